@@ -1,0 +1,48 @@
+namespace SweepEngine.Kernels.Passes;
+
+/// <summary>The rows of a batch's columns that a pass works on, in rising order.</summary>
+internal readonly struct Rows
+{
+    private Rows(int count, int[]? indices)
+    {
+        Count = count;
+        Indices = indices;
+    }
+
+    public int Count { get; }
+
+    /// <summary>Null when the rows are simply the first <see cref="Count"/>. May be longer than that.</summary>
+    public int[]? Indices { get; }
+
+    public int this[int position] => Indices is null ? position : Indices[position];
+
+    public static Rows First(int count) => new(count, null);
+
+    public static Rows Of(int[] indices, int count) => new(count, count == 0 || indices[count - 1] == count - 1 ? null : indices);
+
+    public Rows Where(Predicate<int> keep)
+    {
+        var kept = GC.AllocateUninitializedArray<int>(Count);
+        var count = 0;
+        foreach (var row in this)
+        {
+            if (keep(row))
+            {
+                kept[count++] = row;
+            }
+        }
+
+        return Of(kept, count);
+    }
+
+    public Enumerator GetEnumerator() => new(this);
+
+    internal struct Enumerator(Rows rows)
+    {
+        private int position = -1;
+
+        public readonly int Current => rows[position];
+
+        public bool MoveNext() => ++position < rows.Count;
+    }
+}

@@ -1,0 +1,69 @@
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Symbolic;
+
+/// <summary>Exact derivatives, by the chain rule from the leaves up. At a kink, the branch in force is differentiated.</summary>
+internal static class Derivative
+{
+    public static Sym[] Of(IReadOnlyList<Sym> roots, Sym variable) => Along(roots, [variable], [Sym.One]);
+
+    /// <summary>The rate of change of the roots as the variables move at the given rates.</summary>
+    public static Sym[] Along(IReadOnlyList<Sym> roots, IEnumerable<Sym> variables, IEnumerable<Sym> direction)
+    {
+        var slopes = Graph.Pair(variables, direction);
+        foreach (var node in Graph.Order(roots))
+        {
+            if (!node.IsCondition && Array.Exists(node.Operands, slopes.ContainsKey) && !slopes.ContainsKey(node))
+            {
+                slopes[node] = Slope(node, Array.ConvertAll(node.Operands, operand => slopes.GetValueOrDefault(operand, Sym.Zero)));
+            }
+        }
+
+        return [.. roots.Select(root => slopes.GetValueOrDefault(root, Sym.Zero))];
+    }
+
+    /// <summary>Rows by root and columns by variable. An entry that is always zero is the constant 0.</summary>
+    public static Sym[][] Jacobian(IReadOnlyList<Sym> roots, IReadOnlyList<Sym> variables)
+    {
+        var columns = variables.Select(variable => Of(roots, variable)).ToArray();
+        return [.. roots.Select((_, row) => Array.ConvertAll(columns, column => column[row]))];
+    }
+
+    private static Sym Slope(Sym node, Sym[] slopes)
+    {
+        Sym a = node.Operands[0], b = node.Operands[Math.Min(1, slopes.Length - 1)];
+        Sym da = slopes[0], db = slopes[Math.Min(1, slopes.Length - 1)];
+        return node.Op switch
+        {
+            Op.Add => da + db,
+            Op.Subtract => da - db,
+            Op.Multiply => da * b + a * db,
+            Op.MultiplyAdd => da * b + a * db + slopes[2],
+            Op.Divide => (da - node * db) * (1 / b),
+            Op.Negate => -da,
+            Op.Abs => Select(a < 0, -da, da),
+
+            // The floor under the root keeps the slope at 0 where the argument is 0 and is not moving.
+            Op.Sqrt => da * (0.5 / Max(1e-300, node)),
+            Op.Floor => Sym.Zero,
+            Op.Min => Select(a < b, da, db),
+            Op.Max => Select(a > b, da, db),
+            Op.Select => Select(new Cond(a), db, slopes[2]),
+            Op.Exp or Op.BoundedExp => da * node,
+            Op.Log => da * (1 / a),
+            Op.Log10 => da * (1 / Math.Log(10) / a),
+            Op.Pow => da * PowerSlope(a, b) + db * Select(Equal(a, 0), 0, node * Log(a)),
+            Op.Sin => da * Cos(a),
+            Op.Cos => -(da * Sin(a)),
+            Op.Tan => da * (1 + node * node),
+            Op.Atan => da * (1 / (1 + a * a)),
+            Op.Sinh => da * Cosh(a),
+            Op.Cosh => da * Sinh(a),
+            Op.Tanh => da * (1 / (Cosh(a) * Cosh(a))),
+            _ => throw new InvalidOperationException($"{node.Op} has no derivative: differentiate before lowering."),
+        };
+    }
+
+    /// <summary>Kept finite at a base of 0, for the same reason as the slope of the square root.</summary>
+    private static Sym PowerSlope(Sym x, Sym exponent) => exponent * Clamp(Pow(x, exponent - 1), -1e300, 1e300);
+}

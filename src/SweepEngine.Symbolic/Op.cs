@@ -1,0 +1,78 @@
+namespace SweepEngine.Symbolic;
+
+/// <summary>What a node of the expression graph computes.</summary>
+internal enum Op
+{
+    /// <summary>A literal number, folded as soon as it is met.</summary>
+    Constant,
+
+    /// <summary>
+    /// A number that is treated as unknown until the last, exact, folding. A fixed parameter is one, so that fixing a
+    /// parameter and sweeping it through the same value give the same bits.
+    /// </summary>
+    Known,
+    Variable,
+
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Negate,
+    Abs,
+    Sqrt,
+    Floor,
+
+    /// <summary>a &lt; b ? a : b. The second operand comes out when either is NaN, as on x86.</summary>
+    Min,
+
+    /// <summary>a &gt; b ? a : b. The second operand comes out when either is NaN, as on x86.</summary>
+    Max,
+
+    /// <summary>a * b + c, rounded once where the hardware can and twice elsewhere.</summary>
+    MultiplyAdd,
+
+    True,
+    False,
+    Less,
+    LessOrEqual,
+    Equal,
+    And,
+    Or,
+    Not,
+    Select,
+
+    /// <summary>The bits of both numbers, combined.</summary>
+    BitAnd,
+    BitOr,
+
+    /// <summary>The number's bits moved left by the width of the fraction, so that its low bits become the exponent.</summary>
+    ShiftToExponent,
+
+    /// <summary>The number's bits moved right by the width of the fraction, filling with zeros.</summary>
+    ShiftFromExponent,
+
+    /// <summary>a * 2^b for whole b. Lowering keeps it only for targets that have the instruction.</summary>
+    Scale,
+
+    /// <summary>
+    /// a ? routine(b) : c, where the routine is evaluated only if some lane needs it. For costly cases that are almost
+    /// never met, such as the sine of a huge angle.
+    /// </summary>
+    Rarely,
+
+    // Lowering replaces everything from here on with the operations above.
+    Exp,
+
+    /// <summary>Exp of an argument held to a range in which no special value arises, which makes it cheaper.</summary>
+    BoundedExp,
+    Log,
+    Log10,
+    Pow,
+    Sin,
+    Cos,
+    Tan,
+    Atan,
+    Sinh,
+    Cosh,
+    Tanh,
+}

@@ -1,0 +1,90 @@
+using System.Globalization;
+
+namespace SweepEngine.Symbolic;
+
+/// <summary>
+/// A number that is not known yet. Its operators record an immutable expression graph, so a numerical method written
+/// over it yields straight-line code for one model. Nodes compare by reference; <see cref="Rewriting.Interner"/> merges
+/// equal ones.
+/// </summary>
+internal sealed class Sym
+{
+    public static readonly Sym Zero = new(Op.Constant, [], 0);
+    public static readonly Sym One = new(Op.Constant, [], 1);
+
+    internal Sym(Op op, Sym[] operands, double value = 0, string? name = null, Routine? routine = null)
+    {
+        Op = op;
+        Operands = operands;
+        Value = value;
+        Name = name;
+        Routine = routine;
+    }
+
+    public Op Op { get; }
+
+    public Sym[] Operands { get; }
+
+    /// <summary>The number held by a constant or a known.</summary>
+    public double Value { get; }
+
+    /// <summary>A variable's name. Two variables with one name are still two variables.</summary>
+    public string? Name { get; }
+
+    /// <summary>What an <see cref="Op.Rarely"/> node evaluates.</summary>
+    public Routine? Routine { get; }
+
+    public bool IsConstant => Op == Op.Constant;
+
+    public bool IsZero => Is(0);
+
+    public bool IsCondition => Op is >= Op.True and <= Op.Not;
+
+    public static Sym Constant(double value) => new(Op.Constant, [], value);
+
+    public static Sym Known(double value) => new(Op.Known, [], value);
+
+    public static Sym Variable(string name) => new(Op.Variable, [], name: name);
+
+    public static implicit operator Sym(double value) => Constant(value);
+
+    public static Sym operator +(Sym a, Sym b) => Simplifier.Make(Op.Add, a, b);
+
+    public static Sym operator -(Sym a, Sym b) => Simplifier.Make(Op.Subtract, a, b);
+
+    public static Sym operator *(Sym a, Sym b) => Simplifier.Make(Op.Multiply, a, b);
+
+    public static Sym operator /(Sym a, Sym b) => Simplifier.Make(Op.Divide, a, b);
+
+    public static Sym operator -(Sym a) => Simplifier.Make(Op.Negate, a);
+
+    public static Cond operator <(Sym a, Sym b) => new(Simplifier.Make(Op.Less, a, b));
+
+    public static Cond operator >(Sym a, Sym b) => b < a;
+
+    public static Cond operator <=(Sym a, Sym b) => new(Simplifier.Make(Op.LessOrEqual, a, b));
+
+    public static Cond operator >=(Sym a, Sym b) => b <= a;
+
+    public bool Is(double value) => IsConstant && Value == value;
+
+    /// <summary>The same operation on other operands, simplified.</summary>
+    public Sym With(Sym[] operands)
+    {
+        for (var i = 0; i < operands.Length; i++)
+        {
+            if (operands[i] != Operands[i])
+            {
+                return Routine is null ? Simplifier.Make(Op, operands) : Simplifier.Rarely(Routine, operands);
+            }
+        }
+
+        return this;
+    }
+
+    public override string ToString() => Op switch
+    {
+        Op.Constant or Op.Known => Value.ToString("R", CultureInfo.InvariantCulture),
+        _ => Name ?? Op.ToString(),
+    };
+}

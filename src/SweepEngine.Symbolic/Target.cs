@@ -1,0 +1,8 @@
+namespace SweepEngine.Symbolic;
+
+/// <summary>What lowering may assume about the processor that will run the code.</summary>
+/// <param name="HasScale">Whether <see cref="Op.Scale"/> is one instruction.</param>
+internal sealed record Target(bool HasScale)
+{
+    public static readonly Target Portable = new(HasScale: false);
+}

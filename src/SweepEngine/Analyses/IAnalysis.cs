@@ -1,0 +1,18 @@
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Planning;
+using SweepEngine.Results;
+
+namespace SweepEngine.Analyses;
+
+/// <summary>Turns points into results by chaining passes. One instance serves all threads of a run.</summary>
+internal interface IAnalysis
+{
+    /// <summary><c>points</c> comes first, and its first column is <c>status</c>.</summary>
+    IReadOnlyList<ResultTable> Tables { get; }
+
+    /// <summary>Every pass that it may run. Enumerating them builds them.</summary>
+    IEnumerable<Pass> Passes { get; }
+
+    /// <summary>Rows for each of <see cref="Tables"/>, which the caller then owns. A point's rows do not depend on its batch.</summary>
+    ResultRows[] Run(PointBatch batch, IPassRunner runner);
+}

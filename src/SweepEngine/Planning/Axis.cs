@@ -1,0 +1,15 @@
+namespace SweepEngine.Planning;
+
+/// <summary>One dimension of a study's grid. It sets one or several parameters and starts.</summary>
+internal abstract class Axis
+{
+    public abstract long Count { get; }
+
+    /// <summary>The parameters and states that it sets.</summary>
+    public abstract IReadOnlyList<string> Names { get; }
+
+    /// <summary>The values of <c>Names[name]</c> at consecutive positions along the axis. Safe to call from any thread.</summary>
+    public abstract void Read(int name, long first, Span<double> values);
+
+    public abstract (double Min, double Max) Bounds(int name);
+}

@@ -1,0 +1,58 @@
+namespace SweepEngine.Planning;
+
+/// <summary>
+/// A study's points: the product of its axes, numbered with the last axis fastest. Every parameter and every state's
+/// start is either fixed or varied, under its own name.
+/// </summary>
+internal sealed class Plan(IReadOnlyList<Axis> axes, IReadOnlyDictionary<string, double> fixedValues)
+{
+    public IReadOnlyList<Axis> Axes => axes;
+
+    public IReadOnlyDictionary<string, double> Fixed => fixedValues;
+
+    /// <summary>What the axes set, in their order. These are the columns of a <see cref="PointBatch"/>.</summary>
+    public IReadOnlyList<string> Varied { get; } = [.. axes.SelectMany(axis => axis.Names)];
+
+    public long Count { get; } = axes.Aggregate(1L, (product, axis) => checked(product * axis.Count));
+
+    /// <summary>How far apart in number two points are that are neighbours along an axis.</summary>
+    public long Stride(int axis) => axes.Skip(axis + 1).Aggregate(1L, (product, later) => product * later.Count);
+
+    public (double Min, double Max) Bounds(string name) => fixedValues.TryGetValue(name, out var value)
+        ? (value, value)
+        : axes.Where(axis => axis.Names.Contains(name)).Select(axis => axis.Bounds(axis.Names.ToList().IndexOf(name))).Single();
+
+    public PointBatch Batch(long first, int count)
+    {
+        var columns = new List<double[]>();
+        for (var axis = 0; axis < axes.Count; axis++)
+        {
+            for (var name = 0; name < axes[axis].Names.Count; name++)
+            {
+                columns.Add(Column(axes[axis], name, Stride(axis), first, count));
+            }
+        }
+
+        return new PointBatch(count, [.. columns]);
+    }
+
+    private static double[] Column(Axis axis, int name, long stride, long first, int count)
+    {
+        var column = GC.AllocateUninitializedArray<double>(count);
+        for (var row = 0; row < count;)
+        {
+            var position = (first + row) / stride % axis.Count;
+            var run = (int)Math.Min(count - row, stride == 1 ? axis.Count - position : stride - (first + row) % stride);
+            var values = column.AsSpan(row, run);
+            axis.Read(name, position, stride == 1 ? values : values[..1]);
+            if (stride > 1)
+            {
+                values.Fill(values[0]);
+            }
+
+            row += run;
+        }
+
+        return column;
+    }
+}

@@ -1,0 +1,4 @@
+namespace SweepEngine.Planning;
+
+/// <summary>Some points, on the grid or off it: a column for each name in <see cref="Plan.Varied"/>.</summary>
+internal sealed record PointBatch(int Count, double[][] Columns);

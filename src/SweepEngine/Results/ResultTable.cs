@@ -1,0 +1,16 @@
+namespace SweepEngine.Results;
+
+/// <summary>A table that an analysis produces. Storage puts <c>point</c> and the axes before these columns.</summary>
+/// <param name="Name">Its folder's name.</param>
+/// <param name="Columns">The analysis's own columns.</param>
+/// <param name="RowsPerPoint">The most rows that one point gives, which sizes batches and parts.</param>
+internal sealed record ResultTable(string Name, IReadOnlyList<ResultColumn> Columns, int RowsPerPoint = 1)
+{
+    public const string Points = "points";
+}
+
+/// <summary>One batch's rows of a <see cref="ResultTable"/>. The arrays may be longer than <paramref name="Count"/>.</summary>
+/// <param name="Count">The number of rows.</param>
+/// <param name="Columns">In the table's order, with NaN for null.</param>
+/// <param name="Owners">For each row, the position in the batch of its point, never falling. Null for one row a point.</param>
+internal sealed record ResultRows(int Count, double[][] Columns, int[]? Owners = null);

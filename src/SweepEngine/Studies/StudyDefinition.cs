@@ -1,0 +1,45 @@
+using SweepEngine.Equations;
+using SweepEngine.Planning;
+
+namespace SweepEngine.Studies;
+
+/// <summary>A study after loading: its model merged in, overrides applied, and every name and value checked.</summary>
+internal sealed record StudyDefinition
+{
+    /// <summary>The file's name without its extension.</summary>
+    public required string Name { get; init; }
+
+    public required AnalysisKind Analysis { get; init; }
+
+    /// <summary>The equations as the user wrote them.</summary>
+    public required string Equations { get; init; }
+
+    public required Model Model { get; init; }
+
+    public required Plan Plan { get; init; }
+
+    /// <summary>The study as one study file that names no model, for storing with results and loading again.</summary>
+    public required string ResolvedText { get; init; }
+
+    public IReadOnlyList<string> Observe { get; init; } = [];
+
+    public TimeSettings Time { get; init; } = new();
+
+    public SolverSettings Solver { get; init; } = new();
+
+    /// <summary><c>[attractor] starts</c>.</summary>
+    public int Starts { get; init; } = 1;
+
+    public IReadOnlyList<HydraRequest> Hydra { get; init; } = [];
+
+    public IReadOnlyList<ContourRequest> Contours { get; init; } = [];
+
+    public EffectsRequest? Effects { get; init; }
+
+    public OptimumRequest? Optimum { get; init; }
+
+    public IReadOnlyDictionary<string, string> Labels { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>Things that are allowed and probably not meant, worded for the user.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+}
