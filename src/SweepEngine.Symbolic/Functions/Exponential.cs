@@ -19,9 +19,10 @@ internal static class Exponential
         0.00019841269863053618, 2.4801521295954376e-05, 2.7557268459997064e-06, 2.7620088445409746e-07, 2.510038549551032e-08,
     ];
 
-    public static Sym Exp(Sym x, Target target)
+    /// <summary>The exponential of x plus a small correction, which carries the digits that x has no room for.</summary>
+    public static Sym Exp(Sym x, Target target, Sym? correction = null)
     {
-        var (n, reduced) = Reduce(Clamp(x, -746, 710));
+        var (n, reduced) = Reduce(Clamp(x, -746, 710), correction ?? 0);
         if (target.HasScale)
         {
             return Scale(reduced, n);
@@ -34,13 +35,13 @@ internal static class Exponential
 
     public static Sym BoundedExp(Sym x, Target target)
     {
-        var (n, reduced) = Reduce(Clamp(x, Arithmetic.BoundedExpLow, Arithmetic.BoundedExpHigh));
+        var (n, reduced) = Reduce(Clamp(x, Arithmetic.BoundedExpLow, Arithmetic.BoundedExpHigh), 0);
         return target.HasScale ? Scale(reduced, n) : reduced * ShiftToExponent(n + Shifter);
     }
 
-    private static (Sym Power, Sym Reduced) Reduce(Sym x)
+    private static (Sym Power, Sym Reduced) Reduce(Sym x, Sym correction)
     {
         var n = MultiplyAdd(x, 1.4426950408889634, Shifter) - Shifter;
-        return (n, Polynomial(MultiplyAdd(n, -Ln2Low, MultiplyAdd(n, -Ln2High, x)), Coefficients));
+        return (n, Polynomial(MultiplyAdd(n, -Ln2Low, MultiplyAdd(n, -Ln2High, x) + correction), Coefficients));
     }
 }

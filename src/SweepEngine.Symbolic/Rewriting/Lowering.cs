@@ -16,6 +16,16 @@ internal static class Lowering
     {
         Op.Exp => Exponential.Exp(operands[0], target),
         Op.BoundedExp => Exponential.BoundedExp(operands[0], target),
+        Op.Log => Logarithm.Log(operands[0]),
+        Op.Log10 => Logarithm.Log10(operands[0]),
+        Op.Pow => Power.Pow(operands[0], operands[1], target),
+        Op.Sin => Trigonometric.Sin(operands[0]),
+        Op.Cos => Trigonometric.Cos(operands[0]),
+        Op.Tan => Trigonometric.Tan(operands[0]),
+        Op.Atan => Trigonometric.Atan(operands[0]),
+        Op.Sinh => Hyperbolic.Sinh(operands[0], target),
+        Op.Cosh => Hyperbolic.Cosh(operands[0], target),
+        Op.Tanh => Hyperbolic.Tanh(operands[0]),
         _ => node.With(operands),
     };
 }

@@ -1,0 +1,60 @@
+using static SweepEngine.Symbolic.Functions.FloatBits;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Symbolic.Functions;
+
+/// <summary>The hyperbolic functions.</summary>
+internal static class Hyperbolic
+{
+    // The first part has 32 bits, so that its small multiples are exact.
+    private const double Ln2High = 0.6931471803691238;
+    private const double Ln2Low = 1.9082149292705877e-10;
+
+    /// <summary>The Chebyshev fit in x^2 of (sinh(x) - x) / x^3, up to x = 1.</summary>
+    private static readonly Sym[] SinhCoefficients =
+    [
+        0.16666666666666666, 0.008333333333333299, 0.00019841269841324198, 2.7557319191381816e-06, 2.5052117695907823e-08,
+        1.6057679623801638e-10, 7.746178593018827e-13,
+    ];
+
+    /// <summary>The Chebyshev fit in r^2 of (tanh(r) - r) / r^3, up to r = ln(2) / 4.</summary>
+    private static readonly Sym[] TanhCoefficients =
+    [
+        -0.3333333333333328, 0.13333333333212813, -0.05396825349959849, 0.021869421825241465, -0.008858936176728262,
+        0.0034639177836132927,
+    ];
+
+    public static Sym Sinh(Sym x, Target target)
+    {
+        var size = Abs(x);
+        var half = HalfExp(size, target);
+        return WithSignOf(x, Select(size < 1, OddSeries(size, SinhCoefficients), half - 0.25 / half));
+    }
+
+    public static Sym Cosh(Sym x, Target target)
+    {
+        var half = HalfExp(Abs(x), target);
+        return half + 0.25 / half;
+    }
+
+    /// <summary>The addition rule for x = r + n ln(2) / 2, where tanh of the second term is (2^n - 1) / (2^n + 1).</summary>
+    public static Sym Tanh(Sym x)
+    {
+        const double Saturated = 20;
+        var size = Min(Saturated, Abs(x));
+        var n = RoundProduct(size, 2 / (Ln2High + Ln2Low));
+        var ofRest = OddSeries(MultiplyAdd(n, -Ln2Low / 2, MultiplyAdd(n, -Ln2High / 2, size)), TanhCoefficients);
+        var power = PowerOfTwo(n);
+        Sym below = power - 1, above = power + 1;
+        return WithSignOf(x, MultiplyAdd(above, ofRest, below) / MultiplyAdd(below, ofRest, above));
+    }
+
+    /// <summary>e^x / 2, which is finite a little further than e^x.</summary>
+    private static Sym HalfExp(Sym x, Target target) => Exponential.Exp(x - Ln2High, target, -Ln2Low);
+
+    private static Sym OddSeries(Sym x, Sym[] fromCube)
+    {
+        var square = x * x;
+        return MultiplyAdd(x * square, Polynomial(square, fromCube), x);
+    }
+}

@@ -1,0 +1,87 @@
+using static SweepEngine.Symbolic.Functions.FloatBits;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Symbolic.Functions;
+
+/// <summary>ln x as n ln 2 + 2 atanh(s), where x = 2^n (1 + f), s = f / (2 + f) and 1 + f is within a factor √2 of 1.</summary>
+internal static class Logarithm
+{
+    /// <summary>The Chebyshev fit in s^2 of (2 atanh(s) - 2s) / s^3.</summary>
+    private static readonly Sym[] FromCube =
+    [
+        0.666666666666667, 0.3999999999989931, 0.2857142862606338, 0.22222211120449298, 0.1818289017031397,
+        0.15331686868638428, 0.14616878919029822,
+    ];
+
+    /// <summary>The Chebyshev fit in s^2 of (2 atanh(s) - 2s - 2s^3 / 3) / s^5.</summary>
+    private static readonly Sym[] FromFifthPower =
+    [
+        0.40000000000000024, 0.28571428571338386, 0.2222222227115619, 0.18181808238755748, 0.1538557543667697,
+        0.1328593615878165, 0.12913880605099742,
+    ];
+
+    // The high parts have 26 bits.
+    private static readonly (double High, double Low) Ln2 = (0.6931471675634384, 1.2996506893889889e-08);
+    private static readonly (double High, double Low) TwoThirds = (0.6666666567325592, 9.934107462565104e-09);
+    private static readonly (double High, double Low) Log10E = (0.4342944771051407, 4.798111141615973e-09);
+
+    public static Sym Log(Sym x)
+    {
+        var (n, f) = Reduce(x);
+        var s = f / (f + 2);
+        var square = s * s;
+
+        // 2s is f - sf, and starting from the exact f keeps the rounding of s out of the leading term.
+        var reduced = MultiplyAdd(s, MultiplyAdd(square, Polynomial(square, FromCube), -f), f);
+        return WithSpecialValues(x, MultiplyAdd(n, Ln2.High + Ln2.Low, reduced));
+    }
+
+    /// <summary>Rounded only once, so that a power of ten gives a whole number.</summary>
+    public static Sym Log10(Sym x)
+    {
+        var (high, low) = Extended(x);
+        var rest = MultiplyAdd(high, Log10E.Low, low * (Log10E.High + Log10E.Low));
+        return WithSpecialValues(x, MultiplyAdd(high, Log10E.High, rest));
+    }
+
+    /// <summary>ln x to about 63 bits, for a positive and finite x, as the sum of a 26-bit number and a correction.</summary>
+    public static (Sym High, Sym Low) Extended(Sym x)
+    {
+        var (n, f) = Reduce(x);
+        var reciprocal = 1 / (f + 2);
+
+        // Short enough for its cube to be exact.
+        var head = Leading(f * reciprocal, 17);
+        var fHead = Leading(f, 26);
+        var tail = MultiplyAdd(-head, f - fHead, MultiplyAdd(-head, fHead, MultiplyAdd(head, -2, f))) * reciprocal;
+        var s = head + tail;
+        var square = s * s;
+
+        var headSquare = head * head;
+        var headCube = headSquare * head;
+        var cubeHigh = Leading(headCube, 26);
+        var cubeLow = MultiplyAdd(tail, MultiplyAdd(s, head, square + headSquare), headCube - cubeHigh);
+
+        var small = MultiplyAdd(n, Ln2.Low, MultiplyAdd(cubeHigh, TwoThirds.Low, MultiplyAdd(cubeLow, 2.0 / 3, tail + tail)));
+        small = MultiplyAdd(square * square * s, Polynomial(square, FromFifthPower), small);
+        Sym AddLargeTerms(Sym start) =>
+            MultiplyAdd(cubeHigh, TwoThirds.High, MultiplyAdd(head, 2, MultiplyAdd(n, Ln2.High, start)));
+
+        var high = Leading(AddLargeTerms(small), 26);
+        return (high, AddLargeTerms(-high) + small);
+    }
+
+    private static (Sym Power, Sym Fraction) Reduce(Sym x)
+    {
+        // Moving towards 1 makes a subnormal x normal, and keeps 2^-n in range for the largest.
+        const int Move = 64;
+        var isSmall = x < 1;
+        var moved = x * Select(isSmall, Math.ScaleB(1, Move), Math.ScaleB(1, -Move));
+        var biased = BitOr(ShiftFromExponent(moved * Math.Sqrt(2)), Whole);
+        var inversePower = ShiftToExponent(2 * (Whole + Bias) - biased);
+        return (biased - Select(isSmall, Whole + Bias + Move, Whole + Bias - Move), MultiplyAdd(moved, inversePower, -1));
+    }
+
+    private static Sym WithSpecialValues(Sym x, Sym usual) =>
+        Select(x > 0, Select(x < double.PositiveInfinity, usual, x), Select(Equal(x, 0), double.NegativeInfinity, double.NaN));
+}
