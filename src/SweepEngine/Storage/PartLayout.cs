@@ -1,0 +1,50 @@
+using System.Numerics;
+using SweepEngine.Planning;
+using SweepEngine.Studies;
+
+namespace SweepEngine.Storage;
+
+/// <summary>
+/// How the points are cut into parts. It never depends on timing, so processes agree on it without talking, and two
+/// that compute the same part write the same file.
+/// </summary>
+internal sealed record PartLayout(long Points, int PartPoints)
+{
+    private const int MostPoints = 1 << 18;
+
+    /// <summary>A part is held in memory while it fills; this many values are 32 MiB.</summary>
+    private const long MostValues = 1 << 22;
+
+    /// <summary>Enough that little is lost to an interruption, and that shards which take turns get similar work.</summary>
+    private const int PartsPerProcess = 16;
+
+    public int Parts => (int)((Points + PartPoints - 1) / PartPoints);
+
+    /// <param name="study">The study to store.</param>
+    /// <param name="valuesPerPoint">The most values that a point adds to all tables.</param>
+    /// <param name="shards">The number of processes that will share the work.</param>
+    public static PartLayout For(StudyDefinition study, long valuesPerPoint, int shards)
+    {
+        var points = study.Plan.Count;
+        var share = Math.Max(1, points / ((long)PartsPerProcess * shards));
+        var fewest = study.Analysis switch
+        {
+            AnalysisKind.Attractor => 1 << 10,
+            AnalysisKind.Trajectory => 1 << 13,
+            _ => 1 << 16,
+        };
+        var size = shards > 1 ? share : Math.Max(fewest, (long)BitOperations.RoundUpToPowerOf2((ulong)share));
+        size = Math.Min(size, Math.Min(MostPoints, MostValues / valuesPerPoint));
+
+        // Effects compare the cases of one grid point, so these stay together.
+        var group = study.Plan.Axes is [.., CaseAxis cases] ? cases.Count : 1;
+        var layout = new PartLayout(points, (int)(Math.Max(1, size / group) * group));
+        return points / layout.PartPoints < int.MaxValue
+            ? layout
+            : throw new InputException($"The results of {points:N0} points would need more than 2 billion files. Use fewer points.");
+    }
+
+    public long First(int part) => (long)part * PartPoints;
+
+    public int Count(int part) => (int)Math.Min(PartPoints, Points - First(part));
+}

@@ -1,0 +1,55 @@
+namespace SweepEngine.Storage;
+
+/// <summary>The contents of run.json.</summary>
+internal sealed record RunManifest
+{
+    /// <summary>Raised only when an earlier release would misread the folder. Every release reads all earlier formats.</summary>
+    public const int CurrentFormat = 1;
+
+    public static readonly string CurrentEngine = typeof(RunManifest).Assembly.GetName().Version!.ToString(3);
+
+    /// <summary>The release that started the run.</summary>
+    public string Engine { get; init; } = CurrentEngine;
+
+    public required string Name { get; init; }
+
+    /// <summary>The resolved study.</summary>
+    public required string Study { get; init; }
+
+    public required PartLayout Layout { get; init; }
+
+    /// <summary>Those of the analysis, <c>points</c> first, then those that were derived from them.</summary>
+    public required IReadOnlyList<StoredTable> Tables { get; init; }
+
+    /// <summary>The back end that last computed points, as given to <c>--backend</c>.</summary>
+    public required string Backend { get; init; }
+
+    public required string Device { get; init; }
+
+    /// <summary>Every part of the analysis's tables was there when the run last ended.</summary>
+    public bool Complete { get; init; }
+
+    /// <summary>The tables that follow from the points, if the study has any, are written.</summary>
+    public bool Derived { get; init; }
+
+    /// <summary>The pictures and report that belong to the run.</summary>
+    public IReadOnlyList<string> Files { get; init; } = [];
+
+    public Tally Counts { get; init; } = new();
+
+    /// <summary>Who computed the parts.</summary>
+    public IReadOnlyList<PartSource> Sources { get; init; } = [];
+
+    /// <summary>Wall-clock seconds by stage.</summary>
+    public IReadOnlyList<Timing> Timings { get; init; } = [];
+
+    public StoredTable? Table(string name) => Tables.FirstOrDefault(table => table.Name == name);
+
+    public RunManifest With(StoredTable table) => this with { Tables = [.. Tables.Where(other => other.Name != table.Name), table] };
+
+    public RunManifest With(Timing timing) => this with { Timings = [.. Timings.Where(other => other.Stage != timing.Stage), timing] };
+}
+
+internal sealed record PartSource(string Engine, string Backend, int Parts);
+
+internal sealed record Timing(string Stage, double Seconds);

@@ -1,0 +1,80 @@
+using SweepEngine.Results;
+
+namespace SweepEngine.Storage;
+
+/// <summary>
+/// Writes a table that is derived from a run's points, in bounded memory. Nothing appears in the results until
+/// <see cref="Commit"/>. For one thread.
+/// </summary>
+internal sealed class TableWriter(StoredRun run, string name, IReadOnlyList<ResultColumn> columns) : IDisposable
+{
+    private const int PartRows = 1 << 18;
+
+    private readonly StoredTable table = StoredTable.For(name, columns, parts: 0);
+    private readonly TableBuffer buffer = new(columns);
+    private readonly List<string> staged = [];
+
+    /// <summary>Adds the first <paramref name="count"/> rows of some columns, given in the table's order.</summary>
+    public void Append(int count, IReadOnlyList<double[]> values)
+    {
+        for (var start = 0; start < count;)
+        {
+            MakeRoom();
+            var rows = Math.Min(count - start, PartRows - buffer.Count);
+            buffer.Append(values, start, rows);
+            start += rows;
+        }
+    }
+
+    public void AppendRow(params ReadOnlySpan<double> values)
+    {
+        MakeRoom();
+        var row = buffer.Extend(1);
+        for (var column = 0; column < columns.Count; column++)
+        {
+            buffer[column][row] = values[column];
+        }
+    }
+
+    /// <summary>Puts the table in place. One without rows still gets a part, so that readers find its columns.</summary>
+    public void Commit()
+    {
+        Stage();
+        if (run.Table(name) is { } earlier)
+        {
+            run.Files.Delete(earlier);
+        }
+
+        var whole = table with { Parts = staged.Count };
+        run.Save(run.Manifest.With(whole));
+        Directory.CreateDirectory(Path.Combine(run.Folder, name));
+        for (var part = 0; part < staged.Count; part++)
+        {
+            File.Move(staged[part], run.Files.Part(whole, part), overwrite: true);
+        }
+
+        staged.Clear();
+    }
+
+    public void Dispose() => staged.ForEach(File.Delete);
+
+    private void MakeRoom()
+    {
+        if (buffer.Count == PartRows)
+        {
+            Stage();
+        }
+    }
+
+    private void Stage()
+    {
+        staged.Add(run.Files.Temporary());
+        run.Files.Write(staged[^1], stream =>
+        {
+            var file = new ParquetFile(stream, table.Columns);
+            file.Write(buffer);
+            file.Finish(PartStamp.For(run.Manifest).ToMetadata());
+        });
+        buffer.Clear();
+    }
+}
