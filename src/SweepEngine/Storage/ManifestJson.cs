@@ -25,6 +25,7 @@ internal static class ManifestJson
         json.WriteNumber("part_points", run.Layout.PartPoints);
         json.WriteBoolean("complete", run.Complete);
         json.WriteBoolean("derived", run.Derived);
+        json.WriteBoolean("drawn", run.Drawn);
         json.WritePropertyName("counts");
         run.Counts.Write(json);
         json.WriteStartObject("timings");
@@ -51,6 +52,7 @@ internal static class ManifestJson
         {
             json.WriteString("name", table.Name);
             json.WriteNumber("parts", table.Parts);
+            json.WriteBoolean("derived", table.Derived);
             WriteObjects(json, "columns", table.Columns, column => WriteColumn(json, column));
         });
         json.WriteEndObject();
@@ -87,14 +89,20 @@ internal static class ManifestJson
         Layout = new PartLayout(json.GetProperty("points").GetInt64(), Positive(json, "part_points")),
         Complete = json.GetProperty("complete").GetBoolean(),
         Derived = json.GetProperty("derived").GetBoolean(),
+        Drawn = json.GetProperty("drawn").GetBoolean(),
         Counts = Tally.Read(json.GetProperty("counts")),
         Timings = [.. json.GetProperty("timings").EnumerateObject().Select(stage => new Timing(stage.Name, stage.Value.GetDouble()))],
         Sources = Items(json, "sources", source =>
             new PartSource(Text(source, "engine_version"), Text(source, "backend"), Positive(source, "parts"))),
         Files = Items(json, "files", FileName),
-        Tables = Items(json, "tables", table =>
-            new StoredTable(FileName(table.GetProperty("name")), Items(table, "columns", ReadColumn), Positive(table, "parts"))),
+        Tables = Items(json, "tables", ReadTable) is [_, ..] tables ? tables : throw new FormatException(),
     };
+
+    private static StoredTable ReadTable(JsonElement json) =>
+        new(FileName(json.GetProperty("name")), Items(json, "columns", ReadColumn), Positive(json, "parts"))
+        {
+            Derived = json.GetProperty("derived").GetBoolean(),
+        };
 
     private static void WriteColumn(Utf8JsonWriter json, StoredColumn column)
     {

@@ -47,4 +47,15 @@ internal sealed record PartLayout(long Points, int PartPoints)
     public long First(int part) => (long)part * PartPoints;
 
     public int Count(int part) => (int)Math.Min(PartPoints, Points - First(part));
+
+    public long Count(IReadOnlyList<int> parts)
+    {
+        var points = 0L;
+        for (var index = 0; index < parts.Count; index++)
+        {
+            points += Count(parts[index]);
+        }
+
+        return points;
+    }
 }

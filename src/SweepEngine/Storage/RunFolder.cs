@@ -3,6 +3,8 @@ namespace SweepEngine.Storage;
 /// <summary>Where things are in a results folder, and the one way in which files get there: whole, or not at all.</summary>
 internal sealed class RunFolder(string path)
 {
+    public const string CheckpointExtension = ".saved";
+
     public string Root => path;
 
     public string Manifest => Path.Combine(path, "run.json");
@@ -47,6 +49,34 @@ internal sealed class RunFolder(string path)
 
     public void Write(RunManifest manifest) => Write(Manifest, stream => ManifestJson.Write(stream, manifest));
 
+    public bool HasParts(string table) => Parts(Path.Combine(path, table)).Any();
+
+    public bool IsWhole(StoredTable table) => Enumerable.Range(0, table.Parts).All(part => PartStamp.Read(Part(table, part)) is not null);
+
+    public long BytesOfParts() => File.Exists(Manifest) ? Directory.GetDirectories(path).SelectMany(Parts).Sum(file => file.Length) : 0;
+
+    /// <summary>Deletes what a run wrote, and nothing else. Its run.json stays, for the caller to replace.</summary>
+    public void Clear(RunManifest run)
+    {
+        foreach (var name in run.Files)
+        {
+            File.Delete(Path.Combine(path, name));
+        }
+
+        run.Tables.ToList().ForEach(Delete);
+        DeleteLeftovers();
+    }
+
+    /// <summary>After a run is whole, deletes what killed processes left behind, unless another process is at work.</summary>
+    public void Tidy()
+    {
+        using var alone = FolderLock.Try(this, FolderLock.Use, alone: true);
+        if (alone is not null)
+        {
+            DeleteLeftovers();
+        }
+    }
+
     /// <summary>Deletes a table's parts, and its folder unless the user keeps something else there.</summary>
     public void Delete(StoredTable table)
     {
@@ -64,6 +94,24 @@ internal sealed class RunFolder(string path)
         if (!Directory.EnumerateFileSystemEntries(folder).Any())
         {
             Directory.Delete(folder);
+        }
+    }
+
+    private static IEnumerable<FileInfo> Parts(string folder) =>
+        Directory.Exists(folder) ? new DirectoryInfo(folder).EnumerateFiles("*.parquet") : [];
+
+    private void DeleteLeftovers()
+    {
+        foreach (var entry in new DirectoryInfo(Work).GetFileSystemInfos())
+        {
+            if (entry is DirectoryInfo { Extension: ".tmp" } staging)
+            {
+                staging.Delete(recursive: true);
+            }
+            else if (entry.Extension is ".tmp" or CheckpointExtension)
+            {
+                entry.Delete();
+            }
         }
     }
 }

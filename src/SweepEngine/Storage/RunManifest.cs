@@ -32,6 +32,9 @@ internal sealed record RunManifest
     /// <summary>The tables that follow from the points, if the study has any, are written.</summary>
     public bool Derived { get; init; }
 
+    /// <summary>The pictures and report show the tables and the study as they now are.</summary>
+    public bool Drawn { get; init; }
+
     /// <summary>The pictures and report that belong to the run.</summary>
     public IReadOnlyList<string> Files { get; init; } = [];
 

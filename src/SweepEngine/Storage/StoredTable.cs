@@ -12,6 +12,9 @@ internal sealed record StoredColumn(string Name, ColumnKind Kind, string Wanted,
 /// <summary>A table's folder: its columns, and how many parts it has when whole.</summary>
 internal sealed record StoredTable(string Name, IReadOnlyList<StoredColumn> Columns, int Parts)
 {
+    /// <summary>Made from the whole run's points, so its parts do not line up with theirs.</summary>
+    public bool Derived { get; init; }
+
     /// <summary>Gives the columns names that differ by more than letter case, which several readers ignore.</summary>
     public static StoredTable For(string name, IReadOnlyList<ResultColumn> columns, int parts)
     {

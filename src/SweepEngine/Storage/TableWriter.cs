@@ -45,8 +45,8 @@ internal sealed class TableWriter(StoredRun run, string name, IReadOnlyList<Resu
             run.Files.Delete(earlier);
         }
 
-        var whole = table with { Parts = staged.Count };
-        run.Save(run.Manifest.With(whole));
+        var whole = table with { Parts = staged.Count, Derived = true };
+        run.Save(run.Manifest.With(whole) with { Drawn = false });
         Directory.CreateDirectory(Path.Combine(run.Folder, name));
         for (var part = 0; part < staged.Count; part++)
         {

@@ -1,0 +1,85 @@
+using SweepEngine.Storage;
+
+namespace SweepEngine.Runs;
+
+/// <summary>The right to put one study's results in a folder, which other processes running that study may share.</summary>
+internal sealed class FolderClaim(RunManifest manifest, IDisposable use) : IDisposable
+{
+    public RunManifest Manifest => manifest;
+
+    /// <summary>Joins the run that is in the folder, or starts one.</summary>
+    /// <param name="files">The folder.</param>
+    /// <param name="shape">What is to be stored.</param>
+    /// <param name="force">Replace the results that are there.</param>
+    /// <param name="start">Describes a new run, given the bytes that replacing will free. If it throws, nothing is deleted.</param>
+    /// <param name="cancellation">Ends the wait for another process.</param>
+    /// <exception cref="InputException">The folder holds something else.</exception>
+    public static FolderClaim Take(RunFolder files, RunShape shape, bool force, Func<long, RunManifest> start, CancellationToken cancellation)
+    {
+        Inspect(files, shape, force);
+        var fresh = force || !File.Exists(files.Manifest) ? start(files.BytesOfParts()) : null;
+
+        // Another process may have come in meanwhile, so look again under the lock.
+        using var starting = FolderLock.Wait(files, FolderLock.Start, alone: true, cancellation);
+        var manifest = Inspect(files, shape, force);
+        if (manifest is not null && force)
+        {
+            using var alone = FolderLock.Try(files, FolderLock.Use, alone: true)
+                ?? throw new InputException($"Another sweep is at work in {files.Root}, so --force cannot replace it. Stop that one first.");
+            files.Clear(manifest);
+            manifest = null;
+        }
+
+        if (manifest is null)
+        {
+            files.Write(manifest = fresh ?? start(0));
+        }
+
+        return new FolderClaim(manifest, FolderLock.Wait(files, FolderLock.Use, alone: false, cancellation));
+    }
+
+    public void Dispose() => use.Dispose();
+
+    /// <summary>The run that is there, if there is one. Throws unless the study may go ahead.</summary>
+    private static RunManifest? Inspect(RunFolder files, RunShape shape, bool force)
+    {
+        if (File.Exists(files.Root))
+        {
+            throw new InputException($"{files.Root} is a file. Give --out a folder.");
+        }
+
+        // Listed before run.json is read, since a process that is starting now writes run.json before any part.
+        var occupied = shape.Tables.Select(table => table.Name).Concat(DerivedTables.Names).Where(files.HasParts).ToList();
+        var manifest = File.Exists(files.Manifest) ? ManifestJson.Read(files.Manifest) : null;
+        if (occupied.Find(table => manifest?.Table(table) is null) is { } foreign)
+        {
+            throw new InputException(
+                $"{Path.Combine(files.Root, foreign)} holds Parquet files that no run.json accounts for, so sweep will not replace " +
+                "them. Move them away, or choose another folder with --out.");
+        }
+
+        if (manifest is not null && !force && Differences(manifest, shape) is [_, ..] differences)
+        {
+            const int Listed = 10;
+            var more = differences.Count > Listed ? $"\n  and {differences.Count - Listed} more" : "";
+            throw new InputException(
+                $"{files.Root} holds the results of another study:\n  {string.Join("\n  ", differences.Take(Listed))}{more}\n" +
+                "Choose another folder with --out, or replace them with --force.");
+        }
+
+        return manifest;
+    }
+
+    private static IReadOnlyList<string> Differences(RunManifest manifest, RunShape shape)
+    {
+        if (StudyDifference.Between(manifest.Study, shape.Study.ResolvedText) is [_, ..] differences)
+        {
+            return differences;
+        }
+
+        var stored = manifest.Tables.Where(table => !table.Derived).SelectMany(table => table.Columns);
+        return manifest.Layout.Points == shape.Study.Plan.Count && stored.SequenceEqual(shape.Stored(1).SelectMany(table => table.Columns))
+            ? []
+            : [$"release {manifest.Engine} stored other points or columns for it than release {RunManifest.CurrentEngine} does"];
+    }
+}

@@ -1,0 +1,49 @@
+using SweepEngine.Storage;
+
+namespace SweepEngine.Runs;
+
+/// <summary>Writes computed parts into a results folder.</summary>
+internal sealed class PartStore(StoredRun run, PartInventory inventory, string backend) : IPartSink
+{
+    private readonly string origin = $"{RunManifest.CurrentEngine} {backend}\n{run.Manifest.Study}";
+
+    public bool Begin(OpenPart part)
+    {
+        if (inventory.Look(part.Number))
+        {
+            return false;
+        }
+
+        if (File.Exists(CheckpointPath(part)))
+        {
+            Checkpoint.Restore(CheckpointPath(part), origin, part);
+        }
+
+        return true;
+    }
+
+    public void Save(OpenPart part) => run.Files.Write(CheckpointPath(part), stream => Checkpoint.Write(stream, origin, part));
+
+    public void Accept(OpenPart part)
+    {
+        var stamp = new PartStamp(RunManifest.CurrentEngine, backend, run.Manifest.Study, part.Range.First, part.Range.Count, part.Count());
+        var metadata = stamp.ToMetadata();
+
+        // Points come last, so a reader that sees a point also finds its samples and peaks.
+        foreach (var index in Enumerable.Range(0, part.Tables.Length).Reverse())
+        {
+            var table = run.Manifest.Tables[index];
+            run.Files.Write(run.Files.Part(table, part.Number), stream =>
+            {
+                var file = new ParquetFile(stream, table.Columns);
+                file.Write(part.Tables[index]);
+                file.Finish(metadata);
+            });
+        }
+
+        inventory.Add(part.Number, stamp);
+        File.Delete(CheckpointPath(part));
+    }
+
+    private string CheckpointPath(OpenPart part) => Path.Combine(run.Files.Work, $"{part.Number}{RunFolder.CheckpointExtension}");
+}

@@ -1,0 +1,116 @@
+using SweepEngine.Analyses;
+using SweepEngine.Planning;
+using SweepEngine.Results;
+using SweepEngine.Storage;
+using SweepEngine.Studies;
+
+namespace SweepEngine.Runs;
+
+/// <summary>The tables of a study in full: <c>point</c>, the axes, and then what the analysis produces.</summary>
+internal sealed class RunShape
+{
+    private readonly ResultColumn[] axes;
+
+    /// <summary>For each of <see cref="axes"/>, its column in a batch of points, or -1 for <c>case</c>.</summary>
+    private readonly int[] sources;
+
+    public RunShape(StudyDefinition study, IAnalysis analysis)
+    {
+        Study = study;
+        Analysis = analysis;
+        axes = AxisColumns.Of(study);
+        var varied = study.Plan.Varied.ToList();
+        sources = Array.ConvertAll(axes, column => varied.IndexOf(column.Axis!));
+        Tables = [.. analysis.Tables.Select(table => table with { Columns = [AxisColumns.Point, .. axes, .. table.Columns] })];
+        foreach (var table in Tables)
+        {
+            ValuesPerPoint += (long)table.RowsPerPoint * table.Columns.Count;
+        }
+    }
+
+    public StudyDefinition Study { get; }
+
+    public IAnalysis Analysis { get; }
+
+    public IReadOnlyList<ResultTable> Tables { get; }
+
+    /// <summary>The most values that one point adds to all tables.</summary>
+    public long ValuesPerPoint { get; }
+
+    public StoredTable[] Stored(int parts) => [.. Tables.Select(table => StoredTable.For(table.Name, table.Columns, parts))];
+
+    /// <summary>Appends one table's rows for some consecutive points of a computed batch.</summary>
+    /// <param name="table">Where they go.</param>
+    /// <param name="rows">The table's rows for the whole batch.</param>
+    /// <param name="batch">The batch.</param>
+    /// <param name="offset">Where the points start in the batch.</param>
+    /// <param name="range">Which points they are.</param>
+    public void Append(TableBuffer table, ResultRows rows, PointBatch batch, int offset, PointRange range)
+    {
+        var (start, end) = (FirstRow(rows, offset), FirstRow(rows, offset + range.Count));
+        var first = table.Extend(end - start);
+        var owners = rows.Owners is null ? [] : rows.Owners.AsSpan(start..end);
+        var points = table[0][first..];
+        for (var row = 0; row < points.Length; row++)
+        {
+            points[row] = range.First + (owners.IsEmpty ? row : owners[row] - offset);
+        }
+
+        for (var axis = 0; axis < axes.Length; axis++)
+        {
+            var values = table[1 + axis][first..];
+            if (sources[axis] < 0)
+            {
+                FillCases(points, values);
+            }
+            else
+            {
+                Gather(batch.Columns[sources[axis]], start, owners, values);
+            }
+        }
+
+        for (var column = 0; column < rows.Columns.Length; column++)
+        {
+            rows.Columns[column].AsSpan(start..end).CopyTo(table[1 + axes.Length + column][first..]);
+        }
+    }
+
+    private static int FirstRow(ResultRows rows, int point)
+    {
+        if (rows.Owners is null)
+        {
+            return Math.Min(point, rows.Count);
+        }
+
+        var (low, high) = (0, rows.Count);
+        while (low < high)
+        {
+            var middle = low + (high - low) / 2;
+            (low, high) = rows.Owners[middle] < point ? (middle + 1, high) : (low, middle);
+        }
+
+        return low;
+    }
+
+    private static void Gather(double[] source, int start, ReadOnlySpan<int> owners, Span<double> values)
+    {
+        if (owners.IsEmpty)
+        {
+            source.AsSpan(start, values.Length).CopyTo(values);
+        }
+
+        for (var row = 0; row < owners.Length; row++)
+        {
+            values[row] = source[owners[row]];
+        }
+    }
+
+    private void FillCases(ReadOnlySpan<double> points, Span<double> codes)
+    {
+        var cases = Study.Plan.Axes[^1].Count;
+        for (var row = 0; row < points.Length; row++)
+        {
+            codes[row] = (long)points[row] % cases;
+        }
+    }
+}

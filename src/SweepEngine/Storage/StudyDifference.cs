@@ -1,0 +1,67 @@
+using System.Collections;
+using System.Globalization;
+using Tomlyn;
+using Tomlyn.Model;
+
+namespace SweepEngine.Storage;
+
+/// <summary>Compares resolved studies by what decides their tables. Labels, pictures, comments and spacing do not.</summary>
+internal static class StudyDifference
+{
+    private static readonly string[] Presentation = ["labels", "plot", "description"];
+
+    /// <summary>A line for each setting that differs, worded for the user. Empty if the results would be the same.</summary>
+    public static IReadOnlyList<string> Between(string stored, string given) => stored == given ? [] : Compare(stored, given);
+
+    private static List<string> Compare(string stored, string given)
+    {
+        var (there, here) = (Settings(stored), Settings(given));
+        var differences = there.Keys.Union(here.Keys)
+            .Where(key => there.GetValueOrDefault(key) != here.GetValueOrDefault(key))
+            .Select(key => $"{key}: {Shown(there, key)} in the folder, {Shown(here, key)} now")
+            .ToList();
+
+        // The order of the axes numbers the points, so it matters even where the values agree.
+        return differences.Count == 0 && !Axes(there).SequenceEqual(Axes(here))
+            ? [$"the order of the axes: {string.Join(", ", Axes(there))} in the folder, {string.Join(", ", Axes(here))} now"]
+            : differences;
+    }
+
+    private static IEnumerable<string> Axes(OrderedDictionary<string, string> settings) => settings
+        .Where(setting => setting.Key.Split('.')[0] is "parameters" or "initial" or "cases" && setting.Value[0] is '{' or '[')
+        .Select(setting => setting.Key);
+
+    private static OrderedDictionary<string, string> Settings(string text)
+    {
+        var settings = new OrderedDictionary<string, string>();
+        foreach (var (key, value) in TomlSerializer.Deserialize<TomlTable>(text)!.Where(entry => !Presentation.Contains(entry.Key)))
+        {
+            if (value is TomlTable section)
+            {
+                section.ToList().ForEach(entry => settings[$"{key}.{entry.Key}"] = Text(entry.Value));
+            }
+            else if (key == "equations")
+            {
+                var lines = $"{value}".Split('\n').Select(line => string.Concat(line.Split('#')[0].Where(c => !char.IsWhiteSpace(c))));
+                lines.Where(line => line.Length > 0).Index().ToList().ForEach(line => settings[$"equation {line.Index + 1}"] = line.Item);
+            }
+            else
+            {
+                settings[key] = Text(value);
+            }
+        }
+
+        return settings;
+    }
+
+    private static string Text(object? value) => value switch
+    {
+        string text => $"\"{text}\"",
+        TomlTable table => $"{{ {string.Join(", ", table.Select(entry => $"{entry.Key} = {Text(entry.Value)}"))} }}",
+        IEnumerable list => $"[{string.Join(", ", list.Cast<object>().Select(Text))}]",
+        _ => string.Create(CultureInfo.InvariantCulture, $"{value}"),
+    };
+
+    private static string Shown(OrderedDictionary<string, string> settings, string key) =>
+        settings.GetValueOrDefault(key, "not set") is { Length: > 90 } text ? text[..87] + "..." : settings.GetValueOrDefault(key, "not set");
+}
