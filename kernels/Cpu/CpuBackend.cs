@@ -1,0 +1,37 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
+using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Symbolic.Emission.Vectors;
+
+namespace SweepEngine.Kernels.Cpu;
+
+/// <summary>Runs passes as SIMD loops, one thread on each core.</summary>
+internal sealed class CpuBackend(int threads, VectorWidth? width = null) : IBackend
+{
+    private readonly ConditionalWeakTable<Pass, Lazy<VectorPass>> compiled = [];
+    private readonly VectorInstructions vectors = new((int)(width ?? Widest));
+
+    /// <summary>Asks for the instruction set, because <c>Vector512.IsHardwareAccelerated</c> denies Skylake its full-speed vectors.</summary>
+    public static VectorWidth Widest => Avx512F.IsSupported ? VectorWidth.Bits512 : Avx2.IsSupported ? VectorWidth.Bits256 : VectorWidth.Bits128;
+
+    public string Name => "cpu";
+
+    public string Description => $"{threads} {(threads == 1 ? "thread" : "threads")}, " + (width ?? Widest) switch
+    {
+        VectorWidth.Bits512 => "AVX-512",
+        VectorWidth.Bits256 => "AVX2",
+        _ => "128-bit vectors",
+    };
+
+    public int Workers => threads;
+
+    /// <summary>Small enough for an analysis's columns to stay in cache and off the large object heap.</summary>
+    public int BatchSize => 2048;
+
+    public IPassRunner CreateRunner(int worker, CancellationToken cancellation) => new VectorLoop(Compile, cancellation);
+
+    public void Dispose() => compiled.Clear();
+
+    private VectorPass Compile(Pass pass) => compiled.GetValue(pass, key => new(() => new VectorPass(key, vectors))).Value;
+}

@@ -1,0 +1,206 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Symbolic.Emission.Vectors;
+
+namespace SweepEngine.Kernels.Cpu;
+
+/// <summary>The SIMD driver: it loads points into a frame's lanes, steps them, and refills the lanes that finish.</summary>
+internal sealed unsafe class VectorLoop(Func<Pass, VectorPass> compile, CancellationToken cancellation) : IPassRunner
+{
+    private const int Idle = -1;
+    private const int MostLanes = 128;
+
+    private readonly int[] rowInLane = new int[MostLanes];
+
+    /// <summary>The lanes that are to be emptied and filled next, in order.</summary>
+    private readonly int[] turning = new int[MostLanes];
+    private AlignedBuffer memory = new(0);
+    private VectorPass code = null!;
+    private int lanes;
+
+    private byte* Frame => memory.Start;
+
+    private byte* Scratch => memory.Start + code.FrameBytes;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
+    {
+        if (rows.Count == 0)
+        {
+            return;
+        }
+
+        Prepare(pass, inputs, outputs, rows);
+        int taken = 0, running = 0, vacant = lanes;
+        while (running > 0 || taken < rows.Count)
+        {
+            var loaded = Math.Min(vacant, rows.Count - taken);
+            Load(inputs, rows, taken, loaded);
+            code.Start(Frame, Scratch);
+            taken += loaded;
+            running += loaded;
+            vacant = pass.Repeats is { } repeats ? Repeat(repeats, loaded) : StepUntilWorthRefilling(taken < rows.Count);
+            code.Finish(Frame, Scratch);
+            Store(outputs, VectorPass.FirstInputSlot + inputs.Length, vacant);
+            running -= vacant;
+        }
+    }
+
+    public void Dispose()
+    {
+    }
+
+    private double* Slot(int slot) => (double*)Frame + slot * lanes;
+
+    private void Prepare(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
+    {
+        if (inputs.Length != pass.Inputs.Length || outputs.Length != pass.Outputs.Length)
+        {
+            throw new ArgumentException($"The pass {pass.Name} takes {pass.Inputs.Length} inputs and gives {pass.Outputs.Length} outputs.");
+        }
+
+        code = compile(pass);
+        lanes = code.Lanes;
+        if (memory.Bytes < code.FrameBytes + code.ScratchBytes)
+        {
+            memory = new AlignedBuffer(code.FrameBytes + code.ScratchBytes);
+        }
+
+        // Lanes that never get a point still compute, and leftovers in them could be slow subnormal numbers.
+        new Span<byte>(Frame, rows.Count < lanes ? code.FrameBytes : 0).Clear();
+        new Span<double>(Slot(VectorPass.DoneSlot), lanes).Fill(1);
+        for (var input = 0; input < inputs.Length; input++)
+        {
+            new Span<double>(Slot(VectorPass.FirstInputSlot + input), lanes).Fill(inputs[input].Value);
+        }
+
+        for (var lane = 0; lane < lanes; lane++)
+        {
+            (rowInLane[lane], turning[lane]) = (Idle, lane);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Load(ReadOnlySpan<Feed> inputs, Rows rows, int first, int count)
+    {
+        var fresh = new Span<double>(Slot(VectorPass.FreshSlot), lanes);
+        fresh.Clear();
+        for (var i = 0; i < count; i++)
+        {
+            fresh[turning[i]] = 1;
+            rowInLane[turning[i]] = rows[first + i];
+        }
+
+        var wholeFrame = HoldsConsecutiveRows(count);
+        for (var input = 0; input < inputs.Length; input++)
+        {
+            if (inputs[input].Column is not { } column)
+            {
+                continue;
+            }
+
+            var slot = Slot(VectorPass.FirstInputSlot + input);
+            if (wholeFrame)
+            {
+                column.AsSpan(rowInLane[0], lanes).CopyTo(new Span<double>(slot, lanes));
+                continue;
+            }
+
+            foreach (var lane in turning.AsSpan(0, count))
+            {
+                slot[lane] = column[rowInLane[lane]];
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Store(ReadOnlySpan<double[]> outputs, int firstSlot, int count)
+    {
+        var wholeFrame = HoldsConsecutiveRows(count);
+        for (var output = 0; output < outputs.Length; output++)
+        {
+            var slot = Slot(firstSlot + output);
+            var column = outputs[output];
+            if (wholeFrame)
+            {
+                new Span<double>(slot, lanes).CopyTo(column.AsSpan(rowInLane[0]));
+                continue;
+            }
+
+            foreach (var lane in turning.AsSpan(0, count))
+            {
+                column[rowInLane[lane]] = slot[lane];
+            }
+        }
+
+        foreach (var lane in turning.AsSpan(0, count))
+        {
+            rowInLane[lane] = Idle;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool HoldsConsecutiveRows(int count)
+    {
+        var consecutive = count == lanes;
+        for (var lane = 1; consecutive && lane < count; lane++)
+        {
+            consecutive = rowInLane[lane] == rowInLane[0] + lane;
+        }
+
+        return consecutive;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Repeat(long steps, int loaded)
+    {
+        byte* frame = Frame, scratch = Scratch;
+        var pass = code;
+        for (long step = 0; step < steps; step++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            pass.Step(frame, scratch);
+        }
+
+        return loaded;
+    }
+
+    /// <summary>Lists the lanes whose points have finished, and gives their number.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int StepUntilWorthRefilling(bool morePoints)
+    {
+        byte* frame = Frame, scratch = Scratch;
+        var done = Slot(VectorPass.DoneSlot);
+        var patience = morePoints ? code.IdleStepsPerRefill : long.MaxValue;
+        for (var idle = CountSet(done); idle < lanes && (idle == 0 || patience > 0); idle = CountSet(done))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            code.Step(frame, scratch);
+            patience -= idle;
+        }
+
+        var count = 0;
+        for (var lane = 0; lane < lanes; lane++)
+        {
+            turning[count] = lane;
+            count += done[lane] != 0 & rowInLane[lane] != Idle ? 1 : 0;
+        }
+
+        return count;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int CountSet(double* flags)
+    {
+        // Of 0.0 and 1.0, only the second has this bit.
+        const int BitOfOne = 61;
+        var sum = Vector128<ulong>.Zero;
+        for (var lane = 0; lane < lanes; lane += Vector128<ulong>.Count)
+        {
+            sum += Vector128.Load((ulong*)flags + lane) >>> BitOfOne;
+        }
+
+        return (int)Vector128.Sum(sum);
+    }
+}

@@ -1,0 +1,37 @@
+using System.Reflection.Emit;
+
+namespace SweepEngine.Symbolic.Emission.Vectors;
+
+/// <summary>What <see cref="VectorEmitter"/> made, ready to run on any frame from any thread.</summary>
+internal sealed unsafe class VectorCode
+{
+    private readonly Part[] parts;
+    private readonly AlignedBuffer constants;
+
+    public VectorCode(DynamicMethod[] methods, List<double> constantValues, VectorInstructions vectors, int scratchVectors)
+    {
+        ScratchBytes = scratchVectors * vectors.Bytes;
+        constants = new AlignedBuffer(constantValues.Count * vectors.Bytes);
+        for (var i = 0; i < constantValues.Count; i++)
+        {
+            new Span<double>(constants.Start + i * vectors.Bytes, vectors.Lanes).Fill(constantValues[i]);
+        }
+
+        // Making the delegate is what runs the JIT.
+        parts = new Part[methods.Length];
+        Parallel.For(0, methods.Length, i => parts[i] = methods[i].CreateDelegate<Part>());
+    }
+
+    private delegate void Part(byte* frame, byte* scratch, byte* constants);
+
+    public int ScratchBytes { get; }
+
+    public void Run(byte* frame, byte* scratch)
+    {
+        var pool = constants.Start;
+        foreach (var part in parts)
+        {
+            part(frame, scratch, pool);
+        }
+    }
+}

@@ -1,0 +1,130 @@
+using System.Reflection;
+using System.Reflection.Emit;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.Arm;
+using System.Runtime.Intrinsics.X86;
+
+namespace SweepEngine.Symbolic.Emission.Vectors;
+
+/// <summary>
+/// The IL for each operation on vectors of one width. Operands are already on the stack, in the order that
+/// <see cref="OperandOrder"/> gives. Where x86 has a better instruction than the portable API promises, it is named.
+/// </summary>
+internal sealed class VectorInstructions
+{
+    private const int FractionBits = 52;
+
+    private readonly Dictionary<(Type, string), MethodInfo> methods = [];
+    private readonly Type portable;
+    private readonly Type integers;
+    private readonly Type? x86;
+    private readonly Type? x86Fused;
+
+    public VectorInstructions(int bits)
+    {
+        Bytes = bits / 8;
+        (portable, Numbers, integers) = bits switch
+        {
+            512 => (typeof(Vector512), typeof(Vector512<double>), typeof(Vector512<ulong>)),
+            256 => (typeof(Vector256), typeof(Vector256<double>), typeof(Vector256<ulong>)),
+            _ => (typeof(Vector128), typeof(Vector128<double>), typeof(Vector128<ulong>)),
+        };
+        HasMasks = bits == 512 && Avx512F.IsSupported;
+        x86 = HasMasks ? typeof(Avx512F) : bits == 256 && Avx.IsSupported ? typeof(Avx) : bits == 128 && Sse41.IsSupported ? typeof(Sse41) : null;
+        x86Fused = HasMasks ? typeof(Avx512F) : bits < 512 && Fma.IsSupported ? typeof(Fma) : null;
+        Target = new Target(HasScale: HasMasks);
+    }
+
+    public int Bytes { get; }
+
+    public int Lanes => Bytes / sizeof(double);
+
+    /// <summary>The type of numbers, and of conditions too, whose lanes have all bits set or none.</summary>
+    public Type Numbers { get; }
+
+    /// <summary>Whether conditions have registers of their own.</summary>
+    public bool HasMasks { get; }
+
+    public Target Target { get; }
+
+    public static int Registers => Avx512F.IsSupported || AdvSimd.IsSupported ? 32 : 16;
+
+    public int[] OperandOrder(Op op, int count) => op == Op.Select && x86 is not null ? [2, 1, 0] : [.. Enumerable.Range(0, count)];
+
+    public void Emit(ILGenerator il, Op op, Signs signs)
+    {
+        switch (op)
+        {
+            case Op.MultiplyAdd:
+                il.Emit(OpCodes.Call, MultiplyAdd(signs));
+                break;
+            case Op.ShiftToExponent or Op.ShiftFromExponent:
+                il.Emit(OpCodes.Call, Find(portable, "AsUInt64", 1));
+                il.Emit(OpCodes.Ldc_I4, FractionBits);
+                il.Emit(OpCodes.Call, integers.GetMethod(op == Op.ShiftToExponent ? "op_LeftShift" : "op_UnsignedRightShift")!);
+                il.Emit(OpCodes.Call, portable.GetMethod("AsDouble")!.MakeGenericMethod(typeof(ulong)));
+                break;
+            default:
+                il.Emit(OpCodes.Call, Method(op));
+                break;
+        }
+    }
+
+    /// <summary>Turns the condition on the stack into an integer that is not 0 if any lane is true.</summary>
+    public void EmitAny(ILGenerator il) => il.Emit(OpCodes.Call, Find(portable, "ExtractMostSignificantBits", 1));
+
+    /// <summary>Whether <see cref="Emit"/> can take a multiply-add whose product or addend is negated.</summary>
+    public bool FoldsSigns => x86Fused is not null;
+
+    private MethodInfo MultiplyAdd(Signs signs)
+    {
+        if (x86Fused is null)
+        {
+            return Find(portable, "MultiplyAddEstimate", 3);
+        }
+
+        var name = (HasMasks ? "FusedMultiply" : "Multiply") + (signs.NegateAddend ? "Subtract" : "Add") + (signs.NegateProduct ? "Negated" : "");
+        return Find(x86Fused, name, 3);
+    }
+
+    private MethodInfo Method(Op op) => op switch
+    {
+        Op.Add => Find(x86 ?? portable, "Add", 2),
+        Op.Subtract => Find(x86 ?? portable, "Subtract", 2),
+        Op.Multiply => Find(x86 ?? portable, "Multiply", 2),
+        Op.Divide => Find(x86 ?? portable, "Divide", 2),
+        Op.Negate => Find(Numbers, "op_UnaryNegation", 1),
+        Op.Abs => Find(portable, "Abs", 1),
+        Op.Sqrt => Find(portable, "Sqrt", 1),
+        Op.Floor => Find(portable, "Floor", 1),
+        Op.Min => Find(x86 ?? typeof(PortableVectors), "Min", 2),
+        Op.Max => Find(x86 ?? typeof(PortableVectors), "Max", 2),
+        Op.Less => Find(portable, "LessThan", 2),
+        Op.LessOrEqual => Find(portable, "LessThanOrEqual", 2),
+        Op.Equal => Find(portable, "Equals", 2),
+        Op.And or Op.BitAnd => Find(Numbers, "op_BitwiseAnd", 2),
+        Op.Or or Op.BitOr => Find(Numbers, "op_BitwiseOr", 2),
+        Op.Not => Find(Numbers, "op_OnesComplement", 1),
+        Op.Select => x86 is null ? Find(portable, "ConditionalSelect", 3) : Find(x86, "BlendVariable", 3),
+        Op.Scale => Find(typeof(Avx512F), "Scale", 2),
+        _ => throw new ArgumentOutOfRangeException(nameof(op), op, "Lower the graph before emitting it."),
+    };
+
+    private MethodInfo Find(Type owner, string name, int operands)
+    {
+        lock (methods)
+        {
+            if (!methods.TryGetValue((owner, name), out var found))
+            {
+                methods[(owner, name)] = found = owner
+                    .GetMember(name, MemberTypes.Method, BindingFlags.Public | BindingFlags.Static | BindingFlags.FlattenHierarchy)
+                    .Cast<MethodInfo>()
+                    .Select(method => method.IsGenericMethodDefinition ? method.MakeGenericMethod(typeof(double)) : method)
+                    .First(method => method.GetParameters() is var parameters
+                        && parameters.Length == operands && Array.TrueForAll(parameters, p => p.ParameterType == Numbers));
+            }
+
+            return found;
+        }
+    }
+}

@@ -1,0 +1,102 @@
+using SweepEngine.Kernels.Cpu;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Symbolic;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Tests.Kernels;
+
+public class VectorLoopTests
+{
+    public static TheoryData<int> Widths => [128, 256, 512];
+
+    private static Pass Collatz()
+    {
+        var pass = new PassBuilder("collatz");
+        var n = pass.Carry(pass.Input());
+        var steps = pass.Carry(0);
+        n.Next = Select(Equal(Floor(n.Value / 2) * 2, n), n.Value / 2, 3 * n.Value + 1);
+        steps.Next = steps.Value + 1;
+        return pass.Until(Equal(n, 1), [steps]);
+    }
+
+    private static double CollatzSteps(long n) => n == 1 ? 0 : 1 + CollatzSteps(n % 2 == 0 ? n / 2 : 3 * n + 1);
+
+    [Theory]
+    [MemberData(nameof(Widths))]
+    public void LanesThatFinishAtDifferentTimesAreRefilled(int bits)
+    {
+        foreach (var count in new[] { 1, 7, 9, 48, 1001 })
+        {
+            double[] starts = [.. Enumerable.Range(1, count).Select(n => (double)n)];
+            Assert.Equal(starts.Select(n => CollatzSteps((long)n)), Cpu.Run(Collatz(), [starts], (VectorWidth)bits)[0]);
+        }
+    }
+
+    [Fact]
+    public void OnlyTheChosenRowsChangeWhenAColumnIsBothInputAndOutput()
+    {
+        using var backend = new CpuBackend(1);
+        double[] column = [.. Enumerable.Range(1, 500).Select(n => (double)n)];
+        backend.CreateRunner(0, default).Run(Collatz(), [column], [column], Rows.First(500).Where(row => row % 3 != 0));
+        Assert.Equal(Enumerable.Range(1, 500).Select(n => (n - 1) % 3 != 0 ? CollatzSteps(n) : n), column);
+    }
+
+    [Theory]
+    [MemberData(nameof(Widths))]
+    public void AllStateChangesAtOnce(int bits)
+    {
+        var pass = new PassBuilder("fibonacci");
+        LoopVariable a = pass.Carry(0), b = pass.Carry(pass.Input()), left = pass.Carry(1), right = pass.Carry(2);
+        (b.Next, a.Next, left.Next, right.Next) = (a.Value + b, b, right, left);
+        Assert.Equal([89, 2, 1], Cpu.Run(pass.Repeat(11, [a, left, right]), [[1]], (VectorWidth)bits).Select(column => column[0]));
+    }
+
+    [Theory]
+    [MemberData(nameof(Widths))]
+    public void ARandomGraphTooLargeForOneMethodMatchesPlainArithmetic(int bits)
+    {
+        var random = new Random(bits);
+        var pass = new PassBuilder("random");
+        double[] inputs = [0.3, -1.7, 0.9];
+        var nodes = pass.Inputs(3).Zip(inputs, (node, value) => (Node: node, Value: value)).ToList();
+        var tests = new List<(Cond Node, bool Value)> { (nodes[0].Node < nodes[1].Node, false) };
+        while (nodes.Count < 2500)
+        {
+            var (a, x) = nodes[random.Next(nodes.Count)];
+            var (b, y) = nodes[random.Next(nodes.Count)];
+            var (test, truth) = tests[random.Next(tests.Count)];
+            tests.Add(random.Next(2) == 0 ? (test | (a <= b), truth || x <= y) : (!test & (a > b), !truth && x > y));
+            nodes.Add(random.Next(6) switch
+            {
+                0 => (a + b, x + y),
+                1 => (a / (1 + Abs(b)), x / (1 + Math.Abs(y))),
+                2 => (Select(test, a, -b), truth ? x : -y),
+                3 => (Sqrt(Abs(a)) - b, Math.Sqrt(Math.Abs(x)) - y),
+                4 => (Max(Floor(a), b), Math.Max(Math.Floor(x), y)),
+                _ => (Min(a, b), Math.Min(x, y)),
+            });
+        }
+
+        var outputs = Cpu.Run(pass.Map(nodes.Select(node => node.Node)), [.. inputs.Select(x => new[] { x })], (VectorWidth)bits);
+        Assert.Equal(nodes.Select(node => node.Value), outputs.Select(column => column[0]));
+    }
+
+    [Theory]
+    [MemberData(nameof(Widths))]
+    public void ARareRoutineChangesOnlyTheLanesThatAskForIt(int bits)
+    {
+        var pass = new PassBuilder("rare");
+        var x = pass.Input();
+        var result = Cpu.Run(pass.Map([Rarely(x > 2, new Routine(y => y * y), x, -x) + x]), [[1, 3, 2, 0, 0, 1, 1, 1, 2, 5]], (VectorWidth)bits);
+        Assert.Equal([0, 12, 0, 0, 0, 0, 0, 0, 0, 30], result[0]);
+    }
+
+    [Fact]
+    public void CancellingStopsALoopThatWouldNeverEnd()
+    {
+        using var backend = new CpuBackend(1);
+        using var cancellation = new CancellationTokenSource(50);
+        var runner = backend.CreateRunner(0, cancellation.Token);
+        Assert.Throws<OperationCanceledException>(() => runner.Run(Collatz(), [0.0], [new double[1]], Rows.First(1)));
+    }
+}
