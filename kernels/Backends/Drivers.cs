@@ -1,0 +1,30 @@
+using System.Runtime.InteropServices;
+
+namespace SweepEngine.Kernels.Backends;
+
+/// <summary>What can be learnt about GPU drivers without ILGPU, whose loading would delay every run on a machine with none.</summary>
+internal static class Drivers
+{
+    /// <summary>How Linux shows NVIDIA's, AMD's and other GPUs, and those that WSL passes through.</summary>
+    private static readonly string[] DeviceFiles = ["/dev/nvidiactl", "/proc/driver/nvidia", "/dev/kfd", "/dev/dri", "/dev/dxg"];
+
+    /// <summary>False only if there is certainly none. ILGPU reaches no GPU on macOS.</summary>
+    public static bool MayHaveGpu => OperatingSystem.IsWindows() || (OperatingSystem.IsLinux() && DeviceFiles.Any(Path.Exists));
+
+    /// <summary>The library of a back end's driver, or 0 if it is not installed.</summary>
+    public static nint Load(string backend) => NativeLibrary.TryLoad(Library(backend), out var handle) ? handle : 0;
+
+    /// <summary>Why a back end has no devices at all.</summary>
+    public static string Explain(string backend) => (backend == BackendCatalog.Cuda, Load(backend) != 0) switch
+    {
+        _ when OperatingSystem.IsMacOS() => "ILGPU reaches no GPU on macOS",
+        (true, false) => $"no NVIDIA driver is installed ({Library(backend)} was not found)",
+        (true, true) => "the NVIDIA driver reports no card",
+        (false, false) => $"no OpenCL driver is installed ({Library(backend)} was not found)",
+        (false, true) => "no OpenCL driver reports a device",
+    };
+
+    private static string Library(string backend) => backend == BackendCatalog.Cuda
+        ? OperatingSystem.IsWindows() ? "nvcuda.dll" : "libcuda.so.1"
+        : OperatingSystem.IsWindows() ? "OpenCL.dll" : "libOpenCL.so.1";
+}

@@ -1,0 +1,68 @@
+using System.Runtime.CompilerServices;
+using ILGPU;
+using ILGPU.Backends;
+using ILGPU.Backends.EntryPoints;
+using ILGPU.Backends.OpenCL;
+using ILGPU.Backends.PTX;
+using ILGPU.Runtime;
+using ILGPU.Runtime.Cuda;
+using ILGPU.Runtime.OpenCL;
+using SweepEngine.Kernels.Passes;
+
+namespace SweepEngine.Kernels.Gpu.Compilation;
+
+/// <summary>ILGPU's compiler, set up for our kernels. It needs neither a device nor a driver.</summary>
+internal sealed class KernelCompiler : IDisposable
+{
+    private readonly Lock compiling = new();
+
+    public Context Context { get; } = Context.Create(builder =>
+    {
+        // Below O2, pointers stay in the generic address space, which many OpenCL drivers lack.
+        builder.Inlining(InliningMode.Aggressive).Optimize(OptimizationLevel.O2).DebugSymbols(DebugSymbolsMode.Disabled);
+        InstructionWriter.Register(builder);
+    });
+
+    /// <summary>For the oldest architecture that current CUDA toolkits assemble. A run uses its card's own.</summary>
+    public string Ptx(Pass pass)
+    {
+        using var backend = new PTXBackend(Context, CudaArchitecture.SM_75, CudaInstructionSet.ISA_70, null!);
+        return ((PTXCompiledKernel)Compile(pass, backend)).PTXAssembly;
+    }
+
+    public string OpenCL(Pass pass)
+    {
+        var capabilities = new CLCapabilityContext(
+            float16: false, float64: true, genericAddressSpace: false, int64_Atomics: false, subGroups: false);
+        using var backend = new CLBackend(Context, capabilities, CLDeviceVendor.Other, CLBackend.MinimumVersion);
+        return ((CLCompiledKernel)Compile(pass, backend)).Source;
+    }
+
+    public CompiledKernel Compile(Pass pass, Backend backend)
+    {
+        var entry = EntryPointDescription.FromExplicitlyGroupedKernel(DevicePass.Of(pass).Kernel);
+        lock (compiling)
+        {
+            var kernel = backend.Compile(entry, KernelSpecialization.Empty);
+            if (kernel is PTXCompiledKernel ptx)
+            {
+                TextOf(ptx) = WithoutStubs(ptx.PTXAssembly);
+            }
+
+            return kernel;
+        }
+    }
+
+    public void Dispose() => Context.Dispose();
+
+    /// <summary>Before the kernel, ILGPU writes an empty function for each intrinsic, which nothing calls.</summary>
+    private static string WithoutStubs(string ptx)
+    {
+        var kernel = ptx.IndexOf(".visible .entry", StringComparison.Ordinal);
+        var stubs = ptx.IndexOf(".visible .func", StringComparison.Ordinal);
+        return stubs < 0 ? ptx : ptx[..stubs] + ptx[kernel..];
+    }
+
+    [UnsafeAccessor(UnsafeAccessorKind.Field, Name = $"<{nameof(PTXCompiledKernel.PTXAssembly)}>k__BackingField")]
+    private static extern ref string TextOf(PTXCompiledKernel kernel);
+}

@@ -1,0 +1,67 @@
+using System.Reflection;
+using System.Runtime.Loader;
+using ILGPU.Runtime.OpenCL;
+using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Gpu;
+
+namespace SweepEngine.Tests.Gpu;
+
+public class BackendCatalogTests
+{
+    [SkippableTheory]
+    [InlineData("cpu", false)]
+    [InlineData("auto", false)]
+    [InlineData("ilgpu-cpu", true)]
+    public void IlgpuIsLoadedOnlyWhenItIsNeeded(string name, bool needed)
+    {
+        Skip.If(name == "auto" && Drivers.MayHaveGpu, "This machine may have a GPU.");
+        var context = new WatchingContext();
+        var catalog = context.LoadFromAssemblyPath(typeof(BackendCatalog).Assembly.Location).GetType(typeof(BackendCatalog).FullName!)!;
+
+        using var backend = (IDisposable)catalog.GetMethod(nameof(BackendCatalog.Open))!.Invoke(null, [name, 1, null])!;
+
+        Assert.Equal(needed, context.Asked.Contains("ILGPU"));
+    }
+
+    [Fact]
+    public void ABackEndWithNoDeviceSaysWhy()
+    {
+        var error = Assert.Throws<DeviceException>(() => DeviceChoice.OpenBest("cuda", []));
+        Assert.Matches("^The cuda back end cannot be used: .*(NVIDIA|macOS)", error.Message);
+    }
+
+    [SkippableFact]
+    public void ACardWithoutDoublesIsPassedOverWithItsReason()
+    {
+        var device = (CLDevice)TestDevices.Find("opencl");
+        typeof(CLCapabilityContext).GetProperty(nameof(CLCapabilityContext.Float64))!.SetValue(device.Capabilities, false);
+        var card = DeviceSearch.Describe(device) with { Kind = DeviceKind.Card };
+        var notes = new List<string>();
+
+        Assert.Null(DeviceChoice.OpenCards("opencl", [card], notes.Add));
+        Assert.EndsWith("it has no double-precision arithmetic.", Assert.Single(notes));
+    }
+
+    [SkippableFact]
+    public void AllCardsAreUsedAndNothingSlower()
+    {
+        FoundDevice Pretend(DeviceKind kind) => new(TestDevices.Find("opencl"), kind, null);
+        FoundDevice[] others = [Pretend(DeviceKind.Processor), Pretend(DeviceKind.Integrated)];
+
+        using var backend = DeviceChoice.OpenBest("opencl", [.. others, Pretend(DeviceKind.Card), Pretend(DeviceKind.Card)]);
+
+        Assert.Equal(2, backend.Devices.Count);
+        Assert.Null(DeviceChoice.OpenCards("opencl", others, null));
+    }
+
+    private sealed class WatchingContext : AssemblyLoadContext
+    {
+        public List<string?> Asked { get; } = [];
+
+        protected override Assembly? Load(AssemblyName assemblyName)
+        {
+            Asked.Add(assemblyName.Name);
+            return null;
+        }
+    }
+}

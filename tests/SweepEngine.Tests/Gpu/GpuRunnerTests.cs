@@ -1,0 +1,136 @@
+using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Gpu;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Symbolic;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Tests.Gpu;
+
+public class GpuRunnerTests
+{
+    /// <summary>Counts the steps of the Collatz sequence, which differ widely between neighbours, and scales the count.</summary>
+    private static readonly Pass Collatz = BuildCollatz();
+
+    [SkippableTheory]
+    [InlineData("opencl", 1 << 24, 500_000)]
+    [InlineData("opencl", 100_000, 0)]
+    [InlineData("ilgpu-cpu", 20_000, 200)]
+    public void ResultsDoNotDependOnWhereLaunchesAndBatchesAreCut(string name, long memory, long launchTicks)
+    {
+        using var backend = TestDevices.Open(name, new GpuLimits(memory, TimeSpan.FromTicks(launchTicks)));
+        using var runner = backend.CreateRunner(0, CancellationToken.None);
+        double[] column = [.. Enumerable.Range(1, name == "opencl" ? 5000 : 900).Select(n => (double)n)];
+        double[] expected = [.. column.Select((n, row) => row % 3 == 1 ? n : 0.5 * CollatzSteps((long)n))];
+
+        runner.Run(Collatz, [column, 0.5], [column], Rows.First(column.Length).Where(row => row % 3 != 1));
+
+        Assert.Equal(expected, column);
+    }
+
+    [SkippableFact]
+    public void FinishedPointsTakeNoThreadInLaterLaunches()
+    {
+        using var backend = TestDevices.Open("opencl", new GpuLimits(1 << 24, TimeSpan.Zero));
+        double[] starts = [.. Enumerable.Range(1, 1000).Select(n => (double)n)];
+        backend.Run(Collatz, starts, starts);
+
+        // With no time to spend, a launch is one step, and one more launch finds the point done.
+        var steps = starts.Select(n => CollatzSteps((long)n) + 1L).ToList();
+        Assert.Equal((steps.Max(), steps.Sum()), backend.Devices[0].Usage);
+    }
+
+    [SkippableTheory]
+    [InlineData("opencl", 0)]
+    [InlineData("opencl", 500_000)]
+    [InlineData("ilgpu-cpu", 500_000)]
+    public void AllVariablesChangeAtOnceForExactlyTheStatedSteps(string name, long launchTicks)
+    {
+        var builder = new PassBuilder("rotate");
+        var ring = builder.Carry(builder.Inputs(3));
+        var (older, newer) = (builder.Carry(0), builder.Carry(1));
+        (ring[0].Next, ring[1].Next, ring[2].Next) = (ring[1], ring[2], ring[0]);
+        (older.Next, newer.Next) = (newer, older.Value + newer);
+        using var backend = TestDevices.Open(name, new GpuLimits(1 << 20, TimeSpan.FromTicks(launchTicks)));
+
+        var results = backend.Run(builder.Repeat(40, [ring[0], ring[1], ring[2], older]), [1], [2], [3]);
+
+        Assert.Equal([2, 3, 1, 102_334_155], results.Select(column => column[0]));
+    }
+
+    [SkippableTheory]
+    [InlineData("opencl")]
+    [InlineData("ilgpu-cpu")]
+    public void NoCompilerChangesAnOperation(string name)
+    {
+        var builder = new PassBuilder("operations");
+        Sym x = builder.Input(), y = builder.Input();
+        Sym[] outputs =
+        [
+            x + 1e17 + -1e17, x * 1e300 * 1e-300, 1e17 - (1e17 - x), MultiplyAdd(x, y, -1), 1 / x, Floor(x), Sqrt(x), -Abs(x),
+            Min(x, y), Max(x, y), Max(x, 1), (!(x < y) & !(1 <= x)).ToNumber(), (!(x <= y) | Equal(x, 0)).ToNumber(),
+            Select(x < y, -0.0, 1), Select(x < y, double.PositiveInfinity, 123_456_789),
+        ];
+        double[] values = [double.NaN, double.NegativeInfinity, -2.5, -0.0, 0, 1e-310, 0.1, 1, 10, 1e200];
+        double[] xs = [.. values.SelectMany(a => values.Select(_ => a))], ys = [.. values.SelectMany(_ => values)];
+        using var backend = TestDevices.Open(name);
+
+        var results = backend.Run(builder.Map(outputs), xs, ys);
+
+        var interpreter = new Interpreter([x, y], outputs);
+        for (var row = 0; row < xs.Length; row++)
+        {
+            Assert.Equal(interpreter.Evaluate(xs[row], ys[row]).Select(v => $"{v:R}"), results.Select(column => $"{column[row]:R}"));
+        }
+    }
+
+    [SkippableFact]
+    public void CancellingStopsAPassThatWouldNeverEnd()
+    {
+        using var backend = TestDevices.Open("opencl");
+        using var source = new CancellationTokenSource(200);
+        using var runner = backend.CreateRunner(0, source.Token);
+        Assert.Throws<OperationCanceledException>(() => runner.Run(Collatz, [0.0, 1.0], [new double[1]], Rows.First(1)));
+    }
+
+    [SkippableFact]
+    public void WorkersShareEveryDevice()
+    {
+        var device = TestDevices.Find("opencl");
+        using var backend = new GpuBackend("opencl", [device, device]);
+        Parallel.For(0, backend.Workers, worker =>
+        {
+            using var runner = backend.CreateRunner(worker, CancellationToken.None);
+            var result = new double[100];
+            for (var n = 1; n < 50; n++)
+            {
+                runner.Run(Collatz, [(double)n, (double)worker], [result], Rows.First(result.Length));
+                Assert.All(result, value => Assert.Equal(worker * CollatzSteps(n), value));
+            }
+        });
+
+        Assert.StartsWith("2 x ", backend.Description);
+        Assert.All(backend.Devices, opened => Assert.NotEqual(0, opened.Usage.Launches));
+    }
+
+    [SkippableFact]
+    public void RunningOutOfMemoryGivesAPlainReason()
+    {
+        using var backend = TestDevices.Open("opencl");
+        using var stream = backend.Devices[0].Accelerator.CreateStream();
+        using var buffer = new DeviceBuffer<(Guid, Guid, Guid, Guid, Guid, Guid, Guid)>(stream);
+        var error = Assert.ThrowsAny<ILGPU.Runtime.AcceleratorException>(() => buffer.Reserve(int.MaxValue));
+        Assert.EndsWith("failed while running: it ran out of memory.", backend.Devices[0].Failure("running", error).Message);
+    }
+
+    private static int CollatzSteps(long n) => n == 1 ? 0 : 1 + CollatzSteps(n % 2 == 0 ? n / 2 : 3 * n + 1);
+
+    private static Pass BuildCollatz()
+    {
+        var builder = new PassBuilder("collatz");
+        var (n, count) = (builder.Carry(builder.Input()), builder.Carry(0));
+        var half = n.Value * 0.5;
+        n.Next = Select(Equal(Floor(half), half), half, 3 * n.Value + 1);
+        count.Next = count.Value + 1;
+        return builder.Until(Equal(n, 1), [count.Value * builder.Input()]);
+    }
+}

@@ -1,0 +1,31 @@
+using ILGPU.Runtime;
+using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Gpu;
+using SweepEngine.Kernels.Passes;
+
+namespace SweepEngine.Tests.Gpu;
+
+/// <summary>The ILGPU devices that tests run on: PoCL, where it is installed, and ILGPU's CPU accelerator.</summary>
+internal static class TestDevices
+{
+    public static Device Find(string backend)
+    {
+        var found = DeviceSearch.Find(backend, 2).FirstOrDefault(device => device.Problem is null);
+        Skip.If(found is null && Environment.GetEnvironmentVariable("CI") != "true", "This needs an OpenCL driver, such as PoCL.");
+        Assert.NotNull(found);
+        return found.Device;
+    }
+
+    public static void RequireOpenCL() => Find(BackendCatalog.OpenCL);
+
+    public static GpuBackend Open(string backend, GpuLimits? limits = null) => new(backend, [Find(backend)], limits);
+
+    /// <summary>The outputs of a pass on every row of its inputs.</summary>
+    public static double[][] Run(this IBackend backend, Pass pass, params double[][] inputs)
+    {
+        using var runner = backend.CreateRunner(0, CancellationToken.None);
+        double[][] outputs = [.. pass.Outputs.Select(_ => new double[inputs[0].Length])];
+        runner.Run(pass, [.. inputs.Select(column => (Feed)column)], outputs, Rows.First(inputs[0].Length));
+        return outputs;
+    }
+}
