@@ -8,6 +8,9 @@ internal abstract class Axis
     /// <summary>The parameters and states that it sets.</summary>
     public abstract IReadOnlyList<string> Names { get; }
 
+    /// <summary>False while reading it would mean opening a data file, which a stored study may no longer have.</summary>
+    public virtual bool IsAtHand => true;
+
     /// <summary>The values of <c>Names[name]</c> at consecutive positions along the axis. Safe to call from any thread.</summary>
     public abstract void Read(int name, long first, Span<double> values);
 

@@ -48,7 +48,11 @@ internal sealed record SolverSettings
 internal sealed record HydraRequest(string Species, string Mortality, string Along);
 
 /// <summary>Isoclines of a result column: at the given levels, or, if there are none, at <paramref name="LevelCount"/> chosen ones.</summary>
-internal sealed record ContourRequest(string Column, IReadOnlyList<double> Levels, int LevelCount);
+internal sealed record ContourRequest(string Column, IReadOnlyList<double> Levels, int LevelCount)
+{
+    /// <summary><c>where = "stable"</c>: only through stable equilibria.</summary>
+    public bool StableOnly { get; init; }
+}
 
 internal sealed record EffectsRequest(string Control, string? Both, string? Trait, string? Density);
 

@@ -1,4 +1,5 @@
 using SweepEngine.Equations;
+using SweepEngine.Input.Toml;
 using SweepEngine.Planning;
 
 namespace SweepEngine.Studies;
@@ -42,4 +43,20 @@ internal sealed record StudyDefinition
 
     /// <summary>Things that are allowed and probably not meant, worded for the user.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>The keys and values of the study, each with its place in the user's files.</summary>
+    public TomlTable? Written { get; init; }
+
+    /// <summary>An error that points at a key, such as <c>["contours", "C_eq"]</c>, or at as much of its path as was written.</summary>
+    public InputException ErrorAt(string[] path, string message)
+    {
+        var (value, place) = ((TomlValue?)Written, Written?.Place);
+        foreach (var key in path)
+        {
+            var entry = (value as TomlTable)?.Keyword(key);
+            (value, place) = (entry?.Value, entry?.Place ?? place);
+        }
+
+        return place?.Error(message) ?? new InputException($"{Name}: {message}");
+    }
 }

@@ -1,0 +1,70 @@
+using SweepEngine.Symbolic;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Equations;
+
+/// <summary>A function that equations can call.</summary>
+/// <param name="Arity">How many arguments it takes.</param>
+/// <param name="Apply">Writes out one use.</param>
+/// <param name="Size">About how many operations a use takes.</param>
+/// <param name="TakesMore">Whether further arguments are allowed.</param>
+internal sealed record Function(int Arity, Func<Sym[], Sym> Apply, int Size = 1, bool TakesMore = false);
+
+/// <summary>The functions of the equation language. Each gives NaN for a NaN, so that a failed point is never taken for a good one.</summary>
+internal static class BuiltInFunctions
+{
+    /// <summary>The compiler handles it, because its first argument is a test.</summary>
+    public const string If = "if";
+
+    public static readonly string[] Names =
+        [If, .. "exp log ln log10 sqrt abs min max sign heav floor mod sin cos tan atan sinh cosh tanh".Split(' ')];
+
+    public static Function? Find(string name) => name switch
+    {
+        "exp" => Unary(Exp),
+        "log" or "ln" => Unary(Log),
+        "log10" => Unary(Log10),
+        "sqrt" => Unary(Sqrt),
+        "abs" => Unary(Abs),
+        "min" => Extreme(Min),
+        "max" => Extreme(Max),
+        "sign" => Unary(x => Select(x > 0, 1, Select(x < 0, -1, Select(Equal(x, 0), 0, double.NaN)))),
+        "heav" => Unary(x => Truth.Compare(x, ">=", 0).Choose(1, 0)),
+        "floor" => Unary(Floor),
+        "mod" => new Function(2, x => x[0] - x[1] * Floor(x[0] / x[1])),
+        "sin" => Unary(Sin),
+        "cos" => Unary(Cos),
+        "tan" => Unary(Tan),
+        "atan" => Unary(Atan),
+        "sinh" => Unary(Sinh),
+        "cosh" => Unary(Cosh),
+        "tanh" => Unary(Tanh),
+        _ => null,
+    };
+
+    /// <summary>How to write a function that other languages have.</summary>
+    public static string? Equivalent(string name) => name switch
+    {
+        "ifelse" or "where" or "IfElse" => "if(test, a, b)",
+        "pow" or "power" => "x^y",
+        "pmin" or "fmin" or "minimum" => "min(a, b)",
+        "pmax" or "fmax" or "maximum" => "max(a, b)",
+        "heaviside" or "Heaviside" or "step" => "heav(x)",
+        "ceil" or "ceiling" => "-floor(-x)",
+        "round" => "floor(x + 0.5)",
+        "log2" => "log(x)/log(2)",
+        "plogis" => "1/(1 + exp(-x))",
+        "arctan" => "atan(x)",
+        _ => null,
+    };
+
+    private static Function Unary(Func<Sym, Sym> apply) => new(1, arguments => apply(arguments[0]));
+
+    /// <summary>The instruction keeps a NaN only in its second operand, so the first must be a number or be tested.</summary>
+    private static Function Extreme(Func<Sym, Sym, Sym> pick) => new(
+        2,
+        arguments => arguments.Aggregate((a, b) => IsNumber(a) ? pick(a, b) : IsNumber(b) ? pick(b, a) : Select(IsNaN(a), a, pick(a, b))),
+        TakesMore: true);
+
+    private static bool IsNumber(Sym x) => x.IsConstant && !double.IsNaN(x.Value);
+}

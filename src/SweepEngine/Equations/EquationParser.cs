@@ -1,0 +1,114 @@
+using SweepEngine.Input;
+using SweepEngine.Input.Toml;
+
+namespace SweepEngine.Equations;
+
+/// <summary>Reads equations as statements. One with a broken right-hand side still defines its name, so its uses raise no more errors.</summary>
+internal static class EquationParser
+{
+    public static List<Statement> Parse(TomlText equations, Problems problems)
+    {
+        var offsets = equations.Offsets();
+        Place PlaceOf(int start, int end) => equations.Place.Source.At(offsets[start], Math.Max(1, offsets[end] - offsets[start]));
+        return Parse(new Lexer(equations.Value, PlaceOf).Read(), problems);
+    }
+
+    public static List<Statement> Parse(List<Token> tokens, Problems problems)
+    {
+        var statements = new List<Statement>();
+        foreach (var line in JoinContinued(tokens))
+        {
+            var (start, length) = Assignment(line);
+            if (problems.Attempt(() => start < 0 ? throw NoAssignment(line) : Head(line[..start], line[start])) is { } head)
+            {
+                statements.Add(head with { Body = problems.Attempt(new FormulaParser(line, start + length).Parse) ?? head.Body });
+            }
+        }
+
+        return statements;
+    }
+
+    /// <summary>A line that defines something never continues another, so one missing bracket does not swallow the rest.</summary>
+    private static List<List<Token>> JoinContinued(List<Token> tokens)
+    {
+        var joined = new List<List<Token>>();
+        var (start, depth, continues) = (0, 0, false);
+        for (var end = 0; end < tokens.Count; end++)
+        {
+            if (tokens[end].Kind != TokenKind.LineEnd && tokens[end].Text != ";")
+            {
+                continue;
+            }
+
+            var line = tokens[start..end];
+            start = end + 1;
+            if (line.Count == 0)
+            {
+                continue;
+            }
+
+            if (!continues || line.Exists(token => token.Text == "="))
+            {
+                joined.Add([]);
+                depth = 0;
+            }
+
+            joined[^1].AddRange(line);
+            depth += line.Count(token => token.Opens) - line.Count(token => token.Closes);
+            continues = depth > 0 || line[^1].Text == "=" || Operators.PrecedenceOf(line[^1].Text) != Precedence.None;
+        }
+
+        return joined;
+    }
+
+    /// <summary>The first <c>=</c> or <c>&lt;-</c>. Further on, <c>x&lt;-1</c> compares x with -1.</summary>
+    private static (int Start, int Length) Assignment(List<Token> line)
+    {
+        var at = line.FindIndex(token => token.Text is "=" or "<");
+        return at < 0 ? (-1, 0)
+            : line[at].Text == "=" ? (at, 1)
+            : at + 1 < line.Count && line[at + 1].Text == "-" && line[at].Touches(line[at + 1]) ? (at, 2)
+            : (-1, 0);
+    }
+
+    private static InputException NoAssignment(List<Token> line) => line[0].Place.Error(line[0].Text switch
+    {
+        "%" or "!" => "A comment starts with '#'.",
+        var first when Operators.PrecedenceOf(first) != Precedence.None =>
+            $"A line cannot start with '{first}'. To continue an equation, end the line before with the operator.",
+        _ => "This line defines nothing. Write 'dX/dt = ...' for a state, or 'name = ...' for an expression.",
+    });
+
+    private static Statement Head(List<Token> head, Token assignment)
+    {
+        if (head is not [{ Kind: TokenKind.Name, Text: var name, Place: var place }, ..])
+        {
+            throw (head.FirstOrDefault() ?? assignment).Place.Error("A statement starts with a name, as in 'dX/dt = ...'.");
+        }
+
+        var unread = new Literal(double.NaN, place);
+        string[] rest = [.. head.Skip(1).Select(token => token.Text)];
+        return rest switch
+        {
+            [] => new(StatementKind.Expression, name, [], unread, place),
+            ["'"] or ["'", "(", "t", ")"] => new(StatementKind.Rate, name, [], unread, place),
+            ["/", "dt"] or ["(", "t", ")", "/", "dt"] when name[0] == 'd' && Names.IsValid(name[1..]) =>
+                new(StatementKind.Rate, name[1..], [], unread, place),
+            ["(", .., ")"] when ArgumentNames(head[2..^1]) is { } arguments => new(StatementKind.Function, name, arguments, unread, place),
+            _ => throw place.Through(head[^1].Place).Error(rest switch
+            {
+                ["(", "0", ")"] => $"A start belongs in the [initial] table, as '{name} = ...'.",
+                ["'", "'"] or ["^", ..] => "Write a second-order equation as two first-order ones: x' = v and v' = ...",
+                ["(" or "[", _, "+", "1", _] => "This is a map in discrete time. Only differential equations can be swept.",
+                [".", ..] => "A name cannot contain a dot. Use '_' instead.",
+                _ => "The left side must be 'dX/dt', X', a name, or a function such as 'f(x, y)'.",
+            }),
+        };
+    }
+
+    private static string[]? ArgumentNames(List<Token> list)
+    {
+        var wellFormed = list.Count % 2 == 1 && list.Index().All(at => at.Index % 2 == 0 ? at.Item.Kind == TokenKind.Name : at.Item.Text == ",");
+        return wellFormed ? [.. list.Where(token => token.Kind == TokenKind.Name).Select(token => token.Text)] : null;
+    }
+}

@@ -1,0 +1,188 @@
+using SweepEngine.Input;
+using SweepEngine.Symbolic;
+
+namespace SweepEngine.Equations;
+
+/// <summary>Turns statements into graphs. What it cannot make sense of is reported and stands as NaN, so that it can go on.</summary>
+internal sealed class ModelCompiler(Problems problems)
+{
+    private const string Time = "t";
+
+    private readonly Dictionary<string, Sym> values = [];
+    private readonly Dictionary<string, Function> functions = [];
+    private readonly HashSet<string> reported = [];
+    private Dictionary<string, Sym> arguments = [];
+    private long operations;
+
+    /// <param name="statements">In any order.</param>
+    /// <param name="parameters">The names that the study gives values, and where.</param>
+    /// <param name="tables">The functions that it defines by data.</param>
+    public Model Compile(IReadOnlyList<Statement> statements, IReadOnlyList<Reference> parameters, IReadOnlyDictionary<string, Function> tables)
+    {
+        var time = values[Time] = Sym.Variable(Time);
+        var accepted = WithoutClashes(statements, parameters, tables);
+        var rates = accepted.FindAll(statement => statement.Kind == StatementKind.Rate);
+        var definitions = accepted.FindAll(statement => statement.Kind != StatementKind.Rate);
+        Sym[] inputs = [.. parameters.Select(parameter => values[parameter.Name] = Sym.Variable(parameter.Name))];
+        Sym[] states = [.. rates.Select(rate => values[rate.Name] = Sym.Variable(rate.Name))];
+        foreach (var (name, table) in tables)
+        {
+            functions[name] = table;
+        }
+
+        // Everything is known by name from the start, for the sake of suggestions and of definitions that form a circle.
+        definitions.ForEach(definition => Define(definition with { Body = new Literal(double.NaN, definition.Place) }));
+        values.TryAdd("pi", Math.PI);
+        values.TryAdd("π", Math.PI);
+        DefinitionOrder.Of(definitions, problems).ForEach(Define);
+
+        var expressions = definitions.Where(definition => definition.Kind == StatementKind.Expression)
+            .ToDictionary(definition => definition.Name, definition => values[definition.Name]);
+        return new Model(states, [.. rates.Select(rate => Value(rate.Body))], inputs, time, expressions);
+    }
+
+    private List<Statement> WithoutClashes(
+        IReadOnlyList<Statement> statements, IReadOnlyList<Reference> parameters, IReadOnlyDictionary<string, Function> tables)
+    {
+        var accepted = new OrderedDictionary<string, Statement>();
+        foreach (var statement in statements)
+        {
+            var name = statement.Name;
+            var mistake = name == Time ? "'t' is time. Choose another name."
+                : name.Length > Limits.NameLength ? $"A name may have at most {Limits.NameLength} characters."
+                : accepted.TryGetValue(name, out var earlier) ? $"'{name}' is already defined at {earlier.Place.Source.Name}:{earlier.Place.Line}."
+                : tables.ContainsKey(name) ? $"'{name}' is already defined in [tables]."
+                : statement.Kind == StatementKind.Function && BuiltInFunctions.Names.Contains(name) ? $"'{name}' is a built-in function. Choose another name."
+                : statement.Arguments.Distinct().Count() < statement.Arguments.Length ? $"Two arguments of '{name}' have the same name."
+                : null;
+            if (mistake is null)
+            {
+                accepted[name] = statement;
+            }
+            else
+            {
+                problems.Add(statement.Place, mistake);
+            }
+        }
+
+        foreach (var (name, place) in parameters)
+        {
+            if (name == Time)
+            {
+                problems.Add(place, "'t' is time, and cannot be a parameter. Choose another name.");
+            }
+            else if (accepted.TryGetValue(name, out var statement))
+            {
+                problems.Add(place, statement.Kind == StatementKind.Rate
+                    ? $"'{name}' is a state, not a parameter. Its start belongs in [initial]."
+                    : $"'{name}' is defined by an equation, at {statement.Place.Source.Name}:{statement.Place.Line}, "
+                        + "and cannot also be a parameter. Remove one of the two.");
+            }
+        }
+
+        return [.. accepted.Values];
+    }
+
+    private void Define(Statement definition)
+    {
+        if (definition.Kind == StatementKind.Expression)
+        {
+            values[definition.Name] = Value(definition.Body);
+            return;
+        }
+
+        var variables = Array.ConvertAll(definition.Arguments, Sym.Variable);
+        arguments = variables.ToDictionary(variable => variable.Name!);
+        Sym[] body = [Value(definition.Body)];
+        arguments = [];
+        var size = Graph.Order(body).Count;
+        Spend(size, definition.Place);
+        functions[definition.Name] = new Function(variables.Length, given => Graph.Substitute(body, variables, given)[0], size);
+    }
+
+    private Sym Value(Formula formula)
+    {
+        Spend(1, formula.Place);
+        return formula switch
+        {
+            Literal literal => literal.Value,
+            Reference reference => arguments.GetValueOrDefault(reference.Name) ?? values.GetValueOrDefault(reference.Name) ?? Unknown(reference),
+            Negation negation => -Value(negation.Operand),
+            Call { Name: BuiltInFunctions.If, Arguments: [var test, var yes, var no] } => Test(test).Choose(Value(yes), Value(no)),
+            Call call => Apply(call),
+            Chain chain when Operators.PrecedenceOf(chain.Operators[0]) > Precedence.Comparison => Calculate(chain),
+            _ => Test(formula).Choose(1, 0),
+        };
+    }
+
+    private Sym Calculate(Chain chain)
+    {
+        var result = Value(chain.Operands[0]);
+        for (var i = 0; i < chain.Operators.Length; i++)
+        {
+            var operand = Value(chain.Operands[i + 1]);
+            result = chain.Operators[i] switch
+            {
+                "+" => result + operand,
+                "-" => result - operand,
+                "*" => result * operand,
+                "/" => result / operand,
+                _ => operand.Is(0.5) ? SymMath.Sqrt(result) : SymMath.Pow(result, operand),
+            };
+        }
+
+        return result;
+    }
+
+    private Truth Test(Formula formula) => formula switch
+    {
+        Chain { Operators: ["&", ..] } all => all.Operands.Select(Test).Aggregate((a, b) => a.And(b)),
+        Chain { Operators: ["|", ..] } any => any.Operands.Select(Test).Aggregate((a, b) => a.Or(b)),
+        Chain { Operators: [var symbol], Operands: [var left, var right] } when Operators.PrecedenceOf(symbol) == Precedence.Comparison =>
+            Truth.Compare(Value(left), symbol, Value(right)),
+        _ => Truth.Compare(Value(formula), "!=", 0),
+    };
+
+    private Sym Apply(Call call)
+    {
+        var given = Array.ConvertAll(call.Arguments, Value);
+        var function = functions.GetValueOrDefault(call.Name) ?? BuiltInFunctions.Find(call.Name);
+        if (function is not null && (given.Length == function.Arity || (function.TakesMore && given.Length > function.Arity)))
+        {
+            Spend(function.Size, call.Place);
+            return function.Apply(given);
+        }
+
+        problems.Add(call.Place, function switch
+        {
+            null when call.Name == BuiltInFunctions.If => "'if' takes three arguments: if(test, a, b).",
+            null => NameAdvice.UnknownFunction(call, KnownValues(), KnownFunctions()),
+            _ => $"'{call.Name}' takes {function.Arity} argument{(function.Arity == 1 ? "" : "s")}, not {given.Length}.",
+        });
+        return double.NaN;
+    }
+
+    private Sym Unknown(Reference reference)
+    {
+        if (reported.Add(reference.Name))
+        {
+            problems.Add(reference.Place, NameAdvice.UnknownValue(reference.Name, KnownValues(), KnownFunctions()));
+        }
+
+        return double.NaN;
+    }
+
+    private HashSet<string> KnownValues() => [.. arguments.Keys, .. values.Keys];
+
+    private string[] KnownFunctions() => [.. functions.Keys, .. BuiltInFunctions.Names];
+
+    private void Spend(int more, Place place)
+    {
+        operations += more;
+        if (operations > Limits.Operations)
+        {
+            throw problems.Fatal(place, $"The equations come to more than {Numbers.Grouped(Limits.Operations)} operations once every "
+                + "function is written out at each use. Name a repeated call once, as an expression, and use that name.");
+        }
+    }
+}

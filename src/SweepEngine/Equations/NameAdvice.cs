@@ -1,0 +1,71 @@
+using SweepEngine.Input;
+
+namespace SweepEngine.Equations;
+
+/// <summary>Says what a name or a call that means nothing was probably meant to be.</summary>
+internal static class NameAdvice
+{
+    public static string UnknownValue(string name, IReadOnlyCollection<string> known, IEnumerable<string> functions)
+    {
+        if (functions.Contains(name))
+        {
+            return $"'{name}' is a function. Give it arguments: {name}(...).";
+        }
+
+        var nearest = Spelling.Nearest(name, known);
+        var differsInCase = name.Equals(nearest, StringComparison.OrdinalIgnoreCase);
+        var product = differsInCase ? null : AsProduct(name, known);
+        return $"Unknown name '{name}'. " + (product, nearest) switch
+        {
+            (not null, _) => $"If it is a product, write '{product}'. If it is a parameter, give it a value in [parameters].",
+            (_, not null) => $"Did you mean '{nearest}'? If not, give it a value in [parameters].",
+            _ when name == "e" => "Write a power of Euler's number as exp(x). If it is a parameter, give it a value in [parameters].",
+            _ when name is "time" or "Time" or "times" => "Time is written 't'.",
+            _ => "Give it a value in [parameters], or define it in the equations.",
+        };
+    }
+
+    public static string UnknownFunction(Call call, IReadOnlyCollection<string> known, IEnumerable<string> functions)
+    {
+        var name = call.Name;
+        if (known.Contains(name))
+        {
+            return $"'{name}' is not a function. " + call.Arguments switch
+            {
+                [Reference { Name: "t" }] => $"Write '{name}' without '(t)'.",
+                [Chain { Operands: [Reference { Name: "t" }, _], Operators: ["-"] }] =>
+                    $"To multiply, write '{name}*(...)'. Delays are not supported.",
+                [{ Place.Length: < 40 } only] => $"To multiply, write '{name}*({EquationPrinter.Print(only)})'.",
+                _ => $"To multiply, write '{name}*(...)'.",
+            };
+        }
+
+        var factor = functions.FirstOrDefault(function => name.EndsWith(function, StringComparison.Ordinal)
+            && known.Contains(name[..^function.Length]));
+        return $"Unknown function '{name}'." + (
+            BuiltInFunctions.Equivalent(name) is { } equivalent ? $" Write {equivalent}."
+            : factor is not null ? $" If it is a product, write '{name[..^factor.Length]}*{factor}(...)'."
+            : AsProduct(name, known) is { } product ? $" If it is a product, write '{product}*(...)'."
+            : Spelling.Nearest(name, functions) is { } nearest ? $" Did you mean '{nearest}'?"
+            : $" Define it, as in '{name}(x) = ...', or use one of: {string.Join(' ', BuiltInFunctions.Names)}.");
+    }
+
+    /// <summary>The name as known names run together, in the fewest factors.</summary>
+    private static string? AsProduct(string name, IReadOnlyCollection<string> known)
+    {
+        var factors = new string[]?[Math.Min(name.Length, Limits.NameLength) + 1];
+        factors[0] = [];
+        for (var end = 1; end < factors.Length; end++)
+        {
+            for (var start = 0; start < end; start++)
+            {
+                if (factors[start] is { } before && known.Contains(name[start..end]) && before.Length + 1 < (factors[end]?.Length ?? int.MaxValue))
+                {
+                    factors[end] = [.. before, name[start..end]];
+                }
+            }
+        }
+
+        return name.Length < factors.Length && factors[^1] is { } all ? string.Join('*', all) : null;
+    }
+}

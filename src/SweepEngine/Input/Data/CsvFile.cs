@@ -1,0 +1,94 @@
+using CsvHelper;
+
+namespace SweepEngine.Input.Data;
+
+/// <summary>A text table as R, Python or a spreadsheet in any language saves it.</summary>
+internal sealed class CsvFile : DataFile
+{
+    private const int SampledCharacters = 1 << 15;
+    private const int LongestShown = 40;
+
+    private readonly FileStream stream;
+    private readonly string path;
+    private readonly CsvLayout layout;
+    private int line;
+
+    public CsvFile(FileStream stream, string path, Problems problems, int leastColumns)
+    {
+        (this.stream, this.path) = (stream, path);
+        var start = new char[SampledCharacters];
+        var sample = new string(start, 0, TextFile.Reader(stream, path).ReadBlock(start));
+        layout = CsvLayout.Of(sample.Length < start.Length ? sample : sample[..(sample.AsSpan().LastIndexOfAny('\n', '\r') + 1)], leastColumns);
+        Headings = layout.Headings;
+        line = layout.HeadingLine;
+        if (!layout.Data.Any())
+        {
+            throw Named(path).Error("There are no rows of numbers in this table.");
+        }
+
+        if (layout.DoubtfulLine is { } doubtful)
+        {
+            problems.Warn(Named($"{path}:{doubtful}"), $"This line is skipped as a title, and line {line} is taken as the heading.");
+        }
+    }
+
+    public override IReadOnlyList<string> Headings { get; }
+
+    public override Place Here => Named($"{path}:{line}");
+
+    public override bool IsText(int column) => !layout.Data.Any(cells => column < cells.Length && CellNumbers.LooksNumeric(cells[column]));
+
+    public override IEnumerable<double[]> Rows(int[] columns)
+    {
+        var numbers = new CellNumbers(layout.Data.SelectMany(cells => columns.Select(column => Cell(cells, column))), layout.Separator);
+        stream.Position = 0;
+        using var parser = CsvLayout.Parser(TextFile.Reader(stream, path), layout.Separator);
+        var values = new double[columns.Length];
+        while (Advance(parser))
+        {
+            if (line < layout.FirstDataLine || CsvLayout.Cells(parser) is not { } cells)
+            {
+                continue;
+            }
+
+            if (Array.FindLastIndex(cells, cell => cell.Length > 0) >= Headings.Count)
+            {
+                throw Here.Error($"This row has more cells than the table has columns ({Headings.Count})."
+                    + (layout.Separator == "," ? " If its numbers have decimal commas, part the columns with semicolons." : ""));
+            }
+
+            for (var i = 0; i < columns.Length; i++)
+            {
+                var cell = Cell(cells, columns[i]);
+                values[i] = numbers.Read(cell) ?? throw Here.Error($"'{Shorten(cell)}' in {Title(columns[i])} {numbers.Refusal(cell)}");
+            }
+
+            if (!Array.TrueForAll(values, double.IsNaN))
+            {
+                yield return values;
+            }
+        }
+    }
+
+    public override void Dispose() => stream.Dispose();
+
+    private static string Cell(string[] cells, int column) => column < cells.Length ? cells[column] : "";
+
+    private static string Shorten(string cell) => (cell.Length > LongestShown ? cell[..LongestShown] + "..." : cell).ReplaceLineEndings(" ");
+
+    private string Title(int column) => Headings[column].Length > 0 ? $"column '{Shorten(Headings[column])}'" : $"column {column + 1}";
+
+    private bool Advance(CsvParser parser)
+    {
+        try
+        {
+            var more = parser.Read();
+            line = more ? parser.RawRow : line;
+            return more;
+        }
+        catch (CsvHelperException)
+        {
+            throw Here.Error("A cell after this line is far too long. Look for a quote that is never closed.");
+        }
+    }
+}

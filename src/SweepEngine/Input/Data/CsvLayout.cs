@@ -1,0 +1,102 @@
+using System.Globalization;
+using CsvHelper;
+using CsvHelper.Configuration;
+
+namespace SweepEngine.Input.Data;
+
+/// <summary>What the beginning of a text table shows about it: its separator, its heading, and where its numbers start.</summary>
+internal sealed class CsvLayout
+{
+    private const int LongestCell = 1 << 16;
+
+    /// <summary>A comma comes late because it may also be a decimal mark, and a space last because it may be anywhere.</summary>
+    private static readonly string[] Separators = ["\t", ";", "|", ",", " "];
+
+    private readonly List<Row> rows = [];
+    private readonly int heading = -1;
+    private readonly int firstData;
+
+    private CsvLayout(string sample, string separator)
+    {
+        Separator = separator;
+        using var parser = Parser(new StringReader(sample), separator);
+        while (parser.Read())
+        {
+            if (Cells(parser) is { } cells)
+            {
+                rows.Add(new Row(cells, parser.RawRow, parser.RawRecord.TrimStart().StartsWith('"')));
+            }
+        }
+
+        // A title may hold a number, as in "Survey, 2024", so the heading is the first row of words that has numbers right below.
+        var allNumbers = rows.FindIndex(row => row.Cells.All(cell => cell.Length == 0 || CellNumbers.LooksNumeric(cell)));
+        for (var i = 1; i < rows.Count && heading < 0 && (allNumbers < 0 || i <= allNumbers); i++)
+        {
+            heading = !rows[i - 1].HasNumber && rows[i].HasNumber ? i - 1 : -1;
+        }
+
+        firstData = heading >= 0 ? heading + 1 : rows.FindIndex(row => row.HasNumber) is >= 0 and var first ? first : rows.Count;
+    }
+
+    public string Separator { get; }
+
+    public IEnumerable<string[]> Data => rows.Skip(firstData).Select(row => row.Cells);
+
+    public int HeadingLine => heading < 0 ? 1 : rows[heading].Line;
+
+    public int FirstDataLine => firstData < rows.Count ? rows[firstData].Line : int.MaxValue;
+
+    /// <summary>A line above the heading that is as wide as the table, and so may be more than a title.</summary>
+    public int? DoubtfulLine => rows.Take(Math.Max(0, heading)).LastOrDefault(row => row.Filled > 1 && row.Filled >= rows[heading].Filled)?.Line;
+
+    public string[] Headings => heading < 0 ? [.. (Data.FirstOrDefault() ?? []).Select(_ => "")]
+        : HasUnheadedRowNames ? ["", .. rows[heading].Cells]
+        : rows[heading].Cells;
+
+    /// <summary>R's write.table quotes each row's name and gives that column no heading.</summary>
+    private bool HasUnheadedRowNames =>
+        rows[firstData] is { StartsQuoted: true } first && first.Cells.Length == rows[heading].Cells.Length + 1 && first.Cells[^1] != "";
+
+    public static CsvLayout Of(string sample, int leastColumns)
+    {
+        foreach (var separator in Separators.Where(sample.Contains))
+        {
+            var layout = new CsvLayout(sample, separator);
+            var split = layout.rows.Count(row => row.HasNumber && row.Cells.Length > 1);
+            var oneColumn = leastColumns == 1 && layout.Headings.Length == 1;
+            if (split > 0 && 2 * split >= layout.rows.Count - layout.firstData && !oneColumn)
+            {
+                return layout;
+            }
+        }
+
+        return new CsvLayout(sample, "\t");
+    }
+
+    public static CsvParser Parser(TextReader reader, string separator) => new(reader, new CsvConfiguration(CultureInfo.InvariantCulture)
+    {
+        Delimiter = separator,
+        BadDataFound = null,
+        TrimOptions = separator == " " ? TrimOptions.None : TrimOptions.Trim,
+        MaxFieldSize = LongestCell,
+    });
+
+    /// <summary>The current row without stray spaces, or null if it is a comment or holds no value.</summary>
+    public static string[]? Cells(CsvParser parser)
+    {
+        var cells = Array.ConvertAll(parser.Record!, cell => cell.Trim().Trim('\u200B', '\uFEFF', '\u001A'));
+        cells = parser.Delimiter == " " ? Array.FindAll(cells, cell => cell.Length > 0) : cells;
+        return Array.TrueForAll(cells, CellNumbers.IsMissing) || IsComment(cells[0]) ? null : cells;
+    }
+
+    /// <summary>A spreadsheet's errors, such as #DIV/0! and #N/A, start with the same character.</summary>
+    private static bool IsComment(string cell) => cell.StartsWith('#') && !cell.EndsWith('!') && !cell.EndsWith('?') && cell != "#N/A"
+        && (cell.Length == 1 || cell.Any(character => character != '#'));
+
+    private sealed record Row(string[] Cells, int Line, bool StartsQuoted)
+    {
+        public bool HasNumber { get; } = Array.Exists(Cells, CellNumbers.LooksNumeric);
+
+        public int Filled => Cells.Count(cell => cell.Length > 0);
+    }
+}

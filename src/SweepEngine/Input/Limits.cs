@@ -1,0 +1,26 @@
+namespace SweepEngine.Input;
+
+/// <summary>Bounds on input, far above real use, that keep a mistake from costing hours or all memory. The manual lists them.</summary>
+internal static class Limits
+{
+    public const long Points = 1_000_000_000_000;
+    public const int FileBytes = 2 << 20;
+    public const int States = 256;
+
+    /// <summary>For the analyses that factorise the Jacobian and find its eigenvalues in unrolled code.</summary>
+    public const int StatesWithEigenvalues = 48;
+
+    public const int Parameters = 4096;
+    public const int NameLength = 100;
+    public const int Nesting = 100;
+
+    /// <summary>Of all equations together, with every function and table written out at each use.</summary>
+    public const int Operations = 200_000;
+
+    public const int ModelChain = 16;
+    public const int Samples = 1_000_000;
+    public const int Starts = 10_000;
+    public const int ContourLevels = 1000;
+    public const int TableRows = 1000;
+    public const int SobolDimensions = 256;
+}

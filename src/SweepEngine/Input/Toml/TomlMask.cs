@@ -1,0 +1,80 @@
+using System.Text;
+
+namespace SweepEngine.Input.Toml;
+
+/// <summary>
+/// Lets through what people type and strict TOML forbids: <c>θ = .5</c>, a typeset minus, a non-breaking space. The parser
+/// is given a text of the same length with those disguised, and keys and numbers are then read from the original.
+/// </summary>
+internal static class TomlMask
+{
+    public static string Apply(string text)
+    {
+        var masked = new StringBuilder(text);
+        for (var at = 0; at < text.Length;)
+        {
+            var end = at + 1;
+            if (text[at] == '#')
+            {
+                end = text.IndexOf('\n', at) is >= 0 and var lineEnd ? lineEnd : text.Length;
+            }
+            else if (text[at] is '"' or '\'')
+            {
+                end = StringEnd(text, at);
+            }
+            else if (IsWordPart(text[at]))
+            {
+                while (end < text.Length && IsWordPart(text[end]))
+                {
+                    end++;
+                }
+
+                MaskWord(text[at..end], masked, at);
+            }
+            else if (text[at] > 127 && (char.IsWhiteSpace(text[at]) || text[at] is '\u200B' or '\uFEFF'))
+            {
+                masked[at] = ' ';
+            }
+            else if (text[at] == '\u001A' && end == text.Length)
+            {
+                // The end-of-file mark of DOS.
+                masked[at] = ' ';
+            }
+
+            at = end;
+        }
+
+        return masked.ToString();
+    }
+
+    private static bool IsWordPart(char character) => Names.IsPart(character) || character is '.' or '+' or '-' or '−' or '–';
+
+    private static void MaskWord(string word, StringBuilder masked, int start)
+    {
+        var isNumber = Numbers.TryParse(word, out _);
+        for (var i = 0; i < word.Length; i++)
+        {
+            // "1.1" is as good a key as it is a number, and no length of it overflows.
+            masked[start + i] = isNumber ? (i == 1 && word.Length > 15 ? '.' : '1') : word[i] > 127 ? '_' : word[i];
+        }
+    }
+
+    private static int StringEnd(string text, int start)
+    {
+        var quote = text[start];
+        var fence = new string(quote, text.AsSpan(start).StartsWith(new string(quote, 3)) ? 3 : 1);
+        var at = start + fence.Length;
+        while (at < text.Length && !text.AsSpan(at).StartsWith(fence) && (fence.Length == 3 || text[at] != '\n'))
+        {
+            at += quote == '"' && text[at] == '\\' ? 2 : 1;
+        }
+
+        at += fence.Length;
+        while (fence.Length == 3 && at < text.Length && text[at] == quote)
+        {
+            at++;
+        }
+
+        return at;
+    }
+}

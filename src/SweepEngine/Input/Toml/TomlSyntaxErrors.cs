@@ -1,0 +1,57 @@
+using System.Text.RegularExpressions;
+using Tomlyn.Syntax;
+
+namespace SweepEngine.Input.Toml;
+
+/// <summary>Words the TOML parser's complaints for people who have never heard of TOML.</summary>
+internal static class TomlSyntaxErrors
+{
+    private const int LongestLineExamined = 500;
+
+    /// <summary>Patterns of a whole line, most telling first.</summary>
+    private static readonly (string Pattern, string Advice)[] KnownSlips =
+    [
+        ("[“”‘’„]", "Use straight quotes (\"), not typographic ones. A plain-text editor types them."),
+        (@"^\s*(d\w+\s*/\s*dt|\w+')\s*=", "Equations go between triple quotes: equations = \"\"\" ... \"\"\"."),
+        (@"=\s*""[^""]*\\", "A backslash in double quotes starts an escape. Write paths with forward slashes."),
+        (@"=\s*-?\d+,\d+\s*($|[#,}])", "Write decimals with a point, as in 0.5. A list needs brackets, as in [0, 5]."),
+        (@"=\s*[\d.]+\s*:\s*[\d.]+|=\s*seq\(", "Write a range as { from = 0, to = 10, count = 100 }."),
+        (@"=\s*c\(|=\s*[\d.]+\s*,\s*[\d.]", "Write a list in square brackets, as in [0, 1, 5]."),
+        (@"^\s*\w+\s*(<-|:)", "Write a key and its value with '=' between them."),
+        (@"^\s*\w+\s*=\s*(#|$)", "A value must follow '=' on the same line."),
+        (@"[;,]\s*(\w+\s*=[^}]*)?$", "Give each key a line of its own, with no comma or semicolon after the value."),
+        (@"=\s*\(?[\w.]+\s*[*/^+]\s*\(?[\w.]", "A value cannot be a formula. Give the number, or define the name in the equations."),
+        (@"=\s*\[?\s*\p{L}[^""']*$", "Text needs quotes around it, as in analysis = \"equilibrium\"."),
+    ];
+
+    public static void Report(IEnumerable<DiagnosticMessage> diagnostics, SourceText source, Problems problems)
+    {
+        // One slip confuses the parser for the rest of its line, and sometimes for the rest of the file.
+        var (first, reportedUpTo) = (true, -1);
+        foreach (var diagnostic in diagnostics.OrderBy(diagnostic => Offset(diagnostic, source)))
+        {
+            var offset = Offset(diagnostic, source);
+            if (offset <= reportedUpTo)
+            {
+                continue;
+            }
+
+            var start = source.Text.AsSpan(0, offset).LastIndexOf('\n') + 1;
+            reportedUpTo = source.Text.IndexOf('\n', offset) is >= 0 and var end ? end : source.Text.Length;
+            var advice = Advice(source.Text[start..Math.Min(reportedUpTo, start + LongestLineExamined)]);
+            if (advice is not null || first)
+            {
+                problems.Add(source.At(offset), advice ?? $"This is not valid TOML. {Shorten(diagnostic.Message)}.");
+            }
+
+            first = false;
+        }
+    }
+
+    private static int Offset(DiagnosticMessage diagnostic, SourceText source) =>
+        diagnostic.Span.Offset < 0 ? source.Text.TrimEnd().Length : Math.Min(diagnostic.Span.Offset, source.Text.Length);
+
+    private static string? Advice(string line) => KnownSlips.FirstOrDefault(slip => Regex.IsMatch(line, slip.Pattern)).Advice;
+
+    private static string Shorten(string message) => message[..Math.Min(message.Length, 200)].ReplaceLineEndings(" ").TrimEnd('.');
+}

@@ -1,0 +1,29 @@
+namespace SweepEngine.Planning;
+
+/// <summary>Points spread over several intervals at once. Each can be computed from its number alone.</summary>
+internal sealed class SampleAxis(IReadOnlyList<Interval> intervals, long count, IUnitSequence sequence) : Axis
+{
+    public override long Count => count;
+
+    public override IReadOnlyList<string> Names { get; } = [.. intervals.Select(interval => interval.Name)];
+
+    public IReadOnlyList<Interval> Intervals => intervals;
+
+    public override void Read(int name, long first, Span<double> values)
+    {
+        sequence.Fill(name, first, values);
+        foreach (ref var value in values)
+        {
+            value = intervals[name].At(value);
+        }
+    }
+
+    public override (double Min, double Max) Bounds(int name) => intervals[name].Bounds;
+}
+
+/// <summary>Points of the unit cube. Stored studies depend on them, so a sequence must never change.</summary>
+internal interface IUnitSequence
+{
+    /// <summary>One coordinate of consecutive points.</summary>
+    void Fill(int dimension, long first, Span<double> shares);
+}

@@ -1,0 +1,125 @@
+using SweepEngine.Equations;
+using SweepEngine.Input;
+using SweepEngine.Input.Toml;
+
+namespace SweepEngine.Studies.Reading;
+
+/// <summary>Reads a study file, follows its <c>model</c> key, and takes from that model whatever the study does not give.</summary>
+internal static class DraftReader
+{
+    public static StudyDraft Read(SourceText source, Problems problems, int depth = 0)
+    {
+        var root = new TomlReader(source, problems).Read();
+        LiftMisplacedKeys(root, problems);
+        var draft = new StudyDraft(root, new Section(root, "the study", problems, StudyDraft.Keys));
+        if (draft.Top.Text("equations") is { } equations)
+        {
+            draft.Equations = equations.TrimEnd() + "\n";
+            draft.Statements = EquationParser.Parse((TomlText)draft.Top["equations"]!, problems);
+        }
+
+        if (draft.Top.Text("model") is { } model)
+        {
+            Inherit(draft, ReadModel(model.Trim(), draft.Top.PlaceOf("model"), problems, depth + 1));
+        }
+
+        if (draft.Statements.Count == 0)
+        {
+            problems.ThrowIfAny();
+            throw problems.Fatal(draft.Top.PlaceOf("equations"),
+                "The study has no equations. Give equations = \"\"\" ... \"\"\", or name a model, as in model = \"foraging-mode\".");
+        }
+
+        return draft;
+    }
+
+    /// <summary>In TOML, a key written below a [section] belongs to that section, which surprises most newcomers.</summary>
+    private static void LiftMisplacedKeys(TomlTable root, Problems problems)
+    {
+        foreach (var section in root.Entries.ToList())
+        {
+            if (section.Value is not TomlTable table)
+            {
+                continue;
+            }
+
+            foreach (var key in (string[])["analysis", "model", "equations", "observe", "points"])
+            {
+                if (table.Named(key) is { } entry && entry.Value.AsItems() is [TomlText, ..] && root.Keyword(key) is null
+                    && (key is "analysis" or "observe" || section.Key is not ("labels" or "tables")))
+                {
+                    problems.Add(entry.Place, $"Here '{key}' is part of [{section.Key}]. Move it above the first [section] line.");
+                    table.Remove(key);
+                    root.Set(entry);
+                }
+            }
+        }
+    }
+
+    private static StudyDraft ReadModel(string model, Place place, Problems problems, int depth)
+    {
+        if (depth > Limits.ModelChain)
+        {
+            throw problems.Fatal(place, $"These models name each other in a circle, or more than {Limits.ModelChain} deep.");
+        }
+
+        if (BuiltInModels.Find(model) is { } builtIn)
+        {
+            return Read(builtIn, problems, depth);
+        }
+
+        var path = TextFile.Locate(model, place);
+        if (!Path.HasExtension(path) && !File.Exists(path))
+        {
+            throw problems.Fatal(place, $"There is no built-in model or file named '{model}'." + (File.Exists(path + ".toml")
+                ? $" Did you mean '{model}.toml'?"
+                : Spelling.Hint(model, BuiltInModels.Names)));
+        }
+
+        return Read(TextFile.Read(path, place), problems, depth);
+    }
+
+    private static void Inherit(StudyDraft draft, StudyDraft model)
+    {
+        (draft.Model, draft.IgnoresCase) = (model, model.IgnoresCase);
+        var redefined = draft.Statements.Select(statement => statement.Name).ToHashSet();
+        var states = draft.Rates.Select(rate => rate.Name).ToHashSet();
+        MergeEquations(draft, model, redefined);
+        if (draft.IgnoresCase)
+        {
+            TomlTable[] named = [draft.Parameters, draft.Initial, .. draft.Table("cases").Entries.Select(one => one.Value).OfType<TomlTable>()];
+            Array.ForEach(named, table => table.Rename(draft.Respell));
+        }
+
+        Fill(draft.Parameters, model.Parameters.Entries.Where(entry => !redefined.Contains(entry.Key)).Select(WithoutSweep));
+        Fill(draft.Initial, model.Initial.Entries.Where(entry => !redefined.Contains(entry.Key) || states.Contains(entry.Key)).Select(WithoutSweep));
+        Fill(draft.Table("tables"), model.Table("tables").Entries.Where(entry => !redefined.Contains(entry.Key)));
+        Fill(draft.Table("labels"), model.Table("labels").Entries);
+        var optimum = draft.Table("optimum");
+        Fill(optimum, model.Table("optimum").Entries.Where(entry => optimum.Keyword(entry.Key) is null));
+    }
+
+    /// <summary>The study's own equations replace those of the same name, in their positions, and the rest are added.</summary>
+    private static void MergeEquations(StudyDraft draft, StudyDraft model, HashSet<string> redefined)
+    {
+        var own = draft.Statements.ToLookup(statement => statement.Name);
+        var inherited = model.Statements.Select(statement => statement.Name).ToHashSet();
+        draft.Statements =
+        [
+            .. model.Statements.SelectMany(statement => own[statement.Name].DefaultIfEmpty(statement)),
+            .. draft.Statements.Where(statement => !inherited.Contains(statement.Name)),
+        ];
+        draft.Equations = inherited.Overlaps(redefined) ? EquationPrinter.Print(draft.Statements) : model.Equations + draft.Equations;
+    }
+
+    private static TomlEntry WithoutSweep(TomlEntry entry) =>
+        (entry.Value as TomlTable)?.Keyword("default") is { } value ? entry with { Value = value.Value } : entry;
+
+    private static void Fill(TomlTable table, IEnumerable<TomlEntry> defaults)
+    {
+        foreach (var entry in defaults.Where(entry => table.Named(entry.Key) is null))
+        {
+            table.Set(entry);
+        }
+    }
+}

@@ -1,0 +1,157 @@
+using SweepEngine.Equations;
+using SweepEngine.Input;
+using SweepEngine.Input.Toml;
+using SweepEngine.Planning;
+
+namespace SweepEngine.Studies.Reading;
+
+/// <summary>Works out where each parameter and start gets its values, and from that the study's axes.</summary>
+internal sealed class PlanReader
+{
+    private readonly StudyDraft draft;
+    private readonly Problems problems;
+    private readonly SettableNames names;
+    private readonly CaseReader cases;
+    private readonly Axis? table;
+
+    public PlanReader(StudyDraft draft, Problems problems)
+    {
+        (this.draft, this.problems) = (draft, problems);
+        names = new SettableNames(draft);
+        cases = new CaseReader(draft.Table("cases"), names, problems);
+        table = PointsReader.Read(draft, names, problems);
+    }
+
+    private IReadOnlyList<string> Columns => table?.Names ?? [];
+
+    /// <summary>Every parameter that gets a value from somewhere, and the first place where it does.</summary>
+    public List<Reference> Parameters() => [.. draft.Parameters.Entries.Select(entry => new Reference(entry.Key, entry.Place))
+        .Concat(Columns.Except(names.States).Select(name => new Reference(name, draft.Top.PlaceOf("points"))))
+        .Concat(cases.Names.Except(names.States).Select(name => new Reference(name, cases.PlaceOf(name))))
+        .DistinctBy(parameter => parameter.Name)];
+
+    /// <summary>Null if it cannot be made, in which case a mistake has been reported.</summary>
+    public Plan? Read()
+    {
+        var before = problems.ErrorCount;
+        CheckParameterNames();
+        CheckStarts();
+        var (axes, intervals, fixedValues) = (new List<Axis?>(), new List<Interval>(), new Dictionary<string, double>());
+        foreach (var section in (TomlTable[])[draft.Parameters, draft.Initial])
+        {
+            foreach (var entry in section.Entries.ToList())
+            {
+                if (GivesWay(entry))
+                {
+                    section.Remove(entry.Key);
+                    continue;
+                }
+
+                var sweep = SweepReader.Read(entry.Key, entry.Value, problems);
+                axes.Add(sweep.Axis);
+                intervals.AddRange(sweep.Interval is { } interval ? [interval] : []);
+                if (sweep.Fixed is { } value)
+                {
+                    fixedValues[entry.Key] = value;
+                }
+            }
+        }
+
+        foreach (var name in cases.Names.Intersect(Columns))
+        {
+            problems.Add(cases.PlaceOf(name), $"'{name}' is a column of the points table, so a case cannot set it too.");
+        }
+
+        axes.AddRange(table, SamplingReader.Read(draft, intervals, problems), cases.Axis(fixedValues, draft.Parameters, draft.Initial));
+        var plan = Assemble([.. axes.OfType<Axis>()], fixedValues);
+        return problems.ErrorCount > before ? null : plan;
+    }
+
+    private Plan? Assemble(List<Axis> axes, Dictionary<string, double> fixedValues)
+    {
+        var count = axes.Aggregate(1.0, (product, axis) => product * axis.Count);
+        if (count > Limits.Points)
+        {
+            problems.Add(draft.Parameters.Place, $"The axes multiply to {Numbers.Grouped(count)} points, and the limit is "
+                + $"{Numbers.Grouped(Limits.Points)}. Lower the counts, or cover many parameters at once with [sampling].");
+            return null;
+        }
+
+        foreach (var name in axes.SelectMany(axis => axis.Names))
+        {
+            fixedValues.Remove(name);
+        }
+
+        return new Plan(axes, fixedValues);
+    }
+
+    /// <summary>A default yields to the points table and the cases. A sweep or an override that they would silence is a mistake.</summary>
+    private bool GivesWay(TomlEntry entry)
+    {
+        var name = entry.Key;
+        var rival = Columns.Contains(name) ? "the points table" : cases.Names.Contains(name) ? "[cases]" : null;
+        if (rival is null)
+        {
+            return false;
+        }
+
+        var (replaced, swept) = (Columns.Contains(name) || cases.AllSet(name), entry.Value is TomlTable or TomlList);
+        if (swept && replaced && draft.IsInherited(entry))
+        {
+            return true;
+        }
+
+        if (swept || (replaced && StudyDraft.IsOverride(entry)))
+        {
+            problems.Add(entry.Place, $"'{name}' is also set by {rival}. Remove it from one of the two.");
+        }
+        else if (StudyDraft.IsOverride(entry))
+        {
+            problems.Warn(entry.Place, $"The cases that set '{name}' keep their own values.");
+        }
+
+        return false;
+    }
+
+    private void CheckParameterNames()
+    {
+        if (draft.Parameters.Entries.Count > Limits.Parameters)
+        {
+            throw problems.Fatal(draft.Parameters.Place, $"A study may have at most {Numbers.Grouped(Limits.Parameters)} parameters.");
+        }
+
+        // With a model's own value in force, a misspelt name would otherwise change nothing and go unnoticed.
+        HashSet<string> known = draft.Model is null ? [] : [.. draft.Model.Parameters.Keys, .. draft.FreeNames(), .. Columns];
+        foreach (var (name, place, _) in draft.Parameters.Entries)
+        {
+            if (!Names.IsValid(name))
+            {
+                problems.Add(place, $"'{name}' cannot be a name. Use up to {Limits.NameLength} letters, digits and '_', and start with a letter.");
+            }
+            else if (draft.Model is not null && !known.Contains(name) && !draft.Statements.Exists(statement => statement.Name == name))
+            {
+                problems.Add(place, $"The model has no parameter '{name}'.{Spelling.Hint(name, known)}");
+            }
+        }
+    }
+
+    private void CheckStarts()
+    {
+        var missing = names.States.Except(draft.Initial.Keys).Except(Columns).Except(cases.Names).ToHashSet();
+        foreach (var (name, place, _) in draft.Initial.Entries.Where(entry => !names.States.Contains(entry.Key)))
+        {
+            var rate = draft.Statements.Find(statement => statement.Name == $"d{name}" || statement.Name == $"d{name}dt");
+            problems.Add(place, $"'{name}' is not a state." + (
+                rate is not null ? $" If '{rate.Name}' is its rate of change, write that equation as 'd{name}/dt = ...'."
+                : draft.Parameters.Named(name) is not null ? " It is a parameter, so its value belongs in [parameters]."
+                : names.States.Count == 0 ? $" Give it a rate in the equations: d{name}/dt = ..."
+                : Spelling.Hint(name, names.States)));
+            missing.Remove(Spelling.Nearest(name, missing) ?? "");
+        }
+
+        foreach (var rate in draft.Rates.Where(rate => missing.Contains(rate.Name) && draft.Parameters.Named(rate.Name) is null))
+        {
+            problems.Add(rate.Place, $"The state '{rate.Name}' has no start. Add a line such as '{rate.Name} = 1' under [initial].");
+        }
+    }
+}

@@ -1,0 +1,171 @@
+using SweepEngine.Equations;
+using SweepEngine.Input;
+using SweepEngine.Input.Toml;
+using SweepEngine.Planning;
+using SweepEngine.Symbolic;
+
+namespace SweepEngine.Studies.Reading;
+
+/// <summary>Reads what a study asks to have reported, and refuses what its model, axes or analysis cannot give.</summary>
+internal sealed class RequestReader(StudyDraft draft, AnalysisKind? analysis, Model model, Problems problems)
+{
+    public static readonly string[] HydraKeys = ["species", "mortality", "along"];
+    public static readonly string[] EffectsKeys = ["control", "both", "trait", "density"];
+
+    private IEnumerable<string> States => model.States.Select(state => state.Name!);
+
+    private IEnumerable<string> Parameters => model.Parameters.Select(parameter => parameter.Name!);
+
+    public List<string> Observe()
+    {
+        var observed = new List<string>();
+        foreach (var item in draft.Top["observe"]?.AsItems() ?? [])
+        {
+            if (item is TomlText text && States.Contains(text.Value))
+            {
+                problems.Warn(item.Place, $"'{text.Value}' is a state, and states are always reported.");
+            }
+            else if (item.AsName("observe", "an expression of the equations", model.Expressions.Keys, problems) is { } name
+                && !observed.Contains(name))
+            {
+                observed.Add(name);
+            }
+        }
+
+        return observed;
+    }
+
+    public List<HydraRequest> Hydra()
+    {
+        var requests = new List<HydraRequest>();
+        foreach (var table in draft.Top.Tables("hydra"))
+        {
+            if (analysis is not (null or AnalysisKind.Equilibrium or AnalysisKind.Attractor))
+            {
+                problems.Add(table.Place, "[[hydra]] needs analysis = \"equilibrium\" or \"attractor\".");
+            }
+
+            if (OneHydra(new Section(table, "[[hydra]]", problems, HydraKeys)) is not { } request)
+            {
+                continue;
+            }
+
+            // Its column is named for the species and the mortality alone.
+            if (requests.Exists(earlier => (earlier.Species, earlier.Mortality) == (request.Species, request.Mortality)))
+            {
+                problems.Add(table.Place, $"There is already a [[hydra]] entry for '{request.Species}' and '{request.Mortality}'.");
+            }
+
+            requests.Add(request);
+        }
+
+        return requests;
+    }
+
+    public List<ContourRequest> Contours(Plan? plan)
+    {
+        var table = draft.Table("contours");
+        var where = table.Keyword("where");
+        var condition = new TomlTable(table.Place);
+        if (where is not null)
+        {
+            condition.Set(where);
+        }
+
+        var stableOnly = new Section(condition, "[contours]", problems, "where").Choice("where", "stable") is not null;
+        if (stableOnly && analysis is not (null or AnalysisKind.Equilibrium))
+        {
+            problems.Add(where!.Place, "where = \"stable\" needs analysis = \"equilibrium\".");
+        }
+
+        var ranges = plan?.Axes.Count(axis => axis is RangeAxis { Count: > 1 });
+        if (table.Entries.Count > 0 && ranges is 0 or > 2)
+        {
+            problems.Add(table.Place, $"[contours] needs one or two ranges, and this study has {ranges}."
+                + (ranges == 0 ? " Sweep a parameter with { from, to, count }." : " Turn the others into lists."));
+        }
+
+        return [.. table.Entries.Where(entry => !ReferenceEquals(entry, where)).Select(entry => Contour(entry) with { StableOnly = stableOnly })];
+    }
+
+    public EffectsRequest? Effects()
+    {
+        if (draft.Top["effects"] is null)
+        {
+            return null;
+        }
+
+        var table = draft.Table("effects");
+        var (effects, cases) = (new Section(table, "[effects]", problems, EffectsKeys), draft.Table("cases").Keys);
+        effects.Require("control");
+        if (cases.Count < 2)
+        {
+            problems.Add(table.Place, "[effects] compares cases, so [cases] must have a control and at least one other.");
+        }
+
+        var named = Array.ConvertAll(EffectsKeys, key => effects.Name(key, "a case", cases));
+        for (var role = 1; role < named.Length; role++)
+        {
+            if (named[role] is { } name && Array.IndexOf(named, name) is var first && first < role)
+            {
+                effects.Error(EffectsKeys[role], $"The case '{name}' is already the '{EffectsKeys[first]}'. Each needs a case of its own.");
+            }
+        }
+
+        if (!named.Contains(null) && draft.Table("cases").Named("interaction") is { } clash)
+        {
+            problems.Add(clash.Place, "The effects table keeps the name 'interaction' for both - trait - density. Rename this case.");
+        }
+
+        return named[0] is { } control ? new EffectsRequest(control, named[1], named[2], named[3]) : null;
+    }
+
+    private HydraRequest? OneHydra(Section hydra)
+    {
+        hydra.Require("species", "mortality");
+        var species = hydra.Name("species", "a state", States);
+        var mortality = hydra.Name("mortality", "a parameter or an expression", Parameters.Concat(model.Expressions.Keys));
+        var along = hydra.Has("along") ? hydra.Name("along", "a parameter", Parameters) : mortality;
+        if (species is null || mortality is null || along is null)
+        {
+            return null;
+        }
+
+        var mistake = model.Expressions.ContainsKey(along)
+            ? $"'{along}' is an expression, so say which parameter changes it: along = \"...\"."
+            : !model.Expressions.ContainsKey(mortality) && mortality != along
+            ? $"The parameter '{mortality}' does not change along '{along}'. Remove 'along', or name an expression as the mortality."
+            : problems.ErrorCount == 0 && !Graph.Uses(model.Rates, model.Find(along)!)
+            ? $"No rate depends on '{along}', so '{species}' has no slope along it."
+            : null;
+        if (mistake is not null)
+        {
+            hydra.Error(hydra.Has("along") ? "along" : "mortality", mistake);
+        }
+
+        return new HydraRequest(species, mortality, along);
+    }
+
+    private ContourRequest Contour(TomlEntry entry)
+    {
+        var request = new ContourRequest(entry.Key, [], 0);
+        if (entry.Value is TomlNumber { Value: var count })
+        {
+            if (count is not (>= 1 and <= Limits.ContourLevels) || count != Math.Floor(count))
+            {
+                problems.Add(entry.Value.Place, $"A plain number is how many levels to draw, from 1 to {Limits.ContourLevels}. "
+                    + $"For the one level {Numbers.Brief(count)}, write [{Numbers.Brief(count)}].");
+            }
+
+            return request with { LevelCount = (int)count };
+        }
+
+        var levels = entry.Value.AsNumbers(entry.Key, problems) ?? [];
+        if (levels.Length > Limits.ContourLevels)
+        {
+            problems.Add(entry.Place, $"A column may have at most {Limits.ContourLevels} contour levels.");
+        }
+
+        return request with { Levels = [.. levels.Distinct()] };
+    }
+}

@@ -1,0 +1,78 @@
+using SweepEngine.Equations;
+using SweepEngine.Input;
+using SweepEngine.Input.Toml;
+
+namespace SweepEngine.Studies.Reading;
+
+/// <summary>Reads every part of a draft, whatever is wrong with the others, and only then gives up or gives a study.</summary>
+internal sealed class StudyReader(StudyDraft draft, Problems problems)
+{
+    /// <summary>In the order of <see cref="AnalysisKind"/>.</summary>
+    public static readonly string[] Analyses = ["trajectory", "equilibrium", "attractor", "optimum", "evaluate"];
+
+    public StudyDefinition Read(string name)
+    {
+        var analysis = Analysis();
+        var optimum = new OptimumReader(draft, analysis, problems);
+        var planning = new PlanReader(draft, problems);
+        var plan = planning.Read();
+        var parameters = WithTrait(planning.Parameters(), optimum.Trait);
+        var model = new ModelCompiler(problems).Compile(draft.Statements, parameters, TablesReader.Read(draft, problems));
+        var checks = new ModelChecks(draft, model, problems);
+        checks.SuitsAnalysis(analysis);
+        if (plan is not null && analysis is AnalysisKind.Trajectory or AnalysisKind.Equilibrium or AnalysisKind.Attractor)
+        {
+            checks.RatesAreFiniteAtStart(plan);
+        }
+
+        var settings = new SettingsReader(draft, analysis, problems);
+        var requests = new RequestReader(draft, analysis, model, problems);
+        var study = new StudyDefinition
+        {
+            Name = name,
+            Analysis = analysis.GetValueOrDefault(),
+            Equations = draft.Equations,
+            Model = model,
+            Plan = plan!,
+            Observe = requests.Observe(),
+            Time = settings.Time(),
+            Solver = settings.Solver(),
+            Starts = settings.Starts(),
+            Hydra = requests.Hydra(),
+            Contours = requests.Contours(plan),
+            Effects = requests.Effects(),
+            Optimum = optimum.Read(model),
+            Labels = Labels(),
+            Written = draft.Root,
+            ResolvedText = draft.Resolve(),
+        };
+        problems.ThrowIfAny();
+        checks.WarnOfUnusedParameters(study, parameters);
+        return study with { Warnings = problems.Warnings };
+    }
+
+    private AnalysisKind? Analysis()
+    {
+        if (!draft.Top.Has("analysis") && !draft.Top.HasMisspeltKey)
+        {
+            draft.Top.Error("analysis", "The study does not say what to do. Add a first line such as analysis = \"equilibrium\". "
+                + $"The choices are: {Spelling.List(Analyses)}.");
+        }
+
+        return draft.Top.Choice("analysis", Analyses) is { } choice ? (AnalysisKind)Array.IndexOf(Analyses, choice) : null;
+    }
+
+    private List<Reference> WithTrait(List<Reference> parameters, Reference? trait)
+    {
+        if (parameters.Find(parameter => parameter.Name == trait?.Name) is { } clash)
+        {
+            problems.Add(clash.Place, $"'{clash.Name}' is the trait, whose best value is searched for, so it cannot also be set here.");
+            return parameters;
+        }
+
+        return trait is null ? parameters : [.. parameters, trait];
+    }
+
+    private Dictionary<string, string> Labels() =>
+        draft.Table("labels").Entries.ToDictionary(entry => entry.Key, entry => entry.Value.AsText(entry.Key, problems) ?? "");
+}

@@ -1,0 +1,128 @@
+using SweepEngine.Equations;
+using SweepEngine.Input;
+using SweepEngine.Input.Data;
+using SweepEngine.Input.Toml;
+
+namespace SweepEngine.Studies.Reading;
+
+/// <summary>Reads <c>[tables]</c>. A file's rows are written into the draft, so a resolved study carries its own data.</summary>
+internal static class TablesReader
+{
+    public static readonly string[] InlineKeys = ["x", "y"];
+
+    /// <summary>Stands for a table that could not be read, so that its uses raise no more errors.</summary>
+    private static readonly Function Unread = new(1, _ => double.NaN);
+
+    public static Dictionary<string, Function> Read(StudyDraft draft, Problems problems)
+    {
+        var (tables, functions) = (draft.Table("tables"), new Dictionary<string, Function>());
+        var calls = draft.Statements.SelectMany(statement => statement.Body.Parts()).OfType<Call>();
+        foreach (var entry in tables.Entries.ToList())
+        {
+            if (!Names.IsValid(entry.Key) || BuiltInFunctions.Names.Contains(entry.Key))
+            {
+                problems.Add(entry.Place, $"'{entry.Key}' cannot name a table: it must be a plain name, and not that of a built-in function.");
+            }
+            else if (!calls.Any(call => call.Name == entry.Key))
+            {
+                problems.Warn(entry.Place, $"The equations never use the table '{entry.Key}'. Call it as a function: {entry.Key}(x).");
+            }
+
+            var data = problems.Attempt(() => entry.Value is TomlText file ? FromFile(entry.Key, file, problems) : Inline(entry, problems));
+            functions[entry.Key] = data is null ? Unread : new MonotoneCurve([.. data.Xs], [.. data.Ys]).AsFunction();
+            tables.Set(data is null ? entry : entry with { Value = data.AsToml(entry.Value.Place) });
+        }
+
+        return functions;
+    }
+
+    private static Measurements FromFile(string name, TomlText path, Problems problems)
+    {
+        using var file = DataFile.Open(TextFile.Locate(path.Value, path.Place), path.Place, problems, leastColumns: 2);
+        var columns = Enumerable.Range(0, file.Headings.Count).Where(column => !file.IsText(column)).ToArray();
+        if (columns is [0, var x, _] && file.Headings[0].Length == 0 && file.Headings[x].Length > 0)
+        {
+            // The row names that R and pandas write.
+            columns = columns[1..];
+        }
+
+        if (columns.Length != 2)
+        {
+            throw file.Here.Error($"The table '{name}' needs two columns of numbers, x and then {name}(x), and this file has {columns.Length}.");
+        }
+
+        var data = new Measurements(name);
+        foreach (var row in file.Rows(columns))
+        {
+            if (Array.Exists(row, double.IsNaN))
+            {
+                problems.Warn(file.Here, $"This row of the table '{name}' has a missing value, and is left out.");
+            }
+            else
+            {
+                data.Add(row[0], row[1], file.Here);
+            }
+        }
+
+        return data.Complete(file.Here);
+    }
+
+    private static Measurements? Inline(TomlEntry entry, Problems problems)
+    {
+        var table = entry.Value as TomlTable
+            ?? throw entry.Value.Place.Error($"'{entry.Key}' must be a file's name in quotes, or {{ x = [...], y = [...] }}.");
+        var section = new Section(table, $"the table '{entry.Key}'", problems, InlineKeys);
+        section.Require(InlineKeys);
+        if (section.NumberList("x") is not { } xs || section.NumberList("y") is not { } ys)
+        {
+            return null;
+        }
+
+        if (xs.Length != ys.Length)
+        {
+            throw section.PlaceOf("y").Error($"The table '{entry.Key}' has {xs.Length} values of x and {ys.Length} of y.");
+        }
+
+        var data = new Measurements(entry.Key);
+        for (var i = 0; i < xs.Length; i++)
+        {
+            data.Add(xs[i], ys[i], section["x"]!.AsItems()[i].Place);
+        }
+
+        return data.Complete(entry.Place);
+    }
+
+    private sealed class Measurements(string name)
+    {
+        public List<double> Xs { get; } = [];
+
+        public List<double> Ys { get; } = [];
+
+        public void Add(double x, double y, Place place)
+        {
+            var mistake = Xs.Count == 0 ? null
+                : Xs.Count == Limits.TableRows ? $"may have at most {Numbers.Grouped(Limits.TableRows)} rows. Thin it out."
+                : x == Xs[^1] ? $"has x = {Numbers.Exact(x)} twice. Average the replicates into one row."
+                : x < Xs[^1] ? $"is not sorted: x = {Numbers.Exact(x)} comes after {Numbers.Exact(Xs[^1])}. Sort the rows by rising x."
+                : !double.IsFinite((y - Ys[^1]) / (x - Xs[^1])) ? "is too steep here to calculate with."
+                : null;
+            if (mistake is not null)
+            {
+                throw place.Error($"The table '{name}' {mistake}");
+            }
+
+            Xs.Add(x);
+            Ys.Add(y);
+        }
+
+        public Measurements Complete(Place place) => Xs.Count >= 2 ? this : throw place.Error($"The table '{name}' needs at least two rows.");
+
+        public TomlTable AsToml(Place place)
+        {
+            var table = new TomlTable(place);
+            table.Set("x", new TomlList([.. Xs.Select(x => new TomlNumber(x, place))], place));
+            table.Set("y", new TomlList([.. Ys.Select(y => new TomlNumber(y, place))], place));
+            return table;
+        }
+    }
+}

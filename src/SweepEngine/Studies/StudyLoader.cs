@@ -1,0 +1,35 @@
+using SweepEngine.Input;
+using SweepEngine.Studies.Reading;
+
+namespace SweepEngine.Studies;
+
+/// <summary>Turns a study file into a checked study, or throws an <see cref="InputException"/> that lists all its mistakes.</summary>
+internal static class StudyLoader
+{
+    /// <param name="path">A study file, or else the name of a built-in model.</param>
+    /// <param name="overrides">What follows each <c>--set</c>.</param>
+    public static StudyDefinition Load(string path, IEnumerable<string>? overrides = null)
+    {
+        var source = (File.Exists(path) ? null : BuiltInModels.Find(path)) ?? TextFile.Read(path);
+        return Read(source, Path.GetFileNameWithoutExtension(path), overrides);
+    }
+
+    /// <param name="text">What a study file would hold.</param>
+    /// <param name="name">The study's name, which messages give as the file's.</param>
+    /// <param name="folder">Where the paths in it start from.</param>
+    /// <param name="overrides">What follows each <c>--set</c>.</param>
+    public static StudyDefinition Parse(string text, string name = "study", string? folder = null, IEnumerable<string>? overrides = null) =>
+        text.Length > Limits.FileBytes ? throw TextFile.TooLarge(name) : Read(new SourceText(name, text, folder ?? ""), name, overrides);
+
+    private static StudyDefinition Read(SourceText source, string name, IEnumerable<string>? overrides)
+    {
+        var problems = new Problems();
+        var draft = DraftReader.Read(source, problems);
+        foreach (var setting in overrides ?? [])
+        {
+            Overrides.Apply(setting, draft, problems);
+        }
+
+        return new StudyReader(draft, problems).Read(name);
+    }
+}
