@@ -15,7 +15,7 @@ public sealed class RunOptions
     /// <summary>Leaves out the contours.</summary>
     public bool PointsOnly { get; init; }
 
-    /// <summary>Replaces the results that the folder holds, instead of resuming or refusing them.</summary>
+    /// <summary>Replaces the folder's results instead of resuming or refusing them. A shard replaces only another study's.</summary>
     public bool Force { get; init; }
 
     /// <summary>Told after each batch and at each later stage, on any of the run's threads.</summary>

@@ -19,20 +19,21 @@ internal sealed class BatchSizer
 
     private readonly long started = Stopwatch.GetTimestamp();
     private readonly int workers;
-    private readonly int most;
     private int size;
 
     public BatchSizer(IBackend backend, long valuesPerPoint)
     {
         workers = backend.Workers;
-        most = (int)Math.Clamp(MostValues / workers / valuesPerPoint, 1, backend.BatchSize);
+        Most = (int)Math.Clamp(MostValues / workers / valuesPerPoint, 1, backend.BatchSize);
 
         // A graphics card asks for far larger batches than a processor, and idles on small ones.
-        Fewest = Math.Min(most, Math.Max(FewestPoints, backend.BatchSize / 256));
-        size = Math.Min(most, 2 * Fewest);
+        Fewest = Math.Min(Most, Math.Max(FewestPoints, backend.BatchSize / 256));
+        size = Math.Min(Most, 2 * Fewest);
     }
 
     public int Fewest { get; }
+
+    public int Most { get; }
 
     /// <summary>Shrinks towards the end, so that the workers finish together.</summary>
     public int Next(long remaining) => (int)Math.Min(size, Math.Max(Fewest, (remaining + workers - 1) / workers));
@@ -40,7 +41,7 @@ internal sealed class BatchSizer
     public void Record(int points, TimeSpan time)
     {
         var seconds = Math.Clamp(Stopwatch.GetElapsedTime(started).TotalSeconds / 4, 1, LongestSeconds);
-        size = (int)Math.Clamp(Math.Min(points * seconds / Math.Max(time.TotalSeconds, 1e-6), 8.0 * size), Fewest, most);
+        size = (int)Math.Clamp(Math.Min(points * seconds / Math.Max(time.TotalSeconds, 1e-6), 8.0 * size), Fewest, Most);
     }
 
     public void StartAgain() => size = Fewest;

@@ -2,6 +2,14 @@ using SweepEngine.Storage;
 
 namespace SweepEngine.Runs;
 
+/// <summary>Which results in a folder may be deleted to make way for a run.</summary>
+internal enum Replace
+{
+    Nothing,
+    AnotherStudy,
+    Anything,
+}
+
 /// <summary>The right to put one study's results in a folder, which other processes running that study may share.</summary>
 internal sealed class FolderClaim(RunManifest manifest, IDisposable use) : IDisposable
 {
@@ -10,19 +18,20 @@ internal sealed class FolderClaim(RunManifest manifest, IDisposable use) : IDisp
     /// <summary>Joins the run that is in the folder, or starts one.</summary>
     /// <param name="files">The folder.</param>
     /// <param name="shape">What is to be stored.</param>
-    /// <param name="force">Replace the results that are there.</param>
+    /// <param name="replace">What may be deleted.</param>
     /// <param name="start">Describes a new run, given the bytes that replacing will free. If it throws, nothing is deleted.</param>
     /// <param name="cancellation">Ends the wait for another process.</param>
     /// <exception cref="InputException">The folder holds something else.</exception>
-    public static FolderClaim Take(RunFolder files, RunShape shape, bool force, Func<long, RunManifest> start, CancellationToken cancellation)
+    public static FolderClaim Take(
+        RunFolder files, RunShape shape, Replace replace, Func<long, RunManifest> start, CancellationToken cancellation)
     {
-        Inspect(files, shape, force);
-        var fresh = force || !File.Exists(files.Manifest) ? start(files.BytesOfParts()) : null;
+        bool Joins(RunManifest? run) => run is not null && replace is not Replace.Anything && Differences(run, shape) is [];
+        var fresh = !Joins(Inspect(files, shape, replace)) ? start(files.BytesOfParts()) : null;
 
         // Another process may have come in meanwhile, so look again under the lock.
         using var starting = FolderLock.Wait(files, FolderLock.Start, alone: true, cancellation);
-        var manifest = Inspect(files, shape, force);
-        if (manifest is not null && force)
+        var manifest = Inspect(files, shape, replace);
+        if (manifest is not null && !Joins(manifest))
         {
             using var alone = FolderLock.Try(files, FolderLock.Use, alone: true)
                 ?? throw new InputException($"Another sweep is at work in {files.Root}, so --force cannot replace it. Stop that one first.");
@@ -41,7 +50,7 @@ internal sealed class FolderClaim(RunManifest manifest, IDisposable use) : IDisp
     public void Dispose() => use.Dispose();
 
     /// <summary>The run that is there, if there is one. Throws unless the study may go ahead.</summary>
-    private static RunManifest? Inspect(RunFolder files, RunShape shape, bool force)
+    private static RunManifest? Inspect(RunFolder files, RunShape shape, Replace replace)
     {
         if (File.Exists(files.Root))
         {
@@ -58,7 +67,7 @@ internal sealed class FolderClaim(RunManifest manifest, IDisposable use) : IDisp
                 "them. Move them away, or choose another folder with --out.");
         }
 
-        if (manifest is not null && !force && Differences(manifest, shape) is [_, ..] differences)
+        if (manifest is not null && replace is Replace.Nothing && Differences(manifest, shape) is [_, ..] differences)
         {
             const int Listed = 10;
             var more = differences.Count > Listed ? $"\n  and {differences.Count - Listed} more" : "";

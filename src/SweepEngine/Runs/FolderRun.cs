@@ -15,12 +15,21 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
     public RunSummary Run(CancellationToken cancellation)
     {
         var clock = Stopwatch.StartNew();
-        DerivedTables.Check(shape.Study, shape.Analysis);
         var started = false;
-        using var claim = FolderClaim.Take(files, shape, options.Force, reclaimed => Start(reclaimed, out started), cancellation);
+        RunManifest Start(long reclaimed)
+        {
+            var shards = options.Shard?.Count ?? 1;
+            DiskNeed.Check(shape, shape.Study.Plan.Count / shards, folder, reclaimed, Warn);
+            started = true;
+            return shape.NewManifest(shards, backend.Value.Name, backend.Value.Description);
+        }
+
+        // Shards that were all given --force must not clear away each other's parts.
+        var replace = !options.Force ? Replace.Nothing : options.Shard is null ? Replace.Anything : Replace.AnotherStudy;
+        using var claim = FolderClaim.Take(files, shape, replace, Start, cancellation);
         var (manifest, layout) = (claim.Manifest, claim.Manifest.Layout);
         var inventory = new PartInventory(files, manifest);
-        var own = Enumerable.Range(0, layout.Parts).Where(part => options.Shard?.Owns(part) ?? true).ToList();
+        var own = layout.PartsOf(options.Shard);
         var missing = inventory.Missing(own);
         if (!started)
         {
@@ -62,23 +71,6 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
         string.Join(", ", sources.Select(source => $"{source.Parts} from {source.Backend} in release {source.Engine}")) + ".",
     ];
 
-    private RunManifest Start(long reclaimed, out bool started)
-    {
-        var shards = options.Shard?.Count ?? 1;
-        DiskNeed.Check(shape, shape.Study.Plan.Count / shards, folder, reclaimed, Warn);
-        var layout = PartLayout.For(shape.Study, shape.ValuesPerPoint, shards);
-        started = true;
-        return new RunManifest
-        {
-            Name = shape.Study.Name,
-            Study = shape.Study.ResolvedText,
-            Layout = layout,
-            Tables = shape.Stored(layout.Parts),
-            Backend = backend.Value.Name,
-            Device = backend.Value.Description,
-        };
-    }
-
     private long Compute(RunManifest manifest, PartInventory inventory, List<int> parts, long total, CancellationToken cancellation)
     {
         var store = new PartStore(new StoredRun(files, manifest), inventory, backend.Value.Name);
@@ -93,7 +85,7 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
     {
         using var alone = FolderLock.Wait(files, FolderLock.Finish, alone: true, cancellation);
         var run = new StoredRun(files, ManifestJson.Read(files.Manifest), shape.Study);
-        var manifest = run.Manifest with { Complete = true, Counts = inventory.Counts, Sources = inventory.Sources };
+        var manifest = run.Manifest.Complete && computing is null ? run.Manifest : inventory.Complete(run.Manifest);
         if (computing is { } time)
         {
             manifest = manifest.With(new Timing("points", time.TotalSeconds)) with
@@ -115,7 +107,11 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
             manifest = manifest with { Derived = false };
         }
 
-        run.Save(manifest);
+        if (!ReferenceEquals(manifest, run.Manifest))
+        {
+            run.Save(manifest);
+        }
+
         if (!manifest.Derived)
         {
             Stage(run, RunStage.Deriving, "derived", () => DerivedTables.Write(run, shape.Analysis, backend, options.PointsOnly, cancellation));

@@ -14,8 +14,14 @@ internal sealed class RunShape
     /// <summary>For each of <see cref="axes"/>, its column in a batch of points, or -1 for <c>case</c>.</summary>
     private readonly int[] sources;
 
+    public RunShape(StudyDefinition study)
+        : this(study, AnalysisCatalog.Create(study))
+    {
+    }
+
     public RunShape(StudyDefinition study, IAnalysis analysis)
     {
+        DerivedTables.Check(study, analysis);
         Study = study;
         Analysis = analysis;
         axes = AxisColumns.Of(study);
@@ -38,6 +44,21 @@ internal sealed class RunShape
     public long ValuesPerPoint { get; }
 
     public StoredTable[] Stored(int parts) => [.. Tables.Select(table => StoredTable.For(table.Name, table.Columns, parts))];
+
+    /// <summary>Describes a run that has no parts yet.</summary>
+    public RunManifest NewManifest(int shards, string backend, string device)
+    {
+        var layout = PartLayout.For(Study, ValuesPerPoint, shards);
+        return new RunManifest
+        {
+            Name = Study.Name,
+            Study = Study.ResolvedText,
+            Layout = layout,
+            Tables = Stored(layout.Parts),
+            Backend = backend,
+            Device = device,
+        };
+    }
 
     /// <summary>Appends one table's rows for some consecutive points of a computed batch.</summary>
     /// <param name="table">Where they go.</param>

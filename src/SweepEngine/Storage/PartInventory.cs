@@ -16,8 +16,6 @@ internal sealed class PartInventory(RunFolder files, RunManifest manifest)
     /// <summary>Looks on disk for those of the given parts that are not yet known, and returns the ones still lacking.</summary>
     public List<int> Missing(IEnumerable<int> parts) => [.. parts.Where(part => !Look(part))];
 
-    public List<int> Missing() => Missing(Enumerable.Range(0, present.Length));
-
     public bool Look(int part)
     {
         if (present[part])
@@ -57,7 +55,7 @@ internal sealed class PartInventory(RunFolder files, RunManifest manifest)
     public void RequireAll()
     {
         const int Listed = 8;
-        if (Missing() is [_, ..] missing)
+        if (Missing(manifest.Layout.PartsOf(null)) is [_, ..] missing)
         {
             var names = string.Join(", ", missing.Take(Listed).Select(manifest.Tables[0].PartName));
             throw new InputException(
@@ -66,6 +64,13 @@ internal sealed class PartInventory(RunFolder files, RunManifest manifest)
                 $"({names}{(missing.Count > Listed ? ", ..." : "")}).\n" +
                 "Run the study again with `sweep run`, without --shard: it computes only what is missing.");
         }
+    }
+
+    /// <summary>The run with the totals of its parts, once all are there.</summary>
+    public RunManifest Complete(RunManifest run)
+    {
+        var whole = run with { Complete = true, Counts = Counts, Sources = sources };
+        return sources.Exists(source => source.Backend == run.Backend) ? whole : whole with { Backend = sources[0].Backend, Device = "" };
     }
 
     private PartStamp? Sound(StoredTable table, int part) =>

@@ -44,6 +44,9 @@ internal sealed record PartLayout(long Points, int PartPoints)
             : throw new InputException($"The results of {points:N0} points would need more than 2 billion files. Use fewer points.");
     }
 
+    /// <summary>All parts, or those of one shard.</summary>
+    public List<int> PartsOf(Shard? shard) => [.. Enumerable.Range(0, Parts).Where(part => shard?.Owns(part) ?? true)];
+
     public long First(int part) => (long)part * PartPoints;
 
     public int Count(int part) => (int)Math.Min(PartPoints, Points - First(part));

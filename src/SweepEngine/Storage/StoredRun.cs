@@ -13,7 +13,7 @@ internal sealed class StoredRun(RunFolder files, RunManifest manifest, StudyDefi
     public RunManifest Manifest { get; private set; } = manifest;
 
     /// <summary>The study that was run, loaded from the results alone.</summary>
-    public StudyDefinition Study => study ?? throw new InvalidOperationException("The run was opened without its study.");
+    public StudyDefinition Study => study ??= StudyLoader.Parse(Manifest.Study, Manifest.Name, Folder);
 
     public StoredTable Points => Manifest.Tables[0];
 
@@ -27,6 +27,17 @@ internal sealed class StoredRun(RunFolder files, RunManifest manifest, StudyDefi
         return File.Exists(files.Manifest)
             ? new StoredRun(files, ManifestJson.Read(files.Manifest))
             : throw new InputException($"{folder} holds no results: it has no run.json. Give the folder that `sweep run` wrote.");
+    }
+
+    /// <summary>Opens a folder that has all its points, whether or not a run has finished it.</summary>
+    /// <exception cref="InputException">It has not; the message lists what is missing.</exception>
+    public static StoredRun OpenWhole(string folder)
+    {
+        var run = Open(folder);
+        var inventory = new PartInventory(run.Files, run.Manifest);
+        inventory.RequireAll();
+        run.Manifest = inventory.Complete(run.Manifest);
+        return run;
     }
 
     public StoredTable? Table(string name) => Manifest.Table(name);

@@ -1,0 +1,53 @@
+using System.CommandLine;
+using SweepEngine.Planning;
+using SweepEngine.Runs;
+
+namespace SweepEngine.Cli.Commands;
+
+internal static class CheckCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        var run = new RunArguments();
+        var command = new Command("check", "Check a study, and estimate its time and disk.") { run.Backend, run.Threads };
+        var arguments = new StudyArguments(command);
+        command.SetAction(parsed =>
+        {
+            var study = arguments.Load(parsed, terminal);
+            var shape = new RunShape(study);
+            using var choice = new BackendChoice(run.Options(parsed, terminal.Warn));
+            terminal.Out.WriteLine($"{study.Name}: a valid {study.Analysis.ToString().ToLowerInvariant()} study");
+            terminal.Line("states", study.Model.States is [] ? "none" : string.Join(", ", study.Model.States.Select(state => state.Name)));
+            foreach (var axis in study.Plan.Axes)
+            {
+                terminal.Line("axis", Describe(axis));
+            }
+
+            terminal.Line("points", $"{study.Plan.Count:N0}");
+            foreach (var table in shape.Stored(1))
+            {
+                terminal.Line("table", $"{table.Name}: {string.Join(", ", table.Columns.Select(column => column.Name))}");
+            }
+
+            var backend = choice.Backend.Value;
+            var cost = CostEstimate.Measure(shape, backend, terminal.Cancellation);
+            terminal.Line("time", cost.Seconds is { } seconds
+                ? $"about {Amounts.Time(seconds)} for the points on {backend.Name} ({backend.Description}), judged by {cost.Sampled:N0} of them"
+                : $"unknown: a first few points took over {Amounts.Time(CostEstimate.Budget.TotalSeconds)} on {backend.Name}");
+            terminal.Line("disk", $"about {Amounts.Bytes(cost.Bytes)}" + (DiskNeed.Free("out") is { } free ? $"; {Amounts.Bytes(free)} is free here" : ""));
+        });
+        return command;
+    }
+
+    private static string Describe(Axis axis) => axis switch
+    {
+        RangeAxis range =>
+            $"{axis.Names[0]}: {Amounts.Count(axis.Count, "value")} from {range.From} to {range.To}{(range.Logarithmic ? ", log scale" : "")}",
+        ListAxis list => $"{axis.Names[0]}: {Some([.. list.Values.Select(value => $"{value}")])}",
+        CaseAxis cases => $"case: {Some(cases.Cases)}",
+        _ => $"{string.Join(", ", axis.Names)}: {Amounts.Count(axis.Count, "combination")}",
+    };
+
+    private static string Some(IReadOnlyList<string> items) =>
+        items.Count <= 8 ? string.Join(", ", items) : $"{string.Join(", ", items.Take(6))}, ... ({items.Count:N0} in all)";
+}

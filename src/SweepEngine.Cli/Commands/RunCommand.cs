@@ -1,0 +1,58 @@
+using System.CommandLine;
+using SweepEngine.Runs;
+
+namespace SweepEngine.Cli.Commands;
+
+internal static class RunCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        var run = new RunArguments();
+        var quiet = new Option<bool>("--quiet") { Description = "Show no progress." };
+        var command = new Command("run", "Run a study, or resume it.");
+        var arguments = new StudyArguments(command);
+        Array.ForEach<Option>([run.Out, run.Backend, run.Threads, run.Shard, run.PointsOnly, run.Force, quiet], command.Add);
+        command.SetAction(parsed =>
+        {
+            var study = arguments.Load(parsed, terminal);
+            using var progress = parsed.GetValue(quiet) ? null : new ProgressDisplay(terminal);
+            var options = run.Options(parsed, progress is null ? terminal.Warn : progress.Warn, progress);
+            using var choice = new BackendChoice(options);
+            var summary = new FolderRun(new RunShape(study), run.Folder(parsed, study), options, choice.Backend) { Draw = Drawing.Draw }
+                .Run(terminal.Cancellation);
+            progress?.Dispose();
+            Print(terminal, study.Name, options.Shard, summary);
+        });
+        return command;
+    }
+
+    private static void Print(Terminal terminal, string name, Shard? shard, RunSummary summary)
+    {
+        var (points, time) = (Amounts.Count(summary.Points, "point"), Amounts.Time(summary.Elapsed.TotalSeconds));
+        terminal.Out.WriteLine((shard is null ? name : $"{name}, shard {shard.Index}/{shard.Count}") + (
+            summary.Computed == summary.Points ? $": {points} in {time}"
+            : summary.Computed == 0 ? $": {points}, all already computed"
+            : $": {points}, resumed with {summary.Computed:N0} left, in {time}"));
+        terminal.Line("back end", summary.Device is "" ? summary.Backend : $"{summary.Backend} ({summary.Device})");
+        foreach (var (heading, counts) in new[] { ("status", summary.Statuses), ("regime", summary.Regimes) })
+        {
+            if (counts.Count > 0)
+            {
+                var shares = counts.Keys.OrderByDescending(label => counts[label])
+                    .Select(label => $"{label} {counts[label]:N0} ({100.0 * counts[label] / summary.Points:0.0}%)");
+                terminal.Line(heading, string.Join(", ", shares));
+            }
+        }
+
+        terminal.Line("results", $"{summary.Folder}: {string.Join(", ", summary.Tables.Select(table => table + "/").Concat(summary.Files))}");
+        foreach (var note in summary.Notes)
+        {
+            terminal.Out.WriteLine(note);
+        }
+
+        if (shard is not null)
+        {
+            terminal.Out.WriteLine("When all shards have ended, run the same command without --shard to finish the folder.");
+        }
+    }
+}

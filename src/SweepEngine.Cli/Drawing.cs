@@ -1,0 +1,11 @@
+using SweepEngine.Storage;
+
+namespace SweepEngine.Cli;
+
+/// <summary>The one call into the plotting library, kept apart so that a run without pictures never loads it.</summary>
+internal static class Drawing
+{
+    public static void Draw(StoredRun run, string folder, CancellationToken cancellation)
+    {
+    }
+}

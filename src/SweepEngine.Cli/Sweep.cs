@@ -1,0 +1,55 @@
+using System.CommandLine;
+using SweepEngine.Cli.Commands;
+using SweepEngine.Storage;
+
+namespace SweepEngine.Cli;
+
+/// <summary>The <c>sweep</c> command: its subcommands, and the exit code and message for each way in which one can end.</summary>
+internal static class Sweep
+{
+    public const string Interrupted = "Interrupted. Finished work is kept: run the same command again, without --force, to go on.";
+
+    public static int Run(string[] arguments, Terminal terminal)
+    {
+        var root = new RootCommand("Maps how a model's dynamics depend on its parameters.")
+        {
+            RunCommand.Create(terminal),
+            CheckCommand.Create(terminal),
+            ModelCommands.Models(terminal),
+            ModelCommands.New(terminal),
+            ResultCommands.Plot(terminal),
+            ResultCommands.Export(terminal),
+            SubmitCommand.Create(terminal),
+        };
+
+        // Without a replacer, a path that starts with @ is a path and not a file of more arguments.
+        var parsed = root.Parse(arguments is [] ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        try
+        {
+            var status = parsed.Invoke(new InvocationConfiguration
+            {
+                Output = parsed.Errors.Count > 0 ? terminal.Error : terminal.Out,
+                Error = terminal.Error,
+                EnableDefaultExceptionHandler = false,
+            });
+            return parsed.Errors.Count > 0 ? ExitCode.BadInput : status;
+        }
+        catch (Exception error)
+        {
+            var (status, message) = Explain(error is AggregateException several ? several.Flatten().InnerExceptions[0] : error);
+            terminal.Error.WriteLine(message);
+            return status;
+        }
+    }
+
+    private static (int Status, string Message) Explain(Exception error) => error switch
+    {
+        InputException => (ExitCode.BadInput, error.Message),
+        OperationCanceledException => (ExitCode.Interrupted, Interrupted),
+        IOException full when SystemError.IsFull(full) => (ExitCode.Failed,
+            $"The disk is full. {error.Message}\nFinished work is kept: make room and run the same command again, without --force, to go on."),
+        IOException or UnauthorizedAccessException => (ExitCode.Failed, error.Message),
+        OutOfMemoryException => (ExitCode.Failed, "The memory ran out. Finished work is kept: run again with fewer --threads, or more memory."),
+        _ => (ExitCode.Failed, $"sweep has a fault. Please report it with the study and these lines:\n{error}"),
+    };
+}

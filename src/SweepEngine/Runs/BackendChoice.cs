@@ -1,0 +1,42 @@
+using SweepEngine.Kernels.Backends;
+
+namespace SweepEngine.Runs;
+
+/// <summary>The back end that some options ask for. It is opened when first needed, so a finished run touches no device.</summary>
+internal sealed class BackendChoice(RunOptions options) : IDisposable
+{
+    public const int MostThreads = 4096;
+
+    public static readonly string[] Names = ["auto", "cpu", "cuda", "opencl", "ilgpu-cpu"];
+
+    public Lazy<IBackend> Backend { get; } = Choose(options);
+
+    public void Dispose()
+    {
+        if (Backend.IsValueCreated)
+        {
+            Backend.Value.Dispose();
+        }
+    }
+
+    private static Lazy<IBackend> Choose(RunOptions options)
+    {
+        if (!Names.Contains(options.Backend))
+        {
+            throw new InputException($"There is no back end '{options.Backend}'. Choose one of {string.Join(", ", Names)}.");
+        }
+
+        var threads = options.Threads ?? AllottedCores();
+        return threads is >= 1 and <= MostThreads
+            ? new(() => BackendCatalog.Open(options.Backend, threads))
+            : throw new InputException($"The number of threads must be from 1 to {MostThreads}, not {threads}.");
+    }
+
+    /// <summary>Not every cluster confines a job to its cores, so the process may see more than it was given.</summary>
+    private static int AllottedCores()
+    {
+        static int Allotted(string variable) =>
+            int.TryParse(Environment.GetEnvironmentVariable(variable), out var cores) && cores > 0 ? cores : int.MaxValue;
+        return Math.Min(Environment.ProcessorCount, Math.Min(Allotted("SLURM_CPUS_PER_TASK"), Allotted("SLURM_CPUS_ON_NODE")));
+    }
+}

@@ -1,0 +1,86 @@
+using SweepEngine.Results;
+
+namespace SweepEngine.Storage;
+
+/// <summary>Writes a stored table as one file.</summary>
+internal static class TableExport
+{
+    /// <summary>Returns the number of rows.</summary>
+    public static long Write(StoredRun run, StoredTable table, string file, bool force, CancellationToken cancellation)
+    {
+        var target = Path.GetFullPath(file);
+        var folder = Path.GetDirectoryName(target)!;
+        var isCsv = Path.GetExtension(target).ToLowerInvariant() switch
+        {
+            ".csv" => true,
+            ".parquet" => false,
+            _ => throw new InputException($"Cannot tell the format of {file}. End its name in .csv or .parquet."),
+        };
+        if (run.Manifest.Tables.Any(other => folder == Path.GetFullPath(Path.Combine(run.Folder, other.Name))))
+        {
+            throw new InputException($"{file} would lie among a table's parts, where readers would take it for one. Choose another folder.");
+        }
+
+        if (!force && File.Exists(target) && !IsExport(target, isCsv))
+        {
+            throw new InputException($"{file} exists and is not an earlier export. Choose another name, or replace it with --force.");
+        }
+
+        var rows = 0L;
+        IEnumerable<ColumnBatch> Batches()
+        {
+            foreach (var batch in run.Read(table, table.Columns))
+            {
+                cancellation.ThrowIfCancellationRequested();
+                rows += batch.Count;
+                yield return batch;
+            }
+        }
+
+        Directory.CreateDirectory(folder);
+        RunFolder.WriteWhole(target, Path.Combine(folder, $".{Guid.NewGuid():N}.tmp"), stream =>
+        {
+            if (isCsv)
+            {
+                CsvFile.Write(stream, run, table, Batches());
+            }
+            else
+            {
+                WriteParquet(stream, run, table, Batches());
+            }
+        });
+        return rows;
+    }
+
+    private static bool IsExport(string path, bool isCsv)
+    {
+        if (!isCsv)
+        {
+            return new FileInfo(path).Length == 0 || PartStamp.Read(path) is not null;
+        }
+
+        var header = File.ReadLines(path).FirstOrDefault();
+        return header is null || header.StartsWith("point,", StringComparison.Ordinal)
+            || header.StartsWith("kind,quantity,level,", StringComparison.Ordinal);
+    }
+
+    private static void WriteParquet(Stream stream, StoredRun run, StoredTable table, IEnumerable<ColumnBatch> batches)
+    {
+        var buffer = new TableBuffer([.. table.Columns.Select(column => new ResultColumn(column.Name, column.Kind, code => run.Labels.Text(code)!))]);
+        var file = new ParquetFile(stream, table.Columns);
+        foreach (var batch in batches)
+        {
+            buffer.Append(batch.Columns, 0, batch.Count);
+
+            // Sharded runs have small parts, and readers are slow on small row groups.
+            if (buffer.Count >= 1 << 16)
+            {
+                file.Write(buffer);
+                buffer.Clear();
+            }
+        }
+
+        file.Write(buffer);
+        file.Finish(PartStamp.For(run.Manifest).ToMetadata());
+    }
+}
