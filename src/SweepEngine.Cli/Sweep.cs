@@ -1,5 +1,6 @@
 using System.CommandLine;
 using SweepEngine.Cli.Commands;
+using SweepEngine.Kernels.Backends;
 using SweepEngine.Storage;
 
 namespace SweepEngine.Cli;
@@ -48,7 +49,7 @@ internal static class Sweep
         OperationCanceledException => (ExitCode.Interrupted, Interrupted),
         IOException full when SystemError.IsFull(full) => (ExitCode.Failed,
             $"The disk is full. {error.Message}\nFinished work is kept: make room and run the same command again, without --force, to go on."),
-        IOException or UnauthorizedAccessException => (ExitCode.Failed, error.Message),
+        DeviceException or IOException or UnauthorizedAccessException => (ExitCode.Failed, error.Message),
         OutOfMemoryException => (ExitCode.Failed, "The memory ran out. Finished work is kept: run again with fewer --threads, or more memory."),
         _ => (ExitCode.Failed, $"sweep has a fault. Please report it with the study and these lines:\n{error}"),
     };

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
-using SweepEngine.Runs;
+using SweepEngine.Kernels.Backends;
 using SweepEngine.Studies;
 
 namespace SweepEngine.Cli.Commands;
@@ -13,7 +13,7 @@ internal sealed class RunArguments
     public Option<string> Backend { get; } = new("--backend")
     {
         Description = "Where to compute. Default: auto, which takes a graphics card if there is one.",
-        HelpName = string.Join('|', BackendChoice.Names),
+        HelpName = string.Join('|', BackendCatalog.Names),
     };
 
     public Option<string> Threads { get; } = new("--threads") { Description = "Processor threads. Default: all cores.", HelpName = "N" };
@@ -38,7 +38,7 @@ internal sealed class RunArguments
 
     public RunOptions Options(ParseResult parsed, Action<string> warn, IProgress<RunProgress>? progress = null) => new()
     {
-        Backend = parsed.GetValue(Backend) ?? "auto",
+        Backend = parsed.GetValue(Backend) ?? BackendCatalog.Auto,
         Threads = parsed.GetValue(Threads) is { } threads ? Whole(Threads.Name, threads) : null,
         Shard = parsed.GetValue(Shard)?.Split('/') switch
         {

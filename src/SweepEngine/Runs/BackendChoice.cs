@@ -7,8 +7,6 @@ internal sealed class BackendChoice(RunOptions options) : IDisposable
 {
     public const int MostThreads = 4096;
 
-    public static readonly string[] Names = ["auto", "cpu", "cuda", "opencl", "ilgpu-cpu"];
-
     public Lazy<IBackend> Backend { get; } = Choose(options);
 
     public void Dispose()
@@ -21,14 +19,15 @@ internal sealed class BackendChoice(RunOptions options) : IDisposable
 
     private static Lazy<IBackend> Choose(RunOptions options)
     {
-        if (!Names.Contains(options.Backend))
+        if (!BackendCatalog.Names.Contains(options.Backend))
         {
-            throw new InputException($"There is no back end '{options.Backend}'. Choose one of {string.Join(", ", Names)}.");
+            var names = string.Join(", ", BackendCatalog.Names);
+            throw new InputException($"There is no back end '{options.Backend}'. Choose one of {names}.");
         }
 
         var threads = options.Threads ?? AllottedCores();
         return threads is >= 1 and <= MostThreads
-            ? new(() => BackendCatalog.Open(options.Backend, threads))
+            ? new(() => BackendCatalog.Open(options.Backend, threads, options.Warn))
             : throw new InputException($"The number of threads must be from 1 to {MostThreads}, not {threads}.");
     }
 

@@ -27,7 +27,7 @@ internal sealed class BatchSizer
         Most = (int)Math.Clamp(MostValues / workers / valuesPerPoint, 1, backend.BatchSize);
 
         // A graphics card asks for far larger batches than a processor, and idles on small ones.
-        Fewest = Math.Min(Most, Math.Max(FewestPoints, backend.BatchSize / 256));
+        Fewest = Math.Min(Most, backend.BatchSize >= 1 << 16 ? backend.BatchSize / 16 : FewestPoints);
         size = Math.Min(Most, 2 * Fewest);
     }
 

@@ -1,0 +1,30 @@
+using System.CommandLine;
+using SweepEngine.Studies;
+
+namespace SweepEngine.Cli.Commands;
+
+/// <summary>The commands about the built-in models.</summary>
+internal static class ModelCommands
+{
+    public static Command Models(Terminal terminal)
+    {
+        var command = new Command("models", "List the built-in models.");
+        command.SetAction(_ =>
+        {
+            var width = BuiltInModels.Names.Max(name => name.Length);
+            foreach (var name in BuiltInModels.Names)
+            {
+                terminal.Out.WriteLine($"{name.PadRight(width)}  {BuiltInModels.Description(name)}");
+            }
+        });
+        return command;
+    }
+
+    public static Command New(Terminal terminal)
+    {
+        var model = new Argument<string>("MODEL") { Description = "A name from `sweep models`." };
+        var command = new Command("new", "Print a commented study to start from.") { model };
+        command.SetAction(parsed => terminal.Out.Write(BuiltInModels.Starter(parsed.GetRequiredValue(model))));
+        return command;
+    }
+}
