@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics.X86;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Symbolic;
 using SweepEngine.Symbolic.Emission.Vectors;
 
 namespace SweepEngine.Kernels.Cpu;
@@ -10,7 +11,8 @@ namespace SweepEngine.Kernels.Cpu;
 internal sealed class CpuBackend(int threads, VectorWidth? width = null) : IBackend
 {
     private readonly ConditionalWeakTable<Pass, Lazy<VectorPass>> compiled = [];
-    private readonly VectorInstructions vectors = new((int)(width ?? Widest));
+    private readonly VectorInstructions doubles = new((int)(width ?? Widest), Precision.Double);
+    private readonly Lazy<VectorInstructions> singles = new(() => new((int)(width ?? Widest), Precision.Single));
 
     /// <summary>Asks for the instruction set, because <c>Vector512.IsHardwareAccelerated</c> denies Skylake its full-speed vectors.</summary>
     public static VectorWidth Widest => Avx512F.IsSupported ? VectorWidth.Bits512 : Avx2.IsSupported ? VectorWidth.Bits256 : VectorWidth.Bits128;
@@ -29,9 +31,10 @@ internal sealed class CpuBackend(int threads, VectorWidth? width = null) : IBack
     /// <summary>Small enough for an analysis's columns to stay in cache and off the large object heap.</summary>
     public int BatchSize => 2048;
 
-    public IPassRunner CreateRunner(int worker, CancellationToken cancellation) => new VectorLoop(Compile, cancellation);
+    public IPassRunner CreateRunner(int worker, CancellationToken cancellation) => new VectorRunner(Compile, cancellation);
 
     public void Dispose() => compiled.Clear();
 
-    private VectorPass Compile(Pass pass) => compiled.GetValue(pass, key => new(() => new VectorPass(key, vectors))).Value;
+    private VectorPass Compile(Pass pass) =>
+        compiled.GetValue(pass, key => new(() => new VectorPass(key, key.Precision.IsSingle ? singles.Value : doubles))).Value;
 }

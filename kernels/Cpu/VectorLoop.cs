@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using SweepEngine.Kernels.Passes;
@@ -6,7 +7,8 @@ using SweepEngine.Symbolic.Emission.Vectors;
 namespace SweepEngine.Kernels.Cpu;
 
 /// <summary>The SIMD driver: it loads points into a frame's lanes, steps them, and refills the lanes that finish.</summary>
-internal sealed unsafe class VectorLoop(Func<Pass, VectorPass> compile, CancellationToken cancellation) : IPassRunner
+internal sealed unsafe class VectorLoop<T>(Func<Pass, VectorPass> compile, CancellationToken cancellation)
+    where T : unmanaged, INumberBase<T>
 {
     private const int Idle = -1;
     private const int MostLanes = 128;
@@ -47,11 +49,7 @@ internal sealed unsafe class VectorLoop(Func<Pass, VectorPass> compile, Cancella
         }
     }
 
-    public void Dispose()
-    {
-    }
-
-    private double* Slot(int slot) => (double*)Frame + slot * lanes;
+    private T* Slot(int slot) => (T*)Frame + slot * lanes;
 
     private void Prepare(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
     {
@@ -69,10 +67,10 @@ internal sealed unsafe class VectorLoop(Func<Pass, VectorPass> compile, Cancella
 
         // Lanes that never get a point still compute, and leftovers in them could be slow subnormal numbers.
         new Span<byte>(Frame, rows.Count < lanes ? code.FrameBytes : 0).Clear();
-        new Span<double>(Slot(VectorPass.DoneSlot), lanes).Fill(1);
+        new Span<T>(Slot(VectorPass.DoneSlot), lanes).Fill(T.One);
         for (var input = 0; input < inputs.Length; input++)
         {
-            new Span<double>(Slot(VectorPass.FirstInputSlot + input), lanes).Fill(inputs[input].Value);
+            new Span<T>(Slot(VectorPass.FirstInputSlot + input), lanes).Fill(T.CreateTruncating(inputs[input].Value));
         }
 
         for (var lane = 0; lane < lanes; lane++)
@@ -84,15 +82,15 @@ internal sealed unsafe class VectorLoop(Func<Pass, VectorPass> compile, Cancella
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Load(ReadOnlySpan<Feed> inputs, Rows rows, int first, int count)
     {
-        var fresh = new Span<double>(Slot(VectorPass.FreshSlot), lanes);
+        var fresh = new Span<T>(Slot(VectorPass.FreshSlot), lanes);
         fresh.Clear();
         for (var i = 0; i < count; i++)
         {
-            fresh[turning[i]] = 1;
+            fresh[turning[i]] = T.One;
             rowInLane[turning[i]] = rows[first + i];
         }
 
-        var wholeFrame = HoldsConsecutiveRows(count);
+        var wholeFrame = typeof(T) == typeof(double) && HoldsConsecutiveRows(count);
         for (var input = 0; input < inputs.Length; input++)
         {
             if (inputs[input].Column is not { } column)
@@ -109,7 +107,7 @@ internal sealed unsafe class VectorLoop(Func<Pass, VectorPass> compile, Cancella
 
             foreach (var lane in turning.AsSpan(0, count))
             {
-                slot[lane] = column[rowInLane[lane]];
+                slot[lane] = T.CreateTruncating(column[rowInLane[lane]]);
             }
         }
     }
@@ -117,7 +115,7 @@ internal sealed unsafe class VectorLoop(Func<Pass, VectorPass> compile, Cancella
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Store(ReadOnlySpan<double[]> outputs, int firstSlot, int count)
     {
-        var wholeFrame = HoldsConsecutiveRows(count);
+        var wholeFrame = typeof(T) == typeof(double) && HoldsConsecutiveRows(count);
         for (var output = 0; output < outputs.Length; output++)
         {
             var slot = Slot(firstSlot + output);
@@ -130,7 +128,7 @@ internal sealed unsafe class VectorLoop(Func<Pass, VectorPass> compile, Cancella
 
             foreach (var lane in turning.AsSpan(0, count))
             {
-                column[rowInLane[lane]] = slot[lane];
+                column[rowInLane[lane]] = double.CreateTruncating(slot[lane]);
             }
         }
 
@@ -184,21 +182,21 @@ internal sealed unsafe class VectorLoop(Func<Pass, VectorPass> compile, Cancella
         for (var lane = 0; lane < lanes; lane++)
         {
             turning[count] = lane;
-            count += done[lane] != 0 & rowInLane[lane] != Idle ? 1 : 0;
+            count += done[lane] != T.Zero & rowInLane[lane] != Idle ? 1 : 0;
         }
 
         return count;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int CountSet(double* flags)
+    private int CountSet(T* flags)
     {
-        // Of 0.0 and 1.0, only the second has this bit.
-        const int BitOfOne = 61;
-        var sum = Vector128<ulong>.Zero;
-        for (var lane = 0; lane < lanes; lane += Vector128<ulong>.Count)
+        // Of 0.0 and 1.0, only the second has this bit in its upper 32, and the lower half of a double has none.
+        const int BitOfOne = 29;
+        var sum = Vector128<uint>.Zero;
+        for (var lane = 0; lane < lanes; lane += Vector128<T>.Count)
         {
-            sum += Vector128.Load((ulong*)flags + lane) >>> BitOfOne;
+            sum += Vector128.Load((uint*)(flags + lane)) >>> BitOfOne;
         }
 
         return (int)Vector128.Sum(sum);

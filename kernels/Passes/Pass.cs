@@ -25,4 +25,7 @@ internal sealed class Pass(string name, Sym[] inputs, LoopVariable[] state, Cond
     public long? Repeats => repeats;
 
     public Sym[] Outputs => outputs;
+
+    /// <summary>That of all its arithmetic. Columns hold doubles either way.</summary>
+    public Precision Precision { get; init; } = Precision.Double;
 }

@@ -34,6 +34,9 @@ internal static class SymMath
 
     public static Sym BitOr(Sym a, Sym b) => Make(Op.BitOr, a, b);
 
+    /// <summary>A value that is not negative, given the sign of x.</summary>
+    public static Sym WithSignOf(Sym x, Sym magnitude) => BitOr(magnitude, BitAnd(x, -0.0));
+
     public static Sym ShiftToExponent(Sym x) => Make(Op.ShiftToExponent, x);
 
     public static Sym ShiftFromExponent(Sym x) => Make(Op.ShiftFromExponent, x);

@@ -5,4 +5,6 @@ namespace SweepEngine.Symbolic;
 internal sealed record Target(bool HasScale)
 {
     public static readonly Target Portable = new(HasScale: false);
+
+    public Precision Precision { get; init; } = Precision.Double;
 }

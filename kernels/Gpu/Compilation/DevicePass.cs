@@ -15,7 +15,7 @@ internal sealed class DevicePass
 
     private static readonly ConditionalWeakTable<Pass, Lazy<DevicePass>> Emitted = [];
 
-    private readonly Type number = typeof(double);
+    private readonly Type number;
     private readonly TypeBuilder type;
     private readonly Dictionary<Sym, FieldBuilder> fields;
     private readonly Sym[] inputs;
@@ -23,7 +23,7 @@ internal sealed class DevicePass
     private DevicePass(Pass pass)
     {
         var program = new PassProgram(pass, Target.Portable);
-        inputs = pass.Inputs;
+        (inputs, number) = (pass.Inputs, pass.Precision.Number);
         type = AssemblyBuilder.DefineDynamicAssembly(new AssemblyName(AssemblyName), AssemblyBuilderAccess.Run)
             .DefineDynamicModule(AssemblyName)
             .DefineType("Pass", TypeAttributes.Public | TypeAttributes.Sealed | TypeAttributes.SequentialLayout, typeof(ValueType));

@@ -1,18 +1,21 @@
-using static SweepEngine.Symbolic.Functions.FloatBits;
 using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Symbolic.Functions;
 
 /// <summary>An angle as a number of quarter turns and a remainder of at most π/4.</summary>
-/// <param name="Quarters">The count plus <see cref="Rounder"/>, which leaves the count in the lowest bits.</param>
+/// <param name="Quarters">The count plus <see cref="Precision.Rounder"/>, which leaves the count in the lowest bits.</param>
 /// <param name="Remainder">In radians.</param>
-internal readonly record struct Angle(Sym Quarters, Sym Remainder)
+/// <param name="Precision">That of the other two.</param>
+internal readonly record struct Angle(Sym Quarters, Sym Remainder, Precision Precision)
 {
     private const int DigitBits = 26;
     private const double Base = 1 << DigitBits;
 
     /// <summary>π/2 as a sum. All but the last have 29 bits, so that their products with a count below 2^24 are exact.</summary>
     private static readonly double[] Quarter = [1.570796325802803, 9.920935774287987e-10, 2.2517417706346578e-18, 3.5215598651832e-27];
+
+    /// <summary>The same with 12 bits, for a count below 2^12.</summary>
+    private static readonly double[] SingleQuarter = [1.5703125, 0.0004837512969970703, 7.549533620476723e-08, 2.563344151594519e-12];
 
     /// <summary>2/π in signed digits of <see cref="Base"/>. The second one counts units.</summary>
     private static readonly int[] QuartersPerRadian =
@@ -27,13 +30,14 @@ internal readonly record struct Angle(Sym Quarters, Sym Remainder)
 
     public Cond IsSecondHalf => HasBit(2);
 
-    public static Cond IsHuge(Sym x) => Abs(x) > 1 << 24;
+    public static Cond IsHuge(Sym x, Precision precision) => Abs(x) > (precision.IsSingle ? 1 << 12 : 1 << 24);
 
-    public static Angle OfModest(Sym x)
+    public static Angle OfModest(Sym x, Precision precision)
     {
-        var quarters = MultiplyAdd(x, 2 / Math.PI, Rounder);
-        var count = quarters - Rounder;
-        return new Angle(quarters, Quarter.Aggregate(x, (rest, part) => MultiplyAdd(count, -part, rest)));
+        var quarters = MultiplyAdd(x, 2 / Math.PI, precision.Rounder);
+        var count = quarters - precision.Rounder;
+        var parts = precision.IsSingle ? SingleQuarter : Quarter;
+        return new Angle(quarters, parts.Aggregate(x, (rest, part) => MultiplyAdd(count, -part, rest)), precision);
     }
 
     /// <summary>Long multiplication of x by 2/π, keeping only the six digits that follow the whole turns.</summary>
@@ -49,7 +53,7 @@ internal readonly record struct Angle(Sym Quarters, Sym Remainder)
             (carry, columns[i]) = Divide(carry + Dot(digits, window.Skip(i)), i == 0 ? Base / 4 : Base);
         }
 
-        return new Angle(carry + Rounder, Polynomial(1 / Base, columns) * (2 * Math.PI / Base));
+        return new Angle(carry + Precision.Double.Rounder, Polynomial(1 / Base, columns) * (2 * Math.PI / Base), Precision.Double);
     }
 
     public Angle PlusQuarter() => this with { Quarters = Quarters + 1 };
@@ -77,9 +81,9 @@ internal readonly record struct Angle(Sym Quarters, Sym Remainder)
 
     private static (Sym Quotient, Sym Remainder) Divide(Sym x, double powerOfTwo)
     {
-        var quotient = RoundProduct(x, 1 / powerOfTwo);
+        var quotient = Precision.Double.RoundProduct(x, 1 / powerOfTwo);
         return (quotient, MultiplyAdd(quotient, -powerOfTwo, x));
     }
 
-    private Cond HasBit(int bit) => BitAnd(Quarters, Whole + bit) > Whole;
+    private Cond HasBit(int bit) => BitAnd(Quarters, Precision.Whole + bit) > Precision.Whole;
 }

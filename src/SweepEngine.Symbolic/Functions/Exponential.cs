@@ -5,13 +5,6 @@ namespace SweepEngine.Symbolic.Functions;
 /// <summary>e^x as 2^n e^r with |r| at most ln(2) / 2.</summary>
 internal static class Exponential
 {
-    /// <summary>Adding this rounds to a whole number and leaves it, biased as an exponent, in the lowest bits.</summary>
-    private const double Shifter = 6755399441055744.0 + 1023;
-
-    // The first part ends in enough zeros for its product with n to be exact without a fused multiply.
-    private const double Ln2High = 0.6931471803691238;
-    private const double Ln2Low = 1.9082149292705877e-10;
-
     /// <summary>1 + r + r^2 times the Chebyshev fit of what remains.</summary>
     private static readonly Sym[] Coefficients =
     [
@@ -22,26 +15,31 @@ internal static class Exponential
     /// <summary>The exponential of x plus a small correction, which carries the digits that x has no room for.</summary>
     public static Sym Exp(Sym x, Target target, Sym? correction = null)
     {
-        var (n, reduced) = Reduce(Clamp(x, -746, 710), correction ?? 0);
+        var precision = target.Precision;
+        var (n, reduced) = Reduce(precision.IsSingle ? Clamp(x, -105, 90) : Clamp(x, -746, 711), correction ?? 0, precision);
         if (target.HasScale)
         {
             return Scale(reduced, n);
         }
 
         // Two half-sized factors reach the subnormal numbers and infinity, which one exponent field cannot.
-        var half = MultiplyAdd(n, 0.5, Shifter);
-        return reduced * ShiftToExponent(half) * ShiftToExponent(n - (half - Shifter) + Shifter);
+        var shifter = precision.Rounder + precision.Bias;
+        var half = MultiplyAdd(n, 0.5, shifter);
+        return reduced * ShiftToExponent(half) * precision.PowerOfTwo(n - (half - shifter));
     }
 
     public static Sym BoundedExp(Sym x, Target target)
     {
-        var (n, reduced) = Reduce(Clamp(x, Arithmetic.BoundedExpLow, Arithmetic.BoundedExpHigh), 0);
-        return target.HasScale ? Scale(reduced, n) : reduced * ShiftToExponent(n + Shifter);
+        var precision = target.Precision;
+        var held = precision.IsSingle ? Clamp(x, -70, 85) : Clamp(x, Arithmetic.BoundedExpLow, Arithmetic.BoundedExpHigh);
+        var (n, reduced) = Reduce(held, 0, precision);
+        return target.HasScale ? Scale(reduced, n) : reduced * precision.PowerOfTwo(n);
     }
 
-    private static (Sym Power, Sym Reduced) Reduce(Sym x, Sym correction)
+    private static (Sym Power, Sym Reduced) Reduce(Sym x, Sym correction, Precision precision)
     {
-        var n = MultiplyAdd(x, 1.4426950408889634, Shifter) - Shifter;
-        return (n, Polynomial(MultiplyAdd(n, -Ln2Low, MultiplyAdd(n, -Ln2High, x) + correction), Coefficients));
+        var n = precision.RoundProduct(x + correction, 1.4426950408889634);
+        var rest = MultiplyAdd(n, -precision.Ln2.Low, MultiplyAdd(n, -precision.Ln2.High, x) + correction);
+        return (n, Polynomial(rest, precision.Terms(Coefficients, 8)));
     }
 }

@@ -1,4 +1,3 @@
-using static SweepEngine.Symbolic.Functions.FloatBits;
 using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Symbolic.Functions;
@@ -6,10 +5,6 @@ namespace SweepEngine.Symbolic.Functions;
 /// <summary>The hyperbolic functions.</summary>
 internal static class Hyperbolic
 {
-    // The first part has 32 bits, so that its small multiples are exact.
-    private const double Ln2High = 0.6931471803691238;
-    private const double Ln2Low = 1.9082149292705877e-10;
-
     /// <summary>The Chebyshev fit in x^2 of (sinh(x) - x) / x^3, up to x = 1.</summary>
     private static readonly Sym[] SinhCoefficients =
     [
@@ -28,7 +23,8 @@ internal static class Hyperbolic
     {
         var size = Abs(x);
         var half = HalfExp(size, target);
-        return WithSignOf(x, Select(size < 1, OddSeries(size, SinhCoefficients), half - 0.25 / half));
+        var ofSmall = OddSeries(size, target.Precision.Terms(SinhCoefficients, 4));
+        return WithSignOf(x, Select(size < 1, ofSmall, half - 0.25 / half));
     }
 
     public static Sym Cosh(Sym x, Target target)
@@ -38,21 +34,23 @@ internal static class Hyperbolic
     }
 
     /// <summary>The addition rule for x = r + n ln(2) / 2, where tanh of the second term is (2^n - 1) / (2^n + 1).</summary>
-    public static Sym Tanh(Sym x)
+    public static Sym Tanh(Sym x, Precision precision)
     {
         const double Saturated = 20;
         var size = Min(Saturated, Abs(x));
-        var n = RoundProduct(size, 2 / (Ln2High + Ln2Low));
-        var ofRest = OddSeries(MultiplyAdd(n, -Ln2Low / 2, MultiplyAdd(n, -Ln2High / 2, size)), TanhCoefficients);
-        var power = PowerOfTwo(n);
+        var n = precision.RoundProduct(size, 2 / Math.Log(2));
+        var rest = MultiplyAdd(n, -precision.Ln2.Low / 2, MultiplyAdd(n, -precision.Ln2.High / 2, size));
+        var ofRest = OddSeries(rest, precision.Terms(TanhCoefficients, 3));
+        var power = precision.PowerOfTwo(n);
         Sym below = power - 1, above = power + 1;
         return WithSignOf(x, MultiplyAdd(above, ofRest, below) / MultiplyAdd(below, ofRest, above));
     }
 
     /// <summary>e^x / 2, which is finite a little further than e^x.</summary>
-    private static Sym HalfExp(Sym x, Target target) => Exponential.Exp(x - Ln2High, target, -Ln2Low);
+    private static Sym HalfExp(Sym x, Target target) =>
+        Exponential.Exp(x - target.Precision.Ln2.High, target, -target.Precision.Ln2.Low);
 
-    private static Sym OddSeries(Sym x, Sym[] fromCube)
+    private static Sym OddSeries(Sym x, ReadOnlySpan<Sym> fromCube)
     {
         var square = x * x;
         return MultiplyAdd(x * square, Polynomial(square, fromCube), x);

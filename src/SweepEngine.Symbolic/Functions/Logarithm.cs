@@ -1,4 +1,4 @@
-using static SweepEngine.Symbolic.Functions.FloatBits;
+using static SweepEngine.Symbolic.Precision;
 using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Symbolic.Functions;
@@ -20,66 +20,69 @@ internal static class Logarithm
         0.1328593615878165, 0.12913880605099742,
     ];
 
-    // The high parts have 26 bits.
-    private static readonly (double High, double Low) Ln2 = (0.6931471675634384, 1.2996506893889889e-08);
-    private static readonly (double High, double Low) TwoThirds = (0.6666666567325592, 9.934107462565104e-09);
-    private static readonly (double High, double Low) Log10E = (0.4342944771051407, 4.798111141615973e-09);
-
-    public static Sym Log(Sym x)
+    public static Sym Log(Sym x, Precision precision)
     {
-        var (n, f) = Reduce(x);
+        var (n, f) = Reduce(x, precision);
         var s = f / (f + 2);
         var square = s * s;
 
         // 2s is f - sf, and starting from the exact f keeps the rounding of s out of the leading term.
-        var reduced = MultiplyAdd(s, MultiplyAdd(square, Polynomial(square, FromCube), -f), f);
-        return WithSpecialValues(x, MultiplyAdd(n, Ln2.High + Ln2.Low, reduced));
+        var reduced = MultiplyAdd(s, MultiplyAdd(square, Polynomial(square, precision.Terms(FromCube, 4)), -f), f);
+        return WithSpecialValues(x, MultiplyAdd(n, precision.Ln2.High + precision.Ln2.Low, reduced));
     }
 
     /// <summary>Rounded only once, so that a power of ten gives a whole number.</summary>
-    public static Sym Log10(Sym x)
+    public static Sym Log10(Sym x, Precision precision)
     {
-        var (high, low) = Extended(x);
-        var rest = MultiplyAdd(high, Log10E.Low, low * (Log10E.High + Log10E.Low));
-        return WithSpecialValues(x, MultiplyAdd(high, Log10E.High, rest));
+        var (high, low) = Extended(x, precision);
+        var log10E = precision.Split(0.4342944771051407, 4.798111141615973e-09);
+        var rest = MultiplyAdd(high, log10E.Low, low * (log10E.High + log10E.Low));
+        return WithSpecialValues(x, MultiplyAdd(high, log10E.High, rest));
     }
 
-    /// <summary>ln x to about 63 bits, for a positive and finite x, as the sum of a 26-bit number and a correction.</summary>
-    public static (Sym High, Sym Low) Extended(Sym x)
+    /// <summary>ln x with bits to spare, for a positive and finite x, as a half-length number and a correction.</summary>
+    public static (Sym High, Sym Low) Extended(Sym x, Precision precision)
     {
-        var (n, f) = Reduce(x);
+        if (x.IsConstant && precision.IsSingle)
+        {
+            return precision.Split(Math.Log(x.Value), 0);
+        }
+
+        var (n, f) = Reduce(x, precision);
+        var (ln2, twoThirds) = (precision.Ln2, precision.Split(0.6666666567325592, 9.934107462565104e-09));
         var reciprocal = 1 / (f + 2);
 
         // Short enough for its cube to be exact.
-        var head = Leading(f * reciprocal, 17);
-        var fHead = Leading(f, 26);
+        var head = Leading(f * reciprocal, (precision.FractionBits + 1) / 3);
+        var fHead = Leading(f, precision.HalfBits);
         var tail = MultiplyAdd(-head, f - fHead, MultiplyAdd(-head, fHead, MultiplyAdd(head, -2, f))) * reciprocal;
         var s = head + tail;
         var square = s * s;
 
         var headSquare = head * head;
         var headCube = headSquare * head;
-        var cubeHigh = Leading(headCube, 26);
+        var cubeHigh = Leading(headCube, precision.HalfBits);
         var cubeLow = MultiplyAdd(tail, MultiplyAdd(s, head, square + headSquare), headCube - cubeHigh);
 
-        var small = MultiplyAdd(n, Ln2.Low, MultiplyAdd(cubeHigh, TwoThirds.Low, MultiplyAdd(cubeLow, 2.0 / 3, tail + tail)));
-        small = MultiplyAdd(square * square * s, Polynomial(square, FromFifthPower), small);
+        var small = MultiplyAdd(n, ln2.Low, MultiplyAdd(cubeHigh, twoThirds.Low, MultiplyAdd(cubeLow, 2.0 / 3, tail + tail)));
+        small = MultiplyAdd(square * square * s, Polynomial(square, precision.Terms(FromFifthPower, 4)), small);
         Sym AddLargeTerms(Sym start) =>
-            MultiplyAdd(cubeHigh, TwoThirds.High, MultiplyAdd(head, 2, MultiplyAdd(n, Ln2.High, start)));
+            MultiplyAdd(cubeHigh, twoThirds.High, MultiplyAdd(head, 2, MultiplyAdd(n, ln2.High, start)));
 
-        var high = Leading(AddLargeTerms(small), 26);
+        var high = Leading(AddLargeTerms(small), precision.HalfBits);
         return (high, AddLargeTerms(-high) + small);
     }
 
-    private static (Sym Power, Sym Fraction) Reduce(Sym x)
+    private static (Sym Power, Sym Fraction) Reduce(Sym x, Precision precision)
     {
         // Moving towards 1 makes a subnormal x normal, and keeps 2^-n in range for the largest.
         const int Move = 64;
         var isSmall = x < 1;
         var moved = x * Select(isSmall, Math.ScaleB(1, Move), Math.ScaleB(1, -Move));
-        var biased = BitOr(ShiftFromExponent(moved * Math.Sqrt(2)), Whole);
-        var inversePower = ShiftToExponent(2 * (Whole + Bias) - biased);
-        return (biased - Select(isSmall, Whole + Bias + Move, Whole + Bias - Move), MultiplyAdd(moved, inversePower, -1));
+        var biased = BitOr(ShiftFromExponent(moved * Math.Sqrt(2)), precision.Whole);
+        var offset = precision.Whole + precision.Bias;
+        var fraction = MultiplyAdd(moved, ShiftToExponent(2 * offset - biased), -1);
+        return (biased - Select(isSmall, offset + Move, offset - Move), fraction);
     }
 
     private static Sym WithSpecialValues(Sym x, Sym usual) =>

@@ -1,4 +1,3 @@
-using static SweepEngine.Symbolic.Functions.FloatBits;
 using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Symbolic.Functions;
@@ -37,9 +36,9 @@ internal static class Power
     private static Sym OfPositive(Sym x, Sym y, Target target)
     {
         // The correction is this large only when the result overflows or vanishes anyway.
-        const double LargestCorrection = 0.125;
-        var (high, low) = Logarithm.Extended(x);
-        var yHigh = Leading(y, 26);
+        const double LargestCorrection = 0.25;
+        var (high, low) = Logarithm.Extended(x, target.Precision);
+        var yHigh = Precision.Leading(y, target.Precision.HalfBits);
         var correction = MultiplyAdd(y - yHigh, high, y * low);
         return Exponential.Exp(yHigh * high, target, Clamp(correction, -LargestCorrection, LargestCorrection));
     }

@@ -1,4 +1,3 @@
-using static SweepEngine.Symbolic.Functions.FloatBits;
 using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Symbolic.Functions;
@@ -31,14 +30,14 @@ internal static class Trigonometric
     private static readonly Routine HugeCosine = new(x => Cosine(Angle.OfHuge(x)));
     private static readonly Routine HugeTangent = new(x => Tangent(Angle.OfHuge(x)));
 
-    public static Sym Sin(Sym x) => Rarely(Angle.IsHuge(x), HugeSine, x, Sine(Angle.OfModest(x)));
+    public static Sym Sin(Sym x, Precision precision) => OfAngle(x, precision, Sine, HugeSine);
 
-    public static Sym Cos(Sym x) => Rarely(Angle.IsHuge(x), HugeCosine, x, Cosine(Angle.OfModest(x)));
+    public static Sym Cos(Sym x, Precision precision) => OfAngle(x, precision, Cosine, HugeCosine);
 
-    public static Sym Tan(Sym x) => Rarely(Angle.IsHuge(x), HugeTangent, x, Tangent(Angle.OfModest(x)));
+    public static Sym Tan(Sym x, Precision precision) => OfAngle(x, precision, Tangent, HugeTangent);
 
     /// <summary>Measured from the nearest of 0, π/4 and π/2, with one division for all three.</summary>
-    public static Sym Atan(Sym x)
+    public static Sym Atan(Sym x, Precision precision)
     {
         var size = Abs(x);
         Sym Choose(Sym low, Sym middle, Sym high) =>
@@ -46,8 +45,15 @@ internal static class Trigonometric
 
         var t = Choose(size, size - 1, -1) / Choose(1, size + 1, size);
         var square = t * t;
-        var offset = MultiplyAdd(t * square, Polynomial(square, AtanCoefficients), t);
+        var offset = MultiplyAdd(t * square, Polynomial(square, precision.Terms(AtanCoefficients, 8)), t);
         return WithSignOf(x, Choose(0, Math.PI / 4, Math.PI / 2) + offset);
+    }
+
+    /// <summary>In single precision a huge angle has lost its phase already. It gives NaN, which sends the point to double.</summary>
+    private static Sym OfAngle(Sym x, Precision precision, Func<Angle, Sym> function, Routine ofHuge)
+    {
+        var (isHuge, usual) = (Angle.IsHuge(x, precision), function(Angle.OfModest(x, precision)));
+        return precision.IsSingle ? Select(isHuge, double.NaN, usual) : Rarely(isHuge, ofHuge, x, usual);
     }
 
     private static Sym Sine(Angle angle)
@@ -68,6 +74,7 @@ internal static class Trigonometric
     private static (Sym Sine, Sym Cosine) OfRemainder(Angle angle)
     {
         var square = angle.Remainder * angle.Remainder;
-        return (angle.Remainder * Polynomial(square, SineCoefficients), Polynomial(square, CosineCoefficients));
+        var sine = angle.Remainder * Polynomial(square, angle.Precision.Terms(SineCoefficients, 5));
+        return (sine, Polynomial(square, angle.Precision.Terms(CosineCoefficients, 5)));
     }
 }

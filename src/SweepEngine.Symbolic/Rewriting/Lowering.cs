@@ -8,24 +8,28 @@ internal static class Lowering
     /// <summary>Expands the elementary functions, then folds the knowns, which by now can change no rounding.</summary>
     public static Sym[] Lower(IReadOnlyList<Sym> roots, Target target)
     {
-        var expanded = Graph.Rewrite(roots, (node, operands) => Expand(node, operands, target));
-        return Interner.Share(Graph.Rewrite(expanded, (node, operands) => node.Op == Op.Known ? node.Value : node.With(operands)));
+        // Folding works in doubles, in which a function expanded for single precision would mean something else.
+        roots = target.Precision.IsSingle ? FoldKnowns(roots) : roots;
+        return Interner.Share(FoldKnowns(Graph.Rewrite(roots, (node, operands) => Expand(node, operands, target))));
     }
+
+    private static Sym[] FoldKnowns(IReadOnlyList<Sym> roots) =>
+        Graph.Rewrite(roots, (node, operands) => node.Op == Op.Known ? node.Value : node.With(operands));
 
     private static Sym Expand(Sym node, Sym[] operands, Target target) => node.Op switch
     {
         Op.Exp => Exponential.Exp(operands[0], target),
         Op.BoundedExp => Exponential.BoundedExp(operands[0], target),
-        Op.Log => Logarithm.Log(operands[0]),
-        Op.Log10 => Logarithm.Log10(operands[0]),
+        Op.Log => Logarithm.Log(operands[0], target.Precision),
+        Op.Log10 => Logarithm.Log10(operands[0], target.Precision),
         Op.Pow => Power.Pow(operands[0], operands[1], target),
-        Op.Sin => Trigonometric.Sin(operands[0]),
-        Op.Cos => Trigonometric.Cos(operands[0]),
-        Op.Tan => Trigonometric.Tan(operands[0]),
-        Op.Atan => Trigonometric.Atan(operands[0]),
+        Op.Sin => Trigonometric.Sin(operands[0], target.Precision),
+        Op.Cos => Trigonometric.Cos(operands[0], target.Precision),
+        Op.Tan => Trigonometric.Tan(operands[0], target.Precision),
+        Op.Atan => Trigonometric.Atan(operands[0], target.Precision),
         Op.Sinh => Hyperbolic.Sinh(operands[0], target),
         Op.Cosh => Hyperbolic.Cosh(operands[0], target),
-        Op.Tanh => Hyperbolic.Tanh(operands[0]),
+        Op.Tanh => Hyperbolic.Tanh(operands[0], target.Precision),
         _ => node.With(operands),
     };
 }

@@ -1,6 +1,7 @@
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Symbolic;
 using SweepEngine.Tests.Gpu;
 
 namespace SweepEngine.Tests.Functions;
@@ -17,6 +18,18 @@ public class CompiledFunctionTests
         Check(backend, 200_000);
     }
 
+    [Fact]
+    public void FixedArgumentsFoldRightlyInSinglePrecision()
+    {
+        var builder = new PassBuilder("fixed", Precision.Single);
+        Sym x = builder.Input(), a = Sym.Known(1.2);
+        var pass = builder.Map([SymMath.Pow(x, a), SymMath.Pow(a, x), x * SymMath.Exp(a), x * SymMath.Sin(a)]);
+        using var backend = new CpuBackend(1);
+
+        double[] expected = [Math.Pow(30, 1.2), Math.Pow(1.2, 30), 30 * Math.Exp(1.2), 30 * Math.Sin(1.2)];
+        Assert.All(expected.Zip(backend.Run(pass, [30])), pair => Assert.Equal(1, pair.Second[0] / pair.First, 3e-7));
+    }
+
     [SkippableTheory]
     [InlineData("opencl")]
     [InlineData("ilgpu-cpu")]
@@ -28,13 +41,19 @@ public class CompiledFunctionTests
 
     private static void Check(IBackend backend, int count)
     {
-        var builder = new PassBuilder("functions");
+        Check(backend, count, Precision.Double);
+        Check(backend, count, Precision.Single);
+    }
+
+    private static void Check(IBackend backend, int count, Precision precision)
+    {
+        var builder = new PassBuilder("functions", precision);
         var inputs = builder.Inputs(2);
         var pass = builder.Map(FunctionCases.All.Select(function => FunctionCases.Apply(function, inputs[0], inputs[1])));
-        var (x, y) = FunctionCases.Arguments(count);
+        var (x, y) = FunctionCases.Arguments(count, precision.IsSingle);
         foreach (var (function, results) in FunctionCases.All.Zip(backend.Run(pass, x, y)))
         {
-            FunctionCases.Check(function, x, y, results);
+            FunctionCases.Check(function, x, y, results, precision.IsSingle);
         }
     }
 }

@@ -14,7 +14,15 @@ internal sealed unsafe class VectorCode
         constants = new AlignedBuffer(constantValues.Count * vectors.Bytes);
         for (var i = 0; i < constantValues.Count; i++)
         {
-            new Span<double>(constants.Start + i * vectors.Bytes, vectors.Lanes).Fill(constantValues[i]);
+            var place = constants.Start + i * vectors.Bytes;
+            if (vectors.Target.Precision.IsSingle)
+            {
+                new Span<float>(place, vectors.Lanes).Fill((float)constantValues[i]);
+            }
+            else
+            {
+                new Span<double>(place, vectors.Lanes).Fill(constantValues[i]);
+            }
         }
 
         // Making the delegate is what runs the JIT.

@@ -12,32 +12,32 @@ namespace SweepEngine.Symbolic.Emission.Vectors;
 /// </summary>
 internal sealed class VectorInstructions
 {
-    private const int FractionBits = 52;
-
     private readonly Dictionary<(Type, string), MethodInfo> methods = [];
     private readonly Type portable;
     private readonly Type integers;
     private readonly Type? x86;
     private readonly Type? x86Fused;
 
-    public VectorInstructions(int bits)
+    public VectorInstructions(int bits, Precision precision)
     {
         Bytes = bits / 8;
-        (portable, Numbers, integers) = bits switch
+        (portable, var vector) = bits switch
         {
-            512 => (typeof(Vector512), typeof(Vector512<double>), typeof(Vector512<ulong>)),
-            256 => (typeof(Vector256), typeof(Vector256<double>), typeof(Vector256<ulong>)),
-            _ => (typeof(Vector128), typeof(Vector128<double>), typeof(Vector128<ulong>)),
+            512 => (typeof(Vector512), typeof(Vector512<>)),
+            256 => (typeof(Vector256), typeof(Vector256<>)),
+            _ => (typeof(Vector128), typeof(Vector128<>)),
         };
+        Numbers = vector.MakeGenericType(precision.Number);
+        integers = vector.MakeGenericType(precision.IsSingle ? typeof(uint) : typeof(ulong));
         HasMasks = bits == 512 && Avx512F.IsSupported;
         x86 = HasMasks ? typeof(Avx512F) : bits == 256 && Avx.IsSupported ? typeof(Avx) : bits == 128 && Sse41.IsSupported ? typeof(Sse41) : null;
         x86Fused = HasMasks ? typeof(Avx512F) : bits < 512 && Fma.IsSupported ? typeof(Fma) : null;
-        Target = new Target(HasScale: HasMasks);
+        Target = new Target(HasScale: HasMasks) { Precision = precision };
     }
 
     public int Bytes { get; }
 
-    public int Lanes => Bytes / sizeof(double);
+    public int Lanes => Bytes / Target.Precision.Bytes;
 
     /// <summary>The type of numbers, and of conditions too, whose lanes have all bits set or none.</summary>
     public Type Numbers { get; }
@@ -59,10 +59,11 @@ internal sealed class VectorInstructions
                 il.Emit(OpCodes.Call, MultiplyAdd(signs));
                 break;
             case Op.ShiftToExponent or Op.ShiftFromExponent:
-                il.Emit(OpCodes.Call, Find(portable, "AsUInt64", 1));
-                il.Emit(OpCodes.Ldc_I4, FractionBits);
+                var (number, integer) = (Target.Precision.Number, integers.GenericTypeArguments[0]);
+                il.Emit(OpCodes.Call, portable.GetMethod("As")!.MakeGenericMethod(number, integer));
+                il.Emit(OpCodes.Ldc_I4, Target.Precision.FractionBits);
                 il.Emit(OpCodes.Call, integers.GetMethod(op == Op.ShiftToExponent ? "op_LeftShift" : "op_UnsignedRightShift")!);
-                il.Emit(OpCodes.Call, portable.GetMethod("AsDouble")!.MakeGenericMethod(typeof(ulong)));
+                il.Emit(OpCodes.Call, portable.GetMethod("As")!.MakeGenericMethod(integer, number));
                 break;
             default:
                 il.Emit(OpCodes.Call, Method(op));
@@ -119,7 +120,7 @@ internal sealed class VectorInstructions
                 methods[(owner, name)] = found = owner
                     .GetMember(name, MemberTypes.Method, BindingFlags.Public | BindingFlags.Static | BindingFlags.FlattenHierarchy)
                     .Cast<MethodInfo>()
-                    .Select(method => method.IsGenericMethodDefinition ? method.MakeGenericMethod(typeof(double)) : method)
+                    .Select(method => method.IsGenericMethodDefinition ? method.MakeGenericMethod(Target.Precision.Number) : method)
                     .First(method => method.GetParameters() is var parameters
                         && parameters.Length == operands && Array.TrueForAll(parameters, p => p.ParameterType == Numbers));
             }

@@ -1,0 +1,26 @@
+using SweepEngine.Kernels.Passes;
+
+namespace SweepEngine.Kernels.Cpu;
+
+/// <summary>Hands each pass to the SIMD loop of its precision.</summary>
+internal sealed class VectorRunner(Func<Pass, VectorPass> compile, CancellationToken cancellation) : IPassRunner
+{
+    private readonly VectorLoop<double> doubles = new(compile, cancellation);
+    private VectorLoop<float>? singles;
+
+    public void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
+    {
+        if (pass.Precision.IsSingle)
+        {
+            (singles ??= new(compile, cancellation)).Run(pass, inputs, outputs, rows);
+        }
+        else
+        {
+            doubles.Run(pass, inputs, outputs, rows);
+        }
+    }
+
+    public void Dispose()
+    {
+    }
+}
