@@ -1,0 +1,28 @@
+using SweepEngine.Kernels.Passes;
+
+namespace SweepEngine.Kernels.Equilibria;
+
+/// <summary>The columns of the <see cref="Newton"/> pass. Sets of states are numbers with a bit for each.</summary>
+internal sealed class NewtonFields(int size, int conservationLaws)
+{
+    /// <summary>Where to start. A species that starts at exactly 0 stays there, which is how a face is chosen.</summary>
+    public Field[] Guess { get; } = Field.Many(size);
+
+    /// <summary>The value of each conserved quantity.</summary>
+    public Field[] Totals { get; } = Field.Many(conservationLaws);
+
+    public Field[] Solution { get; } = Field.Many(size);
+
+    /// <summary>A constant of <see cref="NewtonVerdict"/>.</summary>
+    public Field Verdict { get; } = new();
+
+    /// <summary>At an equilibrium, the absent species that can invade; otherwise, the present ones that were heading below 0.</summary>
+    public Field Unsettled { get; } = new();
+}
+
+internal static class NewtonVerdict
+{
+    public const double Failed = 0;
+    public const double Invadable = 1;
+    public const double Uninvadable = 2;
+}

@@ -1,0 +1,43 @@
+using SweepEngine.Kernels.Methods;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Symbolic;
+using SweepEngine.Symbolic.Rewriting;
+
+namespace SweepEngine.Kernels.Integration;
+
+/// <summary>
+/// Fixed steps from 0 to the horizon with nothing watching. Every point takes the same number, so the loop holds the
+/// method's arithmetic and nothing else.
+/// </summary>
+internal static class FixedStepPass
+{
+    /// <summary>The number of whole steps, and the length of a last, shorter one, which may be 0.</summary>
+    public static (long Count, double Remainder) Divide(double span, double step)
+    {
+        var nearest = Math.Round(span / step);
+        return Math.Abs(span - nearest * step) <= 1e-12 * span ? ((long)nearest, 0) : ((long)(span / step), span - Math.Floor(span / step) * step);
+    }
+
+    /// <param name="pass">The pass to build.</param>
+    /// <param name="system">The model.</param>
+    /// <param name="options">The method, its step and the horizon.</param>
+    /// <param name="reported">Expressions of the model.</param>
+    /// <param name="values">Where their values at the horizon go.</param>
+    public static SheetPass Build(SheetPassBuilder pass, OdeSystem system, SolverOptions options, Sym[] reported, Field[] values)
+    {
+        var step = options.FixedStep!.Value;
+        var (count, rest) = Divide(options.Horizon, step);
+        var chart = new Chart(system, useLogarithms: false, []);
+        var state = Array.ConvertAll(system.Start, pass.Carry);
+        var taken = pass.Carry(0);
+        var (time, start) = (taken.Value * step, state.Values());
+
+        Sym[] Advance(double size) => Factoring.Apply(
+            options.Stepper.Step(new StepProblem(chart.Rates, time, start, chart.Rates(time, start), size, [])).End, [taken.Value, .. start]);
+
+        state.SetWhen(true, Advance(step));
+        taken.Next = taken.Value + 1;
+        pass.Write(values, chart.Evaluate(reported, options.Horizon, rest == 0 ? start : Advance(rest)));
+        return pass.Repeat(count);
+    }
+}

@@ -1,0 +1,62 @@
+using SweepEngine.Symbolic;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Kernels.Integration;
+
+/// <summary>
+/// The parts of a model that depend on time alone. An error estimate cannot see a pulse that falls between its stages,
+/// so steps are made to end where such a part switches, and kept short against its waves.
+/// </summary>
+internal sealed class Forcing
+{
+    private readonly Sym time;
+    private readonly Sym reach = double.PositiveInfinity;
+
+    public Forcing(OdeSystem system, IEnumerable<Sym> observed)
+    {
+        time = system.Time;
+        foreach (var node in Terms([.. system.Rates, .. observed], system.States, time))
+        {
+            var distance = node.Op switch
+            {
+                Op.Less or Op.LessOrEqual or Op.Min or Op.Max => UntilZero(node.Operands[0] - node.Operands[1]),
+                Op.Abs => UntilZero(node.Operands[0]),
+                Op.Floor => UntilZero(node.Operands[0] - node - (Slope(node.Operands[0]) > 0).ToNumber()),
+                Op.Sin or Op.Cos => 1 / Abs(Slope(node.Operands[0])),
+
+                // The foot of a bell curve: approach it along the tangent of its exponent.
+                Op.Exp => UntilZero(Select(node.Operands[0] < 0, node.Operands[0] - 1, double.NaN)),
+                _ => null,
+            };
+            reach = distance is null ? reach : Min(distance, reach);
+            HasJumps |= node.Op is Op.Less or Op.LessOrEqual or Op.Floor;
+        }
+    }
+
+    public bool HasJumps { get; }
+
+    /// <summary>The nodes that vary with time and with no state.</summary>
+    public static IEnumerable<Sym> Terms(Sym[] roots, Sym[] states, Sym time)
+    {
+        HashSet<Sym> timed = Graph.Dependents(roots, [time]), stateful = Graph.Dependents(roots, states);
+        return Graph.Order(roots).Where(node => timed.Contains(node) && !stateful.Contains(node));
+    }
+
+    /// <summary>The longest step that may start at this time.</summary>
+    public Sym LongestStep(Sym start) =>
+        reach.IsConstant ? reach : Margin(start) + Max(Margin(start), Graph.Substitute([reach], [time], [start + Margin(start)])[0]);
+
+    /// <summary>A stage's time, kept off the ends of its step, where rounding could put it beyond a jump.</summary>
+    public Sym Inside(Sym stageTime, Sym start, Sym size) =>
+        HasJumps ? Max(Min(stageTime, start + size - Margin(start + size)), start + Margin(start)) : stageTime;
+
+    private static Sym Margin(Sym time) => 1e-14 * time + 1e-100;
+
+    private Sym Slope(Sym expression) => Derivative.Of([expression], time)[0];
+
+    private Sym UntilZero(Sym expression)
+    {
+        var distance = -expression / Slope(expression);
+        return Select(distance > 0, distance, double.PositiveInfinity);
+    }
+}

@@ -1,0 +1,151 @@
+using SweepEngine.Kernels.Methods;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Symbolic;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Kernels.Integration;
+
+/// <summary>
+/// Joins a method, its step control and any observers into one pass that advances an orbit from its columns. The
+/// constructor lays out one trial step for the observers to look at; <see cref="Build"/> decides what becomes of it.
+/// </summary>
+internal sealed class IntegrationLoop
+{
+    /// <summary>As a share of the time reached. A step that must be shorter marks a singularity.</summary>
+    private const double ShortestStep = 1e-15;
+
+    /// <summary>Stretches a step that would leave a sliver before the end.</summary>
+    private const double Stretch = 1 + 1e-6;
+
+    /// <summary>A point goes to the stiff method once it has this score and at least that many steps ahead of it.</summary>
+    private const double StiffScore = 60;
+    private const double StepsWorthSwitching = 1000;
+
+    private readonly OrbitFields fields;
+    private readonly IStepper stepper;
+    private readonly LoopVariable time;
+    private readonly LoopVariable proposal;
+    private readonly LoopVariable[] coordinates;
+    private readonly Tolerance tolerance;
+    private readonly Extinction extinction;
+    private readonly Sym until;
+    private readonly Cond isLast;
+
+    /// <param name="pass">The pass to build.</param>
+    /// <param name="system">The model.</param>
+    /// <param name="observed">Expressions that observers follow, whose switches in time must not be stepped over either.</param>
+    /// <param name="stepper">One of the options' methods.</param>
+    /// <param name="options">Tolerances and budgets.</param>
+    /// <param name="fields">Where the orbit is kept.</param>
+    public IntegrationLoop(SheetPassBuilder pass, OdeSystem system, Sym[] observed, IStepper stepper, SolverOptions options, OrbitFields fields)
+    {
+        (Pass, Options, Observed, this.stepper, this.fields) = (pass, options, observed, stepper, fields);
+        Chart = new Chart(system, options.UsesLogarithms, pass.Read(fields.Units));
+        tolerance = new Tolerance(Chart, options);
+        var forcing = new Forcing(system, observed);
+        (until, time, coordinates) = (pass.Read(fields.Until), pass.Keep(fields.Time), pass.Keep(fields.Coordinates));
+        Start = coordinates.Values();
+
+        var firstState = pass.Read(fields.Coordinates);
+        var firstSlope = Chart.Rates(time.Start, firstState);
+        var firstStep = options.FixedStep
+            ?? StepController.FirstStep(TrialStep.SquaredNorm(firstSlope, tolerance.Weights(firstState, firstState, false)), options);
+        proposal = pass.Keep(fields.StepSize, Select(pass.Read(fields.StepSize) > 0, pass.Read(fields.StepSize), firstStep));
+
+        var allowed = options.FixedStep ?? Shorter(Shorter(proposal, options.LongestStep), forcing.LongestStep(time));
+        isLast = Stretch * allowed >= until - time;
+        Size = Select(isLast, until - time, allowed);
+        EndTime = Select(isLast, until, time + Size);
+
+        Sym[] Rates(Sym at, Sym[] state) => Chart.Rates(Inside(at), state);
+        Inside = at => options.FixedStep is null ? forcing.Inside(at, time, Size) : at;
+        var slopeSurvives = stepper.GivesEndSlope && !forcing.HasJumps && options.ExtinctBelow is null;
+        CarriedSlope = slopeSurvives ? Array.ConvertAll(firstSlope, pass.Carry) : [];
+        var slope = slopeSurvives ? CarriedSlope.Values() : Rates(time, Start);
+        Trial = stepper.Step(new StepProblem(Rates, time, Start, slope, Size, tolerance.PivotWeights(Start)));
+        Weights = tolerance.Weights(Start, Trial.End, Size < 1e-10 * time.Value);
+        extinction = new Extinction(system, options, Start, Trial);
+    }
+
+    public SheetPassBuilder Pass { get; }
+
+    public SolverOptions Options { get; }
+
+    public Chart Chart { get; }
+
+    public Sym[] Observed { get; }
+
+    /// <summary>Where the step starts, and, in outputs, where the loop stopped.</summary>
+    public Sym Time => time;
+
+    /// <summary>The coordinates at <see cref="Time"/>.</summary>
+    public Sym[] Start { get; }
+
+    /// <summary>The slopes at <see cref="Start"/> if the last step handed them on; otherwise empty.</summary>
+    public LoopVariable[] CarriedSlope { get; }
+
+    public Sym Size { get; }
+
+    public Sym EndTime { get; }
+
+    /// <summary>A time of the step at which the model may be evaluated without crossing a jump.</summary>
+    public Func<Sym, Sym> Inside { get; }
+
+    public TrialStep Trial { get; }
+
+    /// <summary>The reciprocal of the error allowed in each coordinate.</summary>
+    public Sym[] Weights { get; }
+
+    /// <summary>The interpolated coordinates, with no species below 0.</summary>
+    public Sym[] At(Sym share) => tolerance.NotNegative(Trial.At(share));
+
+    public SheetPass Build(params IStepObserver[] observers)
+    {
+        var adaptive = Options.FixedStep is null;
+        var finite = Chart.IsRepresentable(Trial.End);
+        var error = adaptive ? Trial.SquaredError(Weights) + Sum(observers.Select(observer => observer.SquaredError)) : Sym.Zero;
+        error = Select(finite & !tolerance.IsNegative(Trial.End), error, double.PositiveInfinity);
+        var good = error <= 1 & extinction.Share >= 1;
+        var held = good & Cond.Any(observers.Select(observer => observer.PausesBefore));
+        var taken = good & !held;
+
+        time.SetWhen(taken, EndTime);
+        coordinates.SetWhen(taken, tolerance.NotNegative(extinction.End));
+        CarriedSlope.SetWhen(taken, Trial.EndSlope);
+        Array.ForEach(observers, observer => observer.Record(good, taken));
+        var steps = Pass.Keep(fields.StepCount);
+        steps.SetWhen(!held, steps.Value + 1);
+        if (adaptive)
+        {
+            var factor = new StepController(Pass.Keep(fields.LastLogError), stepper.ErrorOrder).Factor(error, taken);
+            var next = Size * Select(extinction.Share < 1, Min(factor, extinction.Share), factor);
+
+            // A step that was cut short for another reason than its error says little about the next one.
+            proposal.SetWhen(!held, Select(taken & Size < proposal, Max(next, proposal), next));
+        }
+
+        var outcome = Pass.Keep(fields.Outcome, Select(time.Start >= until, Outcome.Arrived, Outcome.Running));
+        outcome.SetWhen(ProvesStiff(taken), Outcome.Stiff);
+        outcome.SetWhen(held | (taken & Cond.Any(observers.Select(observer => observer.PausesAfter))), Outcome.Paused);
+        outcome.SetWhen(steps.Next >= Options.MaxSteps, Outcome.StepLimit);
+        outcome.SetWhen(adaptive ? !(proposal.Next > ShortestStep * time.Value + 1e-200) : !finite, Outcome.NotFinite);
+        outcome.SetWhen(taken & isLast, Outcome.Arrived);
+        return Pass.Until(outcome.Value > Outcome.Running);
+    }
+
+    private static Sym Shorter(Sym step, Sym limit) => limit.Is(double.PositiveInfinity) ? step : Min(limit, step);
+
+    private Cond ProvesStiff(Cond taken)
+    {
+        if (Options.StiffStepper is null || stepper == Options.StiffStepper)
+        {
+            return false;
+        }
+
+        // At tight tolerances a stiff component holds the step down from well inside the stability limit.
+        var limited = Trial.SquaredStiffness(Weights) > Math.Pow(0.5 * stepper.StabilityLimit, 2);
+        var score = Pass.Keep(fields.StiffnessScore);
+        score.SetWhen(taken, Select(limited, score.Value + 1, Max(score.Value - 0.5, 0)));
+        return score.Next >= StiffScore & Options.Horizon - time.Value > StepsWorthSwitching * proposal.Value;
+    }
+}

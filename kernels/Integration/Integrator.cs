@@ -1,0 +1,35 @@
+using SweepEngine.Kernels.Methods;
+using SweepEngine.Kernels.Passes;
+
+namespace SweepEngine.Kernels.Integration;
+
+/// <summary>
+/// One kind of integration pass, built for the usual method and for the stiff one. A point goes on with the second
+/// from where it proved stiff, and a study with no stiff point never compiles it.
+/// </summary>
+internal sealed class Integrator(SolverOptions options, OrbitFields orbit, Func<IStepper, SheetPass> build)
+{
+    private readonly Lazy<SheetPass> usual = new(() => build(options.Stepper));
+    private readonly Lazy<SheetPass> stiff = new(() => build(options.StiffStepper!));
+
+    public IEnumerable<Pass> Passes => options.StiffStepper is null ? [usual.Value.Pass] : [usual.Value.Pass, stiff.Value.Pass];
+
+    /// <summary>Advances the rows until each arrives, is paused or fails.</summary>
+    public void Run(IPassRunner runner, Worksheet sheet, Rows rows)
+    {
+        double[] isStiff = sheet[orbit.IsStiff], outcome = sheet[orbit.Outcome];
+        if (rows.Where(row => isStiff[row] == 0) is { Count: > 0 } usualRows)
+        {
+            usual.Value.Run(runner, sheet, usualRows);
+            foreach (var row in usualRows)
+            {
+                isStiff[row] = outcome[row] == Outcome.Stiff ? 1 : 0;
+            }
+        }
+
+        if (rows.Where(row => isStiff[row] != 0) is { Count: > 0 } stiffRows)
+        {
+            stiff.Value.Run(runner, sheet, stiffRows);
+        }
+    }
+}

@@ -1,0 +1,48 @@
+using SweepEngine.Kernels.Passes;
+
+namespace SweepEngine.Kernels.Integration;
+
+/// <summary>The columns that hold an integration between passes. Any method can go on from where another stopped.</summary>
+internal sealed class OrbitFields(int size)
+{
+    /// <summary>The time to stop at. The last step is shortened to land on it.</summary>
+    public Field Until { get; } = new();
+
+    public Field Time { get; } = new();
+
+    /// <summary>The state, in the terms of a <see cref="Chart"/>.</summary>
+    public Field[] Coordinates { get; } = Field.Many(size);
+
+    /// <summary>For a logarithmic coordinate, the value of its state where the coordinate is 0.</summary>
+    public Field[] Units { get; } = Field.Many(size);
+
+    /// <summary>The size of the next step; 0 lets the pass choose.</summary>
+    public Field StepSize { get; } = new();
+
+    public Field StepCount { get; } = new();
+
+    public Field LastLogError { get; } = new();
+
+    /// <summary>Rises with each step that stability, not accuracy, kept short.</summary>
+    public Field StiffnessScore { get; } = new();
+
+    /// <summary>1 once the point has been handed to the stiff method.</summary>
+    public Field IsStiff { get; } = new();
+
+    /// <summary>Why the last pass stopped: a constant of <see cref="Integration.Outcome"/>.</summary>
+    public Field Outcome { get; } = new();
+}
+
+internal static class Outcome
+{
+    public const double Running = 0;
+    public const double Arrived = 1;
+
+    /// <summary>An observer has seen what it was waiting for.</summary>
+    public const double Paused = 2;
+    public const double Stiff = 3;
+    public const double StepLimit = 4;
+    public const double NotFinite = 5;
+
+    public static bool IsFailure(double outcome) => outcome >= StepLimit;
+}

@@ -1,0 +1,25 @@
+using SweepEngine.Kernels.Methods;
+
+namespace SweepEngine.Kernels.Integration;
+
+/// <summary>How to integrate, with every default settled.</summary>
+/// <param name="Stepper">The method that every point starts with.</param>
+/// <param name="StiffStepper">The method for points that prove stiff, if any.</param>
+/// <param name="Horizon">The latest time that any point will be asked to reach.</param>
+/// <param name="Rtol">The relative tolerance.</param>
+/// <param name="MaxSteps">The budget for one point, rejected steps included.</param>
+internal sealed record SolverOptions(IStepper Stepper, IStepper? StiffStepper, double Horizon, double Rtol, double MaxSteps)
+{
+    /// <summary>Null holds species to the relative tolerance alone, however small they are.</summary>
+    public double? Atol { get; init; }
+
+    /// <summary>The step of a method that has no error estimate.</summary>
+    public double? FixedStep { get; init; }
+
+    public double LongestStep { get; init; } = double.PositiveInfinity;
+
+    public double? ExtinctBelow { get; init; }
+
+    /// <summary>Whether states that have a per-capita rate are integrated as logarithms.</summary>
+    public bool UsesLogarithms => Atol is null && FixedStep is null && ExtinctBelow is null;
+}

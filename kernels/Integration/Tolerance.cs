@@ -1,0 +1,42 @@
+using SweepEngine.Symbolic;
+using static SweepEngine.Kernels.Passes.LoopVariables;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Kernels.Integration;
+
+/// <summary>The error that each coordinate may take on in one step.</summary>
+internal sealed class Tolerance(Chart chart, SolverOptions options)
+{
+    /// <summary>Below this a species that is not logarithmic loses its relative accuracy. Its square is still a normal number.</summary>
+    private const double SmallestDensity = 1e-140;
+
+    /// <summary>The reciprocal of each allowed error.</summary>
+    public Sym[] Weights(Sym[] start, Sym[] end, Cond stepIsTiny) => Each(start.Length, i =>
+    {
+        // No step is short enough to follow a jump away from 0 in relative terms.
+        var floor = IsRelative(i) ? Select(Equal(start[i], 0) | stepIsTiny, Absolute(i), SmallestDensity) : Absolute(i);
+        return chart.IsLogarithmic[i] ? 1 / options.Rtol : 1 / (floor + options.Rtol * Max(Abs(start[i]), Abs(end[i])));
+    });
+
+    /// <summary>Weights that make the row of an absent species the pivot, so that rounding cannot give it a density.</summary>
+    public Sym[] PivotWeights(Sym[] start) => Each(start.Length, i => chart.IsLogarithmic[i]
+        ? 1 / options.Rtol
+        : 1 / ((chart.System.IsSpecies[i] ? SmallestDensity : Absolute(i)) + options.Rtol * Abs(start[i])));
+
+    /// <summary>Whether a species has gone too far below 0 to be put back there. One that nothing refills could never recover.</summary>
+    public Cond IsNegative(Sym[] end) => Cond.Any(Each(end.Length, i =>
+        IsBounded(i) ? end[i] < (chart.System.PerCapita[i] is null ? -Absolute(i) : -SmallestDensity) : false));
+
+    public Sym[] NotNegative(Sym[] coordinates) => Each(coordinates.Length, i => IsBounded(i) ? Max(0, coordinates[i]) : coordinates[i]);
+
+    private bool IsBounded(int index) => chart.System.IsSpecies[index] && !chart.IsLogarithmic[index] && options.FixedStep is null;
+
+    private bool IsRelative(int index) => options.Atol is null && chart.System.IsSpecies[index];
+
+    /// <summary>A small start is taken as a sign of small units.</summary>
+    private Sym Absolute(int index)
+    {
+        var start = chart.System.Start[index];
+        return options.Atol is { } atol ? Math.Max(atol, SmallestDensity) : 1e-3 * options.Rtol * Select(Equal(start, 0), 1, Min(Abs(start), 1));
+    }
+}

@@ -1,0 +1,106 @@
+using SweepEngine.Symbolic;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Kernels.LinearAlgebra;
+
+/// <summary>
+/// An unrolled LU factorisation with partial pivoting, the row exchanges being selects. Entries that are the constant
+/// 0 cost nothing, so a food chain's banded matrix takes time in proportion to its size.
+/// </summary>
+internal sealed class Lu
+{
+    private readonly Sym[][] upper;
+    private readonly Sym[] inversePivots;
+    private readonly List<(int Row, Cond Swap)>[] exchanges;
+    private readonly List<(int Row, Sym Factor)>[] eliminations;
+
+    /// <param name="matrix">By rows.</param>
+    /// <param name="rowWeights">Scales for comparing the rows' pivots, where the rows are in different units.</param>
+    /// <param name="zeroPivotInverse">What stands for 1/0. With 0, an unknown that no equation fixes is left at 0.</param>
+    public Lu(Sym[][] matrix, Sym[]? rowWeights = null, double zeroPivotInverse = double.PositiveInfinity)
+    {
+        var size = matrix.Length;
+        upper = Array.ConvertAll(matrix, row => (Sym[])[.. row]);
+        Sym[] weights = rowWeights is null ? [.. matrix.Select(_ => Sym.One)] : [.. rowWeights];
+        inversePivots = new Sym[size];
+        exchanges = new List<(int, Cond)>[size];
+        eliminations = new List<(int, Sym)>[size];
+        for (var k = 0; k < size; k++)
+        {
+            ChoosePivot(k, weights);
+            var pivot = upper[k][k];
+            inversePivots[k] = double.IsInfinity(zeroPivotInverse) ? 1 / pivot : Select(Equal(pivot, 0), zeroPivotInverse, 1 / pivot);
+            Eliminate(k);
+        }
+    }
+
+    public Sym[] Solve(IEnumerable<Sym> rightSide)
+    {
+        Sym[] x = [.. rightSide];
+        for (var k = 0; k < x.Length; k++)
+        {
+            foreach (var (row, swap) in exchanges[k])
+            {
+                Exchange(swap, ref x[k], ref x[row]);
+            }
+
+            foreach (var (row, factor) in eliminations[k])
+            {
+                x[row] -= factor * x[k];
+            }
+        }
+
+        for (var k = x.Length - 1; k >= 0; k--)
+        {
+            for (var column = x.Length - 1; column > k; column--)
+            {
+                x[k] -= upper[k][column] * x[column];
+            }
+
+            x[k] *= inversePivots[k];
+        }
+
+        return x;
+    }
+
+    private static void Exchange(Cond swap, ref Sym a, ref Sym b) => (a, b) = (Select(swap, b, a), Select(swap, a, b));
+
+    private void ChoosePivot(int k, Sym[] weights)
+    {
+        exchanges[k] = [];
+        for (var row = k + 1; row < upper.Length; row++)
+        {
+            if (upper[row][k].IsZero)
+            {
+                continue;
+            }
+
+            var swap = upper[k][k].IsZero ? Cond.True : Abs(upper[row][k]) * weights[row] > Abs(upper[k][k]) * weights[k];
+            exchanges[k].Add((row, swap));
+            Exchange(swap, ref weights[k], ref weights[row]);
+            for (var column = k; column < upper.Length; column++)
+            {
+                Exchange(swap, ref upper[k][column], ref upper[row][column]);
+            }
+        }
+    }
+
+    private void Eliminate(int k)
+    {
+        eliminations[k] = [];
+        for (var row = k + 1; row < upper.Length; row++)
+        {
+            if (upper[row][k].IsZero)
+            {
+                continue;
+            }
+
+            var factor = upper[row][k] * inversePivots[k];
+            eliminations[k].Add((row, factor));
+            for (var column = k + 1; column < upper.Length; column++)
+            {
+                upper[row][column] -= factor * upper[k][column];
+            }
+        }
+    }
+}

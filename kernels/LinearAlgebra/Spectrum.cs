@@ -1,0 +1,132 @@
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Symbolic;
+using static SweepEngine.Kernels.Passes.LoopVariables;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Kernels.LinearAlgebra;
+
+/// <summary>What a matrix's eigenvalues say, as a chain of passes: balancing, reduction to Hessenberg form, and QR.</summary>
+internal sealed class Spectrum
+{
+    /// <summary>A real part within this share of the balanced matrix's norm cannot be told from 0.</summary>
+    private const double RoundingLevel = 2e-14;
+
+    /// <summary>Up to this size the reduction is unrolled into the end of the balancing pass.</summary>
+    private const int LargestUnrolled = 5;
+
+    private readonly List<SheetPass> passes = [];
+    private readonly Field[][] entries;
+    private readonly Field norm = new();
+    private readonly int size;
+
+    /// <param name="first">The first pass, with whatever inputs the matrix needs.</param>
+    /// <param name="matrix">By rows.</param>
+    /// <param name="newPass">Makes the builder of a later pass, given its name.</param>
+    public Spectrum(SheetPassBuilder first, Sym[][] matrix, Func<string, SheetPassBuilder> newPass)
+    {
+        size = matrix.Length;
+        entries = Each(size, _ => Field.Many(size));
+        var needsReduction = size > LargestUnrolled && Enumerable.Range(2, size - 2).Any(i => matrix[i][..(i - 1)].Any(entry => !entry.IsZero));
+        passes.Add(Balance(first, matrix, needsReduction));
+        passes.AddRange(needsReduction ? [Reduce(newPass("hessenberg"))] : []);
+        passes.Add(Iterate(newPass("eigenvalues")));
+    }
+
+    /// <summary>The largest real part. NaN if the matrix is not finite or the iteration failed.</summary>
+    public Field LeadingReal { get; } = new();
+
+    /// <summary>The magnitude of that eigenvalue's imaginary part.</summary>
+    public Field LeadingImaginary { get; } = new();
+
+    /// <summary>The sign of the largest real part, which is 0 where rounding hides it.</summary>
+    public Field Sign { get; } = new();
+
+    /// <summary>The number of eigenvalues with a real part clearly above 0.</summary>
+    public Field UnstableCount { get; } = new();
+
+    /// <summary>The largest modulus.</summary>
+    public Field Radius { get; } = new();
+
+    public IEnumerable<Pass> Passes => passes.Select(pass => pass.Pass);
+
+    public void Run(IPassRunner runner, Worksheet sheet, Rows rows) => passes.ForEach(pass => pass.Run(runner, sheet, rows));
+
+    private static Sym[][] Values(LoopVariable?[][] matrix) => Array.ConvertAll(matrix, row => Array.ConvertAll(row, entry => entry?.Value ?? Sym.Zero));
+
+    private void Assign(LoopVariable?[][] variables, Sym[][] matrix) => ForEachEntry(true, (i, j) => variables[i][j]?.Next = matrix[i][j]);
+
+    private void ForEachEntry(bool belowSubdiagonalToo, Action<int, int> visit)
+    {
+        for (var i = 0; i < size; i++)
+        {
+            for (var j = belowSubdiagonalToo ? 0 : Math.Max(0, i - 1); j < size; j++)
+            {
+                visit(i, j);
+            }
+        }
+    }
+
+    private SheetPass Balance(SheetPassBuilder pass, Sym[][] matrix, bool writeAll)
+    {
+        var variables = Array.ConvertAll(matrix, row => Array.ConvertAll(row, entry => entry.IsZero ? null : pass.Carry(entry)));
+        var sweepsLeft = pass.Carry(size > 1 ? 2 * size + 12 : 0);
+        var swept = Values(variables);
+        sweepsLeft.Next = Select(MatrixPreparation.Balance(swept), sweepsLeft.Value - 1, 0);
+        Assign(variables, swept);
+
+        var balanced = Values(variables);
+        var total = Sum(balanced.SelectMany(row => row).Select(Abs)) + 1e-300;
+        pass.Write(norm, total);
+        balanced = Array.ConvertAll(balanced, row => Array.ConvertAll(row, entry => entry * (1 / total)));
+        for (var column = 0; size <= LargestUnrolled && column < size - 2; column++)
+        {
+            MatrixPreparation.ClearColumn(balanced, column);
+        }
+
+        ForEachEntry(writeAll, (i, j) => pass.Write(entries[i][j], balanced[i][j]));
+        return pass.Until(sweepsLeft.Value <= 0);
+    }
+
+    private SheetPass Reduce(SheetPassBuilder pass)
+    {
+        var variables = Array.ConvertAll(entries, pass.Keep);
+        var column = pass.Carry(0);
+        var matrix = Values(variables);
+        MatrixPreparation.ClearColumn(matrix, column);
+        Assign(variables, matrix);
+        column.Next = column.Value + 1;
+        return pass.Repeat(size - 2);
+    }
+
+    private SheetPass Iterate(SheetPassBuilder pass)
+    {
+        const double UsualFloor = 1e-24;
+        var start = Each(size, i => Each(size, j => j >= i - 1 ? pass.Read(entries[i][j]) : Sym.Zero));
+        FrancisQr.Deflate(start, UsualFloor);
+        var variables = Each(size, i => Each(size, j => j >= i - 1 ? pass.Carry(start[i][j]) : null));
+        LoopVariable unreduced = pass.Carry(FrancisQr.Unreduced(start)), stalled = pass.Carry(0);
+
+        // A defective eigenvalue may never converge beyond the rounding of the whole matrix.
+        var swept = Values(variables);
+        FrancisQr.Sweep(swept, Equal(stalled.Value - 10 * Floor(0.1 * stalled.Value), 9));
+        FrancisQr.Deflate(swept, Select(stalled.Value > 12, 1, UsualFloor));
+        Assign(variables, swept);
+        unreduced.Next = FrancisQr.Unreduced(swept);
+        stalled.Next = Select(unreduced.Next < unreduced, 0, stalled.Value + 1);
+
+        Summarise(pass, FrancisQr.Eigenvalues(Values(variables)), unreduced.Value > 0);
+        return pass.Until(unreduced.Value <= 0 | stalled.Value > 200);
+    }
+
+    private void Summarise(SheetPassBuilder pass, (Sym Real, Sym Imaginary)[] values, Cond failed)
+    {
+        var (real, imaginary) = values.Aggregate((best, next) =>
+            (Max(next.Real, best.Real), Select(next.Real > best.Real, next.Imaginary, best.Imaginary)));
+        var scale = Select(failed | !IsFinite(pass.Read(norm)), double.NaN, pass.Read(norm));
+        pass.Write(LeadingReal, real * scale);
+        pass.Write(LeadingImaginary, imaginary * scale);
+        pass.Write(Sign, Select(real > RoundingLevel, 1, Select(real < -RoundingLevel, -1, 0)));
+        pass.Write(UnstableCount, Sum(values.Select(value => (value.Real > RoundingLevel).ToNumber())));
+        pass.Write(Radius, scale * Sqrt(values.Select(value => value.Real * value.Real + value.Imaginary * value.Imaginary).Aggregate(Max)));
+    }
+}

@@ -1,0 +1,77 @@
+using SweepEngine.Symbolic;
+using static SweepEngine.Kernels.Passes.LoopVariables;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Kernels.Methods;
+
+/// <summary>An explicit Runge-Kutta method, as data. Slope 0 is the one at the start; each stage adds one more.</summary>
+internal sealed class ExplicitRungeKutta : IStepper
+{
+    public required string Name { get; init; }
+
+    public int ErrorOrder { get; init; }
+
+    public bool GivesEndSlope => true;
+
+    public required double StabilityLimit { get; init; }
+
+    /// <summary>Each stage's weights on the slopes before it. The last stage is the step's end.</summary>
+    public required double[][] Stages { get; init; }
+
+    /// <summary>Stages after the end, which only the interpolant needs.</summary>
+    public double[][] InterpolationStages { get; init; } = [];
+
+    /// <summary>Weights that give the terms that the interpolant has beyond the cubic Hermite one.</summary>
+    public double[][] Interpolation { get; init; } = [];
+
+    public double[] Error { get; init; } = [];
+
+    /// <summary>An estimate of lower order, by which <see cref="Error"/> is extrapolated to the method's own.</summary>
+    public double[]? CoarseError { get; init; }
+
+    public TrialStep Step(StepProblem problem)
+    {
+        var (start, h, size) = (problem.Start, problem.Size, problem.Start.Length);
+        List<Sym[]> slopes = [problem.Slope], states = [start];
+        Sym[] Combine(double[] weights) => Each(size, i => Sum(weights.Select((weight, stage) => weight * slopes[stage][i])));
+
+        foreach (var weights in Stages.Concat(InterpolationStages))
+        {
+            var direction = Combine(weights);
+            states.Add(Each(size, i => start[i] + h * direction[i]));
+            slopes.Add(problem.Rates(problem.Time + Math.Round(weights.Sum(), 14) * h, states[^1]));
+        }
+
+        var end = Stages.Length;
+        var meanSlope = Combine(Stages[^1]);
+        var higherTerms = Array.ConvertAll(Interpolation, Combine);
+        var interpolants = Each(size, i => Interpolate(
+            start[i], [.. HermiteTerms(meanSlope[i], slopes[0][i], slopes[end][i]).Concat(higherTerms.Select(term => term[i])).Select(term => h * term)]));
+
+        Sym SquaredError(Sym[] weights)
+        {
+            var fine = TrialStep.SquaredNorm(Combine(Error), weights);
+            return h * h * (CoarseError is null ? fine : fine * (fine / (fine + 0.01 * TrialStep.SquaredNorm(Combine(CoarseError), weights) + 1e-300)));
+        }
+
+        // The last two stages share a time, so their difference probes the Jacobian along its fastest direction.
+        Sym SquaredStiffness(Sym[] weights) => h * h * TrialStep.SquaredNorm(Each(size, i => slopes[end][i] - slopes[end - 1][i]), weights)
+            / TrialStep.SquaredNorm(Each(size, i => states[end][i] - states[end - 1][i]), weights);
+
+        return new TrialStep(states[end], slopes[end], interpolants, SquaredError, SquaredStiffness);
+    }
+
+    private static Sym[] HermiteTerms(Sym mean, Sym first, Sym last) => [mean, first - mean, 2 * mean - first - last];
+
+    /// <summary>start + s (term 0 + (1 - s) (term 1 + s (term 2 + ...))).</summary>
+    private static Interpolant Interpolate(Sym start, Sym[] terms)
+    {
+        var nested = new Interpolant(terms[^1]);
+        for (var i = terms.Length - 2; i >= 0; i--)
+        {
+            nested = i % 2 == 0 ? nested.TimesRestPlus(terms[i]) : nested.TimesSharePlus(terms[i]);
+        }
+
+        return nested.TimesSharePlus(start);
+    }
+}

@@ -1,0 +1,42 @@
+using SweepEngine.Symbolic;
+
+namespace SweepEngine.Kernels.Methods;
+
+/// <summary>A one-step method. It advances over the interval it is handed, and leaves the choice of interval to others.</summary>
+internal interface IStepper
+{
+    string Name { get; }
+
+    /// <summary>The power of the step size that the error estimate grows with; 0 if there is no estimate.</summary>
+    int ErrorOrder { get; }
+
+    /// <summary>Whether the slope at a step's end comes free, and is worth carrying to the next step.</summary>
+    bool GivesEndSlope { get; }
+
+    /// <summary>The largest step times decay rate that is stable.</summary>
+    double StabilityLimit { get; }
+
+    TrialStep Step(StepProblem problem);
+}
+
+/// <param name="Rates">The slopes at a time and a state.</param>
+/// <param name="Time">Where the step starts.</param>
+/// <param name="Start">The state there.</param>
+/// <param name="Slope">The slopes there.</param>
+/// <param name="Size">The step's length.</param>
+/// <param name="PivotWeights">The reciprocal of each component's scale.</param>
+internal sealed record StepProblem(Func<Sym, Sym[], Sym[]> Rates, Sym Time, Sym[] Start, Sym[] Slope, Sym Size, Sym[] PivotWeights);
+
+/// <summary>A step that may yet be rejected. Whatever is not used costs nothing.</summary>
+/// <param name="End">The state at its end.</param>
+/// <param name="EndSlope">The slopes there.</param>
+/// <param name="Interpolants">Each component over the step, as the share of it that has passed goes from 0 to 1.</param>
+/// <param name="SquaredError">The square of the estimated error's norm, given a weight for each component.</param>
+/// <param name="SquaredStiffness">The square of the step times the fastest rate, given the same.</param>
+internal sealed record TrialStep(Sym[] End, Sym[] EndSlope, Interpolant[] Interpolants, Func<Sym[], Sym> SquaredError, Func<Sym[], Sym> SquaredStiffness)
+{
+    public Sym[] At(Sym share) => Array.ConvertAll(Interpolants, interpolant => interpolant.At(share));
+
+    public static Sym SquaredNorm(IEnumerable<Sym> vector, Sym[] weights) =>
+        SymMath.Sum(vector.Zip(weights, (value, weight) => value * weight).Select(scaled => scaled * scaled));
+}

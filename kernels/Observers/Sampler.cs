@@ -1,0 +1,34 @@
+using SweepEngine.Kernels.Integration;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Symbolic;
+
+namespace SweepEngine.Kernels.Observers;
+
+/// <summary>
+/// Pauses at the step that covers a given time and interpolates there. That step is left for the next run, which may
+/// need it for another sample, so the samples asked for do not shorten any step.
+/// </summary>
+internal sealed class Sampler : IStepObserver
+{
+    private readonly LoopVariable[] sample;
+    private readonly Sym[] interpolated;
+
+    /// <param name="loop">The integration.</param>
+    /// <param name="when">The time of the sample.</param>
+    /// <param name="values">Where the states and then the observed expressions go.</param>
+    public Sampler(IntegrationLoop loop, Field when, Field[] values)
+    {
+        var time = loop.Pass.Read(when);
+        sample = Array.ConvertAll(loop.Start, _ => loop.Pass.Carry(0));
+        interpolated = loop.At((time - loop.Time) / loop.Size);
+        PausesBefore = loop.EndTime > time;
+
+        // A sample at the very end is the state that the loop arrives with.
+        Sym[] coordinates = [.. sample.Zip(loop.Start, (inside, arrived) => SymMath.Select(time > loop.Time, inside, arrived))];
+        loop.Pass.Write(values, loop.Chart.Evaluate([.. loop.Chart.System.States, .. loop.Observed], time, coordinates));
+    }
+
+    public Cond PausesBefore { get; }
+
+    public void Record(Cond good, Cond taken) => sample.SetWhen(good, interpolated);
+}

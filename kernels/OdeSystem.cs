@@ -1,0 +1,15 @@
+using SweepEngine.Symbolic;
+
+namespace SweepEngine.Kernels;
+
+/// <summary>A model at one point, as the numerical methods see it.</summary>
+/// <param name="States">Variables.</param>
+/// <param name="Time">A variable.</param>
+/// <param name="Rates">In the states, time and the pass's inputs.</param>
+/// <param name="PerCapita">Each rate divided by its state, where the rate vanishes with the state; otherwise null.</param>
+/// <param name="IsSpecies">Whether each state can never be negative.</param>
+/// <param name="Start">The point's initial state.</param>
+internal sealed record OdeSystem(Sym[] States, Sym Time, Sym[] Rates, Sym?[] PerCapita, bool[] IsSpecies, Sym[] Start)
+{
+    public int Size => States.Length;
+}

@@ -1,0 +1,61 @@
+using SweepEngine.Symbolic;
+
+namespace SweepEngine.Kernels.Passes;
+
+/// <summary>A pass that finds its columns in a <see cref="Worksheet"/> by field rather than by position.</summary>
+internal sealed class SheetPass(Pass pass, Field[] inputs, Field[] outputs)
+{
+    public Pass Pass => pass;
+
+    public void Run(IPassRunner runner, Worksheet sheet, Rows rows)
+    {
+        if (rows.Count > 0)
+        {
+            runner.Run(pass, Array.ConvertAll<double[], Feed>([.. sheet.Point, .. sheet[inputs]], column => column), sheet[outputs], rows);
+        }
+    }
+}
+
+/// <summary>Builds a <see cref="SheetPass"/>.</summary>
+/// <param name="pass">A builder that has taken the point's inputs and no others.</param>
+internal sealed class SheetPassBuilder(PassBuilder pass)
+{
+    private readonly OrderedDictionary<Field, Sym> inputs = [];
+    private readonly OrderedDictionary<Field, Sym> outputs = [];
+
+    public Sym Read(Field field) => inputs.TryGetValue(field, out var input) ? input : inputs[field] = pass.Input();
+
+    public Sym[] Read(Field[] fields) => Array.ConvertAll(fields, Read);
+
+    public void Write(Field field, Sym value) => outputs[field] = value;
+
+    public void Write(Field[] fields, IReadOnlyList<Sym> values)
+    {
+        for (var i = 0; i < fields.Length; i++)
+        {
+            Write(fields[i], values[i]);
+        }
+    }
+
+    /// <summary>State that lasts for this run of the pass.</summary>
+    public LoopVariable Carry(Sym start) => pass.Carry(start);
+
+    /// <summary>State that is read from its column and written back, so that another run can go on from it.</summary>
+    public LoopVariable Keep(Field field) => Keep(field, Read(field));
+
+    public LoopVariable[] Keep(Field[] fields) => Array.ConvertAll(fields, Keep);
+
+    /// <summary>State that ends up in a column.</summary>
+    public LoopVariable Keep(Field field, Sym start)
+    {
+        var variable = pass.Carry(start);
+        Write(field, variable);
+        return variable;
+    }
+
+    public SheetPass Map() => Repeat(0);
+
+    public SheetPass Repeat(long steps) => new(pass.Repeat(steps, outputs.Values), [.. inputs.Keys], [.. outputs.Keys]);
+
+    public SheetPass Until(Cond done) => new(pass.Until(done, outputs.Values), [.. inputs.Keys], [.. outputs.Keys]);
+}

@@ -1,0 +1,65 @@
+namespace SweepEngine.Symbolic.Rewriting;
+
+/// <summary>
+/// Moves factors that do not vary out of products and quotients and merges them, so that they are multiplied once a
+/// point rather than once a step, and a division by a parameter becomes a product. It changes rounding by a few ulp.
+/// </summary>
+internal static class Factoring
+{
+    public static Sym[] Apply(IReadOnlyList<Sym> roots, IEnumerable<Sym> variables)
+    {
+        var shared = Interner.Share(roots);
+        var varying = Graph.Dependents(shared, variables);
+        var terms = new Dictionary<Sym, Term>();
+        foreach (var node in Graph.Order(shared))
+        {
+            terms[node] = varying.Contains(node) ? Split(node, Array.ConvertAll(node.Operands, operand => terms[operand])) : new(node, Sym.One);
+        }
+
+        return Interner.Share(Array.ConvertAll(shared, root => terms[root].Whole));
+    }
+
+    private static Term Split(Sym node, Term[] operands) => node.Op switch
+    {
+        Op.Multiply => new(operands[0].Factor * operands[1].Factor, operands[0].Core * operands[1].Core),
+        Op.Divide => new(operands[0].Factor / operands[1].Factor, operands[0].Core / operands[1].Core),
+        Op.Negate => operands[0].Negated,
+        Op.Add => Sum(operands[0], operands[1]),
+        Op.Subtract => Sum(operands[0], operands[1].Negated),
+
+        // One ulp would move a jump: 49 * (1 / 49) is less than 1.
+        _ when node.Op == Op.Floor || node.IsCondition => new(Sym.One, node),
+        _ => new(Sym.One, node.With(Array.ConvertAll(operands, operand => operand.Whole))),
+    };
+
+    private static Term Sum(Term a, Term b)
+    {
+        if (a.Core.IsConstant || b.Core.IsConstant)
+        {
+            return new(Sym.One, a.Whole + b.Whole);
+        }
+
+        if (a.Factor == b.Factor)
+        {
+            return new(a.Factor, a.Core + b.Core);
+        }
+
+        // Only a literal may be divided out: a parameter could be 0.
+        var (literal, other) = IsUnit(b.Factor) || (!IsUnit(a.Factor) && !IsModerate(a.Factor)) ? (b, a) : (a, b);
+        return IsModerate(literal.Factor)
+            ? new(literal.Factor, literal.Core + other.Factor / literal.Factor * other.Core)
+            : new(Sym.One, a.Whole + b.Whole);
+    }
+
+    private static bool IsUnit(Sym factor) => factor.Is(1) || factor.Is(-1);
+
+    private static bool IsModerate(Sym factor) => factor.IsConstant && Math.Abs(factor.Value) is > 1e-12 and < 1e12;
+
+    /// <summary>A value as a factor that does not vary times a core that does.</summary>
+    private readonly record struct Term(Sym Factor, Sym Core)
+    {
+        public Sym Whole => Factor * Core;
+
+        public Term Negated => new(-Factor, Core);
+    }
+}

@@ -1,0 +1,151 @@
+using System.Runtime.CompilerServices;
+using SweepEngine.Analyses.Structure;
+using SweepEngine.Kernels.Equilibria;
+using SweepEngine.Kernels.Passes;
+
+namespace SweepEngine.Analyses.Equilibria;
+
+/// <summary>The ways of looking for equilibria in one batch. Each adds what it finds to <see cref="Found"/>.</summary>
+internal sealed class BatchSearch
+{
+    private readonly EquilibriumKernels kernels;
+    private readonly StartSpread starts;
+    private readonly IPassRunner runner;
+    private readonly Feed[] initial;
+    private readonly double[][] guess;
+    private readonly double[][] solution;
+    private readonly double[] verdict;
+    private readonly int[] classified;
+
+    public BatchSearch(EquilibriumKernels kernels, StartSpread starts, IPassRunner runner, Worksheet sheet, Feed[] initial)
+    {
+        (this.kernels, this.starts, this.runner, Sheet, this.initial) = (kernels, starts, runner, sheet, initial);
+        (guess, solution, verdict) = (sheet[kernels.Fields.Guess], sheet[kernels.Fields.Solution], sheet[kernels.Fields.Verdict]);
+        classified = new int[sheet.Count];
+        Found = new EquilibriumSet(kernels.Community.IsSpecies, initial, sheet.Count);
+        kernels.SetTotals(sheet, initial);
+    }
+
+    public Worksheet Sheet { get; }
+
+    public EquilibriumSet Found { get; }
+
+    /// <summary>Solves on one face from one of the spread starts.</summary>
+    public void TryFace(long face, int start, Rows rows)
+    {
+        SetGuess(face, start, rows);
+        Solve(rows);
+    }
+
+    /// <summary>
+    /// Goes through the faces from the smallest, starting each from the last equilibrium found, as a community
+    /// assembles. This finds the scale of each species however poor the initial state is.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Assemble(long[] faces)
+    {
+        var rows = Sheet.AllRows;
+        SetGuess(~0L, 0, rows);
+        var assembled = Array.ConvertAll(guess, column => (double[])column.Clone());
+        foreach (var face in faces)
+        {
+            for (var i = 0; i < guess.Length; i++)
+            {
+                assembled[i].CopyTo(guess[i], 0);
+                guess[i].AsSpan(0, Faces.Has(face, i) ? 0 : rows.Count).Clear();
+            }
+
+            Solve(rows);
+            for (var i = 0; i < guess.Length; i++)
+            {
+                double[] kept = assembled[i], found = solution[i];
+                for (var row = Faces.Has(face, i) ? 0 : kept.Length; row < kept.Length; row++)
+                {
+                    kept[row] = verdict[row] != NewtonVerdict.Failed ? found[row] : kept[row];
+                }
+            }
+        }
+    }
+
+    /// <summary>Begins a <see cref="Walk"/> on one face.</summary>
+    public void WalkFrom(long face, int start, Rows rows)
+    {
+        SetGuess(face, start, rows);
+        Walk(rows);
+    }
+
+    /// <summary>
+    /// From the current guesses, drops species that sink and adds those that can invade until neither happens. Changing
+    /// them all at once is quick and may go round in circles, so later moves change one.
+    /// </summary>
+    public void Walk(Rows rows)
+    {
+        const int BoldMoves = 4;
+        var unsettled = Sheet[kernels.Fields.Unsettled];
+        for (var move = 0; move < BoldMoves + 3 * guess.Length && rows.Count > 0; move++)
+        {
+            Solve(rows);
+            rows = rows.Where(row => unsettled[row] != 0);
+            foreach (var row in rows)
+            {
+                var changed = (long)unsettled[row];
+                changed = move < BoldMoves ? changed : changed & -changed;
+                for (var i = 0; i < guess.Length; i++)
+                {
+                    var kept = verdict[row] == NewtonVerdict.Failed ? guess[i][row] : solution[i][row];
+                    guess[i][row] = !Faces.Has(changed, i) ? kept : kept == 0 ? starts.At(0, i, initial[i][row]) : 0;
+                }
+            }
+        }
+    }
+
+    /// <summary>Gives their eigenvalues to the equilibria that have none yet.</summary>
+    public void Classify()
+    {
+        var spectrum = kernels.Spectrum;
+        var counts = Found.Counts;
+        for (var layer = 0; layer < Found.Layers.Count; layer++)
+        {
+            var columns = Found.Layers[layer];
+            (Sheet[spectrum.LeadingReal], Sheet[spectrum.LeadingImaginary]) = (columns.LeadingReal, columns.LeadingImaginary);
+            (Sheet[spectrum.Sign], Sheet[spectrum.UnstableCount]) = (columns.Sign, columns.UnstableCount);
+            Sheet[kernels.Fields.Solution] = columns.State;
+            spectrum.Run(runner, Sheet, Sheet.AllRows.Where(row => classified[row] <= layer && layer < counts[row]));
+        }
+
+        Sheet[kernels.Fields.Solution] = solution;
+        counts.CopyTo(classified, 0);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SetGuess(long face, int start, Rows rows)
+    {
+        for (var i = 0; i < guess.Length; i++)
+        {
+            var present = Faces.Has(face, i) || !kernels.Faces.CanVanish[i];
+            if (!present || initial[i].Column is null)
+            {
+                Array.Fill(guess[i], present ? starts.At(start, i, initial[i].Value) : 0);
+                continue;
+            }
+
+            foreach (var row in rows)
+            {
+                guess[i][row] = starts.At(start, i, initial[i][row]);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Solve(Rows rows)
+    {
+        kernels.Solver.Run(runner, Sheet, rows);
+        foreach (var row in rows)
+        {
+            if (verdict[row] == NewtonVerdict.Uninvadable)
+            {
+                Found.Add(row, solution);
+            }
+        }
+    }
+}

@@ -1,0 +1,73 @@
+using System.Runtime.CompilerServices;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Planning;
+using SweepEngine.Results;
+using SweepEngine.Studies;
+
+namespace SweepEngine.Analyses.Equilibria;
+
+/// <summary>Reports each point's governing equilibrium and its stability.</summary>
+internal sealed class EquilibriumAnalysis : IAnalysis
+{
+    /// <summary>The codes of the <c>regime</c> column.</summary>
+    public const double Stable = 0, Unstable = 1, Neutral = 2;
+
+    private readonly StudyDefinition study;
+    private readonly Pass? observation;
+
+    public EquilibriumAnalysis(StudyDefinition study)
+    {
+        this.study = study;
+        Search = new EquilibriumSearch(study);
+        Tables =
+        [
+            new(ResultTable.Points, [
+                PointStatus.Column, ResultColumn.Labels("regime", "stable", "unstable", "neutral"), study.PresentColumn(), .. study.Columns("eq"),
+                new("eig_re"), new("eig_im"), new("stable_count", ColumnKind.Integer)]),
+        ];
+        observation = study.Observe.Count == 0 ? null : study.ObservationPass();
+    }
+
+    public EquilibriumSearch Search { get; }
+
+    public IReadOnlyList<ResultTable> Tables { get; }
+
+    public IEnumerable<Pass> Passes => observation is null ? Search.Passes : Search.Passes.Append(observation);
+
+    public ResultRows[] Run(PointBatch batch, IPassRunner runner) => [Report(batch, runner, Search.Run(batch, runner))];
+
+    /// <summary>The rows of <c>points</c> for what a search found, whose first layer this overwrites.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public ResultRows Report(PointBatch batch, IPassRunner runner, EquilibriumSet found)
+    {
+        var (count, isSpecies, initial) = (batch.Count, Search.Kernels.Community.IsSpecies, study.InitialState(batch.Columns));
+        var governing = found.Layers.Count > 0 ? found.Layers[0] : new EquilibriumColumns(isSpecies.Length, count);
+        double[] status = new double[count], regime = new double[count], stableCount = new double[count];
+        for (var row = 0; row < count; row++)
+        {
+            for (var layer = 0; layer < found.Counts[row]; layer++)
+            {
+                stableCount[row] += found.Layers[layer].Sign[row] < 0 ? 1 : 0;
+            }
+
+            var chosen = GoverningEquilibrium.Choose(found, row, isSpecies, initial);
+            if (chosen > 0)
+            {
+                governing.CopyRow(row, found.Layers[chosen]);
+            }
+
+            status[row] = chosen < 0 ? PointStatus.NoConvergence : PointStatus.Ok;
+            regime[row] = governing.Sign[row] < 0 ? Stable : governing.Sign[row] > 0 ? Unstable : Neutral;
+        }
+
+        var observed = LoopVariables.Each(study.Observe.Count, _ => new double[count]);
+        if (observation is not null)
+        {
+            runner.Run(observation, [.. batch.Columns, .. governing.State], observed, Rows.First(count));
+        }
+
+        double[][] columns = [regime, governing.Present, .. governing.State, .. observed, governing.LeadingReal, governing.LeadingImaginary, stableCount];
+        StudyColumns.NullFailures(status, columns, count);
+        return new ResultRows(count, [status, .. columns]);
+    }
+}

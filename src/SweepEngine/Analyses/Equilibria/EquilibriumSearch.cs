@@ -1,0 +1,133 @@
+using SweepEngine.Analyses.Structure;
+using SweepEngine.Analyses.Trajectories;
+using SweepEngine.Kernels.Integration;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Planning;
+using SweepEngine.Studies;
+
+namespace SweepEngine.Analyses.Equilibria;
+
+/// <summary>
+/// Finds the uninvadable equilibria of each point. Every point gets a few starts on every face; more effort goes only
+/// where there is a sign that something was missed.
+/// </summary>
+internal sealed class EquilibriumSearch
+{
+    /// <summary>The initial state, a higher and a lower one.</summary>
+    private const int FirstStarts = 3;
+    private const int SecondStarts = 9;
+    private const int AllStarts = 33;
+
+    private const long SettlingSteps = 3000;
+
+    private readonly StudyDefinition study;
+    private readonly StartSpread starts;
+    private readonly Orbits orbits;
+    private readonly Integrator settling;
+    private readonly Field[] settled;
+
+    public EquilibriumSearch(StudyDefinition study)
+    {
+        this.study = study;
+        var community = new Community(study);
+        Kernels = new EquilibriumKernels(study, community);
+        starts = new StartSpread(community.IsSpecies, AllStarts, (start, _, random) =>
+            start switch { 0 => 0, 1 => 1.3, 2 => -4, < SecondStarts => 2 * random, _ => (1 + start % 5) * random });
+
+        orbits = new Orbits(study with { Solver = new(), Observe = [] }, community, horizon: 1e6, defaultRtol: 1e-5, SettlingSteps);
+        settled = Field.Many(community.Size);
+        settling = orbits.Integrator("settle", loop =>
+        {
+            loop.Pass.Write(settled, loop.Chart.Evaluate(study.Model.States, loop.Time, loop.Start));
+            return [];
+        });
+    }
+
+    public EquilibriumKernels Kernels { get; }
+
+    public IEnumerable<Pass> Passes => Kernels.Passes.Concat(settling.Passes);
+
+    public EquilibriumSet Run(PointBatch batch, IPassRunner runner)
+    {
+        var sheet = new Worksheet(batch.Count, batch.Columns);
+        var search = new BatchSearch(Kernels, starts, runner, sheet, study.InitialState(batch.Columns));
+        var found = search.Found;
+        if (Kernels.Faces.Listed is { } faces)
+        {
+            search.Assemble(faces);
+            TryFaces(search, faces, 1, FirstStarts, sheet.AllRows, largerOnly: false);
+
+            // An equilibrium and its saddle are born together, so nothing betrays a missed pair with more species.
+            TryFaces(search, faces, FirstStarts, SecondStarts, sheet.AllRows, largerOnly: true);
+            search.Classify();
+            TryFaces(search, faces, FirstStarts, AllStarts, sheet.AllRows.Where(row => IndexSum(found, row) != 1), largerOnly: false);
+        }
+        else
+        {
+            for (var walk = 0; walk < FirstStarts + Kernels.Community.Size; walk++)
+            {
+                search.WalkFrom(walk < FirstStarts ? ~0L : 1L << (walk - FirstStarts), walk < FirstStarts ? walk : 0, sheet.AllRows);
+            }
+        }
+
+        search.Classify();
+        WalkFromOrbits(search, runner, sheet.AllRows.Where(row => Kernels.Faces.Listed is null || IndexSum(found, row) < 1));
+        search.Classify();
+        return found;
+    }
+
+    /// <summary>
+    /// Counts border saddles as -1 and other equilibria as 1. Over all the uninvadable equilibria of a bounded
+    /// community this comes to 1 (Hofbauer's index theorem), so any other sum means that one is missing.
+    /// </summary>
+    private static int IndexSum(EquilibriumSet found, int row)
+    {
+        var sum = 0;
+        for (var layer = 0; layer < found.Counts[row]; layer++)
+        {
+            sum += found.Layers[layer].IsBorderSaddle(row) ? -1 : 1;
+        }
+
+        return sum;
+    }
+
+    private static int MostPresent(EquilibriumSet found, int row)
+    {
+        long most = -1;
+        for (var layer = 0; layer < found.Counts[row]; layer++)
+        {
+            most = Math.Max(most, long.PopCount((long)found.Layers[layer].Present[row]));
+        }
+
+        return (int)most;
+    }
+
+    private static void TryFaces(BatchSearch search, long[] faces, int firstStart, int endStart, Rows rows, bool largerOnly)
+    {
+        for (var face = faces.Length - 1; face >= 0 && rows.Count > 0; face--)
+        {
+            var size = long.PopCount(faces[face]);
+            rows = largerOnly ? rows.Where(row => MostPresent(search.Found, row) < size) : rows;
+            for (var start = firstStart; start < endStart && rows.Count > 0; start++)
+            {
+                search.TryFace(faces[face], start, rows);
+            }
+        }
+    }
+
+    /// <summary>The last resort: let the dynamics carry the community towards an equilibrium, and solve from there.</summary>
+    private void WalkFromOrbits(BatchSearch search, IPassRunner runner, Rows rows)
+    {
+        if (rows.Count == 0)
+        {
+            return;
+        }
+
+        var sheet = search.Sheet;
+        orbits.Begin(sheet, study.InitialState(sheet.Point));
+        sheet.Fill(orbits.Fields.Until, orbits.Options.Horizon);
+        settling.Run(runner, sheet, rows);
+        sheet.CopyColumns(settled, Kernels.Fields.Guess);
+        search.Walk(rows);
+    }
+}

@@ -1,0 +1,96 @@
+using System.Runtime.CompilerServices;
+using SweepEngine.Kernels.Passes;
+
+namespace SweepEngine.Analyses.Equilibria;
+
+/// <summary>Columns that hold one equilibrium for each row of a batch.</summary>
+internal sealed class EquilibriumColumns(int size, int count)
+{
+    public double[][] State { get; } = LoopVariables.Each(size, _ => new double[count]);
+
+    /// <summary>A bit for each state that is not at 0.</summary>
+    public double[] Present { get; } = new double[count];
+
+    public double[] LeadingReal { get; } = new double[count];
+
+    public double[] LeadingImaginary { get; } = new double[count];
+
+    /// <summary>-1 if stable, 1 if unstable, 0 if neutral.</summary>
+    public double[] Sign { get; } = new double[count];
+
+    public double[] UnstableCount { get; } = new double[count];
+
+    /// <summary>An odd number of unstable directions marks the border between two basins.</summary>
+    public bool IsBorderSaddle(int row) => ((int)UnstableCount[row] & 1) == 1;
+
+    public void CopyRow(int row, EquilibriumColumns source)
+    {
+        for (var i = 0; i < State.Length; i++)
+        {
+            State[i][row] = source.State[i][row];
+        }
+
+        (Present[row], Sign[row], UnstableCount[row]) = (source.Present[row], source.Sign[row], source.UnstableCount[row]);
+        (LeadingReal[row], LeadingImaginary[row]) = (source.LeadingReal[row], source.LeadingImaginary[row]);
+    }
+}
+
+/// <summary>The distinct uninvadable equilibria found at each point of a batch.</summary>
+/// <param name="isSpecies">For each state.</param>
+/// <param name="initial">The points' initial states, which give the scale of a state that can change sign.</param>
+/// <param name="count">The number of points.</param>
+internal sealed class EquilibriumSet(bool[] isSpecies, Feed[] initial, int count)
+{
+    private const double SameWithin = 1e-6;
+
+    /// <summary>Only a continuum of equilibria, or a large web of strong competitors, reaches this.</summary>
+    private const int MostPerPoint = 128;
+
+    /// <summary>Layer k holds the k-th equilibrium of the points that have that many.</summary>
+    public List<EquilibriumColumns> Layers { get; } = [];
+
+    public int[] Counts { get; } = new int[count];
+
+    /// <summary>Keeps a row's state unless it is known already.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Add(int row, double[][] state)
+    {
+        for (var layer = 0; layer < Counts[row]; layer++)
+        {
+            if (layer + 1 == MostPerPoint || IsSame(row, state, Layers[layer].State))
+            {
+                return;
+            }
+        }
+
+        if (Counts[row] == Layers.Count)
+        {
+            Layers.Add(new EquilibriumColumns(state.Length, Counts.Length));
+        }
+
+        var columns = Layers[Counts[row]++];
+        long present = 0;
+        for (var i = 0; i < state.Length; i++)
+        {
+            columns.State[i][row] = state[i][row];
+            present |= state[i][row] != 0 ? 1L << i : 0;
+        }
+
+        columns.Present[row] = present;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsSame(int row, double[][] a, double[][] b)
+    {
+        for (var i = 0; i < a.Length; i++)
+        {
+            var floor = isSpecies[i] ? 0 : initial[i][row] == 0 ? 1 : Math.Abs(initial[i][row]);
+            if (Math.Abs(a[i][row] - b[i][row]) > SameWithin * (Math.Abs(a[i][row]) + floor))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+}

@@ -1,0 +1,55 @@
+using System.Numerics.Tensors;
+using SweepEngine.Equations;
+using SweepEngine.Kernels.Equilibria;
+using SweepEngine.Symbolic;
+using SweepEngine.Symbolic.Rewriting;
+
+namespace SweepEngine.Analyses.Structure;
+
+/// <summary>Finds the weighted sums of states that a model conserves, as the directions that no sampled rate has a part in.</summary>
+internal static class ConservedSums
+{
+    private const double Rounding = 1e-11;
+
+    public static ConservationLaws Find(Model model, Community community)
+    {
+        var size = community.Size;
+        var interpreter = new Interpreter(community.Probe.Variables, [.. model.Rates, .. Magnitude.Of(model.Rates)]);
+        var samples = community.Probe.Sample(community.IsSpecies).Select(sample => interpreter.Evaluate(sample));
+        var basis = new List<double[]>();
+        foreach (var sample in samples.Take(8 * size + 40).Where(sample => sample.All(double.IsFinite)))
+        {
+            // A remainder must stand well clear of rounding, or its direction would be inexact.
+            if (TryExtend(basis, sample[..size], 1e-4 * sample[size..].Sum()) && basis.Count == size)
+            {
+                return new([]);
+            }
+        }
+
+        var rank = basis.Count;
+        for (var i = 0; i < size; i++)
+        {
+            TryExtend(basis, [.. Enumerable.Range(0, size).Select(j => i == j ? 1.0 : 0)], 0.1);
+        }
+
+        double[][] laws = [.. basis.Skip(rank).Select(law => Array.ConvertAll(law, weight => Math.Abs(weight) < Rounding ? 0 : weight))];
+        bool Holds(double[] law, double[] sample) => !(Math.Abs(Dot(law, sample[..size])) > Rounding * Dot([.. law.Select(Math.Abs)], sample[size..]));
+        return new(rank > 0 && samples.All(sample => Array.TrueForAll(laws, law => Holds(law, sample))) ? laws : []);
+    }
+
+    // Summed in order: a vectorised sum would make the weights' last bits depend on the processor.
+    private static double Dot(double[] a, double[] b) => a.Zip(b, (x, y) => x * y).Sum();
+
+    /// <summary>Adds the part of a vector that is orthogonal to the basis, if it is long enough.</summary>
+    private static bool TryExtend(List<double[]> basis, double[] vector, double shortest)
+    {
+        foreach (var axis in basis.Concat(basis))
+        {
+            TensorPrimitives.MultiplyAdd(axis, -Dot(axis, vector), vector, vector);
+        }
+
+        var length = Math.Sqrt(Dot(vector, vector));
+        basis.AddRange(length > shortest ? [Array.ConvertAll(vector, component => component / length)] : []);
+        return length > shortest;
+    }
+}

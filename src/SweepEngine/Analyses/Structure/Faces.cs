@@ -1,0 +1,94 @@
+using SweepEngine.Equations;
+using SweepEngine.Symbolic;
+
+namespace SweepEngine.Analyses.Structure;
+
+/// <summary>
+/// The sets of species that might make up an uninvadable equilibrium somewhere in a study, each a number with a bit for
+/// every state. A set is left out only on proof, so a food chain of n species has about n of them rather than 2^n.
+/// </summary>
+internal sealed class Faces
+{
+    private const int MostFaces = 64;
+    private const int MostVisits = 4000;
+
+    private readonly Model model;
+    private readonly Community community;
+    private readonly Dictionary<Sym, Interval> bounds;
+    private readonly Dictionary<Sym, Interval> leastInflow;
+    private readonly List<Sym> growthOrder;
+    private readonly List<Sym> inflowOrder;
+    private readonly List<long> found = [];
+    private int visits;
+
+    public Faces(Model model, Community community)
+    {
+        (this.model, this.community) = (model, community);
+        bounds = community.Probe.Bounds(community.IsSpecies);
+        growthOrder = Graph.Order(community.PerCapita.OfType<Sym>());
+        inflowOrder = Graph.Order(model.Rates.Where((_, i) => community.PerCapita[i] is null));
+
+        // A sweep of migration that includes 0 cuts the patches apart at those points.
+        leastInflow = new(bounds);
+        foreach (var parameter in model.Parameters.Where(parameter => bounds[parameter] is { Low: <= 0, High: >= 0 }))
+        {
+            leastInflow[parameter] = Interval.Point(0);
+        }
+
+        var alone = Evaluate(inflowOrder, leastInflow, ~0L);
+        CanVanish = [.. model.Rates.Select((rate, i) => community.IsSpecies[i] && (community.PerCapita[i] is not null || alone[rate].IsZero))];
+        Listed = Visit(0, 0) ? [.. found.OrderBy(long.PopCount)] : null;
+    }
+
+    /// <summary>Whether each state is a species that may be at 0 for good.</summary>
+    public bool[] CanVanish { get; }
+
+    /// <summary>Smallest first, or null if there are too many to try one by one.</summary>
+    public long[]? Listed { get; }
+
+    public static bool Has(long face, int state) => (face >> state & 1) != 0;
+
+    /// <summary>Decides the states one by one, and gives false on running out of patience.</summary>
+    private bool Visit(int decided, long present)
+    {
+        if (++visits > MostVisits || found.Count > MostFaces)
+        {
+            return false;
+        }
+
+        if (IsRuledOut(present, absent: ~present & ((1L << decided) - 1)))
+        {
+            return true;
+        }
+
+        if (decided == community.Size)
+        {
+            found.Add(present);
+            return true;
+        }
+
+        return Visit(decided + 1, present | 1L << decided) && (!CanVanish[decided] || Visit(decided + 1, present));
+    }
+
+    private bool IsRuledOut(long present, long absent)
+    {
+        var growth = Evaluate(growthOrder, bounds, absent);
+        var inflow = Evaluate(inflowOrder, leastInflow, ~present);
+        return Enumerable.Range(0, community.Size).Any(i => community.IsSpecies[i] && community.PerCapita[i] switch
+        {
+            null => Has(absent, i) && !inflow[model.Rates[i]].IsZero,
+            var rate when Has(present, i) => growth[rate] is { High: <= 0, Low: < 0 } or { Low: >= 0, High: > 0 },
+            var rate => Has(absent, i) && growth[rate].Low > 0,
+        });
+    }
+
+    private Dictionary<Sym, Interval> Evaluate(List<Sym> order, Dictionary<Sym, Interval> variables, long absent)
+    {
+        for (var i = 0; i < community.Size; i++)
+        {
+            variables[model.States[i]] = !community.IsSpecies[i] ? Interval.Any : Has(absent, i) ? Interval.Point(0) : Interval.NotNegative;
+        }
+
+        return Interval.Evaluate(order, variables);
+    }
+}

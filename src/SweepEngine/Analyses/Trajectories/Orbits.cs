@@ -1,0 +1,76 @@
+using SweepEngine.Analyses.Structure;
+using SweepEngine.Kernels.Integration;
+using SweepEngine.Kernels.Methods;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Studies;
+
+namespace SweepEngine.Analyses.Trajectories;
+
+/// <summary>What the analyses that integrate have in common: solver settings, starting orbits, and building their passes.</summary>
+internal sealed class Orbits
+{
+    private readonly StudyDefinition study;
+
+    public Orbits(StudyDefinition study, Community community, double horizon, double defaultRtol, long defaultMaxSteps)
+    {
+        this.study = study;
+        Community = community;
+        Fields = new OrbitFields(community.Size);
+        var solver = study.Solver;
+        var rtol = solver.Rtol ?? defaultRtol;
+        IStepper stepper = solver.Method switch
+        {
+            SolverMethod.Rk4 => Tableaux.Rk4(),
+            SolverMethod.Dopri5 => Tableaux.Dopri5(),
+            SolverMethod.Dop853 => Tableaux.Dop853(),
+            SolverMethod.Rodas5 => new Rodas5(),
+            _ => rtol < 1e-6 ? Tableaux.Dop853() : Tableaux.Dopri5(),
+        };
+        var maxSteps = solver.MaxSteps ?? (solver.Step is null ? defaultMaxSteps : long.MaxValue);
+        Options = new SolverOptions(stepper, solver.Method == SolverMethod.Auto ? new Rodas5() : null, horizon, rtol, maxSteps)
+        {
+            Atol = solver.Atol,
+            FixedStep = solver.Step,
+            LongestStep = solver.LongestStep ?? double.PositiveInfinity,
+            ExtinctBelow = solver.ExtinctBelow,
+        };
+    }
+
+    public Community Community { get; }
+
+    public SolverOptions Options { get; }
+
+    public OrbitFields Fields { get; }
+
+    public bool IsLogarithmic(int state) => Options.UsesLogarithms && Community.PerCapita[state] is not null;
+
+    public Integrator Integrator(string name, Func<IntegrationLoop, IStepObserver[]> observe) => new(Options, Fields, stepper =>
+    {
+        var pass = new PassBuilder($"{name}_{stepper.Name}");
+        var point = new PointInputs(pass, study);
+        var observed = point.Bind([.. study.Observe.Select(expression => study.Model.Find(expression)!)]);
+        var loop = new IntegrationLoop(new SheetPassBuilder(pass), Community.At(point), observed, stepper, Options, Fields);
+        return loop.Build(observe(loop));
+    });
+
+    /// <summary>Puts every row at time 0 in the given state.</summary>
+    public void Begin(Worksheet sheet, Feed[] starts)
+    {
+        for (var state = 0; state < starts.Length; state++)
+        {
+            var column = sheet[IsLogarithmic(state) ? Fields.Units[state] : Fields.Coordinates[state]];
+            var threshold = Community.IsSpecies[state] ? Options.ExtinctBelow : null;
+            for (var row = 0; row < sheet.Count; row++)
+            {
+                column[row] = starts[state][row] < threshold ? 0 : starts[state][row];
+            }
+        }
+    }
+
+    public static double StatusOf(double outcome) => outcome switch
+    {
+        Outcome.StepLimit => PointStatus.StepLimit,
+        Outcome.NotFinite => PointStatus.NotFinite,
+        _ => PointStatus.Ok,
+    };
+}

@@ -1,0 +1,91 @@
+using static SweepEngine.Tests.Analyses.Models;
+
+namespace SweepEngine.Tests.Analyses;
+
+/// <summary>The published models' equilibria against SciPy's.</summary>
+public class EquilibriumReferenceTests
+{
+    [Theory]
+    [InlineData("foraging_mode_equilibria", "foraging-mode", "K theta w gamma", "R C P")]
+    [InlineData("foraging_mode_velocities", "foraging-mode", "K theta w gamma", "R C P")]
+    [InlineData("activity_chain_equilibria", "activity-chain", "K alpha beta", "R C P")]
+    [InlineData("risk_chain_equilibria", "risk-chain", "K lambdaP alpha beta P", "R C")]
+    [InlineData("two_resource_equilibria", "two-resource", "lambdaP1 lambdaP2 alpha1 alpha2 beta1 beta2 u0 gamma P", "R1 R2 C")]
+    [InlineData("sensory_stress_equilibria", "sensory-stress", "m n s", "B H P")]
+    public void EveryRowOfTheTableIsTheGoverningEquilibrium(string table, string model, string parameters, string states)
+    {
+        var expected = ReferenceTable.Read(table);
+        var points = new Computed(Study("equilibrium", BuiltIn(model)) + Computed.Cases(expected, parameters.Split())).Points;
+        Assert.Equal(expected.Count, points.Count);
+        foreach (var (row, point) in expected.Zip(points))
+        {
+            AssertMatches(row, point, states.Split());
+            point.AssertText("regime", row["eig_re"] < 0 ? "stable" : "unstable");
+            point.AssertText("present", string.Join('+', states.Split().Where(state => row[state] != 0)));
+        }
+    }
+
+    [Fact]
+    public void PredatorsThatCannotPersistAreExactlyZero()
+    {
+        var expected = ReferenceTable.Read("sensory_stress_predator_free").Where(row => row["eig_re"] < 0).ToList();
+        var points = new Computed(Study("equilibrium", BuiltIn("sensory-stress")) + Computed.Cases(expected, "m", "n", "s")).Points;
+        var alone = expected.Zip(points).Where(pair => pair.Second["stable_count"] == 1).ToList();
+        Assert.Equal(expected.Count(row => row.Text["scenario"] != "III" || row["s"] > 0.21912), alone.Count);
+        alone.ForEach(pair => AssertMatches(pair.First, pair.Second, ["B", "H", "P"]));
+        Assert.All(alone, pair => Assert.Equal(0, pair.Second["P_eq"]));
+    }
+
+    [Theory]
+    [InlineData(0.8, 0.5, 0.2)]
+    [InlineData(1, 1, 1)]
+    [InlineData(0.01, 0.01, 0.001)]
+    [InlineData(100, 30, 500)]
+    public void BothStatesAreCountedThroughoutTheBistableInterval(double b, double h, double p)
+    {
+        var thresholds = ReferenceTable.Read("sensory_stress_thresholds").Single(row => row.Text["scenario"] == "III");
+        double from = thresholds["s_transcritical"], to = thresholds["s_fold"];
+        double[] nearEnds = [.. Enumerable.Range(3, 7).SelectMany(digits => new[] { from, to }.SelectMany(end =>
+            new[] { end - Math.Pow(10, -digits), end + Math.Pow(10, -digits) }))];
+        var stresses = string.Join(", ", nearEnds.Concat(Enumerable.Range(0, 1500).Select(i => i * 0.0002)).Select(Computed.Number));
+        var points = new Computed(Study(
+            "equilibrium", BuiltIn("sensory-stress"), $"parameters = {{ m = 2, n = 25, s = [{stresses}] }}",
+            FormattableString.Invariant($"initial = {{ B = {b}, H = {h}, P = {p} }}"))).Points;
+        Assert.All(points, point =>
+        {
+            point.AssertClose("stable_count", point["s"] > from && point["s"] < to ? 2 : 1, 0);
+            point.AssertText("present", point["s"] < to ? "B+H+P" : "B+H");
+            point.AssertText("regime", "stable");
+        });
+    }
+
+    [Fact]
+    public void TheTwoPatchEquilibriaAreFoundThoughNoStateHasAPerCapitaRate()
+    {
+        var expected = ReferenceTable.Read("two_patch_attractors").Where(row => row.Text["attractor"] == "equilibrium").ToList();
+        var points = new Computed(Study("equilibrium", BuiltIn("two-patch")) + Computed.Cases(expected, "mN", "P1", "P2", "kill", "cue")).Points;
+        Assert.Equal(3, points.Count);
+        foreach (var (row, point) in expected.Zip(points))
+        {
+            Array.ForEach(["R1", "R2", "N1", "N2"], state => point.AssertClose($"{state}_eq", row[$"{state}_mean"], 1e-9));
+            point.AssertClose("eig_re", row["eig_re"], 0, 1e-7);
+            point.AssertClose("eig_im", row["eig_im"], 0, 1e-7);
+        }
+    }
+
+    [Fact]
+    public void PreyThatCannotPersistLeaveBothPatchesTogether()
+    {
+        var point = new Computed(Study("equilibrium", BuiltIn("two-patch"), "parameters = { D1 = 2, D2 = 3, lambda = 0.1 }")).Only;
+        point.AssertText("present", "R1+R2");
+        point.AssertText("regime", "stable");
+        point.AssertClose("R1_eq", 2, 1e-12);
+    }
+
+    private static void AssertMatches(ReferenceRow row, ComputedRow point, string[] states)
+    {
+        Array.ForEach(states, state => point.AssertClose($"{state}_eq", row[state], 1e-9));
+        point.AssertClose("eig_re", row["eig_re"], 0, 1e-7);
+        point.AssertClose("eig_im", row["eig_im"], 0, 1e-7);
+    }
+}

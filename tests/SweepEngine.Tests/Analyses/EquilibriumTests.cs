@@ -1,0 +1,158 @@
+using MathNet.Numerics.LinearAlgebra;
+using static SweepEngine.Tests.Analyses.Models;
+
+namespace SweepEngine.Tests.Analyses;
+
+/// <summary>Equilibria that are known in closed form.</summary>
+public class EquilibriumTests
+{
+    private static Computed Solve(string model, params string[] settings) => new(Study("equilibrium", model, settings));
+
+    [Fact]
+    public void TheEquilibriumIsFoundFromAnyStart()
+    {
+        var points = Solve(
+            RosenzweigMacArthur, "parameters.K = [0.02, 0.1, 0.1238, 0.1239, 1, 100]", "initial.R = [10, 0, 1e-9, 0.05, 1e6]",
+            "initial.C = [1e-6, 0, 1e-12, 0.1, 1e6]").Points;
+        Assert.All(points, point =>
+        {
+            var (capacity, prey) = (point["K"], Math.Min(point["K"], 1 / 35.0));
+            point.AssertClose("R_eq", prey, 1e-12);
+            point.AssertClose("C_eq", 0.1 * (1 - prey / capacity) * (1 + 15 * prey), 1e-12);
+            point.AssertText("regime", capacity < 13 / 105.0 ? "stable" : "unstable");
+        });
+    }
+
+    [Fact]
+    public void ACentreIsNeutral()
+    {
+        var point = Solve(LotkaVolterra, "initial = { R = 50, C = 20 }").Only;
+        point.AssertText("regime", "neutral");
+        point.AssertClose("eig_im", Math.Sqrt(1.2), 1e-14);
+        point.AssertClose("stable_count", 0, 0);
+    }
+
+    [Fact]
+    public void ExactlyAtAThresholdTheInvaderIsAbsentAndTheRegimeNeutral()
+    {
+        var point = Solve(BuiltIn("activity-chain"), "parameters.K = 8").Only;
+        point.AssertText("present", "R");
+        point.AssertText("regime", "neutral");
+    }
+
+    [Fact]
+    public void StatesThatChangeSignAreNotConstrained()
+    {
+        foreach (var point in Solve(Lorenz, "parameters.rho = [0.5, 10, 28]", "initial = { x = [-3, 3], y = 0, z = 1 }").Points)
+        {
+            var rise = Math.Max(point["rho"] - 1, 0);
+            point.AssertClose("x_eq", Math.Sign(point["x"]) * Math.Sqrt(8 / 3.0 * rise), 1e-12);
+            point.AssertText("regime", point["rho"] < 24.74 ? "stable" : "unstable");
+            point.AssertClose("stable_count", point["rho"] switch { 0.5 => 1, 10 => 2, _ => 0 }, 0);
+        }
+    }
+
+    [Fact]
+    public void OfTwoStableStatesTheNearerIsReported()
+    {
+        var points = Solve(Typed("N' = N * (1 - N) * (N - 3) * (N - 40)"), "initial.N = [0.1, 2, 30, 1000]").Points;
+        Assert.Equal([1, 1, 40, 40], points.Select(point => Math.Round(point["N_eq"], 10)));
+        Assert.All(points, point => point.AssertClose("stable_count", 2, 0));
+    }
+
+    [Fact]
+    public void FounderControlReportsAWinnerAndNotTheSaddle()
+    {
+        var point = Solve(Typed("A' = A * (1 - A - 2 * B)", "B' = B * (1 - B - 2 * A)"), "initial = { A = 0.2, B = 0.6 }").Only;
+        point.AssertText("present", "B");
+        point.AssertClose("stable_count", 2, 0);
+    }
+
+    [Fact]
+    public void APointWithNoEquilibriumSaysSoAndItsNeighbourIsUnharmed()
+    {
+        var points = Solve(Typed("N' = N * (1 - N) - H"), "parameters.H = [0.16, 0.3]", "initial.N = 1").Points;
+        points[0].AssertClose("N_eq", 0.8, 1e-13);
+        points[1].AssertText("status", "no-convergence");
+        Assert.All(points[1].Values[2..], value => Assert.True(double.IsNaN(value)));
+    }
+
+    [Fact]
+    public void AClosedCycleKeepsTheTotalOfItsStart()
+    {
+        var model = Typed("N' = 0.1 * P + 0.2 * Z - N * P", "P' = N * P - 0.1 * P - P * Z", "Z' = P * Z - 0.2 * Z");
+        foreach (var point in Solve(model, "initial = { N = [0.3, 2, 7], P = 0.1, Z = 0.1 }").Points)
+        {
+            // P = 0.2 and N = Z + 0.1. With N eliminated, the Jacobian is [[-0.2, -0.4], [Z, 0]].
+            var grazers = (point["N"] - 0.1) / 2;
+            point.AssertClose("Z_eq", grazers, 1e-12);
+            point.AssertClose("eig_re", -0.1, 1e-10);
+            point.AssertClose("eig_im", Math.Sqrt(0.4 * grazers - 0.01), 1e-10);
+        }
+    }
+
+    [Fact]
+    public void AChemostatHasAResourceThatIsNeverAbsent()
+    {
+        var model = Typed("uptake = S / (0.5 + S)", "S' = D * (2 - S) - uptake * X", "X' = (uptake - D) * X", "total = S + X");
+        var points = Solve(model, "observe = ['total']", "parameters.D = [0.5, 0.9]", "initial = { S = 0, X = 0.1 }").Points;
+        Assert.Equal(["S+X", "S"], points.Select(point => point.Text("present")));
+        points[0].AssertClose("S_eq", 0.5, 1e-13);
+        Assert.All(points, point => point.AssertClose("total_eq", 2, 1e-13));
+    }
+
+    [Fact]
+    public void RatesWithoutAPlainFactorOfTheirStateAreSolved()
+    {
+        var ivlev = Typed("eaten = 1 - exp(-2 * R)", "R' = R * (1 - R) - eaten * C", "C' = (eaten - 0.5) * C");
+        Solve(ivlev, "initial = { R = 1, C = 1 }").Only.AssertClose("R_eq", Math.Log(2) / 2, 1e-13);
+        Solve(Typed("N' = 0.3 * N * log(50 / N)"), "initial.N = 1").Only.AssertClose("N_eq", 50, 1e-13);
+    }
+
+    [Theory]
+    [InlineData(4)]
+    [InlineData(12)]
+    public void ManyCompetitorsReachTheOneUninvadableCommunity(int size)
+    {
+        // A positive definite competition matrix has exactly one, which coordinate descent finds.
+        var random = new Random(size);
+        var half = Matrix<double>.Build.Dense(size, size, (_, _) => random.NextDouble());
+        var a = half.TransposeThisAndMultiply(half) / size + 0.05 * Matrix<double>.Build.DenseIdentity(size);
+        double[] gains = [.. Enumerable.Range(0, size).Select(_ => random.NextDouble())];
+        var species = Enumerable.Range(0, size).ToList();
+        var model = Typed(species.Select(i =>
+            $"N{i}' = N{i} * (1 + p * {Computed.Number(gains[i])}{string.Concat(species.Select(j => $" - {Computed.Number(a[i, j])} * N{j}"))})"));
+        var points = Solve(model, [.. species.Select(i => $"initial.N{i} = 1"), "parameters.p = { from = -1, to = 3, count = 40 }"]).Points;
+        foreach (var point in points)
+        {
+            var exact = Vector<double>.Build.Dense(size);
+            for (var step = 0; step < 3000 * size; step++)
+            {
+                var i = step % size;
+                exact[i] = Math.Max(0, exact[i] + (1 + point["p"] * gains[i] - a.Row(i) * exact) / a[i, i]);
+            }
+
+            species.ForEach(i => point.AssertClose($"N{i}_eq", exact[i], 1e-9));
+            point.AssertClose("stable_count", 1, 0);
+        }
+    }
+
+    [Fact]
+    public void AFoodChainOfThirtyTwoLevelsIsAsLongAsItsResourceAllows()
+    {
+        const int Levels = 32;
+        var levels = Enumerable.Range(0, Levels).ToList();
+        string Level(int i) => i < Levels ? $"N{i}" : "0";
+        var model = Typed(levels.Select(i => $"N{i}' = N{i} * ({(i == 0 ? "K" : $"N{i - 1} - 0.01")} - 0.1 * N{i} - {Level(i + 1)})"));
+        var points = Solve(model, [.. levels.Select(i => $"initial.N{i} = 1"), "parameters.K = [0.01, 0.1, 0.3, 5]"]).Points;
+        foreach (var point in points)
+        {
+            var exact = levels.Select(top => Matrix<double>.Build.Dense(top + 1, top + 1, (i, j) => (j - i) switch { -1 => -1, 0 => 0.1, 1 => 1, _ => 0 })
+                .Solve(Vector<double>.Build.Dense(top + 1, i => i == 0 ? point["K"] : -0.01))).Last(densities => densities.All(x => x > 0));
+            levels.ForEach(i => point.AssertClose($"N{i}_eq", i < exact.Count ? exact[i] : 0, 1e-9));
+            point.AssertText("regime", "stable");
+        }
+
+        Assert.True(points[^1]["N31_eq"] > 0 && points[0]["N8_eq"] == 0);
+    }
+}

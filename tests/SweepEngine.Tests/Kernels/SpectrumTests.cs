@@ -1,0 +1,97 @@
+using MathNet.Numerics.LinearAlgebra;
+using SweepEngine.Kernels.Cpu;
+using SweepEngine.Kernels.LinearAlgebra;
+using SweepEngine.Kernels.Passes;
+
+namespace SweepEngine.Tests.Kernels;
+
+public class SpectrumTests
+{
+    private static readonly MatrixBuilder<double> Build = Matrix<double>.Build;
+
+    public static TheoryData<int> Sizes => [1, 2, 3, 4, 5, 6, 10];
+
+    private static (double Real, double Imaginary, double Unstable, double Radius)[] Solve(List<Matrix<double>> matrices)
+    {
+        var size = matrices[0].RowCount;
+        var first = new SheetPassBuilder(new PassBuilder("matrix"));
+        var entries = LoopVariables.Each(size, _ => Field.Many(size));
+        var spectrum = new Spectrum(first, Array.ConvertAll(entries, first.Read), name => new SheetPassBuilder(new PassBuilder(name)));
+        var sheet = new Worksheet(matrices.Count, []);
+        for (var entry = 0; entry < size * size; entry++)
+        {
+            sheet[entries[entry / size][entry % size]] = [.. matrices.Select(matrix => matrix[entry / size, entry % size])];
+        }
+
+        using var backend = new CpuBackend(1);
+        spectrum.Run(backend.CreateRunner(0, default), sheet, sheet.AllRows);
+        return LoopVariables.Each(matrices.Count, row =>
+            (sheet[spectrum.LeadingReal][row], sheet[spectrum.LeadingImaginary][row], sheet[spectrum.UnstableCount][row], sheet[spectrum.Radius][row]));
+    }
+
+    private static Matrix<double> RandomMatrix(Random random, int size, double density = 1) =>
+        Build.Dense(size, size, (i, j) => i == j || random.NextDouble() < density ? 2 * random.NextDouble() - 1 : 0);
+
+    [Theory]
+    [MemberData(nameof(Sizes))]
+    [InlineData(20)]
+    public void DenseSparseAndBadlyScaledMatricesAgreeWithMathNet(int size)
+    {
+        var random = new Random(size);
+        var plain = Enumerable.Range(0, 300).Select(i => RandomMatrix(random, size, i % 3 == 0 ? 0.3 : 1)).ToList();
+        var scaled = plain.ConvertAll(matrix =>
+        {
+            var units = LoopVariables.Each(size, _ => Math.Pow(10, 24 * random.NextDouble() - 12));
+            return matrix.MapIndexed((i, j, entry) => entry * units[i] / units[j]);
+        });
+        foreach (var (matrix, found) in plain.Concat(plain).Zip(Solve([.. plain, .. scaled])))
+        {
+            var exact = matrix.Evd().EigenValues;
+            var leading = exact.MaxBy(value => value.Real);
+            Assert.Equal(leading.Real, found.Real, 1e-10);
+            Assert.Equal(Math.Abs(leading.Imaginary), found.Imaginary, 1e-10);
+            Assert.Equal(exact.Count(value => value.Real > 0), found.Unstable);
+            Assert.Equal(exact.Max(value => value.Magnitude), found.Radius, 1e-10);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Sizes))]
+    public void RepeatedAndClusteredEigenvaluesKeepTheirDigits(int size)
+    {
+        var random = new Random(size);
+        double[] gaps = [.. Enumerable.Range(0, 200).Select(i => i % 20 == 0 ? 0 : Math.Pow(10, -(i % 20)))];
+        var matrices = gaps.Select((gap, k) =>
+        {
+            var basis = RandomMatrix(random, size).QR().Q;
+            return basis * Build.DenseDiagonal(size, size, i => i == 3 && k % 2 == 0 ? -50 : -0.25 - gap * i) * basis.Transpose();
+        });
+        Assert.All(Solve([.. matrices]), found => Assert.Equal(-0.25, found.Real, 1e-13));
+    }
+
+    [Theory]
+    [MemberData(nameof(Sizes))]
+    public void AShuffledJordanBlockIsExact(int size)
+    {
+        var random = new Random(size);
+        var matrices = Enumerable.Range(0, 30).Select(_ =>
+        {
+            int[] order = [.. Enumerable.Range(0, size)];
+            random.Shuffle(order);
+            return Build.Dense(size, size, (i, j) => i == j ? -1e-3 : order[j] == order[i] + 1 ? 5 : 0);
+        });
+        Assert.All(Solve([.. matrices]), found => Assert.Equal(-1e-3, found.Real, 1e-17));
+    }
+
+    [Theory]
+    [MemberData(nameof(Sizes))]
+    public void ACyclicPermutationDoesNotStallTheShifts(int size) =>
+        Assert.Equal(1, Solve([Build.Dense(size, size, (i, j) => i == (j + 1) % size ? 1 : 0)])[0].Real, 1e-13);
+
+    [Fact]
+    public void AMatrixThatIsNotFiniteGivesNaNAndTheZeroMatrixZero()
+    {
+        var found = Solve([Build.Dense(3, 3, double.NaN), Build.Dense(3, 3, double.PositiveInfinity), Build.Dense(3, 3)]);
+        Assert.Equal([double.NaN, double.NaN, 0], found.Select(value => value.Real));
+    }
+}
