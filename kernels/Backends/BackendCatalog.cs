@@ -18,20 +18,29 @@ internal static class BackendCatalog
 
     /// <param name="name">One of <see cref="Names"/>.</param>
     /// <param name="threads">For the back ends that run on the processor.</param>
-    /// <param name="notify">Told why <c>auto</c> passed over a card.</param>
+    /// <param name="notify">Told why <c>auto</c> passed over a card, or later gave one up.</param>
     /// <exception cref="DeviceException">The named back end cannot be used.</exception>
     public static IBackend Open(string name, int threads, Action<string>? notify = null) => name switch
     {
-        Auto => (Drivers.MayHaveGpu ? OpenCards(notify) : null) ?? OpenCpu(threads),
+        Auto => OpenAuto(OpenCpu(threads), notify),
         Cpu => OpenCpu(threads),
         Cuda or OpenCL or IlgpuCpu => DeviceChoice.OpenBest(name, threads),
         _ => throw new ArgumentException($"There is no back end named '{name}'.", nameof(name)),
     };
 
-    private static IBackend? OpenCards(Action<string>? notify) => new[] { Cuda, OpenCL }
-        .Where(name => Drivers.Load(name) != 0)
-        .Select(name => DeviceChoice.OpenCards(name, notify))
-        .FirstOrDefault(backend => backend is not null);
+    private static IBackend OpenAuto(CpuBackend cpu, Action<string>? notify)
+    {
+        string[] candidates = Drivers.MayHaveGpu ? [Cuda, OpenCL] : [];
+        foreach (var name in candidates)
+        {
+            if (Drivers.Load(name) != 0 && DeviceChoice.OpenCards(name, notify) is { } cards)
+            {
+                return new FallbackBackend(cards, cpu, notify);
+            }
+        }
+
+        return cpu;
+    }
 
     private static CpuBackend OpenCpu(int threads) => new(threads, Environment.GetEnvironmentVariable(WidthVariable) switch
     {

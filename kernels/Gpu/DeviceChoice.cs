@@ -31,7 +31,7 @@ internal static class DeviceChoice
         }
         catch (DeviceException error)
         {
-            notify?.Invoke(error.Message);
+            notify?.Invoke($"{error.Message} Going on without it.");
             return null;
         }
     }

@@ -78,7 +78,7 @@ internal sealed class GpuDevice : IDisposable
         Interlocked.Add(ref threads, launchedThreads);
     }
 
-    public DeviceException Failure(string activity, Exception error)
+    public DeviceException Failure(string activity, Exception error, int rowsDone = 0)
     {
         var reason = error switch
         {
@@ -90,7 +90,7 @@ internal sealed class GpuDevice : IDisposable
             CLException other => $"its driver reported {other.Error}",
             _ => error.GetBaseException().Message.TrimEnd('.'),
         };
-        return new DeviceException($"{device.Name} failed while {activity}: {reason}.", error);
+        return new DeviceException($"{device.Name} failed while {activity}: {reason}.", error) { RowsDone = rowsDone };
     }
 
     public void Dispose() => Release(Accelerator);

@@ -37,19 +37,19 @@ internal sealed class GpuRunner : IPassRunner
 
         var kernel = device.Load(pass);
         var capacity = device.Limits.RowsThatFit(inputs.Length + outputs.Length, DevicePass.Of(pass).SlotCount);
-        try
+        for (var first = 0; first < rows.Count; first += capacity)
         {
-            for (var first = 0; first < rows.Count; first += capacity)
+            var count = Math.Min(capacity, rows.Count - first);
+            try
             {
-                var count = Math.Min(capacity, rows.Count - first);
                 Send(inputs, rows, first, count);
                 Advance(pass, kernel, count);
                 Receive(outputs, rows, first, count);
             }
-        }
-        catch (AcceleratorException error)
-        {
-            throw device.Failure($"running {pass.Name}", error);
+            catch (AcceleratorException error)
+            {
+                throw device.Failure($"running {pass.Name}", error, rowsDone: first);
+            }
         }
     }
 

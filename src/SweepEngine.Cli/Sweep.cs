@@ -18,6 +18,8 @@ internal static class Sweep
             CheckCommand.Create(terminal),
             ModelCommands.Models(terminal),
             ModelCommands.New(terminal),
+            DeviceCommands.Devices(terminal),
+            DeviceCommands.Kernel(terminal),
             ResultCommands.Plot(terminal),
             ResultCommands.Export(terminal),
             SubmitCommand.Create(terminal),

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using ILGPU;
 using ILGPU.Backends;
 using ILGPU.Backends.EntryPoints;
@@ -44,25 +43,10 @@ internal sealed class KernelCompiler : IDisposable
         lock (compiling)
         {
             var kernel = backend.Compile(entry, KernelSpecialization.Empty);
-            if (kernel is PTXCompiledKernel ptx)
-            {
-                TextOf(ptx) = WithoutStubs(ptx.PTXAssembly);
-            }
-
+            KernelText.Tidy(kernel);
             return kernel;
         }
     }
 
     public void Dispose() => Context.Dispose();
-
-    /// <summary>Before the kernel, ILGPU writes an empty function for each intrinsic, which nothing calls.</summary>
-    private static string WithoutStubs(string ptx)
-    {
-        var kernel = ptx.IndexOf(".visible .entry", StringComparison.Ordinal);
-        var stubs = ptx.IndexOf(".visible .func", StringComparison.Ordinal);
-        return stubs < 0 ? ptx : ptx[..stubs] + ptx[kernel..];
-    }
-
-    [UnsafeAccessor(UnsafeAccessorKind.Field, Name = $"<{nameof(PTXCompiledKernel.PTXAssembly)}>k__BackingField")]
-    private static extern ref string TextOf(PTXCompiledKernel kernel);
 }

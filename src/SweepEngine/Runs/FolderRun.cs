@@ -8,6 +8,7 @@ namespace SweepEngine.Runs;
 internal sealed class FolderRun(RunShape shape, string folder, RunOptions options, Lazy<IBackend> backend)
 {
     private readonly RunFolder files = new(folder);
+    private string[] checks = [];
 
     /// <summary>Writes pictures of a whole run into the empty folder that it is given.</summary>
     public Action<StoredRun, string, CancellationToken>? Draw { get; init; }
@@ -61,7 +62,7 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
             Regimes = inventory.Counts[Tally.Regime],
             Tables = [.. manifest.Tables.Select(table => table.Name)],
             Files = manifest.Files,
-            Notes = [.. Advice.For(shape.Study, inventory.Counts), .. Mixture(inventory.Sources)],
+            Notes = [.. checks, .. Advice.For(shape.Study, inventory.Counts), .. Mixture(inventory.Sources)],
         };
     }
 
@@ -73,10 +74,11 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
 
     private long Compute(RunManifest manifest, PartInventory inventory, List<int> parts, long total, CancellationToken cancellation)
     {
-        var store = new PartStore(new StoredRun(files, manifest), inventory, backend.Value.Name);
+        var store = new PartStore(new StoredRun(files, manifest), inventory, backend.Value);
         var meter = new ProgressMeter(options.Progress, total, total - manifest.Layout.Count(parts));
         var loop = new RunLoop(shape, manifest.Layout, parts, backend.Value, store) { Progress = meter.Report };
         loop.Run(cancellation);
+        checks = loop.Check is { } check ? [check.Report] : [];
         return loop.Computed;
     }
 

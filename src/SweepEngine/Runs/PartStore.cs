@@ -1,11 +1,12 @@
+using SweepEngine.Kernels.Backends;
 using SweepEngine.Storage;
 
 namespace SweepEngine.Runs;
 
 /// <summary>Writes computed parts into a results folder.</summary>
-internal sealed class PartStore(StoredRun run, PartInventory inventory, string backend) : IPartSink
+internal sealed class PartStore(StoredRun run, PartInventory inventory, IBackend backend) : IPartSink
 {
-    private readonly string origin = $"{RunManifest.CurrentEngine} {backend}\n{run.Manifest.Study}";
+    private readonly string origin = $"{RunManifest.CurrentEngine} {backend.Name}\n{run.Manifest.Study}";
 
     public bool Begin(OpenPart part)
     {
@@ -26,7 +27,7 @@ internal sealed class PartStore(StoredRun run, PartInventory inventory, string b
 
     public void Accept(OpenPart part)
     {
-        var stamp = new PartStamp(RunManifest.CurrentEngine, backend, run.Manifest.Study, part.Range.First, part.Range.Count, part.Count());
+        var stamp = new PartStamp(RunManifest.CurrentEngine, backend.Name, run.Manifest.Study, part.Range.First, part.Range.Count, part.Count());
         var metadata = stamp.ToMetadata();
 
         // Points come last, so a reader that sees a point also finds its samples and peaks.

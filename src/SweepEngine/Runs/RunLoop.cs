@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using SweepEngine.Devices;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Planning;
 using SweepEngine.Results;
@@ -16,6 +17,9 @@ internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<i
     private readonly Lock gate = new();
     private readonly PartQueue queue = new(shape, layout, parts, sink);
     private readonly BatchSizer sizer = new(backend, shape.ValuesPerPoint);
+
+    /// <summary>Checks each batch of a GPU before it is stored.</summary>
+    public CrossCheck? Check { get; } = CrossCheck.For(shape.Study, shape.Analysis, backend);
 
     /// <summary>The points that this loop has computed.</summary>
     public long Computed { get; private set; }
@@ -83,6 +87,7 @@ internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<i
                 limit.CancelAfter(batch.Count > sizer.Fewest ? LongestBatch : Timeout.InfiniteTimeSpan);
                 results = shape.Analysis.Run(batch, runner);
                 limit.CancelAfter(Timeout.InfiniteTimeSpan);
+                Check?.Verify(batch, results, cancellation);
             }
             catch (OperationCanceledException) when (limit.IsCancellationRequested)
             {

@@ -39,7 +39,7 @@ public class BackendCatalogTests
         var notes = new List<string>();
 
         Assert.Null(DeviceChoice.OpenCards("opencl", [card], notes.Add));
-        Assert.EndsWith("it has no double-precision arithmetic.", Assert.Single(notes));
+        Assert.EndsWith("it has no double-precision arithmetic. Going on without it.", Assert.Single(notes));
     }
 
     [SkippableFact]

@@ -2,6 +2,7 @@ using ILGPU.Runtime;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Gpu;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Tests.Support;
 
 namespace SweepEngine.Tests.Gpu;
 
@@ -11,9 +12,8 @@ internal static class TestDevices
     public static Device Find(string backend)
     {
         var found = DeviceSearch.Find(backend, 2).FirstOrDefault(device => device.Problem is null);
-        Skip.If(found is null && Environment.GetEnvironmentVariable("CI") != "true", "This needs an OpenCL driver, such as PoCL.");
-        Assert.NotNull(found);
-        return found.Device;
+        Requires.That(found is not null, "an OpenCL driver, such as PoCL");
+        return found!.Device;
     }
 
     public static void RequireOpenCL() => Find(BackendCatalog.OpenCL);

@@ -1,0 +1,52 @@
+using System.Runtime.CompilerServices;
+using System.Text.RegularExpressions;
+using ILGPU.Backends;
+using ILGPU.Backends.OpenCL;
+using ILGPU.Backends.PTX;
+
+namespace SweepEngine.Kernels.Gpu.Compilation;
+
+/// <summary>Tidies the code that ILGPU has generated, before a driver sees it.</summary>
+internal static partial class KernelText
+{
+    public static void Tidy(CompiledKernel kernel)
+    {
+        if (kernel is PTXCompiledKernel ptx)
+        {
+            TextOf(ptx) = Renumber(WithoutStubs(ptx.PTXAssembly));
+        }
+        else if (kernel is CLCompiledKernel openCL)
+        {
+            TextOf(openCL) = Renumber(openCL.Source);
+        }
+    }
+
+    /// <summary>Before the kernel, ILGPU writes an empty function for each intrinsic, which nothing calls.</summary>
+    private static string WithoutStubs(string ptx)
+    {
+        var kernel = ptx.IndexOf(".visible .entry", StringComparison.Ordinal);
+        var stubs = ptx.IndexOf(".visible .func", StringComparison.Ordinal);
+        return stubs < 0 ? ptx : ptx[..stubs] + ptx[kernel..];
+    }
+
+    /// <summary>ILGPU numbers names differently on every run, and drivers find a kernel in their caches by its exact text.</summary>
+    private static string Renumber(string code)
+    {
+        var numbers = new Dictionary<string, int>();
+        return NumberedName().Replace(code, name =>
+        {
+            numbers.TryAdd(name.Value, numbers.Count);
+            return $"{name.Groups[1].Value}{numbers[name.Value]}";
+        });
+    }
+
+    /// <summary>A type, a label or a parameter.</summary>
+    [GeneratedRegex(@"\b(type_|L_|_[a-zA-Z]+_)\d+")]
+    private static partial Regex NumberedName();
+
+    [UnsafeAccessor(UnsafeAccessorKind.Field, Name = $"<{nameof(PTXCompiledKernel.PTXAssembly)}>k__BackingField")]
+    private static extern ref string TextOf(PTXCompiledKernel kernel);
+
+    [UnsafeAccessor(UnsafeAccessorKind.Field, Name = $"<{nameof(CLCompiledKernel.Source)}>k__BackingField")]
+    private static extern ref string TextOf(CLCompiledKernel kernel);
+}
