@@ -1,3 +1,4 @@
+using SweepEngine.Plots;
 using SweepEngine.Storage;
 
 namespace SweepEngine.Cli;
@@ -5,7 +6,6 @@ namespace SweepEngine.Cli;
 /// <summary>The one call into the plotting library, kept apart so that a run without pictures never loads it.</summary>
 internal static class Drawing
 {
-    public static void Draw(StoredRun run, string folder, CancellationToken cancellation)
-    {
-    }
+    public static void Draw(StoredRun run, string folder, CancellationToken cancellation) =>
+        Pictures.Draw(run, folder, cancellation);
 }

@@ -3,6 +3,7 @@ using SweepEngine.Planning;
 using SweepEngine.Results;
 using SweepEngine.Storage;
 using SweepEngine.Studies;
+using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Runs;
 
@@ -22,6 +23,7 @@ internal sealed class RunShape
     public RunShape(StudyDefinition study, IAnalysis analysis)
     {
         DerivedTables.Check(study, analysis);
+        PlotColumns.Check(study, analysis.Tables);
         Study = study;
         Analysis = analysis;
         axes = AxisColumns.Of(study);

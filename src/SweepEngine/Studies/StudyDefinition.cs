@@ -1,6 +1,7 @@
 using SweepEngine.Equations;
 using SweepEngine.Input.Toml;
 using SweepEngine.Planning;
+using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Studies;
 
@@ -40,6 +41,8 @@ internal sealed record StudyDefinition
     public OptimumRequest? Optimum { get; init; }
 
     public IReadOnlyDictionary<string, string> Labels { get; init; } = new Dictionary<string, string>();
+
+    public IReadOnlyList<PlotRequest> Plots { get; init; } = [];
 
     /// <summary>Things that are allowed and probably not meant, worded for the user.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];

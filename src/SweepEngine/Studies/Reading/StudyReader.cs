@@ -1,6 +1,7 @@
 using SweepEngine.Equations;
 using SweepEngine.Input;
 using SweepEngine.Input.Toml;
+using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Studies.Reading;
 
@@ -46,6 +47,7 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
             Written = draft.Root,
             ResolvedText = draft.Resolve(),
         };
+        study = study with { Plots = PlotReader.ReadAll(draft.Top.Tables("plot"), study, problems) };
         problems.ThrowIfAny();
         checks.WarnOfUnusedParameters(study, parameters);
         return study with { Warnings = problems.Warnings };

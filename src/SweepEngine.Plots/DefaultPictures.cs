@@ -1,0 +1,94 @@
+using SweepEngine.Plots.Reading;
+using SweepEngine.Results;
+using SweepEngine.Studies;
+using SweepEngine.Studies.Plots;
+
+namespace SweepEngine.Plots;
+
+/// <summary>The pictures that suit a run's analysis, its axes and what it found.</summary>
+internal static class DefaultPictures
+{
+    public static IEnumerable<PlotRequest> For(Source source)
+    {
+        var plan = source.Study.Plan;
+        var overAxes = PlotAxes.Main(plan).Length switch
+        {
+            2 => Maps(source),
+            1 => Lines(source),
+            _ when PlotAxes.Scattered(plan) is not null => Scatters(source),
+            _ => [Showing("values", PlotKind.Bars, Headline(source))],
+        };
+        return [.. overAxes, .. OfSinglePoints(source), .. source.Run.Table("effects") is null ? [] : new[] { Showing("effects", PlotKind.Effects) }];
+    }
+
+    private static PlotRequest Showing(string name, PlotKind kind, params IEnumerable<string> columns) =>
+        new(name, kind) { Show = [.. columns.Select(column => new[] { column })] };
+
+    /// <summary>None stands for the model's variables.</summary>
+    private static string[] Headline(Source source) =>
+        source.Study.Optimum is { } optimum && source.Study.Analysis == AnalysisKind.Optimum ? [$"{optimum.Trait}_opt", "ce", "nce", "nce_share"] : [];
+
+    private static IEnumerable<PlotRequest> Maps(Source source)
+    {
+        var (study, census) = (source.Study, source.Census);
+        var hasRegimes = study.Analysis is AnalysisKind.Equilibrium or AnalysisKind.Attractor;
+        var values = Showing(hasRegimes ? "densities" : "values", PlotKind.Map, Headline(source)) with { Where = census.Has("stable") ? "stable" : null };
+        string[] flags = [.. source.Run.Points.Columns.Where(column => column.Kind == ColumnKind.Flag).Select(column => column.Wanted)];
+        var drawn = (values.Show.Count > 0 ? Headline(source) : source.Variables.Take(Kinds.Picture.DefaultVariables)).Select(name => source.Find(name).Column.Wanted);
+        (string Name, string[] Columns)[] others =
+        [
+            ("regime", hasRegimes ? ["regime"] : []),
+            ("alternatives", census.Alternatives is { } count ? [count] : []),
+            ("hydra", flags),
+            ("isoclines", [.. study.Contours.Select(contour => contour.Column).Except(drawn)]),
+        ];
+        return others.Where(map => map.Columns.Length > 0).Select(map => Showing(map.Name, PlotKind.Map, map.Columns))
+            .Append(values).Concat(Diagnostics(census, PlotKind.Map));
+    }
+
+    private static IEnumerable<PlotRequest> Lines(Source source) =>
+    [
+        source.Study is { Analysis: AnalysisKind.Equilibrium or AnalysisKind.Attractor } or { Analysis: AnalysisKind.Trajectory, Time.Window: not null }
+            ? Showing("bifurcation", PlotKind.Bifurcation)
+            : Showing("values", PlotKind.Line, Headline(source)),
+        .. Diagnostics(source.Census, PlotKind.Line),
+    ];
+
+    /// <summary>The number that best describes each regime that occurs.</summary>
+    private static IEnumerable<PlotRequest> Diagnostics(Census census, PlotKind kind) =>
+        new (string Regime, string Column)[] { ("stable", PlotRequest.Resilience), ("cycle", "period"), ("chaos", "lyapunov") }
+            .Where(pair => census.Has(pair.Regime)).Select(pair => Showing(pair.Column, kind, pair.Column));
+
+    private static IEnumerable<PlotRequest> Scatters(Source source)
+    {
+        var results = Headline(source) is [_, ..] headline ? headline : source.Variables.ToArray();
+        var colour = source.Run.Points.Result("regime") is null ? results[0] : "regime";
+        return
+        [
+            .. PlotAxes.Scattered(source.Study.Plan)!.Names.Count > 1 ? [Showing("scatter", PlotKind.Scatter, colour)] : Array.Empty<PlotRequest>(),
+            .. results.Take(3).Select(name => source.Find(name).Column)
+                .Select(column => Showing($"scatter-{column.Name}", PlotKind.Scatter) with { Y = column.Wanted }),
+        ];
+    }
+
+    /// <summary>Pictures with a curve for each point show the ends and the middle of the first range.</summary>
+    private static IEnumerable<PlotRequest> OfSinglePoints(Source source)
+    {
+        var varied = source.Dimensions.FirstOrDefault(dimension => dimension.Count > 1 && (dimension.IsRange || dimension.IsScattered));
+        var at = varied is null ? [] : new Dictionary<int, long[]> { [varied.Index] = varied.Spread(3) };
+        if (source.Study.Analysis == AnalysisKind.Optimum)
+        {
+            yield return new PlotRequest("trait", PlotKind.Trait) { At = at };
+        }
+
+        if (source.Run.Table("samples") is not null && source.Study.Time.Samples is { Count: > 1 })
+        {
+            var overlay = varied?.Name ?? PlotAxes.Drawable(source.Study.Plan).Select(PlotAxes.NameOf).FirstOrDefault();
+            yield return new PlotRequest("time", PlotKind.Time) { At = at, Overlay = overlay };
+            if (source.Study.Model.States.Length > 1)
+            {
+                yield return new PlotRequest("phase", PlotKind.Phase) { At = at, Overlay = overlay };
+            }
+        }
+    }
+}

@@ -1,0 +1,68 @@
+using ScottPlot;
+using SkiaSharp;
+
+namespace SweepEngine.Plots.Drawing;
+
+/// <summary>The legend under a figure. Whatever draws with a colour or a pattern adds its meaning here.</summary>
+internal sealed class Key
+{
+    private const float SampleWidth = 26;
+    private const float TextIndent = SampleWidth + 7;
+    private const float Gap = 20;
+    private const float RowHeight = 21;
+
+    private readonly List<(string Text, Action<SKCanvas, Paint, Pixel> DrawSample)> entries = [];
+
+    public void Patch(string text, Color colour) => Add(text, (canvas, paint, left) =>
+    {
+        var box = new PixelRect(left.X, left.X + SampleWidth, left.Y + 6.5f, left.Y - 6.5f);
+        ScottPlot.Drawing.FillRectangle(canvas, box, paint, new FillStyle { Color = colour });
+        ScottPlot.Drawing.DrawRectangle(canvas, box, paint, new LineStyle(0.5f, Hue.Undecided));
+    });
+
+    public void Line(string text, Pen pen) => Add(text, (canvas, paint, left) =>
+    {
+        foreach (var stroke in pen.Strokes())
+        {
+            stroke.Render(canvas, new PixelLine(left.X, left.Y, left.X + SampleWidth, left.Y), paint);
+        }
+    });
+
+    public void Marker(string text, Color colour, float size = 7, MarkerShape shape = MarkerShape.FilledCircle) =>
+        Add(text, (canvas, paint, left) => ScottPlot.Drawing.DrawMarker(
+            canvas, paint, new Pixel(left.X + SampleWidth / 2, left.Y), new MarkerStyle(shape, size, colour) { LineWidth = 1.3f }));
+
+    public float Height(float width) => entries.Count == 0 ? 0 : Places(width)[^1].Y + RowHeight;
+
+    public void Draw(SKCanvas canvas, float left, float top, float width)
+    {
+        foreach (var ((text, drawSample), place) in entries.Zip(Places(width)))
+        {
+            using var paint = Paint.NewDisposablePaint();
+            drawSample(canvas, paint, new Pixel(left + place.X, top + place.Y + Lettering.Small.LineHeight / 2));
+            Lettering.Small.Draw(canvas, [Lettering.Small.Fit(text, width - TextIndent)], left + place.X + TextIndent, top + place.Y);
+        }
+    }
+
+    private void Add(string text, Action<SKCanvas, Paint, Pixel> drawSample)
+    {
+        if (text != "" && entries.TrueForAll(entry => entry.Text != text))
+        {
+            entries.Add((text, drawSample));
+        }
+    }
+
+    // A table with as many columns as fit.
+    private SKPoint[] Places(float width)
+    {
+        var widths = entries.ConvertAll(entry => TextIndent + Lettering.Small.Width(entry.Text) + Gap);
+        for (var columns = Math.Max(1, entries.Count); ; columns--)
+        {
+            var columnWidths = widths.Index().GroupBy(entry => entry.Index % columns, entry => entry.Item).Select(Enumerable.Max).ToArray();
+            if (columns == 1 || columnWidths.Sum() - Gap <= width)
+            {
+                return [.. widths.Select((_, index) => new SKPoint(columnWidths[..(index % columns)].Sum(), index / columns * RowHeight))];
+            }
+        }
+    }
+}

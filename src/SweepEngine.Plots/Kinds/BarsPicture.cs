@@ -1,0 +1,55 @@
+using SweepEngine.Plots.Drawing;
+using SweepEngine.Plots.Reading;
+using SweepEngine.Storage;
+using SweepEngine.Studies.Plots;
+
+namespace SweepEngine.Plots.Kinds;
+
+/// <summary>A bar for each case or listed value, coloured by its regime.</summary>
+internal sealed class BarsPicture : Picture
+{
+    private readonly Slicing slicing;
+    private readonly Quantity[] quantities;
+    private readonly SinglePoints points;
+
+    public BarsPicture(Source source, PlotRequest request)
+        : base(source, request)
+    {
+        slicing = new Slicing(source, request, mostPanels: PlotRequest.MostPanels);
+        quantities = [.. Shown(shared: false).Select(group => group[0])];
+        points = new SinglePoints(source, slicing, quantities.Select(quantity => quantity.Column));
+    }
+
+    public override IEnumerable<StoredColumn> Columns => points.Columns;
+
+    public override void Add(PointRows rows) => points.Add(rows);
+
+    public override Figure Draw()
+    {
+        var columns = Figure.ColumnsFor(quantities.Length);
+        var figure = new Figure(Request.Title, columns, Bars.AspectFor(slicing.Slices.Count, columns));
+        figure.Notes.AddRange(slicing.Notes);
+        NoteOmittedVariables(figure);
+        foreach (var (group, quantity) in quantities.Index())
+        {
+            NamedBar[] bars = [.. slicing.Panels.Select((name, slice) => BarOf(quantity, name, slice))];
+            figure.Panels.Add(Bars.Draw("", Bars.ScaleFor(LabelOf(group, quantity.Label), bars.Select(bar => bar.Value)), bars));
+        }
+
+        var shown = slicing.Slices.Select(slice => points.OutcomeOf(slice.Index)).Where(outcome => outcome.Regime != Outcome.Plain);
+        foreach (var outcome in Outcomes.Intersect(shown))
+        {
+            figure.Key.Patch(outcome.Text, outcome.Colour);
+        }
+
+        return figure;
+    }
+
+    private NamedBar BarOf(Quantity quantity, string name, int slice)
+    {
+        var outcome = points.OutcomeOf(slice);
+        return (quantity.Regime ?? outcome.Regime) == outcome.Regime && outcome.Regime != Outcome.Failure
+            ? new NamedBar(name, quantity.Factor * points.Value(quantity.Column, slice), outcome.Colour)
+            : new NamedBar(name, double.NaN, outcome.Colour, outcome.Regime);
+    }
+}

@@ -1,0 +1,96 @@
+using ScottPlot;
+using SweepEngine.Plots.Drawing;
+using SweepEngine.Plots.Reading;
+
+namespace SweepEngine.Plots.Kinds;
+
+/// <summary>Draws and names the boundaries and isoclines on a map.</summary>
+internal static class MapLines
+{
+    /// <summary>Isoclines are traced on at most so many cells a side.</summary>
+    private const int Mesh = 140;
+
+    /// <summary>A change of this share of the colour bar between neighbours is a jump, which no isocline crosses.</summary>
+    private const double Jump = 0.25;
+
+    private static readonly Pen IsoclinePen = new(Hue.Paper, 0.9f, Halo: Hue.Ink.WithAlpha(0.4));
+
+    public static void Boundaries(Panel panel, Key key, IEnumerable<Curve> curves, Quantity shown)
+    {
+        var boundaries = curves.Where(curve => curve.Kind != Curve.Isocline && (curve.Kind != "hydra" || curve.Quantity == shown.Column.Wanted));
+        foreach (var same in boundaries.GroupBy(curve => curve.Name))
+        {
+            var places = Joined(panel, same);
+            panel.PlacedLine(places, same.First().Pen);
+            key.Line(Wording.Boundary(same.First().Kind, null), same.First().Pen);
+            if (same.First().Kind != "hydra")
+            {
+                panel.Captions.AddAlong(same.Key, places);
+            }
+        }
+    }
+
+    /// <summary>The stored isoclines of the quantity, or else ones traced from the cells at the colour bar's ticks.</summary>
+    public static void Isoclines(Panel panel, Key key, IEnumerable<Curve> curves, Quantity shown, Raster raster, Scale? colours)
+    {
+        if (colours is null)
+        {
+            return;
+        }
+
+        var levels = curves
+            .Where(curve => curve.Kind == Curve.Isocline && shown.Factor == 1 && (curve.Quantity == shown.Column.Name || curve.Quantity == shown.Column.Wanted))
+            .GroupBy(curve => curve.Name, (name, same) => (Text: name, Places: Joined(panel, same))).ToList();
+        if (levels.Count == 0 && panel is { X.Names: null, Y.Names: null })
+        {
+            levels.AddRange(Ticks.Along(colours, 300, upright: true)
+                .Where(tick => tick.Text != "" && colours.Position(tick.Value) is > 0.01 and < 0.99)
+                .Select(tick => (tick.Text, Traced(raster, colours, tick.Value))));
+        }
+
+        foreach (var (text, places) in levels.Where(level => level.Places.Length > 0))
+        {
+            panel.PlacedLine(places, IsoclinePen);
+            panel.Captions.AddAlong(text, places);
+            key.Line("isocline", IsoclinePen);
+        }
+    }
+
+    private static Coordinates[] Joined(Panel panel, IEnumerable<Curve> curves) =>
+        [.. curves.SelectMany(curve => curve.Vertices.Select(vertex => panel.Place(vertex.X, vertex.Y)).Append(Coordinates.NaN))];
+
+    // Marching squares, as separate segments.
+    private static Coordinates[] Traced(Raster raster, Scale colours, double level)
+    {
+        int[] columns = Nodes(raster.X), rows = Nodes(raster.Y);
+        var (places, target) = (new List<Coordinates>(), colours.Position(level));
+        var jump = Math.Max(Jump, 4.0 / Math.Min(columns.Length, rows.Length));
+        Span<(int X, int Y, double Height)> corners = stackalloc (int, int, double)[4];
+        for (var square = 0; square < (columns.Length - 1) * (rows.Length - 1); square++)
+        {
+            var (i, j) = (square % (columns.Length - 1), square / (columns.Length - 1));
+            var (low, high) = (double.PositiveInfinity, double.NegativeInfinity);
+            for (var corner = 0; corner < 4; corner++)
+            {
+                var (x, y) = (columns[corner is 1 or 2 ? i + 1 : i], rows[corner < 2 ? j : j + 1]);
+                var height = colours.Position(raster.Middle(y * raster.X.Count + x)) - target;
+                (corners[corner], low, high) = ((x, y, height), Math.Min(low, height), Math.Max(high, height));
+            }
+
+            for (var side = 0; side < 4 && high - low < jump; side++)
+            {
+                var (a, b) = (corners[side], corners[(side + 1) % 4]);
+                if (a.Height < 0 != b.Height < 0)
+                {
+                    var share = a.Height / (a.Height - b.Height);
+                    places.Add(new(raster.X.Place(a.X + share * (b.X - a.X)), raster.Y.Place(a.Y + share * (b.Y - a.Y))));
+                }
+            }
+        }
+
+        return [.. places.Chunk(2).SelectMany(segment => segment.Append(Coordinates.NaN))];
+    }
+
+    private static int[] Nodes(Binning cells) =>
+        [.. Enumerable.Range(0, Mesh).Select(node => (int)Math.Round(node * (cells.Count - 1.0) / (Mesh - 1))).Distinct()];
+}

@@ -1,0 +1,44 @@
+using ScottPlot;
+using SweepEngine.Plots.Drawing;
+
+namespace SweepEngine.Plots.Kinds;
+
+/// <summary>Any number of small dots, kept as the cells of a panel that they fall in.</summary>
+internal sealed class Stipple(Scale x, Scale y, int width, int height)
+{
+    /// <summary>More dots than this are drawn as an image, which keeps the SVG small.</summary>
+    private const int MostMarkers = 5000;
+
+    private readonly Dictionary<int, Coordinates> dots = [];
+
+    public void Add(double atX, double atY)
+    {
+        if ((x.Position(atX), y.Position(atY)) is ( >= 0 and <= 1 and var across, >= 0 and <= 1 and var up))
+        {
+            dots.TryAdd(Math.Min(height - 1, (int)((1 - up) * height)) * width + Math.Min(width - 1, (int)(across * width)), new(atX, atY));
+        }
+    }
+
+    public void Draw(Panel panel, Key key, string meaning, Color colour)
+    {
+        if (dots.Count == 0)
+        {
+            return;
+        }
+
+        key.Marker(meaning, colour, 3.5f);
+        if (dots.Count <= MostMarkers)
+        {
+            panel.Markers(dots.Values, colour, 1.8f);
+            return;
+        }
+
+        var pixels = new uint[width * height];
+        foreach (var cell in dots.Keys)
+        {
+            pixels[cell] = colour.ARGB;
+        }
+
+        panel.Cells(pixels, width, new CoordinateRect(0, 1, 0, 1));
+    }
+}

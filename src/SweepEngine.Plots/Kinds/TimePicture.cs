@@ -1,0 +1,38 @@
+using SweepEngine.Plots.Drawing;
+using SweepEngine.Plots.Reading;
+using SweepEngine.Studies.Plots;
+
+namespace SweepEngine.Plots.Kinds;
+
+/// <summary>Time series, from the <c>samples</c> table.</summary>
+internal sealed class TimePicture : SeriesPicture
+{
+    private readonly Slicing slicing;
+    private readonly SinglePoints points;
+
+    public TimePicture(Source source, PlotRequest request)
+        : base(source, request)
+    {
+        slicing = new Slicing(source, request);
+        points = new SinglePoints(source, slicing, []);
+    }
+
+    public override void Add(PointRows rows) => points.Add(rows);
+
+    public override Figure Draw()
+    {
+        var table = Source.Run.Table("samples")!;
+        var groups = Shown(table);
+        var quantities = groups.SelectMany(group => group).Distinct().ToList();
+        var time = ScaleFor(Wording.Column(Source.Study, "t"), ["t"], Source.Study.Time.Samples!, margin: 0);
+        var traces = quantities.ConvertAll(_ => slicing.Slices.Select(_ => new Trace(time)).ToArray());
+        points.VisitSamples([table.Result("t")!, .. quantities.Select(quantity => quantity.Column)], (slice, batch, row) =>
+        {
+            for (var column = 0; column < traces.Count; column++)
+            {
+                traces[column][slice].Add(batch[1][row], batch[2 + column][row], 0);
+            }
+        });
+        return DrawLines(slicing, time, groups, (quantity, slice) => traces[quantities.IndexOf(quantity)][slice], points.MarkFailures);
+    }
+}

@@ -1,0 +1,110 @@
+using ScottPlot;
+using SweepEngine.Planning;
+using SweepEngine.Plots.Drawing;
+using SweepEngine.Plots.Reading;
+using SweepEngine.Storage;
+using SweepEngine.Studies;
+using SweepEngine.Studies.Plots;
+using SweepEngine.Symbolic;
+
+namespace SweepEngine.Plots.Kinds;
+
+/// <summary>Growth and mortality against a trait. A bar at the optimum divides growth without a response into CE, fitness and NCE.</summary>
+internal sealed class TraitPicture : Picture
+{
+    private const int Steps = 240;
+    private const double BarHalfWidth = 0.022;
+
+    private static readonly Pen GrowthPen = new(Hue.Blue, 2);
+    private static readonly Pen MortalityPen = new(Hue.Vermilion, 2);
+    private static readonly Pen UnafraidPen = new(Hue.Undecided, 1.2f, Pen.Dashed);
+
+    private readonly OptimumRequest optimum;
+    private readonly Slicing slicing;
+    private readonly SinglePoints points;
+    private readonly StoredColumn[] results;
+
+    public TraitPicture(Source source, PlotRequest request)
+        : base(source, request)
+    {
+        optimum = source.Study.Optimum!;
+        slicing = new Slicing(source, request);
+        results = [.. new[] { $"{optimum.Trait}_opt", "ce", "fitness", "nce" }.Select(name => source.Run.Points.Result(name)!)];
+        points = new SinglePoints(source, slicing, results.Concat(source.Study.Plan.Varied.Select(source.Run.Points.Axis).OfType<StoredColumn>()));
+    }
+
+    public override IEnumerable<StoredColumn> Columns => points.Columns;
+
+    public override void Add(PointRows rows) => points.Add(rows);
+
+    public override Figure Draw()
+    {
+        var (study, (figure, _)) = (Source.Study, Arrange(1, slicing, aspect: 0.75f));
+        double[] traits = [.. Enumerable.Range(0, Steps + 1).Select(step => optimum.From + (optimum.To - optimum.From) * step / Steps)];
+        var models = slicing.Slices.Select(CurvesOf).ToArray();
+        var curves = Array.ConvertAll(models, model => Array.ConvertAll(traits, trait => model.Evaluate(trait)));
+        var x = ScaleFor(Wording.Variable(study, optimum.Trait), [optimum.Trait], traits, margin: 0.04);
+        var y = ScaleFor(
+            LabelOf(0, "Growth and mortality"), [optimum.Growth, optimum.Mortality], curves.SelectMany(curve => curve).SelectMany(pair => pair).Append(0));
+        figure.Key.Line(Wording.Variable(study, optimum.Growth), GrowthPen);
+        figure.Key.Line(Wording.Variable(study, optimum.Mortality), MortalityPen);
+        figure.Key.Line("growth without a response", UnafraidPen);
+        foreach (var slice in slicing.Slices.Select(slice => slice.Index))
+        {
+            var values = Array.ConvertAll(results, column => points.Value(column, slice));
+            var (best, ce, fitness, nce) = (values[0], values[1], values[2], values[3]);
+            var found = double.IsNaN(best) ? "" : $"optimum {Short(best)}\nCE {Short(ce)}, fitness {Short(fitness)}, NCE {Short(nce)}";
+            var panel = new Panel(string.Join(": ", new[] { slicing.Panels[slice], found }.Where(part => part != "")), x, y);
+            if (!double.IsNaN(best))
+            {
+                Segment(figure, panel, best, 0, ce, "consumptive effect (CE)", Hue.Tint(Hue.Vermilion, 0.5));
+                Segment(figure, panel, best, ce + fitness, nce, "non-consumptive effect (NCE)", Hue.Tint(Hue.Yellow, 0.95));
+                Segment(figure, panel, best, ce, fitness, "fitness", Hue.Tint(Hue.Green, 0.75));
+            }
+
+            var unafraid = models[slice].Evaluate(optimum.NoResponse)[0];
+            panel.Line([new(x.Min, unafraid), new(x.Max, unafraid)], UnafraidPen);
+            panel.Line(traits.Zip(curves[slice], (trait, pair) => new Coordinates(trait, pair[0])), GrowthPen);
+            panel.Line(traits.Zip(curves[slice], (trait, pair) => new Coordinates(trait, pair[1])), MortalityPen);
+            points.MarkFailures(figure, panel, slice);
+            figure.Panels.Add(panel);
+        }
+
+        return figure;
+    }
+
+    private static string Short(double value) => Numerals.Text(value, 3);
+
+    // A negative part runs back down over the others, so it is drawn narrower.
+    private static void Segment(Figure figure, Panel panel, double trait, double from, double size, string meaning, Color colour)
+    {
+        var (bottom, top, half) = (panel.Place(trait, from), panel.Place(trait, from + size), size < 0 ? BarHalfWidth / 2 : BarHalfWidth);
+        if (bottom.AreReal && top.AreReal)
+        {
+            panel.Box(bottom.X - half, bottom.X + half, bottom.Y, top.Y, colour);
+            figure.Key.Patch(meaning, colour);
+        }
+    }
+
+    /// <summary>Growth and mortality at one point, as functions of the trait.</summary>
+    private Interpreter CurvesOf(Slice slice)
+    {
+        var model = Source.Study.Model;
+        var trait = model.Find(optimum.Trait)!;
+        Sym[] given = [.. model.Parameters.Concat(model.States).Where(variable => variable != trait)];
+        var values = given.Select(variable => Sym.Constant(ValueOf(variable.Name!, slice)));
+        return new Interpreter([trait], Graph.Substitute([model.Find(optimum.Growth)!, model.Find(optimum.Mortality)!], [.. given, model.Time], [.. values, Sym.Zero]));
+    }
+
+    private double ValueOf(string name, Slice slice)
+    {
+        if (Source.Dimensions is [.., { Axis: CaseAxis cases }] && cases.Names.ToList().IndexOf(name) is >= 0 and var index)
+        {
+            Span<double> value = [0];
+            cases.Read(index, slice.First % cases.Count, value);
+            return value[0];
+        }
+
+        return Source.Run.Points.Axis(name) is { } column ? points.Value(column, slice.Index) : Source.Study.Plan.Fixed[name];
+    }
+}

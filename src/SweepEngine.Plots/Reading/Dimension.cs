@@ -1,0 +1,60 @@
+using SweepEngine.Planning;
+using SweepEngine.Plots.Drawing;
+using SweepEngine.Studies;
+using SweepEngine.Studies.Plots;
+
+namespace SweepEngine.Plots.Reading;
+
+/// <summary>An axis of the study's grid, as pictures name and place it.</summary>
+internal sealed class Dimension(StudyDefinition study, int index)
+{
+    public int Index => index;
+
+    public Axis Axis { get; } = study.Plan.Axes[index];
+
+    public long Count => Axis.Count;
+
+    public long Stride { get; } = study.Plan.Stride(index);
+
+    public string Name => PlotAxes.NameOf(Axis);
+
+    public bool IsRange => Axis is RangeAxis;
+
+    /// <summary>A range or a list: one number at each position.</summary>
+    public bool IsNumeric => Axis is RangeAxis or ListAxis;
+
+    /// <summary>A sample or a table of points.</summary>
+    public bool IsScattered => !IsNumeric && Axis is not CaseAxis;
+
+    public string Label => Wording.Axis(study, Name);
+
+    public double Value(long position) => Axis switch
+    {
+        RangeAxis range => range.At(position),
+        ListAxis list => list.Values[(int)position],
+        _ => position,
+    };
+
+    /// <summary>Such as "theta = 0.69", or a case's name.</summary>
+    public string Describe(long position) => Axis switch
+    {
+        CaseAxis cases => study.Labels.GetValueOrDefault(cases.Cases[(int)position], cases.Cases[(int)position]),
+        _ when IsScattered => $"row {position + 1}",
+        _ => $"{(Wording.IsState(study, Name) ? "initial " : "")}{Name} = {Numerals.Text(Value(position), 6)}",
+    };
+
+    /// <summary>A scale of its values. A logarithmic one starts at the first value above zero.</summary>
+    public Scale Scale(bool logarithmic = false)
+    {
+        var isLogarithmic = Axis is RangeAxis { Logarithmic: true };
+        var (min, max) = Axis.Bounds(0);
+        return min < max && Axis is RangeAxis && (isLogarithmic || !logarithmic)
+            ? new Scale(Label, min, max, isLogarithmic)
+            : Drawing.Scale.Around(Label, Spread(100_000).Select(Value), logarithmic && max > 0, IsRange ? 0 : 0.05);
+    }
+
+    /// <summary>At most so many positions, evenly spread, with both ends unless only one is wanted.</summary>
+    public long[] Spread(int most) => most == 1 || Count == 1
+        ? [IsRange ? Count / 2 : 0]
+        : [.. Enumerable.Range(0, (int)Math.Min(most, Count)).Select(step => (long)Math.Round(step * (Count - 1.0) / (Math.Min(most, Count) - 1)))];
+}

@@ -1,0 +1,37 @@
+using ScottPlot;
+using SweepEngine.Plots.Drawing;
+
+namespace SweepEngine.Plots.Reading;
+
+/// <summary>A kind of result that has its own colour: a regime with the species present, or failure.</summary>
+/// <param name="Regime">As in the <c>regime</c> column, or <see cref="Failure"/>, or <see cref="Plain"/>.</param>
+/// <param name="Text">For a legend.</param>
+/// <param name="Colour">The same in every picture of a run.</param>
+/// <param name="Count">How many of the run's points have it.</param>
+internal sealed record Outcome(string Regime, string Text, Color Colour, long Count)
+{
+    public const string Failure = "failed";
+    public const string Undecided = "undecided";
+
+    /// <summary>A computed point of an analysis that has no regimes.</summary>
+    public const string Plain = "ok";
+
+    /// <summary>In the order of legends.</summary>
+    public static readonly OrderedDictionary<string, Color> Hues = new()
+    {
+        [Plain] = Hue.Blue,
+        ["stable"] = Hue.Blue,
+        ["equilibrium"] = Hue.Blue,
+        ["neutral"] = Hue.Yellow,
+        ["unstable"] = Hue.Orange,
+        ["cycle"] = Hue.Orange,
+        ["quasiperiodic"] = Hue.Green,
+        ["chaos"] = new("#8f2d04"),
+        ["unbounded"] = Hue.Ink,
+        [Undecided] = Hue.Undecided,
+        [Failure] = Hue.Failed,
+    };
+
+    /// <summary>The engine has no answer here, which every picture must make plain.</summary>
+    public bool IsUnsettled => Regime is Failure or Undecided;
+}

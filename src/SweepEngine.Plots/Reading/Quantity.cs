@@ -1,0 +1,12 @@
+using SweepEngine.Storage;
+
+namespace SweepEngine.Plots.Reading;
+
+/// <summary>Something that a picture shows.</summary>
+/// <param name="Name">As the request has it.</param>
+/// <param name="Column">Where it is read from.</param>
+/// <param name="Label">For an axis.</param>
+/// <param name="Legend">For a legend, where brevity counts.</param>
+/// <param name="Factor">What the column is multiplied by.</param>
+/// <param name="Regime">If set, points of other regimes have no value.</param>
+internal sealed record Quantity(string Name, StoredColumn Column, string Label, string Legend, double Factor = 1, string? Regime = null);

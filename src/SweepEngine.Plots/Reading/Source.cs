@@ -1,0 +1,63 @@
+using SweepEngine.Planning;
+using SweepEngine.Storage;
+using SweepEngine.Studies;
+using SweepEngine.Studies.Plots;
+
+namespace SweepEngine.Plots.Reading;
+
+/// <summary>A stored run, with what every picture needs to know of it.</summary>
+internal sealed class Source(StoredRun run, CancellationToken cancellation)
+{
+    public StoredRun Run => run;
+
+    public StudyDefinition Study => run.Study;
+
+    public IReadOnlyList<Dimension> Dimensions { get; } = [.. run.Study.Plan.Axes.Select((_, index) => new Dimension(run.Study, index))];
+
+    public Census Census { get; } = new(run, cancellation);
+
+    /// <summary>The states, then the observed expressions, that have columns.</summary>
+    public IEnumerable<string> Variables => Study.Analysis is AnalysisKind.Evaluate
+        ? run.Points.Columns.Where(column => column.Axis is null && column.Wanted.EndsWith("_value", StringComparison.Ordinal))
+            .Select(column => column.Wanted[..^"_value".Length])
+        : Study.Model.States.Select(state => state.Name!).Union(Study.Observe);
+
+    public Dimension Of(Axis axis) => Dimensions.First(dimension => dimension.Axis == axis);
+
+    public Dimension? Across(PlotRequest request) => PlotAxes.Across(Study.Plan, request) is { } axis ? Of(axis) : null;
+
+    public Quantity Find(string name, string? regime = null, StoredTable? table = null)
+    {
+        table ??= run.Points;
+        var wanted = PlotColumns.Resolve(name, table.Columns.Where(column => column.Axis is null).Select(column => column.Wanted))
+            ?? throw new InputException($"The results in {run.Folder} have no column for '{name}' to draw.");
+        var isResilience = name == PlotRequest.Resilience && wanted == "eig_re";
+        var label = Wording.Column(Study, isResilience ? name : wanted);
+        var legend = wanted == name || isResilience ? label : Wording.Variable(Study, name);
+        return new Quantity(name, table.Result(wanted)!, label, legend, isResilience ? -1 : 1, isResilience ? "stable" : regime);
+    }
+
+    public IEnumerable<ColumnBatch> Read(StoredTable table, params IReadOnlyList<StoredColumn> columns)
+    {
+        foreach (var batch in run.Read(table, columns))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            yield return batch;
+        }
+    }
+
+    /// <summary>Reads <c>points</c> once for all the readers.</summary>
+    public void Scan(IReadOnlyList<IPointReader> readers)
+    {
+        StoredColumn[] columns = [.. Census.Columns.Union(readers.SelectMany(reader => reader.Columns))];
+        var (first, outcomes) = (0L, Array.Empty<byte>());
+        foreach (var batch in Read(run.Points, columns))
+        {
+            outcomes = outcomes.Length >= batch.Count ? outcomes : new byte[batch.Count];
+            Census.Classify(batch, outcomes);
+            var rows = new PointRows(first, batch.Count, outcomes, columns.Zip(batch.Columns).ToDictionary());
+            Parallel.ForEach(readers, reader => reader.Add(rows));
+            first += batch.Count;
+        }
+    }
+}

@@ -1,0 +1,67 @@
+using SweepEngine.Studies;
+using SweepEngine.Studies.Plots;
+
+namespace SweepEngine.Plots.Reading;
+
+/// <summary>What pictures call axes and columns: the user's <c>[labels]</c> where given, and plain words otherwise.</summary>
+internal static class Wording
+{
+    private static readonly Dictionary<string, string> Fixed = new()
+    {
+        ["t"] = "Time",
+        ["eig_re"] = "Leading eigenvalue, real part",
+        ["eig_im"] = "Leading eigenvalue, imaginary part",
+        [PlotRequest.Resilience] = "Resilience (rate of return)",
+        ["stable_count"] = "Stable equilibria",
+        ["attractor_count"] = "Attractors",
+        ["lyapunov"] = "Largest Lyapunov exponent",
+        ["ce"] = "Consumptive effect (CE)",
+        ["nce"] = "Non-consumptive effect (NCE)",
+        ["nce_share"] = "NCE / (NCE + CE)",
+        ["growth_opt"] = "Growth at the optimum",
+        ["fitness"] = "Fitness",
+        ["period"] = "Period",
+        [PlotRequest.Cases] = "Case",
+        [PlotRequest.Rows] = "Row",
+    };
+
+    private static readonly (string Suffix, string Words)[] Suffixes =
+    [
+        ("_eq", " at equilibrium"), ("_mean", ", mean"), ("_min", ", lowest"), ("_max", ", highest"),
+        ("_final", " at the end"), ("_opt", " at the optimum"), ("_value", ""), ("_t", ""),
+    ];
+
+    public static bool IsState(StudyDefinition study, string name) => study.Model.States.Any(state => state.Name == name);
+
+    public static string Variable(StudyDefinition study, string name) => study.Labels.GetValueOrDefault(name, name);
+
+    public static string Axis(StudyDefinition study, string name) =>
+        IsState(study, name) && study.Analysis != AnalysisKind.Evaluate
+            ? study.Labels.GetValueOrDefault($"{name}_init", $"{Variable(study, name)} at the start")
+            : study.Labels.GetValueOrDefault(name, name is PlotRequest.Cases or PlotRequest.Rows ? Fixed[name] : name);
+
+    public static string Column(StudyDefinition study, string name)
+    {
+        if ((study.Labels.GetValueOrDefault(name) ?? Fixed.GetValueOrDefault(name)) is { } label)
+        {
+            return label;
+        }
+
+        if (study.Hydra.FirstOrDefault(hydra => name == $"{hydra.Species}_hydra_{hydra.Mortality}") is { } entry)
+        {
+            return $"{entry.Species} rises with {entry.Mortality}" + (entry.Along == entry.Mortality ? "" : $" along {entry.Along}");
+        }
+
+        var (suffix, after) = Array.Find(Suffixes, words => name.EndsWith(words.Suffix, StringComparison.Ordinal));
+        return suffix is null ? name : Variable(study, name[..^suffix.Length]) + after;
+    }
+
+    /// <summary>A boundary of the <c>contours</c> table.</summary>
+    public static string Boundary(string kind, string? quantity) => kind switch
+    {
+        "hopf" => "Hopf",
+        "transcritical" when quantity is not null => $"transcritical ({quantity})",
+        "hydra" => "edge of hydra zone",
+        _ => kind,
+    };
+}

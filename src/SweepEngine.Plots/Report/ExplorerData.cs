@@ -1,0 +1,128 @@
+using System.Text;
+using System.Text.Json;
+using SweepEngine.Planning;
+using SweepEngine.Plots.Drawing;
+using SweepEngine.Plots.Reading;
+using SweepEngine.Results;
+using SweepEngine.Studies.Plots;
+
+namespace SweepEngine.Plots.Report;
+
+/// <summary>Describes an explorer's points to report.js. The JSON writer escapes whatever could end a script element.</summary>
+internal static class ExplorerData
+{
+    private const int MostVertices = 40_000;
+    private const int MostTexts = 2000;
+
+    public static string Json(Source source, Explorer explorer)
+    {
+        using var text = new MemoryStream();
+        using (var json = new Utf8JsonWriter(text))
+        {
+            json.WriteStartObject();
+            WriteAxis(json, "x", explorer.Slicing.X, explorer.X);
+            WriteAxis(json, "y", explorer.Slicing.Y, explorer.Y);
+            WriteObjects(json, "slicers", explorer.Slicing.Others, other =>
+            {
+                json.WriteString("label", other.Dimension.Label);
+                WriteArray(json, "options", other.Positions.Select(other.Dimension.Describe), json.WriteStringValue);
+            });
+            WriteObjects(json, "outcomes", source.Census.Outcomes, outcome =>
+            {
+                json.WriteString("text", outcome.Text);
+                json.WriteString("colour", outcome.Colour.ToStringRGB());
+                json.WriteBoolean("unsettled", outcome.IsUnsettled);
+            });
+            WriteObjects(json, "columns", Enumerable.Range(0, explorer.Kept.Count), column => WriteColumn(json, source, explorer, column));
+            WriteObjects(json, "curves", CurvesThatFit(source, explorer), curve =>
+            {
+                json.WriteNumber("slice", curve.Slice);
+                json.WriteString("kind", curve.Kind);
+                json.WriteString("quantity", curve.Quantity);
+                json.WriteString("name", curve.Kind == Curve.Isocline ? $"{curve.Quantity} = {curve.Name}" : curve.Name);
+                WriteArray(json, "x", curve.Vertices.Select(vertex => vertex.X), json.WriteNumberValue);
+                WriteArray(json, "y", curve.Vertices.Select(vertex => vertex.Y), json.WriteNumberValue);
+            });
+            json.WriteBase64String("packed", explorer.Pack());
+            json.WriteEndObject();
+        }
+
+        return Encoding.UTF8.GetString(text.GetBuffer().AsSpan(0, (int)text.Length));
+    }
+
+    private static List<Curve> CurvesThatFit(Source source, Explorer explorer)
+    {
+        // A curve's own keys take about as much room as three vertices.
+        var curves = Curves.Read(source, explorer.Slicing, []);
+        return curves.Sum(curve => 3 + curve.Vertices.Count) <= MostVertices ? curves : [];
+    }
+
+    private static void WriteAxis(Utf8JsonWriter json, string key, Dimension? axis, Binning cells)
+    {
+        if (axis is null)
+        {
+            return;
+        }
+
+        json.WriteStartObject(key);
+        json.WriteString("name", axis.Name);
+        json.WriteString("label", axis.Label);
+        json.WriteNumber("count", axis.Count);
+        json.WriteNumber("stride", axis.Stride);
+        json.WriteNumber("cells", cells.Count);
+        json.WriteBoolean("scattered", axis.IsScattered);
+        if (axis.Axis is RangeAxis range)
+        {
+            json.WriteNumber("from", range.From);
+            json.WriteNumber("to", range.To);
+            json.WriteBoolean("log", range is { Logarithmic: true, From: > 0 });
+            json.WriteBoolean("geometric", range.Logarithmic);
+            var scale = axis.Scale();
+            WriteArray(json, "edges", Enumerable.Range(0, cells.Count + 1).Select(edge => scale.ValueAt(cells.Place(edge - 0.5))), json.WriteNumberValue);
+        }
+        else if (axis.Axis is ListAxis list)
+        {
+            WriteArray(json, "values", list.Values, json.WriteNumberValue);
+        }
+
+        json.WriteEndObject();
+    }
+
+    private static void WriteColumn(Utf8JsonWriter json, Source source, Explorer explorer, int index)
+    {
+        var column = explorer.Kept[index];
+        json.WriteString("name", column.Name);
+        json.WriteString("label", column.Axis is null ? Wording.Column(source.Study, column.Wanted) : Wording.Axis(source.Study, column.Axis));
+        json.WriteString("kind", column.Kind.ToString());
+        json.WriteBoolean("sampled", column.Axis is not null);
+        json.WriteBoolean("log", column.Axis is not null && PlotAxes.IsSampledByLogarithm(source.Study.Plan, column.Axis));
+        if (column.Kind == ColumnKind.Label)
+        {
+            json.WriteStartObject("texts");
+            foreach (var code in explorer.Distinct(index).Where(double.IsFinite).Take(MostTexts))
+            {
+                json.WriteString(Numerals.Fixed(code, 0), source.Run.Labels.Text(code));
+            }
+
+            json.WriteEndObject();
+        }
+    }
+
+    private static void WriteArray<T>(Utf8JsonWriter json, string key, IEnumerable<T> items, Action<T> write)
+    {
+        json.WriteStartArray(key);
+        foreach (var item in items)
+        {
+            write(item);
+        }
+
+        json.WriteEndArray();
+    }
+
+    private static void WriteObjects<T>(Utf8JsonWriter json, string key, IEnumerable<T> items, Action<T> write) => WriteArray(json, key, items, item =>
+    {
+        json.WriteStartObject();
+        write(item);
+        json.WriteEndObject();
+    });
+}

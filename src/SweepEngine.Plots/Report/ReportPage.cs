@@ -1,0 +1,103 @@
+using System.Globalization;
+using System.Net;
+using System.Text;
+using System.Text.RegularExpressions;
+using SweepEngine.Planning;
+using SweepEngine.Plots.Drawing;
+using SweepEngine.Plots.Reading;
+
+namespace SweepEngine.Plots.Report;
+
+/// <summary>Fills in report.html. Everything that comes from a study passes through <see cref="Text"/>.</summary>
+internal static partial class ReportPage
+{
+    /// <summary>Pictures are embedded while the page stays below this many bytes, and linked after that.</summary>
+    private const int MostBytes = 19_000_000;
+    private const int LongestText = 100_000;
+
+    public static void Write(Source source, string explorerData, IEnumerable<string> pictures, string path)
+    {
+        var (study, manifest) = (source.Study, source.Run.Manifest);
+        var parts = new Dictionary<string, string>
+        {
+            ["name"] = Text(study.Name),
+            ["summary"] = Text($"{Numerals.Count(study.Plan.Count)} points · {study.Analysis.ToString().ToLowerInvariant()} analysis · " +
+                $"{manifest.Backend} ({manifest.Device}) · SweepEngine {manifest.Engine}"),
+            ["outcomes"] = Outcomes(source),
+            ["failures"] = Failures(source.Census),
+            ["equations"] = Text(study.Equations.Trim()),
+            ["settings"] = Settings(source),
+            ["study"] = Text(study.ResolvedText),
+            ["tables"] = Text(string.Join(", ", manifest.Tables.Select(table => table.Name))),
+            ["style"] = Embedded.Text("report.css"),
+            ["licence"] = Text(Embedded.Text("plotly.LICENSE.txt")),
+            ["plotly"] = Embedded.Text("plotly-cartesian.min.js"),
+            ["script"] = Embedded.Text("report.js"),
+            ["data"] = explorerData,
+        };
+        parts["pictures"] = Gallery(pictures, MostBytes - parts.Values.Sum(Encoding.UTF8.GetByteCount));
+        File.WriteAllText(path, Placeholder().Replace(Embedded.Text("report.html"), match => parts[match.Groups[1].Value]));
+    }
+
+    [GeneratedRegex(@"\{\{(\w+)\}\}")]
+    private static partial Regex Placeholder();
+
+    private static string Text(string text) =>
+        WebUtility.HtmlEncode(text.Length > LongestText ? text[..LongestText] + "… (run.json has the rest)" : text);
+
+    private static string Row(params string[] cells) => $"<tr>{string.Concat(cells.Select(cell => $"<td>{cell}</td>"))}</tr>\n";
+
+    private static string Outcomes(Source source) => string.Concat(source.Census.Outcomes.Select(outcome => Row(
+        $"<span class=\"swatch\" style=\"background:{outcome.Colour.ToStringRGB()}\"></span>{Text(outcome.Text)}",
+        Numerals.Count(outcome.Count),
+        Share(outcome.Count, source.Study.Plan.Count))));
+
+    // Neither "none" nor "all" may be the work of rounding.
+    private static string Share(long count, long total) => (100.0 * count / total) switch
+    {
+        < 0.1 => "&lt; 0.1%",
+        > 99.9 when count < total => "&gt; 99.9%",
+        var percent => percent.ToString("F1", CultureInfo.InvariantCulture) + "%",
+    };
+
+    private static string Failures(Census census) => census.Failures.Count == 0
+        ? "No point failed."
+        : Text($"Failed points: {string.Join(", ", census.Failures.Select(failure => $"{Numerals.Count(failure.Count)} {failure.Status}"))}.");
+
+    private static string Settings(Source source)
+    {
+        var study = source.Study;
+        var swept = source.Dimensions.Select(axis => (Name: axis.IsNumeric ? Described(axis.Name) : axis.Name, Value: Span(axis)));
+        var held = study.Plan.Fixed.Select(entry => (Described(entry.Key), Numerals.Text(entry.Value, 10)));
+        string Described(string name) =>
+            (Wording.IsState(study, name) ? "initial " : "") + name + (study.Labels.TryGetValue(name, out var label) ? $": {label}" : "");
+
+        return string.Concat(swept.Concat(held).Take(500).Select(row => Row(Text(Brief(row.Item1)), Text(Brief(row.Item2)))));
+    }
+
+    private static string Brief(string text) => text.Length > 200 ? text[..200] + "…" : text;
+
+    private static string Span(Dimension axis) => axis.Axis switch
+    {
+        RangeAxis range => $"{Numerals.Text(range.From, 10)} to {Numerals.Text(range.To, 10)}, {Numerals.Count(range.Count)} values" +
+            (range.Logarithmic ? ", logarithmic" : ""),
+        ListAxis list => string.Join(", ", list.Values.Take(100).Select(value => Numerals.Text(value, 10))),
+        CaseAxis cases => string.Join(", ", cases.Cases),
+        _ => $"{Numerals.Count(axis.Count)} points in {string.Join(", ", axis.Axis.Names)}",
+    };
+
+    private static string Gallery(IEnumerable<string> pictures, long room)
+    {
+        var html = new StringBuilder();
+        foreach (var picture in pictures)
+        {
+            var (file, size) = (Path.GetFileName(picture), new FileInfo(picture).Length * 4 / 3);
+            var image = html.Length + size < room
+                ? $"<img alt=\"{Text(file)}\" src=\"data:image/png;base64,{Convert.ToBase64String(File.ReadAllBytes(picture))}\">"
+                : "";
+            html.Append(CultureInfo.InvariantCulture, $"<figure>{image}<figcaption><a href=\"{Uri.EscapeDataString(file)}\">{Text(file)}</a></figcaption></figure>\n");
+        }
+
+        return html.ToString();
+    }
+}

@@ -1,0 +1,49 @@
+using SweepEngine.Planning;
+
+namespace SweepEngine.Studies.Plots;
+
+/// <summary>How pictures name a plan's axes, and which they draw along.</summary>
+internal static class PlotAxes
+{
+    /// <summary>A longer list would make too many panels, so it is drawn like a range.</summary>
+    private const int LongestPanelList = 6;
+
+    public static string NameOf(Axis axis) => axis switch
+    {
+        RangeAxis or ListAxis => axis.Names[0],
+        CaseAxis => PlotRequest.Cases,
+        _ => PlotRequest.Rows,
+    };
+
+    /// <summary>The ranges and lists with more than one value, those that best suit a picture's axes first.</summary>
+    public static Axis[] Drawable(Plan plan) =>
+    [
+        .. plan.Axes.Where(axis => axis is RangeAxis or ListAxis && axis.Count > 1)
+            .OrderByDescending(axis => axis is RangeAxis ? long.MaxValue : axis.Count),
+    ];
+
+    /// <summary>The none, one or two axes that default pictures are drawn along.</summary>
+    public static Axis[] Main(Plan plan) =>
+    [
+        .. Drawable(plan).Where((axis, rank) => axis is RangeAxis || axis.Count > LongestPanelList || (rank == 0 && Scattered(plan) is null))
+            .Take(2),
+    ];
+
+    /// <summary>The drawable axes that a picture neither slices nor overlays.</summary>
+    public static IEnumerable<Axis> Free(Plan plan, PlotRequest request) =>
+        Drawable(plan).Except(request.At.Keys.Select(axis => plan.Axes[axis])).Where(axis => NameOf(axis) != request.Overlay);
+
+    /// <summary>The axis that runs from left to right, if the picture has one to draw along.</summary>
+    public static Axis? Across(Plan plan, PlotRequest request) =>
+        Free(plan, request).FirstOrDefault(axis => request.X is null ? NameOf(axis) != request.Y : NameOf(axis) == request.X);
+
+    /// <summary>The axis that runs up a map.</summary>
+    public static Axis Up(Plan plan, PlotRequest request) =>
+        Free(plan, request).First(axis => request.Y is null ? axis != Across(plan, request) : NameOf(axis) == request.Y);
+
+    public static bool IsSampledByLogarithm(Plan plan, string name) =>
+        Scattered(plan) is SampleAxis sample && sample.Intervals.Any(one => one.Name == name && one is { Logarithmic: true, From: > 0 });
+
+    /// <summary>The sample or table of points, if there is one.</summary>
+    public static Axis? Scattered(Plan plan) => plan.Axes.FirstOrDefault(axis => axis is not (RangeAxis or ListAxis or CaseAxis));
+}

@@ -1,0 +1,191 @@
+using SweepEngine.Input;
+using SweepEngine.Input.Toml;
+
+namespace SweepEngine.Studies.Plots;
+
+/// <summary>
+/// Reads one <c>[[plot]]</c>. A misspelling is an error. A picture that merely does not fit the grid, as after
+/// <c>--set</c> has fixed one of its axes, is left out with a warning.
+/// </summary>
+internal sealed class PlotReader(Section plot, StudyDefinition study, Problems problems)
+{
+    public static readonly string[] Keys =
+        ["kind", "name", "title", "x", "y", "show", "show_labels", "overlay", "at", "where", "relative", "log", "limits"];
+
+    /// <summary>In the order of <see cref="PlotKind"/>, with the keys that each takes besides kind, name, title and at.</summary>
+    public static readonly OrderedDictionary<string, string[]> Kinds = new()
+    {
+        ["map"] = ["x", "y", "show", "show_labels", "where", "log", "limits"],
+        ["line"] = ["x", "show", "show_labels", "overlay", "where", "relative", "log", "limits"],
+        ["bifurcation"] = ["x", "show", "show_labels", "where", "log", "limits"],
+        ["time"] = ["show", "show_labels", "overlay", "relative", "log", "limits"],
+        ["phase"] = ["x", "y", "overlay", "log", "limits"],
+        ["trait"] = ["show_labels", "log", "limits"],
+        ["scatter"] = ["x", "y", "show", "show_labels", "where", "log", "limits"],
+        ["bars"] = ["show", "show_labels", "where"],
+        ["effects"] = ["x", "show", "show_labels", "log", "limits"],
+    };
+
+    private const int MostGroups = 12;
+
+    private readonly PlotGridReader grid = new(plot, study.Plan, problems);
+    private readonly List<(string Name, Place Place)> mentions = [];
+
+    public static List<PlotRequest> ReadAll(IEnumerable<TomlTable> tables, StudyDefinition study, Problems problems)
+    {
+        var (requests, names) = (new List<PlotRequest>(), new HashSet<string>(StringComparer.OrdinalIgnoreCase));
+        foreach (var (index, table) in tables.Index())
+        {
+            var section = new Section(table, "[[plot]]", problems, Keys);
+            var name = section.Text("name") ?? $"plot-{index + 1}";
+            if (name is not { Length: > 0 and <= 100 } || name[0] == '.' || !name.All(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_' or '.'))
+            {
+                section.Error("name", "'name' becomes a file's name, so use only letters, digits, '-', '_' and '.'. Put other text in 'title'.");
+            }
+            else if (!names.Add(name))
+            {
+                section.Error("name", $"Two pictures are named '{name}'. Rename one of them.");
+            }
+
+            if (study.Plan is not null && new PlotReader(section, study, problems).Read(name) is { } request)
+            {
+                requests.Add(request);
+            }
+        }
+
+        return requests;
+    }
+
+    private PlotRequest? Read(string name)
+    {
+        var at = grid.At();
+        var written = plot.Choice("kind", [.. Kinds.Keys]);
+        if (written is null && plot.Has("kind"))
+        {
+            return null;
+        }
+
+        var request = new PlotRequest(name, default) { At = at, Overlay = grid.Axis("overlay", drawn: false) };
+        var kind = written is null ? grid.UsualKind(request) : (PlotKind)Kinds.IndexOf(written);
+        var (word, takes) = Kinds.GetAt((int)kind);
+        foreach (var key in Keys.Except(["kind", "name", "title", "at", .. takes]).Where(plot.Has))
+        {
+            plot.Error(key, $"A {word} picture takes no '{key}'. Remove it, or choose another kind.");
+        }
+
+        if (Lacking(kind) is { } need)
+        {
+            plot.Error("kind", $"A {word} picture needs {need}.");
+        }
+
+        var show = Show();
+        var overResults = kind is PlotKind.Phase or PlotKind.Scatter;
+        request = request with
+        {
+            Kind = kind,
+            Title = plot.Text("title") ?? "",
+            X = overResults ? Mention(plot["x"], "x") : grid.Axis("x", drawn: true),
+            Y = overResults ? Mention(plot["y"], "y") : grid.Axis("y", drawn: true),
+            Show = show,
+            ShowLabels = plot.TextList("show_labels") ?? [],
+            Where = Where(),
+            Mentions = mentions,
+        };
+        return grid.Fits(request) ? WithScales(request) : null;
+    }
+
+    private string? Lacking(PlotKind kind) => kind switch
+    {
+        PlotKind.Time or PlotKind.Phase when study.Analysis != AnalysisKind.Trajectory || study.Time.Samples is null =>
+            "analysis = \"trajectory\" and 'samples' in [time]",
+        PlotKind.Phase when study.Model.States.Length + study.Observe.Count < 2 => "two variables. Add one to 'observe'",
+        PlotKind.Trait when study.Analysis != AnalysisKind.Optimum => "analysis = \"optimum\"",
+        PlotKind.Effects when study.Effects is null => "an [effects] section",
+        PlotKind.Scatter when PlotAxes.Scattered(study.Plan) is null => "[sampling] or a table of points",
+        _ when study.Analysis == AnalysisKind.Optimum && !plot.Has("show") && kind is not (PlotKind.Trait or PlotKind.Scatter) =>
+            "'show' to name its columns, as in show = [\"ce\", \"nce\"]",
+        _ => null,
+    };
+
+    private string[][] Show()
+    {
+        string[][] groups = [.. (plot["show"]?.AsItems() ?? []).Select(group => group.AsItems().Select(item => Mention(item, "show")).OfType<string>().ToArray())];
+        if (groups.Length > MostGroups || groups.Where(group => group.Length > 1).SelectMany(group => group).Distinct().Count() > PlotRequest.MostSeries)
+        {
+            plot.Error("show", $"A picture can show {MostGroups} groups, and tell {PlotRequest.MostSeries} lines apart. Split this one in two.");
+        }
+
+        return Array.FindAll(groups, group => group.Length > 0);
+    }
+
+    private string? Mention(TomlValue? value, string key)
+    {
+        if (value?.AsText(key, problems) is not { } text)
+        {
+            return null;
+        }
+
+        mentions.Add((Names.Plain(text.Trim()), value.Place));
+        return mentions[^1].Name;
+    }
+
+    private string? Where()
+    {
+        string[] regimes = study.Analysis switch
+        {
+            AnalysisKind.Equilibrium => ["stable", "unstable", "neutral"],
+            AnalysisKind.Attractor => ["equilibrium", "cycle", "quasiperiodic", "chaos"],
+            _ => [],
+        };
+        if (regimes.Length == 0 && plot.Has("where"))
+        {
+            plot.Error("where", "'where' names a regime, and only the equilibrium and attractor analyses have regimes.");
+        }
+
+        return regimes.Length == 0 ? null : plot.Choice("where", regimes);
+    }
+
+    private PlotRequest WithScales(PlotRequest request)
+    {
+        string[] shown = request.Kind == PlotKind.Trait && study.Optimum is { } optimum ? [optimum.Growth, optimum.Mortality]
+            : request.Show.Count > 0 ? [.. request.Show.SelectMany(group => group)]
+            : [.. study.Model.States.Select(state => state.Name!), .. study.Observe.Count > 0 ? study.Observe : study.Model.Expressions.Keys];
+        IEnumerable<string?> across = request.Kind switch
+        {
+            PlotKind.Map => [],
+            PlotKind.Time => ["t"],
+            PlotKind.Trait => [study.Optimum?.Trait],
+            PlotKind.Phase or PlotKind.Scatter => [request.X, request.Y, .. study.Plan.Varied],
+            _ => [PlotAxes.Across(study.Plan, request)?.Names[0]],
+        };
+        string[] scaled = [.. shown, .. across.OfType<string>()];
+        var log = NamesOrAll("log", scaled, shown);
+        return request with { Relative = NamesOrAll("relative", shown, shown), Log = log, Limits = Limits(scaled, log) };
+    }
+
+    private string[] NamesOrAll(string key, string[] known, string[] all) => plot[key] is TomlFlag flag
+        ? flag.Value ? all : []
+        : [.. (plot[key]?.AsItems() ?? []).Select(item => item.AsName(key, "something that this picture shows", known, problems)).OfType<string>()];
+
+    private Dictionary<string, (double, double)> Limits(string[] known, string[] log)
+    {
+        var limits = new Dictionary<string, (double, double)>();
+        foreach (var (name, place, value) in plot.Table("limits").Entries)
+        {
+            if (!known.Contains(name))
+            {
+                problems.Add(place, $"This picture has no scale for '{name}' that can be limited.{Spelling.Hint(name, known)}");
+            }
+            else if (value.AsNumbers(name, problems) is [var from, var to] && from < to && (from > 0 || !log.Contains(name)))
+            {
+                limits[name] = (from, to);
+            }
+            else
+            {
+                problems.Add(value.Place, "Limits are two rising numbers, as in [0, 2], and above zero on a logarithmic scale.");
+            }
+        }
+
+        return limits;
+    }
+}
