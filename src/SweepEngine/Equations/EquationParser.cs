@@ -86,15 +86,14 @@ internal static class EquationParser
             throw (head.FirstOrDefault() ?? assignment).Place.Error("A statement starts with a name, as in 'dX/dt = ...'.");
         }
 
-        var unread = new Literal(double.NaN, place);
         string[] rest = [.. head.Skip(1).Select(token => token.Text)];
         return rest switch
         {
-            [] => new(StatementKind.Expression, name, [], unread, place),
-            ["'"] or ["'", "(", "t", ")"] => new(StatementKind.Rate, name, [], unread, place),
+            [] => Statement.Unread(StatementKind.Expression, name, [], place),
+            ["'"] or ["'", "(", "t", ")"] => Statement.Unread(StatementKind.Rate, name, [], place),
             ["/", "dt"] or ["(", "t", ")", "/", "dt"] when name[0] == 'd' && Names.IsValid(name[1..]) =>
-                new(StatementKind.Rate, name[1..], [], unread, place),
-            ["(", .., ")"] when ArgumentNames(head[2..^1]) is { } arguments => new(StatementKind.Function, name, arguments, unread, place),
+                Statement.Unread(StatementKind.Rate, name[1..], [], place),
+            ["(", .., ")"] when ArgumentNames(head[2..^1]) is { } arguments => Statement.Unread(StatementKind.Function, name, arguments, place),
             _ => throw place.Through(head[^1].Place).Error(rest switch
             {
                 ["(", "0", ")"] => $"A start belongs in the [initial] table, as '{name} = ...'.",

@@ -5,6 +5,9 @@ namespace SweepEngine.Equations;
 /// <summary>A formula as it was written.</summary>
 internal abstract record Formula(Place Place)
 {
+    /// <summary>How many levels it has.</summary>
+    public virtual int Depth => 1;
+
     /// <summary>This formula and all those inside it.</summary>
     public List<Formula> Parts()
     {
@@ -29,12 +32,21 @@ internal sealed record Literal(double Value, Place Place) : Formula(Place);
 internal sealed record Reference(string Name, Place Place) : Formula(Place);
 
 /// <summary>Its place is that of the function's name.</summary>
-internal sealed record Call(string Name, Formula[] Arguments, Place Place) : Formula(Place);
+internal sealed record Call(string Name, Formula[] Arguments, Place Place) : Formula(Place)
+{
+    public override int Depth { get; } = 1 + Arguments.Select(argument => argument.Depth).DefaultIfEmpty().Max();
+}
 
-internal sealed record Negation(Formula Operand, Place Place) : Formula(Place);
+internal sealed record Negation(Formula Operand, Place Place) : Formula(Place)
+{
+    public override int Depth { get; } = 1 + Operand.Depth;
+}
 
 /// <summary>Operators of one precedence, applied from the left. A long sum is thus wide and not deep.</summary>
-internal sealed record Chain(Formula[] Operands, string[] Operators, Place Place) : Formula(Place);
+internal sealed record Chain(Formula[] Operands, string[] Operators, Place Place) : Formula(Place)
+{
+    public override int Depth { get; } = 1 + Operands.Max(operand => operand.Depth);
+}
 
 internal enum StatementKind
 {
@@ -50,6 +62,10 @@ internal enum StatementKind
 /// <param name="Place">Where the name is.</param>
 internal sealed record Statement(StatementKind Kind, string Name, string[] Arguments, Formula Body, Place Place)
 {
+    /// <summary>A statement that defines its name as NaN until its right-hand side is read.</summary>
+    public static Statement Unread(StatementKind kind, string name, string[] arguments, Place place) =>
+        new(kind, name, arguments, new Literal(double.NaN, place), place);
+
     /// <summary>The names whose values it takes from outside itself.</summary>
     public IEnumerable<Reference> References() => Body.Parts().OfType<Reference>().Where(part => !Arguments.Contains(part.Name));
 }

@@ -57,6 +57,12 @@ internal sealed class Problems
         }
     }
 
+    public void Attempt(Action step) => Attempt<object>(() =>
+    {
+        step();
+        return null;
+    });
+
     public void Warn(Place place, string message)
     {
         if (warnings.Count < MostShown)

@@ -10,6 +10,12 @@ internal static class StudyLoader
     /// <param name="overrides">What follows each <c>--set</c>.</param>
     public static StudyDefinition Load(string path, IEnumerable<string>? overrides = null)
     {
+        if (DraftReader.IsXpp(path))
+        {
+            throw new InputException($"{path}: this is a model, not a study. Make a file such as study.toml beside it that holds:\n"
+                + $"    model = \"{Path.GetFileName(path)}\"\n    analysis = \"equilibrium\"");
+        }
+
         var source = (File.Exists(path) ? null : BuiltInModels.Find(path)) ?? TextFile.Read(path);
         return Read(source, Path.GetFileNameWithoutExtension(path), overrides);
     }

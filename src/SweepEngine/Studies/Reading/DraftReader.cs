@@ -1,4 +1,5 @@
 using SweepEngine.Equations;
+using SweepEngine.Equations.Xpp;
 using SweepEngine.Input;
 using SweepEngine.Input.Toml;
 
@@ -7,6 +8,8 @@ namespace SweepEngine.Studies.Reading;
 /// <summary>Reads a study file, follows its <c>model</c> key, and takes from that model whatever the study does not give.</summary>
 internal static class DraftReader
 {
+    public static bool IsXpp(string path) => Path.GetExtension(path).Equals(".ode", StringComparison.OrdinalIgnoreCase);
+
     public static StudyDraft Read(SourceText source, Problems problems, int depth = 0)
     {
         var root = new TomlReader(source, problems).Read();
@@ -76,16 +79,30 @@ internal static class DraftReader
                 : Spelling.Hint(model, BuiltInModels.Names)));
         }
 
-        return Read(TextFile.Read(path, place), problems, depth);
+        var source = TextFile.Read(path, place);
+        return IsXpp(path) ? FromXpp(source, problems) : Read(source, problems, depth);
+    }
+
+    private static StudyDraft FromXpp(SourceText source, Problems problems)
+    {
+        var (model, root) = (new XppReader(source, problems).Read(), new TomlTable(source.Whole));
+        root.Set("parameters", model.Parameters);
+        root.Set("initial", model.Initial);
+        return new StudyDraft(root, new Section(root, "the model", problems, StudyDraft.Keys))
+        {
+            Statements = model.Statements,
+            Equations = EquationPrinter.Print(model.Statements),
+            Xpp = model,
+        };
     }
 
     private static void Inherit(StudyDraft draft, StudyDraft model)
     {
-        (draft.Model, draft.IgnoresCase) = (model, model.IgnoresCase);
+        (draft.Model, draft.Xpp) = (model, model.Xpp);
         var redefined = draft.Statements.Select(statement => statement.Name).ToHashSet();
         var states = draft.Rates.Select(rate => rate.Name).ToHashSet();
         MergeEquations(draft, model, redefined);
-        if (draft.IgnoresCase)
+        if (draft.Xpp is not null)
         {
             TomlTable[] named = [draft.Parameters, draft.Initial, .. draft.Table("cases").Entries.Select(one => one.Value).OfType<TomlTable>()];
             Array.ForEach(named, table => table.Rename(draft.Respell));

@@ -28,7 +28,7 @@ internal sealed class ModelChecks(StudyDraft draft, Model model, Problems proble
 
         if (analysis == AnalysisKind.Equilibrium && Graph.Uses(model.Rates, model.Time))
         {
-            var use = draft.Statements.SelectMany(statement => statement.References()).First(reference => reference.Name == "t");
+            var use = draft.Rates.Concat(draft.Statements).SelectMany(statement => statement.References()).First(name => name.Name == "t");
             problems.Add(use.Place, "Rates that depend on time have no equilibrium. Use analysis = \"attractor\" or \"trajectory\".");
         }
     }

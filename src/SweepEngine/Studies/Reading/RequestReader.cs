@@ -18,6 +18,11 @@ internal sealed class RequestReader(StudyDraft draft, AnalysisKind? analysis, Mo
 
     public List<string> Observe()
     {
+        if (draft.Xpp is { Auxiliary: [var first, ..] } xpp && !draft.Top.Has("observe"))
+        {
+            draft.Set("observe", new TomlList([.. xpp.Auxiliary.Where(name => CanReport(name.Value))], first.Place));
+        }
+
         var observed = new List<string>();
         foreach (var item in draft.Top["observe"]?.AsItems() ?? [])
         {
@@ -29,6 +34,10 @@ internal sealed class RequestReader(StudyDraft draft, AnalysisKind? analysis, Mo
                 && !observed.Contains(name))
             {
                 observed.Add(name);
+                if (!CanReport(name))
+                {
+                    problems.Add(item.Place, $"'{name}' depends on time, so it has no value at an equilibrium.");
+                }
             }
         }
 
@@ -120,6 +129,9 @@ internal sealed class RequestReader(StudyDraft draft, AnalysisKind? analysis, Mo
         return named[0] is { } control ? new EffectsRequest(control, named[1], named[2], named[3]) : null;
     }
 
+    private bool CanReport(string name) => model.Expressions.TryGetValue(name, out var expression)
+        && !(analysis == AnalysisKind.Equilibrium && Graph.Uses([expression], model.Time));
+
     private HydraRequest? OneHydra(Section hydra)
     {
         hydra.Require("species", "mortality");
@@ -135,6 +147,8 @@ internal sealed class RequestReader(StudyDraft draft, AnalysisKind? analysis, Mo
             ? $"'{along}' is an expression, so say which parameter changes it: along = \"...\"."
             : !model.Expressions.ContainsKey(mortality) && mortality != along
             ? $"The parameter '{mortality}' does not change along '{along}'. Remove 'along', or name an expression as the mortality."
+            : mortality != along && !CanReport(mortality)
+            ? $"'{mortality}' depends on time, so it has no value at an equilibrium."
             : problems.ErrorCount == 0 && !Graph.Uses(model.Rates, model.Find(along)!)
             ? $"No rate depends on '{along}', so '{species}' has no slope along it."
             : null;

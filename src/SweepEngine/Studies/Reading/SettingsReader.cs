@@ -23,6 +23,11 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, P
 
     public TimeSettings Time()
     {
+        if (analysis == AnalysisKind.Trajectory && draft.Xpp?.Total is { } total && draft.Table("time").Keyword("end") is null)
+        {
+            draft.Table("time").Set("end", total);
+        }
+
         var time = new Section(draft.Table("time"), "[time]", problems, TimeKeys);
         var end = time.Number("end");
         if (end <= 0)

@@ -1,5 +1,5 @@
 using SweepEngine.Equations;
-using SweepEngine.Input;
+using SweepEngine.Equations.Xpp;
 using SweepEngine.Input.Toml;
 
 namespace SweepEngine.Studies.Reading;
@@ -25,8 +25,8 @@ internal sealed class StudyDraft(TomlTable root, Section top)
     /// <summary>The model that it names, if any.</summary>
     public StudyDraft? Model { get; set; }
 
-    /// <summary>True for an XPPAUT model and the studies that name it.</summary>
-    public bool IgnoresCase { get; set; }
+    /// <summary>The XPPAUT file that the equations come from, if any. Letter case does not matter in its names.</summary>
+    public XppModel? Xpp { get; set; }
 
     public TomlTable Parameters => Table("parameters");
 
@@ -55,7 +55,7 @@ internal sealed class StudyDraft(TomlTable root, Section top)
     public static bool IsOverride(TomlEntry entry) => !entry.Place.Source.HasLines;
 
     /// <summary>The name as the model spells it, where letter case does not matter.</summary>
-    public string Respell(string name) => !IgnoresCase || Model is null ? name : Model.Parameters.Keys.Concat(Model.Initial.Keys)
+    public string Respell(string name) => Xpp is null ? name : Xpp.Parameters.Keys.Concat(Xpp.Statements.Select(statement => statement.Name))
         .FirstOrDefault(known => known.Equals(name, StringComparison.OrdinalIgnoreCase), name);
 
     /// <summary>The whole study as the text of one file.</summary>

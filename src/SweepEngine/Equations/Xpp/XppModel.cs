@@ -1,0 +1,11 @@
+using SweepEngine.Input.Toml;
+
+namespace SweepEngine.Equations.Xpp;
+
+/// <summary>An XPPAUT file in the terms of a study.</summary>
+/// <param name="Statements">Its equations, with places in the file.</param>
+/// <param name="Parameters">From <c>par</c> and <c>number</c>.</param>
+/// <param name="Initial">A start for every state.</param>
+/// <param name="Auxiliary">The names of its <c>aux</c> quantities.</param>
+/// <param name="Total"><c>@ total</c>, if given.</param>
+internal sealed record XppModel(List<Statement> Statements, TomlTable Parameters, TomlTable Initial, List<TomlText> Auxiliary, TomlNumber? Total);

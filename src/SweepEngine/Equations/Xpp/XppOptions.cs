@@ -1,0 +1,39 @@
+using SweepEngine.Input;
+using SweepEngine.Input.Toml;
+
+namespace SweepEngine.Equations.Xpp;
+
+/// <summary>The few <c>@</c> options that change what a model means. The rest concern XPPAUT's own solvers and windows.</summary>
+internal sealed class XppOptions(XppNames names, Problems problems)
+{
+    public TomlNumber? Total { get; private set; }
+
+    public void Set(string option, string value, Place place)
+    {
+        double Number() => Numbers.TryParse(value, out var number) ? number : throw place.Error($"'{option}' must be a number.");
+
+        switch (option.ToLowerInvariant())
+        {
+            // XPPAUT knows an option by how its name starts, and a method by its first letter.
+            case var name when name.StartsWith("meth", StringComparison.Ordinal) && value is ['d' or 'D', ..]:
+                throw XppNames.Refuse(place, "Maps in discrete time", $"{option}={value}");
+            case "total":
+                Total = new TomlNumber(Number(), place);
+                break;
+            case "t0" when Number() != 0:
+                names.StartTime = Number();
+                problems.Warn(place, $"Times in the study and its results count from t0 = {value}. The equations see the true time.");
+                break;
+            case "dt" when Number() < 0:
+                problems.Warn(place, "A negative 'dt' runs XPPAUT backwards in time. Studies always run forwards.");
+                break;
+            case "fold":
+                names.Folded.Add(value);
+                problems.Warn(place, $"The equations see '{value}' wrapped round its circle, but results give it unwrapped.");
+                break;
+            case "tor_per":
+                names.Circumference = Number();
+                break;
+        }
+    }
+}

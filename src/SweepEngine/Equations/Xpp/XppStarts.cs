@@ -1,0 +1,64 @@
+using SweepEngine.Input;
+using SweepEngine.Input.Toml;
+using SweepEngine.Symbolic;
+
+namespace SweepEngine.Equations.Xpp;
+
+/// <summary>Gives each state of an XPPAUT file its start: the last one written, or else 0.</summary>
+internal static class XppStarts
+{
+    /// <param name="starts">Each is named for its state.</param>
+    /// <param name="statements">The model's equations.</param>
+    /// <param name="parameters">The values with which a formula is worked out.</param>
+    /// <param name="problems">Where mistakes go.</param>
+    public static TomlTable Evaluate(List<Statement> starts, List<Statement> statements, TomlTable parameters, Problems problems)
+    {
+        var initial = new TomlTable(parameters.Place);
+        foreach (var rate in statements.Where(statement => statement.Kind == StatementKind.Rate))
+        {
+            initial.Set(rate.Name, new TomlNumber(0, rate.Place));
+        }
+
+        var formulas = starts.FindAll(start => Plain(start.Body) is null);
+        var values = new Queue<double>(formulas.Count == 0 ? [] : Calculate(formulas, statements, parameters, problems));
+        foreach (var start in starts)
+        {
+            var value = Plain(start.Body) ?? values.Dequeue();
+            if (initial.Named(start.Name) is null)
+            {
+                problems.Add(start.Place, $"'{start.Name}' is given a start, but has no differential equation.{Spelling.Hint(start.Name, initial.Keys)}");
+                continue;
+            }
+
+            if (start.References().Any(reference => reference.Name != "pi"))
+            {
+                problems.Warn(start.Place, $"The start of '{start.Name}' is worked out once, as {Numbers.Brief(value)}, from the values in "
+                    + "this file. It does not follow the study's parameters.");
+            }
+
+            initial.Set(start.Name, new TomlNumber(value, start.Place));
+        }
+
+        return initial;
+    }
+
+    private static double? Plain(Formula formula) => formula switch
+    {
+        Literal literal => literal.Value,
+        Negation { Operand: Literal literal } => -literal.Value,
+        _ => null,
+    };
+
+    /// <summary>A formula that uses a state comes out as NaN, which the study then refuses as a start.</summary>
+    private static double[] Calculate(List<Statement> formulas, List<Statement> statements, TomlTable parameters, Problems problems)
+    {
+        var named = formulas.Select((formula, index) => formula with { Name = $"start {index}" }).ToList();
+        var model = new ModelCompiler(problems).Compile(
+            [.. statements, .. named],
+            [.. parameters.Entries.Select(entry => new Reference(entry.Key, entry.Place))],
+            new Dictionary<string, Function>());
+        problems.ThrowIfAny();
+        return new Interpreter([.. model.Parameters, model.Time, .. model.States], named.ConvertAll(formula => model.Expressions[formula.Name]))
+            .Evaluate([.. parameters.Entries.Select(entry => ((TomlNumber)entry.Value).Value), 0, .. model.States.Select(_ => double.NaN)]);
+    }
+}
