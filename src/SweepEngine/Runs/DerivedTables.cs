@@ -1,4 +1,6 @@
 using SweepEngine.Analyses;
+using SweepEngine.Contours;
+using SweepEngine.Effects;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Storage;
 using SweepEngine.Studies;
@@ -8,13 +10,11 @@ namespace SweepEngine.Runs;
 /// <summary>The tables that are made from a whole run's points, before its pictures.</summary>
 internal static class DerivedTables
 {
-    public static readonly string[] Names = ["contours", "effects"];
+    public static readonly string[] Names = [ContourTable.Name, EffectsTable.Name];
 
     /// <summary>Runs before any point is computed.</summary>
     /// <exception cref="InputException">The study asks for something that its analysis cannot give.</exception>
-    public static void Check(StudyDefinition study, IAnalysis analysis)
-    {
-    }
+    public static void Check(StudyDefinition study, IAnalysis analysis) => ContourTable.Check(study, analysis);
 
     /// <summary>Writes the study's tables with <see cref="StoredRun.CreateTable"/>.</summary>
     /// <param name="run">A run with all its points.</param>
@@ -24,5 +24,14 @@ internal static class DerivedTables
     /// <param name="cancellation">Stops the work.</param>
     public static void Write(StoredRun run, IAnalysis analysis, Lazy<IBackend> backend, bool pointsOnly, CancellationToken cancellation)
     {
+        if (run.Study.Effects is { } effects)
+        {
+            EffectsTable.Write(run, effects, cancellation);
+        }
+
+        if (!pointsOnly)
+        {
+            ContourTable.Write(run, analysis, backend, cancellation);
+        }
     }
 }

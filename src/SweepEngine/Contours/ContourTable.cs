@@ -1,0 +1,104 @@
+using SweepEngine.Analyses;
+using SweepEngine.Kernels.Backends;
+using SweepEngine.Results;
+using SweepEngine.Storage;
+using SweepEngine.Studies;
+
+namespace SweepEngine.Contours;
+
+/// <summary>Makes the <c>contours</c> table in one reading of a run's points.</summary>
+internal static class ContourTable
+{
+    public const string Name = "contours";
+
+    /// <summary>Past this many crossed edges the curves so far are written out, and go on under new numbers.</summary>
+    public const int MostCrossings = 1 << 17;
+
+    /// <summary>A few rows of the grid are held in memory, so a row may have this many points.</summary>
+    private const long LongestRow = 1 << 20;
+
+    /// <exception cref="InputException">The study asks for isoclines that cannot be made.</exception>
+    public static void Check(StudyDefinition study, IAnalysis analysis)
+    {
+        string[] numeric = [.. analysis.Tables[0].Columns.Where(IsNumeric).Select(column => column.Name)];
+        if (study.Contours.FirstOrDefault(request => !numeric.Contains(request.Column)) is { } unknown)
+        {
+            throw new InputException(
+                $"[contours] names `{unknown.Column}`, which is not a numeric column of this study. Choose from {string.Join(", ", numeric)}.");
+        }
+
+        if (study.Contours.Count > 0 && !Fits(new ContourGrid(study.Plan)))
+        {
+            throw new InputException(
+                $"[contours] needs one or two ranges, and at most {LongestRow:N0} points for each value of the first. "
+                + "Write lists and the longer range first, or use fewer points.");
+        }
+    }
+
+    public static void Write(
+        StoredRun run, IAnalysis analysis, Lazy<IBackend> backend, CancellationToken cancellation, int mostCrossings = MostCrossings)
+    {
+        var study = run.Study;
+        var grid = new ContourGrid(study.Plan);
+        if (!Fits(grid) || (study.Analysis != AnalysisKind.Equilibrium && study.Contours.Count + study.Hydra.Count == 0))
+        {
+            return;
+        }
+
+        // Integrating costs too much, and is too rough, to be repeated between the points.
+        var solved = study.Analysis is not (AnalysisKind.Trajectory or AnalysisKind.Attractor);
+        grid = solved ? grid.Refined() : grid;
+        using var prober = new Prober(grid, analysis, backend, cancellation);
+        var results = new GridResults(run, prober, cancellation);
+        using var writer = new ContourWriter(run, grid);
+        Trace(Tracers(study, prober, results, solved), grid, results, writer, mostCrossings);
+        writer.Commit();
+    }
+
+    private static bool IsNumeric(ResultColumn column) => column.Kind is ColumnKind.Number or ColumnKind.Integer;
+
+    private static bool Fits(ContourGrid grid) => grid.Directions is 1 or 2 && grid.Stride(0) <= LongestRow;
+
+    private static Tracer[] Tracers(StudyDefinition study, Prober prober, GridResults results, bool solved)
+    {
+        Tracer? regimes = null;
+        var zones = prober.Columns.Index().Where(column => column.Item.Kind == ColumnKind.Flag).Select(flag =>
+            new HydraTracer(prober, flag.Index, new Family(ContourKind.Hydra, results.StoredName(flag.Index)), regimes));
+        var isoclines = study.Contours.Select(request => IsoclineTracer.For(request, prober, results, solved));
+        return [.. regimes is null ? [] : new[] { regimes }, .. zones, .. isoclines];
+    }
+
+    private static void Trace(Tracer[] tracers, ContourGrid grid, GridResults results, ContourWriter writer, int mostCrossings)
+    {
+        var scanners = Array.ConvertAll(tracers, tracer => new EdgeScanner(grid, tracer));
+        var (firstCell, carried) = (0L, 0);
+        void Flush(long endCell)
+        {
+            var vertices = new List<Vertex>();
+            foreach (var (tracer, scanner) in tracers.Zip(scanners))
+            {
+                vertices.AddRange(tracer.Trace(scanner.Crossings, vertices));
+                scanner.Crossings.RemoveAll(crossing => crossing.Edge.Start < endCell);
+            }
+
+            writer.Add(vertices, firstCell, endCell);
+            (firstCell, carried) = (endCell, scanners.Sum(scanner => scanner.Crossings.Count));
+        }
+
+        foreach (var batch in results.Read([.. tracers.SelectMany(tracer => tracer.Columns).Distinct()]))
+        {
+            for (var start = 0; start < batch.Count; start += EdgeScanner.Block)
+            {
+                if (scanners.Sum(scanner => scanner.Crossings.Count) > carried + mostCrossings)
+                {
+                    // A cell waits for its far edge, which starts a row later.
+                    Flush(scanners[0].Scanned - (grid.Directions - 1) * grid.Stride(0));
+                }
+
+                Array.ForEach(scanners, scanner => scanner.Add(batch.Columns, start, Math.Min(EdgeScanner.Block, batch.Count - start)));
+            }
+        }
+
+        Flush(grid.Plan.Count);
+    }
+}

@@ -1,0 +1,68 @@
+using SweepEngine.Results;
+using SweepEngine.Storage;
+
+namespace SweepEngine.Contours;
+
+/// <summary>Joins vertices into curves and writes them as the rows of <c>contours</c>.</summary>
+internal sealed class ContourWriter : IDisposable
+{
+    private readonly List<string> quantities = [];
+    private readonly ContourGrid grid;
+    private readonly TableWriter table;
+    private long curves;
+
+    public ContourWriter(StoredRun run, ContourGrid grid)
+    {
+        this.grid = grid;
+        table = run.CreateTable(ContourTable.Name,
+        [
+            ResultColumn.Labels("kind", [.. Enum.GetNames<ContourKind>().Select(kind => kind.ToLowerInvariant())]),
+            ResultColumn.Labels("quantity", quantities),
+            new ResultColumn("level"),
+            new ResultColumn("curve", ColumnKind.Integer),
+            new ResultColumn("vertex", ColumnKind.Integer),
+            .. AxisColumns.Of(run.Study),
+        ]);
+    }
+
+    /// <summary>Writes what passes through the cells from <paramref name="firstCell"/> up to <paramref name="endCell"/>.</summary>
+    public void Add(IEnumerable<Vertex> vertices, long firstCell, long endCell)
+    {
+        var sets = vertices.GroupBy(vertex => (Slice: grid.Slice(vertex.Spot.Edge.Start), vertex.Family))
+            .OrderBy(set => set.Key.Slice).ThenBy(set => set.Key.Family.Kind)
+            .ThenBy(set => set.Key.Family.Quantity, StringComparer.Ordinal).ThenBy(set => set.Key.Family.Level);
+        foreach (var set in sets)
+        {
+            Vertex[] ordered = [.. set.OrderBy(vertex => (vertex.Spot.Edge.Start, vertex.Spot.Edge.Direction, vertex.Spot.Fraction))];
+            foreach (var curve in grid.Directions == 1 ? Points(ordered) : new Linker(grid, ordered).Curves(firstCell, endCell))
+            {
+                Write(set.Key.Family, curve);
+            }
+        }
+    }
+
+    public void Commit() => table.Commit();
+
+    public void Dispose() => table.Dispose();
+
+    private IEnumerable<List<Spot>> Points(Vertex[] vertices) => vertices
+        .Where(vertex => vertex.Role != VertexRole.Gap)
+        .DistinctBy(vertex => grid.Position(vertex.Spot.Edge.Start, 0) + vertex.Spot.Fraction)
+        .Select(vertex => new List<Spot> { vertex.Spot });
+
+    private void Write(Family family, List<Spot> curve)
+    {
+        if (family.Quantity is not null && !quantities.Contains(family.Quantity))
+        {
+            quantities.Add(family.Quantity);
+        }
+
+        var quantity = family.Quantity is null ? double.NaN : quantities.IndexOf(family.Quantity);
+        for (var vertex = 0; vertex < curve.Count; vertex++)
+        {
+            table.AppendRow([(int)family.Kind, quantity, family.Level, curves, vertex, .. grid.AxisValues(curve[vertex])]);
+        }
+
+        curves++;
+    }
+}

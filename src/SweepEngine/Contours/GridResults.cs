@@ -1,0 +1,58 @@
+using SweepEngine.Storage;
+
+namespace SweepEngine.Contours;
+
+/// <summary>
+/// The results on the grid that contours are traced on: the stored ones, or, where that grid is finer than the study's,
+/// fresh ones. Either way they come in point order, with each column at its position among the analysis's own.
+/// </summary>
+internal sealed class GridResults(StoredRun run, Prober prober, CancellationToken cancellation)
+{
+    private const int FreshBlock = 1 << 12;
+
+    private readonly StoredColumn[] stored = [.. run.Points.Columns.TakeLast(prober.Columns.Count)];
+
+    private bool AreStored => prober.Grid.Plan == run.Study.Plan;
+
+    public string StoredName(int column) => stored[column].Name;
+
+    /// <summary>The same column in stored results, whose labels have codes of their own.</summary>
+    public MaskedColumn Stored(MaskedColumn column) =>
+        column.Mask is { } mask ? column with { Kept = run.Labels.Code(prober.Columns[mask].Text!((long)column.Kept)) } : column;
+
+    public MaskedColumn OnGrid(MaskedColumn column) => AreStored ? Stored(column) : column;
+
+    public IEnumerable<ColumnBatch> Read(int[] columns) => AreStored ? ReadStored(columns) : Compute();
+
+    /// <summary>The results on the study's own grid. The next part is read while this one is used.</summary>
+    public IEnumerable<ColumnBatch> ReadStored(int[] columns)
+    {
+        var wanted = Array.ConvertAll(columns, column => stored[column]);
+        Task<ColumnBatch>? Start(int part, ColumnBatch? spent) =>
+            part < run.Points.Parts ? Task.Run(() => run.ReadPart(run.Points, part, wanted, spent), CancellationToken.None) : null;
+
+        Task<ColumnBatch>?[] reading = [Start(0, null), Start(1, null)];
+        for (var part = 0; part < run.Points.Parts; part++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var batch = reading[part % 2]!.GetAwaiter().GetResult();
+            var placed = new double[stored.Length][];
+            for (var i = 0; i < columns.Length; i++)
+            {
+                placed[columns[i]] = batch.Columns[i];
+            }
+
+            yield return new ColumnBatch(batch.Count, placed);
+            reading[part % 2] = Start(part + 2, batch);
+        }
+    }
+
+    private List<ColumnBatch> Compute()
+    {
+        var points = (int)prober.Grid.Plan.Count;
+        return prober.Map(
+            Enumerable.Range(0, (points - 1) / FreshBlock + 1).Select(block => block * FreshBlock),
+            (firsts, runner) => firsts.Select(first => prober.Results(first, Math.Min(FreshBlock, points - first), runner)),
+            leastShare: 1);
+    }
+}

@@ -1,0 +1,53 @@
+using System.Runtime.CompilerServices;
+using SweepEngine.Kernels.Passes;
+
+namespace SweepEngine.Contours;
+
+/// <summary>The outline of the zone in which a hydra flag is true, against both false and null.</summary>
+/// <param name="prober">The model.</param>
+/// <param name="column">The flag.</param>
+/// <param name="family">What its curves are called.</param>
+/// <param name="regimes">For equilibria, whose outline is solved. Otherwise null, and it passes midway between points.</param>
+internal sealed class HydraTracer(Prober prober, int column, Family family, Tracer? regimes) : Tracer
+{
+    public override IEnumerable<int> Columns => [column];
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Read(double[][] columns, int start, Span<double> values, Span<int> zones)
+    {
+        for (var i = 0; i < values.Length; i++)
+        {
+            values[i] = zones[i] = Side(columns[column][start + i]);
+        }
+    }
+
+    public override List<Vertex> Trace(IReadOnlyList<Crossing> crossings, IReadOnlyList<Vertex> found)
+    {
+        if (regimes is null)
+        {
+            return [.. crossings.Select(crossing => new Vertex(family, new Spot(crossing.Edge, 0.5)))];
+        }
+
+        var boundaries = found.Where(vertex => vertex.Family.Kind < ContourKind.Hydra).ToLookup(vertex => vertex.Spot.Edge);
+        return prober.Map(crossings, (share, runner) => Solve(share, boundaries, runner));
+    }
+
+    private static int Side(double flag) => flag == 1 ? 1 : -1;
+
+    private IEnumerable<Vertex> Solve(Crossing[] crossings, ILookup<Edge, Vertex> boundaries, IPassRunner runner)
+    {
+        var brackets = Array.ConvertAll(
+            crossings, at => new Bracket(at.Edge, at.AtStart, at.AtEnd, prober.Grid.Resolution(at.Edge)) { Bisects = true });
+        Bracket.Close(brackets, (_, spots) => [.. prober.Results(spots, runner)[column].Take(spots.Length).Select(flag => (double)Side(flag))]);
+
+        // Where the zone ends because its equilibrium does, the bifurcation is known better than the flag's last change.
+        Spot[] sides = [.. brackets.SelectMany(bracket => new[] { bracket.Low, bracket.High })];
+        var zones = new int[sides.Length];
+        regimes!.Read(prober.Results(sides, runner), 0, new double[sides.Length], zones);
+        return brackets.Select((bracket, i) =>
+            new Vertex(family, zones[2 * i] == zones[2 * i + 1] ? bracket.Root : NearestBoundary(bracket.Root, boundaries)));
+    }
+
+    private static Spot NearestBoundary(Spot spot, ILookup<Edge, Vertex> boundaries) =>
+        boundaries[spot.Edge].Select(vertex => vertex.Spot).DefaultIfEmpty(spot).MinBy(other => Math.Abs(other.Fraction - spot.Fraction));
+}

@@ -1,0 +1,92 @@
+using System.Runtime.CompilerServices;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Studies;
+
+namespace SweepEngine.Contours;
+
+/// <summary>The levels of one numeric column.</summary>
+/// <param name="prober">The model.</param>
+/// <param name="source">The column, as it comes on the grid.</param>
+/// <param name="probed">The column, as the model gives it between the points; null to interpolate instead.</param>
+/// <param name="families">One for each level, rising.</param>
+internal sealed class IsoclineTracer(Prober prober, MaskedColumn source, MaskedColumn? probed, Family[] families) : Tracer
+{
+    /// <summary>Without the model, a step this many times the steps on either side of it is taken for a jump.</summary>
+    private const double JumpRatio = 3;
+
+    private readonly double[] thresholds = [.. families.Select(family => family.Level + Slack(family))];
+
+    public override IEnumerable<int> Columns => source.Columns;
+
+    public static IsoclineTracer For(ContourRequest request, Prober prober, GridResults results, bool solved)
+    {
+        var column = prober.Column(request.Column);
+        var probed = request.StableOnly ? new MaskedColumn(column, prober.Column("regime"), 0) : new MaskedColumn(column);
+        var levels = request.Levels.Count > 0
+            ? request.Levels
+            : Levels.Spread(request.LevelCount, results.Stored(probed), results.ReadStored([.. probed.Columns]));
+        Family[] families = [.. levels.Distinct().Order().Select(level => new Family(ContourKind.Isocline, results.StoredName(column), level))];
+        return new IsoclineTracer(prober, results.OnGrid(probed), solved ? probed : null, families);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Read(double[][] columns, int start, Span<double> values, Span<int> zones)
+    {
+        var zone = 0;
+        for (var i = 0; i < values.Length; i++)
+        {
+            // Neighbours mostly share a zone, so the search starts from the last one.
+            var value = values[i] = source.Value(columns, start + i);
+            while (zone < thresholds.Length && value > thresholds[zone])
+            {
+                zone++;
+            }
+
+            while (zone > 0 && value <= thresholds[zone - 1])
+            {
+                zone--;
+            }
+
+            zones[i] = double.IsFinite(value) ? zone : -1;
+        }
+    }
+
+    public override bool Matters(double atStart, double atEnd) => double.IsFinite(atStart) && double.IsFinite(atEnd);
+
+    public override List<Vertex> Trace(IReadOnlyList<Crossing> crossings, IReadOnlyList<Vertex> found)
+    {
+        var crossed = crossings.SelectMany(crossing => families
+            .Where((_, level) => crossing.AtStart > thresholds[level] != crossing.AtEnd > thresholds[level])
+            .Select(family => (crossing, family)));
+        return probed is not null ? prober.Map(crossed, Solve) : [.. crossed.Select(Interpolate)];
+    }
+
+    /// <summary>A plateau that lies on a level wavers about it by rounding, and must count as one side.</summary>
+    private static double Slack(Family family) => 1e-12 * Math.Abs(family.Level);
+
+    private static bool Jumps(Crossing crossing)
+    {
+        var beside = double.MaxNumber(Math.Abs(crossing.AtStart - crossing.Before), Math.Abs(crossing.After - crossing.AtEnd));
+        return Math.Abs(crossing.AtEnd - crossing.AtStart) > JumpRatio * beside;
+    }
+
+    private Bracket Around((Crossing Crossing, Family Family) item)
+    {
+        var ((edge, atStart, atEnd, _, _), family) = item;
+        return new Bracket(edge, atStart - family.Level, atEnd - family.Level, prober.Grid.Resolution(edge), Slack(family));
+    }
+
+    private Vertex Interpolate((Crossing Crossing, Family Family) item) =>
+        new(item.Family, Around(item).Root, Jumps(item.Crossing) ? VertexRole.Gap : VertexRole.OnEdge);
+
+    private IEnumerable<Vertex> Solve((Crossing Crossing, Family Family)[] items, IPassRunner runner)
+    {
+        var brackets = Array.ConvertAll(items, Around);
+        Bracket.Close(brackets, (open, spots) =>
+        {
+            var columns = prober.Results(spots, runner);
+            return [.. open.Select((item, row) => probed!.Value.Value(columns, row) - items[item].Family.Level)];
+        });
+        return brackets.Select((bracket, i) => new Vertex(items[i].Family, bracket.Root, bracket.Continuous ? VertexRole.OnEdge : VertexRole.Gap));
+    }
+}

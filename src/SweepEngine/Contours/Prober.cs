@@ -1,0 +1,65 @@
+using System.Runtime.ExceptionServices;
+using SweepEngine.Analyses;
+using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Results;
+using SweepEngine.Storage;
+
+namespace SweepEngine.Contours;
+
+/// <summary>Asks the model about places between the points of the grid, in batches shared among a back end's workers.</summary>
+internal sealed class Prober(ContourGrid grid, IAnalysis analysis, Lazy<IBackend> backend, CancellationToken cancellation) : IDisposable
+{
+    private const int LeastShare = 256;
+
+    private IPassRunner?[] runners = [];
+
+    public ContourGrid Grid => grid;
+
+    /// <summary>The analysis's own columns of <c>points</c>.</summary>
+    public IReadOnlyList<ResultColumn> Columns => analysis.Tables[0].Columns;
+
+    public int Column(string name) => Columns.Index().First(column => column.Item.Name == name).Index;
+
+    /// <summary>The analysis's columns at these places.</summary>
+    public double[][] Results(IReadOnlyList<Spot> spots, IPassRunner runner) => analysis.Run(grid.Batch(spots), runner)[0].Columns;
+
+    /// <summary>The analysis's columns at consecutive points of the grid.</summary>
+    public ColumnBatch Results(long first, int count, IPassRunner runner) =>
+        new(count, analysis.Run(grid.Plan.Batch(first, count), runner)[0].Columns);
+
+    /// <summary>Does some work on shares of the items, and joins the results in order.</summary>
+    public List<TResult> Map<TItem, TResult>(
+        IEnumerable<TItem> items, Func<TItem[], IPassRunner, IEnumerable<TResult>> work, int leastShare = LeastShare)
+    {
+        var all = items.ToArray();
+        if (all.Length == 0)
+        {
+            return [];
+        }
+
+        Array.Resize(ref runners, backend.Value.Workers);
+        var shares = all.Chunk(Math.Max(leastShare, Math.Min(all.Length / runners.Length + 1, backend.Value.BatchSize))).ToArray();
+        var results = new TResult[shares.Length][];
+        var taken = -1;
+        try
+        {
+            Parallel.For(0, Math.Min(runners.Length, shares.Length), worker =>
+            {
+                for (int share; (share = Interlocked.Increment(ref taken)) < shares.Length;)
+                {
+                    cancellation.ThrowIfCancellationRequested();
+                    results[share] = [.. work(shares[share], runners[worker] ??= backend.Value.CreateRunner(worker, cancellation))];
+                }
+            });
+        }
+        catch (AggregateException error)
+        {
+            ExceptionDispatchInfo.Throw(error.InnerExceptions[0]);
+        }
+
+        return [.. results.SelectMany(share => share)];
+    }
+
+    public void Dispose() => Array.ForEach(runners, runner => runner?.Dispose());
+}

@@ -1,0 +1,36 @@
+namespace SweepEngine.Contours;
+
+/// <summary>The codes of the <c>kind</c> column, which holds these names in lower case.</summary>
+internal enum ContourKind
+{
+    Hopf,
+    Transcritical,
+    Fold,
+    Hydra,
+    Isocline,
+}
+
+/// <summary>What a curve marks. Only vertices of one family are joined.</summary>
+internal sealed record Family(ContourKind Kind, string? Quantity = null, double Level = double.NaN);
+
+/// <summary>The line from a point of the grid to its next neighbour along one of the ranges.</summary>
+internal readonly record struct Edge(long Start, int Direction);
+
+/// <summary>A place on an edge, from 0 at its start to 1 at its end.</summary>
+internal readonly record struct Spot(Edge Edge, double Fraction);
+
+/// <summary>An edge whose ends differ, with the values there and at the next point in line on either side (or NaN).</summary>
+internal readonly record struct Crossing(Edge Edge, double AtStart, double AtEnd, double Before, double After);
+
+internal enum VertexRole
+{
+    OnEdge,
+
+    /// <summary>On the point at the edge's start, so the curve may go on into any cell around that point.</summary>
+    OnPoint,
+
+    /// <summary>Not on a curve: the column jumps over the level here or is null, and no curve may cross the cells beside it.</summary>
+    Gap,
+}
+
+internal readonly record struct Vertex(Family Family, Spot Spot, VertexRole Role = VertexRole.OnEdge);
