@@ -1,4 +1,5 @@
 using SweepEngine.Analyses;
+using SweepEngine.Input;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Results;
 using SweepEngine.Storage;
@@ -23,15 +24,17 @@ internal static class ContourTable
         string[] numeric = [.. analysis.Tables[0].Columns.Where(IsNumeric).Select(column => column.Name)];
         if (study.Contours.FirstOrDefault(request => !numeric.Contains(request.Column)) is { } unknown)
         {
-            throw new InputException(
-                $"[contours] names `{unknown.Column}`, which is not a numeric column of this study. Choose from {string.Join(", ", numeric)}.");
+            throw study.ErrorAt(
+                ["contours", unknown.Column],
+                $"'{unknown.Column}' is not a numeric column of the results. Choose from {string.Join(", ", numeric)}.");
         }
 
         if (study.Contours.Count > 0 && !Fits(new ContourGrid(study.Plan)))
         {
-            throw new InputException(
-                $"[contours] needs one or two ranges, and at most {LongestRow:N0} points for each value of the first. "
-                + "Write lists and the longer range first, or use fewer points.");
+            throw study.ErrorAt(
+                ["contours"],
+                $"[contours] allows at most {Numbers.Grouped(LongestRow)} points for each value of the first range. "
+                + "Write the lists and the longer range first, or use fewer points.");
         }
     }
 
