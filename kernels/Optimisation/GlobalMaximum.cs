@@ -43,8 +43,10 @@ internal sealed class GlobalMaximum
         var (raw, slope, noise) = function(x);
         var value = OrLowest(raw);
 
+        // Level ground counts as falling, so a plateau is entered at its near edge.
+        var forward = Math.Sign(to - from);
         var climbs = !scanning & value >= anchorValue.Value - noise;
-        var overshot = slope * (limit.Value - anchor) <= 0;
+        var overshot = Select(forward * slope > 0, forward, -forward) * (limit.Value - anchor) <= 0;
         limit.SetWhen(!scanning, Select(climbs, Select(overshot, anchor, limit), x));
         anchor.SetWhen(climbs, x);
         anchorValue.SetWhen(climbs, value);
@@ -56,11 +58,12 @@ internal sealed class GlobalMaximum
         Keep(Equal(bisections, 1) & (anchorValue.Next > bestValue.Value + noise | refines), anchor.Next, anchorValue.Next);
         Keep(scanning & value > bestValue.Value + noise, x, value);
 
-        var (last, lastValue, lastSlope) = (Remember(scanning, x), Remember(scanning, value), Remember(scanning, slope));
-        var forward = Math.Sign(to - from);
-        var risesFromLast = forward * lastSlope > 0 & IsFinite(lastValue);
-        var risesFromHere = forward * slope < 0 & IsFinite(value);
-        var peakAfterLast = risesFromLast & (value <= lastValue | forward * slope <= 0);
+        // A slope that would not move the last digit over the whole interval is rounding too.
+        var rise = Select(Abs(slope) <= 1e-3 / Math.Abs(to - from) * noise, 0, forward * slope);
+        var (last, lastValue, lastRise) = (Remember(scanning, x), Remember(scanning, value), Remember(scanning, rise));
+        var risesFromLast = lastRise > 0 & IsFinite(lastValue);
+        var risesFromHere = rise < 0 & IsFinite(value);
+        var peakAfterLast = risesFromLast & (value <= lastValue | rise <= 0);
         var peakBeforeHere = risesFromHere & lastValue <= value;
         var peak = scanning & node.Value > 0 & (peakAfterLast | peakBeforeHere);
         anchor.SetWhen(peak, Select(peakBeforeHere, x, last));

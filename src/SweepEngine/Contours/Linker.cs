@@ -50,7 +50,10 @@ internal sealed class Linker(ContourGrid grid, IReadOnlyList<Vertex> vertices)
 
     private long Back(long point, int direction) => grid.Position(point, direction) > 0 ? point - grid.Stride(direction) : -1;
 
-    /// <summary>Curves of one family do not cross, so of the pairings without a crossing this takes the shortest.</summary>
+    /// <summary>
+    /// Curves of one family do not cross, so of the pairings without a crossing this takes the shortest. Measuring along
+    /// the axes makes that the right choice at any saddle that is bilinear within the cell.
+    /// </summary>
     private (int A, int B)[] Pairs(long cell, int[] members)
     {
         if (members.Length <= 2)
@@ -73,7 +76,8 @@ internal sealed class Linker(ContourGrid grid, IReadOnlyList<Vertex> vertices)
             {
                 var (a, b, inner, outer) = (ring[from], ring[partner], Best(from + 1, partner), Best(partner + 1, to));
                 var turnsBack = vertices[a.Vertex].Spot.Edge == vertices[b.Vertex].Spot.Edge;
-                var cost = double.Hypot(a.At.X - b.At.X, a.At.Y - b.At.Y) + (turnsBack ? TurningBackCost : 0) + inner.Cost + outer.Cost;
+                var length = Math.Abs(a.At.X - b.At.X) + Math.Abs(a.At.Y - b.At.Y);
+                var cost = length + (turnsBack ? TurningBackCost : 0) + inner.Cost + outer.Cost;
                 best = cost < best.Cost ? (cost, [(a.Vertex, b.Vertex), .. inner.Pairs, .. outer.Pairs]) : best;
             }
 

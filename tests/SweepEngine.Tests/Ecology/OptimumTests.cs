@@ -16,7 +16,12 @@ public class OptimumTests
     public void DisplacementMatchesItsTable(string rule)
     {
         var table = ReferenceTable.Read("iref_displacement").FindAll(row => row.Text["rule"] == rule);
-        using var run = TestRun.Of($"{Displacement}[parameters]\nk = 1\n[optimum]\nrule = \"{rule}\"" + Cases(table, "P", "v", "h", "c", "k"));
+        using var run = TestRun.Of($$"""
+            {{Displacement}}equations = "k = intercept"
+            parameters = { intercept = 1 }
+            optimum = { rule = "{{rule}}" }
+            {{Cases(table, "P", "v", "h", "c", "k").Replace("k =", "intercept =")}}
+            """);
         AssertTable(table, run, "s_opt");
     }
 
@@ -117,7 +122,7 @@ public class OptimumTests
         Assert.Equal([0, 1, 1], Optima("linear"));
         Assert.Equal([0, 1, 1], Optima("accelerating"));
         Assert.All(Optima("decelerating").Zip([0.4, 0.6, 1]), pair => Close(1 - 0.5 / (1.8 * pair.Second), pair.First, 0, 0.003));
-        Close(0.7766, Optima("sigmoid")[2], 0, 0.003);
+        Close(0.7784, Optima("sigmoid")[2], 0, 0.003);
         Assert.InRange(Optima("logit")[0], 0.02, 0.12);
         Assert.Equal(1, Optima("logit")[2]);
     }
