@@ -1,5 +1,6 @@
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Storage;
+using SweepEngine.Storage.Encoders;
 
 namespace SweepEngine.Runs;
 
@@ -36,7 +37,7 @@ internal sealed class PartStore(StoredRun run, PartInventory inventory, IBackend
             var table = run.Manifest.Tables[index];
             run.Files.Write(run.Files.Part(table, part.Number), stream =>
             {
-                var file = new ParquetFile(stream, table.Columns);
+                var file = new ParquetEncoder(stream, table.Columns);
                 file.Write(part.Tables[index]);
                 file.Finish(metadata);
             });

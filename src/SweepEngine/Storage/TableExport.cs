@@ -1,4 +1,5 @@
 using SweepEngine.Results;
+using SweepEngine.Storage.Encoders;
 
 namespace SweepEngine.Storage;
 
@@ -67,7 +68,7 @@ internal static class TableExport
     private static void WriteParquet(Stream stream, StoredRun run, StoredTable table, IEnumerable<ColumnBatch> batches)
     {
         var buffer = new TableBuffer([.. table.Columns.Select(column => new ResultColumn(column.Name, column.Kind, code => run.Labels.Text(code)!))]);
-        var file = new ParquetFile(stream, table.Columns);
+        var file = new ParquetEncoder(stream, table.Columns);
         foreach (var batch in batches)
         {
             buffer.Append(batch.Columns, 0, batch.Count);

@@ -1,4 +1,5 @@
 using SweepEngine.Results;
+using SweepEngine.Storage.Encoders;
 
 namespace SweepEngine.Storage;
 
@@ -71,7 +72,7 @@ internal sealed class TableWriter(StoredRun run, string name, IReadOnlyList<Resu
         staged.Add(run.Files.Temporary());
         run.Files.Write(staged[^1], stream =>
         {
-            var file = new ParquetFile(stream, table.Columns);
+            var file = new ParquetEncoder(stream, table.Columns);
             file.Write(buffer);
             file.Finish(PartStamp.For(run.Manifest).ToMetadata());
         });

@@ -1,0 +1,40 @@
+namespace SweepEngine.Storage.Encoders;
+
+/// <summary>Bytes being put together.</summary>
+internal sealed class ByteBuffer
+{
+    private byte[] bytes = new byte[256];
+
+    public int Length { get; private set; }
+
+    public ReadOnlySpan<byte> Written => bytes.AsSpan(0, Length);
+
+    /// <summary>Adds bytes for the caller to fill.</summary>
+    public Span<byte> Extend(int count)
+    {
+        if (Length + count > bytes.Length)
+        {
+            Array.Resize(ref bytes, Math.Max(Length + count, 2 * bytes.Length));
+        }
+
+        Length += count;
+        return bytes.AsSpan(Length - count, count);
+    }
+
+    public void Add(int value) => Extend(1)[0] = (byte)value;
+
+    public void Add(ReadOnlySpan<byte> values) => values.CopyTo(Extend(values.Length));
+
+    /// <summary>Seven bits a byte, lowest first, with the top bit set on all but the last.</summary>
+    public void AddVariable(ulong value)
+    {
+        for (; value > 0x7F; value >>= 7)
+        {
+            Add((int)(value & 0x7F) | 0x80);
+        }
+
+        Add((int)value);
+    }
+
+    public void Clear() => Length = 0;
+}
