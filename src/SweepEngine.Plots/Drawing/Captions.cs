@@ -3,43 +3,94 @@ using SkiaSharp;
 
 namespace SweepEngine.Plots.Drawing;
 
-/// <summary>Short texts inside a panel, such as the names of curves. They never leave the panel or cover one another.</summary>
+/// <summary>
+/// Short texts inside a panel, such as the names of curves. A text never leaves the panel, and never covers another text
+/// or another named curve. One that fits nowhere is left out. Earlier texts have first choice.
+/// </summary>
 internal sealed class Captions
 {
     private const float Padding = 2.5f;
+    private const float Height = 13;
+    private const int MostTries = 300;
 
-    private readonly List<(string Text, IEnumerable<Coordinates> Places, float Shift)> wanted = [];
+    private readonly List<(string Text, Coordinates[] Places, float? Shift)> wanted = [];
 
-    /// <summary>Puts a text at the first of the positions where it fits, or nowhere. Earlier texts have first choice.</summary>
+    /// <summary>Puts a level text at the first of the positions where it fits.</summary>
     /// <param name="text">One short line.</param>
     /// <param name="places">Positions from 0 to 1.</param>
     /// <param name="shift">0 centres the text on the position, 1 sets it to the right and -1 to the left.</param>
-    public void Add(string text, IEnumerable<Coordinates> places, float shift = 0) => wanted.Add((text, places, shift));
+    public void Add(string text, IEnumerable<Coordinates> places, float shift = 0) => wanted.Add((text, [.. places], shift));
 
-    /// <summary>Names a curve, as near to the middle of the panel as there is room.</summary>
-    public void AddAlong(string text, IEnumerable<Coordinates> curve) =>
-        Add(text, curve.Where(place => place.AreReal).OrderBy(place => place.Distance(new Coordinates(0.5, 0.5))));
+    /// <summary>Writes a name along a curve, which NaN may break, as near to the middle of the panel as there is room.</summary>
+    public void AddAlong(string text, Coordinates[] curve) => wanted.Add((text, curve, null));
 
     public void Draw(SKCanvas canvas, SKRect area)
     {
-        using var backing = new SKPaint { Color = Hue.Paper.WithAlpha(0.88).ToSKColor(), IsAntialias = true };
-        var taken = new List<SKRect>();
-        var inside = SKRect.Inflate(area, -2, -2);
-        foreach (var (text, places, shift) in wanted)
+        SKPoint At(Coordinates place) => new(area.Left + (float)place.X * area.Width, area.Bottom - (float)place.Y * area.Height);
+        var room = new Occupancy(area);
+        var spots = wanted.ConvertAll(caption => caption.Shift is null ? Along([.. caption.Places.Select(At)], area) : []);
+        foreach (var (owner, curve) in spots.Index())
         {
-            var (width, height) = (Lettering.Small.Width(text) + 2 * Padding, Lettering.Small.LineHeight);
-            var box = places
-                .Select(place => SKRect.Create(
-                    area.Left + (float)place.X * area.Width - width / 2 + shift * (width / 2 + Padding),
-                    area.Bottom - (float)place.Y * area.Height - height / 2,
-                    width,
-                    height))
-                .FirstOrDefault(box => inside.Contains(box) && !taken.Exists(box.IntersectsWith));
-            if (!box.IsEmpty)
+            curve.ForEach(spot => room.Claim(spot.Centre, owner));
+        }
+
+        foreach (var (owner, (text, places, shift)) in wanted.Index())
+        {
+            var width = Lettering.Small.Width(text) + 2 * Padding;
+            var tries = shift is { } side
+                ? places.Select(place => new Spot(At(place) + new SKPoint(side * (width / 2 + Padding), 0), 0))
+                : spots[owner].Where((_, step) => step % (1 + spots[owner].Count / MostTries) == 0)
+                    .OrderBy(spot => SKPoint.Distance(spot.Centre, new(area.MidX, area.MidY)));
+            if (tries.FirstOrDefault(spot => spot.Cover(width, Height).All(point => room.IsOpenTo(point, owner))) is { } free)
             {
-                taken.Add(SKRect.Inflate(box, 3, 1));
-                canvas.DrawRoundRect(box, 3, 3, backing);
-                Lettering.Small.Draw(canvas, [text], box.Left + Padding, box.Top);
+                room.Block(free.Cover(width + 4, Height + 4));
+                Write(canvas, text, width, free);
+            }
+        }
+    }
+
+    // A spot about every point of the way.
+    private static List<Spot> Along(SKPoint[] curve, SKRect area)
+    {
+        var spots = new List<Spot>();
+        foreach (var (from, to) in curve.Zip(curve.Skip(1)).Where(ends => ends.First != ends.Second))
+        {
+            var (way, steps) = (to - from, MathF.Min(MathF.Ceiling(SKPoint.Distance(from, to)), area.Width + area.Height));
+
+            // Text that is close to upright always reads upwards.
+            var angle = MathF.Atan(way.Y / way.X) is var slope && slope > 1.45f ? slope - MathF.PI : slope;
+            for (var step = 0.5f; step < steps; step++)
+            {
+                spots.Add(new Spot(from + new SKPoint(way.X * step / steps, way.Y * step / steps), angle));
+            }
+        }
+
+        return spots;
+    }
+
+    private static void Write(SKCanvas canvas, string text, float width, Spot spot)
+    {
+        using var restore = new SKAutoCanvasRestore(canvas);
+        using var backing = new SKPaint { Color = Hue.Paper.WithAlpha(0.92).ToSKColor(), IsAntialias = true };
+        canvas.Concat(spot.Frame);
+        canvas.DrawRoundRect(SKRect.Create(-width / 2, -Height / 2 - 0.5f, width, Height + 1), 3, 3, backing);
+        Lettering.Small.Draw(canvas, [text], 0, -Lettering.Small.LineHeight / 2, SKTextAlign.Center);
+    }
+
+    private sealed record Spot(SKPoint Centre, float Angle)
+    {
+        public SKMatrix Frame => SKMatrix.CreateRotation(Angle) with { TransX = Centre.X, TransY = Centre.Y };
+
+        /// <summary>Points all over a box that is centred here and turned by the angle.</summary>
+        public IEnumerable<SKPoint> Cover(float width, float height)
+        {
+            var (sin, cos) = MathF.SinCos(Angle);
+            for (var up = -height / 2; up <= height / 2; up += 1.3f)
+            {
+                for (var along = -width / 2; along <= width / 2; along += 1.3f)
+                {
+                    yield return new SKPoint(Centre.X + along * cos - up * sin, Centre.Y + along * sin + up * cos);
+                }
             }
         }
     }

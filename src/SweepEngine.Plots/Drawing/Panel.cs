@@ -86,6 +86,7 @@ internal sealed class Panel(string title, Scale x, Scale y)
         axis.TickLabelStyle.FontSize = Lettering.Small.Size;
         axis.TickLabelStyle.ForeColor = Hue.Ink;
         axis.TickLabelStyle.BorderWidth = 0;
+        axis.TickLabelStyle.OffsetY = 2;
     }
 
     // Skia works in single precision, and drops a path that goes too far.

@@ -34,7 +34,7 @@ internal sealed class PanelFrame
 
     public float Left => Math.Max(Widest(yTicks) + TickGap + Height(yLabel), Widest(xTicks) / 2);
 
-    public float Right => Math.Max(panel.Colours is null ? 0 : BarLabelOffset + Height(barLabel), Widest(xTicks) / 2);
+    public float Right => Math.Max(panel.Colours is null ? 0 : BarLabelOffset + Height(barLabel) + 6, Widest(xTicks) / 2);
 
     public float Top => Math.Max(Height(title), Lettering.Small.LineHeight / 2);
 

@@ -53,8 +53,8 @@ internal sealed class MapPicture : Picture
         foreach (var (place, (group, slice)) in order.Index())
         {
             var layer = layers[group];
-            var named = !layer.Colouring.HasBar && layer.Quantity.Column.Kind == ColumnKind.Flag;
-            var title = string.Join(": ", new[] { slicing.Panels[slice], named ? LabelOf(group, layer.Quantity.Label) : "" }.Where(part => part != ""));
+            var name = IsTitled(layer) ? LabelOf(group, layer.Quantity.Label) : "";
+            var title = string.Join(": ", new[] { slicing.Panels[slice], name }.Where(part => part != ""));
             var endsGroup = (place + 1) % figure.Columns == 0 || place + 1 == order.Length || order[place + 1].Group != group;
             var panel = new Panel(title, x, y) { Colours = endsGroup ? colours[group] : null };
             Paint(panel, layer.Rasters[slice], layer.Colouring, colours[group]);
@@ -94,6 +94,10 @@ internal sealed class MapPicture : Picture
         panel.Cells(pixels, width, new CoordinateRect(-raster.X.Overhang, 1 + raster.X.Overhang, -raster.Y.Overhang, 1 + raster.Y.Overhang));
     }
 
+    // Between two maps, the label of one's colour bar would be read as the other's axis.
+    private bool IsTitled(Layer layer) => layer.Quantity.Column.Kind == ColumnKind.Flag
+        || (layer.Colouring.HasBar && layers.Length > 1 && slicing.Panels.Count is 1 or > 6);
+
     private ColourScale? ColoursOf(Layer layer, int group, Figure figure)
     {
         double[] extremes = [.. layer.Rasters.SelectMany(raster => raster.Extremes()).Where(double.IsFinite)];
@@ -102,7 +106,7 @@ internal sealed class MapPicture : Picture
             return null;
         }
 
-        var scale = ScaleFor(LabelOf(group, layer.Quantity.Label), [layer.Quantity.Name], extremes, margin: 0);
+        var scale = ScaleFor(IsTitled(layer) ? "" : LabelOf(group, layer.Quantity.Label), [layer.Quantity.Name], extremes, margin: 0);
         if (extremes.Any(value => scale.Position(value) is not (>= -1e-9 and <= 1 + 1e-9)))
         {
             figure.Notes.Add("Values beyond a colour bar take the colour of its end.");
