@@ -48,7 +48,7 @@ internal sealed class Page
         {
             var top = MathF.Ceiling(bottom + row.Max(frame => frame.Top));
             placed.AddRange(row.Select((frame, column) => (frame, SKRect.Create(new(areaLefts[column], top), size), labelLefts[column])));
-            bottom = top + size.Height + row.Max(frame => frame.Bottom) + Gap / 2;
+            bottom = top + size.Height + row.Max(frame => frame.Bottom) + Gap;
         }
 
         keyTop = bottom;

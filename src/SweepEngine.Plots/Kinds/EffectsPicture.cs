@@ -51,11 +51,11 @@ internal sealed class EffectsPicture : Picture
         var most = slicing.X is null ? PlotRequest.MostPanels : PlotRequest.MostSeries;
         var x = slicing.X is null ? new Scale("", -1, 1) : ScaleFor(slicing.X);
         var traces = Read([.. treatments.Take(most)], x);
-        string[] labels = [.. treatments.Take(most).Select(name => Wording.Variable(Source.Study, name))];
+        string[] labels = [.. treatments.Take(most).Select(name => Wording.Case(Source.Study, name))];
 
-        var aspect = slicing.X is null ? Bars.AspectFor(labels.Length, ColumnsFor(quantities.Length, slicing)) : 0.62f;
+        var aspect = slicing.X is null ? Bars.AspectFor(labels.Length, ColumnsFor(quantities.Length, slicing)) : LineAspect;
         var (figure, order) = Arrange(quantities.Length, slicing, aspect);
-        figure.Notes.Insert(0, $"A response is the value divided by that of {Wording.Variable(Source.Study, control)}, less 1.");
+        figure.Notes.Insert(0, $"A response is the value divided by that of {Wording.Case(Source.Study, control)}, less 1.");
         figure.Notes.AddRange(treatments.Length > most ? [$"Shows {most} of {treatments.Length} treatments."] : []);
         figure.Notes.AddRange(unsettled.Select(outcome => $"Some points are {outcome.Text}."));
         NoteOmittedVariables(figure);
@@ -78,7 +78,7 @@ internal sealed class EffectsPicture : Picture
         panel.Line([new Coordinates(panel.X.Min, 0), new Coordinates(panel.X.Max, 0)], new Pen(Hue.Undecided, 0.8f));
         foreach (var (label, trace, colour) in labels.Zip(traces, Hue.Series))
         {
-            Stroke.Draw(panel, trace.Points(), new Pen(colour), _ => null, slicing.X);
+            new Stroke(panel, trace.Points(), slicing.X).Draw(new Pen(colour));
             figure.Key.Line(label, new Pen(colour));
         }
 

@@ -25,7 +25,7 @@ internal sealed class EnvelopePicture : LinePicture
 
     public override Figure Draw()
     {
-        var (figure, order) = Arrange(variables.Length, Slicing, Aspect);
+        var (figure, order) = Arrange(variables.Length, Slicing, LineAspect);
         NoteOmittedVariables(figure);
         var others = OtherAttractors();
         var scales = variables.Select((variable, group) => ScaleFor(
@@ -46,7 +46,7 @@ internal sealed class EnvelopePicture : LinePicture
             Marks.Draw(figure, panel, slice);
             foreach (var (points, pen) in new[] { (lows, Edge), (highs, Edge), (TraceOf(mean, slice).Points(), MeanPen) })
             {
-                Stroke.Draw(panel, points, pen, _ => null, Slicing.X);
+                new Stroke(panel, points, Slicing.X).Draw(pen);
             }
 
             peaks[group, slice].Draw(panel, figure.Key, "peaks and troughs", Hue.Ink);
@@ -101,7 +101,7 @@ internal sealed class EnvelopePicture : LinePicture
 
     private Stipple[,] Peaks(Scale[] scales, int width)
     {
-        var peaks = ForEachPanel(group => new Stipple(X, scales[group], width, (int)(width * Aspect)));
+        var peaks = ForEachPanel(group => new Stipple(X, scales[group], width, (int)(width * LineAspect)));
         if (Source.Run.Table("peaks") is { } table && Request.Where is null)
         {
             var codes = Array.ConvertAll(variables, variable => Source.Run.Labels.Code(variable.Name));

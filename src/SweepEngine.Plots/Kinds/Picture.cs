@@ -11,6 +11,8 @@ internal abstract class Picture(Source source, PlotRequest request) : IPointRead
     /// <summary>Unless asked for more, a picture shows so many of a model's variables.</summary>
     public const int DefaultVariables = 6;
 
+    protected const float LineAspect = 0.62f;
+
     public PlotRequest Request => request;
 
     public virtual IEnumerable<StoredColumn> Columns => [];

@@ -5,65 +5,59 @@ using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Plots.Kinds;
 
-/// <summary>A picture of lines over one scale: a panel for each group of quantities, a colour for each quantity or series.</summary>
+/// <summary>Lines over one scale: a panel for each group of quantities, and a colour for each quantity or series.</summary>
 internal abstract class SeriesPicture(Source source, PlotRequest request) : Picture(source, request)
 {
-    protected const float Aspect = 0.62f;
-
-    /// <summary>Draws the traces, and lets <paramref name="behind"/> mark each panel first, given its place in the slicing.</summary>
+    /// <summary>Draws the traces, after <paramref name="behind"/> has marked each panel, given its place in the slicing.</summary>
     protected Figure DrawLines(
         Slicing slicing, Scale x, Quantity[][] groups, Func<Quantity, int, Trace> traceOf, Action<Figure, Panel, int> behind)
     {
-        var (figure, order) = Arrange(groups.Length, slicing, Aspect);
+        var (figure, order) = Arrange(groups.Length, slicing, LineAspect);
         NoteOmittedVariables(figure);
-        var series = slicing.Series.Count;
         var sharing = groups.Where(group => group.Length > 1).SelectMany(group => group).Distinct().ToList();
-        var lines = groups.SelectMany(group => group).Distinct().ToDictionary(
-            quantity => quantity, quantity => slicing.Slices.Select(slice => PointsOf(quantity, traceOf(quantity, slice.Index), figure)).ToArray());
-        var scales = groups.Select((group, index) => ScaleFor(
-            LabelOf(index, AxisLabel(group)),
-            group.Select(quantity => quantity.Name),
-            group.SelectMany(quantity => lines[quantity]).SelectMany(line => line)
-                .Where(point => x.Position(point.X) is >= 0 and <= 1).Select(point => point.Y))).ToArray();
-
-        (string Text, Color Colour) Identify(Quantity quantity, int member) => Request.Overlay is not null
-            ? (slicing.Series[member], Hue.Series[member])
-            : sharing.IndexOf(quantity) is >= 0 and var place ? (quantity.Legend, Hue.Series[place])
-            : ("", sharing.Count > 0 ? Hue.Ink : Hue.Blue);
-
-        foreach (var (text, colour) in groups.SelectMany(group => group).SelectMany(one => slicing.Series.Select((_, member) => Identify(one, member))))
+        Line LineOf(Quantity quantity, Slice slice)
         {
-            figure.Key.Line(text, new Pen(colour));
+            var (panel, member) = Math.DivRem(slice.Index, slicing.Series.Count);
+            var (name, colour) = Request.Overlay is not null ? (slicing.Series[member], Hue.Series[member])
+                : sharing.IndexOf(quantity) is >= 0 and var place ? (quantity.Legend, Hue.Series[place])
+                : ("", sharing.Count > 0 ? Hue.Ink : Hue.Blue);
+            figure.Key.Line(name, new Pen(colour));
+            return new Line(panel, colour, PointsOf(quantity, traceOf(quantity, slice.Index), figure));
         }
 
-        var pens = Outcomes.Select(outcome => Stroke.DashesFor(outcome.Regime)).ToArray();
-        foreach (var (index, place) in order)
+        Line[][] lines = [.. groups.Select(group => group.SelectMany(_ => slicing.Slices, LineOf).ToArray())];
+        Scale[] scales = [.. groups.Select((group, index) => ScaleFor(
+            LabelOf(index, AxisLabel(group)),
+            group.Select(quantity => quantity.Name),
+            lines[index].SelectMany(line => line.Points).Where(at => x.Position(at.X) is >= 0 and <= 1).Select(at => at.Y)))];
+        foreach (var (group, place) in order)
         {
-            var panel = new Panel(slicing.Panels[place], x, scales[index]);
+            var panel = new Panel(slicing.Panels[place], x, scales[group]);
             behind(figure, panel, place);
-            var drawn = (from quantity in groups[index] from member in Enumerable.Range(0, series)
-                         select (Points: lines[quantity][place * series + member], Identify(quantity, member).Colour)).ToList();
-            foreach (var (points, colour) in drawn)
-            {
-                Stroke.Draw(panel, points, new Pen(colour, Width(points)), kind => pens[kind], slicing.X);
-                Stroke.Explain(figure.Key, points.Where(point => !double.IsNaN(point.Y)).Select(point => Outcomes[point.Class].Regime));
-            }
-
-            if (!drawn.SelectMany(line => line.Points).Any(point => !double.IsNaN(panel.Y.Position(point.Y))))
-            {
-                panel.Captions.Add("no values", [new Coordinates(0.5, 0.5)]);
-            }
-
+            Draw(panel, Array.FindAll(lines[group], line => line.Panel == place), slicing.X, figure.Key);
             figure.Panels.Add(panel);
         }
 
         return figure;
     }
 
-    // A line that turns often would fill its panel at the usual width.
-    private static float Width(TracePoint[] points) =>
-        Enumerable.Range(2, Math.Max(0, points.Length - 2))
-            .Count(at => (points[at].Y - points[at - 1].Y) * (points[at - 1].Y - points[at - 2].Y) < 0) > 16 ? 1.3f : 1.9f;
+    private void Draw(Panel panel, Line[] lines, Dimension? along, Key key)
+    {
+        var strokes = Array.ConvertAll(lines, line => new Stroke(panel, line.Points, along));
+        var width = Array.Exists(strokes, stroke => stroke.IsBusy) ? 1.3f : 1.9f;
+        foreach (var (index, stroke) in strokes.Index())
+        {
+            // A line that others hide is drawn wider, so that it shows on both sides of them.
+            var covers = lines.Skip(index + 1).Count(later => stroke.IsHiddenBy(later.Points));
+            var pen = new Pen(lines[index].Colour, width + 2.6f * Math.Min(covers, 2));
+            stroke.Draw(pen, kind => along is null ? Outcome.Plain : Outcomes[kind].Regime, key);
+        }
+
+        if (Array.TrueForAll(strokes, stroke => stroke.IsEmpty))
+        {
+            panel.Captions.Add("no values", [new Coordinates(0.5, 0.5)]);
+        }
+    }
 
     private string AxisLabel(Quantity[] group) =>
         (group is [var only] ? only.Label : string.Join(", ", group.Select(quantity => quantity.Name)))
@@ -82,4 +76,6 @@ internal abstract class SeriesPicture(Source source, PlotRequest request) : Pict
             : "A relative line is divided by its first value.");
         return Array.ConvertAll(trace.Points(), point => point with { Y = point.Y / start });
     }
+
+    private sealed record Line(int Panel, Color Colour, TracePoint[] Points);
 }

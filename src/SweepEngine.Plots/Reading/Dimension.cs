@@ -38,7 +38,7 @@ internal sealed class Dimension(StudyDefinition study, int index)
     /// <summary>Such as "theta = 0.69", or a case's name.</summary>
     public string Describe(long position) => Axis switch
     {
-        CaseAxis cases => study.Labels.GetValueOrDefault(cases.Cases[(int)position], cases.Cases[(int)position]),
+        CaseAxis cases => Wording.Case(study, cases.Cases[(int)position]),
         _ when IsScattered => $"row {position + 1}",
         _ => $"{(Wording.IsState(study, Name) ? "initial " : "")}{Name} = {Numerals.Text(Value(position), 6)}",
     };

@@ -46,7 +46,7 @@ internal sealed class Slicing
 
         if (chosen.FindAll(axis => axis.Positions.Length == 1 && axis.Dimension != unstated) is [_, ..] held)
         {
-            Notes.Insert(0, $"For {string.Join(", ", held.Select(axis => axis.Dimension.Describe(axis.Positions[0])))}.");
+            Notes.Insert(0, $"Slice: {string.Join(", ", held.Select(axis => axis.Dimension.Describe(axis.Positions[0])))}.");
         }
 
         Others = [.. chosen.OrderBy(axis => axis.Dimension == overlay)];

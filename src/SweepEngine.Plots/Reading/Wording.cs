@@ -35,6 +35,9 @@ internal static class Wording
 
     public static string Variable(StudyDefinition study, string name) => study.Labels.GetValueOrDefault(name, name);
 
+    /// <summary>A label for a name that a case shares with a variable belongs to the variable.</summary>
+    public static string Case(StudyDefinition study, string name) => study.Model.Find(name) is null ? Variable(study, name) : name;
+
     public static string Axis(StudyDefinition study, string name) =>
         IsState(study, name) && study.Analysis != AnalysisKind.Evaluate
             ? study.Labels.GetValueOrDefault($"{name}_init", $"{Variable(study, name)} at the start")
