@@ -25,6 +25,10 @@ internal sealed class Newton
 
     /// <summary>A move this small is followed, at quadratic convergence, by one at the level of rounding.</summary>
     private const double FinalMove = 1e-8;
+    private const double RoughFinalMove = 1e-3;
+
+    /// <summary>As a share of a species' size, how far below 0 a move must aim for single precision to be sure of it.</summary>
+    private const double ClearlyBelow = 1e-2;
 
     /// <summary>As a share of the terms that cancel in a rate.</summary>
     private const double Residual = 1e-12;
@@ -56,27 +60,50 @@ internal sealed class Newton
     {
         Sym[] guess = pass.Read(fields.Guess), totals = pass.Read(fields.Totals);
         var newton = new Newton(system, guess, laws, totals);
-        var state = Array.ConvertAll(guess, pass.Carry);
-        LoopVariable iterationsLeft = pass.Carry(MostIterations), sinkings = pass.Carry(0), sinking = pass.Carry(0);
-        var x = state.Values();
-
-        var move = newton.Move(x, canVanish);
-        state.SetWhen(true, Each(x.Length, i => newton.Limited(i, x[i], move[i])));
-        sinking.Next = Bits(Each(x.Length, i => system.IsSpecies[i] ? newton.present[i] & x[i] + move[i] <= 0 : false));
-        sinkings.Next = sinkings.Value + (sinking.Next > 0).ToNumber();
-        var moving = Cond.Any(Each(x.Length, i => Abs(move[i]) > FinalMove * newton.Size(i, x[i])));
-        iterationsLeft.Next = Select(moving & sinkings.Next < MostSinkings, iterationsLeft.Value - 1, 0);
-
+        var (x, sinking, _, done) = newton.Iterate(pass, guess, canVanish, FinalMove);
         var solution = Each(x.Length, i => system.IsSpecies[i] ? x[i] : Select(Abs(x[i]) < 1e-14 * newton.typical[i], 0, x[i]));
         var (isEquilibrium, invaders) = newton.Judge(solution, canVanish);
         isEquilibrium &= Cond.All(laws.Excess(solution, totals).Select(excess => Abs(excess) <= 1e-9 * Sum(solution.Select(Abs))));
         pass.Write(fields.Solution, solution);
         pass.Write(fields.Verdict, Select(isEquilibrium, Select(invaders > 0, NewtonVerdict.Invadable, NewtonVerdict.Uninvadable), NewtonVerdict.Failed));
         pass.Write(fields.Unsettled, Select(isEquilibrium, invaders, sinking));
-        return pass.Until(iterationsLeft.Value <= 0);
+        return pass.Until(done);
+    }
+
+    /// <summary>The iteration alone, in single precision, for a <see cref="RoughSolver"/>. It takes what <see cref="Build"/> takes.</summary>
+    public static SheetPass BuildRough(SheetPassBuilder pass, OdeSystem system, bool[] canVanish, ConservationLaws laws, NewtonFields fields)
+    {
+        var guess = pass.Read(fields.Guess);
+        var newton = new Newton(system, guess, laws, pass.Read(fields.Totals));
+        var (x, sinking, move, done) = newton.Iterate(pass, guess, canVanish, RoughFinalMove);
+        var converged = Cond.All(Each(x.Length, i => Abs(move[i]) <= RoughFinalMove * newton.Size(i, x[i])));
+        var sunk = Cond.Any(Each(x.Length, i => system.IsSpecies[i]
+            ? x[i] < ClearlyBelow * ClearlyBelow * guess[i] & move[i] < -ClearlyBelow * Max(guess[i], newton.typical[i])
+            : false));
+        pass.Write(fields.Solution, x);
+        pass.Write(fields.Verdict, Select(converged, RoughSolver.Converged, Select(sunk & IsFinite(Sum(move)), NewtonVerdict.Failed, RoughSolver.Doubtful)));
+        pass.Write(fields.Unsettled, sinking);
+        return pass.Until(done);
     }
 
     private static Sym Bits(Cond[] flags) => Sum(flags.Select((flag, i) => Select(flag, Math.ScaleB(1, i), 0)));
+
+    /// <summary>Lays out the loop. Its results are the state, the species that were last heading below 0, and the last move.</summary>
+    private (Sym[] State, Sym Sinking, Sym[] Move, Cond Done) Iterate(SheetPassBuilder pass, Sym[] guess, bool[] canVanish, double finalMove)
+    {
+        LoopVariable[] state = Array.ConvertAll(guess, pass.Carry), lastMove = Each(guess.Length, _ => pass.Carry(0));
+        LoopVariable iterationsLeft = pass.Carry(MostIterations), sinkings = pass.Carry(0), sinking = pass.Carry(0);
+        var x = state.Values();
+
+        var move = Move(x, canVanish);
+        lastMove.SetWhen(true, move);
+        state.SetWhen(true, Each(x.Length, i => Limited(i, x[i], move[i])));
+        sinking.Next = Bits(Each(x.Length, i => system.IsSpecies[i] ? present[i] & x[i] + move[i] <= 0 : false));
+        sinkings.Next = sinkings.Value + (sinking.Next > 0).ToNumber();
+        var moving = Cond.Any(Each(x.Length, i => Abs(move[i]) > finalMove * Size(i, x[i])));
+        iterationsLeft.Next = Select(moving & sinkings.Next < MostSinkings, iterationsLeft.Value - 1, 0);
+        return (x, sinking, lastMove.Values(), iterationsLeft.Value <= 0);
+    }
 
     private bool IsPerCapita(int state) => system.IsSpecies[state] && system.PerCapita[state] is not null;
 

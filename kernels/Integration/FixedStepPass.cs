@@ -32,12 +32,28 @@ internal static class FixedStepPass
         var taken = pass.Carry(0);
         var (time, start) = (taken.Value * step, state.Values());
 
-        Sym[] Advance(double size) => Factoring.Apply(
-            options.Stepper.Step(new StepProblem(chart.Rates, time, start, chart.Rates(time, start), size, [])).End, [taken.Value, .. start]);
+        TrialStep Step(double size) => options.Stepper.Step(new StepProblem(chart.Rates, time, start, chart.Rates(time, start), size, []));
+        Sym[] Factor(Sym[] values) => Factoring.Apply(values, [taken.Value, .. start]);
 
-        state.SetWhen(true, Advance(step));
+        var results = chart.Evaluate(reported, options.Horizon, rest == 0 ? start : Factor(Step(rest).End));
+        if (pass.Precision.IsSingle)
+        {
+            foreach (var (variable, change) in state.Zip(Factor(Step(step).Change)))
+            {
+                pass.Sums.AddWhen(variable, true, change);
+            }
+
+            var doubted = pass.Carry(0);
+            doubted.SetWhen(RoundingGuard.Doubts(pass, chart, options, start, step, true), 1);
+            results = Array.ConvertAll(results, result => SymMath.Select(doubted.Value > 0, double.NaN, result));
+        }
+        else
+        {
+            state.SetWhen(true, Factor(Step(step).End));
+        }
+
         taken.Next = taken.Value + 1;
-        pass.Write(values, chart.Evaluate(reported, options.Horizon, rest == 0 ? start : Advance(rest)));
+        pass.Write(values, results);
         return pass.Repeat(count);
     }
 }

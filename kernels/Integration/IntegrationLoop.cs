@@ -53,8 +53,9 @@ internal sealed class IntegrationLoop
         proposal = pass.Keep(fields.StepSize, Select(pass.Read(fields.StepSize) > 0, pass.Read(fields.StepSize), firstStep));
 
         var allowed = options.FixedStep ?? Shorter(Shorter(proposal, options.LongestStep), forcing.LongestStep(time));
-        isLast = Stretch * allowed >= until - time;
-        Size = Select(isLast, until - time, allowed);
+        var left = TimeUntil(fields.Until);
+        isLast = Stretch * allowed >= left;
+        Size = Select(isLast, left, allowed);
         EndTime = Select(isLast, until, time + Size);
 
         Sym[] Rates(Sym at, Sym[] state) => Chart.Rates(Inside(at), state);
@@ -96,6 +97,9 @@ internal sealed class IntegrationLoop
     /// <summary>The reciprocal of the error allowed in each coordinate.</summary>
     public Sym[] Weights { get; }
 
+    /// <summary>From <see cref="Time"/> to the time in a column, accurately in either precision.</summary>
+    public Sym TimeUntil(Field moment) => Pass.Sums.Distance(time, moment);
+
     /// <summary>The interpolated coordinates, with no species below 0.</summary>
     public Sym[] At(Sym share) => tolerance.NotNegative(Trial.At(share));
 
@@ -109,8 +113,7 @@ internal sealed class IntegrationLoop
         var held = good & Cond.Any(observers.Select(observer => observer.PausesBefore));
         var taken = good & !held;
 
-        time.SetWhen(taken, EndTime);
-        coordinates.SetWhen(taken, tolerance.NotNegative(extinction.End));
+        Move(taken);
         CarriedSlope.SetWhen(taken, Trial.EndSlope);
         Array.ForEach(observers, observer => observer.Record(good, taken));
         var steps = Pass.Keep(fields.StepCount);
@@ -124,16 +127,43 @@ internal sealed class IntegrationLoop
             proposal.SetWhen(!held, Select(taken & Size < proposal, Max(next, proposal), next));
         }
 
-        var outcome = Pass.Keep(fields.Outcome, Select(time.Start >= until, Outcome.Arrived, Outcome.Running));
-        outcome.SetWhen(ProvesStiff(taken), Outcome.Stiff);
+        var outcome = Pass.Keep(fields.Outcome, Select(HasArrived(), Outcome.Arrived, Outcome.Running));
+        var stiff = ProvesStiff(taken);
+        outcome.SetWhen(stiff, Outcome.Stiff);
         outcome.SetWhen(held | (taken & Cond.Any(observers.Select(observer => observer.PausesAfter))), Outcome.Paused);
         outcome.SetWhen(steps.Next >= Options.MaxSteps, Outcome.StepLimit);
         outcome.SetWhen(adaptive ? !(proposal.Next > ShortestStep * time.Value + 1e-200) : !finite, Outcome.NotFinite);
         outcome.SetWhen(taken & isLast, Outcome.Arrived);
+        var unresolved = RoundingGuard.Doubts(Pass, Chart, Options, Trial.End, Size, good) | (stiff & Pass.Precision.IsSingle);
+        outcome.SetWhen(unresolved, Outcome.Unresolved);
         return Pass.Until(outcome.Value > Outcome.Running);
     }
 
     private static Sym Shorter(Sym step, Sym limit) => limit.Is(double.PositiveInfinity) ? step : Min(limit, step);
+
+    private Cond HasArrived() => Pass.Precision.IsSingle
+        ? until - time.Start <= Pass.Sums.Remainder(fields.Time) - Pass.Sums.Remainder(fields.Until)
+        : time.Start >= until;
+
+    private void Move(Cond taken)
+    {
+        var end = tolerance.NotNegative(extinction.End);
+        if (!Pass.Precision.IsSingle)
+        {
+            time.SetWhen(taken, EndTime);
+            coordinates.SetWhen(taken, end);
+            return;
+        }
+
+        // Short steps would otherwise be lost in rounding, wholly or in part.
+        Pass.Sums.AddWhen(time, taken, Size);
+        Pass.Sums.SetWhen(time, taken & isLast, until, Pass.Sums.Remainder(fields.Until));
+        for (var i = 0; i < end.Length; i++)
+        {
+            Pass.Sums.AddWhen(coordinates[i], taken, Trial.Change[i]);
+            Pass.Sums.SetWhen(coordinates[i], end[i] == Trial.End[i] ? false : taken & Equal(end[i], 0), 0, 0);
+        }
+    }
 
     private Cond ProvesStiff(Cond taken)
     {

@@ -44,5 +44,8 @@ internal static class Outcome
     public const double StepLimit = 4;
     public const double NotFinite = 5;
 
+    /// <summary>Single precision cannot follow the orbit.</summary>
+    public const double Unresolved = 6;
+
     public static bool IsFailure(double outcome) => outcome >= StepLimit;
 }

@@ -35,6 +35,9 @@ internal sealed record StepProblem(Func<Sym, Sym[], Sym[]> Rates, Sym Time, Sym[
 /// <param name="SquaredStiffness">The square of the step times the fastest rate, given the same.</param>
 internal sealed record TrialStep(Sym[] End, Sym[] EndSlope, Interpolant[] Interpolants, Func<Sym[], Sym> SquaredError, Func<Sym[], Sym> SquaredStiffness)
 {
+    /// <summary>The end minus the start, before their sum is rounded. Only explicit methods give it.</summary>
+    public Sym[] Change { get; init; } = [];
+
     public Sym[] At(Sym share) => Array.ConvertAll(Interpolants, interpolant => interpolant.At(share));
 
     public static Sym SquaredNorm(IEnumerable<Sym> vector, Sym[] weights) =>

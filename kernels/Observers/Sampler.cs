@@ -18,13 +18,13 @@ internal sealed class Sampler : IStepObserver
     /// <param name="values">Where the states and then the observed expressions go.</param>
     public Sampler(IntegrationLoop loop, Field when, Field[] values)
     {
-        var time = loop.Pass.Read(when);
+        var (time, ahead) = (loop.Pass.Read(when), loop.TimeUntil(when));
         sample = Array.ConvertAll(loop.Start, _ => loop.Pass.Carry(0));
-        interpolated = loop.At((time - loop.Time) / loop.Size);
-        PausesBefore = loop.EndTime > time;
+        interpolated = loop.At(ahead / loop.Size);
+        PausesBefore = loop.Pass.Precision.IsSingle ? loop.Size > ahead : loop.EndTime > time;
 
         // A sample at the very end is the state that the loop arrives with.
-        Sym[] coordinates = [.. sample.Zip(loop.Start, (inside, arrived) => SymMath.Select(time > loop.Time, inside, arrived))];
+        Sym[] coordinates = [.. sample.Zip(loop.Start, (inside, arrived) => SymMath.Select(ahead > 0, inside, arrived))];
         loop.Pass.Write(values, loop.Chart.Evaluate([.. loop.Chart.System.States, .. loop.Observed], time, coordinates));
     }
 

@@ -40,10 +40,12 @@ internal sealed class Statistics : IStepObserver
     private readonly LoopVariable[] highest;
     private readonly LoopVariable[] integral;
     private readonly Sym[] increments;
+    private readonly ExactSums sums;
 
     public Statistics(IntegrationLoop loop, StatisticsFields fields)
     {
         var (pass, size) = (loop.Pass, loop.Start.Length);
+        sums = pass.Sums;
         (lowest, highest, integral) = (pass.Keep(fields.Lowest), pass.Keep(fields.Highest), pass.Keep(fields.Integral));
         var quantities = loop.Chart.Express([.. loop.Chart.System.States, .. loop.Observed]);
         Sym[] QuantitiesAt(Sym share, Sym[] coordinates) => quantities(loop.Inside(loop.Time + share * loop.Size), coordinates);
@@ -80,7 +82,10 @@ internal sealed class Statistics : IStepObserver
     {
         lowest.SetWhen(taken, Each(lowest.Length, i => Min(Courses[i].Lowest, lowest[i])));
         highest.SetWhen(taken, Each(highest.Length, i => Max(Courses[i].Highest, highest[i])));
-        integral.SetWhen(taken, Each(integral.Length, i => integral[i] + increments[i]));
+        for (var i = 0; i < integral.Length; i++)
+        {
+            sums.AddWhen(integral[i], taken, increments[i]);
+        }
     }
 
     /// <summary>

@@ -3,15 +3,34 @@ using SweepEngine.Symbolic;
 namespace SweepEngine.Kernels.Passes;
 
 /// <summary>A pass that finds its columns in a <see cref="Worksheet"/> by field rather than by position.</summary>
-internal sealed class SheetPass(Pass pass, Field[] inputs, Field[] outputs)
+internal sealed class SheetPass(Pass pass, Field[] inputs, Field[] outputs, (Field Whole, Field Remainder)[] splits)
 {
     public Pass Pass => pass;
 
     public void Run(IPassRunner runner, Worksheet sheet, Rows rows)
     {
-        if (rows.Count > 0)
+        if (rows.Count == 0)
         {
-            runner.Run(pass, Array.ConvertAll<double[], Feed>([.. sheet.Point, .. sheet[inputs]], column => column), sheet[outputs], rows);
+            return;
+        }
+
+        foreach (var split in splits)
+        {
+            var (whole, remainder) = (sheet[split.Whole], sheet[split.Remainder]);
+            foreach (var row in rows)
+            {
+                remainder[row] = float.IsFinite((float)whole[row]) ? whole[row] - (float)whole[row] : 0;
+            }
+        }
+
+        runner.Run(pass, Array.ConvertAll<double[], Feed>([.. sheet.Point, .. sheet[inputs]], column => column), sheet[outputs], rows);
+        foreach (var split in splits)
+        {
+            var (whole, remainder) = (sheet[split.Whole], sheet[split.Remainder]);
+            foreach (var row in outputs.Contains(split.Remainder) ? rows : default)
+            {
+                whole[row] += remainder[row];
+            }
         }
     }
 }
@@ -22,6 +41,10 @@ internal sealed class SheetPassBuilder(PassBuilder pass)
 {
     private readonly OrderedDictionary<Field, Sym> inputs = [];
     private readonly OrderedDictionary<Field, Sym> outputs = [];
+
+    public Precision Precision => pass.Precision;
+
+    public ExactSums Sums => field ??= new ExactSums(this);
 
     public Sym Read(Field field) => inputs.TryGetValue(field, out var input) ? input : inputs[field] = pass.Input();
 
@@ -53,9 +76,13 @@ internal sealed class SheetPassBuilder(PassBuilder pass)
         return variable;
     }
 
+    /// <summary>The column that a variable is read from and written back to, if there is one.</summary>
+    public Field? KeptIn(LoopVariable variable) =>
+        inputs.Keys.FirstOrDefault(field => inputs[field] == variable.Start && outputs.GetValueOrDefault(field) == variable.Value);
+
     public SheetPass Map() => Repeat(0);
 
-    public SheetPass Repeat(long steps) => new(pass.Repeat(steps, outputs.Values), [.. inputs.Keys], [.. outputs.Keys]);
+    public SheetPass Repeat(long steps) => new(pass.Repeat(steps, outputs.Values), [.. inputs.Keys], [.. outputs.Keys], Sums.Splits);
 
-    public SheetPass Until(Cond done) => new(pass.Until(done, outputs.Values), [.. inputs.Keys], [.. outputs.Keys]);
+    public SheetPass Until(Cond done) => new(pass.Until(done, outputs.Values), [.. inputs.Keys], [.. outputs.Keys], Sums.Splits);
 }

@@ -1,7 +1,9 @@
 using SweepEngine.Analyses.Equilibria;
+using SweepEngine.Analyses.Precisions;
 using SweepEngine.Analyses.Traits;
 using SweepEngine.Analyses.Trajectories;
 using SweepEngine.Studies;
+using SweepEngine.Symbolic;
 
 namespace SweepEngine.Analyses;
 
@@ -10,11 +12,15 @@ internal static class AnalysisCatalog
     /// <exception cref="InputException">The analysis cannot be done on this model.</exception>
     public static IAnalysis Create(StudyDefinition study) => study.Analysis switch
     {
-        AnalysisKind.Trajectory when FixedStepAnalysis.Suits(study) => new FixedStepAnalysis(study),
-        AnalysisKind.Trajectory => new TrajectoryAnalysis(study),
+        AnalysisKind.Trajectory when SinglePrecision.IsUsed(study) =>
+            new SingleFirstAnalysis(Trajectory(study, Precision.Single), Trajectory(study, Precision.Double)),
+        AnalysisKind.Trajectory => Trajectory(study, Precision.Double),
         AnalysisKind.Equilibrium => new EquilibriumAnalysis(study),
         AnalysisKind.Optimum => new OptimumAnalysis(study),
         AnalysisKind.Evaluate => new EvaluateAnalysis(study),
         _ => throw new InputException($"The analysis {study.Analysis} is not available."),
     };
+
+    private static IAnalysis Trajectory(StudyDefinition study, Precision precision) =>
+        FixedStepAnalysis.Suits(study) ? new FixedStepAnalysis(study, precision) : new TrajectoryAnalysis(study, precision);
 }

@@ -30,6 +30,9 @@ internal sealed class BatchSearch
 
     public EquilibriumSet Found { get; }
 
+    /// <summary>Whether single precision may be used. Cleared for the points where something seems to have been missed.</summary>
+    public bool MayBeRough { get; set; } = true;
+
     /// <summary>Solves on one face from one of the spread starts.</summary>
     public void TryFace(long face, int start, Rows rows)
     {
@@ -139,7 +142,15 @@ internal sealed class BatchSearch
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Solve(Rows rows)
     {
-        kernels.Solver.Run(runner, Sheet, rows);
+        if (MayBeRough && kernels.RoughSolver is { } rough)
+        {
+            rough.Run(runner, Sheet, rows);
+        }
+        else
+        {
+            kernels.Solver.Run(runner, Sheet, rows);
+        }
+
         foreach (var row in rows)
         {
             if (verdict[row] == NewtonVerdict.Uninvadable)

@@ -27,6 +27,11 @@ internal sealed class EquilibriumKernels
 
         var (pass, system) = Begin("newton");
         Solver = Newton.Build(pass, system, Faces.CanVanish, Laws, Fields);
+        if (study.Analysis == AnalysisKind.Equilibrium && SinglePrecision.IsUsed(study))
+        {
+            (pass, system) = Begin("rough_newton", Precision.Single);
+            RoughSolver = new RoughSolver(Newton.BuildRough(pass, system, Faces.CanVanish, Laws, Fields), Solver, Fields);
+        }
 
         (pass, system) = Begin("jacobian");
         Spectrum = new Spectrum(pass, Jacobian(system, pass.Read(Fields.Solution), ignored is null ? null : pass.Read(ignored)), name => Begin(name).Pass);
@@ -42,10 +47,13 @@ internal sealed class EquilibriumKernels
 
     public SheetPass Solver { get; }
 
+    /// <summary>Does the work of <see cref="Solver"/> mostly in single precision, if the study asks for that.</summary>
+    public RoughSolver? RoughSolver { get; }
+
     /// <summary>Of the Jacobian at the state in <see cref="NewtonFields.Solution"/>.</summary>
     public Spectrum Spectrum { get; }
 
-    public IEnumerable<Pass> Passes => [Solver.Pass, .. Spectrum.Passes];
+    public IEnumerable<Pass> Passes => [.. RoughSolver is null ? [] : new[] { RoughSolver.Pass }, Solver.Pass, .. Spectrum.Passes];
 
     /// <summary>Takes the conserved totals from a state. Call it before solving.</summary>
     public void SetTotals(Worksheet sheet, Feed[] state)
@@ -60,9 +68,9 @@ internal sealed class EquilibriumKernels
         }
     }
 
-    private (SheetPassBuilder Pass, OdeSystem System) Begin(string name)
+    private (SheetPassBuilder Pass, OdeSystem System) Begin(string name, Precision? precision = null)
     {
-        var pass = new PassBuilder(name);
+        var pass = new PassBuilder(name, precision);
         return (new SheetPassBuilder(pass), Community.At(new PointInputs(pass, study), time: 0));
     }
 

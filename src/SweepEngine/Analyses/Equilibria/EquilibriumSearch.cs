@@ -60,7 +60,8 @@ internal sealed class EquilibriumSearch
             // An equilibrium and its saddle are born together, so nothing betrays a missed pair with more species.
             TryFaces(search, faces, FirstStarts, SecondStarts, sheet.AllRows, largerOnly: true);
             search.Classify();
-            TryFaces(search, faces, FirstStarts, AllStarts, sheet.AllRows.Where(row => IndexSum(found, row) != 1), largerOnly: false);
+            search.MayBeRough = false;
+            TryFaces(search, faces, Kernels.RoughSolver is null ? FirstStarts : 0, AllStarts, sheet.AllRows.Where(row => IndexSum(found, row) != 1), largerOnly: false);
         }
         else
         {
@@ -71,6 +72,7 @@ internal sealed class EquilibriumSearch
         }
 
         search.Classify();
+        search.MayBeRough = false;
         WalkFromOrbits(search, runner, sheet.AllRows.Where(row => Kernels.Faces.Listed is null || IndexSum(found, row) < 1));
         search.Classify();
         return found;

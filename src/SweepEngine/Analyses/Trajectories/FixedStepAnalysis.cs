@@ -1,3 +1,4 @@
+using SweepEngine.Analyses.Structure;
 using SweepEngine.Kernels;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Methods;
@@ -5,6 +6,7 @@ using SweepEngine.Kernels.Passes;
 using SweepEngine.Planning;
 using SweepEngine.Results;
 using SweepEngine.Studies;
+using SweepEngine.Symbolic;
 
 namespace SweepEngine.Analyses.Trajectories;
 
@@ -15,17 +17,19 @@ internal sealed class FixedStepAnalysis : IAnalysis
     private readonly Field[] finals;
     private readonly SheetPass integration;
 
-    public FixedStepAnalysis(StudyDefinition study)
+    public FixedStepAnalysis(StudyDefinition study, Precision? precision = null)
     {
         var model = study.Model;
         states = model.States.Length;
         finals = Field.Many(study.Reported().Length);
         Tables = [new(ResultTable.Points, [PointStatus.Column, .. study.Columns("final")])];
 
-        var pass = new PassBuilder("rk4");
+        var pass = new PassBuilder("rk4", precision);
         var point = new PointInputs(pass, study);
-        var system = new OdeSystem(model.States, model.Time, point.Bind(model.Rates), [], [], point.Start);
-        var options = new SolverOptions(Tableaux.Rk4(), null, study.Time.End!.Value, 0, 0) { FixedStep = study.Solver.Step };
+        var system = pass.Precision.IsSingle
+            ? new Community(study).At(point)
+            : new OdeSystem(model.States, model.Time, point.Bind(model.Rates), [], [], point.Start);
+        var options = new SolverOptions(Tableaux.Rk4(), null, study.Time.End!.Value, SinglePrecision.DefaultRtol, 0) { FixedStep = study.Solver.Step };
         var reported = point.Bind([.. study.Reported().Select(name => model.Find(name)!)]);
         integration = FixedStepPass.Build(new SheetPassBuilder(pass), system, options, reported, finals);
     }

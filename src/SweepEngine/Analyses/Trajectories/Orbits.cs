@@ -3,6 +3,7 @@ using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Methods;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Studies;
+using SweepEngine.Symbolic;
 
 namespace SweepEngine.Analyses.Trajectories;
 
@@ -10,14 +11,15 @@ namespace SweepEngine.Analyses.Trajectories;
 internal sealed class Orbits
 {
     private readonly StudyDefinition study;
+    private readonly Precision precision;
 
-    public Orbits(StudyDefinition study, Community community, double horizon, double defaultRtol, long defaultMaxSteps)
+    public Orbits(StudyDefinition study, Community community, double horizon, double defaultRtol, long defaultMaxSteps, Precision? precision = null)
     {
-        this.study = study;
+        (this.study, this.precision) = (study, precision ?? Precision.Double);
         Community = community;
         Fields = new OrbitFields(community.Size);
         var solver = study.Solver;
-        var rtol = solver.Rtol ?? defaultRtol;
+        var rtol = solver.Rtol ?? (this.precision.IsSingle ? SinglePrecision.DefaultRtol : defaultRtol);
         IStepper stepper = solver.Method switch
         {
             SolverMethod.Rk4 => Tableaux.Rk4(),
@@ -27,6 +29,7 @@ internal sealed class Orbits
             _ => rtol < 1e-6 ? Tableaux.Dop853() : Tableaux.Dopri5(),
         };
         var maxSteps = solver.MaxSteps ?? (solver.Step is null ? defaultMaxSteps : long.MaxValue);
+        maxSteps = this.precision.IsSingle ? Math.Min(maxSteps, SinglePrecision.MostSteps) : maxSteps;
         Options = new SolverOptions(stepper, solver.Method == SolverMethod.Auto ? new Rodas5() : null, horizon, rtol, maxSteps)
         {
             Atol = solver.Atol,
@@ -46,7 +49,7 @@ internal sealed class Orbits
 
     public Integrator Integrator(string name, Func<IntegrationLoop, IStepObserver[]> observe) => new(Options, Fields, stepper =>
     {
-        var pass = new PassBuilder($"{name}_{stepper.Name}");
+        var pass = new PassBuilder($"{name}_{stepper.Name}", precision);
         var point = new PointInputs(pass, study);
         var observed = point.Bind([.. study.Observe.Select(expression => study.Model.Find(expression)!)]);
         var loop = new IntegrationLoop(new SheetPassBuilder(pass), Community.At(point), observed, stepper, Options, Fields);
@@ -71,6 +74,7 @@ internal sealed class Orbits
     {
         Outcome.StepLimit => PointStatus.StepLimit,
         Outcome.NotFinite => PointStatus.NotFinite,
+        Outcome.Unresolved => PointStatus.NoConvergence,
         _ => PointStatus.Ok,
     };
 }

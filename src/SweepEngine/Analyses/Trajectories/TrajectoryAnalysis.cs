@@ -30,11 +30,11 @@ internal sealed class TrajectoryAnalysis : IAnalysis
     private readonly Field sampleTime = new();
     private readonly Field nearSingularity = new();
 
-    public TrajectoryAnalysis(StudyDefinition study)
+    public TrajectoryAnalysis(StudyDefinition study, Precision? precision = null)
     {
         this.study = study;
         var end = study.Time.End!.Value;
-        orbits = new Orbits(study, new Community(study), end, DefaultRtol, DefaultMaxSteps);
+        orbits = new Orbits(study, new Community(study), end, DefaultRtol, DefaultMaxSteps, precision);
         sampleTimes = study.Time.Samples ?? [];
         var count = study.Reported().Length;
         (statistics, finals, sampled) = (new StatisticsFields(count), Field.Many(count), Field.Many(count));

@@ -50,6 +50,11 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         study = study with { Plots = PlotReader.ReadAll(draft.Top.Tables("plot"), study, problems) };
         problems.ThrowIfAny();
         checks.WarnOfUnusedParameters(study, parameters);
+        if (study.Solver.SinglePrecision && SinglePrecision.Obstacle(study) is { } obstacle)
+        {
+            problems.Warn(draft.Table("solver").Keyword("precision")!.Place, $"This study runs in double precision, because {obstacle}.");
+        }
+
         return study with { Warnings = problems.Warnings };
     }
 

@@ -1,0 +1,68 @@
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Planning;
+using SweepEngine.Results;
+using SweepEngine.Studies;
+
+namespace SweepEngine.Analyses.Precisions;
+
+/// <summary>Computes every point in single precision, and again in double each one that leaves any value null.</summary>
+/// <param name="inSingle">Fails every point that it has doubts about. Its tables have the same number of rows for each point.</param>
+/// <param name="inDouble">The same analysis, as the study would have it without <c>precision</c>.</param>
+internal sealed class SingleFirstAnalysis(IAnalysis inSingle, IAnalysis inDouble) : IAnalysis
+{
+    public IReadOnlyList<ResultTable> Tables => inDouble.Tables;
+
+    public IEnumerable<Pass> Passes => inSingle.Passes.Concat(inDouble.Passes);
+
+    public ResultRows[] Run(PointBatch batch, IPassRunner runner)
+    {
+        var results = inSingle.Run(batch, runner);
+        var doubtful = Doubtful(batch, results);
+        if (doubtful.Length == 0)
+        {
+            return results;
+        }
+
+        var again = new PointBatch(doubtful.Length, [.. batch.Columns.Select(column => Array.ConvertAll(doubtful, row => column[row]))]);
+        foreach (var (table, rows, better) in Tables.Zip(results, inDouble.Run(again, runner)))
+        {
+            foreach (var (column, replacements) in rows.Columns.Zip(better.Columns))
+            {
+                for (var i = 0; i < doubtful.Length; i++)
+                {
+                    replacements.AsSpan(i * table.RowsPerPoint, table.RowsPerPoint).CopyTo(column.AsSpan(doubtful[i] * table.RowsPerPoint));
+                }
+            }
+        }
+
+        return results;
+    }
+
+    private int[] Doubtful(PointBatch batch, ResultRows[] results)
+    {
+        var isDoubtful = new bool[batch.Count];
+        foreach (var column in batch.Columns)
+        {
+            for (var row = 0; row < batch.Count; row++)
+            {
+                isDoubtful[row] |= !SinglePrecision.Holds(column[row]);
+            }
+        }
+
+        foreach (var (table, rows) in Tables.Zip(results))
+        {
+            foreach (var column in rows.Columns)
+            {
+                for (var row = 0; row < rows.Count; row++)
+                {
+                    if (double.IsNaN(column[row]))
+                    {
+                        isDoubtful[row / table.RowsPerPoint] = true;
+                    }
+                }
+            }
+        }
+
+        return [.. Enumerable.Range(0, batch.Count).Where(row => isDoubtful[row])];
+    }
+}

@@ -1,0 +1,48 @@
+using SweepEngine.Input;
+using SweepEngine.Symbolic;
+
+namespace SweepEngine.Studies;
+
+/// <summary>Which studies can make use of <c>precision = "single"</c>. The others run in double, with a warning.</summary>
+internal static class SinglePrecision
+{
+    public const double DefaultRtol = 1e-5;
+
+    /// <summary>Just short of where single precision stops counting.</summary>
+    public const long MostSteps = 16_000_000;
+
+    private const double TightestRtol = 1e-6;
+
+    /// <summary>A set of states is a number with a bit for each.</summary>
+    private const int MostStatesInASet = 24;
+
+    public static bool IsUsed(StudyDefinition study) => study.Solver.SinglePrecision && Obstacle(study) is null;
+
+    /// <summary>Whether an input is moderate enough for products of a few such to stay in range.</summary>
+    public static bool Holds(double value) => Math.Abs(value) is 0 or (>= 1e-12 and <= 1e12);
+
+    /// <summary>Why a study runs in double precision all the same, or null if it need not.</summary>
+    public static string? Obstacle(StudyDefinition study) => study.Analysis switch
+    {
+        AnalysisKind.Trajectory => ObstacleToIntegration(study),
+        AnalysisKind.Equilibrium => study.Model.States.Length > MostStatesInASet ? $"it has more than {MostStatesInASet} states" : null,
+        _ => $"the {study.Analysis.ToString().ToLowerInvariant()} analysis needs it",
+    };
+
+    private static string? ObstacleToIntegration(StudyDefinition study)
+    {
+        var (model, solver) = (study.Model, study.Solver);
+        var nodes = Graph.Order([.. model.Rates, .. study.Observe.Select(name => model.Find(name)!)]);
+        var numbers = nodes.Where(node => node.IsConstant).Select(node => node.Value).Concat(study.Plan.Fixed.Values);
+        return solver switch
+        {
+            { Rtol: < TightestRtol } => $"an rtol below {Numbers.Brief(TightestRtol)} needs it",
+            { Method: SolverMethod.Rodas5 } => "the stiff method needs it",
+            _ when study.Time.End / solver.Step > MostSteps => $"it takes more than {Numbers.Grouped(MostSteps)} steps",
+            _ when nodes.Contains(model.Time) => "its equations read the time, whose phase would be lost",
+            _ when numbers.Where(number => double.IsFinite(number) && !Holds(number)).ToList() is [var extreme, ..] =>
+                $"the number {Numbers.Brief(extreme)} is too far from 1",
+            _ => null,
+        };
+    }
+}

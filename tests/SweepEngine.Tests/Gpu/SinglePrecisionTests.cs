@@ -1,0 +1,168 @@
+using SweepEngine.Analyses;
+using SweepEngine.Kernels.Cpu;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Studies;
+using SweepEngine.Tests.Analyses;
+
+namespace SweepEngine.Tests.Gpu;
+
+public class SinglePrecisionTests
+{
+    private const string Rk4 = "method = 'rk4'\nstep = 0.01";
+
+    private const string Logistic = """
+        equations = "x' = r * x * (1 - x)"
+        parameters.r = { from = 0.1, to = 2, count = 40 }
+        initial.x = 0.01
+        time.end = 10
+        """;
+
+    private const string PredatorAndPrey = """
+        equations = '''
+        eaten = 5 * R / (1 + 15 * R)
+        dR/dt = 0.5 * R * (1 - R / K) - eaten * C
+        dC/dt = (0.5 * eaten - 0.05) * C
+        '''
+        initial = { R = 0.05, C = 0.1 }
+
+        """;
+
+    [Theory]
+    [InlineData("", 1e-4)]
+    [InlineData("atol = 1e-8", 1e-4)]
+    [InlineData("method = 'dop853'", 1e-4)]
+    [InlineData(Rk4, 1e-6)]
+    public void AnOrdinaryTrajectoryIsAccurateAndNeedsNoDouble(string solver, double tolerance)
+    {
+        var study = Single("trajectory", Logistic, solver);
+        Assert.All(new Computed(study).Points, row => row.AssertClose("x_final", 1 / (1 + 99 * Math.Exp(-10 * row["r"])), tolerance));
+        Assert.Equal((40, 0), RowsRun(study));
+    }
+
+    [Theory]
+    [InlineData("time.end = 20000")]
+    [InlineData("time = { end = 20000, window = [19999.999, 20000] }")]
+    public void MillionsOfStepsTooSmallToChangeASingleStillAddUp(string time)
+    {
+        var study = Single("trajectory", $"equations = \"x' = 1e-6\"\ninitial.x = 1\n{time}", Rk4);
+        var row = new Computed(study).Only;
+        Assert.All(row.Columns.Skip(1), column => row.AssertClose(column.Name, 1.02, 2e-7));
+        Assert.Equal(0, RowsRun(study).InDouble);
+    }
+
+    [Fact]
+    public void LateSamplesAndWindowsKeepTheirTimes()
+    {
+        // At 100,000 a single counts in steps of 0.008.
+        const string Clock = """
+            equations = "x' = 1"
+            initial.x = -100000
+            time = { end = 100000.004, window = [100000.001, 100000.003], samples = [100000.001, 100000.002, 100000.004] }
+            """;
+        var study = Single("trajectory", Clock, "longest_step = 10");
+        var run = new Computed(study);
+
+        // The state itself is good to a share of the distance it has come, so its changes are what tell the times.
+        var last = run.Only["x_final"];
+        Assert.Equal(0.004, last, 2e-7 * 100000);
+        Assert.All(run["samples"], row => row.AssertClose("x_t", last - (100000.004 - row["t"]), 0, 1e-8));
+        run.Only.AssertClose("x_mean", last - 0.002, 0, 1e-8);
+        Assert.Equal(0, RowsRun(study).InDouble);
+    }
+
+    [Theory]
+    [InlineData("x' = -p * x", 200, "")]
+    [InlineData("x' = -p * x", 200, Rk4)]
+    [InlineData("x' = p * x", 200, "")]
+    [InlineData("x' = x * ((1e7 + p) - 1e7)", 1.1, "")]
+    [InlineData("x' = x * ((1e7 + p) - 1e7)", 1.1, Rk4)]
+    [InlineData("x' = p * (2 - x)", 1e7, "")]
+    [InlineData("x' = p * x^2", 3, "")]
+    [InlineData("x' = sin(p * x)", 5000, "")]
+    [InlineData("x' = p", 1e-40, "")]
+    public void APointThatSingleCannotResolveGetsTheResultOfDouble(string equation, double hard, string solver)
+    {
+        var model = FormattableString.Invariant($"equations = \"{equation}\"\nparameters.p = [{hard:R}]\ninitial.x = 1\ntime.end = 1");
+        var inDouble = new Computed(Single("trajectory", model, solver).Replace("single", "double")).Only;
+        Assert.Equal(inDouble.Values, new Computed(Single("trajectory", model, solver)).Only.Values);
+    }
+
+    [Fact]
+    public void RedonePointsTakeTheirOwnRowsAmongTheOthers()
+    {
+        const string Decay = "equations = \"x' = -p * x\"\nparameters.p = [1, 200, 2, 300]\ninitial.x = 1\ntime = { end = 1, samples = [0.1, 0.9] }";
+        var run = new Computed(Single("trajectory", Decay));
+
+        Assert.All(run.Points, row => row.AssertClose("x_final", Math.Exp(-row["p"]), 1e-5));
+        Assert.All(run["samples"], row => row.AssertClose("x_t", Math.Exp(-row["p"] * row["t"]), 1e-5));
+    }
+
+    [Fact]
+    public void EquilibriaArePolishedAndClassifiedInDouble()
+    {
+        // The consumer enters at K = 1/35 and cycles from K = 13/105; a single cannot tell these pairs apart.
+        double[] capacities = [0.01, (1 - 1e-9) / 35, (1 + 1e-9) / 35, 0.1, (13 - 1e-8) / 105, (13 + 1e-8) / 105, 1];
+        var study = Single("equilibrium", $"{PredatorAndPrey}parameters.K = [{string.Join(", ", capacities.Select(Computed.Number))}]");
+
+        Assert.All(new Computed(study).Points, row =>
+        {
+            row.AssertClose("R_eq", Math.Min(row["K"], 1.0 / 35), 1e-14);
+            row.AssertText("present", row["K"] > 1.0 / 35 ? "R+C" : "R");
+            row.AssertText("regime", row["K"] > 13.0 / 105 ? "unstable" : "stable");
+        });
+        Assert.NotEqual(0, RowsRun(study).InSingle);
+    }
+
+    [Fact]
+    public void AStabilityMapIsTheSameInBothPrecisions()
+    {
+        var study = Single("equilibrium", """
+            model = "foraging-mode"
+            parameters = { K = { from = 1, to = 10, count = 60 }, theta = { from = 0, to = 5, count = 60 } }
+            """);
+        foreach (var (expected, actual) in new Computed(study.Replace("single", "double")).Points.Zip(new Computed(study).Points))
+        {
+            Assert.All(expected.Columns, column => actual.AssertClose(column.Name, expected[column.Name], 1e-9, 1e-12));
+        }
+    }
+
+    [Theory]
+    [InlineData("x' = cos(t)", "", "read the time")]
+    [InlineData("x' = -x", "rtol = 1e-9", "rtol")]
+    [InlineData("x' = -x", "method = 'rodas5'", "stiff")]
+    [InlineData("x' = -x + 1e-50", "", "too far from 1")]
+    public void AStudyThatSingleCannotServeSaysSoAndRunsInDouble(string equation, string solver, string reason)
+    {
+        var study = Single("trajectory", $"equations = \"{equation}\"\ninitial.x = 1\ntime.end = 1", solver);
+        Assert.Contains(reason, Assert.Single(StudyLoader.Parse(study).Warnings));
+        Assert.Equal(0, RowsRun(study).InSingle);
+    }
+
+    private static string Single(string analysis, string model, string solver = "") =>
+        $"analysis = '{analysis}'\n{model}\n[solver]\nprecision = 'single'\n{solver}";
+
+    private static (int InSingle, int InDouble) RowsRun(string text)
+    {
+        var study = StudyLoader.Parse(text);
+        using var backend = new CpuBackend(1);
+        using var runner = new CountingRunner(backend.CreateRunner(0, CancellationToken.None));
+        AnalysisCatalog.Create(study).Run(study.Plan.Batch(0, (int)study.Plan.Count), runner);
+        return (runner.InSingle, runner.InDouble);
+    }
+
+    private sealed class CountingRunner(IPassRunner inner) : IPassRunner
+    {
+        public int InSingle { get; private set; }
+
+        public int InDouble { get; private set; }
+
+        public void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
+        {
+            InSingle += pass.Precision.IsSingle ? rows.Count : 0;
+            InDouble += pass.Precision.IsSingle ? 0 : rows.Count;
+            inner.Run(pass, inputs, outputs, rows);
+        }
+
+        public void Dispose() => inner.Dispose();
+    }
+}
