@@ -1,4 +1,5 @@
 using SweepEngine.Analyses.Equilibria;
+using SweepEngine.Analyses.Hydra;
 using SweepEngine.Analyses.Precisions;
 using SweepEngine.Analyses.Traits;
 using SweepEngine.Analyses.Trajectories;
@@ -15,6 +16,7 @@ internal static class AnalysisCatalog
         AnalysisKind.Trajectory when SinglePrecision.IsUsed(study) =>
             new SingleFirstAnalysis(Trajectory(study, Precision.Single), Trajectory(study, Precision.Double)),
         AnalysisKind.Trajectory => Trajectory(study, Precision.Double),
+        AnalysisKind.Equilibrium when study.Hydra.Count > 0 => new EquilibriumHydra(study, new EquilibriumAnalysis(study)),
         AnalysisKind.Equilibrium => new EquilibriumAnalysis(study),
         AnalysisKind.Optimum => new OptimumAnalysis(study),
         AnalysisKind.Evaluate => new EvaluateAnalysis(study),

@@ -1,4 +1,7 @@
 using SweepEngine.Analyses;
+using SweepEngine.Analyses.Equilibria;
+using SweepEngine.Analyses.Hydra;
+using SweepEngine.Contours.Boundaries;
 using SweepEngine.Input;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Results;
@@ -54,7 +57,7 @@ internal static class ContourTable
         using var prober = new Prober(grid, analysis, backend, cancellation);
         var results = new GridResults(run, prober, cancellation);
         using var writer = new ContourWriter(run, grid);
-        Trace(Tracers(study, prober, results, solved), grid, results, writer, mostCrossings);
+        Trace(Tracers(study, analysis, prober, results, solved), grid, results, writer, mostCrossings);
         writer.Commit();
     }
 
@@ -62,9 +65,10 @@ internal static class ContourTable
 
     private static bool Fits(ContourGrid grid) => grid.Directions is 1 or 2 && grid.Stride(0) <= LongestRow;
 
-    private static Tracer[] Tracers(StudyDefinition study, Prober prober, GridResults results, bool solved)
+    private static Tracer[] Tracers(StudyDefinition study, IAnalysis analysis, Prober prober, GridResults results, bool solved)
     {
-        Tracer? regimes = null;
+        var equilibria = (analysis as EquilibriumHydra)?.Equilibria ?? analysis as EquilibriumAnalysis;
+        Tracer? regimes = equilibria is null ? null : new BoundaryTracer(study, equilibria.Search, prober);
         var zones = prober.Columns.Index().Where(column => column.Item.Kind == ColumnKind.Flag).Select(flag =>
             new HydraTracer(prober, flag.Index, new Family(ContourKind.Hydra, results.StoredName(flag.Index)), regimes));
         var isoclines = study.Contours.Select(request => IsoclineTracer.For(request, prober, results, solved));

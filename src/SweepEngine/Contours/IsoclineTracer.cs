@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using SweepEngine.Analyses.Equilibria;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Studies;
 
@@ -21,7 +22,7 @@ internal sealed class IsoclineTracer(Prober prober, MaskedColumn source, MaskedC
     public static IsoclineTracer For(ContourRequest request, Prober prober, GridResults results, bool solved)
     {
         var column = prober.Column(request.Column);
-        var probed = request.StableOnly ? new MaskedColumn(column, prober.Column("regime"), 0) : new MaskedColumn(column);
+        var probed = request.StableOnly ? new MaskedColumn(column, prober.Column("regime"), EquilibriumAnalysis.Stable) : new MaskedColumn(column);
         var levels = request.Levels.Count > 0
             ? request.Levels
             : Levels.Spread(request.LevelCount, results.Stored(probed), results.ReadStored([.. probed.Columns]));

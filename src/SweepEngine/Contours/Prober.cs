@@ -19,7 +19,7 @@ internal sealed class Prober(ContourGrid grid, IAnalysis analysis, Lazy<IBackend
     /// <summary>The analysis's own columns of <c>points</c>.</summary>
     public IReadOnlyList<ResultColumn> Columns => analysis.Tables[0].Columns;
 
-    public int Column(string name) => Columns.Index().First(column => column.Item.Name == name).Index;
+    public int Column(string name) => analysis.Tables[0].IndexOf(name);
 
     /// <summary>The analysis's columns at these places.</summary>
     public double[][] Results(IReadOnlyList<Spot> spots, IPassRunner runner) => analysis.Run(grid.Batch(spots), runner)[0].Columns;

@@ -7,6 +7,9 @@ namespace SweepEngine.Results;
 internal sealed record ResultTable(string Name, IReadOnlyList<ResultColumn> Columns, int RowsPerPoint = 1)
 {
     public const string Points = "points";
+
+    /// <summary>The position of a column that the table is known to have.</summary>
+    public int IndexOf(string column) => Columns.Index().First(candidate => candidate.Item.Name == column).Index;
 }
 
 /// <summary>One batch's rows of a <see cref="ResultTable"/>. The arrays may be longer than <paramref name="Count"/>.</summary>

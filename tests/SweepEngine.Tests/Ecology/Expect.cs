@@ -1,4 +1,3 @@
-using System.Globalization;
 using SweepEngine.Tests.Support;
 
 namespace SweepEngine.Tests.Ecology;
@@ -26,8 +25,4 @@ internal static class Expect
     /// <summary>Where along its one range a run has contours that meet a condition in SQL, rising.</summary>
     public static double[] Places(this TestRun run, string axis, string condition = "true") =>
         [.. run.Query($"select * from contours where {condition}").Select(row => row[axis]).Order()];
-
-    /// <summary>A <c>[cases]</c> table with a case for each row, which sets these columns.</summary>
-    public static string Cases(IEnumerable<ReferenceRow> rows, params string[] columns) => "\n[cases]\n" + string.Concat(rows.Select((row, i) =>
-        $"row{i} = {{ {string.Join(", ", columns.Select(column => $"{column} = {row[column].ToString("R", CultureInfo.InvariantCulture)}"))} }}\n"));
 }

@@ -1,6 +1,7 @@
 using SweepEngine.Runs;
 using SweepEngine.Studies;
 using SweepEngine.Tests.Support;
+using static SweepEngine.Tests.Analyses.Computed;
 using static SweepEngine.Tests.Ecology.Expect;
 
 namespace SweepEngine.Tests.Ecology;

@@ -1,0 +1,83 @@
+using System.Numerics;
+using SweepEngine.Analyses;
+using SweepEngine.Analyses.Equilibria;
+using SweepEngine.Kernels.Equilibria;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Studies;
+
+namespace SweepEngine.Contours.Boundaries;
+
+/// <summary>Finds equilibria at places on a grid's edges, a batch at a time, with the equilibrium analysis's own passes.</summary>
+internal sealed class BranchSolver(StudyDefinition study, EquilibriumSearch search, ContourGrid grid)
+{
+    /// <summary>The equilibria that boundaries are drawn for: the governing one, and any other that is not unstable.</summary>
+    public IEnumerable<List<Equilibrium>> Search(Spot[] spots, IPassRunner runner)
+    {
+        var batch = grid.Batch(spots);
+        var (found, initial) = (search.Run(batch, runner), study.InitialState(batch.Columns));
+        for (var row = 0; row < spots.Length; row++)
+        {
+            var governing = GoverningEquilibrium.Choose(found, row, search.Kernels.Community.IsSpecies, initial);
+            var equilibria = new List<Equilibrium>();
+            for (var index = 0; index < found.Counts[row]; index++)
+            {
+                var layer = found.Layers[index];
+                if (index == governing || (layer.Sign[row] <= 0 && double.IsFinite(layer.LeadingReal[row])))
+                {
+                    var leading = new Complex(layer.LeadingReal[row], layer.LeadingImaginary[row]);
+                    equilibria.Add(new Equilibrium(Row(layer.State, row), Invaders: 0, layer.Sign[row] > 0, leading));
+                }
+            }
+
+            yield return equilibria;
+        }
+    }
+
+    /// <summary>For each place, what Newton's method reaches from a nearby equilibrium, with the same species present.</summary>
+    /// <param name="starts">The places, and the equilibria to start from.</param>
+    /// <param name="runner">This thread's runner.</param>
+    /// <param name="classify">Whether the eigenvalues are wanted too.</param>
+    public Equilibrium?[] Solve(IReadOnlyList<(Spot Spot, Equilibrium From)> starts, IPassRunner runner, bool classify = true)
+    {
+        var (kernels, fields, spectrum) = (search.Kernels, search.Kernels.Fields, search.Kernels.Spectrum);
+        var sheet = new Worksheet(starts.Count, grid.Batch([.. starts.Select(start => start.Spot)]).Columns);
+        var guess = sheet[fields.Guess];
+        for (var row = 0; row < starts.Count; row++)
+        {
+            for (var i = 0; i < guess.Length; i++)
+            {
+                guess[i][row] = starts[row].From.State[i];
+            }
+        }
+
+        kernels.SetTotals(sheet, study.InitialState(sheet.Point));
+        kernels.Solver.Run(runner, sheet, sheet.AllRows);
+        var verdict = sheet[fields.Verdict];
+        var converged = sheet.AllRows.Where(row => verdict[row] != NewtonVerdict.Failed);
+        if (classify)
+        {
+            spectrum.Run(runner, sheet, converged);
+        }
+
+        var (solution, invaders, sign) = (sheet[fields.Solution], sheet[fields.Unsettled], sheet[spectrum.Sign]);
+        var (real, imaginary) = (sheet[spectrum.LeadingReal], sheet[spectrum.LeadingImaginary]);
+        var solved = new Equilibrium?[starts.Count];
+        foreach (var row in converged.Where(row => double.IsFinite(real[row])))
+        {
+            solved[row] = new Equilibrium(Row(solution, row), (long)invaders[row], sign[row] > 0, new Complex(real[row], imaginary[row]));
+        }
+
+        return solved;
+    }
+
+    private static double[] Row(double[][] columns, int row)
+    {
+        var values = new double[columns.Length];
+        for (var i = 0; i < values.Length; i++)
+        {
+            values[i] = columns[i][row];
+        }
+
+        return values;
+    }
+}
