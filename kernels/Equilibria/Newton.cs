@@ -42,7 +42,7 @@ internal sealed class Newton
     private Newton(OdeSystem system, Sym[] guess, ConservationLaws laws, Sym[] totals)
     {
         this.system = system;
-        typical = Each(system.Size, i => Select(Equal(system.Start[i], 0), 1, Abs(system.Start[i])));
+        typical = Each(system.Size, system.Typical);
         present = Each(system.Size, i => system.IsSpecies[i] ? guess[i] > 0 : true);
         var pull = laws.Pull(system, totals, typical);
         equations = Factoring.Apply(

@@ -24,10 +24,12 @@ internal sealed class IntegrationLoop
     private readonly OrbitFields fields;
     private readonly IStepper stepper;
     private readonly LoopVariable time;
+    private readonly LoopVariable steps;
     private readonly LoopVariable proposal;
     private readonly LoopVariable[] coordinates;
     private readonly Tolerance tolerance;
     private readonly Extinction extinction;
+    private readonly Sym[] slope;
     private readonly Sym until;
     private readonly Cond isLast;
 
@@ -44,6 +46,7 @@ internal sealed class IntegrationLoop
         tolerance = new Tolerance(Chart, options);
         var forcing = new Forcing(system, observed);
         (until, time, coordinates) = (pass.Read(fields.Until), pass.Keep(fields.Time), pass.Keep(fields.Coordinates));
+        steps = pass.Keep(fields.StepCount);
         Start = coordinates.Values();
 
         var firstState = pass.Read(fields.Coordinates);
@@ -62,7 +65,7 @@ internal sealed class IntegrationLoop
         Inside = at => options.FixedStep is null ? forcing.Inside(at, time, Size) : at;
         var slopeSurvives = stepper.GivesEndSlope && !forcing.HasJumps && options.ExtinctBelow is null;
         CarriedSlope = slopeSurvives ? Array.ConvertAll(firstSlope, pass.Carry) : [];
-        var slope = slopeSurvives ? CarriedSlope.Values() : Rates(time, Start);
+        slope = slopeSurvives ? CarriedSlope.Values() : Rates(time, Start);
         Trial = stepper.Step(new StepProblem(Rates, time, Start, slope, Size, tolerance.PivotWeights(Start)));
         Weights = tolerance.Weights(Start, Trial.End, Size < 1e-10 * time.Value);
         extinction = new Extinction(system, options, Start, Trial);
@@ -84,6 +87,9 @@ internal sealed class IntegrationLoop
 
     /// <summary>The slopes at <see cref="Start"/> if the last step handed them on; otherwise empty.</summary>
     public LoopVariable[] CarriedSlope { get; }
+
+    /// <summary>The steps tried so far, not counting this one.</summary>
+    public Sym StepCount => steps;
 
     public Sym Size { get; }
 
@@ -116,7 +122,6 @@ internal sealed class IntegrationLoop
         Move(taken);
         CarriedSlope.SetWhen(taken, Trial.EndSlope);
         Array.ForEach(observers, observer => observer.Record(good, taken));
-        var steps = Pass.Keep(fields.StepCount);
         steps.SetWhen(!held, steps.Value + 1);
         if (adaptive)
         {
@@ -173,7 +178,12 @@ internal sealed class IntegrationLoop
         }
 
         // At tight tolerances a stiff component holds the step down from well inside the stability limit.
-        var limited = Trial.SquaredStiffness(Weights) > Math.Pow(0.5 * stepper.StabilityLimit, 2);
+        var limited = Trial.SquaredStiffness(Weights) > Math.Pow(0.3 * stepper.StabilityLimit, 2);
+
+        // The stiff method gains nothing unless the solution bends so little that it could take much longer steps.
+        var bend = Size * Size * TrialStep.SquaredNorm(Trial.EndSlope.Zip(slope, (last, first) => last - first), Weights);
+        var turn = bend / (bend + Size * Size * TrialStep.SquaredNorm(slope, Weights) + 1e-200);
+        limited &= bend * turn * turn * turn < 1e6;
         var score = Pass.Keep(fields.StiffnessScore);
         score.SetWhen(taken, Select(limited, score.Value + 1, Max(score.Value - 0.5, 0)));
         return score.Next >= StiffScore & Options.Horizon - time.Value > StepsWorthSwitching * proposal.Value;

@@ -34,9 +34,6 @@ internal sealed class Tolerance(Chart chart, SolverOptions options)
     private bool IsRelative(int index) => options.Atol is null && chart.System.IsSpecies[index];
 
     /// <summary>A small start is taken as a sign of small units.</summary>
-    private Sym Absolute(int index)
-    {
-        var start = chart.System.Start[index];
-        return options.Atol is { } atol ? Math.Max(atol, SmallestDensity) : 1e-3 * options.Rtol * Select(Equal(start, 0), 1, Min(Abs(start), 1));
-    }
+    private Sym Absolute(int index) =>
+        options.Atol is { } atol ? Math.Max(atol, SmallestDensity) : 1e-3 * options.Rtol * Min(chart.System.Typical(index), 1);
 }

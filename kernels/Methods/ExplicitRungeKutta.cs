@@ -58,7 +58,7 @@ internal sealed class ExplicitRungeKutta : IStepper
         Sym SquaredStiffness(Sym[] weights) => h * h * TrialStep.SquaredNorm(Each(size, i => slopes[end][i] - slopes[end - 1][i]), weights)
             / TrialStep.SquaredNorm(Each(size, i => states[end][i] - states[end - 1][i]), weights);
 
-        return new TrialStep(states[end], slopes[end], interpolants, SquaredError, SquaredStiffness) { Change = Each(size, i => h * meanSlope[i]) };
+        return new TrialStep(states[end], slopes[end], interpolants, Array.ConvertAll(Combine(Error), rate => h * rate), SquaredError, SquaredStiffness) { Change = Each(size, i => h * meanSlope[i]) };
     }
 
     private static Sym[] HermiteTerms(Sym mean, Sym first, Sym last) => [mean, first - mean, 2 * mean - first - last];

@@ -31,9 +31,11 @@ internal sealed record StepProblem(Func<Sym, Sym[], Sym[]> Rates, Sym Time, Sym[
 /// <param name="End">The state at its end.</param>
 /// <param name="EndSlope">The slopes there.</param>
 /// <param name="Interpolants">Each component over the step, as the share of it that has passed goes from 0 to 1.</param>
+/// <param name="Error">A plain estimate of each component's error.</param>
 /// <param name="SquaredError">The square of the estimated error's norm, given a weight for each component.</param>
 /// <param name="SquaredStiffness">The square of the step times the fastest rate, given the same.</param>
-internal sealed record TrialStep(Sym[] End, Sym[] EndSlope, Interpolant[] Interpolants, Func<Sym[], Sym> SquaredError, Func<Sym[], Sym> SquaredStiffness)
+internal sealed record TrialStep(
+    Sym[] End, Sym[] EndSlope, Interpolant[] Interpolants, Sym[] Error, Func<Sym[], Sym> SquaredError, Func<Sym[], Sym> SquaredStiffness)
 {
     /// <summary>The end minus the start, before their sum is rounded. Only explicit methods give it.</summary>
     public Sym[] Change { get; init; } = [];

@@ -9,6 +9,8 @@ internal sealed class Interpolant(params Sym[] coefficients)
 {
     private const int NewtonSteps = 3;
 
+    public Sym[] Coefficients => coefficients;
+
     public Sym At(Sym share) => Polynomial(share, coefficients);
 
     /// <summary>value + s * this.</summary>

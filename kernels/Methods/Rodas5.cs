@@ -92,7 +92,8 @@ internal sealed class Rodas5 : IStepper
         var end = Each(size, i => start[i] + change[i]);
         var terms = Array.ConvertAll(Interpolation, Combine);
         var interpolants = Each(size, i => new Interpolant(terms[0][i], terms[1][i], terms[2][i]).TimesRestPlus(change[i]).TimesSharePlus(start[i]));
-        return new TrialStep(end, problem.Rates(problem.Time + h, end), interpolants, weights => TrialStep.SquaredNorm(stages[^1], weights), _ => 0);
+        var error = stages[^1];
+        return new TrialStep(end, problem.Rates(problem.Time + h, end), interpolants, error, weights => TrialStep.SquaredNorm(error, weights), _ => 0);
     }
 
     /// <summary>The Jacobian at the start, with the derivatives by time as a last column.</summary>

@@ -1,3 +1,4 @@
+using SweepEngine.Analyses.Attractors;
 using SweepEngine.Analyses.Equilibria;
 using SweepEngine.Analyses.Hydra;
 using SweepEngine.Analyses.Precisions;
@@ -18,6 +19,7 @@ internal static class AnalysisCatalog
         AnalysisKind.Trajectory => Trajectory(study, Precision.Double),
         AnalysisKind.Equilibrium when study.Hydra.Count > 0 => new EquilibriumHydra(study, new EquilibriumAnalysis(study)),
         AnalysisKind.Equilibrium => new EquilibriumAnalysis(study),
+        AnalysisKind.Attractor => new AttractorAnalysis(study),
         AnalysisKind.Optimum => new OptimumAnalysis(study),
         AnalysisKind.Evaluate => new EvaluateAnalysis(study),
         _ => throw new InputException($"The analysis {study.Analysis} is not available."),

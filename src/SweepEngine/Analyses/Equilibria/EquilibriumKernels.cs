@@ -68,7 +68,8 @@ internal sealed class EquilibriumKernels
         }
     }
 
-    private (SheetPassBuilder Pass, OdeSystem System) Begin(string name, Precision? precision = null)
+    /// <summary>A builder for another pass on the same sheets, with the model as that pass sees it.</summary>
+    public (SheetPassBuilder Pass, OdeSystem System) Begin(string name, Precision? precision = null)
     {
         var pass = new PassBuilder(name, precision);
         return (new SheetPassBuilder(pass), Community.At(new PointInputs(pass, study), time: 0));
@@ -76,8 +77,7 @@ internal sealed class EquilibriumKernels
 
     private Sym[][] Jacobian(OdeSystem system, Sym[] state, Sym[]? ignored)
     {
-        // As state times per-capita rate, an absent species' row is exactly empty beside its invasion rate.
-        var rates = Each(system.Size, i => system.PerCapita[i] is { } perCapita ? system.States[i] * perCapita : system.Rates[i]);
+        var rates = system.FactoredRates;
         Sym[][] jacobian = [.. Graph.Substitute([.. Derivative.Jacobian(rates, system.States).SelectMany(row => row)], system.States, state).Chunk(system.Size)];
         if (ignored is not null)
         {

@@ -31,8 +31,8 @@ internal sealed class EquilibriumSearch
         this.study = study;
         var community = new Community(study);
         Kernels = new EquilibriumKernels(study, community);
-        starts = new StartSpread(community.IsSpecies, AllStarts, (start, _, random) =>
-            start switch { 0 => 0, 1 => 1.3, 2 => -4, < SecondStarts => 2 * random, _ => (1 + start % 5) * random });
+        starts = new StartSpread(community.IsSpecies, AllStarts, (start, random) =>
+            start switch { 1 => 1.3, 2 => -4, < SecondStarts => 2 * random, _ => (1 + start % 5) * random });
 
         orbits = new Orbits(study with { Solver = new(), Observe = [] }, community, horizon: 1e6, defaultRtol: 1e-5, SettlingSteps);
         settled = Field.Many(community.Size);

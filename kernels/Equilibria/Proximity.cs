@@ -1,0 +1,45 @@
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Symbolic;
+using static SweepEngine.Kernels.Passes.LoopVariables;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Kernels.Equilibria;
+
+/// <summary>A pass that says how near a state is to an equilibrium, in terms that do not depend on units.</summary>
+internal sealed class Proximity
+{
+    /// <summary>The share of a vanishing species' rate that its linearisation may miss.</summary>
+    private const double Nonlinearity = 0.25;
+
+    public Proximity(SheetPassBuilder pass, OdeSystem system, Field[] state, Field[] equilibrium)
+    {
+        Sym[] x = pass.Read(state), rest = pass.Read(equilibrium);
+        var rates = Graph.Substitute(system.FactoredRates, system.States, x);
+        var slopes = Graph.Substitute([.. Derivative.Jacobian(system.FactoredRates, system.States).SelectMany(row => row)], system.States, rest);
+        Sym distance = 0, drift = 0;
+        for (var i = 0; i < system.Size; i++)
+        {
+            var terms = Each(system.Size, j => slopes[i * system.Size + j] * (x[j] - rest[j]));
+            var isLinear = Abs(rates[i] - Sum(terms)) <= Nonlinearity * Sum(terms.Select(Abs)) + 1e-250;
+            var absent = system.IsSpecies[i] ? Equal(rest[i], 0) : false;
+            var scale = Abs(rest[i]) + (system.IsSpecies[i] ? 0 : 0.1 * system.Typical(i));
+            distance = Max(distance, Select(absent, Select(isLinear, 0, double.PositiveInfinity), Abs(x[i] - rest[i]) / scale));
+            drift = Max(drift, Select(absent, 0, Abs(rates[i]) / scale));
+        }
+
+        pass.Write(Distance, distance);
+        pass.Write(Drift, drift);
+        Pass = pass.Map();
+    }
+
+    /// <summary>
+    /// The largest relative gap. A species that the equilibrium lacks has none, once it is so rare that it declines as
+    /// the linearisation says; until then the distance is infinite.
+    /// </summary>
+    public Field Distance { get; } = new();
+
+    /// <summary>The largest relative rate of change of a state that is present.</summary>
+    public Field Drift { get; } = new();
+
+    public SheetPass Pass { get; }
+}

@@ -1,0 +1,119 @@
+using SweepEngine.Kernels.Integration;
+using SweepEngine.Kernels.Methods;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Symbolic;
+using static SweepEngine.Kernels.Passes.LoopVariables;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Kernels.Observers;
+
+/// <summary>The columns that describe one return to the anchor.</summary>
+internal sealed class ReturnFields
+{
+    public Field SquaredDistance { get; } = new();
+
+    /// <summary>Since the anchor.</summary>
+    public Field Elapsed { get; } = new();
+
+    /// <summary>Which crossing of the section it was, from 1; 0 if there has been none.</summary>
+    public Field Crossing { get; } = new();
+}
+
+/// <summary>The columns of <see cref="Recurrence"/>.</summary>
+internal sealed class RecurrenceFields(int size)
+{
+    public Field[] Anchor { get; } = Field.Many(size);
+
+    public Field AnchorTime { get; } = new();
+
+    /// <summary>Each coordinate's weight in distances.</summary>
+    public Field[] Metric { get; } = Field.Many(size);
+
+    /// <summary>If above 0, the section is time: the orbit is looked at once in each such interval.</summary>
+    public Field Strobe { get; } = new();
+
+    /// <summary>The step count at which to pause.</summary>
+    public Field LastStep { get; } = new();
+
+    /// <summary>How close the <see cref="First"/> return must come.</summary>
+    public Field Near { get; } = new();
+
+    public Field Crossings { get; } = new();
+
+    public ReturnFields First { get; } = new();
+
+    /// <summary>The closest return, where a later one must be much closer to displace an earlier.</summary>
+    public ReturnFields Best { get; } = new();
+
+    /// <summary>Of each coordinate, at the ends of steps.</summary>
+    public Field[] Lowest { get; } = Field.Many(size);
+
+    public Field[] Highest { get; } = Field.Many(size);
+
+    /// <summary>Anchors each row where its orbit now is.</summary>
+    public void Reset(Worksheet sheet, OrbitFields orbit)
+    {
+        Array.ForEach([Anchor, Lowest, Highest], copy => sheet.CopyColumns(orbit.Coordinates, copy));
+        sheet.CopyColumns([orbit.Time], [AnchorTime]);
+        sheet.Fill([Crossings, First.Crossing, Best.Crossing], 0);
+        sheet.Fill([First.SquaredDistance, Best.SquaredDistance], double.PositiveInfinity);
+    }
+}
+
+/// <summary>Watches an orbit come back through the plane that it left at right angles, and notes how near it comes.</summary>
+internal sealed class Recurrence : IStepObserver
+{
+    /// <summary>As a share of the squared distance.</summary>
+    private const double MuchCloser = 0.1;
+
+    private readonly IntegrationLoop loop;
+    private readonly RecurrenceFields fields;
+
+    public Recurrence(IntegrationLoop loop, RecurrenceFields fields)
+    {
+        (this.loop, this.fields) = (loop, fields);
+        PausesAfter = loop.StepCount >= loop.Pass.Read(fields.LastStep);
+    }
+
+    public Cond PausesAfter { get; }
+
+    public void Record(Cond good, Cond taken)
+    {
+        var pass = loop.Pass;
+        Sym[] anchor = pass.Read(fields.Anchor), metric = pass.Read(fields.Metric);
+        var (crosses, share) = Crossing(anchor, metric);
+        crosses &= taken;
+        var distance = TrialStep.SquaredNorm(loop.Trial.At(share).Zip(anchor, (at, from) => at - from), metric);
+        var crossings = pass.Keep(fields.Crossings);
+        crossings.SetWhen(crosses, crossings.Value + 1);
+        Sym[] found = [distance, loop.Time - pass.Read(fields.AnchorTime) + share * loop.Size, crossings.Value + 1];
+
+        LoopVariable[] first = Keep(fields.First), best = Keep(fields.Best);
+        var near = pass.Read(fields.Near);
+        first.SetWhen(crosses & Equal(first[2], 0) & distance <= near * near, found);
+        best.SetWhen(crosses & distance < MuchCloser * best[0].Value, found);
+
+        LoopVariable[] lowest = pass.Keep(fields.Lowest), highest = pass.Keep(fields.Highest);
+        lowest.SetWhen(taken, Each(anchor.Length, i => Min(loop.Trial.End[i], lowest[i])));
+        highest.SetWhen(taken, Each(anchor.Length, i => Max(loop.Trial.End[i], highest[i])));
+    }
+
+    private LoopVariable[] Keep(ReturnFields columns) => loop.Pass.Keep([columns.SquaredDistance, columns.Elapsed, columns.Crossing]);
+
+    private (Cond Crosses, Sym Share) Crossing(Sym[] anchor, Sym[] metric)
+    {
+        var anchorTime = loop.Pass.Read(fields.AnchorTime);
+        var normal = loop.Chart.Rates(anchorTime, anchor).Zip(metric, (rate, weight) => Select(weight > 0, rate * weight * weight, 0)).ToArray();
+        Sym Side(Sym[] coordinates) => Dot(normal, coordinates.Zip(anchor, (at, from) => at - from));
+        var interpolants = loop.Trial.Interpolants;
+        var side = new Interpolant(Each(interpolants[0].Coefficients.Length, power =>
+            power == 0 ? Side(loop.Start) : Dot(normal, interpolants.Select(interpolant => interpolant.Coefficients[power]))));
+
+        var strobe = Graph.Uses(loop.Chart.System.Rates, loop.Chart.System.Time) ? loop.Pass.Read(fields.Strobe) : 0;
+        var flash = anchorTime + strobe * (Floor((loop.Time - anchorTime) / strobe) + 1);
+        var strobed = strobe > 0;
+        return (
+            (strobed & flash <= loop.EndTime) | (!strobed & Side(loop.Start) < 0 & Side(loop.Trial.End) >= 0),
+            Select(strobed, (flash - loop.Time) / loop.Size, side.Root()));
+    }
+}

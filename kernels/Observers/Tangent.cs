@@ -1,0 +1,64 @@
+using SweepEngine.Kernels.Integration;
+using SweepEngine.Kernels.Methods;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Symbolic;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Kernels.Observers;
+
+/// <summary>The columns of <see cref="Tangent"/>.</summary>
+internal sealed class TangentFields(int size)
+{
+    /// <summary>The perturbation is this times e^<see cref="LogScale"/>.</summary>
+    public Field[] Vector { get; } = Field.Many(size);
+
+    public Field LogScale { get; } = new();
+
+    /// <summary>The orbit's own rates where it stopped.</summary>
+    public Field[] Slope { get; } = Field.Many(size);
+}
+
+/// <summary>
+/// Carries an infinitesimal perturbation along an orbit. Differentiating the step itself solves the tangent equations
+/// by the same method, whichever it is.
+/// </summary>
+internal sealed class Tangent : IStepObserver
+{
+    /// <summary>Loose, because it only has to catch a direction that the orbit itself does not excite.</summary>
+    private const double Tolerance = 1e-3;
+
+    private const double Rescaling = 1e30;
+
+    private readonly LoopVariable[] vector;
+    private readonly LoopVariable logScale;
+    private readonly Sym[] moved;
+    private readonly Sym squaredLength;
+
+    public Tangent(IntegrationLoop loop, TangentFields fields, Field[] metric)
+    {
+        (vector, logScale) = (loop.Pass.Keep(fields.Vector), loop.Pass.Keep(fields.LogScale));
+        var weights = loop.Pass.Read(metric);
+        var slope = loop.Chart.Rates(loop.Time, loop.Start);
+        loop.Pass.Write(fields.Slope, slope);
+
+        Sym[] direction = [.. vector.Values(), .. Derivative.Along(slope, loop.Start, vector.Values())];
+        var changes = Derivative.Along([.. loop.Trial.End, .. loop.Trial.Error], [.. loop.Start, .. loop.CarriedSlope.Values()], direction);
+        moved = [.. changes.Zip(weights, (change, weight) => Select(weight > 0, change, 0))];
+
+        // In the terms of the error control, so that a species counts relative to its present size.
+        var scales = loop.Weights.Zip(weights, (local, weight) => Select(weight > 0, local * loop.Options.Rtol, 0)).ToArray();
+        squaredLength = Dot(moved, moved);
+        SquaredError = Max(TrialStep.SquaredNorm(changes[moved.Length..], scales)
+            / (Tolerance * Tolerance * (TrialStep.SquaredNorm(vector.Values(), scales) + TrialStep.SquaredNorm(moved, scales))), 0);
+    }
+
+    public Sym SquaredError { get; }
+
+    public void Record(Cond good, Cond taken)
+    {
+        var shift = (squaredLength > Rescaling * Rescaling).ToNumber() - (squaredLength < 1 / (Rescaling * Rescaling)).ToNumber();
+        var factor = Select(shift > 0, 1 / Rescaling, Select(shift < 0, Rescaling, 1));
+        vector.SetWhen(taken, Array.ConvertAll(moved, component => component * factor));
+        logScale.SetWhen(taken, logScale.Value + shift * Math.Log(Rescaling));
+    }
+}

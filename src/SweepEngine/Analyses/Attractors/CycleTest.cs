@@ -1,0 +1,107 @@
+using SweepEngine.Analyses.Structure;
+using SweepEngine.Kernels.Integration;
+using SweepEngine.Kernels.Passes;
+
+namespace SweepEngine.Analyses.Attractors;
+
+/// <summary>
+/// Settles the orbits that are bound for a cycle. A near return suggests a period; shooting closes the orbit and gives
+/// its multipliers; and one more turn shows whether it had closed sooner.
+/// </summary>
+internal sealed class CycleTest(AttractorKernels kernels, IPassRunner runner, Worksheet sheet)
+{
+    private const int MostIterations = 6;
+
+    /// <summary>In logarithms: how far a fading species must have fallen before a cycle without it is looked for.</summary>
+    private const double Faint = 9;
+
+    /// <summary>Two turns that agree to this share of the orbit's extent are one.</summary>
+    private const double SameTurn = 1e-4;
+
+    public void Run(List<Track> tracks)
+    {
+        tracks = tracks.FindAll(track => !track.IsSettled && track.Rhythm.Repeats && !IrregularityTest.IsSpreading(track)
+            && Enumerable.Range(0, track.Metric.Length).All(i => !Faces.Has(track.Fading, i) || track.Depth(i) > Faint));
+        Try(tracks, leg => leg.First.Crossing > 0 ? leg.First : leg.Best);
+
+        // The first near return may belong to the unstable cycle that a period doubling left behind.
+        Try(tracks.FindAll(track => !track.IsSettled && track.Legs[^1] is { First.Crossing: > 0 } leg && leg.Best.Crossing > leg.First.Crossing), leg => leg.Best);
+    }
+
+    private void Try(List<Track> tracks, Func<Leg, Return> choose)
+    {
+        double[] isStiff = sheet[kernels.Orbit.IsStiff], stepSize = sheet[kernels.Orbit.StepSize];
+        var shots = new List<Shot>();
+        foreach (var track in tracks)
+        {
+            // Shooting costs several times its period, so a late return waits for a longer leg.
+            var (leg, guess) = (track.Legs[^1], choose(track.Legs[^1]));
+            if (guess.Crossing > 0 && guess.Distance <= LegRunner.NearShare * leg.Extent + 1e-7 && guess.Crossing <= Math.Max(2, leg.Crossings / 3))
+            {
+                var start = track.At(leg.StartTime + leg.Duration, track.Coordinates, track.Lost | track.Fading, isStiff[track.Row], stepSize[track.Row]);
+                shots.Add(new Shot(track, start, guess, kernels.Orbits));
+            }
+        }
+
+        shots.RemoveAll(shot => shot.Directions.Length == 0);
+        for (var iteration = 0; iteration < MostIterations; iteration++)
+        {
+            Fire(shots.FindAll(shot => shot.Closes is null));
+        }
+
+        shots.RemoveAll(shot => shot.Closes != true);
+        foreach (var shot in shots)
+        {
+            (shot.Track.IsSettled, shot.Track.Result.Regime) = (true, Regime.Cycle);
+            shot.Track.Result.Lyapunov = shot.Track.Rhythm.IsForced ? Math.Log(shot.Multiplier) / shot.Period : 0;
+        }
+
+        ShortenPeriods(shots.FindAll(shot => shot.Crossings > 1 || shot.Track.Rhythm.IsForced));
+        shots.ForEach(shot => (shot.Track.Result.Period, shot.Track.Measurement) = (shot.Period, (shot.Start, shot.Period)));
+    }
+
+    /// <summary>Integrates each shot over its period, with one row for each direction of perturbation.</summary>
+    private void Fire(List<Shot> shots)
+    {
+        if (shots.Count == 0)
+        {
+            return;
+        }
+
+        var trial = kernels.SheetAt(sheet.Point, [.. shots.SelectMany(shot => shot.Directions.Select(_ => (shot.Start, shot.Period)))]);
+        double[][] vector = trial[kernels.Tangent.Vector], end = trial[kernels.Orbit.Coordinates], slope = trial[kernels.Tangent.Slope];
+        foreach (var (row, direction) in shots.SelectMany(shot => shot.Directions).Index())
+        {
+            vector[direction][row] = 1;
+        }
+
+        kernels.SurveyWithTangent.Run(runner, trial, trial.AllRows);
+        double[][] lowest = trial[kernels.Recurrence.Lowest], highest = trial[kernels.Recurrence.Highest];
+        double[] logScale = trial[kernels.Tangent.LogScale], outcome = trial[kernels.Orbit.Outcome];
+        var first = 0;
+        foreach (var shot in shots)
+        {
+            shot.Update(
+                Array.ConvertAll(end, column => column[first]),
+                shot.Track.Extent(shot.Track.Levels(lowest, first), shot.Track.Levels(highest, first)),
+                Array.ConvertAll(slope, column => column[first]),
+                (from, to) => outcome[first + from] == Outcome.Arrived ? vector[shot.Directions[to]][first + from] * Math.Exp(logScale[first + from]) : double.NaN);
+            first += shot.Directions.Length;
+        }
+    }
+
+    private void ShortenPeriods(List<Shot> shots)
+    {
+        var turn = kernels.SheetAt(sheet.Point, shots.ConvertAll(shot => (shot.Start, 0.6 * shot.Period)));
+        turn[kernels.Recurrence.Near] = [.. shots.Select(shot => SameTurn * shot.Extent + 30 * kernels.Orbits.Options.Rtol)];
+
+        // A squared sine repeats twice as often as its argument suggests.
+        turn[kernels.Recurrence.Strobe] = [.. shots.Select(shot => shot.Track.Rhythm.Period / 2)];
+        kernels.Survey.Run(runner, turn, turn.AllRows);
+        var returns = LegRunner.Returns(turn, kernels.Recurrence.First);
+        foreach (var (row, shot) in shots.Index())
+        {
+            shot.Period /= returns(row).Crossing > 0 ? Math.Round(shot.Period / returns(row).Elapsed) : 1;
+        }
+    }
+}

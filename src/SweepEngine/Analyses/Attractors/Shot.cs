@@ -1,0 +1,108 @@
+using SweepEngine.Analyses.Structure;
+using SweepEngine.Analyses.Trajectories;
+using static SweepEngine.Kernels.Passes.LoopVariables;
+
+namespace SweepEngine.Analyses.Attractors;
+
+/// <summary>Newton's method for one closed orbit: it corrects the start and the period until the orbit ends where it began.</summary>
+internal sealed class Shot(Track track, Position start, Return guess, Orbits orbits)
+{
+    /// <summary>As a share of the orbit's extent. A cycle further off than this may not be the one that the orbit is bound for.</summary>
+    private const double MostCorrection = 0.15;
+
+    /// <summary>A correction this small leaves an error of about its square.</summary>
+    private const double FinalCorrection = 1e-4;
+
+    /// <summary>Multipliers this near 1 belong to a family of closed orbits, which Newton's method cannot choose among.</summary>
+    private const double Neutral = 1e-4;
+    private const double NeutralClosure = 2e-6;
+
+    /// <summary>On a torus, some return after many turns is always very near.</summary>
+    private const int MostNeutralCrossings = 8;
+
+    private double corrected;
+
+    public Track Track => track;
+
+    public Position Start => start;
+
+    public int Crossings => guess.Crossing;
+
+    /// <summary>The coordinates whose perturbations count.</summary>
+    public int[] Directions { get; } = [.. Enumerable.Range(0, start.Metric.Length).Where(i => start.Metric[i] > 0)];
+
+    public double Period { get; set; } = guess.Elapsed;
+
+    /// <summary>The size of the orbit last tried. A spiral into an equilibrium shows itself by this shrinking away.</summary>
+    public double Extent { get; private set; }
+
+    /// <summary>The largest Floquet multiplier's modulus, leaving out the one along the orbit.</summary>
+    public double Multiplier { get; private set; }
+
+    /// <summary>Null while it is not yet clear whether there is a cycle that attracts.</summary>
+    public bool? Closes { get; private set; }
+
+    /// <param name="end">The coordinates after one period.</param>
+    /// <param name="extent">The size of the region covered on the way.</param>
+    /// <param name="slope">Their rates there.</param>
+    /// <param name="response">How the second coordinate's end moves with the first one's start, by their places in <see cref="Directions"/>.</param>
+    public void Update(double[] end, double extent, double[] slope, Func<int, int, double> response)
+    {
+        Extent = extent;
+        var size = Directions.Length;
+        var weights = Each(size, k => start.Metric[Directions[k]]);
+        var monodromy = Each(size, i => Each(size, j => weights[i] * response(j, i) / weights[j]));
+        var gap = Each(size, k => weights[k] * (end[Directions[k]] - start.Coordinates[Directions[k]]));
+        var flow = Each(size, k => track.Rhythm.IsForced ? 0 : weights[k] * slope[Directions[k]]);
+        Multiplier = SmallMatrix.SpectralRadius(track.Rhythm.IsForced ? monodromy : Across(flow, monodromy));
+
+        // A removed species' logarithm has gone on adding up the growth it would have as an invader.
+        var invaded = Enumerable.Range(0, end.Length).Any(i => Faces.Has(track.Fading, i) && orbits.IsLogarithmic(i) && !(end[i] < 0));
+        var closure = gap.Select(Math.Abs).DefaultIfEmpty().Max();
+        if (Math.Abs(Multiplier - 1) < Neutral && closure <= NeutralClosure * extent && Crossings <= MostNeutralCrossings)
+        {
+            Closes = !invaded;
+            return;
+        }
+
+        var correction = Multiplier < 1.5 ? Correct(monodromy, flow, gap, weights) : double.NaN;
+        corrected += correction;
+        var noise = 30 * orbits.Options.Rtol;
+        var converged = correction <= FinalCorrection * Math.Min(extent, 1) * Math.Sqrt(Math.Abs(1 - Multiplier))
+            || (closure <= noise && correction <= 0.01 * extent + (track.Rhythm.IsForced ? noise : 0));
+        Closes = !(corrected <= MostCorrection * extent + noise && Math.Abs(Period / guess.Elapsed - 1) < 0.2) ? false
+            : converged ? Multiplier < 1 - 1e-6 && !invaded
+            : null;
+    }
+
+    /// <summary>The monodromy matrix followed by the projection across the flow, which replaces its multiplier of 1 by 0.</summary>
+    private static double[][] Across(double[] flow, double[][] monodromy)
+    {
+        var squaredSpeed = flow.Sum(rate => rate * rate);
+        var along = Each(flow.Length, j => flow.Select((rate, i) => rate * monodromy[i][j]).Sum() / squaredSpeed);
+        return Each(flow.Length, i => Each(flow.Length, j => monodromy[i][j] - flow[i] * along[j]));
+    }
+
+    /// <summary>Moves the start across the flow and changes the period, and gives the size of the move.</summary>
+    private double Correct(double[][] monodromy, double[] flow, double[] gap, double[] weights)
+    {
+        var size = flow.Length;
+        var rows = Each<double[]>(size, i => [.. monodromy[i].Select((entry, j) => entry - (i == j ? 1 : 0)), flow[i], -gap[i]]);
+        var move = SmallMatrix.Solve([.. rows, [.. flow, track.Rhythm.IsForced ? 1 : 0, 0]]);
+        Period += move[size];
+        double largest = 0;
+        for (var k = 0; k < size; k++)
+        {
+            var i = Directions[k];
+            if (!Faces.Has(track.Fading, i))
+            {
+                var isDensity = orbits.Community.IsSpecies[i] && !orbits.IsLogarithmic(i);
+                var change = move[k] / weights[k];
+                start.Coordinates[i] += isDensity ? Math.Max(change, -0.9 * start.Coordinates[i]) : change;
+                largest = Math.Max(largest, Math.Abs(move[k]));
+            }
+        }
+
+        return largest;
+    }
+}

@@ -1,0 +1,194 @@
+using static SweepEngine.Tests.Analyses.Models;
+
+namespace SweepEngine.Tests.Analyses;
+
+/// <summary>Attractors that are known in closed form or from the literature.</summary>
+public class AttractorTests
+{
+    private static Computed Solve(string model, params string[] settings) => new(Study("attractor", model, settings));
+
+    /// <summary>A flow in the plane that turns once in 2 pi, and whose radius has the given per-capita rate in q = r^2.</summary>
+    private static string Radial(string growth) => Typed("q = x^2 + y^2", $"g = {growth}", "x' = g * x - y", "y' = g * y + x");
+
+    [Fact]
+    public void LorenzRestsIsChaoticAndCycles()
+    {
+        var result = Solve(Lorenz, "parameters.rho = [10, 28, 350]", "initial = { x = 1, y = 1, z = 1 }");
+        Assert.Equal(["equilibrium", "chaos", "cycle"], result.Points.Select(point => point.Text("regime")));
+        result.Points[0].AssertClose("z_mean", 9, 1e-12);
+        result.Points[1].AssertClose("lyapunov", 0.906, 0, 0.02);
+        result.Points[1].AssertClose("z_mean", 23.55, 0, 0.1);
+        Assert.Equal(32, result["peaks"].Count(peak => peak.Point == 1 && peak.Text("variable") == "z" && peak.Text("kind") == "max"));
+    }
+
+    [Fact]
+    public void ACycleWithADeepTroughIsNeitherAnEquilibriumNorAnExtinction()
+    {
+        var points = Solve(RosenzweigMacArthur, "parameters.K = [1, 0.2, 0.1, 0.02, 20]", "initial = { R = 0.05, C = 0.1 }").Points;
+        Assert.Equal(["cycle", "cycle", "equilibrium", "equilibrium", "cycle"], points.Select(point => point.Text("regime")));
+        Assert.Equal(["R+C", "R+C", "R+C", "R", "R+C"], points.Select(point => point.Text("present")));
+        points[0].AssertClose("period", 282.952, 0, 1e-3);
+        points[0].AssertClose("R_min", 2.357e-29, 0, 1e-32);
+        points[1].AssertClose("period", 73.4705, 0, 1e-4);
+    }
+
+    [Fact]
+    public void ACycleIsFoundLongBeforeTheTimeLimit() => Solve(
+        RosenzweigMacArthur, "parameters.K = 0.2", "initial = { R = 0.05, C = 0.1 }", "time.end = 1e12", "solver.max_steps = 2000")
+        .Only.AssertText("regime", "cycle");
+
+    [Fact]
+    public void ASlowPassByASaddleIsNotAnEquilibrium()
+    {
+        var points = Solve(RosenzweigMacArthur, "parameters.K = 0.1", "initial = { R = [10, 0.1], C = [1e-6, 1e-200] }").Points;
+        Assert.All(points, point => point.AssertClose("R_mean", 1 / 35.0, 1e-12));
+    }
+
+    [Fact]
+    public void ASpeciesThatWasNeverThereDoesNotInvade()
+    {
+        var point = Solve(RosenzweigMacArthur, "parameters.K = 1", "initial = { R = 0.1, C = 0 }").Only;
+        point.AssertText("regime", "equilibrium");
+        point.AssertText("present", "R");
+    }
+
+    [Fact]
+    public void ANeutralCycleIsTheOneThroughTheStart()
+    {
+        foreach (var point in Solve(LotkaVolterra, "initial = { R = [3.3, 10, 50], C = 4 }").Points)
+        {
+            point.AssertText("regime", "cycle");
+            point.AssertClose("R_max", point["R"], 1e-5);
+            point.AssertClose("R_mean", 3, 1e-5);
+            point.AssertClose("C_mean", 4, 1e-5);
+        }
+    }
+
+    [Fact]
+    public void AThresholdLosesThePreyAndThenItsPredator()
+    {
+        var point = Solve(LotkaVolterra, "initial = { R = 50, C = 20 }", "solver.extinct_below = 1e-6").Only;
+        point.AssertText("regime", "equilibrium");
+        point.AssertText("present", "none");
+    }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("solver.method = 'rodas5'")]
+    [InlineData("solver.method = 'dopri5'")]
+    public void TheRadiusIsRightOnBothSidesOfAHopfPoint(string solver)
+    {
+        foreach (var point in Solve(Radial("mu - q"), "parameters.mu = [-1, -1e-3, 1e-3, 0.01, 4]", "initial = { x = 0.5, y = 0 }", solver).Points)
+        {
+            point.AssertText("regime", point["mu"] < 0 ? "equilibrium" : "cycle");
+            point.AssertClose("x_max", Math.Sqrt(Math.Max(point["mu"], 0)), 1e-4);
+        }
+    }
+
+    [Fact]
+    public void ACycleSampledOnceAPeriodIsNotAnEquilibrium()
+    {
+        var point = Solve(Radial("1 - q"), "initial = { x = 1, y = 0 }", $"solver = {{ method = 'rk4', step = {Computed.Number(2 * Math.PI / 48)} }}").Only;
+        point.AssertText("regime", "cycle");
+        point.AssertClose("period", 2 * Math.PI, 1e-4);
+    }
+
+    [Fact]
+    public void AnEquilibriumAndTheCycleAroundItAreToldApartAndCounted()
+    {
+        var result = Solve(Radial("-0.1 * (q - 1) * (q - 4)"), "initial = { x = [0.99, 1.01], y = 0 }", "attractor.starts = 40");
+        Assert.Equal(["equilibrium", "cycle"], result.Points.Select(point => point.Text("regime")));
+        result.Points[1].AssertClose("y_max", 2, 1e-6);
+        Assert.All(result.Points, point => point.AssertClose("attractor_count", 2, 0));
+    }
+
+    [Theory]
+    [InlineData("sin(2 * t)", Math.PI)]
+    [InlineData("2 * sin(t)^2 - 1", Math.PI)]
+    public void AForcedCycleHasThePeriodOfItsForcing(string forcing, double period)
+    {
+        var points = Solve(Typed($"x' = 1 - x + a * ({forcing})"), "parameters.a = [0, 0.5]", "initial.x = 3").Points;
+        Assert.Equal(["equilibrium", "cycle"], points.Select(point => point.Text("regime")));
+        points[1].AssertClose("period", period, 1e-9);
+        points[1].AssertClose("x_max", 1 + 0.5 / Math.Sqrt(5), 1e-6);
+        points[1].AssertClose("lyapunov", -1, 1e-4);
+    }
+
+    [Fact]
+    public void ASeasonThatSwitchesHasItsPeaksAtTheSwitches()
+    {
+        var result = Solve(Typed("x' = if(mod(t, 2) < 1, 1, 0) - x"), "initial.x = 0");
+        result.Only.AssertClose("period", 2, 1e-9);
+        result.Only.AssertClose("x_mean", 0.5, 1e-6);
+        Assert.Equal([Math.E / (1 + Math.E), 1 / (1 + Math.E)], result["peaks"].Select(peak => peak["value"]), (a, b) => Math.Abs(a - b) < 1e-6);
+    }
+
+    [Fact]
+    public void ForcingOfAnAbsentSpeciesLeavesAnEquilibrium()
+    {
+        var point = Solve(Typed("R' = R * (1 - R) - R * C", "C' = C * (R - 2 + sin(t))"), "initial = { R = 0.5, C = 1 }").Only;
+        point.AssertText("regime", "equilibrium");
+        point.AssertText("present", "R");
+    }
+
+    [Fact]
+    public void TwoUnrelatedFrequenciesAreQuasiperiodic()
+    {
+        Solve(Typed("x' = sin(t) + sin(sqrt(2) * t) - x"), "initial.x = 0").Only.AssertText("regime", "quasiperiodic");
+        var pair = Typed("x' = (1 - x^2 - y^2) * x - y", "y' = (1 - x^2 - y^2) * y + x", "u' = (1 - u^2 - v^2) * u - w * v", "v' = (1 - u^2 - v^2) * v + w * u");
+        var points = Solve(pair, "parameters.w = [1.4142135623730951, 1.5]", "initial = { x = 2, y = 0, u = 0.1, v = 0 }").Points;
+        Assert.Equal(["quasiperiodic", "cycle"], points.Select(point => point.Text("regime")));
+        points[1].AssertClose("period", 4 * Math.PI, 1e-6);
+    }
+
+    [Fact]
+    public void ATrendInTimeIsRefused() =>
+        Assert.Contains("trajectory", Assert.Throws<InputException>(() => Solve(Typed("x' = exp(-t) - x"), "initial.x = 0")).Message);
+
+    [Fact]
+    public void RosslersDoublingsShowInThePeriodAndThePeaks()
+    {
+        // Periods 1, 2 and 4 at c = 4, 6 and 8.5, and chaos at 18, as in every account of this system.
+        var result = Solve(Typed("x' = -y - z", "y' = x + 0.1 * y", "z' = 0.1 + z * (x - c)"), "parameters.c = [4, 6, 8.5, 18]", "initial = { x = 1, y = 1, z = 1 }");
+        Assert.Equal(["cycle", "cycle", "cycle", "chaos"], result.Points.Select(point => point.Text("regime")));
+        Assert.Equal([1, 2, 4], result.Points.Take(3).Select(point => Math.Round(point["period"] / 6)));
+        Assert.Equal([1, 2, 4, 32], result["peaks"].Where(peak => peak.Text("variable") == "y" && peak.Text("kind") == "max").CountBy(peak => peak.Point).Select(pair => pair.Value));
+    }
+
+    [Fact]
+    public void APredatorDiesOutBeneathACycleOnlyIfItsMeanGrowthIsNegative()
+    {
+        // Over a Lotka-Volterra cycle the mean of C is exactly 4, however far it swings.
+        var model = Typed("R' = 2*R - 0.5*R*C", "C' = 0.2*R*C - 0.6*C", "P' = P * (0.1 * C - m - P)");
+        var points = Solve(model, "parameters.m = [0.39, 0.41]", "initial = { R = 20, C = 4, P = 0.001 }").Points;
+        Assert.Equal(["R+C+P", "R+C"], points.Select(point => point.Text("present")));
+        Assert.All(points, point => point.AssertText("regime", "cycle"));
+        points[0].AssertClose("P_mean", 0.01, 1e-3);
+    }
+
+    [Fact]
+    public void GrowthWithoutBoundIsNamedAndHasNoStatistics()
+    {
+        var points = Solve(Typed("x' = x * (a + b * x)"), "parameters = { a = 1, b = [0, 1, -1] }", "initial.x = 0.1").Points;
+        Assert.Equal(["unbounded", "unbounded", "equilibrium"], points.Select(point => point.Text("regime")));
+        Assert.True(double.IsNaN(points[0]["x_max"]));
+    }
+
+    [Fact]
+    public void TooLittleTimeIsUndecidedWithTheStatisticsSoFar()
+    {
+        var point = Solve(Radial("-1e-4"), "initial = { x = 1, y = 0 }", "time.end = 200").Only;
+        point.AssertText("regime", "undecided");
+        point.AssertText("status", "ok");
+        point.AssertClose("x_max", 0.99, 0.01);
+    }
+
+    [Fact]
+    public void AnEpidemicBurnsOutAtItsFinalSize()
+    {
+        var point = Solve(Typed("S' = -2 * S * I", "I' = 2 * S * I - I", "R' = I"), "initial = { S = 0.999, I = 0.001, R = 0 }").Only;
+        point.AssertText("regime", "equilibrium");
+        point.AssertText("present", "S+R");
+        point.AssertClose("S_mean", 0.999 * Math.Exp(-2 * point["R_mean"]), 1e-6);
+    }
+}
