@@ -18,6 +18,7 @@ internal static class Sweep
             CheckCommand.Create(terminal),
             ModelCommands.Models(terminal),
             ModelCommands.New(terminal),
+            ModelCommands.Schema(terminal),
             DeviceCommands.Devices(terminal),
             DeviceCommands.Kernel(terminal),
             ResultCommands.Plot(terminal),

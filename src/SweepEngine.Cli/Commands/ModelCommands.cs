@@ -3,7 +3,7 @@ using SweepEngine.Studies;
 
 namespace SweepEngine.Cli.Commands;
 
-/// <summary>The commands about the built-in models.</summary>
+/// <summary>The commands that help to write a study.</summary>
 internal static class ModelCommands
 {
     public static Command Models(Terminal terminal)
@@ -17,6 +17,13 @@ internal static class ModelCommands
                 terminal.Out.WriteLine($"{name.PadRight(width)}  {BuiltInModels.Description(name)}");
             }
         });
+        return command;
+    }
+
+    public static Command Schema(Terminal terminal)
+    {
+        var command = new Command("schema", "Print the JSON Schema of study files, with which an editor completes keys.");
+        command.SetAction(_ => terminal.Out.Write(StudySchema.Read()));
         return command;
     }
 

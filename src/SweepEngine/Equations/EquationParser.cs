@@ -93,6 +93,7 @@ internal static class EquationParser
             ["'"] or ["'", "(", "t", ")"] => Statement.Unread(StatementKind.Rate, name, [], place),
             ["/", "dt"] or ["(", "t", ")", "/", "dt"] when name[0] == 'd' && Names.IsValid(name[1..]) =>
                 Statement.Unread(StatementKind.Rate, name[1..], [], place),
+            { Length: > 2 * Limits.Arguments + 1 } => throw place.Error($"A function may have at most {Limits.Arguments} arguments."),
             ["(", .., ")"] when ArgumentNames(head[2..^1]) is { } arguments => Statement.Unread(StatementKind.Function, name, arguments, place),
             _ => throw place.Through(head[^1].Place).Error(rest switch
             {

@@ -20,7 +20,7 @@ internal static class EquationPrinter
         Literal literal => Numbers.Exact(literal.Value),
         Reference reference => reference.Name,
         Call call => $"{call.Name}({string.Join(", ", call.Arguments.Select(Print))})",
-        Negation negation => "-" + Inside(Precedence.Sign, negation.Operand),
+        Negation negation => "-" + Inside(Precedence.Product, negation.Operand),
         _ => string.Concat(((Chain)formula).Operands.Select((_, index) => Link((Chain)formula, index))),
     };
 
@@ -28,7 +28,9 @@ internal static class EquationPrinter
     {
         var level = PrecedenceOf(chain);
         var gap = level < Precedence.Product ? " " : "";
-        return (index == 0 ? "" : gap + chain.Operators[index - 1] + gap) + Inside(level, chain.Operands[index]);
+        return index == 0
+            ? Inside(level, chain.Operands[0])
+            : gap + chain.Operators[index - 1] + gap + Inside(level == Precedence.Power ? Precedence.Product : level, chain.Operands[index]);
     }
 
     private static string Inside(Precedence outer, Formula formula) => PrecedenceOf(formula) > outer ? Print(formula) : $"({Print(formula)})";

@@ -153,12 +153,9 @@ internal sealed class ModelCompiler(Problems problems)
             return function.Apply(given);
         }
 
-        problems.Add(call.Place, function switch
-        {
-            null when call.Name == BuiltInFunctions.If => "'if' takes three arguments: if(test, a, b).",
-            null => NameAdvice.UnknownFunction(call, KnownValues(), KnownFunctions()),
-            _ => $"'{call.Name}' takes {function.Arity} argument{(function.Arity == 1 ? "" : "s")}, not {given.Length}.",
-        });
+        problems.Add(call.Place, function is null
+            ? NameAdvice.UnknownFunction(call, KnownValues(), KnownFunctions())
+            : $"'{call.Name}' takes {function.Arity} argument{(function.Arity == 1 ? "" : "s")}, not {given.Length}.");
         return double.NaN;
     }
 

@@ -4,7 +4,12 @@ namespace SweepEngine.Input;
 internal static class Limits
 {
     public const long Points = 1_000_000_000_000;
-    public const int FileBytes = 2 << 20;
+    public const int FileBytes = 1 << 20;
+
+    /// <summary>Larger than a file, because a resolved study also holds its model and its tables.</summary>
+    public const int StudyCharacters = 4 * FileBytes;
+
+    public const int EquationCharacters = 500_000;
     public const int States = 256;
 
     /// <summary>For the analyses that factorise the Jacobian and find its eigenvalues in unrolled code.</summary>
@@ -12,6 +17,7 @@ internal static class Limits
 
     public const int Parameters = 4096;
     public const int NameLength = 100;
+    public const int Arguments = 100;
     public const int Nesting = 100;
 
     /// <summary>Of all equations together, with every function and table written out at each use.</summary>
@@ -21,6 +27,11 @@ internal static class Limits
     public const int Samples = 1_000_000;
     public const int Starts = 10_000;
     public const int ContourLevels = 1000;
+
+    /// <summary>The number of cases times the number of names that any of them sets.</summary>
+    public const int CaseValues = 1_000_000;
+
+    public const int Tables = 100;
     public const int TableRows = 1000;
     public const int SobolDimensions = 256;
 }

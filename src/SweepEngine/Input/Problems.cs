@@ -9,14 +9,15 @@ internal sealed record Problem(Place Place, string Message)
 /// <summary>Collects what is wrong with the input, so that the user hears of everything at once.</summary>
 internal sealed class Problems
 {
-    private const int MostShown = 50;
+    public const int MostShown = 50;
 
     private readonly List<Problem> errors = [];
     private readonly List<string> warnings = [];
+    private int timesAdded;
 
     public int ErrorCount => errors.Count;
 
-    public IReadOnlyList<string> Warnings => warnings;
+    public IReadOnlyList<string> Warnings => [.. warnings.Distinct()];
 
     /// <summary>Throws once there are more errors than anyone would read, which also bounds the work on a hopeless file.</summary>
     public void Add(Place place, string message)
@@ -27,9 +28,10 @@ internal sealed class Problems
             errors.Add(problem);
         }
 
-        if (errors.Count == MostShown)
+        // One line of an array can fail again for each element.
+        if (errors.Count == MostShown || ++timesAdded == 10 * MostShown)
         {
-            throw new InputException($"{Report()}\n\nStopped after {MostShown} mistakes.");
+            throw new InputException($"{Report()}\n\nReading stopped here, so there may be more mistakes.");
         }
     }
 

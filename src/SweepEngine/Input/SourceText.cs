@@ -16,6 +16,9 @@ internal sealed class SourceText(string name, string text, string folder = "")
     /// <summary>False for an option on the command line, which has no line numbers to give.</summary>
     public bool HasLines { get; init; } = true;
 
+    /// <summary>True for a file in a legacy code page, which does not say which one.</summary>
+    public bool EncodingIsGuessed { get; init; }
+
     public Place At(int offset, int length = 1) => new(this, Math.Clamp(offset, 0, Text.Length), length);
 
     /// <summary>The text as a whole, for a mistake that has no line, such as a missing key.</summary>

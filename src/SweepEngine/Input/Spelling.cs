@@ -26,7 +26,7 @@ internal static class Spelling
     {
         string? nearest = null;
         var least = int.MaxValue;
-        foreach (var candidate in known)
+        foreach (var candidate in known.Take(Limits.Parameters))
         {
             var longer = Math.Max(word.Length, candidate.Length);
             var allowed = longer == 1 ? 0 : Math.Max(1, longer / 3);

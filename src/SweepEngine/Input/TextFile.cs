@@ -20,8 +20,11 @@ internal static class TextFile
             throw TooLarge(path);
         }
 
-        var text = EncodingOf(bytes.AsSpan(0, length), path).GetString(bytes, 0, length);
-        return new SourceText(path, text, Path.GetDirectoryName(path) ?? "");
+        var encoding = EncodingOf(bytes.AsSpan(0, length), path);
+        return new SourceText(path, encoding.GetString(bytes, 0, length), Path.GetDirectoryName(path) ?? "")
+        {
+            EncodingIsGuessed = encoding.IsSingleByte,
+        };
     }
 
     /// <summary>A path as written in a file, which starts from that file's folder and may have the separators of Windows.</summary>

@@ -25,7 +25,7 @@ internal static class StudyLoader
     /// <param name="folder">Where the paths in it start from.</param>
     /// <param name="overrides">What follows each <c>--set</c>.</param>
     public static StudyDefinition Parse(string text, string name = "study", string? folder = null, IEnumerable<string>? overrides = null) =>
-        text.Length > Limits.FileBytes ? throw TextFile.TooLarge(name) : Read(new SourceText(name, text, folder ?? ""), name, overrides);
+        text.Length > Limits.StudyCharacters ? throw TextFile.TooLarge(name) : Read(new SourceText(name, text, folder ?? ""), name, overrides);
 
     private static StudyDefinition Read(SourceText source, string name, IEnumerable<string>? overrides)
     {

@@ -30,10 +30,10 @@ internal sealed class XppFormulaParser(List<Token> tokens, XppNames names, strin
             return new Call(names.Function(name), Arguments(), name.Place);
         }
 
-        Formula[] Branch(string word) => Accept(word) && Accept("(")
-            ? Arguments()
+        Formula Part(bool opened) => opened && Arguments() is [var only]
+            ? only
             : throw name.Place.Error("XPPAUT writes a choice as if(test)then(a)else(b), with all three pairs of brackets.");
-        return new Call(BuiltInFunctions.If, [.. Arguments(), .. Branch("then"), .. Branch("else")], name.Place);
+        return new Call(BuiltInFunctions.If, [Part(true), Part(Accept("then") && Accept("(")), Part(Accept("else") && Accept("("))], name.Place);
     }
 
     /// <summary>A run of operators that share a precedence of ours becomes one chain, and the next run starts from that.</summary>

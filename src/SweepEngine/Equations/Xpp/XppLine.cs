@@ -9,6 +9,8 @@ internal sealed record XppLine(SourceText Source, string Text, int[] Offsets)
 {
     public Place Place => PlaceOf(Text.Length - Text.AsSpan().TrimStart().Length, Text.AsSpan().TrimEnd().Length);
 
+    public string Uncommented => Text.Split('#', 2)[0];
+
     public Place PlaceOf(Capture capture) => PlaceOf(capture.Index, capture.Index + capture.Length);
 
     public Place PlaceOf(int start, int end)

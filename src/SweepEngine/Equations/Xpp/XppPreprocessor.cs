@@ -114,6 +114,6 @@ internal sealed partial class XppPreprocessor(SourceText source, Problems proble
     [GeneratedRegex(@"\[\s*(-?[0-9]{1,9})\s*\.\.\s*(-?[0-9]{1,9})\s*\]")]
     private static partial Regex ArrayRange();
 
-    [GeneratedRegex(@"\[\s*(?:[jJ]\s*(?:(?<by>[-+*])\s*(?<amount>[0-9]{1,9}))?|(?<fixed>[0-9]{1,9}))\s*\]")]
+    [GeneratedRegex(@"\[\s*(?:[jJ](?:\s*(?<by>[-+*])\s*(?<amount>[0-9]{1,9}))?|(?<fixed>[0-9]{1,9}))\s*\]")]
     private static partial Regex Subscript();
 }

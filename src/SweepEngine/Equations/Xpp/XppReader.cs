@@ -47,7 +47,7 @@ internal sealed partial class XppReader
 
     private void Declare(XppLine line)
     {
-        if (Unsupported().Match(line.Text) is { Success: true } found)
+        if (Unsupported().Match(line.Uncommented) is { Success: true } found)
         {
             var feature = found.Groups["map"].Success ? "Maps in discrete time" : found.Groups["integral"].Success ? "Integral equations" : "Algebraic equations";
             throw XppNames.Refuse(line.PlaceOf(found), feature, found.Value.Trim());
@@ -73,6 +73,11 @@ internal sealed partial class XppReader
         var arguments = definition.Groups["argument"].Captures.Select(argument => argument.Value).ToArray();
         var kind = definition.Groups["rate"].Success ? StatementKind.Rate : arguments.Length > 0 ? StatementKind.Function : StatementKind.Expression;
         var pending = new Pending(line, definition.Groups["name"], definition.Length - 1, kind, arguments);
+        if (arguments.Length > Limits.Arguments)
+        {
+            throw pending.Head.Place.Error($"A function may have at most {Limits.Arguments} arguments.");
+        }
+
         if (definition.Groups["start"].Success)
         {
             starts.Add(pending);
@@ -131,7 +136,7 @@ internal sealed partial class XppReader
         }
     }
 
-    private static List<Match> Items(XppLine line, int from) => Item().Matches(line.Text.Split('#', 2)[0], from).ToList();
+    private static List<Match> Items(XppLine line, int from) => Item().Matches(line.Uncommented, from).ToList();
 
     /// <summary>XPPAUT would take 1/4 as 1 and say nothing. Its author can hardly have meant that.</summary>
     private static double Number(XppLine line, Match item) =>
@@ -194,12 +199,12 @@ internal sealed partial class XppReader
         }
     }
 
-    [GeneratedRegex(@"(?<map>^\s*\w+\s*\(\s*t\s*\+\s*1\s*\)(?=\s*=))|(?<integral>(?<=^[^#]*)\bint\s*[{\[])|^\s*0\s*=", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"(?<map>^\s*\w+\s*\(\s*t\s*\+\s*1\s*\)(?=\s*=))|(?<integral>\bint\s*[{\[])|^\s*0\s*=", RegexOptions.IgnoreCase)]
     private static partial Regex Unsupported();
 
     [GeneratedRegex("""
         ^\s*(?: (?<rate>[dD])(?<name>[\p{L}_]\w*)\s*/\s*[dD][tT]
-              | (?<derived>!)?\s*(?<name>[\p{L}_]\w*)
+              | (?<derived>!\s*)?(?<name>[\p{L}_]\w*)
                 (?:\s*(?: (?<rate>') | (?<start>\(\s*0\s*\)) | \(\s*(?<argument>[\p{L}_]\w*)(?:\s*,\s*(?<argument>[\p{L}_]\w*))*\s*\) ))?
             )\s*=
         """, RegexOptions.IgnorePatternWhitespace)]

@@ -23,13 +23,17 @@ internal sealed class CaseReader
             {
                 if (names.Resolve(setting.Key) is not { } name)
                 {
-                    problems.Add(setting.Place, names.Refusal(setting.Key));
+                    problems.Add(setting.Place, setting.Value is TomlTable && char.IsAsciiDigit(setting.Key.FirstOrDefault())
+                        ? $"A name with a dot in it needs quotes: \"{one.Key}.{setting.Key}\"."
+                        : names.Refusal(setting.Key));
                     continue;
                 }
 
                 if (places.TryAdd(name, setting.Place))
                 {
-                    values[name] = new double?[cases.Entries.Count];
+                    values[name] = (long)places.Count * cases.Entries.Count <= Limits.CaseValues
+                        ? new double?[cases.Entries.Count]
+                        : throw problems.Fatal(cases.Place, $"The cases hold more than {Numbers.Grouped(Limits.CaseValues)} values. Use a 'points' table.");
                 }
 
                 values[name][index] = setting.Value.AsNumber(setting.Key, problems) ?? double.NaN;

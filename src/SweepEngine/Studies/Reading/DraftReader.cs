@@ -12,18 +12,25 @@ internal static class DraftReader
 
     public static StudyDraft Read(SourceText source, Problems problems, int depth = 0)
     {
+        if (source.EncodingIsGuessed)
+        {
+            problems.Warn(source.Whole, "This file is not UTF-8, and is read as Windows-1252. If names or labels look wrong, save it as UTF-8.");
+        }
+
         var root = new TomlReader(source, problems).Read();
         LiftMisplacedKeys(root, problems);
         var draft = new StudyDraft(root, new Section(root, "the study", problems, StudyDraft.Keys));
         if (draft.Top.Text("equations") is { } equations)
         {
             draft.Equations = equations.TrimEnd() + "\n";
+            CheckLength(draft, problems);
             draft.Statements = EquationParser.Parse((TomlText)draft.Top["equations"]!, problems);
         }
 
         if (draft.Top.Text("model") is { } model)
         {
             Inherit(draft, ReadModel(model.Trim(), draft.Top.PlaceOf("model"), problems, depth + 1));
+            CheckLength(draft, problems);
         }
 
         if (draft.Statements.Count == 0)
@@ -34,6 +41,14 @@ internal static class DraftReader
         }
 
         return draft;
+    }
+
+    private static void CheckLength(StudyDraft draft, Problems problems)
+    {
+        if (draft.Equations.Length > Limits.EquationCharacters)
+        {
+            throw problems.Fatal(draft.Root.Place, $"The equations may have at most {Numbers.Grouped(Limits.EquationCharacters)} characters.");
+        }
     }
 
     /// <summary>In TOML, a key written below a [section] belongs to that section, which surprises most newcomers.</summary>

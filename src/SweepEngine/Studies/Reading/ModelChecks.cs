@@ -79,7 +79,7 @@ internal sealed class ModelChecks(StudyDraft draft, Model model, Problems proble
         var rates = study.Analysis is AnalysisKind.Evaluate or AnalysisKind.Optimum ? [] : model.Rates;
         var used = Graph.Order([.. rates, .. reported.Select(name => model.Find(name)!)]).Select(node => node.Name).OfType<string>().ToHashSet();
         var mentioned = draft.FreeNames();
-        foreach (var (name, place) in parameters.Where(parameter => !used.Contains(parameter.Name)))
+        foreach (var (name, place) in parameters.Where(parameter => !used.Contains(parameter.Name)).Take(Problems.MostShown))
         {
             var hint = Spelling.Nearest(name, used) is { } nearest && !mentioned.Contains(name) ? $" Did you mean '{nearest}'?" : "";
             if (study.Plan.Varied.Contains(name))

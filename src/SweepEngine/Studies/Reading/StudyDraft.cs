@@ -1,5 +1,6 @@
 using SweepEngine.Equations;
 using SweepEngine.Equations.Xpp;
+using SweepEngine.Input;
 using SweepEngine.Input.Toml;
 
 namespace SweepEngine.Studies.Reading;
@@ -62,6 +63,7 @@ internal sealed class StudyDraft(TomlTable root, Section top)
     public string Resolve()
     {
         Set("equations", new TomlText(Equations, root.Place));
-        return TomlWriter.Document(Keys.Where(key => key != "model" && top.Has(key)).Select(key => root.Keyword(key)! with { Key = key }));
+        var text = TomlWriter.Document(Keys.Where(key => key != "model" && top.Has(key)).Select(key => root.Keyword(key)! with { Key = key }));
+        return text.Length <= Limits.StudyCharacters ? text : throw TextFile.TooLarge(root.Place.Source.Name);
     }
 }

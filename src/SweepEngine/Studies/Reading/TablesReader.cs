@@ -16,14 +16,20 @@ internal static class TablesReader
     public static Dictionary<string, Function> Read(StudyDraft draft, Problems problems)
     {
         var (tables, functions) = (draft.Table("tables"), new Dictionary<string, Function>());
-        var calls = draft.Statements.SelectMany(statement => statement.Body.Parts()).OfType<Call>();
+        var calls = draft.Statements.SelectMany(statement => statement.Body.Parts()).OfType<Call>().Select(call => call.Name);
+        var called = tables.Entries.Count == 0 ? [] : calls.ToHashSet();
+        if (tables.Entries.Count > Limits.Tables)
+        {
+            throw problems.Fatal(tables.Place, $"A study may have at most {Limits.Tables} tables.");
+        }
+
         foreach (var entry in tables.Entries.ToList())
         {
             if (!Names.IsValid(entry.Key) || BuiltInFunctions.Names.Contains(entry.Key))
             {
                 problems.Add(entry.Place, $"'{entry.Key}' cannot name a table: it must be a plain name, and not that of a built-in function.");
             }
-            else if (!calls.Any(call => call.Name == entry.Key))
+            else if (!called.Contains(entry.Key))
             {
                 problems.Warn(entry.Place, $"The equations never use the table '{entry.Key}'. Call it as a function: {entry.Key}(x).");
             }

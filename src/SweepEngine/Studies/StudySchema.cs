@@ -1,0 +1,11 @@
+namespace SweepEngine.Studies;
+
+/// <summary>configs/study.schema.json, embedded so that an installed tool can hand it out. A test holds it to the readers' keys.</summary>
+internal static class StudySchema
+{
+    public static string Read()
+    {
+        using var reader = new StreamReader(typeof(StudySchema).Assembly.GetManifestResourceStream("study.schema.json")!);
+        return reader.ReadToEnd();
+    }
+}

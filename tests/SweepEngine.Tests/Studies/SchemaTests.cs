@@ -1,0 +1,70 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Json.Schema;
+using SweepEngine.Input;
+using SweepEngine.Input.Toml;
+using SweepEngine.Studies;
+using SweepEngine.Studies.Plots;
+using SweepEngine.Studies.Reading;
+using SweepEngine.Tests.Support;
+
+namespace SweepEngine.Tests.Studies;
+
+public class SchemaTests
+{
+    private static readonly JsonSchema Schema = JsonSchema.FromText(StudySchema.Read());
+
+    public static TheoryData<string, string[]> KeysByPath => new()
+    {
+        { "properties", StudyDraft.Keys },
+        { "properties/analysis/enum", StudyReader.Analyses },
+        { "properties/model/anyOf/0/enum", [.. BuiltInModels.Names] },
+        { "properties/time/properties", SettingsReader.TimeKeys },
+        { "properties/solver/properties", SettingsReader.SolverKeys },
+        { "properties/solver/properties/method/enum", SettingsReader.Methods },
+        { "properties/attractor/properties", SettingsReader.AttractorKeys },
+        { "properties/sampling/properties", SamplingReader.Keys },
+        { "properties/points/anyOf/1/properties", PointsReader.RecordKeys },
+        { "properties/optimum/properties", OptimumReader.Keys },
+        { "properties/hydra/items/properties", RequestReader.HydraKeys },
+        { "properties/effects/properties", RequestReader.EffectsKeys },
+        { "properties/plot/items/properties", PlotReader.Keys },
+        { "properties/plot/items/properties/kind/enum", [.. PlotReader.Kinds.Keys] },
+        { "definitions/range/properties", SweepReader.RangeKeys },
+    };
+
+    [Theory]
+    [MemberData(nameof(KeysByPath))]
+    public void ItOffersExactlyWhatTheLoaderReads(string path, string[] keys)
+    {
+        var printed = JsonNode.Parse(Outcome.OfSweep("schema").Expect().Out);
+
+        var node = path.Split('/').Aggregate(printed, (parent, step) => int.TryParse(step, out var index) ? parent[index] : parent[step]);
+
+        var offered = node is JsonArray choices ? choices.Select(choice => (string)choice) : node.AsObject().Select(pair => pair.Key);
+        Assert.Equal(keys.Order(), offered.Order());
+    }
+
+    [Fact]
+    public void EveryShippedStudyFitsIt() => Assert.All(
+        Directory.GetFiles(Repository.PathOf("configs"), "*.toml", SearchOption.AllDirectories), path => Assert.True(Fits(File.ReadAllText(path))));
+
+    [Theory]
+    [InlineData("analysis = 'stability'")]
+    [InlineData("solver.rtoll = 1e-6")]
+    [InlineData("parameters.K = { from = 0, to = 1, count = 0 }")]
+    [InlineData("parameters.K = 'four'")]
+    public void AMistakeDoesNotFitIt(string study) => Assert.False(Fits(study));
+
+    private static bool Fits(string study) =>
+        Schema.Evaluate(JsonSerializer.SerializeToElement(AsJson(new TomlReader(new SourceText("study", study), new Problems()).Read()))).IsValid;
+
+    private static object AsJson(TomlValue value) => value switch
+    {
+        TomlNumber number => number.Value,
+        TomlFlag flag => flag.Value,
+        TomlText text => text.Value,
+        TomlList list => list.Items.ConvertAll(AsJson),
+        _ => ((TomlTable)value).Entries.ToDictionary(entry => entry.Key, entry => AsJson(entry.Value)),
+    };
+}

@@ -1,0 +1,163 @@
+using SweepEngine.Studies;
+using SweepEngine.Tests.Support;
+using static SweepEngine.Tests.Studies.Loading;
+
+namespace SweepEngine.Tests.Studies;
+
+public sealed class XppTests : IDisposable
+{
+    public const string Predation = """
+        # Predators with a saturating appetite
+        " A note that XPPAUT shows in a window
+        PARAM Growth=2, cap=10 eat=.5
+        p Half=1e0,unset
+        num Yield=0.25
+        !loss=YIELD*eat/2
+        holling(N,H)=n/(h+n)
+        Taken=EAT*Holling(prey,half)*Pred
+        dPrey/dT=growth*PREY*(1-prey/Cap) \
+           -taken
+        Pred'=yield*taken-loss*pred+unset
+        Tally' = If(T>1)Then(prey)Else(-1)
+        i prey=4
+        PRED(0)=5
+        aux TAKEN=taken
+        aux P.total=prey+pred
+        aux clock=t
+        set rich {cap=50}
+        b prey-prey'
+        @ total=30, dt=.01 meth=cvode,xp=prey
+        d
+        After the end, anything = goes (here
+        wiener w
+        """;
+
+    private readonly ScratchFolder folder = new();
+
+    public void Dispose() => folder.Dispose();
+
+    [Fact]
+    public void AnOrdinaryFileIsReadAsXppautReadsIt()
+    {
+        var study = Load(Predation, "analysis = 'trajectory'");
+
+        Assert.Equal(["Prey", "Pred", "Tally"], study.Model.States.Select(state => state.Name));
+        Assert.Equal([2 * 4 * 0.6 - 2, 0.25 * 2 - 5 / 16.0, -1], study.Rates());
+        Assert.Equal(4, study.Rates(time: 2)[2]);
+        Assert.Equal((0, 30), (study.Plan.Fixed["Tally"], study.Time.End));
+        Assert.Equal(["Taken", "P_total", "clock"], study.Observe);
+        Assert.Empty(study.Warnings);
+        Assert.Equal(study.Rates(), Parse(study.ResolvedText).Rates());
+    }
+
+    [Fact]
+    public void AStudyMaySpellItsNamesInAnyCase()
+    {
+        var study = Load(Predation, "analysis = 'attractor'\nparameters.GROWTH = [1, 2]\ncases.few = { prey = 1 }", "CAP=3");
+
+        Assert.Equal(["Growth", "Prey"], study.Plan.Varied);
+        Assert.Equal((3, null), (study.Plan.Fixed["cap"], study.Time.End));
+    }
+
+    [Fact]
+    public void ItRunsToTheKnownEquilibriumWithoutAuxiliariesThatNeedTime()
+    {
+        using var run = new TestRun(Load("par K=3\nn'=N*(1-n/k)\ninit n=1\naux twice=2*n\naux clock=t\ndone", "analysis = 'equilibrium'"));
+
+        Assert.Equal(6, Assert.Single(run.Rows())["twice_eq"], 1e-9);
+    }
+
+    /// <summary>XPPAUT 6.11 itself gives the values that concern precedence and mod.</summary>
+    [Theory]
+    [InlineData("2^3^2", 64, true)]
+    [InlineData("1+1<3", 2, true)]
+    [InlineData("3>2*5", 5, true)]
+    [InlineData("-1<0", 0, true)]
+    [InlineData("-2**2", -4, false)]
+    [InlineData("1|0+5", 6, false)]
+    [InlineData("(3>2)*5", 5, false)]
+    [InlineData("3>2&1>2", 0, false)]
+    [InlineData("not(0)+1", 2, false)]
+    [InlineData("if(0)then(1)else(if(2>1)then(2)else(3))+10", 12, false)]
+    [InlineData("mod(-1,3)+10*mod(1,-3)+100*mod(-1,-3)", -388, false)]
+    [InlineData("flr(-1.5)+10*ceil(1.5)+HEAV(0)", 19, false)]
+    [InlineData("(asin(0.5)+acos(-0.5)+acos(-1)+asin(1))/PI", 1 / 6.0 + 2 / 3.0 + 1.5, false)]
+    [InlineData("(atan2(1,-1)+10*atan2(-1,-1)+100*atan2(1,0))/pi", 0.75 - 7.5 + 50, false)]
+    public void FormulasKeepXppautsMeaningWithAWarningWhereItWouldSurprise(string formula, double expected, bool warns)
+    {
+        var study = Load($"x'={formula}");
+
+        Assert.Equal(expected, study.Rates()[0], 1e-12);
+        Assert.Equal(warns, study.Warnings.Count > 0);
+        Assert.Equal(study.Rates(), Parse(study.ResolvedText).Rates());
+    }
+
+    [Fact]
+    public void ArraysAndBlocksAreWrittenOut()
+    {
+        var study = Load("""
+            par k[1..3]=[j*2]
+            u0=100
+            u[1..3]'=k[j]*(u[j-1]-u[j])+[j]
+            u[1..3](0)=[j]/2
+            %[2..1]
+            w[j]=u[j+1]
+            v[j]'=w[j]+u[1]
+            init v[j]=-[j]
+            %
+            """);
+
+        Assert.Equal(["u1", "u2", "u3", "v2", "v1"], study.Model.States.Select(state => state.Name));
+        Assert.Equal([2 * 99.5 + 1, 4 * -0.5 + 2, 6 * -0.5 + 3, 2, 1.5], study.Rates());
+        Assert.Equal(-2, study.Plan.Fixed["v2"]);
+    }
+
+    [Theory]
+    [InlineData("x'=t\n@ t0=7", 7, "count from t0")]
+    [InlineData("x'=x\nx(0)=7\n@ fold=x,tor_per=5", 2, "unwrapped")]
+    [InlineData("par a=3\nx'=x\nx(0)=2*a", 6, "worked out once")]
+    [InlineData("a=b\nb=4\nx'=a", 4, "used before it is defined")]
+    [InlineData("x'=x\n# \\alpha\ninit x=1", 0, "part of the comment")]
+    public void WhatDiffersFromAPlainReadingGetsAWarning(string file, double rate, string warning)
+    {
+        var study = Load(file);
+
+        Assert.Equal([rate], study.Rates());
+        Assert.Contains(warning, Assert.Single(study.Warnings));
+    }
+
+    [Theory]
+    [InlineData("y(t+1)=y/2", "Maps")]
+    [InlineData("@ dt=1, METH=Discrete", "Maps")]
+    [InlineData("@ method=d", "Maps")]
+    [InlineData("y'=-DELAY(x,2)", "Delays")]
+    [InlineData("wiener w", "Noise")]
+    [InlineData("y'=normal(0,1)", "Noise")]
+    [InlineData("y'=ran(1)", "Noise")]
+    [InlineData("global 1 x-1 {x=0}", "Events")]
+    [InlineData("markov z 2\n{0} {1}\n{1} {0}", "Markov")]
+    [InlineData("y(t)=int{exp(-t)#x}", "Integral equations")]
+    [InlineData("0=x+y", "Algebraic equations")]
+    [InlineData("table h h.tab", "[tables]")]
+    [InlineData("y'=sum(0,4)of(i')", "Sums")]
+    [InlineData("y'=erf(x)", "Special functions ('erf')")]
+    [InlineData("#include other.ode", "#include")]
+    [InlineData("par a=1/4", "plain number")]
+    [InlineData("par X=1", "already taken")]
+    [InlineData("init z=1", "no differential equation")]
+    [InlineData("y'=-grwth*y", "Unknown name 'grwth'")]
+    [InlineData("y[1..99999999]'=1", "too large")]
+    public void WhatIsNotAnOrdinaryEquationIsRefusedByNameAtItsLine(string line, string named)
+    {
+        var message = Refusal(() => Load($"x'=-x\n{line}\ndone"));
+
+        Assert.StartsWith($"{folder["model.ode"]}:2:", message);
+        Assert.Contains(named, message);
+    }
+
+    private StudyDefinition Load(string file, string study = "analysis = 'trajectory'\ntime.end = 1", params string[] overrides)
+    {
+        folder.Write("model.ode", file);
+        return StudyLoader.Parse($"model = 'model.ode'\n{study}", "study", folder.Root, overrides);
+    }
+}
