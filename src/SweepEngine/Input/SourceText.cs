@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace SweepEngine.Input;
 
 /// <summary>Text that a user wrote, kept so that a message can point into it.</summary>
@@ -8,8 +10,9 @@ internal sealed class SourceText(string name, string text, string folder = "")
 {
     public string Name => name;
 
-    /// <summary>With every line ended by a line feed alone.</summary>
-    public string Text { get; } = text.TrimStart('\uFEFF').Replace("\r\n", "\n").Replace('\r', '\n');
+    /// <summary>With every line ended by a line feed alone, and no half of a character.</summary>
+    public string Text { get; } = Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(text))
+        .TrimStart('\uFEFF').Replace("\r\n", "\n").Replace('\r', '\n');
 
     public string Folder => folder;
 

@@ -101,6 +101,7 @@ public sealed class DataFileTests : IDisposable
     [InlineData(WithPoints, "r;K\n1;1.200", "ambiguous")]
     [InlineData(WithPoints, "r,K\n1,\"1,200\"", "ambiguous")]
     [InlineData(WithPoints, "r;K\n0,5;1.200", "decimal mark of '0,5'")]
+    [InlineData(WithPoints, "site,r,K\nBay,1,2\nRock,1,3\n\"Cape,3,4\nPier,5,6", "quote that is not closed")]
     [InlineData(WithPoints, "r,KK\n1,2", "Did you mean 'K'?")]
     [InlineData(WithPoints, "r,K,K\n1,2,3", "Two columns")]
     [InlineData(WithPoints, "1,2\n3,4", "needs a heading row")]

@@ -51,6 +51,11 @@ internal sealed class CsvFile : DataFile
                 continue;
             }
 
+            if (Array.Exists(cells, cell => cell.AsSpan().ContainsAny('\n', '\r') && cell.Contains(layout.Separator)))
+            {
+                throw Here.Error("A cell that ends here seems to have swallowed rows. Look above for a quote that is not closed.");
+            }
+
             if (Array.FindLastIndex(cells, cell => cell.Length > 0) >= Headings.Count)
             {
                 throw Here.Error($"This row has more cells than the table has columns ({Headings.Count})."

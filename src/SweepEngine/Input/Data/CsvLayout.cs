@@ -53,31 +53,26 @@ internal sealed class CsvLayout
         : HasUnheadedRowNames ? ["", .. rows[heading].Cells]
         : rows[heading].Cells;
 
+    private bool SplitsMostRows => Data.Any() && 2 * rows.Skip(firstData).Count(row => row.HasNumber && row.Cells.Length > 1) >= Data.Count();
+
     /// <summary>R's write.table quotes each row's name and gives that column no heading.</summary>
     private bool HasUnheadedRowNames =>
         rows[firstData] is { StartsQuoted: true } first && first.Cells.Length == rows[heading].Cells.Length + 1 && first.Cells[^1] != "";
 
-    public static CsvLayout Of(string sample, int leastColumns)
-    {
-        foreach (var separator in Separators.Where(sample.Contains))
-        {
-            var layout = new CsvLayout(sample, separator);
-            var split = layout.rows.Count(row => row.HasNumber && row.Cells.Length > 1);
-            var oneColumn = leastColumns == 1 && layout.Headings.Length == 1;
-            if (split > 0 && 2 * split >= layout.rows.Count - layout.firstData && !oneColumn)
-            {
-                return layout;
-            }
-        }
-
-        return new CsvLayout(sample, "\t");
-    }
+    /// <summary>Takes the separator that leaves the most numbers and the fewest scraps. With none, there is one column.</summary>
+    public static CsvLayout Of(string sample, int leastColumns) => Separators
+        .Where(sample.Contains)
+        .Select(separator => new CsvLayout(sample, separator))
+        .Where(layout => layout.SplitsMostRows && (leastColumns > 1 || layout.Headings.Length > 1))
+        .MaxBy(layout => layout.Data.Sum(cells => cells.Sum(cell => CellNumbers.IsMissing(cell) ? 0 : CellNumbers.LooksNumeric(cell) ? 1 : -1)))
+        ?? new CsvLayout(sample, "\t");
 
     public static CsvParser Parser(TextReader reader, string separator) => new(reader, new CsvConfiguration(CultureInfo.InvariantCulture)
     {
         Delimiter = separator,
         BadDataFound = null,
-        TrimOptions = separator == " " ? TrimOptions.None : TrimOptions.Trim,
+        TrimOptions = TrimOptions.Trim,
+        WhiteSpaceChars = separator == " " ? [] : [' '],
         MaxFieldSize = LongestCell,
     });
 

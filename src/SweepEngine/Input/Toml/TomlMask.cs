@@ -4,12 +4,13 @@ namespace SweepEngine.Input.Toml;
 
 /// <summary>
 /// Lets through what people type and strict TOML forbids: <c>θ = .5</c>, a typeset minus, a non-breaking space. The parser
-/// is given a text of the same length with those disguised, and keys and numbers are then read from the original.
+/// is given the text with those disguised in their places, and keys and numbers are then read from the original.
 /// </summary>
 internal static class TomlMask
 {
-    public static string Apply(string text)
+    public static string Apply(SourceText source)
     {
+        var text = source.Text;
         var masked = new StringBuilder(text);
         for (var at = 0; at < text.Length;)
         {
@@ -20,7 +21,7 @@ internal static class TomlMask
             }
             else if (text[at] is '"' or '\'')
             {
-                end = StringEnd(text, at);
+                end = StringEnd(source, at);
             }
             else if (IsWordPart(text[at]))
             {
@@ -44,7 +45,8 @@ internal static class TomlMask
             at = end;
         }
 
-        return masked.ToString();
+        // The parser throws if a backslash is the very last character.
+        return masked.Append('\n').ToString();
     }
 
     private static bool IsWordPart(char character) => Names.IsPart(character) || character is '.' or '+' or '-' or '−' or '–';
@@ -59,14 +61,19 @@ internal static class TomlMask
         }
     }
 
-    private static int StringEnd(string text, int start)
+    private static int StringEnd(SourceText source, int start)
     {
-        var quote = text[start];
+        var (text, quote) = (source.Text, source.Text[start]);
         var fence = new string(quote, text.AsSpan(start).StartsWith(new string(quote, 3)) ? 3 : 1);
         var at = start + fence.Length;
         while (at < text.Length && !text.AsSpan(at).StartsWith(fence) && (fence.Length == 3 || text[at] != '\n'))
         {
             at += quote == '"' && text[at] == '\\' ? 2 : 1;
+        }
+
+        if (at >= text.Length && fence.Length == 3)
+        {
+            throw source.At(start, 3).Error($"This text is never closed. Put {fence} on a line after the last equation.");
         }
 
         at += fence.Length;

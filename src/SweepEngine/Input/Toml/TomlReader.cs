@@ -27,9 +27,9 @@ internal sealed class TomlReader(SourceText source, Problems problems)
         DocumentSyntax document;
         try
         {
-            document = SyntaxParser.Parse(TomlMask.Apply(source.Text), source.Name, validate: false);
+            document = SyntaxParser.Parse(TomlMask.Apply(source), source.Name, validate: false);
         }
-        catch (TomlException failure)
+        catch (Exception failure) when (failure is TomlException or ArgumentException)
         {
             throw problems.Fatal(source.Whole, $"This is not valid TOML. {failure.Message}");
         }
