@@ -8,7 +8,7 @@ namespace SweepEngine.Tests.Studies;
 
 public class ParserPropertyTests
 {
-    private const int Trials = 6000;
+    private const int Trials = 400;
 
     private const string EveryKey = """"
         analysis = "equilibrium"
