@@ -1,0 +1,92 @@
+using SweepEngine.Tests.Support;
+
+namespace SweepEngine.Tests.Runs;
+
+/// <summary>Real processes are cut short in every way, and must end with the bytes of an unbroken run.</summary>
+public sealed class InterruptionTests : IDisposable
+{
+    private static readonly Lazy<SortedDictionary<string, string>> Unbroken = new(() =>
+    {
+        using var run = TestRun.Of(Examples.Slow);
+        return Examples.Parts(run.Folder);
+    });
+
+    private readonly ScratchFolder scratch = new();
+    private readonly string[] command;
+
+    public InterruptionTests() =>
+        command = ["run", scratch.Write("slow.toml", Examples.Slow), "--out", Out, "--backend", "cpu", "--points-only"];
+
+    private string Out => scratch["out"];
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void ARunThatIsKilledAgainAndAgainEndsTheSame(int seed)
+    {
+        var random = new Random(seed);
+        for (var kill = 0; kill < 4; kill++)
+        {
+            // First as the folder is being set up, then at some moment after one or two more parts.
+            var parts = Examples.CountParts(Out) + random.Next(1, 3);
+            using (var sweep = new ChildProcess(ChildProcess.SweepPath, command))
+            {
+                ChildProcess.WaitUntil(() => sweep.HasExited || (kill == 0 ? Directory.Exists(Out) : Examples.CountParts(Out) >= parts), "the moment came");
+                Thread.Sleep(random.Next(15));
+            }
+
+            Assert.All(Examples.Parts(Out), part => Assert.Equal(Unbroken.Value[part.Key], part.Value));
+        }
+
+        ChildProcess.Sweep(command).Expect();
+        Assert.Equal(Unbroken.Value, Examples.Parts(Out));
+        Assert.All(Directory.GetFileSystemEntries(scratch["out/.sweep"]), entry => Assert.EndsWith(".lock", entry));
+    }
+
+    [SkippableTheory]
+    [InlineData("INT")]
+    [InlineData("TERM")]
+    public void ASignalEndsAnEndlessRunAndSaysHowToGoOn(string signal)
+    {
+        Requires.That(OperatingSystem.IsLinux(), "Linux");
+
+        // A process started in the background inherits an ignored SIGINT, which a terminal's would not.
+        string[] endless = ["--default-signal", ChildProcess.SweepPath, .. command, "--set", "time.end=100000"];
+        using var sweep = new ChildProcess("env", endless);
+        ChildProcess.WaitUntil(() => sweep.HasExited || File.Exists(scratch["out/run.json"]), "the run began");
+        sweep.Signal(signal);
+        Assert.Contains("run the same command again", sweep.Wait().Expect(130).Error);
+    }
+
+    [Fact]
+    public void ProcessesThatWantTheSamePartsDoNotSpoilThem()
+    {
+        using ChildProcess one = new(ChildProcess.SweepPath, command), other = new(ChildProcess.SweepPath, command);
+        Assert.All([one, other], sweep => Assert.Contains("ok 98,304", sweep.Wait().Expect().Out));
+        Assert.Equal(Unbroken.Value, Examples.Parts(Out));
+    }
+
+    [SkippableFact]
+    public void AFullDiskStopsTheRunAndLosesNothing()
+    {
+        Requires.That(OperatingSystem.IsLinux() && ChildProcess.Run(Requires.Program("unshare"), "-rm", "true").ExitCode == 0, "leave to mount");
+
+        // The disk exists only in the script's own mount namespace, and goes with it.
+        const string Script = """
+            out=$1 copy=$2; shift 2
+            mkdir "$out" && mount -t tmpfs -o size=1m none "$out" || exit
+            "$@"; echo "tiny: $?"
+            mount -o remount,size=6m "$out"
+            "$@"; echo "small: $?"
+            mount -o remount,size=32m "$out"
+            "$@"; echo "large: $?"
+            cp -r "$out" "$copy"
+            """;
+        var outcome = ChildProcess.Run("unshare", ["-rm", "sh", "-c", Script, "sh", Out, scratch["copy"], ChildProcess.SweepPath, .. command]).Expect();
+        Assert.All(["tiny: 2", "small: 1", "resumed with", "large: 0"], words => Assert.Contains(words, outcome.Out));
+        Assert.All(["The results need about", "The disk is full"], words => Assert.Contains(words, outcome.Error));
+        Assert.Equal(Unbroken.Value, Examples.Parts(scratch["copy"]));
+    }
+
+    public void Dispose() => scratch.Dispose();
+}

@@ -1,0 +1,107 @@
+using System.Globalization;
+using SweepEngine.Tests.Support;
+
+namespace SweepEngine.Tests.Runs;
+
+public sealed class LibraryTests : IDisposable
+{
+    private static readonly RunOptions OnCpu = new() { Backend = "cpu", Threads = 5 };
+
+    private readonly ScratchFolder scratch = new();
+    private readonly Study decay = Study.Parse(Examples.Decay);
+
+    [Theory]
+    [InlineData("points", "x_final")]
+    [InlineData("samples", "x_t")]
+    public void ComputedBatchesAreThoseThatARunStores(string table, string column)
+    {
+        decay.Run(scratch["out"], OnCpu);
+        var computed = decay.Compute(OnCpu).Where(batch => batch.Table == table).ToList();
+        var stored = RunResults.Open(scratch["out"]).Read(table, "point", column).ToList();
+        foreach (var name in stored[0].Columns)
+        {
+            var expected = Duck.Query($"select {name} from {Duck.Table(scratch["out"], table)}").Select(row => row[name]).ToList();
+            Assert.All([computed, stored], batches => Assert.True(expected.SequenceEqual(batches.SelectMany(batch => batch.Numbers(name).ToArray()))));
+        }
+    }
+
+    [Fact]
+    public void TextAndNumbersAreNotMistakenForEachOther()
+    {
+        var batch = decay.With("k", 1).Compute(OnCpu).First();
+        Assert.Equal(["ok", "ok"], batch.Texts("status"));
+        Assert.Throws<ArgumentException>(() => batch.Numbers("status"));
+        Assert.Throws<ArgumentException>(() => batch.Texts("x_final"));
+        Assert.Contains("x_final", Assert.Throws<ArgumentException>(() => batch.Numbers("X_final")).Message);
+    }
+
+    [Fact]
+    public void AChangedStudyLeavesTheOriginalAlone()
+    {
+        Assert.Equal(12, decay.With("k", 1, 2).WithRange("k", 0, 1, 4).With("x", 1, 2, 3).Points);
+        Assert.Equal(20002, decay.Points);
+        Assert.Throws<InputException>(() => decay.With("kk", 1));
+    }
+
+    [Fact]
+    public void ProgressRisesToTheTotalAndCancellingKeepsWhatIsDone()
+    {
+        using var cancellation = new CancellationTokenSource();
+        var reports = new List<RunProgress>();
+        var options = new RunOptions { Backend = "cpu", Threads = 1, Progress = new Listener(reports.Add) };
+        var cancelling = new RunOptions { Backend = "cpu", Threads = 1, Progress = new Listener(now => Cancel(now.Done > 9000)) };
+        void Cancel(bool due) => (due ? cancellation.Cancel : (Action)(() => { }))();
+
+        Assert.ThrowsAny<OperationCanceledException>(() => decay.Run(scratch["out"], cancelling, cancellation.Token));
+        Assert.InRange(decay.Run(scratch["out"], options).Computed, 1, 20002 - 9000);
+        Assert.Equal(reports.Select(report => report.Done).Order(), reports.Select(report => report.Done));
+        Assert.Equal((20002, 20002), (reports[^1].Done, reports[^1].Total));
+        Assert.True(reports[0].Done > 9000);
+    }
+
+    [Fact]
+    public void AReaderThatStopsOrCancelsEndsTheComputation()
+    {
+        var endless = decay.WithRange("k", 0, 1, 1_000_000).WithRange("x", 1, 2, 100_000);
+        Assert.Equal(0, endless.Compute(OnCpu).First().Numbers("point").Span[0]);
+
+        using var cancellation = new CancellationTokenSource();
+        Assert.ThrowsAny<OperationCanceledException>(() => endless.Compute(OnCpu, cancellation.Token).Count(_ =>
+        {
+            cancellation.Cancel();
+            return true;
+        }));
+    }
+
+    [Fact]
+    public void TheHostsCultureChangesNoByte()
+    {
+        string Export(string name)
+        {
+            Study.Parse(Examples.Decay).With("k", -0.5, 1500.25).Run(scratch[name], OnCpu);
+            RunResults.Open(scratch[name]).Export("points", scratch[name + ".csv"]);
+            return File.ReadAllText(scratch[name + ".csv"]);
+        }
+
+        var (plain, before) = (Export("plain"), CultureInfo.CurrentCulture);
+        var odd = (CultureInfo)CultureInfo.InvariantCulture.Clone();
+        (odd.NumberFormat.NumberDecimalSeparator, odd.NumberFormat.NumberGroupSeparator, odd.NumberFormat.NegativeSign) = (",", ".", "−");
+        try
+        {
+            CultureInfo.CurrentCulture = odd;
+            Assert.Equal(plain, Export("odd"));
+            Assert.Equal(Examples.Parts(scratch["plain"]), Examples.Parts(scratch["odd"]));
+        }
+        finally
+        {
+            CultureInfo.CurrentCulture = before;
+        }
+    }
+
+    public void Dispose() => scratch.Dispose();
+
+    private sealed class Listener(Action<RunProgress> listen) : IProgress<RunProgress>
+    {
+        public void Report(RunProgress value) => listen(value);
+    }
+}

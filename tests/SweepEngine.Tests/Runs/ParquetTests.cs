@@ -1,0 +1,118 @@
+using SweepEngine.Results;
+using SweepEngine.Storage;
+using SweepEngine.Storage.Encoders;
+using SweepEngine.Tests.Support;
+
+namespace SweepEngine.Tests.Runs;
+
+/// <summary>What our encoder writes must come back exactly from DuckDB and from Parquet.Net, neither of which shares code with it.</summary>
+public sealed class ParquetTests : IDisposable
+{
+    private readonly ScratchFolder scratch = new();
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(7)]
+    [InlineData(8)]
+    [InlineData(9)]
+    [InlineData(65)]
+    [InlineData(255)]
+    [InlineData(256)]
+    [InlineData(257)]
+    [InlineData(4099)]
+    public void EveryKindAndPatternOfColumnComesBack(int rows)
+    {
+        var random = new Random(rows);
+        double[] special = [0, -0.0, double.PositiveInfinity, double.NegativeInfinity, double.Epsilon, double.MaxValue, -1.5];
+        Func<int, double>[] patterns = [_ => 3, row => row, row => row % 5, row => row / 11, _ => random.Next(2), _ => random.Next(700)];
+        Func<int, bool>[] gaps = [_ => false, _ => true, row => row % 2 == 0, row => row / 20 % 2 == 1, _ => random.Next(10) == 0];
+        var columns =
+            from kind in Enum.GetValues<ColumnKind>()
+            from pattern in kind switch
+            {
+                ColumnKind.Number => [.. patterns, _ => random.NextDouble() - 0.5, _ => special[random.Next(special.Length)]],
+                ColumnKind.Integer => [.. patterns, row => (1L << 53) - row, row => -row - 1],
+                ColumnKind.Flag => [_ => 1, _ => 0, _ => random.Next(2)],
+                _ => patterns,
+            }
+            from gap in gaps
+            select (kind, Enumerable.Range(0, rows).Select(row => gap(row) ? double.NaN : pattern(row)).ToArray());
+        AssertComesBack([.. columns]);
+    }
+
+    [Fact]
+    public void AColumnThatOutgrowsItsDictionaryComesBack()
+    {
+        var values = Enumerable.Range(0, 70_000).Select(row => (double)(row % 66_000)).ToArray();
+        AssertComesBack([(ColumnKind.Number, values), (ColumnKind.Label, values), (ColumnKind.Integer, [.. values.Select(x => x % 9000)])]);
+    }
+
+    [Fact]
+    public void StatisticsBoundTheValuesAndCountTheNulls()
+    {
+        var path = Write([(ColumnKind.Number, [2.5, double.NaN, -7, 1]), (ColumnKind.Integer, [5, 5, 9, -3])], out _);
+        var chunks = Duck.Query($"select * from parquet_metadata({Duck.Quote(path)})");
+        Assert.Equal(
+            [("-7.0", "2.5", 1.0), ("-3", "9", 0.0)],
+            chunks.Select(chunk => (chunk.Text("stats_min_value"), chunk.Text("stats_max_value"), chunk["stats_null_count"])));
+    }
+
+    [Theory]
+    [InlineData("r R", "r R_2")]
+    [InlineData("point point status status", "point point_2 status status_2")]
+    [InlineData("k K k_2", "k K_3 k_2")]
+    [InlineData("θ Θ ab AB Ab", "θ Θ_2 ab AB_2 Ab_3")]
+    public void NamesThatDifferOnlyByCaseAreToldApart(string wanted, string stored) => Assert.Equal(
+        stored.Split(' '),
+        StoredTable.For("points", [.. wanted.Split(' ').Select(name => new ResultColumn(name))], 1).Columns.Select(column => column.Name));
+
+    [Theory]
+    [InlineData(100_000, "part-00007.parquet")]
+    [InlineData(100_001, "part-000007.parquet")]
+    public void PartNamesSortInOrderHoweverManyThereAre(int parts, string name) =>
+        Assert.Equal(name, new StoredTable("points", [], parts).PartName(7));
+
+    public void Dispose() => scratch.Dispose();
+
+    private static string Label(long code) => code == 1 ? "" : $"é{code}";
+
+    private string Write((ColumnKind Kind, double[] Values)[] columns, out StoredTable table)
+    {
+        var buffer = new TableBuffer([.. columns.Select((column, index) => new ResultColumn($"c{index}", column.Kind, Label))]);
+        buffer.Append([.. columns.Select(column => column.Values)], 0, columns[0].Values.Length);
+        table = StoredTable.For("table", buffer.Columns, 1);
+        using var stream = File.Create(scratch["table.parquet"]);
+        var file = new ParquetEncoder(stream, table.Columns);
+        file.Write(buffer);
+        file.Finish(new Dictionary<string, string> { ["key"] = "value" });
+        return stream.Name;
+    }
+
+    private void AssertComesBack((ColumnKind Kind, double[] Values)[] columns)
+    {
+        var path = Write(columns, out var table);
+        var rows = Duck.Query($"select * from {Duck.Quote(path)}");
+        using var reader = new PartReader(path);
+        var labels = new LabelCodes();
+        foreach (var (index, (kind, values)) in columns.Index())
+        {
+            object Typed(double value, Func<double, string> text) => double.IsNaN(value) ? null : kind switch
+            {
+                ColumnKind.Number => BitConverter.DoubleToUInt64Bits(value),
+                ColumnKind.Integer => (long)value,
+                ColumnKind.Flag => value != 0,
+                _ => text(value),
+            };
+
+            var expected = values.Select(value => Typed(value, code => Label((long)code))).ToList();
+            var duck = rows.Select(row => row.Values[index] is double number ? BitConverter.DoubleToUInt64Bits(number) : row.Values[index]);
+            Assert.True(expected.SequenceEqual(duck), $"DuckDB differs in column {index} ({kind}).");
+
+            var read = new double[reader.Rows];
+            reader.Read(table.Columns[index], read, labels);
+            Assert.True(expected.SequenceEqual(read.Select(value => Typed(value, labels.Text))), $"We differ in column {index} ({kind}).");
+        }
+    }
+}
