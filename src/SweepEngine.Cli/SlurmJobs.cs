@@ -31,7 +31,7 @@ internal sealed record SlurmJobs(string Name, string Folder, int Shards, IReadOn
 
         // The runtime then sizes every thread pool to the allotted cores, even where the job is not confined to them.
         var run = $"export DOTNET_PROCESSOR_COUNT=\"${{SLURM_CPUS_PER_TASK:-$SLURM_CPUS_ON_NODE}}\"; exec {Words(Run)}";
-        var common = $"--parsable --ntasks=1 --requeue --open-mode=append --chdir={Quote(Logs)}";
+        var common = $"--parsable --ntasks=1 --requeue --open-mode=append --chdir={Quote(Folder)}";
         var own = Options.Count > 0 ? $" \\\n  {Words(Options)}" : "";
         return $$"""
             #!/bin/sh
@@ -40,20 +40,24 @@ internal sealed record SlurmJobs(string Name, string Folder, int Shards, IReadOn
 
             # A task that is requeued goes on from the parts that it had finished.
             shards=$(sbatch {{common}} \
-              --job-name={{Quote(Name)}} --output=shard-%A-%a.log{{own}} \
+              --job-name={{Quote(Name)}} --output={{Log("shard-%A-%a")}}{{own}} \
               --array=0-{{Shards - 1}} \
               --wrap={{Quote($"{run} --shard \"$SLURM_ARRAY_TASK_ID/{Shards}\"")}})
             echo "Submitted job ${shards%%;*}: an array of {{Shards}} shards."
 
             # However the tasks end, this job computes what they left, and then makes the contours, pictures and report.
             finish=$(sbatch {{common}} \
-              --job-name={{Quote(Name + "-finish")}} --output=finish-%j.log{{own}} \
+              --job-name={{Quote(Name + "-finish")}} --output={{Log("finish-%j")}}{{own}} \
               --dependency="afterany:${shards%%;*}" \
               --wrap={{Quote(run)}})
             echo "Submitted job ${finish%%;*}: it finishes the run when the array has ended."
 
             """;
     }
+
+    /// <summary>Slurm fills in patterns anywhere in this path, except that a backslash turns them all off.</summary>
+    private string Log(string pattern) =>
+        Quote($"{(Logs.Contains('\\') ? Logs.Replace(@"\", @"\\") : Logs.Replace("%", "%%"))}/{pattern}.log");
 
     private static string Words(IEnumerable<string> words) => string.Join(' ', words.Select(Quote));
 

@@ -42,8 +42,8 @@ public sealed class CommandTests : IDisposable
         Assert.Matches(@"time\s+(about|unknown)", report);
 
         using var run = TestRun.Of(Examples.Decay);
-        var megabytes = Directory.GetFiles(run.Folder, "*.parquet", SearchOption.AllDirectories).Sum(file => new FileInfo(file).Length) / 1e6;
-        Assert.InRange(double.Parse(Regex.Match(report, @"disk\s+about ([\d.]+) MB").Groups[1].Value, provider: null) / megabytes, 0.7, 1.4);
+        var kilobytes = Directory.GetFiles(run.Folder, "*.parquet", SearchOption.AllDirectories).Sum(file => new FileInfo(file).Length) / 1e3;
+        Assert.InRange(double.Parse(Regex.Match(report, @"disk\s+about ([\d.]+) kB").Groups[1].Value, provider: null) / kilobytes, 0.7, 1.4);
     }
 
     [Fact]

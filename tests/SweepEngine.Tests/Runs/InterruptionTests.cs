@@ -76,7 +76,7 @@ public sealed class InterruptionTests : IDisposable
             out=$1 copy=$2; shift 2
             mkdir "$out" && mount -t tmpfs -o size=1m none "$out" || exit
             "$@"; echo "tiny: $?"
-            mount -o remount,size=6m "$out"
+            mount -o remount,size=4m "$out"
             "$@"; echo "small: $?"
             mount -o remount,size=32m "$out"
             "$@"; echo "large: $?"

@@ -33,7 +33,7 @@ public sealed class ShardTests : IDisposable
     }
 
     [Theory]
-    [InlineData(10, 4)]
+    [InlineData(30, 4)]
     [InlineData(400, 7)]
     [InlineData(1_000_000, 16)]
     [InlineData(10_000_000_000, 100)]

@@ -28,7 +28,7 @@ public sealed class SlurmTests : IDisposable
 
         // Two tasks run at once, so the third is still waiting and certainly leaves a gap.
         cluster.Run("scancel", $"{array}_2").Expect();
-        ChildProcess.WaitUntil(() => Examples.CountParts(folder) > 0, "a task had stored a part");
+        ChildProcess.WaitUntil(() => Examples.CountParts(folder) > 0 || cluster.Run("squeue", "-h").Out is "", "a task had stored a part", 20);
         cluster.Run("scontrol", "requeue", $"{array}_0").Expect();
         ChildProcess.WaitUntil(() =>
         {

@@ -8,7 +8,7 @@ internal sealed class ChildProcess : IDisposable
     public static readonly string SweepPath = Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "sweep.exe" : "sweep");
 
     /// <summary>Only a guard against hanging: no test depends on how long something takes.</summary>
-    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(4);
+    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
     private readonly Process process;
     private readonly Task<string> output;
