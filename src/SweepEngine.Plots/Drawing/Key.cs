@@ -52,12 +52,13 @@ internal sealed class Key
         }
     }
 
-    // A table with as many columns as fit.
+    // A table with as few rows as fit, evenly filled.
     private SKPoint[] Places(float width)
     {
         var widths = entries.ConvertAll(entry => TextIndent + Lettering.Small.Width(entry.Text) + Gap);
-        for (var columns = Math.Max(1, entries.Count); ; columns--)
+        for (var rows = 1; ; rows++)
         {
+            var columns = Math.Max(1, (entries.Count + rows - 1) / rows);
             var columnWidths = widths.Index().GroupBy(entry => entry.Index % columns, entry => entry.Item).Select(Enumerable.Max).ToArray();
             if (columns == 1 || columnWidths.Sum() - Gap <= width)
             {

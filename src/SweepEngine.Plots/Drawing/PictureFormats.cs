@@ -36,6 +36,8 @@ internal static class PictureFormats
         var svg = Encoding.UTF8.GetString(drawn.ToArray())
             .Replace("<svg ", $"<svg viewBox=\"0 0 {width} {height}\" style=\"image-rendering:pixelated\" ", StringComparison.Ordinal)
             .Replace("font-family=\"DejaVu Sans", "font-family=\"DejaVu Sans, Verdana, sans-serif", StringComparison.Ordinal);
-        output.Write(Encoding.UTF8.GetBytes(svg));
+
+        // It also ends lists of letter positions with a comma, which the SVG grammar does not allow.
+        output.Write(Encoding.UTF8.GetBytes(svg.Replace(", \"", "\"", StringComparison.Ordinal)));
     }
 }

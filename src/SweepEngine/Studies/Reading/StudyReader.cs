@@ -49,6 +49,7 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         };
         study = study with { Plots = PlotReader.ReadAll(draft.Top.Tables("plot"), study, problems) };
         problems.ThrowIfAny();
+        LabelCheck.Warn(draft.Table("labels"), study, problems);
         checks.WarnOfUnusedParameters(study, parameters);
         if (study.Solver.SinglePrecision && SinglePrecision.Obstacle(study) is { } obstacle)
         {

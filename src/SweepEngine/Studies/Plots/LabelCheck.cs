@@ -1,0 +1,31 @@
+using SweepEngine.Input;
+using SweepEngine.Input.Toml;
+using SweepEngine.Planning;
+
+namespace SweepEngine.Studies.Plots;
+
+/// <summary>Warns of a key in <c>[labels]</c> that names nothing, since its label would silently go unused.</summary>
+internal static class LabelCheck
+{
+    private static readonly string[] FixedNames =
+    [
+        "t", "eig_re", "eig_im", "stable_count", "attractor_count", "period", "lyapunov", "growth_opt", "ce", "nce", "fitness",
+        "nce_share", "interaction", PlotRequest.Resilience, PlotRequest.Cases, PlotRequest.Rows,
+    ];
+
+    public static void Warn(TomlTable labels, StudyDefinition study, Problems problems)
+    {
+        var model = study.Model;
+        string[] variables = [.. model.States.Concat(model.Parameters).Select(variable => variable.Name!), .. model.Expressions.Keys];
+        string[] known = [.. variables, .. study.Plan.Axes.OfType<CaseAxis>().SelectMany(axis => axis.Cases), .. FixedNames];
+
+        // A model's own labels may be for cases that the study does not inherit.
+        foreach (var (name, place, _) in labels.Entries.Where(entry => entry.Place.Source == study.Written?.Place.Source))
+        {
+            if (!known.Contains(name) && !variables.Any(variable => name.StartsWith(variable + "_", StringComparison.Ordinal)))
+            {
+                problems.Warn(place, $"The label for '{name}' is not used, as nothing has that name.{Spelling.Hint(name, known)}");
+            }
+        }
+    }
+}

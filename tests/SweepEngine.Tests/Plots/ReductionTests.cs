@@ -1,0 +1,84 @@
+using SweepEngine.Plots.Drawing;
+using SweepEngine.Plots.Reading;
+using SweepEngine.Storage;
+using SweepEngine.Studies.Plots;
+using SweepEngine.Tests.Support;
+
+namespace SweepEngine.Tests.Plots;
+
+public class ReductionTests
+{
+    [Fact]
+    public void SlicesFindEachOfTheirPointsOnceWhereverBatchesAreCut()
+    {
+        using var run = TestRun.Of("""
+            analysis = "evaluate"
+            equations = "z = a + b + c + d"
+            parameters = { a = [1, 2, 3], b = [1, 2], c = [1, 2, 3, 4, 5] }
+            cases = { one = { d = 1 }, two = { d = 2 } }
+            """);
+        var (source, random) = (new Source(run.Stored, CancellationToken.None), new Random(1));
+        var axes = source.Dimensions.Take(3).ToArray();
+        foreach (var (x, y) in axes.SelectMany(x => axes.Where(y => y != x).Append(null).Select(y => (x, y))))
+        {
+            var slicing = new Slicing(source, new PlotRequest("", PlotKind.Map), x, y, mostPanels: 60);
+            var seen = new List<long>();
+            for (int first = 0, count; first < 60; first += count)
+            {
+                count = Math.Min(60 - first, random.Next(1, 14));
+                var rows = new PointRows(first, count, [], new Dictionary<StoredColumn, double[]>());
+                foreach (var (slice, along) in slicing.Slices.SelectMany(slice => slicing.Runs(slice, rows), (slice, along) => (slice, along)))
+                {
+                    foreach (var step in Enumerable.Range(0, along.Count))
+                    {
+                        var (atX, atY) = along.AlongX ? (along.X + step, along.Y) : (along.X, along.Y + step);
+                        seen.Add(first + along.Row + step * along.Step);
+                        Assert.Equal(slice.First + atX * x.Stride + atY * (y?.Stride ?? 0), seen[^1]);
+                        Assert.Equal(slice.Index, slicing.SliceOf(seen[^1]));
+                    }
+                }
+            }
+
+            Assert.Equal(Enumerable.Range(0, 60).Select(point => (long)point), seen.Order());
+        }
+    }
+
+    [Fact]
+    public void ALineKeepsItsExtremesAndItsRarestClassInBoundedSpace()
+    {
+        const int Count = 2_000_000;
+        var (trace, random) = (new Trace(new Scale("", 0, Count)), new Random(2));
+        for (var x = 0; x < Count; x++)
+        {
+            trace.Add(x, x == 123_456 ? 9 : random.NextDouble(), x == 1_765_432 ? 5 : x > Count / 2 ? random.Next(2) : 0);
+        }
+
+        Assert.InRange(trace.Points().Length, 1200, 20_000);
+        Assert.Equal(123_456, trace.Points().MaxBy(point => point.Y).X);
+        Assert.Equal(1_765_432, Assert.Single(trace.Points(), point => point.Class == 5).X);
+    }
+
+    [Fact]
+    public void TicksAreDistinctAndOnTheScaleForAnyMagnitude()
+    {
+        var random = new Random(3);
+        for (var trial = 0; trial < 400; trial++)
+        {
+            var (start, logarithmic) = (Math.Pow(10, random.Next(-290, 290) / (trial % 3 == 0 ? 1 : 60.0)), trial % 2 == 0);
+            var end = start * (1 + Math.Pow(10, random.NextDouble() * 16 - 6));
+            var scale = Scale.Around("", [logarithmic || trial % 5 > 0 ? start : -start, end], logarithmic);
+            var texts = Ticks.Along(scale, 560, upright: trial % 7 == 0).Where(tick => tick.Text != "").ToArray();
+            Assert.True(texts.Length >= 2, $"{scale} has {texts.Length} labels.");
+            Assert.Distinct(texts.Select(tick => tick.Text));
+            Assert.All(texts, tick => Assert.InRange(scale.Position(tick.Value), -1e-6, 1 + 1e-6));
+        }
+    }
+
+    [Theory]
+    [InlineData(0.30000000000000004, "0.3")]
+    [InlineData(-1234.56, "−1235")]
+    [InlineData(0.00012, "0.00012")]
+    [InlineData(2.357e-29, "2.357×10⁻²⁹")]
+    [InlineData(999_999, "10⁶")]
+    public void NumbersAreTypeset(double value, string expected) => Assert.Equal(expected, Numerals.Text(value));
+}
