@@ -13,16 +13,17 @@ internal sealed class Captions
     private const float Height = 13;
     private const int MostTries = 300;
 
-    private readonly List<(string Text, Coordinates[] Places, float? Shift)> wanted = [];
+    private readonly List<(string Text, Coordinates[] Places, float? Shift, bool Turned)> wanted = [];
 
     /// <summary>Puts a level text at the first of the positions where it fits.</summary>
     /// <param name="text">One short line.</param>
     /// <param name="places">Positions from 0 to 1.</param>
     /// <param name="shift">0 centres the text on the position, 1 sets it to the right and -1 to the left.</param>
-    public void Add(string text, IEnumerable<Coordinates> places, float shift = 0) => wanted.Add((text, [.. places], shift));
+    public void Add(string text, IEnumerable<Coordinates> places, float shift = 0) => wanted.Add((text, [.. places], shift, false));
 
     /// <summary>Writes a name along a curve, which NaN may break, as near to the middle of the panel as there is room.</summary>
-    public void AddAlong(string text, Coordinates[] curve) => wanted.Add((text, curve, null));
+    /// <remarks>Numbers should not be <paramref name="turned"/> to follow it, or a 6 may be read as a 9.</remarks>
+    public void AddAlong(string text, Coordinates[] curve, bool turned) => wanted.Add((text, curve, null, turned));
 
     public void Draw(SKCanvas canvas, SKRect area)
     {
@@ -34,12 +35,13 @@ internal sealed class Captions
             curve.ForEach(spot => room.Claim(spot.Centre, owner));
         }
 
-        foreach (var (owner, (text, places, shift)) in wanted.Index())
+        foreach (var (owner, (text, places, shift, turned)) in wanted.Index())
         {
             var width = Lettering.Small.Width(text) + 2 * Padding;
             var tries = shift is { } side
                 ? places.Select(place => new Spot(At(place) + new SKPoint(side * (width / 2 + Padding), 0), 0))
                 : spots[owner].Where((_, step) => step % (1 + spots[owner].Count / MostTries) == 0)
+                    .Select(spot => turned ? spot : spot with { Angle = 0 })
                     .OrderBy(spot => SKPoint.Distance(spot.Centre, new(area.MidX, area.MidY)));
             if (tries.FirstOrDefault(spot => spot.Cover(width, Height).All(point => room.IsOpenTo(point, owner))) is { } free)
             {

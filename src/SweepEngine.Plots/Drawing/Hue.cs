@@ -17,7 +17,7 @@ internal static class Hue
     public static readonly Color Brown = new("#6b4226");
 
     /// <summary>Where there is nothing to show.</summary>
-    public static readonly Color Blank = new("#e6e6e6");
+    public static readonly Color Blank = new("#d9d9d9");
     public static readonly Color Undecided = new("#8c8c8c");
 
     /// <summary>In no other palette or colour map, so that a failure cannot pass for a result.</summary>

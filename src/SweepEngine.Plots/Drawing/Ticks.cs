@@ -10,7 +10,7 @@ internal static class Ticks
 
     public static TickMark[] Along(Scale scale, float length, bool upright)
     {
-        var gap = scale.Names is null ? 22 : upright ? 0 : 10;
+        var gap = (upright ? 0 : 10) + (scale.Names is null ? 13 : 0);
         float Room(TickMark tick) => gap + (upright ? Lettering.Small.LineHeight : Lettering.Small.Width(tick.Text));
 
         bool Fits(TickMark[] ticks)

@@ -9,9 +9,9 @@ namespace SweepEngine.Plots.Kinds;
 /// <summary>The bifurcation diagram of long-run dynamics: each variable's range, its mean, its peaks, and other attractors.</summary>
 internal sealed class EnvelopePicture : LinePicture
 {
-    private static readonly Color Fill = Hue.Tint(Hue.Sky, 0.3);
-    private static readonly Pen Edge = new(Hue.Blue, 1.1f);
-    private static readonly Pen MeanPen = new(Hue.Blue, 1.9f);
+    private static readonly Color Fill = Hue.Tint(Hue.Purple, 0.28);
+    private static readonly Pen Edge = new(Hue.Purple, 1.1f);
+    private static readonly Pen MeanPen = new(Hue.Blue, 2.3f);
 
     private readonly (string Name, Quantity Low, Quantity High, Quantity Mean)[] variables;
 
@@ -36,20 +36,19 @@ internal sealed class EnvelopePicture : LinePicture
             margin: 0.07)).ToArray();
         var peaks = Peaks(scales, Figure.PanelWidth(figure.Columns));
         figure.Key.Line("mean", MeanPen);
-        figure.Key.Patch("lowest to highest", Fill);
         foreach (var (group, slice) in order)
         {
             var panel = new Panel(Slicing.Panels[slice], X, scales[group]);
             var (_, low, high, mean) = variables[group];
             TracePoint[] lows = TraceOf(low, slice).Points(), highs = TraceOf(high, slice).Points();
-            Shade(panel, lows, highs);
+            Shade(panel, figure.Key, lows, highs);
             Marks.Draw(figure, panel, slice);
-            foreach (var (points, pen) in new[] { (lows, Edge), (highs, Edge), (TraceOf(mean, slice).Points(), MeanPen) })
-            {
-                new Stroke(panel, points, Slicing.X).Draw(pen);
-            }
-
+            new Stroke(panel, lows, Slicing.X).Draw(Edge);
+            new Stroke(panel, highs, Slicing.X).Draw(Edge);
             peaks[group, slice].Draw(panel, figure.Key, "peaks and troughs", Hue.Ink);
+
+            // At an equilibrium all of these coincide, and the mean covers them.
+            new Stroke(panel, TraceOf(mean, slice).Points(), Slicing.X).Draw(MeanPen);
             if (others[group, slice].Count > 0)
             {
                 panel.Markers(others[group, slice], Hue.Vermilion, 3.5f);
@@ -62,13 +61,14 @@ internal sealed class EnvelopePicture : LinePicture
         return figure;
     }
 
-    private static void Shade(Panel panel, TracePoint[] lows, TracePoint[] highs)
+    private static void Shade(Panel panel, Key key, TracePoint[] lows, TracePoint[] highs)
     {
         // On a logarithmic scale a lowest value of zero lies below the panel.
         var floor = panel.Y.ValueAt(-0.1);
         foreach (var (below, above) in Unbroken(lows).Zip(Unbroken(highs)))
         {
             panel.Area(below.Concat(Enumerable.Reverse(above)).Select(point => new Coordinates(point.X, Math.Max(point.Y, floor))), Fill);
+            key.Patch(below.SequenceEqual(above) ? "" : "lowest to highest", Fill);
         }
     }
 
@@ -101,8 +101,9 @@ internal sealed class EnvelopePicture : LinePicture
 
     private Stipple[,] Peaks(Scale[] scales, int width)
     {
+        var oscillates = Outcomes.Any(outcome => outcome.Regime is not ("equilibrium" or Outcome.Failure));
         var peaks = ForEachPanel(group => new Stipple(X, scales[group], width, (int)(width * LineAspect)));
-        if (Source.Run.Table("peaks") is { } table && Request.Where is null)
+        if (Source.Run.Table("peaks") is { } table && oscillates && Request.Where is null)
         {
             var codes = Array.ConvertAll(variables, variable => Source.Run.Labels.Code(variable.Name));
             foreach (var (batch, row, slice, x) in Rows(table, table.Result("variable")!, table.Result("value")!))
@@ -117,23 +118,22 @@ internal sealed class EnvelopePicture : LinePicture
         return peaks;
     }
 
-    // A point's first attractor is the one that the lines already show.
+    // Attractor 0 is the one that the lines already show.
     private List<Coordinates>[,] OtherAttractors()
     {
         var others = ForEachPanel(_ => new List<Coordinates>());
         if (Source.Run.Table("attractors") is { } table && Source.Census.Alternatives is not null)
         {
             StoredColumn[] extremes = [.. variables.SelectMany(one => new[] { table.Result(one.Low.Name)!, table.Result(one.High.Name)! })];
-            var (previous, every) = (-1.0, Math.Max(1, Slicing.X!.Count / 1000));
-            foreach (var (batch, row, slice, x) in Rows(table, extremes))
+            var every = Math.Max(1, Slicing.X!.Count / 1000);
+            var rows = Rows(table, [table.Result("attractor")!, .. extremes])
+                .Where(at => at.Batch[2][at.Row] > 0 && (long)at.Batch[0][at.Row] / Slicing.X.Stride % every == 0);
+            foreach (var (batch, row, slice, x) in rows)
             {
-                var point = batch[0][row];
-                for (var column = 0; column < extremes.Length && point == previous && (long)point / Slicing.X.Stride % every == 0; column++)
+                for (var column = 0; column < extremes.Length; column++)
                 {
-                    others[column / 2, slice].Add(new Coordinates(x, batch[2 + column][row]));
+                    others[column / 2, slice].Add(new Coordinates(x, batch[3 + column][row]));
                 }
-
-                previous = point;
             }
         }
 

@@ -13,6 +13,9 @@ internal static class MapLines
     /// <summary>A change of this share of the colour bar between neighbours is a jump, which no isocline crosses.</summary>
     private const double Jump = 0.25;
 
+    /// <summary>Isoclines closer together than this share of the panel would hide the map, so they are left out there.</summary>
+    private const double Crowded = 0.018;
+
     private static readonly Pen IsoclinePen = new(Hue.Paper, 0.9f, Halo: Hue.Ink.WithAlpha(0.4));
 
     public static void Boundaries(Panel panel, Key key, IEnumerable<Curve> curves, Quantity shown)
@@ -25,7 +28,7 @@ internal static class MapLines
             key.Line(Wording.Boundary(same.First().Kind, null), same.First().Pen);
             if (same.First().Kind != "hydra")
             {
-                panel.Captions.AddAlong(same.Key, places);
+                panel.Captions.AddAlong(same.Key, places, turned: true);
             }
         }
     }
@@ -43,15 +46,14 @@ internal static class MapLines
             .GroupBy(curve => curve.Name, (name, same) => (Text: name, Places: Joined(panel, same))).ToList();
         if (levels.Count == 0 && panel is { X.Names: null, Y.Names: null })
         {
-            levels.AddRange(Ticks.Along(colours, 300, upright: true)
-                .Where(tick => tick.Text != "" && colours.Position(tick.Value) is > 0.01 and < 0.99)
-                .Select(tick => (tick.Text, Traced(raster, colours, tick.Value))));
+            var ticks = Array.FindAll(Ticks.Along(colours, 250, upright: true), tick => tick.Text != "" && colours.Position(tick.Value) is > 0.01 and < 0.99);
+            levels.AddRange(ticks.Select(tick => (tick.Text, Traced(raster, colours, tick.Value, 1.0 / ticks.Length))));
         }
 
         foreach (var (text, places) in levels.Where(level => level.Places.Length > 0))
         {
             panel.PlacedLine(places, IsoclinePen);
-            panel.Captions.AddAlong(text, places);
+            panel.Captions.AddAlong(text, places, turned: false);
             key.Line("isocline", IsoclinePen);
         }
     }
@@ -60,11 +62,12 @@ internal static class MapLines
         [.. curves.SelectMany(curve => curve.Vertices.Select(vertex => panel.Place(vertex.X, vertex.Y)).Append(Coordinates.NaN))];
 
     // Marching squares, as separate segments.
-    private static Coordinates[] Traced(Raster raster, Scale colours, double level)
+    private static Coordinates[] Traced(Raster raster, Scale colours, double level, double spacing)
     {
         int[] columns = Nodes(raster.X), rows = Nodes(raster.Y);
         var (places, target) = (new List<Coordinates>(), colours.Position(level));
-        var jump = Math.Max(Jump, 4.0 / Math.Min(columns.Length, rows.Length));
+        var side = Math.Min(columns.Length, rows.Length);
+        var jump = Math.Min(Math.Max(Jump, 4.0 / side), spacing / side / Crowded);
         Span<(int X, int Y, double Height)> corners = stackalloc (int, int, double)[4];
         for (var square = 0; square < (columns.Length - 1) * (rows.Length - 1); square++)
         {
@@ -77,9 +80,9 @@ internal static class MapLines
                 (corners[corner], low, high) = ((x, y, height), Math.Min(low, height), Math.Max(high, height));
             }
 
-            for (var side = 0; side < 4 && high - low < jump; side++)
+            for (var edge = 0; edge < 4 && high - low < jump; edge++)
             {
-                var (a, b) = (corners[side], corners[(side + 1) % 4]);
+                var (a, b) = (corners[edge], corners[(edge + 1) % 4]);
                 if (a.Height < 0 != b.Height < 0)
                 {
                     var share = a.Height / (a.Height - b.Height);

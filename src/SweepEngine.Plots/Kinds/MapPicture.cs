@@ -58,8 +58,8 @@ internal sealed class MapPicture : Picture
             var endsGroup = (place + 1) % figure.Columns == 0 || place + 1 == order.Length || order[place + 1].Group != group;
             var panel = new Panel(title, x, y) { Colours = endsGroup ? colours[group] : null };
             Paint(panel, layer.Rasters[slice], layer.Colouring, colours[group]);
-            MapLines.Boundaries(panel, figure.Key, curves[slice], layer.Quantity);
             MapLines.Isoclines(panel, figure.Key, curves[slice], layer.Quantity, layer.Rasters[slice], colours[group]?.Scale);
+            MapLines.Boundaries(panel, figure.Key, curves[slice], layer.Quantity);
             figure.Panels.Add(panel);
         }
 

@@ -6,7 +6,7 @@ const chart = document.getElementById("chart");
 const sliceCells = (run.x?.cells ?? 1) * (run.y?.cells ?? 1);
 const dashes = { hopf: "solid", transcritical: "dash", fold: "dashdot", hydra: "dot", isocline: "solid" };
 const flagClasses = [{ text: "no hydra effect", colour: "#cce8f8" }, { text: "hydra effect", colour: "#d55e00" }];
-const noValue = { text: "no value", colour: "#e6e6e6" };
+const noValue = { text: "no value", colour: "#d9d9d9" };
 
 // Plotly reads a few HTML tags in any text, and names must stay text.
 const plain = text => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");

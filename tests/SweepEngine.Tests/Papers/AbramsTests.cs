@@ -13,8 +13,8 @@ public class AbramsTests
     {
         using var run = Run("abrams-fig1");
 
-        Assert.All(["both", "cue"], name => Assert.InRange(Correlation(run, name, from: 20), -1, -0.7));
-        AssertRanges("table1-cue", run.Case("cue", "samples"), from: 70, "R1", "R2");
+        Assert.All(["both", "cues"], name => Assert.InRange(Correlation(run, name, from: 20), -1, -0.7));
+        AssertRanges("table1-cue", run.Case("cues", "samples"), from: 70, "R1", "R2");
     }
 
     [Fact]
@@ -32,8 +32,9 @@ public class AbramsTests
     {
         using var run = Run("abrams-fig3");
 
-        Assert.All(["both", "cue"], name => Assert.InRange(Correlation(run, name, from: 150), -1, -0.7));
-        Assert.All(["both", "cue"], name => AssertRanges($"case2-{name}", run.Case(name, "samples"), from: 150, "R1", "R2"));
+        Assert.All(["both", "cues"], name => Assert.InRange(Correlation(run, name, from: 150), -1, -0.7));
+        AssertRanges("case2-both", run.Case("both", "samples"), from: 150, "R1", "R2");
+        AssertRanges("case2-cue", run.Case("cues", "samples"), from: 150, "R1", "R2");
     }
 
     [Fact]
@@ -49,7 +50,7 @@ public class AbramsTests
     {
         using var run = Run("abrams-fig5");
 
-        foreach (var (name, known) in new[] { ("both", "table2A"), ("cue", "table2B") })
+        foreach (var (name, known) in new[] { ("both", "table2A"), ("cues", "table2B") })
         {
             Assert.InRange(run.Case(name, "samples").At("t", 0.1)["N1_t"], 0, 1e-7);
             AssertRanges(known, run.Case(name, "samples"), from: 40, "R1", "R2");
@@ -57,9 +58,9 @@ public class AbramsTests
     }
 
     [Theory]
-    [InlineData("abrams-table1", "both=table1-both cue=table1-cue kill=table1-kill")]
-    [InlineData("abrams-table2", "both=table2A cue=table2B kill=table2C")]
-    [InlineData("abrams-table3", "both=table3A cue=table3B-2 cue-other=table3B-1 kill=table3C")]
+    [InlineData("abrams-table1", "both=table1-both cues=table1-cue killing=table1-kill")]
+    [InlineData("abrams-table2", "both=table2A cues=table2B killing=table2C")]
+    [InlineData("abrams-table3", "both=table3A cues=table3B-2 cues-other=table3B-1 killing=table3C")]
     public void TheTablesHaveTheRightResponsesAndDynamics(string study, string cases)
     {
         using var run = Run(study);
@@ -76,7 +77,7 @@ public class AbramsTests
     public void Table2HasTheRightEarlyResponses()
     {
         using var run = Run("abrams-table2-early");
-        var names = new Dictionary<string, string> { ["table2A"] = "both", ["table2B"] = "cue", ["table2C"] = "kill" };
+        var names = new Dictionary<string, string> { ["table2A"] = "both", ["table2B"] = "cues", ["table2C"] = "killing" };
 
         Assert.All(ReferenceTable.Read("two_patch_early"), entry =>
             Assert.Equal(entry["value"], Response(run, names[entry.Text["case"]], entry, "_final"), 1e-7));
@@ -89,8 +90,8 @@ public class AbramsTests
 
         Assert.Equal(["equilibrium", "cycle", "chaos"], run.Rows().Select(row => row.Text("regime")));
         AssertClose(2 * Fact("two_patch_thresholds", "predator-free N"), run.Case("control")[0]["N_mean"]);
-        Assert.Equal(1.5113, run.Case("kill")[0]["N_mean"], 0.03);
-        Assert.Equal(1.6277, run.Case("kill")[0]["R_mean"], 0.042);
+        Assert.Equal(1.5113, run.Case("killing")[0]["N_mean"], 0.03);
+        Assert.Equal(1.6277, run.Case("killing")[0]["R_mean"], 0.042);
     }
 
     private static double Response(TestRun run, string name, ReferenceRow entry, string suffix) =>
