@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using ILGPU;
+using ILGPU.Algorithms;
 using ILGPU.Backends;
 using ILGPU.Runtime;
 using ILGPU.Runtime.CPU;
@@ -120,7 +121,7 @@ internal sealed class GpuDevice : IDisposable
             // An OpenCL kernel holds its own arguments, so two runners must not set them at once.
             lock (queueing)
             {
-                var groups = new KernelConfig((launch.End - launch.First + groupSize - 1) / groupSize, groupSize);
+                var groups = new KernelConfig(XMath.DivRoundUp(launch.End - launch.First, groupSize), groupSize);
                 launcher(stream, groups, launch, inputValues, patterns, slots, outputs, unfinished, progress);
             }
         };

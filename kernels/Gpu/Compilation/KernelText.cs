@@ -13,7 +13,9 @@ internal static partial class KernelText
     {
         if (kernel is PTXCompiledKernel ptx)
         {
-            TextOf(ptx) = Renumber(WithoutStubs(ptx.PTXAssembly));
+            // ILGPU promises that all threads take the same way at branches where they do not, such as the end of the
+            // loop. On a card that is undefined behaviour, and the driver finds the uniform branches by itself.
+            TextOf(ptx) = Renumber(WithoutStubs(ptx.PTXAssembly)).Replace("bra.uni", "bra", StringComparison.Ordinal);
         }
         else if (kernel is CLCompiledKernel openCL)
         {

@@ -37,7 +37,7 @@ internal static class DeviceTest
 
     private static readonly Lazy<IReadOnlyList<Job>> Jobs = new(() =>
     [
-        Integration("double"), Integration("single"), new(Functions), new($"analysis = 'equilibrium'\n{PredatorAndPrey}"),
+        new(Functions), Integration("double"), Integration("single"), new($"analysis = 'equilibrium'\n{PredatorAndPrey}"),
     ]);
 
     /// <summary>Steps of the classical Runge-Kutta method in a second, on a model with two states.</summary>
@@ -57,7 +57,7 @@ internal static class DeviceTest
             }
         }
 
-        return (Time(backend, Jobs.Value[0], cancellation), Time(backend, Jobs.Value[1], cancellation));
+        return (Time(backend, Jobs.Value[1], cancellation), Time(backend, Jobs.Value[2], cancellation));
     }
 
     private static Job Integration(string precision) => new($$"""

@@ -33,9 +33,10 @@ public class CompiledFunctionTests
     [SkippableTheory]
     [InlineData("opencl")]
     [InlineData("ilgpu-cpu")]
+    [InlineData("ptx")]
     public void FunctionsAreAccurateThroughIlgpu(string name)
     {
-        using var backend = TestDevices.Open(name);
+        using var backend = TestDevices.OpenAny(name);
         Check(backend, name == "opencl" ? 200_000 : 2000);
     }
 

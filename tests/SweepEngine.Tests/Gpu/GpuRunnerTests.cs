@@ -60,6 +60,7 @@ public class GpuRunnerTests
     [SkippableTheory]
     [InlineData("opencl")]
     [InlineData("ilgpu-cpu")]
+    [InlineData("ptx")]
     public void NoCompilerChangesAnOperation(string name)
     {
         var builder = new PassBuilder("operations");
@@ -72,7 +73,7 @@ public class GpuRunnerTests
         ];
         double[] values = [double.NaN, double.NegativeInfinity, -2.5, -0.0, 0, 1e-310, 0.1, 1, 10, 1e200];
         double[] xs = [.. values.SelectMany(a => values.Select(_ => a))], ys = [.. values.SelectMany(_ => values)];
-        using var backend = TestDevices.Open(name);
+        using var backend = TestDevices.OpenAny(name);
 
         var results = backend.Run(builder.Map(outputs), xs, ys);
 

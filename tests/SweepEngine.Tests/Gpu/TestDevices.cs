@@ -20,6 +20,9 @@ internal static class TestDevices
 
     public static GpuBackend Open(string backend, GpuLimits? limits = null) => new(backend, [Find(backend)], limits);
 
+    /// <summary>Also takes "ptx", for the interpreter.</summary>
+    public static IBackend OpenAny(string backend) => backend == "ptx" ? new PtxBackend() : Open(backend);
+
     /// <summary>The outputs of a pass on every row of its inputs.</summary>
     public static double[][] Run(this IBackend backend, Pass pass, params double[][] inputs)
     {

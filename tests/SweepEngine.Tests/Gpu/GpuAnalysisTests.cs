@@ -1,0 +1,106 @@
+using SweepEngine.Analyses;
+using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Cpu;
+using SweepEngine.Kernels.Gpu;
+using SweepEngine.Kernels.Gpu.Compilation;
+using SweepEngine.Studies;
+using SweepEngine.Tests.Support;
+
+namespace SweepEngine.Tests.Gpu;
+
+/// <summary>Every analysis gives the CPU's bits, since each operation is rounded as it is there.</summary>
+public class GpuAnalysisTests
+{
+    public static TheoryData<string> Studies => GpuStudies.Names;
+
+    [SkippableTheory]
+    [MemberData(nameof(Studies))]
+    public void AWholeRunThroughOpenCLIsCheckedAndStoresWhatTheCpuDoes(string name)
+    {
+        TestDevices.RequireOpenCL();
+        using var onCpu = new TestRun(GpuStudies.Load(name));
+        using var onDevice = new TestRun(GpuStudies.Load(name), new RunOptions { Backend = "opencl" });
+
+        Assert.Equal("opencl", onDevice.Stored.Manifest.Backend);
+        Assert.Contains(onDevice.Summary.Notes, note => note.StartsWith("Checked on the CPU", StringComparison.Ordinal) && note.EndsWith("agree.", StringComparison.Ordinal));
+        Assert.Equal(Stored(onCpu), Stored(onDevice));
+    }
+
+    [SkippableTheory]
+    [InlineData("window")]
+    [InlineData("single")]
+    public void LaunchesOfOneStepOnOnePointChangeNoBit(string name)
+    {
+        using var backend = TestDevices.Open("opencl", new GpuLimits(Memory: 1, TimeSpan.Zero));
+        AssertSameAsCpu(GpuStudies.Load(name), backend);
+    }
+
+    [Theory]
+    [MemberData(nameof(Studies))]
+    public void IlgpusCpuAcceleratorGivesWhatTheCpuDoes(string name)
+    {
+        using var backend = BackendCatalog.Open("ilgpu-cpu", 2);
+        AssertSameAsCpu(GpuStudies.Load(name), backend);
+    }
+
+    [Theory]
+    [MemberData(nameof(Studies))]
+    public void EveryPassCompilesToPtxThatComputesWhatTheCpuDoes(string name)
+    {
+        using var backend = new PtxBackend();
+        var analysis = AssertSameAsCpu(GpuStudies.Load(name), backend);
+        Assert.All(analysis.Passes, pass => backend.Load(pass));
+    }
+
+    [Theory]
+    [InlineData("analysis = 'equilibrium'")]
+    [InlineData("analysis = 'trajectory'\ntime = { end = 10, window = [0, 10] }\nsolver.rtol = 1e-6")]
+    public void TenStatesNeedNoLocalArrayAndNoCall(string settings)
+    {
+        using var compiler = new KernelCompiler();
+        Assert.All(AnalysisCatalog.Create(GpuStudies.Chain(10, settings)).Passes.Select(compiler.Ptx), ptx =>
+        {
+            Assert.Contains(".entry", ptx);
+            Assert.DoesNotMatch(@"\.local|\.func|\bcall\b", ptx);
+        });
+    }
+
+    [Fact]
+    public void AStudyAlwaysGivesTheSameCodeSoThatDriversCanCacheIt()
+    {
+        static string[] Code(string first)
+        {
+            using var compiler = new KernelCompiler();
+            compiler.Ptx(AnalysisCatalog.Create(GpuStudies.Load(first)).Passes.First());
+            var pass = AnalysisCatalog.Create(GpuStudies.Load("rk4")).Passes.Single();
+            return [compiler.Ptx(pass), compiler.OpenCL(pass)];
+        }
+
+        Assert.Equal(Code("evaluate"), Code("optimum"));
+    }
+
+    private static List<string> Stored(TestRun run)
+    {
+        var results = RunResults.Open(run.Folder);
+        return
+        [
+            .. results.Tables.SelectMany(table => results.Read(table)).SelectMany(batch => batch.Columns.Select(column => $"{column}: " +
+                (batch.IsText(column) ? string.Join(' ', batch.Texts(column)) : string.Join(' ', batch.Numbers(column).ToArray())))),
+        ];
+    }
+
+    private static IAnalysis AssertSameAsCpu(StudyDefinition study, IBackend backend)
+    {
+        var analysis = AnalysisCatalog.Create(study);
+        List<double[]> Columns(IBackend where)
+        {
+            using var runner = where.CreateRunner(0, CancellationToken.None);
+            var tables = analysis.Run(study.Plan.Batch(0, (int)study.Plan.Count), runner);
+            return [.. tables.SelectMany(table => table.Columns.Select(column => column[..table.Count]))];
+        }
+
+        using var cpu = new CpuBackend(1);
+        Assert.Equal(Columns(cpu), Columns(backend));
+        return analysis;
+    }
+}
