@@ -52,6 +52,7 @@ public sealed class Study
     /// <summary>Runs the study into a results folder, or resumes it there. It draws no pictures; <c>sweep plot</c> adds them.</summary>
     /// <exception cref="InputException">The options are wrong, or the folder holds something else.</exception>
     /// <exception cref="OperationCanceledException">It was cancelled. What was finished is kept for the next run.</exception>
+    /// <exception cref="InvalidOperationException">The back end cannot be used, or stopped working.</exception>
     /// <exception cref="IOException">The results could not be written.</exception>
     public RunSummary Run(string folder, RunOptions? options = null, CancellationToken cancellation = default)
     {
@@ -65,6 +66,7 @@ public sealed class Study
     /// order. Contours and effects need a folder.
     /// </summary>
     /// <exception cref="InputException">The options are wrong.</exception>
+    /// <exception cref="InvalidOperationException">The back end cannot be used, or stopped working.</exception>
     /// <exception cref="OperationCanceledException">It was cancelled.</exception>
     public IEnumerable<ResultBatch> Compute(RunOptions? options = null, CancellationToken cancellation = default) =>
         new BatchStream(shape, options ?? new RunOptions()).Read(cancellation);

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 using System.Text;
 using SweepEngine.Results;
@@ -7,6 +8,9 @@ namespace SweepEngine.Storage;
 /// <summary>Writes CSV that R, pandas, DuckDB and spreadsheets read alike: numbers that round-trip, and empty cells for null.</summary>
 internal static class CsvFile
 {
+    /// <summary>Semicolons and tabs part the cells in some locales.</summary>
+    private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\t\"\r\n");
+
     public static void Write(Stream stream, StoredRun run, StoredTable table, IEnumerable<ColumnBatch> batches)
     {
         var header = string.Join(',', table.Columns.Select(column => Cell(column.Name)));
@@ -45,8 +49,7 @@ internal static class CsvFile
             text = "'" + text;
         }
 
-        // Semicolons and tabs part the cells in some locales.
-        return text.Length == 0 || text.AsSpan().ContainsAny(",;\t\"\r\n") ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
+        return text.Length == 0 || text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
     }
 
     private static ReadOnlySpan<char> Format<T>(T value, Span<char> room)

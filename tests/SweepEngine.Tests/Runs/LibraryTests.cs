@@ -98,6 +98,19 @@ public sealed class LibraryTests : IDisposable
         }
     }
 
+    [Fact]
+    public void TheExampleInTheDocsRunsAndFindsTheHopfPoint()
+    {
+        var program = File.ReadAllText(Repository.PathOf("tests/SweepEngine.Example/Program.cs"));
+        Assert.Contains($"```csharp\n{program}```", File.ReadAllText(Repository.PathOf("docs/library.md")));
+
+        // The model loses stability at K = 13/105 = 0.12381, and the example's grid has steps of 0.001.
+        using var example = new ChildProcess(Path.Combine(AppContext.BaseDirectory, "SweepEngine.Example"), [], scratch.Root);
+        var printed = example.Wait().Expect().Out.Replace(',', '.');
+        Assert.Contains("Cycles begin at K = 0.124", printed);
+        Assert.Contains("hopf at K = 0.123810", printed);
+    }
+
     public void Dispose() => scratch.Dispose();
 
     private sealed class Listener(Action<RunProgress> listen) : IProgress<RunProgress>
