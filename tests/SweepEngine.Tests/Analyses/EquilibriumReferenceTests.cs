@@ -37,20 +37,18 @@ public class EquilibriumReferenceTests
     }
 
     [Theory]
-    [InlineData(0.8, 0.5, 0.2)]
-    [InlineData(1, 1, 1)]
-    [InlineData(0.01, 0.01, 0.001)]
-    [InlineData(100, 30, 500)]
-    public void BothStatesAreCountedThroughoutTheBistableInterval(double b, double h, double p)
+    [InlineData("{ B = 0.8, H = 0.5, P = 0.2 }", 1500)]
+    [InlineData("{ B = [1e-3, 0.03, 1, 1e3], H = [1e-3, 0.03, 1, 1e3], P = [1e-6, 1e-3, 1, 30, 1e3] }", 100)]
+    public void BothStatesAreCountedThroughoutTheBistableInterval(string initial, int count)
     {
         var thresholds = ReferenceTable.Read("sensory_stress_thresholds").Single(row => row.Text["scenario"] == "III");
         double from = thresholds["s_transcritical"], to = thresholds["s_fold"];
         double[] nearEnds = [.. Enumerable.Range(3, 7).SelectMany(digits => new[] { from, to }.SelectMany(end =>
             new[] { end - Math.Pow(10, -digits), end + Math.Pow(10, -digits) }))];
-        var stresses = string.Join(", ", nearEnds.Concat(Enumerable.Range(0, 1500).Select(i => i * 0.0002)).Select(Computed.Number));
+        var stresses = string.Join(", ", nearEnds.Concat(Enumerable.Range(0, count).Select(i => i * 0.3 / count)).Select(Computed.Number));
         var points = new Computed(Study(
             "equilibrium", BuiltIn("sensory-stress"), $"parameters = {{ m = 2, n = 25, s = [{stresses}] }}",
-            FormattableString.Invariant($"initial = {{ B = {b}, H = {h}, P = {p} }}"))).Points;
+            $"initial = {initial}")).Points;
         Assert.All(points, point =>
         {
             point.AssertClose("stable_count", point["s"] > from && point["s"] < to ? 2 : 1, 0);

@@ -61,6 +61,34 @@ public class EquilibriumTests
     }
 
     [Fact]
+    public void BothBudwormLevelsAreFoundWhereverTheCubicHasThreeRoots()
+    {
+        var points = Solve(
+            Typed("N' = r * N * (1 - N / K) - N^2 / (1 + N^2)"), "parameters.r = { from = 0.05, to = 0.7, count = 60 }",
+            "parameters.K = { from = 2, to = 40, count = 60 }", "initial.N = [1e-3, 0.3, 3, 1e3]").Points;
+        Assert.All(points, point =>
+        {
+            double b = -point["K"], c = 1 + point["K"] / point["r"], d = -point["K"];
+            var discriminant = 18 * b * c * d - 4 * b * b * b * d + b * b * c * c - 4 * c * c * c - 27 * d * d;
+            point.AssertClose("stable_count", discriminant > 0 ? 2 : 1, 0);
+        });
+    }
+
+    [Fact]
+    public void APredatorThatMustBeCommonToHuntIsFoundThoughItCannotInvade()
+    {
+        // The prey is at m (1 + P) / P, and then P^2 - (1 - m) P + m = 0 in units of its capacity.
+        var points = Solve(
+            Typed("a = P / (1 + P)", "N' = N * (1 - N - P)", "P' = P * (a * N - m)"), "parameters.m = { from = 0.005, to = 0.2, count = 79 }",
+            "initial = { N = [1e-3, 1, 1e3], P = [1e-6, 1e-2, 1, 1e3] }").Points;
+        Assert.All(points, point =>
+        {
+            var discriminant = Math.Pow(1 - point["m"], 2) - 4 * point["m"];
+            point.AssertClose("P_eq", discriminant > 0 ? (1 - point["m"] + Math.Sqrt(discriminant)) / 2 : 0, 1e-10);
+        });
+    }
+
+    [Fact]
     public void FounderControlReportsAWinnerAndNotTheSaddle()
     {
         var point = Solve(Typed("A' = A * (1 - A - 2 * B)", "B' = B * (1 - B - 2 * A)"), "initial = { A = 0.2, B = 0.6 }").Only;

@@ -16,6 +16,7 @@ internal sealed class BatchSearch
     private readonly double[][] solution;
     private readonly double[] verdict;
     private readonly int[] classified;
+    private double[][] assembled = [];
 
     public BatchSearch(EquilibriumKernels kernels, StartSpread starts, IPassRunner runner, Worksheet sheet, Feed[] initial)
     {
@@ -33,23 +34,25 @@ internal sealed class BatchSearch
     /// <summary>Whether single precision may be used. Cleared for the points where something seems to have been missed.</summary>
     public bool MayBeRough { get; set; } = true;
 
-    /// <summary>Solves on one face from one of the spread starts.</summary>
+    /// <summary>Solves on one face from one of the spread starts. Most are spread around the assembled community.</summary>
     public void TryFace(long face, int start, Rows rows)
     {
-        SetGuess(face, start, rows);
+        SetGuess(face, start, start % 4 == 0 ? initial : [.. assembled], rows);
         Solve(rows);
     }
 
     /// <summary>
     /// Goes through the faces from the smallest, starting each from the last equilibrium found, as a community
-    /// assembles. This finds the scale of each species however poor the initial state is.
+    /// assembles. This finds the scale of each species however poor the initial state is. A species that never
+    /// establishes itself is given the scale of the largest.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Assemble(long[] faces)
     {
         var rows = Sheet.AllRows;
-        SetGuess(~0L, 0, rows);
-        var assembled = Array.ConvertAll(guess, column => (double[])column.Clone());
+        SetGuess(~0L, 0, initial, rows);
+        assembled = Array.ConvertAll(guess, column => (double[])column.Clone());
+        var (established, isSpecies) = (new long[rows.Count], kernels.Community.IsSpecies);
         foreach (var face in faces)
         {
             for (var i = 0; i < guess.Length; i++)
@@ -62,10 +65,25 @@ internal sealed class BatchSearch
             for (var i = 0; i < guess.Length; i++)
             {
                 double[] kept = assembled[i], found = solution[i];
-                for (var row = Faces.Has(face, i) ? 0 : kept.Length; row < kept.Length; row++)
+                for (var row = Faces.Has(face, i) && isSpecies[i] ? 0 : kept.Length; row < kept.Length; row++)
                 {
                     kept[row] = verdict[row] != NewtonVerdict.Failed ? found[row] : kept[row];
+                    established[row] |= verdict[row] != NewtonVerdict.Failed ? face : 0;
                 }
+            }
+        }
+
+        foreach (var row in rows.Where(row => established[row] != 0 && long.PopCount(established[row]) < guess.Length))
+        {
+            double largest = 0;
+            for (var i = 0; i < guess.Length; i++)
+            {
+                largest = Faces.Has(established[row], i) ? Math.Max(largest, Math.Abs(assembled[i][row])) : largest;
+            }
+
+            for (var i = 0; i < guess.Length; i++)
+            {
+                assembled[i][row] = Faces.Has(established[row], i) ? assembled[i][row] : largest;
             }
         }
     }
@@ -73,7 +91,7 @@ internal sealed class BatchSearch
     /// <summary>Begins a <see cref="Walk"/> on one face.</summary>
     public void WalkFrom(long face, int start, Rows rows)
     {
-        SetGuess(face, start, rows);
+        SetGuess(face, start, initial, rows);
         Walk(rows);
     }
 
@@ -121,20 +139,20 @@ internal sealed class BatchSearch
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SetGuess(long face, int start, Rows rows)
+    private void SetGuess(long face, int start, Feed[] centre, Rows rows)
     {
         for (var i = 0; i < guess.Length; i++)
         {
             var present = Faces.Has(face, i) || !kernels.Faces.CanVanish[i];
-            if (!present || initial[i].Column is null)
+            if (!present || centre[i].Column is null)
             {
-                Array.Fill(guess[i], present ? starts.At(start, i, initial[i].Value) : 0);
+                Array.Fill(guess[i], present ? starts.At(start, i, centre[i].Value) : 0);
                 continue;
             }
 
             foreach (var row in rows)
             {
-                guess[i][row] = starts.At(start, i, initial[i][row]);
+                guess[i][row] = starts.At(start, i, centre[i][row]);
             }
         }
     }

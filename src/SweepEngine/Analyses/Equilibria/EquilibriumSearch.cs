@@ -55,6 +55,7 @@ internal sealed class EquilibriumSearch
         if (Kernels.Faces.Listed is { } faces)
         {
             search.Assemble(faces);
+            TryFaces(search, faces.Length > 1 ? faces[^1..] : [], 0, 1, sheet.AllRows, largerOnly: false);
             TryFaces(search, faces, 1, FirstStarts, sheet.AllRows, largerOnly: false);
 
             // An equilibrium and its saddle are born together, so nothing betrays a missed pair with more species.
