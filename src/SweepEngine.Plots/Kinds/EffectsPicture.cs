@@ -55,7 +55,7 @@ internal sealed class EffectsPicture : Picture
 
         var aspect = slicing.X is null ? Bars.AspectFor(labels.Length, ColumnsFor(quantities.Length, slicing)) : LineAspect;
         var (figure, order) = Arrange(quantities.Length, slicing, aspect);
-        figure.Notes.Insert(0, $"A response is the value divided by that of {Wording.Case(Source.Study, control)}, less 1.");
+        figure.Notes.Insert(0, $"Response = value / control − 1. Control: {Wording.Case(Source.Study, control)}.");
         figure.Notes.AddRange(treatments.Length > most ? [$"Shows {most} of {treatments.Length} treatments."] : []);
         figure.Notes.AddRange(unsettled.Select(outcome => $"Some points are {outcome.Text}."));
         NoteOmittedVariables(figure);

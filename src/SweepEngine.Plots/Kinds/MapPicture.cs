@@ -80,6 +80,17 @@ internal sealed class MapPicture : Picture
         }
     }
 
+    // A few huge values, as beside a pole, would leave the rest of the map in one colour.
+    private static Scale WithoutOutliers(Scale whole, Layer layer)
+    {
+        double[] sample = [.. layer.Rasters.SelectMany(raster => raster.Sample(5000)).Where(value => !double.IsNaN(whole.Position(value)))];
+        Array.Sort(sample);
+        var (low, high) = sample.Length < 100 ? (whole.Min, whole.Max) : (sample[sample.Length / 100], sample[^(1 + sample.Length / 100)]);
+        return whole.Position(high) - whole.Position(low) is > 0 and < 0.1 && high - low > 1e-6 * Math.Abs(high)
+            ? whole with { Min = low, Max = high }
+            : whole;
+    }
+
     private static void Paint(Panel panel, Raster raster, Colouring colouring, ColourScale? colours)
     {
         var (width, height, values) = (raster.X.Count, raster.Y.Count, raster.Standouts());
@@ -107,6 +118,7 @@ internal sealed class MapPicture : Picture
         }
 
         var scale = ScaleFor(IsTitled(layer) ? "" : LabelOf(group, layer.Quantity.Label), [layer.Quantity.Name], extremes, margin: 0);
+        scale = Request.Limits.ContainsKey(layer.Quantity.Name) ? scale : WithoutOutliers(scale, layer);
         if (extremes.Any(value => scale.Position(value) is not (>= -1e-9 and <= 1 + 1e-9)))
         {
             figure.Notes.Add("Values beyond a colour bar take the colour of its end.");

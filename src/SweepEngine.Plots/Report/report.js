@@ -166,7 +166,9 @@ function addControls() {
 function contents(controls, cells) {
   const column = controls.column();
   const logarithmic = controls.log.checked && column.kind === "Number";
-  const mapAxis = axis => axis.edges ? axisLayout(axis) : axisLayout(axis, "category");
+  const mapAxis = axis => axis.edges
+    ? { ...axisLayout(axis), autorangeoptions: { minallowed: axis.edges[0], maxallowed: axis.edges.at(-1) } }
+    : axisLayout(axis, "category");
   if (run.x.scattered) {
     const [across, up] = [controls.across(), controls.up()];
     const data = dotTraces(cells, colouring(column, logarithmic), across.at, up.at);

@@ -51,7 +51,7 @@ public class MapTests
         using var drawn = new DrawnRun(""""
             analysis = "evaluate"
             equations = """
-            z = if(abs(p - 303) + abs(q - 100) < 0.5, 1, 0) + 1e-9*sqrt(abs(p - 707) + abs(q - 400) - 0.5)
+            z = if(abs(p - 303) + abs(q - 100) < 0.5, 1, 0) + sqrt(min(0, abs(p - 707) + abs(q - 400) - 0.5))
             """
             parameters = { p = { from = 0, to = 1119, step = 1 }, q = { from = 0, to = 447, step = 1 } }
             """");
@@ -61,6 +61,19 @@ public class MapTests
         Assert.Equal(new ColourScale(new Scale("", 0, 1)).At(1).ToSKColor(), map.GetPixel(151, 347));
         Assert.Equal(3, map.Pixels.Distinct().Count());
         Assert.Contains("failed (not-finite)", drawn["values"].Texts);
+    }
+
+    [Fact]
+    public void APoleDoesNotFlattenTheRestOfTheColours()
+    {
+        using var drawn = new DrawnRun("""
+            analysis = "evaluate"
+            equations = "z = p + 1e-6/(p^2 + q^2 + 1e-12)"
+            parameters = { p = { from = 0, to = 1, count = 50 }, q = { from = 0, to = 1, count = 50 } }
+            """);
+
+        Assert.InRange(Assert.Single(drawn["values"].Maps).Pixels.Distinct().Count(), 45, 256);
+        Assert.Contains("Values beyond a colour bar take the colour of its end.", drawn["values"].Texts);
     }
 
     [Fact]
