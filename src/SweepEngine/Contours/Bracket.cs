@@ -1,78 +1,73 @@
 namespace SweepEngine.Contours;
 
-/// <summary>A stretch of an edge on which a function passes through zero, narrowed by the Illinois form of false position.</summary>
-internal sealed class Bracket(Edge edge, double atStart, double atEnd, double resolution, double slack = 0)
+/// <summary>A stretch of a line on which a function passes through zero, narrowed by the Illinois form of false position.</summary>
+/// <param name="low">Where it begins.</param>
+/// <param name="lowValue">The function there.</param>
+/// <param name="high">Where it ends.</param>
+/// <param name="highValue">The function there.</param>
+/// <param name="resolution">The width at which it is closed.</param>
+internal sealed class Bracket(double low, double lowValue, double high, double highValue, double resolution)
 {
-    private readonly double firstRise = Math.Abs(atEnd - atStart);
-    private double low;
-    private double high = 1;
-    private double lowValue = atStart;
-    private double highValue = atEnd;
+    /// <summary>A smooth function is done within this many steps; what remains is bisected.</summary>
+    private const int SecantSteps = 12;
+
+    private readonly double firstRise = Math.Abs(highValue - lowValue);
     private double lowWeight = 1;
     private double highWeight = 1;
     private bool? movedLow;
     private int steps;
 
-    public Spot Low => new(edge, low);
+    public double Low => low;
 
-    public Spot High => new(edge, high);
+    public double High => high;
 
-    /// <summary>It met a place where the function has no value.</summary>
-    public bool Broken { get; private set; }
+    public double LowValue => lowValue;
 
-    public bool Open => !Broken && high - low > resolution;
+    public bool IsOpen => high - low > resolution && double.IsFinite(lowValue + highValue);
 
     /// <summary>Once closed: a function that jumps keeps its rise however narrow the bracket.</summary>
-    public bool Continuous => !Broken && Math.Abs(highValue - lowValue) <= 1e-3 * firstRise;
+    public bool IsContinuous => Math.Abs(highValue - lowValue) <= 1e-3 * firstRise;
 
-    public Spot Root => new(edge, low + (high - low) * Math.Clamp(lowValue / (lowValue - highValue), 0, 1));
+    public double Root => Between(lowValue / (lowValue - highValue), 0);
 
-    /// <summary>Use the middle only, for a function that tells nothing but its sign.</summary>
-    public bool Bisects { get; init; }
+    /// <summary>Where to look next. It keeps clear of the ends, so that a step onto the root is followed by one over it.</summary>
+    public double Trial => Between(
+        steps < SecantSteps ? lowWeight * lowValue / (lowWeight * lowValue - highWeight * highValue) : 0.5, 0.4 * resolution);
 
-    /// <summary>Where to look next. A smooth function is done within a dozen steps; what remains is bisected.</summary>
-    public Spot Trial
+    /// <summary>Narrows brackets together, asking for one batch of values a step.</summary>
+    /// <param name="brackets">The brackets.</param>
+    /// <param name="function">Given the numbers of the open brackets, the values at their trials.</param>
+    /// <param name="isAbove">Whether a value of a bracket counts as above zero.</param>
+    public static void Close(Bracket[] brackets, Func<int[], double[]> function, Func<int, double, bool> isAbove)
     {
-        get
+        int[] open = [.. Enumerable.Range(0, brackets.Length)];
+        while ((open = Array.FindAll(open, index => brackets[index].IsOpen)).Length > 0)
         {
-            var share = Bisects || steps >= 12 ? 0.5 : lowWeight * lowValue / (lowWeight * lowValue - highWeight * highValue);
-            return new Spot(edge, Math.Clamp(low + (high - low) * share, low + 0.4 * resolution, high - 0.4 * resolution));
-        }
-    }
-
-    /// <summary>Narrows all of the brackets together, asking for one batch of values a step.</summary>
-    public static void Close(IReadOnlyList<Bracket> brackets, Func<int[], Spot[], double[]> function)
-    {
-        var open = Enumerable.Range(0, brackets.Count).ToArray();
-        while ((open = Array.FindAll(open, index => brackets[index].Open)).Length > 0)
-        {
-            var trials = Array.ConvertAll(open, index => brackets[index].Trial);
-            var values = function(open, trials);
+            var values = function(open);
             for (var i = 0; i < open.Length; i++)
             {
-                brackets[open[i]].Narrow(trials[i].Fraction, values[i]);
+                var bracket = brackets[open[i]];
+                bracket.Narrow(bracket.Trial, values[i], isAbove(open[i], values[i]) == isAbove(open[i], bracket.LowValue));
             }
         }
     }
 
-    private void Narrow(double fraction, double value)
+    public void Narrow(double place, double value, bool isLow)
     {
-        steps++;
-        if (!double.IsFinite(value))
+        if (isLow)
         {
-            Broken = true;
-        }
-        else if (value > slack == lowValue > slack)
-        {
-            (low, lowValue, lowWeight) = (fraction, value, 1);
-            highWeight /= movedLow is true ? 2 : 1;
-            movedLow = true;
+            (low, lowValue, lowWeight, highWeight) = (place, value, 1, movedLow is true ? highWeight / 2 : highWeight);
         }
         else
         {
-            (high, highValue, highWeight) = (fraction, value, 1);
-            lowWeight /= movedLow is false ? 2 : 1;
-            movedLow = false;
+            (high, highValue, highWeight, lowWeight) = (place, value, 1, movedLow is false ? lowWeight / 2 : lowWeight);
         }
+
+        movedLow = isLow;
+        steps++;
     }
+
+    /// <summary>Values that are far from having a zero between them say nothing of where to look.</summary>
+    private double Between(double share, double margin) =>
+        Math.Clamp(low + (high - low) * (share is > -0.5 and < 1.5 ? share : 0.5), low + margin, high - margin);
 }

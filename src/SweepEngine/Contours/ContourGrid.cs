@@ -36,7 +36,7 @@ internal sealed class ContourGrid
     public bool HasCell(long cell) => Has(new Edge(cell, 0)) && Has(new Edge(cell, 1));
 
     /// <summary>The first point of the slice that holds a point.</summary>
-    public long Slice(long point) => point - Enumerable.Range(0, Directions).Sum(d => Position(point, d) * Stride(d));
+    public long Slice(long point) => point - Position(point, 0) * Stride(0) - (Directions > 1 ? Position(point, 1) * Stride(1) : 0);
 
     /// <summary>The share of an edge below which a place on it is as good as exact: 1e-11 of the swept value.</summary>
     public double Resolution(Edge edge)
@@ -81,9 +81,20 @@ internal sealed class ContourGrid
     }
 
     /// <summary>A place as the axis columns of a table show it.</summary>
-    public IEnumerable<double> AxisValues(Spot spot) => Plan.Axes.SelectMany((axis, index) => axis is CaseAxis
-        ? [spot.Edge.Start / axisStrides[index] % axis.Count]
-        : axis.Names.Select((_, name) => Value(spot, index, name)));
+    public List<double> AxisValues(Spot spot)
+    {
+        var values = new List<double>();
+        for (var axis = 0; axis < axisStrides.Length; axis++)
+        {
+            var isCase = Plan.Axes[axis] is CaseAxis;
+            for (var name = 0; name < (isCase ? 1 : Plan.Axes[axis].Names.Count); name++)
+            {
+                values.Add(isCase ? spot.Edge.Start / axisStrides[axis] % Plan.Axes[axis].Count : Value(spot, axis, name));
+            }
+        }
+
+        return values;
+    }
 
     private RangeAxis Range(int direction) => (RangeAxis)Plan.Axes[axisOfDirection[direction]];
 

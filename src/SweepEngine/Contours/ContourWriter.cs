@@ -28,12 +28,10 @@ internal sealed class ContourWriter : IDisposable
     /// <summary>Writes what passes through the cells from <paramref name="firstCell"/> up to <paramref name="endCell"/>.</summary>
     public void Add(IEnumerable<Vertex> vertices, long firstCell, long endCell)
     {
-        var sets = vertices.GroupBy(vertex => (Slice: grid.Slice(vertex.Spot.Edge.Start), vertex.Family))
-            .OrderBy(set => set.Key.Slice).ThenBy(set => set.Key.Family.Kind)
-            .ThenBy(set => set.Key.Family.Quantity, StringComparer.Ordinal).ThenBy(set => set.Key.Family.Level);
-        foreach (var set in sets)
+        var sets = vertices.GroupBy(vertex => new CurveSet(grid.Slice(vertex.Spot.Edge.Start), vertex.Family));
+        foreach (var set in sets.OrderBy(set => set.Key))
         {
-            Vertex[] ordered = [.. set.OrderBy(vertex => (vertex.Spot.Edge.Start, vertex.Spot.Edge.Direction, vertex.Spot.Fraction))];
+            Vertex[] ordered = [.. set.OrderBy(vertex => vertex.Spot)];
             foreach (var curve in grid.Directions == 1 ? Points(ordered) : new Linker(grid, ordered).Curves(firstCell, endCell))
             {
                 Write(set.Key.Family, curve);
@@ -64,5 +62,14 @@ internal sealed class ContourWriter : IDisposable
         }
 
         curves++;
+    }
+
+    private sealed record CurveSet(long Slice, Family Family) : IComparable<CurveSet>
+    {
+        public int CompareTo(CurveSet? other) =>
+            Slice != other!.Slice ? Slice.CompareTo(other.Slice)
+            : Family.Kind != other.Family.Kind ? Family.Kind - other.Family.Kind
+            : Family.Quantity != other.Family.Quantity ? string.CompareOrdinal(Family.Quantity, other.Family.Quantity)
+            : Family.Level.CompareTo(other.Family.Level);
     }
 }

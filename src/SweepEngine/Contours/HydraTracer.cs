@@ -36,18 +36,20 @@ internal sealed class HydraTracer(Prober prober, int column, Family family, Trac
 
     private IEnumerable<Vertex> Solve(Crossing[] crossings, ILookup<Edge, Vertex> boundaries, IPassRunner runner)
     {
-        var brackets = Array.ConvertAll(
-            crossings, at => new Bracket(at.Edge, at.AtStart, at.AtEnd, prober.Grid.Resolution(at.Edge)) { Bisects = true });
-        Bracket.Close(brackets, (_, spots) => [.. prober.Results(spots, runner)[column].Take(spots.Length).Select(flag => (double)Side(flag))]);
+        var brackets = Array.ConvertAll(crossings, at => new Bracket(0, at.AtStart, 1, at.AtEnd, prober.Grid.Resolution(at.Edge)));
+        Spot At(int i, double fraction) => new(crossings[i].Edge, fraction);
+        double[] Sides(int[] open) =>
+            Array.ConvertAll(prober.Results(Array.ConvertAll(open, i => At(i, brackets[i].Trial)), runner)[column], flag => (double)Side(flag));
+        Bracket.Close(brackets, Sides, (_, side) => side > 0);
 
         // Where the zone ends because its equilibrium does, the bifurcation is known better than the flag's last change.
-        Spot[] sides = [.. brackets.SelectMany(bracket => new[] { bracket.Low, bracket.High })];
-        var zones = new int[sides.Length];
-        regimes!.Read(prober.Results(sides, runner), 0, new double[sides.Length], zones);
+        Spot[] ends = [.. brackets.SelectMany((bracket, i) => new[] { At(i, bracket.Low), At(i, bracket.High) })];
+        var zones = new int[ends.Length];
+        regimes!.Read(prober.Results(ends, runner), 0, new double[ends.Length], zones);
         return brackets.Select((bracket, i) =>
-            new Vertex(family, zones[2 * i] == zones[2 * i + 1] ? bracket.Root : NearestBoundary(bracket.Root, boundaries)));
+            new Vertex(family, zones[2 * i] == zones[2 * i + 1] ? At(i, bracket.Root) : NearestBoundary(At(i, bracket.Root), boundaries)));
     }
 
     private static Spot NearestBoundary(Spot spot, ILookup<Edge, Vertex> boundaries) =>
-        boundaries[spot.Edge].Select(vertex => vertex.Spot).DefaultIfEmpty(spot).MinBy(other => Math.Abs(other.Fraction - spot.Fraction));
+        boundaries[spot.Edge].Select(vertex => vertex.Spot).DefaultIfEmpty(spot).MinBy(other => Math.Abs(other.Fraction - spot.Fraction))!;
 }

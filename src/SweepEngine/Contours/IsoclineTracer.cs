@@ -58,8 +58,8 @@ internal sealed class IsoclineTracer(Prober prober, MaskedColumn source, MaskedC
     {
         var crossed = crossings.SelectMany(crossing => families
             .Where((_, level) => crossing.AtStart > thresholds[level] != crossing.AtEnd > thresholds[level])
-            .Select(family => (crossing, family)));
-        return probed is not null ? prober.Map(crossed, Solve) : [.. crossed.Select(Interpolate)];
+            .Select(family => new Passage(crossing, family)));
+        return probed is null ? [.. crossed.Select(Interpolate)] : prober.Map(crossed, Solve);
     }
 
     /// <summary>A plateau that lies on a level wavers about it by rounding, and must count as one side.</summary>
@@ -71,23 +71,31 @@ internal sealed class IsoclineTracer(Prober prober, MaskedColumn source, MaskedC
         return Math.Abs(crossing.AtEnd - crossing.AtStart) > JumpRatio * beside;
     }
 
-    private Bracket Around((Crossing Crossing, Family Family) item)
+    private Bracket Around(Passage passage)
     {
-        var ((edge, atStart, atEnd, _, _), family) = item;
-        return new Bracket(edge, atStart - family.Level, atEnd - family.Level, prober.Grid.Resolution(edge), Slack(family));
+        var (crossing, level) = (passage.Crossing, passage.Family.Level);
+        return new Bracket(0, crossing.AtStart - level, 1, crossing.AtEnd - level, prober.Grid.Resolution(crossing.Edge));
     }
 
-    private Vertex Interpolate((Crossing Crossing, Family Family) item) =>
-        new(item.Family, Around(item).Root, Jumps(item.Crossing) ? VertexRole.Gap : VertexRole.OnEdge);
+    private Vertex Interpolate(Passage passage) => passage.At(Around(passage).Root, !Jumps(passage.Crossing));
 
-    private IEnumerable<Vertex> Solve((Crossing Crossing, Family Family)[] items, IPassRunner runner)
+    private IEnumerable<Vertex> Solve(Passage[] passages, IPassRunner runner)
     {
-        var brackets = Array.ConvertAll(items, Around);
-        Bracket.Close(brackets, (open, spots) =>
+        var brackets = Array.ConvertAll(passages, Around);
+        double[] Heights(int[] open)
         {
-            var columns = prober.Results(spots, runner);
-            return [.. open.Select((item, row) => probed!.Value.Value(columns, row) - items[item].Family.Level)];
-        });
-        return brackets.Select((bracket, i) => new Vertex(items[i].Family, bracket.Root, bracket.Continuous ? VertexRole.OnEdge : VertexRole.Gap));
+            var columns = prober.Results(Array.ConvertAll(open, i => new Spot(passages[i].Crossing.Edge, brackets[i].Trial)), runner);
+            return [.. open.Select((i, row) => probed!.Value(columns, row) - passages[i].Family.Level)];
+        }
+
+        Bracket.Close(brackets, Heights, (i, height) => height > Slack(passages[i].Family));
+        return passages.Select((passage, i) => passage.At(brackets[i].Root, brackets[i].IsContinuous));
+    }
+
+    /// <summary>An edge whose ends lie on either side of a level.</summary>
+    private sealed record Passage(Crossing Crossing, Family Family)
+    {
+        public Vertex At(double fraction, bool isContinuous) =>
+            new(Family, new Spot(Crossing.Edge, fraction), isContinuous ? VertexRole.OnEdge : VertexRole.Gap);
     }
 }

@@ -13,39 +13,59 @@ internal sealed class Linker(ContourGrid grid, IReadOnlyList<Vertex> vertices)
     private readonly List<int>[] neighbours = [.. vertices.Select(_ => new List<int>(2))];
 
     /// <summary>The curves through the cells from <paramref name="firstCell"/> up to <paramref name="endCell"/>.</summary>
-    public IEnumerable<List<Spot>> Curves(long firstCell, long endCell)
+    public List<List<Spot>> Curves(long firstCell, long endCell)
     {
-        var cells = Enumerable.Range(0, vertices.Count)
-            .SelectMany(vertex => CellsOf(vertices[vertex]).Select(cell => (Cell: cell, Vertex: vertex)))
-            .Where(member => member.Cell >= firstCell && member.Cell < endCell)
-            .GroupBy(member => member.Cell, member => member.Vertex);
-        foreach (var cell in cells.Where(cell => cell.Count() <= MostInCell && cell.All(vertex => vertices[vertex].Role != VertexRole.Gap)))
+        var cells = new Dictionary<long, List<int>>();
+        for (var vertex = 0; vertex < vertices.Count; vertex++)
         {
-            foreach (var (a, b) in Pairs(cell.Key, [.. cell]).Where(pair => !neighbours[pair.A].Contains(pair.B)))
+            foreach (var cell in CellsOf(vertices[vertex]))
+            {
+                if (cell >= firstCell && cell < endCell && grid.HasCell(cell) && !cells.TryAdd(cell, [vertex]))
+                {
+                    cells[cell].Add(vertex);
+                }
+            }
+        }
+
+        foreach (var (cell, members) in cells)
+        {
+            if (members.Count is >= 2 and <= MostInCell && !members.Exists(vertex => vertices[vertex].Role == VertexRole.Gap))
+            {
+                Join(members.Count == 2 ? [(members[0], members[1])] : Pairs(cell, members));
+            }
+        }
+
+        // Open curves are followed from their ends first; only loops are left after that.
+        var curves = new List<List<Spot>>();
+        for (var start = 0; start < 2 * vertices.Count; start++)
+        {
+            var links = neighbours[start % vertices.Count];
+            while (start < vertices.Count ? links.Count % 2 == 1 : links.Count > 0)
+            {
+                curves.Add(Follow(start % vertices.Count));
+            }
+        }
+
+        return curves.FindAll(curve => curve.Count > 1);
+    }
+
+    private void Join((int, int)[] pairs)
+    {
+        foreach (var (a, b) in pairs)
+        {
+            if (!neighbours[a].Contains(b))
             {
                 neighbours[a].Add(b);
                 neighbours[b].Add(a);
             }
         }
-
-        // Open curves are followed from their ends first; only loops are left after that.
-        foreach (var start in Enumerable.Range(0, vertices.Count).OrderBy(vertex => neighbours[vertex].Count % 2 == 0).ToArray())
-        {
-            while (neighbours[start].Count > 0)
-            {
-                if (Follow(start) is { Count: > 1 } curve)
-                {
-                    yield return curve;
-                }
-            }
-        }
     }
 
-    private IEnumerable<long> CellsOf(Vertex vertex)
+    private long[] CellsOf(Vertex vertex)
     {
         var (point, direction) = vertex.Spot.Edge;
         long across = Back(point, 1 - direction), along = vertex.Role == VertexRole.OnPoint ? Back(point, direction) : -1;
-        return new[] { point, across, along, along < 0 ? -1 : Back(along, 1 - direction) }.Where(grid.HasCell);
+        return [point, across, along, along < 0 ? -1 : Back(along, 1 - direction)];
     }
 
     private long Back(long point, int direction) => grid.Position(point, direction) > 0 ? point - grid.Stride(direction) : -1;
@@ -54,13 +74,8 @@ internal sealed class Linker(ContourGrid grid, IReadOnlyList<Vertex> vertices)
     /// Curves of one family do not cross, so of the pairings without a crossing this takes the shortest. Measuring along
     /// the axes makes that the right choice at any saddle that is bilinear within the cell.
     /// </summary>
-    private (int A, int B)[] Pairs(long cell, int[] members)
+    private (int A, int B)[] Pairs(long cell, List<int> members)
     {
-        if (members.Length <= 2)
-        {
-            return members is [var a, var b] ? [(a, b)] : [];
-        }
-
         var ring = members.Select(vertex => (Vertex: vertex, At: Within(cell, vertices[vertex])))
             .OrderBy(member => Math.Atan2(member.At.Y - 0.5, member.At.X - 0.5)).ToArray();
         (double Cost, (int, int)[] Pairs) Best(int from, int to)

@@ -1,5 +1,8 @@
 namespace SweepEngine.Contours;
 
+// These records are classes because collections of classes come precompiled, and compiling them anew for each struct
+// would take longer than tracing a large map.
+
 /// <summary>The codes of the <c>kind</c> column, which holds these names in lower case.</summary>
 internal enum ContourKind
 {
@@ -14,13 +17,19 @@ internal enum ContourKind
 internal sealed record Family(ContourKind Kind, string? Quantity = null, double Level = double.NaN);
 
 /// <summary>The line from a point of the grid to its next neighbour along one of the ranges.</summary>
-internal readonly record struct Edge(long Start, int Direction);
+internal sealed record Edge(long Start, int Direction);
 
 /// <summary>A place on an edge, from 0 at its start to 1 at its end.</summary>
-internal readonly record struct Spot(Edge Edge, double Fraction);
+internal sealed record Spot(Edge Edge, double Fraction) : IComparable<Spot>
+{
+    public int CompareTo(Spot? other) =>
+        Edge.Start != other!.Edge.Start ? Edge.Start.CompareTo(other.Edge.Start)
+        : Edge.Direction != other.Edge.Direction ? Edge.Direction - other.Edge.Direction
+        : Fraction.CompareTo(other.Fraction);
+}
 
 /// <summary>An edge whose ends differ, with the values there and at the next point in line on either side (or NaN).</summary>
-internal readonly record struct Crossing(Edge Edge, double AtStart, double AtEnd, double Before, double After);
+internal sealed record Crossing(Edge Edge, double AtStart, double AtEnd, double Before, double After);
 
 internal enum VertexRole
 {
@@ -33,4 +42,4 @@ internal enum VertexRole
     Gap,
 }
 
-internal readonly record struct Vertex(Family Family, Spot Spot, VertexRole Role = VertexRole.OnEdge);
+internal sealed record Vertex(Family Family, Spot Spot, VertexRole Role = VertexRole.OnEdge);

@@ -1,5 +1,3 @@
-using SweepEngine.Studies;
-
 namespace SweepEngine.Contours.Boundaries;
 
 /// <summary>
@@ -7,144 +5,116 @@ namespace SweepEngine.Contours.Boundaries;
 /// show: a stretch between two stops may hold equilibria that neither end has, and a walk may carry a stable equilibrium
 /// to a point whose search missed it, in which case its boundary lies further on.
 /// </summary>
-internal sealed class BoundarySurvey(StudyDefinition study, BranchSolver solver, Prober prober)
+internal sealed class BoundarySurvey(BranchSolver solver, Bifurcations bifurcations, Prober prober)
 {
     private const int MostRounds = 48;
 
-    /// <summary>Stops nearer than this share of an edge are one.</summary>
-    private const double SameStop = 1e-6;
-
     private readonly ContourGrid grid = prober.Grid;
     private readonly Dictionary<long, List<Equilibrium>> known = [];
-    private readonly Dictionary<Edge, List<double>> stops = [];
-    private readonly Dictionary<Edge, List<double>> searchedBetween = [];
-    private readonly List<Vertex> vertices = [];
+    private readonly Dictionary<Edge, EdgeFindings> findings = [];
 
     public List<Vertex> Run(Edge[] edges)
     {
-        SearchPoints(edges.SelectMany(edge => new[] { edge.Start, grid.End(edge) }));
-        List<BranchWalk> walks =
-        [
-            .. edges.SelectMany(edge => known[edge.Start].Select(seed => Walk(new Spot(edge, 0), seed, 1))
-                .Concat(known[grid.End(edge)].Select(seed => Walk(new Spot(edge, 1), seed, -1)))),
-        ];
+        SearchPoints([.. edges.Select(edge => edge.Start), .. edges.Select(grid.End)]);
+
+        // An invasion is placed best from the side without the invader. The other side then needs only to come up to it.
+        Spot[] firstEnds = [.. edges.Select(edge => new Spot(edge, MostSpecies(edge.Start) <= MostSpecies(grid.End(edge)) ? 0 : 1))];
+        var walks = Finish([.. firstEnds.SelectMany(end => Walks(end, known[PointAt(end)], 1 - end.Fraction))]);
+        var answering = Finish([.. firstEnds.Select(end => end with { Fraction = 1 - end.Fraction }).SelectMany(WalksToMeet)]);
+        walks.AddRange(answering);
+        walks.AddRange(Finish([.. answering.Where(walk => walk.Arrived && !On(walk.Edge).IsMetBy(walk)).Select(walk => walk.Onwards())]));
+
         var budget = 16 * walks.Count + 4096;
         for (var round = 0; round < MostRounds && walks.Count > 0 && (budget -= walks.Count) > 0; round++)
         {
-            Finish(walks);
-            walks = [.. FromGaps(walks), .. FromMissedEquilibria(walks)];
+            walks = Finish([.. FromGaps(walks), .. FromMissedEquilibria(walks)]);
         }
 
-        return Distinct();
+        return [.. findings.Values.SelectMany(edge => edge.Vertices)];
     }
 
-    private static List<double> On(Dictionary<Edge, List<double>> lists, Edge edge) => lists.TryGetValue(edge, out var list) ? list : lists[edge] = [];
+    private EdgeFindings On(Edge edge) => findings.TryGetValue(edge, out var found) ? found : findings[edge] = new EdgeFindings();
 
-    private BranchWalk Walk(Spot start, Equilibrium seed, int heading) => new(start, seed, heading, grid.Resolution(start.Edge));
+    private long PointAt(Spot spot) => spot.Fraction < 0.5 ? spot.Edge.Start : grid.End(spot.Edge);
 
-    private void SearchPoints(IEnumerable<long> points)
+    private int MostSpecies(long point) => known[point].Count == 0 ? 0 : known[point].Max(found => found.State.Count(value => value != 0));
+
+    private IEnumerable<BranchWalk> Walks(Spot start, List<Equilibrium> seeds, double goal) =>
+        seeds.Select(seed => new BranchWalk(start, seed, goal, grid.Resolution(start.Edge)));
+
+    private IEnumerable<BranchWalk> WalksToMeet(Spot end) =>
+        Walks(end, known[PointAt(end)], On(end.Edge).ShortOfCrossing(end.Fraction) ?? 1 - end.Fraction);
+
+    private void SearchPoints(long[] points)
     {
-        long[] fresh = [.. points.Distinct().Where(point => !known.ContainsKey(point))];
-        foreach (var (point, equilibria) in fresh.Zip(prober.Map(fresh.Select(point => new Spot(new Edge(point, 0), 0)), solver.Search)))
+        Spot[] fresh = [.. points.Where(point => known.TryAdd(point, [])).Select(point => new Spot(new Edge(point, 0), 0))];
+        var found = prober.Map(fresh, solver.Search);
+        for (var i = 0; i < fresh.Length; i++)
         {
-            known[point] = equilibria;
+            known[fresh[i].Edge.Start] = found[i];
         }
     }
 
-    private void Finish(List<BranchWalk> walks)
+    private List<BranchWalk> Finish(List<BranchWalk> walks)
     {
         var families = prober.Map(walks, (share, runner) =>
         {
             BranchWalk.Run(share, solver, runner);
-            return Bifurcations.Classify(share, study.Model, solver, runner);
+            return bifurcations.Classify(share, runner);
         });
-        foreach (var (walk, family) in walks.Zip(families).Where(pair => pair.First.Stopped))
+        for (var i = 0; i < walks.Count; i++)
         {
-            On(stops, walk.Edge).Add(walk.Stop.Fraction);
-            if (family is not null)
+            if (walks[i].Stopped)
             {
-                vertices.Add(Place(family, walk.Stop));
-            }
-        }
-    }
-
-    /// <summary>Round thresholds often fall on points of the grid, and are then found from several edges.</summary>
-    private Vertex Place(Family family, Spot spot)
-    {
-        var within = Math.Max(1e-8, 10 * grid.Resolution(spot.Edge));
-        return spot.Fraction > within && spot.Fraction < 1 - within
-            ? new Vertex(family, spot)
-            : new Vertex(family, new Spot(new Edge(spot.Fraction < 0.5 ? spot.Edge.Start : grid.End(spot.Edge), 0), 0), VertexRole.OnPoint);
-    }
-
-    private IEnumerable<BranchWalk> FromGaps(List<BranchWalk> finished)
-    {
-        var middles = new List<Spot>();
-        foreach (var edge in finished.Where(walk => walk.Stopped).Select(walk => walk.Edge).Distinct())
-        {
-            stops[edge].Sort();
-            foreach (var (from, to) in stops[edge].Zip(stops[edge].Skip(1)))
-            {
-                if (to - from > SameStop && !On(searchedBetween, edge).Exists(fraction => from < fraction && fraction < to))
-                {
-                    middles.Add(new Spot(edge, (from + to) / 2));
-                    searchedBetween[edge].Add(middles[^1].Fraction);
-                }
-            }
-        }
-
-        return middles.Zip(prober.Map(middles, solver.Search))
-            .SelectMany(middle => middle.Second.SelectMany(seed => new[] { Walk(middle.First, seed, 1), Walk(middle.First, seed, -1) }));
-    }
-
-    private List<BranchWalk> FromMissedEquilibria(List<BranchWalk> finished)
-    {
-        var arrivals = finished.Where(walk => walk.Arrived && !walk.Last.Unstable)
-            .Select(walk => (Point: walk.Heading > 0 ? grid.End(walk.Edge) : walk.Edge.Start, Equilibrium: walk.Last)).ToList();
-        SearchPoints(arrivals.Select(arrival => arrival.Point));
-        var walks = new List<BranchWalk>();
-        foreach (var (point, equilibrium) in arrivals)
-        {
-            if (known[point].Exists(other => other.Distance(equilibrium, other.Scale(equilibrium)) < 1e-5))
-            {
-                continue;
-            }
-
-            known[point].Add(equilibrium);
-            for (var direction = 0; direction < grid.Directions; direction++)
-            {
-                Edge onwards = new(point, direction), backwards = new(point - grid.Stride(direction), direction);
-                walks.AddRange(grid.Has(onwards) ? [Walk(new Spot(onwards, 0), equilibrium, 1)] : []);
-                walks.AddRange(grid.Position(point, direction) > 0 ? [Walk(new Spot(backwards, 1), equilibrium, -1)] : []);
+                On(walks[i].Edge).AddStop(walks[i], families[i]);
+                Place(families[i], walks[i].Stop);
             }
         }
 
         return walks;
     }
 
-    /// <summary>
-    /// Keeps one of the vertices that walks from either side gave the same boundary. A branch that splits off another looks
-    /// like a fold from its own side, so a crossing of branches, named if possible, takes precedence.
-    /// </summary>
-    private List<Vertex> Distinct()
+    /// <summary>Round thresholds often fall on points of the grid, and are then found from several edges.</summary>
+    private void Place(Family? family, Spot spot)
     {
-        static bool Covers(Family kept, Family other) =>
-            kept == other || (kept.Kind == ContourKind.Transcritical && other is { Kind: not ContourKind.Hopf, Quantity: null });
-
-        var distinct = new List<Vertex>();
-        foreach (var onEdge in vertices.GroupBy(vertex => vertex.Spot.Edge))
+        if (family is not null)
         {
-            var first = distinct.Count;
-            foreach (var vertex in onEdge.OrderBy(vertex => (vertex.Family.Kind, vertex.Family.Quantity is null)))
+            var onPoint = Math.Min(spot.Fraction, 1 - spot.Fraction) <= Math.Max(1e-8, 10 * grid.Resolution(spot.Edge));
+            var vertex = onPoint ? new Vertex(family, new Spot(new Edge(PointAt(spot), 0), 0), VertexRole.OnPoint) : new Vertex(family, spot);
+            On(vertex.Spot.Edge).Add(vertex);
+        }
+    }
+
+    private List<BranchWalk> FromGaps(List<BranchWalk> finished)
+    {
+        Spot[] middles = [.. finished.Where(walk => walk.Stopped).SelectMany(walk => On(walk.Edge).TakeGaps(walk.Edge))];
+        var found = prober.Map(middles, solver.Search);
+        return [.. middles.SelectMany((middle, i) => Walks(middle, found[i], 0).Concat(Walks(middle, found[i], 1)))];
+    }
+
+    private List<BranchWalk> FromMissedEquilibria(List<BranchWalk> finished)
+    {
+        var arrivals = finished.FindAll(walk => walk is { Arrived: true, Goal: 0 or 1, Last.Unstable: false });
+        long[] points = [.. arrivals.Select(walk => PointAt(new Spot(walk.Edge, walk.Goal)))];
+        SearchPoints(points);
+        var walks = new List<BranchWalk>();
+        for (var i = 0; i < points.Length; i++)
+        {
+            var (point, missed) = (points[i], arrivals[i].Last);
+            if (known[point].Exists(other => other.Distance(missed, other.Scale(missed)) < 1e-5))
             {
-                if (!distinct.Skip(first).Any(kept =>
-                    Covers(kept.Family, vertex.Family) && Math.Abs(kept.Spot.Fraction - vertex.Spot.Fraction) <= SameStop))
-                {
-                    distinct.Add(vertex);
-                }
+                continue;
+            }
+
+            known[point].Add(missed);
+            for (var direction = 0; direction < grid.Directions; direction++)
+            {
+                Edge onwards = new(point, direction), backwards = new(point - grid.Stride(direction), direction);
+                walks.AddRange(grid.Has(onwards) ? Walks(new Spot(onwards, 0), [missed], 1) : []);
+                walks.AddRange(grid.Position(point, direction) > 0 ? Walks(new Spot(backwards, 1), [missed], 0) : []);
             }
         }
 
-        return distinct;
+        return walks;
     }
 }

@@ -24,8 +24,11 @@ internal sealed class BoundaryTracer(StudyDefinition study, EquilibriumSearch se
         }
     }
 
-    public override List<Vertex> Trace(IReadOnlyList<Crossing> crossings, IReadOnlyList<Vertex> found) =>
-        new BoundarySurvey(study, new BranchSolver(study, search, prober.Grid), prober).Run([.. crossings.Select(crossing => crossing.Edge)]);
+    public override List<Vertex> Trace(IReadOnlyList<Crossing> crossings, IReadOnlyList<Vertex> found)
+    {
+        var solver = new BranchSolver(study, search, prober.Grid);
+        return new BoundarySurvey(solver, new Bifurcations(study.Model, solver), prober).Run([.. crossings.Select(crossing => crossing.Edge)]);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong Mix(ulong hash, double code) => (hash ^ hash >> 29 ^ (ulong)double.ConvertToIntegerNative<long>(code + 1)) * 0x9E3779B97F4A7C15;

@@ -1,4 +1,3 @@
-using System.Numerics;
 using SweepEngine.Analyses;
 using SweepEngine.Analyses.Equilibria;
 using SweepEngine.Kernels.Equilibria;
@@ -6,6 +5,9 @@ using SweepEngine.Kernels.Passes;
 using SweepEngine.Studies;
 
 namespace SweepEngine.Contours.Boundaries;
+
+/// <summary>A place to solve at, and a nearby equilibrium to start from.</summary>
+internal sealed record Start(Spot Spot, Equilibrium From);
 
 /// <summary>Finds equilibria at places on a grid's edges, a batch at a time, with the equilibrium analysis's own passes.</summary>
 internal sealed class BranchSolver(StudyDefinition study, EquilibriumSearch search, ContourGrid grid)
@@ -24,8 +26,7 @@ internal sealed class BranchSolver(StudyDefinition study, EquilibriumSearch sear
                 var layer = found.Layers[index];
                 if (index == governing || (layer.Sign[row] <= 0 && double.IsFinite(layer.LeadingReal[row])))
                 {
-                    var leading = new Complex(layer.LeadingReal[row], layer.LeadingImaginary[row]);
-                    equilibria.Add(new Equilibrium(Row(layer.State, row), Invaders: 0, layer.Sign[row] > 0, leading));
+                    equilibria.Add(new(Row(layer.State, row), Invaders: 0, layer.Sign[row] > 0, layer.LeadingReal[row], layer.LeadingImaginary[row]));
                 }
             }
 
@@ -33,16 +34,18 @@ internal sealed class BranchSolver(StudyDefinition study, EquilibriumSearch sear
         }
     }
 
-    /// <summary>For each place, what Newton's method reaches from a nearby equilibrium, with the same species present.</summary>
-    /// <param name="starts">The places, and the equilibria to start from.</param>
-    /// <param name="runner">This thread's runner.</param>
-    /// <param name="classify">Whether the eigenvalues are wanted too.</param>
-    public Equilibrium?[] Solve(IReadOnlyList<(Spot Spot, Equilibrium From)> starts, IPassRunner runner, bool classify = true)
+    /// <summary>What Newton's method reaches with the same species present, if anything; with eigenvalues if it is to classify.</summary>
+    public Equilibrium?[] Solve(Start[] starts, IPassRunner runner, bool classify = true)
     {
+        if (starts.Length == 0)
+        {
+            return [];
+        }
+
         var (kernels, fields, spectrum) = (search.Kernels, search.Kernels.Fields, search.Kernels.Spectrum);
-        var sheet = new Worksheet(starts.Count, grid.Batch([.. starts.Select(start => start.Spot)]).Columns);
+        var sheet = new Worksheet(starts.Length, grid.Batch(Array.ConvertAll(starts, start => start.Spot)).Columns);
         var guess = sheet[fields.Guess];
-        for (var row = 0; row < starts.Count; row++)
+        for (var row = 0; row < starts.Length; row++)
         {
             for (var i = 0; i < guess.Length; i++)
             {
@@ -61,10 +64,10 @@ internal sealed class BranchSolver(StudyDefinition study, EquilibriumSearch sear
 
         var (solution, invaders, sign) = (sheet[fields.Solution], sheet[fields.Unsettled], sheet[spectrum.Sign]);
         var (real, imaginary) = (sheet[spectrum.LeadingReal], sheet[spectrum.LeadingImaginary]);
-        var solved = new Equilibrium?[starts.Count];
+        var solved = new Equilibrium?[starts.Length];
         foreach (var row in converged.Where(row => double.IsFinite(real[row])))
         {
-            solved[row] = new Equilibrium(Row(solution, row), (long)invaders[row], sign[row] > 0, new Complex(real[row], imaginary[row]));
+            solved[row] = new Equilibrium(Row(solution, row), (long)invaders[row], sign[row] > 0, real[row], imaginary[row]);
         }
 
         return solved;

@@ -5,26 +5,38 @@ namespace SweepEngine.Contours.Boundaries;
 /// <summary>
 /// Follows one equilibrium along an edge until it can be invaded, changes stability or ceases to exist, and closes in on
 /// that place. Newton's method may land on another branch, so a step counts only if solving backwards undoes it.
+/// Distances are shares of the edge, measured from the start.
 /// </summary>
 /// <param name="start">Where it begins.</param>
 /// <param name="seed">The equilibrium there.</param>
-/// <param name="heading">1 towards the edge's end, or -1 towards its start.</param>
+/// <param name="goal">The fraction of the edge at which it may rest.</param>
 /// <param name="resolution">The edge's <see cref="ContourGrid.Resolution"/>.</param>
-internal sealed class BranchWalk(Spot start, Equilibrium seed, int heading, double resolution)
+internal sealed class BranchWalk(Spot start, Equilibrium seed, double goal, double resolution)
 {
     private const int MostSteps = 300;
 
-    /// <summary>The distance to the end of the edge. This and the rest are measured from the start, along the heading.</summary>
-    private readonly double length = heading > 0 ? 1 - start.Fraction : start.Fraction;
-    private readonly List<(double Covered, Equilibrium Equilibrium)> trail = [(0, seed)];
-    private double covered;
+    private readonly double length = Math.Abs(goal - start.Fraction);
+    private readonly List<Footprint> trail = [new(0, seed)];
     private double stride = 1;
     private double trial;
     private int steps;
     private int streak;
 
-    /// <summary>The nearest place at which the branch is known to go on and to act differently.</summary>
-    private double change = double.PositiveInfinity;
+    /// <summary>Up to the nearest place at which the branch goes on and acts differently. The leading eigenvalue steers it.</summary>
+    private Bracket? change;
+
+    public Edge Edge => start.Edge;
+
+    public Equilibrium Seed => trail[0].Equilibrium;
+
+    public double Goal => goal;
+
+    public bool Arrived => Covered >= length;
+
+    public bool Stopped { get; private set; }
+
+    /// <summary>Where it stopped.</summary>
+    public Spot Stop => At((Covered + trial) / 2);
 
     /// <summary>The last equilibrium that acted like the seed.</summary>
     public Equilibrium Last => trail[^1].Equilibrium;
@@ -32,24 +44,15 @@ internal sealed class BranchWalk(Spot start, Equilibrium seed, int heading, doub
     /// <summary>Once it has stopped, the branch just past the stop, or null if there is none.</summary>
     public Equilibrium? Beyond { get; private set; }
 
-    public bool Stopped { get; private set; }
-
-    public bool Arrived => covered >= length;
-
-    public Edge Edge => start.Edge;
-
-    public int Heading => heading;
-
-    /// <summary>Where it stopped.</summary>
-    public Spot Stop => At((covered + trial) / 2);
+    private double Covered => trail[^1].Distance;
 
     public static void Run(BranchWalk[] walks, BranchSolver solver, IPassRunner runner)
     {
         while ((walks = Array.FindAll(walks, walk => !walk.Stopped && !walk.Arrived && walk.steps < MostSteps)).Length > 0)
         {
-            var ahead = solver.Solve(Array.ConvertAll(walks, walk => (walk.NextTrial(), walk.Last)), runner);
-            int[] landed = [.. Enumerable.Range(0, walks.Length).Where(i => ahead[i] is not null)];
-            var back = solver.Solve(Array.ConvertAll(landed, i => (walks[i].At(walks[i].covered), ahead[i]!)), runner, classify: false);
+            var ahead = solver.Solve(Array.ConvertAll(walks, walk => walk.NextTrial()), runner);
+            Start[] returns = [.. walks.Zip(ahead, (walk, reached) => reached is null ? null : new Start(walk.At(walk.Covered), reached)).OfType<Start>()];
+            var back = solver.Solve(returns, runner, classify: false);
             for (int i = 0, next = 0; i < walks.Length; i++)
             {
                 walks[i].Step(ahead[i] is { } reached && back[next++] is { } returned && walks[i].IsUndone(reached, returned) ? reached : null);
@@ -58,18 +61,22 @@ internal sealed class BranchWalk(Spot start, Equilibrium seed, int heading, doub
     }
 
     /// <summary>
-    /// The place this share of the edge past the last good one, and a start for solving there. Looking back, that is from
-    /// further back still, since the first move away from a fold could land anywhere.
+    /// For solving at this distance past the last good place. Looking back, it starts from further back still, since the
+    /// first move away from a fold could land anywhere.
     /// </summary>
-    public (Spot Spot, Equilibrium From) Ahead(double distance) =>
-        (At(covered + distance), trail[Math.Max(0, trail.FindLastIndex(step => step.Covered <= covered + distance))].Equilibrium);
+    public Start Ahead(double distance) =>
+        new(At(Covered + distance), (trail.FindLast(step => step.Distance <= Covered + distance) ?? trail[0]).Equilibrium);
 
-    private Spot At(double distance) => start with { Fraction = distance == length ? (heading + 1) / 2 : start.Fraction + heading * distance };
+    /// <summary>A walk from this one's goal to the end of the edge. This one must have begun at the other end.</summary>
+    public BranchWalk Onwards() => new(At(length), Last, 1 - start.Fraction, resolution);
 
-    private Spot NextTrial()
+    private Spot At(double distance) =>
+        start with { Fraction = distance == length ? goal : start.Fraction + Math.Sign(goal - start.Fraction) * distance };
+
+    private Start NextTrial()
     {
-        var towardsChange = change - covered <= resolution ? change : (covered + change) / 2;
-        return At(trial = Math.Min(Math.Min(covered + stride, length), towardsChange));
+        var wanted = change is null ? length : change.IsOpen ? change.Trial : change.High;
+        return new Start(At(trial = Math.Min(Covered + stride, wanted)), Last);
     }
 
     private bool IsUndone(Equilibrium reached, Equilibrium returned)
@@ -83,22 +90,25 @@ internal sealed class BranchWalk(Spot start, Equilibrium seed, int heading, doub
         steps++;
         if (reached is not null && reached.ActsLike(Last))
         {
-            covered = trial;
-            trail.Add((covered, reached));
-            change = change > covered ? change : double.PositiveInfinity;
+            trail.Add(new Footprint(trial, reached));
+            change = trial < change?.High ? change : null;
+            change?.Narrow(trial, reached.Growth, isLow: true);
             stride *= ++streak >= 2 ? 2 : 1;
         }
-        else if (trial - covered <= resolution)
+        else if (trial - Covered <= resolution)
         {
             (Stopped, Beyond) = (true, reached);
         }
         else if (reached is not null)
         {
-            change = trial;
+            change?.Narrow(trial, reached.Growth, isLow: false);
+            change ??= new Bracket(Covered, Last.Growth, trial, reached.Growth, resolution);
         }
         else
         {
-            (stride, streak) = ((trial - covered) / 2, 0);
+            (stride, streak) = ((trial - Covered) / 2, 0);
         }
     }
+
+    private sealed record Footprint(double Distance, Equilibrium Equilibrium);
 }

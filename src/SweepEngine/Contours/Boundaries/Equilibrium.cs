@@ -4,8 +4,9 @@ namespace SweepEngine.Contours.Boundaries;
 /// <param name="State">Absent species are exactly 0.</param>
 /// <param name="Invaders">A bit for each absent species that can invade.</param>
 /// <param name="Unstable">Whether the leading eigenvalue is clearly to the right of 0.</param>
-/// <param name="Leading">That eigenvalue.</param>
-internal sealed record Equilibrium(double[] State, long Invaders, bool Unstable, System.Numerics.Complex Leading)
+/// <param name="Growth">Its real part.</param>
+/// <param name="Frequency">Its imaginary part.</param>
+internal sealed record Equilibrium(double[] State, long Invaders, bool Unstable, double Growth, double Frequency)
 {
     /// <summary>Whether no boundary need lie between the two.</summary>
     public bool ActsLike(Equilibrium other) => Invaders == other.Invaders && Unstable == other.Unstable;
@@ -13,8 +14,18 @@ internal sealed record Equilibrium(double[] State, long Invaders, bool Unstable,
     /// <summary>Each state's size, for <see cref="Distance"/>. The floor keeps one that is 0 but for rounding from counting.</summary>
     public double[] Scale(Equilibrium other)
     {
-        var floor = 1e-6 * State.Concat(other.State).Max(Math.Abs) + 1e-300;
-        return [.. State.Zip(other.State, (a, b) => Math.Max(Math.Abs(a), Math.Abs(b)) + floor)];
+        var (scale, largest) = (new double[State.Length], 1e-290);
+        for (var i = 0; i < scale.Length; i++)
+        {
+            largest = Math.Max(largest, scale[i] = Math.Max(Math.Abs(State[i]), Math.Abs(other.State[i])));
+        }
+
+        for (var i = 0; i < scale.Length; i++)
+        {
+            scale[i] += 1e-6 * largest;
+        }
+
+        return scale;
     }
 
     public double Distance(Equilibrium other, double[] scale)
