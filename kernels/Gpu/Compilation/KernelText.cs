@@ -15,7 +15,7 @@ internal static partial class KernelText
         {
             // ILGPU promises that all threads take the same way at branches where they do not, such as the end of the
             // loop. On a card that is undefined behaviour, and the driver finds the uniform branches by itself.
-            TextOf(ptx) = Renumber(WithoutStubs(ptx.PTXAssembly)).Replace("bra.uni", "bra", StringComparison.Ordinal);
+            TextOf(ptx) = Renumber(WithoutStubs(ptx.PTXAssembly)).Replace(".uni", "", StringComparison.Ordinal);
         }
         else if (kernel is CLCompiledKernel openCL)
         {
