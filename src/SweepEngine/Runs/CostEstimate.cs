@@ -22,7 +22,7 @@ internal sealed record CostEstimate(double? Seconds, double Bytes, int Sampled)
     {
         var total = shape.Study.Plan.Count;
         var estimate = new CostEstimate(null, total * DiskNeed.BytesPerPoint(shape), 0);
-        var sizer = new BatchSizer(backend, shape.ValuesPerPoint);
+        var sizer = new BatchSizer(backend, shape.ValuesInFlight);
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         using var runner = backend.CreateRunner(0, limit.Token);
         limit.CancelAfter(Budget);

@@ -16,7 +16,7 @@ internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<i
 {
     private readonly Lock gate = new();
     private readonly PartQueue queue = new(shape, layout, parts, sink);
-    private readonly BatchSizer sizer = new(backend, shape.ValuesPerPoint);
+    private readonly BatchSizer sizer = new(backend, shape.ValuesInFlight);
 
     /// <summary>Checks each batch of a GPU before it is stored.</summary>
     public CrossCheck? Check { get; } = CrossCheck.For(shape.Study, shape.Analysis, backend);

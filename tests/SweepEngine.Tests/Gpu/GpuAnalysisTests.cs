@@ -55,6 +55,7 @@ public class GpuAnalysisTests
     [Theory]
     [InlineData("analysis = 'equilibrium'")]
     [InlineData("analysis = 'trajectory'\ntime = { end = 10, window = [0, 10] }\nsolver.rtol = 1e-6")]
+    [InlineData("analysis = 'attractor'\nsolver.rtol = 1e-6")]
     public void TenStatesNeedNoLocalArrayAndNoCall(string settings)
     {
         using var compiler = new KernelCompiler();

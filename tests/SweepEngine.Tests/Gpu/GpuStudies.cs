@@ -42,6 +42,13 @@ internal static class GpuStudies
             model = "foraging-mode"
             parameters = { K = [2, 8], theta = [0, 3] }
             """,
+        ["attractor"] = $"analysis = 'attractor'\n{PredatorAndPrey}solver.rtol = 1e-6\nattractor.starts = 2",
+        ["hydra"] = $$"""
+            analysis = "equilibrium"
+            {{PredatorAndPrey.Replace("0.4", "m").Replace("[0.5, 1.5, 4]", "1.5")}}
+            parameters.m = { from = 0.1, to = 0.7, count = 7 }
+            hydra = [{ species = "C", mortality = "m" }]
+            """,
         ["optimum"] = """
             analysis = "optimum"
             equations = '''
