@@ -1,6 +1,6 @@
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Storage;
-using SweepEngine.Storage.Encoders;
+using SweepEngine.Storage.Pages;
 
 namespace SweepEngine.Runs;
 

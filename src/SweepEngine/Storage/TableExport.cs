@@ -1,5 +1,5 @@
 using SweepEngine.Results;
-using SweepEngine.Storage.Encoders;
+using SweepEngine.Storage.Pages;
 
 namespace SweepEngine.Storage;
 

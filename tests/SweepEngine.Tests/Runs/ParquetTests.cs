@@ -1,11 +1,11 @@
 using SweepEngine.Results;
 using SweepEngine.Storage;
-using SweepEngine.Storage.Encoders;
+using SweepEngine.Storage.Pages;
 using SweepEngine.Tests.Support;
 
 namespace SweepEngine.Tests.Runs;
 
-/// <summary>What our encoder writes must come back exactly from DuckDB and from Parquet.Net, neither of which shares code with it.</summary>
+/// <summary>What our encoder writes must come back exactly from DuckDB, which shares no code with it, and from our decoder.</summary>
 public sealed class ParquetTests : IDisposable
 {
     private readonly ScratchFolder scratch = new();

@@ -4,7 +4,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using SweepEngine.Results;
 
-namespace SweepEngine.Storage.Encoders;
+namespace SweepEngine.Storage.Pages;
 
 /// <summary>What a file's footer says about one column of one row group. Without <paramref name="DataStart"/> past its start, it has no dictionary.</summary>
 internal sealed record Chunk(long Start, long DataStart, long End, int Rows, int Nulls, double Min, double Max);

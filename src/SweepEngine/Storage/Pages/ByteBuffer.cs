@@ -1,4 +1,4 @@
-namespace SweepEngine.Storage.Encoders;
+namespace SweepEngine.Storage.Pages;
 
 /// <summary>Bytes being put together.</summary>
 internal sealed class ByteBuffer
@@ -8,6 +8,22 @@ internal sealed class ByteBuffer
     public int Length { get; private set; }
 
     public ReadOnlySpan<byte> Written => bytes.AsSpan(0, Length);
+
+    /// <summary>Reads what <see cref="AddVariable"/> wrote, and moves past it.</summary>
+    public static ulong TakeVariable(ref ReadOnlySpan<byte> bytes)
+    {
+        var value = 0UL;
+        for (var shift = 0; ; shift += 7)
+        {
+            var next = bytes[0];
+            bytes = bytes[1..];
+            value |= (ulong)(next & 0x7F) << shift;
+            if (next <= 0x7F)
+            {
+                return value;
+            }
+        }
+    }
 
     /// <summary>Adds bytes for the caller to fill.</summary>
     public Span<byte> Extend(int count)

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace SweepEngine.Storage.Encoders;
+namespace SweepEngine.Storage.Pages;
 
 /// <summary>The distinct values of a column, by their bits, in the order they first appear.</summary>
 internal sealed class ValueDictionary

@@ -1,15 +1,16 @@
 using System.Text;
 
-namespace SweepEngine.Storage.Encoders;
+namespace SweepEngine.Storage.Pages;
 
 /// <summary>The part of Thrift's compact protocol that Parquet's page headers and footer need. Fields are given in rising order.</summary>
 internal sealed class ThriftWriter(ByteBuffer output)
 {
+    public const int StructType = 12;
+
     private const int Int32Type = 5;
     private const int Int64Type = 6;
     private const int BinaryType = 8;
     private const int ListType = 9;
-    private const int StructType = 12;
 
     private int lastField;
 

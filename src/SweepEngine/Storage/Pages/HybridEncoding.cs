@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
 
-namespace SweepEngine.Storage.Encoders;
+namespace SweepEngine.Storage.Pages;
 
 /// <summary>Parquet's mixture of run lengths and bit packing, for small numbers: which rows are null, and dictionary entries.</summary>
 internal static class HybridEncoding
@@ -53,6 +53,39 @@ internal static class HybridEncoding
         for (; used < room.Length; pending = 0)
         {
             room[used++] = (byte)pending;
+        }
+    }
+
+    /// <summary>Fills <paramref name="values"/> with the <paramref name="entries"/> that the encoded numbers pick.</summary>
+    public static void Read(ReadOnlySpan<byte> bytes, int bits, double[] entries, Span<double> values)
+    {
+        while (!values.IsEmpty)
+        {
+            var header = (int)ByteBuffer.TakeVariable(ref bytes);
+            var (packed, length) = (header % 2 == 1, header / 2);
+            var (count, size) = packed ? (Math.Min(length * Group, values.Length), length * bits) : (length, (bits + 7) / 8);
+            Unpack(bytes[..size], bits, entries, values[..(packed ? count : 1)]);
+            if (!packed)
+            {
+                values[..count].Fill(values[0]);
+            }
+
+            bytes = bytes[size..];
+            values = values[count..];
+        }
+    }
+
+    public static void Unpack(ReadOnlySpan<byte> bytes, int bits, double[] entries, Span<double> values)
+    {
+        var (pending, pendingBits, used) = (0UL, 0, 0);
+        for (var row = 0; row < values.Length; row++, pendingBits -= bits, pending >>= bits)
+        {
+            for (; pendingBits < bits; pendingBits += 8)
+            {
+                pending |= (ulong)bytes[used++] << pendingBits;
+            }
+
+            values[row] = entries[pending & ((1UL << bits) - 1)];
         }
     }
 }

@@ -1,15 +1,17 @@
 using System.Buffers.Binary;
 using SweepEngine.Results;
 
-namespace SweepEngine.Storage.Encoders;
+namespace SweepEngine.Storage.Pages;
 
 /// <summary>
-/// Writes one Parquet file, a row group at a time, in the encodings that every reader has. Parquet.Net reads our files
-/// but does not write them: it hashes the text of every label and copies each page several times, which took as long as
-/// finding an equilibrium. The numbers given to <see cref="ThriftWriter"/> are those of the format's parquet.thrift.
+/// Writes one Parquet file, a row group at a time, in the encodings that every reader has. Parquet.Net's writer hashes
+/// the text of every label and copies each page several times, which takes about as long as finding an equilibrium.
+/// The numbers given to <see cref="ThriftWriter"/> are those of the format's parquet.thrift.
 /// </summary>
 internal sealed class ParquetEncoder
 {
+    public const string Creator = "SweepEngine";
+
     /// <summary>Its scratch arrays are as long as a part, so each thread keeps one.</summary>
     [ThreadStatic]
     private static ChunkEncoder? encoder;
@@ -54,7 +56,7 @@ internal sealed class ParquetEncoder
                 thrift.Text(1, keys[key]);
                 thrift.Text(2, metadata[keys[key]]);
             });
-            thrift.Text(6, $"SweepEngine version {RunManifest.CurrentEngine} (build release)");
+            thrift.Text(6, $"{Creator} version {RunManifest.CurrentEngine} (build release)");
 
             // Readers trust the smallest and largest values only of columns that are declared to sort as their type does.
             thrift.StructList(7, columns.Count, _ => thrift.Struct(1, () => { }));
