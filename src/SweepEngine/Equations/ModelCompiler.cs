@@ -47,21 +47,13 @@ internal sealed class ModelCompiler(Problems problems)
         var accepted = new OrderedDictionary<string, Statement>();
         foreach (var statement in statements)
         {
-            var name = statement.Name;
-            var mistake = name == Time ? "'t' is time. Choose another name."
-                : name.Length > Limits.NameLength ? $"A name may have at most {Limits.NameLength} characters."
-                : accepted.TryGetValue(name, out var earlier) ? $"'{name}' is already defined at {earlier.Place.Source.Name}:{earlier.Place.Line}."
-                : tables.ContainsKey(name) ? $"'{name}' is already defined in [tables]."
-                : statement.Kind == StatementKind.Function && BuiltInFunctions.Names.Contains(name) ? $"'{name}' is a built-in function. Choose another name."
-                : statement.Arguments.Distinct().Count() < statement.Arguments.Length ? $"Two arguments of '{name}' have the same name."
-                : null;
-            if (mistake is null)
+            if (Clash(statement, accepted.GetValueOrDefault(statement.Name), tables) is { } mistake)
             {
-                accepted[name] = statement;
+                problems.Add(statement.Place, mistake);
             }
             else
             {
-                problems.Add(statement.Place, mistake);
+                accepted[statement.Name] = statement;
             }
         }
 
@@ -75,13 +67,26 @@ internal sealed class ModelCompiler(Problems problems)
             {
                 problems.Add(place, statement.Kind == StatementKind.Rate
                     ? $"'{name}' is a state, not a parameter. Its start belongs in [initial]."
-                    : $"'{name}' is defined by an equation, at {statement.Place.Source.Name}:{statement.Place.Line}, "
+                    : $"'{name}' is defined by an equation, at {statement.Place.FileAndLine}, "
                         + "and cannot also be a parameter. Remove one of the two.");
             }
         }
 
         return [.. accepted.Values];
     }
+
+    private static string? Clash(Statement statement, Statement? earlier, IReadOnlyDictionary<string, Function> tables) =>
+        statement.Name switch
+        {
+            Time => "'t' is time. Choose another name.",
+            { Length: > Limits.NameLength } => $"A name may have at most {Limits.NameLength} characters.",
+            var name when earlier is not null => $"'{name}' is already defined at {earlier.Place.FileAndLine}.",
+            var name when tables.ContainsKey(name) => $"'{name}' is already defined in [tables].",
+            var name when statement.Kind == StatementKind.Function && BuiltInFunctions.Names.Contains(name) =>
+                $"'{name}' is a built-in function. Choose another name.",
+            _ when statement.Arguments.Distinct().Count() < statement.Arguments.Length => "Two arguments have the same name.",
+            _ => null,
+        };
 
     private void Define(Statement definition)
     {

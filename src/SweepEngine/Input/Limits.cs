@@ -9,7 +9,7 @@ internal static class Limits
     /// <summary>Larger than a file, because a resolved study also holds its model and its tables.</summary>
     public const int StudyCharacters = 4 * FileBytes;
 
-    public const int EquationCharacters = 500_000;
+    public const int EquationCharacters = 250_000;
     public const int States = 256;
 
     /// <summary>For the analyses that factorise the Jacobian and find its eigenvalues in unrolled code.</summary>

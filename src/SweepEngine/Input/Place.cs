@@ -9,6 +9,8 @@ internal sealed record Place(SourceText Source, int Offset, int Length)
 
     public int Line => Source.Text.AsSpan(0, Offset).Count('\n') + 1;
 
+    public string FileAndLine => Length > 0 && Source.HasLines ? $"{Source.Name}:{Line}" : Source.Name;
+
     public string Text => Source.Text.Substring(Offset, Math.Min(Length, Source.Text.Length - Offset));
 
     public Place Through(Place last) => this with { Length = Math.Max(Length, last.Offset + last.Length - Offset) };
@@ -30,7 +32,7 @@ internal sealed record Place(SourceText Source, int Offset, int Length)
         var shown = string.Concat(text[from..to].Select(character => char.IsControl(character) ? ' ' : character));
         var indent = new string(' ', Width(text[from..Offset]));
         var carets = new string('^', Math.Max(1, Width(text[Offset..Math.Min(to, Offset + Length)])));
-        return $"{Source.Name}:{Line}:{Offset - lineStart + 1}: {message}\n    {shown}\n    {indent}{carets}";
+        return $"{FileAndLine}:{Offset - lineStart + 1}: {message}\n    {shown}\n    {indent}{carets}";
     }
 
     private static int Width(string text) => new StringInfo(text).LengthInTextElements;

@@ -69,8 +69,7 @@ internal sealed class Problems
     {
         if (warnings.Count < MostShown)
         {
-            var hasLine = place.Length > 0 && place.Source.HasLines;
-            warnings.Add(hasLine ? $"{place.Source.Name}:{place.Line}: {message}" : place.Describe(message));
+            warnings.Add($"{place.FileAndLine}: {message}");
         }
     }
 

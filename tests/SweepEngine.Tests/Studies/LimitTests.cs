@@ -12,7 +12,6 @@ public class LimitTests
         ["brackets"] = () => Evaluating($"y = {new string('(', 100_000)}x"),
         ["signs"] = () => Evaluating($"y = {new string('-', 100_000)}x"),
         ["powers"] = () => Evaluating($"y = x{Repeat("^x", 100_000)}"),
-        ["terms"] = () => Evaluating($"y = x{Repeat("+x", 240_000)}"),
         ["characters"] = () => Evaluating($"y = x{Repeat("+x", 400_000)}"),
         ["lists"] = () => $"observe = {new string('[', 100_000)}",
         ["dotted keys"] = () => $"a{Repeat(".a", 10_000)} = 1",
@@ -22,7 +21,7 @@ public class LimitTests
         ["samples"] = () => Chain("trajectory", 1) + "\n[time.samples]\nfrom = 0\nto = 1\nstep = 1e-11",
         ["parameters"] = () => Logistic + "[parameters]\n" + Lines(5000, i => $"p{i} = 1"),
         ["cases"] = () => Logistic + "[parameters]\n" + Lines(2000, i => $"p{i} = 1") + "\n[cases]\n" + Lines(2000, i => $"c{i}.p{i} = 1"),
-        ["unknown names"] = () => Evaluating(Lines(20_000, i => $"y{i} = z{i}")),
+        ["unknown names"] = () => Evaluating(Lines(10_000, i => $"y{i} = z{i}")),
     };
 
     [Theory]
@@ -30,8 +29,7 @@ public class LimitTests
     [InlineData("brackets", "100 deep")]
     [InlineData("signs", "100 deep")]
     [InlineData("powers", "100 deep")]
-    [InlineData("terms", "200,000 operations")]
-    [InlineData("characters", "500,000 characters")]
+    [InlineData("characters", "250,000 characters")]
     [InlineData("lists", "depth")]
     [InlineData("dotted keys", "100 parts")]
     [InlineData("states", "limit is 48")]
@@ -52,7 +50,7 @@ public class LimitTests
         Assert.InRange(message.Length, 0, 20_000);
 
         // Everything allocated counts, kept or not, so this also bounds the work done.
-        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 400 << 20);
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 200 << 20);
     }
 
     [Fact]

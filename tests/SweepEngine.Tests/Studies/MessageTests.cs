@@ -55,6 +55,9 @@ public class MessageTests
     [InlineData("model = \"models\\chain.toml\"", "forward slashes")]
     [InlineData("analysis = 'equilibrium'\ndN/dt = -N", "triple quotes")]
     [InlineData("analysis = 'equilibrium'\nequations = \"\"\"\nN' = -N\n[initial]\nN = 1\n", "study.toml:2:13: This text is never closed")]
+    [InlineData("```toml\n" + Foraging, "copied from")]
+    [InlineData(Foraging + "[parameters\nK = 1", "']'")]
+    [InlineData(Foraging + "[parameters]\nK = { from = 1 to = 2 }", "comma between the keys")]
     [InlineData(Foraging + "[paramters]\nK = 1", "Did you mean 'parameters'?")]
     [InlineData(Foraging + "[parameters]\nthetta = 1", "Did you mean 'theta'?")]
     [InlineData(Foraging + "[parameters]\nk = 1", "Did you mean 'K'?")]
@@ -94,7 +97,7 @@ public class MessageTests
     [InlineData(Moving + "time.end = 5\nsolver.step = 0.1", "longest_step")]
     [InlineData(Moving + "time.end = 5\n[[hydra]]\nspecies = 'C'\nmortality = 'mC'", "[[hydra]] needs")]
     [InlineData("analysis = 'equilibrium'\nequations = 'dN/dt = sin(t) - N'\ninitial.N = 1", "depend on time")]
-    [InlineData("analysis = 'equilibrium'\nequations = 'dN <- -N'\ninitial.N = 1", "write that equation as 'dN/dt = ...'")]
+    [InlineData("analysis = 'equilibrium'\nequations = 'dN <- -1'\ninitial.N = 1", "write that equation as 'dN/dt = ...'")]
     [InlineData("analysis = 'equilibrium'\nequations = 'dN/dt = -N'", "has no start")]
     [InlineData("analysis = 'equilibrium'\nequations = 'dN/dt = -N*log(N)'\ninitial.N = 0", "logarithm of 0 when N = 0")]
     [InlineData(Logistic + "[parameters]\nr = [1, 2]\nK = 0", "divides by 0 when N = 1, K = 0")]
@@ -108,7 +111,7 @@ public class MessageTests
 
         Assert.Contains(advice, message);
         Assert.StartsWith("study.toml", message);
-        Assert.True(advice.Contains("write that equation") || !message.Contains("\n\n"), message);
+        Assert.DoesNotContain("\n\n", message);
     }
 
     [Theory]

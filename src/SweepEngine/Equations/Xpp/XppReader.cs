@@ -35,8 +35,13 @@ internal sealed partial class XppReader
         var statements = definitions.ConvertAll(Parse);
         WarnOfEarlyUses(statements);
         var reported = auxiliaries.Select(auxiliary => Auxiliary(auxiliary, statements)).OfType<TomlText>().ToList();
-        var given = starts.ConvertAll(start => Parse(start with { Head = start.Head with { Name = names.Spelling(start.Head.Name) ?? start.Head.Name } }));
+        var given = starts.ConvertAll(start => Parse(start) with { Name = names.Spelling(start.Head.Name) ?? start.Head.Name });
         statements.AddRange(EquationParser.Parse(new Lexer(names.Definitions, (_, _) => source.Whole).Read(), problems));
+        if (statements.Count == 0 && problems.ErrorCount == before)
+        {
+            problems.Add(source.Whole, "This file has no equations before its 'done'.");
+        }
+
         if (problems.ErrorCount > before)
         {
             throw problems.Failure();
@@ -49,7 +54,9 @@ internal sealed partial class XppReader
     {
         if (Unsupported().Match(line.Uncommented) is { Success: true } found)
         {
-            var feature = found.Groups["map"].Success ? "Maps in discrete time" : found.Groups["integral"].Success ? "Integral equations" : "Algebraic equations";
+            var feature = found.Groups["map"].Success ? "Maps in discrete time"
+                : found.Groups["integral"].Success ? "Integral equations"
+                : "Algebraic equations";
             throw XppNames.Refuse(line.PlaceOf(found), feature, found.Value.Trim());
         }
 
@@ -205,7 +212,9 @@ internal sealed partial class XppReader
     [GeneratedRegex("""
         ^\s*(?: (?<rate>[dD])(?<name>[\p{L}_]\w*)\s*/\s*[dD][tT]
               | (?<derived>!\s*)?(?<name>[\p{L}_]\w*)
-                (?:\s*(?: (?<rate>') | (?<start>\(\s*0\s*\)) | \(\s*(?<argument>[\p{L}_]\w*)(?:\s*,\s*(?<argument>[\p{L}_]\w*))*\s*\) ))?
+                (?:\s*(?: (?<rate>')
+                        | (?<start>\(\s*0\s*\))
+                        | \(\s*(?<argument>[\p{L}_]\w*)(?:\s*,\s*(?<argument>[\p{L}_]\w*))*\s*\) ))?
             )\s*=
         """, RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex Definition();

@@ -26,7 +26,7 @@ internal abstract class DataFile : IDisposable
             Span<byte> mark = stackalloc byte[4];
             stream.ReadAtLeast(mark, mark.Length, throwOnEndOfStream: false);
             stream.Position = 0;
-            return mark.SequenceEqual("PAR1"u8) ? new ParquetFile(stream, path) : new CsvFile(stream, path, problems, leastColumns);
+            return mark.SequenceEqual("PAR1"u8) ? new ParquetDataFile(stream, path) : new CsvDataFile(stream, path, problems, leastColumns);
         }
         catch
         {

@@ -12,7 +12,10 @@ internal static class TomlSyntaxErrors
     private static readonly (string Pattern, string Advice)[] KnownSlips =
     [
         ("[“”‘’„]", "Use straight quotes (\"), not typographic ones. A plain-text editor types them."),
-        (@"^\s*(d\w+\s*/\s*dt|\w+')\s*=", "Equations go between triple quotes: equations = \"\"\" ... \"\"\"."),
+        ("^\\s*```", "Remove the lines that start with ```. They belong to the page that the study was copied from."),
+        (@"^\s*\[+[\w.]+\s*$", "Close the section's name with ']'."),
+        (@"\{.*[\d""]\s+\w+\s*=", "Put a comma between the keys, as in { from = 0, to = 10, count = 100 }."),
+        (@"^\s*equations\s*=\s*""?\s*$|^\s*(d\w+\s*/\s*dt|\w+')\s*=", "Equations go between triple quotes: equations = \"\"\" ... \"\"\"."),
         (@"=\s*""[^""]*\\", "A backslash in double quotes starts an escape. Write paths with forward slashes."),
         (@"=\s*-?\d+,\d+\s*($|[#,}])", "Write decimals with a point, as in 0.5. A list needs brackets, as in [0, 5]."),
         (@"=\s*[\d.]+\s*:\s*[\d.]+|=\s*seq\(", "Write a range as { from = 0, to = 10, count = 100 }."),

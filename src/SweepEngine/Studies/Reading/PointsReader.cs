@@ -56,7 +56,7 @@ internal static class PointsReader
         var (columns, mistakes) = (new OrderedDictionary<string, int>(), new List<string>());
         foreach (var (index, heading) in file.Headings.Index())
         {
-            var meant = names.ResolveInAnyCase(Names.Plain(heading));
+            var meant = names.ResolveInAnyCase(Names.Plain(heading).Replace(' ', '_'));
             if (meant.Length > 1)
             {
                 mistakes.Add($"The column '{heading}' could be any of {Spelling.List(meant)}. Give it the letter case of the one you mean.");

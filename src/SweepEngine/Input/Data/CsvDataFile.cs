@@ -3,7 +3,7 @@ using CsvHelper;
 namespace SweepEngine.Input.Data;
 
 /// <summary>A text table as R, Python or a spreadsheet in any language saves it.</summary>
-internal sealed class CsvFile : DataFile
+internal sealed class CsvDataFile : DataFile
 {
     private const int SampledCharacters = 1 << 15;
     private const int LongestShown = 40;
@@ -13,7 +13,7 @@ internal sealed class CsvFile : DataFile
     private readonly CsvLayout layout;
     private int line;
 
-    public CsvFile(FileStream stream, string path, Problems problems, int leastColumns)
+    public CsvDataFile(FileStream stream, string path, Problems problems, int leastColumns)
     {
         (this.stream, this.path) = (stream, path);
         var start = new char[SampledCharacters];

@@ -5,7 +5,7 @@ using Parquet.Schema;
 namespace SweepEngine.Input.Data;
 
 /// <summary>A Parquet table from any writer, read one row group at a time.</summary>
-internal sealed class ParquetFile : DataFile
+internal sealed class ParquetDataFile : DataFile
 {
     private readonly FileStream stream;
     private readonly string path;
@@ -13,7 +13,7 @@ internal sealed class ParquetFile : DataFile
     private readonly IReadOnlyList<Field> fields;
     private long row;
 
-    public ParquetFile(FileStream stream, string path)
+    public ParquetDataFile(FileStream stream, string path)
     {
         (this.stream, this.path) = (stream, path);
         reader = Guarded(() => ParquetReader.CreateAsync(stream).GetAwaiter().GetResult());
