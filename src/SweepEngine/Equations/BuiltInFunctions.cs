@@ -10,7 +10,9 @@ namespace SweepEngine.Equations;
 /// <param name="TakesMore">Whether further arguments are allowed.</param>
 internal sealed record Function(int Arity, Func<Sym[], Sym> Apply, int Size = 1, bool TakesMore = false);
 
-/// <summary>The functions of the equation language. Each gives NaN for a NaN, so that a failed point is never taken for a good one.</summary>
+/// <summary>
+/// The functions of the equation language. Each gives NaN for a NaN, so that a failed point is never taken for a good one.
+/// </summary>
 internal static class BuiltInFunctions
 {
     /// <summary>The compiler handles it, because its first argument is a test.</summary>
@@ -63,7 +65,8 @@ internal static class BuiltInFunctions
     /// <summary>The instruction keeps a NaN only in its second operand, so the first must be a number or be tested.</summary>
     private static Function Extreme(Func<Sym, Sym, Sym> pick) => new(
         2,
-        arguments => arguments.Aggregate((a, b) => IsNumber(a) ? pick(a, b) : IsNumber(b) ? pick(b, a) : Select(IsNaN(a), a, pick(a, b))),
+        arguments =>
+            arguments.Aggregate((a, b) => IsNumber(a) ? pick(a, b) : IsNumber(b) ? pick(b, a) : Select(IsNaN(a), a, pick(a, b))),
         TakesMore: true);
 
     private static bool IsNumber(Sym x) => x.IsConstant && !double.IsNaN(x.Value);

@@ -45,12 +45,13 @@ internal static class DefinitionOrder
         return order;
     }
 
-    private static IEnumerable<Statement> UsedBy(Statement definition, Dictionary<string, Statement> byName) => definition.References()
-        .Select(reference => reference.Name)
-        .Concat(definition.Body.Parts().OfType<Call>().Select(call => call.Name).Except(BuiltInFunctions.Names))
-        .Distinct()
-        .Where(byName.ContainsKey)
-        .Select(name => byName[name]);
+    private static IEnumerable<Statement> UsedBy(Statement definition, Dictionary<string, Statement> byName) =>
+        definition.References()
+            .Select(reference => reference.Name)
+            .Concat(definition.Body.Parts().OfType<Call>().Select(call => call.Name).Except(BuiltInFunctions.Names))
+            .Distinct()
+            .Where(byName.ContainsKey)
+            .Select(name => byName[name]);
 
     private static void ReportCircle(Statement first, Stack<Visit> path, Problems problems)
     {

@@ -3,13 +3,16 @@ using SweepEngine.Input.Toml;
 
 namespace SweepEngine.Equations;
 
-/// <summary>Reads equations as statements. One with a broken right-hand side still defines its name, so its uses raise no more errors.</summary>
+/// <summary>
+/// Reads equations as statements. One with a broken right-hand side still defines its name, so its uses raise no more errors.
+/// </summary>
 internal static class EquationParser
 {
     public static List<Statement> Parse(TomlText equations, Problems problems)
     {
         var offsets = equations.Offsets();
-        Place PlaceOf(int start, int end) => equations.Place.Source.At(offsets[start], Math.Max(1, offsets[end] - offsets[start]));
+        Place PlaceOf(int start, int end) =>
+            equations.Place.Source.At(offsets[start], Math.Max(1, offsets[end] - offsets[start]));
         return Parse(new Lexer(equations.Value, PlaceOf).Read(), problems);
     }
 
@@ -28,7 +31,9 @@ internal static class EquationParser
         return statements;
     }
 
-    /// <summary>A line that defines something never continues another, so one missing bracket does not swallow the rest.</summary>
+    /// <summary>
+    /// A line that defines something never continues another, so one missing bracket does not swallow the rest.
+    /// </summary>
     private static List<List<Token>> JoinContinued(List<Token> tokens)
     {
         var joined = new List<List<Token>>();
@@ -93,8 +98,10 @@ internal static class EquationParser
             ["'"] or ["'", "(", "t", ")"] => Statement.Unread(StatementKind.Rate, name, [], place),
             ["/", "dt"] or ["(", "t", ")", "/", "dt"] when name[0] == 'd' && Names.IsValid(name[1..]) =>
                 Statement.Unread(StatementKind.Rate, name[1..], [], place),
-            { Length: > 2 * Limits.Arguments + 1 } => throw place.Error($"A function may have at most {Limits.Arguments} arguments."),
-            ["(", .., ")"] when ArgumentNames(head[2..^1]) is { } arguments => Statement.Unread(StatementKind.Function, name, arguments, place),
+            { Length: > 2 * Limits.Arguments + 1 } =>
+                throw place.Error($"A function may have at most {Limits.Arguments} arguments."),
+            ["(", .., ")"] when ArgumentNames(head[2..^1]) is { } arguments =>
+                Statement.Unread(StatementKind.Function, name, arguments, place),
             _ => throw place.Through(head[^1].Place).Error(rest switch
             {
                 ["(", "0", ")"] => $"A start belongs in the [initial] table, as '{name} = ...'.",
@@ -108,7 +115,8 @@ internal static class EquationParser
 
     private static string[]? ArgumentNames(List<Token> list)
     {
-        var wellFormed = list.Count % 2 == 1 && list.Index().All(at => at.Index % 2 == 0 ? at.Item.Kind == TokenKind.Name : at.Item.Text == ",");
+        var wellFormed = list.Count % 2 == 1
+            && list.Index().All(at => at.Index % 2 == 0 ? at.Item.Kind == TokenKind.Name : at.Item.Text == ",");
         return wellFormed ? [.. list.Where(token => token.Kind == TokenKind.Name).Select(token => token.Text)] : null;
     }
 }

@@ -28,12 +28,12 @@ internal static class EquationPrinter
     {
         var level = PrecedenceOf(chain);
         var gap = level < Precedence.Product ? " " : "";
-        return index == 0
-            ? Inside(level, chain.Operands[0])
-            : gap + chain.Operators[index - 1] + gap + Inside(level == Precedence.Power ? Precedence.Product : level, chain.Operands[index]);
+        var outer = index > 0 && level == Precedence.Power ? Precedence.Product : level;
+        return (index == 0 ? "" : gap + chain.Operators[index - 1] + gap) + Inside(outer, chain.Operands[index]);
     }
 
-    private static string Inside(Precedence outer, Formula formula) => PrecedenceOf(formula) > outer ? Print(formula) : $"({Print(formula)})";
+    private static string Inside(Precedence outer, Formula formula) =>
+        PrecedenceOf(formula) > outer ? Print(formula) : $"({Print(formula)})";
 
     private static Precedence PrecedenceOf(Formula formula) => formula switch
     {

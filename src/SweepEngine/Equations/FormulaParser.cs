@@ -38,7 +38,9 @@ internal sealed class FormulaParser(List<Token> tokens, int at) : TokenCursor(to
             operands.Add(Binary(level + 1));
         }
 
-        return operators.Count == 0 ? operands[0] : new Chain([.. operands], [.. operators], operands[0].Place.Through(Last.Place));
+        return operators.Count == 0
+            ? operands[0]
+            : new Chain([.. operands], [.. operators], operands[0].Place.Through(Last.Place));
     }
 
     private Formula Signed()

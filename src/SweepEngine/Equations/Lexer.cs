@@ -21,7 +21,9 @@ internal sealed record Token(TokenKind Kind, string Text, Place Place)
     public bool Touches(Token next) => Place.Offset + Place.Length == next.Place.Offset;
 }
 
-/// <summary>Cuts equations into tokens. It never fails: a character with no meaning is a symbol that the parser refuses.</summary>
+/// <summary>
+/// Cuts equations into tokens. It never fails: a character with no meaning is a symbol that the parser refuses.
+/// </summary>
 /// <param name="text">The equations.</param>
 /// <param name="placeOf">Where a stretch of the text, given by its start and end, is in the user's file.</param>
 internal sealed class Lexer(string text, Func<int, int, Place> placeOf)
@@ -68,13 +70,15 @@ internal sealed class Lexer(string text, Func<int, int, Place> placeOf)
         {
             Skip(Superscripts.Contains);
             Add(TokenKind.Symbol, "^", start);
-            Add(TokenKind.Number, string.Concat(text[start..at].Select(raised => OnTheLine[Superscripts.IndexOf(raised)])), start);
+            var exponent = string.Concat(text[start..at].Select(raised => OnTheLine[Superscripts.IndexOf(raised)]));
+            Add(TokenKind.Number, exponent, start);
         }
         else
         {
             var pair = Pair(first, Ahead(1));
             at += pair is null ? 1 : 2;
-            Add(first switch { '\n' => TokenKind.LineEnd, '√' => TokenKind.Name, _ => TokenKind.Symbol }, pair ?? Single(first), start);
+            var kind = first switch { '\n' => TokenKind.LineEnd, '√' => TokenKind.Name, _ => TokenKind.Symbol };
+            Add(kind, pair ?? Single(first), start);
         }
     }
 

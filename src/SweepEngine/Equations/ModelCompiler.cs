@@ -3,7 +3,9 @@ using SweepEngine.Symbolic;
 
 namespace SweepEngine.Equations;
 
-/// <summary>Turns statements into graphs. What it cannot make sense of is reported and stands as NaN, so that it can go on.</summary>
+/// <summary>
+/// Turns statements into graphs. What it cannot make sense of is reported and stands as NaN, so that it can go on.
+/// </summary>
 internal sealed class ModelCompiler(Problems problems)
 {
     private const string Time = "t";
@@ -17,7 +19,8 @@ internal sealed class ModelCompiler(Problems problems)
     /// <param name="statements">In any order.</param>
     /// <param name="parameters">The names that the study gives values, and where.</param>
     /// <param name="tables">The functions that it defines by data.</param>
-    public Model Compile(IReadOnlyList<Statement> statements, IReadOnlyList<Reference> parameters, IReadOnlyDictionary<string, Function> tables)
+    public Model Compile(
+        IReadOnlyList<Statement> statements, IReadOnlyList<Reference> parameters, IReadOnlyDictionary<string, Function> tables)
     {
         var time = values[Time] = Sym.Variable(Time);
         var accepted = WithoutClashes(statements, parameters, tables);
@@ -111,9 +114,11 @@ internal sealed class ModelCompiler(Problems problems)
         return formula switch
         {
             Literal literal => literal.Value,
-            Reference reference => arguments.GetValueOrDefault(reference.Name) ?? values.GetValueOrDefault(reference.Name) ?? Unknown(reference),
+            Reference reference =>
+                arguments.GetValueOrDefault(reference.Name) ?? values.GetValueOrDefault(reference.Name) ?? Unknown(reference),
             Negation negation => -Value(negation.Operand),
-            Call { Name: BuiltInFunctions.If, Arguments: [var test, var yes, var no] } => Test(test).Choose(Value(yes), Value(no)),
+            Call { Name: BuiltInFunctions.If, Arguments: [var test, var yes, var no] } =>
+                Test(test).Choose(Value(yes), Value(no)),
             Call call => Apply(call),
             Chain chain when Operators.PrecedenceOf(chain.Operators[0]) > Precedence.Comparison => Calculate(chain),
             _ => Test(formula).Choose(1, 0),
@@ -143,7 +148,8 @@ internal sealed class ModelCompiler(Problems problems)
     {
         Chain { Operators: ["&", ..] } all => all.Operands.Select(Test).Aggregate((a, b) => a.And(b)),
         Chain { Operators: ["|", ..] } any => any.Operands.Select(Test).Aggregate((a, b) => a.Or(b)),
-        Chain { Operators: [var symbol], Operands: [var left, var right] } when Operators.PrecedenceOf(symbol) == Precedence.Comparison =>
+        Chain { Operators: [var symbol], Operands: [var left, var right] }
+            when Operators.PrecedenceOf(symbol) == Precedence.Comparison =>
             Truth.Compare(Value(left), symbol, Value(right)),
         _ => Truth.Compare(Value(formula), "!=", 0),
     };
@@ -183,7 +189,8 @@ internal sealed class ModelCompiler(Problems problems)
         operations += more;
         if (operations > Limits.Operations)
         {
-            throw problems.Fatal(place, $"The equations come to more than {Numbers.Grouped(Limits.Operations)} operations once every "
+            throw problems.Fatal(place,
+                $"The equations come to more than {Numbers.Grouped(Limits.Operations)} operations once every "
                 + "function is written out at each use. Name a repeated call once, as an expression, and use that name.");
         }
     }

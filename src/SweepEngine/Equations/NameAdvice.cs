@@ -19,7 +19,8 @@ internal static class NameAdvice
         {
             (not null, _) => $"If it is a product, write '{product}'. If it is a parameter, give it a value in [parameters].",
             (_, not null) => $"Did you mean '{nearest}'? If not, give it a value in [parameters].",
-            _ when name == "e" => "Write a power of Euler's number as exp(x). If it is a parameter, give it a value in [parameters].",
+            _ when name == "e" =>
+                "Write a power of Euler's number as exp(x). If it is a parameter, give it a value in [parameters].",
             _ when name is "time" or "Time" or "times" => "Time is written 't'.",
             _ => "Give it a value in [parameters], or define it in the equations.",
         };
@@ -59,7 +60,8 @@ internal static class NameAdvice
         {
             for (var start = 0; start < end; start++)
             {
-                if (factors[start] is { } before && known.Contains(name[start..end]) && before.Length + 1 < (factors[end]?.Length ?? int.MaxValue))
+                if (factors[start] is { } before && known.Contains(name[start..end])
+                    && before.Length + 1 < (factors[end]?.Length ?? int.MaxValue))
                 {
                     factors[end] = [.. before, name[start..end]];
                 }

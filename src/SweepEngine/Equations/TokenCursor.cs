@@ -2,7 +2,9 @@ using SweepEngine.Input;
 
 namespace SweepEngine.Equations;
 
-/// <summary>What the parsers of our formulas and of XPPAUT's share: all but the precedence of operators and the meaning of names.</summary>
+/// <summary>
+/// What the parsers of our formulas and of XPPAUT's share: all but the precedence of operators and the meaning of names.
+/// </summary>
 /// <param name="tokens">One statement.</param>
 /// <param name="at">Where its right-hand side starts, which is never at the first token.</param>
 internal abstract class TokenCursor(List<Token> tokens, int at)
@@ -101,7 +103,9 @@ internal abstract class TokenCursor(List<Token> tokens, int at)
         var closing = opening.Text switch { "(" => ")", "[" => "]", _ => "}" };
         if (!Accept(closing))
         {
-            throw Next is { Closes: false } ? Unexpected(Next) : opening.Place.Error($"This '{opening.Text}' is never closed. Add a '{closing}'.");
+            throw Next is { Closes: false }
+                ? Unexpected(Next)
+                : opening.Place.Error($"This '{opening.Text}' is never closed. Add a '{closing}'.");
         }
     }
 

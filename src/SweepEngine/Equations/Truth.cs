@@ -3,7 +3,9 @@ using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Equations;
 
-/// <summary>A test that is true, false or, where it met a NaN, neither. A choice then gives NaN instead of hiding the failure.</summary>
+/// <summary>
+/// A test that is true, false or, where it met a NaN, neither. A choice then gives NaN instead of hiding the failure.
+/// </summary>
 internal sealed record Truth(Cond Yes, Cond No)
 {
     public static Truth Compare(Sym a, string symbol, Sym b) => symbol switch

@@ -1,6 +1,8 @@
 namespace SweepEngine.Input;
 
-/// <summary>Bounds on input, far above real use, that keep a mistake from costing hours or all memory. The manual lists them.</summary>
+/// <summary>
+/// Bounds on input, far above real use, that keep a mistake from costing hours or all memory. The manual lists them.
+/// </summary>
 internal static class Limits
 {
     public const long Points = 1_000_000_000_000;

@@ -14,7 +14,8 @@ internal static class Names
         || character is (>= '0' and <= '9') or (>= '₀' and <= '₉')
         || char.GetUnicodeCategory(character) is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark;
 
-    public static bool IsValid(string name) => name.Length is > 0 and <= Limits.NameLength && IsStart(name[0]) && name.All(IsPart);
+    public static bool IsValid(string name) =>
+        name.Length is > 0 and <= Limits.NameLength && IsStart(name[0]) && name.All(IsPart);
 
     /// <summary>One spelling for letters that look alike: the micro sign is mu, and an equation editor's italic R is R.</summary>
     public static string Plain(string name) => Ascii.IsValid(name) ? name : string.Concat(name.EnumerateRunes().Select(Plain));

@@ -11,7 +11,8 @@ internal static class Numbers
     /// <summary>For messages.</summary>
     public static string Brief(double value) => value.ToString("G6", CultureInfo.InvariantCulture).Replace('E', 'e');
 
-    public static string Grouped(double count) => count < 1e15 ? count.ToString("N0", CultureInfo.InvariantCulture) : Brief(count);
+    public static string Grouped(double count) =>
+        count < 1e15 ? count.ToString("N0", CultureInfo.InvariantCulture) : Brief(count);
 
     /// <summary>Reads a finite number with a decimal point, and a minus sign from a keyboard or from a typeset page.</summary>
     public static bool TryParse(string text, out double value) =>

@@ -3,7 +3,8 @@ namespace SweepEngine.Input;
 /// <summary>One mistake, and where it is.</summary>
 internal sealed record Problem(Place Place, string Message)
 {
-    public bool Repeats(Problem other) => (Place.Source.Name, Place.Offset, Message) == (other.Place.Source.Name, other.Place.Offset, other.Message);
+    public bool Repeats(Problem other) =>
+        (Place.Source.Name, Place.Offset, Message) == (other.Place.Source.Name, other.Place.Offset, other.Message);
 }
 
 /// <summary>Collects what is wrong with the input, so that the user hears of everything at once.</summary>
@@ -19,7 +20,9 @@ internal sealed class Problems
 
     public IReadOnlyList<string> Warnings => [.. warnings.Distinct()];
 
-    /// <summary>Throws once there are more errors than anyone would read, which also bounds the work on a hopeless file.</summary>
+    /// <summary>
+    /// Throws once there are more errors than anyone would read, which also bounds the work on a hopeless file.
+    /// </summary>
     public void Add(Place place, string message)
     {
         var problem = new Problem(place, message);
@@ -44,7 +47,9 @@ internal sealed class Problems
 
     public InputException Failure() => new(Report());
 
-    /// <summary>Runs a step that gives up by throwing <see cref="Place.Error"/>. That mistake is added, and the result is null.</summary>
+    /// <summary>
+    /// Runs a step that gives up by throwing <see cref="Place.Error"/>. That mistake is added, and the result is null.
+    /// </summary>
     public T? Attempt<T>(Func<T?> step)
         where T : class
     {

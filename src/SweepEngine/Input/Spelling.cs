@@ -21,7 +21,9 @@ internal static class Spelling
         return string.Join(", ", first.Take(MostListed)) + (first.Count > MostListed ? ", ..." : "");
     }
 
-    /// <summary>Null unless some word is within a slip or two. Any one letter is a slip from any other, so those do not count.</summary>
+    /// <summary>
+    /// Null unless some word is within a slip or two. Any one letter is a slip from any other, so those do not count.
+    /// </summary>
     public static string? Nearest(string word, IEnumerable<string> known)
     {
         string? nearest = null;

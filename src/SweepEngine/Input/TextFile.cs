@@ -27,11 +27,15 @@ internal static class TextFile
         };
     }
 
-    /// <summary>A path as written in a file, which starts from that file's folder and may have the separators of Windows.</summary>
-    public static string Locate(string written, Place place) => Path.Combine(place.Source.Folder, written.Trim().Replace('\\', '/'));
+    /// <summary>
+    /// A path as written in a file, which starts from that file's folder and may have the separators of Windows.
+    /// </summary>
+    public static string Locate(string written, Place place) =>
+        Path.Combine(place.Source.Folder, written.Trim().Replace('\\', '/'));
 
     public static InputException TooLarge(string name) =>
-        new($"{name}: a study or model file may be at most {Limits.FileBytes >> 20} MiB. Put long lists of values in a 'points' table.");
+        new($"{name}: a study or model file may be at most {Limits.FileBytes >> 20} MiB. "
+            + "Put long lists of values in a 'points' table.");
 
     /// <summary>Reads a stream of any size from its start, judging its encoding by its beginning.</summary>
     public static StreamReader Reader(Stream stream, string path)
@@ -75,7 +79,9 @@ internal static class TextFile
         }
 
         var folder = Path.GetDirectoryName(path) is { Length: > 0 } named ? named : ".";
-        var neighbours = Directory.Exists(folder) ? Directory.EnumerateFiles(folder, "*", new EnumerationOptions()).Take(1000) : [];
+        var neighbours = Directory.Exists(folder)
+            ? Directory.EnumerateFiles(folder, "*", new EnumerationOptions()).Take(1000)
+            : [];
         var nearest = Spelling.Nearest(Path.GetFileName(path), neighbours.Select(file => Path.GetFileName(file)));
         return "there is no such file." + (nearest is null ? "" : $" Did you mean '{nearest}'?");
     }

@@ -12,7 +12,8 @@ internal sealed class CaseAxis(string[] cases, string[] names, double[][] settin
 
     public IReadOnlyList<string> Cases => cases;
 
-    public override void Read(int name, long first, Span<double> values) => settings[name].AsSpan((int)first, values.Length).CopyTo(values);
+    public override void Read(int name, long first, Span<double> values) =>
+        settings[name].AsSpan((int)first, values.Length).CopyTo(values);
 
     public override (double Min, double Max) Bounds(int name) => (settings[name].Min(), settings[name].Max());
 }

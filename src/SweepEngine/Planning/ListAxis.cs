@@ -9,7 +9,8 @@ internal sealed class ListAxis(string variable, double[] listed) : Axis
 
     public IReadOnlyList<double> Values => listed;
 
-    public override void Read(int name, long first, Span<double> values) => listed.AsSpan((int)first, values.Length).CopyTo(values);
+    public override void Read(int name, long first, Span<double> values) =>
+        listed.AsSpan((int)first, values.Length).CopyTo(values);
 
     public override (double Min, double Max) Bounds(int name) => (listed.Min(), listed.Max());
 }

@@ -1,6 +1,8 @@
 namespace SweepEngine.Planning;
 
-/// <summary>Independent uniform points. Each coordinate has a SplitMix64 stream of its own, which can be entered anywhere.</summary>
+/// <summary>
+/// Independent uniform points. Each coordinate has a SplitMix64 stream of its own, which can be entered anywhere.
+/// </summary>
 internal sealed class RandomSequence(ulong seed) : IUnitSequence
 {
     private const ulong Increment = 0x9E3779B97F4A7C15;

@@ -37,5 +37,6 @@ internal sealed class RangeAxis(string variable, double from, double to, long co
     public override (double Min, double Max) Bounds(int name) => (Math.Min(from, to), Math.Max(from, to));
 
     // Dividing last lands on round values, such as 0.3 and 0, wherever the ends are whole numbers.
-    private double Between(double start, double end, double position) => (start * (count - 1 - position) + end * position) / (count - 1);
+    private double Between(double start, double end, double position) =>
+        (start * (count - 1 - position) + end * position) / (count - 1);
 }

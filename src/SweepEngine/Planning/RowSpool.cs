@@ -42,7 +42,7 @@ internal sealed class RowSpool
 
         if (at == blockRows - 1)
         {
-            RandomAccess.Write(file ??= Temporary(), MemoryMarshal.AsBytes(block.AsSpan()), Count / blockRows * block.Length * sizeof(double));
+            RandomAccess.Write(file ??= Temporary(), MemoryMarshal.AsBytes(block.AsSpan()), Offset(Count / blockRows, 0));
         }
 
         Count++;
@@ -59,7 +59,7 @@ internal sealed class RowSpool
             {
                 block.AsSpan(start, part.Length).CopyTo(part);
             }
-            else if (RandomAccess.Read(file!, MemoryMarshal.AsBytes(part), (index * block.Length + start) * sizeof(double)) < part.Length * sizeof(double))
+            else if (RandomAccess.Read(file!, MemoryMarshal.AsBytes(part), Offset(index, start)) < part.Length * sizeof(double))
             {
                 throw new IOException("The temporary copy of the points table was cut short.");
             }
@@ -68,6 +68,8 @@ internal sealed class RowSpool
             first += part.Length;
         }
     }
+
+    private long Offset(long blockIndex, int position) => (blockIndex * block.Length + position) * sizeof(double);
 
     private static SafeFileHandle Temporary()
     {

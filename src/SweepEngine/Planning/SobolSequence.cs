@@ -20,8 +20,9 @@ internal sealed class SobolSequence : IUnitSequence
     {
         using var table = new StreamReader(typeof(SobolSequence).Assembly.GetManifestResourceStream("SobolDirections.txt")!);
         var rows = table.ReadToEnd().Split('\n', StringSplitOptions.RemoveEmptyEntries).Where(line => line[0] != '#');
-        directions = [[.. Enumerable.Range(1, Bits).Select(bit => 1UL << (Bits - bit))], .. rows.Take(dimensions - 1).Select(Directions)];
-        shifts = [.. Enumerable.Range(0, dimensions).Select(dimension => seed is { } state ? RandomSequence.Bits(state, (ulong)dimension) : 0)];
+        ulong[] halvings = [.. Enumerable.Range(1, Bits).Select(bit => 1UL << (Bits - bit))];
+        directions = [halvings, .. rows.Take(dimensions - 1).Select(Directions)];
+        shifts = [.. directions.Select((_, dimension) => seed is { } state ? RandomSequence.Bits(state, (ulong)dimension) : 0)];
     }
 
     public void Fill(int dimension, long first, Span<double> shares)

@@ -20,7 +20,8 @@ internal enum SolverMethod
 }
 
 /// <summary><c>[time]</c>. Time starts at 0; the window and the rising samples lie within 0 and the end.</summary>
-internal sealed record TimeSettings(double? End = null, (double From, double To)? Window = null, IReadOnlyList<double>? Samples = null);
+internal sealed record TimeSettings(
+    double? End = null, (double From, double To)? Window = null, IReadOnlyList<double>? Samples = null);
 
 /// <summary><c>[solver]</c>. Null leaves the choice to the analysis.</summary>
 internal sealed record SolverSettings
@@ -47,7 +48,9 @@ internal sealed record SolverSettings
 
 internal sealed record HydraRequest(string Species, string Mortality, string Along);
 
-/// <summary>Isoclines of a result column: at the given levels, or, if there are none, at <paramref name="LevelCount"/> chosen ones.</summary>
+/// <summary>
+/// Isoclines of a result column: at the given levels, or, if there are none, at <paramref name="LevelCount"/> chosen ones.
+/// </summary>
 internal sealed record ContourRequest(string Column, IReadOnlyList<double> Levels, int LevelCount)
 {
     /// <summary><c>where = "stable"</c>: only through stable equilibria.</summary>
@@ -56,4 +59,5 @@ internal sealed record ContourRequest(string Column, IReadOnlyList<double> Level
 
 internal sealed record EffectsRequest(string Control, string? Both, string? Trait, string? Density);
 
-internal sealed record OptimumRequest(string Trait, double From, double To, double NoResponse, string Growth, string Mortality, bool ByRatio);
+internal sealed record OptimumRequest(
+    string Trait, double From, double To, double NoResponse, string Growth, string Mortality, bool ByRatio);

@@ -50,7 +50,9 @@ internal sealed record StudyDefinition
     /// <summary>The keys and values of the study, each with its place in the user's files.</summary>
     public TomlTable? Written { get; init; }
 
-    /// <summary>An error that points at a key, such as <c>["contours", "C_eq"]</c>, or at as much of its path as was written.</summary>
+    /// <summary>
+    /// An error that points at a key, such as <c>["contours", "C_eq"]</c>, or at as much of its path as was written.
+    /// </summary>
     public InputException ErrorAt(string[] path, string message)
     {
         var (value, place) = ((TomlValue?)Written, Written?.Place);

@@ -1,6 +1,8 @@
 namespace SweepEngine.Studies;
 
-/// <summary>configs/study.schema.json, embedded so that an installed tool can hand it out. A test holds it to the readers' keys.</summary>
+/// <summary>
+/// configs/study.schema.json, embedded so that an installed tool can hand it out. A test holds it to the readers' keys.
+/// </summary>
 internal static class StudySchema
 {
     public static string Read()

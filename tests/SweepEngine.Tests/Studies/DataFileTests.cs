@@ -42,7 +42,8 @@ public sealed class DataFileTests : IDisposable
 
     public static TheoryData<string, bool> Encodings => new()
     {
-        { "utf-8", true }, { "utf-16", true }, { "utf-16", false }, { "utf-16BE", true }, { "utf-16BE", false }, { "latin1", false },
+        { "utf-8", true }, { "utf-16", true }, { "utf-16", false }, { "utf-16BE", true }, { "utf-16BE", false },
+        { "latin1", false },
     };
 
     public void Dispose() => folder.Dispose();
@@ -64,19 +65,26 @@ public sealed class DataFileTests : IDisposable
     public void TraitDataReadTheSameHoweverTheyWereSaved(string csv) =>
         Assert.Contains("g = { x = [0.5, 1.25], y = [1200, -3] }", Load(WithTable, csv).ResolvedText);
 
+    [Fact]
+    public void ARowOfNumbersIsNotDroppedAsACommentInSilence() =>
+        Assert.Contains(Load(WithPoints, "site,r,K\n#1,1,2\nB,3,4").Warnings, warning => warning.Contains("data.csv:2: "));
+
     [Theory]
     [InlineData("r\n0,5\n1,25")]
     [InlineData("r\n0.5\n1.25")]
-    public void OneColumnMayHaveDecimalCommas(string csv) => Assert.Equal([0.5, 1.25], Load(WithPoints + "\nparameters.K = 1", csv).Column("r"));
+    public void OneColumnMayHaveDecimalCommas(string csv) =>
+        Assert.Equal([0.5, 1.25], Load(WithPoints + "\nparameters.K = 1", csv).Column("r"));
 
     [Theory]
     [MemberData(nameof(Encodings))]
     public void AStudyAndItsDataMayBeInAnyEncodingAndLocale(string name, bool marked)
     {
         var encoding = Encoding.GetEncoding(name);
-        void Save(string file, string text) => File.WriteAllBytes(folder[file], [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(text)]);
+        void Save(string file, string text) =>
+            File.WriteAllBytes(folder[file], [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(text)]);
         Save("data.csv", "Données\r\né;N_init\r\n0,5;2\r\n");
-        Save("study.toml", "Analysis = 'Equilibrium'\rPOINTS = 'data.csv'\r\nequations = '''\rdN/dt = é×N² - µ\r'''\r[Parameters]\r µ\u00A0= .25 \r");
+        Save("study.toml", "Analysis = 'Equilibrium'\rPOINTS = 'data.csv'\r\nequations = '''\rdN/dt = é×N² - "
+            + "µ\r'''\r[Parameters]\r µ\u00A0= .25 \r");
         var before = CultureInfo.CurrentCulture;
         CultureInfo.CurrentCulture = new CultureInfo("") { NumberFormat = { NumberDecimalSeparator = ",", NegativeSign = "−" } };
         try
@@ -121,7 +129,8 @@ public sealed class DataFileTests : IDisposable
     [Fact]
     public void ALongParquetTableFromAnotherWriterIsReadAnywhereAlongIt()
     {
-        Duck.Query($"copy (select 'site' || i as site, i / 4 as r, (i + 1)::int as K, 1.5::decimal(4, 2) as N from range(400000) t(i)) to {Duck.Quote(folder["p.parquet"])}");
+        Duck.Query($"copy (select 'site' || i as site, i / 4 as r, (i + 1)::int as K, 1.5::decimal(4, 2) as N from range(400000) "
+            + $"t(i)) to {Duck.Quote(folder["p.parquet"])}");
         var plan = StudyLoader.Parse(Logistic + "points = 'p.parquet'", folder: folder.Root).Plan;
 
         var columns = plan.Batch(1000, 399_000).Columns;
@@ -135,9 +144,11 @@ public sealed class DataFileTests : IDisposable
     [Fact]
     public void ANullInParquetIsRefusedByRow()
     {
-        Duck.Query($"copy (select 1.0::double as r, nullif(i, 2) as K from range(1, 5) t(i)) to {Duck.Quote(folder["p.parquet"])}");
+        Duck.Query(
+            $"copy (select 1.0::double as r, nullif(i, 2) as K from range(1, 5) t(i)) to {Duck.Quote(folder["p.parquet"])}");
 
-        Assert.Contains("row 2: This row has no value for 'K'", Refusal(() => StudyLoader.Parse(Logistic + "points = 'p.parquet'", folder: folder.Root)));
+        Assert.Contains("row 2: This row has no value for 'K'",
+            Refusal(() => StudyLoader.Parse(Logistic + "points = 'p.parquet'", folder: folder.Root)));
     }
 
     [Theory]

@@ -18,7 +18,8 @@ public partial class DocumentedStudyTests
     {
         get
         {
-            var pages = Directory.GetFiles(Repository.PathOf("docs"), "*.md").Select(path => $"docs/{Path.GetFileName(path)}").Append("README.md");
+            var pages = Directory.GetFiles(Repository.PathOf("docs"), "*.md")
+                .Select(path => $"docs/{Path.GetFileName(path)}").Append("README.md");
             var studies = new TheoryData<string, int>();
             foreach (var page in pages.Where(page => File.Exists(Repository.PathOf(page))))
             {
@@ -39,7 +40,8 @@ public partial class DocumentedStudyTests
         var path = folder.Write("documented.toml", blocks.Single(block => block.Line == line).Text);
         var study = StudyLoader.Load(path);
 
-        using var run = TestRun.OfFile(path, [.. study.Plan.Axes.Where(axis => axis.Count > PointsKept).Select(Shortened).OfType<string>()]);
+        using var run = TestRun.OfFile(path,
+            [.. study.Plan.Axes.Where(axis => axis.Count > PointsKept).Select(Shortened).OfType<string>()]);
 
         Assert.Empty(study.Warnings);
         Assert.Equal(["ok"], run.Query("select distinct status from points").Select(row => row.Text("status")));
@@ -47,7 +49,8 @@ public partial class DocumentedStudyTests
 
     private static string Shortened(Axis axis) => axis switch
     {
-        RangeAxis range => $"{range.Names[0]}={Numbers.Exact(range.From)}:{Numbers.Exact(range.To)}:{PointsKept}{(range.Logarithmic ? ":log" : "")}",
+        RangeAxis range => $"{range.Names[0]}={Numbers.Exact(range.From)}:{Numbers.Exact(range.To)}:{PointsKept}"
+            + (range.Logarithmic ? ":log" : ""),
         SampleAxis => $"sampling.count={PointsKept}",
         _ => null,
     };
@@ -62,7 +65,7 @@ public partial class DocumentedStudyTests
             match.Groups["language"].Value == "toml" && AnalysisKey().IsMatch(match.Groups["text"].Value)))];
     }
 
-    [GeneratedRegex("""^ *```(?<language>\w*)(?: title="(?<title>[^"]+)")?\n(?<text>.*?)^ *```$""", RegexOptions.Multiline | RegexOptions.Singleline)]
+    [GeneratedRegex("""(?ms)^ *```(?<language>\w*)(?: title="(?<title>[^"]+)")?\n(?<text>.*?)^ *```$""")]
     private static partial Regex Fenced();
 
     [GeneratedRegex(@"^\s*analysis\s*=", RegexOptions.Multiline)]

@@ -110,5 +110,6 @@ public class EquationTests
     [InlineData("exp(u) = u", "built-in function")]
     [InlineData("y = u\nu = v + 1\nv = 2*y", "y -> u -> v -> y")]
     [InlineData("f(u) = f(u - 1)", "f -> f")]
-    public void AMistakeIsRefusedWithWhatWouldWork(string equations, string advice) => Assert.Contains(advice, Refusal(Evaluating(equations)));
+    public void AMistakeIsRefusedWithWhatWouldWork(string equations, string advice) =>
+        Assert.Contains(advice, Refusal(Evaluating(equations)));
 }

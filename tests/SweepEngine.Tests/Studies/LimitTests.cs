@@ -8,7 +8,8 @@ public class LimitTests
 {
     private static readonly Dictionary<string, Func<string>> Excesses = new()
     {
-        ["functions that double"] = () => Evaluating("f0(u) = u*u\ny = f60(x)\n" + Lines(60, i => $"f{i + 1}(u) = f{i}(u) + f{i}(u + 1)")),
+        ["functions that double"] = () =>
+            Evaluating("f0(u) = u*u\ny = f60(x)\n" + Lines(60, i => $"f{i + 1}(u) = f{i}(u) + f{i}(u + 1)")),
         ["brackets"] = () => Evaluating($"y = {new string('(', 100_000)}x"),
         ["signs"] = () => Evaluating($"y = {new string('-', 100_000)}x"),
         ["powers"] = () => Evaluating($"y = x{Repeat("^x", 100_000)}"),
@@ -17,10 +18,12 @@ public class LimitTests
         ["dotted keys"] = () => $"a{Repeat(".a", 10_000)} = 1",
         ["states"] = () => Chain("equilibrium", 49),
         ["states of a trajectory"] = () => Chain("trajectory", 257),
-        ["points"] = () => Logistic + "[parameters]\nr = { from = 1, to = 2, count = 1e11 }\nK = { from = 1, to = 2, count = 1e11 }",
+        ["points"] = () =>
+            Logistic + "[parameters]\nr = { from = 1, to = 2, count = 1e11 }\nK = { from = 1, to = 2, count = 1e11 }",
         ["samples"] = () => Chain("trajectory", 1) + "\n[time.samples]\nfrom = 0\nto = 1\nstep = 1e-11",
         ["parameters"] = () => Logistic + "[parameters]\n" + Lines(5000, i => $"p{i} = 1"),
-        ["cases"] = () => Logistic + "[parameters]\n" + Lines(2000, i => $"p{i} = 1") + "\n[cases]\n" + Lines(2000, i => $"c{i}.p{i} = 1"),
+        ["cases"] = () =>
+            Logistic + "[parameters]\n" + Lines(2000, i => $"p{i} = 1") + "\n[cases]\n" + Lines(2000, i => $"c{i}.p{i} = 1"),
         ["unknown names"] = () => Evaluating(Lines(10_000, i => $"y{i} = z{i}")),
     };
 

@@ -13,7 +13,8 @@ internal static class Loading
 
         """;
 
-    public static StudyDefinition Parse(string text, params string[] overrides) => StudyLoader.Parse(text, "study.toml", null, overrides);
+    public static StudyDefinition Parse(string text, params string[] overrides) =>
+        StudyLoader.Parse(text, "study.toml", null, overrides);
 
     public static string Refusal(string text, params string[] overrides) => Refusal(() => Parse(text, overrides));
 
@@ -35,6 +36,7 @@ internal static class Loading
     public static double[] Evaluate(this StudyDefinition study, Sym[] roots, double time = 0)
     {
         Sym[] variables = [.. study.Model.Parameters, .. study.Model.States];
-        return new Interpreter([.. variables, study.Model.Time], roots).Evaluate([.. variables.Select(one => study.Plan.Fixed[one.Name]), time]);
+        return new Interpreter([.. variables, study.Model.Time], roots)
+            .Evaluate([.. variables.Select(one => study.Plan.Fixed[one.Name]), time]);
     }
 }

@@ -33,7 +33,8 @@ public class MessageTests
             rtoll = 1e-6
             """");
 
-        var lines = message.Split('\n').Where(line => line.StartsWith("study.toml", StringComparison.Ordinal)).Select(line => line.Split(' ')[0]);
+        var lines = message.Split('\n').Where(line => line.StartsWith("study.toml", StringComparison.Ordinal))
+            .Select(line => line.Split(' ')[0]);
         Assert.Equal(
             ["4:10", "5:1", "6:9", "7:1", "7:10", "10:19", "11:33", "16:10", "18:1"],
             lines.Select(line => line["study.toml:".Length..^1]));
@@ -54,7 +55,8 @@ public class MessageTests
     [InlineData("model = “foraging-mode”", "straight quotes")]
     [InlineData("model = \"models\\chain.toml\"", "forward slashes")]
     [InlineData("analysis = 'equilibrium'\ndN/dt = -N", "triple quotes")]
-    [InlineData("analysis = 'equilibrium'\nequations = \"\"\"\nN' = -N\n[initial]\nN = 1\n", "study.toml:2:13: This text is never closed")]
+    [InlineData("analysis = 'equilibrium'\nequations = \"\"\"\nN' = -N\n[initial]\nN = 1\n",
+        "study.toml:2:13: This text is never closed")]
     [InlineData("```toml\n" + Foraging, "copied from")]
     [InlineData(Foraging + "[parameters\nK = 1", "']'")]
     [InlineData(Foraging + "[parameters]\nK = { from = 1 to = 2 }", "comma between the keys")]
@@ -82,10 +84,12 @@ public class MessageTests
     [InlineData(Foraging + "[cases]\none = { v = 1 }", "defined by an equation")]
     [InlineData(Foraging + "[sampling]\ncount = 8", "nothing to fill")]
     [InlineData(Foraging + "observe = ['fp']", "Did you mean 'fP'?")]
-    [InlineData(Foraging + "[[hydra]]\nspecies = 'H'\nmortality = 'mC'", "study.toml:4:11: 'species' must name a state, and 'H' is not one")]
+    [InlineData(Foraging + "[[hydra]]\nspecies = 'H'\nmortality = 'mC'",
+        "study.toml:4:11: 'species' must name a state, and 'H' is not one")]
     [InlineData(Foraging + "[[hydra]]\nspecies = 'C'\nmortality = 'fP'", "along")]
     [InlineData(Foraging + "[[hydra]]\nspecies = 'C'\nmortality = 'mC'\nalong = 'K'", "does not change along")]
-    [InlineData(Foraging + TwoCases + "[effects]\ncontrol = 'lo'", "'control' must name a case, and 'lo' is not one. Did you mean 'low'?")]
+    [InlineData(Foraging + TwoCases + "[effects]\ncontrol = 'lo'",
+        "'control' must name a case, and 'lo' is not one. Did you mean 'low'?")]
     [InlineData(Foraging + TwoCases + "[effects]\ncontrol = 'low'\nboth = 'low'", "already the 'control'")]
     [InlineData(Foraging + "[contours]\nC_eq = [1]", "one or two ranges")]
     [InlineData(Foraging + "parameters.K = { from = 1, to = 2, count = 3 }\ncontours.C_eq = 0.5", "write [0.5]")]
@@ -130,10 +134,12 @@ public class MessageTests
     }
 
     [Fact]
-    public void AnOverrideThatEveryCaseWouldSilenceIsRefused() => Assert.Contains("also set by [cases]", Refusal(Foraging + TwoCases, "K=3"));
+    public void AnOverrideThatEveryCaseWouldSilenceIsRefused() =>
+        Assert.Contains("also set by [cases]", Refusal(Foraging + TwoCases, "K=3"));
 
     [Theory]
-    [InlineData(Logistic + "[parameters]\nr = 1\nK = 1\nk = [1, 2]", "study.toml:7: 'k' is swept, but the equations never use it")]
+    [InlineData(Logistic + "[parameters]\nr = 1\nK = 1\nk = [1, 2]",
+        "study.toml:7: 'k' is swept, but the equations never use it")]
     [InlineData(Logistic + "[parameters]\nr = 1\nK = [0, 1]", "not finite at the start")]
     [InlineData(Foraging + "time.end = 5", "'end' has no effect on the equilibrium analysis")]
     [InlineData(Foraging + "solver.rtol = 1e-6", "'rtol' has no effect")]
@@ -141,7 +147,8 @@ public class MessageTests
     [InlineData(Foraging + "optimum.trait = 'w'", "[optimum] has no effect")]
     [InlineData(Moving + "time.end = 5\nsolver = { method = 'rk4', step = 0.1, atol = 1e-9 }", "'atol' has no effect")]
     [InlineData("model = 'foraging-mode'\nanalysis = 'attractor'\ntime.window = [1, 2]", "'window' has no effect")]
-    public void WhatWouldHaveNoEffectGetsAWarning(string study, string warning) => Assert.Contains(warning, Assert.Single(Parse(study).Warnings));
+    public void WhatWouldHaveNoEffectGetsAWarning(string study, string warning) =>
+        Assert.Contains(warning, Assert.Single(Parse(study).Warnings));
 
     [Fact]
     public void TheCommandEndsWithCodeTwoAndNoStackTrace()

@@ -51,11 +51,13 @@ public class ParserPropertyTests
         """";
 
     private static readonly Place Nowhere = new SourceText("test", "").Whole;
-    private static readonly string[][] OperatorsByLevel = [["|"], ["&"], ["<", "<=", ">", ">=", "==", "!="], ["+", "-"], ["*", "/"], ["^"]];
+    private static readonly string[][] OperatorsByLevel =
+        [["|"], ["&"], ["<", "<=", ">", ">=", "==", "!="], ["+", "-"], ["*", "/"], ["^"]];
     private static readonly string[] Fragments =
     [
         .. "()[]{}=,.;:'\"#\\\n\r\t -+*/^<>&|!%@01e_θ²−\0\uD800".Select(character => character.ToString()),
-        "\"\"\"", "'''", "[[", "]]", "1e308", "-1", "nan", "inf", "true", "1979-05-27", "t", "if(", "[j]", "[1..3]", "\\u", "0x", "[]", "{}", "NA",
+        "\"\"\"", "'''", "[[", "]]", "1e308", "-1", "nan", "inf", "true", "1979-05-27", "t", "if(", "[j]", "[1..3]", "\\u", "0x",
+        "[]", "{}", "NA",
     ];
 
     [Fact]
@@ -83,11 +85,13 @@ public class ParserPropertyTests
         {
             var text = string.Concat(random.GetItems(Fragments, random.Next(8))).Replace("\uD800", "🦊");
             var (key, number) = ($"k{text}k", RandomNumber(random) * (random.Next(2) * 2 - 1));
-            var written = TomlWriter.Document([new TomlEntry(key, Nowhere, new TomlList([new TomlText(text, Nowhere), new TomlNumber(number, Nowhere)], Nowhere))]);
+            var list = new TomlList([new TomlText(text, Nowhere), new TomlNumber(number, Nowhere)], Nowhere);
+            var written = TomlWriter.Document([new TomlEntry(key, Nowhere, list)]);
 
             var entry = Assert.Single(new TomlReader(new SourceText("test", written), new Problems()).Read().Entries);
 
-            Assert.Equal((key, text, number), (entry.Key, ((TomlText)entry.Value.AsItems()[0]).Value, ((TomlNumber)entry.Value.AsItems()[1]).Value));
+            Assert.Equal((key, text, number),
+                (entry.Key, ((TomlText)entry.Value.AsItems()[0]).Value, ((TomlNumber)entry.Value.AsItems()[1]).Value));
         }
     }
 
@@ -99,7 +103,8 @@ public class ParserPropertyTests
         Survives(BuiltInModels.Find("iref-refuge").Text, 4, text => StudyLoader.Parse(text));
 
     [Theory]
-    [InlineData("model.ode", "model = 'model.ode'\nanalysis = 'trajectory'\ntime.end = 1", "u[1..2]'=-u[j]\nu[1..2](0)=[j]/2\n" + XppTests.Predation)]
+    [InlineData("model.ode",
+        "model = 'model.ode'\nanalysis = 'trajectory'\ntime.end = 1", "u[1..2]'=-u[j]\nu[1..2](0)=[j]/2\n" + XppTests.Predation)]
     [InlineData("p.csv", Loading.Logistic + "points = 'p.csv'", "Title\n\"\";\"r\";\"K\"\n\"1\";0,5;12\n\"2\";1,25;3\n")]
     [InlineData("g.csv", "analysis = 'evaluate'\nequations = 'y = g(1)'\ntables.g = 'g.csv'", "x,y\n0,1\n1.5,2\n30,NA\n400,7\n")]
     public async Task NoDamageToAFileThatAStudyNamesCausesACrashOrAHang(string name, string study, string content)
@@ -112,7 +117,9 @@ public class ParserPropertyTests
         });
     }
 
-    /// <summary>Each damaged text is refused as bad input, or else gives a study whose resolved text loads as the same study.</summary>
+    /// <summary>
+    /// Each damaged text is refused as bad input, or else gives a study whose resolved text loads as the same study.
+    /// </summary>
     private static Task Survives(string sound, int seed, Func<string, StudyDefinition> load) => Task.Run(() =>
     {
         var (random, loaded) = (new Random(seed), 0);

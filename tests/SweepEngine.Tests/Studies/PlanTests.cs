@@ -53,7 +53,8 @@ public class PlanTests
 
         Assert.Equal(["K", "w", "mP", "R"], study.Plan.Varied);
         Assert.Equal([1, 10, 100], study.Column("K").Distinct());
-        Assert.Equal((0.5, 9, 7, SolverMethod.Dop853), (study.Plan.Fixed["theta"], study.Plan.Fixed["C"], study.Time.End, study.Solver.Method));
+        Assert.Equal((0.5, 9, 7, SolverMethod.Dop853),
+            (study.Plan.Fixed["theta"], study.Plan.Fixed["C"], study.Time.End, study.Solver.Method));
     }
 
     [Fact]
@@ -88,7 +89,8 @@ public class PlanTests
             parameters.half = 1
             """);
 
-        Assert.Equal([2 * 10 * (1 - 10 / 80.0) - 10 * 5, 5 * (0.1 * 10 - 0.08 - 0.05 * 2)], study.Rates(), (a, b) => Math.Abs(a - b) < 1e-12);
+        Assert.Equal([2 * 10 * (1 - 10 / 80.0) - 10 * 5, 5 * (0.1 * 10 - 0.08 - 0.05 * 2)],
+            study.Rates(), (a, b) => Math.Abs(a - b) < 1e-12);
         Assert.Equal(15, study.Value("total"));
         Assert.Equal(study.Rates(), Parse(study.ResolvedText).Rates());
     }
@@ -106,7 +108,10 @@ public class PlanTests
     [Theory]
     [InlineData(5, new[] { 0.875, 0.875, 0.125, 0.375, 0.375, 0.875 })]
     [InlineData(1000, new[] { 0.2197265625, 0.0966796875, 0.5185546875, 0.8994140625, 0.9130859375, 0.2490234375 })]
-    [InlineData(100001, new[] { 0.5610733032226562, 0.6075820922851562, 0.44358062744140625, 0.5357437133789062, 0.25363922119140625, 0.43070220947265625 })]
+    [InlineData(100001, new[]
+    {
+        0.5610733032226562, 0.6075820922851562, 0.44358062744140625, 0.5357437133789062, 0.25363922119140625, 0.43070220947265625,
+    })]
     public void SobolPointsAreThoseOfAnIndependentLibrary(long point, double[] expected)
     {
         var (sequence, shares) = (new SobolSequence(256, seed: null), new double[4]);
@@ -119,7 +124,8 @@ public class PlanTests
 
     [Fact]
     public void RandomBitsAreThoseOfSplitMix64() => Assert.Equal(
-        [0xE220A8397B1DCDAF, 0x6E789E6AA1B965F4, 0x06C45D188009454F], Enumerable.Range(0, 3).Select(i => RandomSequence.Bits(0, (ulong)i)));
+        [0xE220A8397B1DCDAF, 0x6E789E6AA1B965F4, 0x06C45D188009454F],
+        Enumerable.Range(0, 3).Select(i => RandomSequence.Bits(0, (ulong)i)));
 
     [Fact]
     public void ASeededSobolSampleHasOnePointInEachCell()
@@ -137,7 +143,8 @@ public class PlanTests
     {
         var study = Sampled("random", 40_000, seed: 1);
 
-        var cells = study.Column("r").Zip(study.Column("K"), (r, k) => (Math.Floor((r - 2) * 2), Math.Floor(Math.Log10(k)))).CountBy(cell => cell);
+        var cells = study.Column("r").Zip(study.Column("K"), (r, k) => (Math.Floor((r - 2) * 2), Math.Floor(Math.Log10(k))))
+            .CountBy(cell => cell);
 
         // The 99.9% point of chi-squared with 15 degrees of freedom.
         Assert.Equal(16, cells.Count());

@@ -39,15 +39,19 @@ public class SchemaTests
     {
         var printed = JsonNode.Parse(Outcome.OfSweep("schema").Expect().Out);
 
-        var node = path.Split('/').Aggregate(printed, (parent, step) => int.TryParse(step, out var index) ? parent[index] : parent[step]);
+        var node = path.Split('/').Aggregate(printed,
+            (parent, step) => int.TryParse(step, out var index) ? parent[index] : parent[step]);
 
-        var offered = node is JsonArray choices ? choices.Select(choice => (string)choice) : node.AsObject().Select(pair => pair.Key);
+        var offered = node is JsonArray choices
+            ? choices.Select(choice => (string)choice)
+            : node.AsObject().Select(pair => pair.Key);
         Assert.Equal(keys.Order(), offered.Order());
     }
 
     [Fact]
     public void EveryShippedStudyFitsIt() => Assert.All(
-        Directory.GetFiles(Repository.PathOf("configs"), "*.toml", SearchOption.AllDirectories), path => Assert.True(Fits(File.ReadAllText(path))));
+        Directory.GetFiles(Repository.PathOf("configs"), "*.toml", SearchOption.AllDirectories),
+        path => Assert.True(Fits(File.ReadAllText(path))));
 
     [Theory]
     [InlineData("analysis = 'stability'")]
@@ -57,7 +61,8 @@ public class SchemaTests
     public void AMistakeDoesNotFitIt(string study) => Assert.False(Fits(study));
 
     private static bool Fits(string study) =>
-        Schema.Evaluate(JsonSerializer.SerializeToElement(AsJson(new TomlReader(new SourceText("study", study), new Problems()).Read()))).IsValid;
+        Schema.Evaluate(JsonSerializer.SerializeToElement(
+            AsJson(new TomlReader(new SourceText("study", study), new Problems()).Read()))).IsValid;
 
     private static object AsJson(TomlValue value) => value switch
     {

@@ -62,7 +62,8 @@ public sealed class XppTests : IDisposable
     [Fact]
     public void ItRunsToTheKnownEquilibriumWithoutAuxiliariesThatNeedTime()
     {
-        using var run = new TestRun(Load("par K=3\nn'=N*(1-n/k)\ninit n=1\naux twice=2*n\naux clock=t\ndone", "analysis = 'equilibrium'"));
+        using var run =
+            new TestRun(Load("par K=3\nn'=N*(1-n/k)\ninit n=1\naux twice=2*n\naux clock=t\ndone", "analysis = 'equilibrium'"));
 
         Assert.Equal(6, Assert.Single(run.Rows())["twice_eq"], 1e-9);
     }

@@ -6,7 +6,8 @@ namespace SweepEngine.Equations.Xpp;
 /// Reads a formula with XPPAUT's precedence, which has three levels, each grouping from the left: + - |, then * / &amp; and
 /// the sign, then ^ and the comparisons. Where that is not what a reader would expect, it warns.
 /// </summary>
-internal sealed class XppFormulaParser(List<Token> tokens, XppNames names, string[] arguments, Problems problems) : TokenCursor(tokens, 1)
+internal sealed class XppFormulaParser(List<Token> tokens, XppNames names, string[] arguments, Problems problems)
+    : TokenCursor(tokens, 1)
 {
     /// <summary>The comparison just read, if it had no brackets of its own.</summary>
     private Formula? bareComparison;
@@ -33,10 +34,13 @@ internal sealed class XppFormulaParser(List<Token> tokens, XppNames names, strin
         Formula Part(bool opened) => opened && Arguments() is [var only]
             ? only
             : throw name.Place.Error("XPPAUT writes a choice as if(test)then(a)else(b), with all three pairs of brackets.");
-        return new Call(BuiltInFunctions.If, [Part(true), Part(Accept("then") && Accept("(")), Part(Accept("else") && Accept("("))], name.Place);
+        Formula[] parts = [Part(true), Part(Accept("then") && Accept("(")), Part(Accept("else") && Accept("("))];
+        return new Call(BuiltInFunctions.If, parts, name.Place);
     }
 
-    /// <summary>A run of operators that share a precedence of ours becomes one chain, and the next run starts from that.</summary>
+    /// <summary>
+    /// A run of operators that share a precedence of ours becomes one chain, and the next run starts from that.
+    /// </summary>
     private Formula Group(Func<Formula> operand, params string[] symbols)
     {
         var formula = operand();
@@ -51,7 +55,8 @@ internal sealed class XppFormulaParser(List<Token> tokens, XppNames names, strin
                 operands.Add(operand());
                 NoteComparison(operands[^1], level);
             }
-            while (symbols.Contains(Next?.Text) && Operators.PrecedenceOf(Next!.Text) == level && level is not (Precedence.Power or Precedence.Comparison));
+            while (symbols.Contains(Next?.Text) && Operators.PrecedenceOf(Next!.Text) == level
+                && level is not (Precedence.Power or Precedence.Comparison));
 
             formula = new Chain([.. operands], [.. operators], formula.Place.Through(Last.Place));
             bareComparison = level == Precedence.Comparison ? formula : null;
@@ -91,7 +96,8 @@ internal sealed class XppFormulaParser(List<Token> tokens, XppNames names, strin
     {
         if (ReferenceEquals(operand, bareComparison) && level > Precedence.And)
         {
-            problems.Warn(operand.Place, $"As in XPPAUT, the comparison ({EquationPrinter.Print(operand)}) is made before the arithmetic "
+            problems.Warn(operand.Place,
+                $"As in XPPAUT, the comparison ({EquationPrinter.Print(operand)}) is made before the arithmetic "
                 + "beside it. If that is not meant, put brackets around each of its sides.");
         }
     }

@@ -4,7 +4,9 @@ using SweepEngine.Input;
 
 namespace SweepEngine.Equations.Xpp;
 
-/// <summary>A statement of an XPPAUT file. Joining and expanding move its characters, so each remembers its offset in the file.</summary>
+/// <summary>
+/// A statement of an XPPAUT file. Joining and expanding move its characters, so each remembers its offset in the file.
+/// </summary>
 internal sealed record XppLine(SourceText Source, string Text, int[] Offsets)
 {
     public Place Place => PlaceOf(Text.Length - Text.AsSpan().TrimStart().Length, Text.AsSpan().TrimEnd().Length);
@@ -20,7 +22,8 @@ internal sealed record XppLine(SourceText Source, string Text, int[] Offsets)
     }
 
     /// <summary>The tokens from an index on.</summary>
-    public List<Token> Tokens(int from) => new Lexer(Text[from..], (start, end) => PlaceOf(from + start, from + end)).Read()[..^1];
+    public List<Token> Tokens(int from) =>
+        new Lexer(Text[from..], (start, end) => PlaceOf(from + start, from + end)).Read()[..^1];
 
     public XppLine Replace(Regex pattern, Func<Match, string> replacement)
     {

@@ -8,4 +8,5 @@ namespace SweepEngine.Equations.Xpp;
 /// <param name="Initial">A start for every state.</param>
 /// <param name="Auxiliary">The names of its <c>aux</c> quantities.</param>
 /// <param name="Total"><c>@ total</c>, if given.</param>
-internal sealed record XppModel(List<Statement> Statements, TomlTable Parameters, TomlTable Initial, List<TomlText> Auxiliary, TomlNumber? Total);
+internal sealed record XppModel(
+    List<Statement> Statements, TomlTable Parameters, TomlTable Initial, List<TomlText> Auxiliary, TomlNumber? Total);

@@ -2,7 +2,9 @@ using SweepEngine.Input;
 
 namespace SweepEngine.Equations.Xpp;
 
-/// <summary>The names of an XPPAUT file, in which letter case does not matter. Each is spelt as it was where it was declared.</summary>
+/// <summary>
+/// The names of an XPPAUT file, in which letter case does not matter. Each is spelt as it was where it was declared.
+/// </summary>
 internal sealed class XppNames
 {
     /// <summary>XPPAUT's functions that our language lacks or defines otherwise, written in our language.</summary>
@@ -68,13 +70,15 @@ internal sealed class XppNames
             "flr" => "floor",
             "delay" or "del_shft" => throw Refuse(name.Place, "Delays", name.Text),
             "ran" or "normal" or "poisson" => throw Refuse(name.Place, "Noise and random numbers", name.Text),
-            "sum" or "shift" or "ishift" => throw Refuse(name.Place, "Sums over an index and shifts", name.Text, "Write the terms out."),
+            "sum" or "shift" or "ishift" =>
+                throw Refuse(name.Place, "Sums over an index and shifts", name.Text, "Write the terms out."),
             "erf" or "erfc" or "besselj" or "bessely" or "besseli" or "lgamma" =>
-                throw Refuse(name.Place, "Special functions", name.Text, "Give a formula that approximates it, or its values in [tables]."),
+                throw Refuse(name.Place, "Special functions", name.Text, "Approximate it, or give its values in [tables]."),
             _ => BuiltInFunctions.Names.Contains(lower) ? lower : name.Text,
         };
     }
 
     public static InputException Refuse(Place place, string feature, string written, string? remedy = null) =>
-        place.Error($"{feature} ('{written}') are not supported. {remedy ?? "Only ordinary differential equations can be swept."}");
+        place.Error(
+            $"{feature} ('{written}') are not supported. {remedy ?? "Only ordinary differential equations can be swept."}");
 }

@@ -22,7 +22,8 @@ internal sealed class XppOptions(XppNames names, Problems problems)
                 break;
             case "t0" when Number() != 0:
                 names.StartTime = Number();
-                problems.Warn(place, $"Times in the study and its results count from t0 = {value}. The equations see the true time.");
+                problems.Warn(place,
+                    $"Times in the study and its results count from t0 = {value}. The equations see the true time.");
                 break;
             case "dt" when Number() < 0:
                 problems.Warn(place, "A negative 'dt' runs XPPAUT backwards in time. Studies always run forwards.");

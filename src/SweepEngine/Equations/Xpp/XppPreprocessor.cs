@@ -5,7 +5,9 @@ using SweepEngine.Input;
 
 namespace SweepEngine.Equations.Xpp;
 
-/// <summary>Gives the statements of an XPPAUT file: continued lines joined, comments dropped, arrays written out, up to <c>done</c>.</summary>
+/// <summary>
+/// Gives the statements of an XPPAUT file: continued lines joined, comments dropped, arrays written out, up to <c>done</c>.
+/// </summary>
 internal sealed partial class XppPreprocessor(SourceText source, Problems problems)
 {
     private readonly List<XppLine> statements = [];
@@ -61,7 +63,8 @@ internal sealed partial class XppPreprocessor(SourceText source, Problems proble
         {
             if (inComment && !IsComment(line))
             {
-                problems.Warn(source.At(start), "As in XPPAUT, the backslash in the comment above makes this line part of the comment.");
+                problems.Warn(source.At(start),
+                    "As in XPPAUT, the backslash in the comment above makes this line part of the comment.");
             }
 
             var kept = line.Split('\\', 2)[0];
@@ -89,7 +92,8 @@ internal sealed partial class XppPreprocessor(SourceText source, Problems proble
                 characters += line.Text.Length;
                 if (characters > Limits.FileBytes || statements.Count > Limits.Operations / 10)
                 {
-                    throw problems.Fatal(line.Place, "With its arrays written out, this model is too large. Shorten their ranges.");
+                    throw problems.Fatal(line.Place,
+                        "With its arrays written out, this model is too large. Shorten their ranges.");
                 }
 
                 statements.Add(range.Success

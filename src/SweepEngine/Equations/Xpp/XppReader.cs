@@ -4,7 +4,9 @@ using SweepEngine.Input.Toml;
 
 namespace SweepEngine.Equations.Xpp;
 
-/// <summary>Reads an XPPAUT <c>.ode</c> file: first what each line declares, and then, with every name known, the formulas.</summary>
+/// <summary>
+/// Reads an XPPAUT <c>.ode</c> file: first what each line declares, and then, with every name known, the formulas.
+/// </summary>
 internal sealed partial class XppReader
 {
     private readonly SourceText source;
@@ -47,7 +49,8 @@ internal sealed partial class XppReader
             throw problems.Failure();
         }
 
-        return new XppModel(statements, parameters, XppStarts.Evaluate(given, statements, parameters, problems), reported, options.Total);
+        var initial = XppStarts.Evaluate(given, statements, parameters, problems);
+        return new XppModel(statements, parameters, initial, reported, options.Total);
     }
 
     private void Declare(XppLine line)
@@ -78,7 +81,9 @@ internal sealed partial class XppReader
     private void Define(XppLine line, Match definition)
     {
         var arguments = definition.Groups["argument"].Captures.Select(argument => argument.Value).ToArray();
-        var kind = definition.Groups["rate"].Success ? StatementKind.Rate : arguments.Length > 0 ? StatementKind.Function : StatementKind.Expression;
+        var kind = definition.Groups["rate"].Success ? StatementKind.Rate
+            : arguments.Length > 0 ? StatementKind.Function
+            : StatementKind.Expression;
         var pending = new Pending(line, definition.Groups["name"], definition.Length - 1, kind, arguments);
         if (arguments.Length > Limits.Arguments)
         {
@@ -99,12 +104,14 @@ internal sealed partial class XppReader
     /// <summary>XPPAUT knows a command by its first letter or two, so 'p', 'par' and 'params' are all one.</summary>
     private void Obey(XppLine line, Group word, int rest)
     {
-        InputException Refuse(string feature, string? remedy = null) => XppNames.Refuse(line.PlaceOf(word), feature, word.Value, remedy);
+        InputException Refuse(string feature, string? remedy = null) =>
+            XppNames.Refuse(line.PlaceOf(word), feature, word.Value, remedy);
 
         switch (word.Value.ToLowerInvariant())
         {
             case "@":
-                Items(line, rest).ForEach(item => options.Set(item.Groups["name"].Value, item.Groups["value"].Value, line.PlaceOf(item)));
+                Items(line, rest)
+                    .ForEach(item => options.Set(item.Groups["name"].Value, item.Groups["value"].Value, line.PlaceOf(item)));
                 break;
             case ['p' or 'n', ..]:
                 Items(line, rest).ForEach(item => AddParameter(line, item));
@@ -150,7 +157,7 @@ internal sealed partial class XppReader
         !Names.IsValid(item.Groups["name"].Value) ? throw line.PlaceOf(item).Error("Write each item of this list as name=number.")
         : !item.Groups["value"].Success ? 0
         : Numbers.TryParse(item.Groups["value"].Value, out var number) ? number
-        : throw line.PlaceOf(item).Error("XPPAUT reads only a plain number here. For a formula, write a derived parameter: !name=formula.");
+        : throw line.PlaceOf(item).Error("XPPAUT reads only a plain number here. Write a formula as !name=formula.");
 
     private void AddParameter(XppLine line, Match item)
     {
@@ -170,7 +177,8 @@ internal sealed partial class XppReader
     private Statement Parse(Pending pending) => pending.Head with
     {
         Body = pending.Value is { } value ? new Literal(value, pending.Head.Place)
-            : problems.Attempt(new XppFormulaParser(pending.Line.Tokens(pending.EqualsAt), names, pending.Head.Arguments, problems).Parse)
+            : problems.Attempt(
+                new XppFormulaParser(pending.Line.Tokens(pending.EqualsAt), names, pending.Head.Arguments, problems).Parse)
             ?? pending.Head.Body,
     };
 
@@ -181,7 +189,8 @@ internal sealed partial class XppReader
         var name = string.Concat(auxiliary.Name.Select(character => Names.IsPart(character) ? character : '_'));
         if (auxiliary.Body is Reference shown && shown.Name == names.Spelling(name))
         {
-            var isExpression = statements.Exists(statement => statement.Name == shown.Name && statement.Kind == StatementKind.Expression);
+            var isExpression =
+                statements.Exists(statement => statement.Name == shown.Name && statement.Kind == StatementKind.Expression);
             return isExpression ? new TomlText(shown.Name, auxiliary.Place) : null;
         }
 
@@ -200,13 +209,15 @@ internal sealed partial class XppReader
             later.Remove(statement.Name);
             if (statement.References().FirstOrDefault(reference => later.Contains(reference.Name)) is { } early)
             {
-                problems.Warn(early.Place, $"'{early.Name}' is used before it is defined. XPPAUT would take its value from the step before; "
+                problems.Warn(early.Place,
+                    $"'{early.Name}' is used before it is defined. XPPAUT would take its value from the step before; "
                     + "here it has its current value.");
             }
         }
     }
 
-    [GeneratedRegex(@"(?<map>^\s*\w+\s*\(\s*t\s*\+\s*1\s*\)(?=\s*=))|(?<integral>\bint\s*[{\[])|^\s*0\s*=", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"(?<map>^\s*\w+\s*\(\s*t\s*\+\s*1\s*\)(?=\s*=))|(?<integral>\bint\s*[{\[])|^\s*0\s*=",
+        RegexOptions.IgnoreCase)]
     private static partial Regex Unsupported();
 
     [GeneratedRegex("""

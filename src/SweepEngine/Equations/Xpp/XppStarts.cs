@@ -26,13 +26,15 @@ internal static class XppStarts
             var value = Plain(start.Body) ?? values.Dequeue();
             if (initial.Named(start.Name) is null)
             {
-                problems.Add(start.Place, $"'{start.Name}' is given a start, but has no differential equation.{Spelling.Hint(start.Name, initial.Keys)}");
+                problems.Add(start.Place, $"'{start.Name}' is given a start, but has no differential equation."
+                    + Spelling.Hint(start.Name, initial.Keys));
                 continue;
             }
 
             if (start.References().Any(reference => reference.Name != "pi"))
             {
-                problems.Warn(start.Place, $"The start of '{start.Name}' is worked out once, as {Numbers.Brief(value)}, from the values in "
+                problems.Warn(start.Place,
+                    $"The start of '{start.Name}' is worked out once, as {Numbers.Brief(value)}, from the values in "
                     + "this file. It does not follow the study's parameters.");
             }
 
@@ -50,7 +52,8 @@ internal static class XppStarts
     };
 
     /// <summary>A formula that uses a state comes out as NaN, which the study then refuses as a start.</summary>
-    private static double[] Calculate(List<Statement> formulas, List<Statement> statements, TomlTable parameters, Problems problems)
+    private static double[] Calculate(
+        List<Statement> formulas, List<Statement> statements, TomlTable parameters, Problems problems)
     {
         var named = formulas.Select((formula, index) => formula with { Name = $"start {index}" }).ToList();
         var model = new ModelCompiler(problems).Compile(
@@ -58,7 +61,9 @@ internal static class XppStarts
             [.. parameters.Entries.Select(entry => new Reference(entry.Key, entry.Place))],
             new Dictionary<string, Function>());
         problems.ThrowIfAny();
-        return new Interpreter([.. model.Parameters, model.Time, .. model.States], named.ConvertAll(formula => model.Expressions[formula.Name]))
-            .Evaluate([.. parameters.Entries.Select(entry => ((TomlNumber)entry.Value).Value), 0, .. model.States.Select(_ => double.NaN)]);
+        var roots = named.ConvertAll(formula => model.Expressions[formula.Name]);
+        var values = parameters.Entries.Select(entry => ((TomlNumber)entry.Value).Value);
+        return new Interpreter([.. model.Parameters, model.Time, .. model.States], roots)
+            .Evaluate([.. values, 0, .. model.States.Select(_ => double.NaN)]);
     }
 }

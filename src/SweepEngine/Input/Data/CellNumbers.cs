@@ -9,15 +9,18 @@ internal sealed partial class CellNumbers
     private readonly string? evidence;
 
     /// <param name="sample">Cells from the top of the table.</param>
-    /// <param name="separator">With no other evidence, semicolons go with decimal commas and the rest with decimal points.</param>
+    /// <param name="separator">
+    /// With no other evidence, semicolons go with decimal commas and the rest with decimal points.
+    /// </param>
     public CellNumbers(IEnumerable<string> sample, string separator)
     {
-        evidence = sample.FirstOrDefault(cell => cell.AsSpan().ContainsAny(',', '.') && LooksNumeric(cell) && !CouldBeThousands().IsMatch(cell));
+        evidence = sample.FirstOrDefault(
+            cell => cell.AsSpan().ContainsAny(',', '.') && LooksNumeric(cell) && !CouldBeThousands().IsMatch(cell));
         mark = evidence is null ? (separator == ";" ? ',' : '.') : evidence[evidence.AsSpan().LastIndexOfAny(',', '.')];
     }
 
     public static bool IsMissing(string cell) =>
-        cell.Length == 0 || (cell.Length <= 4 && cell.ToUpperInvariant() is "NA" or "N/A" or "#N/A" or "NAN" or "NULL" or "NONE" or "-" or ".");
+        cell.Length <= 4 && cell.ToUpperInvariant() is "" or "NA" or "N/A" or "#N/A" or "NAN" or "NULL" or "NONE" or "-" or ".";
 
     public static bool LooksNumeric(string cell) => Numbers.TryParse(cell.Replace(',', '.'), out _) || Grouped().IsMatch(cell);
 
@@ -26,13 +29,16 @@ internal sealed partial class CellNumbers
     {
         // Groups of digits are beyond doubt when spaces part them, or when the decimal mark follows.
         var other = mark == '.' ? ',' : '.';
-        if (cell.Length > 4 && (cell.Contains(mark) || !cell.Contains(other)) && Grouped().Match(cell) is { Success: true } grouped
+        if (cell.Length > 4 && (cell.Contains(mark) || !cell.Contains(other))
+            && Grouped().Match(cell) is { Success: true } grouped
             && grouped.Groups["gap"].Value is var gap && gap[0] != mark)
         {
             cell = cell.Replace(gap, "");
         }
 
-        return !cell.Contains(other) && Numbers.TryParse(cell.Replace(',', '.'), out var value) ? value : IsMissing(cell) ? double.NaN : null;
+        return !cell.Contains(other) && Numbers.TryParse(cell.Replace(',', '.'), out var value) ? value
+            : IsMissing(cell) ? double.NaN
+            : null;
     }
 
     /// <summary>The end of a sentence about a cell that <see cref="Read"/> refused.</summary>

@@ -10,15 +10,17 @@ internal sealed class CsvDataFile : DataFile
 
     private readonly FileStream stream;
     private readonly string path;
+    private readonly Problems problems;
     private readonly CsvLayout layout;
     private int line;
 
     public CsvDataFile(FileStream stream, string path, Problems problems, int leastColumns)
     {
-        (this.stream, this.path) = (stream, path);
+        (this.stream, this.path, this.problems) = (stream, path, problems);
         var start = new char[SampledCharacters];
         var sample = new string(start, 0, TextFile.Reader(stream, path).ReadBlock(start));
-        layout = CsvLayout.Of(sample.Length < start.Length ? sample : sample[..(sample.AsSpan().LastIndexOfAny('\n', '\r') + 1)], leastColumns);
+        var wholeLines = sample.Length < start.Length ? sample : sample[..(sample.AsSpan().LastIndexOfAny('\n', '\r') + 1)];
+        layout = CsvLayout.Of(wholeLines, leastColumns);
         Headings = layout.Headings;
         line = layout.HeadingLine;
         if (!layout.Data.Any())
@@ -28,7 +30,8 @@ internal sealed class CsvDataFile : DataFile
 
         if (layout.DoubtfulLine is { } doubtful)
         {
-            problems.Warn(Named($"{path}:{doubtful}"), $"This line is skipped as a title, and line {line} is taken as the heading.");
+            problems.Warn(Named($"{path}:{doubtful}"),
+                $"This line is skipped as a title, and line {line} is taken as the heading.");
         }
     }
 
@@ -36,24 +39,37 @@ internal sealed class CsvDataFile : DataFile
 
     public override Place Here => Named($"{path}:{line}");
 
-    public override bool IsText(int column) => !layout.Data.Any(cells => column < cells.Length && CellNumbers.LooksNumeric(cells[column]));
+    public override bool IsText(int column) =>
+        !layout.Data.Any(cells => column < cells.Length && CellNumbers.LooksNumeric(cells[column]));
 
     public override IEnumerable<double[]> Rows(int[] columns)
     {
-        var numbers = new CellNumbers(layout.Data.SelectMany(cells => columns.Select(column => Cell(cells, column))), layout.Separator);
+        var sample = layout.Data.SelectMany(cells => columns.Select(column => Cell(cells, column)));
+        var numbers = new CellNumbers(sample, layout.Separator);
         stream.Position = 0;
         using var parser = CsvLayout.Parser(TextFile.Reader(stream, path), layout.Separator);
         var values = new double[columns.Length];
         while (Advance(parser))
         {
-            if (line < layout.FirstDataLine || CsvLayout.Cells(parser) is not { } cells)
+            if (line <= layout.PreambleEnd || CsvLayout.Cells(parser) is not { } cells)
             {
+                continue;
+            }
+
+            if (CsvLayout.IsComment(cells))
+            {
+                if (Array.Exists(cells, CellNumbers.LooksNumeric))
+                {
+                    problems.Warn(Here, "This row has numbers, but starts with '#' and so is left out as a comment.");
+                }
+
                 continue;
             }
 
             if (Array.Exists(cells, cell => cell.AsSpan().ContainsAny('\n', '\r') && cell.Contains(layout.Separator)))
             {
-                throw Here.Error("A cell that ends here seems to have swallowed rows. Look above for a quote that is not closed.");
+                throw Here.Error(
+                    "A cell that ends here seems to have swallowed rows. Look above for a quote that is not closed.");
             }
 
             if (Array.FindLastIndex(cells, cell => cell.Length > 0) >= Headings.Count)
@@ -65,7 +81,8 @@ internal sealed class CsvDataFile : DataFile
             for (var i = 0; i < columns.Length; i++)
             {
                 var cell = Cell(cells, columns[i]);
-                values[i] = numbers.Read(cell) ?? throw Here.Error($"'{Shorten(cell)}' in {Title(columns[i])} {numbers.Refusal(cell)}");
+                values[i] = numbers.Read(cell)
+                    ?? throw Here.Error($"'{Shorten(cell)}' in {Title(columns[i])} {numbers.Refusal(cell)}");
             }
 
             if (!Array.TrueForAll(values, double.IsNaN))
@@ -79,9 +96,11 @@ internal sealed class CsvDataFile : DataFile
 
     private static string Cell(string[] cells, int column) => column < cells.Length ? cells[column] : "";
 
-    private static string Shorten(string cell) => (cell.Length > LongestShown ? cell[..LongestShown] + "..." : cell).ReplaceLineEndings(" ");
+    private static string Shorten(string cell) =>
+        (cell.Length > LongestShown ? cell[..LongestShown] + "..." : cell).ReplaceLineEndings(" ");
 
-    private string Title(int column) => Headings[column].Length > 0 ? $"column '{Shorten(Headings[column])}'" : $"column {column + 1}";
+    private string Title(int column) =>
+        Headings[column].Length > 0 ? $"column '{Shorten(Headings[column])}'" : $"column {column + 1}";
 
     private bool Advance(CsvParser parser)
     {

@@ -22,7 +22,7 @@ internal sealed class CsvLayout
         using var parser = Parser(new StringReader(sample), separator);
         while (parser.Read())
         {
-            if (Cells(parser) is { } cells)
+            if (Cells(parser) is { } cells && !IsComment(cells))
             {
                 rows.Add(new Row(cells, parser.RawRow, parser.RawRecord.TrimStart().StartsWith('"')));
             }
@@ -44,49 +44,56 @@ internal sealed class CsvLayout
 
     public int HeadingLine => heading < 0 ? 1 : rows[heading].Line;
 
-    public int FirstDataLine => firstData < rows.Count ? rows[firstData].Line : int.MaxValue;
+    /// <summary>The last line of the titles and the heading, or 0.</summary>
+    public int PreambleEnd => firstData > 0 ? rows[firstData - 1].Line : 0;
 
     /// <summary>A line above the heading that is as wide as the table, and so may be more than a title.</summary>
-    public int? DoubtfulLine => rows.Take(Math.Max(0, heading)).LastOrDefault(row => row.Filled > 1 && row.Filled >= rows[heading].Filled)?.Line;
+    public int? DoubtfulLine =>
+        rows.Take(Math.Max(0, heading)).LastOrDefault(row => row.Filled > 1 && row.Filled >= rows[heading].Filled)?.Line;
 
     public string[] Headings => heading < 0 ? [.. (Data.FirstOrDefault() ?? []).Select(_ => "")]
         : HasUnheadedRowNames ? ["", .. rows[heading].Cells]
         : rows[heading].Cells;
 
-    private bool SplitsMostRows => Data.Any() && 2 * rows.Skip(firstData).Count(row => row.HasNumber && row.Cells.Length > 1) >= Data.Count();
+    private bool SplitsMostRows =>
+        Data.Any() && 2 * rows.Skip(firstData).Count(row => row.HasNumber && row.Cells.Length > 1) >= Data.Count();
 
     /// <summary>R's write.table quotes each row's name and gives that column no heading.</summary>
     private bool HasUnheadedRowNames =>
-        rows[firstData] is { StartsQuoted: true } first && first.Cells.Length == rows[heading].Cells.Length + 1 && first.Cells[^1] != "";
+        rows[firstData] is { StartsQuoted: true } first && first.Cells.Length == rows[heading].Cells.Length + 1
+            && first.Cells[^1] != "";
 
     /// <summary>Takes the separator that leaves the most numbers and the fewest scraps. With none, there is one column.</summary>
     public static CsvLayout Of(string sample, int leastColumns) => Separators
         .Where(sample.Contains)
         .Select(separator => new CsvLayout(sample, separator))
         .Where(layout => layout.SplitsMostRows && (leastColumns > 1 || layout.Headings.Length > 1))
-        .MaxBy(layout => layout.Data.Sum(cells => cells.Sum(cell => CellNumbers.IsMissing(cell) ? 0 : CellNumbers.LooksNumeric(cell) ? 1 : -1)))
+        .MaxBy(layout => layout.Data.SelectMany(cells => cells).Sum(Merit))
         ?? new CsvLayout(sample, "\t");
 
-    public static CsvParser Parser(TextReader reader, string separator) => new(reader, new CsvConfiguration(CultureInfo.InvariantCulture)
-    {
-        Delimiter = separator,
-        BadDataFound = null,
-        TrimOptions = TrimOptions.Trim,
-        WhiteSpaceChars = separator == " " ? [] : [' '],
-        MaxFieldSize = LongestCell,
-    });
+    public static CsvParser Parser(TextReader reader, string separator) =>
+        new(reader, new CsvConfiguration(CultureInfo.InvariantCulture)
+        {
+            Delimiter = separator,
+            BadDataFound = null,
+            TrimOptions = TrimOptions.Trim,
+            WhiteSpaceChars = separator == " " ? [] : [' '],
+            MaxFieldSize = LongestCell,
+        });
 
-    /// <summary>The current row without stray spaces, or null if it is a comment or holds no value.</summary>
+    /// <summary>The current row without stray spaces, or null if it holds no value.</summary>
     public static string[]? Cells(CsvParser parser)
     {
         var cells = Array.ConvertAll(parser.Record!, cell => cell.Trim().Trim('\u200B', '\uFEFF', '\u001A'));
         cells = parser.Delimiter == " " ? Array.FindAll(cells, cell => cell.Length > 0) : cells;
-        return Array.TrueForAll(cells, CellNumbers.IsMissing) || IsComment(cells[0]) ? null : cells;
+        return Array.TrueForAll(cells, CellNumbers.IsMissing) ? null : cells;
     }
 
     /// <summary>A spreadsheet's errors, such as #DIV/0! and #N/A, start with the same character.</summary>
-    private static bool IsComment(string cell) => cell.StartsWith('#') && !cell.EndsWith('!') && !cell.EndsWith('?') && cell != "#N/A"
-        && (cell.Length == 1 || cell.Any(character => character != '#'));
+    public static bool IsComment(string[] cells) =>
+        cells[0] is ['#', ..] and not ([.., '!' or '?'] or ['#', '#', '#', '#', ..] or "#N/A");
+
+    private static int Merit(string cell) => CellNumbers.IsMissing(cell) ? 0 : CellNumbers.LooksNumeric(cell) ? 1 : -1;
 
     private sealed record Row(string[] Cells, int Line, bool StartsQuoted)
     {

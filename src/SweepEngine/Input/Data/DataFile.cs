@@ -26,7 +26,9 @@ internal abstract class DataFile : IDisposable
             Span<byte> mark = stackalloc byte[4];
             stream.ReadAtLeast(mark, mark.Length, throwOnEndOfStream: false);
             stream.Position = 0;
-            return mark.SequenceEqual("PAR1"u8) ? new ParquetDataFile(stream, path) : new CsvDataFile(stream, path, problems, leastColumns);
+            return mark.SequenceEqual("PAR1"u8)
+                ? new ParquetDataFile(stream, path)
+                : new CsvDataFile(stream, path, problems, leastColumns);
         }
         catch
         {
@@ -38,7 +40,9 @@ internal abstract class DataFile : IDisposable
     /// <summary>Whether a column holds something other than numbers, such as site names or row names.</summary>
     public abstract bool IsText(int column);
 
-    /// <summary>These columns of each row that is not empty, in one array that is reused. NaN stands for a missing value.</summary>
+    /// <summary>
+    /// These columns of each row that is not empty, in one array that is reused. NaN stands for a missing value.
+    /// </summary>
     public abstract IEnumerable<double[]> Rows(int[] columns);
 
     public abstract void Dispose();

@@ -63,7 +63,7 @@ internal sealed class ParquetDataFile : DataFile
 
     public override void Dispose() => stream.Dispose();
 
-    private static ColumnReader? ReaderFor(Field field) => Type.GetTypeCode(field is DataField { IsArray: false } data ? data.ClrType : null) switch
+    private static ColumnReader? ReaderFor(Field field) => TypeOf(field) switch
     {
         TypeCode.Double => Column<double>,
         TypeCode.Single => Column<float>,
@@ -79,12 +79,16 @@ internal sealed class ParquetDataFile : DataFile
         _ => null,
     };
 
+    private static TypeCode TypeOf(Field field) =>
+        field is DataField { IsArray: false } data ? Type.GetTypeCode(data.ClrType) : TypeCode.Empty;
+
     private static double[] Column<T>(ParquetRowGroupReader group, DataField field)
         where T : struct, INumber<T>
     {
         var stored = new T[group.RowCount];
         var present = field.MaxDefinitionLevel > 0 ? new int[stored.Length] : null;
-        group.ReadRawAsync(field, stored.AsMemory(), present is null ? (Memory<int>?)null : present.AsMemory(), null).AsTask().GetAwaiter().GetResult();
+        group.ReadRawAsync(field, stored.AsMemory(), present is null ? (Memory<int>?)null : present.AsMemory(), null)
+            .AsTask().GetAwaiter().GetResult();
 
         var values = new double[stored.Length];
         for (int at = 0, next = 0; at < values.Length; at++)

@@ -101,7 +101,8 @@ internal sealed class Section
     public TomlTable Table(string key) => this[key]?.AsTable(key, problems) ?? new TomlTable(table.Place);
 
     /// <summary>The tables of <c>[[key]]</c>. A single <c>[key]</c> is a list of one.</summary>
-    public TomlTable[] Tables(string key) => [.. (this[key]?.AsItems() ?? []).Select(item => item.AsTable(key, problems)).OfType<TomlTable>()];
+    public TomlTable[] Tables(string key) =>
+        [.. (this[key]?.AsItems() ?? []).Select(item => item.AsTable(key, problems)).OfType<TomlTable>()];
 
     private T? Refuse<T>(string key, string wanted)
     {

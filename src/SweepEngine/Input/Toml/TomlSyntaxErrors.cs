@@ -15,7 +15,8 @@ internal static class TomlSyntaxErrors
         ("^\\s*```", "Remove the lines that start with ```. They belong to the page that the study was copied from."),
         (@"^\s*\[+[\w.]+\s*$", "Close the section's name with ']'."),
         (@"\{.*[\d""]\s+\w+\s*=", "Put a comma between the keys, as in { from = 0, to = 10, count = 100 }."),
-        (@"^\s*equations\s*=\s*""?\s*$|^\s*(d\w+\s*/\s*dt|\w+')\s*=", "Equations go between triple quotes: equations = \"\"\" ... \"\"\"."),
+        (@"^\s*equations\s*=\s*""?\s*$|^\s*(d\w+\s*/\s*dt|\w+')\s*=",
+            "Equations go between triple quotes: equations = \"\"\" ... \"\"\"."),
         (@"=\s*""[^""]*\\", "A backslash in double quotes starts an escape. Write paths with forward slashes."),
         (@"=\s*-?\d+,\d+\s*($|[#,}])", "Write decimals with a point, as in 0.5. A list needs brackets, as in [0, 5]."),
         (@"=\s*[\d.]+\s*:\s*[\d.]+|=\s*seq\(", "Write a range as { from = 0, to = 10, count = 100 }."),
@@ -23,7 +24,8 @@ internal static class TomlSyntaxErrors
         (@"^\s*\w+\s*(<-|:)", "Write a key and its value with '=' between them."),
         (@"^\s*\w+\s*=\s*(#|$)", "A value must follow '=' on the same line."),
         (@"[;,]\s*(\w+\s*=[^}]*)?$", "Give each key a line of its own, with no comma or semicolon after the value."),
-        (@"=\s*\(?[\w.]+\s*[*/^+]\s*\(?[\w.]", "A value cannot be a formula. Give the number, or define the name in the equations."),
+        (@"=\s*\(?[\w.]+\s*[*/^+]\s*\(?[\w.]",
+            "A value cannot be a formula. Give the number, or define the name in the equations."),
         (@"=\s*\[?\s*\p{L}[^""']*$", "Text needs quotes around it, as in analysis = \"equilibrium\"."),
     ];
 
@@ -56,5 +58,6 @@ internal static class TomlSyntaxErrors
 
     private static string? Advice(string line) => KnownSlips.FirstOrDefault(slip => Regex.IsMatch(line, slip.Pattern)).Advice;
 
-    private static string Shorten(string message) => message[..Math.Min(message.Length, 200)].ReplaceLineEndings(" ").TrimEnd('.');
+    private static string Shorten(string message) =>
+        message[..Math.Min(message.Length, 200)].ReplaceLineEndings(" ").TrimEnd('.');
 }

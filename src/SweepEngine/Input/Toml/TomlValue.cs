@@ -15,7 +15,7 @@ internal sealed record TomlText(string Value, Place Place) : TomlValue(Place)
     public int[] Offsets()
     {
         var raw = Place.Text;
-        var quotes = raw.StartsWith("\"\"\"", StringComparison.Ordinal) || raw.StartsWith("'''", StringComparison.Ordinal) ? 3 : 1;
+        var quotes = raw is ['"', '"', '"', ..] or ['\'', '\'', '\'', ..] ? 3 : 1;
         var at = quotes == 3 && raw[3] == '\n' ? 4 : quotes;
         bool IsEscape() => at + 1 < raw.Length && raw[0] == '"' && raw[at] == '\\';
 

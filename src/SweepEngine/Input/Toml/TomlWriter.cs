@@ -34,7 +34,9 @@ internal static class TomlWriter
     private static string Pair(TomlEntry entry) => $"{Key(entry.Key)} = {Value(entry.Value)}";
 
     private static string Key(string key) =>
-        key.Length > 0 && key.All(character => char.IsAsciiLetterOrDigit(character) || character is '_' or '-') ? key : Quote(key, false);
+        key.Length > 0 && key.All(character => char.IsAsciiLetterOrDigit(character) || character is '_' or '-')
+            ? key
+            : Quote(key, false);
 
     private static string Value(TomlValue value) => value switch
     {

@@ -33,7 +33,8 @@ internal sealed class CaseReader
                 {
                     values[name] = (long)places.Count * cases.Entries.Count <= Limits.CaseValues
                         ? new double?[cases.Entries.Count]
-                        : throw problems.Fatal(cases.Place, $"The cases hold more than {Numbers.Grouped(Limits.CaseValues)} values. Use a 'points' table.");
+                        : throw problems.Fatal(cases.Place,
+                            $"The cases hold more than {Numbers.Grouped(Limits.CaseValues)} values. Use a 'points' table.");
                 }
 
                 values[name][index] = setting.Value.AsNumber(setting.Key, problems) ?? double.NaN;
@@ -48,18 +49,22 @@ internal sealed class CaseReader
 
     public bool AllSet(string name) => values.TryGetValue(name, out var byCase) && !byCase.Contains(null);
 
-    /// <summary>Null without cases. <paramref name="defaults"/> holds the study's own values, for the cases that are silent.</summary>
+    /// <summary>
+    /// Null without cases. <paramref name="defaults"/> holds the study's own values, for the cases that are silent.
+    /// </summary>
     public CaseAxis? Axis(IReadOnlyDictionary<string, double> defaults, TomlTable parameters, TomlTable initial)
     {
         foreach (var name in Names.Where(name => !AllSet(name) && (parameters.Named(name) ?? initial.Named(name)) is null))
         {
             var silent = cases.Entries[Array.IndexOf(values[name], null)];
-            problems.Add(silent.Place, $"The case '{silent.Key}' gives '{name}' no value. Set it in every case, or give it a value outside [cases].");
+            problems.Add(silent.Place,
+                $"The case '{silent.Key}' gives '{name}' no value. Set it in every case, or give it a value outside [cases].");
         }
 
         return cases.Entries.Count == 0 ? null : new CaseAxis(
             [.. cases.Keys],
             [.. Names],
-            [.. Names.Select(name => Array.ConvertAll(values[name], value => value ?? defaults.GetValueOrDefault(name, double.NaN)))]);
+            [.. Names.Select(
+                name => Array.ConvertAll(values[name], value => value ?? defaults.GetValueOrDefault(name, double.NaN)))]);
     }
 }

@@ -5,7 +5,9 @@ using SweepEngine.Input.Toml;
 
 namespace SweepEngine.Studies.Reading;
 
-/// <summary>Reads a study file, follows its <c>model</c> key, and takes from that model whatever the study does not give.</summary>
+/// <summary>
+/// Reads a study file, follows its <c>model</c> key, and takes from that model whatever the study does not give.
+/// </summary>
 internal static class DraftReader
 {
     public static bool IsXpp(string path) => Path.GetExtension(path).Equals(".ode", StringComparison.OrdinalIgnoreCase);
@@ -14,7 +16,8 @@ internal static class DraftReader
     {
         if (source.EncodingIsGuessed)
         {
-            problems.Warn(source.Whole, "This file is not UTF-8, and is read as Windows-1252. If names or labels look wrong, save it as UTF-8.");
+            problems.Warn(source.Whole,
+                "This file is not UTF-8, and is read as Windows-1252. If names or labels look wrong, save it as UTF-8.");
         }
 
         var root = new TomlReader(source, problems).Read();
@@ -37,7 +40,8 @@ internal static class DraftReader
         {
             problems.ThrowIfAny();
             throw problems.Fatal(draft.Top.PlaceOf("equations"),
-                "The study has no equations. Give equations = \"\"\" ... \"\"\", or name a model, as in model = \"foraging-mode\".");
+                "The study has no equations. Give equations = \"\"\" ... \"\"\", "
+                + "or name a model, as in model = \"foraging-mode\".");
         }
 
         return draft;
@@ -47,7 +51,8 @@ internal static class DraftReader
     {
         if (draft.Equations.Length > Limits.EquationCharacters)
         {
-            throw problems.Fatal(draft.Root.Place, $"The equations may have at most {Numbers.Grouped(Limits.EquationCharacters)} characters.");
+            throw problems.Fatal(draft.Root.Place,
+                $"The equations may have at most {Numbers.Grouped(Limits.EquationCharacters)} characters.");
         }
     }
 
@@ -66,7 +71,8 @@ internal static class DraftReader
                 if (table.Named(key) is { } entry && entry.Value.AsItems() is [TomlText, ..] && root.Keyword(key) is null
                     && (key is "analysis" or "observe" || section.Key is not ("labels" or "tables")))
                 {
-                    problems.Add(entry.Place, $"Here '{key}' is part of [{section.Key}]. Move it above the first [section] line.");
+                    problems.Add(entry.Place,
+                        $"Here '{key}' is part of [{section.Key}]. Move it above the first [section] line.");
                     table.Remove(key);
                     root.Set(entry);
                 }
@@ -119,12 +125,13 @@ internal static class DraftReader
         MergeEquations(draft, model, redefined);
         if (draft.Xpp is not null)
         {
-            TomlTable[] named = [draft.Parameters, draft.Initial, .. draft.Table("cases").Entries.Select(one => one.Value).OfType<TomlTable>()];
-            Array.ForEach(named, table => table.Rename(draft.Respell));
+            var cases = draft.Table("cases").Entries.Select(one => one.Value).OfType<TomlTable>();
+            Array.ForEach([draft.Parameters, draft.Initial, .. cases], table => table.Rename(draft.Respell));
         }
 
         Fill(draft.Parameters, model.Parameters.Entries.Where(entry => !redefined.Contains(entry.Key)).Select(WithoutSweep));
-        Fill(draft.Initial, model.Initial.Entries.Where(entry => !redefined.Contains(entry.Key) || states.Contains(entry.Key)).Select(WithoutSweep));
+        var starts = model.Initial.Entries.Where(entry => !redefined.Contains(entry.Key) || states.Contains(entry.Key));
+        Fill(draft.Initial, starts.Select(WithoutSweep));
         Fill(draft.Table("tables"), model.Table("tables").Entries.Where(entry => !redefined.Contains(entry.Key)));
         Fill(draft.Table("labels"), model.Table("labels").Entries);
         var optimum = draft.Table("optimum");
@@ -141,7 +148,9 @@ internal static class DraftReader
             .. model.Statements.SelectMany(statement => own[statement.Name].DefaultIfEmpty(statement)),
             .. draft.Statements.Where(statement => !inherited.Contains(statement.Name)),
         ];
-        draft.Equations = inherited.Overlaps(redefined) ? EquationPrinter.Print(draft.Statements) : model.Equations + draft.Equations;
+        draft.Equations = inherited.Overlaps(redefined)
+            ? EquationPrinter.Print(draft.Statements)
+            : model.Equations + draft.Equations;
     }
 
     private static TomlEntry WithoutSweep(TomlEntry entry) =>

@@ -86,11 +86,13 @@ internal sealed class OptimumReader
         {
             if (entry.Value is TomlNumber && !StudyDraft.IsOverride(entry))
             {
-                problems.Warn(entry.Place, $"'{trait}' is the trait, whose best value is searched for, so this value has no effect.");
+                problems.Warn(entry.Place,
+                    $"'{trait}' is the trait, whose best value is searched for, so this value has no effect.");
             }
             else
             {
-                problems.Add(entry.Place, $"'{trait}' is the trait, whose best value is searched for, so it cannot also be set or swept.");
+                problems.Add(entry.Place,
+                    $"'{trait}' is the trait, whose best value is searched for, so it cannot also be set or swept.");
             }
         }
 

@@ -22,7 +22,8 @@ internal static class Overrides
         var value = Value(text, place);
         if (name.Split('.') is [var section, var key])
         {
-            SetKey(section.ToLowerInvariant(), new TomlEntry(key, place, value ?? new TomlText(text.Trim('"'), place)), draft, problems);
+            value ??= new TomlText(text.Trim('"'), place);
+            SetKey(section.ToLowerInvariant(), new TomlEntry(key, place, value), draft, problems);
         }
         else if (value is null)
         {
@@ -79,6 +80,8 @@ internal static class Overrides
         }
 
         var items = Array.ConvertAll(text.Trim('[', ']').Split(','), Number);
-        return items.Contains(null) ? null : items.Length == 1 && text[0] != '[' ? items[0] : new TomlList([.. items.OfType<TomlValue>()], place);
+        return items.Contains(null) ? null
+            : items.Length == 1 && text[0] != '[' ? items[0]
+            : new TomlList([.. items.OfType<TomlValue>()], place);
     }
 }

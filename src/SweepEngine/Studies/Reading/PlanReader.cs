@@ -62,7 +62,8 @@ internal sealed class PlanReader
             problems.Add(cases.PlaceOf(name), $"'{name}' is a column of the points table, so a case cannot set it too.");
         }
 
-        axes.AddRange(table, SamplingReader.Read(draft, intervals, problems), cases.Axis(fixedValues, draft.Parameters, draft.Initial));
+        var sample = SamplingReader.Read(draft, intervals, problems);
+        axes.AddRange(table, sample, cases.Axis(fixedValues, draft.Parameters, draft.Initial));
         var plan = Assemble([.. axes.OfType<Axis>()], fixedValues);
         return problems.ErrorCount > before ? null : plan;
     }
@@ -85,7 +86,9 @@ internal sealed class PlanReader
         return new Plan(axes, fixedValues);
     }
 
-    /// <summary>A default yields to the points table and the cases. A sweep or an override that they would silence is a mistake.</summary>
+    /// <summary>
+    /// A default yields to the points table and the cases. A sweep or an override that they would silence is a mistake.
+    /// </summary>
     private bool GivesWay(TomlEntry entry)
     {
         var name = entry.Key;
@@ -117,7 +120,8 @@ internal sealed class PlanReader
     {
         if (draft.Parameters.Entries.Count > Limits.Parameters)
         {
-            throw problems.Fatal(draft.Parameters.Place, $"A study may have at most {Numbers.Grouped(Limits.Parameters)} parameters.");
+            throw problems.Fatal(draft.Parameters.Place,
+                $"A study may have at most {Numbers.Grouped(Limits.Parameters)} parameters.");
         }
 
         // With a model's own value in force, a misspelt name would otherwise change nothing and go unnoticed.
@@ -126,9 +130,11 @@ internal sealed class PlanReader
         {
             if (!Names.IsValid(name))
             {
-                problems.Add(place, $"'{name}' cannot be a name. Use up to {Limits.NameLength} letters, digits and '_', and start with a letter.");
+                problems.Add(place, $"'{name}' cannot be a name. "
+                    + $"Use up to {Limits.NameLength} letters, digits and '_', and start with a letter.");
             }
-            else if (draft.Model is not null && !known.Contains(name) && !draft.Statements.Exists(statement => statement.Name == name))
+            else if (draft.Model is not null && !known.Contains(name)
+                && !draft.Statements.Exists(statement => statement.Name == name))
             {
                 problems.Add(place, $"The model has no parameter '{name}'.{Spelling.Hint(name, known)}");
             }
@@ -151,7 +157,8 @@ internal sealed class PlanReader
 
         foreach (var rate in draft.Rates.Where(rate => missing.Contains(rate.Name) && draft.Parameters.Named(rate.Name) is null))
         {
-            problems.Add(rate.Place, $"The state '{rate.Name}' has no start. Add a line such as '{rate.Name} = 1' under [initial].");
+            problems.Add(rate.Place,
+                $"The state '{rate.Name}' has no start. Add a line such as '{rate.Name} = 1' under [initial].");
         }
     }
 }

@@ -14,7 +14,9 @@ internal static class PointsReader
 {
     public static readonly string[] RecordKeys = ["file", "rows", "checksum", "columns"];
 
-    /// <summary>Throws for a table that cannot be read, since every name that it would have set would then seem unknown.</summary>
+    /// <summary>
+    /// Throws for a table that cannot be read, since every name that it would have set would then seem unknown.
+    /// </summary>
     public static TableAxis? Read(StudyDraft draft, SettableNames names, Problems problems)
     {
         if (draft.Top["points"] is not { } written)
@@ -27,7 +29,8 @@ internal static class PointsReader
             return FromRecord(new Section(record, "[points]", problems, RecordKeys), names, problems);
         }
 
-        var file = written as TomlText ?? throw problems.Fatal(written.Place, "'points' must be the name of a CSV or Parquet file, in quotes.");
+        var file = written as TomlText
+            ?? throw problems.Fatal(written.Place, "'points' must be the name of a CSV or Parquet file, in quotes.");
         var (columns, rows) = problems.Attempt(() => Load(file, names, problems)) ?? throw problems.Failure();
         draft.Set("points", Record(file, columns, rows));
         return new TableAxis(columns, rows.Count, rows.Bounds, new Lazy<RowSpool>(rows));
@@ -42,13 +45,16 @@ internal static class PointsReader
         {
             if (Array.FindIndex(row, double.IsNaN) is >= 0 and var missing)
             {
-                throw file.Here.Error($"This row has no value for '{columns.GetAt(missing).Key}'. Fill it in, or remove the row.");
+                throw file.Here.Error(
+                    $"This row has no value for '{columns.GetAt(missing).Key}'. Fill it in, or remove the row.");
             }
 
             rows.Append(row);
         }
 
-        return rows.Count > 0 ? new Loaded([.. columns.Keys], rows) : throw file.Here.Error("The points table has no rows of numbers.");
+        return rows.Count > 0
+            ? new Loaded([.. columns.Keys], rows)
+            : throw file.Here.Error("The points table has no rows of numbers.");
     }
 
     private static OrderedDictionary<string, int> Columns(DataFile file, SettableNames names, Problems problems)
@@ -59,7 +65,8 @@ internal static class PointsReader
             var meant = names.ResolveInAnyCase(Names.Plain(heading).Replace(' ', '_'));
             if (meant.Length > 1)
             {
-                mistakes.Add($"The column '{heading}' could be any of {Spelling.List(meant)}. Give it the letter case of the one you mean.");
+                mistakes.Add($"The column '{heading}' could be any of {Spelling.List(meant)}. "
+                    + "Give it the letter case of the one you mean.");
             }
             else if (meant is [var name])
             {
@@ -67,7 +74,8 @@ internal static class PointsReader
             }
             else if (heading.Length > 0 && !file.IsText(index))
             {
-                mistakes.Add($"The column {names.Refusal(heading)} To carry it into the results unused, give it a value in [parameters].");
+                mistakes.Add(
+                    $"The column {names.Refusal(heading)} To carry it into the results unused, give it a value in [parameters].");
             }
             else if (heading.Length > 0)
             {
@@ -110,10 +118,12 @@ internal static class PointsReader
     {
         var columns = record.Table("columns");
         var bounds = columns.Entries.Select(column => column.Value.AsNumbers(column.Key, problems)).ToList();
-        if (record["file"] is not TomlText file || record.Whole("rows", 1, Limits.Points) is not { } count || record.Text("checksum") is not { } checksum
+        if (record["file"] is not TomlText file || record.Whole("rows", 1, Limits.Points) is not { } count
+            || record.Text("checksum") is not { } checksum
             || bounds.Count == 0 || bounds.Exists(pair => pair is not [_, _]))
         {
-            throw problems.Fatal(record.PlaceOf("file"), "Name the table above the first [section] line, as points = \"file.csv\".");
+            throw problems.Fatal(record.PlaceOf("file"),
+                "Name the table above the first [section] line, as points = \"file.csv\".");
         }
 
         RowSpool Reload()
@@ -124,7 +134,7 @@ internal static class PointsReader
                 : throw file.Place.Error($"'{file.Value}' has changed since this study was stored.");
         }
 
-        return new TableAxis([.. columns.Keys], count, [.. bounds.Select(pair => (pair![0], pair[1]))], new Lazy<RowSpool>(Reload));
+        return new TableAxis([.. columns.Keys], count, [.. bounds.Select(pair => (pair![0], pair[1]))], new(Reload));
     }
 
     private sealed record Loaded(string[] Columns, RowSpool Rows);

@@ -62,7 +62,8 @@ internal sealed class RequestReader(StudyDraft draft, AnalysisKind? analysis, Mo
             // Its column is named for the species and the mortality alone.
             if (requests.Exists(earlier => (earlier.Species, earlier.Mortality) == (request.Species, request.Mortality)))
             {
-                problems.Add(table.Place, $"There is already a [[hydra]] entry for '{request.Species}' and '{request.Mortality}'.");
+                problems.Add(table.Place,
+                    $"There is already a [[hydra]] entry for '{request.Species}' and '{request.Mortality}'.");
             }
 
             requests.Add(request);
@@ -94,7 +95,8 @@ internal sealed class RequestReader(StudyDraft draft, AnalysisKind? analysis, Mo
                 + (ranges == 0 ? " Sweep a parameter with { from, to, count }." : " Turn the others into lists."));
         }
 
-        return [.. table.Entries.Where(entry => !ReferenceEquals(entry, where)).Select(entry => Contour(entry) with { StableOnly = stableOnly })];
+        return [.. table.Entries.Where(entry => !ReferenceEquals(entry, where))
+            .Select(entry => Contour(entry) with { StableOnly = stableOnly })];
     }
 
     public EffectsRequest? Effects()
@@ -117,13 +119,15 @@ internal sealed class RequestReader(StudyDraft draft, AnalysisKind? analysis, Mo
         {
             if (named[role] is { } name && Array.IndexOf(named, name) is var first && first < role)
             {
-                effects.Error(EffectsKeys[role], $"The case '{name}' is already the '{EffectsKeys[first]}'. Each needs a case of its own.");
+                effects.Error(EffectsKeys[role],
+                    $"The case '{name}' is already the '{EffectsKeys[first]}'. Each needs a case of its own.");
             }
         }
 
         if (!named.Contains(null) && draft.Table("cases").Named("interaction") is { } clash)
         {
-            problems.Add(clash.Place, "The effects table keeps the name 'interaction' for both - trait - density. Rename this case.");
+            problems.Add(clash.Place,
+                "The effects table keeps the name 'interaction' for both - trait - density. Rename this case.");
         }
 
         return named[0] is { } control ? new EffectsRequest(control, named[1], named[2], named[3]) : null;
@@ -146,7 +150,8 @@ internal sealed class RequestReader(StudyDraft draft, AnalysisKind? analysis, Mo
         var mistake = model.Expressions.ContainsKey(along)
             ? $"'{along}' is an expression, so say which parameter changes it: along = \"...\"."
             : !model.Expressions.ContainsKey(mortality) && mortality != along
-            ? $"The parameter '{mortality}' does not change along '{along}'. Remove 'along', or name an expression as the mortality."
+            ? $"The parameter '{mortality}' does not change along '{along}'. "
+                + "Remove 'along', or name an expression as the mortality."
             : mortality != along && !CanReport(mortality)
             ? $"'{mortality}' depends on time, so it has no value at an equilibrium."
             : problems.ErrorCount == 0 && !Graph.Uses(model.Rates, model.Find(along)!)

@@ -14,9 +14,11 @@ internal static class SamplingReader
         var sections = (TomlTable[])[draft.Parameters, draft.Initial];
         if (!draft.Top.Has("sampling"))
         {
-            foreach (var entry in intervals.SelectMany(interval => sections.Select(section => section.Named(interval.Name))).OfType<TomlEntry>())
+            var unfilled = intervals.SelectMany(interval => sections.Select(section => section.Named(interval.Name)));
+            foreach (var entry in unfilled.OfType<TomlEntry>())
             {
-                problems.Add(entry.Value.Place, $"The range of '{entry.Key}' needs a 'count' or a 'step', or a [sampling] section to fill it.");
+                problems.Add(entry.Value.Place,
+                    $"The range of '{entry.Key}' needs a 'count' or a 'step', or a [sampling] section to fill it.");
             }
 
             return null;
@@ -25,13 +27,15 @@ internal static class SamplingReader
         var table = draft.Table("sampling");
         var sampling = new Section(table, "[sampling]", problems, Keys);
         sampling.Require("count");
-        var (count, seed) = (sampling.Whole("count", 1, Limits.Points), (ulong)(sampling.Whole("seed", 0, Section.LargestWhole) ?? 0));
+        var count = sampling.Whole("count", 1, Limits.Points);
+        var seed = (ulong)(sampling.Whole("seed", 0, Section.LargestWhole) ?? 0);
         var random = sampling.Choice("method", "sobol", "random") == "random";
         var open = sections.SelectMany(section => section.Entries)
             .Any(entry => entry.Value is TomlTable range && (range.Keyword("count") ?? range.Keyword("step")) is null);
         if (!open)
         {
-            problems.Add(table.Place, "[sampling] has nothing to fill. Give a parameter a range with only its ends: { from = 0, to = 1 }.");
+            problems.Add(table.Place,
+                "[sampling] has nothing to fill. Give a parameter a range with only its ends: { from = 0, to = 1 }.");
         }
         else if (!random && intervals.Count > Limits.SobolDimensions)
         {
@@ -39,7 +43,7 @@ internal static class SamplingReader
             return null;
         }
 
-        return count is null || intervals.Count == 0 ? null
-            : new SampleAxis(intervals, count.Value, random ? new RandomSequence(seed) : new SobolSequence(intervals.Count, seed));
+        IUnitSequence sequence = random ? new RandomSequence(seed) : new SobolSequence(intervals.Count, seed);
+        return count is null || intervals.Count == 0 ? null : new SampleAxis(intervals, count.Value, sequence);
     }
 }

@@ -16,7 +16,8 @@ internal sealed class SettableNames(StudyDraft draft)
 
     /// <summary>The parameter or state that is meant. A start may be named as results name it.</summary>
     public string? Resolve(string name) => Parameters.Contains(name) || States.Contains(name) ? name
-        : name.EndsWith(StartSuffix, StringComparison.Ordinal) && States.Contains(name[..^StartSuffix.Length]) ? name[..^StartSuffix.Length]
+        : name.EndsWith(StartSuffix, StringComparison.Ordinal) && States.Contains(name[..^StartSuffix.Length])
+            ? name[..^StartSuffix.Length]
         : null;
 
     /// <summary>For the headings of a table, whose letter case a spreadsheet or database may have changed.</summary>

@@ -3,14 +3,17 @@ using SweepEngine.Input.Toml;
 
 namespace SweepEngine.Studies.Reading;
 
-/// <summary>Reads <c>[time]</c>, <c>[solver]</c> and <c>[attractor]</c>, and warns of each key that would have no effect.</summary>
+/// <summary>
+/// Reads <c>[time]</c>, <c>[solver]</c> and <c>[attractor]</c>, and warns of each key that would have no effect.
+/// </summary>
 /// <param name="draft">The study.</param>
 /// <param name="analysis">Null if it is missing or misspelt.</param>
 /// <param name="problems">Where mistakes go.</param>
 internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, Problems problems)
 {
     public static readonly string[] TimeKeys = ["end", "window", "samples"];
-    public static readonly string[] SolverKeys = ["method", "step", "rtol", "atol", "max_steps", "longest_step", "precision", "extinct_below"];
+    public static readonly string[] SolverKeys =
+        ["method", "step", "rtol", "atol", "max_steps", "longest_step", "precision", "extinct_below"];
     public static readonly string[] AttractorKeys = ["starts"];
 
     /// <summary>In the order of <see cref="SolverMethod"/>.</summary>
@@ -38,7 +41,8 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, P
 
         if (analysis == AnalysisKind.Trajectory && !time.Has("end") && !time.HasMisspeltKey)
         {
-            draft.Top.Error("analysis", "A trajectory needs to know when to stop. Add [time] and under it a line such as 'end = 100'.");
+            draft.Top.Error("analysis",
+                "A trajectory needs to know when to stop. Add [time] and under it a line such as 'end = 100'.");
         }
 
         var settings = new TimeSettings(end, Window(time, end), Samples(time, end));
@@ -64,7 +68,8 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, P
         };
         if (settings.Rtol is < TightestRtol or >= 1)
         {
-            solver.Error("rtol", $"'rtol' must be at least {Numbers.Brief(TightestRtol)} and less than 1. A usual value is 1e-8.");
+            solver.Error("rtol",
+                $"'rtol' must be at least {Numbers.Brief(TightestRtol)} and less than 1. A usual value is 1e-8.");
         }
 
         if (method is not null && (method == "rk4") != solver.Has("step"))
@@ -97,7 +102,8 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, P
         {
             null => null,
             not [_, _] => "'window' takes two times: [from, to].",
-            [var from, var to] when from > to => $"The window runs backwards. Write [{Numbers.Brief(to)}, {Numbers.Brief(from)}].",
+            [var from, var to] when from > to =>
+                $"The window runs backwards. Write [{Numbers.Brief(to)}, {Numbers.Brief(from)}].",
             [var from, var to] when from == to => "The window is empty. For the state at one time, use 'samples'.",
             _ => Outside("The window", window, end),
         };
@@ -116,17 +122,20 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, P
             return null;
         }
 
-        var sweep = SweepReader.Read("samples", written is TomlNumber ? new TomlList([written], written.Place) : written, problems);
+        var several = written is TomlNumber ? new TomlList([written], written.Place) : written;
+        var sweep = SweepReader.Read("samples", several, problems);
         if (sweep.Interval is not null || sweep.Axis?.Count > Limits.Samples)
         {
-            time.Error("samples", $"'samples' needs a 'count' or a 'step' that gives at most {Numbers.Grouped(Limits.Samples)} times.");
+            time.Error("samples",
+                $"'samples' needs a 'count' or a 'step' that gives at most {Numbers.Grouped(Limits.Samples)} times.");
             return null;
         }
 
         var times = new double[sweep.Axis?.Count ?? 0];
         sweep.Axis?.Read(0, 0, times);
         var rising = Enumerable.Range(0, times.Length).All(i => i == 0 || times[i - 1] < times[i]);
-        if ((rising ? Outside("The samples", times, end) : "The times in 'samples' must rise, with none repeated.") is { } mistake)
+        var mistake = rising ? Outside("The samples", times, end) : "The times in 'samples' must rise, with none repeated.";
+        if (mistake is not null)
         {
             time.Error("samples", mistake);
         }
@@ -136,7 +145,8 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, P
 
     private static string? Outside(string what, double[] times, double? end) =>
         times is [< 0, ..] ? $"{what} cannot begin before time 0."
-        : times is [.., var last] && last > end ? $"{what} cannot go past 'end', which is {Numbers.Brief(end.Value)}. Raise 'end' to {Numbers.Brief(last)}."
+        : times is [.., var last] && last > end
+            ? $"{what} cannot go past 'end', which is {Numbers.Brief(end.Value)}. Raise 'end' to {Numbers.Brief(last)}."
         : null;
 
     private void WarnIfUnused(Section section, bool used, params string[] keys)

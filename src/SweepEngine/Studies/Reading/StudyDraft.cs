@@ -56,14 +56,16 @@ internal sealed class StudyDraft(TomlTable root, Section top)
     public static bool IsOverride(TomlEntry entry) => !entry.Place.Source.HasLines;
 
     /// <summary>The name as the model spells it, where letter case does not matter.</summary>
-    public string Respell(string name) => Xpp is null ? name : Xpp.Parameters.Keys.Concat(Xpp.Statements.Select(statement => statement.Name))
+    public string Respell(string name) => Xpp is null ? name : Xpp.Parameters.Keys
+        .Concat(Xpp.Statements.Select(statement => statement.Name))
         .FirstOrDefault(known => known.Equals(name, StringComparison.OrdinalIgnoreCase), name);
 
     /// <summary>The whole study as the text of one file.</summary>
     public string Resolve()
     {
         Set("equations", new TomlText(Equations, root.Place));
-        var text = TomlWriter.Document(Keys.Where(key => key != "model" && top.Has(key)).Select(key => root.Keyword(key)! with { Key = key }));
+        var text = TomlWriter.Document(
+            Keys.Where(key => key != "model" && top.Has(key)).Select(key => root.Keyword(key)! with { Key = key }));
         return text.Length <= Limits.StudyCharacters ? text : throw TextFile.TooLarge(root.Place.Source.Name);
     }
 }

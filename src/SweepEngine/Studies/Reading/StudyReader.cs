@@ -53,7 +53,8 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         checks.WarnOfUnusedParameters(study, parameters);
         if (study.Solver.SinglePrecision && SinglePrecision.Obstacle(study) is { } obstacle)
         {
-            problems.Warn(draft.Table("solver").Keyword("precision")!.Place, $"This study runs in double precision, because {obstacle}.");
+            problems.Warn(draft.Table("solver").Keyword("precision")!.Place,
+                $"This study runs in double precision, because {obstacle}.");
         }
 
         return study with { Warnings = problems.Warnings };
@@ -74,7 +75,8 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
     {
         if (parameters.Find(parameter => parameter.Name == trait?.Name) is { } clash)
         {
-            problems.Add(clash.Place, $"'{clash.Name}' is the trait, whose best value is searched for, so it cannot also be set here.");
+            problems.Add(clash.Place,
+                $"'{clash.Name}' is the trait, whose best value is searched for, so it cannot also be set here.");
             return parameters;
         }
 

@@ -49,7 +49,8 @@ internal static class SweepReader
         if (count is null ? from == to && step is null : (count == 1) != (from == to))
         {
             range.Error("count", from == to
-                ? $"The range of '{name}' starts and ends at {Numbers.Brief(from)}. Give it two different ends, or just that number."
+                ? $"The range of '{name}' starts and ends at {Numbers.Brief(from)}. "
+                    + "Give it two different ends, or just that number."
                 : "A range includes both its ends, so 'count' must be at least 2. For one value, give just that number.");
         }
 
@@ -72,7 +73,8 @@ internal static class SweepReader
             : step == 0 ? "'step' cannot be 0."
             : step < 0 && span > 0 ? "'step' is negative, but the range rises. Swap 'from' and 'to', or make it positive."
             : !(steps < Limits.Points) ? $"This step gives more than {Numbers.Grouped(Limits.Points)} values, which is the limit."
-            : Math.Abs(steps - whole) > 1e-9 * Math.Max(1, whole) ? $"A range includes both its ends, and steps of {Numbers.Brief(step)} "
+            : Math.Abs(steps - whole) > 1e-9 * Math.Max(1, whole)
+                ? $"A range includes both its ends, and steps of {Numbers.Brief(step)} "
                 + $"do not land on 'to'. Change either of them, or write count = {(long)Math.Ceiling(steps) + 1} instead."
             : null;
         if (mistake is not null)

@@ -27,14 +27,17 @@ internal static class TablesReader
         {
             if (!Names.IsValid(entry.Key) || BuiltInFunctions.Names.Contains(entry.Key))
             {
-                problems.Add(entry.Place, $"'{entry.Key}' cannot name a table: it must be a plain name, and not that of a built-in function.");
+                problems.Add(entry.Place,
+                    $"'{entry.Key}' cannot name a table: it must be a plain name, and not that of a built-in function.");
             }
             else if (!called.Contains(entry.Key))
             {
-                problems.Warn(entry.Place, $"The equations never use the table '{entry.Key}'. Call it as a function: {entry.Key}(x).");
+                problems.Warn(entry.Place,
+                    $"The equations never use the table '{entry.Key}'. Call it as a function: {entry.Key}(x).");
             }
 
-            var data = problems.Attempt(() => entry.Value is TomlText file ? FromFile(entry.Key, file, problems) : Inline(entry, problems));
+            var data = problems.Attempt(
+                () => entry.Value is TomlText file ? FromFile(entry.Key, file, problems) : Inline(entry, problems));
             functions[entry.Key] = data is null ? Unread : new MonotoneCurve([.. data.Xs], [.. data.Ys]).AsFunction();
             tables.Set(data is null ? entry : entry with { Value = data.AsToml(entry.Value.Place) });
         }
@@ -54,7 +57,8 @@ internal static class TablesReader
 
         if (columns.Length != 2)
         {
-            throw file.Here.Error($"The table '{name}' needs two columns of numbers, x and then {name}(x), and this file has {columns.Length}.");
+            throw file.Here.Error(
+                $"The table '{name}' needs two columns of numbers, x and then {name}(x), and this file has {columns.Length}.");
         }
 
         var data = new Measurements(name);
@@ -109,7 +113,8 @@ internal static class TablesReader
             var mistake = Xs.Count == 0 ? null
                 : Xs.Count == Limits.TableRows ? $"may have at most {Numbers.Grouped(Limits.TableRows)} rows. Thin it out."
                 : x == Xs[^1] ? $"has x = {Numbers.Exact(x)} twice. Average the replicates into one row."
-                : x < Xs[^1] ? $"is not sorted: x = {Numbers.Exact(x)} comes after {Numbers.Exact(Xs[^1])}. Sort the rows by rising x."
+                : x < Xs[^1]
+                    ? $"is not sorted: x = {Numbers.Exact(x)} comes after {Numbers.Exact(Xs[^1])}. Sort the rows by rising x."
                 : !double.IsFinite((y - Ys[^1]) / (x - Xs[^1])) ? "is too steep here to calculate with."
                 : null;
             if (mistake is not null)
@@ -121,7 +126,8 @@ internal static class TablesReader
             Ys.Add(y);
         }
 
-        public Measurements Complete(Place place) => Xs.Count >= 2 ? this : throw place.Error($"The table '{name}' needs at least two rows.");
+        public Measurements Complete(Place place) =>
+            Xs.Count >= 2 ? this : throw place.Error($"The table '{name}' needs at least two rows.");
 
         public TomlTable AsToml(Place place)
         {
