@@ -69,8 +69,14 @@ internal static class ContourTable
     {
         var equilibria = (analysis as EquilibriumHydra)?.Equilibria ?? analysis as EquilibriumAnalysis;
         Tracer? regimes = equilibria is null ? null : new BoundaryTracer(study, equilibria.Search, prober);
-        var zones = prober.Columns.Index().Where(column => column.Item.Kind == ColumnKind.Flag).Select(flag =>
-            new HydraTracer(prober, flag.Index, new Family(ContourKind.Hydra, results.StoredName(flag.Index)), regimes));
+        var zones = study.Hydra.Select(request =>
+        {
+            var flag = prober.Column(HydraColumns.FlagOf(request));
+            var family = new Family(ContourKind.Hydra, results.StoredName(flag));
+            return regimes is not null
+                ? new HydraTracer(prober, flag, family, regimes)
+                : (Tracer)new InterpolatedHydraTracer([.. HydraColumns.SlopesOf(request).Select(slope => prober.Column(slope.Column))], family);
+        });
         var isoclines = study.Contours.Select(request => IsoclineTracer.For(request, prober, results, solved));
         return [.. regimes is null ? [] : new[] { regimes }, .. zones, .. isoclines];
     }

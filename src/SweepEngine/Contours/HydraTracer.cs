@@ -3,12 +3,12 @@ using SweepEngine.Kernels.Passes;
 
 namespace SweepEngine.Contours;
 
-/// <summary>The outline of the zone in which a hydra flag is true, against both false and null.</summary>
+/// <summary>The outline of the zone in which an equilibrium's hydra flag is true, against both false and null.</summary>
 /// <param name="prober">The model.</param>
 /// <param name="column">The flag.</param>
 /// <param name="family">What its curves are called.</param>
-/// <param name="regimes">For equilibria, whose outline is solved. Otherwise null, and it passes midway between points.</param>
-internal sealed class HydraTracer(Prober prober, int column, Family family, Tracer? regimes) : Tracer
+/// <param name="regimes">Tells whether a bifurcation lies between two places.</param>
+internal sealed class HydraTracer(Prober prober, int column, Family family, Tracer regimes) : Tracer
 {
     public override IEnumerable<int> Columns => [column];
 
@@ -23,11 +23,6 @@ internal sealed class HydraTracer(Prober prober, int column, Family family, Trac
 
     public override List<Vertex> Trace(IReadOnlyList<Crossing> crossings, IReadOnlyList<Vertex> found)
     {
-        if (regimes is null)
-        {
-            return [.. crossings.Select(crossing => new Vertex(family, new Spot(crossing.Edge, 0.5)))];
-        }
-
         var boundaries = found.Where(vertex => vertex.Family.Kind < ContourKind.Hydra).ToLookup(vertex => vertex.Spot.Edge);
         return prober.Map(crossings, (share, runner) => Solve(share, boundaries, runner));
     }
@@ -45,7 +40,7 @@ internal sealed class HydraTracer(Prober prober, int column, Family family, Trac
         // Where the zone ends because its equilibrium does, the bifurcation is known better than the flag's last change.
         Spot[] ends = [.. brackets.SelectMany((bracket, i) => new[] { At(i, bracket.Low), At(i, bracket.High) })];
         var zones = new int[ends.Length];
-        regimes!.Read(prober.Results(ends, runner), 0, new double[ends.Length], zones);
+        regimes.Read(prober.Results(ends, runner), 0, new double[ends.Length], zones);
         return brackets.Select((bracket, i) =>
             new Vertex(family, zones[2 * i] == zones[2 * i + 1] ? At(i, bracket.Root) : NearestBoundary(At(i, bracket.Root), boundaries)));
     }

@@ -46,6 +46,31 @@ public class EffectsTests
     }
 
     [Fact]
+    public void TwoPatchResponsesMatchTheirTable()
+    {
+        var (settings, table) = (ReferenceTable.Read("two_patch_attractors"), ReferenceTable.Read("two_patch_tables"));
+        settings.RemoveAll(setting => !table.Exists(row => row.Text["case"] == setting.Text["case"]));
+        string Case(string name) => $"row{settings.FindIndex(setting => setting.Text["case"] == name)}";
+        using var run = TestRun.Of($$"""
+            model = "two-patch"
+            analysis = "attractor"
+            observe = ["N", "R"]
+            effects = { control = "{{Case("mN0.001-none")}}" }
+            {{Analyses.Computed.Cases(settings, "mN", "P1", "P2", "kill", "cue", "R1_0", "R2_0", "N1_0", "N2_0")}}
+            """);
+
+        // Without predators the totals are these, whatever the rate of movement.
+        var control = table.Where(row => row.Text["case"] == "mN0.001-none").ToDictionary(row => row.Text["quantity"], row => row["value"]);
+        Assert.All(table.Where(row => row.Text["case"] != "mN0.001-none"), row =>
+        {
+            var quantity = row.Text["quantity"];
+            var response = Assert.Single(run.Query(
+                $"select * from effects where \"case\" = '{Case(row.Text["case"])}' and quantity = '{quantity.Split('_')[1]}_mean'"))["response"];
+            Close(row["value"], control.TryGetValue(quantity, out var total) ? total * (1 + response) : response, 0, row["tol"]);
+        });
+    }
+
+    [Fact]
     public void AControlOfZeroGivesNull()
     {
         using var run = TestRun.Of(RiskChain, "P=1", "K=5,9");

@@ -1,0 +1,25 @@
+namespace SweepEngine.Contours;
+
+/// <summary>
+/// The outline of a hydra zone from the points alone: where the product of its slopes passes through 0, or midway to a
+/// point at which a slope is null or 0.
+/// </summary>
+internal sealed class InterpolatedHydraTracer(int[] slopes, Family family) : Tracer
+{
+    public override IEnumerable<int> Columns => slopes;
+
+    public override void Read(double[][] columns, int start, Span<double> values, Span<int> zones)
+    {
+        for (var i = 0; i < values.Length; i++)
+        {
+            values[i] = columns[slopes[0]][start + i] * (slopes.Length > 1 ? columns[slopes[1]][start + i] : 1);
+            zones[i] = values[i] > 0 ? 1 : 0;
+        }
+    }
+
+    public override List<Vertex> Trace(IReadOnlyList<Crossing> crossings, IReadOnlyList<Vertex> found) =>
+    [
+        .. crossings.Select(at =>
+            new Vertex(family, new Spot(at.Edge, Math.Min(at.AtStart, at.AtEnd) < 0 ? at.AtStart / (at.AtStart - at.AtEnd) : 0.5))),
+    ];
+}
