@@ -19,7 +19,8 @@ internal sealed class Stroke(Panel panel, TracePoint[] points, Dimension? along)
         .Count(at => (heights[at] - heights[at - 1]) * (heights[at - 1] - heights[at - 2]) < -1e-12) > 16;
 
     /// <summary>Whether another line runs exactly over most of this one.</summary>
-    public bool IsHiddenBy(TracePoint[] other) => 2 * points.Intersect(other).Count(point => !double.IsNaN(point.Y)) > points.Length;
+    public bool IsHiddenBy(TracePoint[] other) =>
+        points.Intersect(other).Count(point => !double.IsNaN(point.Y)) > 0.9 * points.Length;
 
     /// <summary>Draws it all in one pattern.</summary>
     public void Draw(Pen pen) => Draw(pen, _ => Outcome.Plain, new Key());

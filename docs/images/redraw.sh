@@ -1,0 +1,23 @@
+#!/usr/bin/env bash
+# Redraws the documentation's pictures from their studies. Needs pngquant. Usage: docs/images/redraw.sh PATH_TO_SWEEP
+set -euo pipefail
+sweep=$(realpath "$1")
+cd "$(dirname "$0")/../.."
+scratch=$(mktemp -d)
+trap 'rm -r "$scratch"' EXIT
+
+# A palette of 256 colours makes the files about a third of the size.
+keep() { pngquant --force --strip --nofs --output "docs/images/$2.png" 256 "$scratch/$1.png"; }
+
+"$sweep" run configs/foraging-map.toml --out "$scratch/map" --quiet
+keep map/regime foraging-map
+keep map/densities foraging-densities
+
+for study in configs/papers/*/*.toml; do
+  name=$(basename "$study" .toml)
+  "$sweep" run "$study" --out "$scratch/$name" --quiet
+  keep "$name/figure" "papers/$name"
+  for other in curves totals; do
+    if [ -f "$scratch/$name/$other.png" ]; then keep "$name/$other" "papers/$name-$other"; fi
+  done
+done
