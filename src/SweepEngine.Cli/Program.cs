@@ -1,10 +1,23 @@
 using System.Runtime.InteropServices;
+using System.Text;
 using SweepEngine.Cli;
+using SweepEngine.Runs;
 
+if (args is ["run", ..])
+{
+    WarmUp.Start();
+}
+
+var output = Writer(Console.OpenStandardOutput(), Console.IsOutputRedirected) ?? Console.Out;
+var errors = Writer(Console.OpenStandardError(), Console.IsErrorRedirected) ?? Console.Error;
 using var interruption = new CancellationTokenSource();
 using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
 using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
-return Sweep.Run(args, new Terminal(Console.Out, Console.Error, !Console.IsErrorRedirected, interruption.Token));
+return Sweep.Run(args, new Terminal(output, errors, !Console.IsErrorRedirected, interruption.Token));
+
+// Files and pipes get UTF-8 whatever the locale, so that `sweep new MODEL > study.toml` keeps its Greek letters.
+static TextWriter? Writer(Stream stream, bool redirected) =>
+    redirected ? TextWriter.Synchronized(new StreamWriter(stream, new UTF8Encoding(false)) { AutoFlush = true }) : null;
 
 // The run saves what it has and ends. Compiling and drawing cannot be cancelled, so it gets only so long; files arrive
 // by rename, which makes leaving at any moment safe.
@@ -15,7 +28,7 @@ void Stop(PosixSignalContext signal)
     new Thread(() =>
     {
         Thread.Sleep(TimeSpan.FromSeconds(1.5));
-        Console.Error.WriteLine(Sweep.Interrupted);
+        errors.WriteLine(Sweep.Interrupted);
         Environment.Exit(ExitCode.Interrupted);
     })
     { IsBackground = true }.Start();

@@ -32,15 +32,10 @@ internal sealed class PartStore(StoredRun run, PartInventory inventory, IBackend
         var metadata = stamp.ToMetadata();
 
         // Points come last, so a reader that sees a point also finds its samples and peaks.
-        foreach (var index in Enumerable.Range(0, part.Tables.Length).Reverse())
+        for (var index = part.Tables.Length - 1; index >= 0; index--)
         {
-            var table = run.Manifest.Tables[index];
-            run.Files.Write(run.Files.Part(table, part.Number), stream =>
-            {
-                var file = new ParquetEncoder(stream, table.Columns);
-                file.Write(part.Tables[index]);
-                file.Finish(metadata);
-            });
+            var (table, rows) = (run.Manifest.Tables[index], part.Tables[index]);
+            run.Files.Write(run.Files.Part(table, part.Number), stream => ParquetEncoder.WriteFile(stream, table.Columns, rows, metadata));
         }
 
         inventory.Add(part.Number, stamp);

@@ -61,9 +61,14 @@ internal static class ManifestJson
     /// <exception cref="InputException">The file is not one of ours, is damaged, or comes from a later release.</exception>
     public static RunManifest Read(string path)
     {
+        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete);
+        return Read(stream, path);
+    }
+
+    public static RunManifest Read(Stream stream, string path)
+    {
         try
         {
-            using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete);
             using var document = JsonDocument.Parse(stream);
             var json = document.RootElement;
             var format = json.GetProperty("format_version").GetInt32();

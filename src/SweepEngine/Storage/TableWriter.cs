@@ -70,12 +70,8 @@ internal sealed class TableWriter(StoredRun run, string name, IReadOnlyList<Resu
     private void Stage()
     {
         staged.Add(run.Files.Temporary());
-        run.Files.Write(staged[^1], stream =>
-        {
-            var file = new ParquetEncoder(stream, table.Columns);
-            file.Write(buffer);
-            file.Finish(PartStamp.For(run.Manifest).ToMetadata());
-        });
+        var metadata = PartStamp.For(run.Manifest).ToMetadata();
+        run.Files.Write(staged[^1], stream => ParquetEncoder.WriteFile(stream, table.Columns, buffer, metadata));
         buffer.Clear();
     }
 }

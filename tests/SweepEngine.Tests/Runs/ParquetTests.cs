@@ -84,9 +84,7 @@ public sealed class ParquetTests : IDisposable
         buffer.Append([.. columns.Select(column => column.Values)], 0, columns[0].Values.Length);
         table = StoredTable.For("table", buffer.Columns, 1);
         using var stream = File.Create(scratch["table.parquet"]);
-        var file = new ParquetEncoder(stream, table.Columns);
-        file.Write(buffer);
-        file.Finish(new Dictionary<string, string> { ["key"] = "value" });
+        ParquetEncoder.WriteFile(stream, table.Columns, buffer, new Dictionary<string, string> { ["key"] = "value" });
         return stream.Name;
     }
 

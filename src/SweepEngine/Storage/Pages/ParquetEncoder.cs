@@ -32,6 +32,15 @@ internal sealed class ParquetEncoder
 
     private static ReadOnlySpan<byte> Magic => "PAR1"u8;
 
+    /// <summary>Writes a file of one row group.</summary>
+    public static void WriteFile(
+        Stream stream, IReadOnlyList<StoredColumn> columns, TableBuffer rows, IReadOnlyDictionary<string, string> metadata)
+    {
+        var file = new ParquetEncoder(stream, columns);
+        file.Write(rows);
+        file.Finish(metadata);
+    }
+
     public void Write(TableBuffer rows)
     {
         if (rows.Count > 0)
