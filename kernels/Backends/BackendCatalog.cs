@@ -30,10 +30,9 @@ internal static class BackendCatalog
 
     private static IBackend OpenAuto(CpuBackend cpu, Action<string>? notify)
     {
-        string[] candidates = Drivers.MayHaveGpu ? [Cuda, OpenCL] : [];
-        foreach (var name in candidates)
+        foreach (var name in (string[])[Cuda, OpenCL])
         {
-            if (Drivers.Load(name) != 0 && DeviceChoice.OpenCards(name, notify) is { } cards)
+            if (Drivers.MayHaveCard(name) && DeviceChoice.OpenCards(name, notify) is { } cards)
             {
                 return new FallbackBackend(cards, cpu, notify);
             }

@@ -5,11 +5,15 @@ namespace SweepEngine.Kernels.Backends;
 /// <summary>What can be learnt about GPU drivers without ILGPU, whose loading would delay every run on a machine with none.</summary>
 internal static class Drivers
 {
-    /// <summary>How Linux shows NVIDIA's, AMD's and other GPUs, and those that WSL passes through.</summary>
-    private static readonly string[] DeviceFiles = ["/dev/nvidiactl", "/proc/driver/nvidia", "/dev/kfd", "/dev/dri", "/dev/dxg"];
+    /// <summary>How Linux shows AMD's and other GPUs, and those that WSL passes through.</summary>
+    private static readonly string[] DeviceFiles = ["/dev/kfd", "/dev/dri", "/dev/dxg"];
 
-    /// <summary>False only if there is certainly none. ILGPU reaches no GPU on macOS.</summary>
-    public static bool MayHaveGpu => OperatingSystem.IsWindows() || (OperatingSystem.IsLinux() && DeviceFiles.Any(Path.Exists));
+    /// <summary>
+    /// False only if a back end certainly has no card. An OpenCL driver may be for the processor and is slow to start, so
+    /// a device file is wanted too. NVIDIA's driver makes its device files only when it is first used.
+    /// </summary>
+    public static bool MayHaveCard(string backend) =>
+        (backend == BackendCatalog.Cuda || OperatingSystem.IsWindows() || Array.Exists(DeviceFiles, Path.Exists)) && Load(backend) != 0;
 
     /// <summary>The library of a back end's driver, or 0 if it is not installed.</summary>
     public static nint Load(string backend) => NativeLibrary.TryLoad(Library(backend), out var handle) ? handle : 0;

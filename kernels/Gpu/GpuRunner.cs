@@ -112,7 +112,6 @@ internal sealed class GpuRunner : IPassRunner
         var kept = 0;
         for (var launch = round with { End = 0 }; launch.End < round.End;)
         {
-            cancellation.ThrowIfCancellationRequested();
             launch = round with { First = launch.End, End = Math.Min(round.End, launch.End + pace.Threads(round.Steps)) };
             var started = Stopwatch.GetTimestamp();
             kernel(stream, launch, inputValues.View, patterns.View, slots.View, results.View, unfinished.View, progress.View);
@@ -132,6 +131,9 @@ internal sealed class GpuRunner : IPassRunner
 
             pace.Record(reports.Length, totalSteps, mostSteps, elapsed);
             device.Count(reports.Length);
+
+            // Only here is no copy under way.
+            cancellation.ThrowIfCancellationRequested();
         }
 
         return kept;

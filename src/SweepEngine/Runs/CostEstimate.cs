@@ -25,7 +25,9 @@ internal sealed record CostEstimate(double? Seconds, double Bytes, int Sampled)
         var sizer = new BatchSizer(backend, shape.ValuesInFlight);
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         using var runner = backend.CreateRunner(0, limit.Token);
-        limit.CancelAfter(Budget);
+
+        // A GPU's driver can take longer than the budget just to compile.
+        limit.CancelAfter(backend.Name == BackendCatalog.Cpu ? Budget : 6 * Budget);
         try
         {
             // The first round pays for compiling. Later ones grow until they are long enough to time well.

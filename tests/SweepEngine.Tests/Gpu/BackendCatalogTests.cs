@@ -14,7 +14,7 @@ public class BackendCatalogTests
     [InlineData("ilgpu-cpu", true)]
     public void IlgpuIsLoadedOnlyWhenItIsNeeded(string name, bool needed)
     {
-        Skip.If(name == "auto" && Drivers.MayHaveGpu, "This machine may have a GPU.");
+        Skip.If(name == "auto" && TestDevices.MayIncludeACard, "This machine may have a GPU.");
         var context = new WatchingContext();
         var catalog = context.LoadFromAssemblyPath(typeof(BackendCatalog).Assembly.Location).GetType(typeof(BackendCatalog).FullName!)!;
 

@@ -1,4 +1,3 @@
-using SweepEngine.Kernels.Backends;
 using SweepEngine.Tests.Support;
 
 namespace SweepEngine.Tests.Gpu;
@@ -25,7 +24,7 @@ public sealed class DeviceCommandTests : IDisposable
     [SkippableFact]
     public void ANamedBackEndWithNoDriverExitsWithItsReasonAndAutoTakesTheCpu()
     {
-        Skip.If(Drivers.MayHaveGpu, "This machine may have a GPU.");
+        Skip.If(TestDevices.MayIncludeACard, "This machine may have a GPU.");
         Assert.StartsWith("The cuda back end cannot be used: ", Run("cuda", []).Expect(1).Error);
         Assert.False(Directory.Exists(scratch["out"]));
         Assert.Matches(@"(?s)cuda +cannot be used: \w.*auto +takes cpu", Outcome.OfSweep("devices").Expect().Out);

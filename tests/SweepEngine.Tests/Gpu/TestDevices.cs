@@ -9,6 +9,8 @@ namespace SweepEngine.Tests.Gpu;
 /// <summary>The ILGPU devices that tests run on: PoCL, where it is installed, and ILGPU's CPU accelerator.</summary>
 internal static class TestDevices
 {
+    public static bool MayIncludeACard => Drivers.MayHaveCard(BackendCatalog.Cuda) || Drivers.MayHaveCard(BackendCatalog.OpenCL);
+
     public static Device Find(string backend)
     {
         var found = DeviceSearch.Find(backend, 2).FirstOrDefault(device => device.Problem is null);
