@@ -1,3 +1,4 @@
+using SweepEngine.Plots.Kinds;
 using SweepEngine.Plots.Reading;
 using SweepEngine.Results;
 using SweepEngine.Studies;
@@ -18,7 +19,8 @@ internal static class DefaultPictures
             _ when PlotAxes.Scattered(plan) is not null => Scatters(source),
             _ => [Showing("values", PlotKind.Bars, Headline(source))],
         };
-        return [.. overAxes, .. OfSinglePoints(source), .. source.Run.Table("effects") is null ? [] : new[] { Showing("effects", PlotKind.Effects) }];
+        PlotRequest[] effects = source.Run.Table("effects") is null ? [] : [Showing("effects", PlotKind.Effects)];
+        return [.. overAxes, .. OfSinglePoints(source), .. effects];
     }
 
     private static PlotRequest Showing(string name, PlotKind kind, params IEnumerable<string> columns) =>
@@ -26,29 +28,33 @@ internal static class DefaultPictures
 
     /// <summary>None stands for the model's variables.</summary>
     private static string[] Headline(Source source) =>
-        source.Study.Optimum is { } optimum && source.Study.Analysis == AnalysisKind.Optimum ? [$"{optimum.Trait}_opt", "ce", "nce", "nce_share"] : [];
+        source.Study.Optimum is { } optimum && source.Study.Analysis == AnalysisKind.Optimum
+            ? [$"{optimum.Trait}_opt", "ce", "nce", "nce_share"]
+            : [];
+
+    private static IEnumerable<string> Results(Source source) => Headline(source) is [_, ..] some ? some : source.Variables;
 
     private static IEnumerable<PlotRequest> Maps(Source source)
     {
         var (study, census) = (source.Study, source.Census);
-        var hasRegimes = study.Analysis is AnalysisKind.Equilibrium or AnalysisKind.Attractor;
-        var values = Showing(hasRegimes ? "densities" : "values", PlotKind.Map, Headline(source)) with { Where = census.Has("stable") ? "stable" : null };
-        string[] flags = [.. source.Run.Points.Columns.Where(column => column.Kind == ColumnKind.Flag).Select(column => column.Wanted)];
-        var drawn = (values.Show.Count > 0 ? Headline(source) : source.Variables.Take(Kinds.Picture.DefaultVariables)).Select(name => source.Find(name).Column.Wanted);
+        var values = Showing(census.HasRegimes ? "densities" : "values", PlotKind.Map, Headline(source));
+        var flags = source.Run.Points.Columns.Where(column => column.Kind == ColumnKind.Flag).Select(column => column.Wanted);
+        var drawn = Results(source).Take(Picture.DefaultVariables).Select(name => source.Find(name).Column.Wanted);
         (string Name, string[] Columns)[] others =
         [
-            ("regime", hasRegimes ? ["regime"] : []),
+            ("regime", census.HasRegimes ? ["regime"] : []),
             ("alternatives", census.Alternatives is { } count ? [count] : []),
-            ("hydra", flags),
+            ("hydra", [.. flags]),
             ("isoclines", [.. study.Contours.Select(contour => contour.Column).Except(drawn)]),
         ];
         return others.Where(map => map.Columns.Length > 0).Select(map => Showing(map.Name, PlotKind.Map, map.Columns))
-            .Append(values).Concat(Diagnostics(census, PlotKind.Map));
+            .Append(values with { Where = census.Has("stable") ? "stable" : null })
+            .Concat(Diagnostics(census, PlotKind.Map));
     }
 
     private static IEnumerable<PlotRequest> Lines(Source source) =>
     [
-        source.Study is { Analysis: AnalysisKind.Equilibrium or AnalysisKind.Attractor } or { Analysis: AnalysisKind.Trajectory, Time.Window: not null }
+        source.Census.HasRegimes || source.Study is { Analysis: AnalysisKind.Trajectory, Time.Window: not null }
             ? Showing("bifurcation", PlotKind.Bifurcation)
             : Showing("values", PlotKind.Line, Headline(source)),
         .. Diagnostics(source.Census, PlotKind.Line),
@@ -61,20 +67,21 @@ internal static class DefaultPictures
 
     private static IEnumerable<PlotRequest> Scatters(Source source)
     {
-        var results = Headline(source) is [_, ..] headline ? headline : source.Variables.ToArray();
-        var colour = source.Run.Points.Result("regime") is null ? results[0] : "regime";
-        return
-        [
-            .. PlotAxes.Scattered(source.Study.Plan)!.Names.Count > 1 ? [Showing("scatter", PlotKind.Scatter, colour)] : Array.Empty<PlotRequest>(),
-            .. results.Take(3).Select(name => source.Find(name).Column)
-                .Select(column => Showing($"scatter-{column.Name}", PlotKind.Scatter) with { Y = column.Wanted }),
-        ];
+        if (PlotAxes.Scattered(source.Study.Plan)!.Names.Count > 1)
+        {
+            yield return Showing("scatter", PlotKind.Scatter, source.Census.HasRegimes ? "regime" : Results(source).First());
+        }
+
+        foreach (var column in Results(source).Take(3).Select(name => source.Find(name).Column))
+        {
+            yield return Showing($"scatter-{column.Name}", PlotKind.Scatter) with { Y = column.Wanted };
+        }
     }
 
     /// <summary>Pictures with a curve for each point show the ends and the middle of the first range.</summary>
     private static IEnumerable<PlotRequest> OfSinglePoints(Source source)
     {
-        var varied = source.Dimensions.FirstOrDefault(dimension => dimension.Count > 1 && (dimension.IsRange || dimension.IsScattered));
+        var varied = source.Dimensions.FirstOrDefault(axis => axis.Count > 1 && (axis.IsRange || axis.IsScattered));
         var at = varied is null ? [] : new Dictionary<int, long[]> { [varied.Index] = varied.Spread(3) };
         if (source.Study.Analysis == AnalysisKind.Optimum)
         {

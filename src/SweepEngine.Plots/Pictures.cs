@@ -18,7 +18,8 @@ internal static class Pictures
         {
             var source = new Source(run, cancellation);
             var asked = run.Study.Plots;
-            var requests = asked.Concat(DefaultPictures.For(source)).DistinctBy(request => request.Name, StringComparer.OrdinalIgnoreCase);
+            var requests = asked.Concat(DefaultPictures.For(source))
+                .DistinctBy(request => request.Name, StringComparer.OrdinalIgnoreCase);
             var explorer = new Explorer(source);
             var drawn = Draw(source, requests, folder, [explorer], cancellation);
             ReportPage.Write(source, ExplorerData.Json(source, explorer), drawn, Path.Combine(folder, "report.html"));
@@ -30,15 +31,16 @@ internal static class Pictures
         }
     }
 
-    /// <summary>Draws the given pictures, reading the points once for them and for <paramref name="alongside"/>. Returns the PNG files.</summary>
+    /// <summary>Draws pictures and gives their PNG files. The points are read once, for them and the other readers.</summary>
     public static string[] Draw(
-        Source source, IEnumerable<PlotRequest> requests, string folder, IEnumerable<IPointReader> alongside, CancellationToken cancellation)
+        Source source, IEnumerable<PlotRequest> requests, string folder, IPointReader[] others, CancellationToken cancellation)
     {
         Picture[] pictures = [.. requests.Select(request => Picture.For(source, request))];
-        source.Scan([.. pictures, .. alongside]);
+        source.Scan([.. pictures, .. others]);
         string PathOf(Picture picture, string extension) => Path.Combine(folder, picture.Request.Name + extension);
 
-        var options = new ParallelOptions { CancellationToken = cancellation, MaxDegreeOfParallelism = Math.Min(4, Environment.ProcessorCount) };
+        // Each picture in progress holds a bitmap, so their number is bounded.
+        var options = new ParallelOptions { CancellationToken = cancellation, MaxDegreeOfParallelism = 4 };
         Parallel.ForEach(pictures, options, picture =>
         {
             var page = new Page(picture.Draw());

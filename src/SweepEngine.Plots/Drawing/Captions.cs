@@ -19,7 +19,8 @@ internal sealed class Captions
     /// <param name="text">One short line.</param>
     /// <param name="places">Positions from 0 to 1.</param>
     /// <param name="shift">0 centres the text on the position, 1 sets it to the right and -1 to the left.</param>
-    public void Add(string text, IEnumerable<Coordinates> places, float shift = 0) => wanted.Add((text, [.. places], shift, false));
+    public void Add(string text, IEnumerable<Coordinates> places, float shift = 0) =>
+        wanted.Add((text, [.. places], shift, false));
 
     /// <summary>Writes a name along a curve, which NaN may break, as near to the middle of the panel as there is room.</summary>
     /// <remarks>Numbers should not be <paramref name="turned"/> to follow it, or a 6 may be read as a 9.</remarks>

@@ -19,7 +19,8 @@ internal sealed class ColourScale
         if (scale.Min < -1e-6 * reach && scale.Max > 1e-6 * reach)
         {
             // Zero stays white, and equal steps of colour stay equal steps of value on both sides of it.
-            table = [.. Enumerable.Range(0, 256).Select(step => Diverging[(int)(127.5 * (1 + scale.ValueAt(step / 255.0) / reach))])];
+            table = [.. Enumerable.Range(0, 256)
+                .Select(step => Diverging[(int)(127.5 * (1 + scale.ValueAt(step / 255.0) / reach))])];
         }
     }
 

@@ -20,6 +20,14 @@ internal sealed class Figure(string title, int columns, float aspect)
     /// <summary>Sentences under the title that say which part of the results is shown.</summary>
     public List<string> Notes { get; } = [];
 
+    public void NoteIf(bool applies, string note)
+    {
+        if (applies)
+        {
+            Notes.Add(note);
+        }
+    }
+
     /// <summary>How many columns suit panels that have no rows and columns of their own.</summary>
     public static int ColumnsFor(int panels) => panels switch
     {

@@ -29,8 +29,11 @@ internal sealed class Key
     });
 
     public void Marker(string text, Color colour, float size = 7, MarkerShape shape = MarkerShape.FilledCircle) =>
-        Add(text, (canvas, paint, left) => ScottPlot.Drawing.DrawMarker(
-            canvas, paint, new Pixel(left.X + SampleWidth / 2, left.Y), new MarkerStyle(shape, size, colour) { LineWidth = 1.3f }));
+        Add(text, (canvas, paint, left) =>
+        {
+            var style = new MarkerStyle(shape, size, colour) { LineWidth = 1.3f };
+            ScottPlot.Drawing.DrawMarker(canvas, paint, new Pixel(left.X + SampleWidth / 2, left.Y), style);
+        });
 
     public float Height(float width) => entries.Count == 0 ? 0 : Places(width)[^1].Y + RowHeight;
 
@@ -39,8 +42,9 @@ internal sealed class Key
         foreach (var ((text, drawSample), place) in entries.Zip(Places(width)))
         {
             using var paint = Paint.NewDisposablePaint();
-            drawSample(canvas, paint, new Pixel(left + place.X, top + place.Y + Lettering.Small.LineHeight / 2));
-            Lettering.Small.Draw(canvas, [Lettering.Small.Fit(text, width - TextIndent)], left + place.X + TextIndent, top + place.Y);
+            var (x, y) = (left + place.X, top + place.Y);
+            drawSample(canvas, paint, new Pixel(x, y + Lettering.Small.LineHeight / 2));
+            Lettering.Small.Draw(canvas, [Lettering.Small.Fit(text, width - TextIndent)], x + TextIndent, y);
         }
     }
 
@@ -59,10 +63,12 @@ internal sealed class Key
         for (var rows = 1; ; rows++)
         {
             var columns = Math.Max(1, (entries.Count + rows - 1) / rows);
-            var columnWidths = widths.Index().GroupBy(entry => entry.Index % columns, entry => entry.Item).Select(Enumerable.Max).ToArray();
+            var columnWidths = widths.Index().GroupBy(entry => entry.Index % columns, entry => entry.Item).Select(Enumerable.Max)
+                .ToArray();
             if (columns == 1 || columnWidths.Sum() - Gap <= width)
             {
-                return [.. widths.Select((_, index) => new SKPoint(columnWidths[..(index % columns)].Sum(), index / columns * RowHeight))];
+                return [.. widths.Select((_, index) =>
+                    new SKPoint(columnWidths[..(index % columns)].Sum(), index / columns * RowHeight))];
             }
         }
     }

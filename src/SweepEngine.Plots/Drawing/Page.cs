@@ -47,7 +47,8 @@ internal sealed class Page
         foreach (var row in rows)
         {
             var top = MathF.Ceiling(bottom + row.Max(frame => frame.Top));
-            placed.AddRange(row.Select((frame, column) => (frame, SKRect.Create(new(areaLefts[column], top), size), labelLefts[column])));
+            placed.AddRange(
+                row.Select((frame, column) => (frame, SKRect.Create(new(areaLefts[column], top), size), labelLefts[column])));
             bottom = top + size.Height + row.Max(frame => frame.Bottom) + Gap;
         }
 

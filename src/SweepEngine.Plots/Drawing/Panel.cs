@@ -40,11 +40,13 @@ internal sealed class Panel(string title, Scale x, Scale y)
     public void Markers(IEnumerable<Coordinates> values, Color colour, float size, MarkerShape shape = MarkerShape.FilledCircle)
     {
         // Markers that would land on one another add only to the size of the SVG.
-        var places = Places(values).Where(place => place.AreReal).DistinctBy(place => ((int)(place.X * 700), (int)(place.Y * 500))).ToArray();
+        var places = Places(values).Where(place => place.AreReal)
+            .DistinctBy(place => ((int)(place.X * 700), (int)(place.Y * 500))).ToArray();
         marks.Add(plot => plot.Add.Markers(places, shape, size, colour).MarkerLineWidth = 1.3f);
     }
 
-    public void Area(IEnumerable<Coordinates> outline, Color colour) => PlacedArea([.. Places(outline).Where(place => place.AreReal)], colour);
+    public void Area(IEnumerable<Coordinates> outline, Color colour) =>
+        PlacedArea([.. Places(outline).Where(place => place.AreReal)], colour);
 
     /// <summary>A rectangle given in positions from 0 to 1.</summary>
     public void Box(double left, double right, double bottom, double top, Color colour) =>

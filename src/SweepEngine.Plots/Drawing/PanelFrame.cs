@@ -42,7 +42,9 @@ internal sealed class PanelFrame
 
     private float BarLabelOffset => BarGap + BarWidth + TickGap + Widest(barTicks) + 4;
 
-    /// <summary>Draws the panel in <paramref name="area"/>, with its y label at <paramref name="left"/> so that a column's line up.</summary>
+    /// <summary>
+    /// Draws the panel in <paramref name="area"/>, with its y label at <paramref name="left"/> so that a column's line up.
+    /// </summary>
     public void Draw(SKCanvas canvas, SKRect area, float left)
     {
         panel.Draw(canvas, area, xTicks, yTicks);
@@ -56,7 +58,8 @@ internal sealed class PanelFrame
         }
     }
 
-    private static float Widest(TickMark[] ticks) => ticks.Select(tick => Lettering.Small.Width(tick.Text)).DefaultIfEmpty().Max();
+    private static float Widest(TickMark[] ticks) =>
+        ticks.Select(tick => Lettering.Small.Width(tick.Text)).DefaultIfEmpty().Max();
 
     private static float Height(string[] lines) => lines.Length == 0 ? 0 : lines.Length * Lettering.Label.LineHeight + 6;
 

@@ -34,7 +34,8 @@ internal static class PictureFormats
 
         // Skia leaves out what lets the picture scale, keeps a map's cells sharp, and finds a font on another machine.
         var svg = Encoding.UTF8.GetString(drawn.ToArray())
-            .Replace("<svg ", $"<svg viewBox=\"0 0 {width} {height}\" style=\"image-rendering:pixelated\" ", StringComparison.Ordinal)
+            .Replace(
+                "<svg ", $"<svg viewBox=\"0 0 {width} {height}\" style=\"image-rendering:pixelated\" ", StringComparison.Ordinal)
             .Replace("font-family=\"DejaVu Sans", "font-family=\"DejaVu Sans, Verdana, sans-serif", StringComparison.Ordinal);
 
         // It also ends lists of letter positions with a comma, which the SVG grammar does not allow.

@@ -34,7 +34,7 @@ internal static class Ticks
         Enumerable.Range(0, 9).SelectMany(power => RoundSteps.Select(step => step * (int)Math.Pow(10, power)));
 
     private static IEnumerable<TickMark[]> Named(IReadOnlyList<string> names) =>
-        Steps().Select(step => names.Select((name, index) => new TickMark(index, name)).Where(tick => tick.Value % step == 0).ToArray());
+        Steps().Select(step => names.Select((name, at) => new TickMark(at, name)).Where((_, at) => at % step == 0).ToArray());
 
     private static IEnumerable<TickMark[]> Linear(Scale scale)
     {

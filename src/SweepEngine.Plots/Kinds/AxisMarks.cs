@@ -36,13 +36,16 @@ internal sealed class AxisMarks : IPointReader
         var shaded = slicing.Series.Count > 1 ? [] : source.Run.Points.Columns.Where(column => column.Axis is null
             && (column.Kind == ColumnKind.Flag || column.Wanted == source.Census.Alternatives));
         zones = [.. shaded.Zip(ZoneColours, (column, colour) => column.Kind == ColumnKind.Flag
-            ? new Zone(column, 1, $"hydra effect: {Wording.Column(source.Study, column.Wanted)}", colour.WithAlpha(0.25), Traces())
+            ? new Zone(
+                column, 1, $"hydra effect: {Wording.Column(source.Study, column.Wanted)}", colour.WithAlpha(0.25), Traces())
             : new Zone(column, 2, "more than one stable state", Hue.Undecided.WithAlpha(0.2), Traces()))];
     }
 
     public IEnumerable<StoredColumn> Columns => zones.Select(zone => zone.Column);
 
-    /// <summary>Calls <paramref name="visit"/> with the slice, the row and the axis's value for each point that is shown.</summary>
+    /// <summary>
+    /// Calls <paramref name="visit"/> with the slice, the row and the axis's value for each point that is shown.
+    /// </summary>
     public static void Visit(Slicing slicing, PointRows rows, Action<int, int, double> visit)
     {
         foreach (var slice in slicing.Slices)

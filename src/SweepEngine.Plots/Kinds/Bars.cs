@@ -29,10 +29,11 @@ internal static class Bars
         foreach (var (index, bar) in bars.Index())
         {
             var (middle, half) = (1 - (index + 0.5) / bars.Count, Math.Min(0.33 / bars.Count, 0.12));
-            var end = double.IsNaN(bar.Value) ? zero : values.Position(bar.Value);
-            panel.Box(zero, double.IsNaN(bar.Value) ? zero + 0.01 : end, middle - half, middle + half, bar.Colour);
-            panel.Captions.Add(
-                double.IsNaN(bar.Value) ? bar.Absence : Numerals.Text(bar.Value), [new(end + (double.IsNaN(bar.Value) ? 0.01 : 0), middle)], end < zero ? -1 : 1);
+            var (end, text) = double.IsNaN(bar.Value)
+                ? (zero + 0.01, bar.Absence)
+                : (values.Position(bar.Value), Numerals.Text(bar.Value));
+            panel.Box(zero, end, middle - half, middle + half, bar.Colour);
+            panel.Captions.Add(text, [new(end, middle)], shift: end < zero ? -1 : 1);
         }
 
         panel.PlacedLine([new(zero, 0), new(zero, 1)], new Pen(Hue.Ink, 0.8f));

@@ -36,7 +36,8 @@ internal sealed class BarsPicture : Picture
             figure.Panels.Add(Bars.Draw("", Bars.ScaleFor(LabelOf(group, quantity.Label), bars.Select(bar => bar.Value)), bars));
         }
 
-        var shown = slicing.Slices.Select(slice => points.OutcomeOf(slice.Index)).Where(outcome => outcome.Regime != Outcome.Plain);
+        var shown = slicing.Slices.Select(slice => points.OutcomeOf(slice.Index))
+            .Where(outcome => outcome.Regime != Outcome.Plain);
         foreach (var outcome in Outcomes.Intersect(shown))
         {
             figure.Key.Patch(outcome.Text, outcome.Colour);
@@ -48,7 +49,7 @@ internal sealed class BarsPicture : Picture
     private NamedBar BarOf(Quantity quantity, string name, int slice)
     {
         var outcome = points.OutcomeOf(slice);
-        return (quantity.Regime ?? outcome.Regime) == outcome.Regime && outcome.Regime != Outcome.Failure
+        return quantity.Covers(outcome) && outcome.Regime != Outcome.Failure
             ? new NamedBar(name, quantity.Factor * points.Value(quantity.Column, slice), outcome.Colour)
             : new NamedBar(name, double.NaN, outcome.Colour, outcome.Regime);
     }

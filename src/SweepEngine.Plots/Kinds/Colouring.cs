@@ -30,10 +30,11 @@ internal sealed class Colouring
         missing = Add(kind == ColumnKind.Flag ? "not defined" : "no value", Hue.Blank);
         var filtered = Add($"not {quantity.Regime}", Hue.Blank);
         byOutcome = [.. outcomes.Select(outcome =>
-            !outcome.IsUnsettled && quantity.Regime is not null && outcome.Regime != quantity.Regime ? filtered
+            !outcome.IsUnsettled && !quantity.Covers(outcome) ? filtered
             : outcome.IsUnsettled || kind == ColumnKind.Label ? Add(outcome.Text, outcome.Colour)
             : -1)];
-        Urgent = outcomes.Zip(byOutcome).Where(pair => pair.First.IsUnsettled).Aggregate(0UL, (all, pair) => all | 1UL << pair.Second);
+        Urgent = outcomes.Zip(byOutcome).Where(pair => pair.First.IsUnsettled)
+            .Aggregate(0UL, (all, pair) => all | 1UL << pair.Second);
     }
 
     public List<(string Text, Color Colour)> Classes { get; }
@@ -52,7 +53,12 @@ internal sealed class Colouring
 
     private static (string, Color) Counted(string label, int count) => (
         $"{label}: {count}{(count == MostCounted ? " or more" : "")}",
-        count == 0 ? Hue.Tint(Hue.Orange, 0.4) : Hue.Tint(Hue.Blue, count == 1 ? 0.3 : 1).MixedWith(Hue.Ink, Math.Max(0, count - 2) / 3.5));
+        count switch
+        {
+            0 => Hue.Tint(Hue.Orange, 0.4),
+            1 => Hue.Tint(Hue.Blue, 0.3),
+            _ => Hue.Blue.MixedWith(Hue.Ink, (count - 2) / 3.5),
+        });
 
     private int Add(string text, Color colour)
     {

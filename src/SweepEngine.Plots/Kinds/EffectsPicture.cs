@@ -7,7 +7,9 @@ using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Plots.Kinds;
 
-/// <summary>Each treatment's response relative to the control: as lines along an axis if there is one, and otherwise as bars.</summary>
+/// <summary>
+/// Each treatment's response relative to the control: as lines along an axis if there is one, and otherwise as bars.
+/// </summary>
 internal sealed class EffectsPicture : Picture
 {
     private const string Interaction = "interaction";
@@ -46,7 +48,9 @@ internal sealed class EffectsPicture : Picture
         string[] treatments =
         [
             .. (Request.At.GetValueOrDefault(cases.Index)?.Select(at => names[(int)at]) ?? names).Where(name => name != control),
-            .. Source.Study.Effects is { Both: not null, Trait: not null, Density: not null } ? [Interaction] : Array.Empty<string>(),
+            .. Source.Study.Effects is { Both: not null, Trait: not null, Density: not null }
+                ? [Interaction]
+                : Array.Empty<string>(),
         ];
         var most = slicing.X is null ? PlotRequest.MostPanels : PlotRequest.MostSeries;
         var x = slicing.X is null ? new Scale("", -1, 1) : ScaleFor(slicing.X);
@@ -56,16 +60,18 @@ internal sealed class EffectsPicture : Picture
         var aspect = slicing.X is null ? Bars.AspectFor(labels.Length, ColumnsFor(quantities.Length, slicing)) : LineAspect;
         var (figure, order) = Arrange(quantities.Length, slicing, aspect);
         figure.Notes.Insert(0, $"Response = value / control − 1. Control: {Wording.Case(Source.Study, control)}.");
-        figure.Notes.AddRange(treatments.Length > most ? [$"Shows {most} of {treatments.Length} treatments."] : []);
+        figure.NoteIf(treatments.Length > most, $"Shows {most} of {treatments.Length} treatments.");
         figure.Notes.AddRange(unsettled.Select(outcome => $"Some points are {outcome.Text}."));
         NoteOmittedVariables(figure);
         foreach (var (group, slice) in order)
         {
             var label = LabelOf(group, $"Response: {quantities[group].Label}");
             var values = traces[group].SelectMany(all => all).SelectMany(trace => trace.Points()).Select(point => point.Y);
+            var (title, shown) = (slicing.Panels[slice], traces[group][slice]);
+            var y = ScaleFor(label, [quantities[group].Name], values.Append(0));
             figure.Panels.Add(slicing.X is null
-                ? Bars.Draw(slicing.Panels[slice], Bars.ScaleFor(label, values), [.. labels.Zip(traces[group][slice], BarOf)])
-                : Lines(figure, new Panel(slicing.Panels[slice], x, ScaleFor(label, [quantities[group].Name], values.Append(0))), labels, traces[group][slice]));
+                ? Bars.Draw(title, Bars.ScaleFor(label, values), [.. labels.Zip(shown, BarOf)])
+                : Lines(figure, new Panel(title, x, y), labels, shown));
         }
 
         return figure;
@@ -89,18 +95,22 @@ internal sealed class EffectsPicture : Picture
     private Trace[][][] Read(string[] treatments, Scale x)
     {
         var (table, labels) = (Source.Run.Table("effects")!, Source.Run.Labels);
-        Trace[][][] traces = [.. quantities.Select(_ => slicing.Slices.Select(_ => Array.ConvertAll(treatments, _ => new Trace(x))).ToArray())];
+        Trace[][][] traces =
+            [.. quantities.Select(_ => slicing.Slices.Select(_ => Array.ConvertAll(treatments, _ => new Trace(x))).ToArray())];
         var quantityCodes = Array.ConvertAll(quantities, quantity => labels.Code(quantity.Column.Name));
         var treatmentCodes = Array.ConvertAll(treatments, name => labels.Code(name));
-        foreach (var batch in Source.Read(table, table.Find("point")!, table.Axis(AxisColumns.Cases)!, table.Result("quantity")!, table.Result("response")!))
+        foreach (var batch in Source.Read(
+            table, table.Find("point")!, table.Axis(AxisColumns.Cases)!, table.Result("quantity")!, table.Result("response")!))
         {
             for (var row = 0; row < batch.Count; row++)
             {
                 var point = (long)batch[0][row];
                 var slice = slicing.SliceOf(point - point % cases.Count);
-                if (slice >= 0 && (Array.IndexOf(quantityCodes, batch[2][row]), Array.IndexOf(treatmentCodes, batch[1][row])) is ( >= 0, >= 0) and var (group, treatment))
+                var group = Array.IndexOf(quantityCodes, batch[2][row]);
+                var treatment = Array.IndexOf(treatmentCodes, batch[1][row]);
+                if (slice >= 0 && group >= 0 && treatment >= 0)
                 {
-                    traces[group][slice][treatment].Add(slicing.X?.Value(point / slicing.X.Stride % slicing.X.Count) ?? 0, batch[3][row], 0);
+                    traces[group][slice][treatment].Add(slicing.X?.Value(slicing.X.PositionOf(point)) ?? 0, batch[3][row], 0);
                 }
             }
         }

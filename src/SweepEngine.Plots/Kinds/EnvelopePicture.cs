@@ -6,7 +6,9 @@ using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Plots.Kinds;
 
-/// <summary>The bifurcation diagram of long-run dynamics: each variable's range, its mean, its peaks, and other attractors.</summary>
+/// <summary>
+/// The bifurcation diagram of long-run dynamics: each variable's range, its mean, its peaks, and other attractors.
+/// </summary>
 internal sealed class EnvelopePicture : LinePicture
 {
     private static readonly Color Fill = Hue.Tint(Hue.Purple, 0.28);
@@ -28,12 +30,15 @@ internal sealed class EnvelopePicture : LinePicture
         var (figure, order) = Arrange(variables.Length, Slicing, LineAspect);
         NoteOmittedVariables(figure);
         var others = OtherAttractors();
-        var scales = variables.Select((variable, group) => ScaleFor(
+        IEnumerable<double> Heights(int group, int slice) => new[] { variables[group].Low, variables[group].High }
+            .SelectMany(edge => TraceOf(edge, slice).Points()).Select(point => point.Y)
+            .Concat(others[group, slice].Select(point => point.Y));
+
+        Scale[] scales = [.. variables.Select((variable, group) => ScaleFor(
             LabelOf(group, variable.Mean.Legend),
             [variable.Name],
-            Slicing.Slices.SelectMany(slice => TraceOf(variable.Low, slice.Index).Points().Concat(TraceOf(variable.High, slice.Index).Points())
-                .Select(point => point.Y).Concat(others[group, slice.Index].Select(point => point.Y))),
-            margin: 0.07)).ToArray();
+            Slicing.Slices.SelectMany(slice => Heights(group, slice.Index)),
+            margin: 0.07))];
         var peaks = Peaks(scales, Figure.PanelWidth(figure.Columns));
         figure.Key.Line("mean", MeanPen);
         foreach (var (group, slice) in order)
@@ -67,7 +72,8 @@ internal sealed class EnvelopePicture : LinePicture
         var floor = panel.Y.ValueAt(-0.1);
         foreach (var (below, above) in Unbroken(lows).Zip(Unbroken(highs)))
         {
-            panel.Area(below.Concat(Enumerable.Reverse(above)).Select(point => new Coordinates(point.X, Math.Max(point.Y, floor))), Fill);
+            var outline = below.Concat(Enumerable.Reverse(above));
+            panel.Area(outline.Select(point => new Coordinates(point.X, Math.Max(point.Y, floor))), Fill);
             key.Patch(below.SequenceEqual(above) ? "" : "lowest to highest", Fill);
         }
     }
@@ -124,10 +130,11 @@ internal sealed class EnvelopePicture : LinePicture
         var others = ForEachPanel(_ => new List<Coordinates>());
         if (Source.Run.Table("attractors") is { } table && Source.Census.Alternatives is not null)
         {
-            StoredColumn[] extremes = [.. variables.SelectMany(one => new[] { table.Result(one.Low.Name)!, table.Result(one.High.Name)! })];
+            StoredColumn[] extremes =
+                [.. variables.SelectMany(one => new[] { table.Result(one.Low.Name)!, table.Result(one.High.Name)! })];
             var every = Math.Max(1, Slicing.X!.Count / 1000);
             var rows = Rows(table, [table.Result("attractor")!, .. extremes])
-                .Where(at => at.Batch[2][at.Row] > 0 && (long)at.Batch[0][at.Row] / Slicing.X.Stride % every == 0);
+                .Where(at => at.Batch[2][at.Row] > 0 && Slicing.X.PositionOf((long)at.Batch[0][at.Row]) % every == 0);
             foreach (var (batch, row, slice, x) in rows)
             {
                 for (var column = 0; column < extremes.Length; column++)
@@ -141,7 +148,8 @@ internal sealed class EnvelopePicture : LinePicture
     }
 
     /// <summary>The rows of the slices shown. The batch has the point, the axis, and then the columns asked for.</summary>
-    private IEnumerable<(ColumnBatch Batch, int Row, int Slice, double X)> Rows(StoredTable table, params StoredColumn[] columns) =>
+    private IEnumerable<(ColumnBatch Batch, int Row, int Slice, double X)> Rows(
+        StoredTable table, params StoredColumn[] columns) =>
         from batch in Source.Read(table, [table.Find("point")!, table.Axis(Slicing.X!.Name)!, .. columns])
         from row in Enumerable.Range(0, batch.Count)
         let slice = Slicing.SliceOf((long)batch[0][row])

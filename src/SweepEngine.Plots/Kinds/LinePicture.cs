@@ -33,15 +33,17 @@ internal class LinePicture : SeriesPicture
         foreach (var (quantity, bySlice) in traces)
         {
             var values = rows.Values[quantity.Column];
-            var factors = Outcomes.Select(outcome => (quantity.Regime ?? outcome.Regime) == outcome.Regime ? quantity.Factor : double.NaN).ToArray();
-            AxisMarks.Visit(Slicing, rows, (slice, row, x) => bySlice[slice].Add(x, values[row] * factors[rows.Outcomes[row]], rows.Outcomes[row]));
+            double[] factors = [.. Outcomes.Select(outcome => quantity.Covers(outcome) ? quantity.Factor : double.NaN)];
+            AxisMarks.Visit(Slicing, rows, (slice, row, x) =>
+                bySlice[slice].Add(x, values[row] * factors[rows.Outcomes[row]], rows.Outcomes[row]));
         }
     }
 
     public override Figure Draw()
     {
         var figure = DrawLines(Slicing, X, Shown(), TraceOf, Marks.Draw);
-        figure.Notes.AddRange(traces.Keys.Select(quantity => quantity.Regime).OfType<string>().Select(regime => $"Drawn where the regime is {regime}."));
+        figure.Notes.AddRange(traces.Keys.Select(quantity => quantity.Regime).OfType<string>()
+            .Select(regime => $"Drawn where the regime is {regime}."));
         return figure;
     }
 

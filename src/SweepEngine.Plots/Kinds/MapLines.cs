@@ -20,7 +20,8 @@ internal static class MapLines
 
     public static void Boundaries(Panel panel, Key key, IEnumerable<Curve> curves, Quantity shown)
     {
-        var boundaries = curves.Where(curve => curve.Kind != Curve.Isocline && (curve.Kind != "hydra" || curve.Quantity == shown.Column.Wanted));
+        var boundaries = curves.Where(curve => curve.Kind != Curve.Isocline
+            && (curve.Kind != "hydra" || curve.Quantity == shown.Column.Wanted));
         foreach (var same in boundaries.GroupBy(curve => curve.Name))
         {
             var places = Joined(panel, same);
@@ -42,11 +43,13 @@ internal static class MapLines
         }
 
         var levels = curves
-            .Where(curve => curve.Kind == Curve.Isocline && shown.Factor == 1 && (curve.Quantity == shown.Column.Name || curve.Quantity == shown.Column.Wanted))
+            .Where(curve => curve.Kind == Curve.Isocline && shown.Factor == 1
+                && (curve.Quantity == shown.Column.Name || curve.Quantity == shown.Column.Wanted))
             .GroupBy(curve => curve.Name, (name, same) => (Text: name, Places: Joined(panel, same))).ToList();
         if (levels.Count == 0 && panel is { X.Names: null, Y.Names: null })
         {
-            var ticks = Array.FindAll(Ticks.Along(colours, 250, upright: true), tick => tick.Text != "" && colours.Position(tick.Value) is > 0.01 and < 0.99);
+            var ticks = Ticks.Along(colours, 250, upright: true)
+                .Where(tick => tick.Text != "" && colours.Position(tick.Value) is > 0.01 and < 0.99).ToArray();
             levels.AddRange(ticks.Select(tick => (tick.Text, Traced(raster, colours, tick.Value, 1.0 / ticks.Length))));
         }
 

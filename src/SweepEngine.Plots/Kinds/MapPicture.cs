@@ -27,7 +27,8 @@ internal sealed class MapPicture : Picture
         Binning columns = new(slicing.X, width), rows = new(slicing.Y, (int)(width * Aspect));
         layers = [.. from quantity in shown.Select(one => one[0])
                      let colouring = new Colouring(quantity, Outcomes)
-                     select new Layer(quantity, colouring, [.. slicing.Slices.Select(_ => new Raster(columns, rows, colouring.HasBar))])];
+                     select new Layer(
+                         quantity, colouring, [.. slicing.Slices.Select(_ => new Raster(columns, rows, colouring.HasBar))])];
     }
 
     public override IEnumerable<StoredColumn> Columns => layers.Select(layer => layer.Quantity.Column);
@@ -73,7 +74,8 @@ internal sealed class MapPicture : Picture
 
     private static void Explain(Layer layer, Key key)
     {
-        var used = layer.Rasters.SelectMany(raster => raster.Classes).Distinct().Order().Where(kind => !layer.Colouring.IsMeasured(kind));
+        var used = layer.Rasters.SelectMany(raster => raster.Classes).Distinct().Order()
+            .Where(kind => !layer.Colouring.IsMeasured(kind));
         foreach (var (text, colour) in used.Select(kind => layer.Colouring.Classes[kind]))
         {
             key.Patch(text, colour);
@@ -83,9 +85,12 @@ internal sealed class MapPicture : Picture
     // A few huge values, as beside a pole, would leave the rest of the map in one colour.
     private static Scale WithoutOutliers(Scale whole, Layer layer)
     {
-        double[] sample = [.. layer.Rasters.SelectMany(raster => raster.Sample(5000)).Where(value => !double.IsNaN(whole.Position(value)))];
+        double[] sample = [.. layer.Rasters.SelectMany(raster => raster.Sample(5000))
+            .Where(value => !double.IsNaN(whole.Position(value)))];
         Array.Sort(sample);
-        var (low, high) = sample.Length < 100 ? (whole.Min, whole.Max) : (sample[sample.Length / 100], sample[^(1 + sample.Length / 100)]);
+        var (low, high) = sample.Length < 100
+            ? (whole.Min, whole.Max)
+            : (sample[sample.Length / 100], sample[^(1 + sample.Length / 100)]);
         return whole.Position(high) - whole.Position(low) is > 0 and < 0.1 && high - low > 1e-6 * Math.Abs(high)
             ? whole with { Min = low, Max = high }
             : whole;
@@ -102,7 +107,8 @@ internal sealed class MapPicture : Picture
             pixels[(height - 1 - cell / width) * width + cell % width] = colour.ARGB;
         }
 
-        panel.Cells(pixels, width, new CoordinateRect(-raster.X.Overhang, 1 + raster.X.Overhang, -raster.Y.Overhang, 1 + raster.Y.Overhang));
+        var (across, up) = (raster.X.Overhang, raster.Y.Overhang);
+        panel.Cells(pixels, width, new CoordinateRect(-across, 1 + across, -up, 1 + up));
     }
 
     // Between two maps, the label of one's colour bar would be read as the other's axis.
@@ -117,7 +123,8 @@ internal sealed class MapPicture : Picture
             return null;
         }
 
-        var scale = ScaleFor(IsTitled(layer) ? "" : LabelOf(group, layer.Quantity.Label), [layer.Quantity.Name], extremes, margin: 0);
+        var label = IsTitled(layer) ? "" : LabelOf(group, layer.Quantity.Label);
+        var scale = ScaleFor(label, [layer.Quantity.Name], extremes, margin: 0);
         scale = Request.Limits.ContainsKey(layer.Quantity.Name) ? scale : WithoutOutliers(scale, layer);
         if (extremes.Any(value => scale.Position(value) is not (>= -1e-9 and <= 1 + 1e-9)))
         {

@@ -39,7 +39,7 @@ internal sealed class PhasePicture : Picture
                 paths[slice].Add(new Coordinates(batch[1][row], batch[2][row]));
             }
         });
-        figure.Notes.AddRange(every > 1 ? [$"Shows one sample in {every}."] : []);
+        figure.NoteIf(every > 1, $"Shows one sample in {every}.");
 
         var x = ScaleFor(across.Label, [across.Name], paths.SelectMany(path => path).Select(point => point.X));
         var y = ScaleFor(up.Label, [up.Name], paths.SelectMany(path => path).Select(point => point.Y));

@@ -42,8 +42,12 @@ internal abstract class Picture(Source source, PlotRequest request) : IPointRead
     /// <summary>What the request shows, or else the model's variables, a group to each.</summary>
     protected Quantity[][] Shown(StoredTable? table = null, bool shared = true)
     {
-        var groups = request.Show.Count > 0 ? request.Show : [.. source.Variables.Take(DefaultVariables).Select(name => new[] { name })];
-        groups = shared && request.Overlay is null ? groups : [.. groups.SelectMany(group => group).Select(name => new[] { name })];
+        var groups = request.Show.Count > 0
+            ? request.Show
+            : [.. source.Variables.Take(DefaultVariables).Select(name => new[] { name })];
+        groups = shared && request.Overlay is null
+            ? groups
+            : [.. groups.SelectMany(group => group).Select(name => new[] { name })];
         return [.. groups.Select(group => group.Select(name => source.Find(name, request.Where, table)).ToArray())];
     }
 
@@ -55,7 +59,9 @@ internal abstract class Picture(Source source, PlotRequest request) : IPointRead
 
     protected string LabelOf(int group, string otherwise) => request.ShowLabels.ElementAtOrDefault(group) ?? otherwise;
 
-    /// <summary>An empty figure, and the order in which to add a panel for each group of quantities in each panel of a slicing.</summary>
+    /// <summary>
+    /// An empty figure, and the order in which to add a panel for each group of quantities in each panel of a slicing.
+    /// </summary>
     protected (Figure Figure, (int Group, int Panel)[] Order) Arrange(int groups, Slicing slicing, float aspect)
     {
         var panels = slicing.Panels.Count;
@@ -67,10 +73,8 @@ internal abstract class Picture(Source source, PlotRequest request) : IPointRead
 
     protected void NoteOmittedVariables(Figure figure)
     {
-        if (request.Show.Count == 0 && source.Variables.Count() is > DefaultVariables and var count)
-        {
-            figure.Notes.Add($"Shows the first {DefaultVariables} of {count} variables.");
-        }
+        var count = request.Show.Count == 0 ? source.Variables.Count() : 0;
+        figure.NoteIf(count > DefaultVariables, $"Shows the first {DefaultVariables} of {count} variables.");
     }
 
     protected static int ColumnsFor(int groups, Slicing slicing) => (groups, slicing.Panels.Count) switch

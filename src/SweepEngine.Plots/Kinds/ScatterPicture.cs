@@ -26,9 +26,10 @@ internal sealed class ScatterPicture : Picture
         slicing = new Slicing(source, request, source.Of(PlotAxes.Scattered(source.Study.Plan)!), mostPanels: 6);
         var names = slicing.X!.Axis.Names.Take(MostNames).ToArray();
         var across = request.X is null ? names : [request.X];
-        var named = request.Y is { } y ? across.Where(x => x != y).Select(x => (x, y))
+        var named = request.Y is { } y ? across.Where(x => x != y).DefaultIfEmpty(y).Select(x => (x, y))
             : names.Length == 1 ? [(across[0], source.Variables.FirstOrDefault() ?? "fitness")]
-            : across.SelectMany((x, place) => names.Skip(request.X is null ? place + 1 : 0).Where(other => other != x).Select(other => (x, other)));
+            : across.SelectMany((x, place) =>
+                names.Skip(request.X is null ? place + 1 : 0).Where(other => other != x).Select(other => (x, other)));
         pairs = [.. named.Select(pair => (Find(pair.Item1), Find(pair.Item2)))];
         colour = source.Find(request.Show is [[var shown, ..], ..] ? shown : "status", request.Where);
         colouring = new Colouring(colour, Outcomes);
@@ -46,7 +47,8 @@ internal sealed class ScatterPicture : Picture
         {
             // A rare failure would be thinned away, so failures are chosen as if they alone were the sample.
             var outcome = Outcomes[rows.Outcomes[row]];
-            if (Thinning.Keeps((long)position, slicing.X!.Count, MostPoints) || (outcome.IsUnsettled && Thinning.Keeps((long)position, outcome.Count, MostPoints / 30)))
+            if (Thinning.Keeps((long)position, slicing.X!.Count, MostPoints)
+                || (outcome.IsUnsettled && Thinning.Keeps((long)position, outcome.Count, MostPoints / 30)))
             {
                 kept[slice].Add((colouring.ClassOf(rows.Outcomes[row], colours[row]), [.. values.Select(column => column[row])]));
             }
@@ -57,23 +59,29 @@ internal sealed class ScatterPicture : Picture
     {
         var (figure, order) = Arrange(pairs.Length, slicing, aspect: 0.85f);
         var (count, names) = (slicing.X!.Count, slicing.X.Axis.Names.Count);
-        figure.Notes.AddRange(count > MostPoints ? [$"Shows about {Numerals.Count(MostPoints)} of {Numerals.Count(count)} points."] : []);
-        figure.Notes.AddRange(names > MostNames && Request.X is null ? [$"Shows the first {MostNames} of {names} parameters."] : []);
-        var measured = kept.SelectMany(points => points).Where(point => colouring.IsMeasured(point.Class)).Select(point => Value(point.Values, colour));
-        var colours = measured.Any() ? new ColourScale(ScaleFor(LabelOf(0, colour.Label), [colour.Name], measured, margin: 0)) : null;
+        figure.NoteIf(count > MostPoints, $"Shows about {Numerals.Count(MostPoints)} of {Numerals.Count(count)} points.");
+        figure.NoteIf(names > MostNames && Request.X is null, $"Shows the first {MostNames} of {names} parameters.");
+        var measured = kept.SelectMany(points => points).Where(point => colouring.IsMeasured(point.Class))
+            .Select(point => Value(point.Values, colour));
+        var colours = measured.Any()
+            ? new ColourScale(ScaleFor(LabelOf(0, colour.Label), [colour.Name], measured, margin: 0))
+            : null;
         foreach (var (place, (group, slice)) in order.Index())
         {
             var (x, y) = pairs[group];
             var endsRow = (place + 1) % figure.Columns == 0 || place + 1 == order.Length;
             var panel = new Panel(slicing.Panels[slice], ScaleOf(x), ScaleOf(y)) { Colours = endsRow ? colours : null };
             var size = kept[slice].Count > 500 ? 3.5f : 6;
-            var shades = kept[slice].GroupBy(point => (
-                point.Class, Shade: colouring.IsMeasured(point.Class) ? Math.Round(colours!.Scale.Position(Value(point.Values, colour)) * Shades) : 0));
+            double ShadeOf(int kind, double[] values) =>
+                colouring.IsMeasured(kind) ? Math.Round(colours!.Scale.Position(Value(values, colour)) * Shades) / Shades : 0;
+            Coordinates Spot(int kind, double[] values) => new(Value(values, x), OrFloor(Value(values, y), kind, panel.Y));
+
+            var shades = kept[slice].GroupBy(point => (point.Class, Shade: ShadeOf(point.Class, point.Values)));
             foreach (var same in shades.OrderBy(same => same.Key.Class))
             {
                 var (text, ink) = colouring.Classes[same.Key.Class];
-                ink = colouring.IsMeasured(same.Key.Class) ? colours!.At(same.Key.Shade / Shades) : ink;
-                panel.Markers(same.Select(point => new Coordinates(Value(point.Values, x), OrFloor(Value(point.Values, y), point.Class, panel.Y))), ink, size);
+                ink = colouring.IsMeasured(same.Key.Class) ? colours!.At(same.Key.Shade) : ink;
+                panel.Markers(same.Select(point => Spot(point.Class, point.Values)), ink, size);
                 figure.Key.Marker(text == Outcome.Plain ? "" : text, ink);
             }
 

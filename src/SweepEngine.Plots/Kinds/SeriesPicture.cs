@@ -8,7 +8,9 @@ namespace SweepEngine.Plots.Kinds;
 /// <summary>Lines over one scale: a panel for each group of quantities, and a colour for each quantity or series.</summary>
 internal abstract class SeriesPicture(Source source, PlotRequest request) : Picture(source, request)
 {
-    /// <summary>Draws the traces, after <paramref name="behind"/> has marked each panel, given its place in the slicing.</summary>
+    /// <summary>
+    /// Draws the traces, after <paramref name="behind"/> has marked each panel, given its place in the slicing.
+    /// </summary>
     protected Figure DrawLines(
         Slicing slicing, Scale x, Quantity[][] groups, Func<Quantity, int, Trace> traceOf, Action<Figure, Panel, int> behind)
     {

@@ -36,7 +36,8 @@ internal sealed class SinglePoints(Source source, Slicing slicing, IEnumerable<S
             if (OutcomeOf(place * slicing.Series.Count + member) is { IsUnsettled: true } outcome)
             {
                 panel.Box(0, 1, 0, 0.03, outcome.Colour);
-                panel.Captions.Add($"{name} failed".Trim(), Enumerable.Range(0, 16).Select(row => new Coordinates(0.5, 0.92 - row * 0.05)));
+                var downTheMiddle = Enumerable.Range(0, 16).Select(row => new Coordinates(0.5, 0.92 - row * 0.05));
+                panel.Captions.Add($"{name} failed".Trim(), downTheMiddle);
                 figure.Key.Patch(outcome.Text, outcome.Colour);
             }
         }

@@ -15,7 +15,8 @@ internal sealed class Stipple(Scale x, Scale y, int width, int height)
     {
         if ((x.Position(atX), y.Position(atY)) is ( >= 0 and <= 1 and var across, >= 0 and <= 1 and var up))
         {
-            dots.TryAdd(Math.Min(height - 1, (int)((1 - up) * height)) * width + Math.Min(width - 1, (int)(across * width)), new(atX, atY));
+            var (column, row) = (Math.Min(width - 1, (int)(across * width)), Math.Min(height - 1, (int)((1 - up) * height)));
+            dots.TryAdd(row * width + column, new(atX, atY));
         }
     }
 

@@ -33,6 +33,7 @@ internal sealed class TimePicture : SeriesPicture
                 traces[column][slice].Add(batch[1][row], batch[2 + column][row], 0);
             }
         });
-        return DrawLines(slicing, time, groups, (quantity, slice) => traces[quantities.IndexOf(quantity)][slice], points.MarkFailures);
+        Trace TraceOf(Quantity quantity, int slice) => traces[quantities.IndexOf(quantity)][slice];
+        return DrawLines(slicing, time, groups, TraceOf, points.MarkFailures);
     }
 }

@@ -9,7 +9,9 @@ using SweepEngine.Symbolic;
 
 namespace SweepEngine.Plots.Kinds;
 
-/// <summary>Growth and mortality against a trait. A bar at the optimum divides growth without a response into CE, fitness and NCE.</summary>
+/// <summary>
+/// Growth and mortality against a trait. A bar at the optimum divides growth without a response into CE, fitness and NCE.
+/// </summary>
 internal sealed class TraitPicture : Picture
 {
     private const int Steps = 240;
@@ -30,7 +32,8 @@ internal sealed class TraitPicture : Picture
         optimum = source.Study.Optimum!;
         slicing = new Slicing(source, request);
         results = [.. new[] { $"{optimum.Trait}_opt", "ce", "fitness", "nce" }.Select(name => source.Run.Points.Result(name)!)];
-        points = new SinglePoints(source, slicing, results.Concat(source.Study.Plan.Varied.Select(source.Run.Points.Axis).OfType<StoredColumn>()));
+        points = new SinglePoints(
+            source, slicing, results.Concat(source.Study.Plan.Varied.Select(source.Run.Points.Axis).OfType<StoredColumn>()));
     }
 
     public override IEnumerable<StoredColumn> Columns => points.Columns;
@@ -40,12 +43,13 @@ internal sealed class TraitPicture : Picture
     public override Figure Draw()
     {
         var (study, (figure, _)) = (Source.Study, Arrange(1, slicing, aspect: 0.75f));
-        double[] traits = [.. Enumerable.Range(0, Steps + 1).Select(step => optimum.From + (optimum.To - optimum.From) * step / Steps)];
+        double[] traits =
+            [.. Enumerable.Range(0, Steps + 1).Select(step => optimum.From + (optimum.To - optimum.From) * step / Steps)];
         var models = slicing.Slices.Select(CurvesOf).ToArray();
         var curves = Array.ConvertAll(models, model => Array.ConvertAll(traits, trait => model.Evaluate(trait)));
         var x = ScaleFor(Wording.Variable(study, optimum.Trait), [optimum.Trait], traits, margin: 0.04);
-        var y = ScaleFor(
-            LabelOf(0, "Growth and mortality"), [optimum.Growth, optimum.Mortality], curves.SelectMany(curve => curve).SelectMany(pair => pair).Append(0));
+        var heights = curves.SelectMany(curve => curve).SelectMany(pair => pair).Append(0);
+        var y = ScaleFor(LabelOf(0, "Growth and mortality"), [optimum.Growth, optimum.Mortality], heights);
         figure.Key.Line(Wording.Variable(study, optimum.Growth), GrowthPen);
         figure.Key.Line(Wording.Variable(study, optimum.Mortality), MortalityPen);
         figure.Key.Line("growth without a response", UnafraidPen);
@@ -53,7 +57,9 @@ internal sealed class TraitPicture : Picture
         {
             var values = Array.ConvertAll(results, column => points.Value(column, slice));
             var (best, ce, fitness, nce) = (values[0], values[1], values[2], values[3]);
-            var found = double.IsNaN(best) ? "" : $"optimum {Short(best)}\nCE {Short(ce)}, fitness {Short(fitness)}, NCE {Short(nce)}";
+            var found = double.IsNaN(best)
+                ? ""
+                : $"optimum {Short(best)}\nCE {Short(ce)}, fitness {Short(fitness)}, NCE {Short(nce)}";
             var panel = new Panel(string.Join(": ", new[] { slicing.Panels[slice], found }.Where(part => part != "")), x, y);
             if (!double.IsNaN(best))
             {
@@ -78,7 +84,8 @@ internal sealed class TraitPicture : Picture
     // A negative part runs back down over the others, so it is drawn narrower.
     private static void Segment(Figure figure, Panel panel, double trait, double from, double size, string meaning, Color colour)
     {
-        var (bottom, top, half) = (panel.Place(trait, from), panel.Place(trait, from + size), size < 0 ? BarHalfWidth / 2 : BarHalfWidth);
+        var (bottom, top) = (panel.Place(trait, from), panel.Place(trait, from + size));
+        var half = size < 0 ? BarHalfWidth / 2 : BarHalfWidth;
         if (bottom.AreReal && top.AreReal)
         {
             panel.Box(bottom.X - half, bottom.X + half, bottom.Y, top.Y, colour);
@@ -93,7 +100,8 @@ internal sealed class TraitPicture : Picture
         var trait = model.Find(optimum.Trait)!;
         Sym[] given = [.. model.Parameters.Concat(model.States).Where(variable => variable != trait)];
         var values = given.Select(variable => Sym.Constant(ValueOf(variable.Name!, slice)));
-        return new Interpreter([trait], Graph.Substitute([model.Find(optimum.Growth)!, model.Find(optimum.Mortality)!], [.. given, model.Time], [.. values, Sym.Zero]));
+        Sym[] curves = [model.Find(optimum.Growth)!, model.Find(optimum.Mortality)!];
+        return new Interpreter([trait], Graph.Substitute(curves, [.. given, model.Time], [.. values, Sym.Zero]));
     }
 
     private double ValueOf(string name, Slice slice)

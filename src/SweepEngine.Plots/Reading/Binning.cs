@@ -18,7 +18,9 @@ internal readonly struct Binning
 
     public int Count { get; }
 
-    /// <summary>How far the cells reach past each end of the axis, as a share of it: a range's end points are cell centres.</summary>
+    /// <summary>
+    /// How far the cells reach past each end of the axis, as a share of it: a range's end points are cell centres.
+    /// </summary>
     public double Overhang { get; }
 
     public int Cell(long position) => (int)(origin + position * rate);

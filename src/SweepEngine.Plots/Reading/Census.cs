@@ -4,7 +4,9 @@ using SweepEngine.Storage;
 
 namespace SweepEngine.Plots.Reading;
 
-/// <summary>Counts a run's outcomes before anything is drawn, so that colours and the default pictures can depend on them.</summary>
+/// <summary>
+/// Counts a run's outcomes before anything is drawn, so that colours and the default pictures can depend on them.
+/// </summary>
 internal sealed class Census
 {
     /// <summary>More shades of one hue could not be told apart, so a regime with more communities gets one colour.</summary>
@@ -15,7 +17,8 @@ internal sealed class Census
     public Census(StoredRun run, CancellationToken cancellation)
     {
         var points = run.Points;
-        Columns = [.. new[] { points.Result("status"), points.Result("regime"), points.Result("present") }.OfType<StoredColumn>()];
+        Columns =
+            [.. new[] { points.Result("status"), points.Result("regime"), points.Result("present") }.OfType<StoredColumn>()];
         var counter = points.Result("stable_count") ?? points.Result("attractor_count");
         var counts = new Dictionary<Codes, long>();
         foreach (var batch in run.Read(points, counter is null ? Columns : [.. Columns, counter]))
@@ -30,8 +33,8 @@ internal sealed class Census
         }
 
         Kind[] kinds = [.. counts.Select(entry => Kind.Of(entry.Key, entry.Value, run.Labels))];
-        Failures = [.. kinds.Where(kind => kind.Regime == Outcome.Failure).GroupBy(kind => kind.Status).OrderBy(same => same.Key, StringComparer.Ordinal)
-            .Select(same => (same.Key, same.Sum(kind => kind.Count)))];
+        var failed = kinds.Where(kind => kind.Regime == Outcome.Failure).OrderBy(kind => kind.Status, StringComparer.Ordinal);
+        Failures = [.. failed.GroupBy(kind => kind.Status, (status, same) => (status, same.Sum(kind => kind.Count)))];
         foreach (var regime in kinds.GroupBy(kind => kind.Regime).OrderBy(regime => Outcome.Hues.IndexOf(regime.Key)))
         {
             AddShades(regime);
@@ -48,6 +51,8 @@ internal sealed class Census
 
     /// <summary>The column that counts stable states, if some point has more than one.</summary>
     public string? Alternatives { get; }
+
+    public bool HasRegimes => Columns.Count > 1;
 
     public bool Has(string regime) => Outcomes.Exists(outcome => outcome.Regime == regime);
 
@@ -74,7 +79,8 @@ internal sealed class Census
 
     private void AddShades(IGrouping<string, Kind> regime)
     {
-        var plain = regime.Key is Outcome.Failure or Outcome.Undecided || regime.DistinctBy(kind => kind.Present).Count() > MostShades;
+        var plain = regime.Key is Outcome.Failure or Outcome.Undecided
+            || regime.DistinctBy(kind => kind.Present).Count() > MostShades;
         var communities = regime.GroupBy(kind => plain ? null : kind.Present)
             .OrderBy(same => same.Key is null or "" or "none" ? -1 : same.Key.Count(letter => letter == '+'))
             .ThenBy(same => same.Key, StringComparer.Ordinal).ToArray();
@@ -87,7 +93,8 @@ internal sealed class Census
 
             var text = community.Key switch
             {
-                null when regime.Key == Outcome.Failure => $"failed ({string.Join(", ", Failures.Select(failure => failure.Status))})",
+                null when regime.Key == Outcome.Failure =>
+                    $"failed ({string.Join(", ", Failures.Select(failure => failure.Status))})",
                 null => regime.Key,
                 "" => $"{regime.Key}: none",
                 var present => $"{regime.Key}: {present.Replace("+", " + ", StringComparison.Ordinal)}",

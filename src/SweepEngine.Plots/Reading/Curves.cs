@@ -40,15 +40,16 @@ internal static class Curves
             return curves;
         }
 
-        StoredColumn AxisColumn(Dimension dimension) => table.Axis(dimension.Axis is CaseAxis ? AxisColumns.Cases : dimension.Name)!;
+        StoredColumn AxisColumn(Dimension dimension) =>
+            table.Axis(dimension.Axis is CaseAxis ? AxisColumns.Cases : dimension.Name)!;
         StoredColumn[] columns =
         [
-            table.Result("curve")!, table.Result("kind")!, table.Result("quantity")!, table.Result("level")!, AxisColumn(drawn[0]),
-            AxisColumn(drawn[^1]), .. slicing.Others.Select(other => AxisColumn(other.Dimension)),
+            table.Result("curve")!, table.Result("kind")!, table.Result("quantity")!, table.Result("level")!,
+            AxisColumn(drawn[0]), AxisColumn(drawn[^1]), .. slicing.Others.Select(other => AxisColumn(other.Dimension)),
         ];
         var labels = source.Run.Labels;
-        var shown = slicing.Others.Select(other => Array.ConvertAll(
-            other.Positions, at => other.Dimension.Axis is CaseAxis cases ? labels.Code(cases.Cases[(int)at]) : other.Dimension.Value(at))).ToArray();
+        double Stored(Dimension axis, long at) => axis.Axis is CaseAxis cases ? labels.Code(cases.Cases[(int)at]) : axis.Value(at);
+        double[][] shown = [.. slicing.Others.Select(axis => Array.ConvertAll(axis.Positions, at => Stored(axis.Dimension, at)))];
         var (x, y) = (drawn[0].Scale(), drawn[^1].Scale());
         bool Close(Coordinates a, Coordinates b) =>
             Math.Abs(x.Position(a.X) - x.Position(b.X)) < Resolution && Math.Abs(y.Position(a.Y) - y.Position(b.Y)) < Resolution;
@@ -92,7 +93,9 @@ internal static class Curves
         var slice = 0;
         for (var axis = 0; axis < shown.Length && slice >= 0; axis++)
         {
-            slice = Array.IndexOf(shown[axis], columns[axis][row]) is >= 0 and var place ? slice * shown[axis].Length + place : -1;
+            slice = Array.IndexOf(shown[axis], columns[axis][row]) is >= 0 and var place
+                ? slice * shown[axis].Length + place
+                : -1;
         }
 
         return slice;

@@ -28,6 +28,8 @@ internal sealed class Dimension(StudyDefinition study, int index)
 
     public string Label => Wording.Axis(study, Name);
 
+    public long PositionOf(long point) => point / Stride % Count;
+
     public double Value(long position) => Axis switch
     {
         RangeAxis range => range.At(position),
@@ -54,7 +56,11 @@ internal sealed class Dimension(StudyDefinition study, int index)
     }
 
     /// <summary>At most so many positions, evenly spread, with both ends unless only one is wanted.</summary>
-    public long[] Spread(int most) => most == 1 || Count == 1
-        ? [IsRange ? Count / 2 : 0]
-        : [.. Enumerable.Range(0, (int)Math.Min(most, Count)).Select(step => (long)Math.Round(step * (Count - 1.0) / (Math.Min(most, Count) - 1)))];
+    public long[] Spread(int most)
+    {
+        var count = (int)Math.Min(most, Count);
+        return count == 1
+            ? [IsRange ? Count / 2 : 0]
+            : [.. Enumerable.Range(0, count).Select(step => (long)Math.Round(step * (Count - 1.0) / (count - 1)))];
+    }
 }

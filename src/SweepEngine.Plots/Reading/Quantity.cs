@@ -9,4 +9,8 @@ namespace SweepEngine.Plots.Reading;
 /// <param name="Legend">For a legend, where brevity counts.</param>
 /// <param name="Factor">What the column is multiplied by.</param>
 /// <param name="Regime">If set, points of other regimes have no value.</param>
-internal sealed record Quantity(string Name, StoredColumn Column, string Label, string Legend, double Factor = 1, string? Regime = null);
+internal sealed record Quantity(
+    string Name, StoredColumn Column, string Label, string Legend, double Factor = 1, string? Regime = null)
+{
+    public bool Covers(Outcome outcome) => Regime is null || Regime == outcome.Regime;
+}

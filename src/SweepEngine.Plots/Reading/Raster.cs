@@ -56,7 +56,8 @@ internal sealed class Raster
         var candidates = (classes[cell] & urgent) != 0 ? classes[cell] & urgent : classes[cell];
         if (!BitOperations.IsPow2(candidates))
         {
-            var shownNearby = Around(cell).Select(other => classes[other]).Where(BitOperations.IsPow2).Aggregate(0UL, (all, one) => all | one);
+            var shownNearby = Around(cell).Select(other => classes[other]).Where(BitOperations.IsPow2)
+                .Aggregate(0UL, (all, one) => all | one);
             var thin = (candidates & ~shownNearby) != 0 ? candidates & ~shownNearby : candidates;
             return Classes.Where(kind => (thin >> kind & 1) != 0).MinBy(kind => totals[kind]);
         }
@@ -71,7 +72,8 @@ internal sealed class Raster
         for (var cell = 0; cell < values.Length; cell++)
         {
             var (column, row) = (cell % X.Count, cell / X.Count);
-            var around = Middle(column - 1, row, cell) + Middle(column + 1, row, cell) + Middle(column, row - 1, cell) + Middle(column, row + 1, cell);
+            var around = Middle(column - 1, row, cell) + Middle(column + 1, row, cell) + Middle(column, row - 1, cell)
+                + Middle(column, row + 1, cell);
             values[cell] = around / 4 > Middle(cell) ? lows[cell] : highs[cell];
         }
 

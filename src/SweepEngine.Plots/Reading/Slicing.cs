@@ -8,6 +8,12 @@ namespace SweepEngine.Plots.Reading;
 /// <param name="First">The number of its first point.</param>
 internal readonly record struct Slice(int Index, long First);
 
+/// <summary>The positions that are shown of an axis that is not drawn.</summary>
+internal sealed record Cut(Dimension Dimension, long[] Positions)
+{
+    public string[] Names => Array.ConvertAll(Positions, Dimension.Describe);
+}
+
 /// <summary>Rows of one slice that follow one another along a drawn axis, from position X, Y.</summary>
 internal readonly record struct RowRun(int Row, int Step, int Count, long X, long Y, bool AlongX);
 
@@ -21,44 +27,31 @@ internal sealed class Slicing
 
     /// <summary>The notes leave out <paramref name="unstated"/>, an axis that the picture covers in its own way.</summary>
     public Slicing(
-        Source source, PlotRequest request, Dimension? x = null, Dimension? y = null, int mostPanels = DefaultPanels, Dimension? unstated = null)
+        Source source,
+        PlotRequest request,
+        Dimension? x = null,
+        Dimension? y = null,
+        int mostPanels = DefaultPanels,
+        Dimension? unstated = null)
     {
         (X, Y) = (x, y);
-        var others = source.Dimensions.Where(dimension => dimension != x && dimension != y).ToList();
-        var overlay = others.Find(dimension => dimension.Name == request.Overlay);
-        var room = mostPanels / Math.Max(1, others.Except([overlay]).Aggregate(1, (n, other) => n * (Asked(other!)?.Length ?? 1)));
-        long[]? Asked(Dimension dimension) => request.At.GetValueOrDefault(dimension.Index);
-
-        // Cases come last in a plan and matter most, so they have first call on the panels.
-        var chosen = new List<(Dimension Dimension, long[] Positions)>();
-        foreach (var dimension in Enumerable.Reverse(others))
+        var cuts = Choose([.. source.Dimensions.Where(axis => axis != x && axis != y)], request, mostPanels);
+        var overlay = cuts.Find(cut => cut.Dimension.Name == request.Overlay);
+        if (cuts.FindAll(cut => cut.Positions.Length == 1 && cut.Dimension != unstated) is [_, ..] held)
         {
-            var sliced = dimension.IsRange || (dimension.IsScattered && dimension.Count > room);
-            var positions = Asked(dimension) ?? dimension.Spread(
-                dimension == overlay ? dimension.IsRange ? DefaultRangeSeries : PlotRequest.MostSeries : sliced ? 1 : Math.Max(1, room));
-            room /= dimension == overlay || Asked(dimension) is not null ? 1 : positions.Length;
-            chosen.Insert(0, (dimension, positions));
-            if (Asked(dimension) is null && !sliced && positions.Length < dimension.Count)
-            {
-                Notes.Add($"Shows {positions.Length} of the {Numerals.Count(dimension.Count)} values of {dimension.Name}.");
-            }
+            Notes.Insert(0, $"Slice: {string.Join(", ", held.SelectMany(cut => cut.Names))}.");
         }
 
-        if (chosen.FindAll(axis => axis.Positions.Length == 1 && axis.Dimension != unstated) is [_, ..] held)
-        {
-            Notes.Insert(0, $"Slice: {string.Join(", ", held.Select(axis => axis.Dimension.Describe(axis.Positions[0])))}.");
-        }
+        var panelCuts = cuts.FindAll(cut => cut != overlay && cut.Positions.Length > 1);
+        Panels = panelCuts.Aggregate<Cut, string[]>([""], (titles, cut) =>
+            [.. titles.SelectMany(_ => cut.Names, (title, name) => title == "" ? name : $"{title}, {name}")]);
+        Series = overlay?.Names ?? [""];
+        Columns = panelCuts is [_, .., { Positions.Length: <= 6 and var across }] ? across : Figure.ColumnsFor(Panels.Count);
 
-        Others = [.. chosen.OrderBy(axis => axis.Dimension == overlay)];
-        var panelAxes = chosen.FindAll(axis => axis.Dimension != overlay && axis.Positions.Length > 1);
-        Panels = panelAxes.Aggregate<(Dimension Dimension, long[] Positions), string[]>([""], (titles, axis) =>
-            [.. from title in titles from at in axis.Positions select (title == "" ? "" : title + ", ") + axis.Dimension.Describe(at)]);
-        Series = overlay is null ? [""] : Array.ConvertAll(Others[^1].Positions, overlay.Describe);
-        Columns = panelAxes is [_, .., { Positions.Length: <= 6 and var across }] ? across : Figure.ColumnsFor(Panels.Count);
-        Slices = [.. Others
-            .Aggregate<(Dimension Dimension, long[] Positions), long[]>([0], (firsts, axis) =>
-                [.. from first in firsts from at in axis.Positions select first + at * axis.Dimension.Stride])
-            .Select((first, index) => new Slice(index, first))];
+        Others = [.. cuts.OrderBy(cut => cut == overlay)];
+        var firsts = Others.Aggregate<Cut, long[]>([0], (before, cut) =>
+            [.. before.SelectMany(_ => cut.Positions, (first, at) => first + at * cut.Dimension.Stride)]);
+        Slices = [.. firsts.Select((first, index) => new Slice(index, first))];
         byFirstPoint = Slices.ToDictionary(slice => slice.First, slice => slice.Index);
     }
 
@@ -66,8 +59,8 @@ internal sealed class Slicing
 
     public Dimension? Y { get; }
 
-    /// <summary>The axes that are not drawn and the positions shown of each, the fastest last.</summary>
-    public IReadOnlyList<(Dimension Dimension, long[] Positions)> Others { get; }
+    /// <summary>The one that changes fastest from slice to slice is last.</summary>
+    public IReadOnlyList<Cut> Others { get; }
 
     public IReadOnlyList<Slice> Slices { get; }
 
@@ -106,5 +99,37 @@ internal sealed class Slicing
         }
     }
 
-    private static long Offset(Dimension? along, long point) => along is null ? 0 : point / along.Stride % along.Count * along.Stride;
+    private static long Offset(Dimension? along, long point) => along is null ? 0 : along.PositionOf(point) * along.Stride;
+
+    private List<Cut> Choose(Dimension[] axes, PlotRequest request, int room)
+    {
+        foreach (var axis in axes.Where(axis => axis.Name != request.Overlay))
+        {
+            room /= request.At.GetValueOrDefault(axis.Index)?.Length ?? 1;
+        }
+
+        // Cases come last in a plan and matter most, so they have first call on the panels that are left.
+        var cuts = new List<Cut>();
+        foreach (var axis in Enumerable.Reverse(axes))
+        {
+            if (!request.At.TryGetValue(axis.Index, out var positions))
+            {
+                var overlaid = axis.Name == request.Overlay;
+                positions = axis.Spread(overlaid switch
+                {
+                    true => axis.IsRange ? DefaultRangeSeries : PlotRequest.MostSeries,
+                    false => axis.IsRange || (axis.IsScattered && axis.Count > room) ? 1 : Math.Max(1, room),
+                });
+                room /= overlaid ? 1 : positions.Length;
+                if (!axis.IsRange && positions.Length < axis.Count)
+                {
+                    Notes.Add($"Shows {positions.Length} of the {Numerals.Count(axis.Count)} values of {axis.Name}.");
+                }
+            }
+
+            cuts.Insert(0, new Cut(axis, positions));
+        }
+
+        return cuts;
+    }
 }

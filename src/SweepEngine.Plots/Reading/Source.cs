@@ -12,7 +12,8 @@ internal sealed class Source(StoredRun run, CancellationToken cancellation)
 
     public StudyDefinition Study => run.Study;
 
-    public IReadOnlyList<Dimension> Dimensions { get; } = [.. run.Study.Plan.Axes.Select((_, index) => new Dimension(run.Study, index))];
+    public IReadOnlyList<Dimension> Dimensions { get; } =
+        [.. run.Study.Plan.Axes.Select((_, index) => new Dimension(run.Study, index))];
 
     public Census Census { get; } = new(run, cancellation);
 

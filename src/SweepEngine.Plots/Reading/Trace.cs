@@ -55,7 +55,9 @@ internal sealed class Trace(Scale along)
         return [.. kept.OrderBy(point => point.X)];
     }
 
-    /// <summary>Where each stretch of one class lies, in positions. It reaches halfway to the next point on either side.</summary>
+    /// <summary>
+    /// Where each stretch of one class lies, in positions. It reaches halfway to the next point on either side.
+    /// </summary>
     public IEnumerable<(int Class, double From, double To)> Bands()
     {
         var points = Points();

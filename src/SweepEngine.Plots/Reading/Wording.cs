@@ -36,7 +36,8 @@ internal static class Wording
     public static string Variable(StudyDefinition study, string name) => study.Labels.GetValueOrDefault(name, name);
 
     /// <summary>A label for a name that a case shares with a variable belongs to the variable.</summary>
-    public static string Case(StudyDefinition study, string name) => study.Model.Find(name) is null ? Variable(study, name) : name;
+    public static string Case(StudyDefinition study, string name) =>
+        study.Model.Find(name) is null ? Variable(study, name) : name;
 
     public static string Axis(StudyDefinition study, string name) =>
         IsState(study, name) && study.Analysis != AnalysisKind.Evaluate
@@ -52,7 +53,8 @@ internal static class Wording
 
         if (study.Hydra.FirstOrDefault(hydra => name == $"{hydra.Species}_hydra_{hydra.Mortality}") is { } entry)
         {
-            return $"{entry.Species} rises with {entry.Mortality}" + (entry.Along == entry.Mortality ? "" : $" along {entry.Along}");
+            return $"{entry.Species} rises with {entry.Mortality}"
+                + (entry.Along == entry.Mortality ? "" : $" along {entry.Along}");
         }
 
         var (suffix, after) = Array.Find(Suffixes, words => name.EndsWith(words.Suffix, StringComparison.Ordinal));

@@ -26,11 +26,13 @@ internal sealed class Explorer : IPointReader
     public Explorer(Source source)
     {
         var plan = source.Study.Plan;
-        Dimension[] drawn = [.. (PlotAxes.Main(plan) is [] && PlotAxes.Scattered(plan) is { } sample ? [sample] : PlotAxes.Main(plan)).Select(source.Of)];
+        var main = PlotAxes.Main(plan) is [] && PlotAxes.Scattered(plan) is { } sample ? [sample] : PlotAxes.Main(plan);
+        var drawn = Array.ConvertAll(main, source.Of);
         var request = new PlotRequest("", PlotKind.Map) { At = Choices(source.Dimensions.Except(drawn)) };
         Slicing = new Slicing(source, request, drawn.ElementAtOrDefault(0), drawn.ElementAtOrDefault(1));
         var sampled = PlotAxes.Scattered(plan)?.Names ?? [];
-        Kept = [.. source.Run.Points.Columns.Where(column => column.Axis is null ? column.Name != "point" : sampled.Contains(column.Axis))];
+        bool IsKept(StoredColumn column) => column.Axis is null ? column.Name != "point" : sampled.Contains(column.Axis);
+        Kept = [.. source.Run.Points.Columns.Where(IsKept)];
 
         var room = Math.Max(1, MostBytes / (sizeof(double) + 1 + sizeof(uint) * Kept.Count) / Slicing.Slices.Count);
         Y = new Binning(Slicing.Y, Math.Min(MostSide, (int)Math.Sqrt(room)));
@@ -42,7 +44,8 @@ internal sealed class Explorer : IPointReader
 
         // In a sample, favouring the rare would misstate the shares that the eye takes from it.
         var all = source.Census.Outcomes;
-        ranks = [.. all.Select(outcome => outcome.IsUnsettled ? 0 : Slicing.X is { IsScattered: true } ? 1 : 1 + all.Count(other => other.Count < outcome.Count))];
+        int Rarer(Outcome than) => Slicing.X is { IsScattered: true } ? 0 : all.Count(other => other.Count < than.Count);
+        ranks = [.. all.Select(outcome => outcome.IsUnsettled ? 0 : 1 + Rarer(outcome))];
     }
 
     public Slicing Slicing { get; }
@@ -67,7 +70,9 @@ internal sealed class Explorer : IPointReader
                 {
                     var (x, y) = run.AlongX ? (run.X + step, run.Y) : (run.X, run.Y + step);
                     var cell = (slice.Index * Y.Count + Y.Cell(y)) * X.Count + X.Cell(x);
-                    var distance = scattered ? (int)(Thinning.Hash(x) & 0xffff) : (int)(0x7fff * (X.OffCentre(x) + Y.OffCentre(y)));
+                    var distance = scattered
+                        ? (int)(Thinning.Hash(x) & 0xffff)
+                        : (int)(0x7fff * (X.OffCentre(x) + Y.OffCentre(y)));
                     var score = ranks[rows.Outcomes[row]] << 16 | distance;
                     if (score < scores[cell])
                     {
@@ -105,9 +110,12 @@ internal sealed class Explorer : IPointReader
     }
 
     // The upper half of a double has six digits, as a float does, but it also holds a trough of 1e-60.
-    private static uint Shorten(double value) => (uint)((BitConverter.DoubleToUInt64Bits(double.IsNaN(value) ? double.NaN : value) + 0x8000_0000) >> 32);
+    private static uint Shorten(double value) =>
+        (uint)((BitConverter.DoubleToUInt64Bits(double.IsNaN(value) ? double.NaN : value) + 0x8000_0000) >> 32);
 
-    /// <summary>The positions that a reader can choose from. Cases have first call, and the other axes share what is left.</summary>
+    /// <summary>
+    /// The positions that a reader can choose from. Cases have first call, and the other axes share what is left.
+    /// </summary>
     private static Dictionary<int, long[]> Choices(IEnumerable<Dimension> axes)
     {
         var (choices, room) = (new Dictionary<int, long[]>(), MostSlices);

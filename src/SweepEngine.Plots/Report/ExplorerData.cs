@@ -33,7 +33,8 @@ internal static class ExplorerData
                 json.WriteString("colour", outcome.Colour.ToStringRGB());
                 json.WriteBoolean("unsettled", outcome.IsUnsettled);
             });
-            WriteObjects(json, "columns", Enumerable.Range(0, explorer.Kept.Count), column => WriteColumn(json, source, explorer, column));
+            WriteObjects(json, "columns", Enumerable.Range(0, explorer.Kept.Count), column =>
+                WriteColumn(json, source, explorer, column));
             WriteObjects(json, "curves", CurvesThatFit(source, explorer), curve =>
             {
                 json.WriteNumber("slice", curve.Slice);
@@ -78,7 +79,8 @@ internal static class ExplorerData
             json.WriteBoolean("log", range is { Logarithmic: true, From: > 0 });
             json.WriteBoolean("geometric", range.Logarithmic);
             var scale = axis.Scale();
-            WriteArray(json, "edges", Enumerable.Range(0, cells.Count + 1).Select(edge => scale.ValueAt(cells.Place(edge - 0.5))), json.WriteNumberValue);
+            var edges = Enumerable.Range(0, cells.Count + 1).Select(edge => scale.ValueAt(cells.Place(edge - 0.5)));
+            WriteArray(json, "edges", edges, json.WriteNumberValue);
         }
         else if (axis.Axis is ListAxis list)
         {
@@ -92,7 +94,9 @@ internal static class ExplorerData
     {
         var column = explorer.Kept[index];
         json.WriteString("name", column.Name);
-        json.WriteString("label", column.Axis is null ? Wording.Column(source.Study, column.Wanted) : Wording.Axis(source.Study, column.Axis));
+        json.WriteString("label", column.Axis is null
+            ? Wording.Column(source.Study, column.Wanted)
+            : Wording.Axis(source.Study, column.Axis));
         json.WriteString("kind", column.Kind.ToString());
         json.WriteBoolean("sampled", column.Axis is not null);
         json.WriteBoolean("log", column.Axis is not null && PlotAxes.IsSampledByLogarithm(source.Study.Plan, column.Axis));
@@ -119,10 +123,11 @@ internal static class ExplorerData
         json.WriteEndArray();
     }
 
-    private static void WriteObjects<T>(Utf8JsonWriter json, string key, IEnumerable<T> items, Action<T> write) => WriteArray(json, key, items, item =>
-    {
-        json.WriteStartObject();
-        write(item);
-        json.WriteEndObject();
-    });
+    private static void WriteObjects<T>(Utf8JsonWriter json, string key, IEnumerable<T> items, Action<T> write) =>
+        WriteArray(json, key, items, item =>
+        {
+            json.WriteStartObject();
+            write(item);
+            json.WriteEndObject();
+        });
 }

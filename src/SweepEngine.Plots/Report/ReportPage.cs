@@ -21,8 +21,12 @@ internal static partial class ReportPage
         var parts = new Dictionary<string, string>
         {
             ["name"] = Text(study.Name),
-            ["summary"] = Text($"{Numerals.Count(study.Plan.Count)} points · {study.Analysis.ToString().ToLowerInvariant()} analysis · " +
-                $"{manifest.Backend} ({manifest.Device}) · SweepEngine {manifest.Engine}"),
+            ["summary"] = Text(string.Join(
+                " · ",
+                $"{Numerals.Count(study.Plan.Count)} points",
+                $"{study.Analysis} analysis",
+                $"{manifest.Backend} ({manifest.Device})",
+                $"SweepEngine {manifest.Engine}")),
             ["outcomes"] = Outcomes(source),
             ["failures"] = Failures(source.Census),
             ["equations"] = Text(study.Equations.Trim()),
@@ -60,17 +64,21 @@ internal static partial class ReportPage
         var percent => percent.ToString("F1", CultureInfo.InvariantCulture) + "%",
     };
 
-    private static string Failures(Census census) => census.Failures.Count == 0
-        ? "No point failed."
-        : Text($"Failed points: {string.Join(", ", census.Failures.Select(failure => $"{Numerals.Count(failure.Count)} {failure.Status}"))}.");
+    private static string Failures(Census census)
+    {
+        var counts = census.Failures.Select(failure => $"{Numerals.Count(failure.Count)} {failure.Status}");
+        return census.Failures.Count == 0 ? "No point failed." : Text($"Failed points: {string.Join(", ", counts)}.");
+    }
 
     private static string Settings(Source source)
     {
         var study = source.Study;
-        var swept = source.Dimensions.Select(axis => (Name: axis.IsNumeric ? Described(axis.Name) : axis.Name, Value: Span(axis)));
+        var swept = source.Dimensions.Select(axis =>
+            (Name: axis.IsNumeric ? Described(axis.Name) : axis.Name, Value: Span(axis)));
         var held = study.Plan.Fixed.Select(entry => (Described(entry.Key), Numerals.Text(entry.Value, 10)));
         string Described(string name) =>
-            (Wording.IsState(study, name) ? "initial " : "") + name + (study.Labels.TryGetValue(name, out var label) ? $": {label}" : "");
+            (Wording.IsState(study, name) ? $"initial {name}" : name)
+            + (study.Labels.TryGetValue(name, out var label) ? $": {label}" : "");
 
         return string.Concat(swept.Concat(held).Take(500).Select(row => Row(Text(Brief(row.Item1)), Text(Brief(row.Item2)))));
     }
@@ -79,8 +87,9 @@ internal static partial class ReportPage
 
     private static string Span(Dimension axis) => axis.Axis switch
     {
-        RangeAxis range => $"{Numerals.Text(range.From, 10)} to {Numerals.Text(range.To, 10)}, {Numerals.Count(range.Count)} values" +
-            (range.Logarithmic ? ", logarithmic" : ""),
+        RangeAxis range =>
+            $"{Numerals.Text(range.From, 10)} to {Numerals.Text(range.To, 10)}, {Numerals.Count(range.Count)} values"
+            + (range.Logarithmic ? ", logarithmic" : ""),
         ListAxis list => string.Join(", ", list.Values.Take(100).Select(value => Numerals.Text(value, 10))),
         CaseAxis cases => string.Join(", ", cases.Cases),
         _ => $"{Numerals.Count(axis.Count)} points in {string.Join(", ", axis.Axis.Names)}",
@@ -95,7 +104,8 @@ internal static partial class ReportPage
             var image = html.Length + size < room
                 ? $"<img alt=\"{Text(file)}\" src=\"data:image/png;base64,{Convert.ToBase64String(File.ReadAllBytes(picture))}\">"
                 : "";
-            html.Append(CultureInfo.InvariantCulture, $"<figure>{image}<figcaption><a href=\"{Uri.EscapeDataString(file)}\">{Text(file)}</a></figcaption></figure>\n");
+            html.Append(CultureInfo.InvariantCulture,
+                $"<figure>{image}<figcaption><a href=\"{Uri.EscapeDataString(file)}\">{Text(file)}</a></figcaption></figure>\n");
         }
 
         return html.ToString();

@@ -82,9 +82,11 @@ function markers(cells, x, y, style) {
 function mapTraces(cells, colours) {
   const rows = value => sequence(run.y.cells, row => sequence(run.x.cells, column => value(cells[row * run.x.cells + column])));
   const places = (axis, step) => axis.edges ?? sequence(axis.cells, index => String(axisValue(axis, cells[index * step])));
-  const grid = { type: "heatmap", x: places(run.x, 1), y: places(run.y, run.x.cells), customdata: rows(cell => cell), hoverinfo: "none" };
+  const grid = {
+    type: "heatmap", x: places(run.x, 1), y: places(run.y, run.x.cells), customdata: rows(cell => cell), hoverinfo: "none",
+  };
   const classes = classesOf(cells, colours);
-  const bands = classes.flatMap((kind, index) => [[index / classes.length, kind.colour], [(index + 1) / classes.length, kind.colour]]);
+  const bands = classes.flatMap((kind, index) => [index, index + 1].map(edge => [edge / classes.length, kind.colour]));
   const z = rows(cell => colours.classOf(cell) && classes.indexOf(colours.classOf(cell)));
   return [
     classes.length > 0 && { ...grid, z, zmin: -0.5, zmax: classes.length - 0.5, colorscale: bands, showscale: false },
@@ -100,8 +102,9 @@ function dotTraces(cells, colours, x, y) {
   const marker = { size: 5, color: numbered.map(colours.numberOf), ...colours.bar };
   return [
     ...(numbered.length > 0 ? [markers(numbered, x, y, { marker, showlegend: false })] : []),
-    ...classesOf(cells, colours).map(kind =>
-      markers(cells.filter(cell => colours.classOf(cell) === kind), x, y, { name: plain(kind.text), marker: { size: 5, color: kind.colour } })),
+    ...classesOf(cells, colours).map(kind => markers(cells.filter(cell => colours.classOf(cell) === kind), x, y, {
+      name: plain(kind.text), marker: { size: 5, color: kind.colour },
+    })),
   ];
 }
 
@@ -110,9 +113,10 @@ function lineTraces(cells, column) {
   const outcomes = colouring({ kind: "Label" });
   const x = cell => axisValue(run.x, cell);
   const height = cell => column.kind === "Label" ? null : column.at(cell);
-  const rug = dotTraces(cells.filter(cell => height(cell) === null), outcomes, x, () => 0).map(trace => ({ ...trace, yaxis: "y2" }));
+  const rug = dotTraces(cells.filter(cell => height(cell) === null), outcomes, x, () => 0);
   const dots = dotTraces(cells.filter(cell => height(cell) !== null), outcomes, x, height);
-  return [...dots, ...rug.map(trace => ({ ...trace, showlegend: !dots.some(other => other.name === trace.name) }))];
+  const listed = trace => dots.some(other => other.name === trace.name);
+  return [...dots, ...rug.map(trace => ({ ...trace, yaxis: "y2", showlegend: !listed(trace) }))];
 }
 
 function curveTraces(slice, column) {
@@ -128,7 +132,8 @@ function curveTraces(slice, column) {
 }
 
 function axisLayout(axis, type = axis.log ? "log" : "linear") {
-  return { title: { text: plain(axis.label) }, type, automargin: true, zeroline: false, showline: true, mirror: true, ticks: "outside", exponentformat: "power" };
+  const frame = { automargin: true, zeroline: false, showline: true, mirror: true, ticks: "outside", exponentformat: "power" };
+  return { ...frame, type, title: { text: plain(axis.label) } };
 }
 
 function addControl(label, control) {
@@ -152,7 +157,7 @@ function addControls() {
   };
   const numbers = run.columns.filter(column => column.kind !== "Label");
   const isMap = run.y || run.x?.scattered;
-  const shown = [...(isMap ? run.columns.filter(column => column.name === "regime") : []), ...numbers.filter(column => !column.sampled)];
+  const shown = run.columns.filter(column => column.kind === "Label" ? isMap && column.name === "regime" : !column.sampled);
   const slicers = run.slicers.map((slicer, index) => addChoice(`slice-${index}`, slicer.label, slicer.options));
   return {
     slice: () => slicers.reduce((slice, select) => slice * select.length + select.selectedIndex, 0),
@@ -176,7 +181,8 @@ function contents(controls, cells) {
   }
   const curves = curveTraces(controls.slice(), column);
   if (run.y) {
-    return { data: [...mapTraces(cells, colouring(column, logarithmic)), ...curves], xaxis: mapAxis(run.x), yaxis: mapAxis(run.y), uirevision: "map" };
+    const data = [...mapTraces(cells, colouring(column, logarithmic)), ...curves];
+    return { data, xaxis: mapAxis(run.x), yaxis: mapAxis(run.y), uirevision: "map" };
   }
   return {
     data: [...lineTraces(cells, column), ...curves],
@@ -194,7 +200,8 @@ async function draw(controls) {
   }
   const { data, ...axes } = contents(controls, cells);
   const legend = { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", itemclick: false, itemdoubleclick: false };
-  const layout = { ...axes, legend, showlegend: true, hovermode: "closest", margin: { t: 50, r: 20, b: 50, l: 60 }, font: { size: 14 } };
+  const margin = { t: 50, r: 20, b: 50, l: 60 };
+  const layout = { ...axes, legend, margin, showlegend: true, hovermode: "closest", font: { size: 14 } };
   const modeBarButtons = [["zoom2d", "pan2d", "resetScale2d", "toImage"]];
   await Plotly.react(chart, data, layout, { responsive: true, displaylogo: false, modeBarButtons });
 }

@@ -95,15 +95,18 @@ public class AbramsTests
     }
 
     private static double Response(TestRun run, string name, ReferenceRow entry, string suffix) =>
-        Assert.Single(run.Case(name, "effects"), row => row.Text("quantity") == entry.Text["quantity"]["rel_".Length..] + suffix)["response"];
+        Assert.Single(run.Case(name, "effects"), row =>
+            row.Text("quantity") == entry.Text["quantity"]["rel_".Length..] + suffix)["response"];
 
     private static double Correlation(TestRun run, string name, int from) =>
         run.Query($"select corr(N1_t, N2_t) as r from samples where \"case\" = '{name}' and t >= {from}")[0]["r"];
 
     // Samples can miss a sharp peak by a little, and the transient has not quite died away.
-    private static void AssertRanges(string attractor, List<DuckRow> samples, double from, params string[] states) => Assert.All(states, state =>
+    private static void AssertRanges(string attractor, List<DuckRow> samples, double from, params string[] states) =>
+        Assert.All(states, state =>
     {
         var values = samples.Where(row => row["t"] >= from).Select(row => row[$"{state}_t"]).ToList();
-        AssertClose([Attractors[attractor][$"{state}_min"], Attractors[attractor][$"{state}_max"]], [values.Min(), values.Max()], 0.03);
+        AssertClose(
+            [Attractors[attractor][$"{state}_min"], Attractors[attractor][$"{state}_max"]], [values.Min(), values.Max()], 0.03);
     });
 }

@@ -8,7 +8,8 @@ public class CatalogueTests
     [Fact]
     public void EveryStudyLoadsCleanlyAndHasAClaimAndAPlaceInTheDocs()
     {
-        var tests = string.Concat(Directory.GetFiles(Repository.PathOf("tests/SweepEngine.Tests/Papers")).Select(File.ReadAllText));
+        var tests = string.Concat(Directory.GetFiles(Repository.PathOf("tests/SweepEngine.Tests/Papers"))
+            .Select(File.ReadAllText));
         var page = File.ReadAllText(Repository.PathOf("docs/papers.md"));
         var studies = Directory.GetFiles(Repository.PathOf("configs/papers"), "*.toml", SearchOption.AllDirectories);
 
@@ -26,5 +27,6 @@ public class CatalogueTests
 
     [Fact]
     public void TheDocsImagesTotalUnderFiveMegabytes() => Assert.InRange(
-        new DirectoryInfo(Repository.PathOf("docs/images")).GetFiles("*", SearchOption.AllDirectories).Sum(file => file.Length), 1, 5_000_000);
+        new DirectoryInfo(Repository.PathOf("docs/images")).GetFiles("*", SearchOption.AllDirectories)
+            .Sum(file => file.Length), 1, 5_000_000);
 }

@@ -34,7 +34,8 @@ public class DavidsonTests
         var rows = run.Rows();
 
         AssertMatches("4", rows, "rate", known => 1 / known["h"], 7);
-        Assert.Equal(("rises", "rises falls", "falls"), (rows.Course("s_opt"), rows.Course("nce_share"), rows.Course("share_drawn_opt")));
+        Assert.Equal(
+            ("rises", "rises falls", "falls"), (rows.Course("s_opt"), rows.Course("nce_share"), rows.Course("share_drawn_opt")));
         Assert.Equal(0.61, rows.At("rate", 0.5)["nce_drawn_opt"], 0.005);
     }
 
@@ -44,7 +45,8 @@ public class DavidsonTests
         using var run = Run("davidson-fig5");
 
         Assert.All(ReferenceTable.Read("iref_refuge")[..3].Zip(run.Rows()), pair => AssertClose(
-            [pair.First["delta_opt"], pair.First["CE"], pair.First["NCE"]], [pair.Second["delta_opt"], pair.Second["ce"], pair.Second["nce"]]));
+            [pair.First["delta_opt"], pair.First["CE"], pair.First["NCE"]],
+                [pair.Second["delta_opt"], pair.Second["ce"], pair.Second["nce"]]));
     }
 
     [Theory]
@@ -56,13 +58,16 @@ public class DavidsonTests
         using var run = Run(study, size);
 
         Assert.Equal(points, run.Rows().Count);
-        Assert.All(run.Rows(), row => AssertClose(Math.Cbrt(Math.Pow(row.Names.Contains("v") ? row["v"] : 0.2, 2) / 8), row["s_opt"]));
+        Assert.All(run.Rows(), row =>
+            AssertClose(Math.Cbrt(Math.Pow(row.Names.Contains("v") ? row["v"] : 0.2, 2) / 8), row["s_opt"]));
     }
 
-    private static void AssertMatches(string figure, IEnumerable<DuckRow> rows, string axis, Func<ReferenceRow, double> place, int shared)
+    private static void AssertMatches(
+        string figure, IEnumerable<DuckRow> rows, string axis, Func<ReferenceRow, double> place, int shared)
     {
         var pairs = ReferenceTable.Read("iref_displacement").Where(known => known.Text["figure"] == figure)
-            .Join(rows, known => Math.Round(place(known), 9), row => Math.Round(row[axis], 9), (known, row) => (known, row)).ToList();
+            .Join(rows, known => Math.Round(place(known), 9), row => Math.Round(row[axis], 9), (known, row) => (known, row))
+            .ToList();
         Assert.Equal(shared, pairs.Count);
         Assert.All(pairs, pair => AssertClose(
             [pair.known["s_opt"], pair.known["CE"], pair.known["NCE"], pair.known["fitness"]],

@@ -40,7 +40,8 @@ public class NgTests
     {
         using var run = Run("ng-fig5", "stress=0:1:101");
 
-        Assert.All(["III", "IV"], name => Assert.Equal(("falls", "rises"), (run.Case(name).Course("w_eq"), run.Case(name).Course("v_eq"))));
+        Assert.All(["III", "IV"], name =>
+            Assert.Equal(("falls", "rises"), (run.Case(name).Course("w_eq"), run.Case(name).Course("v_eq"))));
     }
 
     [Fact]
@@ -63,7 +64,8 @@ public class NgTests
         {
             var rows = run.Rows().FindAll(row => row["m"] == m);
             Assert.Equal(150, rows.Count);
-            foreach (var (column, sense) in new[] { ("H_hydra_w", "dH_ds*dw_ds>0"), ("H_hydra_b", "dH_db>0"), ("H_hydra_dH", "dH_ddH>0") })
+            foreach (var (column, sense) in new[] { ("H_hydra_w", "dH_ds*dw_ds>0"), ("H_hydra_b", "dH_db>0"),
+                ("H_hydra_dH", "dH_ddH>0") })
             {
                 var zone = zones.Single(row => row.Text["scenario"] == scenario && row.Text["sense"] == sense);
                 Assert.All(rows, row => Assert.Equal(row["s"] > zone["s_from"] && row["s"] < zone["s_to"], row.Flag(column)));
@@ -77,7 +79,8 @@ public class NgTests
         using var run = Run("ng-bistability", "s=0:0.25:51");
         var known = ReferenceTable.Read("sensory_stress_thresholds").Single(row => row.Text["scenario"] == "III");
 
-        Assert.All(run.Rows(), row => Assert.Equal(row["s"] > known["s_transcritical"] && row["s"] < known["s_fold"] ? 2 : 1, row["stable_count"]));
+        Assert.All(run.Rows(), row =>
+            Assert.Equal(row["s"] > known["s_transcritical"] && row["s"] < known["s_fold"] ? 2 : 1, row["stable_count"]));
         AssertClose([known["s_fold"]], run.Rows("contours").Boundaries("fold", "s"));
     }
 
@@ -86,7 +89,8 @@ public class NgTests
     private static void AssertTurningPoints(TestRun run, string first, string second, double end, params string[] names)
     {
         var known = ReferenceTable.Read("sensory_stress_extrema")
-            .FindAll(row => (row.Text["scenario"] == first || row.Text["scenario"] == second) && names.Contains(row.Text["quantity"]));
+            .FindAll(row => (row.Text["scenario"] == first || row.Text["scenario"] == second)
+                && names.Contains(row.Text["quantity"]));
         Assert.NotEmpty(known);
         Assert.All(known, turn =>
         {

@@ -36,7 +36,9 @@ internal static class Paper
     public static string Course(this IEnumerable<DuckRow> rows, string column)
     {
         string[] steps = [.. rows.Zip(rows.Skip(1), (before, after) =>
-            Math.Abs(after[column] - before[column]) <= 1e-9 * Math.Abs(before[column]) ? "flat" : after[column] > before[column] ? "rises" : "falls")];
+            Math.Abs(after[column] - before[column]) <= 1e-9 * Math.Abs(before[column]) ? "flat"
+            : after[column] > before[column] ? "rises"
+            : "falls")];
         return string.Join(' ', steps.Where((step, index) => index == 0 || step != steps[index - 1]));
     }
 

@@ -60,7 +60,8 @@ public class SadowskiTests
         List<DuckRow> Hopf(string mode) => run.Case(mode, "contours").FindAll(row => row.Text("kind") == "hopf");
 
         Assert.All(["sit-and-wait", "mobile"], mode => AssertCells($"fig4-{mode}", run.Case(mode), "K"));
-        AssertClose(Fact("foraging_mode_claims", "sit-and-wait: largest theta with a Hopf point at K<=10"), Hopf("sit-and-wait").Max(row => row["theta"]), 1e-7);
+        AssertClose(Fact("foraging_mode_claims", "sit-and-wait: largest theta with a Hopf point at K<=10"),
+            Hopf("sit-and-wait").Max(row => row["theta"]), 1e-7);
         var peak = Hopf("mobile").MaxBy(row => row["K"]);
         Assert.Single(Hopf("mobile").DistinctBy(row => row["curve"]));
         Assert.Equal(0.25508, peak["theta"], 0.043);
@@ -78,7 +79,8 @@ public class SadowskiTests
         Assert.All(unafraid, row => AssertClose(1 / 0.375 / double.Hypot(row["w"], row["gamma"]), row["C_eq"]));
 
         var afraid = rows[5].Where(row => row.Text("regime") == "stable" && row["w"] >= 1 && row["gamma"] >= 1).ToList();
-        double MeanSpread(string held) => afraid.GroupBy(row => row[held]).Average(line => line.Max(row => row["C_eq"]) - line.Min(row => row["C_eq"]));
+        double MeanSpread(string held) =>
+            afraid.GroupBy(row => row[held]).Average(line => line.Max(row => row["C_eq"]) - line.Min(row => row["C_eq"]));
         Assert.True(MeanSpread(held: "gamma") > 3 * MeanSpread(held: "w"));
     }
 
@@ -90,8 +92,10 @@ public class SadowskiTests
 
     private static void AssertCyclesStartAtTheHopfPoints(TestRun run, string community)
     {
-        var hopf = ReferenceTable.Read("foraging_mode_hopf").Where(row => row.Text["community"] == community).ToDictionary(row => row["theta"]);
-        Assert.All(run.Rows(), row => Assert.Equal(row["K"] > hopf[row["theta"]]["K_hopf"] ? "cycle" : "equilibrium", row.Text("regime")));
+        var hopf = ReferenceTable.Read("foraging_mode_hopf").Where(row => row.Text["community"] == community)
+            .ToDictionary(row => row["theta"]);
+        Assert.All(run.Rows(), row =>
+            Assert.Equal(row["K"] > hopf[row["theta"]]["K_hopf"] ? "cycle" : "equilibrium", row.Text("regime")));
     }
 
     private static void AssertCells(string map, List<DuckRow> rows, string firstAxis)
@@ -99,7 +103,8 @@ public class SadowskiTests
         var known = ReferenceTable.Read("foraging_mode_maps").FindAll(row => row.Text["map"] == map);
         var transposed = known[0].Text["column_axis"] == firstAxis;
         Assert.Equal(
-            string.Concat(Enumerable.Range(0, 3600).Select(cell => known[transposed ? cell % 60 : cell / 60].Text["cells"][transposed ? cell / 60 : cell % 60])),
+            string.Concat(Enumerable.Range(0, 3600)
+                .Select(cell => known[transposed ? cell % 60 : cell / 60].Text["cells"][transposed ? cell / 60 : cell % 60])),
             string.Concat(rows.Select(row => row.Text("present") == "R+C+P" ? row.Text("regime")[0] : 'n')));
     }
 }

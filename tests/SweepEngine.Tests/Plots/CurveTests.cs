@@ -4,7 +4,8 @@ namespace SweepEngine.Tests.Plots;
 
 public class CurveTests
 {
-    private const string Enrichment = DrawnRun.PredatorPrey + "parameters = { K = { from = 0.01, to = 0.3, count = 59 }, m = 0.05 }\n";
+    private const string Enrichment = DrawnRun.PredatorPrey
+        + "parameters = { K = { from = 0.01, to = 0.3, count = 59 }, m = 0.05 }\n";
 
     [Fact]
     public void TheStableBranchEndsAtTheHopfPoint()
@@ -69,7 +70,8 @@ public class CurveTests
     public void TrajectoriesGetTimeSeriesAndAPhasePortrait()
     {
         using var drawn = new DrawnRun(
-            "analysis = 'trajectory'\ntime = { end = 100, window = [50, 100], samples = { from = 0, to = 100, count = 201 } }\n" + Enrichment);
+            "analysis = 'trajectory'\ntime = { end = 100, window = [50, 100], samples = { from = 0, to = 100, count = 201 } }\n"
+                + Enrichment);
 
         Assert.Equal(["bifurcation", "phase", "time"], drawn.Names);
         Assert.Superset(new HashSet<string> { "K = 0.01", "K = 0.155", "K = 0.3" }, drawn["phase"].Texts.ToHashSet());
@@ -90,7 +92,8 @@ public class CurveTests
             """");
 
         Assert.Equal(["trait", "values"], drawn.Names);
-        Assert.Superset(new HashSet<string> { "optimum 0.75", "CE 0.188, fitness 0.281, NCE 0.0312" }, drawn["trait"].Texts.ToHashSet());
+        Assert.Superset(
+            new HashSet<string> { "optimum 0.75", "CE 0.188, fitness 0.281, NCE 0.0312" }, drawn["trait"].Texts.ToHashSet());
     }
 
     [Theory]
@@ -119,7 +122,8 @@ public class CurveTests
             """);
 
         Assert.Equal(["scatter", "scatter-C_eq", "scatter-R_eq"], drawn.Names);
-        Assert.Superset(new HashSet<string> { "Shows about 3,000 of 8,192 points.", "unstable: R + C", "0.1", "1" }, drawn["scatter"].Texts.ToHashSet());
+        Assert.Superset(new HashSet<string> { "Shows about 3,000 of 8,192 points.", "unstable: R + C", "0.1", "1" },
+            drawn["scatter"].Texts.ToHashSet());
     }
 
     [Theory]
@@ -137,6 +141,7 @@ public class CurveTests
             time = { end = 10, samples = [0, 5, 10] }
             """);
 
-        Assert.All(drawn.Names, name => Assert.Contains(drawn[name].Texts, text => text.StartsWith("failed (", StringComparison.Ordinal)));
+        Assert.All(drawn.Names, name =>
+            Assert.Contains(drawn[name].Texts, text => text.StartsWith("failed (", StringComparison.Ordinal)));
     }
 }

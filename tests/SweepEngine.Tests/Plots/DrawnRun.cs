@@ -26,7 +26,8 @@ internal sealed class DrawnRun : IDisposable
 
     public TestRun Run { get; }
 
-    public string[] Names => [.. Directory.GetFiles(Run.Folder, "*.svg").Select(file => Path.GetFileNameWithoutExtension(file)).Order(StringComparer.Ordinal)];
+    public string[] Names => [.. Directory.GetFiles(Run.Folder, "*.svg").Select(file => Path.GetFileNameWithoutExtension(file))
+        .Order(StringComparer.Ordinal)];
 
     public string Report => Path.Combine(Run.Folder, "report.html");
 

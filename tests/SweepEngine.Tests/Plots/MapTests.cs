@@ -20,11 +20,13 @@ public class MapTests
         {
             var (k, m) = (0.01 + 0.005 * (cell % 59), 0.1 - 0.005 * (cell / 59));
             var hopf = 2 * m / (2.5 - 15 * m) + 1.0 / 15;
-            Assert.True(Math.Abs(k - hopf) < 1e-9 || k > hopf == (map.GetPixel(cell % 59, cell / 59) == Hue.Orange.ToSKColor()), $"K = {k}, m = {m}");
+            Assert.True(Math.Abs(k - hopf) < 1e-9
+                || k > hopf == (map.GetPixel(cell % 59, cell / 59) == Hue.Orange.ToSKColor()), $"K = {k}, m = {m}");
         }
 
         Assert.Superset(
-            new HashSet<string> { "stable: R", "stable: R + C", "unstable: R + C", "Hopf", "transcritical (C)" }, drawn["regime"].Texts.ToHashSet());
+            new HashSet<string> { "stable: R", "stable: R + C", "unstable: R + C", "Hopf", "transcritical (C)" },
+                drawn["regime"].Texts.ToHashSet());
         Assert.Contains("not stable", drawn["densities"].Texts);
         using var png = SKBitmap.Decode(Path.Combine(drawn.Run.Folder, "regime.png"));
         Assert.Equal(Hue.Orange.ToSKColor(), png.GetPixel(png.Width * 9 / 10, png.Height * 6 / 10));
@@ -147,5 +149,6 @@ public class MapTests
         Assert.Contains("Shows 4 of the 5 values of unused.", drawn["regime"].Texts);
     }
 
-    private static IEnumerable<SKPath> Isoclines(DrawnRun drawn) => drawn["values"].Shapes("stroke", Hue.Ink).Where(line => line.Bounds.Height > 400);
+    private static IEnumerable<SKPath> Isoclines(DrawnRun drawn) =>
+        drawn["values"].Shapes("stroke", Hue.Ink).Where(line => line.Bounds.Height > 400);
 }

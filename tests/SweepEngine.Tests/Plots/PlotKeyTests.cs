@@ -55,7 +55,8 @@ public class PlotKeyTests
 
     [Fact]
     public void AMisspeltLabelGetsAWarning() =>
-        Assert.Contains("Did you mean 'plain'?", Assert.Single(StudyLoader.Parse(Study + "[labels]\nC_eq = 'a'\nplian = 'b'").Warnings));
+        Assert.Contains(
+            "Did you mean 'plain'?", Assert.Single(StudyLoader.Parse(Study + "[labels]\nC_eq = 'a'\nplian = 'b'").Warnings));
 
     [Fact]
     public void APlotReplacesTheDefaultOfItsNameAndIsRedrawnFromTheResultsAlone()
@@ -80,10 +81,13 @@ public class PlotKeyTests
         using var drawn = new DrawnRun(Study + "[labels]\nK = 'θ (day⁻¹)'");
         using var scratch = new ScratchFolder();
 
-        const string HideFonts = "for d in /usr/share/fonts /etc/fonts; do [ ! -d $d ] || mount -t tmpfs none $d || exit; done; exec \"$@\"";
+        const string HideFonts =
+            "for d in /usr/share/fonts /etc/fonts; do [ ! -d $d ] || mount -t tmpfs none $d || exit; done; exec \"$@\"";
         var study = scratch.Write("study.toml", Study + "[labels]\nK = 'θ (day⁻¹)'");
-        ChildProcess.Run(unshare, "--mount", "sh", "-c", HideFonts, "sh", ChildProcess.SweepPath, "run", study, "--out", scratch["out"]).Expect(0);
+        ChildProcess.Run(unshare, "--mount", "sh", "-c", HideFonts, "sh", ChildProcess.SweepPath, "run", study, "--out",
+            scratch["out"]).Expect(0);
 
-        Assert.Equal(File.ReadAllBytes(Path.Combine(drawn.Run.Folder, "plot-1.png")), File.ReadAllBytes(scratch["out/plot-1.png"]));
+        Assert.Equal(
+            File.ReadAllBytes(Path.Combine(drawn.Run.Folder, "plot-1.png")), File.ReadAllBytes(scratch["out/plot-1.png"]));
     }
 }

@@ -27,7 +27,8 @@ public class ReductionTests
             {
                 count = Math.Min(60 - first, random.Next(1, 14));
                 var rows = new PointRows(first, count, [], new Dictionary<StoredColumn, double[]>());
-                foreach (var (slice, along) in slicing.Slices.SelectMany(slice => slicing.Runs(slice, rows), (slice, along) => (slice, along)))
+                foreach (var (slice, along) in slicing.Slices.SelectMany(slice => slicing.Runs(slice, rows), (slice, along) =>
+                    (slice, along)))
                 {
                     foreach (var step in Enumerable.Range(0, along.Count))
                     {

@@ -30,10 +30,12 @@ public class ReportTests(ReportBrowser browser) : IClassFixture<ReportBrowser>
         await page.Mouse.DownAsync();
         await MoveTo(page, 0.2, 0.08);
         await page.Mouse.UpAsync();
-        await page.WaitForExpressionAsync("Math.abs(chart.layout.xaxis.range[0] - 0.1) + Math.abs(chart.layout.xaxis.range[1] - 0.2) < 0.002");
+        await page.WaitForExpressionAsync(
+            "Math.abs(chart.layout.xaxis.range[0] - 0.1) + Math.abs(chart.layout.xaxis.range[1] - 0.2) < 0.002");
 
         var unstable = drawn.Run.Query("select count(*) as n from points where regime = 'unstable'")[0]["n"];
-        Assert.Contains(FormattableString.Invariant($"unstable: R + C\t{unstable}\t{unstable / 6:F1}%"), await Text(page, "#outcomes"));
+        Assert.Contains(
+            FormattableString.Invariant($"unstable: R + C\t{unstable}\t{unstable / 6:F1}%"), await Text(page, "#outcomes"));
         Assert.Contains("dC/dt = (0.5*eaten - m)*C", await Text(page, "#equations"));
         Assert.Contains("0.01 to 0.3, 30 values", await Text(page, "#settings"));
         var sql = (await Text(page, "#sql")).Replace("'points/*.parquet'", Duck.Table(drawn.Run.Folder));
@@ -97,7 +99,8 @@ public class ReportTests(ReportBrowser browser) : IClassFixture<ReportBrowser>
     [Fact]
     public void AReportStaysUnder20MegabytesWhenNothingCanBeCompressed()
     {
-        var noise = Enumerable.Range(0, 40).Select(index => $"z{index} = sin({1000 + index}.37*p*q)*10^(200*sin({index + 1}e3*(p + q)))");
+        var noise = Enumerable.Range(0, 40)
+            .Select(index => $"z{index} = sin({1000 + index}.37*p*q)*10^(200*sin({index + 1}e3*(p + q)))");
         using var drawn = new DrawnRun($$"""
             analysis = "evaluate"
             equations = '''{{string.Join('\n', noise)}}'''
@@ -117,7 +120,8 @@ public class ReportTests(ReportBrowser browser) : IClassFixture<ReportBrowser>
             (x, y) => {
               const box = document.querySelector('.nsewdrag').getBoundingClientRect();
               const share = (value, [from, to]) => (value - from) / (to - from);
-              return [box.left + box.width * share(x, chart.layout.xaxis.range), box.bottom - box.height * share(y, chart.layout.yaxis.range)];
+              const { xaxis, yaxis } = chart.layout;
+              return [box.left + box.width * share(x, xaxis.range), box.bottom - box.height * share(y, yaxis.range)];
             }
             """,
             x,

@@ -14,12 +14,14 @@ internal sealed class Svg(string path)
 
     /// <summary>The cells of the maps, leaving out colour bars.</summary>
     public SKBitmap[] Maps => [.. Elements("image")
-        .Select(image => SKBitmap.Decode(Convert.FromBase64String(image.Attributes().Single(one => one.Name.LocalName == "href").Value.Split(',')[1])))
+        .Select(image => SKBitmap.Decode(
+            Convert.FromBase64String(image.Attributes().Single(one => one.Name.LocalName == "href").Value.Split(',')[1])))
         .Where(bitmap => bitmap.Width > 1)];
 
     /// <summary>The outlines of the shapes that are stroked or filled in a colour, in points.</summary>
     public SKPath[] Shapes(string attribute, ScottPlot.Color colour) => [.. Elements("path")
-        .Where(shape => string.Equals((string?)shape.Attribute(attribute), colour.ToStringRGB(), StringComparison.OrdinalIgnoreCase))
+        .Where(shape =>
+            string.Equals((string?)shape.Attribute(attribute), colour.ToStringRGB(), StringComparison.OrdinalIgnoreCase))
         .Select(shape => SKPath.ParseSvgPathData((string)shape.Attribute("d")!))];
 
     public void AssertLegible()
@@ -37,7 +39,8 @@ internal sealed class Svg(string path)
         }
     }
 
-    private static float[] Numbers(XAttribute? list) => [.. (list?.Value ?? "").Split([',', ' ', '(', ')'], StringSplitOptions.RemoveEmptyEntries)
+    private static float[] Numbers(XAttribute? list) =>
+        [.. (list?.Value ?? "").Split([',', ' ', '(', ')'], StringSplitOptions.RemoveEmptyEntries)
         .Where(word => !char.IsLetter(word[0])).Select(word => float.Parse(word, CultureInfo.InvariantCulture))];
 
     private static SKPath Outline(XElement text)

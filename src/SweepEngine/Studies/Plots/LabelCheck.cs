@@ -16,15 +16,16 @@ internal static class LabelCheck
     public static void Warn(TomlTable labels, StudyDefinition study, Problems problems)
     {
         var model = study.Model;
-        string[] variables = [.. model.States.Concat(model.Parameters).Select(variable => variable.Name!), .. model.Expressions.Keys];
+        var variables = model.States.Concat(model.Parameters).Select(one => one.Name!).Concat(model.Expressions.Keys).ToList();
         string[] known = [.. variables, .. study.Plan.Axes.OfType<CaseAxis>().SelectMany(axis => axis.Cases), .. FixedNames];
 
         // A model's own labels may be for cases that the study does not inherit.
         foreach (var (name, place, _) in labels.Entries.Where(entry => entry.Place.Source == study.Written?.Place.Source))
         {
-            if (!known.Contains(name) && !variables.Any(variable => name.StartsWith(variable + "_", StringComparison.Ordinal)))
+            if (!known.Contains(name) && !variables.Exists(variable => name.StartsWith(variable + "_", StringComparison.Ordinal)))
             {
-                problems.Warn(place, $"The label for '{name}' is not used, as nothing has that name.{Spelling.Hint(name, known)}");
+                problems.Warn(
+                    place, $"The label for '{name}' is not used, as nothing has that name.{Spelling.Hint(name, known)}");
             }
         }
     }

@@ -23,11 +23,12 @@ internal static class PlotAxes
     ];
 
     /// <summary>The none, one or two axes that default pictures are drawn along.</summary>
-    public static Axis[] Main(Plan plan) =>
-    [
-        .. Drawable(plan).Where((axis, rank) => axis is RangeAxis || axis.Count > LongestPanelList || (rank == 0 && Scattered(plan) is null))
-            .Take(2),
-    ];
+    public static Axis[] Main(Plan plan)
+    {
+        var drawable = Drawable(plan);
+        Axis[] dense = [.. drawable.Where(axis => axis is RangeAxis || axis.Count > LongestPanelList).Take(2)];
+        return dense.Length > 0 || Scattered(plan) is not null ? dense : [.. drawable.Take(1)];
+    }
 
     /// <summary>The drawable axes that a picture neither slices nor overlays.</summary>
     public static IEnumerable<Axis> Free(Plan plan, PlotRequest request) =>
@@ -42,7 +43,8 @@ internal static class PlotAxes
         Free(plan, request).First(axis => request.Y is null ? axis != Across(plan, request) : NameOf(axis) == request.Y);
 
     public static bool IsSampledByLogarithm(Plan plan, string name) =>
-        Scattered(plan) is SampleAxis sample && sample.Intervals.Any(one => one.Name == name && one is { Logarithmic: true, From: > 0 });
+        Scattered(plan) is SampleAxis sample
+            && sample.Intervals.Any(one => one.Name == name && one is { Logarithmic: true, From: > 0 });
 
     /// <summary>The sample or table of points, if there is one.</summary>
     public static Axis? Scattered(Plan plan) => plan.Axes.FirstOrDefault(axis => axis is not (RangeAxis or ListAxis or CaseAxis));

@@ -6,9 +6,9 @@ namespace SweepEngine.Studies.Plots;
 /// <summary>Finds the column that a name in a picture stands for.</summary>
 internal static class PlotColumns
 {
-    private static readonly string[] Suffixes = ["", "_eq", "_mean", "_final", "_value", "_opt", "_t"];
+    private static readonly string[] Suffixes = ["_eq", "_mean", "_final", "_value", "_opt", "_t", ""];
 
-    /// <summary>The column of that name, or else the one that best describes the variable of that name.</summary>
+    /// <summary>The column that best describes the variable of that name, or else the column of that name.</summary>
     public static string? Resolve(string name, IEnumerable<string> columns) =>
         Suffixes.Select(suffix => name + suffix).FirstOrDefault(columns.Contains)
         ?? (name == PlotRequest.Resilience && columns.Contains("eig_re") ? "eig_re" : null);
@@ -22,11 +22,13 @@ internal static class PlotColumns
         {
             var table = request.Kind is PlotKind.Time or PlotKind.Phase ? tables.First(one => one.Name == "samples") : tables[0];
             var names = table.Columns.Select(column => column.Name).ToList();
-            var hasEnvelopes = request.Kind == PlotKind.Bifurcation && names.Exists(name => name.EndsWith("_min", StringComparison.Ordinal));
+            var hasEnvelopes = request.Kind == PlotKind.Bifurcation
+                && names.Exists(name => name.EndsWith("_min", StringComparison.Ordinal));
             var sampled = request.Kind == PlotKind.Scatter ? PlotAxes.Scattered(study.Plan)!.Names : [];
             foreach (var (name, place) in request.Mentions)
             {
-                var isColour = request.Kind == PlotKind.Map || (request.Kind == PlotKind.Scatter && name != request.X && name != request.Y);
+                var isColour = request.Kind == PlotKind.Map
+                    || (request.Kind == PlotKind.Scatter && name != request.X && name != request.Y);
                 var found = Resolve(name, names) is { } column ? table.Columns[names.IndexOf(column)] : null;
                 var fault = (found, isColour) switch
                 {
@@ -34,8 +36,10 @@ internal static class PlotColumns
                     (null, _) => $"The results have no '{name}'." + (study.Model.Expressions.ContainsKey(name)
                         ? $" Add it to 'observe', as in observe = [\"{name}\"]."
                         : Spelling.Hint(name, names.Concat(study.Model.States.Select(state => state.Name!)).Concat(sampled))),
-                    ({ Kind: ColumnKind.Label }, false) => $"'{name}' is text, which only the colours of a map or a scatter can show.",
-                    _ when hasEnvelopes && !names.Contains($"{name}_min") => $"'{name}' is not a variable with a range to draw. Use kind = \"line\".",
+                    ({ Kind: ColumnKind.Label }, false) =>
+                        $"'{name}' is text, which only the colours of a map or a scatter can show.",
+                    _ when hasEnvelopes && !names.Contains($"{name}_min") =>
+                        $"'{name}' is not a variable with a range to draw. Use kind = \"line\".",
                     _ => null,
                 };
                 if (fault is not null)

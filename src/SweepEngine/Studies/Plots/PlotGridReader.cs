@@ -4,7 +4,9 @@ using SweepEngine.Planning;
 
 namespace SweepEngine.Studies.Plots;
 
-/// <summary>Reads the keys of a <c>[[plot]]</c> that refer to the study's axes, and judges whether the picture fits them.</summary>
+/// <summary>
+/// Reads the keys of a <c>[[plot]]</c> that refer to the study's axes, and judges whether the picture fits them.
+/// </summary>
 internal sealed class PlotGridReader(Section plot, Plan plan, Problems problems)
 {
     private readonly string[] axisNames = [.. plan.Axes.Select(PlotAxes.NameOf)];
@@ -15,7 +17,9 @@ internal sealed class PlotGridReader(Section plot, Plan plan, Problems problems)
     {
         var name = plot.Name(key, "a swept parameter or start", axisNames.Concat(plan.Fixed.Keys));
         var usable = drawn ? PlotAxes.Drawable(plan).Select(PlotAxes.NameOf) : axisNames;
-        return name is null || usable.Contains(name) ? name : Misfit<string>(plot.PlaceOf(key), $"'{name}' is not swept over a range or a list");
+        return name is null || usable.Contains(name)
+            ? name
+            : Misfit<string>(plot.PlaceOf(key), $"'{name}' is not swept over a range or a list");
     }
 
     public Dictionary<int, long[]> At()
@@ -25,7 +29,8 @@ internal sealed class PlotGridReader(Section plot, Plan plan, Problems problems)
         {
             if (Array.IndexOf(axisNames, name) is >= 0 and var axis)
             {
-                var positions = value.AsItems().Select(item => Position(plan.Axes[axis], name, item)).OfType<long>().Distinct().ToArray();
+                var positions = value.AsItems().Select(item => Position(plan.Axes[axis], name, item)).OfType<long>().Distinct()
+                    .ToArray();
                 at[axis] = positions.Length > 0 ? positions : [0];
             }
             else if (plan.Fixed.ContainsKey(name))
@@ -61,16 +66,19 @@ internal sealed class PlotGridReader(Section plot, Plan plan, Problems problems)
         }
 
         var series = request.At.Where(axis => axisNames[axis.Key] == request.Overlay).Sum(axis => axis.Value.Length);
-        var panels = request.At.Where(axis => axisNames[axis.Key] != request.Overlay).Aggregate(1.0, (all, axis) => all * axis.Value.Length);
+        var panels = request.At.Where(axis => axisNames[axis.Key] != request.Overlay)
+            .Aggregate(1.0, (all, axis) => all * axis.Value.Length);
         if (series > PlotRequest.MostSeries || panels > PlotRequest.MostPanels)
         {
-            plot.Error("at", $"A picture can have {PlotRequest.MostPanels} slices and {PlotRequest.MostSeries} overlaid lines. Give fewer values.");
+            plot.Error("at", $"A picture can have {PlotRequest.MostPanels} slices and {PlotRequest.MostSeries} overlaid lines. "
+                + "Give fewer values.");
         }
 
         var needed = request.Kind switch { PlotKind.Map => 2, PlotKind.Line or PlotKind.Bifurcation => 1, _ => 0 };
         if (fits && PlotAxes.Free(plan, request).Count() < needed)
         {
-            Misfit<string>(plot.PlaceOf("kind"), $"It needs {(needed == 2 ? "two ranges or lists" : "a range or a list")} to draw along");
+            Misfit<string>(
+                plot.PlaceOf("kind"), $"It needs {(needed == 2 ? "two ranges or lists" : "a range or a list")} to draw along");
         }
 
         return fits;
@@ -91,12 +99,15 @@ internal sealed class PlotGridReader(Section plot, Plan plan, Problems problems)
         var position = Math.Round(axis switch
         {
             RangeAxis { Count: 1 } range => value == range.From ? 0 : -1,
-            RangeAxis { Logarithmic: true } range => Math.Log(value / range.From) / Math.Log(range.To / range.From) * (range.Count - 1),
+            RangeAxis { Logarithmic: true } range =>
+                Math.Log(value / range.From) / Math.Log(range.To / range.From) * (range.Count - 1),
             RangeAxis range => (value - range.From) / (range.To - range.From) * (range.Count - 1),
             ListAxis list => list.Values.ToList().IndexOf(value),
             _ => value - 1,
         });
-        return position >= 0 && position < axis.Count ? (long)position : Misfit<long?>(item.Place, $"The sweep has no {name} = {Numbers.Brief(value)}");
+        return position >= 0 && position < axis.Count
+            ? (long)position
+            : Misfit<long?>(item.Place, $"The sweep has no {name} = {Numbers.Brief(value)}");
     }
 
     private T? Misfit<T>(Place place, string reason)

@@ -38,9 +38,11 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
         {
             var section = new Section(table, "[[plot]]", problems, Keys);
             var name = section.Text("name") ?? $"plot-{index + 1}";
-            if (name is not { Length: > 0 and <= 100 } || name[0] == '.' || !name.All(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_' or '.'))
+            if (name is not { Length: > 0 and <= 100 } || name[0] == '.'
+                || !name.All(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_' or '.'))
             {
-                section.Error("name", "'name' becomes a file's name, so use only letters, digits, '-', '_' and '.'. Put other text in 'title'.");
+                section.Error("name",
+                    "'name' becomes a file's name, so use only letters, digits, '-', '_' and '.'. Put other text in 'title'.");
             }
             else if (!names.Add(name))
             {
@@ -109,10 +111,13 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
 
     private string[][] Show()
     {
-        string[][] groups = [.. (plot["show"]?.AsItems() ?? []).Select(group => group.AsItems().Select(item => Mention(item, "show")).OfType<string>().ToArray())];
-        if (groups.Length > MostGroups || groups.Where(group => group.Length > 1).SelectMany(group => group).Distinct().Count() > PlotRequest.MostSeries)
+        string[][] groups = [.. (plot["show"]?.AsItems() ?? [])
+            .Select(group => group.AsItems().Select(item => Mention(item, "show")).OfType<string>().ToArray())];
+        if (groups.Length > MostGroups
+            || groups.Where(group => group.Length > 1).SelectMany(group => group).Distinct().Count() > PlotRequest.MostSeries)
         {
-            plot.Error("show", $"A picture can show {MostGroups} groups, and tell {PlotRequest.MostSeries} lines apart. Split this one in two.");
+            plot.Error("show",
+                $"A picture can show {MostGroups} groups, and tell {PlotRequest.MostSeries} lines apart. Split this one in two.");
         }
 
         return Array.FindAll(groups, group => group.Length > 0);
@@ -149,7 +154,7 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
     {
         string[] shown = request.Kind == PlotKind.Trait && study.Optimum is { } optimum ? [optimum.Growth, optimum.Mortality]
             : request.Show.Count > 0 ? [.. request.Show.SelectMany(group => group)]
-            : [.. study.Model.States.Select(state => state.Name!), .. study.Observe.Count > 0 ? study.Observe : study.Model.Expressions.Keys];
+            : [.. study.Model.States.Select(state => state.Name!), .. study.Model.Expressions.Keys];
         IEnumerable<string?> across = request.Kind switch
         {
             PlotKind.Map => [],
@@ -165,7 +170,8 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
 
     private string[] NamesOrAll(string key, string[] known, string[] all) => plot[key] is TomlFlag flag
         ? flag.Value ? all : []
-        : [.. (plot[key]?.AsItems() ?? []).Select(item => item.AsName(key, "something that this picture shows", known, problems)).OfType<string>()];
+        : [.. (plot[key]?.AsItems() ?? []).Select(item => item.AsName(key, "something that this picture shows", known, problems))
+            .OfType<string>()];
 
     private Dictionary<string, (double, double)> Limits(string[] known, string[] log)
     {

@@ -56,7 +56,8 @@ internal sealed record PlotRequest(string Name, PlotKind Kind)
     /// <summary>Names that get a logarithmic scale.</summary>
     public IReadOnlyList<string> Log { get; init; } = [];
 
-    public IReadOnlyDictionary<string, (double From, double To)> Limits { get; init; } = new Dictionary<string, (double, double)>();
+    public IReadOnlyDictionary<string, (double From, double To)> Limits { get; init; } =
+        new Dictionary<string, (double, double)>();
 
     /// <summary>Where it names results. They are checked once the analysis's columns are known.</summary>
     public IReadOnlyList<(string Name, Place Place)> Mentions { get; init; } = [];
