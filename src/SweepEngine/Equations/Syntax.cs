@@ -25,6 +25,17 @@ internal abstract record Formula(Place Place)
 
         return parts;
     }
+
+    protected static int Above(Formula[] parts)
+    {
+        var deepest = 0;
+        foreach (var part in parts)
+        {
+            deepest = Math.Max(deepest, part.Depth);
+        }
+
+        return deepest + 1;
+    }
 }
 
 internal sealed record Literal(double Value, Place Place) : Formula(Place);
@@ -34,7 +45,7 @@ internal sealed record Reference(string Name, Place Place) : Formula(Place);
 /// <summary>Its place is that of the function's name.</summary>
 internal sealed record Call(string Name, Formula[] Arguments, Place Place) : Formula(Place)
 {
-    public override int Depth { get; } = 1 + Arguments.Select(argument => argument.Depth).DefaultIfEmpty().Max();
+    public override int Depth { get; } = Above(Arguments);
 }
 
 internal sealed record Negation(Formula Operand, Place Place) : Formula(Place)
@@ -45,7 +56,7 @@ internal sealed record Negation(Formula Operand, Place Place) : Formula(Place)
 /// <summary>Operators of one precedence, applied from the left. A long sum is thus wide and not deep.</summary>
 internal sealed record Chain(Formula[] Operands, string[] Operators, Place Place) : Formula(Place)
 {
-    public override int Depth { get; } = 1 + Operands.Max(operand => operand.Depth);
+    public override int Depth { get; } = Above(Operands);
 }
 
 internal enum StatementKind

@@ -64,7 +64,8 @@ internal static class TomlMask
     private static int StringEnd(SourceText source, int start)
     {
         var (text, quote) = (source.Text, source.Text[start]);
-        var fence = new string(quote, text.AsSpan(start).StartsWith(new string(quote, 3)) ? 3 : 1);
+        var triple = quote == '"' ? "\"\"\"" : "'''";
+        var fence = text.AsSpan(start).StartsWith(triple) ? triple : triple[..1];
         var at = start + fence.Length;
         while (at < text.Length && !text.AsSpan(at).StartsWith(fence) && (fence.Length == 3 || text[at] != '\n'))
         {

@@ -17,8 +17,9 @@ internal sealed class CaseReader
     public CaseReader(TomlTable cases, SettableNames names, Problems problems)
     {
         (this.cases, this.problems) = (cases, problems);
-        foreach (var (index, one) in cases.Entries.Index())
+        for (var index = 0; index < cases.Entries.Count; index++)
         {
+            var one = cases.Entries[index];
             foreach (var setting in one.Value.AsTable(one.Key, problems)?.Entries ?? [])
             {
                 if (names.Resolve(setting.Key) is not { } name)

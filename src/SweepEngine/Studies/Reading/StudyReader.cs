@@ -23,7 +23,7 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         checks.SuitsAnalysis(analysis);
         if (plan is not null && analysis is AnalysisKind.Trajectory or AnalysisKind.Equilibrium or AnalysisKind.Attractor)
         {
-            checks.RatesAreFiniteAtStart(plan);
+            new StartCheck(draft, model, plan, problems).Run();
         }
 
         var settings = new SettingsReader(draft, analysis, problems);
