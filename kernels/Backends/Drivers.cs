@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace SweepEngine.Kernels.Backends;
 
-/// <summary>What can be learnt about GPU drivers without ILGPU, whose loading would delay every run on a machine with none.</summary>
+/// <summary>
+/// What can be learnt about GPU drivers without ILGPU, whose loading would delay every run on a machine with none.
+/// </summary>
 internal static class Drivers
 {
     /// <summary>How Linux shows AMD's and other GPUs, and those that WSL passes through.</summary>
@@ -13,7 +15,8 @@ internal static class Drivers
     /// a device file is wanted too. NVIDIA's driver makes its device files only when it is first used.
     /// </summary>
     public static bool MayHaveCard(string backend) =>
-        (backend == BackendCatalog.Cuda || OperatingSystem.IsWindows() || Array.Exists(DeviceFiles, Path.Exists)) && Load(backend) != 0;
+        (backend == BackendCatalog.Cuda || OperatingSystem.IsWindows() || Array.Exists(DeviceFiles, Path.Exists))
+        && Load(backend) != 0;
 
     /// <summary>The library of a back end's driver, or 0 if it is not installed.</summary>
     public static nint Load(string backend) => NativeLibrary.TryLoad(Library(backend), out var handle) ? handle : 0;

@@ -2,7 +2,9 @@ using SweepEngine.Kernels.Passes;
 
 namespace SweepEngine.Kernels.Backends;
 
-/// <summary>What <c>auto</c> makes of a GPU: it is used until it fails, and the CPU goes on from the very row where it stopped.</summary>
+/// <summary>
+/// What <c>auto</c> makes of a GPU: it is used until it fails, and the CPU goes on from the very row where it stopped.
+/// </summary>
 internal sealed class FallbackBackend(IBackend gpu, IBackend cpu, Action<string>? notify) : IBackend
 {
     private volatile bool failed;

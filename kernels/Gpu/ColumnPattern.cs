@@ -37,7 +37,8 @@ internal readonly record struct ColumnPattern(int Offset, int Count, int Hold, i
         return new ColumnPattern(offset, Period(bits[..runs]), hold, hold - firstRun);
     }
 
-    private static int RunLength(ReadOnlySpan<long> bits) => bits.IndexOfAnyExcept(bits[0]) is > 0 and var end ? end : bits.Length;
+    private static int RunLength(ReadOnlySpan<long> bits) =>
+        bits.IndexOfAnyExcept(bits[0]) is > 0 and var end ? end : bits.Length;
 
     private static int Period(ReadOnlySpan<long> bits) =>
         bits[1..].IndexOf(bits[0]) + 1 is > 0 and var period && bits.StartsWith(bits[period..]) ? period : bits.Length;

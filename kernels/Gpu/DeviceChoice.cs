@@ -20,14 +20,16 @@ internal static class DeviceChoice
         throw new DeviceException($"The {backend} back end cannot be used: {string.Join("; ", reasons)}.");
     }
 
-    /// <summary>Null if there is no card that works. Integrated GPUs do not count: in doubles they trail the processor beside them.</summary>
-    public static IBackend? OpenCards(string backend, Action<string>? notify) => OpenCards(backend, DeviceSearch.Find(backend, 1), notify);
+    /// <summary>Null if there is no card that works. Integrated GPUs do not count: they are weak in double precision.</summary>
+    public static IBackend? OpenCards(string backend, Action<string>? notify) =>
+        OpenCards(backend, DeviceSearch.Find(backend, 1), notify);
 
     public static GpuBackend? OpenCards(string backend, IReadOnlyList<FoundDevice> found, Action<string>? notify)
     {
         try
         {
-            return found.Where(device => device.Kind == DeviceKind.Card).ToList() is [_, ..] cards ? OpenBest(backend, cards) : null;
+            var cards = found.Where(device => device.Kind == DeviceKind.Card).ToList();
+            return cards.Count > 0 ? OpenBest(backend, cards) : null;
         }
         catch (DeviceException error)
         {

@@ -35,7 +35,8 @@ internal static class DeviceSearch
     public static FoundDevice Describe(CLDevice device)
     {
         // ILGPU insists on the generic address space, which PoCL and others lack and our kernel does not use.
-        typeof(CLCapabilityContext).GetProperty(nameof(CLCapabilityContext.GenericAddressSpace))!.SetValue(device.Capabilities, true);
+        typeof(CLCapabilityContext).GetProperty(nameof(CLCapabilityContext.GenericAddressSpace))!
+            .SetValue(device.Capabilities, true);
         var kind = !device.DeviceType.HasFlag(CLDeviceType.CL_DEVICE_TYPE_GPU) ? DeviceKind.Processor
             : device.GetDeviceInfo(SharesHostMemory, out int shares) == CLError.CL_SUCCESS && shares != 0 ? DeviceKind.Integrated
             : DeviceKind.Card;

@@ -5,7 +5,9 @@ using SweepEngine.Kernels.Passes;
 
 namespace SweepEngine.Kernels.Gpu;
 
-/// <summary>Runs passes through ILGPU on one or several devices. Workers take batches as they finish, so a faster card gets more.</summary>
+/// <summary>
+/// Runs passes through ILGPU on one or several devices. Workers take batches as they finish, so a faster card gets more.
+/// </summary>
 internal sealed class GpuBackend : IBackend
 {
     /// <summary>More than the largest cards hold in flight.</summary>

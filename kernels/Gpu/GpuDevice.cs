@@ -52,7 +52,9 @@ internal sealed class GpuDevice : IDisposable
     /// <summary>The launches so far, and the threads in all of them.</summary>
     public (long Launches, long Threads) Usage => (Interlocked.Read(ref launches), Interlocked.Read(ref threads));
 
-    /// <summary>Frees what it can. A device that has failed also fails to free, and that must not hide the first reason.</summary>
+    /// <summary>
+    /// Frees what it can. A device that has failed also fails to free, and that must not hide the first reason.
+    /// </summary>
     public static void Release(params ReadOnlySpan<IDisposable> resources)
     {
         foreach (var resource in resources)

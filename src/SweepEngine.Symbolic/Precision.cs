@@ -48,7 +48,8 @@ internal sealed class Precision
         IsSingle && Leading(high, HalfBits).Value is var shorter ? (shorter, high - shorter + low) : (high, low);
 
     /// <summary>A series' coefficients, of which single precision needs only the first few.</summary>
-    public ReadOnlySpan<Sym> Terms(Sym[] coefficients, int inSingle) => IsSingle ? coefficients.AsSpan(0, inSingle) : coefficients;
+    public ReadOnlySpan<Sym> Terms(Sym[] coefficients, int inSingle) =>
+        IsSingle ? coefficients.AsSpan(0, inSingle) : coefficients;
 
     /// <summary>A whole number nearest to x times the factor.</summary>
     public Sym RoundProduct(Sym x, double factor) => MultiplyAdd(x, factor, Rounder) - Rounder;

@@ -26,7 +26,8 @@ internal sealed class DevicePass
         (inputs, number) = (pass.Inputs, pass.Precision.Number);
         type = AssemblyBuilder.DefineDynamicAssembly(new AssemblyName(AssemblyName), AssemblyBuilderAccess.Run)
             .DefineDynamicModule(AssemblyName)
-            .DefineType("Pass", TypeAttributes.Public | TypeAttributes.Sealed | TypeAttributes.SequentialLayout, typeof(ValueType));
+            .DefineType("Pass", TypeAttributes.Public | TypeAttributes.Sealed | TypeAttributes.SequentialLayout,
+                typeof(ValueType));
         type.AddInterfaceImplementation(typeof(IDevicePass));
         fields = program.Slots.Index()
             .ToDictionary(slot => slot.Item, slot => type.DefineField($"slot{slot.Index}", number, FieldAttributes.Public));
@@ -62,7 +63,8 @@ internal sealed class DevicePass
     /// <summary>Roughly, the operations in starting and finishing a point.</summary>
     public int FixedCost { get; }
 
-    public static DevicePass Of(Pass pass) => Emitted.GetValue(pass, key => new Lazy<DevicePass>(() => new DevicePass(key))).Value;
+    public static DevicePass Of(Pass pass) =>
+        Emitted.GetValue(pass, key => new Lazy<DevicePass>(() => new DevicePass(key))).Value;
 
     /// <summary>Implements a method. Its variables are slots, or the columns of the row that is its first argument.</summary>
     private void Define(string name, Sym[] roots, Sym[] columns, Action<ILGenerator, int, Action> store)

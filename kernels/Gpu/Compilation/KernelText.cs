@@ -31,7 +31,9 @@ internal static partial class KernelText
         return stubs < 0 ? ptx : ptx[..stubs] + ptx[kernel..];
     }
 
-    /// <summary>ILGPU numbers names differently on every run, and drivers find a kernel in their caches by its exact text.</summary>
+    /// <summary>
+    /// ILGPU numbers names differently on every run, and drivers find a kernel in their caches by its exact text.
+    /// </summary>
     private static string Renumber(string code)
     {
         var numbers = new Dictionary<string, int>();

@@ -20,11 +20,13 @@ internal static class DeviceCommands
 
     public static Command Kernel(Terminal terminal)
     {
-        var target = new Option<string>("--target") { Description = "The language. Default: ptx." }.AcceptOnlyFromAmong("ptx", "opencl");
+        var target = new Option<string>("--target") { Description = "The language. Default: ptx." };
+        target.AcceptOnlyFromAmong("ptx", "opencl");
         var command = new Command("kernel", "Print the GPU code for a study. Needs no GPU.");
         var arguments = new StudyArguments(command);
         command.Add(target);
-        command.SetAction(parsed => Print(terminal, new RunShape(arguments.Load(parsed, terminal)), parsed.GetValue(target) == "opencl"));
+        command.SetAction(parsed =>
+            Print(terminal, new RunShape(arguments.Load(parsed, terminal)), parsed.GetValue(target) == "opencl"));
         return command;
     }
 
@@ -52,7 +54,7 @@ internal static class DeviceCommands
                 {
                     using var opened = open();
                     var (inDouble, inSingle) = DeviceTest.Run(opened, terminal.Cancellation);
-                    Line("", $"passed; million RK4 steps a second: {inDouble / 1e6:#,0.0} in double, {inSingle / 1e6:#,0.0} in single");
+                    Line("", $"passed; million RK4 steps a second: {inDouble / 1e6:N1} in double, {inSingle / 1e6:N1} in single");
                 }
             }
             catch (DeviceException error)

@@ -51,7 +51,9 @@ internal sealed class ScalarEmitter(ILGenerator il, Type number, Func<Op, Method
         }
     }
 
-    /// <summary>A GPU's own minimum and maximum treat NaN differently from <see cref="Op.Min"/> and <see cref="Op.Max"/>.</summary>
+    /// <summary>
+    /// A GPU's own minimum and maximum treat NaN differently from <see cref="Op.Min"/> and <see cref="Op.Max"/>.
+    /// </summary>
     private static Sym ExtremesAsSelects(Sym node, Sym[] operands) => (node.Op, operands) switch
     {
         (Op.Min, [var a, var b]) => SymMath.Select(a < b, a, b),

@@ -12,10 +12,12 @@ internal readonly record struct Angle(Sym Quarters, Sym Remainder, Precision Pre
     private const double Base = 1 << DigitBits;
 
     /// <summary>π/2 as a sum. All but the last have 29 bits, so that their products with a count below 2^24 are exact.</summary>
-    private static readonly double[] Quarter = [1.570796325802803, 9.920935774287987e-10, 2.2517417706346578e-18, 3.5215598651832e-27];
+    private static readonly double[] Quarter =
+        [1.570796325802803, 9.920935774287987e-10, 2.2517417706346578e-18, 3.5215598651832e-27];
 
     /// <summary>The same with 12 bits, for a count below 2^12.</summary>
-    private static readonly double[] SingleQuarter = [1.5703125, 0.0004837512969970703, 7.549533620476723e-08, 2.563344151594519e-12];
+    private static readonly double[] SingleQuarter =
+        [1.5703125, 0.0004837512969970703, 7.549533620476723e-08, 2.563344151594519e-12];
 
     /// <summary>2/π in signed digits of <see cref="Base"/>. The second one counts units.</summary>
     private static readonly int[] QuartersPerRadian =
@@ -53,12 +55,15 @@ internal readonly record struct Angle(Sym Quarters, Sym Remainder, Precision Pre
             (carry, columns[i]) = Divide(carry + Dot(digits, window.Skip(i)), i == 0 ? Base / 4 : Base);
         }
 
-        return new Angle(carry + Precision.Double.Rounder, Polynomial(1 / Base, columns) * (2 * Math.PI / Base), Precision.Double);
+        var remainder = Polynomial(1 / Base, columns) * (2 * Math.PI / Base);
+        return new Angle(carry + Precision.Double.Rounder, remainder, Precision.Double);
     }
 
     public Angle PlusQuarter() => this with { Quarters = Quarters + 1 };
 
-    /// <summary>The three digits of x, lowest first, and the digits of 2/π that they meet. Selects stand in for indexing.</summary>
+    /// <summary>
+    /// The three digits of x, lowest first, and the digits of 2/π that they meet. Selects stand in for indexing.
+    /// </summary>
     private static (Sym[] Digits, Sym[] Window) Align(Sym x, int width)
     {
         Sym[] window = [.. QuartersPerRadian.Select(digit => Sym.Constant(digit))];

@@ -49,7 +49,9 @@ internal static class Trigonometric
         return WithSignOf(x, Choose(0, Math.PI / 4, Math.PI / 2) + offset);
     }
 
-    /// <summary>In single precision a huge angle has lost its phase already. It gives NaN, which sends the point to double.</summary>
+    /// <summary>
+    /// In single precision a huge angle has lost its phase already. It gives NaN, which sends the point to double.
+    /// </summary>
     private static Sym OfAngle(Sym x, Precision precision, Func<Angle, Sym> function, Routine ofHuge)
     {
         var (isHuge, usual) = (Angle.IsHuge(x, precision), function(Angle.OfModest(x, precision)));

@@ -7,7 +7,7 @@ namespace SweepEngine.Devices;
 internal sealed class Agreement(IReadOnlyList<ResultTable> tables, SolverSettings solver)
 {
     /// <summary>The error of a whole solution over that of one step, for a point that is not unusually sensitive.</summary>
-    public const double Growth = 100;
+    private const double Growth = 100;
 
     /// <summary>The relative error that one step may make.</summary>
     public double StepError { get; } = Math.Clamp(solver.Rtol ?? 0, solver.SinglePrecision ? 1e-5 : 1e-6, 1e-3);
@@ -44,8 +44,7 @@ internal sealed class Agreement(IReadOnlyList<ResultTable> tables, SolverSetting
         }
 
         var owners = rows.Owners.AsSpan(0, rows.Count);
-        var first = owners.IndexOf(point);
-        return first < 0 ? (0, 0) : (first, owners[first..].IndexOfAnyExcept(point) is > 0 and var count ? count : owners.Length - first);
+        return (Math.Max(0, owners.IndexOf(point)), owners.Count(point));
     }
 
     private static string Show(ResultColumn column, double value) =>
@@ -60,7 +59,8 @@ internal sealed class Agreement(IReadOnlyList<ResultTable> tables, SolverSetting
             size = double.MaxNumber(size, Math.Abs(value));
         }
 
-        var allowed = column.Kind == ColumnKind.Number ? Growth * (StepError * size + Math.Max(solver.Atol ?? 0, 1e-5 * StepError)) : 0;
+        var floor = Math.Max(solver.Atol ?? 0, 1e-5 * StepError);
+        var allowed = column.Kind == ColumnKind.Number ? Growth * (StepError * size + floor) : 0;
         for (var row = 0; row < left.Length; row++)
         {
             if (!left[row].Equals(right[row]) && !(Math.Abs(left[row] - right[row]) <= allowed))

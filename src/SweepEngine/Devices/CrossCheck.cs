@@ -6,7 +6,9 @@ using SweepEngine.Studies;
 
 namespace SweepEngine.Devices;
 
-/// <summary>Recomputes some points of each batch on the CPU, so that a faulty card, driver or compiler cannot go unnoticed.</summary>
+/// <summary>
+/// Recomputes some points of each batch on the CPU, so that a faulty card, driver or compiler cannot go unnoticed.
+/// </summary>
 internal sealed class CrossCheck
 {
     private const int FirstSample = 32;
@@ -26,7 +28,7 @@ internal sealed class CrossCheck
     {
         (this.study, this.analysis, this.device) = (study, analysis, device);
         agreement = new Agreement(analysis.Tables, study.Solver);
-        nudged = [.. Enumerable.Range(0, 2).Select(trial => new Lazy<IAnalysis>(() => AnalysisCatalog.Create(Nudge(study, trial))))];
+        nudged = [new(() => AnalysisCatalog.Create(Nudge(study, 0))), new(() => AnalysisCatalog.Create(Nudge(study, 1)))];
     }
 
     /// <summary>What has been checked, for the user.</summary>
@@ -35,17 +37,20 @@ internal sealed class CrossCheck
 
     /// <summary>Null for a back end that needs no check.</summary>
     public static CrossCheck? For(StudyDefinition study, IAnalysis analysis, IBackend backend) =>
-        backend.Name is BackendCatalog.Cuda or BackendCatalog.OpenCL or BackendCatalog.IlgpuCpu ? new(study, analysis, backend) : null;
+        backend.Name is BackendCatalog.Cuda or BackendCatalog.OpenCL or BackendCatalog.IlgpuCpu
+            ? new(study, analysis, backend)
+            : null;
 
     /// <exception cref="DeviceException">The CPU disagrees.</exception>
     public void Verify(PointBatch batch, ResultRows[] results, CancellationToken cancellation)
     {
         var number = Interlocked.Increment(ref batches);
         var rows = Sample(batch.Count, number == 1 ? FirstSample : LaterSample, new Random(number));
-        var sample = new PointBatch(rows.Length, [.. batch.Columns.Select(column => Array.ConvertAll(rows, row => column[row]))]);
+        var sample = batch.Pick(rows);
         using var runner = cpu.CreateRunner(0, cancellation);
         var expected = analysis.Run(sample, runner);
-        var disturbed = new Lazy<ResultRows[][]>(() => [.. nudged.Select((other, trial) => other.Value.Run(Nudge(sample, trial), runner))]);
+        var disturbed = new Lazy<ResultRows[][]>(() =>
+            [.. nudged.Select((other, trial) => other.Value.Run(Nudge(sample, trial), runner))]);
         for (var point = 0; point < rows.Length; point++)
         {
             if (agreement.Difference(results, rows[point], expected, point) is not { } difference)
@@ -72,7 +77,9 @@ internal sealed class CrossCheck
         return [.. Enumerable.Range(0, count).Select(stretch => random.Next(Edge(stretch), Edge(stretch + 1)))];
     }
 
-    /// <summary>Differs between quantities, so that no ratio or symmetry survives, and points the other way in the second trial.</summary>
+    /// <summary>
+    /// Differs between quantities, so that no ratio or symmetry survives, and points the other way in the second trial.
+    /// </summary>
     private double Factor(int quantity, int trial) =>
         1 + (trial == 0 ? 1 : -1) * agreement.StepError * Math.Cos(2.4 * quantity);
 
@@ -91,9 +98,11 @@ internal sealed class CrossCheck
 
     private DeviceException Disagreement(PointBatch sample, int point, string difference)
     {
-        var values = study.Plan.Varied.Zip(sample.Columns, (name, column) => FormattableString.Invariant($"{name} = {column[point]}"));
+        var values = study.Plan.Varied
+            .Zip(sample.Columns, (name, column) => FormattableString.Invariant($"{name} = {column[point]}"))
+            .DefaultIfEmpty("the only point");
         return new DeviceException(
-            $"{device.Description} and the CPU disagree at {string.Join(", ", values.DefaultIfEmpty("the only point"))}: {difference}. " +
+            $"{device.Description} and the CPU disagree at {string.Join(", ", values)}: {difference}. " +
             "Neither the tolerance nor chaos explains this, so the device's results cannot be trusted. " +
             "Run again with --backend cpu --force, and try `sweep devices --test`.");
     }

@@ -50,7 +50,8 @@ internal static class DeviceTest
             var agreement = new Agreement(job.Analysis.Tables, job.Study.Solver);
             var batch = job.Points(CheckedPoints);
             var (actual, expected) = (job.Run(backend, 0, batch, cancellation), job.Run(cpu, 0, batch, cancellation));
-            var differences = Enumerable.Range(0, batch.Count).Select(point => agreement.Difference(actual, point, expected, point));
+            var differences = Enumerable.Range(0, batch.Count).Select(point =>
+                agreement.Difference(actual, point, expected, point));
             if (differences.OfType<string>().FirstOrDefault() is { } difference)
             {
                 throw new DeviceException($"It disagrees with the CPU: {difference}.");

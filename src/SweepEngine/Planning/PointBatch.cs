@@ -1,4 +1,8 @@
 namespace SweepEngine.Planning;
 
 /// <summary>Some points, on the grid or off it: a column for each name in <see cref="Plan.Varied"/>.</summary>
-internal sealed record PointBatch(int Count, double[][] Columns);
+internal sealed record PointBatch(int Count, double[][] Columns)
+{
+    public PointBatch Pick(int[] rows) =>
+        new(rows.Length, Array.ConvertAll(Columns, column => Array.ConvertAll(rows, row => column[row])));
+}

@@ -25,7 +25,8 @@ internal static class SinglePrecision
     public static string? Obstacle(StudyDefinition study) => study.Analysis switch
     {
         AnalysisKind.Trajectory => ObstacleToIntegration(study),
-        AnalysisKind.Equilibrium => study.Model.States.Length > MostStatesInASet ? $"it has more than {MostStatesInASet} states" : null,
+        AnalysisKind.Equilibrium =>
+            study.Model.States.Length > MostStatesInASet ? $"it has more than {MostStatesInASet} states" : null,
         _ => $"the {study.Analysis.ToString().ToLowerInvariant()} analysis needs it",
     };
 

@@ -16,7 +16,8 @@ public class ElementaryFunctionTests
     }
 
     public static IEnumerable<object[]> FunctionsAndFusings =>
-        FunctionCases.All.SelectMany(function => Enum.GetValues<Fusing>().Select(fusing => new object[] { $"{function}", fusing }));
+        FunctionCases.All.SelectMany(function =>
+            Enum.GetValues<Fusing>().Select(fusing => new object[] { $"{function}", fusing }));
 
     [Theory]
     [MemberData(nameof(FunctionsAndFusings))]

@@ -25,6 +25,7 @@ internal static class FunctionCases
     {
         var random = new Random(1);
         double Between(double low, double high) => low + (high - low) * random.NextDouble();
+        double Round(double value) => single ? (float)value : value;
         var (reach, wholeBits) = single ? (105, 13) : (750, 27);
         var pairs = Special.SelectMany(x => Special.Select(y => (x, y))).ToList();
         for (var i = 0; i < count; i++)
@@ -40,14 +41,14 @@ internal static class FunctionCases
                 5 => 1 + Between(-1, 1) * Math.Pow(2, Between(-52, 0)),
                 _ => Math.Round(Math.Pow(2, Between(0, wholeBits))) * Math.PI / 2,
             };
-            x = single ? (float)x : x;
+            x = Round(x);
 
             // An error in ln x grows with the result's logarithm, so results are spread over the whole range.
             var y = random.Next(2) == 0 ? Between(-reach, 0.96 * reach) / Math.Log(x) : Between(-8, 8);
             pairs.Add(random.Next(4) == 0 ? (-x, Math.Round(y)) : (x, y));
         }
 
-        return ([.. pairs.Select(pair => single ? (float)pair.x : pair.x)], [.. pairs.Select(pair => single ? (float)pair.y : pair.y)]);
+        return ([.. pairs.Select(pair => Round(pair.x))], [.. pairs.Select(pair => Round(pair.y))]);
     }
 
     public static void Check(Op function, double[] x, double[] y, double[] results, bool single = false)
@@ -75,6 +76,8 @@ internal static class FunctionCases
         }
 
         long Bits(double value) => single ? BitConverter.SingleToInt32Bits((float)value) : BitConverter.DoubleToInt64Bits(value);
-        return double.IsNegative(expected) == double.IsNegative(actual) ? Math.Abs(Bits(expected) - Bits(actual)) : double.PositiveInfinity;
+        return double.IsNegative(expected) == double.IsNegative(actual)
+            ? Math.Abs(Bits(expected) - Bits(actual))
+            : double.PositiveInfinity;
     }
 }

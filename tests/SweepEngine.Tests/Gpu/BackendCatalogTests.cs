@@ -16,7 +16,8 @@ public class BackendCatalogTests
     {
         Skip.If(name == "auto" && TestDevices.MayIncludeACard, "This machine may have a GPU.");
         var context = new WatchingContext();
-        var catalog = context.LoadFromAssemblyPath(typeof(BackendCatalog).Assembly.Location).GetType(typeof(BackendCatalog).FullName!)!;
+        var catalog = context.LoadFromAssemblyPath(typeof(BackendCatalog).Assembly.Location)
+            .GetType(typeof(BackendCatalog).FullName!)!;
 
         using var backend = (IDisposable)catalog.GetMethod(nameof(BackendCatalog.Open))!.Invoke(null, [name, 1, null])!;
 

@@ -30,7 +30,8 @@ public class CrossCheckTests
     [Fact]
     public void ChaosAtOnePointDoesNotExcuseAnother()
     {
-        var error = Assert.Throws<DeviceException>(() => Check(StudyLoader.Parse(Lorenz), 1 + 1e-15, results => results[0].Columns[3][1] *= 1.001));
+        var error = Assert.Throws<DeviceException>(() =>
+            Check(StudyLoader.Parse(Lorenz), 1 + 1e-15, results => results[0].Columns[3][1] *= 1.001));
         Assert.Contains("disagree at rho = 5: z_final is 4.004 against 4.", error.Message);
     }
 
@@ -40,7 +41,8 @@ public class CrossCheckTests
     [InlineData("equilibrium", 0, 1, 1, "regime is unstable against stable")]
     public void AWrongValueInAnyTableIsCaught(string name, int table, int column, double wrong, string message)
     {
-        var error = Assert.Throws<DeviceException>(() => Check(GpuStudies.Load(name), 1, results => results[table].Columns[column][1] = wrong));
+        var error = Assert.Throws<DeviceException>(() =>
+            Check(GpuStudies.Load(name), 1, results => results[table].Columns[column][1] = wrong));
         Assert.Contains(message, error.Message);
     }
 

@@ -19,7 +19,8 @@ public sealed class DeviceCommandTests : IDisposable
     }
 
     [Fact]
-    public void AnUnknownTargetIsBadInput() => Assert.Contains("ptx", Outcome.OfSweep("kernel", Study("rk4"), "--target", "metal").Expect(2).Error);
+    public void AnUnknownTargetIsBadInput() =>
+        Assert.Contains("ptx", Outcome.OfSweep("kernel", Study("rk4"), "--target", "metal").Expect(2).Error);
 
     [SkippableFact]
     public void ANamedBackEndWithNoDriverExitsWithItsReasonAndAutoTakesTheCpu()
@@ -35,7 +36,8 @@ public sealed class DeviceCommandTests : IDisposable
     {
         TestDevices.RequireOpenCL();
         var printed = Outcome.OfSweep("devices", "--test").Expect().Out;
-        Assert.All(["cpu", "opencl", "ilgpu-cpu"], name => Assert.Matches($@"(?m)^{name} .*\n +passed; million RK4 steps a second: \d", printed));
+        Assert.All(["cpu", "opencl", "ilgpu-cpu"], name =>
+            Assert.Matches($@"(?m)^{name} .*\n +passed; million RK4 steps a second: \d", printed));
     }
 
     [SkippableFact]
@@ -66,7 +68,8 @@ public sealed class DeviceCommandTests : IDisposable
 
     private static Dictionary<string, string> PoclBuildFlags(string flags)
     {
-        Requires.That(TestDevices.Find("opencl") is ILGPU.Runtime.OpenCL.CLDevice { PlatformName: "Portable Computing Language" }, "PoCL");
+        Requires.That(
+            TestDevices.Find("opencl") is ILGPU.Runtime.OpenCL.CLDevice { PlatformName: "Portable Computing Language" }, "PoCL");
         return new() { ["POCL_EXTRA_BUILD_FLAGS"] = flags };
     }
 

@@ -22,7 +22,7 @@ public class GpuAnalysisTests
         using var onDevice = new TestRun(GpuStudies.Load(name), new RunOptions { Backend = "opencl" });
 
         Assert.Equal("opencl", onDevice.Stored.Manifest.Backend);
-        Assert.Contains(onDevice.Summary.Notes, note => note.StartsWith("Checked on the CPU", StringComparison.Ordinal) && note.EndsWith("agree.", StringComparison.Ordinal));
+        Assert.Matches(@"^Checked on the CPU: ([1-9]\d*) of \1 sampled points agree\.$", onDevice.Summary.Notes[0]);
         Assert.Equal(Stored(onCpu), Stored(onDevice));
     }
 
@@ -83,11 +83,9 @@ public class GpuAnalysisTests
     private static List<string> Stored(TestRun run)
     {
         var results = RunResults.Open(run.Folder);
-        return
-        [
-            .. results.Tables.SelectMany(table => results.Read(table)).SelectMany(batch => batch.Columns.Select(column => $"{column}: " +
-                (batch.IsText(column) ? string.Join(' ', batch.Texts(column)) : string.Join(' ', batch.Numbers(column).ToArray())))),
-        ];
+        var batches = results.Tables.SelectMany(table => results.Read(table));
+        return [.. batches.SelectMany(batch => batch.Columns.Select(column =>
+            batch.IsText(column) ? string.Join(' ', batch.Texts(column)) : string.Join(' ', batch.Numbers(column).ToArray())))];
     }
 
     private static IAnalysis AssertSameAsCpu(StudyDefinition study, IBackend backend)

@@ -1,4 +1,3 @@
-using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Gpu;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Symbolic;
@@ -80,7 +79,8 @@ public class GpuRunnerTests
         var interpreter = new Interpreter([x, y], outputs);
         for (var row = 0; row < xs.Length; row++)
         {
-            Assert.Equal(interpreter.Evaluate(xs[row], ys[row]).Select(v => $"{v:R}"), results.Select(column => $"{column[row]:R}"));
+            var expected = interpreter.Evaluate(xs[row], ys[row]).Select(value => $"{value:R}");
+            Assert.Equal(expected, results.Select(column => $"{column[row]:R}"));
         }
     }
 

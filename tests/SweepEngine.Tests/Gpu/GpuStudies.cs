@@ -71,9 +71,11 @@ internal static class GpuStudies
     public static StudyDefinition Chain(int states, string settings)
     {
         var levels = Enumerable.Range(0, states).ToList();
-        var rates = levels.Select(i => $"x{i}' = " + (i == 0 ? "x0 * (1 - x0 / K)" : $"0.8 * f{i} - 0.05 * x{i}") + (i + 1 < states ? $" - f{i + 1}" : ""));
+        var rates = levels.Select(i => $"x{i}' = " + (i == 0 ? "x0 * (1 - x0 / K)" : $"0.8 * f{i} - 0.05 * x{i}")
+            + (i + 1 < states ? $" - f{i + 1}" : ""));
         var flows = levels.Skip(1).Select(i => $"f{i} = x{i - 1} * x{i} / (1 + x{i - 1})");
         var starts = levels.Select(i => $"initial.x{i} = 0.5");
-        return StudyLoader.Parse(string.Join('\n', [settings, "parameters.K = [1, 2]", .. starts, "equations = '''", .. rates, .. flows, "'''"]));
+        return StudyLoader.Parse(string.Join('\n',
+            [settings, "parameters.K = [1, 2]", .. starts, "equations = '''", .. rates, .. flows, "'''"]));
     }
 }

@@ -2,7 +2,9 @@ using SweepEngine.Kernels.Gpu;
 
 namespace SweepEngine.Tests.Gpu;
 
-/// <summary>On a model of a device: a launch takes an overhead, plus its work or its longest thread, whichever is slower.</summary>
+/// <summary>
+/// On a model of a device: a launch takes an overhead, plus its work or its longest thread, whichever is slower.
+/// </summary>
 public class LaunchPaceTests
 {
     private const int StepCost = 500;

@@ -38,7 +38,8 @@ internal sealed class PtxBackend : IBackend
             // Buffer 0 holds the parameters, and the others follow in the kernel's order.
             var program = backend.Load(pass);
             var memory = program.Memory = new byte[7 * BufferBytes];
-            Span<T> Buffer<T>(int number) where T : struct => MemoryMarshal.Cast<byte, T>(memory.AsSpan(number * BufferBytes, BufferBytes));
+            Span<T> Buffer<T>(int number) where T : struct =>
+                MemoryMarshal.Cast<byte, T>(memory.AsSpan(number * BufferBytes, BufferBytes));
             for (var number = 1; number < 7; number++)
             {
                 Buffer<long>(0)[number * PtxProgram.ParameterBytes / sizeof(long)] = number * BufferBytes;

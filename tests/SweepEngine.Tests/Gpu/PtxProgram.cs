@@ -85,7 +85,8 @@ internal sealed class PtxProgram
         ("mov" or "cvta.to.global", _) => x[0],
         ("selp", _) => () => x[2]() != 0 ? x[0]() : x[1](),
         (_, "f64") => Floating(name, x, BitConverter.UInt64BitsToDouble, BitConverter.DoubleToUInt64Bits),
-        (_, "f32") => Floating(name, x, raw => BitConverter.UInt32BitsToSingle((uint)raw), value => BitConverter.SingleToUInt32Bits(value)),
+        (_, "f32") => Floating(
+            name, x, raw => BitConverter.UInt32BitsToSingle((uint)raw), value => BitConverter.SingleToUInt32Bits(value)),
         ("add", _) => () => x[0]() + x[1](),
         ("sub", _) => () => x[0]() - x[1](),
         ("mul.lo", _) or ("mul.wide", "u32") => () => x[0]() * x[1](),
@@ -138,7 +139,9 @@ internal sealed class PtxProgram
     {
         var parts = text.Trim('[', ']').Split('+');
         var offset = parts.Length > 1 ? int.Parse(parts[1], null) : 0;
-        return registers.TryGetValue(parts[0], out var register) ? () => (int)register[0] + offset : () => parameters[parts[0]] + offset;
+        return registers.TryGetValue(parts[0], out var register)
+            ? () => (int)register[0] + offset
+            : () => parameters[parts[0]] + offset;
     }
 
     private Func<ulong> Operand(string text)

@@ -35,7 +35,8 @@ public class SinglePrecisionTests
     public void AnOrdinaryTrajectoryIsAccurateAndNeedsNoDouble(string solver, double tolerance)
     {
         var study = Single("trajectory", Logistic, solver);
-        Assert.All(new Computed(study).Points, row => row.AssertClose("x_final", 1 / (1 + 99 * Math.Exp(-10 * row["r"])), tolerance));
+        Assert.All(new Computed(study).Points, row =>
+            row.AssertClose("x_final", 1 / (1 + 99 * Math.Exp(-10 * row["r"])), tolerance));
         Assert.Equal((40, 0), RowsRun(study));
     }
 
@@ -82,7 +83,8 @@ public class SinglePrecisionTests
     [InlineData("x' = p", 1e-40, "")]
     public void APointThatSingleCannotResolveGetsTheResultOfDouble(string equation, double hard, string solver)
     {
-        var model = FormattableString.Invariant($"equations = \"{equation}\"\nparameters.p = [{hard:R}]\ninitial.x = 1\ntime.end = 1");
+        var model =
+            FormattableString.Invariant($"equations = \"{equation}\"\nparameters.p = [{hard:R}]\ninitial.x = 1\ntime.end = 1");
         var inDouble = new Computed(Single("trajectory", model, solver).Replace("single", "double")).Only;
         Assert.Equal(inDouble.Values, new Computed(Single("trajectory", model, solver)).Only.Values);
     }
@@ -90,7 +92,12 @@ public class SinglePrecisionTests
     [Fact]
     public void RedonePointsTakeTheirOwnRowsAmongTheOthers()
     {
-        const string Decay = "equations = \"x' = -p * x\"\nparameters.p = [1, 200, 2, 300]\ninitial.x = 1\ntime = { end = 1, samples = [0.1, 0.9] }";
+        const string Decay = """
+            equations = "x' = -p * x"
+            parameters.p = [1, 200, 2, 300]
+            initial.x = 1
+            time = { end = 1, samples = [0.1, 0.9] }
+            """;
         var run = new Computed(Single("trajectory", Decay));
 
         Assert.All(run.Points, row => row.AssertClose("x_final", Math.Exp(-row["p"]), 1e-5));
@@ -102,7 +109,8 @@ public class SinglePrecisionTests
     {
         // The consumer enters at K = 1/35 and cycles from K = 13/105; a single cannot tell these pairs apart.
         double[] capacities = [0.01, (1 - 1e-9) / 35, (1 + 1e-9) / 35, 0.1, (13 - 1e-8) / 105, (13 + 1e-8) / 105, 1];
-        var study = Single("equilibrium", $"{PredatorAndPrey}parameters.K = [{string.Join(", ", capacities.Select(Computed.Number))}]");
+        var listed = string.Join(", ", capacities.Select(Computed.Number));
+        var study = Single("equilibrium", $"{PredatorAndPrey}parameters.K = [{listed}]");
 
         Assert.All(new Computed(study).Points, row =>
         {

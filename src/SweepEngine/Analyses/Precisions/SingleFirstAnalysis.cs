@@ -6,7 +6,7 @@ using SweepEngine.Studies;
 namespace SweepEngine.Analyses.Precisions;
 
 /// <summary>Computes every point in single precision, and again in double each one that leaves any value null.</summary>
-/// <param name="inSingle">Fails every point that it has doubts about. Its tables have the same number of rows for each point.</param>
+/// <param name="inSingle">Fails every point that it doubts, and gives each point the same number of rows.</param>
 /// <param name="inDouble">The same analysis, as the study would have it without <c>precision</c>.</param>
 internal sealed class SingleFirstAnalysis(IAnalysis inSingle, IAnalysis inDouble) : IAnalysis
 {
@@ -23,14 +23,14 @@ internal sealed class SingleFirstAnalysis(IAnalysis inSingle, IAnalysis inDouble
             return results;
         }
 
-        var again = new PointBatch(doubtful.Length, [.. batch.Columns.Select(column => Array.ConvertAll(doubtful, row => column[row]))]);
-        foreach (var (table, rows, better) in Tables.Zip(results, inDouble.Run(again, runner)))
+        foreach (var (table, rows, better) in Tables.Zip(results, inDouble.Run(batch.Pick(doubtful), runner)))
         {
+            var length = table.RowsPerPoint;
             foreach (var (column, replacements) in rows.Columns.Zip(better.Columns))
             {
                 for (var i = 0; i < doubtful.Length; i++)
                 {
-                    replacements.AsSpan(i * table.RowsPerPoint, table.RowsPerPoint).CopyTo(column.AsSpan(doubtful[i] * table.RowsPerPoint));
+                    replacements.AsSpan(i * length, length).CopyTo(column.AsSpan(doubtful[i] * length));
                 }
             }
         }
