@@ -82,6 +82,22 @@ public class BoundaryTests
         Assert.Equal(129, line.Count);
     }
 
+    [Theory]
+    [InlineData(2)]
+    [InlineData(2.1)]
+    public void CompetitorsHaveUnbrokenInvasionLinesThroughTheBistableQuarter(double end)
+    {
+        var range = FormattableString.Invariant($"{{ from = 0, to = {end}, count = 3 }}");
+        using var run = Run("dA/dt = A*(1 - A - a*B)\ndB/dt = B*(1 - B - b*A)", "A = 0.3, B = 0.5", $"a = {range}, b = {range}");
+        Assert.Equal(2, run.Curves().Count);
+        foreach (var (invader, across, along) in new[] { ("A", "a", "b"), ("B", "b", "a") })
+        {
+            var line = Assert.Single(run.Curves($"quantity = '{invader}'"));
+            Assert.All(line, row => Close(1, row[across]));
+            Assert.Equal((0, end), (line[0][along], line[^1][along]));
+        }
+    }
+
     [Fact]
     public void LorenzHasItsPitchforkAndItsHopfPoint()
     {

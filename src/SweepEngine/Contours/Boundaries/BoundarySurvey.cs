@@ -3,7 +3,7 @@ namespace SweepEngine.Contours.Boundaries;
 /// <summary>
 /// Walks the equilibria of both ends along each edge that is suspected of a boundary, and then follows up what the walks
 /// show: a stretch between two stops may hold equilibria that neither end has, and a walk may carry a stable equilibrium
-/// to a point whose search missed it, in which case its boundary lies further on.
+/// to a point whose search missed it, or that lies right on its boundary, which is then to be found on the next edge.
 /// </summary>
 internal sealed class BoundarySurvey(BranchSolver solver, Bifurcations bifurcations, Prober prober)
 {
@@ -12,6 +12,7 @@ internal sealed class BoundarySurvey(BranchSolver solver, Bifurcations bifurcati
     private readonly ContourGrid grid = prober.Grid;
     private readonly Dictionary<long, List<Equilibrium>> known = [];
     private readonly Dictionary<Edge, EdgeFindings> findings = [];
+    private readonly HashSet<long> leftFromBoundary = [];
 
     public List<Vertex> Run(Edge[] edges)
     {
@@ -67,12 +68,20 @@ internal sealed class BoundarySurvey(BranchSolver solver, Bifurcations bifurcati
             if (walks[i].Stopped)
             {
                 On(walks[i].Edge).AddStop(walks[i], families[i]);
-                Place(families[i], walks[i].Stop);
+                Place(ChangesNothing(walks[i], families[i]) ? null : families[i], walks[i].Stop);
             }
         }
 
         return walks;
     }
+
+    /// <summary>
+    /// The fold of an unstable equilibrium shows on the map only if the community changes there. Otherwise it is met just
+    /// where it runs close to another boundary, and would be drawn in scraps.
+    /// </summary>
+    private bool ChangesNothing(BranchWalk walk, Family? family) =>
+        family?.Kind == ContourKind.Fold && walk.Last.Unstable
+        && known.GetValueOrDefault(PointAt(new Spot(walk.Edge, walk.Goal)), []).Exists(walk.Last.HasTheSpeciesOf);
 
     /// <summary>Round thresholds often fall on points of the grid, and are then found from several edges.</summary>
     private void Place(Family? family, Spot spot)
@@ -101,12 +110,14 @@ internal sealed class BoundarySurvey(BranchSolver solver, Bifurcations bifurcati
         for (var i = 0; i < points.Length; i++)
         {
             var (point, missed) = (points[i], arrivals[i].Last);
-            if (known[point].Exists(other => other.Distance(missed, other.Scale(missed)) < 1e-5))
+            var isNew = !known[point].Exists(other => other.Distance(missed, other.Scale(missed)) < 1e-5);
+            var isOnBoundary = Math.Abs(missed.Growth) < 1e-6 * Math.Abs(arrivals[i].Seed.Growth) && leftFromBoundary.Add(point);
+            if (!isNew && !isOnBoundary)
             {
                 continue;
             }
 
-            known[point].Add(missed);
+            known[point].AddRange(isNew ? [missed] : []);
             for (var direction = 0; direction < grid.Directions; direction++)
             {
                 Edge onwards = new(point, direction), backwards = new(point - grid.Stride(direction), direction);

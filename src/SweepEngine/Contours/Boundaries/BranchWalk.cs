@@ -21,6 +21,7 @@ internal sealed class BranchWalk(Spot start, Equilibrium seed, double goal, doub
     private double trial;
     private int steps;
     private int streak;
+    private bool hasSlipped;
 
     /// <summary>Up to the nearest place at which the branch goes on and acts differently. The leading eigenvalue steers it.</summary>
     private Bracket? change;
@@ -75,8 +76,20 @@ internal sealed class BranchWalk(Spot start, Equilibrium seed, double goal, doub
 
     private Start NextTrial()
     {
-        var wanted = change is null ? length : change.IsOpen ? change.Trial : change.High;
+        var wanted = change is null ? Math.Min(length, ShortOfFold()) : change.IsOpen ? change.Trial : change.High;
         return new Start(At(trial = Math.Min(Covered + stride, wanted)), Last);
+    }
+
+    /// <summary>Towards a fold the square of the eigenvalue falls in a straight line, which says how far off it is.</summary>
+    private double ShortOfFold()
+    {
+        if (!hasSlipped || trail is not [.., var before, var last])
+        {
+            return length;
+        }
+
+        var fall = Math.Pow(before.Equilibrium.Growth / last.Equilibrium.Growth, 2) - 1;
+        return fall > 0 ? Covered + Math.Max(0.98 * (last.Distance - before.Distance) / fall, 0.9 * resolution) : length;
     }
 
     private bool IsUndone(Equilibrium reached, Equilibrium returned)
@@ -106,7 +119,7 @@ internal sealed class BranchWalk(Spot start, Equilibrium seed, double goal, doub
         }
         else
         {
-            (stride, streak) = ((trial - Covered) / 2, 0);
+            (stride, streak, hasSlipped) = ((trial - Covered) / 2, 0, true);
         }
     }
 

@@ -11,6 +11,8 @@ internal sealed record Equilibrium(double[] State, long Invaders, bool Unstable,
     /// <summary>Whether no boundary need lie between the two.</summary>
     public bool ActsLike(Equilibrium other) => Invaders == other.Invaders && Unstable == other.Unstable;
 
+    public bool HasTheSpeciesOf(Equilibrium other) => State.Zip(other.State, (a, b) => a == 0 == (b == 0)).All(same => same);
+
     /// <summary>Each state's size, for <see cref="Distance"/>. The floor keeps one that is 0 but for rounding from counting.</summary>
     public double[] Scale(Equilibrium other)
     {
