@@ -27,13 +27,22 @@ internal sealed class ContourGrid
 
     public long Stride(int direction) => axisStrides[axisOfDirection[direction]];
 
-    public long Position(long point, int direction) => point / Stride(direction) % Range(direction).Count;
+    public long Count(int direction) => Range(direction).Count;
+
+    public long Position(long point, int direction) => point / Stride(direction) % Count(direction);
 
     public long End(Edge edge) => edge.Start + Stride(edge.Direction);
 
-    public bool Has(Edge edge) => edge.Start >= 0 && Position(edge.Start, edge.Direction) < Range(edge.Direction).Count - 1;
+    public bool Has(Edge edge) => edge.Start >= 0 && Position(edge.Start, edge.Direction) < Count(edge.Direction) - 1;
 
     public bool HasCell(long cell) => Has(new Edge(cell, 0)) && Has(new Edge(cell, 1));
+
+    /// <summary>A place that was reached past an end of its edge, named by the edge that it lies on.</summary>
+    public Spot OnOwnEdge(Spot spot)
+    {
+        var edges = spot.Fraction is >= 0 and <= 1 ? 0 : (long)Math.Floor(spot.Fraction);
+        return new Spot(spot.Edge with { Start = spot.Edge.Start + edges * Stride(spot.Edge.Direction) }, spot.Fraction - edges);
+    }
 
     /// <summary>The first point of the slice that holds a point.</summary>
     public long Slice(long point) => point - Position(point, 0) * Stride(0) - (Directions > 1 ? Position(point, 1) * Stride(1) : 0);

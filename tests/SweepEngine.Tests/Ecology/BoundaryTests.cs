@@ -50,6 +50,22 @@ public class BoundaryTests
     }
 
     [Fact]
+    public void TheBudwormHasOneFoldCurveThroughItsCusp()
+    {
+        using var run = Run("dN/dt = r*N*(1 - N/K) - N^2/(1 + N^2)", "N = 1",
+            "K = { from = 1, to = 40, count = 300 }, r = { from = 0.01, to = 0.8, count = 300 }");
+        Assert.InRange(run.Curves().Count, 1, 2);
+        Assert.Equal(2, run.Places("r", "K = 40").Length);
+
+        // The folds are the double roots of N^3 - K N^2 + (1 + K/r) N - K.
+        Assert.All(run.Rows("contours"), row =>
+        {
+            var (k, c) = (row["K"], 1 + row["K"] / row["r"]);
+            Close(18 * k * k * c + k * k * c * c, 4 * Math.Pow(k, 4) + 4 * c * c * c + 27 * k * k);
+        });
+    }
+
+    [Fact]
     public void HarvestingAPopulationWithAnAlleeEffectEndsInAFold()
     {
         using var run = Run("dN/dt = N*((N - A)*(1 - N) - h)", "N = 1", "h = { from = 0, to = 0.3, count = 3 }, A = { from = 0.1, to = 0.9, count = 3 }");

@@ -3,16 +3,15 @@ namespace SweepEngine.Contours.Boundaries;
 /// <summary>
 /// Walks the equilibria of both ends along each edge that is suspected of a boundary, and then follows up what the walks
 /// show: a stretch between two stops may hold equilibria that neither end has, and a walk may carry a stable equilibrium
-/// to a point whose search missed it, or that lies right on its boundary, which is then to be found on the next edge.
+/// to a point whose search missed it, or that lies right on its boundary, which is then to be found further on.
 /// </summary>
 internal sealed class BoundarySurvey(BranchSolver solver, Bifurcations bifurcations, Prober prober)
 {
-    private const int MostRounds = 48;
+    private const int MostRounds = 6;
 
     private readonly ContourGrid grid = prober.Grid;
     private readonly Dictionary<long, List<Equilibrium>> known = [];
     private readonly Dictionary<Edge, EdgeFindings> findings = [];
-    private readonly HashSet<long> leftFromBoundary = [];
 
     public List<Vertex> Run(Edge[] edges)
     {
@@ -25,10 +24,10 @@ internal sealed class BoundarySurvey(BranchSolver solver, Bifurcations bifurcati
         walks.AddRange(answering);
         walks.AddRange(Finish([.. answering.Where(walk => walk.Arrived && !On(walk.Edge).IsMetBy(walk)).Select(walk => walk.Onwards())]));
 
-        var budget = 16 * walks.Count + 4096;
-        for (var round = 0; round < MostRounds && walks.Count > 0 && (budget -= walks.Count) > 0; round++)
+        Finish(PastSurprises(walks));
+        for (var round = 0; round < MostRounds && walks.Count > 0; round++)
         {
-            walks = Finish([.. FromGaps(walks), .. FromMissedEquilibria(walks)]);
+            walks = Finish(FromGaps(walks));
         }
 
         return [.. findings.Values.SelectMany(edge => edge.Vertices)];
@@ -41,7 +40,7 @@ internal sealed class BoundarySurvey(BranchSolver solver, Bifurcations bifurcati
     private int MostSpecies(long point) => known[point].Count == 0 ? 0 : known[point].Max(found => found.State.Count(value => value != 0));
 
     private IEnumerable<BranchWalk> Walks(Spot start, List<Equilibrium> seeds, double goal) =>
-        seeds.Select(seed => new BranchWalk(start, seed, goal, grid.Resolution(start.Edge)));
+        seeds.Select(seed => new BranchWalk(start, seed, goal, Math.Max(grid.Resolution(start.Edge), 1e-14 * Math.Abs(goal))));
 
     private IEnumerable<BranchWalk> WalksToMeet(Spot end) =>
         Walks(end, known[PointAt(end)], On(end.Edge).ShortOfCrossing(end.Fraction) ?? 1 - end.Fraction);
@@ -67,8 +66,9 @@ internal sealed class BoundarySurvey(BranchSolver solver, Bifurcations bifurcati
         {
             if (walks[i].Stopped)
             {
-                On(walks[i].Edge).AddStop(walks[i], families[i]);
-                Place(ChangesNothing(walks[i], families[i]) ? null : families[i], walks[i].Stop);
+                var stop = grid.OnOwnEdge(walks[i].Stop);
+                On(stop.Edge).AddStop(stop.Fraction, walks[i].Last, families[i]);
+                Place(ChangesNothing(walks[i], families[i]) ? null : families[i], stop);
             }
         }
 
@@ -81,7 +81,7 @@ internal sealed class BoundarySurvey(BranchSolver solver, Bifurcations bifurcati
     /// </summary>
     private bool ChangesNothing(BranchWalk walk, Family? family) =>
         family?.Kind == ContourKind.Fold && walk.Last.Unstable
-        && known.GetValueOrDefault(PointAt(new Spot(walk.Edge, walk.Goal)), []).Exists(walk.Last.HasTheSpeciesOf);
+        && known[PointAt(new Spot(walk.Edge, walk.Goal))].Exists(walk.Last.HasTheSpeciesOf);
 
     /// <summary>Round thresholds often fall on points of the grid, and are then found from several edges.</summary>
     private void Place(Family? family, Spot spot)
@@ -101,28 +101,18 @@ internal sealed class BoundarySurvey(BranchSolver solver, Bifurcations bifurcati
         return [.. middles.SelectMany((middle, i) => Walks(middle, found[i], 0).Concat(Walks(middle, found[i], 1)))];
     }
 
-    private List<BranchWalk> FromMissedEquilibria(List<BranchWalk> finished)
+    /// <summary>Carries on, in the same line and if need be to the end of the range, each walk whose arrival was a surprise.</summary>
+    private List<BranchWalk> PastSurprises(List<BranchWalk> finished)
     {
-        var arrivals = finished.FindAll(walk => walk is { Arrived: true, Goal: 0 or 1, Last.Unstable: false });
-        long[] points = [.. arrivals.Select(walk => PointAt(new Spot(walk.Edge, walk.Goal)))];
-        SearchPoints(points);
         var walks = new List<BranchWalk>();
-        for (var i = 0; i < points.Length; i++)
+        foreach (var walk in finished.Where(walk => walk is { Arrived: true, Goal: 0 or 1, Last.Unstable: false }))
         {
-            var (point, missed) = (points[i], arrivals[i].Last);
-            var isNew = !known[point].Exists(other => other.Distance(missed, other.Scale(missed)) < 1e-5);
-            var isOnBoundary = Math.Abs(missed.Growth) < 1e-6 * Math.Abs(arrivals[i].Seed.Growth) && leftFromBoundary.Add(point);
-            if (!isNew && !isOnBoundary)
+            var (end, arrival) = (new Spot(walk.Edge, walk.Goal), walk.Last);
+            var wasMissed = !known[PointAt(end)].Exists(other => other.Distance(arrival, other.Scale(arrival)) < 1e-5);
+            if (wasMissed || Math.Abs(arrival.Growth) < 1e-6 * Math.Abs(walk.Seed.Growth))
             {
-                continue;
-            }
-
-            known[point].AddRange(isNew ? [missed] : []);
-            for (var direction = 0; direction < grid.Directions; direction++)
-            {
-                Edge onwards = new(point, direction), backwards = new(point - grid.Stride(direction), direction);
-                walks.AddRange(grid.Has(onwards) ? Walks(new Spot(onwards, 0), [missed], 1) : []);
-                walks.AddRange(grid.Position(point, direction) > 0 ? Walks(new Spot(backwards, 1), [missed], 0) : []);
+                var position = grid.Position(walk.Edge.Start, walk.Edge.Direction);
+                walks.AddRange(Walks(end, [arrival], (walk.Goal == 0 ? 0 : grid.Count(walk.Edge.Direction) - 1) - position));
             }
         }
 

@@ -9,7 +9,7 @@ namespace SweepEngine.Contours.Boundaries;
 /// </summary>
 /// <param name="start">Where it begins.</param>
 /// <param name="seed">The equilibrium there.</param>
-/// <param name="goal">The fraction of the edge at which it may rest.</param>
+/// <param name="goal">The fraction of the edge at which it may rest, which may lie on a later edge in line.</param>
 /// <param name="resolution">The edge's <see cref="ContourGrid.Resolution"/>.</param>
 internal sealed class BranchWalk(Spot start, Equilibrium seed, double goal, double resolution)
 {
@@ -106,7 +106,7 @@ internal sealed class BranchWalk(Spot start, Equilibrium seed, double goal, doub
             trail.Add(new Footprint(trial, reached));
             change = trial < change?.High ? change : null;
             change?.Narrow(trial, reached.Growth, isLow: true);
-            stride *= ++streak >= 2 ? 2 : 1;
+            stride = Math.Min(++streak >= 2 ? 2 * stride : stride, Math.Max(1, length / 16));
         }
         else if (trial - Covered <= resolution)
         {

@@ -10,22 +10,26 @@ internal sealed class EdgeFindings
     private readonly List<double> searched = [];
     private readonly List<Vertex> vertices = [];
 
-    /// <summary>A walk that stopped at a boundary past which its branch goes on.</summary>
-    private BranchWalk? crossing;
+    /// <summary>The equilibrium at a boundary past which its branch goes on.</summary>
+    private Equilibrium? crossing;
+    private double crossingAt;
 
     public IEnumerable<Vertex> Vertices => vertices;
 
-    public void AddStop(BranchWalk walk, Family? family)
+    public void AddStop(double fraction, Equilibrium last, Family? family)
     {
-        stops.Add(walk.Stop.Fraction);
-        crossing = family is { Kind: not ContourKind.Fold } ? crossing ?? walk : crossing;
+        stops.Add(fraction);
+        if (crossing is null && family is { Kind: not ContourKind.Fold })
+        {
+            (crossing, crossingAt) = (last, fraction);
+        }
     }
 
     /// <summary>The place just short of that boundary, if there is one, as seen from one end.</summary>
-    public double? ShortOfCrossing(double end) => crossing is null ? null : Math.Clamp(crossing.Stop.Fraction + (end - 0.5) * SameStop, 0, 1);
+    public double? ShortOfCrossing(double end) => crossing is null ? null : Math.Clamp(crossingAt + (end - 0.5) * SameStop, 0, 1);
 
     /// <summary>Whether a walk that has come up to that boundary is at the same equilibrium, and so has no more to find.</summary>
-    public bool IsMetBy(BranchWalk walk) => crossing is not null && walk.Last.Distance(crossing.Last, walk.Seed.Scale(walk.Last)) < 1e-4;
+    public bool IsMetBy(BranchWalk walk) => crossing is not null && walk.Last.Distance(crossing, walk.Seed.Scale(walk.Last)) < 1e-4;
 
     /// <summary>The middles of the stretches between stops that have not been searched, which then count as searched.</summary>
     public List<Spot> TakeGaps(Edge edge)
