@@ -8,9 +8,6 @@ namespace SweepEngine.Contours;
 /// </summary>
 internal sealed class ContourGrid
 {
-    /// <summary>The points that may be computed afresh to refine a coarse grid.</summary>
-    private const long RefinedPoints = 1 << 17;
-
     private readonly long[] axisStrides;
     private readonly int[] axisOfDirection;
 
@@ -58,12 +55,12 @@ internal sealed class ContourGrid
     /// This grid with its edges halved until they are short, or the grid itself if they are already. A coarse grid would
     /// step over narrow regions and give angular curves. Halving keeps its own lines, to the bit.
     /// </summary>
-    public ContourGrid Refined()
+    public ContourGrid Refined(long mostPoints)
     {
         var axes = Plan.Axes.ToArray();
         var (cells, points) = (Directions == 1 ? 1024 : 128, Plan.Count);
         while (axisOfDirection.MinBy(axis => axes[axis].Count) is var coarsest && axes[coarsest] is RangeAxis range
-            && range.Count <= cells && (points = points / range.Count * (2 * range.Count - 1)) <= RefinedPoints)
+            && range.Count <= cells && (points = points / range.Count * (2 * range.Count - 1)) <= mostPoints)
         {
             axes[coarsest] = new RangeAxis(range.Names[0], range.From, range.To, 2 * range.Count - 1, range.Logarithmic);
         }

@@ -16,10 +16,13 @@ internal static class ContourTable
     public const string Name = "contours";
 
     /// <summary>Past this many crossed edges the curves so far are written out, and go on under new numbers.</summary>
-    public const int MostCrossings = 1 << 17;
+    private const int MostCrossings = 1 << 17;
 
     /// <summary>A few rows of the grid are held in memory, so a row may have this many points.</summary>
     private const long LongestRow = 1 << 20;
+
+    /// <summary>The points that may be computed afresh to refine a coarse grid; fewer for a large model.</summary>
+    private const long RefinedPoints = 1 << 17;
 
     /// <exception cref="InputException">The study asks for isoclines that cannot be made.</exception>
     public static void Check(StudyDefinition study, IAnalysis analysis)
@@ -53,7 +56,7 @@ internal static class ContourTable
 
         // Integrating costs too much, and is too rough, to be repeated between the points.
         var solved = study.Analysis is not (AnalysisKind.Trajectory or AnalysisKind.Attractor);
-        grid = solved ? grid.Refined() : grid;
+        grid = solved ? grid.Refined(RefinedPoints / Math.Max(1, study.Model.States.Length * study.Model.States.Length / 16)) : grid;
         using var prober = new Prober(grid, analysis, backend, cancellation);
         var results = new GridResults(run, prober, cancellation);
         using var writer = new ContourWriter(run, grid);

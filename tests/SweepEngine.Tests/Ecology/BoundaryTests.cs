@@ -160,6 +160,16 @@ public class BoundaryTests
     }
 
     [Fact]
+    public void EachRowOfATableIsASliceOfItsOwn()
+    {
+        using var folder = new ScratchFolder();
+        var table = folder.Write("lakes.csv", "m,c\n0.3,1\n0.1,2\n0.7,3\n");
+        using var run = TestRun.Of($"points = '{table}'\n" + Study("dx/dt = x*(r - m - c*x)", "x = 1", "r = { from = 0, to = 1, count = 3 }"));
+        Assert.Equal([1, 2, 3], run.Rows("contours").Select(row => row["c"]));
+        Assert.All(run.Rows("contours"), row => Close(row["m"], row["r"]));
+    }
+
+    [Fact]
     public void ThreeRangesOrNoneHaveNoContours()
     {
         const string Range = "{ from = 1, to = 2, count = 2 }";

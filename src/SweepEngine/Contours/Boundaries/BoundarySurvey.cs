@@ -9,11 +9,25 @@ internal sealed class BoundarySurvey(BranchSolver solver, Bifurcations bifurcati
 {
     private const int MostRounds = 6;
 
+    /// <summary>Enough to fill the workers' batches; the walks of all edges of a large map would take much memory.</summary>
+    private const int EdgesTogether = 4096;
+
     private readonly ContourGrid grid = prober.Grid;
     private readonly Dictionary<long, List<Equilibrium>> known = [];
     private readonly Dictionary<Edge, EdgeFindings> findings = [];
 
-    public List<Vertex> Run(Edge[] edges)
+    public List<Vertex> Run(IEnumerable<Edge> edges)
+    {
+        foreach (var some in edges.Chunk(EdgesTogether))
+        {
+            known.Clear();
+            Survey(some);
+        }
+
+        return [.. findings.Values.SelectMany(edge => edge.Vertices)];
+    }
+
+    private void Survey(Edge[] edges)
     {
         SearchPoints([.. edges.Select(edge => edge.Start), .. edges.Select(grid.End)]);
 
@@ -29,8 +43,6 @@ internal sealed class BoundarySurvey(BranchSolver solver, Bifurcations bifurcati
         {
             walks = Finish(FromGaps(walks));
         }
-
-        return [.. findings.Values.SelectMany(edge => edge.Vertices)];
     }
 
     private EdgeFindings On(Edge edge) => findings.TryGetValue(edge, out var found) ? found : findings[edge] = new EdgeFindings();

@@ -27,7 +27,8 @@ internal sealed class BoundaryTracer(StudyDefinition study, EquilibriumSearch se
     public override List<Vertex> Trace(IReadOnlyList<Crossing> crossings, IReadOnlyList<Vertex> found)
     {
         var solver = new BranchSolver(study, search, prober.Grid);
-        return new BoundarySurvey(solver, new Bifurcations(study.Model, solver), prober).Run([.. crossings.Select(crossing => crossing.Edge)]);
+        var survey = new BoundarySurvey(solver, new Bifurcations(study.Model, solver), prober);
+        return survey.Run(crossings.Select(crossing => crossing.Edge));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
