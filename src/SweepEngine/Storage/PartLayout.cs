@@ -27,12 +27,9 @@ internal sealed record PartLayout(long Points, int PartPoints)
     {
         var points = study.Plan.Count;
         var share = Math.Max(1, points / ((long)PartsPerProcess * shards));
-        var fewest = study.Analysis switch
-        {
-            AnalysisKind.Attractor => 1 << 10,
-            AnalysisKind.Trajectory => 1 << 13,
-            _ => 1 << 16,
-        };
+
+        // A point that is integrated may take any time; the others are so quick that small parts would only be a nuisance.
+        var fewest = study.Analysis is AnalysisKind.Trajectory or AnalysisKind.Attractor ? 1 << 8 : 1 << 16;
         var size = shards > 1 ? share : Math.Max(fewest, (long)BitOperations.RoundUpToPowerOf2((ulong)share));
         size = Math.Min(size, Math.Min(MostPoints, MostValues / valuesPerPoint));
 

@@ -8,7 +8,7 @@ namespace SweepEngine.Storage;
 /// <summary>Compares resolved studies by what decides their tables. Labels, pictures, comments and spacing do not.</summary>
 internal static class StudyDifference
 {
-    private static readonly string[] Presentation = ["labels", "plot", "description"];
+    private static readonly string[] Presentation = ["labels", "plot"];
 
     /// <summary>A line for each setting that differs, worded for the user. Empty if the results would be the same.</summary>
     public static IReadOnlyList<string> Between(string stored, string given) => stored == given ? [] : Compare(stored, given);
@@ -51,6 +51,8 @@ internal static class StudyDifference
             }
         }
 
+        // A table of points is known by its checksum, wherever it lies.
+        settings.Remove("points.file");
         return settings;
     }
 

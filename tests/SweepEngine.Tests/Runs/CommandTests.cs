@@ -68,6 +68,7 @@ public sealed class CommandTests : IDisposable
     [InlineData("trajectory", "x' = k * cos(40 * t)", "[time]\nend = 100\n[solver]\nmax_steps = 20", "step-limit", "max_steps")]
     [InlineData("trajectory", "x' = -1e6 * k * (x - cos(t))", "[time]\nend = 9\n[solver]\nmethod = \"dopri5\"\nmax_steps = 999", "step-limit", "method")]
     [InlineData("equilibrium", "x' = k + x^2", "", "no-convergence", "[initial]")]
+    [InlineData("attractor", "x' = -1e-3 * k * x^3", "[time]\nend = 1", "undecided", "[time] end")]
     public void TheSummarySaysWhyPointsFailedAndWhatHelps(string analysis, string equation, string settings, string status, string setting)
     {
         var study = $"analysis = \"{analysis}\"\nequations = \"{equation}\"\n[parameters]\nk = [1, 2]\n[initial]\nx = 1\n{settings}";

@@ -6,7 +6,7 @@ namespace SweepEngine.Tests.Runs;
 /// <summary>Studies with closed-form answers, and ways to compare results folders.</summary>
 internal static class Examples
 {
-    /// <summary>x = x0 exp(-k t), in three parts of points and samples.</summary>
+    /// <summary>x = x0 exp(-k t), in ten parts of points and samples.</summary>
     public const string Decay = """
         analysis = "trajectory"
         equations = "x' = -k * x"

@@ -28,7 +28,7 @@ public sealed class ResultsFolderTests : IDisposable
             """)[0];
         Assert.Equal((20002, true, 40004, true), (points["rows"], points.Flag("placed"), samples["rows"], samples.Flag("placed")));
         Assert.InRange(Math.Max(points["error"], samples["error"]), 0, 1e-5);
-        Assert.Equal(3, Examples.CountParts(run.Folder));
+        Assert.Equal(10, Examples.CountParts(run.Folder));
     }
 
     [Fact]
@@ -41,8 +41,8 @@ public sealed class ResultsFolderTests : IDisposable
 
         var keys = Duck.Query($"select decode(key) as key, decode(value) as value from parquet_kv_metadata({Duck.Table(Out, "*")})")
             .ToLookup(row => row.Text("key"), row => row.Text("value"));
-        Assert.Equal(Enumerable.Repeat("1", 6), keys["sweep.format_version"]);
-        Assert.Equal(Enumerable.Repeat((string)manifest["study"], 6), keys["sweep.study"]);
+        Assert.Equal(Enumerable.Repeat("1", 20), keys["sweep.format_version"]);
+        Assert.Equal(Enumerable.Repeat((string)manifest["study"], 20), keys["sweep.study"]);
     }
 
     [Fact]
@@ -78,7 +78,7 @@ public sealed class ResultsFolderTests : IDisposable
         File.WriteAllBytes(Path.Combine(Out, part), bytes[..(int)(kept * bytes.Length)]);
 
         Assert.Contains("part-00001.parquet", Outcome.OfSweep("export", Out, scratch["all.csv"]).Expect(2).Error);
-        Assert.Contains("8,192 left", Run().Expect().Out);
+        Assert.Contains("2,048 left", Run().Expect().Out);
         Assert.Equal(whole, Examples.Parts(Out));
     }
 
@@ -123,6 +123,9 @@ public sealed class ResultsFolderTests : IDisposable
         scratch.Write("a.csv", "a\n0\n0.25\n1\n");
         scratch.Write("g.csv", "x,y\n0,0\n1,4\n");
         RunText(Study).Expect();
+        File.Copy(scratch["a.csv"], scratch["moved.csv"]);
+        Assert.Contains("already computed", RunText(Study.Replace("a.csv", "moved.csv")).Expect().Out);
+        File.Delete(scratch["moved.csv"]);
         scratch.Write("a.csv", "a\n0\n0.75\n1\n");
         Assert.Contains("points", RunText(Study).Expect(2).Error);
 
@@ -199,7 +202,7 @@ public sealed class ResultsFolderTests : IDisposable
 
         var failing = new FolderRun(new RunShape(StoredRun.Open(Out).Study), Out, new() { Force = true }, new(() => throw new IOException()));
         Assert.Throws<IOException>(() => failing.Run(CancellationToken.None));
-        Assert.Equal(3, Examples.CountParts(Out));
+        Assert.Equal(10, Examples.CountParts(Out));
     }
 
     [Fact]
