@@ -146,6 +146,14 @@ public class SinglePrecisionTests
         Assert.Equal(0, RowsRun(study).InSingle);
     }
 
+    [Fact]
+    public void TheAttractorAnalysisSaysThatItStaysInDouble()
+    {
+        var study = Single("attractor", $"{PredatorAndPrey}parameters.K = 0.2");
+        Assert.Contains("attractor analysis needs it", Assert.Single(StudyLoader.Parse(study).Warnings));
+        new Computed(study).Only.AssertClose("period", 73.4705, 1e-5);
+    }
+
     private static string Single(string analysis, string model, string solver = "") =>
         $"analysis = '{analysis}'\n{model}\n[solver]\nprecision = 'single'\n{solver}";
 
