@@ -85,7 +85,9 @@ internal static class DefaultPictures
         var at = varied is null ? [] : new Dictionary<int, long[]> { [varied.Index] = varied.Spread(3) };
         if (source.Study.Analysis == AnalysisKind.Optimum)
         {
-            yield return new PlotRequest("trait", PlotKind.Trait) { At = at };
+            // Cases and lists have first call on the panels.
+            var crowded = source.Dimensions.Any(axis => axis != varied && !axis.IsRange && axis.Count > 1);
+            yield return new PlotRequest("trait", PlotKind.Trait) { At = crowded ? [] : at };
         }
 
         if (source.Run.Table("samples") is not null && source.Study.Time.Samples is { Count: > 1 })

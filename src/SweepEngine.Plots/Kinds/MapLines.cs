@@ -22,7 +22,9 @@ internal static class MapLines
     {
         var boundaries = curves.Where(curve => curve.Kind != Curve.Isocline
             && (curve.Kind != "hydra" || curve.Quantity == shown.Column.Wanted));
-        foreach (var same in boundaries.GroupBy(curve => curve.Name))
+
+        // A hydra zone often ends at another boundary, which must stay on top.
+        foreach (var same in boundaries.OrderBy(curve => curve.Kind != "hydra").GroupBy(curve => curve.Name))
         {
             var places = Joined(panel, same);
             panel.PlacedLine(places, same.First().Pen);

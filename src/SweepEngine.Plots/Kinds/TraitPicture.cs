@@ -59,8 +59,8 @@ internal sealed class TraitPicture : Picture
             var (best, ce, fitness, nce) = (values[0], values[1], values[2], values[3]);
             var found = double.IsNaN(best)
                 ? ""
-                : $"optimum {Short(best)}\nCE {Short(ce)}, fitness {Short(fitness)}, NCE {Short(nce)}";
-            var panel = new Panel(string.Join(": ", new[] { slicing.Panels[slice], found }.Where(part => part != "")), x, y);
+                : $"optimum {Short(best)}, fitness {Short(fitness)}\nCE {Short(ce)}, NCE {Short(nce)}";
+            var panel = new Panel($"{slicing.Panels[slice]}\n{found}", x, y);
             if (!double.IsNaN(best))
             {
                 Segment(figure, panel, best, 0, ce, "consumptive effect (CE)", Hue.Tint(Hue.Vermilion, 0.5));

@@ -93,7 +93,7 @@ public class CurveTests
 
         Assert.Equal(["trait", "values"], drawn.Names);
         Assert.Superset(
-            new HashSet<string> { "optimum 0.75", "CE 0.188, fitness 0.281, NCE 0.0312" }, drawn["trait"].Texts.ToHashSet());
+            new HashSet<string> { "optimum 0.75, fitness 0.281", "CE 0.188, NCE 0.0312" }, drawn["trait"].Texts.ToHashSet());
     }
 
     [Theory]
