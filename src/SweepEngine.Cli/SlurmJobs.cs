@@ -1,6 +1,8 @@
 namespace SweepEngine.Cli;
 
-/// <summary>The two Slurm jobs of a study: an array with a task for each shard, and a plain run that waits for the array.</summary>
+/// <summary>
+/// The two Slurm jobs of a study: an array with a task for each shard, and a plain run that waits for the array.
+/// </summary>
 /// <param name="Name">The study's name.</param>
 /// <param name="Folder">The results folder, as a full path.</param>
 /// <param name="Shards">The number of tasks.</param>
@@ -10,7 +12,9 @@ internal sealed record SlurmJobs(string Name, string Folder, int Shards, IReadOn
 {
     public string Logs => Path.Combine(Folder, "slurm");
 
-    /// <summary>A shell script that submits both. All that came from the user is quoted, and none of it is in a comment.</summary>
+    /// <summary>
+    /// A shell script that submits both. All that came from the user is quoted, and none of it is in a comment.
+    /// </summary>
     /// <exception cref="InputException">The shards or the options cannot be used.</exception>
     public string Script()
     {
@@ -21,12 +25,14 @@ internal sealed record SlurmJobs(string Name, string Folder, int Shards, IReadOn
 
         if (Options.FirstOrDefault(option => option.Split('=')[0] is "--array" or "-a" or "--wrap") is { } taken)
         {
-            throw new InputException($"sweep submit sets sbatch's {taken.Split('=')[0]} itself. Use --shards for the size of the array.");
+            throw new InputException(
+                $"sweep submit sets sbatch's {taken.Split('=')[0]} itself. Use --shards for the size of the array.");
         }
 
         if (Options is [var stray, ..] && !stray.StartsWith('-'))
         {
-            throw new InputException($"'{stray}' is not an option for sbatch. Give one study, and put sbatch's options after --.");
+            throw new InputException(
+                $"'{stray}' is not an option for sbatch. Give one study, and put sbatch's options after --.");
         }
 
         // The runtime then sizes every thread pool to the allotted cores, even where the job is not confined to them.
@@ -61,7 +67,8 @@ internal sealed record SlurmJobs(string Name, string Folder, int Shards, IReadOn
 
     private static string Words(IEnumerable<string> words) => string.Join(' ', words.Select(Quote));
 
-    private static string Quote(string word) => word.Length > 0 && word.All(c => char.IsAsciiLetterOrDigit(c) || "_-./:,=+@%".Contains(c))
+    private static string Quote(string word) =>
+        word.Length > 0 && word.All(c => char.IsAsciiLetterOrDigit(c) || "_-./:,=+@%".Contains(c))
         ? word
         : $"'{word.Replace("'", @"'\''")}'";
 }

@@ -8,7 +8,9 @@ namespace SweepEngine.Cli;
 /// <summary>The <c>sweep</c> command: its subcommands, and the exit code and message for each way in which one can end.</summary>
 internal static class Sweep
 {
-    public const string Interrupted = "Interrupted. Finished work is kept: run the same command again, without --force, to go on.";
+    public const string Interrupted = $"Interrupted. {HowToGoOn}";
+
+    private const string HowToGoOn = "Finished work is kept: run the same command again, without --force, to go on.";
 
     public static int Run(string[] arguments, Terminal terminal)
     {
@@ -27,7 +29,8 @@ internal static class Sweep
         };
 
         // Without a replacer, a path that starts with @ is a path and not a file of more arguments.
-        var parsed = root.Parse(arguments is [] ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var parsed = root.Parse(
+            arguments is [] ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
         try
         {
             var status = parsed.Invoke(new InvocationConfiguration
@@ -50,10 +53,10 @@ internal static class Sweep
     {
         InputException => (ExitCode.BadInput, error.Message),
         OperationCanceledException => (ExitCode.Interrupted, Interrupted),
-        IOException full when SystemError.IsFull(full) => (ExitCode.Failed,
-            $"The disk is full. {error.Message}\nFinished work is kept: make room and run the same command again, without --force, to go on."),
+        IOException full when SystemError.IsFull(full) =>
+            (ExitCode.Failed, $"The disk is full, so make room. {error.Message}\n{HowToGoOn}"),
         DeviceException or IOException or UnauthorizedAccessException => (ExitCode.Failed, error.Message),
-        OutOfMemoryException => (ExitCode.Failed, "The memory ran out. Finished work is kept: run again with fewer --threads, or more memory."),
+        OutOfMemoryException => (ExitCode.Failed, $"The memory ran out, so allow more or use fewer --threads.\n{HowToGoOn}"),
         _ => (ExitCode.Failed, $"sweep has a fault. Please report it with the study and these lines:\n{error}"),
     };
 }

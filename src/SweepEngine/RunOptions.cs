@@ -15,7 +15,9 @@ public sealed class RunOptions
     /// <summary>Leaves out the contours.</summary>
     public bool PointsOnly { get; init; }
 
-    /// <summary>Replaces the folder's results instead of resuming or refusing them. A shard replaces only another study's.</summary>
+    /// <summary>
+    /// Replaces the folder's results instead of resuming or refusing them. A shard replaces only another study's.
+    /// </summary>
     public bool Force { get; init; }
 
     /// <summary>Told after each batch and at each later stage, on any of the run's threads.</summary>
@@ -23,4 +25,6 @@ public sealed class RunOptions
 
     /// <summary>Told of anything that the user should know and that does not stop the run, such as a renamed column.</summary>
     public Action<string>? Warn { get; init; }
+
+    internal void Report(string warning) => Warn?.Invoke(warning);
 }

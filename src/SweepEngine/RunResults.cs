@@ -31,10 +31,12 @@ public sealed class RunResults
         IReadOnlyList<StoredColumn> chosen = columns.Count == 0 ? stored.Columns :
         [
             .. columns.Select(name => stored.Find(name)
-                ?? throw new InputException($"The table {table} has no column {name}. It has {string.Join(", ", Columns(table))}.")),
+                ?? throw new InputException(
+                    $"The table {table} has no column {name}. It has {string.Join(", ", Columns(table))}.")),
         ];
         Func<long, string>?[] texts = [.. chosen.Select(_ => (Func<long, string>)(code => run.Labels.Text(code)!))];
-        return Enumerable.Range(0, stored.Parts).Select(part => new ResultBatch(table, chosen, run.ReadPart(stored, part, chosen), texts));
+        return Enumerable.Range(0, stored.Parts).Select(
+            part => new ResultBatch(table, chosen, run.ReadPart(stored, part, chosen), texts));
     }
 
     /// <summary>Writes a table, in order, as one file, and returns the number of rows.</summary>

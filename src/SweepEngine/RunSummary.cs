@@ -34,7 +34,9 @@ public sealed class RunSummary
     /// <summary>The names of the tables in the folder.</summary>
     public IReadOnlyList<string> Tables { get; internal init; } = [];
 
-    /// <summary>Why points failed or stayed undecided and which setting helps, and whether the parts have several sources.</summary>
+    /// <summary>
+    /// Why points failed or stayed undecided and which setting helps, and whether the parts have several sources.
+    /// </summary>
     public IReadOnlyList<string> Notes { get; internal init; } = [];
 
     internal IReadOnlyList<string> Files { get; init; } = [];

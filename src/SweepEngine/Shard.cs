@@ -18,6 +18,8 @@ public sealed class Shard
     /// <summary>How many shares there are.</summary>
     public int Count { get; }
 
-    /// <summary>Shards take parts in turn. The turn shifts each round, or a shard could keep to one costly strip of the grid.</summary>
+    /// <summary>
+    /// Shards take parts in turn. The turn shifts each round, or a shard could keep to one costly strip of the grid.
+    /// </summary>
     internal bool Owns(int part) => ((long)part + part / Count) % Count == Index;
 }

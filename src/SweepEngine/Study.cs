@@ -47,9 +47,12 @@ public sealed class Study
 
     /// <summary>Sweeps a parameter or a state's start over evenly spaced values, both ends included.</summary>
     /// <exception cref="InputException">The study has no such name, or cannot use the range.</exception>
-    public Study WithRange(string name, double from, double to, long count) => Set(name, $"{Exact(from)}:{Exact(to)}:{Exact(count)}");
+    public Study WithRange(string name, double from, double to, long count) =>
+        Set(name, $"{Exact(from)}:{Exact(to)}:{Exact(count)}");
 
-    /// <summary>Runs the study into a results folder, or resumes it there. It draws no pictures; <c>sweep plot</c> adds them.</summary>
+    /// <summary>
+    /// Runs the study into a results folder, or resumes it there. It draws no pictures; <c>sweep plot</c> adds them.
+    /// </summary>
     /// <exception cref="InputException">The options are wrong, or the folder holds something else.</exception>
     /// <exception cref="OperationCanceledException">It was cancelled. What was finished is kept for the next run.</exception>
     /// <exception cref="InvalidOperationException">The back end cannot be used, or stopped working.</exception>

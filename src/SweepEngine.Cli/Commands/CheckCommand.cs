@@ -1,4 +1,5 @@
 using System.CommandLine;
+using SweepEngine.Kernels.Backends;
 using SweepEngine.Planning;
 using SweepEngine.Runs;
 
@@ -17,7 +18,8 @@ internal static class CheckCommand
             var shape = new RunShape(study);
             using var choice = new BackendChoice(run.Options(parsed, terminal.Warn));
             terminal.Out.WriteLine($"{study.Name}: a valid {study.Analysis.ToString().ToLowerInvariant()} study");
-            terminal.Line("states", study.Model.States is [] ? "none" : string.Join(", ", study.Model.States.Select(state => state.Name)));
+            terminal.Line(
+                "states", study.Model.States is [] ? "none" : string.Join(", ", study.Model.States.Select(state => state.Name)));
             foreach (var axis in study.Plan.Axes)
             {
                 terminal.Line("axis", Describe(axis));
@@ -29,20 +31,27 @@ internal static class CheckCommand
                 terminal.Line("table", $"{table.Name}: {string.Join(", ", table.Columns.Select(column => column.Name))}");
             }
 
-            var backend = choice.Backend.Value;
-            var cost = CostEstimate.Measure(shape, backend, terminal.Cancellation);
-            terminal.Line("time", cost.Seconds is { } seconds
-                ? $"about {Amounts.Time(seconds)} for the points on {backend.Name} ({backend.Description}), judged by {cost.Sampled:N0} of them"
-                : $"unknown: a first few points took over {Amounts.Time(CostEstimate.Budget.TotalSeconds)} on {backend.Name}");
-            terminal.Line("disk", $"about {Amounts.Bytes(cost.Bytes)}" + (DiskNeed.Free("out") is { } free ? $"; {Amounts.Bytes(free)} is free here" : ""));
+            Estimate(terminal, shape, choice.Backend.Value);
         });
         return command;
+    }
+
+    private static void Estimate(Terminal terminal, RunShape shape, IBackend backend)
+    {
+        terminal.Line("back end", $"{backend.Name} ({backend.Description})");
+        var cost = CostEstimate.Measure(shape, backend, terminal.Cancellation);
+        var sample = Amounts.Count(cost.Sampled, "point");
+        terminal.Line("time", cost.Seconds is { } seconds
+            ? $"{(cost.IsBound ? "at most " : "")}about {Amounts.Time(seconds)}, from a sample of {sample}"
+            : $"unknown: the first few points took over {Amounts.Time(CostEstimate.Budget.TotalSeconds)}");
+        var room = DiskNeed.Free("out") is { } free ? $"; {Amounts.Bytes(free)} is free here" : "";
+        terminal.Line("disk", $"about {Amounts.Bytes(cost.Bytes)}{room}");
     }
 
     private static string Describe(Axis axis) => axis switch
     {
         RangeAxis range =>
-            $"{axis.Names[0]}: {Amounts.Count(axis.Count, "value")} from {range.From} to {range.To}{(range.Logarithmic ? ", log scale" : "")}",
+            $"{axis.Names[0]}: {axis.Count:N0} values from {range.From} to {range.To}{(range.Logarithmic ? ", log scale" : "")}",
         ListAxis list => $"{axis.Names[0]}: {Some([.. list.Values.Select(value => $"{value}")])}",
         CaseAxis cases => $"case: {Some(cases.Cases)}",
         _ => $"{string.Join(", ", axis.Names)}: {Amounts.Count(axis.Count, "combination")}",

@@ -20,7 +20,8 @@ internal static class ResultCommands
             var run = StoredRun.OpenWhole(files.Root);
             if (!run.Manifest.Derived)
             {
-                terminal.Warn("Any contours are missing from the pictures. A `sweep run` without --shard or --points-only makes them.");
+                terminal.Warn(
+                    "Any contours are missing from the pictures. A `sweep run` without --shard or --points-only makes them.");
             }
 
             PictureFiles.Replace(run, into => Drawing.Draw(run, into, terminal.Cancellation), terminal.Warn);
@@ -38,11 +39,13 @@ internal static class ResultCommands
         var file = new Argument<string>("FILE") { Description = "A .csv or .parquet file." };
         var table = new Option<string>("--table") { Description = "The table to write. Default: points.", HelpName = "NAME" };
         var force = new Option<bool>("--force") { Description = "Replace FILE even if it is not an earlier export." };
-        var command = new Command("export", "Write a table of stored results, in order, as one file.") { folder, file, table, force };
+        var command =
+            new Command("export", "Write a table of stored results, in order, as one file.") { folder, file, table, force };
         command.SetAction(parsed =>
         {
             var (name, target) = (parsed.GetValue(table) ?? ResultTable.Points, parsed.GetRequiredValue(file));
-            var rows = RunResults.Open(parsed.GetRequiredValue(folder)).Export(name, target, parsed.GetValue(force), terminal.Cancellation);
+            var rows = RunResults.Open(parsed.GetRequiredValue(folder)).Export(
+                name, target, parsed.GetValue(force), terminal.Cancellation);
             terminal.Out.WriteLine($"Wrote {Amounts.Count(rows, "row")} of {name} to {target}");
         });
         return command;

@@ -8,7 +8,8 @@ namespace SweepEngine.Cli.Commands;
 /// <summary>The options that several commands share. Each command adds the ones it has.</summary>
 internal sealed class RunArguments
 {
-    public Option<string> Out { get; } = new("--out") { Description = "The results folder. Default: out/<study name>.", HelpName = "DIR" };
+    public Option<string> Out { get; } =
+        new("--out") { Description = "The results folder. Default: out/<study name>.", HelpName = "DIR" };
 
     public Option<string> Backend { get; } = new("--backend")
     {
@@ -16,9 +17,11 @@ internal sealed class RunArguments
         HelpName = string.Join('|', BackendCatalog.Names),
     };
 
-    public Option<string> Threads { get; } = new("--threads") { Description = "Processor threads. Default: all cores.", HelpName = "N" };
+    public Option<string> Threads { get; } =
+        new("--threads") { Description = "Processor threads. Default: all cores.", HelpName = "N" };
 
-    public Option<string> Shard { get; } = new("--shard") { Description = "Compute only share I, from 0, of N.", HelpName = "I/N" };
+    public Option<string> Shard { get; } =
+        new("--shard") { Description = "Compute only share I, from 0, of N.", HelpName = "I/N" };
 
     public Option<bool> PointsOnly { get; } = new("--points-only") { Description = "No contours, pictures or report." };
 

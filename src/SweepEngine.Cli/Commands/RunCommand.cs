@@ -18,8 +18,9 @@ internal static class RunCommand
             using var progress = parsed.GetValue(quiet) ? null : new ProgressDisplay(terminal);
             var options = run.Options(parsed, progress is null ? terminal.Warn : progress.Warn, progress);
             using var choice = new BackendChoice(options);
-            var summary = new FolderRun(new RunShape(study), run.Folder(parsed, study), options, choice.Backend) { Draw = Drawing.Draw }
-                .Run(terminal.Cancellation);
+            var folder = run.Folder(parsed, study);
+            var work = new FolderRun(new RunShape(study), folder, options, choice.Backend) { Draw = Drawing.Draw };
+            var summary = work.Run(terminal.Cancellation);
             progress?.Dispose();
             Print(terminal, study.Name, options.Shard, summary);
         });
@@ -44,7 +45,8 @@ internal static class RunCommand
             }
         }
 
-        terminal.Line("results", $"{summary.Folder}: {string.Join(", ", summary.Tables.Select(table => table + "/").Concat(summary.Files))}");
+        var contents = summary.Tables.Select(table => table + "/").Concat(summary.Files);
+        terminal.Line("results", $"{summary.Folder}: {string.Join(", ", contents)}");
         foreach (var note in summary.Notes)
         {
             terminal.Out.WriteLine(note);

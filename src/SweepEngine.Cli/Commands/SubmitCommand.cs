@@ -2,66 +2,95 @@ using System.CommandLine;
 using System.Diagnostics;
 using SweepEngine.Runs;
 using SweepEngine.Storage;
+using SweepEngine.Studies;
 
 namespace SweepEngine.Cli.Commands;
 
-internal static class SubmitCommand
+internal sealed class SubmitCommand
 {
     /// <summary>The sbatch options that most jobs need. Any other goes after <c>--</c>.</summary>
-    private static readonly string[] Common = ["--partition", "--time", "--gpus", "--gres", "--cpus-per-task", "--mem", "--account", "--qos"];
+    private static readonly string[] CommonNames =
+        ["--partition", "--time", "--gpus", "--gres", "--cpus-per-task", "--mem", "--account", "--qos"];
 
-    public static Command Create(Terminal terminal)
+    private readonly Command command = new("submit", "Run a study as a Slurm job array, and then finish it.");
+    private readonly StudyArguments arguments;
+    private readonly RunArguments run = new();
+    private readonly Option<bool> print = new("--print") { Description = "Only show the script that submits the jobs." };
+
+    private readonly Option<string> shards =
+        new("--shards") { Description = "The number of tasks in the job array.", HelpName = "N", Required = true };
+
+    private readonly Option<string>[] common =
+        Array.ConvertAll(CommonNames, name => new Option<string>(name) { Description = "Passed to sbatch.", HelpName = "VALUE" });
+
+    private readonly Argument<string[]> others =
+        new("SBATCH_OPTIONS") { Description = "More options for sbatch, after --.", Arity = ArgumentArity.ZeroOrMore };
+
+    private SubmitCommand(Terminal terminal)
     {
-        var run = new RunArguments();
-        var shards = new Option<string>("--shards") { Description = "The number of tasks in the job array.", HelpName = "N", Required = true };
-        var print = new Option<bool>("--print") { Description = "Show the script that submits the jobs, and do nothing." };
-        var common = Array.ConvertAll(Common, name => new Option<string>(name) { Description = "Passed to sbatch.", HelpName = "VALUE" });
-        var others = new Argument<string[]>("SBATCH_OPTIONS") { Description = "More options for sbatch, after --.", Arity = ArgumentArity.ZeroOrMore };
-        var command = new Command("submit", "Run a study as a Slurm job array, and then finish it.");
-        var arguments = new StudyArguments(command);
+        arguments = new StudyArguments(command);
         command.Add(others);
         Array.ForEach<Option>([shards, print, run.Out, run.Backend, run.PointsOnly, run.Force, .. common], command.Add);
-        command.SetAction(parsed =>
+        command.SetAction(parsed => Submit(parsed, terminal));
+    }
+
+    public static Command Create(Terminal terminal) => new SubmitCommand(terminal).command;
+
+    private void Submit(ParseResult parsed, Terminal terminal)
+    {
+        var shape = new RunShape(arguments.Load(parsed, terminal));
+        var options = run.Options(parsed, terminal.Warn);
+        BackendChoice.Check(options);
+        var jobs = Jobs(parsed, shape.Study, options);
+        var script = jobs.Script();
+        if (parsed.GetValue(print))
         {
-            var study = arguments.Load(parsed, terminal);
-            var shape = new RunShape(study);
-            var options = run.Options(parsed, terminal.Warn);
-            new BackendChoice(options).Dispose();
-            var folder = Path.GetFullPath(run.Folder(parsed, study));
-            string[] sweepRun =
-            [
-                .. Executable(), "run", Path.GetFullPath(parsed.GetRequiredValue(arguments.Path)), "--out", folder, "--backend", options.Backend,
-                .. (parsed.GetValue(arguments.Settings) ?? []).SelectMany(setting => new[] { "--set", setting }),
-                .. options.PointsOnly ? [run.PointsOnly.Name] : Array.Empty<string>(),
-            ];
-            string[] sbatch =
-            [
-                .. common.Where(option => parsed.GetValue(option) is not null).Select(option => $"{option.Name}={parsed.GetValue(option)}"),
-                .. parsed.GetValue(others) ?? [],
-            ];
-            var jobs = new SlurmJobs(study.Name, folder, RunArguments.Whole(shards.Name, parsed.GetRequiredValue(shards)), sweepRun, sbatch);
-            var script = jobs.Script();
-            if (parsed.GetValue(print))
-            {
-                terminal.Out.Write(script);
-                return;
-            }
+            terminal.Out.Write(script);
+            return;
+        }
 
-            RequireSlurm();
+        RequireSlurm();
+        PrepareFolder(jobs, shape, options, terminal.Cancellation);
+        terminal.Out.Write(Execute(script));
+        terminal.Out.WriteLine($"Results will be in {jobs.Folder}, and logs in {jobs.Logs}.");
+        terminal.Out.WriteLine("The jobs read the study when they start, so leave it as it is until they have ended.");
+    }
 
-            // Settled here, so that a clash is refused now and not after hours in the queue, and so that no job is given
-            // --force: a requeued one would delete the work of the others.
-            RunManifest Start(long reclaimed)
-            {
-                DiskNeed.Check(shape, study.Plan.Count, folder, reclaimed, terminal.Warn);
-                return shape.NewManifest(jobs.Shards, options.Backend, "");
-            }
+    private SlurmJobs Jobs(ParseResult parsed, StudyDefinition study, RunOptions options)
+    {
+        var folder = Path.GetFullPath(run.Folder(parsed, study));
+        var fileOrModel = parsed.GetRequiredValue(arguments.Path);
+        string[] sweepRun =
+        [
+            .. Executable(), "run", File.Exists(fileOrModel) ? Path.GetFullPath(fileOrModel) : fileOrModel,
+            run.Out.Name, folder, run.Backend.Name, options.Backend,
+            .. (parsed.GetValue(arguments.Settings) ?? []).SelectMany(setting => new[] { arguments.Settings.Name, setting }),
+            .. options.PointsOnly ? [run.PointsOnly.Name] : Array.Empty<string>(),
+        ];
+        string[] sbatch =
+        [
+            .. common.Where(option => parsed.GetValue(option) is not null)
+                .Select(option => $"{option.Name}={parsed.GetValue(option)}"),
+            .. parsed.GetValue(others) ?? [],
+        ];
+        var count = RunArguments.Whole(shards.Name, parsed.GetRequiredValue(shards));
+        return new SlurmJobs(study.Name, folder, count, sweepRun, sbatch);
+    }
 
-            FolderClaim.Take(new RunFolder(folder), shape, options.Force ? Replace.Anything : Replace.Nothing, Start, terminal.Cancellation).Dispose();
-            terminal.Out.Write(Execute(script));
-            terminal.Out.WriteLine($"Results will be in {folder}, and logs in {jobs.Logs}. Leave the study unchanged until then.");
-        });
-        return command;
+    /// <summary>
+    /// Done here, so that a clash is refused now and not after hours in the queue, and so that no job is given --force: a
+    /// requeued one would delete the work of the others.
+    /// </summary>
+    private static void PrepareFolder(SlurmJobs jobs, RunShape shape, RunOptions options, CancellationToken cancellation)
+    {
+        RunManifest Start(long reclaimed)
+        {
+            DiskNeed.Check(shape, shape.Study.Plan.Count, jobs.Folder, reclaimed, options.Report);
+            return shape.NewManifest(jobs.Shards, options.Backend, "");
+        }
+
+        var replace = options.Force ? Replace.Anything : Replace.Nothing;
+        FolderClaim.Take(new RunFolder(jobs.Folder), shape, replace, Start, cancellation).Dispose();
     }
 
     private static string[] Executable() => Path.GetFileNameWithoutExtension(Environment.ProcessPath) is "dotnet"
@@ -73,16 +102,20 @@ internal static class SubmitCommand
         var folders = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator);
         if (!folders.Any(folder => File.Exists(Path.Combine(folder, "sbatch"))))
         {
-            throw new IOException("Slurm's sbatch is not on the PATH. Submit from a cluster's login node, or use --print to see the script.");
+            throw new IOException(
+                "Slurm's sbatch is not on the PATH. Submit from a cluster's login node, or use --print to see the script.");
         }
     }
 
     private static string Execute(string script)
     {
-        using var shell = Process.Start(new ProcessStartInfo("/bin/sh", ["-c", script]) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        using var shell = Process.Start(
+            new ProcessStartInfo("/bin/sh", ["-c", script]) { RedirectStandardOutput = true, RedirectStandardError = true })!;
         var errors = shell.StandardError.ReadToEndAsync();
         var output = shell.StandardOutput.ReadToEnd();
         shell.WaitForExit();
-        return shell.ExitCode == 0 ? errors.Result + output : throw new IOException($"{output}Slurm refused a job:\n{errors.Result.TrimEnd()}");
+        return shell.ExitCode == 0
+            ? errors.Result + output
+            : throw new IOException($"{output}Slurm refused a job:\n{errors.Result.TrimEnd()}");
     }
 }

@@ -19,7 +19,9 @@ internal enum ColumnKind
 /// <param name="Text">For labels, the text of a code.</param>
 internal sealed record ResultColumn(string Name, ColumnKind Kind = ColumnKind.Number, Func<long, string>? Text = null)
 {
-    /// <summary>For a column that shows an axis: the parameter or state that it sets, or <see cref="AxisColumns.Cases"/>.</summary>
+    /// <summary>
+    /// For a column that shows an axis: the parameter or state that it sets, or <see cref="AxisColumns.Cases"/>.
+    /// </summary>
     public string? Axis { get; init; }
 
     public static ResultColumn Labels(string name, params IReadOnlyList<string> texts) =>

@@ -17,38 +17,37 @@ internal static class Advice
             }
         }
 
-        Explain(Tally.Status, "step-limit", StepLimit(study.Solver));
+        Explain(Tally.Status, "step-limit", StepLimit(study.Solver.Method));
         Explain(Tally.Status, "not-finite", NotFinite(study));
         Explain(Tally.Status, "no-convergence", NoConvergence(study));
-        Explain(Tally.Regime, "undecided", "had not settled when the time ran out, as happens close to a bifurcation. Raise `[time] end`.");
+        Explain(Tally.Regime, "undecided", "had not settled in time, as happens close to a bifurcation. Raise `[time] end`.");
         return advice;
     }
 
-    private static string StepLimit(SolverSettings solver) => "ran out of steps before the end. Raise `[solver] max_steps`" + solver.Method switch
+    private static string StepLimit(SolverMethod method) => "ran out of steps. Raise `[solver] max_steps`, " + method switch
     {
-        SolverMethod.Rk4 => ", lengthen `step` or shorten `[time] end`.",
-        SolverMethod.Dopri5 or SolverMethod.Dop853 => ", or set `method = \"auto\"`, which needs far fewer where the model is stiff.",
-        _ => ", loosen `rtol` or shorten `[time] end`.",
+        SolverMethod.Rk4 => "lengthen `step` or shorten `[time] end`.",
+        SolverMethod.Dopri5 or SolverMethod.Dop853 => "or set `method = \"auto\"`, which needs far fewer if the model is stiff.",
+        _ => "loosen `rtol` or shorten `[time] end`.",
     };
 
-    private static string NotFinite(StudyDefinition study) => study.Analysis switch
+    private static string NotFinite(StudyDefinition study) => "gave infinity or no number. " + study.Analysis switch
     {
         AnalysisKind.Evaluate or AnalysisKind.Optimum =>
-            "gave infinity or no number. Look for a division by zero, or a root or logarithm of a negative value, in the swept ranges.",
+            "Look for a division by zero, or a root or logarithm of a negative value, in the swept ranges.",
         AnalysisKind.Equilibrium =>
-            "had rates or slopes that are infinite or no number. Look for a division by zero, or a root or logarithm at zero or " +
-            "below, in the swept ranges and at `[initial]`.",
+            "Look for a division by zero, or a root or logarithm at zero or below, in the swept ranges and at `[initial]`.",
         _ when study.Solver.Method is SolverMethod.Rk4 =>
-            "grew without bound or gave no number. Too long a step can cause that: shorten `[solver] step`, or set `method = \"auto\"`.",
-        _ => "grew without bound or gave no number. Shorten `[time] end` to see them before that, or check `[initial]` and the swept ranges.",
+            "Too long a step can cause that: shorten `[solver] step`, or set `method = \"auto\"`.",
+        _ => "If they grow without bound, a shorter `[time] end` shows them before that. Check `[initial]` and the swept ranges.",
     };
 
     private static string NoConvergence(StudyDefinition study) => study.Analysis switch
     {
         AnalysisKind.Equilibrium =>
-            "have no equilibrium that the search could find. Set `[initial]` nearer to where you expect one, or use " +
+            "had no equilibrium that the search could find. Set `[initial]` nearer to where you expect one, or use " +
             "`analysis = \"attractor\"` to see what happens there.",
-        AnalysisKind.Optimum => "have no best value of the trait. Check `[optimum] from` and `to`, and that the rule is defined there.",
+        AnalysisKind.Optimum => "had no best trait. Check `[optimum] from` and `to`, and that the rule has a value there.",
         _ => "could not be solved to the tolerance. Try another `[solver] method`, a looser `rtol` or another `[initial]` state.",
     };
 }

@@ -2,12 +2,29 @@ using SweepEngine.Kernels.Backends;
 
 namespace SweepEngine.Runs;
 
-/// <summary>The back end that some options ask for. It is opened when first needed, so a finished run touches no device.</summary>
+/// <summary>
+/// The back end that some options ask for. It is opened when first needed, so a finished run touches no device.
+/// </summary>
 internal sealed class BackendChoice(RunOptions options) : IDisposable
 {
-    public const int MostThreads = 4096;
+    private const int MostThreads = 4096;
 
     public Lazy<IBackend> Backend { get; } = Choose(options);
+
+    /// <exception cref="InputException">The options name no back end, or an impossible number of threads.</exception>
+    public static void Check(RunOptions options)
+    {
+        if (!BackendCatalog.Names.Contains(options.Backend))
+        {
+            var names = string.Join(", ", BackendCatalog.Names);
+            throw new InputException($"There is no back end '{options.Backend}'. Choose one of {names}.");
+        }
+
+        if (options.Threads is < 1 or > MostThreads)
+        {
+            throw new InputException($"The number of threads must be from 1 to {MostThreads}, not {options.Threads}.");
+        }
+    }
 
     public void Dispose()
     {
@@ -19,16 +36,8 @@ internal sealed class BackendChoice(RunOptions options) : IDisposable
 
     private static Lazy<IBackend> Choose(RunOptions options)
     {
-        if (!BackendCatalog.Names.Contains(options.Backend))
-        {
-            var names = string.Join(", ", BackendCatalog.Names);
-            throw new InputException($"There is no back end '{options.Backend}'. Choose one of {names}.");
-        }
-
-        var threads = options.Threads ?? AllottedCores();
-        return threads is >= 1 and <= MostThreads
-            ? new(() => BackendCatalog.Open(options.Backend, threads, options.Warn))
-            : throw new InputException($"The number of threads must be from 1 to {MostThreads}, not {threads}.");
+        Check(options);
+        return new(() => BackendCatalog.Open(options.Backend, options.Threads ?? AllottedCores(), options.Warn));
     }
 
     /// <summary>Not every cluster confines a job to its cores, so the process may see more than it was given.</summary>

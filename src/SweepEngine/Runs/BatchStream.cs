@@ -3,7 +3,9 @@ using SweepEngine.Storage;
 
 namespace SweepEngine.Runs;
 
-/// <summary>Computes a study without storing it, and hands its parts to one reader in order, as fast as that reader takes them.</summary>
+/// <summary>
+/// Computes a study without storing it, and hands its parts to one reader in order, as fast as that reader takes them.
+/// </summary>
 internal sealed class BatchStream(RunShape shape, RunOptions options)
 {
     public IEnumerable<ResultBatch> Read(CancellationToken cancellation)
@@ -37,7 +39,8 @@ internal sealed class BatchStream(RunShape shape, RunOptions options)
         }
     }
 
-    private sealed class OrderedSink(StoredTable[] tables, List<int> parts, CancellationToken cancellation) : IPartSink, IDisposable
+    private sealed class OrderedSink(StoredTable[] tables, List<int> parts, CancellationToken cancellation)
+        : IPartSink, IDisposable
     {
         private readonly Lock gate = new();
         private readonly Dictionary<int, ResultBatch[]> early = [];

@@ -28,8 +28,11 @@ internal static class Checkpoint
     {
         try
         {
-            using var reader = new BinaryReader(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete));
-            if (reader.ReadString() == Heading(origin, part) && part.Tables.All(table => Read(reader, table)) && part.Done < part.Range.Count)
+            using var reader = new BinaryReader(
+                new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete));
+            if (reader.ReadString() == Heading(origin, part)
+                && part.Tables.All(table => Read(reader, table))
+                && part.Done < part.Range.Count)
             {
                 return;
             }

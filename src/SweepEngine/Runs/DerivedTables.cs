@@ -22,7 +22,8 @@ internal static class DerivedTables
     /// <param name="backend">Opened when first asked for.</param>
     /// <param name="pointsOnly">The user asked for no contours.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public static void Write(StoredRun run, IAnalysis analysis, Lazy<IBackend> backend, bool pointsOnly, CancellationToken cancellation)
+    public static void Write(
+        StoredRun run, IAnalysis analysis, Lazy<IBackend> backend, bool pointsOnly, CancellationToken cancellation)
     {
         if (run.Study.Effects is { } effects)
         {

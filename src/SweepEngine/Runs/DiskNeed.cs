@@ -15,7 +15,9 @@ internal static class DiskNeed
             column.Kind is ColumnKind.Number && (column.Axis is null || dense.Contains(column.Axis)) ? sizeof(double) : 0.5);
     }
 
-    /// <summary>Before any point is computed. Peaks and attractors are few beside their bound, so they count as two rows a point.</summary>
+    /// <summary>
+    /// Before any point is computed. Peaks and attractors are few beside their bound, so they count as two rows a point.
+    /// </summary>
     public static double BytesPerPoint(RunShape shape) => shape.Tables.Sum(table =>
         BytesPerRow(shape, table) * (table.Name == "samples" ? table.RowsPerPoint : Math.Min(table.RowsPerPoint, 2)));
 

@@ -19,7 +19,7 @@ internal sealed class FolderClaim(RunManifest manifest, IDisposable use) : IDisp
     /// <param name="files">The folder.</param>
     /// <param name="shape">What is to be stored.</param>
     /// <param name="replace">What may be deleted.</param>
-    /// <param name="start">Describes a new run, given the bytes that replacing will free. If it throws, nothing is deleted.</param>
+    /// <param name="start">Describes a new run, given the bytes that replacing frees. It is called before any deleting.</param>
     /// <param name="cancellation">Ends the wait for another process.</param>
     /// <exception cref="InputException">The folder holds something else.</exception>
     public static FolderClaim Take(
@@ -34,7 +34,8 @@ internal sealed class FolderClaim(RunManifest manifest, IDisposable use) : IDisp
         if (manifest is not null && !Joins(manifest))
         {
             using var alone = FolderLock.Try(files, FolderLock.Use, alone: true)
-                ?? throw new InputException($"Another sweep is at work in {files.Root}, so --force cannot replace it. Stop that one first.");
+                ?? throw new InputException(
+                    $"Another sweep is at work in {files.Root}, so --force cannot replace it. Stop that one first.");
             files.Clear(manifest);
             manifest = null;
         }
@@ -63,8 +64,8 @@ internal sealed class FolderClaim(RunManifest manifest, IDisposable use) : IDisp
         if (occupied.Find(table => manifest?.Table(table) is null) is { } foreign)
         {
             throw new InputException(
-                $"{Path.Combine(files.Root, foreign)} holds Parquet files that no run.json accounts for, so sweep will not replace " +
-                "them. Move them away, or choose another folder with --out.");
+                $"{Path.Combine(files.Root, foreign)} holds Parquet files that no run.json accounts for, so sweep will not " +
+                "replace them. Move them away, or choose another folder with --out.");
         }
 
         if (manifest is not null && replace is Replace.Nothing && Differences(manifest, shape) is [_, ..] differences)
@@ -87,7 +88,8 @@ internal sealed class FolderClaim(RunManifest manifest, IDisposable use) : IDisp
         }
 
         var stored = manifest.Tables.Where(table => !table.Derived).SelectMany(table => table.Columns);
-        return manifest.Layout.Points == shape.Study.Plan.Count && stored.SequenceEqual(shape.Stored(1).SelectMany(table => table.Columns))
+        return manifest.Layout.Points == shape.Study.Plan.Count
+            && stored.SequenceEqual(shape.Stored(1).SelectMany(table => table.Columns))
             ? []
             : [$"release {manifest.Engine} stored other points or columns for it than release {RunManifest.CurrentEngine} does"];
     }

@@ -4,7 +4,9 @@ using SweepEngine.Storage;
 
 namespace SweepEngine.Runs;
 
-/// <summary>A part that is being computed. Batches arrive in any order, and their rows are kept in the order of the points.</summary>
+/// <summary>
+/// A part that is being computed. Batches arrive in any order, and their rows are kept in the order of the points.
+/// </summary>
 internal sealed class OpenPart(RunShape shape, int number, PointRange range, TableBuffer[] tables)
 {
     private readonly List<Arrival> early = [];

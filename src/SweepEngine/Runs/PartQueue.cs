@@ -5,7 +5,9 @@ namespace SweepEngine.Runs;
 /// <summary>Some consecutive points of one part.</summary>
 internal sealed record Slice(OpenPart Part, PointRange Range);
 
-/// <summary>Hands out the points of some parts, lowest first, and opens each part when its turn comes. For one thread at a time.</summary>
+/// <summary>
+/// Hands out the points of some parts, lowest first, and opens each part when its turn comes. For one thread at a time.
+/// </summary>
 internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList<int> parts, IPartSink sink)
 {
     private readonly List<Slice> waiting = [];
@@ -62,7 +64,9 @@ internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList
         {
             var number = parts[opened++];
             var range = new PointRange(layout.First(number), layout.Count(number));
-            var tables = spare.Count > 0 ? spare.Pop() : [.. shape.Tables.Select(table => new TableBuffer(table.Columns, range.Count))];
+            var tables = spare.Count > 0
+                ? spare.Pop()
+                : [.. shape.Tables.Select(table => new TableBuffer(table.Columns, range.Count))];
             var part = new OpenPart(shape, number, range, tables);
             var found = sink.Begin(part) ? part.Done : range.Count;
             Found += found;

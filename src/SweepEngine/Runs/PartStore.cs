@@ -28,14 +28,16 @@ internal sealed class PartStore(StoredRun run, PartInventory inventory, IBackend
 
     public void Accept(OpenPart part)
     {
-        var stamp = new PartStamp(RunManifest.CurrentEngine, backend.Name, run.Manifest.Study, part.Range.First, part.Range.Count, part.Count());
+        var stamp = new PartStamp(
+            RunManifest.CurrentEngine, backend.Name, run.Manifest.Study, part.Range.First, part.Range.Count, part.Count());
         var metadata = stamp.ToMetadata();
 
         // Points come last, so a reader that sees a point also finds its samples and peaks.
         for (var index = part.Tables.Length - 1; index >= 0; index--)
         {
             var (table, rows) = (run.Manifest.Tables[index], part.Tables[index]);
-            run.Files.Write(run.Files.Part(table, part.Number), stream => ParquetEncoder.WriteFile(stream, table.Columns, rows, metadata));
+            run.Files.Write(
+                run.Files.Part(table, part.Number), stream => ParquetEncoder.WriteFile(stream, table.Columns, rows, metadata));
         }
 
         inventory.Add(part.Number, stamp);

@@ -45,7 +45,9 @@ internal sealed class RunShape
     /// <summary>The most values that one point adds to all tables.</summary>
     public long ValuesPerPoint { get; }
 
-    /// <summary>Those, and roughly what an analysis holds for a point while it works, such as a Jacobian. It bounds a GPU's batches.</summary>
+    /// <summary>
+    /// Those, and roughly what an analysis holds for a point while it works, such as a Jacobian. It bounds a GPU's batches.
+    /// </summary>
     public long ValuesInFlight => ValuesPerPoint + Study.Model.States.Length * (Study.Model.States.Length + 16L);
 
     public StoredTable[] Stored(int parts) => [.. Tables.Select(table => StoredTable.For(table.Name, table.Columns, parts))];

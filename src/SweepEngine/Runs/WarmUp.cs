@@ -25,13 +25,14 @@ internal static class WarmUp
         }
     }
 
-    public static void Run()
+    private static void Run()
     {
         var shape = new RunShape(StudyLoader.Parse(Trivial));
         var manifest = shape.NewManifest(1, "", "");
         var json = new MemoryStream();
         ManifestJson.Write(json, manifest);
-        new RunLoop(shape, manifest.Layout, manifest.Layout.PartsOf(null), new CpuBackend(1), new Discard(manifest)).Run(CancellationToken.None);
+        new RunLoop(shape, manifest.Layout, manifest.Layout.PartsOf(null), new CpuBackend(1), new Discard(manifest))
+            .Run(CancellationToken.None);
         json.Position = 0;
         ManifestJson.Read(json, "");
     }
@@ -44,7 +45,10 @@ internal static class WarmUp
         {
         }
 
-        public void Accept(OpenPart part) => ParquetEncoder.WriteFile(
-            Stream.Null, manifest.Tables[0].Columns, part.Tables[0], (PartStamp.For(manifest) with { Counts = part.Count() }).ToMetadata());
+        public void Accept(OpenPart part)
+        {
+            var stamp = PartStamp.For(manifest) with { Counts = part.Count() };
+            ParquetEncoder.WriteFile(Stream.Null, manifest.Tables[0].Columns, part.Tables[0], stamp.ToMetadata());
+        }
     }
 }

@@ -5,7 +5,9 @@ using SweepEngine.Results;
 
 namespace SweepEngine.Storage;
 
-/// <summary>Writes CSV that R, pandas, DuckDB and spreadsheets read alike: numbers that round-trip, and empty cells for null.</summary>
+/// <summary>
+/// Writes CSV that R, pandas, DuckDB and spreadsheets read alike: numbers that round-trip, and empty cells for null.
+/// </summary>
 internal static class CsvFile
 {
     /// <summary>Semicolons and tabs part the cells in some locales.</summary>
@@ -16,7 +18,8 @@ internal static class CsvFile
         var header = string.Join(',', table.Columns.Select(column => Cell(column.Name)));
 
         // Excel needs a byte-order mark to read UTF-8. Older tools stumble on one, so plain ASCII goes without.
-        var ascii = Ascii.IsValid(header) && (table.Columns.All(column => column.Axis != AxisColumns.Cases) || Ascii.IsValid(run.Manifest.Study));
+        var ascii = Ascii.IsValid(header)
+            && (table.Columns.All(column => column.Axis != AxisColumns.Cases) || Ascii.IsValid(run.Manifest.Study));
         using var csv = new StreamWriter(stream, new UTF8Encoding(!ascii), 1 << 16, leaveOpen: true) { NewLine = "\n" };
         csv.WriteLine(header);
         var labels = new Dictionary<double, string>();
@@ -44,7 +47,8 @@ internal static class CsvFile
     /// <summary>Text as one cell. An apostrophe goes before text that a spreadsheet would run as a formula.</summary>
     public static string Cell(string text)
     {
-        if (text is ['\t' or '\r' or '\n', ..] || text.TrimStart() is ['=' or '+' or '-' or '@' or '＝' or '＋' or '－' or '＠', ..])
+        if (text is ['\t' or '\r' or '\n', ..]
+            || text.TrimStart() is ['=' or '+' or '-' or '@' or '＝' or '＋' or '－' or '＠', ..])
         {
             text = "'" + text;
         }

@@ -4,7 +4,9 @@ using SweepEngine.Results;
 
 namespace SweepEngine.Storage;
 
-/// <summary>Reads and writes run.json. It spells out each key, since the serializer takes longer to start than a small run.</summary>
+/// <summary>
+/// Reads and writes run.json. It spells out each key, since the serializer takes longer to start than a small run.
+/// </summary>
 internal static class ManifestJson
 {
     /// <summary>By <see cref="ColumnKind"/>.</summary>
@@ -12,7 +14,8 @@ internal static class ManifestJson
 
     public static void Write(Stream stream, RunManifest run)
     {
-        var options = new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+        var options =
+            new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
         using var json = new Utf8JsonWriter(stream, options);
         json.WriteStartObject();
         json.WriteNumber("format_version", RunManifest.CurrentFormat);
@@ -75,10 +78,11 @@ internal static class ManifestJson
             return format <= RunManifest.CurrentFormat
                 ? Read(json)
                 : throw new InputException(
-                    $"{path} has results format {format}, and this release of sweep ({RunManifest.CurrentEngine}) reads formats " +
-                    $"up to {RunManifest.CurrentFormat}. Install a later release.");
+                    $"{path} has results format {format}, and this release of sweep ({RunManifest.CurrentEngine}) " +
+                    $"reads formats up to {RunManifest.CurrentFormat}. Install a later release.");
         }
-        catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
+        catch (Exception error)
+            when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
             throw new InputException($"{path} is damaged, or sweep did not write it. Move it away, or choose another folder.");
         }
@@ -96,7 +100,8 @@ internal static class ManifestJson
         Derived = json.GetProperty("derived").GetBoolean(),
         Drawn = json.GetProperty("drawn").GetBoolean(),
         Counts = Tally.Read(json.GetProperty("counts")),
-        Timings = [.. json.GetProperty("timings").EnumerateObject().Select(stage => new Timing(stage.Name, stage.Value.GetDouble()))],
+        Timings =
+            [.. json.GetProperty("timings").EnumerateObject().Select(stage => new Timing(stage.Name, stage.Value.GetDouble()))],
         Sources = Items(json, "sources", source =>
             new PartSource(Text(source, "engine_version"), Text(source, "backend"), Positive(source, "parts"))),
         Files = Items(json, "files", FileName),
@@ -153,5 +158,7 @@ internal static class ManifestJson
 
     // These names decide what --force deletes, so they must not lead out of the folder.
     private static string FileName(JsonElement json) =>
-        json.GetString() is { } name and not ("" or "." or "..") && Path.GetFileName(name) == name ? name : throw new FormatException();
+        json.GetString() is { } name and not ("" or "." or "..") && Path.GetFileName(name) == name
+            ? name
+            : throw new FormatException();
 }

@@ -59,8 +59,8 @@ internal sealed class PartInventory(RunFolder files, RunManifest manifest)
         {
             var names = string.Join(", ", missing.Take(Listed).Select(manifest.Tables[0].PartName));
             throw new InputException(
-                $"The run in {files.Root} is unfinished: {missing.Count:N0} of its {present.Length:N0} parts are missing or damaged, " +
-                $"with {manifest.Layout.Points - Points:N0} of {manifest.Layout.Points:N0} points " +
+                $"The run in {files.Root} is unfinished: {missing.Count:N0} of its {present.Length:N0} parts are missing or " +
+                $"damaged, with {manifest.Layout.Points - Points:N0} of {manifest.Layout.Points:N0} points " +
                 $"({names}{(missing.Count > Listed ? ", ..." : "")}).\n" +
                 "Run the study again with `sweep run`, without --shard: it computes only what is missing.");
         }
@@ -70,7 +70,9 @@ internal sealed class PartInventory(RunFolder files, RunManifest manifest)
     public RunManifest Complete(RunManifest run)
     {
         var whole = run with { Complete = true, Counts = Counts, Sources = sources };
-        return sources.Exists(source => source.Backend == run.Backend) ? whole : whole with { Backend = sources[0].Backend, Device = "" };
+        return sources.Exists(source => source.Backend == run.Backend)
+            ? whole
+            : whole with { Backend = sources[0].Backend, Device = "" };
     }
 
     private PartStamp? Sound(StoredTable table, int part) =>

@@ -38,7 +38,8 @@ internal sealed record PartLayout(long Points, int PartPoints)
         var layout = new PartLayout(points, (int)(Math.Max(1, size / group) * group));
         return points / layout.PartPoints < int.MaxValue
             ? layout
-            : throw new InputException($"The results of {points:N0} points would need more than 2 billion files. Use fewer points.");
+            : throw new InputException(
+                $"The results of {points:N0} points would need more than 2 billion files. Use fewer points.");
     }
 
     /// <summary>All parts, or those of one shard.</summary>

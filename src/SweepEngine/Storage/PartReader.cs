@@ -50,12 +50,14 @@ internal sealed class PartReader : IDisposable
                 file.Position = start;
                 file.ReadExactly(bytes, 0, size);
                 var nulls = (int)chunk.Statistics!.NullCount!.Value;
-                ChunkDecoder.Read(bytes.AsSpan(..data), bytes.AsSpan(data..size), column.Kind, nulls, labels, values[..(int)group.NumRows]);
+                ChunkDecoder.Read(
+                    bytes.AsSpan(..data), bytes.AsSpan(data..size), column.Kind, nulls, labels, values[..(int)group.NumRows]);
                 ArrayPool<byte>.Shared.Return(bytes);
                 values = values[(int)group.NumRows..];
             }
         }
-        catch (Exception error) when (error is ArgumentException or IndexOutOfRangeException or InvalidOperationException or EndOfStreamException)
+        catch (Exception error)
+            when (error is ArgumentException or IndexOutOfRangeException or InvalidOperationException or EndOfStreamException)
         {
             throw new InvalidDataException($"{file.Name} is damaged in column {column.Name}.", error);
         }
@@ -64,9 +66,11 @@ internal sealed class PartReader : IDisposable
     public void Dispose() => file.Dispose();
 
     /// <summary>Answers the library's asynchronous reads at once, so that it never waits for a busy thread pool.</summary>
-    private sealed class BlockingFile(string path) : FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete)
+    private sealed class BlockingFile(string path) : FileStream(
+        path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete)
     {
-        public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) => new(Read(buffer.Span));
+        public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
+            new(Read(buffer.Span));
 
         public override Task<int> ReadAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
             Task.FromResult(Read(buffer, offset, count));

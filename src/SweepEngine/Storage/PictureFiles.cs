@@ -16,8 +16,11 @@ internal static class PictureFiles
             var earlier = run.Manifest.Files;
             var drawn = staging.GetFiles().Select(file => file.Name).Order(StringComparer.Ordinal).ToList();
             var foreign = drawn.Except(earlier).Where(name => Path.Exists(Path.Combine(run.Folder, name))).ToList();
-            foreign.ForEach(name => warn($"{Path.Combine(run.Folder, name)} is not sweep's, so it was kept. Move it away to get that picture."));
-            drawn.RemoveAll(foreign.Contains);
+            foreach (var name in foreign)
+            {
+                warn($"{Path.Combine(run.Folder, name)} is not sweep's, so it was kept. Move it away to get that picture.");
+                drawn.Remove(name);
+            }
 
             // Old and new are both on record while they change places, in case the process dies meanwhile.
             run.Save(run.Manifest with { Files = [.. earlier.Union(drawn)], Drawn = false });

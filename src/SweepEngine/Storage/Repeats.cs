@@ -4,7 +4,9 @@ namespace SweepEngine.Storage;
 
 internal static class Repeats
 {
-    /// <summary>How many values at the start have the bits of the first. Labels come in long runs, so this is the quick way through.</summary>
+    /// <summary>
+    /// How many values at the start have the bits of the first. Labels come in long runs, so this is the quick way through.
+    /// </summary>
     public static int Length(ReadOnlySpan<double> values)
     {
         var bits = MemoryMarshal.Cast<double, long>(values);

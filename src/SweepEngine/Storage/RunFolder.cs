@@ -51,9 +51,11 @@ internal sealed class RunFolder(string path)
 
     public bool HasParts(string table) => Parts(Path.Combine(path, table)).Any();
 
-    public bool IsWhole(StoredTable table) => Enumerable.Range(0, table.Parts).All(part => PartStamp.Read(Part(table, part)) is not null);
+    public bool IsWhole(StoredTable table) =>
+        Enumerable.Range(0, table.Parts).All(part => PartStamp.Read(Part(table, part)) is not null);
 
-    public long BytesOfParts() => File.Exists(Manifest) ? Directory.GetDirectories(path).SelectMany(Parts).Sum(file => file.Length) : 0;
+    public long BytesOfParts() =>
+        File.Exists(Manifest) ? Directory.GetDirectories(path).SelectMany(Parts).Sum(file => file.Length) : 0;
 
     /// <summary>Deletes what a run wrote, and nothing else. Its run.json stays, for the caller to replace.</summary>
     public void Clear(RunManifest run)

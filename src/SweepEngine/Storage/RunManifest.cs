@@ -48,9 +48,11 @@ internal sealed record RunManifest
 
     public StoredTable? Table(string name) => Tables.FirstOrDefault(table => table.Name == name);
 
-    public RunManifest With(StoredTable table) => this with { Tables = [.. Tables.Where(other => other.Name != table.Name), table] };
+    public RunManifest With(StoredTable table) =>
+        this with { Tables = [.. Tables.Where(other => other.Name != table.Name), table] };
 
-    public RunManifest With(Timing timing) => this with { Timings = [.. Timings.Where(other => other.Stage != timing.Stage), timing] };
+    public RunManifest With(Timing timing) =>
+        this with { Timings = [.. Timings.Where(other => other.Stage != timing.Stage), timing] };
 }
 
 internal sealed record PartSource(string Engine, string Backend, int Parts);

@@ -39,7 +39,8 @@ internal sealed record StoredTable(string Name, IReadOnlyList<StoredColumn> Colu
     public StoredColumn? Find(string name) => Columns.FirstOrDefault(column => column.Name == name);
 
     /// <summary>The column, other than an axis, that asked for this name.</summary>
-    public StoredColumn? Result(string wanted) => Columns.FirstOrDefault(column => column.Axis is null && column.Wanted == wanted);
+    public StoredColumn? Result(string wanted) =>
+        Columns.FirstOrDefault(column => column.Axis is null && column.Wanted == wanted);
 
     /// <summary>The column of a swept parameter or state, or of <see cref="AxisColumns.Cases"/>.</summary>
     public StoredColumn? Axis(string variable) => Columns.FirstOrDefault(column => column.Axis == variable);

@@ -34,7 +34,8 @@ internal static class StudyDifference
     private static OrderedDictionary<string, string> Settings(string text)
     {
         var settings = new OrderedDictionary<string, string>();
-        foreach (var (key, value) in TomlSerializer.Deserialize<TomlTable>(text)!.Where(entry => !Presentation.Contains(entry.Key)))
+        var study = TomlSerializer.Deserialize<TomlTable>(text)!;
+        foreach (var (key, value) in study.Where(entry => !Presentation.Contains(entry.Key)))
         {
             if (value is TomlTable section)
             {
@@ -42,8 +43,10 @@ internal static class StudyDifference
             }
             else if (key == "equations")
             {
-                var lines = $"{value}".Split('\n').Select(line => string.Concat(line.Split('#')[0].Where(c => !char.IsWhiteSpace(c))));
-                lines.Where(line => line.Length > 0).Index().ToList().ForEach(line => settings[$"equation {line.Index + 1}"] = line.Item);
+                var lines = $"{value}".Split('\n').Select(
+                    line => string.Concat(line.Split('#')[0].Where(c => !char.IsWhiteSpace(c))));
+                lines.Where(line => line.Length > 0).Index().ToList()
+                    .ForEach(line => settings[$"equation {line.Index + 1}"] = line.Item);
             }
             else
             {
@@ -65,5 +68,7 @@ internal static class StudyDifference
     };
 
     private static string Shown(OrderedDictionary<string, string> settings, string key) =>
-        settings.GetValueOrDefault(key, "not set") is { Length: > 90 } text ? text[..87] + "..." : settings.GetValueOrDefault(key, "not set");
+        settings.GetValueOrDefault(key, "not set") is { Length: > 90 } text
+            ? text[..87] + "..."
+            : settings.GetValueOrDefault(key, "not set");
 }

@@ -4,7 +4,8 @@ namespace SweepEngine.Storage;
 internal static class SystemError
 {
     /// <summary>ERROR_SHARING_VIOLATION, or EWOULDBLOCK.</summary>
-    public static bool IsLocked(IOException error) => Code(error) == (OperatingSystem.IsWindows() ? 32 : OperatingSystem.IsLinux() ? 11 : 35);
+    public static bool IsLocked(IOException error) =>
+        Code(error) == (OperatingSystem.IsWindows() ? 32 : OperatingSystem.IsLinux() ? 11 : 35);
 
     /// <summary>ERROR_HANDLE_DISK_FULL or ERROR_DISK_FULL; ENOSPC or EDQUOT.</summary>
     public static bool IsFull(IOException error) => OperatingSystem.IsWindows()

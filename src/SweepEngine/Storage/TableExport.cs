@@ -19,12 +19,14 @@ internal static class TableExport
         };
         if (run.Manifest.Tables.Any(other => folder == Path.GetFullPath(Path.Combine(run.Folder, other.Name))))
         {
-            throw new InputException($"{file} would lie among a table's parts, where readers would take it for one. Choose another folder.");
+            throw new InputException(
+                $"{file} would lie among a table's parts, where readers would take it for one. Choose another folder.");
         }
 
         if (!force && File.Exists(target) && !IsExport(target, isCsv))
         {
-            throw new InputException($"{file} exists and is not an earlier export. Choose another name, or replace it with --force.");
+            throw new InputException(
+                $"{file} exists and is not an earlier export. Choose another name, or replace it with --force.");
         }
 
         var rows = 0L;
@@ -67,7 +69,8 @@ internal static class TableExport
 
     private static void WriteParquet(Stream stream, StoredRun run, StoredTable table, IEnumerable<ColumnBatch> batches)
     {
-        var buffer = new TableBuffer([.. table.Columns.Select(column => new ResultColumn(column.Name, column.Kind, code => run.Labels.Text(code)!))]);
+        var buffer = new TableBuffer(
+            [.. table.Columns.Select(column => new ResultColumn(column.Name, column.Kind, code => run.Labels.Text(code)!))]);
         var file = new ParquetEncoder(stream, table.Columns);
         foreach (var batch in batches)
         {

@@ -19,7 +19,8 @@ public sealed class EarlierResultsTests : IDisposable
     {
         var table = selection.Split(' ')[0];
         Outcome.OfSweep("export", Path.Combine(Kept, name), scratch["table.csv"], "--table", table).Expect();
-        var found = Duck.Query($"select abs({error}) as error from {Duck.Quote(scratch["table.csv"])}{selection[table.Length..]}");
+        var found = Duck.Query(
+            $"select abs({error}) as error from {Duck.Quote(scratch["table.csv"])}{selection[table.Length..]}");
         Assert.Equal(rows, found.Count);
         Assert.All(found, row => Assert.InRange(row["error"], 0, 1e-5));
     }
@@ -30,7 +31,8 @@ public sealed class EarlierResultsTests : IDisposable
     [InlineData("decay")]
     public void TheyPlot(string name)
     {
-        var drawn = Outcome.OfSweep("plot", Copy(name)).Expect().Out.Split(Environment.NewLine, StringSplitOptions.RemoveEmptyEntries);
+        var drawn = Outcome.OfSweep("plot", Copy(name)).Expect().Out.Split(
+            Environment.NewLine, StringSplitOptions.RemoveEmptyEntries);
         Assert.Equal([".html", ".png", ".svg"], drawn.Select(Path.GetExtension).Distinct().Order());
         Assert.All(drawn, path => Assert.InRange(new FileInfo(path).Length, 1000, long.MaxValue));
     }
@@ -39,7 +41,8 @@ public sealed class EarlierResultsTests : IDisposable
     public void TheyResume()
     {
         var folder = Copy("enrichment");
-        var summary = Outcome.OfSweep("run", Path.Combine(Kept, "enrichment.toml"), "--out", folder, "--points-only").Expect().Out;
+        var summary = Outcome.OfSweep("run", Path.Combine(Kept, "enrichment.toml"), "--out", folder, "--points-only")
+            .Expect().Out;
         Assert.Contains("already computed", summary);
     }
 

@@ -38,7 +38,8 @@ internal static class Examples
     /// <summary>Every part of every table, by its path in the folder, as a digest of its bytes.</summary>
     public static SortedDictionary<string, string> Parts(string folder) => new(Directory
         .GetFiles(folder, "*.parquet", SearchOption.AllDirectories)
-        .ToDictionary(path => Path.GetRelativePath(folder, path), path => Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(path)))));
+        .ToDictionary(
+            path => Path.GetRelativePath(folder, path), path => Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(path)))));
 
     public static int CountParts(string folder) =>
         Directory.Exists(Path.Combine(folder, "points")) ? Directory.GetFiles(Path.Combine(folder, "points")).Length : 0;

@@ -74,7 +74,8 @@ public sealed class ExportTests : IDisposable
     public void AnExportThatCannotBeMadeIsRefused(string file, string table, string reason)
     {
         using var run = TestRun.Of(Examples.Decay, "k=1");
-        Assert.Contains(reason, Outcome.OfSweep("export", run.Folder, Path.Combine(run.Folder, file), "--table", table).Expect(2).Error);
+        Assert.Contains(
+            reason, Outcome.OfSweep("export", run.Folder, Path.Combine(run.Folder, file), "--table", table).Expect(2).Error);
     }
 
     public void Dispose() => scratch.Dispose();

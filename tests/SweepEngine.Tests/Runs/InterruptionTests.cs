@@ -31,7 +31,8 @@ public sealed class InterruptionTests : IDisposable
             var parts = Examples.CountParts(Out) + random.Next(1, 3);
             using (var sweep = new ChildProcess(ChildProcess.SweepPath, command))
             {
-                ChildProcess.WaitUntil(() => sweep.HasExited || (kill == 0 ? Directory.Exists(Out) : Examples.CountParts(Out) >= parts), "the moment came");
+                bool IsDue() => kill == 0 ? Directory.Exists(Out) : Examples.CountParts(Out) >= parts;
+                ChildProcess.WaitUntil(() => sweep.HasExited || IsDue(), "the moment came");
                 Thread.Sleep(random.Next(15));
             }
 
@@ -69,7 +70,7 @@ public sealed class InterruptionTests : IDisposable
     [SkippableFact]
     public void AFullDiskStopsTheRunAndLosesNothing()
     {
-        Requires.That(OperatingSystem.IsLinux() && ChildProcess.Run(Requires.Program("unshare"), "-rm", "true").ExitCode == 0, "leave to mount");
+        Requires.That(ChildProcess.Run(Requires.Program("unshare"), "-rm", "true").ExitCode == 0, "a mount namespace");
 
         // The disk exists only in the script's own mount namespace, and goes with it.
         const string Script = """
@@ -82,9 +83,10 @@ public sealed class InterruptionTests : IDisposable
             "$@"; echo "large: $?"
             cp -r "$out" "$copy"
             """;
-        var outcome = ChildProcess.Run("unshare", ["-rm", "sh", "-c", Script, "sh", Out, scratch["copy"], ChildProcess.SweepPath, .. command]).Expect();
-        Assert.All(["tiny: 2", "small: 1", "resumed with", "large: 0"], words => Assert.Contains(words, outcome.Out));
-        Assert.All(["The results need about", "The disk is full"], words => Assert.Contains(words, outcome.Error));
+        string[] words = [Out, scratch["copy"], ChildProcess.SweepPath, .. command];
+        var outcome = ChildProcess.Run("unshare", ["-rm", "sh", "-c", Script, "sh", .. words]).Expect();
+        Assert.All(["tiny: 2", "small: 1", "resumed with", "large: 0"], text => Assert.Contains(text, outcome.Out));
+        Assert.All(["The results need about", "The disk is full"], text => Assert.Contains(text, outcome.Error));
         Assert.Equal(Unbroken.Value, Examples.Parts(scratch["copy"]));
     }
 

@@ -20,8 +20,10 @@ public sealed class LibraryTests : IDisposable
         var stored = RunResults.Open(scratch["out"]).Read(table, "point", column).ToList();
         foreach (var name in stored[0].Columns)
         {
-            var expected = Duck.Query($"select {name} from {Duck.Table(scratch["out"], table)}").Select(row => row[name]).ToList();
-            Assert.All([computed, stored], batches => Assert.True(expected.SequenceEqual(batches.SelectMany(batch => batch.Numbers(name).ToArray()))));
+            var expected = Duck.Query($"select {name} from {Duck.Table(scratch["out"], table)}").Select(row => row[name])
+                .ToList();
+            Assert.Equal(expected, computed.SelectMany(batch => batch.Numbers(name).ToArray()));
+            Assert.Equal(expected, stored.SelectMany(batch => batch.Numbers(name).ToArray()));
         }
     }
 
@@ -85,7 +87,8 @@ public sealed class LibraryTests : IDisposable
 
         var (plain, before) = (Export("plain"), CultureInfo.CurrentCulture);
         var odd = (CultureInfo)CultureInfo.InvariantCulture.Clone();
-        (odd.NumberFormat.NumberDecimalSeparator, odd.NumberFormat.NumberGroupSeparator, odd.NumberFormat.NegativeSign) = (",", ".", "−");
+        (odd.NumberFormat.NumberDecimalSeparator, odd.NumberFormat.NumberGroupSeparator, odd.NumberFormat.NegativeSign) =
+            (",", ".", "−");
         try
         {
             CultureInfo.CurrentCulture = odd;

@@ -5,7 +5,9 @@ using SweepEngine.Tests.Support;
 
 namespace SweepEngine.Tests.Runs;
 
-/// <summary>What our encoder writes must come back exactly from DuckDB, which shares no code with it, and from our decoder.</summary>
+/// <summary>
+/// What our encoder writes must come back exactly from DuckDB, which shares no code with it, and from our decoder.
+/// </summary>
 public sealed class ParquetTests : IDisposable
 {
     private readonly ScratchFolder scratch = new();
@@ -26,8 +28,10 @@ public sealed class ParquetTests : IDisposable
     {
         var random = new Random(rows);
         double[] special = [0, -0.0, double.PositiveInfinity, double.NegativeInfinity, double.Epsilon, double.MaxValue, -1.5];
-        Func<int, double>[] patterns = [_ => 3, row => row, row => row % 5, row => row / 11, _ => random.Next(2), _ => random.Next(700)];
-        Func<int, bool>[] gaps = [_ => false, _ => true, row => row % 2 == 0, row => row / 20 % 2 == 1, _ => random.Next(10) == 0];
+        Func<int, double>[] patterns =
+            [_ => 3, row => row, row => row % 5, row => row / 11, _ => random.Next(2), _ => random.Next(700)];
+        Func<int, bool>[] gaps =
+            [_ => false, _ => true, row => row % 2 == 0, row => row / 20 % 2 == 1, _ => random.Next(10) == 0];
         var columns =
             from kind in Enum.GetValues<ColumnKind>()
             from pattern in kind switch
@@ -46,7 +50,8 @@ public sealed class ParquetTests : IDisposable
     public void AColumnThatOutgrowsItsDictionaryComesBack()
     {
         var values = Enumerable.Range(0, 70_000).Select(row => (double)(row % 66_000)).ToArray();
-        AssertComesBack([(ColumnKind.Number, values), (ColumnKind.Label, values), (ColumnKind.Integer, [.. values.Select(x => x % 9000)])]);
+        AssertComesBack(
+            [(ColumnKind.Number, values), (ColumnKind.Label, values), (ColumnKind.Integer, [.. values.Select(x => x % 9000)])]);
     }
 
     [Fact]
@@ -66,7 +71,8 @@ public sealed class ParquetTests : IDisposable
     [InlineData("θ Θ ab AB Ab", "θ Θ_2 ab AB_2 Ab_3")]
     public void NamesThatDifferOnlyByCaseAreToldApart(string wanted, string stored) => Assert.Equal(
         stored.Split(' '),
-        StoredTable.For("points", [.. wanted.Split(' ').Select(name => new ResultColumn(name))], 1).Columns.Select(column => column.Name));
+        StoredTable.For("points", [.. wanted.Split(' ').Select(name => new ResultColumn(name))], 1).Columns
+            .Select(column => column.Name));
 
     [Theory]
     [InlineData(100_000, "part-00007.parquet")]
@@ -105,12 +111,14 @@ public sealed class ParquetTests : IDisposable
             };
 
             var expected = values.Select(value => Typed(value, code => Label((long)code))).ToList();
-            var duck = rows.Select(row => row.Values[index] is double number ? BitConverter.DoubleToUInt64Bits(number) : row.Values[index]);
+            var duck = rows.Select(
+                row => row.Values[index] is double number ? BitConverter.DoubleToUInt64Bits(number) : row.Values[index]);
             Assert.True(expected.SequenceEqual(duck), $"DuckDB differs in column {index} ({kind}).");
 
             var read = new double[reader.Rows];
             reader.Read(table.Columns[index], read, labels);
-            Assert.True(expected.SequenceEqual(read.Select(value => Typed(value, labels.Text))), $"We differ in column {index} ({kind}).");
+            var ours = read.Select(value => Typed(value, labels.Text));
+            Assert.True(expected.SequenceEqual(ours), $"Our decoder differs in column {index} ({kind}).");
         }
     }
 }

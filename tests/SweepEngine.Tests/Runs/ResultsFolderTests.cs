@@ -19,14 +19,16 @@ public sealed class ResultsFolderTests : IDisposable
         using var run = TestRun.Of(Examples.Decay);
         var points = run.Query("""
             select count(*) as rows, max(abs(x_final - x_init * exp(-k))) as error,
-              bool_and(point = n - 1 and abs(k - point // 2 / 5000) < 1e-15 and x_init = 1 + 2 * (point % 2) and status = 'ok') as placed
+              bool_and(point = n - 1 and abs(k - point // 2 / 5000) < 1e-15
+                and x_init = 1 + 2 * (point % 2) and status = 'ok') as placed
             from (select *, row_number() over () as n from points)
             """)[0];
         var samples = run.Query("""
             select count(*) as rows, max(abs(x_t - x_init * exp(-k * t))) as error, bool_and(point = (n - 1) // 2) as placed
             from (select *, row_number() over () as n from samples)
             """)[0];
-        Assert.Equal((20002, true, 40004, true), (points["rows"], points.Flag("placed"), samples["rows"], samples.Flag("placed")));
+        Assert.Equal(
+            (20002, true, 40004, true), (points["rows"], points.Flag("placed"), samples["rows"], samples.Flag("placed")));
         Assert.InRange(Math.Max(points["error"], samples["error"]), 0, 1e-5);
         Assert.Equal(10, Examples.CountParts(run.Folder));
     }
@@ -36,10 +38,12 @@ public sealed class ResultsFolderTests : IDisposable
     {
         Run().Expect();
         var manifest = JsonNode.Parse(File.ReadAllText(scratch["out/run.json"]));
-        Assert.Equal((1, "cpu", 20002), ((int)manifest["format_version"], (string)manifest["backend"], (int)manifest["counts"]["status"]["ok"]));
+        Assert.Equal((1, "cpu"), ((int)manifest["format_version"], (string)manifest["backend"]));
+        Assert.Equal(20002, (int)manifest["counts"]["status"]["ok"]);
         Assert.Contains("x' = -k * x", (string)manifest["study"]);
 
-        var keys = Duck.Query($"select decode(key) as key, decode(value) as value from parquet_kv_metadata({Duck.Table(Out, "*")})")
+        var keys = Duck.Query(
+            $"select decode(key) as key, decode(value) as value from parquet_kv_metadata({Duck.Table(Out, "*")})")
             .ToLookup(row => row.Text("key"), row => row.Text("value"));
         Assert.Equal(Enumerable.Repeat("1", 20), keys["sweep.format_version"]);
         Assert.Equal(Enumerable.Repeat((string)manifest["study"], 20), keys["sweep.study"]);
@@ -58,7 +62,8 @@ public sealed class ResultsFolderTests : IDisposable
     public void AFinishedStudyIsNotComputedAgain()
     {
         Run().Expect();
-        List<DateTime> Times() => [.. Directory.GetFiles(Out, "*", SearchOption.AllDirectories).Order().Select(File.GetLastWriteTimeUtc)];
+        List<DateTime> Times() =>
+            [.. Directory.GetFiles(Out, "*", SearchOption.AllDirectories).Order().Select(File.GetLastWriteTimeUtc)];
         var before = Times();
 
         // No back end is opened, so one that is not there does no harm.
@@ -89,7 +94,8 @@ public sealed class ResultsFolderTests : IDisposable
         var whole = Examples.Parts(Out);
         using var other = TestRun.Of(Examples.Decay, "x=2,4");
         File.Copy(scratch["out/points/part-00000.parquet"], scratch["out/points/part-00001.parquet"], overwrite: true);
-        File.Copy(Path.Combine(other.Folder, "points/part-00000.parquet"), scratch["out/points/part-00000.parquet"], overwrite: true);
+        File.Copy(
+            Path.Combine(other.Folder, "points/part-00000.parquet"), scratch["out/points/part-00000.parquet"], overwrite: true);
         Run().Expect();
         Assert.Equal(whole, Examples.Parts(Out));
     }
@@ -200,7 +206,8 @@ public sealed class ResultsFolderTests : IDisposable
             Assert.Contains("Another sweep", Run("--force").Expect(2).Error);
         }
 
-        var failing = new FolderRun(new RunShape(StoredRun.Open(Out).Study), Out, new() { Force = true }, new(() => throw new IOException()));
+        var failing = new FolderRun(
+            new RunShape(StoredRun.Open(Out).Study), Out, new() { Force = true }, new(() => throw new IOException()));
         Assert.Throws<IOException>(() => failing.Run(CancellationToken.None));
         Assert.Equal(10, Examples.CountParts(Out));
     }
@@ -211,7 +218,8 @@ public sealed class ResultsFolderTests : IDisposable
         const string Study = "analysis = \"evaluate\"\nequations = \"y = 2 * a\"\n[parameters]\na = [1, 2, 3]";
         RunText(Study, "--shard", "0/3", "--backend", "ilgpu-cpu").Expect();
         Assert.Contains("several sources", RunText(Study).Expect().Out);
-        Assert.Equal([("ilgpu-cpu", 1), ("cpu", 2)], StoredRun.Open(Out).Manifest.Sources.Select(source => (source.Backend, source.Parts)));
+        var sources = StoredRun.Open(Out).Manifest.Sources;
+        Assert.Equal([("ilgpu-cpu", 1), ("cpu", 2)], sources.Select(source => (source.Backend, source.Parts)));
     }
 
     [Fact]
@@ -224,7 +232,8 @@ public sealed class ResultsFolderTests : IDisposable
             using var table = run.CreateTable("contours", [new ResultColumn("n")]);
             table.Append(rows, [[.. Enumerable.Range(0, rows).Select(n => (double)n)]]);
             table.Commit();
-            var stored = Duck.Query($"select count(*) as rows, count(distinct n) as different from {Duck.Table(Out, "contours")}")[0];
+            var stored = Duck.Query(
+                $"select count(*) as rows, count(distinct n) as different from {Duck.Table(Out, "contours")}")[0];
             Assert.Equal((rows, rows), (stored["rows"], stored["different"]));
         }
     }
@@ -233,6 +242,10 @@ public sealed class ResultsFolderTests : IDisposable
 
     private Outcome Run(params string[] options) => RunText(Examples.Decay, options);
 
-    private Outcome RunText(string study, params string[] options) => Outcome.OfSweep(
-        ["run", scratch.Write("decay.toml", study), "--out", Out, "--points-only", .. options.Contains("--backend") ? options : [.. options, "--backend", "cpu"]]);
+    private Outcome RunText(string study, params string[] options)
+    {
+        string[] backend = options.Contains("--backend") ? [] : ["--backend", "cpu"];
+        var path = scratch.Write("decay.toml", study);
+        return Outcome.OfSweep(["run", path, "--out", Out, "--points-only", .. backend, .. options]);
+    }
 }

@@ -37,7 +37,8 @@ public sealed class RunLoopTests : IDisposable
         var sink = new Recorder();
         new RunLoop(shape, layout, layout.PartsOf(null), new CpuBackend(threads), sink).Run(CancellationToken.None);
 
-        var expected = Enumerable.Range(0, Points).SelectMany(n => Enumerable.Range(0, n % 3).Select(i => ((double)n, (double)n, (double)i)));
+        var expected = Enumerable.Range(0, Points).SelectMany(
+            n => Enumerable.Range(0, n % 3).Select(i => ((double)n, (double)n, (double)i)));
         Assert.Equal(expected, sink.Rows.OrderBy(part => part.Key).SelectMany(part => part.Value));
         Assert.Equal(Points, analysis.Batches.Sum());
     }
@@ -46,7 +47,8 @@ public sealed class RunLoopTests : IDisposable
     public void AnInterruptedPartIsSavedAndOnlyItsRestIsComputedAgain()
     {
         using var interruption = new CancellationTokenSource();
-        var first = new Counting(batch => interruption.CancelAfter(batch.Columns[0][0] > 1000 ? 0 : -1), untilCancelledPast: 1000);
+        var first = new Counting(
+            batch => interruption.CancelAfter(batch.Columns[0][0] > 1000 ? 0 : -1), untilCancelledPast: 1000);
         Assert.ThrowsAny<OperationCanceledException>(() => Run(first, "broken", interruption.Token));
         Assert.Equal(0, Examples.CountParts(scratch["broken"]));
 
@@ -62,7 +64,8 @@ public sealed class RunLoopTests : IDisposable
     public void ASavedPartThatIsCutShortIsComputedAfresh()
     {
         using var interruption = new CancellationTokenSource();
-        var first = new Counting(batch => interruption.CancelAfter(batch.Columns[0][0] > 1000 ? 0 : -1), untilCancelledPast: 1000);
+        var first = new Counting(
+            batch => interruption.CancelAfter(batch.Columns[0][0] > 1000 ? 0 : -1), untilCancelledPast: 1000);
         Assert.ThrowsAny<OperationCanceledException>(() => Run(first, "run", interruption.Token));
         var saved = Directory.GetFiles(scratch["run/.sweep"], "*" + RunFolder.CheckpointExtension).Single();
         File.WriteAllBytes(saved, File.ReadAllBytes(saved)[..^9]);
@@ -100,7 +103,8 @@ public sealed class RunLoopTests : IDisposable
     public void AFaultInOneWorkerEndsTheRunWithThatFault()
     {
         var analysis = new Counting(batch => _ = batch.Columns[0][0] > 500 ? throw new DeviceException("gone") : 0);
-        Assert.Equal("gone", Assert.Throws<DeviceException>(() => Run(analysis, "run", CancellationToken.None, threads: 3)).Message);
+        Assert.Equal(
+            "gone", Assert.Throws<DeviceException>(() => Run(analysis, "run", CancellationToken.None, threads: 3)).Message);
     }
 
     [Fact]
@@ -118,10 +122,14 @@ public sealed class RunLoopTests : IDisposable
     public void Dispose() => scratch.Dispose();
 
     private RunSummary Run(Counting analysis, string folder, CancellationToken cancellation, int threads = 1) =>
-        new FolderRun(new RunShape(study, analysis), scratch[folder], new RunOptions(), new(() => new CpuBackend(threads))).Run(cancellation);
+        new FolderRun(new RunShape(study, analysis), scratch[folder], new RunOptions(), new(() => new CpuBackend(threads)))
+            .Run(cancellation);
 
-    /// <summary>Gives point n the rows 0 to n % 3 - 1 of a second table. Batches past a point or over a size last until cancelled.</summary>
-    private sealed class Counting(Action<PointBatch> begin = null, int untilCancelledPast = Points, int untilCancelledOver = Points) : IAnalysis
+    /// <summary>
+    /// Gives point n the rows 0 to n % 3 - 1 of a second table. Batches past a point or over a size last until cancelled.
+    /// </summary>
+    private sealed class Counting(
+        Action<PointBatch> begin = null, int untilCancelledPast = Points, int untilCancelledOver = Points) : IAnalysis
     {
         private static readonly IAnalysis Real = AnalysisCatalog.Create(StudyLoader.Parse(Examples.Slow, overrides: ["k=1"]));
 
@@ -143,7 +151,8 @@ public sealed class RunLoopTests : IDisposable
             var rows = Enumerable.Range(0, batch.Count)
                 .SelectMany(owner => Enumerable.Range(0, (int)batch.Columns[0][owner] % 3).Select(i => (owner, i: (double)i)))
                 .ToList();
-            return [new(batch.Count, [new double[batch.Count]]), new(rows.Count, [[.. rows.Select(row => row.i)]], [.. rows.Select(row => row.owner)])];
+            var peaks = new ResultRows(rows.Count, [[.. rows.Select(row => row.i)]], [.. rows.Select(row => row.owner)]);
+            return [new(batch.Count, [new double[batch.Count]]), peaks];
         }
     }
 

@@ -13,7 +13,9 @@ public sealed class ShardTests : IDisposable
     {
         var study = scratch.Write("decay.toml", Examples.Decay);
         string[] run = ["run", study, "--out", scratch["out"], "--backend", "cpu", "--points-only"];
-        var shards = Enumerable.Range(0, 3).Select(i => new ChildProcess(ChildProcess.SweepPath, [.. run, "--force", "--shard", $"{i}/4"])).ToList();
+        var shards = Enumerable.Range(0, 3)
+            .Select(i => new ChildProcess(ChildProcess.SweepPath, [.. run, "--force", "--shard", $"{i}/4"]))
+            .ToList();
         shards.ForEach(shard => shard.Wait().Expect());
         shards.ForEach(shard => shard.Dispose());
         var stored = Duck.Query($"select count(*) as rows, count(distinct point) as points from {Duck.Table(scratch["out"])}")[0];
@@ -23,7 +25,7 @@ public sealed class ShardTests : IDisposable
         foreach (var command in new[] { ["export", scratch["out"], scratch["all.csv"]], new[] { "plot", scratch["out"] } })
         {
             var refusal = Outcome.OfSweep(command).Expect(2).Error;
-            Assert.All([$"{20002 - stored["rows"]:N0} of 20,002 points", "part-00003.parquet"], words => Assert.Contains(words, refusal));
+            Assert.Contains($"{20002 - stored["rows"]:N0} of 20,002 points (part-00003.parquet, ", refusal);
         }
 
         Assert.Contains($"{20002 - stored["rows"]:N0} left", Outcome.OfSweep(run).Expect().Out);
@@ -61,7 +63,8 @@ public sealed class ShardTests : IDisposable
     public void AShardWithNoPointsEndsWell()
     {
         var study = scratch.Write("decay.toml", Examples.Decay);
-        Assert.Contains("0 points", Outcome.OfSweep("run", study, "--out", scratch["out"], "--set", "k=1", "--shard", "4/5").Expect().Out);
+        Assert.Contains(
+            "0 points", Outcome.OfSweep("run", study, "--out", scratch["out"], "--set", "k=1", "--shard", "4/5").Expect().Out);
     }
 
     public void Dispose() => scratch.Dispose();

@@ -6,7 +6,10 @@ using SweepEngine.Tests.Support;
 
 namespace SweepEngine.Tests.Runs;
 
-/// <summary>A real Slurm of one node and two cores. It listens on loopback, keeps everything in a temporary folder, and ends with the test.</summary>
+/// <summary>
+/// A real Slurm of one node and two cores. It listens on loopback, keeps everything in a temporary folder, and ends with
+/// the test.
+/// </summary>
 internal sealed class SlurmCluster : IDisposable
 {
     private readonly ScratchFolder home = new();
@@ -41,8 +44,8 @@ internal sealed class SlurmCluster : IDisposable
             PartitionName=short Nodes=localhost
             """);
         daemons.Add(new ChildProcess(munged, [
-            "--foreground", "--force", $"--socket={home["munge"]}", $"--key-file={home["key"]}", $"--pid-file={home["munge.pid"]}",
-            $"--seed-file={home["seed"]}", "--origin=127.0.0.1"]));
+            "--foreground", "--force", $"--socket={home["munge"]}", $"--key-file={home["key"]}",
+            $"--pid-file={home["munge.pid"]}", $"--seed-file={home["seed"]}", "--origin=127.0.0.1"]));
         ChildProcess.WaitUntil(() => Path.Exists(home["munge"]), "munge listened");
 
         // The daemons bind to the address of the host's name, so they get a name of their own.
@@ -51,9 +54,11 @@ internal sealed class SlurmCluster : IDisposable
             daemons.Add(Launch("unshare", "--uts", "sh", "-c", "hostname localhost && exec \"$0\" -D", daemon));
         }
 
-        ChildProcess.WaitUntil(() => daemons.Exists(daemon => daemon.HasExited) || Run("sinfo", "-ho", "%t").Out.Contains("idle"), "Slurm was up", 200);
+        bool IsUp() => Run("sinfo", "-ho", "%t").Out.Contains("idle");
+        ChildProcess.WaitUntil(() => daemons.Exists(daemon => daemon.HasExited) || IsUp(), "Slurm was up", 200);
         daemons.Find(daemon => daemon.HasExited)?.Wait().Expect(-1);
-        var listeners = IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Where(listener => ports.Contains(listener.Port));
+        var listeners = IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners()
+            .Where(listener => ports.Contains(listener.Port));
         Assert.Equal([IPAddress.Loopback, IPAddress.Loopback], listeners.Select(listener => listener.Address));
     }
 

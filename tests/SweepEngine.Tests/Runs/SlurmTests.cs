@@ -19,8 +19,8 @@ public sealed class SlurmTests : IDisposable
         var (study, folder) = (scratch.Write(Awkward + ".toml", Examples.Slow), scratch[Awkward]);
         string[] longer = ["--set", "time.end=4"];
         var submitted = cluster.Run(ChildProcess.SweepPath, [
-            "submit", study, "--out", folder, "--shards", "3", "--backend", "cpu", "--partition", "short", "--time", "10", .. longer,
-            "--", "--comment=passed through"]).Expect();
+            "submit", study, "--out", folder, "--shards", "3", "--backend", "cpu", "--partition", "short",
+            "--time", "10", .. longer, "--", "--comment=passed through"]).Expect();
         var (array, finish) = Regex.Matches(submitted.Out, @"job (\d+)") is [var first, var second]
             ? (first.Groups[1].Value, second.Groups[1].Value)
             : throw new InvalidOperationException(submitted.Out);
@@ -28,7 +28,8 @@ public sealed class SlurmTests : IDisposable
 
         // Two tasks run at once, so the third is still waiting and certainly leaves a gap.
         cluster.Run("scancel", $"{array}_2").Expect();
-        ChildProcess.WaitUntil(() => Examples.CountParts(folder) > 0 || cluster.Run("squeue", "-h").Out is "", "a task had stored a part", 20);
+        ChildProcess.WaitUntil(
+            () => Examples.CountParts(folder) > 0 || cluster.Run("squeue", "-h").Out is "", "a task had stored a part", 20);
         cluster.Run("scontrol", "requeue", $"{array}_0").Expect();
         ChildProcess.WaitUntil(() =>
         {
@@ -55,12 +56,19 @@ public sealed class SlurmTests : IDisposable
         // In place of sbatch: record the options, and run the job at once.
         const string Sbatch = """
             export SLURM_ARRAY_TASK_ID=3 SLURM_CPUS_ON_NODE=1
-            sbatch() { for option; do case $option in --wrap=*) sh -c "${option#*=}";; *) printf '[%s]' "$option";; esac; done >&2; echo '77;far'; }
+            sbatch() {
+              for option; do case $option in --wrap=*) sh -c "${option#*=}";; *) printf '[%s]' "$option";; esac; done >&2
+              echo '77;another-cluster'
+            }
 
             """;
         using var shell = new ChildProcess("/bin/sh", ["-c", Sbatch + jobs.Script()], scratch.Root);
         var seen = shell.Wait().Expect().Error;
-        string[] expected = [$"[--job-name={word}]", $"[--comment={word}]", "[--array=0-3]", $"<{word}><--shard><3/4>", "[--dependency=afterany:77]"];
+        string[] expected =
+        [
+            $"[--job-name={word}]", $"[--comment={word}]", "[--array=0-3]", $"<{word}><--shard><3/4>",
+            "[--dependency=afterany:77]",
+        ];
         Assert.All(expected, words => Assert.Contains(words, seen));
         Assert.Equal([scratch[word]], Directory.GetFileSystemEntries(scratch.Root));
     }
@@ -68,9 +76,9 @@ public sealed class SlurmTests : IDisposable
     [Fact]
     public void PrintOnlyShowsTheScriptAndNoJobIsForced()
     {
-        var study = scratch.Write("decay.toml", Examples.Decay);
-        var script = Outcome.OfSweep("submit", study, "--out", scratch["out"], "--shards", "8", "--gpus", "1", "--force", "--print").Expect().Out;
-        Assert.All(["--array=0-7", "--gpus=1"], words => Assert.Contains(words, script));
+        string[] submit = ["submit", "foraging-mode", "--out", scratch["out"], "--shards", "8", "--gpus", "1", "--force"];
+        var script = Outcome.OfSweep([.. submit, "--print"]).Expect().Out;
+        Assert.All(["--array=0-7", "--gpus=1", " run foraging-mode "], words => Assert.Contains(words, script));
         Assert.DoesNotContain("--force", script);
         Assert.False(Directory.Exists(scratch["out"]));
     }

@@ -5,7 +5,8 @@ namespace SweepEngine.Tests.Support;
 /// <summary>A real process with its output captured. Disposing of it kills it.</summary>
 internal sealed class ChildProcess : IDisposable
 {
-    public static readonly string SweepPath = Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "sweep.exe" : "sweep");
+    public static readonly string SweepPath = Path.Combine(
+        AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "sweep.exe" : "sweep");
 
     /// <summary>Only a guard against hanging: no test depends on how long something takes.</summary>
     public static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
@@ -14,7 +15,8 @@ internal sealed class ChildProcess : IDisposable
     private readonly Task<string> output;
     private readonly Task<string> error;
 
-    public ChildProcess(string program, IEnumerable<string> arguments, string? folder = null, Dictionary<string, string>? environment = null)
+    public ChildProcess(
+        string program, IEnumerable<string> arguments, string? folder = null, Dictionary<string, string>? environment = null)
     {
         var start = new ProcessStartInfo(program, arguments)
         {

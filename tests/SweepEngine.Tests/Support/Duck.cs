@@ -19,7 +19,8 @@ internal static class Duck
             var rows = new List<DuckRow>();
             while (reader.Read())
             {
-                rows.Add(new DuckRow(names, [.. names.Select((_, column) => reader.IsDBNull(column) ? null : reader.GetValue(column))]));
+                var values = names.Select((_, column) => reader.IsDBNull(column) ? null : reader.GetValue(column));
+                rows.Add(new DuckRow(names, [.. values]));
             }
 
             return rows;

@@ -5,7 +5,9 @@ namespace SweepEngine.Tests.Support;
 /// <summary>How a command ended.</summary>
 internal sealed record Outcome(int ExitCode, string Out, string Error)
 {
-    /// <summary>Runs the <c>sweep</c> command in this process, which is much quicker than <see cref="ChildProcess.Sweep"/>.</summary>
+    /// <summary>
+    /// Runs the <c>sweep</c> command in this process, which is much quicker than <see cref="ChildProcess.Sweep"/>.
+    /// </summary>
     public static Outcome OfSweep(params string[] arguments)
     {
         using StringWriter output = new(), error = new();

@@ -9,7 +9,8 @@ internal static class ReferenceTable
     /// <param name="name">A file of the Reference folder, without its extension.</param>
     public static List<ReferenceRow> Read(string name)
     {
-        using var parser = new TextFieldParser(Path.Combine(AppContext.BaseDirectory, "Reference", name + ".csv")) { Delimiters = [","] };
+        using var parser =
+            new TextFieldParser(Path.Combine(AppContext.BaseDirectory, "Reference", name + ".csv")) { Delimiters = [","] };
         var header = parser.ReadFields();
         var rows = new List<ReferenceRow>();
         while (parser.ReadFields() is { } fields)
@@ -24,5 +25,6 @@ internal static class ReferenceTable
 internal sealed record ReferenceRow(Dictionary<string, string> Text)
 {
     /// <summary>NaN for an empty cell.</summary>
-    public double this[string column] => Text[column] == "" ? double.NaN : double.Parse(Text[column], CultureInfo.InvariantCulture);
+    public double this[string column] =>
+        Text[column] == "" ? double.NaN : double.Parse(Text[column], CultureInfo.InvariantCulture);
 }

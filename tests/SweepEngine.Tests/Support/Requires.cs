@@ -1,6 +1,8 @@
 namespace SweepEngine.Tests.Support;
 
-/// <summary>For tests marked <c>[SkippableFact]</c> that need more than the SDK. CI provides everything, so there they fail instead.</summary>
+/// <summary>
+/// For tests marked <c>[SkippableFact]</c> that need more than the SDK. CI provides everything, so there they fail instead.
+/// </summary>
 internal static class Requires
 {
     public static void That(bool available, string what)

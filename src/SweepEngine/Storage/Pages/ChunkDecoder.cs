@@ -6,7 +6,10 @@ using SweepEngine.Results;
 
 namespace SweepEngine.Storage.Pages;
 
-/// <summary>Reads what <see cref="ChunkEncoder"/> writes. Each label's text is looked at once, and runs of rows are filled in one go.</summary>
+/// <summary>
+/// Reads what <see cref="ChunkEncoder"/> writes. Each label's text is looked at once, and runs of rows are filled in one
+/// go.
+/// </summary>
 internal static class ChunkDecoder
 {
     private static readonly double[] Bits = [0, 1];
@@ -18,7 +21,12 @@ internal static class ChunkDecoder
     /// <param name="labels">Gives text its codes.</param>
     /// <param name="rows">Filled with the column, with NaN for null.</param>
     public static void Read(
-        ReadOnlySpan<byte> dictionaryPage, ReadOnlySpan<byte> dataPage, ColumnKind kind, int nulls, LabelCodes labels, Span<double> rows)
+        ReadOnlySpan<byte> dictionaryPage,
+        ReadOnlySpan<byte> dataPage,
+        ColumnKind kind,
+        int nulls,
+        LabelCodes labels,
+        Span<double> rows)
     {
         var data = Contents(dataPage);
         var levels = data.Slice(sizeof(int), BinaryPrimitives.ReadInt32LittleEndian(data));

@@ -6,7 +6,10 @@ using SweepEngine.Results;
 
 namespace SweepEngine.Storage.Pages;
 
-/// <summary>What a file's footer says about one column of one row group. Without <paramref name="DataStart"/> past its start, it has no dictionary.</summary>
+/// <summary>
+/// What a file's footer says about one column of one row group. Without <paramref name="DataStart"/> past its start, it has
+/// no dictionary.
+/// </summary>
 internal sealed record Chunk(long Start, long DataStart, long End, int Rows, int Nulls, double Min, double Max);
 
 /// <summary>
@@ -170,7 +173,8 @@ internal sealed class ChunkEncoder
         }));
     }
 
-    private void WritePage(Stream stream, int type, ReadOnlySpan<byte> prefix, ReadOnlySpan<byte> values, Action<ThriftWriter> details)
+    private void WritePage(
+        Stream stream, int type, ReadOnlySpan<byte> prefix, ReadOnlySpan<byte> values, Action<ThriftWriter> details)
     {
         var size = prefix.Length + values.Length;
         var thrift = new ThriftWriter(header);

@@ -2,7 +2,9 @@ using System.Buffers.Binary;
 
 namespace SweepEngine.Storage.Pages;
 
-/// <summary>Parquet's mixture of run lengths and bit packing, for small numbers: which rows are null, and dictionary entries.</summary>
+/// <summary>
+/// Parquet's mixture of run lengths and bit packing, for small numbers: which rows are null, and dictionary entries.
+/// </summary>
 internal static class HybridEncoding
 {
     /// <summary>Values are packed in whole groups of this many.</summary>

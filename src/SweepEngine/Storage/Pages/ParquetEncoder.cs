@@ -141,7 +141,8 @@ internal sealed class ParquetEncoder
         thrift.Int64(3, chunk.Nulls);
         if (chunk.Nulls < chunk.Rows && kind is ColumnKind.Number or ColumnKind.Integer)
         {
-            byte[] Bytes(double value) => kind is ColumnKind.Number ? BitConverter.GetBytes(value) : BitConverter.GetBytes((long)value);
+            byte[] Bytes(double value) =>
+                kind is ColumnKind.Number ? BitConverter.GetBytes(value) : BitConverter.GetBytes((long)value);
 
             // The format wants a bound of zero to cover both of its signs.
             thrift.Binary(5, Bytes(chunk.Max == 0 ? 0.0 : chunk.Max));

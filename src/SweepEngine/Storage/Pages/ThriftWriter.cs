@@ -2,7 +2,9 @@ using System.Text;
 
 namespace SweepEngine.Storage.Pages;
 
-/// <summary>The part of Thrift's compact protocol that Parquet's page headers and footer need. Fields are given in rising order.</summary>
+/// <summary>
+/// The part of Thrift's compact protocol that Parquet's page headers and footer need. Fields are given in rising order.
+/// </summary>
 internal sealed class ThriftWriter(ByteBuffer output)
 {
     public const int StructType = 12;

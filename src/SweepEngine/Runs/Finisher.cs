@@ -1,0 +1,79 @@
+using System.Diagnostics;
+using SweepEngine.Kernels.Backends;
+using SweepEngine.Storage;
+
+namespace SweepEngine.Runs;
+
+/// <summary>Writes pictures of a whole run into an empty folder.</summary>
+internal delegate void DrawPictures(StoredRun run, string folder, CancellationToken cancellation);
+
+/// <summary>
+/// For a run that has all its points, brings run.json, the derived tables and the pictures up to date. It writes nothing
+/// where they already are.
+/// </summary>
+internal sealed class Finisher(RunShape shape, RunOptions options, Lazy<IBackend> backend, DrawPictures? draw)
+{
+    /// <param name="files">The folder.</param>
+    /// <param name="inventory">Its parts.</param>
+    /// <param name="computing">How long this process spent on points. Null if it found them all done.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public RunManifest Finish(RunFolder files, PartInventory inventory, TimeSpan? computing, CancellationToken cancellation)
+    {
+        using var alone = FolderLock.Wait(files, FolderLock.Finish, alone: true, cancellation);
+        var run = new StoredRun(files, ManifestJson.Read(files.Manifest), shape.Study);
+        if (Updated(run, inventory, computing) is var manifest && !ReferenceEquals(manifest, run.Manifest))
+        {
+            run.Save(manifest);
+        }
+
+        if (!run.Manifest.Derived)
+        {
+            var clock = Begin(RunStage.Deriving);
+            DerivedTables.Write(run, shape.Analysis, backend, options.PointsOnly, cancellation);
+            if (!options.PointsOnly)
+            {
+                run.Save(run.Manifest.With(new Timing("derived", clock.Elapsed.TotalSeconds)) with { Derived = true });
+            }
+        }
+
+        if (!options.PointsOnly && draw is not null && !PictureFiles.AreCurrent(run))
+        {
+            var clock = Begin(RunStage.Drawing);
+            PictureFiles.Replace(run, into => draw(run, into, cancellation), options.Report);
+            run.Save(run.Manifest.With(new Timing("pictures", clock.Elapsed.TotalSeconds)));
+        }
+
+        return run.Manifest;
+    }
+
+    /// <summary>The run's own manifest if nothing has changed.</summary>
+    private RunManifest Updated(StoredRun run, PartInventory inventory, TimeSpan? computing)
+    {
+        var manifest = run.Manifest.Complete && computing is null ? run.Manifest : inventory.Complete(run.Manifest);
+        if (computing is { } time)
+        {
+            manifest = manifest.With(new Timing("points", time.TotalSeconds)) with
+            {
+                Backend = backend.Value.Name,
+                Device = backend.Value.Description,
+                Derived = false,
+                Drawn = false,
+            };
+        }
+
+        // Its labels or pictures have been edited.
+        if (manifest.Study != shape.Study.ResolvedText)
+        {
+            manifest = manifest with { Study = shape.Study.ResolvedText, Drawn = false };
+        }
+
+        var intact = manifest.Tables.Where(table => table.Derived).All(run.Files.IsWhole);
+        return intact ? manifest : manifest with { Derived = false };
+    }
+
+    private Stopwatch Begin(RunStage stage)
+    {
+        options.Progress?.Report(new RunProgress(stage, shape.Study.Plan.Count, shape.Study.Plan.Count, null));
+        return Stopwatch.StartNew();
+    }
+}
