@@ -41,7 +41,7 @@ internal sealed class SlurmCluster : IDisposable
             SlurmdParameters=config_overrides
             NodeName=localhost NodeAddr=127.0.0.1 CPUs=2
             PartitionName=other Nodes=localhost Default=YES State=DOWN
-            PartitionName=short Nodes=localhost
+            PartitionName=short Nodes=localhost State=DOWN
             """);
         daemons.Add(new ChildProcess(munged, [
             "--foreground", "--force", $"--socket={home["munge"]}", $"--key-file={home["key"]}",

@@ -26,8 +26,9 @@ public sealed class SlurmTests : IDisposable
             : throw new InvalidOperationException(submitted.Out);
         Assert.Equal("short 10:00 passed through", cluster.Run("squeue", "-hj", finish, "-o", "%P %l %k").Out.Trim());
 
-        // Two tasks run at once, so the third is still waiting and certainly leaves a gap.
+        // The partition starts closed, so the cancelled task certainly leaves a gap.
         cluster.Run("scancel", $"{array}_2").Expect();
+        cluster.Run("scontrol", "update", "PartitionName=short", "State=UP").Expect();
         ChildProcess.WaitUntil(
             () => Examples.CountParts(folder) > 0 || cluster.Run("squeue", "-h").Out is "", "a task had stored a part", 20);
         cluster.Run("scontrol", "requeue", $"{array}_0").Expect();
