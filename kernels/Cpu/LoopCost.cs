@@ -1,4 +1,5 @@
 using SweepEngine.Symbolic;
+using SweepEngine.Symbolic.Emission.Vectors;
 
 namespace SweepEngine.Kernels.Cpu;
 
@@ -8,20 +9,44 @@ namespace SweepEngine.Kernels.Cpu;
 /// <param name="Latency">The longest chain of dependent operations.</param>
 internal sealed record LoopCost(int Operations, double Throughput, double Latency)
 {
-    private const int MostInFlight = 6;
+    private const int MostInFlight = 8;
 
-    /// <summary>Beyond this a loop no longer fits the instruction caches, and takes long to compile.</summary>
-    private const int MostInstructions = 3600;
+    /// <summary>Beyond this a loop no longer fits the cache of decoded instructions, which costs less than a stalled chain does.</summary>
+    private const int CachedInstructions = 4500;
+    private const int InFlightBeyondCache = 4;
 
-    /// <summary>How many vectors must go through together to keep the execution units busy.</summary>
-    public int VectorsInFlight => int.TryParse(Environment.GetEnvironmentVariable("XU"), out var u) ? u :
-        Math.Clamp(Math.Min((int)Math.Ceiling(Latency / Throughput), MostInstructions / (Operations + 1)), 1, MostInFlight);
+    /// <summary>Beyond this, compiling takes longer than most studies would gain.</summary>
+    private const int MostInstructions = 15000;
+
+    private const int UnrolledInstructions = 1300;
+
+    /// <summary>How many vectors must go through together to keep the execution units busy, with some slack.</summary>
+    public int VectorsInFlight
+    {
+        get
+        {
+            var room = Math.Min(Math.Max(CachedInstructions / (Operations + 1), InFlightBeyondCache), MostInstructions / (Operations + 1));
+            return Math.Clamp(Math.Min((int)Math.Ceiling(1.3 * Latency / Throughput), room), 1, MostInFlight);
+        }
+    }
+
+    /// <summary>How many of a fixed number of steps to join, so that a short step's state stays in registers between them.</summary>
+    public int StepsAtOnce(long repeats)
+    {
+        var steps = (int)Math.Clamp(UnrolledInstructions / (VectorsInFlight * (Operations + 1)), 1, Math.Max(repeats, 1));
+        while (repeats % steps != 0)
+        {
+            steps--;
+        }
+
+        return steps;
+    }
 
     public static LoopCost Of(IEnumerable<Sym> roots)
     {
         var readyAt = new Dictionary<Sym, double>();
-        double products = 0, divider = 0, longest = 0;
-        var operations = 0;
+        var busy = new double[Timing.Units];
+        var (operations, longest) = (0, 0.0);
         foreach (var node in Graph.Order(roots))
         {
             double start = 0;
@@ -30,20 +55,12 @@ internal sealed record LoopCost(int Operations, double Throughput, double Latenc
                 start = Math.Max(start, readyAt[operand]);
             }
 
-            var latency = node.Op switch
-            {
-                Op.Constant or Op.Variable or Op.Negate => 0,
-                Op.Multiply or Op.MultiplyAdd or Op.Scale => 4,
-                Op.Divide => 14,
-                Op.Sqrt => 20,
-                _ => 3,
-            };
-            operations += latency > 0 ? 1 : 0;
-            products += latency == 4 ? 1 : 0;
-            divider += latency > 4 ? latency / 2.5 : 0;
-            longest = Math.Max(longest, readyAt[node] = start + latency);
+            var timing = Timing.Of(node.Op);
+            operations += timing.Latency > 0 ? 1 : 0;
+            busy[(int)timing.Unit] += timing.Busy;
+            longest = Math.Max(longest, readyAt[node] = start + timing.Latency);
         }
 
-        return new LoopCost(operations, 1 + Math.Max(Math.Max(products / 2, operations / 3.0), divider), longest);
+        return new LoopCost(operations, 1 + busy.Max(), longest);
     }
 }

@@ -155,7 +155,7 @@ internal sealed unsafe class VectorLoop<T>(Func<Pass, VectorPass> compile, Cance
     {
         byte* frame = Frame, scratch = Scratch;
         var pass = code;
-        for (long step = 0; step < steps; step++)
+        for (long step = 0; step < steps; step += pass.StepsAtOnce)
         {
             cancellation.ThrowIfCancellationRequested();
             pass.Step(frame, scratch);

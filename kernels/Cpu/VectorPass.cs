@@ -48,7 +48,9 @@ internal sealed unsafe class VectorPass
         VectorCode Compile(string part, Sym[] assigned, Sym[] values, int together) =>
             VectorEmitter.Compile($"{pass.Name}_{part}", vectors, slots, Graph.Pair(assigned, values), inFlight, together);
         var ends = Task.Run(() => (Compile("start", started, starts, 1), Compile("finish", outputs, program.Finish, 1)));
-        step = Compile("step", stepped, steps, inFlight);
+        StepsAtOnce = stepCost.StepsAtOnce(pass.Repeats ?? 1);
+        var unrolled = Enumerable.Range(1, StepsAtOnce - 1).Aggregate(steps, (earlier, _) => Graph.Substitute(steps, stepped, earlier));
+        step = Compile("step", stepped, unrolled, inFlight);
         (start, finish) = ends.GetAwaiter().GetResult();
         ScratchBytes = Math.Max(step.ScratchBytes, Math.Max(start.ScratchBytes, finish.ScratchBytes));
 
@@ -57,6 +59,9 @@ internal sealed unsafe class VectorPass
     }
 
     public int Lanes { get; }
+
+    /// <summary>How many of the pass's steps one <see cref="Step"/> takes. It divides a fixed number of repeats.</summary>
+    public int StepsAtOnce { get; }
 
     public int FrameBytes { get; }
 

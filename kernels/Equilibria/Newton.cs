@@ -61,7 +61,7 @@ internal sealed class Newton
         Sym[] guess = pass.Read(fields.Guess), totals = pass.Read(fields.Totals);
         var newton = new Newton(system, guess, laws, totals);
         var (x, sinking, _, done) = newton.Iterate(pass, guess, canVanish, FinalMove);
-        var solution = Each(x.Length, i => system.IsSpecies[i] ? x[i] : Select(Abs(x[i]) < 1e-14 * newton.typical[i], 0, x[i]));
+        var solution = newton.Polish(x, canVanish);
         var (isEquilibrium, invaders) = newton.Judge(solution, canVanish);
         isEquilibrium &= Cond.All(laws.Excess(solution, totals).Select(excess => Abs(excess) <= 1e-9 * Sum(solution.Select(Abs))));
         pass.Write(fields.Solution, solution);
@@ -105,6 +105,20 @@ internal sealed class Newton
         return (x, sinking, lastMove.Values(), iterationsLeft.Value <= 0);
     }
 
+    /// <summary>
+    /// Rounds a root to half its digits and takes one more step. Its last bits then no longer show which start it came
+    /// from, except for about one root in a million that lies on the edge between two rounded values.
+    /// </summary>
+    private Sym[] Polish(Sym[] x, bool[] canVanish)
+    {
+        const int KeptBits = 28;
+        Sym Snap(int i, Sym value) => system.IsSpecies[i] ? value : Select(Abs(value) < 1e-14 * typical[i], 0, value);
+        var rounded = Each(x.Length, i => Snap(i, Precision.Leading(x[i] + Precision.Leading(x[i], 1) * Math.ScaleB(1, -KeptBits), KeptBits)));
+        var move = Move(rounded, canVanish);
+        var sound = Cond.All(Each(x.Length, i => !present[i] | Abs(move[i]) <= 1e-6 * Size(i, x[i])));
+        return Each(x.Length, i => Snap(i, Select(sound & present[i], rounded[i] + move[i], x[i])));
+    }
+
     private bool IsPerCapita(int state) => system.IsSpecies[state] && system.PerCapita[state] is not null;
 
     /// <summary>What a state's error is measured against. One that can change sign may well have its root at 0.</summary>
@@ -119,10 +133,11 @@ internal sealed class Newton
     private Sym[] Move(Sym[] x, bool[] canVanish)
     {
         var (values, slopes) = At(x);
+        var rates = Graph.Substitute(Factoring.Apply(system.Rates, system.States), system.States, x);
         for (var i = 0; i < x.Length; i++)
         {
             // The same as dividing the equation by its state, for species that vanish only together with others.
-            slopes[i][i] -= canVanish[i] && !IsPerCapita(i) ? values[i] / x[i] : 0;
+            slopes[i][i] -= canVanish[i] && !IsPerCapita(i) ? rates[i] / x[i] : 0;
         }
 
         var matrix = Each(x.Length, i => Each(x.Length, j => Select(present[i] & present[j], slopes[i][j], i == j ? 1 : 0)));

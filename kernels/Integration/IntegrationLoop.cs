@@ -18,7 +18,7 @@ internal sealed class IntegrationLoop
     private const double Stretch = 1 + 1e-6;
 
     /// <summary>A point goes to the stiff method once it has this score and at least that many steps ahead of it.</summary>
-    private const double StiffScore = 60;
+    private const double StiffScore = 200;
     private const double StepsWorthSwitching = 1000;
 
     private readonly OrbitFields fields;
@@ -177,13 +177,14 @@ internal sealed class IntegrationLoop
             return false;
         }
 
-        // At tight tolerances a stiff component holds the step down from well inside the stability limit.
-        var limited = Trial.SquaredStiffness(Weights) > Math.Pow(0.3 * stepper.StabilityLimit, 2);
-
         // The stiff method gains nothing unless the solution bends so little that it could take much longer steps.
         var bend = Size * Size * TrialStep.SquaredNorm(Trial.EndSlope.Zip(slope, (last, first) => last - first), Weights);
         var turn = bend / (bend + Size * Size * TrialStep.SquaredNorm(slope, Weights) + 1e-200);
-        limited &= bend * turn * turn * turn < 1e6;
+        var roughness = bend * turn * turn * turn;
+
+        // At tight tolerances a stiff component can hold the step down from well inside the stability limit.
+        var stiffness = Trial.SquaredStiffness(Weights) * Math.Pow(stepper.StabilityLimit, -2);
+        var limited = (stiffness > 0.6 & roughness < 1e6) | (stiffness > 0.1 & roughness < 100);
         var score = Pass.Keep(fields.StiffnessScore);
         score.SetWhen(taken, Select(limited, score.Value + 1, Max(score.Value - 0.5, 0)));
         return score.Next >= StiffScore & Options.Horizon - time.Value > StepsWorthSwitching * proposal.Value;

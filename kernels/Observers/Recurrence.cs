@@ -45,7 +45,7 @@ internal sealed class RecurrenceFields(int size)
     /// <summary>The closest return, where a later one must be much closer to displace an earlier.</summary>
     public ReturnFields Best { get; } = new();
 
-    /// <summary>Of each coordinate, at the ends of steps.</summary>
+    /// <summary>The columns of an <see cref="Envelope"/> since the anchor.</summary>
     public Field[] Lowest { get; } = Field.Many(size);
 
     public Field[] Highest { get; } = Field.Many(size);
@@ -92,10 +92,6 @@ internal sealed class Recurrence : IStepObserver
         var near = pass.Read(fields.Near);
         first.SetWhen(crosses & Equal(first[2], 0) & distance <= near * near, found);
         best.SetWhen(crosses & distance < MuchCloser * best[0].Value, found);
-
-        LoopVariable[] lowest = pass.Keep(fields.Lowest), highest = pass.Keep(fields.Highest);
-        lowest.SetWhen(taken, Each(anchor.Length, i => Min(loop.Trial.End[i], lowest[i])));
-        highest.SetWhen(taken, Each(anchor.Length, i => Max(loop.Trial.End[i], highest[i])));
     }
 
     private LoopVariable[] Keep(ReturnFields columns) => loop.Pass.Keep([columns.SquaredDistance, columns.Elapsed, columns.Crossing]);

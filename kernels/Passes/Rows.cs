@@ -35,6 +35,8 @@ internal readonly struct Rows
         return Of(kept, count);
     }
 
+    public int[] ToArray() => Indices?[..Count] ?? [.. Enumerable.Range(0, Count)];
+
     public Enumerator GetEnumerator() => new(this);
 
     internal struct Enumerator(Rows rows)

@@ -48,27 +48,4 @@ internal sealed class Worksheet(int count, double[][] point)
             this[from[i]].AsSpan(0, count).CopyTo(this[to[i]]);
         }
     }
-
-    /// <summary>A new sheet with copies of these rows, which may repeat.</summary>
-    public Worksheet Extract(int[] rows)
-    {
-        double[] Gather(double[] column)
-        {
-            var gathered = new double[rows.Length];
-            for (var i = 0; i < rows.Length; i++)
-            {
-                gathered[i] = column[rows[i]];
-            }
-
-            return gathered;
-        }
-
-        var sheet = new Worksheet(rows.Length, Array.ConvertAll(point, Gather));
-        foreach (var (field, column) in columns)
-        {
-            sheet[field] = Gather(column);
-        }
-
-        return sheet;
-    }
 }

@@ -78,11 +78,20 @@ public class AttractorTests
     [InlineData("solver.method = 'dopri5'")]
     public void TheRadiusIsRightOnBothSidesOfAHopfPoint(string solver)
     {
-        foreach (var point in Solve(Radial("mu - q"), "parameters.mu = [-1, -1e-3, 1e-3, 0.01, 4]", "initial = { x = 0.5, y = 0 }", solver).Points)
+        foreach (var point in Solve(Radial("mu - q"), "parameters.mu = [-1, -1e-3, -1e-5, 1e-4, 1e-3, 0.01, 4]", "initial = { x = 0.5, y = 0 }", solver).Points)
         {
             point.AssertText("regime", point["mu"] < 0 ? "equilibrium" : "cycle");
             point.AssertClose("x_max", Math.Sqrt(Math.Max(point["mu"], 0)), 1e-4);
         }
+    }
+
+    [Fact]
+    public void ASlowSpiralStopsAtTheOuterOfTwoCyclesThoughTheCentreAttractsToo()
+    {
+        var points = Solve(
+            Radial("-slow * ((q - 1)^2 - gap)"), "parameters = { slow = [1e-3, 1e-4], gap = [-0.1, -0.01, 0.01, 0.1, 0.9] }",
+            "initial = { x = [1.5, 2, 3], y = 0 }").Points;
+        Assert.All(points, point => point.AssertClose("x_max", point["gap"] < 0 ? 0 : Math.Sqrt(1 + Math.Sqrt(point["gap"])), 1e-4));
     }
 
     [Fact]

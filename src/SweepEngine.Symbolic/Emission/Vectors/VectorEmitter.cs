@@ -3,8 +3,8 @@ using System.Reflection.Emit;
 namespace SweepEngine.Symbolic.Emission.Vectors;
 
 /// <summary>
-/// Compiles assignments to the slots of a frame. A slot holds several vectors side by side, and those in flight go
-/// through each operation together, so that one's latency is hidden behind the others.
+/// Compiles assignments to the slots of a frame. A slot holds several vectors side by side, and the operations of
+/// those in flight are interleaved, so that one's latency is hidden behind the others.
 /// </summary>
 internal sealed class VectorEmitter
 {
@@ -59,39 +59,44 @@ internal sealed class VectorEmitter
     private void ListInstructions(Dictionary<Sym, Sym> assignments)
     {
         var destinations = assignments.Keys.Where(slot => assignments[slot] != slot).ToLookup(slot => assignments[slot]);
-        void Store(Sym value)
+        void Store(Sym value, int vector)
         {
             foreach (var slot in destinations[value])
             {
-                Append(null, [value], values[slot]);
+                Append(null, [value], values[slot], vector);
             }
         }
 
-        foreach (var operation in Schedule.Of([.. assignments.Values], vectors.FoldsSigns))
+        var schedule = Schedule.Of([.. assignments.Values], vectors.FoldsSigns);
+        schedule.ForEach(operation => values[operation.Node] = ForEachVector(_ => new VectorValue(operation.Node.IsCondition)));
+        var interleaving = new Interleaving(schedule, inFlight);
+        for (var left = schedule.Count * inFlight; left > 0; left--)
         {
-            Append(operation, operation.Operands, values[operation.Node] = ForEachVector(_ => new VectorValue(operation.Node.IsCondition)));
-            Store(operation.Node);
+            var (place, vector) = interleaving.Next();
+            var operation = schedule[place];
+            Append(operation, operation.Operands, values[operation.Node], vector);
+            Store(operation.Node, vector);
         }
 
         foreach (var copied in destinations.Where(group => group.Key.Operands.Length == 0))
         {
-            Store(copied.Key);
+            for (var vector = 0; vector < inFlight; vector++)
+            {
+                Store(copied.Key, vector);
+            }
         }
     }
 
-    private void Append(Operation? operation, Sym[] operands, VectorValue[] results)
+    private void Append(Operation? operation, Sym[] operands, VectorValue[] results, int vector)
     {
-        for (var vector = 0; vector < inFlight; vector++)
+        var read = new VectorValue[operands.Length];
+        for (var i = 0; i < read.Length; i++)
         {
-            var read = new VectorValue[operands.Length];
-            for (var i = 0; i < read.Length; i++)
-            {
-                read[i] = ValuesOf(operands[i])[vector];
-                read[i].AddUse(instructions.Count);
-            }
-
-            instructions.Add(new Instruction(operation, read, results[vector]));
+            read[i] = ValuesOf(operands[i])[vector];
+            read[i].AddUse(instructions.Count);
         }
+
+        instructions.Add(new Instruction(operation, read, results[vector]));
     }
 
     private VectorValue[] ValuesOf(Sym node)

@@ -25,8 +25,9 @@ internal sealed class AttractorKernels
         (Recurrence, Tangent) = (new RecurrenceFields(size), new TangentFields(size));
         (Statistics, Peaks) = (new StatisticsFields(quantities), new PeakFields(quantities));
 
-        Survey = Orbits.Integrator("survey", loop => [Watch(loop)]);
-        SurveyWithTangent = Orbits.Integrator("tangent", loop => [Watch(loop), new Tangent(loop, Tangent, Recurrence.Metric)]);
+        Survey = Orbits.Integrator("survey", Watch);
+        Shoot = Orbits.Integrator("shoot", loop => [Bounds(loop), Perturb(loop)]);
+        SurveyWithTangent = Orbits.Integrator("tangent", loop => [.. Watch(loop), Perturb(loop)]);
         Measure = Orbits.Integrator("measure", loop =>
         {
             loop.Pass.Write(State, loop.Chart.Evaluate(study.Model.States, loop.Time, loop.Start));
@@ -39,10 +40,12 @@ internal sealed class AttractorKernels
         Proximity = new Proximity(pass, system, State, Equilibria.Fields.Solution);
         Observation = study.Observe.Count == 0 ? null : study.ObservationPass();
 
-        Recurrence Watch(IntegrationLoop loop)
+        Envelope Bounds(IntegrationLoop loop) => new(loop, Recurrence.Lowest, Recurrence.Highest);
+        Tangent Perturb(IntegrationLoop loop) => new(loop, Tangent, Recurrence.Metric);
+        IStepObserver[] Watch(IntegrationLoop loop)
         {
             loop.Pass.Write(State, loop.Chart.Evaluate(study.Model.States, loop.Time, loop.Start));
-            return new Recurrence(loop, Recurrence);
+            return [Bounds(loop), new Recurrence(loop, Recurrence)];
         }
     }
 
@@ -70,6 +73,8 @@ internal sealed class AttractorKernels
 
     public Integrator SurveyWithTangent { get; }
 
+    public Integrator Shoot { get; }
+
     public Integrator Measure { get; }
 
     public EquilibriumKernels Equilibria { get; }
@@ -78,7 +83,7 @@ internal sealed class AttractorKernels
 
     public Pass? Observation { get; }
 
-    public IEnumerable<Pass> Passes => new[] { Survey, SurveyWithTangent, Measure }.SelectMany(integrator => integrator.Passes)
+    public IEnumerable<Pass> Passes => new[] { Survey, SurveyWithTangent, Shoot, Measure }.SelectMany(integrator => integrator.Passes)
         .Concat([.. Equilibria.Passes, Proximity.Pass.Pass]).Concat(Observation is null ? [] : [Observation]);
 
     /// <summary>A sheet with a row for each position, ready to integrate for its duration.</summary>

@@ -10,8 +10,6 @@ namespace SweepEngine.Analyses.Attractors;
 /// </summary>
 internal sealed class CycleTest(AttractorKernels kernels, IPassRunner runner, Worksheet sheet)
 {
-    private const int MostIterations = 6;
-
     /// <summary>In logarithms: how far a fading species must have fallen before a cycle without it is looked for.</summary>
     private const double Faint = 9;
 
@@ -44,12 +42,13 @@ internal sealed class CycleTest(AttractorKernels kernels, IPassRunner runner, Wo
         }
 
         shots.RemoveAll(shot => shot.Directions.Length == 0);
-        for (var iteration = 0; iteration < MostIterations; iteration++)
+        for (var open = shots; open.Count > 0; open = open.FindAll(shot => shot.Result == ShotResult.Open))
         {
-            Fire(shots.FindAll(shot => shot.Closes is null));
+            Fire(open);
         }
 
-        shots.RemoveAll(shot => shot.Closes != true);
+        shots.FindAll(shot => shot.Result == ShotResult.Drifted).ForEach(FastForward);
+        shots.RemoveAll(shot => shot.Result != ShotResult.Closed);
         foreach (var shot in shots)
         {
             (shot.Track.IsSettled, shot.Track.Result.Regime) = (true, Regime.Cycle);
@@ -60,14 +59,18 @@ internal sealed class CycleTest(AttractorKernels kernels, IPassRunner runner, Wo
         shots.ForEach(shot => (shot.Track.Result.Period, shot.Track.Measurement) = (shot.Period, (shot.Start, shot.Period)));
     }
 
+    private void FastForward(Shot shot)
+    {
+        shot.Start.Coordinates.CopyTo(shot.Track.Coordinates, 0);
+        foreach (var (column, coordinate) in sheet[kernels.Orbit.Coordinates].Zip(shot.Start.Coordinates))
+        {
+            column[shot.Track.Row] = coordinate;
+        }
+    }
+
     /// <summary>Integrates each shot over its period, with one row for each direction of perturbation.</summary>
     private void Fire(List<Shot> shots)
     {
-        if (shots.Count == 0)
-        {
-            return;
-        }
-
         var trial = kernels.SheetAt(sheet.Point, [.. shots.SelectMany(shot => shot.Directions.Select(_ => (shot.Start, shot.Period)))]);
         double[][] vector = trial[kernels.Tangent.Vector], end = trial[kernels.Orbit.Coordinates], slope = trial[kernels.Tangent.Slope];
         foreach (var (row, direction) in shots.SelectMany(shot => shot.Directions).Index())
@@ -75,7 +78,7 @@ internal sealed class CycleTest(AttractorKernels kernels, IPassRunner runner, Wo
             vector[direction][row] = 1;
         }
 
-        kernels.SurveyWithTangent.Run(runner, trial, trial.AllRows);
+        kernels.Shoot.Run(runner, trial, trial.AllRows);
         double[][] lowest = trial[kernels.Recurrence.Lowest], highest = trial[kernels.Recurrence.Highest];
         double[] logScale = trial[kernels.Tangent.LogScale], outcome = trial[kernels.Orbit.Outcome];
         var first = 0;

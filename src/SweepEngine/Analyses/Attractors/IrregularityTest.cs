@@ -74,6 +74,5 @@ internal static class IrregularityTest
         .Any(i => Faces.Has(track.Fading & ~Vanished(track), i) && legs[^1].Highest[i] < legs[0].Highest[i] - 1);
 
     private static bool CoversTheSameRegion(Track track, Leg early, Leg late) => Enumerable.Range(0, track.Metric.Length).All(i =>
-        track.Metric[i] == 0 || Math.Max(Math.Abs(late.Lowest[i] - early.Lowest[i]), Math.Abs(late.Highest[i] - early.Highest[i]))
-            <= (0.02 * late.Extent + 1e-7) * track.LevelScale(i, late.Lowest[i], late.Highest[i]));
+        track.Share(i, Math.Max(Math.Abs(late.Lowest[i] - early.Lowest[i]), Math.Abs(late.Highest[i] - early.Highest[i]))) <= 0.02 * late.Extent + 1e-7);
 }

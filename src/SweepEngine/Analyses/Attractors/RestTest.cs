@@ -18,6 +18,9 @@ internal sealed class RestTest(AttractorKernels kernels, IPassRunner runner, Wor
     /// <summary>A neutral equilibrium draws nothing in, so the orbit must be on it already.</summary>
     private const double AtRest = 1e-7;
 
+    /// <summary>The distance within which a stable equilibrium is trusted to draw an orbit in.</summary>
+    public static double Reach(double decayPerRadian) => Math.Min(Near, InsideAnyCycle * Math.Sqrt(decayPerRadian));
+
     public void Run(List<Track> tracks)
     {
         tracks = tracks.FindAll(track => !track.Rhythm.IsForced);
@@ -51,7 +54,7 @@ internal sealed class RestTest(AttractorKernels kernels, IPassRunner runner, Wor
         foreach (var track in tracks)
         {
             var (row, leg) = (track.Row, track.Legs[^1]);
-            var attracted = sign[row] < 0 && distance[row] <= InsideAnyCycle * Math.Sqrt(-real[row] / imaginary[row]);
+            var attracted = sign[row] < 0 && distance[row] <= Reach(-real[row] / imaginary[row]);
             var resting = sign[row] == 0 && distance[row] <= AtRest && drift[row] * (leg.StartTime + leg.Duration) <= AtRest;
             if ((attracted || resting) && double.IsFinite(real[row]))
             {

@@ -75,7 +75,7 @@ internal sealed class Track
         double extent = 0;
         for (var i = 0; i < lowest.Length; i++)
         {
-            extent = Metric[i] == 0 ? extent : Math.Max(extent, (highest[i] - lowest[i]) / LevelScale(i, lowest[i], highest[i]));
+            extent = Math.Max(extent, Share(i, highest[i] - lowest[i]));
         }
 
         return extent;
@@ -87,8 +87,11 @@ internal sealed class Track
     /// <summary>How far, in logarithms, a species stayed below its best over the whole of the last leg.</summary>
     public double Depth(int state) => peakLevel[state] - Legs[^1].Highest[state];
 
+    /// <summary>A difference in a state's level, in the terms of a return's distance.</summary>
+    public double Share(int state, double difference) => Metric[state] == 0 ? 0 : difference * (IsSpecies[state] ? 1 : Metric[state]);
+
     /// <summary>What a difference in a state's level is measured against.</summary>
-    public double LevelScale(int state, double lowest, double highest) => IsSpecies[state] || orbits.IsLogarithmic(state)
+    private double LevelScale(int state, double lowest, double highest) => IsSpecies[state] || orbits.IsLogarithmic(state)
         ? 1
         : Math.Max(Math.Max(-lowest, highest), 1e-3 * (initial[state] == 0 ? 1 : Math.Abs(initial[state])));
 

@@ -17,6 +17,7 @@ internal sealed class BatchSearch
     private readonly double[] verdict;
     private readonly int[] classified;
     private double[][] assembled = [];
+    private double[] largest = [];
 
     public BatchSearch(EquilibriumKernels kernels, StartSpread starts, IPassRunner runner, Worksheet sheet, Feed[] initial)
     {
@@ -34,10 +35,10 @@ internal sealed class BatchSearch
     /// <summary>Whether single precision may be used. Cleared for the points where something seems to have been missed.</summary>
     public bool MayBeRough { get; set; } = true;
 
-    /// <summary>Solves on one face from one of the spread starts. Most are spread around the assembled community.</summary>
+    /// <summary>Solves on one face from a start around the initial state, the assembled community, or its largest member.</summary>
     public void TryFace(long face, int start, Rows rows)
     {
-        SetGuess(face, start, start % 4 == 0 ? initial : [.. assembled], rows);
+        SetGuess(face, start, (start % 4) switch { 0 => initial, 3 => [.. assembled.Select(_ => largest)], _ => [.. assembled] }, rows);
         Solve(rows);
     }
 
@@ -73,19 +74,36 @@ internal sealed class BatchSearch
             }
         }
 
-        foreach (var row in rows.Where(row => established[row] != 0 && long.PopCount(established[row]) < guess.Length))
+        largest = new double[rows.Count];
+        foreach (var row in rows)
         {
-            double largest = 0;
+            var known = established[row] != 0 ? established[row] : ~0L;
             for (var i = 0; i < guess.Length; i++)
             {
-                largest = Faces.Has(established[row], i) ? Math.Max(largest, Math.Abs(assembled[i][row])) : largest;
+                largest[row] = Math.Max(largest[row], Faces.Has(known, i) ? Math.Abs(assembled[i][row]) : 0);
             }
 
             for (var i = 0; i < guess.Length; i++)
             {
-                assembled[i][row] = Faces.Has(established[row], i) ? assembled[i][row] : largest;
+                assembled[i][row] = Faces.Has(known, i) ? assembled[i][row] : largest[row];
             }
         }
+    }
+
+    /// <summary>Solves from a state that lies, for each row, a share of the way between two rows of other columns.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void TryBetween(double[][] states, int[] from, int[] to, double[] share, Rows rows)
+    {
+        for (var i = 0; i < guess.Length; i++)
+        {
+            double[] known = states[i], column = guess[i];
+            foreach (var row in rows)
+            {
+                column[row] = known[from[row]] + share[row] * (known[to[row]] - known[from[row]]);
+            }
+        }
+
+        Solve(rows);
     }
 
     /// <summary>Begins a <see cref="Walk"/> on one face.</summary>
@@ -173,7 +191,7 @@ internal sealed class BatchSearch
         {
             if (verdict[row] == NewtonVerdict.Uninvadable)
             {
-                Found.Add(row, solution);
+                Found.Add(row, solution, row);
             }
         }
     }

@@ -14,11 +14,13 @@ internal sealed class EquilibriumAnalysis : IAnalysis
 
     private readonly StudyDefinition study;
     private readonly Pass? observation;
+    private readonly SeededSearch? seeded;
 
     public EquilibriumAnalysis(StudyDefinition study)
     {
         this.study = study;
         Search = new EquilibriumSearch(study);
+        seeded = SeedLattice.For(study.Plan) is { } lattice ? new SeededSearch(Search, lattice) : null;
         Tables =
         [
             new(ResultTable.Points, [
@@ -34,7 +36,7 @@ internal sealed class EquilibriumAnalysis : IAnalysis
 
     public IEnumerable<Pass> Passes => observation is null ? Search.Passes : Search.Passes.Append(observation);
 
-    public ResultRows[] Run(PointBatch batch, IPassRunner runner) => [Report(batch, runner, Search.Run(batch, runner))];
+    public ResultRows[] Run(PointBatch batch, IPassRunner runner) => [Report(batch, runner, seeded?.Run(batch, runner) ?? Search.Run(batch, runner))];
 
     /// <summary>The rows of <c>points</c> for what a search found, whose first layer this overwrites.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

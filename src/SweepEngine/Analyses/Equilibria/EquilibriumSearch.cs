@@ -13,9 +13,9 @@ namespace SweepEngine.Analyses.Equilibria;
 /// </summary>
 internal sealed class EquilibriumSearch
 {
-    /// <summary>The initial state, a higher and a lower one.</summary>
-    private const int FirstStarts = 3;
-    private const int SecondStarts = 9;
+    /// <summary>The initial state, a higher one, a far lower and a far higher one.</summary>
+    private const int FirstStarts = 4;
+    private const int SecondStarts = 12;
     private const int AllStarts = 33;
 
     private const long SettlingSteps = 3000;
@@ -32,7 +32,7 @@ internal sealed class EquilibriumSearch
         var community = new Community(study);
         Kernels = new EquilibriumKernels(study, community);
         starts = new StartSpread(community.IsSpecies, AllStarts, (start, random) =>
-            start switch { 1 => 1.3, 2 => -4, < SecondStarts => 2 * random, _ => (1 + start % 5) * random });
+            start switch { 1 => 1.3, 2 => -4, 3 => 3.5, < SecondStarts => 1.5 * random, _ => (1 + start % 5) * random });
 
         orbits = new Orbits(study with { Solver = new(), Observe = [] }, community, horizon: 1e6, defaultRtol: 1e-5, SettlingSteps);
         settled = Field.Many(community.Size);
@@ -47,11 +47,13 @@ internal sealed class EquilibriumSearch
 
     public IEnumerable<Pass> Passes => Kernels.Passes.Concat(settling.Passes);
 
+    public BatchSearch Begin(PointBatch batch, IPassRunner runner) =>
+        new(Kernels, starts, runner, new Worksheet(batch.Count, batch.Columns), study.InitialState(batch.Columns));
+
     public EquilibriumSet Run(PointBatch batch, IPassRunner runner)
     {
-        var sheet = new Worksheet(batch.Count, batch.Columns);
-        var search = new BatchSearch(Kernels, starts, runner, sheet, study.InitialState(batch.Columns));
-        var found = search.Found;
+        var search = Begin(batch, runner);
+        var (sheet, found) = (search.Sheet, search.Found);
         if (Kernels.Faces.Listed is { } faces)
         {
             search.Assemble(faces);

@@ -51,13 +51,25 @@ internal sealed class EquilibriumSet(bool[] isSpecies, Feed[] initial, int count
 
     public int[] Counts { get; } = new int[count];
 
-    /// <summary>Keeps a row's state unless it is known already.</summary>
+    /// <summary>Takes in, without their eigenvalues, the equilibria of a set whose points are these rows.</summary>
+    public void Merge(int[] rows, EquilibriumSet other)
+    {
+        for (var from = 0; from < rows.Length; from++)
+        {
+            for (var layer = 0; layer < other.Counts[from]; layer++)
+            {
+                Add(rows[from], other.Layers[layer].State, from);
+            }
+        }
+    }
+
+    /// <summary>Gives a row the state that some columns hold at <paramref name="from"/>, unless it has it already.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Add(int row, double[][] state)
+    public void Add(int row, double[][] state, int from)
     {
         for (var layer = 0; layer < Counts[row]; layer++)
         {
-            if (layer + 1 == MostPerPoint || IsSame(row, state, Layers[layer].State))
+            if (layer + 1 == MostPerPoint || IsSame(row, Layers[layer].State, state, from))
             {
                 return;
             }
@@ -72,20 +84,20 @@ internal sealed class EquilibriumSet(bool[] isSpecies, Feed[] initial, int count
         long present = 0;
         for (var i = 0; i < state.Length; i++)
         {
-            columns.State[i][row] = state[i][row];
-            present |= state[i][row] != 0 ? 1L << i : 0;
+            columns.State[i][row] = state[i][from];
+            present |= state[i][from] != 0 ? 1L << i : 0;
         }
 
         columns.Present[row] = present;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool IsSame(int row, double[][] a, double[][] b)
+    private bool IsSame(int row, double[][] a, double[][] b, int from)
     {
         for (var i = 0; i < a.Length; i++)
         {
             var floor = isSpecies[i] ? 0 : initial[i][row] == 0 ? 1 : Math.Abs(initial[i][row]);
-            if (Math.Abs(a[i][row] - b[i][row]) > SameWithin * (Math.Abs(a[i][row]) + floor))
+            if (Math.Abs(a[i][row] - b[i][from]) > SameWithin * (Math.Abs(a[i][row]) + floor))
             {
                 return false;
             }

@@ -18,7 +18,7 @@ namespace SweepEngine.Analyses.Trajectories;
 internal sealed class TrajectoryAnalysis : IAnalysis
 {
     private const double DefaultRtol = 1e-9;
-    private const long DefaultMaxSteps = 1_000_000;
+    private const long DefaultMaxSteps = 10_000_000;
 
     private readonly StudyDefinition study;
     private readonly Orbits orbits;

@@ -1,0 +1,18 @@
+using SweepEngine.Kernels.Integration;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Symbolic;
+using static SweepEngine.Kernels.Passes.LoopVariables;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Kernels.Observers;
+
+/// <summary>The range of each coordinate at the ends of steps: rougher than <see cref="Statistics"/>, and almost free.</summary>
+internal sealed class Envelope(IntegrationLoop loop, Field[] lowest, Field[] highest) : IStepObserver
+{
+    public void Record(Cond good, Cond taken)
+    {
+        LoopVariable[] low = loop.Pass.Keep(lowest), high = loop.Pass.Keep(highest);
+        low.SetWhen(taken, Each(low.Length, i => Min(loop.Trial.End[i], low[i])));
+        high.SetWhen(taken, Each(high.Length, i => Max(loop.Trial.End[i], high[i])));
+    }
+}

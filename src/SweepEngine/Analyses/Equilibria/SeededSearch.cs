@@ -1,0 +1,65 @@
+using System.Runtime.CompilerServices;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Planning;
+
+namespace SweepEngine.Analyses.Equilibria;
+
+/// <summary>
+/// Searches a fine grid in full only at the nodes of a lattice. Where two neighbouring nodes have like equilibria, the
+/// points between them are solved from those. Where they differ, as across any boundary or band of hysteresis, the
+/// points get the full search as well as both nodes' equilibria as starts.
+/// </summary>
+internal sealed class SeededSearch(EquilibriumSearch full, SeedLattice lattice)
+{
+    /// <summary>As a share of their sum, how far two nodes' values may differ and still be on one smooth branch.</summary>
+    private const double Alike = 0.2;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public EquilibriumSet Run(PointBatch batch, IPassRunner runner)
+    {
+        var (nodes, left, right, share) = lattice.Around(batch);
+        var atNodes = full.Run(nodes, runner);
+        var search = full.Begin(batch, runner);
+        var (all, found, counts) = (search.Sheet.AllRows, search.Found.Counts, atNodes.Counts);
+
+        // A right node belongs to one cell, so it can stand for it.
+        var smooth = new bool?[nodes.Count];
+        var seeded = all.Where(row => smooth[right[row]] ??= AreAlike(atNodes, left[row], right[row]));
+        for (var layer = 0; layer < atNodes.Layers.Count; layer++)
+        {
+            search.TryBetween(atNodes.Layers[layer].State, left, right, share, layer == 0 ? seeded : seeded.Where(row => counts[left[row]] > layer));
+        }
+
+        var doubtful = all.Where(row => smooth[right[row]] != true || found[row] != counts[left[row]]);
+        if (doubtful.Count > 0)
+        {
+            int[] rows = doubtful.ToArray();
+            search.Found.Merge(rows, full.Run(batch.Extract(rows), runner));
+            for (var layer = 0; layer < atNodes.Layers.Count; layer++)
+            {
+                foreach (var side in (int[][])[left, right])
+                {
+                    search.TryBetween(atNodes.Layers[layer].State, side, side, share, doubtful.Where(row => counts[side[row]] > layer));
+                }
+            }
+        }
+
+        search.Classify();
+        return search.Found;
+    }
+
+    private static bool AreAlike(EquilibriumSet set, int a, int b)
+    {
+        var alike = set.Counts[a] > 0 && set.Counts[a] == set.Counts[b];
+        for (var layer = 0; alike && layer < set.Counts[a]; layer++)
+        {
+            alike = set.Layers[layer].IsBorderSaddle(a) == set.Layers[layer].IsBorderSaddle(b);
+            foreach (var state in set.Layers[layer].State)
+            {
+                alike &= Math.Abs(state[a] - state[b]) <= Alike * (Math.Abs(state[a]) + Math.Abs(state[b]));
+            }
+        }
+
+        return alike;
+    }
+}
