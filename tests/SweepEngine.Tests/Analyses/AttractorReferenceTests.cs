@@ -54,6 +54,14 @@ public class AttractorReferenceTests
     }
 
     [Fact]
+    public void TheInPhaseCycleIsTheSameHoweverThePreyWouldMove()
+    {
+        var expected = ReferenceTable.Read("two_patch_attractors").Single(row => row.Text["case"] == "table1-kill");
+        var points = new Computed(Study("attractor", BuiltIn("two-patch"), "parameters.lambda = { from = 0, to = 2.5, count = 26 }")).Points;
+        Assert.All(points, point => point.AssertClose("period", expected["period"], 1e-6));
+    }
+
+    [Fact]
     public void SeveralStartsFindBothCyclesOfTable3B()
     {
         var expected = ReferenceTable.Read("two_patch_attractors").FindAll(row => row.Text["case"].StartsWith("table3B", StringComparison.Ordinal));

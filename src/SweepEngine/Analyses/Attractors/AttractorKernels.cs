@@ -14,7 +14,7 @@ internal sealed class AttractorKernels
 {
     private const double DefaultEnd = 1e6;
     private const double DefaultRtol = 1e-8;
-    private const long DefaultMaxSteps = 10_000_000;
+    private const long DefaultMaxSteps = 100_000_000;
 
     public AttractorKernels(StudyDefinition study)
     {

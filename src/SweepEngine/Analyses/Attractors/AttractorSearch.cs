@@ -15,8 +15,10 @@ internal sealed class AttractorSearch
     private const double FirstLegSteps = 48;
     private const double LegGrowth = 1.4;
 
-    /// <summary>The effort after which an orbit is left undecided, where the study sets no end of its own.</summary>
+    // The effort after which an orbit is left undecided. A stiff one takes many more steps to each turn.
     private const double StepsWithoutAnEnd = 500_000;
+    private const double StiffStepsWithoutAnEnd = 4_000_000;
+    private const double StepsWithAnEnd = 30_000_000;
 
     /// <summary>A failure at this multiple of the initial size is an escape to infinity.</summary>
     private const double Escaped = 1e6;
@@ -98,7 +100,8 @@ internal sealed class AttractorSearch
     private void SettleIrregular(Track track, Worksheet sheet)
     {
         var (row, orbit) = (track.Row, Kernels.Orbit);
-        var isLastLeg = sheet[orbit.Outcome][row] == Outcome.Arrived || (study.Time.End is null && sheet[orbit.StepCount][row] >= StepsWithoutAnEnd);
+        var effort = study.Solver.MaxSteps ?? (study.Time.End is not null ? StepsWithAnEnd : sheet[orbit.IsStiff][row] != 0 ? StiffStepsWithoutAnEnd : StepsWithoutAnEnd);
+        var isLastLeg = sheet[orbit.Outcome][row] == Outcome.Arrived || sheet[orbit.StepCount][row] >= effort;
         var regime = IrregularityTest.Judge(track, isLastLeg);
         if (regime == Regime.Undecided && !isLastLeg)
         {

@@ -17,8 +17,8 @@ internal static class IrregularityTest
     /// <summary>What will do once the time is up.</summary>
     private const double LeastChaoticGrowth = 30;
 
-    /// <summary>On a torus a perturbation is sheared and turned, by no more than about this many e-foldings.</summary>
-    private const double BoundedGrowth = 5;
+    /// <summary>On a torus a perturbation stretches and shrinks by no more than about this many e-foldings.</summary>
+    private const double BoundedGrowth = 3;
 
     private const double TorusCrossings = 300;
 
@@ -64,9 +64,11 @@ internal static class IrregularityTest
         }
 
         // Under forcing that never repeats, even an orbit that forgets its start is quasi-periodic.
-        var neutral = growth < BoundedGrowth && (growth > -BoundedGrowth || !track.Rhythm.Repeats);
+        var neutral = track.Rhythm.Repeats
+            ? Math.Abs(growth) < BoundedGrowth && legs.TrueForAll(leg => Math.Abs(leg.LogGrowth) < BoundedGrowth)
+            : growth < BoundedGrowth;
         var recurs = !track.Rhythm.Repeats || legs.TakeLast(2).All(leg => leg.Best.Crossing > 2 && leg.Best.Distance < 0.02 * leg.Extent);
-        var longEnough = isLastLeg ? legs.Sum(leg => leg.Crossings) >= TorusCrossings : legs.Count == Window && legs[^1].Crossings >= TorusCrossings;
+        var longEnough = isLastLeg ? legs.Sum(leg => leg.Crossings) >= TorusCrossings : legs.Count == Window && legs[^1].Crossings >= 2 * TorusCrossings;
         return neutral && recurs && longEnough && CoversTheSameRegion(track, legs[0], legs[^1]) ? Regime.Quasiperiodic : Regime.Undecided;
     }
 

@@ -80,7 +80,16 @@ internal sealed class LegRunner(AttractorKernels kernels, IPassRunner runner, Wo
     private double Renormalise(Track track)
     {
         var vector = Array.ConvertAll(sheet[kernels.Tangent.Vector], column => column[track.Row]);
-        var length = Math.Sqrt(vector.Zip(track.Metric, (component, weight) => Math.Pow(component * weight, 2)).Sum());
+        double Dot(double[] a, double[] b) => Enumerable.Range(0, a.Length).Sum(i => track.Metric[i] == 0 ? 0 : a[i] * track.Metric[i] * b[i] * track.Metric[i]);
+        if (!track.Rhythm.IsForced)
+        {
+            // A shift along the orbit neither grows nor shrinks, and would make any long cycle look as neutral as a torus.
+            var flow = Array.ConvertAll(sheet[kernels.Tangent.Slope], column => column[track.Row]);
+            var along = Dot(vector, flow) / (Dot(flow, flow) + 1e-300);
+            vector = Each(vector.Length, i => vector[i] - along * flow[i]);
+        }
+
+        var length = Math.Sqrt(Dot(vector, vector));
 
         // A species that was left out while it faded needs a component to grow from if it comes back.
         track.Perturbation = Each(vector.Length, i => track.Metric[i] == 0 ? 0 : vector[i] != 0 ? vector[i] / length : 1e-3 / track.Metric[i]);

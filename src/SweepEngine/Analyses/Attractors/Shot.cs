@@ -96,9 +96,13 @@ internal sealed class Shot(Track track, Position start, Return guess, Orbits orb
 
         var drifts = mayDrift && Multiplier is > SlowContraction and < 1;
         var longest = !drifts ? double.PositiveInfinity : Math.Abs(Multiplier - previous) < 0.1 * (1 - Multiplier) ? LongestLinearDrift : LongestDrift;
+        var periodBefore = Period;
         var correction = Multiplier < 1.5 ? Correct(monodromy, flow, gap, weights, longest * extent) : double.NaN;
         corrected += drifts && double.IsFinite(correction) ? 0 : correction;
-        Result = Judge(closure, correction, drifts, invaded);
+
+        // A wrong period slides the end along the orbit, whose bend is then taken for a gap across it.
+        var slide = Math.Abs(Period - periodBefore) * flow.Max(Math.Abs);
+        Result = Judge(closure, Math.Max(correction, slide), drifts, invaded);
     }
 
     private ShotResult Judge(double closure, double correction, bool drifts, bool invaded)

@@ -70,7 +70,7 @@ internal sealed class SeedLattice
             right[row] = Append(nodes, row, cell + 1);
         }
 
-        var points = batch.Extract([.. nodes.Select(node => node.Row)]);
+        var points = batch.Pick([.. nodes.Select(node => node.Row)]);
         points.Columns[column] = [.. nodes.Select(node => range.At(node.Number * (range.Count - 1.0) / cells))];
         return new Brackets(points, left, right, share);
     }

@@ -34,7 +34,7 @@ internal sealed class SeededSearch(EquilibriumSearch full, SeedLattice lattice)
         if (doubtful.Count > 0)
         {
             int[] rows = doubtful.ToArray();
-            search.Found.Merge(rows, full.Run(batch.Extract(rows), runner));
+            search.Found.Merge(rows, full.Run(batch.Pick(rows), runner));
             for (var layer = 0; layer < atNodes.Layers.Count; layer++)
             {
                 foreach (var side in (int[][])[left, right])
