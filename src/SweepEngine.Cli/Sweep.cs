@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Invocation;
 using SweepEngine.Cli.Commands;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Storage;
@@ -31,6 +32,12 @@ internal static class Sweep
         // Without a replacer, a path that starts with @ is a path and not a file of more arguments.
         var parsed = root.Parse(
             arguments is [] ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (parsed.Action is ParseErrorAction refusal)
+        {
+            // A page of help would push the mistake off the screen.
+            refusal.ShowHelp = false;
+        }
+
         try
         {
             var status = parsed.Invoke(new InvocationConfiguration

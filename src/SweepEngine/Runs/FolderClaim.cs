@@ -27,6 +27,14 @@ internal sealed class FolderClaim(RunManifest manifest, IDisposable use) : IDisp
     {
         bool Joins(RunManifest? run) => run is not null && replace is not Replace.Anything && Differences(run, shape) is [];
         var fresh = !Joins(Inspect(files, shape, replace)) ? start(files.BytesOfParts()) : null;
+        try
+        {
+            Directory.CreateDirectory(files.Work);
+        }
+        catch (Exception error) when (error is UnauthorizedAccessException or FileNotFoundException or DirectoryNotFoundException)
+        {
+            throw new InputException($"Cannot write to {files.Root}. Choose another folder with --out. {error.Message}");
+        }
 
         // Another process may have come in meanwhile, so look again under the lock.
         using var starting = FolderLock.Wait(files, FolderLock.Start, alone: true, cancellation);

@@ -84,7 +84,7 @@ internal static class ManifestJson
         catch (Exception error)
             when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
-            throw new InputException($"{path} is damaged, or sweep did not write it. Move it away, or choose another folder.");
+            throw new InputException($"{path} is damaged, or sweep did not write it. Run the study into another folder.");
         }
     }
 

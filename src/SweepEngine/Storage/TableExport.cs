@@ -23,6 +23,11 @@ internal static class TableExport
                 $"{file} would lie among a table's parts, where readers would take it for one. Choose another folder.");
         }
 
+        if (Directory.Exists(target))
+        {
+            throw new InputException($"{file} is a folder. Give the name of a file.");
+        }
+
         if (!force && File.Exists(target) && !IsExport(target, isCsv))
         {
             throw new InputException(

@@ -187,6 +187,13 @@ public sealed class ResultsFolderTests : IDisposable
         Assert.Equal(text, File.ReadAllText(theirs));
     }
 
+    [Fact]
+    public void AFolderThatCannotBeMadeIsBadInput()
+    {
+        var study = scratch.Write("decay.toml", Examples.Decay);
+        Assert.Contains("--out", Outcome.OfSweep("run", study, "--out", Path.Combine(study, "out")).Expect(2).Error);
+    }
+
     [Theory]
     [InlineData("\"format_version\": 1", "\"format_version\": 2", "later release")]
     [InlineData("\"files\": []", "\"files\": [\"../decay.toml\"]", "damaged")]
