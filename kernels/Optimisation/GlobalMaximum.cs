@@ -27,7 +27,9 @@ internal sealed class GlobalMaximum
     private readonly LoopVariable best;
     private readonly LoopVariable bestValue;
 
-    /// <summary>Of equally high points, <paramref name="preferred"/> wins, and then the nearest to <paramref name="from"/>.</summary>
+    /// <summary>
+    /// Of equally high points, <paramref name="preferred"/> wins, and then the nearest to <paramref name="from"/>.
+    /// </summary>
     public GlobalMaximum(PassBuilder pass, Func<Sym, Objective> function, double from, double to, double preferred)
     {
         this.pass = pass;

@@ -1,6 +1,8 @@
 namespace SweepEngine.Contours;
 
-/// <summary>A stretch of a line on which a function passes through zero, narrowed by the Illinois form of false position.</summary>
+/// <summary>
+/// A stretch of a line on which a function passes through zero, narrowed by the Illinois form of false position.
+/// </summary>
 /// <param name="low">Where it begins.</param>
 /// <param name="lowValue">The function there.</param>
 /// <param name="high">Where it ends.</param>
@@ -30,7 +32,9 @@ internal sealed class Bracket(double low, double lowValue, double high, double h
 
     public double Root => Between(lowValue / (lowValue - highValue), 0);
 
-    /// <summary>Where to look next. It keeps clear of the ends, so that a step onto the root is followed by one over it.</summary>
+    /// <summary>
+    /// Where to look next. It keeps clear of the ends, so that a step onto the root is followed by one over it.
+    /// </summary>
     public double Trial => Between(
         steps < SecantSteps ? lowWeight * lowValue / (lowWeight * lowValue - highWeight * highValue) : 0.5, 0.4 * resolution);
 

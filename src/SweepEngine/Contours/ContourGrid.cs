@@ -42,7 +42,8 @@ internal sealed class ContourGrid
     }
 
     /// <summary>The first point of the slice that holds a point.</summary>
-    public long Slice(long point) => point - Position(point, 0) * Stride(0) - (Directions > 1 ? Position(point, 1) * Stride(1) : 0);
+    public long Slice(long point) =>
+        point - Position(point, 0) * Stride(0) - (Directions > 1 ? Position(point, 1) * Stride(1) : 0);
 
     /// <summary>The share of an edge below which a place on it is as good as exact: 1e-11 of the swept value.</summary>
     public double Resolution(Edge edge)
@@ -104,7 +105,8 @@ internal sealed class ContourGrid
 
     private RangeAxis Range(int direction) => (RangeAxis)Plan.Axes[axisOfDirection[direction]];
 
-    private double Along(Spot spot) => Range(spot.Edge.Direction).At(Position(spot.Edge.Start, spot.Edge.Direction) + spot.Fraction);
+    private double Along(Spot spot) =>
+        Range(spot.Edge.Direction).At(Position(spot.Edge.Start, spot.Edge.Direction) + spot.Fraction);
 
     private double Value(Spot spot, int axis, int name)
     {

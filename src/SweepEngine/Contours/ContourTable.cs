@@ -45,7 +45,11 @@ internal static class ContourTable
     }
 
     public static void Write(
-        StoredRun run, IAnalysis analysis, Lazy<IBackend> backend, CancellationToken cancellation, int mostCrossings = MostCrossings)
+        StoredRun run,
+        IAnalysis analysis,
+        Lazy<IBackend> backend,
+        CancellationToken cancellation,
+        int mostCrossings = MostCrossings)
     {
         var study = run.Study;
         var grid = new ContourGrid(study.Plan);
@@ -56,7 +60,8 @@ internal static class ContourTable
 
         // Integrating costs too much, and is too rough, to be repeated between the points.
         var solved = study.Analysis is not (AnalysisKind.Trajectory or AnalysisKind.Attractor);
-        grid = solved ? grid.Refined(RefinedPoints / Math.Max(1, study.Model.States.Length * study.Model.States.Length / 16)) : grid;
+        var states = study.Model.States.Length;
+        grid = solved ? grid.Refined(RefinedPoints / Math.Max(1, states * states / 16)) : grid;
         using var prober = new Prober(grid, analysis, backend, cancellation);
         var results = new GridResults(run, prober, cancellation);
         using var writer = new ContourWriter(run, grid);
@@ -76,9 +81,10 @@ internal static class ContourTable
         {
             var flag = prober.Column(HydraColumns.FlagOf(request));
             var family = new Family(ContourKind.Hydra, results.StoredName(flag));
-            return regimes is not null
-                ? new HydraTracer(prober, flag, family, regimes)
-                : (Tracer)new InterpolatedHydraTracer([.. HydraColumns.SlopesOf(request).Select(slope => prober.Column(slope.Column))], family);
+            int[] slopes = [.. HydraColumns.SlopesOf(request).Select(slope => prober.Column(slope.Column))];
+            return regimes is null
+                ? new InterpolatedHydraTracer(slopes, family)
+                : (Tracer)new HydraTracer(prober, flag, family, regimes);
         });
         var isoclines = study.Contours.Select(request => IsoclineTracer.For(request, prober, results, solved));
         return [.. regimes is null ? [] : new[] { regimes }, .. zones, .. isoclines];
@@ -111,7 +117,8 @@ internal static class ContourTable
                     Flush(scanners[0].Scanned - (grid.Directions - 1) * grid.Stride(0));
                 }
 
-                Array.ForEach(scanners, scanner => scanner.Add(batch.Columns, start, Math.Min(EdgeScanner.Block, batch.Count - start)));
+                var count = Math.Min(EdgeScanner.Block, batch.Count - start);
+                Array.ForEach(scanners, scanner => scanner.Add(batch.Columns, start, count));
             }
         }
 

@@ -25,7 +25,9 @@ internal sealed class ContourWriter : IDisposable
         ]);
     }
 
-    /// <summary>Writes what passes through the cells from <paramref name="firstCell"/> up to <paramref name="endCell"/>.</summary>
+    /// <summary>
+    /// Writes what passes through the cells from <paramref name="firstCell"/> up to <paramref name="endCell"/>.
+    /// </summary>
     public void Add(IEnumerable<Vertex> vertices, long firstCell, long endCell)
     {
         var sets = vertices.GroupBy(vertex => new CurveSet(grid.Slice(vertex.Spot.Edge.Start), vertex.Family));

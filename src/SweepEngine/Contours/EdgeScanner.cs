@@ -20,7 +20,9 @@ internal sealed class EdgeScanner(ContourGrid grid, Tracer tracer)
 
     public List<Crossing> Crossings { get; } = [];
 
-    /// <summary>Takes the next points: <paramref name="count"/> rows from <paramref name="start"/> of the tracer's columns.</summary>
+    /// <summary>
+    /// Takes the next points: <paramref name="count"/> rows from <paramref name="start"/> of the tracer's columns.
+    /// </summary>
     public void Add(double[][] columns, int start, int count)
     {
         if (held + count > values.Length)

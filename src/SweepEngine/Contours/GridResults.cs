@@ -28,8 +28,9 @@ internal sealed class GridResults(StoredRun run, Prober prober, CancellationToke
     public IEnumerable<ColumnBatch> ReadStored(int[] columns)
     {
         var wanted = Array.ConvertAll(columns, column => stored[column]);
-        Task<ColumnBatch>? Start(int part, ColumnBatch? spent) =>
-            part < run.Points.Parts ? Task.Run(() => run.ReadPart(run.Points, part, wanted, spent), CancellationToken.None) : null;
+        Task<ColumnBatch>? Start(int part, ColumnBatch? spent) => part < run.Points.Parts
+            ? Task.Run(() => run.ReadPart(run.Points, part, wanted, spent), CancellationToken.None)
+            : null;
 
         Task<ColumnBatch>?[] reading = [Start(0, null), Start(1, null)];
         for (var part = 0; part < run.Points.Parts; part++)

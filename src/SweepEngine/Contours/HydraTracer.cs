@@ -31,20 +31,26 @@ internal sealed class HydraTracer(Prober prober, int column, Family family, Trac
 
     private IEnumerable<Vertex> Solve(Crossing[] crossings, ILookup<Edge, Vertex> boundaries, IPassRunner runner)
     {
-        var brackets = Array.ConvertAll(crossings, at => new Bracket(0, at.AtStart, 1, at.AtEnd, prober.Grid.Resolution(at.Edge)));
+        var brackets = Array.ConvertAll(
+            crossings, at => new Bracket(0, at.AtStart, 1, at.AtEnd, prober.Grid.Resolution(at.Edge)));
         Spot At(int i, double fraction) => new(crossings[i].Edge, fraction);
-        double[] Sides(int[] open) =>
-            Array.ConvertAll(prober.Results(Array.ConvertAll(open, i => At(i, brackets[i].Trial)), runner)[column], flag => (double)Side(flag));
+        double[] Sides(int[] open)
+        {
+            var flags = prober.Results(Array.ConvertAll(open, i => At(i, brackets[i].Trial)), runner)[column];
+            return Array.ConvertAll(flags, flag => (double)Side(flag));
+        }
+
         Bracket.Close(brackets, Sides, (_, side) => side > 0);
 
         // Where the zone ends because its equilibrium does, the bifurcation is known better than the flag's last change.
         Spot[] ends = [.. brackets.SelectMany((bracket, i) => new[] { At(i, bracket.Low), At(i, bracket.High) })];
         var zones = new int[ends.Length];
         regimes.Read(prober.Results(ends, runner), 0, new double[ends.Length], zones);
-        return brackets.Select((bracket, i) =>
-            new Vertex(family, zones[2 * i] == zones[2 * i + 1] ? At(i, bracket.Root) : NearestBoundary(At(i, bracket.Root), boundaries)));
+        return brackets.Select((bracket, i) => At(i, bracket.Root))
+            .Select((root, i) => new Vertex(family, zones[2 * i] == zones[2 * i + 1] ? root : NearestBoundary(root, boundaries)));
     }
 
     private static Spot NearestBoundary(Spot spot, ILookup<Edge, Vertex> boundaries) =>
-        boundaries[spot.Edge].Select(vertex => vertex.Spot).DefaultIfEmpty(spot).MinBy(other => Math.Abs(other.Fraction - spot.Fraction))!;
+        boundaries[spot.Edge].Select(vertex => vertex.Spot).DefaultIfEmpty(spot)
+            .MinBy(other => Math.Abs(other.Fraction - spot.Fraction))!;
 }

@@ -22,11 +22,12 @@ internal sealed class IsoclineTracer(Prober prober, MaskedColumn source, MaskedC
     public static IsoclineTracer For(ContourRequest request, Prober prober, GridResults results, bool solved)
     {
         var column = prober.Column(request.Column);
-        var probed = request.StableOnly ? new MaskedColumn(column, prober.Column("regime"), EquilibriumAnalysis.Stable) : new MaskedColumn(column);
+        var probed = new MaskedColumn(column, request.StableOnly ? prober.Column("regime") : null, EquilibriumAnalysis.Stable);
         var levels = request.Levels.Count > 0
             ? request.Levels
             : Levels.Spread(request.LevelCount, results.Stored(probed), results.ReadStored([.. probed.Columns]));
-        Family[] families = [.. levels.Distinct().Order().Select(level => new Family(ContourKind.Isocline, results.StoredName(column), level))];
+        var quantity = results.StoredName(column);
+        Family[] families = [.. levels.Distinct().Order().Select(level => new Family(ContourKind.Isocline, quantity, level))];
         return new IsoclineTracer(prober, results.OnGrid(probed), solved ? probed : null, families);
     }
 
@@ -84,7 +85,8 @@ internal sealed class IsoclineTracer(Prober prober, MaskedColumn source, MaskedC
         var brackets = Array.ConvertAll(passages, Around);
         double[] Heights(int[] open)
         {
-            var columns = prober.Results(Array.ConvertAll(open, i => new Spot(passages[i].Crossing.Edge, brackets[i].Trial)), runner);
+            var trials = Array.ConvertAll(open, i => new Spot(passages[i].Crossing.Edge, brackets[i].Trial));
+            var columns = prober.Results(trials, runner);
             return [.. open.Select((i, row) => probed!.Value(columns, row) - passages[i].Family.Level)];
         }
 

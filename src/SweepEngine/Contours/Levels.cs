@@ -29,8 +29,9 @@ internal static class Levels
 
         // Through text, so that a level is the double that its label parses to.
         var power = (int)Math.Floor(Math.Log10(spacing / 4));
-        double Rounded(double level) =>
-            double.Parse(FormattableString.Invariant($"{(long)Math.Round(level / Math.Pow(10, power))}e{power}"), CultureInfo.InvariantCulture);
+        double Rounded(double level) => double.Parse(
+            FormattableString.Invariant($"{(long)Math.Round(level / Math.Pow(10, power))}e{power}"),
+            CultureInfo.InvariantCulture);
         return [.. Enumerable.Range(1, count).Select(step => Rounded(least + step * spacing))];
     }
 }

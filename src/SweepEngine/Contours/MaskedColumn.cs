@@ -1,7 +1,9 @@
 namespace SweepEngine.Contours;
 
-/// <summary>A column of an analysis. If there is a mask column, it reads as null wherever that does not hold the kept code.</summary>
-internal sealed record MaskedColumn(int Column, int? Mask = null, double Kept = 0)
+/// <summary>
+/// A column of an analysis. If there is a mask column, it reads as null wherever that does not hold the kept code.
+/// </summary>
+internal sealed record MaskedColumn(int Column, int? Mask, double Kept)
 {
     public IEnumerable<int> Columns => Mask is { } mask ? [Column, mask] : [Column];
 

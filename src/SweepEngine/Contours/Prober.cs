@@ -8,7 +8,8 @@ using SweepEngine.Storage;
 namespace SweepEngine.Contours;
 
 /// <summary>Asks the model about places between the points of the grid, in batches shared among a back end's workers.</summary>
-internal sealed class Prober(ContourGrid grid, IAnalysis analysis, Lazy<IBackend> backend, CancellationToken cancellation) : IDisposable
+internal sealed class Prober(ContourGrid grid, IAnalysis analysis, Lazy<IBackend> backend, CancellationToken cancellation)
+    : IDisposable
 {
     private const int LeastShare = 256;
 
@@ -22,7 +23,8 @@ internal sealed class Prober(ContourGrid grid, IAnalysis analysis, Lazy<IBackend
     public int Column(string name) => analysis.Tables[0].IndexOf(name);
 
     /// <summary>The analysis's columns at these places.</summary>
-    public double[][] Results(IReadOnlyList<Spot> spots, IPassRunner runner) => analysis.Run(grid.Batch(spots), runner)[0].Columns;
+    public double[][] Results(IReadOnlyList<Spot> spots, IPassRunner runner) =>
+        analysis.Run(grid.Batch(spots), runner)[0].Columns;
 
     /// <summary>The analysis's columns at consecutive points of the grid.</summary>
     public ColumnBatch Results(long first, int count, IPassRunner runner) =>
@@ -39,7 +41,8 @@ internal sealed class Prober(ContourGrid grid, IAnalysis analysis, Lazy<IBackend
         }
 
         Array.Resize(ref runners, backend.Value.Workers);
-        var shares = all.Chunk(Math.Max(leastShare, Math.Min(all.Length / runners.Length + 1, backend.Value.BatchSize))).ToArray();
+        var evenShare = Math.Min(all.Length / runners.Length + 1, backend.Value.BatchSize);
+        var shares = all.Chunk(Math.Max(leastShare, evenShare)).ToArray();
         var results = new TResult[shares.Length][];
         var taken = -1;
         try
@@ -49,7 +52,8 @@ internal sealed class Prober(ContourGrid grid, IAnalysis analysis, Lazy<IBackend
                 for (int share; (share = Interlocked.Increment(ref taken)) < shares.Length;)
                 {
                     cancellation.ThrowIfCancellationRequested();
-                    results[share] = [.. work(shares[share], runners[worker] ??= backend.Value.CreateRunner(worker, cancellation))];
+                    var runner = runners[worker] ??= backend.Value.CreateRunner(worker, cancellation);
+                    results[share] = [.. work(shares[share], runner)];
                 }
             });
         }

@@ -38,7 +38,9 @@ internal enum VertexRole
     /// <summary>On the point at the edge's start, so the curve may go on into any cell around that point.</summary>
     OnPoint,
 
-    /// <summary>Not on a curve: the column jumps over the level here or is null, and no curve may cross the cells beside it.</summary>
+    /// <summary>
+    /// Not on a curve: the column jumps over the level here or is null, and no curve may cross the cells beside it.
+    /// </summary>
     Gap,
 }
 

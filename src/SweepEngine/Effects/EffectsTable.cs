@@ -26,10 +26,7 @@ internal static class EffectsTable
             new ResultColumn("response"),
         ]);
 
-        var control = cases.IndexOf(request.Control);
-        var split = request is { Both: not null, Trait: not null, Density: not null }
-            ? (Both: cases.IndexOf(request.Both), Trait: cases.IndexOf(request.Trait), Density: cases.IndexOf(request.Density))
-            : default((int Both, int Trait, int Density)?);
+        var (control, comparisons) = (cases.IndexOf(request.Control), Comparisons(cases, request));
         var row = new double[axes.Length + 4];
         var firstPoint = 0L;
         foreach (var batch in run.Read(run.Points, [.. axes, .. quantities]))
@@ -42,27 +39,13 @@ internal static class EffectsTable
                     row[1 + axis] = batch.Columns[axis][group];
                 }
 
-                for (var treatment = 0; treatment < cases.Count; treatment++)
+                foreach (var comparison in comparisons)
                 {
-                    if (treatment != control)
-                    {
-                        Add(treatment, treatment, null);
-                    }
-                }
-
-                if (split is var (both, trait, density))
-                {
-                    Add(cases.Count, both, (trait, density));
-                }
-
-                void Add(int label, int treatment, (int, int)? less)
-                {
-                    (row[0], row[^3]) = (firstPoint + group + treatment, label);
+                    (row[0], row[^3]) = (firstPoint + group + comparison.Treatment, comparison.Label);
                     for (var quantity = 0; quantity < quantities.Length; quantity++)
                     {
                         var values = batch[axes.Length + quantity].Slice(group, cases.Count);
-                        var parts = less is var (a, b) ? Response(values[a], values[control]) + Response(values[b], values[control]) : 0;
-                        (row[^2], row[^1]) = (quantity, Response(values[treatment], values[control]) - parts);
+                        (row[^2], row[^1]) = (quantity, comparison.Response(values, values[control]));
                         table.AppendRow(row);
                     }
                 }
@@ -74,7 +57,28 @@ internal static class EffectsTable
         table.Commit();
     }
 
-    /// <summary>Subtracting first keeps the digits of a small response.</summary>
-    private static double Response(double value, double control) =>
-        (value - control) / control is var response && double.IsFinite(response) ? response : double.NaN;
+    private static Comparison[] Comparisons(List<string> cases, EffectsRequest request)
+    {
+        var plain = Enumerable.Range(0, cases.Count).Where(at => cases[at] != request.Control)
+            .Select(at => new Comparison(at, at, []));
+        return request is { Both: { } both, Trait: { } trait, Density: { } density }
+            ? [.. plain, new(cases.Count, cases.IndexOf(both), [cases.IndexOf(trait), cases.IndexOf(density)])]
+            : [.. plain];
+    }
+
+    /// <summary>The response of one case less those of some others, under a code of the <c>case</c> column.</summary>
+    private sealed record Comparison(int Label, int Treatment, int[] Less)
+    {
+        public double Response(ReadOnlySpan<double> values, double control)
+        {
+            // Subtracting first keeps the digits of a small response.
+            var change = values[Treatment] - control;
+            foreach (var other in Less)
+            {
+                change -= values[other] - control;
+            }
+
+            return double.IsFinite(change / control) ? change / control : double.NaN;
+        }
+    }
 }

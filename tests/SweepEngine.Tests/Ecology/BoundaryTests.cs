@@ -1,4 +1,3 @@
-using SweepEngine.Runs;
 using SweepEngine.Studies;
 using SweepEngine.Tests.Support;
 using static SweepEngine.Tests.Ecology.Expect;
@@ -19,16 +18,19 @@ public class BoundaryTests
     [InlineData("ilgpu-cpu")]
     public void PredatorAndPreyHaveExactCurvesOnALogAxis(string backend)
     {
-        var study = Study(Predation, "R = 0.05, C = 0.1", "K = { from = 0.001, to = 10, count = 4, scale = \"log\" }, m = [0.01, 0.05, 0.16]");
+        var study = Study(
+            Predation, "R = 0.05, C = 0.1", "K = { from = 0.001, to = 10, count = 4, scale = \"log\" }, m = [0.01, 0.05, 0.16]");
         using var run = new TestRun(StudyLoader.Parse(study), new RunOptions { Backend = backend });
-        Close([.. new[] { 0.01, 0.05, 0.16 }.Select(PreyLeft)], run.Places("K", "kind = 'transcritical' and quantity = 'C'"));
-        Close([.. new[] { 0.01, 0.05, 0.16 }.Select(m => 2 * PreyLeft(m) + 1.0 / 15)], run.Places("K", "kind = 'hopf'"));
+        double[] deathRates = [0.01, 0.05, 0.16];
+        Close([.. deathRates.Select(PreyLeft)], run.Places("K", "kind = 'transcritical' and quantity = 'C'"));
+        Close([.. deathRates.Select(m => 2 * PreyLeft(m) + 1.0 / 15)], run.Places("K", "kind = 'hopf'"));
     }
 
     [Fact]
     public void TwoRangesGiveOneCurveForEachBoundaryEvenWhereThePreyRunOffToInfinity()
     {
-        using var run = Run(Predation, "R = 0.05, C = 0.1", "K = { from = 0.01, to = 3, count = 5 }, m = { from = 0.01, to = 0.2, count = 4 }");
+        using var run = Run(
+            Predation, "R = 0.05, C = 0.1", "K = { from = 0.01, to = 3, count = 5 }, m = { from = 0.01, to = 0.2, count = 4 }");
         Assert.All(Assert.Single(run.Curves("kind = 'hopf'")), row => Close(2 * PreyLeft(row["m"]) + 1.0 / 15, row["K"], 1e-8));
         Assert.All(Assert.Single(run.Curves("kind = 'transcritical'")), row => Close(PreyLeft(row["m"]), row["K"], 1e-8));
         Assert.Equal(2, run.Curves().Count);
@@ -68,7 +70,8 @@ public class BoundaryTests
     [Fact]
     public void HarvestingAPopulationWithAnAlleeEffectEndsInAFold()
     {
-        using var run = Run("dN/dt = N*((N - A)*(1 - N) - h)", "N = 1", "h = { from = 0, to = 0.3, count = 3 }, A = { from = 0.1, to = 0.9, count = 3 }");
+        using var run = Run("dN/dt = N*((N - A)*(1 - N) - h)", "N = 1",
+            "h = { from = 0, to = 0.3, count = 3 }, A = { from = 0.1, to = 0.9, count = 3 }");
         var fold = Assert.Single(run.Curves());
         Assert.Equal("fold", fold[0].Text("kind"));
         Assert.All(fold, row => Close(Math.Pow(1 - row["A"], 2) / 4, row["h"]));
@@ -80,7 +83,7 @@ public class BoundaryTests
     [InlineData("dx/dt = x*(p - x^2)", "x = 1", "transcritical", "x")]
     [InlineData("dx/dt = x*(p - x^2)", "x = -1", "transcritical", null)]
     [InlineData("dx/dt = p*x - y - x^3\ndy/dt = x + p*y", "x = 0.1, y = 0.1", "hopf", null)]
-    public void ABoundaryAlongALineOfTheGridIsDrawnOnce(string equations, string start, string kind, string quantity)
+    public void ABoundaryAlongALineOfTheGridIsDrawnOnce(string equations, string start, string kind, string? quantity)
     {
         using var run = Run(equations, start, "q = { from = 0, to = 1, count = 3 }, p = { from = -0.25, to = 0.25, count = 3 }");
         var line = Assert.Single(run.Curves());
@@ -92,7 +95,8 @@ public class BoundaryTests
     [Fact]
     public void ABoundaryThroughTheCornersOfCellsIsOneCurve()
     {
-        using var run = Run("dx/dt = x*(r - m - x)", "x = 1", "r = { from = 1, to = 2, count = 3 }, m = { from = 1, to = 2, count = 3 }");
+        using var run = Run(
+            "dx/dt = x*(r - m - x)", "x = 1", "r = { from = 1, to = 2, count = 3 }, m = { from = 1, to = 2, count = 3 }");
         var line = Assert.Single(run.Curves());
         Assert.All(line, row => Assert.Equal(row["r"], row["m"]));
         Assert.Equal(129, line.Count);
@@ -117,7 +121,8 @@ public class BoundaryTests
     [Fact]
     public void LorenzHasItsPitchforkAndItsHopfPoint()
     {
-        using var run = Run("dx/dt = 10*(y - x)\ndy/dt = x*(rho - z) - y\ndz/dt = x*y - 8/3*z", "x = 1, y = 1, z = 1", "rho = { from = 0.1, to = 30, count = 3 }");
+        using var run = Run("dx/dt = 10*(y - x)\ndy/dt = x*(rho - z) - y\ndz/dt = x*y - 8/3*z", "x = 1, y = 1, z = 1",
+            "rho = { from = 0.1, to = 30, count = 3 }");
         Assert.Equal(["hopf", "transcritical"], run.Rows("contours").Select(row => row.Text("kind")));
         Close([1, 470.0 / 19], run.Places("rho"));
     }
@@ -125,7 +130,8 @@ public class BoundaryTests
     [Fact]
     public void ThreeInvasionsBetweenTwoNeighbouringPointsAreAllFound()
     {
-        using var run = Run("dA/dt = A*(p - 0.50011 - A)\ndB/dt = B*(p - 0.50012 - B)\ndC/dt = C*(p - 0.50013 - C)", "A = 1, B = 1, C = 1",
+        using var run = Run(
+            "dA/dt = A*(p - 0.50011 - A)\ndB/dt = B*(p - 0.50012 - B)\ndC/dt = C*(p - 0.50013 - C)", "A = 1, B = 1, C = 1",
             "p = { from = 0, to = 1, count = 2 }");
         Assert.Equal(["A", "B", "C"], run.Rows("contours").Select(row => row.Text("quantity")));
         Close([0.50011, 0.50012, 0.50013], run.Places("p"));
@@ -135,7 +141,8 @@ public class BoundaryTests
     public void PatchesJoinedByMigrationInvadeTogether()
     {
         // The empty landscape's matrix is [[r - 1, 1], [1, -2]], which is singular at r = 1/2.
-        using var run = Run("dA/dt = A*(r - A) + B - A\ndB/dt = -B + A - B", "A = 1, B = 1", "r = { from = 0.1, to = 2, count = 3 }");
+        using var run = Run(
+            "dA/dt = A*(r - A) + B - A\ndB/dt = -B + A - B", "A = 1, B = 1", "r = { from = 0.1, to = 2, count = 3 }");
         Close([0.5], run.Places("r", "kind = 'transcritical' and quantity = 'A+B'"));
         Assert.Single(run.Curves());
     }
@@ -143,7 +150,8 @@ public class BoundaryTests
     [Fact]
     public void AnEpidemicInAClosedPopulationHasItsThreshold()
     {
-        using var run = Run("dS/dt = g*I - b*S*I\ndI/dt = b*S*I - g*I", "S = 2.9, I = 0.1", "b = { from = 0.01, to = 1, count = 3 }, g = 1");
+        using var run = Run(
+            "dS/dt = g*I - b*S*I\ndI/dt = b*S*I - g*I", "S = 2.9, I = 0.1", "b = { from = 0.01, to = 1, count = 3 }, g = 1");
         Close([1.0 / 3], run.Places("b", "quantity = 'I'"));
         Assert.Single(run.Curves());
     }
@@ -164,7 +172,8 @@ public class BoundaryTests
     {
         using var folder = new ScratchFolder();
         var table = folder.Write("lakes.csv", "m,c\n0.3,1\n0.1,2\n0.7,3\n");
-        using var run = TestRun.Of($"points = '{table}'\n" + Study("dx/dt = x*(r - m - c*x)", "x = 1", "r = { from = 0, to = 1, count = 3 }"));
+        using var run = TestRun.Of(
+            $"points = '{table}'\n" + Study("dx/dt = x*(r - m - c*x)", "x = 1", "r = { from = 0, to = 1, count = 3 }"));
         Assert.Equal([1, 2, 3], run.Rows("contours").Select(row => row["c"]));
         Assert.All(run.Rows("contours"), row => Close(row["m"], row["r"]));
     }
@@ -181,7 +190,9 @@ public class BoundaryTests
     private static double PreyLeft(double m) => m / (2.5 - 15 * m);
 
     private static string Study(string equations, string start, string parameters) =>
-        $"analysis = \"equilibrium\"\nequations = '''\n{equations}\n'''\ninitial = {{ {start} }}\nparameters = {{ {parameters} }}";
+        $"analysis = \"equilibrium\"\nequations = '''\n{equations}\n'''\n"
+        + $"initial = {{ {start} }}\nparameters = {{ {parameters} }}";
 
-    private static TestRun Run(string equations, string start, string parameters) => TestRun.Of(Study(equations, start, parameters));
+    private static TestRun Run(string equations, string start, string parameters) =>
+        TestRun.Of(Study(equations, start, parameters));
 }

@@ -3,7 +3,6 @@ using SweepEngine.Contours;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Passes;
-using SweepEngine.Runs;
 using SweepEngine.Studies;
 using SweepEngine.Tests.Support;
 
@@ -44,7 +43,8 @@ public class ContourCostTests
 
         public int BatchSize => cpu.BatchSize;
 
-        public IPassRunner CreateRunner(int worker, CancellationToken cancellation) => new Runner(this, cpu.CreateRunner(worker, cancellation));
+        public IPassRunner CreateRunner(int worker, CancellationToken cancellation) =>
+            new Runner(this, cpu.CreateRunner(worker, cancellation));
 
         public void Dispose() => cpu.Dispose();
 

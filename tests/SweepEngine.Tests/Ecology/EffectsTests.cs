@@ -41,8 +41,12 @@ public class EffectsTests
             };
             Close(expected, row["response"]);
         });
-        Assert.All(run.Query("select e.\"case\" as effect, p.\"case\" as own, e.P - p.P + e.K - p.K as gap from effects e join points p using (point)"),
-            row => Assert.Equal((row.Text("effect").Replace("interaction", "both"), 0), (row.Text("own"), row["gap"])));
+        var joined = run.Query("""
+            select e."case" as effect, p."case" as own, abs(e.P - p.P) + abs(e.K - p.K) as gap
+            from effects e join points p using (point)
+            """);
+        Assert.All(joined, row =>
+            Assert.Equal((row.Text("effect").Replace("interaction", "both"), 0), (row.Text("own"), row["gap"])));
     }
 
     [Fact]
@@ -60,12 +64,13 @@ public class EffectsTests
             """);
 
         // Without predators the totals are these, whatever the rate of movement.
-        var control = table.Where(row => row.Text["case"] == "mN0.001-none").ToDictionary(row => row.Text["quantity"], row => row["value"]);
+        var control = table.Where(row => row.Text["case"] == "mN0.001-none")
+            .ToDictionary(row => row.Text["quantity"], row => row["value"]);
         Assert.All(table.Where(row => row.Text["case"] != "mN0.001-none"), row =>
         {
             var quantity = row.Text["quantity"];
-            var response = Assert.Single(run.Query(
-                $"select * from effects where \"case\" = '{Case(row.Text["case"])}' and quantity = '{quantity.Split('_')[1]}_mean'"))["response"];
+            var wanted = $"\"case\" = '{Case(row.Text["case"])}' and quantity = '{quantity.Split('_')[1]}_mean'";
+            var response = Assert.Single(run.Query($"select * from effects where {wanted}"))["response"];
             Close(row["value"], control.TryGetValue(quantity, out var total) ? total * (1 + response) : response, 0, row["tol"]);
         });
     }

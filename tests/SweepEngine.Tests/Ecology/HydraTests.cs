@@ -11,7 +11,8 @@ public class HydraTests
         analysis = "equilibrium"
         hydra = [
             { species = "H", mortality = "dH" }, { species = "H", mortality = "b" }, { species = "P", mortality = "dP" },
-            { species = "H", mortality = "w", along = "s" }, { species = "B", mortality = "w", along = "s" }, { species = "P", mortality = "s" },
+            { species = "H", mortality = "w", along = "s" }, { species = "B", mortality = "w", along = "s" },
+            { species = "P", mortality = "s" },
         ]
 
         """;
@@ -21,11 +22,12 @@ public class HydraTests
     {
         var table = ReferenceTable.Read("sensory_stress_equilibria");
         using var run = TestRun.Of(SensoryStress + Cases(table, "m", "n", "s"));
+        (string, string)[] slopes = [("H", "dH"), ("H", "b"), ("P", "dP"), ("B", "s"), ("H", "s"), ("P", "s"), ("w", "s")];
         Assert.Equal(table.Count, run.Rows().Count);
         Assert.All(table.Zip(run.Rows()), pair =>
         {
             var (expected, row) = pair;
-            foreach (var (of, along) in new[] { ("H", "dH"), ("H", "b"), ("P", "dP"), ("B", "s"), ("H", "s"), ("P", "s"), ("w", "s") })
+            foreach (var (of, along) in slopes)
             {
                 Close(expected[$"d{of}_d{along}"], row[$"{of}_wrt_{along}"], 1e-6, 0);
             }
@@ -41,7 +43,8 @@ public class HydraTests
     {
         var scenarios = ReferenceTable.Read("sensory_stress_thresholds");
         using var run = TestRun.Of(
-            SensoryStress + "contours = { H_eq = [" + Number((1 - 0.056 / 2.17) / 2.17) + "] }" + Cases(scenarios, "m", "n"), "s=0.0001:2000:9:log");
+            SensoryStress + "contours = { H_eq = [" + Number((1 - 0.056 / 2.17) / 2.17) + "] }" + Cases(scenarios, "m", "n"),
+                "s=0.0001:2000:9:log");
         var columns = new Dictionary<string, string>
         {
             ["dH_ddH>0"] = "H_hydra_dH",
@@ -52,7 +55,8 @@ public class HydraTests
         };
         Assert.All(ReferenceTable.Read("sensory_stress_hydra"), zone =>
         {
-            var (scenario, column) = (scenarios.FindIndex(row => row.Text["scenario"] == zone.Text["scenario"]), columns[zone.Text["sense"]]);
+            var scenario = scenarios.FindIndex(row => row.Text["scenario"] == zone.Text["scenario"]);
+            var column = columns[zone.Text["sense"]];
             var slice = $"\"case\" = 'row{scenario}'";
             if (column == "H_eq")
             {
@@ -61,7 +65,8 @@ public class HydraTests
                 return;
             }
 
-            Close([.. new[] { zone["s_from"], zone["s_to"] }.Where(end => end > 0)], run.Places("s", $"quantity = '{column}' and {slice}"));
+            Close([.. new[] { zone["s_from"], zone["s_to"] }.Where(end => end > 0)],
+                run.Places("s", $"quantity = '{column}' and {slice}"));
             Assert.All(run.Query($"select * from points where {slice}"), row =>
                 Assert.Equal(row["s"] > zone["s_from"] && row["s"] < zone["s_to"], row.Flag(column)));
         });
@@ -72,7 +77,8 @@ public class HydraTests
     {
         using var run = TestRun.OfFile(Repository.PathOf("configs/examples/hydra.toml"), "m=0.02:0.7:30", "K=1:5:30");
         var rows = run.Rows();
-        Assert.All(rows.Where(row => row.Text("regime") != "stable"), row => Assert.True(row.IsNull("C_wrt_m") && row.IsNull("C_hydra_m")));
+        Assert.All(rows.Where(row => row.Text("regime") != "stable"), row =>
+            Assert.True(row.IsNull("C_wrt_m") && row.IsNull("C_hydra_m")));
         Assert.All(rows.Where(row => row.Text("regime") == "stable" && row["C_eq"] > 0), row =>
         {
             // The consumer lies on C = (1 - R/K)(1 + R), and R/(1 + R) = m + q C.
@@ -84,7 +90,8 @@ public class HydraTests
 
         // The outline is the top of the hump, and the boundary at which the equilibrium stops being stable.
         var hopf = run.Query("select * from contours where kind = 'hopf'").Select(row => (row["m"], row["K"])).ToHashSet();
-        var outline = run.Query("select * from contours where kind = 'hydra'").ToLookup(row => hopf.Contains((row["m"], row["K"])));
+        var outline = run.Query("select * from contours where kind = 'hydra'").ToLookup(row =>
+            hopf.Contains((row["m"], row["K"])));
         Assert.NotEmpty(outline[true]);
         Assert.NotEmpty(outline[false]);
         Assert.All(outline[false], row =>

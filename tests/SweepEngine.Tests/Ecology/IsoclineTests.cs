@@ -43,7 +43,8 @@ public class IsoclineTests
         Assert.Equal(8, curves.Count);
         Assert.All(curves, curve =>
         {
-            Assert.All(curve, row => Close(0.3 * row["a"] * row["b"] * (row.Text("case") == "one" ? 1 : 0.5), row["x"] * row["y"]));
+            Assert.All(curve, row =>
+                Close(0.3 * row["a"] * row["b"] * (row.Text("case") == "one" ? 1 : 0.5), row["x"] * row["y"]));
             Assert.Equal([1e-3, 1e3], new[] { curve[0]["x"], curve[^1]["x"] }.Order());
         });
     }
@@ -133,7 +134,8 @@ public class IsoclineTests
     public void AColumnThatIsNotANumberOfTheStudyIsRefusedBeforeTheRun(string column, string advice)
     {
         using var folder = new ScratchFolder();
-        var study = folder.Write("study.toml", $"analysis = \"evaluate\"\nequations = \"f = x*y\"\n[parameters]\n{Square}\n[contours]\n{column} = 3");
+        var study = folder.Write(
+            "study.toml", $"analysis = \"evaluate\"\nequations = \"f = x*y\"\n[parameters]\n{Square}\n[contours]\n{column} = 3");
         var error = Outcome.OfSweep("run", study, "--out", folder["out"]).Expect(2).Error;
         Assert.Contains(column, error);
         Assert.Contains(advice, error);
@@ -144,5 +146,6 @@ public class IsoclineTests
         curve.Zip(curve.Skip(1), (a, b) => double.Hypot(a["x"] - b["x"], a["y"] - b["y"]));
 
     private static TestRun Surface(string formula, string parameters, string levels, params string[] overrides) => TestRun.Of(
-        $"analysis = \"evaluate\"\nequations = \"f = {formula}\"\n[parameters]\n{parameters}\n[contours]\nf_value = {levels}", overrides);
+        $"analysis = \"evaluate\"\nequations = \"f = {formula}\"\n[parameters]\n{parameters}\n[contours]\nf_value = {levels}",
+            overrides);
 }

@@ -1,4 +1,3 @@
-using SweepEngine.Runs;
 using SweepEngine.Studies;
 using SweepEngine.Tests.Support;
 using static SweepEngine.Tests.Analyses.Computed;
@@ -117,7 +116,8 @@ public class OptimumTests
     public void TheFiveTabulatedShapesGiveTheirKindsOfOptimum()
     {
         using var run = TestRun.OfFile(Repository.PathOf("configs/examples/trait-shapes.toml"), "risk=0.4,0.6,1");
-        double[] Optima(string shape) => [.. run.Query($"select * from points where \"case\" = '{shape}'").Select(row => row["defence_opt"])];
+        double[] Optima(string shape) =>
+            [.. run.Query($"select * from points where \"case\" = '{shape}'").Select(row => row["defence_opt"])];
 
         // Full defence pays once 0.9 risk exceeds its cost of 0.5. For the curves, the tables' formulas give the optima.
         Assert.Equal([0, 1, 1], Optima("linear"));
@@ -160,7 +160,8 @@ public class OptimumTests
     private static void AssertRefuge(string backend)
     {
         var table = ReferenceTable.Read("iref_refuge");
-        using var run = new TestRun(StudyLoader.Parse(Refuge + Cases(table, "gB", "q", "muA", "muB")), new RunOptions { Backend = backend });
+        using var run = new TestRun(
+            StudyLoader.Parse(Refuge + Cases(table, "gB", "q", "muA", "muB")), new RunOptions { Backend = backend });
         AssertTable(table, run, "delta_opt");
     }
 

@@ -13,7 +13,8 @@ public class PublishedBoundaryTests
         var table = ReferenceTable.Read("foraging_mode_hopf");
         using var run = TestRun.Of(Study("foraging-mode") + Cases(table, "theta", "w", "gamma"), "K=0.1:10:4");
         Assert.All(table.Index(), row =>
-            Close(row.Item["crossings"] == 1 ? [row.Item["K_hopf"]] : [], run.Places("K", $"kind = 'hopf' and \"case\" = 'row{row.Index}'")));
+            Close(row.Item["crossings"] == 1 ? [row.Item["K_hopf"]] : [],
+                run.Places("K", $"kind = 'hopf' and \"case\" = 'row{row.Index}'")));
         Assert.Empty(run.Curves("kind = 'fold'"));
     }
 
@@ -26,7 +27,8 @@ public class PublishedBoundaryTests
         var curve = Assert.Single(run.Curves("kind = 'hopf'"));
         double[] thetas = [.. curve.Select(row => row["theta"])];
         Assert.Equal(thetas[0] == 0 ? thetas.Order() : thetas.OrderDescending(), thetas);
-        Assert.All(ReferenceTable.Read("foraging_mode_hopf").Where(row => row.Text["community"] == "mobile" && row["theta"] % 1 == 0), row =>
+        var table = ReferenceTable.Read("foraging_mode_hopf");
+        Assert.All(table.Where(row => row.Text["community"] == "mobile" && row["theta"] % 1 == 0), row =>
             Close(row["K_hopf"], curve.Single(vertex => vertex["theta"] == row["theta"])["K"]));
 
         // Consumers invade where sC fC(K) = mC, whatever theta is.
@@ -38,7 +40,8 @@ public class PublishedBoundaryTests
     [Fact]
     public void TheActivityChainHasItsThresholdsInEveryPanel()
     {
-        const string Panels = "[cases]\nA = { alpha = 0, beta = 0 }\nB = { alpha = 0.1, beta = 0.2 }\nC = { alpha = 0.2, beta = 0.1 }";
+        const string Panels =
+            "[cases]\nA = { alpha = 0, beta = 0 }\nB = { alpha = 0.1, beta = 0.2 }\nC = { alpha = 0.2, beta = 0.1 }";
         using var run = TestRun.Of(Study("activity-chain") + Panels, "K=1:100:2");
         Close([.. Enumerable.Repeat(Chain("2A-C: K at which consumers invade"), 3)], run.Places("K", "quantity = 'C'"));
         Close([.. Enumerable.Repeat(Chain("2A-C: K at which predators invade"), 3)], run.Places("K", "quantity = 'P'"));
@@ -53,7 +56,8 @@ public class PublishedBoundaryTests
     {
         const string Panels = "[cases]\nA = { lambdaP = 0.05 }\nB = { lambdaP = 0, alpha = 0.2, beta = 0.1 }\n";
         using var enriched = TestRun.Of(Study("risk-chain") + Panels, "K=1:100:3", "P=1");
-        Close([Chain("3B: K at which consumers invade (P=1)"), Chain("3A: K at which consumers invade (P=1)")], enriched.Places("K"));
+        Close([Chain("3B: K at which consumers invade (P=1)"), Chain("3A: K at which consumers invade (P=1)")],
+            enriched.Places("K"));
 
         // In panel A the resource is 8 + 5 P.
         using var run = TestRun.Of($$"""
@@ -117,18 +121,21 @@ public class PublishedBoundaryTests
         // With predators C = mP/((sP - mP betaP) aP), so without fear its isoclines are circles.
         using var folder = new ScratchFolder();
         var vertices = curves.SelectMany(curve => curve).ToList();
-        var table = folder.Write("vertices.csv", "w,gamma\n" + string.Concat(vertices.Select(row => $"{Number(row["w"])},{Number(row["gamma"])}\n")));
+        var table = folder.Write(
+            "vertices.csv", "w,gamma\n" + string.Concat(vertices.Select(row => $"{Number(row["w"])},{Number(row["gamma"])}\n")));
         using var check = TestRun.Of($"{Study("foraging-mode")}points = '{table}'", "theta=0");
         Assert.All(check.Rows().Zip(vertices), pair =>
         {
             Assert.Equal("stable", pair.First.Text("regime"));
             Close(pair.Second["level"], pair.First["C_eq"]);
         });
-        Assert.All(vertices.Where(row => row["gamma"] > 0.5), row => Close(8.0 / 3 / row["level"], double.Hypot(row["w"], row["gamma"]), 1e-9));
+        Assert.All(vertices.Where(row => row["gamma"] > 0.5), row =>
+            Close(8.0 / 3 / row["level"], double.Hypot(row["w"], row["gamma"]), 1e-9));
         Assert.Equal(6, curves.Select(curve => curve[0]["level"]).Distinct().Count());
     }
 
     private static string Study(string model) => $"model = \"{model}\"\nanalysis = \"equilibrium\"\n";
 
-    private static double Chain(string quantity) => ReferenceTable.Read("chain_thresholds").Single(row => row.Text["quantity"] == quantity)["value"];
+    private static double Chain(string quantity) =>
+        ReferenceTable.Read("chain_thresholds").Single(row => row.Text["quantity"] == quantity)["value"];
 }

@@ -26,7 +26,9 @@ internal sealed class CycleSlopes
     private readonly StudyDefinition nudged;
     private readonly Lazy<AttractorSearch> search;
 
-    /// <summary>A forced cycle has its phase tied to the clock, so it cannot be rejoined at time 0 from any state on it.</summary>
+    /// <summary>
+    /// A forced cycle has its phase tied to the clock, so it cannot be rejoined at time 0 from any state on it.
+    /// </summary>
     private readonly bool startsAfresh;
 
     public CycleSlopes(StudyDefinition study, Slope[] slopes)
@@ -55,28 +57,34 @@ internal sealed class CycleSlopes
     public void Run(PointBatch batch, Attractor[] reached, double[][] results, IPassRunner runner)
     {
         var varied = study.Plan.Varied.ToList();
-        Feed[] point = [.. nudged.Plan.Varied.Select(name => varied.IndexOf(name) is >= 0 and var i ? (Feed)batch.Columns[i] : study.Plan.Fixed[name])];
+        Feed ValueOf(string name) => varied.IndexOf(name) is >= 0 and var i ? batch.Columns[i] : study.Plan.Fixed[name];
+        Feed[] point = [.. nudged.Plan.Varied.Select(ValueOf)];
         foreach (var along in Enumerable.Range(0, slopes.Length).GroupBy(slope => slopes[slope].Along))
         {
             var parameter = nudged.Plan.Varied.ToList().IndexOf(along.Key);
+            var values = point[parameter];
             int[] open = [.. Enumerable.Range(0, batch.Count).Where(row => reached[row].Regime == Regime.Cycle)];
             for (var attempt = 0; attempt < Steps(1).Length && open.Length > 0; attempt++)
             {
-                var probes = Array.ConvertAll(open, row => new Probe(row, point[parameter][row], Steps(point[parameter][row])[attempt]));
+                var probes = Array.ConvertAll(open, row => new Probe(row, values[row], Steps(values[row])[attempt]));
                 var cycles = Follow(probes, point, parameter, batch, reached, runner);
-                open = [.. probes.Where((probe, i) => !Differentiate(probe, cycles[i], reached[probe.Row], along, results)).Select(probe => probe.Row)];
+                open = [.. open.Where((row, i) => !Differentiate(probes[i], cycles[i], reached[row], along, results))];
             }
         }
     }
 
-    /// <summary>The usual step; a short one, to fit in beside a bifurcation; and a long one, to lift a faint slope out of the noise.</summary>
+    /// <summary>
+    /// The usual step; a short one, to fit in beside a bifurcation; and a long one, to lift a faint slope out of the noise.
+    /// </summary>
     private static double[] Steps(double value)
     {
         var size = value == 0 ? 1 : Math.Abs(value);
         return [1e-3 * size, 5e-5 * size, Math.Max(1e-2 * size, 1e-3)];
     }
 
-    /// <summary>A plan that varies the parameters too, and whose bounds, on which proofs about the model rest, hold the nudges.</summary>
+    /// <summary>
+    /// A plan that varies the parameters too, and whose bounds, on which proofs about the model rest, hold the nudges.
+    /// </summary>
     private static Plan Widen(Plan plan, string[] parameters)
     {
         string[] names = [.. plan.Varied.Union(parameters)];
@@ -92,17 +100,22 @@ internal sealed class CycleSlopes
     }
 
     /// <summary>For each probe, the attractors at the points of its stencil.</summary>
-    private Attractor[][] Follow(Probe[] probes, Feed[] point, int parameter, PointBatch batch, Attractor[] reached, IPassRunner runner)
+    private Attractor[][] Follow(
+        Probe[] probes, Feed[] point, int parameter, PointBatch batch, Attractor[] reached, IPassRunner runner)
     {
         var (count, initial) = (probes.Length * Stencil.Size, study.InitialState(batch.Columns));
-        double[] Column(Func<Probe, int, double> value) => Each(count, orbit => value(probes[orbit / Stencil.Size], orbit % Stencil.Size));
+        double[] Column(Func<Probe, int, double> value) =>
+            Each(count, orbit => value(probes[orbit / Stencil.Size], orbit % Stencil.Size));
 
         var columns = Each(point.Length, i => Column((probe, place) => i == parameter ? probe.At(place) : point[i][probe.Row]));
-        var starts = Each<Feed>(initial.Length, i => Column((probe, _) => startsAfresh ? initial[i][probe.Row] : reached[probe.Row].State[i]));
+        var starts = Each<Feed>(initial.Length, i =>
+            Column((probe, _) => startsAfresh ? initial[i][probe.Row] : reached[probe.Row].State[i]));
         return [.. search.Value.Run(count, columns, starts, runner).Chunk(Stencil.Size)];
     }
 
-    /// <summary>Gives true if nothing is left for another step to settle. A slope lost in the noise stays 0 unless one finds it.</summary>
+    /// <summary>
+    /// Gives true if nothing is left for another step to settle. A slope lost in the noise stays 0 unless one finds it.
+    /// </summary>
     private bool Differentiate(Probe probe, Attractor[] cycles, Attractor original, IEnumerable<int> wanted, double[][] results)
     {
         var own = cycles[Array.IndexOf(probe.Stencil.Offsets, 0)];
@@ -118,14 +131,17 @@ internal sealed class CycleSlopes
             var (value, error) = probe.Stencil.Apply(Array.ConvertAll(cycles, cycle => cycle.Mean[quantity]), probe.Step);
             var noise = MeanError * Math.Max(-own.Minimum[quantity], own.Maximum[quantity]) / Math.Abs(probe.Step);
             var found = Math.Abs(value) > noise && error <= Accuracy * Math.Abs(value);
-            results[slope][probe.Row] = found ? value : Math.Abs(value) + error <= noise && !probe.IsShort ? 0 : results[slope][probe.Row];
+            var isFlat = Math.Abs(value) + error <= noise && !probe.IsShort;
+            results[slope][probe.Row] = found ? value : isFlat ? 0 : results[slope][probe.Row];
             settled &= found || (noise == 0 && value == 0);
         }
 
         return settled;
     }
 
-    /// <summary>Five values of a parameter about one point's. They keep to its side of 0, since few rates may be negative.</summary>
+    /// <summary>
+    /// Five values of a parameter about one point's. They keep to its side of 0, since few rates may be negative.
+    /// </summary>
     private sealed record Probe(int Row, double Value, double Length)
     {
         public Stencil Stencil => Math.Abs(Value) >= 4 * Length ? Stencil.Central : Stencil.Forward;

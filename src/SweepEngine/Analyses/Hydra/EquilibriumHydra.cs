@@ -16,7 +16,8 @@ internal sealed class EquilibriumHydra : IAnalysis
     public EquilibriumHydra(StudyDefinition study, EquilibriumAnalysis equilibria)
     {
         (this.study, Equilibria, columns) = (study, equilibria, new HydraColumns(study.Hydra));
-        slopes = new EquilibriumSlopes(study, columns.Slopes, equilibria.Search.Kernels.Community, equilibria.Search.Kernels.Laws);
+        var kernels = equilibria.Search.Kernels;
+        slopes = new EquilibriumSlopes(study, columns.Slopes, kernels.Community, kernels.Laws);
         Tables = [columns.AddTo(equilibria.Tables[0])];
     }
 

@@ -53,17 +53,19 @@ internal sealed class EquilibriumSlopes
             var push = Derivative.Of(model.Rates, group.Key);
             var pushSizes = Magnitude.Of(push);
             var solved = factors.Solve(push.Select(term => -term));
-            var shift = Each(size, i => community.PerCapita[i] is null ? solved[i] : Select(Equal(model.States[i], 0), 0, solved[i]));
-            var errors = Each(size, i =>
-                2 * Abs(Dot(jacobian[i], shift) + push[i]) + Rounding * (Dot(jacobianSizes[i], shift.Select(Abs)) + pushSizes[i]));
+            var shift = Each(size, i =>
+                community.PerCapita[i] is null ? solved[i] : Select(Equal(model.States[i], 0), 0, solved[i]));
+            var errors = Each(size, i => 2 * Abs(Dot(jacobian[i], shift) + push[i])
+                + Rounding * (Dot(jacobianSizes[i], shift.Select(Abs)) + pushSizes[i]));
+            Sym[] variables = [group.Key, .. model.States], speeds = [1, .. shift];
             foreach (var slope in group)
             {
                 var quantity = model.Find(slope.Of)!;
-                var value = Derivative.Along([quantity], [group.Key, .. model.States], [Sym.One, .. shift])[0];
+                var value = Derivative.Along([quantity], variables, speeds)[0];
 
                 // How much an error in each equation moves this quantity.
                 var influence = transposed.Solve(Derivative.Jacobian([quantity], model.States)[0]);
-                var bound = Dot(influence.Select(Abs), errors) + Rounding * OwnTerms(quantity, [group.Key, .. model.States], [1, .. shift]);
+                var bound = Dot(influence.Select(Abs), errors) + Rounding * OwnTerms(quantity, variables, speeds);
                 results[slope] = Select(IsFinite(value), Select(Abs(value) <= bound, 0, value), double.NaN);
             }
         }

@@ -9,12 +9,16 @@ internal sealed record Slope(string Of, string Along)
     public string Column => $"{Of}_wrt_{Along}";
 }
 
-/// <summary>The columns of a study's <c>[[hydra]]</c> entries: the slopes that they need, each once, and then their flags.</summary>
+/// <summary>
+/// The columns of a study's <c>[[hydra]]</c> entries: the slopes that they need, each once, and then their flags.
+/// </summary>
 internal sealed class HydraColumns(IReadOnlyList<HydraRequest> requests)
 {
     public Slope[] Slopes { get; } = [.. requests.SelectMany(SlopesOf).Distinct()];
 
-    /// <summary>The slopes whose product is positive in the hydra zone. A parameter's slope along itself is 1, and is left out.</summary>
+    /// <summary>
+    /// The slopes whose product is positive in the hydra zone. A parameter's slope along itself is 1, and is left out.
+    /// </summary>
     public static Slope[] SlopesOf(HydraRequest request) => request.Mortality == request.Along
         ? [new(request.Species, request.Along)]
         : [new(request.Species, request.Along), new(request.Mortality, request.Along)];
@@ -33,8 +37,10 @@ internal sealed class HydraColumns(IReadOnlyList<HydraRequest> requests)
 
     /// <param name="points">The rows of the analysis itself.</param>
     /// <param name="slopes">A column for each of <see cref="Slopes"/>, with 0 for a slope that cannot be told from 0.</param>
-    public ResultRows AddTo(ResultRows points, double[][] slopes) =>
-        points with { Columns = [.. points.Columns, .. slopes, .. requests.Select(request => Flags(request, slopes, points.Count))] };
+    public ResultRows AddTo(ResultRows points, double[][] slopes) => points with
+    {
+        Columns = [.. points.Columns, .. slopes, .. requests.Select(request => Flags(request, slopes, points.Count))],
+    };
 
     private double[] Flags(HydraRequest request, double[][] slopes, int count)
     {

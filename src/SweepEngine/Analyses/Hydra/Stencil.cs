@@ -1,6 +1,8 @@
 namespace SweepEngine.Analyses.Hydra;
 
-/// <summary>A five-point difference formula for a slope, with an estimate of its error that also shows a kink or a jump.</summary>
+/// <summary>
+/// A five-point difference formula for a slope, with an estimate of its error that also shows a kink or a jump.
+/// </summary>
 /// <param name="Offsets">Where the values are taken, in steps.</param>
 /// <param name="Weights">Their weights in the slope, for a step of 1.</param>
 internal sealed record Stencil(int[] Offsets, double[] Weights)

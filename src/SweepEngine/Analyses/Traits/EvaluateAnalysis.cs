@@ -6,7 +6,8 @@ using static SweepEngine.Symbolic.SymMath;
 namespace SweepEngine.Analyses.Traits;
 
 /// <summary>The values of expressions at each point, with the states at their starts and time at 0.</summary>
-internal sealed class EvaluateAnalysis(StudyDefinition study) : SinglePassAnalysis(Reported(study).Select(name => $"{name}_value"))
+internal sealed class EvaluateAnalysis(StudyDefinition study)
+    : SinglePassAnalysis(Reported(study).Select(name => $"{name}_value"))
 {
     protected override Pass Build()
     {
@@ -19,5 +20,6 @@ internal sealed class EvaluateAnalysis(StudyDefinition study) : SinglePassAnalys
     }
 
     private static IEnumerable<string> Reported(StudyDefinition study) =>
-        study.Model.States.Select(state => state.Name!).Union(study.Observe.Count > 0 ? study.Observe : study.Model.Expressions.Keys);
+        study.Model.States.Select(state => state.Name!)
+            .Union(study.Observe.Count > 0 ? study.Observe : study.Model.Expressions.Keys);
 }

@@ -6,7 +6,9 @@ using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Analyses.Traits;
 
-/// <summary>The best value of a defensive trait, and what the predator then costs in deaths (CE) and in lost growth (NCE).</summary>
+/// <summary>
+/// The best value of a defensive trait, and what the predator then costs in deaths (CE) and in lost growth (NCE).
+/// </summary>
 internal sealed class OptimumAnalysis(StudyDefinition study) : SinglePassAnalysis(Columns(study))
 {
     /// <summary>Scores that agree to this share of their terms are tied.</summary>
@@ -57,7 +59,10 @@ internal sealed class OptimumAnalysis(StudyDefinition study) : SinglePassAnalysi
     }
 
     private static IEnumerable<string> Columns(StudyDefinition study) =>
-        [$"{study.Optimum!.Trait}_opt", "growth_opt", "ce", "nce", "fitness", "nce_share", .. Observed(study).Select(name => $"{name}_opt")];
+    [
+        $"{study.Optimum!.Trait}_opt", "growth_opt", "ce", "nce", "fitness", "nce_share",
+        .. Observed(study).Select(name => $"{name}_opt"),
+    ];
 
     /// <summary>Leaves out what the fixed columns already hold under the same name.</summary>
     private static IEnumerable<string> Observed(StudyDefinition study) =>

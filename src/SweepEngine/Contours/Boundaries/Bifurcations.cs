@@ -10,7 +10,9 @@ internal sealed class Bifurcations(Model model, BranchSolver solver)
     /// <summary>As a share of an edge: far outside rounding, and near enough for the leading term of a series to rule.</summary>
     private const double Nearby = 1e-4;
 
-    /// <summary>For each walk its boundary, or null if it arrived or met something else, such as a jump in the equations.</summary>
+    /// <summary>
+    /// For each walk its boundary, or null if it arrived or met something else, such as a jump in the equations.
+    /// </summary>
     public Family?[] Classify(BranchWalk[] walks, IPassRunner runner)
     {
         var families = Array.ConvertAll(walks, walk => Invasion(walk.Beyond) ?? Hopf(walk));
@@ -46,7 +48,8 @@ internal sealed class Bifurcations(Model model, BranchSolver solver)
         var scale = last.Scale(far);
         var moved = last.Distance(near, scale);
         var losesItsPull = last.Unstable || Math.Abs(last.Growth) < 0.5 * Math.Abs(far.Growth);
-        return losesItsPull && moved > 1e-9 && last.Distance(far, scale) / moved is > 1.6 and < 2.8 ? new Family(ContourKind.Fold) : null;
+        var turns = moved > 1e-9 && last.Distance(far, scale) / moved is > 1.6 and < 2.8;
+        return losesItsPull && turns ? new Family(ContourKind.Fold) : null;
     }
 
     /// <summary>
@@ -60,6 +63,8 @@ internal sealed class Bifurcations(Model model, BranchSolver solver)
             : null;
 
     private Family? Invasion(Equilibrium? invaded) => invaded is { Invaders: not 0 and var invaders }
-        ? new(ContourKind.Transcritical, string.Join('+', model.States.Where((_, i) => Faces.Has(invaders, i)).Select(state => state.Name)))
+        ? new(ContourKind.Transcritical, string.Join('+', Names(invaders)))
         : null;
+
+    private IEnumerable<string?> Names(long states) => model.States.Where((_, i) => Faces.Has(states, i)).Select(x => x.Name);
 }

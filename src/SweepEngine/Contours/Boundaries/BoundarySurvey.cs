@@ -32,11 +32,13 @@ internal sealed class BoundarySurvey(BranchSolver solver, Bifurcations bifurcati
         SearchPoints([.. edges.Select(edge => edge.Start), .. edges.Select(grid.End)]);
 
         // An invasion is placed best from the side without the invader. The other side then needs only to come up to it.
-        Spot[] firstEnds = [.. edges.Select(edge => new Spot(edge, MostSpecies(edge.Start) <= MostSpecies(grid.End(edge)) ? 0 : 1))];
+        Spot[] firstEnds =
+            [.. edges.Select(edge => new Spot(edge, MostSpecies(edge.Start) <= MostSpecies(grid.End(edge)) ? 0 : 1))];
         var walks = Finish([.. firstEnds.SelectMany(end => Walks(end, known[PointAt(end)], 1 - end.Fraction))]);
         var answering = Finish([.. firstEnds.Select(end => end with { Fraction = 1 - end.Fraction }).SelectMany(WalksToMeet)]);
         walks.AddRange(answering);
-        walks.AddRange(Finish([.. answering.Where(walk => walk.Arrived && !On(walk.Edge).IsMetBy(walk)).Select(walk => walk.Onwards())]));
+        var unfinished = answering.FindAll(walk => walk.Arrived && !On(walk.Edge).IsMetBy(walk));
+        walks.AddRange(Finish(unfinished.ConvertAll(walk => walk.Onwards())));
 
         Finish(PastSurprises(walks));
         for (var round = 0; round < MostRounds && walks.Count > 0; round++)
@@ -45,11 +47,14 @@ internal sealed class BoundarySurvey(BranchSolver solver, Bifurcations bifurcati
         }
     }
 
+    private static Spot SpotOf(long point) => new(new Edge(point, 0), 0);
+
     private EdgeFindings On(Edge edge) => findings.TryGetValue(edge, out var found) ? found : findings[edge] = new EdgeFindings();
 
     private long PointAt(Spot spot) => spot.Fraction < 0.5 ? spot.Edge.Start : grid.End(spot.Edge);
 
-    private int MostSpecies(long point) => known[point].Count == 0 ? 0 : known[point].Max(found => found.State.Count(value => value != 0));
+    private int MostSpecies(long point) =>
+        known[point].Count == 0 ? 0 : known[point].Max(found => found.State.Count(value => value != 0));
 
     private IEnumerable<BranchWalk> Walks(Spot start, List<Equilibrium> seeds, double goal) =>
         seeds.Select(seed => new BranchWalk(start, seed, goal, Math.Max(grid.Resolution(start.Edge), 1e-14 * Math.Abs(goal))));
@@ -59,7 +64,7 @@ internal sealed class BoundarySurvey(BranchSolver solver, Bifurcations bifurcati
 
     private void SearchPoints(long[] points)
     {
-        Spot[] fresh = [.. points.Where(point => known.TryAdd(point, [])).Select(point => new Spot(new Edge(point, 0), 0))];
+        Spot[] fresh = [.. points.Where(point => known.TryAdd(point, [])).Select(SpotOf)];
         var found = prober.Map(fresh, solver.Search);
         for (var i = 0; i < fresh.Length; i++)
         {
@@ -93,7 +98,7 @@ internal sealed class BoundarySurvey(BranchSolver solver, Bifurcations bifurcati
     /// </summary>
     private bool ChangesNothing(BranchWalk walk, Family? family) =>
         family?.Kind == ContourKind.Fold && walk.Last.Unstable
-        && known[PointAt(new Spot(walk.Edge, walk.Goal))].Exists(walk.Last.HasTheSpeciesOf);
+        && known[PointAt(walk.FarEnd)].Exists(walk.Last.HasTheSpeciesOf);
 
     /// <summary>Round thresholds often fall on points of the grid, and are then found from several edges.</summary>
     private void Place(Family? family, Spot spot)
@@ -101,7 +106,7 @@ internal sealed class BoundarySurvey(BranchSolver solver, Bifurcations bifurcati
         if (family is not null)
         {
             var onPoint = Math.Min(spot.Fraction, 1 - spot.Fraction) <= Math.Max(1e-8, 10 * grid.Resolution(spot.Edge));
-            var vertex = onPoint ? new Vertex(family, new Spot(new Edge(PointAt(spot), 0), 0), VertexRole.OnPoint) : new Vertex(family, spot);
+            var vertex = onPoint ? new Vertex(family, SpotOf(PointAt(spot)), VertexRole.OnPoint) : new Vertex(family, spot);
             On(vertex.Spot.Edge).Add(vertex);
         }
     }
@@ -113,7 +118,9 @@ internal sealed class BoundarySurvey(BranchSolver solver, Bifurcations bifurcati
         return [.. middles.SelectMany((middle, i) => Walks(middle, found[i], 0).Concat(Walks(middle, found[i], 1)))];
     }
 
-    /// <summary>Carries on, in the same line and if need be to the end of the range, each walk whose arrival was a surprise.</summary>
+    /// <summary>
+    /// Carries on, in the same line and if need be to the end of the range, each walk whose arrival was a surprise.
+    /// </summary>
     private List<BranchWalk> PastSurprises(List<BranchWalk> finished)
     {
         var walks = new List<BranchWalk>();

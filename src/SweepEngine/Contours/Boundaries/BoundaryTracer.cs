@@ -32,5 +32,6 @@ internal sealed class BoundaryTracer(StudyDefinition study, EquilibriumSearch se
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong Mix(ulong hash, double code) => (hash ^ hash >> 29 ^ (ulong)double.ConvertToIntegerNative<long>(code + 1)) * 0x9E3779B97F4A7C15;
+    private static ulong Mix(ulong hash, double code) =>
+        (hash ^ hash >> 29 ^ (ulong)double.ConvertToIntegerNative<long>(code + 1)) * 0x9E3779B97F4A7C15;
 }

@@ -9,7 +9,9 @@ namespace SweepEngine.Contours.Boundaries;
 /// <summary>A place to solve at, and a nearby equilibrium to start from.</summary>
 internal sealed record Start(Spot Spot, Equilibrium From);
 
-/// <summary>Finds equilibria at places on a grid's edges, a batch at a time, with the equilibrium analysis's own passes.</summary>
+/// <summary>
+/// Finds equilibria at places on a grid's edges, a batch at a time, with the equilibrium analysis's own passes.
+/// </summary>
 internal sealed class BranchSolver(StudyDefinition study, EquilibriumSearch search, ContourGrid grid)
 {
     /// <summary>The equilibria that boundaries are drawn for: the governing one, and any other that is not unstable.</summary>
@@ -26,7 +28,8 @@ internal sealed class BranchSolver(StudyDefinition study, EquilibriumSearch sear
                 var layer = found.Layers[index];
                 if (index == governing || (layer.Sign[row] <= 0 && double.IsFinite(layer.LeadingReal[row])))
                 {
-                    equilibria.Add(new(Row(layer.State, row), Invaders: 0, layer.Sign[row] > 0, layer.LeadingReal[row], layer.LeadingImaginary[row]));
+                    var (growth, frequency) = (layer.LeadingReal[row], layer.LeadingImaginary[row]);
+                    equilibria.Add(new Equilibrium(Row(layer.State, row), Invaders: 0, layer.Sign[row] > 0, growth, frequency));
                 }
             }
 
@@ -34,7 +37,9 @@ internal sealed class BranchSolver(StudyDefinition study, EquilibriumSearch sear
         }
     }
 
-    /// <summary>What Newton's method reaches with the same species present, if anything; with eigenvalues if it is to classify.</summary>
+    /// <summary>
+    /// What Newton's method reaches with the same species present, if anything; with eigenvalues if it is to classify.
+    /// </summary>
     public Equilibrium?[] Solve(Start[] starts, IPassRunner runner, bool classify = true)
     {
         if (starts.Length == 0)

@@ -23,7 +23,9 @@ internal sealed class BranchWalk(Spot start, Equilibrium seed, double goal, doub
     private int streak;
     private bool hasSlipped;
 
-    /// <summary>Up to the nearest place at which the branch goes on and acts differently. The leading eigenvalue steers it.</summary>
+    /// <summary>
+    /// Up to the nearest place at which the branch goes on and acts differently. The leading eigenvalue steers it.
+    /// </summary>
     private Bracket? change;
 
     public Edge Edge => start.Edge;
@@ -31,6 +33,9 @@ internal sealed class BranchWalk(Spot start, Equilibrium seed, double goal, doub
     public Equilibrium Seed => trail[0].Equilibrium;
 
     public double Goal => goal;
+
+    /// <summary>The end of the edge that it heads for.</summary>
+    public Spot FarEnd => start with { Fraction = goal > start.Fraction ? 1 : 0 };
 
     public bool Arrived => Covered >= length;
 
@@ -52,11 +57,12 @@ internal sealed class BranchWalk(Spot start, Equilibrium seed, double goal, doub
         while ((walks = Array.FindAll(walks, walk => !walk.Stopped && !walk.Arrived && walk.steps < MostSteps)).Length > 0)
         {
             var ahead = solver.Solve(Array.ConvertAll(walks, walk => walk.NextTrial()), runner);
-            Start[] returns = [.. walks.Zip(ahead, (walk, reached) => reached is null ? null : new Start(walk.At(walk.Covered), reached)).OfType<Start>()];
-            var back = solver.Solve(returns, runner, classify: false);
+            var returns = walks.Zip(ahead, (walk, reached) => reached is null ? null : new Start(walk.At(walk.Covered), reached));
+            var back = solver.Solve([.. returns.OfType<Start>()], runner, classify: false);
             for (int i = 0, next = 0; i < walks.Length; i++)
             {
-                walks[i].Step(ahead[i] is { } reached && back[next++] is { } returned && walks[i].IsUndone(reached, returned) ? reached : null);
+                var counts = ahead[i] is { } reached && back[next++] is { } returned && walks[i].IsUndone(reached, returned);
+                walks[i].Step(counts ? ahead[i] : null);
             }
         }
     }

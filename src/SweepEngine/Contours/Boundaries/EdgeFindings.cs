@@ -28,8 +28,11 @@ internal sealed class EdgeFindings
     /// <summary>The place just short of that boundary, if there is one, as seen from one end.</summary>
     public double? ShortOfCrossing(double end) => crossing is null ? null : Math.Clamp(crossingAt + (end - 0.5) * SameStop, 0, 1);
 
-    /// <summary>Whether a walk that has come up to that boundary is at the same equilibrium, and so has no more to find.</summary>
-    public bool IsMetBy(BranchWalk walk) => crossing is not null && walk.Last.Distance(crossing, walk.Seed.Scale(walk.Last)) < 1e-4;
+    /// <summary>
+    /// Whether a walk that has come up to that boundary is at the same equilibrium, and so has no more to find.
+    /// </summary>
+    public bool IsMetBy(BranchWalk walk) =>
+        crossing is not null && walk.Last.Distance(crossing, walk.Seed.Scale(walk.Last)) < 1e-4;
 
     /// <summary>The middles of the stretches between stops that have not been searched, which then count as searched.</summary>
     public List<Spot> TakeGaps(Edge edge)
@@ -59,7 +62,10 @@ internal sealed class EdgeFindings
         }
     }
 
-    /// <summary>A branch that splits off another looks like a fold from its own side, so a crossing of branches takes precedence.</summary>
-    private static bool Covers(Vertex a, Vertex b) => Math.Abs(a.Spot.Fraction - b.Spot.Fraction) <= SameStop && (a.Family == b.Family
-        || (a.Family.Kind == ContourKind.Transcritical && b.Family is { Kind: not ContourKind.Hopf, Quantity: null }));
+    /// <summary>
+    /// A branch that splits off another looks like a fold from its own side, so a crossing of branches takes precedence.
+    /// </summary>
+    private static bool Covers(Vertex a, Vertex b) =>
+        Math.Abs(a.Spot.Fraction - b.Spot.Fraction) <= SameStop && (a.Family == b.Family
+            || (a.Family.Kind == ContourKind.Transcritical && b.Family is { Kind: not ContourKind.Hopf, Quantity: null }));
 }

@@ -13,7 +13,9 @@ internal sealed record Equilibrium(double[] State, long Invaders, bool Unstable,
 
     public bool HasTheSpeciesOf(Equilibrium other) => State.Zip(other.State, (a, b) => a == 0 == (b == 0)).All(same => same);
 
-    /// <summary>Each state's size, for <see cref="Distance"/>. The floor keeps one that is 0 but for rounding from counting.</summary>
+    /// <summary>
+    /// Each state's size, for <see cref="Distance"/>. The floor keeps one that is 0 but for rounding from counting.
+    /// </summary>
     public double[] Scale(Equilibrium other)
     {
         var (scale, largest) = (new double[State.Length], 1e-290);
