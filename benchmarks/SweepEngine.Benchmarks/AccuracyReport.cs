@@ -1,0 +1,27 @@
+namespace SweepEngine.Benchmarks;
+
+/// <summary>Time against achieved error for the adaptive methods, on the adaptive workload.</summary>
+internal static class AccuracyReport
+{
+    public static void Print()
+    {
+        // Another method than any that is measured, at a step that makes it exact for this purpose.
+        using var reference = new Workload(Workload.Study("foraging-rk4", "time.end=1000", "solver.step=0.004"));
+        var exact = Prey(reference);
+        string[] methods = ["dopri5", "dop853", "rodas5"];
+        Console.WriteLine($"| rtol | {string.Join(" | ", methods.Select(method => $"`{method}` µs | error"))} |");
+        foreach (var digits in (int[])[4, 6, 8, 10])
+        {
+            var cells = methods.Select(method =>
+            {
+                using var workload = new Workload(
+                    Workload.Study("foraging-adaptive", $"solver.method={method}", $"solver.rtol=1e-{digits}", $"solver.atol=1e-{digits + 2}"));
+                var error = Math.Sqrt(Prey(workload).Zip(exact, (a, b) => (a - b) * (a - b)).Average());
+                return $"{workload.MicrosecondsPerPoint(3):F0} | {error:0e0}";
+            });
+            Console.WriteLine($"| 1e-{digits} | {string.Join(" | ", cells)} |");
+        }
+    }
+
+    private static double[] Prey(Workload workload) => workload.Run().Columns[workload.Analysis.Tables[0].IndexOf("C_final")];
+}

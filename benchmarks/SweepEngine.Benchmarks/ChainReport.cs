@@ -1,0 +1,45 @@
+using SweepEngine.Studies;
+
+namespace SweepEngine.Benchmarks;
+
+/// <summary>How compiling and computing grow with the length of a food chain.</summary>
+internal static class ChainReport
+{
+    public static void Print()
+    {
+        (string Name, string Settings)[] analyses =
+        [
+            ("equilibrium", "analysis = 'equilibrium'"),
+            ("trajectory", "analysis = 'trajectory'\ntime.end = 100"),
+            ("stiff trajectory", "analysis = 'trajectory'\ntime.end = 100\nsolver.method = 'rodas5'"),
+            ("attractor", "analysis = 'attractor'"),
+        ];
+        Console.WriteLine($"| States | {string.Join(" | ", analyses.Select(analysis => $"{analysis.Name} µs | compile s"))} |");
+        foreach (var size in (int[])[2, 4, 8, 16, 32, 48])
+        {
+            var cells = analyses.Select(analysis =>
+            {
+                using var workload = new Workload(StudyLoader.Parse($"{analysis.Settings}\n{Chain(size)}"));
+                var first = Workload.BestSeconds(() => workload.Run(), 1);
+                var later = Workload.BestSeconds(() => workload.Run(), 2);
+                return $"{1e6 * later / workload.Batch.Count:F1} | {Math.Max(first - later, 0):F2}";
+            });
+            Console.WriteLine($"| {size} | {string.Join(" | ", cells)} |");
+        }
+    }
+
+    /// <summary>Saturating feeding and self-limited levels, rich enough for every level to persist at any length.</summary>
+    private static string Chain(int size)
+    {
+        var levels = Enumerable.Range(0, size).ToList();
+        var rates = levels.Select(i =>
+            $"f{i} = N{i} / (1 + 0.05 * N{i})\nN{i}' = N{i} * ({(i == 0 ? "K" : $"f{i - 1} - m")} - 0.2 * N{i}){(i < size - 1 ? $" - f{i} * N{i + 1}" : "")}");
+        return $$"""
+            equations = '''
+            {{string.Join('\n', rates)}}
+            '''
+            parameters = { K = { from = 1, to = 3, count = 16 }, m = { from = 1e-5, to = 1e-4, count = 32 } }
+            initial = { {{string.Join(", ", levels.Select(i => $"N{i} = 1"))}} }
+            """;
+    }
+}

@@ -1,0 +1,84 @@
+using SweepEngine.Kernels.Cpu;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Symbolic;
+using SweepEngine.Symbolic.Emission.Vectors;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Benchmarks;
+
+/// <summary>
+/// How far each loop is from the processor's arithmetic limit: the time that its useful steps would take if the busier
+/// of the multipliers and the divider never paused, as a share of the time it does take.
+/// </summary>
+internal static class LimitReport
+{
+    private const int UnitSteps = 20000;
+
+    public static void Print()
+    {
+        var (product, quotient, root) = (UnitSeconds(x => MultiplyAdd(x, 0.5, 1)), UnitSeconds(x => 3 / x), UnitSeconds(Sqrt));
+        Console.WriteLine($"ns for one lane: multiply-add {1e9 * product:F4}, division {1e9 * quotient:F3}, root {1e9 * root:F3}");
+        Console.WriteLine("| Workload | Pass | Share of the time | Multiplications | Divisions and roots | Share of the limit |");
+        var target = new VectorInstructions((int)CpuBackend.Widest, Precision.Double).Target;
+        foreach (var name in Workload.Names)
+        {
+            using var workload = new Workload(Workload.Study(name));
+            var meter = new Meter(workload.Runner);
+            workload.Run();
+            workload.Analysis.Run(workload.Batch, meter);
+            var total = Workload.BestSeconds(() => workload.Run());
+            foreach (var (pass, (seconds, steps)) in meter.Totals.Where(entry => entry.Value.Seconds > 0.05 * total))
+            {
+                var operations = Graph.Order(new PassProgram(pass, target).Step).ConvertAll(node => node.Op);
+                var products = operations.Count(op => Timing.Of(op).Unit == Unit.Multiplier);
+                var (quotients, roots) = (operations.Count(op => op == Op.Divide), operations.Count(op => op == Op.Sqrt));
+                var limit = steps * Math.Max(products * product, quotients * quotient + roots * root);
+                Console.WriteLine($"| `{name}` | {pass.Name} | {seconds / total:P0} | {products} | {quotients + roots} | {limit / seconds:P0} |");
+            }
+        }
+    }
+
+    /// <summary>The time for one operation on one lane, with enough independent ones to keep its unit busy.</summary>
+    private static double UnitSeconds(Func<Sym, Sym> operation)
+    {
+        const int Chains = 8, Length = 16, Lanes = 256;
+        var builder = new PassBuilder("unit");
+        var chains = builder.Carry(Enumerable.Range(2, Chains).Select(start => Sym.Constant(start)));
+        Array.ForEach(chains, chain => chain.Next = Enumerable.Range(0, Length).Aggregate(chain.Value, (x, _) => operation(x)));
+        var pass = builder.Repeat(UnitSteps, [Sum(chains.Values())]);
+        using var backend = new CpuBackend(1);
+        using var runner = backend.CreateRunner(0, default);
+        return Workload.BestSeconds(() => runner.Run(pass, [], [new double[Lanes]], Rows.First(Lanes))) / (1.0 * UnitSteps * Chains * Length * Lanes);
+    }
+
+    /// <summary>Times each call, and repeats it with a counter added to learn how many steps it needed.</summary>
+    private sealed class Meter(IPassRunner runner) : IPassRunner
+    {
+        private readonly Dictionary<Pass, Pass> counting = [];
+
+        public Dictionary<Pass, (double Seconds, double Steps)> Totals { get; } = [];
+
+        public void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
+        {
+            Feed[] feeds = [.. inputs];
+            var length = rows.Count == 0 ? 0 : rows[rows.Count - 1] + 1;
+            var spare = LoopVariables.Each(outputs.Length + 1, _ => new double[length]);
+            var seconds = Workload.BestSeconds(() => runner.Run(pass, feeds, spare.AsSpan(..^1), rows), 3);
+            runner.Run(counting.TryGetValue(pass, out var counted) ? counted : counting[pass] = WithCounter(pass), feeds, spare, rows);
+            runner.Run(pass, feeds, outputs, rows);
+            var (secondsSoFar, stepsSoFar) = Totals.GetValueOrDefault(pass);
+            Totals[pass] = (secondsSoFar + seconds, stepsSoFar + spare[^1].Sum());
+        }
+
+        public void Dispose()
+        {
+        }
+
+        private static Pass WithCounter(Pass pass)
+        {
+            var counter = new LoopVariable(0);
+            counter.Next = counter.Value + 1;
+            return new Pass(pass.Name, pass.Inputs, [.. pass.State, counter], pass.Done, pass.Repeats, [.. pass.Outputs, counter]);
+        }
+    }
+}

@@ -1,0 +1,23 @@
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using SweepEngine.Benchmarks;
+
+switch (args)
+{
+    case ["accuracy"]:
+        AccuracyReport.Print();
+        break;
+    case ["limits"]:
+        LimitReport.Print();
+        break;
+    case ["chains"]:
+        ChainReport.Print();
+        break;
+    default:
+        // In this process, because the suites use internal types, which a generated project could not see.
+        var job = Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance);
+        BenchmarkSwitcher.FromAssembly(typeof(Workload).Assembly).Run(args, DefaultConfig.Instance.AddJob(job));
+        break;
+}
