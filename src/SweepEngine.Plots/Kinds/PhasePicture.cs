@@ -6,25 +6,17 @@ using SweepEngine.Studies.Plots;
 namespace SweepEngine.Plots.Kinds;
 
 /// <summary>One variable against another as time passes, from the <c>samples</c> table.</summary>
-internal sealed class PhasePicture : Picture
+internal sealed class PhasePicture(Source source, PlotRequest request) : Picture(source, request)
 {
     private const int MostVertices = 40_000;
 
-    private readonly Slicing slicing;
-    private readonly SinglePoints points;
-
-    public PhasePicture(Source source, PlotRequest request)
-        : base(source, request)
-    {
-        slicing = new Slicing(source, request);
-        points = new SinglePoints(source, slicing, []);
-    }
+    private readonly SinglePoints points = new(source, new Slicing(source, request), []);
 
     public override void Add(PointRows rows) => points.Add(rows);
 
     public override Figure Draw()
     {
-        var table = Source.Run.Table("samples")!;
+        var (table, slicing) = (Source.Run.Table("samples")!, points.Slicing);
         var across = Source.Find(Request.X ?? Source.Variables.First(name => name != Request.Y), table: table);
         var up = Source.Find(Request.Y ?? Source.Variables.First(name => name != across.Name), table: table);
         var (figure, order) = Arrange(1, slicing, aspect: 0.8f);

@@ -13,6 +13,8 @@ internal sealed class SinglePoints(Source source, Slicing slicing, IEnumerable<S
 
     private readonly byte[] outcomes = new byte[slicing.Slices.Count];
 
+    public Slicing Slicing => slicing;
+
     public IEnumerable<StoredColumn> Columns => values.Keys;
 
     public double Value(StoredColumn column, int slice) => values[column][slice];

@@ -5,23 +5,15 @@ using SweepEngine.Studies.Plots;
 namespace SweepEngine.Plots.Kinds;
 
 /// <summary>Time series, from the <c>samples</c> table.</summary>
-internal sealed class TimePicture : SeriesPicture
+internal sealed class TimePicture(Source source, PlotRequest request) : SeriesPicture(source, request)
 {
-    private readonly Slicing slicing;
-    private readonly SinglePoints points;
-
-    public TimePicture(Source source, PlotRequest request)
-        : base(source, request)
-    {
-        slicing = new Slicing(source, request);
-        points = new SinglePoints(source, slicing, []);
-    }
+    private readonly SinglePoints points = new(source, new Slicing(source, request), []);
 
     public override void Add(PointRows rows) => points.Add(rows);
 
     public override Figure Draw()
     {
-        var table = Source.Run.Table("samples")!;
+        var (table, slicing) = (Source.Run.Table("samples")!, points.Slicing);
         var groups = Shown(table);
         var quantities = groups.SelectMany(group => group).Distinct().ToList();
         var time = ScaleFor(Wording.Column(Source.Study, "t"), ["t"], Source.Study.Time.Samples!, margin: 0);

@@ -136,6 +136,13 @@ function axisLayout(axis, type = axis.log ? "log" : "linear") {
   return { ...frame, type, title: { text: plain(axis.label) } };
 }
 
+// Without these bounds, the legend's markers would leave a white margin around the cells.
+function mapAxis(axis) {
+  if (!axis.edges) return axisLayout(axis, "category");
+  const [minallowed, maxallowed] = [axis.edges[0], axis.edges.at(-1)].map(edge => axis.log ? Math.log10(edge) : edge);
+  return { ...axisLayout(axis), autorangeoptions: { minallowed, maxallowed } };
+}
+
 function addControl(label, control) {
   const wrapper = document.createElement("label");
   wrapper.append(label, control);
@@ -171,9 +178,6 @@ function addControls() {
 function contents(controls, cells) {
   const column = controls.column();
   const logarithmic = controls.log.checked && column.kind === "Number";
-  const mapAxis = axis => axis.edges
-    ? { ...axisLayout(axis), autorangeoptions: { minallowed: axis.edges[0], maxallowed: axis.edges.at(-1) } }
-    : axisLayout(axis, "category");
   if (run.x.scattered) {
     const [across, up] = [controls.across(), controls.up()];
     const data = dotTraces(cells, colouring(column, logarithmic), across.at, up.at);

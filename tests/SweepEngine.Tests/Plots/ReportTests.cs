@@ -44,6 +44,22 @@ public class ReportTests(ReportBrowser browser) : IClassFixture<ReportBrowser>
     }
 
     [SkippableFact]
+    public async Task HoveringFindsTheRightPointOnLogarithmicAndFallingAxes()
+    {
+        using var drawn = new DrawnRun("""
+            analysis = "evaluate"
+            equations = "z = p + q"
+            parameters = { p = { from = 1e-2, to = 1e4, count = 7, scale = "log" }, q = { from = 5, to = 1, count = 5 } }
+            """);
+        await using var page = await browser.Open(drawn.Report);
+
+        var decades = await page.EvaluateExpressionAsync<double[]>("chart.layout.xaxis.range");
+        Assert.Equal([-2.5, 4.5], decades.Select(end => Math.Round(end, 6)));
+        var point = await Hover(page, Math.Log10(100), 4);
+        Assert.Equal(("100", "4", "104"), (point["p"], point["q"], point["z_value"]));
+    }
+
+    [SkippableFact]
     public async Task NamesAndLabelsStayText()
     {
         const string Markup = "</script><b>bold</b> <a href='x'>&amp; {{data}}";
