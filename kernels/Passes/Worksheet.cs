@@ -21,7 +21,7 @@ internal sealed class Worksheet(int count, double[][] point)
 
     public double[] this[Field field]
     {
-        get => columns.TryGetValue(field, out var column) ? column : columns[field] = new double[count];
+        get => columns.TryGetValue(field, out var column) ? column : columns[field] = BatchMemory.Column(count);
         set => columns[field] = value;
     }
 

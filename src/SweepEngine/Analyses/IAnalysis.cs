@@ -13,6 +13,8 @@ internal interface IAnalysis
     /// <summary>Every pass that it may run. Enumerating them builds them.</summary>
     IEnumerable<Pass> Passes { get; }
 
-    /// <summary>Rows for each of <see cref="Tables"/>, which the caller then owns. A point's rows do not depend on its batch.</summary>
+    /// <summary>
+    /// Rows for each of <see cref="Tables"/>, which may be in <see cref="BatchMemory"/>. A point's rows do not depend on its batch.
+    /// </summary>
     ResultRows[] Run(PointBatch batch, IPassRunner runner);
 }

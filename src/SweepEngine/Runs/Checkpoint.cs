@@ -15,10 +15,11 @@ internal static class Checkpoint
         writer.Write(Heading(origin, part));
         foreach (var table in part.Tables)
         {
-            writer.Write(table.Count);
+            var rows = table == part.Tables[0] ? part.Done : table.Count;
+            writer.Write(rows);
             for (var column = 0; column < table.Columns.Count; column++)
             {
-                writer.Write(MemoryMarshal.AsBytes(table[column]));
+                writer.Write(MemoryMarshal.AsBytes(table[column][..rows]));
             }
         }
     }
@@ -32,8 +33,9 @@ internal static class Checkpoint
                 new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete));
             if (reader.ReadString() == Heading(origin, part)
                 && part.Tables.All(table => Read(reader, table))
-                && part.Done < part.Range.Count)
+                && part.Tables[0].Count < part.Range.Count)
             {
+                part.Done = part.Tables[0].Count;
                 return;
             }
         }

@@ -15,13 +15,14 @@ internal sealed class OpenPart(RunShape shape, int number, PointRange range, Tab
 
     public PointRange Range => range;
 
-    /// <summary>One for each table of the shape. They hold the rows of the first <see cref="Done"/> points.</summary>
+    /// <summary>One for each table of the shape.</summary>
     public TableBuffer[] Tables => tables;
 
     /// <summary>Held while the part is changed or saved.</summary>
     public Lock Gate { get; } = new();
 
-    public int Done => tables[0].Count;
+    /// <summary>How many points from the start have all their rows. Later rows of <c>points</c> may have gaps between them.</summary>
+    public int Done { get; set; }
 
     public bool IsWhole => Done == range.Count;
 
@@ -31,14 +32,26 @@ internal sealed class OpenPart(RunShape shape, int number, PointRange range, Tab
     /// <summary>Takes the results of some points, which start at <paramref name="offset"/> in their batch.</summary>
     public void Add(PointRange points, PointBatch batch, int offset, ResultRows[] results)
     {
-        early.Add(new Arrival(points, batch, offset, results));
-        while (early.Find(arrival => arrival.Points.First == range.First + Done) is { } next)
+        // A row of points has a known place. In the other tables it follows from how many rows the earlier points have.
+        shape.Place(tables[0], (int)(points.First - range.First), results[0], batch, offset, points);
+        var arrival = new Arrival(points, batch, offset, results[1..]);
+        if (!IsNext(arrival))
         {
-            early.Remove(next);
-            for (var table = 0; table < tables.Length; table++)
+            // The worker's next batch will reuse these columns.
+            early.Add(arrival with { Others = Array.ConvertAll(arrival.Others, Copy) });
+            return;
+        }
+
+        for (; arrival is not null; arrival = early.Find(IsNext))
+        {
+            early.Remove(arrival);
+            for (var other = 0; other < arrival.Others.Length; other++)
             {
-                shape.Append(tables[table], next.Results[table], next.Batch, next.Offset, next.Points);
+                var table = tables[1 + other];
+                shape.Place(table, table.Count, arrival.Others[other], arrival.Batch, arrival.Offset, arrival.Points);
             }
+
+            Done += arrival.Points.Count;
         }
     }
 
@@ -68,5 +81,10 @@ internal sealed class OpenPart(RunShape shape, int number, PointRange range, Tab
         return tally;
     }
 
-    private sealed record Arrival(PointRange Points, PointBatch Batch, int Offset, ResultRows[] Results);
+    private static ResultRows Copy(ResultRows rows) =>
+        rows with { Columns = Array.ConvertAll(rows.Columns, column => column[..rows.Count]) };
+
+    private bool IsNext(Arrival arrival) => arrival.Points.First == range.First + Done;
+
+    private sealed record Arrival(PointRange Points, PointBatch Batch, int Offset, ResultRows[] Others);
 }

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using SweepEngine.Devices;
 using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Passes;
 using SweepEngine.Planning;
 using SweepEngine.Results;
 using SweepEngine.Storage;
@@ -81,6 +82,7 @@ internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<i
 
             var started = Stopwatch.GetTimestamp();
             var batch = PointRange.Batch(shape.Study.Plan, slices.ConvertAll(slice => slice.Range));
+            BatchMemory.BeginBatch(batch.Count);
             ResultRows[] results;
             try
             {

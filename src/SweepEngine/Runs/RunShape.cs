@@ -67,18 +67,20 @@ internal sealed class RunShape
         };
     }
 
-    /// <summary>Appends one table's rows for some consecutive points of a computed batch.</summary>
+    /// <summary>Stores one table's rows for some consecutive points of a computed batch.</summary>
     /// <param name="table">Where they go.</param>
+    /// <param name="first">The position there of the first.</param>
     /// <param name="rows">The table's rows for the whole batch.</param>
     /// <param name="batch">The batch.</param>
     /// <param name="offset">Where the points start in the batch.</param>
     /// <param name="range">Which points they are.</param>
-    public void Append(TableBuffer table, ResultRows rows, PointBatch batch, int offset, PointRange range)
+    public void Place(TableBuffer table, int first, ResultRows rows, PointBatch batch, int offset, PointRange range)
     {
         var (start, end) = (FirstRow(rows, offset), FirstRow(rows, offset + range.Count));
-        var first = table.Extend(end - start);
+        var room = first..(first + end - start);
+        table.Extend(Math.Max(0, room.End.Value - table.Count));
         var owners = rows.Owners is null ? [] : rows.Owners.AsSpan(start..end);
-        var points = table[0][first..];
+        var points = table[0][room];
         for (var row = 0; row < points.Length; row++)
         {
             points[row] = range.First + (owners.IsEmpty ? row : owners[row] - offset);
@@ -86,7 +88,7 @@ internal sealed class RunShape
 
         for (var axis = 0; axis < axes.Length; axis++)
         {
-            var values = table[1 + axis][first..];
+            var values = table[1 + axis][room];
             if (sources[axis] < 0)
             {
                 FillCases(points, values);
@@ -99,7 +101,7 @@ internal sealed class RunShape
 
         for (var column = 0; column < rows.Columns.Length; column++)
         {
-            rows.Columns[column].AsSpan(start..end).CopyTo(table[1 + axes.Length + column][first..]);
+            rows.Columns[column].AsSpan(start..end).CopyTo(table[1 + axes.Length + column][room]);
         }
     }
 

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using SweepEngine.Results;
 using SweepEngine.Runs;
 using SweepEngine.Storage;
+using SweepEngine.Studies;
 using SweepEngine.Tests.Support;
 
 namespace SweepEngine.Tests.Runs;
@@ -56,6 +57,21 @@ public sealed class ResultsFolderTests : IDisposable
         var alone = Examples.Parts(Out);
         Run("--threads", "7", "--force").Expect();
         Assert.Equal(alone, Examples.Parts(Out));
+    }
+
+    [Fact]
+    public void ColumnsThatAWorkerReusesNeverShowInAnotherBatch()
+    {
+        // The equilibrium is x = K, and many threads make batches finish out of order.
+        var study = StudyLoader.Parse("""
+            analysis = "equilibrium"
+            equations = "x' = x * (1 - x / K)"
+            parameters = { K = { from = 1, to = 2, count = 200000 } }
+            initial = { x = 1 }
+            """);
+        using var run = new TestRun(study, new RunOptions { Backend = "cpu", Threads = 6 });
+        var right = run.Query("select count(*) as rows from points where abs(x_eq - K) < 1e-9 and stable_count = 1")[0];
+        Assert.Equal(200_000, right["rows"]);
     }
 
     [Fact]

@@ -61,6 +61,31 @@ public sealed class RunLoopTests : IDisposable
     }
 
     [Fact]
+    public void RowsBeyondAGapAreNotTakenForSaved()
+    {
+        // One worker is held in the second batch while the other gets through later ones.
+        using var interruption = new CancellationTokenSource();
+        var first = new Counting(batch =>
+        {
+            var start = (int)batch.Columns[0][0];
+            if (start > 3000)
+            {
+                interruption.Cancel();
+            }
+            else if (start == 128)
+            {
+                interruption.Token.WaitHandle.WaitOne();
+            }
+
+            interruption.Token.ThrowIfCancellationRequested();
+        });
+        Assert.ThrowsAny<OperationCanceledException>(() => Run(first, "broken", interruption.Token, threads: 2));
+        Assert.InRange(Run(new Counting(), "broken", CancellationToken.None).Computed, Points - 128, Points);
+        Run(new Counting(), "whole", CancellationToken.None);
+        Assert.Equal(Examples.Parts(scratch["whole"]), Examples.Parts(scratch["broken"]));
+    }
+
+    [Fact]
     public void ASavedPartThatIsCutShortIsComputedAfresh()
     {
         using var interruption = new CancellationTokenSource();

@@ -44,7 +44,7 @@ internal sealed class EquilibriumAnalysis : IAnalysis
     {
         var (count, isSpecies, initial) = (batch.Count, Search.Kernels.Community.IsSpecies, study.InitialState(batch.Columns));
         var governing = found.Layers.Count > 0 ? found.Layers[0] : new EquilibriumColumns(isSpecies.Length, count);
-        double[] status = new double[count], regime = new double[count], stableCount = new double[count];
+        double[] status = BatchMemory.Column(count), regime = BatchMemory.Column(count), stableCount = BatchMemory.Column(count);
         for (var row = 0; row < count; row++)
         {
             for (var layer = 0; layer < found.Counts[row]; layer++)
@@ -62,7 +62,7 @@ internal sealed class EquilibriumAnalysis : IAnalysis
             regime[row] = governing.Sign[row] < 0 ? Stable : governing.Sign[row] > 0 ? Unstable : Neutral;
         }
 
-        var observed = LoopVariables.Each(study.Observe.Count, _ => new double[count]);
+        var observed = LoopVariables.Each(study.Observe.Count, _ => BatchMemory.Column(count));
         if (observation is not null)
         {
             runner.Run(observation, [.. batch.Columns, .. governing.State], observed, Rows.First(count));

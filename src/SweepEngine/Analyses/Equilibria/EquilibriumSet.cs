@@ -6,19 +6,19 @@ namespace SweepEngine.Analyses.Equilibria;
 /// <summary>Columns that hold one equilibrium for each row of a batch.</summary>
 internal sealed class EquilibriumColumns(int size, int count)
 {
-    public double[][] State { get; } = LoopVariables.Each(size, _ => new double[count]);
+    public double[][] State { get; } = LoopVariables.Each(size, _ => BatchMemory.Column(count));
 
     /// <summary>A bit for each state that is not at 0.</summary>
-    public double[] Present { get; } = new double[count];
+    public double[] Present { get; } = BatchMemory.Column(count);
 
-    public double[] LeadingReal { get; } = new double[count];
+    public double[] LeadingReal { get; } = BatchMemory.Column(count);
 
-    public double[] LeadingImaginary { get; } = new double[count];
+    public double[] LeadingImaginary { get; } = BatchMemory.Column(count);
 
     /// <summary>-1 if stable, 1 if unstable, 0 if neutral.</summary>
-    public double[] Sign { get; } = new double[count];
+    public double[] Sign { get; } = BatchMemory.Column(count);
 
-    public double[] UnstableCount { get; } = new double[count];
+    public double[] UnstableCount { get; } = BatchMemory.Column(count);
 
     /// <summary>An odd number of unstable directions marks the border between two basins.</summary>
     public bool IsBorderSaddle(int row) => ((int)UnstableCount[row] & 1) == 1;
