@@ -105,7 +105,7 @@ internal sealed class Recurrence : IStepObserver
         var side = new Interpolant(Each(interpolants[0].Coefficients.Length, power =>
             power == 0 ? Side(loop.Start) : Dot(normal, interpolants.Select(interpolant => interpolant.Coefficients[power]))));
 
-        var strobe = Graph.Uses(loop.Chart.System.Rates, loop.Chart.System.Time) ? loop.Pass.Read(fields.Strobe) : 0;
+        var strobe = loop.Pass.Read(fields.Strobe);
         var flash = anchorTime + strobe * (Floor((loop.Time - anchorTime) / strobe) + 1);
         var strobed = strobe > 0;
         return (

@@ -38,6 +38,16 @@ public class AttractorTests
         .Only.AssertText("regime", "cycle");
 
     [Fact]
+    public void APlanarCycleIsNeverGivenTwiceItsPeriod()
+    {
+        // Over one period a planar cycle's prey rises once, so the period changes smoothly with the parameters.
+        var points = Solve(
+            Typed("eaten = R / (1 + R)", "R' = R*(1 - R/K) - eaten*C", "C' = (eaten - m - 0.1*C)*C"), "initial = { R = 1, C = 0.5 }",
+            "parameters = { K = 4.798994974874372, m = { from = 0.2, to = 0.25, count = 500 } }").Points;
+        Assert.All(points.Zip(points.Skip(1)), pair => pair.First.AssertClose("period", pair.Second["period"], 1e-3));
+    }
+
+    [Fact]
     public void ASlowPassByASaddleIsNotAnEquilibrium()
     {
         var points = Solve(RosenzweigMacArthur, "parameters.K = 0.1", "initial = { R = [10, 0.1], C = [1e-6, 1e-200] }").Points;

@@ -39,10 +39,12 @@ internal sealed class Attractor(int quantities)
     /// <summary>A state on it, or where an undecided orbit had got to. Empty if the orbit failed.</summary>
     public double[] State { get; set; } = [];
 
-    public List<Peak> Peaks { get; } = [];
+    public List<Peak> Peaks { get; set; } = [];
 
     /// <summary>Whether it is a bounded attractor that has been established.</summary>
     public bool IsKnown => Regime < Regime.Unbounded;
+
+    public bool IsConstant(int quantity) => Maximum[quantity] - Minimum[quantity] <= 1e-7 * Math.Abs(Mean[quantity]);
 
     /// <summary>Whether two starts have reached the same thing, as far as their statistics tell.</summary>
     public bool Matches(Attractor other)

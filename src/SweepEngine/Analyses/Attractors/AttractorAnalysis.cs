@@ -33,7 +33,7 @@ internal sealed class AttractorAnalysis : IAnalysis
         Tables =
         [
             new(ResultTable.Points, [PointStatus.Column, .. description, new("attractor_count", ColumnKind.Integer)]),
-            new("peaks", peak, 2 * Measurer.MostPeaks * study.Reported().Length),
+            new("peaks", peak, 2 * PeakList.MostPeaks * study.Reported().Length),
             .. study.Starts > 1 ? [new("attractors", [new("attractor", ColumnKind.Integer), .. description, new("basin")], study.Starts)] : (ResultTable[])[],
         ];
     }

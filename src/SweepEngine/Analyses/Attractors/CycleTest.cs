@@ -5,16 +5,13 @@ using SweepEngine.Kernels.Passes;
 namespace SweepEngine.Analyses.Attractors;
 
 /// <summary>
-/// Settles the orbits that are bound for a cycle. A near return suggests a period; shooting closes the orbit and gives
-/// its multipliers; and one more turn shows whether it had closed sooner.
+/// Settles the orbits that are bound for a cycle. A near return suggests a period, and shooting closes the orbit and
+/// gives its multipliers.
 /// </summary>
 internal sealed class CycleTest(AttractorKernels kernels, IPassRunner runner, Worksheet sheet)
 {
     /// <summary>In logarithms: how far a fading species must have fallen before a cycle without it is looked for.</summary>
     private const double Faint = 9;
-
-    /// <summary>Two turns that agree to this share of the orbit's extent are one.</summary>
-    private const double SameTurn = 1e-4;
 
     public void Run(List<Track> tracks)
     {
@@ -48,15 +45,15 @@ internal sealed class CycleTest(AttractorKernels kernels, IPassRunner runner, Wo
         }
 
         shots.FindAll(shot => shot.Result == ShotResult.Drifted).ForEach(FastForward);
-        shots.RemoveAll(shot => shot.Result != ShotResult.Closed);
-        foreach (var shot in shots)
-        {
-            (shot.Track.IsSettled, shot.Track.Result.Regime) = (true, Regime.Cycle);
-            shot.Track.Result.Lyapunov = shot.Track.Rhythm.IsForced ? Math.Log(shot.Multiplier) / shot.Period : 0;
-        }
+        shots.FindAll(shot => shot.Result == ShotResult.Closed).ForEach(Settle);
+    }
 
-        ShortenPeriods(shots.FindAll(shot => shot.Crossings > 1 || shot.Track.Rhythm.IsForced));
-        shots.ForEach(shot => (shot.Track.Result.Period, shot.Track.Measurement) = (shot.Period, (shot.Start, shot.Period)));
+    private static void Settle(Shot shot)
+    {
+        var track = shot.Track;
+        (track.IsSettled, track.Measurement, track.CycleExtent) = (true, (shot.Start, shot.Period), shot.Extent);
+        (track.Result.Regime, track.Result.Period) = (Regime.Cycle, shot.Period);
+        track.Result.Lyapunov = track.Rhythm.IsForced ? Math.Log(shot.Multiplier) / shot.Period : 0;
     }
 
     private void FastForward(Shot shot)
@@ -90,21 +87,6 @@ internal sealed class CycleTest(AttractorKernels kernels, IPassRunner runner, Wo
                 Array.ConvertAll(slope, column => column[first]),
                 (from, to) => outcome[first + from] == Outcome.Arrived ? vector[shot.Directions[to]][first + from] * Math.Exp(logScale[first + from]) : double.NaN);
             first += shot.Directions.Length;
-        }
-    }
-
-    private void ShortenPeriods(List<Shot> shots)
-    {
-        var turn = kernels.SheetAt(sheet.Point, shots.ConvertAll(shot => (shot.Start, 0.6 * shot.Period)));
-        turn[kernels.Recurrence.Near] = [.. shots.Select(shot => SameTurn * shot.Extent + 30 * kernels.Orbits.Options.Rtol)];
-
-        // A squared sine repeats twice as often as its argument suggests.
-        turn[kernels.Recurrence.Strobe] = [.. shots.Select(shot => shot.Track.Rhythm.Period / 2)];
-        kernels.Survey.Run(runner, turn, turn.AllRows);
-        var returns = LegRunner.Returns(turn, kernels.Recurrence.First);
-        foreach (var (row, shot) in shots.Index())
-        {
-            shot.Period /= returns(row).Crossing > 0 ? Math.Round(shot.Period / returns(row).Elapsed) : 1;
         }
     }
 }

@@ -7,59 +7,18 @@ namespace SweepEngine.Analyses.Attractors;
 /// <summary>Fills in the extremes, means and peaks of orbits whose regime is settled.</summary>
 internal sealed class Measurer(AttractorKernels kernels, IPassRunner runner, double[][] point)
 {
-    /// <summary>Of each kind, for each quantity.</summary>
-    public const int MostPeaks = 32;
-
-    /// <summary>Relative differences below this are the solver's, not the attractor's.</summary>
-    private const double Indistinct = 1e-5;
+    /// <summary>Two turns that agree to this share of a cycle's extent are one.</summary>
+    private const double SameTurn = 1e-4;
 
     public void Run(List<Track> tracks)
     {
         DescribeEquilibria(tracks.FindAll(track => track.Result.Regime == Regime.Equilibrium));
         Integrate(tracks.FindAll(track => track.Measurement is not null));
+        ShortenPeriods(tracks.FindAll(track => track.Result.Regime == Regime.Cycle));
         foreach (var result in tracks.Select(track => track.Result).Where(result => result.State.Length > 0))
         {
             result.Present = result.State.Select((_, i) => result.Minimum[i] != 0 || result.Maximum[i] != 0 ? 1L << i : 0).Sum();
-            TidyPeaks(result);
-        }
-    }
-
-    private static bool AreAlike(double a, double b) => Math.Abs(a - b) <= Indistinct * Math.Max(Math.Abs(a), Math.Abs(b));
-
-    private static bool IsConstant(Attractor result, int quantity) =>
-        result.Maximum[quantity] - result.Minimum[quantity] <= 1e-7 * Math.Abs(result.Mean[quantity]);
-
-    /// <summary>Keeps each distinct peak once, in order. The extremes always count, so a constant is its own maximum and minimum.</summary>
-    private static void TidyPeaks(Attractor result)
-    {
-        var found = result.Peaks.ToLookup(peak => peak.Quantity);
-        result.Peaks.Clear();
-        for (var quantity = 0; quantity < result.Mean.Length; quantity++)
-        {
-            // A maximum and the next minimum that hardly differ are a ripple on a slope.
-            var turns = new List<Peak>();
-            foreach (var peak in IsConstant(result, quantity) ? [] : found[quantity])
-            {
-                if (turns.Count > 0 && AreAlike(turns[^1].Value, peak.Value))
-                {
-                    turns.RemoveAt(turns.Count - 1);
-                }
-                else
-                {
-                    turns.Add(peak);
-                }
-            }
-
-            foreach (var isMaximum in double.IsFinite(result.Mean[quantity]) ? (bool[])[true, false] : [])
-            {
-                List<double> values = result.IsKnown ? [isMaximum ? result.Maximum[quantity] : result.Minimum[quantity]] : [];
-                foreach (var peak in turns)
-                {
-                    values.AddRange(peak.IsMaximum == isMaximum && !values.Exists(value => AreAlike(value, peak.Value)) ? [peak.Value] : []);
-                }
-
-                result.Peaks.AddRange(values.Take(MostPeaks).Order().Select(value => new Peak(quantity, isMaximum, value)));
-            }
+            result.Peaks = PeakList.Distinct(result);
         }
     }
 
@@ -117,12 +76,33 @@ internal sealed class Measurer(AttractorKernels kernels, IPassRunner runner, dou
             }
 
             // Forcing that acts only on an absent species moves nothing.
-            if (result.IsKnown && Enumerable.Range(0, state.Length).All(i => IsConstant(result, i)))
+            if (result.IsKnown && Enumerable.Range(0, state.Length).All(result.IsConstant))
             {
                 (result.Regime, result.Period) = (Regime.Equilibrium, double.NaN);
             }
         }
     }
+
+    /// <summary>
+    /// The orbit that was closed may go round its cycle several times. That number divides each state's count of maxima,
+    /// so looking at the orbit that many times in its period shows whether it is back at its start sooner.
+    /// </summary>
+    private void ShortenPeriods(List<Track> cycles)
+    {
+        var trials = cycles.SelectMany(track => MaximumCounts(track.Result) is var counts && counts.Contains(1) ? [] : counts.Select(count => (track, count))).ToList();
+        var sheet = kernels.SheetAt(point, trials.ConvertAll(trial => (trial.track.Measurement!.Value.Position, 0.6 * trial.track.Result.Period)));
+        sheet[kernels.Recurrence.Strobe] = [.. trials.Select(trial => trial.track.Result.Period / trial.count)];
+        sheet[kernels.Recurrence.Near] = [.. trials.Select(trial => SameTurn * trial.track.CycleExtent + 30 * kernels.Orbits.Options.Rtol)];
+        kernels.Survey.Run(runner, sheet, sheet.AllRows);
+        var returns = LegRunner.Returns(sheet, kernels.Recurrence.First);
+        foreach (var (row, (track, count)) in trials.Index().Where(trial => returns(trial.Index).Crossing > 0))
+        {
+            track.Result.Period = Math.Min(track.Result.Period, track.Measurement!.Value.Duration * returns(row).Crossing / count);
+        }
+    }
+
+    private static int[] MaximumCounts(Attractor cycle) =>
+        [.. cycle.State.Select((_, state) => PeakList.Turns(cycle, state).Count(peak => peak.IsMaximum)).Where(count => count > 0).Distinct()];
 
     private void CollectPeaks(Worksheet sheet, List<Track> tracks)
     {
@@ -143,7 +123,7 @@ internal sealed class Measurer(AttractorKernels kernels, IPassRunner runner, dou
                     }
                 }
 
-                listening[row] = peaks.Count < 3 * MostPeaks * kinds.Length ? 1 : 0;
+                listening[row] = tracks[row].Result.Regime == Regime.Cycle || peaks.Count < 3 * PeakList.MostPeaks * kinds.Length ? 1 : 0;
             }
         }
     }

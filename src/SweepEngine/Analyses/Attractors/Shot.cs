@@ -55,12 +55,10 @@ internal sealed class Shot(Track track, Position start, Return guess, Orbits orb
 
     public Position Start => start;
 
-    public int Crossings => guess.Crossing;
-
     /// <summary>The coordinates whose perturbations count.</summary>
     public int[] Directions { get; } = [.. Enumerable.Range(0, start.Metric.Length).Where(i => start.Metric[i] > 0)];
 
-    public double Period { get; set; } = guess.Elapsed;
+    public double Period { get; private set; } = guess.Elapsed;
 
     /// <summary>The size of the orbit last tried. A spiral into an equilibrium shows itself by this shrinking away.</summary>
     public double Extent { get; private set; }
@@ -88,7 +86,7 @@ internal sealed class Shot(Track track, Position start, Return guess, Orbits orb
         // A removed species' logarithm has gone on adding up the growth it would have as an invader.
         var invaded = Enumerable.Range(0, end.Length).Any(i => Faces.Has(track.Fading, i) && orbits.IsLogarithmic(i) && !(end[i] < 0));
         var closure = gap.Select(Math.Abs).DefaultIfEmpty().Max();
-        if (++iterations == 1 && Math.Abs(Multiplier - 1) < Neutral && closure <= NeutralClosure * extent && Crossings <= MostNeutralCrossings)
+        if (++iterations == 1 && Math.Abs(Multiplier - 1) < Neutral && closure <= NeutralClosure * extent && guess.Crossing <= MostNeutralCrossings)
         {
             Result = invaded ? ShotResult.Missed : ShotResult.Closed;
             return;

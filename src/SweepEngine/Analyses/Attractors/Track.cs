@@ -55,6 +55,9 @@ internal sealed class Track
     /// <summary>Where and for how long to gather statistics, for a result that needs them.</summary>
     public (Position Position, double Duration)? Measurement { get; set; }
 
+    /// <summary>The size of the cycle that was closed, in the terms of a return's distance.</summary>
+    public double CycleExtent { get; set; }
+
     private bool[] IsSpecies => orbits.Community.IsSpecies;
 
     /// <summary>The levels of one row of coordinates.</summary>
