@@ -44,9 +44,11 @@ internal sealed class ExplicitRungeKutta : IStepper
 
         var end = Stages.Length;
         var meanSlope = Combine(Stages[^1]);
-        var higherTerms = Array.ConvertAll(Interpolation, Combine);
-        var interpolants = Each(size, i => Interpolate(
-            start[i], [.. HermiteTerms(meanSlope[i], slopes[0][i], slopes[end][i]).Concat(higherTerms.Select(term => term[i])).Select(term => h * term)]));
+        Interpolant[] Interpolants(Sym[][] higherTerms) => Each(size, i =>
+        {
+            Sym[] terms = [.. HermiteTerms(meanSlope[i], slopes[0][i], slopes[end][i]), .. higherTerms.Select(term => term[i])];
+            return Interpolate(start[i], Array.ConvertAll(terms, term => h * term));
+        });
 
         Sym SquaredError(Sym[] weights)
         {
@@ -58,7 +60,17 @@ internal sealed class ExplicitRungeKutta : IStepper
         Sym SquaredStiffness(Sym[] weights) => h * h * TrialStep.SquaredNorm(Each(size, i => slopes[end][i] - slopes[end - 1][i]), weights)
             / TrialStep.SquaredNorm(Each(size, i => states[end][i] - states[end - 1][i]), weights);
 
-        return new TrialStep(states[end], slopes[end], interpolants, Array.ConvertAll(Combine(Error), rate => h * rate), SquaredError, SquaredStiffness) { Change = Each(size, i => h * meanSlope[i]) };
+        return new TrialStep
+        {
+            End = states[end],
+            EndSlope = slopes[end],
+            Change = Each(size, i => h * meanSlope[i]),
+            Interpolants = Interpolants(Array.ConvertAll(Interpolation, Combine)),
+            Sketches = Interpolants([]),
+            Error = Array.ConvertAll(Combine(Error), rate => h * rate),
+            SquaredError = SquaredError,
+            SquaredStiffness = SquaredStiffness,
+        };
     }
 
     private static Sym[] HermiteTerms(Sym mean, Sym first, Sym last) => [mean, first - mean, 2 * mean - first - last];

@@ -28,15 +28,27 @@ internal interface IStepper
 internal sealed record StepProblem(Func<Sym, Sym[], Sym[]> Rates, Sym Time, Sym[] Start, Sym[] Slope, Sym Size, Sym[] PivotWeights);
 
 /// <summary>A step that may yet be rejected. Whatever is not used costs nothing.</summary>
-/// <param name="End">The state at its end.</param>
-/// <param name="EndSlope">The slopes there.</param>
-/// <param name="Interpolants">Each component over the step, as the share of it that has passed goes from 0 to 1.</param>
-/// <param name="Error">A plain estimate of each component's error.</param>
-/// <param name="SquaredError">The square of the estimated error's norm, given a weight for each component.</param>
-/// <param name="SquaredStiffness">The square of the step times the fastest rate, given the same.</param>
-internal sealed record TrialStep(
-    Sym[] End, Sym[] EndSlope, Interpolant[] Interpolants, Sym[] Error, Func<Sym[], Sym> SquaredError, Func<Sym[], Sym> SquaredStiffness)
+internal sealed class TrialStep
 {
+    public required Sym[] End { get; init; }
+
+    public required Sym[] EndSlope { get; init; }
+
+    /// <summary>Each component over the step, as the share of it that has passed goes from 0 to 1.</summary>
+    public required Interpolant[] Interpolants { get; init; }
+
+    /// <summary>Rougher interpolants, which need no further stages.</summary>
+    public required Interpolant[] Sketches { get; init; }
+
+    /// <summary>A plain estimate of each component's error.</summary>
+    public required Sym[] Error { get; init; }
+
+    /// <summary>The square of the best estimate of the error's norm, given a weight for each component.</summary>
+    public required Func<Sym[], Sym> SquaredError { get; init; }
+
+    /// <summary>The square of the step times the fastest rate, given the same.</summary>
+    public Func<Sym[], Sym> SquaredStiffness { get; init; } = _ => 0;
+
     /// <summary>The end minus the start, before their sum is rounded. Only explicit methods give it.</summary>
     public Sym[] Change { get; init; } = [];
 

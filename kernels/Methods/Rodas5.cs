@@ -92,8 +92,15 @@ internal sealed class Rodas5 : IStepper
         var end = Each(size, i => start[i] + change[i]);
         var terms = Array.ConvertAll(Interpolation, Combine);
         var interpolants = Each(size, i => new Interpolant(terms[0][i], terms[1][i], terms[2][i]).TimesRestPlus(change[i]).TimesSharePlus(start[i]));
-        var error = stages[^1];
-        return new TrialStep(end, problem.Rates(problem.Time + h, end), interpolants, error, weights => TrialStep.SquaredNorm(error, weights), _ => 0);
+        return new TrialStep
+        {
+            End = end,
+            EndSlope = problem.Rates(problem.Time + h, end),
+            Interpolants = interpolants,
+            Sketches = interpolants,
+            Error = stages[^1],
+            SquaredError = weights => TrialStep.SquaredNorm(stages[^1], weights),
+        };
     }
 
     /// <summary>The Jacobian at the start, with the derivatives by time as a last column.</summary>

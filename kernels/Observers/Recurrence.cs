@@ -60,7 +60,7 @@ internal sealed class RecurrenceFields(int size)
     }
 }
 
-/// <summary>Watches an orbit come back through the plane that it left at right angles, and notes how near it comes.</summary>
+/// <summary>Watches an orbit come back through the plane that it left at right angles, and notes roughly how near it comes.</summary>
 internal sealed class Recurrence : IStepObserver
 {
     /// <summary>As a share of the squared distance.</summary>
@@ -83,7 +83,7 @@ internal sealed class Recurrence : IStepObserver
         Sym[] anchor = pass.Read(fields.Anchor), metric = pass.Read(fields.Metric);
         var (crosses, share) = Crossing(anchor, metric);
         crosses &= taken;
-        var distance = TrialStep.SquaredNorm(loop.Trial.At(share).Zip(anchor, (at, from) => at - from), metric);
+        var distance = TrialStep.SquaredNorm(loop.Trial.Sketches.Zip(anchor, (path, from) => path.At(share) - from), metric);
         var crossings = pass.Keep(fields.Crossings);
         crossings.SetWhen(crosses, crossings.Value + 1);
         Sym[] found = [distance, loop.Time - pass.Read(fields.AnchorTime) + share * loop.Size, crossings.Value + 1];
@@ -101,11 +101,11 @@ internal sealed class Recurrence : IStepObserver
         var anchorTime = loop.Pass.Read(fields.AnchorTime);
         var normal = loop.Chart.Rates(anchorTime, anchor).Zip(metric, (rate, weight) => Select(weight > 0, rate * weight * weight, 0)).ToArray();
         Sym Side(Sym[] coordinates) => Dot(normal, coordinates.Zip(anchor, (at, from) => at - from));
-        var interpolants = loop.Trial.Interpolants;
+        var interpolants = loop.Trial.Sketches;
         var side = new Interpolant(Each(interpolants[0].Coefficients.Length, power =>
             power == 0 ? Side(loop.Start) : Dot(normal, interpolants.Select(interpolant => interpolant.Coefficients[power]))));
 
-        var strobe = loop.Pass.Read(fields.Strobe);
+        var strobe = Graph.Uses(loop.Chart.System.Rates, loop.Chart.System.Time) ? loop.Pass.Read(fields.Strobe) : 0;
         var flash = anchorTime + strobe * (Floor((loop.Time - anchorTime) / strobe) + 1);
         var strobed = strobe > 0;
         return (

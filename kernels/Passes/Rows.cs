@@ -22,17 +22,23 @@ internal readonly struct Rows
 
     public Rows Where(Predicate<int> keep)
     {
-        var kept = GC.AllocateUninitializedArray<int>(Count);
-        var count = 0;
-        foreach (var row in this)
+        // Usually all rows are kept or none, and then no list is needed.
+        var leading = 0;
+        while (leading < Count && keep(this[leading]))
         {
-            if (keep(row))
+            leading++;
+        }
+
+        List<int>? kept = null;
+        for (var position = leading + 1; position < Count; position++)
+        {
+            if (keep(this[position]))
             {
-                kept[count++] = row;
+                (kept ??= [.. new Rows(leading, Indices).ToArray()]).Add(this[position]);
             }
         }
 
-        return Of(kept, count);
+        return kept is null ? new(leading, Indices) : new(kept.Count, [.. kept]);
     }
 
     public int[] ToArray() => Indices?[..Count] ?? [.. Enumerable.Range(0, Count)];

@@ -65,7 +65,7 @@ public class AttractorTests
     [Fact]
     public void ANeutralCycleIsTheOneThroughTheStart()
     {
-        foreach (var point in Solve(LotkaVolterra, "initial = { R = [3.3, 10, 50], C = 4 }").Points)
+        foreach (var point in Solve(LotkaVolterra, "initial = { R = { from = 3.1, to = 200, count = 200, scale = 'log' }, C = 4 }").Points)
         {
             point.AssertText("regime", "cycle");
             point.AssertClose("R_max", point["R"], 1e-5);

@@ -66,12 +66,16 @@ internal sealed class AttractorAnalysis : IAnalysis
         Each(table.Columns.Count, column => Array.ConvertAll(rows, row => double.IsFinite(row.Values[column]) ? row.Values[column] : double.NaN)),
         table.Name == ResultTable.Points ? null : Array.ConvertAll(rows, row => row.Owner));
 
-    private static IEnumerable<double> Describe(Attractor attractor) =>
-    [
-        (double)attractor.Regime, attractor.Present,
-        .. attractor.Mean.SelectMany((mean, i) => (double[])[attractor.Minimum[i], attractor.Maximum[i], mean]),
-        attractor.Period, attractor.Lyapunov,
-    ];
+    private static double[] Describe(Attractor attractor)
+    {
+        var statistics = new double[3 * attractor.Mean.Length];
+        for (var i = 0; i < attractor.Mean.Length; i++)
+        {
+            (statistics[3 * i], statistics[3 * i + 1], statistics[3 * i + 2]) = (attractor.Minimum[i], attractor.Maximum[i], attractor.Mean[i]);
+        }
+
+        return [(double)attractor.Regime, attractor.Present, .. statistics, attractor.Period, attractor.Lyapunov];
+    }
 
     private void FollowFurtherStarts(PointBatch batch, IPassRunner runner, List<Basin>[] basins)
     {

@@ -15,13 +15,17 @@ internal sealed class CycleTest(AttractorKernels kernels, IPassRunner runner, Wo
 
     public void Run(List<Track> tracks)
     {
-        tracks = tracks.FindAll(track => !track.IsSettled && track.Rhythm.Repeats && !IrregularityTest.IsSpreading(track)
-            && Enumerable.Range(0, track.Metric.Length).All(i => !Faces.Has(track.Fading, i) || track.Depth(i) > Faint));
+        tracks = tracks.FindAll(MayBeCycling);
         Try(tracks, leg => leg.First.Crossing > 0 ? leg.First : leg.Best);
 
         // The first near return may belong to the unstable cycle that a period doubling left behind.
         Try(tracks.FindAll(track => !track.IsSettled && track.Legs[^1] is { First.Crossing: > 0 } leg && leg.Best.Crossing > leg.First.Crossing), leg => leg.Best);
     }
+
+    /// <summary>An orbit around a stable equilibrium most likely spirals in, and is given some legs in which to do so.</summary>
+    private static bool MayBeCycling(Track track) => !track.IsSettled && track.Rhythm.Repeats && !IrregularityTest.IsSpreading(track)
+        && (!track.SeesStableEquilibrium || track.Legs.Count >= Shot.LegsBeforeDrift)
+        && (track.Fading == 0 || Enumerable.Range(0, track.Metric.Length).All(i => !Faces.Has(track.Fading, i) || track.Depth(i) > Faint));
 
     private void Try(List<Track> tracks, Func<Leg, Return> choose)
     {
@@ -68,25 +72,40 @@ internal sealed class CycleTest(AttractorKernels kernels, IPassRunner runner, Wo
     /// <summary>Integrates each shot over its period, with one row for each direction of perturbation.</summary>
     private void Fire(List<Shot> shots)
     {
-        var trial = kernels.SheetAt(sheet.Point, [.. shots.SelectMany(shot => shot.Directions.Select(_ => (shot.Start, shot.Period)))]);
-        double[][] vector = trial[kernels.Tangent.Vector], end = trial[kernels.Orbit.Coordinates], slope = trial[kernels.Tangent.Slope];
-        foreach (var (row, direction) in shots.SelectMany(shot => shot.Directions).Index())
-        {
-            vector[direction][row] = 1;
-        }
-
+        var starts = new List<(Position, double)>();
+        shots.ForEach(shot => starts.AddRange(Enumerable.Repeat((shot.Start, shot.Period), shot.Directions.Length)));
+        var trial = kernels.SheetAt(sheet.Point, starts);
+        var vector = trial[kernels.Tangent.Vector];
+        var row = 0;
+        shots.ForEach(shot => Array.ForEach(shot.Directions, direction => vector[direction][row++] = 1));
         kernels.Shoot.Run(runner, trial, trial.AllRows);
+
+        double[][] end = trial[kernels.Orbit.Coordinates], slope = trial[kernels.Tangent.Slope];
         double[][] lowest = trial[kernels.Recurrence.Lowest], highest = trial[kernels.Recurrence.Highest];
         double[] logScale = trial[kernels.Tangent.LogScale], outcome = trial[kernels.Orbit.Outcome];
         var first = 0;
         foreach (var shot in shots)
         {
-            shot.Update(
-                Array.ConvertAll(end, column => column[first]),
-                shot.Track.Extent(shot.Track.Levels(lowest, first), shot.Track.Levels(highest, first)),
-                Array.ConvertAll(slope, column => column[first]),
-                (from, to) => outcome[first + from] == Outcome.Arrived ? vector[shot.Directions[to]][first + from] * Math.Exp(logScale[first + from]) : double.NaN);
-            first += shot.Directions.Length;
+            var (track, directions, metric) = (shot.Track, shot.Directions, shot.Start.Metric);
+            var turn = new Monodromy(directions.Length);
+            for (var k = 0; k < directions.Length; k++)
+            {
+                var i = directions[k];
+                turn.Gap[k] = metric[i] * (end[i][first] - shot.Start.Coordinates[i]);
+                turn.Flow[k] = track.Rhythm.IsForced ? 0 : metric[i] * slope[i][first];
+                var scale = outcome[first + k] == Outcome.Arrived ? Math.Exp(logScale[first + k]) / metric[i] : double.NaN;
+                for (var to = 0; to < directions.Length; to++)
+                {
+                    turn.Matrix[to * directions.Length + k] = metric[directions[to]] * vector[directions[to]][first + k] * scale;
+                }
+            }
+
+            shot.Update(turn, track.Extent(track.Levels(lowest, first), track.Levels(highest, first)), IsInvaded(track, end, first));
+            first += directions.Length;
         }
     }
+
+    /// <summary>A removed species' logarithm has gone on adding up the growth that it would have as an invader.</summary>
+    private bool IsInvaded(Track track, double[][] end, int row) => track.Fading != 0
+        && Enumerable.Range(0, end.Length).Any(i => Faces.Has(track.Fading, i) && kernels.Orbits.IsLogarithmic(i) && !(end[i][row] < 0));
 }

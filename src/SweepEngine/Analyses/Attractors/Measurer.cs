@@ -83,26 +83,30 @@ internal sealed class Measurer(AttractorKernels kernels, IPassRunner runner, dou
         }
     }
 
-    /// <summary>
-    /// The orbit that was closed may go round its cycle several times. That number divides each state's count of maxima,
-    /// so looking at the orbit that many times in its period shows whether it is back at its start sooner.
-    /// </summary>
+    /// <summary>The orbit that was closed may go round its cycle several times. Each likely number of times is tried.</summary>
     private void ShortenPeriods(List<Track> cycles)
     {
-        var trials = cycles.SelectMany(track => MaximumCounts(track.Result) is var counts && counts.Contains(1) ? [] : counts.Select(count => (track, count))).ToList();
-        var sheet = kernels.SheetAt(point, trials.ConvertAll(trial => (trial.track.Measurement!.Value.Position, 0.6 * trial.track.Result.Period)));
-        sheet[kernels.Recurrence.Strobe] = [.. trials.Select(trial => trial.track.Result.Period / trial.count)];
-        sheet[kernels.Recurrence.Near] = [.. trials.Select(trial => SameTurn * trial.track.CycleExtent + 30 * kernels.Orbits.Options.Rtol)];
+        var trials = cycles.SelectMany(track => PossibleRounds(track.Result), (track, rounds) => (Track: track, Period: track.Result.Period / rounds)).ToList();
+        var sheet = kernels.SheetAt(point, trials.ConvertAll(trial => (trial.Track.Measurement!.Value.Position, trial.Period)));
         kernels.Survey.Run(runner, sheet, sheet.AllRows);
-        var returns = LegRunner.Returns(sheet, kernels.Recurrence.First);
-        foreach (var (row, (track, count)) in trials.Index().Where(trial => returns(trial.Index).Crossing > 0))
+        var end = sheet[kernels.Orbit.Coordinates];
+        foreach (var (row, (track, period)) in trials.Index())
         {
-            track.Result.Period = Math.Min(track.Result.Period, track.Measurement!.Value.Duration * returns(row).Crossing / count);
+            var start = track.Measurement!.Value.Position;
+            var gap = end.Select((column, i) => start.Metric[i] * Math.Abs(column[row] - start.Coordinates[i])).Max();
+            if (gap <= SameTurn * track.CycleExtent + 30 * kernels.Orbits.Options.Rtol)
+            {
+                track.Result.Period = Math.Min(track.Result.Period, period);
+            }
         }
     }
 
-    private static int[] MaximumCounts(Attractor cycle) =>
-        [.. cycle.State.Select((_, state) => PeakList.Turns(cycle, state).Count(peak => peak.IsMaximum)).Where(count => count > 0).Distinct()];
+    /// <summary>The true number divides every state's count of maxima. A ripple may spoil one count, so any will do.</summary>
+    private static IEnumerable<int> PossibleRounds(Attractor cycle)
+    {
+        var counts = Each(cycle.State.Length, state => PeakList.Turns(cycle, state).Count(peak => peak.IsMaximum));
+        return counts.Contains(1) ? [] : Enumerable.Range(2, counts.Max()).Where(rounds => counts.Any(count => count > 0 && count % rounds == 0));
+    }
 
     private void CollectPeaks(Worksheet sheet, List<Track> tracks)
     {

@@ -24,6 +24,7 @@ internal sealed class RestTest(AttractorKernels kernels, IPassRunner runner, Wor
     public void Run(List<Track> tracks)
     {
         tracks = tracks.FindAll(track => !track.Rhythm.IsForced);
+        tracks.ForEach(track => track.SeesStableEquilibrium = false);
         kernels.Equilibria.SetTotals(sheet, [.. sheet[kernels.State]]);
         Try(tracks, withoutFading: true);
         Try(tracks.FindAll(track => !track.IsSettled && track.Fading != 0), withoutFading: false);
@@ -46,7 +47,7 @@ internal sealed class RestTest(AttractorKernels kernels, IPassRunner runner, Wor
         var rows = LegRunner.RowsOf(tracks);
         equilibria.Solver.Run(runner, sheet, rows);
         kernels.Proximity.Pass.Run(runner, sheet, rows);
-        tracks = tracks.FindAll(track => verdict[track.Row] != NewtonVerdict.Failed && distance[track.Row] <= Near);
+        tracks = tracks.FindAll(track => verdict[track.Row] != NewtonVerdict.Failed);
         spectrum.Run(runner, sheet, LegRunner.RowsOf(tracks));
 
         double[] real = sheet[spectrum.LeadingReal], imaginary = sheet[spectrum.LeadingImaginary], sign = sheet[spectrum.Sign];
@@ -54,6 +55,7 @@ internal sealed class RestTest(AttractorKernels kernels, IPassRunner runner, Wor
         foreach (var track in tracks)
         {
             var (row, leg) = (track.Row, track.Legs[^1]);
+            track.SeesStableEquilibrium = sign[row] < 0;
             var attracted = sign[row] < 0 && distance[row] <= Reach(-real[row] / imaginary[row]);
             var resting = sign[row] == 0 && distance[row] <= AtRest && drift[row] * (leg.StartTime + leg.Duration) <= AtRest;
             if ((attracted || resting) && double.IsFinite(real[row]))

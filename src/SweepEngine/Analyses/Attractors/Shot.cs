@@ -1,6 +1,5 @@
 using SweepEngine.Analyses.Structure;
 using SweepEngine.Analyses.Trajectories;
-using static SweepEngine.Kernels.Passes.LoopVariables;
 
 namespace SweepEngine.Analyses.Attractors;
 
@@ -31,16 +30,20 @@ internal sealed class Shot(Track track, Position start, Return guess, Orbits orb
 
     /// <summary>Multipliers this near 1 belong to a family of closed orbits, which Newton's method cannot choose among.</summary>
     private const double Neutral = 1e-4;
+    private const double NearlyNeutral = 3e-3;
     private const double NeutralClosure = 2e-6;
 
     /// <summary>On a torus, some return after many turns is always very near.</summary>
     private const int MostNeutralCrossings = 8;
 
+    /// <summary>Near a cycle that attracts, no multiplier is this large.</summary>
+    private const double Repelling = 1.5;
+
     private const int MostIterations = 6;
     private const int MostDriftIterations = 24;
 
     /// <summary>An orbit is left to itself for this many legs, and for good if a turn contracts more than this.</summary>
-    private const int LegsBeforeDrift = 6;
+    public const int LegsBeforeDrift = 6;
     private const double SlowContraction = 0.9;
 
     /// <summary>As shares of the orbit's extent. The second is for where the contraction no longer depends on the size.</summary>
@@ -50,6 +53,7 @@ internal sealed class Shot(Track track, Position start, Return guess, Orbits orb
     private readonly bool mayDrift = guess.Crossing == 1 && track.Legs.Count >= LegsBeforeDrift && !track.Rhythm.IsForced && track.Fading == 0;
     private double corrected;
     private int iterations;
+    private bool hasMoved;
 
     public Track Track => track;
 
@@ -68,87 +72,95 @@ internal sealed class Shot(Track track, Position start, Return guess, Orbits orb
 
     public ShotResult Result { get; private set; }
 
-    /// <param name="end">The coordinates after one period.</param>
-    /// <param name="extent">The size of the region covered on the way.</param>
-    /// <param name="slope">Their rates there.</param>
-    /// <param name="response">How the second coordinate's end moves with the first one's start, by their places in <see cref="Directions"/>.</param>
-    public void Update(double[] end, double extent, double[] slope, Func<int, int, double> response)
-    {
-        Extent = extent;
-        var size = Directions.Length;
-        var weights = Each(size, k => start.Metric[Directions[k]]);
-        var monodromy = Each(size, i => Each(size, j => weights[i] * response(j, i) / weights[j]));
-        var gap = Each(size, k => weights[k] * (end[Directions[k]] - start.Coordinates[Directions[k]]));
-        var flow = Each(size, k => track.Rhythm.IsForced ? 0 : weights[k] * slope[Directions[k]]);
-        var previous = Multiplier;
-        Multiplier = SmallMatrix.SpectralRadius(track.Rhythm.IsForced ? monodromy : Across(flow, monodromy));
+    /// <summary>The gap that the solver's own error can leave over a period.</summary>
+    private double Noise => 30 * orbits.Options.Rtol;
 
-        // A removed species' logarithm has gone on adding up the growth it would have as an invader.
-        var invaded = Enumerable.Range(0, end.Length).Any(i => Faces.Has(track.Fading, i) && orbits.IsLogarithmic(i) && !(end[i] < 0));
-        var closure = gap.Select(Math.Abs).DefaultIfEmpty().Max();
-        if (++iterations == 1 && Math.Abs(Multiplier - 1) < Neutral && closure <= NeutralClosure * extent && guess.Crossing <= MostNeutralCrossings)
+    /// <param name="turn">The period just integrated, over <see cref="Directions"/>.</param>
+    /// <param name="extent">The size of the region covered on the way.</param>
+    /// <param name="invaded">Whether a fading species that was left out would have grown.</param>
+    public void Update(Monodromy turn, double extent, bool invaded)
+    {
+        var (previous, closure) = (Multiplier, Monodromy.Largest(turn.Gap));
+        (Extent, Multiplier) = (extent, turn.LargestMultiplier());
+        iterations++;
+        if (!hasMoved && Math.Abs(Multiplier - 1) < NearlyNeutral && JudgeInPlace(turn, closure, invaded) is { } result)
         {
-            Result = invaded ? ShotResult.Missed : ShotResult.Closed;
+            Result = result;
+            return;
+        }
+
+        var move = turn.Correction();
+        for (var k = 0; k < Directions.Length; k++)
+        {
+            move[k] = Faces.Has(track.Fading, Directions[k]) ? 0 : move[k];
+        }
+
+        var correction = Monodromy.Largest(move.AsSpan(..^1));
+        if (!(Multiplier < Repelling && double.IsFinite(correction)))
+        {
+            Result = ShotResult.Missed;
             return;
         }
 
         var drifts = mayDrift && Multiplier is > SlowContraction and < 1;
-        var longest = !drifts ? double.PositiveInfinity : Math.Abs(Multiplier - previous) < 0.1 * (1 - Multiplier) ? LongestLinearDrift : LongestDrift;
-        var periodBefore = Period;
-        var correction = Multiplier < 1.5 ? Correct(monodromy, flow, gap, weights, longest * extent) : double.NaN;
-        corrected += drifts && double.IsFinite(correction) ? 0 : correction;
+        var longest = extent * (Math.Abs(Multiplier - previous) < 0.1 * (1 - Multiplier) ? LongestLinearDrift : LongestDrift);
+        Apply(move, drifts && correction > longest ? longest / correction : 1);
+        corrected += drifts ? 0 : correction;
 
         // A wrong period slides the end along the orbit, whose bend is then taken for a gap across it.
-        var slide = Math.Abs(Period - periodBefore) * flow.Max(Math.Abs);
+        var slide = Math.Abs(move[^1]) * Monodromy.Largest(turn.Flow);
         Result = Judge(closure, Math.Max(correction, slide), drifts, invaded);
+    }
+
+    /// <summary>
+    /// In a family of closed orbits a move would jump to another member. So only the period is corrected, until what
+    /// is left of the gap shows whether the orbit closes as it is. Null if it plainly does not.
+    /// </summary>
+    private ShotResult? JudgeInPlace(Monodromy turn, double closure, bool invaded)
+    {
+        var isNeutral = Math.Abs(Multiplier - 1) < Neutral && guess.Crossing <= MostNeutralCrossings;
+        if (isNeutral && closure <= Math.Max(NeutralClosure, Noise) * Extent)
+        {
+            return invaded ? ShotResult.Missed : ShotResult.Closed;
+        }
+
+        var overshoot = turn.Overshoot();
+        if (Math.Abs(overshoot) * Monodromy.Largest(turn.Flow) > 0.5 * closure && iterations < MostIterations)
+        {
+            Period -= overshoot;
+            return Period > 0 ? ShotResult.Open : ShotResult.Missed;
+        }
+
+        return isNeutral && closure <= Noise ? ShotResult.Missed : null;
     }
 
     private ShotResult Judge(double closure, double correction, bool drifts, bool invaded)
     {
-        var noise = 30 * orbits.Options.Rtol;
-        if (!(corrected <= MostCorrection * Extent + noise && Math.Abs(Period / guess.Elapsed - 1) < 0.2))
+        if (!(corrected <= MostCorrection * Extent + Noise && Math.Abs(Period / guess.Elapsed - 1) < 0.2))
         {
             return ShotResult.Missed;
         }
 
         // The solver's own error, magnified by weak attraction, must not be able to pass for the cycle.
-        var resolved = track.Rhythm.IsForced || noise < Extent * Math.Abs(1 - Multiplier);
+        var resolved = track.Rhythm.IsForced || Noise < Extent * Math.Abs(1 - Multiplier);
         var converged = correction <= FinalCorrection * Math.Min(Extent, 1) * Math.Sqrt(Math.Abs(1 - Multiplier))
-            || (closure <= noise && correction <= 0.01 * Extent + noise);
+            || (closure <= Noise && correction <= 0.01 * Extent + Noise);
         return converged && resolved ? (Multiplier < 1 && !invaded ? ShotResult.Closed : ShotResult.Missed)
             : drifts && (Extent < RestTest.Reach((1 - Multiplier) / (2 * Math.PI)) || !resolved) ? ShotResult.Drifted
             : iterations < (drifts ? MostDriftIterations : MostIterations) ? ShotResult.Open
             : ShotResult.Missed;
     }
 
-    /// <summary>The monodromy matrix followed by the projection across the flow, which replaces its multiplier of 1 by 0.</summary>
-    private static double[][] Across(double[] flow, double[][] monodromy)
+    private void Apply(double[] move, double share)
     {
-        var squaredSpeed = flow.Sum(rate => rate * rate);
-        var along = Each(flow.Length, j => flow.Select((rate, i) => rate * monodromy[i][j]).Sum() / squaredSpeed);
-        return Each(flow.Length, i => Each(flow.Length, j => monodromy[i][j] - flow[i] * along[j]));
-    }
-
-    /// <summary>Moves the start across the flow and changes the period, by no more than is allowed, and gives the size of the full move.</summary>
-    private double Correct(double[][] monodromy, double[] flow, double[] gap, double[] weights, double longest)
-    {
-        var size = flow.Length;
-        var rows = Each<double[]>(size, i => [.. monodromy[i].Select((entry, j) => entry - (i == j ? 1 : 0)), flow[i], -gap[i]]);
-        var move = SmallMatrix.Solve([.. rows, [.. flow, track.Rhythm.IsForced ? 1 : 0, 0]]);
-        var largest = Enumerable.Range(0, size).Max(k => Faces.Has(track.Fading, Directions[k]) ? 0 : Math.Abs(move[k]));
-        var share = largest > longest ? longest / largest : 1;
-        Period += share * move[size];
-        for (var k = 0; k < size; k++)
+        hasMoved = true;
+        Period += share * move[^1];
+        for (var k = 0; k < Directions.Length; k++)
         {
             var i = Directions[k];
-            if (!Faces.Has(track.Fading, i))
-            {
-                var isDensity = orbits.Community.IsSpecies[i] && !orbits.IsLogarithmic(i);
-                var change = share * move[k] / weights[k];
-                start.Coordinates[i] += isDensity ? Math.Max(change, -0.9 * start.Coordinates[i]) : change;
-            }
+            var isDensity = orbits.Community.IsSpecies[i] && !orbits.IsLogarithmic(i);
+            var change = share * move[k] / start.Metric[i];
+            start.Coordinates[i] += isDensity ? Math.Max(change, -0.9 * start.Coordinates[i]) : change;
         }
-
-        return largest;
     }
 }

@@ -49,6 +49,9 @@ internal sealed class Track
     /// <summary>The perturbation that is being carried along, once the orbit has proved irregular.</summary>
     public double[]? Perturbation { get; set; }
 
+    /// <summary>Whether Newton's method, started from here, has just found a stable equilibrium, however far off.</summary>
+    public bool SeesStableEquilibrium { get; set; }
+
     /// <summary>Whether no more integration is wanted.</summary>
     public bool IsSettled { get; set; }
 
