@@ -17,13 +17,18 @@ internal readonly record struct Peak(int Quantity, bool IsMaximum, double Value)
 /// <summary>Where one start ends up. Arrays run over the states and then the observed expressions, with NaN for null.</summary>
 internal sealed class Attractor(int quantities)
 {
+    /// <summary>A quantity whose range is within this share of its mean does not move.</summary>
+    public const double Constancy = 1e-7;
+
     /// <summary>A constant of <see cref="PointStatus"/>.</summary>
     public double Status { get; set; }
 
     public Regime Regime { get; set; } = Regime.Undecided;
 
     /// <summary>A bit for each state that is not at 0 throughout.</summary>
-    public double Present { get; set; } = double.NaN;
+    public double Present => State.Length == 0
+        ? double.NaN
+        : Enumerable.Range(0, State.Length).Sum(i => Minimum[i] != 0 || Maximum[i] != 0 ? 1L << i : 0);
 
     public double[] Minimum { get; } = Nulls(quantities);
 
@@ -44,7 +49,7 @@ internal sealed class Attractor(int quantities)
     /// <summary>Whether it is a bounded attractor that has been established.</summary>
     public bool IsKnown => Regime < Regime.Unbounded;
 
-    public bool IsConstant(int quantity) => Maximum[quantity] - Minimum[quantity] <= 1e-7 * Math.Abs(Mean[quantity]);
+    public bool IsConstant(int quantity) => Maximum[quantity] - Minimum[quantity] <= Constancy * Math.Abs(Mean[quantity]);
 
     /// <summary>Whether two starts have reached the same thing, as far as their statistics tell.</summary>
     public bool Matches(Attractor other)
@@ -54,14 +59,25 @@ internal sealed class Attractor(int quantities)
             return Regime == other.Regime;
         }
 
+        var periodsDiffer = Math.Abs(Period - other.Period) > 1e-3 * Period;
+        return Present == other.Present && !periodsDiffer && Enumerable.Range(0, State.Length).All(i => Matches(other, i));
+    }
+
+    private bool Matches(Attractor other, int state)
+    {
         // A finite stretch of an irregular orbit gives only a rough mean, and may not reach the rarest extremes.
-        var (meanShare, extremeShare) = Regime <= Regime.Cycle ? (1e-3, 1e-3) : Regime == Regime.Chaos ? (0.15, 0.3) : (0.02, 0.05);
-        return Present == other.Present && !(Math.Abs(Period - other.Period) > 1e-3 * Period) && Enumerable.Range(0, State.Length).All(i =>
+        var (meanShare, extremeShare) = Regime switch
         {
-            var range = Math.Max(Maximum[i] - Minimum[i], other.Maximum[i] - other.Minimum[i]);
-            bool Agree(double[] a, double[] b, double share) => Math.Abs(a[i] - b[i]) <= share * range + 1e-5 * Math.Abs(Mean[i]) + 1e-12;
-            return Agree(Mean, other.Mean, meanShare) && Agree(Minimum, other.Minimum, extremeShare) && Agree(Maximum, other.Maximum, extremeShare);
-        });
+            Regime.Chaos => (0.15, 0.3),
+            Regime.Quasiperiodic => (0.02, 0.05),
+            _ => (1e-3, 1e-3),
+        };
+        var range = Math.Max(Maximum[state] - Minimum[state], other.Maximum[state] - other.Minimum[state]);
+        var floor = 1e-5 * Math.Abs(Mean[state]) + 1e-12;
+        bool Agree(double[] ours, double[] theirs, double share) => Math.Abs(ours[state] - theirs[state]) <= share * range + floor;
+        return Agree(Mean, other.Mean, meanShare)
+            && Agree(Minimum, other.Minimum, extremeShare)
+            && Agree(Maximum, other.Maximum, extremeShare);
     }
 
     private static double[] Nulls(int count)

@@ -17,25 +17,14 @@ internal sealed class AttractorAnalysis : IAnalysis
     private const int OrbitsTogether = 8192;
 
     private readonly StudyDefinition study;
-    private readonly StartSpread furtherStarts;
+    private readonly StartSpread starts;
 
     public AttractorAnalysis(StudyDefinition study)
     {
         this.study = study;
         Search = new AttractorSearch(study);
-        furtherStarts = new StartSpread(Search.Kernels.IsSpecies, study.Starts, (_, random) => StartDecades * random);
-        ResultColumn[] description =
-        [
-            ResultColumn.Labels("regime", "equilibrium", "cycle", "quasiperiodic", "chaos", "unbounded", "undecided"), study.PresentColumn(),
-            .. study.Columns("min", "max", "mean"), new("period"), new("lyapunov"),
-        ];
-        ResultColumn[] peak = [ResultColumn.Labels("variable", study.Reported()), ResultColumn.Labels("kind", "max", "min"), new("value")];
-        Tables =
-        [
-            new(ResultTable.Points, [PointStatus.Column, .. description, new("attractor_count", ColumnKind.Integer)]),
-            new("peaks", peak, 2 * PeakList.MostPeaks * study.Reported().Length),
-            .. study.Starts > 1 ? [new("attractors", [new("attractor", ColumnKind.Integer), .. description, new("basin")], study.Starts)] : (ResultTable[])[],
-        ];
+        starts = new StartSpread(Search.Kernels.IsSpecies, study.Starts, (_, random) => StartDecades * random);
+        Tables = [.. TablesOf(study)];
     }
 
     public AttractorSearch Search { get; }
@@ -53,25 +42,55 @@ internal sealed class AttractorAnalysis : IAnalysis
         var basins = Array.ConvertAll(reached, attractor => new List<Basin> { new(attractor) });
         FollowFurtherStarts(batch, runner, basins);
 
-        var points = reached.Select((attractor, row) => (row, (double[])
-            [attractor.Status, .. Describe(attractor), attractor.Status == PointStatus.Ok ? basins[row].Count(basin => basin.Attractor.IsKnown) : double.NaN]));
-        var peaks = reached.SelectMany((attractor, row) => attractor.Peaks.Select(peak => (row, (double[])[peak.Quantity, peak.IsMaximum ? 0 : 1, peak.Value])));
-        var attractors = basins.SelectMany((found, row) => found.Select((basin, number) =>
-            (row, (double[])[number, .. Describe(basin.Attractor), basin.Starts / (double)study.Starts])));
-        return [.. Tables.Zip([points, peaks, attractors], (table, rows) => Transpose(table, [.. rows]))];
+        RowCollector points = new(Tables[0]), peaks = new(Tables[1]);
+        var attractors = study.Starts > 1 ? new RowCollector(Tables[2]) : null;
+        for (var row = 0; row < reached.Length; row++)
+        {
+            var attractor = reached[row];
+            var count = attractor.Status == PointStatus.Ok ? basins[row].Count(basin => basin.Attractor.IsKnown) : double.NaN;
+            points.Add(row, [attractor.Status, .. Describe(attractor), count]);
+            foreach (var peak in attractor.Peaks)
+            {
+                peaks.Add(row, [peak.Quantity, peak.IsMaximum ? 0 : 1, peak.Value]);
+            }
+
+            for (var number = 0; attractors is not null && number < basins[row].Count; number++)
+            {
+                var basin = basins[row][number];
+                attractors.Add(row, [number, .. Describe(basin.Attractor), basin.Starts / (double)study.Starts]);
+            }
+        }
+
+        ResultRows[] always = [points.ToRows() with { Owners = null }, peaks.ToRows()];
+        return attractors is null ? always : [.. always, attractors.ToRows()];
     }
 
-    private static ResultRows Transpose(ResultTable table, (int Owner, double[] Values)[] rows) => new(
-        rows.Length,
-        Each(table.Columns.Count, column => Array.ConvertAll(rows, row => double.IsFinite(row.Values[column]) ? row.Values[column] : double.NaN)),
-        table.Name == ResultTable.Points ? null : Array.ConvertAll(rows, row => row.Owner));
+    private static IEnumerable<ResultTable> TablesOf(StudyDefinition study)
+    {
+        ResultColumn[] description =
+        [
+            ResultColumn.Labels("regime", "equilibrium", "cycle", "quasiperiodic", "chaos", "unbounded", "undecided"),
+            study.PresentColumn(), .. study.Columns("min", "max", "mean"), new("period"), new("lyapunov"),
+        ];
+        yield return new(ResultTable.Points, [PointStatus.Column, .. description, new("attractor_count", ColumnKind.Integer)]);
+
+        var variables = study.Reported();
+        ResultColumn[] peak = [ResultColumn.Labels("variable", variables), ResultColumn.Labels("kind", "max", "min"), new("value")];
+        yield return new("peaks", peak, 2 * PeakList.MostPeaks * variables.Length);
+        if (study.Starts > 1)
+        {
+            yield return new("attractors", [new("attractor", ColumnKind.Integer), .. description, new("basin")], study.Starts);
+        }
+    }
 
     private static double[] Describe(Attractor attractor)
     {
         var statistics = new double[3 * attractor.Mean.Length];
         for (var i = 0; i < attractor.Mean.Length; i++)
         {
-            (statistics[3 * i], statistics[3 * i + 1], statistics[3 * i + 2]) = (attractor.Minimum[i], attractor.Maximum[i], attractor.Mean[i]);
+            statistics[3 * i] = attractor.Minimum[i];
+            statistics[3 * i + 1] = attractor.Maximum[i];
+            statistics[3 * i + 2] = attractor.Mean[i];
         }
 
         return [(double)attractor.Regime, attractor.Present, .. statistics, attractor.Period, attractor.Lyapunov];
@@ -80,12 +99,14 @@ internal sealed class AttractorAnalysis : IAnalysis
     private void FollowFurtherStarts(PointBatch batch, IPassRunner runner, List<Basin>[] basins)
     {
         var initial = study.InitialState(batch.Columns);
-        var everyOrbit = Enumerable.Range(0, batch.Count).SelectMany(row => Enumerable.Range(1, study.Starts - 1).Select(start => (Row: row, Start: start)));
+        var everyOrbit = Enumerable.Range(0, batch.Count)
+            .SelectMany(_ => Enumerable.Range(1, study.Starts - 1), (row, start) => (Row: row, Start: start));
         foreach (var orbits in everyOrbit.Chunk(Math.Max(OrbitsTogether, batch.Count)))
         {
-            var point = Array.ConvertAll(batch.Columns, column => Array.ConvertAll(orbits, orbit => column[orbit.Row]));
-            var starts = Each<Feed>(initial.Length, i => Array.ConvertAll(orbits, orbit => furtherStarts.At(orbit.Start, i, initial[i][orbit.Row])));
-            foreach (var (orbit, attractor) in orbits.Zip(Search.Run(orbits.Length, point, starts, runner)))
+            var points = batch.Pick(Array.ConvertAll(orbits, orbit => orbit.Row));
+            Feed StartsOf(int state) => Array.ConvertAll(orbits, orbit => starts.At(orbit.Start, state, initial[state][orbit.Row]));
+            var reached = Search.Run(points.Count, points.Columns, Each(initial.Length, StartsOf), runner);
+            foreach (var (orbit, attractor) in orbits.Zip(reached))
             {
                 if (basins[orbit.Row].Find(basin => basin.Attractor.Matches(attractor)) is { } known)
                 {
@@ -104,5 +125,23 @@ internal sealed class AttractorAnalysis : IAnalysis
         public Attractor Attractor => attractor;
 
         public int Starts { get; set; } = 1;
+    }
+
+    /// <summary>Turns rows into a table's columns, with null for whatever is not finite.</summary>
+    private sealed class RowCollector(ResultTable table)
+    {
+        private readonly List<double>[] columns = Each(table.Columns.Count, _ => new List<double>());
+        private readonly List<int> owners = [];
+
+        public void Add(int owner, ReadOnlySpan<double> values)
+        {
+            owners.Add(owner);
+            for (var i = 0; i < columns.Length; i++)
+            {
+                columns[i].Add(double.IsFinite(values[i]) ? values[i] : double.NaN);
+            }
+        }
+
+        public ResultRows ToRows() => new(owners.Count, Array.ConvertAll(columns, column => column.ToArray()), [.. owners]);
     }
 }

@@ -5,6 +5,7 @@ using SweepEngine.Kernels.Equilibria;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Observers;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Planning;
 using SweepEngine.Studies;
 
 namespace SweepEngine.Analyses.Attractors;
@@ -19,41 +20,37 @@ internal sealed class AttractorKernels
     public AttractorKernels(StudyDefinition study)
     {
         var community = new Community(study);
-        var (size, quantities) = (community.Size, study.Reported().Length);
+        Quantities = study.Reported().Length;
         Orbits = new Orbits(study, community, study.Time.End ?? DefaultEnd, DefaultRtol, DefaultMaxSteps);
-        (State, Ignored) = (Field.Many(size), Field.Many(size));
-        (Recurrence, Tangent) = (new RecurrenceFields(size), new TangentFields(size));
-        (Statistics, Peaks) = (new StatisticsFields(quantities), new PeakFields(quantities));
+        State = Field.Many(community.Size);
+        Ignored = Field.Many(community.Size);
+        Recurrence = new RecurrenceFields(community.Size);
+        Tangent = new TangentFields(community.Size);
+        Statistics = new StatisticsFields(Quantities);
+        Peaks = new PeakFields(Quantities);
 
-        Survey = Orbits.Integrator("survey", Watch);
-        Shoot = Orbits.Integrator("shoot", loop => [Bounds(loop), Perturb(loop)]);
-        SurveyWithTangent = Orbits.Integrator("tangent", loop => [.. Watch(loop), Perturb(loop)]);
-        Measure = Orbits.Integrator("measure", loop =>
-        {
-            loop.Pass.Write(State, loop.Chart.Evaluate(study.Model.States, loop.Time, loop.Start));
-            var statistics = new Statistics(loop, Statistics);
-            return [statistics, new Peaks(loop, statistics, Peaks)];
-        });
+        Survey = Orbits.Integrator("survey", WatchReturns);
+        SurveyWithTangent = Orbits.Integrator("tangent", loop => [.. WatchReturns(loop), Perturbation(loop)]);
+        Shoot = Orbits.Integrator("shoot", loop => [Bounds(loop), Perturbation(loop)]);
+        Measure = Orbits.Integrator("measure", WatchExtremes);
 
         Equilibria = new EquilibriumKernels(study, community, Ignored);
         var (pass, system) = Equilibria.Begin("proximity");
         Proximity = new Proximity(pass, system, State, Equilibria.Fields.Solution);
         Observation = study.Observe.Count == 0 ? null : study.ObservationPass();
-
-        Envelope Bounds(IntegrationLoop loop) => new(loop, Recurrence.Lowest, Recurrence.Highest);
-        Tangent Perturb(IntegrationLoop loop) => new(loop, Tangent, Recurrence.Metric);
-        IStepObserver[] Watch(IntegrationLoop loop)
-        {
-            loop.Pass.Write(State, loop.Chart.Evaluate(study.Model.States, loop.Time, loop.Start));
-            return [Bounds(loop), new Recurrence(loop, Recurrence)];
-        }
     }
+
+    /// <summary>The number of states and observed expressions.</summary>
+    public int Quantities { get; }
 
     public Orbits Orbits { get; }
 
     public OrbitFields Orbit => Orbits.Fields;
 
     public bool[] IsSpecies => Orbits.Community.IsSpecies;
+
+    /// <summary>The gap that the solver's own error can leave over one turn of an orbit.</summary>
+    public double Noise => 30 * Orbits.Options.Rtol;
 
     /// <summary>The states' values where an orbit stopped.</summary>
     public Field[] State { get; }
@@ -83,22 +80,38 @@ internal sealed class AttractorKernels
 
     public Pass? Observation { get; }
 
-    public IEnumerable<Pass> Passes => new[] { Survey, SurveyWithTangent, Shoot, Measure }.SelectMany(integrator => integrator.Passes)
-        .Concat([.. Equilibria.Passes, Proximity.Pass.Pass]).Concat(Observation is null ? [] : [Observation]);
+    public IEnumerable<Pass> Passes =>
+    [
+        .. Survey.Passes, .. SurveyWithTangent.Passes, .. Shoot.Passes, .. Measure.Passes,
+        .. Equilibria.Passes, Proximity.Pass.Pass, .. Observation is null ? [] : new[] { Observation },
+    ];
 
-    /// <summary>A sheet with a row for each position, ready to integrate for its duration.</summary>
-    public Worksheet SheetAt(double[][] point, IReadOnlyList<(Position Position, double Duration)> starts)
+    /// <summary>
+    /// Whether motion of this extent could be the solver's own. Where the rates jump, as at a harvest threshold, an
+    /// orbit that should rest on the jump is thrown back and forth across it.
+    /// </summary>
+    public bool MayBeChatter(Track track, double extent) => !track.Rhythm.IsForced && extent < 100 * Noise;
+
+    /// <summary>A sheet with a row for each stretch, ready to be integrated.</summary>
+    public Worksheet SheetFor(double[][] point, List<Stretch> stretches)
     {
-        var sheet = new Worksheet(starts.Count, Array.ConvertAll(point, column => LoopVariables.Each(starts.Count, i => column[starts[i].Position.Row])));
+        var points = new PointBatch(0, point).Pick([.. stretches.Select(stretch => stretch.Start.Row)]);
+        var sheet = new Worksheet(points.Count, points.Columns);
         double[][] coordinates = sheet[Orbit.Coordinates], units = sheet[Orbit.Units], metric = sheet[Recurrence.Metric];
-        double[] time = sheet[Orbit.Time], until = sheet[Orbit.Until], isStiff = sheet[Orbit.IsStiff], stepSize = sheet[Orbit.StepSize];
-        for (var row = 0; row < starts.Count; row++)
+        double[] time = sheet[Orbit.Time], until = sheet[Orbit.Until];
+        double[] isStiff = sheet[Orbit.IsStiff], stepSize = sheet[Orbit.StepSize];
+        for (var row = 0; row < stretches.Count; row++)
         {
-            var (position, duration) = starts[row];
-            (time[row], until[row], isStiff[row], stepSize[row]) = (position.Time, position.Time + duration, position.IsStiff, position.StepSize);
+            var (start, duration) = stretches[row];
+            time[row] = start.Time;
+            until[row] = start.Time + duration;
+            isStiff[row] = start.IsStiff ? 1 : 0;
+            stepSize[row] = start.StepSize;
             for (var i = 0; i < coordinates.Length; i++)
             {
-                (coordinates[i][row], units[i][row], metric[i][row]) = (position.Coordinates[i], position.Units[i], position.Metric[i]);
+                coordinates[i][row] = start.Coordinates[i];
+                units[i][row] = start.Units[i];
+                metric[i][row] = start.Metric[i];
             }
         }
 
@@ -106,7 +119,24 @@ internal sealed class AttractorKernels
         Recurrence.Reset(sheet, Orbit);
         return sheet;
     }
-}
 
-/// <summary>A place on an orbit from which to integrate apart from the rest of its batch. See <see cref="OrbitFields"/>.</summary>
-internal sealed record Position(int Row, double Time, double[] Coordinates, double[] Units, double[] Metric, double IsStiff, double StepSize);
+    private Envelope Bounds(IntegrationLoop loop) => new(loop, Recurrence.Lowest, Recurrence.Highest);
+
+    private Tangent Perturbation(IntegrationLoop loop) => new(loop, Tangent, Recurrence.Metric);
+
+    private IStepObserver[] WatchReturns(IntegrationLoop loop)
+    {
+        WriteState(loop);
+        return [Bounds(loop), new Recurrence(loop, Recurrence)];
+    }
+
+    private IStepObserver[] WatchExtremes(IntegrationLoop loop)
+    {
+        WriteState(loop);
+        var statistics = new Statistics(loop, Statistics);
+        return [statistics, new Peaks(loop, statistics, Peaks)];
+    }
+
+    private void WriteState(IntegrationLoop loop) =>
+        loop.Pass.Write(State, loop.Chart.Evaluate(loop.Chart.System.States, loop.Time, loop.Start));
+}

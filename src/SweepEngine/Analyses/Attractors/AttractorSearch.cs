@@ -32,7 +32,9 @@ internal sealed class AttractorSearch
         usesTime = Graph.Uses(study.Model.Rates, study.Model.Time);
         if (usesTime && RhythmAt(study.Plan.Batch(study.Plan.Count - 1, 1).Columns, 0).HasTrend)
         {
-            throw study.ErrorAt(["analysis"], "These equations change with t in a way that does not repeat, so they have no attractor. "
+            throw study.ErrorAt(
+                ["analysis"],
+                "These equations change with t in a way that does not repeat, so they have no attractor. "
                 + "Use t only inside sin, cos or mod, or choose analysis = \"trajectory\" with a [time] window.");
         }
 
@@ -47,27 +49,37 @@ internal sealed class AttractorSearch
     /// <param name="runner">Where to compute.</param>
     public Attractor[] Run(int count, double[][] point, Feed[] starts, IPassRunner runner)
     {
-        var (orbits, orbit, quantities) = (Kernels.Orbits, Kernels.Orbit, study.Reported().Length);
         var sheet = new Worksheet(count, point);
-        orbits.Begin(sheet, starts);
-        sheet.Fill(orbit.Until, orbits.Options.Horizon);
-        var initial = LoopVariables.Each(starts.Length, i => sheet[orbits.IsLogarithmic(i) ? orbit.Units[i] : orbit.Coordinates[i]]);
-        List<Track> tracks = [.. Enumerable.Range(0, count).Select(row =>
-            new Track(row, orbits, Array.ConvertAll(initial, column => column[row]), RhythmAt(point, row), quantities))];
-
-        var (legs, rest, cycles) = (new LegRunner(Kernels, runner, sheet), new RestTest(Kernels, runner, sheet), new CycleTest(Kernels, runner, sheet));
-        var steps = FirstLegSteps;
-        for (var open = tracks; open.Count > 0; open = open.FindAll(track => !track.IsSettled), steps = Math.Ceiling(steps * LegGrowth))
+        var tracks = Begin(sheet, starts);
+        var legs = new LegRunner(Kernels, runner, sheet);
+        var rest = new RestTest(Kernels, runner, sheet);
+        var cycles = new CycleTest(Kernels, runner, sheet);
+        var open = tracks;
+        for (var steps = FirstLegSteps; open.Count > 0; steps = Math.Ceiling(steps * LegGrowth))
         {
             legs.Advance(open, steps);
-            var sound = open.FindAll(track => !SettleFailure(track, sheet, starts));
-            rest.Run(sound);
-            cycles.Run(sound);
-            sound.FindAll(track => !track.IsSettled).ForEach(track => SettleIrregular(track, sheet));
+            SettleFailures(open, sheet, starts);
+            open = Unsettled(open);
+            rest.Run(open);
+            cycles.Run(open);
+            Unsettled(open).ForEach(track => SettleIrregular(track, sheet));
+            open = Unsettled(open);
         }
 
         new Measurer(Kernels, runner, point).Run(tracks);
         return [.. tracks.Select(track => track.Result)];
+    }
+
+    private static List<Track> Unsettled(List<Track> tracks) => tracks.FindAll(track => !track.IsSettled);
+
+    private List<Track> Begin(Worksheet sheet, Feed[] starts)
+    {
+        var (orbits, fields) = (Kernels.Orbits, Kernels.Orbit);
+        orbits.Begin(sheet, starts);
+        sheet.Fill(fields.Until, orbits.Options.Horizon);
+        var initial = LoopVariables.Each(starts.Length, i => sheet[orbits.IsLogarithmic(i) ? fields.Units[i] : fields.Coordinates[i]]);
+        Track TrackOf(int row) => new(row, Kernels, Array.ConvertAll(initial, column => column[row]), RhythmAt(sheet.Point, row));
+        return [.. LoopVariables.Each(sheet.Count, TrackOf)];
     }
 
     private Rhythm RhythmAt(double[][] point, int row)
@@ -78,31 +90,30 @@ internal sealed class AttractorSearch
         }
 
         var (model, varied) = (study.Model, study.Plan.Varied.ToList());
-        var values = model.Parameters.Select(parameter =>
-            Sym.Constant(varied.IndexOf(parameter.Name!) is >= 0 and var column ? point[column][row] : study.Plan.Fixed[parameter.Name!]));
-        return Rhythm.Of(Graph.Substitute(model.Rates, model.Parameters, values), model.Time);
+        Sym ValueOf(Sym parameter) =>
+            study.Plan.Fixed.TryGetValue(parameter.Name!, out var value) ? value : point[varied.IndexOf(parameter.Name!)][row];
+        return Rhythm.Of(Graph.Substitute(model.Rates, model.Parameters, model.Parameters.Select(ValueOf)), model.Time);
     }
 
-    private bool SettleFailure(Track track, Worksheet sheet, Feed[] starts)
+    private void SettleFailures(List<Track> tracks, Worksheet sheet, Feed[] starts)
     {
-        var outcome = sheet[Kernels.Orbit.Outcome][track.Row];
-        if (Outcome.IsFailure(outcome))
+        var (outcome, state) = (sheet[Kernels.Orbit.Outcome], sheet[Kernels.State]);
+        foreach (var track in tracks.FindAll(track => Outcome.IsFailure(outcome[track.Row])))
         {
-            var escaped = outcome == Outcome.NotFinite
-                && sheet[Kernels.State].Zip(starts).Any(pair => Math.Abs(pair.First[track.Row]) > Escaped * Math.Max(Math.Abs(pair.Second[track.Row]), 1));
-            (track.Result.Status, track.Result.Regime) = escaped ? (PointStatus.Ok, Regime.Unbounded) : (Orbits.StatusOf(outcome), Regime.Undecided);
-            track.IsSettled = true;
+            var row = track.Row;
+            var growth = state.Zip(starts, (end, start) => Math.Abs(end[row]) / Math.Max(Math.Abs(start[row]), 1));
+            var escaped = outcome[row] == Outcome.NotFinite && growth.Any(factor => factor > Escaped);
+            track.Settle(escaped ? Regime.Unbounded : Regime.Undecided);
+            track.Result.Status = escaped ? PointStatus.Ok : Orbits.StatusOf(outcome[row]);
         }
-
-        return track.IsSettled;
     }
 
     private void SettleIrregular(Track track, Worksheet sheet)
     {
-        var (row, orbit) = (track.Row, Kernels.Orbit);
-        var effort = study.Solver.MaxSteps ?? (study.Time.End is not null ? StepsWithAnEnd : sheet[orbit.IsStiff][row] != 0 ? StiffStepsWithoutAnEnd : StepsWithoutAnEnd);
-        var isLastLeg = sheet[orbit.Outcome][row] == Outcome.Arrived || sheet[orbit.StepCount][row] >= effort;
-        var regime = IrregularityTest.Judge(track, isLastLeg);
+        var (row, fields, last) = (track.Row, Kernels.Orbit, track.Legs[^1]);
+        var isStiff = sheet[fields.IsStiff][row] != 0;
+        var isLastLeg = sheet[fields.Outcome][row] == Outcome.Arrived || sheet[fields.StepCount][row] >= Effort(isStiff);
+        var regime = Kernels.MayBeChatter(track, last.Extent) ? Regime.Undecided : IrregularityTest.Judge(track, isLastLeg);
         if (regime == Regime.Undecided && !isLastLeg)
         {
             IrregularityTest.Perturb(track);
@@ -110,11 +121,19 @@ internal sealed class AttractorSearch
         }
 
         var evidence = IrregularityTest.Evidence(track);
-        (track.IsSettled, track.Result.Regime, track.Result.Lyapunov) = (true, regime, IrregularityTest.Exponent(evidence));
+        track.Settle(regime, IrregularityTest.Exponent(evidence));
 
         // The statistics go over the same stretch again, so that no orbit runs beyond the end.
-        var (first, last) = (regime == Regime.Undecided ? track.Legs[^Math.Min(2, track.Legs.Count)] : evidence[0], track.Legs[^1]);
+        var first = regime == Regime.Undecided ? track.Legs[^Math.Min(2, track.Legs.Count)] : evidence[0];
         var removed = track.Lost | (regime == Regime.Undecided ? 0 : IrregularityTest.Vanished(track));
-        track.Measurement = (track.At(first.StartTime, first.Start, removed, sheet[orbit.IsStiff][row], 0), last.StartTime + last.Duration - first.StartTime);
+        var start = track.At(first.StartTime, first.Start, removed) with { IsStiff = isStiff };
+        track.Measurement = new Stretch(start, last.EndTime - first.StartTime);
     }
+
+    private double Effort(bool isStiff) => study switch
+    {
+        { Solver.MaxSteps: { } budget } => budget,
+        { Time.End: not null } => StepsWithAnEnd,
+        _ => isStiff ? StiffStepsWithoutAnEnd : StepsWithoutAnEnd,
+    };
 }

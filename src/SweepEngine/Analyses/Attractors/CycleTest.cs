@@ -1,4 +1,3 @@
-using SweepEngine.Analyses.Structure;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Passes;
 
@@ -10,7 +9,7 @@ namespace SweepEngine.Analyses.Attractors;
 /// </summary>
 internal sealed class CycleTest(AttractorKernels kernels, IPassRunner runner, Worksheet sheet)
 {
-    /// <summary>In logarithms: how far a fading species must have fallen before a cycle without it is looked for.</summary>
+    /// <summary>How far a fading species' level must have fallen before a cycle without it is looked for.</summary>
     private const double Faint = 9;
 
     public void Run(List<Track> tracks)
@@ -19,13 +18,23 @@ internal sealed class CycleTest(AttractorKernels kernels, IPassRunner runner, Wo
         Try(tracks, leg => leg.First.Crossing > 0 ? leg.First : leg.Best);
 
         // The first near return may belong to the unstable cycle that a period doubling left behind.
-        Try(tracks.FindAll(track => !track.IsSettled && track.Legs[^1] is { First.Crossing: > 0 } leg && leg.Best.Crossing > leg.First.Crossing), leg => leg.Best);
+        Try(tracks.FindAll(track => !track.IsSettled && HasLaterReturn(track.Legs[^1])), leg => leg.Best);
     }
 
-    /// <summary>An orbit around a stable equilibrium most likely spirals in, and is given some legs in which to do so.</summary>
-    private static bool MayBeCycling(Track track) => !track.IsSettled && track.Rhythm.Repeats && !IrregularityTest.IsSpreading(track)
-        && (!track.SeesStableEquilibrium || track.Legs.Count >= Shot.LegsBeforeDrift)
-        && (track.Fading == 0 || Enumerable.Range(0, track.Metric.Length).All(i => !Faces.Has(track.Fading, i) || track.Depth(i) > Faint));
+    private static bool HasLaterReturn(Leg leg) => leg.First.Crossing > 0 && leg.Best.Crossing > leg.First.Crossing;
+
+    private static bool MayBeCycling(Track track)
+    {
+        // An orbit around a stable equilibrium most likely spirals in, and is given some legs in which to do so.
+        var maySpiralIn = track.SeesStableEquilibrium && track.Legs.Count < Shot.LegsBeforeDrift;
+        return !track.IsSettled && !maySpiralIn && track.Rhythm.Repeats && !IrregularityTest.IsSpreading(track)
+            && track.FadingSpecies.All(state => track.Depth(state) > Faint);
+    }
+
+    /// <summary>Shooting costs several times its period, so a late return waits for a longer leg.</summary>
+    private bool IsWorthAShot(Leg leg, Return guess) => guess.Crossing > 0
+        && guess.Crossing <= Math.Max(2, leg.Crossings / 3)
+        && guess.Distance <= LegRunner.NearShare * leg.Extent + kernels.Noise;
 
     private void Try(List<Track> tracks, Func<Leg, Return> choose)
     {
@@ -33,31 +42,33 @@ internal sealed class CycleTest(AttractorKernels kernels, IPassRunner runner, Wo
         var shots = new List<Shot>();
         foreach (var track in tracks)
         {
-            // Shooting costs several times its period, so a late return waits for a longer leg.
-            var (leg, guess) = (track.Legs[^1], choose(track.Legs[^1]));
-            if (guess.Crossing > 0 && guess.Distance <= LegRunner.NearShare * leg.Extent + 1e-7 && guess.Crossing <= Math.Max(2, leg.Crossings / 3))
+            var leg = track.Legs[^1];
+            if (IsWorthAShot(leg, choose(leg)))
             {
-                var start = track.At(leg.StartTime + leg.Duration, track.Coordinates, track.Lost | track.Fading, isStiff[track.Row], stepSize[track.Row]);
-                shots.Add(new Shot(track, start, guess, kernels.Orbits));
+                var start = track.At(leg.EndTime, track.Coordinates, track.Lost | track.Fading);
+                start = start with { IsStiff = isStiff[track.Row] != 0, StepSize = stepSize[track.Row] };
+                shots.Add(new Shot(track, start, choose(leg), kernels.Noise));
             }
         }
 
-        shots.RemoveAll(shot => shot.Directions.Length == 0);
+        // Without forcing, a cycle needs two dimensions.
+        shots.RemoveAll(shot => shot.Directions.Length < (shot.Track.Rhythm.IsForced ? 1 : 2));
         for (var open = shots; open.Count > 0; open = open.FindAll(shot => shot.Result == ShotResult.Open))
         {
             Fire(open);
         }
 
         shots.FindAll(shot => shot.Result == ShotResult.Drifted).ForEach(FastForward);
-        shots.FindAll(shot => shot.Result == ShotResult.Closed).ForEach(Settle);
+        shots.FindAll(shot => shot.Result == ShotResult.Closed && !kernels.MayBeChatter(shot.Track, shot.Extent)).ForEach(Settle);
     }
 
     private static void Settle(Shot shot)
     {
         var track = shot.Track;
-        (track.IsSettled, track.Measurement, track.CycleExtent) = (true, (shot.Start, shot.Period), shot.Extent);
-        (track.Result.Regime, track.Result.Period) = (Regime.Cycle, shot.Period);
-        track.Result.Lyapunov = track.Rhythm.IsForced ? Math.Log(shot.Multiplier) / shot.Period : 0;
+        track.Settle(Regime.Cycle, track.Rhythm.IsForced ? Math.Log(shot.Multiplier) / shot.Period : 0);
+        track.Result.Period = shot.Period;
+        track.Measurement = new Stretch(shot.Start, shot.Period);
+        track.CycleExtent = shot.Extent;
     }
 
     private void FastForward(Shot shot)
@@ -72,40 +83,60 @@ internal sealed class CycleTest(AttractorKernels kernels, IPassRunner runner, Wo
     /// <summary>Integrates each shot over its period, with one row for each direction of perturbation.</summary>
     private void Fire(List<Shot> shots)
     {
-        var starts = new List<(Position, double)>();
-        shots.ForEach(shot => starts.AddRange(Enumerable.Repeat((shot.Start, shot.Period), shot.Directions.Length)));
-        var trial = kernels.SheetAt(sheet.Point, starts);
+        var stretches = new List<Stretch>();
+        shots.ForEach(shot => stretches.AddRange(Enumerable.Repeat(new Stretch(shot.Start, shot.Period), shot.Directions.Length)));
+        var trial = kernels.SheetFor(sheet.Point, stretches);
         var vector = trial[kernels.Tangent.Vector];
         var row = 0;
         shots.ForEach(shot => Array.ForEach(shot.Directions, direction => vector[direction][row++] = 1));
         kernels.Shoot.Run(runner, trial, trial.AllRows);
 
-        double[][] end = trial[kernels.Orbit.Coordinates], slope = trial[kernels.Tangent.Slope];
-        double[][] lowest = trial[kernels.Recurrence.Lowest], highest = trial[kernels.Recurrence.Highest];
-        double[] logScale = trial[kernels.Tangent.LogScale], outcome = trial[kernels.Orbit.Outcome];
+        var results = new Landings(kernels, trial);
         var first = 0;
         foreach (var shot in shots)
         {
-            var (track, directions, metric) = (shot.Track, shot.Directions, shot.Start.Metric);
-            var turn = new Monodromy(directions.Length);
-            for (var k = 0; k < directions.Length; k++)
-            {
-                var i = directions[k];
-                turn.Gap[k] = metric[i] * (end[i][first] - shot.Start.Coordinates[i]);
-                turn.Flow[k] = track.Rhythm.IsForced ? 0 : metric[i] * slope[i][first];
-                var scale = outcome[first + k] == Outcome.Arrived ? Math.Exp(logScale[first + k]) / metric[i] : double.NaN;
-                for (var to = 0; to < directions.Length; to++)
-                {
-                    turn.Matrix[to * directions.Length + k] = metric[directions[to]] * vector[directions[to]][first + k] * scale;
-                }
-            }
-
-            shot.Update(turn, track.Extent(track.Levels(lowest, first), track.Levels(highest, first)), IsInvaded(track, end, first));
-            first += directions.Length;
+            shot.Update(results.Turn(shot, first), results.Extent(shot.Track, first), results.IsInvaded(shot.Track, first));
+            first += shot.Directions.Length;
         }
     }
 
-    /// <summary>A removed species' logarithm has gone on adding up the growth that it would have as an invader.</summary>
-    private bool IsInvaded(Track track, double[][] end, int row) => track.Fading != 0
-        && Enumerable.Range(0, end.Length).Any(i => Faces.Has(track.Fading, i) && kernels.Orbits.IsLogarithmic(i) && !(end[i][row] < 0));
+    /// <summary>Reads a sheet of fired shots. Each shot is known by the first of its rows.</summary>
+    private sealed class Landings(AttractorKernels kernels, Worksheet trial)
+    {
+        private readonly double[][] end = trial[kernels.Orbit.Coordinates];
+        private readonly double[][] slope = trial[kernels.Tangent.Slope];
+        private readonly double[][] vector = trial[kernels.Tangent.Vector];
+        private readonly double[][] lowest = trial[kernels.Recurrence.Lowest];
+        private readonly double[][] highest = trial[kernels.Recurrence.Highest];
+        private readonly double[] logScale = trial[kernels.Tangent.LogScale];
+        private readonly double[] outcome = trial[kernels.Orbit.Outcome];
+
+        public double Extent(Track track, int row) => track.Separation(track.Levels(lowest, row), track.Levels(highest, row));
+
+        /// <summary>A removed species' logarithm has gone on adding up the growth that it would have as an invader.</summary>
+        public bool IsInvaded(Track track, int row) =>
+            track.FadingSpecies.Any(state => !track.IsPlainDensity(state) && !(end[state][row] < 0));
+
+        public Monodromy Turn(Shot shot, int first)
+        {
+            var (directions, metric, size) = (shot.Directions, shot.Start.Metric, shot.Directions.Length);
+            var (responses, gap, flow) = (new double[size][], new double[size], new double[size]);
+            for (var k = 0; k < size; k++)
+            {
+                var (i, row) = (directions[k], first + k);
+                gap[k] = metric[i] * (end[i][first] - shot.Start.Coordinates[i]);
+                flow[k] = shot.Track.Rhythm.IsForced ? 0 : metric[i] * slope[i][first];
+                var scale = outcome[row] == Outcome.Arrived ? Math.Exp(logScale[row]) / metric[i] : double.NaN;
+                responses[k] = new double[size];
+                for (var to = 0; to < size; to++)
+                {
+                    responses[k][to] = metric[directions[to]] * vector[directions[to]][row] * scale;
+                }
+            }
+
+            var gradients = shot.Track.ConservedGradients(shot.Start.Coordinates);
+            var conserved = Array.ConvertAll(gradients, gradient => Array.ConvertAll(directions, i => gradient[i] / metric[i]));
+            return new Monodromy(responses, gap, flow, conserved);
+        }
+    }
 }

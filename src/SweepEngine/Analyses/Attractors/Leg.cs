@@ -7,11 +7,13 @@ namespace SweepEngine.Analyses.Attractors;
 internal readonly record struct Return(double Distance, double Elapsed, int Crossing);
 
 /// <summary>One stretch of an orbit, between two looks at it.</summary>
-internal sealed record Leg
+internal sealed class Leg
 {
     public required double StartTime { get; init; }
 
-    public required double Duration { get; init; }
+    public required double EndTime { get; init; }
+
+    public double Duration => EndTime - StartTime;
 
     /// <summary>The coordinates it began at.</summary>
     public required double[] Start { get; init; }
@@ -32,5 +34,5 @@ internal sealed record Leg
     public required Return Best { get; init; }
 
     /// <summary>The logarithm of the factor by which a perturbation grew, or NaN if none was carried.</summary>
-    public required double LogGrowth { get; init; }
+    public double LogGrowth { get; set; } = double.NaN;
 }

@@ -10,29 +10,10 @@ internal sealed class LegRunner(AttractorKernels kernels, IPassRunner runner, Wo
     /// <summary>A return within this share of the orbit's extent is worth solving for a cycle from.</summary>
     public const double NearShare = 0.08;
 
+    /// <summary>A species that was left out while it faded needs a component to grow from if it comes back.</summary>
+    private const double SeedComponent = 1e-3;
+
     private readonly RecurrenceFields fields = kernels.Recurrence;
-
-    public void Advance(List<Track> tracks, double steps)
-    {
-        fields.Reset(sheet, kernels.Orbit);
-        sheet.Fill(kernels.Tangent.LogScale, 0);
-        double[][] metric = sheet[fields.Metric], vector = sheet[kernels.Tangent.Vector];
-        double[] lastStep = sheet[fields.LastStep], stepCount = sheet[kernels.Orbit.StepCount], near = sheet[fields.Near], strobe = sheet[fields.Strobe];
-        foreach (var track in tracks)
-        {
-            var row = track.Row;
-            (lastStep[row], strobe[row]) = (stepCount[row] + steps, track.Rhythm.Period);
-            near[row] = track.Legs.Count > 0 ? NearShare * track.Legs[^1].Extent : 0;
-            for (var i = 0; i < metric.Length; i++)
-            {
-                (metric[i][row], vector[i][row]) = (track.Metric[i], track.Perturbation?[i] ?? 0);
-            }
-        }
-
-        kernels.Survey.Run(runner, sheet, RowsOf(tracks.Where(track => track.Perturbation is null)));
-        kernels.SurveyWithTangent.Run(runner, sheet, RowsOf(tracks.Where(track => track.Perturbation is not null)));
-        Record(tracks);
-    }
 
     public static Rows RowsOf(IEnumerable<Track> tracks)
     {
@@ -40,17 +21,40 @@ internal sealed class LegRunner(AttractorKernels kernels, IPassRunner runner, Wo
         return Rows.Of(rows, rows.Length);
     }
 
-    public static Func<int, Return> Returns(Worksheet sheet, ReturnFields columns)
+    public void Advance(List<Track> tracks, double steps)
     {
-        double[] distance = sheet[columns.SquaredDistance], elapsed = sheet[columns.Elapsed], crossing = sheet[columns.Crossing];
-        return row => new Return(Math.Sqrt(distance[row]), elapsed[row], (int)crossing[row]);
+        Prepare(tracks, steps);
+        kernels.Survey.Run(runner, sheet, RowsOf(tracks.Where(track => track.Perturbation is null)));
+        kernels.SurveyWithTangent.Run(runner, sheet, RowsOf(tracks.Where(track => track.Perturbation is not null)));
+        Record(tracks);
+    }
+
+    private void Prepare(List<Track> tracks, double steps)
+    {
+        fields.Reset(sheet, kernels.Orbit);
+        sheet.Fill(kernels.Tangent.LogScale, 0);
+        double[][] metric = sheet[fields.Metric], vector = sheet[kernels.Tangent.Vector];
+        double[] lastStep = sheet[fields.LastStep], stepCount = sheet[kernels.Orbit.StepCount];
+        double[] near = sheet[fields.Near], strobe = sheet[fields.Strobe];
+        foreach (var track in tracks)
+        {
+            var row = track.Row;
+            lastStep[row] = stepCount[row] + steps;
+            strobe[row] = track.Rhythm.Period;
+            near[row] = track.Legs.Count > 0 ? NearShare * track.Legs[^1].Extent : 0;
+            for (var i = 0; i < metric.Length; i++)
+            {
+                metric[i][row] = track.Metric[i];
+                vector[i][row] = track.Perturbation?[i] ?? 0;
+            }
+        }
     }
 
     private void Record(List<Track> tracks)
     {
-        double[][] coordinates = sheet[kernels.Orbit.Coordinates], lowest = sheet[fields.Lowest], highest = sheet[fields.Highest];
+        double[][] end = sheet[kernels.Orbit.Coordinates], lowest = sheet[fields.Lowest], highest = sheet[fields.Highest];
         double[] time = sheet[kernels.Orbit.Time], anchorTime = sheet[fields.AnchorTime], crossings = sheet[fields.Crossings];
-        Func<int, Return> first = Returns(sheet, fields.First), best = Returns(sheet, fields.Best);
+        Func<int, Return> first = Returns(fields.First), best = Returns(fields.Best);
         foreach (var track in tracks)
         {
             var row = track.Row;
@@ -58,41 +62,55 @@ internal sealed class LegRunner(AttractorKernels kernels, IPassRunner runner, Wo
             var leg = new Leg
             {
                 StartTime = anchorTime[row],
-                Duration = time[row] - anchorTime[row],
+                EndTime = time[row],
                 Start = track.Coordinates,
                 Lowest = low,
                 Highest = high,
-                Extent = track.Extent(low, high),
+                Extent = track.Separation(low, high),
                 Crossings = crossings[row],
                 First = first(row),
                 Best = best(row),
-                LogGrowth = double.NaN,
             };
-            track.Add(leg, Array.ConvertAll(coordinates, column => column[row]));
+            track.Add(leg, Array.ConvertAll(end, column => column[row]));
             if (track.Perturbation is not null)
             {
-                track.Legs[^1] = leg with { LogGrowth = Renormalise(track) };
+                leg.LogGrowth = Renormalise(track);
             }
         }
+    }
+
+    private Func<int, Return> Returns(ReturnFields columns)
+    {
+        double[] distance = sheet[columns.SquaredDistance], elapsed = sheet[columns.Elapsed], crossing = sheet[columns.Crossing];
+        return row => new Return(Math.Sqrt(distance[row]), elapsed[row], (int)crossing[row]);
     }
 
     /// <summary>Brings the perturbation back to length 1, and gives the logarithm of the length it had reached.</summary>
     private double Renormalise(Track track)
     {
-        var vector = Array.ConvertAll(sheet[kernels.Tangent.Vector], column => column[track.Row]);
-        double Dot(double[] a, double[] b) => Enumerable.Range(0, a.Length).Sum(i => track.Metric[i] == 0 ? 0 : a[i] * track.Metric[i] * b[i] * track.Metric[i]);
-        if (!track.Rhythm.IsForced)
+        var metric = track.Metric;
+        double[] Scaled(Field[] columns) => Each(metric.Length, i => metric[i] == 0 ? 0 : metric[i] * sheet[columns[i]][track.Row]);
+
+        var neutral = new NeutralDirections();
+        foreach (var gradient in track.ConservedGradients(track.Coordinates))
         {
-            // A shift along the orbit neither grows nor shrinks, and would make any long cycle look as neutral as a torus.
-            var flow = Array.ConvertAll(sheet[kernels.Tangent.Slope], column => column[track.Row]);
-            var along = Dot(vector, flow) / (Dot(flow, flow) + 1e-300);
-            vector = Each(vector.Length, i => vector[i] - along * flow[i]);
+            neutral.Add(Each(metric.Length, i => metric[i] == 0 ? 0 : gradient[i] / metric[i]));
         }
 
-        var length = Math.Sqrt(Dot(vector, vector));
+        if (!track.Rhythm.IsForced)
+        {
+            neutral.Add(Scaled(kernels.Tangent.Slope));
+        }
 
-        // A species that was left out while it faded needs a component to grow from if it comes back.
-        track.Perturbation = Each(vector.Length, i => track.Metric[i] == 0 ? 0 : vector[i] != 0 ? vector[i] / length : 1e-3 / track.Metric[i]);
+        var vector = Scaled(kernels.Tangent.Vector);
+        neutral.RemoveFrom(vector);
+        var length = Math.Sqrt(NeutralDirections.Dot(vector, vector));
+        for (var i = 0; i < vector.Length; i++)
+        {
+            var component = vector[i] != 0 ? vector[i] / length : SeedComponent;
+            track.Perturbation![i] = metric[i] == 0 ? 0 : component / metric[i];
+        }
+
         return Math.Log(length) + sheet[kernels.Tangent.LogScale][track.Row];
     }
 }

@@ -10,21 +10,36 @@ internal sealed class Measurer(AttractorKernels kernels, IPassRunner runner, dou
     /// <summary>Two turns that agree to this share of a cycle's extent are one.</summary>
     private const double SameTurn = 1e-4;
 
+    /// <summary>As a share of the period. It lets a peak at the very start of the period be seen at its end.</summary>
+    private const double RunUp = 1 / 16.0;
+
     public void Run(List<Track> tracks)
     {
         DescribeEquilibria(tracks.FindAll(track => track.Result.Regime == Regime.Equilibrium));
         Integrate(tracks.FindAll(track => track.Measurement is not null));
         ShortenPeriods(tracks.FindAll(track => track.Result.Regime == Regime.Cycle));
-        foreach (var result in tracks.Select(track => track.Result).Where(result => result.State.Length > 0))
+        foreach (var track in tracks)
         {
-            result.Present = result.State.Select((_, i) => result.Minimum[i] != 0 || result.Maximum[i] != 0 ? 1L << i : 0).Sum();
-            result.Peaks = PeakList.Distinct(result);
+            track.Result.Peaks = PeakList.Distinct(track.Result);
         }
+    }
+
+    /// <summary>The true number divides every state's count of maxima. A ripple may spoil one count, so any will do.</summary>
+    private static IEnumerable<int> PossibleRounds(Attractor cycle)
+    {
+        var counts = Each(cycle.State.Length, state => PeakList.Turns(cycle, state).Count(peak => peak.IsMaximum));
+        if (counts.Contains(1))
+        {
+            return [];
+        }
+
+        var most = counts.DefaultIfEmpty().Max();
+        return Enumerable.Range(2, most).Where(rounds => counts.Any(count => count > 0 && count % rounds == 0));
     }
 
     private void DescribeEquilibria(List<Track> tracks)
     {
-        var observed = Each(kernels.Observation?.Outputs.Length ?? 0, _ => new double[tracks.Count]);
+        var observed = Each(kernels.Quantities - kernels.State.Length, _ => new double[tracks.Count]);
         if (kernels.Observation is { } observation)
         {
             Feed[] inputs =
@@ -35,50 +50,85 @@ internal sealed class Measurer(AttractorKernels kernels, IPassRunner runner, dou
             runner.Run(observation, inputs, observed, Rows.First(tracks.Count));
         }
 
-        foreach (var (row, result) in tracks.Select(track => track.Result).Index())
+        for (var row = 0; row < tracks.Count; row++)
         {
-            double[] values = [.. result.State, .. observed.Select(column => column[row])];
-            Array.ForEach([result.Minimum, result.Maximum, result.Mean], statistic => values.CopyTo(statistic, 0));
+            var result = tracks[row].Result;
+            for (var i = 0; i < kernels.Quantities; i++)
+            {
+                var value = i < result.State.Length ? result.State[i] : observed[i - result.State.Length][row];
+                result.Minimum[i] = result.Maximum[i] = result.Mean[i] = value;
+            }
         }
     }
 
     private void Integrate(List<Track> tracks)
     {
-        var (orbit, statistics) = (kernels.Orbit, kernels.Statistics);
-        var sheet = kernels.SheetAt(point, tracks.ConvertAll(track => track.Measurement!.Value));
-        double[] time = sheet[orbit.Time], until = sheet[orbit.Until], outcome = sheet[orbit.Outcome];
-
-        // A cycle gets a run-up, so that a peak at the very start of the period is seen at its end.
+        var sheet = kernels.SheetFor(point, tracks.ConvertAll(track => track.Measurement!));
+        double[] time = sheet[kernels.Orbit.Time], until = sheet[kernels.Orbit.Until];
         var cycles = sheet.AllRows.Where(row => tracks[row].Result.Regime == Regime.Cycle);
-        foreach (var row in cycles)
+        void AimCycles(double periods)
         {
-            until[row] = time[row] + tracks[row].Result.Period / 16;
+            foreach (var row in cycles)
+            {
+                until[row] = time[row] + periods * tracks[row].Result.Period;
+            }
         }
 
+        AimCycles(RunUp);
         kernels.Measure.Run(runner, sheet, cycles);
-        foreach (var row in cycles)
-        {
-            until[row] = time[row] + tracks[row].Result.Period;
-        }
-
-        statistics.Reset(sheet);
+        AimCycles(1);
+        kernels.Statistics.Reset(sheet);
         CollectPeaks(sheet, tracks);
-        double[][] minimum = sheet[statistics.Minimum], maximum = sheet[statistics.Maximum], integral = sheet[statistics.Integral];
-        var state = sheet[kernels.State];
-        foreach (var (row, track) in tracks.Index().Where(pair => outcome[pair.Index] == Outcome.Arrived))
+        ReadStatistics(sheet, tracks);
+    }
+
+    private void CollectPeaks(Worksheet sheet, List<Track> tracks)
+    {
+        double[][] kinds = sheet[kernels.Peaks.Kind], values = sheet[kernels.Peaks.Value];
+        double[] listening = sheet[kernels.Peaks.Listening], outcome = sheet[kernels.Orbit.Outcome];
+        var enough = 3 * PeakList.MostPeaks * kinds.Length;
+        Array.Fill(listening, 1);
+        for (var rows = sheet.AllRows; rows.Count > 0; rows = rows.Where(row => outcome[row] == Outcome.Paused))
         {
-            var result = track.Result;
+            kernels.Measure.Run(runner, sheet, rows);
+            foreach (var row in rows.Where(row => listening[row] != 0))
+            {
+                var result = tracks[row].Result;
+                for (var i = 0; i < kinds.Length; i++)
+                {
+                    if (kinds[i][row] != 0)
+                    {
+                        result.Peaks.Add(new Peak(i, kinds[i][row] > 0, values[i][row]));
+                    }
+                }
+
+                listening[row] = result.Regime == Regime.Cycle || result.Peaks.Count < enough ? 1 : 0;
+            }
+        }
+    }
+
+    private void ReadStatistics(Worksheet sheet, List<Track> tracks)
+    {
+        double[][] minimum = sheet[kernels.Statistics.Minimum], maximum = sheet[kernels.Statistics.Maximum];
+        double[][] integral = sheet[kernels.Statistics.Integral], state = sheet[kernels.State];
+        var outcome = sheet[kernels.Orbit.Outcome];
+        foreach (var row in sheet.AllRows.Where(row => outcome[row] == Outcome.Arrived))
+        {
+            var result = tracks[row].Result;
             result.State = Array.ConvertAll(state, column => column[row]);
             for (var i = 0; i < minimum.Length; i++)
             {
-                (result.Minimum[i], result.Maximum[i]) = (minimum[i][row], maximum[i][row]);
-                result.Mean[i] = Math.Min(Math.Max(integral[i][row] / track.Measurement!.Value.Duration, minimum[i][row]), maximum[i][row]);
+                result.Minimum[i] = minimum[i][row];
+                result.Maximum[i] = maximum[i][row];
+                var mean = integral[i][row] / tracks[row].Measurement!.Duration;
+                result.Mean[i] = Math.Min(Math.Max(mean, minimum[i][row]), maximum[i][row]);
             }
 
             // Forcing that acts only on an absent species moves nothing.
             if (result.IsKnown && Enumerable.Range(0, state.Length).All(result.IsConstant))
             {
-                (result.Regime, result.Period) = (Regime.Equilibrium, double.NaN);
+                result.Regime = Regime.Equilibrium;
+                result.Period = double.NaN;
             }
         }
     }
@@ -86,48 +136,19 @@ internal sealed class Measurer(AttractorKernels kernels, IPassRunner runner, dou
     /// <summary>The orbit that was closed may go round its cycle several times. Each likely number of times is tried.</summary>
     private void ShortenPeriods(List<Track> cycles)
     {
-        var trials = cycles.SelectMany(track => PossibleRounds(track.Result), (track, rounds) => (Track: track, Period: track.Result.Period / rounds)).ToList();
-        var sheet = kernels.SheetAt(point, trials.ConvertAll(trial => (trial.Track.Measurement!.Value.Position, trial.Period)));
+        var trials = cycles
+            .SelectMany(track => PossibleRounds(track.Result), (track, rounds) => (Track: track, Period: track.Result.Period / rounds))
+            .ToList();
+        var sheet = kernels.SheetFor(point, trials.ConvertAll(trial => trial.Track.Measurement! with { Duration = trial.Period }));
         kernels.Survey.Run(runner, sheet, sheet.AllRows);
         var end = sheet[kernels.Orbit.Coordinates];
         foreach (var (row, (track, period)) in trials.Index())
         {
-            var start = track.Measurement!.Value.Position;
+            var start = track.Measurement!.Start;
             var gap = end.Select((column, i) => start.Metric[i] * Math.Abs(column[row] - start.Coordinates[i])).Max();
-            if (gap <= SameTurn * track.CycleExtent + 30 * kernels.Orbits.Options.Rtol)
+            if (gap <= SameTurn * track.CycleExtent + kernels.Noise)
             {
                 track.Result.Period = Math.Min(track.Result.Period, period);
-            }
-        }
-    }
-
-    /// <summary>The true number divides every state's count of maxima. A ripple may spoil one count, so any will do.</summary>
-    private static IEnumerable<int> PossibleRounds(Attractor cycle)
-    {
-        var counts = Each(cycle.State.Length, state => PeakList.Turns(cycle, state).Count(peak => peak.IsMaximum));
-        return counts.Contains(1) ? [] : Enumerable.Range(2, counts.Max()).Where(rounds => counts.Any(count => count > 0 && count % rounds == 0));
-    }
-
-    private void CollectPeaks(Worksheet sheet, List<Track> tracks)
-    {
-        double[][] kinds = sheet[kernels.Peaks.Kind], values = sheet[kernels.Peaks.Value];
-        double[] listening = sheet[kernels.Peaks.Listening], outcome = sheet[kernels.Orbit.Outcome];
-        Array.Fill(listening, 1);
-        for (var rows = sheet.AllRows; rows.Count > 0; rows = rows.Where(row => outcome[row] == Outcome.Paused))
-        {
-            kernels.Measure.Run(runner, sheet, rows);
-            foreach (var row in rows)
-            {
-                var peaks = tracks[row].Result.Peaks;
-                for (var i = 0; i < kinds.Length; i++)
-                {
-                    if (kinds[i][row] != 0 && listening[row] != 0)
-                    {
-                        peaks.Add(new Peak(i, kinds[i][row] > 0, values[i][row]));
-                    }
-                }
-
-                listening[row] = tracks[row].Result.Regime == Regime.Cycle || peaks.Count < 3 * PeakList.MostPeaks * kinds.Length ? 1 : 0;
             }
         }
     }

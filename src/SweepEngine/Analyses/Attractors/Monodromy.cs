@@ -1,16 +1,21 @@
 namespace SweepEngine.Analyses.Attractors;
 
 /// <summary>One period of an orbit, to first order, in scaled coordinates. It is small, so its algebra is done on the host.</summary>
-internal sealed class Monodromy(int size)
+/// <param name="responses">For each coordinate, how the end moves when the start moves along it.</param>
+/// <param name="gap">The end minus the start.</param>
+/// <param name="flow">The rates at the end; all 0 where forcing fixes the period.</param>
+/// <param name="conserved">The gradients of the model's conserved sums.</param>
+internal sealed class Monodromy(double[][] responses, double[] gap, double[] flow, double[][] conserved)
 {
-    /// <summary>How each coordinate's end moves with each one's start, by rows.</summary>
-    public double[] Matrix { get; } = new double[size * size];
+    private readonly int size = gap.Length;
 
-    /// <summary>The end minus the start.</summary>
-    public double[] Gap { get; } = new double[size];
+    /// <summary>How far the orbit is from closing.</summary>
+    public double Closure => Largest(gap);
 
-    /// <summary>The rates at the end; all 0 where forcing fixes the period.</summary>
-    public double[] Flow { get; } = new double[size];
+    public double Speed => Largest(flow);
+
+    /// <summary>By how much time the end has gone past the start, along the flow.</summary>
+    public double Overshoot => NeutralDirections.Dot(flow, gap) / NeutralDirections.Dot(flow, flow);
 
     public static double Largest(ReadOnlySpan<double> values)
     {
@@ -23,49 +28,28 @@ internal sealed class Monodromy(int size)
         return largest;
     }
 
-    /// <summary>The largest modulus of a Floquet multiplier, leaving out the 1 that belongs to the flow.</summary>
-    public double LargestMultiplier()
-    {
-        double[] across = [.. Matrix];
-        var squaredSpeed = Dot(Flow, Flow, 1);
-        for (var column = 0; column < size && squaredSpeed != 0; column++)
-        {
-            var along = Dot(Flow, Matrix.AsSpan(column), size) / squaredSpeed;
-            for (var row = 0; row < size; row++)
-            {
-                across[row * size + column] -= Flow[row] * along;
-            }
-        }
-
-        return SpectralRadius(across);
-    }
-
-    /// <summary>By how much time the end has gone past the start, along the flow.</summary>
-    public double Overshoot() => Dot(Flow, Gap, 1) / Dot(Flow, Flow, 1);
+    /// <summary>The largest modulus of a Floquet multiplier, leaving out those that are 1 on any orbit.</summary>
+    public double LargestMultiplier() => SpectralRadius(Without([.. conserved, flow]));
 
     /// <summary>Newton's move for the start, at right angles to the flow, and then the change of the period.</summary>
     public double[] Correction()
     {
+        var matrix = Without(conserved);
         var rows = new double[size + 1][];
         for (var i = 0; i < size; i++)
         {
-            rows[i] = [.. Matrix.AsSpan(i * size, size), Flow[i], -Gap[i]];
-            rows[i][i] -= 1;
+            rows[i] = new double[size + 2];
+            for (var j = 0; j < size; j++)
+            {
+                rows[i][j] = matrix[j * size + i] - (i == j ? 1 : 0);
+            }
+
+            rows[i][size] = flow[i];
+            rows[i][size + 1] = -gap[i];
         }
 
-        rows[size] = [.. Flow, Largest(Flow) == 0 ? 1 : 0, 0];
+        rows[size] = [.. flow, Speed == 0 ? 1 : 0, 0];
         return Solve(rows);
-    }
-
-    private static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b, int strideOfB)
-    {
-        double sum = 0;
-        for (var i = 0; i < a.Length; i++)
-        {
-            sum += a[i] * b[i * strideOfB];
-        }
-
-        return sum;
     }
 
     /// <summary>Gauss-Jordan elimination with partial pivoting. Each row ends in its right side.</summary>
@@ -76,15 +60,17 @@ internal sealed class Monodromy(int size)
         {
             for (var i = k + 1; i < count; i++)
             {
-                (rows[k], rows[i]) = Math.Abs(rows[i][k]) > Math.Abs(rows[k][k]) ? (rows[i], rows[k]) : (rows[k], rows[i]);
+                if (Math.Abs(rows[i][k]) > Math.Abs(rows[k][k]))
+                {
+                    (rows[k], rows[i]) = (rows[i], rows[k]);
+                }
             }
 
             for (var i = 0; i < count; i++)
             {
-                var factor = i == k ? 0 : rows[i][k] / rows[k][k];
-                for (var j = k; factor != 0 && j <= count; j++)
+                if (i != k)
                 {
-                    rows[i][j] -= factor * rows[k][j];
+                    AddMultiple(rows[i], -rows[i][k] / rows[k][k], rows[k]);
                 }
             }
         }
@@ -98,6 +84,29 @@ internal sealed class Monodromy(int size)
         return solution;
     }
 
+    private static void AddMultiple(Span<double> target, double factor, ReadOnlySpan<double> source)
+    {
+        for (var i = 0; i < target.Length; i++)
+        {
+            target[i] += factor * source[i];
+        }
+    }
+
+    /// <summary>The responses one after another, less their parts in these directions, whose multipliers then become 0.</summary>
+    private double[] Without(double[][] directions)
+    {
+        var neutral = new NeutralDirections();
+        Array.ForEach(directions, neutral.Add);
+        var matrix = new double[size * size];
+        for (var i = 0; i < size; i++)
+        {
+            responses[i].CopyTo(matrix, i * size);
+            neutral.RemoveFrom(matrix.AsSpan(i * size, size));
+        }
+
+        return matrix;
+    }
+
     /// <summary>The limit of the k-th root of the norm of the k-th power, which repeated squaring reaches quickly.</summary>
     private double SpectralRadius(double[] power)
     {
@@ -109,11 +118,12 @@ internal sealed class Monodromy(int size)
             var norm = Largest(power) + 1e-150;
             logRadius += Math.Log(norm) / (1L << k);
             var scale = 1 / (norm * norm);
-            for (var row = 0; row < size; row++)
+            Array.Clear(squared);
+            for (var i = 0; i < size; i++)
             {
-                for (var column = 0; column < size; column++)
+                for (var j = 0; j < size; j++)
                 {
-                    squared[row * size + column] = scale * Dot(power.AsSpan(row * size, size), power.AsSpan(column), size);
+                    AddMultiple(squared.AsSpan(i * size, size), scale * power[i * size + j], power.AsSpan(j * size, size));
                 }
             }
 

@@ -13,9 +13,9 @@ internal static class PeakList
     public static List<Peak> Turns(Attractor attractor, int quantity)
     {
         var turns = new List<Peak>();
-        foreach (var peak in attractor.IsConstant(quantity) ? [] : attractor.Peaks)
+        foreach (var peak in attractor.Peaks)
         {
-            if (peak.Quantity != quantity)
+            if (peak.Quantity != quantity || attractor.IsConstant(quantity))
             {
                 continue;
             }
@@ -37,35 +37,34 @@ internal static class PeakList
     public static List<Peak> Distinct(Attractor attractor)
     {
         var peaks = new List<Peak>();
-        var values = new List<double>();
         for (var quantity = 0; quantity < attractor.Mean.Length; quantity++)
         {
-            var turns = Turns(attractor, quantity);
-            foreach (var isMaximum in double.IsFinite(attractor.Mean[quantity]) ? (ReadOnlySpan<bool>)[true, false] : [])
+            if (double.IsFinite(attractor.Mean[quantity]))
             {
-                values.Clear();
-                if (attractor.IsKnown)
-                {
-                    values.Add(isMaximum ? attractor.Maximum[quantity] : attractor.Minimum[quantity]);
-                }
-
-                foreach (var peak in turns)
-                {
-                    if (peak.IsMaximum == isMaximum && values.Count < MostPeaks && !values.Exists(value => AreAlike(value, peak.Value)))
-                    {
-                        values.Add(peak.Value);
-                    }
-                }
-
-                values.Sort();
-                foreach (var value in values)
-                {
-                    peaks.Add(new Peak(quantity, isMaximum, value));
-                }
+                var turns = Turns(attractor, quantity);
+                AddDistinct(peaks, new Peak(quantity, true, attractor.Maximum[quantity]), turns, attractor.IsKnown);
+                AddDistinct(peaks, new Peak(quantity, false, attractor.Minimum[quantity]), turns, attractor.IsKnown);
             }
         }
 
         return peaks;
+    }
+
+    /// <summary>Adds the turns of the extreme's kind. An undecided orbit's extreme may be just where its stretch ended.</summary>
+    private static void AddDistinct(List<Peak> peaks, Peak extreme, List<Peak> turns, bool extremeCounts)
+    {
+        List<double> values = extremeCounts ? [extreme.Value] : [];
+        foreach (var turn in turns)
+        {
+            var isWanted = turn.IsMaximum == extreme.IsMaximum && values.Count < MostPeaks;
+            if (isWanted && !values.Exists(value => AreAlike(value, turn.Value)))
+            {
+                values.Add(turn.Value);
+            }
+        }
+
+        values.Sort();
+        values.ForEach(value => peaks.Add(extreme with { Value = value }));
     }
 
     private static bool AreAlike(double a, double b) => Math.Abs(a - b) <= Indistinct * Math.Max(Math.Abs(a), Math.Abs(b));

@@ -12,7 +12,7 @@ internal sealed class RestTest(AttractorKernels kernels, IPassRunner runner, Wor
 {
     private const double Near = 1e-2;
 
-    /// <summary>Near a Hopf point, an unstable cycle may lie at about the root of the decay per radian. This share of that is safe.</summary>
+    /// <summary>Near a Hopf point an unstable cycle may lie at about the root of the decay per radian. This share is safe.</summary>
     private const double InsideAnyCycle = 0.1;
 
     /// <summary>A neutral equilibrium draws nothing in, so the orbit must be on it already.</summary>
@@ -26,14 +26,15 @@ internal sealed class RestTest(AttractorKernels kernels, IPassRunner runner, Wor
         tracks = tracks.FindAll(track => !track.Rhythm.IsForced);
         tracks.ForEach(track => track.SeesStableEquilibrium = false);
         kernels.Equilibria.SetTotals(sheet, [.. sheet[kernels.State]]);
-        Try(tracks, withoutFading: true);
-        Try(tracks.FindAll(track => !track.IsSettled && track.Fading != 0), withoutFading: false);
+        Judge(Solve(tracks, withoutFading: true));
+        Judge(Solve(tracks.FindAll(track => !track.IsSettled && track.Fading != 0), withoutFading: false));
     }
 
-    private void Try(List<Track> tracks, bool withoutFading)
+    /// <summary>The tracks from which an equilibrium was found.</summary>
+    private List<Track> Solve(List<Track> tracks, bool withoutFading)
     {
-        var (equilibria, spectrum) = (kernels.Equilibria, kernels.Equilibria.Spectrum);
-        double[][] state = sheet[kernels.State], guess = sheet[equilibria.Fields.Guess], ignored = sheet[kernels.Ignored];
+        var fields = kernels.Equilibria.Fields;
+        double[][] state = sheet[kernels.State], guess = sheet[fields.Guess], ignored = sheet[kernels.Ignored];
         foreach (var track in tracks)
         {
             for (var i = 0; i < state.Length; i++)
@@ -43,25 +44,29 @@ internal sealed class RestTest(AttractorKernels kernels, IPassRunner runner, Wor
             }
         }
 
-        double[] verdict = sheet[equilibria.Fields.Verdict], distance = sheet[kernels.Proximity.Distance], drift = sheet[kernels.Proximity.Drift];
-        var rows = LegRunner.RowsOf(tracks);
-        equilibria.Solver.Run(runner, sheet, rows);
-        kernels.Proximity.Pass.Run(runner, sheet, rows);
-        tracks = tracks.FindAll(track => verdict[track.Row] != NewtonVerdict.Failed);
-        spectrum.Run(runner, sheet, LegRunner.RowsOf(tracks));
+        kernels.Equilibria.Solver.Run(runner, sheet, LegRunner.RowsOf(tracks));
+        var verdict = sheet[fields.Verdict];
+        return tracks.FindAll(track => verdict[track.Row] != NewtonVerdict.Failed);
+    }
 
+    private void Judge(List<Track> tracks)
+    {
+        var (spectrum, proximity, rows) = (kernels.Equilibria.Spectrum, kernels.Proximity, LegRunner.RowsOf(tracks));
+        proximity.Pass.Run(runner, sheet, rows);
+        spectrum.Run(runner, sheet, rows);
+
+        double[] distance = sheet[proximity.Distance], drift = sheet[proximity.Drift];
         double[] real = sheet[spectrum.LeadingReal], imaginary = sheet[spectrum.LeadingImaginary], sign = sheet[spectrum.Sign];
-        var solution = sheet[equilibria.Fields.Solution];
+        var solution = sheet[kernels.Equilibria.Fields.Solution];
         foreach (var track in tracks)
         {
-            var (row, leg) = (track.Row, track.Legs[^1]);
+            var row = track.Row;
             track.SeesStableEquilibrium = sign[row] < 0;
             var attracted = sign[row] < 0 && distance[row] <= Reach(-real[row] / imaginary[row]);
-            var resting = sign[row] == 0 && distance[row] <= AtRest && drift[row] * (leg.StartTime + leg.Duration) <= AtRest;
+            var resting = sign[row] == 0 && distance[row] <= AtRest && drift[row] * track.Legs[^1].EndTime <= AtRest;
             if ((attracted || resting) && double.IsFinite(real[row]))
             {
-                (track.IsSettled, track.Result.Regime) = (true, Regime.Equilibrium);
-                track.Result.Lyapunov = attracted ? real[row] : 0;
+                track.Settle(Regime.Equilibrium, attracted ? real[row] : 0);
                 track.Result.State = Array.ConvertAll(solution, column => column[row]);
             }
         }

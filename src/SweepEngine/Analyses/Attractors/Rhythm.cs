@@ -8,7 +8,7 @@ namespace SweepEngine.Analyses.Attractors;
 /// <param name="HasTrend">Whether time appears other than through waves and remainders.</param>
 internal readonly record struct Rhythm(double Period, bool Repeats, bool HasTrend)
 {
-    public static readonly Rhythm Unforced = new(0, true, false);
+    public static readonly Rhythm Unforced = new(0, Repeats: true, HasTrend: false);
 
     private const int LargestMultiple = 400;
 
@@ -18,35 +18,51 @@ internal readonly record struct Rhythm(double Period, bool Repeats, bool HasTren
     /// <param name="time">The variable.</param>
     public static Rhythm Of(Sym[] rates, Sym time)
     {
-        // How fast each node rises on average. In mod(t, p) = t - p floor(t / p) the two rises cancel.
         var trends = new Dictionary<Sym, double> { [time] = 1 };
         var periods = new List<double>();
-        foreach (var node in Graph.Order(rates).Where(node => node.Operands.Any(operand => trends.GetValueOrDefault(operand) != 0)))
+        foreach (var node in Graph.Order(rates))
         {
-            Sym a = node.Operands[0], b = node.Operands[^1];
-            double first = trends.GetValueOrDefault(a), last = trends.GetValueOrDefault(b) * (node.Op == Op.Subtract ? -1 : 1);
-            trends[node] = node.Op switch
+            if (node.Operands.All(operand => trends.GetValueOrDefault(operand) == 0))
             {
-                Op.Add or Op.Subtract => Math.Abs(first + last) < 1e-12 * Math.Abs(first) ? 0 : first + last,
-                Op.Multiply when a.IsConstant => a.Value * last,
-                Op.Multiply when b.IsConstant => first * b.Value,
-                Op.Divide when b.IsConstant => first / b.Value,
-                Op.Negate => -first,
-                Op.Floor => first,
-                Op.Sin or Op.Cos or Op.Tan => 0 * first,
-                _ => double.NaN,
-            };
-            periods.AddRange(node.Op is Op.Floor or Op.Sin or Op.Cos or Op.Tan ? [(node.Op == Op.Floor ? 1 : 2 * Math.PI) / Math.Abs(first)] : []);
+                continue;
+            }
+
+            var first = trends.GetValueOrDefault(node.Operands[0]);
+            trends[node] = Trend(node, first, trends.GetValueOrDefault(node.Operands[^1]));
+            if (node.Op is Op.Floor or Op.Sin or Op.Cos or Op.Tan)
+            {
+                periods.Add((node.Op == Op.Floor ? 1 : 2 * Math.PI) / Math.Abs(first));
+            }
         }
 
         if (rates.Any(rate => trends.GetValueOrDefault(rate) != 0) || trends.Values.Any(double.IsNaN))
         {
-            return new(0, false, true);
+            return new(0, Repeats: false, HasTrend: true);
         }
 
         var longest = periods.DefaultIfEmpty().Max();
         var multiple = Enumerable.Range(1, LargestMultiple)
             .FirstOrDefault(k => periods.All(period => Math.Abs(Math.IEEERemainder(k * longest / period, 1)) < 1e-9));
-        return new(Math.Max(multiple, 1) * longest, multiple > 0, false);
+        return new(Math.Max(multiple, 1) * longest, Repeats: multiple > 0, HasTrend: false);
+    }
+
+    /// <summary>How fast a node rises on average, given that of its first and last operands; NaN if not steadily.</summary>
+    private static double Trend(Sym node, double first, double last)
+    {
+        // In mod(t, p) = t - p floor(t / p) the two rises cancel, but for rounding.
+        double Net(double sum) => Math.Abs(sum) < 1e-12 * Math.Abs(first) ? 0 : sum;
+        Sym a = node.Operands[0], b = node.Operands[^1];
+        return node.Op switch
+        {
+            Op.Add => Net(first + last),
+            Op.Subtract => Net(first - last),
+            Op.Multiply when a.IsConstant => a.Value * last,
+            Op.Multiply when b.IsConstant => first * b.Value,
+            Op.Divide when b.IsConstant => first / b.Value,
+            Op.Negate => -first,
+            Op.Floor => first,
+            Op.Sin or Op.Cos or Op.Tan => 0,
+            _ => double.NaN,
+        };
     }
 }

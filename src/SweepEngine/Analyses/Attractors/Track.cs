@@ -1,32 +1,47 @@
 using SweepEngine.Analyses.Structure;
-using SweepEngine.Analyses.Trajectories;
 
 namespace SweepEngine.Analyses.Attractors;
 
-/// <summary>What is known of one orbit so far. Sets of states are numbers with a bit for each.</summary>
+/// <summary>
+/// What is known of one orbit so far. A state's <em>level</em> is its logarithm if it is a species, and otherwise its
+/// coordinate. Sets of states are numbers with a bit for each.
+/// </summary>
 internal sealed class Track
 {
-    /// <summary>The fall in a species' logarithm over a leg that makes it worth asking whether it is dying out.</summary>
+    /// <summary>The fall in a species' level over a leg that makes it worth asking whether it is dying out.</summary>
     private const double FadingFall = 0.3;
 
-    /// <summary>A species that is not integrated as a logarithm cannot be followed much below this one.</summary>
+    /// <summary>A species that is not integrated as a logarithm cannot be followed much below this level.</summary>
     private const double LowestLevel = -300;
 
-    private readonly Orbits orbits;
+    /// <summary>A state that can change sign is measured against at least this share of its start.</summary>
+    private const double SmallestScale = 1e-3;
+
+    private readonly AttractorKernels kernels;
     private readonly double[] initial;
     private readonly double[] peakLevel;
 
-    public Track(int row, Orbits orbits, double[] initial, Rhythm rhythm, int quantities)
+    public Track(int row, AttractorKernels kernels, double[] initial, Rhythm rhythm)
     {
-        (Row, this.orbits, this.initial, Rhythm) = (row, orbits, initial, rhythm);
-        Result = new Attractor(quantities);
-        Coordinates = [.. initial.Select((value, i) => orbits.IsLogarithmic(i) ? 0 : value)];
-        peakLevel = [.. Coordinates.Select((coordinate, i) => Level(i, coordinate))];
-        Metric = new double[initial.Length];
-        Review();
+        this.kernels = kernels;
+        this.initial = initial;
+        Row = row;
+        Rhythm = rhythm;
+        Result = new Attractor(kernels.Quantities);
+        Coordinates = new double[Size];
+        Metric = new double[Size];
+        peakLevel = new double[Size];
+        for (var i = 0; i < Size; i++)
+        {
+            Coordinates[i] = IsLogarithmic(i) ? 0 : initial[i];
+            peakLevel[i] = Level(i, Coordinates[i]);
+            Review(i, peakLevel[i], peakLevel[i]);
+        }
     }
 
     public int Row { get; }
+
+    public int Size => initial.Length;
 
     public Rhythm Rhythm { get; }
 
@@ -46,6 +61,8 @@ internal sealed class Track
     /// <summary>Species that have just fallen to a new low. Whether they are dying out is for their growth rate to say.</summary>
     public long Fading { get; private set; }
 
+    public IEnumerable<int> FadingSpecies => Fading == 0 ? [] : Enumerable.Range(0, Size).Where(i => Faces.Has(Fading, i));
+
     /// <summary>The perturbation that is being carried along, once the orbit has proved irregular.</summary>
     public double[]? Perturbation { get; set; }
 
@@ -53,21 +70,41 @@ internal sealed class Track
     public bool SeesStableEquilibrium { get; set; }
 
     /// <summary>Whether no more integration is wanted.</summary>
-    public bool IsSettled { get; set; }
+    public bool IsSettled { get; private set; }
 
-    /// <summary>Where and for how long to gather statistics, for a result that needs them.</summary>
-    public (Position Position, double Duration)? Measurement { get; set; }
+    /// <summary>Where to gather statistics, for a result that needs them.</summary>
+    public Stretch? Measurement { get; set; }
 
     /// <summary>The size of the cycle that was closed, in the terms of a return's distance.</summary>
     public double CycleExtent { get; set; }
 
-    private bool[] IsSpecies => orbits.Community.IsSpecies;
+    public void Settle(Regime regime, double lyapunov = double.NaN)
+    {
+        IsSettled = true;
+        Result.Regime = regime;
+        Result.Lyapunov = lyapunov;
+    }
+
+    public void Add(Leg leg, double[] end)
+    {
+        Legs.Add(leg);
+        Coordinates = end;
+        Lost = Fading = 0;
+        for (var i = 0; i < Size; i++)
+        {
+            peakLevel[i] = Math.Max(peakLevel[i], leg.Highest[i]);
+            Review(i, leg.Lowest[i], leg.Highest[i]);
+        }
+    }
+
+    /// <summary>Whether a state's coordinate is the density of a species, rather than its logarithm.</summary>
+    public bool IsPlainDensity(int state) => kernels.IsSpecies[state] && !IsLogarithmic(state);
 
     /// <summary>The levels of one row of coordinates.</summary>
     public double[] Levels(double[][] coordinates, int row)
     {
-        var levels = new double[coordinates.Length];
-        for (var i = 0; i < levels.Length; i++)
+        var levels = new double[Size];
+        for (var i = 0; i < Size; i++)
         {
             levels[i] = Level(i, coordinates[i][row]);
         }
@@ -75,79 +112,94 @@ internal sealed class Track
         return levels;
     }
 
-    /// <summary>The widest range that any present state covers between these levels, in the terms of a return's distance.</summary>
-    public double Extent(double[] lowest, double[] highest)
+    /// <summary>The largest difference of any present state between two sets of levels, in the terms of a distance.</summary>
+    public double Separation(double[] first, double[] second)
     {
-        double extent = 0;
-        for (var i = 0; i < lowest.Length; i++)
+        double largest = 0;
+        for (var i = 0; i < Size; i++)
         {
-            extent = Math.Max(extent, Share(i, highest[i] - lowest[i]));
+            if (Metric[i] > 0)
+            {
+                largest = Math.Max(largest, Math.Abs(second[i] - first[i]) * (kernels.IsSpecies[i] ? 1 : Metric[i]));
+            }
         }
 
-        return extent;
+        return largest;
     }
 
-    private double Level(int state, double coordinate) =>
-        IsSpecies[state] && !orbits.IsLogarithmic(state) ? Math.Max(Math.Log(coordinate), LowestLevel) : coordinate;
-
-    /// <summary>How far, in logarithms, a species stayed below its best over the whole of the last leg.</summary>
+    /// <summary>How far a species' level stayed below its best over the whole of the last leg.</summary>
     public double Depth(int state) => peakLevel[state] - Legs[^1].Highest[state];
 
-    /// <summary>A difference in a state's level, in the terms of a return's distance.</summary>
-    public double Share(int state, double difference) => Metric[state] == 0 ? 0 : difference * (IsSpecies[state] ? 1 : Metric[state]);
-
-    /// <summary>What a difference in a state's level is measured against.</summary>
-    private double LevelScale(int state, double lowest, double highest) => IsSpecies[state] || orbits.IsLogarithmic(state)
-        ? 1
-        : Math.Max(Math.Max(-lowest, highest), 1e-3 * (initial[state] == 0 ? 1 : Math.Abs(initial[state])));
-
-    public void Add(Leg leg, double[] end)
-    {
-        Legs.Add(leg);
-        Coordinates = end;
-        Review();
-    }
-
     /// <summary>The orbit at some coordinates, with the given species removed.</summary>
-    public Position At(double time, double[] coordinates, long removed, double isStiff, double stepSize)
+    public Position At(double time, double[] coordinates, long removed)
     {
-        double[] kept = [.. coordinates], units = [.. initial], metric = [.. Metric];
-        for (var i = 0; i < kept.Length; i++)
+        var position = new Position(Row, time, [.. coordinates], [.. initial], [.. Metric]);
+        for (var i = 0; i < Size; i++)
         {
             if (Faces.Has(removed, i))
             {
-                // At 0, a plain coordinate's perturbation is the invader, so it must be carried.
-                (kept[i], units[i], metric[i]) = (0, 0, orbits.IsLogarithmic(i) || Faces.Has(Lost, i) ? 0 : 1);
+                // At 0, the perturbation of a plain density is the invader, so it must be carried.
+                position.Metric[i] = IsLogarithmic(i) || Faces.Has(Lost, i) ? 0 : 1;
+                position.Coordinates[i] = position.Units[i] = 0;
             }
         }
 
-        return new Position(Row, time, kept, units, metric, isStiff, stepSize);
+        return position;
     }
 
-    private void Review()
-    {
-        var leg = Legs.Count > 0 ? Legs[^1] : null;
-        (Lost, Fading) = (0, 0);
-        for (var i = 0; i < Metric.Length; i++)
-        {
-            var level = Level(i, Coordinates[i]);
-            var isZero = orbits.IsLogarithmic(i) ? initial[i] == 0 : IsSpecies[i] && Coordinates[i] == 0;
-            if (isZero && (initial[i] == 0 || orbits.Options.ExtinctBelow is not null))
-            {
-                Lost |= 1L << i;
-            }
-            else if (leg is not null && IsSpecies[i])
-            {
-                var start = Level(i, leg.Start[i]);
-                var previousLow = Legs.Count > 1 ? Legs[^2].Lowest[i] : start;
-                var falling = level < start - FadingFall && leg.Lowest[i] < previousLow - FadingFall;
-                Fading |= falling || (!orbits.IsLogarithmic(i) && level <= LowestLevel) ? 1L << i : 0;
-            }
+    /// <summary>The gradient of each conserved sum by the coordinates. A perturbation along one neither grows nor shrinks.</summary>
+    public double[][] ConservedGradients(double[] coordinates) => Array.ConvertAll(
+        kernels.Equilibria.Laws.Weights,
+        weights => weights.Select((weight, i) => IsLogarithmic(i) ? weight * initial[i] * Math.Exp(coordinates[i]) : weight).ToArray());
 
-            peakLevel[i] = Math.Max(peakLevel[i], leg?.Highest[i] ?? level);
-            Metric[i] = Faces.Has(Lost | Fading, i) ? 0
-                : IsSpecies[i] && !orbits.IsLogarithmic(i) ? 1 / Coordinates[i]
-                : 1 / LevelScale(i, leg?.Lowest[i] ?? level, leg?.Highest[i] ?? level);
+    private bool IsLogarithmic(int state) => kernels.Orbits.IsLogarithmic(state);
+
+    private double Level(int state, double coordinate) =>
+        IsPlainDensity(state) ? Math.Max(Math.Log(coordinate), LowestLevel) : coordinate;
+
+    /// <summary>Decides whether a state is lost, fading or present, given the levels it has just covered.</summary>
+    private void Review(int state, double lowest, double highest)
+    {
+        Metric[state] = 0;
+        if (IsLost(state))
+        {
+            Lost |= 1L << state;
         }
+        else if (IsFading(state))
+        {
+            Fading |= 1L << state;
+        }
+        else if (IsLogarithmic(state))
+        {
+            Metric[state] = 1;
+        }
+        else if (IsPlainDensity(state))
+        {
+            Metric[state] = 1 / Coordinates[state];
+        }
+        else
+        {
+            var floor = SmallestScale * (initial[state] == 0 ? 1 : Math.Abs(initial[state]));
+            Metric[state] = 1 / Math.Max(Math.Max(-lowest, highest), floor);
+        }
+    }
+
+    private bool IsLost(int state)
+    {
+        var isZero = IsLogarithmic(state) ? initial[state] == 0 : kernels.IsSpecies[state] && Coordinates[state] == 0;
+        return isZero && (initial[state] == 0 || kernels.Orbits.Options.ExtinctBelow is not null);
+    }
+
+    private bool IsFading(int state)
+    {
+        if (Legs.Count == 0 || !kernels.IsSpecies[state])
+        {
+            return false;
+        }
+
+        double start = Level(state, Legs[^1].Start[state]), end = Level(state, Coordinates[state]);
+        var previousLow = Legs.Count > 1 ? Legs[^2].Lowest[state] : start;
+        var isFalling = end < start - FadingFall && Legs[^1].Lowest[state] < previousLow - FadingFall;
+        return isFalling || (IsPlainDensity(state) && end <= LowestLevel);
     }
 }
