@@ -14,7 +14,8 @@ internal interface IAnalysis
     IEnumerable<Pass> Passes { get; }
 
     /// <summary>
-    /// Rows for each of <see cref="Tables"/>, which may be in <see cref="BatchMemory"/>. A point's rows do not depend on its batch.
+    /// Rows for each of <see cref="Tables"/>, which may be in <see cref="BatchMemory"/>.
+    /// A point's rows do not depend on its batch.
     /// </summary>
     ResultRows[] Run(PointBatch batch, IPassRunner runner);
 }

@@ -21,7 +21,7 @@ internal sealed class OpenPart(RunShape shape, int number, PointRange range, Tab
     /// <summary>Held while the part is changed or saved.</summary>
     public Lock Gate { get; } = new();
 
-    /// <summary>How many points from the start have all their rows. Later rows of <c>points</c> may have gaps between them.</summary>
+    /// <summary>How many points from the start have all their rows. Later rows of <c>points</c> may have gaps.</summary>
     public int Done { get; set; }
 
     public bool IsWhole => Done == range.Count;
