@@ -39,9 +39,12 @@ public sealed class SlurmTests : IDisposable
             return cluster.Run("squeue", "-h").Out is "";
         }, "the queue was empty", 300);
 
-        var log = File.ReadAllText(Path.Combine(folder, "slurm", $"finish-{finish}.log"));
-        Assert.All(["resumed with 32,768 left", "1 thread,"], words => Assert.Contains(words, log));
-        Assert.Contains("shard 0/3", File.ReadAllText(Path.Combine(folder, "slurm", $"shard-{array}-0.log")));
+        // The finishing job had the cancelled third to do, and perhaps some of the requeued task's, but none of the other's.
+        string Log(string name) => File.ReadAllText(Path.Combine(folder, "slurm", name + ".log"));
+        var log = Log($"finish-{finish}");
+        var left = Regex.Match(log, @"resumed with (\d+),(\d+) left");
+        Assert.True(left.Success && int.Parse(left.Result("$1$2"), provider: null) is >= 32_768 and < 65_536, log);
+        Assert.All([log, Log($"shard-{array}-1")], summary => Assert.Contains("(1 thread,", summary));
         Assert.True(StoredRun.Open(folder).Manifest.Drawn);
         using var whole = TestRun.Of(Examples.Slow, longer[1]);
         Examples.AssertSameRows(whole.Folder, folder);
