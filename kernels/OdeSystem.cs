@@ -16,6 +16,13 @@ internal sealed record OdeSystem(Sym[] States, Sym Time, Sym[] Rates, Sym?[] Per
     /// <summary>The rates as state times per-capita rate where there is one, which is exact at 0 and accurate near it.</summary>
     public Sym[] FactoredRates => [.. Rates.Select((rate, i) => PerCapita[i] is { } perCapita ? States[i] * perCapita : rate)];
 
+    /// <summary>The Jacobian of <see cref="FactoredRates"/> at a state, by rows.</summary>
+    public Sym[][] JacobianAt(Sym[] state)
+    {
+        Sym[] entries = [.. Derivative.Jacobian(FactoredRates, States).SelectMany(row => row)];
+        return [.. Graph.Substitute(entries, States, state).Chunk(Size)];
+    }
+
     /// <summary>The size that a state is taken to have until more is known: that of its start, or 1.</summary>
     public Sym Typical(int state) => SymMath.Select(SymMath.Equal(Start[state], 0), 1, SymMath.Abs(Start[state]));
 }

@@ -15,11 +15,11 @@ internal sealed class Proximity
     {
         Sym[] x = pass.Read(state), rest = pass.Read(equilibrium);
         var rates = Graph.Substitute(system.FactoredRates, system.States, x);
-        var slopes = Graph.Substitute([.. Derivative.Jacobian(system.FactoredRates, system.States).SelectMany(row => row)], system.States, rest);
+        var slopes = system.JacobianAt(rest);
         Sym distance = 0, drift = 0;
         for (var i = 0; i < system.Size; i++)
         {
-            var terms = Each(system.Size, j => slopes[i * system.Size + j] * (x[j] - rest[j]));
+            var terms = Each(system.Size, j => slopes[i][j] * (x[j] - rest[j]));
             var isLinear = Abs(rates[i] - Sum(terms)) <= Nonlinearity * Sum(terms.Select(Abs)) + 1e-250;
             var absent = system.IsSpecies[i] ? Equal(rest[i], 0) : false;
             var scale = Abs(rest[i]) + (system.IsSpecies[i] ? 0 : 0.1 * system.Typical(i));

@@ -15,7 +15,8 @@ internal static class FixedStepPass
     public static (long Count, double Remainder) Divide(double span, double step)
     {
         var nearest = Math.Round(span / step);
-        return Math.Abs(span - nearest * step) <= 1e-12 * span ? ((long)nearest, 0) : ((long)(span / step), span - Math.Floor(span / step) * step);
+        var whole = Math.Floor(span / step);
+        return Math.Abs(span - nearest * step) <= 1e-12 * span ? ((long)nearest, 0) : ((long)whole, span - whole * step);
     }
 
     /// <param name="pass">The pass to build.</param>
@@ -32,7 +33,8 @@ internal static class FixedStepPass
         var taken = pass.Carry(0);
         var (time, start) = (taken.Value * step, state.Values());
 
-        TrialStep Step(double size) => options.Stepper.Step(new StepProblem(chart.Rates, time, start, chart.Rates(time, start), size, []));
+        var slope = chart.Rates(time, start);
+        TrialStep Step(double size) => options.Stepper.Step(new StepProblem(chart.Rates, time, start, slope, size, []));
         Sym[] Factor(Sym[] values) => Factoring.Apply(values, [taken.Value, .. start]);
 
         var results = chart.Evaluate(reported, options.Horizon, rest == 0 ? start : Factor(Step(rest).End));

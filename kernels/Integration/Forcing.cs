@@ -43,8 +43,11 @@ internal sealed class Forcing
     }
 
     /// <summary>The longest step that may start at this time.</summary>
-    public Sym LongestStep(Sym start) =>
-        reach.IsConstant ? reach : Margin(start) + Max(Margin(start), Graph.Substitute([reach], [time], [start + Margin(start)])[0]);
+    public Sym LongestStep(Sym start)
+    {
+        var margin = Margin(start);
+        return reach.IsConstant ? reach : margin + Max(margin, Graph.Substitute([reach], [time], [start + margin])[0]);
+    }
 
     /// <summary>A stage's time, kept off the ends of its step, where rounding could put it beyond a jump.</summary>
     public Sym Inside(Sym stageTime, Sym start, Sym size) =>

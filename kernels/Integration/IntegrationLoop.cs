@@ -39,7 +39,8 @@ internal sealed class IntegrationLoop
     /// <param name="stepper">One of the options' methods.</param>
     /// <param name="options">Tolerances and budgets.</param>
     /// <param name="fields">Where the orbit is kept.</param>
-    public IntegrationLoop(SheetPassBuilder pass, OdeSystem system, Sym[] observed, IStepper stepper, SolverOptions options, OrbitFields fields)
+    public IntegrationLoop(
+        SheetPassBuilder pass, OdeSystem system, Sym[] observed, IStepper stepper, SolverOptions options, OrbitFields fields)
     {
         (Pass, Options, Observed, this.stepper, this.fields) = (pass, options, observed, stepper, fields);
         Chart = new Chart(system, options.UsesLogarithms, pass.Read(fields.Units));
@@ -51,8 +52,8 @@ internal sealed class IntegrationLoop
 
         var firstState = pass.Read(fields.Coordinates);
         var firstSlope = Chart.Rates(time.Start, firstState);
-        var firstStep = options.FixedStep
-            ?? StepController.FirstStep(TrialStep.SquaredNorm(firstSlope, tolerance.Weights(firstState, firstState, false)), options);
+        var firstSpeed = TrialStep.SquaredNorm(firstSlope, tolerance.Weights(firstState, firstState, false));
+        var firstStep = options.FixedStep ?? StepController.FirstStep(firstSpeed, options);
         proposal = pass.Keep(fields.StepSize, Select(pass.Read(fields.StepSize) > 0, pass.Read(fields.StepSize), firstStep));
 
         var allowed = options.FixedStep ?? Shorter(Shorter(proposal, options.LongestStep), forcing.LongestStep(time));
@@ -63,7 +64,7 @@ internal sealed class IntegrationLoop
 
         Sym[] Rates(Sym at, Sym[] state) => Chart.Rates(Inside(at), state);
         Inside = at => options.FixedStep is null ? forcing.Inside(at, time, Size) : at;
-        var slopeSurvives = stepper.GivesEndSlope && !forcing.HasJumps && options.ExtinctBelow is null;
+        var slopeSurvives = stepper.GivesEndSlope && !forcing.HasJumps && options.ExtinctBelow is null && !Chart.Troughs.HoldsAny;
         CarriedSlope = slopeSurvives ? Array.ConvertAll(firstSlope, pass.Carry) : [];
         slope = slopeSurvives ? CarriedSlope.Values() : Rates(time, Start);
         Trial = stepper.Step(new StepProblem(Rates, time, Start, slope, Size, tolerance.PivotWeights(Start)));
@@ -139,6 +140,8 @@ internal sealed class IntegrationLoop
         outcome.SetWhen(steps.Next >= Options.MaxSteps, Outcome.StepLimit);
         outcome.SetWhen(adaptive ? !(proposal.Next > ShortestStep * time.Value + 1e-200) : !finite, Outcome.NotFinite);
         outcome.SetWhen(taken & isLast, Outcome.Arrived);
+        var revives = Chart.Troughs.Revives(Pass, fields.HasSunk, Start, Trial.End, taken);
+        outcome.SetWhen(revives & Equal(Pass.Read(fields.MayRevive), 0), Outcome.NotFinite);
         var unresolved = RoundingGuard.Doubts(Pass, Chart, Options, Trial.End, Size, good) | (stiff & Pass.Precision.IsSingle);
         outcome.SetWhen(unresolved, Outcome.Unresolved);
         return Pass.Until(outcome.Value > Outcome.Running);
@@ -156,7 +159,7 @@ internal sealed class IntegrationLoop
         if (!Pass.Precision.IsSingle)
         {
             time.SetWhen(taken, EndTime);
-            coordinates.SetWhen(taken, end);
+            coordinates.SetWhen(taken, Chart.Troughs.Held(Start, end));
             return;
         }
 

@@ -29,6 +29,12 @@ internal sealed class OrbitFields(int size)
     /// <summary>1 once the point has been handed to the stiff method.</summary>
     public Field IsStiff { get; } = new();
 
+    /// <summary>1 for each species that has reached the floor of <see cref="DeepTroughs"/>.</summary>
+    public Field[] HasSunk { get; } = Field.Many(size);
+
+    /// <summary>1 where only the orbit's fate matters, so that it may go on after rising from that floor.</summary>
+    public Field MayRevive { get; } = new();
+
     /// <summary>Why the last pass stopped: a constant of <see cref="Integration.Outcome"/>.</summary>
     public Field Outcome { get; } = new();
 }

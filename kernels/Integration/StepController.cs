@@ -17,7 +17,8 @@ internal sealed class StepController(LoopVariable lastLogError, int errorOrder)
     {
         var logError = 0.5 * Log(Max(Min(squaredError, 1e30), 1e-30));
         lastLogError.SetWhen(committed, Max(logError, -9));
-        var exponent = Select(committed, Memory * lastLogError.Value - (1 - 0.75 * Memory) * logError, -logError) * (1.0 / errorOrder);
+        var damped = Memory * lastLogError.Value - (1 - 0.75 * Memory) * logError;
+        var exponent = Select(committed, damped, -logError) * (1.0 / errorOrder);
         return Clamp(Safety * BoundedExp(exponent), MostShrinking, MostGrowth);
     }
 

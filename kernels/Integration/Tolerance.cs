@@ -7,7 +7,7 @@ namespace SweepEngine.Kernels.Integration;
 /// <summary>The error that each coordinate may take on in one step.</summary>
 internal sealed class Tolerance(Chart chart, SolverOptions options)
 {
-    /// <summary>Below this a species that is not logarithmic loses its relative accuracy. Its square is still a normal number.</summary>
+    /// <summary>Below this a species that is not logarithmic loses its relative accuracy. Its square is still normal.</summary>
     private const double SmallestDensity = 1e-140;
 
     /// <summary>The reciprocal of each allowed error.</summary>
@@ -15,21 +15,25 @@ internal sealed class Tolerance(Chart chart, SolverOptions options)
     {
         // No step is short enough to follow a jump away from 0 in relative terms.
         var floor = IsRelative(i) ? Select(Equal(start[i], 0) | stepIsTiny, Absolute(i), SmallestDensity) : Absolute(i);
-        return chart.IsLogarithmic[i] ? 1 / options.Rtol : 1 / (floor + options.Rtol * Max(Abs(start[i]), Abs(end[i])));
+        return Weight(i, floor, Max(Abs(start[i]), Abs(end[i])));
     });
 
     /// <summary>Weights that make the row of an absent species the pivot, so that rounding cannot give it a density.</summary>
-    public Sym[] PivotWeights(Sym[] start) => Each(start.Length, i => chart.IsLogarithmic[i]
-        ? 1 / options.Rtol
-        : 1 / ((chart.System.IsSpecies[i] ? SmallestDensity : Absolute(i)) + options.Rtol * Abs(start[i])));
+    public Sym[] PivotWeights(Sym[] start) =>
+        Each(start.Length, i => Weight(i, chart.System.IsSpecies[i] ? SmallestDensity : Absolute(i), Abs(start[i])));
 
-    /// <summary>Whether a species has gone too far below 0 to be put back there. One that nothing refills could never recover.</summary>
+    /// <summary>Whether a species is too far below 0 to be put back there. One that nothing refills could never recover.</summary>
     public Cond IsNegative(Sym[] end) => Cond.Any(Each(end.Length, i =>
         IsBounded(i) ? end[i] < (chart.System.PerCapita[i] is null ? -Absolute(i) : -SmallestDensity) : false));
 
-    public Sym[] NotNegative(Sym[] coordinates) => Each(coordinates.Length, i => IsBounded(i) ? Max(0, coordinates[i]) : coordinates[i]);
+    public Sym[] NotNegative(Sym[] coordinates) =>
+        Each(coordinates.Length, i => IsBounded(i) ? Max(0, coordinates[i]) : coordinates[i]);
 
-    private bool IsBounded(int index) => chart.System.IsSpecies[index] && !chart.IsLogarithmic[index] && options.FixedStep is null;
+    private Sym Weight(int index, Sym floor, Sym size) =>
+        chart.IsLogarithmic[index] ? 1 / options.Rtol : 1 / (floor + options.Rtol * size);
+
+    private bool IsBounded(int index) =>
+        chart.System.IsSpecies[index] && !chart.IsLogarithmic[index] && options.FixedStep is null;
 
     private bool IsRelative(int index) => options.Atol is null && chart.System.IsSpecies[index];
 

@@ -203,6 +203,48 @@ public class AttractorTests
     }
 
     [Fact]
+    public void AnInfectionThatUnderflowsIsNotTakenForEradicated()
+    {
+        var points = Solve(Measles, "parameters.v = [0, 0.9]", "initial = { S = 100, E = 0, I = 1 }").Points;
+        Assert.Equal(["S+E+I", "S"], points.Select(point => point.Text("present")));
+        points[0].AssertClose("S_mean", 1e6 * 45.6125 * 73.0125 / (686 * 45.6), 1e-9);
+    }
+
+    [Fact]
+    public void ACollapseIsAnEquilibriumEvenWhereZeroHasNoEigenvalues()
+    {
+        var ratio = Solve(RatioDependent, "parameters.a = 1.5", "initial = { N = 1, P = 1 }").Only;
+        var seasonal = Solve(Typed("N' = N * (1 - N) - if(mod(t, 1) < 0.25, E, 0) * N"), "parameters.E = [4.1, 8]", "initial.N = 1").Points;
+        Assert.All(seasonal.Append(ratio), point => point.AssertText("regime", "equilibrium"));
+        Assert.All(seasonal.Append(ratio), point => point.AssertText("present", "none"));
+    }
+
+    [Fact]
+    public void ChatterOnAThresholdIsNotACycle() => Solve(
+        Typed("N' = 0.5 * N * (1 - N / 1000) - if(N > 550, 0.3 * N, 0)", "x' = N - x"), "initial = { N = 100, x = 550 }", "time.end = 20")
+        .Only.AssertText("regime", "undecided");
+
+    [Fact]
+    public void FollowingASlowSpiralKeepsTheConservedTotal()
+    {
+        var model = Typed("N = S + I + R", "S' = 0.02*N - b*S*I/N - 0.02*S", "I' = b*S*I/N - 28.02*I", "R' = 28*I - 0.02*R");
+        var points = Solve(model, "parameters.b = { from = 40, to = 1000, count = 60 }", "initial = { S = 6e4, I = 1e3, R = 939e3 }").Points;
+        Assert.All(points, point => point.AssertClose("S_mean", 1e6 * 28.02 / point["b"], 1e-6));
+    }
+
+    [Fact]
+    public void FurtherStartsKeepTheConservedTotal() =>
+        Solve(ClosedCycle, "initial = { N = 2, P = 0.1, Z = 0.1 }", "attractor.starts = 12").Only.AssertClose("attractor_count", 1, 0);
+
+    [Fact]
+    public void AConservedSumIsLeftOutOfAForcedCyclesExponent()
+    {
+        // With a + b fixed, a' = -(2 + sin t) a + ..., whose mean rate is -2.
+        var point = Solve(Typed("flow = (1 + sin(t)) * a - b", "a' = -flow", "b' = flow"), "initial = { a = 1, b = 1 }").Only;
+        point.AssertClose("lyapunov", -2, 1e-3);
+    }
+
+    [Fact]
     public void AnEpidemicBurnsOutAtItsFinalSize()
     {
         var point = Solve(Typed("S' = -2 * S * I", "I' = 2 * S * I - I", "R' = I"), "initial = { S = 0.999, I = 0.001, R = 0 }").Only;

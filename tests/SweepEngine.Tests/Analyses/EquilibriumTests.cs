@@ -41,6 +41,25 @@ public class EquilibriumTests
     }
 
     [Fact]
+    public void RoundValuesOnAThresholdGiveOneEquilibriumAndNoTraceOfASpecies()
+    {
+        var points = Solve(
+            Typed("p' = 0.2*p*(1 - D - p) - 0.1*p", "q' = c*q*(1 - D - p - q) - 0.1*q - 0.2*p*q"), "initial = { p = 0.1, q = 0.1 }",
+            "parameters = { D = { from = 0, to = 1, count = 21 }, c = { from = 0.1, to = 2, count = 20 } }").Points;
+        Assert.All(points, point =>
+        {
+            var first = Math.Max(0.5 - point["D"], 0);
+            var second = 1 - point["D"] - first - (0.1 + 0.2 * first) / point["c"];
+            point.AssertClose("q_eq", second > 1e-13 ? second : 0, 1e-9);
+            point.AssertClose("stable_count", point.Text("regime") == "stable" ? 1 : 0, 0);
+        });
+    }
+
+    [Fact]
+    public void AStateWhoseInflowIsSwitchedOffIsExactlyZero() =>
+        Solve(Measles, "parameters.v = [0, 1]", "initial = { S = 1e4, E = 0, I = 1 }").Points[1].AssertText("present", "none");
+
+    [Fact]
     public void StatesThatChangeSignAreNotConstrained()
     {
         foreach (var point in Solve(Lorenz, "parameters.rho = [0.5, 10, 28]", "initial = { x = [-3, 3], y = 0, z = 1 }").Points)
@@ -108,10 +127,9 @@ public class EquilibriumTests
     [Fact]
     public void AClosedCycleKeepsTheTotalOfItsStart()
     {
-        var model = Typed("N' = 0.1 * P + 0.2 * Z - N * P", "P' = N * P - 0.1 * P - P * Z", "Z' = P * Z - 0.2 * Z");
-        foreach (var point in Solve(model, "initial = { N = [0.3, 2, 7], P = 0.1, Z = 0.1 }").Points)
+        foreach (var point in Solve(ClosedCycle, "initial = { N = [0.3, 2, 7], P = 0.1, Z = 0.1 }").Points)
         {
-            // P = 0.2 and N = Z + 0.1. With N eliminated, the Jacobian is [[-0.2, -0.4], [Z, 0]].
+            // With N eliminated, the Jacobian is [[-0.2, -0.4], [Z, 0]].
             var grazers = (point["N"] - 0.1) / 2;
             point.AssertClose("Z_eq", grazers, 1e-12);
             point.AssertClose("eig_re", -0.1, 1e-10);

@@ -12,6 +12,20 @@ internal static class Models
 
     public static readonly string Lorenz = Typed("x' = 10 * (y - x)", "y' = x * (rho - z) - y", "z' = x * y - 8 / 3 * z");
 
+    /// <summary>A nutrient cycle that keeps N + P + Z. With grazers present, P = 0.2 and N = Z + 0.1.</summary>
+    public static readonly string ClosedCycle =
+        Typed("N' = 0.1 * P + 0.2 * Z - N * P", "P' = N * P - 0.1 * P - P * Z", "Z' = P * Z - 0.2 * Z");
+
+    /// <summary>From I = 1 among few susceptibles, the infection falls far below any double before births bring it back.</summary>
+    public static readonly string Measles = Typed(
+        "S' = 0.0125 * (250000 * (1 - v) - S) - 686 * S * I / 1e6",
+        "E' = 686 * S * I / 1e6 - (45.6 + 0.0125) * E",
+        "I' = 45.6 * E - (73 + 0.0125) * I");
+
+    /// <summary>At a = 1.5 the predator eats its prey out, which then falls at the rate 0.5, and itself at 0.25.</summary>
+    public static readonly string RatioDependent =
+        Typed("eaten = a * N * P / (N + P)", "N' = N * (1 - N) - eaten", "P' = eaten - 0.25 * P");
+
     public static string Typed(params IEnumerable<string> lines) => $"equations = '''\n{string.Join('\n', lines)}\n'''\n";
 
     /// <summary>A study from its analysis, its equations, and TOML lines of the form <c>section.key = value</c>.</summary>

@@ -116,6 +116,21 @@ public class TrajectoryTests
     }
 
     [Fact]
+    public void ATroughTooDeepToFollowIsFlaggedIfItEndsAndIsZeroIfItDoesNot()
+    {
+        var points = Solve(Measles, "parameters.v = [0, 0.9]", "initial = { S = 100, E = 0, I = 1 }", "time.end = 200").Points;
+        points[0].AssertText("status", "not-finite");
+        points[1].AssertClose("I_final", 0, 0);
+    }
+
+    [Fact]
+    public void ARatioStaysRightWhileBothItsSpeciesCollapse()
+    {
+        var result = Solve(RatioDependent, "parameters.a = 1.5", "initial = { N = 1, P = 1 }", "time = { end = 2600, samples = [100, 2600] }");
+        result["samples"][1].AssertClose("P_t", result["samples"][0]["P_t"] * Math.Exp(-0.25 * 2500), 1e-6);
+    }
+
+    [Fact]
     public void AnExtinctionHappensAtTheMomentOfCrossing() =>
         Solve(Typed("x' = -x", "eaten' = x"), "initial = { x = 1, eaten = 0.5 }", "time.end = 10", "solver.extinct_below = 0.25")
             .Only.AssertClose("eaten_final", 1.25, 1e-6);

@@ -93,7 +93,8 @@ internal sealed class AttractorAnalysis : IAnalysis
             statistics[3 * i + 2] = attractor.Mean[i];
         }
 
-        return [(double)attractor.Regime, attractor.Present, .. statistics, attractor.Period, attractor.Lyapunov];
+        var regime = attractor.Status == PointStatus.Ok ? (double)attractor.Regime : double.NaN;
+        return [regime, attractor.Present, .. statistics, attractor.Period, attractor.Lyapunov];
     }
 
     private void FollowFurtherStarts(PointBatch batch, IPassRunner runner, List<Basin>[] basins)
@@ -104,8 +105,9 @@ internal sealed class AttractorAnalysis : IAnalysis
         foreach (var orbits in everyOrbit.Chunk(Math.Max(OrbitsTogether, batch.Count)))
         {
             var points = batch.Pick(Array.ConvertAll(orbits, orbit => orbit.Row));
-            Feed StartsOf(int state) => Array.ConvertAll(orbits, orbit => starts.At(orbit.Start, state, initial[state][orbit.Row]));
-            var reached = Search.Run(points.Count, points.Columns, Each(initial.Length, StartsOf), runner);
+            var states = Array.ConvertAll(orbits, orbit => StartOf(orbit.Start, Array.ConvertAll(initial, feed => feed[orbit.Row])));
+            var columns = Each<Feed>(initial.Length, i => Array.ConvertAll(states, state => state[i]));
+            var reached = Search.Run(points.Count, points.Columns, columns, runner);
             foreach (var (orbit, attractor) in orbits.Zip(reached))
             {
                 if (basins[orbit.Row].Find(basin => basin.Attractor.Matches(attractor)) is { } known)
@@ -118,6 +120,14 @@ internal sealed class AttractorAnalysis : IAnalysis
                 }
             }
         }
+    }
+
+    /// <summary>Another total of a conserved sum would be another system, so a start keeps those of the initial state.</summary>
+    private double[] StartOf(int number, double[] initial)
+    {
+        var state = Each(initial.Length, i => starts.At(number, i, initial[i]));
+        Search.Kernels.Equilibria.Laws.Restore(state, initial);
+        return state;
     }
 
     private sealed class Basin(Attractor attractor)

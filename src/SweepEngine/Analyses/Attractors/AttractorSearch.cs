@@ -77,6 +77,7 @@ internal sealed class AttractorSearch
         var (orbits, fields) = (Kernels.Orbits, Kernels.Orbit);
         orbits.Begin(sheet, starts);
         sheet.Fill(fields.Until, orbits.Options.Horizon);
+        sheet.Fill(fields.MayRevive, 1);
         var initial = LoopVariables.Each(starts.Length, i => sheet[orbits.IsLogarithmic(i) ? fields.Units[i] : fields.Coordinates[i]]);
         Track TrackOf(int row) => new(row, Kernels, Array.ConvertAll(initial, column => column[row]), RhythmAt(sheet.Point, row));
         return [.. LoopVariables.Each(sheet.Count, TrackOf)];
@@ -113,6 +114,13 @@ internal sealed class AttractorSearch
         var (row, fields, last) = (track.Row, Kernels.Orbit, track.Legs[^1]);
         var isStiff = sheet[fields.IsStiff][row] != 0;
         var isLastLeg = sheet[fields.Outcome][row] == Outcome.Arrived || sheet[fields.StepCount][row] >= Effort(isStiff);
+        if (IrregularityTest.HasCollapsed(track, isLastLeg))
+        {
+            track.Settle(Regime.Equilibrium);
+            track.Result.State = new double[track.Size];
+            return;
+        }
+
         var regime = Kernels.MayBeChatter(track, last.Extent) ? Regime.Undecided : IrregularityTest.Judge(track, isLastLeg);
         if (regime == Regime.Undecided && !isLastLeg)
         {

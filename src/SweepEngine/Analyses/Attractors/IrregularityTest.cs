@@ -29,6 +29,9 @@ internal static class IrregularityTest
     /// <summary>A species whose level stays this far below its best for a whole leg, and is still falling, has gone.</summary>
     private const double Gone = 30;
 
+    /// <summary>The fall in a logarithm beyond which no ratio-dependent community is expected back.</summary>
+    private const double Collapsed = 1000;
+
     /// <summary>Whether the last leg was so plainly chaotic that no cycle need be looked for.</summary>
     public static bool IsSpreading(Track track) => track.Legs[^1].LogGrowth > LeastChaoticGrowth;
 
@@ -57,6 +60,24 @@ internal static class IrregularityTest
 
     /// <summary>The species that have died out beneath the irregular motion of the others.</summary>
     public static long Vanished(Track track) => track.FadingSpecies.Where(state => track.Depth(state) > Gone).Sum(state => 1L << state);
+
+    /// <summary>
+    /// Whether every species has died out, where eigenvalues at 0 cannot say so: under forcing, a fall from one whole
+    /// period to the next shows it; where the rates have no limit at 0, only a fall to the end of time does.
+    /// </summary>
+    public static bool HasCollapsed(Track track, bool isLastLeg)
+    {
+        if (Array.Exists(track.Metric, weight => weight > 0))
+        {
+            return false;
+        }
+
+        var last = track.Legs[^1];
+        return track.Rhythm.IsForced
+            ? track.Legs is [.., { Crossings: >= 2 } previous, _] && track.FadingSpecies.All(state =>
+                track.Depth(state) > Gone && (last.Highest[state] < previous.Highest[state] - 1 || track.IsAtFloor(state)))
+            : isLastLeg && !track.SeesEquilibrium && track.FadingSpecies.All(state => track.Coordinates[state] < -Collapsed);
+    }
 
     public static Regime Judge(Track track, bool isLastLeg)
     {

@@ -1,3 +1,4 @@
+using SweepEngine.Analyses.Trajectories;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Passes;
 using static SweepEngine.Kernels.Passes.LoopVariables;
@@ -112,9 +113,17 @@ internal sealed class Measurer(AttractorKernels kernels, IPassRunner runner, dou
         double[][] minimum = sheet[kernels.Statistics.Minimum], maximum = sheet[kernels.Statistics.Maximum];
         double[][] integral = sheet[kernels.Statistics.Integral], state = sheet[kernels.State];
         var outcome = sheet[kernels.Orbit.Outcome];
-        foreach (var row in sheet.AllRows.Where(row => outcome[row] == Outcome.Arrived))
+        foreach (var row in sheet.AllRows)
         {
             var result = tracks[row].Result;
+            if (outcome[row] != Outcome.Arrived)
+            {
+                result.Status = Orbits.StatusOf(outcome[row]);
+                result.Regime = Regime.Undecided;
+                result.Period = result.Lyapunov = double.NaN;
+                continue;
+            }
+
             result.State = Array.ConvertAll(state, column => column[row]);
             for (var i = 0; i < minimum.Length; i++)
             {

@@ -24,7 +24,7 @@ internal sealed class RestTest(AttractorKernels kernels, IPassRunner runner, Wor
     public void Run(List<Track> tracks)
     {
         tracks = tracks.FindAll(track => !track.Rhythm.IsForced);
-        tracks.ForEach(track => track.SeesStableEquilibrium = false);
+        tracks.ForEach(track => track.SeesEquilibrium = track.SeesStableEquilibrium = false);
         kernels.Equilibria.SetTotals(sheet, [.. sheet[kernels.State]]);
         Judge(Solve(tracks, withoutFading: true));
         Judge(Solve(tracks.FindAll(track => !track.IsSettled && track.Fading != 0), withoutFading: false));
@@ -61,12 +61,15 @@ internal sealed class RestTest(AttractorKernels kernels, IPassRunner runner, Wor
         foreach (var track in tracks)
         {
             var row = track.Row;
+            track.SeesEquilibrium |= double.IsFinite(real[row]);
             track.SeesStableEquilibrium = sign[row] < 0;
             var attracted = sign[row] < 0 && distance[row] <= Reach(-real[row] / imaginary[row]);
             var resting = sign[row] == 0 && distance[row] <= AtRest && drift[row] * track.Legs[^1].EndTime <= AtRest;
             if ((attracted || resting) && double.IsFinite(real[row]))
             {
-                track.Settle(Regime.Equilibrium, attracted ? real[row] : 0);
+                // With every species lost for good, there is no direction left for an exponent.
+                var exponent = long.PopCount(track.Lost) == track.Size ? double.NaN : attracted ? real[row] : 0;
+                track.Settle(Regime.Equilibrium, exponent);
                 track.Result.State = Array.ConvertAll(solution, column => column[row]);
             }
         }

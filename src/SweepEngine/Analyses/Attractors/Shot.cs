@@ -121,7 +121,8 @@ internal sealed class Shot(Track track, Position start, Return guess, double noi
             return Period > 0 ? ShotResult.Open : ShotResult.Missed;
         }
 
-        return isNeutral && turn.Closure <= noise ? ShotResult.Missed : null;
+        // Here Newton's equations are singular, or their right side is noise: the orbit must close by itself.
+        return Math.Abs(Multiplier - 1) < 3 * noise || (isNeutral && turn.Closure <= noise) ? ShotResult.Missed : null;
     }
 
     private ShotResult Correct(Monodromy turn, double previousMultiplier)
@@ -189,5 +190,7 @@ internal sealed class Shot(Track track, Position start, Return guess, double noi
             var change = share * move[k] / start.Metric[i];
             start.Coordinates[i] += track.IsPlainDensity(i) ? Math.Max(change, -0.9 * start.Coordinates[i]) : change;
         }
+
+        track.RestoreTotals(start.Coordinates);
     }
 }

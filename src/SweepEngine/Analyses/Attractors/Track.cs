@@ -1,4 +1,6 @@
 using SweepEngine.Analyses.Structure;
+using SweepEngine.Kernels.Integration;
+using SweepEngine.Kernels.Passes;
 
 namespace SweepEngine.Analyses.Attractors;
 
@@ -11,11 +13,11 @@ internal sealed class Track
     /// <summary>The fall in a species' level over a leg that makes it worth asking whether it is dying out.</summary>
     private const double FadingFall = 0.3;
 
-    /// <summary>A species that is not integrated as a logarithm cannot be followed much below this level.</summary>
-    private const double LowestLevel = -300;
-
     /// <summary>A state that can change sign is measured against at least this share of its start.</summary>
     private const double SmallestScale = 1e-3;
+
+    /// <summary>A species that is not integrated as a logarithm cannot be followed below this level.</summary>
+    private static readonly double LowestLevel = Math.Log(DeepTroughs.Negligible);
 
     private readonly AttractorKernels kernels;
     private readonly double[] initial;
@@ -66,7 +68,10 @@ internal sealed class Track
     /// <summary>The perturbation that is being carried along, once the orbit has proved irregular.</summary>
     public double[]? Perturbation { get; set; }
 
-    /// <summary>Whether Newton's method, started from here, has just found a stable equilibrium, however far off.</summary>
+    /// <summary>Whether Newton's method, started from here, has just found an equilibrium that has eigenvalues.</summary>
+    public bool SeesEquilibrium { get; set; }
+
+    /// <summary>Whether it has just found a stable one, however far off.</summary>
     public bool SeesStableEquilibrium { get; set; }
 
     /// <summary>Whether no more integration is wanted.</summary>
@@ -99,6 +104,8 @@ internal sealed class Track
 
     /// <summary>Whether a state's coordinate is the density of a species, rather than its logarithm.</summary>
     public bool IsPlainDensity(int state) => kernels.IsSpecies[state] && !IsLogarithmic(state);
+
+    public bool IsAtFloor(int state) => IsPlainDensity(state) && Legs[^1].Highest[state] <= LowestLevel;
 
     /// <summary>The levels of one row of coordinates.</summary>
     public double[] Levels(double[][] coordinates, int row)
@@ -150,7 +157,27 @@ internal sealed class Track
     /// <summary>The gradient of each conserved sum by the coordinates. A perturbation along one neither grows nor shrinks.</summary>
     public double[][] ConservedGradients(double[] coordinates) => Array.ConvertAll(
         kernels.Equilibria.Laws.Weights,
-        weights => weights.Select((weight, i) => IsLogarithmic(i) ? weight * initial[i] * Math.Exp(coordinates[i]) : weight).ToArray());
+        weights => LoopVariables.Each(Size, i => weights[i] * (IsLogarithmic(i) ? Density(i, coordinates) : 1)));
+
+    /// <summary>Puts coordinates that have been moved by shooting back on the conserved totals of the orbit.</summary>
+    public void RestoreTotals(double[] moved)
+    {
+        if (kernels.Equilibria.Laws.Count == 0)
+        {
+            return;
+        }
+
+        double[] Densities(double[] coordinates) => LoopVariables.Each(Size, i => Metric[i] > 0 ? Density(i, coordinates) : 0);
+        var state = Densities(moved);
+        kernels.Equilibria.Laws.Restore(state, Densities(Coordinates));
+        foreach (var i in Enumerable.Range(0, Size).Where(i => Metric[i] > 0))
+        {
+            moved[i] = IsLogarithmic(i) ? Math.Log(state[i] / initial[i]) : state[i];
+        }
+    }
+
+    private double Density(int state, double[] coordinates) =>
+        IsLogarithmic(state) ? initial[state] * Math.Exp(coordinates[state]) : coordinates[state];
 
     private bool IsLogarithmic(int state) => kernels.Orbits.IsLogarithmic(state);
 

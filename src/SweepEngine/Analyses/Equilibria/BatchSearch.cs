@@ -38,7 +38,13 @@ internal sealed class BatchSearch
     /// <summary>Solves on one face from a start around the initial state, the assembled community, or its largest member.</summary>
     public void TryFace(long face, int start, Rows rows)
     {
-        SetGuess(face, start, (start % 4) switch { 0 => initial, 3 => [.. assembled.Select(_ => largest)], _ => [.. assembled] }, rows);
+        Feed[] centre = (start % 4) switch
+        {
+            0 => initial,
+            3 => [.. assembled.Select(_ => largest)],
+            _ => [.. assembled],
+        };
+        SetGuess(face, start, centre, rows);
         Solve(rows);
     }
 
@@ -47,46 +53,38 @@ internal sealed class BatchSearch
     /// assembles. This finds the scale of each species however poor the initial state is. A species that never
     /// establishes itself is given the scale of the largest.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Assemble(long[] faces)
     {
         var rows = Sheet.AllRows;
         SetGuess(~0L, 0, initial, rows);
         assembled = Array.ConvertAll(guess, column => (double[])column.Clone());
-        var (established, isSpecies) = (new long[rows.Count], kernels.Community.IsSpecies);
+        var established = new long[rows.Count];
         foreach (var face in faces)
         {
             for (var i = 0; i < guess.Length; i++)
             {
-                assembled[i].CopyTo(guess[i], 0);
-                guess[i].AsSpan(0, Faces.Has(face, i) ? 0 : rows.Count).Clear();
+                if (Faces.Has(face, i))
+                {
+                    assembled[i].CopyTo(guess[i], 0);
+                }
+                else
+                {
+                    Array.Clear(guess[i]);
+                }
             }
 
             Solve(rows);
-            for (var i = 0; i < guess.Length; i++)
+            foreach (var row in rows.Where(row => verdict[row] != NewtonVerdict.Failed))
             {
-                double[] kept = assembled[i], found = solution[i];
-                for (var row = Faces.Has(face, i) && isSpecies[i] ? 0 : kept.Length; row < kept.Length; row++)
-                {
-                    kept[row] = verdict[row] != NewtonVerdict.Failed ? found[row] : kept[row];
-                    established[row] |= verdict[row] != NewtonVerdict.Failed ? face : 0;
-                }
+                established[row] |= face;
+                KeepSpecies(face, row);
             }
         }
 
         largest = new double[rows.Count];
         foreach (var row in rows)
         {
-            var known = established[row] != 0 ? established[row] : ~0L;
-            for (var i = 0; i < guess.Length; i++)
-            {
-                largest[row] = Math.Max(largest[row], Faces.Has(known, i) ? Math.Abs(assembled[i][row]) : 0);
-            }
-
-            for (var i = 0; i < guess.Length; i++)
-            {
-                assembled[i][row] = Faces.Has(known, i) ? assembled[i][row] : largest[row];
-            }
+            ScaleNewcomers(established[row] != 0 ? established[row] : ~0L, row);
         }
     }
 
@@ -154,6 +152,30 @@ internal sealed class BatchSearch
 
         Sheet[kernels.Fields.Solution] = solution;
         counts.CopyTo(classified, 0);
+    }
+
+    private void KeepSpecies(long face, int row)
+    {
+        for (var i = 0; i < guess.Length; i++)
+        {
+            if (Faces.Has(face, i) && kernels.Community.IsSpecies[i])
+            {
+                assembled[i][row] = solution[i][row];
+            }
+        }
+    }
+
+    private void ScaleNewcomers(long established, int row)
+    {
+        for (var i = 0; i < guess.Length; i++)
+        {
+            largest[row] = Math.Max(largest[row], Faces.Has(established, i) ? Math.Abs(assembled[i][row]) : 0);
+        }
+
+        for (var i = 0; i < guess.Length; i++)
+        {
+            assembled[i][row] = Faces.Has(established, i) ? assembled[i][row] : largest[row];
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -21,12 +21,12 @@ internal sealed class EquilibriumAnalysis : IAnalysis
         this.study = study;
         Search = new EquilibriumSearch(study);
         seeded = SeedLattice.For(study.Plan) is { } lattice ? new SeededSearch(Search, lattice) : null;
-        Tables =
+        ResultColumn[] columns =
         [
-            new(ResultTable.Points, [
-                PointStatus.Column, ResultColumn.Labels("regime", "stable", "unstable", "neutral"), study.PresentColumn(), .. study.Columns("eq"),
-                new("eig_re"), new("eig_im"), new("stable_count", ColumnKind.Integer)]),
+            PointStatus.Column, ResultColumn.Labels("regime", "stable", "unstable", "neutral"), study.PresentColumn(),
+            .. study.Columns("eq"), new("eig_re"), new("eig_im"), new("stable_count", ColumnKind.Integer),
         ];
+        Tables = [new(ResultTable.Points, columns)];
         observation = study.Observe.Count == 0 ? null : study.ObservationPass();
     }
 
@@ -36,11 +36,12 @@ internal sealed class EquilibriumAnalysis : IAnalysis
 
     public IEnumerable<Pass> Passes => observation is null ? Search.Passes : Search.Passes.Append(observation);
 
-    public ResultRows[] Run(PointBatch batch, IPassRunner runner) => [Report(batch, runner, seeded?.Run(batch, runner) ?? Search.Run(batch, runner))];
+    public ResultRows[] Run(PointBatch batch, IPassRunner runner) =>
+        [Report(batch, runner, seeded?.Run(batch, runner) ?? Search.Run(batch, runner))];
 
     /// <summary>The rows of <c>points</c> for what a search found, whose first layer this overwrites.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public ResultRows Report(PointBatch batch, IPassRunner runner, EquilibriumSet found)
+    private ResultRows Report(PointBatch batch, IPassRunner runner, EquilibriumSet found)
     {
         var (count, isSpecies, initial) = (batch.Count, Search.Kernels.Community.IsSpecies, study.InitialState(batch.Columns));
         var governing = found.Layers.Count > 0 ? found.Layers[0] : new EquilibriumColumns(isSpecies.Length, count);
@@ -68,7 +69,11 @@ internal sealed class EquilibriumAnalysis : IAnalysis
             runner.Run(observation, [.. batch.Columns, .. governing.State], observed, Rows.First(count));
         }
 
-        double[][] columns = [regime, governing.Present, .. governing.State, .. observed, governing.LeadingReal, governing.LeadingImaginary, stableCount];
+        double[][] columns =
+        [
+            regime, governing.Present, .. governing.State, .. observed,
+            governing.LeadingReal, governing.LeadingImaginary, stableCount,
+        ];
         StudyColumns.NullFailures(status, columns, count);
         return new ResultRows(count, [status, .. columns]);
     }

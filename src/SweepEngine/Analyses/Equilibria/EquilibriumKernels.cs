@@ -26,15 +26,17 @@ internal sealed class EquilibriumKernels
         Fields = new NewtonFields(community.Size, Laws.Count);
 
         var (pass, system) = Begin("newton");
-        Solver = Newton.Build(pass, system, Faces.CanVanish, Laws, Fields);
+        Solver = new Newton(pass, system, Faces.CanVanish, Laws, Fields).Build();
         if (study.Analysis == AnalysisKind.Equilibrium && SinglePrecision.IsUsed(study))
         {
             (pass, system) = Begin("rough_newton", Precision.Single);
-            RoughSolver = new RoughSolver(Newton.BuildRough(pass, system, Faces.CanVanish, Laws, Fields), Solver, Fields);
+            RoughSolver = new RoughSolver(new Newton(pass, system, Faces.CanVanish, Laws, Fields).BuildRough(), Solver, Fields);
         }
 
         (pass, system) = Begin("jacobian");
-        Spectrum = new Spectrum(pass, Jacobian(system, pass.Read(Fields.Solution), ignored is null ? null : pass.Read(ignored)), name => Begin(name).Pass);
+        var jacobian = system.JacobianAt(pass.Read(Fields.Solution));
+        jacobian = ignored is null ? jacobian : Without(pass.Read(ignored), jacobian);
+        Spectrum = new Spectrum(pass, Laws.WithoutNeutralDirections(jacobian), name => Begin(name).Pass);
     }
 
     public Community Community { get; }
@@ -53,7 +55,8 @@ internal sealed class EquilibriumKernels
     /// <summary>Of the Jacobian at the state in <see cref="NewtonFields.Solution"/>.</summary>
     public Spectrum Spectrum { get; }
 
-    public IEnumerable<Pass> Passes => [.. RoughSolver is null ? [] : new[] { RoughSolver.Pass }, Solver.Pass, .. Spectrum.Passes];
+    public IEnumerable<Pass> Passes =>
+        RoughSolver is null ? [Solver.Pass, .. Spectrum.Passes] : [RoughSolver.Pass, Solver.Pass, .. Spectrum.Passes];
 
     /// <summary>Takes the conserved totals from a state. Call it before solving.</summary>
     public void SetTotals(Worksheet sheet, Feed[] state)
@@ -75,16 +78,11 @@ internal sealed class EquilibriumKernels
         return (new SheetPassBuilder(pass), Community.At(new PointInputs(pass, study), time: 0));
     }
 
-    private Sym[][] Jacobian(OdeSystem system, Sym[] state, Sym[]? ignored)
+    /// <summary>Cuts the ignored states off from the rest, and lets them decay too fast to lead.</summary>
+    private static Sym[][] Without(Sym[] ignored, Sym[][] jacobian)
     {
-        var rates = system.FactoredRates;
-        Sym[][] jacobian = [.. Graph.Substitute([.. Derivative.Jacobian(rates, system.States).SelectMany(row => row)], system.States, state).Chunk(system.Size)];
-        if (ignored is not null)
-        {
-            var decay = -SymMath.Sum(Each(system.Size, i => SymMath.Abs(jacobian[i][i]))) - 1e-200;
-            jacobian = Each(system.Size, i => Each(system.Size, j => SymMath.Select(ignored[i] + ignored[j] > 0, i == j ? decay : 0, jacobian[i][j])));
-        }
-
-        return Laws.WithoutNeutralDirections(jacobian);
+        var size = jacobian.Length;
+        var decay = -SymMath.Sum(Each(size, i => SymMath.Abs(jacobian[i][i]))) - 1e-200;
+        return Each(size, i => Each(size, j => SymMath.Select(ignored[i] + ignored[j] > 0, i == j ? decay : 0, jacobian[i][j])));
     }
 }

@@ -34,7 +34,8 @@ internal sealed class EquilibriumSearch
         starts = new StartSpread(community.IsSpecies, AllStarts, (start, random) =>
             start switch { 1 => 1.3, 2 => -4, 3 => 3.5, < SecondStarts => 1.5 * random, _ => (1 + start % 5) * random });
 
-        orbits = new Orbits(study with { Solver = new(), Observe = [] }, community, horizon: 1e6, defaultRtol: 1e-5, SettlingSteps);
+        var plain = study with { Solver = new(), Observe = [] };
+        orbits = new Orbits(plain, community, horizon: 1e6, defaultRtol: 1e-5, SettlingSteps);
         settled = Field.Many(community.Size);
         settling = orbits.Integrator("settle", loop =>
         {
@@ -53,32 +54,21 @@ internal sealed class EquilibriumSearch
     public EquilibriumSet Run(PointBatch batch, IPassRunner runner)
     {
         var search = Begin(batch, runner);
-        var (sheet, found) = (search.Sheet, search.Found);
         if (Kernels.Faces.Listed is { } faces)
         {
-            search.Assemble(faces);
-            TryFaces(search, faces.Length > 1 ? faces[^1..] : [], 0, 1, sheet.AllRows, largerOnly: false);
-            TryFaces(search, faces, 1, FirstStarts, sheet.AllRows, largerOnly: false);
-
-            // An equilibrium and its saddle are born together, so nothing betrays a missed pair with more species.
-            TryFaces(search, faces, FirstStarts, SecondStarts, sheet.AllRows, largerOnly: true);
-            search.Classify();
-            search.MayBeRough = false;
-            TryFaces(search, faces, Kernels.RoughSolver is null ? FirstStarts : 0, AllStarts, sheet.AllRows.Where(row => IndexSum(found, row) != 1), largerOnly: false);
+            SearchFaces(search, faces);
         }
         else
         {
-            for (var walk = 0; walk < FirstStarts + Kernels.Community.Size; walk++)
-            {
-                search.WalkFrom(walk < FirstStarts ? ~0L : 1L << (walk - FirstStarts), walk < FirstStarts ? walk : 0, sheet.AllRows);
-            }
+            WalkFaces(search);
         }
 
         search.Classify();
         search.MayBeRough = false;
-        WalkFromOrbits(search, runner, sheet.AllRows.Where(row => Kernels.Faces.Listed is null || IndexSum(found, row) < 1));
+        var unsure = search.Sheet.AllRows.Where(row => Kernels.Faces.Listed is null || IndexSum(search.Found, row) < 1);
+        WalkFromOrbits(search, runner, unsure);
         search.Classify();
-        return found;
+        return search.Found;
     }
 
     /// <summary>
@@ -107,16 +97,54 @@ internal sealed class EquilibriumSearch
         return (int)most;
     }
 
-    private static void TryFaces(BatchSearch search, long[] faces, int firstStart, int endStart, Rows rows, bool largerOnly)
+    private static void TryStarts(BatchSearch search, long face, int firstStart, int endStart, Rows rows)
     {
-        for (var face = faces.Length - 1; face >= 0 && rows.Count > 0; face--)
+        for (var start = firstStart; start < endStart && rows.Count > 0; start++)
         {
-            var size = long.PopCount(faces[face]);
-            rows = largerOnly ? rows.Where(row => MostPresent(search.Found, row) < size) : rows;
-            for (var start = firstStart; start < endStart && rows.Count > 0; start++)
-            {
-                search.TryFace(faces[face], start, rows);
-            }
+            search.TryFace(face, start, rows);
+        }
+    }
+
+    private void SearchFaces(BatchSearch search, long[] faces)
+    {
+        var all = search.Sheet.AllRows;
+        long[] largestFirst = [.. Enumerable.Reverse(faces)];
+        search.Assemble(faces);
+        foreach (var face in largestFirst)
+        {
+            // Assembly began at the initial state, but left it behind on the way to the largest face.
+            var triesInitialState = faces.Length > 1 && face == faces[^1];
+            TryStarts(search, face, triesInitialState ? 0 : 1, FirstStarts, all);
+        }
+
+        // An equilibrium and its saddle are born together, so nothing betrays a missed pair with more species.
+        var poorer = all;
+        foreach (var face in largestFirst)
+        {
+            poorer = poorer.Where(row => MostPresent(search.Found, row) < long.PopCount(face));
+            TryStarts(search, face, FirstStarts, SecondStarts, poorer);
+        }
+
+        search.Classify();
+        search.MayBeRough = false;
+        var incomplete = all.Where(row => IndexSum(search.Found, row) != 1);
+        foreach (var face in largestFirst)
+        {
+            TryStarts(search, face, Kernels.RoughSolver is null ? FirstStarts : 0, AllStarts, incomplete);
+        }
+    }
+
+    /// <summary>For a web with too many faces to list: from all species together, and from each alone.</summary>
+    private void WalkFaces(BatchSearch search)
+    {
+        for (var start = 0; start < FirstStarts; start++)
+        {
+            search.WalkFrom(~0L, start, search.Sheet.AllRows);
+        }
+
+        for (var state = 0; state < Kernels.Community.Size; state++)
+        {
+            search.WalkFrom(1L << state, 0, search.Sheet.AllRows);
         }
     }
 
@@ -131,6 +159,7 @@ internal sealed class EquilibriumSearch
         var sheet = search.Sheet;
         orbits.Begin(sheet, study.InitialState(sheet.Point));
         sheet.Fill(orbits.Fields.Until, orbits.Options.Horizon);
+        sheet.Fill(orbits.Fields.MayRevive, 1);
         settling.Run(runner, sheet, rows);
         sheet.CopyColumns(settled, Kernels.Fields.Guess);
         search.Walk(rows);

@@ -43,6 +43,9 @@ internal sealed class EquilibriumSet(bool[] isSpecies, Feed[] initial, int count
 {
     private const double SameWithin = 1e-6;
 
+    /// <summary>A species below this share of the largest state is known only as well as one of that size.</summary>
+    private const double RareShare = 1e-7;
+
     /// <summary>Only a continuum of equilibria, or a large web of strong competitors, reaches this.</summary>
     private const int MostPerPoint = 128;
 
@@ -94,9 +97,16 @@ internal sealed class EquilibriumSet(bool[] isSpecies, Feed[] initial, int count
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool IsSame(int row, double[][] a, double[][] b, int from)
     {
+        double largest = 0;
+        foreach (var state in a)
+        {
+            largest = Math.Max(largest, Math.Abs(state[row]));
+        }
+
         for (var i = 0; i < a.Length; i++)
         {
-            var floor = isSpecies[i] ? 0 : initial[i][row] == 0 ? 1 : Math.Abs(initial[i][row]);
+            var start = Math.Abs(initial[i][row]);
+            var floor = isSpecies[i] ? RareShare * largest : start == 0 ? 1 : start;
             if (Math.Abs(a[i][row] - b[i][from]) > SameWithin * (Math.Abs(a[i][row]) + floor))
             {
                 return false;

@@ -29,8 +29,11 @@ internal sealed class SeedLattice
     private readonly int stride;
     private readonly long cells;
 
-    private SeedLattice(RangeAxis range, int column, int stride) =>
-        (this.range, this.column, this.stride, cells) = (range, column, stride, Math.Max(FewestCells, range.Count / MostPointsInCell));
+    private SeedLattice(RangeAxis range, int column, int stride)
+    {
+        (this.range, this.column, this.stride) = (range, column, stride);
+        cells = Math.Max(FewestCells, range.Count / MostPointsInCell);
+    }
 
     /// <summary>Null if no range is fine enough to gain from one.</summary>
     public static SeedLattice? For(Plan plan)

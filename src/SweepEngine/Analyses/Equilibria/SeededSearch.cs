@@ -27,19 +27,21 @@ internal sealed class SeededSearch(EquilibriumSearch full, SeedLattice lattice)
         var seeded = all.Where(row => smooth[right[row]] ??= AreAlike(atNodes, left[row], right[row]));
         for (var layer = 0; layer < atNodes.Layers.Count; layer++)
         {
-            search.TryBetween(atNodes.Layers[layer].State, left, right, share, layer == 0 ? seeded : seeded.Where(row => counts[left[row]] > layer));
+            var rows = layer == 0 ? seeded : seeded.Where(row => counts[left[row]] > layer);
+            search.TryBetween(atNodes.Layers[layer].State, left, right, share, rows);
         }
 
         var doubtful = all.Where(row => smooth[right[row]] != true || found[row] != counts[left[row]]);
         if (doubtful.Count > 0)
         {
-            int[] rows = doubtful.ToArray();
-            search.Found.Merge(rows, full.Run(batch.Pick(rows), runner));
+            var picked = doubtful.ToArray();
+            search.Found.Merge(picked, full.Run(batch.Pick(picked), runner));
             for (var layer = 0; layer < atNodes.Layers.Count; layer++)
             {
                 foreach (var side in (int[][])[left, right])
                 {
-                    search.TryBetween(atNodes.Layers[layer].State, side, side, share, doubtful.Where(row => counts[side[row]] > layer));
+                    var rows = doubtful.Where(row => counts[side[row]] > layer);
+                    search.TryBetween(atNodes.Layers[layer].State, side, side, share, rows);
                 }
             }
         }

@@ -1,3 +1,5 @@
+using SweepEngine.Kernels.Passes;
+
 namespace SweepEngine.Analyses.Equilibria;
 
 /// <summary>Seeded starts that differ from a point's initial state by factors. Start 0 is that state itself.</summary>
@@ -14,10 +16,19 @@ internal sealed class StartSpread
     {
         this.isSpecies = isSpecies;
         var random = new Random(1);
-
-        // Rounded to single precision, so that the platform's pow cannot change the last bits of a result.
-        factors = [.. Enumerable.Range(0, count).Select(start => Array.ConvertAll(isSpecies, species => start == 0 ? 1.0
-            : (float)Math.Pow(10, decades(start, 2 * random.NextDouble() - 1)) * (species || random.Next(2) == 0 ? 1 : -1)))];
+        factors = LoopVariables.Each(count, _ => Array.ConvertAll(isSpecies, _ => 1.0));
+        for (var state = 0; state < isSpecies.Length; state++)
+        {
+            // A Latin hypercube: even a few starts cover each state's whole range.
+            var places = LoopVariables.Each(count - 1, slice => 2 * (slice + random.NextDouble()) / (count - 1) - 1);
+            random.Shuffle(places);
+            for (var start = 1; start < count; start++)
+            {
+                // Rounded to single precision, so that the platform's pow cannot change the last bits of a result.
+                var size = (float)Math.Pow(10, decades(start, places[start - 1]));
+                factors[start][state] = isSpecies[state] || random.Next(2) == 0 ? size : -size;
+            }
+        }
     }
 
     /// <summary>A state that begins at 0 is taken to have a size of 1, so no species is absent from any start.</summary>

@@ -1,0 +1,74 @@
+using SweepEngine.Kernels.LinearAlgebra;
+using SweepEngine.Symbolic;
+using SweepEngine.Symbolic.Rewriting;
+using static SweepEngine.Kernels.Passes.LoopVariables;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Kernels.Equilibria;
+
+/// <summary>
+/// What is 0 at an equilibrium on one face of the state space: the per-capita rates where there are any, since they
+/// have no root at 0 to draw Newton's method and are often nearly linear, and otherwise the rates themselves.
+/// </summary>
+internal sealed class FaceEquations
+{
+    private readonly Sym[] equations;
+    private readonly Sym[][] jacobian;
+
+    /// <param name="system">A model that does not depend on time.</param>
+    /// <param name="canVanish">Whether each species may be absent from some equilibrium.</param>
+    /// <param name="laws">The model's conservation laws.</param>
+    /// <param name="totals">Their values.</param>
+    /// <param name="guess">The face is that of the species that are above 0 here.</param>
+    public FaceEquations(OdeSystem system, bool[] canVanish, ConservationLaws laws, Sym[] totals, Sym[] guess)
+    {
+        System = system;
+        CanVanish = canVanish;
+        Typical = Each(system.Size, system.Typical);
+        Present = Each(system.Size, i => system.IsSpecies[i] ? guess[i] > 0 : true);
+
+        var pull = laws.Pull(system, totals, Typical);
+        Sym Equation(int i) => IsPerCapita(i)
+            ? system.PerCapita[i]! + pull[i]
+            : system.Rates[i] + pull[i] * (system.IsSpecies[i] ? system.States[i] : 1);
+        equations = Factoring.Apply(Each(system.Size, Equation), system.States);
+        jacobian = Derivative.Jacobian(equations, system.States);
+    }
+
+    public OdeSystem System { get; }
+
+    public bool[] CanVanish { get; }
+
+    public Sym[] Typical { get; }
+
+    public Cond[] Present { get; }
+
+    public bool IsPerCapita(int state) => System.IsSpecies[state] && System.PerCapita[state] is not null;
+
+    /// <summary>Whether a species can vanish only together with others that feed it.</summary>
+    public bool IsInGroup(int state) => CanVanish[state] && !IsPerCapita(state);
+
+    /// <summary>What a state's error is measured against. One that can change sign may well have its root at 0.</summary>
+    public Sym Size(int state, Sym value) => System.IsSpecies[state] ? value : Abs(value) + 1e-2 * Typical[state];
+
+    public (Sym[] Values, Sym[][] Slopes) At(Sym[] x)
+    {
+        var all = Graph.Substitute([.. equations, .. jacobian.SelectMany(row => row)], System.States, x);
+        return (all[..x.Length], [.. all[x.Length..].Chunk(x.Length)]);
+    }
+
+    /// <summary>Newton's full move from a state.</summary>
+    public Sym[] Move(Sym[] x)
+    {
+        var (values, slopes) = At(x);
+        var rates = Graph.Substitute(Factoring.Apply(System.Rates, System.States), System.States, x);
+        foreach (var i in Enumerable.Range(0, x.Length).Where(IsInGroup))
+        {
+            // The same as dividing the rate by its state.
+            slopes[i][i] -= rates[i] / x[i];
+        }
+
+        var matrix = Each(x.Length, i => Each(x.Length, j => Select(Present[i] & Present[j], slopes[i][j], i == j ? 1 : 0)));
+        return new Lu(matrix, zeroPivotInverse: 0).Solve(Each(x.Length, i => Select(Present[i], -values[i], 0)));
+    }
+}

@@ -1,0 +1,61 @@
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Symbolic;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Kernels.Integration;
+
+/// <summary>
+/// Looks after species that feed each other, such as the exposed and the infectious. They are not logarithms, so a deep
+/// enough trough would round them to 0 for good. Instead they are held at a floor, where they count as 0. If one then
+/// grows again it does so too early, and the orbit is no longer the true one.
+/// </summary>
+internal sealed class DeepTroughs
+{
+    /// <summary>Such a species is reported as 0 below this.</summary>
+    public const double Negligible = 1e-120;
+
+    /// <summary>Far enough above the smallest tolerance for growth from here to be noticed.</summary>
+    private const double Floor = 1e-125;
+
+    private readonly bool[] isHeld;
+
+    public DeepTroughs(OdeSystem system, bool isWanted)
+    {
+        isHeld = new bool[system.Size];
+        var plain = Enumerable.Range(0, system.Size).Where(i => isWanted && system.IsSpecies[i] && system.PerCapita[i] is null).ToList();
+
+        // Who feeds whom, directly and then through others.
+        var sources = plain.ToDictionary(i => i, i =>
+        {
+            var inflow = Graph.Order(Graph.Substitute([system.Rates[i]], [system.States[i]], [Sym.Zero]));
+            return plain.Where(j => inflow.Contains(system.States[j])).ToHashSet();
+        });
+        foreach (var through in plain)
+        {
+            plain.FindAll(i => i != through && sources[i].Contains(through)).ForEach(i => sources[i].UnionWith(sources[through]));
+        }
+
+        plain.ForEach(i => isHeld[i] = sources[i].Contains(i));
+    }
+
+    public bool HoldsAny => isHeld.Contains(true);
+
+    public Sym Reported(int state, Sym density) => isHeld[state] ? Select(density < Negligible, 0, density) : density;
+
+    public Sym[] Held(Sym[] start, Sym[] end) =>
+        LoopVariables.Each(end.Length, i => isHeld[i] ? Select(start[i] >= Floor, Max(Floor, end[i]), end[i]) : end[i]);
+
+    /// <summary>Notes the species that reach the floor, and says whether one of them has risen from it.</summary>
+    public Cond Revives(SheetPassBuilder pass, Field[] hasSunk, Sym[] start, Sym[] end, Cond taken)
+    {
+        var revives = Cond.False;
+        foreach (var i in Enumerable.Range(0, end.Length).Where(i => isHeld[i]))
+        {
+            var sunk = pass.Keep(hasSunk[i]);
+            sunk.SetWhen(taken & start[i] >= Floor & end[i] < Floor, 1);
+            revives |= taken & sunk.Value > 0 & start[i] < Negligible & end[i] >= Negligible;
+        }
+
+        return revives;
+    }
+}
