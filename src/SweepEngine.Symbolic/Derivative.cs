@@ -15,7 +15,8 @@ internal static class Derivative
         {
             if (!node.IsCondition && Array.Exists(node.Operands, slopes.ContainsKey) && !slopes.ContainsKey(node))
             {
-                slopes[node] = Slope(node, Array.ConvertAll(node.Operands, operand => slopes.GetValueOrDefault(operand, Sym.Zero)));
+                var operandSlopes = Array.ConvertAll(node.Operands, operand => slopes.GetValueOrDefault(operand, Sym.Zero));
+                slopes[node] = Slope(node, operandSlopes);
             }
         }
 

@@ -24,7 +24,8 @@ internal readonly record struct Interval(double Low, double High)
             {
                 { Op: Op.Variable } => variables[node],
                 { Operands: [] } => Point(node.Value),
-                _ => Apply(node, bounds[node.Operands[0]], bounds[node.Operands[Math.Min(1, node.Operands.Length - 1)]], bounds[node.Operands[^1]]),
+                { Operands: [var only] } => Apply(node, bounds[only], bounds[only], bounds[only]),
+                _ => Apply(node, bounds[node.Operands[0]], bounds[node.Operands[1]], bounds[node.Operands[^1]]),
             };
             bounds[node] = bound.Low <= bound.High ? bound : Any;
         }
@@ -47,7 +48,8 @@ internal readonly record struct Interval(double Low, double High)
         Op.Sqrt or Op.Log or Op.Log10 => Rising(node.Op, new(Math.Max(a.Low, 0), a.High)),
         Op.Floor or Op.Exp or Op.Atan or Op.Sinh or Op.Tanh => Rising(node.Op, a),
         Op.Cosh => Rising(node.Op, Magnitude(a)),
-        Op.Pow when a.Low >= 0 => Hull(Math.Pow(a.Low, b.Low), Math.Pow(a.Low, b.High), Math.Pow(a.High, b.Low), Math.Pow(a.High, b.High)),
+        Op.Pow when a.Low >= 0 =>
+            Hull(Math.Pow(a.Low, b.Low), Math.Pow(a.Low, b.High), Math.Pow(a.High, b.Low), Math.Pow(a.High, b.High)),
         Op.Sin or Op.Cos or Op.Tan when a.Low == a.High => Rising(node.Op, a),
         Op.Sin or Op.Cos => new(-1, 1),
         Op.Equal when node.Operands[0] == node.Operands[1] => Point(1),
@@ -55,16 +57,23 @@ internal readonly record struct Interval(double Low, double High)
         Op.LessOrEqual => new(a.High <= b.Low ? 1 : 0, a.Low <= b.High ? 1 : 0),
         Op.Equal => new(a == b && a.Low == a.High ? 1 : 0, a.Low <= b.High && b.Low <= a.High ? 1 : 0),
         Op.Not => new(1 - a.High, 1 - a.Low),
-        Op.Select => a.Low == 1 ? b : a.High == 0 ? c : Hull(b.Low, b.High, c.Low, c.High),
+        Op.Select when a.Low == 1 => b,
+        Op.Select when a.High == 0 => c,
+        Op.Select => Hull(b.Low, b.High, c.Low, c.High),
         _ => Any,
     };
 
-    private static Interval Rising(Op op, Interval a) => new(Arithmetic.Apply(op, a.Low, 0, 0), Arithmetic.Apply(op, a.High, 0, 0));
+    private static Interval Rising(Op op, Interval a) =>
+        new(Arithmetic.Apply(op, a.Low, 0, 0), Arithmetic.Apply(op, a.High, 0, 0));
 
     private static Interval Magnitude(Interval a) => new(Math.Max(0, Math.Max(a.Low, -a.High)), Math.Max(-a.Low, a.High));
 
-    private static Interval Reciprocal(Interval a) =>
-        a.Low >= 0 ? new(1 / Math.Abs(a.High), 1 / Math.Abs(a.Low)) : a.High <= 0 ? new(-1 / Math.Abs(a.High), 1 / a.Low) : Any;
+    private static Interval Reciprocal(Interval a) => a switch
+    {
+        { Low: >= 0 } => new(1 / Math.Abs(a.High), 1 / Math.Abs(a.Low)),
+        { High: <= 0 } => new(-1 / Math.Abs(a.High), 1 / a.Low),
+        _ => Any,
+    };
 
     private static Interval Product(Interval a, Interval b)
     {

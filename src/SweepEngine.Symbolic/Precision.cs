@@ -8,8 +8,13 @@ internal sealed class Precision
     public static readonly Precision Double = new(typeof(double), sizeof(double), fractionBits: 52, bias: 1023);
     public static readonly Precision Single = new(typeof(float), sizeof(float), fractionBits: 23, bias: 127);
 
-    private Precision(Type number, int bytes, int fractionBits, int bias) =>
-        (Number, Bytes, FractionBits, Bias) = (number, bytes, fractionBits, bias);
+    private Precision(Type number, int bytes, int fractionBits, int bias)
+    {
+        Number = number;
+        Bytes = bytes;
+        FractionBits = fractionBits;
+        Bias = bias;
+    }
 
     public Type Number { get; }
 

@@ -80,7 +80,12 @@ internal static class Simplifier
 
         if (exponent <= 1)
         {
-            return exponent == 1 ? x : exponent == 0 ? Sym.One : 1 / x;
+            return exponent switch
+            {
+                1 => x,
+                0 => Sym.One,
+                _ => 1 / x,
+            };
         }
 
         var half = LiteralPower(x, Math.Floor(exponent / 2))!;

@@ -1,3 +1,5 @@
+using static SweepEngine.Symbolic.SymMath;
+
 namespace SweepEngine.Symbolic.Rewriting;
 
 /// <summary>Fuses a product into the sum or difference that uses it.</summary>
@@ -21,10 +23,10 @@ internal static class Contraction
 
             return node.Op switch
             {
-                Op.Add when CanFuse(1) => SymMath.MultiplyAdd(operands[1].Operands[0], operands[1].Operands[1], operands[0]),
-                Op.Add when CanFuse(0) => SymMath.MultiplyAdd(operands[0].Operands[0], operands[0].Operands[1], operands[1]),
-                Op.Subtract when CanFuse(1) => SymMath.MultiplyAdd(-operands[1].Operands[0], operands[1].Operands[1], operands[0]),
-                Op.Subtract when CanFuse(0) => SymMath.MultiplyAdd(operands[0].Operands[0], operands[0].Operands[1], -operands[1]),
+                Op.Add when CanFuse(1) => MultiplyAdd(operands[1].Operands[0], operands[1].Operands[1], operands[0]),
+                Op.Add when CanFuse(0) => MultiplyAdd(operands[0].Operands[0], operands[0].Operands[1], operands[1]),
+                Op.Subtract when CanFuse(1) => MultiplyAdd(-operands[1].Operands[0], operands[1].Operands[1], operands[0]),
+                Op.Subtract when CanFuse(0) => MultiplyAdd(operands[0].Operands[0], operands[0].Operands[1], -operands[1]),
                 _ => node.With(operands),
             };
         });

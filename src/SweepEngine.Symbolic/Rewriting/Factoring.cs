@@ -13,7 +13,9 @@ internal static class Factoring
         var terms = new Dictionary<Sym, Term>();
         foreach (var node in Graph.Order(shared))
         {
-            terms[node] = varying.Contains(node) ? Split(node, Array.ConvertAll(node.Operands, operand => terms[operand])) : new(node, Sym.One);
+            terms[node] = varying.Contains(node)
+                ? Split(node, Array.ConvertAll(node.Operands, operand => terms[operand]))
+                : new(node, Sym.One);
         }
 
         return Interner.Share(Array.ConvertAll(shared, root => terms[root].Whole));

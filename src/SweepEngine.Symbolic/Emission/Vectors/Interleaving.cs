@@ -7,7 +7,9 @@ namespace SweepEngine.Symbolic.Emission.Vectors;
 /// </summary>
 internal sealed class Interleaving
 {
-    /// <summary>How far beyond the first waiting operation the vectors together may reach. More would keep too many values alive.</summary>
+    /// <summary>
+    /// How far beyond the first waiting operation the vectors together may reach. More would keep too many values alive.
+    /// </summary>
     private const int Lookahead = 512;
 
     private readonly Timing[] timings;
@@ -26,7 +28,10 @@ internal sealed class Interleaving
         var awaited = new int[schedule.Count];
         for (var place = 0; place < schedule.Count; place++)
         {
-            (timings[place], readers[place], places[schedule[place].Node]) = (Timing.Of(schedule[place].Node.Op), [], place);
+            var node = schedule[place].Node;
+            timings[place] = Timing.Of(node.Op);
+            readers[place] = [];
+            places[node] = place;
             foreach (var operand in schedule[place].Operands)
             {
                 if (places.TryGetValue(operand, out var producer))
@@ -55,7 +60,9 @@ internal sealed class Interleaving
             {
                 if (run.Awaited[place] == 0 && run.ReadyAt[place] < soonest && freeAt[(int)timings[place].Unit] < soonest)
                 {
-                    (chosen, owner, soonest) = (place, vector, Math.Max(run.ReadyAt[place], freeAt[(int)timings[place].Unit]));
+                    chosen = place;
+                    owner = vector;
+                    soonest = Math.Max(run.ReadyAt[place], freeAt[(int)timings[place].Unit]);
                 }
             }
         }

@@ -59,7 +59,9 @@ internal sealed class LocalAllocator(VectorInstructions vectors)
         }
     }
 
-    /// <summary>Frees locals before an instruction's operands go on the stack, for its result and for those about to be reused.</summary>
+    /// <summary>
+    /// Frees locals before an instruction's operands go on the stack, for its result and for those about to be reused.
+    /// </summary>
     public void MakeRoom(Instruction instruction)
     {
         var wanted = 1;
@@ -134,7 +136,8 @@ internal sealed class LocalAllocator(VectorInstructions vectors)
     {
         if (value.Area == Area.None)
         {
-            (value.Area, value.Place) = (Area.Scratch, ReserveScratch());
+            value.Area = Area.Scratch;
+            value.Place = ReserveScratch();
             PushAddress(value.Area, value.Place);
             il.Emit(OpCodes.Ldloc, value.Local!);
             il.Emit(OpCodes.Stobj, vectors.Numbers);

@@ -1,6 +1,8 @@
 namespace SweepEngine.Symbolic.Emission.Vectors;
 
-/// <summary>Evaluates the routines of <see cref="Op.Rarely"/> for vector code. They are too seldom needed to be worth compiling.</summary>
+/// <summary>
+/// Evaluates the routines of <see cref="Op.Rarely"/> for vector code. They are too seldom needed to be worth compiling.
+/// </summary>
 internal static unsafe class RareCalls
 {
     private static readonly List<(Routine Routine, Lazy<Interpreter> Interpreter)> Registered = [];

@@ -47,7 +47,7 @@ internal static class Schedule
                 ordered.Add(operation);
                 foreach (var operand in operation.Operands)
                 {
-                    if (readers.TryGetValue(operand, out var list) && list.RemoveAll(reader => ReferenceEquals(reader, operation)) > 0 && list.Count == 1)
+                    if (readers.TryGetValue(operand, out var list) && Remove(list, operation) && list.Count == 1)
                     {
                         Offer(list[0]);
                     }
@@ -68,6 +68,9 @@ internal static class Schedule
         }
     }
 
+    private static bool Remove(List<Operation> readers, Operation operation) =>
+        readers.RemoveAll(reader => ReferenceEquals(reader, operation)) > 0;
+
     private static List<Operation> Needed(IReadOnlyList<Sym> roots, bool foldSigns)
     {
         var order = Graph.Order(roots);
@@ -75,10 +78,13 @@ internal static class Schedule
         var operations = new List<Operation>();
         for (var i = order.Count - 1; i >= 0; i--)
         {
-            if (order[i].Operands.Length > 0 && needed.Contains(order[i]))
+            var node = order[i];
+            if (node.Operands.Length > 0 && needed.Contains(node))
             {
-                operations.Add(foldSigns && order[i].Op == Op.MultiplyAdd ? WithSignsFolded(order[i]) : new(order[i], order[i].Operands, default));
-                needed.UnionWith(operations[^1].Operands);
+                var folds = foldSigns && node.Op == Op.MultiplyAdd;
+                var operation = folds ? WithSignsFolded(node) : new(node, node.Operands, default);
+                operations.Add(operation);
+                needed.UnionWith(operation.Operands);
             }
         }
 

@@ -32,7 +32,12 @@ internal sealed class VectorEmitter
     /// <param name="slotVectors">How many vectors a slot holds.</param>
     /// <param name="inFlight">How many of them the code handles.</param>
     public static VectorCode Compile(
-        string name, VectorInstructions vectors, IReadOnlyList<Sym> slots, Dictionary<Sym, Sym> assignments, int slotVectors, int inFlight)
+        string name,
+        VectorInstructions vectors,
+        IReadOnlyList<Sym> slots,
+        Dictionary<Sym, Sym> assignments,
+        int slotVectors,
+        int inFlight)
     {
         var emitter = new VectorEmitter(vectors, inFlight);
         for (var slot = 0; slot < slots.Count; slot++)
@@ -68,7 +73,11 @@ internal sealed class VectorEmitter
         }
 
         var schedule = Schedule.Of([.. assignments.Values], vectors.FoldsSigns);
-        schedule.ForEach(operation => values[operation.Node] = ForEachVector(_ => new VectorValue(operation.Node.IsCondition)));
+        foreach (var operation in schedule)
+        {
+            values[operation.Node] = ForEachVector(_ => new VectorValue(operation.Node.IsCondition));
+        }
+
         var interleaving = new Interleaving(schedule, inFlight);
         for (var left = schedule.Count * inFlight; left > 0; left--)
         {
@@ -103,8 +112,13 @@ internal sealed class VectorEmitter
     {
         if (!values.TryGetValue(node, out var found))
         {
+            if (!node.IsConstant)
+            {
+                throw new InvalidOperationException($"{node} is not a slot of the frame.");
+            }
+
             var shared = new VectorValue(false) { Area = Area.Constants, Place = constants.Count };
-            constants.Add(node.IsConstant ? node.Value : throw new InvalidOperationException($"{node} is not a slot of the frame."));
+            constants.Add(node.Value);
             values[node] = found = ForEachVector(_ => shared);
         }
 
@@ -116,13 +130,16 @@ internal sealed class VectorEmitter
         var methods = new DynamicMethod[(instructions.Count + InstructionsPerMethod - 1) / InstructionsPerMethod];
         for (var part = 0; part < methods.Length; part++)
         {
-            methods[part] = new DynamicMethod(name, null, [typeof(byte*), typeof(byte*), typeof(byte*)], typeof(VectorEmitter).Module, true)
+            Type[] areas = [typeof(byte*), typeof(byte*), typeof(byte*)];
+            methods[part] = new DynamicMethod(name, null, areas, typeof(VectorEmitter).Module, skipVisibility: true)
             {
                 InitLocals = false,
             };
             var il = methods[part].GetILGenerator();
             locals.BeginMethod(il);
-            for (var position = part * instructions.Count / methods.Length; position < (part + 1) * instructions.Count / methods.Length; position++)
+            var first = part * instructions.Count / methods.Length;
+            var end = (part + 1) * instructions.Count / methods.Length;
+            for (var position = first; position < end; position++)
             {
                 Emit(il, instructions[position], position);
             }

@@ -12,6 +12,8 @@ namespace SweepEngine.Symbolic.Emission.Vectors;
 /// </summary>
 internal sealed class VectorInstructions
 {
+    private const BindingFlags PublicStatic = BindingFlags.Public | BindingFlags.Static | BindingFlags.FlattenHierarchy;
+
     private readonly Dictionary<(Type, string), MethodInfo> methods = [];
     private readonly Type portable;
     private readonly Type integers;
@@ -30,8 +32,19 @@ internal sealed class VectorInstructions
         Numbers = vector.MakeGenericType(precision.Number);
         integers = vector.MakeGenericType(precision.IsSingle ? typeof(uint) : typeof(ulong));
         HasMasks = bits == 512 && Avx512F.IsSupported;
-        x86 = HasMasks ? typeof(Avx512F) : bits == 256 && Avx.IsSupported ? typeof(Avx) : bits == 128 && Sse41.IsSupported ? typeof(Sse41) : null;
-        x86Fused = HasMasks ? typeof(Avx512F) : bits < 512 && Fma.IsSupported ? typeof(Fma) : null;
+        x86 = bits switch
+        {
+            512 when HasMasks => typeof(Avx512F),
+            256 when Avx.IsSupported => typeof(Avx),
+            128 when Sse41.IsSupported => typeof(Sse41),
+            _ => null,
+        };
+        x86Fused = bits switch
+        {
+            512 when HasMasks => typeof(Avx512F),
+            < 512 when Fma.IsSupported => typeof(Fma),
+            _ => null,
+        };
         Target = new Target(HasScale: HasMasks) { Precision = precision };
     }
 
@@ -49,7 +62,8 @@ internal sealed class VectorInstructions
 
     public static int Registers => Avx512F.IsSupported || AdvSimd.IsSupported ? 32 : 16;
 
-    public int[] OperandOrder(Op op, int count) => op == Op.Select && x86 is not null ? [2, 1, 0] : [.. Enumerable.Range(0, count)];
+    public int[] OperandOrder(Op op, int count) =>
+        op == Op.Select && x86 is not null ? [2, 1, 0] : [.. Enumerable.Range(0, count)];
 
     public void Emit(ILGenerator il, Op op, Signs signs)
     {
@@ -62,7 +76,8 @@ internal sealed class VectorInstructions
                 var (number, integer) = (Target.Precision.Number, integers.GenericTypeArguments[0]);
                 il.Emit(OpCodes.Call, portable.GetMethod("As")!.MakeGenericMethod(number, integer));
                 il.Emit(OpCodes.Ldc_I4, Target.Precision.FractionBits);
-                il.Emit(OpCodes.Call, integers.GetMethod(op == Op.ShiftToExponent ? "op_LeftShift" : "op_UnsignedRightShift")!);
+                var shift = op == Op.ShiftToExponent ? "op_LeftShift" : "op_UnsignedRightShift";
+                il.Emit(OpCodes.Call, integers.GetMethod(shift)!);
                 il.Emit(OpCodes.Call, portable.GetMethod("As")!.MakeGenericMethod(integer, number));
                 break;
             default:
@@ -84,8 +99,10 @@ internal sealed class VectorInstructions
             return Find(portable, "MultiplyAddEstimate", 3);
         }
 
-        var name = (HasMasks ? "FusedMultiply" : "Multiply") + (signs.NegateAddend ? "Subtract" : "Add") + (signs.NegateProduct ? "Negated" : "");
-        return Find(x86Fused, name, 3);
+        var product = HasMasks ? "FusedMultiply" : "Multiply";
+        var sum = signs.NegateAddend ? "Subtract" : "Add";
+        var negation = signs.NegateProduct ? "Negated" : "";
+        return Find(x86Fused, product + sum + negation, 3);
     }
 
     private MethodInfo Method(Op op) => op switch
@@ -118,9 +135,9 @@ internal sealed class VectorInstructions
             if (!methods.TryGetValue((owner, name), out var found))
             {
                 methods[(owner, name)] = found = owner
-                    .GetMember(name, MemberTypes.Method, BindingFlags.Public | BindingFlags.Static | BindingFlags.FlattenHierarchy)
+                    .GetMember(name, MemberTypes.Method, PublicStatic)
                     .Cast<MethodInfo>()
-                    .Select(method => method.IsGenericMethodDefinition ? method.MakeGenericMethod(Target.Precision.Number) : method)
+                    .Select(Specialise)
                     .First(method => method.GetParameters() is var parameters
                         && parameters.Length == operands && Array.TrueForAll(parameters, p => p.ParameterType == Numbers));
             }
@@ -128,4 +145,7 @@ internal sealed class VectorInstructions
             return found;
         }
     }
+
+    private MethodInfo Specialise(MethodInfo method) =>
+        method.IsGenericMethodDefinition ? method.MakeGenericMethod(Target.Precision.Number) : method;
 }

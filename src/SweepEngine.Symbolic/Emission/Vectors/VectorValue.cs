@@ -42,5 +42,7 @@ internal sealed class VectorValue(bool isCondition)
     public void PassUse() => usesPassed++;
 }
 
-/// <summary>Computes <paramref name="Result"/>, or, with no operation, writes its operand over the frame value <paramref name="Result"/>.</summary>
+/// <summary>
+/// Computes <paramref name="Result"/>, or, with no operation, writes its operand over the frame value <paramref name="Result"/>.
+/// </summary>
 internal sealed record Instruction(Operation? Operation, VectorValue[] Operands, VectorValue Result);
