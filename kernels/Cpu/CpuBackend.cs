@@ -14,8 +14,19 @@ internal sealed class CpuBackend(int threads, VectorWidth? width = null) : IBack
     private readonly VectorInstructions doubles = new((int)(width ?? Widest), Precision.Double);
     private readonly Lazy<VectorInstructions> singles = new(() => new((int)(width ?? Widest), Precision.Single));
 
-    /// <summary>Asks for the instruction set, because <c>Vector512.IsHardwareAccelerated</c> denies Skylake its full-speed vectors.</summary>
-    public static VectorWidth Widest => Avx512F.IsSupported ? VectorWidth.Bits512 : Avx2.IsSupported ? VectorWidth.Bits256 : VectorWidth.Bits128;
+    /// <summary>By instruction set, as <c>Vector512.IsHardwareAccelerated</c> denies Skylake its full-speed vectors.</summary>
+    public static VectorWidth Widest
+    {
+        get
+        {
+            if (Avx512F.IsSupported)
+            {
+                return VectorWidth.Bits512;
+            }
+
+            return Avx2.IsSupported ? VectorWidth.Bits256 : VectorWidth.Bits128;
+        }
+    }
 
     public string Name => "cpu";
 

@@ -10,8 +10,11 @@ namespace SweepEngine.Kernels.Cpu;
 internal sealed record LoopCost(int Operations, double Throughput, double Latency)
 {
     private const int MostInFlight = 8;
+    private const double Slack = 1.3;
 
-    /// <summary>Beyond this a loop no longer fits the cache of decoded instructions, which costs less than a stalled chain does.</summary>
+    /// <summary>
+    /// Beyond this a loop no longer fits the cache of decoded instructions, which costs less than a stalled chain does.
+    /// </summary>
     private const int CachedInstructions = 4500;
     private const int InFlightBeyondCache = 4;
 
@@ -25,12 +28,16 @@ internal sealed record LoopCost(int Operations, double Throughput, double Latenc
     {
         get
         {
-            var room = Math.Min(Math.Max(CachedInstructions / (Operations + 1), InFlightBeyondCache), MostInstructions / (Operations + 1));
-            return Math.Clamp(Math.Min((int)Math.Ceiling(1.3 * Latency / Throughput), room), 1, MostInFlight);
+            var size = Operations + 1;
+            var room = Math.Min(Math.Max(CachedInstructions / size, InFlightBeyondCache), MostInstructions / size);
+            var wanted = (int)Math.Ceiling(Slack * Latency / Throughput);
+            return Math.Clamp(Math.Min(wanted, room), 1, MostInFlight);
         }
     }
 
-    /// <summary>How many of a fixed number of steps to join, so that a short step's state stays in registers between them.</summary>
+    /// <summary>
+    /// How many of a fixed number of steps to join, so that a short step's state stays in registers between them.
+    /// </summary>
     public int StepsAtOnce(long repeats)
     {
         var steps = (int)Math.Clamp(UnrolledInstructions / (VectorsInFlight * (Operations + 1)), 1, Math.Max(repeats, 1));
@@ -46,7 +53,8 @@ internal sealed record LoopCost(int Operations, double Throughput, double Latenc
     {
         var readyAt = new Dictionary<Sym, double>();
         var busy = new double[Timing.Units];
-        var (operations, longest) = (0, 0.0);
+        var operations = 0;
+        double longest = 0;
         foreach (var node in Graph.Order(roots))
         {
             double start = 0;
@@ -58,7 +66,8 @@ internal sealed record LoopCost(int Operations, double Throughput, double Latenc
             var timing = Timing.Of(node.Op);
             operations += timing.Latency > 0 ? 1 : 0;
             busy[(int)timing.Unit] += timing.Busy;
-            longest = Math.Max(longest, readyAt[node] = start + timing.Latency);
+            readyAt[node] = start + timing.Latency;
+            longest = Math.Max(longest, readyAt[node]);
         }
 
         return new LoopCost(operations, 1 + busy.Max(), longest);

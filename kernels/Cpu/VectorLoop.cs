@@ -55,7 +55,8 @@ internal sealed unsafe class VectorLoop<T>(Func<Pass, VectorPass> compile, Cance
     {
         if (inputs.Length != pass.Inputs.Length || outputs.Length != pass.Outputs.Length)
         {
-            throw new ArgumentException($"The pass {pass.Name} takes {pass.Inputs.Length} inputs and gives {pass.Outputs.Length} outputs.");
+            throw new ArgumentException(
+                $"The pass {pass.Name} takes {pass.Inputs.Length} inputs and gives {pass.Outputs.Length} outputs.");
         }
 
         code = compile(pass);
@@ -66,7 +67,11 @@ internal sealed unsafe class VectorLoop<T>(Func<Pass, VectorPass> compile, Cance
         }
 
         // Lanes that never get a point still compute, and leftovers in them could be slow subnormal numbers.
-        new Span<byte>(Frame, rows.Count < lanes ? code.FrameBytes : 0).Clear();
+        if (rows.Count < lanes)
+        {
+            new Span<byte>(Frame, code.FrameBytes).Clear();
+        }
+
         new Span<T>(Slot(VectorPass.DoneSlot), lanes).Fill(T.One);
         for (var input = 0; input < inputs.Length; input++)
         {
@@ -75,7 +80,8 @@ internal sealed unsafe class VectorLoop<T>(Func<Pass, VectorPass> compile, Cance
 
         for (var lane = 0; lane < lanes; lane++)
         {
-            (rowInLane[lane], turning[lane]) = (Idle, lane);
+            rowInLane[lane] = Idle;
+            turning[lane] = lane;
         }
     }
 

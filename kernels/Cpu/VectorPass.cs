@@ -33,7 +33,8 @@ internal sealed unsafe class VectorPass
         if (pass.Repeats is null)
         {
             Sym DoneAt(Sym[] variables, Sym[] values) => Graph.Substitute([program.Done.ToNumber()], variables, values)[0];
-            (started, stepped) = ([.. started, done], [.. state, done]);
+            started = [.. started, done];
+            stepped = [.. state, done];
             starts = Keep(Equal(fresh, 0), started, [.. starts, DoneAt(program.Slots, starts)]);
             steps = Keep(done > 0, stepped, [.. steps, DoneAt(state, steps)]);
         }
@@ -49,8 +50,7 @@ internal sealed unsafe class VectorPass
             VectorEmitter.Compile($"{pass.Name}_{part}", vectors, slots, Graph.Pair(assigned, values), inFlight, together);
         var ends = Task.Run(() => (Compile("start", started, starts, 1), Compile("finish", outputs, program.Finish, 1)));
         StepsAtOnce = stepCost.StepsAtOnce(pass.Repeats ?? 1);
-        var unrolled = Enumerable.Range(1, StepsAtOnce - 1).Aggregate(steps, (earlier, _) => Graph.Substitute(steps, stepped, earlier));
-        step = Compile("step", stepped, unrolled, inFlight);
+        step = Compile("step", stepped, Unroll(steps, stepped, StepsAtOnce), inFlight);
         (start, finish) = ends.GetAwaiter().GetResult();
         ScratchBytes = Math.Max(step.ScratchBytes, Math.Max(start.ScratchBytes, finish.ScratchBytes));
 
@@ -75,6 +75,17 @@ internal sealed unsafe class VectorPass
     public void Step(byte* frame, byte* scratch) => step.Run(frame, scratch);
 
     public void Finish(byte* frame, byte* scratch) => RunOnEachVector(finish, frame, scratch);
+
+    private static Sym[] Unroll(Sym[] step, Sym[] state, int times)
+    {
+        var unrolled = step;
+        for (var i = 1; i < times; i++)
+        {
+            unrolled = Graph.Substitute(step, state, unrolled);
+        }
+
+        return unrolled;
+    }
 
     /// <summary>The new values, except in the lanes that are to keep the old ones.</summary>
     private static Sym[] Keep(Cond keep, Sym[] old, Sym[] updated) => Interner.Share([.. old.Zip(updated, (before, after) =>

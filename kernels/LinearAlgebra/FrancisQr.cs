@@ -16,17 +16,15 @@ internal static class FrancisQr
     /// <param name="unusualShift">Whether to break out of a cycle that the usual shifts may be caught in.</param>
     public static void Sweep(Sym[][] h, Cond unusualShift)
     {
-        var (a, d, product) = Shifts(h, unusualShift);
-        var starts = Each(h.Length - 1, k => k + 2 < h.Length ? !IsLinked(h, k - 1) & IsLinked(h, k) & IsLinked(h, k + 1) : Cond.False);
+        var shifts = Shifts(h, unusualShift);
+        var starts = Each(h.Length - 1, k => StartsBlock(h, k));
         for (var k = 0; k + 1 < h.Length; k++)
         {
             var span = Math.Min(3, h.Length - k);
             var bulge = Each(span, i => k == 0 ? Sym.Zero : h[k + i][k - 1]);
             if (span == 3)
             {
-                // Formed from differences, so that clustered eigenvalues do not cancel it away.
-                Sym first = h[k][k] - a, below = h[k + 1][k];
-                Sym[] fresh = [first * (h[k][k] - d) - product + h[k][k + 1] * below, below * (first + (h[k + 1][k + 1] - d)), below * h[k + 2][k + 1]];
+                var fresh = NewBulge(h, k, shifts);
                 bulge = Each(span, i => Select(starts[k], fresh[i], bulge[i]));
             }
 
@@ -42,12 +40,15 @@ internal static class FrancisQr
         }
     }
 
-    /// <summary>Zeroes the subdiagonal entries that are negligible beside their neighbours on the diagonal plus a floor.</summary>
+    /// <summary>
+    /// Zeroes the subdiagonal entries that are negligible beside their neighbours on the diagonal plus a floor.
+    /// </summary>
     public static void Deflate(Sym[][] h, Sym floor)
     {
         for (var k = 0; k + 1 < h.Length; k++)
         {
-            h[k + 1][k] = Select(Abs(h[k + 1][k]) <= Epsilon * (Abs(h[k][k]) + Abs(h[k + 1][k + 1]) + floor), 0, h[k + 1][k]);
+            var negligible = Abs(h[k + 1][k]) <= Epsilon * (Abs(h[k][k]) + Abs(h[k + 1][k + 1]) + floor);
+            h[k + 1][k] = Select(negligible, 0, h[k + 1][k]);
         }
     }
 
@@ -79,6 +80,22 @@ internal static class FrancisQr
     }
 
     private static Cond IsLinked(Sym[][] h, int row) => row >= 0 && row + 1 < h.Length ? Abs(h[row + 1][row]) > 0 : false;
+
+    private static Cond StartsBlock(Sym[][] h, int row) =>
+        row + 2 < h.Length ? !IsLinked(h, row - 1) & IsLinked(h, row) & IsLinked(h, row + 1) : Cond.False;
+
+    /// <summary>Formed from differences, so that clustered eigenvalues do not cancel it away.</summary>
+    private static Sym[] NewBulge(Sym[][] h, int k, (Sym A, Sym D, Sym Product) shifts)
+    {
+        var first = h[k][k] - shifts.A;
+        var below = h[k + 1][k];
+        return
+        [
+            first * (h[k][k] - shifts.D) - shifts.Product + h[k][k + 1] * below,
+            below * (first + (h[k + 1][k + 1] - shifts.D)),
+            below * h[k + 2][k + 1],
+        ];
+    }
 
     /// <summary>The diagonal and the product of the other two entries at the foot of the last unreduced block.</summary>
     private static (Sym A, Sym D, Sym Product) Shifts(Sym[][] h, Cond unusual)

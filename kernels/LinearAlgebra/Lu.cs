@@ -29,7 +29,9 @@ internal sealed class Lu
         {
             ChoosePivot(k, weights);
             var pivot = upper[k][k];
-            inversePivots[k] = double.IsInfinity(zeroPivotInverse) ? 1 / pivot : Select(Equal(pivot, 0), zeroPivotInverse, 1 / pivot);
+            inversePivots[k] = double.IsInfinity(zeroPivotInverse)
+                ? 1 / pivot
+                : Select(Equal(pivot, 0), zeroPivotInverse, 1 / pivot);
             Eliminate(k);
         }
     }

@@ -43,7 +43,8 @@ internal static class MatrixPreparation
         var size = matrix.Length;
         var entries = Each(size, i => Sum(Each(Math.Min(i, size - 2), j => Select(Equal(column, j), matrix[i][j], 0))));
         var rest = Each(size, i => Select(column + 1 < i, entries[i], 0));
-        var (_, restFactor, weight) = Reflection.Towards(Sum(Each(size, i => Select(Equal(column + 1, i), entries[i], 0))), Dot(rest, rest));
+        var head = Sum(Each(size, i => Select(Equal(column + 1, i), entries[i], 0)));
+        var (_, restFactor, weight) = Reflection.Towards(head, Dot(rest, rest));
         var v = Each(size, i => Select(Equal(column + 1, i), 1, rest[i] * restFactor))[1..];
         var reflection = new Reflection(1, Array.ConvertAll(v, component => weight * component), v);
         reflection.ApplyToRows(matrix, 0);

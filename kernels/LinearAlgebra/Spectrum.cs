@@ -26,9 +26,13 @@ internal sealed class Spectrum
     {
         size = matrix.Length;
         entries = Each(size, _ => Field.Many(size));
-        var needsReduction = size > LargestUnrolled && Enumerable.Range(2, size - 2).Any(i => matrix[i][..(i - 1)].Any(entry => !entry.IsZero));
+        var needsReduction = size > LargestUnrolled && !IsHessenberg(matrix);
         passes.Add(Balance(first, matrix, needsReduction));
-        passes.AddRange(needsReduction ? [Reduce(newPass("hessenberg"))] : []);
+        if (needsReduction)
+        {
+            passes.Add(Reduce(newPass("hessenberg")));
+        }
+
         passes.Add(Iterate(newPass("eigenvalues")));
     }
 
@@ -51,9 +55,14 @@ internal sealed class Spectrum
 
     public void Run(IPassRunner runner, Worksheet sheet, Rows rows) => passes.ForEach(pass => pass.Run(runner, sheet, rows));
 
-    private static Sym[][] Values(LoopVariable?[][] matrix) => Array.ConvertAll(matrix, row => Array.ConvertAll(row, entry => entry?.Value ?? Sym.Zero));
+    private static bool IsHessenberg(Sym[][] matrix) =>
+        Enumerable.Range(2, matrix.Length - 2).All(i => matrix[i][..(i - 1)].All(entry => entry.IsZero));
 
-    private void Assign(LoopVariable?[][] variables, Sym[][] matrix) => ForEachEntry(true, (i, j) => variables[i][j]?.Next = matrix[i][j]);
+    private static Sym[][] Values(LoopVariable?[][] matrix) =>
+        Array.ConvertAll(matrix, row => Array.ConvertAll(row, entry => entry?.Value ?? Sym.Zero));
+
+    private void Assign(LoopVariable?[][] variables, Sym[][] matrix) =>
+        ForEachEntry(belowSubdiagonalToo: true, (i, j) => variables[i][j]?.Next = matrix[i][j]);
 
     private void ForEachEntry(bool belowSubdiagonalToo, Action<int, int> visit)
     {
@@ -108,7 +117,8 @@ internal sealed class Spectrum
 
         // A defective eigenvalue may never converge beyond the rounding of the whole matrix.
         var swept = Values(variables);
-        FrancisQr.Sweep(swept, Equal(stalled.Value - 10 * Floor(0.1 * stalled.Value), 9));
+        var everyTenthSweep = Equal(stalled.Value - 10 * Floor(0.1 * stalled.Value), 9);
+        FrancisQr.Sweep(swept, unusualShift: everyTenthSweep);
         FrancisQr.Deflate(swept, Select(stalled.Value > 12, 1, UsualFloor));
         Assign(variables, swept);
         unreduced.Next = FrancisQr.Unreduced(swept);
@@ -127,6 +137,7 @@ internal sealed class Spectrum
         pass.Write(LeadingImaginary, imaginary * scale);
         pass.Write(Sign, Select(real > RoundingLevel, 1, Select(real < -RoundingLevel, -1, 0)));
         pass.Write(UnstableCount, Sum(values.Select(value => (value.Real > RoundingLevel).ToNumber())));
-        pass.Write(Radius, scale * Sqrt(values.Select(value => value.Real * value.Real + value.Imaginary * value.Imaginary).Aggregate(Max)));
+        var squaredModuli = values.Select(value => value.Real * value.Real + value.Imaginary * value.Imaginary);
+        pass.Write(Radius, scale * Sqrt(squaredModuli.Aggregate(Max)));
     }
 }

@@ -53,12 +53,19 @@ internal sealed class ExplicitRungeKutta : IStepper
         Sym SquaredError(Sym[] weights)
         {
             var fine = TrialStep.SquaredNorm(Combine(Error), weights);
-            return h * h * (CoarseError is null ? fine : fine * (fine / (fine + 0.01 * TrialStep.SquaredNorm(Combine(CoarseError), weights) + 1e-300)));
+            if (CoarseError is null)
+            {
+                return h * h * fine;
+            }
+
+            var coarse = TrialStep.SquaredNorm(Combine(CoarseError), weights);
+            return h * h * (fine * (fine / (fine + 0.01 * coarse + 1e-300)));
         }
 
         // The last two stages share a time, so their difference probes the Jacobian along its fastest direction.
-        Sym SquaredStiffness(Sym[] weights) => h * h * TrialStep.SquaredNorm(Each(size, i => slopes[end][i] - slopes[end - 1][i]), weights)
-            / TrialStep.SquaredNorm(Each(size, i => states[end][i] - states[end - 1][i]), weights);
+        Sym[] LastDifference(List<Sym[]> stages) => Each(size, i => stages[end][i] - stages[end - 1][i]);
+        Sym SquaredStiffness(Sym[] weights) => h * h * TrialStep.SquaredNorm(LastDifference(slopes), weights)
+            / TrialStep.SquaredNorm(LastDifference(states), weights);
 
         return new TrialStep
         {

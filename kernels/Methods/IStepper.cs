@@ -25,7 +25,8 @@ internal interface IStepper
 /// <param name="Slope">The slopes there.</param>
 /// <param name="Size">The step's length.</param>
 /// <param name="PivotWeights">The reciprocal of each component's scale.</param>
-internal sealed record StepProblem(Func<Sym, Sym[], Sym[]> Rates, Sym Time, Sym[] Start, Sym[] Slope, Sym Size, Sym[] PivotWeights);
+internal sealed record StepProblem(
+    Func<Sym, Sym[], Sym[]> Rates, Sym Time, Sym[] Start, Sym[] Slope, Sym Size, Sym[] PivotWeights);
 
 /// <summary>A step that may yet be rejected. Whatever is not used costs nothing.</summary>
 internal sealed class TrialStep

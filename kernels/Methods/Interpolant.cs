@@ -18,7 +18,7 @@ internal sealed class Interpolant(params Sym[] coefficients)
 
     /// <summary>value + (1 - s) * this.</summary>
     public Interpolant TimesRestPlus(Sym value) => new(Each(coefficients.Length + 1, power =>
-        power == 0 ? value + coefficients[0] : (power < coefficients.Length ? coefficients[power] : Sym.Zero) - coefficients[power - 1]));
+        power == 0 ? value + coefficients[0] : Coefficient(power) - coefficients[power - 1]));
 
     public Interpolant Slope() => new(Each(coefficients.Length - 1, power => (power + 1) * coefficients[power + 1]));
 
@@ -57,4 +57,6 @@ internal sealed class Interpolant(params Sym[] coefficients)
 
         return new(sum);
     }
+
+    private Sym Coefficient(int power) => power < coefficients.Length ? coefficients[power] : Sym.Zero;
 }

@@ -13,7 +13,8 @@ internal sealed class Rodas5 : IStepper
 {
     private const double Gamma = 0.21193756319429014;
 
-    private static readonly double[] Times = [0, 0.6358126895828704, 0.4095798393397535, 0.9769306725060716, 0.4288403609558664, 1, 1, 1];
+    private static readonly double[] Times =
+        [0, 0.6358126895828704, 0.4095798393397535, 0.9769306725060716, 0.4288403609558664, 1, 1, 1];
 
     private static readonly double[] TimeSlopeWeights =
         [Gamma, -0.42387512638858027, -0.3384627126235924, 1.8046452872882734, 2.325825639765069, 0, 0, 0];
@@ -39,24 +40,24 @@ internal sealed class Rodas5 : IStepper
         [24.854864614690072, -3.0009227002832186, 47.4931110020768, 5.5814197821558125, -0.6610691825249471],
         [30.91273214028599, -3.1208243349937974, 77.79954646070892, 34.28646028294783, -19.097331116725623, -28.087943162872662],
         [
-            37.80277123390563, -3.2571969029072276, 112.26918849496327, 66.9347231244047, -40.06618937091002, -54.66780262877968,
-            -9.48861652309627,
+            37.80277123390563, -3.2571969029072276, 112.26918849496327, 66.9347231244047, -40.06618937091002,
+            -54.66780262877968, -9.48861652309627,
         ],
     ];
 
     private static readonly double[][] Interpolation =
     [
         [
-            25.948786856663858, -2.5579724845846235, 10.433815404888879, -2.3679251022685204, 0.524948541321073, 1.1241088310450404,
-            0.4272876194431874, -0.17202221070155493,
+            25.948786856663858, -2.5579724845846235, 10.433815404888879, -2.3679251022685204, 0.524948541321073,
+            1.1241088310450404, 0.4272876194431874, -0.17202221070155493,
         ],
         [
-            -9.91568850695171, -0.9689944594115154, 3.0438037242978453, -24.495224566215796, 20.176138334709044, 15.98066361424651,
-            -6.789040303419874, -6.710236069923372,
+            -9.91568850695171, -0.9689944594115154, 3.0438037242978453, -24.495224566215796, 20.176138334709044,
+            15.98066361424651, -6.789040303419874, -6.710236069923372,
         ],
         [
-            11.419903575922262, 2.8879645146136994, 72.92137995996029, 80.12511834622643, -52.072871366152654, -59.78993625266729,
-            -0.15582684282751913, 4.883087185713722,
+            11.419903575922262, 2.8879645146136994, 72.92137995996029, 80.12511834622643, -52.072871366152654,
+            -59.78993625266729, -0.15582684282751913, 4.883087185713722,
         ],
     ];
 
@@ -73,25 +74,29 @@ internal sealed class Rodas5 : IStepper
         var (start, h, size) = (problem.Start, problem.Size, problem.Start.Length);
         var slopes = Differentiate(problem);
         var inverseStep = 1 / h;
-        var lu = new Lu(Each(size, i => Each(size, j => (i == j ? inverseStep * (1 / Gamma) : Sym.Zero) - slopes[i][j])), problem.PivotWeights);
+        Sym Diagonal(int i, int j) => i == j ? inverseStep * (1 / Gamma) : Sym.Zero;
+        var lu = new Lu(Each(size, i => Each(size, j => Diagonal(i, j) - slopes[i][j])), problem.PivotWeights);
 
         var stages = new List<Sym[]>();
         Sym[] Combine(double[] weights) => Each(size, i => Sum(weights.Select((weight, stage) => weight * stages[stage][i])));
         Sym[] PlusLastStage(Sym[] vector) => Each(size, i => vector[i] + stages[^1][i]);
+        Sym[] StartPlus(Sym[] vector) => Each(size, i => start[i] + vector[i]);
 
         Sym[] change = [];
         for (var stage = 0; stage < Times.Length; stage++)
         {
             change = stage < StateWeights.Length ? Combine(StateWeights[stage]) : PlusLastStage(change);
-            var rates = stage == 0 ? problem.Slope : problem.Rates(problem.Time + Times[stage] * h, Each(size, i => start[i] + change[i]));
+            var rates = stage == 0 ? problem.Slope : problem.Rates(problem.Time + Times[stage] * h, StartPlus(change));
             var coupling = Combine(Couplings[stage]);
-            stages.Add(lu.Solve(Each(size, i => rates[i] + inverseStep * coupling[i] + TimeSlopeWeights[stage] * h * slopes[i][size])));
+            var rightSide = Each(size, i => rates[i] + inverseStep * coupling[i] + TimeSlopeWeights[stage] * h * slopes[i][size]);
+            stages.Add(lu.Solve(rightSide));
         }
 
         change = PlusLastStage(change);
-        var end = Each(size, i => start[i] + change[i]);
+        var end = StartPlus(change);
         var terms = Array.ConvertAll(Interpolation, Combine);
-        var interpolants = Each(size, i => new Interpolant(terms[0][i], terms[1][i], terms[2][i]).TimesRestPlus(change[i]).TimesSharePlus(start[i]));
+        var interpolants = Each(size, i =>
+            new Interpolant(terms[0][i], terms[1][i], terms[2][i]).TimesRestPlus(change[i]).TimesSharePlus(start[i]));
         return new TrialStep
         {
             End = end,
@@ -108,6 +113,7 @@ internal sealed class Rodas5 : IStepper
     {
         var variables = Each(problem.Start.Length + 1, _ => Sym.Variable("at"));
         var jacobian = Derivative.Jacobian(problem.Rates(variables[^1], variables[..^1]), variables);
-        return [.. Graph.Substitute([.. jacobian.SelectMany(row => row)], variables, [.. problem.Start, problem.Time]).Chunk(variables.Length)];
+        var entries = Graph.Substitute([.. jacobian.SelectMany(row => row)], variables, [.. problem.Start, problem.Time]);
+        return [.. entries.Chunk(variables.Length)];
     }
 }

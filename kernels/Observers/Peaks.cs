@@ -19,7 +19,9 @@ internal sealed class PeakFields(int count)
     public Field[] LastSlope { get; } = Field.Many(count);
 }
 
-/// <summary>Pauses after each step in which some quantity turns. Slopes are compared from end to end, so a kink counts too.</summary>
+/// <summary>
+/// Pauses after each step in which some quantity turns. Slopes are compared from end to end, so a kink counts too.
+/// </summary>
 internal sealed class Peaks : IStepObserver
 {
     private readonly List<(LoopVariable Variable, Sym Next)> updates = [];

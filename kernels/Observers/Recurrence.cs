@@ -60,7 +60,9 @@ internal sealed class RecurrenceFields(int size)
     }
 }
 
-/// <summary>Watches an orbit come back through the plane that it left at right angles, and notes roughly how near it comes.</summary>
+/// <summary>
+/// Watches an orbit come back through the plane that it left at right angles, and notes roughly how near it comes.
+/// </summary>
 internal sealed class Recurrence : IStepObserver
 {
     /// <summary>As a share of the squared distance.</summary>
@@ -71,7 +73,8 @@ internal sealed class Recurrence : IStepObserver
 
     public Recurrence(IntegrationLoop loop, RecurrenceFields fields)
     {
-        (this.loop, this.fields) = (loop, fields);
+        this.loop = loop;
+        this.fields = fields;
         PausesAfter = loop.StepCount >= loop.Pass.Read(fields.LastStep);
     }
 
@@ -94,12 +97,14 @@ internal sealed class Recurrence : IStepObserver
         best.SetWhen(crosses & distance < MuchCloser * best[0].Value, found);
     }
 
-    private LoopVariable[] Keep(ReturnFields columns) => loop.Pass.Keep([columns.SquaredDistance, columns.Elapsed, columns.Crossing]);
+    private LoopVariable[] Keep(ReturnFields columns) =>
+        loop.Pass.Keep([columns.SquaredDistance, columns.Elapsed, columns.Crossing]);
 
     private (Cond Crosses, Sym Share) Crossing(Sym[] anchor, Sym[] metric)
     {
         var anchorTime = loop.Pass.Read(fields.AnchorTime);
-        var normal = loop.Chart.Rates(anchorTime, anchor).Zip(metric, (rate, weight) => Select(weight > 0, rate * weight * weight, 0)).ToArray();
+        var anchorRates = loop.Chart.Rates(anchorTime, anchor);
+        Sym[] normal = [.. anchorRates.Zip(metric, (rate, weight) => Select(weight > 0, rate * weight * weight, 0))];
         Sym Side(Sym[] coordinates) => Dot(normal, coordinates.Zip(anchor, (at, from) => at - from));
         var interpolants = loop.Trial.Sketches;
         var side = new Interpolant(Each(interpolants[0].Coefficients.Length, power =>
@@ -108,8 +113,8 @@ internal sealed class Recurrence : IStepObserver
         var strobe = Graph.Uses(loop.Chart.System.Rates, loop.Chart.System.Time) ? loop.Pass.Read(fields.Strobe) : 0;
         var flash = anchorTime + strobe * (Floor((loop.Time - anchorTime) / strobe) + 1);
         var strobed = strobe > 0;
-        return (
-            (strobed & flash <= loop.EndTime) | (!strobed & Side(loop.Start) < 0 & Side(loop.Trial.End) >= 0),
-            Select(strobed, (flash - loop.Time) / loop.Size, side.Root()));
+        var flashes = strobed & flash <= loop.EndTime;
+        var passesPlane = !strobed & Side(loop.Start) < 0 & Side(loop.Trial.End) >= 0;
+        return (flashes | passesPlane, Select(strobed, (flash - loop.Time) / loop.Size, side.Root()));
     }
 }

@@ -18,7 +18,8 @@ internal sealed class Sampler : IStepObserver
     /// <param name="values">Where the states and then the observed expressions go.</param>
     public Sampler(IntegrationLoop loop, Field when, Field[] values)
     {
-        var (time, ahead) = (loop.Pass.Read(when), loop.TimeUntil(when));
+        var time = loop.Pass.Read(when);
+        var ahead = loop.TimeUntil(when);
         sample = Array.ConvertAll(loop.Start, _ => loop.Pass.Carry(0));
         interpolated = loop.At(ahead / loop.Size);
         PausesBefore = loop.Pass.Precision.IsSingle ? loop.Size > ahead : loop.EndTime > time;

@@ -46,7 +46,9 @@ internal sealed class Statistics : IStepObserver
     {
         var (pass, size) = (loop.Pass, loop.Start.Length);
         sums = pass.Sums;
-        (lowest, highest, integral) = (pass.Keep(fields.Lowest), pass.Keep(fields.Highest), pass.Keep(fields.Integral));
+        lowest = pass.Keep(fields.Lowest);
+        highest = pass.Keep(fields.Highest);
+        integral = pass.Keep(fields.Integral);
         var quantities = loop.Chart.Express([.. loop.Chart.System.States, .. loop.Observed]);
         Sym[] QuantitiesAt(Sym share, Sym[] coordinates) => quantities(loop.Inside(loop.Time + share * loop.Size), coordinates);
 
@@ -61,16 +63,12 @@ internal sealed class Statistics : IStepObserver
             Courses[i] = i < size
                 ? new Course(loop.Trial.Interpolants[i], share => loop.At(share)[i], Array.ConvertAll(coordinates, at => at[i]))
                 : new Course(Interpolant.Through(Shares, nodes), share => QuantitiesAt(share, loop.At(share))[i], nodes);
-            var mean = 9 / 180.0 * (nodes[0] + nodes[4]) + 49 / 180.0 * (nodes[1] + nodes[3]) + 64 / 180.0 * nodes[2];
+            var mean = LobattoMean(nodes);
             increments[i] = loop.Size * mean;
             var missed = Courses[i].Missed * (i < size ? loop.Weights[i] : 1 / (loop.Options.Rtol * magnitudes[i]));
             var error = Max(QuadratureError(loop, nodes, mean, integral[i], magnitudes[i]), 0) + 0.01 * Max(missed, 0);
             SquaredError += error * error;
-
-            // A negative unit turns a coordinate's order around; a NaN anywhere in the window has reached the integral.
-            Sym low = i < size ? loop.Chart.State(i, lowest[i]) : lowest[i], high = i < size ? loop.Chart.State(i, highest[i]) : highest[i];
-            pass.Write(fields.Minimum[i], Select(IsNaN(integral[i]), double.NaN, Min(low, high)));
-            pass.Write(fields.Maximum[i], Select(IsNaN(integral[i]), double.NaN, Max(low, high)));
+            WriteExtremes(loop, fields, i);
         }
     }
 
@@ -88,6 +86,9 @@ internal sealed class Statistics : IStepObserver
         }
     }
 
+    private static Sym LobattoMean(Sym[] nodes) =>
+        9 / 180.0 * (nodes[0] + nodes[4]) + 49 / 180.0 * (nodes[1] + nodes[3]) + 64 / 180.0 * nodes[2];
+
     /// <summary>
     /// A solution that is easy to follow, such as a straight logarithm, can still be hard to integrate. Simpson's rule
     /// has about half the digits of Lobatto's, so their difference is held to the root of the tolerance. Across a jump
@@ -98,6 +99,17 @@ internal sealed class Statistics : IStepObserver
         var simpson = 1 / 6.0 * (nodes[0] + nodes[4]) + 4 / 6.0 * nodes[2];
         var largest = Max(MaxAbs([nodes[0], nodes[4]]), magnitude);
         var rtol = loop.Options.Rtol;
-        return loop.Size * Abs(mean - simpson) / (largest * (Math.Sqrt(rtol) * loop.Size + 1e-3 * rtol * loop.EndTime) + rtol * Abs(integral));
+        var allowed = largest * (Math.Sqrt(rtol) * loop.Size + 1e-3 * rtol * loop.EndTime) + rtol * Abs(integral);
+        return loop.Size * Abs(mean - simpson) / allowed;
+    }
+
+    private void WriteExtremes(IntegrationLoop loop, StatisticsFields fields, int i)
+    {
+        // A negative unit turns a coordinate's order around; a NaN anywhere in the window has reached the integral.
+        var isState = i < loop.Start.Length;
+        Sym low = isState ? loop.Chart.State(i, lowest[i]) : lowest[i];
+        Sym high = isState ? loop.Chart.State(i, highest[i]) : highest[i];
+        loop.Pass.Write(fields.Minimum[i], Select(IsNaN(integral[i]), double.NaN, Min(low, high)));
+        loop.Pass.Write(fields.Maximum[i], Select(IsNaN(integral[i]), double.NaN, Max(low, high)));
     }
 }

@@ -36,20 +36,23 @@ internal sealed class Tangent : IStepObserver
 
     public Tangent(IntegrationLoop loop, TangentFields fields, Field[] metric)
     {
-        (vector, logScale) = (loop.Pass.Keep(fields.Vector), loop.Pass.Keep(fields.LogScale));
+        vector = loop.Pass.Keep(fields.Vector);
+        logScale = loop.Pass.Keep(fields.LogScale);
         var weights = loop.Pass.Read(metric);
         var slope = loop.Chart.Rates(loop.Time, loop.Start);
         loop.Pass.Write(fields.Slope, slope);
 
         Sym[] direction = [.. vector.Values(), .. Derivative.Along(slope, loop.Start, vector.Values())];
-        var changes = Derivative.Along([.. loop.Trial.End, .. loop.Trial.Error], [.. loop.Start, .. loop.CarriedSlope.Values()], direction);
+        Sym[] stepInputs = [.. loop.Start, .. loop.CarriedSlope.Values()];
+        var changes = Derivative.Along([.. loop.Trial.End, .. loop.Trial.Error], stepInputs, direction);
         moved = [.. changes.Zip(weights, (change, weight) => Select(weight > 0, change, 0))];
 
         // In the terms of the error control, so that a species counts relative to its present size.
         var scales = loop.Weights.Zip(weights, (local, weight) => Select(weight > 0, local * loop.Options.Rtol, 0)).ToArray();
         squaredLength = Dot(moved, moved);
-        SquaredError = Max(TrialStep.SquaredNorm(changes[moved.Length..], scales)
-            / (Tolerance * Tolerance * (TrialStep.SquaredNorm(vector.Values(), scales) + TrialStep.SquaredNorm(moved, scales))), 0);
+        var squaredError = TrialStep.SquaredNorm(changes[moved.Length..], scales);
+        var squaredSize = TrialStep.SquaredNorm(vector.Values(), scales) + TrialStep.SquaredNorm(moved, scales);
+        SquaredError = Max(squaredError / (Tolerance * Tolerance * squaredSize), 0);
     }
 
     public Sym SquaredError { get; }

@@ -43,7 +43,14 @@ internal sealed class ExactSums(SheetPassBuilder pass)
     private Field RemainderField(Field whole) =>
         remainderFields.TryGetValue(whole, out var field) ? field : remainderFields[whole] = new Field();
 
-    private LoopVariable RemainderOf(LoopVariable sum) => remainders.TryGetValue(sum, out var remainder)
-        ? remainder
-        : remainders[sum] = pass.KeptIn(sum) is { } field ? pass.Keep(RemainderField(field)) : pass.Carry(0);
+    private LoopVariable RemainderOf(LoopVariable sum)
+    {
+        if (!remainders.TryGetValue(sum, out var remainder))
+        {
+            remainder = pass.KeptIn(sum) is { } field ? pass.Keep(RemainderField(field)) : pass.Carry(0);
+            remainders[sum] = remainder;
+        }
+
+        return remainder;
+    }
 }

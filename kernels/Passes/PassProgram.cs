@@ -16,7 +16,8 @@ internal sealed class PassProgram
         Sym[] variables = [.. state.Select(variable => variable.Value)];
         Sym[] roots = [.. state.Select(v => v.Start), .. state.Select(v => v.Next), pass.Done.Node, .. pass.Outputs];
         roots = Interner.Share(roots);
-        roots = Lowering.Lower(Contraction.Fuse(roots, Graph.Dependents(roots, variables)), target with { Precision = pass.Precision });
+        roots = Contraction.Fuse(roots, Graph.Dependents(roots, variables));
+        roots = Lowering.Lower(roots, target with { Precision = pass.Precision });
 
         var count = state.Length;
         var hoisted = Invariants(roots[count..(2 * count + 1)], variables);

@@ -34,7 +34,8 @@ internal readonly struct Rows
         {
             if (keep(this[position]))
             {
-                (kept ??= [.. new Rows(leading, Indices).ToArray()]).Add(this[position]);
+                kept ??= [.. new Rows(leading, Indices).ToArray()];
+                kept.Add(this[position]);
             }
         }
 

@@ -23,11 +23,17 @@ internal sealed class SheetPass(Pass pass, Field[] inputs, Field[] outputs, (Fie
             }
         }
 
-        runner.Run(pass, Array.ConvertAll<double[], Feed>([.. sheet.Point, .. sheet[inputs]], column => column), sheet[outputs], rows);
+        var feeds = Array.ConvertAll<double[], Feed>([.. sheet.Point, .. sheet[inputs]], column => column);
+        runner.Run(pass, feeds, sheet[outputs], rows);
         foreach (var split in splits)
         {
             var (whole, remainder) = (sheet[split.Whole], sheet[split.Remainder]);
-            foreach (var row in outputs.Contains(split.Remainder) ? rows : default)
+            if (!outputs.Contains(split.Remainder))
+            {
+                continue;
+            }
+
+            foreach (var row in rows)
             {
                 whole[row] += remainder[row];
             }
@@ -78,11 +84,14 @@ internal sealed class SheetPassBuilder(PassBuilder pass)
 
     /// <summary>The column that a variable is read from and written back to, if there is one.</summary>
     public Field? KeptIn(LoopVariable variable) =>
-        inputs.Keys.FirstOrDefault(field => inputs[field] == variable.Start && outputs.GetValueOrDefault(field) == variable.Value);
+        inputs.Keys.FirstOrDefault(field =>
+            inputs[field] == variable.Start && outputs.GetValueOrDefault(field) == variable.Value);
 
     public SheetPass Map() => Repeat(0);
 
-    public SheetPass Repeat(long steps) => new(pass.Repeat(steps, outputs.Values), [.. inputs.Keys], [.. outputs.Keys], Sums.Splits);
+    public SheetPass Repeat(long steps) => WithFields(pass.Repeat(steps, outputs.Values));
 
-    public SheetPass Until(Cond done) => new(pass.Until(done, outputs.Values), [.. inputs.Keys], [.. outputs.Keys], Sums.Splits);
+    public SheetPass Until(Cond done) => WithFields(pass.Until(done, outputs.Values));
+
+    private SheetPass WithFields(Pass built) => new(built, [.. inputs.Keys], [.. outputs.Keys], Sums.Splits);
 }
