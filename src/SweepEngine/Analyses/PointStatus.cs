@@ -10,5 +10,6 @@ internal static class PointStatus
     public const double NotFinite = 2;
     public const double NoConvergence = 3;
 
-    public static readonly ResultColumn Column = ResultColumn.Labels("status", "ok", "step-limit", "not-finite", "no-convergence");
+    public static readonly ResultColumn Column =
+        ResultColumn.Labels("status", "ok", "step-limit", "not-finite", "no-convergence");
 }

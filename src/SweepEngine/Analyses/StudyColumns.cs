@@ -9,7 +9,8 @@ namespace SweepEngine.Analyses;
 internal static class StudyColumns
 {
     /// <summary>The states and then the observed expressions.</summary>
-    public static string[] Reported(this StudyDefinition study) => [.. study.Model.States.Select(state => state.Name!), .. study.Observe];
+    public static string[] Reported(this StudyDefinition study) =>
+        [.. study.Model.States.Select(state => state.Name!), .. study.Observe];
 
     public static IEnumerable<ResultColumn> Columns(this StudyDefinition study, params string[] suffixes) =>
         study.Reported().SelectMany(name => suffixes.Select(suffix => new ResultColumn($"{name}_{suffix}")));

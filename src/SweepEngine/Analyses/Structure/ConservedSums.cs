@@ -6,7 +6,9 @@ using SweepEngine.Symbolic.Rewriting;
 
 namespace SweepEngine.Analyses.Structure;
 
-/// <summary>Finds the weighted sums of states that a model conserves, as the directions that no sampled rate has a part in.</summary>
+/// <summary>
+/// Finds the weighted sums of states that a model conserves, as the directions that no sampled rate has a part in.
+/// </summary>
 internal static class ConservedSums
 {
     private const double Rounding = 1e-11;
@@ -32,9 +34,20 @@ internal static class ConservedSums
             TryExtend(basis, [.. Enumerable.Range(0, size).Select(j => i == j ? 1.0 : 0)], 0.1);
         }
 
-        double[][] laws = [.. basis.Skip(rank).Select(law => Array.ConvertAll(law, weight => Math.Abs(weight) < Rounding ? 0 : weight))];
-        bool Holds(double[] law, double[] sample) => !(Math.Abs(Dot(law, sample[..size])) > Rounding * Dot([.. law.Select(Math.Abs)], sample[size..]));
-        return new(rank > 0 && samples.All(sample => Array.TrueForAll(laws, law => Holds(law, sample))) ? laws : []);
+        double[][] laws = [.. basis.Skip(rank).Select(WithoutRounding)];
+        var conserved = rank > 0 && samples.All(sample => Array.TrueForAll(laws, law => Holds(law, sample)));
+        return new(conserved ? laws : []);
+    }
+
+    private static double[] WithoutRounding(double[] law) =>
+        Array.ConvertAll(law, weight => Math.Abs(weight) < Rounding ? 0 : weight);
+
+    /// <summary>A sample holds the rates and then their magnitudes. One that gives NaN is no evidence against a law.</summary>
+    private static bool Holds(double[] law, double[] sample)
+    {
+        var drift = Math.Abs(Dot(law, sample[..law.Length]));
+        var magnitude = Dot([.. law.Select(Math.Abs)], sample[law.Length..]);
+        return !(drift > Rounding * magnitude);
     }
 
     // Summed in order: a vectorised sum would make the weights' last bits depend on the processor.
@@ -49,7 +62,12 @@ internal static class ConservedSums
         }
 
         var length = Math.Sqrt(Dot(vector, vector));
-        basis.AddRange(length > shortest ? [Array.ConvertAll(vector, component => component / length)] : []);
-        return length > shortest;
+        if (length > shortest)
+        {
+            basis.Add(Array.ConvertAll(vector, component => component / length));
+            return true;
+        }
+
+        return false;
     }
 }

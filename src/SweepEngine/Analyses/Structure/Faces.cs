@@ -23,7 +23,8 @@ internal sealed class Faces
 
     public Faces(Model model, Community community)
     {
-        (this.model, this.community) = (model, community);
+        this.model = model;
+        this.community = community;
         bounds = community.Probe.Bounds(community.IsSpecies);
         growthOrder = Graph.Order(community.PerCapita.OfType<Sym>());
         inflowOrder = Graph.Order(model.Rates.Where((_, i) => community.PerCapita[i] is null));
@@ -36,7 +37,8 @@ internal sealed class Faces
         }
 
         var alone = Evaluate(inflowOrder, leastInflow, ~0L);
-        CanVanish = [.. model.Rates.Select((rate, i) => community.IsSpecies[i] && (community.PerCapita[i] is not null || alone[rate].IsZero))];
+        bool LacksInflow(int state) => community.PerCapita[state] is not null || alone[model.Rates[state]].IsZero;
+        CanVanish = [.. Enumerable.Range(0, community.Size).Select(i => community.IsSpecies[i] && LacksInflow(i))];
         Listed = Visit(0, 0) ? [.. found.OrderBy(long.PopCount)] : null;
     }
 
@@ -86,7 +88,8 @@ internal sealed class Faces
     {
         for (var i = 0; i < community.Size; i++)
         {
-            variables[model.States[i]] = !community.IsSpecies[i] ? Interval.Any : Has(absent, i) ? Interval.Point(0) : Interval.NotNegative;
+            var asSpecies = Has(absent, i) ? Interval.Point(0) : Interval.NotNegative;
+            variables[model.States[i]] = community.IsSpecies[i] ? asSpecies : Interval.Any;
         }
 
         return Interval.Evaluate(order, variables);

@@ -3,12 +3,15 @@ using SweepEngine.Symbolic;
 
 namespace SweepEngine.Analyses.Structure;
 
-/// <summary>Asks what a study's equations can do over its whole grid: by bounds for proof, and by seeded samples for evidence.</summary>
+/// <summary>
+/// Asks what a study's equations can do over its whole grid: by bounds for proof, and by seeded samples for evidence.
+/// </summary>
 internal sealed class ModelProbe(StudyDefinition study)
 {
     private const int Samples = 400;
 
-    private readonly (double Min, double Max)[] parameterBounds = Array.ConvertAll(study.Model.Parameters, p => study.Plan.Bounds(p.Name!));
+    private readonly (double Min, double Max)[] parameterBounds =
+        Array.ConvertAll(study.Model.Parameters, p => study.Plan.Bounds(p.Name!));
 
     /// <summary>Bounds on every variable: species are not negative, and parameters keep to the plan.</summary>
     public Dictionary<Sym, Interval> Bounds(bool[] isSpecies)

@@ -29,7 +29,10 @@ internal sealed class FixedStepAnalysis : IAnalysis
         var system = pass.Precision.IsSingle
             ? new Community(study).At(point)
             : new OdeSystem(model.States, model.Time, point.Bind(model.Rates), [], [], point.Start);
-        var options = new SolverOptions(Tableaux.Rk4(), null, study.Time.End!.Value, SinglePrecision.DefaultRtol, 0) { FixedStep = study.Solver.Step };
+        var options = new SolverOptions(Tableaux.Rk4(), null, study.Time.End!.Value, SinglePrecision.DefaultRtol, 0)
+        {
+            FixedStep = study.Solver.Step,
+        };
         var reported = point.Bind([.. study.Reported().Select(name => model.Find(name)!)]);
         integration = FixedStepPass.Build(new SheetPassBuilder(pass), system, options, reported, finals);
     }

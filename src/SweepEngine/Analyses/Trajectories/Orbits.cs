@@ -7,30 +7,36 @@ using SweepEngine.Symbolic;
 
 namespace SweepEngine.Analyses.Trajectories;
 
-/// <summary>What the analyses that integrate have in common: solver settings, starting orbits, and building their passes.</summary>
+/// <summary>
+/// What the analyses that integrate have in common: solver settings, starting orbits, and building their passes.
+/// </summary>
 internal sealed class Orbits
 {
     private readonly StudyDefinition study;
     private readonly Precision precision;
 
-    public Orbits(StudyDefinition study, Community community, double horizon, double defaultRtol, long defaultMaxSteps, Precision? precision = null)
+    public Orbits(
+        StudyDefinition study,
+        Community community,
+        double horizon,
+        double defaultRtol,
+        long defaultMaxSteps,
+        Precision? precision = null)
     {
-        (this.study, this.precision) = (study, precision ?? Precision.Double);
+        this.study = study;
+        this.precision = precision ?? Precision.Double;
         Community = community;
         Fields = new OrbitFields(community.Size);
         var solver = study.Solver;
         var rtol = solver.Rtol ?? (this.precision.IsSingle ? SinglePrecision.DefaultRtol : defaultRtol);
-        IStepper stepper = solver.Method switch
-        {
-            SolverMethod.Rk4 => Tableaux.Rk4(),
-            SolverMethod.Dopri5 => Tableaux.Dopri5(),
-            SolverMethod.Dop853 => Tableaux.Dop853(),
-            SolverMethod.Rodas5 => new Rodas5(),
-            _ => rtol < 1e-6 ? Tableaux.Dop853() : Tableaux.Dopri5(),
-        };
         var maxSteps = solver.MaxSteps ?? (solver.Step is null ? defaultMaxSteps : long.MaxValue);
-        maxSteps = this.precision.IsSingle ? Math.Min(maxSteps, SinglePrecision.MostSteps) : maxSteps;
-        Options = new SolverOptions(stepper, solver.Method == SolverMethod.Auto ? new Rodas5() : null, horizon, rtol, maxSteps)
+        if (this.precision.IsSingle)
+        {
+            maxSteps = Math.Min(maxSteps, SinglePrecision.MostSteps);
+        }
+
+        var stiffStepper = solver.Method == SolverMethod.Auto ? new Rodas5() : null;
+        Options = new SolverOptions(StepperFor(solver.Method, rtol), stiffStepper, horizon, rtol, maxSteps)
         {
             Atol = solver.Atol,
             FixedStep = solver.Step,
@@ -76,5 +82,14 @@ internal sealed class Orbits
         Outcome.NotFinite => PointStatus.NotFinite,
         Outcome.Unresolved => PointStatus.NoConvergence,
         _ => PointStatus.Ok,
+    };
+
+    private static IStepper StepperFor(SolverMethod method, double rtol) => method switch
+    {
+        SolverMethod.Rk4 => Tableaux.Rk4(),
+        SolverMethod.Dopri5 => Tableaux.Dopri5(),
+        SolverMethod.Dop853 => Tableaux.Dop853(),
+        SolverMethod.Rodas5 => new Rodas5(),
+        _ => rtol < 1e-6 ? Tableaux.Dop853() : Tableaux.Dopri5(),
     };
 }

@@ -16,7 +16,8 @@ internal sealed class SampleTable
         Array.ForEach(Rows.Columns, column => Array.Fill(column, double.NaN));
         for (var row = 0; row < count; row++)
         {
-            (Rows.Owners![row], Rows.Columns[0][row]) = (row / perPoint, times[row % perPoint]);
+            Rows.Owners![row] = row / perPoint;
+            Rows.Columns[0][row] = times[row % perPoint];
         }
     }
 
@@ -28,7 +29,8 @@ internal sealed class SampleTable
         {
             foreach (var point in points)
             {
-                Rows.Columns[1 + i][point * perPoint + sample] = double.IsFinite(values[i][point]) ? values[i][point] : double.NaN;
+                var value = values[i][point];
+                Rows.Columns[1 + i][point * perPoint + sample] = double.IsFinite(value) ? value : double.NaN;
             }
         }
     }

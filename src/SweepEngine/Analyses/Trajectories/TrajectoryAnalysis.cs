@@ -37,19 +37,11 @@ internal sealed class TrajectoryAnalysis : IAnalysis
         orbits = new Orbits(study, new Community(study), end, DefaultRtol, DefaultMaxSteps, precision);
         sampleTimes = study.Time.Samples ?? [];
         var count = study.Reported().Length;
-        (statistics, finals, sampled) = (new StatisticsFields(count), Field.Many(count), Field.Many(count));
-
-        var plain = orbits.Integrator("advance", loop => Observe(loop));
-        if (study.Time.Window is var (from, to))
-        {
-            stretches.AddRange(from > 0 ? [(from, plain)] : []);
-            stretches.Add((to, orbits.Integrator("window", loop => Observe(loop, new Statistics(loop, statistics)))));
-        }
-
-        stretches.AddRange(study.Time.Window?.To == end ? [] : [(end, plain)]);
-        ResultTable points = new(ResultTable.Points, [
-            PointStatus.Column, .. study.Columns("final"), .. study.Time.Window is null ? [] : study.Columns("min", "max", "mean")]);
-        Tables = sampleTimes.Count == 0 ? [points] : [points, new("samples", [new("t"), .. study.Columns("t")], sampleTimes.Count)];
+        statistics = new StatisticsFields(count);
+        finals = Field.Many(count);
+        sampled = Field.Many(count);
+        AddStretches(end);
+        Tables = DescribeTables();
     }
 
     public IReadOnlyList<ResultTable> Tables { get; }
@@ -87,6 +79,37 @@ internal sealed class TrajectoryAnalysis : IAnalysis
         return sampleTimes.Count == 0 ? [Points(sheet)] : [Points(sheet), samples.Rows];
     }
 
+    private void AddStretches(double end)
+    {
+        var plain = orbits.Integrator("advance", loop => Observe(loop));
+        if (study.Time.Window is var (from, to))
+        {
+            if (from > 0)
+            {
+                stretches.Add((from, plain));
+            }
+
+            stretches.Add((to, orbits.Integrator("window", loop => Observe(loop, new Statistics(loop, statistics)))));
+        }
+
+        if (study.Time.Window?.To != end)
+        {
+            stretches.Add((end, plain));
+        }
+    }
+
+    private ResultTable[] DescribeTables()
+    {
+        var windowColumns = study.Time.Window is null ? [] : study.Columns("min", "max", "mean");
+        var points = new ResultTable(ResultTable.Points, [PointStatus.Column, .. study.Columns("final"), .. windowColumns]);
+        if (sampleTimes.Count == 0)
+        {
+            return [points];
+        }
+
+        return [points, new("samples", [new("t"), .. study.Columns("t")], sampleTimes.Count)];
+    }
+
     private IStepObserver[] Observe(IntegrationLoop loop, params IStepObserver[] observers)
     {
         loop.Pass.Write(finals, loop.Chart.Evaluate([.. study.Model.States, .. loop.Observed], loop.Time, loop.Start));
@@ -100,8 +123,13 @@ internal sealed class TrajectoryAnalysis : IAnalysis
     /// </summary>
     private static Cond GrowsTooFastToPlace(IntegrationLoop loop)
     {
+        if (loop.Options.FixedStep is not null)
+        {
+            return false;
+        }
+
         var rates = loop.Chart.Rates(loop.Time, loop.Start);
-        return loop.Options.FixedStep is not null ? false : Cond.Any(loop.Start.Select((coordinate, i) =>
+        return Cond.Any(loop.Start.Select((coordinate, i) =>
         {
             var growth = loop.Chart.IsLogarithmic[i] ? rates[i] : rates[i] / coordinate;
             var large = Abs(loop.Chart.State(i, coordinate)) > 1e3 * Max(Abs(loop.Chart.System.Start[i]), 1);
@@ -111,7 +139,9 @@ internal sealed class TrajectoryAnalysis : IAnalysis
 
     private ResultRows Points(Worksheet sheet)
     {
-        double[] outcome = sheet[orbits.Fields.Outcome], singular = sheet[nearSingularity], status = new double[sheet.Count];
+        var outcome = sheet[orbits.Fields.Outcome];
+        var singular = sheet[nearSingularity];
+        var status = new double[sheet.Count];
         for (var row = 0; row < sheet.Count; row++)
         {
             status[row] = singular[row] != 0 ? PointStatus.NotFinite : Orbits.StatusOf(outcome[row]);
