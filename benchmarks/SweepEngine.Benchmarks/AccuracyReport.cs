@@ -14,8 +14,8 @@ internal static class AccuracyReport
         {
             var cells = methods.Select(method =>
             {
-                using var workload = new Workload(
-                    Workload.Study("foraging-adaptive", $"solver.method={method}", $"solver.rtol=1e-{digits}", $"solver.atol=1e-{digits + 2}"));
+                string[] settings = [$"solver.method={method}", $"solver.rtol=1e-{digits}", $"solver.atol=1e-{digits + 2}"];
+                using var workload = new Workload(Workload.Study("foraging-adaptive", settings));
                 var error = Math.Sqrt(Prey(workload).Zip(exact, (a, b) => (a - b) * (a - b)).Average());
                 return $"{workload.MicrosecondsPerPoint(3):F0} | {error:0e0}";
             });

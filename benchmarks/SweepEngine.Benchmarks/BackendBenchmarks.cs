@@ -6,7 +6,8 @@ namespace SweepEngine.Benchmarks;
 /// <summary>Time per point for one worker of each back end that this machine has, in both precisions.</summary>
 public class BackendBenchmarks : WorkloadSuite
 {
-    public static IEnumerable<string> Backends => BackendCatalog.Names.Where(name => name != BackendCatalog.Auto && IsUsable(name));
+    public static IEnumerable<string> Backends =>
+        BackendCatalog.Names.Where(name => name != BackendCatalog.Auto && IsUsable(name));
 
     [ParamsSource(nameof(Backends))]
     public string Backend { get; set; } = "";
@@ -15,8 +16,11 @@ public class BackendBenchmarks : WorkloadSuite
     public string Precision { get; set; } = "";
 
     [GlobalSetup]
-    public void Prepare() =>
-        Subject = new Workload(Workload.Study("foraging-rk4", $"solver.precision={Precision}"), BackendCatalog.Open(Backend, threads: 1));
+    public void Prepare()
+    {
+        var study = Workload.Study("foraging-rk4", $"solver.precision={Precision}");
+        Subject = new Workload(study, BackendCatalog.Open(Backend, threads: 1));
+    }
 
     private static bool IsUsable(string name)
     {

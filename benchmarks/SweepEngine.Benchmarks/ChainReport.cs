@@ -33,7 +33,11 @@ internal static class ChainReport
     {
         var levels = Enumerable.Range(0, size).ToList();
         var rates = levels.Select(i =>
-            $"f{i} = N{i} / (1 + 0.05 * N{i})\nN{i}' = N{i} * ({(i == 0 ? "K" : $"f{i - 1} - m")} - 0.2 * N{i}){(i < size - 1 ? $" - f{i} * N{i + 1}" : "")}");
+        {
+            var gain = i == 0 ? "K" : $"f{i - 1} - m";
+            var predation = i < size - 1 ? $" - f{i} * N{i + 1}" : "";
+            return $"f{i} = N{i} / (1 + 0.05 * N{i})\nN{i}' = N{i} * ({gain} - 0.2 * N{i}){predation}";
+        });
         return $$"""
             equations = '''
             {{string.Join('\n', rates)}}

@@ -8,7 +8,8 @@ public class KernelBenchmarks : WorkloadSuite
 {
     public static IEnumerable<string> Studies => Workload.Names;
 
-    public static IEnumerable<int> Widths => Enum.GetValues<VectorWidth>().Where(width => width <= CpuBackend.Widest).Select(width => (int)width);
+    public static IEnumerable<int> Widths =>
+        Enum.GetValues<VectorWidth>().Where(width => width <= CpuBackend.Widest).Select(width => (int)width);
 
     [ParamsSource(nameof(Studies))]
     public string Study { get; set; } = "";

@@ -16,8 +16,11 @@ internal static class LimitReport
 
     public static void Print()
     {
-        var (product, quotient, root) = (UnitSeconds(x => MultiplyAdd(x, 0.5, 1)), UnitSeconds(x => 3 / x), UnitSeconds(Sqrt));
-        Console.WriteLine($"ns for one lane: multiply-add {1e9 * product:F4}, division {1e9 * quotient:F3}, root {1e9 * root:F3}");
+        var product = UnitSeconds(x => MultiplyAdd(x, 0.5, 1));
+        var quotient = UnitSeconds(x => 3 / x);
+        var root = UnitSeconds(Sqrt);
+        Console.WriteLine(
+            $"ns for one lane: multiply-add {1e9 * product:F4}, division {1e9 * quotient:F3}, root {1e9 * root:F3}");
         Console.WriteLine("| Workload | Pass | Share of the time | Multiplications | Divisions and roots | Share of the limit |");
         var target = new VectorInstructions((int)CpuBackend.Widest, Precision.Double).Target;
         foreach (var name in Workload.Names)
@@ -31,9 +34,11 @@ internal static class LimitReport
             {
                 var operations = Graph.Order(new PassProgram(pass, target).Step).ConvertAll(node => node.Op);
                 var products = operations.Count(op => Timing.Of(op).Unit == Unit.Multiplier);
-                var (quotients, roots) = (operations.Count(op => op == Op.Divide), operations.Count(op => op == Op.Sqrt));
+                var quotients = operations.Count(op => op == Op.Divide);
+                var roots = operations.Count(op => op == Op.Sqrt);
                 var limit = steps * Math.Max(products * product, quotients * quotient + roots * root);
-                Console.WriteLine($"| `{name}` | {pass.Name} | {seconds / total:P0} | {products} | {quotients + roots} | {limit / seconds:P0} |");
+                Console.WriteLine($"| `{name}` | {pass.Name} | {seconds / total:P0} | {products} | {quotients + roots} "
+                    + $"| {limit / seconds:P0} |");
             }
         }
     }
@@ -48,7 +53,8 @@ internal static class LimitReport
         var pass = builder.Repeat(UnitSteps, [Sum(chains.Values())]);
         using var backend = new CpuBackend(1);
         using var runner = backend.CreateRunner(0, default);
-        return Workload.BestSeconds(() => runner.Run(pass, [], [new double[Lanes]], Rows.First(Lanes))) / (1.0 * UnitSteps * Chains * Length * Lanes);
+        var seconds = Workload.BestSeconds(() => runner.Run(pass, [], [new double[Lanes]], Rows.First(Lanes)));
+        return seconds / (1.0 * UnitSteps * Chains * Length * Lanes);
     }
 
     /// <summary>Times each call, and repeats it with a counter added to learn how many steps it needed.</summary>
@@ -64,7 +70,12 @@ internal static class LimitReport
             var length = rows.Count == 0 ? 0 : rows[rows.Count - 1] + 1;
             var spare = LoopVariables.Each(outputs.Length + 1, _ => new double[length]);
             var seconds = Workload.BestSeconds(() => runner.Run(pass, feeds, spare.AsSpan(..^1), rows), 3);
-            runner.Run(counting.TryGetValue(pass, out var counted) ? counted : counting[pass] = WithCounter(pass), feeds, spare, rows);
+            if (!counting.TryGetValue(pass, out var counted))
+            {
+                counting[pass] = counted = WithCounter(pass);
+            }
+
+            runner.Run(counted, feeds, spare, rows);
             runner.Run(pass, feeds, outputs, rows);
             var (secondsSoFar, stepsSoFar) = Totals.GetValueOrDefault(pass);
             Totals[pass] = (secondsSoFar + seconds, stepsSoFar + spare[^1].Sum());
@@ -78,7 +89,8 @@ internal static class LimitReport
         {
             var counter = new LoopVariable(0);
             counter.Next = counter.Value + 1;
-            return new Pass(pass.Name, pass.Inputs, [.. pass.State, counter], pass.Done, pass.Repeats, [.. pass.Outputs, counter]);
+            return new Pass(
+                pass.Name, pass.Inputs, [.. pass.State, counter], pass.Done, pass.Repeats, [.. pass.Outputs, counter]);
         }
     }
 }

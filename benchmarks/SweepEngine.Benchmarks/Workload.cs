@@ -25,7 +25,8 @@ internal sealed class Workload : IDisposable
     }
 
     /// <summary>The workloads that the peers are compared on.</summary>
-    public static string[] Names => ["lorenz-rk4", "foraging-rk4", "foraging-adaptive", "foraging-stability", "foraging-attractor"];
+    public static string[] Names =>
+        ["lorenz-rk4", "foraging-rk4", "foraging-adaptive", "foraging-stability", "foraging-attractor"];
 
     public IAnalysis Analysis { get; }
 
@@ -33,7 +34,9 @@ internal sealed class Workload : IDisposable
 
     public IPassRunner Runner { get; }
 
-    /// <summary>One of <see cref="Names"/>, with <see cref="Points"/> points. The stability map gets one fine line of its grid.</summary>
+    /// <summary>
+    /// One of <see cref="Names"/>, with <see cref="Points"/> points. The stability map gets one fine line of its grid.
+    /// </summary>
     public static StudyDefinition Study(string name, params string[] settings)
     {
         string[] axes = name switch

@@ -20,7 +20,8 @@ public class WriterBenchmarks
         var study = Workload.Study("foraging-stability", "K=1:10:512", "theta=0:5:512");
         using var workload = new Workload(study);
         var shape = new RunShape(study, workload.Analysis);
-        (buffer, table) = (new TableBuffer(shape.Tables[0].Columns), shape.Stored(1)[0]);
+        buffer = new TableBuffer(shape.Tables[0].Columns);
+        table = shape.Stored(1)[0];
         shape.Append(buffer, workload.Run(), workload.Batch, 0, new PointRange(0, Rows));
     }
 
