@@ -30,8 +30,12 @@ public class LuTests
     [Fact]
     public void ABandedSystemCostsInProportionToItsSize()
     {
-        static int Operations(int size) => Graph.Order(
-            new Lu(Each(size, i => Each(size, j => Math.Abs(i - j) <= 1 ? Sym.Variable("a") : Sym.Zero))).Solve(Each(size, _ => Sym.Variable("b")))).Count;
+        static int Operations(int size)
+        {
+            var banded = Each(size, i => Each(size, j => Math.Abs(i - j) <= 1 ? Sym.Variable("a") : Sym.Zero));
+            return Graph.Order(new Lu(banded).Solve(Each(size, _ => Sym.Variable("b")))).Count;
+        }
+
         Assert.Equal(2, Operations(32) / (double)Operations(16), 0.15);
     }
 }

@@ -16,7 +16,8 @@ public class SpectrumTests
         var size = matrices[0].RowCount;
         var first = new SheetPassBuilder(new PassBuilder("matrix"));
         var entries = LoopVariables.Each(size, _ => Field.Many(size));
-        var spectrum = new Spectrum(first, Array.ConvertAll(entries, first.Read), name => new SheetPassBuilder(new PassBuilder(name)));
+        var matrix = Array.ConvertAll(entries, first.Read);
+        var spectrum = new Spectrum(first, matrix, name => new SheetPassBuilder(new PassBuilder(name)));
         var sheet = new Worksheet(matrices.Count, []);
         for (var entry = 0; entry < size * size; entry++)
         {
@@ -25,8 +26,11 @@ public class SpectrumTests
 
         using var backend = new CpuBackend(1);
         spectrum.Run(backend.CreateRunner(0, default), sheet, sheet.AllRows);
-        return LoopVariables.Each(matrices.Count, row =>
-            (sheet[spectrum.LeadingReal][row], sheet[spectrum.LeadingImaginary][row], sheet[spectrum.UnstableCount][row], sheet[spectrum.Radius][row]));
+        return LoopVariables.Each(matrices.Count, row => (
+            sheet[spectrum.LeadingReal][row],
+            sheet[spectrum.LeadingImaginary][row],
+            sheet[spectrum.UnstableCount][row],
+            sheet[spectrum.Radius][row]));
     }
 
     private static Matrix<double> RandomMatrix(Random random, int size, double density = 1) =>

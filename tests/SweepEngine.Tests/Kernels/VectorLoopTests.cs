@@ -47,8 +47,12 @@ public class VectorLoopTests
     {
         var pass = new PassBuilder("fibonacci");
         LoopVariable a = pass.Carry(0), b = pass.Carry(pass.Input()), left = pass.Carry(1), right = pass.Carry(2);
-        (b.Next, a.Next, left.Next, right.Next) = (a.Value + b, b, right, left);
-        Assert.Equal([89, 2, 1], Cpu.Run(pass.Repeat(11, [a, left, right]), [[1]], (VectorWidth)bits).Select(column => column[0]));
+        b.Next = a.Value + b;
+        a.Next = b;
+        left.Next = right;
+        right.Next = left;
+        var result = Cpu.Run(pass.Repeat(11, [a, left, right]), [[1]], (VectorWidth)bits);
+        Assert.Equal([89, 2, 1], result.Select(column => column[0]));
     }
 
     [Theory]
@@ -87,7 +91,8 @@ public class VectorLoopTests
     {
         var pass = new PassBuilder("rare");
         var x = pass.Input();
-        var result = Cpu.Run(pass.Map([Rarely(x > 2, new Routine(y => y * y), x, -x) + x]), [[1, 3, 2, 0, 0, 1, 1, 1, 2, 5]], (VectorWidth)bits);
+        var output = Rarely(x > 2, new Routine(y => y * y), x, -x) + x;
+        var result = Cpu.Run(pass.Map([output]), [[1, 3, 2, 0, 0, 1, 1, 1, 2, 5]], (VectorWidth)bits);
         Assert.Equal([0, 12, 0, 0, 0, 0, 0, 0, 0, 30], result[0]);
     }
 

@@ -40,7 +40,8 @@ public class GraphTests
     private static IEnumerable<(Sym Expression, double[] At)> Cases()
     {
         var random = new Random(7);
-        return Enumerable.Range(0, 600).Select(_ => (RandomExpression(random, 4), LoopVariables.Each(3, _ => 3 * random.NextDouble() - 1.5)));
+        double[] RandomPoint() => LoopVariables.Each(3, _ => 3 * random.NextDouble() - 1.5);
+        return Enumerable.Range(0, 600).Select(_ => (RandomExpression(random, 4), RandomPoint()));
     }
 
     private static double Value(Sym expression, params double[] at) => new Interpreter([X, Y, P], [expression]).Evaluate(at)[0];
@@ -50,7 +51,8 @@ public class GraphTests
     {
         const double Step = 1e-6;
         var (expression, at) = test;
-        var difference = (Value(expression, at[0] + Step, at[1], at[2]) - Value(expression, at[0] - Step, at[1], at[2])) / (2 * Step);
+        double Shifted(double by) => Value(expression, at[0] + by, at[1], at[2]);
+        var difference = (Shifted(Step) - Shifted(-Step)) / (2 * Step);
         Assert.Equal(difference, Value(Derivative.Of([expression], X)[0], at), 1e-7 * (1 + Math.Abs(difference)));
     });
 
@@ -76,7 +78,8 @@ public class GraphTests
     });
 
     [Fact]
-    public void AJumpIsNotMovedByTurningADivisionIntoAProduct() => Assert.Equal(1, Value(Factoring.Apply([Floor(X / P)], [X])[0], 49, 0, 49));
+    public void AJumpIsNotMovedByTurningADivisionIntoAProduct() =>
+        Assert.Equal(1, Value(Factoring.Apply([Floor(X / P)], [X])[0], 49, 0, 49));
 
     [Fact]
     public void ALoopKeepsOnlyWhatVariesAndIsUsed()
@@ -84,9 +87,11 @@ public class GraphTests
         var pass = new PassBuilder("hoist");
         Sym rate = pass.Input(), capacity = pass.Input();
         LoopVariable n = pass.Carry(1), unused = pass.Carry(0);
-        n.Next = Factoring.Apply([Exp(rate) * n.Value / capacity * Sqrt(Sym.Known(4)) + (n.Value + 1) * (1 + n.Value)], [n.Value])[0];
+        var next = Exp(rate) * n.Value / capacity * Sqrt(Sym.Known(4)) + (n.Value + 1) * (1 + n.Value);
+        n.Next = Factoring.Apply([next], [n.Value])[0];
         unused.Next = Log(unused.Value + n);
-        var step = Graph.Order(new PassProgram(pass.Repeat(3, [n]), Target.Portable).Step).Where(node => node.Operands.Length > 0);
+        var program = new PassProgram(pass.Repeat(3, [n]), Target.Portable);
+        var step = Graph.Order(program.Step).Where(node => node.Operands.Length > 0);
         Assert.Equal([Op.Add, Op.Multiply, Op.MultiplyAdd], step.Select(node => node.Op).Order());
     }
 }
