@@ -9,7 +9,7 @@ namespace SweepEngine.Plots.Reading;
 /// </summary>
 internal sealed class Census
 {
-    /// <summary>More shades of one hue could not be told apart, so a regime with more communities gets one colour.</summary>
+    /// <summary>More shades of one hue could not be told apart, so a regime's rarest communities share one.</summary>
     private const int MostShades = 5;
 
     private readonly Dictionary<Codes, byte> places = [];
@@ -17,11 +17,11 @@ internal sealed class Census
     public Census(StoredRun run, CancellationToken cancellation)
     {
         var points = run.Points;
-        Columns =
-            [.. new[] { points.Result("status"), points.Result("regime"), points.Result("present") }.OfType<StoredColumn>()];
+        Columns = [.. ((string[])["status", "regime", "present", "stable_count"]).Select(points.Result).OfType<StoredColumn>()];
         var counter = points.Result("stable_count") ?? points.Result("attractor_count");
+        IReadOnlyList<StoredColumn> read = counter is null || Columns.Contains(counter) ? Columns : [.. Columns, counter];
         var counts = new Dictionary<Codes, long>();
-        foreach (var batch in run.Read(points, counter is null ? Columns : [.. Columns, counter]))
+        foreach (var batch in run.Read(points, read))
         {
             cancellation.ThrowIfCancellationRequested();
             foreach (var (codes, _, length) in Stretches(batch))
@@ -29,15 +29,17 @@ internal sealed class Census
                 CollectionsMarshal.GetValueRefOrAddDefault(counts, codes, out _) += length;
             }
 
-            Alternatives ??= counter is not null && AnyAboveOne(batch[Columns.Count]) ? counter.Wanted : null;
+            Alternatives ??= counter is not null && AnyAboveOne(batch[read.Count - 1]) ? counter.Wanted : null;
         }
 
         Kind[] kinds = [.. counts.Select(entry => Kind.Of(entry.Key, entry.Value, run.Labels))];
         var failed = kinds.Where(kind => kind.Regime == Outcome.Failure).OrderBy(kind => kind.Status, StringComparer.Ordinal);
         Failures = [.. failed.GroupBy(kind => kind.Status, (status, same) => (status, same.Sum(kind => kind.Count)))];
-        foreach (var regime in kinds.GroupBy(kind => kind.Regime).OrderBy(regime => Outcome.Hues.IndexOf(regime.Key)))
+        var hues = kinds.GroupBy(kind => (kind.Regime, kind.HasRival))
+            .OrderBy(same => Outcome.Hues.IndexOf(same.Key.Regime)).ThenBy(same => same.Key.HasRival);
+        foreach (var same in hues)
         {
-            AddShades(regime);
+            AddShades(same.Key.Regime, same.Key.HasRival, [.. same]);
         }
     }
 
@@ -77,13 +79,27 @@ internal sealed class Census
         return false;
     }
 
-    private void AddShades(IGrouping<string, Kind> regime)
+    /// <summary>The communities that get a shade of their own.</summary>
+    private static HashSet<string?> Commonest(string regime, Kind[] kinds)
     {
-        var plain = regime.Key is Outcome.Failure or Outcome.Undecided
-            || regime.DistinctBy(kind => kind.Present).Count() > MostShades;
-        var communities = regime.GroupBy(kind => plain ? null : kind.Present)
+        if (regime is Outcome.Failure or Outcome.Undecided)
+        {
+            return [];
+        }
+
+        var ranked = kinds.GroupBy(kind => kind.Present)
+            .OrderByDescending(same => same.Sum(kind => kind.Count)).ThenBy(same => same.Key, StringComparer.Ordinal).ToList();
+        return [.. ranked.Take(ranked.Count > MostShades ? MostShades - 1 : MostShades).Select(same => same.Key)];
+    }
+
+    private void AddShades(string regime, bool hasRival, Kind[] kinds)
+    {
+        var shown = Commonest(regime, kinds);
+        var communities = kinds.GroupBy(kind => shown.Contains(kind.Present) ? kind.Present : null)
             .OrderBy(same => same.Key is null or "" or "none" ? -1 : same.Key.Count(letter => letter == '+'))
             .ThenBy(same => same.Key, StringComparer.Ordinal).ToArray();
+        var hue = !hasRival ? Outcome.Hues.GetValueOrDefault(regime, Hue.Brown) : regime == "stable" ? Hue.Green : Hue.Brown;
+        var name = !hasRival ? regime : regime == "stable" ? "one of several stable" : $"{regime}, beside a stable state";
         foreach (var (rank, community) in communities.Index())
         {
             foreach (var kind in community)
@@ -93,14 +109,13 @@ internal sealed class Census
 
             var text = community.Key switch
             {
-                null when regime.Key == Outcome.Failure =>
-                    $"failed ({string.Join(", ", Failures.Select(failure => failure.Status))})",
-                null => regime.Key,
-                "" => $"{regime.Key}: none",
-                var present => $"{regime.Key}: {present.Replace("+", " + ", StringComparison.Ordinal)}",
+                null when regime == Outcome.Failure => $"failed ({string.Join(", ", Failures.Select(failure => failure.Status))})",
+                null => communities.Length > 1 ? $"{name}: other communities" : name,
+                "" => $"{name}: none",
+                var present => $"{name}: {present.Replace("+", " + ", StringComparison.Ordinal)}",
             };
-            var colour = Hue.Tint(Outcome.Hues.GetValueOrDefault(regime.Key, Hue.Brown), (rank + 1.0) / communities.Length);
-            Outcomes.Add(new Outcome(regime.Key, text, colour, community.Sum(kind => kind.Count)));
+            var colour = Hue.Tint(hue, (rank + 1.0) / communities.Length);
+            Outcomes.Add(new Outcome(regime, text, colour, community.Sum(kind => kind.Count)));
         }
     }
 
@@ -111,7 +126,7 @@ internal sealed class Census
         {
             double Code(int column) => column < Columns.Count ? batch.Columns[column][start] : double.NaN;
             var length = Agreeing(batch, start);
-            yield return (new Codes(Code(0), Code(1), Code(2)), start, length);
+            yield return (new Codes(Code(0), Code(1), Code(2), Code(3)), start, length);
             start += length;
         }
     }
@@ -128,10 +143,13 @@ internal sealed class Census
         return length;
     }
 
-    private readonly record struct Codes(double Status, double Regime, double Present);
+    private readonly record struct Codes(double Status, double Regime, double Present, double StableCount);
 
     private sealed record Kind(Codes Codes, string Status, string Regime, string? Present, long Count)
     {
+        /// <summary>Whether some other equilibrium than the one reported is stable.</summary>
+        public bool HasRival => Codes.StableCount > (Regime == "stable" ? 1 : 0);
+
         public static Kind Of(Codes codes, long count, LabelCodes labels)
         {
             var status = labels.Text(codes.Status)!;

@@ -20,9 +20,12 @@ internal static class Advice
         Explain(Tally.Status, "step-limit", StepLimit(study.Solver.Method));
         Explain(Tally.Status, "not-finite", NotFinite(study));
         Explain(Tally.Status, "no-convergence", NoConvergence(study));
-        Explain(Tally.Regime, "undecided", "had not settled in time, as happens close to a bifurcation. Raise `[time] end`.");
+        Explain(Tally.Regime, "undecided", Undecided);
         return advice;
     }
+
+    private const string Undecided = "had not settled in time, as happens close to a bifurcation. Raise `[time] end`. "
+        + "If a rate jumps at some density, they may be resting on the jump: make it a steep curve instead.";
 
     private static string StepLimit(SolverMethod method) => "ran out of steps. Raise `[solver] max_steps`, " + method switch
     {
