@@ -57,6 +57,7 @@ internal sealed class BranchWalk(Spot start, Equilibrium seed, double goal, doub
         while ((walks = Array.FindAll(walks, walk => !walk.Stopped && !walk.Arrived && walk.steps < MostSteps)).Length > 0)
         {
             var ahead = solver.Solve(Array.ConvertAll(walks, walk => walk.NextTrial()), runner);
+            DropGhosts(walks, ahead, solver, runner);
             var returns = walks.Zip(ahead, (walk, reached) => reached is null ? null : new Start(walk.At(walk.Covered), reached));
             var back = solver.Solve([.. returns.OfType<Start>()], runner, classify: false);
             for (int i = 0, next = 0; i < walks.Length; i++)
@@ -76,6 +77,22 @@ internal sealed class BranchWalk(Spot start, Equilibrium seed, double goal, doub
 
     /// <summary>A walk from this one's goal to the end of the edge. This one must have begun at the other end.</summary>
     public BranchWalk Onwards() => new(At(length), Last, 1 - start.Fraction, resolution);
+
+    /// <summary>
+    /// Just past a fold the rates are tiny where the equilibrium was, and an iteration that never settles may end there
+    /// by chance. Solving again leaves only a true equilibrium in place.
+    /// </summary>
+    private static void DropGhosts(BranchWalk[] walks, Equilibrium?[] ahead, BranchSolver solver, IPassRunner runner)
+    {
+        int[] doubtful = [.. Enumerable.Range(0, walks.Length).Where(i => walks[i].hasSlipped && ahead[i] is not null)];
+        var starts = Array.ConvertAll(doubtful, i => new Start(walks[i].At(walks[i].trial), ahead[i]!));
+        var again = solver.Solve(starts, runner, classify: false);
+        for (var i = 0; i < doubtful.Length; i++)
+        {
+            var first = starts[i].From;
+            ahead[doubtful[i]] = again[i] is { } second && first.Distance(second, first.Scale(second)) < 1e-9 ? first : null;
+        }
+    }
 
     private Spot At(double distance) =>
         start with { Fraction = distance == length ? goal : start.Fraction + Math.Sign(goal - start.Fraction) * distance };
