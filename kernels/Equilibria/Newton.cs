@@ -110,7 +110,8 @@ internal sealed class Newton
     /// Rounds a root to half its digits and takes one more step. Its last bits then no longer show which start it came
     /// from, except for about one root in a million that lies on the edge between two rounded values.
     /// </summary>
-    /// <returns>The root, and whether that step leaves its species about as they are, which on the way to 0 it does not.</returns>
+    /// <returns>The root, and whether that step leaves its species about as they are, which on the way to 0 it does
+    /// not.</returns>
     private (Sym[] Root, Cond IsSettled) Polish(Sym[] x)
     {
         const int KeptBits = 28;

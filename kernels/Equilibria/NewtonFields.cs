@@ -16,7 +16,9 @@ internal sealed class NewtonFields(int size, int conservationLaws)
     /// <summary>A constant of <see cref="NewtonVerdict"/>.</summary>
     public Field Verdict { get; } = new();
 
-    /// <summary>At an equilibrium, the absent species that can invade; otherwise, the present ones that were heading below 0.</summary>
+    /// <summary>
+    /// At an equilibrium, the absent species that can invade; otherwise, the present ones that were heading below 0.
+    /// </summary>
     public Field Unsettled { get; } = new();
 }
 

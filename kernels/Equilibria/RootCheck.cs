@@ -37,7 +37,9 @@ internal sealed class RootCheck
     /// <summary>Whether each state is an absent species that would grow.</summary>
     public Cond[] Invades { get; }
 
-    /// <summary>Parameters that cancel exactly inflate the noise, so the states must also be able to explain the residual.</summary>
+    /// <summary>
+    /// Parameters that cancel exactly inflate the noise, so the states must also be able to explain the residual.
+    /// </summary>
     private Cond IsBalanced(int i)
     {
         var residual = Abs(values[i]);

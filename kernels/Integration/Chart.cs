@@ -12,7 +12,9 @@ namespace SweepEngine.Kernels.Integration;
 /// </summary>
 internal sealed class Chart
 {
-    /// <summary>The logarithm to which a community that has collapsed as a whole is lifted while its rates are computed.</summary>
+    /// <summary>
+    /// The logarithm to which a community that has collapsed as a whole is lifted while its rates are computed.
+    /// </summary>
     private const double CollapsedLevel = -100;
 
     private readonly Sym[] units;

@@ -22,7 +22,8 @@ internal sealed class DeepTroughs
     public DeepTroughs(OdeSystem system, bool isWanted)
     {
         isHeld = new bool[system.Size];
-        var plain = Enumerable.Range(0, system.Size).Where(i => isWanted && system.IsSpecies[i] && system.PerCapita[i] is null).ToList();
+        var plain = Enumerable.Range(0, system.Size).Where(i => isWanted && system.IsSpecies[i] && system.PerCapita[i] is null)
+            .ToList();
 
         // Who feeds whom, directly and then through others.
         var sources = plain.ToDictionary(i => i, i =>

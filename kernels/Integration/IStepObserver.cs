@@ -2,7 +2,9 @@ using SweepEngine.Symbolic;
 
 namespace SweepEngine.Kernels.Integration;
 
-/// <summary>Something that follows an <see cref="IntegrationLoop"/> step by step, and keeps its own state in the same pass.</summary>
+/// <summary>
+/// Something that follows an <see cref="IntegrationLoop"/> step by step, and keeps its own state in the same pass.
+/// </summary>
 internal interface IStepObserver
 {
     /// <summary>Added to the method's own, where the observer needs shorter steps than the solution does.</summary>

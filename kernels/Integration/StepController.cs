@@ -4,7 +4,9 @@ using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Kernels.Integration;
 
-/// <summary>A proportional-integral choice of step size. The memory of the last error damps the see-saw at a stability limit.</summary>
+/// <summary>
+/// A proportional-integral choice of step size. The memory of the last error damps the see-saw at a stability limit.
+/// </summary>
 internal sealed class StepController(LoopVariable lastLogError, int errorOrder)
 {
     private const double Safety = 0.9;

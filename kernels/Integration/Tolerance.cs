@@ -22,7 +22,9 @@ internal sealed class Tolerance(Chart chart, SolverOptions options)
     public Sym[] PivotWeights(Sym[] start) =>
         Each(start.Length, i => Weight(i, chart.System.IsSpecies[i] ? SmallestDensity : Absolute(i), Abs(start[i])));
 
-    /// <summary>Whether a species is too far below 0 to be put back there. One that nothing refills could never recover.</summary>
+    /// <summary>
+    /// Whether a species is too far below 0 to be put back there. One that nothing refills could never recover.
+    /// </summary>
     public Cond IsNegative(Sym[] end) => Cond.Any(Each(end.Length, i =>
         IsBounded(i) ? end[i] < (chart.System.PerCapita[i] is null ? -Absolute(i) : -SmallestDensity) : false));
 

@@ -109,7 +109,8 @@ internal sealed class Census
 
             var text = community.Key switch
             {
-                null when regime == Outcome.Failure => $"failed ({string.Join(", ", Failures.Select(failure => failure.Status))})",
+                null when regime == Outcome.Failure =>
+                    $"failed ({string.Join(", ", Failures.Select(failure => failure.Status))})",
                 null => communities.Length > 1 ? $"{name}: other communities" : name,
                 "" => $"{name}: none",
                 var present => $"{name}: {present.Replace("+", " + ", StringComparison.Ordinal)}",

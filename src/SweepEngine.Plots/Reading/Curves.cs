@@ -48,7 +48,8 @@ internal static class Curves
             AxisColumn(drawn[0]), AxisColumn(drawn[^1]), .. slicing.Others.Select(other => AxisColumn(other.Dimension)),
         ];
         var labels = source.Run.Labels;
-        double Stored(Dimension axis, long at) => axis.Axis is CaseAxis cases ? labels.Code(cases.Cases[(int)at]) : axis.Value(at);
+        double Stored(Dimension axis, long at) =>
+            axis.Axis is CaseAxis cases ? labels.Code(cases.Cases[(int)at]) : axis.Value(at);
         double[][] shown = [.. slicing.Others.Select(axis => Array.ConvertAll(axis.Positions, at => Stored(axis.Dimension, at)))];
         var (x, y) = (drawn[0].Scale(), drawn[^1].Scale());
         bool Close(Coordinates a, Coordinates b) =>

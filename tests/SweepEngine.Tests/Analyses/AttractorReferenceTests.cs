@@ -13,7 +13,8 @@ public class AttractorReferenceTests
     public void TheForagingCyclesMatchThroughTheirPeriodDoublings()
     {
         var expected = ReferenceTable.Read("foraging_mode_cycles");
-        var points = new Computed(Study("attractor", BuiltIn("foraging-mode")) + Computed.Cases(expected, "K", "theta", "w", "gamma")).Points;
+        var points = new Computed(
+            Study("attractor", BuiltIn("foraging-mode")) + Computed.Cases(expected, "K", "theta", "w", "gamma")).Points;
         Assert.All(expected.Zip(points), pair =>
         {
             var (row, point) = pair;
@@ -48,7 +49,8 @@ public class AttractorReferenceTests
                 }
             }
 
-            point.AssertClose(regime == "cycle" ? "period" : "lyapunov", row[regime switch { "cycle" => "period", "equilibrium" => "eig_re", _ => "lyapunov1" }],
+            point.AssertClose(regime == "cycle" ? "period" : "lyapunov",
+                row[regime switch { "cycle" => "period", "equilibrium" => "eig_re", _ => "lyapunov1" }],
                 regime == "chaos" ? 0.15 : 1e-4, regime == "quasiperiodic" ? 3e-4 : 0);
         });
     }
@@ -57,15 +59,18 @@ public class AttractorReferenceTests
     public void TheInPhaseCycleIsTheSameHoweverThePreyWouldMove()
     {
         var expected = ReferenceTable.Read("two_patch_attractors").Single(row => row.Text["case"] == "table1-kill");
-        var points = new Computed(Study("attractor", BuiltIn("two-patch"), "parameters.lambda = { from = 0, to = 2.5, count = 26 }")).Points;
+        var points = new Computed(
+            Study("attractor", BuiltIn("two-patch"), "parameters.lambda = { from = 0, to = 2.5, count = 26 }")).Points;
         Assert.All(points, point => point.AssertClose("period", expected["period"], 1e-6));
     }
 
     [Fact]
     public void SeveralStartsFindBothCyclesOfTable3B()
     {
-        var expected = ReferenceTable.Read("two_patch_attractors").FindAll(row => row.Text["case"].StartsWith("table3B", StringComparison.Ordinal));
-        var result = new Computed(Study("attractor", BuiltIn("two-patch"), "attractor.starts = 24") + Computed.Cases(expected.Skip(1), PatchSettings));
+        var expected = ReferenceTable.Read("two_patch_attractors")
+            .FindAll(row => row.Text["case"].StartsWith("table3B", StringComparison.Ordinal));
+        var result = new Computed(
+            Study("attractor", BuiltIn("two-patch"), "attractor.starts = 24") + Computed.Cases(expected.Skip(1), PatchSettings));
         result.Only.AssertClose("attractor_count", 2, 0);
         result.Only.AssertClose("period", expected[1]["period"], 1e-4);
         Assert.Equal(2, result["attractors"].Count);
@@ -78,7 +83,8 @@ public class AttractorReferenceTests
     [InlineData("w = 0.71, gamma = 3.5")]
     public void AttractorsAndEigenvaluesAgreeOverAWholeMap(string predators)
     {
-        var grid = $"parameters = {{ {predators}, K = {{ from = 0.1, to = 10, count = 200 }}, theta = {{ from = 0, to = 5, count = 200 }} }}";
+        var grid =
+            $"parameters = {{ {predators}, K = {{ from = 0.1, to = 10, count = 200 }}, theta = {{ from = 0, to = 5, count = 200 }} }}";
         var equilibria = new Computed(Study("equilibrium", BuiltIn("foraging-mode"), grid)).Points;
         var attractors = new Computed(Study("attractor", BuiltIn("foraging-mode"), grid)).Points;
         Assert.InRange(attractors.Count(point => point.Text("regime") == "undecided"), 0, attractors.Count / 100 - 1);

@@ -18,13 +18,15 @@ public class AttractorTests
         result.Points[0].AssertClose("z_mean", 9, 1e-12);
         result.Points[1].AssertClose("lyapunov", 0.906, 0, 0.02);
         result.Points[1].AssertClose("z_mean", 23.55, 0, 0.1);
-        Assert.Equal(32, result["peaks"].Count(peak => peak.Point == 1 && peak.Text("variable") == "z" && peak.Text("kind") == "max"));
+        Assert.Equal(
+            32, result["peaks"].Count(peak => peak.Point == 1 && peak.Text("variable") == "z" && peak.Text("kind") == "max"));
     }
 
     [Fact]
     public void ACycleWithADeepTroughIsNeitherAnEquilibriumNorAnExtinction()
     {
-        var points = Solve(RosenzweigMacArthur, "parameters.K = [1, 0.2, 0.1, 0.02, 20]", "initial = { R = 0.05, C = 0.1 }").Points;
+        var points = Solve(RosenzweigMacArthur, "parameters.K = [1, 0.2, 0.1, 0.02, 20]", "initial = { R = 0.05, C = 0.1 }")
+            .Points;
         Assert.Equal(["cycle", "cycle", "equilibrium", "equilibrium", "cycle"], points.Select(point => point.Text("regime")));
         Assert.Equal(["R+C", "R+C", "R+C", "R", "R+C"], points.Select(point => point.Text("present")));
         points[0].AssertClose("period", 282.952, 0, 1e-3);
@@ -34,7 +36,8 @@ public class AttractorTests
 
     [Fact]
     public void ACycleIsFoundLongBeforeTheTimeLimit() => Solve(
-        RosenzweigMacArthur, "parameters.K = 0.2", "initial = { R = 0.05, C = 0.1 }", "time.end = 1e12", "solver.max_steps = 2000")
+        RosenzweigMacArthur, "parameters.K = 0.2", "initial = { R = 0.05, C = 0.1 }", "time.end = 1e12",
+            "solver.max_steps = 2000")
         .Only.AssertText("regime", "cycle");
 
     [Fact]
@@ -42,7 +45,8 @@ public class AttractorTests
     {
         // Over one period a planar cycle's prey rises once, so the period changes smoothly with the parameters.
         var points = Solve(
-            Typed("eaten = R / (1 + R)", "R' = R*(1 - R/K) - eaten*C", "C' = (eaten - m - 0.1*C)*C"), "initial = { R = 1, C = 0.5 }",
+            Typed("eaten = R / (1 + R)", "R' = R*(1 - R/K) - eaten*C", "C' = (eaten - m - 0.1*C)*C"),
+                "initial = { R = 1, C = 0.5 }",
             "parameters = { K = 4.798994974874372, m = { from = 0.2, to = 0.25, count = 500 } }").Points;
         Assert.All(points.Zip(points.Skip(1)), pair => pair.First.AssertClose("period", pair.Second["period"], 1e-3));
     }
@@ -65,7 +69,8 @@ public class AttractorTests
     [Fact]
     public void ANeutralCycleIsTheOneThroughTheStart()
     {
-        foreach (var point in Solve(LotkaVolterra, "initial = { R = { from = 3.1, to = 200, count = 200, scale = 'log' }, C = 4 }").Points)
+        foreach (var point in Solve(
+            LotkaVolterra, "initial = { R = { from = 3.1, to = 200, count = 200, scale = 'log' }, C = 4 }").Points)
         {
             point.AssertText("regime", "cycle");
             point.AssertClose("R_max", point["R"], 1e-5);
@@ -88,7 +93,8 @@ public class AttractorTests
     [InlineData("solver.method = 'dopri5'")]
     public void TheRadiusIsRightOnBothSidesOfAHopfPoint(string solver)
     {
-        foreach (var point in Solve(Radial("mu - q"), "parameters.mu = [-1, -1e-3, -1e-5, 1e-4, 1e-3, 0.01, 4]", "initial = { x = 0.5, y = 0 }", solver).Points)
+        foreach (var point in Solve(Radial("mu - q"), "parameters.mu = [-1, -1e-3, -1e-5, 1e-4, 1e-3, 0.01, 4]",
+            "initial = { x = 0.5, y = 0 }", solver).Points)
         {
             point.AssertText("regime", point["mu"] < 0 ? "equilibrium" : "cycle");
             point.AssertClose("x_max", Math.Sqrt(Math.Max(point["mu"], 0)), 1e-4);
@@ -101,13 +107,15 @@ public class AttractorTests
         var points = Solve(
             Radial("-slow * ((q - 1)^2 - gap)"), "parameters = { slow = [1e-3, 1e-4], gap = [-0.1, -0.01, 0.01, 0.1, 0.9] }",
             "initial = { x = [1.5, 2, 3], y = 0 }").Points;
-        Assert.All(points, point => point.AssertClose("x_max", point["gap"] < 0 ? 0 : Math.Sqrt(1 + Math.Sqrt(point["gap"])), 1e-4));
+        Assert.All(
+            points, point => point.AssertClose("x_max", point["gap"] < 0 ? 0 : Math.Sqrt(1 + Math.Sqrt(point["gap"])), 1e-4));
     }
 
     [Fact]
     public void ACycleSampledOnceAPeriodIsNotAnEquilibrium()
     {
-        var point = Solve(Radial("1 - q"), "initial = { x = 1, y = 0 }", $"solver = {{ method = 'rk4', step = {Computed.Number(2 * Math.PI / 48)} }}").Only;
+        var point = Solve(Radial("1 - q"), "initial = { x = 1, y = 0 }",
+            $"solver = {{ method = 'rk4', step = {Computed.Number(2 * Math.PI / 48)} }}").Only;
         point.AssertText("regime", "cycle");
         point.AssertClose("period", 2 * Math.PI, 1e-4);
     }
@@ -139,7 +147,8 @@ public class AttractorTests
         var result = Solve(Typed("x' = if(mod(t, 2) < 1, 1, 0) - x"), "initial.x = 0");
         result.Only.AssertClose("period", 2, 1e-9);
         result.Only.AssertClose("x_mean", 0.5, 1e-6);
-        Assert.Equal([Math.E / (1 + Math.E), 1 / (1 + Math.E)], result["peaks"].Select(peak => peak["value"]), (a, b) => Math.Abs(a - b) < 1e-6);
+        Assert.Equal([Math.E / (1 + Math.E), 1 / (1 + Math.E)], result["peaks"].Select(peak => peak["value"]), (a, b) =>
+            Math.Abs(a - b) < 1e-6);
     }
 
     [Fact]
@@ -154,7 +163,8 @@ public class AttractorTests
     public void TwoUnrelatedFrequenciesAreQuasiperiodic()
     {
         Solve(Typed("x' = sin(t) + sin(sqrt(2) * t) - x"), "initial.x = 0").Only.AssertText("regime", "quasiperiodic");
-        var pair = Typed("x' = (1 - x^2 - y^2) * x - y", "y' = (1 - x^2 - y^2) * y + x", "u' = (1 - u^2 - v^2) * u - w * v", "v' = (1 - u^2 - v^2) * v + w * u");
+        var pair = Typed("x' = (1 - x^2 - y^2) * x - y", "y' = (1 - x^2 - y^2) * y + x", "u' = (1 - u^2 - v^2) * u - w * v",
+            "v' = (1 - u^2 - v^2) * v + w * u");
         var points = Solve(pair, "parameters.w = [1.4142135623730951, 1.5]", "initial = { x = 2, y = 0, u = 0.1, v = 0 }").Points;
         Assert.Equal(["quasiperiodic", "cycle"], points.Select(point => point.Text("regime")));
         points[1].AssertClose("period", 4 * Math.PI, 1e-6);
@@ -162,16 +172,19 @@ public class AttractorTests
 
     [Fact]
     public void ATrendInTimeIsRefused() =>
-        Assert.Contains("trajectory", Assert.Throws<InputException>(() => Solve(Typed("x' = exp(-t) - x"), "initial.x = 0")).Message);
+        Assert.Contains(
+            "trajectory", Assert.Throws<InputException>(() => Solve(Typed("x' = exp(-t) - x"), "initial.x = 0")).Message);
 
     [Fact]
     public void RosslersDoublingsShowInThePeriodAndThePeaks()
     {
         // Periods 1, 2 and 4 at c = 4, 6 and 8.5, and chaos at 18, as in every account of this system.
-        var result = Solve(Typed("x' = -y - z", "y' = x + 0.1 * y", "z' = 0.1 + z * (x - c)"), "parameters.c = [4, 6, 8.5, 18]", "initial = { x = 1, y = 1, z = 1 }");
+        var result = Solve(Typed("x' = -y - z", "y' = x + 0.1 * y", "z' = 0.1 + z * (x - c)"), "parameters.c = [4, 6, 8.5, 18]",
+            "initial = { x = 1, y = 1, z = 1 }");
         Assert.Equal(["cycle", "cycle", "cycle", "chaos"], result.Points.Select(point => point.Text("regime")));
         Assert.Equal([1, 2, 4], result.Points.Take(3).Select(point => Math.Round(point["period"] / 6)));
-        Assert.Equal([1, 2, 4, 32], result["peaks"].Where(peak => peak.Text("variable") == "y" && peak.Text("kind") == "max").CountBy(peak => peak.Point).Select(pair => pair.Value));
+        Assert.Equal([1, 2, 4, 32], result["peaks"].Where(peak => peak.Text("variable") == "y" && peak.Text("kind") == "max")
+            .CountBy(peak => peak.Point).Select(pair => pair.Value));
     }
 
     [Fact]
@@ -214,27 +227,31 @@ public class AttractorTests
     public void ACollapseIsAnEquilibriumEvenWhereZeroHasNoEigenvalues()
     {
         var ratio = Solve(RatioDependent, "parameters.a = 1.5", "initial = { N = 1, P = 1 }").Only;
-        var seasonal = Solve(Typed("N' = N * (1 - N) - if(mod(t, 1) < 0.25, E, 0) * N"), "parameters.E = [4.1, 8]", "initial.N = 1").Points;
+        var seasonal =
+            Solve(Typed("N' = N * (1 - N) - if(mod(t, 1) < 0.25, E, 0) * N"), "parameters.E = [4.1, 8]", "initial.N = 1").Points;
         Assert.All(seasonal.Append(ratio), point => point.AssertText("regime", "equilibrium"));
         Assert.All(seasonal.Append(ratio), point => point.AssertText("present", "none"));
     }
 
     [Fact]
     public void ChatterOnAThresholdIsNotACycle() => Solve(
-        Typed("N' = 0.5 * N * (1 - N / 1000) - if(N > 550, 0.3 * N, 0)", "x' = N - x"), "initial = { N = 100, x = 550 }", "time.end = 20")
+        Typed("N' = 0.5 * N * (1 - N / 1000) - if(N > 550, 0.3 * N, 0)", "x' = N - x"), "initial = { N = 100, x = 550 }",
+            "time.end = 20")
         .Only.AssertText("regime", "undecided");
 
     [Fact]
     public void FollowingASlowSpiralKeepsTheConservedTotal()
     {
         var model = Typed("N = S + I + R", "S' = 0.02*N - b*S*I/N - 0.02*S", "I' = b*S*I/N - 28.02*I", "R' = 28*I - 0.02*R");
-        var points = Solve(model, "parameters.b = { from = 40, to = 1000, count = 60 }", "initial = { S = 6e4, I = 1e3, R = 939e3 }").Points;
+        var points = Solve(
+            model, "parameters.b = { from = 40, to = 1000, count = 60 }", "initial = { S = 6e4, I = 1e3, R = 939e3 }").Points;
         Assert.All(points, point => point.AssertClose("S_mean", 1e6 * 28.02 / point["b"], 1e-6));
     }
 
     [Fact]
     public void FurtherStartsKeepTheConservedTotal() =>
-        Solve(ClosedCycle, "initial = { N = 2, P = 0.1, Z = 0.1 }", "attractor.starts = 12").Only.AssertClose("attractor_count", 1, 0);
+        Solve(ClosedCycle, "initial = { N = 2, P = 0.1, Z = 0.1 }", "attractor.starts = 12")
+            .Only.AssertClose("attractor_count", 1, 0);
 
     [Fact]
     public void AConservedSumIsLeftOutOfAForcedCyclesExponent()
@@ -247,7 +264,8 @@ public class AttractorTests
     [Fact]
     public void AnEpidemicBurnsOutAtItsFinalSize()
     {
-        var point = Solve(Typed("S' = -2 * S * I", "I' = 2 * S * I - I", "R' = I"), "initial = { S = 0.999, I = 0.001, R = 0 }").Only;
+        var point = Solve(Typed("S' = -2 * S * I", "I' = 2 * S * I - I", "R' = I"), "initial = { S = 0.999, I = 0.001, R = 0 }")
+            .Only;
         point.AssertText("regime", "equilibrium");
         point.AssertText("present", "S+R");
         point.AssertClose("S_mean", 0.999 * Math.Exp(-2 * point["R_mean"]), 1e-6);

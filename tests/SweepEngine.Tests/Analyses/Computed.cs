@@ -43,8 +43,10 @@ internal sealed class Computed
     public List<ComputedRow> this[string table] => tables[table];
 
     /// <summary>A <c>[cases]</c> section with one case for each row, which sets the given columns.</summary>
-    public static string Cases(IEnumerable<ReferenceRow> rows, params string[] columns) => "\n[cases]\n" + string.Join('\n', rows.Select((row, i) =>
-        $"row{i} = {{ {string.Join(", ", columns.Select(column => $"{column.Replace("_0", "")} = {Number(row[column])}"))} }}")) + "\n";
+    public static string Cases(IEnumerable<ReferenceRow> rows, params string[] columns) =>
+        "\n[cases]\n" + string.Join('\n', rows.Select((row, i) =>
+        $"row{i} = {{ {string.Join(", ", columns.Select(column => $"{column.Replace("_0", "")} = {Number(row[column])}"))} }}"))
+            + "\n";
 
     public static string Number(double value) => value.ToString("R", CultureInfo.InvariantCulture);
 }
@@ -54,13 +56,17 @@ internal sealed record ComputedRow(long Point, ResultColumn[] Columns, double[] 
     /// <summary>NaN for null.</summary>
     public double this[string column] => Values[Array.FindIndex(Columns, candidate => candidate.Name == column)];
 
-    public string Text(string column) => double.IsNaN(this[column]) ? null : Columns.First(c => c.Name == column).Text((long)this[column]);
+    public string Text(string column) =>
+        double.IsNaN(this[column]) ? null : Columns.First(c => c.Name == column).Text((long)this[column]);
 
     public void AssertClose(string column, double expected, double relative, double absolute = 0) => Assert.True(
-        Math.Abs(this[column] - expected) <= relative * Math.Abs(expected) + absolute, $"{column} should be {expected:R} in {this}");
+        Math.Abs(this[column] - expected) <= relative * Math.Abs(expected) + absolute,
+            $"{column} should be {expected:R} in {this}");
 
-    public void AssertText(string column, string expected) => Assert.True(Text(column) == expected, $"{column} should be {expected} in {this}");
+    public void AssertText(string column, string expected) =>
+        Assert.True(Text(column) == expected, $"{column} should be {expected} in {this}");
 
     public override string ToString() =>
-        $"point {Point}: " + string.Join(' ', Columns.Select((column, i) => $"{column.Name}={(column.Text is null ? Values[i] : Text(column.Name))}"));
+        $"point {Point}: " + string.Join(
+            ' ', Columns.Select((column, i) => $"{column.Name}={(column.Text is null ? Values[i] : Text(column.Name))}"));
 }

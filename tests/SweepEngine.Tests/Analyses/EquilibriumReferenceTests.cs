@@ -29,7 +29,8 @@ public class EquilibriumReferenceTests
     public void PredatorsThatCannotPersistAreExactlyZero()
     {
         var expected = ReferenceTable.Read("sensory_stress_predator_free").Where(row => row["eig_re"] < 0).ToList();
-        var points = new Computed(Study("equilibrium", BuiltIn("sensory-stress")) + Computed.Cases(expected, "m", "n", "s")).Points;
+        var points = new Computed(Study("equilibrium", BuiltIn("sensory-stress")) + Computed.Cases(expected, "m", "n", "s"))
+            .Points;
         var alone = expected.Zip(points).Where(pair => pair.Second["stable_count"] == 1).ToList();
         Assert.Equal(expected.Count(row => row.Text["scenario"] != "III" || row["s"] > 0.21912), alone.Count);
         alone.ForEach(pair => AssertMatches(pair.First, pair.Second, ["B", "H", "P"]));
@@ -45,7 +46,8 @@ public class EquilibriumReferenceTests
         double from = thresholds["s_transcritical"], to = thresholds["s_fold"];
         double[] nearEnds = [.. Enumerable.Range(3, 7).SelectMany(digits => new[] { from, to }.SelectMany(end =>
             new[] { end - Math.Pow(10, -digits), end + Math.Pow(10, -digits) }))];
-        var stresses = string.Join(", ", nearEnds.Concat(Enumerable.Range(0, count).Select(i => i * 0.3 / count)).Select(Computed.Number));
+        var stresses =
+            string.Join(", ", nearEnds.Concat(Enumerable.Range(0, count).Select(i => i * 0.3 / count)).Select(Computed.Number));
         var points = new Computed(Study(
             "equilibrium", BuiltIn("sensory-stress"), $"parameters = {{ m = 2, n = 25, s = [{stresses}] }}",
             $"initial = {initial}")).Points;
@@ -61,7 +63,8 @@ public class EquilibriumReferenceTests
     public void TheTwoPatchEquilibriaAreFoundThoughNoStateHasAPerCapitaRate()
     {
         var expected = ReferenceTable.Read("two_patch_attractors").Where(row => row.Text["attractor"] == "equilibrium").ToList();
-        var points = new Computed(Study("equilibrium", BuiltIn("two-patch")) + Computed.Cases(expected, "mN", "P1", "P2", "kill", "cue")).Points;
+        var points = new Computed(
+            Study("equilibrium", BuiltIn("two-patch")) + Computed.Cases(expected, "mN", "P1", "P2", "kill", "cue")).Points;
         Assert.Equal(3, points.Count);
         foreach (var (row, point) in expected.Zip(points))
         {
@@ -74,7 +77,8 @@ public class EquilibriumReferenceTests
     [Fact]
     public void PreyThatCannotPersistLeaveBothPatchesTogether()
     {
-        var point = new Computed(Study("equilibrium", BuiltIn("two-patch"), "parameters = { D1 = 2, D2 = 3, lambda = 0.1 }")).Only;
+        var point = new Computed(Study("equilibrium", BuiltIn("two-patch"), "parameters = { D1 = 2, D2 = 3, lambda = 0.1 }"))
+            .Only;
         point.AssertText("present", "R1+R2");
         point.AssertText("regime", "stable");
         point.AssertClose("R1_eq", 2, 1e-12);

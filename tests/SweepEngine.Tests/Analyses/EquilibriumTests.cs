@@ -44,7 +44,8 @@ public class EquilibriumTests
     public void RoundValuesOnAThresholdGiveOneEquilibriumAndNoTraceOfASpecies()
     {
         var points = Solve(
-            Typed("p' = 0.2*p*(1 - D - p) - 0.1*p", "q' = c*q*(1 - D - p - q) - 0.1*q - 0.2*p*q"), "initial = { p = 0.1, q = 0.1 }",
+            Typed("p' = 0.2*p*(1 - D - p) - 0.1*p", "q' = c*q*(1 - D - p - q) - 0.1*q - 0.2*p*q"),
+                "initial = { p = 0.1, q = 0.1 }",
             "parameters = { D = { from = 0, to = 1, count = 21 }, c = { from = 0.1, to = 2, count = 20 } }").Points;
         Assert.All(points, point =>
         {
@@ -98,7 +99,8 @@ public class EquilibriumTests
     {
         // The prey is at m (1 + P) / P, and then P^2 - (1 - m) P + m = 0 in units of its capacity.
         var points = Solve(
-            Typed("a = P / (1 + P)", "N' = N * (1 - N - P)", "P' = P * (a * N - m)"), "parameters.m = { from = 0.005, to = 0.2, count = 79 }",
+            Typed("a = P / (1 + P)", "N' = N * (1 - N - P)", "P' = P * (a * N - m)"),
+                "parameters.m = { from = 0.005, to = 0.2, count = 79 }",
             "initial = { N = [1e-3, 1, 1e3], P = [1e-6, 1e-2, 1, 1e3] }").Points;
         Assert.All(points, point =>
         {
@@ -138,6 +140,15 @@ public class EquilibriumTests
     }
 
     [Fact]
+    public void ATotalWhoseWeightsAreSweptIsRefused()
+    {
+        var model = Typed("growth = (N - 0.1) * P", "N' = -q * growth", "P' = growth");
+        Solve(model, "parameters.q = 0.5", "initial = { N = 1, P = 0.2 }").Only.AssertClose("P_eq", 2, 1e-12);
+        var error = Assert.Throws<InputException>(() => Solve(model, "parameters.q = [0.5, 1]", "initial = { N = 1, P = 0.2 }"));
+        Assert.Contains("total of N, P", error.Message);
+    }
+
+    [Fact]
     public void AChemostatHasAResourceThatIsNeverAbsent()
     {
         var model = Typed("uptake = S / (0.5 + S)", "S' = D * (2 - S) - uptake * X", "X' = (uptake - D) * X", "total = S + X");
@@ -168,7 +179,8 @@ public class EquilibriumTests
         var species = Enumerable.Range(0, size).ToList();
         var model = Typed(species.Select(i =>
             $"N{i}' = N{i} * (1 + p * {Computed.Number(gains[i])}{string.Concat(species.Select(j => $" - {Computed.Number(a[i, j])} * N{j}"))})"));
-        var points = Solve(model, [.. species.Select(i => $"initial.N{i} = 1"), "parameters.p = { from = -1, to = 3, count = 40 }"]).Points;
+        var points = Solve(
+            model, [.. species.Select(i => $"initial.N{i} = 1"), "parameters.p = { from = -1, to = 3, count = 40 }"]).Points;
         foreach (var point in points)
         {
             var exact = Vector<double>.Build.Dense(size);
@@ -189,12 +201,15 @@ public class EquilibriumTests
         const int Levels = 32;
         var levels = Enumerable.Range(0, Levels).ToList();
         string Level(int i) => i < Levels ? $"N{i}" : "0";
-        var model = Typed(levels.Select(i => $"N{i}' = N{i} * ({(i == 0 ? "K" : $"N{i - 1} - 0.01")} - 0.1 * N{i} - {Level(i + 1)})"));
+        var model =
+            Typed(levels.Select(i => $"N{i}' = N{i} * ({(i == 0 ? "K" : $"N{i - 1} - 0.01")} - 0.1 * N{i} - {Level(i + 1)})"));
         var points = Solve(model, [.. levels.Select(i => $"initial.N{i} = 1"), "parameters.K = [0.01, 0.1, 0.3, 5]"]).Points;
         foreach (var point in points)
         {
-            var exact = levels.Select(top => Matrix<double>.Build.Dense(top + 1, top + 1, (i, j) => (j - i) switch { -1 => -1, 0 => 0.1, 1 => 1, _ => 0 })
-                .Solve(Vector<double>.Build.Dense(top + 1, i => i == 0 ? point["K"] : -0.01))).Last(densities => densities.All(x => x > 0));
+            var exact = levels.Select(top =>
+                Matrix<double>.Build.Dense(top + 1, top + 1, (i, j) => (j - i) switch { -1 => -1, 0 => 0.1, 1 => 1, _ => 0 })
+                .Solve(Vector<double>.Build.Dense(top + 1, i => i == 0 ? point["K"] : -0.01)))
+                .Last(densities => densities.All(x => x > 0));
             levels.ForEach(i => point.AssertClose($"N{i}_eq", i < exact.Count ? exact[i] : 0, 1e-9));
             point.AssertText("regime", "stable");
         }

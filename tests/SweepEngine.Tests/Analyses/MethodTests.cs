@@ -10,7 +10,8 @@ namespace SweepEngine.Tests.Analyses;
 public class MethodTests
 {
     private static IStepper Method(string name) =>
-        new IStepper[] { Tableaux.Rk4(), Tableaux.Dopri5(), Tableaux.Dop853(), new Rodas5() }.Single(method => method.Name == name);
+        new IStepper[] { Tableaux.Rk4(), Tableaux.Dopri5(), Tableaux.Dop853(), new Rodas5() }.Single(method =>
+            method.Name == name);
 
     /// <summary>Nonlinear, coupled and driven by time, with the solution exp(sin t^2), exp(cos t^2).</summary>
     private static Sym[] Fehlberg(Sym t, Sym[] y) => [2 * t * y[0] * Log(y[1]), -2 * t * y[1] * Log(y[0])];
@@ -29,11 +30,13 @@ public class MethodTests
         var method = Method(name);
         var step = method.Step(new StepProblem(Fehlberg, t, Exact(t), Fehlberg(t, Exact(t)), h, [1, 1]));
         static Sym SquaredGap(Sym[] a, Sym[] b) => TrialStep.SquaredNorm(a.Zip(b, (x, y) => x - y), [1, 1]);
-        var errors = pass.Map([SquaredGap(step.End, Exact(t + h)), SquaredGap(step.At(0.3), Exact(t + 0.3 * h)), step.SquaredError([1, 1])]);
+        var errors = pass.Map(
+            [SquaredGap(step.End, Exact(t + h)), SquaredGap(step.At(0.3), Exact(t + 0.3 * h)), step.SquaredError([1, 1])]);
 
         // Centred on the same times, so that the error constants are the same at both sizes.
         double[] LogErrors(double size) => Array.ConvertAll(
-            Cpu.Run(errors, [[.. Enumerable.Range(0, 50).Select(i => 1 + i / 50.0 - size / 2)], [.. Enumerable.Repeat(size, 50)]]),
+            Cpu.Run(
+                errors, [[.. Enumerable.Range(0, 50).Select(i => 1 + i / 50.0 - size / 2)], [.. Enumerable.Repeat(size, 50)]]),
             squares => squares.Average(square => Math.Log2(square) / 2));
         var slopes = LogErrors(2 * shortest).Zip(LogErrors(shortest), (coarse, fine) => coarse - fine).ToArray();
 
@@ -77,7 +80,8 @@ public class MethodTests
     {
         // The budget is what LSODA takes at these tolerances.
         string Status(string method) => new Computed(
-            Study("trajectory", BuiltIn("two-patch"), "time.end = 100", $"solver = {{ method = '{method}', rtol = 1e-6, atol = 1e-9, max_steps = 11700 }}")).Only.Text("status");
+            Study("trajectory", BuiltIn("two-patch"), "time.end = 100",
+                $"solver = {{ method = '{method}', rtol = 1e-6, atol = 1e-9, max_steps = 11700 }}")).Only.Text("status");
         Assert.Equal(["step-limit", "ok"], [Status("dopri5"), Status("auto")]);
     }
 }

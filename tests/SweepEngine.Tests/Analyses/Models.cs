@@ -16,7 +16,9 @@ internal static class Models
     public static readonly string ClosedCycle =
         Typed("N' = 0.1 * P + 0.2 * Z - N * P", "P' = N * P - 0.1 * P - P * Z", "Z' = P * Z - 0.2 * Z");
 
-    /// <summary>From I = 1 among few susceptibles, the infection falls far below any double before births bring it back.</summary>
+    /// <summary>
+    /// From I = 1 among few susceptibles, the infection falls far below any double before births bring it back.
+    /// </summary>
     public static readonly string Measles = Typed(
         "S' = 0.0125 * (250000 * (1 - v) - S) - 686 * S * I / 1e6",
         "E' = 686 * S * I / 1e6 - (45.6 + 0.0125) * E",

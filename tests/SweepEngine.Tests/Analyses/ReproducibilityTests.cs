@@ -1,5 +1,4 @@
 using SweepEngine.Kernels.Cpu;
-using SweepEngine.Runs;
 using SweepEngine.Studies;
 using SweepEngine.Tests.Support;
 using static SweepEngine.Tests.Analyses.Models;
@@ -22,7 +21,8 @@ public class ReproducibilityTests
 
     private static string Range(int count) => $"{{ from = 0.25, to = 9.75, count = {count} }}";
 
-    private static long[] Bits(ComputedRow row) => [.. row.Values.Where((_, i) => row.Columns[i].Name != "K").Select(BitConverter.DoubleToInt64Bits)];
+    private static long[] Bits(ComputedRow row) =>
+        [.. row.Values.Where((_, i) => row.Columns[i].Name != "K").Select(BitConverter.DoubleToInt64Bits)];
 
     [Theory]
     [MemberData(nameof(Analyses))]
@@ -45,7 +45,8 @@ public class ReproducibilityTests
         foreach (var width in new[] { VectorWidth.Bits128, VectorWidth.Bits256 })
         {
             var other = new Computed(study, width).Points;
-            Assert.Equal(whole.SelectMany(row => row.Values), other.SelectMany(row => row.Values), (a, b) => a.Equals(b) || Math.Abs(a - b) < 1e-6);
+            Assert.Equal(whole.SelectMany(row => row.Values), other.SelectMany(row => row.Values), (a, b) =>
+                a.Equals(b) || Math.Abs(a - b) < 1e-6);
         }
     }
 

@@ -34,10 +34,12 @@ public class StabilityMapTests
     {
         // Sensory stress is bistable over less than one cell of this lattice.
         var range = FormattableString.Invariant($"{{ from = {from}, to = {to}, count = 2000 }}");
-        var seeded = new Computed(Study("equilibrium", BuiltIn(model), $"parameters = {{ {parameters.Replace("RANGE", range)} }}")).Points;
+        var seeded =
+            new Computed(Study("equilibrium", BuiltIn(model), $"parameters = {{ {parameters.Replace("RANGE", range)} }}")).Points;
         var name = parameters[..parameters.IndexOf(" = RANGE", StringComparison.Ordinal)].Split(' ')[^1];
         var list = $"[{string.Join(", ", seeded.Select(point => point[name]).Distinct().Select(Computed.Number))}]";
-        var full = new Computed(Study("equilibrium", BuiltIn(model), $"parameters = {{ {parameters.Replace("RANGE", list)} }}")).Points;
+        var full = new Computed(Study("equilibrium", BuiltIn(model), $"parameters = {{ {parameters.Replace("RANGE", list)} }}"))
+            .Points;
         Assert.Equal(full.Select(point => point.Values), seeded.Select(point => point.Values));
     }
 }

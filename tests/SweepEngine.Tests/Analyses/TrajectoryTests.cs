@@ -14,8 +14,10 @@ public class TrajectoryTests
     [InlineData("solver = { method = 'rk4', step = 0.001 }")]
     public void APointThatBlowsUpIsFlaggedAndItsNeighboursAreUnharmed(string solver)
     {
-        var points = Solve(Typed("x' = p*x^2"), "parameters.p = { from = -1, to = 1, count = 200 }", "initial.x = 1", "time.end = 10", solver).Points;
-        Assert.All(points.Where(point => point["p"] < 0.1), point => point.AssertClose("x_final", 1 / (1 - 10 * point["p"]), 1e-7));
+        var points = Solve(Typed("x' = p*x^2"), "parameters.p = { from = -1, to = 1, count = 200 }", "initial.x = 1",
+            "time.end = 10", solver).Points;
+        Assert.All(
+            points.Where(point => point["p"] < 0.1), point => point.AssertClose("x_final", 1 / (1 - 10 * point["p"]), 1e-7));
         Assert.All(points.Where(point => point["p"] > 0.1), point => point.AssertText("status", "not-finite"));
         Assert.All(points.Where(point => point["p"] > 0.1), point => Assert.True(double.IsNaN(point["x_final"])));
     }
@@ -31,7 +33,8 @@ public class TrajectoryTests
     {
         static double Rk4(double h) => 1 - h + h * h / 2 - h * h * h / 6 + h * h * h * h / 24;
         var point = Solve(
-            Typed("x' = -x", "clock' = 1"), "initial = { x = 1, clock = 0 }", "time.end = 1", window, "solver = { method = 'rk4', step = 0.3 }").Only;
+            Typed("x' = -x", "clock' = 1"), "initial = { x = 1, clock = 0 }", "time.end = 1", window,
+                "solver = { method = 'rk4', step = 0.3 }").Only;
         point.AssertClose("x_final", Math.Pow(Rk4(0.3), 3) * Rk4(0.1), 1e-14);
         point.AssertClose("clock_final", 1, 1e-15);
     }
@@ -43,7 +46,8 @@ public class TrajectoryTests
             Typed("x' = w * y", "y' = -w * x"), "parameters.w = [0.1, 100]", "initial = { x = 0, y = 1 }",
             "time = { end = 50, samples = [0.01, 40] }", "solver.max_steps = 500");
         Assert.Equal(["ok", "step-limit"], result.Points.Select(point => point.Text("status")));
-        Assert.Equal([Math.Sin(0.001), Math.Sin(4), Math.Sin(1), double.NaN], result["samples"].Select(row => row["x_t"]), (a, b) => a.Equals(b) || Math.Abs(a - b) < 1e-8);
+        Assert.Equal([Math.Sin(0.001), Math.Sin(4), Math.Sin(1), double.NaN], result["samples"].Select(row => row["x_t"]),
+            (a, b) => a.Equals(b) || Math.Abs(a - b) < 1e-8);
     }
 
     [Theory]
@@ -51,7 +55,8 @@ public class TrajectoryTests
     public void SamplesAndWindowStatisticsMatchTheClosedForm(string method)
     {
         var result = Solve(
-            Typed("N' = N * (1 - N)", "x' = cos(t)", "wave = x * x + t / 100"), "observe = ['wave']", "initial = { N = 0.01, x = 0 }",
+            Typed("N' = N * (1 - N)", "x' = cos(t)", "wave = x * x + t / 100"), "observe = ['wave']",
+                "initial = { N = 0.01, x = 0 }",
             "time = { end = 20, window = [1, 12], samples = { from = 0, to = 20, count = 101 } }", $"solver.method = '{method}'");
         static double Logistic(double t) => 1 / (1 + 99 * Math.Exp(-t));
         static double Wave(double t) => Math.Sin(t) * Math.Sin(t) + t / 100;
@@ -81,7 +86,8 @@ public class TrajectoryTests
 
     [Fact]
     public void TheShareOfTimeAboveAThresholdIsTheMeanOfAComparison() =>
-        Solve(Typed("x' = y", "y' = -x", "high = if(x > 0.5, 1, 0)"), "observe = ['high']", "initial = { x = 0, y = 1 }", "time = { end = 5, window = [0, 5] }")
+        Solve(Typed("x' = y", "y' = -x", "high = if(x > 0.5, 1, 0)"), "observe = ['high']", "initial = { x = 0, y = 1 }",
+            "time = { end = 5, window = [0, 5] }")
             .Only.AssertClose("high_mean", 2 * Math.PI / 3 / 5, 1e-6);
 
     [Theory]
@@ -96,7 +102,8 @@ public class TrajectoryTests
     public void ADeepTroughIsAccurateAndRecovers()
     {
         // On a Lotka-Volterra orbit the prey is lowest where C = 4, so the conserved sum fixes the trough.
-        foreach (var point in Solve(LotkaVolterra, "initial = { R = [50, 420], C = 20 }", "time = { end = 400, window = [0, 400] }").Points)
+        foreach (var point in Solve(
+            LotkaVolterra, "initial = { R = [50, 420], C = 20 }", "time = { end = 400, window = [0, 400] }").Points)
         {
             var level = 0.2 * point["R"] - 0.6 * Math.Log(point["R"]) + 10 - 2 * Math.Log(20) - 2 + 2 * Math.Log(4);
             point.AssertClose("R_min", Math.Exp(-level / 0.6), 1e-5);
@@ -110,7 +117,8 @@ public class TrajectoryTests
     [InlineData(0.9e-9, false)]
     public void ASpeciesIsLostForGoodOnlyIfItFallsBelowTheThreshold(double threshold, bool lost)
     {
-        var point = Solve(LotkaVolterra, "initial = { R = 50, C = 20 }", "time.end = 100", $"solver.extinct_below = {Computed.Number(threshold)}").Only;
+        var point = Solve(LotkaVolterra, "initial = { R = 50, C = 20 }", "time.end = 100",
+            $"solver.extinct_below = {Computed.Number(threshold)}").Only;
         point.AssertText("status", "ok");
         Assert.Equal(lost, point["R_final"] == 0);
     }
@@ -126,7 +134,8 @@ public class TrajectoryTests
     [Fact]
     public void ARatioStaysRightWhileBothItsSpeciesCollapse()
     {
-        var result = Solve(RatioDependent, "parameters.a = 1.5", "initial = { N = 1, P = 1 }", "time = { end = 2600, samples = [100, 2600] }");
+        var result = Solve(
+            RatioDependent, "parameters.a = 1.5", "initial = { N = 1, P = 1 }", "time = { end = 2600, samples = [100, 2600] }");
         result["samples"][1].AssertClose("P_t", result["samples"][0]["P_t"] * Math.Exp(-0.25 * 2500), 1e-6);
     }
 
@@ -147,15 +156,18 @@ public class TrajectoryTests
         {
             var times = string.Join(", ", scenario.Select(row => row.Text["t"]));
             var result = new Computed(
-                Study("trajectory", BuiltIn("sensory-stress"), $"time = {{ end = 1000, samples = [{times}] }}") + Computed.Cases(scenario.Take(1), "m", "n", "s"));
-            Assert.All(scenario.Zip(result["samples"]), pair => Array.ForEach(["B", "H", "P"], x => pair.Second.AssertClose($"{x}_t", pair.First[x], 1e-6)));
+                Study("trajectory", BuiltIn("sensory-stress"), $"time = {{ end = 1000, samples = [{times}] }}")
+                    + Computed.Cases(scenario.Take(1), "m", "n", "s"));
+            Assert.All(scenario.Zip(result["samples"]), pair =>
+                Array.ForEach(["B", "H", "P"], x => pair.Second.AssertClose($"{x}_t", pair.First[x], 1e-6)));
         }
     }
 
     [Fact]
     public void TheEarlyTwoPatchResponsesMatchSciPy()
     {
-        var cases = ReferenceTable.Read("two_patch_attractors").Where(row => row.Text["case"].StartsWith("table2", StringComparison.Ordinal)).ToList();
+        var cases = ReferenceTable.Read("two_patch_attractors")
+            .Where(row => row.Text["case"].StartsWith("table2", StringComparison.Ordinal)).ToList();
         var points = new Computed(Study("trajectory", BuiltIn("two-patch"), "time.end = 0.1")
             + Computed.Cases(cases, "mN", "P2", "kill", "cue", "R1_0", "R2_0", "N1_0", "N2_0")).Points;
         foreach (var row in ReferenceTable.Read("two_patch_early"))

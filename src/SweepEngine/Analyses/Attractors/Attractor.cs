@@ -74,7 +74,8 @@ internal sealed class Attractor(int quantities)
         };
         var range = Math.Max(Maximum[state] - Minimum[state], other.Maximum[state] - other.Minimum[state]);
         var floor = 1e-5 * Math.Abs(Mean[state]) + 1e-12;
-        bool Agree(double[] ours, double[] theirs, double share) => Math.Abs(ours[state] - theirs[state]) <= share * range + floor;
+        bool Agree(double[] ours, double[] theirs, double share) =>
+            Math.Abs(ours[state] - theirs[state]) <= share * range + floor;
         return Agree(Mean, other.Mean, meanShare)
             && Agree(Minimum, other.Minimum, extremeShare)
             && Agree(Maximum, other.Maximum, extremeShare);

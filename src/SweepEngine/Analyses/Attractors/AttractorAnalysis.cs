@@ -75,7 +75,8 @@ internal sealed class AttractorAnalysis : IAnalysis
         yield return new(ResultTable.Points, [PointStatus.Column, .. description, new("attractor_count", ColumnKind.Integer)]);
 
         var variables = study.Reported();
-        ResultColumn[] peak = [ResultColumn.Labels("variable", variables), ResultColumn.Labels("kind", "max", "min"), new("value")];
+        ResultColumn[] peak =
+            [ResultColumn.Labels("variable", variables), ResultColumn.Labels("kind", "max", "min"), new("value")];
         yield return new("peaks", peak, 2 * PeakList.MostPeaks * variables.Length);
         if (study.Starts > 1)
         {
@@ -105,7 +106,8 @@ internal sealed class AttractorAnalysis : IAnalysis
         foreach (var orbits in everyOrbit.Chunk(Math.Max(OrbitsTogether, batch.Count)))
         {
             var points = batch.Pick(Array.ConvertAll(orbits, orbit => orbit.Row));
-            var states = Array.ConvertAll(orbits, orbit => StartOf(orbit.Start, Array.ConvertAll(initial, feed => feed[orbit.Row])));
+            var states =
+                Array.ConvertAll(orbits, orbit => StartOf(orbit.Start, Array.ConvertAll(initial, feed => feed[orbit.Row])));
             var columns = Each<Feed>(initial.Length, i => Array.ConvertAll(states, state => state[i]));
             var reached = Search.Run(points.Count, points.Columns, columns, runner);
             foreach (var (orbit, attractor) in orbits.Zip(reached))

@@ -78,7 +78,8 @@ internal sealed class AttractorSearch
         orbits.Begin(sheet, starts);
         sheet.Fill(fields.Until, orbits.Options.Horizon);
         sheet.Fill(fields.MayRevive, 1);
-        var initial = LoopVariables.Each(starts.Length, i => sheet[orbits.IsLogarithmic(i) ? fields.Units[i] : fields.Coordinates[i]]);
+        var initial =
+            LoopVariables.Each(starts.Length, i => sheet[orbits.IsLogarithmic(i) ? fields.Units[i] : fields.Coordinates[i]]);
         Track TrackOf(int row) => new(row, Kernels, Array.ConvertAll(initial, column => column[row]), RhythmAt(sheet.Point, row));
         return [.. LoopVariables.Each(sheet.Count, TrackOf)];
     }

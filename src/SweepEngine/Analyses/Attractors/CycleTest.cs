@@ -84,7 +84,8 @@ internal sealed class CycleTest(AttractorKernels kernels, IPassRunner runner, Wo
     private void Fire(List<Shot> shots)
     {
         var stretches = new List<Stretch>();
-        shots.ForEach(shot => stretches.AddRange(Enumerable.Repeat(new Stretch(shot.Start, shot.Period), shot.Directions.Length)));
+        shots.ForEach(
+            shot => stretches.AddRange(Enumerable.Repeat(new Stretch(shot.Start, shot.Period), shot.Directions.Length)));
         var trial = kernels.SheetFor(sheet.Point, stretches);
         var vector = trial[kernels.Tangent.Vector];
         var row = 0;

@@ -48,7 +48,8 @@ internal static class IrregularityTest
         if ((track.Legs[^1].Best.Crossing > 1 && dimensions > 2) || !track.Rhythm.Repeats)
         {
             // Unequal components, so that it does not lie in a subspace of symmetry.
-            track.Perturbation = LoopVariables.Each(metric.Length, i => metric[i] > 0 ? Math.Pow(-1, i) / (i + 1) / metric[i] : 0);
+            track.Perturbation =
+                LoopVariables.Each(metric.Length, i => metric[i] > 0 ? Math.Pow(-1, i) / (i + 1) / metric[i] : 0);
         }
     }
 
@@ -59,7 +60,8 @@ internal static class IrregularityTest
     public static double Exponent(List<Leg> legs) => legs.Sum(leg => leg.LogGrowth) / legs.Sum(leg => leg.Duration);
 
     /// <summary>The species that have died out beneath the irregular motion of the others.</summary>
-    public static long Vanished(Track track) => track.FadingSpecies.Where(state => track.Depth(state) > Gone).Sum(state => 1L << state);
+    public static long Vanished(Track track) =>
+        track.FadingSpecies.Where(state => track.Depth(state) > Gone).Sum(state => 1L << state);
 
     /// <summary>
     /// Whether every species has died out, where eigenvalues at 0 cannot say so: under forcing, a fall from one whole
@@ -104,7 +106,8 @@ internal static class IrregularityTest
         var scatter = legs.Sum(leg => Math.Pow(leg.LogGrowth - exponent * leg.Duration, 2) / leg.Duration) / (legs.Count - 1);
         var standardError = Math.Sqrt(scatter / time);
         var isStillGrowing = legs[^1].LogGrowth > 0.3 * exponent * legs[^1].Duration;
-        return exponent * time >= (isLastLeg ? LeastChaoticGrowth : ChaoticGrowth) && exponent > 4 * standardError && isStillGrowing;
+        return exponent * time >= (isLastLeg ? LeastChaoticGrowth : ChaoticGrowth) && exponent > 4 * standardError
+            && isStillGrowing;
     }
 
     private static bool IsQuasiperiodic(Track track, List<Leg> legs, bool isLastLeg)

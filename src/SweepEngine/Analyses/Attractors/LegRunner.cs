@@ -89,7 +89,8 @@ internal sealed class LegRunner(AttractorKernels kernels, IPassRunner runner, Wo
     private double Renormalise(Track track)
     {
         var metric = track.Metric;
-        double[] Scaled(Field[] columns) => Each(metric.Length, i => metric[i] == 0 ? 0 : metric[i] * sheet[columns[i]][track.Row]);
+        double[] Scaled(Field[] columns) =>
+            Each(metric.Length, i => metric[i] == 0 ? 0 : metric[i] * sheet[columns[i]][track.Row]);
 
         var neutral = new NeutralDirections();
         foreach (var gradient in track.ConservedGradients(track.Coordinates))

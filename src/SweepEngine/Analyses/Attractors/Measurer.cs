@@ -146,9 +146,11 @@ internal sealed class Measurer(AttractorKernels kernels, IPassRunner runner, dou
     private void ShortenPeriods(List<Track> cycles)
     {
         var trials = cycles
-            .SelectMany(track => PossibleRounds(track.Result), (track, rounds) => (Track: track, Period: track.Result.Period / rounds))
+            .SelectMany(
+                track => PossibleRounds(track.Result), (track, rounds) => (Track: track, Period: track.Result.Period / rounds))
             .ToList();
-        var sheet = kernels.SheetFor(point, trials.ConvertAll(trial => trial.Track.Measurement! with { Duration = trial.Period }));
+        var sheet =
+            kernels.SheetFor(point, trials.ConvertAll(trial => trial.Track.Measurement! with { Duration = trial.Period }));
         kernels.Survey.Run(runner, sheet, sheet.AllRows);
         var end = sheet[kernels.Orbit.Coordinates];
         foreach (var (row, (track, period)) in trials.Index())

@@ -1,6 +1,8 @@
 namespace SweepEngine.Analyses.Attractors;
 
-/// <summary>One period of an orbit, to first order, in scaled coordinates. It is small, so its algebra is done on the host.</summary>
+/// <summary>
+/// One period of an orbit, to first order, in scaled coordinates. It is small, so its algebra is done on the host.
+/// </summary>
 /// <param name="responses">For each coordinate, how the end moves when the start moves along it.</param>
 /// <param name="gap">The end minus the start.</param>
 /// <param name="flow">The rates at the end; all 0 where forcing fixes the period.</param>

@@ -33,7 +33,9 @@ internal static class PeakList
         return turns;
     }
 
-    /// <summary>Each distinct peak once, by size. The extremes always count, so a constant is its own maximum and minimum.</summary>
+    /// <summary>
+    /// Each distinct peak once, by size. The extremes always count, so a constant is its own maximum and minimum.
+    /// </summary>
     public static List<Peak> Distinct(Attractor attractor)
     {
         var peaks = new List<Peak>();

@@ -12,7 +12,9 @@ internal sealed class RestTest(AttractorKernels kernels, IPassRunner runner, Wor
 {
     private const double Near = 1e-2;
 
-    /// <summary>Near a Hopf point an unstable cycle may lie at about the root of the decay per radian. This share is safe.</summary>
+    /// <summary>
+    /// Near a Hopf point an unstable cycle may lie at about the root of the decay per radian. This share is safe.
+    /// </summary>
     private const double InsideAnyCycle = 0.1;
 
     /// <summary>A neutral equilibrium draws nothing in, so the orbit must be on it already.</summary>

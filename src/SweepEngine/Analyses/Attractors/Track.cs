@@ -154,7 +154,9 @@ internal sealed class Track
         return position;
     }
 
-    /// <summary>The gradient of each conserved sum by the coordinates. A perturbation along one neither grows nor shrinks.</summary>
+    /// <summary>
+    /// The gradient of each conserved sum by the coordinates. A perturbation along one neither grows nor shrinks.
+    /// </summary>
     public double[][] ConservedGradients(double[] coordinates) => Array.ConvertAll(
         kernels.Equilibria.Laws.Weights,
         weights => LoopVariables.Each(Size, i => weights[i] * (IsLogarithmic(i) ? Density(i, coordinates) : 1)));

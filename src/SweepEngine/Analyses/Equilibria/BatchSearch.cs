@@ -35,7 +35,9 @@ internal sealed class BatchSearch
     /// <summary>Whether single precision may be used. Cleared for the points where something seems to have been missed.</summary>
     public bool MayBeRough { get; set; } = true;
 
-    /// <summary>Solves on one face from a start around the initial state, the assembled community, or its largest member.</summary>
+    /// <summary>
+    /// Solves on one face from a start around the initial state, the assembled community, or its largest member.
+    /// </summary>
     public void TryFace(long face, int start, Rows rows)
     {
         Feed[] centre = (start % 4) switch

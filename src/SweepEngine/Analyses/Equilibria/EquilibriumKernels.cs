@@ -22,7 +22,7 @@ internal sealed class EquilibriumKernels
         this.study = study;
         Community = community;
         Faces = new Faces(study.Model, community);
-        Laws = ConservedSums.Find(study.Model, community);
+        Laws = ConservedSums.Find(study, community);
         Fields = new NewtonFields(community.Size, Laws.Count);
 
         var (pass, system) = Begin("newton");

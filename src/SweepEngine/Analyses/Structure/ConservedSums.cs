@@ -1,6 +1,5 @@
-using System.Numerics.Tensors;
-using SweepEngine.Equations;
 using SweepEngine.Kernels.Equilibria;
+using SweepEngine.Studies;
 using SweepEngine.Symbolic;
 using SweepEngine.Symbolic.Rewriting;
 
@@ -13,11 +12,36 @@ internal static class ConservedSums
 {
     private const double Rounding = 1e-11;
 
-    public static ConservationLaws Find(Model model, Community community)
+    /// <summary>Where in its range each parameter is held to see what one point conserves: at no round value.</summary>
+    private const double TypicalShare = 0.381966;
+
+    /// <exception cref="InputException">The points conserve sums with different weights.</exception>
+    public static ConservationLaws Find(StudyDefinition study, Community community)
     {
-        var size = community.Size;
+        var (model, size) = (study.Model, community.Size);
         var interpreter = new Interpreter(community.Probe.Variables, [.. model.Rates, .. Magnitude.Of(model.Rates)]);
-        var samples = community.Probe.Sample(community.IsSpecies).Select(sample => interpreter.Evaluate(sample));
+        var samples = community.Probe.Sample(community.IsSpecies);
+        var everywhere = Among(samples.Select(sample => interpreter.Evaluate(sample)), size);
+
+        var ranges = Array.ConvertAll(model.Parameters, parameter => study.Plan.Bounds(parameter.Name!));
+        var typical = Array.ConvertAll(ranges, range => range.Min + TypicalShare * (range.Max - range.Min));
+        var atOnePoint = Among(samples.Select(sample => interpreter.Evaluate([.. sample[..size], .. typical, sample[^1]])), size);
+        if (atOnePoint.Count > everywhere.Count)
+        {
+            var parts = model.States.Where((_, i) => atOnePoint.Weights.Any(law => law[i] != 0)).Select(state => state.Name);
+            throw study.ErrorAt(
+                ["analysis"],
+                $"These equations conserve a total of {string.Join(", ", parts)} whose weights change from point to point. "
+                + "Replace one of those rates by an expression for what is left of the total, as in N = total - q*P.");
+        }
+
+        return everywhere;
+    }
+
+    /// <param name="samples">Each holds the rates and then their magnitudes.</param>
+    /// <param name="size">The number of states.</param>
+    private static ConservationLaws Among(IEnumerable<double[]> samples, int size)
+    {
         var basis = new List<double[]>();
         foreach (var sample in samples.Take(8 * size + 40).Where(sample => sample.All(double.IsFinite)))
         {
@@ -42,7 +66,7 @@ internal static class ConservedSums
     private static double[] WithoutRounding(double[] law) =>
         Array.ConvertAll(law, weight => Math.Abs(weight) < Rounding ? 0 : weight);
 
-    /// <summary>A sample holds the rates and then their magnitudes. One that gives NaN is no evidence against a law.</summary>
+    /// <summary>A sample that gives NaN is no evidence against a law.</summary>
     private static bool Holds(double[] law, double[] sample)
     {
         var drift = Math.Abs(Dot(law, sample[..law.Length]));
@@ -58,7 +82,11 @@ internal static class ConservedSums
     {
         foreach (var axis in basis.Concat(basis))
         {
-            TensorPrimitives.MultiplyAdd(axis, -Dot(axis, vector), vector, vector);
+            var along = Dot(axis, vector);
+            for (var i = 0; i < vector.Length; i++)
+            {
+                vector[i] -= along * axis[i];
+            }
         }
 
         var length = Math.Sqrt(Dot(vector, vector));

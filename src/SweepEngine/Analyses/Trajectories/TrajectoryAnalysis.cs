@@ -154,7 +154,12 @@ internal sealed class TrajectoryAnalysis : IAnalysis
             {
                 var mean = sheet[statistics.Integral[i]];
                 TensorPrimitives.Divide(mean, to - from, mean);
-                columns.AddRange(sheet[statistics.Minimum[i]], sheet[statistics.Maximum[i]], mean);
+                double[] minimum = sheet[statistics.Minimum[i]], maximum = sheet[statistics.Maximum[i]];
+
+                // The integral of a density that has underflowed is not quite 0.
+                TensorPrimitives.Min<double>(mean, maximum, mean);
+                TensorPrimitives.Max<double>(mean, minimum, mean);
+                columns.AddRange(minimum, maximum, mean);
             }
         }
 
