@@ -11,6 +11,9 @@ internal sealed class RootCheck
     /// <summary>As a share of the terms that cancel in a rate.</summary>
     private const double Residual = 1e-12;
 
+    /// <summary>A polished root does this much better, and the last iterate just beyond a fold does not.</summary>
+    private const double PolishedShare = 0.02;
+
     private readonly FaceEquations face;
     private readonly Sym[] values;
     private readonly Sym[][] slopes;
@@ -43,7 +46,7 @@ internal sealed class RootCheck
     private Cond IsBalanced(int i)
     {
         var residual = Abs(values[i]);
-        var isSmall = residual <= noise[i] & residual <= 1e-3 * Sum(shares[i]);
+        var isSmall = residual <= PolishedShare * noise[i] & residual <= 1e-3 * Sum(shares[i]);
         return (face.Present[i] & isSmall) | (!face.Present[i] & (face.IsPerCapita(i) ? true : residual <= 0));
     }
 

@@ -23,9 +23,8 @@ internal sealed class Forcing
                 Op.Abs => UntilZero(node.Operands[0]),
                 Op.Floor => UntilZero(node.Operands[0] - node - (Slope(node.Operands[0]) > 0).ToNumber()),
                 Op.Sin or Op.Cos => 1 / Abs(Slope(node.Operands[0])),
-
-                // The foot of a bell curve: approach it along the tangent of its exponent.
-                Op.Exp => UntilZero(Select(node.Operands[0] < 0, node.Operands[0] - 1, double.NaN)),
+                Op.Exp or Op.Tanh or Op.Atan or Op.Cosh => UntilJustPastZero(node.Operands[0]),
+                Op.Pow => UntilJustPastZero(node.Operands[1] * Log(Abs(node.Operands[0]))),
                 _ => null,
             };
             reach = distance is null ? reach : Min(distance, reach);
@@ -56,6 +55,9 @@ internal sealed class Forcing
     private static Sym Margin(Sym time) => 1e-14 * time + 1e-100;
 
     private Sym Slope(Sym expression) => Derivative.Of([expression], time)[0];
+
+    /// <summary>Bells and sigmoids look flat until their argument nears 0, so that is approached along its tangent.</summary>
+    private Sym UntilJustPastZero(Sym argument) => UntilZero(argument + Select(argument < 0, -1, 1));
 
     private Sym UntilZero(Sym expression)
     {

@@ -94,6 +94,9 @@ public class TrajectoryTests
     [InlineData("if(t > 500, 1, 0) * if(t < 500.01, 100, 0)", 1)]
     [InlineData("if(mod(t, 100) > 99.999, 1000, 0)", 10)]
     [InlineData("exp(-(t - 617)^2) / sqrt(pi)", 1)]
+    [InlineData("50 * (tanh(1e3 * (t - 400)) - tanh(1e3 * (t - 400.01)))", 1)]
+    [InlineData("100 / (1 + exp(-1e3 * (t - 400))) - 100 / (1 + exp(-1e3 * (t - 400.01)))", 1)]
+    [InlineData("sin(pi * t / 100)^20000", 5.6418253122)]
     [InlineData("max(0, 1 - abs(t - 333))", 1)]
     public void AShortPulseIsNotSteppedOver(string inflow, double total) =>
         Solve(Typed($"x' = {inflow}"), "initial.x = 0", "time.end = 1000.5").Only.AssertClose("x_final", total, 1e-6);
