@@ -73,6 +73,12 @@ internal sealed class Finisher(RunShape shape, RunOptions options, Lazy<IBackend
 
     private Stopwatch Begin(RunStage stage)
     {
+        // Gives the buffers of the stage before back to the system, or those of this one would come on top of them.
+        if (!options.PointsOnly && shape.Study.Plan.Count > 1_000_000)
+        {
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        }
+
         options.Progress?.Report(new RunProgress(stage, shape.Study.Plan.Count, shape.Study.Plan.Count, null));
         return Stopwatch.StartNew();
     }
