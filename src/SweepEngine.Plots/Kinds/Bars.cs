@@ -3,8 +3,8 @@ using SweepEngine.Plots.Drawing;
 
 namespace SweepEngine.Plots.Kinds;
 
-/// <summary>A bar from zero. One without a value shows <paramref name="Absence"/> in its place.</summary>
-internal sealed record NamedBar(string Name, double Value, Color Colour, string Absence = "no value");
+/// <summary>A bar from zero. One without a value is only a stub of colour, and that only if it has a reason to show.</summary>
+internal sealed record NamedBar(string Name, double Value, Color Colour, string? Absence = null);
 
 /// <summary>Horizontal bars, which leave room for names of any length, each with its value written beside it.</summary>
 internal static class Bars
@@ -30,7 +30,7 @@ internal static class Bars
         {
             var (middle, half) = (1 - (index + 0.5) / bars.Count, Math.Min(0.33 / bars.Count, 0.12));
             var (end, text) = double.IsNaN(bar.Value)
-                ? (zero + 0.01, bar.Absence)
+                ? (bar.Absence is null ? zero : zero + 0.01, bar.Absence ?? "no value")
                 : (values.Position(bar.Value), Numerals.Text(bar.Value));
             panel.Box(zero, end, middle - half, middle + half, bar.Colour);
             panel.Captions.Add(text, [new(end, middle)], shift: end < zero ? -1 : 1);

@@ -13,6 +13,9 @@ internal interface IAnalysis
     /// <summary>Every pass that it may run. Enumerating them builds them.</summary>
     IEnumerable<Pass> Passes { get; }
 
+    /// <summary>What the user should know about the limits of these results.</summary>
+    IEnumerable<string> Warnings => [];
+
     /// <summary>
     /// Rows for each of <see cref="Tables"/>, which may be in <see cref="BatchMemory"/>.
     /// A point's rows do not depend on its batch.

@@ -33,7 +33,7 @@ internal static class BuiltInFunctions
         "sign" => Unary(x => Select(x > 0, 1, Select(x < 0, -1, Select(Equal(x, 0), 0, double.NaN)))),
         "heav" => Unary(x => Truth.Compare(x, ">=", 0).Choose(1, 0)),
         "floor" => Unary(Floor),
-        "mod" => new Function(2, x => x[0] - x[1] * Floor(x[0] / x[1])),
+        "mod" => new Function(2, x => Remainder(x[0], x[1])),
         "sin" => Unary(Sin),
         "cos" => Unary(Cos),
         "tan" => Unary(Tan),
@@ -59,6 +59,13 @@ internal static class BuiltInFunctions
         "arctan" => "atan(x)",
         _ => null,
     };
+
+    /// <summary>With the divisor's sign, even where the quotient rounds up to a whole number, as 2 / 0.1 does.</summary>
+    private static Sym Remainder(Sym a, Sym b)
+    {
+        var rest = a - b * Floor(a / b);
+        return Select(rest * b < 0, rest + b, rest);
+    }
 
     private static Function Unary(Func<Sym, Sym> apply) => new(1, arguments => apply(arguments[0]));
 

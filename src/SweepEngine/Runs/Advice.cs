@@ -42,7 +42,8 @@ internal static class Advice
             "Look for a division by zero, or a root or logarithm at zero or below, in the swept ranges and at `[initial]`.",
         _ when study.Solver.Method is SolverMethod.Rk4 =>
             "Too long a step can cause that: shorten `[solver] step`, or set `method = \"auto\"`.",
-        _ => "If they grow without bound, a shorter `[time] end` shows them before that. Check `[initial]` and the swept ranges.",
+        _ => "If they grow without bound, a shorter `[time] end` shows them before that. If a species runs out in finite time, "
+            + "set `[solver] extinct_below`. Check `[initial]` and the swept ranges.",
     };
 
     private static string NoConvergence(StudyDefinition study) => study.Analysis switch

@@ -38,7 +38,7 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
             DiskNeed.Check(shape, layout.Count(missing), folder, 0, options.Report);
         }
 
-        AnnounceRenames(manifest);
+        AnnounceWarnings(manifest);
         var computed = missing.Count == 0 ? 0 : Compute(manifest, inventory, missing, layout.Count(own), cancellation);
         if (options.Shard is null)
         {
@@ -81,8 +81,13 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
         return loop.Computed;
     }
 
-    private void AnnounceRenames(RunManifest manifest)
+    private void AnnounceWarnings(RunManifest manifest)
     {
+        foreach (var warning in shape.Analysis.Warnings)
+        {
+            options.Report(warning);
+        }
+
         var renamed = manifest.Tables.SelectMany(table => table.Columns).Where(column => column.Name != column.Wanted);
         foreach (var column in renamed.Distinct())
         {

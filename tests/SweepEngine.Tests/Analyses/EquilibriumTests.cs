@@ -168,7 +168,7 @@ public class EquilibriumTests
 
     [Theory]
     [InlineData(4)]
-    [InlineData(12)]
+    [InlineData(14)]
     public void ManyCompetitorsReachTheOneUninvadableCommunity(int size)
     {
         // A positive definite competition matrix has exactly one, which coordinate descent finds.
@@ -192,6 +192,36 @@ public class EquilibriumTests
 
             species.ForEach(i => point.AssertClose($"N{i}_eq", exact[i], 1e-9));
             point.AssertClose("stable_count", 1, 0);
+        }
+    }
+
+    [Fact]
+    public void EveryAlternativeStateOfAWebOfStrongCompetitorsIsCounted()
+    {
+        const int Size = 9;
+        var random = new Random(5);
+        var a = Matrix<double>.Build.Dense(Size, Size, (i, j) => i == j ? 0 : Math.Round(random.NextDouble(), 2));
+        var species = Enumerable.Range(0, Size).ToList();
+        string Rivals(int i) => string.Join(" + ", species.Select(j => $"{Computed.Number(a[i, j])} * N{j}"));
+        var model = Typed(species.Select(i => $"N{i}' = N{i} * (1 - N{i} - s * ({Rivals(i)}))"));
+        string[] settings = [.. species.Select(i => $"initial.N{i} = 0.1"), "parameters.s = [0.83, 1.71, 2.19, 2.57, 2.93]"];
+        var points = Solve(model, settings).Points;
+        foreach (var point in points)
+        {
+            var whole = Matrix<double>.Build.DenseIdentity(Size) + point["s"] * a;
+            point.AssertClose("stable_count", Enumerable.Range(1, (1 << Size) - 1).Count(face => IsStable(whole, face)), 0);
+        }
+
+        Assert.Contains(points, point => point["stable_count"] > 1);
+
+        static bool IsStable(Matrix<double> whole, int face)
+        {
+            bool Has(int i) => (face >> i & 1) != 0;
+            var onFace = whole.MapIndexed((i, j, entry) => Has(i) ? entry : i == j ? 1 : 0, Zeros.Include);
+            var x = onFace.Solve(Vector<double>.Build.Dense(Size, i => Has(i) ? 1 : 0));
+            var growth = Matrix<double>.Build.DenseOfDiagonalVector(1 - whole * x);
+            var jacobian = growth - whole.MapIndexed((i, _, entry) => x[i] * entry);
+            return x.All(density => density > -1e-12) && jacobian.Evd().EigenValues.All(value => value.Real < 0);
         }
     }
 

@@ -148,6 +148,14 @@ public class TrajectoryTests
             .Only.AssertClose("eaten_final", 1.25, 1e-6);
 
     [Fact]
+    public void AThresholdLetsASpeciesRunOutInFiniteTime() =>
+        Solve(Typed("N' = -sqrt(N)"), "initial.N = 1", "time.end = 5", "solver.extinct_below = 1e-9").Only.AssertClose("N_final", 0, 0);
+
+    [Fact]
+    public void ARemainderIsNeverOnTheWrongSideOfZero() => Assert.InRange(
+        new Computed(Study("evaluate", Typed("y = mod(x, 0.1)"), "parameters.x = [2, 3]")).Points[0]["y_value"], 0, 0.1);
+
+    [Fact]
     public void APerCapitaRateSurvivesCancellationAtTinyDensities() =>
         Solve(Typed("R' = -(1 - exp(-3 * R))"), "initial.R = 1", "time.end = 50")
             .Only.AssertClose("R_final", (Math.Exp(3) - 1) * Math.Exp(-150) / 3, 1e-7);

@@ -107,6 +107,16 @@ public class CycleHydraTests
     }
 
     [Fact]
+    public void ASlopeAlongAParameterThatIsNearlyZeroIsNotLostInTheNoise()
+    {
+        // A harvest H on top of m has the slope that m has.
+        var expected = ReferenceTable.Read("cycle_mean_slopes").MaxBy(row => row["K"]);
+        var study = Predation.Replace("- m)", "- m - H)").Replace("mortality = \"m\"", "mortality = \"H\"")
+            .Replace("K = 0.2, m = 0.05", $"K = {expected.Text["K"]}, m = {expected.Text["m"]}, H = [0, 1e-9, 1e-6]");
+        Assert.All(new Computed(study).Points, row => row.AssertClose("C_wrt_H", expected["dC_dm"], 0.01));
+    }
+
+    [Fact]
     public void ChaosHasNoSlope()
     {
         var row = new Computed("""

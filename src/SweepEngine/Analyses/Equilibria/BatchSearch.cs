@@ -50,6 +50,13 @@ internal sealed class BatchSearch
         Solve(rows);
     }
 
+    /// <summary>Solves every row on one face from the initial state.</summary>
+    public void TryOnce(long face)
+    {
+        SetGuess(face, 0, initial, Sheet.AllRows);
+        Solve(Sheet.AllRows);
+    }
+
     /// <summary>
     /// Goes through the faces from the smallest, starting each from the last equilibrium found, as a community
     /// assembles. This finds the scale of each species however poor the initial state is. A species that never

@@ -12,6 +12,9 @@ internal sealed class EquilibriumAnalysis : IAnalysis
     /// <summary>The codes of the <c>regime</c> column.</summary>
     public const double Stable = 0, Unstable = 1, Neutral = 2;
 
+    private const string TooManyFaces = "This web has too many combinations of species to try each. Where it has alternative "
+        + "stable states, some may be missed, the governing one included; analysis = \"attractor\" shows where a start leads.";
+
     private readonly StudyDefinition study;
     private readonly Pass? observation;
     private readonly SeededSearch? seeded;
@@ -35,6 +38,8 @@ internal sealed class EquilibriumAnalysis : IAnalysis
     public IReadOnlyList<ResultTable> Tables { get; }
 
     public IEnumerable<Pass> Passes => observation is null ? Search.Passes : Search.Passes.Append(observation);
+
+    public IEnumerable<string> Warnings => Search.Kernels.Faces.Listed is null ? [TooManyFaces] : [];
 
     public ResultRows[] Run(PointBatch batch, IPassRunner runner) =>
         [Report(batch, runner, seeded?.Run(batch, runner) ?? Search.Run(batch, runner))];

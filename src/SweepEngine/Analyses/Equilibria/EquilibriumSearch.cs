@@ -18,6 +18,9 @@ internal sealed class EquilibriumSearch
     private const int SecondStarts = 12;
     private const int AllStarts = 33;
 
+    /// <summary>With more, each gets only one start.</summary>
+    private const int FewFaces = 64;
+
     private const long SettlingSteps = 3000;
 
     private readonly StudyDefinition study;
@@ -54,18 +57,21 @@ internal sealed class EquilibriumSearch
     public EquilibriumSet Run(PointBatch batch, IPassRunner runner)
     {
         var search = Begin(batch, runner);
-        if (Kernels.Faces.Listed is { } faces)
+        var faces = Kernels.Faces.Listed;
+        var isSmall = faces is { Length: <= FewFaces };
+        if (isSmall)
         {
-            SearchFaces(search, faces);
+            SearchFaces(search, faces!);
         }
         else
         {
             WalkFaces(search);
+            Array.ForEach(faces ?? [], search.TryOnce);
         }
 
         search.Classify();
         search.MayBeRough = false;
-        var unsure = search.Sheet.AllRows.Where(row => Kernels.Faces.Listed is null || IndexSum(search.Found, row) < 1);
+        var unsure = search.Sheet.AllRows.Where(row => !isSmall || IndexSum(search.Found, row) < 1);
         WalkFromOrbits(search, runner, unsure);
         search.Classify();
         return search.Found;
@@ -134,7 +140,7 @@ internal sealed class EquilibriumSearch
         }
     }
 
-    /// <summary>For a web with too many faces to list: from all species together, and from each alone.</summary>
+    /// <summary>For a web with many faces: from all species together, and from each alone.</summary>
     private void WalkFaces(BatchSearch search)
     {
         for (var start = 0; start < FirstStarts; start++)

@@ -74,12 +74,13 @@ internal sealed class CycleSlopes
     }
 
     /// <summary>
-    /// The usual step; a short one, to fit in beside a bifurcation; and a long one, to lift a faint slope out of the noise.
+    /// The usual step; a short one, to fit in beside a bifurcation; and two long ones, to lift a slope out of the noise
+    /// where it is faint or the parameter is nearly 0.
     /// </summary>
     private static double[] Steps(double value)
     {
         var size = value == 0 ? 1 : Math.Abs(value);
-        return [1e-3 * size, 5e-5 * size, Math.Max(1e-2 * size, 1e-3)];
+        return [1e-3 * size, 5e-5 * size, Math.Max(1e-2 * size, 1e-3), Math.Max(3e-3 * size, 3e-5)];
     }
 
     /// <summary>
@@ -132,7 +133,16 @@ internal sealed class CycleSlopes
             var noise = MeanError * Math.Max(-own.Minimum[quantity], own.Maximum[quantity]) / Math.Abs(probe.Step);
             var found = Math.Abs(value) > noise && error <= Accuracy * Math.Abs(value);
             var isFlat = Math.Abs(value) + error <= noise && !probe.IsShort;
-            results[slope][probe.Row] = found ? value : isFlat ? 0 : results[slope][probe.Row];
+            if (found || isFlat)
+            {
+                results[slope][probe.Row] = found ? value : 0;
+            }
+            else if (Math.Abs(value) > 10 * (noise + error))
+            {
+                // Too rough to report, but plainly not the 0 that a shorter step took it for.
+                results[slope][probe.Row] = double.NaN;
+            }
+
             settled &= found || (noise == 0 && value == 0);
         }
 

@@ -27,6 +27,8 @@ internal sealed class EquilibriumHydra : IAnalysis
 
     public IEnumerable<Pass> Passes => Equilibria.Passes.Append(slopes.Pass);
 
+    public IEnumerable<string> Warnings => Equilibria.Warnings;
+
     public ResultRows[] Run(PointBatch batch, IPassRunner runner)
     {
         var points = Equilibria.Run(batch, runner)[0];

@@ -9,8 +9,8 @@ namespace SweepEngine.Analyses.Structure;
 /// </summary>
 internal sealed class Faces
 {
-    private const int MostFaces = 64;
-    private const int MostVisits = 4000;
+    private const int MostFaces = 4096;
+    private const int MostVisits = 10_000;
 
     private readonly Model model;
     private readonly Community community;
