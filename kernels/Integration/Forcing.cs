@@ -25,6 +25,9 @@ internal sealed class Forcing
                 Op.Sin or Op.Cos => 1 / Abs(Slope(node.Operands[0])),
                 Op.Exp or Op.Tanh or Op.Atan or Op.Cosh => UntilJustPastZero(node.Operands[0]),
                 Op.Pow => UntilJustPastZero(node.Operands[1] * Log(Abs(node.Operands[0]))),
+
+                // A window such as 1 / (1 + x^8) is approached as its denominator falls.
+                Op.Divide when IsAlgebraic(node.Operands[1]) => 2 * UntilZero(node.Operands[1]),
                 _ => null,
             };
             reach = distance is null ? reach : Min(distance, reach);
@@ -53,6 +56,9 @@ internal sealed class Forcing
         HasJumps ? Max(Min(stageTime, start + size - Margin(start + size)), start + Margin(start)) : stageTime;
 
     private static Sym Margin(Sym time) => 1e-14 * time + 1e-100;
+
+    private bool IsAlgebraic(Sym expression) =>
+        Graph.Order([expression]) is var nodes && nodes.Contains(time) && !nodes.Exists(node => node.Op is Op.Exp or Op.Cosh);
 
     private Sym Slope(Sym expression) => Derivative.Of([expression], time)[0];
 

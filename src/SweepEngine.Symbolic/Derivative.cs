@@ -50,7 +50,10 @@ internal static class Derivative
             Op.Min => Select(a < b, da, db),
             Op.Max => Select(a > b, da, db),
             Op.Select => Select(new Cond(a), db, slopes[2]),
-            Op.Exp or Op.BoundedExp => da * node,
+
+            // Kept finite, so that a steep logistic curve has a slope of 0 where its exponential overflows.
+            Op.Exp => Clamp(da * Min(double.MaxValue, node), -1e300, 1e300),
+            Op.BoundedExp => da * node,
             Op.Log => da * (1 / a),
             Op.Log10 => da * (1 / Math.Log(10) / a),
             Op.Pow => da * PowerSlope(a, b) + db * Select(Equal(a, 0), 0, node * Log(a)),

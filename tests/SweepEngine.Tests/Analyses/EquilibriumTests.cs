@@ -149,6 +149,14 @@ public class EquilibriumTests
     }
 
     [Fact]
+    public void ASteepSwitchWhoseExponentialOverflowsHasASlope()
+    {
+        var point = Solve(Typed("N' = N * (1 - N / 1000) - 5 * N / (1 + exp(10 * (N - 100)))"), "initial.N = 500").Only;
+        point.AssertClose("N_eq", 1000, 1e-12);
+        point.AssertClose("eig_re", -1, 1e-12);
+    }
+
+    [Fact]
     public void AChemostatHasAResourceThatIsNeverAbsent()
     {
         var model = Typed("uptake = S / (0.5 + S)", "S' = D * (2 - S) - uptake * X", "X' = (uptake - D) * X", "total = S + X");

@@ -97,6 +97,7 @@ public class TrajectoryTests
     [InlineData("50 * (tanh(1e3 * (t - 400)) - tanh(1e3 * (t - 400.01)))", 1)]
     [InlineData("100 / (1 + exp(-1e3 * (t - 400))) - 100 / (1 + exp(-1e3 * (t - 400.01)))", 1)]
     [InlineData("sin(pi * t / 100)^20000", 5.6418253122)]
+    [InlineData("8 * sin(pi / 8) / (2 * pi) * 100 / (1 + (100 * (t - 617))^8)", 1)]
     [InlineData("max(0, 1 - abs(t - 333))", 1)]
     public void AShortPulseIsNotSteppedOver(string inflow, double total) =>
         Solve(Typed($"x' = {inflow}"), "initial.x = 0", "time.end = 1000.5").Only.AssertClose("x_final", total, 1e-6);
