@@ -208,7 +208,7 @@ public class EquilibriumTests
     {
         const int Size = 9;
         var random = new Random(5);
-        var a = Matrix<double>.Build.Dense(Size, Size, (i, j) => i == j ? 0 : Math.Round(random.NextDouble(), 2));
+        var a = Matrix<double>.Build.Dense(Size, Size, (i, j) => i == j ? 0 : Math.Round(0.3 + 0.7 * random.NextDouble(), 2));
         var species = Enumerable.Range(0, Size).ToList();
         string Rivals(int i) => string.Join(" + ", species.Select(j => $"{Computed.Number(a[i, j])} * N{j}"));
         var model = Typed(species.Select(i => $"N{i}' = N{i} * (1 - N{i} - s * ({Rivals(i)}))"));
