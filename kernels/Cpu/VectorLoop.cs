@@ -21,6 +21,9 @@ internal sealed unsafe class VectorLoop<T>(Func<Pass, VectorPass> compile, Cance
     private VectorPass code = null!;
     private int lanes;
 
+    /// <summary>Whether the lanes hold consecutive rows, which are copied as a block. Only the first is then listed.</summary>
+    private bool holdsBlock;
+
     private byte* Frame => memory.Start;
 
     private byte* Scratch => memory.Start + code.FrameBytes;
@@ -89,14 +92,21 @@ internal sealed unsafe class VectorLoop<T>(Func<Pass, VectorPass> compile, Cance
     private void Load(ReadOnlySpan<Feed> inputs, Rows rows, int first, int count)
     {
         var fresh = new Span<T>(Slot(VectorPass.FreshSlot), lanes);
-        fresh.Clear();
-        for (var i = 0; i < count; i++)
+        holdsBlock = typeof(T) == typeof(double) && count == lanes && rows[first + count - 1] - rows[first] == count - 1;
+        fresh.Fill(holdsBlock ? T.One : T.Zero);
+        if (holdsBlock)
         {
-            fresh[turning[i]] = T.One;
-            rowInLane[turning[i]] = rows[first + i];
+            rowInLane[0] = rows[first];
+        }
+        else
+        {
+            for (var i = 0; i < count; i++)
+            {
+                fresh[turning[i]] = T.One;
+                rowInLane[turning[i]] = rows[first + i];
+            }
         }
 
-        var wholeFrame = typeof(T) == typeof(double) && HoldsConsecutiveRows(count);
         for (var input = 0; input < inputs.Length; input++)
         {
             if (inputs[input].Column is not { } column)
@@ -105,7 +115,7 @@ internal sealed unsafe class VectorLoop<T>(Func<Pass, VectorPass> compile, Cance
             }
 
             var slot = Slot(VectorPass.FirstInputSlot + input);
-            if (wholeFrame)
+            if (holdsBlock)
             {
                 column.AsSpan(rowInLane[0], lanes).CopyTo(new Span<double>(slot, lanes));
                 continue;
@@ -121,12 +131,11 @@ internal sealed unsafe class VectorLoop<T>(Func<Pass, VectorPass> compile, Cance
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Store(ReadOnlySpan<double[]> outputs, int firstSlot, int count)
     {
-        var wholeFrame = typeof(T) == typeof(double) && HoldsConsecutiveRows(count);
         for (var output = 0; output < outputs.Length; output++)
         {
             var slot = Slot(firstSlot + output);
             var column = outputs[output];
-            if (wholeFrame)
+            if (holdsBlock)
             {
                 new Span<double>(slot, lanes).CopyTo(column.AsSpan(rowInLane[0]));
                 continue;
@@ -138,22 +147,16 @@ internal sealed unsafe class VectorLoop<T>(Func<Pass, VectorPass> compile, Cance
             }
         }
 
+        if (holdsBlock)
+        {
+            rowInLane.AsSpan(0, lanes).Fill(Idle);
+            return;
+        }
+
         foreach (var lane in turning.AsSpan(0, count))
         {
             rowInLane[lane] = Idle;
         }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool HoldsConsecutiveRows(int count)
-    {
-        var consecutive = count == lanes;
-        for (var lane = 1; consecutive && lane < count; lane++)
-        {
-            consecutive = rowInLane[lane] == rowInLane[0] + lane;
-        }
-
-        return consecutive;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -177,13 +180,25 @@ internal sealed unsafe class VectorLoop<T>(Func<Pass, VectorPass> compile, Cance
         byte* frame = Frame, scratch = Scratch;
         var done = Slot(VectorPass.DoneSlot);
         var patience = morePoints ? code.IdleStepsPerRefill : long.MaxValue;
-        for (var idle = CountSet(done); idle < lanes && (idle == 0 || patience > 0); idle = CountSet(done))
+        int idle;
+        for (idle = CountSet(done); idle < lanes && (idle == 0 || patience > 0); idle = CountSet(done))
         {
             cancellation.ThrowIfCancellationRequested();
             code.Step(frame, scratch);
             patience -= idle;
         }
 
+        if (holdsBlock && idle == lanes)
+        {
+            return lanes;
+        }
+
+        for (var lane = 1; holdsBlock && lane < lanes; lane++)
+        {
+            rowInLane[lane] = rowInLane[0] + lane;
+        }
+
+        holdsBlock = false;
         var count = 0;
         for (var lane = 0; lane < lanes; lane++)
         {

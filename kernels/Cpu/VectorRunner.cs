@@ -20,6 +20,15 @@ internal sealed class VectorRunner(Func<Pass, VectorPass> compile, CancellationT
         }
     }
 
+    // A failure here is met again, and reported, by whoever needs the pass.
+    public void Foresee(IEnumerable<Pass> passes) => _ = Task.Run(() =>
+    {
+        foreach (var pass in passes.TakeWhile(_ => Environment.ProcessorCount > 1 && !cancellation.IsCancellationRequested))
+        {
+            compile(pass);
+        }
+    });
+
     public void Dispose()
     {
     }

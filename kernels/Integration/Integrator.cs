@@ -12,9 +12,10 @@ internal sealed class Integrator(SolverOptions options, OrbitFields orbit, Func<
     private readonly Lazy<SheetPass> usual = new(() => build(options.Stepper));
     private readonly Lazy<SheetPass> stiff = new(() => build(options.StiffStepper!));
 
-    public IEnumerable<Pass> Passes => options.StiffStepper is null || usual.Value.Pass.Precision.IsSingle
-        ? [usual.Value.Pass]
-        : [usual.Value.Pass, stiff.Value.Pass];
+    public Pass Usual => usual.Value.Pass;
+
+    public IEnumerable<Pass> Passes =>
+        options.StiffStepper is null || Usual.Precision.IsSingle ? [Usual] : [Usual, stiff.Value.Pass];
 
     /// <summary>Advances the rows until each arrives, is paused or fails.</summary>
     public void Run(IPassRunner runner, Worksheet sheet, Rows rows)

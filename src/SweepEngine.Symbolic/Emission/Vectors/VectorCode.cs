@@ -25,9 +25,9 @@ internal sealed unsafe class VectorCode
             }
         }
 
-        // Making the delegate is what runs the JIT.
+        // Making the delegate is what runs the JIT. One with a target is called directly, without shifting its arguments.
         parts = new Part[methods.Length];
-        Parallel.For(0, methods.Length, i => parts[i] = methods[i].CreateDelegate<Part>());
+        Parallel.For(0, methods.Length, i => parts[i] = methods[i].CreateDelegate<Part>(this));
     }
 
     private delegate void Part(byte* frame, byte* scratch, byte* constants);

@@ -130,7 +130,7 @@ internal sealed class VectorEmitter
         var methods = new DynamicMethod[(instructions.Count + InstructionsPerMethod - 1) / InstructionsPerMethod];
         for (var part = 0; part < methods.Length; part++)
         {
-            Type[] areas = [typeof(byte*), typeof(byte*), typeof(byte*)];
+            Type[] areas = [typeof(VectorCode), typeof(byte*), typeof(byte*), typeof(byte*)];
             methods[part] = new DynamicMethod(name, null, areas, typeof(VectorEmitter).Module, skipVisibility: true)
             {
                 InitLocals = false,

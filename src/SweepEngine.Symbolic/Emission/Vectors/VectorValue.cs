@@ -7,7 +7,7 @@ internal enum Area
 {
     /// <summary>Nowhere: the value is only in a local, or not computed yet.</summary>
     None = -1,
-    Frame,
+    Frame = 1,
     Scratch,
     Constants,
 }

@@ -86,6 +86,18 @@ internal sealed class AttractorKernels
         .. Equilibria.Passes, Proximity.Pass.Pass, .. Observation is null ? [] : new[] { Observation },
     ];
 
+    /// <summary>What nearly every search needs after its first survey, in that order. Each is built when it is reached.</summary>
+    public IEnumerable<Pass> LaterPasses()
+    {
+        foreach (var pass in Equilibria.Passes.Append(Proximity.Pass.Pass))
+        {
+            yield return pass;
+        }
+
+        yield return Shoot.Usual;
+        yield return Measure.Usual;
+    }
+
     /// <summary>
     /// Whether motion of this extent could be the solver's own. Where the rates jump, as at a harvest threshold, an
     /// orbit that should rest on the jump is thrown back and forth across it.

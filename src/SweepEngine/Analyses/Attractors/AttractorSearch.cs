@@ -25,6 +25,7 @@ internal sealed class AttractorSearch
 
     private readonly StudyDefinition study;
     private readonly bool usesTime;
+    private bool hasRun;
 
     public AttractorSearch(StudyDefinition study)
     {
@@ -49,6 +50,11 @@ internal sealed class AttractorSearch
     /// <param name="runner">Where to compute.</param>
     public Attractor[] Run(int count, double[][] point, Feed[] starts, IPassRunner runner)
     {
+        if (!Interlocked.Exchange(ref hasRun, true))
+        {
+            runner.Foresee(Kernels.LaterPasses());
+        }
+
         var sheet = new Worksheet(count, point);
         var tracks = Begin(sheet, starts);
         var legs = new LegRunner(Kernels, runner, sheet);

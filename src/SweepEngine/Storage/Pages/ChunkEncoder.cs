@@ -43,7 +43,7 @@ internal sealed class ChunkEncoder
             indices = GC.AllocateUninitializedArray<int>(rows.Length);
         }
 
-        var (nulls, min, max) = Survey(rows);
+        var (nulls, min, max) = Extremes.Of(rows);
         var values = TakeOutNulls(rows, nulls);
         if (!HasDictionary(column, values))
         {
@@ -63,22 +63,6 @@ internal sealed class ChunkEncoder
         HybridEncoding.Write(body, indices.AsSpan(0, values.Length), bits);
         WriteData(stream, rows.Length, Dictionary, body.Written);
         return new Chunk(start, dataStart, stream.Position, rows.Length, nulls, min, max);
-    }
-
-    private static (int Nulls, double Min, double Max) Survey(ReadOnlySpan<double> rows)
-    {
-        var (nulls, min, max) = (0, double.PositiveInfinity, double.NegativeInfinity);
-        foreach (var value in rows)
-        {
-            if (!(value >= min && value <= max))
-            {
-                nulls += double.IsNaN(value) ? 1 : 0;
-                min = value < min ? value : min;
-                max = value > max ? value : max;
-            }
-        }
-
-        return (nulls, min, max);
     }
 
     /// <summary>Encodes which rows have a value into <see cref="levels"/>, and returns those values.</summary>

@@ -22,7 +22,13 @@ internal sealed class ValueDictionary
             {
                 index++;
             }
-            else if ((index < 0 || entries[index] != bits[row]) && (index = Find(bits[row])) >= limit)
+            else if (index >= 0 && entries[index] == bits[row])
+            {
+                var run = Repeats.Length(values[row..]);
+                indices.Slice(row, run).Fill(index);
+                row += run - 1;
+            }
+            else if ((index = Find(bits[row])) >= limit)
             {
                 return false;
             }

@@ -1,0 +1,40 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+
+namespace SweepEngine.Storage;
+
+/// <summary>How many of a column's values are null, and the range of the others.</summary>
+internal readonly record struct Extremes(int Nulls, double Min, double Max)
+{
+    public bool AreFinite => Nulls == 0 && double.IsFinite(Min) && double.IsFinite(Max);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static Extremes Of(ReadOnlySpan<double> values)
+    {
+        // The runtime splits these vectors where the processor's are narrower.
+        Vector256<double> low = Vector256.Create(double.PositiveInfinity), high = -low;
+        var missing = Vector256<long>.Zero;
+        var vectors = MemoryMarshal.Cast<double, Vector256<double>>(values);
+        foreach (var vector in vectors)
+        {
+            low = Vector256.ConditionalSelect(Vector256.LessThan(vector, low), vector, low);
+            high = Vector256.ConditionalSelect(Vector256.GreaterThan(vector, high), vector, high);
+            missing -= Vector256.IsNaN(vector).AsInt64();
+        }
+
+        var (nulls, min, max) = ((int)Vector256.Sum(missing), low[0], high[0]);
+        for (var lane = 1; lane < Vector256<double>.Count; lane++)
+        {
+            (min, max) = (Math.Min(min, low[lane]), Math.Max(max, high[lane]));
+        }
+
+        foreach (var value in values[(vectors.Length * Vector256<double>.Count)..])
+        {
+            nulls += double.IsNaN(value) ? 1 : 0;
+            (min, max) = (value < min ? value : min, value > max ? value : max);
+        }
+
+        return new Extremes(nulls, min, max);
+    }
+}
