@@ -10,7 +10,8 @@ namespace SweepEngine.Storage;
 /// </summary>
 internal sealed record PartLayout(long Points, int PartPoints)
 {
-    private const int MostPoints = 1 << 18;
+    /// <summary>About the size of row group that DuckDB chooses for itself.</summary>
+    private const int MostPoints = 1 << 17;
 
     /// <summary>A part is held in memory while it fills; this many values are 32 MiB.</summary>
     private const long MostValues = 1 << 22;
