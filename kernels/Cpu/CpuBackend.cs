@@ -40,7 +40,7 @@ internal sealed class CpuBackend(int threads, VectorWidth? width = null) : IBack
     public int Workers => threads;
 
     /// <summary>Small enough for an analysis's columns to stay in cache and off the large object heap.</summary>
-    public int BatchSize => 2048;
+    public int BatchSize => 4096;
 
     public IPassRunner CreateRunner(int worker, CancellationToken cancellation) => new VectorRunner(Compile, cancellation);
 
