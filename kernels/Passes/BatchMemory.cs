@@ -6,15 +6,15 @@ namespace SweepEngine.Kernels.Passes;
 /// </summary>
 internal sealed class BatchMemory
 {
-    /// <summary>A thread keeps at most 8 MiB; more would not stay in its cache anyway.</summary>
+    /// <summary>A thread keeps at most 8 MiB of numbers; more would not stay in its cache anyway.</summary>
     private const int MostValues = 1 << 20;
 
     [ThreadStatic]
     private static BatchMemory? current;
 
-    private readonly List<double[]> columns = [];
+    private readonly Shelf<double> numbers = new();
+    private readonly Shelf<int> integers = new();
     private int rows;
-    private int lent;
 
     /// <summary>
     /// Takes back every column that this thread has been lent, and lends columns of <paramref name="rows"/> from now on.
@@ -23,24 +23,38 @@ internal sealed class BatchMemory
     public static void BeginBatch(int rows)
     {
         current = current?.rows == rows ? current : new BatchMemory { rows = rows };
-        current.lent = 0;
+        current.numbers.TakeBack();
+        current.integers.TakeBack();
     }
 
     /// <summary>A column of zeros, good until this thread's next <see cref="BeginBatch"/>, if it ever calls that.</summary>
-    public static double[] Column(int count)
+    public static double[] Column(int count) => current?.rows == count ? current.numbers.Lend(count) : new double[count];
+
+    /// <inheritdoc cref="Column"/>
+    public static int[] Integers(int count) => current?.rows == count ? current.integers.Lend(count) : new int[count];
+
+    private sealed class Shelf<T>
     {
-        if (current is not { } memory || memory.rows != count || (memory.lent + 1L) * count > MostValues)
-        {
-            return new double[count];
-        }
+        private readonly List<T[]> columns = [];
+        private int lent;
 
-        if (memory.lent == memory.columns.Count)
-        {
-            memory.columns.Add(new double[count]);
-        }
+        public void TakeBack() => lent = 0;
 
-        var column = memory.columns[memory.lent++];
-        Array.Clear(column);
-        return column;
+        public T[] Lend(int count)
+        {
+            if ((lent + 1L) * count > MostValues)
+            {
+                return new T[count];
+            }
+
+            if (lent == columns.Count)
+            {
+                columns.Add(new T[count]);
+            }
+
+            var column = columns[lent++];
+            Array.Clear(column);
+            return column;
+        }
     }
 }

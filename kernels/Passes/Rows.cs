@@ -1,3 +1,5 @@
+using System.Buffers;
+
 namespace SweepEngine.Kernels.Passes;
 
 /// <summary>The rows of a batch's columns that a pass works on, in rising order.</summary>
@@ -29,17 +31,21 @@ internal readonly struct Rows
             leading++;
         }
 
-        List<int>? kept = null;
+        var (kept, count) = (ArrayPool<int>.Shared.Rent(Count), leading);
         for (var position = leading + 1; position < Count; position++)
         {
-            if (keep(this[position]))
-            {
-                kept ??= [.. new Rows(leading, Indices).ToArray()];
-                kept.Add(this[position]);
-            }
+            kept[count] = this[position];
+            count += keep(this[position]) ? 1 : 0;
         }
 
-        return kept is null ? new(leading, Indices) : new(kept.Count, [.. kept]);
+        for (var position = 0; count > leading && position < leading; position++)
+        {
+            kept[position] = this[position];
+        }
+
+        var indices = count == leading ? Indices : kept[..count];
+        ArrayPool<int>.Shared.Return(kept);
+        return new(count, indices);
     }
 
     public int[] ToArray() => Indices?[..Count] ?? [.. Enumerable.Range(0, Count)];

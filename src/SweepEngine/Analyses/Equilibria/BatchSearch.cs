@@ -23,7 +23,7 @@ internal sealed class BatchSearch
     {
         (this.kernels, this.starts, this.runner, Sheet, this.initial) = (kernels, starts, runner, sheet, initial);
         (guess, solution, verdict) = (sheet[kernels.Fields.Guess], sheet[kernels.Fields.Solution], sheet[kernels.Fields.Verdict]);
-        classified = new int[sheet.Count];
+        classified = BatchMemory.Integers(sheet.Count);
         Found = new EquilibriumSet(kernels.Community.IsSpecies, initial, sheet.Count);
         kernels.SetTotals(sheet, initial);
     }

@@ -52,7 +52,7 @@ internal sealed class EquilibriumSet(bool[] isSpecies, Feed[] initial, int count
     /// <summary>Layer k holds the k-th equilibrium of the points that have that many.</summary>
     public List<EquilibriumColumns> Layers { get; } = [];
 
-    public int[] Counts { get; } = new int[count];
+    public int[] Counts { get; } = BatchMemory.Integers(count);
 
     /// <summary>Takes in, without their eigenvalues, the equilibria of a set whose points are these rows.</summary>
     public void Merge(int[] rows, EquilibriumSet other)

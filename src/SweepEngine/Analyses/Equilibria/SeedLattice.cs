@@ -53,7 +53,7 @@ internal sealed class SeedLattice
     public Brackets Around(PointBatch batch)
     {
         var (count, values, logarithmic) = (batch.Count, batch.Columns[column], range.Logarithmic);
-        var (left, right, share) = (new int[count], new int[count], BatchMemory.Column(count));
+        var (left, right, share) = (BatchMemory.Integers(count), BatchMemory.Integers(count), BatchMemory.Column(count));
         var nodes = new List<(int Row, long Number)>();
         var cellsPerUnit = cells / (logarithmic ? Math.Log(range.To / range.From) : range.To - range.From);
         for (var row = 0; row < count; row++)
