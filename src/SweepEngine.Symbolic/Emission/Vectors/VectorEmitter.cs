@@ -131,10 +131,9 @@ internal sealed class VectorEmitter
         for (var part = 0; part < methods.Length; part++)
         {
             Type[] areas = [typeof(VectorCode), typeof(byte*), typeof(byte*), typeof(byte*)];
-            methods[part] = new DynamicMethod(name, null, areas, typeof(VectorEmitter).Module, skipVisibility: true)
-            {
-                InitLocals = false,
-            };
+
+            // Only a method made in this way is compiled with its delegate. Others wait for their first call, one by one.
+            methods[part] = new DynamicMethod(name, null, areas, restrictedSkipVisibility: true) { InitLocals = false };
             var il = methods[part].GetILGenerator();
             locals.BeginMethod(il);
             var first = part * instructions.Count / methods.Length;
