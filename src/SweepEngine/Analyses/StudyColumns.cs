@@ -40,7 +40,7 @@ internal static class StudyColumns
     /// <summary>Nulls every value of a point that failed, and any other that is not finite.</summary>
     public static void NullFailures(double[] status, IEnumerable<double[]> columns, int count)
     {
-        var anyFailed = count > 0 && (status[0] != PointStatus.Ok || Repeats.Length(status.AsSpan(0, count)) < count);
+        var anyFailed = !Repeats.AllAre(status.AsSpan(0, count), PointStatus.Ok);
         foreach (var column in columns.Where(column => anyFailed || !Extremes.Of(column.AsSpan(0, count)).AreFinite))
         {
             for (var row = 0; row < count; row++)

@@ -1,3 +1,5 @@
+using SweepEngine.Kernels.Passes;
+
 namespace SweepEngine.Planning;
 
 /// <summary>
@@ -38,7 +40,7 @@ internal sealed class Plan(IReadOnlyList<Axis> axes, IReadOnlyDictionary<string,
 
     private static double[] Column(Axis axis, int name, long stride, long first, int count)
     {
-        var column = GC.AllocateUninitializedArray<double>(count);
+        var column = BatchMemory.ColumnToFill(count);
         for (var row = 0; row < count;)
         {
             var position = (first + row) / stride % axis.Count;

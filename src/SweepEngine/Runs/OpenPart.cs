@@ -38,7 +38,9 @@ internal sealed class OpenPart(RunShape shape, int number, PointRange range, Tab
         if (!IsNext(arrival))
         {
             // The worker's next batch will reuse these columns.
-            early.Add(arrival with { Others = Array.ConvertAll(arrival.Others, Copy) });
+            early.Add(arrival.Others.Length == 0
+                ? arrival
+                : arrival with { Batch = Copy(batch), Others = Array.ConvertAll(arrival.Others, Copy) });
             return;
         }
 
@@ -83,6 +85,9 @@ internal sealed class OpenPart(RunShape shape, int number, PointRange range, Tab
 
     private static ResultRows Copy(ResultRows rows) =>
         rows with { Columns = Array.ConvertAll(rows.Columns, column => column[..rows.Count]) };
+
+    private static PointBatch Copy(PointBatch batch) =>
+        batch with { Columns = Array.ConvertAll(batch.Columns, column => column[..batch.Count]) };
 
     private bool IsNext(Arrival arrival) => arrival.Points.First == range.First + Done;
 

@@ -48,7 +48,9 @@ internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<i
                 crew.Token.ThrowIfCancellationRequested();
             }
         });
-        var writers = crew.Start("write", 1 + backend.Workers / 4, _ => Deliver(whole));
+
+        // At least two, so that one can encode while the other waits for the disk.
+        var writers = crew.Start("write", 2 + backend.Workers / 4, _ => Deliver(whole));
         Array.ForEach(workers, thread => thread.Join());
         whole.CompleteAdding();
         Array.ForEach(writers, thread => thread.Join());
@@ -81,8 +83,8 @@ internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<i
             }
 
             var started = Stopwatch.GetTimestamp();
+            BatchMemory.BeginBatch();
             var batch = PointRange.Batch(shape.Study.Plan, slices.ConvertAll(slice => slice.Range));
-            BatchMemory.BeginBatch(batch.Count);
             ResultRows[] results;
             try
             {

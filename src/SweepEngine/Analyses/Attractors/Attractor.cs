@@ -26,9 +26,19 @@ internal sealed class Attractor(int quantities)
     public Regime Regime { get; set; } = Regime.Undecided;
 
     /// <summary>A bit for each state that is not at 0 throughout.</summary>
-    public double Present => State.Length == 0
-        ? double.NaN
-        : Enumerable.Range(0, State.Length).Sum(i => Minimum[i] != 0 || Maximum[i] != 0 ? 1L << i : 0);
+    public double Present
+    {
+        get
+        {
+            long present = 0;
+            for (var i = 0; i < State.Length; i++)
+            {
+                present |= Minimum[i] != 0 || Maximum[i] != 0 ? 1L << i : 0;
+            }
+
+            return State.Length == 0 ? double.NaN : present;
+        }
+    }
 
     public double[] Minimum { get; } = Nulls(quantities);
 

@@ -136,13 +136,13 @@ internal sealed class AttractorSearch
         }
 
         var evidence = IrregularityTest.Evidence(track);
-        track.Settle(regime, IrregularityTest.Exponent(evidence));
 
         // The statistics go over the same stretch again, so that no orbit runs beyond the end.
         var first = regime == Regime.Undecided ? track.Legs[^Math.Min(2, track.Legs.Count)] : evidence[0];
         var removed = track.Lost | (regime == Regime.Undecided ? 0 : IrregularityTest.Vanished(track));
         var start = track.At(first.StartTime, first.Start, removed) with { IsStiff = isStiff };
         track.Measurement = new Stretch(start, last.EndTime - first.StartTime);
+        track.Settle(regime, IrregularityTest.Exponent(evidence));
     }
 
     private double Effort(bool isStiff) => study switch

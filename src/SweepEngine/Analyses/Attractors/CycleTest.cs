@@ -121,23 +121,24 @@ internal sealed class CycleTest(AttractorKernels kernels, IPassRunner runner, Wo
         public Monodromy Turn(Shot shot, int first)
         {
             var (directions, metric, size) = (shot.Directions, shot.Start.Metric, shot.Directions.Length);
-            var (responses, gap, flow) = (new double[size][], new double[size], new double[size]);
+            var (responses, gap, flow) = (new double[size * size], new double[size], new double[size]);
             for (var k = 0; k < size; k++)
             {
                 var (i, row) = (directions[k], first + k);
                 gap[k] = metric[i] * (end[i][first] - shot.Start.Coordinates[i]);
                 flow[k] = shot.Track.Rhythm.IsForced ? 0 : metric[i] * slope[i][first];
                 var scale = outcome[row] == Outcome.Arrived ? Math.Exp(logScale[row]) / metric[i] : double.NaN;
-                responses[k] = new double[size];
                 for (var to = 0; to < size; to++)
                 {
-                    responses[k][to] = metric[directions[to]] * vector[directions[to]][row] * scale;
+                    responses[k * size + to] = metric[directions[to]] * vector[directions[to]][row] * scale;
                 }
             }
 
-            var gradients = shot.Track.ConservedGradients(shot.Start.Coordinates);
-            var conserved = Array.ConvertAll(gradients, gradient => Array.ConvertAll(directions, i => gradient[i] / metric[i]));
-            return new Monodromy(responses, gap, flow, conserved);
+            return new Monodromy(responses, gap, flow, kernels.Equilibria.Laws.Count == 0 ? [] : Conserved(shot));
         }
+
+        private static double[][] Conserved(Shot shot) => Array.ConvertAll(
+            shot.Track.ConservedGradients(shot.Start.Coordinates),
+            gradient => Array.ConvertAll(shot.Directions, i => gradient[i] / shot.Start.Metric[i]));
     }
 }

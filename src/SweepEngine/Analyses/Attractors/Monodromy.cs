@@ -1,13 +1,15 @@
+using System.Runtime.CompilerServices;
+
 namespace SweepEngine.Analyses.Attractors;
 
 /// <summary>
 /// One period of an orbit, to first order, in scaled coordinates. It is small, so its algebra is done on the host.
 /// </summary>
-/// <param name="responses">For each coordinate, how the end moves when the start moves along it.</param>
+/// <param name="responses">For each coordinate in turn, how the end moves when the start moves along it.</param>
 /// <param name="gap">The end minus the start.</param>
 /// <param name="flow">The rates at the end; all 0 where forcing fixes the period.</param>
 /// <param name="conserved">The gradients of the model's conserved sums.</param>
-internal sealed class Monodromy(double[][] responses, double[] gap, double[] flow, double[][] conserved)
+internal sealed class Monodromy(double[] responses, double[] gap, double[] flow, double[][] conserved)
 {
     private readonly int size = gap.Length;
 
@@ -31,40 +33,46 @@ internal sealed class Monodromy(double[][] responses, double[] gap, double[] flo
     }
 
     /// <summary>The largest modulus of a Floquet multiplier, leaving out those that are 1 on any orbit.</summary>
-    public double LargestMultiplier() => SpectralRadius(Without([.. conserved, flow]));
+    public double LargestMultiplier()
+    {
+        Span<double> matrix = stackalloc double[size * size];
+        WithoutNeutral(alongFlowToo: true, matrix);
+        return SpectralRadius(matrix);
+    }
 
     /// <summary>Newton's move for the start, at right angles to the flow, and then the change of the period.</summary>
     public double[] Correction()
     {
-        var matrix = Without(conserved);
-        var rows = new double[size + 1][];
+        var width = size + 2;
+        Span<double> matrix = stackalloc double[size * size], rows = stackalloc double[(size + 1) * width];
+        WithoutNeutral(alongFlowToo: false, matrix);
         for (var i = 0; i < size; i++)
         {
-            rows[i] = new double[size + 2];
             for (var j = 0; j < size; j++)
             {
-                rows[i][j] = matrix[j * size + i] - (i == j ? 1 : 0);
+                rows[i * width + j] = matrix[j * size + i] - (i == j ? 1 : 0);
             }
 
-            rows[i][size] = flow[i];
-            rows[i][size + 1] = -gap[i];
+            rows[i * width + size] = rows[size * width + i] = flow[i];
+            rows[i * width + size + 1] = -gap[i];
         }
 
-        rows[size] = [.. flow, Speed == 0 ? 1 : 0, 0];
-        return Solve(rows);
+        (rows[^2], rows[^1]) = (Speed == 0 ? 1 : 0, 0);
+        return Solve(rows, size + 1);
     }
 
     /// <summary>Gauss-Jordan elimination with partial pivoting. Each row ends in its right side.</summary>
-    private static double[] Solve(double[][] rows)
+    private static double[] Solve(Span<double> rows, int count)
     {
-        var count = rows.Length;
+        var width = count + 1;
         for (var k = 0; k < count; k++)
         {
+            var pivotRow = rows.Slice(k * width, width);
             for (var i = k + 1; i < count; i++)
             {
-                if (Math.Abs(rows[i][k]) > Math.Abs(rows[k][k]))
+                if (Math.Abs(rows[i * width + k]) > Math.Abs(pivotRow[k]))
                 {
-                    (rows[k], rows[i]) = (rows[i], rows[k]);
+                    Swap(pivotRow, rows.Slice(i * width, width));
                 }
             }
 
@@ -72,7 +80,7 @@ internal sealed class Monodromy(double[][] responses, double[] gap, double[] flo
             {
                 if (i != k)
                 {
-                    AddMultiple(rows[i], -rows[i][k] / rows[k][k], rows[k]);
+                    AddMultiple(rows.Slice(i * width, width), -rows[i * width + k] / pivotRow[k], pivotRow);
                 }
             }
         }
@@ -80,10 +88,18 @@ internal sealed class Monodromy(double[][] responses, double[] gap, double[] flo
         var solution = new double[count];
         for (var i = 0; i < count; i++)
         {
-            solution[i] = rows[i][count] / rows[i][i];
+            solution[i] = rows[i * width + count] / rows[i * width + i];
         }
 
         return solution;
+    }
+
+    private static void Swap(Span<double> first, Span<double> second)
+    {
+        for (var i = 0; i < first.Length; i++)
+        {
+            (first[i], second[i]) = (second[i], first[i]);
+        }
     }
 
     private static void AddMultiple(Span<double> target, double factor, ReadOnlySpan<double> source)
@@ -94,44 +110,67 @@ internal sealed class Monodromy(double[][] responses, double[] gap, double[] flo
         }
     }
 
-    /// <summary>The responses one after another, less their parts in these directions, whose multipliers then become 0.</summary>
-    private double[] Without(double[][] directions)
+    /// <summary>The responses one after another, less their neutral parts, whose multipliers then become 0.</summary>
+    private void WithoutNeutral(bool alongFlowToo, Span<double> matrix)
     {
         var neutral = new NeutralDirections();
-        Array.ForEach(directions, neutral.Add);
-        var matrix = new double[size * size];
-        for (var i = 0; i < size; i++)
+        foreach (var gradient in conserved)
         {
-            responses[i].CopyTo(matrix, i * size);
-            neutral.RemoveFrom(matrix.AsSpan(i * size, size));
+            neutral.Add(gradient);
         }
 
-        return matrix;
+        if (alongFlowToo)
+        {
+            neutral.Add(flow);
+        }
+
+        responses.CopyTo(matrix);
+        for (var i = 0; i < size; i++)
+        {
+            neutral.RemoveFrom(matrix.Slice(i * size, size));
+        }
     }
 
     /// <summary>The limit of the k-th root of the norm of the k-th power, which repeated squaring reaches quickly.</summary>
-    private double SpectralRadius(double[] power)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double SpectralRadius(Span<double> power)
     {
-        const int Squarings = 28;
-        var squared = new double[power.Length];
-        double logRadius = 0;
+        const int Squarings = 30;
+        Span<double> squared = stackalloc double[power.Length];
+        double log2Radius = 0;
         for (var k = 0; k < Squarings; k++)
         {
             var norm = Largest(power) + 1e-150;
-            logRadius += Math.Log(norm) / (1L << k);
-            var scale = 1 / (norm * norm);
-            Array.Clear(squared);
-            for (var i = 0; i < size; i++)
+            if (!double.IsFinite(norm))
             {
-                for (var j = 0; j < size; j++)
-                {
-                    AddMultiple(squared.AsSpan(i * size, size), scale * power[i * size + j], power.AsSpan(j * size, size));
-                }
+                return double.NaN;
             }
 
-            (power, squared) = (squared, power);
+            // Scaling by a power of two needs no logarithm. What it leaves of the norm is carried into the next square.
+            var exponent = Math.ILogB(norm);
+            log2Radius += exponent / (double)(1L << k);
+            Square(power, Math.ScaleB(1, -exponent), squared);
+            squared.CopyTo(power);
         }
 
-        return Math.Exp(logRadius);
+        return double.Exp2(log2Radius);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Square(ReadOnlySpan<double> matrix, double scale, Span<double> squared)
+    {
+        for (var i = 0; i < size; i++)
+        {
+            for (var j = 0; j < size; j++)
+            {
+                double sum = 0;
+                for (var k = 0; k < size; k++)
+                {
+                    sum += scale * matrix[i * size + k] * matrix[k * size + j];
+                }
+
+                squared[i * size + j] = scale * sum;
+            }
+        }
     }
 }

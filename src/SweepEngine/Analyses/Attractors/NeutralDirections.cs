@@ -16,7 +16,12 @@ internal sealed class NeutralDirections
         var length = Math.Sqrt(Dot(rest, rest));
         if (length > 1e-8 * Math.Sqrt(Dot(direction, direction)))
         {
-            basis.Add(Array.ConvertAll(rest, component => component / length));
+            for (var i = 0; i < rest.Length; i++)
+            {
+                rest[i] /= length;
+            }
+
+            basis.Add(rest);
         }
     }
 

@@ -38,7 +38,7 @@ internal static class PeakList
     /// </summary>
     public static List<Peak> Distinct(Attractor attractor)
     {
-        var peaks = new List<Peak>();
+        var peaks = new List<Peak>(2 * attractor.Mean.Length);
         for (var quantity = 0; quantity < attractor.Mean.Length; quantity++)
         {
             if (double.IsFinite(attractor.Mean[quantity]))
@@ -55,18 +55,36 @@ internal static class PeakList
     /// <summary>Adds the turns of the extreme's kind. An undecided orbit's extreme may be just where its stretch ended.</summary>
     private static void AddDistinct(List<Peak> peaks, Peak extreme, List<Peak> turns, bool extremeCounts)
     {
-        List<double> values = extremeCounts ? [extreme.Value] : [];
-        foreach (var turn in turns)
+        var first = peaks.Count;
+        if (extremeCounts)
         {
-            var isWanted = turn.IsMaximum == extreme.IsMaximum && values.Count < MostPeaks;
-            if (isWanted && !values.Exists(value => AreAlike(value, turn.Value)))
-            {
-                values.Add(turn.Value);
-            }
+            peaks.Add(extreme);
         }
 
-        values.Sort();
-        values.ForEach(value => peaks.Add(extreme with { Value = value }));
+        foreach (var turn in turns)
+        {
+            if (turn.IsMaximum == extreme.IsMaximum && peaks.Count - first < MostPeaks)
+            {
+                InsertIfDistinct(peaks, first, turn);
+            }
+        }
+    }
+
+    /// <summary>Keeps the peaks from <paramref name="first"/> on in order of size.</summary>
+    private static void InsertIfDistinct(List<Peak> peaks, int first, Peak turn)
+    {
+        var place = first;
+        for (var i = first; i < peaks.Count; i++)
+        {
+            if (AreAlike(peaks[i].Value, turn.Value))
+            {
+                return;
+            }
+
+            place += peaks[i].Value < turn.Value ? 1 : 0;
+        }
+
+        peaks.Insert(place, turn);
     }
 
     private static bool AreAlike(double a, double b) => Math.Abs(a - b) <= Indistinct * Math.Max(Math.Abs(a), Math.Abs(b));

@@ -49,6 +49,7 @@ internal sealed class Track
 
     public Attractor Result { get; }
 
+    /// <summary>Emptied when the orbit is settled.</summary>
     public List<Leg> Legs { get; } = [];
 
     /// <summary>Where the last leg ended.</summary>
@@ -86,6 +87,9 @@ internal sealed class Track
     public void Settle(Regime regime, double lyapunov = double.NaN)
     {
         IsSettled = true;
+
+        // Most orbits settle long before their batch ends, and the collector would go on moving their legs.
+        Legs.Clear();
         Result.Regime = regime;
         Result.Lyapunov = lyapunov;
     }

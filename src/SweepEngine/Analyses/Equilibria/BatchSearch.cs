@@ -66,7 +66,12 @@ internal sealed class BatchSearch
     {
         var rows = Sheet.AllRows;
         SetGuess(~0L, 0, initial, rows);
-        assembled = Array.ConvertAll(guess, column => (double[])column.Clone());
+        assembled = Array.ConvertAll(guess, _ => BatchMemory.ColumnToFill(rows.Count));
+        for (var i = 0; i < guess.Length; i++)
+        {
+            guess[i].CopyTo(assembled[i], 0);
+        }
+
         var established = new long[rows.Count];
         foreach (var face in faces)
         {
@@ -90,7 +95,7 @@ internal sealed class BatchSearch
             }
         }
 
-        largest = new double[rows.Count];
+        largest = BatchMemory.Column(rows.Count);
         foreach (var row in rows)
         {
             ScaleNewcomers(established[row] != 0 ? established[row] : ~0L, row);
@@ -156,7 +161,9 @@ internal sealed class BatchSearch
             (Sheet[spectrum.LeadingReal], Sheet[spectrum.LeadingImaginary]) = (columns.LeadingReal, columns.LeadingImaginary);
             (Sheet[spectrum.Sign], Sheet[spectrum.UnstableCount]) = (columns.Sign, columns.UnstableCount);
             Sheet[kernels.Fields.Solution] = columns.State;
-            spectrum.Run(runner, Sheet, Sheet.AllRows.Where(row => classified[row] <= layer && layer < counts[row]));
+            var isEveryRowNew = layer == 0 && !counts.Contains(0) && !classified.ContainsAnyExcept(0);
+            bool IsNew(int row) => classified[row] <= layer && layer < counts[row];
+            spectrum.Run(runner, Sheet, isEveryRowNew ? Sheet.AllRows : Sheet.AllRows.Where(IsNew));
         }
 
         Sheet[kernels.Fields.Solution] = solution;
@@ -206,7 +213,6 @@ internal sealed class BatchSearch
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Solve(Rows rows)
     {
         if (MayBeRough && kernels.RoughSolver is { } rough)
@@ -218,12 +224,6 @@ internal sealed class BatchSearch
             kernels.Solver.Run(runner, Sheet, rows);
         }
 
-        foreach (var row in rows)
-        {
-            if (verdict[row] == NewtonVerdict.Uninvadable)
-            {
-                Found.Add(row, solution, row);
-            }
-        }
+        Found.AddUninvadable(rows, solution, verdict);
     }
 }

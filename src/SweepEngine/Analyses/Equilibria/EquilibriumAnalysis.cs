@@ -44,16 +44,26 @@ internal sealed class EquilibriumAnalysis : IAnalysis
     public ResultRows[] Run(PointBatch batch, IPassRunner runner) =>
         [Report(batch, runner, seeded?.Run(batch, runner) ?? Search.Run(batch, runner))];
 
+    private static double RegimeOf(double sign) => sign < 0 ? Stable : sign > 0 ? Unstable : Neutral;
+
     /// <summary>The rows of <c>points</c> for what a search found, whose first layer this overwrites.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private ResultRows Report(PointBatch batch, IPassRunner runner, EquilibriumSet found)
     {
         var (count, isSpecies, initial) = (batch.Count, Search.Kernels.Community.IsSpecies, study.InitialState(batch.Columns));
         var governing = found.Layers.Count > 0 ? found.Layers[0] : new EquilibriumColumns(isSpecies.Length, count);
-        double[] status = BatchMemory.Column(count), regime = BatchMemory.Column(count), stableCount = BatchMemory.Column(count);
+        double[] status = BatchMemory.ColumnToFill(count), regime = BatchMemory.ColumnToFill(count);
+        var stableCount = BatchMemory.Column(count);
+        var (counts, sign, leadingReal) = (found.Counts, governing.Sign, governing.LeadingReal);
         for (var row = 0; row < count; row++)
         {
-            for (var layer = 0; layer < found.Counts[row]; layer++)
+            if (counts[row] == 1 && double.IsFinite(leadingReal[row]))
+            {
+                (status[row], regime[row], stableCount[row]) = (PointStatus.Ok, RegimeOf(sign[row]), sign[row] < 0 ? 1 : 0);
+                continue;
+            }
+
+            for (var layer = 0; layer < counts[row]; layer++)
             {
                 stableCount[row] += found.Layers[layer].Sign[row] < 0 ? 1 : 0;
             }
@@ -65,7 +75,7 @@ internal sealed class EquilibriumAnalysis : IAnalysis
             }
 
             status[row] = chosen < 0 ? PointStatus.NoConvergence : PointStatus.Ok;
-            regime[row] = governing.Sign[row] < 0 ? Stable : governing.Sign[row] > 0 ? Unstable : Neutral;
+            regime[row] = RegimeOf(sign[row]);
         }
 
         var observed = LoopVariables.Each(study.Observe.Count, _ => BatchMemory.Column(count));

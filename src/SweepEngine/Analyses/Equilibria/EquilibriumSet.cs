@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
+using SweepEngine.Kernels.Equilibria;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Storage;
 
 namespace SweepEngine.Analyses.Equilibria;
 
@@ -66,9 +68,48 @@ internal sealed class EquilibriumSet(bool[] isSpecies, Feed[] initial, int count
         }
     }
 
+    /// <summary>Takes in the solutions of those rows whose verdict is that nothing invades them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddUninvadable(Rows rows, double[][] solution, double[] verdict)
+    {
+        if (Layers.Count == 0 && rows.Indices is null && Repeats.AllAre(verdict.AsSpan(0, rows.Count), NewtonVerdict.Uninvadable))
+        {
+            BeginWith(solution, rows.Count);
+            return;
+        }
+
+        foreach (var row in rows)
+        {
+            if (verdict[row] == NewtonVerdict.Uninvadable)
+            {
+                Add(row, solution, row);
+            }
+        }
+    }
+
+    /// <summary>The usual case on a fine grid: the first attempt gives every row its first equilibrium.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void BeginWith(double[][] state, int rows)
+    {
+        var first = new EquilibriumColumns(state.Length, Counts.Length);
+        Layers.Add(first);
+        Counts.AsSpan(0, rows).Fill(1);
+        var present = first.Present.AsSpan(0, rows);
+        for (var i = 0; i < state.Length; i++)
+        {
+            var values = state[i].AsSpan(0, rows);
+            values.CopyTo(first.State[i]);
+            double bit = 1L << i;
+            for (var row = 0; row < values.Length; row++)
+            {
+                present[row] += values[row] != 0 ? bit : 0;
+            }
+        }
+    }
+
     /// <summary>Gives a row the state that some columns hold at <paramref name="from"/>, unless it has it already.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Add(int row, double[][] state, int from)
+    private void Add(int row, double[][] state, int from)
     {
         for (var layer = 0; layer < Counts[row]; layer++)
         {

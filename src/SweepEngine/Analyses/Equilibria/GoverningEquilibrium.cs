@@ -8,11 +8,6 @@ internal static class GoverningEquilibrium
     /// <summary>Its layer in the set, or -1 if there is none with eigenvalues.</summary>
     public static int Choose(EquilibriumSet found, int row, bool[] isSpecies, Feed[] initial)
     {
-        if (found.Counts[row] == 1)
-        {
-            return double.IsFinite(found.Layers[0].LeadingReal[row]) ? 0 : -1;
-        }
-
         var best = -1;
         (bool, int, double, double) bestRank = default;
         for (var layer = 0; layer < found.Counts[row]; layer++)

@@ -6,10 +6,11 @@ namespace SweepEngine.Analyses.Equilibria;
 
 /// <summary>Each point of a batch between two nodes of a <see cref="SeedLattice"/>.</summary>
 /// <param name="Nodes">The nodes, as points.</param>
+/// <param name="Cells">The row of one point of each cell.</param>
 /// <param name="Left">For each point, the row of the node before it.</param>
 /// <param name="Right">And of the one after.</param>
 /// <param name="Share">How far it lies from the first to the second.</param>
-internal sealed record Brackets(PointBatch Nodes, int[] Left, int[] Right, double[] Share);
+internal sealed record Brackets(PointBatch Nodes, List<int> Cells, int[] Left, int[] Right, double[] Share);
 
 /// <summary>
 /// Coarse nodes along a plan's last fine range. A point's two nodes follow from its own values and the plan, so what is
@@ -52,37 +53,45 @@ internal sealed class SeedLattice
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Brackets Around(PointBatch batch)
     {
-        var (count, values, logarithmic) = (batch.Count, batch.Columns[column], range.Logarithmic);
-        var (left, right, share) = (BatchMemory.Integers(count), BatchMemory.Integers(count), BatchMemory.Column(count));
-        var nodes = new List<(int Row, long Number)>();
-        var cellsPerUnit = cells / (logarithmic ? Math.Log(range.To / range.From) : range.To - range.From);
+        var (count, values, logarithmic, from) = (batch.Count, batch.Columns[column], range.Logarithmic, range.From);
+        var (left, right, share) = (BatchMemory.Integers(count), BatchMemory.Integers(count), BatchMemory.ColumnToFill(count));
+        List<int> firstInCell = [], nodeRows = [];
+        List<long> nodeNumbers = [];
+        var cellsPerUnit = cells / (logarithmic ? Math.Log(range.To / from) : range.To - from);
         for (var row = 0; row < count; row++)
         {
-            var position = cellsPerUnit * (logarithmic ? Math.Log(values[row] / range.From) : values[row] - range.From);
+            var position = cellsPerUnit * (logarithmic ? Math.Log(values[row] / from) : values[row] - from);
             var cell = Math.Clamp((long)position, 0, cells - 1);
             share[row] = position - cell;
 
             var earlier = row - stride;
             var onOneLine = earlier >= 0 && DifferOnlyAlongRange(batch.Columns, earlier, row);
-            if (onOneLine && nodes[left[earlier]].Number == cell)
+            if (onOneLine && nodeNumbers[left[earlier]] == cell)
             {
                 (left[row], right[row]) = (left[earlier], right[earlier]);
                 continue;
             }
 
-            left[row] = onOneLine && nodes[right[earlier]].Number == cell ? right[earlier] : Append(nodes, row, cell);
-            right[row] = Append(nodes, row, cell + 1);
+            firstInCell.Add(row);
+            var followsCell = onOneLine && nodeNumbers[right[earlier]] == cell;
+            left[row] = followsCell ? right[earlier] : Append(nodeRows, nodeNumbers, row, cell);
+            right[row] = Append(nodeRows, nodeNumbers, row, cell + 1);
         }
 
-        var points = batch.Pick([.. nodes.Select(node => node.Row)]);
-        points.Columns[column] = [.. nodes.Select(node => range.At(node.Number * (range.Count - 1.0) / cells))];
-        return new Brackets(points, left, right, share);
+        var points = batch.Pick([.. nodeRows]);
+        for (var node = 0; node < points.Count; node++)
+        {
+            points.Columns[column][node] = range.At(nodeNumbers[node] * (range.Count - 1.0) / cells);
+        }
+
+        return new Brackets(points, firstInCell, left, right, share);
     }
 
-    private static int Append(List<(int, long)> nodes, int row, long number)
+    private static int Append(List<int> rows, List<long> numbers, int row, long number)
     {
-        nodes.Add((row, number));
-        return nodes.Count - 1;
+        rows.Add(row);
+        numbers.Add(number);
+        return rows.Count - 1;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

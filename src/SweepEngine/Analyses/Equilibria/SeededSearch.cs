@@ -14,24 +14,31 @@ internal sealed class SeededSearch(EquilibriumSearch full, SeedLattice lattice)
     /// <summary>As a share of their sum, how far two nodes' values may differ and still be on one smooth branch.</summary>
     private const double Alike = 0.2;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    /// <summary>In place of the number of equilibria that a cell's points should have.</summary>
+    private const int Unknown = -1;
+
     public EquilibriumSet Run(PointBatch batch, IPassRunner runner)
     {
-        var (nodes, left, right, share) = lattice.Around(batch);
+        var (nodes, cells, left, right, share) = lattice.Around(batch);
         var atNodes = full.Run(nodes, runner);
         var search = full.Begin(batch, runner);
         var (all, found, counts) = (search.Sheet.AllRows, search.Found.Counts, atNodes.Counts);
 
         // A right node belongs to one cell, so it can stand for it.
-        var smooth = new bool?[nodes.Count];
-        var seeded = all.Where(row => smooth[right[row]] ??= AreAlike(atNodes, left[row], right[row]));
+        var expected = new int[nodes.Count];
+        foreach (var row in cells)
+        {
+            expected[right[row]] = AreAlike(atNodes, left[row], right[row]) ? counts[left[row]] : Unknown;
+        }
+
+        var seeded = expected.Contains(Unknown) ? all.Where(row => expected[right[row]] != Unknown) : all;
         for (var layer = 0; layer < atNodes.Layers.Count; layer++)
         {
             var rows = layer == 0 ? seeded : seeded.Where(row => counts[left[row]] > layer);
             search.TryBetween(atNodes.Layers[layer].State, left, right, share, rows);
         }
 
-        var doubtful = all.Where(row => smooth[right[row]] != true || found[row] != counts[left[row]]);
+        var doubtful = Unexpected(found, expected, right);
         if (doubtful.Count > 0)
         {
             var picked = doubtful.ToArray();
@@ -48,6 +55,21 @@ internal sealed class SeededSearch(EquilibriumSearch full, SeedLattice lattice)
 
         search.Classify();
         return search.Found;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static Rows Unexpected(int[] found, int[] expected, int[] right)
+    {
+        var (rows, count) = (BatchMemory.Integers(found.Length), 0);
+        for (var row = 0; row < found.Length; row++)
+        {
+            if (found[row] != expected[right[row]])
+            {
+                rows[count++] = row;
+            }
+        }
+
+        return Rows.Of(rows, count);
     }
 
     private static bool AreAlike(EquilibriumSet set, int a, int b)
