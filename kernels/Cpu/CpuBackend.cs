@@ -10,7 +10,7 @@ namespace SweepEngine.Kernels.Cpu;
 /// <summary>Runs passes as SIMD loops, one thread on each core.</summary>
 internal sealed class CpuBackend(int threads, VectorWidth? width = null) : IBackend
 {
-    private readonly ConditionalWeakTable<Pass, Lazy<VectorPass>> compiled = [];
+    private readonly ConditionalWeakTable<Pass, Lazy<VectorProgram>> programs = [];
     private readonly VectorInstructions doubles = new((int)(width ?? Widest), Precision.Double);
     private readonly Lazy<VectorInstructions> singles = new(() => new((int)(width ?? Widest), Precision.Single));
 
@@ -42,10 +42,10 @@ internal sealed class CpuBackend(int threads, VectorWidth? width = null) : IBack
     /// <summary>Small enough for an analysis's columns to stay in cache and off the large object heap.</summary>
     public int BatchSize => 4096;
 
-    public IPassRunner CreateRunner(int worker, CancellationToken cancellation) => new VectorRunner(Compile, cancellation);
+    public IPassRunner CreateRunner(int worker, CancellationToken cancellation) => new VectorRunner(ProgramOf, cancellation);
 
-    public void Dispose() => compiled.Clear();
+    public void Dispose() => programs.Clear();
 
-    private VectorPass Compile(Pass pass) =>
-        compiled.GetValue(pass, key => new(() => new VectorPass(key, key.Precision.IsSingle ? singles.Value : doubles))).Value;
+    private VectorProgram ProgramOf(Pass pass) =>
+        programs.GetValue(pass, key => new(() => new VectorProgram(key, key.Precision.IsSingle ? singles.Value : doubles))).Value;
 }

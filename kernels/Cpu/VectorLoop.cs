@@ -7,7 +7,7 @@ using SweepEngine.Symbolic.Emission.Vectors;
 namespace SweepEngine.Kernels.Cpu;
 
 /// <summary>The SIMD driver: it loads points into a frame's lanes, steps them, and refills the lanes that finish.</summary>
-internal sealed unsafe class VectorLoop<T>(Func<Pass, VectorPass> compile, CancellationToken cancellation)
+internal sealed unsafe class VectorLoop<T>(Func<Pass, VectorProgram> programOf, CancellationToken cancellation)
     where T : unmanaged, INumberBase<T>
 {
     private const int Idle = -1;
@@ -62,7 +62,7 @@ internal sealed unsafe class VectorLoop<T>(Func<Pass, VectorPass> compile, Cance
                 $"The pass {pass.Name} takes {pass.Inputs.Length} inputs and gives {pass.Outputs.Length} outputs.");
         }
 
-        code = compile(pass);
+        code = programOf(pass).For(rows.Count);
         lanes = code.Lanes;
         if (memory.Bytes < code.FrameBytes + code.ScratchBytes)
         {

@@ -1,15 +1,9 @@
-using SweepEngine.Kernels.Passes;
 using SweepEngine.Symbolic;
 using SweepEngine.Symbolic.Emission.Vectors;
-using SweepEngine.Symbolic.Rewriting;
-using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Kernels.Cpu;
 
-/// <summary>
-/// A pass compiled for a frame of lanes. The frame's slots are two flags, the inputs, the outputs and then the
-/// program's own. Starting touches only the lanes flagged fresh, and stepping leaves those flagged done as they are.
-/// </summary>
+/// <summary>A <see cref="VectorProgram"/> compiled for a frame of some vectors.</summary>
 internal sealed unsafe class VectorPass
 {
     public const int FreshSlot = 0;
@@ -22,39 +16,26 @@ internal sealed unsafe class VectorPass
     private readonly int vectorBytes;
     private readonly int inFlight;
 
-    public VectorPass(Pass pass, VectorInstructions vectors)
+    public VectorPass(VectorProgram program, int inFlight)
     {
-        var program = new PassProgram(pass, vectors.Target);
-        Sym fresh = Sym.Variable("fresh"), done = Sym.Variable("done");
-        var outputs = Array.ConvertAll(pass.Outputs, _ => Sym.Variable("output"));
-        Sym[] slots = [fresh, done, .. pass.Inputs, .. outputs, .. program.Slots];
-        Sym[] starts = program.Start, steps = program.Step, state = program.Slots[..steps.Length];
-        Sym[] started = program.Slots, stepped = state;
-        if (pass.Repeats is null)
-        {
-            Sym DoneAt(Sym[] variables, Sym[] values) => Graph.Substitute([program.Done.ToNumber()], variables, values)[0];
-            started = [.. started, done];
-            stepped = [.. state, done];
-            starts = Keep(Equal(fresh, 0), started, [.. starts, DoneAt(program.Slots, starts)]);
-            steps = Keep(done > 0, stepped, [.. steps, DoneAt(state, steps)]);
-        }
-
-        var stepCost = LoopCost.Of(steps);
-        vectorBytes = vectors.Bytes;
-        inFlight = pass.Repeats == 0 ? Math.Min(4, LoopCost.Of(program.Finish).VectorsInFlight) : stepCost.VectorsInFlight;
+        var (pass, vectors, slots) = (program.Pass, program.Vectors, program.Slots);
+        (this.inFlight, vectorBytes) = (inFlight, vectors.Bytes);
         Lanes = inFlight * vectors.Lanes;
         FrameBytes = slots.Length * inFlight * vectors.Bytes;
 
-        // The ends of a pass run once a point, so they handle one vector at a time and compile sooner.
         VectorCode Compile(string part, Sym[] assigned, Sym[] values, int together) =>
             VectorEmitter.Compile($"{pass.Name}_{part}", vectors, slots, Graph.Pair(assigned, values), inFlight, together);
-        var ends = Task.Run(() => (Compile("start", started, starts, 1), Compile("finish", outputs, program.Finish, 1)));
+
+        // The ends of a pass run once a point, so they handle one vector at a time and compile sooner.
+        VectorCode CompileEnd(string part, VectorProgram.Stage stage) => Compile(part, stage.Assigned, stage.Values, 1);
+        var ends = Task.Run(() => (CompileEnd("start", program.Start), CompileEnd("finish", program.Finish)));
+        var (state, stepCost) = (program.Step.Assigned, program.Step.Cost);
         StepsAtOnce = stepCost.StepsAtOnce(pass.Repeats ?? 1);
-        step = Compile("step", stepped, Unroll(steps, stepped, StepsAtOnce), inFlight);
+        step = Compile("step", state, Unroll(program.Step.Values, state, StepsAtOnce), inFlight);
         (start, finish) = ends.GetAwaiter().GetResult();
         ScratchBytes = Math.Max(step.ScratchBytes, Math.Max(start.ScratchBytes, finish.ScratchBytes));
 
-        var refillCycles = 40 + 1.5 * (LoopCost.Of(starts).Throughput + LoopCost.Of(program.Finish).Throughput) + slots.Length;
+        var refillCycles = 40 + 1.5 * (program.Start.Cost.Throughput + program.Finish.Cost.Throughput) + slots.Length;
         IdleStepsPerRefill = (int)(Lanes * refillCycles / stepCost.Throughput);
     }
 
@@ -86,12 +67,6 @@ internal sealed unsafe class VectorPass
 
         return unrolled;
     }
-
-    /// <summary>The new values, except in the lanes that are to keep the old ones.</summary>
-    private static Sym[] Keep(Cond keep, Sym[] old, Sym[] updated) => Interner.Share([.. old.Zip(updated, (before, after) =>
-        after.Op == Op.Select && after.Operands[2] == before
-            ? Select(new Cond(after.Operands[0]) & !keep, after.Operands[1], before)
-            : Select(keep, before, after))]);
 
     private void RunOnEachVector(VectorCode code, byte* frame, byte* scratch)
     {

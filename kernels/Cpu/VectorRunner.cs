@@ -3,16 +3,16 @@ using SweepEngine.Kernels.Passes;
 namespace SweepEngine.Kernels.Cpu;
 
 /// <summary>Hands each pass to the SIMD loop of its precision.</summary>
-internal sealed class VectorRunner(Func<Pass, VectorPass> compile, CancellationToken cancellation) : IPassRunner
+internal sealed class VectorRunner(Func<Pass, VectorProgram> programOf, CancellationToken cancellation) : IPassRunner
 {
-    private readonly VectorLoop<double> doubles = new(compile, cancellation);
+    private readonly VectorLoop<double> doubles = new(programOf, cancellation);
     private VectorLoop<float>? singles;
 
     public void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
     {
         if (pass.Precision.IsSingle)
         {
-            (singles ??= new(compile, cancellation)).Run(pass, inputs, outputs, rows);
+            (singles ??= new(programOf, cancellation)).Run(pass, inputs, outputs, rows);
         }
         else
         {
@@ -21,11 +21,11 @@ internal sealed class VectorRunner(Func<Pass, VectorPass> compile, CancellationT
     }
 
     // A failure here is met again, and reported, by whoever needs the pass.
-    public void Foresee(IEnumerable<Pass> passes) => _ = Task.Run(() =>
+    public void Foresee(IEnumerable<Pass> passes, int rows) => _ = Task.Run(() =>
     {
         foreach (var pass in passes.TakeWhile(_ => Environment.ProcessorCount > 1 && !cancellation.IsCancellationRequested))
         {
-            compile(pass);
+            programOf(pass).For(rows);
         }
     });
 

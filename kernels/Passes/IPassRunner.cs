@@ -8,9 +8,10 @@ internal interface IPassRunner : IDisposable
     void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows);
 
     /// <summary>
-    /// Names passes that will probably be run soon, so that a runner may build and compile them while it has a core to spare.
+    /// Names passes that will probably be run soon on about this many rows, so that a runner may build and compile them
+    /// while it has a core to spare.
     /// </summary>
-    void Foresee(IEnumerable<Pass> passes)
+    void Foresee(IEnumerable<Pass> passes, int rows)
     {
     }
 }

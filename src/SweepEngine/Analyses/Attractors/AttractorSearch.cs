@@ -52,7 +52,7 @@ internal sealed class AttractorSearch
     {
         if (!Interlocked.Exchange(ref hasRun, true))
         {
-            runner.Foresee(Kernels.LaterPasses());
+            runner.Foresee(Kernels.LaterPasses(), count);
         }
 
         var sheet = new Worksheet(count, point);
