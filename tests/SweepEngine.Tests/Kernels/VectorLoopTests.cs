@@ -1,6 +1,7 @@
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Symbolic;
+using SweepEngine.Symbolic.Emission.Vectors;
 using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Tests.Kernels;
@@ -94,6 +95,26 @@ public class VectorLoopTests
         var output = Rarely(x > 2, new Routine(y => y * y), x, -x) + x;
         var result = Cpu.Run(pass.Map([output]), [[1, 3, 2, 0, 0, 1, 1, 1, 2, 5]], (VectorWidth)bits);
         Assert.Equal([0, 12, 0, 0, 0, 0, 0, 0, 0, 30], result[0]);
+    }
+
+    [Theory]
+    [MemberData(nameof(Widths))]
+    public void ALongStepGivesOneRowTheBitsThatItHasAmongMany(int bits)
+    {
+        // The logistic map magnifies any difference in rounding.
+        const int Length = 400, Steps = 3;
+        var builder = new PassBuilder("logistic");
+        var x = builder.Carry(builder.Input());
+        x.Next = Enumerable.Range(0, Length).Aggregate(x.Value, (value, _) => 4 * Abs(value * (1 - value)));
+        var pass = builder.Repeat(Steps, [x]);
+        double[] starts = [.. Enumerable.Range(1, 100).Select(n => n / 101.0)];
+        var expected = Array.ConvertAll(
+            starts, start => Enumerable.Range(0, Length * Steps).Aggregate(start, (value, _) => 4 * (value * (1 - value))));
+
+        var program = new VectorProgram(pass, new VectorInstructions(bits, Precision.Double));
+        Assert.True(program.For(1).Lanes < program.For(starts.Length).Lanes);
+        Assert.Equal(expected, Cpu.Run(pass, [starts], (VectorWidth)bits)[0]);
+        Assert.Equal(expected[..1], Cpu.Run(pass, [starts[..1]], (VectorWidth)bits)[0]);
     }
 
     [Fact]

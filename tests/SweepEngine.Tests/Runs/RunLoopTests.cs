@@ -44,6 +44,34 @@ public sealed class RunLoopTests : IDisposable
     }
 
     [Fact]
+    public void RowsThatWaitForAnEarlierBatchKeepTheirAxisValues()
+    {
+        // The first batch is held while the other worker reuses its columns for many later ones.
+        const int Many = 60_000;
+        using var overtaken = new ManualResetEventSlim();
+        var analysis = new Counting(batch =>
+        {
+            if (batch.Columns[0][0] == 0)
+            {
+                overtaken.Wait();
+            }
+            else if (batch.Columns[0][0] > Many / 2)
+            {
+                overtaken.Set();
+            }
+        });
+        var longer = StudyLoader.Parse(
+            $"analysis = 'evaluate'\nequations = 'y = n'\nparameters.n = {{ from = 0, to = {Many - 1}, step = 1 }}");
+        var sink = new Recorder();
+        new RunLoop(new RunShape(longer, analysis), new PartLayout(Many, Many), [0], new CpuBackend(2), sink)
+            .Run(CancellationToken.None);
+
+        var expected = Enumerable.Range(0, Many).SelectMany(
+            n => Enumerable.Range(0, n % 3).Select(i => ((double)n, (double)n, (double)i)));
+        Assert.Equal(expected, sink.Rows[0]);
+    }
+
+    [Fact]
     public void AnInterruptedPartIsSavedAndOnlyItsRestIsComputedAgain()
     {
         using var interruption = new CancellationTokenSource();
@@ -154,7 +182,7 @@ public sealed class RunLoopTests : IDisposable
     /// Gives point n the rows 0 to n % 3 - 1 of a second table. Batches past a point or over a size last until cancelled.
     /// </summary>
     private sealed class Counting(
-        Action<PointBatch> begin = null, int untilCancelledPast = Points, int untilCancelledOver = Points) : IAnalysis
+        Action<PointBatch> begin = null, int untilCancelledPast = int.MaxValue, int untilCancelledOver = Points) : IAnalysis
     {
         private static readonly IAnalysis Real = AnalysisCatalog.Create(StudyLoader.Parse(Examples.Slow, overrides: ["k=1"]));
 
