@@ -102,6 +102,7 @@ internal sealed class Monodromy(double[] responses, double[] gap, double[] flow,
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void AddMultiple(Span<double> target, double factor, ReadOnlySpan<double> source)
     {
         for (var i = 0; i < target.Length; i++)
@@ -159,17 +160,12 @@ internal sealed class Monodromy(double[] responses, double[] gap, double[] flow,
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Square(ReadOnlySpan<double> matrix, double scale, Span<double> squared)
     {
+        squared.Clear();
         for (var i = 0; i < size; i++)
         {
-            for (var j = 0; j < size; j++)
+            for (var k = 0; k < size; k++)
             {
-                double sum = 0;
-                for (var k = 0; k < size; k++)
-                {
-                    sum += scale * matrix[i * size + k] * matrix[k * size + j];
-                }
-
-                squared[i * size + j] = scale * sum;
+                AddMultiple(squared.Slice(i * size, size), scale * matrix[i * size + k] * scale, matrix.Slice(k * size, size));
             }
         }
     }
