@@ -9,17 +9,17 @@ internal static class AccuracyReport
         using var reference = new Workload(Workload.Study("foraging-rk4", "time.end=1000", "solver.step=0.004"));
         var exact = Prey(reference);
         string[] methods = ["dopri5", "dop853", "rodas5"];
-        Console.WriteLine($"| rtol | {string.Join(" | ", methods.Select(method => $"`{method}` µs | error"))} |");
+        Table.Heading(["rtol", .. methods.SelectMany(method => new[] { $"`{method}` µs", "Error" })]);
         foreach (var digits in (int[])[4, 6, 8, 10])
         {
-            var cells = methods.Select(method =>
+            var cells = methods.SelectMany(method =>
             {
                 string[] settings = [$"solver.method={method}", $"solver.rtol=1e-{digits}", $"solver.atol=1e-{digits + 2}"];
                 using var workload = new Workload(Workload.Study("foraging-adaptive", settings));
                 var error = Math.Sqrt(Prey(workload).Zip(exact, (a, b) => (a - b) * (a - b)).Average());
-                return $"{workload.MicrosecondsPerPoint(3):F0} | {error:0e0}";
+                return new[] { $"{workload.MicrosecondsPerPoint(3):F0}", $"{error:0e0}" };
             });
-            Console.WriteLine($"| 1e-{digits} | {string.Join(" | ", cells)} |");
+            Table.Row([$"1e-{digits}", .. cells]);
         }
     }
 

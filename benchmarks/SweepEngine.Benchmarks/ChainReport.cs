@@ -14,17 +14,20 @@ internal static class ChainReport
             ("stiff trajectory", "analysis = 'trajectory'\ntime.end = 100\nsolver.method = 'rodas5'"),
             ("attractor", "analysis = 'attractor'"),
         ];
-        Console.WriteLine($"| States | {string.Join(" | ", analyses.Select(analysis => $"{analysis.Name} µs | compile s"))} |");
+        Table.Heading(["States", .. analyses.SelectMany(analysis => new[] { $"{analysis.Name} µs", "Compile s" })]);
         foreach (var size in (int[])[2, 4, 8, 16, 32, 48])
         {
-            var cells = analyses.Select(analysis =>
+            var cells = analyses.SelectMany(analysis =>
             {
                 using var workload = new Workload(StudyLoader.Parse($"{analysis.Settings}\n{Chain(size)}"));
                 var first = Workload.BestSeconds(() => workload.Run(), 1);
-                var later = Workload.BestSeconds(() => workload.Run(), 2);
-                return $"{1e6 * later / workload.Batch.Count:F1} | {Math.Max(first - later, 0):F2}";
+
+                // Passes that were foreseen and not needed may still be compiling.
+                Thread.Sleep(TimeSpan.FromSeconds(2 * first));
+                var later = Workload.BestSeconds(() => workload.Run());
+                return new[] { $"{1e6 * later / workload.Batch.Count:F1}", $"{Math.Max(first - later, 0):F2}" };
             });
-            Console.WriteLine($"| {size} | {string.Join(" | ", cells)} |");
+            Table.Row([$"{size}", .. cells]);
         }
     }
 

@@ -21,7 +21,7 @@ internal static class LimitReport
         var root = UnitSeconds(Sqrt);
         Console.WriteLine(
             $"ns for one lane: multiply-add {1e9 * product:F4}, division {1e9 * quotient:F3}, root {1e9 * root:F3}");
-        Console.WriteLine("| Workload | Pass | Share of the time | Multiplications | Divisions and roots | Share of the limit |");
+        Table.Heading("Workload", "Pass", "Share of the time", "Multiplications", "Divisions and roots", "Share of the limit");
         var target = new VectorInstructions((int)CpuBackend.Widest, Precision.Double).Target;
         foreach (var name in Workload.Names)
         {
@@ -37,8 +37,8 @@ internal static class LimitReport
                 var quotients = operations.Count(op => op == Op.Divide);
                 var roots = operations.Count(op => op == Op.Sqrt);
                 var limit = steps * Math.Max(products * product, quotients * quotient + roots * root);
-                Console.WriteLine($"| `{name}` | {pass.Name} | {seconds / total:P0} | {products} | {quotients + roots} "
-                    + $"| {limit / seconds:P0} |");
+                var (ofTime, ofLimit) = ($"{seconds / total:P0}", $"{limit / seconds:P0}");
+                Table.Row($"`{name}`", pass.Name, ofTime, $"{products}", $"{quotients + roots}", ofLimit);
             }
         }
     }
