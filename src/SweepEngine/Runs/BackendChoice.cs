@@ -26,6 +26,10 @@ internal sealed class BackendChoice(RunOptions options) : IDisposable
         }
     }
 
+    /// <summary>The processor with the threads that these options allow, whichever back end they name.</summary>
+    public static BackendChoice Cpu(RunOptions options) =>
+        new(new RunOptions { Backend = BackendCatalog.Cpu, Threads = options.Threads });
+
     public void Dispose()
     {
         if (Backend.IsValueCreated)

@@ -29,7 +29,10 @@ internal sealed class Finisher(RunShape shape, RunOptions options, Lazy<IBackend
         if (!run.Manifest.Derived)
         {
             var clock = Begin(RunStage.Deriving);
-            DerivedTables.Write(run, shape.Analysis, backend, options.PointsOnly, cancellation);
+
+            // Contours come from many small batches, which do not suit a card, and nothing would check a card's answers.
+            using var cpu = BackendChoice.Cpu(options);
+            DerivedTables.Write(run, shape.Analysis, cpu.Backend, options.PointsOnly, cancellation);
             if (!options.PointsOnly)
             {
                 run.Save(run.Manifest.With(new Timing("derived", clock.Elapsed.TotalSeconds)) with { Derived = true });

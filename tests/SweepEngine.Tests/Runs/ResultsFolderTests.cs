@@ -236,6 +236,21 @@ public sealed class ResultsFolderTests : IDisposable
     }
 
     [Fact]
+    public void ContoursAreSolvedWithoutTheDeviceThatComputedThePoints()
+    {
+        const string Study = """
+            analysis = "equilibrium"
+            equations = "dN/dt = N * (r - 0.3 - N)"
+            initial.N = 1
+            parameters.r = { from = 0, to = 1, count = 5 }
+            """;
+        RunText(Study, "--points-only", "--backend", "ilgpu-cpu").Expect();
+        var shape = new RunShape(StoredRun.Open(Out).Study);
+        new FolderRun(shape, Out, new() { Backend = "cuda" }, new(() => throw new IOException())).Run(CancellationToken.None);
+        Assert.Equal(0.3, Assert.Single(Duck.Query($"select r from {Duck.Table(Out, "contours")}"))["r"], 1e-8);
+    }
+
+    [Fact]
     public void PartsFromAnotherBackEndAreRecordedAsSuch()
     {
         const string Study = "analysis = \"evaluate\"\nequations = \"y = 2 * a\"\n[parameters]\na = [1, 2, 3]";
