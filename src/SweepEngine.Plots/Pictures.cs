@@ -3,6 +3,7 @@ using SweepEngine.Plots.Drawing;
 using SweepEngine.Plots.Kinds;
 using SweepEngine.Plots.Reading;
 using SweepEngine.Plots.Report;
+using SweepEngine.Runs;
 using SweepEngine.Storage;
 using SweepEngine.Studies.Plots;
 
@@ -37,6 +38,7 @@ internal static class Pictures
     {
         Picture[] pictures = [.. requests.Select(request => Picture.For(source, request))];
         source.Scan([.. pictures, .. others]);
+        SpentMemory.Release(source.Study.Plan.Count);
         string PathOf(Picture picture, string extension) => Path.Combine(folder, picture.Request.Name + extension);
 
         // Each picture in progress holds a bitmap, so their number is bounded.

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Cpu;
 using SweepEngine.Storage;
 
 namespace SweepEngine.Runs;
@@ -29,10 +30,7 @@ internal sealed class Finisher(RunShape shape, RunOptions options, Lazy<IBackend
         if (!run.Manifest.Derived)
         {
             var clock = Begin(RunStage.Deriving);
-
-            // Contours come from many small batches, which do not suit a card, and nothing would check a card's answers.
-            using var cpu = BackendChoice.Cpu(options);
-            DerivedTables.Write(run, shape.Analysis, cpu.Backend, options.PointsOnly, cancellation);
+            Derive(run, cancellation);
             if (!options.PointsOnly)
             {
                 run.Save(run.Manifest.With(new Timing("derived", clock.Elapsed.TotalSeconds)) with { Derived = true });
@@ -47,6 +45,17 @@ internal sealed class Finisher(RunShape shape, RunOptions options, Lazy<IBackend
         }
 
         return run.Manifest;
+    }
+
+    /// <summary>
+    /// Always on the CPU: contours come from many small batches, which do not suit a card, and nothing would check a
+    /// card's answers. If the CPU computed the points, it has the passes compiled already.
+    /// </summary>
+    private void Derive(StoredRun run, CancellationToken cancellation)
+    {
+        using var fresh = BackendChoice.Cpu(options);
+        var cpu = backend is { IsValueCreated: true, Value: CpuBackend } ? backend : fresh.Backend;
+        DerivedTables.Write(run, shape.Analysis, cpu, options.PointsOnly, cancellation);
     }
 
     /// <summary>The run's own manifest if nothing has changed.</summary>
@@ -76,10 +85,9 @@ internal sealed class Finisher(RunShape shape, RunOptions options, Lazy<IBackend
 
     private Stopwatch Begin(RunStage stage)
     {
-        // Gives the buffers of the stage before back to the system, or those of this one would come on top of them.
-        if (!options.PointsOnly && shape.Study.Plan.Count > 1_000_000)
+        if (!options.PointsOnly)
         {
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            SpentMemory.Release(shape.Study.Plan.Count);
         }
 
         options.Progress?.Report(new RunProgress(stage, shape.Study.Plan.Count, shape.Study.Plan.Count, null));
