@@ -13,6 +13,9 @@ internal sealed class Worksheet(int count, double[][] point)
 {
     private readonly Dictionary<Field, double[]> columns = [];
 
+    /// <summary>The columns of a spent sheet. Each may be longer than this one has rows, and has leftovers in it.</summary>
+    private Dictionary<Field, double[]>? spare;
+
     public int Count => count;
 
     public double[][] Point => point;
@@ -21,7 +24,7 @@ internal sealed class Worksheet(int count, double[][] point)
 
     public double[] this[Field field]
     {
-        get => columns.TryGetValue(field, out var column) ? column : columns[field] = BatchMemory.Column(count);
+        get => columns.TryGetValue(field, out var column) ? column : columns[field] = NewColumn(field);
         set => columns[field] = value;
     }
 
@@ -37,6 +40,21 @@ internal sealed class Worksheet(int count, double[][] point)
         }
     }
 
+    /// <summary>One value from each column.</summary>
+    public static double[] Row(double[][] columns, int row)
+    {
+        var values = new double[columns.Length];
+        for (var i = 0; i < values.Length; i++)
+        {
+            values[i] = columns[i][row];
+        }
+
+        return values;
+    }
+
+    /// <summary>An empty sheet that takes over this one's memory where it is enough. This one must not be used again.</summary>
+    public Worksheet Reuse(int rows, double[][] points) => new(rows, points) { spare = columns };
+
     public void Fill(Field field, double value) => this[field].AsSpan(0, count).Fill(value);
 
     public void Fill(Field[] fields, double value) => Array.ForEach(fields, field => Fill(field, value));
@@ -47,5 +65,16 @@ internal sealed class Worksheet(int count, double[][] point)
         {
             this[from[i]].AsSpan(0, count).CopyTo(this[to[i]]);
         }
+    }
+
+    private double[] NewColumn(Field field)
+    {
+        if (spare?.GetValueOrDefault(field) is not { } column || column.Length < count)
+        {
+            return BatchMemory.Column(count);
+        }
+
+        Array.Clear(column, 0, count);
+        return column;
     }
 }

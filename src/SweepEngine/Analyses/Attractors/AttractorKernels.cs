@@ -104,11 +104,11 @@ internal sealed class AttractorKernels
     /// </summary>
     public bool MayBeChatter(Track track, double extent) => !track.Rhythm.IsForced && extent < 100 * Noise;
 
-    /// <summary>A sheet with a row for each stretch, ready to be integrated.</summary>
-    public Worksheet SheetFor(double[][] point, List<Stretch> stretches)
+    /// <summary>A sheet with a row for each stretch, ready to be integrated. It may reuse a spent one.</summary>
+    public Worksheet SheetFor(double[][] point, List<Stretch> stretches, Worksheet? spent = null)
     {
         var points = new PointBatch(0, point).Pick([.. stretches.Select(stretch => stretch.Start.Row)]);
-        var sheet = new Worksheet(points.Count, points.Columns);
+        var sheet = spent?.Reuse(points.Count, points.Columns) ?? new Worksheet(points.Count, points.Columns);
         double[][] coordinates = sheet[Orbit.Coordinates], units = sheet[Orbit.Units], metric = sheet[Recurrence.Metric];
         double[] time = sheet[Orbit.Time], until = sheet[Orbit.Until];
         double[] isStiff = sheet[Orbit.IsStiff], stepSize = sheet[Orbit.StepSize];

@@ -86,7 +86,7 @@ internal sealed class AttractorSearch
         sheet.Fill(fields.MayRevive, 1);
         var initial =
             LoopVariables.Each(starts.Length, i => sheet[orbits.IsLogarithmic(i) ? fields.Units[i] : fields.Coordinates[i]]);
-        Track TrackOf(int row) => new(row, Kernels, Array.ConvertAll(initial, column => column[row]), RhythmAt(sheet.Point, row));
+        Track TrackOf(int row) => new(row, Kernels, Worksheet.Row(initial, row), RhythmAt(sheet.Point, row));
         return [.. LoopVariables.Each(sheet.Count, TrackOf)];
     }
 

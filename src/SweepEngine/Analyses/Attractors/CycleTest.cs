@@ -12,6 +12,8 @@ internal sealed class CycleTest(AttractorKernels kernels, IPassRunner runner, Wo
     /// <summary>How far a fading species' level must have fallen before a cycle without it is looked for.</summary>
     private const double Faint = 9;
 
+    private Worksheet? lastTrial;
+
     public void Run(List<Track> tracks)
     {
         tracks = tracks.FindAll(MayBeCycling);
@@ -28,8 +30,10 @@ internal sealed class CycleTest(AttractorKernels kernels, IPassRunner runner, Wo
         // An orbit around a stable equilibrium most likely spirals in, and is given some legs in which to do so.
         var maySpiralIn = track.SeesStableEquilibrium && track.Legs.Count < Shot.LegsBeforeDrift;
         return !track.IsSettled && !maySpiralIn && track.Rhythm.Repeats && !IrregularityTest.IsSpreading(track)
-            && track.FadingSpecies.All(state => track.Depth(state) > Faint);
+            && (track.Fading == 0 || AreFaint(track));
     }
+
+    private static bool AreFaint(Track track) => track.FadingSpecies.All(state => track.Depth(state) > Faint);
 
     /// <summary>Shooting costs several times its period, so a late return waits for a longer leg.</summary>
     private bool IsWorthAShot(Leg leg, Return guess) => guess.Crossing > 0
@@ -86,7 +90,7 @@ internal sealed class CycleTest(AttractorKernels kernels, IPassRunner runner, Wo
         var stretches = new List<Stretch>();
         shots.ForEach(
             shot => stretches.AddRange(Enumerable.Repeat(new Stretch(shot.Start, shot.Period), shot.Directions.Length)));
-        var trial = kernels.SheetFor(sheet.Point, stretches);
+        var trial = lastTrial = kernels.SheetFor(sheet.Point, stretches, lastTrial);
         var vector = trial[kernels.Tangent.Vector];
         var row = 0;
         shots.ForEach(shot => Array.ForEach(shot.Directions, direction => vector[direction][row++] = 1));

@@ -71,7 +71,7 @@ internal sealed class LegRunner(AttractorKernels kernels, IPassRunner runner, Wo
                 First = first(row),
                 Best = best(row),
             };
-            track.Add(leg, Array.ConvertAll(end, column => column[row]));
+            track.Add(leg, Worksheet.Row(end, row));
             if (track.Perturbation is not null)
             {
                 leg.LogGrowth = Renormalise(track);

@@ -124,7 +124,7 @@ internal sealed class Measurer(AttractorKernels kernels, IPassRunner runner, dou
                 continue;
             }
 
-            result.State = Array.ConvertAll(state, column => column[row]);
+            result.State = Worksheet.Row(state, row);
             for (var i = 0; i < minimum.Length; i++)
             {
                 result.Minimum[i] = minimum[i][row];

@@ -72,7 +72,7 @@ internal sealed class RestTest(AttractorKernels kernels, IPassRunner runner, Wor
                 // With every species lost for good, there is no direction left for an exponent.
                 var exponent = long.PopCount(track.Lost) == track.Size ? double.NaN : attracted ? real[row] : 0;
                 track.Settle(Regime.Equilibrium, exponent);
-                track.Result.State = Array.ConvertAll(solution, column => column[row]);
+                track.Result.State = Worksheet.Row(solution, row);
             }
         }
     }

@@ -29,7 +29,8 @@ internal sealed class BranchSolver(StudyDefinition study, EquilibriumSearch sear
                 if (index == governing || (layer.Sign[row] <= 0 && double.IsFinite(layer.LeadingReal[row])))
                 {
                     var (growth, frequency) = (layer.LeadingReal[row], layer.LeadingImaginary[row]);
-                    equilibria.Add(new Equilibrium(Row(layer.State, row), Invaders: 0, layer.Sign[row] > 0, growth, frequency));
+                    var state = Worksheet.Row(layer.State, row);
+                    equilibria.Add(new Equilibrium(state, Invaders: 0, layer.Sign[row] > 0, growth, frequency));
                 }
             }
 
@@ -72,20 +73,10 @@ internal sealed class BranchSolver(StudyDefinition study, EquilibriumSearch sear
         var solved = new Equilibrium?[starts.Length];
         foreach (var row in converged.Where(row => double.IsFinite(real[row])))
         {
-            solved[row] = new Equilibrium(Row(solution, row), (long)invaders[row], sign[row] > 0, real[row], imaginary[row]);
+            var state = Worksheet.Row(solution, row);
+            solved[row] = new Equilibrium(state, (long)invaders[row], sign[row] > 0, real[row], imaginary[row]);
         }
 
         return solved;
-    }
-
-    private static double[] Row(double[][] columns, int row)
-    {
-        var values = new double[columns.Length];
-        for (var i = 0; i < values.Length; i++)
-        {
-            values[i] = columns[i][row];
-        }
-
-        return values;
     }
 }
