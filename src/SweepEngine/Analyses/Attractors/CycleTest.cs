@@ -30,10 +30,8 @@ internal sealed class CycleTest(AttractorKernels kernels, IPassRunner runner, Wo
         // An orbit around a stable equilibrium most likely spirals in, and is given some legs in which to do so.
         var maySpiralIn = track.SeesStableEquilibrium && track.Legs.Count < Shot.LegsBeforeDrift;
         return !track.IsSettled && !maySpiralIn && track.Rhythm.Repeats && !IrregularityTest.IsSpreading(track)
-            && (track.Fading == 0 || AreFaint(track));
+            && track.FadingSpecies.All(state => track.Depth(state) > Faint);
     }
-
-    private static bool AreFaint(Track track) => track.FadingSpecies.All(state => track.Depth(state) > Faint);
 
     /// <summary>Shooting costs several times its period, so a late return waits for a longer leg.</summary>
     private bool IsWorthAShot(Leg leg, Return guess) => guess.Crossing > 0
