@@ -1,4 +1,5 @@
 using SweepEngine.Planning;
+using SweepEngine.Results;
 using SweepEngine.Storage;
 using SweepEngine.Studies;
 using SweepEngine.Studies.Plots;

@@ -3,7 +3,6 @@ using SweepEngine.Planning;
 using SweepEngine.Results;
 using SweepEngine.Storage;
 using SweepEngine.Studies;
-using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Runs;
 

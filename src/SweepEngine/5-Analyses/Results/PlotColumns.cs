@@ -1,7 +1,8 @@
 using SweepEngine.Input;
-using SweepEngine.Results;
+using SweepEngine.Studies;
+using SweepEngine.Studies.Plots;
 
-namespace SweepEngine.Studies.Plots;
+namespace SweepEngine.Results;
 
 /// <summary>Finds the column that a name in a picture stands for.</summary>
 internal static class PlotColumns
