@@ -1,0 +1,2 @@
+# shellcheck shell=bash
+dotnet format --verify-no-changes --no-restore
