@@ -8,12 +8,15 @@ namespace SweepEngine.Equations;
 /// </summary>
 internal static class EquationParser
 {
-    public static List<Statement> Parse(TomlText equations, Problems problems)
+    public static List<Statement> Parse(TomlText equations, Problems problems) => Parse(Tokens(equations), problems);
+
+    /// <summary>Reads a quoted formula that stands alone, as the value of a key. Throws at its first mistake.</summary>
+    public static Formula ParseFormula(TomlText formula)
     {
-        var offsets = equations.Offsets();
-        Place PlaceOf(int start, int end) =>
-            equations.Place.Source.At(offsets[start], Math.Max(1, offsets[end] - offsets[start]));
-        return Parse(new Lexer(equations.Value, PlaceOf).Read(), problems);
+        var tokens = Tokens(formula).FindAll(token => token.Kind != TokenKind.LineEnd);
+        return tokens.Count == 0
+            ? throw formula.Place.Error("This formula is empty.")
+            : new FormulaParser([new Token(TokenKind.Symbol, "=", formula.Place), .. tokens], 1).Parse();
     }
 
     public static List<Statement> Parse(List<Token> tokens, Problems problems)
@@ -29,6 +32,13 @@ internal static class EquationParser
         }
 
         return statements;
+    }
+
+    private static List<Token> Tokens(TomlText text)
+    {
+        var offsets = text.Offsets();
+        Place PlaceOf(int start, int end) => text.Place.Source.At(offsets[start], Math.Max(1, offsets[end] - offsets[start]));
+        return new Lexer(text.Value, PlaceOf).Read();
     }
 
     /// <summary>
@@ -98,6 +108,7 @@ internal static class EquationParser
             ["'"] or ["'", "(", "t", ")"] => Statement.Unread(StatementKind.Rate, name, [], place),
             ["/", "dt"] or ["(", "t", ")", "/", "dt"] when name[0] == 'd' && Names.IsValid(name[1..]) =>
                 Statement.Unread(StatementKind.Rate, name[1..], [], place),
+            ["(", "t", "+", "1", ")"] => Statement.Unread(StatementKind.Rate, name, [], place) with { IsStep = true },
             { Length: > 2 * Limits.Arguments + 1 } =>
                 throw place.Error($"A function may have at most {Limits.Arguments} arguments."),
             ["(", .., ")"] when ArgumentNames(head[2..^1]) is { } arguments =>
@@ -106,7 +117,8 @@ internal static class EquationParser
             {
                 ["(", "0", ")"] => $"A start belongs in the [initial] table, as '{name} = ...'.",
                 ["'", "'"] or ["^", ..] => "Write a second-order equation as two first-order ones: x' = v and v' = ...",
-                ["(" or "[", _, "+", "1", _] => "This is a map in discrete time. Only differential equations can be swept.",
+                ["(" or "[", _, "+", "1", _] => $"Write a map as '{name}(t+1) = ...'.",
+                ["(", "t", "+", _, ")"] => $"A map takes one step, as in '{name}(t+1) = ...'. {NameAdvice.LagAsState(name)}",
                 [".", ..] => "A name cannot contain a dot. Use '_' instead.",
                 _ => "The left side must be 'dX/dt', X', a name, or a function such as 'f(x, y)'.",
             }),

@@ -10,6 +10,7 @@ internal static class EquationPrinter
 
     private static string Head(Statement statement) => statement.Kind switch
     {
+        StatementKind.Rate when statement.IsStep => $"{statement.Name}(t+1)",
         StatementKind.Rate => $"d{statement.Name}/dt",
         StatementKind.Function => $"{statement.Name}({string.Join(", ", statement.Arguments)})",
         _ => statement.Name,

@@ -4,12 +4,23 @@ namespace SweepEngine.Equations;
 
 /// <summary>A model's equations as graphs over its variables, with its functions and tables expanded.</summary>
 /// <param name="States">Named variables, in the order their rates are written.</param>
-/// <param name="Rates">One for each state.</param>
+/// <param name="Rates">One for each state. For a map, the next state minus the present one.</param>
 /// <param name="Parameters">Named variables for every parameter of the study, used or not, and for an optimum's trait.</param>
 /// <param name="Time">The variable <c>t</c>.</param>
 /// <param name="Expressions">The named expressions.</param>
 internal sealed record Model(Sym[] States, Sym[] Rates, Sym[] Parameters, Sym Time, IReadOnlyDictionary<string, Sym> Expressions)
 {
+    /// <summary>Each state a generation later. Null unless the model is a map.</summary>
+    public Sym[]? Next { get; init; }
+
+    /// <summary>Whether time counts generations.</summary>
+    public bool IsMap => Next is not null;
+
+    /// <summary>
+    /// Each state's start: its own variable, which stands for the value that the plan gives it, or a formula of parameters.
+    /// </summary>
+    public Sym[] Starts { get; init; } = States;
+
     /// <summary>The state, parameter or expression of this name.</summary>
     public Sym? Find(string name) =>
         Expressions.GetValueOrDefault(name) ?? States.Concat(Parameters).FirstOrDefault(variable => variable.Name == name);

@@ -14,6 +14,7 @@ internal sealed class ModelCompiler(Problems problems)
     private readonly Dictionary<string, Function> functions = [];
     private readonly HashSet<string> reported = [];
     private Dictionary<string, Sym> arguments = [];
+    private HashSet<string> mapStates = [];
     private long operations;
 
     /// <param name="statements">In any order.</param>
@@ -28,6 +29,8 @@ internal sealed class ModelCompiler(Problems problems)
         var definitions = accepted.FindAll(statement => statement.Kind != StatementKind.Rate);
         Sym[] inputs = [.. parameters.Select(parameter => values[parameter.Name] = Sym.Variable(parameter.Name))];
         Sym[] states = [.. rates.Select(rate => values[rate.Name] = Sym.Variable(rate.Name))];
+        mapStates = [.. rates.Where(rate => rate.IsStep).Select(rate => rate.Name)];
+        RefuseMixture(rates);
         foreach (var (name, table) in tables)
         {
             functions[name] = table;
@@ -41,7 +44,20 @@ internal sealed class ModelCompiler(Problems problems)
 
         var expressions = definitions.Where(definition => definition.Kind == StatementKind.Expression)
             .ToDictionary(definition => definition.Name, definition => values[definition.Name]);
-        return new Model(states, [.. rates.Select(rate => Value(rate.Body))], inputs, time, expressions);
+        Sym[] bodies = [.. rates.Select(rate => Value(rate.Body))];
+        return mapStates.Count == 0
+            ? new Model(states, bodies, inputs, time, expressions)
+            : new Model(states, [.. bodies.Zip(states, (next, now) => next - now)], inputs, time, expressions) { Next = bodies };
+    }
+
+    private void RefuseMixture(List<Statement> rates)
+    {
+        if (rates.Find(rate => rate.IsStep != rates[0].IsStep) is { } other)
+        {
+            var (map, flow) = other.IsStep ? (other, rates[0]) : (rates[0], other);
+            problems.Add(other.Place, $"'{map.Name}' moves in generations and '{flow.Name}' in continuous time, and a model "
+                + "cannot mix maps with flows. Write every state one way. For a jump in a flow, use an [[event]].");
+        }
     }
 
     private List<Statement> WithoutClashes(
@@ -108,7 +124,8 @@ internal sealed class ModelCompiler(Problems problems)
         functions[definition.Name] = new Function(variables.Length, given => Graph.Substitute(body, variables, given)[0], size);
     }
 
-    private Sym Value(Formula formula)
+    /// <summary>After <see cref="Compile"/>, any formula of the model's names can be compiled.</summary>
+    public Sym Value(Formula formula)
     {
         Spend(1, formula.Place);
         return formula switch
@@ -119,6 +136,7 @@ internal sealed class ModelCompiler(Problems problems)
             Negation negation => -Value(negation.Operand),
             Call { Name: BuiltInFunctions.If, Arguments: [var test, var yes, var no] } =>
                 Test(test).Choose(Value(yes), Value(no)),
+            Call { Arguments: [Reference { Name: Time }] } call when mapStates.Contains(call.Name) => values[call.Name],
             Call call => Apply(call),
             Chain chain when Operators.PrecedenceOf(chain.Operators[0]) > Precedence.Comparison => Calculate(chain),
             _ => Test(formula).Choose(1, 0),
@@ -144,7 +162,7 @@ internal sealed class ModelCompiler(Problems problems)
         return result;
     }
 
-    private Truth Test(Formula formula) => formula switch
+    public Truth Test(Formula formula) => formula switch
     {
         Chain { Operators: ["&", ..] } all => all.Operands.Select(Test).Aggregate((a, b) => a.And(b)),
         Chain { Operators: ["|", ..] } any => any.Operands.Select(Test).Aggregate((a, b) => a.Or(b)),
@@ -165,7 +183,7 @@ internal sealed class ModelCompiler(Problems problems)
         }
 
         problems.Add(call.Place, function is null
-            ? NameAdvice.UnknownFunction(call, KnownValues(), KnownFunctions())
+            ? NameAdvice.UnknownFunction(call, KnownValues(), KnownFunctions(), mapStates.Contains(call.Name))
             : $"'{call.Name}' takes {function.Arity} argument{(function.Arity == 1 ? "" : "s")}, not {given.Length}.");
         return double.NaN;
     }

@@ -5,11 +5,33 @@ namespace SweepEngine.Equations;
 /// <summary>Says what a name or a call that means nothing was probably meant to be.</summary>
 internal static class NameAdvice
 {
+    private const string NoNoise =
+        "Noise is not supported: every model is deterministic. To vary a parameter at random between runs, use [sampling].";
+
+    private const string NoDelays =
+        "Delays are not supported. A chain of a few stages, each feeding the next, gives a distributed delay.";
+
+    private static readonly string[] Noises =
+    [
+        "rnorm", "runif", "rpois", "rbinom", "rlnorm", "rexp", "rgamma", "rbeta", "rnbinom", "rand", "randn", "random", "ran",
+        "normal", "uniform", "poisson", "binomial", "lognormal", "gauss", "normrnd", "noise", "wiener", "dW",
+    ];
+
+    private static readonly string[] Delays = ["delay", "lag", "lagvalue", "lagderiv", "past", "history"];
+
+    public static string LagAsState(string name) =>
+        $"Keep the earlier generation as a state of its own: {name}_before(t+1) = {name}.";
+
     public static string UnknownValue(string name, IReadOnlyCollection<string> known, IEnumerable<string> functions)
     {
         if (functions.Contains(name))
         {
             return $"'{name}' is a function. Give it arguments: {name}(...).";
+        }
+
+        if (name is "dW" or "dWt" or "dB" or "noise" or "wiener" && !known.Contains(name[1..]))
+        {
+            return $"Unknown name '{name}'. If it is a parameter, give it a value in [parameters]. {NoNoise}";
         }
 
         var nearest = Spelling.Nearest(name, known);
@@ -26,7 +48,8 @@ internal static class NameAdvice
         };
     }
 
-    public static string UnknownFunction(Call call, IReadOnlyCollection<string> known, IEnumerable<string> functions)
+    public static string UnknownFunction(
+        Call call, IReadOnlyCollection<string> known, IEnumerable<string> functions, bool isMapState)
     {
         var name = call.Name;
         if (known.Contains(name))
@@ -34,8 +57,9 @@ internal static class NameAdvice
             return $"'{name}' is not a function. " + call.Arguments switch
             {
                 [Reference { Name: "t" }] => $"Write '{name}' without '(t)'.",
-                [Chain { Operands: [Reference { Name: "t" }, _], Operators: ["-"] }] =>
-                    $"To multiply, write '{name}*(...)'. Delays are not supported.",
+                [Chain { Operands: [Reference { Name: "t" }, _], Operators: ["-"] }] => isMapState
+                    ? $"Delays are not supported. {LagAsState(name)}"
+                    : $"To multiply, write '{name}*(...)'. {NoDelays}",
                 [{ Place.Length: < 40 } only] => $"To multiply, write '{name}*({EquationPrinter.Print(only)})'.",
                 _ => $"To multiply, write '{name}*(...)'.",
             };
@@ -45,6 +69,8 @@ internal static class NameAdvice
             && known.Contains(name[..^function.Length]));
         return $"Unknown function '{name}'." + (
             BuiltInFunctions.Equivalent(name) is { } equivalent ? $" Write {equivalent}."
+            : Noises.Contains(name, StringComparer.OrdinalIgnoreCase) ? $" {NoNoise}"
+            : Delays.Contains(name, StringComparer.OrdinalIgnoreCase) ? $" {NoDelays}"
             : factor is not null ? $" If it is a product, write '{name[..^factor.Length]}*{factor}(...)'."
             : AsProduct(name, known) is { } product ? $" If it is a product, write '{product}*(...)'."
             : Spelling.Nearest(name, functions) is { } nearest ? $" Did you mean '{nearest}'?"

@@ -73,6 +73,9 @@ internal enum StatementKind
 /// <param name="Place">Where the name is.</param>
 internal sealed record Statement(StatementKind Kind, string Name, string[] Arguments, Formula Body, Place Place)
 {
+    /// <summary>True for a rate that is written <c>N(t+1) = ...</c>, whose body is the next state.</summary>
+    public bool IsStep { get; init; }
+
     /// <summary>A statement that defines its name as NaN until its right-hand side is read.</summary>
     public static Statement Unread(StatementKind kind, string name, string[] arguments, Place place) =>
         new(kind, name, arguments, new Literal(double.NaN, place), place);

@@ -103,7 +103,7 @@ public class EquationTests
     [InlineData("y = x[1]", "'x1'")]
     [InlineData("y = 1e999", "largest")]
     [InlineData("y(0) = 1", "[initial]")]
-    [InlineData("y(t+1) = 1", "discrete time")]
+    [InlineData("y(n+1) = 1", "Write a map as 'y(t+1) = ...'")]
     [InlineData("y = 1\ny = 2", "already defined at study.toml:3")]
     [InlineData("t = 1", "'t' is time")]
     [InlineData("a = 1", "cannot also be a parameter")]

@@ -33,7 +33,7 @@ internal sealed class ModelChecks(StudyDraft draft, Model model, Problems proble
         }
     }
 
-    public void WarnOfUnusedParameters(StudyDefinition study, IEnumerable<Reference> parameters)
+    public void WarnOfUnusedParameters(StudyDefinition study, IEnumerable<Reference> parameters, IEnumerable<Sym> otherFormulas)
     {
         IEnumerable<string> reported = study switch
         {
@@ -42,7 +42,7 @@ internal sealed class ModelChecks(StudyDraft draft, Model model, Problems proble
             _ => [.. study.Observe, .. study.Hydra.Select(hydra => hydra.Mortality)],
         };
         var rates = study.Analysis is AnalysisKind.Evaluate or AnalysisKind.Optimum ? [] : model.Rates;
-        var used = Graph.Order([.. rates, .. reported.Select(name => model.Find(name)!)])
+        var used = Graph.Order([.. rates, .. model.Starts, .. otherFormulas, .. reported.Select(name => model.Find(name)!)])
             .Select(node => node.Name).OfType<string>().ToHashSet();
         var mentioned = draft.FreeNames();
         foreach (var (name, place) in parameters.Where(parameter => !used.Contains(parameter.Name)).Take(Problems.MostShown))

@@ -46,8 +46,9 @@ internal sealed class StudyDraft(TomlTable root, Section top)
     public void Set(string key, TomlValue value) =>
         root.Set(root.Keyword(key) is { } entry ? entry with { Value = value } : new TomlEntry(key, value.Place, value));
 
-    /// <summary>The names that the equations use and do not define.</summary>
+    /// <summary>The names that the equations and events use and do not define.</summary>
     public HashSet<string> FreeNames() => [.. Statements.SelectMany(statement => statement.References())
+        .Concat(FormulaReader.InEvents(root).SelectMany(formula => formula.Parts()).OfType<Reference>())
         .Select(reference => reference.Name)
         .Except(Statements.Select(statement => statement.Name).Append("t"))];
 

@@ -18,7 +18,9 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         var planning = new PlanReader(draft, problems);
         var plan = planning.Read();
         var parameters = WithTrait(planning.Parameters(), optimum.Trait);
-        var model = new ModelCompiler(problems).Compile(draft.Statements, parameters, TablesReader.Read(draft, problems));
+        var compiler = new ModelCompiler(problems);
+        var model = compiler.Compile(draft.Statements, parameters, TablesReader.Read(draft, problems));
+        var formulas = new FormulaReader(compiler, model, problems);
         var checks = new ModelChecks(draft, model, problems);
         checks.SuitsAnalysis(analysis);
         if (plan is not null && analysis is AnalysisKind.Trajectory or AnalysisKind.Equilibrium or AnalysisKind.Attractor)
@@ -50,7 +52,7 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         study = study with { Plots = PlotReader.ReadAll(draft.Top.Tables("plot"), study, problems) };
         problems.ThrowIfAny();
         LabelCheck.Warn(draft.Table("labels"), study, problems);
-        checks.WarnOfUnusedParameters(study, parameters);
+        checks.WarnOfUnusedParameters(study, parameters, formulas.Compiled);
         if (study.Solver.SinglePrecision && SinglePrecision.Obstacle(study) is { } obstacle)
         {
             problems.Warn(draft.Table("solver").Keyword("precision")!.Place,

@@ -1,0 +1,68 @@
+using SweepEngine.Equations;
+using SweepEngine.Input;
+using SweepEngine.Input.Toml;
+using SweepEngine.Symbolic;
+
+namespace SweepEngine.Studies.Reading;
+
+/// <summary>
+/// Compiles the values of keys that may be a number or a quoted formula of the model's names, into graphs over the model's
+/// variables. A mistake is reported at its place inside the quotes, and gives null.
+/// </summary>
+internal sealed class FormulaReader(ModelCompiler compiler, Model model, Problems problems)
+{
+    private readonly List<Sym> compiled = [];
+
+    /// <summary>Everything read so far, so that a parameter that only such a formula uses counts as used.</summary>
+    public IReadOnlyList<Sym> Compiled => compiled;
+
+    /// <summary>The formulas of a study's events, without those that cannot be read.</summary>
+    public static IEnumerable<Formula> InEvents(TomlTable study) => (study.Keyword("event")?.Value.AsItems() ?? [])
+        .OfType<TomlTable>()
+        .SelectMany(one => one.Entries.Where(entry => !entry.Key.Equals("name", StringComparison.OrdinalIgnoreCase)))
+        .SelectMany(entry => entry.Value is TomlTable set ? set.Entries.Select(state => state.Value) : entry.Value.AsItems())
+        .OfType<TomlText>()
+        .Select(text => new Problems().Attempt(() => EquationParser.ParseFormula(text)))
+        .OfType<Formula>();
+
+    /// <summary>A formula of states, parameters, expressions and time.</summary>
+    public Sym? Value(TomlValue value, string key) => Read(value, key, formula => Keep(compiler.Value(formula)));
+
+    /// <summary>A formula that stays the same along an orbit.</summary>
+    public Sym? OfParameters(TomlValue value, string key)
+    {
+        var result = Value(value, key);
+        if (result is not null && Graph.Order([result]).Intersect([.. model.States, model.Time]).FirstOrDefault() is { } moving)
+        {
+            problems.Add(value.Place, $"'{key}' may depend only on parameters, and this depends on '{moving.Name}'.");
+            return null;
+        }
+
+        return result;
+    }
+
+    /// <summary>A comparison, or several joined by <c>&amp;</c> and <c>|</c>. Any other formula is true where it is not 0.</summary>
+    public Truth? Test(TomlValue value, string key) => Read(value, key, formula =>
+    {
+        var truth = compiler.Test(formula);
+        Keep(truth.Yes.Node);
+        return truth;
+    });
+
+    private Sym Keep(Sym formula)
+    {
+        compiled.Add(formula);
+        return formula;
+    }
+
+    private T? Read<T>(TomlValue value, string key, Func<Formula, T> compile)
+        where T : class
+    {
+        var before = problems.ErrorCount;
+        var formula = value is TomlText text ? problems.Attempt(() => EquationParser.ParseFormula(text))
+            : value.AsNumber(key, problems) is { } number ? new Literal(number, value.Place)
+            : null;
+        var result = formula is null ? null : compile(formula);
+        return problems.ErrorCount > before ? null : result;
+    }
+}
