@@ -3,6 +3,7 @@ using SweepEngine.Analyses;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
 using SweepEngine.Results;
 using SweepEngine.Studies;

@@ -1,4 +1,6 @@
+using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Kernels.Backends;
 
@@ -45,11 +47,11 @@ internal sealed class FallbackBackend(IBackend gpu, IBackend cpu, Action<string>
         });
     }
 
-    private sealed class Runner(FallbackBackend owner, IBackend gpu, int worker, CancellationToken cancellation) : IPassRunner
+    private sealed class Runner(FallbackBackend owner, IBackend gpu, int worker, CancellationToken cancellation) : HostRunner
     {
         private IPassRunner? onGpu;
 
-        public void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
+        public override void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
         {
             var done = 0;
             try
@@ -69,6 +71,6 @@ internal sealed class FallbackBackend(IBackend gpu, IBackend cpu, Action<string>
             owner.RunOnCpu(pass, [.. inputs], [.. outputs], rows, done, cancellation);
         }
 
-        public void Dispose() => onGpu?.Dispose();
+        public override void Dispose() => onGpu?.Dispose();
     }
 }

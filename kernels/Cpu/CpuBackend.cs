@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics.X86;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
 using SweepEngine.Symbolic.Emission.Vectors;
 

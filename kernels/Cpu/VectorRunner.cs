@@ -3,12 +3,12 @@ using SweepEngine.Kernels.Passes;
 namespace SweepEngine.Kernels.Cpu;
 
 /// <summary>Hands each pass to the SIMD loop of its precision.</summary>
-internal sealed class VectorRunner(Func<Pass, VectorProgram> programOf, CancellationToken cancellation) : IPassRunner
+internal sealed class VectorRunner(Func<Pass, VectorProgram> programOf, CancellationToken cancellation) : HostRunner
 {
     private readonly VectorLoop<double> doubles = new(programOf, cancellation);
     private VectorLoop<float>? singles;
 
-    public void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
+    public override void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
     {
         if (pass.Precision.IsSingle)
         {
@@ -21,15 +21,11 @@ internal sealed class VectorRunner(Func<Pass, VectorProgram> programOf, Cancella
     }
 
     // A failure here is met again, and reported, by whoever needs the pass.
-    public void Foresee(IEnumerable<Pass> passes, int rows) => _ = Task.Run(() =>
+    public override void Foresee(IEnumerable<Pass> passes, int rows) => _ = Task.Run(() =>
     {
         foreach (var pass in passes.TakeWhile(_ => Environment.ProcessorCount > 1 && !cancellation.IsCancellationRequested))
         {
             programOf(pass).For(rows);
         }
     });
-
-    public void Dispose()
-    {
-    }
 }

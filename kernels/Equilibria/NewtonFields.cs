@@ -1,4 +1,5 @@
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Kernels.Equilibria;
 

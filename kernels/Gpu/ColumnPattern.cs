@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Kernels.Gpu;
 
@@ -6,16 +7,10 @@ namespace SweepEngine.Kernels.Gpu;
 /// A column as a list of values, each held for some rows, over and over. That describes an axis of a grid with a few
 /// values, one value for all rows with one, and any other column with all of its values.
 /// </summary>
-/// <param name="Offset">Where the values start among those of all columns.</param>
-/// <param name="Count">The number of values.</param>
-/// <param name="Hold">For how many rows each value holds.</param>
-/// <param name="Phase">How many rows of the first value lie before the column starts.</param>
-internal readonly record struct ColumnPattern(int Offset, int Count, int Hold, int Phase)
+internal static class ColumnPattern
 {
-    public int Locate(int row) => Offset + (row + Phase) / Hold % Count;
-
-    /// <summary>Moves the values that describe a column to its start.</summary>
-    public static ColumnPattern Pack(Span<double> column, int offset)
+    /// <summary>Moves the values that describe a column to its start, and says which of them each row has.</summary>
+    public static Numbering Pack(Span<double> column)
     {
         var bits = MemoryMarshal.Cast<double, long>(column);
         var firstRun = RunLength(bits);
@@ -25,7 +20,7 @@ internal readonly record struct ColumnPattern(int Offset, int Count, int Hold, i
         {
             if (bits[row..Math.Min(row + hold, bits.Length)].ContainsAnyExcept(bits[row]))
             {
-                return new ColumnPattern(offset, Period(bits), 1, 0);
+                return new Numbering(1, Period(bits));
             }
         }
 
@@ -34,7 +29,7 @@ internal readonly record struct ColumnPattern(int Offset, int Count, int Hold, i
             bits[runs++] = bits[row];
         }
 
-        return new ColumnPattern(offset, Period(bits[..runs]), hold, hold - firstRun);
+        return new Numbering(hold, Period(bits[..runs]), hold - firstRun);
     }
 
     private static int RunLength(ReadOnlySpan<long> bits) =>

@@ -2,10 +2,18 @@ using ILGPU;
 
 namespace SweepEngine.Kernels.Gpu;
 
-/// <summary>One row of a table that is stored column by column, so that neighbouring threads touch neighbouring memory.</summary>
-internal readonly struct DeviceRow(ArrayView<double> table, int rowCount, int row)
+/// <summary>One row of some columns, whose places in the device's memory are listed in a table.</summary>
+internal readonly struct DeviceRow(ArrayView<double> memory, ArrayView<int> table, int firstEntry, int row)
 {
-    public double Read(int column) => table[column * rowCount + row];
+    public double Read(int column) => memory[table[firstEntry + column] + row];
 
-    public void Write(int column, double value) => table[column * rowCount + row] = value;
+    public void Write(int column, double value) => memory[table[firstEntry + column] + row] = value;
+}
+
+/// <summary>One thread's saved state. Neighbouring threads touch neighbouring memory.</summary>
+internal readonly struct SavedRow(ArrayView<double> memory, int first, int stride)
+{
+    public double Read(int slot) => memory[first + slot * stride];
+
+    public void Write(int slot, double value) => memory[first + slot * stride] = value;
 }

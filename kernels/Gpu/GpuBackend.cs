@@ -2,6 +2,7 @@ using ILGPU.Runtime;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Gpu.Compilation;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Kernels.Gpu;
 
@@ -41,8 +42,7 @@ internal sealed class GpuBackend : IBackend
 
     public int Workers => opened.Count * GpuLimits.RunnersPerDevice;
 
-    /// <summary>A runner cuts a batch further for a pass that is too wide for its share of the memory.</summary>
-    public int BatchSize => Math.Min(FullBatch, opened.Min(device => device.Limits.RowsThatFit(8, 24)));
+    public int BatchSize => Math.Min(FullBatch, opened.Min(device => device.Limits.RowsThatFit(valuesPerRow: 64)));
 
     public IPassRunner CreateRunner(int worker, CancellationToken cancellation) =>
         opened[worker % opened.Count].CreateRunner(cancellation);

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Reflection;
 using ILGPU;
 using ILGPU.Algorithms;
 using ILGPU.Backends;
@@ -7,21 +8,15 @@ using ILGPU.Runtime.CPU;
 using ILGPU.Runtime.Cuda;
 using ILGPU.Runtime.OpenCL;
 using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Gpu.Compilation;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Kernels.Gpu;
 
-/// <summary>Queues <see cref="PassKernel.Advance"/> for one pass on a stream.</summary>
-internal delegate void LoadedKernel(
-    AcceleratorStream stream,
-    Launch launch,
-    ArrayView<double> inputValues,
-    ArrayView<ColumnPattern> patterns,
-    ArrayView<double> slots,
-    ArrayView<double> outputs,
-    ArrayView<int> unfinished,
-    ArrayView<int> progress);
+/// <summary>Queues a kernel on a stream. Every kernel takes its settings, the columns and the table that lists them.</summary>
+internal delegate void LoadedKernel<TSettings>(AcceleratorStream stream, int threads, TSettings settings, DeviceMemory memory);
 
 /// <summary>An open device and the kernels loaded on it, shared by its runners.</summary>
 internal sealed class GpuDevice : IDisposable
@@ -31,7 +26,9 @@ internal sealed class GpuDevice : IDisposable
 
     private readonly Device device;
     private readonly KernelCompiler compiler;
-    private readonly ConcurrentDictionary<Pass, Lazy<LoadedKernel>> kernels = [];
+    private readonly ConcurrentDictionary<Pass, Lazy<LoadedKernel<Launch>>> kernels = [];
+    private readonly Lazy<LoadedKernel<Movement>> move;
+    private readonly Lazy<LoadedKernel<Selection>> select;
     private long launches;
     private long threads;
 
@@ -39,6 +36,8 @@ internal sealed class GpuDevice : IDisposable
     {
         this.device = device;
         this.compiler = compiler;
+        move = Compile<Movement>("move", () => typeof(ColumnKernels).GetMethod(nameof(ColumnKernels.Move))!);
+        select = Compile<Selection>("select", () => typeof(ColumnKernels).GetMethod(nameof(ColumnKernels.Select))!);
         Limits = limits ?? GpuLimits.For(device.MemorySize);
         Accelerator = Try("starting", () => device is CPUDevice simulated
             ? simulated.CreateCPUAccelerator(compiler.Context, CPUAcceleratorMode.Parallel)
@@ -49,7 +48,14 @@ internal sealed class GpuDevice : IDisposable
 
     public GpuLimits Limits { get; }
 
-    /// <summary>The launches so far, and the threads in all of them.</summary>
+    /// <summary>Takes the stragglers.</summary>
+    public CpuBackend Processor { get; } = new(1);
+
+    public LoadedKernel<Movement> Move => move.Value;
+
+    public LoadedKernel<Selection> Select => select.Value;
+
+    /// <summary>The launches of passes so far, and the threads in all of them.</summary>
     public (long Launches, long Threads) Usage => (Interlocked.Read(ref launches), Interlocked.Read(ref threads));
 
     /// <summary>
@@ -72,8 +78,8 @@ internal sealed class GpuDevice : IDisposable
 
     public IPassRunner CreateRunner(CancellationToken cancellation) => Try("starting", () => new GpuRunner(this, cancellation));
 
-    public LoadedKernel Load(Pass pass) =>
-        kernels.GetOrAdd(pass, key => new Lazy<LoadedKernel>(() => Try($"compiling {key.Name}", () => Compile(key)))).Value;
+    public LoadedKernel<Launch> Load(Pass pass) =>
+        kernels.GetOrAdd(pass, key => Compile<Launch>(key.Name, () => DevicePass.Of(key).Kernel)).Value;
 
     public void Count(int launchedThreads)
     {
@@ -81,7 +87,7 @@ internal sealed class GpuDevice : IDisposable
         Interlocked.Add(ref threads, launchedThreads);
     }
 
-    public DeviceException Failure(string activity, Exception error, int rowsDone = 0)
+    public DeviceException Failure(string activity, Exception error)
     {
         var reason = error switch
         {
@@ -93,38 +99,45 @@ internal sealed class GpuDevice : IDisposable
             CLException other => $"its driver reported {other.Error}",
             _ => error.GetBaseException().Message.TrimEnd('.'),
         };
-        return new DeviceException($"{device.Name} failed while {activity}: {reason}.", error) { RowsDone = rowsDone };
+        return new DeviceException($"{device.Name} failed while {activity}: {reason}.", error);
     }
 
     public void Dispose() => Release(Accelerator);
 
-    private T Try<T>(string activity, Func<T> action)
+    public void Try(string activity, Action action) => Try(activity, () =>
+    {
+        action();
+        return true;
+    });
+
+    public T Try<T>(string activity, Func<T> action)
     {
         try
         {
             return action();
         }
-        catch (Exception error) when (error is AcceleratorException or InternalCompilerException or NotSupportedException)
+        catch (Exception error) when
+            (error is AcceleratorException or InternalCompilerException or NotSupportedException or InsufficientMemoryException)
         {
             throw Failure(activity, error);
         }
     }
 
-    private LoadedKernel Compile(Pass pass)
+    private Lazy<LoadedKernel<T>> Compile<T>(string name, Func<MethodInfo> method) =>
+        new(() => Try($"compiling {name}", () => Load<T>(compiler.Compile(method(), Accelerator.GetBackend()))));
+
+    private LoadedKernel<T> Load<T>(CompiledKernel compiled)
     {
-        var compiled = compiler.Compile(pass, Accelerator.GetBackend());
-        var kernel = Accelerator.LoadKernel(compiled);
-        var launcher = kernel.CreateLauncherDelegate<Action<AcceleratorStream, KernelConfig, Launch, ArrayView<double>,
-            ArrayView<ColumnPattern>, ArrayView<double>, ArrayView<double>, ArrayView<int>, ArrayView<int>>>();
+        var launcher = Accelerator.LoadKernel(compiled)
+            .CreateLauncherDelegate<Action<AcceleratorStream, KernelConfig, T, ArrayView<double>, ArrayView<int>>>();
         var groupSize = Math.Min(GroupSize, Accelerator.MaxNumThreadsPerGroup);
         var queueing = new Lock();
-        return (stream, launch, inputValues, patterns, slots, outputs, unfinished, progress) =>
+        return (stream, threads, settings, memory) =>
         {
             // An OpenCL kernel holds its own arguments, so two runners must not set them at once.
             lock (queueing)
             {
-                var groups = new KernelConfig(XMath.DivRoundUp(launch.End - launch.First, groupSize), groupSize);
-                launcher(stream, groups, launch, inputValues, patterns, slots, outputs, unfinished, progress);
+                launcher(stream, new(XMath.DivRoundUp(threads, groupSize), groupSize), settings, memory.Values, memory.Table);
             }
         };
     }

@@ -1,27 +1,25 @@
 namespace SweepEngine.Kernels.Gpu;
 
 /// <summary>How much of a device one runner takes at a time. No result depends on these.</summary>
-/// <param name="Memory">Bytes of device memory.</param>
+/// <param name="Memory">Bytes of device memory that its batches are sized for.</param>
 /// <param name="LaunchTime">How long a launch should last.</param>
-internal sealed record GpuLimits(long Memory, TimeSpan LaunchTime)
+/// <param name="MostStragglers">Up to this many slow rows go to the processor, where a row runs many times as fast.</param>
+internal sealed record GpuLimits(long Memory, TimeSpan LaunchTime, int MostStragglers = 0)
 {
     /// <summary>Two, so that one's transfers and host work overlap the other's kernels.</summary>
     public const int RunnersPerDevice = 2;
 
-    /// <summary>Bounds the host arrays that a runner copies through.</summary>
-    private const long TransferBytes = 64 << 20;
+    /// <summary>Rows are stragglers only if they are at most one in this many, so that the device does the work.</summary>
+    private const int StragglersIn = 128;
 
     /// <summary>
-    /// The display and other programs keep most of the memory. Each of a runner's three large buffers grows to the most
-    /// that any pass wants, and OpenCL refuses one buffer of more than a quarter. Windows resets a card after two seconds.
+    /// The display and other programs keep most of the memory, and OpenCL refuses one buffer of more than a quarter.
+    /// Windows resets a card after two seconds.
     /// </summary>
     public static GpuLimits For(long deviceMemory) =>
-        new(Math.Min(deviceMemory / 8 / RunnersPerDevice, 512 << 20), TimeSpan.FromMilliseconds(50));
+        new(Math.Min(deviceMemory / 8 / RunnersPerDevice, 1 << 30), TimeSpan.FromMilliseconds(100), MostStragglers: 256);
 
-    public int RowsThatFit(int transferredColumns, int slots)
-    {
-        // The extra column holds the two lists of integers.
-        var onDevice = Memory / (sizeof(double) * (transferredColumns + slots + 1L));
-        return (int)Math.Max(1, Math.Min(onDevice, TransferBytes / (sizeof(double) * (transferredColumns + 1L))));
-    }
+    public int RowsThatFit(long valuesPerRow) => (int)Math.Clamp(Memory / (sizeof(double) * valuesPerRow), 1, int.MaxValue);
+
+    public bool AreStragglers(int rows, int outOf) => rows <= Math.Min(MostStragglers, outOf / StragglersIn);
 }

@@ -3,15 +3,15 @@ namespace SweepEngine.Kernels.Gpu;
 /// <summary>A <see cref="Passes.PassProgram"/> for one point: an emitted struct whose fields are the slots.</summary>
 internal interface IDevicePass
 {
-    void Start(InputRow inputs);
+    void Start(DeviceRow inputs);
 
-    void Load(DeviceRow slots);
+    void Load(SavedRow slots);
 
     bool IsDone();
 
     void Step();
 
-    void Save(DeviceRow slots);
+    void Save(SavedRow slots);
 
-    void Finish(InputRow inputs, DeviceRow outputs);
+    void Finish(DeviceRow inputs, DeviceRow outputs);
 }

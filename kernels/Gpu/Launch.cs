@@ -1,10 +1,21 @@
 namespace SweepEngine.Kernels.Gpu;
 
-/// <summary>One launch of <see cref="PassKernel"/>. The flags are numbers because ILGPU cannot pass a bool.</summary>
-/// <param name="RowCount">The rows in each table on the device.</param>
-/// <param name="First">The first position in the list of unfinished rows.</param>
-/// <param name="End">One past the last position.</param>
-/// <param name="Steps">The most steps that a point may take.</param>
-/// <param name="Starts">Whether the points come from the inputs rather than from an earlier launch.</param>
+/// <summary>
+/// One launch of <see cref="PassKernel"/>. Columns are given by their places in the device's memory, with -1 for none.
+/// The flags are numbers because ILGPU cannot pass a bool.
+/// </summary>
+/// <param name="Count">The rows that the pass runs on. A thread's task is a position among them.</param>
+/// <param name="Rows">Their list.</param>
+/// <param name="Inputs">The entry of the table at which the input columns start.</param>
+/// <param name="Outputs">Likewise for the outputs.</param>
+/// <param name="Saved">The state of unfinished tasks between launches.</param>
+/// <param name="Running">Set to 1 for each task that is unfinished, and otherwise to 0.</param>
+/// <param name="Tasks">The list of unfinished tasks.</param>
+/// <param name="First">The first place in that list.</param>
+/// <param name="End">One past the last.</param>
+/// <param name="Steps">The most steps that a task may take.</param>
+/// <param name="Starts">Whether the tasks come from the inputs rather than from an earlier launch.</param>
 /// <param name="Finishes">Whether these are the last steps of a pass that takes a fixed number.</param>
-internal readonly record struct Launch(int RowCount, int First, int End, int Steps, int Starts, int Finishes);
+internal readonly record struct Launch(
+    int Count, int Rows, int Inputs, int Outputs, int Saved, int Running,
+    int Tasks = -1, int First = 0, int End = 0, int Steps = 0, int Starts = 1, int Finishes = 0);

@@ -12,8 +12,8 @@ internal sealed class LaunchPace(int stepCost, int fixedCost, TimeSpan target)
     /// <summary>With fewer steps than this, saving and loading the state would cost as much as stepping it.</summary>
     private const int WorthwhileSteps = 16;
 
-    /// <summary>Enough to keep launches going when other programs' use of the device makes all of them late.</summary>
-    private const int FewestThreads = 1024;
+    /// <summary>Enough to fill a card. A launch loses steps rather than fall below this.</summary>
+    private const int FewestThreads = 1 << 15;
 
     // Until there is a measurement: what the slowest devices do in a second.
     private double work = 2e9 * target.TotalSeconds;
@@ -22,20 +22,26 @@ internal sealed class LaunchPace(int stepCost, int fixedCost, TimeSpan target)
     /// <summary>How many steps each of so many points may take next.</summary>
     public int Steps(int points)
     {
-        var affordable = Math.Min(depth / stepCost, Math.Max(WorthwhileSteps, (work / points - fixedCost) / stepCost));
+        double Affordable(double budget, int threads) => (budget / threads - fixedCost) / stepCost;
+        var worthwhile = Math.Min(WorthwhileSteps, Affordable(2 * work, Math.Min(points, FewestThreads)));
+        var affordable = Math.Min(depth / stepCost, Math.Max(worthwhile, Affordable(work, points)));
         return (int)Math.Clamp(affordable, 1, 1 << 30);
     }
 
     /// <summary>How many points one launch may take through so many steps.</summary>
     public int Threads(int steps) => (int)Math.Clamp(work / Cost(steps), FewestThreads, 1 << 30);
 
-    /// <summary>Learns from the steps that a launch really took: one whose points finished at once proves little.</summary>
-    public void Record(int threads, long totalSteps, int mostSteps, TimeSpan elapsed)
+    /// <summary>
+    /// Learns from a launch. Only its unfinished threads are known to have taken all their steps, so they alone raise an
+    /// allowance: one whose points finished at once proves little.
+    /// </summary>
+    public void Record(int threads, int unfinished, int steps, TimeSpan elapsed)
     {
         var scale = target / TimeSpan.FromTicks(Math.Max(1, elapsed.Ticks));
-        double Revise(double allowance, double done) => scale < 1 ? done * scale : Math.Max(allowance, done * scale);
-        work = Revise(work, threads * Cost((double)totalSteps / threads));
-        depth = Revise(depth, Cost(mostSteps));
+        double Revise(double allowance, double least, double most) =>
+            scale < 1 ? most * scale : Math.Max(allowance, least * scale);
+        work = Revise(work, threads * Cost((double)steps * unfinished / threads), threads * Cost(steps));
+        depth = Revise(depth, Cost(unfinished > 0 ? steps : 0), Cost(steps));
     }
 
     private double Cost(double steps) => fixedCost + steps * stepCost;

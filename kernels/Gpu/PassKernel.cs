@@ -2,42 +2,34 @@ using ILGPU;
 
 namespace SweepEngine.Kernels.Gpu;
 
-/// <summary>The one kernel: each thread takes one point a bounded number of steps further.</summary>
+/// <summary>The kernel of every pass: each thread takes one row a bounded number of steps further.</summary>
 internal static class PassKernel
 {
-    /// <param name="launch">Which points to take, and how far.</param>
-    /// <param name="inputValues">The values that <paramref name="patterns"/> refer to.</param>
-    /// <param name="patterns">One for each input.</param>
-    /// <param name="slots">The state of unfinished points between launches.</param>
-    /// <param name="outputs">Written when a point finishes.</param>
-    /// <param name="unfinished">The rows still to be done. Not read while starting, when that is all of them.</param>
-    /// <param name="progress">For each thread, the steps it took, or their complement if its point finished.</param>
-    public static void Advance<TPass>(
-        Launch launch,
-        ArrayView<double> inputValues,
-        ArrayView<ColumnPattern> patterns,
-        ArrayView<double> slots,
-        ArrayView<double> outputs,
-        ArrayView<int> unfinished,
-        ArrayView<int> progress)
+    public static int ThreadIndex => Grid.IdxX * Group.DimX + Group.IdxX;
+
+    /// <summary>An entry of a list of rows; without a list, the position itself.</summary>
+    public static int Lookup(ArrayView<double> memory, int list, int position) =>
+        list < 0 ? position : (int)memory[list + position];
+
+    public static void Advance<TPass>(Launch launch, ArrayView<double> memory, ArrayView<int> table)
         where TPass : struct, IDevicePass
     {
-        var position = launch.First + Grid.IdxX * Group.DimX + Group.IdxX;
-        if (position >= launch.End)
+        var place = launch.First + ThreadIndex;
+        if (place >= launch.End)
         {
             return;
         }
 
+        var task = Lookup(memory, launch.Tasks, place);
+        var row = Lookup(memory, launch.Rows, task);
         var pass = default(TPass);
-        var row = position;
         if (launch.Starts != 0)
         {
-            pass.Start(new InputRow(inputValues, patterns, row));
+            pass.Start(new DeviceRow(memory, table, launch.Inputs, row));
         }
         else
         {
-            row = unfinished[position];
-            pass.Load(new DeviceRow(slots, launch.RowCount, row));
+            pass.Load(new SavedRow(memory, launch.Saved + task, launch.Count));
         }
 
         var steps = 0;
@@ -49,14 +41,13 @@ internal static class PassKernel
 
         if (steps < launch.Steps || launch.Finishes != 0)
         {
-            pass.Finish(new InputRow(inputValues, patterns, row), new DeviceRow(outputs, launch.RowCount, row));
-            steps = ~steps;
+            pass.Finish(new DeviceRow(memory, table, launch.Inputs, row), new DeviceRow(memory, table, launch.Outputs, row));
+            memory[launch.Running + task] = 0;
         }
         else
         {
-            pass.Save(new DeviceRow(slots, launch.RowCount, row));
+            pass.Save(new SavedRow(memory, launch.Saved + task, launch.Count));
+            memory[launch.Running + task] = 1;
         }
-
-        progress[position - launch.First] = steps;
     }
 }

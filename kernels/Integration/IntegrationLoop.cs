@@ -1,5 +1,6 @@
 using SweepEngine.Kernels.Methods;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
 using static SweepEngine.Symbolic.SymMath;
 

@@ -1,5 +1,6 @@
 using SweepEngine.Kernels.Methods;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Kernels.Integration;
 
@@ -18,6 +19,32 @@ internal sealed class Integrator(SolverOptions options, OrbitFields orbit, Func<
         options.StiffStepper is null || Usual.Precision.IsSingle ? [Usual] : [Usual, stiff.Value.Pass];
 
     /// <summary>Advances the rows until each arrives, is paused or fails.</summary>
+    public void Run(RowSet rows)
+    {
+        if (rows.Count == 0)
+        {
+            return;
+        }
+
+        using (var usualRows = rows.WhereNot(orbit.IsStiff))
+        {
+            if (usualRows.Count > 0)
+            {
+                usual.Value.Run(usualRows);
+            }
+
+            using var turned = usualRows.WhereIs(orbit.Outcome, Outcome.Stiff);
+            turned.Fill(orbit.IsStiff, 1);
+            if (usualRows.Count == rows.Count && turned.Count == 0)
+            {
+                return;
+            }
+        }
+
+        using var stiffRows = rows.Where(orbit.IsStiff);
+        stiff.Value.Run(stiffRows);
+    }
+
     public void Run(IPassRunner runner, Worksheet sheet, Rows rows)
     {
         double[] isStiff = sheet[orbit.IsStiff], outcome = sheet[orbit.Outcome];

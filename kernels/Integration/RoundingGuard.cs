@@ -1,4 +1,5 @@
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
 using SweepEngine.Symbolic.Rewriting;
 using static SweepEngine.Kernels.Passes.LoopVariables;

@@ -1,4 +1,5 @@
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
 using static SweepEngine.Kernels.Passes.LoopVariables;
 using static SweepEngine.Symbolic.SymMath;
@@ -52,6 +53,8 @@ internal sealed class Spectrum
     public Field Radius { get; } = new();
 
     public IEnumerable<Pass> Passes => passes.Select(pass => pass.Pass);
+
+    public void Run(RowSet rows) => passes.ForEach(pass => pass.Run(rows));
 
     public void Run(IPassRunner runner, Worksheet sheet, Rows rows) => passes.ForEach(pass => pass.Run(runner, sheet, rows));
 

@@ -1,6 +1,7 @@
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Methods;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
 using SweepEngine.Symbolic.Rewriting;
 using static SweepEngine.Kernels.Passes.LoopVariables;
@@ -21,6 +22,13 @@ internal sealed class StatisticsFields(int count)
     public Field[] Lowest { get; } = Field.Many(count);
 
     public Field[] Highest { get; } = Field.Many(count);
+
+    public void Reset(RowSet rows)
+    {
+        rows.Fill(Lowest, double.PositiveInfinity);
+        rows.Fill(Highest, double.NegativeInfinity);
+        rows.Fill(Integral, 0);
+    }
 
     public void Reset(Worksheet sheet)
     {

@@ -1,6 +1,7 @@
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Methods;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
 using static SweepEngine.Symbolic.SymMath;
 

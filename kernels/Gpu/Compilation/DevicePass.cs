@@ -44,8 +44,10 @@ internal sealed class DevicePass
         Define(nameof(IDevicePass.Load), stored, stored, ToSlot);
         Define(nameof(IDevicePass.IsDone), [program.Done.Node], [], (_, _, push) => push());
         Define(nameof(IDevicePass.Step), program.Step, [], ToSlot);
-        Define(nameof(IDevicePass.Save), program.Slots, [], (il, column, push) => ToColumn(il, 1, column, push));
-        Define(nameof(IDevicePass.Finish), program.Finish, inputs, (il, column, push) => ToColumn(il, 2, column, push));
+        Define(nameof(IDevicePass.Save), program.Slots, [],
+            (il, column, push) => ToColumn(il, typeof(SavedRow), 1, column, push));
+        Define(nameof(IDevicePass.Finish), program.Finish, inputs,
+            (il, column, push) => ToColumn(il, typeof(DeviceRow), 2, column, push));
 
         Kernel = typeof(PassKernel).GetMethod(nameof(PassKernel.Advance))!.MakeGenericMethod(type.CreateType());
         StepCost = Graph.Order([.. program.Step, program.Done.Node]).Count;
@@ -92,13 +94,13 @@ internal sealed class DevicePass
         il.Emit(OpCodes.Ret);
     }
 
-    private static void ToColumn(ILGenerator il, byte argument, int column, Action push)
+    private static void ToColumn(ILGenerator il, Type row, byte argument, int column, Action push)
     {
         il.Emit(OpCodes.Ldarga_S, argument);
         il.Emit(OpCodes.Ldc_I4, column);
         push();
         il.Emit(OpCodes.Conv_R8);
-        il.Emit(OpCodes.Call, typeof(DeviceRow).GetMethod(nameof(DeviceRow.Write))!);
+        il.Emit(OpCodes.Call, row.GetMethod(nameof(DeviceRow.Write))!);
     }
 
     private MethodInfo Instruction(Op op)

@@ -1,3 +1,4 @@
+using System.Reflection;
 using ILGPU;
 using ILGPU.Backends;
 using ILGPU.Backends.EntryPoints;
@@ -23,10 +24,12 @@ internal sealed class KernelCompiler : IDisposable
     });
 
     /// <summary>For the oldest architecture that current CUDA toolkits assemble. A run uses its card's own.</summary>
-    public string Ptx(Pass pass)
+    public string Ptx(Pass pass) => Ptx(DevicePass.Of(pass).Kernel);
+
+    public string Ptx(MethodInfo kernel)
     {
         using var backend = new PTXBackend(Context, CudaArchitecture.SM_75, CudaInstructionSet.ISA_70, null!);
-        return ((PTXCompiledKernel)Compile(pass, backend)).PTXAssembly;
+        return ((PTXCompiledKernel)Compile(kernel, backend)).PTXAssembly;
     }
 
     public string OpenCL(Pass pass)
@@ -34,12 +37,12 @@ internal sealed class KernelCompiler : IDisposable
         var capabilities = new CLCapabilityContext(
             float16: false, float64: true, genericAddressSpace: false, int64_Atomics: false, subGroups: false);
         using var backend = new CLBackend(Context, capabilities, CLDeviceVendor.Other, CLBackend.MinimumVersion);
-        return ((CLCompiledKernel)Compile(pass, backend)).Source;
+        return ((CLCompiledKernel)Compile(DevicePass.Of(pass).Kernel, backend)).Source;
     }
 
-    public CompiledKernel Compile(Pass pass, Backend backend)
+    public CompiledKernel Compile(MethodInfo method, Backend backend)
     {
-        var entry = EntryPointDescription.FromExplicitlyGroupedKernel(DevicePass.Of(pass).Kernel);
+        var entry = EntryPointDescription.FromExplicitlyGroupedKernel(method);
         lock (compiling)
         {
             var kernel = backend.Compile(entry, KernelSpecialization.Empty);

@@ -37,6 +37,15 @@ internal static class StudyColumns
         return pass.Map(Graph.Substitute(observed, [model.Time, .. model.States], [0, .. pass.Inputs(model.States.Length)]));
     }
 
+    public static Sym FiniteOrNull(Sym value) => SymMath.Select(SymMath.IsFinite(value), value, double.NaN);
+
+    /// <summary>A status and then values, which are null if the point failed or they are not finite.</summary>
+    public static Sym[] WithStatus(Sym status, IEnumerable<Sym> values) =>
+    [
+        status,
+        .. values.Select(value => SymMath.Select(SymMath.Equal(status, PointStatus.Ok), FiniteOrNull(value), double.NaN)),
+    ];
+
     /// <summary>Nulls every value of a point that failed, and any other that is not finite.</summary>
     public static void NullFailures(double[] status, IEnumerable<double[]> columns, int count)
     {

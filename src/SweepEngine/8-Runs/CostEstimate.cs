@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Results;
 
 namespace SweepEngine.Runs;

@@ -84,6 +84,7 @@ internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<i
 
             var started = Stopwatch.GetTimestamp();
             BatchMemory.BeginBatch();
+            runner.Results.Recycle();
             var batch = PointRange.Batch(shape.Study.Plan, slices.ConvertAll(slice => slice.Range));
             ResultRows[] results;
             try

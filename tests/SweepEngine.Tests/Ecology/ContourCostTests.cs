@@ -3,6 +3,7 @@ using SweepEngine.Contours;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Studies;
 using SweepEngine.Tests.Support;
 
@@ -48,16 +49,16 @@ public class ContourCostTests
 
         public void Dispose() => cpu.Dispose();
 
-        private sealed class Runner(CountingBackend counter, IPassRunner inner) : IPassRunner
+        private sealed class Runner(CountingBackend counter, IPassRunner inner) : HostRunner
         {
-            public void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
+            public override void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
             {
                 counter.Rows += rows.Count;
                 counter.LargestBatch = Math.Max(counter.LargestBatch, rows.Count);
                 inner.Run(pass, inputs, outputs, rows);
             }
 
-            public void Dispose() => inner.Dispose();
+            public override void Dispose() => inner.Dispose();
         }
     }
 }

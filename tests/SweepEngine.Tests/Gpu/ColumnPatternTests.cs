@@ -1,4 +1,5 @@
 using SweepEngine.Kernels.Gpu;
+using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Tests.Gpu;
 
@@ -12,7 +13,7 @@ public class ColumnPatternTests
         {
             var (count, stride, first) = (random.Next(1, 20), random.Next(1, 20), random.Next(1000));
             double[] column = [.. Enumerable.Range(first, random.Next(1, 900)).Select(point => 0.1 * (point / stride % count))];
-            Assert.InRange(PackAndCheck(column).Count, 1, count);
+            Assert.InRange(PackAndCheck(column).Period, 1, count);
         }
     }
 
@@ -27,14 +28,14 @@ public class ColumnPatternTests
         }
     }
 
-    private static ColumnPattern PackAndCheck(double[] column)
+    private static Numbering PackAndCheck(double[] column)
     {
-        double[] packed = [7, .. column];
-        var pattern = ColumnPattern.Pack(packed.AsSpan(1), 1);
-        var sent = packed[..(1 + pattern.Count)];
+        double[] packed = [.. column];
+        var pattern = ColumnPattern.Pack(packed);
+        var sent = packed[..pattern.Period];
         Assert.Equal(
             column.Select(BitConverter.DoubleToInt64Bits),
-            column.Select((_, row) => BitConverter.DoubleToInt64Bits(sent[pattern.Locate(row)])));
+            column.Select((_, row) => BitConverter.DoubleToInt64Bits(sent[pattern.At(row)])));
         return pattern;
     }
 }

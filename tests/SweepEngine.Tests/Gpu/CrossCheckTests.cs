@@ -3,6 +3,7 @@ using SweepEngine.Devices;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Results;
 using SweepEngine.Studies;
 
@@ -82,7 +83,7 @@ public class CrossCheckTests
         return check.Report;
     }
 
-    private sealed class FailingCard(int rowsBeforeFailure) : IBackend, IPassRunner
+    private sealed class FailingCard(int rowsBeforeFailure) : HostRunner, IBackend
     {
         public string Name => "cuda";
 
@@ -94,7 +95,7 @@ public class CrossCheckTests
 
         public IPassRunner CreateRunner(int worker, CancellationToken cancellation) => this;
 
-        public void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
+        public override void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
         {
             for (var position = 0; position < rowsBeforeFailure; position++)
             {
@@ -102,10 +103,6 @@ public class CrossCheckTests
             }
 
             throw new DeviceException("It broke.") { RowsDone = rowsBeforeFailure };
-        }
-
-        public void Dispose()
-        {
         }
     }
 }

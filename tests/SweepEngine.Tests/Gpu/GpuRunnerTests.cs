@@ -1,3 +1,4 @@
+using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Gpu;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Symbolic;
@@ -24,6 +25,18 @@ public class GpuRunnerTests
         runner.Run(Collatz, [column, 0.5], [column], Rows.First(column.Length).Where(row => row % 3 != 1));
 
         Assert.Equal(expected, column);
+    }
+
+    [SkippableFact]
+    public void TheLastFewRowsOfALoopGoToTheProcessor()
+    {
+        using var backend = TestDevices.Open("opencl", new GpuLimits(1 << 24, TimeSpan.Zero, MostStragglers: 4));
+        double[] starts = [.. Enumerable.Range(1, 1000).Select(n => (double)n)];
+
+        var results = backend.Run(Collatz, starts, starts);
+
+        Assert.Equal(starts.Select(n => n * CollatzSteps((long)n)), results[0]);
+        Assert.Equal(starts.Select(n => CollatzSteps((long)n) + 1L).OrderDescending().ElementAt(4), backend.Devices[0].Usage.Launches);
     }
 
     [SkippableFact]
@@ -117,10 +130,11 @@ public class GpuRunnerTests
     public void RunningOutOfMemoryGivesAPlainReason()
     {
         using var backend = TestDevices.Open("opencl");
-        using var stream = backend.Devices[0].Accelerator.CreateStream();
-        using var buffer = new DeviceBuffer<(Guid, Guid, Guid, Guid, Guid, Guid, Guid)>(stream);
-        var error = Assert.ThrowsAny<ILGPU.Runtime.AcceleratorException>(() => buffer.Reserve(int.MaxValue));
-        Assert.EndsWith("failed while running: it ran out of memory.", backend.Devices[0].Failure("running", error).Message);
+        using var runner = backend.CreateRunner(0, CancellationToken.None);
+
+        var error = Assert.Throws<DeviceException>(() => (runner.Rent(1 << 30), runner.Rent(1 << 30)));
+
+        Assert.EndsWith("failed while making room: it ran out of memory.", error.Message);
     }
 
     private static int CollatzSteps(long n) => n == 1 ? 0 : 1 + CollatzSteps(n % 2 == 0 ? n / 2 : 3 * n + 1);

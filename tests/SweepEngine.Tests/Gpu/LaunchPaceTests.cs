@@ -22,7 +22,7 @@ public class LaunchPaceTests
             var steps = Math.Min(stepsNeeded, pace.Steps(points));
             var depth = 100.0 + (double)steps * StepCost;
             var seconds = 1e-4 + Math.Max(threads * depth / throughput, depth / threadSpeed);
-            pace.Record(threads, (long)threads * steps, steps, TimeSpan.FromSeconds(seconds));
+            pace.Record(threads, steps < stepsNeeded ? threads : 0, pace.Steps(points), TimeSpan.FromSeconds(seconds));
             Assert.InRange(seconds, 0, 0.15);
             return seconds;
         }

@@ -1,8 +1,10 @@
 using System.Runtime.InteropServices;
 using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Gpu;
 using SweepEngine.Kernels.Gpu.Compilation;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Tests.Gpu;
 
@@ -29,47 +31,50 @@ internal sealed class PtxBackend : IBackend
 
     public void Dispose() => compiler.Dispose();
 
-    private sealed class Runner(PtxBackend backend) : IPassRunner
+    private sealed class Runner(PtxBackend backend) : HostRunner
     {
-        private const int BufferBytes = 4096;
+        private const int BufferBytes = 1 << 15;
 
-        public void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
+        public override void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
         {
-            // Buffer 0 holds the parameters, and the others follow in the kernel's order.
+            // Buffer 0 holds the parameters, 1 the columns and 2 their table. Each column is one value.
             var program = backend.Load(pass);
-            var memory = program.Memory = new byte[7 * BufferBytes];
+            var memory = program.Memory = new byte[3 * BufferBytes];
             Span<T> Buffer<T>(int number) where T : struct =>
                 MemoryMarshal.Cast<byte, T>(memory.AsSpan(number * BufferBytes, BufferBytes));
-            for (var number = 1; number < 7; number++)
+            for (var number = 1; number < 3; number++)
             {
                 Buffer<long>(0)[number * PtxProgram.ParameterBytes / sizeof(long)] = number * BufferBytes;
+            }
+
+            var running = inputs.Length + outputs.Length;
+            for (var column = 0; column < running; column++)
+            {
+                Buffer<int>(2)[column] = column;
             }
 
             foreach (var row in rows)
             {
                 for (var i = 0; i < inputs.Length; i++)
                 {
-                    (Buffer<double>(1)[i], Buffer<ColumnPattern>(2)[i]) = (inputs[i][row], new ColumnPattern(i, 1, 1, 0));
+                    Buffer<double>(1)[i] = inputs[i][row];
                 }
 
                 var left = pass.Repeats ?? long.MaxValue;
-                for (var starts = 1; starts == 1 || Buffer<int>(6)[0] >= 0; starts = 0)
+                for (var starts = 1; starts == 1 || Buffer<double>(1)[running] > 0; starts = 0)
                 {
                     var steps = (int)Math.Min(left, StepsInALaunch);
                     left -= steps;
-                    Buffer<Launch>(0)[0] = new Launch(1, 0, 1, steps, starts, left == 0 ? 1 : 0);
+                    Buffer<Launch>(0)[0] =
+                        new Launch(1, -1, 0, inputs.Length, running + 1, running, -1, 0, 1, steps, starts, left == 0 ? 1 : 0);
                     program.Run();
                 }
 
                 for (var i = 0; i < outputs.Length; i++)
                 {
-                    outputs[i][row] = Buffer<double>(4)[i];
+                    outputs[i][row] = Buffer<double>(1)[inputs.Length + i];
                 }
             }
-        }
-
-        public void Dispose()
-        {
         }
     }
 }

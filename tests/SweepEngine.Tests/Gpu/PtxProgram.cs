@@ -42,7 +42,7 @@ internal sealed class PtxProgram
     }
 
     /// <summary>The room that each parameter has at the start of <see cref="Memory"/>.</summary>
-    public static int ParameterBytes => 32;
+    public static int ParameterBytes => 64;
 
     public byte[] Memory { get; set; } = [];
 
@@ -73,6 +73,7 @@ internal sealed class PtxProgram
             "cvt.rmi.f64" or "cvt.rmi.f32" => () => bits(T.Floor(At(0))),
             "cvt.f64" => () => BitConverter.DoubleToUInt64Bits(double.CreateChecked(At(0))),
             "cvt.rn.f32" => () => BitConverter.SingleToUInt32Bits(float.CreateTruncating(At(0))),
+            "cvt.rzi.s32" => () => (ulong)int.CreateTruncating(At(0)),
             "setp.lt" => () => At(0) < At(1) ? 1u : 0,
             "setp.le" => () => At(0) <= At(1) ? 1u : 0,
             "setp.eq" => () => At(0) == At(1) ? 1u : 0,

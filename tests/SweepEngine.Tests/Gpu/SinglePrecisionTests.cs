@@ -1,6 +1,7 @@
 using SweepEngine.Analyses;
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Studies;
 using SweepEngine.Tests.Analyses;
 
@@ -166,19 +167,19 @@ public class SinglePrecisionTests
         return (runner.InSingle, runner.InDouble);
     }
 
-    private sealed class CountingRunner(IPassRunner inner) : IPassRunner
+    private sealed class CountingRunner(IPassRunner inner) : HostRunner
     {
         public int InSingle { get; private set; }
 
         public int InDouble { get; private set; }
 
-        public void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
+        public override void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
         {
             InSingle += pass.Precision.IsSingle ? rows.Count : 0;
-            InDouble += pass.Precision.IsSingle ? 0 : rows.Count;
+            InDouble += pass.Precision.IsSingle || pass.Repeats == 0 ? 0 : rows.Count;
             inner.Run(pass, inputs, outputs, rows);
         }
 
-        public void Dispose() => inner.Dispose();
+        public override void Dispose() => inner.Dispose();
     }
 }

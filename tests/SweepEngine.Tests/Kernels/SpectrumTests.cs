@@ -2,6 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.LinearAlgebra;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Tests.Kernels;
 

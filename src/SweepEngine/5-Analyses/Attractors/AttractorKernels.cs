@@ -5,6 +5,7 @@ using SweepEngine.Kernels.Equilibria;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Observers;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
 using SweepEngine.Studies;
 

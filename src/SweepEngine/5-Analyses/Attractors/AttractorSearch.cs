@@ -1,6 +1,7 @@
 using SweepEngine.Analyses.Trajectories;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
 

@@ -1,5 +1,6 @@
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Analyses.Attractors;
 

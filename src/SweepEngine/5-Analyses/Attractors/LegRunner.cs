@@ -1,5 +1,6 @@
 using SweepEngine.Kernels.Observers;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using static SweepEngine.Kernels.Passes.LoopVariables;
 
 namespace SweepEngine.Analyses.Attractors;

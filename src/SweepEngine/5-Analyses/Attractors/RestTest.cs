@@ -1,6 +1,7 @@
 using SweepEngine.Analyses.Structure;
 using SweepEngine.Kernels.Equilibria;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Analyses.Attractors;
 

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using SweepEngine.Analyses.Structure;
 using SweepEngine.Kernels.Equilibria;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Analyses.Equilibria;
 

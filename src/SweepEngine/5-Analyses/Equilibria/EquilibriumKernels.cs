@@ -3,6 +3,7 @@ using SweepEngine.Kernels;
 using SweepEngine.Kernels.Equilibria;
 using SweepEngine.Kernels.LinearAlgebra;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
 using static SweepEngine.Kernels.Passes.LoopVariables;

@@ -2,6 +2,7 @@ using SweepEngine.Analyses.Structure;
 using SweepEngine.Analyses.Trajectories;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
 using SweepEngine.Studies;
 

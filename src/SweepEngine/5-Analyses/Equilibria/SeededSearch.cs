@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
 
 namespace SweepEngine.Analyses.Equilibria;

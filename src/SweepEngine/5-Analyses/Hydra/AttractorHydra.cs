@@ -1,5 +1,6 @@
 using SweepEngine.Analyses.Attractors;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
 using SweepEngine.Results;
 using SweepEngine.Studies;

@@ -2,6 +2,7 @@ using SweepEngine.Analyses.Structure;
 using SweepEngine.Kernels.Equilibria;
 using SweepEngine.Kernels.LinearAlgebra;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;

@@ -1,4 +1,5 @@
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
 using SweepEngine.Results;
 using SweepEngine.Studies;

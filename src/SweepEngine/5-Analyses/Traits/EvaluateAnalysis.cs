@@ -16,7 +16,7 @@ internal sealed class EvaluateAnalysis(StudyDefinition study)
         var expressions = point.Bind([.. Reported(study).Select(name => model.Find(name)!)]);
         var values = Graph.Substitute(expressions, [.. model.States, model.Time], [.. point.Start, Sym.Zero]);
         var status = Select(Cond.All(values.Select(IsFinite)), PointStatus.Ok, PointStatus.NotFinite);
-        return pass.Map([status, .. values.Select(FiniteOrNull)]);
+        return pass.Map([status, .. values.Select(StudyColumns.FiniteOrNull)]);
     }
 
     private static IEnumerable<string> Reported(StudyDefinition study) =>

@@ -54,8 +54,7 @@ internal sealed class OptimumAnalysis(StudyDefinition study) : SinglePassAnalysi
             IsFinite(best.Value) & !atPole,
             Select(neverReached | noRiskToWeigh, PointStatus.NoConvergence, PointStatus.Ok),
             PointStatus.NotFinite);
-        var found = Equal(status, PointStatus.Ok);
-        return pass.Until(best.Done, [status, .. results.Select(result => Select(found, FiniteOrNull(result), double.NaN))]);
+        return pass.Until(best.Done, StudyColumns.WithStatus(status, results));
     }
 
     private static IEnumerable<string> Columns(StudyDefinition study) =>

@@ -1,7 +1,7 @@
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
 using SweepEngine.Results;
-using SweepEngine.Symbolic;
 
 namespace SweepEngine.Analyses.Traits;
 
@@ -9,10 +9,12 @@ namespace SweepEngine.Analyses.Traits;
 internal abstract class SinglePassAnalysis : IAnalysis
 {
     private readonly Lazy<Pass> pass;
+    private readonly Field[] results;
 
     protected SinglePassAnalysis(IEnumerable<string> columns)
     {
         Tables = [new ResultTable(ResultTable.Points, [PointStatus.Column, .. columns.Select(name => new ResultColumn(name))])];
+        results = Field.Many(Tables[0].Columns.Count);
         pass = new Lazy<Pass>(Build);
     }
 
@@ -22,12 +24,10 @@ internal abstract class SinglePassAnalysis : IAnalysis
 
     public ResultRows[] Run(PointBatch batch, IPassRunner runner)
     {
-        double[][] columns = [.. Tables[0].Columns.Select(_ => GC.AllocateUninitializedArray<double>(batch.Count))];
-        runner.Run(pass.Value, [.. batch.Columns.Select(column => (Feed)column)], columns, Rows.First(batch.Count));
-        return [new ResultRows(batch.Count, columns)];
+        using var sheet = new Sheet(runner, batch.Count, batch.Columns);
+        sheet.All.Run(pass.Value, sheet.Point, results);
+        return [new ResultRows(batch.Count, sheet.All.Download(results))];
     }
-
-    protected static Sym FiniteOrNull(Sym value) => SymMath.Select(SymMath.IsFinite(value), value, double.NaN);
 
     protected abstract Pass Build();
 }

@@ -3,6 +3,7 @@ using SweepEngine.Kernels;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Methods;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
 using SweepEngine.Results;
 using SweepEngine.Studies;
@@ -13,14 +14,14 @@ namespace SweepEngine.Analyses.Trajectories;
 /// <summary>The trajectory analysis where it comes down to a known number of RK4 steps and the state after them.</summary>
 internal sealed class FixedStepAnalysis : IAnalysis
 {
-    private readonly int states;
     private readonly Field[] finals;
+    private readonly Field status = new();
     private readonly SheetPass integration;
+    private readonly SheetPass report;
 
     public FixedStepAnalysis(StudyDefinition study, Precision? precision = null)
     {
         var model = study.Model;
-        states = model.States.Length;
         finals = Field.Many(study.Reported().Length);
         Tables = [new(ResultTable.Points, [PointStatus.Column, .. study.Columns("final")])];
 
@@ -35,11 +36,18 @@ internal sealed class FixedStepAnalysis : IAnalysis
         };
         var reported = point.Bind([.. study.Reported().Select(name => model.Find(name)!)]);
         integration = FixedStepPass.Build(new SheetPassBuilder(pass), system, options, reported, finals);
+
+        var last = new SheetPassBuilder("report");
+        var values = last.Read(finals);
+        var isFinite = Cond.All(values[..model.States.Length].Select(SymMath.IsFinite));
+        last.Write([status, .. finals],
+            StudyColumns.WithStatus(SymMath.Select(isFinite, PointStatus.Ok, PointStatus.NotFinite), values));
+        report = last.Map();
     }
 
     public IReadOnlyList<ResultTable> Tables { get; }
 
-    public IEnumerable<Pass> Passes => [integration.Pass];
+    public IEnumerable<Pass> Passes => [integration.Pass, report.Pass];
 
     public static bool Suits(StudyDefinition study) =>
         study is { Solver: { Step: { } step, ExtinctBelow: null }, Time: { Window: null, Samples: null or [], End: { } end } }
@@ -47,18 +55,9 @@ internal sealed class FixedStepAnalysis : IAnalysis
 
     public ResultRows[] Run(PointBatch batch, IPassRunner runner)
     {
-        var sheet = new Worksheet(batch.Count, batch.Columns);
-        integration.Run(runner, sheet, sheet.AllRows);
-        var status = new double[batch.Count];
-        foreach (var column in sheet[finals[..states]])
-        {
-            for (var row = 0; row < batch.Count; row++)
-            {
-                status[row] = double.IsFinite(column[row]) ? status[row] : PointStatus.NotFinite;
-            }
-        }
-
-        StudyColumns.NullFailures(status, sheet[finals], batch.Count);
-        return [new ResultRows(batch.Count, [status, .. sheet[finals]])];
+        using var sheet = new Sheet(runner, batch.Count, batch.Columns);
+        integration.Run(sheet.All);
+        report.Run(sheet.All);
+        return [new ResultRows(batch.Count, sheet.All.Download([status, .. finals]))];
     }
 }

@@ -2,6 +2,7 @@ using SweepEngine.Analyses.Structure;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Methods;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
 
@@ -61,6 +62,23 @@ internal sealed class Orbits
         var loop = new IntegrationLoop(new SheetPassBuilder(pass), Community.At(point), observed, stepper, Options, Fields);
         return loop.Build(observe(loop));
     });
+
+    /// <summary>Writes the start of an orbit in the given state. Its other columns begin at 0.</summary>
+    public void Begin(SheetPassBuilder pass, Sym[] start)
+    {
+        for (var state = 0; state < start.Length; state++)
+        {
+            var value = Community.IsSpecies[state] && Options.ExtinctBelow is { } threshold
+                ? SymMath.Select(start[state] < threshold, 0, start[state])
+                : start[state];
+            pass.Write(IsLogarithmic(state) ? Fields.Units[state] : Fields.Coordinates[state], value);
+        }
+    }
+
+    public static Sym StatusOf(Sym outcome) =>
+        SymMath.Select(SymMath.Equal(outcome, Outcome.StepLimit), PointStatus.StepLimit,
+        SymMath.Select(SymMath.Equal(outcome, Outcome.NotFinite), PointStatus.NotFinite,
+        SymMath.Select(SymMath.Equal(outcome, Outcome.Unresolved), PointStatus.NoConvergence, PointStatus.Ok)));
 
     /// <summary>Puts every row at time 0 in the given state.</summary>
     public void Begin(Worksheet sheet, Feed[] starts)

@@ -1,37 +1,46 @@
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Results;
 
 namespace SweepEngine.Analyses.Trajectories;
 
-/// <summary>One batch's rows of <c>samples</c>. Those after a point's failure stay null.</summary>
+/// <summary>Gathers the rows of <c>samples</c> in a sheet of their own. Those after a point's failure stay null.</summary>
 internal sealed class SampleTable
 {
-    private readonly int perPoint;
+    private readonly double[] times;
+    private readonly Field[] values;
+    private readonly Field time = new();
+    private readonly Field place = new();
+    private readonly SheetPass report;
 
-    public SampleTable(int points, IReadOnlyList<double> times, int quantities)
+    public SampleTable(IReadOnlyList<double> times, Field[] values)
     {
-        perPoint = times.Count;
-        var count = points * perPoint;
-        Rows = new ResultRows(count, LoopVariables.Each(1 + quantities, _ => new double[count]), new int[count]);
-        Array.ForEach(Rows.Columns, column => Array.Fill(column, double.NaN));
-        for (var row = 0; row < count; row++)
-        {
-            Rows.Owners![row] = row / perPoint;
-            Rows.Columns[0][row] = times[row % perPoint];
-        }
+        (this.times, this.values) = ([.. times], values);
+        var pass = new SheetPassBuilder("samples");
+        pass.Write(values, Array.ConvertAll(pass.Read(values), StudyColumns.FiniteOrNull));
+        report = pass.Map();
     }
 
-    public ResultRows Rows { get; }
+    public IEnumerable<Pass> Passes => [report.Pass];
 
-    public void Record(int sample, double[][] values, Rows points)
+    public Sheet Begin(Sheet points)
     {
-        for (var i = 0; i < values.Length; i++)
-        {
-            foreach (var point in points)
-            {
-                var value = values[i][point];
-                Rows.Columns[1 + i][point * perPoint + sample] = double.IsFinite(value) ? value : double.NaN;
-            }
-        }
+        var table = new Sheet(points.Runner, points.Count * times.Length, Field.Point(0));
+        table.Repeat(time, times);
+        table.All.Fill(values, double.NaN);
+        return table;
+    }
+
+    public void Record(Sheet table, int sample, RowSet points)
+    {
+        points.Sheet.Number(place, new Numbering(First: sample, Step: times.Length));
+        points.Scatter(table, place, values, values);
+    }
+
+    public ResultRows Finish(Sheet table)
+    {
+        report.Run(table.All);
+        var owners = LoopVariables.Each(table.Count, row => row / times.Length);
+        return new ResultRows(table.Count, table.All.Download([time, .. values]), owners);
     }
 }

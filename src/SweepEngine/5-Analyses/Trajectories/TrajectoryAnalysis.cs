@@ -1,8 +1,8 @@
-using System.Numerics.Tensors;
 using SweepEngine.Analyses.Structure;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Observers;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
 using SweepEngine.Results;
 using SweepEngine.Studies;
@@ -29,6 +29,9 @@ internal sealed class TrajectoryAnalysis : IAnalysis
     private readonly Field[] sampled;
     private readonly Field sampleTime = new();
     private readonly Field nearSingularity = new();
+    private readonly SheetPass begin;
+    private readonly SheetPass report;
+    private readonly SampleTable? samples;
 
     public TrajectoryAnalysis(StudyDefinition study, Precision? precision = null)
     {
@@ -42,41 +45,53 @@ internal sealed class TrajectoryAnalysis : IAnalysis
         sampled = Field.Many(count);
         AddStretches(end);
         Tables = DescribeTables();
+        samples = sampleTimes.Count == 0 ? null : new SampleTable(sampleTimes, sampled);
+
+        var pass = new PassBuilder("begin");
+        var (point, first) = (new PointInputs(pass, study), new SheetPassBuilder(pass));
+        orbits.Begin(first, point.Start);
+        (begin, report) = (first.Map(), BuildReport());
     }
 
     public IReadOnlyList<ResultTable> Tables { get; }
 
-    public IEnumerable<Pass> Passes => stretches.SelectMany(stretch => stretch.Integrator.Passes).Distinct();
+    public IEnumerable<Pass> Passes =>
+    [
+        begin.Pass, .. stretches.SelectMany(stretch => stretch.Integrator.Passes).Distinct(), report.Pass,
+        .. samples?.Passes ?? [],
+    ];
 
     public ResultRows[] Run(PointBatch batch, IPassRunner runner)
     {
-        var sheet = new Worksheet(batch.Count, batch.Columns);
-        orbits.Begin(sheet, study.InitialState(batch.Columns));
-        statistics.Reset(sheet);
-        var samples = new SampleTable(batch.Count, sampleTimes, sampled.Length);
-        var outcome = sheet[orbits.Fields.Outcome];
-        var alive = sheet.AllRows;
+        using var sheet = new Sheet(runner, batch.Count, batch.Columns);
+        using var table = samples?.Begin(sheet);
+        var alive = sheet.All;
+        begin.Run(alive);
+        statistics.Reset(alive);
         void Advance(Integrator integrator, double pauseAt)
         {
-            sheet.Fill(sampleTime, pauseAt);
-            integrator.Run(runner, sheet, alive);
-            alive = alive.Where(row => !Outcome.IsFailure(outcome[row]));
+            alive.Fill(sampleTime, pauseAt);
+            integrator.Run(alive);
+            using var before = alive;
+            alive = alive.WhereWithin(orbits.Fields.Outcome, Outcome.Running, Outcome.Stiff);
         }
 
         var sample = 0;
         foreach (var (until, integrator) in stretches)
         {
-            sheet.Fill(orbits.Fields.Until, until);
+            alive.Fill(orbits.Fields.Until, until);
             for (; sample < sampleTimes.Count && sampleTimes[sample] <= until; sample++)
             {
                 Advance(integrator, sampleTimes[sample]);
-                samples.Record(sample, sheet[sampled], alive);
+                samples!.Record(table!, sample, alive);
             }
 
             Advance(integrator, double.PositiveInfinity);
         }
 
-        return sampleTimes.Count == 0 ? [Points(sheet)] : [Points(sheet), samples.Rows];
+        report.Run(sheet.All);
+        var points = new ResultRows(batch.Count, sheet.All.Download(report.Outputs));
+        return samples is null ? [points] : [points, samples.Finish(table!)];
     }
 
     private void AddStretches(double end)
@@ -137,33 +152,22 @@ internal sealed class TrajectoryAnalysis : IAnalysis
         }));
     }
 
-    private ResultRows Points(Worksheet sheet)
+    private SheetPass BuildReport()
     {
-        var outcome = sheet[orbits.Fields.Outcome];
-        var singular = sheet[nearSingularity];
-        var status = new double[sheet.Count];
-        for (var row = 0; row < sheet.Count; row++)
-        {
-            status[row] = singular[row] != 0 ? PointStatus.NotFinite : Orbits.StatusOf(outcome[row]);
-        }
-
-        List<double[]> columns = [.. sheet[finals]];
+        var pass = new SheetPassBuilder("report");
+        var status = Select(pass.Is(nearSingularity), PointStatus.NotFinite, Orbits.StatusOf(pass.Read(orbits.Fields.Outcome)));
+        List<Sym> values = [.. pass.Read(finals)];
         if (study.Time.Window is var (from, to))
         {
             for (var i = 0; i < finals.Length; i++)
             {
-                var mean = sheet[statistics.Integral[i]];
-                TensorPrimitives.Divide(mean, to - from, mean);
-                double[] minimum = sheet[statistics.Minimum[i]], maximum = sheet[statistics.Maximum[i]];
-
                 // The integral of a density that has underflowed is not quite 0.
-                TensorPrimitives.Min<double>(mean, maximum, mean);
-                TensorPrimitives.Max<double>(mean, minimum, mean);
-                columns.AddRange(minimum, maximum, mean);
+                Sym minimum = pass.Read(statistics.Minimum[i]), maximum = pass.Read(statistics.Maximum[i]);
+                values.AddRange(minimum, maximum, Clamp(pass.Read(statistics.Integral[i]) / (to - from), minimum, maximum));
             }
         }
 
-        StudyColumns.NullFailures(status, columns, sheet.Count);
-        return new ResultRows(sheet.Count, [status, .. columns]);
+        pass.Write(Field.Many(1 + values.Count), StudyColumns.WithStatus(status, values));
+        return pass.Map();
     }
 }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using SweepEngine.Analyses.Equilibria;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Studies;
 
 namespace SweepEngine.Contours;

@@ -2,6 +2,7 @@ using SweepEngine.Analyses;
 using SweepEngine.Analyses.Equilibria;
 using SweepEngine.Kernels.Equilibria;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Studies;
 
 namespace SweepEngine.Contours.Boundaries;

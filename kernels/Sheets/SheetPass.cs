@@ -1,11 +1,25 @@
+using SweepEngine.Kernels.Passes;
 using SweepEngine.Symbolic;
 
-namespace SweepEngine.Kernels.Passes;
+namespace SweepEngine.Kernels.Sheets;
 
-/// <summary>A pass that finds its columns in a <see cref="Worksheet"/> by field rather than by position.</summary>
+/// <summary>A pass that finds its columns in a <see cref="Sheet"/> by field rather than by position.</summary>
 internal sealed class SheetPass(Pass pass, Field[] inputs, Field[] outputs, (Field Whole, Field Remainder)[] splits)
 {
+    private readonly Field[] read = [.. Field.Point(pass.Inputs.Length - inputs.Length), .. inputs];
+
     public Pass Pass => pass;
+
+    public Field[] Inputs => inputs;
+
+    public Field[] Outputs => outputs;
+
+    public void Run(RowSet rows)
+    {
+        Array.ForEach(splits, split => rows.Run(ExactSums.Split, [split.Whole], [split.Whole, split.Remainder]));
+        rows.Run(pass, read, outputs);
+        Array.ForEach(splits, split => rows.Run(ExactSums.Join, [split.Whole, split.Remainder], [split.Whole]));
+    }
 
     public void Run(IPassRunner runner, Worksheet sheet, Rows rows)
     {
@@ -42,11 +56,17 @@ internal sealed class SheetPass(Pass pass, Field[] inputs, Field[] outputs, (Fie
 }
 
 /// <summary>Builds a <see cref="SheetPass"/>.</summary>
-/// <param name="pass">A builder that has taken the point's inputs and no others.</param>
+/// <param name="pass">A builder that has taken the point's inputs, or none at all.</param>
 internal sealed class SheetPassBuilder(PassBuilder pass)
 {
     private readonly OrderedDictionary<Field, Sym> inputs = [];
     private readonly OrderedDictionary<Field, Sym> outputs = [];
+
+    /// <summary>For a pass that does not need to know which point a row is.</summary>
+    public SheetPassBuilder(string name)
+        : this(new PassBuilder(name))
+    {
+    }
 
     public Precision Precision => pass.Precision;
 
@@ -56,7 +76,11 @@ internal sealed class SheetPassBuilder(PassBuilder pass)
 
     public Sym[] Read(Field[] fields) => Array.ConvertAll(fields, Read);
 
+    public Cond Is(Field flag) => Read(flag) > 0;
+
     public void Write(Field field, Sym value) => outputs[field] = value;
+
+    public void Write(Field flag, Cond value) => Write(flag, value.ToNumber());
 
     public void Write(Field[] fields, IReadOnlyList<Sym> values)
     {

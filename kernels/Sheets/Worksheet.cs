@@ -1,10 +1,6 @@
-namespace SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Passes;
 
-/// <summary>Names a column of every <see cref="Worksheet"/>. Each instance is a different column.</summary>
-internal sealed class Field
-{
-    public static Field[] Many(int count) => [.. Enumerable.Range(0, count).Select(_ => new Field())];
-}
+namespace SweepEngine.Kernels.Sheets;
 
 /// <summary>The columns that a chain of passes shares for one batch. A column holds zeros until it is first written.</summary>
 /// <param name="count">The number of rows.</param>

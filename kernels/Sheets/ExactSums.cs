@@ -1,6 +1,7 @@
+using SweepEngine.Kernels.Passes;
 using SweepEngine.Symbolic;
 
-namespace SweepEngine.Kernels.Passes;
+namespace SweepEngine.Kernels.Sheets;
 
 /// <summary>
 /// Gives running sums and times nearly a double's accuracy in a single-precision pass, by keeping each as a number and
@@ -10,6 +11,11 @@ internal sealed class ExactSums(SheetPassBuilder pass)
 {
     private readonly OrderedDictionary<Field, Field> remainderFields = [];
     private readonly Dictionary<LoopVariable, LoopVariable> remainders = [];
+
+    /// <summary>From a double to the nearest number of single precision, and what is left.</summary>
+    public static Pass Split { get; } = BuildSplit();
+
+    public static Pass Join { get; } = BuildJoin();
 
     /// <summary>The columns to be split before a run and joined after it.</summary>
     public (Field Whole, Field Remainder)[] Splits => [.. remainderFields.Select(pair => (pair.Key, pair.Value))];
@@ -38,6 +44,20 @@ internal sealed class ExactSums(SheetPassBuilder pass)
         {
             RemainderOf(sum).SetWhen(condition, remainder);
         }
+    }
+
+    private static Pass BuildSplit()
+    {
+        var (pass, bits) = (new PassBuilder("split"), Precision.Single.FractionBits + 1);
+        var value = pass.Input();
+        var whole = Precision.Leading(value + Precision.Leading(value, 1) * Math.ScaleB(1, -bits), bits);
+        return pass.Map([whole, SymMath.Select(SymMath.Abs(whole) <= float.MaxValue, value - whole, 0)]);
+    }
+
+    private static Pass BuildJoin()
+    {
+        var pass = new PassBuilder("join");
+        return pass.Map([pass.Input() + pass.Input()]);
     }
 
     private Field RemainderField(Field whole) =>

@@ -1,0 +1,141 @@
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
+
+namespace SweepEngine.Kernels.Cpu;
+
+/// <summary>A runner whose columns are arrays. How a pass is run on them is left open.</summary>
+internal abstract class HostRunner : IPassRunner
+{
+    private readonly ColumnPool<HostColumn> pool = new(length => new HostColumn(length));
+    private int[] listed = [];
+    private int[] sources = [];
+    private int[] targets = [];
+
+    public ResultArrays Results { get; } = new(pinned: false);
+
+    public Column Rent(int length) => pool.Rent(length);
+
+    public void Return(Column column) => pool.Return((HostColumn)column, column.Capacity);
+
+    public abstract void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows);
+
+    public virtual void Foresee(IEnumerable<Pass> passes, int rows)
+    {
+    }
+
+    public void Run(Pass pass, Column[] inputs, Column[] outputs, RowList rows) => Run(
+        pass,
+        Array.ConvertAll(inputs, column => (Feed)Values(column)),
+        Array.ConvertAll(outputs, Values),
+        rows.List is null ? Rows.First(rows.Count) : Rows.Of(Resolve(rows, null, ref listed), rows.Count));
+
+    public RowList Select(RowList rows, Column values, double low, double high)
+    {
+        var list = Rent(rows.Count);
+        double[] tested = Values(values), kept = Values(list);
+        var from = rows.List is null ? null : Values(rows.List);
+        var count = 0;
+        for (var position = 0; position < rows.Count; position++)
+        {
+            var row = from is null ? position : double.ConvertToIntegerNative<int>(from[position]);
+            kept[count] = row;
+            count += tested[row] >= low & tested[row] <= high ? 1 : 0;
+        }
+
+        // The first so many rows need no list, and are moved as a block.
+        if (count > 0 && kept[count - 1] != count - 1)
+        {
+            return new RowList(count, list);
+        }
+
+        Return(list);
+        return new RowList(count);
+    }
+
+    public void Fill(Column[] columns, double value, RowList rows)
+    {
+        var places = rows.List is null ? [] : Resolve(rows, null, ref targets).AsSpan(0, rows.Count);
+        foreach (var column in columns)
+        {
+            var values = Values(column);
+            values.AsSpan(0, rows.List is null ? rows.Count : 0).Fill(value);
+            foreach (var row in places)
+            {
+                values[row] = value;
+            }
+        }
+    }
+
+    public void Number(Column column, Numbering numbering, int count)
+    {
+        // Counting is several times as fast as dividing for each row.
+        var (held, turn) = (numbering.Phase % numbering.Hold, numbering.Phase / numbering.Hold % numbering.Period);
+        foreach (ref var value in Values(column).AsSpan(0, count))
+        {
+            value = numbering.First + numbering.Step * turn;
+            if (++held == numbering.Hold)
+            {
+                (held, turn) = (0, turn + 1 == numbering.Period ? 0 : turn + 1);
+            }
+        }
+    }
+
+    public void Copy(Column[] from, Column[] to, RowList rows, Column? fromIndex = null, Column? toIndex = null)
+    {
+        if (rows.List is null && fromIndex is null && toIndex is null)
+        {
+            for (var i = 0; i < from.Length; i++)
+            {
+                Values(from[i]).AsSpan(0, rows.Count).CopyTo(Values(to[i]));
+            }
+
+            return;
+        }
+
+        var read = Resolve(rows, fromIndex, ref sources).AsSpan(0, rows.Count);
+        var written = Resolve(rows, toIndex, ref targets).AsSpan(0, read.Length);
+        for (var i = 0; i < from.Length; i++)
+        {
+            double[] source = Values(from[i]), target = Values(to[i]);
+            for (var position = 0; position < read.Length; position++)
+            {
+                target[written[position]] = source[read[position]];
+            }
+        }
+    }
+
+    public void Upload(Column column, ReadOnlySpan<double> values) => values.CopyTo(Values(column));
+
+    public double[][] Download(Column[] columns, int count) => Array.ConvertAll(columns, column =>
+    {
+        var array = Results.Rent(count);
+        Values(column).AsSpan(0, count).CopyTo(array);
+        return array;
+    });
+
+    public virtual void Dispose()
+    {
+    }
+
+    private static double[] Values(Column column) => ((HostColumn)column).Values;
+
+    /// <summary>Each row, or the row that its index names, in an array that is grown as needed.</summary>
+    private static int[] Resolve(RowList rows, Column? index, ref int[] room)
+    {
+        room = room.Length < rows.Count ? new int[2 * rows.Count] : room;
+        var places = room.AsSpan(0, rows.Count);
+        double[]? list = rows.List is null ? null : Values(rows.List), named = index is null ? null : Values(index);
+        for (var position = 0; position < places.Length; position++)
+        {
+            var row = list is null ? position : double.ConvertToIntegerNative<int>(list[position]);
+            places[position] = named is null ? row : double.ConvertToIntegerNative<int>(named[row]);
+        }
+
+        return room;
+    }
+
+    private sealed class HostColumn(int capacity) : Column(capacity)
+    {
+        public double[] Values { get; } = GC.AllocateUninitializedArray<double>(capacity);
+    }
+}

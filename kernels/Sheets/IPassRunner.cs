@@ -1,0 +1,60 @@
+using SweepEngine.Kernels.Passes;
+
+namespace SweepEngine.Kernels.Sheets;
+
+/// <summary>Doubles in a back end's memory. Only the runner that lent them can look inside.</summary>
+internal abstract class Column(int capacity)
+{
+    public int Capacity => capacity;
+}
+
+/// <summary>Some rows in rising order: those in a list, or, without one, simply the first so many.</summary>
+internal readonly record struct RowList(int Count, Column? List = null);
+
+/// <summary>The number <c>First + Step * ((row + Phase) / Hold % Period)</c> for each row.</summary>
+internal readonly record struct Numbering(int Hold = 1, int Period = int.MaxValue, int Phase = 0, int First = 0, int Step = 1)
+{
+    public int At(int row) => First + Step * ((row + Phase) / Hold % Period);
+}
+
+/// <summary>
+/// What a back end does for one thread. Analyses use it through a <see cref="Sheet"/>. A row's outputs depend on its
+/// inputs alone. Any member may throw <see cref="OperationCanceledException"/> for the token that the runner was made with.
+/// </summary>
+internal interface IPassRunner : IDisposable
+{
+    /// <summary>The host arrays that results come down into.</summary>
+    ResultArrays Results { get; }
+
+    /// <summary>The runner that should finish so few rows out of so many: this one, or one on the processor.</summary>
+    IPassRunner For(int rows, int outOf) => this;
+
+    /// <summary>A column with leftovers in it.</summary>
+    Column Rent(int length);
+
+    void Return(Column column);
+
+    /// <summary>Reads and writes the given rows and no others. A column may be both an input and an output.</summary>
+    void Run(Pass pass, Column[] inputs, Column[] outputs, RowList rows);
+
+    /// <summary>The rows whose value is from <paramref name="low"/> to <paramref name="high"/>. The list is rented.</summary>
+    RowList Select(RowList rows, Column values, double low, double high);
+
+    void Fill(Column[] columns, double value, RowList rows);
+
+    void Number(Column column, Numbering numbering, int count);
+
+    /// <summary>For each row, <c>to[toIndex[row]] = from[fromIndex[row]]</c>, where no index means the row itself.</summary>
+    void Copy(Column[] from, Column[] to, RowList rows, Column? fromIndex = null, Column? toIndex = null);
+
+    void Upload(Column column, ReadOnlySpan<double> values);
+
+    /// <summary>The start of each column, in arrays from <see cref="Results"/>, which may be longer.</summary>
+    double[][] Download(Column[] columns, int count);
+
+    void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows);
+
+    void Foresee(IEnumerable<Pass> passes, int rows)
+    {
+    }
+}

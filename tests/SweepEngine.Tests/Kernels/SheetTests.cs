@@ -1,0 +1,107 @@
+using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Cpu;
+using SweepEngine.Kernels.Gpu;
+using SweepEngine.Kernels.Sheets;
+using SweepEngine.Tests.Gpu;
+
+namespace SweepEngine.Tests.Kernels;
+
+/// <summary>One contract for every back end.</summary>
+public class SheetTests
+{
+    private static readonly Field Value = new(), Other = new();
+
+    public static TheoryData<string> Backends => ["cpu", "opencl", "ilgpu-cpu"];
+
+    [SkippableTheory]
+    [MemberData(nameof(Backends))]
+    public void ChosenRowsStayInOrderThroughSeveralChoices(string name)
+    {
+        using var backend = Open(name);
+        using var runner = backend.CreateRunner(0, default);
+        var random = new Random(1);
+        foreach (var count in (int[])[1, 17, 2048, 5003])
+        {
+            var values = random.GetItems<double>([0, 1, 2, 3, double.NaN], count);
+            using var sheet = new Sheet(runner, count, [values]);
+            sheet.Number(Value, new Numbering(Hold: 1));
+
+            var chosen = sheet.All.Where(sheet.Point[0]).WhereWithin(sheet.Point[0], 0, 2);
+
+            Assert.Equal(Enumerable.Range(0, count).Where(row => values[row] is 1 or 2).Select(row => (double)row), Read(chosen));
+            Assert.Equal(count, sheet.All.WhereNot(Other).Count);
+        }
+    }
+
+    [SkippableTheory]
+    [MemberData(nameof(Backends))]
+    public void SpreadRowsKnowTheirOriginAndReturnToIt(string name)
+    {
+        using var backend = Open(name);
+        using var runner = backend.CreateRunner(0, default);
+        using var sheet = new Sheet(runner, 5, [[10, 0, 30, 0, 50]]);
+
+        using var part = sheet.All.Where(sheet.Point[0]).Spread(2);
+        part.Repeat(Other, [-1, 7]);
+        part.CopiesNumbered(1).Return([Other], [Value]);
+
+        Assert.Equal([10, 10, 30, 30, 50, 50], Read(part.All, part.Point[0]));
+        Assert.Equal([0, 0, 2, 2, 4, 4], Read(part.All, Sheet.Origin));
+        Assert.Equal([0, 1, 0, 1, 0, 1], Read(part.All, Sheet.CopyNumber));
+        Assert.Equal([7, 0, 7, 0, 7], Read(sheet.All));
+    }
+
+    [SkippableTheory]
+    [MemberData(nameof(Backends))]
+    public void ANewSheetHoldsZerosThoughItsMemoryWasUsedBefore(string name)
+    {
+        using var backend = Open(name);
+        using var runner = backend.CreateRunner(0, default);
+        using (var spent = new Sheet(runner, 3, [[1, 1, 1]]))
+        {
+            spent.All.Fill(Field.Many(8), 7);
+        }
+
+        using var sheet = new Sheet(runner, 3, [[0, 1, 0]]);
+        sheet.All.Where(sheet.Point[0]).Fill(Value, 5);
+
+        Assert.Equal([0, 5, 0], Read(sheet.All));
+        Assert.Equal([0, 0, 0], Read(sheet.All, Other));
+    }
+
+    [SkippableTheory]
+    [MemberData(nameof(Backends))]
+    public void APassReadsAllItsColumnsBeforeItWritesAny(string name)
+    {
+        var (pass, ring) = (new SheetPassBuilder("rotate"), Field.Point(3));
+        pass.Write(ring, [pass.Read(ring[2]), pass.Read(ring[0]), pass.Read(ring[1])]);
+        using var backend = Open(name);
+        using var runner = backend.CreateRunner(0, default);
+        using var sheet = new Sheet(runner, 1, [[1], [2], [3]]);
+
+        pass.Map().Run(sheet.All);
+
+        Assert.Equal([3, 1, 2], sheet.All.Download(ring).Select(column => column[0]));
+    }
+
+    [SkippableFact]
+    public void AFewRowsAreFinishedOnTheProcessorAndComeBack()
+    {
+        using var backend = TestDevices.Open("opencl", new GpuLimits(1 << 24, TimeSpan.FromSeconds(1), MostStragglers: 8));
+        using var runner = backend.CreateRunner(0, default);
+        double[] marks = [.. Enumerable.Range(0, 1000).Select(row => row % 400 == 7 ? row : 0.0)];
+        using var sheet = new Sheet(runner, marks.Length, [marks]);
+
+        sheet.All.Where(sheet.Point[0]).Finish([], [Value], rows =>
+        {
+            Assert.IsAssignableFrom<HostRunner>(rows.Sheet.Runner);
+            rows.Copy(sheet.Point, [Value]);
+        });
+
+        Assert.Equal(marks, Read(sheet.All));
+    }
+
+    private static IBackend Open(string name) => name == "cpu" ? new CpuBackend(1) : TestDevices.Open(name);
+
+    private static double[] Read(RowSet rows, Field field = null) => rows.Download(field ?? Value)[0][..rows.Count];
+}
