@@ -7,15 +7,17 @@ namespace SweepEngine.Kernels.Integration;
 /// The parts of a model that depend on time alone. An error estimate cannot see a pulse that falls between its stages,
 /// so steps are made to end where such a part switches, and kept short against its waves.
 /// </summary>
-internal sealed class Forcing
+internal sealed class Forcing : ILoopPart
 {
+    private readonly IntegrationLoop loop;
     private readonly Sym time;
     private readonly Sym reach = double.PositiveInfinity;
 
-    public Forcing(OdeSystem system, IEnumerable<Sym> observed)
+    public Forcing(IntegrationLoop loop)
     {
-        time = system.Time;
-        foreach (var node in Terms([.. system.Rates, .. observed], system.States, time))
+        var system = loop.Chart.System;
+        (this.loop, time) = (loop, system.Time);
+        foreach (var node in Terms([.. system.Rates, .. loop.Observed], system.States, time))
         {
             var distance = node.Op switch
             {
@@ -37,6 +39,15 @@ internal sealed class Forcing
 
     public bool HasJumps { get; }
 
+    public Sym LongestStep
+    {
+        get
+        {
+            var margin = Margin(loop.Time);
+            return reach.IsConstant ? reach : margin + Max(margin, Graph.Substitute([reach], [time], [loop.Time + margin])[0]);
+        }
+    }
+
     /// <summary>The nodes that vary with time and with no state.</summary>
     public static IEnumerable<Sym> Terms(Sym[] roots, Sym[] states, Sym time)
     {
@@ -44,16 +55,12 @@ internal sealed class Forcing
         return Graph.Order(roots).Where(node => timed.Contains(node) && !stateful.Contains(node));
     }
 
-    /// <summary>The longest step that may start at this time.</summary>
-    public Sym LongestStep(Sym start)
-    {
-        var margin = Margin(start);
-        return reach.IsConstant ? reach : margin + Max(margin, Graph.Substitute([reach], [time], [start + margin])[0]);
-    }
+    /// <summary>A time at the start of a step, moved past any jump there.</summary>
+    public Sym JustAfter(Sym start) => HasJumps ? start + Margin(loop.Time) : start;
 
     /// <summary>A stage's time, kept off the ends of its step, where rounding could put it beyond a jump.</summary>
-    public Sym Inside(Sym stageTime, Sym start, Sym size) =>
-        HasJumps ? Max(Min(stageTime, start + size - Margin(start + size)), start + Margin(start)) : stageTime;
+    public Sym Inside(Sym stageTime) =>
+        HasJumps ? Max(Min(stageTime, loop.Time + loop.Size - Margin(loop.Time + loop.Size)), JustAfter(loop.Time)) : stageTime;
 
     private static Sym Margin(Sym time) => 1e-14 * time + 1e-100;
 

@@ -7,8 +7,8 @@ using static SweepEngine.Symbolic.SymMath;
 namespace SweepEngine.Kernels.Integration;
 
 /// <summary>
-/// Joins a method, its step control and any observers into one pass that advances an orbit from its columns. The
-/// constructor lays out one trial step for the observers to look at; <see cref="Build"/> decides what becomes of it.
+/// Joins a method, its step control and some <see cref="ILoopPart"/>s into one pass that advances an orbit from its columns.
+/// The constructor lays out one trial step for observers to look at; <see cref="Build"/> decides what becomes of it.
 /// </summary>
 internal sealed class IntegrationLoop
 {
@@ -18,64 +18,70 @@ internal sealed class IntegrationLoop
     /// <summary>Stretches a step that would leave a sliver before the end.</summary>
     private const double Stretch = 1 + 1e-6;
 
-    /// <summary>A point goes to the stiff method once it has this score and at least that many steps ahead of it.</summary>
-    private const double StiffScore = 200;
-    private const double StepsWorthSwitching = 1000;
-
-    private readonly OrbitFields fields;
-    private readonly IStepper stepper;
+    private readonly List<(Cond When, double Outcome)> stops = [];
+    private readonly ILoopPart[] parts;
     private readonly LoopVariable time;
     private readonly LoopVariable steps;
-    private readonly LoopVariable proposal;
     private readonly LoopVariable[] coordinates;
     private readonly Tolerance tolerance;
-    private readonly Extinction extinction;
-    private readonly Sym[] slope;
-    private readonly Sym until;
+    private readonly Forcing forcing;
+    private readonly StepController controller;
     private readonly Cond isLast;
+
+    /// <summary>What a self-paced method allows; otherwise null.</summary>
+    private readonly Sym? ownLength;
 
     /// <param name="pass">The pass to build.</param>
     /// <param name="system">The model.</param>
-    /// <param name="observed">Expressions that observers follow, whose switches in time must not be stepped over either.</param>
+    /// <param name="observed">Expressions that observers follow, whose switches must not be stepped over either.</param>
     /// <param name="stepper">One of the options' methods.</param>
     /// <param name="options">Tolerances and budgets.</param>
     /// <param name="fields">Where the orbit is kept.</param>
     public IntegrationLoop(
         SheetPassBuilder pass, OdeSystem system, Sym[] observed, IStepper stepper, SolverOptions options, OrbitFields fields)
     {
-        (Pass, Options, Observed, this.stepper, this.fields) = (pass, options, observed, stepper, fields);
+        (Pass, Options, Observed, Stepper, Fields) = (pass, options, observed, stepper, fields);
+        (time, coordinates, steps) = (pass.Keep(fields.Time), pass.Keep(fields.Coordinates), pass.Keep(fields.StepCount));
+        Start = coordinates.Values();
         Chart = new Chart(system, options.UsesLogarithms, pass.Read(fields.Units));
         tolerance = new Tolerance(Chart, options);
-        var forcing = new Forcing(system, observed);
-        (until, time, coordinates) = (pass.Read(fields.Until), pass.Keep(fields.Time), pass.Keep(fields.Coordinates));
-        steps = pass.Keep(fields.StepCount);
-        Start = coordinates.Values();
+        forcing = new Forcing(this);
+        parts = [forcing, new Extinction(this), new StiffnessWatch(this), new TroughFloor(this), new RoundingGuard(this)];
 
         var firstState = pass.Read(fields.Coordinates);
         var firstSlope = Chart.Rates(time.Start, firstState);
-        var firstSpeed = TrialStep.SquaredNorm(firstSlope, tolerance.Weights(firstState, firstState, false));
-        var firstStep = options.FixedStep ?? StepController.FirstStep(firstSpeed, options);
-        proposal = pass.Keep(fields.StepSize, Select(pass.Read(fields.StepSize) > 0, pass.Read(fields.StepSize), firstStep));
+        controller = new StepController(this, firstSlope, tolerance.Weights(firstState, firstState, false));
+        var slopeSurvives = stepper.GivesEndSlope && !forcing.HasJumps && options.ExtinctBelow is null && !Chart.Troughs.HoldsAny;
+        CarriedSlope = slopeSurvives ? Array.ConvertAll(firstSlope, pass.Carry) : [];
 
-        var allowed = options.FixedStep ?? Shorter(Shorter(proposal, options.LongestStep), forcing.LongestStep(time));
+        Func<Sym, TrialStep>? stepOf = null;
+        if (stepper is ISelfPacedStepper selfPaced)
+        {
+            var problem = Problem((at, state) => Chart.Rates(forcing.JustAfter(at), state), double.NaN);
+            (var length, stepOf) = selfPaced.Expand(problem, tolerance.Weights(Start, Start, Proposal < 1e-10 * Time));
+            ownLength = Held(Min(options.Horizon, length));
+        }
+
+        var limits = parts.Select(part => part.LongestStep).Prepend(options.LongestStep);
+        var allowed = options.FixedStep ?? limits.Aggregate(Proposal, Shorter);
         var left = TimeUntil(fields.Until);
         isLast = Stretch * allowed >= left;
         Size = Select(isLast, left, allowed);
-        EndTime = Select(isLast, until, time + Size);
+        EndTime = Select(isLast, pass.Read(fields.Until), time + Size);
 
-        Sym[] Rates(Sym at, Sym[] state) => Chart.Rates(Inside(at), state);
-        Inside = at => options.FixedStep is null ? forcing.Inside(at, time, Size) : at;
-        var slopeSurvives = stepper.GivesEndSlope && !forcing.HasJumps && options.ExtinctBelow is null && !Chart.Troughs.HoldsAny;
-        CarriedSlope = slopeSurvives ? Array.ConvertAll(firstSlope, pass.Carry) : [];
-        slope = slopeSurvives ? CarriedSlope.Values() : Rates(time, Start);
-        Trial = stepper.Step(new StepProblem(Rates, time, Start, slope, Size, tolerance.PivotWeights(Start)));
-        Weights = tolerance.Weights(Start, Trial.End, Size < 1e-10 * time.Value);
-        extinction = new Extinction(system, options, Start, Trial);
+        var whole = Problem((at, state) => Chart.Rates(Inside(at), state), Size);
+        (Slope, Trial) = (whole.Slope, stepOf is null ? stepper.Step(whole) : stepOf(Size));
+        Weights = tolerance.Weights(Start, Trial.End, Size < 1e-10 * Time);
+        Landing = parts.Aggregate(tolerance.NotNegative(Trial.End), (end, part) => part.Land(end));
     }
 
     public SheetPassBuilder Pass { get; }
 
     public SolverOptions Options { get; }
+
+    public IStepper Stepper { get; }
+
+    public OrbitFields Fields { get; }
 
     public Chart Chart { get; }
 
@@ -87,23 +93,39 @@ internal sealed class IntegrationLoop
     /// <summary>The coordinates at <see cref="Time"/>.</summary>
     public Sym[] Start { get; }
 
-    /// <summary>The slopes at <see cref="Start"/> if the last step handed them on; otherwise empty.</summary>
+    /// <summary>The slopes that the orbit leaves <see cref="Start"/> with.</summary>
+    public Sym[] Slope { get; }
+
+    /// <summary>Those slopes, if the last step handed them on; otherwise empty.</summary>
     public LoopVariable[] CarriedSlope { get; }
 
     /// <summary>The steps tried so far, not counting this one.</summary>
     public Sym StepCount => steps;
 
+    /// <summary>The length that the error allows, whatever cuts this step short.</summary>
+    public Sym Proposal => Shorter(controller.Proposal, ownLength);
+
     public Sym Size { get; }
 
     public Sym EndTime { get; }
 
-    /// <summary>A time of the step at which the model may be evaluated without crossing a jump.</summary>
-    public Func<Sym, Sym> Inside { get; }
-
+    /// <summary>The smooth part of the step, up to any jump at its end.</summary>
     public TrialStep Trial { get; }
+
+    /// <summary>The coordinates that the next step starts from, after any jump.</summary>
+    public Sym[] Landing { get; }
+
+    /// <summary>The end of the step in the form to differentiate, so that a perturbation comes through a jump right.</summary>
+    public Sym[] Onward => Trial.End;
 
     /// <summary>The reciprocal of the error allowed in each coordinate.</summary>
     public Sym[] Weights { get; }
+
+    /// <summary>A length that tangents take as given. Rounding it down, far below any step, leaves it no derivative.</summary>
+    public static Sym Held(Sym length) => Floor(length * (1L << 60)) * (1.0 / (1L << 60));
+
+    /// <summary>A time of the step at which the model may be evaluated without crossing a jump.</summary>
+    public Sym Inside(Sym at) => Options.FixedStep is null ? forcing.Inside(at) : at;
 
     /// <summary>From <see cref="Time"/> to the time in a column, accurately in either precision.</summary>
     public Sym TimeUntil(Field moment) => Pass.Sums.Distance(time, moment);
@@ -111,86 +133,86 @@ internal sealed class IntegrationLoop
     /// <summary>The interpolated coordinates, with no species below 0.</summary>
     public Sym[] At(Sym share) => tolerance.NotNegative(Trial.At(share));
 
+    /// <summary>Ends the run of the pass with an <see cref="Outcome"/>. Only a failure outranks a pause or an arrival.</summary>
+    public void Stop(Cond when, double outcome) => stops.Add((when, outcome));
+
     public SheetPass Build(params IStepObserver[] observers)
     {
-        var adaptive = Options.FixedStep is null;
-        var finite = Chart.IsRepresentable(Trial.End);
-        var error = adaptive ? Trial.SquaredError(Weights) + Sum(observers.Select(observer => observer.SquaredError)) : Sym.Zero;
-        error = Select(finite & !tolerance.IsNegative(Trial.End), error, double.PositiveInfinity);
-        var good = error <= 1 & extinction.Share >= 1;
-        var held = good & Cond.Any(observers.Select(observer => observer.PausesBefore));
-        var taken = good & !held;
+        ILoopPart[] all = [.. parts, .. observers];
+        var isSound = Chart.IsRepresentable(Trial.End);
+        var overshoots = tolerance.IsNegative(Trial.End);
+        var share = all.Select(part => part.Share).Aggregate((a, b) => a.Is(1) ? b : b.Is(1) ? a : Min(a, b));
+        var error = Options.FixedStep is not null ? Sym.Zero
+            : (ownLength is null ? Trial.SquaredError(Weights) : Sym.Zero) + Sum(all.Select(part => part.SquaredError));
+        var isControlled = Options.FixedStep is null && !(error.IsZero && share.Is(1) && overshoots == Cond.False);
+        error = Select(isSound & !overshoots, error, double.PositiveInfinity);
 
+        var good = error <= 1 & share >= 1;
+        var held = good & Cond.Any(all.Select(part => part.PausesBefore));
+        var taken = good & !held;
         Move(taken);
         CarriedSlope.SetWhen(taken, Trial.EndSlope);
-        Array.ForEach(observers, observer => observer.Record(good, taken));
         steps.SetWhen(!held, steps.Value + 1);
-        if (adaptive)
+        Array.ForEach(all, part => part.Record(good, taken));
+        if (isControlled)
         {
-            var factor = new StepController(Pass.Keep(fields.LastLogError), stepper.ErrorOrder).Factor(error, taken);
-            var next = Size * Select(extinction.Share < 1, Min(factor, extinction.Share), factor);
-
-            // A step that was cut short for another reason than its error says little about the next one.
-            proposal.SetWhen(!held, Select(taken & Size < proposal, Max(next, proposal), next));
+            controller.Judge(Size, error, share, taken, held);
+        }
+        else if (ownLength is not null)
+        {
+            controller.Follow(ownLength, taken);
         }
 
-        var outcome = Pass.Keep(fields.Outcome, Select(HasArrived(), Outcome.Arrived, Outcome.Running));
-        var stiff = ProvesStiff(taken);
-        outcome.SetWhen(stiff, Outcome.Stiff);
-        outcome.SetWhen(held | (taken & Cond.Any(observers.Select(observer => observer.PausesAfter))), Outcome.Paused);
-        outcome.SetWhen(steps.Next >= Options.MaxSteps, Outcome.StepLimit);
-        outcome.SetWhen(adaptive ? !(proposal.Next > ShortestStep * time.Value + 1e-200) : !finite, Outcome.NotFinite);
-        outcome.SetWhen(taken & isLast, Outcome.Arrived);
-        var revives = Chart.Troughs.Revives(Pass, fields.HasSunk, Start, Trial.End, taken);
-        outcome.SetWhen(revives & Equal(Pass.Read(fields.MayRevive), 0), Outcome.NotFinite);
-        var unresolved = RoundingGuard.Doubts(Pass, Chart, Options, Trial.End, Size, good) | (stiff & Pass.Precision.IsSingle);
-        outcome.SetWhen(unresolved, Outcome.Unresolved);
+        var shortest = ShortestStep * Time + 1e-200;
+        var stalls = Options.FixedStep is null ? !(Shorter(controller.NextProposal, ownLength) > shortest) : false;
+        return Finish(
+        [
+            .. stops.Where(stop => !Outcome.IsFailure(stop.Outcome)),
+            (held | (taken & Cond.Any(all.Select(part => part.PausesAfter))), Outcome.Paused),
+            (steps.Next >= Options.MaxSteps, Outcome.StepLimit),
+            (stalls | (isControlled ? false : !isSound), Outcome.NotFinite),
+            (taken & isLast, Outcome.Arrived),
+            .. stops.Where(stop => Outcome.IsFailure(stop.Outcome)),
+        ]);
+    }
+
+    private static Sym Shorter(Sym step, Sym? limit) =>
+        limit is null || limit.Is(double.PositiveInfinity) ? step : Min(limit, step);
+
+    private StepProblem Problem(Func<Sym, Sym[], Sym[]> rates, Sym size)
+    {
+        var slope = CarriedSlope.Length > 0 ? CarriedSlope.Values() : rates(Time, Start);
+        return new StepProblem(rates, Time, Start, slope, size, tolerance.PivotWeights(Start));
+    }
+
+    /// <param name="outcomes">Where several hold, the last one counts.</param>
+    private SheetPass Finish(List<(Cond When, double Outcome)> outcomes)
+    {
+        var until = Pass.Read(Fields.Until);
+        var hasArrived = Pass.Precision.IsSingle
+            ? until - time.Start <= Pass.Sums.Remainder(Fields.Time) - Pass.Sums.Remainder(Fields.Until)
+            : time.Start >= until;
+        var outcome = Pass.Keep(Fields.Outcome, Select(hasArrived, Outcome.Arrived, Outcome.Running));
+        outcomes.ForEach(stop => outcome.SetWhen(stop.When, stop.Outcome));
         return Pass.Until(outcome.Value > Outcome.Running);
     }
 
-    private static Sym Shorter(Sym step, Sym limit) => limit.Is(double.PositiveInfinity) ? step : Min(limit, step);
-
-    private Cond HasArrived() => Pass.Precision.IsSingle
-        ? until - time.Start <= Pass.Sums.Remainder(fields.Time) - Pass.Sums.Remainder(fields.Until)
-        : time.Start >= until;
-
     private void Move(Cond taken)
     {
-        var end = tolerance.NotNegative(extinction.End);
         if (!Pass.Precision.IsSingle)
         {
             time.SetWhen(taken, EndTime);
-            coordinates.SetWhen(taken, Chart.Troughs.Held(Start, end));
+            coordinates.SetWhen(taken, Landing);
             return;
         }
 
         // Short steps would otherwise be lost in rounding, wholly or in part.
         Pass.Sums.AddWhen(time, taken, Size);
-        Pass.Sums.SetWhen(time, taken & isLast, until, Pass.Sums.Remainder(fields.Until));
-        for (var i = 0; i < end.Length; i++)
+        Pass.Sums.SetWhen(time, taken & isLast, Pass.Read(Fields.Until), Pass.Sums.Remainder(Fields.Until));
+        for (var i = 0; i < Landing.Length; i++)
         {
             Pass.Sums.AddWhen(coordinates[i], taken, Trial.Change[i]);
-            Pass.Sums.SetWhen(coordinates[i], end[i] == Trial.End[i] ? false : taken & Equal(end[i], 0), 0, 0);
+            Pass.Sums.SetWhen(coordinates[i], Landing[i] == Trial.End[i] ? false : taken & Equal(Landing[i], 0), 0, 0);
         }
-    }
-
-    private Cond ProvesStiff(Cond taken)
-    {
-        if (Options.StiffStepper is null || stepper == Options.StiffStepper)
-        {
-            return false;
-        }
-
-        // The stiff method gains nothing unless the solution bends so little that it could take much longer steps.
-        var bend = Size * Size * TrialStep.SquaredNorm(Trial.EndSlope.Zip(slope, (last, first) => last - first), Weights);
-        var turn = bend / (bend + Size * Size * TrialStep.SquaredNorm(slope, Weights) + 1e-200);
-        var roughness = bend * turn * turn * turn;
-
-        // At tight tolerances a stiff component can hold the step down from well inside the stability limit.
-        var stiffness = Trial.SquaredStiffness(Weights) * Math.Pow(stepper.StabilityLimit, -2);
-        var limited = (stiffness > 0.6 & roughness < 1e6) | (stiffness > 0.1 & roughness < 100);
-        var score = Pass.Keep(fields.StiffnessScore);
-        score.SetWhen(taken, Select(limited, score.Value + 1, Max(score.Value - 0.5, 0)));
-        return score.Next >= StiffScore & Options.Horizon - time.Value > StepsWorthSwitching * proposal.Value;
     }
 }

@@ -11,7 +11,7 @@ namespace SweepEngine.Kernels.Integration;
 /// Tells where single precision cannot follow an orbit: a state leaves the range in which it has all its digits, or a
 /// rate is the difference of terms so large that their rounding exceeds the error allowed in a step.
 /// </summary>
-internal static class RoundingGuard
+internal sealed class RoundingGuard(IntegrationLoop loop) : ILoopPart
 {
     /// <summary>Leaves room for a state's product with its rate.</summary>
     private const double Smallest = 1e-30;
@@ -51,6 +51,9 @@ internal static class RoundingGuard
             return vanishes | (noise > scale + (options.Atol ?? 0) / options.Rtol & state > 0);
         }));
     }
+
+    public void Record(Cond good, Cond taken) =>
+        loop.Stop(Doubts(loop.Pass, loop.Chart, loop.Options, loop.Trial.End, loop.Size, good), Outcome.Unresolved);
 
     private static Sym Peak(SheetPassBuilder pass, Sym size, Cond counts)
     {

@@ -1,3 +1,4 @@
+using SweepEngine.Kernels.Methods;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Symbolic;
 using static SweepEngine.Symbolic.SymMath;
@@ -7,24 +8,50 @@ namespace SweepEngine.Kernels.Integration;
 /// <summary>
 /// A proportional-integral choice of step size. The memory of the last error damps the see-saw at a stability limit.
 /// </summary>
-internal sealed class StepController(LoopVariable lastLogError, int errorOrder)
+internal sealed class StepController
 {
     private const double Safety = 0.9;
     private const double MostShrinking = 0.2;
     private const double MostGrowth = 6;
     private const double Memory = 0.16;
 
-    /// <summary>What to multiply the step size by. An error of NaN shrinks it as far as it goes.</summary>
-    public Sym Factor(Sym squaredError, Cond committed)
+    private readonly IntegrationLoop loop;
+    private readonly LoopVariable proposal;
+
+    /// <param name="loop">The integration, before its step is laid out.</param>
+    /// <param name="firstSlope">The slopes where this run of the pass begins.</param>
+    /// <param name="firstWeights">The tolerances there.</param>
+    public StepController(IntegrationLoop loop, Sym[] firstSlope, Sym[] firstWeights)
     {
-        var logError = 0.5 * Log(Max(Min(squaredError, 1e30), 1e-30));
-        lastLogError.SetWhen(committed, Max(logError, -9));
-        var damped = Memory * lastLogError.Value - (1 - 0.75 * Memory) * logError;
-        var exponent = Select(committed, damped, -logError) * (1.0 / errorOrder);
-        return Clamp(Safety * BoundedExp(exponent), MostShrinking, MostGrowth);
+        this.loop = loop;
+        var (options, kept) = (loop.Options, loop.Pass.Read(loop.Fields.StepSize));
+
+        // Over the first step no coordinate changes by more than a hundredth of its scale.
+        var speed = options.Rtol * Sqrt(TrialStep.SquaredNorm(firstSlope, firstWeights));
+        var first = options.FixedStep ?? Max(Min(0.01 / speed, 1e-3 * options.Horizon), 1e-12 * options.Horizon);
+        proposal = loop.Pass.Keep(loop.Fields.StepSize, Select(kept > 0, kept, first));
     }
 
-    /// <summary>A first step over which no coordinate changes by more than a hundredth of its scale.</summary>
-    public static Sym FirstStep(Sym squaredWeightedSlope, SolverOptions options) =>
-        Max(Min(0.01 / (options.Rtol * Sqrt(squaredWeightedSlope)), 1e-3 * options.Horizon), 1e-12 * options.Horizon);
+    /// <summary>The length of this step, if nothing else cuts it short.</summary>
+    public Sym Proposal => proposal;
+
+    public Sym NextProposal => proposal.Next;
+
+    /// <summary>Chooses the next step. An error of NaN shrinks it as far as it goes.</summary>
+    public void Judge(Sym size, Sym squaredError, Sym share, Cond taken, Cond held)
+    {
+        var lastLogError = loop.Pass.Keep(loop.Fields.LastLogError);
+        var logError = 0.5 * Log(Max(Min(squaredError, 1e30), 1e-30));
+        lastLogError.SetWhen(taken, Max(logError, -9));
+        var damped = Memory * lastLogError.Value - (1 - 0.75 * Memory) * logError;
+        var exponent = Select(taken, damped, -logError) * (1.0 / loop.Stepper.ErrorOrder);
+        var factor = Clamp(Safety * BoundedExp(exponent), MostShrinking, MostGrowth);
+        var next = size * Select(share < 1, Min(factor, share), factor);
+
+        // A step that was cut short for another reason than its error says little about the next one.
+        proposal.SetWhen(!held, Select(taken & size < proposal, Max(next, proposal), next));
+    }
+
+    /// <summary>Leaves the choice to a self-paced method, whose steps then only must not grow too fast.</summary>
+    public void Follow(Sym length, Cond taken) => proposal.SetWhen(taken, MostGrowth * Min(proposal, length));
 }

@@ -1,0 +1,38 @@
+using SweepEngine.Symbolic;
+
+namespace SweepEngine.Kernels.Integration;
+
+/// <summary>
+/// One concern of an <see cref="IntegrationLoop"/>, which keeps its own state in the same pass. The loop asks every part
+/// these questions in this order, and an answer left at its default costs nothing.
+/// </summary>
+internal interface ILoopPart
+{
+    /// <summary>Asked before the step is laid out, so it may depend only on where the step starts.</summary>
+    Sym LongestStep => double.PositiveInfinity;
+
+    /// <summary>Added to the method's own, where the part needs shorter steps than the solution does.</summary>
+    Sym SquaredError => Sym.Zero;
+
+    /// <summary>Less than 1 if the step should be tried again at that share of its length.</summary>
+    Sym Share => Sym.One;
+
+    /// <summary>Pauses the loop before a good step is taken, so that the next run takes it again.</summary>
+    Cond PausesBefore => Cond.False;
+
+    /// <summary>Pauses the loop once the step is taken.</summary>
+    Cond PausesAfter => Cond.False;
+
+    /// <summary>The coordinates that the orbit goes on from, given those that the step and the earlier parts ended in.</summary>
+    Sym[] Land(Sym[] end) => end;
+
+    /// <summary>Updates the part's state, and may <see cref="IntegrationLoop.Stop"/> the loop.</summary>
+    /// <param name="good">The step is accurate enough.</param>
+    /// <param name="taken">The step is good and the loop moves past it.</param>
+    void Record(Cond good, Cond taken)
+    {
+    }
+}
+
+/// <summary>A part that an analysis adds once the step is laid out. It may shorten steps, but leaves the orbit as it is.</summary>
+internal interface IStepObserver : ILoopPart;

@@ -1,0 +1,16 @@
+using SweepEngine.Symbolic;
+
+namespace SweepEngine.Kernels.Integration;
+
+/// <summary>Holds species at the floor of <see cref="DeepTroughs"/>, and fails an orbit in which one rises from it.</summary>
+internal sealed class TroughFloor(IntegrationLoop loop) : ILoopPart
+{
+    /// <summary>Single precision gives up long before the floor.</summary>
+    public Sym[] Land(Sym[] end) => loop.Pass.Precision.IsSingle ? end : loop.Chart.Troughs.Held(loop.Start, end);
+
+    public void Record(Cond good, Cond taken)
+    {
+        var revives = loop.Chart.Troughs.Revives(loop.Pass, loop.Fields.HasSunk, loop.Start, loop.Trial.End, taken);
+        loop.Stop(revives & SymMath.Equal(loop.Pass.Read(loop.Fields.MayRevive), 0), Outcome.NotFinite);
+    }
+}
