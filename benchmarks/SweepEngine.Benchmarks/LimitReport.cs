@@ -23,7 +23,7 @@ internal static class LimitReport
         Console.WriteLine(
             $"ns for one lane: multiply-add {1e9 * product:F4}, division {1e9 * quotient:F3}, root {1e9 * root:F3}");
         Table.Heading("Workload", "Pass", "Share of the time", "Multiplications", "Divisions and roots", "Share of the limit");
-        var target = new VectorInstructions((int)CpuBackend.Widest, Precision.Double).Target;
+        var target = VectorInstructions.For((int)CpuBackend.Widest, Precision.Double).Target;
         foreach (var name in Workload.Names)
         {
             using var workload = new Workload(Workload.Study(name));

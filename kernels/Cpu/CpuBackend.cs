@@ -3,17 +3,15 @@ using System.Runtime.Intrinsics.X86;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
-using SweepEngine.Symbolic;
 using SweepEngine.Symbolic.Emission.Vectors;
 
 namespace SweepEngine.Kernels.Cpu;
 
 /// <summary>Runs passes as SIMD loops, one thread on each core.</summary>
-internal sealed class CpuBackend(int threads, VectorWidth? width = null) : IBackend
+internal sealed class CpuBackend(int threads, VectorWidth? width = null, Tiers tiers = Tiers.Both) : IBackend
 {
     private readonly ConditionalWeakTable<Pass, Lazy<VectorProgram>> programs = [];
-    private readonly VectorInstructions doubles = new((int)(width ?? Widest), Precision.Double);
-    private readonly Lazy<VectorInstructions> singles = new(() => new((int)(width ?? Widest), Precision.Single));
+    private int runners;
 
     /// <summary>By instruction set, as <c>Vector512.IsHardwareAccelerated</c> denies Skylake its full-speed vectors.</summary>
     public static VectorWidth Widest
@@ -43,10 +41,21 @@ internal sealed class CpuBackend(int threads, VectorWidth? width = null) : IBack
     /// <summary>Small enough for an analysis's columns to stay in cache and off the large object heap.</summary>
     public int BatchSize => 4096;
 
-    public IPassRunner CreateRunner(int worker, CancellationToken cancellation) => new VectorRunner(ProgramOf, cancellation);
+    public IPassRunner CreateRunner(int worker, CancellationToken cancellation)
+    {
+        Interlocked.Increment(ref runners);
+        return new VectorRunner(this, cancellation);
+    }
+
+    /// <summary>Notes that a runner's thread has finished.</summary>
+    public void Release() => Interlocked.Decrement(ref runners);
+
+    public bool HasSpareCore() => Volatile.Read(ref runners) < Environment.ProcessorCount;
+
+    public VectorProgram ProgramOf(Pass pass) =>
+        (programs.TryGetValue(pass, out var program) ? program : programs.GetValue(pass, key => new(() => Prepare(key)))).Value;
 
     public void Dispose() => programs.Clear();
 
-    private VectorProgram ProgramOf(Pass pass) =>
-        programs.GetValue(pass, key => new(() => new VectorProgram(key, key.Precision.IsSingle ? singles.Value : doubles))).Value;
+    private VectorProgram Prepare(Pass pass) => new(pass, VectorInstructions.For((int)(width ?? Widest), pass.Precision), tiers);
 }

@@ -1,4 +1,3 @@
-using SweepEngine.Symbolic;
 using SweepEngine.Symbolic.Emission.Vectors;
 
 namespace SweepEngine.Kernels.Cpu;
@@ -9,7 +8,8 @@ namespace SweepEngine.Kernels.Cpu;
 /// <param name="Latency">The longest chain of dependent operations.</param>
 internal sealed record LoopCost(int Operations, double Throughput, double Latency)
 {
-    private const int MostInFlight = 8;
+    public const int MostInFlight = 8;
+
     private const double Slack = 1.3;
 
     /// <summary>
@@ -18,7 +18,7 @@ internal sealed record LoopCost(int Operations, double Throughput, double Latenc
     private const int CachedInstructions = 4500;
     private const int InFlightBeyondCache = 3;
 
-    /// <summary>Beyond this, compiling takes longer than most studies would gain.</summary>
+    /// <summary>Beyond this, a loop is limited by fetching its instructions.</summary>
     private const int MostInstructions = 15000;
 
     private const int UnrolledInstructions = 1300;
@@ -49,27 +49,33 @@ internal sealed record LoopCost(int Operations, double Throughput, double Latenc
         return steps;
     }
 
-    public static LoopCost Of(IEnumerable<Sym> roots)
+    public double InterpretedCycles(int vectors, int runs) =>
+        30 + 8 * runs + Operations + vectors * Math.Max(2.5 * Operations, Throughput);
+
+    /// <summary>For one step of code that handles so many vectors together and so many steps at once.</summary>
+    public double CompiledCycles(int together, int steps) =>
+        20.0 / steps + double.Hypot(together * Math.Max(Throughput, 0.4 * Operations), Latency);
+
+    /// <summary>For code that holds so many copies of the graph.</summary>
+    public double CompilingCycles(int copies) => 1.5e6 + 25e3 * copies * Operations;
+
+    public static LoopCost Of(Listing listing)
     {
-        var readyAt = new Dictionary<Sym, double>();
-        var busy = new double[Timing.Units];
-        var operations = 0;
-        double longest = 0;
-        foreach (var node in Graph.Order(roots))
+        var (readyAt, busy) = (new double[listing.Values], new double[Timing.Units]);
+        var (value, longest) = (listing.FirstOperation, 0.0);
+        foreach (ref readonly var operation in listing.Operations.AsSpan())
         {
             double start = 0;
-            foreach (var operand in node.Operands)
+            foreach (var operand in operation.Operands)
             {
                 start = Math.Max(start, readyAt[operand]);
             }
 
-            var timing = Timing.Of(node.Op);
-            operations += timing.Latency > 0 ? 1 : 0;
+            var timing = Timing.Of(operation.Op);
             busy[(int)timing.Unit] += timing.Busy;
-            readyAt[node] = start + timing.Latency;
-            longest = Math.Max(longest, readyAt[node]);
+            longest = Math.Max(longest, readyAt[value++] = start + timing.Latency);
         }
 
-        return new LoopCost(operations, 1 + busy.Max(), longest);
+        return new LoopCost(listing.Operations.Length, 1 + Math.Max(busy[0], Math.Max(busy[1], busy[2])), longest);
     }
 }

@@ -1,225 +1,175 @@
-using System.Numerics;
-using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using SweepEngine.Kernels.Passes;
-using SweepEngine.Symbolic.Emission.Vectors;
 
 namespace SweepEngine.Kernels.Cpu;
 
-/// <summary>The SIMD driver: it loads points into a frame's lanes, steps them, and refills the lanes that finish.</summary>
-internal sealed unsafe class VectorLoop<T>(Func<Pass, VectorProgram> programOf, CancellationToken cancellation)
-    where T : unmanaged, INumberBase<T>
+/// <summary>
+/// The SIMD driver: it loads points into a frame's lanes, steps them, and refills the lanes that finish. When no points
+/// are left to load, those still running move together, so that they take fewer vectors.
+/// </summary>
+internal sealed class VectorLoop(Frame frame, CancellationToken cancellation)
 {
     private const int Idle = -1;
     private const int MostLanes = 128;
 
     private readonly int[] rowInLane = new int[MostLanes];
 
-    /// <summary>The lanes that are to be emptied and filled next, in order.</summary>
+    /// <summary>The lanes that are to be emptied and filled next, in order, and the rows that leave them.</summary>
     private readonly int[] turning = new int[MostLanes];
-    private AlignedBuffer memory = new(0);
-    private VectorPass code = null!;
-    private int lanes;
+    private readonly int[] leaving = new int[MostLanes];
 
-    /// <summary>Whether the lanes hold consecutive rows, which are copied as a block. Only the first is then listed.</summary>
-    private bool holdsBlock;
+    /// <summary>0, 1, 2 and so on: the first lanes, and the rows of a set that has no list.</summary>
+    private int[] counting = [];
+    private VectorProgram program = null!;
+    private int vectorLanes;
 
-    private byte* Frame => memory.Start;
-
-    private byte* Scratch => memory.Start + code.FrameBytes;
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
+    public void Run(VectorProgram code, ReadOnlySpan<double[]> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
     {
-        if (rows.Count == 0)
+        (program, vectorLanes) = (code, code.Vectors.Lanes);
+        frame.Fit(code);
+        if (counting.Length < Math.Max(rows.Count, MostLanes))
         {
-            return;
+            counting = [.. Enumerable.Range(0, Math.Max(2 * rows.Count, MostLanes))];
         }
 
-        Prepare(pass, inputs, outputs, rows);
-        int taken = 0, running = 0, vacant = lanes;
-        while (running > 0 || taken < rows.Count)
+        // Lanes that never get a point still compute, and leftovers in them could be slow subnormal numbers.
+        if (rows.Count < code.SlotVectors * vectorLanes)
         {
-            var loaded = Math.Min(vacant, rows.Count - taken);
-            Load(inputs, rows, taken, loaded);
-            code.Start(Frame, Scratch);
-            taken += loaded;
-            running += loaded;
-            vacant = pass.Repeats is { } repeats ? Repeat(repeats, loaded) : StepUntilWorthRefilling(taken < rows.Count);
-            code.Finish(Frame, Scratch);
-            Store(outputs, VectorPass.FirstInputSlot + inputs.Length, vacant);
+            frame.Clear(0, code.Slots);
+        }
+
+        var listed = (rows.Indices ?? counting).AsSpan(0, rows.Count);
+        if (code.Repeats is { } repeats)
+        {
+            RunInBlocks(repeats, inputs, outputs, listed);
+        }
+        else
+        {
+            RunWithRefills(inputs, outputs, listed);
+        }
+    }
+
+    private int VectorsFor(int rows) => Math.Min((rows + vectorLanes - 1) / vectorLanes, program.SlotVectors);
+
+    private void RunInBlocks(long repeats, ReadOnlySpan<double[]> inputs, ReadOnlySpan<double[]> outputs, ReadOnlySpan<int> rows)
+    {
+        for (var lanes = program.SlotVectors * vectorLanes; !rows.IsEmpty; rows = rows[Math.Min(lanes, rows.Length)..])
+        {
+            var block = rows[..Math.Min(lanes, rows.Length)];
+            var seating = new Seating(block, counting, block[^1] - block[0] == block.Length - 1);
+            var vectors = VectorsFor(block.Length);
+            Start(inputs, seating, vectors);
+            for (var left = repeats; left > 0; left -= program.Step.Run(frame, vectors, left))
+            {
+                cancellation.ThrowIfCancellationRequested();
+            }
+
+            Finish(outputs, seating, vectors);
+        }
+    }
+
+    private void RunWithRefills(ReadOnlySpan<double[]> inputs, ReadOnlySpan<double[]> outputs, ReadOnlySpan<int> waiting)
+    {
+        var vectors = VectorsFor(waiting.Length);
+        int running = 0, vacant = vectors * vectorLanes;
+        frame.Set(VectorProgram.DoneSlot, counting.AsSpan(0, program.SlotVectors * vectorLanes));
+        rowInLane.AsSpan(0, vacant).Fill(Idle);
+        counting.AsSpan(0, vacant).CopyTo(turning);
+        while (running > 0 || !waiting.IsEmpty)
+        {
+            var (isBlock, loaded) = (false, Math.Min(vacant, waiting.Length));
+            if (loaded > 0)
+            {
+                isBlock = loaded == vectors * vectorLanes && waiting[loaded - 1] - waiting[0] == loaded - 1;
+                Seat(waiting[..loaded]);
+                Start(inputs, new Seating(waiting[..loaded], turning, isBlock), vectors);
+                waiting = waiting[loaded..];
+                running += loaded;
+            }
+            else
+            {
+                vectors = CloseRanks(running, vectors * vectorLanes);
+            }
+
+            StepUntilWorthStopping(vectors, waiting.IsEmpty ? vectorLanes : 1);
+            vacant = ListFinished(vectors * vectorLanes);
+            Finish(outputs, new Seating(leaving.AsSpan(0, vacant), turning, isBlock && vacant == loaded), vectors);
             running -= vacant;
         }
     }
 
-    private T* Slot(int slot) => (T*)Frame + slot * lanes;
-
-    private void Prepare(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
+    private void Seat(ReadOnlySpan<int> rows)
     {
-        if (inputs.Length != pass.Inputs.Length || outputs.Length != pass.Outputs.Length)
+        frame.Clear(VectorProgram.FreshSlot, 1);
+        frame.Set(VectorProgram.FreshSlot, turning.AsSpan(0, rows.Length));
+        for (var i = 0; i < rows.Length; i++)
         {
-            throw new ArgumentException(
-                $"The pass {pass.Name} takes {pass.Inputs.Length} inputs and gives {pass.Outputs.Length} outputs.");
-        }
-
-        code = programOf(pass).For(rows.Count);
-        lanes = code.Lanes;
-        if (memory.Bytes < code.FrameBytes + code.ScratchBytes)
-        {
-            memory = new AlignedBuffer(code.FrameBytes + code.ScratchBytes);
-        }
-
-        // Lanes that never get a point still compute, and leftovers in them could be slow subnormal numbers.
-        if (rows.Count < lanes)
-        {
-            new Span<byte>(Frame, code.FrameBytes).Clear();
-        }
-
-        new Span<T>(Slot(VectorPass.DoneSlot), lanes).Fill(T.One);
-        for (var input = 0; input < inputs.Length; input++)
-        {
-            new Span<T>(Slot(VectorPass.FirstInputSlot + input), lanes).Fill(T.CreateTruncating(inputs[input].Value));
-        }
-
-        for (var lane = 0; lane < lanes; lane++)
-        {
-            rowInLane[lane] = Idle;
-            turning[lane] = lane;
+            rowInLane[turning[i]] = rows[i];
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Load(ReadOnlySpan<Feed> inputs, Rows rows, int first, int count)
+    private void Start(ReadOnlySpan<double[]> inputs, in Seating seating, int vectors)
     {
-        var fresh = new Span<T>(Slot(VectorPass.FreshSlot), lanes);
-        holdsBlock = typeof(T) == typeof(double) && count == lanes && rows[first + count - 1] - rows[first] == count - 1;
-        fresh.Fill(holdsBlock ? T.One : T.Zero);
-        if (holdsBlock)
-        {
-            rowInLane[0] = rows[first];
-        }
-        else
-        {
-            for (var i = 0; i < count; i++)
-            {
-                fresh[turning[i]] = T.One;
-                rowInLane[turning[i]] = rows[first + i];
-            }
-        }
-
         for (var input = 0; input < inputs.Length; input++)
         {
-            if (inputs[input].Column is not { } column)
+            if (program.IsRead[input])
             {
-                continue;
-            }
-
-            var slot = Slot(VectorPass.FirstInputSlot + input);
-            if (holdsBlock)
-            {
-                column.AsSpan(rowInLane[0], lanes).CopyTo(new Span<double>(slot, lanes));
-                continue;
-            }
-
-            foreach (var lane in turning.AsSpan(0, count))
-            {
-                slot[lane] = T.CreateTruncating(column[rowInLane[lane]]);
+                frame.Load(VectorProgram.FirstInputSlot + input, inputs[input], seating);
             }
         }
+
+        program.Start.Run(frame, vectors);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Store(ReadOnlySpan<double[]> outputs, int firstSlot, int count)
+    private void Finish(ReadOnlySpan<double[]> outputs, in Seating seating, int vectors)
     {
+        program.Finish.Run(frame, vectors);
         for (var output = 0; output < outputs.Length; output++)
         {
-            var slot = Slot(firstSlot + output);
-            var column = outputs[output];
-            if (holdsBlock)
-            {
-                new Span<double>(slot, lanes).CopyTo(column.AsSpan(rowInLane[0]));
-                continue;
-            }
-
-            foreach (var lane in turning.AsSpan(0, count))
-            {
-                column[rowInLane[lane]] = double.CreateTruncating(slot[lane]);
-            }
-        }
-
-        if (holdsBlock)
-        {
-            rowInLane.AsSpan(0, lanes).Fill(Idle);
-            return;
-        }
-
-        foreach (var lane in turning.AsSpan(0, count))
-        {
-            rowInLane[lane] = Idle;
+            frame.Store(VectorProgram.FirstInputSlot + program.IsRead.Length + output, outputs[output], seating);
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Repeat(long steps, int loaded)
+    /// <summary>Stops once enough lanes are idle, and have wasted as much time as seeing to them takes.</summary>
+    private void StepUntilWorthStopping(int vectors, int enough)
     {
-        byte* frame = Frame, scratch = Scratch;
-        var pass = code;
-        for (long step = 0; step < steps; step += pass.StepsAtOnce)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            pass.Step(frame, scratch);
-        }
-
-        return loaded;
-    }
-
-    /// <summary>Lists the lanes whose points have finished, and gives their number.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int StepUntilWorthRefilling(bool morePoints)
-    {
-        byte* frame = Frame, scratch = Scratch;
-        var done = Slot(VectorPass.DoneSlot);
-        var patience = morePoints ? code.IdleStepsPerRefill : long.MaxValue;
+        var lanes = vectors * vectorLanes;
+        var patience = (long)(lanes * program.StepsPerRefill);
         int idle;
-        for (idle = CountSet(done); idle < lanes && (idle == 0 || patience > 0); idle = CountSet(done))
+        while ((idle = frame.CountSet(VectorProgram.DoneSlot, lanes)) < lanes && (idle < enough || patience > 0))
         {
             cancellation.ThrowIfCancellationRequested();
-            code.Step(frame, scratch);
+            program.Step.Run(frame, vectors);
             patience -= idle;
         }
+    }
 
-        if (holdsBlock && idle == lanes)
-        {
-            return lanes;
-        }
-
-        for (var lane = 1; holdsBlock && lane < lanes; lane++)
-        {
-            rowInLane[lane] = rowInLane[0] + lane;
-        }
-
-        holdsBlock = false;
+    private int ListFinished(int lanes)
+    {
         var count = 0;
         for (var lane = 0; lane < lanes; lane++)
         {
-            turning[count] = lane;
-            count += done[lane] != T.Zero & rowInLane[lane] != Idle ? 1 : 0;
+            var (row, isDone) = (rowInLane[lane], frame.IsSet(VectorProgram.DoneSlot, lane) ? 1 : 0);
+            (turning[count], leaving[count], rowInLane[lane]) = (lane, row, row | -isDone);
+            count += isDone & (row != Idle ? 1 : 0);
         }
 
         return count;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int CountSet(T* flags)
+    /// <summary>Moves the running points into as few vectors as hold them, and gives that number.</summary>
+    private int CloseRanks(int running, int lanes)
     {
-        // Of 0.0 and 1.0, only the second has this bit in its upper 32, and the lower half of a double has none.
-        const int BitOfOne = 29;
-        var sum = Vector128<uint>.Zero;
-        for (var lane = 0; lane < lanes; lane += Vector128<T>.Count)
+        for (int from = VectorsFor(running) * vectorLanes, to = 0; from < lanes; from++)
         {
-            sum += Vector128.Load((uint*)(flags + lane)) >>> BitOfOne;
+            if (rowInLane[from] != Idle)
+            {
+                to = Array.IndexOf(rowInLane, Idle, to);
+                frame.Move(program.Slots, from, to);
+                frame.Set(VectorProgram.DoneSlot, [from]);
+                (rowInLane[to], rowInLane[from]) = (rowInLane[from], Idle);
+            }
         }
 
-        return (int)Vector128.Sum(sum);
+        return VectorsFor(running);
     }
 }

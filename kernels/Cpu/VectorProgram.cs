@@ -1,7 +1,6 @@
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Symbolic;
 using SweepEngine.Symbolic.Emission.Vectors;
-using SweepEngine.Symbolic.Rewriting;
 using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Kernels.Cpu;
@@ -12,19 +11,19 @@ namespace SweepEngine.Kernels.Cpu;
 /// </summary>
 internal sealed class VectorProgram
 {
-    /// <summary>A step shorter than this compiles so quickly that a second form of it would save nothing.</summary>
-    private const int LongStep = 1000;
+    public const int FreshSlot = 0;
+    public const int DoneSlot = 1;
+    public const int FirstInputSlot = 2;
 
-    private readonly Lazy<VectorPass> interleaved;
-    private readonly Lazy<VectorPass> single;
+    /// <summary>A loop-free pass with no more slots than this has room in the cache for the longest blocks of rows.</summary>
+    private const int FewSlots = 64;
 
-    public VectorProgram(Pass pass, VectorInstructions vectors)
+    public VectorProgram(Pass pass, VectorInstructions vectors, Tiers tiers)
     {
-        (Pass, Vectors) = (pass, vectors);
         var program = new PassProgram(pass, vectors.Target);
         Sym fresh = Sym.Variable("fresh"), done = Sym.Variable("done");
         var outputs = Array.ConvertAll(pass.Outputs, _ => Sym.Variable("output"));
-        Slots = [fresh, done, .. pass.Inputs, .. outputs, .. program.Slots];
+        Sym[] slots = [fresh, done, .. pass.Inputs, .. outputs, .. program.Slots];
         Sym[] starts = program.Start, steps = program.Step, state = program.Slots[..steps.Length];
         Sym[] started = program.Slots, stepped = state;
         if (pass.Repeats is null)
@@ -36,39 +35,63 @@ internal sealed class VectorProgram
             steps = Keep(done > 0, stepped, [.. steps, DoneAt(state, steps)]);
         }
 
-        (Start, Step, Finish) = (new Stage(started, starts), new Stage(stepped, steps), new Stage(outputs, program.Finish));
-        var inFlight = pass.Repeats == 0 ? Math.Min(4, Finish.Cost.VectorsInFlight) : Step.Cost.VectorsInFlight;
-        interleaved = new(() => new VectorPass(this, inFlight));
-        single = inFlight > 1 && Step.Cost.Operations >= LongStep ? new(() => new VectorPass(this, 1)) : interleaved;
-    }
+        var start = new VectorStage($"{pass.Name}_start", vectors, slots, started, starts);
+        var step = new VectorStage($"{pass.Name}_step", vectors, slots, stepped, steps, mayUnroll: pass.Repeats > 1);
+        var finish = new VectorStage($"{pass.Name}_finish", vectors, slots, outputs, program.Finish);
 
-    public Pass Pass { get; }
+        // The interpreter wants two vectors even where compiled code has enough to do with one.
+        var inFlight = step.Cost.VectorsInFlight;
+        (Vectors, Slots, Repeats) = (vectors, slots.Length, pass.Repeats);
+        SlotVectors = pass.Repeats != 0 ? Math.Max(inFlight, 2) : Slots <= FewSlots ? LoopCost.MostInFlight : 4;
+        Step = new TieredCode(step, SlotVectors, Dividing(inFlight), step.Cost.StepsAtOnce(pass.Repeats ?? 1), tiers);
+        Start = new TieredCode(start, SlotVectors, Dividing(start.Cost.VectorsInFlight), 1, tiers);
+        Finish = new TieredCode(finish, SlotVectors, Dividing(finish.Cost.VectorsInFlight), 1, tiers);
+        FrameBytes = Math.Max(Step.Slots, Math.Max(Start.Slots, Finish.Slots)) * SlotVectors * vectors.Bytes;
+
+        IsRead = new bool[pass.Inputs.Length];
+        for (var input = 0; input < IsRead.Length; input++)
+        {
+            IsRead[input] = start.Listing.ReadsSlot[FirstInputSlot + input] || finish.Listing.ReadsSlot[FirstInputSlot + input];
+        }
+
+        var refillCycles = 40 + 1.5 * (start.Cost.Throughput + finish.Cost.Throughput) + Slots;
+        StepsPerRefill = refillCycles / step.Cost.Throughput;
+    }
 
     public VectorInstructions Vectors { get; }
 
-    public Sym[] Slots { get; }
+    public long? Repeats { get; }
 
-    public Stage Start { get; }
+    /// <summary>Those that last from one stage to the next.</summary>
+    public int Slots { get; }
 
-    public Stage Step { get; }
+    /// <summary>How many vectors a slot holds.</summary>
+    public int SlotVectors { get; }
 
-    public Stage Finish { get; }
+    public int FrameBytes { get; }
 
-    /// <summary>
-    /// The code to run some rows with. Rows that fit in one vector, such as a small study or a few stragglers, do not
-    /// wait for the longer code that keeps several in flight. Both give the same bits.
-    /// </summary>
-    public VectorPass For(int rows) => (rows <= Vectors.Lanes && !interleaved.IsValueCreated ? single : interleaved).Value;
+    /// <summary>For each input, whether anything needs it.</summary>
+    public bool[] IsRead { get; }
+
+    public TieredCode Start { get; }
+
+    public TieredCode Step { get; }
+
+    public TieredCode Finish { get; }
+
+    /// <summary>How many steps take as much time as refilling the lanes does.</summary>
+    public double StepsPerRefill { get; }
 
     /// <summary>The new values, except in the lanes that are to keep the old ones.</summary>
-    private static Sym[] Keep(Cond keep, Sym[] old, Sym[] updated) => Interner.Share([.. old.Zip(updated, (before, after) =>
-        after.Op == Op.Select && after.Operands[2] == before
-            ? Select(new Cond(after.Operands[0]) & !keep, after.Operands[1], before)
-            : Select(keep, before, after))]);
-
-    /// <summary>New values for some slots, all computed from the old ones.</summary>
-    internal sealed record Stage(Sym[] Assigned, Sym[] Values)
+    private static Sym[] Keep(Cond keep, Sym[] old, Sym[] updated)
     {
-        public LoopCost Cost { get; } = LoopCost.Of(Values);
+        var (change, tests) = (!keep, new Dictionary<Sym, Sym>());
+        Cond Changes(Sym test) => new(tests.GetValueOrDefault(test) ?? (tests[test] = (new Cond(test) & change).Node));
+        return LoopVariables.Each(old.Length, i => updated[i] is { Op: Op.Select } after && after.Operands[2] == old[i]
+            ? Select(Changes(after.Operands[0]), after.Operands[1], old[i])
+            : Select(keep, old[i], updated[i]));
     }
+
+    /// <summary>The most vectors, up to those wanted, that go evenly into a slot.</summary>
+    private int Dividing(int wanted) => SlotVectors % wanted == 0 ? wanted : Dividing(wanted - 1);
 }

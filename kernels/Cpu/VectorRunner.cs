@@ -2,30 +2,32 @@ using SweepEngine.Kernels.Passes;
 
 namespace SweepEngine.Kernels.Cpu;
 
-/// <summary>Hands each pass to the SIMD loop of its precision.</summary>
-internal sealed class VectorRunner(Func<Pass, VectorProgram> programOf, CancellationToken cancellation) : HostRunner
+/// <summary>Hands each pass to the SIMD loop.</summary>
+internal sealed class VectorRunner(CpuBackend backend, CancellationToken cancellation) : HostRunner
 {
-    private readonly VectorLoop<double> doubles = new(programOf, cancellation);
-    private VectorLoop<float>? singles;
+    private readonly VectorLoop loop = new(new Frame(backend.HasSpareCore), cancellation);
 
     public override void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
     {
-        if (pass.Precision.IsSingle)
+        if (inputs.Length != pass.Inputs.Length || outputs.Length != pass.Outputs.Length)
         {
-            (singles ??= new(programOf, cancellation)).Run(pass, inputs, outputs, rows);
+            throw new ArgumentException(
+                $"The pass {pass.Name} takes {pass.Inputs.Length} inputs and gives {pass.Outputs.Length} outputs.");
         }
-        else
+
+        if (rows.Count == 0)
         {
-            doubles.Run(pass, inputs, outputs, rows);
+            return;
         }
+
+        var columns = new double[inputs.Length][];
+        for (var i = 0; i < columns.Length; i++)
+        {
+            columns[i] = inputs[i].Column ?? [.. Enumerable.Repeat(inputs[i].Value, rows[rows.Count - 1] + 1)];
+        }
+
+        loop.Run(backend.ProgramOf(pass), columns, outputs, rows);
     }
 
-    // A failure here is met again, and reported, by whoever needs the pass.
-    public override void Foresee(IEnumerable<Pass> passes, int rows) => _ = Task.Run(() =>
-    {
-        foreach (var pass in passes.TakeWhile(_ => Environment.ProcessorCount > 1 && !cancellation.IsCancellationRequested))
-        {
-            programOf(pass).For(rows);
-        }
-    });
+    public override void Dispose() => backend.Release();
 }

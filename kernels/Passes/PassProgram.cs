@@ -16,13 +16,14 @@ internal sealed class PassProgram
         Sym[] variables = [.. state.Select(variable => variable.Value)];
         Sym[] roots = [.. state.Select(v => v.Start), .. state.Select(v => v.Next), pass.Done.Node, .. pass.Outputs];
         roots = Interner.Share(roots);
-        roots = Contraction.Fuse(roots, Graph.Dependents(roots, variables));
+        roots = Contraction.Fuse(roots, variables);
         roots = Lowering.Lower(roots, target with { Precision = pass.Precision });
 
         var count = state.Length;
-        var hoisted = Invariants(roots[count..(2 * count + 1)], variables);
+        var walk = new Walk(roots[count..]);
+        var hoisted = Invariants(walk, count + 1, variables);
         Sym[] invariants = [.. hoisted.Select(_ => Sym.Variable("invariant"))];
-        var body = Graph.Substitute(roots[count..], hoisted, invariants);
+        var body = hoisted.Length == 0 ? roots[count..] : walk.Substitute(hoisted, invariants);
         Slots = [.. variables, .. invariants];
         Start = [.. roots[..count], .. hoisted];
         Step = body[..count];
@@ -49,38 +50,57 @@ internal sealed class PassProgram
 
     private static LoopVariable[] NeededState(Pass pass)
     {
-        var used = new HashSet<Sym>(Graph.Order([pass.Done.Node, .. pass.Outputs]));
-        var needed = new HashSet<LoopVariable>();
-        while (pass.State.Where(variable => used.Contains(variable.Value) && needed.Add(variable)).ToArray() is [_, ..] added)
+        var state = pass.State;
+        if (state.Length == 0)
         {
-            used.UnionWith(Graph.Order(added.Select(variable => variable.Next)));
+            return [];
         }
 
-        return [.. pass.State.Where(needed.Contains)];
+        var walk = new Walk([.. state.Select(v => v.Value), .. state.Select(v => v.Next), pass.Done.Node, .. pass.Outputs]);
+        var isNeeded = new bool[walk.Count];
+        var pending = new Stack<int>(walk.Roots[(2 * state.Length)..]);
+        while (pending.TryPop(out var place))
+        {
+            if (!isNeeded[place])
+            {
+                // The variables came first, so a variable's place is its index.
+                isNeeded[place] = true;
+                foreach (var next in place < state.Length ? walk.Roots.AsSpan(state.Length + place, 1) : walk.OperandsOf(place))
+                {
+                    pending.Push(next);
+                }
+            }
+        }
+
+        return [.. state.Where((_, index) => isNeeded[index])];
     }
 
     /// <summary>The numbers that the loop reads and never changes. Conditions are cheaper to recompute than to store.</summary>
-    private static Sym[] Invariants(Sym[] loop, Sym[] state)
+    private static Sym[] Invariants(Walk walk, int loopRoots, Sym[] state)
     {
-        var inLoop = Graph.Dependents(loop, state);
-        var read = new HashSet<Sym>(loop);
-        var invariants = new List<Sym>();
-        var order = Graph.Order(loop);
-        for (var i = order.Count - 1; i >= 0; i--)
+        var (inLoop, isRead) = (walk.Dependents(state), new bool[walk.Count]);
+        foreach (var root in walk.Roots.AsSpan(0, loopRoots))
         {
-            var node = order[i];
-            if (!read.Contains(node) || node.IsConstant)
+            isRead[root] = true;
+        }
+
+        var invariants = new List<Sym>();
+        for (var place = walk.Count - 1; place >= 0; place--)
+        {
+            if (!isRead[place] || walk[place].IsConstant)
             {
                 continue;
             }
 
-            if (inLoop.Contains(node) || node.IsCondition)
+            if (!inLoop[place] && !walk[place].IsCondition)
             {
-                read.UnionWith(node.Operands);
+                invariants.Add(walk[place]);
+                continue;
             }
-            else
+
+            foreach (var operand in walk.OperandsOf(place))
             {
-                invariants.Add(node);
+                isRead[operand] = true;
             }
         }
 

@@ -8,38 +8,44 @@ internal static class Derivative
     public static Sym[] Of(IReadOnlyList<Sym> roots, Sym variable) => Along(roots, [variable], [Sym.One]);
 
     /// <summary>The rate of change of the roots as the variables move at the given rates.</summary>
-    public static Sym[] Along(IReadOnlyList<Sym> roots, IEnumerable<Sym> variables, IEnumerable<Sym> direction)
-    {
-        var slopes = Graph.Pair(variables, direction);
-        foreach (var node in Graph.Order(roots))
-        {
-            if (!node.IsCondition && Array.Exists(node.Operands, slopes.ContainsKey) && !slopes.ContainsKey(node))
-            {
-                var operandSlopes = Array.ConvertAll(node.Operands, operand => slopes.GetValueOrDefault(operand, Sym.Zero));
-                slopes[node] = Slope(node, operandSlopes);
-            }
-        }
-
-        return [.. roots.Select(root => slopes.GetValueOrDefault(root, Sym.Zero))];
-    }
+    public static Sym[] Along(IReadOnlyList<Sym> roots, IEnumerable<Sym> variables, IEnumerable<Sym> direction) =>
+        Along(new Walk(roots), variables, direction);
 
     /// <summary>Rows by root and columns by variable. An entry that is always zero is the constant 0.</summary>
     public static Sym[][] Jacobian(IReadOnlyList<Sym> roots, IReadOnlyList<Sym> variables)
     {
-        var columns = variables.Select(variable => Of(roots, variable)).ToArray();
+        var walk = new Walk(roots);
+        var columns = variables.Select(variable => Along(walk, [variable], [Sym.One])).ToArray();
         return [.. roots.Select((_, row) => Array.ConvertAll(columns, column => column[row]))];
     }
 
-    private static Sym Slope(Sym node, Sym[] slopes)
+    private static Sym[] Along(Walk walk, IEnumerable<Sym> variables, IEnumerable<Sym> direction)
     {
-        Sym a = node.Operands[0], b = node.Operands[Math.Min(1, slopes.Length - 1)];
-        Sym da = slopes[0], db = slopes[Math.Min(1, slopes.Length - 1)];
+        var slopes = walk.Spread(variables, direction);
+        for (var place = 0; place < slopes.Length; place++)
+        {
+            if (slopes[place] is null && walk.OperandsOf(place) is [var first, ..] operands && !walk[place].IsCondition)
+            {
+                Sym? da = slopes[first], db = slopes[operands[Math.Min(1, operands.Length - 1)]], dc = slopes[operands[^1]];
+                if ((da ?? db ?? dc) is not null)
+                {
+                    slopes[place] = Slope(walk[place], da ?? Sym.Zero, db ?? Sym.Zero, dc ?? Sym.Zero);
+                }
+            }
+        }
+
+        return Array.ConvertAll(walk.Roots, root => slopes[root] ?? Sym.Zero);
+    }
+
+    private static Sym Slope(Sym node, Sym da, Sym db, Sym dc)
+    {
+        Sym a = node.Operands[0], b = node.Operands[Math.Min(1, node.Operands.Length - 1)];
         return node.Op switch
         {
             Op.Add => da + db,
             Op.Subtract => da - db,
             Op.Multiply => da * b + a * db,
-            Op.MultiplyAdd => da * b + a * db + slopes[2],
+            Op.MultiplyAdd => da * b + a * db + dc,
             Op.Divide => (da - node * db) * (1 / b),
             Op.Negate => -da,
             Op.Abs => Select(a < 0, -da, da),
@@ -49,7 +55,7 @@ internal static class Derivative
             Op.Floor => Sym.Zero,
             Op.Min => Select(a < b, da, db),
             Op.Max => Select(a > b, da, db),
-            Op.Select => Select(new Cond(a), db, slopes[2]),
+            Op.Select => Select(new Cond(a), db, dc),
 
             // Kept finite, so that a steep logistic curve has a slope of 0 where its exponential overflows.
             Op.Exp => Clamp(da * Min(double.MaxValue, node), -1e300, 1e300),

@@ -12,6 +12,12 @@ internal sealed class Sym
     public static readonly Sym Zero = new(Op.Constant, [], 0);
     public static readonly Sym One = new(Op.Constant, [], 1);
 
+    /// <summary>Threads may race on this, since two nodes may share a hash.</summary>
+    private static uint made;
+
+    /// <summary>Multiples of the golden ratio spread evenly, and cost far less than the runtime's hash of an object.</summary>
+    private readonly uint hash = ++made * 0x9E3779B1;
+
     internal Sym(Op op, Sym[] operands, double value = 0, string? name = null, Routine? routine = null)
     {
         Op = op;
@@ -81,6 +87,10 @@ internal sealed class Sym
 
         return this;
     }
+
+    public override int GetHashCode() => (int)hash;
+
+    public override bool Equals(object? obj) => ReferenceEquals(this, obj);
 
     public override string ToString() => Op switch
     {

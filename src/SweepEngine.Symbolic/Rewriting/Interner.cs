@@ -1,49 +1,57 @@
+using System.Numerics;
+
 namespace SweepEngine.Symbolic.Rewriting;
 
 /// <summary>Shares subexpressions: nodes that compute the same thing from the same operands become one node.</summary>
-internal sealed class Interner : IEqualityComparer<Sym>
+internal static class Interner
 {
-    private Interner()
-    {
-    }
-
     public static Sym[] Share(IReadOnlyList<Sym> roots)
     {
-        var distinct = new HashSet<Sym>(new Interner());
-        return Graph.Rewrite(roots, (node, operands) =>
+        var walk = new Walk(roots);
+        var shared = new Sym[walk.Count];
+
+        // An open hash table of places, counted from 1, that is at most half full.
+        var bits = BitOperations.Log2((uint)walk.Count) + 2;
+        var table = new int[1 << bits];
+        for (var place = 0; place < shared.Length; place++)
         {
-            var rebuilt = node.With(operands);
-            if (distinct.TryGetValue(rebuilt, out var first))
+            var node = walk[place].With(walk.OperandsFrom(place, shared));
+            var entry = (int)(Hash(node) >> (64 - bits));
+            while (table[entry] != 0 && !AreAlike(shared[table[entry] - 1], node))
             {
-                return first;
+                entry = (entry + 1) & (table.Length - 1);
             }
 
-            distinct.Add(rebuilt);
-            return rebuilt;
-        });
+            shared[place] = table[entry] == 0 ? node : shared[table[entry] - 1];
+            table[entry] = place + 1;
+        }
+
+        return walk.RootsFrom(shared);
     }
 
-    public bool Equals(Sym? x, Sym? y)
+    private static bool AreAlike(Sym x, Sym y)
     {
-        if (x is null || y is null || x.Op == Op.Variable)
+        if (x.Op != y.Op || x.Op == Op.Variable)
         {
             return x == y;
         }
 
-        return x.Op == y.Op && x.Routine == y.Routine
-            && BitConverter.DoubleToInt64Bits(x.Value) == BitConverter.DoubleToInt64Bits(y.Value)
+        return x.Routine == y.Routine && BitConverter.DoubleToInt64Bits(x.Value) == BitConverter.DoubleToInt64Bits(y.Value)
             && (SameOperands(x, y) || (Commutes(x.Op) && x.Operands[0] == y.Operands[1] && x.Operands[1] == y.Operands[0]));
     }
 
-    public int GetHashCode(Sym node)
+    private static ulong Hash(Sym node)
     {
-        var hash = node.Op == Op.Variable ? node.GetHashCode() : (int)node.Op * 7919 + node.Value.GetHashCode();
+        const ulong Mixer = 0xD6E8FEB86659FD93;
+        var hash = node.Op == Op.Variable ? (uint)node.GetHashCode() : (ulong)node.Op + BitConverter.DoubleToUInt64Bits(node.Value);
         foreach (var operand in node.Operands)
         {
-            hash += operand.GetHashCode();
+            // Squared, because the hashes of nodes are evenly spaced and their plain sums would often agree.
+            ulong own = (uint)operand.GetHashCode();
+            hash += own * own;
         }
 
-        return hash;
+        return (hash ^ (hash >> 32)) * Mixer;
     }
 
     private static bool SameOperands(Sym x, Sym y)

@@ -5,12 +5,12 @@ namespace SweepEngine.Symbolic.Rewriting;
 /// <summary>Reduces a graph to the operations that the emitters know.</summary>
 internal static class Lowering
 {
-    /// <summary>Expands the elementary functions, then folds the knowns, which by now can change no rounding.</summary>
+    /// <summary>Expands the elementary functions. Knowns are folded through the expansions, so they change no rounding.</summary>
     public static Sym[] Lower(IReadOnlyList<Sym> roots, Target target)
     {
         // Folding works in doubles, in which a function expanded for single precision would mean something else.
         roots = target.Precision.IsSingle ? FoldKnowns(roots) : roots;
-        return Interner.Share(FoldKnowns(Graph.Rewrite(roots, (node, operands) => Expand(node, operands, target))));
+        return Interner.Share(Graph.Rewrite(roots, (node, operands) => Expand(node, operands, target)));
     }
 
     private static Sym[] FoldKnowns(IReadOnlyList<Sym> roots) =>
@@ -18,6 +18,7 @@ internal static class Lowering
 
     private static Sym Expand(Sym node, Sym[] operands, Target target) => node.Op switch
     {
+        Op.Known => node.Value,
         Op.Exp => Exponential.Exp(operands[0], target),
         Op.BoundedExp => Exponential.BoundedExp(operands[0], target),
         Op.Log => Logarithm.Log(operands[0], target.Precision),

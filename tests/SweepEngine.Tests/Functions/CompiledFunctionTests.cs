@@ -14,7 +14,7 @@ public class CompiledFunctionTests
     [InlineData(512)]
     public void FunctionsAreAccurateAtEachVectorWidth(int bits)
     {
-        using var backend = new CpuBackend(1, (VectorWidth)bits);
+        using var backend = new CpuBackend(1, (VectorWidth)bits, Tiers.Compiled);
         Check(backend, 200_000);
     }
 

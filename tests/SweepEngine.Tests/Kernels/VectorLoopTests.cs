@@ -1,7 +1,6 @@
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Symbolic;
-using SweepEngine.Symbolic.Emission.Vectors;
 using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Tests.Kernels;
@@ -111,10 +110,28 @@ public class VectorLoopTests
         var expected = Array.ConvertAll(
             starts, start => Enumerable.Range(0, Length * Steps).Aggregate(start, (value, _) => 4 * (value * (1 - value))));
 
-        var program = new VectorProgram(pass, new VectorInstructions(bits, Precision.Double));
-        Assert.True(program.For(1).Lanes < program.For(starts.Length).Lanes);
         Assert.Equal(expected, Cpu.Run(pass, [starts], (VectorWidth)bits)[0]);
         Assert.Equal(expected[..1], Cpu.Run(pass, [starts[..1]], (VectorWidth)bits)[0]);
+    }
+
+    [Fact]
+    public void ALoopIsCompiledInMidRunOnlyWhenItIsLong()
+    {
+        var builder = new PassBuilder("logistic");
+        LoopVariable x = builder.Carry(0.3), left = builder.Carry(builder.Input());
+        (x.Next, left.Next) = (4 * Abs(x.Value * (1 - x.Value)), left.Value - 1);
+        var pass = builder.Until(left.Value <= 0, [x]);
+        using var backend = new CpuBackend(1);
+
+        // With every core taken, the thread that runs the pass compiles it itself.
+        var runners = LoopVariables.Each(Environment.ProcessorCount, worker => backend.CreateRunner(worker, default));
+        foreach (var steps in new[] { 10, 300_000 })
+        {
+            double[] column = [steps];
+            runners[0].Run(pass, [column], [column], Rows.First(1));
+            Assert.Equal(Enumerable.Range(0, steps).Aggregate(0.3, (value, _) => 4 * (value * (1 - value))), column[0]);
+            Assert.Equal(steps > 10, backend.ProgramOf(pass).Step.IsCompiled);
+        }
     }
 
     [Fact]

@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace SweepEngine.Symbolic.Emission.Vectors;
 
 /// <summary>
@@ -12,33 +14,33 @@ internal sealed class Interleaving
     /// </summary>
     private const int Lookahead = 512;
 
+    private readonly Schedule schedule;
+
+    /// <summary>Each operation's place in the schedule.</summary>
+    private readonly int[] places;
     private readonly Timing[] timings;
-    private readonly List<int>[] readers;
     private readonly Run[] runs;
     private readonly double[] freeAt = new double[Timing.Units];
     private readonly int window;
     private double now;
 
-    public Interleaving(List<Operation> schedule, int vectors)
+    public Interleaving(Listing listing, Schedule schedule, int vectors)
     {
-        timings = new Timing[schedule.Count];
-        readers = new List<int>[schedule.Count];
-        window = Math.Max(1, Lookahead / (vectors * vectors));
-        var places = new Dictionary<Sym, int>(schedule.Count);
-        var awaited = new int[schedule.Count];
-        for (var place = 0; place < schedule.Count; place++)
+        this.schedule = schedule;
+        var count = schedule.Order.Length;
+        (timings, places, window) = (new Timing[count], new int[count], Math.Max(1, Lookahead / (vectors * vectors)));
+        for (var place = 0; place < count; place++)
         {
-            var node = schedule[place].Node;
-            timings[place] = Timing.Of(node.Op);
-            readers[place] = [];
-            places[node] = place;
-            foreach (var operand in schedule[place].Operands)
+            timings[place] = Timing.Of(listing.Operations[schedule.Order[place]].Op);
+            places[schedule.Order[place]] = place;
+        }
+
+        var awaited = new int[count];
+        for (var index = 0; index < count; index++)
+        {
+            foreach (var reader in schedule.ReadersOf(index))
             {
-                if (places.TryGetValue(operand, out var producer))
-                {
-                    readers[producer].Add(place);
-                    awaited[place]++;
-                }
+                awaited[places[reader]]++;
             }
         }
 
@@ -49,16 +51,17 @@ internal sealed class Interleaving
         }
     }
 
-    /// <summary>The next operation, as its place in the schedule, and the vector it is for. Each pair comes once.</summary>
-    public (int Place, int Vector) Next()
+    /// <summary>The next operation, as its index in the listing, and the vector it is for. Each pair comes once.</summary>
+    public (int Index, int Vector) Next()
     {
         var (chosen, owner, soonest) = (0, 0, double.PositiveInfinity);
         for (var vector = 0; vector < runs.Length && soonest > now; vector++)
         {
             var run = runs[vector];
-            for (int place = run.Head, end = Math.Min(place + window, timings.Length); place < end && soonest > now; place++)
+            var end = Math.Min(run.Head + window, timings.Length);
+            for (var place = run.NextFree(run.Head, end); place < end && soonest > now; place = run.NextFree(place + 1, end))
             {
-                if (run.Awaited[place] == 0 && run.ReadyAt[place] < soonest && freeAt[(int)timings[place].Unit] < soonest)
+                if (run.ReadyAt[place] < soonest && freeAt[(int)timings[place].Unit] < soonest)
                 {
                     chosen = place;
                     owner = vector;
@@ -69,33 +72,62 @@ internal sealed class Interleaving
 
         now = Math.Max(now, soonest);
         freeAt[(int)timings[chosen].Unit] = now + timings[chosen].Busy;
-        runs[owner].Issue(chosen, readers[chosen], now + timings[chosen].Latency);
-        return (chosen, owner);
+        runs[owner].Issue(chosen);
+        foreach (var reader in schedule.ReadersOf(schedule.Order[chosen]))
+        {
+            runs[owner].Supply(places[reader], now + timings[chosen].Latency);
+        }
+
+        return (schedule.Order[chosen], owner);
     }
 
-    /// <param name="awaited">For each operation, how many of its operands are still to be computed; -1 once it is itself.</param>
-    private sealed class Run(int[] awaited)
+    private sealed class Run
     {
-        public int[] Awaited => awaited;
+        /// <summary>For each operation, how many of its operands are still to be computed; -1 once it is itself.</summary>
+        private readonly int[] awaited;
 
-        public double[] ReadyAt { get; } = new double[awaited.Length];
+        /// <summary>A bit for each operation that awaits nothing and has not been issued.</summary>
+        private readonly ulong[] free;
+
+        public Run(int[] awaited)
+        {
+            (this.awaited, free, ReadyAt) = (awaited, new ulong[awaited.Length / 64 + 1], new double[awaited.Length]);
+            for (var place = 0; place < awaited.Length; place++)
+            {
+                free[place / 64] |= awaited[place] == 0 ? 1UL << place : 0;
+            }
+        }
+
+        public double[] ReadyAt { get; }
 
         /// <summary>The first operation that has not been issued.</summary>
         public int Head { get; private set; }
 
-        public void Issue(int place, List<int> readers, double resultAt)
+        /// <summary>The first operation from this place on that could be issued; at least the end if none before it can.</summary>
+        public int NextFree(int place, int end)
         {
-            awaited[place] = -1;
-            foreach (var reader in readers)
+            while (place < end && free[place >> 6] >> place == 0)
             {
-                awaited[reader]--;
-                ReadyAt[reader] = Math.Max(ReadyAt[reader], resultAt);
+                place = (place | 63) + 1;
             }
 
+            return place < end ? place + BitOperations.TrailingZeroCount(free[place >> 6] >> place) : end;
+        }
+
+        public void Issue(int place)
+        {
+            awaited[place] = -1;
+            free[place / 64] &= ~(1UL << place);
             while (Head < awaited.Length && awaited[Head] < 0)
             {
                 Head++;
             }
+        }
+
+        public void Supply(int reader, double at)
+        {
+            ReadyAt[reader] = Math.Max(ReadyAt[reader], at);
+            free[reader / 64] |= --awaited[reader] == 0 ? 1UL << reader : 0;
         }
     }
 }

@@ -1,101 +1,114 @@
 namespace SweepEngine.Symbolic.Emission.Vectors;
 
-/// <summary>Which parts of a multiply-add the instruction itself negates.</summary>
-internal readonly record struct Signs(bool NegateProduct, bool NegateAddend);
-
-/// <summary>A node with the operands that its instruction reads.</summary>
-internal sealed record Operation(Sym Node, Sym[] Operands, Signs Signs);
-
-/// <summary>Puts a graph's operations in an order that keeps few values alive.</summary>
-internal static class Schedule
+/// <summary>
+/// Puts a listing's operations in an order that keeps few values alive: depth first, except that an operation goes as
+/// soon as it is the last reader of a value. That way a running sum absorbs each term when the term appears.
+/// </summary>
+internal sealed class Schedule
 {
-    /// <summary>
-    /// Depth first, except that an operation goes as soon as it is the last reader of a value. That way a running sum
-    /// absorbs each term when the term appears.
-    /// </summary>
-    public static List<Operation> Of(IReadOnlyList<Sym> roots, bool foldSigns)
+    private readonly Listing listing;
+
+    /// <summary>The readers of one operation after those of another, and where each operation's begin.</summary>
+    private readonly int[] readers;
+    private readonly int[] firstReader;
+    private readonly int[] readersLeft;
+    private readonly bool[] isPlaced;
+    private readonly Stack<int> pending = new();
+
+    public Schedule(Listing listing)
     {
-        var operations = Needed(roots, foldSigns);
-        var readers = new Dictionary<Sym, List<Operation>>();
-        foreach (var operation in operations)
+        this.listing = listing;
+        var count = listing.Operations.Length;
+        (Order, firstReader, readersLeft, isPlaced) = (new int[count], new int[count + 1], new int[count], new bool[count]);
+        Span<int> room = stackalloc int[3];
+        for (var index = 0; index < count; index++)
         {
-            readers[operation.Node] = [];
-            foreach (var operand in operation.Operands)
+            foreach (var producer in ProducersOf(index, room))
             {
-                if (readers.TryGetValue(operand, out var list) && (list.Count == 0 || !ReferenceEquals(list[^1], operation)))
-                {
-                    list.Add(operation);
-                }
+                firstReader[producer + 1]++;
             }
         }
 
-        var ordered = new List<Operation>(operations.Count);
-        var placed = new HashSet<Sym>();
-        var pending = new Stack<Operation>();
-        Predicate<Sym> isAvailable = operand => operand.Operands.Length == 0 || placed.Contains(operand);
-        Predicate<Sym> diesHere = operand => readers.TryGetValue(operand, out var list) && list.Count == 1;
-        foreach (var next in operations)
+        for (var index = 0; index < count; index++)
+        {
+            firstReader[index + 1] += firstReader[index];
+        }
+
+        readers = new int[firstReader[count]];
+        for (var index = 0; index < count; index++)
+        {
+            foreach (var producer in ProducersOf(index, room))
+            {
+                readers[firstReader[producer] + readersLeft[producer]++] = index;
+            }
+        }
+
+        for (int next = 0, placed = 0; next < count; next++)
         {
             pending.Push(next);
-            while (pending.TryPop(out var operation))
+            while (pending.TryPop(out var index))
             {
-                if (!placed.Add(operation.Node))
+                if (!isPlaced[index])
                 {
-                    continue;
+                    Order[placed++] = index;
+                    Place(index);
                 }
-
-                ordered.Add(operation);
-                foreach (var operand in operation.Operands)
-                {
-                    if (readers.TryGetValue(operand, out var list) && Remove(list, operation) && list.Count == 1)
-                    {
-                        Offer(list[0]);
-                    }
-                }
-
-                readers[operation.Node].ForEach(Offer);
-            }
-        }
-
-        return ordered;
-
-        void Offer(Operation candidate)
-        {
-            if (Array.TrueForAll(candidate.Operands, isAvailable) && Array.Exists(candidate.Operands, diesHere))
-            {
-                pending.Push(candidate);
             }
         }
     }
 
-    private static bool Remove(List<Operation> readers, Operation operation) =>
-        readers.RemoveAll(reader => ReferenceEquals(reader, operation)) > 0;
+    /// <summary>Indices of the listing's operations.</summary>
+    public int[] Order { get; }
 
-    private static List<Operation> Needed(IReadOnlyList<Sym> roots, bool foldSigns)
+    /// <summary>The operations that read this one's result, each once.</summary>
+    public ReadOnlySpan<int> ReadersOf(int index) => readers.AsSpan(firstReader[index]..firstReader[index + 1]);
+
+    /// <summary>The operations whose results this one reads, each once.</summary>
+    private Span<int> ProducersOf(int index, Span<int> room)
     {
-        var order = Graph.Order(roots);
-        var needed = new HashSet<Sym>(roots);
-        var operations = new List<Operation>();
-        for (var i = order.Count - 1; i >= 0; i--)
+        var count = 0;
+        foreach (var operand in listing.Operations[index].Operands)
         {
-            var node = order[i];
-            if (node.Operands.Length > 0 && needed.Contains(node))
+            var producer = operand - listing.FirstOperation;
+            if (producer >= 0 && (count == 0 || (room[0] != producer && room[count - 1] != producer)))
             {
-                var folds = foldSigns && node.Op == Op.MultiplyAdd;
-                var operation = folds ? WithSignsFolded(node) : new(node, node.Operands, default);
-                operations.Add(operation);
-                needed.UnionWith(operation.Operands);
+                room[count++] = producer;
             }
         }
 
-        operations.Reverse();
-        return operations;
+        return room[..count];
     }
 
-    private static Operation WithSignsFolded(Sym node)
+    private void Place(int index)
     {
-        bool Negated(int operand) => node.Operands[operand].Op == Op.Negate;
-        var operands = Array.ConvertAll(node.Operands, operand => operand.Op == Op.Negate ? operand.Operands[0] : operand);
-        return new(node, operands, new Signs(Negated(0) != Negated(1), Negated(2)));
+        isPlaced[index] = true;
+        foreach (var producer in ProducersOf(index, stackalloc int[3]))
+        {
+            if (--readersLeft[producer] == 1)
+            {
+                OfferReaders(producer);
+            }
+        }
+
+        OfferReaders(index);
+    }
+
+    private void OfferReaders(int index)
+    {
+        Span<int> room = stackalloc int[3];
+        foreach (var reader in ReadersOf(index))
+        {
+            bool isReady = !isPlaced[reader], freesValue = false;
+            foreach (var producer in ProducersOf(reader, room))
+            {
+                isReady &= isPlaced[producer];
+                freesValue |= readersLeft[producer] == 1;
+            }
+
+            if (isReady && freesValue)
+            {
+                pending.Push(reader);
+            }
+        }
     }
 }

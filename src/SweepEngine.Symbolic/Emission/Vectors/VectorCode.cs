@@ -8,11 +8,11 @@ internal sealed unsafe class VectorCode
     private readonly Part[] parts;
     private readonly AlignedBuffer constants;
 
-    public VectorCode(DynamicMethod[] methods, List<double> constantValues, VectorInstructions vectors, int scratchVectors)
+    public VectorCode(DynamicMethod[] methods, double[] constantValues, VectorInstructions vectors, int scratchVectors)
     {
         ScratchBytes = scratchVectors * vectors.Bytes;
-        constants = new AlignedBuffer(constantValues.Count * vectors.Bytes);
-        for (var i = 0; i < constantValues.Count; i++)
+        constants = new AlignedBuffer(constantValues.Length * vectors.Bytes);
+        for (var i = 0; i < constantValues.Length; i++)
         {
             var place = constants.Start + i * vectors.Bytes;
             if (vectors.Target.Precision.IsSingle)
@@ -27,7 +27,14 @@ internal sealed unsafe class VectorCode
 
         // Making the delegate is what runs the JIT. One with a target is called directly, without shifting its arguments.
         parts = new Part[methods.Length];
-        Parallel.For(0, methods.Length, i => parts[i] = methods[i].CreateDelegate<Part>(this));
+        if (methods is [var only])
+        {
+            parts[0] = only.CreateDelegate<Part>(this);
+        }
+        else
+        {
+            Parallel.For(0, methods.Length, i => parts[i] = methods[i].CreateDelegate<Part>(this));
+        }
     }
 
     private delegate void Part(byte* frame, byte* scratch, byte* constants);

@@ -12,117 +12,91 @@ internal sealed class VectorEmitter
     private const int InstructionsPerMethod = 1400;
 
     private readonly VectorInstructions vectors;
+    private readonly Listing listing;
     private readonly LocalAllocator locals;
     private readonly List<Instruction> instructions = [];
-    private readonly List<double> constants = [];
-    private readonly Dictionary<Sym, VectorValue[]> values = [];
-    private readonly int inFlight;
 
-    private VectorEmitter(VectorInstructions vectors, int inFlight)
+    /// <summary>For each vector in flight, the listing's values.</summary>
+    private readonly VectorValue[][] values;
+
+    private VectorEmitter(VectorInstructions vectors, Listing listing, int slotVectors, int inFlight)
     {
-        this.vectors = vectors;
-        this.inFlight = inFlight;
+        (this.vectors, this.listing) = (vectors, listing);
         locals = new LocalAllocator(vectors);
+        values = new VectorValue[inFlight][];
+        for (var vector = 0; vector < inFlight; vector++)
+        {
+            values[vector] = new VectorValue[listing.Values];
+            for (var value = 0; value < listing.Values; value++)
+            {
+                values[vector][value] = value switch
+                {
+                    _ when value < listing.Slots => VectorValue.InFrame(value * slotVectors + vector),
+                    _ when value >= listing.FirstOperation => new(listing.Operations[value - listing.FirstOperation].IsCondition),
+                    _ when vector > 0 => values[0][value],
+                    _ => new(false) { Area = Area.Constants, Place = value - listing.Slots },
+                };
+            }
+        }
     }
 
     /// <param name="name">For profilers and disassembly.</param>
     /// <param name="vectors">The vector width.</param>
-    /// <param name="slots">The variable that stands for each slot of the frame.</param>
-    /// <param name="assignments">New values for some of the slots, all computed from the old ones.</param>
+    /// <param name="listing">The assignments.</param>
     /// <param name="slotVectors">How many vectors a slot holds.</param>
     /// <param name="inFlight">How many of them the code handles.</param>
-    public static VectorCode Compile(
-        string name,
-        VectorInstructions vectors,
-        IReadOnlyList<Sym> slots,
-        Dictionary<Sym, Sym> assignments,
-        int slotVectors,
-        int inFlight)
+    public static VectorCode Compile(string name, VectorInstructions vectors, Listing listing, int slotVectors, int inFlight)
     {
-        var emitter = new VectorEmitter(vectors, inFlight);
-        for (var slot = 0; slot < slots.Count; slot++)
-        {
-            emitter.values[slots[slot]] =
-                emitter.ForEachVector(vector => VectorValue.InFrame(slot * slotVectors + vector));
-        }
-
-        emitter.ListInstructions(assignments);
+        var emitter = new VectorEmitter(vectors, listing, slotVectors, inFlight);
+        emitter.ListInstructions();
         return emitter.EmitMethods(name);
     }
 
-    private VectorValue[] ForEachVector(Func<int, VectorValue> make)
+    private void ListInstructions()
     {
-        var made = new VectorValue[inFlight];
-        for (var vector = 0; vector < inFlight; vector++)
+        var destinations = new List<int>?[listing.Values];
+        foreach (var store in listing.Stores)
         {
-            made[vector] = make(vector);
+            (destinations[store.Value] ??= []).Add(store.Slot);
         }
 
-        return made;
-    }
-
-    private void ListInstructions(Dictionary<Sym, Sym> assignments)
-    {
-        var destinations = assignments.Keys.Where(slot => assignments[slot] != slot).ToLookup(slot => assignments[slot]);
-        void Store(Sym value, int vector)
+        void Store(int value, int vector)
         {
-            foreach (var slot in destinations[value])
+            for (var i = 0; i < destinations[value]?.Count; i++)
             {
-                Append(null, [value], values[slot], vector);
+                Append(null, [value], destinations[value]![i], vector);
             }
         }
 
-        var schedule = Schedule.Of([.. assignments.Values], vectors.FoldsSigns);
-        foreach (var operation in schedule)
+        var schedule = new Schedule(listing);
+        var interleaving = new Interleaving(listing, schedule, values.Length);
+        for (var left = listing.Operations.Length * values.Length; left > 0; left--)
         {
-            values[operation.Node] = ForEachVector(_ => new VectorValue(operation.Node.IsCondition));
+            var (index, vector) = interleaving.Next();
+            var operation = listing.Operations[index];
+            Append(operation, operation.Operands, listing.FirstOperation + index, vector);
+            Store(listing.FirstOperation + index, vector);
         }
 
-        var interleaving = new Interleaving(schedule, inFlight);
-        for (var left = schedule.Count * inFlight; left > 0; left--)
+        for (var copied = 0; copied < listing.FirstOperation; copied++)
         {
-            var (place, vector) = interleaving.Next();
-            var operation = schedule[place];
-            Append(operation, operation.Operands, values[operation.Node], vector);
-            Store(operation.Node, vector);
-        }
-
-        foreach (var copied in destinations.Where(group => group.Key.Operands.Length == 0))
-        {
-            for (var vector = 0; vector < inFlight; vector++)
+            for (var vector = 0; vector < values.Length; vector++)
             {
-                Store(copied.Key, vector);
+                Store(copied, vector);
             }
         }
     }
 
-    private void Append(Operation? operation, Sym[] operands, VectorValue[] results, int vector)
+    private void Append(Operation? operation, ReadOnlySpan<int> operands, int result, int vector)
     {
         var read = new VectorValue[operands.Length];
         for (var i = 0; i < read.Length; i++)
         {
-            read[i] = ValuesOf(operands[i])[vector];
+            read[i] = values[vector][operands[i]];
             read[i].AddUse(instructions.Count);
         }
 
-        instructions.Add(new Instruction(operation, read, results[vector]));
-    }
-
-    private VectorValue[] ValuesOf(Sym node)
-    {
-        if (!values.TryGetValue(node, out var found))
-        {
-            if (!node.IsConstant)
-            {
-                throw new InvalidOperationException($"{node} is not a slot of the frame.");
-            }
-
-            var shared = new VectorValue(false) { Area = Area.Constants, Place = constants.Count };
-            constants.Add(node.Value);
-            values[node] = found = ForEachVector(_ => shared);
-        }
-
-        return found;
+        instructions.Add(new Instruction(operation, read, values[vector][result]));
     }
 
     private VectorCode EmitMethods(string name)
@@ -147,7 +121,7 @@ internal sealed class VectorEmitter
             il.Emit(OpCodes.Ret);
         }
 
-        return new VectorCode(methods, constants, vectors, locals.ScratchSize);
+        return new VectorCode(methods, listing.Constants, vectors, locals.ScratchSize);
     }
 
     private void Emit(ILGenerator il, Instruction instruction, int position)
@@ -159,18 +133,18 @@ internal sealed class VectorEmitter
             return;
         }
 
-        if (operation.Node.Routine is { } routine)
+        if (operation.Routine is { } routine)
         {
             EmitRarely(il, routine, instruction.Operands, position);
         }
         else
         {
-            foreach (var operand in vectors.OperandOrder(operation.Node.Op, instruction.Operands.Length))
+            for (var turn = 0; turn < instruction.Operands.Length; turn++)
             {
-                locals.Push(instruction.Operands[operand], position);
+                locals.Push(instruction.Operands[vectors.OperandAt(operation.Op, turn)], position);
             }
 
-            vectors.Emit(il, operation.Node.Op, operation.Signs);
+            vectors.Emit(il, operation.Op, operation.Signs);
         }
 
         Array.ForEach(instruction.Operands, locals.ReleaseIfDead);
@@ -211,9 +185,9 @@ internal sealed class VectorEmitter
         il.Emit(OpCodes.Call, typeof(RareCalls).GetMethod(nameof(RareCalls.Apply))!);
         locals.Load(Area.Scratch, buffer);
         il.Emit(OpCodes.Stloc, argument);
-        foreach (var operand in vectors.OperandOrder(Op.Select, held.Length))
+        for (var turn = 0; turn < held.Length; turn++)
         {
-            il.Emit(OpCodes.Ldloc, held[operand]);
+            il.Emit(OpCodes.Ldloc, held[vectors.OperandAt(Op.Select, turn)]);
         }
 
         vectors.Emit(il, Op.Select, default);

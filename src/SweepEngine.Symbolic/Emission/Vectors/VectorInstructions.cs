@@ -8,20 +8,24 @@ namespace SweepEngine.Symbolic.Emission.Vectors;
 
 /// <summary>
 /// The IL for each operation on vectors of one width. Operands are already on the stack, in the order that
-/// <see cref="OperandOrder"/> gives. Where x86 has a better instruction than the portable API promises, it is named.
+/// <see cref="OperandAt"/> gives. Where x86 has a better instruction than the portable API promises, it is named.
 /// </summary>
 internal sealed class VectorInstructions
 {
     private const BindingFlags PublicStatic = BindingFlags.Public | BindingFlags.Static | BindingFlags.FlattenHierarchy;
 
+    private static readonly VectorInstructions?[] Made = new VectorInstructions?[6];
+
+    private readonly Lazy<TapeMachine> machine;
     private readonly Dictionary<(Type, string), MethodInfo> methods = [];
     private readonly Type portable;
     private readonly Type integers;
     private readonly Type? x86;
     private readonly Type? x86Fused;
 
-    public VectorInstructions(int bits, Precision precision)
+    private VectorInstructions(int bits, Precision precision)
     {
+        machine = new(() => new TapeMachine(this));
         Bytes = bits / 8;
         (portable, var vector) = bits switch
         {
@@ -62,8 +66,14 @@ internal sealed class VectorInstructions
 
     public static int Registers => Avx512F.IsSupported || AdvSimd.IsSupported ? 32 : 16;
 
-    public int[] OperandOrder(Op op, int count) =>
-        op == Op.Select && x86 is not null ? [2, 1, 0] : [.. Enumerable.Range(0, count)];
+    public TapeMachine Machine => machine.Value;
+
+    /// <summary>The process's one instance for this width and precision, so that its machine is compiled once.</summary>
+    public static VectorInstructions For(int bits, Precision precision) =>
+        LazyInitializer.EnsureInitialized(ref Made[bits / 256 * 2 + (precision.IsSingle ? 1 : 0)], () => new(bits, precision));
+
+    /// <summary>Which operand goes on the stack in this turn.</summary>
+    public int OperandAt(Op op, int turn) => op == Op.Select && x86 is not null ? 2 - turn : turn;
 
     public void Emit(ILGenerator il, Op op, Signs signs)
     {
@@ -88,6 +98,13 @@ internal sealed class VectorInstructions
 
     /// <summary>Turns the condition on the stack into an integer that is not 0 if any lane is true.</summary>
     public void EmitAny(ILGenerator il) => il.Emit(OpCodes.Call, Find(portable, "ExtractMostSignificantBits", 1));
+
+    /// <summary>Turns the address on the stack into a vector of the number there.</summary>
+    public void EmitBroadcast(ILGenerator il)
+    {
+        il.Emit(OpCodes.Ldobj, Target.Precision.Number);
+        il.Emit(OpCodes.Call, portable.GetMethod("Create", [Target.Precision.Number])!);
+    }
 
     /// <summary>Whether <see cref="Emit"/> can take a multiply-add whose product or addend is negated.</summary>
     public bool FoldsSigns => x86Fused is not null;

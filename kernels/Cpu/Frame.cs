@@ -1,0 +1,138 @@
+using System.Runtime.Intrinsics;
+using SweepEngine.Symbolic.Emission.Vectors;
+
+namespace SweepEngine.Kernels.Cpu;
+
+/// <summary>One thread's memory for a <see cref="VectorProgram"/>: a row of lanes for each slot.</summary>
+/// <param name="hasSpareCore">Whether compiling in the background would leave the threads that compute alone.</param>
+internal sealed unsafe class Frame(Func<bool> hasSpareCore)
+{
+    private AlignedBuffer memory = new(0);
+    private AlignedBuffer scratch = new(0);
+    private int slotBytes;
+    private int numberBytes;
+
+    public byte* Start => memory.Start;
+
+    /// <summary>The cycles lost to uncompiled code that <see cref="TieredCode"/> has not been told of yet.</summary>
+    public double Unbooked { get; set; }
+
+    private bool IsSingle => numberBytes == sizeof(float);
+
+    public bool HasSpareCore() => hasSpareCore();
+
+    public void Fit(VectorProgram program)
+    {
+        (slotBytes, numberBytes) = (program.SlotVectors * program.Vectors.Bytes, program.Vectors.Target.Precision.Bytes);
+        memory = memory.Bytes < program.FrameBytes ? new AlignedBuffer(2 * program.FrameBytes) : memory;
+    }
+
+    public byte* Scratch(int bytes) => (scratch.Bytes < bytes ? scratch = new AlignedBuffer(2 * bytes) : scratch).Start;
+
+    public void Clear(int firstSlot, int slots) => new Span<byte>(Slot(firstSlot), slots * slotBytes).Clear();
+
+    public void Set(int slot, ReadOnlySpan<int> lanes)
+    {
+        var start = Slot(slot);
+        foreach (var lane in lanes)
+        {
+            if (IsSingle)
+            {
+                ((float*)start)[lane] = 1;
+            }
+            else
+            {
+                ((double*)start)[lane] = 1;
+            }
+        }
+    }
+
+    public bool IsSet(int slot, int lane) => *(int*)(Slot(slot) + (lane + 1) * numberBytes - sizeof(int)) != 0;
+
+    /// <summary>How many of the first lanes hold 1 rather than 0. They must be whole vectors.</summary>
+    public int CountSet(int slot, int lanes)
+    {
+        // Of 0.0 and 1.0, only the second has this bit in its upper 32, and the lower half of a double has none.
+        const int BitOfOne = 29;
+        var sum = Vector128<uint>.Zero;
+        for (byte* flags = Slot(slot), end = flags + lanes * numberBytes; flags < end; flags += sizeof(Vector128<uint>))
+        {
+            sum += Vector128.Load((uint*)flags) >>> BitOfOne;
+        }
+
+        return (int)Vector128.Sum(sum);
+    }
+
+    /// <summary>Copies one lane to another in each of the first slots.</summary>
+    public void Move(int slots, int from, int to)
+    {
+        for (var slot = 0; slot < slots; slot++)
+        {
+            Buffer.MemoryCopy(Slot(slot) + from * numberBytes, Slot(slot) + to * numberBytes, numberBytes, numberBytes);
+        }
+    }
+
+    public void Load(int slot, double[] column, in Seating seating)
+    {
+        var start = Slot(slot);
+        ReadOnlySpan<int> rows = seating.Rows, lanes = seating.Lanes[..rows.Length];
+        if (IsSingle)
+        {
+            for (var i = 0; i < rows.Length; i++)
+            {
+                ((float*)start)[lanes[i]] = (float)column[rows[i]];
+            }
+        }
+        else if (seating.FirstOfBlock >= 0)
+        {
+            column.AsSpan(seating.FirstOfBlock, rows.Length).CopyTo(new Span<double>(start, rows.Length));
+        }
+        else
+        {
+            for (var i = 0; i < rows.Length; i++)
+            {
+                ((double*)start)[lanes[i]] = column[rows[i]];
+            }
+        }
+    }
+
+    public void Store(int slot, double[] column, in Seating seating)
+    {
+        var start = Slot(slot);
+        ReadOnlySpan<int> rows = seating.Rows, lanes = seating.Lanes[..rows.Length];
+        if (IsSingle)
+        {
+            for (var i = 0; i < rows.Length; i++)
+            {
+                column[rows[i]] = ((float*)start)[lanes[i]];
+            }
+        }
+        else if (seating.FirstOfBlock >= 0)
+        {
+            new Span<double>(start, rows.Length).CopyTo(column.AsSpan(seating.FirstOfBlock));
+        }
+        else
+        {
+            for (var i = 0; i < rows.Length; i++)
+            {
+                column[rows[i]] = ((double*)start)[lanes[i]];
+            }
+        }
+    }
+
+    private byte* Slot(int slot) => Start + slot * slotBytes;
+}
+
+/// <summary>Which rows are in which lanes.</summary>
+/// <param name="rows">The rows.</param>
+/// <param name="lanes">The lane of each.</param>
+/// <param name="isBlock">Whether consecutive rows fill the first lanes, and can be copied all at once.</param>
+internal readonly ref struct Seating(ReadOnlySpan<int> rows, ReadOnlySpan<int> lanes, bool isBlock)
+{
+    public ReadOnlySpan<int> Rows { get; } = rows;
+
+    public ReadOnlySpan<int> Lanes { get; } = lanes;
+
+    /// <summary>-1 unless they are a block.</summary>
+    public int FirstOfBlock { get; } = isBlock ? rows[0] : -1;
+}

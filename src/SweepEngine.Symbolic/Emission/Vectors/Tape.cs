@@ -1,0 +1,167 @@
+namespace SweepEngine.Symbolic.Emission.Vectors;
+
+/// <summary>
+/// A listing made ready for the <see cref="TapeMachine"/>, which takes a hundredth of the time that compiling does.
+/// Its intermediate values take further slots after the frame's own.
+/// </summary>
+internal sealed unsafe class Tape
+{
+    private readonly VectorInstructions vectors;
+    private readonly Listing listing;
+    private readonly int slotBytes;
+    private readonly List<int> words;
+
+    /// <summary>The slot that holds each value.</summary>
+    private readonly int[] homes;
+    private readonly int[] code;
+    private int lastHeader = -1;
+
+    public Tape(VectorInstructions vectors, Listing listing, int slotVectors)
+    {
+        (this.vectors, this.listing, slotBytes, Slots) = (vectors, listing, slotVectors * vectors.Bytes, listing.Slots);
+        (words, homes) = (new List<int>((TapeMachine.InstructionInts + 1) * (listing.Values + 1)), new int[listing.Values]);
+        for (var value = 0; value < listing.FirstOperation; value++)
+        {
+            homes[value] = value < listing.Slots ? value : WriteConstant(listing.Constants[value - listing.Slots]);
+        }
+
+        // A result goes straight to its slot if nothing reads what was there. The other stores wait for the end.
+        var late = new List<Listing.Store>();
+        var isKept = new bool[listing.Values];
+        homes.AsSpan(listing.FirstOperation).Fill(-1);
+        foreach (var store in listing.Stores)
+        {
+            isKept[store.Value] = true;
+            if (homes[store.Value] < 0 && !listing.ReadsSlot[store.Slot])
+            {
+                homes[store.Value] = store.Slot;
+            }
+            else
+            {
+                late.Add(store);
+            }
+        }
+
+        WriteOperations(isKept);
+        WriteStores(late);
+        code = [.. words, TapeMachine.Stop, 0];
+        (words, homes) = ([], []);
+    }
+
+    /// <summary>How many slots the frame must have room for.</summary>
+    public int Slots { get; private set; }
+
+    /// <summary>How often the machine has to change from one kind of instruction to another.</summary>
+    public int Runs { get; private set; }
+
+    /// <summary>Works on the first few vectors of each slot.</summary>
+    public void Run(byte* frame, int count)
+    {
+        var machine = vectors.Machine;
+        fixed (int* first = code)
+        {
+            for (var run = machine.Play(first, frame, count); run[0] != TapeMachine.Stop; run = machine.Play(run, frame, count))
+            {
+                var end = run + TapeMachine.HeaderInts + run[1] / sizeof(int);
+                for (run += TapeMachine.HeaderInts; run < end; run += TapeMachine.InstructionInts + 1)
+                {
+                    Rarely(run, frame, count * vectors.Lanes);
+                }
+            }
+        }
+    }
+
+    private static void Rarely(int* instruction, byte* frame, int lanes)
+    {
+        for (var lane = 0; lane < lanes; lane++, frame += sizeof(double))
+        {
+            var isWanted = *(long*)(frame + instruction[1]) != 0;
+            var value = *(double*)(frame + instruction[isWanted ? 2 : 3]);
+            if (isWanted)
+            {
+                RareCalls.Apply(&value, 1, instruction[TapeMachine.InstructionInts]);
+            }
+
+            *(double*)(frame + instruction[0]) = value;
+        }
+    }
+
+    private int WriteConstant(double value)
+    {
+        var bits = vectors.Target.Precision.IsSingle
+            ? BitConverter.SingleToInt32Bits((float)value)
+            : BitConverter.DoubleToInt64Bits(value);
+        Write(TapeMachine.Constant, [Slots * slotBytes, 0, (int)bits, (int)(bits >> 32)]);
+        return Slots++;
+    }
+
+    private void WriteOperations(bool[] isKept)
+    {
+        var order = TapeOrder.Of(listing);
+        var lastReader = new int[listing.Values];
+        foreach (var index in order)
+        {
+            foreach (var operand in listing.Operations[index].Operands)
+            {
+                lastReader[operand] = index;
+            }
+        }
+
+        var free = new Stack<int>();
+        Span<int> instruction = stackalloc int[TapeMachine.InstructionInts + 1];
+        foreach (var index in order)
+        {
+            ref readonly var operation = ref listing.Operations[index];
+            for (var i = 0; i < operation.Operands.Length; i++)
+            {
+                var operand = operation.Operands[i];
+                instruction[i + 1] = homes[operand] * slotBytes;
+                if (lastReader[operand] == index && operand >= listing.Slots && !isKept[operand])
+                {
+                    free.Push(homes[operand]);
+                    lastReader[operand] = -1;
+                }
+            }
+
+            ref var home = ref homes[listing.FirstOperation + index];
+            home = home >= 0 ? home : free.TryPop(out var slot) ? slot : Slots++;
+            instruction[0] = home * slotBytes;
+            instruction[^1] = operation.Routine is null ? 0 : RareCalls.Register(operation.Routine);
+            Write(TapeMachine.CodeOf(operation.Op, operation.Signs), operation.Routine is null ? instruction[..^1] : instruction);
+        }
+    }
+
+    private void WriteStores(List<Listing.Store> stores)
+    {
+        // A slot that is copied to another may be overwritten first, so it is put aside.
+        foreach (var store in stores)
+        {
+            if (store.Value < listing.Slots && homes[store.Value] == store.Value)
+            {
+                homes[store.Value] = Slots++;
+                Write(TapeMachine.Copy, [homes[store.Value] * slotBytes, store.Value * slotBytes, 0, 0]);
+            }
+        }
+
+        foreach (var store in stores)
+        {
+            Write(TapeMachine.Copy, [store.Slot * slotBytes, homes[store.Value] * slotBytes, 0, 0]);
+        }
+    }
+
+    private void Write(int kind, ReadOnlySpan<int> instruction)
+    {
+        if (lastHeader < 0 || words[lastHeader] != kind)
+        {
+            (lastHeader, Runs) = (words.Count, Runs + 1);
+            words.Add(kind);
+            words.Add(0);
+        }
+
+        words[lastHeader + 1] += instruction.Length * sizeof(int);
+        foreach (var word in instruction)
+        {
+            words.Add(word);
+        }
+    }
+}
