@@ -13,7 +13,7 @@ internal sealed class Envelope(IntegrationLoop loop, Field[] lowest, Field[] hig
     public void Record(Cond good, Cond taken)
     {
         LoopVariable[] low = loop.Pass.Keep(lowest), high = loop.Pass.Keep(highest);
-        low.SetWhen(taken, Each(low.Length, i => Min(loop.Trial.End[i], low[i])));
-        high.SetWhen(taken, Each(high.Length, i => Max(loop.Trial.End[i], high[i])));
+        low.SetWhen(taken, Each(low.Length, i => Min(Min(loop.Trial.End[i], loop.Landing[i]), low[i])));
+        high.SetWhen(taken, Each(high.Length, i => Max(Max(loop.Trial.End[i], loop.Landing[i]), high[i])));
     }
 }

@@ -51,13 +51,14 @@ internal sealed class RecurrenceFields(int size)
 
     public Field[] Highest { get; } = Field.Many(size);
 
-    /// <summary>Anchors each row where its orbit now is.</summary>
-    public void Reset(Worksheet sheet, OrbitFields orbit)
+    /// <summary>Anchors an orbit at a time and place.</summary>
+    public void Reset(SheetPassBuilder pass, Sym time, Sym[] coordinates, Sym lastStep, Sym near)
     {
-        Array.ForEach([Anchor, Lowest, Highest], copy => sheet.CopyColumns(orbit.Coordinates, copy));
-        sheet.CopyColumns([orbit.Time], [AnchorTime]);
-        sheet.Fill([Crossings, First.Crossing, Best.Crossing], 0);
-        sheet.Fill([First.SquaredDistance, Best.SquaredDistance], double.PositiveInfinity);
+        Array.ForEach([Anchor, Lowest, Highest], copy => pass.Write(copy, coordinates));
+        pass.Write([AnchorTime, LastStep, Near], [time, lastStep, near]);
+        pass.Write([Crossings, First.Crossing, Best.Crossing], [0, 0, 0]);
+        pass.Write(Best.SquaredDistance, double.PositiveInfinity);
+        pass.Write(First.SquaredDistance, double.PositiveInfinity);
     }
 }
 
@@ -90,7 +91,7 @@ internal sealed class Recurrence : IStepObserver
         var distance = TrialStep.SquaredNorm(loop.Trial.Sketches.Zip(anchor, (path, from) => path.At(share) - from), metric);
         var crossings = pass.Keep(fields.Crossings);
         crossings.SetWhen(crosses, crossings.Value + 1);
-        Sym[] found = [distance, loop.Time - pass.Read(fields.AnchorTime) + share * loop.Size, crossings.Value + 1];
+        Sym[] found = [distance, share * loop.Size - loop.TimeUntil(fields.AnchorTime), crossings.Value + 1];
 
         LoopVariable[] first = Keep(fields.First), best = Keep(fields.Best);
         var near = pass.Read(fields.Near);

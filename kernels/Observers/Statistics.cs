@@ -30,11 +30,11 @@ internal sealed class StatisticsFields(int count)
         rows.Fill(Integral, 0);
     }
 
-    public void Reset(Worksheet sheet)
+    public void Reset(SheetPassBuilder pass)
     {
-        sheet.Fill(Lowest, double.PositiveInfinity);
-        sheet.Fill(Highest, double.NegativeInfinity);
-        sheet.Fill(Integral, 0);
+        Array.ForEach(Lowest, field => pass.Write(field, double.PositiveInfinity));
+        Array.ForEach(Highest, field => pass.Write(field, double.NegativeInfinity));
+        Array.ForEach(Integral, field => pass.Write(field, 0));
     }
 }
 

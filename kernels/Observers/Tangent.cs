@@ -28,8 +28,9 @@ internal sealed class Tangent : IStepObserver
     /// <summary>Loose, because it only has to catch a direction that the orbit itself does not excite.</summary>
     private const double Tolerance = 1e-3;
 
-    private const double Rescaling = 1e30;
 
+    /// <summary>Its square leaves room in the range of the pass's numbers.</summary>
+    private readonly double rescaling;
     private readonly LoopVariable[] vector;
     private readonly LoopVariable logScale;
     private readonly Sym[] moved;
@@ -37,15 +38,16 @@ internal sealed class Tangent : IStepObserver
 
     public Tangent(IntegrationLoop loop, TangentFields fields, Field[] metric)
     {
+        rescaling = loop.Pass.Precision.IsSingle ? 1 << 16 : 1e30;
         vector = loop.Pass.Keep(fields.Vector);
         logScale = loop.Pass.Keep(fields.LogScale);
         var weights = loop.Pass.Read(metric);
         var slope = loop.Chart.Rates(loop.Time, loop.Start);
-        loop.Pass.Write(fields.Slope, slope);
+        loop.Pass.Write(fields.Slope, loop.Slope);
 
         Sym[] direction = [.. vector.Values(), .. Derivative.Along(slope, loop.Start, vector.Values())];
         Sym[] stepInputs = [.. loop.Start, .. loop.CarriedSlope.Values()];
-        var changes = Derivative.Along([.. loop.Trial.End, .. loop.Trial.Error], stepInputs, direction);
+        var changes = Derivative.Along([.. loop.Onward, .. loop.Trial.Error], stepInputs, direction);
         moved = [.. changes.Zip(weights, (change, weight) => Select(weight > 0, change, 0))];
 
         // In the terms of the error control, so that a species counts relative to its present size.
@@ -60,9 +62,9 @@ internal sealed class Tangent : IStepObserver
 
     public void Record(Cond good, Cond taken)
     {
-        var shift = (squaredLength > Rescaling * Rescaling).ToNumber() - (squaredLength < 1 / (Rescaling * Rescaling)).ToNumber();
-        var factor = Select(shift > 0, 1 / Rescaling, Select(shift < 0, Rescaling, 1));
+        var shift = (squaredLength > rescaling * rescaling).ToNumber() - (squaredLength < 1 / (rescaling * rescaling)).ToNumber();
+        var factor = Select(shift > 0, 1 / rescaling, Select(shift < 0, rescaling, 1));
         vector.SetWhen(taken, Array.ConvertAll(moved, component => component * factor));
-        logScale.SetWhen(taken, logScale.Value + shift * Math.Log(Rescaling));
+        logScale.SetWhen(taken, logScale.Value + shift * Math.Log(rescaling));
     }
 }

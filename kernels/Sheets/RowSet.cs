@@ -129,7 +129,8 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
     /// Does work on these rows where it suits them, and brings its results back. A few slow rows would leave a card
     /// nearly idle, so those go to the processor, which gives the same bits.
     /// </summary>
-    public void Finish(Field[] needed, Field[] results, Action<RowSet> work)
+    /// <remarks>Without a list of results, every column that the work leaves comes back.</remarks>
+    public void Finish(Field[] needed, Field[]? results, Action<RowSet> work)
     {
         if (Runner.For(Count, sheet.Count) is var helper && (helper == Runner || Count == 0))
         {
@@ -137,12 +138,29 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
             return;
         }
 
-        Field[] taken = [.. sheet.Point, .. needed.Intersect(sheet.Written)];
+        Field[] taken = [.. sheet.Point.Union(needed.Intersect(sheet.Written)).Except([Sheet.Origin])];
         using Sheet away = new(helper, Count, sheet.Point), back = Spread(1);
         Upload(away, taken, Download(taken));
         work(away.All);
+        results ??= away.Written;
         Upload(back, results, away.All.Download(results));
         back.All.Return(results, results);
+    }
+
+    /// <summary>Repeats some work, which gives the rows that need more of it, until none do. The last few may be finished elsewhere.</summary>
+    public void Iterate(Func<RowSet, RowSet> work)
+    {
+        var open = this;
+        while (open.Count > 0 && Runner.For(open.Count, sheet.Count) == Runner)
+        {
+            using var spent = open == this ? null : open;
+            open = work(open);
+        }
+
+        if (open.Count > 0)
+        {
+            open.Finish(sheet.Written, null, few => few.Iterate(work));
+        }
     }
 
     public void Dispose()

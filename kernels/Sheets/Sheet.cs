@@ -37,7 +37,7 @@ internal sealed class Sheet : IDisposable
 
     public int Count { get; }
 
-    public Field[] Point { get; }
+    public Field[] Point { get; set; }
 
     public RowSet All { get; }
 

@@ -19,7 +19,6 @@ internal static class AnalysisCatalog
         AnalysisKind.Trajectory => Trajectory(study, Precision.Double),
         AnalysisKind.Equilibrium when study.Hydra.Count > 0 => new EquilibriumHydra(study, new EquilibriumAnalysis(study)),
         AnalysisKind.Equilibrium => new EquilibriumAnalysis(study),
-        AnalysisKind.Attractor when study.Hydra.Count > 0 => new AttractorHydra(study, new AttractorAnalysis(study)),
         AnalysisKind.Attractor => new AttractorAnalysis(study),
         AnalysisKind.Optimum => new OptimumAnalysis(study),
         AnalysisKind.Evaluate => new EvaluateAnalysis(study),

@@ -148,11 +148,26 @@ public class SinglePrecisionTests
     }
 
     [Fact]
-    public void TheAttractorAnalysisSaysThatItStaysInDouble()
+    public void ACycleThatIsFoundInSingleIsClosedInDouble()
     {
         var study = Single("attractor", $"{PredatorAndPrey}parameters.K = 0.2");
-        Assert.Contains("attractor analysis needs it", Assert.Single(StudyLoader.Parse(study).Warnings));
+
+        Assert.Empty(StudyLoader.Parse(study).Warnings);
+        Assert.NotEqual(0, RowsRun(study).InSingle);
         new Computed(study).Only.AssertClose("period", 73.4705, 1e-5);
+    }
+
+    [Fact]
+    public void ANeutralCycleIsSearchedAgainInDouble() => new Computed(
+        Single("attractor", $"{Models.LotkaVolterra}initial = {{ R = 50, C = 4 }}")).Only.AssertClose("R_max", 50, 1e-6);
+
+    [Fact]
+    public void ChaosKeepsItsExponentInSingle()
+    {
+        var point = new Computed(Single("attractor", $"{Models.Lorenz}parameters.rho = 28\ninitial = {{ x = 1, y = 1, z = 1 }}")).Only;
+
+        point.AssertClose("lyapunov", 0.906, 0, 0.02);
+        point.AssertClose("z_mean", 23.55, 0, 0.1);
     }
 
     private static string Single(string analysis, string model, string solver = "") =>

@@ -1,45 +1,50 @@
 using SweepEngine.Analyses.Equilibria;
 using SweepEngine.Analyses.Structure;
 using SweepEngine.Analyses.Trajectories;
-using SweepEngine.Kernels.Equilibria;
+using SweepEngine.Kernels;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Observers;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
-using SweepEngine.Planning;
 using SweepEngine.Studies;
+using SweepEngine.Symbolic;
 
 namespace SweepEngine.Analyses.Attractors;
 
-/// <summary>A study's passes for following orbits to their attractors, and the columns they share.</summary>
+/// <summary>What the parts of a study's attractor search share: the model, the columns, and the ways of integrating.</summary>
 internal sealed class AttractorKernels
 {
     private const double DefaultEnd = 1e6;
     private const double DefaultRtol = 1e-8;
     private const long DefaultMaxSteps = 100_000_000;
 
+    /// <summary>For orbits that are known to be chaotic, unless the study names a tolerance.</summary>
+    private const double ChaoticRtol = 1e-6;
+
+    /// <summary>For telling a closed orbit from one that creeps.</summary>
+    private const double StrictRtol = 1e-13;
+
+    private readonly List<LazyPass> decisions = [];
+    private readonly List<Integrator> integrators = [];
+
     public AttractorKernels(StudyDefinition study)
     {
-        var community = new Community(study);
+        (Study, Community) = (study, new Community(study));
         Quantities = study.Reported().Length;
-        Orbits = new Orbits(study, community, study.Time.End ?? DefaultEnd, DefaultRtol, DefaultMaxSteps);
-        State = Field.Many(community.Size);
-        Ignored = Field.Many(community.Size);
-        Recurrence = new RecurrenceFields(community.Size);
-        Tangent = new TangentFields(community.Size);
+        Orbits = new Orbits(study, Community, study.Time.End ?? DefaultEnd, DefaultRtol, DefaultMaxSteps);
+        Track = new TrackFields(Size, Quantities);
+        Result = new AttractorFields(Size, Quantities);
+        Recurrence = new RecurrenceFields(Size);
+        Tangent = new TangentFields(Size);
         Statistics = new StatisticsFields(Quantities);
-        Peaks = new PeakFields(Quantities);
-
-        Survey = Orbits.Integrator("survey", WatchReturns);
-        SurveyWithTangent = Orbits.Integrator("tangent", loop => [.. WatchReturns(loop), Perturbation(loop)]);
-        Shoot = Orbits.Integrator("shoot", loop => [Bounds(loop), Perturbation(loop)]);
-        Measure = Orbits.Integrator("measure", WatchExtremes);
-
-        Equilibria = new EquilibriumKernels(study, community, Ignored);
-        var (pass, system) = Equilibria.Begin("proximity");
-        Proximity = new Proximity(pass, system, State, Equilibria.Fields.Solution);
-        Observation = study.Observe.Count == 0 ? null : study.ObservationPass();
+        Equilibria = new EquilibriumKernels(study, Community, Track.Lost);
     }
+
+    public StudyDefinition Study { get; }
+
+    public Community Community { get; }
+
+    public int Size => Community.Size;
 
     /// <summary>The number of states and observed expressions.</summary>
     public int Quantities { get; }
@@ -48,16 +53,9 @@ internal sealed class AttractorKernels
 
     public OrbitFields Orbit => Orbits.Fields;
 
-    public bool[] IsSpecies => Orbits.Community.IsSpecies;
+    public TrackFields Track { get; }
 
-    /// <summary>The gap that the solver's own error can leave over one turn of an orbit.</summary>
-    public double Noise => 30 * Orbits.Options.Rtol;
-
-    /// <summary>The states' values where an orbit stopped.</summary>
-    public Field[] State { get; }
-
-    /// <summary>1 for a species that the orbit has lost for good, so that its power to invade does not count.</summary>
-    public Field[] Ignored { get; }
+    public AttractorFields Result { get; }
 
     public RecurrenceFields Recurrence { get; }
 
@@ -65,91 +63,82 @@ internal sealed class AttractorKernels
 
     public StatisticsFields Statistics { get; }
 
-    public PeakFields Peaks { get; }
-
-    public Integrator Survey { get; }
-
-    public Integrator SurveyWithTangent { get; }
-
-    public Integrator Shoot { get; }
-
-    public Integrator Measure { get; }
-
     public EquilibriumKernels Equilibria { get; }
 
-    public Proximity Proximity { get; }
+    /// <summary>The gap that the solver's own error can leave over one turn of an orbit.</summary>
+    public double Noise => 30 * Orbits.Options.Rtol;
 
-    public Pass? Observation { get; }
+    /// <summary>Whether the rates may depend on time. Whether they do at a point is for its <see cref="Rhythm"/> to say.</summary>
+    public bool UsesTime => Graph.Uses(Study.Model.Rates, Study.Model.Time);
 
-    public IEnumerable<Pass> Passes =>
-    [
-        .. Survey.Passes, .. SurveyWithTangent.Passes, .. Shoot.Passes, .. Measure.Passes,
-        .. Equilibria.Passes, Proximity.Pass.Pass, .. Observation is null ? [] : new[] { Observation },
-    ];
+    /// <summary>The columns from which a stretch of an orbit can be integrated on a sheet of its own.</summary>
+    public Field[] Position =>
+        [Orbit.Time, Orbit.Until, .. Orbit.Coordinates, .. Orbit.Units, Orbit.IsStiff, Orbit.StepSize, .. Recurrence.Metric];
 
-    /// <summary>What nearly every search needs after its first survey, in that order. Each is built when it is reached.</summary>
-    public IEnumerable<Pass> LaterPasses()
-    {
-        foreach (var pass in Equilibria.Passes.Append(Proximity.Pass.Pass))
+    public IEnumerable<Pass> Passes => integrators.SelectMany(integrator => integrator.Passes)
+        .Concat(Equilibria.Passes).Concat(decisions.Select(decision => decision.Pass));
+
+    public Orbits Loose(Precision precision) =>
+        With(Study.Solver with { Rtol = Study.Solver.Rtol ?? (precision.IsSingle ? null : ChaoticRtol) }, precision);
+
+    /// <summary>An absolute tolerance keeps the coordinates those of the study's own method.</summary>
+    public Orbits Strict() => With(
+        Study.Solver with
         {
-            yield return pass;
-        }
+            Method = SolverMethod.Auto,
+            Step = null,
+            Rtol = StrictRtol,
+            Atol = Study.Solver.Atol is null && Study.Solver.Step is null ? null : 1e-3 * StrictRtol,
+        },
+        Precision.Double);
 
-        yield return Shoot.Usual;
-        yield return Measure.Usual;
+    public bool IsSpecies(int state) => Community.IsSpecies[state];
+
+    public bool IsLogarithmic(int state) => Orbits.IsLogarithmic(state);
+
+    /// <summary>Whether a state's coordinate is the density of a species, rather than its logarithm.</summary>
+    public bool IsPlainDensity(int state) => IsSpecies(state) && !IsLogarithmic(state);
+
+    /// <summary>A pass without a loop that looks at what is known of an orbit, and writes what follows.</summary>
+    public LazyPass Decision(string name, Action<Track> decide) => Register(() =>
+    {
+        var pass = new SheetPassBuilder(name);
+        decide(new Track(pass, this));
+        return pass.Map();
+    });
+
+    /// <summary>A pass that also sees the model at the row's point.</summary>
+    public LazyPass WithModel(string name, Func<Track, PointInputs, SheetPass> build) => Register(() =>
+    {
+        var pass = new PassBuilder(name);
+        var point = new PointInputs(pass, Study);
+        return build(new Track(new SheetPassBuilder(pass), this), point);
+    });
+
+    public LazyPass Register(Func<SheetPass> build)
+    {
+        decisions.Add(new LazyPass(build));
+        return decisions[^1];
     }
 
-    /// <summary>
-    /// Whether motion of this extent could be the solver's own. Where the rates jump, as at a harvest threshold, an
-    /// orbit that should rest on the jump is thrown back and forth across it.
-    /// </summary>
-    public bool MayBeChatter(Track track, double extent) => !track.Rhythm.IsForced && extent < 100 * Noise;
-
-    /// <summary>A sheet with a row for each stretch, ready to be integrated. It may reuse a spent one.</summary>
-    public Worksheet SheetFor(double[][] point, List<Stretch> stretches, Worksheet? spent = null)
+    /// <summary>Integration that also writes the state where it stops.</summary>
+    public Integrator Integrator(Orbits orbits, string name, Func<IntegrationLoop, IStepObserver[]> observe)
     {
-        var points = new PointBatch(0, point).Pick([.. stretches.Select(stretch => stretch.Start.Row)]);
-        var sheet = spent?.Reuse(points.Count, points.Columns) ?? new Worksheet(points.Count, points.Columns);
-        double[][] coordinates = sheet[Orbit.Coordinates], units = sheet[Orbit.Units], metric = sheet[Recurrence.Metric];
-        double[] time = sheet[Orbit.Time], until = sheet[Orbit.Until];
-        double[] isStiff = sheet[Orbit.IsStiff], stepSize = sheet[Orbit.StepSize];
-        for (var row = 0; row < stretches.Count; row++)
+        integrators.Add(orbits.Integrator(name, loop =>
         {
-            var (start, duration) = stretches[row];
-            time[row] = start.Time;
-            until[row] = start.Time + duration;
-            isStiff[row] = start.IsStiff ? 1 : 0;
-            stepSize[row] = start.StepSize;
-            for (var i = 0; i < coordinates.Length; i++)
-            {
-                coordinates[i][row] = start.Coordinates[i];
-                units[i][row] = start.Units[i];
-                metric[i][row] = start.Metric[i];
-            }
-        }
-
-        sheet.Fill(Recurrence.LastStep, double.PositiveInfinity);
-        Recurrence.Reset(sheet, Orbit);
-        return sheet;
+            loop.Pass.Write(Result.State, loop.Chart.Evaluate(loop.Chart.System.States, loop.Time, loop.Start));
+            return observe(loop);
+        }));
+        return integrators[^1];
     }
 
-    private Envelope Bounds(IntegrationLoop loop) => new(loop, Recurrence.Lowest, Recurrence.Highest);
+    public Envelope Bounds(IntegrationLoop loop) => new(loop, Recurrence.Lowest, Recurrence.Highest);
 
-    private Tangent Perturbation(IntegrationLoop loop) => new(loop, Tangent, Recurrence.Metric);
+    public Tangent Perturbation(IntegrationLoop loop) => new(loop, Tangent, Recurrence.Metric);
 
-    private IStepObserver[] WatchReturns(IntegrationLoop loop)
-    {
-        WriteState(loop);
-        return [Bounds(loop), new Recurrence(loop, Recurrence)];
-    }
-
-    private IStepObserver[] WatchExtremes(IntegrationLoop loop)
-    {
-        WriteState(loop);
-        var statistics = new Statistics(loop, Statistics);
-        return [statistics, new Peaks(loop, statistics, Peaks)];
-    }
-
-    private void WriteState(IntegrationLoop loop) =>
-        loop.Pass.Write(State, loop.Chart.Evaluate(loop.Chart.System.States, loop.Time, loop.Start));
+    private Orbits With(SolverSettings solver, Precision precision) =>
+        new(Study with { Solver = solver }, Community, Orbits.Options.Horizon, DefaultRtol, DefaultMaxSteps, precision)
+        {
+            Fields = Orbit,
+        };
 }

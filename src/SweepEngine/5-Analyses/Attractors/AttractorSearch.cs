@@ -1,155 +1,116 @@
-using SweepEngine.Analyses.Trajectories;
-using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
+using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Analyses.Attractors;
 
-/// <summary>
-/// Follows orbits in ever longer legs, and after each leg drops those whose attractor is certain. Legs are counted in
-/// steps, so the schedule does not depend on the model's unit of time.
-/// </summary>
+/// <summary>Follows orbits in ever longer legs, and after each leg drops those whose attractor is certain.</summary>
 internal sealed class AttractorSearch
 {
-    private const double FirstLegSteps = 48;
-    private const double LegGrowth = 1.4;
-
-    // The effort after which an orbit is left undecided. A stiff one takes many more steps to each turn.
-    private const double StepsWithoutAnEnd = 500_000;
-    private const double StiffStepsWithoutAnEnd = 4_000_000;
-    private const double StepsWithAnEnd = 30_000_000;
-
-    /// <summary>A failure at this multiple of the initial size is an escape to infinity.</summary>
-    private const double Escaped = 1e6;
-
-    private readonly StudyDefinition study;
-    private readonly bool usesTime;
-    private bool hasRun;
+    private readonly TrackFields fields;
+    private readonly LegRunner legs;
+    private readonly RestTest rest;
+    private readonly CycleTest cycles;
+    private readonly IrregularityTest irregularity;
+    private readonly LazyPass? rhythm;
+    private readonly LazyPass? doubt;
 
     public AttractorSearch(StudyDefinition study)
     {
-        this.study = study;
-        usesTime = Graph.Uses(study.Model.Rates, study.Model.Time);
-        if (usesTime && RhythmAt(study.Plan.Batch(study.Plan.Count - 1, 1).Columns, 0).HasTrend)
+        RefuseTrend(study);
+        Kernels = new AttractorKernels(study);
+        fields = Kernels.Track;
+        legs = new LegRunner(Kernels, SinglePrecision.IsUsed(study));
+        (rest, cycles, irregularity) = (new RestTest(Kernels), new CycleTest(Kernels), new IrregularityTest(Kernels));
+        Measurer = new Measurer(Kernels);
+        doubt = SinglePrecision.IsUsed(study) ? Kernels.Decision("doubt", Doubt) : null;
+        rhythm = !Kernels.UsesTime ? null : Kernels.WithModel("rhythm", (track, point) =>
+            RhythmAt(point, study).Build(track.Pass, Kernels.Recurrence.Strobe, fields.NeverRepeats, fields.HasTrend));
+    }
+
+    public AttractorKernels Kernels { get; }
+
+    public Measurer Measurer { get; }
+
+    public IEnumerable<Pass> Passes => Kernels.Passes.Concat(cycles.Passes);
+
+    /// <summary>Settles every row of a sheet that holds <see cref="TrackFields.Initial"/> and has not been searched.</summary>
+    /// <param name="sheet">The orbits.</param>
+    /// <param name="afterLeg">May report the rows that are settled so far.</param>
+    public void Run(Sheet sheet, Action? afterLeg = null)
+    {
+        if (doubt is null)
+        {
+            Follow(sheet, Precision.Double, afterLeg);
+            return;
+        }
+
+        Follow(sheet, Precision.Single, afterLeg);
+        using var again = sheet.All.WhereIs(fields.Stage, Stage.Doubted).Spread(1, fields.Initial);
+        Follow(again, Precision.Double, null);
+        Field[] found = [fields.Stage, .. Measurer.Inputs];
+        again.All.Return(found, found);
+    }
+
+    /// <summary>Searches and measures, and gives the attractors in a sheet with the same rows.</summary>
+    public Sheet Reach(Sheet sheet)
+    {
+        Run(sheet);
+        return Measurer.Run(sheet.All);
+    }
+
+    private static Rhythm RhythmAt(PointInputs point, StudyDefinition study) =>
+        new(point.Bind(study.Model.Rates), study.Model.States, study.Model.Time);
+
+    private static void RefuseTrend(StudyDefinition study)
+    {
+        if (!Graph.Uses(study.Model.Rates, study.Model.Time))
+        {
+            return;
+        }
+
+        var builder = new PassBuilder("trend");
+        var pass = builder.Map([RhythmAt(new PointInputs(builder, study), study).HasTrend.ToNumber()]);
+        double[] lastPoint = [.. study.Plan.Batch(study.Plan.Count - 1, 1).Columns.Select(column => column[0])];
+        if (new Interpreter(pass.Inputs, pass.Outputs).Evaluate(lastPoint)[0] != 0)
         {
             throw study.ErrorAt(
                 ["analysis"],
                 "These equations change with t in a way that does not repeat, so they have no attractor. "
                 + "Use t only inside sin, cos or mod, or choose analysis = \"trajectory\" with a [time] window.");
         }
-
-        Kernels = new AttractorKernels(study);
     }
 
-    public AttractorKernels Kernels { get; }
-
-    /// <param name="count">The number of orbits.</param>
-    /// <param name="point">For each, the values that the plan varies.</param>
-    /// <param name="starts">For each, its state at time 0.</param>
-    /// <param name="runner">Where to compute.</param>
-    public Attractor[] Run(int count, double[][] point, Feed[] starts, IPassRunner runner)
+    private void Follow(Sheet sheet, Precision precision, Action? afterLeg)
     {
-        if (!Interlocked.Exchange(ref hasRun, true))
+        rhythm?.Run(sheet.All);
+        legs.Begin(sheet.All);
+        sheet.All.Iterate(open =>
         {
-            runner.Foresee(Kernels.LaterPasses(), count);
-        }
-
-        var sheet = new Worksheet(count, point);
-        var tracks = Begin(sheet, starts);
-        var legs = new LegRunner(Kernels, runner, sheet);
-        var rest = new RestTest(Kernels, runner, sheet);
-        var cycles = new CycleTest(Kernels, runner, sheet);
-        var open = tracks;
-        for (var steps = FirstLegSteps; open.Count > 0; steps = Math.Ceiling(steps * LegGrowth))
-        {
-            legs.Advance(open, steps);
-            SettleFailures(open, sheet, starts);
-            open = Unsettled(open);
+            legs.Advance(open, precision);
+            using var perturbed = open.Where(fields.Gait);
+            irregularity.Record(perturbed);
             rest.Run(open);
-            cycles.Run(open);
-            Unsettled(open).ForEach(track => SettleIrregular(track, sheet));
-            open = Unsettled(open);
-        }
-
-        new Measurer(Kernels, runner, point).Run(tracks);
-        return [.. tracks.Select(track => track.Result)];
+            using var moving = open.WhereIs(fields.Stage, Stage.Open);
+            cycles.Run(moving);
+            irregularity.Judge(perturbed);
+            legs.Proceed(moving);
+            (precision.IsSingle ? doubt : null)?.Run(open);
+            (open.Sheet == sheet ? afterLeg : null)?.Invoke();
+            return moving.WhereIs(fields.Stage, Stage.Open);
+        });
     }
 
-    private static List<Track> Unsettled(List<Track> tracks) => tracks.FindAll(track => !track.IsSettled);
-
-    private List<Track> Begin(Worksheet sheet, Feed[] starts)
+    /// <summary>
+    /// Equilibria and cycles that attract have been confirmed in double precision, and chaos was first seen in it.
+    /// Everything else is searched again from its start.
+    /// </summary>
+    private void Doubt(Track track)
     {
-        var (orbits, fields) = (Kernels.Orbits, Kernels.Orbit);
-        orbits.Begin(sheet, starts);
-        sheet.Fill(fields.Until, orbits.Options.Horizon);
-        sheet.Fill(fields.MayRevive, 1);
-        var initial =
-            LoopVariables.Each(starts.Length, i => sheet[orbits.IsLogarithmic(i) ? fields.Units[i] : fields.Coordinates[i]]);
-        Track TrackOf(int row) => new(row, Kernels, Worksheet.Row(initial, row), RhythmAt(sheet.Point, row));
-        return [.. LoopVariables.Each(sheet.Count, TrackOf)];
+        var isUnconfirmed = !Regime.IsKnown(track[Kernels.Result.Regime]) | track.Pass.Is(fields.IsNeutral);
+        var lingers = Equal(track[fields.Gait], Gait.Plain) & track[fields.LegCount] >= Thresholds.Legs.InSingle;
+        track.Pass.WriteWhen((track.IsOpen & lingers) | (!track.IsOpen & isUnconfirmed), fields.Stage, Stage.Doubted);
     }
-
-    private Rhythm RhythmAt(double[][] point, int row)
-    {
-        if (!usesTime)
-        {
-            return Rhythm.Unforced;
-        }
-
-        var (model, varied) = (study.Model, study.Plan.Varied.ToList());
-        Sym ValueOf(Sym parameter) =>
-            study.Plan.Fixed.TryGetValue(parameter.Name!, out var value) ? value : point[varied.IndexOf(parameter.Name!)][row];
-        return Rhythm.Of(Graph.Substitute(model.Rates, model.Parameters, model.Parameters.Select(ValueOf)), model.Time);
-    }
-
-    private void SettleFailures(List<Track> tracks, Worksheet sheet, Feed[] starts)
-    {
-        var (outcome, state) = (sheet[Kernels.Orbit.Outcome], sheet[Kernels.State]);
-        foreach (var track in tracks.FindAll(track => Outcome.IsFailure(outcome[track.Row])))
-        {
-            var row = track.Row;
-            var growth = state.Zip(starts, (end, start) => Math.Abs(end[row]) / Math.Max(Math.Abs(start[row]), 1));
-            var escaped = outcome[row] == Outcome.NotFinite && growth.Any(factor => factor > Escaped);
-            track.Settle(escaped ? Regime.Unbounded : Regime.Undecided);
-            track.Result.Status = escaped ? PointStatus.Ok : Orbits.StatusOf(outcome[row]);
-        }
-    }
-
-    private void SettleIrregular(Track track, Worksheet sheet)
-    {
-        var (row, fields, last) = (track.Row, Kernels.Orbit, track.Legs[^1]);
-        var isStiff = sheet[fields.IsStiff][row] != 0;
-        var isLastLeg = sheet[fields.Outcome][row] == Outcome.Arrived || sheet[fields.StepCount][row] >= Effort(isStiff);
-        if (IrregularityTest.HasCollapsed(track, isLastLeg))
-        {
-            track.Settle(Regime.Equilibrium);
-            track.Result.State = new double[track.Size];
-            return;
-        }
-
-        var regime = Kernels.MayBeChatter(track, last.Extent) ? Regime.Undecided : IrregularityTest.Judge(track, isLastLeg);
-        if (regime == Regime.Undecided && !isLastLeg)
-        {
-            IrregularityTest.Perturb(track);
-            return;
-        }
-
-        var evidence = IrregularityTest.Evidence(track);
-
-        // The statistics go over the same stretch again, so that no orbit runs beyond the end.
-        var first = regime == Regime.Undecided ? track.Legs[^Math.Min(2, track.Legs.Count)] : evidence[0];
-        var removed = track.Lost | (regime == Regime.Undecided ? 0 : IrregularityTest.Vanished(track));
-        var start = track.At(first.StartTime, first.Start, removed) with { IsStiff = isStiff };
-        track.Measurement = new Stretch(start, last.EndTime - first.StartTime);
-        track.Settle(regime, IrregularityTest.Exponent(evidence));
-    }
-
-    private double Effort(bool isStiff) => study switch
-    {
-        { Solver.MaxSteps: { } budget } => budget,
-        { Time.End: not null } => StepsWithAnEnd,
-        _ => isStiff ? StiffStepsWithoutAnEnd : StepsWithoutAnEnd,
-    };
 }

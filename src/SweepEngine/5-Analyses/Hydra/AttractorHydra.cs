@@ -1,43 +1,40 @@
 using SweepEngine.Analyses.Attractors;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
-using SweepEngine.Planning;
 using SweepEngine.Results;
-using SweepEngine.Studies;
+using SweepEngine.Symbolic;
+using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Analyses.Hydra;
 
-/// <summary>The attractor analysis with hydra columns: slopes of the long-run mean, on stable equilibria and on cycles.</summary>
-internal sealed class AttractorHydra : IAnalysis
+/// <summary>The hydra columns of the attractor analysis: slopes of the long-run mean, on stable equilibria and on cycles.</summary>
+internal sealed class AttractorHydra
 {
-    private readonly StudyDefinition study;
-    private readonly AttractorAnalysis attractors;
+    private readonly AttractorFields result;
     private readonly HydraColumns columns;
     private readonly EquilibriumSlopes atRest;
     private readonly CycleSlopes onCycles;
+    private readonly Field[] slopes;
 
-    public AttractorHydra(StudyDefinition study, AttractorAnalysis attractors)
+    public AttractorHydra(AttractorKernels kernels)
     {
-        (this.study, this.attractors, columns) = (study, attractors, new HydraColumns(study.Hydra));
-        var equilibria = attractors.Search.Kernels.Equilibria;
-        atRest = new EquilibriumSlopes(study, columns.Slopes, equilibria.Community, equilibria.Laws);
-        onCycles = new CycleSlopes(study, columns.Slopes);
-        Tables = [columns.AddTo(attractors.Tables[0]), .. attractors.Tables.Skip(1)];
+        (result, columns) = (kernels.Result, new HydraColumns(kernels.Study.Hydra));
+        atRest = new EquilibriumSlopes(kernels.Study, columns.Slopes, kernels.Community, kernels.Equilibria.Laws);
+        slopes = Field.Many(columns.Slopes.Length);
+        onCycles = new CycleSlopes(kernels, columns.Slopes, slopes);
     }
 
-    public IReadOnlyList<ResultTable> Tables { get; }
+    public IEnumerable<Pass> Passes => onCycles.Passes.Prepend(atRest.Pass);
 
-    public IEnumerable<Pass> Passes => attractors.Passes.Append(atRest.Pass).Concat(onCycles.Passes);
+    public ResultTable AddTo(ResultTable points) => columns.AddTo(points);
 
-    public ResultRows[] Run(PointBatch batch, IPassRunner runner)
+    public ResultRows AddTo(ResultRows points, Sheet reached)
     {
-        var reached = attractors.Search.Run(batch.Count, batch.Columns, study.InitialState(batch.Columns), runner);
-        var state = LoopVariables.Each(study.Model.States.Length, i => Array.ConvertAll(reached, attractor => attractor.Mean[i]));
-        var resting = Rows.First(batch.Count).Where(row => reached[row] is { Regime: Regime.Equilibrium, Lyapunov: < 0 });
-        var slopes = atRest.Run(batch, state, resting, runner);
-        onCycles.Run(batch, reached, slopes, runner);
-
-        var tables = attractors.Report(batch, runner, reached);
-        return [columns.AddTo(tables[0], slopes), .. tables[1..]];
+        reached.All.Fill(slopes, double.NaN);
+        var resting = reached.All.WhereIs(result.Regime, Regime.Equilibrium)
+            .WhereWithin(result.Lyapunov, double.NegativeInfinity, -double.Epsilon);
+        resting.Run(atRest.Pass, [.. reached.Point, .. result.Mean[..result.State.Length]], slopes);
+        onCycles.Run(reached.All.WhereIs(result.Regime, Regime.Cycle));
+        return columns.AddTo(points, reached.All.Download(slopes));
     }
 }

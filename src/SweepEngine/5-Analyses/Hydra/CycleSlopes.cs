@@ -5,6 +5,7 @@ using SweepEngine.Planning;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
 using static SweepEngine.Kernels.Passes.LoopVariables;
+using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Analyses.Hydra;
 
@@ -22,66 +23,69 @@ internal sealed class CycleSlopes
     /// <summary>The largest estimated error in a slope that is reported, as a share of it.</summary>
     private const double Accuracy = 0.005;
 
-    private readonly StudyDefinition study;
-    private readonly Slope[] slopes;
-    private readonly StudyDefinition nudged;
-    private readonly Lazy<AttractorSearch> search;
-
     /// <summary>
-    /// A forced cycle has its phase tied to the clock, so it cannot be rejoined at time 0 from any state on it.
+    /// As a share of the parameter, and at the least: the usual step; a short one, to fit in beside a bifurcation; and two
+    /// long ones, to lift a slope out of the noise where it is faint or the parameter is nearly 0.
     /// </summary>
-    private readonly bool startsAfresh;
+    private static readonly (double Share, double Least)[] Steps = [(1e-3, 0), (5e-5, 0), (1e-2, 1e-3), (3e-3, 3e-5)];
 
-    public CycleSlopes(StudyDefinition study, Slope[] slopes)
+    private readonly AttractorKernels kernels;
+    private readonly Slope[] slopes;
+    private readonly Field[] results;
+    private readonly StudyDefinition nudged;
+    private readonly Lazy<Neighbours> neighbours;
+    private readonly List<(LazyPass Place, LazyPass Differentiate)> parameters = [];
+    private readonly Field[] step = Field.Many(2);
+    private readonly Field isOpen = new();
+
+    /// <summary>For each place of the stencil: the regime, whether it is the point's own cycle, and then for each slope
+    /// its quantity's mean and size.</summary>
+    private readonly Field[][] found;
+
+    public CycleSlopes(AttractorKernels kernels, Slope[] slopes, Field[] results)
     {
-        (this.study, this.slopes) = (study, slopes);
-        startsAfresh = Graph.Uses(study.Model.Rates, study.Model.Time);
+        (this.kernels, this.slopes, this.results) = (kernels, slopes, results);
+        var study = kernels.Study;
         nudged = study with
         {
             Plan = Widen(study.Plan, [.. slopes.Select(slope => slope.Along)]),
             Observe = [.. slopes.Select(slope => slope.Of).Distinct().Where(study.Model.Expressions.ContainsKey)],
-            Solver = new SolverSettings
+            Solver = study.Solver with
             {
                 Method = study.Solver.Method == SolverMethod.Rk4 ? SolverMethod.Auto : study.Solver.Method,
                 Rtol = Math.Min(Rtol, study.Solver.Rtol ?? Rtol),
-                MaxSteps = study.Solver.MaxSteps,
-                LongestStep = study.Solver.LongestStep,
-                ExtinctBelow = study.Solver.ExtinctBelow,
+                Atol = null,
+                Step = null,
+                SinglePrecision = false,
             },
         };
-        search = new Lazy<AttractorSearch>(() => new AttractorSearch(nudged));
-    }
-
-    public IEnumerable<Pass> Passes => search.Value.Kernels.Passes;
-
-    /// <summary>Fills in the rows that reached a cycle, in a column of nulls for each slope.</summary>
-    public void Run(PointBatch batch, Attractor[] reached, double[][] results, IPassRunner runner)
-    {
-        var varied = study.Plan.Varied.ToList();
-        Feed ValueOf(string name) => varied.IndexOf(name) is >= 0 and var i ? batch.Columns[i] : study.Plan.Fixed[name];
-        Feed[] point = [.. nudged.Plan.Varied.Select(ValueOf)];
-        foreach (var along in Enumerable.Range(0, slopes.Length).GroupBy(slope => slopes[slope].Along))
+        found = Each(Stencil.Size, _ => Field.Many(2 + 2 * slopes.Length));
+        neighbours = new(NewNeighbours);
+        foreach (var along in slopes.Select(slope => slope.Along).Distinct())
         {
-            var parameter = nudged.Plan.Varied.ToList().IndexOf(along.Key);
-            var values = point[parameter];
-            int[] open = [.. Enumerable.Range(0, batch.Count).Where(row => reached[row].Regime == Regime.Cycle)];
-            for (var attempt = 0; attempt < Steps(1).Length && open.Length > 0; attempt++)
-            {
-                var probes = Array.ConvertAll(open, row => new Probe(row, values[row], Steps(values[row])[attempt]));
-                var cycles = Follow(probes, point, parameter, batch, reached, runner);
-                open = [.. open.Where((row, i) => !Differentiate(probes[i], cycles[i], reached[row], along, results))];
-            }
+            parameters.Add((
+                kernels.Decision("place_stencil", track => Place(track, along)),
+                kernels.Decision("differentiate", track => Differentiate(track, along))));
         }
     }
 
-    /// <summary>
-    /// The usual step; a short one, to fit in beside a bifurcation; and two long ones, to lift a slope out of the noise
-    /// where it is faint or the parameter is nearly 0.
-    /// </summary>
-    private static double[] Steps(double value)
+    public IEnumerable<Pass> Passes => neighbours.Value.Search.Passes;
+
+    /// <summary>Fills in the slopes of rows that reached a cycle, which are null to begin with.</summary>
+    public void Run(RowSet cycles)
     {
-        var size = value == 0 ? 1 : Math.Abs(value);
-        return [1e-3 * size, 5e-5 * size, Math.Max(1e-2 * size, 1e-3), Math.Max(3e-3 * size, 3e-5)];
+        foreach (var (place, differentiate) in parameters)
+        {
+            var open = cycles;
+            for (var attempt = 0; attempt < Steps.Length && open.Count > 0; attempt++)
+            {
+                open.Fill(step[0], Steps[attempt].Share);
+                open.Fill(step[1], Steps[attempt].Least);
+                Probe(open, place);
+                differentiate.Run(open);
+                open = open.Where(isOpen);
+            }
+        }
     }
 
     /// <summary>
@@ -93,7 +97,7 @@ internal sealed class CycleSlopes
         double[] Bounds(string name)
         {
             var (least, most) = plan.Bounds(name);
-            var reach = parameters.Contains(name) ? 4 * Steps(Math.Max(Math.Max(-least, most), 1)).Max() : 0;
+            var reach = parameters.Contains(name) ? 4 * Steps.Max(step => step.Share) * Math.Max(Math.Max(-least, most), 1) : 0;
             return [least >= 0 ? Math.Max(least - reach, least > 0 ? 0.5 * least : 0) : least - reach, most + reach];
         }
 
@@ -101,66 +105,80 @@ internal sealed class CycleSlopes
         return new Plan([extremes], plan.Fixed.Where(entry => !names.Contains(entry.Key)).ToDictionary());
     }
 
-    /// <summary>For each probe, the attractors at the points of its stencil.</summary>
-    private Attractor[][] Follow(
-        Probe[] probes, Feed[] point, int parameter, PointBatch batch, Attractor[] reached, IPassRunner runner)
+    private void Probe(RowSet rows, LazyPass place)
     {
-        var (count, initial) = (probes.Length * Stencil.Size, study.InitialState(batch.Columns));
-        double[] Column(Func<Probe, int, double> value) =>
-            Each(count, orbit => value(probes[orbit / Stencil.Size], orbit % Stencil.Size));
-
-        var columns = Each(point.Length, i => Column((probe, place) => i == parameter ? probe.At(place) : point[i][probe.Row]));
-        var starts = Each<Feed>(initial.Length, i =>
-            Column((probe, _) => startsAfresh ? initial[i][probe.Row] : reached[probe.Row].State[i]));
-        return [.. search.Value.Run(count, columns, starts, runner).Chunk(Stencil.Size)];
+        var (search, start, summarise) = neighbours.Value;
+        using var probes = rows.Spread(Stencil.Size, [.. step, .. kernels.Result.All]);
+        place.Run(probes.All);
+        probes.Point = Field.Point(nudged.Plan.Varied.Count);
+        start.Run(probes.All);
+        using var reached = search.Reach(probes);
+        reached.All.Gather(probes, Sheet.Origin, kernels.Result.All, kernels.Result.All);
+        summarise.Run(reached.All);
+        reached.All.Return(found[0], found[0]);
+        for (var k = 0; k < Stencil.Size; k++)
+        {
+            probes.CopiesNumbered(k).Return(found[0], found[k]);
+        }
     }
 
-    /// <summary>
-    /// Gives true if nothing is left for another step to settle. A slope lost in the noise stays 0 unless one finds it.
-    /// </summary>
-    private bool Differentiate(Probe probe, Attractor[] cycles, Attractor original, IEnumerable<int> wanted, double[][] results)
+    private Neighbours NewNeighbours()
     {
-        var own = cycles[Array.IndexOf(probe.Stencil.Offsets, 0)];
-        if (!Array.TrueForAll(cycles, cycle => cycle.Regime == Regime.Cycle) || !own.Matches(original))
+        var search = new AttractorSearch(nudged);
+        var (theirs, laws) = (search.Kernels.Result, search.Kernels.Equilibria.Laws);
+        var start = search.Kernels.WithModel("rejoin", (track, point) =>
         {
-            return false;
+            // A forced cycle has its phase tied to the clock, so it cannot be rejoined at time 0 from any state on it.
+            var from = kernels.UsesTime ? point.Start : track[kernels.Result.State];
+            var (state, done) = Totals.Restore(track.Pass, laws, from, Totals.Of(laws, point.Start));
+            track.Pass.Write(search.Kernels.Track.Initial, state);
+            return track.Pass.Until(done);
+        });
+        return new(search, start, search.Kernels.Decision("summarise", track => track.Pass.Write(found[0],
+        [
+            track[theirs.Regime], theirs.Matches(track.Pass, kernels.Result).ToNumber(),
+            .. slopes.Select(slope => Array.IndexOf(nudged.Reported(), slope.Of)).SelectMany(i =>
+                (Sym[])[track[theirs.Mean[i]], Max(-track[theirs.Minimum[i]], track[theirs.Maximum[i]])]),
+        ])));
+    }
+
+    private Sym ValueOf(Track track, string name) => kernels.Study.Plan.Fixed.TryGetValue(name, out var value)
+        ? value
+        : track[Field.Point(nudged.Plan.Varied.Count)[nudged.Plan.Varied.ToList().IndexOf(name)]];
+
+    private Stencil StencilAlong(Track track, string along)
+    {
+        var value = ValueOf(track, along);
+        return new Stencil(value, Max(track[step[0]] * Select(Equal(value, 0), 1, Abs(value)), track[step[1]]));
+    }
+
+    private void Place(Track track, string along) => track.Pass.Write(
+        Field.Point(nudged.Plan.Varied.Count),
+        [.. nudged.Plan.Varied.Select(name => name == along ? StencilAlong(track, name).At(track[Sheet.CopyNumber]) : ValueOf(track, name))]);
+
+    /// <summary>A row stays open while another step may settle something. A slope lost in the noise stays 0 unless one does.</summary>
+    private void Differentiate(Track track, string along)
+    {
+        var stencil = StencilAlong(track, along);
+        Sym[] AtPlaces(int column) => Array.ConvertAll(found, place => track[place[column]]);
+        var isOneCycle = Cond.All(AtPlaces(0).Select(regime => Equal(regime, Regime.Cycle))) & stencil.Own(AtPlaces(1)) > 0;
+        var isSettled = isOneCycle;
+        foreach (var slope in Enumerable.Range(0, slopes.Length).Where(slope => slopes[slope].Along == along))
+        {
+            var (value, error) = stencil.Apply(AtPlaces(2 + 2 * slope));
+            var noise = MeanError * stencil.Own(AtPlaces(3 + 2 * slope)) / stencil.Length;
+            Cond isWanted = isOneCycle & !(Abs(track[results[slope]]) > 0), isFound = Abs(value) > noise & error <= Accuracy * Abs(value);
+
+            // Too rough to report, but plainly not the 0 that a shorter step took it for.
+            track.Pass.WriteWhen(isWanted & Abs(value) > 10 * (noise + error), results[slope], double.NaN);
+            track.Pass.WriteWhen(isWanted & Abs(value) + error <= noise & track[step[0]] >= Steps[0].Share, results[slope], 0);
+            track.Pass.WriteWhen(isWanted & isFound, results[slope], value);
+            isSettled &= !isWanted | isFound | (Equal(noise, 0) & Equal(value, 0));
         }
 
-        var settled = true;
-        foreach (var slope in wanted.Where(slope => !(Math.Abs(results[slope][probe.Row]) > 0)))
-        {
-            var quantity = Array.IndexOf(nudged.Reported(), slopes[slope].Of);
-            var (value, error) = probe.Stencil.Apply(Array.ConvertAll(cycles, cycle => cycle.Mean[quantity]), probe.Step);
-            var noise = MeanError * Math.Max(-own.Minimum[quantity], own.Maximum[quantity]) / Math.Abs(probe.Step);
-            var found = Math.Abs(value) > noise && error <= Accuracy * Math.Abs(value);
-            var isFlat = Math.Abs(value) + error <= noise && !probe.IsShort;
-            if (found || isFlat)
-            {
-                results[slope][probe.Row] = found ? value : 0;
-            }
-            else if (Math.Abs(value) > 10 * (noise + error))
-            {
-                // Too rough to report, but plainly not the 0 that a shorter step took it for.
-                results[slope][probe.Row] = double.NaN;
-            }
-
-            settled &= found || (noise == 0 && value == 0);
-        }
-
-        return settled;
+        track.Pass.Write(isOpen, !isSettled);
     }
 
-    /// <summary>
-    /// Five values of a parameter about one point's. They keep to its side of 0, since few rates may be negative.
-    /// </summary>
-    private sealed record Probe(int Row, double Value, double Length)
-    {
-        public Stencil Stencil => Math.Abs(Value) >= 4 * Length ? Stencil.Central : Stencil.Forward;
-
-        public double Step => Value < 0 ? -Length : Length;
-
-        public bool IsShort => Length < Steps(Value)[0];
-
-        public double At(int place) => Value + Stencil.Offsets[place] * Step;
-    }
+    /// <summary>The search at the stencil's places, the pass that starts it, and the one that reads its results.</summary>
+    private sealed record Neighbours(AttractorSearch Search, LazyPass Start, LazyPass Summarise);
 }

@@ -1,26 +1,35 @@
+using SweepEngine.Symbolic;
+using static SweepEngine.Symbolic.SymMath;
+
 namespace SweepEngine.Analyses.Hydra;
 
 /// <summary>
-/// A five-point difference formula for a slope, with an estimate of its error that also shows a kink or a jump.
+/// A five-point difference formula about a parameter's value, with an estimate of its error that also shows a kink or a
+/// jump. It keeps to the value's side of 0, since few rates may be negative.
 /// </summary>
-/// <param name="Offsets">Where the values are taken, in steps.</param>
-/// <param name="Weights">Their weights in the slope, for a step of 1.</param>
-internal sealed record Stencil(int[] Offsets, double[] Weights)
+/// <param name="value">The parameter's.</param>
+/// <param name="length">Of a step.</param>
+internal sealed class Stencil(Sym value, Sym length)
 {
     public const int Size = 5;
 
-    public static readonly Stencil Central = new([-2, -1, 0, 1, 2], [1 / 12.0, -8 / 12.0, 0, 8 / 12.0, -1 / 12.0]);
+    private static readonly double[] Central = [1 / 12.0, -8 / 12.0, 0, 8 / 12.0, -1 / 12.0];
+    private static readonly double[] Forward = [-25 / 12.0, 4, -3, 16 / 12.0, -1 / 4.0];
 
-    public static readonly Stencil Forward = new([0, 1, 2, 3, 4], [-25 / 12.0, 4, -3, 16 / 12.0, -1 / 4.0]);
+    private readonly Cond isCentral = Abs(value) >= 4 * length;
+    private readonly Sym step = Select(value < 0, -length, length);
 
-    public (double Slope, double Error) Apply(double[] values, double step)
+    public Sym Length => length;
+
+    public Sym At(Sym place) => value + (place - Select(isCentral, 2, 0)) * step;
+
+    /// <summary>Of the values at its five places, the one at the parameter's own.</summary>
+    public Sym Own(Sym[] values) => Select(isCentral, values[2], values[0]);
+
+    public (Sym Slope, Sym Error) Apply(Sym[] values)
     {
-        var slope = values.Zip(Weights, (value, weight) => value * weight).Sum();
-        double first = ThirdDifference(values, 0), second = ThirdDifference(values, 1);
-        var error = (Math.Abs(first) + Math.Abs(second)) / 2;
-        return (slope / step, error / Math.Abs(step));
+        Sym ThirdDifference(int from) => Abs(values[from + 3] - 3 * values[from + 2] + 3 * values[from + 1] - values[from]);
+        var slope = Sum(values.Select((atPlace, place) => atPlace * Select(isCentral, Central[place], Forward[place])));
+        return (slope / step, (ThirdDifference(0) + ThirdDifference(1)) / (2 * length));
     }
-
-    private static double ThirdDifference(double[] values, int from) =>
-        values[from + 3] - 3 * values[from + 2] + 3 * values[from + 1] - values[from];
 }

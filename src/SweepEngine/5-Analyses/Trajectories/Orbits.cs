@@ -50,7 +50,7 @@ internal sealed class Orbits
 
     public SolverOptions Options { get; }
 
-    public OrbitFields Fields { get; }
+    public OrbitFields Fields { get; init; }
 
     public bool IsLogarithmic(int state) => Options.UsesLogarithms && Community.PerCapita[state] is not null;
 

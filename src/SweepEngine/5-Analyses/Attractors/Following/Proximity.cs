@@ -1,20 +1,22 @@
-using SweepEngine.Kernels.Passes;
-using SweepEngine.Kernels.Sheets;
+using SweepEngine.Kernels;
 using SweepEngine.Symbolic;
 using static SweepEngine.Kernels.Passes.LoopVariables;
 using static SweepEngine.Symbolic.SymMath;
 
-namespace SweepEngine.Kernels.Equilibria;
+namespace SweepEngine.Analyses.Attractors;
 
-/// <summary>A pass that says how near a state is to an equilibrium, in terms that do not depend on units.</summary>
-internal sealed class Proximity
+/// <summary>How near a state is to an equilibrium, in terms that do not depend on units.</summary>
+internal static class Proximity
 {
     /// <summary>The share of a vanishing species' rate that its linearisation may miss.</summary>
     private const double Nonlinearity = 0.25;
 
-    public Proximity(SheetPassBuilder pass, OdeSystem system, Field[] state, Field[] equilibrium)
+    /// <summary>
+    /// The largest relative gap, and the largest relative rate of change of a state that is present. A species that the
+    /// equilibrium lacks has no gap once it is so rare that it declines as the linearisation says; until then it is infinite.
+    /// </summary>
+    public static (Sym Distance, Sym Drift) Of(OdeSystem system, Sym[] x, Sym[] rest)
     {
-        Sym[] x = pass.Read(state), rest = pass.Read(equilibrium);
         var rates = Graph.Substitute(system.FactoredRates, system.States, x);
         var slopes = system.JacobianAt(rest);
         Sym distance = 0, drift = 0;
@@ -28,19 +30,6 @@ internal sealed class Proximity
             drift = Max(drift, Select(absent, 0, Abs(rates[i]) / scale));
         }
 
-        pass.Write(Distance, distance);
-        pass.Write(Drift, drift);
-        Pass = pass.Map();
+        return (distance, drift);
     }
-
-    /// <summary>
-    /// The largest relative gap. A species that the equilibrium lacks has none, once it is so rare that it declines as
-    /// the linearisation says; until then the distance is infinite.
-    /// </summary>
-    public Field Distance { get; } = new();
-
-    /// <summary>The largest relative rate of change of a state that is present.</summary>
-    public Field Drift { get; } = new();
-
-    public SheetPass Pass { get; }
 }

@@ -1,0 +1,211 @@
+using SweepEngine.Analyses.Trajectories;
+using SweepEngine.Kernels.Integration;
+using SweepEngine.Kernels.Observers;
+using SweepEngine.Kernels.Sheets;
+using SweepEngine.Symbolic;
+using static SweepEngine.Kernels.Passes.LoopVariables;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Analyses.Attractors;
+
+/// <summary>Advances orbits by one leg at a time, and notes what each leg showed.</summary>
+internal sealed class LegRunner
+{
+    private readonly AttractorKernels kernels;
+    private readonly TrackFields fields;
+    private readonly LazyPass begin;
+    private readonly LazyPass review;
+    private readonly LazyPass proceed;
+
+    /// <summary>By <see cref="Gait"/>, in double precision and in single.</summary>
+    private readonly Integrator[] inDouble;
+    private readonly Integrator[] inSingle = [];
+
+    public LegRunner(AttractorKernels kernels, bool maySearchInSingle)
+    {
+        (this.kernels, fields) = (kernels, kernels.Track);
+        IStepObserver[] Plain(IntegrationLoop loop) => [kernels.Bounds(loop), new Recurrence(loop, kernels.Recurrence)];
+        IStepObserver[] Perturbed(IntegrationLoop loop) => [.. Plain(loop), kernels.Perturbation(loop)];
+        IStepObserver[] Roaming(IntegrationLoop loop) => [.. Perturbed(loop), new Statistics(loop, kernels.Statistics)];
+        inDouble =
+        [
+            kernels.Integrator(kernels.Orbits, "survey", Plain), kernels.Integrator(kernels.Orbits, "tangent", Perturbed),
+            kernels.Integrator(kernels.Loose(Precision.Double), "roam", Roaming),
+        ];
+        if (maySearchInSingle)
+        {
+            // Telling a torus from weak chaos takes double precision.
+            var rough = kernels.Loose(Precision.Single);
+            inSingle = [kernels.Integrator(rough, "rough_survey", Plain), inDouble[1], kernels.Integrator(rough, "rough_roam", Roaming)];
+        }
+
+        begin = kernels.Decision("begin", Begin);
+        review = kernels.Decision("review", Review);
+        proceed = kernels.Decision("proceed", Proceed);
+    }
+
+    public void Begin(RowSet rows) => begin.Run(rows);
+
+    public void Advance(RowSet rows, Precision precision)
+    {
+        var left = rows.Count;
+        for (var gait = 0; left > 0; gait++)
+        {
+            using var alike = rows.WhereIs(fields.Gait, gait);
+            (precision.IsSingle ? inSingle : inDouble)[gait].Run(alike);
+            left -= alike.Count;
+        }
+
+        // Every open orbit has just run a leg, so the oldest one's columns can take it.
+        for (var age = fields.Legs.Length - 1; age > 0; age--)
+        {
+            rows.Sheet.Swap(fields.Legs[age].All, fields.Legs[age - 1].All);
+        }
+
+        review.Run(rows);
+    }
+
+    /// <summary>Settles the orbits that have collapsed or run out of time, and makes the others ready for another leg.</summary>
+    public void Proceed(RowSet rows) => proceed.Run(rows);
+
+    private void Begin(Track track)
+    {
+        var pass = track.Pass;
+        kernels.Orbits.Begin(pass, track[fields.Initial]);
+        var initial = Each(kernels.Size, i =>
+            pass.Latest(kernels.IsLogarithmic(i) ? kernels.Orbit.Units[i] : kernels.Orbit.Coordinates[i]));
+        var coordinates = Each(kernels.Size, i => kernels.IsLogarithmic(i) ? Sym.Zero : initial[i]);
+        var levels = track.Levels(coordinates);
+        pass.Write(fields.Initial, initial);
+        pass.Write(fields.PeakLevel, levels);
+        for (var i = 0; i < kernels.Size; i++)
+        {
+            Weigh(pass, i, initial[i], coordinates[i], Abs(levels[i]), isFading: false);
+        }
+
+        pass.Write(kernels.Orbit.Until, kernels.Orbits.Options.Horizon);
+        pass.Write(kernels.Orbit.MayRevive, 1);
+        pass.Write(kernels.Result.Period, double.NaN);
+        pass.Write(kernels.Result.Lyapunov, double.NaN);
+        Anchor(pass, 0, coordinates, Thresholds.Legs.FirstSteps, 0, 0);
+    }
+
+    private void Anchor(SheetPassBuilder pass, Sym time, Sym[] coordinates, Sym steps, Sym stepsSoFar, Sym extent)
+    {
+        pass.Write(fields.LegSteps, steps);
+        kernels.Recurrence.Reset(pass, time, coordinates, stepsSoFar + steps, Thresholds.Cycles.NearShare * extent);
+    }
+
+    /// <summary>Decides whether a state is lost, fading or present, and gives it its weight in distances.</summary>
+    private void Weigh(SheetPassBuilder pass, int state, Sym initial, Sym coordinate, Sym largestLevel, Cond isFading)
+    {
+        var neverThere = Equal(initial, 0);
+        var isLost = kernels.IsLogarithmic(state) ? neverThere
+            : kernels.IsSpecies(state) & Equal(coordinate, 0) & (neverThere | kernels.Orbits.Options.ExtinctBelow is not null);
+        var floor = Thresholds.Species.SmallestScale * Select(neverThere, 1, Abs(initial));
+        var weight = kernels.IsLogarithmic(state) ? 1 : 1 / (kernels.IsSpecies(state) ? coordinate : Max(largestLevel, floor));
+        pass.Write(fields.Lost[state], isLost);
+        pass.Write(fields.Fading[state], isFading & !isLost);
+        pass.Write(kernels.Recurrence.Metric[state], Select(isLost | isFading, 0, weight));
+    }
+
+    private void Review(Track track)
+    {
+        var (pass, leg, recurrence) = (track.Pass, fields.Legs[0], kernels.Recurrence);
+        Sym[] lowest = track.Levels(track[recurrence.Lowest]), highest = track.Levels(track[recurrence.Highest]);
+        pass.Write(leg.StartTime, track[recurrence.AnchorTime]);
+        pass.Write(leg.Duration, track[kernels.Orbit.Time] - track[recurrence.AnchorTime]);
+        pass.Write(leg.Start, track[recurrence.Anchor]);
+        pass.Write(leg.Lowest, lowest);
+        pass.Write(leg.Highest, highest);
+        pass.Write(leg.Crossings, track[recurrence.Crossings]);
+        pass.Write(fields.Extent, track.Separation(lowest, highest));
+        pass.Write(fields.LegCount, track[fields.LegCount] + 1);
+
+        Sym rebound = 0;
+        for (var i = 0; i < kernels.Size; i++)
+        {
+            var peak = Max(track[fields.PeakLevel[i]], highest[i]);
+            var isFading = kernels.IsSpecies(i) ? IsFading(track, i, lowest[i], highest[i]) : false;
+            pass.Write(fields.PeakLevel[i], peak);
+            Weigh(pass, i, track[fields.Initial[i]], track.Coordinates[i], Max(-lowest[i], highest[i]), isFading);
+            rebound = Max(Select(kernels.IsSpecies(i) & !track.IsLost(i) & highest[i] > peak - 3, peak - lowest[i], 0), rebound);
+        }
+
+        var isRecord = rebound > Max(Thresholds.Species.DeeperTrough * track[fields.DeepestRebound], Thresholds.Species.Gone);
+        pass.WriteWhen(isRecord, fields.DeepestRebound, rebound);
+        pass.WriteWhen(isRecord, fields.Rebounds, track[fields.Rebounds] + 1);
+        SettleFailure(track);
+    }
+
+    private Cond IsFading(Track track, int state, Sym lowest, Sym highest)
+    {
+        const double Fall = Thresholds.Species.FadingFall;
+        var previous = fields.Legs[1];
+        Sym start = track.Level(state, track[kernels.Recurrence.Anchor[state]]), end = track.Level(state, track.Coordinates[state]);
+        var previousLow = Select(track[fields.LegCount] > 0, track[previous.Lowest[state]], start);
+
+        // An irregular orbit often finds a new low, and its perturbation must not lose the species for that.
+        var peaksFall = Equal(track[fields.Gait], Gait.Plain) | highest < track[previous.Highest[state]] - Fall / 2;
+        return (end < start - Fall & lowest < previousLow - Fall & peaksFall)
+            | (kernels.IsPlainDensity(state) & end <= Track.LowestLevel);
+    }
+
+    private void SettleFailure(Track track)
+    {
+        var outcome = track[kernels.Orbit.Outcome];
+        var isLarge = track[kernels.Result.State].Zip(track[fields.Initial], (end, start) =>
+            Abs(end) > Thresholds.Escaped * Max(Abs(start), 1));
+        var escaped = Equal(outcome, Outcome.NotFinite) & Cond.Any(isLarge);
+        track.Settle(outcome >= Outcome.StepLimit, Select(escaped, Regime.Unbounded, Regime.Undecided));
+        track.Pass.Write(kernels.Result.Status, Select(escaped, PointStatus.Ok, Orbits.StatusOf(outcome)));
+    }
+
+    private void Proceed(Track track)
+    {
+        var (pass, last, previous) = (track.Pass, fields.Legs[0], fields.Legs[1]);
+        var collapsed = track.IsOpen & HasCollapsed(track);
+        track.Settle(collapsed, Regime.Equilibrium);
+        Array.ForEach(kernels.Result.State, state => pass.WriteWhen(collapsed, state, 0));
+
+        // What is left undecided is described by its last two legs.
+        Cond timeIsUp = track.IsOpen & !collapsed & track.IsLastLeg, hasTwo = track[fields.LegCount] > 1;
+        Sym Earliest(Field latest, Field before) => Select(hasTwo, track[before], track[latest]);
+        track.Settle(timeIsUp, Regime.Undecided, track[kernels.Result.Lyapunov]);
+        track.MeasureFrom(
+            timeIsUp, Earliest(last.StartTime, previous.StartTime), [.. last.Start.Zip(previous.Start, Earliest)], _ => false);
+
+        Perturb(track);
+        var steps = -Floor(-Thresholds.Legs.Growth * track[fields.LegSteps]);
+        Anchor(pass, track[kernels.Orbit.Time], track.Coordinates, steps, track[kernels.Orbit.StepCount], track[fields.Extent]);
+    }
+
+    /// <summary>
+    /// Whether every species has died out, where eigenvalues at 0 cannot say so: under forcing, a fall from one whole
+    /// period to the next shows it; where the rates have no limit at 0, only a fall to the end of time does.
+    /// </summary>
+    private Cond HasCollapsed(Track track)
+    {
+        Sym[] highest = track[fields.Legs[0].Highest], before = track[fields.Legs[1].Highest];
+        Cond KeepsFalling(int i) => highest[i] < before[i] - 1 | (kernels.IsPlainDensity(i) & highest[i] <= Track.LowestLevel);
+        var underForcing = track[fields.LegCount] > 1 & track[fields.Legs[1].Crossings] >= 2
+            & track.AllFading(i => track.Depth(i) > Thresholds.Species.Gone & KeepsFalling(i));
+        var toTheEnd = track.IsLastLeg & !track.Pass.Is(fields.SeesEquilibrium)
+            & track.AllFading(i => track.Coordinates[i] < -Thresholds.Species.Collapsed);
+        return Equal(Track.Dimensions(track.Metric), 0) & ((track.IsForced & underForcing) | (!track.IsForced & toTheEnd));
+    }
+
+    /// <summary>Sets a perturbation going on an orbit that keeps returning without closing.</summary>
+    private void Perturb(Track track)
+    {
+        var hasRoom = Track.Dimensions(track.Metric) + track.IsForced.ToNumber() > 2;
+        var starts = Equal(track[fields.Gait], Gait.Plain) & track[fields.LegCount] >= Thresholds.Legs.Patient
+            & ((track[kernels.Recurrence.Best.Crossing] > 1 & hasRoom) | track.NeverRepeats);
+        track.Pass.WriteWhen(starts, fields.Gait, Gait.Perturbed);
+        foreach (var (i, weight) in track.Metric.Index())
+        {
+            // Unequal components, so that it does not lie in a subspace of symmetry.
+            track.Pass.WriteWhen(starts, kernels.Tangent.Vector[i], Select(weight > 0, Math.Pow(-1, i) / (i + 1) / weight, 0));
+        }
+    }
+}

@@ -1,0 +1,114 @@
+using SweepEngine.Kernels.Integration;
+using SweepEngine.Kernels.Sheets;
+using SweepEngine.Symbolic;
+using static SweepEngine.Kernels.Passes.LoopVariables;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Analyses.Attractors;
+
+/// <summary>
+/// What is known of one orbit, as a pass sees it on entry. A state's <em>level</em> is its logarithm if it is a species,
+/// and otherwise its coordinate.
+/// </summary>
+internal sealed class Track(SheetPassBuilder pass, AttractorKernels kernels)
+{
+    /// <summary>A species that is not integrated as a logarithm cannot be followed below this level.</summary>
+    public static readonly double LowestLevel = Math.Log(DeepTroughs.Negligible);
+
+    private readonly TrackFields fields = kernels.Track;
+
+    public SheetPassBuilder Pass => pass;
+
+    public Sym[] Coordinates => pass.Read(kernels.Orbit.Coordinates);
+
+    /// <summary>Each coordinate's weight in distances from here: 0 for a species that is lost or fading.</summary>
+    public Sym[] Metric => pass.Read(kernels.Recurrence.Metric);
+
+    /// <summary>After how long the forcing repeats, or, if it never does, its longest period. 0 without forcing.</summary>
+    public Sym ForcingPeriod => kernels.UsesTime ? this[kernels.Recurrence.Strobe] : 0;
+
+    public Cond IsForced => ForcingPeriod > 0 | HasTrend;
+
+    public Cond HasTrend => kernels.UsesTime ? pass.Is(fields.HasTrend) : false;
+
+    public Cond NeverRepeats => kernels.UsesTime ? pass.Is(fields.NeverRepeats) : false;
+
+    public Cond IsOpen => Equal(this[fields.Stage], Stage.Open);
+
+    public Cond IsLastLeg => Equal(this[kernels.Orbit.Outcome], Outcome.Arrived) | this[kernels.Orbit.StepCount] >= Effort;
+
+    private Sym Effort => kernels.Study switch
+    {
+        { Solver.MaxSteps: { } budget } => budget,
+        { Time.End: not null } => Thresholds.Legs.StepsWithAnEnd,
+        _ => Select(pass.Is(kernels.Orbit.IsStiff), Thresholds.Legs.StiffStepsWithoutAnEnd, Thresholds.Legs.StepsWithoutAnEnd),
+    };
+
+    public Sym this[Field field] => pass.Read(field);
+
+    public Sym[] this[Field[] many] => pass.Read(many);
+
+    public static Sym Dimensions(Sym[] metric) => Sum(metric.Select(weight => (weight > 0).ToNumber()));
+
+    public Cond IsLost(int state) => pass.Is(fields.Lost[state]);
+
+    public Cond IsFading(int state) => kernels.IsSpecies(state) ? pass.Is(fields.Fading[state]) : false;
+
+    public Cond AnyFading(Func<int, Cond> test) => Cond.Any(Each(kernels.Size, i => IsFading(i) & test(i)));
+
+    public Cond AllFading(Func<int, Cond> test) => !AnyFading(i => !test(i));
+
+    /// <summary>How far a species' level stayed below its best over the whole of the last leg.</summary>
+    public Sym Depth(int state) => this[fields.PeakLevel[state]] - this[fields.Legs[0].Highest[state]];
+
+    public Sym Level(int state, Sym coordinate) => kernels.IsPlainDensity(state) ? Max(Log(coordinate), LowestLevel) : coordinate;
+
+    public Sym[] Levels(Sym[] coordinates) => Each(kernels.Size, i => Level(i, coordinates[i]));
+
+    public Sym Density(int state, Sym coordinate) =>
+        kernels.IsLogarithmic(state) ? this[kernels.Orbit.Units[state]] * Exp(coordinate) : coordinate;
+
+    /// <summary>The largest difference of any present state between two sets of levels, in the terms of a distance.</summary>
+    public Sym Separation(Sym[] first, Sym[] second) => MaxAbs(Each(kernels.Size, i =>
+        Select(Metric[i] > 0, (second[i] - first[i]) * (kernels.IsSpecies(i) ? 1 : Metric[i]), 0)));
+
+    /// <summary>
+    /// Whether motion of this extent could be the solver's own, as where an orbit is thrown back and forth across a jump.
+    /// </summary>
+    public Cond MayBeChatter(Sym extent) => !IsForced & extent < 100 * kernels.Noise;
+
+    /// <summary>The gradient of each conserved sum in scaled coordinates. A perturbation along one keeps its size.</summary>
+    public IEnumerable<Sym[]> ConservedGradients() => kernels.Equilibria.Laws.Weights.Select(weights => Each(kernels.Size, i =>
+        Select(Metric[i] > 0, weights[i] * (kernels.IsLogarithmic(i) ? Density(i, Coordinates[i]) : 1) / Metric[i], 0)));
+
+    public void Settle(Cond when, Sym regime, Sym? lyapunov = null)
+    {
+        pass.WriteWhen(when, fields.Stage, Stage.Settled);
+        pass.WriteWhen(when, kernels.Result.Regime, regime);
+        pass.WriteWhen(when, kernels.Result.Lyapunov, lyapunov ?? double.NaN);
+    }
+
+    /// <summary>Puts the orbit at some coordinates, without its lost species and those named.</summary>
+    public void MoveTo(Cond when, Sym[] coordinates, Func<int, Cond> isRemoved)
+    {
+        for (var i = 0; i < kernels.Size; i++)
+        {
+            var removed = IsLost(i) | isRemoved(i);
+            pass.WriteWhen(when, kernels.Orbit.Coordinates[i], Select(removed, 0, coordinates[i]));
+            pass.WriteWhen(when & removed, kernels.Orbit.Units[i], 0);
+
+            // At 0, the perturbation of a plain density is the invader, so it must be carried.
+            pass.WriteWhen(when & removed, kernels.Recurrence.Metric[i], kernels.IsLogarithmic(i) ? 0 : (!IsLost(i)).ToNumber());
+        }
+    }
+
+    /// <summary>Has the stretch from an earlier place up to now measured. No orbit then runs beyond the end.</summary>
+    public void MeasureFrom(Cond when, Sym time, Sym[] coordinates, Func<int, Cond> isRemoved)
+    {
+        MoveTo(when, coordinates, isRemoved);
+        pass.WriteWhen(when, kernels.Orbit.Until, this[kernels.Orbit.Time]);
+        pass.WriteWhen(when, kernels.Orbit.Time, time);
+        pass.WriteWhen(when, kernels.Orbit.StepSize, 0);
+        pass.WriteWhen(when, fields.NeedsMeasuring, 1);
+    }
+}

@@ -1,0 +1,122 @@
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
+
+namespace SweepEngine.Analyses.Attractors;
+
+/// <summary>How far the search for an orbit's attractor has come.</summary>
+internal static class Stage
+{
+    public const double Open = 0, Settled = 1, Reported = 2;
+
+    /// <summary>Single precision cannot be trusted with it.</summary>
+    public const double Doubted = 3;
+}
+
+/// <summary>What an orbit carries along on its next leg.</summary>
+internal static class Gait
+{
+    public const double Plain = 0;
+
+    /// <summary>A perturbation, once it has proved irregular.</summary>
+    public const double Perturbed = 1;
+
+    /// <summary>Statistics as well, at a looser tolerance, while it is plainly chaotic.</summary>
+    public const double Roaming = 2;
+}
+
+/// <summary>The columns that describe one leg.</summary>
+internal sealed class LegFields(int states, int quantities)
+{
+    public Field StartTime { get; } = new();
+
+    public Field Duration { get; } = new();
+
+    /// <summary>The coordinates that it began at.</summary>
+    public Field[] Start { get; } = Field.Many(states);
+
+    /// <summary>Each state's lowest level.</summary>
+    public Field[] Lowest { get; } = Field.Many(states);
+
+    public Field[] Highest { get; } = Field.Many(states);
+
+    public Field Crossings { get; } = new();
+
+    /// <summary>The logarithm of the factor by which a perturbation grew. This and the rest need one to be carried.</summary>
+    public Field Growth { get; } = new();
+
+    /// <summary>Whether it came back as near as an orbit on a torus does.</summary>
+    public Field Recurs { get; } = new();
+
+    /// <summary>Whether it has the statistics below.</summary>
+    public Field Roamed { get; } = new();
+
+    public Field[] Minimum { get; } = Field.Many(quantities);
+
+    public Field[] Maximum { get; } = Field.Many(quantities);
+
+    public Field[] Integral { get; } = Field.Many(quantities);
+
+    public Field[] All => field ??=
+        [StartTime, Duration, .. Start, .. Lowest, .. Highest, Crossings, Growth, Recurs, Roamed, .. Minimum, .. Maximum, .. Integral];
+}
+
+/// <summary>The columns that hold what is known of an orbit so far. <see cref="Track"/> reads them.</summary>
+internal sealed class TrackFields(int states, int quantities)
+{
+    /// <summary>The state at time 0, which the caller of the search supplies.</summary>
+    public Field[] Initial { get; } = Field.Many(states);
+
+    public Field Stage { get; } = new();
+
+    public Field Gait { get; } = new();
+
+    /// <summary>The last legs, the latest first.</summary>
+    public LegFields[] Legs { get; } = LoopVariables.Each(Thresholds.Legs.Window, _ => new LegFields(states, quantities));
+
+    public Field LegCount { get; } = new();
+
+    /// <summary>How many legs have carried a perturbation.</summary>
+    public Field PerturbedLegs { get; } = new();
+
+    /// <summary>The steps allowed in the latest leg.</summary>
+    public Field LegSteps { get; } = new();
+
+    /// <summary>The size of the region that the last leg covered, or of the cycle that was closed.</summary>
+    public Field Extent { get; } = new();
+
+    public Field[] PeakLevel { get; } = Field.Many(states);
+
+    /// <summary>Species that are at exactly 0 and were never there, or were removed by <c>extinct_below</c>.</summary>
+    public Field[] Lost { get; } = Field.Many(states);
+
+    /// <summary>Species that have just fallen to a new low. Whether they are dying out is for their growth rate to say.</summary>
+    public Field[] Fading { get; } = Field.Many(states);
+
+    /// <summary>The deepest trough that a species has come back from, and how often that record has clearly been broken.</summary>
+    public Field DeepestRebound { get; } = new();
+
+    public Field Rebounds { get; } = new();
+
+    /// <summary>Whether Newton's method, started from the orbit, has just found an equilibrium that has eigenvalues.</summary>
+    public Field SeesEquilibrium { get; } = new();
+
+    /// <summary>Whether it has just found a stable one, however far off.</summary>
+    public Field SeesStableEquilibrium { get; } = new();
+
+    /// <summary>Whether forcing has periods with no small common multiple, or a trend.</summary>
+    public Field NeverRepeats { get; } = new();
+
+    public Field HasTrend { get; } = new();
+
+    /// <summary>Whether a settled orbit's position is the start of a stretch that is still to be measured.</summary>
+    public Field NeedsMeasuring { get; } = new();
+
+    /// <summary>Whether its statistics were gathered on the way, so that only its peaks are missing.</summary>
+    public Field HasStatistics { get; } = new();
+
+    /// <summary>For a forced cycle, how many of the forcing's periods it lasts.</summary>
+    public Field Turns { get; } = new();
+
+    /// <summary>Whether a neighbouring start would have ended elsewhere, so that every error on the way counts.</summary>
+    public Field IsNeutral { get; } = new();
+}

@@ -1,0 +1,101 @@
+using SweepEngine.Analyses.Equilibria;
+using SweepEngine.Kernels.Sheets;
+using SweepEngine.Symbolic;
+using static SweepEngine.Kernels.Passes.LoopVariables;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Analyses.Attractors;
+
+/// <summary>Follows further starts from each point, and groups them by the attractor that they reach.</summary>
+internal sealed class Basins
+{
+    /// <summary>Further starts lie within this many powers of ten of the initial state.</summary>
+    private const double StartDecades = 1.5;
+
+    /// <summary>How many orbits are followed together: enough to fill the lanes, and little memory.</summary>
+    private const int OrbitsTogether = 8192;
+
+    private readonly AttractorSearch search;
+    private readonly AttractorFields result;
+    private readonly AttractorFields leader;
+    private readonly int starts;
+    private readonly double[][] factorsOfState;
+    private readonly Field[] factors;
+    private readonly Field place = new();
+    private readonly Field leads = new();
+    private readonly Field isGrouped = new();
+    private readonly LazyPass spread;
+    private readonly LazyPass match;
+
+    public Basins(AttractorSearch search)
+    {
+        var kernels = search.Kernels;
+        (this.search, result, starts) = (search, kernels.Result, kernels.Study.Starts);
+        (leader, factors) = (new AttractorFields(kernels.Size, kernels.Quantities), Field.Many(kernels.Size));
+        var seeded = new StartSpread(kernels.Community.IsSpecies, starts, (_, random) => StartDecades * random);
+        factorsOfState = Each(kernels.Size, i => Each(starts, start => seeded.At(start, i, 1)));
+        spread = kernels.WithModel("spread_starts", (track, point) =>
+        {
+            // A state that begins at 0 is taken to have a size of 1, so no species is absent from any start.
+            var laws = kernels.Equilibria.Laws;
+            var scaled = Each(kernels.Size, i => track[factors[i]] * Select(Equal(point.Start[i], 0), 1, point.Start[i]));
+            var (state, done) = Totals.Restore(track.Pass, laws, scaled, Totals.Of(laws, point.Start));
+            track.Pass.Write(kernels.Track.Initial, state);
+            return track.Pass.Until(done);
+        });
+        match = kernels.Decision("match", track =>
+            track.Pass.Write(isGrouped, track.Pass.Is(leads) | result.Matches(track.Pass, leader)));
+    }
+
+    /// <summary>For a point, how many attractors were established.</summary>
+    public Field Count { get; } = new();
+
+    /// <summary>For an attractor, its number among those of its point.</summary>
+    public Field Number { get; } = new();
+
+    /// <summary>For an attractor, how many starts reached it.</summary>
+    public Field Size { get; } = new();
+
+    /// <summary>The first start to reach each attractor, on a new sheet that the caller disposes of.</summary>
+    /// <param name="points">Holds what each point's initial state reached.</param>
+    public RowSet Run(Sheet points)
+    {
+        var orbits = points.All.Spread(starts, result.All);
+        Follow(orbits, Math.Max(OrbitsTogether, points.Count));
+        for (var (number, loose) = (0, orbits.All); loose.Count > 0; number++)
+        {
+            using var first = Groups.Firsts(loose);
+            first.Fill(leads, 1);
+            first.Fill(Number, number);
+            first.Return(result.All, leader.All);
+            loose.Gather(points, Sheet.Origin, leader.All, leader.All);
+            match.Run(loose);
+            using RowSet before = loose, members = loose.Where(isGrouped), again = Groups.Firsts(members, Size);
+            loose = loose.WhereNot(isGrouped);
+        }
+
+        var leaders = orbits.All.Where(leads);
+        Groups.Firsts(leaders.WhereWithin(result.Regime, Regime.Equilibrium, Regime.Chaos), Count).Return([Count], [Count]);
+        return leaders;
+    }
+
+    private void Follow(Sheet orbits, int together)
+    {
+        orbits.Number(place, new Numbering(Hold: 1));
+        foreach (var (field, values) in factors.Zip(factorsOfState))
+        {
+            orbits.Repeat(field, values);
+        }
+
+        var further = orbits.All.Where(Sheet.CopyNumber);
+        for (var first = 0; first < orbits.Count; first += together)
+        {
+            using var some = further.WhereWithin(place, first, first + together - 1);
+            using var followed = some.Spread(1, factors);
+            spread.Run(followed.All);
+            using var reached = search.Reach(followed);
+            reached.All.Return(result.All, result.All);
+            followed.All.Return(result.All, result.All);
+        }
+    }
+}
