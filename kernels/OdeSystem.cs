@@ -13,6 +13,9 @@ internal sealed record OdeSystem(Sym[] States, Sym Time, Sym[] Rates, Sym?[] Per
 {
     public int Size => States.Length;
 
+    /// <summary>Whether each state is a species that the point leaves out, whatever its power to invade.</summary>
+    public Cond[] IsLeftOut { get; init; } = Array.ConvertAll(States, _ => Cond.False);
+
     /// <summary>The rates as state times per-capita rate where there is one, which is exact at 0 and accurate near it.</summary>
     public Sym[] FactoredRates => [.. Rates.Select((rate, i) => PerCapita[i] is { } perCapita ? States[i] * perCapita : rate)];
 

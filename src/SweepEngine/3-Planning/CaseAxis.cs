@@ -12,6 +12,9 @@ internal sealed class CaseAxis(string[] cases, string[] names, double[][] settin
 
     public IReadOnlyList<string> Cases => cases;
 
+    /// <summary>Whether a case gives a name its value itself, and does not just inherit the study's.</summary>
+    public Func<int, string, bool> Sets { get; init; } = (_, _) => false;
+
     public override void Read(int name, long first, Span<double> values) =>
         settings[name].AsSpan((int)first, values.Length).CopyTo(values);
 

@@ -17,6 +17,9 @@ internal interface IAnalysis
     /// <summary>What the user should know about the limits of these results.</summary>
     IEnumerable<string> Warnings => [];
 
+    /// <summary>For the run's summary: what it did not look for, and doubts about the points computed so far.</summary>
+    IEnumerable<string> Notes => [];
+
     /// <summary>
     /// Rows for each of <see cref="Tables"/>, which may be in <see cref="BatchMemory"/>.
     /// A point's rows do not depend on its batch.

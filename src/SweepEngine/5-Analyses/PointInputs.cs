@@ -16,9 +16,13 @@ internal sealed class PointInputs
         Sym ValueOf(Sym variable) => varied.GetValueOrDefault(variable.Name!)
             ?? (study.Plan.Fixed.TryGetValue(variable.Name!, out var value) ? Sym.Known(value) : variable);
 
+        Varied = [.. study.Plan.Varied.Select(name => varied[name])];
         Parameters = Array.ConvertAll(study.Model.Parameters, ValueOf);
         Start = Array.ConvertAll(study.Model.States, ValueOf);
     }
+
+    /// <summary>The columns of the batch.</summary>
+    public Sym[] Varied { get; }
 
     /// <summary>In the model's order. An optimum's trait, which the plan does not set, stays its variable.</summary>
     public Sym[] Parameters { get; }

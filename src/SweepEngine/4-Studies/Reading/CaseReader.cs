@@ -66,6 +66,9 @@ internal sealed class CaseReader
             [.. cases.Keys],
             [.. Names],
             [.. Names.Select(
-                name => Array.ConvertAll(values[name], value => value ?? defaults.GetValueOrDefault(name, double.NaN)))]);
+                name => Array.ConvertAll(values[name], value => value ?? defaults.GetValueOrDefault(name, double.NaN)))])
+        {
+            Sets = (one, name) => values.GetValueOrDefault(name)?[one] is not null,
+        };
     }
 }

@@ -2,6 +2,7 @@ using SweepEngine.Kernels;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
 using SweepEngine.Symbolic.Rewriting;
+using static SweepEngine.Kernels.Passes.LoopVariables;
 
 namespace SweepEngine.Analyses.Structure;
 
@@ -9,6 +10,8 @@ namespace SweepEngine.Analyses.Structure;
 internal sealed class Community
 {
     private readonly StudyDefinition study;
+    private readonly StartSurface[] surfaces;
+    private readonly OmittedSpecies omitted;
 
     public Community(StudyDefinition study)
     {
@@ -22,7 +25,21 @@ internal sealed class Community
             IsSpecies[crossing] = false;
         }
 
-        PerCapita = [.. Enumerable.Range(0, Size).Select(FindPerCapita)];
+        var model = study.Model;
+        IsRunningTotal = study.Analysis is AnalysisKind.Equilibrium or AnalysisKind.Attractor
+            ? RunningTotals.Find(model, [], IsSpecies, () => ConservedSums.Everywhere(model.Rates, Probe, IsSpecies).Weights)
+            : new bool[Size];
+        IsSpecies = Each(Size, i => IsSpecies[i] && !IsRunningTotal[i]);
+        Rates = Each(Size, i => IsRunningTotal[i] ? Sym.Zero : model.Rates[i]);
+        PerCapita = Each(Size, i => IsRunningTotal[i] ? null : FindPerCapita(i));
+
+        surfaces = [.. StartSurfaces.Find(study, Probe).Where(surface => !surface.Members.Any(i => IsRunningTotal[i]))];
+        foreach (var surface in surfaces.Where(surface => surface.HoldsEveryStart))
+        {
+            Withdraw(surface, surface.Drift(model.States, model.Rates), Rates, PerCapita);
+        }
+
+        omitted = new OmittedSpecies(study, this);
     }
 
     public ModelProbe Probe { get; }
@@ -32,17 +49,73 @@ internal sealed class Community
     /// <summary>Whether each state starts at 0 or above and can never fall below.</summary>
     public bool[] IsSpecies { get; }
 
+    /// <summary>
+    /// Whether each state only adds something up. An analysis of the long run holds it still, and reports null for it.
+    /// </summary>
+    public bool[] IsRunningTotal { get; }
+
+    /// <summary>Whether each state is a species that some case leaves out.</summary>
+    public bool[] CanBeOmitted => omitted.CanBeOmitted;
+
+    /// <summary>The model's rates, with running totals held still and the start's surface made a conservation law.</summary>
+    public Sym[] Rates { get; }
+
     /// <summary>Each rate divided by its state, where that stays finite as the state goes to 0.</summary>
     public Sym?[] PerCapita { get; }
+
+    /// <summary>What an analysis of the long run leaves out, worded for the user.</summary>
+    public IEnumerable<string> Notes
+    {
+        get
+        {
+            string Named(IEnumerable<int> states) => string.Join(", ", states.Select(i => study.Model.States[i].Name));
+            if (IsRunningTotal.Contains(true))
+            {
+                yield return $"No rate depends on {Named(Enumerable.Range(0, Size).Where(i => IsRunningTotal[i]))}. Such a running "
+                    + "total has no long-run value, and is null. Observe its rate instead, or use `analysis = \"trajectory\"`.";
+            }
+
+            if (NegativeSide.Find(study, this) is [_, ..] states)
+            {
+                yield return $"Negative values of {Named(states)} were not searched, since no orbit from `[initial]` goes below 0, "
+                    + "but there may be stable states among them. A negative value in `[initial]` has both signs searched.";
+            }
+        }
+    }
+
+    public bool UsesRunningTotal(Sym quantity) =>
+        IsRunningTotal.Contains(true) && study.Model.States.Where((_, i) => IsRunningTotal[i]).Intersect(Graph.Order([quantity])).Any();
 
     /// <summary>The model at a point, and, if one is given, at a fixed time.</summary>
     public OdeSystem At(PointInputs point, double? time = null)
     {
         var model = study.Model;
-        var bound = point.Bind([.. model.Rates, .. PerCapita.Select(rate => rate ?? Sym.Zero)]);
+        Sym[] rates = [.. Rates];
+        Sym?[] growth = [.. PerCapita];
+        foreach (var surface in surfaces)
+        {
+            // A point that starts beside the surface follows the equations as they were written.
+            var (holds, drift) = (surface.Holds(point), surface.Drift(model.States, model.Rates));
+            var change = surface.HoldsEveryStart ? SymMath.Select(holds, 0, -drift) : SymMath.Select(holds, drift, 0);
+            Withdraw(surface, change, rates, growth);
+        }
+
+        var bound = point.Bind([.. rates, .. growth.Select(rate => rate ?? Sym.Zero)]);
         bound = time is null ? bound : Graph.Substitute(bound, [model.Time], [time.Value]);
         Sym?[] perCapita = [.. PerCapita.Select((rate, i) => rate is null ? null : bound[Size + i])];
-        return new OdeSystem(model.States, model.Time, bound[..Size], perCapita, IsSpecies, point.Start);
+        return new OdeSystem(model.States, model.Time, bound[..Size], perCapita, IsSpecies, point.Start)
+        {
+            IsLeftOut = omitted.At(point),
+        };
+    }
+
+    private void Withdraw(StartSurface surface, Sym drift, Sym[] rates, Sym?[] perCapita)
+    {
+        foreach (var i in surface.Members)
+        {
+            rates[i] -= study.Model.States[i] * drift;
+            perCapita[i] = perCapita[i] is { } own ? own - drift : null;
+        }
     }
 
     private Dictionary<Sym, Interval> BoundsAtZero(int state, Sym expression)

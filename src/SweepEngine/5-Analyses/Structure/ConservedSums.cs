@@ -19,9 +19,9 @@ internal static class ConservedSums
     public static ConservationLaws Find(StudyDefinition study, Community community)
     {
         var (model, size) = (study.Model, community.Size);
-        var interpreter = new Interpreter(community.Probe.Variables, [.. model.Rates, .. Magnitude.Of(model.Rates)]);
+        var interpreter = new Interpreter(community.Probe.Variables, [.. community.Rates, .. Magnitude.Of(community.Rates)]);
         var samples = community.Probe.Sample(community.IsSpecies);
-        var everywhere = Among(samples.Select(sample => interpreter.Evaluate(sample)), size);
+        var everywhere = Everywhere(community.Rates, community.Probe, community.IsSpecies);
 
         var ranges = Array.ConvertAll(model.Parameters, parameter => study.Plan.Bounds(parameter.Name!));
         var typical = Array.ConvertAll(ranges, range => range.Min + TypicalShare * (range.Max - range.Min));
@@ -36,6 +36,13 @@ internal static class ConservedSums
         }
 
         return everywhere;
+    }
+
+    /// <summary>The sums that these rates conserve at every point.</summary>
+    public static ConservationLaws Everywhere(Sym[] rates, ModelProbe probe, bool[] isSpecies)
+    {
+        var interpreter = new Interpreter(probe.Variables, [.. rates, .. Magnitude.Of(rates)]);
+        return Among(probe.Sample(isSpecies).Select(sample => interpreter.Evaluate(sample)), rates.Length);
     }
 
     /// <param name="samples">Each holds the rates and then their magnitudes.</param>

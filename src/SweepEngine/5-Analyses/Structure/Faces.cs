@@ -4,7 +4,7 @@ using SweepEngine.Symbolic;
 namespace SweepEngine.Analyses.Structure;
 
 /// <summary>
-/// The sets of species that might make up an uninvadable equilibrium somewhere in a study, each a number with a bit for
+/// The sets of species that might make up an equilibrium somewhere in a study, each a number with a bit for
 /// every state. A set is left out only on proof, so a food chain of n species has about n of them rather than 2^n.
 /// </summary>
 internal sealed class Faces
@@ -18,8 +18,6 @@ internal sealed class Faces
     private readonly Dictionary<Sym, Interval> leastInflow;
     private readonly List<Sym> growthOrder;
     private readonly List<Sym> inflowOrder;
-    private readonly List<long> found = [];
-    private int visits;
 
     public Faces(Model model, Community community)
     {
@@ -27,7 +25,7 @@ internal sealed class Faces
         this.community = community;
         bounds = community.Probe.Bounds(community.IsSpecies);
         growthOrder = Graph.Order(community.PerCapita.OfType<Sym>());
-        inflowOrder = Graph.Order(model.Rates.Where((_, i) => community.PerCapita[i] is null));
+        inflowOrder = Graph.Order(community.Rates.Where((_, i) => community.PerCapita[i] is null));
 
         // A sweep of migration that includes 0 cuts the patches apart at those points.
         leastInflow = new(bounds);
@@ -37,55 +35,64 @@ internal sealed class Faces
         }
 
         var alone = Evaluate(inflowOrder, leastInflow, ~0L);
-        bool LacksInflow(int state) => community.PerCapita[state] is not null || alone[model.Rates[state]].IsZero;
+        bool LacksInflow(int state) => community.PerCapita[state] is not null || alone[community.Rates[state]].IsZero;
         CanVanish = [.. Enumerable.Range(0, community.Size).Select(i => community.IsSpecies[i] && LacksInflow(i))];
-        Listed = Visit(0, 0) ? [.. found.OrderBy(long.PopCount)] : null;
     }
 
     /// <summary>Whether each state is a species that may be at 0 for good.</summary>
     public bool[] CanVanish { get; }
 
-    /// <summary>Smallest first, or null if there are too many to try one by one.</summary>
-    public long[]? Listed { get; }
-
     public static bool Has(long face, int state) => (face >> state & 1) != 0;
 
-    /// <summary>Decides the states one by one, and gives false on running out of patience.</summary>
-    private bool Visit(int decided, long present)
+    /// <summary>Largest first, or null if there are too many to try one by one.</summary>
+    /// <param name="invadableToo">Whether to keep the faces that some species can always invade.</param>
+    public long[]? List(bool invadableToo)
     {
-        if (++visits > MostVisits || found.Count > MostFaces)
+        List<long> found = [];
+        var visits = 0;
+
+        // Decides the states one by one, and gives false on running out of patience.
+        bool Visit(int decided, long present)
         {
-            return false;
+            if (++visits > MostVisits || found.Count > MostFaces)
+            {
+                return false;
+            }
+
+            if (IsRuledOut(present, absent: ~present & ((1L << decided) - 1), invadableToo))
+            {
+                return true;
+            }
+
+            if (decided == community.Size)
+            {
+                found.Add(present);
+                return true;
+            }
+
+            return Visit(decided + 1, present | 1L << decided) && (!CanVanish[decided] || Visit(decided + 1, present));
         }
 
-        if (IsRuledOut(present, absent: ~present & ((1L << decided) - 1)))
-        {
-            return true;
-        }
-
-        if (decided == community.Size)
-        {
-            found.Add(present);
-            return true;
-        }
-
-        return Visit(decided + 1, present | 1L << decided) && (!CanVanish[decided] || Visit(decided + 1, present));
+        return Visit(0, 0) ? [.. found.OrderByDescending(long.PopCount)] : null;
     }
 
-    private bool IsRuledOut(long present, long absent)
+    public long[]? Listed => field ??= List(false)?.Reverse().ToArray();
+
+    private bool IsRuledOut(long present, long absent, bool invadableToo)
     {
         var growth = Evaluate(growthOrder, bounds, absent);
         var inflow = Evaluate(inflowOrder, leastInflow, ~present);
         return Enumerable.Range(0, community.Size).Any(i => community.IsSpecies[i] && community.PerCapita[i] switch
         {
-            null => Has(absent, i) && !inflow[model.Rates[i]].IsZero,
+            null => Has(absent, i) && !inflow[community.Rates[i]].IsZero,
             var rate when Has(present, i) => growth[rate] is { High: <= 0, Low: < 0 } or { Low: >= 0, High: > 0 },
-            var rate => Has(absent, i) && growth[rate].Low > 0,
+            var rate => !invadableToo && !community.CanBeOmitted[i] && Has(absent, i) && growth[rate].Low > 0,
         });
     }
 
-    private Dictionary<Sym, Interval> Evaluate(List<Sym> order, Dictionary<Sym, Interval> variables, long absent)
+    private Dictionary<Sym, Interval> Evaluate(List<Sym> order, Dictionary<Sym, Interval> others, long absent)
     {
+        var variables = new Dictionary<Sym, Interval>(others);
         for (var i = 0; i < community.Size; i++)
         {
             var asSpecies = Has(absent, i) ? Interval.Point(0) : Interval.NotNegative;
