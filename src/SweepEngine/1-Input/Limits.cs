@@ -33,6 +33,13 @@ internal static class Limits
     /// <summary>The number of cases times the number of names that any of them sets.</summary>
     public const int CaseValues = 1_000_000;
 
+    public const int TextColumns = 32;
+
+    /// <summary>The different texts in a table of points. They are kept in memory, and its columns share them equally.</summary>
+    public const int Texts = 1_000_000;
+
+    public const int TextCharacters = 32_000_000;
+
     public const int Tables = 100;
     public const int TableRows = 1000;
     public const int SobolDimensions = 256;

@@ -30,7 +30,7 @@ internal sealed class RowSpool
     /// <summary>Of the numbers and their order, so it stays the same when a table is only saved another way.</summary>
     public ulong Checksum { get; private set; }
 
-    public void Append(double[] row)
+    public void Append(ReadOnlySpan<double> row)
     {
         var at = (int)(Count % blockRows);
         for (var column = 0; column < row.Length; column++)

@@ -18,7 +18,7 @@ internal static class CsvFile
         var header = string.Join(',', table.Columns.Select(column => Cell(column.Name)));
 
         // Excel needs a byte-order mark to read UTF-8. Older tools stumble on one, so plain ASCII goes without.
-        var ascii = Ascii.IsValid(header)
+        var ascii = Ascii.IsValid(header) && TextIsAscii(run, table)
             && (table.Columns.All(column => column.Axis != AxisColumns.Cases) || Ascii.IsValid(run.Manifest.Study));
         using var csv = new StreamWriter(stream, new UTF8Encoding(!ascii), 1 << 16, leaveOpen: true) { NewLine = "\n" };
         csv.WriteLine(header);
@@ -55,6 +55,12 @@ internal static class CsvFile
 
         return text.Length == 0 || text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
     }
+
+    private static bool TextIsAscii(StoredRun run, StoredTable table) => table.Columns
+        .Where(column => column.Axis == AxisColumns.Text)
+        .SelectMany(column => run.Read(table, column))
+        .SelectMany(batch => batch.Columns[0].Take(batch.Count).Distinct())
+        .All(code => Ascii.IsValid(run.Labels.Text(code) ?? ""));
 
     private static ReadOnlySpan<char> Format<T>(T value, Span<char> room)
         where T : ISpanFormattable

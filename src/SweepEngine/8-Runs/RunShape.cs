@@ -3,10 +3,13 @@ using SweepEngine.Planning;
 using SweepEngine.Results;
 using SweepEngine.Storage;
 using SweepEngine.Studies;
+using SweepEngine.Studies.Reading;
 
 namespace SweepEngine.Runs;
 
-/// <summary>The tables of a study in full: <c>point</c>, the axes, and then what the analysis produces.</summary>
+/// <summary>
+/// The tables of a study in full: <c>point</c>, the axes, what the analysis produces, and any text from the table of points.
+/// </summary>
 internal sealed class RunShape
 {
     private readonly ResultColumn[] axes;
@@ -14,13 +17,22 @@ internal sealed class RunShape
     /// <summary>For each of <see cref="axes"/>, its column in a batch of points, or -1 for <c>case</c>.</summary>
     private readonly int[] sources;
 
+    /// <summary>They come last, so that a heading such as "status" cannot take a result's name.</summary>
+    private readonly TextColumn[] texts;
+
     public RunShape(StudyDefinition study)
         : this(study, AnalysisCatalog.Create(study))
     {
     }
 
     public RunShape(StudyDefinition study, IAnalysis analysis)
+        : this(study, analysis, [.. study.Plan.Axes.OfType<TableAxis>().SelectMany(table => table.Texts)])
     {
+    }
+
+    private RunShape(StudyDefinition study, IAnalysis analysis, TextColumn[] texts)
+    {
+        this.texts = texts;
         DerivedTables.Check(study, analysis);
         PlotColumns.Check(study, analysis.Tables);
         Study = study;
@@ -28,7 +40,10 @@ internal sealed class RunShape
         axes = AxisColumns.Of(study);
         var varied = study.Plan.Varied.ToList();
         sources = Array.ConvertAll(axes, column => varied.IndexOf(column.Axis!));
-        Tables = [.. analysis.Tables.Select(table => table with { Columns = [AxisColumns.Point, .. axes, .. table.Columns] })];
+        var words = Array.ConvertAll(
+            texts, text => new ResultColumn(text.Name, ColumnKind.Label, text.Text) { Axis = AxisColumns.Text });
+        Tables =
+            [.. analysis.Tables.Select(table => table with { Columns = [AxisColumns.Point, .. axes, .. table.Columns, .. words] })];
         foreach (var table in Tables)
         {
             ValuesPerPoint += (long)table.RowsPerPoint * table.Columns.Count;
@@ -50,6 +65,20 @@ internal sealed class RunShape
     public long ValuesInFlight => ValuesPerPoint + Study.Model.States.Length * (Study.Model.States.Length + 16L);
 
     public StoredTable[] Stored(int parts) => [.. Tables.Select(table => StoredTable.For(table.Name, table.Columns, parts))];
+
+    /// <summary>This shape, or, to go on with a run that was stored without the text of its points, one that has none.</summary>
+    public RunShape Continuing(RunFolder files)
+    {
+        if (texts.Length == 0 || !File.Exists(files.Manifest))
+        {
+            return this;
+        }
+
+        var plain = PointsReader.WithoutText(Study.ResolvedText);
+        return StudyDifference.Between(ManifestJson.Read(files.Manifest).Study, plain) is []
+            ? new RunShape(Study with { ResolvedText = plain }, Analysis, [])
+            : this;
+    }
 
     /// <summary>Describes a run that has no parts yet.</summary>
     public RunManifest NewManifest(int shards, string backend, string device)
@@ -101,6 +130,11 @@ internal sealed class RunShape
         for (var column = 0; column < rows.Columns.Length; column++)
         {
             rows.Columns[column].AsSpan(start..end).CopyTo(table[1 + axes.Length + column][room]);
+        }
+
+        for (var text = 0; text < texts.Length; text++)
+        {
+            texts[text].Fill(Study.Plan, points, table[table.Columns.Count - texts.Length + text][room]);
         }
     }
 

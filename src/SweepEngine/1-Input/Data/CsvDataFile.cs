@@ -42,8 +42,13 @@ internal sealed class CsvDataFile : DataFile
     public override bool IsText(int column) =>
         !layout.Data.Any(cells => column < cells.Length && CellNumbers.LooksNumeric(cells[column]));
 
-    public override IEnumerable<double[]> Rows(int[] columns)
+    public override bool HasWords(int column) => IsText(column)
+        || layout.Data.Select(cells => Cell(cells, column)).Where(cell => !CellNumbers.IsMissing(cell))
+            .Sum(cell => CellNumbers.LooksNumeric(cell) ? -1 : 1) > 0;
+
+    public override IEnumerable<double[]> Rows(int[] columns, params int[] texts)
     {
+        Texts = new string[texts.Length];
         var sample = layout.Data.SelectMany(cells => columns.Select(column => Cell(cells, column)));
         var numbers = new CellNumbers(sample, layout.Separator);
         stream.Position = 0;
@@ -83,6 +88,11 @@ internal sealed class CsvDataFile : DataFile
                 var cell = Cell(cells, columns[i]);
                 values[i] = numbers.Read(cell)
                     ?? throw Here.Error($"'{Shorten(cell)}' in {Title(columns[i])} {numbers.Refusal(cell)}");
+            }
+
+            for (var i = 0; i < texts.Length; i++)
+            {
+                Texts[i] = Cell(cells, texts[i]);
             }
 
             if (!Array.TrueForAll(values, double.IsNaN))

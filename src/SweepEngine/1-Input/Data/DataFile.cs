@@ -9,6 +9,9 @@ internal abstract class DataFile : IDisposable
     /// <summary>The row last read, or the heading before that, for messages.</summary>
     public abstract Place Here { get; }
 
+    /// <summary>The cells of the row last read, in the columns of text that <see cref="Rows"/> was asked for.</summary>
+    public string[] Texts { get; protected set; } = [];
+
     /// <param name="path">CSV or Parquet; the content decides, not the extension.</param>
     /// <param name="namedAt">Where the study names it.</param>
     /// <param name="problems">Where warnings go.</param>
@@ -40,10 +43,13 @@ internal abstract class DataFile : IDisposable
     /// <summary>Whether a column holds something other than numbers, such as site names or row names.</summary>
     public abstract bool IsText(int column);
 
+    /// <summary>Whether a column can be read as text and is mostly that, though a name such as "12" may be among it.</summary>
+    public abstract bool HasWords(int column);
+
     /// <summary>
     /// These columns of each row that is not empty, in one array that is reused. NaN stands for a missing value.
     /// </summary>
-    public abstract IEnumerable<double[]> Rows(int[] columns);
+    public abstract IEnumerable<double[]> Rows(int[] columns, params int[] texts);
 
     public abstract void Dispose();
 

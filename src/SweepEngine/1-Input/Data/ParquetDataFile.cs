@@ -31,17 +31,23 @@ internal sealed class ParquetDataFile : DataFile
 
     public override bool IsText(int column) => ReaderFor(fields[column]) is null;
 
-    public override IEnumerable<double[]> Rows(int[] columns)
+    public override bool HasWords(int column) =>
+        fields[column] is DataField { IsArray: false } data
+        && (data.ClrType == typeof(string) || data.ClrType == typeof(ReadOnlyMemory<char>));
+
+    public override IEnumerable<double[]> Rows(int[] columns, params int[] texts)
     {
+        Texts = new string[texts.Length];
         var readers = Array.ConvertAll(columns, column => ReaderFor(fields[column])
             ?? throw Here.Error($"The column '{Headings[column]}' does not hold numbers."));
         var values = new double[columns.Length];
         for (var index = 0; index < reader.RowGroupCount; index++)
         {
-            var block = Guarded(() =>
+            var (block, words) = Guarded(() =>
             {
                 using var group = reader.OpenRowGroupReader(index);
-                return columns.Select((column, i) => readers[i](group, (DataField)fields[column])).ToArray();
+                return (columns.Select((column, i) => readers[i](group, (DataField)fields[column])).ToArray(),
+                    Array.ConvertAll(texts, column => Words(group, (DataField)fields[column])));
             });
             for (var at = 0; at < block[0].Length; at++)
             {
@@ -51,6 +57,11 @@ internal sealed class ParquetDataFile : DataFile
                     values[i] = double.IsInfinity(block[i][at])
                         ? throw Here.Error($"The value in column '{Headings[columns[i]]}' is not a finite number.")
                         : block[i][at];
+                }
+
+                for (var i = 0; i < texts.Length; i++)
+                {
+                    Texts[i] = words[i][at] ?? "";
                 }
 
                 if (!Array.TrueForAll(values, double.IsNaN))
@@ -97,6 +108,13 @@ internal sealed class ParquetDataFile : DataFile
         }
 
         return values;
+    }
+
+    private static string?[] Words(ParquetRowGroupReader group, DataField field)
+    {
+        var words = new string?[group.RowCount];
+        group.ReadAsync(field, words.AsMemory()).AsTask().GetAwaiter().GetResult();
+        return words;
     }
 
     /// <summary>The library has no one exception for a file that it cannot read.</summary>

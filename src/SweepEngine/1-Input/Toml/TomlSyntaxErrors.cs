@@ -24,8 +24,14 @@ internal static class TomlSyntaxErrors
         (@"^\s*\w+\s*(<-|:)", "Write a key and its value with '=' between them."),
         (@"^\s*\w+\s*=\s*(#|$)", "A value must follow '=' on the same line."),
         (@"[;,]\s*(\w+\s*=[^}]*)?$", "Give each key a line of its own, with no comma or semicolon after the value."),
-        (@"=\s*\(?[\w.]+\s*[*/^+]\s*\(?[\w.]",
-            "A value cannot be a formula. Give the number, or define the name in the equations."),
+        (@"=\s*[-+−]?[\d.]+\s*[x×·]\s*10|=\s*[-+−]?[\d.]+[dD][-+]?\d|=\s*10[⁰¹²³⁴-⁹⁻]", "Write a power of ten as in 2.5e-8."),
+        (@"=\s*[-+−]?[\d.]+\s*%", "Write a percentage as a share: 0.05 for 5%."),
+        (@"=\s*[-+−]?\d{1,3}([ '’]\d{3})+\b", "Write a number with no gaps between its digits."),
+        (@"=\s*[-+−]?[\d.]+([eE][-+]?\d+)?\s+[\p{L}°]", "A number takes no unit. Put a note after '#'."),
+        (@"^\s*(points|model)\s*=[^""']*$|=[^""']*\.(csv|txt|tsv|parquet|toml|ode)\b[^""']*$",
+            "This name needs quotes around it, as in points = \"sites.csv\"."),
+        (@"^[^#""']*=[^#""']*([\w.)²³]\s*[*/^+×÷·]|[\d)]\s*[-−]\s*[\w(]|\w\s+[-−]|\w\(|\(\s*[-\w.])",
+            "A formula needs quotes around it, as in r = \"2*pi\" or d = \"10^-8\"."),
         (@"=\s*\[?\s*\p{L}[^""']*$", "Text needs quotes around it, as in analysis = \"equilibrium\"."),
     ];
 

@@ -61,6 +61,18 @@ internal sealed record TomlTable(Place Place) : TomlValue(Place)
 
     public void Remove(string key) => entries.Remove(key);
 
+    /// <summary>Another table, with each entry changed.</summary>
+    public TomlTable Copy(Func<TomlEntry, TomlEntry> change)
+    {
+        var copy = new TomlTable(Place);
+        foreach (var entry in Entries)
+        {
+            copy.Set(change(entry));
+        }
+
+        return copy;
+    }
+
     /// <summary>Changes each key in its position, unless the new one is taken.</summary>
     public void Rename(Func<string, string> newKey)
     {

@@ -36,7 +36,7 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
         var (requests, names) = (new List<PlotRequest>(), new HashSet<string>(StringComparer.OrdinalIgnoreCase));
         foreach (var (index, table) in tables.Index())
         {
-            var section = new Section(table, "[[plot]]", problems, Keys);
+            var section = new Section(StartNames.AsAxes(table, study), "[[plot]]", problems, Keys);
             var name = section.Text("name") ?? $"plot-{index + 1}";
             if (name is not { Length: > 0 and <= 100 } || name[0] == '.'
                 || !name.All(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_' or '.'))

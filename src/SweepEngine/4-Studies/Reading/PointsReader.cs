@@ -1,18 +1,17 @@
 using System.Globalization;
 using SweepEngine.Input;
-using SweepEngine.Input.Data;
 using SweepEngine.Input.Toml;
 using SweepEngine.Planning;
 
 namespace SweepEngine.Studies.Reading;
 
 /// <summary>
-/// Reads <c>points</c>, and leaves in its place a record of the table: its rows, bounds and checksum. A resolved study
+/// Reads <c>points</c>, and leaves in its place a record of the table: its rows, bounds and checksums. A resolved study
 /// thus changes when the data do, and loads without them.
 /// </summary>
 internal static class PointsReader
 {
-    public static readonly string[] RecordKeys = ["file", "rows", "checksum", "columns"];
+    public static readonly string[] RecordKeys = ["file", "rows", "checksum", "columns", "text"];
 
     /// <summary>
     /// Throws for a table that cannot be read, since every name that it would have set would then seem unknown.
@@ -31,86 +30,61 @@ internal static class PointsReader
 
         var file = written as TomlText
             ?? throw problems.Fatal(written.Place, "'points' must be the name of a CSV or Parquet file, in quotes.");
-        var (columns, rows) = problems.Attempt(() => Load(file, names, problems)) ?? throw problems.Failure();
-        draft.Set("points", Record(file, columns, rows));
-        return new TableAxis(columns, rows.Count, rows.Bounds, new Lazy<RowSpool>(rows));
+        var table = problems.Attempt(() => PointsTable.Load(file, names, problems)) ?? throw problems.Failure();
+        draft.Set("points", Record(file, table));
+        return new TableAxis(table.Columns, table.Rows.Count, table.Rows.Bounds, new Lazy<RowSpool>(table.Rows))
+        {
+            Texts = [.. table.Texts.Select(column => new TextColumn(column.Key, new Lazy<TextSpool>(column.Value)))],
+        };
     }
 
-    private static Loaded Load(TomlText path, SettableNames names, Problems problems)
+    /// <summary>What the table's columns are called, or nothing if it cannot be read.</summary>
+    public static IEnumerable<string> Headings(StudyDraft draft)
     {
-        using var file = DataFile.Open(TextFile.Locate(path.Value, path.Place), path.Place, problems);
-        var columns = Columns(file, names, problems);
-        var rows = new RowSpool(columns.Count);
-        foreach (var row in file.Rows([.. columns.Values]))
+        var ignored = new Problems();
+        string[] Of(TomlText path)
         {
-            if (Array.FindIndex(row, double.IsNaN) is >= 0 and var missing)
-            {
-                throw file.Here.Error(
-                    $"This row has no value for '{columns.GetAt(missing).Key}'. Fill it in, or remove the row.");
-            }
-
-            rows.Append(row);
+            using var file = PointsTable.Open(path, ignored);
+            return [.. file.Headings.Select(PointsTable.NameOf)];
         }
 
-        return rows.Count > 0
-            ? new Loaded([.. columns.Keys], rows)
-            : throw file.Here.Error("The points table has no rows of numbers.");
+        return draft.Top["points"] switch
+        {
+            TomlText path => ignored.Attempt(() => Of(path)) ?? [],
+            TomlTable record => (record.Keyword("columns")?.Value as TomlTable)?.Keys ?? [],
+            _ => [],
+        };
     }
 
-    private static OrderedDictionary<string, int> Columns(DataFile file, SettableNames names, Problems problems)
+    /// <summary>A resolved study that records a table with text, as it would be had the table none.</summary>
+    public static string WithoutText(string resolved)
     {
-        var (columns, mistakes) = (new OrderedDictionary<string, int>(), new List<string>());
-        foreach (var (index, heading) in file.Headings.Index())
-        {
-            var meant = names.ResolveInAnyCase(Names.Plain(heading).Replace(' ', '_'));
-            if (meant.Length > 1)
-            {
-                mistakes.Add($"The column '{heading}' could be any of {Spelling.List(meant)}. "
-                    + "Give it the letter case of the one you mean.");
-            }
-            else if (meant is [var name])
-            {
-                mistakes.AddRange(columns.TryAdd(name, index) ? [] : [$"Two columns give '{name}'. Remove one."]);
-            }
-            else if (heading.Length > 0 && !file.IsText(index))
-            {
-                mistakes.Add(
-                    $"The column {names.Refusal(heading)} To carry it into the results unused, give it a value in [parameters].");
-            }
-            else if (heading.Length > 0)
-            {
-                problems.Warn(file.Here, $"The column '{heading}' holds no numbers, and is left out.");
-            }
-            else if (index > 0 && !file.IsText(index) && file.Headings.Any(other => other.Length > 0))
-            {
-                mistakes.Add($"Column {index + 1} has numbers but no heading.");
-            }
-        }
-
-        if (mistakes.Count == 0 && columns.Count == 0)
-        {
-            mistakes.Add($"The table needs a heading row that names parameters or states: {Spelling.List(names.All)}.");
-        }
-
-        mistakes.ForEach(mistake => problems.Add(file.Here, mistake));
-        return mistakes.Count == 0 ? columns : throw file.Here.Error(mistakes[0]);
+        var record = resolved.IndexOf("\n[points]\n", StringComparison.Ordinal);
+        var start = resolved.IndexOf("\ntext = {", record, StringComparison.Ordinal);
+        return resolved[..start] + resolved[resolved.IndexOf('\n', start + 1)..];
     }
 
-    private static string ChecksumOf(RowSpool rows) => rows.Checksum.ToString("x16", CultureInfo.InvariantCulture);
+    private static string Written(ulong checksum) => checksum.ToString("x16", CultureInfo.InvariantCulture);
 
-    private static TomlTable Record(TomlText file, string[] columns, RowSpool rows)
+    private static TomlTable Record(TomlText file, PointsTable table)
     {
         var place = file.Place;
-        var (record, bounds) = (new TomlTable(place), new TomlTable(place));
-        foreach (var (name, (min, max)) in columns.Zip(rows.Bounds))
+        var (record, bounds, texts) = (new TomlTable(place), new TomlTable(place), new TomlTable(place));
+        foreach (var (name, (min, max)) in table.Columns.Zip(table.Rows.Bounds))
         {
             bounds.Set(name, new TomlList([new TomlNumber(min, place), new TomlNumber(max, place)], place));
         }
 
         record.Set("file", file);
-        record.Set("rows", new TomlNumber(rows.Count, place));
-        record.Set("checksum", new TomlText(ChecksumOf(rows), place));
+        record.Set("rows", new TomlNumber(table.Rows.Count, place));
+        record.Set("checksum", new TomlText(Written(table.Rows.Checksum), place));
         record.Set("columns", bounds);
+        foreach (var (name, spool) in table.Texts)
+        {
+            texts.Set(name, new TomlText(Written(spool.Checksum), place));
+            record.Set("text", texts);
+        }
+
         return record;
     }
 
@@ -126,16 +100,20 @@ internal static class PointsReader
                 "Name the table above the first [section] line, as points = \"file.csv\".");
         }
 
-        RowSpool Reload()
+        var texts = record.Table("text").Entries;
+        var table = new Lazy<PointsTable>(() =>
         {
-            var (found, rows) = Load(file, names, new Problems());
-            return found.SequenceEqual(columns.Keys) && rows.Count == count && ChecksumOf(rows) == checksum
-                ? rows
-                : throw file.Place.Error($"'{file.Value}' has changed since this study was stored.");
-        }
-
-        return new TableAxis([.. columns.Keys], count, [.. bounds.Select(pair => (pair![0], pair[1]))], new(Reload));
+            var found = PointsTable.Load(file, names, new Problems());
+            var same = found.Columns.SequenceEqual(columns.Keys) && found.Rows.Count == count
+                && Written(found.Rows.Checksum) == checksum
+                && texts.All(text => found.Texts.TryGetValue(text.Key, out var spool)
+                    && Written(spool.Checksum) == (text.Value as TomlText)?.Value);
+            return same ? found : throw file.Place.Error($"'{file.Value}' has changed since this study was stored.");
+        });
+        return new TableAxis(
+            [.. columns.Keys], count, [.. bounds.Select(pair => (pair![0], pair[1]))], new(() => table.Value.Rows))
+        {
+            Texts = [.. texts.Select(text => new TextColumn(text.Key, new(() => table.Value.Texts[text.Key])))],
+        };
     }
-
-    private sealed record Loaded(string[] Columns, RowSpool Rows);
 }

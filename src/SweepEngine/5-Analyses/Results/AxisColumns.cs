@@ -9,6 +9,9 @@ internal static class AxisColumns
     /// <summary>The <see cref="ResultColumn.Axis"/> of the <c>case</c> column. No parameter can have this name.</summary>
     public const string Cases = "[cases]";
 
+    /// <summary>The <see cref="ResultColumn.Axis"/> of every column of text that comes from the table of points.</summary>
+    public const string Text = "[text]";
+
     public static readonly ResultColumn Point = new("point", ColumnKind.Integer);
 
     /// <summary>Swept parameters, swept starts and <c>case</c>, in the plan's order. A case's code is its position.</summary>

@@ -15,7 +15,9 @@ internal static class EffectsTable
     {
         var plan = run.Study.Plan;
         List<string> cases = [.. ((CaseAxis)plan.Axes[^1]).Cases];
-        StoredColumn[] axes = [.. run.Points.Columns.Where(column => column.Axis is not (null or AxisColumns.Cases))];
+        StoredColumn[] axes =
+            [.. run.Points.Columns.Where(column => column.Axis is not (null or AxisColumns.Cases or AxisColumns.Text))];
+        StoredColumn[] texts = [.. run.Points.Columns.Where(column => column.Axis == AxisColumns.Text)];
         StoredColumn[] quantities = [.. run.Points.Columns.Where(column => column is { Axis: null, Kind: ColumnKind.Number })];
         using var table = run.CreateTable(Name,
         [
@@ -24,12 +26,14 @@ internal static class EffectsTable
             ResultColumn.Labels("case", [.. cases, Interaction]) with { Axis = AxisColumns.Cases },
             ResultColumn.Labels("quantity", [.. quantities.Select(column => column.Name)]),
             new ResultColumn("response"),
+            .. texts.Select(text =>
+                new ResultColumn(text.Wanted, ColumnKind.Label, code => run.Labels.Text(code)!) { Axis = text.Axis }),
         ]);
 
         var (control, comparisons) = (cases.IndexOf(request.Control), Comparisons(cases, request));
-        var row = new double[axes.Length + 4];
+        var (row, own) = (new double[axes.Length + 4 + texts.Length], axes.Length + 1);
         var firstPoint = 0L;
-        foreach (var batch in run.Read(run.Points, [.. axes, .. quantities]))
+        foreach (var batch in run.Read(run.Points, [.. axes, .. quantities, .. texts]))
         {
             cancellation.ThrowIfCancellationRequested();
             for (var group = 0; group < batch.Count; group += cases.Count)
@@ -39,13 +43,18 @@ internal static class EffectsTable
                     row[1 + axis] = batch.Columns[axis][group];
                 }
 
+                for (var text = 1; text <= texts.Length; text++)
+                {
+                    row[^text] = batch.Columns[^text][group];
+                }
+
                 foreach (var comparison in comparisons)
                 {
-                    (row[0], row[^3]) = (firstPoint + group + comparison.Treatment, comparison.Label);
+                    (row[0], row[own]) = (firstPoint + group + comparison.Treatment, comparison.Label);
                     for (var quantity = 0; quantity < quantities.Length; quantity++)
                     {
                         var values = batch[axes.Length + quantity].Slice(group, cases.Count);
-                        (row[^2], row[^1]) = (quantity, comparison.Response(values, values[control]));
+                        (row[own + 1], row[own + 2]) = (quantity, comparison.Response(values, values[control]));
                         table.AppendRow(row);
                     }
                 }
