@@ -7,5 +7,8 @@ namespace SweepEngine.Cli;
 internal static class Drawing
 {
     public static void Draw(StoredRun run, string folder, CancellationToken cancellation) =>
-        Pictures.Draw(run, folder, cancellation);
+        Draw(run, folder, warning => Console.Error.WriteLine($"warning: {warning}"), cancellation);
+
+    public static void Draw(StoredRun run, string folder, Action<string> warn, CancellationToken cancellation) =>
+        Pictures.Draw(run, folder, warn, cancellation);
 }

@@ -9,6 +9,13 @@ namespace SweepEngine.Plots;
 /// <summary>The pictures that suit a run's analysis, its axes and what it found.</summary>
 internal static class DefaultPictures
 {
+    /// <summary>What a study that has these is most likely about, in that order.</summary>
+    private static readonly string[] Headlines = ["effects", "hydra", "regime", "bifurcation", "time", "phase"];
+
+    /// <summary>Lowest for the picture that a report opens on.</summary>
+    public static int Rank(PlotRequest request) =>
+        Array.IndexOf(Headlines, request.Name) is >= 0 and var place ? place : Headlines.Length;
+
     public static IEnumerable<PlotRequest> For(Source source)
     {
         var plan = source.Study.Plan;

@@ -12,18 +12,16 @@ namespace SweepEngine.Plots;
 /// <summary>Draws a finished run's pictures and report from its stored results.</summary>
 internal static class Pictures
 {
-    /// <summary>Writes a PNG and an SVG of each picture, and report.html, into a folder.</summary>
-    public static void Draw(StoredRun run, string folder, CancellationToken cancellation)
+    /// <summary>Writes each picture, and report.html, into a folder.</summary>
+    public static void Draw(StoredRun run, string folder, Action<string> warn, CancellationToken cancellation)
     {
         try
         {
             var source = new Source(run, cancellation);
-            var asked = run.Study.Plots;
-            var requests = asked.Concat(DefaultPictures.For(source))
-                .DistinctBy(request => request.Name, StringComparer.OrdinalIgnoreCase);
-            var explorer = new Explorer(source);
-            var drawn = Draw(source, requests, folder, [explorer], cancellation);
-            ReportPage.Write(source, ExplorerData.Json(source, explorer), drawn, Path.Combine(folder, "report.html"));
+            var requests = Requests(source);
+            var sample = new ReportSample(source);
+            var drawn = Draw(source, requests, folder, [sample], warn, cancellation);
+            ReportPage.Write(source, ReportData.Json(source, sample, requests[0]), drawn, Path.Combine(folder, "report.html"));
         }
         catch (AggregateException error)
         {
@@ -32,24 +30,50 @@ internal static class Pictures
         }
     }
 
-    /// <summary>Draws pictures and gives their PNG files. The points are read once, for them and the other readers.</summary>
+    /// <summary>The study's own pictures and then the default ones that they do not replace. The main one is first.</summary>
+    public static PlotRequest[] Requests(Source source)
+    {
+        var defaults = DefaultPictures.For(source).ToDictionary(request => request.Name, StringComparer.OrdinalIgnoreCase);
+        var asked = source.Study.Plots.Select(request => request.OnlyStyles && defaults.TryGetValue(request.Name, out var usual)
+            ? usual with { Name = request.Name, Title = request.Title, Style = request.Style }
+            : request);
+        return [.. asked.Concat(defaults.Values.OrderBy(DefaultPictures.Rank))
+            .DistinctBy(request => request.Name, StringComparer.OrdinalIgnoreCase)];
+    }
+
+    /// <summary>Draws pictures and gives a file of each. The points are read once, for them and the other readers.</summary>
     public static string[] Draw(
-        Source source, IEnumerable<PlotRequest> requests, string folder, IPointReader[] others, CancellationToken cancellation)
+        Source source,
+        IEnumerable<PlotRequest> requests,
+        string folder,
+        IPointReader[] others,
+        Action<string> warn,
+        CancellationToken cancellation)
     {
         Picture[] pictures = [.. requests.Select(request => Picture.For(source, request))];
         source.Scan([.. pictures, .. others]);
         SpentMemory.Release(source.Study.Plan.Count);
-        string PathOf(Picture picture, string extension) => Path.Combine(folder, picture.Request.Name + extension);
+        string PathOf(Picture picture, string format) => Path.Combine(folder, $"{picture.Request.Name}.{format}");
 
         // Each picture in progress holds a bitmap, so their number is bounded.
         var options = new ParallelOptions { CancellationToken = cancellation, MaxDegreeOfParallelism = 4 };
+        var warnings = pictures.ToDictionary(picture => picture, _ => new List<string>());
         Parallel.ForEach(pictures, options, picture =>
         {
-            var page = new Page(picture.Draw());
-            using FileStream png = File.Create(PathOf(picture, ".png")), svg = File.Create(PathOf(picture, ".svg"));
-            PictureFormats.WritePng(page, png);
-            PictureFormats.WriteSvg(page, svg);
+            var page = new PrintedPage(picture.Draw(), picture.Look, warnings[picture].Add);
+            foreach (var format in picture.Request.Style.Formats)
+            {
+                using var file = File.Create(PathOf(picture, format));
+                PictureFormats.Write(page, format, file);
+            }
         });
-        return Array.ConvertAll(pictures, picture => PathOf(picture, ".png"));
+        foreach (var picture in pictures)
+        {
+            warnings[picture].AddRange(picture.Look.Unused());
+            warnings[picture].ForEach(warning => warn($"The picture '{picture.Request.Name}': {warning}"));
+        }
+
+        return Array.ConvertAll(
+            pictures, picture => PathOf(picture, PictureStyleReader.Formats.First(picture.Request.Style.Formats.Contains)));
     }
 }

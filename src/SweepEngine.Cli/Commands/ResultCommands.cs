@@ -24,7 +24,7 @@ internal static class ResultCommands
                     "Any contours are missing from the pictures. A `sweep run` without --shard or --points-only makes them.");
             }
 
-            PictureFiles.Replace(run, into => Drawing.Draw(run, into, terminal.Cancellation), terminal.Warn);
+            PictureFiles.Replace(run, into => Drawing.Draw(run, into, terminal.Warn, terminal.Cancellation), terminal.Warn);
             foreach (var name in run.Manifest.Files)
             {
                 terminal.Out.WriteLine(Path.Combine(run.Folder, name));

@@ -5,13 +5,20 @@ namespace SweepEngine.Plots.Drawing;
 
 /// <summary>
 /// Short texts inside a panel, such as the names of curves. A text never leaves the panel, and never covers another text
-/// or another named curve. One that fits nowhere is left out. Earlier texts have first choice.
+/// or a named curve, except that a number may interrupt its own curve where that is straight.
+/// One that fits nowhere is left out. Earlier texts have first choice.
 /// </summary>
 internal sealed class Captions
 {
     private const float Padding = 2.5f;
     private const float Height = 13;
-    private const int MostTries = 300;
+    private const int MostTries = 200;
+
+    /// <summary>From a curve to the middle of a name beside it.</summary>
+    private const float Offset = Height / 2 + 4.5f;
+
+    /// <summary>A curve that turns by less than this many radians along a text is straight there.</summary>
+    private const float Straight = 0.2f;
 
     private readonly List<(string Text, Coordinates[] Places, float? Shift, bool Turned)> wanted = [];
 
@@ -22,11 +29,11 @@ internal sealed class Captions
     public void Add(string text, IEnumerable<Coordinates> places, float shift = 0) =>
         wanted.Add((text, [.. places], shift, false));
 
-    /// <summary>Writes a name along a curve, which NaN may break, as near to the middle of the panel as there is room.</summary>
+    /// <summary>Names a curve, which NaN may break, where it is straight and as near to the middle as there is room.</summary>
     /// <remarks>Numbers should not be <paramref name="turned"/> to follow it, or a 6 may be read as a 9.</remarks>
     public void AddAlong(string text, Coordinates[] curve, bool turned) => wanted.Add((text, curve, null, turned));
 
-    public void Draw(SKCanvas canvas, SKRect area)
+    public void Draw(SKCanvas canvas, SKRect area, bool nameCurves)
     {
         SKPoint At(Coordinates place) => new(area.Left + (float)place.X * area.Width, area.Bottom - (float)place.Y * area.Height);
         var room = new Occupancy(area);
@@ -41,15 +48,35 @@ internal sealed class Captions
             var width = Lettering.Small.Width(text) + 2 * Padding;
             var tries = shift is { } side
                 ? places.Select(place => new Spot(At(place) + new SKPoint(side * (width / 2 + Padding), 0), 0))
-                : spots[owner].Where((_, step) => step % (1 + spots[owner].Count / MostTries) == 0)
-                    .Select(spot => turned ? spot : spot with { Angle = 0 })
-                    .OrderBy(spot => SKPoint.Distance(spot.Centre, new(area.MidX, area.MidY)));
-            if (tries.FirstOrDefault(spot => spot.Cover(width, Height).All(point => room.IsOpenTo(point, owner))) is { } free)
+                : Labelling(nameCurves ? spots[owner] : [], width, turned, area);
+
+            // Only a text that has room to spare between it and other curves is plainly its own curve's.
+            var spare = shift is null && turned ? 8 : 0;
+            bool Fits(Spot spot) => spot.Cover(width, Height + spare).All(point => room.IsOpenTo(point, owner));
+            if (tries.FirstOrDefault(Fits) is { } free)
             {
                 room.Block(free.Cover(width + 4, Height + 4));
                 Write(canvas, text, width, free);
             }
         }
+    }
+
+    /// <summary>Where a curve's text could go, best first.</summary>
+    private static IEnumerable<Spot> Labelling(List<Spot> curve, float width, bool turned, SKRect area)
+    {
+        float Bend(Spot spot) => curve.Where(other => SKPoint.Distance(other.Centre, spot.Centre) < width / 2 + Height)
+            .Max(other => MathF.Abs(MathF.Sin(other.Angle - spot.Angle)));
+
+        var ranked = curve.Where((_, step) => step % (1 + curve.Count / MostTries) == 0)
+            .OrderBy(spot => SKPoint.Distance(spot.Centre, new(area.MidX, area.MidY))).ToList();
+        var beside = ranked
+            .SelectMany(spot => spot.Beside(turned ? Offset : Offset + MathF.Abs(MathF.Sin(spot.Angle)) * width / 2)
+                .Select(place => (Foot: spot, Place: turned ? place : place with { Angle = 0 })))
+            .Where(label => !curve.Exists(other => label.Place.Covers(other.Centre, width + 2, Height + 4)));
+        var preferred = turned
+            ? beside.Where(label => Bend(label.Foot) < Straight).Select(label => label.Place)
+            : ranked.Where(spot => Bend(spot) < Straight).Select(spot => spot with { Angle = 0 });
+        return preferred.Concat(beside.Select(label => label.Place));
     }
 
     // A spot about every point of the way.
@@ -83,6 +110,16 @@ internal sealed class Captions
     private sealed record Spot(SKPoint Centre, float Angle)
     {
         public SKMatrix Frame => SKMatrix.CreateRotation(Angle) with { TransX = Centre.X, TransY = Centre.Y };
+
+        /// <summary>The two places at a distance from this one, square to its direction.</summary>
+        public Spot[] Beside(float distance) =>
+            [this with { Centre = Frame.MapPoint(0, -distance) }, this with { Centre = Frame.MapPoint(0, distance) }];
+
+        public bool Covers(SKPoint point, float width, float height)
+        {
+            var (way, (sin, cos)) = (point - Centre, MathF.SinCos(Angle));
+            return MathF.Abs(way.X * cos + way.Y * sin) < width / 2 && MathF.Abs(way.Y * cos - way.X * sin) < height / 2;
+        }
 
         /// <summary>Points all over a box that is centred here and turned by the angle.</summary>
         public IEnumerable<SKPoint> Cover(float width, float height)

@@ -37,7 +37,7 @@ internal sealed class Figure(string title, int columns, float aspect)
         _ => 4,
     };
 
-    /// <summary>The width of each panel, in points.</summary>
+    /// <summary>The usual width of each panel, in the units of a page.</summary>
     public static int PanelWidth(int columns) => columns switch
     {
         1 => 560,

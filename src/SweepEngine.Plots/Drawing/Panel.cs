@@ -11,7 +11,11 @@ namespace SweepEngine.Plots.Drawing;
 /// </summary>
 internal sealed class Panel(string title, Scale x, Scale y)
 {
+    /// <summary>An image with so many pixels a side shows no blur at the edges of its cells.</summary>
+    private const int SharpPixels = 1200;
+
     private readonly List<Action<Plot>> marks = [];
+    private bool enlargeCells;
 
     public string Title => title;
 
@@ -57,11 +61,16 @@ internal sealed class Panel(string title, Scale x, Scale y)
     {
         using var bitmap = new SKBitmap(width, argb.Length / width, SKColorType.Bgra8888, SKAlphaType.Premul);
         MemoryMarshal.AsBytes(argb.AsSpan()).CopyTo(bitmap.GetPixelSpan());
-        plot.Add.ImageRect(new Image(bitmap), area).AntiAlias = false;
+        int Enlarged(int cells) => cells * Math.Max(1, SharpPixels / cells);
+        using var sharp = enlargeCells
+            ? bitmap.Resize(new SKSizeI(Enlarged(bitmap.Width), Enlarged(bitmap.Height)), SKSamplingOptions.Default)
+            : null;
+        plot.Add.ImageRect(new Image(sharp ?? bitmap), area).AntiAlias = false;
     });
 
-    public void Draw(SKCanvas canvas, SKRect area, TickMark[] xTicks, TickMark[] yTicks)
+    public void Draw(SKCanvas canvas, SKRect area, TickMark[] xTicks, TickMark[] yTicks, bool forSmoothingViewers)
     {
+        enlargeCells = forSmoothingViewers;
         using var plot = new Plot();
         plot.RenderManager.ClearCanvasBeforeEachRender = false;
         plot.RenderManager.Remove<ScottPlot.Rendering.RenderActions.RenderFigureBackground>();
@@ -77,7 +86,6 @@ internal sealed class Panel(string title, Scale x, Scale y)
         // ScottPlot draws again whenever the limits differ from the last time, which would double every mark of an SVG.
         plot.RenderManager.RenderFinished += (_, _) => plot.RenderManager.EnableRendering = false;
         plot.Render(canvas, rect);
-        Captions.Draw(canvas, area);
     }
 
     private static void Mark(IAxis axis, Scale scale, TickMark[] ticks)

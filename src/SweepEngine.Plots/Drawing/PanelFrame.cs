@@ -9,8 +9,10 @@ internal sealed class PanelFrame
     private const float BarWidth = 14;
     private const float TickGap = 9;
     private const float TickHeight = 25;
+    private const float LetterHeight = 27;
 
     private readonly Panel panel;
+    private readonly string letter;
     private readonly string[] title;
     private readonly string[] xLabel;
     private readonly string[] yLabel;
@@ -20,9 +22,9 @@ internal sealed class PanelFrame
     private readonly TickMark[] barTicks;
 
     /// <summary>A label or title that a neighbouring panel already carries is left out.</summary>
-    public PanelFrame(Panel panel, SKSize size, Panel? left, Panel? above, Panel? below)
+    public PanelFrame(Panel panel, SKSize size, string letter, Panel? left, Panel? above, Panel? below)
     {
-        this.panel = panel;
+        (this.panel, this.letter) = (panel, letter);
         title = above?.Title == panel.Title ? [] : Lettering.Label.Wrap(panel.Title, size.Width);
         xLabel = below?.X.Label == panel.X.Label ? [] : Lettering.Label.Wrap(panel.X.Label, size.Width);
         yLabel = left?.Y.Label == panel.Y.Label ? [] : Lettering.Label.Wrap(panel.Y.Label, size.Height);
@@ -32,11 +34,14 @@ internal sealed class PanelFrame
         barTicks = panel.Colours is { } colours ? Ticks.Along(colours.Scale, size.Height, upright: true) : [];
     }
 
-    public float Left => Math.Max(Widest(yTicks) + TickGap + Height(yLabel), Widest(xTicks) / 2);
+    public Panel Panel => panel;
+
+    public float Left =>
+        Math.Max(Widest(yTicks) + TickGap + Height(yLabel), Math.Max(Widest(xTicks) / 2, Lettering.Title.Width(letter) + 3));
 
     public float Right => Math.Max(panel.Colours is null ? 0 : BarLabelOffset + Height(barLabel) + 6, Widest(xTicks) / 2);
 
-    public float Top => Math.Max(Height(title), Lettering.Small.LineHeight / 2);
+    public float Top => Math.Max(Height(title), letter == "" ? Lettering.Small.LineHeight / 2 : LetterHeight);
 
     public float Bottom => TickHeight + Height(xLabel);
 
@@ -45,9 +50,10 @@ internal sealed class PanelFrame
     /// <summary>
     /// Draws the panel in <paramref name="area"/>, with its y label at <paramref name="left"/> so that a column's line up.
     /// </summary>
-    public void Draw(SKCanvas canvas, SKRect area, float left)
+    public void Draw(SKCanvas canvas, SKRect area, float left, bool forSmoothingViewers)
     {
-        panel.Draw(canvas, area, xTicks, yTicks);
+        panel.Draw(canvas, area, xTicks, yTicks, forSmoothingViewers);
+        Lettering.Title.Draw(canvas, letter == "" ? [] : [letter], left, area.Top - LetterHeight);
         Lettering.Label.Draw(canvas, title, area.MidX, area.Top - Height(title), SKTextAlign.Center);
         Lettering.Label.Draw(canvas, xLabel, area.MidX, area.Bottom + TickHeight, SKTextAlign.Center);
         Lettering.Label.DrawUpright(canvas, yLabel, left, area.MidY);

@@ -4,6 +4,7 @@ using SweepEngine.Plots.Reading;
 using SweepEngine.Results;
 using SweepEngine.Storage;
 using SweepEngine.Studies;
+using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Plots.Kinds;
 
@@ -18,17 +19,21 @@ internal sealed class AxisMarks : IPointReader
     /// <summary>A single point among millions must still be seen.</summary>
     private const double LeastWidth = 0.005;
 
-    private static readonly Color[] ZoneColours = [Hue.Orange, Hue.Purple, Hue.Green, Hue.Sky, Hue.Yellow];
+    /// <summary>Where zones overlap, each has so many stripes, since a blend of their colours would be in no legend.</summary>
+    private const int Stripes = 8;
+
+    private static readonly Color[] ZoneColours = [Hue.Orange, Hue.Sky, Hue.Vermilion, Hue.Yellow, Hue.Brown];
 
     private readonly Source source;
     private readonly Slicing slicing;
+    private readonly Look look;
     private readonly Trace[] outcomes;
     private readonly Zone[] zones;
     private List<Curve>? curves;
 
-    public AxisMarks(Source source, Slicing slicing, Scale x)
+    public AxisMarks(Source source, Slicing slicing, Scale x, Look look)
     {
-        (this.source, this.slicing) = (source, slicing);
+        (this.source, this.slicing, this.look) = (source, slicing, look);
         Trace[] Traces() => [.. slicing.Slices.Select(_ => new Trace(x))];
         outcomes = Traces();
 
@@ -36,9 +41,8 @@ internal sealed class AxisMarks : IPointReader
         var shaded = slicing.Series.Count > 1 ? [] : source.Run.Points.Columns.Where(column => column.Axis is null
             && (column.Kind == ColumnKind.Flag || column.Wanted == source.Census.Alternatives));
         zones = [.. shaded.Zip(ZoneColours, (column, colour) => column.Kind == ColumnKind.Flag
-            ? new Zone(
-                column, 1, $"hydra effect: {Wording.Column(source.Study, column.Wanted)}", colour.WithAlpha(0.25), Traces())
-            : new Zone(column, 2, "more than one stable state", Hue.Undecided.WithAlpha(0.2), Traces()))];
+            ? new Zone(column, 1, $"hydra effect: {Wording.Column(source.Study, column.Wanted)}", colour, Traces())
+            : new Zone(column, 2, "more than one stable state", Hue.Green, Traces()))];
     }
 
     public IEnumerable<StoredColumn> Columns => zones.Select(zone => zone.Column);
@@ -66,49 +70,74 @@ internal sealed class AxisMarks : IPointReader
         foreach (var zone in zones)
         {
             var values = rows.Values[zone.Column];
-            Visit(slicing, rows, (slice, row, x) => zone.Traces[slice].Add(x, 0, values[row] >= zone.Least ? 1 : 0));
+            bool Holds(int row) => values[row] >= zone.Least && !source.Census.Outcomes[rows.Outcomes[row]].IsUnsettled;
+            Visit(slicing, rows, (slice, row, x) => zone.Traces[slice].Add(x, 0, Holds(row) ? 1 : 0));
         }
     }
 
     public void Draw(Figure figure, Panel panel, int place)
     {
-        var series = slicing.Series.Count;
-        foreach (var zone in zones)
-        {
-            foreach (var (_, from, to) in zone.Traces[place].Bands().Where(band => band.Class == 1))
-            {
-                Band(panel, from, to, 1, zone.Colour);
-                figure.Key.Patch(zone.Text, zone.Colour);
-            }
-        }
+        DrawZones(figure, panel, place);
+        DrawMarks(figure, panel, place);
+    }
 
-        var everyRegime = source.Study.Analysis == AnalysisKind.Attractor && series == 1;
-        var bands = outcomes.Skip(place * series).Take(series).SelectMany(trace => trace.Bands());
-        foreach (var (kind, from, to) in bands.OrderBy(band => band.Class))
+    /// <summary>The shading, which is opaque, and so goes first.</summary>
+    public void DrawZones(Figure figure, Panel panel, int place)
+    {
+        var stretches = (from zone in look.Shows(Layer.Zones) ? zones : []
+                         from band in zone.Traces[place].Bands()
+                         where band.Class == 1
+                         select (Zone: zone, Ends: Widened(band.From, band.To))).ToArray();
+        double[] edges = [.. stretches.SelectMany(one => new[] { one.Ends.From, one.Ends.To }).Distinct().Order()];
+        foreach (var (from, to) in edges.Zip(edges.Skip(1)))
         {
-            if (source.Census.Outcomes[kind] is var outcome && (everyRegime || outcome.IsUnsettled))
+            Zone[] here =
+                [.. stretches.Where(one => one.Ends.From <= from && to <= one.Ends.To).Select(one => one.Zone).Distinct()];
+            var stripes = here.Length == 1 ? 1 : Stripes * here.Length;
+            for (var stripe = 0; stripe < stripes; stripe++)
             {
-                Band(panel, from, to, StripHeight, outcome.Colour);
-                figure.Key.Patch(outcome.Text, outcome.Colour);
-            }
-        }
-
-        curves ??= series > 1 ? [] : Curves.Read(source, slicing, figure.Notes);
-        foreach (var curve in curves.Where(curve => curve.Slice == place && curve.Kind is not (Curve.Isocline or "hydra")))
-        {
-            if (panel.X.Position(curve.Vertices[0].X) is >= 0 and <= 1 and var at)
-            {
-                var pen = curve.Pen with { Colour = Hue.Undecided, Width = 1, Halo = null };
-                panel.PlacedLine([new(at, 0), new(at, 1)], pen);
-                figure.Key.Line(Wording.Boundary(curve.Kind, null), pen);
+                var zone = here[stripe % here.Length];
+                var colour = look.Named(zone.Text, zone.Column.Wanted) ?? Hue.Tint(zone.Colour, 0.28);
+                panel.Box(from, to, (double)stripe / stripes, 1, colour);
+                figure.Key.Patch(zone.Text, colour);
             }
         }
     }
 
-    private static void Band(Panel panel, double from, double to, double height, Color colour)
+    /// <summary>The strip and the boundaries.</summary>
+    public void DrawMarks(Figure figure, Panel panel, int place)
+    {
+        var series = slicing.Series.Count;
+        var everyRegime = source.Study.Analysis == AnalysisKind.Attractor && series == 1 && look.Shows(Layer.Regimes);
+        var coloured = Outcome.Recoloured(source.Census.Outcomes, look, inOrder: false);
+        var bands = outcomes.Skip(place * series).Take(series).SelectMany(trace => trace.Bands());
+        foreach (var (kind, from, to) in bands.OrderBy(band => band.Class))
+        {
+            if (coloured[kind] is var outcome && (everyRegime || outcome.IsUnsettled))
+            {
+                var (left, right) = Widened(from, to);
+                panel.Box(left, right, 0, StripHeight, outcome.Colour);
+                figure.Key.Patch(outcome.Text, outcome.Colour);
+            }
+        }
+
+        curves ??= series > 1 || !look.Shows(Layer.Boundaries) ? [] : Curves.Read(source, slicing, figure.Notes);
+        foreach (var curve in curves.Where(curve => curve.Slice == place && curve.Kind is not (Curve.Isocline or "hydra")))
+        {
+            if (panel.X.Position(curve.Vertices[0].X) is >= 0 and <= 1 and var at)
+            {
+                var meaning = Wording.Boundary(curve.Kind, null);
+                var pen = curve.Pen with { Colour = look.Named(meaning, "boundaries") ?? Hue.Undecided, Width = 1, Halo = null };
+                panel.PlacedLine([new(at, 0), new(at, 1)], pen);
+                figure.Key.Line(meaning, pen);
+            }
+        }
+    }
+
+    private static (double From, double To) Widened(double from, double to)
     {
         var widen = Math.Max(0, LeastWidth - (to - from)) / 2;
-        panel.Box(from - widen, to + widen, 0, height, colour);
+        return (from - widen, to + widen);
     }
 
     private sealed record Zone(StoredColumn Column, double Least, string Text, Color Colour, Trace[] Traces);

@@ -11,6 +11,7 @@ internal sealed class BarsPicture : Picture
     private readonly Slicing slicing;
     private readonly Quantity[] quantities;
     private readonly SinglePoints points;
+    private readonly Outcome[] outcomes;
 
     public BarsPicture(Source source, PlotRequest request)
         : base(source, request)
@@ -18,6 +19,7 @@ internal sealed class BarsPicture : Picture
         slicing = new Slicing(source, request, mostPanels: PlotRequest.MostPanels);
         quantities = [.. Shown(shared: false).Select(group => group[0])];
         points = new SinglePoints(source, slicing, quantities.Select(quantity => quantity.Column));
+        outcomes = Outcome.Recoloured(source.Census.Outcomes, Look, inOrder: true);
     }
 
     public override IEnumerable<StoredColumn> Columns => points.Columns;
@@ -36,9 +38,8 @@ internal sealed class BarsPicture : Picture
             figure.Panels.Add(Bars.Draw("", Bars.ScaleFor(LabelOf(group, quantity.Label), bars.Select(bar => bar.Value)), bars));
         }
 
-        var shown = slicing.Slices.Select(slice => points.OutcomeOf(slice.Index))
-            .Where(outcome => outcome.Regime != Outcome.Plain);
-        foreach (var outcome in Outcomes.Intersect(shown))
+        var shown = slicing.Slices.Select(slice => OutcomeOf(slice.Index)).Where(outcome => outcome.Regime != Outcome.Plain);
+        foreach (var outcome in outcomes.Intersect(shown))
         {
             figure.Key.Patch(outcome.Text, outcome.Colour);
         }
@@ -46,10 +47,12 @@ internal sealed class BarsPicture : Picture
         return figure;
     }
 
+    private Outcome OutcomeOf(int slice) => outcomes[Source.Census.Outcomes.IndexOf(points.OutcomeOf(slice))];
+
     private NamedBar BarOf(Quantity quantity, string name, int slice)
     {
-        var outcome = points.OutcomeOf(slice);
-        return quantity.Covers(outcome) && outcome.Regime != Outcome.Failure
+        var outcome = OutcomeOf(slice);
+        return quantity.Covers(outcome)
             ? new NamedBar(name, quantity.Factor * points.Value(quantity.Column, slice), outcome.Colour)
             : new NamedBar(name, double.NaN, outcome.Colour, outcome.Regime);
     }

@@ -11,15 +11,19 @@ internal sealed class Colouring
     /// <summary>The class of a number that takes its colour from a colour bar.</summary>
     public const int Measured = 0;
 
+    /// <summary>The class of a flag that is set.</summary>
+    public const int Flagged = 1;
+
     private const int MostCounted = 5;
 
     private readonly ColumnKind kind;
     private readonly int[] byOutcome;
     private readonly int missing;
 
-    public Colouring(Quantity quantity, IReadOnlyList<Outcome> outcomes)
+    public Colouring(Quantity quantity, IReadOnlyList<Outcome> outcomes, Look look)
     {
         kind = quantity.Column.Kind;
+        outcomes = Outcome.Recoloured(outcomes, look, inOrder: kind == ColumnKind.Label);
         Classes = kind switch
         {
             ColumnKind.Label => [],
@@ -27,8 +31,14 @@ internal sealed class Colouring
             ColumnKind.Integer => [.. Enumerable.Range(0, MostCounted + 1).Select(count => Counted(quantity.Label, count))],
             _ => [("", Hue.Paper)],
         };
-        missing = Add(kind == ColumnKind.Flag ? "not defined" : "no value", Hue.Blank);
-        var filtered = Add($"not {quantity.Regime}", Hue.Blank);
+        for (var place = 0; place < Classes.Count && !HasBar; place++)
+        {
+            var (text, usual) = Classes[place];
+            Classes[place] = (text, look.Named(text) ?? look.Listed(place) ?? usual);
+        }
+
+        missing = Add(kind == ColumnKind.Flag ? "not defined" : "no value", look.Blank);
+        var filtered = Add($"not {quantity.Regime}", look.Blank);
         byOutcome = [.. outcomes.Select(outcome =>
             !outcome.IsUnsettled && !quantity.Covers(outcome) ? filtered
             : outcome.IsUnsettled || kind == ColumnKind.Label ? Add(outcome.Text, outcome.Colour)
@@ -57,7 +67,10 @@ internal sealed class Colouring
         {
             0 => Hue.Tint(Hue.Orange, 0.4),
             1 => Hue.Tint(Hue.Blue, 0.3),
-            _ => Hue.Blue.MixedWith(Hue.Ink, (count - 2) / 3.5),
+            2 => Hue.Blue,
+            3 => Hue.Green,
+            4 => Hue.Purple,
+            _ => Hue.Ink,
         });
 
     private int Add(string text, Color colour)

@@ -20,6 +20,9 @@ internal sealed class EffectsPicture : Picture
 
     private readonly HashSet<Outcome> unsettled = [];
 
+    /// <summary>The points whose numbers are no result, and so give no response.</summary>
+    private readonly HashSet<long> undecided = [];
+
     public EffectsPicture(Source source, PlotRequest request)
         : base(source, request)
     {
@@ -33,11 +36,12 @@ internal sealed class EffectsPicture : Picture
 
     public override void Add(PointRows rows) => AxisMarks.Visit(slicing, rows, (_, row, _) =>
     {
-        foreach (var outcome in rows.Outcomes.AsSpan(row, (int)cases.Count))
+        for (var member = row; member < row + cases.Count; member++)
         {
-            if (Outcomes[outcome].IsUnsettled)
+            if (Outcomes[rows.Outcomes[member]] is { IsUnsettled: true } outcome)
             {
-                unsettled.Add(Outcomes[outcome]);
+                unsettled.Add(outcome);
+                undecided.UnionWith(outcome.Regime == Outcome.Undecided ? [rows.First + member] : []);
             }
         }
     });
@@ -61,7 +65,7 @@ internal sealed class EffectsPicture : Picture
         var (figure, order) = Arrange(quantities.Length, slicing, aspect);
         figure.Notes.Insert(0, $"Response = value / control − 1. Control: {Wording.Case(Source.Study, control)}.");
         figure.NoteIf(treatments.Length > most, $"Shows {most} of {treatments.Length} treatments.");
-        figure.Notes.AddRange(unsettled.Select(outcome => $"Some points are {outcome.Text}."));
+        figure.Notes.AddRange(unsettled.Select(outcome => $"Some points are {outcome.Text}, and have no response."));
         NoteOmittedVariables(figure);
         foreach (var (group, slice) in order)
         {
@@ -77,12 +81,12 @@ internal sealed class EffectsPicture : Picture
         return figure;
     }
 
-    private static NamedBar BarOf(string name, Trace trace) => new(name, trace.Start ?? double.NaN, Hue.Blue);
+    private NamedBar BarOf(string name, Trace trace) => new(name, trace.Start ?? double.NaN, Look.Series(0, name));
 
     private Panel Lines(Figure figure, Panel panel, string[] labels, Trace[] traces)
     {
         panel.Line([new Coordinates(panel.X.Min, 0), new Coordinates(panel.X.Max, 0)], new Pen(Hue.Undecided, 0.8f));
-        foreach (var (label, trace, colour) in labels.Zip(traces, Hue.Series))
+        foreach (var (label, trace, colour) in labels.Zip(traces, labels.Select((label, place) => Look.Series(place, label))))
         {
             new Stroke(panel, trace.Points(), slicing.X).Draw(new Pen(colour));
             figure.Key.Line(label, new Pen(colour));
@@ -90,6 +94,10 @@ internal sealed class EffectsPicture : Picture
 
         return panel;
     }
+
+    private bool RestsOnUndecided(long point, string treatment) => undecided.Count > 0 && ((CaseAxis)cases.Axis).Cases.Index()
+        .Any(one => undecided.Contains(point - point % cases.Count + one.Index)
+            && (treatment == Interaction || one.Item == treatment || one.Item == Source.Study.Effects!.Control));
 
     /// <summary>By quantity, slice and treatment.</summary>
     private Trace[][][] Read(string[] treatments, Scale x)
@@ -110,7 +118,8 @@ internal sealed class EffectsPicture : Picture
                 var treatment = Array.IndexOf(treatmentCodes, batch[1][row]);
                 if (slice >= 0 && group >= 0 && treatment >= 0)
                 {
-                    traces[group][slice][treatment].Add(slicing.X?.Value(slicing.X.PositionOf(point)) ?? 0, batch[3][row], 0);
+                    var response = RestsOnUndecided(point, treatments[treatment]) ? double.NaN : batch[3][row];
+                    traces[group][slice][treatment].Add(slicing.X?.Value(slicing.X.PositionOf(point)) ?? 0, response, 0);
                 }
             }
         }

@@ -15,7 +15,7 @@ internal class LinePicture : SeriesPicture
     {
         Slicing = new Slicing(source, request, source.Across(request));
         X = ScaleFor(Slicing.X!);
-        Marks = new AxisMarks(source, Slicing, X);
+        Marks = new AxisMarks(source, Slicing, X, Look);
         Array.ForEach([.. Shown().SelectMany(group => group)], Follow);
     }
 

@@ -1,11 +1,12 @@
 using ScottPlot;
 using SweepEngine.Plots.Drawing;
 using SweepEngine.Plots.Reading;
+using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Plots.Kinds;
 
 /// <summary>Draws and names the boundaries and isoclines on a map.</summary>
-internal static class MapLines
+internal sealed class MapLines(Panel panel, Key key, Look look, Quantity shown)
 {
     /// <summary>Isoclines are traced on at most so many cells a side.</summary>
     private const int Mesh = 140;
@@ -18,17 +19,23 @@ internal static class MapLines
 
     private static readonly Pen IsoclinePen = new(Hue.Paper, 0.9f, Halo: Hue.Ink.WithAlpha(0.4));
 
-    public static void Boundaries(Panel panel, Key key, IEnumerable<Curve> curves, Quantity shown)
+    public void Boundaries(IEnumerable<Curve> curves)
     {
+        if (!look.Shows(Layer.Boundaries))
+        {
+            return;
+        }
+
         var boundaries = curves.Where(curve => curve.Kind != Curve.Isocline
             && (curve.Kind != "hydra" || curve.Quantity == shown.Column.Wanted));
 
         // A hydra zone often ends at another boundary, which must stay on top.
         foreach (var same in boundaries.OrderBy(curve => curve.Kind != "hydra").GroupBy(curve => curve.Name))
         {
-            var places = Joined(panel, same);
-            panel.PlacedLine(places, same.First().Pen);
-            key.Line(Wording.Boundary(same.First().Kind, null), same.First().Pen);
+            var (places, meaning, pen) = (Joined(same), Wording.Boundary(same.First().Kind, null), same.First().Pen);
+            pen = pen with { Colour = look.Named(meaning, "boundaries") ?? pen.Colour };
+            panel.PlacedLine(places, pen);
+            key.Line(meaning, pen);
             if (same.First().Kind != "hydra")
             {
                 panel.Captions.AddAlong(same.Key, places, turned: true);
@@ -37,18 +44,20 @@ internal static class MapLines
     }
 
     /// <summary>The stored isoclines of the quantity, or else ones traced from the cells at the colour bar's ticks.</summary>
-    public static void Isoclines(Panel panel, Key key, IEnumerable<Curve> curves, Quantity shown, Raster raster, Scale? colours)
+    public void Isoclines(IEnumerable<Curve> curves, Raster raster, Scale? colours)
     {
         if (colours is null)
         {
             return;
         }
 
+        var (stored, automatic) = (look.Shows(Layer.Isoclines), look.Shows(Layer.AutoIsoclines));
+        var pen = look.Named("isocline", "isoclines") is { } colour ? new Pen(colour, IsoclinePen.Width) : IsoclinePen;
         var levels = curves
-            .Where(curve => curve.Kind == Curve.Isocline && shown.Factor == 1
+            .Where(curve => stored && curve.Kind == Curve.Isocline && shown.Factor == 1
                 && (curve.Quantity == shown.Column.Name || curve.Quantity == shown.Column.Wanted))
-            .GroupBy(curve => curve.Name, (name, same) => (Text: name, Places: Joined(panel, same))).ToList();
-        if (levels.Count == 0 && panel is { X.Names: null, Y.Names: null })
+            .GroupBy(curve => curve.Name, (name, same) => (Text: name, Places: Joined(same))).ToList();
+        if (automatic && levels.Count == 0 && panel is { X.Names: null, Y.Names: null })
         {
             var ticks = Ticks.Along(colours, 250, upright: true)
                 .Where(tick => tick.Text != "" && colours.Position(tick.Value) is > 0.01 and < 0.99).ToArray();
@@ -57,13 +66,13 @@ internal static class MapLines
 
         foreach (var (text, places) in levels.Where(level => level.Places.Length > 0))
         {
-            panel.PlacedLine(places, IsoclinePen);
+            panel.PlacedLine(places, pen);
             panel.Captions.AddAlong(text, places, turned: false);
-            key.Line("isocline", IsoclinePen);
+            key.Line("isocline", pen);
         }
     }
 
-    private static Coordinates[] Joined(Panel panel, IEnumerable<Curve> curves) =>
+    private Coordinates[] Joined(IEnumerable<Curve> curves) =>
         [.. curves.SelectMany(curve => curve.Vertices.Select(vertex => panel.Place(vertex.X, vertex.Y)).Append(Coordinates.NaN))];
 
     // Marching squares, as separate segments.

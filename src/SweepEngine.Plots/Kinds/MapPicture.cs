@@ -13,7 +13,7 @@ internal sealed class MapPicture : Picture
     private const float Aspect = 0.8f;
 
     private readonly Slicing slicing;
-    private readonly Layer[] layers;
+    private readonly Shading[] shadings;
     private readonly Scale x;
     private readonly Scale y;
 
@@ -23,15 +23,15 @@ internal sealed class MapPicture : Picture
         slicing = new Slicing(source, request, source.Across(request), source.Of(PlotAxes.Up(source.Study.Plan, request)));
         (x, y) = (CellScale(slicing.X!), CellScale(slicing.Y!));
         var shown = Shown(shared: false);
-        var width = Figure.PanelWidth(ColumnsFor(shown.Length, slicing));
+        var width = PrintedPage.CellsAcross(request.Style, ColumnsFor(shown.Length, slicing));
         Binning columns = new(slicing.X, width), rows = new(slicing.Y, (int)(width * Aspect));
-        layers = [.. from quantity in shown.Select(one => one[0])
-                     let colouring = new Colouring(quantity, Outcomes)
-                     select new Layer(
-                         quantity, colouring, [.. slicing.Slices.Select(_ => new Raster(columns, rows, colouring.HasBar))])];
+        shadings = [.. from quantity in shown.Select(one => one[0])
+                       let colouring = new Colouring(quantity, Outcomes, Look)
+                       select new Shading(
+                           quantity, colouring, [.. slicing.Slices.Select(_ => new Raster(columns, rows, colouring.HasBar))])];
     }
 
-    public override IEnumerable<StoredColumn> Columns => layers.Select(layer => layer.Quantity.Column);
+    public override IEnumerable<StoredColumn> Columns => shadings.Select(shading => shading.Quantity.Column);
 
     public override void Add(PointRows rows)
     {
@@ -39,28 +39,34 @@ internal sealed class MapPicture : Picture
         {
             foreach (var run in slicing.Runs(slice, rows))
             {
-                Array.ForEach(layers, layer => layer.Add(layer.Rasters[slice.Index], rows, run));
+                Array.ForEach(shadings, shading => shading.Add(shading.Rasters[slice.Index], rows, run));
             }
         }
     }
 
     public override Figure Draw()
     {
-        var (figure, order) = Arrange(layers.Length, slicing, Aspect);
+        var (figure, order) = Arrange(shadings.Length, slicing, Aspect);
         NoteOmittedVariables(figure);
-        var colours = layers.Select((layer, group) => ColoursOf(layer, group, figure)).ToArray();
-        Array.ForEach(layers, layer => Explain(layer, figure.Key));
+        var colours = shadings.Select((shading, group) => ColoursOf(shading, group, figure)).ToArray();
+        Array.ForEach(shadings, shading => Explain(shading, figure.Key));
         var curves = Curves.Read(Source, slicing, figure.Notes).ToLookup(curve => curve.Slice);
         foreach (var (place, (group, slice)) in order.Index())
         {
-            var layer = layers[group];
-            var name = IsTitled(layer) ? LabelOf(group, layer.Quantity.Label) : "";
+            var shading = shadings[group];
+            var name = IsTitled(shading) ? LabelOf(group, shading.Quantity.Label) : "";
+            if (shading.Quantity.Column.Kind == ColumnKind.Flag && !shading.Rasters[slice].Classes.Contains(Colouring.Flagged))
+            {
+                name = Wording.NoHydra(Source.Study, shading.Quantity.Column.Wanted, name);
+            }
+
             var title = string.Join(": ", new[] { slicing.Panels[slice], name }.Where(part => part != ""));
             var endsGroup = (place + 1) % figure.Columns == 0 || place + 1 == order.Length || order[place + 1].Group != group;
             var panel = new Panel(title, x, y) { Colours = endsGroup ? colours[group] : null };
-            Paint(panel, layer.Rasters[slice], layer.Colouring, colours[group]);
-            MapLines.Isoclines(panel, figure.Key, curves[slice], layer.Quantity, layer.Rasters[slice], colours[group]?.Scale);
-            MapLines.Boundaries(panel, figure.Key, curves[slice], layer.Quantity);
+            Paint(panel, shading.Rasters[slice], shading.Colouring, colours[group]);
+            var lines = new MapLines(panel, figure.Key, Look, shading.Quantity);
+            lines.Isoclines(curves[slice], shading.Rasters[slice], colours[group]?.Scale);
+            lines.Boundaries(curves[slice]);
             figure.Panels.Add(panel);
         }
 
@@ -72,20 +78,20 @@ internal sealed class MapPicture : Picture
         ? along.Scale()
         : Scale.Of(along.Label, [.. along.Spread(int.MaxValue).Select(position => Numerals.Text(along.Value(position)))]);
 
-    private static void Explain(Layer layer, Key key)
+    private static void Explain(Shading shading, Key key)
     {
-        var used = layer.Rasters.SelectMany(raster => raster.Classes).Distinct().Order()
-            .Where(kind => !layer.Colouring.IsMeasured(kind));
-        foreach (var (text, colour) in used.Select(kind => layer.Colouring.Classes[kind]))
+        var used = shading.Rasters.SelectMany(raster => raster.Classes).Distinct().Order()
+            .Where(kind => !shading.Colouring.IsMeasured(kind));
+        foreach (var (text, colour) in used.Select(kind => shading.Colouring.Classes[kind]))
         {
             key.Patch(text, colour);
         }
     }
 
     // A few huge values, as beside a pole, would leave the rest of the map in one colour.
-    private static Scale WithoutOutliers(Scale whole, Layer layer)
+    private static Scale WithoutOutliers(Scale whole, Shading shading)
     {
-        double[] sample = [.. layer.Rasters.SelectMany(raster => raster.Sample(5000))
+        double[] sample = [.. shading.Rasters.SelectMany(raster => raster.Sample(5000))
             .Where(value => !double.IsNaN(whole.Position(value)))];
         Array.Sort(sample);
         var (low, high) = sample.Length < 100
@@ -112,29 +118,29 @@ internal sealed class MapPicture : Picture
     }
 
     // Between two maps, the label of one's colour bar would be read as the other's axis.
-    private bool IsTitled(Layer layer) => layer.Quantity.Column.Kind == ColumnKind.Flag
-        || (layer.Colouring.HasBar && layers.Length > 1 && slicing.Panels.Count is 1 or > 6);
+    private bool IsTitled(Shading shading) => shading.Quantity.Column.Kind == ColumnKind.Flag
+        || (shading.Colouring.HasBar && shadings.Length > 1 && slicing.Panels.Count is 1 or > 6);
 
-    private ColourScale? ColoursOf(Layer layer, int group, Figure figure)
+    private ColourScale? ColoursOf(Shading shading, int group, Figure figure)
     {
-        double[] extremes = [.. layer.Rasters.SelectMany(raster => raster.Extremes()).Where(double.IsFinite)];
+        double[] extremes = [.. shading.Rasters.SelectMany(raster => raster.Extremes()).Where(double.IsFinite)];
         if (extremes.Length == 0)
         {
             return null;
         }
 
-        var label = IsTitled(layer) ? "" : LabelOf(group, layer.Quantity.Label);
-        var scale = ScaleFor(label, [layer.Quantity.Name], extremes, margin: 0);
-        scale = Request.Limits.ContainsKey(layer.Quantity.Name) ? scale : WithoutOutliers(scale, layer);
+        var label = IsTitled(shading) ? "" : LabelOf(group, shading.Quantity.Label);
+        var scale = ScaleFor(label, [shading.Quantity.Name], extremes, margin: 0);
+        scale = Request.Limits.ContainsKey(shading.Quantity.Name) ? scale : WithoutOutliers(scale, shading);
         if (extremes.Any(value => scale.Position(value) is not (>= -1e-9 and <= 1 + 1e-9)))
         {
             figure.Notes.Add("Values beyond a colour bar take the colour of its end.");
         }
 
-        return new ColourScale(scale);
+        return Look.Bar(scale);
     }
 
-    private sealed record Layer(Quantity Quantity, Colouring Colouring, Raster[] Rasters)
+    private sealed record Shading(Quantity Quantity, Colouring Colouring, Raster[] Rasters)
     {
         public void Add(Raster raster, PointRows rows, RowRun run)
         {

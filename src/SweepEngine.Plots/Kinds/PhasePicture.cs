@@ -38,7 +38,8 @@ internal sealed class PhasePicture(Source source, PlotRequest request) : Picture
         foreach (var (_, place) in order)
         {
             var panel = new Panel(slicing.Panels[place], x, y);
-            var shown = paths.Skip(place * slicing.Series.Count).Zip(slicing.Series, Hue.Series).ToArray();
+            var colours = slicing.Series.Select((name, member) => Look.Series(member, name));
+            var shown = paths.Skip(place * slicing.Series.Count).Zip(slicing.Series, colours).ToArray();
             foreach (var (path, name, colour) in shown)
             {
                 panel.Line(path, new Pen(colour, 1.1f));

@@ -13,13 +13,18 @@ internal abstract class Picture(Source source, PlotRequest request) : IPointRead
 
     protected const float LineAspect = 0.62f;
 
+    private Outcome[]? outcomes;
+
     public PlotRequest Request => request;
+
+    /// <summary>Every colour and layer that a study may change is asked for here.</summary>
+    public Look Look { get; } = new(request.Style);
 
     public virtual IEnumerable<StoredColumn> Columns => [];
 
     protected Source Source => source;
 
-    protected IReadOnlyList<Outcome> Outcomes => source.Census.Outcomes;
+    protected IReadOnlyList<Outcome> Outcomes => outcomes ??= Outcome.Recoloured(source.Census.Outcomes, Look, inOrder: false);
 
     public static Picture For(Source source, PlotRequest request) => request.Kind switch
     {

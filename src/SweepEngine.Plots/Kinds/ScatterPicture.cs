@@ -32,7 +32,7 @@ internal sealed class ScatterPicture : Picture
                 names.Skip(request.X is null ? place + 1 : 0).Where(other => other != x).Select(other => (x, other)));
         pairs = [.. named.Select(pair => (Find(pair.Item1), Find(pair.Item2)))];
         colour = source.Find(request.Show is [[var shown, ..], ..] ? shown : "status", request.Where);
-        colouring = new Colouring(colour, Outcomes);
+        colouring = new Colouring(colour, Outcomes, Look);
         columns = [.. pairs.SelectMany(pair => new[] { pair.X.Column, pair.Y.Column }).Append(colour.Column).Distinct()];
         kept = [.. slicing.Slices.Select(_ => new List<(int, double[])>())];
     }
@@ -50,7 +50,9 @@ internal sealed class ScatterPicture : Picture
             if (Thinning.Keeps((long)position, slicing.X!.Count, MostPoints)
                 || (outcome.IsUnsettled && Thinning.Keeps((long)position, outcome.Count, MostPoints / 30)))
             {
-                kept[slice].Add((colouring.ClassOf(rows.Outcomes[row], colours[row]), [.. values.Select(column => column[row])]));
+                double[] shown =
+                    [.. columns.Zip(values, (column, all) => outcome.IsUnsettled && column.Axis is null ? double.NaN : all[row])];
+                kept[slice].Add((colouring.ClassOf(rows.Outcomes[row], colours[row]), shown));
             }
         });
     }
@@ -64,7 +66,7 @@ internal sealed class ScatterPicture : Picture
         var measured = kept.SelectMany(points => points).Where(point => colouring.IsMeasured(point.Class))
             .Select(point => Value(point.Values, colour));
         var colours = measured.Any()
-            ? new ColourScale(ScaleFor(LabelOf(0, colour.Label), [colour.Name], measured, margin: 0))
+            ? Look.Bar(ScaleFor(LabelOf(0, colour.Label), [colour.Name], measured, margin: 0))
             : null;
         foreach (var (place, (group, slice)) in order.Index())
         {
@@ -91,7 +93,7 @@ internal sealed class ScatterPicture : Picture
         return figure;
     }
 
-    // A failed point has no result to place it by, so it sits along the bottom edge.
+    // A failed or undecided point has no result to place it by, so it sits along the bottom edge.
     private double OrFloor(double value, int kind, Scale scale) =>
         double.IsNaN(value) && (colouring.Urgent >> kind & 1) != 0 ? scale.ValueAt(0.015) : value;
 

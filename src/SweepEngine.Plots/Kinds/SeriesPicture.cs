@@ -20,9 +20,11 @@ internal abstract class SeriesPicture(Source source, PlotRequest request) : Pict
         Line LineOf(Quantity quantity, Slice slice)
         {
             var (panel, member) = Math.DivRem(slice.Index, slicing.Series.Count);
-            var (name, colour) = Request.Overlay is not null ? (slicing.Series[member], Hue.Series[member])
-                : sharing.IndexOf(quantity) is >= 0 and var place ? (quantity.Legend, Hue.Series[place])
-                : ("", sharing.Count > 0 ? Hue.Ink : Hue.Blue);
+            string[] names = [quantity.Name, quantity.Legend];
+            var series = slicing.Series[member];
+            var (name, colour) = Request.Overlay is not null ? (series, Look.Series(member, series))
+                : sharing.IndexOf(quantity) is >= 0 and var place ? (quantity.Legend, Look.Series(place, names))
+                : ("", sharing.Count > 0 ? Look.Named(names) ?? Hue.Ink : Look.Series(0, names));
             figure.Key.Line(name, new Pen(colour));
             return new Line(panel, colour, PointsOf(quantity, traceOf(quantity, slice.Index), figure));
         }

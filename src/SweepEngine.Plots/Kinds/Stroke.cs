@@ -56,7 +56,7 @@ internal sealed class Stroke(Panel panel, TracePoint[] points, Dimension? along)
     private static float[]? DashesFor(string regime) => regime switch
     {
         "unstable" => Pen.Dashed,
-        "neutral" or Outcome.Undecided => Pen.Dotted,
+        "neutral" => Pen.Dotted,
         _ => null,
     };
 

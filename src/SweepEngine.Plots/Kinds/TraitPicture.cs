@@ -17,8 +17,6 @@ internal sealed class TraitPicture : Picture
     private const int Steps = 240;
     private const double BarHalfWidth = 0.022;
 
-    private static readonly Pen GrowthPen = new(Hue.Blue, 2);
-    private static readonly Pen MortalityPen = new(Hue.Vermilion, 2);
     private static readonly Pen UnafraidPen = new(Hue.Undecided, 1.2f, Pen.Dashed);
 
     private readonly OptimumRequest optimum;
@@ -50,8 +48,9 @@ internal sealed class TraitPicture : Picture
         var x = ScaleFor(Wording.Variable(study, optimum.Trait), [optimum.Trait], traits, margin: 0.04);
         var heights = curves.SelectMany(curve => curve).SelectMany(pair => pair).Append(0);
         var y = ScaleFor(LabelOf(0, "Growth and mortality"), [optimum.Growth, optimum.Mortality], heights);
-        figure.Key.Line(Wording.Variable(study, optimum.Growth), GrowthPen);
-        figure.Key.Line(Wording.Variable(study, optimum.Mortality), MortalityPen);
+        Pen growth = new(Look.Series(0, optimum.Growth), 2), mortality = new(Look.Series(1, optimum.Mortality), 2);
+        figure.Key.Line(Wording.Variable(study, optimum.Growth), growth);
+        figure.Key.Line(Wording.Variable(study, optimum.Mortality), mortality);
         figure.Key.Line("growth without a response", UnafraidPen);
         foreach (var slice in slicing.Slices.Select(slice => slice.Index))
         {
@@ -70,8 +69,8 @@ internal sealed class TraitPicture : Picture
 
             var unafraid = models[slice].Evaluate(optimum.NoResponse)[0];
             panel.Line([new(x.Min, unafraid), new(x.Max, unafraid)], UnafraidPen);
-            panel.Line(traits.Zip(curves[slice], (trait, pair) => new Coordinates(trait, pair[0])), GrowthPen);
-            panel.Line(traits.Zip(curves[slice], (trait, pair) => new Coordinates(trait, pair[1])), MortalityPen);
+            panel.Line(traits.Zip(curves[slice], (trait, pair) => new Coordinates(trait, pair[0])), growth);
+            panel.Line(traits.Zip(curves[slice], (trait, pair) => new Coordinates(trait, pair[1])), mortality);
             points.MarkFailures(figure, panel, slice);
             figure.Panels.Add(panel);
         }
@@ -82,10 +81,11 @@ internal sealed class TraitPicture : Picture
     private static string Short(double value) => Numerals.Text(value, 3);
 
     // A negative part runs back down over the others, so it is drawn narrower.
-    private static void Segment(Figure figure, Panel panel, double trait, double from, double size, string meaning, Color colour)
+    private void Segment(Figure figure, Panel panel, double trait, double from, double size, string meaning, Color colour)
     {
         var (bottom, top) = (panel.Place(trait, from), panel.Place(trait, from + size));
         var half = size < 0 ? BarHalfWidth / 2 : BarHalfWidth;
+        colour = Look.Named(meaning) ?? colour;
         if (bottom.AreReal && top.AreReal)
         {
             panel.Box(bottom.X - half, bottom.X + half, bottom.Y, top.Y, colour);

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using SweepEngine.Plots.Drawing;
 using SweepEngine.Storage;
 
 namespace SweepEngine.Plots.Reading;
@@ -9,45 +8,50 @@ namespace SweepEngine.Plots.Reading;
 /// </summary>
 internal sealed class Census
 {
-    /// <summary>More shades of one hue could not be told apart, so a regime's rarest communities share one.</summary>
-    private const int MostShades = 5;
+    private readonly ITables tables;
+    private readonly Rhythms? rhythms;
+    private readonly Rivals? rivals;
+    private readonly Dictionary<Codes, byte> places;
 
-    private readonly Dictionary<Codes, byte> places = [];
-
-    public Census(StoredRun run, CancellationToken cancellation)
+    /// <param name="tables">The results.</param>
+    /// <param name="states">The names of the model's states.</param>
+    /// <param name="colours">Shared by results that are to be compared.</param>
+    public Census(ITables tables, IEnumerable<string> states, OutcomeColours colours)
     {
-        var points = run.Points;
-        Columns = [.. ((string[])["status", "regime", "present", "stable_count"]).Select(points.Result).OfType<StoredColumn>()];
+        var points = tables.Tables[0];
         var counter = points.Result("stable_count") ?? points.Result("attractor_count");
-        IReadOnlyList<StoredColumn> read = counter is null || Columns.Contains(counter) ? Columns : [.. Columns, counter];
+        Columns = [.. new[] { points.Result("status"), points.Result("regime"), points.Result("present"), counter }
+            .OfType<StoredColumn>()];
+        (this.tables, rhythms, rivals) = (tables, Rhythms.Of(tables, states), Rivals.Of(tables));
         var counts = new Dictionary<Codes, long>();
-        foreach (var batch in run.Read(points, read))
+        ColumnBatch? batch = null;
+        for (var part = 0; part < points.Parts; part++)
         {
-            cancellation.ThrowIfCancellationRequested();
-            foreach (var (codes, _, length) in Stretches(batch))
+            batch = tables.Read(points, part, Columns, batch);
+            foreach (var (codes, _, length) in Stretches(part, batch))
             {
                 CollectionsMarshal.GetValueRefOrAddDefault(counts, codes, out _) += length;
             }
-
-            Alternatives ??= counter is not null && AnyAboveOne(batch[read.Count - 1]) ? counter.Wanted : null;
         }
 
-        Kind[] kinds = [.. counts.Select(entry => Kind.Of(entry.Key, entry.Value, run.Labels))];
-        var failed = kinds.Where(kind => kind.Regime == Outcome.Failure).OrderBy(kind => kind.Status, StringComparer.Ordinal);
-        Failures = [.. failed.GroupBy(kind => kind.Status, (status, same) => (status, same.Sum(kind => kind.Count)))];
-        var hues = kinds.GroupBy(kind => (kind.Regime, kind.HasRival))
-            .OrderBy(same => Outcome.Hues.IndexOf(same.Key.Regime)).ThenBy(same => same.Key.HasRival);
-        foreach (var same in hues)
-        {
-            AddShades(same.Key.Regime, same.Key.HasRival, [.. same]);
-        }
+        Alternatives = counts.Keys.Any(codes => codes.Count > 1) ? counter!.Wanted : null;
+        Failures = [.. counts.GroupBy(entry => tables.Labels.Text(entry.Key.Status)!, entry => entry.Value)
+            .Where(same => same.Key != Outcome.Plain).OrderBy(same => same.Key, StringComparer.Ordinal)
+            .Select(same => (same.Key, same.Sum()))];
+        var list = new OutcomeList(
+            counts.GroupBy(entry => KindOf(entry.Key), entry => entry.Value).ToDictionary(same => same.Key, Enumerable.Sum),
+            $"failed ({string.Join(", ", Failures.Select(failure => failure.Status))})",
+            rhythms,
+            colours);
+        Outcomes = list.Outcomes;
+        places = counts.Keys.ToDictionary(codes => codes, codes => list.PlaceOf(KindOf(codes)));
     }
 
     /// <summary>A batch that is to be classified starts with these.</summary>
     public IReadOnlyList<StoredColumn> Columns { get; }
 
     /// <summary>Those that occur. There are fewer than 64, so a set of them fits in one word.</summary>
-    public List<Outcome> Outcomes { get; } = [];
+    public List<Outcome> Outcomes { get; }
 
     public IReadOnlyList<(string Status, long Count)> Failures { get; }
 
@@ -58,104 +62,57 @@ internal sealed class Census
 
     public bool Has(string regime) => Outcomes.Exists(outcome => outcome.Regime == regime);
 
-    public void Classify(ColumnBatch batch, byte[] outcomes)
+    /// <summary>Gives each point of a part its place in <see cref="Outcomes"/>.</summary>
+    public void Classify(int part, ColumnBatch batch, byte[] outcomes)
     {
-        foreach (var (codes, start, length) in Stretches(batch))
+        foreach (var (codes, start, length) in Stretches(part, batch))
         {
             outcomes.AsSpan(start, length).Fill(places[codes]);
         }
     }
 
-    private static bool AnyAboveOne(ReadOnlySpan<double> counts)
+    private static int Agreeing(double[]?[] columns, int start, int length)
     {
-        foreach (var count in counts)
+        foreach (var column in columns)
         {
-            if (count > 1)
+            if (column is not null)
             {
-                return true;
+                var bits = MemoryMarshal.Cast<double, long>(column.AsSpan(start, length));
+                length = bits.IndexOfAnyExcept(bits[0]) is >= 0 and var change ? change : length;
             }
-        }
-
-        return false;
-    }
-
-    /// <summary>The communities that get a shade of their own.</summary>
-    private static HashSet<string?> Commonest(string regime, Kind[] kinds)
-    {
-        if (regime is Outcome.Failure or Outcome.Undecided)
-        {
-            return [];
-        }
-
-        var ranked = kinds.GroupBy(kind => kind.Present)
-            .OrderByDescending(same => same.Sum(kind => kind.Count)).ThenBy(same => same.Key, StringComparer.Ordinal).ToList();
-        return [.. ranked.Take(ranked.Count > MostShades ? MostShades - 1 : MostShades).Select(same => same.Key)];
-    }
-
-    private void AddShades(string regime, bool hasRival, Kind[] kinds)
-    {
-        var shown = Commonest(regime, kinds);
-        var communities = kinds.GroupBy(kind => shown.Contains(kind.Present) ? kind.Present : null)
-            .OrderBy(same => same.Key is null or "" or "none" ? -1 : same.Key.Count(letter => letter == '+'))
-            .ThenBy(same => same.Key, StringComparer.Ordinal).ToArray();
-        var hue = !hasRival ? Outcome.Hues.GetValueOrDefault(regime, Hue.Brown) : regime == "stable" ? Hue.Green : Hue.Brown;
-        var name = !hasRival ? regime : regime == "stable" ? "one of several stable" : $"{regime}, beside a stable state";
-        foreach (var (rank, community) in communities.Index())
-        {
-            foreach (var kind in community)
-            {
-                places[kind.Codes] = (byte)Outcomes.Count;
-            }
-
-            var text = community.Key switch
-            {
-                null when regime == Outcome.Failure =>
-                    $"failed ({string.Join(", ", Failures.Select(failure => failure.Status))})",
-                null => communities.Length > 1 ? $"{name}: other communities" : name,
-                "" => $"{name}: none",
-                var present => $"{name}: {present.Replace("+", " + ", StringComparison.Ordinal)}",
-            };
-            var colour = Hue.Tint(hue, (rank + 1.0) / communities.Length);
-            Outcomes.Add(new Outcome(regime, text, colour, community.Sum(kind => kind.Count)));
-        }
-    }
-
-    // Neighbouring points mostly agree, so a dictionary is consulted only where they stop.
-    private IEnumerable<(Codes Codes, int Start, int Length)> Stretches(ColumnBatch batch)
-    {
-        for (var start = 0; start < batch.Count;)
-        {
-            double Code(int column) => column < Columns.Count ? batch.Columns[column][start] : double.NaN;
-            var length = Agreeing(batch, start);
-            yield return (new Codes(Code(0), Code(1), Code(2), Code(3)), start, length);
-            start += length;
-        }
-    }
-
-    private int Agreeing(ColumnBatch batch, int start)
-    {
-        var length = Math.Min(batch.Count - start, 512);
-        for (var column = 0; column < Columns.Count; column++)
-        {
-            var bits = MemoryMarshal.Cast<double, long>(batch[column].Slice(start, length));
-            length = bits.IndexOfAnyExcept(bits[0]) is >= 0 and var change ? change : length;
         }
 
         return length;
     }
 
-    private readonly record struct Codes(double Status, double Regime, double Present, double StableCount);
-
-    private sealed record Kind(Codes Codes, string Status, string Regime, string? Present, long Count)
+    private Kind KindOf(Codes codes)
     {
-        /// <summary>Whether some other equilibrium than the one reported is stable.</summary>
-        public bool HasRival => Codes.StableCount > (Regime == "stable" ? 1 : 0);
+        var labels = tables.Labels;
+        var regime = labels.Text(codes.Status) == Outcome.Plain ? labels.Text(codes.Regime) ?? Outcome.Plain : Outcome.Failure;
+        var hasRival = codes.Count > (regime is "unstable" or "neutral" or "unbounded" ? 0 : 1);
+        return regime is Outcome.Failure or Outcome.Undecided ? new Kind(regime) : new Kind(
+            regime,
+            labels.Text(codes.Present),
+            codes.Order > 0 ? (int)codes.Order : 0,
+            hasRival ? labels.Text(codes.Rivals) ?? "" : null);
+    }
 
-        public static Kind Of(Codes codes, long count, LabelCodes labels)
+    // Neighbouring points mostly agree, so a dictionary is consulted only where they stop.
+    private IEnumerable<(Codes Codes, int Start, int Length)> Stretches(int part, ColumnBatch batch)
+    {
+        double[]?[] columns =
+        [
+            .. batch.Columns.Take(Columns.Count), .. new double[]?[4 - Columns.Count],
+            rhythms?.Orders(part), rivals?.Others(part, batch[1], batch[2]),
+        ];
+        for (var start = 0; start < batch.Count;)
         {
-            var status = labels.Text(codes.Status)!;
-            var regime = status == Outcome.Plain ? labels.Text(codes.Regime) ?? Outcome.Plain : Outcome.Failure;
-            return new Kind(codes, status, regime, labels.Text(codes.Present), count);
+            double Code(int column) => columns[column]?[start] ?? double.NaN;
+            var length = Agreeing(columns, start, Math.Min(batch.Count - start, 512));
+            yield return (new Codes(Code(0), Code(1), Code(2), Code(3), Code(4), Code(5)), start, length);
+            start += length;
         }
     }
+
+    private readonly record struct Codes(double Status, double Regime, double Present, double Count, double Order, double Rivals);
 }

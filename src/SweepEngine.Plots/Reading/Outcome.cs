@@ -34,4 +34,23 @@ internal sealed record Outcome(string Regime, string Text, Color Colour, long Co
 
     /// <summary>The engine has no answer here, which every picture must make plain.</summary>
     public bool IsUnsettled => Regime is Failure or Undecided;
+
+    /// <summary>The outcomes in a picture's own colours. A study cannot make those with no answer look like results.</summary>
+    /// <param name="outcomes">A run's.</param>
+    /// <param name="look">The picture's.</param>
+    /// <param name="inOrder">Whether a list of colours is meant for these, and not for lines or a colour bar.</param>
+    public static Outcome[] Recoloured(IReadOnlyList<Outcome> outcomes, Look look, bool inOrder) =>
+        [.. outcomes.Select((outcome, place) =>
+        {
+            var kin = outcomes.Where(other => other.Regime == outcome.Regime).ToList();
+            var colour = outcome.Regime switch
+            {
+                Failure => Hue.Failed,
+                Undecided => look.Undecided,
+                _ when look.Named(outcome.Text) is { } own => own,
+                _ when look.Named(outcome.Regime) is { } hue => Hue.Tint(hue, (kin.IndexOf(outcome) + 1.0) / kin.Count),
+                _ => (inOrder ? look.Listed(place) : null) ?? outcome.Colour,
+            };
+            return outcome with { Colour = colour };
+        })];
 }

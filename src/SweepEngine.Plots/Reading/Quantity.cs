@@ -12,5 +12,6 @@ namespace SweepEngine.Plots.Reading;
 internal sealed record Quantity(
     string Name, StoredColumn Column, string Label, string Legend, double Factor = 1, string? Regime = null)
 {
-    public bool Covers(Outcome outcome) => Regime is null || Regime == outcome.Regime;
+    /// <summary>An undecided point may have numbers, from where its orbit had got to, but they are no result.</summary>
+    public bool Covers(Outcome outcome) => !outcome.IsUnsettled && (Regime is null || Regime == outcome.Regime);
 }

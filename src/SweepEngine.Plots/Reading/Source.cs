@@ -16,7 +16,8 @@ internal sealed class Source(StoredRun run, CancellationToken cancellation)
     public IReadOnlyList<Dimension> Dimensions { get; } =
         [.. run.Study.Plan.Axes.Select((_, index) => new Dimension(run.Study, index))];
 
-    public Census Census { get; } = new(run, cancellation);
+    public Census Census { get; } =
+        new(new StoredTables(run, cancellation), run.Study.Model.States.Select(state => state.Name!), new OutcomeColours());
 
     /// <summary>The states, then the observed expressions, that have columns.</summary>
     public IEnumerable<string> Variables => Study.Analysis is AnalysisKind.Evaluate
@@ -48,15 +49,29 @@ internal sealed class Source(StoredRun run, CancellationToken cancellation)
         }
     }
 
+    /// <summary>Reads a table of the analysis, with the point first, and lists the rows whose points are decided.</summary>
+    public IEnumerable<(ColumnBatch Batch, IEnumerable<int> Rows)> ReadSettled(
+        StoredTable table, params IReadOnlyList<StoredColumn> columns)
+    {
+        var undecided = run.Labels.Code(Outcome.Undecided);
+        foreach (var (part, batch) in Read(table, [table.Find("point")!, .. columns]).Index())
+        {
+            var regimes = Census.Has(Outcome.Undecided) ? run.ReadPart(run.Points, part, [Census.Columns[1]]).Columns[0] : null;
+            var first = (long)part * run.Manifest.Layout.PartPoints;
+            bool IsDecided(int row) => regimes?[(long)batch[0][row] - first] != undecided;
+            yield return (batch, Enumerable.Range(0, batch.Count).Where(IsDecided));
+        }
+    }
+
     /// <summary>Reads <c>points</c> once for all the readers.</summary>
     public void Scan(IReadOnlyList<IPointReader> readers)
     {
         StoredColumn[] columns = [.. Census.Columns.Union(readers.SelectMany(reader => reader.Columns))];
         var (first, outcomes) = (0L, Array.Empty<byte>());
-        foreach (var batch in Read(run.Points, columns))
+        foreach (var (part, batch) in Read(run.Points, columns).Index())
         {
             outcomes = outcomes.Length >= batch.Count ? outcomes : new byte[batch.Count];
-            Census.Classify(batch, outcomes);
+            Census.Classify(part, batch, outcomes);
             var rows = new PointRows(first, batch.Count, outcomes, columns.Zip(batch.Columns).ToDictionary());
             Parallel.ForEach(readers, reader => reader.Add(rows));
             first += batch.Count;

@@ -61,6 +61,22 @@ internal static class Wording
         return suffix is null ? name : Variable(study, name[..^suffix.Length]) + after;
     }
 
+    /// <summary>A regime and the species that are present in it.</summary>
+    public static string State(string regime, string? present) => present switch
+    {
+        null => regime,
+        "" => $"{regime}: none",
+        _ => $"{regime}: {present.Replace("+", " + ", StringComparison.Ordinal)}",
+    };
+
+    /// <summary>The title of a map of a hydra effect that it does not find anywhere.</summary>
+    public static string NoHydra(StudyDefinition study, string name, string title) =>
+        study.Hydra.FirstOrDefault(hydra => name == $"{hydra.Species}_hydra_{hydra.Mortality}") is { } entry
+            && title == Column(study, name) && !study.Labels.ContainsKey(name)
+            ? $"No hydra effect of {entry.Mortality} on {entry.Species}"
+                + (entry.Along == entry.Mortality ? "" : $" along {entry.Along}")
+            : $"No zone found: {title}";
+
     /// <summary>A boundary of the <c>contours</c> table.</summary>
     public static string Boundary(string kind, string? quantity) => kind switch
     {

@@ -15,7 +15,7 @@ internal static partial class ReportPage
     private const int MostBytes = 19_000_000;
     private const int LongestText = 100_000;
 
-    public static void Write(Source source, string explorerData, IEnumerable<string> pictures, string path)
+    public static void Write(Source source, string chartData, string[] pictures, string path)
     {
         var (study, manifest) = (source.Study, source.Run.Manifest);
         var parts = new Dictionary<string, string>
@@ -37,9 +37,11 @@ internal static partial class ReportPage
             ["licence"] = Text(Embedded.Text("plotly.LICENSE.txt")),
             ["plotly"] = Embedded.Text("plotly-cartesian.min.js"),
             ["script"] = Embedded.Text("report.js"),
-            ["data"] = explorerData,
+            ["data"] = chartData,
         };
-        parts["pictures"] = Gallery(pictures, MostBytes - parts.Values.Sum(Encoding.UTF8.GetByteCount));
+        long Room() => MostBytes - parts.Values.Sum(Encoding.UTF8.GetByteCount);
+        parts["main"] = Gallery(pictures.Take(1), Room());
+        parts["pictures"] = Gallery(pictures.Skip(1), Room());
         File.WriteAllText(path, Placeholder().Replace(Embedded.Text("report.html"), match => parts[match.Groups[1].Value]));
     }
 
@@ -101,8 +103,9 @@ internal static partial class ReportPage
         foreach (var picture in pictures)
         {
             var (file, size) = (Path.GetFileName(picture), new FileInfo(picture).Length * 4 / 3);
-            var image = html.Length + size < room
-                ? $"<img alt=\"{Text(file)}\" src=\"data:image/png;base64,{Convert.ToBase64String(File.ReadAllBytes(picture))}\">"
+            var type = Path.GetExtension(file) switch { ".png" => "image/png", ".svg" => "image/svg+xml", _ => null };
+            var image = type is not null && html.Length + size < room
+                ? $"<img alt=\"{Text(file)}\" src=\"data:{type};base64,{Convert.ToBase64String(File.ReadAllBytes(picture))}\">"
                 : "";
             html.Append(CultureInfo.InvariantCulture,
                 $"<figure>{image}<figcaption><a href=\"{Uri.EscapeDataString(file)}\">{Text(file)}</a></figcaption></figure>\n");

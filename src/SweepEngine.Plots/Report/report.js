@@ -1,6 +1,6 @@
 "use strict";
 
-// ExplorerData.cs writes the description, and Explorer.Pack the cells.
+// ReportData.cs writes the description, and ReportSample.Pack the cells.
 const run = JSON.parse(document.getElementById("data").textContent);
 const chart = document.getElementById("chart");
 const sliceCells = (run.x?.cells ?? 1) * (run.y?.cells ?? 1);
@@ -112,7 +112,7 @@ function dotTraces(cells, colours, x, y) {
 function lineTraces(cells, column) {
   const outcomes = colouring({ kind: "Label" });
   const x = cell => axisValue(run.x, cell);
-  const height = cell => column.kind === "Label" ? null : column.at(cell);
+  const height = cell => column.kind === "Label" || run.outcomes[run.outcomeAt[cell]].unsettled ? null : column.at(cell);
   const rug = dotTraces(cells.filter(cell => height(cell) === null), outcomes, x, () => 0);
   const dots = dotTraces(cells.filter(cell => height(cell) !== null), outcomes, x, height);
   const listed = trace => dots.some(other => other.name === trace.name);
@@ -168,7 +168,7 @@ function addControls() {
   const slicers = run.slicers.map((slicer, index) => addChoice(`slice-${index}`, slicer.label, slicer.options));
   return {
     slice: () => slicers.reduce((slice, select) => slice * select.length + select.selectedIndex, 0),
-    column: run.x && columnChoice("column", "Column", shown),
+    column: run.x && columnChoice("column", "Column", shown, Math.max(0, shown.findIndex(({ name }) => name === run.opening))),
     across: run.x?.scattered && columnChoice("across", "Across", numbers),
     up: run.x?.scattered && columnChoice("up", "Up", numbers, 1),
     log: run.x && addControl("Logarithmic ", Object.assign(document.createElement("input"), { id: "log", type: "checkbox" })),
@@ -180,7 +180,8 @@ function contents(controls, cells) {
   const logarithmic = controls.log.checked && column.kind === "Number";
   if (run.x.scattered) {
     const [across, up] = [controls.across(), controls.up()];
-    const data = dotTraces(cells, colouring(column, logarithmic), across.at, up.at);
+    const place = along => cell => !along.sampled && run.outcomes[run.outcomeAt[cell]].unsettled ? null : along.at(cell);
+    const data = dotTraces(cells, colouring(column, logarithmic), place(across), place(up));
     return { data, xaxis: axisLayout(across), yaxis: axisLayout(up), uirevision: `${across.name} ${up.name}` };
   }
   const curves = curveTraces(controls.slice(), column);
@@ -203,8 +204,9 @@ async function draw(controls) {
     return showPoint(cells[0]);
   }
   const { data, ...axes } = contents(controls, cells);
-  const legend = { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", itemclick: false, itemdoubleclick: false };
-  const margin = { t: 50, r: 20, b: 50, l: 60 };
+  // The toolbar has the top of the chart to itself.
+  const legend = { orientation: "h", x: 0, yref: "container", y: 0, yanchor: "bottom", itemclick: false, itemdoubleclick: false };
+  const margin = { t: 34, r: 20, b: 50, l: 60 };
   const layout = { ...axes, legend, margin, showlegend: true, hovermode: "closest", font: { size: 14 } };
   const modeBarButtons = [["zoom2d", "pan2d", "resetScale2d", "toImage"]];
   await Plotly.react(chart, data, layout, { responsive: true, displaylogo: false, modeBarButtons });

@@ -15,7 +15,7 @@ internal static class Paper
         var source = new Source(run.Stored, CancellationToken.None);
         Assert.DoesNotContain(source.Census.Outcomes, outcome => outcome.IsUnsettled);
         Assert.Contains(source.Study.Plots, plot => plot.Name == "figure");
-        foreach (var picture in Pictures.Draw(source, source.Study.Plots, run.Folder, [], CancellationToken.None))
+        foreach (var picture in Pictures.Draw(source, source.Study.Plots, run.Folder, [], Assert.Fail, CancellationToken.None))
         {
             var svg = new Svg(Path.ChangeExtension(picture, "svg"));
             svg.AssertLegible();

@@ -26,6 +26,7 @@ public class AnyPlotTests
         "x = 'b'", "y = 'a'", "y = 'x'", "show = [['x', 'y'], 'x']", "show = 'status'", "show = ['resilience', 'stable_count']",
         "overlay = 'a'", "overlay = 'case'", "overlay = 'row'", "at = { b = [1, 2] }", "at = { case = 'two' }", "where = 'stable'",
         "relative = true", "log = true", "log = 'a'", "limits = { x = [1e5, 1e6] }", "show_labels = ['one', 'two', 'three']",
+        "width = 60", "height = 50", "panel_letters = true", "colours = ['red', 'grey']", "layers = 'maxima'",
     ];
 
     [Fact]

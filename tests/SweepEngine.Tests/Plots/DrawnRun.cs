@@ -20,11 +20,13 @@ internal sealed class DrawnRun : IDisposable
     public DrawnRun(string study, params string[] overrides)
     {
         Run = TestRun.Of(study, overrides);
-        Pictures.Draw(Run.Stored, Run.Folder, CancellationToken.None);
+        Pictures.Draw(Run.Stored, Run.Folder, Warnings.Add, CancellationToken.None);
         Array.ForEach(Names, name => this[name].AssertLegible());
     }
 
     public TestRun Run { get; }
+
+    public List<string> Warnings { get; } = [];
 
     public string[] Names => [.. Directory.GetFiles(Run.Folder, "*.svg").Select(file => Path.GetFileNameWithoutExtension(file))
         .Order(StringComparer.Ordinal)];

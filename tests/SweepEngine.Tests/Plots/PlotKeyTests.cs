@@ -32,6 +32,11 @@ public class PlotKeyTests
     [InlineData("log = 'C'\nlimits = { C = [0, 1] }", "above zero")]
     [InlineData("show = 'C'\nlog = 'R'", "something that this picture shows")]
     [InlineData("where = 'cycle'", "Choose from: stable")]
+    [InlineData("width = 3.5", "in millimetres")]
+    [InlineData("formats = ['eps']", "png, svg, pdf")]
+    [InlineData("colours = ['#12345']", "is not a colour")]
+    [InlineData("hide = 'bnad'", "Did you mean 'band'?")]
+    [InlineData("panel_letters = 'one'", "first panel's letter")]
     public void AMistakeIsRefusedWithItsLineBeforeTheRun(string keys, string expected)
     {
         var error = Assert.Throws<InputException>(() => new RunShape(StudyLoader.Parse(Study + keys)));

@@ -17,6 +17,11 @@ public class ReportTests(ReportBrowser browser) : IClassFixture<ReportBrowser>
             """);
         await using var page = await browser.Open(drawn.Report);
 
+        Assert.Equal("regime.png", await page.EvaluateExpressionAsync<string>("document.querySelector('img').alt"));
+        Assert.True(await page.EvaluateExpressionAsync<bool>("""
+            const top = selector => document.querySelector(selector).getBoundingClientRect().top;
+            top('#main') < top('#chart') && top('.modebar') < top('.nsewdrag') && top('.nsewdrag') < top('.legend')
+            """));
         var point = await Hover(page, 0.2, 0.05);
         Assert.Equal(("0.2", "0.05", "unstable", "0.028571"), (point["K"], point["m"], point["regime"], point["R_eq"]));
 
@@ -134,6 +139,7 @@ public class ReportTests(ReportBrowser browser) : IClassFixture<ReportBrowser>
         var pixel = await page.EvaluateFunctionAsync<decimal[]>(
             """
             (x, y) => {
+              chart.scrollIntoView();
               const box = document.querySelector('.nsewdrag').getBoundingClientRect();
               const share = (value, [from, to]) => (value - from) / (to - from);
               const { xaxis, yaxis } = chart.layout;

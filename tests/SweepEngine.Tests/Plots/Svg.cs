@@ -10,6 +10,8 @@ internal sealed class Svg(string path)
 {
     private readonly XElement root = XDocument.Load(path).Root!;
 
+    public XElement Root => root;
+
     public string[] Texts => [.. Elements("text").Select(text => text.Value.Trim())];
 
     /// <summary>The cells of the maps, leaving out colour bars.</summary>
@@ -24,9 +26,17 @@ internal sealed class Svg(string path)
             string.Equals((string?)shape.Attribute(attribute), colour.ToStringRGB(), StringComparison.OrdinalIgnoreCase))
         .Select(shape => SKPath.ParseSvgPathData((string)shape.Attribute("d")!))];
 
+    /// <summary>Where the ink of a text lies, each time that it is written.</summary>
+    public SKPath[] Boxes(string text) => [.. Elements("text").Where(one => one.Value.Trim() == text).Select(Outline)];
+
+    /// <summary>The colours of the legend's patches, in its order.</summary>
+    public ScottPlot.Color[] Patches => [.. Elements("rect").Where(box => (string?)box.Attribute("height") == "13")
+        .Select(box => (string?)box.Attribute("fill")).OfType<string>().Where(fill => fill != "none")
+        .Select(fill => ScottPlot.Color.FromColor(System.Drawing.ColorTranslator.FromHtml(fill)))];
+
     public void AssertLegible()
     {
-        var page = SKRect.Create((float)root.Attribute("width")!, (float)root.Attribute("height")!);
+        var page = SKRect.Create(Numbers(root.Attribute("viewBox"))[2], Numbers(root.Attribute("viewBox"))[3]);
         var texts = Elements("text").Select(text => (Text: text.Value.Trim(), Box: Outline(text))).ToArray();
         Assert.NotEmpty(texts);
         foreach (var (index, (text, box)) in texts.Index())

@@ -10,9 +10,12 @@ namespace SweepEngine.Studies.Plots;
 internal sealed class PlotReader(Section plot, StudyDefinition study, Problems problems)
 {
     public static readonly string[] Keys =
-        ["kind", "name", "title", "x", "y", "show", "show_labels", "overlay", "at", "where", "relative", "log", "limits"];
+    [
+        "kind", "name", "title", "x", "y", "show", "show_labels", "overlay", "at", "where", "relative", "log", "limits",
+        .. PictureStyleReader.Keys,
+    ];
 
-    /// <summary>In the order of <see cref="PlotKind"/>, with the keys that each takes besides kind, name, title and at.</summary>
+    /// <summary>In the order of <see cref="PlotKind"/>, with the keys that each takes besides those that all do.</summary>
     public static readonly OrderedDictionary<string, string[]> Kinds = new()
     {
         ["map"] = ["x", "y", "show", "show_labels", "where", "log", "limits"],
@@ -70,12 +73,14 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
         var request = new PlotRequest(name, default) { At = at, Overlay = grid.Axis("overlay", drawn: false) };
         var kind = written is null ? grid.UsualKind(request) : (PlotKind)Kinds.IndexOf(written);
         var (word, takes) = Kinds.GetAt((int)kind);
-        foreach (var key in Keys.Except(["kind", "name", "title", "at", .. takes]).Where(plot.Has))
+        foreach (var key in Keys.Except(["kind", "name", "title", "at", .. PictureStyleReader.Keys, .. takes]).Where(plot.Has))
         {
             plot.Error(key, $"A {word} picture takes no '{key}'. Remove it, or choose another kind.");
         }
 
-        if (Lacking(kind) is { } need)
+        var onlyStyles = PictureStyleReader.Keys.Any(plot.Has)
+            && !Keys.Except(["name", "title", .. PictureStyleReader.Keys]).Any(plot.Has);
+        if (Lacking(kind) is { } need && !(onlyStyles && name is ("trait" or "values")))
         {
             plot.Error("kind", $"A {word} picture needs {need}.");
         }
@@ -92,6 +97,8 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
             ShowLabels = plot.TextList("show_labels") ?? [],
             Where = Where(),
             Mentions = mentions,
+            Style = new PictureStyleReader(plot, problems).Read(),
+            OnlyStyles = onlyStyles,
         };
         return grid.Fits(request) ? WithScales(request) : null;
     }

@@ -59,6 +59,11 @@ internal sealed record PlotRequest(string Name, PlotKind Kind)
     public IReadOnlyDictionary<string, (double From, double To)> Limits { get; init; } =
         new Dictionary<string, (double, double)>();
 
+    public PictureStyle Style { get; init; } = PictureStyle.Default;
+
+    /// <summary>It says only how to finish the default picture of its name, if there is one, and not what to draw.</summary>
+    public bool OnlyStyles { get; init; }
+
     /// <summary>Where it names results. They are checked once the analysis's columns are known.</summary>
     public IReadOnlyList<(string Name, Place Place)> Mentions { get; init; } = [];
 }

@@ -8,21 +8,23 @@ using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Plots.Report;
 
-/// <summary>Describes an explorer's points to report.js. The JSON writer escapes whatever could end a script element.</summary>
-internal static class ExplorerData
+/// <summary>Describes a sample of the points to report.js. The JSON writer escapes whatever could end a script element.</summary>
+internal static class ReportData
 {
     private const int MostVertices = 40_000;
     private const int MostTexts = 2000;
 
-    public static string Json(Source source, Explorer explorer)
+    public static string Json(Source source, ReportSample kept, PlotRequest main)
     {
         using var text = new MemoryStream();
         using (var json = new Utf8JsonWriter(text))
         {
             json.WriteStartObject();
-            WriteAxis(json, "x", explorer.Slicing.X, explorer.X);
-            WriteAxis(json, "y", explorer.Slicing.Y, explorer.Y);
-            WriteObjects(json, "slicers", explorer.Slicing.Others, other =>
+            var opening = main.Show is [[var shown, ..], ..] ? shown : "";
+            json.WriteString("opening", PlotColumns.Resolve(opening, kept.Kept.Select(column => column.Name)));
+            WriteAxis(json, "x", kept.Slicing.X, kept.X);
+            WriteAxis(json, "y", kept.Slicing.Y, kept.Y);
+            WriteObjects(json, "slicers", kept.Slicing.Others, other =>
             {
                 json.WriteString("label", other.Dimension.Label);
                 WriteArray(json, "options", other.Positions.Select(other.Dimension.Describe), json.WriteStringValue);
@@ -33,9 +35,9 @@ internal static class ExplorerData
                 json.WriteString("colour", outcome.Colour.ToStringRGB());
                 json.WriteBoolean("unsettled", outcome.IsUnsettled);
             });
-            WriteObjects(json, "columns", Enumerable.Range(0, explorer.Kept.Count), column =>
-                WriteColumn(json, source, explorer, column));
-            WriteObjects(json, "curves", CurvesThatFit(source, explorer), curve =>
+            WriteObjects(json, "columns", Enumerable.Range(0, kept.Kept.Count), column =>
+                WriteColumn(json, source, kept, column));
+            WriteObjects(json, "curves", CurvesThatFit(source, kept), curve =>
             {
                 json.WriteNumber("slice", curve.Slice);
                 json.WriteString("kind", curve.Kind);
@@ -44,17 +46,17 @@ internal static class ExplorerData
                 WriteArray(json, "x", curve.Vertices.Select(vertex => vertex.X), json.WriteNumberValue);
                 WriteArray(json, "y", curve.Vertices.Select(vertex => vertex.Y), json.WriteNumberValue);
             });
-            json.WriteBase64String("packed", explorer.Pack());
+            json.WriteBase64String("packed", kept.Pack());
             json.WriteEndObject();
         }
 
         return Encoding.UTF8.GetString(text.GetBuffer().AsSpan(0, (int)text.Length));
     }
 
-    private static List<Curve> CurvesThatFit(Source source, Explorer explorer)
+    private static List<Curve> CurvesThatFit(Source source, ReportSample kept)
     {
         // A curve's own keys take about as much room as three vertices.
-        var curves = Curves.Read(source, explorer.Slicing, []);
+        var curves = Curves.Read(source, kept.Slicing, []);
         return curves.Sum(curve => 3 + curve.Vertices.Count) <= MostVertices ? curves : [];
     }
 
@@ -90,9 +92,9 @@ internal static class ExplorerData
         json.WriteEndObject();
     }
 
-    private static void WriteColumn(Utf8JsonWriter json, Source source, Explorer explorer, int index)
+    private static void WriteColumn(Utf8JsonWriter json, Source source, ReportSample kept, int index)
     {
-        var column = explorer.Kept[index];
+        var column = kept.Kept[index];
         json.WriteString("name", column.Name);
         json.WriteString("label", column.Axis is null
             ? Wording.Column(source.Study, column.Wanted)
@@ -103,7 +105,7 @@ internal static class ExplorerData
         if (column.Kind == ColumnKind.Label)
         {
             json.WriteStartObject("texts");
-            foreach (var code in explorer.Distinct(index).Where(double.IsFinite).Take(MostTexts))
+            foreach (var code in kept.Distinct(index).Where(double.IsFinite).Take(MostTexts))
             {
                 json.WriteString(Numerals.Fixed(code, 0), source.Run.Labels.Text(code));
             }

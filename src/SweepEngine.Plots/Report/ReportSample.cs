@@ -10,7 +10,7 @@ namespace SweepEngine.Plots.Report;
 /// The points that a report carries. Where the grid has too many, each cell keeps one real point, so that hovering shows
 /// values that belong together: the point with the run's rarest outcome, and of those the nearest to the cell's centre.
 /// </summary>
-internal sealed class Explorer : IPointReader
+internal sealed class ReportSample : IPointReader
 {
     private const int MostBytes = 9_000_000;
     private const int MostSlices = 72;
@@ -23,7 +23,7 @@ internal sealed class Explorer : IPointReader
     private readonly byte[] outcomes;
     private readonly uint[][] values;
 
-    public Explorer(Source source)
+    public ReportSample(Source source)
     {
         var plan = source.Study.Plan;
         var main = PlotAxes.Main(plan) is [] && PlotAxes.Scattered(plan) is { } sample ? [sample] : PlotAxes.Main(plan);
