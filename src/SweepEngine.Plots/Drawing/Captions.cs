@@ -5,7 +5,7 @@ namespace SweepEngine.Plots.Drawing;
 
 /// <summary>
 /// Short texts inside a panel, such as the names of curves. A text never leaves the panel, and never covers another text
-/// or a named curve, except that a number may interrupt its own curve where that is straight.
+/// or another named curve, and interrupts its own curve only where that is straight.
 /// One that fits nowhere is left out. Earlier texts have first choice.
 /// </summary>
 internal sealed class Captions
@@ -49,10 +49,7 @@ internal sealed class Captions
             var tries = shift is { } side
                 ? places.Select(place => new Spot(At(place) + new SKPoint(side * (width / 2 + Padding), 0), 0))
                 : Labelling(nameCurves ? spots[owner] : [], width, turned, area);
-
-            // Only a text that has room to spare between it and other curves is plainly its own curve's.
-            var spare = shift is null && turned ? 8 : 0;
-            bool Fits(Spot spot) => spot.Cover(width, Height + spare).All(point => room.IsOpenTo(point, owner));
+            bool Fits(Spot spot) => spot.Cover(width, Height + spot.Spare).All(point => room.IsOpenTo(point, owner));
             if (tries.FirstOrDefault(Fits) is { } free)
             {
                 room.Block(free.Cover(width + 4, Height + 4));
@@ -69,14 +66,13 @@ internal sealed class Captions
 
         var ranked = curve.Where((_, step) => step % (1 + curve.Count / MostTries) == 0)
             .OrderBy(spot => SKPoint.Distance(spot.Centre, new(area.MidX, area.MidY))).ToList();
-        var beside = ranked
-            .SelectMany(spot => spot.Beside(turned ? Offset : Offset + MathF.Abs(MathF.Sin(spot.Angle)) * width / 2)
-                .Select(place => (Foot: spot, Place: turned ? place : place with { Angle = 0 })))
-            .Where(label => !curve.Exists(other => label.Place.Covers(other.Centre, width + 2, Height + 4)));
-        var preferred = turned
-            ? beside.Where(label => Bend(label.Foot) < Straight).Select(label => label.Place)
-            : ranked.Where(spot => Bend(spot) < Straight).Select(spot => spot with { Angle = 0 });
-        return preferred.Concat(beside.Select(label => label.Place));
+        var straight = ranked.Where(spot => Bend(spot) < Straight);
+        IEnumerable<Spot> Beside(IEnumerable<Spot> feet) => feet.SelectMany(foot => foot.Beside(Offset))
+            .Where(place => !curve.Exists(other => place.Covers(other.Centre, width + 2, Height + 4)));
+
+        return turned
+            ? Beside(straight).Concat(Beside(ranked)).Concat(straight)
+            : straight.Select(spot => spot with { Angle = 0 });
     }
 
     // A spot about every point of the way.
@@ -107,13 +103,13 @@ internal sealed class Captions
         Lettering.Small.Draw(canvas, [text], 0, -Lettering.Small.LineHeight / 2, SKTextAlign.Center);
     }
 
-    private sealed record Spot(SKPoint Centre, float Angle)
+    private sealed record Spot(SKPoint Centre, float Angle, float Spare = 0)
     {
         public SKMatrix Frame => SKMatrix.CreateRotation(Angle) with { TransX = Centre.X, TransY = Centre.Y };
 
-        /// <summary>The two places at a distance from this one, square to its direction.</summary>
+        /// <summary>The places on either side. A text there is plainly this curve's only if other curves keep away.</summary>
         public Spot[] Beside(float distance) =>
-            [this with { Centre = Frame.MapPoint(0, -distance) }, this with { Centre = Frame.MapPoint(0, distance) }];
+            [new(Frame.MapPoint(0, -distance), Angle, Spare: 8), new(Frame.MapPoint(0, distance), Angle, Spare: 8)];
 
         public bool Covers(SKPoint point, float width, float height)
         {

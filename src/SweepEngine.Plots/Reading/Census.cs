@@ -22,7 +22,8 @@ internal sealed class Census
         var counter = points.Result("stable_count") ?? points.Result("attractor_count");
         Columns = [.. new[] { points.Result("status"), points.Result("regime"), points.Result("present"), counter }
             .OfType<StoredColumn>()];
-        (this.tables, rhythms, rivals) = (tables, Rhythms.Of(tables, states), Rivals.Of(tables));
+        (this.tables, rhythms) = (tables, Rhythms.Of(tables, states));
+        rivals = Rivals.Of(tables, rhythms);
         var counts = new Dictionary<Codes, long>();
         ColumnBatch? batch = null;
         for (var part = 0; part < points.Parts; part++)

@@ -36,11 +36,16 @@ internal sealed class Rhythms
     public double[] Orders(int part)
     {
         var periods = Periods(part);
-        var orders = unit is { } step ? Array.ConvertAll(periods, period => Math.Round(period / step))
+        var orders = unit is not null ? Array.ConvertAll(periods, period => (double)OrderOf(period))
             : Array.Exists(periods, period => period > 0) ? FewestPeaks(part, periods.Length)
             : periods;
         return [.. orders.Select((order, row) => periods[row] > 0 ? Math.Clamp(order, 1, MostOrder + 1) : 0)];
     }
+
+    /// <summary>The order of a cycle of this period, or 0 if that cannot be told from the period.</summary>
+    public int OrderOf(double period) => unit is { } step && period > 0 && IsMultiple(period, step)
+        ? (int)Math.Min(Math.Round(period / step), MostOrder + 1)
+        : 0;
 
     /// <summary>Follows the word "cycle".</summary>
     public string Describe(int order) => (unit, order) switch

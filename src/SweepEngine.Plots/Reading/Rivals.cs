@@ -3,19 +3,19 @@ using SweepEngine.Storage;
 namespace SweepEngine.Plots.Reading;
 
 /// <summary>Names what else attracts at a point, from the table of all attractors or of all equilibria.</summary>
-internal sealed class Rivals(ITables tables, StoredTable table, StoredColumn regime)
+internal sealed class Rivals(ITables tables, StoredTable table, StoredColumn regime, Rhythms? rhythms)
 {
     private const int MostNamed = 2;
 
     private static readonly string[] Attracting = ["stable", "equilibrium", "cycle", "quasiperiodic", "chaos"];
 
     private readonly double[] attracting = Array.ConvertAll(Attracting, name => tables.Labels.Code(name));
-    private readonly Dictionary<(double Regime, double Present), string> names = [];
+    private readonly Dictionary<State, string> names = [];
 
     /// <summary>Null if the run has neither table.</summary>
-    public static Rivals? Of(ITables tables) =>
+    public static Rivals? Of(ITables tables, Rhythms? rhythms) =>
         tables.Tables.FirstOrDefault(table => table.Name is "attractors" or "equilibria") is { } table
-            ? new Rivals(tables, table, table.Result("regime") ?? table.Result("stability")!)
+            ? new Rivals(tables, table, table.Result("regime") ?? table.Result("stability")!, rhythms)
             : null;
 
     /// <summary>For each point of a part, the code of a text that names its other states, or NaN if it has none.</summary>
@@ -23,8 +23,9 @@ internal sealed class Rivals(ITables tables, StoredTable table, StoredColumn reg
     {
         var others = new double[regimes.Length];
         Array.Fill(others, double.NaN);
-        var batch = tables.Read(table, part, [table.Find("point")!, regime, table.Result("present")!]);
-        var (first, found) = (tables.FirstPoint(part), new List<(double Regime, double Present)>());
+        var batch = tables.Read(
+            table, part, [table.Find("point")!, regime, table.Result("present")!, table.Result("period") ?? regime]);
+        var (first, found) = (tables.FirstPoint(part), new List<State>());
         for (int start = 0, end = 0; start < batch.Count; start = end)
         {
             found.Clear();
@@ -32,28 +33,33 @@ internal sealed class Rivals(ITables tables, StoredTable table, StoredColumn reg
             {
                 if (attracting.Contains(batch[1][end]))
                 {
-                    found.Add((batch[1][end], batch[2][end]));
+                    found.Add(new State(batch[1][end], batch[2][end], rhythms?.OrderOf(batch[3][end]) ?? 0));
                 }
             }
 
             var row = (int)((long)batch[0][start] - first);
-            var reached = (regimes[row], present[row]);
-            found.Remove(reached);
+
+            // The state that the point reports comes before any other like it.
+            var (ownRegime, ownSpecies) = (regimes[row], present[row]);
+            var reached = found.Find(state => state.Regime == ownRegime && state.Present.Equals(ownSpecies));
+            found.Remove(reached!);
             others[row] = found.Count == 0 ? double.NaN : tables.Labels.Code(Listed(found, reached));
         }
 
         return others;
     }
 
-    private string Listed(List<(double Regime, double Present)> found, (double, double) reached)
+    private string Listed(List<State> found, State? reached)
     {
-        string[] different = [.. found.Where(state => !state.Equals(reached)).Distinct().Select(NameOf)
+        string[] different = [.. found.Where(state => state != reached).Distinct().Select(NameOf)
             .Order(StringComparer.Ordinal)];
         return different.Length == 0 ? "another such state"
             : string.Join(", or ", different.Take(MostNamed)) + (different.Length > MostNamed ? ", or others" : "");
     }
 
-    private string NameOf((double Regime, double Present) state) => names.TryGetValue(state, out var name)
-        ? name
-        : names[state] = Wording.State(tables.Labels.Text(state.Regime)!, tables.Labels.Text(state.Present));
+    private string NameOf(State state) => names.TryGetValue(state, out var name) ? name : names[state] = Wording.State(
+        tables.Labels.Text(state.Regime) + (state.Order > 0 ? rhythms!.Describe(state.Order) : ""),
+        tables.Labels.Text(state.Present));
+
+    private sealed record State(double Regime, double Present, int Order);
 }

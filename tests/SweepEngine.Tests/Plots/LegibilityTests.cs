@@ -102,9 +102,10 @@ public class LegibilityTests
             """);
 
         var name = Assert.Single(drawn["regime"].Boxes("transcritical (x)"));
-        using var curve = new SKPathMeasure(drawn["regime"].Shapes("stroke", Hue.Ink).MaxBy(line => line.PointCount));
-        var along = Enumerable.Range(0, (int)curve.Length).Select(step => curve.GetPosition(step)).ToArray();
-        Assert.True(along.Length > 560);
+
+        // A dashed line is written as the outlines of its dashes.
+        var along = drawn["regime"].Shapes("fill", Hue.Ink).MaxBy(line => line.PointCount).Points;
+        Assert.InRange(along.Max(point => point.X) - along.Min(point => point.X), 550, 570);
         Assert.DoesNotContain(along, point => name.Contains(point.X, point.Y));
     }
 

@@ -19,8 +19,8 @@ public class ReportTests(ReportBrowser browser) : IClassFixture<ReportBrowser>
 
         Assert.Equal("regime.png", await page.EvaluateExpressionAsync<string>("document.querySelector('img').alt"));
         Assert.True(await page.EvaluateExpressionAsync<bool>("""
-            const top = selector => document.querySelector(selector).getBoundingClientRect().top;
-            top('#main') < top('#chart') && top('.modebar') < top('.nsewdrag') && top('.nsewdrag') < top('.legend')
+            const edge = selector => document.querySelector(selector).getBoundingClientRect().top;
+            edge('#main') < edge('#chart') && edge('.modebar') < edge('.nsewdrag') && edge('.nsewdrag') < edge('.legend')
             """));
         var point = await Hover(page, 0.2, 0.05);
         Assert.Equal(("0.2", "0.05", "unstable", "0.028571"), (point["K"], point["m"], point["regime"], point["R_eq"]));
