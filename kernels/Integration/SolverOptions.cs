@@ -20,6 +20,9 @@ internal sealed record SolverOptions(IStepper Stepper, IStepper? StiffStepper, d
 
     public double? ExtinctBelow { get; init; }
 
+    /// <summary>False keeps each point with the method that earlier passes found it to need.</summary>
+    public bool WatchesStiffness { get; init; } = true;
+
     /// <summary>Whether states that have a per-capita rate are integrated as logarithms.</summary>
     public bool UsesLogarithms => Atol is null && FixedStep is null && ExtinctBelow is null;
 }

@@ -13,7 +13,7 @@ internal sealed class StiffnessWatch(IntegrationLoop loop) : ILoopPart
 
     public void Record(Cond good, Cond taken)
     {
-        if (loop.Options.StiffStepper is null || loop.Stepper == loop.Options.StiffStepper)
+        if (!loop.Options.WatchesStiffness || loop.Options.StiffStepper is null || loop.Stepper == loop.Options.StiffStepper)
         {
             return;
         }

@@ -71,6 +71,8 @@ internal sealed class ExplicitRungeKutta : IStepper
         {
             End = states[end],
             EndSlope = slopes[end],
+            Quadrature =
+                [.. Stages[^1].Select((weight, k) => (weight, k == 0 ? 0 : Math.Round(Stages[k - 1].Sum(), 14), states[k]))],
             Change = Each(size, i => h * meanSlope[i]),
             Interpolants = Interpolants(Array.ConvertAll(Interpolation, Combine)),
             Sketches = Interpolants([]),

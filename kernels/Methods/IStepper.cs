@@ -53,6 +53,9 @@ internal sealed class TrialStep
     /// <summary>The end minus the start, before their sum is rounded. Only explicit methods give it.</summary>
     public Sym[] Change { get; init; } = [];
 
+    /// <summary>The method's own rule for a mean over the step, if it has one.</summary>
+    public (double Weight, double Share, Sym[] Coordinates)[]? Quadrature { get; init; }
+
     public Sym[] At(Sym share) => Array.ConvertAll(Interpolants, interpolant => interpolant.At(share));
 
     public static Sym SquaredNorm(IEnumerable<Sym> vector, Sym[] weights) =>

@@ -41,6 +41,12 @@ internal sealed class RecurrenceFields(int size)
 
     public Field Crossings { get; } = new();
 
+    /// <summary>The time from the anchor to the latest crossing, if that came near; otherwise NaN.</summary>
+    public Field LastNear { get; } = new();
+
+    /// <summary>The time between the last two crossings, if both came near. On the way to a cycle it tends to the period.</summary>
+    public Field LastTurn { get; } = new();
+
     public ReturnFields First { get; } = new();
 
     /// <summary>The closest return, where a later one must be much closer to displace an earlier.</summary>
@@ -57,6 +63,7 @@ internal sealed class RecurrenceFields(int size)
         Array.ForEach([Anchor, Lowest, Highest], copy => pass.Write(copy, coordinates));
         pass.Write([AnchorTime, LastStep, Near], [time, lastStep, near]);
         pass.Write([Crossings, First.Crossing, Best.Crossing], [0, 0, 0]);
+        pass.Write([LastNear, LastTurn], [double.NaN, double.NaN]);
         pass.Write(Best.SquaredDistance, double.PositiveInfinity);
         pass.Write(First.SquaredDistance, double.PositiveInfinity);
     }
@@ -97,6 +104,10 @@ internal sealed class Recurrence : IStepObserver
         var near = pass.Read(fields.Near);
         first.SetWhen(crosses & Equal(first[2], 0) & distance <= near * near, found);
         best.SetWhen(crosses & distance < MuchCloser * best[0].Value, found);
+
+        var (lastNear, ifNear) = (pass.Keep(fields.LastNear), Select(distance <= near * near, found[1], double.NaN));
+        pass.Keep(fields.LastTurn).SetWhen(crosses, ifNear - lastNear);
+        lastNear.SetWhen(crosses, ifNear);
     }
 
     private LoopVariable[] Keep(ReturnFields columns) =>

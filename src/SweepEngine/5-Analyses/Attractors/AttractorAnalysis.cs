@@ -22,6 +22,7 @@ internal sealed class AttractorAnalysis : IGradualAnalysis
     private readonly Field share = new();
     private readonly LazyPass start;
     private readonly LazyPass report;
+    private long heteroclinic;
 
     public AttractorAnalysis(StudyDefinition study)
     {
@@ -42,6 +43,11 @@ internal sealed class AttractorAnalysis : IGradualAnalysis
     public IReadOnlyList<ResultTable> Tables { get; }
 
     public IEnumerable<Pass> Passes => search.Passes.Concat(hydra?.Passes ?? []);
+
+    public IEnumerable<string> Notes => heteroclinic == 0 ? kernels.Community.Notes : kernels.Community.Notes.Append(
+        $"{heteroclinic:N0} of the undecided points just computed seem to follow a heteroclinic cycle: species take turns, and "
+        + "each comes back from a deeper trough than the last. Their means have no limit, so more time cannot help. "
+        + "Set `[solver] extinct_below`, or add a little immigration.");
 
     public ResultRows[] Run(PointBatch batch, IPassRunner runner)
     {
@@ -84,6 +90,9 @@ internal sealed class AttractorAnalysis : IGradualAnalysis
 
     private ResultRows[] Report(Sheet reached)
     {
+        var undecided = reached.All.WhereIs(kernels.Result.Regime, Regime.Undecided);
+        Interlocked.Add(
+            ref heteroclinic, undecided.WhereWithin(kernels.Track.Rebounds, Thresholds.Species.Rebounds, double.MaxValue).Count);
         var attractors = basins?.Run(reached);
         using var orbits = attractors?.Sheet;
         report.Run(reached.All);

@@ -18,8 +18,8 @@ internal sealed class AttractorKernels
     private const double DefaultRtol = 1e-8;
     private const long DefaultMaxSteps = 100_000_000;
 
-    /// <summary>For orbits that are known to be chaotic, unless the study names a tolerance.</summary>
-    private const double ChaoticRtol = 1e-6;
+    /// <summary>For the first legs, whose finds are confirmed, and for chaotic orbits, whose path means nothing.</summary>
+    private const double SurveyRtol = 1e-6, RoamingRtol = 1e-5;
 
     /// <summary>For telling a closed orbit from one that creeps.</summary>
     private const double StrictRtol = 1e-13;
@@ -38,6 +38,7 @@ internal sealed class AttractorKernels
         Tangent = new TangentFields(Size);
         Statistics = new StatisticsFields(Quantities);
         Equilibria = new EquilibriumKernels(study, Community, Track.Lost);
+        KeepTotals = Totals.Keeper(this);
     }
 
     public StudyDefinition Study { get; }
@@ -65,6 +66,8 @@ internal sealed class AttractorKernels
 
     public EquilibriumKernels Equilibria { get; }
 
+    public LazyPass? KeepTotals { get; }
+
     /// <summary>The gap that the solver's own error can leave over one turn of an orbit.</summary>
     public double Noise => 30 * Orbits.Options.Rtol;
 
@@ -78,8 +81,13 @@ internal sealed class AttractorKernels
     public IEnumerable<Pass> Passes => integrators.SelectMany(integrator => integrator.Passes)
         .Concat(Equilibria.Passes).Concat(decisions.Select(decision => decision.Pass));
 
-    public Orbits Loose(Precision precision) =>
-        With(Study.Solver with { Rtol = Study.Solver.Rtol ?? (precision.IsSingle ? null : ChaoticRtol) }, precision);
+    /// <summary>Whether some legs are taken less accurately than the rest. A tolerance that the study names is kept to.</summary>
+    public bool MayBeRough => SinglePrecision.IsUsed(Study) || Study.Solver is { Rtol: null, Step: null };
+
+    public Orbits Surveying() => Rough(Orbits.Options with { Rtol = SurveyRtol });
+
+    /// <summary>Steps this long often reach the limit of stability, where the stiff method would still be slower.</summary>
+    public Orbits Roaming() => Rough(Orbits.Options with { Rtol = RoamingRtol, WatchesStiffness = false });
 
     /// <summary>An absolute tolerance keeps the coordinates those of the study's own method.</summary>
     public Orbits Strict() => With(
@@ -135,6 +143,14 @@ internal sealed class AttractorKernels
     public Envelope Bounds(IntegrationLoop loop) => new(loop, Recurrence.Lowest, Recurrence.Highest);
 
     public Tangent Perturbation(IntegrationLoop loop) => new(loop, Tangent, Recurrence.Metric);
+
+    private Orbits Rough(SolverOptions options) => SinglePrecision.IsUsed(Study) ? With(Study.Solver, Precision.Single)
+        : !MayBeRough ? Orbits
+        : new(Study, Community, Orbits.Options.Horizon, DefaultRtol, DefaultMaxSteps)
+        {
+            Fields = Orbit,
+            Options = options,
+        };
 
     private Orbits With(SolverSettings solver, Precision precision) =>
         new(Study with { Solver = solver }, Community, Orbits.Options.Horizon, DefaultRtol, DefaultMaxSteps, precision)

@@ -2,7 +2,6 @@ using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
-using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Analyses.Attractors;
 
@@ -22,10 +21,10 @@ internal sealed class AttractorSearch
         RefuseTrend(study);
         Kernels = new AttractorKernels(study);
         fields = Kernels.Track;
-        legs = new LegRunner(Kernels, SinglePrecision.IsUsed(study));
+        legs = new LegRunner(Kernels);
         (rest, cycles, irregularity) = (new RestTest(Kernels), new CycleTest(Kernels), new IrregularityTest(Kernels));
         Measurer = new Measurer(Kernels);
-        doubt = SinglePrecision.IsUsed(study) ? Kernels.Decision("doubt", Doubt) : null;
+        doubt = Kernels.MayBeRough ? Kernels.Decision("doubt", Doubt) : null;
         rhythm = !Kernels.UsesTime ? null : Kernels.WithModel("rhythm", (track, point) =>
             RhythmAt(point, study).Build(track.Pass, Kernels.Recurrence.Strobe, fields.NeverRepeats, fields.HasTrend));
     }
@@ -41,15 +40,14 @@ internal sealed class AttractorSearch
     /// <param name="afterLeg">May report the rows that are settled so far.</param>
     public void Run(Sheet sheet, Action? afterLeg = null)
     {
-        if (doubt is null)
+        Follow(sheet, doubt, afterLeg);
+        using var again = sheet.All.WhereIs(fields.Stage, Stage.Doubted).Spread(1, fields.Initial);
+        if (again.Count == 0)
         {
-            Follow(sheet, Precision.Double, afterLeg);
             return;
         }
 
-        Follow(sheet, Precision.Single, afterLeg);
-        using var again = sheet.All.WhereIs(fields.Stage, Stage.Doubted).Spread(1, fields.Initial);
-        Follow(again, Precision.Double, null);
+        Follow(again, null, null);
         Field[] found = [fields.Stage, .. Measurer.Inputs];
         again.All.Return(found, found);
     }
@@ -83,34 +81,35 @@ internal sealed class AttractorSearch
         }
     }
 
-    private void Follow(Sheet sheet, Precision precision, Action? afterLeg)
+    private void Follow(Sheet sheet, LazyPass? doubting, Action? afterLeg)
     {
         rhythm?.Run(sheet.All);
         legs.Begin(sheet.All);
         sheet.All.Iterate(open =>
         {
-            legs.Advance(open, precision);
-            using var perturbed = open.Where(fields.Gait);
+            legs.Advance(open, mayBeRough: doubting is not null);
+            using var perturbed = open.WhereWithin(fields.Gait, Gait.Perturbed, Gait.Roaming);
             irregularity.Record(perturbed);
             rest.Run(open);
             using var moving = open.WhereIs(fields.Stage, Stage.Open);
             cycles.Run(moving);
             irregularity.Judge(perturbed);
             legs.Proceed(moving);
-            (precision.IsSingle ? doubt : null)?.Run(open);
+            doubting?.Run(open);
             (open.Sheet == sheet ? afterLeg : null)?.Invoke();
             return moving.WhereIs(fields.Stage, Stage.Open);
         });
     }
 
     /// <summary>
-    /// Equilibria and cycles that attract have been confirmed in double precision, and chaos was first seen in it.
-    /// Everything else is searched again from its start.
+    /// What attracts forgets the errors made on the way, and has been confirmed at the full tolerance. An orbit that ends
+    /// on something neutral, or fails or runs out of time in a rough leg, is followed again from its start.
     /// </summary>
     private void Doubt(Track track)
     {
-        var isUnconfirmed = !Regime.IsKnown(track[Kernels.Result.Regime]) | track.Pass.Is(fields.IsNeutral);
-        var lingers = Equal(track[fields.Gait], Gait.Plain) & track[fields.LegCount] >= Thresholds.Legs.InSingle;
-        track.Pass.WriteWhen((track.IsOpen & lingers) | (!track.IsOpen & isUnconfirmed), fields.Stage, Stage.Doubted);
+        var endedRoughly = track[fields.LegCount] <= Thresholds.Legs.Patient
+            | (SinglePrecision.IsUsed(Kernels.Study) & track[Kernels.Result.Status] > PointStatus.Ok);
+        var isUnconfirmed = track.Pass.Is(fields.IsNeutral) | (!Regime.IsKnown(track[Kernels.Result.Regime]) & endedRoughly);
+        track.Pass.WriteWhen(!track.IsOpen & isUnconfirmed, fields.Stage, Stage.Doubted);
     }
 }

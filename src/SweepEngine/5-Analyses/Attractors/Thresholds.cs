@@ -23,14 +23,11 @@ internal static class Thresholds
         /// <summary>The legs that exponents and the statistics of chaos are taken from: most of the time so far.</summary>
         public const int Window = 5;
 
-        /// <summary>Regular orbits are settled within this many, and never pay for a perturbation.</summary>
+        /// <summary>Regular orbits are settled within this many. They are taken roughly, and without a perturbation.</summary>
         public const int Patient = 7;
 
         /// <summary>An orbit is left to spiral by itself for this many.</summary>
         public const int BeforeDrift = 6;
-
-        /// <summary>After this many, the rounding of single precision may be what keeps a regular orbit from settling.</summary>
-        public const int InSingle = 12;
     }
 
     internal static class Species
@@ -92,6 +89,9 @@ internal static class Thresholds
         /// <summary>As shares of the extent: how well a member must close, and how little it may creep along the family.</summary>
         public const double NeutralClosure = 2e-6, NeutralCreep = 1e-10;
 
+        /// <summary>As a share of the extent: a neutral orbit that closes this well drifts, rather than fills a torus.</summary>
+        public const double NearlyClosed = 1e-3;
+
         /// <summary>On a torus, some return after many turns is always very near.</summary>
         public const int MostNeutralCrossings = 8;
 
@@ -111,8 +111,11 @@ internal static class Thresholds
         /// <summary>Growth that establishes chaos. It is much, because a chaotic transient can be long.</summary>
         public const double ChaoticGrowth = 1000;
 
-        /// <summary>What will do once the time is up, and what shows that only an orbit's statistics mean anything.</summary>
+        /// <summary>What will do once the time is up.</summary>
         public const double LeastChaoticGrowth = 30;
+
+        /// <summary>By now any error has grown so much that only the orbit's statistics mean anything.</summary>
+        public const double RoamingGrowth = 12;
 
         /// <summary>On a torus a perturbation stretches and shrinks by no more than about this.</summary>
         public const double BoundedGrowth = 3;

@@ -33,7 +33,7 @@ internal sealed class AttractorHydra
         reached.All.Fill(slopes, double.NaN);
         var resting = reached.All.WhereIs(result.Regime, Regime.Equilibrium)
             .WhereWithin(result.Lyapunov, double.NegativeInfinity, -double.Epsilon);
-        resting.Run(atRest.Pass, [.. reached.Point, .. result.Mean[..result.State.Length]], slopes);
+        resting.Run(atRest.Pass, [.. reached.Point, .. result.State], slopes);
         onCycles.Run(reached.All.WhereIs(result.Regime, Regime.Cycle));
         return columns.AddTo(points, reached.All.Download(slopes));
     }

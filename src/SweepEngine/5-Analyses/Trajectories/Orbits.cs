@@ -48,7 +48,7 @@ internal sealed class Orbits
 
     public Community Community { get; }
 
-    public SolverOptions Options { get; }
+    public SolverOptions Options { get; init; }
 
     public OrbitFields Fields { get; init; }
 

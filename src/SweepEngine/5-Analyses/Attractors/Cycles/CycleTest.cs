@@ -32,8 +32,9 @@ internal sealed class CycleTest
         load = kernels.Decision("load_shot", Load);
         taken =
         [
-            .. kernels.Position, .. track.Lost, .. track.Fading, .. result.State, track.LegCount, recurrence.Strobe, triesFirst,
+            .. kernels.Position, .. track.Initial, .. track.Lost, .. track.Fading, .. result.State, track.LegCount,
             recurrence.First.Elapsed, recurrence.First.Crossing, recurrence.Best.Elapsed, recurrence.Best.Crossing,
+            recurrence.LastTurn, recurrence.Strobe, triesFirst,
         ];
         given = [.. kernels.Position, result.Period, result.Lyapunov, track.Extent, track.Turns, track.IsNeutral];
     }
@@ -66,6 +67,7 @@ internal sealed class CycleTest
         shots.All.WhereIs(shooting.Fields.Result, ShotResult.Drifted).Return(coordinates, coordinates);
 
         var closed = shots.All.WhereIs(shooting.Fields.Result, ShotResult.Closed);
+        shots.All.Where(track.NearlyCloses).Return([track.NearlyCloses], [track.NearlyCloses]);
         Field[] verdict = [track.Stage, kernels.Result.Regime, track.NeedsMeasuring];
         closed.Return([.. given, .. verdict], [.. given, .. verdict]);
     }
@@ -76,7 +78,7 @@ internal sealed class CycleTest
 
         // An orbit around a stable equilibrium most likely spirals in, and is given some legs in which to do so.
         var maySpiralIn = pass.Is(fields.SeesStableEquilibrium) & track[fields.LegCount] < Thresholds.Legs.BeforeDrift;
-        var spreads = track[fields.Gait] > Gait.Plain & track[fields.Legs[0].Growth]
+        var spreads = track[fields.Gait] >= Gait.Perturbed & track[fields.Legs[0].Growth]
             > Select(track.IsLastLeg, Thresholds.Irregular.LeastChaoticGrowth, Thresholds.Cycles.Spreading);
 
         // Without forcing, a cycle needs two dimensions.
@@ -98,7 +100,9 @@ internal sealed class CycleTest
         var (pass, first, best) = (track.Pass, kernels.Recurrence.First, kernels.Recurrence.Best);
         Sym Guessed(Func<ReturnFields, Field> column) => Select(pass.Is(triesFirst), track[column(first)], track[column(best)]);
         var turns = Guessed(guess => guess.Crossing);
-        var period = Select(track.IsForced, turns * track.ForcingPeriod, Guessed(guess => guess.Elapsed));
+        Sym elapsed = Guessed(guess => guess.Elapsed), lastTurn = track[kernels.Recurrence.LastTurn];
+        var settledDown = Equal(turns, 1) & Abs(lastTurn / elapsed - 1) < Thresholds.Cycles.MostPeriodChange;
+        var period = Select(track.IsForced, turns * track.ForcingPeriod, Select(settledDown, lastTurn, elapsed));
         track.MoveTo(true, track.Coordinates, track.IsFading);
         pass.Write([kernels.Result.Period, shooting.Fields.GuessedPeriod, kernels.Track.Turns], [period, period, turns]);
 

@@ -22,7 +22,6 @@ internal sealed class Shooting
     private readonly LazyPass aim;
     private readonly LazyPass correct;
     private readonly LazyPass confirm;
-    private readonly LazyPass? restore;
     private readonly Lazy<Spectrum> multipliers;
 
     public Shooting(AttractorKernels kernels)
@@ -40,7 +39,6 @@ internal sealed class Shooting
         });
         correct = kernels.Register(() => new Shot(NewTrack("correct"), kernels, Fields, multipliers.Value.Radius).Build());
         confirm = kernels.Register(() => Confirm(NewTrack("confirm")));
-        restore = kernels.Equilibria.Laws.Count == 0 ? null : kernels.Register(() => Restore(NewTrack("restore")));
     }
 
     public ShotFields Fields { get; }
@@ -52,7 +50,7 @@ internal sealed class Shooting
         Fire(open);
         multipliers.Value.Run(open);
         correct.Run(open);
-        restore?.Run(open);
+        kernels.KeepTotals?.Run(open);
         using var neutral = open.WhereIs(Fields.Result, ShotResult.Neutral);
         Confirm(neutral);
         return open.WhereIs(Fields.Result, ShotResult.Open);
@@ -119,21 +117,5 @@ internal sealed class Shooting
         pass.Write(Fields.Creeps, !closes);
         pass.Write(kernels.Track.IsNeutral, closes);
         return pass.Repeat(TurnsToForget);
-    }
-
-    /// <summary>Puts a start that has been moved back on the totals of its orbit.</summary>
-    private SheetPass Restore(Track track)
-    {
-        var (pass, metric, laws) = (track.Pass, track.Metric, kernels.Equilibria.Laws);
-        Sym[] Present(Func<int, Sym> density) => Each(metric.Length, i => Select(metric[i] > 0 & !track.IsFading(i), density(i), 0));
-        var (state, done) = Totals.Restore(
-            pass, laws, Present(i => track.Density(i, track.Coordinates[i])), Totals.Of(laws, Present(i => track[kernels.Result.State[i]])));
-        for (var i = 0; i < state.Length; i++)
-        {
-            pass.WriteWhen(pass.Is(Fields.HasMoved) & metric[i] > 0, kernels.Orbit.Coordinates[i],
-                kernels.IsLogarithmic(i) ? Log(state[i] / track[kernels.Orbit.Units[i]]) : state[i]);
-        }
-
-        return pass.Until(done);
     }
 }

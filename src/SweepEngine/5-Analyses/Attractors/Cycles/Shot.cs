@@ -68,6 +68,7 @@ internal sealed class Shot
         var isInvaded = track.AnyFading(i => kernels.IsPlainDensity(i) ? false : !(track[fields.End[i]] < 0));
         var isRefused = (isInvaded | track.MayBeChatter(extent)) & (closes | Equal(result, ShotResult.Closed));
         pass.Write(fields.Result, Select(isRefused, ShotResult.Missed, result));
+        pass.WriteWhen(inPlace & isNeutral & turn.Closure < NearlyClosed * extent, kernels.Track.NearlyCloses, 1);
         pass.Write(fields.Iterations, iterations);
         pass.Write(fields.LogMultiplier, logMultiplier);
         pass.Write(kernels.Track.Extent, extent);

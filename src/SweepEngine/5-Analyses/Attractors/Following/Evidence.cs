@@ -42,7 +42,7 @@ internal sealed class Evidence(Track track, TrackFields fields)
         var rangeHolds = Max(Shift(leg => leg.Lowest), Shift(leg => leg.Highest))
             <= Thresholds.Irregular.TorusShare * track[fields.Extent] + Thresholds.Constancy;
         var isNeutral = Abs(Growth) < Bound & Cond.All(fields.Legs.Select(leg => !Includes(leg) | Abs(track[leg.Growth]) < Bound));
-        var recurs = Cond.All(fields.Legs.Take(2).Select(leg => track.Pass.Is(leg.Recurs)));
+        var recurs = Cond.All(fields.Legs.Take(2).Select(leg => track.Pass.Is(leg.Recurs))) & !track.Pass.Is(fields.NearlyCloses);
 
         // Under forcing that never repeats, even an orbit that forgets its start is quasi-periodic.
         return isLongEnough & rangeHolds & ((track.NeverRepeats & Growth < Bound) | (isNeutral & recurs));

@@ -1,3 +1,4 @@
+using SweepEngine.Kernels.Observers;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
 using static SweepEngine.Kernels.Passes.LoopVariables;
@@ -20,7 +21,7 @@ internal sealed class IrregularityTest
     {
         (this.kernels, fields) = (kernels, kernels.Track);
         record = kernels.Decision("growth", Record);
-        judge = kernels.Decision("irregular", Judge);
+        judge = kernels.WithModel("irregular", Judge);
     }
 
     /// <summary>Adds to the last leg what the perturbation showed, and brings that back to length 1.</summary>
@@ -45,20 +46,29 @@ internal sealed class IrregularityTest
         var best = kernels.Recurrence.Best;
         pass.Write(leg.Recurs,
             track[best.Crossing] > 2 & Sqrt(track[best.SquaredDistance]) < Thresholds.Irregular.TorusShare * track[fields.Extent]);
-        pass.Write(leg.Roamed, Equal(track[fields.Gait], Gait.Roaming));
-        pass.Write(leg.Minimum, track[statistics.Minimum]);
-        pass.Write(leg.Maximum, track[statistics.Maximum]);
+        var observed = kernels.Study.Observe.Select(name => kernels.Study.Model.Find(name)!);
+        pass.Write(leg.Roamed, Equal(track[fields.Gait], Gait.Roaming) & Averages.Suit(observed));
+        for (var i = 0; i < kernels.Quantities; i++)
+        {
+            // A negative unit turns a coordinate's order around.
+            var (low, high) = i < kernels.Size
+                ? (track.Density(i, track[kernels.Recurrence.Lowest[i]]), track.Density(i, track[kernels.Recurrence.Highest[i]]))
+                : (track[statistics.Lowest[i]], track[statistics.Highest[i]]);
+            pass.Write([leg.Minimum[i], leg.Maximum[i]], [Min(low, high), Max(low, high)]);
+        }
+
         pass.Write(leg.Integral, track[statistics.Integral]);
         statistics.Reset(pass);
     }
 
-    private void Judge(Track track)
+    private SheetPass Judge(Track track, PointInputs point)
     {
         var evidence = new Evidence(track, fields);
         Cond Vanished(int i) => track.IsFading(i) & track.Depth(i) > Thresholds.Species.Gone;
         var isStillLosingSpecies = track.AnyFading(i =>
             !Vanished(i) & track[fields.Legs[0].Highest[i]] < evidence.Earliest(leg => leg.Highest[i]) - 1);
         var mayJudge = track.IsOpen & evidence.Count >= Thresholds.Irregular.FewestLegs & !track.HasTrend
+            & track.HasRoomToWander
             & !isStillLosingSpecies & !track.MayBeChatter(track[fields.Extent]);
         var isChaotic = mayJudge & evidence.ShowsChaos();
         var settles = isChaotic | (mayJudge & evidence.ShowsTorus());
@@ -69,9 +79,22 @@ internal sealed class IrregularityTest
             Each(kernels.Size, i => evidence.Earliest(leg => leg.Start[i])), Vanished);
         GatherStatistics(track, evidence, isChaotic, Vanished);
 
-        var roams = evidence.Growth > Thresholds.Irregular.LeastChaoticGrowth
-            & track[fields.Legs[0].Growth] > Thresholds.Cycles.Spreading;
+        var roams = evidence.Growth > Thresholds.Irregular.RoamingGrowth
+            & track[fields.Legs[0].Growth] > Thresholds.Irregular.BoundedGrowth & ForgetsErrors(track, point);
         track.Pass.Write(fields.Gait, Select(roams, Gait.Roaming, Gait.Perturbed));
+        return track.Pass.Map();
+    }
+
+    /// <summary>Not where a total or volume is conserved: there errors add up, and carry the orbit to other statistics.</summary>
+    private Cond ForgetsErrors(Track track, PointInputs point)
+    {
+        var system = kernels.Community.At(point);
+        var expansion = Graph.Substitute(
+            Each(system.Size, i => system.PerCapita[i] is { } perCapita
+                ? system.States[i] * Derivative.Of([perCapita], system.States[i])[0]
+                : Derivative.Of([system.Rates[i]], system.States[i])[0]),
+            [system.Time, .. system.States], [track[kernels.Orbit.Time], .. track[kernels.Result.State]]);
+        return kernels.Equilibria.Laws.Count == 0 & Abs(Sum(expansion)) > 1e-9 * Sum(expansion.Select(Abs));
     }
 
     /// <summary>The legs that roamed give the statistics, if they are most of the evidence and saw only the final species.</summary>

@@ -2,6 +2,7 @@ using SweepEngine.Analyses.Trajectories;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Observers;
 using SweepEngine.Kernels.Sheets;
+using SweepEngine.Studies;
 using SweepEngine.Symbolic;
 using static SweepEngine.Kernels.Passes.LoopVariables;
 using static SweepEngine.Symbolic.SymMath;
@@ -17,28 +18,22 @@ internal sealed class LegRunner
     private readonly LazyPass review;
     private readonly LazyPass proceed;
 
-    /// <summary>By <see cref="Gait"/>, in double precision and in single.</summary>
-    private readonly Integrator[] inDouble;
-    private readonly Integrator[] inSingle = [];
+    /// <summary>By <see cref="Gait"/>.</summary>
+    private readonly Integrator[] exact;
+    private readonly Integrator[] rough;
 
-    public LegRunner(AttractorKernels kernels, bool maySearchInSingle)
+    public LegRunner(AttractorKernels kernels)
     {
         (this.kernels, fields) = (kernels, kernels.Track);
         IStepObserver[] Plain(IntegrationLoop loop) => [kernels.Bounds(loop), new Recurrence(loop, kernels.Recurrence)];
         IStepObserver[] Perturbed(IntegrationLoop loop) => [.. Plain(loop), kernels.Perturbation(loop)];
-        IStepObserver[] Roaming(IntegrationLoop loop) => [.. Perturbed(loop), new Statistics(loop, kernels.Statistics)];
-        inDouble =
-        [
-            kernels.Integrator(kernels.Orbits, "survey", Plain), kernels.Integrator(kernels.Orbits, "tangent", Perturbed),
-            kernels.Integrator(kernels.Loose(Precision.Double), "roam", Roaming),
-        ];
-        if (maySearchInSingle)
-        {
-            // Telling a torus from weak chaos takes double precision.
-            var rough = kernels.Loose(Precision.Single);
-            inSingle = [kernels.Integrator(rough, "rough_survey", Plain), inDouble[1], kernels.Integrator(rough, "rough_roam", Roaming)];
-        }
-
+        IStepObserver[] Roaming(IntegrationLoop loop) => [.. Perturbed(loop), new Averages(loop, kernels.Statistics)];
+        var perturbed = kernels.Integrator(kernels.Orbits, "tangent", Perturbed);
+        var roaming = kernels.Integrator(kernels.Roaming(), "roam", Roaming);
+        var isSingle = SinglePrecision.IsUsed(kernels.Study);
+        var plain = kernels.Integrator(kernels.Orbits, "survey", Plain);
+        exact = [plain, plain, perturbed, isSingle ? kernels.Integrator(kernels.Orbits, "exact_roam", Roaming) : roaming];
+        rough = [kernels.MayBeRough ? kernels.Integrator(kernels.Surveying(), "rough_survey", Plain) : plain, plain, perturbed, roaming];
         begin = kernels.Decision("begin", Begin);
         review = kernels.Decision("review", Review);
         proceed = kernels.Decision("proceed", Proceed);
@@ -46,13 +41,13 @@ internal sealed class LegRunner
 
     public void Begin(RowSet rows) => begin.Run(rows);
 
-    public void Advance(RowSet rows, Precision precision)
+    public void Advance(RowSet rows, bool mayBeRough)
     {
         var left = rows.Count;
         for (var gait = 0; left > 0; gait++)
         {
             using var alike = rows.WhereIs(fields.Gait, gait);
-            (precision.IsSingle ? inSingle : inDouble)[gait].Run(alike);
+            (mayBeRough ? rough : exact)[gait].Run(alike);
             left -= alike.Count;
         }
 
@@ -63,6 +58,7 @@ internal sealed class LegRunner
         }
 
         review.Run(rows);
+        kernels.KeepTotals?.Run(rows);
     }
 
     /// <summary>Settles the orbits that have collapsed or run out of time, and makes the others ready for another leg.</summary>
@@ -146,7 +142,7 @@ internal sealed class LegRunner
         var previousLow = Select(track[fields.LegCount] > 0, track[previous.Lowest[state]], start);
 
         // An irregular orbit often finds a new low, and its perturbation must not lose the species for that.
-        var peaksFall = Equal(track[fields.Gait], Gait.Plain) | highest < track[previous.Highest[state]] - Fall / 2;
+        var peaksFall = track[fields.Gait] < Gait.Perturbed | highest < track[previous.Highest[state]] - Fall / 2;
         return (end < start - Fall & lowest < previousLow - Fall & peaksFall)
             | (kernels.IsPlainDensity(state) & end <= Track.LowestLevel);
     }
@@ -198,9 +194,11 @@ internal sealed class LegRunner
     /// <summary>Sets a perturbation going on an orbit that keeps returning without closing.</summary>
     private void Perturb(Track track)
     {
-        var hasRoom = Track.Dimensions(track.Metric) + track.IsForced.ToNumber() > 2;
-        var starts = Equal(track[fields.Gait], Gait.Plain) & track[fields.LegCount] >= Thresholds.Legs.Patient
-            & ((track[kernels.Recurrence.Best.Crossing] > 1 & hasRoom) | track.NeverRepeats);
+        var isOld = track[fields.Gait] < Gait.Perturbed & track[fields.LegCount] >= Thresholds.Legs.Patient;
+        var keepsReturning = track[kernels.Recurrence.Best.Crossing] > 1
+            | (track[fields.Legs[0].Crossings] > 2 & !track.Pass.Is(fields.SeesStableEquilibrium));
+        var starts = isOld & track.HasRoomToWander & (keepsReturning | track.NeverRepeats);
+        track.Pass.WriteWhen(isOld, fields.Gait, Gait.Plain);
         track.Pass.WriteWhen(starts, fields.Gait, Gait.Perturbed);
         foreach (var (i, weight) in track.Metric.Index())
         {

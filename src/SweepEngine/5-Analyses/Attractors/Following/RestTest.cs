@@ -57,7 +57,7 @@ internal sealed class RestTest
     {
         var (pass, newton, state) = (track.Pass, kernels.Equilibria.Fields, track[kernels.Result.State]);
         pass.Write(newton.Guess, Each(state.Length, i => Select(track.IsFading(i), 0, state[i])));
-        pass.Write(newton.Totals, Totals.Of(kernels.Equilibria.Laws, state));
+        pass.Write(newton.Totals, Totals.Of(track, kernels));
         pass.Write([kernels.Track.SeesEquilibrium, kernels.Track.SeesStableEquilibrium], [0, 0]);
         pass.Write(isWanted, track.IsOpen & !track.IsForced);
     }

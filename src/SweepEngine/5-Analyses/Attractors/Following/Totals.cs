@@ -15,6 +15,28 @@ internal static class Totals
     public static Sym[] Of(ConservationLaws laws, Sym[] state) =>
         Each(laws.Count, law => Sum(state.Select((value, i) => laws.Weights[law][i] * value)));
 
+    /// <summary>
+    /// Those of an orbit. Steps in logarithms let a sum drift by their errors, so the start's hold. Other steps keep it,
+    /// and <c>extinct_below</c> may take from it.
+    /// </summary>
+    public static Sym[] Of(Track track, AttractorKernels kernels) => Of(
+        kernels.Equilibria.Laws, track[kernels.Orbits.Options.UsesLogarithms ? kernels.Track.Initial : kernels.Result.State]);
+
+    /// <summary>A pass that puts an orbit's coordinates back on its totals, if the model has any.</summary>
+    public static LazyPass? Keeper(AttractorKernels kernels) => kernels.Equilibria.Laws.Count == 0 ? null : kernels.Register(() =>
+    {
+        var track = new Track(new SheetPassBuilder("keep_totals"), kernels);
+        var densities = Each(kernels.Size, i => Select(track.IsLost(i), 0, track.Density(i, track.Coordinates[i])));
+        var (state, done) = Restore(track.Pass, kernels.Equilibria.Laws, densities, Of(track, kernels));
+        for (var i = 0; i < state.Length; i++)
+        {
+            var coordinate = kernels.IsLogarithmic(i) ? Log(state[i] / track[kernels.Orbit.Units[i]]) : state[i];
+            track.Pass.WriteWhen(track.Metric[i] > 0 & IsFinite(coordinate), kernels.Orbit.Coordinates[i], coordinate);
+        }
+
+        return track.Pass.Until(done);
+    });
+
     /// <summary>Lays out a loop that scales the parts of a state, keeping their signs, until it has the given totals.</summary>
     public static (Sym[] State, Cond Done) Restore(SheetPassBuilder pass, ConservationLaws laws, Sym[] start, Sym[] totals)
     {

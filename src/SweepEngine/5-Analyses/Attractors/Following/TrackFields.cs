@@ -8,20 +8,21 @@ internal static class Stage
 {
     public const double Open = 0, Settled = 1, Reported = 2;
 
-    /// <summary>Single precision cannot be trusted with it.</summary>
+    /// <summary>Rough legs cannot be trusted with it.</summary>
     public const double Doubted = 3;
 }
 
 /// <summary>What an orbit carries along on its next leg.</summary>
 internal static class Gait
 {
-    public const double Plain = 0;
+    /// <summary>Nothing, and in its first legs it may be followed roughly.</summary>
+    public const double Young = 0, Plain = 1;
 
     /// <summary>A perturbation, once it has proved irregular.</summary>
-    public const double Perturbed = 1;
+    public const double Perturbed = 2;
 
     /// <summary>Statistics as well, at a looser tolerance, while it is plainly chaotic.</summary>
-    public const double Roaming = 2;
+    public const double Roaming = 3;
 }
 
 /// <summary>The columns that describe one leg.</summary>
@@ -102,6 +103,9 @@ internal sealed class TrackFields(int states, int quantities)
 
     /// <summary>Whether it has just found a stable one, however far off.</summary>
     public Field SeesStableEquilibrium { get; } = new();
+
+    /// <summary>Whether a shot has found it all but closed after a few turns, as a slow drift is and a torus is not.</summary>
+    public Field NearlyCloses { get; } = new();
 
     /// <summary>Whether forcing has periods with no small common multiple, or a trend.</summary>
     public Field NeverRepeats { get; } = new();

@@ -36,9 +36,9 @@ internal sealed class Basins
         factorsOfState = Each(kernels.Size, i => Each(starts, start => seeded.At(start, i, 1)));
         spread = kernels.WithModel("spread_starts", (track, point) =>
         {
-            // A state that begins at 0 is taken to have a size of 1, so no species is absent from any start.
-            var laws = kernels.Equilibria.Laws;
-            var scaled = Each(kernels.Size, i => track[factors[i]] * Select(Equal(point.Start[i], 0), 1, point.Start[i]));
+            // A state that begins at 0 is taken to have a size of 1, unless a case leaves it out.
+            var (laws, isLeftOut) = (kernels.Equilibria.Laws, kernels.Community.At(point).IsLeftOut);
+            var scaled = Each(kernels.Size, i => track[factors[i]] * Select(Equal(point.Start[i], 0) & !isLeftOut[i], 1, point.Start[i]));
             var (state, done) = Totals.Restore(track.Pass, laws, scaled, Totals.Of(laws, point.Start));
             track.Pass.Write(kernels.Track.Initial, state);
             return track.Pass.Until(done);

@@ -108,13 +108,19 @@ internal sealed class Measurer
         Cond rests = Equal(regime, Regime.Equilibrium), gathered = pass.Is(kernels.Track.HasStatistics);
         var failed = outcome >= Outcome.StepLimit;
         var measured = pass.Is(kernels.Track.NeedsMeasuring) & !failed;
-        var atRest = Graph.Substitute(
-            point.Bind([.. kernels.Study.Reported().Select(name => model.Find(name)!)]),
-            [model.Time, .. model.States], [0, .. track[result.State]]);
+        Sym[] quantities = [.. kernels.Study.Reported().Select(name => model.Find(name)!)];
+        var atRest = Graph.Substitute(point.Bind(quantities), [model.Time, .. model.States], [0, .. track[result.State]]);
 
         var (isConstant, present) = (Cond.True, Sym.Zero);
         for (var i = 0; i < kernels.Quantities; i++)
         {
+            // A running total has no long-run value.
+            if (kernels.Community.UsesRunningTotal(quantities[i]))
+            {
+                pass.Write([result.Minimum[i], result.Maximum[i], result.Mean[i]], [double.NaN, double.NaN, double.NaN]);
+                continue;
+            }
+
             Sym Choose(Sym value) => Select(rests, atRest[i], Select(measured, value, double.NaN));
             Sym low = track[statistics.Minimum[i]], high = track[statistics.Maximum[i]];
             var minimum = Choose(Select(gathered, Min(low, track[result.Minimum[i]]), low));

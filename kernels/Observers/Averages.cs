@@ -1,0 +1,37 @@
+using SweepEngine.Kernels.Integration;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Symbolic;
+using static SweepEngine.Kernels.Passes.LoopVariables;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Kernels.Observers;
+
+/// <summary>
+/// Statistics for a stretch of very many turns, at a small share of the cost of <see cref="Statistics"/>. The integrals come
+/// from the method's own stages. The extremes are those at the ends of steps, some of which fall close to any peak; an
+/// <see cref="Envelope"/> has the states', so only those of observed expressions are kept here.
+/// </summary>
+internal sealed class Averages(IntegrationLoop loop, StatisticsFields fields) : IStepObserver
+{
+    /// <summary>The stages are too few, and their weights too uneven, to integrate across a jump.</summary>
+    public static bool Suit(IEnumerable<Sym> observed) =>
+        !Graph.Order(observed).Exists(node => node.IsCondition || node.Op == Op.Floor);
+
+    public void Record(Cond good, Cond taken)
+    {
+        var (pass, states) = (loop.Pass, loop.Start.Length);
+        var quantities = loop.Chart.Express([.. loop.Chart.System.States, .. loop.Observed]);
+        Sym[] At(double share, Sym[] coordinates) => quantities(loop.Inside(loop.Time + share * loop.Size), coordinates);
+        var nodes = loop.Trial.Quadrature ?? [(1 / 6.0, 0, loop.Start), (4 / 6.0, 0.5, loop.At(0.5)), (1 / 6.0, 1, loop.Trial.End)];
+        var values = Array.ConvertAll(nodes, node => At(node.Share, node.Coordinates));
+        foreach (var (i, integral) in pass.Keep(fields.Integral).Index())
+        {
+            pass.Sums.AddWhen(integral, taken, loop.Size * Sum(nodes.Select((node, k) => node.Weight * values[k][i])));
+        }
+
+        var observed = At(1, loop.Trial.End)[states..];
+        LoopVariable[] lowest = pass.Keep(fields.Lowest[states..]), highest = pass.Keep(fields.Highest[states..]);
+        lowest.SetWhen(taken, Each(observed.Length, i => Min(observed[i], lowest[i])));
+        highest.SetWhen(taken, Each(observed.Length, i => Max(observed[i], highest[i])));
+    }
+}

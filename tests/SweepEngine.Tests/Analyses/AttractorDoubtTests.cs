@@ -1,0 +1,111 @@
+using SweepEngine.Analyses;
+using SweepEngine.Kernels.Cpu;
+using SweepEngine.Studies;
+using static SweepEngine.Tests.Analyses.Models;
+
+namespace SweepEngine.Tests.Analyses;
+
+/// <summary>Orbits that look like something they are not.</summary>
+public class AttractorDoubtTests
+{
+    private static Computed Solve(string model, params string[] settings) => new(Study("attractor", model, settings));
+
+    [Theory]
+    [InlineData("m' = -rate*(1 + m)")]
+    [InlineData("m' = -rate*(1 + m) + 0.1*x*y")]
+    public void ASlowDriftIsNeitherACycleNorATorus(string drift) => Assert.All(
+        Solve(
+            Typed("q = x^2 + y^2", "x' = x*(m - q) - y", "y' = y*(m - q) + x", drift),
+            "parameters.rate = [1e-5, 1e-7, 1e-9]", "initial = { x = 1, y = 0, m = 1 }", "time.end = 30000").Points,
+        point => Assert.True(point.Text("regime") == "undecided" || point["m_mean"] == -1, point.ToString()));
+
+    [Fact]
+    public void FaintDampingIsNoNeutralCycle() => Assert.NotEqual(
+        "cycle", Solve(Typed("x' = y", "y' = -x - 1e-8*y"), "initial = { x = 1, y = 0 }", "time.end = 5000").Only.Text("regime"));
+
+    [Fact]
+    public void WhatIsUndecidedClaimsNoSpeciesAndNoPeaks()
+    {
+        var result = Solve(RosenzweigMacArthur, "parameters.K = 0.2", "initial = { R = 0.05, C = 0.1 }", "time.end = 60");
+
+        result.Only.AssertText("regime", "undecided");
+        Assert.Null(result.Only.Text("present"));
+        Assert.Empty(result["peaks"]);
+    }
+
+    [Fact]
+    public void AForcedPeriodIsExactlyAMultipleOfTheForcings()
+    {
+        var points = Solve(
+            Typed("x' = 2*pi*x*(1 - x/(K*(1 + eps*sin(2*pi*t))) - 2*y/(0.3 + x))", "y' = 2*pi*y*(2*x/(0.3 + x) - 1)"),
+            "parameters = { eps = { from = 0.45, to = 0.75, count = 5 }, K = { from = 0.7, to = 1.25, count = 5 } }",
+            "initial = { x = 0.4, y = 0.2 }").Points.FindAll(point => point.Text("regime") == "cycle");
+
+        Assert.Contains(points, point => point["period"] == 2);
+        Assert.All(points, point => Assert.Equal(Math.Round(point["period"]), point["period"]));
+    }
+
+    [Theory]
+    [InlineData(1.3, "undecided", true)]
+    [InlineData(1.1, "equilibrium", false)]
+    public void AHeteroclinicCycleIsNamed(double b, string regime, bool isNamed)
+    {
+        var study = StudyLoader.Parse(Study(
+            "attractor", Typed("x' = x*(1 - x - 0.8*y - b*z)", "y' = y*(1 - y - 0.8*z - b*x)", "z' = z*(1 - z - 0.8*x - b*y)"),
+            $"parameters.b = {Computed.Number(b)}", "initial = { x = 0.5, y = 0.3, z = 0.2 }"));
+        var analysis = AnalysisCatalog.Create(study);
+        using var backend = new CpuBackend(1);
+        using var runner = backend.CreateRunner(0, default);
+
+        var code = analysis.Run(study.Plan.Batch(0, 1), runner)[0].Columns[1][0];
+
+        Assert.Equal(regime, analysis.Tables[0].Columns[1].Text((long)code));
+        Assert.Equal(isNamed, analysis.Notes.Any(note => note.Contains("heteroclinic", StringComparison.Ordinal)));
+    }
+
+    [Fact]
+    public void ARunningTotalIsNullAndLetsTheRestSettle()
+    {
+        var point = Solve(
+            Typed("S' = 0.02 - 3*S*I - 0.02*S", "I' = 3*S*I - 1.02*I", "cases' = 3*S*I"),
+            "initial = { S = 0.999, I = 0.001, cases = 0 }").Only;
+
+        point.AssertText("present", "S+I");
+        point.AssertClose("S_mean", 0.34, 1e-9);
+        Assert.Equal(double.NaN, point["cases_mean"]);
+    }
+
+    [Fact]
+    public void AReplicatorStaysOnItsSimplex()
+    {
+        var point = Solve(
+            Typed("fc = -x - 3*y", "fd = -2*y", "mean = x*fc + y*fd", "x' = x*(fc - mean)", "y' = y*(fd - mean)"),
+            "initial = { x = 0.5, y = 0.5 }").Only;
+
+        point.AssertText("present", "y");
+        point.AssertClose("y_mean", 1, 1e-9);
+    }
+
+    [Fact]
+    public void ASpeciesThatACaseLeavesOutIsAbsentFromEveryStart() => Assert.Equal(
+        ["R", "R+C"],
+        Solve(
+            Typed("R' = R*(1 - R/2) - R*C/(1 + R)", "C' = C*(R/(1 + R) - 0.4)"), "initial = { R = 1, C = 0.1 }",
+            "attractor.starts = 8", "cases = { control = { C = 0 }, predator = { C = 0.1 } }")["attractors"]
+            .Select(row => row.Text("present")));
+
+    [Fact]
+    public void AChaoticTransientEndsOnItsEquilibrium() => Assert.All(
+        Solve(Lorenz, "parameters.rho = 22", "initial = { x = { from = 0.1, to = 2, count = 24 }, y = 1, z = 1 }").Points,
+        point => point.AssertClose("z_mean", 21, 1e-9));
+
+    [Fact]
+    public void MeansOverChaosObeyTheModelsIdentities()
+    {
+        // Over any bounded orbit z' averages to 0, so x y has 8/3 times the mean of z.
+        var point = Solve(Typed("x' = 10*(y - x)", "y' = x*(28 - z) - y", "z' = xy - 8/3*z", "xy = x*y"),
+            "observe = ['xy']", "initial = { x = 1, y = 1, z = 1 }").Only;
+
+        point.AssertClose("xy_mean", 8 / 3.0 * point["z_mean"], 1e-3);
+    }
+}
