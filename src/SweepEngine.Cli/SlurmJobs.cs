@@ -10,6 +10,9 @@ namespace SweepEngine.Cli;
 /// <param name="Options">The user's words for sbatch.</param>
 internal sealed record SlurmJobs(string Name, string Folder, int Shards, IReadOnlyList<string> Run, IReadOnlyList<string> Options)
 {
+    /// <summary>The most tasks that may run at once. Null leaves that to the cluster.</summary>
+    public int? AtOnce { get; init; }
+
     public string Logs => Path.Combine(Folder, "slurm");
 
     /// <summary>
@@ -23,10 +26,16 @@ internal sealed record SlurmJobs(string Name, string Folder, int Shards, IReadOn
             throw new InputException($"--shards must be at least 1, not {Shards}.");
         }
 
-        if (Options.FirstOrDefault(option => option.Split('=')[0] is "--array" or "-a" or "--wrap") is { } taken)
+        if (AtOnce < 1)
+        {
+            throw new InputException($"--shards must let at least 1 task run at once, not {AtOnce}.");
+        }
+
+        if (Options.FirstOrDefault(option => option is ['-', 'a', ..] || option.Split('=')[0] is "--array" or "--wrap") is { } taken)
         {
             throw new InputException(
-                $"sweep submit sets sbatch's {taken.Split('=')[0]} itself. Use --shards for the size of the array.");
+                $"sweep submit sets sbatch's {taken.Split('=')[0]} itself. Use --shards for the size of the array, as in " +
+                "--shards 100, or --shards 100%10 to run 10 tasks at once.");
         }
 
         if (Options is [var stray, ..] && !stray.StartsWith('-'))
@@ -38,25 +47,41 @@ internal sealed record SlurmJobs(string Name, string Folder, int Shards, IReadOn
         // The runtime then sizes every thread pool to the allotted cores, even where the job is not confined to them.
         var run = $"export DOTNET_PROCESSOR_COUNT=\"${{SLURM_CPUS_PER_TASK:-$SLURM_CPUS_ON_NODE}}\"; exec {Words(Run)}";
         var common = $"--parsable --ntasks=1 --requeue --open-mode=append --chdir={Quote(Folder)}";
-        var own = Options.Count > 0 ? $" \\\n  {Words(Options)}" : "";
+
+        // Asked to be quiet, sbatch would not print the id that the second job needs. It prints nothing else here anyway.
+        string[] options = [.. Options.Where(option => option is not ("-Q" or "--qui" or "--quie" or "--quiet"))];
+        var own = options.Length > 0 ? $" \\\n  {Words(options)}" : "";
         return $$"""
             #!/bin/sh
             set -eu
             mkdir -p {{Quote(Logs)}}
 
+            # sbatch ends with ID, or with ID;CLUSTER where it had a choice. An id means something only on its cluster.
+            read_job() {
+              line=$(printf '%s\n' "$1" | tail -n 1)
+              job=${line%%;*} cluster=
+              case $line in *';'*) cluster=${line#*;} ;; esac
+              case $job in '' | *[!0-9]*)
+                echo "sbatch gave no job id. If squeue shows the shards, finish with sweep run once they have ended." >&2
+                exit 1 ;;
+              esac
+            }
+
             # A task that is requeued goes on from the parts that it had finished.
-            shards=$(sbatch {{common}} \
+            printed=$(sbatch {{common}} \
               --job-name={{Quote(Name)}} --output={{Log("shard-%A-%a")}}{{own}} \
-              --array=0-{{Shards - 1}} \
+              --array=0-{{Shards - 1}}{{(AtOnce is null ? "" : $"%{AtOnce}")}} \
               --wrap={{Quote($"{run} --shard \"$SLURM_ARRAY_TASK_ID/{Shards}\"")}})
-            echo "Submitted job ${shards%%;*}: an array of {{Shards}} shards."
+            read_job "$printed"
+            echo "Submitted job $job${cluster:+ on $cluster}: an array of {{Shards}} shards."
 
             # However the tasks end, this job computes what they left, and then makes the contours, pictures and report.
-            finish=$(sbatch {{common}} \
+            printed=$(sbatch {{common}} \
               --job-name={{Quote(Name + "-finish")}} --output={{Log("finish-%j")}}{{own}} \
-              --dependency="afterany:${shards%%;*}" \
+              --dependency="afterany:$job" ${cluster:+"--clusters=$cluster"} \
               --wrap={{Quote(run)}})
-            echo "Submitted job ${finish%%;*}: it finishes the run when the array has ended."
+            read_job "$printed"
+            echo "Submitted job $job${cluster:+ on $cluster}: it finishes the run when the array has ended."
 
             """;
     }

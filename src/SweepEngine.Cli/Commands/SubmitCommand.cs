@@ -17,8 +17,12 @@ internal sealed class SubmitCommand
     private readonly RunArguments run = new();
     private readonly Option<bool> print = new("--print") { Description = "Only show the script that submits the jobs." };
 
-    private readonly Option<string> shards =
-        new("--shards") { Description = "The number of tasks in the job array.", HelpName = "N", Required = true };
+    private readonly Option<string> shards = new("--shards")
+    {
+        Description = "The number of tasks in the job array. With %M, at most M of them run at once.",
+        HelpName = "N[%M]",
+        Required = true,
+    };
 
     private readonly Option<string>[] common =
         Array.ConvertAll(CommonNames, name => new Option<string>(name) { Description = "Passed to sbatch.", HelpName = "VALUE" });
@@ -73,8 +77,8 @@ internal sealed class SubmitCommand
                 .Select(option => $"{option.Name}={parsed.GetValue(option)}"),
             .. parsed.GetValue(others) ?? [],
         ];
-        var count = RunArguments.Whole(shards.Name, parsed.GetRequiredValue(shards));
-        return new SlurmJobs(study.Name, folder, count, sweepRun, sbatch);
+        var counts = Array.ConvertAll(parsed.GetRequiredValue(shards).Split('%', 2), text => RunArguments.Whole(shards.Name, text));
+        return new SlurmJobs(study.Name, folder, counts[0], sweepRun, sbatch) { AtOnce = counts is [_, var most] ? most : null };
     }
 
     /// <summary>

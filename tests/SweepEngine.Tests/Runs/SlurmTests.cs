@@ -19,12 +19,13 @@ public sealed class SlurmTests : IDisposable
         var (study, folder) = (scratch.Write(Awkward + ".toml", Examples.Slow), scratch[Awkward]);
         string[] longer = ["--set", "time.end=4"];
         var submitted = cluster.Run(ChildProcess.SweepPath, [
-            "submit", study, "--out", folder, "--shards", "3", "--backend", "cpu", "--partition", "short",
-            "--time", "10", .. longer, "--", "--comment=passed through"]).Expect();
+            "submit", study, "--out", folder, "--shards", "3%2", "--backend", "cpu", "--partition", "short",
+            "--time", "10", .. longer, "--", "--comment=passed through", "--quiet"]).Expect();
         var (array, finish) = Regex.Matches(submitted.Out, @"job (\d+)") is [var first, var second]
             ? (first.Groups[1].Value, second.Groups[1].Value)
             : throw new InvalidOperationException(submitted.Out);
         Assert.Equal("short 10:00 passed through", cluster.Run("squeue", "-hj", finish, "-o", "%P %l %k").Out.Trim());
+        Assert.Contains("ArrayTaskThrottle=2", cluster.Run("scontrol", "show", "job", array).Out);
 
         // The partition starts closed, so the cancelled task certainly leaves a gap.
         cluster.Run("scancel", $"{array}_2").Expect();
@@ -32,18 +33,20 @@ public sealed class SlurmTests : IDisposable
         ChildProcess.WaitUntil(
             () => Examples.CountParts(folder) > 0 || cluster.Run("squeue", "-h").Out is "", "a task had stored a part", 20);
         cluster.Run("scontrol", "requeue", $"{array}_0").Expect();
-        ChildProcess.WaitUntil(() =>
-        {
-            // Slurm holds a requeued job back for two minutes unless told otherwise.
-            cluster.Run("scontrol", "update", $"JobId={array}_0", "StartTime=now");
-            return cluster.Run("squeue", "-h").Out is "";
-        }, "the queue was empty", 300);
 
-        // The finishing job had the cancelled third to do, and perhaps some of the requeued task's, but none of the other's.
+        // Slurm holds a requeued job back for two minutes, which is too long to wait. But a node revokes the job's credential
+        // when it stops the job, keeps that time in whole seconds, and cancels the job if its next start is in the same one.
+        // So the hold is lifted only once the node has let go, and for a later second.
+        ChildProcess.WaitUntil(
+            () => cluster.Run("squeue", "-hj", $"{array}_0", "-o", "%t").Out.Trim() is "PD", "the task was waiting again", 50);
+        cluster.Run("scontrol", "update", $"JobId={array}_0", "StartTime=now+2").Expect();
+        ChildProcess.WaitUntil(() => cluster.Run("squeue", "-h").Out is "", "the queue was empty", 300);
+
+        // The finishing job had exactly the cancelled third to do.
         string Log(string name) => File.ReadAllText(Path.Combine(folder, "slurm", name + ".log"));
         var log = Log($"finish-{finish}");
-        var left = Regex.Match(log, @"resumed with (\d+),(\d+) left");
-        Assert.True(left.Success && int.Parse(left.Result("$1$2"), provider: null) is >= 32_768 and < 65_536, log);
+        Assert.Contains("resumed with 32,768 left", log);
+        Assert.Contains("shard 0/3", Log($"shard-{array}-0"));
         Assert.All([log, Log($"shard-{array}-1")], summary => Assert.Contains("(1 thread,", summary));
         Assert.True(StoredRun.Open(folder).Manifest.Drawn);
         using var whole = TestRun.Of(Examples.Slow, longer[1]);
@@ -71,11 +74,27 @@ public sealed class SlurmTests : IDisposable
         string[] expected =
         [
             $"[--job-name={word}]", $"[--comment={word}]", "[--array=0-3]", $"<{word}><--shard><3/4>",
-            "[--dependency=afterany:77]",
+            "[--dependency=afterany:77][--clusters=another-cluster]",
         ];
         Assert.All(expected, words => Assert.Contains(words, seen));
         Assert.Equal([scratch[word]], Directory.GetFileSystemEntries(scratch.Root));
     }
+
+    [SkippableFact]
+    public void NoJobWaitsForAnIdThatSbatchDidNotGive()
+    {
+        Requires.That(!OperatingSystem.IsWindows(), "a POSIX shell");
+        var script = new SlurmJobs("study", scratch["out"], 4, ["true"], ["--test-only"]).Script();
+        using var shell = new ChildProcess("/bin/sh", ["-c", "sbatch() { echo called >&2; }\n" + script], scratch.Root);
+        Assert.Matches("^called\nsbatch gave no job id[^\n]*\n$", shell.Wait().Expect(1).Error);
+    }
+
+    [Theory]
+    [InlineData("8%0", "--comment=x", "at least 1 task")]
+    [InlineData("8%", "--comment=x", "whole number")]
+    [InlineData("8", "-a0-7%2", "--shards 100%10")]
+    public void AThrottleThatCannotWorkIsRefused(string shards, string option, string remedy) => Assert.Contains(
+        remedy, Outcome.OfSweep("submit", "foraging-mode", "--shards", shards, "--print", "--", option).Expect(2).Error);
 
     [Fact]
     public void PrintOnlyShowsTheScriptAndNoJobIsForced()
