@@ -26,6 +26,7 @@ internal static class Sweep
             DeviceCommands.Kernel(terminal),
             ResultCommands.Plot(terminal),
             ResultCommands.Export(terminal),
+            VerifyCommand.Create(terminal),
             SubmitCommand.Create(terminal),
         };
 

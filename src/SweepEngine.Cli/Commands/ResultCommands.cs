@@ -17,7 +17,8 @@ internal static class ResultCommands
             var files = StoredRun.Open(parsed.GetRequiredValue(folder)).Files;
             using var use = FolderLock.Wait(files, FolderLock.Use, alone: false, terminal.Cancellation);
             using var alone = FolderLock.Wait(files, FolderLock.Finish, alone: true, terminal.Cancellation);
-            var run = StoredRun.OpenWhole(files.Root);
+            var run = StoredRun.OpenWhole(files.Root, everyPage: true);
+            using var claim = FolderClaim.Join(run, use);
             if (!run.Manifest.Derived)
             {
                 terminal.Warn(

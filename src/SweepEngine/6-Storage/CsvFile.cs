@@ -44,11 +44,15 @@ internal static class CsvFile
         }
     }
 
-    /// <summary>Text as one cell. An apostrophe goes before text that a spreadsheet would run as a formula.</summary>
+    /// <summary>
+    /// Text as one cell. An apostrophe goes before text that a spreadsheet would run as a formula, and before such text with
+    /// apostrophes of its own, so that a program can always take the added one off again.
+    /// </summary>
     public static string Cell(string text)
     {
-        if (text is ['\t' or '\r' or '\n', ..]
-            || text.TrimStart() is ['=' or '+' or '-' or '@' or '＝' or '＋' or '－' or '＠', ..])
+        var bare = text.TrimStart('\'');
+        if (bare is ['\t' or '\r' or '\n', ..]
+            || bare.TrimStart() is ['=' or '+' or '-' or '@' or '＝' or '＋' or '－' or '＠', ..])
         {
             text = "'" + text;
         }

@@ -2,7 +2,7 @@ namespace SweepEngine.Storage;
 
 /// <summary>
 /// Locks between processes, which the system releases when one dies. Some network file systems grant them all; the
-/// parts stay sound even so, because each arrives by a rename.
+/// results stay sound even so, by <see cref="RunFolder.TryEnter"/>.
 /// </summary>
 internal static class FolderLock
 {

@@ -18,7 +18,8 @@ internal static class ManifestJson
             new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
         using var json = new Utf8JsonWriter(stream, options);
         json.WriteStartObject();
-        json.WriteNumber("format_version", RunManifest.CurrentFormat);
+        json.WriteNumber("format_version", run.Format);
+        json.WriteString("id", run.Id);
         json.WriteString("engine_version", run.Engine);
         json.WriteString("name", run.Name);
         json.WriteString("study", run.Study);
@@ -76,7 +77,7 @@ internal static class ManifestJson
             var json = document.RootElement;
             var format = json.GetProperty("format_version").GetInt32();
             return format <= RunManifest.CurrentFormat
-                ? Read(json)
+                ? WithId(Read(json) with { Format = format }, json)
                 : throw new InputException(
                     $"{path} has results format {format}, and this release of sweep ({RunManifest.CurrentEngine}) " +
                     $"reads formats up to {RunManifest.CurrentFormat}. Install a later release.");
@@ -107,6 +108,9 @@ internal static class ManifestJson
         Files = Items(json, "files", FileName),
         Tables = Items(json, "tables", ReadTable) is [_, ..] tables ? tables : throw new FormatException(),
     };
+
+    private static RunManifest WithId(RunManifest run, JsonElement json) =>
+        run with { Id = json.TryGetProperty("id", out var id) ? FileName(id) : run.Id };
 
     private static StoredTable ReadTable(JsonElement json) =>
         new(FileName(json.GetProperty("name")), Items(json, "columns", ReadColumn), Positive(json, "parts"))

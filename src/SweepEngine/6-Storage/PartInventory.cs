@@ -1,7 +1,10 @@
 namespace SweepEngine.Storage;
 
 /// <summary>Which parts of a run are on disk and sound, in every table of its analysis. Safe on any thread.</summary>
-internal sealed class PartInventory(RunFolder files, RunManifest manifest)
+/// <param name="files">The folder.</param>
+/// <param name="manifest">Its run.</param>
+/// <param name="everyPage">As for <see cref="PartCheck.Of"/>.</param>
+internal sealed class PartInventory(RunFolder files, RunManifest manifest, bool everyPage = true)
 {
     private readonly Lock gate = new();
     private readonly bool[] present = new bool[manifest.Layout.Parts];
@@ -62,7 +65,8 @@ internal sealed class PartInventory(RunFolder files, RunManifest manifest)
                 $"The run in {files.Root} is unfinished: {missing.Count:N0} of its {present.Length:N0} parts are missing or " +
                 $"damaged, with {manifest.Layout.Points - Points:N0} of {manifest.Layout.Points:N0} points " +
                 $"({names}{(missing.Count > Listed ? ", ..." : "")}).\n" +
-                "Run the study again with `sweep run`, without --shard: it computes only what is missing.");
+                "Run the study again with `sweep run`, without --shard: it computes only those. " +
+                "`sweep verify` says what is wrong with each.");
         }
     }
 
@@ -75,11 +79,5 @@ internal sealed class PartInventory(RunFolder files, RunManifest manifest)
             : whole with { Backend = sources[0].Backend, Device = "" };
     }
 
-    private PartStamp? Sound(StoredTable table, int part) =>
-        PartStamp.Read(files.Part(table, part)) is { } stamp
-        && stamp.First == manifest.Layout.First(part)
-        && stamp.Points == manifest.Layout.Count(part)
-        && StudyDifference.Between(stamp.Study, manifest.Study) is []
-            ? stamp
-            : null;
+    private PartStamp? Sound(StoredTable table, int part) => PartCheck.Of(files, manifest, table, part, everyPage).Stamp;
 }

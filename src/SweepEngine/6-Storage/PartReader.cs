@@ -1,78 +1,130 @@
 using System.Buffers;
-using Parquet;
-using Parquet.Meta;
 using SweepEngine.Storage.Pages;
 
 namespace SweepEngine.Storage;
 
-/// <summary>Reads the columns of a file that <see cref="ParquetEncoder"/> wrote, as doubles with NaN for null.</summary>
+/// <summary>
+/// Reads the columns of a file that <see cref="ParquetEncoder"/> wrote, as doubles with NaN for null. Every page is held
+/// against its checksum before it is decoded. The numbers of fields are those of the format's parquet.thrift.
+/// </summary>
 internal sealed class PartReader : IDisposable
 {
     private readonly FileStream file;
-    private readonly FileMetaData footer;
+    private readonly Dictionary<string, Chunk> chunks = [];
 
-    /// <exception cref="InvalidDataException">The file is cut short, or is not one of ours.</exception>
+    /// <exception cref="InvalidDataException">The file is damaged, or is not one of ours. The message says how.</exception>
     public PartReader(string path)
     {
-        file = new BlockingFile(path);
+        file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete, bufferSize: 0);
         try
         {
-            var reader = ParquetReader.CreateAsync(file).GetAwaiter().GetResult();
-            (footer, Metadata) = (reader.Metadata!, reader.CustomMetadata);
-            if (!footer.CreatedBy!.StartsWith(ParquetEncoder.Creator, StringComparison.Ordinal))
+            var footer = new Footer(file);
+            if (!footer.Fields.Has(6) || !footer.Fields.Text(6).StartsWith(ParquetEncoder.Creator, StringComparison.Ordinal))
             {
                 throw new InvalidDataException("Another program wrote it.");
             }
+
+            (Metadata, Rows) = (footer.Metadata, int.CreateSaturating(footer.Fields.Number(3)));
+            var groups = footer.Fields.List<ThriftStruct>(4);
+            if (Rows < 0 || groups.Count != Math.Sign(Rows)
+                || (!HasChecksums && Metadata.GetValueOrDefault(PartStamp.FormatKey) is not "1"))
+            {
+                throw Inconsistent();
+            }
+
+            var end = groups.SelectMany(group => group.List<ThriftStruct>(1))
+                .Aggregate((long)Footer.Magic.Length, (start, column) => AddChunk(column.Struct(3), start));
+            if (end != footer.Start)
+            {
+                throw Inconsistent();
+            }
         }
-        catch (Exception error) when (error is not OutOfMemoryException)
+        catch
         {
-            // The library reports damage with whichever exception its parser happens to meet.
             file.Dispose();
-            throw new InvalidDataException($"{path} is damaged.", error);
+            throw;
         }
     }
 
     public IReadOnlyDictionary<string, string> Metadata { get; }
 
-    public int Rows => checked((int)footer.NumRows);
+    public int Rows { get; }
+
+    public bool HasChecksums => Metadata.ContainsKey(Footer.ChecksumKey);
 
     /// <exception cref="InvalidDataException">The column is missing or its pages are damaged.</exception>
-    public void Read(StoredColumn column, Span<double> values, LabelCodes labels)
+    public void Read(StoredColumn column, Span<double> values, LabelCodes labels) => Visit(column, values[..Rows], labels);
+
+    /// <summary>Reads every byte. Without checksums, all that can be asked is that the pages decode.</summary>
+    /// <exception cref="InvalidDataException">A column is missing or its pages are damaged.</exception>
+    public void Check(IReadOnlyList<StoredColumn> columns)
     {
-        try
+        var values = HasChecksums ? [] : ArrayPool<double>.Shared.Rent(Rows);
+        foreach (var column in columns)
         {
-            foreach (var group in footer.RowGroups)
-            {
-                var chunk = group.Columns.First(chunk => chunk.MetaData!.PathInSchema[0] == column.Name).MetaData!;
-                var start = chunk.DictionaryPageOffset ?? chunk.DataPageOffset;
-                var (data, size) = ((int)(chunk.DataPageOffset - start), (int)chunk.TotalCompressedSize);
-                var bytes = ArrayPool<byte>.Shared.Rent(size);
-                file.Position = start;
-                file.ReadExactly(bytes, 0, size);
-                var nulls = (int)chunk.Statistics!.NullCount!.Value;
-                ChunkDecoder.Read(
-                    bytes.AsSpan(..data), bytes.AsSpan(data..size), column.Kind, nulls, labels, values[..(int)group.NumRows]);
-                ArrayPool<byte>.Shared.Return(bytes);
-                values = values[(int)group.NumRows..];
-            }
+            Visit(column, values.AsSpan(0, HasChecksums ? 0 : Rows), new LabelCodes());
         }
-        catch (Exception error)
-            when (error is ArgumentException or IndexOutOfRangeException or InvalidOperationException or EndOfStreamException)
-        {
-            throw new InvalidDataException($"{file.Name} is damaged in column {column.Name}.", error);
-        }
+
+        ArrayPool<double>.Shared.Return(values);
     }
 
     public void Dispose() => file.Dispose();
 
-    /// <summary>Answers the library's asynchronous reads at once, so that it never waits for a busy thread pool.</summary>
-    private sealed class BlockingFile(string path) : FileStream(
-        path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete)
-    {
-        public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
-            new(Read(buffer.Span));
+    private static InvalidDataException Inconsistent() => new("Its footer contradicts itself.");
 
-        public override Task<int> ReadAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
-            Task.FromResult(Read(buffer, offset, count));
+    /// <summary>Columns follow each other without a gap. Returns where this one ends.</summary>
+    private long AddChunk(ThriftStruct column, long start)
+    {
+        var (data, size, nulls) = (column.Number(9), column.Number(7), column.Struct(12).Number(3));
+        if (column.Number(5) != Rows || nulls < 0 || nulls > Rows || (column.Has(11) ? column.Number(11) : data) != start
+            || data < start || size <= data - start || size > Array.MaxLength || column.List<string>(3) is not [var name])
+        {
+            throw Inconsistent();
+        }
+
+        var encoding = data > start ? PageEncoding.Dictionary
+            : column.List<long>(2).Contains((long)PageEncoding.Delta) ? PageEncoding.Delta
+            : PageEncoding.Plain;
+        chunks[name] = new Chunk(start, data, start + size, encoding, new Extremes((int)nulls, double.NaN, double.NaN));
+        return start + size;
+    }
+
+    /// <summary>Checks a column's pages, and decodes them unless <paramref name="values"/> is empty.</summary>
+    private void Visit(StoredColumn column, Span<double> values, LabelCodes labels)
+    {
+        if (Rows == 0)
+        {
+            return;
+        }
+
+        var chunk = chunks.GetValueOrDefault(column.Name) ?? throw new InvalidDataException($"It has no column {column.Name}.");
+        var (split, size) = ((int)(chunk.DataStart - chunk.Start), (int)(chunk.End - chunk.Start));
+        var bytes = ArrayPool<byte>.Shared.Rent(size);
+        try
+        {
+            file.Position = chunk.Start;
+            file.ReadExactly(bytes, 0, size);
+            ReadOnlySpan<byte> entries = split > 0 ? PageHeader.Contents(bytes.AsSpan(..split)) : [];
+            if (split > 0)
+            {
+                var count = ChunkDecoder.CountEntries(entries, column.Kind);
+                PageHeader.Check(bytes.AsSpan(..split), isDictionary: true, count, PageEncoding.Plain, HasChecksums);
+            }
+
+            var page = bytes.AsSpan(split..size);
+            PageHeader.Check(page, isDictionary: false, Rows, chunk.Encoding, HasChecksums);
+            if (!values.IsEmpty)
+            {
+                ChunkDecoder.Read(entries, PageHeader.Contents(page), column.Kind, chunk, labels, values);
+            }
+        }
+        catch (Exception error) when (error is InvalidDataException or EndOfStreamException)
+        {
+            throw new InvalidDataException($"{error.Message.TrimEnd('.')}, in the column {column.Name}.", error);
+        }
+        finally
+        {
+            ArrayPool<byte>.Shared.Return(bytes);
+        }
     }
 }

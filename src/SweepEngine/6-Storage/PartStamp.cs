@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Text;
 using System.Text.Json;
+using SweepEngine.Storage.Pages;
 
 namespace SweepEngine.Storage;
 
@@ -13,21 +14,34 @@ namespace SweepEngine.Storage;
 /// <param name="Counts">Of those points, so that a run can be summed up without reading its rows.</param>
 internal sealed record PartStamp(string Engine, string Backend, string Study, long First, long Points, Tally Counts)
 {
-    /// <summary>For a file that is not tied to one range of points.</summary>
-    public static PartStamp For(RunManifest run) => new(run.Engine, run.Backend, run.Study, 0, run.Layout.Points, run.Counts);
+    public const string FormatKey = "sweep.format_version";
 
-    /// <summary>Null if the file is missing or damaged, or is not one of ours.</summary>
+    /// <summary>That of its folder.</summary>
+    public int Format { get; init; } = RunManifest.CurrentFormat;
+
+    /// <summary>For a file that is not tied to one range of points.</summary>
+    public static PartStamp For(RunManifest run) =>
+        new(run.Engine, run.Backend, run.Study, 0, run.Layout.Points, run.Counts) { Format = run.Format };
+
+    /// <summary>Of a part or an export. Null if the file is missing, its footer is damaged, or it is not one of ours.</summary>
     public static PartStamp? Read(string path)
     {
-        if (!File.Exists(path))
+        try
+        {
+            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete);
+            return From(new Footer(file).Metadata);
+        }
+        catch (Exception error) when (error is InvalidDataException or FileNotFoundException or DirectoryNotFoundException)
         {
             return null;
         }
+    }
 
+    /// <exception cref="InvalidDataException">The keys are missing or damaged.</exception>
+    public static PartStamp From(IReadOnlyDictionary<string, string> keys)
+    {
         try
         {
-            using var part = new PartReader(path);
-            var keys = part.Metadata;
             using var counts = JsonDocument.Parse(keys["sweep.counts"]);
             return new PartStamp(
                 keys["sweep.engine_version"],
@@ -35,13 +49,17 @@ internal sealed record PartStamp(string Engine, string Backend, string Study, lo
                 keys["sweep.study"],
                 long.Parse(keys["sweep.first_point"], provider: null),
                 long.Parse(keys["sweep.points"], provider: null),
-                Tally.Read(counts.RootElement));
+                Tally.Read(counts.RootElement))
+            { Format = int.Parse(keys[FormatKey], provider: null) };
         }
-        catch (Exception error) when (error is InvalidDataException or KeyNotFoundException or FormatException or JsonException)
+        catch (Exception error) when (error
+            is KeyNotFoundException or FormatException or OverflowException or JsonException or InvalidOperationException)
         {
-            return null;
+            throw new InvalidDataException("It does not say which study it belongs to.", error);
         }
     }
+
+    public bool IsOf(RunManifest run) => StudyDifference.AreSame(Study, run.Study);
 
     public Dictionary<string, string> ToMetadata()
     {
@@ -53,7 +71,7 @@ internal sealed record PartStamp(string Engine, string Backend, string Study, lo
 
         return new()
         {
-            ["sweep.format_version"] = $"{RunManifest.CurrentFormat}",
+            [FormatKey] = $"{Format}",
             ["sweep.engine_version"] = Engine,
             ["sweep.backend"] = Backend,
             ["sweep.study"] = Study,

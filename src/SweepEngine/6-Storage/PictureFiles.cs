@@ -26,7 +26,7 @@ internal static class PictureFiles
             run.Save(run.Manifest with { Files = [.. earlier.Union(drawn)], Drawn = false });
             foreach (var name in earlier.Except(drawn))
             {
-                File.Delete(Path.Combine(run.Folder, name));
+                BusyFiles.Delete(Path.Combine(run.Folder, name));
             }
 
             foreach (var name in drawn)
@@ -39,7 +39,7 @@ internal static class PictureFiles
         }
         finally
         {
-            staging.Delete(recursive: true);
+            BusyFiles.DeleteFolder(staging.FullName);
         }
     }
 }

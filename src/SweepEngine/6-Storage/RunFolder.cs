@@ -5,6 +5,11 @@ internal sealed class RunFolder(string path)
 {
     public const string CheckpointExtension = ".saved";
 
+    private const string DoorExtension = ".run";
+
+    /// <summary>The folder in which this process's files are written, and from which they are renamed into place.</summary>
+    private string? door;
+
     public string Root => path;
 
     public string Manifest => Path.Combine(path, "run.json");
@@ -23,36 +28,77 @@ internal sealed class RunFolder(string path)
                 stream.Flush(flushToDisk: true);
             }
 
-            File.Move(temporary, target, overwrite: true);
+            BusyFiles.Replace(temporary, target);
         }
         catch when (File.Exists(temporary))
         {
-            File.Delete(temporary);
+            BusyFiles.Delete(temporary);
             throw;
+        }
+    }
+
+    /// <summary>
+    /// Makes this the only run that can put files here, without relying on locks. A process makes a door of its own, deletes
+    /// those of other runs, and then looks at run.json again. Of two that come together at least one sees the other's door,
+    /// and nothing can be renamed out of a folder that is gone.
+    /// </summary>
+    /// <param name="run">The run to work on.</param>
+    /// <param name="found">What run.json held when the caller decided so.</param>
+    /// <returns>False if it now holds another run, so that the caller must decide again.</returns>
+    public bool TryEnter(RunManifest run, RunManifest? found)
+    {
+        bool IsUnchanged() => (File.Exists(Manifest) ? ManifestJson.Read(Manifest).Id : null) == found?.Id;
+        if (!IsUnchanged())
+        {
+            return false;
+        }
+
+        door = Directory.CreateDirectory(Path.Combine(Work, $"{run.Id}-{Guid.NewGuid():N}{DoorExtension}")).FullName;
+        DeleteDoors(name => !name.StartsWith(run.Id, StringComparison.Ordinal));
+        if (IsUnchanged())
+        {
+            return true;
+        }
+
+        Leave();
+        return false;
+    }
+
+    public void Leave()
+    {
+        if (door is not null)
+        {
+            BusyFiles.DeleteFolder(door);
         }
     }
 
     public string Part(StoredTable table, int part) => Path.Combine(path, table.Name, table.PartName(part));
 
     /// <summary>A name in <see cref="Work"/> that no other thread, process or machine will choose.</summary>
-    public string Temporary()
-    {
-        Directory.CreateDirectory(Work);
-        return Path.Combine(Work, $"{Guid.NewGuid():N}.tmp");
-    }
+    public string Temporary() => Path.Combine(Directory.CreateDirectory(Work).FullName, $"{Guid.NewGuid():N}.tmp");
 
+    /// <exception cref="IOException">Among other causes, another run has taken the folder.</exception>
     public void Write(string target, Action<Stream> write)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(target)!);
-        WriteWhole(target, Temporary(), write);
+        ThroughDoor(() => WriteWhole(target, AtDoor(), write));
     }
+
+    /// <summary>Writes a file that <see cref="Publish"/> can later put in place, and returns its path.</summary>
+    public string Stage(Action<Stream> write)
+    {
+        var staged = AtDoor();
+        ThroughDoor(() => WriteWhole(staged, AtDoor(), write));
+        return staged;
+    }
+
+    public void Publish(string staged, string target) => ThroughDoor(() => BusyFiles.Replace(staged, target));
 
     public void Write(RunManifest manifest) => Write(Manifest, stream => ManifestJson.Write(stream, manifest));
 
     public bool HasParts(string table) => Parts(Path.Combine(path, table)).Any();
 
-    public bool IsWhole(StoredTable table) =>
-        Enumerable.Range(0, table.Parts).All(part => PartStamp.Read(Part(table, part)) is not null);
+    public bool IsWhole(StoredTable table) => new StoredRun(this, ManifestJson.Read(Manifest)).IsWhole(table);
 
     public long BytesOfParts() =>
         File.Exists(Manifest) ? Directory.GetDirectories(path).SelectMany(Parts).Sum(file => file.Length) : 0;
@@ -62,9 +108,10 @@ internal sealed class RunFolder(string path)
     {
         foreach (var name in run.Files)
         {
-            File.Delete(Path.Combine(path, name));
+            BusyFiles.Delete(Path.Combine(path, name));
         }
 
+        PartCheck.Strays(this, run).ToList().ForEach(BusyFiles.Delete);
         run.Tables.ToList().ForEach(Delete);
         DeleteLeftovers();
     }
@@ -76,6 +123,10 @@ internal sealed class RunFolder(string path)
         if (alone is not null)
         {
             DeleteLeftovers();
+
+            // A lock that is granted twice says nothing about who else is here.
+            using var again = FolderLock.Try(this, FolderLock.Use, alone: true);
+            DeleteDoors(_ => again is null);
         }
     }
 
@@ -90,7 +141,7 @@ internal sealed class RunFolder(string path)
 
         for (var part = 0; part < table.Parts; part++)
         {
-            File.Delete(Part(table, part));
+            BusyFiles.Delete(Part(table, part));
         }
 
         if (!Directory.EnumerateFileSystemEntries(folder).Any())
@@ -102,18 +153,43 @@ internal sealed class RunFolder(string path)
     private static IEnumerable<FileInfo> Parts(string folder) =>
         Directory.Exists(folder) ? new DirectoryInfo(folder).EnumerateFiles("*.parquet") : [];
 
+    private void DeleteDoors(Func<string, bool> chosen)
+    {
+        foreach (var other in Directory.GetDirectories(Work, "*" + DoorExtension).Where(other => chosen(Path.GetFileName(other))))
+        {
+            BusyFiles.DeleteFolder(other);
+        }
+    }
+
     private void DeleteLeftovers()
     {
         foreach (var entry in new DirectoryInfo(Work).GetFileSystemInfos())
         {
-            if (entry is DirectoryInfo { Extension: ".tmp" } staging)
+            if (entry is DirectoryInfo { Extension: ".tmp" })
             {
-                staging.Delete(recursive: true);
+                BusyFiles.DeleteFolder(entry.FullName);
             }
             else if (entry.Extension is ".tmp" or CheckpointExtension)
             {
-                entry.Delete();
+                BusyFiles.Delete(entry.FullName);
             }
+        }
+    }
+
+    private string AtDoor() => door is null ? Temporary() : Path.Combine(door, $"{Guid.NewGuid():N}.tmp");
+
+    private void ThroughDoor(Action write)
+    {
+        try
+        {
+            write();
+        }
+        catch (IOException error) when (door is not null && (error is FileNotFoundException || !Directory.Exists(door)))
+        {
+            throw new IOException(
+                $"Another sweep has taken over {path}, so this one has stopped and adds nothing more to it. " +
+                "Give each study its own folder with --out.",
+                error);
         }
     }
 }

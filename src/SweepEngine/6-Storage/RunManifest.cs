@@ -1,12 +1,28 @@
+using System.IO.Hashing;
+using System.Text;
+
 namespace SweepEngine.Storage;
 
 /// <summary>The contents of run.json.</summary>
 internal sealed record RunManifest
 {
     /// <summary>Raised only when an earlier release would misread the folder. Every release reads all earlier formats.</summary>
-    public const int CurrentFormat = 1;
+    public const int CurrentFormat = 2;
 
     public static readonly string CurrentEngine = typeof(RunManifest).Assembly.GetName().Version!.ToString(3);
+
+    /// <summary>That of the release which started the run. Format 2 brought deltas, and requires checksums.</summary>
+    public int Format { get; init; } = CurrentFormat;
+
+    /// <summary>
+    /// Tells this run from one that replaces it. Processes that start the same run at the same moment arrive at the same id,
+    /// and once it is stored, edited labels do not change it.
+    /// </summary>
+    public string Id
+    {
+        get => field ?? $"{XxHash64.HashToUInt64(Encoding.UTF8.GetBytes($"{Format} {Layout.PartPoints} {Study}")):x16}";
+        init;
+    }
 
     /// <summary>The release that started the run.</summary>
     public string Engine { get; init; } = CurrentEngine;

@@ -30,17 +30,29 @@ internal sealed class StoredRun(RunFolder files, RunManifest manifest, StudyDefi
     }
 
     /// <summary>Opens a folder that has all its points, whether or not a run has finished it.</summary>
+    /// <param name="folder">The results folder.</param>
+    /// <param name="everyPage">Check all of it now. Otherwise a damaged page is refused when it is read.</param>
     /// <exception cref="InputException">It has not; the message lists what is missing.</exception>
-    public static StoredRun OpenWhole(string folder)
+    public static StoredRun OpenWhole(string folder, bool everyPage = false)
     {
         var run = Open(folder);
-        var inventory = new PartInventory(run.Files, run.Manifest);
+        var inventory = new PartInventory(run.Files, run.Manifest, everyPage);
         inventory.RequireAll();
+        if (everyPage && run.Manifest.Tables.FirstOrDefault(table => table.Derived && !run.IsWhole(table)) is { } damaged)
+        {
+            throw new InputException(
+                $"{Path.Combine(folder, damaged.Name)} has missing or damaged parts. Run the study again, which makes them anew.");
+        }
+
         run.Manifest = inventory.Complete(run.Manifest);
         return run;
     }
 
     public StoredTable? Table(string name) => Manifest.Table(name);
+
+    /// <summary>Whether all parts of a table are there, are sound, and belong to this run.</summary>
+    public bool IsWhole(StoredTable table) =>
+        Enumerable.Range(0, table.Parts).All(part => PartCheck.Of(files, Manifest, table, part, everyPage: true).Stamp is not null);
 
     /// <summary>
     /// Streams columns in row order, a part at a time. Each batch reuses the arrays of the one before. In the tables of
@@ -62,6 +74,11 @@ internal sealed class StoredRun(RunFolder files, RunManifest manifest, StudyDefi
         try
         {
             using var reader = new PartReader(path);
+            if (PartCheck.Misplaced(PartStamp.From(reader.Metadata), Manifest, table, part) is { } misplaced)
+            {
+                throw new InvalidDataException(misplaced);
+            }
+
             var values = new double[columns.Count][];
             for (var column = 0; column < values.Length; column++)
             {
@@ -75,8 +92,8 @@ internal sealed class StoredRun(RunFolder files, RunManifest manifest, StudyDefi
         }
         catch (Exception error) when (error is InvalidDataException or FileNotFoundException or DirectoryNotFoundException)
         {
-            var fault = error is InvalidDataException ? $"{error.Message} Delete it and run" : $"{path} is missing. Run";
-            throw new InputException($"{fault} the study again, which computes only what is missing.");
+            var fault = error is InvalidDataException ? $"damaged. {error.Message}" : "missing.";
+            throw new InputException($"{path} is {fault} Run the study again, which computes only such parts.");
         }
     }
 

@@ -47,4 +47,8 @@ internal sealed record StoredTable(string Name, IReadOnlyList<StoredColumn> Colu
 
     /// <summary>The numbers in one table have one width, so that readers which sort by name get the rows in order.</summary>
     public string PartName(int part) => $"part-{part.ToString($"D{Math.Max(5, $"{Parts - 1}".Length)}", null)}.parquet";
+
+    public bool HasPartNamed(string name) =>
+        int.TryParse(Path.GetFileNameWithoutExtension(name).AsSpan("part-".Length), out var part)
+        && part >= 0 && part < Parts && name == PartName(part);
 }

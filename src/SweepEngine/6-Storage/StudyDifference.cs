@@ -10,8 +10,32 @@ internal static class StudyDifference
 {
     private static readonly string[] Presentation = ["labels", "plot"];
 
+    [ThreadStatic]
+    private static (string?, string?) lastSame;
+
     /// <summary>A line for each setting that differs, worded for the user. Empty if the results would be the same.</summary>
     public static IReadOnlyList<string> Between(string stored, string given) => stored == given ? [] : Compare(stored, given);
+
+    /// <summary>The first may be any text, since it comes from a file that may be damaged.</summary>
+    public static bool AreSame(string found, string given)
+    {
+        // Once labels have been edited, every part asks the same question.
+        if (found == given || lastSame == (found, given))
+        {
+            return true;
+        }
+
+        try
+        {
+            var same = Compare(found, given) is [];
+            lastSame = same ? (found, given) : default;
+            return same;
+        }
+        catch (TomlException)
+        {
+            return false;
+        }
+    }
 
     private static List<string> Compare(string stored, string given)
     {

@@ -1,6 +1,3 @@
-using SweepEngine.Results;
-using SweepEngine.Storage.Pages;
-
 namespace SweepEngine.Storage;
 
 /// <summary>Writes a stored table as one file.</summary>
@@ -54,7 +51,7 @@ internal static class TableExport
             }
             else
             {
-                WriteParquet(stream, run, table, Batches());
+                ParquetFile.Write(stream, run, table, Batches());
             }
         });
         return rows;
@@ -70,26 +67,5 @@ internal static class TableExport
         var header = File.ReadLines(path).FirstOrDefault();
         return header is null || header.StartsWith("point,", StringComparison.Ordinal)
             || header.StartsWith("kind,quantity,level,", StringComparison.Ordinal);
-    }
-
-    private static void WriteParquet(Stream stream, StoredRun run, StoredTable table, IEnumerable<ColumnBatch> batches)
-    {
-        var buffer = new TableBuffer(
-            [.. table.Columns.Select(column => new ResultColumn(column.Name, column.Kind, code => run.Labels.Text(code)!))]);
-        var file = new ParquetEncoder(stream, table.Columns);
-        foreach (var batch in batches)
-        {
-            buffer.Append(batch.Columns, 0, batch.Count);
-
-            // Sharded runs have small parts, and readers are slow on small row groups.
-            if (buffer.Count >= 1 << 16)
-            {
-                file.Write(buffer);
-                buffer.Clear();
-            }
-        }
-
-        file.Write(buffer);
-        file.Finish(PartStamp.For(run.Manifest).ToMetadata());
     }
 }

@@ -51,13 +51,13 @@ internal sealed class TableWriter(StoredRun run, string name, IReadOnlyList<Resu
         Directory.CreateDirectory(Path.Combine(run.Folder, name));
         for (var part = 0; part < staged.Count; part++)
         {
-            File.Move(staged[part], run.Files.Part(whole, part), overwrite: true);
+            run.Files.Publish(staged[part], run.Files.Part(whole, part));
         }
 
         staged.Clear();
     }
 
-    public void Dispose() => staged.ForEach(File.Delete);
+    public void Dispose() => staged.FindAll(File.Exists).ForEach(BusyFiles.Delete);
 
     private void MakeRoom()
     {
@@ -69,9 +69,8 @@ internal sealed class TableWriter(StoredRun run, string name, IReadOnlyList<Resu
 
     private void Stage()
     {
-        staged.Add(run.Files.Temporary());
         var metadata = PartStamp.For(run.Manifest).ToMetadata();
-        run.Files.Write(staged[^1], stream => ParquetEncoder.WriteFile(stream, table.Columns, buffer, metadata));
+        staged.Add(run.Files.Stage(stream => ParquetEncoder.WriteFile(stream, table.Columns, buffer, metadata)));
         buffer.Clear();
     }
 }

@@ -11,7 +11,7 @@ internal enum Replace
 }
 
 /// <summary>The right to put one study's results in a folder, which other processes running that study may share.</summary>
-internal sealed class FolderClaim(RunManifest manifest, IDisposable use) : IDisposable
+internal sealed class FolderClaim(RunFolder files, RunManifest manifest, IDisposable use) : IDisposable
 {
     public RunManifest Manifest => manifest;
 
@@ -38,25 +38,62 @@ internal sealed class FolderClaim(RunManifest manifest, IDisposable use) : IDisp
 
         // Another process may have come in meanwhile, so look again under the lock.
         using var starting = FolderLock.Wait(files, FolderLock.Start, alone: true, cancellation);
-        var manifest = Inspect(files, shape, replace);
-        if (manifest is not null && !Joins(manifest))
+        while (true)
         {
-            using var alone = FolderLock.Try(files, FolderLock.Use, alone: true)
-                ?? throw new InputException(
-                    $"Another sweep is at work in {files.Root}, so --force cannot replace it. Stop that one first.");
-            files.Clear(manifest);
-            manifest = null;
-        }
+            var found = Inspect(files, shape, replace);
+            var manifest = Joins(found) ? found! : fresh ??= start(0);
+            var replaces = found is not null && !Joins(found);
+            if (Joins(found))
+            {
+                RefuseStrays(files, manifest);
+            }
 
-        if (manifest is null)
-        {
-            files.Write(manifest = fresh ?? start(0));
-        }
+            using (var alone = replaces ? FolderLock.Try(files, FolderLock.Use, alone: true) ?? throw InUse(files) : null)
+            {
+                // Where locks do nothing, it may even have come in since the last look.
+                if (!files.TryEnter(manifest, found))
+                {
+                    continue;
+                }
 
-        return new FolderClaim(manifest, FolderLock.Wait(files, FolderLock.Use, alone: false, cancellation));
+                if (replaces)
+                {
+                    files.Clear(found!);
+                }
+
+                if (!Joins(found))
+                {
+                    files.Write(manifest);
+                }
+            }
+
+            return new FolderClaim(files, manifest, FolderLock.Wait(files, FolderLock.Use, alone: false, cancellation));
+        }
     }
 
-    public void Dispose() => use.Dispose();
+    /// <summary>For adding to a run that has been opened under the lock <paramref name="use"/>.</summary>
+    public static FolderClaim Join(StoredRun run, IDisposable use) => run.Files.TryEnter(run.Manifest, run.Manifest)
+        ? new FolderClaim(run.Files, run.Manifest, use)
+        : throw new IOException($"Another sweep has just replaced the results in {run.Folder}.");
+
+    public void Dispose()
+    {
+        files.Leave();
+        use.Dispose();
+    }
+
+    private static InputException InUse(RunFolder files) =>
+        new($"Another sweep is at work in {files.Root}, so --force cannot replace it. Stop that one first.");
+
+    private static void RefuseStrays(RunFolder files, RunManifest manifest)
+    {
+        if (PartCheck.Strays(files, manifest).FirstOrDefault() is { } stray)
+        {
+            throw new InputException(
+                $"{stray} is a part of another run, and readers would take its rows for this one's. Move away the files that " +
+                "`sweep verify` names, or start again with --force and without --shard.");
+        }
+    }
 
     /// <summary>The run that is there, if there is one. Throws unless the study may go ahead.</summary>
     private static RunManifest? Inspect(RunFolder files, RunShape shape, Replace replace)

@@ -26,6 +26,24 @@ public sealed class ExportTests : IDisposable
     }
 
     [Fact]
+    public void AParquetExportIsCompressedAndKeepsTypesNullsAndTheStudy()
+    {
+        using var run = TestRun.Of("""
+            analysis = "equilibrium"
+            equations = "N' = N*(1 - N/K) - m*N"
+            initial.N = 1
+            parameters.m = { from = 0.1, to = 2, count = 40 }
+            cases = { "=é" = { K = 1 }, "" = { K = 2 } }
+            hydra = [{ species = "N", mortality = "m" }]
+            """);
+        var file = Duck.Quote(scratch["all.parquet"]);
+        Outcome.OfSweep("export", run.Folder, scratch["all.parquet"]).Expect();
+        Assert.Equal(run.Rows().SelectMany(row => row.Values), Duck.Query($"from {file}").SelectMany(row => row.Values));
+        Assert.All(Duck.Query($"from parquet_metadata({file})"), chunk => Assert.Equal("ZSTD", chunk.Text("compression")));
+        Assert.Equal(run.Stored.Manifest.Study, PartStamp.Read(scratch["all.parquet"]).Study);
+    }
+
+    [Fact]
     public void NamesThatLookLikeFormulasStayTextAndNumbersStayNumbers()
     {
         using var run = TestRun.Of("""
@@ -46,6 +64,8 @@ public sealed class ExportTests : IDisposable
     [Theory]
     [InlineData("R+C", "R+C")]
     [InlineData("+kill", "'+kill")]
+    [InlineData("'+kill", "''+kill")]
+    [InlineData("'tis", "'tis")]
     [InlineData("@sum", "'@sum")]
     [InlineData(" =1", "' =1")]
     [InlineData("\tx", "\"'\tx\"")]

@@ -1,3 +1,4 @@
+using System.IO.Compression;
 using SweepEngine.Results;
 using SweepEngine.Storage;
 using SweepEngine.Storage.Pages;
@@ -37,7 +38,7 @@ public sealed class ParquetTests : IDisposable
             from pattern in kind switch
             {
                 ColumnKind.Number => [.. patterns, _ => random.NextDouble() - 0.5, _ => special[random.Next(special.Length)]],
-                ColumnKind.Integer => [.. patterns, row => (1L << 53) - row, row => -row - 1],
+                ColumnKind.Integer => [.. patterns, row => (1L << 53) - row, row => -row - 1, row => row * row / 40, row => 300 * row],
                 ColumnKind.Flag => [_ => 1, _ => 0, _ => random.Next(2)],
                 _ => patterns,
             }
@@ -62,6 +63,45 @@ public sealed class ParquetTests : IDisposable
         Assert.Equal(
             [("-7.0", "2.5", 1.0), ("-3", "9", 0.0)],
             chunks.Select(chunk => (chunk.Text("stats_min_value"), chunk.Text("stats_max_value"), chunk["stats_null_count"])));
+    }
+
+    [Fact]
+    public async Task TheFooterHasWhatTheFormatAsksOfWriters()
+    {
+        var path = Write([(ColumnKind.Number, [2.5, double.NaN]), (ColumnKind.Integer, [5, 9])], out _);
+        await using var reader = await Parquet.ParquetReader.CreateAsync(path);
+        Assert.All(reader.Metadata.RowGroups[0].Columns, chunk => Assert.Equal(0, chunk.FileOffset));
+
+        // Neither of the other readers shows nan_count, which is field 9 of the statistics, and only for doubles.
+        using var file = File.OpenRead(path);
+        var statistics = new Footer(file).Fields.List<ThriftStruct>(4)[0].List<ThriftStruct>(1)
+            .ConvertAll(chunk => chunk.Struct(3).Struct(12));
+        Assert.Equal((0, false), (statistics[0].Number(9), statistics[1].Has(9)));
+    }
+
+    [Fact]
+    public void APagesChecksumIsGzipsOfItsContents()
+    {
+        var path = Write([(ColumnKind.Number, [2.5, -7, 1])], out _);
+        var size = (int)Duck.Query($"select * from parquet_metadata({Duck.Quote(path)})")[0]["total_compressed_size"];
+        ReadOnlySpan<byte> page = File.ReadAllBytes(path).AsSpan(4, size);
+        var header = ThriftStruct.Take(ref page);
+        var packed = new MemoryStream();
+        using (var gzip = new GZipStream(packed, CompressionLevel.Fastest))
+        {
+            gzip.Write(page);
+        }
+
+        Assert.Equal(BitConverter.ToInt32(packed.ToArray().AsSpan(^8)), header.Number(4));
+    }
+
+    [Fact]
+    public void ConsecutivePointsTakeAlmostNoRoom()
+    {
+        var path = Write([(ColumnKind.Integer, [.. Enumerable.Range(0, 100_000).Select(row => 1e11 + row)])], out _);
+        var chunk = Duck.Query($"select * from parquet_metadata({Duck.Quote(path)})")[0];
+        Assert.InRange(chunk["total_compressed_size"], 0, 5000);
+        Assert.Equal(("100000000000", "100000099999"), (chunk.Text("stats_min_value"), chunk.Text("stats_max_value")));
     }
 
     [Theory]

@@ -39,14 +39,14 @@ public sealed class ResultsFolderTests : IDisposable
     {
         Run().Expect();
         var manifest = JsonNode.Parse(File.ReadAllText(scratch["out/run.json"]));
-        Assert.Equal((1, "cpu"), ((int)manifest["format_version"], (string)manifest["backend"]));
+        Assert.Equal((2, "cpu"), ((int)manifest["format_version"], (string)manifest["backend"]));
         Assert.Equal(20002, (int)manifest["counts"]["status"]["ok"]);
         Assert.Contains("x' = -k * x", (string)manifest["study"]);
 
         var keys = Duck.Query(
             $"select decode(key) as key, decode(value) as value from parquet_kv_metadata({Duck.Table(Out, "*")})")
             .ToLookup(row => row.Text("key"), row => row.Text("value"));
-        Assert.Equal(Enumerable.Repeat("1", 20), keys["sweep.format_version"]);
+        Assert.Equal(Enumerable.Repeat("2", 20), keys["sweep.format_version"]);
         Assert.Equal(Enumerable.Repeat((string)manifest["study"], 20), keys["sweep.study"]);
     }
 
@@ -211,7 +211,7 @@ public sealed class ResultsFolderTests : IDisposable
     }
 
     [Theory]
-    [InlineData("\"format_version\": 1", "\"format_version\": 2", "later release")]
+    [InlineData("\"format_version\": 2", "\"format_version\": 3", "later release")]
     [InlineData("\"files\": []", "\"files\": [\"../decay.toml\"]", "damaged")]
     public void AManifestThatCannotBeTrustedIsRefused(string old, string changed, string reason)
     {

@@ -7,7 +7,7 @@ internal sealed class ByteBuffer
 
     public int Length { get; private set; }
 
-    public ReadOnlySpan<byte> Written => bytes.AsSpan(0, Length);
+    public Span<byte> Written => bytes.AsSpan(0, Length);
 
     /// <summary>Reads what <see cref="AddVariable"/> wrote, and moves past it.</summary>
     public static ulong TakeVariable(ref ReadOnlySpan<byte> bytes)
@@ -15,7 +15,7 @@ internal sealed class ByteBuffer
         var value = 0UL;
         for (var shift = 0; ; shift += 7)
         {
-            var next = bytes[0];
+            var next = !bytes.IsEmpty && shift < 64 ? bytes[0] : throw new InvalidDataException("A number has no end.");
             bytes = bytes[1..];
             value |= (ulong)(next & 0x7F) << shift;
             if (next <= 0x7F)
@@ -23,6 +23,12 @@ internal sealed class ByteBuffer
                 return value;
             }
         }
+    }
+
+    public static long TakeSigned(ref ReadOnlySpan<byte> bytes)
+    {
+        var folded = TakeVariable(ref bytes);
+        return (long)(folded >> 1) ^ -(long)(folded & 1);
     }
 
     /// <summary>Adds bytes for the caller to fill.</summary>
@@ -51,6 +57,9 @@ internal sealed class ByteBuffer
 
         Add((int)value);
     }
+
+    /// <summary>With the sign in the lowest bit, so that small negative numbers are short too.</summary>
+    public void AddSigned(long value) => AddVariable((ulong)(value << 1 ^ value >> 63));
 
     public void Clear() => Length = 0;
 }

@@ -14,58 +14,75 @@ internal static class ChunkDecoder
 {
     private static readonly double[] Bits = [0, 1];
 
-    /// <param name="dictionaryPage">Empty if there is none.</param>
-    /// <param name="dataPage">The only one.</param>
+    /// <param name="dictionary">The contents of the dictionary page, if there is one.</param>
+    /// <param name="data">The contents of the only data page.</param>
     /// <param name="kind">How the column is stored.</param>
-    /// <param name="nulls">How many of the rows are null.</param>
+    /// <param name="chunk">What the footer says of it.</param>
     /// <param name="labels">Gives text its codes.</param>
     /// <param name="rows">Filled with the column, with NaN for null.</param>
+    /// <exception cref="InvalidDataException">The bytes are not such pages.</exception>
     public static void Read(
-        ReadOnlySpan<byte> dictionaryPage,
-        ReadOnlySpan<byte> dataPage,
-        ColumnKind kind,
-        int nulls,
-        LabelCodes labels,
-        Span<double> rows)
+        ReadOnlySpan<byte> dictionary, ReadOnlySpan<byte> data, ColumnKind kind, Chunk chunk, LabelCodes labels, Span<double> rows)
     {
-        var data = Contents(dataPage);
-        var levels = data.Slice(sizeof(int), BinaryPrimitives.ReadInt32LittleEndian(data));
-        var encoded = data[(sizeof(int) + levels.Length)..];
-        var values = rows[..^nulls];
-        if (dictionaryPage.IsEmpty)
+        try
         {
-            ReadPlain(encoded, kind, labels, values);
+            var levels = data.Slice(sizeof(int), BinaryPrimitives.ReadInt32LittleEndian(data));
+            var values = rows[..^chunk.Range.Nulls];
+            ReadValues(dictionary, data[(sizeof(int) + levels.Length)..], kind, chunk.Encoding, labels, values);
+            if (chunk.Range.Nulls > 0)
+            {
+                PutBackNulls(levels, values.Length, rows);
+            }
         }
-        else
+        catch (Exception error) when (error is ArgumentException or IndexOutOfRangeException)
         {
-            // An entry takes four bytes or more, which bounds their number.
-            var stored = Contents(dictionaryPage);
-            var entries = new double[stored.Length / (kind is ColumnKind.Label ? sizeof(int) : sizeof(double))];
-            ReadPlain(stored, kind, labels, entries);
-            HybridEncoding.Read(encoded[1..], bits: encoded[0], entries, values);
-        }
-
-        if (nulls > 0)
-        {
-            PutBackNulls(levels, values.Length, rows);
+            // The spans' own bounds are the checks, which keeps them out of the loops.
+            throw new InvalidDataException("A page cannot be decoded.", error);
         }
     }
 
-    /// <summary>Steps over a page's header, in which every field is a number or a structure of numbers.</summary>
-    private static ReadOnlySpan<byte> Contents(ReadOnlySpan<byte> page)
+    /// <exception cref="InvalidDataException">The bytes are not a dictionary page's.</exception>
+    public static int CountEntries(ReadOnlySpan<byte> dictionary, ColumnKind kind)
     {
-        for (var depth = 1; depth > 0;)
+        if (kind is not ColumnKind.Label)
         {
-            var type = page[0] & 0xF;
-            page = page[1..];
-            depth += type switch { 0 => -1, ThriftWriter.StructType => 1, _ => 0 };
-            if (type is not (0 or ThriftWriter.StructType))
-            {
-                ByteBuffer.TakeVariable(ref page);
-            }
+            return dictionary.Length / sizeof(double);
         }
 
-        return page;
+        var count = 0;
+        for (; !dictionary.IsEmpty; count++)
+        {
+            dictionary = BinaryPrimitives.TryReadUInt32LittleEndian(dictionary, out var length)
+                && length <= dictionary.Length - sizeof(int)
+                ? dictionary[(sizeof(int) + (int)length)..]
+                : throw new InvalidDataException("A label has no end.");
+        }
+
+        return count;
+    }
+
+    private static void ReadValues(
+        ReadOnlySpan<byte> dictionary,
+        ReadOnlySpan<byte> bytes,
+        ColumnKind kind,
+        PageEncoding encoding,
+        LabelCodes labels,
+        Span<double> values)
+    {
+        if (encoding is PageEncoding.Dictionary)
+        {
+            var entries = new double[CountEntries(dictionary, kind)];
+            ReadPlain(dictionary, kind, labels, entries);
+            HybridEncoding.Read(bytes[1..], bits: bytes[0], entries, values);
+        }
+        else if (encoding is PageEncoding.Delta && kind is ColumnKind.Integer)
+        {
+            DeltaEncoding.Read(bytes, values);
+        }
+        else
+        {
+            ReadPlain(bytes, kind, labels, values);
+        }
     }
 
     private static void ReadPlain(ReadOnlySpan<byte> bytes, ColumnKind kind, LabelCodes labels, Span<double> values)
@@ -87,7 +104,7 @@ internal static class ChunkDecoder
                 HybridEncoding.Unpack(bytes, bits: 1, Bits, values);
                 break;
             default:
-                for (var entry = 0; !bytes.IsEmpty; entry++)
+                for (var entry = 0; entry < values.Length; entry++)
                 {
                     var text = bytes.Slice(sizeof(int), BinaryPrimitives.ReadInt32LittleEndian(bytes));
                     values[entry] = labels.Code(Encoding.UTF8.GetString(text));

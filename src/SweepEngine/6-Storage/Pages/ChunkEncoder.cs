@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.IO.Hashing;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using System.Text;
@@ -6,25 +7,16 @@ using SweepEngine.Results;
 
 namespace SweepEngine.Storage.Pages;
 
-/// <summary>
-/// What a file's footer says about one column of one row group. Without <paramref name="DataStart"/> past its start, it has
-/// no dictionary.
-/// </summary>
-internal sealed record Chunk(long Start, long DataStart, long End, int Rows, int Nulls, double Min, double Max);
+/// <summary>What a file's footer says about one column. A dictionary page lies before <paramref name="DataStart"/>.</summary>
+internal sealed record Chunk(long Start, long DataStart, long End, PageEncoding Encoding, Extremes Range);
 
 /// <summary>
-/// Writes one column of a row group as one data page, after a dictionary page if its values repeat. Pages are not
-/// compressed: what a dictionary leaves is computed numbers, which would hardly shrink.
+/// Writes one column as one data page, after a dictionary page if its values repeat. Pages are not compressed: what
+/// dictionaries and deltas leave is computed numbers, which would hardly shrink. A part is too large for the processor's
+/// nearer caches, so each way through here reads the column as few times as it can.
 /// </summary>
 internal sealed class ChunkEncoder
 {
-    public const int Plain = 0;
-    public const int RunLength = 3;
-    public const int Dictionary = 8;
-
-    private const int DataPage = 0;
-    private const int DictionaryPage = 2;
-
     /// <summary>Past this many entries, looking values up costs more than the room is worth.</summary>
     private const int MostEntries = 1 << 14;
 
@@ -32,10 +24,11 @@ internal sealed class ChunkEncoder
     private readonly ByteBuffer header = new();
     private readonly ByteBuffer levels = new();
     private readonly ByteBuffer body = new();
+    private readonly Crc32 checksum = new();
     private double[] present = [];
     private int[] indices = [];
 
-    public Chunk Write(Stream stream, ResultColumn column, ReadOnlySpan<double> rows)
+    public Chunk Write(Stream stream, ResultColumn column, ReadOnlySpan<double> rows, bool mayUseDeltas)
     {
         var start = stream.Position;
         if (indices.Length < rows.Length)
@@ -43,38 +36,63 @@ internal sealed class ChunkEncoder
             indices = GC.AllocateUninitializedArray<int>(rows.Length);
         }
 
-        var (nulls, min, max) = Extremes.Of(rows);
-        var values = TakeOutNulls(rows, nulls);
-        if (!HasDictionary(column, values))
+        levels.Clear();
+        HybridEncoding.WriteRun(levels, 1, rows.Length, bits: 1);
+        body.Clear();
+        if (mayUseDeltas && column.Kind is ColumnKind.Integer && DeltaEncoding.TryWrite(body, rows))
         {
-            WriteData(stream, rows.Length, Plain, EncodePlain(column, values));
-            return new Chunk(start, start, stream.Position, rows.Length, nulls, min, max);
+            WriteData(stream, rows.Length, PageEncoding.Delta, body.Written);
+            return new Chunk(start, start, stream.Position, PageEncoding.Delta, new Extremes(0, rows[0], rows[^1]));
+        }
+
+        // A dictionary has no nulls, and its entries show the range without another look at the rows.
+        var values = rows;
+        var hasDictionary = TryDictionary(column, rows);
+        var range = Extremes.Of(hasDictionary ? dictionary.Entries : rows);
+        if (range.Nulls > 0)
+        {
+            values = TakeOutNulls(rows);
+            hasDictionary = TryDictionary(column, values);
+        }
+
+        if (!hasDictionary)
+        {
+            WriteData(stream, rows.Length, PageEncoding.Plain, EncodePlain(column, values));
+            return new Chunk(start, start, stream.Position, PageEncoding.Plain, range);
         }
 
         var entries = dictionary.Entries.Length;
-        WritePage(stream, DictionaryPage, [], EncodePlain(column, dictionary.Entries), thrift => thrift.Struct(7, () =>
-        {
-            thrift.Int32(1, entries);
-            thrift.Int32(2, Plain);
-        }));
+        WritePage(stream, isDictionary: true, entries, PageEncoding.Plain, [], EncodePlain(column, dictionary.Entries));
         var (dataStart, bits) = (stream.Position, BitOperations.Log2((uint)entries - 1) + 1);
         body.Clear();
         body.Add(bits);
         HybridEncoding.Write(body, indices.AsSpan(0, values.Length), bits);
-        WriteData(stream, rows.Length, Dictionary, body.Written);
-        return new Chunk(start, dataStart, stream.Position, rows.Length, nulls, min, max);
+        WriteData(stream, rows.Length, PageEncoding.Dictionary, body.Written);
+        return new Chunk(start, dataStart, stream.Position, PageEncoding.Dictionary, range);
+    }
+
+    /// <summary>Whether values from all over the column soon come again, which rules out computed ones at little cost.</summary>
+    private static bool SeemsToRepeat(ReadOnlySpan<double> values)
+    {
+        const int Probes = 8;
+        var bits = MemoryMarshal.Cast<double, long>(values);
+        for (var probe = 0; probe < Probes; probe++)
+        {
+            // The odd stride keeps the probes from all falling in one column of a grid.
+            var row = (int)((bits.Length - 1) * (probe * 0.381966 % 1));
+            var (from, to) = (Math.Max(0, row - MostEntries), Math.Min(bits.Length, row + 1 + MostEntries));
+            if (!bits[(row + 1)..to].Contains(bits[row]) && !bits[from..row].Contains(bits[row]))
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     /// <summary>Encodes which rows have a value into <see cref="levels"/>, and returns those values.</summary>
-    private ReadOnlySpan<double> TakeOutNulls(ReadOnlySpan<double> rows, int nulls)
+    private ReadOnlySpan<double> TakeOutNulls(ReadOnlySpan<double> rows)
     {
-        levels.Clear();
-        if (nulls == 0)
-        {
-            HybridEncoding.WriteRun(levels, 1, rows.Length, bits: 1);
-            return rows;
-        }
-
         if (present.Length < rows.Length)
         {
             present = GC.AllocateUninitializedArray<double>(rows.Length);
@@ -87,23 +105,18 @@ internal sealed class ChunkEncoder
             count += indices[row] = double.IsNaN(rows[row]) ? 0 : 1;
         }
 
+        levels.Clear();
         HybridEncoding.Write(levels, indices.AsSpan(0, rows.Length), bits: 1);
         return present.AsSpan(0, count);
     }
 
-    private bool HasDictionary(ResultColumn column, ReadOnlySpan<double> values)
+    private bool TryDictionary(ResultColumn column, ReadOnlySpan<double> values) => column.Kind switch
     {
-        if (values.IsEmpty || column.Kind is ColumnKind.Flag)
-        {
-            return false;
-        }
-
-        // Seeing whether the first value comes again rules out most computed columns at little cost.
-        var bits = MemoryMarshal.Cast<double, long>(values);
-        return column.Kind is ColumnKind.Label
-            ? dictionary.TryBuild(values, indices, int.MaxValue)
-            : bits[1..].Contains(bits[0]) && dictionary.TryBuild(values, indices, Math.Min(MostEntries, values.Length / 2));
-    }
+        _ when values.IsEmpty => false,
+        ColumnKind.Flag => false,
+        ColumnKind.Label => dictionary.TryBuild(values, indices, int.MaxValue),
+        _ => SeemsToRepeat(values) && dictionary.TryBuild(values, indices, Math.Min(MostEntries, values.Length / 2)),
+    };
 
     // Every platform that .NET runs on for us is little-endian, as Parquet is, so numbers go out as they lie in memory.
     private ReadOnlySpan<byte> EncodePlain(ResultColumn column, ReadOnlySpan<double> values)
@@ -143,33 +156,23 @@ internal sealed class ChunkEncoder
         return body.Written;
     }
 
-    private void WriteData(Stream stream, int rows, int encoding, ReadOnlySpan<byte> values)
+    private void WriteData(Stream stream, int rows, PageEncoding encoding, ReadOnlySpan<byte> values)
     {
         var prefix = new byte[sizeof(int) + levels.Length];
         BinaryPrimitives.WriteInt32LittleEndian(prefix, levels.Length);
         levels.Written.CopyTo(prefix.AsSpan(sizeof(int)));
-        WritePage(stream, DataPage, prefix, values, thrift => thrift.Struct(5, () =>
-        {
-            thrift.Int32(1, rows);
-            thrift.Int32(2, encoding);
-            thrift.Int32(3, RunLength); // of the definition levels
-            thrift.Int32(4, RunLength); // of the repetition levels, of which there are none
-        }));
+        WritePage(stream, isDictionary: false, rows, encoding, prefix, values);
     }
 
     private void WritePage(
-        Stream stream, int type, ReadOnlySpan<byte> prefix, ReadOnlySpan<byte> values, Action<ThriftWriter> details)
+        Stream stream, bool isDictionary, int count, PageEncoding encoding, ReadOnlySpan<byte> prefix, ReadOnlySpan<byte> values)
     {
-        var size = prefix.Length + values.Length;
-        var thrift = new ThriftWriter(header);
+        checksum.Reset();
+        checksum.Append(prefix);
+        checksum.Append(values);
         header.Clear();
-        thrift.Struct(() =>
-        {
-            thrift.Int32(1, type);
-            thrift.Int32(2, size); // uncompressed
-            thrift.Int32(3, size); // compressed
-            details(thrift);
-        });
+        new PageHeader(isDictionary, count, encoding, prefix.Length + values.Length, checksum.GetCurrentHashAsUInt32())
+            .Write(header);
         header.Add(prefix);
         stream.Write(header.Written);
         stream.Write(values);

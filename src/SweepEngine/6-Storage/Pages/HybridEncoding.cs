@@ -46,13 +46,15 @@ internal static class HybridEncoding
         foreach (var value in values)
         {
             pending |= (ulong)value << pendingBits;
-            for (pendingBits += bits; pendingBits >= 8; pendingBits -= 8, pending >>= 8)
+            pendingBits += bits;
+            if (pendingBits >= 32)
             {
-                room[used++] = (byte)pending;
+                BinaryPrimitives.WriteUInt32LittleEndian(room[used..], (uint)pending);
+                (pending, pendingBits, used) = (pending >> 32, pendingBits - 32, used + sizeof(uint));
             }
         }
 
-        for (; used < room.Length; pending = 0)
+        for (; used < room.Length; pending >>= 8)
         {
             room[used++] = (byte)pending;
         }

@@ -35,13 +35,13 @@ internal sealed class ThriftWriter(ByteBuffer output)
     public void Int32(int field, int value)
     {
         Field(field, Int32Type);
-        Signed(value);
+        output.AddSigned(value);
     }
 
     public void Int64(int field, long value)
     {
         Field(field, Int64Type);
-        Signed(value);
+        output.AddSigned(value);
     }
 
     public void Binary(int field, ReadOnlySpan<byte> value)
@@ -57,7 +57,7 @@ internal sealed class ThriftWriter(ByteBuffer output)
         List(field, Int32Type, values.Length);
         foreach (var value in values)
         {
-            Signed(value);
+            output.AddSigned(value);
         }
     }
 
@@ -92,8 +92,6 @@ internal sealed class ThriftWriter(ByteBuffer output)
             output.AddVariable((ulong)count);
         }
     }
-
-    private void Signed(long value) => output.AddVariable((ulong)(value << 1 ^ value >> 63));
 
     private void Binary(ReadOnlySpan<byte> value)
     {

@@ -10,30 +10,35 @@ internal sealed class ValueDictionary
 
     public ReadOnlySpan<double> Entries => MemoryMarshal.Cast<long, double>(entries.AsSpan(0, positions.Count));
 
-    /// <summary>Gives each value's entry. False as soon as there are more than <paramref name="limit"/> entries.</summary>
+    /// <summary>Gives each value's entry. False at a null, or as soon as there are more than <paramref name="limit"/>.</summary>
     public bool TryBuild(ReadOnlySpan<double> values, Span<int> indices, int limit)
     {
         positions.Clear();
         var bits = MemoryMarshal.Cast<double, long>(values);
-        for (int row = 0, index = -1; row < bits.Length; row++)
+        for (int row = 0, index = -1, run; row < bits.Length; row += run)
         {
             // On a grid a value is nearly always the one before it, or the one that followed that last time.
-            if (index + 1 < positions.Count && entries[index + 1] == bits[row])
+            if (index >= 0 && entries[index] == bits[row])
             {
-                index++;
-            }
-            else if (index >= 0 && entries[index] == bits[row])
-            {
-                var run = Repeats.Length(values[row..]);
+                run = Repeats.Length(values[row..]);
                 indices.Slice(row, run).Fill(index);
-                row += run - 1;
             }
-            else if ((index = Find(bits[row])) >= limit)
+            else if (index + 1 < positions.Count && entries[index + 1] == bits[row])
+            {
+                run = bits[row..].CommonPrefixLength(entries.AsSpan((index + 1)..positions.Count));
+                foreach (ref var next in indices.Slice(row, run))
+                {
+                    next = ++index;
+                }
+            }
+            else if (double.IsNaN(values[row]) || (index = Find(bits[row])) >= limit)
             {
                 return false;
             }
-
-            indices[row] = index;
+            else
+            {
+                (indices[row], run) = (index, 1);
+            }
         }
 
         return true;

@@ -1,0 +1,72 @@
+using System.CommandLine;
+using SweepEngine.Runs;
+using SweepEngine.Storage;
+
+namespace SweepEngine.Cli.Commands;
+
+/// <summary>Reads all of a results folder, and changes nothing in it.</summary>
+internal sealed class VerifyCommand(StoredRun run, Terminal terminal)
+{
+    private int sound, withoutChecksums, damaged, missing;
+
+    public static Command Create(Terminal terminal)
+    {
+        var folder = new Argument<string>("DIR") { Description = "A results folder." };
+        var command = new Command("verify", "Read every part against its checksums, and name those that are damaged.") { folder };
+        command.SetAction(parsed => new VerifyCommand(StoredRun.Open(parsed.GetRequiredValue(folder)), terminal).Verify());
+        return command;
+    }
+
+    private int Verify()
+    {
+        foreach (var table in run.Manifest.Tables)
+        {
+            var checks = ParallelEnumerable.Range(0, table.Parts).AsOrdered().WithCancellation(terminal.Cancellation)
+                .Select(part => PartCheck.Of(run.Files, run.Manifest, table, part, everyPage: true));
+            foreach (var (part, check) in checks.Index())
+            {
+                Count(run.Files.Part(table, part), check, table.Derived ? run.Manifest.Derived : run.Manifest.Complete);
+            }
+        }
+
+        var strays = PartCheck.Strays(run.Files, run.Manifest).Order(StringComparer.Ordinal).ToList();
+        strays.ForEach(path => terminal.Out.WriteLine($"{path}: It is a part of another run. Move it away."));
+        terminal.Out.WriteLine($"{run.Folder}: {Amounts.Count(sound + damaged, "part")} checked, {damaged:N0} damaged.");
+        if (withoutChecksums > 0)
+        {
+            terminal.Out.WriteLine(
+                $"There are no checksums in {Amounts.Count(withoutChecksums, "part")} of format 1. They can be decoded, but a " +
+                "changed number in them would not be noticed.");
+        }
+
+        if (missing > 0)
+        {
+            terminal.Out.WriteLine($"The run is unfinished, with {Amounts.Count(missing, "part")} still to come.");
+        }
+
+        if (damaged + missing > 0)
+        {
+            terminal.Out.WriteLine("Run the study again with `sweep run`: it computes only the damaged and missing parts.");
+        }
+
+        return damaged + strays.Count > 0 ? ExitCode.Failed : 0;
+    }
+
+    private void Count(string path, PartCheck check, bool wasWritten)
+    {
+        if (check.Stamp is not null)
+        {
+            sound++;
+            withoutChecksums += check.HasChecksums ? 0 : 1;
+        }
+        else if (check.Fault is not null || wasWritten)
+        {
+            damaged++;
+            terminal.Out.WriteLine($"{path}: {check.Fault ?? "It is missing."}");
+        }
+        else
+        {
+            missing++;
+        }
+    }
+}

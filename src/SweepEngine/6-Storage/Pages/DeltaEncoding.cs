@@ -1,0 +1,95 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+
+namespace SweepEngine.Storage.Pages;
+
+/// <summary>
+/// Parquet's DELTA_BINARY_PACKED, for whole numbers that rise in small steps, as <c>point</c> does. Where the steps are
+/// equal, a block of 128 takes five bytes.
+/// </summary>
+internal static class DeltaEncoding
+{
+    // The sizes that Parquet's own library writes, which every reader has therefore met.
+    private const int Block = 128;
+    private const int Miniblocks = 4;
+    private const int Miniblock = Block / Miniblocks;
+
+    private const int LargestStep = byte.MaxValue;
+
+    /// <summary>The entries for <see cref="HybridEncoding.Unpack"/> that give back the packed numbers themselves.</summary>
+    private static readonly double[] Steps = [.. Enumerable.Range(0, LargestStep + 1).Select(step => (double)step)];
+
+    /// <summary>False, with something left in <paramref name="output"/>, unless the values rise in small steps and none is null.</summary>
+    public static bool TryWrite(ByteBuffer output, ReadOnlySpan<double> values)
+    {
+        if (values.Length < Miniblock || !(values[0] < values[^1]))
+        {
+            return false;
+        }
+
+        output.AddVariable(Block);
+        output.AddVariable(Miniblocks);
+        output.AddVariable((ulong)values.Length);
+        output.AddSigned((long)values[0]);
+        Span<double> room = stackalloc double[Block];
+        Span<int> packed = stackalloc int[Block];
+        for (var first = 1; first < values.Length; first += Block)
+        {
+            var steps = room[..Math.Min(Block, values.Length - first)];
+            TensorPrimitives.Subtract(values.Slice(first, steps.Length), values.Slice(first - 1, steps.Length), steps);
+            var (nulls, least, most) = Repeats.Length(steps) == steps.Length ? new(0, steps[0], steps[0]) : Extremes.Of(steps);
+            if (nulls > 0 || !(least >= 0 && most <= LargestStep))
+            {
+                return false;
+            }
+
+            var (bits, used) = (BitOperations.Log2((uint)(2 * (most - least))), (steps.Length + Miniblock - 1) / Miniblock);
+            output.AddSigned((long)least);
+            var widths = output.Extend(Miniblocks);
+            widths.Clear();
+            widths[..used].Fill((byte)bits);
+            if (bits > 0)
+            {
+                for (var row = 0; row < steps.Length; row++)
+                {
+                    packed[row] = (int)(steps[row] - least);
+                }
+
+                HybridEncoding.Pack(packed[..steps.Length], bits, output.Extend(used * bits * Miniblock / 8));
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>Reads what <see cref="TryWrite"/> writes.</summary>
+    public static void Read(ReadOnlySpan<byte> bytes, Span<double> values)
+    {
+        if (ByteBuffer.TakeVariable(ref bytes) != Block || ByteBuffer.TakeVariable(ref bytes) != Miniblocks
+            || ByteBuffer.TakeVariable(ref bytes) != (ulong)values.Length)
+        {
+            throw new InvalidDataException("Its blocks have other sizes.");
+        }
+
+        var value = ByteBuffer.TakeSigned(ref bytes);
+        values[0] = value;
+        for (var first = 1; first < values.Length; first += Block)
+        {
+            var block = values.Slice(first, Math.Min(Block, values.Length - first));
+            var least = ByteBuffer.TakeSigned(ref bytes);
+            var (bits, used) = (bytes[0], (block.Length + Miniblock - 1) / Miniblock);
+            var packed = bytes.Slice(Miniblocks, used * bits * Miniblock / 8);
+            if (bits > 0)
+            {
+                HybridEncoding.Unpack(packed, bits, Steps, block);
+            }
+
+            foreach (ref var row in block)
+            {
+                row = value += least + (bits > 0 ? (long)row : 0);
+            }
+
+            bytes = bytes[(Miniblocks + packed.Length)..];
+        }
+    }
+}
