@@ -32,8 +32,11 @@ internal sealed class ProgressDisplay : IProgress<RunProgress>, IDisposable
 
     private void Show()
     {
+        // A program that shows the progress itself, as the R and Python packages do, asks for frequent and marked lines.
+        var isForProgram = !terminal.IsInteractive && Environment.GetEnvironmentVariable("SWEEP_PROGRESS") is "lines";
+
         // A quick run ends during the first wait, and so never loads the library that draws the bar.
-        var wait = TimeSpan.FromSeconds(terminal.IsInteractive ? 0.4 : 2);
+        var wait = TimeSpan.FromSeconds(terminal.IsInteractive || isForProgram ? 0.4 : 2);
         while (!ended.Task.Wait(wait))
         {
             if (terminal.IsInteractive)
@@ -42,8 +45,9 @@ internal sealed class ProgressDisplay : IProgress<RunProgress>, IDisposable
                 return;
             }
 
-            terminal.Error.WriteLine(latest is { Stage: RunStage.Computing } ? $"{Share():0}%, {Describe()}" : Describe());
-            wait = TimeSpan.FromSeconds(Math.Min(60, 2 * wait.TotalSeconds));
+            var line = latest is { Stage: RunStage.Computing } ? $"{Share():0}%, {Describe()}" : Describe();
+            terminal.Error.WriteLine(isForProgram ? $"progress: {line}" : line);
+            wait = isForProgram ? wait : TimeSpan.FromSeconds(Math.Min(60, 2 * wait.TotalSeconds));
         }
     }
 

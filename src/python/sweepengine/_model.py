@@ -1,0 +1,151 @@
+"""A model, and the studies that are made from it."""
+
+import os
+import re
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from . import _toml
+from ._errors import StudyError
+from ._run import Run, StrPath
+from ._study import Study
+from ._tracing import translate
+
+
+class Model:
+    """Equations with the default values of their parameters and starts.
+
+    equations: The text that the engine reads.
+    initial, parameters: Values by name.
+    names: The engine's name for each of a function's names that it would not accept, such as ``prey_1`` for ``"prey 1"``.
+    fixed: The parameters that a function needs as plain numbers, such as a count of species, each with the reason.
+        They are part of the equations, and cannot be swept.
+    """
+
+    def __init__(
+        self, equations: str, initial: Mapping[str, Any] | None = None, parameters: Mapping[str, Any] | None = None
+    ) -> None:
+        """A model typed as text: ``Model("dN/dt = r*N*(1 - N/K)", {"N": 0.1}, {"r": 1, "K": 10})``."""
+        self.equations = equations
+        self.initial = dict(initial or {})
+        self.parameters = dict(parameters or {})
+        self.names: dict[str, str] = {}
+        self.fixed: dict[str, str] = {}
+        self._source: str | Path | None = None
+        self._traced = False
+
+    @classmethod
+    def load(cls, source: StrPath) -> "Model":
+        """A built-in model by its name, or the model of a study file or an XPPAUT file."""
+        model = cls("")
+        model._source = _anchored(os.fspath(source))
+        return model
+
+    @classmethod
+    def from_function(
+        cls, function: Callable[..., Any], initial: Mapping[str, Any] | Sequence[float],
+        parameters: Mapping[str, Any] | None = None, *, args: Sequence[Any] = (), tfirst: bool = True, discrete: bool = False,
+    ) -> "Model":
+        """Translates a function written for ``solve_ivp``, and compares the result with it at seeded points.
+
+        initial: The starts by name, in the order of ``y``. An array ``N`` gives the states ``N_1``, ``N_2`` and so on.
+        parameters: Values by the names of the function's further arguments. If it has one such argument, and the names
+            are others, that one receives them all: as ``p["r"]``, ``p.r`` or ``r, K = p``. The elements of an array
+            ``A`` are the parameters ``A_1_1``, ``A_1_2`` and so on, counted from 1.
+        args: The further arguments by position, as for ``solve_ivp``, in place of `parameters`.
+        tfirst: False for ``f(y, t, ...)``, as written for ``odeint``.
+        discrete: The function gives the next generation's states, and not rates.
+
+        Global variables are taken as they are now. Raises `TranslationError`, with the expression and the remedy, for
+        what cannot be translated.
+        """
+        translation = translate(function, initial, parameters or {}, args, tfirst, discrete)
+        model = cls(translation.equations, translation.initial, translation.parameters)
+        model.names, model.fixed, model._traced = translation.names, translation.fixed, True
+        return model
+
+    def study(self, analysis: str, over: Mapping[str, Any] | None = None, **parts: Any) -> Study:
+        """The study that `run` would run, to be saved, checked or run later."""
+        parts = self._renamed(parts)
+        parameters: dict[str, Any] = {}
+        initial: dict[str, Any] = {}
+        for name, values in self._keys(over).items():
+            start = name if name in self.initial or name in self.parameters else name.removesuffix("_init")
+            target = initial if start in self.initial or start != name else parameters
+            target[self.names.get(start, start)] = [values] if np.isscalar(values) and not isinstance(values, str) else values
+        for section, given in (("parameters", parameters), ("initial", initial)):
+            for name, value in parts.pop(section, {}).items():
+                if name in given:
+                    raise StudyError(f"{name} is given both in over and in {section}. Leave it out of one.")
+                given[name] = value
+        equations = "\n".join(text for text in (self.equations, parts.pop("equations", None)) if text)
+        head = {"analysis": analysis, "model": self._source, "equations": equations or None}
+        defaults = self.parameters
+        if self._traced:
+            # Scripts often share one set of parameters among models, and the engine would warn of each unused one.
+            used = set(re.findall(r"\w+", equations + _toml.document({**parts, "points": None, "values": [parameters, initial]})))
+            defaults = {name: value for name, value in defaults.items() if name in used}
+        parameters |= {name: value for name, value in defaults.items() if name not in parameters}
+        initial |= {name: value for name, value in self.initial.items() if name not in initial}
+        return Study({**head, "parameters": parameters, "initial": initial, **parts})
+
+    def run(
+        self, analysis: str, over: Mapping[str, Any] | None = None, *, out: StrPath | None = None, force: bool = False,
+        backend: str | None = None, threads: int | None = None, points_only: bool = False, quiet: bool = False, **parts: Any,
+    ) -> Run:
+        """Computes an analysis at every combination of the values in `over`.
+
+        analysis: "equilibrium", "attractor", "trajectory", "optimum" or "evaluate".
+        over: A `Range` or a list of values for each parameter or start to sweep. The last varies fastest.
+        parts: Any other key or section of a study file, such as ``time={"end": 100}``, ``parameters={"r": 2}``,
+            ``cases={"warm": {"r": 2}}`` or ``hydra=[{"species": "C", "mortality": "m"}]``. ``equations`` adds to the
+            model's. ``points``, and each of ``tables``, may be a DataFrame. Paths start from the working folder.
+
+        `Study.run` describes the other arguments.
+        """
+        return self.study(analysis, over, **parts).run(
+            out, force=force, backend=backend, threads=threads, points_only=points_only, quiet=quiet)
+
+    def __repr__(self) -> str:
+        return _toml.document(
+            {"model": self._source, "equations": self.equations or None, "parameters": self.parameters, "initial": self.initial})
+
+    def _name(self, name: str) -> str:
+        name = self.names.get(name, name)
+        if name in self.fixed:
+            raise StudyError(
+                f"{name} cannot be changed, since the function needs it as a plain number: {self.fixed[name]}. "
+                "Make a model for each of its values.")
+        return name
+
+    def _keys(self, values: Mapping[str, Any] | None) -> dict[str, Any]:
+        return {self._name(name): value for name, value in (values or {}).items()}
+
+    def _renamed(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The parts with the engine's names, and with full paths."""
+        parts = {name: part for name, part in given.items() if part is not None}
+        for name, part in parts.items():
+            if name in ("parameters", "initial", "labels"):
+                parts[name] = self._keys(part)
+            elif name == "cases":
+                parts[name] = {case: self._keys(values) for case, values in part.items()}
+            elif name == "points":
+                is_table = isinstance(part, (pd.DataFrame, Mapping))
+                parts[name] = pd.DataFrame(part).rename(columns=self._name) if is_table else _anchored(part)
+            elif name in ("tables", "arrays"):
+                parts[name] = {
+                    key: dict(zip("xy", value.to_numpy().T)) if name == "tables" and isinstance(value, pd.DataFrame)
+                    else _anchored(value) for key, value in part.items()}
+            elif name in ("hydra", "event", "plot") and isinstance(part, Mapping):
+                parts[name] = [part]
+        return parts
+
+
+def _anchored(value: Any) -> Any:
+    """The full path if the value names a file, since the study file will lie elsewhere."""
+    is_file = isinstance(value, (str, os.PathLike)) and os.path.isfile(os.path.expanduser(value))
+    return Path(value).expanduser().absolute() if is_file else value

@@ -1,0 +1,45 @@
+"""Translation of a function by tracing: it is called with numbers that record what is done to them.
+
+terms       The numbers that record, and what each operation means for them.
+arrays      NumPy arrays of them.
+standins    The function again, with versions of ``np``, ``math`` and the built-ins that accept them.
+arguments   Which states and parameters there are, and how the function receives them.
+paths       One call for each way through the function's branches.
+printing    What was recorded, as equations.
+comparison  The engine's values of those equations, against the function's own.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .._errors import warn
+from .arguments import Arguments
+from .comparison import compare, rates_at_start
+from .paths import trace
+from .printing import statements
+
+
+@dataclass(frozen=True)
+class Translation:
+    equations: str
+    initial: dict[str, float]
+    parameters: dict[str, float]
+    names: dict[str, str]
+    fixed: dict[str, str]
+
+
+def translate(
+    function: Callable[..., Any], initial: Mapping[str, Any] | Sequence[float], parameters: Mapping[str, Any],
+    args: Sequence[Any], tfirst: bool, discrete: bool,
+) -> Translation:
+    arguments = Arguments(function, initial, parameters, args, tfirst)
+    rates_at_start(function, arguments)
+    traced = trace(function, arguments)
+    free = {name: value for name, value in arguments.parameters.items() if name not in traced.fixed}
+    compare(function, arguments, traced, free)
+    for failure in traced.failures:
+        warn(f"{failure} The model has no value there.")
+    heads = [f"{state}(t+1)" if discrete else f"d{state}/dt" for state in arguments.states]
+    equations = statements(heads, traced.rates, arguments.taken)
+    return Translation(equations, arguments.states, free, arguments.renamed, traced.fixed)

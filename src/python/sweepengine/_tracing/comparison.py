@@ -1,0 +1,110 @@
+"""The user's own function against the engine's reading of its translation, at seeded points."""
+
+import random
+import tempfile
+import warnings
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+
+from .. import _command
+from .._errors import TranslationError
+from .._run import Run
+from .._study import Study
+from .arguments import Arguments
+from .paths import GENERAL_REMEDY, Result
+from .printing import statements
+from .terms import Term
+
+POINTS = 96
+
+# The last points have states of the other sign. There Python may give a number where the engine gives none, as for
+# max(0, nan), and that is no fault.
+ORDINARY = 80
+
+RELATIVE_ERROR = 1e-9
+
+# A rate that is zero by cancellation keeps the rounding errors of the others.
+SHARE_OF_LARGEST = 1e-13
+
+
+def rates_at_start(function: Callable[..., Any], arguments: Arguments) -> None:
+    """Refuses a function that does not work, or has no one answer, even with plain numbers."""
+    try:
+        with np.errstate(all="ignore"):
+            first, second = (np.array(arguments.call(function, {"t": np.float64(0), **arguments.states}), float) for _ in range(2))
+    except Exception as error:
+        raise TranslationError(
+            f"The function fails at the given starts and parameters, with {error!r}. It should work as f(t, y, ...) does "
+            "in solve_ivp; for f(y, t, ...), give tfirst=False.") from error
+    if not np.array_equal(first, second, equal_nan=True):
+        raise TranslationError(
+            "The function gives other values when it is called again. Noise, and memory between calls, are not supported. "
+            "Draw random numbers outside the function, and pass them as parameters.")
+
+
+def compare(function: Callable[..., Any], arguments: Arguments, traced: Result, parameters: Mapping[str, float]) -> None:
+    points = _points(arguments.states, parameters)
+    expected = np.array([_own_rates(function, arguments, point) for point in points])
+    defined = np.isfinite(expected)
+    if not defined.any(axis=0).all():
+        raise TranslationError("The function has no finite value near the given starts and parameters, so it cannot be checked.")
+    found = _engine_rates(arguments, traced, points)
+    size = np.where(defined, abs(expected), np.nan)
+    allowed = RELATIVE_ERROR * (size + np.nanmedian(size, axis=0)) + SHARE_OF_LARGEST * np.nan_to_num(size).max(axis=1)[:, None]
+    wrong = defined & ~(abs(np.nan_to_num(expected) - found) <= allowed)
+    wrong[ORDINARY:] &= np.isfinite(found[ORDINARY:])
+    for row, column in np.argwhere(wrong)[:1]:
+        place = ", ".join(f"{name} = {points[row][name]:.6g}" for name in ["t", *arguments.states][:8])
+        cause = traced.failures[0] if traced.failures else (
+            "The function does something that tracing cannot follow, such as testing a value's type or keeping values "
+            "between calls.")
+        raise TranslationError(
+            f"The translation differs from the function: at {place}, the result for {list(arguments.states)[column]} is "
+            f"{expected[row, column]:.12g} and not {found[row, column]:.12g}. {cause} {GENERAL_REMEDY}")
+
+
+def _points(states: Mapping[str, float], parameters: Mapping[str, float]) -> list[dict[str, float]]:
+    """Near the given values and far from them. Half keep the parameters, which may be switches that are 0 or 1."""
+    draw = random.Random(1).uniform
+    largest = max(map(abs, states.values())) or 1.0
+    points = []
+    for index in range(POINTS):
+        reach = 0.3 if index % 4 < 2 else 2
+        point = {"t": 10 ** draw(-1, 3.5)}
+        for name, value in states.items():
+            sign = -1 if index >= ORDINARY and draw(0, 1) < 0.5 else 1
+            point[name] = sign * (value or largest * draw(0, 1)) * 10 ** draw(-reach, reach)
+        for name, value in parameters.items():
+            point[name] = (value or draw(0, 1)) * 10 ** draw(-0.3, 0.3) if index % 2 else value
+        points.append(point)
+    return points
+
+
+def _own_rates(function: Callable[..., Any], arguments: Arguments, point: Mapping[str, float]) -> list[float]:
+    try:
+        with np.errstate(all="ignore"), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return [float(rate) for rate in arguments.call(function, {name: np.float64(point[name]) for name in point})]
+    except Exception:
+        return [np.nan] * len(arguments.states)
+
+
+def _engine_rates(arguments: Arguments, traced: Result, points: list[dict[str, float]]) -> npt.NDArray[np.float64]:
+    # Plain names keep the columns of the table of points and of the results clear of each other.
+    used = {"t"}.union(*(rate.inputs for rate in traced.rates if isinstance(rate, Term)))
+    inputs = {name: f"x{index}" for index, name in enumerate(sorted(used))}
+    heads = [f"rate{index}" for index in range(len(arguments.states))]
+    study = Study({
+        "analysis": "evaluate", "equations": statements(heads, traced.rates, set(), inputs), "observe": heads,
+        "parameters": dict.fromkeys(inputs.values(), 0),
+        "points": {column: [point[name] for point in points] for name, column in inputs.items()},
+    })
+    with tempfile.TemporaryDirectory() as folder:
+        study.save(Path(folder, "translation.toml"))
+        _command.call(
+            ["run", "translation.toml", "--out=out", "--backend=cpu", "--points-only", "--quiet"], Path(folder), warnings=False)
+        return np.array(Run(Path(folder, "out")).table(columns=[f"{head}_value" for head in heads]), dtype=float)

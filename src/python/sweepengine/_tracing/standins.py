@@ -1,0 +1,139 @@
+"""A copy of the user's function that sees versions of ``np``, ``math`` and the built-ins which accept terms.
+
+``np.zeros(2)[0] = x`` and ``math.exp(x)`` ask for a float without asking ``x`` first, so they cannot be overloaded.
+The user's own function and the modules are left as they are, and other threads notice nothing.
+"""
+
+import builtins
+import functools
+import math
+import sys
+import types
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .arrays import has_terms, traced
+from .terms import RULES, Term
+
+LIBRARIES = {"numpy", "scipy", "pandas", "sweepengine", *sys.stdlib_module_names}
+
+
+class _AnyFloat(type):
+    def __instancecheck__(cls, value: Any) -> bool:
+        return isinstance(value, (float, Term))
+
+
+class _Float(metaclass=_AnyFloat):
+    """Serves as ``float(x)``, in ``isinstance``, and as a dtype."""
+
+    dtype = np.dtype(float)
+
+    def __new__(cls, value: Any = 0.0) -> Any:
+        return np.asarray(value).item() if has_terms(value) else float(value)
+
+
+def _creating(function: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *args, **options: traced(function(*args, **options))
+
+
+def _converting(function: Callable[..., Any]) -> Callable[..., Any]:
+    def convert(value: Any, dtype: Any = None, **options: Any) -> Any:
+        keeps_terms = has_terms(value) and (dtype is None or np.dtype(dtype).kind == "f")
+        return traced(function(value, dtype=object if keeps_terms else dtype, **options))
+    return convert
+
+
+def _lifting(function: Callable[..., Any]) -> Callable[..., Any]:
+    """NumPy does not look for terms inside a list."""
+    return lambda *args, **options: function(
+        *(traced(np.array(item, dtype=object)) if isinstance(item, (list, tuple)) and has_terms(item) else item for item in args),
+        **options)
+
+
+def _elementary(function: Callable[..., Any], rule: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *args: rule(*map(_Float, args)) if has_terms(args) else function(*args)
+
+
+def _extreme(function: Callable[..., Any], ufunc: np.ufunc) -> Callable[..., Any]:
+    def extreme(*args: Any, **options: Any) -> Any:
+        items = list(args[0] if len(args) == 1 else args)
+        return functools.reduce(ufunc, items) if has_terms(items) and not options else function(items, **options)
+    return extreme
+
+
+def _math_rules() -> dict[str, Callable[..., Any]]:
+    renamed = {"atan": "arctan", "asin": "arcsin", "acos": "arccos", "pow": "power"}
+    rules = {name: RULES[renamed.get(name, name)] for name in dir(math) if renamed.get(name, name) in RULES}
+    del rules["remainder"]
+    return rules | {"log": lambda x, *base: np.log(x) / np.log(*base) if base else np.log(x)}
+
+
+_REPLACEMENTS: list[tuple[Any, Any]] = [
+    (float, _Float), (np.float64, _Float), (max, _extreme(max, np.maximum)), (min, _extreme(min, np.minimum)),
+    (math.fsum, sum), (np.isscalar, lambda value: isinstance(value, Term) or np.isscalar(value)),
+    (np.full, lambda shape, value, dtype=None: traced(np.ones(shape)) * value),
+    *((function, _creating(function)) for function in (
+        np.zeros, np.ones, np.empty, np.eye, np.identity, np.zeros_like, np.ones_like, np.empty_like, np.copy)),
+    *((function, _converting(function)) for function in (np.array, np.asarray, np.asanyarray, np.ascontiguousarray)),
+    *((getattr(np, name), _lifting(getattr(np, name))) for name in ("max", "min", "amax", "amin", "interp", "where", "clip")),
+    *((getattr(math, name), _elementary(getattr(math, name), rule)) for name, rule in _math_rules().items()),
+]
+_BY_IDENTITY = {id(original): replacement for original, replacement in _REPLACEMENTS}
+
+
+class StandIns:
+    """Makes the stand-in of a value, once for each function, so that helpers may call each other."""
+
+    def __init__(self) -> None:
+        self._functions: dict[types.FunctionType, types.FunctionType] = {}
+        self._builtins = {name: self.of(value) for name, value in vars(builtins).items()}
+        self._builtins["__import__"] = lambda *args, **options: self.of(__import__(*args, **options))
+
+    def of(self, value: Any) -> Any:
+        if id(value) in _BY_IDENTITY:
+            return _BY_IDENTITY[id(value)]
+        if isinstance(value, types.ModuleType):
+            return _Module(value, self) if value in (np, math) or not _is_library(value.__name__) else value
+        if isinstance(value, types.MethodType):
+            return types.MethodType(self.of(value.__func__), value.__self__)
+        if isinstance(value, functools.partial):
+            return functools.partial(self.of(value.func), *value.args, **value.keywords)
+        if isinstance(value, types.FunctionType):
+            return value if _is_library(value.__module__) else self._copy(value)
+        if callable(value) and not isinstance(value, type):
+            # Numba keeps the function that it compiled.
+            inner = getattr(value, "py_func", None)
+            if isinstance(inner, types.FunctionType):
+                return self.of(inner)
+        return value
+
+    def _copy(self, function: types.FunctionType) -> types.FunctionType:
+        if function not in self._functions:
+            scope = {**function.__globals__, "__builtins__": self._builtins}
+            cells = tuple(types.CellType() for _ in function.__closure__ or ())
+            copy = types.FunctionType(function.__code__, scope, function.__name__, function.__defaults__, cells)
+            copy.__kwdefaults__ = function.__kwdefaults__
+            self._functions[function] = copy
+            scope.update({name: self.of(scope[name]) for name in _names(function.__code__) if name in scope})
+            for cell, original in zip(cells, function.__closure__ or ()):
+                if original != types.CellType():
+                    cell.cell_contents = self.of(original.cell_contents)
+        return self._functions[function]
+
+
+class _Module:
+    def __init__(self, module: types.ModuleType, stand_ins: StandIns) -> None:
+        self._module, self._stand_ins = module, stand_ins
+
+    def __getattr__(self, name: str) -> Any:
+        return self._stand_ins.of(getattr(self._module, name))
+
+
+def _is_library(module: str | None) -> bool:
+    return (module or "").partition(".")[0] in LIBRARIES
+
+
+def _names(code: types.CodeType) -> set[str]:
+    return set(code.co_names).union(*(_names(inner) for inner in code.co_consts if isinstance(inner, types.CodeType)))

@@ -1,0 +1,123 @@
+"""Studies, the command and its results, as a user meets them."""
+
+import _thread
+import os
+import subprocess
+import threading
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from sweepengine import Model, Range, Run, Study, StudyError, SweepError, SweepWarning, _command, _tables
+
+CASES = ["NA", "", 'a, "b"\n\\', "=1+1", "'=1+1", "θ $(exit) #", "1"]
+LOGISTIC = Model("dN/dt = r*N*(1 - N/K) - m*N", {"N": 0.1}, {"r": 1, "K": 10, "m": 0})
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    return LOGISTIC.run(
+        "equilibrium", {"m": Range(0.1, 0.9, 5), "r": [1, 2]}, cases={name: {"K": 1 + CASES.index(name)} for name in CASES},
+        hydra={"species": "N", "mortality": "m"}, labels={"m": '<b> """ \\'}, plot={"name": "stock", "at": {"case": "NA"}},
+        out=tmp_path_factory.mktemp("results") / "-é $HOME; 'x'", quiet=True)
+
+
+def test_tables_keep_their_values_types_and_labels(run):
+    points = run.table()
+
+    assert list(points.columns[:4]) == ["point", "m", "r", "case"]
+    assert list(points.case.cat.categories) == CASES
+    assert points.N_eq.to_numpy() == pytest.approx((1 + points.case.cat.codes) * (1 - points.m / points.r))
+    types = {"point": "int64", "m": "float64", "regime": "category", "stable_count": "Int64", "N_hydra_m": "boolean"}
+    assert run.table(columns=list(types)).dtypes.astype(str).to_dict() == types
+
+
+def test_a_parquet_reader_gives_the_same_table(run, monkeypatch):
+    exported = run.table()
+    if not _tables.has_parquet_reader():
+        # This checks all but the reader itself, which gives text as objects and whole numbers without a mask.
+        untyped = exported.astype({"case": object, "regime": object, "stable_count": "int64", "N_hydra_m": object})
+        monkeypatch.setattr(pd, "read_parquet", lambda part, columns: untyped[columns])
+    for direct in (True, False):
+        monkeypatch.setattr(_tables, "has_parquet_reader", lambda: direct)
+        pd.testing.assert_frame_equal(run.table(), exported)
+
+
+def test_pictures_show_in_a_notebook_and_in_matplotlib(run):
+    assert run.pictures["stock"] == run.folder / "stock.png"
+    assert Run(run.folder)._repr_html_().count("data:image/png;base64,iVBOR") == len(run.pictures)
+    pytest.importorskip("matplotlib").use("agg")
+    assert len(run.plot("stock")[0].axes[0].images) == 1
+
+
+def test_what_a_run_lacks_is_refused(run, tmp_path):
+    with pytest.raises(StudyError, match="no table 'peaks'. It has: points"):
+        run.table("peaks")
+    with pytest.raises(StudyError, match="no column 'N'"):
+        run.table(columns=["N"])
+    with pytest.raises(StudyError, match="no run.json"):
+        Run(tmp_path)
+
+
+def test_a_saved_study_runs_without_the_package(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "gain.csv").write_text("x,y\n0,0\n10,20\n")
+    model = Model.from_function(lambda t, y, p: -p["death rate"] * y, {"prey 1": 1}, {"death rate": 1, "spare": 2})
+    study = model.study(
+        "evaluate", {"prey 1": [2]}, equations="net = gain(prey_1) + cost(prey_1) + log(death_rate)", observe="net",
+        points=pd.DataFrame({"death rate": [0.1 + 0.2, -1]}), tables={"gain": "gain.csv", "cost": pd.DataFrame([[0, 1], [9, 1]])})
+    os.mkdir("saved")
+    subprocess.run([_command.find(), "run", study.save("saved/net.toml"), "--points-only"], check=True)
+
+    again = Study.load("saved/net.toml").run(points_only=True)
+
+    for points in (Run("out/net").table(), again.table()):
+        assert points.death_rate[0] == 0.1 + 0.2
+        assert points.net_value[0] == pytest.approx(5 + np.log(0.3))
+        assert list(points.status) == ["ok", "not-finite"] and np.isnan(points.net_value[1])
+    assert "not-finite" in again.notes[0] and again.notes[0] in capsys.readouterr().err
+
+
+def test_a_built_in_model_can_be_checked():
+    assert "12" in Model.load("foraging-mode").study("equilibrium", {"K": Range(1, 2, 6), "R_init": [1, 2]}).check()
+
+
+def test_the_engines_errors_and_warnings_are_pythons():
+    with pytest.raises(StudyError, match=r"study.toml:\d+.*'ned'"):
+        LOGISTIC.run("trajectory", time={"ned": 5})
+    with pytest.warns(SweepWarning, match="'z' is swept") as caught:
+        LOGISTIC.run("evaluate", {"z": [1, 2]}, equations="x = N", points_only=True)
+    assert caught[0].filename == __file__
+
+
+def test_a_missing_command_says_how_to_get_it(monkeypatch, tmp_path):
+    monkeypatch.delenv("SWEEP", raising=False)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(SweepError, match="dotnet tool install"):
+        LOGISTIC.run("equilibrium")
+
+
+def test_an_interrupt_stops_the_engine_and_keeps_its_work(tmp_path, capsys):
+    study = LOGISTIC.study("trajectory", {"m": Range(0, 0.5, 65536)}, time={"end": 4000}, solver={"method": "rk4", "step": 0.01})
+    shown = []
+
+    def interrupt():
+        deadline = time.monotonic() + 120
+        while time.monotonic() < deadline and not (list(tmp_path.glob("points/*")) and "65,536 points" in "".join(shown)):
+            shown.append(capsys.readouterr().err)
+            time.sleep(0.05)
+        _thread.interrupt_main()
+
+    threading.Thread(target=interrupt).start()
+    with pytest.raises(KeyboardInterrupt):
+        study.run(tmp_path, threads=1, backend="cpu", points_only=True)
+
+    assert "65,536 points" in "".join(shown)
+    assert "Finished work is kept" in capsys.readouterr().err
+    assert list(tmp_path.glob("points/*"))
+    with pytest.raises(StudyError, match="unfinished"):
+        Run(tmp_path).table()
+    # The engine has let go of the folder, or this would be refused.
+    LOGISTIC.run("equilibrium", out=tmp_path, force=True, points_only=True)

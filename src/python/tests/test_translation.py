@@ -1,0 +1,178 @@
+"""Each function is translated, which compares it with itself at seeded points, or is refused with a remedy."""
+
+import dataclasses
+import functools
+import math
+from math import exp
+
+import numpy as np
+import pytest
+from scipy import special
+from scipy.integrate import solve_ivp
+
+from sweepengine import Model, StudyError, SweepWarning, TranslationError
+from sweepengine._tracing import printing, terms
+
+SEASONS = np.array([0.0, 2, 5, 9])
+MATRIX = np.array([[1, 0.5, 0], [0.2, 1, 0.7], [0, 0.3, 1]])
+
+
+def holling(x, half):
+    return float(x) / (half + x) * exp(-x / 100)
+
+
+def web(t, y, r, A, harvest=0.05):
+    y = np.asarray(y, dtype=float)
+    y[y < 0] = 0
+    rates = np.zeros(len(y))
+    rates += y * (r - A @ y)
+    for i in range(1, len(y)):
+        rates[i] += 0.1 * holling(y[i - 1], 0.3) - max(0, y[i] - 0.4) * math.cos(t) ** 2
+    if t >= 3:
+        rates[0] -= harvest * y[0]
+    elif t < 3:
+        rates[2] += 0.01 * np.interp(t, SEASONS, [1, 3, 0, 2])
+    return rates
+
+
+def test_a_trajectory_agrees_with_scipy_at_swept_values():
+    growth = np.array([1.0, 0.8, 0.6])
+    model = Model.from_function(web, {"N": [0.1, 0.2, 0.3]}, {"r": growth, "A": MATRIX})
+    points = model.run(
+        "trajectory", {"A_1_3": [0, 0.4], "harvest": [0.05, 0.5]}, time={"end": 10}, solver={"rtol": 1e-10, "atol": 1e-12},
+        points_only=True).table()
+
+    assert len(points) == 4
+    for row in points.itertuples():
+        matrix = MATRIX.copy()
+        matrix[0, 2] = row.A_1_3
+        solved = solve_ivp(web, (0, 10), [0.1, 0.2, 0.3], "DOP853", args=(growth, matrix, row.harvest), rtol=1e-11, atol=1e-13)
+        assert [row.N_1_final, row.N_2_final, row.N_3_final] == pytest.approx(solved.y[:, -1], rel=1e-6)
+
+
+def test_every_rule_agrees_with_numpy():
+    ufuncs = [getattr(np, name, None) or getattr(special, name) for name in terms.RULES if "bitwise" not in name and name != "invert"]
+
+    def every(t, y):
+        return [ufunc(*(y[0] - 0.7, y[1])[:ufunc.nin]) for ufunc in ufuncs]
+
+    Model.from_function(every, np.ones(len(ufuncs)))
+
+
+def test_array_idioms_and_brackets():
+    def idioms(t, y, A, k):
+        import numpy
+        a, b, c = x = y[:3]
+        B = numpy.eye(3) * k
+        np.fill_diagonal(B, x)
+        total = np.zeros_like(x)
+        np.add.at(total, [0, 0, 2], x)
+        return np.concatenate([
+            np.dot(A, x), x @ MATRIX, (A * x[:, None]).sum(axis=0), np.diag(x) @ x, np.roll(x, 1) - x.mean(), np.cumsum(x),
+            np.where(x > 1, x, -k), np.clip(x, 0.5, None), np.einsum("ij,j->i", A, x), np.outer(x, x)[1], B.T.dot(x), total,
+            np.linalg.inv(MATRIX) @ x, np.divide(1, x, out=np.zeros_like(x), where=x > 1), np.exp(np.array([a, 1, -b]) / 100),
+            [a - (b - c), a / (b * c), -(a + b), (-a) ** 2, -a**2, (a**2) ** 0.1, 2 ** -a, a - -1, (a < b) < c, round(a, 1)],
+            [np.linalg.norm(x), np.prod(x), np.max(x), min(x), np.min([a, 2]), sum(x), np.any(x > 2) * 1, math.log(a, 2)],
+            [np.select([a < 1, a < 2], [b, c], k), np.interp(t, SEASONS, [1, k, 0, 2], period=12), x[x > 1].sum(), 4],
+        ])
+
+    Model.from_function(idioms, np.ones(67), {"A": MATRIX, "k": 2})
+
+
+@dataclasses.dataclass
+class Rates:
+    r: float
+    K: float
+
+    def logistic(self, t, y, m):
+        return np.array([self.r * y[0] * (1 - y[0] / self.K) - m * y[0]])
+
+
+@pytest.mark.parametrize("function, given", [
+    (lambda t, y, p: p["r"] * y * (1 - y / p.K) + 0 * p[0], {"parameters": {"r": 2, "K": 3}}),
+    (lambda t, y, p: p.r * y * (1 - y / p.K), {"args": (Rates(2, 3),)}),
+    (lambda y, t, *p: p[0] * y * (1 - y / p[1]), {"parameters": {"r": 2, "K": 3}, "tfirst": False}),
+])
+def test_parameters_arrive_as_the_function_expects_them(function, given):
+    model = Model.from_function(function, {"N": 0.1}, **given)
+
+    assert model.equations == "dN/dt = r*N*(1 - N/K)"
+    assert model.parameters == {"r": 2, "K": 3}
+
+
+def test_methods_and_partial_functions():
+    model = Model.from_function(functools.partial(Rates(2, 3).logistic, m=0.5), {"N": 0.1})
+
+    assert model.equations == "dN/dt = 2*N*(1 - N/3) - m*N"
+
+
+def test_a_rare_branch_on_a_state_is_kept():
+    def collapse(t, y):
+        return [-1.0] if y[0] > 1e9 else [y[0]]
+
+    assert Model.from_function(collapse, {"N": 1}).equations == "dN/dt = if(1000000000 < N, -1, N)"
+
+
+def test_a_branch_that_raises_has_no_value():
+    def guarded(t, y):
+        if y[0] < 0:
+            raise ValueError("negative")
+        return -y
+
+    with pytest.warns(SweepWarning, match="Where N < 0.*negative"):
+        assert Model.from_function(guarded, {"N": 1}).equations == "dN/dt = if(N < 0, log(-1), -N)"
+
+
+def test_a_size_is_fixed_and_cannot_be_swept():
+    def chain(t, y, n, k):
+        return [k * y[i - 1] for i in range(n)]
+
+    model = Model.from_function(chain, [1, 2], {"n": 2, "k": 0.5})
+
+    assert model.parameters == {"k": 0.5}
+    with pytest.raises(StudyError, match=r"n cannot be changed.*range\(n\)"):
+        model.study("equilibrium", {"n": [2, 3]})
+
+
+def lookup(t, y):
+    return [SEASONS[int(t) % 4] * y[0]]
+
+
+def swallowed(t, y):
+    try:
+        return [math.gamma(y[0])]
+    except BaseException:
+        return [1.0]
+
+
+def halving(t, y):
+    x = y[0]
+    while x > 1:
+        x /= 2
+    return [x]
+
+
+def clamped(t, y):
+    return [0 if x < 0 else x for x in y]
+
+
+@pytest.mark.parametrize("function, states, message", [
+    (lookup, 1, r"`return \[SEASONS\[int\(t\) % 4\] \* y\[0\]\]` \(lookup, line \d+\).*np.interp"),
+    (swallowed, 1, r"math.gamma\(y\[0\]\)"),
+    (halving, 1, r"`while x > 1:`.*fixed ranges"),
+    (clamped, 8, "more than 64 ways.*np.maximum"),
+    (lambda t, y: special.erf(y), 1, "the function erf"),
+    (lambda t, y: y * np.random.normal(), 1, "Noise"),
+    (lambda t, y: [y[0], 1], 1, "2 values for 1 states"),
+    (lambda t, y: y * (2 if y.dtype == float else 3), 1, "differs from the function"),
+])
+def test_refusals(function, states, message):
+    with pytest.raises(TranslationError, match=message):
+        Model.from_function(function, np.ones(states))
+
+
+def test_a_fault_in_printing_would_be_caught(monkeypatch):
+    monkeypatch.setitem(printing.BINDING, "+", 5)
+
+    with pytest.raises(TranslationError, match="differs from the function"):
+        Model.from_function(lambda t, y: (y + 1) * y, [1])

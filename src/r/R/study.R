@@ -1,0 +1,97 @@
+# A study: a model with what to compute for it.
+
+sweep_study <- function(model, analysis, over = list(), ...) {
+  if (!inherits(model, "sweep_model")) refuse("model must come from sweep_model().")
+  parts <- given(list(...))
+  if (length(parts) > 0L && (is.null(names(parts)) || !all(nzchar(names(parts))))) {
+    refuse("Every part of a study needs a name, as in time = list(end = 100).")
+  }
+  parts <- Map(function(part, name) engine_part(model, part, name), parts, as.character(names(parts)))
+  swept <- axes(model, over)
+  values <- lapply(c(parameters = "parameters", initial = "initial"), function(section) {
+    twice <- intersect(names(swept[[section]]), names(parts[[section]]))
+    if (length(twice) > 0L) refuse(twice[1], " is given both in over and in ", section, ". Leave it out of one.")
+    c(swept[[section]], parts[[section]])
+  })
+  points <- if (is.data.frame(parts[["points"]])) parts[["points"]]
+  equations <- c(model$equations, parts[["equations"]])
+  others <- parts[setdiff(names(parts), c("equations", names(values), if (!is.null(points)) "points"))]
+  others[["observe"]] <- others[["observe"]] %||% if (length(model$outputs) > 0L) I(model$outputs)
+  defaults <- default_parameters(model, c(equations, toml_document(c(values, others))))
+  filled <- function(own, rest) c(own, rest[setdiff(names(rest), names(own))])
+  new_study(c(
+    list(analysis = analysis, model = model$source, equations = equations),
+    list(parameters = filled(values$parameters, defaults), initial = filled(values$initial, model$initial)),
+    others
+  ), points)
+}
+
+new_study <- function(parts, points = NULL) structure(list(parts = parts, points = points), class = "sweep_study")
+
+sweep_save <- function(study, file) {
+  if (inherits(study, "sweep_run")) study <- study$study
+  if (!inherits(study, "sweep_study")) refuse("Only a result of sweep_study(), or of sweep_run() on a model, can be saved.")
+  points <- paste0(tools::file_path_sans_ext(basename(file)), "-points.csv")
+  write_utf8(study_lines(study, points), file)
+  if (!is.null(study$points)) write_utf8(csv_lines(study$points), file.path(dirname(file), points))
+  invisible(file)
+}
+
+print.sweep_study <- function(x, ...) {
+  writeLines(study_lines(x, "study-points.csv"))
+  invisible(x)
+}
+
+study_lines <- function(study, points) toml_document(c(study$parts, if (!is.null(study$points)) list(points = points)))
+
+# Sorts `over` into parameters and starts. One value is still an axis, so that it has its column.
+axes <- function(model, over) {
+  over <- lapply(named_values(over, "over"), function(values) if (is.numeric(values)) I(values) else values)
+  wanted <- engine_names(model, names(over))
+  known <- wanted %in% c(names(model$parameters), names(model$initial))
+  names(over) <- ifelse(known, wanted, engine_names(model, sub("_init$", "", wanted)))
+  is_start <- names(over) %in% names(model$initial) | names(over) != wanted
+  list(parameters = over[!is_start], initial = over[is_start])
+}
+
+# Scripts often share one set of parameters among functions, and the engine would warn of each unused one.
+default_parameters <- function(model, text) {
+  if (!isTRUE(model$traced)) {
+    return(model$parameters)
+  }
+  model$parameters[names(model$parameters) %in% unlist(strsplit(text, "[^\\p{L}\\p{Nd}_]+", perl = TRUE))]
+}
+
+engine_names <- function(model, wanted) {
+  wanted <- as_utf8(as.character(wanted))
+  renamed <- wanted %in% names(model$names)
+  wanted[renamed] <- model$names[wanted[renamed]]
+  for (name in intersect(wanted, names(model$fixed))) {
+    refuse(
+      name, " cannot be changed, since the function needs it as a plain number in ", model$fixed[[name]],
+      ". Make a model for each of its values."
+    )
+  }
+  wanted
+}
+
+# A part with the engine's names, and with full paths.
+engine_part <- function(model, part, name) {
+  rekeyed <- function(values) {
+    values <- named_values(values, name)
+    stats::setNames(values, engine_names(model, names(values)))
+  }
+  frame <- function(table) as.data.frame(table, optional = TRUE)
+  switch(name,
+    parameters = , initial = , labels = rekeyed(part),
+    observe = I(engine_names(model, part)),
+    cases = lapply(part, rekeyed),
+    points = if (is.character(part)) anchored(part) else frame(rekeyed(frame(part))),
+    arrays = lapply(named_values(part, name), anchored),
+    tables = lapply(part, function(curve) {
+      if (is.null(dim(curve))) anchored(curve) else list(x = frame(curve)[[1]], y = frame(curve)[[2]])
+    }),
+    hydra = , event = , plot = if (is_table(part)) list(part) else part,
+    part
+  )
+}

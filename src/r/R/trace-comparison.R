@@ -1,0 +1,98 @@
+# The user's own function against the engine's reading of its translation, at seeded points.
+
+point_count <- 96L
+
+# The last points have states of the other sign. There R may give a number where the engine gives none, as for
+# max(0, NaN, na.rm = TRUE), and that is no fault.
+ordinary_count <- 80L
+
+relative_error <- 1e-9
+
+# A rate that is zero by cancellation keeps the rounding errors of the others.
+share_of_largest <- 1e-13
+
+# Refuses a function that does not work, or has no one answer, even with plain numbers.
+results_at_start <- function(func, arguments) {
+  results <- function() {
+    tryCatch(call_with(func, arguments, c(t = 0, arguments$states)), error = function(error) {
+      refuse_translation(
+        "The function fails at the given y and parms, with: ", conditionMessage(error),
+        "\nIt should work as func(t, y, parms) does in deSolve::ode(). Delays, as with lagvalue(), are not supported."
+      )
+    })
+  }
+  first <- results()
+  if (!is.numeric(first)) refuse_translation("The function must return numbers, and returns ", typeof(first), " values.")
+  if (!identical(first, results())) {
+    refuse_translation(
+      "The function gives other values when it is called again. Noise, and memory between calls, are not supported. ",
+      "Draw random numbers outside the function, and pass them in parms."
+    )
+  }
+  first
+}
+
+compare <- function(func, arguments, traced, parameters, labels) {
+  points <- seeded_points(arguments$states, parameters)
+  expected <- do.call(rbind, lapply(seq_len(point_count), function(row) {
+    own <- tryCatch(suppressWarnings(call_with(func, arguments, points[row, ])), error = function(error) NA)
+    own[seq_along(labels)]
+  }))
+  defined <- is.finite(expected)
+  if (!all(colSums(defined)[seq_along(arguments$states)] > 0L)) {
+    refuse_translation("The function has no finite value near the given y and parms, so it cannot be checked.")
+  }
+  found <- engine_results(traced$results, points)
+  size <- ifelse(defined, abs(expected), NA)
+  usual <- rep(apply(size, 2L, stats::median, na.rm = TRUE), each = point_count)
+  allowed <- relative_error * (size + usual) + share_of_largest * apply(size, 1L, max, 0, na.rm = TRUE)
+  wrong <- which(defined & ifelse(is.finite(found), abs(expected - found) > allowed, row(found) <= ordinary_count), arr.ind = TRUE)
+  if (nrow(wrong) > 0L) {
+    at <- wrong[1L, , drop = FALSE]
+    shown <- utils::head(c("t", names(arguments$states)), 8L)
+    cause <- "The function does something that tracing cannot follow, such as keeping values between calls."
+    refuse_translation(
+      "The translation differs from the function: at ", toString(sprintf("%s = %.6g", shown, points[at[1], shown])), ", ",
+      sprintf("%s is %.12g and not %.12g. ", labels[at[2]], expected[at], found[at]), c(traced$failures, cause)[1], " ",
+      general_remedy
+    )
+  }
+}
+
+# Near the given values and far from them. Half keep the parameters, which may be switches that are 0 or 1.
+seeded_points <- function(states, parameters) {
+  # Park and Miller's generator, so that the user's random numbers are left alone.
+  seed <- 20261
+  draw <- function(along, from, to) {
+    from + (to - from) * vapply(seq_along(along), function(i) (seed <<- (seed * 48271) %% 2147483647) / 2147483647, 0)
+  }
+  near <- function(values, otherwise, reach) {
+    ifelse(values == 0, otherwise * draw(values, 0, 1), values) * 10^draw(values, -reach, reach)
+  }
+  largest <- if (any(states != 0)) max(abs(states)) else 1
+  t(vapply(seq_len(point_count), function(row) {
+    signs <- if (row > ordinary_count) sign(draw(states, -1, 1)) else 1
+    c(
+      t = 10^draw(1, -1, 3.5), signs * near(states, largest, if (row %% 4L < 2L) 0.3 else 2),
+      if (row %% 2L == 0L) near(parameters, 1, 0.3) else parameters
+    )
+  }, c(t = 0, states, parameters)))
+}
+
+engine_results <- function(results, points) {
+  # Plain names keep the columns of the table of points and of the results clear of each other.
+  used <- unique(c("t", unlist(lapply(terms_in(results), function(value) term(value)$inputs))))
+  inputs <- stats::setNames(paste0("x", seq_along(used)), used)
+  heads <- paste0("result", seq_along(results))
+  study <- new_study(
+    list(
+      analysis = "evaluate", equations = statements(heads, results, heads, inputs), observe = I(heads),
+      parameters = stats::setNames(numeric(length(used)), inputs)
+    ),
+    stats::setNames(as.data.frame(points[, used, drop = FALSE]), inputs)
+  )
+  place <- on_disk(study)
+  on.exit(unlink(place$folder, recursive = TRUE))
+  call_sweep(c("run", place$name, "--out=out", "--backend=cpu", "--points-only", "--quiet"), place$folder, warnings = FALSE)
+  as.matrix(sweep_table(sweep_open(file.path(place$folder, "out")), columns = paste0(heads, "_value")))
+}

@@ -1,0 +1,87 @@
+# Translation of a function by tracing: it is called with numbers that record what is done to them.
+#
+# trace-terms.R       The numbers that record.
+# trace-rules.R       What R's functions mean for them.
+# trace-standins.R    The function again, with those meanings in place of R's own.
+# trace-arguments.R   Which states and parameters there are, and how the function receives them.
+# trace-printing.R    What was recorded, as equations.
+# trace-comparison.R  The engine's values of those equations, against the function's own.
+
+general_remedy <- "Use arithmetic, elementary functions, ifelse() and approxfun(), or give the equations as text."
+
+translate <- function(func, y, parms, extras, discrete) {
+  arguments <- find_arguments(func, y, parms, extras)
+  start <- results_at_start(func, arguments)
+  states <- names(arguments$states)
+  outputs <- engine_names_for(output_names(start[-seq_along(states)]), arguments$taken)
+  traced <- trace_function(func, arguments, length(start))
+  free <- arguments$parameters[setdiff(names(arguments$parameters), names(traced$fixed))]
+  compare(func, arguments, traced, free, c(paste("the result for", states), outputs))
+  for (failure in traced$failures) warn(failure, " The model has no value there.")
+  heads <- c(sprintf(if (discrete) "%s(t+1)" else "d%s/dt", states), outputs)
+  renamed <- c(arguments$renamed, outputs[!names(outputs) %in% c(arguments$taken, names(arguments$renamed), outputs)])
+  list(
+    equations = statements(heads, traced$results, c(arguments$taken, outputs)), initial = as.list(arguments$states),
+    parameters = as.list(free), outputs = unname(outputs), names = renamed, fixed = traced$fixed, traced = TRUE
+  )
+}
+
+output_names <- function(values) {
+  wanted <- names(values) %||% character(length(values))
+  as.character(ifelse(nzchar(wanted), wanted, paste0("output_", seq_along(values))))
+}
+
+# Starts again whenever a parameter proves to be needed as a plain number.
+trace_function <- function(func, arguments, count) {
+  # Compiled code would do its arithmetic without looking up the operators.
+  compiling <- compiler::enableJIT(0L)
+  on.exit(compiler::enableJIT(compiling))
+  fixed <- character()
+  repeat {
+    start_trace()
+    symbols <- setdiff(c("t", names(arguments$states), names(arguments$parameters)), names(fixed))
+    inputs <- vapply(symbols, new_term, 0i)
+    outcome <- tryCatch(explore(function() call_with(stand_in(func), arguments, inputs, stand_in), count), sweep_need = identity)
+    if (!inherits(outcome, "sweep_need")) break
+    sources <- lapply(outcome$terms, function(value) term(value)$inputs)
+    constant <- unique(unlist(Filter(function(names) all(names %in% names(arguments$parameters)), sources)))
+    if (length(constant) == 0L) {
+      refuse_translation(
+        "Cannot translate ", outcome$place, ": ", outcome$use, " depends on the time or a state, through `",
+        brief(outcome$terms[1]), "`. ", outcome$remedy
+      )
+    }
+    fixed[constant] <- outcome$place
+  }
+  if (length(tracer$failures) == tracer$ways) {
+    refuse_translation("Cannot translate the function. ", tracer$failures[1], " ", general_remedy)
+  }
+  list(results = outcome, fixed = fixed, failures = tracer$failures)
+}
+
+# One call for each way through the branches that begins with these decisions, so that no branch is missed.
+explore <- function(call, count, script = logical()) {
+  begin_way(script)
+  results <- tryCatch(checked(as.complex(call()), count), error = function(error) note_failure(error, count))
+  tests <- tracer$tests
+  outcomes <- tracer$outcomes
+  for (depth in rev(setdiff(seq_along(tests), seq_along(script)))) {
+    others <- explore(call, count, c(outcomes[seq_len(depth - 1L)], FALSE))
+    results <- as.complex(each(choose_one, tests[depth], results, others))
+  }
+  results
+}
+
+checked <- function(results, count) {
+  if (length(results) != count) stop("The function returns another number of values")
+  lapply(terms_in(results), term)
+  results
+}
+
+# A function may stop on purpose, say where a state is negative, and some combinations of tests never occur.
+note_failure <- function(error, count) {
+  tests <- Map(function(test, outcome) brief(if (outcome) test else opposite(test)), tracer$tests, tracer$outcomes)
+  where <- if (length(tests) > 0L) paste0("Where ", paste(tests, collapse = " and "), ", tracing") else "Tracing"
+  tracer$failures <- c(tracer$failures, paste0(where, " fails with: ", conditionMessage(error), "."))
+  rep(as.complex(NaN), count)
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(sweepengine)
+
+test_check("sweepengine")

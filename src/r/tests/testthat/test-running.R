@@ -1,0 +1,116 @@
+# Studies, the command and its results, as a user meets them.
+skip_without_sweep()
+
+logistic <- sweep_model("dN/dt = r*N*(1 - N/K) - m*N", c(N = 0.1), c(r = 1, K = 10, m = 0))
+cases <- c("NA", "", "a, \"b\"\n\\", "=1+1", "'=1+1", "\u03b8 $(exit) #", "1")
+run <- sweep_run(
+  logistic, "equilibrium", list(m = sweep_range(0.1, 0.9, 5), r = c(low = 1, high = 2)),
+  cases = stats::setNames(lapply(seq_along(cases), function(size) c(K = size)), cases),
+  hydra = list(species = "N", mortality = "m"), labels = c(m = '<b> """ \\'), plot = list(name = "stock", at = c(case = "NA")),
+  out = file.path(tempfile(), "-a $HOME; 'x'"), quiet = TRUE
+)
+
+test_that("tables keep their values, types and labels", {
+  points <- sweep_table(run)
+  types <- c(point = "integer", m = "numeric", regime = "factor", stable_count = "integer", N_hydra_m = "logical")
+
+  expect_equal(names(points)[1:4], c("point", "m", "r", "case"))
+  expect_equal(levels(points$case), cases)
+  expect_equal(points$N_eq, as.integer(points$case) * (1 - points$m / points$r))
+  expect_equal(sapply(sweep_table(run, columns = names(types)), class), types)
+})
+
+test_that("a Parquet reader gives the same table", {
+  table <- manifest(run)$tables$points
+  names(table$columns) <- wanted <- vapply(table$columns, `[[`, "", "name")
+  exported <- from_export(run, table, wanted)
+  # Without a reader, this checks all but the reader itself.
+  reader <- parquet_reader() %||% function(file) list2DF(exported)
+
+  expect_equal(from_parquet(run, table, wanted, reader), exported)
+})
+
+test_that("plot() draws the pictures", {
+  skip_if_not_installed("png")
+  file <- tempfile(fileext = ".pdf")
+  grDevices::pdf(file)
+  shown <- plot(sweep_open(run$folder), "stock")
+  grDevices::dev.off()
+
+  expect_named(shown, "stock")
+  expect_length(grepRaw("/Subtype /Image", readBin(file, "raw", file.size(file))), 1)
+})
+
+test_that("what a run lacks is refused", {
+  expect_error(sweep_table(run, "peaks"), "no table 'peaks'. It has: points")
+  expect_error(sweep_table(run, columns = "N"), "no column 'N'")
+  expect_error(plot(run, "map"), "It has: .*stock")
+  expect_error(sweep_open(tempdir()), "no run.json")
+})
+
+test_that("a saved study runs without the package", {
+  dir.create(file.path(folder <- tempfile(), "saved"), recursive = TRUE)
+  earlier <- setwd(folder)
+  on.exit(setwd(earlier))
+  writeLines(c("x,y", "0,0", "10,20"), "gain.csv")
+  model <- sweep_model(function(t, y, p) list(-p[["death.rate"]] * y), c(prey.1 = 1), c(death.rate = 1, spare = 2))
+  study <- sweep_study(
+    model, "evaluate", list(prey.1 = 2),
+    equations = "net = gain(prey_1) + cost(prey_1) + log(death_rate)", observe = "net",
+    points = data.frame(death.rate = c(0.1 + 0.2, -1)), tables = list(gain = "gain.csv", cost = cbind(c(0, 9), 1))
+  )
+  processx::run(command_path(), c("run", sweep_save(study, "saved/net.toml"), "--points-only"))
+
+  expect_message(again <- sweep_run("saved/net.toml", points_only = TRUE), "not-finite")
+  for (points in list(sweep_table(sweep_open("out/net")), as.data.frame(again))) {
+    expect_identical(points$death_rate, c(0.1 + 0.2, -1))
+    expect_equal(points$net_value, c(5 + log(0.3), NA))
+    expect_equal(points$status, factor(c("ok", "not-finite"), c("ok", "not-finite")))
+  }
+})
+
+test_that("a built-in model can be checked", {
+  study <- sweep_study(sweep_model(from = "foraging-mode"), "equilibrium", list(K = sweep_range(1, 2, 6), R_init = 1:2))
+
+  expect_output(sweep_check(study), "12")
+})
+
+test_that("the engine's errors and warnings are R's", {
+  expect_error(sweep_run(logistic, "trajectory", time = list(ned = 5)), "study.toml:[0-9]+.*'ned'", class = "sweep_study_error")
+  expect_warning(
+    sweep_run(logistic, "evaluate", list(z = 1:2), equations = "x = N", points_only = TRUE), "'z' is swept",
+    class = "sweep_warning"
+  )
+})
+
+test_that("a missing command says how to get it", {
+  earlier <- Sys.getenv("SWEEP")
+  on.exit(Sys.setenv(SWEEP = earlier))
+  Sys.setenv(SWEEP = tempfile())
+
+  expect_error(sweep_run(logistic, "equilibrium"), "dotnet tool install", class = "sweep_error")
+})
+
+test_that("progress shows, and an interrupt stops the engine and keeps its work", {
+  skip_on_os("windows")
+  out <- tempfile()
+  study <- sweep_study(
+    logistic, "trajectory", list(m = sweep_range(0, 0.5, 65536)), time = list(end = 4000), solver = list(method = "rk4", step = 0.01)
+  )
+  code <- "sweepengine::sweep_run(commandArgs(TRUE)[1], out = commandArgs(TRUE)[2], threads = 1, backend = 'cpu')"
+  user <- processx::process$new(
+    file.path(R.home("bin"), "Rscript"), c("-e", code, sweep_save(study, tempfile(fileext = ".toml")), out), stderr = "|"
+  )
+  shown <- ""
+  while (user$is_alive() && !(grepl("65,536 points", shown) && length(dir(file.path(out, "points"))) > 0L)) {
+    user$poll_io(50L)
+    shown <- paste0(shown, user$read_error())
+  }
+  user$interrupt()
+
+  expect_match(user$read_all_error(), "Finished work is kept")
+  expect_gt(length(dir(file.path(out, "points"))), 0L)
+  expect_error(sweep_table(sweep_open(out)), "unfinished")
+  # The engine has let go of the folder, or this would be refused.
+  expect_s3_class(sweep_run(logistic, "equilibrium", out = out, force = TRUE, points_only = TRUE), "sweep_run")
+})
