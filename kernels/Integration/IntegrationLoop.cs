@@ -54,12 +54,12 @@ internal sealed class IntegrationLoop
         var slopeSurvives = stepper.GivesEndSlope && !forcing.HasJumps && options.ExtinctBelow is null && !Chart.Troughs.HoldsAny;
         CarriedSlope = slopeSurvives ? Array.ConvertAll(firstSlope, pass.Carry) : [];
 
-        Func<Sym, TrialStep>? stepOf = null;
+        Func<StepProblem, TrialStep>? stepOf = null;
         if (stepper is ISelfPacedStepper selfPaced)
         {
-            var problem = Problem((at, state) => Chart.Rates(forcing.JustAfter(at), state), double.NaN);
+            var problem = Problem((at, state) => Chart.Rates(forcing.JustAfter(at), state), controller.Proposal);
             (var length, stepOf) = selfPaced.Expand(problem, tolerance.Weights(Start, Start, Proposal < 1e-10 * Time));
-            ownLength = Held(Min(options.Horizon, length));
+            ownLength = Min(options.Horizon, length);
         }
 
         var limits = parts.Select(part => part.LongestStep).Prepend(options.LongestStep);
@@ -70,7 +70,7 @@ internal sealed class IntegrationLoop
         EndTime = Select(isLast, pass.Read(fields.Until), time + Size);
 
         var whole = Problem((at, state) => Chart.Rates(Inside(at), state), Size);
-        (Slope, Trial) = (whole.Slope, stepOf is null ? stepper.Step(whole) : stepOf(Size));
+        (Slope, Trial) = (whole.Slope, stepOf is null ? stepper.Step(whole) : stepOf(whole));
         Weights = tolerance.Weights(Start, Trial.End, Size < 1e-10 * Time);
         Landing = parts.Aggregate(tolerance.NotNegative(Trial.End), (end, part) => part.Land(end));
     }
@@ -142,9 +142,8 @@ internal sealed class IntegrationLoop
         var isSound = Chart.IsRepresentable(Trial.End);
         var overshoots = tolerance.IsNegative(Trial.End);
         var share = all.Select(part => part.Share).Aggregate((a, b) => a.Is(1) ? b : b.Is(1) ? a : Min(a, b));
-        var error = Options.FixedStep is not null ? Sym.Zero
-            : (ownLength is null ? Trial.SquaredError(Weights) : Sym.Zero) + Sum(all.Select(part => part.SquaredError));
-        var isControlled = Options.FixedStep is null && !(error.IsZero && share.Is(1) && overshoots == Cond.False);
+        var partsError = Sum(all.Select(part => part.SquaredError));
+        var error = Options.FixedStep is not null ? Sym.Zero : Trial.SquaredError(Weights) + partsError;
         error = Select(isSound & !overshoots, error, double.PositiveInfinity);
 
         var good = error <= 1 & share >= 1;
@@ -154,23 +153,27 @@ internal sealed class IntegrationLoop
         CarriedSlope.SetWhen(taken, Trial.EndSlope);
         steps.SetWhen(!held, steps.Value + 1);
         Array.ForEach(all, part => part.Record(good, taken));
-        if (isControlled)
+        if (ownLength is not null && partsError.IsZero && share.Is(1))
+        {
+            controller.Follow(Size, ownLength, good, taken);
+        }
+        else if (Options.FixedStep is null)
         {
             controller.Judge(Size, error, share, taken, held);
         }
-        else if (ownLength is not null)
-        {
-            controller.Follow(ownLength, taken);
-        }
 
         var shortest = ShortestStep * Time + 1e-200;
-        var stalls = Options.FixedStep is null ? !(Shorter(controller.NextProposal, ownLength) > shortest) : false;
+        var stalls = Options.FixedStep is null ? !(Shorter(controller.NextProposal, ownLength) > shortest) : !isSound;
+
+        // A series can overflow where the rates do not, so the last word is the stiff method's.
+        var handsOver = ownLength is not null && Options.StiffStepper is not null && !Pass.Precision.IsSingle;
+        controller.Forget(stalls & handsOver);
         return Finish(
         [
             .. stops.Where(stop => !Outcome.IsFailure(stop.Outcome)),
             (held | (taken & Cond.Any(all.Select(part => part.PausesAfter))), Outcome.Paused),
             (steps.Next >= Options.MaxSteps, Outcome.StepLimit),
-            (stalls | (isControlled ? false : !isSound), Outcome.NotFinite),
+            (stalls, handsOver ? Outcome.Stiff : Outcome.NotFinite),
             (taken & isLast, Outcome.Arrived),
             .. stops.Where(stop => Outcome.IsFailure(stop.Outcome)),
         ]);

@@ -53,5 +53,12 @@ internal sealed class StepController
     }
 
     /// <summary>Leaves the choice to a self-paced method, whose steps then only must not grow too fast.</summary>
-    public void Follow(Sym length, Cond taken) => proposal.SetWhen(taken, MostGrowth * Min(proposal, length));
+    public void Follow(Sym size, Sym length, Cond good, Cond taken)
+    {
+        proposal.SetWhen(taken, MostGrowth * Min(proposal, length));
+        proposal.SetWhen(!good, MostShrinking * size);
+    }
+
+    /// <summary>Makes the next run of a pass choose a first step anew.</summary>
+    public void Forget(Cond when) => proposal.SetWhen(when, 0);
 }

@@ -36,6 +36,10 @@ internal sealed class Interpolant(params Sym[] coefficients)
         return Min(Max(share, 0), 1);
     }
 
+    /// <summary>The cubic with this start and change, and these slopes at its ends.</summary>
+    public static Interpolant Hermite(Sym start, Sym change, Sym first, Sym last) =>
+        new(start, first, 3 * change - 2 * first - last, first + last - 2 * change);
+
     /// <summary>The polynomial that takes these values at these shares.</summary>
     public static Interpolant Through(double[] shares, Sym[] values)
     {

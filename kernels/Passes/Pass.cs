@@ -28,4 +28,7 @@ internal sealed class Pass(string name, Sym[] inputs, LoopVariable[] state, Cond
 
     /// <summary>That of all its arithmetic. Columns hold doubles either way.</summary>
     public Precision Precision { get; init; } = Precision.Double;
+
+    /// <inheritdoc cref="Target.Tolerance"/>
+    public double Tolerance { get; init; }
 }

@@ -10,6 +10,9 @@ internal sealed class PassBuilder(string name, Precision? precision = null)
 
     public Precision Precision => precision ?? Precision.Double;
 
+    /// <inheritdoc cref="Target.Tolerance"/>
+    public double Tolerance { get; init; }
+
     public Sym Input()
     {
         inputs.Add(Sym.Variable($"input{inputs.Count}"));
@@ -35,5 +38,5 @@ internal sealed class PassBuilder(string name, Precision? precision = null)
     public Pass Until(Cond done, IEnumerable<Sym> outputs) => Build(done, null, outputs);
 
     private Pass Build(Cond done, long? steps, IEnumerable<Sym> outputs) =>
-        new(name, [.. inputs], [.. state], done, steps, [.. outputs]) { Precision = Precision };
+        new(name, [.. inputs], [.. state], done, steps, [.. outputs]) { Precision = Precision, Tolerance = Tolerance };
 }

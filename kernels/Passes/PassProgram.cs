@@ -17,7 +17,7 @@ internal sealed class PassProgram
         Sym[] roots = [.. state.Select(v => v.Start), .. state.Select(v => v.Next), pass.Done.Node, .. pass.Outputs];
         roots = Interner.Share(roots);
         roots = Contraction.Fuse(roots, variables);
-        roots = Lowering.Lower(roots, target with { Precision = pass.Precision });
+        roots = Lowering.Lower(roots, target with { Precision = pass.Precision, Tolerance = pass.Tolerance });
 
         var count = state.Length;
         var walk = new Walk(roots[count..]);

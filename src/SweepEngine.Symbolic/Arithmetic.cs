@@ -45,6 +45,8 @@ internal static class Arithmetic
         Op.Sinh => Math.Sinh(a),
         Op.Cosh => Math.Cosh(a),
         Op.Tanh => Math.Tanh(a),
+        Op.Exponent => (double)(Bits(a) >> FractionBits) - 1023,
+        Op.RoughExp2 => Math.Pow(2, a),
         _ => throw new ArgumentOutOfRangeException(nameof(op), op, "This operation has no operands."),
     };
 

@@ -52,7 +52,7 @@ internal static class Derivative
 
             // The floor under the root keeps the slope at 0 where the argument is 0 and is not moving.
             Op.Sqrt => da * (0.5 / Max(1e-300, node)),
-            Op.Floor => Sym.Zero,
+            Op.Floor or Op.Exponent or Op.RoughExp2 => Sym.Zero,
             Op.Min => Select(a < b, da, db),
             Op.Max => Select(a > b, da, db),
             Op.Select => Select(new Cond(a), db, dc),

@@ -75,4 +75,10 @@ internal enum Op
     Sinh,
     Cosh,
     Tanh,
+
+    /// <summary>The whole part of log2 of a number that is not negative. It is finite even for 0 and infinity.</summary>
+    Exponent,
+
+    /// <summary>2^a to two digits, for an a that gives a normal number. For choosing steps: it has no derivative.</summary>
+    RoughExp2,
 }

@@ -59,6 +59,9 @@ internal sealed class Precision
     /// <summary>A whole number nearest to x times the factor.</summary>
     public Sym RoundProduct(Sym x, double factor) => MultiplyAdd(x, factor, Rounder) - Rounder;
 
+    /// <summary>The exponent field of a number that is not negative, without its bias.</summary>
+    public Sym ExponentOf(Sym x) => BitOr(ShiftFromExponent(x), Whole) - (Whole + Bias);
+
     /// <summary>2^n, for a whole n that gives a normal number.</summary>
     public Sym PowerOfTwo(Sym n) => ShiftToExponent(n + (Rounder + Bias));
 }

@@ -70,6 +70,10 @@ internal static class SymMath
 
     public static Sym Tanh(Sym x) => Make(Op.Tanh, x);
 
+    public static Sym Exponent(Sym x) => Make(Op.Exponent, x);
+
+    public static Sym RoughExp2(Sym x) => Make(Op.RoughExp2, x);
+
     public static Sym Sum(IEnumerable<Sym> terms) => terms.Aggregate(Sym.Zero, (sum, term) => sum + term);
 
     public static Sym Dot(IEnumerable<Sym> a, IEnumerable<Sym> b) => Sum(a.Zip(b, (x, y) => x * y));

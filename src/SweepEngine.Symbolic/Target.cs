@@ -7,4 +7,7 @@ internal sealed record Target(bool HasScale)
     public static readonly Target Portable = new(HasScale: false);
 
     public Precision Precision { get; init; } = Precision.Double;
+
+    /// <summary>The relative error that <see cref="Op.BoundedExp"/> may have. At 0 it is right to the last digit or so.</summary>
+    public double Tolerance { get; init; }
 }

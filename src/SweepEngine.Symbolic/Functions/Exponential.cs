@@ -5,6 +5,9 @@ namespace SweepEngine.Symbolic.Functions;
 /// <summary>e^x as 2^n e^r with |r| at most ln(2) / 2.</summary>
 internal static class Exponential
 {
+    /// <summary>A reduction in one step errs by up to 700 roundings, so it serves only tolerances above this.</summary>
+    private const double LeastTolerance = 3e-13;
+
     /// <summary>1 + r + r^2 times the Chebyshev fit of what remains.</summary>
     private static readonly Sym[] Coefficients =
     [
@@ -32,8 +35,56 @@ internal static class Exponential
     {
         var precision = target.Precision;
         var held = precision.IsSingle ? Clamp(x, -70, 85) : Clamp(x, Arithmetic.BoundedExpLow, Arithmetic.BoundedExpHigh);
-        var (n, reduced) = Reduce(held, 0, precision);
+        var (n, reduced) = target.Tolerance > LeastTolerance
+            ? ReduceRoughly(held, target)
+            : Reduce(held, 0, precision);
         return target.HasScale ? Scale(reduced, n) : reduced * precision.PowerOfTwo(n);
+    }
+
+    public static Sym RoughExp2(Sym x, Precision precision)
+    {
+        var n = precision.RoundProduct(x, 1);
+        return Polynomial(x - n, 1, 0.7036, 0.2402) * precision.PowerOfTwo(n);
+    }
+
+    private static (Sym Power, Sym Reduced) ReduceRoughly(Sym x, Target target)
+    {
+        var (precision, tolerance) = (target.Precision, Math.Max(target.Tolerance, target.Precision.Epsilon));
+        var n = precision.RoundProduct(x, 1.4426950408889634);
+        var rest = precision.IsSingle
+            ? MultiplyAdd(n, -precision.Ln2.Low, MultiplyAdd(n, -precision.Ln2.High, x))
+            : MultiplyAdd(n, -0.6931471805599453, x);
+        return (n, Polynomial(rest, Array.ConvertAll(Economised(tolerance / 2), Sym.Constant)));
+    }
+
+    /// <summary>
+    /// Trades the highest term for the nearest polynomial of lower degree while the tolerance lasts. The first term is
+    /// left alone, so e^0 stays 1.
+    /// </summary>
+    private static double[] Economised(double tolerance)
+    {
+        const double Reach = 0.3466;
+        var terms = Array.ConvertAll(Coefficients, coefficient => coefficient.Value);
+        while (terms.Length > 3)
+        {
+            // r times Chebyshev's polynomial on the range of r, scaled to match the highest term.
+            var (degree, term) = (terms.Length - 2, terms[^1]);
+            tolerance -= Math.Sqrt(2) * Reach * term * 2 * Math.Pow(Reach / 2, degree);
+            if (tolerance < 0)
+            {
+                break;
+            }
+
+            for (var k = 1; 2 * k <= degree; k++)
+            {
+                term *= -Reach * Reach / 4 * (degree - 2 * k + 2) * (degree - 2 * k + 1) / (k * (degree - k));
+                terms[degree + 1 - 2 * k] -= term;
+            }
+
+            terms = terms[..^1];
+        }
+
+        return terms;
     }
 
     private static (Sym Power, Sym Reduced) Reduce(Sym x, Sym correction, Precision precision)

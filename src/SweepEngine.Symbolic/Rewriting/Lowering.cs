@@ -31,6 +31,8 @@ internal static class Lowering
         Op.Sinh => Hyperbolic.Sinh(operands[0], target),
         Op.Cosh => Hyperbolic.Cosh(operands[0], target),
         Op.Tanh => Hyperbolic.Tanh(operands[0], target.Precision),
+        Op.Exponent => target.Precision.ExponentOf(operands[0]),
+        Op.RoughExp2 => Exponential.RoughExp2(operands[0], target.Precision),
         _ => node.With(operands),
     };
 }

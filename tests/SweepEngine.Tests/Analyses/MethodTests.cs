@@ -1,4 +1,5 @@
 using SweepEngine.Kernels.Methods;
+using SweepEngine.Kernels.Methods.Taylor;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Symbolic;
 using SweepEngine.Tests.Kernels;
@@ -10,8 +11,8 @@ namespace SweepEngine.Tests.Analyses;
 public class MethodTests
 {
     private static IStepper Method(string name) =>
-        new IStepper[] { Tableaux.Rk4(), Tableaux.Dopri5(), Tableaux.Dop853(), new Rodas5() }.Single(method =>
-            method.Name == name);
+        new IStepper[] { Tableaux.Rk4(), Tableaux.Dopri5(), Tableaux.Dop853(), new Rodas5(), new TaylorMethod(7) }
+            .Single(method => method.Name == name);
 
     /// <summary>Nonlinear, coupled and driven by time, with the solution exp(sin t^2), exp(cos t^2).</summary>
     private static Sym[] Fehlberg(Sym t, Sym[] y) => [2 * t * y[0] * Log(y[1]), -2 * t * y[1] * Log(y[0])];
@@ -23,6 +24,7 @@ public class MethodTests
     [InlineData("dopri5", 5, 4, 0.008)]
     [InlineData("dop853", 8, 7, 0.06)]
     [InlineData("rodas5", 5, 4, 0.008)]
+    [InlineData("taylor", 7, 7, 0.04)]
     public void AStepItsInterpolantAndItsEstimateHaveTheirOrders(string name, int order, int interpolantOrder, double shortest)
     {
         var pass = new PassBuilder("order");

@@ -30,6 +30,22 @@ public class CompiledFunctionTests
         Assert.All(expected.Zip(backend.Run(pass, [30])), pair => Assert.Equal(1, pair.Second[0] / pair.First, 3e-7));
     }
 
+    [Theory]
+    [InlineData(1e-4)]
+    [InlineData(1e-7)]
+    [InlineData(1e-10)]
+    [InlineData(1e-12)]
+    public void ABoundedExponentialKeepsToTheToleranceOfItsPassAndUsesIt(double tolerance)
+    {
+        var builder = new PassBuilder("rough") { Tolerance = tolerance };
+        var pass = builder.Map([SymMath.BoundedExp(builder.Input())]);
+        double[] arguments = [0, .. Enumerable.Range(0, 5000).Select(i => -600 + 0.26 * i)];
+        using var backend = new CpuBackend(1);
+        var results = backend.Run(pass, arguments)[0];
+        Assert.Equal(1, results[0]);
+        Assert.InRange(arguments.Zip(results, (x, y) => Math.Abs(y / Math.Exp(x) - 1)).Max(), tolerance / 200, tolerance);
+    }
+
     [SkippableTheory]
     [InlineData("opencl")]
     [InlineData("ilgpu-cpu")]
