@@ -25,6 +25,18 @@ internal static class Limits
     /// <summary>Of all equations together, with every function and table written out at each use.</summary>
     public const int Operations = 200_000;
 
+    public const int Indices = 100;
+    public const int IndexSize = 10_000;
+    public const int Subscripts = 4;
+
+    /// <summary>Of all arrays together, and also of all statements together.</summary>
+    public const int Elements = 100_000;
+
+    /// <summary>Of all equations with every index written out, before the zeros of arrays are dropped.</summary>
+    public const int IndexedParts = 2_000_000;
+
+    public const int ArrayFileBytes = 4 * FileBytes;
+
     public const int ModelChain = 16;
     public const int Samples = 1_000_000;
     public const int Starts = 10_000;

@@ -51,6 +51,7 @@ internal static class BuiltInFunctions
         "pow" or "power" => "x^y",
         "pmin" or "fmin" or "minimum" => "min(a, b)",
         "pmax" or "fmax" or "maximum" => "max(a, b)",
+        "sum" or "prod" => $"{name}(i, N[i]), and declare the index in [indices]",
         "heaviside" or "Heaviside" or "step" => "heav(x)",
         "ceil" or "ceiling" => "-floor(-x)",
         "round" => "floor(x + 0.5)",

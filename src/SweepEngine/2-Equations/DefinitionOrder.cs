@@ -58,7 +58,9 @@ internal static class DefinitionOrder
         var others = path.Select(visit => visit.Definition.Name).TakeWhile(name => name != first.Name).Reverse().ToList();
         string[] circle = [first.Name, .. others.Count > 10 ? [.. others[..10], "..."] : others, first.Name];
         problems.Add(first.Place, $"Circular definition: {string.Join(" -> ", circle)}. "
-            + $"If '{first.Name}' changes over time, write its rate: d{first.Name}/dt = ...");
+            + (first.IsValue ? "Give one of them a number."
+                : first.Arguments is ["t"] ? $"Write a map as '{first.Name}(t+1) = ...'."
+                : $"If '{first.Name}' changes over time, write its rate: d{first.Name}/dt = ..."));
     }
 
     private sealed record Visit(Statement Definition, Queue<Statement> Waiting);

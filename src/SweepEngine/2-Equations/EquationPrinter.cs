@@ -8,19 +8,26 @@ internal static class EquationPrinter
     public static string Print(IEnumerable<Statement> statements) =>
         string.Concat(statements.Select(statement => $"{Head(statement)} = {Print(statement.Body)}\n"));
 
+    /// <summary>Its name, with any subscripts.</summary>
+    public static string NameOf(Statement statement) =>
+        statement.Subscripts.Length == 0 ? statement.Name : $"{statement.Name}[{List(statement.Subscripts)}]";
+
+    private static string List(Formula[] formulas) => string.Join(", ", formulas.Select(Print));
+
     private static string Head(Statement statement) => statement.Kind switch
     {
-        StatementKind.Rate when statement.IsStep => $"{statement.Name}(t+1)",
-        StatementKind.Rate => $"d{statement.Name}/dt",
-        StatementKind.Function => $"{statement.Name}({string.Join(", ", statement.Arguments)})",
-        _ => statement.Name,
+        StatementKind.Rate when statement.IsStep => $"{NameOf(statement)}(t+1)",
+        StatementKind.Rate => $"d{NameOf(statement)}/dt",
+        StatementKind.Function => $"{NameOf(statement)}({string.Join(", ", statement.Arguments)})",
+        _ => NameOf(statement),
     };
 
     public static string Print(Formula formula) => formula switch
     {
         Literal literal => Numbers.Exact(literal.Value),
         Reference reference => reference.Name,
-        Call call => $"{call.Name}({string.Join(", ", call.Arguments.Select(Print))})",
+        Call call => $"{call.Name}({List(call.Arguments)})",
+        Element element => $"{element.Name}[{List(element.Subscripts)}]" + (element.Arguments is { } given ? $"({List(given)})" : ""),
         Negation negation => "-" + Inside(Precedence.Product, negation.Operand),
         _ => string.Concat(((Chain)formula).Operands.Select((_, index) => Link((Chain)formula, index))),
     };

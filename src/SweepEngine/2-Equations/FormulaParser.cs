@@ -1,3 +1,5 @@
+using SweepEngine.Input;
+
 namespace SweepEngine.Equations;
 
 /// <summary>Reads the right-hand side of one statement.</summary>
@@ -7,6 +9,14 @@ internal sealed class FormulaParser(List<Token> tokens, int at) : TokenCursor(to
 
     protected override Formula Named(Token name)
     {
+        if (Accept("["))
+        {
+            var (subscripts, place) = (Arguments(), name.Place.Through(Last.Place));
+            return subscripts.Length is 0 or > Limits.Subscripts
+                ? throw place.Error($"A name may have from 1 to {Limits.Subscripts} subscripts.")
+                : new Element(name.Text, subscripts, Accept("(") ? Arguments() : null, place);
+        }
+
         if (!Accept("("))
         {
             return new Reference(name.Text, name.Place);

@@ -21,6 +21,9 @@ internal sealed record Model(Sym[] States, Sym[] Rates, Sym[] Parameters, Sym Ti
     /// </summary>
     public Sym[] Starts { get; init; } = States;
 
+    /// <summary>The values of the parameters that the study gives formulas. The rates have them written in.</summary>
+    public IReadOnlyDictionary<string, Sym> Formulas { get; init; } = new Dictionary<string, Sym>();
+
     /// <summary>The state, parameter or expression of this name.</summary>
     public Sym? Find(string name) =>
         Expressions.GetValueOrDefault(name) ?? States.Concat(Parameters).FirstOrDefault(variable => variable.Name == name);

@@ -10,7 +10,8 @@ internal sealed class ModelCompiler(Problems problems)
 {
     private const string Time = "t";
 
-    private readonly Dictionary<string, Sym> values = [];
+    private readonly Dictionary<string, Sym> values = new() { ["pi"] = Math.PI, ["π"] = Math.PI };
+    private readonly Dictionary<string, Sym> variables = [];
     private readonly Dictionary<string, Function> functions = [];
     private readonly HashSet<string> reported = [];
     private Dictionary<string, Sym> arguments = [];
@@ -27,8 +28,8 @@ internal sealed class ModelCompiler(Problems problems)
         var accepted = WithoutClashes(statements, parameters, tables);
         var rates = accepted.FindAll(statement => statement.Kind == StatementKind.Rate);
         var definitions = accepted.FindAll(statement => statement.Kind != StatementKind.Rate);
-        Sym[] inputs = [.. parameters.Select(parameter => values[parameter.Name] = Sym.Variable(parameter.Name))];
-        Sym[] states = [.. rates.Select(rate => values[rate.Name] = Sym.Variable(rate.Name))];
+        Sym[] inputs = [.. parameters.Select(parameter => Declare(parameter.Name))];
+        Sym[] states = [.. rates.Select(rate => Declare(rate.Name))];
         mapStates = [.. rates.Where(rate => rate.IsStep).Select(rate => rate.Name)];
         RefuseMixture(rates);
         foreach (var (name, table) in tables)
@@ -38,17 +39,21 @@ internal sealed class ModelCompiler(Problems problems)
 
         // Everything is known by name from the start, for the sake of suggestions and of definitions that form a circle.
         definitions.ForEach(definition => Define(definition with { Body = new Literal(double.NaN, definition.Place) }));
-        values.TryAdd("pi", Math.PI);
-        values.TryAdd("π", Math.PI);
         DefinitionOrder.Of(definitions, problems).ForEach(Define);
 
-        var expressions = definitions.Where(definition => definition.Kind == StatementKind.Expression)
-            .ToDictionary(definition => definition.Name, definition => values[definition.Name]);
+        Dictionary<string, Sym> ValuesOf(Predicate<Statement> chosen) =>
+            definitions.FindAll(chosen).ToDictionary(definition => definition.Name, definition => values[definition.Name]);
+        var expressions = ValuesOf(definition => definition is { Kind: StatementKind.Expression, AddsVariable: false });
         Sym[] bodies = [.. rates.Select(rate => Value(rate.Body))];
-        return mapStates.Count == 0
-            ? new Model(states, bodies, inputs, time, expressions)
-            : new Model(states, [.. bodies.Zip(states, (next, now) => next - now)], inputs, time, expressions) { Next = bodies };
+        var next = mapStates.Count == 0 ? null : bodies;
+        return new Model(states, next?.Zip(states, (then, now) => then - now).ToArray() ?? bodies, inputs, time, expressions)
+        {
+            Next = next,
+            Formulas = ValuesOf(definition => definition.IsValue),
+        };
     }
+
+    private Sym Declare(string name) => values[name] = variables[name] = Sym.Variable(name);
 
     private void RefuseMixture(List<Statement> rates)
     {
@@ -82,7 +87,7 @@ internal sealed class ModelCompiler(Problems problems)
             {
                 problems.Add(place, "'t' is time, and cannot be a parameter. Choose another name.");
             }
-            else if (accepted.TryGetValue(name, out var statement))
+            else if (accepted.TryGetValue(name, out var statement) && !statement.AddsVariable)
             {
                 problems.Add(place, statement.Kind == StatementKind.Rate
                     ? $"'{name}' is a state, not a parameter. Its start belongs in [initial]."
@@ -111,17 +116,18 @@ internal sealed class ModelCompiler(Problems problems)
     {
         if (definition.Kind == StatementKind.Expression)
         {
-            values[definition.Name] = Value(definition.Body);
+            var added = definition.AddsVariable ? variables.GetValueOrDefault(definition.Name) : null;
+            values[definition.Name] = added is null ? Value(definition.Body) : Value(definition.Body) + added;
             return;
         }
 
-        var variables = Array.ConvertAll(definition.Arguments, Sym.Variable);
-        arguments = variables.ToDictionary(variable => variable.Name!);
+        var own = Array.ConvertAll(definition.Arguments, Sym.Variable);
+        arguments = own.ToDictionary(variable => variable.Name!);
         Sym[] body = [Value(definition.Body)];
         arguments = [];
         var size = Graph.Order(body).Count;
         Spend(size, definition.Place);
-        functions[definition.Name] = new Function(variables.Length, given => Graph.Substitute(body, variables, given)[0], size);
+        functions[definition.Name] = new Function(own.Length, given => Graph.Substitute(body, own, given)[0], size);
     }
 
     /// <summary>After <see cref="Compile"/>, any formula of the model's names can be compiled.</summary>

@@ -8,19 +8,16 @@ internal abstract record Formula(Place Place)
     /// <summary>How many levels it has.</summary>
     public virtual int Depth => 1;
 
+    /// <summary>The formulas directly inside it.</summary>
+    public virtual Formula[] Inner => [];
+
     /// <summary>This formula and all those inside it.</summary>
     public List<Formula> Parts()
     {
         List<Formula> parts = [this];
         for (var i = 0; i < parts.Count; i++)
         {
-            parts.AddRange(parts[i] switch
-            {
-                Call call => call.Arguments,
-                Negation negation => [negation.Operand],
-                Chain chain => chain.Operands,
-                _ => [],
-            });
+            parts.AddRange(parts[i].Inner);
         }
 
         return parts;
@@ -46,17 +43,34 @@ internal sealed record Reference(string Name, Place Place) : Formula(Place);
 internal sealed record Call(string Name, Formula[] Arguments, Place Place) : Formula(Place)
 {
     public override int Depth { get; } = Above(Arguments);
+
+    public override Formula[] Inner => Arguments;
 }
+
+/// <summary>A name with subscripts, such as <c>A[i, j]</c>, and its arguments if it is called.</summary>
+internal sealed record Element(string Name, Formula[] Subscripts, Formula[]? Arguments, Place Place) : Formula(Place)
+{
+    public override int Depth => Above(Inner);
+
+    public override Formula[] Inner { get; } = [.. Subscripts, .. Arguments ?? []];
+}
+
+/// <summary>A part that could not be written out. It is a mistake unless a zero or a test removes it.</summary>
+internal sealed record Fault(string Message, Place Place) : Formula(Place);
 
 internal sealed record Negation(Formula Operand, Place Place) : Formula(Place)
 {
     public override int Depth { get; } = 1 + Operand.Depth;
+
+    public override Formula[] Inner => [Operand];
 }
 
 /// <summary>Operators of one precedence, applied from the left. A long sum is thus wide and not deep.</summary>
 internal sealed record Chain(Formula[] Operands, string[] Operators, Place Place) : Formula(Place)
 {
     public override int Depth { get; } = Above(Operands);
+
+    public override Formula[] Inner => Operands;
 }
 
 internal enum StatementKind
@@ -75,6 +89,18 @@ internal sealed record Statement(StatementKind Kind, string Name, string[] Argum
 {
     /// <summary>True for a rate that is written <c>N(t+1) = ...</c>, whose body is the next state.</summary>
     public bool IsStep { get; init; }
+
+    /// <summary>Those on its left, until its elements are written out.</summary>
+    public Formula[] Subscripts { get; init; } = [];
+
+    /// <summary>True for an expression that the study gives as the value of a parameter.</summary>
+    public bool IsValue { get; init; }
+
+    /// <summary>
+    /// Whether such a parameter also stays a variable, which is added to its formula. That is how a slope is taken along it,
+    /// and how a case gives it a number instead.
+    /// </summary>
+    public bool AddsVariable { get; init; }
 
     /// <summary>A statement that defines its name as NaN until its right-hand side is read.</summary>
     public static Statement Unread(StatementKind kind, string name, string[] arguments, Place place) =>

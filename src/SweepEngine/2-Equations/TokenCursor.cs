@@ -112,8 +112,7 @@ internal abstract class TokenCursor(List<Token> tokens, int at)
     /// <summary>Explains a token that stands where an operator should.</summary>
     private InputException Unexpected(Token token) => token.Place.Error(token.Text switch
     {
-        "[" when Last.Kind == TokenKind.Name && Ahead(2)?.Text == "]" =>
-            $"There are no arrays. Give each element a name of its own, such as '{Last.Text}{Ahead(1)!.Text}'.",
+        "[" when Last.Text == "]" => "Put all subscripts in one pair of brackets, as in A[i, j]. To multiply, write '*['.",
         _ when token.Kind != TokenKind.Symbol && BuiltInFunctions.Names.Contains(Last.Text) =>
             $"A function needs brackets: write '{Last.Text}({token.Text})'.",
         "else" or "then" or "if" => "Write a choice as if(test, a, b).",
@@ -125,6 +124,8 @@ internal abstract class TokenCursor(List<Token> tokens, int at)
         "," => "A comma only separates a function's arguments. Write one statement a line.",
         "=" => "A statement has one '='. To compare, write '=='.",
         "." => "A name cannot contain a dot. Use '_' instead.",
+        "%" when Ahead(1)?.Text == "*" => "Write a matrix product as a sum: sum(j, A[i, j]*N[j]).",
+        "@" => "Write a matrix product as a sum: sum(j, A[i, j]*N[j]).",
         "%" => "Write a remainder as mod(a, b). A comment starts with '#'.",
         "?" => "Write a choice as if(test, a, b).",
         "'" => "A rate cannot be used on the right. Give its formula a name, and use that in both places.",

@@ -20,6 +20,8 @@ internal sealed class Plan(IReadOnlyList<Axis> axes, IReadOnlyDictionary<string,
     /// <summary>How far apart in number two points are that are neighbours along an axis.</summary>
     public long Stride(int axis) => axes.Skip(axis + 1).Aggregate(1L, (product, later) => product * later.Count);
 
+    public bool Sets(string name) => fixedValues.ContainsKey(name) || Varied.Contains(name);
+
     public (double Min, double Max) Bounds(string name) => fixedValues.TryGetValue(name, out var value)
         ? (value, value)
         : axes.Where(axis => axis.Names.Contains(name)).Select(axis => axis.Bounds(axis.Names.ToList().IndexOf(name))).Single();

@@ -1,4 +1,5 @@
 using SweepEngine.Equations;
+using SweepEngine.Equations.Indexing;
 using SweepEngine.Input.Toml;
 using SweepEngine.Planning;
 using SweepEngine.Studies.Plots;
@@ -17,6 +18,9 @@ internal sealed record StudyDefinition
     public required string Equations { get; init; }
 
     public required Model Model { get; init; }
+
+    /// <summary>The names that have elements. The model knows only the elements.</summary>
+    public IReadOnlyDictionary<string, Family> Families { get; init; } = new Dictionary<string, Family>();
 
     public required Plan Plan { get; init; }
 

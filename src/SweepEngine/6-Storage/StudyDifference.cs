@@ -52,7 +52,8 @@ internal static class StudyDifference
     }
 
     private static IEnumerable<string> Axes(OrderedDictionary<string, string> settings) => settings
-        .Where(setting => setting.Key.Split('.')[0] is "parameters" or "initial" or "cases" && setting.Value[0] is '{' or '[')
+        .Where(setting => setting.Key.Split('.')[0] is "parameters" or "initial" or "cases" or "arrays"
+            && setting.Value[0] is '{' or '[')
         .Select(setting => setting.Key);
 
     private static OrderedDictionary<string, string> Settings(string text)

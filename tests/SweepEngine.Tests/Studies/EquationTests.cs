@@ -100,7 +100,7 @@ public class EquationTests
     [InlineData("y = a\n  + b", "end the line before with the operator")]
     [InlineData("y = x(t - a)", "Delays are not supported")]
     [InlineData("y = a.max", "cannot contain a dot")]
-    [InlineData("y = x[1]", "'x1'")]
+    [InlineData("y = x[1]", "move it to [arrays]")]
     [InlineData("y = 1e999", "largest")]
     [InlineData("y(0) = 1", "[initial]")]
     [InlineData("y = rnorm(1, 0, a)", "Noise is not supported")]

@@ -81,7 +81,7 @@ public class MessageTests
     [InlineData(Foraging + "[parameters]\nK = 10 000", "no gaps")]
     [InlineData(Foraging + "[parameters]\nK = 0.5 per day", "no unit")]
     [InlineData(Foraging + "[parameters]\nK = 1:10", "{ from = 0")]
-    [InlineData(Foraging + "[parameters]\nK = '4'", "Remove the quotes")]
+    [InlineData(Foraging + "[parameters]\nK = 'four'", "Unknown name 'four'")]
     [InlineData(Foraging + "[parameters]\nK = nan", "finite")]
     [InlineData(Foraging + "[parameters]\nK = []", "empty")]
     [InlineData(Foraging + "[parameters]\nK = { from = 1, to = 2 }", "needs a 'count'")]

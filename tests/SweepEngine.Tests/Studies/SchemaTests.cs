@@ -57,7 +57,7 @@ public class SchemaTests
     [InlineData("analysis = 'stability'")]
     [InlineData("solver.rtoll = 1e-6")]
     [InlineData("parameters.K = { from = 0, to = 1, count = 0 }")]
-    [InlineData("parameters.K = 'four'")]
+    [InlineData("parameters.K = true")]
     public void AMistakeDoesNotFitIt(string study) => Assert.False(Fits(study));
 
     private static bool Fits(string study) =>

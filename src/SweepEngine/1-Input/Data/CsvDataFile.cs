@@ -1,11 +1,8 @@
-using CsvHelper;
-
 namespace SweepEngine.Input.Data;
 
 /// <summary>A text table as R, Python or a spreadsheet in any language saves it.</summary>
 internal sealed class CsvDataFile : DataFile
 {
-    private const int SampledCharacters = 1 << 15;
     private const int LongestShown = 40;
 
     private readonly FileStream stream;
@@ -17,10 +14,9 @@ internal sealed class CsvDataFile : DataFile
     public CsvDataFile(FileStream stream, string path, Problems problems, int leastColumns)
     {
         (this.stream, this.path, this.problems) = (stream, path, problems);
-        var start = new char[SampledCharacters];
+        var start = new char[CsvLayout.SampledCharacters];
         var sample = new string(start, 0, TextFile.Reader(stream, path).ReadBlock(start));
-        var wholeLines = sample.Length < start.Length ? sample : sample[..(sample.AsSpan().LastIndexOfAny('\n', '\r') + 1)];
-        layout = CsvLayout.Of(wholeLines, leastColumns);
+        layout = CsvLayout.Of(CsvLayout.Sample(sample), leastColumns);
         Headings = layout.Headings;
         line = layout.HeadingLine;
         if (!layout.Data.Any())
@@ -54,8 +50,10 @@ internal sealed class CsvDataFile : DataFile
         stream.Position = 0;
         using var parser = CsvLayout.Parser(TextFile.Reader(stream, path), layout.Separator);
         var values = new double[columns.Length];
-        while (Advance(parser))
+        Func<Place> last = () => Here;
+        while (CsvLayout.Advance(parser, last))
         {
+            line = parser.RawRow;
             if (line <= layout.PreambleEnd || CsvLayout.Cells(parser) is not { } cells)
             {
                 continue;
@@ -111,18 +109,4 @@ internal sealed class CsvDataFile : DataFile
 
     private string Title(int column) =>
         Headings[column].Length > 0 ? $"column '{Shorten(Headings[column])}'" : $"column {column + 1}";
-
-    private bool Advance(CsvParser parser)
-    {
-        try
-        {
-            var more = parser.Read();
-            line = more ? parser.RawRow : line;
-            return more;
-        }
-        catch (CsvHelperException)
-        {
-            throw Here.Error("A cell after this line is far too long. Look for a quote that is never closed.");
-        }
-    }
 }

@@ -7,6 +7,8 @@ namespace SweepEngine.Input.Data;
 /// <summary>What the beginning of a text table shows about it: its separator, its heading, and where its numbers start.</summary>
 internal sealed class CsvLayout
 {
+    public const int SampledCharacters = 1 << 15;
+
     private const int LongestCell = 1 << 16;
 
     /// <summary>A comma comes late because it may also be a decimal mark, and a space last because it may be anywhere.</summary>
@@ -70,6 +72,24 @@ internal sealed class CsvLayout
         .Where(layout => layout.SplitsMostRows && (leastColumns > 1 || layout.Headings.Length > 1))
         .MaxBy(layout => layout.Data.SelectMany(cells => cells).Sum(Merit))
         ?? new CsvLayout(sample, "\t");
+
+    /// <summary>The whole lines at the start of a text.</summary>
+    public static string Sample(string text) => text.Length < SampledCharacters
+        ? text
+        : text[..(text.AsSpan(0, SampledCharacters).LastIndexOfAny('\n', '\r') + 1)];
+
+    /// <summary>Reads the next row, if there is one. <paramref name="last"/> is where the one before it was.</summary>
+    public static bool Advance(CsvParser parser, Func<Place> last)
+    {
+        try
+        {
+            return parser.Read();
+        }
+        catch (CsvHelperException)
+        {
+            throw last().Error("A cell after this line is far too long. Look for a quote that is never closed.");
+        }
+    }
 
     public static CsvParser Parser(TextReader reader, string separator) =>
         new(reader, new CsvConfiguration(CultureInfo.InvariantCulture)

@@ -16,7 +16,7 @@ internal static class TomlConversions
         {
             TomlNumber => $"'{key}' must be a finite number.",
             TomlText text when Numbers.TryParse(text.Value, out _) => $"'{key}' must be a number. Remove the quotes.",
-            TomlText => $"'{key}' must be a number, not text or a formula.",
+            TomlText => $"'{key}' must be a number, or a formula of numbers alone.",
             _ => $"'{key}' must be a number.",
         });
         return null;

@@ -16,7 +16,8 @@ internal static class LabelCheck
     public static void Warn(TomlTable labels, StudyDefinition study, Problems problems)
     {
         var model = study.Model;
-        var variables = model.States.Concat(model.Parameters).Select(one => one.Name!).Concat(model.Expressions.Keys).ToList();
+        var variables = model.States.Concat(model.Parameters).Select(one => one.Name!).Concat(model.Expressions.Keys)
+            .Concat(study.Families.Keys).Append("richness").ToList();
         string[] known = [.. variables, .. study.Plan.Axes.OfType<CaseAxis>().SelectMany(axis => axis.Cases), .. FixedNames];
 
         // A model's own labels may be for cases that the study does not inherit.

@@ -120,19 +120,21 @@ internal static class DraftReader
     private static void Inherit(StudyDraft draft, StudyDraft model)
     {
         (draft.Model, draft.Xpp) = (model, model.Xpp);
-        var redefined = draft.Statements.Select(statement => statement.Name).ToHashSet();
+        var redefined = draft.Statements.Select(EquationPrinter.NameOf).ToHashSet();
         var states = draft.Rates.Select(rate => rate.Name).ToHashSet();
         MergeEquations(draft, model, redefined);
         if (draft.Xpp is not null)
         {
-            var cases = draft.Table("cases").Entries.Select(one => one.Value).OfType<TomlTable>();
-            Array.ForEach([draft.Parameters, draft.Initial, .. cases], table => table.Rename(draft.Respell));
+            Array.ForEach([draft.Parameters, draft.Initial, .. draft.Cases], table => table.Rename(draft.Respell));
         }
 
         Fill(draft.Parameters, model.Parameters.Entries.Where(entry => !redefined.Contains(entry.Key)).Select(WithoutSweep));
         var starts = model.Initial.Entries.Where(entry => !redefined.Contains(entry.Key) || states.Contains(entry.Key));
         Fill(draft.Initial, starts.Select(WithoutSweep));
         Fill(draft.Table("tables"), model.Table("tables").Entries.Where(entry => !redefined.Contains(entry.Key)));
+        Fill(draft.Table("indices"), model.Table("indices").Entries);
+        var indexed = draft.Statements.Select(statement => statement.Name).ToHashSet();
+        Fill(draft.Table("arrays"), model.Table("arrays").Entries.Where(entry => !indexed.Contains(entry.Key)));
         Fill(draft.Table("labels"), model.Table("labels").Entries);
         var optimum = draft.Table("optimum");
         Fill(optimum, model.Table("optimum").Entries.Where(entry => optimum.Keyword(entry.Key) is null));
@@ -141,12 +143,12 @@ internal static class DraftReader
     /// <summary>The study's own equations replace those of the same name, in their positions, and the rest are added.</summary>
     private static void MergeEquations(StudyDraft draft, StudyDraft model, HashSet<string> redefined)
     {
-        var own = draft.Statements.ToLookup(statement => statement.Name);
-        var inherited = model.Statements.Select(statement => statement.Name).ToHashSet();
+        var own = draft.Statements.ToLookup(EquationPrinter.NameOf);
+        var inherited = model.Statements.Select(EquationPrinter.NameOf).ToHashSet();
         draft.Statements =
         [
-            .. model.Statements.SelectMany(statement => own[statement.Name].DefaultIfEmpty(statement)),
-            .. draft.Statements.Where(statement => !inherited.Contains(statement.Name)),
+            .. model.Statements.SelectMany(statement => own[EquationPrinter.NameOf(statement)].DefaultIfEmpty(statement)),
+            .. draft.Statements.Where(statement => !inherited.Contains(EquationPrinter.NameOf(statement))),
         ];
         draft.Equations = inherited.Overlaps(redefined)
             ? EquationPrinter.Print(draft.Statements)

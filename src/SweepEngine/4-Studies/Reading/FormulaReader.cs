@@ -16,15 +16,6 @@ internal sealed class FormulaReader(ModelCompiler compiler, Model model, Problem
     /// <summary>Everything read so far, so that a parameter that only such a formula uses counts as used.</summary>
     public IReadOnlyList<Sym> Compiled => compiled;
 
-    /// <summary>The formulas of a study's events, without those that cannot be read.</summary>
-    public static IEnumerable<Formula> InEvents(TomlTable study) => (study.Keyword("event")?.Value.AsItems() ?? [])
-        .OfType<TomlTable>()
-        .SelectMany(one => one.Entries.Where(entry => !entry.Key.Equals("name", StringComparison.OrdinalIgnoreCase)))
-        .SelectMany(entry => entry.Value is TomlTable set ? set.Entries.Select(state => state.Value) : entry.Value.AsItems())
-        .OfType<TomlText>()
-        .Select(text => new Problems().Attempt(() => EquationParser.ParseFormula(text)))
-        .OfType<Formula>();
-
     /// <summary>A formula of states, parameters, expressions and time.</summary>
     public Sym? Value(TomlValue value, string key) => Read(value, key, formula => Keep(compiler.Value(formula)));
 
@@ -41,7 +32,7 @@ internal sealed class FormulaReader(ModelCompiler compiler, Model model, Problem
         return result;
     }
 
-    /// <summary>A comparison, or several joined by <c>&amp;</c> and <c>|</c>. Any other formula is true where it is not 0.</summary>
+    /// <summary>One comparison or several joined. Any other formula is true where it is not 0.</summary>
     public Truth? Test(TomlValue value, string key) => Read(value, key, formula =>
     {
         var truth = compiler.Test(formula);
@@ -59,7 +50,8 @@ internal sealed class FormulaReader(ModelCompiler compiler, Model model, Problem
         where T : class
     {
         var before = problems.ErrorCount;
-        var formula = value is TomlText text ? problems.Attempt(() => EquationParser.ParseFormula(text))
+        var formula = value is TomlFormula expanded ? expanded.Formula
+            : value is TomlText text ? problems.Attempt(() => EquationParser.ParseFormula(text))
             : value.AsNumber(key, problems) is { } number ? new Literal(number, value.Place)
             : null;
         var result = formula is null ? null : compile(formula);

@@ -45,7 +45,8 @@ internal sealed class ModelChecks(StudyDraft draft, Model model, Problems proble
         var used = Graph.Order([.. rates, .. model.Starts, .. otherFormulas, .. reported.Select(name => model.Find(name)!)])
             .Select(node => node.Name).OfType<string>().ToHashSet();
         var mentioned = draft.FreeNames();
-        foreach (var (name, place) in parameters.Where(parameter => !used.Contains(parameter.Name)).Take(Problems.MostShown))
+        foreach (var (name, place) in parameters.Where(parameter => !used.Contains(parameter.Name))
+            .Where(parameter => parameter.Name != ValueFormulas.CaseNumber).Take(Problems.MostShown))
         {
             var hint = Spelling.Nearest(name, used) is { } nearest && !mentioned.Contains(name)
                 ? $" Did you mean '{nearest}'?"
@@ -59,6 +60,12 @@ internal sealed class ModelChecks(StudyDraft draft, Model model, Problems proble
             {
                 problems.Warn(place, $"The equations never use '{name}'.{hint}");
             }
+        }
+
+        foreach (var formula in draft.Statements.Where(one => one is { IsValue: true, AddsVariable: false })
+            .Where(one => !mentioned.Contains(one.Name) && !reported.Contains(one.Name) && one.Place.Source == draft.Root.Place.Source))
+        {
+            problems.Warn(formula.Place, $"The equations never use '{formula.Name}'.{Spelling.Hint(formula.Name, mentioned)}");
         }
     }
 }

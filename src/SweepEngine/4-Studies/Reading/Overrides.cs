@@ -1,3 +1,4 @@
+using System.Globalization;
 using SweepEngine.Input;
 using SweepEngine.Input.Toml;
 
@@ -6,9 +7,9 @@ namespace SweepEngine.Studies.Reading;
 /// <summary>Applies <c>--set</c> options to a draft, where they are then checked like anything written in the file.</summary>
 internal static class Overrides
 {
-    private const string Forms = "Write NAME=1.5, NAME=0,1,5 or NAME=FROM:TO:COUNT.";
+    private const string Forms = "Write NAME=1.5, NAME=0,1,5, NAME=FROM:TO:COUNT or NAME=FORMULA.";
 
-    private static readonly string[] Sections = ["time", "solver", "attractor", "sampling", "optimum"];
+    private static readonly string[] Sections = ["time", "solver", "attractor", "sampling", "optimum", "indices"];
 
     public static void Apply(string setting, StudyDraft draft, Problems problems)
     {
@@ -25,13 +26,17 @@ internal static class Overrides
             value ??= new TomlText(text.Trim('"'), place);
             SetKey(section.ToLowerInvariant(), new TomlEntry(key, place, value), draft, problems);
         }
-        else if (value is null)
+        else if (draft.Table("arrays").Named(Names.Plain(name)) is { } array)
         {
-            problems.Add(place, $"'{text}' is not a number, a list or a range. {Forms}");
+            draft.Table("arrays").Set(new TomlEntry(array.Key, place, value ?? new TomlText(text.Trim('"'), place)));
+        }
+        else if ((value ?? Formula(text, place, draft)) is { } given)
+        {
+            SetName(new TomlEntry(draft.Respell(Names.Plain(name)), place, given), draft, problems);
         }
         else
         {
-            SetName(new TomlEntry(draft.Respell(Names.Plain(name)), place, value), draft, problems);
+            problems.Add(place, $"'{text}' is not a number, a list, a range or a formula. {Forms}");
         }
     }
 
@@ -44,6 +49,11 @@ internal static class Overrides
         }
 
         var table = draft.Table(section);
+        if (section == "indices" && table.Named(entry.Key) is null)
+        {
+            problems.Add(entry.Place, $"The study has no index '{entry.Key}'.{Spelling.Hint(entry.Key, table.Keys)}");
+        }
+
         table.Set(entry with { Key = table.Keyword(entry.Key)?.Key ?? entry.Key });
     }
 
@@ -54,11 +64,28 @@ internal static class Overrides
         {
             (names.States.Contains(name) ? draft.Initial : draft.Parameters).Set(entry with { Key = name });
         }
+        else if (SectionOfElement(entry.Key, draft) is { } section)
+        {
+            // Whether there is such an element is known once the indices are written out.
+            section.Set(entry with { Key = ReferenceEquals(section, draft.Initial) ? SettableNames.WithoutSuffix(entry.Key) : entry.Key });
+        }
         else
         {
             problems.Add(entry.Place, names.Refusal(entry.Key));
         }
     }
+
+    private static TomlTable? SectionOfElement(string name, StudyDraft draft)
+    {
+        bool Owns(string family) => name.StartsWith($"{family}_", StringComparison.Ordinal);
+        return draft.Table("arrays").Keys.Any(Owns) ? draft.Parameters
+            : draft.Rates.Any(rate => rate.Subscripts.Length > 0 && Owns(rate.Name)) ? draft.Initial
+            : null;
+    }
+
+    private static TomlText? Formula(string text, Place place, StudyDraft draft) =>
+        new TomlText(text.Trim('"'), place) is var quoted
+        && !double.TryParse(text, CultureInfo.InvariantCulture, out _) && draft.TryParse(quoted) is not null ? quoted : null;
 
     private static TomlValue? Value(string text, Place place)
     {

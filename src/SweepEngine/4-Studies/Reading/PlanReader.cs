@@ -18,9 +18,14 @@ internal sealed class PlanReader
     {
         (this.draft, this.problems) = (draft, problems);
         names = new SettableNames(draft);
-        cases = new CaseReader(draft.Table("cases"), names, problems);
         table = PointsReader.Read(draft, names, problems);
+        CheckParameterNames();
+        Formulas = new ValueFormulas(draft, problems);
+        Formulas.Extract(names, Columns);
+        cases = new CaseReader(draft.Table("cases"), new SettableNames(draft), problems);
     }
+
+    public ValueFormulas Formulas { get; }
 
     private IReadOnlyList<string> Columns => table?.Names ?? [];
 
@@ -34,16 +39,15 @@ internal sealed class PlanReader
     public Plan? Read()
     {
         var before = problems.ErrorCount;
-        CheckParameterNames();
         CheckStarts();
         var (axes, intervals, fixedValues) = (new List<Axis?>(), new List<Interval>(), new Dictionary<string, double>());
-        foreach (var section in (TomlTable[])[draft.Parameters, draft.Initial])
+        foreach (var section in (string[])["parameters", "initial"])
         {
-            foreach (var entry in section.Entries.ToList())
+            foreach (var entry in draft.Table(section).Entries.ToList())
             {
                 if (GivesWay(entry))
                 {
-                    section.Remove(entry.Key);
+                    draft.Remove(section, entry.Key);
                     continue;
                 }
 
@@ -99,7 +103,7 @@ internal sealed class PlanReader
         }
 
         var (replaced, swept) = (Columns.Contains(name) || cases.AllSet(name), entry.Value is TomlTable or TomlList);
-        if (swept && replaced && draft.IsInherited(entry))
+        if (swept && replaced && (draft.IsInherited(entry) || draft.Elements.Contains(name)))
         {
             return true;
         }
@@ -125,7 +129,8 @@ internal sealed class PlanReader
         }
 
         // With a model's own value in force, a misspelt name would otherwise change nothing and go unnoticed.
-        HashSet<string> known = draft.Model is null ? [] : [.. draft.Model.Parameters.Keys, .. draft.FreeNames(), .. Columns];
+        HashSet<string> known = draft.Model is null ? [] :
+            [.. draft.Model.Parameters.Keys, .. draft.FreeNames(), .. Columns, .. draft.Elements];
         foreach (var (name, place, _) in draft.Parameters.Entries)
         {
             if (!Names.IsValid(name))
@@ -143,7 +148,8 @@ internal sealed class PlanReader
 
     private void CheckStarts()
     {
-        var missing = names.States.Except(draft.Initial.Keys).Except(Columns).Except(cases.Names).ToHashSet();
+        var missing = names.States.Except(draft.Initial.Keys).Except(Columns).Except(cases.Names).Except(Formulas.Starts)
+            .ToHashSet();
         foreach (var (name, place, _) in draft.Initial.Entries.Where(entry => !names.States.Contains(entry.Key)))
         {
             var rate = draft.Statements.Find(statement => statement.Name == $"d{name}" || statement.Name == $"d{name}dt");

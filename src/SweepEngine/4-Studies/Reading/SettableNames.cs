@@ -14,10 +14,12 @@ internal sealed class SettableNames(StudyDraft draft)
 
     public IEnumerable<string> All => Parameters.Concat(States);
 
+    public static string WithoutSuffix(string name) =>
+        name.EndsWith(StartSuffix, StringComparison.Ordinal) ? name[..^StartSuffix.Length] : name;
+
     /// <summary>The parameter or state that is meant. A start may be named as results name it.</summary>
     public string? Resolve(string name) => Parameters.Contains(name) || States.Contains(name) ? name
-        : name.EndsWith(StartSuffix, StringComparison.Ordinal) && States.Contains(name[..^StartSuffix.Length])
-            ? name[..^StartSuffix.Length]
+        : States.Contains(WithoutSuffix(name)) ? WithoutSuffix(name)
         : null;
 
     /// <summary>For the headings of a table, whose letter case a spreadsheet or database may have changed.</summary>

@@ -18,7 +18,8 @@ internal sealed class StartCheck(StudyDraft draft, Model model, Plan plan, Probl
 
     public void Run()
     {
-        var allGiven = variables[..^1].All(one => plan.Fixed.ContainsKey(one.Name!) || plan.Varied.Contains(one.Name!));
+        var allGiven = model.Parameters.Concat(Graph.Order(model.Starts).Where(node => node.Op == Op.Variable))
+            .All(one => plan.Sets(one.Name!));
         if (!allGiven || plan.Axes.Any(axis => !axis.IsAtHand))
         {
             return;
@@ -27,7 +28,10 @@ internal sealed class StartCheck(StudyDraft draft, Model model, Plan plan, Probl
         var starts = Starts();
         var interpreter = new Interpreter(variables, model.Rates);
         var rates = Array.ConvertAll(starts, start => interpreter.Evaluate(start));
-        for (var state = 0; state < model.States.Length; state++)
+        var lost = Enumerable.Range(0, model.States.Length)
+            .Where(state => Array.Exists(starts, start => !double.IsFinite(start[model.Parameters.Length + state]))).ToList();
+        lost.ForEach(state => ReportStart(state, starts));
+        for (var state = 0; state < model.States.Length && lost.Count == 0; state++)
         {
             if (Array.FindIndex(rates, values => !double.IsFinite(values[state])) is >= 0 and var failed)
             {
@@ -39,7 +43,8 @@ internal sealed class StartCheck(StudyDraft draft, Model model, Plan plan, Probl
     /// <summary>At the first and last points, and at others placed so that they do not line up with an axis.</summary>
     private double[][] Starts()
     {
-        var varied = plan.Varied.ToList();
+        var varied = plan.Varied.Index().ToDictionary(one => one.Item, one => one.Index);
+        var formulas = new Interpreter(variables, model.Starts);
         var starts = new double[Math.Min(plan.Count, PointsTried)][];
         for (var i = 0; i < starts.Length; i++)
         {
@@ -49,16 +54,26 @@ internal sealed class StartCheck(StudyDraft draft, Model model, Plan plan, Probl
             for (var k = 0; k < variables.Length - 1; k++)
             {
                 var name = variables[k].Name!;
-                starts[i][k] = plan.Fixed.TryGetValue(name, out var value) ? value : columns[varied.IndexOf(name)][0];
+                starts[i][k] = plan.Fixed.TryGetValue(name, out var value) ? value
+                    : varied.TryGetValue(name, out var column) ? columns[column][0]
+                    : double.NaN;
             }
+
+            formulas.Evaluate(starts[i]).CopyTo(starts[i], model.Parameters.Length);
         }
 
         return starts;
     }
 
-    private void Report(int state, double[] start, bool everywhere)
+    private void ReportStart(int state, double[][] starts)
     {
-        var (name, rate) = (model.States[state].Name, model.Rates[state]);
+        var failed = Array.FindAll(starts, start => !double.IsFinite(start[model.Parameters.Length + state]));
+        Report(state, failed[0], failed.Length == starts.Length, ofStart: true);
+    }
+
+    private void Report(int state, double[] start, bool everywhere, bool ofStart = false)
+    {
+        var (name, rate) = (model.States[state].Name, ofStart ? model.Starts[state] : model.Rates[state]);
 
         // A constant NaN stands for a mistake that has been reported.
         if (problems.ErrorCount > 0 && Graph.Order([rate]).Exists(node => double.IsNaN(node.Value)))
@@ -67,7 +82,8 @@ internal sealed class StartCheck(StudyDraft draft, Model model, Plan plan, Probl
         }
 
         var place = draft.Rates.First(statement => statement.Name == name).Place;
-        var message = $"The rate of '{name}' is not finite at the start: {Cause(rate, start)}.";
+        var message = (ofStart ? $"The start of '{name}' is not finite" : $"The rate of '{name}' is not finite at the start")
+            + $": {Cause(rate, start)}.";
         if (everywhere)
         {
             problems.Add(place, $"{message} Change the start, the parameters or the equation.");
@@ -100,7 +116,7 @@ internal sealed class StartCheck(StudyDraft draft, Model model, Plan plan, Probl
             Op.Sqrt => $"it takes the square root of {Numbers.Brief(value[origin.Operands[0]])}",
             Op.Pow =>
                 $"it raises {Numbers.Brief(value[origin.Operands[0]])} to the power {Numbers.Brief(value[origin.Operands[1]])}",
-            Op.Constant => "a part of it has no value",
+            Op.Constant or Op.Variable => "a part of it has no value",
             _ => "it overflows",
         };
         var inputs = Graph.Order([origin]).FindAll(node => node.Op == Op.Variable)

@@ -1,4 +1,5 @@
 using SweepEngine.Equations;
+using SweepEngine.Equations.Indexing;
 using SweepEngine.Equations.Xpp;
 using SweepEngine.Input;
 using SweepEngine.Input.Toml;
@@ -11,9 +12,12 @@ internal sealed class StudyDraft(TomlTable root, Section top)
     /// <summary>The keys of a study file, in the order that a resolved study has them.</summary>
     public static readonly string[] Keys =
     [
-        "analysis", "model", "equations", "observe", "parameters", "initial", "points", "sampling", "cases", "tables",
-        "time", "solver", "attractor", "optimum", "hydra", "contours", "effects", "labels", "plot",
+        "analysis", "model", "equations", "observe", "indices", "arrays", "parameters", "initial", "points", "sampling", "cases",
+        "tables", "time", "solver", "attractor", "optimum", "hydra", "contours", "effects", "labels", "plot",
     ];
+
+    private readonly Dictionary<string, TomlValue> asWritten = [];
+    private readonly Dictionary<TomlValue, Formula> parsed = new(ReferenceEqualityComparer.Instance);
 
     public TomlTable Root => root;
 
@@ -28,6 +32,17 @@ internal sealed class StudyDraft(TomlTable root, Section top)
 
     /// <summary>The XPPAUT file that the equations come from, if any. Letter case does not matter in its names.</summary>
     public XppModel? Xpp { get; set; }
+
+    /// <summary>The names with elements, once those are written out.</summary>
+    public IReadOnlyDictionary<string, Family> Families { get; set; } = new Dictionary<string, Family>();
+
+    /// <summary>The parameters that are there because an array has them.</summary>
+    public HashSet<string> Elements { get; } = [];
+
+    /// <summary>Names that were used before a rewriting, which may have dropped them.</summary>
+    public HashSet<string> Mentioned { get; } = [];
+
+    public IEnumerable<TomlTable> Cases => Table("cases").Entries.Select(one => one.Value).OfType<TomlTable>();
 
     public TomlTable Parameters => Table("parameters");
 
@@ -46,11 +61,59 @@ internal sealed class StudyDraft(TomlTable root, Section top)
     public void Set(string key, TomlValue value) =>
         root.Set(root.Keyword(key) is { } entry ? entry with { Value = value } : new TomlEntry(key, value.Place, value));
 
-    /// <summary>The names that the equations and events use and do not define.</summary>
+    /// <summary>Puts in another form of a part of the study for the readers. The resolved study keeps the first.</summary>
+    public void Rewrite(string key, TomlValue value)
+    {
+        asWritten.TryAdd(key, root.Keyword(key)!.Value);
+        Set(key, value);
+    }
+
+    /// <summary>Removes a parameter or a start, from the resolved study too.</summary>
+    public void Remove(string section, string name)
+    {
+        Table(section).Remove(name);
+        (asWritten.GetValueOrDefault(section) as TomlTable)?.Remove(name);
+    }
+
+    /// <summary>The formula in a quoted value. Throws at its first mistake.</summary>
+    public Formula Parse(TomlValue value) => value is TomlFormula expanded ? expanded.Formula
+        : parsed.GetValueOrDefault(value) ?? (parsed[value] = EquationParser.ParseFormula((TomlText)value));
+
+    public Formula? TryParse(TomlValue value) => new Problems().Attempt(() => Parse(value));
+
+    /// <summary>The formulas outside the equations, without those that cannot be read.</summary>
+    public List<Formula> Formulas()
+    {
+        static IEnumerable<TomlValue> Quoted(TomlValue? value) => value switch
+        {
+            TomlText or TomlFormula => [value],
+            TomlList list => list.Items.SelectMany(Quoted),
+            TomlTable table when table.Keyword("from") is null => table.Entries.SelectMany(entry => Quoted(entry.Value)),
+            _ => [],
+        };
+
+        var events = (root.Keyword("event")?.Value.AsItems() ?? []).OfType<TomlTable>()
+            .SelectMany(one => one.Entries.Where(entry => !entry.Key.Equals("name", StringComparison.OrdinalIgnoreCase)));
+        var values = Parameters.Entries.Concat(Initial.Entries).Concat(Cases.SelectMany(one => one.Entries)).Concat(events)
+            .Concat(Families.Count == 0 ? Table("arrays").Entries : []);
+        return [.. values.SelectMany(entry => Quoted(entry.Value)).Select(TryParse).OfType<Formula>()];
+    }
+
+    /// <summary>The names that the equations and the other formulas use, and that no equation defines.</summary>
     public HashSet<string> FreeNames() => [.. Statements.SelectMany(statement => statement.References())
-        .Concat(FormulaReader.InEvents(root).SelectMany(formula => formula.Parts()).OfType<Reference>())
+        .Concat(Formulas().SelectMany(formula => formula.Parts()).OfType<Reference>())
         .Select(reference => reference.Name)
-        .Except(Statements.Select(statement => statement.Name).Append("t"))];
+        .Concat(Mentioned)
+        .Except(Statements.Where(statement => !statement.IsValue).Select(statement => statement.Name).Append("t"))];
+
+    /// <summary>The names that slopes are taken along, and, unless <paramref name="alongOnly"/>, all mortalities.</summary>
+    public HashSet<string> SlopeNames(bool alongOnly = false) =>
+    [
+        .. ((string[])["hydra", "sensitivity"]).SelectMany(key => root.Keyword(key)?.Value.AsItems() ?? []).OfType<TomlTable>()
+            .SelectMany(table => (TomlEntry?[])
+                [table.Keyword("along"), alongOnly && table.Keyword("along") is not null ? null : table.Keyword("mortality")])
+            .SelectMany(entry => entry?.Value.AsItems() ?? []).OfType<TomlText>().Select(text => Names.Plain(text.Value.Trim())),
+    ];
 
     public bool IsInherited(TomlEntry entry) => entry.Place.Source != root.Place.Source && !IsOverride(entry);
 
@@ -65,8 +128,8 @@ internal sealed class StudyDraft(TomlTable root, Section top)
     public string Resolve()
     {
         Set("equations", new TomlText(Equations, root.Place));
-        var text = TomlWriter.Document(
-            Keys.Where(key => key != "model" && top.Has(key)).Select(key => root.Keyword(key)! with { Key = key }));
+        var text = TomlWriter.Document(Keys.Where(key => key != "model" && top.Has(key))
+            .Select(key => new TomlEntry(key, root.Place, asWritten.GetValueOrDefault(key) ?? top[key]!)));
         return text.Length <= Limits.StudyCharacters ? text : throw TextFile.TooLarge(root.Place.Source.Name);
     }
 }

@@ -2,6 +2,7 @@ using SweepEngine.Equations;
 using SweepEngine.Input;
 using SweepEngine.Input.Toml;
 using SweepEngine.Studies.Plots;
+using SweepEngine.Studies.Reading.Arrays;
 
 namespace SweepEngine.Studies.Reading;
 
@@ -14,12 +15,19 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
     public StudyDefinition Read(string name)
     {
         var analysis = Analysis();
+        ConstantValues.Fold(draft);
+        if (Expansion.IsNeeded(draft))
+        {
+            new Expansion(draft, problems).Run();
+        }
+
         var optimum = new OptimumReader(draft, analysis, problems);
         var planning = new PlanReader(draft, problems);
         var plan = planning.Read();
         var parameters = WithTrait(planning.Parameters(), optimum.Trait);
         var compiler = new ModelCompiler(problems);
         var model = compiler.Compile(draft.Statements, parameters, TablesReader.Read(draft, problems));
+        model = Richness.AddTo(planning.Formulas.Complete(compiler, model), draft, plan, analysis, problems);
         var formulas = new FormulaReader(compiler, model, problems);
         var checks = new ModelChecks(draft, model, problems);
         checks.SuitsAnalysis(analysis);
@@ -36,6 +44,7 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
             Analysis = analysis.GetValueOrDefault(),
             Equations = draft.Equations,
             Model = model,
+            Families = draft.Families,
             Plan = plan!,
             Observe = requests.Observe(),
             Time = settings.Time(),

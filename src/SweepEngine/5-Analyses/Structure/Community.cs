@@ -17,7 +17,7 @@ internal sealed class Community
     {
         this.study = study;
         Probe = new ModelProbe(study);
-        IsSpecies = Array.ConvertAll(study.Model.States, state => study.Plan.Bounds(state.Name!).Min >= 0);
+        IsSpecies = Each(Size, state => study.BoundsOfStart(state).Low >= 0);
 
         // A state that can change sign may drag others below 0 with it, so the doubt has to spread.
         while (Enumerable.Range(0, Size).FirstOrDefault(i => IsSpecies[i] && CanCrossZero(i), -1) is >= 0 and var crossing)

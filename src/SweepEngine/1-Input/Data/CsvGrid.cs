@@ -1,0 +1,123 @@
+namespace SweepEngine.Input.Data;
+
+/// <summary>A whole text table of numbers, parted from the names of its rows and columns, as a vector or a matrix is saved.</summary>
+internal sealed class CsvGrid
+{
+    private readonly string path;
+    private readonly List<Row> rows = [];
+    private readonly CellNumbers numbers;
+    private readonly int firstColumn;
+
+    /// <param name="path">The file.</param>
+    /// <param name="namedAt">Where the study names it.</param>
+    /// <param name="columns">How many columns of numbers are expected, which tells numbered rows from data.</param>
+    public CsvGrid(string path, Place namedAt, int? columns)
+    {
+        this.path = path;
+        var text = Text(namedAt);
+        var layout = CsvLayout.Of(CsvLayout.Sample(text), columns > 1 ? 2 : 1);
+        ReadRows(text, layout, namedAt);
+        var heading = TakeHeading(layout);
+        if (rows.Count == 0)
+        {
+            throw namedAt.Error($"There are no rows of numbers in '{path}'.");
+        }
+
+        var width = rows.Max(row => row.Cells.Length);
+        firstColumn = width > 1 && HasRowNames(heading, width, columns) ? 1 : 0;
+        Columns = width - firstColumn;
+        RowNames = firstColumn == 0 ? null : [.. rows.Select(row => row.Cells[0])];
+        ColumnNames = heading is null ? null : heading.Length >= Columns ? heading[^Columns..] : null;
+        numbers = new CellNumbers(rows.SelectMany(row => row.Cells.Skip(firstColumn)), layout.Separator);
+        if (heading is not null && heading.Length != Columns && heading.Length != width)
+        {
+            throw At(0).Error($"The heading above has {heading.Length} names, but the rows have up to {width} cells.");
+        }
+    }
+
+    public int Rows => rows.Count;
+
+    public int Columns { get; }
+
+    public string[]? RowNames { get; }
+
+    public string[]? ColumnNames { get; }
+
+    public double this[int row, int column]
+    {
+        get
+        {
+            var cell = rows[row].Cells.ElementAtOrDefault(firstColumn + column) ?? "";
+            return numbers.Read(cell) switch
+            {
+                null => throw At(row).Error($"'{cell[..Math.Min(cell.Length, 40)].ReplaceLineEndings(" ")}' {numbers.Refusal(cell)}"),
+                double.NaN => throw At(row).Error(
+                    $"This row has no value in column {firstColumn + column + 1}. Fill every cell, with 0 where there is no link."),
+                { } value => value,
+            };
+        }
+    }
+
+    private static bool Counts(IEnumerable<string> cells) => cells.ToList() is [var first and ("0" or "1"), ..] all
+        && all.Index().All(cell => cell.Item == $"{cell.Index + first[0] - '0'}");
+
+    private static bool IsWord(string cell) => !CellNumbers.LooksNumeric(cell) && !CellNumbers.IsMissing(cell);
+
+    private static string[] Trimmed(string[] cells) => cells[..(Array.FindLastIndex(cells, cell => cell.Length > 0) + 1)];
+
+    private Place At(int row) => new SourceText($"{path}:{rows[row].Line}", "").Whole;
+
+    private string Text(Place namedAt)
+    {
+        using var stream = TextFile.Open(path, namedAt);
+        return stream.CanSeek && stream.Length <= Limits.ArrayFileBytes
+            ? TextFile.Reader(stream, path).ReadToEnd()
+            : throw namedAt.Error($"'{path}' must be an ordinary file of at most {Limits.ArrayFileBytes >> 20} MiB.");
+    }
+
+    private void ReadRows(string text, CsvLayout layout, Place namedAt)
+    {
+        using var parser = CsvLayout.Parser(new StringReader(text), layout.Separator);
+        var cellsRead = 0;
+        while (CsvLayout.Advance(parser, () => rows.Count > 0 ? At(rows.Count - 1) : namedAt))
+        {
+            if ((cellsRead += parser.Count) > 4 * Limits.Elements)
+            {
+                throw namedAt.Error($"'{path}' has too many cells. Arrays may have {Numbers.Grouped(Limits.Elements)} in all.");
+            }
+
+            if (parser.RawRow > layout.PreambleEnd && CsvLayout.Cells(parser) is { } cells && !CsvLayout.IsComment(cells))
+            {
+                var raw = parser.RawRecord.Trim();
+                rows.Add(new Row(Trimmed(cells), parser.RawRow, raw.StartsWith('"'), raw.EndsWith('"')));
+            }
+        }
+    }
+
+    /// <summary>A first row of numbers is a heading only where something marks it, since it could be a row too many.</summary>
+    private string[]? TakeHeading(CsvLayout layout)
+    {
+        if (rows is [var first, var second, ..] && (first.Cells[0] == ""
+            || (first.EndsQuoted && first.StartsQuoted && !rows.Skip(1).Any(row => row.EndsQuoted)
+                && first.Cells.All(cell => cell.All(char.IsAsciiDigit)))
+            || (IsWord(first.Cells[0]) && first.Cells.Length > 2 && Counts(first.Cells.Skip(1))
+                && rows.Count == first.Cells.Length && second.Cells.Length == first.Cells.Length
+                && Counts(rows.Skip(1).Select(row => row.Cells[0])))))
+        {
+            rows.RemoveAt(0);
+            return first.Cells;
+        }
+
+        // One cell above a wider table is its title, unless it heads the values beside R's unheaded row names.
+        var heading = Trimmed(layout.Headings);
+        return heading.Length == 0 || (heading.Length == 1 && rows.Exists(row => row.Cells.Length > 1)) ? null : heading;
+    }
+
+    private bool HasRowNames(string[]? heading, int width, int? columns) =>
+        rows.TrueForAll(row => IsWord(row.Cells[0]) || (row.StartsQuoted && !row.EndsQuoted && !row.Cells[0].AsSpan().ContainsAny(',', '.')))
+        || (heading is not null && (heading[0] == "" || heading.Length == width - 1))
+        || (heading is not null && width == columns + 1 && !char.IsAsciiDigit(heading[0][^1]) && rows.Count > 1
+            && Counts(rows.Select(row => row.Cells[0])));
+
+    private sealed record Row(string[] Cells, int Line, bool StartsQuoted, bool EndsQuoted);
+}

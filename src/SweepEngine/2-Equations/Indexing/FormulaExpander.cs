@@ -1,0 +1,148 @@
+using SweepEngine.Input;
+
+namespace SweepEngine.Equations.Indexing;
+
+/// <summary>
+/// Writes a formula out for one value of each index. What is constant is worked out on the way, so the zeros of a matrix
+/// leave no term, and an element that does not exist is a mistake only where it is not guarded away.
+/// </summary>
+internal sealed partial class FormulaExpander(IndexScope scope, Problems problems)
+{
+    private Dictionary<string, string> bound = [];
+    private string[] hidden = [];
+    private (Family Family, string[] Labels)? owner;
+    private long kept;
+
+    /// <param name="formula">As it was written.</param>
+    /// <param name="labels">The label that each bound index stands for.</param>
+    /// <param name="arguments">A function's own names, which hide indices.</param>
+    public Formula Expand(Formula formula, Dictionary<string, string> labels, params string[] arguments)
+    {
+        (bound, hidden) = (labels, arguments);
+        var result = Expand(formula);
+        var parts = result.Parts();
+        if ((kept += parts.Count) > Limits.Operations)
+        {
+            throw problems.Fatal(formula.Place, $"With every index written out, the equations come to more than "
+                + $"{Numbers.Grouped(Limits.Operations)} operations. Use fewer elements, or name a repeated sum once.");
+        }
+
+        var faults = parts.OfType<Fault>().ToList();
+        faults.FindAll(fault => reported.Add(fault.Place)).ForEach(fault => problems.Add(fault.Place, fault.Message));
+        return faults.Count == 0 ? result : new Literal(double.NaN, formula.Place);
+    }
+
+    /// <summary>The value given to one element of a family, in which another family's bare name means its like element.</summary>
+    public Formula ExpandFor(Formula formula, Family family, string[] labels)
+    {
+        var indices = labels.Length == 1
+            ? scope.Indices.Keys.Select(index => (Index: (string?)index, Label: labels[0]))
+            : family.Indices.Zip(labels, (index, label) => (Index: index, Label: label));
+        owner = (family, labels);
+        var result = Expand(formula, indices.Where(at => at.Index is not null && scope.Indices[at.Index].PositionOf(at.Label) > 0)
+            .DistinctBy(at => at.Index).ToDictionary(at => at.Index!, at => at.Label));
+        owner = null;
+        return result;
+    }
+
+    private static bool IsZero(Formula formula) => formula is Literal { Value: 0 };
+
+    private static Formula Folded(Formula formula) =>
+        Array.TrueForAll(formula.Inner, part => part is Literal) && ConstantFormula.Value(formula, knowsPi: false) is { } value
+            ? new Literal(value, formula.Place)
+            : formula;
+
+    private Formula Expand(Formula formula) => formula switch
+    {
+        Reference reference => Expand(reference),
+        Element element => Expand(element),
+        Call call => Expand(call),
+        Negation negation => Folded(new Negation(Expand(negation.Operand), negation.Place)),
+        Chain chain => SameLabel(chain) ?? Simplified(new Chain(Each(chain.Operands), chain.Operators, chain.Place)),
+        _ => formula,
+    };
+
+    private Formula[] Each(Formula[] formulas) => Array.ConvertAll(formulas, Expand);
+
+    private Formula Expand(Reference reference)
+    {
+        var (name, place) = reference;
+        if (hidden.Contains(name))
+        {
+            return reference;
+        }
+
+        if (scope.Indices.TryGetValue(name, out var set))
+        {
+            return bound.TryGetValue(name, out var label) ? new Literal(set.PositionOf(label), place) : Unbound(reference);
+        }
+
+        if (!scope.Families.TryGetValue(name, out var family) || scope.Plain.Contains(name))
+        {
+            return Named(name, place);
+        }
+
+        return owner is { Labels: var labels } && labels.Length == family.Shape.Length
+            && labels.Zip(family.Shape).All(at => at.Second.PositionOf(at.First) > 0)
+                ? Named(family.Element(labels), place)
+                : new Fault($"'{name}' has elements, so say which one is meant, as in {family.General}. "
+                    + $"To add them up, write sum({family.Indices[^1] ?? "i"}, {family.General}).", place);
+    }
+
+    private Formula Named(string name, Place place) =>
+        scope.Constants.TryGetValue(name, out var value) ? new Literal(value, place) : new Reference(name, place);
+
+    private Formula Expand(Call call)
+    {
+        var isFree = !scope.Plain.Contains($"{call.Name}()");
+        if (isFree && scope.ReducedIndex(call) is { } index)
+        {
+            return Reduce(call, index);
+        }
+
+        if (isFree && IndexScope.Reductions.Contains(call.Name))
+        {
+            return new Fault($"'{call.Name}' takes an index and an expression, as in {call.Name}(i, N[i])."
+                + (call.Arguments is [Reference first, _] ? $" '{first.Name}' is not in [indices]." : ""), call.Place);
+        }
+
+        if (isFree && call.Name == Wrap)
+        {
+            return Wrapped(call, null);
+        }
+
+        var arguments = Each(call.Arguments);
+        return call.Name == BuiltInFunctions.If && arguments[0] is Literal { Value: var test } && !double.IsNaN(test)
+            ? arguments[test != 0 ? 1 : 2]
+            : Folded(new Call(call.Name, arguments, call.Place));
+    }
+
+    private Formula Reduce(Call call, string index)
+    {
+        var (outer, terms) = (bound, new List<Formula>());
+        bound = new Dictionary<string, string>(outer);
+        foreach (var label in scope.Indices[index].Labels)
+        {
+            bound[index] = label;
+            terms.Add(Expand(call.Arguments[1]));
+        }
+
+        bound = outer;
+        terms.RemoveAll(term => call.Name == "sum" && IsZero(term));
+        string[] Between(string symbol) => [.. Enumerable.Repeat(symbol, terms.Count - 1)];
+        return terms.Count <= 1 ? terms.FirstOrDefault() ?? new Literal(0, call.Place) : call.Name switch
+        {
+            "sum" => Folded(new Chain([.. terms], Between("+"), call.Place)),
+            "prod" => Simplified(new Chain([.. terms], Between("*"), call.Place)),
+            _ => Folded(new Call(call.Name[..3], [.. terms], call.Place)),
+        };
+    }
+
+    private static Formula Simplified(Chain chain)
+    {
+        var vanishes = chain.Operators[0] is "*" or "/" or "&"
+            && chain.Operands.Where((_, at) => at == 0 || chain.Operators[at - 1] != "/").Any(IsZero);
+        var holds = chain.Operators[0] == "|" && Array.Exists(chain.Operands, operand => operand is Literal { Value: > 0 or < 0 });
+        return vanishes || holds ? new Literal(holds ? 1 : 0, chain.Place) : Folded(chain);
+    }
+}

@@ -1,0 +1,110 @@
+using SweepEngine.Input;
+
+namespace SweepEngine.Equations.Indexing;
+
+/// <summary>Writes a statement for each element. Where several define one, that for the fewest elements is used.</summary>
+internal sealed class StatementExpander(IndexScope scope, FormulaExpander formulas, Problems problems)
+{
+    public List<Statement> Expand(IReadOnlyList<Statement> statements)
+    {
+        CheckSize(statements);
+        var candidates = new OrderedDictionary<string, List<Instance>>();
+        foreach (var statement in statements)
+        {
+            var template = new Template(statement, []);
+            foreach (var (name, bound) in Instances(statement))
+            {
+                candidates.TryAdd(name, []);
+                candidates[name].Add(new Instance(template, bound));
+                if (!template.Elements.Add(name))
+                {
+                    throw problems.Fatal(statement.Place, $"Two elements would both be called '{name}'. Rename one in [indices].");
+                }
+            }
+        }
+
+        var verdicts = new Dictionary<(Template, Template), bool>();
+        return [.. candidates.Select(element => Written(element.Key, Narrowest(element.Key, element.Value, verdicts)))];
+    }
+
+    private void CheckSize(IReadOnlyList<Statement> statements)
+    {
+        var (parts, elements) = (0.0, 0.0);
+        foreach (var statement in statements)
+        {
+            var count = IndicesOf(statement).Aggregate(1.0, (product, index) => product * scope.Indices[index].Count);
+            (parts, elements) = (parts + count * scope.Cost(statement.Body), elements + count);
+            if (statement.Kind == StatementKind.Rate && count > Limits.States)
+            {
+                throw problems.Fatal(statement.Place, $"This defines {Numbers.Grouped(count)} states. The limit is "
+                    + $"{Limits.StatesWithEigenvalues} for equilibrium and attractor, and {Limits.States} for the other analyses.");
+            }
+
+            if (parts > Limits.IndexedParts || elements > Limits.Elements)
+            {
+                throw problems.Fatal(statement.Place, "With every index written out, the equations up to here would have "
+                    + (parts > Limits.IndexedParts
+                        ? $"{Numbers.Grouped(parts)} parts, and the limit is {Numbers.Grouped(Limits.IndexedParts)}. "
+                        : $"{Numbers.Grouped(elements)} statements, and the limit is {Numbers.Grouped(Limits.Elements)}. ")
+                    + "Use fewer elements, or give an inner sum a name of its own.");
+            }
+        }
+    }
+
+    private string[] IndicesOf(Statement statement) =>
+        [.. statement.Subscripts.OfType<Reference>().Select(index => index.Name).Where(scope.Indices.ContainsKey).Distinct()];
+
+    private IEnumerable<(string Name, Dictionary<string, string> Bound)> Instances(Statement statement)
+    {
+        if (statement.Subscripts.Length == 0)
+        {
+            return [(statement.Name, [])];
+        }
+
+        var (family, indices) = (scope.Families[statement.Name], IndicesOf(statement));
+        string?[] written = [.. statement.Subscripts.Select((subscript, at) =>
+            subscript is Reference index && indices.Contains(index.Name) ? index.Name : formulas.FixedLabel(subscript, family, at))];
+        return written.Contains(null) ? [] : Family.Combinations(indices.Select(index => scope.Indices[index]))
+            .Select(labels => indices.Zip(labels).ToDictionary())
+            .Select(bound => (family.Element(written.Select(one => bound.GetValueOrDefault(one!, one!))), bound));
+    }
+
+    private Instance Narrowest(string name, List<Instance> rivals, Dictionary<(Template, Template), bool> verdicts)
+    {
+        var best = rivals.MinBy(rival => (rival.Template.Elements.Count, rival.Bound.Count))!;
+        foreach (var other in rivals.Where(rival => !ReferenceEquals(rival, best)))
+        {
+            var (narrow, wide) = (best.Template, other.Template);
+            if (verdicts.TryAdd((narrow, wide), true) && (narrow.Statement.Kind != wide.Statement.Kind
+                || !narrow.Elements.IsSubsetOf(wide.Elements)
+                || (narrow.Elements.Count, best.Bound.Count) == (wide.Elements.Count, other.Bound.Count)))
+            {
+                problems.Add(wide.Statement.Place, $"'{name}' is also defined at {narrow.Statement.Place.FileAndLine}. "
+                    + "A statement replaces another only if it is of the same kind and for some of its elements.");
+            }
+        }
+
+        return best;
+    }
+
+    private Statement Written(string name, Instance instance)
+    {
+        var statement = instance.Template.Statement;
+        return statement with
+        {
+            Name = name,
+            Subscripts = [],
+            Body = formulas.Expand(statement.Body, instance.Bound, statement.Arguments),
+        };
+    }
+
+    /// <summary>A statement as it was written, and all the elements that it would define. Each is equal only to itself.</summary>
+    private sealed class Template(Statement statement, HashSet<string> elements)
+    {
+        public Statement Statement => statement;
+
+        public HashSet<string> Elements => elements;
+    }
+
+    private sealed record Instance(Template Template, Dictionary<string, string> Bound);
+}

@@ -1,0 +1,19 @@
+using SweepEngine.Input.Toml;
+
+namespace SweepEngine.Studies.Reading.Arrays;
+
+/// <summary>The names that a study sets or takes slopes along. Such an element of an array has to stay a parameter.</summary>
+internal sealed class GivenNames(StudyDraft draft)
+{
+    private readonly HashSet<string> names =
+    [
+        .. draft.Parameters.Keys,
+        .. draft.Cases.SelectMany(one => one.Keys),
+        .. draft.SlopeNames(),
+        .. draft.Table("optimum").Keyword("trait")?.Value is TomlText trait ? [trait.Value] : (string[])[],
+    ];
+
+    private readonly HashSet<string> headings = new(PointsReader.Headings(draft), StringComparer.OrdinalIgnoreCase);
+
+    public bool Includes(string name) => names.Contains(name) || headings.Contains(name);
+}

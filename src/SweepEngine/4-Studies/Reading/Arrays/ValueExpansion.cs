@@ -1,0 +1,146 @@
+using SweepEngine.Equations;
+using SweepEngine.Equations.Indexing;
+using SweepEngine.Input;
+using SweepEngine.Input.Toml;
+
+namespace SweepEngine.Studies.Reading.Arrays;
+
+/// <summary>Writes out the parts of a study, other than its equations, that may name a whole family or use indices.</summary>
+internal sealed class ValueExpansion(StudyDraft draft, IndexScope scope, FormulaExpander expander, Problems problems)
+{
+    private readonly HashSet<string> states = [.. draft.Rates.Select(rate => rate.Name)];
+    private readonly HashSet<string> defined = [.. draft.Statements.Select(statement => statement.Name)];
+    private double parts;
+
+    public void Run(OrderedDictionary<string, ArrayElement> elements, GivenNames given)
+    {
+        RefuseMissingElements(elements);
+        draft.Rewrite("parameters", draft.Parameters.Copy(entry => entry with { Value = Formulas(entry.Value) }));
+        draft.Rewrite("initial", Settings(draft.Initial, states.Contains));
+        draft.Rewrite("cases", draft.Table("cases").Copy(one => one.Value is not TomlTable settings ? one
+            : one with { Value = Settings(settings, name => states.Contains(name) || elements.ContainsKey(name)) }));
+        if (draft.Root.Keyword("event")?.Value is { } events)
+        {
+            draft.Rewrite("event", new TomlList([.. events.AsItems().Select(Event)], events.Place));
+        }
+
+        if (draft.Top["observe"] is { } observed)
+        {
+            draft.Rewrite("observe", new TomlList([.. observed.AsItems().SelectMany(Observed)], observed.Place));
+        }
+
+        AddParameters(elements, given);
+    }
+
+    /// <summary>Only those that something uses, so that a sample spends no dimension on a diagonal that is never read.</summary>
+    private void AddParameters(OrderedDictionary<string, ArrayElement> elements, GivenNames given)
+    {
+        var trait = (draft.Table("optimum").Keyword("trait")?.Value as TomlText)?.Value;
+        var values = new Dictionary<string, TomlValue>();
+        var waiting = new Stack<string>(draft.FreeNames().Concat(elements.Keys.Where(given.Includes))
+            .Concat(elements.Where(element => given.Includes(element.Value.Family.Name)).Select(element => element.Key))
+            .Concat(draft.Cases.SelectMany(one => one.Keys)));
+        while (waiting.TryPop(out var name))
+        {
+            if (elements.TryGetValue(name, out var element) && draft.Parameters.Named(name) is null && name != trait
+                && !values.ContainsKey(name))
+            {
+                values[name] = ValueFor(element.Value, element.Family, element.Labels);
+                (values[name] as TomlFormula)?.Formula.Parts().OfType<Reference>().ToList().ForEach(used => waiting.Push(used.Name));
+            }
+        }
+
+        if (values.Count > Limits.Parameters)
+        {
+            throw problems.Fatal(draft.Table("arrays").Place, $"The arrays have {Numbers.Grouped(values.Count)} elements that "
+                + $"vary, and a study may have at most {Numbers.Grouped(Limits.Parameters)} parameters.");
+        }
+
+        foreach (var (name, element) in elements.Where(element => values.ContainsKey(element.Key)))
+        {
+            draft.Parameters.Set(new TomlEntry(name, element.Place, values[name]));
+            draft.Elements.Add(name);
+        }
+    }
+
+    private void RefuseMissingElements(OrderedDictionary<string, ArrayElement> elements)
+    {
+        var used = draft.FreeNames();
+        var arrays = elements.Values.Select(element => element.Family).Distinct().ToList();
+        foreach (var entry in draft.Parameters.Entries.Where(entry => !elements.ContainsKey(entry.Key) && !used.Contains(entry.Key)))
+        {
+            if (arrays.Find(array => entry.Key.StartsWith($"{array.Name}_", StringComparison.Ordinal)) is { } array)
+            {
+                problems.Add(entry.Place, $"'{entry.Key}' is out of range: the elements of '{array.Name}' run from "
+                    + $"{array.Elements.First()} to {array.Elements.Last()}.");
+            }
+        }
+    }
+
+    /// <summary>A table of values by name. An element's own entry outranks that of its family, in any order.</summary>
+    private TomlTable Settings(TomlTable table, Func<string, bool> exists)
+    {
+        var expanded = new TomlTable(table.Place);
+        foreach (var entry in table.Entries)
+        {
+            var name = SettableNames.WithoutSuffix(entry.Key);
+            if (!scope.Families.TryGetValue(name, out var family) || states.Contains(name) || draft.Parameters.Named(name) is not null
+                || !family.Elements.Any(exists))
+            {
+                expanded.Set(entry with { Value = Formulas(entry.Value) });
+                continue;
+            }
+
+            foreach (var (labels, value) in family.Labels.Zip(problems.Attempt(() => ElementValues.Of(family, entry.Value)) ?? []))
+            {
+                if (family.Element(labels) is var element && exists(element) && table.Named(element) is null)
+                {
+                    expanded.Set(new TomlEntry(element, entry.Place, ValueFor(value, family, labels)));
+                }
+            }
+        }
+
+        return expanded;
+    }
+
+    private TomlValue Event(TomlValue one) => one is not TomlTable table ? one : table.Copy(entry => entry with
+    {
+        Value = entry.Key.Equals("name", StringComparison.OrdinalIgnoreCase) ? entry.Value
+            : entry.Value is TomlTable set ? Settings(set, states.Contains)
+            : entry.Value is TomlList times ? new TomlList(times.Items.ConvertAll(Formulas), times.Place)
+            : Formulas(entry.Value),
+    });
+
+    private IEnumerable<TomlValue> Observed(TomlValue item)
+    {
+        if (item is not TomlText { Value: var name } || defined.Contains(name) || !scope.Families.TryGetValue(name, out var family))
+        {
+            return [item];
+        }
+
+        var members = family.Elements.Where(defined.Contains).DefaultIfEmpty(name).ToList();
+        return members.Take(states.Contains(members[0]) ? 1 : members.Count).Select(member => new TomlText(member, item.Place));
+    }
+
+    private TomlValue Formulas(TomlValue value) => Expanded(value, formula => expander.Expand(formula, []));
+
+    private TomlValue ValueFor(TomlValue value, Family family, string[] labels) =>
+        Expanded(value, formula => expander.ExpandFor(formula, family, labels));
+
+    private TomlValue Expanded(TomlValue value, Func<Formula, Formula> expand)
+    {
+        if (value is not TomlText text || problems.Attempt(() => draft.Parse(text)) is not { } formula)
+        {
+            return value;
+        }
+
+        if ((parts += scope.Cost(formula)) > Limits.IndexedParts)
+        {
+            throw problems.Fatal(value.Place, "With every index written out, the formulas up to here would have more than "
+                + $"{Numbers.Grouped(Limits.IndexedParts)} parts. Use fewer elements, or name a sum once in the equations.");
+        }
+
+        var expanded = expand(formula);
+        return expanded is Literal literal ? new TomlNumber(literal.Value, value.Place) : new TomlFormula(expanded, value.Place);
+    }
+}

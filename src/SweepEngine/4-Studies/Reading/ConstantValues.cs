@@ -1,0 +1,49 @@
+using SweepEngine.Equations;
+using SweepEngine.Input;
+using SweepEngine.Input.Toml;
+
+namespace SweepEngine.Studies.Reading;
+
+/// <summary>Works out quoted formulas of numbers alone, such as "2*pi" and "10^-8", wherever a number may stand.</summary>
+internal static class ConstantValues
+{
+    private static readonly string[] Sections =
+        ["parameters", "initial", "cases", "arrays", "time", "solver", "attractor", "sampling", "contours", "optimum"];
+
+    public static void Fold(StudyDraft draft)
+    {
+        var knowsPi = !draft.Parameters.Keys.Concat(draft.Cases.SelectMany(one => one.Keys))
+            .Concat(draft.Statements.Select(statement => statement.Name)).Any(name => name is "pi" or "π");
+        TomlValue Folded(TomlValue value, bool mayBeName)
+        {
+            switch (value)
+            {
+                case TomlText text when !(mayBeName && Names.IsValid(text.Value.Trim()))
+                    && draft.TryParse(text) is { } formula && ConstantFormula.Value(formula, knowsPi) is { } number:
+                    return new TomlNumber(number, text.Place);
+                case TomlList list:
+                    for (var i = 0; i < list.Items.Count; i++)
+                    {
+                        list.Items[i] = Folded(list.Items[i], mayBeName);
+                    }
+
+                    break;
+                case TomlTable table:
+                    foreach (var entry in table.Entries.Where(entry => entry.Value is not TomlNumber).ToList())
+                    {
+                        var isName = entry.Key.ToLowerInvariant() is "trait" or "growth" or "mortality";
+                        table.Set(entry with { Value = Folded(entry.Value, isName) });
+                    }
+
+                    break;
+            }
+
+            return value;
+        }
+
+        foreach (var section in Sections.Select(key => draft.Top[key]).OfType<TomlTable>())
+        {
+            Folded(section, mayBeName: false);
+        }
+    }
+}

@@ -1,0 +1,61 @@
+using SweepEngine.Equations;
+using SweepEngine.Input;
+using SweepEngine.Input.Toml;
+using SweepEngine.Planning;
+using SweepEngine.Symbolic;
+
+namespace SweepEngine.Studies.Reading;
+
+/// <summary>Defines <c>richness</c> for a study that observes it and has no name of its own like that.</summary>
+internal static class Richness
+{
+    public const string Name = "richness";
+
+    public static Model AddTo(Model model, StudyDraft draft, Plan? plan, AnalysisKind? analysis, Problems problems)
+    {
+        var asked = draft.Top["observe"]?.AsItems().OfType<TomlText>().FirstOrDefault(item => item.Value.Trim() == Name);
+        if (asked is null || model.Find(Name) is not null || model.States.Length == 0)
+        {
+            return model;
+        }
+
+        var species = plan is null || problems.ErrorCount > 0 ? model.States : Species(model, plan);
+        if (species.Length < model.States.Length)
+        {
+            problems.Warn(asked.Place, $"'{Name}' leaves out {Spelling.List(model.States.Except(species).Select(one => one.Name!))}, "
+                + "which are supplied from outside. To choose what counts, define it yourself: richness = sum(i, N[i] > 0).");
+        }
+
+        if (analysis == AnalysisKind.Trajectory && draft.Table("solver").Keyword("extinct_below") is null)
+        {
+            problems.Warn(asked.Place,
+                $"In a trajectory, '{Name}' counts a species however rare it gets. Say when one is lost with [solver] extinct_below.");
+        }
+
+        var count = species.Aggregate(Sym.Zero, (sum, state) => sum + Truth.Compare(state, ">", 0).Choose(1, 0));
+        return model with { Expressions = new Dictionary<string, Sym>(model.Expressions) { [Name] = count } };
+    }
+
+    /// <summary>
+    /// The states that cannot appear once all of them are gone, which leaves out a nutrient that flows in. If everything
+    /// has immigrants, it is all of them.
+    /// </summary>
+    private static Sym[] Species(Model model, Plan plan)
+    {
+        // Bounds need no data file, so a stored study reaches the same verdict without its table of points.
+        double[][] corners = [.. ((double[])[0, 0.5, 1]).Select(share => model.Parameters
+            .Select(parameter => plan.Sets(parameter.Name!) ? plan.Bounds(parameter.Name!) : (Min: 1, Max: 1))
+            .Select(bounds => bounds.Min + share * (bounds.Max - bounds.Min)).ToArray())];
+        var rates = new Interpreter([.. model.States, model.Time, .. model.Parameters], model.Rates);
+        var supplied = new bool[model.States.Length];
+        for (var grew = true; grew;)
+        {
+            var tried = Array.ConvertAll(corners, corner => rates.Evaluate([.. supplied.Select(one => one ? 1.0 : 0), 0.1, .. corner]));
+            var more = Enumerable.Range(0, supplied.Length).Where(i => !supplied[i] && tried.All(rate => rate[i] > 0)).ToList();
+            more.ForEach(i => supplied[i] = true);
+            grew = more.Count > 0;
+        }
+
+        return supplied.Contains(false) ? [.. model.States.Where((_, i) => !supplied[i])] : model.States;
+    }
+}

@@ -1,0 +1,167 @@
+using SweepEngine.Equations;
+using SweepEngine.Input;
+using SweepEngine.Input.Toml;
+using SweepEngine.Symbolic;
+
+namespace SweepEngine.Studies.Reading;
+
+/// <summary>
+/// Takes formulas out of <c>[parameters]</c>, <c>[initial]</c> and the cases, so that the plan holds only numbers. A
+/// parameter's formula becomes part of the equations, where every derivative follows it. A start's goes to the model.
+/// </summary>
+internal sealed class ValueFormulas(StudyDraft draft, Problems problems)
+{
+    /// <summary>A parameter that each case sets to its own position, for formulas that hold in only some of them.</summary>
+    public const string CaseNumber = "[case]";
+
+    /// <summary>By state: its formula, and the test for where that holds if it does not hold everywhere.</summary>
+    private readonly OrderedDictionary<string, (Formula Value, Formula? Where)> starts = [];
+
+    public IEnumerable<string> Starts => starts.Keys;
+
+    /// <param name="names">What may be set.</param>
+    /// <param name="columns">What the table of points sets, which a formula gives way to as a number would.</param>
+    public void Extract(SettableNames names, IReadOnlyList<string> columns)
+    {
+        string[] written = [.. draft.Parameters.Entries.Concat(draft.Initial.Entries).Concat(draft.Cases.SelectMany(one => one.Entries))
+            .Where(entry => entry.Value is TomlText or TomlFormula).Select(entry => names.Resolve(entry.Key) ?? entry.Key).Distinct()];
+        if (written.Length == 0)
+        {
+            return;
+        }
+
+        draft.Mentioned.UnionWith(draft.FreeNames());
+        draft.Rewrite("parameters", draft.Parameters.Copy(entry => entry));
+        draft.Rewrite("initial", draft.Initial.Copy(entry => entry));
+        draft.Rewrite("cases", draft.Table("cases").Copy(one => one.Value is not TomlTable settings ? one
+            : one with { Value = settings.Copy(entry => entry with { Key = names.Resolve(entry.Key) ?? entry.Key }) }));
+        var (cases, slopes) = (draft.Cases.ToList(), draft.SlopeNames(alongOnly: true));
+        if ((long)cases.Count * written.Length > Limits.CaseValues)
+        {
+            throw problems.Fatal(draft.Table("cases").Place,
+                $"The cases hold more than {Numbers.Grouped(Limits.CaseValues)} values. Use a 'points' table.");
+        }
+
+        foreach (var name in written)
+        {
+            var isStart = names.States.Contains(name);
+            var home = isStart ? draft.Initial : draft.Parameters;
+            if (cases.Exists(one => one.Named(name) is not null) || columns.Contains(name))
+            {
+                ByCase(name, isStart, home, columns.Contains(name) ? [] : cases);
+            }
+            else if (home.Named(name) is { } entry && Take(home, name, 0) is { } formula)
+            {
+                Add(name, entry.Place, isStart, formula, null, keepsVariable: slopes.Contains(name));
+            }
+        }
+    }
+
+    /// <summary>The model with its starts, once the compiler has been through the equations.</summary>
+    public Model Complete(ModelCompiler compiler, Model model)
+    {
+        var moving = model.Formulas.Count == 0 ? [] : Graph.Dependents(model.Formulas.Values, [.. model.States, model.Time]);
+        foreach (var statement in draft.Statements.Where(one => one.IsValue && moving.Contains(model.Formulas.GetValueOrDefault(one.Name)!)))
+        {
+            problems.Add(statement.Body.Place, $"The parameter '{statement.Name}' may depend only on other parameters. "
+                + "To let it follow a state or time, define it in the equations.");
+        }
+
+        var written = model.States.Where(state => starts.ContainsKey(state.Name!))
+            .ToDictionary(state => state, state => compiler.Value(starts[state.Name!].Value));
+        var (resolved, path) = (new Dictionary<Sym, Sym>(), new List<Sym>());
+        Sym Resolve(Sym state)
+        {
+            if (!written.TryGetValue(state, out var value) || resolved.ContainsKey(state))
+            {
+                return resolved.GetValueOrDefault(state, state);
+            }
+
+            var (formula, where) = starts[state.Name!];
+            if (path.Contains(state) || Graph.Uses([value], model.Time))
+            {
+                problems.Add(formula.Place, path.Contains(state)
+                    ? $"These starts form a circle: {string.Join(" -> ", path.SkipWhile(one => one != state).Append(state))}."
+                    : $"The start of '{state.Name}' cannot depend on time. Put 0 for 't'.");
+                return resolved[state] = double.NaN;
+            }
+
+            path.Add(state);
+            var others = Graph.Order([value]).Intersect(model.States).ToDictionary(other => other, Resolve);
+            path.Remove(state);
+            value = Graph.Substitute(value, others);
+            return resolved[state] = where is null ? value : compiler.Test(where).Choose(value, state);
+        }
+
+        return model with { Starts = Array.ConvertAll(model.States, Resolve) };
+    }
+
+    /// <summary>Bands, not equalities, because a check of a device's results moves every input a little.</summary>
+    private static Chain InCase(int position, Place place) => new(
+        [
+            new Call("abs", [new Chain([new Reference(CaseNumber, place), new Literal(position, place)], ["-"], place)], place),
+            new Literal(0.5, place),
+        ],
+        ["<"],
+        place);
+
+    private static Formula Joined(List<Formula> parts, string symbol) => parts.Count == 1
+        ? parts[0]
+        : new Chain([.. parts], [.. Enumerable.Repeat(symbol, parts.Count - 1)], parts[0].Place);
+
+    private void ByCase(string name, bool isStart, TomlTable home, List<TomlTable> cases)
+    {
+        // A parameter's number is added to its formula. A start's is not, and must not look like a species that is left out.
+        var standIn = isStart ? 1 : 0;
+        var general = Take(home, name, standIn);
+        var (terms, tests) = (new List<Formula>(), new List<Formula>());
+        foreach (var (position, one) in cases.Index())
+        {
+            if ((one.Named(name) is null ? general : Take(one, name, standIn)) is { Place: var place } formula)
+            {
+                tests.Add(InCase(position, place));
+                terms.Add(new Call(BuiltInFunctions.If, [tests[^1], formula, new Literal(0, place)], place));
+            }
+        }
+
+        if (terms.Count > 0)
+        {
+            Add(name, terms[0].Place, isStart, Joined(terms, "+"), Joined(tests, "|"), keepsVariable: true);
+            draft.Mentioned.Add(CaseNumber);
+            foreach (var (position, one) in cases.Index())
+            {
+                one.Set(CaseNumber, new TomlNumber(position, one.Place));
+            }
+        }
+    }
+
+    /// <summary>The formula that a table gives a name, if it does. A number is left in its place.</summary>
+    private Formula? Take(TomlTable table, string name, double standIn)
+    {
+        if (table.Named(name) is not { Value: TomlText or TomlFormula } entry)
+        {
+            return null;
+        }
+
+        table.Set(entry with { Value = new TomlNumber(standIn, entry.Value.Place) });
+        return problems.Attempt(() => draft.Parse(entry.Value)) ?? new Literal(double.NaN, entry.Value.Place);
+    }
+
+    private void Add(string name, Place place, bool isStart, Formula formula, Formula? where, bool keepsVariable)
+    {
+        if (isStart)
+        {
+            starts[name] = (formula, where);
+        }
+        else
+        {
+            draft.Statements.Add(
+                new Statement(StatementKind.Expression, name, [], formula, place) { IsValue = true, AddsVariable = keepsVariable });
+        }
+
+        if (where is null && (isStart || !keepsVariable))
+        {
+            (isStart ? draft.Initial : draft.Parameters).Remove(name);
+        }
+    }
+}
