@@ -1,3 +1,5 @@
+using static SweepEngine.Symbolic.SymMath;
+
 namespace SweepEngine.Symbolic.Rewriting;
 
 /// <summary>
@@ -28,6 +30,8 @@ internal static class Factoring
         Op.Negate => operands[0].Negated,
         Op.Add => Sum(operands[0], operands[1]),
         Op.Subtract => Sum(operands[0], operands[1].Negated),
+        Op.Pow when operands[0].Core.Op == Op.BoundedExp && operands[1].Core.IsConstant =>
+            new(Sym.One, PowerOfExponential(operands[0], operands[1].Whole)),
 
         // One ulp would move a jump: 49 * (1 / 49) is less than 1.
         _ when node.Op == Op.Floor || node.IsCondition => new(Sym.One, node),
@@ -51,6 +55,15 @@ internal static class Factoring
         return IsModerate(literal.Factor)
             ? new(literal.Factor, literal.Core + other.Factor / literal.Factor * other.Core)
             : new(Sym.One, a.Whole + b.Whole);
+    }
+
+    /// <summary>The power of a state that is held as a logarithm needs no logarithm of its own.</summary>
+    private static Sym PowerOfExponential(Term power, Sym exponent)
+    {
+        var (factor, logarithm, whole) = (power.Factor, power.Core.Operands[0], power.Whole);
+        var offset = Select(Equal(exponent, 0), 0, exponent * Log(Abs(factor)));
+        var general = Select(factor < 0, Pow(-1, exponent), 1) * Exp(exponent * logarithm + offset);
+        return Select(Equal(exponent, 1), whole, Select(Equal(exponent, 2), whole * whole, general));
     }
 
     private static bool IsUnit(Sym factor) => factor.Is(1) || factor.Is(-1);

@@ -17,6 +17,7 @@ internal enum SolverMethod
     Dopri5,
     Dop853,
     Rodas5,
+    Taylor,
 }
 
 /// <summary><c>[time]</c>. Time starts at 0; the window and the rising samples lie within 0 and the end.</summary>

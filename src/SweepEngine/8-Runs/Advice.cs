@@ -30,7 +30,8 @@ internal static class Advice
     private static string StepLimit(SolverMethod method) => "ran out of steps. Raise `[solver] max_steps`, " + method switch
     {
         SolverMethod.Rk4 => "lengthen `step` or shorten `[time] end`.",
-        SolverMethod.Dopri5 or SolverMethod.Dop853 => "or set `method = \"auto\"`, which needs far fewer if the model is stiff.",
+        SolverMethod.Dopri5 or SolverMethod.Dop853 or SolverMethod.Taylor =>
+            "or set `method = \"auto\"`, which needs far fewer if the model is stiff.",
         _ => "loosen `rtol` or shorten `[time] end`.",
     };
 

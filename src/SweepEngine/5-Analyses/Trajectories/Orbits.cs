@@ -36,8 +36,9 @@ internal sealed class Orbits
             maxSteps = Math.Min(maxSteps, SinglePrecision.MostSteps);
         }
 
+        var stepper = Steppers.For(study, community, rtol, this.precision);
         var stiffStepper = solver.Method == SolverMethod.Auto ? new Rodas5() : null;
-        Options = new SolverOptions(StepperFor(solver.Method, rtol), stiffStepper, horizon, rtol, maxSteps)
+        Options = new SolverOptions(stepper, stiffStepper, horizon, rtol, maxSteps)
         {
             Atol = solver.Atol,
             FixedStep = solver.Step,
@@ -56,7 +57,7 @@ internal sealed class Orbits
 
     public Integrator Integrator(string name, Func<IntegrationLoop, IStepObserver[]> observe) => new(Options, Fields, stepper =>
     {
-        var pass = new PassBuilder($"{name}_{stepper.Name}", precision);
+        var pass = new PassBuilder($"{name}_{stepper.Name}", precision) { Tolerance = Options.Rtol / 100 };
         var point = new PointInputs(pass, study);
         var observed = point.Bind([.. study.Observe.Select(expression => study.Model.Find(expression)!)]);
         var loop = new IntegrationLoop(new SheetPassBuilder(pass), Community.At(point), observed, stepper, Options, Fields);
@@ -100,14 +101,5 @@ internal sealed class Orbits
         Outcome.NotFinite => PointStatus.NotFinite,
         Outcome.Unresolved => PointStatus.NoConvergence,
         _ => PointStatus.Ok,
-    };
-
-    private static IStepper StepperFor(SolverMethod method, double rtol) => method switch
-    {
-        SolverMethod.Rk4 => Tableaux.Rk4(),
-        SolverMethod.Dopri5 => Tableaux.Dopri5(),
-        SolverMethod.Dop853 => Tableaux.Dop853(),
-        SolverMethod.Rodas5 => new Rodas5(),
-        _ => rtol < 1e-6 ? Tableaux.Dop853() : Tableaux.Dopri5(),
     };
 }
