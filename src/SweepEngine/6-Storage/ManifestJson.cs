@@ -45,6 +45,9 @@ internal static class ManifestJson
             json.WriteString("backend", source.Backend);
             json.WriteNumber("parts", source.Parts);
         });
+        json.WriteStartArray("notes");
+        run.Notes.ToList().ForEach(json.WriteStringValue);
+        json.WriteEndArray();
         json.WriteStartArray("files");
         foreach (var file in run.Files)
         {
@@ -105,6 +108,7 @@ internal static class ManifestJson
             [.. json.GetProperty("timings").EnumerateObject().Select(stage => new Timing(stage.Name, stage.Value.GetDouble()))],
         Sources = Items(json, "sources", source =>
             new PartSource(Text(source, "engine_version"), Text(source, "backend"), Positive(source, "parts"))),
+        Notes = json.TryGetProperty("notes", out _) ? Items(json, "notes", note => note.GetString() ?? "") : [],
         Files = Items(json, "files", FileName),
         Tables = Items(json, "tables", ReadTable) is [_, ..] tables ? tables : throw new FormatException(),
     };

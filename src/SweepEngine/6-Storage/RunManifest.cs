@@ -54,6 +54,9 @@ internal sealed record RunManifest
     /// <summary>The pictures and report that belong to the run.</summary>
     public IReadOnlyList<string> Files { get; init; } = [];
 
+    /// <summary>What the derived tables lack and why, worded for the summary.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
     public Tally Counts { get; init; } = new();
 
     /// <summary>Who computed the parts.</summary>
