@@ -51,7 +51,8 @@ def test_a_trajectory_agrees_with_scipy_at_swept_values():
 
 
 def test_every_rule_agrees_with_numpy():
-    ufuncs = [getattr(np, name, None) or getattr(special, name) for name in terms.RULES if "bitwise" not in name and name != "invert"]
+    names = [name for name in terms.RULES if name not in ("bitwise_and", "bitwise_or", "invert")]
+    ufuncs = [getattr(np, name, None) or getattr(special, name) for name in names]
 
     def every(t, y):
         return [ufunc(*(y[0] - 0.7, y[1])[:ufunc.nin]) for ufunc in ufuncs]

@@ -62,26 +62,29 @@ start_process <- function(arguments, folder, printed) {
 # Passes on progress and warnings as they come, and returns the other lines.
 follow <- function(process, warnings) {
   others <- character()
-  width <- 0L
-  show <- function(text) {
-    if (width > 0L || nzchar(text)) cat("\r", strrep(" ", width), "\r", text, sep = "", file = stderr())
-    width <<- nchar(text)
-  }
+  show <- status_line()
   on.exit(show(""))
   while (process$is_incomplete_error()) {
     process$poll_io(200L)
-    for (line in process$read_error_lines()) {
-      if (startsWith(line, "progress: ")) {
-        show(sub("progress: ", "", line, fixed = TRUE))
-      } else if (!startsWith(line, "warning: ")) {
-        others <- c(others, line)
-      } else if (warnings) {
-        show("")
-        warn(sub("warning: ", "", line, fixed = TRUE))
-      }
+    lines <- process$read_error_lines()
+    marked <- function(mark) substring(lines[startsWith(lines, mark)], nchar(mark) + 1L)
+    for (warning in if (warnings) marked("warning: ")) {
+      show("")
+      warn(warning)
     }
+    lapply(marked("progress: "), show)
+    others <- c(others, grep("^(progress|warning): ", lines, value = TRUE, invert = TRUE))
   }
   others
+}
+
+# A function that shows a text in place of the last one.
+status_line <- function() {
+  width <- 0L
+  function(text) {
+    if (width > 0L || nzchar(text)) cat("\r", strrep(" ", width), "\r", text, sep = "", file = stderr())
+    width <<- nchar(text)
+  }
 }
 
 stop_process <- function(process) {

@@ -46,7 +46,8 @@ compare <- function(func, arguments, traced, parameters, labels) {
   size <- ifelse(defined, abs(expected), NA)
   usual <- rep(apply(size, 2L, stats::median, na.rm = TRUE), each = point_count)
   allowed <- relative_error * (size + usual) + share_of_largest * apply(size, 1L, max, 0, na.rm = TRUE)
-  wrong <- which(defined & ifelse(is.finite(found), abs(expected - found) > allowed, row(found) <= ordinary_count), arr.ind = TRUE)
+  differs <- ifelse(is.finite(found), abs(expected - found) > allowed, row(found) <= ordinary_count)
+  wrong <- which(defined & differs, arr.ind = TRUE)
   if (nrow(wrong) > 0L) {
     at <- wrong[1L, , drop = FALSE]
     shown <- utils::head(c("t", names(arguments$states)), 8L)

@@ -96,7 +96,8 @@ shaper <- function(original, name) {
 plain_or_stop <- function(value, expression) {
   terms <- terms_in(value)
   if (length(terms) > 0L) {
-    need_value(expression, "an argument that must be a plain number", terms, paste("The engine has no such function.", general_remedy))
+    remedy <- paste("The engine has no such function.", general_remedy)
+    need_value(expression, "an argument that must be a plain number", terms, remedy)
   }
   plain(value)
 }
@@ -167,7 +168,7 @@ index <- function(value, expression) {
     return(structure(vapply(value, decide, TRUE, expression), dim = dim(value)))
   }
   if (any(is_term(value))) {
-    need_value(expression, "the index", terms_in(value), "Use approxfun() to look up data, and ifelse() to choose between values.")
+    need_value(expression, "the index", terms_in(value), "Use approxfun() to look up data, and ifelse() to choose a value.")
   }
   plain(value)
 }

@@ -52,7 +52,7 @@ new_term <- function(operation, operands = complex()) {
   if (is.null(tracer$known[[key]])) {
     inputs <- if (length(operands) == 0L) operation else unique(unlist(lapply(terms_in(operands), function(x) term(x)$inputs)))
     serial <- tracer$known[[key]] <- tracer$count <- tracer$count + 1L
-    assign(sprintf("%d", serial), list(serial = serial, operation = operation, operands = operands, inputs = inputs), tracer$terms)
+    tracer$terms[[sprintf("%d", serial)]] <- list(serial = serial, operation = operation, operands = operands, inputs = inputs)
   }
   handle(tracer$known[[key]])
 }

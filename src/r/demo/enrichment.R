@@ -3,8 +3,8 @@ library(sweepengine)
 
 rosenzweig_macarthur <- function(t, y, parms) {
   with(as.list(c(y, parms)), {
-    eaten <- a * R / (1 + a * h * R)
-    list(c(r * R * (1 - R / K) - eaten * C, (e * eaten - m) * C), intake = eaten)
+    eaten <- a * R / (1 + a * h * R) # nolint: object_usage_linter.
+    list(c(r * R * (1 - R / K) - eaten * C, (e * eaten - m) * C), intake = eaten) # nolint: object_usage_linter.
   })
 }
 parms <- c(r = 0.5, K = 0.1, a = 5, h = 3, e = 0.5, m = 0.1)

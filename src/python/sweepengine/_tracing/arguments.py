@@ -47,7 +47,7 @@ class Arguments:
         self.renamed: dict[str, str] = {}
         self.states: dict[str, float] = {}
         self.parameters: dict[str, float] = {}
-        starts = initial if hasattr(initial, "keys") else {"y": initial}
+        starts: Any = initial if hasattr(initial, "keys") else {"y": initial}
         _walk(dict(starts), "", lambda name, value: self._add(self.states, name, value))
         if not self.states:
             raise TranslationError("initial needs a number for each state, as in {'R': 0.05, 'C': 0.1}.")
@@ -71,7 +71,8 @@ class Arguments:
         return positional, {name: _walk(value, name, visit, others) for name, value in self._keywords.items()}
 
     def _add(self, values: dict[str, float], wanted: str, value: float) -> float:
-        name = "".join(letter if letter.isalpha() or letter.isdecimal() else "_" for letter in unicodedata.normalize("NFKC", wanted))
+        letters = unicodedata.normalize("NFKC", wanted)
+        name = "".join(letter if letter.isalpha() or letter.isdecimal() else "_" for letter in letters)
         name = unused(name if name and not name[0].isdecimal() else f"_{name}", self.taken)
         if name != wanted and wanted not in self.states and wanted not in self.parameters:
             self.renamed[wanted] = name
@@ -107,8 +108,8 @@ def _bound(
             positional, keywords = [("", Bundle(parameters))], {}
         else:
             raise TranslationError(
-                f"The function has no argument {unknown[0]!r}; after the time and the states it has: {', '.join(names) or 'none'}. "
-                "To sweep a global variable, make it an argument.")
+                f"The function has no argument {unknown[0]!r}; after the time and the states it has: "
+                f"{', '.join(names) or 'none'}. To sweep a global variable, make it an argument.")
     defaults = {item.name: item.default for item in further[len(positional):] if item.default is not item.empty}
     return positional, keywords | {name: value for name, value in defaults.items() if name not in keywords}
 

@@ -28,7 +28,7 @@ class Traced(np.ndarray):  # type: ignore[type-arg]
         elif isinstance(value, np.ndarray) and value.size == 1:
             # An array of objects would take the array itself as its item.
             value = value.item()
-        super().__setitem__(key, value)
+        np.asarray(self)[key] = value
 
     def astype(self, dtype: Any, *others: Any, **options: Any) -> Any:
         return self.copy() if np.dtype(dtype).kind == "f" else np.asarray(self).astype(dtype, *others, **options)
@@ -44,8 +44,10 @@ def traced(value: Any) -> Any:
 def terms_in(value: Any) -> Iterator[Term]:
     if isinstance(value, Term):
         yield value
-    elif isinstance(value, (list, tuple)) or (isinstance(value, np.ndarray) and value.dtype == object):
-        for item in value.flat if isinstance(value, np.ndarray) else value:
+    elif isinstance(value, np.ndarray) and value.dtype == object:
+        yield from terms_in(value.ravel().tolist())
+    elif isinstance(value, (list, tuple)):
+        for item in value:
             yield from terms_in(item)
 
 

@@ -35,7 +35,8 @@ def rates_at_start(function: Callable[..., Any], arguments: Arguments) -> None:
     """Refuses a function that does not work, or has no one answer, even with plain numbers."""
     try:
         with np.errstate(all="ignore"):
-            first, second = (np.array(arguments.call(function, {"t": np.float64(0), **arguments.states}), float) for _ in range(2))
+            start: dict[str, Any] = {"t": np.float64(0), **arguments.states}
+            first, second = (np.array(arguments.call(function, start), float) for _ in range(2))
     except Exception as error:
         raise TranslationError(
             f"The function fails at the given starts and parameters, with {error!r}. It should work as f(t, y, ...) does "
@@ -70,7 +71,7 @@ def compare(function: Callable[..., Any], arguments: Arguments, traced: Result, 
 def _points(states: Mapping[str, float], parameters: Mapping[str, float]) -> list[dict[str, float]]:
     """Near the given values and far from them. Half keep the parameters, which may be switches that are 0 or 1."""
     draw = random.Random(1).uniform
-    largest = max(map(abs, states.values())) or 1.0
+    largest = max(abs(value) for value in states.values()) or 1.0
     points = []
     for index in range(POINTS):
         reach = 0.3 if index % 4 < 2 else 2

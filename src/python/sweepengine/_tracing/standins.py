@@ -5,6 +5,7 @@ The user's own function and the modules are left as they are, and other threads 
 """
 
 import builtins
+import contextlib
 import functools
 import math
 import sys
@@ -63,6 +64,10 @@ def _extreme(function: Callable[..., Any], ufunc: np.ufunc) -> Callable[..., Any
     return extreme
 
 
+def _wrapped(wrap: Callable[[Any], Any], names: str) -> list[tuple[Any, Any]]:
+    return [(getattr(np, name), wrap(getattr(np, name))) for name in names.split()]
+
+
 def _math_rules() -> dict[str, Callable[..., Any]]:
     renamed = {"atan": "arctan", "asin": "arcsin", "acos": "arccos", "pow": "power"}
     rules = {name: RULES[renamed.get(name, name)] for name in dir(math) if renamed.get(name, name) in RULES}
@@ -74,10 +79,9 @@ _REPLACEMENTS: list[tuple[Any, Any]] = [
     (float, _Float), (np.float64, _Float), (max, _extreme(max, np.maximum)), (min, _extreme(min, np.minimum)),
     (math.fsum, sum), (np.isscalar, lambda value: isinstance(value, Term) or np.isscalar(value)),
     (np.full, lambda shape, value, dtype=None: traced(np.ones(shape)) * value),
-    *((function, _creating(function)) for function in (
-        np.zeros, np.ones, np.empty, np.eye, np.identity, np.zeros_like, np.ones_like, np.empty_like, np.copy)),
-    *((function, _converting(function)) for function in (np.array, np.asarray, np.asanyarray, np.ascontiguousarray)),
-    *((getattr(np, name), _lifting(getattr(np, name))) for name in ("max", "min", "amax", "amin", "interp", "where", "clip")),
+    *_wrapped(_creating, "zeros ones empty eye identity zeros_like ones_like empty_like copy"),
+    *_wrapped(_converting, "array asarray asanyarray ascontiguousarray"),
+    *_wrapped(_lifting, "max min amax amin interp where clip"),
     *((getattr(math, name), _elementary(getattr(math, name), rule)) for name, rule in _math_rules().items()),
 ]
 _BY_IDENTITY = {id(original): replacement for original, replacement in _REPLACEMENTS}
@@ -118,7 +122,8 @@ class StandIns:
             self._functions[function] = copy
             scope.update({name: self.of(scope[name]) for name in _names(function.__code__) if name in scope})
             for cell, original in zip(cells, function.__closure__ or ()):
-                if original != types.CellType():
+                # A variable of the enclosing function may have no value yet.
+                with contextlib.suppress(ValueError):
                     cell.cell_contents = self.of(original.cell_contents)
         return self._functions[function]
 

@@ -50,7 +50,8 @@ class Trace:
         depth = len(self.decisions)
         if depth == MOST_WAYS or (self.ways > MOST_WAYS and depth + 1 >= len(self._script)):
             self.stop(
-                f"the choice among more than {MOST_WAYS} ways through the function", [test, *(term for term, _ in self.decisions)],
+                f"the choice among more than {MOST_WAYS} ways through the function",
+                [test, *(term for term, _ in self.decisions)],
                 "Use np.where, np.maximum or np.minimum in place of `if`, and loops over fixed ranges.")
         self.decisions.append((test, self._script[depth] if depth < len(self._script) else True))
         return self.decisions[-1][1]

@@ -95,7 +95,8 @@ test_that("progress shows, and an interrupt stops the engine and keeps its work"
   skip_on_os("windows")
   out <- tempfile()
   study <- sweep_study(
-    logistic, "trajectory", list(m = sweep_range(0, 0.5, 65536)), time = list(end = 4000), solver = list(method = "rk4", step = 0.01)
+    logistic, "trajectory", list(m = sweep_range(0, 0.5, 65536)),
+    time = list(end = 4000), solver = list(method = "rk4", step = 0.01)
   )
   code <- "sweepengine::sweep_run(commandArgs(TRUE)[1], out = commandArgs(TRUE)[2], threads = 1, backend = 'cpu')"
   user <- processx::process$new(

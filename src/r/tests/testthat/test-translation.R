@@ -5,6 +5,7 @@ competition <- matrix(c(1, 0.2, 0, 0.5, 1, 0.3, 0, 0.7, 1), 3)
 season <- stats::approxfun(c(0, 2, 5, 9), c(1, 3, 0, 2), rule = 2)
 holling <- function(x, half) x / (half + x)
 
+# nolint start: object_usage_linter. It cannot see into with().
 web <- function(t, y, parms) {
   y[y < 0] <- 0
   with(as.list(c(y, parms)), {
@@ -18,6 +19,7 @@ web <- function(t, y, parms) {
     return(list(rates, total.mass = sum(y), ifelse(t > 5, y[["top"]], 0)))
   })
 }
+# nolint end
 
 test_that("a trajectory agrees with deSolve at swept values", {
   skip_if_not_installed("deSolve")
