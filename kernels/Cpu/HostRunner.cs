@@ -13,6 +13,9 @@ internal abstract class HostRunner : IPassRunner
 
     public ResultArrays Results { get; } = new(pinned: false);
 
+    /// <summary>The columns of a sheet this long stay in the cache.</summary>
+    public int AmpleRows => 4096;
+
     public Column Rent(int length) => pool.Rent(length);
 
     public void Return(Column column) => pool.Return((HostColumn)column, column.Capacity);

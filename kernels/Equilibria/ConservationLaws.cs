@@ -14,8 +14,12 @@ internal sealed record ConservationLaws(double[][] Weights)
 {
     public int Count => Weights.Length;
 
-    public Sym[] Excess(Sym[] states, Sym[] totals) =>
-        Each(Count, law => Sum(states.Select((x, i) => Weights[law][i] * x)) - totals[law]);
+    /// <summary>A rate that puts an eigenvalue to the left of all those of a matrix.</summary>
+    public static Sym FastDecay(Sym[][] matrix) => 2 * Sum(matrix.SelectMany(row => row).Select(Abs)) + 1e-200;
+
+    public Sym[] Totals(Sym[] states) => Each(Count, law => Sum(states.Select((x, i) => Weights[law][i] * x)));
+
+    public Sym[] Excess(Sym[] states, Sym[] totals) => [.. Totals(states).Zip(totals, (sum, total) => sum - total)];
 
     /// <summary>The pull on each state: per capita for a species, so that one that is absent stays so.</summary>
     public Sym[] Pull(OdeSystem system, Sym[] totals, Sym[] typical)
@@ -26,32 +30,7 @@ internal sealed record ConservationLaws(double[][] Weights)
         return Each(system.Size, i => -Along(i) / (system.IsSpecies[i] ? scale : 1));
     }
 
-    /// <summary>The Jacobian at an equilibrium, with the laws' eigenvalues moved to the left of all the others.</summary>
-    public Sym[][] WithoutNeutralDirections(Sym[][] jacobian)
-    {
-        var size = jacobian.Length;
-        var shift = 2 * Sum(jacobian.SelectMany(row => row).Select(Abs)) + 1e-200;
-        return Each(size, i => Each(size, j => jacobian[i][j] - shift * Weights.Sum(law => law[i] * law[j])));
-    }
-
-    /// <summary>Scales the parts of a state, keeping their signs, until it has the totals of another.</summary>
-    public void Restore(double[] state, double[] original)
-    {
-        const int MostSweeps = 2000;
-        var isRestored = false;
-        for (var sweep = 0; sweep < MostSweeps && !isRestored; sweep++)
-        {
-            isRestored = true;
-            foreach (var law in Weights)
-            {
-                var excess = law.Select((weight, i) => weight * (state[i] - original[i])).Sum();
-                var step = excess / law.Select((weight, i) => weight * weight * Math.Abs(state[i])).Sum();
-                isRestored &= Math.Abs(step) < 1e-15;
-                for (var i = 0; i < state.Length; i++)
-                {
-                    state[i] -= Math.Abs(state[i]) * Math.Clamp(step * law[i], -0.5, 0.5);
-                }
-            }
-        }
-    }
+    /// <summary>The Jacobian at an equilibrium, with the laws' eigenvalues moved so far to the left.</summary>
+    public Sym[][] WithoutNeutralDirections(Sym[][] jacobian, Sym decay) =>
+        Each(jacobian.Length, i => Each(jacobian.Length, j => jacobian[i][j] - decay * Weights.Sum(law => law[i] * law[j])));
 }

@@ -43,7 +43,7 @@ internal sealed class Newton
     public Newton(SheetPassBuilder pass, OdeSystem system, bool[] canVanish, ConservationLaws laws, NewtonFields fields)
     {
         (this.pass, this.system, this.laws, this.fields) = (pass, system, laws, fields);
-        guess = pass.Read(fields.Guess);
+        guess = Each(system.Size, i => Select(system.IsLeftOut[i], 0, pass.Read(fields.Guess[i])));
         face = new FaceEquations(system, canVanish, laws, pass.Read(fields.Totals), guess);
     }
 

@@ -32,7 +32,7 @@ internal sealed class RootCheck
 
         IsEquilibrium = Cond.All([.. Each(x.Length, IsBalanced), .. Each(x.Length, Matters), IsFinite(Sum(x))]);
         var groupInvades = GroupInvades();
-        Invades = Each(x.Length, i => !face.Present[i] & (GrowsAlone(i) | (face.IsInGroup(i) ? groupInvades : false)));
+        Invades = Each(x.Length, i => MayEnter(i) & (GrowsAlone(i) | (face.IsInGroup(i) ? groupInvades : false)));
     }
 
     public Cond IsEquilibrium { get; }
@@ -55,6 +55,8 @@ internal sealed class RootCheck
         ? !face.Present[state] | Cond.Any(Each(values.Length, i => face.Present[i] & shares[i][state] > 0.01 * noise[i]))
         : true;
 
+    private Cond MayEnter(int state) => !face.Present[state] & !face.System.IsLeftOut[state];
+
     private Cond GrowsAlone(int i) => !(values[i] <= (face.IsPerCapita(i) ? noise[i] : 0));
 
     /// <summary>
@@ -64,7 +66,7 @@ internal sealed class RootCheck
     private Cond GroupInvades()
     {
         int[] members = [.. Enumerable.Range(0, values.Length).Where(face.IsInGroup)];
-        Sym Entry(int i, int j) => Select(face.Present[i] | face.Present[j], i == j ? -1 : 0, slopes[i][j]);
+        Sym Entry(int i, int j) => Select(MayEnter(i) & MayEnter(j), slopes[i][j], i == j ? -1 : 0);
         var block = Array.ConvertAll(members, i => Array.ConvertAll(members, j => Entry(i, j)));
         var roundings = Each(members.Length, k => Residual * Abs(block[k][k]));
         var grows = Cond.False;

@@ -15,22 +15,22 @@ internal sealed class RoughSolver(SheetPass rough, SheetPass exact, NewtonFields
     /// <summary>The rough pass's verdicts, beside <see cref="NewtonVerdict.Failed"/>.</summary>
     public const double Converged = 3, Doubtful = 4;
 
+    private readonly Field[] roughRoot = Field.Many(fields.Guess.Length);
+
     public Pass Pass => rough.Pass;
 
-    public void Run(IPassRunner runner, Worksheet sheet, Rows rows)
+    public void Run(RowSet rows)
     {
-        rough.Run(runner, sheet, rows);
-        var (verdict, guess) = (sheet[fields.Verdict], sheet[fields.Guess]);
-        var converged = rows.Where(row => verdict[row] == Converged);
-        sheet[fields.Guess] = sheet[fields.Solution];
-        exact.Run(runner, sheet, converged);
-        sheet[fields.Guess] = guess;
+        rough.Run(rows);
+        using var converged = rows.WhereIs(fields.Verdict, Converged);
+        converged.Copy(fields.Solution, roughRoot);
+        rows.Sheet.Swap(fields.Guess, roughRoot);
+        exact.Run(converged);
+        rows.Sheet.Swap(fields.Guess, roughRoot);
 
-        foreach (var row in converged)
-        {
-            verdict[row] = verdict[row] == NewtonVerdict.Failed ? Doubtful : verdict[row];
-        }
-
-        exact.Run(runner, sheet, rows.Where(row => verdict[row] == Doubtful));
+        using var refuted = converged.WhereIs(fields.Verdict, NewtonVerdict.Failed);
+        refuted.Fill(fields.Verdict, Doubtful);
+        using var doubtful = rows.WhereIs(fields.Verdict, Doubtful);
+        exact.Run(doubtful);
     }
 }

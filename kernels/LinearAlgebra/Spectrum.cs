@@ -19,13 +19,15 @@ internal sealed class Spectrum
     private readonly Field[][] entries;
     private readonly Field norm = new();
     private readonly int size;
+    private readonly bool ofMap;
 
     /// <param name="first">The first pass, with whatever inputs the matrix needs.</param>
     /// <param name="matrix">By rows.</param>
     /// <param name="newPass">Makes the builder of a later pass, given its name.</param>
-    public Spectrum(SheetPassBuilder first, Sym[][] matrix, Func<string, SheetPassBuilder> newPass)
+    /// <param name="ofMap">Whether eigenvalues are judged by their modulus against 1, and not their real part against 0.</param>
+    public Spectrum(SheetPassBuilder first, Sym[][] matrix, Func<string, SheetPassBuilder> newPass, bool ofMap = false)
     {
-        size = matrix.Length;
+        (size, this.ofMap) = (matrix.Length, ofMap);
         entries = Each(size, _ => Field.Many(size));
         var needsReduction = size > LargestUnrolled && !IsHessenberg(matrix);
         passes.Add(Balance(first, matrix, needsReduction));
@@ -37,17 +39,23 @@ internal sealed class Spectrum
         passes.Add(Iterate(newPass("eigenvalues")));
     }
 
-    /// <summary>The largest real part. NaN if the matrix is not finite or the iteration failed.</summary>
+    /// <summary>The real part of the eigenvalue that grows fastest. NaN if the matrix is not finite or the iteration failed.</summary>
     public Field LeadingReal { get; } = new();
 
     /// <summary>The magnitude of that eigenvalue's imaginary part.</summary>
     public Field LeadingImaginary { get; } = new();
 
-    /// <summary>The sign of the largest real part, which is 0 where rounding hides it.</summary>
+    /// <summary>1 if it grows, -1 if it decays, and 0 where rounding hides which.</summary>
     public Field Sign { get; } = new();
 
-    /// <summary>The number of eigenvalues with a real part clearly above 0.</summary>
+    /// <summary>The number of eigenvalues that clearly grow.</summary>
     public Field UnstableCount { get; } = new();
+
+    /// <summary>1 if an odd number grow without turning or flipping, which marks the border between two basins.</summary>
+    public Field IsSaddle { get; } = new();
+
+    /// <summary>1 if some direction does not change at all, as along a line of equilibria.</summary>
+    public Field IsSingular { get; } = new();
 
     /// <summary>The largest modulus.</summary>
     public Field Radius { get; } = new();
@@ -133,14 +141,23 @@ internal sealed class Spectrum
 
     private void Summarise(SheetPassBuilder pass, (Sym Real, Sym Imaginary)[] values, Cond failed)
     {
-        var (real, imaginary) = values.Aggregate((best, next) =>
-            (Max(next.Real, best.Real), Select(next.Real > best.Real, next.Imaginary, best.Imaginary)));
         var scale = Select(failed | !IsFinite(pass.Read(norm)), double.NaN, pass.Read(norm));
+        var squaredModuli = Array.ConvertAll(values, value => value.Real * value.Real + value.Imaginary * value.Imaginary);
+
+        // The matrix has been divided by its norm, and so has what stands for no change.
+        var (unchanged, level) = ofMap ? (1 / scale, RoundingLevel * Max(1 / scale, 1)) : (Sym.Zero, RoundingLevel);
+        var growths = Each(size, k => (ofMap ? Sqrt(squaredModuli[k]) : values[k].Real) - unchanged);
+        var (growth, (real, imaginary)) = growths.Zip(values).Aggregate((best, next) => (Max(next.First, best.First), (
+            Select(next.First > best.First, next.Second.Real, best.Second.Real),
+            Select(next.First > best.First, next.Second.Imaginary, best.Second.Imaginary))));
+        var outward = Sum(values.Select(value => (value.Real - unchanged > level).ToNumber()));
+
         pass.Write(LeadingReal, real * scale);
         pass.Write(LeadingImaginary, imaginary * scale);
-        pass.Write(Sign, Select(real > RoundingLevel, 1, Select(real < -RoundingLevel, -1, 0)));
-        pass.Write(UnstableCount, Sum(values.Select(value => (value.Real > RoundingLevel).ToNumber())));
-        var squaredModuli = values.Select(value => value.Real * value.Real + value.Imaginary * value.Imaginary);
+        pass.Write(Sign, Select(growth > level, 1, Select(growth < -level, -1, 0)));
+        pass.Write(UnstableCount, Sum(growths.Select(own => (own > level).ToNumber())));
+        pass.Write(IsSaddle, outward - 2 * Floor(0.5 * outward));
+        pass.Write(IsSingular, Cond.Any(values.Select(value => Abs(value.Real - unchanged) + value.Imaginary <= 5 * level)));
         pass.Write(Radius, scale * Sqrt(squaredModuli.Aggregate(Max)));
     }
 }

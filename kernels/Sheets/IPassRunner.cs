@@ -26,6 +26,9 @@ internal interface IPassRunner : IDisposable
     /// <summary>The host arrays that results come down into.</summary>
     ResultArrays Results { get; }
 
+    /// <summary>How many rows keep it busy. A sheet that is free to choose its size gains nothing from more.</summary>
+    int AmpleRows => 1 << 18;
+
     /// <summary>The runner that should finish so few rows out of so many: this one, or one on the processor.</summary>
     IPassRunner For(int rows, int outOf) => this;
 

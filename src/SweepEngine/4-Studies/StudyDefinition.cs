@@ -36,6 +36,9 @@ internal sealed record StudyDefinition
     /// <summary><c>[attractor] starts</c>.</summary>
     public int Starts { get; init; } = 1;
 
+    /// <summary><c>[equilibrium] keep = "all"</c>.</summary>
+    public bool KeepsEveryEquilibrium { get; init; }
+
     public IReadOnlyList<HydraRequest> Hydra { get; init; } = [];
 
     public IReadOnlyList<ContourRequest> Contours { get; init; } = [];

@@ -1,4 +1,4 @@
-using System.Runtime.CompilerServices;
+using SweepEngine.Input;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
@@ -7,90 +7,78 @@ using SweepEngine.Studies;
 
 namespace SweepEngine.Analyses.Equilibria;
 
-/// <summary>Reports each point's governing equilibrium and its stability.</summary>
+/// <summary>Reports each point's governing equilibrium and its stability, and on request every other one.</summary>
 internal sealed class EquilibriumAnalysis : IAnalysis
 {
     /// <summary>The codes of the <c>regime</c> column.</summary>
     public const double Stable = 0, Unstable = 1, Neutral = 2;
 
+    /// <summary>The most combinations of species for which every equilibrium is kept.</summary>
+    private const int MostFacesKept = 1024;
+
     private const string TooManyFaces = "This web has too many combinations of species to try each. Where it has alternative "
         + "stable states, some may be missed, the governing one included; analysis = \"attractor\" shows where a start leads.";
 
     private readonly StudyDefinition study;
-    private readonly Pass? observation;
-    private readonly SeededSearch? seeded;
 
+    /// <summary>Words for the first point met whose equilibria do not add up.</summary>
+    private string? incompleteAt;
+
+    /// <exception cref="InputException">Every equilibrium is asked for, and there may be too many.</exception>
     public EquilibriumAnalysis(StudyDefinition study)
     {
         this.study = study;
-        Search = new EquilibriumSearch(study);
-        seeded = SeedLattice.For(study.Plan) is { } lattice ? new SeededSearch(Search, lattice) : null;
-        ResultColumn[] columns =
-        [
-            PointStatus.Column, ResultColumn.Labels("regime", "stable", "unstable", "neutral"), study.PresentColumn(),
-            .. study.Columns("eq"), new("eig_re"), new("eig_im"), new("stable_count", ColumnKind.Integer),
-        ];
-        Tables = [new(ResultTable.Points, columns)];
-        observation = study.Observe.Count == 0 ? null : study.ObservationPass();
+        Search = new EquilibriumSearch(study, study.KeepsEveryEquilibrium, isSeeded: true);
+        if (study.KeepsEveryEquilibrium && Search.Full is not { TriesEveryFace: true, FaceCount: <= MostFacesKept })
+        {
+            throw study.ErrorAt(
+                ["equilibrium", "keep"],
+                $"More than {Numbers.Grouped(MostFacesKept)} combinations of these species may have an equilibrium, which is "
+                + "too many to keep at every point. Remove 'keep', or use fewer species.");
+        }
+
+        Report = new EquilibriumReport(Search.Full.Sets);
     }
 
     public EquilibriumSearch Search { get; }
 
-    public IReadOnlyList<ResultTable> Tables { get; }
+    public EquilibriumReport Report { get; }
 
-    public IEnumerable<Pass> Passes => observation is null ? Search.Passes : Search.Passes.Append(observation);
+    public IReadOnlyList<ResultTable> Tables => Report.Tables;
 
-    public IEnumerable<string> Warnings => Search.Kernels.Faces.Listed is null ? [TooManyFaces] : [];
+    public IEnumerable<Pass> Passes => Search.Passes.Concat(Report.Passes);
 
-    public ResultRows[] Run(PointBatch batch, IPassRunner runner) =>
-        [Report(batch, runner, seeded?.Run(batch, runner) ?? Search.Run(batch, runner))];
+    public IEnumerable<string> Warnings => Search.Full.TriesEveryFace ? [] : [TooManyFaces];
 
-    private static double RegimeOf(double sign) => sign < 0 ? Stable : sign > 0 ? Unstable : Neutral;
+    public IEnumerable<string> Notes => Search.Kernels.Community.Notes.Concat(incompleteAt is null ? [] :
+    [
+        $"The equilibria found{incompleteAt} cannot be all that orbits go to. Either some orbits grow without bound or collapse, "
+        + "or an equilibrium was missed and `stable_count` may be too low. `analysis = \"attractor\"` with several starts tells which.",
+    ]);
 
-    /// <summary>The rows of <c>points</c> for what a search found, whose first layer this overwrites.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private ResultRows Report(PointBatch batch, IPassRunner runner, EquilibriumSet found)
+    public ResultRows[] Run(PointBatch batch, IPassRunner runner)
     {
-        var (count, isSpecies, initial) = (batch.Count, Search.Kernels.Community.IsSpecies, study.InitialState(batch.Columns));
-        var governing = found.Layers.Count > 0 ? found.Layers[0] : new EquilibriumColumns(isSpecies.Length, count);
-        double[] status = BatchMemory.ColumnToFill(count), regime = BatchMemory.ColumnToFill(count);
-        var stableCount = BatchMemory.Column(count);
-        var (counts, sign, leadingReal) = (found.Counts, governing.Sign, governing.LeadingReal);
-        for (var row = 0; row < count; row++)
+        using var set = Search.NewSet(batch, runner);
+        return Run(set);
+    }
+
+    /// <summary>Fills a new set, and gives its rows.</summary>
+    public ResultRows[] Run(EquilibriumSet set)
+    {
+        var unusual = Search.Run(set);
+        if (incompleteAt is null && unusual.Where(Search.Full.Governing.IsIncomplete) is { Count: > 0 } incomplete)
         {
-            if (counts[row] == 1 && double.IsFinite(leadingReal[row]))
-            {
-                (status[row], regime[row], stableCount[row]) = (PointStatus.Ok, RegimeOf(sign[row]), sign[row] < 0 ? 1 : 0);
-                continue;
-            }
-
-            for (var layer = 0; layer < counts[row]; layer++)
-            {
-                stableCount[row] += found.Layers[layer].Sign[row] < 0 ? 1 : 0;
-            }
-
-            var chosen = GoverningEquilibrium.Choose(found, row, isSpecies, initial);
-            if (chosen > 0)
-            {
-                governing.CopyRow(row, found.Layers[chosen]);
-            }
-
-            status[row] = chosen < 0 ? PointStatus.NoConvergence : PointStatus.Ok;
-            regime[row] = RegimeOf(sign[row]);
+            incompleteAt = Place(incomplete.Download(set.Sheet.Point));
         }
 
-        var observed = LoopVariables.Each(study.Observe.Count, _ => BatchMemory.Column(count));
-        if (observation is not null)
-        {
-            runner.Run(observation, [.. batch.Columns, .. governing.State], observed, Rows.First(count));
-        }
+        return Report.Rows(set);
+    }
 
-        double[][] columns =
-        [
-            regime, governing.Present, .. governing.State, .. observed,
-            governing.LeadingReal, governing.LeadingImaginary, stableCount,
-        ];
-        StudyColumns.NullFailures(status, columns, count);
-        return new ResultRows(count, [status, .. columns]);
+    private string Place(double[][] points)
+    {
+        const int MostNamed = 6;
+        var settings = study.Plan.Varied.Zip(points).Where(column => study.Model.Find(column.First) is not null).Take(MostNamed)
+            .Select(column => FormattableString.Invariant($"{column.First} = {column.Second[0]:G6}"));
+        return string.Join(", ", settings) is [_, ..] words ? $" at some points, such as {words}," : "";
     }
 }

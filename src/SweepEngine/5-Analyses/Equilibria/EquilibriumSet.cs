@@ -1,159 +1,136 @@
-using System.Runtime.CompilerServices;
 using SweepEngine.Kernels.Equilibria;
 using SweepEngine.Kernels.Passes;
-using SweepEngine.Storage;
+using SweepEngine.Kernels.Sheets;
+using SweepEngine.Planning;
 
 namespace SweepEngine.Analyses.Equilibria;
 
-/// <summary>Columns that hold one equilibrium for each row of a batch.</summary>
-internal sealed class EquilibriumColumns(int size, int count)
+/// <summary>
+/// The distinct equilibria found at each point of a sheet, with their eigenvalues. Layer k is the columns that hold the k-th
+/// equilibrium of the points that have so many, and layer 0 is the solver's own.
+/// </summary>
+internal sealed class EquilibriumSet(SetKernels passes, PointBatch batch, IPassRunner runner) : IDisposable
 {
-    public double[][] State { get; } = LoopVariables.Each(size, _ => BatchMemory.Column(count));
+    private readonly List<Field[]> layers = [passes.Member];
+    private readonly EquilibriumKernels kernels = passes.Kernels;
 
-    /// <summary>A bit for each state that is not at 0.</summary>
-    public double[] Present { get; } = BatchMemory.Column(count);
+    public Sheet Sheet { get; } = passes.Kernels.NewSheet(batch, runner);
 
-    public double[] LeadingReal { get; } = BatchMemory.Column(count);
-
-    public double[] LeadingImaginary { get; } = BatchMemory.Column(count);
-
-    /// <summary>-1 if stable, 1 if unstable, 0 if neutral.</summary>
-    public double[] Sign { get; } = BatchMemory.Column(count);
-
-    public double[] UnstableCount { get; } = BatchMemory.Column(count);
-
-    /// <summary>An odd number of unstable directions marks the border between two basins.</summary>
-    public bool IsBorderSaddle(int row) => ((int)UnstableCount[row] & 1) == 1;
-
-    public void CopyRow(int row, EquilibriumColumns source)
+    /// <summary>Gives each point its first member from its own guess, with nothing moved.</summary>
+    public void SolveInPlace()
     {
-        for (var i = 0; i < State.Length; i++)
-        {
-            State[i][row] = source.State[i][row];
-        }
-
-        (Present[row], Sign[row], UnstableCount[row]) = (source.Present[row], source.Sign[row], source.UnstableCount[row]);
-        (LeadingReal[row], LeadingImaginary[row]) = (source.LeadingReal[row], source.LeadingImaginary[row]);
+        kernels.Solve(Sheet.All, mayBeRough: true);
+        using var found = Wanted(Sheet.All);
+        kernels.Spectrum.Run(found);
+        found.Fill(passes.Count, 1);
     }
-}
 
-/// <summary>The distinct uninvadable equilibria found at each point of a batch.</summary>
-/// <param name="isSpecies">For each state.</param>
-/// <param name="initial">The points' initial states, which give the scale of a state that can change sign.</param>
-/// <param name="count">The number of points.</param>
-internal sealed class EquilibriumSet(bool[] isSpecies, Feed[] initial, int count)
-{
-    private const double SameWithin = 1e-6;
-
-    /// <summary>A species below this share of the largest state is known only as well as one of that size.</summary>
-    private const double RareShare = 1e-7;
-
-    /// <summary>Only a continuum of equilibria, or a large web of strong competitors, reaches this.</summary>
-    private const int MostPerPoint = 128;
-
-    /// <summary>Layer k holds the k-th equilibrium of the points that have that many.</summary>
-    public List<EquilibriumColumns> Layers { get; } = [];
-
-    public int[] Counts { get; } = BatchMemory.Integers(count);
-
-    /// <summary>Takes in, without their eigenvalues, the equilibria of a set whose points are these rows.</summary>
-    public void Merge(int[] rows, EquilibriumSet other)
+    /// <summary>Takes in what the solver has found on rows whose origins are points of this sheet.</summary>
+    public void TakeSolved(RowSet trials)
     {
-        for (var from = 0; from < rows.Length; from++)
+        using var found = Wanted(trials);
+        Take(found, passes.Capacity);
+    }
+
+    /// <summary>Takes in solutions in the order of their rows, unless a point has them already or has so many.</summary>
+    public void Take(RowSet solutions, int capacity)
+    {
+        var (open, state) = (solutions, ..kernels.Community.Size);
+        for (var layer = 0; open.Count > 0 && layer < capacity; layer++)
         {
-            for (var layer = 0; layer < other.Counts[from]; layer++)
+            open.Gather(Sheet, Sheet.Origin, [passes.Count], [passes.Count]);
+            using (var waiting = open.WhereIs(passes.Count, layer))
             {
-                Add(rows[from], other.Layers[layer].State, from);
+                Append(waiting, layer);
             }
+
+            open.Gather(Sheet, Sheet.Origin, layers[layer].AsSpan(state), passes.Other.AsSpan(state));
+            passes.Compare.Run(open);
+            using var spent = open == solutions ? null : open;
+            open = open.Where(passes.IsNew);
         }
     }
 
-    /// <summary>Takes in the solutions of those rows whose verdict is that nothing invades them.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddUninvadable(Rows rows, double[][] solution, double[] verdict)
+    /// <summary>Puts the governing member first, and brings the tallies up to date.</summary>
+    public void Rank(RowSet rows)
     {
-        if (Layers.Count == 0 && rows.Indices is null && Repeats.AllAre(verdict.AsSpan(0, rows.Count), NewtonVerdict.Uninvadable))
+        for (var layer = 1; layer < layers.Count; layer++)
         {
-            BeginWith(solution, rows.Count);
-            return;
-        }
-
-        foreach (var row in rows)
-        {
-            if (verdict[row] == NewtonVerdict.Uninvadable)
-            {
-                Add(row, solution, row);
-            }
-        }
-    }
-
-    /// <summary>The usual case on a fine grid: the first attempt gives every row its first equilibrium.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void BeginWith(double[][] state, int rows)
-    {
-        var first = new EquilibriumColumns(state.Length, Counts.Length);
-        Layers.Add(first);
-        Counts.AsSpan(0, rows).Fill(1);
-        var present = first.Present.AsSpan(0, rows);
-        for (var i = 0; i < state.Length; i++)
-        {
-            var values = state[i].AsSpan(0, rows);
-            values.CopyTo(first.State[i]);
-            double bit = 1L << i;
-            for (var row = 0; row < values.Length; row++)
-            {
-                present[row] += values[row] != 0 ? bit : 0;
-            }
-        }
-    }
-
-    /// <summary>Gives a row the state that some columns hold at <paramref name="from"/>, unless it has it already.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Add(int row, double[][] state, int from)
-    {
-        for (var layer = 0; layer < Counts[row]; layer++)
-        {
-            if (layer + 1 == MostPerPoint || IsSame(row, Layers[layer].State, state, from))
+            using var deep = rows.WhereWithin(passes.Count, layer + 1, double.PositiveInfinity);
+            if (deep.Count == 0)
             {
                 return;
             }
-        }
 
-        if (Counts[row] == Layers.Count)
-        {
-            Layers.Add(new EquilibriumColumns(state.Length, Counts.Length));
-        }
+            if (layer == 1)
+            {
+                deep.Fill(passes.Tallies, 0);
+            }
 
-        var columns = Layers[Counts[row]++];
-        long present = 0;
-        for (var i = 0; i < state.Length; i++)
-        {
-            columns.State[i][row] = state[i][from];
-            present |= state[i][from] != 0 ? 1L << i : 0;
+            Sheet.Swap(layers[layer], passes.Other);
+            passes.Rank.Run(deep);
+            Sheet.Swap(layers[layer], passes.Other);
         }
-
-        columns.Present[row] = present;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool IsSame(int row, double[][] a, double[][] b, int from)
+    /// <summary>
+    /// A new sheet with a row for each layer of each point, and the given columns of that point. A row holds a member if its
+    /// copy's number is below the count.
+    /// </summary>
+    public Sheet Unfold(params Field[] fields)
     {
-        double largest = 0;
-        foreach (var state in a)
+        var slots = Sheet.All.Spread(layers.Count, [passes.Count, .. fields]);
+        for (var layer = 0; layer < layers.Count; layer++)
         {
-            largest = Math.Max(largest, Math.Abs(state[row]));
+            using var rows = slots.CopiesNumbered(layer);
+            rows.Gather(Sheet, Sheet.Origin, layers[layer], passes.Member);
         }
 
-        for (var i = 0; i < a.Length; i++)
+        return slots;
+    }
+
+    /// <summary>Every point's members, on the host.</summary>
+    public List<FoundEquilibrium>[] Download()
+    {
+        var counts = Sheet.All.Download(passes.Count)[0];
+        var found = LoopVariables.Each(Sheet.Count, row => new List<FoundEquilibrium>((int)counts[row]));
+        foreach (var (layer, fields) in layers.Index())
         {
-            var start = Math.Abs(initial[i][row]);
-            var floor = isSpecies[i] ? RareShare * largest : start == 0 ? 1 : start;
-            if (Math.Abs(a[i][row] - b[i][from]) > SameWithin * (Math.Abs(a[i][row]) + floor))
+            using var rows = Sheet.All.WhereWithin(passes.Count, layer + 1, double.PositiveInfinity);
+            var columns = rows.Download(fields);
+            for (int row = 0, taken = 0; taken < rows.Count; row++)
             {
-                return false;
+                if (counts[row] > layer)
+                {
+                    found[row].Add(FoundEquilibrium.At(columns, kernels.Community.Size, taken++));
+                }
             }
         }
 
-        return true;
+        return found;
+    }
+
+    public void Dispose() => Sheet.Dispose();
+
+    private RowSet Wanted(RowSet rows) => rows.WhereWithin(
+        kernels.Fields.Verdict, passes.KeepsInvadable ? NewtonVerdict.Invadable : NewtonVerdict.Uninvadable, NewtonVerdict.Uninvadable);
+
+    /// <summary>The first solution for each point fills its next layer.</summary>
+    private void Append(RowSet solutions, int layer)
+    {
+        if (solutions.Count == 0)
+        {
+            return;
+        }
+
+        if (layer == layers.Count)
+        {
+            layers.Add(Field.Many(passes.Member.Length));
+        }
+
+        using var firsts = solutions.Sheet.Copies > 1 ? Groups.Firsts(solutions) : solutions;
+        kernels.Spectrum.Run(firsts);
+        firsts.Fill(passes.Count, layer + 1);
+        firsts.Return([.. passes.Member, passes.Count], [.. layers[layer], passes.Count]);
     }
 }

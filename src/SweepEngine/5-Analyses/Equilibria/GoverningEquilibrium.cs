@@ -1,33 +1,94 @@
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Analyses.Equilibria;
 
-/// <summary>Chooses, of a point's uninvadable equilibria, the one that governs its community.</summary>
-internal static class GoverningEquilibrium
+/// <summary>
+/// Makes sure that the equilibrium ranked first is one that the community could show. Of a continuum, that is the one where
+/// the start leads; and an unstable one must have something around it that attracts.
+/// </summary>
+internal sealed class GoverningEquilibrium
 {
-    /// <summary>Its layer in the set, or -1 if there is none with eigenvalues.</summary>
-    public static int Choose(EquilibriumSet found, int row, bool[] isSpecies, Feed[] initial)
-    {
-        var best = -1;
-        (bool, int, double, double) bestRank = default;
-        for (var layer = 0; layer < found.Counts[row]; layer++)
-        {
-            var columns = found.Layers[layer];
-            var (absent, distance) = (0, 0.0);
-            for (var i = 0; i < isSpecies.Length; i++)
-            {
-                var gap = columns.State[i][row] - initial[i][row];
-                absent += isSpecies[i] && columns.State[i][row] == 0 ? 1 : 0;
-                distance += gap * gap;
-            }
+    private const int SettlingSteps = 3000, ContestSteps = 20_000, ExactSteps = 10_000;
 
-            var rank = (columns.IsBorderSaddle(row), absent, columns.Sign[row], distance);
-            if (double.IsFinite(columns.LeadingReal[row]) && (best < 0 || rank.CompareTo(bestRank) < 0))
-            {
-                (best, bestRank) = (layer, rank);
-            }
+    private readonly SetKernels sets;
+    private readonly Settling rough, exact;
+    private readonly LazyPass review, adopt;
+    private readonly Field hasRested = new(), needsStart = new(), isContested = new();
+
+    public GoverningEquilibrium(SetKernels sets)
+    {
+        this.sets = sets;
+        (rough, exact) = (new Settling(sets.Kernels, "settle", rtol: 1e-5), new Settling(sets.Kernels, "arrive", rtol: 1e-11));
+        review = new LazyPass(BuildReview);
+        adopt = new LazyPass(() =>
+        {
+            // An orbit can also rest on a saddle, if its start lacks a species or lies on a line of symmetry.
+            var (pass, spectrum) = (new SheetPassBuilder("adopt"), sets.Kernels.Spectrum);
+            pass.Write(sets.HasDestination, pass.Is(spectrum.IsSingular) | pass.Read(spectrum.Sign) < 0);
+            return pass.Map();
+        });
+    }
+
+    /// <summary>After <see cref="Choose"/>, 1 where an equilibrium seems to be missing.</summary>
+    public Field IsIncomplete { get; } = new();
+
+    public IEnumerable<Pass> Passes => [review.Pass, adopt.Pass, .. rough.Passes, .. exact.Passes];
+
+    /// <summary>Gives each trial the guess that a short orbit from its point's start ends in.</summary>
+    public void Approach(RowSet trials)
+    {
+        rough.FromStart(trials, SettlingSteps, 1e8);
+        trials.Return([rough.IsAtRest], [hasRested]);
+    }
+
+    /// <param name="set">What the search found.</param>
+    /// <param name="points">Points whose members are ranked.</param>
+    public void Choose(EquilibriumSet set, RowSet points)
+    {
+        review.Run(points);
+        FollowStart(set, points.Where(needsStart));
+        for (var open = points.Where(isContested); open.Count > 0; open = open.Where(isContested))
+        {
+            using var orbits = open.Spread(1, sets.Kernels.Fields.Solution);
+            rough.FromBeside(orbits.All, ContestSteps);
+            orbits.All.Return([rough.HasLeft], [sets.IsDeserted]);
+            open = open.Where(sets.IsDeserted);
+            set.Rank(open);
+            review.Run(open);
+        }
+    }
+
+    private void FollowStart(EquilibriumSet set, RowSet points)
+    {
+        if (points.Count == 0)
+        {
+            return;
         }
 
-        return best;
+        var (kernels, fields) = (sets.Kernels, sets.Kernels.Fields);
+        using var orbits = points.Spread(1);
+        exact.FromStart(orbits.All, ExactSteps, 1e6, 1e9, 1e12);
+        var resting = orbits.All.Where(exact.IsAtRest);
+        resting.Copy(fields.Guess, fields.Solution);
+        kernels.Spectrum.Run(resting);
+        adopt.Run(resting);
+
+        var adopted = resting.Where(sets.HasDestination);
+        adopted.Return([.. fields.Solution, sets.HasDestination], [.. sets.Destination, sets.HasDestination]);
+        set.Take(adopted, sets.Capacity + 1);
+        set.Rank(points);
+        review.Run(points);
+    }
+
+    private SheetPass BuildReview()
+    {
+        // On a continuum Newton's method may not converge at all, though an orbit comes to rest.
+        var pass = new SheetPassBuilder("governing");
+        var isUnexplained = pass.Is(hasRested) & sets.IndexSum(pass) < 1 & sets.StableCount(pass) < 1;
+        pass.Write(needsStart, sets.SingularCount(pass) > 0 | isUnexplained);
+        pass.Write(isContested, sets.IsContested(pass));
+        pass.Write(IsIncomplete, sets.IsIncomplete(pass));
+        return pass.Map();
     }
 }

@@ -19,12 +19,12 @@ internal sealed class AttractorHydra
     public AttractorHydra(AttractorKernels kernels)
     {
         (result, columns) = (kernels.Result, new HydraColumns(kernels.Study.Hydra));
-        atRest = new EquilibriumSlopes(kernels.Study, columns.Slopes, kernels.Community, kernels.Equilibria.Laws);
-        slopes = Field.Many(columns.Slopes.Length);
+        atRest = new EquilibriumSlopes(kernels.Equilibria, columns.Slopes);
+        slopes = columns.Values;
         onCycles = new CycleSlopes(kernels, columns.Slopes, slopes);
     }
 
-    public IEnumerable<Pass> Passes => onCycles.Passes.Prepend(atRest.Pass);
+    public IEnumerable<Pass> Passes => [atRest.Pass, .. onCycles.Passes, columns.Pass];
 
     public ResultTable AddTo(ResultTable points) => columns.AddTo(points);
 
@@ -33,8 +33,8 @@ internal sealed class AttractorHydra
         reached.All.Fill(slopes, double.NaN);
         var resting = reached.All.WhereIs(result.Regime, Regime.Equilibrium)
             .WhereWithin(result.Lyapunov, double.NegativeInfinity, -double.Epsilon);
-        resting.Run(atRest.Pass, [.. reached.Point, .. result.State], slopes);
+        atRest.Run(resting, result.State, slopes);
         onCycles.Run(reached.All.WhereIs(result.Regime, Regime.Cycle));
-        return columns.AddTo(points, reached.All.Download(slopes));
+        return columns.AddTo(points, reached.All);
     }
 }

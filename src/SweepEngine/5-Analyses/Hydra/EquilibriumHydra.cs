@@ -10,32 +10,33 @@ namespace SweepEngine.Analyses.Hydra;
 /// <summary>The equilibrium analysis with hydra columns, which are null unless the equilibrium is stable.</summary>
 internal sealed class EquilibriumHydra : IAnalysis
 {
-    private readonly StudyDefinition study;
     private readonly HydraColumns columns;
     private readonly EquilibriumSlopes slopes;
 
     public EquilibriumHydra(StudyDefinition study, EquilibriumAnalysis equilibria)
     {
-        (this.study, Equilibria, columns) = (study, equilibria, new HydraColumns(study.Hydra));
-        var kernels = equilibria.Search.Kernels;
-        slopes = new EquilibriumSlopes(study, columns.Slopes, kernels.Community, kernels.Laws);
-        Tables = [columns.AddTo(equilibria.Tables[0])];
+        (Equilibria, columns) = (equilibria, new HydraColumns(study.Hydra));
+        slopes = new EquilibriumSlopes(equilibria.Search.Kernels, columns.Slopes);
+        Tables = [columns.AddTo(equilibria.Tables[0]), .. equilibria.Tables.Skip(1)];
     }
 
     public EquilibriumAnalysis Equilibria { get; }
 
     public IReadOnlyList<ResultTable> Tables { get; }
 
-    public IEnumerable<Pass> Passes => Equilibria.Passes.Append(slopes.Pass);
+    public IEnumerable<Pass> Passes => [.. Equilibria.Passes, slopes.Pass, columns.Pass];
 
     public IEnumerable<string> Warnings => Equilibria.Warnings;
 
+    public IEnumerable<string> Notes => Equilibria.Notes;
+
     public ResultRows[] Run(PointBatch batch, IPassRunner runner)
     {
-        var points = Equilibria.Run(batch, runner)[0];
-        var regime = points.Columns[Tables[0].IndexOf("regime")];
-        var state = Array.ConvertAll(study.Model.States, variable => points.Columns[Tables[0].IndexOf($"{variable.Name}_eq")]);
-        var stable = Rows.First(batch.Count).Where(row => regime[row] == EquilibriumAnalysis.Stable);
-        return [columns.AddTo(points, slopes.Run(batch, state, stable, runner))];
+        using var set = Equilibria.Search.NewSet(batch, runner);
+        var (tables, points) = (Equilibria.Run(set), set.Sheet.All);
+        points.Fill(columns.Values, double.NaN);
+        var stable = points.WhereIs(Equilibria.Report.Regime, EquilibriumAnalysis.Stable);
+        slopes.Run(stable, Equilibria.Search.Kernels.Fields.Solution, columns.Values);
+        return [columns.AddTo(tables[0], points), .. tables[1..]];
     }
 }

@@ -1,5 +1,9 @@
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Results;
 using SweepEngine.Studies;
+using SweepEngine.Symbolic;
+using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Analyses.Hydra;
 
@@ -12,9 +16,24 @@ internal sealed record Slope(string Of, string Along)
 /// <summary>
 /// The columns of a study's <c>[[hydra]]</c> entries: the slopes that they need, each once, and then their flags.
 /// </summary>
-internal sealed class HydraColumns(IReadOnlyList<HydraRequest> requests)
+internal sealed class HydraColumns
 {
-    public Slope[] Slopes { get; } = [.. requests.SelectMany(SlopesOf).Distinct()];
+    private readonly IReadOnlyList<HydraRequest> requests;
+    private readonly Field[] flags;
+    private readonly LazyPass flagging;
+
+    public HydraColumns(IReadOnlyList<HydraRequest> requests)
+    {
+        (this.requests, Slopes) = (requests, [.. requests.SelectMany(SlopesOf).Distinct()]);
+        (Values, flags, flagging) = (Field.Many(Slopes.Length), Field.Many(requests.Count), new LazyPass(BuildFlags));
+    }
+
+    public Slope[] Slopes { get; }
+
+    /// <summary>A column for each of <see cref="Slopes"/>, with 0 for a slope that cannot be told from 0.</summary>
+    public Field[] Values { get; }
+
+    public Pass Pass => flagging.Pass;
 
     /// <summary>
     /// The slopes whose product is positive in the hydra zone. A parameter's slope along itself is 1, and is left out.
@@ -36,22 +55,24 @@ internal sealed class HydraColumns(IReadOnlyList<HydraRequest> requests)
     };
 
     /// <param name="points">The rows of the analysis itself.</param>
-    /// <param name="slopes">A column for each of <see cref="Slopes"/>, with 0 for a slope that cannot be told from 0.</param>
-    public ResultRows AddTo(ResultRows points, double[][] slopes) => points with
+    /// <param name="rows">The same points, with their <see cref="Values"/>.</param>
+    public ResultRows AddTo(ResultRows points, RowSet rows)
     {
-        Columns = [.. points.Columns, .. slopes, .. requests.Select(request => Flags(request, slopes, points.Count))],
-    };
+        flagging.Run(rows);
+        return points with { Columns = [.. points.Columns, .. rows.Download([.. Values, .. flags])] };
+    }
 
-    private double[] Flags(HydraRequest request, double[][] slopes, int count)
+    private SheetPass BuildFlags()
     {
-        var own = Array.ConvertAll(SlopesOf(request), slope => slopes[Array.IndexOf(Slopes, slope)]);
-        var (species, mortality, flags) = (own[0], own.ElementAtOrDefault(1), new double[count]);
-        for (var row = 0; row < count; row++)
+        var pass = new SheetPassBuilder("hydra");
+        foreach (var (request, flag) in requests.Zip(flags))
         {
-            var (density, deaths) = (species[row], mortality?[row] ?? 1);
-            flags[row] = double.IsNaN(density + deaths) ? double.NaN : Math.Sign(density) * Math.Sign(deaths) > 0 ? 1 : 0;
+            var own = Array.ConvertAll(SlopesOf(request), slope => pass.Read(Values[Array.IndexOf(Slopes, slope)]));
+            Sym density = own[0], deaths = own.ElementAtOrDefault(1) ?? 1;
+            var riseTogether = (density > 0 & deaths > 0) | (density < 0 & deaths < 0);
+            pass.Write(flag, Select(IsNaN(density + deaths), double.NaN, riseTogether.ToNumber()));
         }
 
-        return flags;
+        return pass.Map();
     }
 }

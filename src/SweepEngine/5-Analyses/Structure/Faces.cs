@@ -42,6 +42,12 @@ internal sealed class Faces
     /// <summary>Whether each state is a species that may be at 0 for good.</summary>
     public bool[] CanVanish { get; }
 
+    /// <summary>Whether every state is a species whose growth is linear in the states, as in Lotka and Volterra's webs.</summary>
+    public bool AreLinear => !community.IsSpecies.Contains(false) && !community.PerCapita.Contains(null)
+        && !Graph.Order(Derivative.Jacobian([.. community.PerCapita.OfType<Sym>()], model.States).SelectMany(row => row))
+            .Intersect(model.States).Any()
+        && !growthOrder.Exists(node => node.Op == Op.Floor);
+
     public static bool Has(long face, int state) => (face >> state & 1) != 0;
 
     /// <summary>Largest first, or null if there are too many to try one by one.</summary>
@@ -75,8 +81,6 @@ internal sealed class Faces
 
         return Visit(0, 0) ? [.. found.OrderByDescending(long.PopCount)] : null;
     }
-
-    public long[]? Listed => field ??= List(false)?.Reverse().ToArray();
 
     private bool IsRuledOut(long present, long absent, bool invadableToo)
     {

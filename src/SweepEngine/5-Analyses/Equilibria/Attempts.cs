@@ -1,0 +1,132 @@
+using SweepEngine.Analyses.Structure;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
+using SweepEngine.Symbolic;
+using static SweepEngine.Kernels.Passes.LoopVariables;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Analyses.Equilibria;
+
+/// <summary>A face, and the number of a start on it.</summary>
+internal readonly record struct Attempt(long Face, int Start);
+
+/// <summary>
+/// Turns numbered starts into guesses. Each multiplies a centre by seeded factors. The centre is the initial state, the
+/// richest equilibrium found so far, or that one's largest member, so the scale of every species is found however poor the
+/// initial state is.
+/// </summary>
+internal sealed class Attempts
+{
+    /// <summary>The initial state, a higher one, a far lower and a far higher one.</summary>
+    public const int PlainStarts = 4;
+
+    /// <summary>Starts after so many range over twice as many powers of ten.</summary>
+    private const int NearStarts = 48;
+
+    /// <summary>A sheet of trials holds at most about this many values, which are 32 MiB, unless one trial a point is more.</summary>
+    private const int MostValues = 1 << 22;
+
+    private const double AsGiven = 0, Initial = 1, Richest = 2, Largest = 3;
+
+    private readonly EquilibriumKernels kernels;
+    private readonly Field[] factors;
+    private readonly Field centreKind = new();
+    private readonly LazyPass aim;
+
+    /// <summary>For each state, the start and the stride of a sequence that fills the range from 0 to 1 evenly.</summary>
+    private readonly (double First, double Stride)[] sequences;
+
+    public Attempts(EquilibriumKernels kernels)
+    {
+        this.kernels = kernels;
+        var (size, random) = (kernels.Community.Size, new Random(1));
+        (factors, Centre) = (Field.Many(size), Field.Many(size));
+        var primes = Enumerable.Range(2, int.MaxValue - 2).Where(n => Enumerable.Range(2, n - 2).All(factor => n % factor != 0));
+        sequences = [.. primes.Take(size + 1).Select(prime => (random.NextDouble(), Math.Sqrt(prime)))];
+        aim = kernels.AtStart("aim", WriteGuess);
+    }
+
+    /// <summary>The richest equilibrium found at a point, invadable or not; zeros before any is.</summary>
+    public Field[] Centre { get; }
+
+    public Pass Pass => aim.Pass;
+
+    public static Attempt[] On(long[] faces, int firstStart, int starts) =>
+        [.. faces.SelectMany(face => Enumerable.Range(firstStart, starts).Select(start => new Attempt(face, start)))];
+
+    /// <summary>Does some work on sheets that have a row, with its guess, for each attempt at each point, in that order.</summary>
+    public void Spread(RowSet points, Attempt[] attempts, Action<RowSet> work)
+    {
+        if (points.Count == 0)
+        {
+            return;
+        }
+
+        var rows = Math.Min(points.Sheet.Runner.AmpleRows, MostValues / (5 * Centre.Length + points.Sheet.Point.Length + 12));
+        var atOnce = Math.Max(1, rows / points.Count);
+        foreach (var some in attempts.Chunk(atOnce))
+        {
+            using Sheet trials = points.Spread(some.Length, [.. Centre, .. kernels.Fields.Totals]), table = Table(some, points.Sheet);
+            trials.All.Gather(table, Sheet.CopyNumber, [.. factors, centreKind], [.. factors, centreKind]);
+            aim.Run(trials.All);
+            trials.Clear([.. Centre, .. factors, centreKind]);
+            work(trials.All);
+        }
+    }
+
+    private Sheet Table(Attempt[] attempts, Sheet beside)
+    {
+        var table = new Sheet(beside.Runner, attempts.Length, Field.Point(0));
+        for (var state = 0; state < factors.Length; state++)
+        {
+            var isAlwaysThere = !kernels.Faces.CanVanish[state];
+            table.Upload(factors[state], Array.ConvertAll(attempts, attempt =>
+                isAlwaysThere || Faces.Has(attempt.Face, state) ? Factor(attempt.Start, state) : 0));
+        }
+
+        table.Upload(centreKind, Array.ConvertAll(attempts, attempt =>
+            attempt.Start == 0 ? AsGiven : attempt.Start < PlainStarts ? Initial : Initial + attempt.Start % 3));
+        return table;
+    }
+
+    /// <summary>
+    /// Every other start moves all states together, and the rest move each by itself. States that can change sign go through
+    /// their patterns of signs in turn.
+    /// </summary>
+    private double Factor(int start, int state)
+    {
+        var (turn, reach) = (start / 2, start < NearStarts ? 2 : 4);
+        double Even(int sequence) => 2 * ((sequences[sequence].First + turn * sequences[sequence].Stride) % 1) - 1;
+        var decades = start switch
+        {
+            0 => 0,
+            1 => 1.3,
+            2 => -4,
+            3 => 3.5,
+            _ when start % 2 == 0 => 0.5 + 0.75 * reach * Even(factors.Length) + 0.3 * Even(state),
+            _ => reach * Even(state),
+        };
+
+        const int PatternedStates = 5;
+        var isSpecies = kernels.Community.IsSpecies;
+        var place = Enumerable.Range(0, state).Count(i => !isSpecies[i] && !kernels.Community.IsRunningTotal[i]);
+        var isNegative = !isSpecies[state] && start > 1 && (place < PatternedStates ? Faces.Has(turn, place) : Even(state) * 64 % 1 > 0);
+
+        // Rounded to single precision, so that the platform's pow cannot change the last bits of a result.
+        return (isNegative ? -1 : 1) * (float)Math.Pow(10, decades);
+    }
+
+    private void WriteGuess(SheetPassBuilder pass, Sym[] start)
+    {
+        Sym kind = pass.Read(centreKind), largest = MaxAbs(pass.Read(Centre));
+        pass.Write(kernels.Fields.Guess, Each(start.Length, i =>
+        {
+            // A state that begins at 0 is taken to have a size of 1, so no species is absent from any start.
+            var isSpecies = kernels.Community.IsSpecies[i];
+            var initial = Select(Equal(start[i], 0) & (kind > AsGiven | isSpecies), 1, start[i]);
+            var known = pass.Read(Centre[i]);
+            var centre = Select(Equal(kind, Largest) | (Equal(known, 0) & isSpecies), largest, known);
+            return pass.Read(factors[i]) * Select(kind >= Richest & !Equal(centre, 0), centre, initial);
+        }));
+    }
+}

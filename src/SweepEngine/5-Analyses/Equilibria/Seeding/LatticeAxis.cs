@@ -1,0 +1,82 @@
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Planning;
+using SweepEngine.Symbolic;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Analyses.Equilibria.Seeding;
+
+/// <summary>The nodes along one axis of a plan: all its values, or fewer with a cell between each two.</summary>
+internal sealed class LatticeAxis
+{
+    private readonly Axis axis;
+    private readonly Lazy<double[][]> values;
+
+    /// <param name="axis">A range or a list, unless every value is to be a node.</param>
+    /// <param name="nodes">How many it gets.</param>
+    public LatticeAxis(Axis axis, int nodes)
+    {
+        (this.axis, Nodes) = (axis, nodes);
+        values = new Lazy<double[][]>(ReadNodes);
+    }
+
+    public int Nodes { get; }
+
+    /// <summary>Whether points lie between its nodes. Otherwise each node is a cell of its own.</summary>
+    public bool Interpolates => Nodes < axis.Count;
+
+    public int Cells => Interpolates ? Nodes - 1 : Nodes;
+
+    /// <summary>By the name that the axis sets, and then by node.</summary>
+    public double[][] Values => values.Value;
+
+    public int Names => axis.Names.Count;
+
+    /// <param name="point">The values of this axis's names.</param>
+    /// <returns>The cell; the distance from its middle, in cells; and whether the point lies in it at all.</returns>
+    public (Sym Cell, Sym Offset, Cond IsInside) Locate(Sym[] point)
+    {
+        if (axis is RangeAxis { Count: > 1 } range && range.From != range.To)
+        {
+            var position = (Nodes - 1) * (range.Logarithmic
+                ? Log(point[0] / range.From) / Math.Log(range.To / range.From)
+                : (point[0] - range.From) / (range.To - range.From));
+            var offset = Interpolates ? position - 0.5 : position;
+            var nearest = Min(Max(Floor(offset + 0.5), 0), Cells - 1);
+            return (nearest, offset - nearest, Abs(offset - nearest) <= (Interpolates ? 0.5 : 0) + 1e-9);
+        }
+
+        (Sym Cell, Sym Offset, Cond IsInside) found = (0, 0, false);
+        for (var cell = 0; cell < Cells; cell++)
+        {
+            var (low, high) = (Values[0][cell], Values[0][Interpolates ? cell + 1 : cell]);
+            var isHere = Interpolates
+                ? point[0] >= low & point[0] <= high
+                : Cond.All(point.Select((value, name) => Equal(value, Values[name][cell])));
+            var offset = high > low ? (point[0] - low) * (1 / (high - low)) - 0.5 : 0;
+            found = (Select(isHere, cell, found.Cell), Select(isHere, offset, found.Offset), found.IsInside | isHere);
+        }
+
+        return found;
+    }
+
+    private double[][] ReadNodes()
+    {
+        double PlaceOf(int node) => Nodes == 1 ? 0 : node * (axis.Count - 1.0) / (Nodes - 1);
+        if (axis is RangeAxis range)
+        {
+            return [LoopVariables.Each(Nodes, node => range.At(PlaceOf(node)))];
+        }
+
+        return LoopVariables.Each(Names, name =>
+        {
+            var all = new double[axis.Count];
+            axis.Read(name, 0, all);
+            if (axis is ListAxis)
+            {
+                Array.Sort(all);
+            }
+
+            return LoopVariables.Each(Nodes, node => all[(int)Math.Round(PlaceOf(node))]);
+        });
+    }
+}

@@ -1,0 +1,157 @@
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
+using SweepEngine.Symbolic;
+using static SweepEngine.Kernels.Passes.LoopVariables;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Analyses.Equilibria;
+
+/// <summary>The columns of an <see cref="EquilibriumSet"/>, and the passes that compare, rank and count its members.</summary>
+internal sealed class SetKernels
+{
+    private const double SameWithin = 1e-6;
+
+    /// <summary>A species below this share of the largest state is known only as well as one of that size.</summary>
+    private const double RareShare = 1e-7;
+
+    private readonly int size;
+
+    /// <summary>Sums over the uninvadable members after the first. A point with one member never needs them written.</summary>
+    private readonly Field otherStable = new(), otherIndex = new(), otherSingular = new(), poorer = new();
+
+    /// <param name="kernels">The solver.</param>
+    /// <param name="keepsInvadable">Whether equilibria that can be invaded are members too.</param>
+    /// <param name="capacity">The most members that a search may add.</param>
+    public SetKernels(EquilibriumKernels kernels, bool keepsInvadable, int capacity)
+    {
+        (Kernels, KeepsInvadable, Capacity, size) = (kernels, keepsInvadable, capacity, kernels.Community.Size);
+        Member = [.. kernels.Description, IsDeserted];
+        Other = Field.Many(Member.Length);
+        Destination = Field.Many(size);
+        Tallies = [otherStable, otherIndex, otherSingular, poorer];
+        Compare = kernels.AtStart("compare", WriteIsNew);
+        Rank = kernels.AtStart("rank", KeepBetterFirst);
+    }
+
+    public EquilibriumKernels Kernels { get; }
+
+    public bool KeepsInvadable { get; }
+
+    public int Capacity { get; }
+
+    /// <summary>A point's first member, which after ranking is the one that governs it.</summary>
+    public Field[] Member { get; }
+
+    /// <summary>Stands for any later member during a pass.</summary>
+    public Field[] Other { get; }
+
+    public Field Count { get; } = new();
+
+    /// <summary>1 for an unstable member whose neighbours leave it for good.</summary>
+    public Field IsDeserted { get; } = new();
+
+    /// <summary>Where the start leads, at points where nothing else can tell which equilibrium is meant.</summary>
+    public Field[] Destination { get; }
+
+    public Field HasDestination { get; } = new();
+
+    public Field IsNew { get; } = new();
+
+    public Field[] Tallies { get; }
+
+    /// <summary>Says whether the first member's state differs from the other's.</summary>
+    public LazyPass Compare { get; }
+
+    /// <summary>Puts the better of two members first, and adds the worse to the tallies.</summary>
+    public LazyPass Rank { get; }
+
+    public IEnumerable<Pass> Passes => [Compare.Pass, Rank.Pass];
+
+    public Sym StableCount(SheetPassBuilder pass) => pass.Read(otherStable) + Own(pass, First(pass).Sign < 0);
+
+    public Sym SingularCount(SheetPassBuilder pass) => pass.Read(otherSingular) + Own(pass, First(pass).IsSingular);
+
+    /// <summary>
+    /// Counts border saddles as -1 and other equilibria as 1. Over all the uninvadable equilibria of a bounded community
+    /// this comes to 1 (Hofbauer's index theorem), so any other sum means that one is missing.
+    /// </summary>
+    public Sym IndexSum(SheetPassBuilder pass) => pass.Read(otherIndex) + Own(pass, true) - 2 * Own(pass, First(pass).IsSaddle);
+
+    /// <summary>Whether the first member can be reported.</summary>
+    public Cond HasAnswer(SheetPassBuilder pass) => pass.Is(Count) & First(pass).IsCandidate;
+
+    /// <summary>Whether more equilibria are singular than the two that meet at a bifurcation.</summary>
+    public Cond IsContinuum(SheetPassBuilder pass) => SingularCount(pass) > 2;
+
+    /// <summary>Whether the first member is unstable, and outranks another only by having more species.</summary>
+    public Cond IsContested(SheetPassBuilder pass) =>
+        pass.Is(poorer) & First(pass).Sign > 0 & !pass.Is(IsDeserted) & !pass.Is(HasDestination);
+
+    /// <summary>
+    /// Whether an equilibrium must be missing, unless orbits grow without bound. A state that can change sign may also run
+    /// off below, as under a constant harvest, and then too small a sum means nothing.
+    /// </summary>
+    public Cond IsIncomplete(SheetPassBuilder pass)
+    {
+        var community = Kernels.Community;
+        var isClosedBelow = Enumerable.Range(0, size).All(i => community.IsSpecies[i] || community.IsRunningTotal[i]);
+        var isOdd = IndexSum(pass) > 1 | (IndexSum(pass) < 1 & isClosedBelow);
+        return HasAnswer(pass) & Equal(SingularCount(pass), 0) & (isOdd | pass.Read(Count) >= Capacity);
+    }
+
+    private Values First(SheetPassBuilder pass) => new(this, field => pass.Read(field));
+
+    private Sym Own(SheetPassBuilder pass, Cond holds) => (pass.Is(Count) & First(pass).IsUninvadable & holds).ToNumber();
+
+    private void WriteIsNew(SheetPassBuilder pass, Sym[] start)
+    {
+        Sym[] found = pass.Read(Member[..size]), known = pass.Read(Other[..size]);
+        var rare = RareShare * MaxAbs(known);
+        Sym Floor(int i) => Kernels.Community.IsSpecies[i] ? rare : Select(Equal(start[i], 0), 1, Abs(start[i]));
+        pass.Write(IsNew, Cond.Any(Each(size, i => Abs(found[i] - known[i]) > SameWithin * (Abs(known[i]) + Floor(i)))));
+    }
+
+    private void KeepBetterFirst(SheetPassBuilder pass, Sym[] start)
+    {
+        Values first = First(pass), other = new(this, field => pass.Read(Other[Array.IndexOf(Member, field)]));
+        var isLed = pass.Is(HasDestination);
+        var anchor = Each(size, i => Select(isLed, pass.Read(Destination[i]), start[i]));
+        Sym Distance(Values member) => Sum(member.State.Zip(anchor, (x, from) => (x - from) * (x - from)));
+        Sym Order(Values member) => Select(member.IsCandidate, Select(isLed, 0, member.Demerit), double.MaxValue);
+
+        var swaps = Order(other) < Order(first) | (Equal(Order(other), Order(first)) & Distance(other) < Distance(first));
+        Sym[] before = pass.Read(Member), after = pass.Read(Other);
+        pass.Write(Member, Each(before.Length, i => Select(swaps, after[i], before[i])));
+        pass.Write(Other, Each(before.Length, i => Select(swaps, before[i], after[i])));
+
+        Values better = new(this, pass.Latest), worse = new(this, field => pass.Latest(Other[Array.IndexOf(Member, field)]));
+        void Tally(Field tally, Sym amount) => pass.Write(tally, pass.Read(tally) + Select(worse.IsUninvadable, amount, 0));
+        Tally(otherStable, (worse.Sign < 0).ToNumber());
+        Tally(otherIndex, Select(worse.IsSaddle, -1, 1));
+        Tally(otherSingular, worse.IsSingular.ToNumber());
+        Tally(poorer, (!worse.IsSaddle & !worse.IsDeserted & worse.Absent > better.Absent).ToNumber());
+    }
+
+    /// <summary>One member as a pass sees it.</summary>
+    private sealed class Values(SetKernels set, Func<Field, Sym> read)
+    {
+        public Sym[] State => [.. set.Kernels.Fields.Solution.Select(read)];
+
+        public Sym Sign => read(set.Kernels.Spectrum.Sign);
+
+        public Cond IsSaddle => read(set.Kernels.Spectrum.IsSaddle) > 0;
+
+        public Cond IsSingular => read(set.Kernels.Spectrum.IsSingular) > 0;
+
+        public Cond IsDeserted => read(set.IsDeserted) > 0;
+
+        public Cond IsUninvadable => set.KeepsInvadable ? Equal(read(set.Kernels.Fields.Unsettled), 0) : true;
+
+        public Cond IsCandidate => IsUninvadable & IsFinite(read(set.Kernels.Spectrum.LeadingReal));
+
+        public Sym Absent => Sum(State.Where((_, i) => set.Kernels.Community.IsSpecies[i]).Select(x => Equal(x, 0).ToNumber()));
+
+        /// <summary>The digits of the ranking, the weightiest first.</summary>
+        public Sym Demerit => ((2 * IsSaddle.ToNumber() + IsDeserted.ToNumber()) * (set.size + 1) + Absent) * 3 + Sign + 1;
+    }
+}
