@@ -3,6 +3,11 @@ using SweepEngine.Kernels.Gpu;
 
 namespace SweepEngine.Kernels.Backends;
 
+/// <summary>The back ends that one name stands for.</summary>
+/// <param name="First">Open already.</param>
+/// <param name="Others">Looks for the rest and starts them as it is enumerated, which may take seconds.</param>
+internal sealed record Lineup(IBackend First, Func<IEnumerable<IBackend>>? Others = null);
+
 /// <summary>The back ends by name. No ILGPU type appears here, so that a run on the CPU never loads it.</summary>
 internal static class BackendCatalog
 {
@@ -16,29 +21,24 @@ internal static class BackendCatalog
 
     public static IReadOnlyList<string> Names { get; } = [Auto, Cpu, Cuda, OpenCL, IlgpuCpu];
 
+    /// <summary>The first back end of a name's lineup.</summary>
+    /// <exception cref="DeviceException">The named back end cannot be used.</exception>
+    public static IBackend Open(string name, int threads) => Choose(name, threads).First;
+
     /// <param name="name">One of <see cref="Names"/>.</param>
     /// <param name="threads">For the back ends that run on the processor.</param>
-    /// <param name="notify">Told why <c>auto</c> passed over a card, or later gave one up.</param>
+    /// <param name="notify">Told why a card is passed over.</param>
     /// <exception cref="DeviceException">The named back end cannot be used.</exception>
-    public static IBackend Open(string name, int threads, Action<string>? notify = null) => name switch
+    public static Lineup Choose(string name, int threads, Action<string>? notify = null)
     {
-        Auto => OpenAuto(OpenCpu(threads), notify),
-        Cpu => OpenCpu(threads),
-        Cuda or OpenCL or IlgpuCpu => DeviceChoice.OpenBest(name, threads),
-        _ => throw new ArgumentException($"There is no back end named '{name}'.", nameof(name)),
-    };
-
-    private static IBackend OpenAuto(CpuBackend cpu, Action<string>? notify)
-    {
-        foreach (var name in (string[])[Cuda, OpenCL])
+        var cpu = OpenCpu(threads);
+        return name switch
         {
-            if (Drivers.MayHaveCard(name) && DeviceChoice.OpenCards(name, notify) is { } cards)
-            {
-                return new FallbackBackend(cards, cpu, notify);
-            }
-        }
-
-        return cpu;
+            Auto => new(cpu, () => Drivers.MayHaveCard(Cuda) || Drivers.MayHaveCard(OpenCL) ? DeviceChoice.Cards(cpu, notify) : []),
+            Cpu => new(cpu),
+            Cuda or OpenCL or IlgpuCpu => DeviceChoice.Best(name, cpu, notify),
+            _ => throw new ArgumentException($"There is no back end named '{name}'.", nameof(name)),
+        };
     }
 
     private static CpuBackend OpenCpu(int threads) => new(threads, Environment.GetEnvironmentVariable(WidthVariable) switch

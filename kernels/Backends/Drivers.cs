@@ -26,10 +26,30 @@ internal static class Drivers
     {
         _ when OperatingSystem.IsMacOS() => "ILGPU reaches no GPU on macOS",
         (true, false) => $"no NVIDIA driver is installed ({Library(backend)} was not found)",
-        (true, true) => "the NVIDIA driver reports no card",
+        (true, true) => CudaFailure() ?? "the NVIDIA driver reports no card",
         (false, false) => $"no OpenCL driver is installed ({Library(backend)} was not found)",
         (false, true) => "no OpenCL driver reports a device",
     };
+
+    /// <summary>Why NVIDIA's driver will not start, if it is installed and the reason is not simply that it has no card.</summary>
+    public static unsafe string? CudaFailure()
+    {
+        const int NoDevice = 100, StubLibrary = 34, VersionMismatch = 803;
+        if (Load(BackendCatalog.Cuda) is not (not 0 and var library) || !NativeLibrary.TryGetExport(library, "cuInit", out var init)
+            || ((delegate* unmanaged<uint, int>)init)(0) is not (not (0 or NoDevice or StubLibrary) and var code))
+        {
+            return null;
+        }
+
+        nint text = 0;
+        if (NativeLibrary.TryGetExport(library, "cuGetErrorString", out var describe))
+        {
+            _ = ((delegate* unmanaged<int, nint*, int>)describe)(code, &text);
+        }
+
+        return $"the NVIDIA driver failed to start, with error {code} ({Marshal.PtrToStringUTF8(text) ?? "unknown"}). " +
+            (code == VersionMismatch ? "It has probably been updated, so restart the machine" : "See what nvidia-smi says");
+    }
 
     private static string Library(string backend) => backend == BackendCatalog.Cuda
         ? OperatingSystem.IsWindows() ? "nvcuda.dll" : "libcuda.so.1"

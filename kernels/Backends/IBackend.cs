@@ -17,5 +17,11 @@ internal interface IBackend : IDisposable
     /// <summary>How many points one worker should take at a time when points are cheap.</summary>
     int BatchSize { get; }
 
+    /// <summary>For a device, the processor that checks it and finishes its stragglers. Null for the processor itself.</summary>
+    IBackend? Host => null;
+
+    /// <summary>The most rows that one worker's sheets have room for.</summary>
+    int RowsThatFit(long valuesPerRow) => int.MaxValue;
+
     IPassRunner CreateRunner(int worker, CancellationToken cancellation);
 }

@@ -11,7 +11,7 @@ internal abstract class HostRunner : IPassRunner
     private int[] sources = [];
     private int[] targets = [];
 
-    public ResultArrays Results { get; } = new(pinned: false);
+    public ResultArrays Results { get; } = new();
 
     /// <summary>The columns of a sheet this long stay in the cache.</summary>
     public int AmpleRows => 4096;

@@ -1,39 +1,81 @@
+using ILGPU.Runtime.OpenCL;
 using SweepEngine.Kernels.Backends;
 
 namespace SweepEngine.Kernels.Gpu;
 
-/// <summary>Decides which of a back end's devices a run uses.</summary>
+/// <summary>Decides which devices a run uses. Each is a back end of its own, so one that is busy or broken costs only itself.</summary>
 internal static class DeviceChoice
 {
     /// <exception cref="DeviceException">No device can be used.</exception>
-    public static IBackend OpenBest(string backend, int threads) => OpenBest(backend, DeviceSearch.Find(backend, threads));
+    public static Lineup Best(string backend, IBackend host, Action<string>? notify) =>
+        Best(backend, DeviceSearch.Find(backend, host.Workers), host, notify);
 
-    /// <summary>All usable devices of the best kind: a slower kind would only hold up the last batches.</summary>
-    public static GpuBackend OpenBest(string backend, IReadOnlyList<FoundDevice> found)
+    /// <summary>All usable devices of the best kind that a back end has.</summary>
+    public static Lineup Best(string backend, IReadOnlyList<FoundDevice> found, IBackend host, Action<string>? notify)
     {
-        if (found.Where(device => device.Problem is null).GroupBy(device => device.Kind).MinBy(kind => kind.Key) is { } best)
+        var best = found.Where(device => device.Problem is null).GroupBy(device => device.Kind).MinBy(kind => kind.Key);
+        var candidates = new Queue<FoundDevice>(best ?? found.AsEnumerable());
+        var reasons = new List<string>();
+        while (candidates.TryDequeue(out var candidate))
         {
-            return new GpuBackend(backend, [.. best.Select(device => device.Device)]);
+            if (TryOpen(candidate, host, reasons.Add) is { } first)
+            {
+                reasons.ForEach(reason => PassOver(reason, notify));
+                return new Lineup(first, candidates.Count == 0 ? null : () => Open(candidates, host, notify));
+            }
         }
 
-        var reasons = found.Select(device => $"{device.Device.Name}: {device.Problem}").DefaultIfEmpty(Drivers.Explain(backend));
-        throw new DeviceException($"The {backend} back end cannot be used: {string.Join("; ", reasons)}.");
+        throw new DeviceException(
+            $"The {backend} back end cannot be used: {string.Join(" ", reasons.DefaultIfEmpty(Drivers.Explain(backend) + "."))}");
     }
 
-    /// <summary>Null if there is no card that works. Integrated GPUs do not count: they are weak in double precision.</summary>
-    public static IBackend? OpenCards(string backend, Action<string>? notify) =>
-        OpenCards(backend, DeviceSearch.Find(backend, 1), notify);
+    /// <summary>The cards that work, started one by one.</summary>
+    public static IEnumerable<IBackend> Cards(IBackend host, Action<string>? notify) => Open(FindCards(notify), host, notify);
 
-    public static GpuBackend? OpenCards(string backend, IReadOnlyList<FoundDevice> found, Action<string>? notify)
+    /// <summary>Integrated GPUs do not count: they are weak in double precision, and take their power from the cores.</summary>
+    public static IEnumerable<FoundDevice> FindCards(Action<string>? notify)
+    {
+        static IEnumerable<FoundDevice> CardsOf(string backend) =>
+            Drivers.MayHaveCard(backend) ? DeviceSearch.Find(backend, 1).Where(device => device.Kind == DeviceKind.Card) : [];
+
+        if (Drivers.CudaFailure() is { } failure)
+        {
+            PassOver($"CUDA cannot be used: {failure}.", notify);
+        }
+
+        var hasCuda = false;
+        foreach (var card in CardsOf(BackendCatalog.Cuda))
+        {
+            hasCuda |= card.Problem is null;
+            yield return card;
+        }
+
+        // NVIDIA's driver offers the same cards through OpenCL.
+        foreach (var card in CardsOf(BackendCatalog.OpenCL))
+        {
+            if (!hasCuda || card.Device is not CLDevice { Vendor: CLDeviceVendor.Nvidia })
+            {
+                yield return card;
+            }
+        }
+    }
+
+    public static IEnumerable<IBackend> Open(IEnumerable<FoundDevice> devices, IBackend host, Action<string>? notify) =>
+        devices.Select(device => TryOpen(device, host, reason => PassOver(reason, notify))).OfType<IBackend>();
+
+    private static void PassOver(string reason, Action<string>? notify) => notify?.Invoke($"{reason} Going on without it.");
+
+    private static GpuBackend? TryOpen(FoundDevice found, IBackend host, Action<string> explain)
     {
         try
         {
-            var cards = found.Where(device => device.Kind == DeviceKind.Card).ToList();
-            return cards.Count > 0 ? OpenBest(backend, cards) : null;
+            return found.Problem is null
+                ? new GpuBackend(found.Device, host)
+                : throw new DeviceException($"{found.Device.Name}: {found.Problem}.");
         }
         catch (DeviceException error)
         {
-            notify?.Invoke($"{error.Message} Going on without it.");
+            explain(error.Message);
             return null;
         }
     }

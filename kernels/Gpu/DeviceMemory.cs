@@ -25,9 +25,10 @@ internal sealed class DeviceMemory : IDisposable
     private readonly AcceleratorStream stream;
     private readonly ColumnPool<DeviceColumn> pool;
     private readonly MemoryBuffer1D<int, Stride1D.Dense> table;
-    private readonly int[] entries = GC.AllocateUninitializedArray<int>(TableLength, pinned: true);
+    private readonly int[] entries;
     private MemoryBuffer1D<double, Stride1D.Dense> buffer;
     private double[] outgoing = [];
+    private int outgoingRoom;
     private int used;
     private int entered;
     private int sent;
@@ -36,9 +37,13 @@ internal sealed class DeviceMemory : IDisposable
     {
         this.stream = stream;
         pool = new(Allocate);
+        Host = new PageLocks(stream.Accelerator);
+        entries = Host.Allocate<int>(TableLength);
         table = stream.Accelerator.Allocate1D<int>(TableLength);
         buffer = stream.Accelerator.Allocate1D<double>(FirstLength);
     }
+
+    public PageLocks Host { get; }
 
     public ArrayView<double> Values => buffer.View.BaseView;
 
@@ -73,12 +78,12 @@ internal sealed class DeviceMemory : IDisposable
     /// <summary>Queues a copy to the device. The values may change as soon as this returns.</summary>
     public void Send(Column column, ReadOnlySpan<double> values)
     {
-        if (sent + values.Length > outgoing.Length)
+        if (sent + values.Length > outgoingRoom)
         {
             Wait();
-            if (values.Length > outgoing.Length)
+            if (values.Length > outgoingRoom)
             {
-                outgoing = GC.AllocateUninitializedArray<double>(Math.Max(2 * values.Length, FirstLength), pinned: true);
+                outgoing = Host.Allocate<double>(outgoingRoom = Math.Max(2 * values.Length, FirstLength));
             }
         }
 
@@ -87,7 +92,7 @@ internal sealed class DeviceMemory : IDisposable
         sent += values.Length;
     }
 
-    /// <summary>Queues a copy into a pinned array, which holds the values after the next <see cref="Wait"/>.</summary>
+    /// <summary>Queues a copy into an array from <see cref="Host"/>, which holds the values after the next <see cref="Wait"/>.</summary>
     public void Receive(Column column, double[] pinned, int count) =>
         View(column, count).CopyToCPUUnsafeAsync(stream, ref pinned[0], count);
 
@@ -98,7 +103,7 @@ internal sealed class DeviceMemory : IDisposable
         entered = sent = 0;
     }
 
-    public void Dispose() => GpuDevice.Release(buffer, table);
+    public void Dispose() => GpuDevice.Release(buffer, table, Host);
 
     private ArrayView<double> View(Column column, int count) => Values.SubView(DeviceColumn.Place(column), count);
 

@@ -12,6 +12,7 @@ namespace SweepEngine.Kernels.Gpu;
 internal static class DeviceSearch
 {
     private const CLDeviceInfoType SharesHostMemory = (CLDeviceInfoType)0x1035;
+    private const CLDeviceInfoType DriverVersion = (CLDeviceInfoType)0x102D;
 
     static DeviceSearch()
     {
@@ -32,6 +33,16 @@ internal static class DeviceSearch
         _ => [new FoundDevice(Simulator(threads), DeviceKind.Processor, null)],
     };
 
+    /// <summary>The driver and what it is given, for a report.</summary>
+    public static string Driver(Device device) => device switch
+    {
+        CudaDevice card => $"CUDA {card.DriverVersion}; the card is {card.Architecture}, and is given PTX {card.InstructionSet} " +
+            $"for {((CudaCapabilityContext)card.Capabilities).TargetArchitecture}",
+        CLDevice other => $"{other.PlatformName} {CLAPI.CurrentAPI.GetDeviceInfo(other.DeviceId, DriverVersion)}; " +
+            $"{other.VendorName}, {other.CVersion}",
+        _ => "none",
+    };
+
     public static FoundDevice Describe(CLDevice device)
     {
         // ILGPU insists on the generic address space, which PoCL and others lack and our kernel does not use.
@@ -47,7 +58,8 @@ internal static class DeviceSearch
     {
         var isKnown = device.InstructionSet is { } set && PTXCodeGenerator.SupportedInstructionSets.Contains(set);
         var problem = $"ILGPU cannot compile for architecture {device.Architecture} with driver {device.DriverVersion}";
-        return new FoundDevice(device, DeviceKind.Card, isKnown ? null : problem);
+        var shares = CudaAPI.CurrentAPI.GetDeviceAttribute(DeviceAttributeKind.CU_DEVICE_ATTRIBUTE_INTEGRATED, device.DeviceId);
+        return new FoundDevice(device, shares == 0 ? DeviceKind.Card : DeviceKind.Integrated, isKnown ? null : problem);
     }
 
     /// <summary>The smallest warps that ILGPU allows, since it gives every lane a thread.</summary>

@@ -1,51 +1,34 @@
 using ILGPU.Runtime;
 using SweepEngine.Kernels.Backends;
-using SweepEngine.Kernels.Gpu.Compilation;
-using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Kernels.Gpu;
 
-/// <summary>
-/// Runs passes through ILGPU on one or several devices. Workers take batches as they finish, so a faster card gets more.
-/// </summary>
-internal sealed class GpuBackend : IBackend
+/// <summary>Runs passes through ILGPU on one device.</summary>
+/// <exception cref="DeviceException">The device could not be started.</exception>
+internal sealed class GpuBackend(Device device, IBackend host, GpuLimits? limits = null) : IBackend
 {
-    /// <summary>More than the largest cards hold in flight.</summary>
-    private const int FullBatch = 1 << 18;
+    public GpuDevice Device { get; } = new(device, host, limits);
 
-    private readonly KernelCompiler compiler = new();
-    private readonly List<GpuDevice> opened = [];
-
-    /// <exception cref="DeviceException">A device could not be started.</exception>
-    public GpuBackend(string name, IReadOnlyList<Device> devices, GpuLimits? limits = null)
+    public string Name => device.AcceleratorType switch
     {
-        Name = name;
-        Description = string.Join(", ", devices.CountBy(device => device.Name.Trim())
-            .Select(kind => kind.Value == 1 ? kind.Key : $"{kind.Value} x {kind.Key}"));
-        try
-        {
-            opened.AddRange(devices.Select(device => new GpuDevice(device, compiler, limits)));
-        }
-        catch (DeviceException)
-        {
-            Dispose();
-            throw;
-        }
-    }
+        AcceleratorType.Cuda => BackendCatalog.Cuda,
+        AcceleratorType.OpenCL => BackendCatalog.OpenCL,
+        _ => BackendCatalog.IlgpuCpu,
+    };
 
-    public string Name { get; }
+    public string Description => device.Name.Trim();
 
-    public string Description { get; }
+    public int Workers => GpuLimits.RunnersPerDevice;
 
-    public IReadOnlyList<GpuDevice> Devices => opened;
+    /// <summary>More than the largest cards hold in flight.</summary>
+    public int BatchSize => 1 << 18;
 
-    public int Workers => opened.Count * GpuLimits.RunnersPerDevice;
+    public IBackend Host => Device.Processor;
 
-    public int BatchSize => Math.Min(FullBatch, opened.Min(device => device.Limits.RowsThatFit(valuesPerRow: 64)));
+    public int RowsThatFit(long valuesPerRow) => Device.Limits.RowsThatFit(valuesPerRow);
 
-    public IPassRunner CreateRunner(int worker, CancellationToken cancellation) =>
-        opened[worker % opened.Count].CreateRunner(cancellation);
+    public IPassRunner CreateRunner(int worker, CancellationToken cancellation) => Device.CreateRunner(cancellation);
 
-    public void Dispose() => GpuDevice.Release([.. opened, compiler]);
+    public void Dispose() => Device.Dispose();
 }

@@ -8,7 +8,6 @@ using ILGPU.Runtime.CPU;
 using ILGPU.Runtime.Cuda;
 using ILGPU.Runtime.OpenCL;
 using SweepEngine.Kernels.Backends;
-using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Gpu.Compilation;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
@@ -25,23 +24,28 @@ internal sealed class GpuDevice : IDisposable
     private const int GroupSize = 64;
 
     private readonly Device device;
-    private readonly KernelCompiler compiler;
+    private readonly KernelCompiler compiler = new();
     private readonly ConcurrentDictionary<Pass, Lazy<LoadedKernel<Launch>>> kernels = [];
     private readonly Lazy<LoadedKernel<Movement>> move;
     private readonly Lazy<LoadedKernel<Selection>> select;
     private long launches;
     private long threads;
 
-    public GpuDevice(Device device, KernelCompiler compiler, GpuLimits? limits)
+    public GpuDevice(Device device, IBackend processor, GpuLimits? limits)
     {
         this.device = device;
-        this.compiler = compiler;
+        Processor = processor;
         move = Compile<Movement>("move", () => typeof(ColumnKernels).GetMethod(nameof(ColumnKernels.Move))!);
         select = Compile<Selection>("select", () => typeof(ColumnKernels).GetMethod(nameof(ColumnKernels.Select))!);
         Limits = limits ?? GpuLimits.For(device.MemorySize);
-        Accelerator = Try("starting", () => device is CPUDevice simulated
-            ? simulated.CreateCPUAccelerator(compiler.Context, CPUAcceleratorMode.Parallel)
-            : device.CreateAccelerator(compiler.Context));
+        Accelerator = Try("starting", () => device switch
+        {
+            CPUDevice simulated => simulated.CreateCPUAccelerator(compiler.Context, CPUAcceleratorMode.Parallel),
+
+            // By default a waiting thread spins, on a core that has points of its own to compute.
+            CudaDevice card => card.CreateCudaAccelerator(compiler.Context, CudaAcceleratorFlags.ScheduleBlockingSync),
+            _ => device.CreateAccelerator(compiler.Context),
+        });
     }
 
     public Accelerator Accelerator { get; }
@@ -49,7 +53,7 @@ internal sealed class GpuDevice : IDisposable
     public GpuLimits Limits { get; }
 
     /// <summary>Takes the stragglers.</summary>
-    public CpuBackend Processor { get; } = new(1);
+    public IBackend Processor { get; }
 
     public LoadedKernel<Movement> Move => move.Value;
 
@@ -87,22 +91,27 @@ internal sealed class GpuDevice : IDisposable
         Interlocked.Add(ref threads, launchedThreads);
     }
 
-    public DeviceException Failure(string activity, Exception error)
+    public DeviceException Failure(string activity, Exception error, string log = "")
     {
+        var isFull = error is InsufficientMemoryException
+            or CLException { Error: CLError.CL_MEM_OBJECT_ALLOCATION_FAILURE or CLError.CL_OUT_OF_HOST_MEMORY }
+            or CLException { Error: CLError.CL_INVALID_BUFFER_SIZE }
+            or CudaException { Error: nameof(CudaError.CUDA_ERROR_OUT_OF_MEMORY) };
         var reason = error switch
         {
-            CLException { Error: CLError.CL_MEM_OBJECT_ALLOCATION_FAILURE or CLError.CL_OUT_OF_HOST_MEMORY }
-                or CLException { Error: CLError.CL_INVALID_BUFFER_SIZE }
-                or CudaException { Error: nameof(CudaError.CUDA_ERROR_OUT_OF_MEMORY) } => "it ran out of memory",
+            _ when isFull => "it ran out of memory",
             CLException { Error: CLError.CL_BUILD_PROGRAM_FAILURE or CLError.CL_INVALID_BUILD_OPTIONS }
                 or CudaException { Error: nameof(CudaError.CUDA_ERROR_INVALID_PTX) } => "its driver would not compile a kernel",
             CLException other => $"its driver reported {other.Error}",
             _ => error.GetBaseException().Message.TrimEnd('.'),
         };
-        return new DeviceException($"{device.Name} failed while {activity}: {reason}.", error);
+        return new DeviceException($"{device.Name} failed while {activity}: {reason}.{log}", error)
+        {
+            Fault = isFull ? DeviceFault.OutOfMemory : DeviceFault.Stopped,
+        };
     }
 
-    public void Dispose() => Release(Accelerator);
+    public void Dispose() => Release(Accelerator, compiler);
 
     public void Try(string activity, Action action) => Try(activity, () =>
     {
@@ -123,8 +132,19 @@ internal sealed class GpuDevice : IDisposable
         }
     }
 
-    private Lazy<LoadedKernel<T>> Compile<T>(string name, Func<MethodInfo> method) =>
-        new(() => Try($"compiling {name}", () => Load<T>(compiler.Compile(method(), Accelerator.GetBackend()))));
+    private Lazy<LoadedKernel<T>> Compile<T>(string name, Func<MethodInfo> method) => new(() => Try($"compiling {name}", () =>
+    {
+        using var timed = CompileClock.Start();
+        var compiled = compiler.Compile(method(), Accelerator.GetBackend());
+        try
+        {
+            return Load<T>(compiled);
+        }
+        catch (AcceleratorException error)
+        {
+            throw Failure($"compiling {name}", error, DriverLog.Of(Accelerator, compiled));
+        }
+    }));
 
     private LoadedKernel<T> Load<T>(CompiledKernel compiled)
     {

@@ -20,6 +20,7 @@ internal sealed class GpuRunner : IPassRunner
     private readonly Lazy<IPassRunner> processor;
     private readonly Dictionary<Pass, LaunchPace> paces = [];
     private double[] staged = [];
+    private int stagedRoom;
 
     public GpuRunner(GpuDevice device, CancellationToken cancellation)
     {
@@ -27,10 +28,11 @@ internal sealed class GpuRunner : IPassRunner
         this.cancellation = cancellation;
         stream = device.Accelerator.CreateStream();
         memory = new DeviceMemory(stream);
+        Results = new(memory.Host.Allocate<double>);
         processor = new(() => device.Processor.CreateRunner(0, cancellation));
     }
 
-    public ResultArrays Results { get; } = new(pinned: true);
+    public ResultArrays Results { get; }
 
     public IPassRunner For(int rows, int outOf) => device.Limits.AreStragglers(rows, outOf) ? processor.Value : this;
 
@@ -161,7 +163,7 @@ internal sealed class GpuRunner : IPassRunner
     private static Movement Plain => new(0, -1, 0, 0, Movement.OfColumns, -1, -1, new Numbering(Hold: 1), 0);
 
     private double[] Staged(int length) =>
-        staged.Length >= length ? staged : staged = GC.AllocateUninitializedArray<double>(length, pinned: true);
+        stagedRoom >= length ? staged : staged = memory.Host.Allocate<double>(stagedRoom = Math.Max(length, 2 * stagedRoom));
 
     private void Release(RowList rows)
     {

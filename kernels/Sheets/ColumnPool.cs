@@ -14,11 +14,13 @@ internal sealed class ColumnPool<T>(Func<int, T> allocate)
 
     public T Rent(int length)
     {
-        var capacity = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(length, Shortest));
+        var capacity = Capacity(length);
         return Shelf(capacity).TryPop(out var column) ? column : allocate(capacity);
     }
 
-    public void Return(T column, int capacity) => Shelf(capacity).Push(column);
+    public void Return(T column, int length) => Shelf(Capacity(length)).Push(column);
+
+    private static int Capacity(int length) => (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(length, Shortest));
 
     private Stack<T> Shelf(int capacity) => shelves[BitOperations.Log2((uint)capacity)] ??= new();
 }

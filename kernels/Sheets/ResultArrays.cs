@@ -1,17 +1,17 @@
 namespace SweepEngine.Kernels.Sheets;
 
 /// <summary>Host arrays for one thread's batches. They are the caller's for good unless it calls <see cref="Recycle"/>.</summary>
-/// <param name="pinned">Whether a device writes into them, so that they must not move.</param>
-internal sealed class ResultArrays(bool pinned)
+/// <param name="allocate">Makes an array of at least some length. A device needs its own kind.</param>
+internal sealed class ResultArrays(Func<int, double[]>? allocate = null)
 {
-    private readonly ColumnPool<double[]> pool = new(length => GC.AllocateUninitializedArray<double>(length, pinned));
-    private List<double[]>? lent;
+    private readonly ColumnPool<double[]> pool = new(allocate ?? (length => GC.AllocateUninitializedArray<double>(length)));
+    private List<(double[] Array, int Length)>? lent;
 
     /// <summary>An array of at least this length, with leftovers in it.</summary>
     public double[] Rent(int length)
     {
         var array = pool.Rent(length);
-        lent?.Add(array);
+        lent?.Add((array, length));
         return array;
     }
 
@@ -19,7 +19,7 @@ internal sealed class ResultArrays(bool pinned)
     public void Recycle()
     {
         lent ??= [];
-        lent.ForEach(array => pool.Return(array, array.Length));
+        lent.ForEach(loan => pool.Return(loan.Array, loan.Length));
         lent.Clear();
     }
 }

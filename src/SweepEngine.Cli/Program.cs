@@ -13,7 +13,22 @@ var errors = Writer(Console.OpenStandardError(), Console.IsErrorRedirected) ?? C
 using var interruption = new CancellationTokenSource();
 using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
 using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
-return Sweep.Run(args, new Terminal(output, errors, !Console.IsErrorRedirected, interruption.Token));
+return Leave(Sweep.Run(args, new Terminal(output, errors, !Console.IsErrorRedirected, interruption.Token)));
+
+// A run does not wait for a driver that is still compiling. An ordinary exit would have the driver tidy up under that
+// thread's feet, which can hang or crash; Windows stops the other threads first.
+static int Leave(int status)
+{
+    if (Helpers.AreBusy && OperatingSystem.IsLinux())
+    {
+        ExitAtOnce(status);
+    }
+
+    return status;
+}
+
+[DllImport("libc", EntryPoint = "_exit")]
+static extern void ExitAtOnce(int status);
 
 // Files and pipes get UTF-8 whatever the locale, so that `sweep new MODEL > study.toml` keeps its Greek letters.
 static TextWriter? Writer(Stream stream, bool redirected) =>
@@ -29,7 +44,7 @@ void Stop(PosixSignalContext signal)
     {
         Thread.Sleep(TimeSpan.FromSeconds(1.5));
         errors.WriteLine(Sweep.Interrupted);
-        Environment.Exit(ExitCode.Interrupted);
+        Environment.Exit(Leave(ExitCode.Interrupted));
     })
     { IsBackground = true }.Start();
 }

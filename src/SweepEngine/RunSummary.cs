@@ -19,10 +19,10 @@ public sealed class RunSummary
     /// <summary>How long it took.</summary>
     public TimeSpan Elapsed { get; internal init; }
 
-    /// <summary>The back end that was used, never <c>auto</c>.</summary>
+    /// <summary>The back end that computed the most points, never <c>auto</c>.</summary>
     public string Backend { get; internal init; } = "";
 
-    /// <summary>Its hardware, described for people.</summary>
+    /// <summary>The hardware, described for people, with each one's share of the points if there were several.</summary>
     public string Device { get; internal init; } = "";
 
     /// <summary>The number of points with each <c>status</c> that occurs.</summary>
@@ -40,4 +40,7 @@ public sealed class RunSummary
     public IReadOnlyList<string> Notes { get; internal init; } = [];
 
     internal IReadOnlyList<string> Files { get; init; } = [];
+
+    /// <summary>Stages that add up to <see cref="Elapsed"/>.</summary>
+    internal IReadOnlyList<Storage.Timing> Timings { get; init; } = [];
 }

@@ -61,7 +61,7 @@ public sealed class Study
     {
         options ??= new RunOptions();
         using var choice = new BackendChoice(options);
-        return new FolderRun(shape, folder, options, choice.Backend).Run(cancellation);
+        return new FolderRun(shape, folder, options, choice).Run(cancellation);
     }
 
     /// <summary>

@@ -41,9 +41,13 @@ internal static class CheckCommand
         terminal.Line("back end", $"{backend.Name} ({backend.Description})");
         var cost = CostEstimate.Measure(shape, backend, terminal.Cancellation);
         var sample = Amounts.Count(cost.Sampled, "point");
-        terminal.Line("time", cost.Seconds is { } seconds
-            ? $"{(cost.IsBound ? "at most " : "")}about {Amounts.Time(seconds)}, from a sample of {sample}"
-            : $"unknown: the first few points took over {Amounts.Time(CostEstimate.Budget.TotalSeconds)}");
+        var (time, basis) = (Amounts.Time(cost.Seconds), $"from a sample of {sample}");
+        terminal.Line("time", cost.Kind switch
+        {
+            EstimateKind.AtLeast => $"at least {time}: a sample of {sample} was not finished in the time allowed",
+            EstimateKind.AtMost => $"at most about {time}, {basis}",
+            _ => $"about {time}, {basis}",
+        } + (cost.Compiling >= 1 ? $", and {Amounts.Time(cost.Compiling)} to compile" : ""));
         var room = DiskNeed.Free("out") is { } free ? $"; {Amounts.Bytes(free)} is free here" : "";
         terminal.Line("disk", $"about {Amounts.Bytes(cost.Bytes)}{room}");
     }

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using SweepEngine.Devices;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Gpu;
 using SweepEngine.Kernels.Gpu.Compilation;
@@ -79,7 +78,7 @@ internal static class DeviceCommands
             {
                 if (device.Problem is null)
                 {
-                    Show(backend, Describe(backend, device), () => new GpuBackend(backend, [device.Device]));
+                    Show(backend, Describe(backend, device), () => new GpuBackend(device.Device, cpu));
                 }
                 else
                 {
@@ -88,8 +87,8 @@ internal static class DeviceCommands
             }
         }
 
-        using var automatic = BackendCatalog.Open(BackendCatalog.Auto, cpu.Workers, terminal.Warn);
-        Line(BackendCatalog.Auto, $"takes {automatic.Name} ({automatic.Description})");
+        var cards = DeviceChoice.FindCards(null).Where(card => card.Problem is null).Select(card => card.Device.Name).ToList();
+        Line(BackendCatalog.Auto, "takes cpu" + (cards.Count == 0 ? "" : $", and in a long run also {string.Join(", ", cards)}"));
         return allPass ? ExitCode.Finished : ExitCode.Failed;
     }
 

@@ -13,7 +13,7 @@ internal sealed class RunArguments
 
     public Option<string> Backend { get; } = new("--backend")
     {
-        Description = "Where to compute. Default: auto, which takes a graphics card if there is one.",
+        Description = "Where to compute. Default: auto, which adds graphics cards to the processor in a long run.",
         HelpName = string.Join('|', BackendCatalog.Names),
     };
 

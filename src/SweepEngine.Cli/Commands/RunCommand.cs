@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Diagnostics;
 using SweepEngine.Runs;
 
 namespace SweepEngine.Cli.Commands;
@@ -9,9 +10,11 @@ internal static class RunCommand
     {
         var run = new RunArguments();
         var quiet = new Option<bool>("--quiet") { Description = "Show no progress." };
+        var timings = new Option<bool>("--timings") { Description = "Say where the time went." };
         var command = new Command("run", "Run a study, or resume it.");
         var arguments = new StudyArguments(command);
-        Array.ForEach<Option>([run.Out, run.Backend, run.Threads, run.Shard, run.PointsOnly, run.Force, quiet], command.Add);
+        Array.ForEach<Option>(
+            [run.Out, run.Backend, run.Threads, run.Shard, run.PointsOnly, run.Force, quiet, timings], command.Add);
         command.SetAction(parsed =>
         {
             var study = arguments.Load(parsed, terminal);
@@ -19,15 +22,24 @@ internal static class RunCommand
             var options = run.Options(parsed, progress is null ? terminal.Warn : progress.Warn, progress);
             using var choice = new BackendChoice(options);
             var folder = run.Folder(parsed, study);
-            var work = new FolderRun(new RunShape(study), folder, options, choice.Backend) { Draw = Drawing.Draw };
+            var work = new FolderRun(new RunShape(study), folder, options, choice) { Draw = Drawing.Draw };
             var summary = work.Run(terminal.Cancellation);
             progress?.Dispose();
-            Print(terminal, study.Name, options.Shard, summary);
+            Print(terminal, study.Name, options.Shard, summary, parsed.GetValue(timings));
         });
         return command;
     }
 
-    private static void Print(Terminal terminal, string name, Shard? shard, RunSummary summary)
+    /// <summary>Starting also covers what came before the run: the runtime, and reading the study.</summary>
+    private static string Describe(RunSummary summary)
+    {
+        using var process = Process.GetCurrentProcess();
+        var before = Math.Max(0, (DateTime.Now - process.StartTime - summary.Elapsed).TotalSeconds);
+        return string.Join(", ", summary.Timings.Select(
+            timing => $"{timing.Stage} {timing.Seconds + (timing.Stage == Timings.Starting ? before : 0):0.00} s"));
+    }
+
+    private static void Print(Terminal terminal, string name, Shard? shard, RunSummary summary, bool timings)
     {
         var (points, time) = (Amounts.Count(summary.Points, "point"), Amounts.Time(summary.Elapsed.TotalSeconds));
         terminal.Out.WriteLine((shard is null ? name : $"{name}, shard {shard.Index}/{shard.Count}") + (
@@ -47,6 +59,11 @@ internal static class RunCommand
 
         var contents = summary.Tables.Select(table => table + "/").Concat(summary.Files);
         terminal.Line("results", $"{summary.Folder}: {string.Join(", ", contents)}");
+        if (timings)
+        {
+            terminal.Line("timings", Describe(summary));
+        }
+
         foreach (var note in summary.Notes)
         {
             terminal.Out.WriteLine(note);

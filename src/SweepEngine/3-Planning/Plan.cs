@@ -1,5 +1,3 @@
-using SweepEngine.Kernels.Passes;
-
 namespace SweepEngine.Planning;
 
 /// <summary>
@@ -18,7 +16,7 @@ internal sealed class Plan(IReadOnlyList<Axis> axes, IReadOnlyDictionary<string,
     public long Count { get; } = axes.Aggregate(1L, (product, axis) => checked(product * axis.Count));
 
     /// <summary>How far apart in number two points are that are neighbours along an axis.</summary>
-    public long Stride(int axis) => axes.Skip(axis + 1).Aggregate(1L, (product, later) => product * later.Count);
+    public long Stride(int axis) => axis + 1 >= axes.Count ? 1 : axes[axis + 1].Count * Stride(axis + 1);
 
     public bool Sets(string name) => fixedValues.ContainsKey(name) || Varied.Contains(name);
 
@@ -28,26 +26,34 @@ internal sealed class Plan(IReadOnlyList<Axis> axes, IReadOnlyDictionary<string,
 
     public PointBatch Batch(long first, int count)
     {
-        var columns = new List<double[]>();
-        for (var axis = 0; axis < axes.Count; axis++)
+        var batch = NewBatch(count);
+        Fill(batch, 0, first, count);
+        return batch;
+    }
+
+    /// <summary>Room for some points, with leftovers in it.</summary>
+    public PointBatch NewBatch(int count) => new(count, [.. Varied.Select(_ => GC.AllocateUninitializedArray<double>(count))]);
+
+    /// <summary>Writes consecutive points into a batch, from its row <paramref name="offset"/> on.</summary>
+    public void Fill(PointBatch batch, int offset, long first, int count)
+    {
+        for (int axis = 0, column = 0; axis < axes.Count; axis++)
         {
             for (var name = 0; name < axes[axis].Names.Count; name++)
             {
-                columns.Add(Column(axes[axis], name, Stride(axis), first, count));
+                Fill(batch.Columns[column++].AsSpan(offset, count), axes[axis], name, Stride(axis), first);
             }
         }
-
-        return new PointBatch(count, [.. columns]);
     }
 
-    private static double[] Column(Axis axis, int name, long stride, long first, int count)
+    private static void Fill(Span<double> column, Axis axis, int name, long stride, long first)
     {
-        var column = BatchMemory.ColumnToFill(count);
+        var count = column.Length;
         for (var row = 0; row < count;)
         {
             var position = (first + row) / stride % axis.Count;
             var run = (int)Math.Min(count - row, stride == 1 ? axis.Count - position : stride - (first + row) % stride);
-            var values = column.AsSpan(row, run);
+            var values = column.Slice(row, run);
             axis.Read(name, position, stride == 1 ? values : values[..1]);
             if (stride > 1)
             {
@@ -56,7 +62,5 @@ internal sealed class Plan(IReadOnlyList<Axis> axes, IReadOnlyDictionary<string,
 
             row += run;
         }
-
-        return column;
     }
 }

@@ -3,13 +3,32 @@ using SweepEngine.Kernels.Backends;
 namespace SweepEngine.Runs;
 
 /// <summary>
-/// The back end that some options ask for. It is opened when first needed, so a finished run touches no device.
+/// The back ends that some options ask for. They are opened when first needed, so a finished run touches no device.
 /// </summary>
-internal sealed class BackendChoice(RunOptions options) : IDisposable
+internal sealed class BackendChoice : IDisposable
 {
     private const int MostThreads = 4096;
 
-    public Lazy<IBackend> Backend { get; } = Choose(options);
+    private readonly Lazy<Lineup> lineup;
+    private readonly Action<string>? warn;
+
+    public BackendChoice(RunOptions options)
+        : this(() => BackendCatalog.Choose(options.Backend, options.Threads ?? AllottedCores(), options.Warn), options.Warn) =>
+        Check(options);
+
+    public BackendChoice(Func<Lineup> choose, Action<string>? warn = null)
+    {
+        (lineup, this.warn) = (new(choose), warn);
+        Backend = new(() => lineup.Value.First);
+    }
+
+    /// <summary>The one that a run starts with. Under <c>auto</c> it is the processor.</summary>
+    public Lazy<IBackend> Backend { get; }
+
+    /// <summary>Those that may join it.</summary>
+    public Helpers? Helpers => lineup.Value is { Others: { } others, First: var first }
+        ? new Helpers(others, warn) { AtOnce = first.Host is not null }
+        : null;
 
     /// <exception cref="InputException">The options name no back end, or an impossible number of threads.</exception>
     public static void Check(RunOptions options)
@@ -32,16 +51,10 @@ internal sealed class BackendChoice(RunOptions options) : IDisposable
 
     public void Dispose()
     {
-        if (Backend.IsValueCreated)
+        if (lineup.IsValueCreated)
         {
-            Backend.Value.Dispose();
+            lineup.Value.First.Dispose();
         }
-    }
-
-    private static Lazy<IBackend> Choose(RunOptions options)
-    {
-        Check(options);
-        return new(() => BackendCatalog.Open(options.Backend, options.Threads ?? AllottedCores(), options.Warn));
     }
 
     /// <summary>Not every cluster confines a job to its cores, so the process may see more than it was given.</summary>

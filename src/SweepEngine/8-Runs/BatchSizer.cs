@@ -1,48 +1,94 @@
 using System.Diagnostics;
+using System.Numerics;
+using SweepEngine.Analyses;
 using SweepEngine.Kernels.Backends;
 
 namespace SweepEngine.Runs;
 
 /// <summary>
-/// Chooses how many points a worker takes. A batch waits for its slowest point, which favours large ones; even loads,
-/// a moving progress bar and frequent saving favour small ones.
+/// Chooses how many points a back end's worker takes. A batch waits for its slowest point, which favours large ones; even
+/// loads, a moving progress bar and frequent saving favour small ones. For one thread at a time.
 /// </summary>
 internal sealed class BatchSizer
 {
-    /// <summary>All workers' batches together hold at most this many values, which are 256 MiB.</summary>
+    /// <summary>The batches of all the processor's workers hold at most 256 MiB, and so does each of a device's.</summary>
     private const long MostValues = 1 << 25;
 
-    /// <summary>Enough to fill the widest vector loop, which has 48 lanes.</summary>
-    private const int FewestPoints = 64;
+    /// <summary>Doubles in the widest vector.</summary>
+    private const int Vector = 8;
+
+    /// <summary>A card holds some 30,000 threads at once, and more than half of a batch is soon finished.</summary>
+    private const int DeviceWidth = 1 << 16;
 
     private const double LongestSeconds = 15;
 
+    /// <summary>A batch grows by this much rather than leave a few points for a round of their own.</summary>
+    private const double Stretch = 1.5;
+
     private readonly long started = Stopwatch.GetTimestamp();
     private readonly int workers;
+    private readonly bool isDevice;
     private int size;
+    private int handedOut;
 
-    public BatchSizer(IBackend backend, long valuesPerPoint)
+    public BatchSizer(IBackend backend, RunShape shape)
     {
-        workers = backend.Workers;
-        Most = (int)Math.Clamp(MostValues / workers / valuesPerPoint, 1, backend.BatchSize);
+        (workers, isDevice) = (backend.Workers, backend.Host is not null);
+        var (usual, working) = (shape.UsualValuesPerPoint, shape.WorkingValues);
+        var room = isDevice
+            ? Math.Min(MostValues / usual, backend.RowsThatFit(usual + working))
+            : MostValues / workers / (shape.ValuesPerPoint + working);
+        var fits = Math.Clamp(room, 1, backend.BatchSize);
 
-        // A graphics card asks for far larger batches than a processor, and idles on small ones.
-        Fewest = Math.Min(Most, backend.BatchSize >= 1 << 16 ? backend.BatchSize / 16 : FewestPoints);
-        size = Math.Min(Most, 2 * Fewest);
+        // Columns come in powers of two, so a device would pay for the next one up.
+        Most = isDevice ? 1 << BitOperations.Log2((ulong)fits) : (int)fits;
+
+        // The larger a model, the fewer vectors its loop keeps in flight. Points that end at very different times need
+        // several to a lane, and can afford them, since the quick ones do not wait.
+        var lanes = Vector * Math.Clamp(24 / Math.Max(1, shape.Study.Model.States.Length), 1, 6);
+        var depth = shape.Analysis is IGradualAnalysis ? 4 : 1;
+        Fewest = Math.Min(Most, isDevice ? DeviceWidth : depth * lanes);
+        size = First = isDevice ? Most : Math.Min(Most, Math.Max(2, depth) * Fewest);
     }
 
-    public int Fewest { get; }
+    /// <summary>Fewer would leave lanes idle, which is worth it only to give every core some points.</summary>
+    public int Fewest { get; private set; }
 
-    public int Most { get; }
+    /// <summary>The size while nothing is known of the cost.</summary>
+    public int First { get; }
 
-    /// <summary>Shrinks towards the end, so that the workers finish together.</summary>
-    public int Next(long remaining) => (int)Math.Min(size, Math.Max(Fewest, (remaining + workers - 1) / workers));
+    public int Most { get; private set; }
 
-    public void Record(int points, TimeSpan time)
+    /// <summary>Whether a batch was sized on the cost of other points, and may be far too long for its own.</summary>
+    public bool IsGamble(int points) => !isDevice && points > Stretch * First;
+
+    /// <summary>Whether these points would all be handed out in one more round, in which the workers should end together.</summary>
+    public bool IsLastRound(long remaining) => !isDevice && workers > 1 && remaining <= Stretch * size * workers;
+
+    public int Next(long remaining)
     {
-        var seconds = Math.Clamp(Stopwatch.GetElapsedTime(started).TotalSeconds / 4, 1, LongestSeconds);
-        size = (int)Math.Clamp(Math.Min(points * seconds / Math.Max(time.TotalSeconds, 1e-6), 8.0 * size), Fewest, Most);
+        var starting = workers - handedOut;
+        handedOut = Math.Min(workers, handedOut + 1);
+        var (sharers, least) = isDevice ? (Math.Clamp(remaining / Fewest, 1, workers), 1)
+            : starting > 0 ? (starting, Vector)
+            : (workers, Math.Max(Fewest, size / 4));
+        var share = Math.Max(least, (remaining + sharers - 1) / sharers);
+        return (int)Math.Min(Most, share <= Stretch * size ? share : size);
+    }
+
+    public void Record(int points, double seconds)
+    {
+        var wanted = isDevice ? LongestSeconds : Math.Clamp(Stopwatch.GetElapsedTime(started).TotalSeconds / 2, 2, LongestSeconds);
+        size = (int)Math.Clamp(Math.Min(points * wanted / Math.Max(seconds, 1e-6), 8.0 * size), Fewest, Most);
     }
 
     public void StartAgain() => size = Fewest;
+
+    /// <summary>Halves a batch that did not fit in memory, for good. False if it is too small for that to be the cure.</summary>
+    public bool Shrink(int points)
+    {
+        Most = Math.Clamp(points / 2, 1, Most);
+        (Fewest, size) = (Math.Min(Fewest, Most), Math.Min(size, Most));
+        return points > 1024;
+    }
 }

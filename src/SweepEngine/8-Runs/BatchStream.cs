@@ -17,7 +17,11 @@ internal sealed class BatchStream(RunShape shape, RunOptions options)
         using var crew = new Crew(reading.Token);
         using var sink = new OrderedSink(shape.Stored(layout.Parts), parts, crew.Token);
         var meter = new ProgressMeter(options.Progress, layout.Count(parts), 0);
-        var loop = new RunLoop(shape, layout, parts, choice.Backend.Value, sink) { Progress = meter.Report };
+        var loop = new RunLoop(shape, layout, parts, choice.Backend.Value, sink)
+        {
+            Progress = meter.Report,
+            Helpers = choice.Helpers,
+        };
         var producer = crew.Start("run", 1, _ =>
         {
             crew.Attempt(() => loop.Run(crew.Token));
@@ -47,6 +51,8 @@ internal sealed class BatchStream(RunShape shape, RunOptions options)
         private int next;
 
         public BlockingCollection<ResultBatch> Ready { get; } = new(boundedCapacity: 1);
+
+        public bool NeedsOrder => true;
 
         public bool Begin(OpenPart part) => true;
 

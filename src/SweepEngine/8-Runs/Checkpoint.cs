@@ -4,8 +4,8 @@ using SweepEngine.Storage;
 namespace SweepEngine.Runs;
 
 /// <summary>
-/// The rows of an unfinished part, as they are in memory. Label codes mean something only to the release that made them,
-/// and a part names one back end, so a file with another origin is ignored and its points are computed again.
+/// The finished points of an unfinished part, as they are in memory. Label codes mean something only to the release that
+/// made them, so a file with another origin is ignored and its points are computed again.
 /// </summary>
 internal static class Checkpoint
 {
@@ -13,14 +13,17 @@ internal static class Checkpoint
     {
         using var writer = new BinaryWriter(stream, System.Text.Encoding.UTF8, leaveOpen: true);
         writer.Write(Heading(origin, part));
-        foreach (var table in part.Tables)
+        writer.Write(string.Join(' ', part.Sources));
+        writer.Write(part.Finished.Ranges.Count);
+        foreach (var range in part.Finished.Ranges)
         {
-            var rows = table == part.Tables[0] ? part.Done : table.Count;
-            writer.Write(rows);
-            for (var column = 0; column < table.Columns.Count; column++)
-            {
-                writer.Write(MemoryMarshal.AsBytes(table[column][..rows]));
-            }
+            writer.Write((int)(range.First - part.Range.First));
+            Write(writer, part.Tables[0], (int)(range.First - part.Range.First), range.Count);
+        }
+
+        foreach (var table in part.Tables.Skip(1))
+        {
+            Write(writer, table, 0, table.Count);
         }
     }
 
@@ -31,37 +34,67 @@ internal static class Checkpoint
         {
             using var reader = new BinaryReader(
                 new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete));
-            if (reader.ReadString() == Heading(origin, part)
-                && part.Tables.All(table => Read(reader, table))
-                && part.Tables[0].Count < part.Range.Count)
+            if (reader.ReadString() == Heading(origin, part))
             {
-                part.Done = part.Tables[0].Count;
-                return;
+                Restore(reader, part);
             }
         }
         catch (Exception error) when (error is IOException or FormatException)
         {
             // Damaged, or removed by a process that has just finished the part.
+            Array.ForEach(part.Tables, table => table.Clear());
         }
-
-        Array.ForEach(part.Tables, table => table.Clear());
     }
 
-    private static bool Read(BinaryReader reader, TableBuffer table)
+    private static void Restore(BinaryReader reader, OpenPart part)
     {
-        var rows = reader.ReadInt32();
-        if (rows < 0 || (long)rows * table.Columns.Count * sizeof(double) > reader.BaseStream.Length)
+        var sources = reader.ReadString().Split(' ');
+        var ranges = new List<PointRange>();
+        for (var left = reader.ReadInt32(); left > 0; left--)
         {
-            return false;
+            var first = reader.ReadInt32();
+            Require(first >= part.Tables[0].Count && first < part.Range.Count);
+            ranges.Add(new PointRange(part.Range.First + first, Read(reader, part.Tables[0], first)));
         }
 
-        table.Extend(rows);
+        foreach (var table in part.Tables.Skip(1))
+        {
+            Read(reader, table, 0);
+        }
+
+        Require(part.Tables[0].Count <= part.Range.Count && ranges.Sum(range => range.Count) < part.Range.Count);
+        ranges.ForEach(part.Finished.Add);
+        part.Sources.AddRange(sources);
+    }
+
+    private static void Write(BinaryWriter writer, TableBuffer table, int first, int rows)
+    {
+        writer.Write(rows);
         for (var column = 0; column < table.Columns.Count; column++)
         {
-            reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(table[column]));
+            writer.Write(MemoryMarshal.AsBytes(table[column].Slice(first, rows)));
+        }
+    }
+
+    private static int Read(BinaryReader reader, TableBuffer table, int first)
+    {
+        var rows = reader.ReadInt32();
+        Require(rows >= 0 && (long)rows * table.Columns.Count * sizeof(double) <= reader.BaseStream.Length);
+        table.Extend(first + rows - table.Count);
+        for (var column = 0; column < table.Columns.Count; column++)
+        {
+            reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(table[column][first..]));
         }
 
-        return true;
+        return rows;
+    }
+
+    private static void Require(bool isSound)
+    {
+        if (!isSound)
+        {
+            throw new FormatException();
+        }
     }
 
     private static string Heading(string origin, OpenPart part) => $"{part.Range.First} {part.Range.Count} {origin}";

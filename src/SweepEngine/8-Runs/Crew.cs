@@ -3,15 +3,25 @@ using System.Runtime.ExceptionServices;
 namespace SweepEngine.Runs;
 
 /// <summary>Threads that fail together: the first fault cancels the others, and <see cref="Rethrow"/> reports it.</summary>
-internal sealed class Crew(CancellationToken cancellation) : IDisposable
+internal sealed class Crew : IDisposable
 {
     /// <summary>Kernels are compiled on these threads, by recursion over expressions that may be deep.</summary>
     private const int StackBytes = 64 << 20;
 
-    private readonly CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+    private readonly CancellationToken cancellation;
+    private readonly CancellationTokenSource stop;
     private ExceptionDispatchInfo? fault;
 
-    public CancellationToken Token => stop.Token;
+    public Crew(CancellationToken cancellation)
+    {
+        this.cancellation = cancellation;
+        stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        Token = stop.Token;
+    }
+
+    public CancellationToken Token { get; }
+
+    public static void Join(Thread[] threads) => Array.ForEach(threads, thread => thread.Join());
 
     public Thread[] Start(string name, int count, Action<int> work)
     {
@@ -32,13 +42,22 @@ internal sealed class Crew(CancellationToken cancellation) : IDisposable
         {
             work();
         }
-        catch (OperationCanceledException) when (stop.IsCancellationRequested)
+        catch (OperationCanceledException) when (Token.IsCancellationRequested)
         {
             // Rethrow names the cause.
         }
         catch (Exception error)
         {
             Interlocked.CompareExchange(ref fault, ExceptionDispatchInfo.Capture(error), null);
+            Stop();
+        }
+    }
+
+    /// <summary>Cancels the threads, which is no fault.</summary>
+    public void Stop()
+    {
+        if (!Token.IsCancellationRequested)
+        {
             stop.Cancel();
         }
     }
@@ -49,5 +68,10 @@ internal sealed class Crew(CancellationToken cancellation) : IDisposable
         cancellation.ThrowIfCancellationRequested();
     }
 
-    public void Dispose() => stop.Dispose();
+    /// <summary>A thread that outlives the crew finds it stopped.</summary>
+    public void Dispose()
+    {
+        Stop();
+        stop.Dispose();
+    }
 }

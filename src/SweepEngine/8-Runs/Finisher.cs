@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using SweepEngine.Kernels.Backends;
-using SweepEngine.Kernels.Cpu;
 using SweepEngine.Storage;
 
 namespace SweepEngine.Runs;
@@ -12,13 +11,14 @@ internal delegate void DrawPictures(StoredRun run, string folder, CancellationTo
 /// For a run that has all its points, brings run.json, the derived tables and the pictures up to date. It writes nothing
 /// where they already are.
 /// </summary>
-internal sealed class Finisher(RunShape shape, RunOptions options, Lazy<IBackend> backend, DrawPictures? draw)
+internal sealed class Finisher(RunShape shape, RunOptions options, Lazy<IBackend> backend, DrawPictures? draw, Timings timings)
 {
     /// <param name="files">The folder.</param>
     /// <param name="inventory">Its parts.</param>
-    /// <param name="computing">How long this process spent on points. Null if it found them all done.</param>
+    /// <param name="computing">What this process did for the points, and in how long. Null if it found them all done.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public RunManifest Finish(RunFolder files, PartInventory inventory, TimeSpan? computing, CancellationToken cancellation)
+    public RunManifest Finish(
+        RunFolder files, PartInventory inventory, (Effort Effort, TimeSpan Time)? computing, CancellationToken cancellation)
     {
         using var alone = FolderLock.Wait(files, FolderLock.Finish, alone: true, cancellation);
         var run = new StoredRun(files, ManifestJson.Read(files.Manifest), shape.Study);
@@ -49,25 +49,25 @@ internal sealed class Finisher(RunShape shape, RunOptions options, Lazy<IBackend
 
     /// <summary>
     /// Always on the CPU: contours come from many small batches, which do not suit a card, and nothing would check a
-    /// card's answers. If the CPU computed the points, it has the passes compiled already.
+    /// card's answers. The one that computed or checked the points has their passes compiled already.
     /// </summary>
     private void Derive(StoredRun run, CancellationToken cancellation)
     {
         using var fresh = BackendChoice.Cpu(options);
-        var cpu = backend is { IsValueCreated: true, Value: CpuBackend } ? backend : fresh.Backend;
+        var cpu = backend.IsValueCreated ? new(backend.Value.Host ?? backend.Value) : fresh.Backend;
         DerivedTables.Write(run, shape.Analysis, cpu, options.PointsOnly, cancellation);
     }
 
     /// <summary>The run's own manifest if nothing has changed.</summary>
-    private RunManifest Updated(StoredRun run, PartInventory inventory, TimeSpan? computing)
+    private RunManifest Updated(StoredRun run, PartInventory inventory, (Effort Effort, TimeSpan Time)? computing)
     {
         var manifest = run.Manifest.Complete && computing is null ? run.Manifest : inventory.Complete(run.Manifest);
-        if (computing is { } time)
+        if (computing is var (effort, time))
         {
             manifest = manifest.With(new Timing("points", time.TotalSeconds)) with
             {
-                Backend = backend.Value.Name,
-                Device = backend.Value.Description,
+                Backend = effort.Backend,
+                Device = effort.Device,
                 Derived = false,
                 Drawn = false,
             };
@@ -85,6 +85,7 @@ internal sealed class Finisher(RunShape shape, RunOptions options, Lazy<IBackend
 
     private Stopwatch Begin(RunStage stage)
     {
+        timings.Begin(stage == RunStage.Deriving ? Timings.Deriving : Timings.Drawing);
         if (!options.PointsOnly)
         {
             SpentMemory.Release(shape.Study.Plan.Count);

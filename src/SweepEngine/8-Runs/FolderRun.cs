@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using SweepEngine.Kernels.Backends;
 using SweepEngine.Storage;
 
 namespace SweepEngine.Runs;
@@ -7,10 +6,10 @@ namespace SweepEngine.Runs;
 /// <summary>
 /// One process's work on a results folder: claim it, compute what is missing, and derive what follows from the points.
 /// </summary>
-internal sealed class FolderRun(RunShape shape, string folder, RunOptions options, Lazy<IBackend> backend)
+internal sealed class FolderRun(RunShape shape, string folder, RunOptions options, BackendChoice choice)
 {
     private readonly RunFolder files = new(folder);
-    private string[] checks = [];
+    private readonly Timings timings = new();
 
     public DrawPictures? Draw { get; init; }
 
@@ -23,7 +22,7 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
             var shards = options.Shard?.Count ?? 1;
             DiskNeed.Check(shape, shape.Study.Plan.Count / shards, folder, reclaimed, options.Report);
             started = true;
-            return shape.NewManifest(shards, backend.Value.Name, backend.Value.Description);
+            return shape.NewManifest(shards, choice.Backend.Value.Name, choice.Backend.Value.Description);
         }
 
         // Shards that were all given --force must not clear away each other's parts.
@@ -39,11 +38,11 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
         }
 
         AnnounceWarnings(manifest);
-        var computed = missing.Count == 0 ? 0 : Compute(manifest, inventory, missing, layout.Count(own), cancellation);
+        var effort = missing.Count == 0 ? null : Compute(manifest, inventory, missing, layout.Count(own), cancellation);
         if (options.Shard is null)
         {
-            var finisher = new Finisher(shape, options, backend, Draw);
-            manifest = finisher.Finish(files, inventory, computed > 0 ? clock.Elapsed : null, cancellation);
+            var finisher = new Finisher(shape, options, choice.Backend, Draw, timings);
+            manifest = finisher.Finish(files, inventory, effort is { Points: > 0 } ? (effort, clock.Elapsed) : null, cancellation);
             claim.Dispose();
             files.Tidy();
         }
@@ -52,15 +51,20 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
         {
             Folder = folder,
             Points = layout.Count(own),
-            Computed = computed,
+            Computed = effort?.Points ?? 0,
             Elapsed = clock.Elapsed,
-            Backend = backend.IsValueCreated ? backend.Value.Name : manifest.Backend,
-            Device = backend.IsValueCreated ? backend.Value.Description : manifest.Device,
+            Backend = effort?.Backend ?? manifest.Backend,
+            Device = effort?.Device ?? manifest.Device,
             Statuses = inventory.Counts[Tally.Status],
             Regimes = inventory.Counts[Tally.Regime],
             Tables = [.. manifest.Tables.Select(table => table.Name)],
             Files = manifest.Files,
-            Notes = [.. checks, .. Advice.For(shape.Study, inventory.Counts), .. Mixture(inventory.Sources)],
+            Timings = timings.End(),
+            Notes =
+            [
+                .. effort?.Checks ?? [], .. shape.Analysis.Notes, .. Advice.For(shape.Study, inventory.Counts),
+                .. Mixture(inventory.Sources),
+            ],
         };
     }
 
@@ -70,15 +74,21 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
         string.Join(", ", sources.Select(source => $"{source.Parts} from {source.Backend} in release {source.Engine}")) + ".",
     ];
 
-    private long Compute(
+    private Effort Compute(
         RunManifest manifest, PartInventory inventory, List<int> parts, long total, CancellationToken cancellation)
     {
-        var store = new PartStore(new StoredRun(files, manifest), inventory, backend.Value);
+        var store = new PartStore(new StoredRun(files, manifest), inventory);
         var meter = new ProgressMeter(options.Progress, total, total - manifest.Layout.Count(parts));
-        var loop = new RunLoop(shape, manifest.Layout, parts, backend.Value, store) { Progress = meter.Report };
-        loop.Run(cancellation);
-        checks = loop.Check is { } check ? [check.Report] : [];
-        return loop.Computed;
+        var loop = new RunLoop(shape, manifest.Layout, parts, choice.Backend.Value, store)
+        {
+            Progress = meter.Report,
+            Helpers = choice.Helpers,
+        };
+        timings.Begin(Timings.Computing);
+        var teams = loop.Run(cancellation);
+        timings.Begin(Timings.Writing);
+        timings.Move(loop.Writing, Timings.Computing, Timings.Writing);
+        return Effort.Of(teams);
     }
 
     private void AnnounceWarnings(RunManifest manifest)

@@ -4,56 +4,63 @@ using SweepEngine.Storage;
 
 namespace SweepEngine.Runs;
 
-/// <summary>
-/// A part that is being computed. Batches arrive in any order, and their rows are kept in the order of the points.
-/// </summary>
+/// <summary>A part that is being computed. Points arrive in any order, and one that arrives twice keeps its first rows.</summary>
 internal sealed class OpenPart(RunShape shape, int number, PointRange range, TableBuffer[] tables)
 {
-    private readonly List<Arrival> early = [];
-
     public int Number => number;
 
     public PointRange Range => range;
 
-    /// <summary>One for each table of the shape.</summary>
+    /// <summary>
+    /// One for each table of the shape. A row of <c>points</c> is at its own place, with leftovers between; the other
+    /// tables are in the order of arrival until <see cref="Sort()"/>.
+    /// </summary>
     public TableBuffer[] Tables => tables;
 
     /// <summary>Held while the part is changed or saved.</summary>
     public Lock Gate { get; } = new();
 
-    /// <summary>How many points from the start have all their rows. Later rows of <c>points</c> may have gaps.</summary>
-    public int Done { get; set; }
+    public PointSet Finished { get; } = new();
 
-    public bool IsWhole => Done == range.Count;
+    /// <summary>The names of the back ends that computed them.</summary>
+    public List<string> Sources { get; } = [];
 
-    /// <summary>The value of <see cref="Environment.TickCount64"/> when the part was opened or last saved.</summary>
-    public long SavedAt { get; set; } = Environment.TickCount64;
+    public bool IsWhole => Finished.Count == range.Count;
 
-    /// <summary>Takes the results of some points, which start at <paramref name="offset"/> in their batch.</summary>
-    public void Add(PointRange points, PointBatch batch, int offset, ResultRows[] results)
+    /// <summary>The <see cref="Environment.TickCount64"/> since which it has held unsaved points, if it does.</summary>
+    public long? UnsavedSince { get; set; }
+
+    /// <summary>
+    /// Takes the results of some points, which start at <paramref name="offset"/> in their batch, and says how many were new.
+    /// </summary>
+    public int Add(PointRange points, PointBatch batch, int offset, ResultRows[] results, string source)
     {
-        // A row of points has a known place. In the other tables it follows from how many rows the earlier points have.
-        shape.Place(tables[0], (int)(points.First - range.First), results[0], batch, offset, points);
-        var arrival = new Arrival(points, batch, offset, results[1..]);
-        if (!IsNext(arrival))
+        var before = Finished.Count;
+        foreach (var fresh in Finished.Gaps(points))
         {
-            // The worker's next batch will reuse these columns.
-            early.Add(arrival.Others.Length == 0
-                ? arrival
-                : arrival with { Batch = Copy(batch), Others = Array.ConvertAll(arrival.Others, Copy) });
-            return;
-        }
-
-        for (; arrival is not null; arrival = early.Find(IsNext))
-        {
-            early.Remove(arrival);
-            for (var other = 0; other < arrival.Others.Length; other++)
+            for (var index = 0; index < tables.Length; index++)
             {
-                var table = tables[1 + other];
-                shape.Place(table, table.Count, arrival.Others[other], arrival.Batch, arrival.Offset, arrival.Points);
+                var first = index == 0 ? (int)(fresh.First - range.First) : tables[index].Count;
+                shape.Place(tables[index], first, results[index], batch, offset + (int)(fresh.First - points.First), fresh);
             }
 
-            Done += arrival.Points.Count;
+            Finished.Add(fresh);
+            UnsavedSince ??= Environment.TickCount64;
+            if (!Sources.Contains(source))
+            {
+                Sources.Add(source);
+            }
+        }
+
+        return Finished.Count - before;
+    }
+
+    /// <summary>Puts the rows of a whole part in the order of their points.</summary>
+    public void Sort()
+    {
+        for (var index = 1; index < tables.Length; index++)
+        {
+            Sort(tables[index]);
         }
     }
 
@@ -83,13 +90,38 @@ internal sealed class OpenPart(RunShape shape, int number, PointRange range, Tab
         return tally;
     }
 
-    private static ResultRows Copy(ResultRows rows) =>
-        rows with { Columns = Array.ConvertAll(rows.Columns, column => column[..rows.Count]) };
+    /// <summary>A point's rows are together, so whole runs of rows are moved.</summary>
+    private void Sort(TableBuffer table)
+    {
+        var points = table[0];
+        var rises = true;
+        for (var row = 1; rises && row < points.Length; row++)
+        {
+            rises = points[row - 1] <= points[row];
+        }
 
-    private static PointBatch Copy(PointBatch batch) =>
-        batch with { Columns = Array.ConvertAll(batch.Columns, column => column[..batch.Count]) };
+        if (rises)
+        {
+            return;
+        }
 
-    private bool IsNext(Arrival arrival) => arrival.Points.First == range.First + Done;
+        int[] starts = new int[range.Count], lengths = new int[range.Count];
+        for (var row = 0; row < points.Length;)
+        {
+            var point = (int)((long)points[row] - range.First);
+            (starts[point], lengths[point]) = (row, Repeats.Length(points[row..]));
+            row += lengths[point];
+        }
 
-    private sealed record Arrival(PointRange Points, PointBatch Batch, int Offset, ResultRows[] Others);
+        var unsorted = GC.AllocateUninitializedArray<double>(table.Count);
+        for (var column = 0; column < table.Columns.Count; column++)
+        {
+            var values = table[column];
+            values.CopyTo(unsorted);
+            for (int point = 0, row = 0; point < starts.Length; row += lengths[point++])
+            {
+                unsorted.AsSpan(starts[point], lengths[point]).CopyTo(values[row..]);
+            }
+        }
+    }
 }

@@ -2,85 +2,262 @@ using SweepEngine.Storage;
 
 namespace SweepEngine.Runs;
 
-/// <summary>Some consecutive points of one part.</summary>
-internal sealed record Slice(OpenPart Part, PointRange Range);
-
 /// <summary>
-/// Hands out the points of some parts, lowest first, and opens each part when its turn comes. For one thread at a time.
+/// Hands out the points of some parts, lowest first, and opens each part when its turn comes. Once none are left, a team
+/// is given those that only other teams hold: whichever is faster then ends the run, and nobody has to know which that is.
 /// </summary>
 internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList<int> parts, IPartSink sink)
 {
-    private readonly List<Slice> waiting = [];
-    private readonly Stack<TableBuffer[]> spare = [];
-    private int opened;
+    /// <summary>Into how many pieces a batch of the last round is cut.</summary>
+    private const int Stripes = 32;
 
-    public List<OpenPart> Open { get; } = [];
+    private readonly object gate = new();
+    private readonly List<Slice> waiting = [];
+    private readonly List<OpenPart> open = [];
+    private readonly List<Team> teams = [];
+    private readonly Stack<TableBuffer[]> spare = [];
+    private long remaining = layout.Count(parts);
+    private long found;
+    private int opened;
+    private bool isShuffled;
+
+    /// <summary>Told how many points are done, and how many of those were computed now.</summary>
+    public Action<long, long>? Progress { get; init; }
 
     /// <summary>Points that have not been handed out.</summary>
-    public long Remaining { get; private set; } = layout.Count(parts);
+    public long Remaining => Interlocked.Read(ref remaining);
 
-    /// <summary>Points that an earlier run or another process turned out to have computed.</summary>
-    public long Found { get; private set; }
+    public long Computed { get; private set; }
 
-    /// <summary>At most <paramref name="points"/> points, which may come from several parts. Empty at the end.</summary>
-    public List<Slice> Take(int points)
+    /// <summary>Set when every part is closed.</summary>
+    public TaskCompletionSource Ended { get; } = new();
+
+    public Team[] Teams() => Locked(teams.ToArray);
+
+    public OpenPart[] Open() => Locked(open.ToArray);
+
+    public Team Join(Team team) => Locked(() =>
     {
-        var taken = new List<Slice>();
-        while (points > 0 && (waiting.Count > 0 || OpenNext()))
+        teams.Add(team);
+        return team;
+    });
+
+    /// <summary>Waits until there is work for a team, which must later be returned.</summary>
+    /// <exception cref="OperationCanceledException">The only way in which a worker's wait ends without work.</exception>
+    public Loan Take(Team team, CancellationToken cancellation)
+    {
+        lock (gate)
         {
-            var (part, range) = waiting[0];
-            var count = Math.Min(points, range.Count);
-            taken.Add(new Slice(part, range with { Count = count }));
-            waiting.RemoveAt(0);
-            if (count < range.Count)
+            while (true)
             {
-                waiting.Insert(0, new Slice(part, new PointRange(range.First + count, range.Count - count)));
+                cancellation.ThrowIfCancellationRequested();
+                var slices = Fresh(team);
+                if (slices.Count > 0 || (teams.Count > 1 && (slices = HeldByOthers(team)).Count > 0))
+                {
+                    slices.Sort(ByPoint);
+                    team.Loans.Add(new Loan(slices));
+                    return team.Loans[^1];
+                }
+
+                NoteEnd();
+                Monitor.Wait(gate);
             }
-
-            points -= count;
-            Remaining -= count;
         }
-
-        return taken;
     }
 
-    public void GiveBack(List<Slice> slices)
+    /// <summary>Lets waiting workers see that they are cancelled.</summary>
+    public void Wake()
     {
-        waiting.AddRange(slices);
-        waiting.Sort((one, other) => one.Range.First.CompareTo(other.Range.First));
-        Remaining += slices.Sum(slice => slice.Range.Count);
+        lock (gate)
+        {
+            Monitor.PulseAll(gate);
+        }
+    }
+
+    /// <summary>Ends a loan. Its unfinished points go first in the queue.</summary>
+    /// <param name="team">Who had it.</param>
+    /// <param name="loan">The loan.</param>
+    /// <param name="lesson">What the team's sizer should learn from it.</param>
+    public void Return(Team team, Loan loan, Action<BatchSizer> lesson)
+    {
+        var unfinished = new List<Slice>();
+        loan.Slices.ForEach(slice => unfinished.AddRange(Unfinished(slice)));
+        lock (gate)
+        {
+            team.Loans.Remove(loan);
+            lesson(team.Sizer);
+            if (unfinished.Count > 0)
+            {
+                waiting.InsertRange(0, unfinished);
+                remaining += unfinished.Sum(slice => slice.Range.Count);
+                Monitor.PulseAll(gate);
+            }
+        }
+    }
+
+    public void Credit(Team team, int points)
+    {
+        lock (gate)
+        {
+            team.Computed += points;
+            Computed += points;
+            Progress?.Invoke(found + Computed, Computed);
+        }
     }
 
     public void Close(OpenPart part)
     {
-        Open.Remove(part);
-        Array.ForEach(part.Tables, table => table.Clear());
-        spare.Push(part.Tables);
+        lock (gate)
+        {
+            open.Remove(part);
+            Array.ForEach(part.Tables, table => table.Clear());
+            spare.Push(part.Tables);
+            NoteEnd();
+            Monitor.PulseAll(gate);
+        }
     }
 
+    private static int ByPoint(Slice one, Slice other) => one.Range.First.CompareTo(other.Range.First);
+
+    private static List<Slice> Unfinished(Slice slice)
+    {
+        lock (slice.Part.Gate)
+        {
+            return slice.Part.Finished.Gaps(slice.Range).ConvertAll(gap => slice with { Range = gap });
+        }
+    }
+
+    /// <summary>Moves up to so many points from the front of one list to another, and says how many it moved.</summary>
+    private static int Move(List<Slice> from, List<Slice> to, int points)
+    {
+        var (moved, whole) = (0, 0);
+        while (whole < from.Count && moved < points)
+        {
+            var (part, range) = from[whole];
+            var count = Math.Min(points - moved, range.Count);
+            to.Add(new Slice(part, range with { Count = count }));
+            from[whole] = new Slice(part, new PointRange(range.First + count, range.Count - count));
+            (moved, whole) = (moved + count, whole + (count == range.Count ? 1 : 0));
+        }
+
+        from.RemoveRange(0, whole);
+        return moved;
+    }
+
+    private T Locked<T>(Func<T> read)
+    {
+        lock (gate)
+        {
+            return read();
+        }
+    }
+
+    private void NoteEnd()
+    {
+        if (opened == parts.Count && open.Count == 0)
+        {
+            Ended.TrySetResult();
+        }
+    }
+
+    private List<Slice> Fresh(Team team)
+    {
+        var taken = new List<Slice>();
+        if (waiting.Count == 0 && !OpenNext())
+        {
+            return taken;
+        }
+
+        if (!isShuffled && team.Sizer.IsLastRound(remaining))
+        {
+            Shuffle(Stripes * team.Backend.Workers);
+        }
+
+        var (wanted, count) = (team.Sizer.Next(remaining), 0);
+        while (count < wanted && (waiting.Count > 0 || OpenNext()))
+        {
+            count += Move(waiting, taken, wanted - count);
+        }
+
+        remaining -= count;
+        return taken;
+    }
+
+    /// <summary>
+    /// Dear points lie together, and would all fall to one worker. So the rest is cut into stripes and put in steps of the
+    /// golden ratio, which are in rhythm with the rows of no grid: any stretch of the queue is then a fair sample.
+    /// </summary>
+    private void Shuffle(int stripes)
+    {
+        isShuffled = true;
+        while (OpenNext())
+        {
+            // Opening a part adds it to those that wait.
+        }
+
+        var (pieces, length) = (new List<Slice>(), (int)Math.Max(1, remaining / stripes));
+        while (waiting.Count > 0)
+        {
+            Move(waiting, pieces, length);
+        }
+
+        var order = new int[pieces.Count];
+        for (var index = 0; index < order.Length; index++)
+        {
+            order[index] = (int)(index * 0x9E3779B9L % (1L << 32) / 2);
+        }
+
+        var shuffled = pieces.ToArray();
+        Array.Sort(order, shuffled);
+        waiting.AddRange(shuffled);
+    }
+
+    private List<Slice> HeldByOthers(Team team)
+    {
+        var free = new List<Slice>();
+        foreach (var part in open)
+        {
+            var held = new PointSet();
+            foreach (var slice in team.Loans.SelectMany(loan => loan.Slices).Where(slice => slice.Part == part))
+            {
+                held.Add(slice.Range);
+            }
+
+            free.AddRange(held.Gaps(part.Range).SelectMany(gap => Unfinished(new Slice(part, gap))));
+        }
+
+        var taken = new List<Slice>();
+        Move(free, taken, free.Count == 0 ? 0 : team.Sizer.Next(free.Sum(slice => (long)slice.Range.Count)));
+        return taken;
+    }
+
+    /// <summary>A sink that wants its parts in order keeps all that overtake a slow device, so only so many may.</summary>
+    private bool IsFarAhead() => sink.NeedsOrder && teams.Count > 1 && open.Count > 0
+        && layout.First(parts[opened]) - open[0].Range.End
+            > 4L * (layout.PartPoints + teams.Sum(team => (long)team.Backend.Workers * team.Sizer.Most));
+
+    /// <summary>Adds the unfinished points of one more part to those that wait. False if there is none to open.</summary>
     private bool OpenNext()
     {
-        while (waiting.Count == 0 && opened < parts.Count)
+        while (opened < parts.Count && !IsFarAhead())
         {
-            var number = parts[opened++];
-            var range = new PointRange(layout.First(number), layout.Count(number));
+            var range = new PointRange(layout.First(parts[opened]), layout.Count(parts[opened]));
             var tables = spare.Count > 0
                 ? spare.Pop()
                 : [.. shape.Tables.Select(table => new TableBuffer(table.Columns, range.Count))];
-            var part = new OpenPart(shape, number, range, tables);
-            var found = sink.Begin(part) ? part.Done : range.Count;
-            Found += found;
-            Remaining -= found;
-            if (found == range.Count)
+            var part = new OpenPart(shape, parts[opened], range, tables);
+            var done = sink.Begin(part) ? part.Finished.Count : range.Count;
+            (opened, found, remaining) = (opened + 1, found + done, remaining - done);
+            if (done < range.Count)
             {
-                Close(part);
-                continue;
+                open.Add(part);
+                waiting.AddRange(Unfinished(new Slice(part, range)));
+                return true;
             }
 
-            Open.Add(part);
-            waiting.Add(new Slice(part, new PointRange(range.First + found, range.Count - found)));
+            spare.Push(tables);
         }
 
-        return waiting.Count > 0;
+        return false;
     }
 }

@@ -1,13 +1,12 @@
-using SweepEngine.Kernels.Backends;
 using SweepEngine.Storage;
 using SweepEngine.Storage.Pages;
 
 namespace SweepEngine.Runs;
 
 /// <summary>Writes computed parts into a results folder.</summary>
-internal sealed class PartStore(StoredRun run, PartInventory inventory, IBackend backend) : IPartSink
+internal sealed class PartStore(StoredRun run, PartInventory inventory) : IPartSink
 {
-    private readonly string origin = $"{RunManifest.CurrentEngine} {backend.Name}\n{run.Manifest.Study}";
+    private readonly string origin = $"{RunManifest.CurrentEngine}\n{run.Manifest.Study}";
 
     public bool Begin(OpenPart part)
     {
@@ -28,8 +27,10 @@ internal sealed class PartStore(StoredRun run, PartInventory inventory, IBackend
 
     public void Accept(OpenPart part)
     {
+        part.Sources.Sort(StringComparer.Ordinal);
+        var backends = string.Join('+', part.Sources);
         var stamp = new PartStamp(
-            RunManifest.CurrentEngine, backend.Name, run.Manifest.Study, part.Range.First, part.Range.Count, part.Count());
+            RunManifest.CurrentEngine, backends, run.Manifest.Study, part.Range.First, part.Range.Count, part.Count());
         var metadata = stamp.ToMetadata();
 
         // Points come last, so a reader that sees a point also finds its samples and peaks.

@@ -8,27 +8,25 @@ internal sealed record PointRange(long First, int Count)
     public long End => First + Count;
 
     /// <summary>The points of several ranges, one after another.</summary>
-    public static PointBatch Batch(Plan plan, IReadOnlyList<PointRange> ranges)
+    /// <param name="plan">Whose points they are.</param>
+    /// <param name="ranges">The ranges.</param>
+    /// <param name="spent">An earlier batch, whose columns are used again if they fit.</param>
+    public static PointBatch Batch(Plan plan, IReadOnlyList<PointRange> ranges, PointBatch? spent = null)
     {
-        if (ranges is [var only])
+        var count = 0;
+        foreach (var range in ranges)
         {
-            return plan.Batch(only.First, only.Count);
+            count += range.Count;
         }
 
-        var count = ranges.Sum(range => range.Count);
-        double[][] columns = [.. plan.Varied.Select(_ => GC.AllocateUninitializedArray<double>(count))];
+        var batch = spent?.Count == count ? spent : plan.NewBatch(count);
         var offset = 0;
         foreach (var range in ranges)
         {
-            var piece = plan.Batch(range.First, range.Count);
-            for (var column = 0; column < columns.Length; column++)
-            {
-                Array.Copy(piece.Columns[column], 0, columns[column], offset, range.Count);
-            }
-
+            plan.Fill(batch, offset, range.First, range.Count);
             offset += range.Count;
         }
 
-        return new PointBatch(count, columns);
+        return batch;
     }
 }

@@ -1,34 +1,28 @@
 using System.Collections.Concurrent;
-using System.Diagnostics;
-using SweepEngine.Devices;
 using SweepEngine.Kernels.Backends;
-using SweepEngine.Kernels.Passes;
-using SweepEngine.Planning;
-using SweepEngine.Results;
 using SweepEngine.Storage;
 
 namespace SweepEngine.Runs;
 
 /// <summary>
-/// Computes parts. The back end's workers take batches and gather their rows; other threads pass whole parts to the
-/// sink, so that no worker waits for the disk.
+/// Computes parts. Each back end's workers take batches and gather their rows; other threads pass whole parts to the
+/// sink, so that no worker waits for the disk; and the caller's thread saves unfinished parts and calls for help.
 /// </summary>
 internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<int> parts, IBackend backend, IPartSink sink)
 {
+    private static readonly TimeSpan Tick = TimeSpan.FromSeconds(0.25);
+
     private readonly Lock gate = new();
-    private readonly PartQueue queue = new(shape, layout, parts, sink);
-    private readonly BatchSizer sizer = new(backend, shape.ValuesInFlight);
+    private double stalled;
+    private double lastDelivery;
 
-    /// <summary>Checks each batch of a GPU before it is stored.</summary>
-    public CrossCheck? Check { get; } = CrossCheck.For(shape.Study, shape.Analysis, backend);
+    /// <summary>Devices that may join in. The run neither waits for them nor fails with them.</summary>
+    public Helpers? Helpers { get; init; }
 
-    /// <summary>The points that this loop has computed.</summary>
-    public long Computed { get; private set; }
-
-    /// <summary>Told after each batch how many of the parts' points are done, and how many of those were computed now.</summary>
+    /// <summary>Told how many of the parts' points are done, and how many of those were computed now.</summary>
     public Action<long, long>? Progress { get; init; }
 
-    /// <summary>How long an unfinished part may go without being saved.</summary>
+    /// <summary>How long a finished point may go without being saved.</summary>
     public TimeSpan SaveEvery { get; init; } = TimeSpan.FromSeconds(20);
 
     /// <summary>
@@ -37,123 +31,98 @@ internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<i
     /// </summary>
     public TimeSpan LongestBatch { get; init; } = TimeSpan.FromSeconds(45);
 
-    public void Run(CancellationToken cancellation)
+    /// <summary>The seconds that the run waited for the sink: while it held workers up, and after the last point.</summary>
+    public double Writing { get; private set; }
+
+    /// <summary>Returns the back ends that took part.</summary>
+    public Team[] Run(CancellationToken cancellation)
     {
+        var clock = new WorkClock();
+        var queue = new PartQueue(shape, layout, parts, sink) { Progress = Progress };
         using var crew = new Crew(cancellation);
         using var whole = new BlockingCollection<OpenPart>(boundedCapacity: 1);
-        var workers = crew.Start("compute", backend.Workers, worker =>
+        void Deliver(OpenPart part)
         {
-            while (Work(worker, whole, crew.Token))
+            var before = clock.Elapsed;
+            whole.Add(part, crew.Token);
+            lock (gate)
             {
-                crew.Token.ThrowIfCancellationRequested();
+                (stalled, lastDelivery) = (stalled + clock.Elapsed - before, clock.Elapsed);
             }
-        });
+        }
+
+        Thread[] Start(Team team, Crew threads) => threads.Start("compute", team.Backend.Workers,
+            number => new Worker(shape, team, queue, Deliver, LongestBatch).Run(number, threads.Token));
+
+        var first = queue.Join(new Team(shape, backend));
+        var workers = Start(first, crew);
 
         // At least two, so that one can encode while the other waits for the disk.
-        var writers = crew.Start("write", 2 + backend.Workers / 4, _ => Deliver(whole));
-        Array.ForEach(workers, thread => thread.Join());
+        var writers = crew.Start("write", 2 + backend.Workers / 4, _ => Write(whole, queue));
+        crew.Attempt(() =>
+        {
+            for (var helpers = Helpers; !queue.Ended.Task.Wait(helpers is { AtOnce: true } ? TimeSpan.Zero : Tick, crew.Token);)
+            {
+                Save(queue, SaveEvery);
+                if (helpers is not null && helpers.AreWorthCalling(first, queue.Computed, queue.Remaining, clock.Working))
+                {
+                    helpers.Call(crew, (device, threads) => Start(queue.Join(new Team(shape, device)), threads));
+                    helpers = null;
+                }
+            }
+        });
+        crew.Stop();
+        Crew.Join(workers);
         whole.CompleteAdding();
-        Array.ForEach(writers, thread => thread.Join());
+        Crew.Join(writers);
 
         // Parts are still open only if the run was cut short.
-        foreach (var part in queue.Open.Where(part => part.Done > 0))
+        crew.Attempt(() => Save(queue, TimeSpan.Zero));
+        foreach (var part in queue.Open().Where(IsWhole))
         {
-            crew.Attempt(() => (part.IsWhole ? sink.Accept : (Action<OpenPart>)sink.Save)(part));
+            crew.Attempt(() => Accept(part));
         }
 
         crew.Rethrow();
+        Writing = lastDelivery == 0 ? 0 : stalled / backend.Workers + clock.Elapsed - lastDelivery;
+        return queue.Teams();
     }
 
-    /// <summary>Computes batches with one runner. True if a batch overran, which spends the runner.</summary>
-    private bool Work(int worker, BlockingCollection<OpenPart> whole, CancellationToken cancellation)
+    private static bool IsWhole(OpenPart part)
     {
-        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        using var runner = backend.CreateRunner(worker, limit.Token);
-        while (!limit.IsCancellationRequested)
+        lock (part.Gate)
         {
-            List<Slice> slices;
-            lock (gate)
-            {
-                slices = queue.Take(sizer.Next(queue.Remaining));
-            }
-
-            if (slices.Count == 0)
-            {
-                return false;
-            }
-
-            var started = Stopwatch.GetTimestamp();
-            BatchMemory.BeginBatch();
-            runner.Results.Recycle();
-            var batch = PointRange.Batch(shape.Study.Plan, slices.ConvertAll(slice => slice.Range));
-            ResultRows[] results;
-            try
-            {
-                limit.CancelAfter(batch.Count > sizer.Fewest ? LongestBatch : Timeout.InfiniteTimeSpan);
-                results = shape.Analysis.Run(batch, runner);
-                limit.CancelAfter(Timeout.InfiniteTimeSpan);
-                Check?.Verify(batch, results, cancellation);
-            }
-            catch (OperationCanceledException) when (limit.IsCancellationRequested)
-            {
-                lock (gate)
-                {
-                    queue.GiveBack(slices);
-                    sizer.StartAgain();
-                }
-
-                break;
-            }
-
-            lock (gate)
-            {
-                sizer.Record(batch.Count, Stopwatch.GetElapsedTime(started));
-                Computed += batch.Count;
-                Progress?.Invoke(queue.Found + Computed, Computed);
-            }
-
-            Gather(slices, batch, results).ForEach(part => whole.Add(part, cancellation));
+            return part.IsWhole;
         }
-
-        return true;
     }
 
-    /// <summary>Returns the parts that this batch makes whole.</summary>
-    private List<OpenPart> Gather(List<Slice> slices, PointBatch batch, ResultRows[] results)
+    private void Save(PartQueue queue, TimeSpan age)
     {
-        var finished = new List<OpenPart>();
-        var offset = 0;
-        foreach (var (part, range) in slices)
+        foreach (var part in queue.Open())
         {
             lock (part.Gate)
             {
-                part.Add(range, batch, offset, results);
-                if (part.IsWhole)
-                {
-                    finished.Add(part);
-                }
-                else if (part.Done > 0 && Environment.TickCount64 - part.SavedAt >= SaveEvery.TotalMilliseconds)
+                if (!part.IsWhole && Environment.TickCount64 - part.UnsavedSince >= age.TotalMilliseconds)
                 {
                     sink.Save(part);
-                    part.SavedAt = Environment.TickCount64;
+                    part.UnsavedSince = null;
                 }
             }
-
-            offset += range.Count;
         }
-
-        return finished;
     }
 
-    private void Deliver(BlockingCollection<OpenPart> whole)
+    private void Write(BlockingCollection<OpenPart> whole, PartQueue queue)
     {
         foreach (var part in whole.GetConsumingEnumerable())
         {
-            sink.Accept(part);
-            lock (gate)
-            {
-                queue.Close(part);
-            }
+            Accept(part);
+            queue.Close(part);
         }
+    }
+
+    private void Accept(OpenPart part)
+    {
+        part.Sort();
+        sink.Accept(part);
     }
 }

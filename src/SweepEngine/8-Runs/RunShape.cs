@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using SweepEngine.Analyses;
 using SweepEngine.Planning;
 using SweepEngine.Results;
@@ -59,10 +60,12 @@ internal sealed class RunShape
     /// <summary>The most values that one point adds to all tables.</summary>
     public long ValuesPerPoint { get; }
 
-    /// <summary>
-    /// Those, and roughly what an analysis holds for a point while it works, such as a Jacobian. It bounds a GPU's batches.
-    /// </summary>
-    public long ValuesInFlight => ValuesPerPoint + Study.Model.States.Length * (Study.Model.States.Length + 16L);
+    /// <summary>What a point usually adds. A table with no fixed number of rows a point stays far below its bound.</summary>
+    public long UsualValuesPerPoint => Tables.Sum(table =>
+        (long)table.Columns.Count * (table.Name == "samples" ? table.RowsPerPoint : (table.RowsPerPoint + 7) / 8));
+
+    /// <summary>Roughly what an analysis holds for a point while it works, such as Jacobians.</summary>
+    public long WorkingValues => 60 + Study.Model.States.Length * (40 + 3L * Study.Model.States.Length);
 
     public StoredTable[] Stored(int parts) => [.. Tables.Select(table => StoredTable.For(table.Name, table.Columns, parts))];
 
@@ -105,14 +108,16 @@ internal sealed class RunShape
     public void Place(TableBuffer table, int first, ResultRows rows, PointBatch batch, int offset, PointRange range)
     {
         var (start, end) = (FirstRow(rows, offset), FirstRow(rows, offset + range.Count));
+        if (start == end)
+        {
+            return;
+        }
+
         var room = first..(first + end - start);
         table.Extend(Math.Max(0, room.End.Value - table.Count));
         var owners = rows.Owners is null ? [] : rows.Owners.AsSpan(start..end);
         var points = table[0][room];
-        for (var row = 0; row < points.Length; row++)
-        {
-            points[row] = range.First + (owners.IsEmpty ? row : owners[row] - offset);
-        }
+        Number(points, owners, range.First - (owners.IsEmpty ? 0 : offset));
 
         for (var axis = 0; axis < axes.Length; axis++)
         {
@@ -135,6 +140,21 @@ internal sealed class RunShape
         for (var text = 0; text < texts.Length; text++)
         {
             texts[text].Fill(Study.Plan, points, table[table.Columns.Count - texts.Length + text][room]);
+        }
+    }
+
+    private static void Number(Span<double> points, ReadOnlySpan<int> owners, double first)
+    {
+        var row = 0;
+        for (var numbers = Vector128.Create(first, first + 1); owners.IsEmpty && row + 2 <= points.Length; row += 2)
+        {
+            numbers.CopyTo(points[row..]);
+            numbers += Vector128.Create(2.0);
+        }
+
+        for (; row < points.Length; row++)
+        {
+            points[row] = first + (owners.IsEmpty ? row : owners[row]);
         }
     }
 

@@ -2,24 +2,24 @@ using System.Reflection;
 using System.Runtime.Loader;
 using ILGPU.Runtime.OpenCL;
 using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Gpu;
 
 namespace SweepEngine.Tests.Gpu;
 
 public class BackendCatalogTests
 {
-    [SkippableTheory]
+    [Theory]
     [InlineData("cpu", false)]
     [InlineData("auto", false)]
     [InlineData("ilgpu-cpu", true)]
     public void IlgpuIsLoadedOnlyWhenItIsNeeded(string name, bool needed)
     {
-        Skip.If(name == "auto" && TestDevices.MayIncludeACard, "This machine may have a GPU.");
         var context = new WatchingContext();
         var catalog = context.LoadFromAssemblyPath(typeof(BackendCatalog).Assembly.Location)
             .GetType(typeof(BackendCatalog).FullName!)!;
 
-        using var backend = (IDisposable)catalog.GetMethod(nameof(BackendCatalog.Open))!.Invoke(null, [name, 1, null])!;
+        using var backend = (IDisposable)catalog.GetMethod(nameof(BackendCatalog.Open))!.Invoke(null, [name, 1])!;
 
         Assert.Equal(needed, context.Asked.Contains("ILGPU"));
     }
@@ -27,7 +27,7 @@ public class BackendCatalogTests
     [Fact]
     public void ABackEndWithNoDeviceSaysWhy()
     {
-        var error = Assert.Throws<DeviceException>(() => DeviceChoice.OpenBest("cuda", []));
+        var error = Assert.Throws<DeviceException>(() => DeviceChoice.Best("cuda", [], new CpuBackend(1), null));
         Assert.Matches("^The cuda back end cannot be used: .*(NVIDIA|macOS)", error.Message);
     }
 
@@ -39,7 +39,7 @@ public class BackendCatalogTests
         var card = DeviceSearch.Describe(device) with { Kind = DeviceKind.Card };
         var notes = new List<string>();
 
-        Assert.Null(DeviceChoice.OpenCards("opencl", [card], notes.Add));
+        Assert.Empty(DeviceChoice.Open([card], new CpuBackend(1), notes.Add));
         Assert.EndsWith("it has no double-precision arithmetic. Going on without it.", Assert.Single(notes));
     }
 
@@ -49,10 +49,10 @@ public class BackendCatalogTests
         FoundDevice Pretend(DeviceKind kind) => new(TestDevices.Find("opencl"), kind, null);
         FoundDevice[] others = [Pretend(DeviceKind.Processor), Pretend(DeviceKind.Integrated)];
 
-        using var backend = DeviceChoice.OpenBest("opencl", [.. others, Pretend(DeviceKind.Card), Pretend(DeviceKind.Card)]);
+        var lineup = DeviceChoice.Best("opencl", [.. others, Pretend(DeviceKind.Card), Pretend(DeviceKind.Card)], new CpuBackend(1), null);
 
-        Assert.Equal(2, backend.Devices.Count);
-        Assert.Null(DeviceChoice.OpenCards("opencl", others, null));
+        lineup.First.Dispose();
+        Assert.Single(lineup.Others!()).Dispose();
     }
 
     private sealed class WatchingContext : AssemblyLoadContext

@@ -2,8 +2,6 @@ using SweepEngine.Analyses;
 using SweepEngine.Devices;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Cpu;
-using SweepEngine.Kernels.Passes;
-using SweepEngine.Kernels.Sheets;
 using SweepEngine.Results;
 using SweepEngine.Studies;
 
@@ -47,26 +45,18 @@ public class CrossCheckTests
         Assert.Contains(message, error.Message);
     }
 
-    [Theory]
-    [InlineData(0)]
-    [InlineData(3000)]
-    public void TheCpuGoesOnFromTheRowWhereACardFailed(int rowsBeforeFailure)
+    [Fact]
+    public void PointsThatAreHandedOverEarlyAreCheckedEvenIfNoneOfThemWasSampled()
     {
-        var builder = new PassBuilder("count");
-        var pass = builder.Map([builder.Input() + 1]);
-        var notes = new List<string>();
-        using var backend = new FallbackBackend(new FailingCard(rowsBeforeFailure), new CpuBackend(2), notes.Add);
-        using var runner = backend.CreateRunner(0, CancellationToken.None);
-        var counts = new double[20_000];
-        var evenRows = Rows.First(counts.Length).Where(row => row % 2 == 0);
-        Assert.Equal("cuda", backend.Name);
-
-        runner.Run(pass, [counts], [counts], evenRows);
-        runner.Run(pass, [counts], [counts], evenRows);
-
-        Assert.Equal(counts.Select((_, row) => row % 2 == 0 ? 2.0 : 0), counts);
-        Assert.Equal("It broke. Going on with the CPU.", Assert.Single(notes));
-        Assert.Equal("cpu", backend.Name);
+        var study = StudyLoader.Parse("analysis = 'evaluate'\nequations = 'y = 2 * x'\nparameters.x = { from = 0, to = 999, step = 1 }");
+        var (analysis, batch) = (AnalysisCatalog.Create(study), study.Plan.Batch(0, 1000));
+        using var backend = new CpuBackend(1);
+        using var sample = new CrossCheck(study, analysis, backend, backend).Begin(batch, CancellationToken.None);
+        foreach (var point in Enumerable.Range(1, 40))
+        {
+            sample.Verify([point], batch.Pick([point]), [new(1, [[PointStatus.Ok], [2 * point]])]);
+            Assert.Throws<DeviceException>(() => sample.Verify([point], batch.Pick([point]), [new(1, [[PointStatus.Ok], [0]])]));
+        }
     }
 
     /// <summary>Checks results that were computed from slightly different inputs and then tampered with.</summary>
@@ -78,31 +68,9 @@ public class CrossCheckTests
         using var runner = backend.CreateRunner(0, CancellationToken.None);
         var results = analysis.Run(batch with { Columns = [[.. batch.Columns[0].Select(value => value * inputFactor)]] }, runner);
         tamper(results);
-        var check = new CrossCheck(study, analysis, backend);
-        check.Verify(batch, results, CancellationToken.None);
+        var check = new CrossCheck(study, analysis, backend, backend);
+        using var sample = check.Begin(batch, CancellationToken.None);
+        sample.Verify(null, batch, results);
         return check.Report;
-    }
-
-    private sealed class FailingCard(int rowsBeforeFailure) : HostRunner, IBackend
-    {
-        public string Name => "cuda";
-
-        public string Description => "a card";
-
-        public int Workers => 1;
-
-        public int BatchSize => 1 << 16;
-
-        public IPassRunner CreateRunner(int worker, CancellationToken cancellation) => this;
-
-        public override void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
-        {
-            for (var position = 0; position < rowsBeforeFailure; position++)
-            {
-                outputs[0][rows[position]] = inputs[0][rows[position]] + 1;
-            }
-
-            throw new DeviceException("It broke.") { RowsDone = rowsBeforeFailure };
-        }
     }
 }

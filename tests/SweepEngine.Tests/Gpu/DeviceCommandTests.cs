@@ -51,10 +51,10 @@ public sealed class DeviceCommandTests : IDisposable
     }
 
     [SkippableFact]
-    public void AKernelThatWillNotCompileGivesAPlainReason()
+    public void AKernelThatWillNotCompileGivesAPlainReasonAndTheDriversLog()
     {
         var error = Run("opencl", PoclBuildFlags("-Dgoto=cannot_compile")).Expect(1).Error;
-        Assert.Matches(@"failed while compiling \w+: its driver would not compile a kernel\.\s*$", error);
+        Assert.Matches(@"failed while compiling \w+: its driver would not compile a kernel\.\n +.*cannot_compile", error);
     }
 
     [Theory]

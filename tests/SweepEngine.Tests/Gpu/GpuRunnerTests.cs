@@ -36,7 +36,7 @@ public class GpuRunnerTests
         var results = backend.Run(Collatz, starts, starts);
 
         Assert.Equal(starts.Select(n => n * CollatzSteps((long)n)), results[0]);
-        Assert.Equal(starts.Select(n => CollatzSteps((long)n) + 1L).OrderDescending().ElementAt(4), backend.Devices[0].Usage.Launches);
+        Assert.Equal(starts.Select(n => CollatzSteps((long)n) + 1L).OrderDescending().ElementAt(4), backend.Device.Usage.Launches);
     }
 
     [SkippableFact]
@@ -48,7 +48,7 @@ public class GpuRunnerTests
 
         // With no time to spend, a launch is one step, and one more launch finds the point done.
         var steps = starts.Select(n => CollatzSteps((long)n) + 1L).ToList();
-        Assert.Equal((steps.Max(), steps.Sum()), backend.Devices[0].Usage);
+        Assert.Equal((steps.Max(), steps.Sum()), backend.Device.Usage);
     }
 
     [SkippableTheory]
@@ -107,10 +107,9 @@ public class GpuRunnerTests
     }
 
     [SkippableFact]
-    public void WorkersShareEveryDevice()
+    public void WorkersShareADevice()
     {
-        var device = TestDevices.Find("opencl");
-        using var backend = new GpuBackend("opencl", [device, device]);
+        using var backend = TestDevices.Open("opencl");
         Parallel.For(0, backend.Workers, worker =>
         {
             using var runner = backend.CreateRunner(worker, CancellationToken.None);
@@ -121,9 +120,6 @@ public class GpuRunnerTests
                 Assert.All(result, value => Assert.Equal(worker * CollatzSteps(n), value));
             }
         });
-
-        Assert.StartsWith("2 x ", backend.Description);
-        Assert.All(backend.Devices, opened => Assert.NotEqual(0, opened.Usage.Launches));
     }
 
     [SkippableFact]

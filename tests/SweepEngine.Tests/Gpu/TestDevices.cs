@@ -1,5 +1,6 @@
 using ILGPU.Runtime;
 using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Gpu;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Tests.Support;
@@ -20,7 +21,7 @@ internal static class TestDevices
 
     public static void RequireOpenCL() => Find(BackendCatalog.OpenCL);
 
-    public static GpuBackend Open(string backend, GpuLimits? limits = null) => new(backend, [Find(backend)], limits);
+    public static GpuBackend Open(string backend, GpuLimits? limits = null) => new(Find(backend), new CpuBackend(1), limits);
 
     /// <summary>Also takes "ptx", for the interpreter.</summary>
     public static IBackend OpenAny(string backend) => backend == "ptx" ? new PtxBackend() : Open(backend);

@@ -39,7 +39,7 @@ public sealed class CommandTests : IDisposable
     {
         var report = Outcome.OfSweep("check", scratch.Write("decay.toml", Examples.Decay), "--backend", "cpu").Expect().Out;
         Assert.All(["k: 10,001 values from 0 to 2", "x: 1, 3", "20,002", "x_final"], words => Assert.Contains(words, report));
-        Assert.Matches(@"time\s+(at most|about|unknown)", report);
+        Assert.Matches(@"time\s+(at most|about)", report);
 
         using var run = TestRun.Of(Examples.Decay);
         var kilobytes =

@@ -230,7 +230,7 @@ public sealed class ResultsFolderTests : IDisposable
         }
 
         var failing = new FolderRun(
-            new RunShape(StoredRun.Open(Out).Study), Out, new() { Force = true }, new(() => throw new IOException()));
+            new RunShape(StoredRun.Open(Out).Study), Out, new() { Force = true }, new BackendChoice(() => throw new IOException()));
         Assert.Throws<IOException>(() => failing.Run(CancellationToken.None));
         Assert.Equal(10, Examples.CountParts(Out));
     }
@@ -246,7 +246,8 @@ public sealed class ResultsFolderTests : IDisposable
             """;
         RunText(Study, "--points-only", "--backend", "ilgpu-cpu").Expect();
         var shape = new RunShape(StoredRun.Open(Out).Study);
-        new FolderRun(shape, Out, new() { Backend = "cuda" }, new(() => throw new IOException())).Run(CancellationToken.None);
+        using var broken = new BackendChoice(() => throw new IOException());
+        new FolderRun(shape, Out, new() { Backend = "cuda" }, broken).Run(CancellationToken.None);
         Assert.Equal(0.3, Assert.Single(Duck.Query($"select r from {Duck.Table(Out, "contours")}"))["r"], 1e-8);
     }
 

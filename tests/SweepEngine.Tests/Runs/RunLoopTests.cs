@@ -1,14 +1,10 @@
-using System.Collections.Concurrent;
 using SweepEngine.Analyses;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Cpu;
-using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
-using SweepEngine.Results;
 using SweepEngine.Runs;
 using SweepEngine.Storage;
-using SweepEngine.Studies;
 using SweepEngine.Tests.Support;
 
 namespace SweepEngine.Tests.Runs;
@@ -19,12 +15,8 @@ public sealed class RunLoopTests : IDisposable
     private const int Points = 6000;
 
     private readonly ScratchFolder scratch = new();
-    private readonly StudyDefinition study = StudyLoader.Parse($$"""
-        analysis = "evaluate"
-        equations = "y = n"
-        [parameters]
-        n = { from = 0, to = {{Points - 1}}, step = 1 }
-        """);
+    private readonly CancellationTokenSource interruption = new();
+    private readonly Recorder sink = new();
 
     [Theory]
     [InlineData(1, 6000)]
@@ -32,25 +24,20 @@ public sealed class RunLoopTests : IDisposable
     [InlineData(3, 7)]
     public void RowsAreStoredInOrderHoweverBatchesAndPartsOverlap(int threads, int partPoints)
     {
-        var analysis = new Counting(batch => Thread.Sleep((int)batch.Columns[0][0] % 3));
-        var shape = new RunShape(study, analysis);
-        var layout = new PartLayout(Points, partPoints);
-        var sink = new Recorder();
-        new RunLoop(shape, layout, layout.PartsOf(null), new CpuBackend(threads), sink).Run(CancellationToken.None);
+        var analysis = new Counting((batch, _) => Thread.Sleep((int)batch.Columns[0][0] % 3));
+        Loop(analysis, threads, partPoints: partPoints).Run(CancellationToken.None);
 
-        var expected = Enumerable.Range(0, Points).SelectMany(
-            n => Enumerable.Range(0, n % 3).Select(i => ((double)n, (double)n, (double)i)));
-        Assert.Equal(expected, sink.Rows.OrderBy(part => part.Key).SelectMany(part => part.Value));
-        Assert.Equal(Points, analysis.Batches.Sum());
+        Assert.Equal(Counting.Expected(Points), sink.Rows);
+        Assert.Equal(Points, analysis.Points);
     }
 
     [Fact]
-    public void RowsThatWaitForAnEarlierBatchKeepTheirAxisValues()
+    public void RowsThatOvertakeAnEarlierBatchKeepTheirAxisValues()
     {
         // The first batch is held while the other worker reuses its columns for many later ones.
         const int Many = 60_000;
         using var overtaken = new ManualResetEventSlim();
-        var analysis = new Counting(batch =>
+        var analysis = new Counting((batch, _) =>
         {
             if (batch.Columns[0][0] == 0)
             {
@@ -61,169 +48,178 @@ public sealed class RunLoopTests : IDisposable
                 overtaken.Set();
             }
         });
-        var longer = StudyLoader.Parse(
-            $"analysis = 'evaluate'\nequations = 'y = n'\nparameters.n = {{ from = 0, to = {Many - 1}, step = 1 }}");
-        var sink = new Recorder();
-        new RunLoop(new RunShape(longer, analysis), new PartLayout(Many, Many), [0], new CpuBackend(2), sink)
-            .Run(CancellationToken.None);
+        Loop(analysis, 2, Many, Many).Run(CancellationToken.None);
 
-        var expected = Enumerable.Range(0, Many).SelectMany(
-            n => Enumerable.Range(0, n % 3).Select(i => ((double)n, (double)n, (double)i)));
-        Assert.Equal(expected, sink.Rows[0]);
+        Assert.Equal(Counting.Expected(Many), sink.Rows);
     }
 
     [Fact]
-    public void AnInterruptedPartIsSavedAndOnlyItsRestIsComputedAgain()
+    public void AnInterruptionKeepsEveryFinishedPointAlsoBeyondAGap()
     {
-        using var interruption = new CancellationTokenSource();
-        var first = new Counting(
-            batch => interruption.CancelAfter(batch.Columns[0][0] > 1000 ? 0 : -1), untilCancelledPast: 1000);
-        Assert.ThrowsAny<OperationCanceledException>(() => Run(first, "broken", interruption.Token));
-        Assert.Equal(0, Examples.CountParts(scratch["broken"]));
+        // One worker is held in the first batch while the other gets through later ones.
+        var first = new Counting((batch, runner) =>
+        {
+            interruption.CancelAfter(batch.Columns[0][^1] > 3000 ? 0 : -1);
+            Counting.Hold(batch.Columns[0][0] == 0 || batch.Columns[0][^1] > 3000, runner);
+        });
+        Assert.ThrowsAny<OperationCanceledException>(() => Run(first, "broken", threads: 2, interruption.Token));
 
-        var summary = Run(new Counting(), "broken", CancellationToken.None);
-        Assert.Equal(Points - first.Batches.Sum(), summary.Computed);
-        Assert.InRange(summary.Computed, 1, Points - 1000);
-        Run(new Counting(), "whole", CancellationToken.None);
-        Assert.Equal(Examples.Parts(scratch["whole"]), Examples.Parts(scratch["broken"]));
+        Assert.InRange(first.Points, 1, 3000);
+        AssertResumesWith(Points - first.Points);
         Assert.All(Directory.GetFiles(scratch["broken/.sweep"]), file => Assert.EndsWith(".lock", file));
     }
 
     [Fact]
-    public void RowsBeyondAGapAreNotTakenForSaved()
+    public void PointsThatABatchHasHandedOverCountAsProgressAndAreKept()
     {
-        // One worker is held in the second batch while the other gets through later ones.
-        using var interruption = new CancellationTokenSource();
-        var first = new Counting(batch =>
+        var done = new List<long>();
+        var options = new RunOptions { Progress = new Listener(done.Add) };
+        var analysis = new EveryThirdFirst(runner =>
         {
-            var start = (int)batch.Columns[0][0];
-            if (start > 3000)
-            {
-                interruption.Cancel();
-            }
-            else if (start == 128)
-            {
-                interruption.Token.WaitHandle.WaitOne();
-            }
-
-            interruption.Token.ThrowIfCancellationRequested();
+            interruption.Cancel();
+            Counting.Hold(true, runner);
         });
-        Assert.ThrowsAny<OperationCanceledException>(() => Run(first, "broken", interruption.Token, threads: 2));
-        Assert.InRange(Run(new Counting(), "broken", CancellationToken.None).Computed, Points - 128, Points);
-        Run(new Counting(), "whole", CancellationToken.None);
-        Assert.Equal(Examples.Parts(scratch["whole"]), Examples.Parts(scratch["broken"]));
+        Assert.ThrowsAny<OperationCanceledException>(() => Run(analysis, "broken", 1, interruption.Token, options));
+
+        Assert.Equal(analysis.Points, Assert.Single(done));
+        AssertResumesWith(Points - analysis.Points);
+    }
+
+    [Fact]
+    public void PointsThatAreHandedOverInTurnsAreStoredInOrder()
+    {
+        Loop(new EveryThirdFirst(_ => { }), threads: 3, partPoints: 500).Run(CancellationToken.None);
+        Assert.Equal(Counting.Expected(Points), sink.Rows);
     }
 
     [Fact]
     public void ASavedPartThatIsCutShortIsComputedAfresh()
     {
-        using var interruption = new CancellationTokenSource();
-        var first = new Counting(
-            batch => interruption.CancelAfter(batch.Columns[0][0] > 1000 ? 0 : -1), untilCancelledPast: 1000);
-        Assert.ThrowsAny<OperationCanceledException>(() => Run(first, "run", interruption.Token));
-        var saved = Directory.GetFiles(scratch["run/.sweep"], "*" + RunFolder.CheckpointExtension).Single();
+        var first = new Counting((batch, runner) =>
+        {
+            interruption.CancelAfter(batch.Columns[0][0] > 0 ? 0 : -1);
+            Counting.Hold(batch.Columns[0][0] > 0, runner);
+        });
+        Assert.ThrowsAny<OperationCanceledException>(() => Run(first, "broken", 1, interruption.Token));
+        var saved = Directory.GetFiles(scratch["broken/.sweep"], "*" + RunFolder.CheckpointExtension).Single();
         File.WriteAllBytes(saved, File.ReadAllBytes(saved)[..^9]);
-        Assert.Equal(Points, Run(new Counting(), "run", CancellationToken.None).Computed);
+        AssertResumesWith(Points);
     }
 
     [Fact]
-    public void ASlowPartIsSavedAsItFills()
+    public void FinishedPointsAreSavedWhileTheNextBatchIsStillRunning()
     {
-        var sink = new Recorder();
-        var loop = new RunLoop(new RunShape(study, new Counting()), new PartLayout(Points, Points), [0], new CpuBackend(1), sink)
+        var analysis = new Counting((batch, _) =>
+            ChildProcess.WaitUntil(() => batch.Columns[0][0] == 0 || !sink.Saved.IsEmpty, "the first batch was saved"));
+        new RunLoop(Shape(analysis, Points), new PartLayout(Points, Points), [0], new CpuBackend(1), sink)
         {
             SaveEvery = TimeSpan.Zero,
-        };
-        loop.Run(CancellationToken.None);
-        Assert.NotEmpty(sink.Saved);
-        Assert.Equal(sink.Saved.Distinct().Order(), sink.Saved);
+        }.Run(CancellationToken.None);
+        Assert.Equal(analysis.Batches.First().Length, sink.Saved.First());
     }
 
     [Fact]
     public void ABatchThatOverrunsIsTakenAgainInSmallPieces()
     {
-        var analysis = new Counting(untilCancelledOver: 64);
-        var layout = new PartLayout(Points, Points);
-        var loop = new RunLoop(new RunShape(study, analysis), layout, [0], new CpuBackend(2), new Recorder())
+        var analysis = new Counting((batch, runner) => Counting.Hold(batch.Count > 150, runner));
+        new RunLoop(Shape(analysis, Points), new PartLayout(Points, Points), [0], new CpuBackend(2), sink)
         {
             LongestBatch = TimeSpan.FromMilliseconds(1),
-        };
-        loop.Run(CancellationToken.None);
-        Assert.Equal(Points, loop.Computed);
-        Assert.Equal(Points, analysis.Batches.Sum());
+        }.Run(CancellationToken.None);
+        Assert.Equal(Counting.Expected(Points), sink.Rows);
+    }
+
+    [Theory]
+    [InlineData(101, 2, 2, 50, 51)]
+    [InlineData(256, 4, 4, 64, 64)]
+    [InlineData(101, 64, 13, 5, 8)]
+    public void AFewPointsAreDealtFairlyToAllCoresInWholeVectors(int points, int threads, int batches, int least, int most)
+    {
+        var analysis = new Counting();
+        Loop(analysis, threads, points).Run(CancellationToken.None);
+
+        Assert.Equal(batches, analysis.Batches.Count);
+        Assert.All(analysis.Batches, batch => Assert.InRange(batch.Length, least, most));
+
+        // Were the dear points all in one half, no worker would have many more of them than another.
+        Assert.All(analysis.Batches, batch => Assert.InRange(batch.Count(n => n < points / 2) - batch.Length / 2.0, -4, 4));
     }
 
     [Fact]
     public void AFaultInOneWorkerEndsTheRunWithThatFault()
     {
-        var analysis = new Counting(batch => _ = batch.Columns[0][0] > 500 ? throw new DeviceException("gone") : 0);
-        Assert.Equal(
-            "gone", Assert.Throws<DeviceException>(() => Run(analysis, "run", CancellationToken.None, threads: 3)).Message);
+        var analysis = new Counting((batch, _) => Assert.True(batch.Columns[0][0] <= 500 ? true : throw new DeviceException("gone")));
+        Assert.Equal("gone", Assert.Throws<DeviceException>(() => Run(analysis, "run", 3, CancellationToken.None)).Message);
     }
 
     [Fact]
     public void BatchesGrowOnCheapPointsAndShrinkOnDearOnesAndTowardsTheEnd()
     {
         var backend = new CpuBackend(2);
-        var sizer = new BatchSizer(backend, valuesPerPoint: 10);
-        Enumerable.Range(0, 5).ToList().ForEach(_ => sizer.Record(sizer.Next(1_000_000), TimeSpan.FromMilliseconds(1)));
+        var sizer = new BatchSizer(backend, Shape(new Counting(), Points));
+        Enumerable.Range(0, 5).ToList().ForEach(_ => sizer.Record(sizer.Next(1_000_000), 0.001));
         Assert.Equal(backend.BatchSize, sizer.Next(1_000_000));
-        Assert.Equal(150, sizer.Next(300));
-        sizer.Record(backend.BatchSize, TimeSpan.FromHours(1));
-        Assert.Equal(64, sizer.Next(1_000_000));
+        Assert.Equal(1500, sizer.Next(3000));
+        sizer.Record(backend.BatchSize, 3600);
+        Assert.Equal(48, sizer.Next(1_000_000));
     }
 
-    public void Dispose() => scratch.Dispose();
-
-    private RunSummary Run(Counting analysis, string folder, CancellationToken cancellation, int threads = 1) =>
-        new FolderRun(new RunShape(study, analysis), scratch[folder], new RunOptions(), new(() => new CpuBackend(threads)))
-            .Run(cancellation);
-
-    /// <summary>
-    /// Gives point n the rows 0 to n % 3 - 1 of a second table. Batches past a point or over a size last until cancelled.
-    /// </summary>
-    private sealed class Counting(
-        Action<PointBatch> begin = null, int untilCancelledPast = int.MaxValue, int untilCancelledOver = Points) : IAnalysis
+    [Fact]
+    public void ASetOfPointsKnowsItsGaps()
     {
-        private static readonly IAnalysis Real = AnalysisCatalog.Create(StudyLoader.Parse(Examples.Slow, overrides: ["k=1"]));
-
-        public ConcurrentBag<int> Batches { get; } = [];
-
-        public IReadOnlyList<ResultTable> Tables { get; } = [new("points", [PointStatus.Column]), new("peaks", [new("i")], 2)];
-
-        public IEnumerable<Pass> Passes => [];
-
-        public ResultRows[] Run(PointBatch batch, IPassRunner runner)
+        var (random, set, expected) = (new Random(1), new PointSet(), new HashSet<long>());
+        PointRange Any() => new(random.Next(2000), random.Next(1, 30));
+        static IEnumerable<long> Each(PointRange range) => Enumerable.Range((int)range.First, range.Count).Select(n => (long)n);
+        for (var trial = 0; trial < 300; trial++)
         {
-            begin?.Invoke(batch);
-            while (batch.Columns[0][0] > untilCancelledPast || batch.Count > untilCancelledOver)
-            {
-                Real.Run(new PointBatch(1, []), runner);
-            }
-
-            Batches.Add(batch.Count);
-            var rows = Enumerable.Range(0, batch.Count)
-                .SelectMany(owner => Enumerable.Range(0, (int)batch.Columns[0][owner] % 3).Select(i => (owner, i: (double)i)))
-                .ToList();
-            var peaks = new ResultRows(rows.Count, [[.. rows.Select(row => row.i)]], [.. rows.Select(row => row.owner)]);
-            return [new(batch.Count, [new double[batch.Count]]), peaks];
+            var (added, asked) = (Any(), Any());
+            set.Add(added);
+            expected.UnionWith(Each(added));
+            Assert.Equal(expected.Count, set.Count);
+            Assert.Equal(Each(asked).Except(expected), set.Gaps(asked).SelectMany(Each));
         }
     }
 
-    private sealed class Recorder : IPartSink
+    public void Dispose()
     {
-        public ConcurrentDictionary<int, List<(double, double, double)>> Rows { get; } = [];
+        scratch.Dispose();
+        interruption.Dispose();
+    }
 
-        public List<int> Saved { get; } = [];
+    private static RunShape Shape(IAnalysis analysis, int points) => new(Counting.Study(points), analysis);
 
-        public bool Begin(OpenPart part) => true;
+    private RunLoop Loop(IAnalysis analysis, int threads, int points = Points, int partPoints = Points)
+    {
+        var layout = new PartLayout(points, partPoints);
+        return new RunLoop(Shape(analysis, points), layout, layout.PartsOf(null), new CpuBackend(threads), sink);
+    }
 
-        public void Save(OpenPart part) => Saved.Add(part.Done);
+    private RunSummary Run(Counting analysis, string folder, int threads, CancellationToken cancellation, RunOptions? options = null)
+    {
+        using var choice = new BackendChoice(() => new Lineup(new CpuBackend(threads)));
+        return new FolderRun(Shape(analysis, Points), scratch[folder], options ?? new(), choice).Run(cancellation);
+    }
 
-        public void Accept(OpenPart part)
+    private void AssertResumesWith(int points)
+    {
+        Assert.Equal(points, Run(new Counting(), "broken", 1, CancellationToken.None).Computed);
+        Run(new Counting(), "whole", 1, CancellationToken.None);
+        Assert.Equal(Examples.Parts(scratch["whole"]), Examples.Parts(scratch["broken"]));
+    }
+
+    private sealed class EveryThirdFirst(Action<IPassRunner> between) : Counting, IGradualAnalysis
+    {
+        public void Run(PointBatch batch, IPassRunner runner, IHandover handover)
         {
-            var peaks = part.Tables[1];
-            Assert.True(Rows.TryAdd(part.Number, [.. peaks[0].ToArray().Zip(peaks[1].ToArray(), peaks[2].ToArray())]));
+            var turns = Enumerable.Range(0, batch.Count).ToLookup(position => position % 3 == 1);
+            handover.Give([.. turns[true]], Run(batch.Pick([.. turns[true]]), runner));
+            between(runner);
+            handover.Give([.. turns[false]], Run(batch.Pick([.. turns[false]]), runner));
         }
+    }
+
+    private sealed class Listener(Action<long> done) : IProgress<RunProgress>
+    {
+        public void Report(RunProgress value) => done(value.Done);
     }
 }

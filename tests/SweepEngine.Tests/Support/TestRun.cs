@@ -16,7 +16,7 @@ internal sealed class TestRun : IDisposable
         try
         {
             using var choice = new BackendChoice(options);
-            Summary = new FolderRun(new RunShape(study), Folder, options, choice.Backend).Run(CancellationToken.None);
+            Summary = new FolderRun(new RunShape(study), Folder, options, choice).Run(CancellationToken.None);
         }
         catch
         {

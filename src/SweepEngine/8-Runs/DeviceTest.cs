@@ -1,12 +1,12 @@
 using System.Diagnostics;
 using SweepEngine.Analyses;
+using SweepEngine.Devices;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Planning;
 using SweepEngine.Results;
-using SweepEngine.Runs;
 using SweepEngine.Studies;
 
-namespace SweepEngine.Devices;
+namespace SweepEngine.Runs;
 
 /// <summary>Checks a back end against the CPU on small studies, and times it.</summary>
 internal static class DeviceTest

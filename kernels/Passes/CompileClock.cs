@@ -1,0 +1,48 @@
+using System.Diagnostics;
+
+namespace SweepEngine.Kernels.Passes;
+
+/// <summary>The wall time during which any thread of the process was compiling. Spans may nest and overlap.</summary>
+internal static class CompileClock
+{
+    private static readonly Lock Gate = new();
+    private static readonly Stopwatch Clock = new();
+    private static int open;
+
+    public static TimeSpan Elapsed
+    {
+        get
+        {
+            lock (Gate)
+            {
+                return Clock.Elapsed;
+            }
+        }
+    }
+
+    /// <summary>Counts until the result is disposed.</summary>
+    public static Span Start()
+    {
+        lock (Gate)
+        {
+            open++;
+            Clock.Start();
+        }
+
+        return default;
+    }
+
+    internal readonly struct Span : IDisposable
+    {
+        public void Dispose()
+        {
+            lock (Gate)
+            {
+                if (--open == 0)
+                {
+                    Clock.Stop();
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,79 @@
+using System.Collections.Concurrent;
+using SweepEngine.Analyses;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
+using SweepEngine.Planning;
+using SweepEngine.Results;
+using SweepEngine.Runs;
+using SweepEngine.Studies;
+
+namespace SweepEngine.Tests.Runs;
+
+/// <summary>Gives point n the rows 0 to n % 3 - 1 of a second table. A test can watch its batches and hold them up.</summary>
+internal class Counting(Action<PointBatch, IPassRunner>? begin = null) : IAnalysis
+{
+    private static readonly IAnalysis Real = AnalysisCatalog.Create(StudyLoader.Parse(Examples.Slow, overrides: ["k=1"]));
+
+    /// <summary>The points of each batch that was finished.</summary>
+    public ConcurrentQueue<double[]> Batches { get; } = [];
+
+    public int Points => Batches.Sum(batch => batch.Length);
+
+    public IReadOnlyList<ResultTable> Tables { get; } = [new("points", [PointStatus.Column]), new("peaks", [new("i")], 2)];
+
+    public IEnumerable<Pass> Passes => [];
+
+    public static StudyDefinition Study(int points) =>
+        StudyLoader.Parse($"analysis = 'evaluate'\nequations = 'y = n'\nparameters.n = {{ from = 0, to = {points - 1}, step = 1 }}");
+
+    /// <summary>The second table in full: point, n and i.</summary>
+    public static IEnumerable<(double, double, double)> Expected(int points) =>
+        Enumerable.Range(0, points).SelectMany(n => Enumerable.Range(0, n % 3).Select(i => ((double)n, (double)n, (double)i)));
+
+    /// <summary>Keeps a runner busy until it is cancelled, if a condition holds.</summary>
+    public static void Hold(bool condition, IPassRunner runner)
+    {
+        while (condition)
+        {
+            Real.Run(new PointBatch(1, []), runner);
+            Thread.Sleep(1);
+        }
+    }
+
+    public ResultRows[] Run(PointBatch batch, IPassRunner runner)
+    {
+        begin?.Invoke(batch, runner);
+        Batches.Enqueue([.. batch.Columns[0]]);
+        var rows = Enumerable.Range(0, batch.Count)
+            .SelectMany(owner => Enumerable.Range(0, (int)batch.Columns[0][owner] % 3).Select(i => (owner, i: (double)i)))
+            .ToList();
+        var peaks = new ResultRows(rows.Count, [[.. rows.Select(row => row.i)]], [.. rows.Select(row => row.owner)]);
+        return [new(batch.Count, [new double[batch.Count]]), peaks];
+    }
+}
+
+/// <summary>Keeps the second table of each part that <see cref="Counting"/> computed.</summary>
+internal sealed class Recorder : IPartSink
+{
+    private readonly ConcurrentDictionary<int, List<(double, double, double)>> parts = [];
+
+    public IEnumerable<(double, double, double)> Rows => parts.OrderBy(part => part.Key).SelectMany(part => part.Value);
+
+    public ConcurrentQueue<int> Saved { get; } = [];
+
+    public ConcurrentQueue<int> Accepted { get; } = [];
+
+    public bool NeedsOrder { get; init; }
+
+    public bool Begin(OpenPart part) => true;
+
+    public void Save(OpenPart part) => Saved.Enqueue(part.Finished.Count);
+
+    public void Accept(OpenPart part)
+    {
+        var peaks = part.Tables[1];
+        Assert.Equal(Enumerable.Range((int)part.Range.First, part.Range.Count).Select(n => (double)n), part.Tables[0][0].ToArray());
+        Assert.True(parts.TryAdd(part.Number, [.. peaks[0].ToArray().Zip(peaks[1].ToArray(), peaks[2].ToArray())]));
+        Accepted.Enqueue(part.Number);
+    }
+}

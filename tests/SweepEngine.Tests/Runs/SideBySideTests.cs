@@ -1,0 +1,161 @@
+using System.Collections.Concurrent;
+using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Cpu;
+using SweepEngine.Kernels.Sheets;
+using SweepEngine.Planning;
+using SweepEngine.Runs;
+using SweepEngine.Storage;
+using SweepEngine.Tests.Support;
+
+namespace SweepEngine.Tests.Runs;
+
+/// <summary>How the processor shares a run with cards, which are played by runners that the analysis can tell apart.</summary>
+public sealed class SideBySideTests
+{
+    private const int Points = 60_000, CardBatch = 2048;
+
+    private readonly ConcurrentQueue<string> warnings = [];
+    private readonly Card card = new();
+    private readonly ConcurrentQueue<int> cardBatches = [];
+    private Recorder sink = new();
+
+    [Fact]
+    public void AFastCardTakesFullBatchesAndDoesNotWaitForTheProcessorsLast()
+    {
+        var effort = Run(onCard: _ => { }, onCpu: runner => Counting.Hold(true, runner));
+
+        Assert.Equal((Points, "cuda", "a card"), (effort.Points, effort.Backend, effort.Device));
+        Assert.Equal(CardBatch, cardBatches.First());
+        Assert.Matches(@"^Checked on the CPU: ([1-9]\d*) of \1 sampled", Assert.Single(effort.Checks));
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void ACardThatIsStuckInItsDriverHoldsNothingUp(bool inOrder)
+    {
+        var ended = new TaskCompletionSource();
+        sink = new Recorder { NeedsOrder = inOrder };
+        var effort = Run(onCard: _ => ended.Task.Wait(), onCpu: _ => WaitForCard(1));
+        ended.SetResult();
+
+        Assert.Equal((Points, "cpu"), (effort.Points, effort.Backend));
+        Assert.Empty(effort.Checks);
+        Assert.Empty(warnings);
+
+        // A reader that wants parts in order must not have to keep all the others until the end.
+        var overtaken = sink.Accepted.Index().Max(entry => entry.Index - entry.Item);
+        Assert.Equal(inOrder, overtaken < 45);
+    }
+
+    [Fact]
+    public void ACardThatFailsHandsItsBatchBack()
+    {
+        var effort = Run(
+            onCard: _ => Assert.True(cardBatches.Count <= 3 ? true : throw new DeviceException("It broke.")),
+            onCpu: _ => ChildProcess.WaitUntil(() => !warnings.IsEmpty, "the card failed"));
+
+        Assert.Equal("It broke.\nGoing on without it.", Assert.Single(warnings));
+        Assert.Matches(@"^2 threads, .*: \d+(\.\d)?%; a card: \d+(\.\d)?%$", effort.Device);
+    }
+
+    [Fact]
+    public void ACardThatRunsOutOfMemoryGoesOnWithSmallerBatches()
+    {
+        var effort = Run(
+            onCard: batch => Assert.True(
+                batch.Count <= CardBatch / 2 ? true : throw new DeviceException("Full.") { Fault = DeviceFault.OutOfMemory }),
+            onCpu: runner => Counting.Hold(true, runner));
+
+        Assert.Equal("cuda", effort.Backend);
+        Assert.Empty(warnings);
+    }
+
+    [Fact]
+    public void ACardWithWrongResultsEndsTheRun()
+    {
+        var wrong = new DeviceException("They disagree.") { Fault = DeviceFault.WrongResults };
+
+        Assert.Same(wrong, Assert.Throws<DeviceException>(() => Run(_ => throw wrong, runner => Counting.Hold(true, runner))));
+        Assert.Empty(warnings);
+    }
+
+    [Theory]
+    [InlineData(8, 0.5, 100, 1_000_000, false)]
+    [InlineData(8, 2, 1_000_000, 2_000_000, false)]
+    [InlineData(8, 2, 1_000_000, 3_000_000, true)]
+    [InlineData(2, 2, 1_000_000, 3_000_000, false)]
+    [InlineData(8, 60, 0, 1000, false)]
+    [InlineData(8, 2, 0, 100_000, true)]
+    public void CardsAreCalledOnlyWhenMuchIsLeft(int threads, double seconds, long computed, long remaining, bool expected)
+    {
+        var team = new Team(new RunShape(Counting.Study(2), new Counting()), new CpuBackend(threads));
+        Assert.Equal(expected, new Helpers(() => [], null).AreWorthCalling(team, computed, remaining, seconds));
+    }
+
+    private void WaitForCard(int batches) => ChildProcess.WaitUntil(() => cardBatches.Count >= batches, "the card had a batch");
+
+    private Effort Run(Action<PointBatch> onCard, Action<IPassRunner> onCpu)
+    {
+        var analysis = new Counting((batch, runner) =>
+        {
+            if (card.Runners.Contains(runner))
+            {
+                cardBatches.Enqueue(batch.Count);
+                onCard(batch);
+            }
+            else if (Thread.CurrentThread.Name == "compute" && batch.Count > 32)
+            {
+                onCpu(runner);
+            }
+        });
+        var layout = new PartLayout(Points, 1000);
+        var loop = new RunLoop(new RunShape(Counting.Study(Points), analysis), layout, layout.PartsOf(null), new Cores(), sink)
+        {
+            Helpers = new Helpers(() => [card], warnings.Enqueue) { AtOnce = true },
+        };
+        var effort = Effort.Of(loop.Run(CancellationToken.None));
+        Assert.Equal(Counting.Expected(Points), sink.Rows);
+        return effort;
+    }
+
+    private class Cores : IBackend
+    {
+        private readonly CpuBackend inner = new(2);
+
+        public virtual string Name => inner.Name;
+
+        public virtual string Description => inner.Description;
+
+        public virtual IBackend? Host => null;
+
+        public int Workers => 2;
+
+        public virtual int BatchSize => 256;
+
+        public virtual IPassRunner CreateRunner(int worker, CancellationToken cancellation) =>
+            inner.CreateRunner(worker, cancellation);
+
+        public void Dispose() => inner.Dispose();
+    }
+
+    private sealed class Card : Cores
+    {
+        public ConcurrentBag<IPassRunner> Runners { get; } = [];
+
+        public override string Name => "cuda";
+
+        public override string Description => "a card";
+
+        public override IBackend Host { get; } = new CpuBackend(1);
+
+        public override int BatchSize => CardBatch;
+
+        public override IPassRunner CreateRunner(int worker, CancellationToken cancellation)
+        {
+            var runner = base.CreateRunner(worker, cancellation);
+            Runners.Add(runner);
+            return runner;
+        }
+    }
+}
