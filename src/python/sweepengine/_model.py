@@ -75,7 +75,7 @@ class Model:
         initial: dict[str, Any] = {}
         for name, values in self._keys(over).items():
             start = name if name in self.initial or name in self.parameters else name.removesuffix("_init")
-            target = initial if start in self.initial or start != name else parameters
+            target = initial if start != name or self._is_start(name) else parameters
             target[self.names.get(start, start)] = [values] if np.isscalar(values) and not isinstance(values, str) else values
         for section, given in (("parameters", parameters), ("initial", initial)):
             for name, value in parts.pop(section, {}).items():
@@ -113,6 +113,11 @@ class Model:
     def __repr__(self) -> str:
         return _toml.document(
             {"model": self._source, "equations": self.equations or None, "parameters": self.parameters, "initial": self.initial})
+
+    def _is_start(self, name: str) -> bool:
+        """N_1 is an element of the state N[i]."""
+        is_element = any(name.startswith(f"{start}_") and f"{start}[" in self.equations for start in self.initial)
+        return name in self.initial or (is_element and name not in self.parameters)
 
     def _name(self, name: str) -> str:
         name = self.names.get(name, name)

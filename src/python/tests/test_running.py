@@ -80,6 +80,16 @@ def test_a_saved_study_runs_without_the_package(tmp_path, monkeypatch, capsys):
     assert "not-finite" in again.notes[0] and again.notes[0] in capsys.readouterr().err
 
 
+def test_indices_and_arrays_can_be_given():
+    web = Model("dN[i]/dt = N[i]*(1 - sum(j, A[i, j]*N[j]))", {"N": 0.1})
+    points = web.run(
+        "equilibrium", {"A_1_2": [0.2, 0.5], "N_1": 0.3}, indices={"i": 2, "j": "i"}, arrays={"A": np.array([[1, 0], [0.1, 1]])},
+        points_only=True).table()
+
+    assert list(points.N_1_init) == [0.3, 0.3]
+    assert list(points.N_1_eq) == pytest.approx([0.8 / 0.98, 0.5 / 0.95])
+
+
 def test_a_built_in_model_can_be_checked():
     assert "12" in Model.load("foraging-mode").study("equilibrium", {"K": Range(1, 2, 6), "R_init": [1, 2]}).check()
 

@@ -51,7 +51,7 @@ def test_a_trajectory_agrees_with_scipy_at_swept_values():
 
 
 def test_every_rule_agrees_with_numpy():
-    names = [name for name in terms.RULES if name not in ("bitwise_and", "bitwise_or", "invert")]
+    names = [name for name in terms.RULES if name not in "bitwise_and bitwise_or invert isnan isinf isfinite nan_to_num".split()]
     ufuncs = [getattr(np, name, None) or getattr(special, name) for name in names]
 
     def every(t, y):
@@ -105,6 +105,20 @@ def test_methods_and_partial_functions():
     model = Model.from_function(functools.partial(Rates(2, 3).logistic, m=0.5), {"N": 0.1})
 
     assert model.equations == "dN/dt = 2*N*(1 - N/3) - m*N"
+
+
+def test_a_helper_sees_a_global_variable_that_the_function_sets():
+    def seasonal(t, y):
+        global rate
+        assert not np.isnan(y).any()
+        rate = np.cos(t)
+        return growth(y)
+
+    def growth(y):
+        return rate * y
+
+    assert Model.from_function(seasonal, {"N": 1}).equations == "dN/dt = cos(t)*N"
+    assert isinstance(rate, float)
 
 
 def test_a_rare_branch_on_a_state_is_kept():
@@ -163,6 +177,7 @@ def clamped(t, y):
     (halving, 1, r"`while x > 1:`.*fixed ranges"),
     (clamped, 8, "more than 64 ways.*np.maximum"),
     (lambda t, y: special.erf(y), 1, "the function erf"),
+    (lambda t, y: np.nan_to_num(y / y.sum()), 2, r"undefined value.*np.where"),
     (lambda t, y: y * np.random.normal(), 1, "Noise"),
     (lambda t, y: [y[0], 1], 1, "2 values for 1 states"),
     (lambda t, y: y * (2 if y.dtype == float else 3), 1, "differs from the function"),

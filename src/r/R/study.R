@@ -51,6 +51,11 @@ axes <- function(model, over) {
   known <- wanted %in% c(names(model$parameters), names(model$initial))
   names(over) <- ifelse(known, wanted, engine_names(model, sub("_init$", "", wanted)))
   is_start <- names(over) %in% names(model$initial) | names(over) != wanted
+  for (start in names(model$initial)) {
+    # N_1 is an element of the state N[i].
+    is_indexed <- any(grepl(paste0(start, "["), model$equations, fixed = TRUE))
+    is_start <- is_start | (is_indexed & !known & startsWith(wanted, paste0(start, "_")))
+  }
   list(parameters = over[!is_start], initial = over[is_start])
 }
 

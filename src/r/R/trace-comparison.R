@@ -17,7 +17,7 @@ results_at_start <- function(func, arguments) {
     tryCatch(call_with(func, arguments, c(t = 0, arguments$states)), error = function(error) {
       refuse_translation(
         "The function fails at the given y and parms, with: ", conditionMessage(error),
-        "\nIt should work as func(t, y, parms) does in deSolve::ode(). Delays, as with lagvalue(), are not supported."
+        "\nIt should work as func(t, y, parms) does in deSolve::ode()."
       )
     })
   }

@@ -67,12 +67,28 @@ approximated <- function(x, y = NULL, xout, method = "linear", rule = 1L, ...) {
   list(x = xout, y = stand_in(curve)(xout))
 }
 
+# Inputs are finite. Whether a result is cannot be asked of the engine, where what is undefined stays so.
+finiteness <- function(name) {
+  force(name)
+  function(x) {
+    results <- Filter(function(value) length(term(value)$operands) > 0L, terms_in(x))
+    if (length(results) > 0L) {
+      remedy <- "Test its cause instead, as in ifelse(x > 0, a / x, 0)."
+      need_value(sys.call(-1L), "the test for an undefined value", results, remedy)
+    }
+    get(name)(x)
+  }
+}
+
 silent <- function(...) invisible()
+
+no_text <- function(...) ""
 
 same_names <- c("exp", "log10", "sqrt", "abs", "sign", "floor", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan")
 
 rules <- c(
   sapply(c(same_names, "*", "/", "^", "<", "<=", "==", "!="), function(name) operation(name, get(name))),
+  sapply(c("is.na", "is.nan", "is.finite", "is.infinite", "anyNA"), finiteness),
   list(
     `+` = function(a, b) if (missing(b)) a else operation("+", `+`)(a, b),
     `-` = function(a, b) if (missing(b)) operation("neg", `-`)(a) else operation("-", `-`)(a, b),
@@ -99,8 +115,8 @@ rules <- c(
     which = function(x, ...) which(index(x, quote(which())), ...),
     approx = approximated,
     .approxfun = function(x, y, v, method, yleft, yright, f, ...) interpolated(v, x, y, method == 1L, yleft, yright, f),
-    print = silent, cat = silent, message = silent, paste = function(...) "", paste0 = function(...) "",
-    stopifnot = function(...) stopifnot(vapply(c(...), decide, TRUE, quote(stopifnot())))
+    print = silent, cat = silent, message = silent, paste = no_text, paste0 = no_text, sprintf = no_text, format = no_text,
+    stopifnot = function(...) if (!decide(rules$all(...), quote(stopifnot()))) stop("A test in stopifnot() is false")
   ),
   lapply(list(
     `%/%` = function(a, b) floor(a / b),

@@ -6,8 +6,7 @@ moving <- c(
   "dimnames<-", "rownames", "colnames", "rownames<-", "colnames<-", "nrow", "ncol", "NROW", "NCOL", "t", "aperm", "cbind",
   "rbind", "rev", "append", "drop", "as.matrix", "as.array", "diag<-", "lower.tri", "upper.tri", "row", "col", "seq_along",
   "attr", "attr<-", "attributes", "structure", "modifyList", "identity", "invisible", "force",
-  "is.null", "is.list", "is.matrix", "is.array", "is.vector", "is.function", "is.character", "is.na", "is.nan", "is.finite",
-  "is.infinite", "anyNA"
+  "is.null", "is.list", "is.matrix", "is.array", "is.vector", "is.function", "is.character"
 )
 
 # These look at their caller, or at their arguments before they are evaluated.
@@ -138,10 +137,7 @@ rewritten <- function(code) {
   }
   head <- if (is.name(code[[1]])) as.character(code[[1]]) else ""
   if (head %in% c("<-", "=") && is_plain_subscript(code[[2]])) {
-    target <- code[[2]]
-    return(call("<-", target[[2]], as.call(list(
-      assigned, target[[2]], rewritten(target[[3]]), rewritten(code[[3]]), call("quote", code)
-    ))))
+    return(rewritten_assignment(code))
   }
   result <- code
   for (i in which(vapply(as.list(code), is.call, TRUE))) result[[i]] <- rewritten(code[[i]])
@@ -151,6 +147,15 @@ rewritten <- function(code) {
     result[[i]] <- as.call(list(through, result[[i]], call("quote", if (head %in% c("[", "[[")) code else code[[i]])))
   }
   result
+}
+
+rewritten_assignment <- function(code) {
+  name <- code[[2]][[2]]
+  at <- code[[2]][[3]]
+  is_which <- is.call(at) && length(at) == 2L && identical(at[[1]], as.name("which"))
+  call("<-", name, as.call(list(
+    assigned, name, rewritten(if (is_which) at[[2]] else at), rewritten(code[[3]]), call("quote", code), is_which
+  )))
 }
 
 is_blank <- function(code) is.name(code) && as.character(code) %in% c("", "...")
@@ -173,12 +178,13 @@ index <- function(value, expression) {
   plain(value)
 }
 
-# x[x < 0] <- 0 needs no branches.
-assigned <- function(x, at, value, expression) {
+# x[x < 0] <- 0 needs no branches, with or without which().
+assigned <- function(x, at, value, expression, is_which) {
   if (is_mask(at) && length(at) == length(x) && length(value) == 1L) {
     x[] <- each(choose_one, at, unname(value), x)
   } else {
-    x[index(at, expression)] <- value
+    at <- index(at, expression)
+    x[if (is_which) which(at) else at] <- value
   }
   x
 }

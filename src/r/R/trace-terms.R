@@ -110,15 +110,26 @@ begin_way <- function(script) {
   tracer$ways <- tracer$ways + 1L
 }
 
+# What this call has decided of a test already, or NA.
+decided <- function(test) {
+  if (!is_term(test)) {
+    return(as.logical(test))
+  }
+  c(tracer$outcomes[tracer$tests == test], !tracer$outcomes[tracer$tests == opposite(test)], NA)[1]
+}
+
+# Without a side that is known to be true, so that `if (t < 1) ... else if (t >= 1 & t < 2) ...` has no impossible ways.
+still_open <- function(test) {
+  sides <- if (is_term(test) && term(test)$operation == "&") term(test)$operands
+  holds <- vapply(sides, decided, TRUE)
+  if (FALSE %in% holds) FALSE else if (TRUE %in% holds) still_open(sides[-match(TRUE, holds)]) else test
+}
+
 # Follows the script, and beyond its end says yes.
 decide <- function(value, expression) {
-  test <- truth(value)
-  if (!is_term(test)) {
-    return(test)
-  }
-  earlier <- c(tracer$outcomes[tracer$tests == test], !tracer$outcomes[tracer$tests == opposite(test)])
-  if (length(earlier) > 0L) {
-    return(earlier[1])
+  test <- still_open(truth(value))
+  if (!is_term(test) || !is.na(decided(test))) {
+    return(decided(test))
   }
   depth <- length(tracer$tests) + 1L
   if (depth > most_ways || (tracer$ways > most_ways && depth >= length(tracer$script))) {

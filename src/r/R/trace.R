@@ -10,6 +10,9 @@
 general_remedy <- "Use arithmetic, elementary functions, ifelse() and approxfun(), or give the equations as text."
 
 translate <- function(func, y, parms, extras, discrete) {
+  for (delay in intersect(c("lagvalue", "lagderiv"), all.names(body(func)))) {
+    refuse_translation("Cannot translate `", delay, "()`: delays are not supported. A chain of stages can stand in for one.")
+  }
   arguments <- find_arguments(func, y, parms, extras)
   start <- results_at_start(func, arguments)
   states <- names(arguments$states)

@@ -70,6 +70,8 @@ def call_ufunc(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: dic
     else:
         pairwise = np.frompyfunc(_rule(ufunc, inputs), 2, 1, identity=ufunc.identity)
         result = getattr(pairwise, method)(*map(_objects, inputs), **options)
+    if isinstance(result, np.ndarray) and result.dtype == object and all(isinstance(item, bool) for item in result.flat):
+        result = result.astype(bool)
     if chosen is not True:
         result = _each(where, chosen, result, out)
     # An array of floats cannot take terms, but `a += b` goes on with what is returned.
@@ -178,5 +180,6 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.interp: _interp,
     np.einsum: _einsum,
     np.linalg.norm: _norm,
+    np.nan_to_num: lambda x, **_: _each(lambda item: RULES["nan_to_num"](item) if has_terms(item) else np.nan_to_num(item), x),
     np.round: lambda a, decimals=0: _each(round, a, decimals),
 }

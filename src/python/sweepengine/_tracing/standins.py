@@ -92,6 +92,7 @@ class StandIns:
 
     def __init__(self) -> None:
         self._functions: dict[types.FunctionType, types.FunctionType] = {}
+        self._scopes: dict[int, dict[str, Any]] = {}
         self._builtins = {name: self.of(value) for name, value in vars(builtins).items()}
         self._builtins["__import__"] = lambda *args, **options: self.of(__import__(*args, **options))
 
@@ -115,12 +116,14 @@ class StandIns:
 
     def _copy(self, function: types.FunctionType) -> types.FunctionType:
         if function not in self._functions:
-            scope = {**function.__globals__, "__builtins__": self._builtins}
+            # The functions of a module share one copy of it, so that a helper sees what `global` has assigned.
+            own = function.__globals__
+            scope = self._scopes.setdefault(id(own), {**own, "__builtins__": self._builtins})
             cells = tuple(types.CellType() for _ in function.__closure__ or ())
             copy = types.FunctionType(function.__code__, scope, function.__name__, function.__defaults__, cells)
             copy.__kwdefaults__ = function.__kwdefaults__
             self._functions[function] = copy
-            scope.update({name: self.of(scope[name]) for name in _names(function.__code__) if name in scope})
+            scope.update({name: self.of(own[name]) for name in _names(function.__code__) if name in own})
             for cell, original in zip(cells, function.__closure__ or ()):
                 # A variable of the enclosing function may have no value yet.
                 with contextlib.suppress(ValueError):

@@ -110,6 +110,15 @@ def _round(x: "Term") -> Any:
     return above - ((above - x == 0.5) & (above % 2 == 1))
 
 
+def _if_finite(answer: Callable[["Term"], Any]) -> Callable[["Term"], Any]:
+    """Inputs are finite. Whether a result is cannot be asked of the engine, where what is undefined stays so."""
+    def rule(x: "Term") -> Any:
+        if x.operands:
+            x.trace.stop("a test for an undefined value", [x], "Test its cause instead, as in np.where(x > 0, a / x, 0).")
+        return answer(x)
+    return rule
+
+
 # By the names of NumPy's ufuncs, and a few of SciPy's.
 RULES: dict[str, Callable[..., Any]] = {
     **{name: _function(name) for name in ("exp", "log", "log10", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh")},
@@ -143,6 +152,9 @@ RULES: dict[str, Callable[..., Any]] = {
     "deg2rad": lambda x: x * (math.pi / 180),
     "radians": lambda x: x * (math.pi / 180),
     "heaviside": lambda x, at_zero: where(x == 0, at_zero, x > 0),
+    **dict.fromkeys(("isnan", "isinf"), _if_finite(lambda x: False)),
+    "isfinite": _if_finite(lambda x: True),
+    "nan_to_num": _if_finite(lambda x: x),
     "expit": lambda x: 1 / (1 + apply("exp", -x)),
     "logit": lambda x: apply("log", x / (1 - x)),
 }

@@ -69,6 +69,17 @@ test_that("a saved study runs without the package", {
   }
 })
 
+test_that("indices and arrays can be given", {
+  web <- sweep_model("dN[i]/dt = N[i]*(1 - sum(j, A[i, j]*N[j]))", c(N = 0.1))
+  points <- sweep_table(sweep_run(
+    web, "equilibrium", list(A_1_2 = c(0.2, 0.5), N_1 = 0.3),
+    indices = list(i = 2, j = "i"), arrays = list(A = matrix(c(1, 0.1, 0, 1), 2)), points_only = TRUE
+  ))
+
+  expect_equal(points$N_1_init, c(0.3, 0.3))
+  expect_equal(points$N_1_eq, c(0.8 / 0.98, 0.5 / 0.95))
+})
+
 test_that("a built-in model can be checked", {
   study <- sweep_study(sweep_model(from = "foraging-mode"), "equilibrium", list(K = sweep_range(1, 2, 6), R_init = 1:2))
 

@@ -98,6 +98,16 @@ test_that("a rare branch on a state is kept, and one that stops has no value", {
   expect_equal(model$equations, "dN/dt = if(N < 0, log(-1), if(1000000000 < N, -1, N))")
 })
 
+test_that("a schedule and a floor take no more ways than they need", {
+  schedule <- function(t, y, p) {
+    y[which(y < 0)] <- 0
+    if (t < 1) rate <- 1 else if (t >= 1 && t < 2) rate <- 2 else if (t >= 2) rate <- 3
+    list(rate * y)
+  }
+
+  expect_silent(sweep_model(schedule, rep(1, 10)))
+})
+
 test_that("the user's random numbers and variables are left alone", {
   rate <- NULL
   growth <- function(y) rate * y
@@ -128,6 +138,7 @@ test_that("what cannot be translated is refused, with the expression and the rem
     list(y)
   }, "`y > 1`.*fixed ranges")
   refused(function(t, y, p) list(sapply(y, function(x) if (x < 0) 0 else x)), "more than 64 ways.*pmax", rep(1, 8))
+  refused(function(t, y, p) list(ifelse(anyNA(y) | is.nan(t / y), 0, t / y)), "`is.nan\\(t/y\\)`.*Test its cause")
   refused(function(t, y, p) list(y * stats::rnorm(1)), "Noise")
   refused(function(t, y, p) list(c(y, 1)), "2 rates for 1 states")
   refused(function(t, y, p) -y, "must return a list")
