@@ -13,14 +13,17 @@ internal readonly record struct Extremes(int Nulls, double Min, double Max)
     public static Extremes Of(ReadOnlySpan<double> values)
     {
         // The runtime splits these vectors where the processor's are narrower.
-        Vector256<double> low = Vector256.Create(double.PositiveInfinity), high = -low;
+        var infinity = Vector256.Create(double.PositiveInfinity);
+        Vector256<double> low = infinity, high = -infinity;
         var missing = Vector256<long>.Zero;
         var vectors = MemoryMarshal.Cast<double, Vector256<double>>(values);
         foreach (var vector in vectors)
         {
-            low = Vector256.ConditionalSelect(Vector256.LessThan(vector, low), vector, low);
-            high = Vector256.ConditionalSelect(Vector256.GreaterThan(vector, high), vector, high);
-            missing -= Vector256.IsNaN(vector).AsInt64();
+            // Processors differ in the minimum of a NaN, so none gets that far.
+            var isNull = Vector256.IsNaN(vector);
+            low = Vector256.MinNative(low, Vector256.ConditionalSelect(isNull, infinity, vector));
+            high = Vector256.MaxNative(high, Vector256.ConditionalSelect(isNull, -infinity, vector));
+            missing -= isNull.AsInt64();
         }
 
         var (nulls, min, max) = ((int)Vector256.Sum(missing), low[0], high[0]);

@@ -98,8 +98,6 @@ internal sealed class RunFolder(string path)
 
     public bool HasParts(string table) => Parts(Path.Combine(path, table)).Any();
 
-    public bool IsWhole(StoredTable table) => new StoredRun(this, ManifestJson.Read(Manifest)).IsWhole(table);
-
     public long BytesOfParts() =>
         File.Exists(Manifest) ? Directory.GetDirectories(path).SelectMany(Parts).Sum(file => file.Length) : 0;
 

@@ -1,3 +1,4 @@
+using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using SweepEngine.Storage;
 
@@ -5,13 +6,15 @@ namespace SweepEngine.Runs;
 
 /// <summary>
 /// The finished points of an unfinished part, as they are in memory. Label codes mean something only to the release that
-/// made them, so a file with another origin is ignored and its points are computed again.
+/// made them, so a file with another origin is ignored and its points are computed again. So is one that does not
+/// match the checksum at its end: its numbers would go into a part, under checksums that vouched for them.
 /// </summary>
 internal static class Checkpoint
 {
     public static void Write(Stream stream, string origin, OpenPart part)
     {
-        using var writer = new BinaryWriter(stream, System.Text.Encoding.UTF8, leaveOpen: true);
+        using var contents = new MemoryStream();
+        using var writer = new BinaryWriter(contents);
         writer.Write(Heading(origin, part));
         writer.Write(string.Join(' ', part.Sources));
         writer.Write(part.Finished.Ranges.Count);
@@ -25,6 +28,9 @@ internal static class Checkpoint
         {
             Write(writer, table, 0, table.Count);
         }
+
+        writer.Write(Crc32.HashToUInt32(contents.GetBuffer().AsSpan(0, (int)contents.Length)));
+        contents.WriteTo(stream);
     }
 
     /// <summary>Fills the part's empty buffers, or leaves them empty if the file cannot be used.</summary>
@@ -32,8 +38,9 @@ internal static class Checkpoint
     {
         try
         {
-            using var reader = new BinaryReader(
-                new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete));
+            var bytes = File.ReadAllBytes(path);
+            Require(bytes.Length > 4 && Crc32.HashToUInt32(bytes.AsSpan(..^4)) == BitConverter.ToUInt32(bytes.AsSpan(^4)));
+            using var reader = new BinaryReader(new MemoryStream(bytes));
             if (reader.ReadString() == Heading(origin, part))
             {
                 Restore(reader, part);

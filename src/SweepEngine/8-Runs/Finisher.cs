@@ -79,7 +79,7 @@ internal sealed class Finisher(RunShape shape, RunOptions options, Lazy<IBackend
             manifest = manifest with { Study = shape.Study.ResolvedText, Drawn = false };
         }
 
-        var intact = manifest.Tables.Where(table => table.Derived).All(run.Files.IsWhole);
+        var intact = manifest.Tables.Where(table => table.Derived).All(run.IsWhole);
         return intact ? manifest : manifest with { Derived = false };
     }
 

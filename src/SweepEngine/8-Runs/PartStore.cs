@@ -31,7 +31,7 @@ internal sealed class PartStore(StoredRun run, PartInventory inventory) : IPartS
         var backends = string.Join('+', part.Sources);
         var stamp = new PartStamp(
             RunManifest.CurrentEngine, backends, run.Manifest.Study, part.Range.First, part.Range.Count, part.Count());
-        var metadata = stamp.ToMetadata();
+        var metadata = (stamp with { Format = run.Manifest.Format }).ToMetadata();
 
         // Points come last, so a reader that sees a point also finds its samples and peaks.
         for (var index = part.Tables.Length - 1; index >= 0; index--)
@@ -42,7 +42,7 @@ internal sealed class PartStore(StoredRun run, PartInventory inventory) : IPartS
         }
 
         inventory.Add(part.Number, stamp);
-        File.Delete(CheckpointPath(part));
+        BusyFiles.Delete(CheckpointPath(part));
     }
 
     private string CheckpointPath(OpenPart part) => Path.Combine(run.Files.Work, $"{part.Number}{RunFolder.CheckpointExtension}");

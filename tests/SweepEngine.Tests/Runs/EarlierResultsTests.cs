@@ -1,20 +1,23 @@
+using SweepEngine.Storage;
 using SweepEngine.Tests.Support;
 
 namespace SweepEngine.Tests.Runs;
 
-/// <summary>Results that an earlier release stored, which are kept in the folder Format1.</summary>
+/// <summary>Results as earlier releases stored them, which are kept in a folder for each format.</summary>
 public sealed class EarlierResultsTests : IDisposable
 {
-    private static readonly string Kept = Repository.PathOf("tests/SweepEngine.Tests/Runs/Format1");
+    private static readonly string Kept = Repository.PathOf("tests/SweepEngine.Tests/Runs");
 
     private readonly ScratchFolder scratch = new();
 
     [Theory]
-    [InlineData("enrichment", "points", 60, "R_eq - least(K, if(\"case\" = 'usual', 1 / 35, 0.1))")]
-    [InlineData("enrichment", "contours where kind = 'hopf'", 2, "K - if(\"case\" = 'usual', 13 / 105, 4 / 15)")]
-    [InlineData("enrichment", "effects where quantity = 'R_eq' and K > 0.105", 20, "response - 2.5")]
-    [InlineData("cycles", "peaks where kind = 'max' and mu > 0", 8, "value - sqrt(mu)")]
-    [InlineData("decay", "samples", 9, "x_t - exp(-2 * k * t)")]
+    [InlineData("Format1/enrichment", "points", 60, "R_eq - least(K, if(\"case\" = 'usual', 1 / 35, 0.1))")]
+    [InlineData("Format1/enrichment", "contours where kind = 'hopf'", 2, "K - if(\"case\" = 'usual', 13 / 105, 4 / 15)")]
+    [InlineData("Format1/enrichment", "effects where quantity = 'R_eq' and K > 0.105", 20, "response - 2.5")]
+    [InlineData("Format1/cycles", "peaks where kind = 'max' and mu > 0", 8, "value - sqrt(mu)")]
+    [InlineData("Format1/decay", "samples", 9, "x_t - exp(-2 * k * t)")]
+    [InlineData("Format2/growth", "points", 80, "abs(N_final - 1 / (1 + exp(-r))) + abs(r - point // 2 / 39)")]
+    [InlineData("Format2/growth", "samples", 240, "abs(N_t - 1 / (1 + exp(-r * t))) + abs(r - point // 2 / 39)")]
     public void TheyExportTheirClosedFormValues(string name, string selection, int rows, string error)
     {
         var table = selection.Split(' ')[0];
@@ -26,9 +29,10 @@ public sealed class EarlierResultsTests : IDisposable
     }
 
     [Theory]
-    [InlineData("enrichment")]
-    [InlineData("cycles")]
-    [InlineData("decay")]
+    [InlineData("Format1/enrichment")]
+    [InlineData("Format1/cycles")]
+    [InlineData("Format1/decay")]
+    [InlineData("Format2/growth")]
     public void TheyPlot(string name)
     {
         var drawn = Outcome.OfSweep("plot", Copy(name)).Expect().Out.Split(
@@ -40,10 +44,30 @@ public sealed class EarlierResultsTests : IDisposable
     [Fact]
     public void TheyResume()
     {
-        var folder = Copy("enrichment");
-        var summary = Outcome.OfSweep("run", Path.Combine(Kept, "enrichment.toml"), "--out", folder, "--points-only")
+        var folder = Copy("Format1/enrichment");
+        var summary = Outcome.OfSweep("run", Path.Combine(Kept, "Format1/enrichment.toml"), "--out", folder, "--points-only")
             .Expect().Out;
         Assert.Contains("already computed", summary);
+    }
+
+    [Theory]
+    [InlineData("Format1/enrichment", false)]
+    [InlineData("Format1/cycles", false)]
+    [InlineData("Format2/growth", true)]
+    public void TheyVerifyAndSayIfTheyHaveNoChecksums(string name, bool hasChecksums) =>
+        Assert.Equal(!hasChecksums, Outcome.OfSweep("verify", Path.Combine(Kept, name)).Expect().Out.Contains("no checksums"));
+
+    [Fact]
+    public void AnUnfinishedFolderIsFinishedInItsOwnFormat()
+    {
+        var folder = Copy("Format1/enrichment");
+        File.Delete(Path.Combine(folder, "points", "part-00000.parquet"));
+        Outcome.OfSweep("run", Path.Combine(Kept, "Format1/enrichment.toml"), "--out", folder, "--points-only").Expect();
+
+        Assert.Equal(1, StoredRun.Open(folder).Manifest.Format);
+        Assert.Empty(Duck.Query($"from parquet_metadata({Duck.Table(folder)}) where encodings like '%DELTA%'"));
+        Assert.Equal(60, Duck.Query($"from {Duck.Table(folder)}").Count);
+        Outcome.OfSweep("verify", folder).Expect();
     }
 
     public void Dispose() => scratch.Dispose();

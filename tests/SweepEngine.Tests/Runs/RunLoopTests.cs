@@ -92,8 +92,10 @@ public sealed class RunLoopTests : IDisposable
         Assert.Equal(Counting.Expected(Points), sink.Rows);
     }
 
-    [Fact]
-    public void ASavedPartThatIsCutShortIsComputedAfresh()
+    [Theory]
+    [InlineData(9, 0)]
+    [InlineData(0, 1)]
+    public void ASavedPartThatIsCutShortOrChangedIsComputedAfresh(int cut, byte flipped)
     {
         var first = new Counting((batch, runner) =>
         {
@@ -102,7 +104,9 @@ public sealed class RunLoopTests : IDisposable
         });
         Assert.ThrowsAny<OperationCanceledException>(() => Run(first, "broken", 1, interruption.Token));
         var saved = Directory.GetFiles(scratch["broken/.sweep"], "*" + RunFolder.CheckpointExtension).Single();
-        File.WriteAllBytes(saved, File.ReadAllBytes(saved)[..^9]);
+        var bytes = File.ReadAllBytes(saved);
+        bytes[^20] ^= flipped;
+        File.WriteAllBytes(saved, bytes[..^cut]);
         AssertResumesWith(Points);
     }
 
