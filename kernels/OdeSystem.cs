@@ -16,15 +16,34 @@ internal sealed record OdeSystem(Sym[] States, Sym Time, Sym[] Rates, Sym?[] Per
     /// <summary>Whether each state is a species that the point leaves out, whatever its power to invade.</summary>
     public Cond[] IsLeftOut { get; init; } = Array.ConvertAll(States, _ => Cond.False);
 
+    /// <summary>Each state a generation later, for a map. Its rates are then the changes in one generation.</summary>
+    public Sym[]? Next { get; init; }
+
+    public bool IsMap => Next is not null;
+
+    public ModelEvent[] Events { get; init; } = [];
+
+    /// <summary>Whether an event or a generation can take each state to 0, or from it, whatever its rate does.</summary>
+    public bool[] CanJumpToZero { get; init; } = new bool[States.Length];
+
+    /// <summary>The rates whose Jacobian judges an equilibrium, if they are not the system's own.</summary>
+    public Sym[]? JudgedRates { get; init; }
+
+    /// <summary>Whether what an orbit does next can depend on the time.</summary>
+    public bool ReadsTime => IsMap || Events.Any(one => one.When is null)
+        || Graph.Uses([.. Rates, .. Events.SelectMany(one => one.Formulas)], Time);
+
     /// <summary>The rates as state times per-capita rate where there is one, which is exact at 0 and accurate near it.</summary>
     public Sym[] FactoredRates => [.. Rates.Select((rate, i) => PerCapita[i] is { } perCapita ? States[i] * perCapita : rate)];
 
     /// <summary>The Jacobian of <see cref="FactoredRates"/> at a state, by rows.</summary>
     public Sym[][] JacobianAt(Sym[] state)
     {
-        Sym[] entries = [.. Derivative.Jacobian(FactoredRates, States).SelectMany(row => row)];
+        Sym[] entries = [.. Derivative.Jacobian(JudgedRates ?? FactoredRates, States).SelectMany(row => row)];
         return [.. Graph.Substitute(entries, States, state).Chunk(Size)];
     }
+
+    public bool HasLogarithm(int state) => PerCapita[state] is not null && !CanJumpToZero[state];
 
     /// <summary>The size that a state is taken to have until more is known: that of its start, or 1.</summary>
     public Sym Typical(int state) => SymMath.Select(SymMath.Equal(Start[state], 0), 1, SymMath.Abs(Start[state]));

@@ -30,12 +30,12 @@ internal sealed class Chart
         System = system;
         this.units = units;
         variables = [system.Time, .. system.States.Select(_ => Sym.Variable("coordinate"))];
-        IsLogarithmic = Each(system.Size, i => useLogarithms && system.PerCapita[i] is not null);
-        Troughs = new DeepTroughs(system, useLogarithms);
+        IsLogarithmic = Each(system.Size, i => useLogarithms && system.HasLogarithm(i));
+        Troughs = new DeepTroughs(system, useLogarithms && !system.IsMap);
 
-        var rates = Each(system.Size, i => IsLogarithmic[i] ? system.PerCapita[i]! : system.Rates[i]);
+        var rates = OwnRates(system);
         vanishingDenominators = useLogarithms ? [.. VanishingDenominators(rates)] : [];
-        Rates = Express(rates, Lifted(variables[1..]));
+        Rates = Flow(rates);
     }
 
     public OdeSystem System { get; }
@@ -45,6 +45,26 @@ internal sealed class Chart
     public DeepTroughs Troughs { get; }
 
     public Func<Sym, Sym[], Sym[]> Rates { get; }
+
+    /// <summary>The rates of the coordinates in terms of the states, for this model or another form of it.</summary>
+    public Sym[] OwnRates(OdeSystem form) => Each(form.Size, i => !IsLogarithmic[i] ? form.Rates[i]
+        : form.Next is { } next ? Growth.Logarithm(next[i], form.States[i])
+        : form.PerCapita[i]!);
+
+    /// <summary>Such rates as a function of time and coordinates.</summary>
+    public Func<Sym, Sym[], Sym[]> Flow(Sym[] rates) => Express(WithRootsGuarded(rates), Lifted(variables[1..]));
+
+    /// <summary>A map's coordinates a generation later. A density is not found from its change, which would lose a crash.</summary>
+    public Sym[] Next(Sym time, Sym[] coordinates)
+    {
+        var rates = OwnRates(System);
+        var values = Flow(Each(System.Size, i => IsLogarithmic[i] ? rates[i] : Growth.Accurate(System.Next![i], System.States[i])));
+        return [.. values(time, coordinates).Select((value, i) => IsLogarithmic[i] ? coordinates[i] + value : value)];
+    }
+
+    /// <summary>Expressions of the model with their own rounding, on which the side of a threshold may depend.</summary>
+    public Sym[] Exactly(Sym[] expressions, Sym time, Sym[] coordinates) =>
+        Graph.Substitute(expressions, [System.Time, .. System.States], [time, .. StatesAt(coordinates, FullExp)]);
 
     /// <summary>Expressions of the model as a function of time and coordinates, in a form fit for a loop.</summary>
     public Func<Sym, Sym[], Sym[]> Express(Sym[] expressions) => Express(expressions, variables[1..]);
@@ -75,9 +95,23 @@ internal sealed class Chart
 
     private Func<Sym, Sym[], Sym[]> Express(Sym[] expressions, Sym[] coordinates)
     {
-        var states = Each(System.Size, i => IsLogarithmic[i] ? units[i] * BoundedExp(coordinates[i]) : coordinates[i]);
-        var factored = Factoring.Apply(Graph.Substitute(expressions, System.States, states), variables);
+        var factored = Factoring.Apply(Graph.Substitute(expressions, System.States, StatesAt(coordinates, BoundedExp)), variables);
         return (time, at) => Graph.Substitute(factored, variables, [time, .. at]);
+    }
+
+    /// <summary>A bounded exponential is only as accurate as the tolerance asks, which is too little to place a threshold.</summary>
+    private static Sym FullExp(Sym coordinate) => Exp(Clamp(coordinate, Arithmetic.BoundedExpLow, Arithmetic.BoundedExpHigh));
+
+    private Sym[] StatesAt(Sym[] coordinates, Func<Sym, Sym> exp) =>
+        Each(System.Size, i => IsLogarithmic[i] ? units[i] * exp(coordinates[i]) : coordinates[i]);
+
+    /// <summary>A species can run out in finite time under a root, and a stage may then look just below 0.</summary>
+    private Sym[] WithRootsGuarded(Sym[] rates)
+    {
+        Sym[] plain = [.. System.States.Where((_, i) => i < System.IsSpecies.Length && System.IsSpecies[i] && System.PerCapita[i] is null)];
+        var guarded = Array.ConvertAll(plain, state => Max(state, 0));
+        return plain.Length == 0 ? rates : Graph.Rewrite(rates, (node, operands) =>
+            node.With(node.Op is Op.Sqrt or Op.Pow ? [Graph.Substitute([operands[0]], plain, guarded)[0], .. operands[1..]] : operands));
     }
 
     private IEnumerable<int[]> VanishingDenominators(Sym[] rates)

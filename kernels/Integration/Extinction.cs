@@ -3,35 +3,20 @@ using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Kernels.Integration;
 
-/// <summary>Sets a species to 0 when it falls through a threshold. An adaptive step is cut back until it ends there.</summary>
+/// <summary>Sets a species to 0 at the moment it falls through a threshold.</summary>
 internal sealed class Extinction(IntegrationLoop loop) : ILoopPart
 {
-    public Sym Share { get; private set; } = Sym.One;
+    public bool BreaksSlope => loop.Options.ExtinctBelow is not null;
 
-    public Sym[] Land(Sym[] end)
-    {
-        if (loop.Options.ExtinctBelow is not { } threshold)
-        {
-            return end;
-        }
+    public IEnumerable<Boundary> Boundaries => loop.Options.ExtinctBelow is not { } threshold || loop.Chart.System.IsMap ? []
+        : Enumerable.Range(0, loop.Start.Length).Where(i => loop.Chart.System.IsSpecies[i]).Select(i => Above(i, threshold));
 
-        var (trial, start, margin) = (loop.Trial, loop.Start, 100 * loop.Options.Rtol * threshold);
-        Sym[] landing = [.. end];
-        foreach (var i in Enumerable.Range(0, end.Length).Where(i => loop.Chart.System.IsSpecies[i]))
-        {
-            // A trough can pass below the threshold and be gone by the end of the step.
-            var turn = trial.Interpolants[i].Slope().Root();
-            var dips = trial.Interpolants[i].At(turn) < trial.End[i];
-            Sym lowest = Select(dips, trial.Interpolants[i].At(turn), trial.End[i]), when = Select(dips, turn, 1);
-            var alive = start[i] >= threshold;
-            landing[i] = Select(alive & lowest < threshold, 0, end[i]);
-            if (loop.Options.FixedStep is null)
-            {
-                var crossing = when * (start[i] - threshold + 0.5 * margin) / (start[i] - lowest);
-                Share = Select(alive & lowest < threshold - margin, Min(Min(crossing, 0.999), Share), Share);
-            }
-        }
+    /// <summary>In a map, what a generation leaves below the threshold is lost wherever it came from.</summary>
+    public Sym[] Land(Sym[] end) => loop.Options.ExtinctBelow is not { } threshold ? end
+        : [.. end.Select((density, i) => loop.Chart.System.IsSpecies[i]
+            ? Select((loop.Start[i] >= threshold | loop.Chart.System.IsMap) & density < threshold, 0, density)
+            : density)];
 
-        return landing;
-    }
+    private Boundary Above(int species, double threshold) =>
+        (_, coordinates) => (coordinates[species] - threshold, loop.BandShare * threshold);
 }

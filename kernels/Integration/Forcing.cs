@@ -1,3 +1,4 @@
+using SweepEngine.Kernels.Switching;
 using SweepEngine.Symbolic;
 using static SweepEngine.Symbolic.SymMath;
 
@@ -13,11 +14,23 @@ internal sealed class Forcing : ILoopPart
     private readonly Sym time;
     private readonly Sym reach = double.PositiveInfinity;
 
-    public Forcing(IntegrationLoop loop)
+    public Forcing(IntegrationLoop loop, Sym[] observed)
     {
         var system = loop.Chart.System;
         (this.loop, time) = (loop, system.Time);
-        foreach (var node in Terms([.. system.Rates, .. loop.Observed], system.States, time))
+        if (loop.Options.FixedStep is not null)
+        {
+            return;
+        }
+
+        // A state with a constant rate is a clock too. Its jumps are located like those of any state.
+        var moving = Graph.Dependents(system.Rates, [time, .. system.States]);
+        int[] clocks = [.. Enumerable.Range(0, system.Size).Where(i => !system.Rates[i].IsZero && !moving.Contains(system.Rates[i]))];
+        var readings = clocks.Select(i => IntegrationLoop.Held(loop.Start[i]) + system.Rates[i] * (time - loop.Time));
+        var roots = Graph.Substitute([.. system.Rates, .. observed], clocks.Select(i => system.States[i]), readings);
+        var onClocks = Graph.Dependents(roots, loop.Start);
+        foreach (var node in Terms(roots, system.States, time)
+            .Where(node => !onClocks.Contains(node) || !SwitchFinder.IsJump(node) || SwitchFinder.IsAtKnot(node)))
         {
             var distance = node.Op switch
             {
@@ -33,11 +46,14 @@ internal sealed class Forcing : ILoopPart
                 _ => null,
             };
             reach = distance is null ? reach : Min(distance, reach);
-            HasJumps |= node.Op is Op.Less or Op.LessOrEqual or Op.Floor;
+            BreaksSlope |= SwitchFinder.IsJump(node);
         }
     }
 
-    public bool HasJumps { get; }
+    public bool BreaksSlope { get; }
+
+    /// <summary>A switch or event that is within this of the end of a run counts as being at its end.</summary>
+    public Sym Slack => Margin(loop.Pass.Read(loop.Fields.Until));
 
     public Sym LongestStep
     {
@@ -56,11 +72,12 @@ internal sealed class Forcing : ILoopPart
     }
 
     /// <summary>A time at the start of a step, moved past any jump there.</summary>
-    public Sym JustAfter(Sym start) => HasJumps ? start + Margin(loop.Time) : start;
+    public Sym JustAfter(Sym start) => BreaksSlope ? start + Margin(start) : start;
 
     /// <summary>A stage's time, kept off the ends of its step, where rounding could put it beyond a jump.</summary>
-    public Sym Inside(Sym stageTime) =>
-        HasJumps ? Max(Min(stageTime, loop.Time + loop.Size - Margin(loop.Time + loop.Size)), JustAfter(loop.Time)) : stageTime;
+    public Sym Inside(Sym stageTime) => loop.Chart.System.IsMap ? loop.Time
+        : BreaksSlope ? Max(Min(stageTime, loop.Time + loop.Span - Margin(loop.Time + loop.Span)), JustAfter(loop.Time))
+        : stageTime;
 
     private static Sym Margin(Sym time) => 1e-14 * time + 1e-100;
 

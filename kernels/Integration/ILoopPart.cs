@@ -11,6 +11,12 @@ internal interface ILoopPart
     /// <summary>Asked before the step is laid out, so it may depend only on where the step starts.</summary>
     Sym LongestStep => double.PositiveInfinity;
 
+    /// <summary>Whether the slope at the end of one step may differ from that at the start of the next.</summary>
+    bool BreaksSlope => false;
+
+    /// <summary>What the step is to be cut at, on its interpolant.</summary>
+    IEnumerable<Boundary> Boundaries => [];
+
     /// <summary>Added to the method's own, where the part needs shorter steps than the solution does.</summary>
     Sym SquaredError => Sym.Zero;
 

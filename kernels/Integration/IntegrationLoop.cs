@@ -25,6 +25,8 @@ internal sealed class IntegrationLoop
     private readonly LoopVariable[] coordinates;
     private readonly Tolerance tolerance;
     private readonly Forcing forcing;
+    private readonly Switches switches;
+    private readonly Crossings crossings;
     private readonly StepController controller;
     private readonly Cond isLast;
 
@@ -40,38 +42,41 @@ internal sealed class IntegrationLoop
     public IntegrationLoop(
         SheetPassBuilder pass, OdeSystem system, Sym[] observed, IStepper stepper, SolverOptions options, OrbitFields fields)
     {
-        (Pass, Options, Observed, Stepper, Fields) = (pass, options, observed, stepper, fields);
+        (Pass, Options, Stepper, Fields) = (pass, options, stepper, fields);
         (time, coordinates, steps) = (pass.Keep(fields.Time), pass.Keep(fields.Coordinates), pass.Keep(fields.StepCount));
         Start = coordinates.Values();
         Chart = new Chart(system, options.UsesLogarithms, pass.Read(fields.Units));
         tolerance = new Tolerance(Chart, options);
-        forcing = new Forcing(this);
-        parts = [forcing, new Extinction(this), new StiffnessWatch(this), new TroughFloor(this), new RoundingGuard(this)];
+        forcing = new Forcing(this, observed);
+        (switches, Events) = (new Switches(this, forcing, observed), new Events(this));
+        parts = [forcing, switches, new Extinction(this), new TroughFloor(this), Events, new StiffnessWatch(this), new RoundingGuard(this)];
 
         var firstState = pass.Read(fields.Coordinates);
         var firstSlope = Chart.Rates(time.Start, firstState);
         controller = new StepController(this, firstSlope, tolerance.Weights(firstState, firstState, false));
-        var slopeSurvives = stepper.GivesEndSlope && !forcing.HasJumps && options.ExtinctBelow is null && !Chart.Troughs.HoldsAny;
+        var slopeSurvives = stepper.GivesEndSlope && !system.IsMap && !parts.Any(part => part.BreaksSlope);
         CarriedSlope = slopeSurvives ? Array.ConvertAll(firstSlope, pass.Carry) : [];
 
         Func<StepProblem, TrialStep>? stepOf = null;
         if (stepper is ISelfPacedStepper selfPaced)
         {
-            var problem = Problem((at, state) => Chart.Rates(forcing.JustAfter(at), state), controller.Proposal);
-            (var length, stepOf) = selfPaced.Expand(problem, tolerance.Weights(Start, Start, Proposal < 1e-10 * Time));
+            var outset = Problem((at, state) => switches.Rates(forcing.JustAfter(at), state), controller.Proposal);
+            (var length, stepOf) = selfPaced.Expand(outset, tolerance.Weights(Start, Start, Proposal < 1e-10 * Time));
             ownLength = Min(options.Horizon, length);
         }
 
-        var limits = parts.Select(part => part.LongestStep).Prepend(options.LongestStep);
-        var allowed = options.FixedStep ?? limits.Aggregate(Proposal, Shorter);
-        var left = TimeUntil(fields.Until);
-        isLast = Stretch * allowed >= left;
-        Size = Select(isLast, left, allowed);
-        EndTime = Select(isLast, pass.Read(fields.Until), time + Size);
+        var (allowed, left) = (options.FixedStep ?? Shorter(Proposal, options.LongestStep), TimeUntil(fields.Until));
+        var limit = parts.Select(part => part.LongestStep).Aggregate(Shorter);
+        var reachesEnd = Stretch * allowed >= left & (limit.Is(double.PositiveInfinity) ? true : limit + forcing.Slack >= left);
+        Span = Select(reachesEnd, left, Shorter(allowed, limit));
+        var problem = Problem((at, state) => switches.Rates(Inside(at), state), Span);
+        Whole = system.IsMap ? Generation.Step(Chart, Time, Start) : stepOf is null ? stepper.Step(problem) : stepOf(problem);
+        (Slope, Weights) = (problem.Slope, tolerance.Weights(Start, Whole.End, Span < 1e-10 * Time));
 
-        var whole = Problem((at, state) => Chart.Rates(Inside(at), state), Size);
-        (Slope, Trial) = (whole.Slope, stepOf is null ? stepper.Step(whole) : stepOf(whole));
-        Weights = tolerance.Weights(Start, Trial.End, Size < 1e-10 * Time);
+        crossings = new Crossings(this, parts.SelectMany(part => part.Boundaries));
+        (Size, isLast) = (Cut * Span, reachesEnd & Cut >= 1);
+        EndTime = Select(isLast, pass.Read(fields.Until), time + Size);
+        Trial = crossings.Kept(end => problem.Rates(EndTime, end));
         Landing = parts.Aggregate(tolerance.NotNegative(Trial.End), (end, part) => part.Land(end));
     }
 
@@ -85,7 +90,10 @@ internal sealed class IntegrationLoop
 
     public Chart Chart { get; }
 
-    public Sym[] Observed { get; }
+    public Events Events { get; }
+
+    /// <summary>The observed expressions as they are throughout this step.</summary>
+    public Sym[] Observed => switches.Observed;
 
     /// <summary>Where the step starts, and, in outputs, where the loop stopped.</summary>
     public Sym Time => time;
@@ -105,27 +113,43 @@ internal sealed class IntegrationLoop
     /// <summary>The length that the error allows, whatever cuts this step short.</summary>
     public Sym Proposal => Shorter(controller.Proposal, ownLength);
 
+    /// <summary>The length of the step that the method takes.</summary>
+    public Sym Span { get; }
+
+    /// <summary>That step, which may run on beyond a switch or an event.</summary>
+    public TrialStep Whole { get; }
+
+    /// <summary>The share of it that comes before any such thing.</summary>
+    public Sym Cut => crossings.Cut;
+
+    /// <summary>The length of that share.</summary>
     public Sym Size { get; }
 
     public Sym EndTime { get; }
 
-    /// <summary>The smooth part of the step, up to any jump at its end.</summary>
+    /// <summary>That share as a step of its own, up to any jump at its end.</summary>
     public TrialStep Trial { get; }
 
     /// <summary>The coordinates that the next step starts from, after any jump.</summary>
     public Sym[] Landing { get; }
 
     /// <summary>The end of the step in the form to differentiate, so that a perturbation comes through a jump right.</summary>
-    public Sym[] Onward => Trial.End;
+    public Sym[] Onward => Events.HasAny || !Cut.IsConstant ? crossings.Carried(SlopeFrom(EndTime, Landing)) : Trial.End;
 
     /// <summary>The reciprocal of the error allowed in each coordinate.</summary>
     public Sym[] Weights { get; }
+
+    /// <summary>How closely a step is cut to a threshold, as a share of that threshold's scale.</summary>
+    public double BandShare => Crossings.BandShare(Options, Pass.Precision);
 
     /// <summary>A length that tangents take as given. Rounding it down, far below any step, leaves it no derivative.</summary>
     public static Sym Held(Sym length) => Floor(length * (1L << 60)) * (1.0 / (1L << 60));
 
     /// <summary>A time of the step at which the model may be evaluated without crossing a jump.</summary>
-    public Sym Inside(Sym at) => Options.FixedStep is null ? forcing.Inside(at) : at;
+    public Sym Inside(Sym at) => forcing.Inside(at);
+
+    /// <summary>The slopes that an orbit would leave any place with.</summary>
+    public Sym[] SlopeFrom(Sym at, Sym[] place) => switches.SlopeFrom(forcing.JustAfter(at), place);
 
     /// <summary>From <see cref="Time"/> to the time in a column, accurately in either precision.</summary>
     public Sym TimeUntil(Field moment) => Pass.Sums.Distance(time, moment);
@@ -138,7 +162,7 @@ internal sealed class IntegrationLoop
 
     public SheetPass Build(params IStepObserver[] observers)
     {
-        ILoopPart[] all = [.. parts, .. observers];
+        ILoopPart[] all = [.. parts, crossings, .. observers];
         var isSound = Chart.IsRepresentable(Trial.End);
         var overshoots = tolerance.IsNegative(Trial.End);
         var share = all.Select(part => part.Share).Aggregate((a, b) => a.Is(1) ? b : b.Is(1) ? a : Min(a, b));
@@ -159,7 +183,7 @@ internal sealed class IntegrationLoop
         }
         else if (Options.FixedStep is null)
         {
-            controller.Judge(Size, error, share, taken, held);
+            controller.Judge(Select(taken, Size, Span), error, share, taken, held);
         }
 
         var shortest = ShortestStep * Time + 1e-200;
@@ -180,7 +204,7 @@ internal sealed class IntegrationLoop
     }
 
     private static Sym Shorter(Sym step, Sym? limit) =>
-        limit is null || limit.Is(double.PositiveInfinity) ? step : Min(limit, step);
+        limit is null || limit.Is(double.PositiveInfinity) ? step : step.Is(double.PositiveInfinity) ? limit : Min(limit, step);
 
     private StepProblem Problem(Func<Sym, Sym[], Sym[]> rates, Sym size)
     {

@@ -54,5 +54,12 @@ internal static class Outcome
     /// <summary>Single precision cannot follow the orbit.</summary>
     public const double Unresolved = 6;
 
+    /// <summary>Events follow each other without time passing.</summary>
+    public const double PiledUp = 7;
+
+    /// <summary>An event has ended the orbit, with nothing wrong.</summary>
+    public const double Stopped = 8;
+
+    /// <summary>Whether the orbit cannot go on.</summary>
     public static bool IsFailure(double outcome) => outcome >= StepLimit;
 }

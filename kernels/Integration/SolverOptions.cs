@@ -16,6 +16,9 @@ internal sealed record SolverOptions(IStepper Stepper, IStepper? StiffStepper, d
     /// <summary>The step of a method that has no error estimate.</summary>
     public double? FixedStep { get; init; }
 
+    /// <summary>True for a map, which needs no method and has a fixed step of 1.</summary>
+    public bool CountsGenerations { get; init; }
+
     public double LongestStep { get; init; } = double.PositiveInfinity;
 
     public double? ExtinctBelow { get; init; }
@@ -24,5 +27,5 @@ internal sealed record SolverOptions(IStepper Stepper, IStepper? StiffStepper, d
     public bool WatchesStiffness { get; init; } = true;
 
     /// <summary>Whether states that have a per-capita rate are integrated as logarithms.</summary>
-    public bool UsesLogarithms => Atol is null && FixedStep is null && ExtinctBelow is null;
+    public bool UsesLogarithms => Atol is null && (FixedStep is null || CountsGenerations) && ExtinctBelow is null;
 }

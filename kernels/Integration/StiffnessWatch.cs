@@ -19,7 +19,7 @@ internal sealed class StiffnessWatch(IntegrationLoop loop) : ILoopPart
         }
 
         // The stiff method gains nothing unless the solution bends so little that it could take much longer steps.
-        var (trial, weights, size) = (loop.Trial, loop.Weights, loop.Size);
+        var (trial, weights, size) = (loop.Whole, loop.Weights, loop.Span);
         var bend = size * size * TrialStep.SquaredNorm(trial.EndSlope.Zip(loop.Slope, (last, first) => last - first), weights);
         var turn = bend / (bend + size * size * TrialStep.SquaredNorm(loop.Slope, weights) + 1e-200);
         var roughness = bend * turn * turn * turn;

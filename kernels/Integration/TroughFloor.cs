@@ -5,6 +5,8 @@ namespace SweepEngine.Kernels.Integration;
 /// <summary>Holds species at the floor of <see cref="DeepTroughs"/>, and fails an orbit in which one rises from it.</summary>
 internal sealed class TroughFloor(IntegrationLoop loop) : ILoopPart
 {
+    public bool BreaksSlope => loop.Chart.Troughs.HoldsAny;
+
     /// <summary>Single precision gives up long before the floor.</summary>
     public Sym[] Land(Sym[] end) => loop.Pass.Precision.IsSingle ? end : loop.Chart.Troughs.Held(loop.Start, end);
 

@@ -39,6 +39,11 @@ internal static class Limits
 
     public const int ModelChain = 16;
     public const int Samples = 1_000_000;
+    public const int Events = 64;
+
+    /// <summary>In one event's <c>times</c>. Every step looks at each of them.</summary>
+    public const int EventTimes = 1000;
+
     public const int Starts = 10_000;
     public const int ContourLevels = 1000;
 

@@ -1,3 +1,4 @@
+using SweepEngine.Kernels;
 using SweepEngine.Symbolic;
 
 namespace SweepEngine.Equations;
@@ -15,6 +16,9 @@ internal sealed record Model(Sym[] States, Sym[] Rates, Sym[] Parameters, Sym Ti
 
     /// <summary>Whether time counts generations.</summary>
     public bool IsMap => Next is not null;
+
+    /// <summary>In the order they are written.</summary>
+    public ModelEvent[] Events { get; init; } = [];
 
     /// <summary>
     /// Each state's start: its own variable, which stands for the value that the plan gives it, or a formula of parameters.

@@ -1,4 +1,5 @@
 using SweepEngine.Symbolic;
+using static SweepEngine.Kernels.Switching.SwitchFinder;
 using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Equations;
@@ -39,7 +40,7 @@ internal sealed class MonotoneCurve
     private Sym At(Sym argument)
     {
         // Selects rather than min and max, so that the slope at either end is the curve's and a NaN comes through.
-        var x = Select(argument < xs[0], xs[0], Select(argument > xs[^1], xs[^1], argument));
+        var x = Select(argument < Knot(xs[0]), xs[0], Select(argument > Knot(xs[^1]), xs[^1], argument));
         var piece = PieceAt(x, 0, xs.Length - 1);
         var distance = x - piece[0];
         return piece[1] + distance * (piece[2] + distance * (piece[3] + distance * piece[4]));
@@ -53,7 +54,7 @@ internal sealed class MonotoneCurve
         }
 
         var middle = (first + last + 1) / 2;
-        var below = x < xs[middle];
+        var below = x < Knot(xs[middle]);
         return [.. PieceAt(x, first, middle - 1).Zip(PieceAt(x, middle, last), (low, high) => Select(below, low, high))];
     }
 

@@ -1,4 +1,5 @@
 using SweepEngine.Input;
+using SweepEngine.Kernels.Switching;
 using SweepEngine.Symbolic;
 
 namespace SweepEngine.Studies;
@@ -33,10 +34,14 @@ internal static class SinglePrecision
     private static string? ObstacleToIntegration(StudyDefinition study)
     {
         var (model, solver) = (study.Model, study.Solver);
-        var nodes = Graph.Order([.. model.Rates, .. study.Observe.Select(name => model.Find(name)!)]);
+        Sym[] formulas = [.. model.Rates, .. study.Observe.Select(name => model.Find(name)!)];
+        var nodes = Graph.Order(formulas);
         var numbers = nodes.Where(node => node.IsConstant).Select(node => node.Value).Concat(study.Plan.Fixed.Values);
         return solver switch
         {
+            _ when model.IsMap => "a map has no tolerance to hold its rounding to",
+            _ when model.Events.Length > 0 || (solver.Step is null && SwitchFinder.Find(formulas, model.States, []).Count > 0) =>
+                "placing events, and switches on a state, needs it",
             { Rtol: < TightestRtol } => $"an rtol below {Numbers.Brief(TightestRtol)} needs it",
             { Method: SolverMethod.Rodas5 } => "the stiff method needs it",
             _ when study.Time.End / solver.Step > MostSteps => $"it takes more than {Numbers.Grouped(MostSteps)} steps",

@@ -2,6 +2,7 @@ using SweepEngine.Analyses.Attractors;
 using SweepEngine.Analyses.Equilibria;
 using SweepEngine.Analyses.Hydra;
 using SweepEngine.Analyses.Precisions;
+using SweepEngine.Analyses.Structure;
 using SweepEngine.Analyses.Traits;
 using SweepEngine.Analyses.Trajectories;
 using SweepEngine.Studies;
@@ -12,7 +13,9 @@ namespace SweepEngine.Analyses;
 internal static class AnalysisCatalog
 {
     /// <exception cref="InputException">The analysis cannot be done on this model.</exception>
-    public static IAnalysis Create(StudyDefinition study) => study.Analysis switch
+    public static IAnalysis Create(StudyDefinition study) => Choose(Stocks.HeldAtZero(study));
+
+    private static IAnalysis Choose(StudyDefinition study) => study.Analysis switch
     {
         AnalysisKind.Trajectory when SinglePrecision.IsUsed(study) =>
             new SingleFirstAnalysis(Trajectory(study, Precision.Single), Trajectory(study, Precision.Double)),

@@ -20,12 +20,15 @@ internal static class Advice
         Explain(Tally.Status, "step-limit", StepLimit(study.Solver.Method));
         Explain(Tally.Status, "not-finite", NotFinite(study));
         Explain(Tally.Status, "no-convergence", NoConvergence(study));
+        Explain(Tally.Status, "pile-up", PileUp);
         Explain(Tally.Regime, "undecided", Undecided);
         return advice;
     }
 
-    private const string Undecided = "had not settled in time, as happens close to a bifurcation. Raise `[time] end`. "
-        + "If a rate jumps at some density, they may be resting on the jump: make it a steep curve instead.";
+    private const string PileUp = "had events that followed each other with no time between them. Make each `set` carry the "
+        + "state clear of its `when` test, and keep `every` above 0. To hold a state at a threshold, use if(...) in its rate.";
+
+    private const string Undecided = "had not settled in time, as happens close to a bifurcation. Raise `[time] end`.";
 
     private static string StepLimit(SolverMethod method) => "ran out of steps. Raise `[solver] max_steps`, " + method switch
     {
@@ -43,8 +46,8 @@ internal static class Advice
             "Look for a division by zero, or a root or logarithm at zero or below, in the swept ranges and at `[initial]`.",
         _ when study.Solver.Method is SolverMethod.Rk4 =>
             "Too long a step can cause that: shorten `[solver] step`, or set `method = \"auto\"`.",
-        _ => "If they grow without bound, a shorter `[time] end` shows them before that. If a species runs out in finite time, "
-            + "set `[solver] extinct_below`. Check `[initial]` and the swept ranges.",
+        _ => "If they grow without bound, a shorter `[time] end` shows them before that. "
+            + "Check `[initial]` and the swept ranges.",
     };
 
     private static string NoConvergence(StudyDefinition study) => study.Analysis switch

@@ -26,6 +26,7 @@ public class SchemaTests
         { "properties/sampling/properties", SamplingReader.Keys },
         { "properties/points/anyOf/1/properties", PointsReader.RecordKeys },
         { "properties/optimum/properties", OptimumReader.Keys },
+        { "properties/event/items/properties", EventReader.Keys },
         { "properties/hydra/items/properties", RequestReader.HydraKeys },
         { "properties/effects/properties", RequestReader.EffectsKeys },
         { "properties/plot/items/properties", PlotReader.Keys },

@@ -135,9 +135,22 @@ internal static class DraftReader
         Fill(draft.Table("indices"), model.Table("indices").Entries);
         var indexed = draft.Statements.Select(statement => statement.Name).ToHashSet();
         Fill(draft.Table("arrays"), model.Table("arrays").Entries.Where(entry => !indexed.Contains(entry.Key)));
+        InheritEvents(draft, model);
         Fill(draft.Table("labels"), model.Table("labels").Entries);
         var optimum = draft.Table("optimum");
         Fill(optimum, model.Table("optimum").Entries.Where(entry => optimum.Keyword(entry.Key) is null));
+    }
+
+    /// <summary>The model's events come first, but for those whose names the study gives to its own.</summary>
+    private static void InheritEvents(StudyDraft draft, StudyDraft model)
+    {
+        static string? NameOf(TomlValue one) => ((one as TomlTable)?.Keyword("name")?.Value as TomlText)?.Value;
+        if (model.Top["event"] is { } inherited)
+        {
+            var own = draft.Top["event"]?.AsItems() ?? [];
+            var kept = inherited.AsItems().Where(one => NameOf(one) is not { } name || !own.Select(NameOf).Contains(name));
+            draft.Set("event", new TomlList([.. kept, .. own], inherited.Place));
+        }
     }
 
     /// <summary>The study's own equations replace those of the same name, in their positions, and the rest are added.</summary>

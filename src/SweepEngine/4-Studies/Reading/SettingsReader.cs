@@ -8,8 +8,9 @@ namespace SweepEngine.Studies.Reading;
 /// </summary>
 /// <param name="draft">The study.</param>
 /// <param name="analysis">Null if it is missing or misspelt.</param>
+/// <param name="isMap">Whether time counts generations.</param>
 /// <param name="problems">Where mistakes go.</param>
-internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, Problems problems)
+internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, bool isMap, Problems problems)
 {
     public static readonly string[] TimeKeys = ["end", "window", "samples"];
     public static readonly string[] SolverKeys =
@@ -46,6 +47,12 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, P
         }
 
         var settings = new TimeSettings(end, Window(time, end), Samples(time, end));
+        double[][] times = [[end ?? 0], [settings.Window?.From ?? 0, settings.Window?.To ?? 0], [.. settings.Samples ?? []]];
+        foreach (var key in TimeKeys.Where((_, i) => isMap && Integrates && !Array.TrueForAll(times[i], double.IsInteger)))
+        {
+            time.Error(key, $"Time counts generations in a map, so '{key}' takes whole numbers.");
+        }
+
         WarnIfUnused(time, Integrates, "end");
         WarnIfUnused(time, analysis == AnalysisKind.Trajectory, "window", "samples");
         return analysis == AnalysisKind.Trajectory ? settings : new TimeSettings(Integrates ? end : null);
@@ -80,6 +87,12 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, P
         }
 
         WarnIfUnused(solver, Integrates, [.. SolverKeys.Where(key => key != "precision")]);
+        if (Integrates && isMap)
+        {
+            Warn(solver, "on a map, which needs no method", "method", "step", "rtol", "atol", "longest_step");
+            return settings with { Method = SolverMethod.Auto, Step = null, Rtol = null, Atol = null, LongestStep = null };
+        }
+
         if (Integrates && method == "rk4")
         {
             Warn(solver, "with method = \"rk4\", whose steps are fixed", "rtol", "atol", "longest_step");

@@ -29,6 +29,7 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         var model = compiler.Compile(draft.Statements, parameters, TablesReader.Read(draft, problems));
         model = Richness.AddTo(planning.Formulas.Complete(compiler, model), draft, plan, analysis, problems);
         var formulas = new FormulaReader(compiler, model, problems);
+        model = model with { Events = new EventReader(draft, model, plan, formulas, problems).Read(analysis) };
         var checks = new ModelChecks(draft, model, problems);
         checks.SuitsAnalysis(analysis);
         if (plan is not null && analysis is AnalysisKind.Trajectory or AnalysisKind.Equilibrium or AnalysisKind.Attractor)
@@ -36,7 +37,7 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
             new StartCheck(draft, model, plan, problems).Run();
         }
 
-        var settings = new SettingsReader(draft, analysis, problems);
+        var settings = new SettingsReader(draft, analysis, model.IsMap, problems);
         var requests = new RequestReader(draft, analysis, model, problems);
         var study = new StudyDefinition
         {
@@ -60,6 +61,7 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         };
         study = study with { Plots = PlotReader.ReadAll(draft.Top.Tables("plot"), study, problems) };
         problems.ThrowIfAny();
+        InstantTests.Warn(draft, model, problems);
         LabelCheck.Warn(draft.Table("labels"), study, problems);
         checks.WarnOfUnusedParameters(study, parameters, formulas.Compiled);
         if (study.Solver.SinglePrecision && SinglePrecision.Obstacle(study) is { } obstacle)

@@ -1,4 +1,5 @@
 using SweepEngine.Kernels;
+using SweepEngine.Kernels.Switching;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
 using SweepEngine.Symbolic.Rewriting;
@@ -9,14 +10,19 @@ namespace SweepEngine.Analyses.Structure;
 /// <summary>What a study's equations imply about its states: which are species, and which have a per-capita rate.</summary>
 internal sealed class Community
 {
+    /// <summary>A quota that is switched off at 0 has a per-capita rate there, and none beside it.</summary>
+    private const double JustAboveZero = 1e-250;
+
     private readonly StudyDefinition study;
     private readonly StartSurface[] surfaces;
     private readonly OmittedSpecies omitted;
+    private readonly Jumps jumps;
 
     public Community(StudyDefinition study)
     {
         this.study = study;
         Probe = new ModelProbe(study);
+        jumps = new Jumps(study, Probe);
         IsSpecies = Each(Size, state => study.BoundsOfStart(state).Low >= 0);
 
         // A state that can change sign may drag others below 0 with it, so the doubt has to spread.
@@ -27,13 +33,18 @@ internal sealed class Community
 
         var model = study.Model;
         IsRunningTotal = study.Analysis is AnalysisKind.Equilibrium or AnalysisKind.Attractor
-            ? RunningTotals.Find(model, [], IsSpecies, () => ConservedSums.Everywhere(model.Rates, Probe, IsSpecies).Weights)
+            ? RunningTotals.Find(model, jumps.Watched, IsSpecies, () =>
+                ConservedSums.Everywhere(jumps.AddedTo(model.Rates, new bool[Size]), Probe, IsSpecies).Weights)
             : new bool[Size];
         IsSpecies = Each(Size, i => IsSpecies[i] && !IsRunningTotal[i]);
         Rates = Each(Size, i => IsRunningTotal[i] ? Sym.Zero : model.Rates[i]);
         PerCapita = Each(Size, i => IsRunningTotal[i] ? null : FindPerCapita(i));
+        CanJumpToZero = Each(Size, i => (model.IsMap || jumps.Moves(i)) && jumps.CanReachZero(i, IsSpecies));
 
-        surfaces = [.. StartSurfaces.Find(study, Probe).Where(surface => !surface.Members.Any(i => IsRunningTotal[i]))];
+        surfaces =
+        [
+            .. StartSurfaces.Find(study, Probe).Where(surface => !surface.Members.Any(i => IsRunningTotal[i] || jumps.Moves(i))),
+        ];
         foreach (var surface in surfaces.Where(surface => surface.HoldsEveryStart))
         {
             Withdraw(surface, surface.Drift(model.States, model.Rates), Rates, PerCapita);
@@ -63,6 +74,12 @@ internal sealed class Community
     /// <summary>Each rate divided by its state, where that stays finite as the state goes to 0.</summary>
     public Sym?[] PerCapita { get; }
 
+    /// <summary>Whether an event or a generation can take each state to 0, or from it, so that it has no logarithm.</summary>
+    public bool[] CanJumpToZero { get; }
+
+    /// <summary>Rates that conserve a sum only if the events do too.</summary>
+    public Sym[] Changes => jumps.AddedTo(Rates, IsRunningTotal);
+
     /// <summary>What an analysis of the long run leaves out, worded for the user.</summary>
     public IEnumerable<string> Notes
     {
@@ -73,6 +90,11 @@ internal sealed class Community
             {
                 yield return $"No rate depends on {Named(Enumerable.Range(0, Size).Where(i => IsRunningTotal[i]))}. Such a running "
                     + "total has no long-run value, and is null. Observe its rate instead, or use `analysis = \"trajectory\"`.";
+            }
+
+            foreach (var note in Stocks.Notes(study, this))
+            {
+                yield return note;
             }
 
             if (NegativeSide.Find(study, this) is [_, ..] states)
@@ -86,7 +108,7 @@ internal sealed class Community
     public bool UsesRunningTotal(Sym quantity) =>
         IsRunningTotal.Contains(true) && study.Model.States.Where((_, i) => IsRunningTotal[i]).Intersect(Graph.Order([quantity])).Any();
 
-    /// <summary>The model at a point, and, if one is given, at a fixed time.</summary>
+    /// <summary>The model at a point. At a fixed time, it is in the form whose roots include the rests on thresholds.</summary>
     public OdeSystem At(PointInputs point, double? time = null)
     {
         var model = study.Model;
@@ -103,10 +125,15 @@ internal sealed class Community
         var bound = point.Bind([.. rates, .. growth.Select(rate => rate ?? Sym.Zero)]);
         bound = time is null ? bound : Graph.Substitute(bound, [model.Time], [time.Value]);
         Sym?[] perCapita = [.. PerCapita.Select((rate, i) => rate is null ? null : bound[Size + i])];
-        return new OdeSystem(model.States, model.Time, bound[..Size], perCapita, IsSpecies, point.Start)
+        var system = new OdeSystem(model.States, model.Time, bound[..Size], perCapita, IsSpecies, point.Start)
         {
             IsLeftOut = omitted.At(point),
+            CanJumpToZero = CanJumpToZero,
+            Next = model.Next is { } next ? point.Bind(Each(Size, i => rates[i] == model.Rates[i] ? next[i] : model.States[i] + rates[i])) : null,
+            Events = Array.ConvertAll(model.Events, one =>
+                (one with { After = Each(Size, i => IsRunningTotal[i] ? model.States[i] : one.After[i]) }).Rewritten(point.Bind)),
         };
+        return time is null ? system : SwitchedSystem.AtRest(system);
     }
 
     private void Withdraw(StartSurface surface, Sym drift, Sym[] rates, Sym?[] perCapita)
@@ -127,6 +154,11 @@ internal sealed class Community
 
     private bool CanCrossZero(int state)
     {
+        if (study.Analysis != AnalysisKind.Equilibrium && jumps.CanTurnNegative(state, IsSpecies))
+        {
+            return true;
+        }
+
         var rate = study.Model.Rates[state];
         var interpreter = new Interpreter(Probe.Variables, [rate]);
         return BoundsAtZero(state, rate)[rate].Low < 0 && Probe.Sample(IsSpecies).Any(sample =>
@@ -151,8 +183,11 @@ internal sealed class Community
         {
             // Where the other states or the parameters make the rate overflow anyway, the sample says nothing.
             var elsewhere = atZero.Evaluate(sample)[0];
-            sample[state] = 0;
-            return Math.Abs(atZero.Evaluate(sample)[0]) < 1e150 || !(Math.Abs(elsewhere) < 1e30);
+            return !(Math.Abs(elsewhere) < 1e30) || Array.TrueForAll([0, JustAboveZero], density =>
+            {
+                sample[state] = density;
+                return Math.Abs(atZero.Evaluate(sample)[0]) < 1e150;
+            });
         });
         return finite ? perCapita : null;
     }

@@ -19,9 +19,9 @@ internal static class ConservedSums
     public static ConservationLaws Find(StudyDefinition study, Community community)
     {
         var (model, size) = (study.Model, community.Size);
-        var interpreter = new Interpreter(community.Probe.Variables, [.. community.Rates, .. Magnitude.Of(community.Rates)]);
+        var interpreter = new Interpreter(community.Probe.Variables, [.. community.Changes, .. Magnitude.Of(community.Changes)]);
         var samples = community.Probe.Sample(community.IsSpecies);
-        var everywhere = Everywhere(community.Rates, community.Probe, community.IsSpecies);
+        var everywhere = Everywhere(community.Changes, community.Probe, community.IsSpecies);
 
         var ranges = Array.ConvertAll(model.Parameters, parameter => study.Plan.Bounds(parameter.Name!));
         var typical = Array.ConvertAll(ranges, range => range.Min + TypicalShare * (range.Max - range.Min));

@@ -51,7 +51,7 @@ internal sealed class FixedStepAnalysis : IAnalysis
 
     public static bool Suits(StudyDefinition study) =>
         study is { Solver: { Step: { } step, ExtinctBelow: null }, Time: { Window: null, Samples: null or [], End: { } end } }
-        && !(end / step > study.Solver.MaxSteps);
+        && study.Model.Events is [] && !(end / step > study.Solver.MaxSteps);
 
     public ResultRows[] Run(PointBatch batch, IPassRunner runner)
     {

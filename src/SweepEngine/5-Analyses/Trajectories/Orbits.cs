@@ -30,18 +30,20 @@ internal sealed class Orbits
         Fields = new OrbitFields(community.Size);
         var solver = study.Solver;
         var rtol = solver.Rtol ?? (this.precision.IsSingle ? SinglePrecision.DefaultRtol : defaultRtol);
-        var maxSteps = solver.MaxSteps ?? (solver.Step is null ? defaultMaxSteps : long.MaxValue);
+        var step = study.Model.IsMap ? 1 : solver.Step;
+        var maxSteps = solver.MaxSteps ?? defaultMaxSteps + Math.Ceiling(horizon / (step ?? double.PositiveInfinity));
         if (this.precision.IsSingle)
         {
             maxSteps = Math.Min(maxSteps, SinglePrecision.MostSteps);
         }
 
         var stepper = Steppers.For(study, community, rtol, this.precision);
-        var stiffStepper = solver.Method == SolverMethod.Auto ? new Rodas5() : null;
+        var stiffStepper = solver.Method == SolverMethod.Auto && step is null ? new Rodas5() : null;
         Options = new SolverOptions(stepper, stiffStepper, horizon, rtol, maxSteps)
         {
             Atol = solver.Atol,
-            FixedStep = solver.Step,
+            FixedStep = step,
+            CountsGenerations = study.Model.IsMap,
             LongestStep = solver.LongestStep ?? double.PositiveInfinity,
             ExtinctBelow = solver.ExtinctBelow,
         };
@@ -53,16 +55,23 @@ internal sealed class Orbits
 
     public OrbitFields Fields { get; init; }
 
-    public bool IsLogarithmic(int state) => Options.UsesLogarithms && Community.PerCapita[state] is not null;
+    public bool IsLogarithmic(int state) =>
+        Options.UsesLogarithms && Community.PerCapita[state] is not null && !Community.CanJumpToZero[state];
 
     public Integrator Integrator(string name, Func<IntegrationLoop, IStepObserver[]> observe) => new(Options, Fields, stepper =>
     {
-        var pass = new PassBuilder($"{name}_{stepper.Name}", precision) { Tolerance = Options.Rtol / 100 };
+        var pass = Options.CountsGenerations
+            ? new PassBuilder($"{name}_map", precision)
+            : new PassBuilder($"{name}_{stepper.Name}", precision) { Tolerance = Options.Rtol / 100 };
         var point = new PointInputs(pass, study);
         var observed = point.Bind([.. study.Observe.Select(expression => study.Model.Find(expression)!)]);
         var loop = new IntegrationLoop(new SheetPassBuilder(pass), Community.At(point), observed, stepper, Options, Fields);
         return loop.Build(observe(loop));
     });
+
+    /// <summary>What the events do to a start at time 0, in densities.</summary>
+    public Instant Open(PointInputs point, Sym[] start) =>
+        new EventRules(new Chart(Community.At(point), useLogarithms: false, []), Options, precision).AtStart(start);
 
     /// <summary>Writes the start of an orbit in the given state. Its other columns begin at 0.</summary>
     public void Begin(SheetPassBuilder pass, Sym[] start)
@@ -79,27 +88,6 @@ internal sealed class Orbits
     public static Sym StatusOf(Sym outcome) =>
         SymMath.Select(SymMath.Equal(outcome, Outcome.StepLimit), PointStatus.StepLimit,
         SymMath.Select(SymMath.Equal(outcome, Outcome.NotFinite), PointStatus.NotFinite,
-        SymMath.Select(SymMath.Equal(outcome, Outcome.Unresolved), PointStatus.NoConvergence, PointStatus.Ok)));
-
-    /// <summary>Puts every row at time 0 in the given state.</summary>
-    public void Begin(Worksheet sheet, Feed[] starts)
-    {
-        for (var state = 0; state < starts.Length; state++)
-        {
-            var column = sheet[IsLogarithmic(state) ? Fields.Units[state] : Fields.Coordinates[state]];
-            var threshold = Community.IsSpecies[state] ? Options.ExtinctBelow : null;
-            for (var row = 0; row < sheet.Count; row++)
-            {
-                column[row] = starts[state][row] < threshold ? 0 : starts[state][row];
-            }
-        }
-    }
-
-    public static double StatusOf(double outcome) => outcome switch
-    {
-        Outcome.StepLimit => PointStatus.StepLimit,
-        Outcome.NotFinite => PointStatus.NotFinite,
-        Outcome.Unresolved => PointStatus.NoConvergence,
-        _ => PointStatus.Ok,
-    };
+        SymMath.Select(SymMath.Equal(outcome, Outcome.Unresolved), PointStatus.NoConvergence,
+        SymMath.Select(SymMath.Equal(outcome, Outcome.PiledUp), PointStatus.PileUp, PointStatus.Ok))));
 }

@@ -24,7 +24,8 @@ internal sealed class TrajectoryAnalysis : IAnalysis
     private readonly Orbits orbits;
     private readonly IReadOnlyList<double> sampleTimes;
     private readonly List<(double Until, Integrator Integrator)> stretches = [];
-    private readonly StatisticsFields statistics;
+    private readonly WindowColumns? window;
+    private readonly EventLog events;
     private readonly Field[] finals;
     private readonly Field[] sampled;
     private readonly Field sampleTime = new();
@@ -32,6 +33,7 @@ internal sealed class TrajectoryAnalysis : IAnalysis
     private readonly SheetPass begin;
     private readonly SheetPass report;
     private readonly SampleTable? samples;
+    private readonly SheetPass? lastSample;
 
     public TrajectoryAnalysis(StudyDefinition study, Precision? precision = null)
     {
@@ -40,17 +42,15 @@ internal sealed class TrajectoryAnalysis : IAnalysis
         orbits = new Orbits(study, new Community(study), end, DefaultRtol, DefaultMaxSteps, precision);
         sampleTimes = study.Time.Samples ?? [];
         var count = study.Reported().Length;
-        statistics = new StatisticsFields(count);
+        window = study.Time.Window is var (from, to) ? new WindowColumns(count, from, to, study.Model) : null;
+        events = new EventLog(study.Model.Events);
         finals = Field.Many(count);
         sampled = Field.Many(count);
         AddStretches(end);
         Tables = DescribeTables();
         samples = sampleTimes.Count == 0 ? null : new SampleTable(sampleTimes, sampled);
-
-        var pass = new PassBuilder("begin");
-        var (point, first) = (new PointInputs(pass, study), new SheetPassBuilder(pass));
-        orbits.Begin(first, point.Start);
-        (begin, report) = (first.Map(), BuildReport());
+        lastSample = samples is not null && study.Model.Events.Any(one => one.Stops) ? BuildLastSample() : null;
+        (begin, report) = (BuildBegin(), BuildReport());
     }
 
     public IReadOnlyList<ResultTable> Tables { get; }
@@ -58,22 +58,25 @@ internal sealed class TrajectoryAnalysis : IAnalysis
     public IEnumerable<Pass> Passes =>
     [
         begin.Pass, .. stretches.SelectMany(stretch => stretch.Integrator.Passes).Distinct(), report.Pass,
-        .. samples?.Passes ?? [],
+        .. samples?.Passes ?? [], .. lastSample is null ? [] : new[] { lastSample.Pass },
     ];
+
+    public IEnumerable<string> Notes => Stocks.Notes(study, orbits.Community);
 
     public ResultRows[] Run(PointBatch batch, IPassRunner runner)
     {
         using var sheet = new Sheet(runner, batch.Count, batch.Columns);
         using var table = samples?.Begin(sheet);
-        var alive = sheet.All;
-        begin.Run(alive);
-        statistics.Reset(alive);
+        begin.Run(sheet.All);
+        window?.Statistics.Reset(sheet.All);
+        RowSet Alive(RowSet rows) => rows.WhereWithin(orbits.Fields.Outcome, Outcome.Running, Outcome.Stiff);
+        var alive = study.Model.Events is [] ? sheet.All : Alive(sheet.All);
         void Advance(Integrator integrator, double pauseAt)
         {
             alive.Fill(sampleTime, pauseAt);
             integrator.Run(alive);
             using var before = alive;
-            alive = alive.WhereWithin(orbits.Fields.Outcome, Outcome.Running, Outcome.Stiff);
+            alive = Alive(alive);
         }
 
         var sample = 0;
@@ -84,6 +87,13 @@ internal sealed class TrajectoryAnalysis : IAnalysis
             {
                 Advance(integrator, sampleTimes[sample]);
                 samples!.Record(table!, sample, alive);
+                if (lastSample is not null)
+                {
+                    using var stopped = sheet.All.WhereIs(orbits.Fields.Outcome, Outcome.Stopped);
+                    stopped.Fill(sampleTime, sampleTimes[sample]);
+                    lastSample.Run(stopped);
+                    samples.Record(table!, sample, stopped);
+                }
             }
 
             Advance(integrator, double.PositiveInfinity);
@@ -104,7 +114,7 @@ internal sealed class TrajectoryAnalysis : IAnalysis
                 stretches.Add((from, plain));
             }
 
-            stretches.Add((to, orbits.Integrator("window", loop => Observe(loop, new Statistics(loop, statistics)))));
+            stretches.Add((to, orbits.Integrator("window", loop => Observe(loop, window!.Observer(loop)))));
         }
 
         if (study.Time.Window?.To != end)
@@ -116,7 +126,8 @@ internal sealed class TrajectoryAnalysis : IAnalysis
     private ResultTable[] DescribeTables()
     {
         var windowColumns = study.Time.Window is null ? [] : study.Columns("min", "max", "mean");
-        var points = new ResultTable(ResultTable.Points, [PointStatus.Column, .. study.Columns("final"), .. windowColumns]);
+        var points = new ResultTable(
+            ResultTable.Points, [PointStatus.Column, .. study.Columns("final"), .. windowColumns, .. events.Columns]);
         if (sampleTimes.Count == 0)
         {
             return [points];
@@ -129,7 +140,35 @@ internal sealed class TrajectoryAnalysis : IAnalysis
     {
         loop.Pass.Write(finals, loop.Chart.Evaluate([.. study.Model.States, .. loop.Observed], loop.Time, loop.Start));
         loop.Pass.Write(nearSingularity, GrowsTooFastToPlace(loop).ToNumber());
+        observers = [.. observers, events.Observer(loop)];
         return sampleTimes.Count == 0 ? observers : [.. observers, new Sampler(loop, sampleTime, sampled)];
+    }
+
+    private SheetPass BuildBegin()
+    {
+        var builder = new PassBuilder("begin");
+        var (point, pass, model) = (new PointInputs(builder, study), new SheetPassBuilder(builder), study.Model);
+        var opening = orbits.Open(point, point.Start);
+        orbits.Begin(pass, opening.Coordinates);
+        if (model.Events is not [])
+        {
+            var stops = Cond.Any(model.Events.Select((one, e) => one.Stops & opening.Counts[e] > 0));
+            var reported = point.Bind([.. study.Reported().Select(name => model.Find(name)!)]);
+            pass.Write(orbits.Fields.Outcome, Select(stops, Outcome.Stopped, Select(opening.PilesUp, Outcome.PiledUp, Outcome.Running)));
+            pass.Write(finals, Graph.Substitute(reported, [model.Time, .. model.States], [0, .. opening.Coordinates]));
+            events.Begin(pass, opening.Counts);
+        }
+
+        return pass.Map();
+    }
+
+    /// <summary>An orbit that an event has stopped has a sample at that very time, and none later.</summary>
+    private SheetPass BuildLastSample()
+    {
+        var pass = new SheetPassBuilder("last_sample");
+        var isAtStop = pass.Read(sampleTime) <= (1 + Schedule.Margin) * pass.Read(orbits.Fields.Time);
+        pass.Write(sampled, Array.ConvertAll(pass.Read(finals), value => Select(isAtStop, value, double.NaN)));
+        return pass.Map();
     }
 
     /// <summary>
@@ -156,17 +195,7 @@ internal sealed class TrajectoryAnalysis : IAnalysis
     {
         var pass = new SheetPassBuilder("report");
         var status = Select(pass.Is(nearSingularity), PointStatus.NotFinite, Orbits.StatusOf(pass.Read(orbits.Fields.Outcome)));
-        List<Sym> values = [.. pass.Read(finals)];
-        if (study.Time.Window is var (from, to))
-        {
-            for (var i = 0; i < finals.Length; i++)
-            {
-                // The integral of a density that has underflowed is not quite 0.
-                Sym minimum = pass.Read(statistics.Minimum[i]), maximum = pass.Read(statistics.Maximum[i]);
-                values.AddRange(minimum, maximum, Clamp(pass.Read(statistics.Integral[i]) / (to - from), minimum, maximum));
-            }
-        }
-
+        List<Sym> values = [.. pass.Read(finals), .. window?.Values(pass) ?? [], .. events.Values(pass)];
         pass.Write(Field.Many(1 + values.Count), StudyColumns.WithStatus(status, values));
         return pass.Map();
     }

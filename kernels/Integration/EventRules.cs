@@ -1,0 +1,93 @@
+using SweepEngine.Kernels.Switching;
+using SweepEngine.Symbolic;
+using static SweepEngine.Kernels.Passes.LoopVariables;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Kernels.Integration;
+
+/// <summary>What the events did at one instant.</summary>
+/// <param name="Coordinates">After them all.</param>
+/// <param name="Counts">How often each one happened.</param>
+/// <param name="IsTrue">Each one's test, after them all.</param>
+/// <param name="PilesUp">They would have gone on.</param>
+internal sealed record Instant(Sym[] Coordinates, Sym[] Counts, Cond[] IsTrue, Cond PilesUp);
+
+/// <summary>
+/// Carries out a model's events at one instant. Those that are due happen in the order they are written. If that turns
+/// other tests true, their events follow at once.
+/// </summary>
+internal sealed class EventRules
+{
+    private const int MostRounds = 4;
+
+    /// <summary>As a share of the band. A gap within this is 0, so that a state which is set to a limit is at the limit.</summary>
+    private const double Rounding = 0.05;
+
+    private readonly Chart chart;
+    private readonly ModelEvent[] events;
+    private readonly double? extinctBelow;
+    private readonly Sym[] tests;
+
+    public EventRules(Chart chart, SolverOptions options, Precision precision)
+    {
+        var (system, bandShare) = (chart.System, Crossings.BandShare(options, precision));
+        (this.chart, events, extinctBelow) = (chart, system.Events, options.ExtinctBelow);
+        Sym[] written = [.. events.Select(one => (one.When ?? false).Node)];
+        Frozen = new FrozenFormulas(written, system.IsMap ? [] : SwitchFinder.Find(written, [.. system.States, system.Time], []));
+        Sides = Frozen.AsWritten(threshold =>
+            Select(Abs(threshold.Gap) <= Rounding * bandShare * threshold.Scale(system), 0, threshold.Gap));
+        tests = Graph.Substitute(Frozen.Values, Sides);
+    }
+
+    /// <summary>The tests, one for each event.</summary>
+    public FrozenFormulas Frozen { get; }
+
+    /// <summary>What they are frozen at, in terms of the states and time.</summary>
+    public Dictionary<Sym, Sym> Sides { get; }
+
+    public Cond[] Tests(Sym time, Sym[] coordinates) => [.. chart.Exactly(tests, time, coordinates).Select(node => new Cond(node))];
+
+    /// <summary>What happens before an orbit's first step. A test that is true from the start has not turned true.</summary>
+    public Instant AtStart(Sym[] coordinates) =>
+        Apply(0, coordinates, Tests(0, coordinates), one => (Schedule.AtStart(one), 0));
+
+    /// <param name="time">The instant.</param>
+    /// <param name="coordinates">Before the events.</param>
+    /// <param name="wasTrue">Each test just before.</param>
+    /// <param name="due">For an event with set times: how many of them have just come, and exactly when.</param>
+    public Instant Apply(Sym time, Sym[] coordinates, Cond[] wasTrue, Func<ModelEvent, (Sym Count, Sym Moment)> due)
+    {
+        var timed = Array.ConvertAll(events, one => one.When is null ? due(one) : (Count: Sym.Zero, Moment: time));
+        var counts = Each(events.Length, _ => Sym.Zero);
+        var isTrue = Tests(time, coordinates);
+        for (var round = 0; round < Math.Min(events.Length, MostRounds); round++)
+        {
+            for (var e = 0; e < events.Length; e++)
+            {
+                var fires = (isTrue[e] & !wasTrue[e]) | (round == 0 ? timed[e].Count > 0 : false);
+                var after = fires == Cond.False ? coordinates : Jump(events[e], timed[e].Moment, coordinates);
+                coordinates = [.. after.Zip(coordinates, (jumped, same) => Select(fires, jumped, same))];
+                counts[e] += fires.ToNumber();
+            }
+
+            (wasTrue, isTrue) = (isTrue, Tests(time, coordinates));
+        }
+
+        var isPending = Cond.Any(Each(events.Length, e => isTrue[e] & !wasTrue[e]));
+        var isCrowded = Cond.Any(Each(events.Length, e => timed[e].Count > 1 | !((events[e].Every ?? 1) > 0)));
+        return new Instant(coordinates, counts, isTrue, isPending | isCrowded);
+    }
+
+    private Sym[] Jump(ModelEvent one, Sym time, Sym[] coordinates)
+    {
+        var system = chart.System;
+        var changes = chart.Exactly(
+            Each(system.Size, i => chart.IsLogarithmic[i] ? Growth.Logarithm(one.After[i], system.States[i]) : one.After[i]),
+            time,
+            coordinates);
+        return Each(system.Size, i => one.After[i] == system.States[i] ? coordinates[i]
+            : chart.IsLogarithmic[i] ? coordinates[i] + changes[i]
+            : system.IsSpecies[i] && extinctBelow is { } least ? Select(changes[i] < least, 0, changes[i])
+            : changes[i]);
+    }
+}

@@ -1,0 +1,26 @@
+using SweepEngine.Kernels.Methods;
+using SweepEngine.Symbolic;
+using static SweepEngine.Kernels.Passes.LoopVariables;
+
+namespace SweepEngine.Kernels.Integration;
+
+/// <summary>The step of a map. The state holds until the next generation, so integrals over time are sums over generations.</summary>
+internal static class Generation
+{
+    public static TrialStep Step(Chart chart, Sym time, Sym[] start)
+    {
+        var end = chart.Next(time, start);
+        var change = Each(start.Length, i => end[i] - start[i]);
+        return new TrialStep
+        {
+            End = end,
+            EndSlope = chart.Rates(time + 1, end),
+            Change = change,
+            Interpolants = Each(start.Length, i => new Interpolant(start[i], 0, 0)),
+            Sketches = Each(start.Length, i => new Interpolant(start[i], change[i], 0)),
+            Quadrature = [(1, 0, start)],
+            Error = Each(start.Length, _ => Sym.Zero),
+            SquaredError = _ => Sym.Zero,
+        };
+    }
+}

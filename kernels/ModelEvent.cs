@@ -1,0 +1,36 @@
+using SweepEngine.Symbolic;
+
+namespace SweepEngine.Kernels;
+
+/// <summary>A jump of the state, at set times or when a test turns true.</summary>
+/// <param name="Name">Begins the names of its columns.</param>
+/// <param name="After">Each state after the jump, in terms of those before. One that is left alone is its own variable.</param>
+internal sealed record ModelEvent(string Name, Sym[] After)
+{
+    /// <summary>The interval between repeats, if it repeats.</summary>
+    public Sym? Every { get; init; }
+
+    /// <summary>When it happens, in any order. For one that repeats, only the first time.</summary>
+    public Sym[] Times { get; init; } = [];
+
+    /// <summary>The test, if it has no set times.</summary>
+    public Cond? When { get; init; }
+
+    /// <summary>Whether the orbit ends there.</summary>
+    public bool Stops { get; init; }
+
+    public Sym[] Formulas => [.. After, .. Times, Every ?? Sym.Zero, (When ?? false).Node];
+
+    /// <summary>The same event with its <see cref="Formulas"/> rewritten.</summary>
+    public ModelEvent Rewritten(Func<Sym[], Sym[]> rewrite)
+    {
+        var formulas = rewrite(Formulas);
+        return this with
+        {
+            After = formulas[..After.Length],
+            Times = formulas[After.Length..^2],
+            Every = Every is null ? null : formulas[^2],
+            When = When is null ? null : new Cond(formulas[^1]),
+        };
+    }
+}

@@ -1,0 +1,203 @@
+using SweepEngine.Equations;
+using SweepEngine.Input;
+using SweepEngine.Input.Toml;
+using SweepEngine.Kernels;
+using SweepEngine.Planning;
+using SweepEngine.Symbolic;
+using Interval = SweepEngine.Symbolic.Interval;
+
+namespace SweepEngine.Studies.Reading;
+
+/// <summary>Reads each <c>[[event]]</c>.</summary>
+/// <param name="draft">The study.</param>
+/// <param name="model">Its equations.</param>
+/// <param name="plan">Null if it has a mistake.</param>
+/// <param name="formulas">Compiles quoted values.</param>
+/// <param name="problems">Where mistakes go.</param>
+internal sealed class EventReader(StudyDraft draft, Model model, Plan? plan, FormulaReader formulas, Problems problems)
+{
+    public static readonly string[] Keys = ["name", "every", "first", "times", "when", "set", "stop"];
+
+    private readonly HashSet<string> names = new(StringComparer.OrdinalIgnoreCase);
+
+    /// <param name="analysis">Null if it is missing or misspelt.</param>
+    public ModelEvent[] Read(AnalysisKind? analysis)
+    {
+        var tables = draft.Top.Tables("event");
+        if (tables.Length > Limits.Events)
+        {
+            throw problems.Fatal(tables[Limits.Events].Place, $"A study may have at most {Limits.Events} events.");
+        }
+
+        ModelEvent[] events = [.. tables.Select((table, i) => Read(table, tables.Length == 1 ? "event" : $"event{i + 1}", analysis))];
+        if (tables is [var first, ..] && analysis == AnalysisKind.Equilibrium)
+        {
+            problems.Add(first.Place, "A model with events does not rest where its rates do. "
+                + "Use analysis = \"attractor\" for the long run, or remove the events.");
+        }
+
+        if (tables is [var unused, ..] && analysis is AnalysisKind.Evaluate or AnalysisKind.Optimum)
+        {
+            problems.Warn(unused.Place, $"Events have no effect on the {StudyReader.Analyses[(int)analysis]} analysis.");
+            return [];
+        }
+
+        return events;
+    }
+
+    private ModelEvent Read(TomlTable table, string usualName, AnalysisKind? analysis)
+    {
+        var section = new Section(table, "[[event]]", problems, Keys);
+        var one = new ModelEvent(Name(section, usualName), After(section)) { Stops = section.Flag("stop") ?? false };
+        if (one.Stops && analysis == AnalysisKind.Attractor)
+        {
+            section.Error("stop", "An orbit that stops has no attractor. Remove 'stop', or use analysis = \"trajectory\".");
+        }
+
+        if (!section.Has("set") && !one.Stops && !section.HasMisspeltKey && analysis == AnalysisKind.Attractor)
+        {
+            problems.Warn(table.Place, "This event sets nothing, and only a trajectory counts events, so it has no effect.");
+        }
+
+        string[] triggers = [.. ((string[])["every", "times", "when"]).Where(section.Has)];
+        if (triggers.Length > 1)
+        {
+            section.Error(triggers[1], $"An event takes only one of 'every', 'times' and 'when', and this has '{triggers[0]}' too. "
+                + "For a set time with a condition, write an if(...) in 'set'.");
+        }
+        else if (triggers is [] && !section.HasMisspeltKey)
+        {
+            problems.Add(table.Place, "This event does not say when it happens. Add every = 1, times = [5, 20] or when = \"N > 1\".");
+        }
+        else if (section.Has("first") && !section.Has("every"))
+        {
+            section.Error("first", "'first' moves the first of the events that 'every' repeats. For a single one, use 'times'.");
+        }
+
+        return triggers switch
+        {
+            ["every", ..] => Repeated(section, one),
+            ["times", ..] => one with { Times = Times(section) },
+            ["when", ..] => one with { When = Test(section["when"]!) },
+            _ => one with { When = false },
+        };
+    }
+
+    private string Name(Section section, string usual)
+    {
+        var name = section.Text("name")?.Trim() ?? usual;
+        if (!Names.IsValid(name) || name.Length > Limits.NameLength)
+        {
+            section.Error("name", "An event's name begins its columns' names, so it takes letters, digits and '_', "
+                + $"starts with a letter, and has at most {Limits.NameLength} characters.");
+        }
+        else if (!names.Add(name))
+        {
+            section.Error("name", $"There is already an event named '{name}'. Give each its own name.");
+        }
+
+        return name;
+    }
+
+    private Sym[] After(Section section)
+    {
+        Sym[] after = [.. model.States];
+        string[] states = [.. model.States.Select(state => state.Name!)];
+        foreach (var entry in section.Table("set").Entries)
+        {
+            var name = draft.Respell(Names.Plain(entry.Key));
+            if (Array.IndexOf(states, name) is >= 0 and var state)
+            {
+                after[state] = formulas.Value(entry.Value, name) ?? after[state];
+                continue;
+            }
+
+            problems.Add(entry.Place, model.Find(name) is null
+                ? $"An event sets states, and '{name}' is not one.{Spelling.Hint(name, states)}"
+                : $"An event sets only states, and '{name}' is not one. To let events change it, give it the equation "
+                    + $"{(model.IsMap ? $"{name}(t+1) = {name}" : $"d{name}/dt = 0")} and put its value in [initial].");
+        }
+
+        return after;
+    }
+
+    private ModelEvent Repeated(Section section, ModelEvent one)
+    {
+        var every = Moment(section["every"]!, "every");
+        if (Bounds(every) is { Low: <= 0 } bounds && bounds != Interval.Any)
+        {
+            if (bounds.High <= 0)
+            {
+                section.Error("every", "'every' must be greater than 0.");
+            }
+            else
+            {
+                problems.Warn(section.PlaceOf("every"), "'every' may be 0 or less at some points, which get the status pile-up.");
+            }
+        }
+
+        return one with { Every = every, Times = [section["first"] is { } first ? Moment(first, "first") : every] };
+    }
+
+    private Sym[] Times(Section section)
+    {
+        var items = section["times"]!.AsItems();
+        if (items.Count is 0 or > Limits.EventTimes)
+        {
+            section.Error("times", $"'times' takes from 1 to {Limits.EventTimes} times. For regular ones, use 'every'.");
+            return [Sym.One];
+        }
+
+        Sym[] times = [.. items.Select(item => Moment(item, "times"))];
+        if (times.Where(time => time.IsConstant).CountBy(time => time.Value).FirstOrDefault(same => same.Value > 1) is
+            { Value: > 1, Key: var twice and not double.NaN })
+        {
+            section.Error("times", $"The time {Numbers.Brief(twice)} is listed twice.");
+        }
+
+        return times;
+    }
+
+    private Sym Moment(TomlValue value, string key)
+    {
+        var moment = formulas.OfParameters(value, key) ?? double.NaN;
+        if (key != "every" && Bounds(moment).High < 0)
+        {
+            problems.Add(value.Place, "Time runs forwards from 0, so an event cannot come before 0.");
+        }
+        else if (model.IsMap && Bounds(moment) is var (low, high) && low == high && low != Math.Floor(low))
+        {
+            problems.Add(value.Place, $"Time counts generations in a map, so '{key}' takes whole numbers.");
+        }
+
+        return moment;
+    }
+
+    private Cond Test(TomlValue value)
+    {
+        if (formulas.Test(value, "when")?.Yes is not { } test)
+        {
+            return false;
+        }
+
+        if (!Graph.Order([test.Node]).Intersect([.. model.States, model.Time]).Any())
+        {
+            problems.Add(value.Place, "This test reads no state and not the time, so it can never turn true.");
+        }
+        else if (InstantTests.AnyIn([test.Node], model))
+        {
+            problems.Add(value.Place, "An orbit passes through an exact value in no time, so '==' would never turn true here. "
+                + "Use '>' or '<', or 'times' for a set time.");
+        }
+
+        return test;
+    }
+
+    private Interval Bounds(Sym formula)
+    {
+        var order = Graph.Order([formula]);
+        var used = order.FindAll(node => node.Op == Op.Variable);
+        return plan is null || problems.ErrorCount > 0 ? Interval.Any : Interval.Evaluate(order, used.ToDictionary(
+            parameter => parameter, parameter => plan.Bounds(parameter.Name!) is var (min, max) ? new Interval(min, max) : default))[formula];
+    }
+}
