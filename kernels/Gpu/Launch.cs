@@ -16,6 +16,7 @@ namespace SweepEngine.Kernels.Gpu;
 /// <param name="Steps">The most steps that a task may take.</param>
 /// <param name="Starts">Whether the tasks come from the inputs rather than from an earlier launch.</param>
 /// <param name="Finishes">Whether these are the last steps of a pass that takes a fixed number.</param>
+/// <param name="Zero">A 0 that the kernel's compiler does not know.</param>
 internal readonly record struct Launch(
     int Count, int Rows, int Inputs, int Outputs, int Saved, int Running,
-    int Tasks = -1, int First = 0, int End = 0, int Steps = 0, int Starts = 1, int Finishes = 0);
+    int Tasks = -1, int First = 0, int End = 0, int Steps = 0, int Starts = 1, int Finishes = 0, int Zero = 0);

@@ -22,31 +22,34 @@ internal static class PassKernel
 
         var task = Lookup(memory, launch.Tasks, place);
         var row = Lookup(memory, launch.Rows, task);
+        var saved = new SavedRow(memory, launch.Saved + task, launch.Count);
         var pass = default(TPass);
         if (launch.Starts != 0)
         {
-            pass.Start(new DeviceRow(memory, table, launch.Inputs, row));
+            pass.Start(saved, new DeviceRow(memory, table, launch.Inputs, row));
         }
         else
         {
-            pass.Load(new SavedRow(memory, launch.Saved + task, launch.Count));
+            pass.Load(saved);
         }
 
         var steps = 0;
         while (steps < launch.Steps && !pass.IsDone())
         {
-            pass.Step();
+            // An address that seems to move keeps the compiler from bringing cold slots back into registers.
+            pass.Step(new SavedRow(memory, launch.Saved + task, launch.Count + (steps & launch.Zero)));
             steps++;
         }
 
         if (steps < launch.Steps || launch.Finishes != 0)
         {
-            pass.Finish(new DeviceRow(memory, table, launch.Inputs, row), new DeviceRow(memory, table, launch.Outputs, row));
+            pass.Finish(
+                saved, new DeviceRow(memory, table, launch.Inputs, row), new DeviceRow(memory, table, launch.Outputs, row));
             memory[launch.Running + task] = 0;
         }
         else
         {
-            pass.Save(new SavedRow(memory, launch.Saved + task, launch.Count));
+            pass.Save(saved);
             memory[launch.Running + task] = 1;
         }
     }

@@ -20,9 +20,34 @@ internal static partial class KernelText
         }
         else if (kernel is CLCompiledKernel openCL)
         {
-            TextOf(openCL) = Renumber(openCL.Source);
+            TextOf(openCL) = WithOrderKept(Renumber(openCL.Source));
         }
     }
+
+    /// <summary>
+    /// AMD's scheduler reorders a long step until it fills every register, and then spills. A mark after every few dozen
+    /// operations holds it to our order. Other compilers see nothing.
+    /// </summary>
+    private static string WithOrderKept(string source)
+    {
+        const int OperationsBetweenMarks = 32;
+        const string Definition = """
+            #define KEEP_ORDER
+            #if defined(__AMDGCN__) && defined(__has_builtin)
+            #if __has_builtin(__builtin_amdgcn_sched_barrier)
+            #undef KEEP_ORDER
+            #define KEEP_ORDER __builtin_amdgcn_sched_barrier(0)
+            #endif
+            #endif
+
+            """;
+        var operations = 0;
+        return Definition + ProductOrChoice().Replace(
+            source, statement => ++operations % OperationsBetweenMarks == 0 ? $"{statement.Value} KEEP_ORDER;" : statement.Value);
+    }
+
+    [GeneratedRegex(@"(fma\(| \? )[^;]*;")]
+    private static partial Regex ProductOrChoice();
 
     /// <summary>Before the kernel, ILGPU writes an empty function for each intrinsic, which nothing calls.</summary>
     private static string WithoutStubs(string ptx)

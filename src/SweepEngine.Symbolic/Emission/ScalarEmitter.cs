@@ -19,7 +19,7 @@ internal sealed class ScalarEmitter(ILGenerator il, Type number, Func<Op, Method
     public void Emit(IReadOnlyList<Sym> roots, Action<Sym> load, Action<int, Action> store)
     {
         roots = Graph.Rewrite(roots, ExtremesAsSelects);
-        var order = Graph.Order(roots);
+        var order = Graph.Order([.. new LiveOrder(roots).Operations, .. roots]);
         var usesLeft = order.SelectMany(node => node.Operands).Concat(roots).CountBy(node => node).ToDictionary();
         var locals = new Dictionary<Sym, LocalBuilder>();
         foreach (var node in order.Where(node => node.Op is not (Op.Constant or Op.True or Op.False)))
