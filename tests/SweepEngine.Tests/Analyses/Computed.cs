@@ -35,7 +35,11 @@ internal sealed class Computed
                 }
             }
         }
+
+        Notes = analysis.Notes;
     }
+
+    public IEnumerable<string> Notes { get; }
 
     public List<ComputedRow> Points => tables["points"];
 
