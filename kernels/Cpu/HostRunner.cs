@@ -6,6 +6,8 @@ namespace SweepEngine.Kernels.Cpu;
 /// <summary>A runner whose columns are arrays. How a pass is run on them is left open.</summary>
 internal abstract class HostRunner : IPassRunner
 {
+    private const int ShortestRun = 8, MostRuns = 512;
+
     private readonly ColumnPool<HostColumn> pool = new(length => new HostColumn(length));
     private int[] listed = [];
     private int[] sources = [];
@@ -34,16 +36,14 @@ internal abstract class HostRunner : IPassRunner
 
     public RowList Select(RowList rows, Column values, double low, double high)
     {
-        var list = Rent(rows.Count);
-        double[] tested = Values(values), kept = Values(list);
-        var from = rows.List is null ? null : Values(rows.List);
-        var count = 0;
-        for (var position = 0; position < rows.Count; position++)
+        if (rows is { List: null, Count: > 0 } && RowLoops.AllOrNone(Values(values).AsSpan(0, rows.Count), low, high) is { } all)
         {
-            var row = from is null ? position : double.ConvertToIntegerNative<int>(from[position]);
-            kept[count] = row;
-            count += tested[row] >= low & tested[row] <= high ? 1 : 0;
+            return new RowList(all ? rows.Count : 0);
         }
+
+        var list = Rent(rows.Count);
+        var kept = Values(list);
+        var count = RowLoops.Select(rows.List is null ? null : Values(rows.List), rows.Count, Values(values), low, high, kept);
 
         // The first so many rows need no list, and are moved as a block.
         if (count > 0 && kept[count - 1] != count - 1)
@@ -95,6 +95,19 @@ internal abstract class HostRunner : IPassRunner
             return;
         }
 
+        // Neighbours mostly name the same row: their origin, or their cell of a lattice.
+        Span<int> ends = stackalloc int[Math.Min(rows.Count / ShortestRun, MostRuns)];
+        if (rows.List is null && fromIndex is not null && toIndex is null && !to.Contains(fromIndex)
+            && RowLoops.Runs(Values(fromIndex).AsSpan(0, rows.Count), ends) is > 0 and var runs)
+        {
+            for (var i = 0; i < from.Length; i++)
+            {
+                RowLoops.FillRuns(Values(from[i]), Values(fromIndex), ends[..runs], Values(to[i]));
+            }
+
+            return;
+        }
+
         var read = Resolve(rows, fromIndex, ref sources).AsSpan(0, rows.Count);
         var written = Resolve(rows, toIndex, ref targets).AsSpan(0, read.Length);
         for (var i = 0; i < from.Length; i++)
@@ -126,14 +139,7 @@ internal abstract class HostRunner : IPassRunner
     private static int[] Resolve(RowList rows, Column? index, ref int[] room)
     {
         room = room.Length < rows.Count ? new int[2 * rows.Count] : room;
-        var places = room.AsSpan(0, rows.Count);
-        double[]? list = rows.List is null ? null : Values(rows.List), named = index is null ? null : Values(index);
-        for (var position = 0; position < places.Length; position++)
-        {
-            var row = list is null ? position : double.ConvertToIntegerNative<int>(list[position]);
-            places[position] = named is null ? row : double.ConvertToIntegerNative<int>(named[row]);
-        }
-
+        RowLoops.Resolve(rows.List is null ? null : Values(rows.List), index is null ? null : Values(index), room.AsSpan(0, rows.Count));
         return room;
     }
 

@@ -65,7 +65,6 @@ internal sealed class SeededSearch
         set.Rank(several);
         check.Run(points);
         var unusual = points.Where(isUnusual);
-        if (Environment.GetEnvironmentVariable("EQDBG") != null) Console.Error.WriteLine($"DBG {points.Count} {several.Count} {points.WhereIs(seed[^3], -1).Count} {unusual.Count} {unusual.Where(isDoubtful).Count} {unusual.Where(isDoubtful).WhereIs(seed[^3], -1).Count}");
         full.Run(set, unusual.Where(isDoubtful));
         return unusual;
     }
