@@ -39,6 +39,9 @@ internal sealed record StudyDefinition
     /// <summary><c>[equilibrium] keep = "all"</c>.</summary>
     public bool KeepsEveryEquilibrium { get; init; }
 
+    /// <summary><c>[continuation] cycles</c>. Null leaves it to the analysis and its ranges.</summary>
+    public bool? FollowsCycles { get; init; }
+
     public IReadOnlyList<HydraRequest> Hydra { get; init; } = [];
 
     public IReadOnlyList<ContourRequest> Contours { get; init; } = [];

@@ -1,4 +1,5 @@
 using SweepEngine.Analyses;
+using SweepEngine.Continuation.Tables;
 using SweepEngine.Contours;
 using SweepEngine.Effects;
 using SweepEngine.Kernels.Backends;
@@ -10,7 +11,8 @@ namespace SweepEngine.Runs;
 /// <summary>The tables that are made from a whole run's points, before its pictures.</summary>
 internal static class DerivedTables
 {
-    public static readonly string[] Names = [ContourTable.Name, EffectsTable.Name];
+    public static readonly string[] Names =
+        [ContourTable.Name, EffectsTable.Name, DiagramTables.Branches, DiagramTables.Cycles, DiagramTables.Bifurcations];
 
     /// <summary>Runs before any point is computed.</summary>
     /// <exception cref="InputException">The study asks for something that its analysis cannot give.</exception>

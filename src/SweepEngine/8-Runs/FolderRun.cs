@@ -63,7 +63,7 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
             Notes =
             [
                 .. effort?.Checks ?? [], .. shape.Analysis.Notes, .. Advice.For(shape.Study, inventory.Counts),
-                .. Mixture(inventory.Sources),
+                .. manifest.Notes, .. Mixture(inventory.Sources),
             ],
         };
     }

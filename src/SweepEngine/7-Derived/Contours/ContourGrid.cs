@@ -1,3 +1,4 @@
+using SweepEngine.Continuation.Slices;
 using SweepEngine.Planning;
 
 namespace SweepEngine.Contours;
@@ -22,6 +23,8 @@ internal sealed class ContourGrid
 
     public int Directions => axisOfDirection.Length;
 
+    public long Slices => axisOfDirection.Aggregate(Plan.Count, (count, axis) => count / Plan.Axes[axis].Count);
+
     public long Stride(int direction) => axisStrides[axisOfDirection[direction]];
 
     public long Count(int direction) => Range(direction).Count;
@@ -34,12 +37,36 @@ internal sealed class ContourGrid
 
     public bool HasCell(long cell) => Has(new Edge(cell, 0)) && Has(new Edge(cell, 1));
 
-    /// <summary>A place that was reached past an end of its edge, named by the edge that it lies on.</summary>
-    public Spot OnOwnEdge(Spot spot)
+    /// <summary>How far along a range a point lies, from 0 to 1.</summary>
+    public double Share(long point, int direction) => (double)Position(point, direction) / (Count(direction) - 1);
+
+    /// <summary>The ranges of the plan that this grid is, or refines.</summary>
+    public SweptRange[] Ranges(Plan own) => Array.ConvertAll(axisOfDirection, axis =>
+        new SweptRange(own.Axes.Take(axis).Sum(earlier => earlier.Names.Count), (RangeAxis)own.Axes[axis])
+        {
+            GridSteps = Plan.Axes[axis].Count - 1,
+        });
+
+    /// <summary>The place at some shares of a slice, of which at most one lies between lines.</summary>
+    public Spot SpotAt(long slice, double[] shares)
     {
-        var edges = spot.Fraction is >= 0 and <= 1 ? 0 : (long)Math.Floor(spot.Fraction);
-        return new Spot(spot.Edge with { Start = spot.Edge.Start + edges * Stride(spot.Edge.Direction) }, spot.Fraction - edges);
+        var spot = new Spot(new Edge(slice, 0), 0);
+        for (var direction = 0; direction < Directions; direction++)
+        {
+            var position = shares[direction] * (Count(direction) - 1);
+            var isOnLine = Math.Round(position) / (Count(direction) - 1) == shares[direction];
+            var line = (long)(isOnLine ? Math.Round(position) : Math.Clamp(position, 0, Count(direction) - 2));
+            var edge = new Edge(spot.Edge.Start + line * Stride(direction), isOnLine ? spot.Edge.Direction : direction);
+            spot = new Spot(edge, isOnLine ? spot.Fraction : position - line);
+        }
+
+        return spot;
     }
+
+    /// <summary>The first point of every slice, rising.</summary>
+    public IEnumerable<long> SliceStarts() => Enumerable.Range(0, Plan.Axes.Count).Except(axisOfDirection).Aggregate(
+        (IEnumerable<long>)[0],
+        (starts, axis) => starts.SelectMany(_ => Enumerable.Range(0, (int)Plan.Axes[axis].Count), (start, i) => start + i * axisStrides[axis]));
 
     /// <summary>The first point of the slice that holds a point.</summary>
     public long Slice(long point) =>
@@ -102,6 +129,20 @@ internal sealed class ContourGrid
 
         return values;
     }
+
+    /// <summary>The same for a place in a slice, given the values of its ranges.</summary>
+    public List<double> AxisValues(long slice, double[] values)
+    {
+        var columns = AxisValues(new Spot(new Edge(slice, 0), 0));
+        for (var direction = 0; direction < Directions; direction++)
+        {
+            columns[Plan.Axes.Take(axisOfDirection[direction]).Sum(axis => axis is CaseAxis ? 1 : axis.Names.Count)] = values[direction];
+        }
+
+        return columns;
+    }
+
+    public double[] PointAt(long point) => Array.ConvertAll(Batch([new Spot(new Edge(point, 0), 0)]).Columns, column => column[0]);
 
     private RangeAxis Range(int direction) => (RangeAxis)Plan.Axes[axisOfDirection[direction]];
 

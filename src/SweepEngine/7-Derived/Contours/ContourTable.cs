@@ -10,7 +10,7 @@ using SweepEngine.Studies;
 
 namespace SweepEngine.Contours;
 
-/// <summary>Makes the <c>contours</c> table in one reading of a run's points.</summary>
+/// <summary>Makes the <c>contours</c> table, and with its boundaries the tables of <see cref="RunDiagrams"/>.</summary>
 internal static class ContourTable
 {
     public const string Name = "contours";
@@ -53,7 +53,9 @@ internal static class ContourTable
     {
         var study = run.Study;
         var grid = new ContourGrid(study.Plan);
-        if (!Fits(grid) || (study.Analysis != AnalysisKind.Equilibrium && study.Contours.Count + study.Hydra.Count == 0))
+        var hasDiagrams = study.Analysis is AnalysisKind.Equilibrium or AnalysisKind.Attractor;
+        var hasContours = study.Analysis == AnalysisKind.Equilibrium || study.Contours.Count + study.Hydra.Count > 0;
+        if (!Fits(grid) || !(hasDiagrams || hasContours))
         {
             return;
         }
@@ -64,33 +66,38 @@ internal static class ContourTable
         grid = solved ? grid.Refined(RefinedPoints / Math.Max(1, states * states / 16)) : grid;
         using var prober = new Prober(grid, analysis, backend, cancellation);
         var results = new GridResults(run, prober, cancellation);
-        using var writer = new ContourWriter(run, grid);
-        Trace(Tracers(study, analysis, prober, results, solved), grid, results, writer, mostCrossings);
-        writer.Commit();
+        var search = ((analysis as EquilibriumHydra)?.Equilibria ?? analysis as EquilibriumAnalysis)?.Search;
+        var boundaries = hasDiagrams ? new RunDiagrams(run, search, prober).Write(results, cancellation) : [];
+        if (hasContours)
+        {
+            using var writer = new ContourWriter(run, grid);
+            Trace(Tracers(study, prober, results, solved, boundaries), boundaries, grid, results, writer, mostCrossings);
+            writer.Commit();
+        }
     }
 
     private static bool IsNumeric(ResultColumn column) => column.Kind is ColumnKind.Number or ColumnKind.Integer;
 
     private static bool Fits(ContourGrid grid) => grid.Directions is 1 or 2 && grid.Stride(0) <= LongestRow;
 
-    private static Tracer[] Tracers(StudyDefinition study, IAnalysis analysis, Prober prober, GridResults results, bool solved)
+    private static Tracer[] Tracers(StudyDefinition study, Prober prober, GridResults results, bool solved, List<ContourCurve> boundaries)
     {
-        var equilibria = (analysis as EquilibriumHydra)?.Equilibria ?? analysis as EquilibriumAnalysis;
-        Tracer? regimes = equilibria is null ? null : new BoundaryTracer(study, equilibria.Search, prober);
+        var spots = boundaries.SelectMany(curve => curve.Spots);
         var zones = study.Hydra.Select(request =>
         {
             var flag = prober.Column(HydraColumns.FlagOf(request));
             var family = new Family(ContourKind.Hydra, results.StoredName(flag));
             int[] slopes = [.. HydraColumns.SlopesOf(request).Select(slope => prober.Column(slope.Column))];
-            return regimes is null
+            return !solved
                 ? new InterpolatedHydraTracer(slopes, family)
-                : (Tracer)new HydraTracer(prober, flag, family, regimes);
+                : (Tracer)new HydraTracer(prober, flag, family, new Outcomes(prober), spots.ToLookup(spot => spot.Edge));
         });
         var isoclines = study.Contours.Select(request => IsoclineTracer.For(request, prober, results, solved));
-        return [.. regimes is null ? [] : new[] { regimes }, .. zones, .. isoclines];
+        return [.. zones, .. isoclines];
     }
 
-    private static void Trace(Tracer[] tracers, ContourGrid grid, GridResults results, ContourWriter writer, int mostCrossings)
+    private static void Trace(
+        Tracer[] tracers, List<ContourCurve> boundaries, ContourGrid grid, GridResults results, ContourWriter writer, int mostCrossings)
     {
         var scanners = Array.ConvertAll(tracers, tracer => new EdgeScanner(grid, tracer));
         var (firstCell, carried) = (0L, 0);
@@ -99,15 +106,15 @@ internal static class ContourTable
             var vertices = new List<Vertex>();
             foreach (var (tracer, scanner) in tracers.Zip(scanners))
             {
-                vertices.AddRange(tracer.Trace(scanner.Crossings, vertices));
+                vertices.AddRange(tracer.Trace(scanner.Crossings));
                 scanner.Crossings.RemoveAll(crossing => crossing.Edge.Start < endCell);
             }
 
-            writer.Add(vertices, firstCell, endCell);
-            (firstCell, carried) = (endCell, scanners.Sum(scanner => scanner.Crossings.Count));
+            writer.Add(boundaries, vertices, firstCell, endCell);
+            (boundaries, firstCell, carried) = ([], endCell, scanners.Sum(scanner => scanner.Crossings.Count));
         }
 
-        foreach (var batch in results.Read([.. tracers.SelectMany(tracer => tracer.Columns).Distinct()]))
+        foreach (var batch in tracers.Length == 0 ? [] : results.Read([.. tracers.SelectMany(tracer => tracer.Columns).Distinct()]))
         {
             for (var start = 0; start < batch.Count; start += EdgeScanner.Block)
             {

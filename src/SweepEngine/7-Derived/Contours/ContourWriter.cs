@@ -1,3 +1,4 @@
+using SweepEngine.Continuation.Tables;
 using SweepEngine.Results;
 using SweepEngine.Storage;
 
@@ -16,7 +17,7 @@ internal sealed class ContourWriter : IDisposable
         this.grid = grid;
         table = run.CreateTable(ContourTable.Name,
         [
-            ResultColumn.Labels("kind", [.. Enum.GetNames<ContourKind>().Select(kind => kind.ToLowerInvariant())]),
+            ResultColumn.Labels("kind", [.. Enum.GetNames<ContourKind>().Select(DiagramTables.TextOf)]),
             ResultColumn.Labels("quantity", quantities),
             new ResultColumn("level"),
             new ResultColumn("curve", ColumnKind.Integer),
@@ -26,18 +27,19 @@ internal sealed class ContourWriter : IDisposable
     }
 
     /// <summary>
-    /// Writes what passes through the cells from <paramref name="firstCell"/> up to <paramref name="endCell"/>.
+    /// Writes some whole curves, and what passes through the cells from <paramref name="firstCell"/> up to <paramref name="endCell"/>.
     /// </summary>
-    public void Add(IEnumerable<Vertex> vertices, long firstCell, long endCell)
+    public void Add(IEnumerable<ContourCurve> whole, IEnumerable<Vertex> vertices, long firstCell, long endCell)
     {
-        var sets = vertices.GroupBy(vertex => new CurveSet(grid.Slice(vertex.Spot.Edge.Start), vertex.Family));
-        foreach (var set in sets.OrderBy(set => set.Key))
+        var linked = vertices.GroupBy(vertex => new CurveSet(grid.Slice(vertex.Spot.Edge.Start), vertex.Family)).SelectMany(set =>
         {
             Vertex[] ordered = [.. set.OrderBy(vertex => vertex.Spot)];
-            foreach (var curve in grid.Directions == 1 ? Points(ordered) : new Linker(grid, ordered).Curves(firstCell, endCell))
-            {
-                Write(set.Key.Family, curve);
-            }
+            return (grid.Directions == 1 ? Points(ordered) : new Linker(grid, ordered).Curves(firstCell, endCell))
+                .Select(spots => new ContourCurve(set.Key.Slice, set.Key.Family, spots));
+        });
+        foreach (var curve in whole.Concat(linked).OrderBy(curve => new CurveSet(curve.Slice, curve.Family)))
+        {
+            Write(curve.Family, curve.Spots);
         }
     }
 

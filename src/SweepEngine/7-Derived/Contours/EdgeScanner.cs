@@ -4,7 +4,7 @@ namespace SweepEngine.Contours;
 /// Finds the edges whose ends fall in different zones, as results stream by in point order. It remembers only the
 /// rows of the grid that an edge and its two neighbours in line can reach.
 /// </summary>
-internal sealed class EdgeScanner(ContourGrid grid, Tracer tracer)
+internal sealed class EdgeScanner(ContourGrid grid, Zoning zoning)
 {
     /// <summary>The most points to add at a time.</summary>
     public const int Block = 1 << 14;
@@ -21,7 +21,7 @@ internal sealed class EdgeScanner(ContourGrid grid, Tracer tracer)
     public List<Crossing> Crossings { get; } = [];
 
     /// <summary>
-    /// Takes the next points: <paramref name="count"/> rows from <paramref name="start"/> of the tracer's columns.
+    /// Takes the next points: <paramref name="count"/> rows from <paramref name="start"/> of the zoning's columns.
     /// </summary>
     public void Add(double[][] columns, int start, int count)
     {
@@ -33,7 +33,7 @@ internal sealed class EdgeScanner(ContourGrid grid, Tracer tracer)
             (first, held) = (first + spent, held - spent);
         }
 
-        tracer.Read(columns, start, values.AsSpan(held, count), zones.AsSpan(held, count));
+        zoning.Read(columns, start, values.AsSpan(held, count), zones.AsSpan(held, count));
         held += count;
         var end = first + held == grid.Plan.Count ? grid.Plan.Count : Math.Max(Scanned, first + held - 2L * row);
         for (var direction = 0; direction < grid.Directions; direction++)
@@ -51,7 +51,7 @@ internal sealed class EdgeScanner(ContourGrid grid, Tracer tracer)
         {
             at += zones.AsSpan(at, to - at).CommonPrefixLength(zones.AsSpan(at + stride, to - at));
             var edge = new Edge(first + at, direction);
-            if (at < to && grid.Has(edge) && tracer.Matters(values[at], values[at + stride]))
+            if (at < to && grid.Has(edge) && zoning.Matters(values[at], values[at + stride]))
             {
                 var before = grid.Position(edge.Start, direction) > 0 ? values[at - stride] : double.NaN;
                 var after = grid.Has(edge with { Start = grid.End(edge) }) ? values[at + 2 * stride] : double.NaN;

@@ -8,9 +8,8 @@ namespace SweepEngine.Contours;
 /// </summary>
 internal sealed class GridResults(StoredRun run, Prober prober, CancellationToken cancellation)
 {
-    private const int FreshBlock = 1 << 12;
-
     private readonly StoredColumn[] stored = [.. run.Points.Columns.TakeLast(prober.Columns.Count)];
+    private List<ColumnBatch>? fresh;
 
     private bool AreStored => prober.Grid.Plan == run.Study.Plan;
 
@@ -22,7 +21,7 @@ internal sealed class GridResults(StoredRun run, Prober prober, CancellationToke
 
     public MaskedColumn OnGrid(MaskedColumn column) => AreStored ? Stored(column) : column;
 
-    public IEnumerable<ColumnBatch> Read(int[] columns) => AreStored ? ReadStored(columns) : Compute();
+    public IEnumerable<ColumnBatch> Read(int[] columns) => AreStored ? ReadStored(columns) : fresh ??= prober.Results();
 
     /// <summary>The results on the study's own grid. The next part is read while this one is used.</summary>
     public IEnumerable<ColumnBatch> ReadStored(int[] columns)
@@ -46,14 +45,5 @@ internal sealed class GridResults(StoredRun run, Prober prober, CancellationToke
             yield return new ColumnBatch(batch.Count, placed);
             reading[part % 2] = Start(part + 2, batch);
         }
-    }
-
-    private List<ColumnBatch> Compute()
-    {
-        var points = (int)prober.Grid.Plan.Count;
-        return prober.Map(
-            Enumerable.Range(0, (points - 1) / FreshBlock + 1).Select(block => block * FreshBlock),
-            (firsts, runner) => firsts.Select(first => prober.Results(first, Math.Min(FreshBlock, points - first), runner)),
-            leastShare: 1);
     }
 }

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using SweepEngine.Kernels.Passes;
+using SweepEngine.Continuation.Algebra;
 using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Contours;
@@ -9,7 +9,8 @@ namespace SweepEngine.Contours;
 /// <param name="column">The flag.</param>
 /// <param name="family">What its curves are called.</param>
 /// <param name="regimes">Tells whether a bifurcation lies between two places.</param>
-internal sealed class HydraTracer(Prober prober, int column, Family family, Tracer regimes) : Tracer
+/// <param name="boundaries">Where the bifurcations lie.</param>
+internal sealed class HydraTracer(Prober prober, int column, Family family, Zoning regimes, ILookup<Edge, Spot> boundaries) : Tracer
 {
     public override IEnumerable<int> Columns => [column];
 
@@ -22,15 +23,11 @@ internal sealed class HydraTracer(Prober prober, int column, Family family, Trac
         }
     }
 
-    public override List<Vertex> Trace(IReadOnlyList<Crossing> crossings, IReadOnlyList<Vertex> found)
-    {
-        var boundaries = found.Where(vertex => vertex.Family.Kind < ContourKind.Hydra).ToLookup(vertex => vertex.Spot.Edge);
-        return prober.Map(crossings, (share, runner) => Solve(share, boundaries, runner));
-    }
+    public override List<Vertex> Trace(IReadOnlyList<Crossing> crossings) => prober.Map(crossings, Solve);
 
     private static int Side(double flag) => flag == 1 ? 1 : -1;
 
-    private IEnumerable<Vertex> Solve(Crossing[] crossings, ILookup<Edge, Vertex> boundaries, IPassRunner runner)
+    private IEnumerable<Vertex> Solve(Crossing[] crossings, IPassRunner runner)
     {
         var brackets = Array.ConvertAll(
             crossings, at => new Bracket(0, at.AtStart, 1, at.AtEnd, prober.Grid.Resolution(at.Edge)));
@@ -48,10 +45,9 @@ internal sealed class HydraTracer(Prober prober, int column, Family family, Trac
         var zones = new int[ends.Length];
         regimes.Read(prober.Results(ends, runner), 0, new double[ends.Length], zones);
         return brackets.Select((bracket, i) => At(i, bracket.Root))
-            .Select((root, i) => new Vertex(family, zones[2 * i] == zones[2 * i + 1] ? root : NearestBoundary(root, boundaries)));
+            .Select((root, i) => new Vertex(family, zones[2 * i] == zones[2 * i + 1] ? root : NearestBoundary(root)));
     }
 
-    private static Spot NearestBoundary(Spot spot, ILookup<Edge, Vertex> boundaries) =>
-        boundaries[spot.Edge].Select(vertex => vertex.Spot).DefaultIfEmpty(spot)
-            .MinBy(other => Math.Abs(other.Fraction - spot.Fraction))!;
+    private Spot NearestBoundary(Spot spot) =>
+        boundaries[spot.Edge].DefaultIfEmpty(spot).MinBy(other => Math.Abs(other.Fraction - spot.Fraction))!;
 }

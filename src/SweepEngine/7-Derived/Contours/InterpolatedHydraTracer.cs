@@ -17,7 +17,7 @@ internal sealed class InterpolatedHydraTracer(int[] slopes, Family family) : Tra
         }
     }
 
-    public override List<Vertex> Trace(IReadOnlyList<Crossing> crossings, IReadOnlyList<Vertex> found) =>
+    public override List<Vertex> Trace(IReadOnlyList<Crossing> crossings) =>
         [.. crossings.Select(at => new Vertex(family, new Spot(at.Edge, Fraction(at.AtStart, at.AtEnd))))];
 
     private static double Fraction(double start, double end) => Math.Min(start, end) < 0 ? start / (start - end) : 0.5;

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using SweepEngine.Analyses.Equilibria;
-using SweepEngine.Kernels.Passes;
+using SweepEngine.Continuation.Algebra;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Studies;
 
@@ -56,7 +56,7 @@ internal sealed class IsoclineTracer(Prober prober, MaskedColumn source, MaskedC
 
     public override bool Matters(double atStart, double atEnd) => double.IsFinite(atStart) && double.IsFinite(atEnd);
 
-    public override List<Vertex> Trace(IReadOnlyList<Crossing> crossings, IReadOnlyList<Vertex> found)
+    public override List<Vertex> Trace(IReadOnlyList<Crossing> crossings)
     {
         var crossed = crossings.SelectMany(crossing => families
             .Where((_, level) => crossing.AtStart > thresholds[level] != crossing.AtEnd > thresholds[level])

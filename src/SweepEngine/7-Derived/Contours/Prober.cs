@@ -13,6 +13,7 @@ internal sealed class Prober(ContourGrid grid, IAnalysis analysis, Lazy<IBackend
     : IDisposable
 {
     private const int LeastShare = 256;
+    private const int Block = 1 << 12;
 
     private IPassRunner?[] runners = [];
 
@@ -27,9 +28,18 @@ internal sealed class Prober(ContourGrid grid, IAnalysis analysis, Lazy<IBackend
     public double[][] Results(IReadOnlyList<Spot> spots, IPassRunner runner) =>
         analysis.Run(grid.Batch(spots), runner)[0].Columns;
 
-    /// <summary>The analysis's columns at consecutive points of the grid.</summary>
-    public ColumnBatch Results(long first, int count, IPassRunner runner) =>
-        new(count, analysis.Run(grid.Plan.Batch(first, count), runner)[0].Columns);
+    /// <summary>The analysis's columns at all the points of the grid, in order.</summary>
+    public List<ColumnBatch> Results()
+    {
+        ColumnBatch Compute(int first, IPassRunner runner)
+        {
+            var count = (int)Math.Min(Block, grid.Plan.Count - first);
+            return new(count, analysis.Run(grid.Plan.Batch(first, count), runner)[0].Columns);
+        }
+
+        var firsts = Enumerable.Range(0, (int)(grid.Plan.Count - 1) / Block + 1).Select(block => block * Block);
+        return Map(firsts, (share, runner) => share.Select(first => Compute(first, runner)), leastShare: 1);
+    }
 
     /// <summary>Does some work on shares of the items, and joins the results in order.</summary>
     public List<TResult> Map<TItem, TResult>(

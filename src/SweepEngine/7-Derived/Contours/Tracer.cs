@@ -1,22 +1,7 @@
 namespace SweepEngine.Contours;
 
-/// <summary>Watches something that results show at each point, and places vertices where it changes between points.</summary>
-internal abstract class Tracer
+/// <summary>Places vertices on the edges across which its zones change.</summary>
+internal abstract class Tracer : Zoning
 {
-    /// <summary>
-    /// Gives each point a value, and a zone that changes wherever a curve may pass. The columns are the analysis's own,
-    /// in its order, and only those in <see cref="Columns"/> need be there.
-    /// </summary>
-    public abstract void Read(double[][] columns, int start, Span<double> values, Span<int> zones);
-
-    /// <summary>The positions among the analysis's columns of those that it reads.</summary>
-    public abstract IEnumerable<int> Columns { get; }
-
-    /// <summary>Whether an edge between different zones, with these values, is worth tracing.</summary>
-    public virtual bool Matters(double atStart, double atEnd) => true;
-
-    /// <summary>The vertices on these edges.</summary>
-    /// <param name="crossings">The edges between different zones.</param>
-    /// <param name="found">What the tracers before this one found on the same stretch of the grid.</param>
-    public abstract List<Vertex> Trace(IReadOnlyList<Crossing> crossings, IReadOnlyList<Vertex> found);
+    public abstract List<Vertex> Trace(IReadOnlyList<Crossing> crossings);
 }

@@ -3,12 +3,14 @@ namespace SweepEngine.Contours;
 // These records are classes because collections of classes come precompiled, and compiling them anew for each struct
 // would take longer than tracing a large map.
 
-/// <summary>The codes of the <c>kind</c> column, which holds these names in lower case.</summary>
+/// <summary>The codes of the <c>kind</c> column, which holds these names in lower case, with hyphens between words.</summary>
 internal enum ContourKind
 {
     Hopf,
     Transcritical,
     Fold,
+    PeriodDoubling,
+    Torus,
     Hydra,
     Isocline,
 }
@@ -45,3 +47,6 @@ internal enum VertexRole
 }
 
 internal sealed record Vertex(Family Family, Spot Spot, VertexRole Role = VertexRole.OnEdge);
+
+/// <summary>The places of one curve in order, in the slice that begins at a point.</summary>
+internal sealed record ContourCurve(long Slice, Family Family, List<Spot> Spots);

@@ -1,4 +1,4 @@
-namespace SweepEngine.Contours;
+namespace SweepEngine.Continuation.Algebra;
 
 /// <summary>
 /// A stretch of a line on which a function passes through zero, narrowed by the Illinois form of false position.

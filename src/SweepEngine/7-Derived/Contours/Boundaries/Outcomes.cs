@@ -1,11 +1,9 @@
 using System.Runtime.CompilerServices;
-using SweepEngine.Analyses.Equilibria;
-using SweepEngine.Studies;
 
 namespace SweepEngine.Contours.Boundaries;
 
-/// <summary>Looks for bifurcations wherever the regime, the species present or the number of stable equilibria changes.</summary>
-internal sealed class BoundaryTracer(StudyDefinition study, EquilibriumSearch search, Prober prober) : Tracer
+/// <summary>Tells points apart by regime, species present and number of stable equilibria. A point's value is that number.</summary>
+internal sealed class Outcomes(Prober prober) : Zoning
 {
     private readonly int regime = prober.Column("regime");
     private readonly int present = prober.Column("present");
@@ -18,17 +16,11 @@ internal sealed class BoundaryTracer(StudyDefinition study, EquilibriumSearch se
     {
         ReadOnlySpan<double> regimes = columns[regime].AsSpan(start), species = columns[present].AsSpan(start);
         ReadOnlySpan<double> counts = columns[stableCount].AsSpan(start);
+        counts[..values.Length].CopyTo(values);
         for (var i = 0; i < zones.Length; i++)
         {
             zones[i] = double.IsNaN(regimes[i]) ? -1 : (int)(Mix(Mix(Mix(0, regimes[i]), species[i]), counts[i]) >> 32);
         }
-    }
-
-    public override List<Vertex> Trace(IReadOnlyList<Crossing> crossings, IReadOnlyList<Vertex> found)
-    {
-        var solver = new BranchSolver(study, search, prober.Grid);
-        var survey = new BoundarySurvey(solver, new Bifurcations(study.Model, solver), prober);
-        return survey.Run(crossings.Select(crossing => crossing.Edge));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
