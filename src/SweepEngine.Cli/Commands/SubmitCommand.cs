@@ -54,6 +54,7 @@ internal sealed class SubmitCommand
         }
 
         RequireSlurm();
+        shape = options.Force ? shape : shape.Continuing(new RunFolder(jobs.Folder));
         PrepareFolder(jobs, shape, options, terminal.Cancellation);
         terminal.Out.Write(Execute(script));
         terminal.Out.WriteLine($"Results will be in {jobs.Folder}, and logs in {jobs.Logs}.");

@@ -21,6 +21,7 @@ internal sealed class ChunkEncoder
     private const int MostEntries = 1 << 14;
 
     private readonly ValueDictionary dictionary = new();
+    private readonly LongRuns runs = new();
     private readonly ByteBuffer header = new();
     private readonly ByteBuffer levels = new();
     private readonly ByteBuffer body = new();
@@ -66,7 +67,16 @@ internal sealed class ChunkEncoder
         var (dataStart, bits) = (stream.Position, BitOperations.Log2((uint)entries - 1) + 1);
         body.Clear();
         body.Add(bits);
-        HybridEncoding.Write(body, indices.AsSpan(0, values.Length), bits);
+        if (runs.Lengths.IsEmpty)
+        {
+            HybridEncoding.Write(body, indices.AsSpan(0, values.Length), bits);
+        }
+
+        for (var run = 0; run < runs.Lengths.Length; run++)
+        {
+            HybridEncoding.WriteRun(body, indices[run], runs.Lengths[run], bits);
+        }
+
         WriteData(stream, rows.Length, PageEncoding.Dictionary, body.Written);
         return new Chunk(start, dataStart, stream.Position, PageEncoding.Dictionary, range);
     }
@@ -110,10 +120,12 @@ internal sealed class ChunkEncoder
         return present.AsSpan(0, count);
     }
 
+    /// <summary>Leaves in <see cref="indices"/> the entry of each run, if there are runs, and otherwise of each value.</summary>
     private bool TryDictionary(ResultColumn column, ReadOnlySpan<double> values) => column.Kind switch
     {
         _ when values.IsEmpty => false,
         ColumnKind.Flag => false,
+        _ when runs.TryFind(values) => dictionary.TryBuild(runs.Values, indices, int.MaxValue),
         ColumnKind.Label => dictionary.TryBuild(values, indices, int.MaxValue),
         _ => SeemsToRepeat(values) && dictionary.TryBuild(values, indices, Math.Min(MostEntries, values.Length / 2)),
     };
