@@ -27,7 +27,7 @@ internal static class LimitReport
         foreach (var name in Workload.Names)
         {
             using var workload = new Workload(Workload.Study(name));
-            var meter = new Meter(workload.Runner);
+            var meter = new Meter((HostRunner)workload.Runner);
             workload.Run();
             workload.Analysis.Run(workload.Batch, meter);
             var total = Workload.BestSeconds(() => workload.Run());
@@ -53,37 +53,33 @@ internal static class LimitReport
         Array.ForEach(chains, chain => chain.Next = Enumerable.Range(0, Length).Aggregate(chain.Value, (x, _) => operation(x)));
         var pass = builder.Repeat(UnitSteps, [Sum(chains.Values())]);
         using var backend = new CpuBackend(1);
-        using var runner = backend.CreateRunner(0, default);
-        var seconds = Workload.BestSeconds(() => runner.Run(pass, [], [new double[Lanes]], Rows.First(Lanes)));
+        using var runner = (HostRunner)backend.CreateRunner(0, default);
+        var seconds = Workload.BestSeconds(() => runner.Run(pass, [], [new double[Lanes]], [.. Enumerable.Range(0, Lanes)]));
         return seconds / (1.0 * UnitSteps * Chains * Length * Lanes);
     }
 
     /// <summary>Times each call, and repeats it with a counter added to learn how many steps it needed.</summary>
-    private sealed class Meter(IPassRunner runner) : IPassRunner
+    private sealed class Meter(HostRunner runner) : HostRunner
     {
         private readonly Dictionary<Pass, Pass> counting = [];
 
         public Dictionary<Pass, (double Seconds, double Steps)> Totals { get; } = [];
 
-        public void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
+        public override void Run(Pass pass, double[][] inputs, double[][] outputs, ReadOnlySpan<int> rows)
         {
-            Feed[] feeds = [.. inputs];
-            var length = rows.Count == 0 ? 0 : rows[rows.Count - 1] + 1;
+            int[] listed = [.. rows];
+            var length = rows[^1] + 1;
             var spare = LoopVariables.Each(outputs.Length + 1, _ => new double[length]);
-            var seconds = Workload.BestSeconds(() => runner.Run(pass, feeds, spare.AsSpan(..^1), rows), 3);
+            var seconds = Workload.BestSeconds(() => runner.Run(pass, inputs, spare[..^1], listed), 3);
             if (!counting.TryGetValue(pass, out var counted))
             {
                 counting[pass] = counted = WithCounter(pass);
             }
 
-            runner.Run(counted, feeds, spare, rows);
-            runner.Run(pass, feeds, outputs, rows);
+            runner.Run(counted, inputs, spare, rows);
+            runner.Run(pass, inputs, outputs, rows);
             var (secondsSoFar, stepsSoFar) = Totals.GetValueOrDefault(pass);
             Totals[pass] = (secondsSoFar + seconds, stepsSoFar + spare[^1].Sum());
-        }
-
-        public void Dispose()
-        {
         }
 
         private static Pass WithCounter(Pass pass)

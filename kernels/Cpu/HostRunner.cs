@@ -22,17 +22,10 @@ internal abstract class HostRunner : IPassRunner
 
     public void Return(Column column) => pool.Return((HostColumn)column, column.Capacity);
 
-    public abstract void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows);
-
-    public virtual void Foresee(IEnumerable<Pass> passes, int rows)
-    {
-    }
+    public abstract void Run(Pass pass, double[][] inputs, double[][] outputs, ReadOnlySpan<int> rows);
 
     public void Run(Pass pass, Column[] inputs, Column[] outputs, RowList rows) => Run(
-        pass,
-        Array.ConvertAll(inputs, column => (Feed)Values(column)),
-        Array.ConvertAll(outputs, Values),
-        rows.List is null ? Rows.First(rows.Count) : Rows.Of(Resolve(rows, null, ref listed), rows.Count));
+        pass, Array.ConvertAll(inputs, Values), Array.ConvertAll(outputs, Values), Resolve(rows, null, ref listed).AsSpan(0, rows.Count));
 
     public RowList Select(RowList rows, Column values, double low, double high)
     {

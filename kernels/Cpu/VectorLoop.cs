@@ -17,34 +17,29 @@ internal sealed class VectorLoop(Frame frame, CancellationToken cancellation)
     private readonly int[] turning = new int[MostLanes];
     private readonly int[] leaving = new int[MostLanes];
 
-    /// <summary>0, 1, 2 and so on: the first lanes, and the rows of a set that has no list.</summary>
-    private int[] counting = [];
+    /// <summary>0, 1, 2 and so on: the first lanes.</summary>
+    private readonly int[] counting = [.. Enumerable.Range(0, MostLanes)];
     private VectorProgram program = null!;
     private int vectorLanes;
 
-    public void Run(VectorProgram code, ReadOnlySpan<double[]> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
+    public void Run(VectorProgram code, ReadOnlySpan<double[]> inputs, ReadOnlySpan<double[]> outputs, ReadOnlySpan<int> rows)
     {
         (program, vectorLanes) = (code, code.Vectors.Lanes);
         frame.Fit(code);
-        if (counting.Length < Math.Max(rows.Count, MostLanes))
-        {
-            counting = [.. Enumerable.Range(0, Math.Max(2 * rows.Count, MostLanes))];
-        }
 
         // Lanes that never get a point still compute, and leftovers in them could be slow subnormal numbers.
-        if (rows.Count < code.SlotVectors * vectorLanes)
+        if (rows.Length < code.SlotVectors * vectorLanes)
         {
             frame.Clear(0, code.Slots);
         }
 
-        var listed = (rows.Indices ?? counting).AsSpan(0, rows.Count);
         if (code.Repeats is { } repeats)
         {
-            RunInBlocks(repeats, inputs, outputs, listed);
+            RunInBlocks(repeats, inputs, outputs, rows);
         }
         else
         {
-            RunWithRefills(inputs, outputs, listed);
+            RunWithRefills(inputs, outputs, rows);
         }
     }
 

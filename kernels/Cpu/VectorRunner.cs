@@ -7,7 +7,7 @@ internal sealed class VectorRunner(CpuBackend backend, CancellationToken cancell
 {
     private readonly VectorLoop loop = new(new Frame(backend.HasSpareCore), cancellation);
 
-    public override void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
+    public override void Run(Pass pass, double[][] inputs, double[][] outputs, ReadOnlySpan<int> rows)
     {
         if (inputs.Length != pass.Inputs.Length || outputs.Length != pass.Outputs.Length)
         {
@@ -15,18 +15,7 @@ internal sealed class VectorRunner(CpuBackend backend, CancellationToken cancell
                 $"The pass {pass.Name} takes {pass.Inputs.Length} inputs and gives {pass.Outputs.Length} outputs.");
         }
 
-        if (rows.Count == 0)
-        {
-            return;
-        }
-
-        var columns = new double[inputs.Length][];
-        for (var i = 0; i < columns.Length; i++)
-        {
-            columns[i] = inputs[i].Column ?? [.. Enumerable.Repeat(inputs[i].Value, rows[rows.Count - 1] + 1)];
-        }
-
-        loop.Run(backend.ProgramOf(pass), columns, outputs, rows);
+        loop.Run(backend.ProgramOf(pass), inputs, outputs, rows);
     }
 
     public override void Dispose() => backend.Release();

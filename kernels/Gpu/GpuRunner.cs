@@ -141,22 +141,6 @@ internal sealed class GpuRunner : IPassRunner
         return arrays;
     });
 
-    public void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
-    {
-        var (listed, feeds) = (rows.ToArray(), inputs.ToArray());
-        using var sheet = new Sheet(this, rows.Count, Array.ConvertAll(feeds, feed => Array.ConvertAll(listed, row => feed[row])));
-        var fields = Field.Many(outputs.Length);
-        sheet.All.Run(pass, sheet.Point, fields);
-        var values = sheet.All.Download(fields);
-        for (var i = 0; i < outputs.Length; i++)
-        {
-            for (var position = 0; position < listed.Length; position++)
-            {
-                outputs[i][listed[position]] = values[i][position];
-            }
-        }
-    }
-
     /// <summary>Queued copies use arrays that are about to be let go, so they are waited for.</summary>
     public void Dispose() => GpuDevice.Release(new Drain(stream), stream, memory);
 

@@ -44,22 +44,4 @@ internal sealed class Integrator(SolverOptions options, OrbitFields orbit, Func<
         using var stiffRows = rows.Where(orbit.IsStiff);
         stiff.Value.Run(stiffRows);
     }
-
-    public void Run(IPassRunner runner, Worksheet sheet, Rows rows)
-    {
-        double[] isStiff = sheet[orbit.IsStiff], outcome = sheet[orbit.Outcome];
-        if (rows.Where(row => isStiff[row] == 0) is { Count: > 0 } usualRows)
-        {
-            usual.Value.Run(runner, sheet, usualRows);
-            foreach (var row in usualRows)
-            {
-                isStiff[row] = outcome[row] == Outcome.Stiff ? 1 : 0;
-            }
-        }
-
-        if (rows.Where(row => isStiff[row] != 0) is { Count: > 0 } stiffRows)
-        {
-            stiff.Value.Run(runner, sheet, stiffRows);
-        }
-    }
 }

@@ -64,8 +64,6 @@ internal sealed class Spectrum
 
     public void Run(RowSet rows) => passes.ForEach(pass => pass.Run(rows));
 
-    public void Run(IPassRunner runner, Worksheet sheet, Rows rows) => passes.ForEach(pass => pass.Run(runner, sheet, rows));
-
     private static bool IsHessenberg(Sym[][] matrix) =>
         Enumerable.Range(2, matrix.Length - 2).All(i => matrix[i][..(i - 1)].All(entry => entry.IsZero));
 

@@ -54,10 +54,4 @@ internal interface IPassRunner : IDisposable
 
     /// <summary>The start of each column, in arrays from <see cref="Results"/>, which may be longer.</summary>
     double[][] Download(Column[] columns, int count);
-
-    void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows);
-
-    void Foresee(IEnumerable<Pass> passes, int rows)
-    {
-    }
 }

@@ -20,39 +20,6 @@ internal sealed class SheetPass(Pass pass, Field[] inputs, Field[] outputs, (Fie
         rows.Run(pass, read, outputs);
         Array.ForEach(splits, split => rows.Run(ExactSums.Join, [split.Whole, split.Remainder], [split.Whole]));
     }
-
-    public void Run(IPassRunner runner, Worksheet sheet, Rows rows)
-    {
-        if (rows.Count == 0)
-        {
-            return;
-        }
-
-        foreach (var split in splits)
-        {
-            var (whole, remainder) = (sheet[split.Whole], sheet[split.Remainder]);
-            foreach (var row in rows)
-            {
-                remainder[row] = float.IsFinite((float)whole[row]) ? whole[row] - (float)whole[row] : 0;
-            }
-        }
-
-        var feeds = Array.ConvertAll<double[], Feed>([.. sheet.Point, .. sheet[inputs]], column => column);
-        runner.Run(pass, feeds, sheet[outputs], rows);
-        foreach (var split in splits)
-        {
-            var (whole, remainder) = (sheet[split.Whole], sheet[split.Remainder]);
-            if (!outputs.Contains(split.Remainder))
-            {
-                continue;
-            }
-
-            foreach (var row in rows)
-            {
-                whole[row] += remainder[row];
-            }
-        }
-    }
 }
 
 /// <summary>Builds a <see cref="SheetPass"/>.</summary>

@@ -21,7 +21,7 @@ internal interface IAnalysis
     IEnumerable<string> Notes => [];
 
     /// <summary>
-    /// Rows for each of <see cref="Tables"/>, which may be in <see cref="BatchMemory"/>.
+    /// Rows for each of <see cref="Tables"/>, which may be in <see cref="IPassRunner.Results"/>.
     /// A point's rows do not depend on its batch.
     /// </summary>
     ResultRows[] Run(PointBatch batch, IPassRunner runner);

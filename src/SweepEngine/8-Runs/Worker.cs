@@ -44,7 +44,6 @@ internal sealed class Worker(RunShape shape, Team team, PartQueue queue, Action<
         DeviceException? shortage = null;
         try
         {
-            BatchMemory.BeginBatch();
             runner.Results.Recycle();
             var batch = spent = PointRange.Batch(shape.Study.Plan, loan.Slices.ConvertAll(slice => slice.Range), spent);
             using var sample = team.Check?.Begin(batch, cancellation);

@@ -45,16 +45,16 @@ public class ContourCostTests
         public int BatchSize => cpu.BatchSize;
 
         public IPassRunner CreateRunner(int worker, CancellationToken cancellation) =>
-            new Runner(this, cpu.CreateRunner(worker, cancellation));
+            new Runner(this, (HostRunner)cpu.CreateRunner(worker, cancellation));
 
         public void Dispose() => cpu.Dispose();
 
-        private sealed class Runner(CountingBackend counter, IPassRunner inner) : HostRunner
+        private sealed class Runner(CountingBackend counter, HostRunner inner) : HostRunner
         {
-            public override void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
+            public override void Run(Pass pass, double[][] inputs, double[][] outputs, ReadOnlySpan<int> rows)
             {
-                counter.Rows += rows.Count;
-                counter.LargestBatch = Math.Max(counter.LargestBatch, rows.Count);
+                counter.Rows += rows.Length;
+                counter.LargestBatch = Math.Max(counter.LargestBatch, rows.Length);
                 inner.Run(pass, inputs, outputs, rows);
             }
 

@@ -22,7 +22,8 @@ public class GpuRunnerTests
         double[] column = [.. Enumerable.Range(1, name == "opencl" ? 5000 : 900).Select(n => (double)n)];
         double[] expected = [.. column.Select((n, row) => row % 3 == 1 ? n : 0.5 * CollatzSteps((long)n))];
 
-        runner.Run(Collatz, [column, 0.5], [column], Rows.First(column.Length).Where(row => row % 3 != 1));
+        column = runner.RunInPlace(
+            Collatz, [.. column.Select((_, row) => row % 3 == 1 ? 0.0 : 1)], column, Array.ConvertAll(column, _ => 0.5));
 
         Assert.Equal(expected, column);
     }
@@ -103,7 +104,7 @@ public class GpuRunnerTests
         using var backend = TestDevices.Open("opencl");
         using var source = new CancellationTokenSource(200);
         using var runner = backend.CreateRunner(0, source.Token);
-        Assert.Throws<OperationCanceledException>(() => runner.Run(Collatz, [0.0, 1.0], [new double[1]], Rows.First(1)));
+        Assert.Throws<OperationCanceledException>(() => runner.Run(Collatz, [0.0], [1.0]));
     }
 
     [SkippableFact]
@@ -113,10 +114,9 @@ public class GpuRunnerTests
         Parallel.For(0, backend.Workers, worker =>
         {
             using var runner = backend.CreateRunner(worker, CancellationToken.None);
-            var result = new double[100];
             for (var n = 1; n < 50; n++)
             {
-                runner.Run(Collatz, [(double)n, (double)worker], [result], Rows.First(result.Length));
+                var result = runner.Run(Collatz, [.. Enumerable.Repeat(n, 100)], [.. Enumerable.Repeat(worker, 100)])[0];
                 Assert.All(result, value => Assert.Equal(worker * CollatzSteps(n), value));
             }
         });

@@ -35,7 +35,7 @@ internal sealed class PtxBackend : IBackend
     {
         private const int BufferBytes = 1 << 15;
 
-        public override void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
+        public override void Run(Pass pass, double[][] inputs, double[][] outputs, ReadOnlySpan<int> rows)
         {
             // Buffer 0 holds the parameters, 1 the columns and 2 their table. Each column is one value.
             var program = backend.Load(pass);

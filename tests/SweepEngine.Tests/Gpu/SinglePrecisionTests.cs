@@ -177,21 +177,21 @@ public class SinglePrecisionTests
     {
         var study = StudyLoader.Parse(text);
         using var backend = new CpuBackend(1);
-        using var runner = new CountingRunner(backend.CreateRunner(0, CancellationToken.None));
+        using var runner = new CountingRunner((HostRunner)backend.CreateRunner(0, CancellationToken.None));
         AnalysisCatalog.Create(study).Run(study.Plan.Batch(0, (int)study.Plan.Count), runner);
         return (runner.InSingle, runner.InDouble);
     }
 
-    private sealed class CountingRunner(IPassRunner inner) : HostRunner
+    private sealed class CountingRunner(HostRunner inner) : HostRunner
     {
         public int InSingle { get; private set; }
 
         public int InDouble { get; private set; }
 
-        public override void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
+        public override void Run(Pass pass, double[][] inputs, double[][] outputs, ReadOnlySpan<int> rows)
         {
-            InSingle += pass.Precision.IsSingle ? rows.Count : 0;
-            InDouble += pass.Precision.IsSingle || pass.Repeats == 0 ? 0 : rows.Count;
+            InSingle += pass.Precision.IsSingle ? rows.Length : 0;
+            InDouble += pass.Precision.IsSingle || pass.Repeats == 0 ? 0 : rows.Length;
             inner.Run(pass, inputs, outputs, rows);
         }
 

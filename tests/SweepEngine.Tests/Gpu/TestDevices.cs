@@ -3,6 +3,7 @@ using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Gpu;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Tests.Support;
 
 namespace SweepEngine.Tests.Gpu;
@@ -30,8 +31,22 @@ internal static class TestDevices
     public static double[][] Run(this IBackend backend, Pass pass, params double[][] inputs)
     {
         using var runner = backend.CreateRunner(0, CancellationToken.None);
-        double[][] outputs = [.. pass.Outputs.Select(_ => new double[inputs[0].Length])];
-        runner.Run(pass, [.. inputs.Select(column => (Feed)column)], outputs, Rows.First(inputs[0].Length));
-        return outputs;
+        return runner.Run(pass, inputs);
+    }
+
+    public static double[][] Run(this IPassRunner runner, Pass pass, params double[][] inputs)
+    {
+        using var sheet = new Sheet(runner, inputs[0].Length, inputs);
+        var outputs = Field.Many(pass.Outputs.Length);
+        sheet.All.Run(pass, sheet.Point, outputs);
+        return Array.ConvertAll(sheet.All.Download(outputs), column => column[..sheet.Count]);
+    }
+
+    /// <summary>The first column, after the pass has replaced it in the rows whose flag is set.</summary>
+    public static double[] RunInPlace(this IPassRunner runner, Pass pass, double[] flags, params double[][] inputs)
+    {
+        using var sheet = new Sheet(runner, flags.Length, [.. inputs, flags]);
+        sheet.All.Where(sheet.Point[^1]).Run(pass, sheet.Point[..^1], sheet.Point[..1]);
+        return sheet.All.Download(sheet.Point[0])[0][..sheet.Count];
     }
 }

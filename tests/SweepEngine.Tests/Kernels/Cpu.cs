@@ -1,5 +1,6 @@
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Tests.Gpu;
 
 namespace SweepEngine.Tests.Kernels;
 
@@ -20,8 +21,6 @@ internal static class Cpu
     {
         using var backend = new CpuBackend(1, width, tiers);
         using var runner = backend.CreateRunner(0, default);
-        var outputs = pass.Outputs.Select(_ => new double[inputs[0].Length]).ToArray();
-        runner.Run(pass, [.. inputs.Select(column => (Feed)column)], outputs, Rows.First(inputs[0].Length));
-        return outputs;
+        return runner.Run(pass, inputs);
     }
 }

@@ -19,19 +19,16 @@ public class SpectrumTests
         var entries = LoopVariables.Each(size, _ => Field.Many(size));
         var matrix = Array.ConvertAll(entries, first.Read);
         var spectrum = new Spectrum(first, matrix, name => new SheetPassBuilder(new PassBuilder(name)));
-        var sheet = new Worksheet(matrices.Count, []);
+        using var backend = new CpuBackend(1);
+        using var sheet = new Sheet(backend.CreateRunner(0, default), matrices.Count, Field.Point(0));
         for (var entry = 0; entry < size * size; entry++)
         {
-            sheet[entries[entry / size][entry % size]] = [.. matrices.Select(matrix => matrix[entry / size, entry % size])];
+            sheet.Upload(entries[entry / size][entry % size], [.. matrices.Select(matrix => matrix[entry / size, entry % size])]);
         }
 
-        using var backend = new CpuBackend(1);
-        spectrum.Run(backend.CreateRunner(0, default), sheet, sheet.AllRows);
-        return LoopVariables.Each(matrices.Count, row => (
-            sheet[spectrum.LeadingReal][row],
-            sheet[spectrum.LeadingImaginary][row],
-            sheet[spectrum.UnstableCount][row],
-            sheet[spectrum.Radius][row]));
+        spectrum.Run(sheet.All);
+        var found = sheet.All.Download(spectrum.LeadingReal, spectrum.LeadingImaginary, spectrum.UnstableCount, spectrum.Radius);
+        return LoopVariables.Each(matrices.Count, row => (found[0][row], found[1][row], found[2][row], found[3][row]));
     }
 
     private static Matrix<double> RandomMatrix(Random random, int size, double density = 1) =>

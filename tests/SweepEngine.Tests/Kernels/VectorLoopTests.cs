@@ -1,6 +1,7 @@
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Symbolic;
+using SweepEngine.Tests.Gpu;
 using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Tests.Kernels;
@@ -37,7 +38,7 @@ public class VectorLoopTests
     {
         using var backend = new CpuBackend(1);
         double[] column = [.. Enumerable.Range(1, 500).Select(n => (double)n)];
-        backend.CreateRunner(0, default).Run(Collatz(), [column], [column], Rows.First(500).Where(row => row % 3 != 0));
+        column = backend.CreateRunner(0, default).RunInPlace(Collatz(), [.. column.Select((_, row) => row % 3.0)], column);
         Assert.Equal(Enumerable.Range(1, 500).Select(n => (n - 1) % 3 != 0 ? CollatzSteps(n) : n), column);
     }
 
@@ -127,8 +128,7 @@ public class VectorLoopTests
         var runners = LoopVariables.Each(Environment.ProcessorCount, worker => backend.CreateRunner(worker, default));
         foreach (var steps in new[] { 10, 300_000 })
         {
-            double[] column = [steps];
-            runners[0].Run(pass, [column], [column], Rows.First(1));
+            var column = runners[0].Run(pass, [steps])[0];
             Assert.Equal(Enumerable.Range(0, steps).Aggregate(0.3, (value, _) => 4 * (value * (1 - value))), column[0]);
             Assert.Equal(steps > 10, backend.ProgramOf(pass).Step.IsCompiled);
         }
@@ -140,6 +140,6 @@ public class VectorLoopTests
         using var backend = new CpuBackend(1);
         using var cancellation = new CancellationTokenSource(50);
         var runner = backend.CreateRunner(0, cancellation.Token);
-        Assert.Throws<OperationCanceledException>(() => runner.Run(Collatz(), [0.0], [new double[1]], Rows.First(1)));
+        Assert.Throws<OperationCanceledException>(() => runner.Run(Collatz(), [0.0]));
     }
 }

@@ -130,7 +130,7 @@ internal sealed class CycleSlopes
         {
             // A forced cycle has its phase tied to the clock, so it cannot be rejoined at time 0 from any state on it.
             var from = kernels.UsesTime ? point.Start : track[kernels.Result.State];
-            var (state, done) = Totals.Restore(track.Pass, laws, from, Totals.Of(laws, point.Start));
+            var (state, done) = Totals.Restore(track.Pass, laws, from, laws.Totals(point.Start));
             track.Pass.Write(search.Kernels.Track.Initial, state);
             return track.Pass.Until(done);
         });

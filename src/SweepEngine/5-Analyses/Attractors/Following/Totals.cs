@@ -12,15 +12,12 @@ internal static class Totals
 {
     private const int MostSweeps = 2000;
 
-    public static Sym[] Of(ConservationLaws laws, Sym[] state) =>
-        Each(laws.Count, law => Sum(state.Select((value, i) => laws.Weights[law][i] * value)));
-
     /// <summary>
     /// Those of an orbit. Steps in logarithms let a sum drift by their errors, so the start's hold. Other steps keep it,
     /// and <c>extinct_below</c> may take from it.
     /// </summary>
-    public static Sym[] Of(Track track, AttractorKernels kernels) => Of(
-        kernels.Equilibria.Laws, track[kernels.Orbits.Options.UsesLogarithms ? kernels.Track.Initial : kernels.Result.State]);
+    public static Sym[] Of(Track track, AttractorKernels kernels) => kernels.Equilibria.Laws.Totals(
+        track[kernels.Orbits.Options.UsesLogarithms ? kernels.Track.Initial : kernels.Result.State]);
 
     /// <summary>A pass that puts an orbit's coordinates back on its totals, if the model has any.</summary>
     public static LazyPass? Keeper(AttractorKernels kernels) => kernels.Equilibria.Laws.Count == 0 ? null : kernels.Register(() =>
@@ -44,7 +41,7 @@ internal static class Totals
         var (sweepsLeft, moved, isRestored) = (pass.Carry(laws.Count == 0 ? 0 : MostSweeps), state.Values(), Cond.True);
         foreach (var (law, weights) in laws.Weights.Index())
         {
-            var step = (Of(laws, moved)[law] - totals[law]) / Sum(moved.Select((value, i) => weights[i] * weights[i] * Abs(value)));
+            var step = (laws.Totals(moved)[law] - totals[law]) / Sum(moved.Select((value, i) => weights[i] * weights[i] * Abs(value)));
             isRestored &= !(Abs(step) > 1e-15);
             moved = [.. moved.Select((value, i) => value - Abs(value) * Clamp(Select(IsNaN(step), 0, step) * weights[i], -0.5, 0.5))];
         }

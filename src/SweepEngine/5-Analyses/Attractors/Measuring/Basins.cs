@@ -1,4 +1,3 @@
-using SweepEngine.Analyses.Equilibria;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
 using static SweepEngine.Kernels.Passes.LoopVariables;
@@ -9,9 +8,6 @@ namespace SweepEngine.Analyses.Attractors;
 /// <summary>Follows further starts from each point, and groups them by the attractor that they reach.</summary>
 internal sealed class Basins
 {
-    /// <summary>Further starts lie within this many powers of ten of the initial state.</summary>
-    private const double StartDecades = 1.5;
-
     /// <summary>How many orbits are followed together: enough to fill the lanes, and little memory.</summary>
     private const int OrbitsTogether = 8192;
 
@@ -32,14 +28,13 @@ internal sealed class Basins
         var kernels = search.Kernels;
         (this.search, result, starts) = (search, kernels.Result, kernels.Study.Starts);
         (leader, factors) = (new AttractorFields(kernels.Size, kernels.Quantities), Field.Many(kernels.Size));
-        var seeded = new StartSpread(kernels.Community.IsSpecies, starts, (_, random) => StartDecades * random);
-        factorsOfState = Each(kernels.Size, i => Each(starts, start => seeded.At(start, i, 1)));
+        factorsOfState = StartSpread.Factors(kernels.Community.IsSpecies, starts);
         spread = kernels.WithModel("spread_starts", (track, point) =>
         {
             // A state that begins at 0 is taken to have a size of 1, unless a case leaves it out.
             var (laws, isLeftOut) = (kernels.Equilibria.Laws, kernels.Community.At(point).IsLeftOut);
             var scaled = Each(kernels.Size, i => track[factors[i]] * Select(Equal(point.Start[i], 0) & !isLeftOut[i], 1, point.Start[i]));
-            var (state, done) = Totals.Restore(track.Pass, laws, scaled, Totals.Of(laws, point.Start));
+            var (state, done) = Totals.Restore(track.Pass, laws, scaled, laws.Totals(point.Start));
             track.Pass.Write(kernels.Track.Initial, state);
             return track.Pass.Until(done);
         });
