@@ -10,14 +10,13 @@ internal static class Generation
     public static TrialStep Step(Chart chart, Sym time, Sym[] start)
     {
         var end = chart.Next(time, start);
-        var change = Each(start.Length, i => end[i] - start[i]);
+        var paths = Array.ConvertAll(start, coordinate => new Interpolant(coordinate, 0, 0));
         return new TrialStep
         {
             End = end,
             EndSlope = chart.Rates(time + 1, end),
-            Change = change,
-            Interpolants = Each(start.Length, i => new Interpolant(start[i], 0, 0)),
-            Sketches = Each(start.Length, i => new Interpolant(start[i], change[i], 0)),
+            Interpolants = paths,
+            Sketches = paths,
             Quadrature = [(1, 0, start)],
             Error = Each(start.Length, _ => Sym.Zero),
             SquaredError = _ => Sym.Zero,

@@ -19,6 +19,10 @@ internal static class Schedule
         ? Count(timed, 0) - Max(-Floor((timed.Times[0] + Margin * Abs(timed.Times[0])) / every), 0)
         : Sum(timed.Times.Select(moment => Equal(moment, 0).ToNumber()));
 
+    /// <summary>Whether nothing is still to come of an event but its repeats.</summary>
+    public static Cond HasBecomeRegular(ModelEvent one, Sym time) =>
+        one.When is not null ? true : Count(one, time) >= one.Times.Length;
+
     /// <summary>The first that has not come by a time, or infinity.</summary>
     public static Sym Next(ModelEvent timed, Sym time) => timed.Every is { } every
         ? timed.Times[0] + every * Count(timed, time)

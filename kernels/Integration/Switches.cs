@@ -61,7 +61,7 @@ internal sealed class Switches : ILoopPart
     public Sym[] SlopeFrom(Sym time, Sym[] coordinates) =>
         (switched is null ? Rates : RatesIn(ModeAt(time, coordinates)))(time, coordinates);
 
-    /// <summary>Takes back what a sliding orbit has drifted off its thresholds.</summary>
+    /// <summary>Takes back what a sliding orbit has drifted off its thresholds, and puts one that arrives exactly on them.</summary>
     public Sym[] Land(Sym[] end)
     {
         if (switched is not { Sliding: { Able: [_, ..] } sliding })
@@ -69,8 +69,11 @@ internal sealed class Switches : ILoopPart
             return end;
         }
 
-        var change = Graph.Substitute(sliding.Added(chart.OwnRates(switched.Frozen), sliding.Return()), held);
-        return [.. end.Zip(chart.Exactly(change, loop.Inside(loop.EndTime), end), (place, move) => place + move)];
+        var (change, time) = (sliding.Added(chart.OwnRates(switched.Frozen), sliding.Return()), loop.Inside(loop.EndTime));
+        Sym[] Returned(Sym[] place, Dictionary<Sym, Sym> values) =>
+            [.. place.Zip(chart.Exactly(Graph.Substitute(change, values), time, place), (coordinate, move) => coordinate + move)];
+        var steadied = Returned(end, held);
+        return Returned(steadied, ModeAt(time, steadied));
     }
 
     /// <summary>Single precision cannot place a threshold finely enough.</summary>

@@ -2,6 +2,7 @@ using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
+using static SweepEngine.Kernels.Passes.LoopVariables;
 using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Kernels.Observers;
@@ -21,7 +22,8 @@ internal sealed class PeakFields(int count)
 }
 
 /// <summary>
-/// Pauses after each step in which some quantity turns. Slopes are compared from end to end, so a kink counts too.
+/// Pauses after each step in which some quantity turns. Slopes are compared from end to end, so a kink counts too, and so
+/// does an event's jump. In a map every generation counts: as a maximum if it is above the last, and otherwise a minimum.
 /// </summary>
 internal sealed class Peaks : IStepObserver
 {
@@ -29,17 +31,27 @@ internal sealed class Peaks : IStepObserver
 
     public Peaks(IntegrationLoop loop, Statistics statistics, PeakFields fields)
     {
-        var pass = loop.Pass;
-        var turns = Cond.False;
-        for (var i = 0; i < statistics.Courses.Length; i++)
+        var (pass, isMap, count) = (loop.Pass, loop.Chart.System.IsMap, statistics.Courses.Length);
+        Sym[] At(Sym time, Sym[] coordinates) => [.. coordinates, .. loop.Chart.Evaluate(loop.Observed, time, coordinates)];
+        Sym[] before = isMap ? At(loop.Time, loop.Start) : At(loop.EndTime, loop.Trial.End), after = At(loop.EndTime, loop.Landing);
+        var jumps = Each(count, i => Select(isMap | Sum(loop.Events.Counts) > 0, after[i] - before[i], 0));
+        var slopes = pass.Keep(fields.LastSlope);
+        var atEnd = Each(count, i => Select(Equal(statistics.Courses[i].EndSlope, 0), slopes[i], statistics.Courses[i].EndSlope));
+        Sym[] within = Each(count, i => isMap ? 0 : Turn(slopes[i], atEnd[i]));
+        Sym[] atJump = Each(count, i => Turn(isMap ? jumps[i] : atEnd[i], isMap ? -jumps[i] : jumps[i]));
+
+        // A step that holds two turns is shown once for each.
+        var isListening = pass.Read(fields.Listening) > 0;
+        PausesBefore = isListening & Cond.Any(Each(count, i => !Equal(within[i] * atJump[i], 0)));
+        PausesAfter = isListening & Cond.Any(Each(count, i => !Equal(within[i], 0) | !Equal(atJump[i], 0)));
+        for (var i = 0; i < count; i++)
         {
             var course = statistics.Courses[i];
-            LoopVariable slope = pass.Keep(fields.LastSlope[i]), kind = pass.Keep(fields.Kind[i], 0), value = pass.Carry(0);
-            Cond crest = slope.Value > 0 & course.EndSlope < 0, trough = slope.Value < 0 & course.EndSlope > 0;
-            updates.Add((slope, Select(Equal(course.EndSlope, 0), slope, course.EndSlope)));
-            updates.Add((kind, crest.ToNumber() - trough.ToNumber()));
-            updates.Add((value, Select(crest, course.Highest, course.Lowest)));
-            turns |= crest | trough;
+            LoopVariable kind = pass.Keep(fields.Kind[i], 0), value = pass.Carry(0);
+            var showsJump = !PausesBefore & !Equal(atJump[i], 0);
+            updates.Add((slopes[i], Select(PausesBefore | Equal(jumps[i], 0), atEnd[i], jumps[i])));
+            updates.Add((kind, Select(showsJump, atJump[i], within[i])));
+            updates.Add((value, Select(showsJump, isMap ? after[i] : before[i], Select(within[i] > 0, course.Highest, course.Lowest))));
 
             var isState = i < loop.Start.Length;
             pass.Write(fields.Value[i], isState ? loop.Chart.State(i, value) : value);
@@ -48,11 +60,15 @@ internal sealed class Peaks : IStepObserver
                 pass.Write(fields.Kind[i], Select(loop.Chart.State(i, 0) < 0, -kind.Value, kind));
             }
         }
-
-        PausesAfter = turns & pass.Read(fields.Listening) > 0;
     }
+
+    public Cond PausesBefore { get; }
 
     public Cond PausesAfter { get; }
 
-    public void Record(Cond good, Cond taken) => updates.ForEach(update => update.Variable.SetWhen(taken, update.Next));
+    public void Record(Cond good, Cond taken) => updates.ForEach(update => update.Variable.SetWhen(good, update.Next));
+
+    /// <summary>1 at a maximum, -1 at a minimum, and otherwise 0.</summary>
+    private static Sym Turn(Sym slope, Sym nextSlope) =>
+        (slope > 0 & nextSlope < 0).ToNumber() - (slope < 0 & nextSlope > 0).ToNumber();
 }

@@ -77,6 +77,9 @@ internal sealed class Recurrence : IStepObserver
     /// <summary>As a share of the squared distance.</summary>
     private const double MuchCloser = 0.1;
 
+    /// <summary>How many steps a pause may wait for a place that is clear of switches and events.</summary>
+    private const double Patience = 50;
+
     private readonly IntegrationLoop loop;
     private readonly RecurrenceFields fields;
 
@@ -84,8 +87,16 @@ internal sealed class Recurrence : IStepObserver
     {
         this.loop = loop;
         this.fields = fields;
-        PausesAfter = loop.StepCount >= loop.Pass.Read(fields.LastStep);
+        var (lastStep, events) = (loop.Pass.Read(fields.LastStep), loop.Chart.System.Events);
+        var isDue = loop.StepCount >= lastStep & Cond.All(events.Select(one => Schedule.HasBecomeRegular(one, loop.EndTime)));
+
+        // An orbit that is anchored on a jump has no neighbours to close on, so the last step ends halfway to it.
+        var endsOnJump = loop.Cut < 1 & loop.StepCount < lastStep + Patience & loop.Options.FixedStep is null;
+        var isLong = loop.Size * loop.StepCount > 1e-3 * loop.Time;
+        (PausesAfter, Share) = (isDue & !endsOnJump, Select(isDue & endsOnJump & isLong, 0.5 * loop.Cut, 1));
     }
+
+    public Sym Share { get; }
 
     public Cond PausesAfter { get; }
 
@@ -95,7 +106,14 @@ internal sealed class Recurrence : IStepObserver
         Sym[] anchor = pass.Read(fields.Anchor), metric = pass.Read(fields.Metric);
         var (crosses, share) = Crossing(anchor, metric);
         crosses &= taken;
-        var distance = TrialStep.SquaredNorm(loop.Trial.Sketches.Zip(anchor, (path, from) => path.At(share) - from), metric);
+        var place = share.Is(1) ? loop.Trial.End : Array.ConvertAll(loop.Trial.Sketches, path => path.At(share));
+        if (loop.Events.HasAny)
+        {
+            var isAtEnd = (1 - share) * loop.Size <= Schedule.Margin * loop.EndTime;
+            place = [.. place.Zip(loop.Landing, (inside, landed) => Select(isAtEnd, landed, inside))];
+        }
+
+        var distance = TrialStep.SquaredNorm(place.Zip(anchor, (at, from) => at - from), metric);
         var crossings = pass.Keep(fields.Crossings);
         crossings.SetWhen(crosses, crossings.Value + 1);
         Sym[] found = [distance, share * loop.Size - loop.TimeUntil(fields.AnchorTime), crossings.Value + 1];
@@ -116,17 +134,25 @@ internal sealed class Recurrence : IStepObserver
     private (Cond Crosses, Sym Share) Crossing(Sym[] anchor, Sym[] metric)
     {
         var anchorTime = loop.Pass.Read(fields.AnchorTime);
-        var anchorRates = loop.Chart.Rates(anchorTime, anchor);
+        if (loop.Chart.System.IsMap)
+        {
+            Sym Periods(Sym time) => Floor((time + (0.5 - anchorTime)) * (1 / loop.Pass.Read(fields.Strobe)));
+            return (Periods(loop.EndTime) > Periods(loop.Time), 1);
+        }
+
+        var anchorRates = loop.SlopeFrom(anchorTime, anchor);
         Sym[] normal = [.. anchorRates.Zip(metric, (rate, weight) => Select(weight > 0, rate * weight * weight, 0))];
         Sym Side(Sym[] coordinates) => Dot(normal, coordinates.Zip(anchor, (at, from) => at - from));
         var interpolants = loop.Trial.Sketches;
         var side = new Interpolant(Each(interpolants[0].Coefficients.Length, power =>
             power == 0 ? Side(loop.Start) : Dot(normal, interpolants.Select(interpolant => interpolant.Coefficients[power]))));
 
-        var strobe = Graph.Uses(loop.Chart.System.Rates, loop.Chart.System.Time) ? loop.Pass.Read(fields.Strobe) : 0;
-        var flash = anchorTime + strobe * (Floor((loop.Time - anchorTime) / strobe) + 1);
+        // A flash at the time of an event sees the state after it, as the anchor does.
+        var strobe = loop.Chart.System.ReadsTime ? loop.Pass.Read(fields.Strobe) : 0;
+        var late = loop.Events.HasAny ? 1 + Schedule.Margin / 2 : 1;
+        var flash = anchorTime + strobe * (Floor((late * loop.Time - anchorTime) / strobe) + 1);
         var strobed = strobe > 0;
-        var flashes = strobed & flash <= loop.EndTime;
+        var flashes = strobed & flash <= late * loop.EndTime;
         var passesPlane = !strobed & Side(loop.Start) < 0 & Side(loop.Trial.End) >= 0;
         return (flashes | passesPlane, Select(strobed, (flash - loop.Time) / loop.Size, side.Root()));
     }

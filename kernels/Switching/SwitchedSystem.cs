@@ -32,21 +32,43 @@ internal sealed class SwitchedSystem
 
     public Sliding Sliding { get; }
 
-    /// <summary>The system as Newton's method should see it. Without a threshold that can hold an orbit, it is unchanged.</summary>
-    public static OdeSystem AtRest(OdeSystem system)
+    /// <summary>
+    /// The system and some expressions as Newton's method should see them. Without a threshold that can hold an orbit,
+    /// they are unchanged.
+    /// </summary>
+    public static (OdeSystem System, Sym[] Observed) AtRest(OdeSystem system, Sym[] observed)
     {
-        if (new SwitchedSystem(system, []) is not { Sliding.Able: [_, ..] } switched)
+        if (new SwitchedSystem(system, observed) is not { Sliding.Able: [_, ..] } switched)
         {
-            return system;
+            return (system, observed);
         }
 
-        var values = switched.Resting(switched.Formulas.Values);
-        return system with
+        var (values, size) = (switched.Resting(switched.Formulas.Values), system.Size);
+        var resting = system with
         {
-            Rates = values[..system.Size],
-            PerCapita = Each(system.Size, i => system.PerCapita[i] is null ? null : values[system.Size + i]),
+            Rates = values[..size],
+            PerCapita = Each(size, i => system.PerCapita[i] is null ? null : values[size + i]),
             JudgedRates = switched.Resting(switched.Frozen.FactoredRates, isFirm: true),
         };
+        return (resting, values[(2 * size)..]);
+    }
+
+    /// <summary>
+    /// Whether an orbit that stays within a relative distance of an equilibrium meets no switch and no event's test, other
+    /// than a threshold that the equilibrium lies on.
+    /// </summary>
+    public static Cond IsClearAround(OdeSystem system, Sym[] rest, Sym[] orbit, Sym distance)
+    {
+        Sym[] written = [.. system.Rates, .. system.Events.Select(one => (one.When ?? false).Node)];
+        var frozen = new FrozenFormulas(written, SwitchFinder.Find(written, system.States, []));
+        var sides = frozen.AsWritten();
+        return Cond.All(frozen.Thresholds.Where(threshold => threshold.Jumps).Select(threshold =>
+        {
+            var pair = Graph.Substitute([threshold.Gap, threshold.Scale(system)], sides);
+            Sym[] At(Sym[] state) => Graph.Substitute(pair, [system.Time, .. system.States], [0, .. state]);
+            Sym[] there = At(rest), here = At(orbit);
+            return !(SymMath.Abs(there[0]) > 1e-9 * there[1]) | (there[0] * here[0] > 0 & SymMath.Abs(there[0]) > distance * there[1]);
+        }));
     }
 
     /// <summary>
@@ -55,7 +77,7 @@ internal sealed class SwitchedSystem
     /// </summary>
     /// <param name="frozen">Some of this system's formulas.</param>
     /// <param name="isFirm">For eigenvalues. The roots are the same, but Newton's method would not find them from afar.</param>
-    public Sym[] Resting(Sym[] frozen, bool isFirm = false)
+    private Sym[] Resting(Sym[] frozen, bool isFirm = false)
     {
         var pulls = Array.ConvertAll(Sliding.Able, threshold => threshold.Gap / threshold.Scale(Frozen));
         var mode = Sliding.Decide(Formulas.AsWritten(), Array.ConvertAll(pulls, _ => Cond.True), pulls);

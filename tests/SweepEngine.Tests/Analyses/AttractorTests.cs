@@ -234,10 +234,10 @@ public class AttractorTests
     }
 
     [Fact]
-    public void ChatterOnAThresholdIsNotACycle() => Solve(
+    public void ARestOnAThresholdIsNotACycle() => Solve(
         Typed("N' = 0.5 * N * (1 - N / 1000) - if(N > 550, 0.3 * N, 0)", "x' = N - x"), "initial = { N = 100, x = 550 }",
             "time.end = 20")
-        .Only.AssertText("regime", "undecided");
+        .Only.AssertText("regime", "equilibrium");
 
     [Fact]
     public void FollowingASlowSpiralKeepsTheConservedTotal()

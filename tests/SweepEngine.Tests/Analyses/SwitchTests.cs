@@ -83,6 +83,7 @@ public class SwitchTests
     [InlineData("-2*h^0.75", 0.0625)]
     [InlineData("-if(h > 0, 0.5, 0)", 0.5)]
     [InlineData("-0.5*sign(h)", 0.5)]
+    [InlineData("-0.5*heav(h)", 0.5)]
     public void ASpeciesRunsOutInFiniteTime(string rate, double halfway)
     {
         var samples = Solve(Typed($"h' = {rate}"), "initial.h = 1", "time = { end = 5, samples = [1, 2.001, 5] }")["samples"];

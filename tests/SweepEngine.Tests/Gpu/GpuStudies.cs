@@ -49,6 +49,21 @@ internal static class GpuStudies
             parameters.m = { from = 0.1, to = 0.7, count = 7 }
             hydra = [{ species = "C", mortality = "m" }]
             """,
+        ["events"] = """
+            analysis = "trajectory"
+            equations = "N' = N * (1 - N) - if(N > limit, 0.8 * N, 0)"
+            parameters.limit = [0.3, 0.6, 2]
+            initial.N = 0.1
+            event = [{ every = 4, set = { N = "N / 2" } }, { when = "N > 0.9", set = { N = 0.2 } }]
+            time.end = 10
+            solver.rtol = 1e-6
+            """,
+        ["map"] = """
+            analysis = "attractor"
+            equations = "N(t+1) = N * exp(r * (1 - N))"
+            parameters.r = [1.5, 2.3, 2.6]
+            initial.N = 0.3
+            """,
         ["optimum"] = """
             analysis = "optimum"
             equations = '''

@@ -1,6 +1,7 @@
 using SweepEngine.Analyses.Equilibria;
 using SweepEngine.Analyses.Structure;
 using SweepEngine.Analyses.Trajectories;
+using SweepEngine.Equations;
 using SweepEngine.Kernels;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Observers;
@@ -72,7 +73,15 @@ internal sealed class AttractorKernels
     public double Noise => 30 * Orbits.Options.Rtol;
 
     /// <summary>Whether the rates may depend on time. Whether they do at a point is for its <see cref="Rhythm"/> to say.</summary>
-    public bool UsesTime => Graph.Uses(Study.Model.Rates, Study.Model.Time);
+    public bool UsesTime => IsMap || HasSeasons || Study.Model.Events.Any(one => one.When is null);
+
+    public bool IsMap => Study.Model.IsMap;
+
+    /// <summary>Whether time acts for ever, and otherwise than by counting generations.</summary>
+    public bool HasSeasons => Study.Model.Events.Any(one => one.Every is not null) || Graph.Uses(Lasting(Study.Model), Study.Model.Time);
+
+    /// <summary>A jump can fold the states back on each other, which a flow needs one more dimension to do.</summary>
+    public int Folds => IsMap || Study.Model.Events.Any(one => one.Every is not null || one.When is not null) ? 1 : 0;
 
     /// <summary>The columns from which a stretch of an orbit can be integrated on a sheet of its own.</summary>
     public Field[] Position =>
@@ -82,7 +91,15 @@ internal sealed class AttractorKernels
         .Concat(Equilibria.Passes).Concat(decisions.Select(decision => decision.Pass));
 
     /// <summary>Whether some legs are taken less accurately than the rest. A tolerance that the study names is kept to.</summary>
-    public bool MayBeRough => SinglePrecision.IsUsed(Study) || Study.Solver is { Rtol: null, Step: null };
+    public bool MayBeRough => SinglePrecision.IsUsed(Study) || (Study.Solver is { Rtol: null, Step: null } && !IsMap);
+
+    /// <summary>The formulas that still act once the events with listed times are over.</summary>
+    public static Sym[] Lasting(Model model) =>
+    [
+        .. model.Rates,
+        .. model.Events.Where(one => one.Every is not null || one.When is not null)
+            .SelectMany(one => one.After.Append((one.When ?? false).Node)),
+    ];
 
     public Orbits Surveying() => Rough(Orbits.Options with { Rtol = SurveyRtol });
 

@@ -15,6 +15,7 @@ internal sealed class AttractorSearch
     private readonly IrregularityTest irregularity;
     private readonly LazyPass? rhythm;
     private readonly LazyPass? doubt;
+    private readonly LazyPass? opening;
 
     public AttractorSearch(StudyDefinition study)
     {
@@ -25,6 +26,11 @@ internal sealed class AttractorSearch
         (rest, cycles, irregularity) = (new RestTest(Kernels), new CycleTest(Kernels), new IrregularityTest(Kernels));
         Measurer = new Measurer(Kernels);
         doubt = Kernels.MayBeRough ? Kernels.Decision("doubt", Doubt) : null;
+        opening = study.Model.Events is [] ? null : Kernels.WithModel("opening", (track, point) =>
+        {
+            track.Pass.Write(fields.Initial, Kernels.Orbits.Open(point, track[fields.Initial]).Coordinates);
+            return track.Pass.Map();
+        });
         rhythm = !Kernels.UsesTime ? null : Kernels.WithModel("rhythm", (track, point) =>
             RhythmAt(point, study).Build(track.Pass, Kernels.Recurrence.Strobe, fields.NeverRepeats, fields.HasTrend));
     }
@@ -40,6 +46,7 @@ internal sealed class AttractorSearch
     /// <param name="afterLeg">May report the rows that are settled so far.</param>
     public void Run(Sheet sheet, Action? afterLeg = null)
     {
+        opening?.Run(sheet.All);
         Follow(sheet, doubt, afterLeg);
         using var again = sheet.All.WhereIs(fields.Stage, Stage.Doubted).Spread(1, fields.Initial);
         if (again.Count == 0)
@@ -59,12 +66,17 @@ internal sealed class AttractorSearch
         return Measurer.Run(sheet.All);
     }
 
-    private static Rhythm RhythmAt(PointInputs point, StudyDefinition study) =>
-        new(point.Bind(study.Model.Rates), study.Model.States, study.Model.Time);
+    private static Rhythm RhythmAt(PointInputs point, StudyDefinition study)
+    {
+        var model = study.Model;
+        var rhythm = new Rhythm(point.Bind(AttractorKernels.Lasting(model)), model.States, model.Time);
+        rhythm.Periods.AddRange(point.Bind([.. model.Events.Select(one => one.Every).Append(model.IsMap ? Sym.One : null).OfType<Sym>()]));
+        return rhythm;
+    }
 
     private static void RefuseTrend(StudyDefinition study)
     {
-        if (!Graph.Uses(study.Model.Rates, study.Model.Time))
+        if (!Graph.Uses(AttractorKernels.Lasting(study.Model), study.Model.Time))
         {
             return;
         }

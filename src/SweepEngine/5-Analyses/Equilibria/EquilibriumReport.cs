@@ -88,7 +88,7 @@ internal sealed class EquilibriumReport
         var (study, community, spectrum, inputs) = (kernels.Study, kernels.Community, kernels.Spectrum, new PassBuilder(name));
         var (point, pass) = (new PointInputs(inputs, study), new SheetPassBuilder(inputs));
         var state = pass.Read(kernels.Fields.Solution);
-        Sym[] quantities = [.. study.Reported().Select(quantity => study.Model.Find(quantity)!)];
+        var quantities = community.AtRest([.. study.Reported().Select(quantity => study.Model.Find(quantity)!)]).Quantities;
         quantities = point.Bind(Array.ConvertAll(quantities, value => community.UsesRunningTotal(value) ? double.NaN : value));
         quantities = Graph.Substitute(quantities, [study.Model.Time, .. study.Model.States], [0, .. state]);
 

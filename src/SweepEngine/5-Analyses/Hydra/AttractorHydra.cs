@@ -33,8 +33,12 @@ internal sealed class AttractorHydra
         reached.All.Fill(slopes, double.NaN);
         var resting = reached.All.WhereIs(result.Regime, Regime.Equilibrium)
             .WhereWithin(result.Lyapunov, double.NegativeInfinity, -double.Epsilon);
-        atRest.Run(resting, result.State, slopes);
-        onCycles.Run(reached.All.WhereIs(result.Regime, Regime.Cycle));
+        if (onCycles.FirstRegime == Regime.Cycle)
+        {
+            atRest.Run(resting, result.State, slopes);
+        }
+
+        onCycles.Run(reached.All.WhereWithin(result.Regime, onCycles.FirstRegime, Regime.Cycle));
         return columns.AddTo(points, reached.All);
     }
 }

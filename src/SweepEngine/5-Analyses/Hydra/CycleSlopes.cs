@@ -71,6 +71,9 @@ internal sealed class CycleSlopes
 
     public IEnumerable<Pass> Passes => neighbours.Value.Search.Passes;
 
+    /// <summary>With events, equilibria are served too: the rates cannot say what a jump would do to them.</summary>
+    public double FirstRegime => kernels.Study.Model.Events is [] ? Regime.Cycle : Regime.Equilibrium;
+
     /// <summary>Fills in the slopes of rows that reached a cycle, which are null to begin with.</summary>
     public void Run(RowSet cycles)
     {
@@ -129,7 +132,8 @@ internal sealed class CycleSlopes
         var start = search.Kernels.WithModel("rejoin", (track, point) =>
         {
             // A forced cycle has its phase tied to the clock, so it cannot be rejoined at time 0 from any state on it.
-            var from = kernels.UsesTime ? point.Start : track[kernels.Result.State];
+            var isTied = kernels.HasSeasons || nudged.Model.Events.Any(one => one.When is null);
+            var from = isTied ? point.Start : track[kernels.Result.State];
             var (state, done) = Totals.Restore(track.Pass, laws, from, laws.Totals(point.Start));
             track.Pass.Write(search.Kernels.Track.Initial, state);
             return track.Pass.Until(done);
@@ -161,7 +165,7 @@ internal sealed class CycleSlopes
     {
         var stencil = StencilAlong(track, along);
         Sym[] AtPlaces(int column) => Array.ConvertAll(found, place => track[place[column]]);
-        var isOneCycle = Cond.All(AtPlaces(0).Select(regime => Equal(regime, Regime.Cycle))) & stencil.Own(AtPlaces(1)) > 0;
+        var isOneCycle = Cond.All(AtPlaces(0).Select(regime => regime >= FirstRegime & regime <= Regime.Cycle)) & stencil.Own(AtPlaces(1)) > 0;
         var isSettled = isOneCycle;
         foreach (var slope in Enumerable.Range(0, slopes.Length).Where(slope => slopes[slope].Along == along))
         {

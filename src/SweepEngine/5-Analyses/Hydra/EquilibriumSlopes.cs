@@ -36,10 +36,11 @@ internal sealed class EquilibriumSlopes(EquilibriumKernels kernels, Slope[] slop
     {
         var (study, community, laws) = (kernels.Study, kernels.Community, kernels.Laws);
         var (model, size) = (study.Model, community.Size);
+        var (rates, quantities) = community.AtRest([.. slopes.Select(slope => model.Find(slope.Of)!)]);
         Cond IsAbsent(int i) => community.PerCapita[i] is null ? false : Equal(model.States[i], 0);
 
         // A species that a case leaves out may be just able to invade, which must not make the matrix singular.
-        var whole = Derivative.Jacobian(community.Rates, model.States);
+        var whole = Derivative.Jacobian(rates, model.States);
         var decay = ConservationLaws.FastDecay(whole);
         var jacobian = laws.WithoutNeutralDirections(
             Each(size, i => Each(size, j => i == j && community.CanBeOmitted[i] ? Select(IsAbsent(i), -decay, whole[i][i]) : whole[i][j])),
@@ -52,7 +53,7 @@ internal sealed class EquilibriumSlopes(EquilibriumKernels kernels, Slope[] slop
         {
             // A start that is a formula of the parameter moves the conserved totals with it.
             var totals = laws.Totals(Derivative.Of(model.Starts, group.Key));
-            var direct = Derivative.Of(community.Rates, group.Key);
+            var direct = Derivative.Of(rates, group.Key);
             var push = Each(size, i => direct[i] + decay * Sum(totals.Select((total, law) => laws.Weights[law][i] * total)));
             var pushSizes = Magnitude.Of(push);
             var solved = factors.Solve(push.Select(term => -term));
@@ -62,7 +63,7 @@ internal sealed class EquilibriumSlopes(EquilibriumKernels kernels, Slope[] slop
             Sym[] variables = [group.Key, .. model.States], speeds = [1, .. shift];
             foreach (var slope in group)
             {
-                var quantity = model.Find(slope.Of)!;
+                var quantity = quantities[Array.IndexOf(slopes, slope)];
                 var value = Derivative.Along([quantity], variables, speeds)[0];
 
                 // How much an error in each equation moves this quantity.

@@ -133,7 +133,19 @@ internal sealed class Community
             Events = Array.ConvertAll(model.Events, one =>
                 (one with { After = Each(Size, i => IsRunningTotal[i] ? model.States[i] : one.After[i]) }).Rewritten(point.Bind)),
         };
-        return time is null ? system : SwitchedSystem.AtRest(system);
+        return time is null ? system : SwitchedSystem.AtRest(system, []).System;
+    }
+
+    /// <summary>
+    /// The rates and some quantities as they are at an equilibrium, in the model's own variables. On a threshold, they mix
+    /// its two sides in the proportion that holds the state there.
+    /// </summary>
+    public (Sym[] Rates, Sym[] Quantities) AtRest(params Sym[] quantities)
+    {
+        var model = study.Model;
+        var system = new OdeSystem(model.States, model.Time, Rates, PerCapita, IsSpecies, Each(Size, _ => Sym.One)) { Next = model.Next };
+        var (resting, values) = SwitchedSystem.AtRest(system, quantities);
+        return (resting.Rates, values);
     }
 
     private void Withdraw(StartSurface surface, Sym drift, Sym[] rates, Sym?[] perCapita)

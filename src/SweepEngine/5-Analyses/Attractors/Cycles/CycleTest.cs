@@ -83,7 +83,7 @@ internal sealed class CycleTest
 
         // Without forcing, a cycle needs two dimensions.
         var invaders = Sum(Enumerable.Range(0, kernels.Size).Where(kernels.IsPlainDensity).Select(i => track.IsFading(i).ToNumber()));
-        var hasRoom = Track.Dimensions(track.Metric) + invaders + track.IsForced.ToNumber() >= 2;
+        var hasRoom = Track.Dimensions(track.Metric) + invaders + Max(track.IsForced.ToNumber(), kernels.Folds) >= 2;
         var mayCycle = !maySpiralIn & !spreads & hasRoom & !track.NeverRepeats
             & track.AllFading(i => track.Depth(i) > Thresholds.Species.Faint);
 

@@ -76,7 +76,7 @@ internal sealed class LegRunner
         pass.Write(fields.PeakLevel, levels);
         for (var i = 0; i < kernels.Size; i++)
         {
-            Weigh(pass, i, initial[i], coordinates[i], Abs(levels[i]), isFading: false);
+            Weigh(pass, i, initial[i], coordinates[i], Abs(levels[i]), isFading: false, wasStocked: false);
         }
 
         pass.Write(kernels.Orbit.Until, kernels.Orbits.Options.Horizon);
@@ -93,11 +93,11 @@ internal sealed class LegRunner
     }
 
     /// <summary>Decides whether a state is lost, fading or present, and gives it its weight in distances.</summary>
-    private void Weigh(SheetPassBuilder pass, int state, Sym initial, Sym coordinate, Sym largestLevel, Cond isFading)
+    private void Weigh(SheetPassBuilder pass, int state, Sym initial, Sym coordinate, Sym largestLevel, Cond isFading, Cond wasStocked)
     {
         var neverThere = Equal(initial, 0);
         var isLost = kernels.IsLogarithmic(state) ? neverThere
-            : kernels.IsSpecies(state) & Equal(coordinate, 0) & (neverThere | kernels.Orbits.Options.ExtinctBelow is not null);
+            : kernels.IsSpecies(state) & Equal(coordinate, 0) & !wasStocked & (neverThere | kernels.Orbits.Options.ExtinctBelow is not null);
         var floor = Thresholds.Species.SmallestScale * Select(neverThere, 1, Abs(initial));
         var weight = kernels.IsLogarithmic(state) ? 1 : 1 / (kernels.IsSpecies(state) ? coordinate : Max(largestLevel, floor));
         pass.Write(fields.Lost[state], isLost);
@@ -124,7 +124,8 @@ internal sealed class LegRunner
             var peak = Max(track[fields.PeakLevel[i]], highest[i]);
             var isFading = kernels.IsSpecies(i) ? IsFading(track, i, lowest[i], highest[i]) : false;
             pass.Write(fields.PeakLevel[i], peak);
-            Weigh(pass, i, track[fields.Initial[i]], track.Coordinates[i], Max(-lowest[i], highest[i]), isFading);
+            var wasStocked = kernels.Community.CanJumpToZero[i] & highest[i] > Track.LowestLevel;
+            Weigh(pass, i, track[fields.Initial[i]], track.Coordinates[i], Max(-lowest[i], highest[i]), isFading, wasStocked);
             rebound = Max(Select(kernels.IsSpecies(i) & !track.IsLost(i) & highest[i] > peak - 3, peak - lowest[i], 0), rebound);
         }
 
@@ -154,6 +155,11 @@ internal sealed class LegRunner
             Abs(end) > Thresholds.Escaped * Max(Abs(start), 1));
         var escaped = Equal(outcome, Outcome.NotFinite) & Cond.Any(isLarge);
         track.Settle(outcome >= Outcome.StepLimit, Select(escaped, Regime.Unbounded, Regime.Undecided));
+
+        // A map's state is taken for a species if the orbits that turn it negative escape. This one has not.
+        Cond LivesBelowZero(int i) => track[kernels.Recurrence.Lowest[i]] < 0
+            & (track.Coordinates[i] >= 0 | track[kernels.Recurrence.Anchor[i]] < 0) & outcome < Outcome.StepLimit;
+        track.Settle(Cond.Any(Each(kernels.Size, i => kernels.IsMap && kernels.IsPlainDensity(i) ? LivesBelowZero(i) : false)), Regime.Undecided);
         track.Pass.Write(kernels.Result.Status, Select(escaped, PointStatus.Ok, Orbits.StatusOf(outcome)));
     }
 

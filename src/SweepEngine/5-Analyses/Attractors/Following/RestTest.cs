@@ -1,5 +1,6 @@
 using SweepEngine.Kernels.Equilibria;
 using SweepEngine.Kernels.Sheets;
+using SweepEngine.Kernels.Switching;
 using SweepEngine.Symbolic;
 using static SweepEngine.Kernels.Passes.LoopVariables;
 using static SweepEngine.Symbolic.SymMath;
@@ -59,7 +60,7 @@ internal sealed class RestTest
         pass.Write(newton.Guess, Each(state.Length, i => Select(track.IsFading(i), 0, state[i])));
         pass.Write(newton.Totals, Totals.Of(track, kernels));
         pass.Write([kernels.Track.SeesEquilibrium, kernels.Track.SeesStableEquilibrium], [0, 0]);
-        pass.Write(isWanted, track.IsOpen & !track.IsForced);
+        pass.Write(isWanted, track.IsOpen & (!track.IsForced | (kernels.IsMap && !kernels.HasSeasons)));
     }
 
     private SheetPass Judge(Track track, PointInputs point)
@@ -67,11 +68,17 @@ internal sealed class RestTest
         var (pass, fields, spectrum) = (track.Pass, kernels.Track, kernels.Equilibria.Spectrum);
         var solution = track[kernels.Equilibria.Fields.Solution];
         var (distance, drift) = Proximity.Of(kernels.Community.At(point, time: 0), track[kernels.Result.State], solution);
-        Sym real = track[spectrum.LeadingReal], sign = track[spectrum.Sign];
-        pass.WriteWhen(IsFinite(real), fields.SeesEquilibrium, 1);
-        pass.Write(fields.SeesStableEquilibrium, sign < 0);
+        var isClear = SwitchedSystem.IsClearAround(kernels.Community.At(point), solution, track[kernels.Result.State], distance);
+        Sym real = track[spectrum.LeadingReal], turning = track[spectrum.LeadingImaginary], sign = track[spectrum.Sign];
+        if (kernels.IsMap)
+        {
+            (real, turning) = (Log(track[spectrum.Radius] + 1e-150), Select(real < 0, Math.PI, turning));
+        }
 
-        var attracted = sign < 0 & distance <= Reach(-real / track[spectrum.LeadingImaginary]);
+        pass.WriteWhen(IsFinite(real), fields.SeesEquilibrium, 1);
+        pass.Write(fields.SeesStableEquilibrium, sign < 0 & (isClear | kernels.Folds == 0));
+
+        var attracted = sign < 0 & distance <= Reach(-real / turning) & isClear;
         var resting = Equal(sign, 0) & Max(drift * track[kernels.Orbit.Time], distance) <= Thresholds.Rest.OnNeutral;
         var settles = (attracted | resting) & IsFinite(real);
 

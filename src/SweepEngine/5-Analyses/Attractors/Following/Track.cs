@@ -34,7 +34,7 @@ internal sealed class Track(SheetPassBuilder pass, AttractorKernels kernels)
     public Cond NeverRepeats => kernels.UsesTime ? pass.Is(fields.NeverRepeats) : false;
 
     /// <summary>Chaos and tori need three dimensions, and forcing supplies one, or two if it never repeats.</summary>
-    public Cond HasRoomToWander => Dimensions(Metric) + Select(NeverRepeats, 2, IsForced.ToNumber()) > 2;
+    public Cond HasRoomToWander => Dimensions(Metric) + Select(NeverRepeats, 2, IsForced.ToNumber()) + kernels.Folds > 2;
 
     public Cond IsOpen => Equal(this[fields.Stage], Stage.Open);
 

@@ -39,7 +39,7 @@ internal sealed class Measurer
         runUp = kernels.Decision("run_up", track =>
         {
             shortest.Remember(track);
-            track.Pass.Write(kernels.Orbit.Until, track[kernels.Orbit.Time] + RunUp * track[result.Period]);
+            track.Pass.Write(kernels.Orbit.Until, track[kernels.Orbit.Time] + (kernels.IsMap ? 0 : RunUp) * track[result.Period]);
         });
         aim = kernels.Decision("aim_measure", Aim);
         sift = kernels.Decision("sift", Sift);
@@ -109,7 +109,7 @@ internal sealed class Measurer
         var failed = outcome >= Outcome.StepLimit;
         var measured = pass.Is(kernels.Track.NeedsMeasuring) & !failed;
         Sym[] quantities = [.. kernels.Study.Reported().Select(name => model.Find(name)!)];
-        var atRest = Graph.Substitute(point.Bind(quantities), [model.Time, .. model.States], [0, .. track[result.State]]);
+        var atRest = Graph.Substitute(point.Bind(kernels.Community.AtRest(quantities).Quantities), [model.Time, .. model.States], [0, .. track[result.State]]);
 
         var (isConstant, present) = (Cond.True, Sym.Zero);
         for (var i = 0; i < kernels.Quantities; i++)

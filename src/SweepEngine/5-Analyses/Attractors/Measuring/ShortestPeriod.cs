@@ -74,7 +74,9 @@ internal sealed class ShortestPeriod
     {
         var (pass, orbit, rounds) = (track.Pass, kernels.Orbit, track[highestTried] - track[Sheet.CopyNumber]);
         var period = Select(track.IsForced, track[kernels.Track.Turns] / rounds * track.ForcingPeriod, track[wholePeriod] / rounds);
-        pass.Write(isLikely, Cond.Any(track[maxima].Select(peaks => peaks > 0 & Equal(Floor(peaks / rounds) * rounds, peaks))));
+        Cond Divides(Sym count) => count > 0 & Equal(Floor(count / rounds) * rounds, count);
+        period = kernels.IsMap ? track[wholePeriod] / rounds : period;
+        pass.Write(isLikely, Cond.Any(track[maxima].Select(Divides)) & (!kernels.IsMap | Divides(track[wholePeriod])));
         pass.Write([orbit.Time, orbit.Until, kernels.Result.Period], [track[startTime], track[startTime] + period, period]);
         pass.Write(orbit.Coordinates, track[start]);
     }
