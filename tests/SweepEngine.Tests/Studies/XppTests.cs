@@ -128,19 +128,22 @@ public sealed class XppTests : IDisposable
     }
 
     [Theory]
-    [InlineData("y(t+1)=y/2", "Maps")]
-    [InlineData("@ dt=1, METH=Discrete", "Maps")]
-    [InlineData("@ method=d", "Maps")]
+    [InlineData("y(t+1)=y/2", "cannot mix maps with flows")]
     [InlineData("y'=-DELAY(x,2)", "Delays")]
     [InlineData("wiener w", "Noise")]
     [InlineData("y'=normal(0,1)", "Noise")]
     [InlineData("y'=ran(1)", "Noise")]
-    [InlineData("global 1 x-1 {x=0}", "Events")]
+    [InlineData("global 1 x-1 {k=0}\npar k=1", "only states")]
+    [InlineData("global 0 x-1 {x=0}", "sign 0")]
+    [InlineData("global 1 x-1", "Write an event as")]
     [InlineData("markov z 2\n{0} {1}\n{1} {0}", "Markov")]
     [InlineData("y(t)=int{exp(-t)#x}", "Integral equations")]
     [InlineData("0=x+y", "Algebraic equations")]
     [InlineData("table h h.tab", "[tables]")]
-    [InlineData("y'=sum(0,4)of(i')", "Sums")]
+    [InlineData("y'=sum(0,x)of(i')", "whole number")]
+    [InlineData("y'=sum(0,1)of(sum(0,1)of(i'))", "within another")]
+    [InlineData("y'=sum(0,2)of(shift(x,i'))", "out of range")]
+    [InlineData("y'=sum(0,99999999)of(i')", "too large")]
     [InlineData("y'=erf(x)", "Special functions ('erf')")]
     [InlineData("#include other.ode", "#include")]
     [InlineData("par a=1/4", "plain number")]
@@ -154,6 +157,37 @@ public sealed class XppTests : IDisposable
 
         Assert.StartsWith($"{folder["model.ode"]}:2:", message);
         Assert.Contains(named, message);
+    }
+
+    [Theory]
+    [InlineData("x(T + 1)=3*x*(1-x)")]
+    [InlineData("x'=3*x*(1-x)\n@ dt=1, METH=Discrete")]
+    public void AMapIsReadInEitherForm(string map)
+    {
+        var study = Parse(Load($"{map}\ninit x=0.5").ResolvedText);
+
+        Assert.Equal([0.75], study.Evaluate(study.Model.Next));
+    }
+
+    [Fact]
+    public void SumsAndShiftsAreWrittenOut()
+    {
+        var study = Load("par w0=1,w1=10,w2=100\nu[0..2]'=sum(0,2)of(shift(w0,mod(i'+[j],3))*shift(u0,i'))\ninit u0=1,u1=2,u2=3");
+
+        Assert.Equal([321, 213, 132], study.Rates());
+    }
+
+    [Fact]
+    public void AGlobalAssignsInTurnWhenItsConditionCrosses()
+    {
+        // x reaches 1 at the times 1, 1.75 and 2.5, and y gains the new x each time.
+        using var run = new TestRun(Load(
+            "x'=1\ny'=0\nglobal 1 x-1 {X=x/4;y=y+x}\nglobal -1 {2.75-t} {arret=1}", "analysis = 'trajectory'\ntime.end = 9"));
+
+        var row = run.Rows()[0];
+        Assert.Equal(3, row["global1_count"]);
+        Assert.Equal(0.5, row["x_final"], 1e-7);
+        Assert.Equal(0.75, row["y_final"], 1e-7);
     }
 
     private StudyDefinition Load(string file, string study = "analysis = 'trajectory'\ntime.end = 1", params string[] overrides)

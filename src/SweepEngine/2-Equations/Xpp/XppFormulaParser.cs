@@ -6,11 +6,17 @@ namespace SweepEngine.Equations.Xpp;
 /// Reads a formula with XPPAUT's precedence, which has three levels, each grouping from the left: + - |, then * / &amp; and
 /// the sign, then ^ and the comparisons. Where that is not what a reader would expect, it warns.
 /// </summary>
-internal sealed class XppFormulaParser(List<Token> tokens, XppNames names, string[] arguments, Problems problems)
+internal sealed class XppFormulaParser(List<Token> tokens, XppNames names, XppSums sums, string[] arguments, Problems problems)
     : TokenCursor(tokens, 1)
 {
     /// <summary>The comparison just read, if it had no brackets of its own.</summary>
     private Formula? bareComparison;
+
+    /// <summary>Names that stand for formulas, as the states that an event has already set do.</summary>
+    public IReadOnlyDictionary<string, Formula>? Assigned { get; init; }
+
+    /// <summary>The value of <c>i'</c>, within a sum.</summary>
+    private int? Index { get; init; }
 
     protected override Formula Whole()
     {
@@ -21,9 +27,25 @@ internal sealed class XppFormulaParser(List<Token> tokens, XppNames names, strin
 
     protected override Formula Named(Token name)
     {
+        var word = name.Text.ToLowerInvariant();
+        if (word == "i" && Accept("'"))
+        {
+            return new Literal(Index ?? throw name.Place.Error("i' has a value only within sum(a,b)of(...)."), name.Place);
+        }
+
         if (!Accept("("))
         {
-            return names.Value(name, arguments);
+            return Value(name);
+        }
+
+        if (word is "sum" or "shift" && names.Spelling(word) is null)
+        {
+            return (word, Arguments()) switch
+            {
+                ("shift", [var start, var distance]) => Value(sums.Shifted(start, distance, name)),
+                ("sum", [var first, var last]) when Accept("of") && Accept("(") => Sum(name, sums.Whole(first), sums.Whole(last)),
+                _ => throw name.Place.Error("XPPAUT writes these as sum(first,last)of(term) and shift(name,distance)."),
+            };
         }
 
         if (!name.Text.Equals(BuiltInFunctions.If, StringComparison.OrdinalIgnoreCase))
@@ -36,6 +58,28 @@ internal sealed class XppFormulaParser(List<Token> tokens, XppNames names, strin
             : throw name.Place.Error("XPPAUT writes a choice as if(test)then(a)else(b), with all three pairs of brackets.");
         Formula[] parts = [Part(true), Part(Accept("then") && Accept("(")), Part(Accept("else") && Accept("("))];
         return new Call(BuiltInFunctions.If, parts, name.Place);
+    }
+
+    private Formula Value(Token name) =>
+        Assigned?.GetValueOrDefault(names.Spelling(name.Text) ?? "") ?? names.Value(name, arguments);
+
+    /// <summary>Reads the term, whose bracket has just been taken, once for each value of the index.</summary>
+    private Formula Sum(Token name, int first, int last)
+    {
+        List<Token> term = [name, Last];
+        for (var depth = 1; depth > 0; depth += term[^1].Opens ? 1 : term[^1].Closes ? -1 : 0)
+        {
+            term.Add(Next is null ? throw term[1].Place.Error("This '(' is never closed. Add a ')'.") : Take());
+        }
+
+        sums.Reserve(last - first + 1.0, term.Count, name.Place);
+        Formula[] terms = Index is not null
+            ? throw name.Place.Error("XPPAUT has one index, so a sum cannot be within another. Give the inner one a name.")
+            : [.. Enumerable.Range(first, Math.Max(0, last - first + 1)).Select(index =>
+                new XppFormulaParser(term, names, sums, arguments, problems) { Index = index, Assigned = Assigned }.Parse())];
+        return terms.Length > 1
+            ? new Chain(terms, [.. Enumerable.Repeat("+", terms.Length - 1)], name.Place.Through(Last.Place))
+            : terms.FirstOrDefault() ?? new Literal(0, name.Place);
     }
 
     /// <summary>

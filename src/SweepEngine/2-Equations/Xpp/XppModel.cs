@@ -9,4 +9,8 @@ namespace SweepEngine.Equations.Xpp;
 /// <param name="Auxiliary">The names of its <c>aux</c> quantities.</param>
 /// <param name="Total"><c>@ total</c>, if given.</param>
 internal sealed record XppModel(
-    List<Statement> Statements, TomlTable Parameters, TomlTable Initial, List<TomlText> Auxiliary, TomlNumber? Total);
+    List<Statement> Statements, TomlTable Parameters, TomlTable Initial, List<TomlText> Auxiliary, TomlNumber? Total)
+{
+    /// <summary>From <c>global</c>.</summary>
+    public List<TomlValue> Events { get; init; } = [];
+}

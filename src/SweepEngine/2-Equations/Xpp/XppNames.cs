@@ -70,8 +70,7 @@ internal sealed class XppNames
             "flr" => "floor",
             "delay" or "del_shft" => throw Refuse(name.Place, "Delays", name.Text),
             "ran" or "normal" or "poisson" => throw Refuse(name.Place, "Noise and random numbers", name.Text),
-            "sum" or "shift" or "ishift" =>
-                throw Refuse(name.Place, "Sums over an index and shifts", name.Text, "Write the terms out."),
+            "ishift" or "set" => throw Refuse(name.Place, "Changes of a state within a formula", name.Text, "Use 'global'."),
             "erf" or "erfc" or "besselj" or "bessely" or "besseli" or "lgamma" =>
                 throw Refuse(name.Place, "Special functions", name.Text, "Approximate it, or give its values in [tables]."),
             _ => BuiltInFunctions.Names.Contains(lower) ? lower : name.Text,
@@ -79,6 +78,6 @@ internal sealed class XppNames
     }
 
     public static InputException Refuse(Place place, string feature, string written, string? remedy = null) =>
-        place.Error(
-            $"{feature} ('{written}') are not supported. {remedy ?? "Only ordinary differential equations can be swept."}");
+        place.Error($"{feature} ('{written}') are not supported. "
+            + (remedy ?? "Only ordinary differential equations and maps can be swept."));
 }

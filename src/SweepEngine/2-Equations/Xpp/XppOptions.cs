@@ -8,6 +8,9 @@ internal sealed class XppOptions(XppNames names, Problems problems)
 {
     public TomlNumber? Total { get; private set; }
 
+    /// <summary>Whether the right side of every rate is the next state.</summary>
+    public bool IsDiscrete { get; private set; }
+
     public void Set(string option, string value, Place place)
     {
         double Number() => Numbers.TryParse(value, out var number) ? number : throw place.Error($"'{option}' must be a number.");
@@ -15,8 +18,9 @@ internal sealed class XppOptions(XppNames names, Problems problems)
         switch (option.ToLowerInvariant())
         {
             // XPPAUT knows an option by how its name starts, and a method by its first letter.
-            case var name when name.StartsWith("meth", StringComparison.Ordinal) && value is ['d' or 'D', ..]:
-                throw XppNames.Refuse(place, "Maps in discrete time", $"{option}={value}");
+            case var name when name.StartsWith("meth", StringComparison.Ordinal):
+                IsDiscrete = value is ['d' or 'D', ..];
+                break;
             case "total":
                 Total = new TomlNumber(Number(), place);
                 break;

@@ -17,6 +17,7 @@ internal sealed partial class XppReader
     private readonly List<Pending> definitions = [];
     private readonly List<Pending> auxiliaries = [];
     private readonly List<Pending> starts = [];
+    private readonly List<XppLine> globals = [];
 
     public XppReader(SourceText source, Problems problems)
     {
@@ -24,6 +25,10 @@ internal sealed partial class XppReader
         options = new XppOptions(names, problems);
         parameters = new TomlTable(source.Whole);
     }
+
+    /// <summary>For use once every line has been declared.</summary>
+    private XppSums Sums => field ??= new XppSums(
+        names, parameters, [NamesOf(one => one.Head.Kind == StatementKind.Rate), NamesOf(one => one.IsFixed), [.. parameters.Keys]], problems);
 
     /// <summary>Throws if any line is refused, since what is left would be another model.</summary>
     public XppModel Read()
@@ -38,6 +43,9 @@ internal sealed partial class XppReader
         WarnOfEarlyUses(statements);
         var reported = auxiliaries.Select(auxiliary => Auxiliary(auxiliary, statements)).OfType<TomlText>().ToList();
         var given = starts.ConvertAll(start => Parse(start) with { Name = names.Spelling(start.Head.Name) ?? start.Head.Name });
+        var reader = new XppEvents(names, [.. NamesOf(one => one.Head.Kind == StatementKind.Rate)],
+            (tokens, assigned) => new XppFormulaParser(tokens, names, Sums, [], problems) { Assigned = assigned }.Parse());
+        var events = globals.Select((line, index) => problems.Attempt(() => reader.Read(line, index + 1))).OfType<TomlValue>().ToList();
         statements.AddRange(EquationParser.Parse(new Lexer(names.Definitions, (_, _) => source.Whole).Read(), problems));
         if (statements.Count == 0 && problems.ErrorCount == before)
         {
@@ -50,16 +58,16 @@ internal sealed partial class XppReader
         }
 
         var initial = XppStarts.Evaluate(given, statements, parameters, problems);
-        return new XppModel(statements, parameters, initial, reported, options.Total);
+        return new XppModel(statements, parameters, initial, reported, options.Total) { Events = events };
     }
+
+    private List<string> NamesOf(Predicate<Pending> chosen) => definitions.FindAll(chosen).ConvertAll(one => one.Head.Name);
 
     private void Declare(XppLine line)
     {
         if (Unsupported().Match(line.Uncommented) is { Success: true } found)
         {
-            var feature = found.Groups["map"].Success ? "Maps in discrete time"
-                : found.Groups["integral"].Success ? "Integral equations"
-                : "Algebraic equations";
+            var feature = found.Groups["integral"].Success ? "Integral equations" : "Algebraic equations";
             throw XppNames.Refuse(line.PlaceOf(found), feature, found.Value.Trim());
         }
 
@@ -81,7 +89,7 @@ internal sealed partial class XppReader
     private void Define(XppLine line, Match definition)
     {
         var arguments = definition.Groups["argument"].Captures.Select(argument => argument.Value).ToArray();
-        var kind = definition.Groups["rate"].Success ? StatementKind.Rate
+        var kind = definition.Groups["rate"].Success || definition.Groups["step"].Success ? StatementKind.Rate
             : arguments.Length > 0 ? StatementKind.Function
             : StatementKind.Expression;
         var pending = new Pending(line, definition.Groups["name"], definition.Length - 1, kind, arguments);
@@ -97,7 +105,11 @@ internal sealed partial class XppReader
         else
         {
             Claim(pending.Head.Name, pending.Head.Place);
-            definitions.Add(pending with { IsFixed = kind == StatementKind.Expression && !definition.Groups["derived"].Success });
+            definitions.Add(pending with
+            {
+                Head = pending.Head with { IsStep = definition.Groups["step"].Success },
+                IsFixed = kind == StatementKind.Expression && !definition.Groups["derived"].Success,
+            });
         }
     }
 
@@ -132,7 +144,8 @@ internal sealed partial class XppReader
             case ['w', ..]:
                 throw Refuse("Noise and random numbers");
             case ['g', ..]:
-                throw Refuse("Events");
+                globals.Add(line);
+                break;
             case ['m', 'a', ..]:
                 throw Refuse("Markov processes");
             case ['v', ..]:
@@ -176,9 +189,10 @@ internal sealed partial class XppReader
 
     private Statement Parse(Pending pending) => pending.Head with
     {
+        IsStep = pending.Head.IsStep || (options.IsDiscrete && pending.Head.Kind == StatementKind.Rate),
         Body = pending.Value is { } value ? new Literal(value, pending.Head.Place)
             : problems.Attempt(
-                new XppFormulaParser(pending.Line.Tokens(pending.EqualsAt), names, pending.Head.Arguments, problems).Parse)
+                new XppFormulaParser(pending.Line.Tokens(pending.EqualsAt), names, Sums, pending.Head.Arguments, problems).Parse)
             ?? pending.Head.Body,
     };
 
@@ -216,14 +230,14 @@ internal sealed partial class XppReader
         }
     }
 
-    [GeneratedRegex(@"(?<map>^\s*\w+\s*\(\s*t\s*\+\s*1\s*\)(?=\s*=))|(?<integral>\bint\s*[{\[])|^\s*0\s*=",
-        RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"(?<integral>\bint\s*[{\[])|^\s*0\s*=", RegexOptions.IgnoreCase)]
     private static partial Regex Unsupported();
 
     [GeneratedRegex("""
         ^\s*(?: (?<rate>[dD])(?<name>[\p{L}_]\w*)\s*/\s*[dD][tT]
               | (?<derived>!\s*)?(?<name>[\p{L}_]\w*)
                 (?:\s*(?: (?<rate>')
+                        | (?<step>\(\s*[tT]\s*\+\s*1\s*\))
                         | (?<start>\(\s*0\s*\))
                         | \(\s*(?<argument>[\p{L}_]\w*)(?:\s*,\s*(?<argument>[\p{L}_]\w*))*\s*\) ))?
             )\s*=

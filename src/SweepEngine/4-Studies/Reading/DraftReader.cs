@@ -109,6 +109,11 @@ internal static class DraftReader
         var (model, root) = (new XppReader(source, problems).Read(), new TomlTable(source.Whole));
         root.Set("parameters", model.Parameters);
         root.Set("initial", model.Initial);
+        if (model.Events.Count > 0)
+        {
+            root.Set("event", new TomlList(model.Events, source.Whole));
+        }
+
         return new StudyDraft(root, new Section(root, "the model", problems, StudyDraft.Keys))
         {
             Statements = model.Statements,

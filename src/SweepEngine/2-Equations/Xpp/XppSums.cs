@@ -1,0 +1,93 @@
+using SweepEngine.Input;
+using SweepEngine.Input.Toml;
+
+namespace SweepEngine.Equations.Xpp;
+
+/// <summary>What XPPAUT's <c>sum(a,b)of(...)</c> and <c>shift(x,n)</c> need in order to be written out.</summary>
+/// <param name="names">The file's names.</param>
+/// <param name="parameters">Its parameters, whose values a limit may use.</param>
+/// <param name="orders">The lists along which a name can be shifted: states, fixed quantities and parameters.</param>
+/// <param name="problems">Where warnings go.</param>
+internal sealed class XppSums(XppNames names, TomlTable parameters, IReadOnlyList<List<string>> orders, Problems problems)
+{
+    private readonly Dictionary<string, (List<string> Order, int Position)> positions = orders
+        .SelectMany(order => order.Select((name, position) => (name, Place: (order, position))))
+        .ToDictionary(one => one.name, one => one.Place);
+
+    private readonly HashSet<string> warned = [];
+    private (string Definitions, ModelCompiler Compiler)? functions;
+    private double tokens;
+
+    /// <summary>Counts a sum against the size of the model before it is written out.</summary>
+    public void Reserve(double terms, int tokensEach, Place place)
+    {
+        if ((tokens += Math.Max(0, terms) * tokensEach) > 2 * Limits.Operations)
+        {
+            throw problems.Fatal(place, "With its sums written out, this model is too large. Shorten their ranges.");
+        }
+    }
+
+    /// <summary>A limit or a distance, which has to be known before the run. XPPAUT drops its fraction.</summary>
+    public int Whole(Formula formula)
+    {
+        var known = WithValues(formula);
+        return (ConstantFormula.Value(known, knowsPi: true) ?? WithFunctions(known)) is { } value and > -1e9 and < 1e9
+            ? (int)value
+            : throw formula.Place.Error("This must be a whole number that numbers, parameters and i' decide.");
+    }
+
+    public Token Shifted(Formula start, Formula distance, Token call)
+    {
+        if (start is not Reference { Name: var name } || !positions.TryGetValue(name, out var at))
+        {
+            throw call.Place.Error("'shift' starts from the name of a state, a parameter or a fixed quantity.");
+        }
+
+        var by = Whole(distance);
+        return at.Order.ElementAtOrDefault(at.Position + by) is { } reached
+            ? call with { Text = reached }
+            : throw call.Place.Error($"A shift of {by} from '{name}' is out of range: it passes '{at.Order[by < 0 ? 0 : ^1]}'.");
+    }
+
+    private Formula WithValues(Formula formula)
+    {
+        if (formula is Reference reference && parameters.Named(reference.Name)?.Value is TomlNumber number)
+        {
+            if (warned.Add(reference.Name))
+            {
+                problems.Warn(reference.Place, $"Sums and shifts are written out once, with {reference.Name} = "
+                    + $"{Numbers.Brief(number.Value)} as in this file. They do not follow the study's parameters.");
+            }
+
+            return new Literal(number.Value, reference.Place);
+        }
+
+        return formula switch
+        {
+            Call call => new Call(call.Name, Array.ConvertAll(call.Arguments, WithValues), call.Place),
+            Chain chain => new Chain(Array.ConvertAll(chain.Operands, WithValues), chain.Operators, chain.Place),
+            Negation negation => new Negation(WithValues(negation.Operand), negation.Place),
+            _ => formula,
+        };
+    }
+
+    /// <summary>For a formula with one of XPPAUT's own functions, as the mod of a ring is.</summary>
+    private double? WithFunctions(Formula formula)
+    {
+        var definitions = names.Definitions;
+        if (formula.Parts().Exists(part => part is Reference
+            || (part is Call call && !BuiltInFunctions.Names.Contains(call.Name) && !definitions.Contains($"{call.Name}("))))
+        {
+            return null;
+        }
+
+        if (functions?.Definitions != definitions)
+        {
+            functions = (definitions, new ModelCompiler(problems));
+            var statements = EquationParser.Parse(new Lexer(definitions, (_, _) => formula.Place).Read(), problems);
+            functions.Value.Compiler.Compile(statements, [], new Dictionary<string, Function>());
+        }
+
+        return functions.Value.Compiler.Value(formula) is { IsConstant: true } value ? value.Value : null;
+    }
+}
