@@ -15,7 +15,9 @@ internal static class Numbers
         count < 1e15 ? count.ToString("N0", CultureInfo.InvariantCulture) : Brief(count);
 
     /// <summary>Reads a finite number with a decimal point, and a minus sign from a keyboard or from a typeset page.</summary>
-    public static bool TryParse(string text, out double value) =>
-        double.TryParse(text.Replace('−', '-').Replace('–', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out value)
-        && double.IsFinite(value);
+    public static bool TryParse(ReadOnlySpan<char> text, out double value)
+    {
+        var plain = text.ContainsAny('−', '–') ? text.ToString().Replace('−', '-').Replace('–', '-') : text;
+        return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
+    }
 }

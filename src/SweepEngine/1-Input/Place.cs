@@ -11,7 +11,9 @@ internal sealed record Place(SourceText Source, int Offset, int Length)
 
     public string FileAndLine => Length > 0 && Source.HasLines ? $"{Source.Name}:{Line}" : Source.Name;
 
-    public string Text => Source.Text.Substring(Offset, Math.Min(Length, Source.Text.Length - Offset));
+    public ReadOnlySpan<char> Span => Source.Text.AsSpan(Offset, Math.Min(Length, Source.Text.Length - Offset));
+
+    public string Text => Span.ToString();
 
     public Place Through(Place last) => this with { Length = Math.Max(Length, last.Offset + last.Length - Offset) };
 

@@ -14,9 +14,6 @@ public sealed class PageMutationTests : IDisposable
     private const int Rows = 150;
     private const int MostBytesAllocated = 4 << 20;
 
-    private static readonly int Mutations =
-        int.TryParse(Environment.GetEnvironmentVariable("SWEEP_MUTATIONS"), out var count) ? count : 1500;
-
     /// <summary>One for each way in which a column is encoded.</summary>
     private static readonly (ColumnKind Kind, Func<int, double> Value)[] Columns =
     [
@@ -27,6 +24,7 @@ public sealed class PageMutationTests : IDisposable
 
     private readonly ScratchFolder scratch = new();
     private readonly Random random = new(20);
+    private readonly Mutator mutator = new(seed: 20, quickCount: 1500);
 
     [Fact]
     public void NoChangeToAPartWithChecksumsGoesUnnoticed()
@@ -40,7 +38,7 @@ public sealed class PageMutationTests : IDisposable
             Assert.False(Decodes(changed, columns), $"A changed bit in byte {place} of {bytes.Length} was not noticed.");
         }
 
-        Assert.All(Mutants(bytes), mutant => Assert.False(Decodes(mutant, columns)));
+        Assert.All(mutator.OfBytes(bytes), mutant => Assert.False(Decodes(mutant, columns)));
     }
 
     [Theory]
@@ -50,7 +48,7 @@ public sealed class PageMutationTests : IDisposable
     {
         var run = StoredRun.Open(Repository.PathOf($"tests/SweepEngine.Tests/Runs/Format1/{folder}"));
         var table = run.Table(name);
-        var outcomes = Mutants(File.ReadAllBytes(run.Files.Part(table, 0))).Select(mutant => Decodes(mutant, table.Columns));
+        var outcomes = mutator.OfBytes(File.ReadAllBytes(run.Files.Part(table, 0))).Select(mutant => Decodes(mutant, table.Columns));
         Assert.Equal([false, true], outcomes.Distinct().Order());
     }
 
@@ -66,8 +64,8 @@ public sealed class PageMutationTests : IDisposable
             var (pages, split) = (stream.ToArray(), (int)chunk.DataStart);
             var dictionary = split > 0 ? PageHeader.Contents(pages.AsSpan(..split)).ToArray() : [];
             var data = PageHeader.Contents(pages.AsSpan(split..)).ToArray();
-            var pairs = Mutants(data).Select(mutant => (dictionary, mutant))
-                .Concat(split > 0 ? Mutants(dictionary).Select(mutant => (mutant, data)) : []);
+            var pairs = mutator.OfBytes(data).Select(mutant => (dictionary, mutant))
+                .Concat(split > 0 ? mutator.OfBytes(dictionary).Select(mutant => (mutant, data)) : []);
             foreach (var (entries, values) in pairs)
             {
                 outcomes.Add(Survives(() => ChunkDecoder.Read(entries, values, column.Kind, chunk, new(), new double[Rows])));
@@ -121,21 +119,4 @@ public sealed class PageMutationTests : IDisposable
         File.Delete(path);
         return survives;
     }
-
-    /// <summary>Bytes changed, huge lengths put in, and stretches zeroed, cut out or repeated.</summary>
-    private IEnumerable<byte[]> Mutants(byte[] bytes) => Enumerable.Range(0, Mutations).Select(_ =>
-    {
-        var start = random.Next(bytes.Length);
-        var end = Math.Min(bytes.Length, start + 1 + random.Next(1 << random.Next(7)));
-        byte[] Over(params byte[] patch) => [.. bytes[..start], .. patch, .. bytes[Math.Min(bytes.Length, start + patch.Length)..]];
-        return random.Next(6) switch
-        {
-            0 => Over((byte)random.Next(256)),
-            1 => Over(0xFE, 0xFF, 0xFF, 0xFF, 0x07),
-            2 => Over(new byte[end - start]),
-            3 => [.. bytes[..start], .. bytes[end..]],
-            4 => [.. bytes[..end], .. bytes[start..]],
-            _ => Over((byte)(bytes[start] ^ 1 << random.Next(8))),
-        };
-    }).Where(mutant => !mutant.SequenceEqual(bytes));
 }

@@ -30,6 +30,8 @@ public sealed class ArrayFileTests : IDisposable
     [InlineData("patch,1,2\n1,1,0.5\n2,-2,4\n")]
     [InlineData("algae,1,0.5\nwater flea,-2,4\n")]
     [InlineData("species,Algae,Water.flea\nAlgae,1,0.5\nWater flea,-2,4\n")]
+    [InlineData(",1,,0.5\n,-2,,4\n")]
+    [InlineData("algae,water_flea,species,note\n1,0.5,algae,green\n-2,4,water_flea,small\n")]
     [InlineData(",water_flea,algae\nalgae,0.5,1\nwater_flea,4,-2\n")]
     public void AMatrixReadsTheSameHoweverItWasSaved(string csv) => Assert.All(
         (string[])["2", Named], index => Assert.Equal([1, 0.5, -2, 4], Values(Load(Matrix, index, csv))));

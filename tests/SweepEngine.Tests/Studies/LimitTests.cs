@@ -64,6 +64,19 @@ public class LimitTests
         Assert.Contains("at most 1 MiB", Refusal(() => StudyLoader.Load(folder.Write("big.toml", new string('#', 3 << 20)))));
     }
 
+    [Theory]
+    [InlineData("x = [", "1, ", "1]")]
+    [InlineData("x = 1", "\n#", "")]
+    public void AFileOfTheLargestSizeIsReadInProportionateMemory(string start, string piece, string end)
+    {
+        var study = $"analysis = 'evaluate'\nequations = 'y = x'\n[parameters]\n{start}{Repeat(piece, 1_000_000 / piece.Length)}{end}";
+        var before = GC.GetAllocatedBytesForCurrentThread();
+
+        Parse(study);
+
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 100 * study.Length);
+    }
+
     [Fact]
     public void LargeModelsWithinTheLimitsLoad()
     {

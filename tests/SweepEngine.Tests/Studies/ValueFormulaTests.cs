@@ -34,6 +34,7 @@ public class ValueFormulaTests
     }
 
     [Theory]
+    [InlineData("equilibrium", "N_eq")]
     [InlineData("attractor", "N_mean")]
     public void SlopesFollowTheChainRuleAndMayBeTakenAlongAFormula(string analysis, string column)
     {

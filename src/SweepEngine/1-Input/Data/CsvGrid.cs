@@ -6,7 +6,9 @@ internal sealed class CsvGrid
     private readonly string path;
     private readonly List<Row> rows = [];
     private readonly CellNumbers numbers;
-    private readonly int firstColumn;
+
+    /// <summary>The columns that hold numbers.</summary>
+    private readonly int[] data;
 
     /// <param name="path">The file.</param>
     /// <param name="namedAt">Where the study names it.</param>
@@ -24,20 +26,27 @@ internal sealed class CsvGrid
         }
 
         var width = rows.Max(row => row.Cells.Length);
-        firstColumn = width > 1 && HasRowNames(heading, width, columns) ? 1 : 0;
-        Columns = width - firstColumn;
-        RowNames = firstColumn == 0 ? null : [.. rows.Select(row => row.Cells[0])];
-        ColumnNames = heading is null ? null : heading.Length >= Columns ? heading[^Columns..] : null;
-        numbers = new CellNumbers(rows.SelectMany(row => row.Cells.Skip(firstColumn)), layout.Separator);
-        if (heading is not null && heading.Length != Columns && heading.Length != width)
+        var words = Enumerable.Range(0, width).Where(column => rows.TrueForAll(row => IsWord(row[column]))).ToList();
+        var names = width == 1 ? -1 : words is [var first, ..] && heading?[0] != "" ? first : HasNumberedRows(heading, width, columns) ? 0 : -1;
+
+        // R's write.table gives the row names no cell in the heading.
+        var titles = new Row(names == 0 && heading?.Length == width - 1 && heading[0] != "" ? ["", .. heading] : heading ?? []);
+        bool IsBlank(int column) => titles[column] == "" && rows.TrueForAll(row => row[column] == "");
+        data = [.. Enumerable.Range(0, width).Except(words).Where(column => column != names && !IsBlank(column))];
+        if (data.Length == 0 || (heading is not null && data[^1] >= titles.Cells.Length))
         {
-            throw At(0).Error($"The heading above has {heading.Length} names, but the rows have up to {width} cells.");
+            throw At(0).Error(data.Length == 0 ? "This table has no column of numbers."
+                : $"The heading above has {heading!.Length} names, but the rows have up to {width} cells.");
         }
+
+        RowNames = names < 0 ? null : [.. rows.Select(row => row[names])];
+        ColumnNames = heading is null ? null : Array.ConvertAll(data, column => titles[column]);
+        numbers = new CellNumbers(rows.SelectMany(row => data.Select(column => row[column])), layout.Separator);
     }
 
     public int Rows => rows.Count;
 
-    public int Columns { get; }
+    public int Columns => data.Length;
 
     public string[]? RowNames { get; }
 
@@ -47,12 +56,12 @@ internal sealed class CsvGrid
     {
         get
         {
-            var cell = rows[row].Cells.ElementAtOrDefault(firstColumn + column) ?? "";
+            var cell = rows[row][data[column]];
             return numbers.Read(cell) switch
             {
                 null => throw At(row).Error($"'{cell[..Math.Min(cell.Length, 40)].ReplaceLineEndings(" ")}' {numbers.Refusal(cell)}"),
                 double.NaN => throw At(row).Error(
-                    $"This row has no value in column {firstColumn + column + 1}. Fill every cell, with 0 where there is no link."),
+                    $"This row has no value in column {data[column] + 1}. Fill every cell, with 0 where there is no link."),
                 { } value => value,
             };
         }
@@ -78,10 +87,12 @@ internal sealed class CsvGrid
     private void ReadRows(string text, CsvLayout layout, Place namedAt)
     {
         using var parser = CsvLayout.Parser(new StringReader(text), layout.Separator);
-        var cellsRead = 0;
+        var widest = 0;
         while (CsvLayout.Advance(parser, () => rows.Count > 0 ? At(rows.Count - 1) : namedAt))
         {
-            if ((cellsRead += parser.Count) > 4 * Limits.Elements)
+            // Short rows count as full ones, since every column is looked at in every row.
+            widest = Math.Max(widest, parser.Count);
+            if ((rows.Count + 1L) * widest > 4 * Limits.Elements)
             {
                 throw namedAt.Error($"'{path}' has too many cells. Arrays may have {Numbers.Grouped(Limits.Elements)} in all.");
             }
@@ -97,7 +108,7 @@ internal sealed class CsvGrid
     /// <summary>A first row of numbers is a heading only where something marks it, since it could be a row too many.</summary>
     private string[]? TakeHeading(CsvLayout layout)
     {
-        if (rows is [var first, var second, ..] && (first.Cells[0] == ""
+        if (rows is [var first, var second, ..] && ((first[0] == "" && second[0] != "")
             || (first.EndsQuoted && first.StartsQuoted && !rows.Skip(1).Any(row => row.EndsQuoted)
                 && first.Cells.All(cell => cell.All(char.IsAsciiDigit)))
             || (IsWord(first.Cells[0]) && first.Cells.Length > 2 && Counts(first.Cells.Skip(1))
@@ -113,11 +124,14 @@ internal sealed class CsvGrid
         return heading.Length == 0 || (heading.Length == 1 && rows.Exists(row => row.Cells.Length > 1)) ? null : heading;
     }
 
-    private bool HasRowNames(string[]? heading, int width, int? columns) =>
-        rows.TrueForAll(row => IsWord(row.Cells[0]) || (row.StartsQuoted && !row.EndsQuoted && !row.Cells[0].AsSpan().ContainsAny(',', '.')))
+    private bool HasNumberedRows(string[]? heading, int width, int? columns) =>
+        rows.TrueForAll(row => row.StartsQuoted && !row.EndsQuoted && !row[0].AsSpan().ContainsAny(',', '.'))
         || (heading is not null && (heading[0] == "" || heading.Length == width - 1))
         || (heading is not null && width == columns + 1 && !char.IsAsciiDigit(heading[0][^1]) && rows.Count > 1
-            && Counts(rows.Select(row => row.Cells[0])));
+            && Counts(rows.Select(row => row[0])));
 
-    private sealed record Row(string[] Cells, int Line, bool StartsQuoted, bool EndsQuoted);
+    private sealed record Row(string[] Cells, int Line = 0, bool StartsQuoted = false, bool EndsQuoted = false)
+    {
+        public string this[int column] => column < Cells.Length ? Cells[column] : "";
+    }
 }

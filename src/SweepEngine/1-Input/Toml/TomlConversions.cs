@@ -87,7 +87,7 @@ internal static class TomlConversions
         {
             Place left = items[i - 1].Place, right = items[i].Place;
             var tight = right.Offset == left.Offset + left.Length + 1;
-            if (tight && (afterPair || left.Text.Contains('.') || !right.Text.All(char.IsAsciiDigit)))
+            if (tight && (afterPair || left.Span.Contains('.') || right.Span.ContainsAnyExceptInRange('0', '9')))
             {
                 return false;
             }

@@ -1,5 +1,3 @@
-using System.Text;
-
 namespace SweepEngine.Input.Toml;
 
 /// <summary>
@@ -11,7 +9,9 @@ internal static class TomlMask
     public static string Apply(SourceText source)
     {
         var text = source.Text;
-        var masked = new StringBuilder(text);
+
+        // The lexer throws if a backslash is the very last character.
+        char[] masked = [.. text, '\n'];
         for (var at = 0; at < text.Length;)
         {
             var end = at + 1;
@@ -30,7 +30,7 @@ internal static class TomlMask
                     end++;
                 }
 
-                MaskWord(text[at..end], masked, at);
+                MaskWord(text.AsSpan(at..end), masked, at);
             }
             else if (text[at] > 127 && (char.IsWhiteSpace(text[at]) || text[at] is '\u200B' or '\uFEFF'))
             {
@@ -45,13 +45,12 @@ internal static class TomlMask
             at = end;
         }
 
-        // The parser throws if a backslash is the very last character.
-        return masked.Append('\n').ToString();
+        return new string(masked);
     }
 
     private static bool IsWordPart(char character) => Names.IsPart(character) || character is '.' or '+' or '-' or '−' or '–';
 
-    private static void MaskWord(string word, StringBuilder masked, int start)
+    private static void MaskWord(ReadOnlySpan<char> word, char[] masked, int start)
     {
         var isNumber = Numbers.TryParse(word, out _);
         for (var i = 0; i < word.Length; i++)

@@ -1,62 +1,77 @@
-using Tomlyn;
-using Tomlyn.Parsing;
 using Tomlyn.Syntax;
+using static Tomlyn.Parsing.TomlLexerMode;
 
 namespace SweepEngine.Input.Toml;
 
 /// <summary>Turns TOML text into tables whose keys and values know where they were written.</summary>
 internal sealed class TomlReader(SourceText source, Problems problems)
 {
+    private readonly TomlTokens tokens = new(source);
+
     /// <summary>Throws on broken syntax, after which nothing else in the file can be trusted.</summary>
     public TomlTable Read()
     {
-        var document = ParseSyntax();
         var root = new TomlTable(source.Whole);
-        AddAll(root, document.KeyValues);
-        foreach (var header in document.Tables)
+        var (section, slips) = (root, new List<Problem>());
+        while (slips.Count < Problems.MostShown)
         {
-            var path = Path(header.Name!);
-            AddAll(header is TableArraySyntax ? Append(Descend(root, path[..^1]), path[^1]) : Descend(root, path), header.Items);
+            try
+            {
+                if (tokens.Next(Key, acrossLines: true) == TokenKind.Eof)
+                {
+                    break;
+                }
+
+                section = ReadLine(root, section);
+            }
+            catch (InputException failure) when (failure.Problem is { } slip)
+            {
+                slips.Add(slip);
+                if (!tokens.SkipLine())
+                {
+                    break;
+                }
+            }
         }
 
-        return root;
+        TomlSyntaxErrors.Report(slips, source, problems);
+        return slips.Count == 0 ? root : throw problems.Failure();
     }
 
-    private DocumentSyntax ParseSyntax()
+    /// <summary>Gives the section that the next line belongs to.</summary>
+    private TomlTable ReadLine(TomlTable root, TomlTable section)
     {
-        DocumentSyntax document;
-        try
+        if (tokens.Kind is TokenKind.OpenBracket or TokenKind.OpenBracketDouble)
         {
-            document = SyntaxParser.Parse(TomlMask.Apply(source), source.Name, validate: false);
+            var isList = tokens.Kind == TokenKind.OpenBracketDouble;
+            tokens.Next(Key);
+            var path = Path();
+            Expect(tokens.Kind == (isList ? TokenKind.CloseBracketDouble : TokenKind.CloseBracket), isList ? "']]'" : "']'");
+            section = isList ? Append(Descend(root, path[..^1]), path[^1]) : Descend(root, path);
         }
-        catch (Exception failure) when (failure is TomlException or ArgumentException)
+        else
         {
-            throw problems.Fatal(source.Whole, $"This is not valid TOML. {failure.Message}");
-        }
-
-        if (document.HasErrors)
-        {
-            TomlSyntaxErrors.Report(document.Diagnostics, source, problems);
-            problems.ThrowIfAny();
+            ReadPair(section, 0);
         }
 
-        return document;
+        Expect(tokens.Next(Value) is TokenKind.NewLine or TokenKind.Eof, "The end of the line");
+        return section;
     }
 
-    private void AddAll(TomlTable table, IEnumerable<KeyValueSyntax> pairs)
+    private void ReadPair(TomlTable table, int depth)
     {
-        foreach (var pair in pairs)
+        var path = Path();
+        Expect(tokens.Kind == TokenKind.Equal, "'='");
+        tokens.Next(Value);
+        var value = ReadValue(depth + path.Length);
+        var (owner, key) = (path.Length == 1 ? table : Descend(table, path[..^1]), path[^1]);
+        if (owner.Named(key.Value) is { } earlier)
         {
-            var path = Path(pair.Key!);
-            var (owner, key) = (Descend(table, path[..^1]), path[^1]);
-            if (owner.Named(key.Value) is { } earlier)
-            {
-                ReportRepeat(key, earlier);
-            }
-            else
-            {
-                owner.Set(new TomlEntry(key.Value, key.Place, Value(pair.Value!)));
-            }
+            ReportRepeat(key, earlier);
+        }
+        else
+        {
+            owner.Set(new TomlEntry(key.Value, key.Place, value));
         }
     }
 
@@ -105,53 +120,86 @@ internal sealed class TomlReader(SourceText source, Problems problems)
     private void ReportRepeat(TomlText key, TomlEntry earlier) =>
         problems.Add(key.Place, $"'{key.Value}' is already given on line {earlier.Place.Line}. Keep one of the two.");
 
-    private TomlValue Value(ValueSyntax syntax)
+    private TomlValue ReadValue(int depth)
     {
-        var place = PlaceOf(syntax);
-        switch (syntax)
+        var place = tokens.Place;
+        return depth > Limits.Nesting
+            ? throw problems.Fatal(place, $"Lists and tables may be nested to a depth of {Limits.Nesting}.")
+            : tokens.Kind switch
+            {
+                TokenKind.String or TokenKind.StringMulti or TokenKind.StringLiteral or TokenKind.StringLiteralMulti =>
+                    new TomlText(tokens.Text, place),
+                TokenKind.True or TokenKind.False => new TomlFlag(tokens.Kind == TokenKind.True, place),
+                (>= TokenKind.Integer and <= TokenKind.Float) or (>= TokenKind.Infinite and <= TokenKind.NegativeNan) =>
+                    new TomlNumber(Numbers.TryParse(place.Span, out var written) ? written : tokens.Number, place),
+                TokenKind.OpenBracket => ReadList(place, depth),
+                TokenKind.OpenBrace => ReadTable(place, depth),
+
+                // No key takes a date or a time of day.
+                >= TokenKind.OffsetDateTimeByZ and <= TokenKind.LocalTime => new TomlText(place.Text, place),
+                _ => throw Missing("A value"),
+            };
+    }
+
+    private TomlList ReadList(Place opening, int depth)
+    {
+        var items = new List<TomlValue>();
+        while (tokens.Next(Value, acrossLines: true) != TokenKind.CloseBracket)
         {
-            case StringValueSyntax text:
-                return new TomlText(text.Value ?? "", place);
-            case BooleanValueSyntax flag:
-                return new TomlFlag(flag.Value, place);
-            case IntegerValueSyntax or FloatValueSyntax when Numbers.TryParse(place.Text, out var written):
-                return new TomlNumber(written, place);
-            case IntegerValueSyntax whole:
-                return new TomlNumber(whole.Value, place);
-            case FloatValueSyntax number:
-                return new TomlNumber(number.Value, place);
-            case ArraySyntax list:
-                return new TomlList([.. list.Items.Select(item => Value(item.Value!))], place);
-            case InlineTableSyntax inline:
-                var table = new TomlTable(place);
-                AddAll(table, inline.Items.Select(item => item.KeyValue!));
-                return table;
-            default:
-                // A date or a time of day, which no key takes.
-                return new TomlText(place.Text, place);
+            items.Add(ReadValue(depth + 1));
+            if (tokens.Next(Value, acrossLines: true) != TokenKind.Comma)
+            {
+                Expect(tokens.Kind == TokenKind.CloseBracket, "A comma or ']'");
+                break;
+            }
+        }
+
+        return new TomlList(items, opening.Through(tokens.Place));
+    }
+
+    private TomlTable ReadTable(Place opening, int depth)
+    {
+        var table = new TomlTable(opening);
+        while (tokens.Next(Key, acrossLines: true) != TokenKind.CloseBrace)
+        {
+            ReadPair(table, depth);
+            if (tokens.Next(Value, acrossLines: true) != TokenKind.Comma)
+            {
+                Expect(tokens.Kind == TokenKind.CloseBrace, "A comma or '}'");
+                break;
+            }
+        }
+
+        return table with { Place = opening.Through(tokens.Place) };
+    }
+
+    /// <summary>Reads a key with its dots, and the token after it.</summary>
+    private TomlText[] Path()
+    {
+        for (var parts = new List<TomlText>(1); ; tokens.Next(Key))
+        {
+            Expect(tokens.Kind is TokenKind.BasicKey or TokenKind.String or TokenKind.StringLiteral, "A key");
+            var place = tokens.Place;
+            parts.Add(new TomlText(Names.Plain(tokens.Kind == TokenKind.BasicKey ? place.Text : tokens.Text.Trim()), place));
+            if (parts.Count > Limits.Nesting)
+            {
+                throw problems.Fatal(place, $"A key may have at most {Limits.Nesting} parts.");
+            }
+
+            if (tokens.Next(Key) != TokenKind.Dot)
+            {
+                return [.. parts];
+            }
         }
     }
 
-    private TomlText[] Path(KeySyntax key) => key.DotKeys.ChildrenCount < Limits.Nesting
-        ? [Key(key.Key!), .. key.DotKeys.Select(part => Key(part.Key!))]
-        : throw problems.Fatal(PlaceOf(key), $"A key may have at most {Limits.Nesting} parts.");
-
-    private TomlText Key(BareKeyOrStringValueSyntax syntax)
+    private void Expect(bool found, string what)
     {
-        var place = PlaceOf(syntax);
-        return new TomlText(Names.Plain(syntax is StringValueSyntax quoted ? (quoted.Value ?? "").Trim() : place.Text), place);
-    }
-
-    private Place PlaceOf(SyntaxNode node)
-    {
-        var span = node switch
+        if (!found)
         {
-            BareKeySyntax key => key.Key!.Span,
-            StringValueSyntax text => text.Token!.Span,
-            IntegerValueSyntax whole => whole.Token!.Span,
-            FloatValueSyntax number => number.Token!.Span,
-            _ => node.Span,
-        };
-        return source.At(span.Offset, Math.Max(1, span.Length));
+            throw Missing(what);
+        }
     }
+
+    private InputException Missing(string what) => tokens.Place.Error($"{what} is needed here");
 }

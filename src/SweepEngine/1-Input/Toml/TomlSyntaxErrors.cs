@@ -1,9 +1,8 @@
 using System.Text.RegularExpressions;
-using Tomlyn.Syntax;
 
 namespace SweepEngine.Input.Toml;
 
-/// <summary>Words the TOML parser's complaints for people who have never heard of TOML.</summary>
+/// <summary>Words mistakes of syntax for people who have never heard of TOML.</summary>
 internal static class TomlSyntaxErrors
 {
     private const int LongestLineExamined = 500;
@@ -35,32 +34,20 @@ internal static class TomlSyntaxErrors
         (@"=\s*\[?\s*\p{L}[^""']*$", "Text needs quotes around it, as in analysis = \"equilibrium\"."),
     ];
 
-    public static void Report(IEnumerable<DiagnosticMessage> diagnostics, SourceText source, Problems problems)
+    /// <summary>One slip may confuse the reader for the rest of the file, so a later one counts only if it is a known kind.</summary>
+    public static void Report(IEnumerable<Problem> slips, SourceText source, Problems problems)
     {
-        // One slip confuses the parser for the rest of its line, and sometimes for the rest of the file.
-        var (first, reportedUpTo) = (true, -1);
-        foreach (var diagnostic in diagnostics.OrderBy(diagnostic => Offset(diagnostic, source)))
+        foreach (var (index, (place, message)) in slips.Index())
         {
-            var offset = Offset(diagnostic, source);
-            if (offset <= reportedUpTo)
+            var start = source.Text.AsSpan(0, place.Offset).LastIndexOf('\n') + 1;
+            var end = source.Text.IndexOf('\n', place.Offset) is >= 0 and var found ? found : source.Text.Length;
+            var advice = Advice(source.Text[start..Math.Min(end, start + LongestLineExamined)]);
+            if (advice is not null || index == 0)
             {
-                continue;
+                problems.Add(source.At(place.Offset), advice ?? $"This is not valid TOML. {Shorten(message)}.");
             }
-
-            var start = source.Text.AsSpan(0, offset).LastIndexOf('\n') + 1;
-            reportedUpTo = source.Text.IndexOf('\n', offset) is >= 0 and var end ? end : source.Text.Length;
-            var advice = Advice(source.Text[start..Math.Min(reportedUpTo, start + LongestLineExamined)]);
-            if (advice is not null || first)
-            {
-                problems.Add(source.At(offset), advice ?? $"This is not valid TOML. {Shorten(diagnostic.Message)}.");
-            }
-
-            first = false;
         }
     }
-
-    private static int Offset(DiagnosticMessage diagnostic, SourceText source) =>
-        diagnostic.Span.Offset < 0 ? source.Text.TrimEnd().Length : Math.Min(diagnostic.Span.Offset, source.Text.Length);
 
     private static string? Advice(string line) => KnownSlips.FirstOrDefault(slip => Regex.IsMatch(line, slip.Pattern)).Advice;
 
