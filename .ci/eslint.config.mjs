@@ -1,4 +1,7 @@
 import js from "@eslint/js";
 import globals from "globals";
 
-export default [js.configs.recommended, { languageOptions: { globals: { ...globals.browser, Plotly: "readonly" } } }];
+export default [
+  js.configs.recommended,
+  { languageOptions: { globals: { ...globals.browser, Plotly: "readonly", sweepChart: "readonly" } } },
+];

@@ -15,6 +15,9 @@ switch (args)
     case ["chains"]:
         ChainReport.Print();
         break;
+    case ["explorer", var sweep, var study, .. var browser]:
+        await ExplorerReport.Print(sweep, study, browser.FirstOrDefault("/usr/bin/chromium"));
+        break;
     default:
         // In this process, because the suites use internal types, which a generated project could not see.
         var job = Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance);

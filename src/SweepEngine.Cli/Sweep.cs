@@ -18,6 +18,7 @@ internal static class Sweep
         var root = new RootCommand("Maps how a model's dynamics depend on its parameters.")
         {
             RunCommand.Create(terminal),
+            ExploreCommand.Create(terminal),
             CheckCommand.Create(terminal),
             ModelCommands.Models(terminal),
             ModelCommands.New(terminal),

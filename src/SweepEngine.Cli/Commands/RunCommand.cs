@@ -22,7 +22,10 @@ internal static class RunCommand
             var options = run.Options(parsed, progress is null ? terminal.Warn : progress.Warn, progress);
             using var choice = new BackendChoice(options);
             var folder = run.Folder(parsed, study);
-            var work = new FolderRun(new RunShape(study), folder, options, choice) { Draw = Drawing.Draw };
+            var work = new FolderRun(new RunShape(study), folder, options, choice)
+            {
+                Draw = (stored, into, cancellation) => Drawing.Draw(stored, into, options.Report, cancellation),
+            };
             var summary = work.Run(terminal.Cancellation);
             progress?.Dispose();
             Print(terminal, study.Name, options.Shard, summary, parsed.GetValue(timings));

@@ -28,6 +28,16 @@ internal sealed record Scale(string Label, double Min, double Max, bool Logarith
             : new(label, low - pad, high + pad);
     }
 
+    /// <summary>A few huge values, as beside a pole, would leave all the rest in one colour, so they are left off.</summary>
+    public Scale WithoutOutliers(IEnumerable<double> values)
+    {
+        double[] sample = [.. values.Where(value => !double.IsNaN(Position(value))).Order()];
+        var (low, high) = sample.Length < 100 ? (Min, Max) : (sample[sample.Length / 100], sample[^(1 + sample.Length / 100)]);
+        return Position(high) - Position(low) is > 0 and < 0.1 && high - low > 1e-6 * Math.Abs(high)
+            ? this with { Min = low, Max = high }
+            : this;
+    }
+
     /// <summary>NaN for a value that has no place, such as 0 on a logarithmic scale.</summary>
     public double Position(double value)
     {

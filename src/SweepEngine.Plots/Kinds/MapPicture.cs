@@ -88,20 +88,6 @@ internal sealed class MapPicture : Picture
         }
     }
 
-    // A few huge values, as beside a pole, would leave the rest of the map in one colour.
-    private static Scale WithoutOutliers(Scale whole, Shading shading)
-    {
-        double[] sample = [.. shading.Rasters.SelectMany(raster => raster.Sample(5000))
-            .Where(value => !double.IsNaN(whole.Position(value)))];
-        Array.Sort(sample);
-        var (low, high) = sample.Length < 100
-            ? (whole.Min, whole.Max)
-            : (sample[sample.Length / 100], sample[^(1 + sample.Length / 100)]);
-        return whole.Position(high) - whole.Position(low) is > 0 and < 0.1 && high - low > 1e-6 * Math.Abs(high)
-            ? whole with { Min = low, Max = high }
-            : whole;
-    }
-
     private static void Paint(Panel panel, Raster raster, Colouring colouring, ColourScale? colours)
     {
         var (width, height, values) = (raster.X.Count, raster.Y.Count, raster.Standouts());
@@ -131,7 +117,9 @@ internal sealed class MapPicture : Picture
 
         var label = IsTitled(shading) ? "" : LabelOf(group, shading.Quantity.Label);
         var scale = ScaleFor(label, [shading.Quantity.Name], extremes, margin: 0);
-        scale = Request.Limits.ContainsKey(shading.Quantity.Name) ? scale : WithoutOutliers(scale, shading);
+        scale = Request.Limits.ContainsKey(shading.Quantity.Name)
+            ? scale
+            : scale.WithoutOutliers(shading.Rasters.SelectMany(raster => raster.Sample(5000)));
         if (extremes.Any(value => scale.Position(value) is not (>= -1e-9 and <= 1 + 1e-9)))
         {
             figure.Notes.Add("Values beyond a colour bar take the colour of its end.");

@@ -16,7 +16,7 @@ internal sealed record Kind(string Regime, string? Present = null, int Order = 0
     public Kind Lumped() => new(Regime, Rivals: Rivals is null ? null : "");
 }
 
-/// <summary>Turns the kinds of point that a run has into a legend: which get a colour, in what order, and in what words.</summary>
+/// <summary>Turns a run's kinds of point into a legend: which get a colour, in what order, and in what words.</summary>
 internal sealed class OutcomeList
 {
     /// <summary>More colours than this could not be matched to a legend, so the rarest kinds of a regime share one.</summary>
@@ -49,13 +49,15 @@ internal sealed class OutcomeList
             .OrderBy(same => same.First().Rivals is not null))
         {
             var (hue, count) = (HueOf(same.First(), ordered), same.Count());
-            foreach (var (rank, kind) in same.Index().Reverse().Take(count > MostTints || same.First().Rivals is not null ? 1 : 3))
+            var tinted = count > MostTints || same.First().Rivals is not null ? 1 : count;
+            foreach (var (rank, kind) in same.Index().Reverse().Take(tinted))
             {
                 colours.Prefer(TextOf(kind), Hue.Tint(hue, (rank + 1.0) / count));
             }
         }
 
-        var totals = counts.GroupBy(entry => Listing(entry.Key), entry => entry.Value).ToDictionary(same => same.Key, Enumerable.Sum);
+        var totals = counts.GroupBy(entry => Listing(entry.Key), entry => entry.Value)
+            .ToDictionary(same => same.Key, Enumerable.Sum);
         Outcomes = [.. listed.Select(kind => new Outcome(
             kind.Regime,
             TextOf(kind),

@@ -36,6 +36,7 @@ internal static partial class ReportPage
             ["style"] = Embedded.Text("report.css"),
             ["licence"] = Text(Embedded.Text("plotly.LICENSE.txt")),
             ["plotly"] = Embedded.Text("plotly-cartesian.min.js"),
+            ["shared"] = Embedded.Text("chart.js"),
             ["script"] = Embedded.Text("report.js"),
             ["data"] = chartData,
         };
@@ -77,7 +78,8 @@ internal static partial class ReportPage
         var study = source.Study;
         var swept = source.Dimensions.Select(axis =>
             (Name: axis.IsNumeric ? Described(axis.Name) : axis.Name, Value: Span(axis)));
-        var held = study.Plan.Fixed.Select(entry => (Described(entry.Key), Numerals.Text(entry.Value, 10)));
+        var held = study.Plan.Fixed.Where(entry => !study.Model.Formulas.ContainsKey(entry.Key))
+            .Select(entry => (Described(entry.Key), Numerals.Text(entry.Value, 10)));
         string Described(string name) =>
             (Wording.IsState(study, name) ? $"initial {name}" : name)
             + (study.Labels.TryGetValue(name, out var label) ? $": {label}" : "");

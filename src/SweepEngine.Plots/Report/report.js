@@ -4,14 +4,11 @@
 const run = JSON.parse(document.getElementById("data").textContent);
 const chart = document.getElementById("chart");
 const sliceCells = (run.x?.cells ?? 1) * (run.y?.cells ?? 1);
-const dashes = { hopf: "solid", transcritical: "dash", fold: "dashdot", hydra: "dot", isocline: "solid" };
 const flagClasses = [{ text: "no hydra effect", colour: "#cce8f8" }, { text: "hydra effect", colour: "#d55e00" }];
 const noValue = { text: "no value", colour: "#d9d9d9" };
 
-// Plotly reads a few HTML tags in any text, and names must stay text.
-const plain = text => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+const { plain, digits, axisLayout } = sweepChart;
 const sequence = (count, make) => Array.from({ length: count }, (_, index) => make(index));
-const digits = (value, count) => String(Number(value.toPrecision(count)));
 
 async function unpack() {
   const packed = Uint8Array.from(atob(run.packed), letter => letter.charCodeAt(0));
@@ -45,16 +42,11 @@ function describe(column, cell) {
 
 function showPoint(cell) {
   const axes = [run.x, run.y].filter(axis => axis && !axis.scattered);
-  const table = document.getElementById("point");
-  table.replaceChildren();
-  for (const texts of [
+  sweepChart.fillTable(document.getElementById("point"), [
     ["point", String(run.points[cell])],
     ...axes.map(axis => [axis.name, digits(axisValue(axis, cell), 9)]),
     ...run.columns.map(column => [column.name, describe(column, cell)]),
-  ]) {
-    const row = table.insertRow();
-    texts.forEach(text => { row.insertCell().textContent = text; });
-  }
+  ]);
 }
 
 // How a column is coloured: each cell has either a class or a number.
@@ -120,20 +112,8 @@ function lineTraces(cells, column) {
 }
 
 function curveTraces(slice, column) {
-  const named = new Set();
-  return run.curves
-    .filter(curve => curve.slice === slice && (!["isocline", "hydra"].includes(curve.kind) || curve.quantity === column.name))
-    .map(curve => ({
-      type: "scatter", mode: "lines", hoverinfo: "skip", name: plain(curve.name), legendgroup: curve.name,
-      showlegend: !named.has(curve.name) && Boolean(named.add(curve.name)),
-      line: { color: "#1a1a1a", width: curve.kind === "isocline" ? 0.8 : 1.6, dash: dashes[curve.kind] },
-      ...(run.y ? { x: curve.x, y: curve.y } : { x: [curve.x[0], curve.x[0]], y: [0, 1], yaxis: "y2" }),
-    }));
-}
-
-function axisLayout(axis, type = axis.log ? "log" : "linear") {
-  const frame = { automargin: true, zeroline: false, showline: true, mirror: true, ticks: "outside", exponentformat: "power" };
-  return { ...frame, type, title: { text: plain(axis.label) } };
+  const traces = sweepChart.curveTraces(sweepChart.curvesFor(run.curves.filter(curve => curve.slice === slice), column.name));
+  return run.y ? traces : traces.map(trace => ({ ...trace, x: [trace.x[0], trace.x[0]], y: [0, 1], yaxis: "y2" }));
 }
 
 // Without these bounds, the legend's markers would leave a white margin around the cells.

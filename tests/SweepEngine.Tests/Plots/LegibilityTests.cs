@@ -46,7 +46,8 @@ public class LegibilityTests
         Assert.Equal(4, drawn["plot-1"].Maps[0].Pixels.Distinct().Count());
         Assert.Equal(
             ["cycle with 1 peak", "cycle with 2 peaks", "cycle with 3 peaks", "cycle with 4 peaks"],
-            drawn["plot-1"].Texts.Where(text => text.StartsWith("cycle", StringComparison.Ordinal)).Select(text => text.Split(':')[0]));
+            drawn["plot-1"].Texts.Where(text => text.StartsWith("cycle", StringComparison.Ordinal))
+                .Select(text => text.Split(':')[0]));
     }
 
     [Fact]

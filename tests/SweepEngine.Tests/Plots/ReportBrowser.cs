@@ -4,12 +4,15 @@ using SweepEngine.Tests.Support;
 
 namespace SweepEngine.Tests.Plots;
 
-/// <summary>One headless Chromium for all the report's tests, started when first needed.</summary>
+[CollectionDefinition(nameof(ReportBrowser))]
+public sealed class BrowserTests : ICollectionFixture<ReportBrowser>;
+
+/// <summary>One headless Chromium for the tests of the report and the explorer, started when first needed.</summary>
 public sealed class ReportBrowser : IAsyncLifetime
 {
     private IBrowser? browser;
 
-    /// <summary>Script errors, refusals and requests for anything other than the report itself.</summary>
+    /// <summary>Script errors, refusals and requests for anything other than the page and what lies under its address.</summary>
     public ConcurrentQueue<string> Complaints { get; } = [];
 
     public Task InitializeAsync() => Task.CompletedTask;
@@ -19,29 +22,39 @@ public sealed class ReportBrowser : IAsyncLifetime
     /// <summary>Opens a copy of the report that has no other file beside it, with the network off.</summary>
     public async Task<IPage> Open(string report)
     {
-        var patience = (int)ChildProcess.Patience.TotalMilliseconds;
-        browser ??= await Puppeteer.LaunchAsync(new LaunchOptions
-        {
-            ExecutablePath = Requires.Program("chromium"),
-
-            // CI runs as root, where Chromium's sandbox cannot start.
-            Args = ["--no-sandbox", "--disable-gpu", "--host-resolver-rules=\"MAP * ~NOTFOUND\""],
-            DefaultViewport = new ViewPortOptions { Width = 1280, Height = 900 },
-            Timeout = patience,
-        });
         using var alone = new ScratchFolder();
         File.Copy(report, alone["report.html"]);
-        var (page, address) = (await browser.NewPageAsync(), new Uri(alone["report.html"]).AbsoluteUri);
-        (page.DefaultTimeout, page.DefaultNavigationTimeout) = (patience, patience);
-        Complaints.Clear();
-        page.PageError += (_, error) => Complaints.Enqueue(error.Message);
-        page.Console += (_, entry) => ComplainIf(entry.Message.Type == ConsoleType.Error, entry.Message.Text);
-        page.Request += (_, sent) => ComplainIf(
-            sent.Request.Url != address && !sent.Request.Url.StartsWith("data:", StringComparison.Ordinal), sent.Request.Url);
+        var address = new Uri(alone["report.html"]).AbsoluteUri;
+        var page = await NewPage(address);
         await page.SetOfflineModeAsync(true);
         await page.GoToAsync(address);
         Assert.Empty(Complaints);
         await page.WaitForSelectorAsync("body[data-ready]");
+        return page;
+    }
+
+    /// <summary>A blank page that is to load an address. No host's name resolves in it.</summary>
+    public async Task<IPage> NewPage(string address)
+    {
+        var patience = (int)ChildProcess.Patience.TotalMilliseconds;
+        string[] flags = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=\"MAP * ~NOTFOUND, EXCLUDE 127.0.0.1\""];
+        browser ??= await Puppeteer.LaunchAsync(new LaunchOptions
+        {
+            ExecutablePath = Requires.Program("chromium"),
+
+            // Chromium's sandbox cannot start as root.
+            Args = Environment.IsPrivilegedProcess ? [.. flags, "--no-sandbox"] : flags,
+            DefaultViewport = new ViewPortOptions { Width = 1280, Height = 900 },
+            Timeout = patience,
+        });
+        var page = await browser.NewPageAsync();
+        (page.DefaultTimeout, page.DefaultNavigationTimeout) = (patience, patience);
+        Complaints.Clear();
+        page.PageError += (_, error) => Complaints.Enqueue(error.Message);
+        page.Console += (_, entry) => ComplainIf(entry.Message.Type == ConsoleType.Error, entry.Message.Text);
+        string[] own = [address, "data:", "blob:"];
+        page.Request += (_, sent) =>
+            ComplainIf(!own.Any(start => sent.Request.Url.StartsWith(start, StringComparison.Ordinal)), sent.Request.Url);
         return page;
     }
 

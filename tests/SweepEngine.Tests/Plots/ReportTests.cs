@@ -4,7 +4,8 @@ using SweepEngine.Tests.Support;
 
 namespace SweepEngine.Tests.Plots;
 
-public class ReportTests(ReportBrowser browser) : IClassFixture<ReportBrowser>
+[Collection(nameof(ReportBrowser))]
+public class ReportTests(ReportBrowser browser)
 {
     [SkippableFact]
     public async Task AReaderCanHoverChooseAndZoomOffline()

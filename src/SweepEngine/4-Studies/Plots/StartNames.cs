@@ -22,7 +22,8 @@ internal static class StartNames
         };
 
         // The axes of a phase plane are the states themselves, and not their starts.
-        var isPhase = plot.Keyword("kind")?.Value is TomlText kind && kind.Value.Equals("phase", StringComparison.OrdinalIgnoreCase);
+        var isPhase = plot.Keyword("kind")?.Value is TomlText kind
+            && kind.Value.Equals("phase", StringComparison.OrdinalIgnoreCase);
         string[] keys = isPhase ? ["overlay", "at"] : ["overlay", "at", "x", "y", "log", "limits"];
         return plot.Copy(entry =>
             keys.Contains(entry.Key, StringComparer.OrdinalIgnoreCase) ? entry with { Value = Renamed(entry.Value) } : entry);

@@ -1,0 +1,33 @@
+using System.Globalization;
+using SweepEngine.Planning;
+using SweepEngine.Plots.Reading;
+using SweepEngine.Studies;
+
+namespace SweepEngine.Explorer.Models;
+
+/// <summary>A parameter or a start that the page can set or draw along.</summary>
+internal sealed record Knob(string Name, string Label, bool IsStart, double Value, double Min, double Max, bool Log)
+{
+    /// <summary>
+    /// A knob that the file sweeps keeps that range. Any other keeps its sign, on which what is proved about a model mostly
+    /// rests, and so cannot slide to zero.
+    /// </summary>
+    public static Knob For(string name, double value, StudyDefinition study, Plan written)
+    {
+        var axis = written.Axes.FirstOrDefault(axis => axis is not CaseAxis && axis.Names.Contains(name));
+        var (min, max) = axis is not null && written.Bounds(name) is var swept && swept.Min < swept.Max ? swept
+            : value == 0 ? (0, 1)
+            : (Rounded(Math.Min(value / 10, 3 * value)), Rounded(Math.Max(value / 10, 3 * value)));
+        return new Knob(
+            name,
+            Wording.Axis(study, name),
+            Wording.IsState(study, name),
+            value,
+            Math.Min(min, value),
+            Math.Max(max, value),
+            axis is RangeAxis { Logarithmic: true } && min > 0);
+    }
+
+    public static double Rounded(double value) =>
+        double.Parse(value.ToString("G4", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+}

@@ -1,0 +1,111 @@
+/** @import {Knob, Model, View} from "./types.js" */
+import { find, make, offer } from "./dom.js";
+import { roundValueAt, shareOf, wholeSide } from "./sides.js";
+
+/** @type {("x" | "y")[]} */
+const directions = ["x", "y"];
+const notches = 1000;
+
+/** A label that does not hold the name is followed by it, since the equations use the name. @param {Knob} knob */
+const captionOf = knob => knob.label.includes(knob.name) ? knob.label : `${knob.label} (${knob.name})`;
+
+/**
+ * A slider and a number box. A start has only the box, as changing one builds the analysis anew.
+ * @param {Knob} knob @param {View} view @param {() => void} changed
+ */
+function knobRow(knob, view, changed) {
+  const setting = view.settings[knob.name];
+  const track = () => ({ name: knob.name, from: setting.min, to: setting.max, count: notches, log: knob.log && setting.min > 0 });
+  const box = make("input", { type: "number", step: "any", name: knob.name });
+  const slider = make("input", { type: "range", min: 0, max: notches, step: 1, name: knob.name, ariaLabel: captionOf(knob) });
+  const show = () => {
+    box.value = slider.ariaValueText = String(setting.value);
+    slider.title = `${setting.min} to ${setting.max}. Type a value to go further.`;
+  };
+  const place = () => {
+    slider.value = String(notches * shareOf(track(), setting.value));
+    show();
+  };
+  slider.addEventListener("input", () => {
+    setting.value = Math.min(setting.max, Math.max(setting.min, roundValueAt(track(), slider.valueAsNumber / notches)));
+    show();
+    changed();
+  });
+  box.addEventListener("change", () => {
+    if (Number.isFinite(box.valueAsNumber)) set(view, knob.name, box.valueAsNumber);
+    place();
+    changed();
+  });
+  place();
+  box.ariaLabel = captionOf(knob);
+  return make("div", { className: "knob" }, make("span", {}, captionOf(knob)), box, ...(knob.isStart ? [] : [slider]));
+}
+
+/** Sets a knob, and stretches its slider if that is too short. @param {View} view @param {string} name @param {number} value */
+export function set(view, name, value) {
+  const setting = view.settings[name];
+  Object.assign(setting, { value, min: Math.min(setting.min, value), max: Math.max(setting.max, value) });
+}
+
+/** @param {Model} model @param {string} name */
+export const knobOf = (model, name) => /** @type {Knob} */ (model.knobs.find(knob => knob.name === name));
+
+/** @param {View} view */
+export function showSides(view) {
+  for (const direction of directions) {
+    find(`#${direction} select`).value = view[direction].name;
+    find(`#${direction} .from`).value = view[direction].from;
+    find(`#${direction} .to`).value = view[direction].to;
+    find(`#${direction} .log`).checked = view[direction].log;
+  }
+}
+
+/**
+ * Fills in every control, and has each change the view.
+ * @param {Model} model @param {View} view @param {() => void} changed
+ */
+export function showControls(model, view, changed) {
+  const showKnobs = () => {
+    const free = model.knobs.filter(knob => directions.every(direction => view[direction].name !== knob.name));
+    for (const [selector, isStart] of Object.entries({ "#sliders": false, "#starts": true })) {
+      const rows = free.filter(knob => knob.isStart === isStart).map(knob => knobRow(knob, view, changed));
+      find(`${selector} div`).replaceChildren(...rows);
+      find(selector).hidden = rows.length === 0;
+    }
+  };
+  /** @param {string} selector @param {(control: any) => void} apply */
+  const bind = (selector, apply) => {
+    find(selector).onchange = () => {
+      apply(find(selector));
+      showSides(view);
+      changed();
+    };
+  };
+
+  offer(find("#analysis"), model.analyses, view.analysis);
+  bind("#analysis", select => { view.analysis = select.value; });
+  bind("#show", select => { view.show = select.value; });
+  find("#end").value = view.end;
+  find("#time").hidden = model.states.length === 0;
+  bind("#end", box => { box.value = view.end = box.valueAsNumber > 0 ? box.valueAsNumber : view.end; });
+  for (const direction of directions) {
+    const other = direction === "x" ? "y" : "x";
+    offer(find(`#${direction} select`), model.knobs.map(knob => ({ name: knob.name, label: captionOf(knob) })));
+    bind(`#${direction} select`, select => {
+      if (view[other].name === select.value) [view.x, view.y] = [view.y, view.x];
+      else view[direction] = wholeSide(knobOf(model, select.value));
+      showKnobs();
+    });
+    for (const end of ["from", "to"]) {
+      bind(`#${direction} .${end}`, box => {
+        if (Number.isFinite(box.valueAsNumber)) view[direction] = { ...view[direction], [end]: box.valueAsNumber };
+      });
+    }
+    bind(`#${direction} .log`, tick => {
+      const side = view[direction];
+      view[direction] = { ...side, log: tick.checked, from: tick.checked && side.from <= 0 ? side.to / 1000 : side.from };
+    });
+  }
+  showSides(view);
+  showKnobs();
+}

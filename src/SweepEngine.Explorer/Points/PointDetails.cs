@@ -1,0 +1,89 @@
+using SweepEngine.Explorer.Models;
+using SweepEngine.Runs;
+using SweepEngine.Studies;
+using SweepEngine.Studies.Plots;
+
+namespace SweepEngine.Explorer.Points;
+
+/// <summary>What the page asks about its chosen point.</summary>
+/// <param name="View">Its settings give the point.</param>
+/// <param name="Part">One of <c>time</c>, <c>phase</c>, <c>equilibria</c> and <c>bifurcation</c>.</param>
+/// <param name="Across">For a phase plane, a state. For a bifurcation diagram, the side of the map that it follows.</param>
+/// <param name="Up">For a phase plane, another state.</param>
+internal sealed record PointRequest(View View, string Part, string? Across = null, string? Up = null);
+
+/// <summary>A PNG, or a table whose first row is its headings.</summary>
+internal sealed record PointAnswer(IEnumerable<string> Notes, byte[]? Picture = null, object?[][]? Table = null);
+
+/// <summary>Answers each question about a point with a small study, so that it gets what a study file would.</summary>
+internal sealed class PointDetails(OpenModel model, PointRequest request, CancellationToken cancellation)
+{
+    private const int Samples = 2001;
+    private const int DiagramPoints = 200;
+
+    /// <summary>Makes text of the usual size on a screen when the picture fills the page's side panel.</summary>
+    private const double Millimetres = 92;
+
+    private readonly View view = request.View;
+
+    public PointAnswer Answer() => request.Part switch
+    {
+        _ when !model.IsDynamic => throw new InputException("This study has no dynamics to show."),
+        "time" => Drawn(Orbit(), 62, ("kind", "time"), ("show", new[] { FirstStates() })),
+        "phase" => Drawn(Orbit(), 80, ("kind", "phase"), ("x", request.Across), ("y", request.Up)),
+        "equilibria" => Equilibria(),
+        "bifurcation" => Diagram(),
+        _ => throw new InputException("A point has a time series, a phase plane, equilibria and a bifurcation diagram."),
+    };
+
+    private string[] FirstStates() => [.. model.Study.Model.States.Take(PlotRequest.MostSeries).Select(state => state.Name!)];
+
+    private StudyText Plain(string analysis)
+    {
+        var text = model.At(view, analysis);
+        text.Remove("hydra", "sensitivity", "equilibrium");
+        return text;
+    }
+
+    private StudyText Orbit()
+    {
+        // A map has a state only at whole generations.
+        var step = model.Study.Model.IsMap ? Math.Ceiling(view.End / (Samples - 1)) : view.End / (Samples - 1);
+        var count = model.Study.Model.IsMap ? (int)Math.Max(1, view.End / step) + 1 : Samples;
+        var (text, end) = (Plain("trajectory"), model.Study.Model.IsMap ? step * (count - 1) : view.End);
+        text.Set("time", text.Table(("end", end), ("samples", text.Table(("from", 0), ("to", end), ("count", count)))));
+        return text;
+    }
+
+    private PointAnswer Diagram()
+    {
+        var text = Plain(view.Analysis == "equilibrium" ? view.Analysis : "attractor");
+        var side = request.Across == view.Y.Name ? view.Y : view.X;
+        model.Sweep(text, side with { Count = DiagramPoints });
+        var state = FirstStates().Contains(request.Up) ? request.Up : FirstStates()[^1];
+        return Drawn(text, null, ("kind", "bifurcation"), ("show", state));
+    }
+
+    private PointAnswer Equilibria()
+    {
+        using var run = Run(Read(Plain("equilibrium")) with { KeepsEveryEquilibrium = true });
+        var table = run.Stored.Table("equilibria")!;
+        var columns = table.Columns.Where(column => column.Axis is null && column.Name != "point").ToArray();
+        var rows = from batch in run.Stored.Read(table, columns)
+                   from row in Enumerable.Range(0, batch.Count)
+                   select columns.Select((column, at) => Cell.Of(column.Kind, batch[at][row], run.Stored.Labels.Text)).ToArray();
+        return new PointAnswer(run.Notes, Table: [[.. columns.Select(column => column.Name)], .. rows]);
+    }
+
+    private PointAnswer Drawn(StudyText text, double? height, params (string, object?)[] keys)
+    {
+        var plot = text.Table([.. keys, ("width", Millimetres), ("height", height), ("dpi", 220), ("formats", "png")]);
+        text.Set("plot", new[] { plot });
+        using var run = Run(Read(text));
+        return new PointAnswer(run.Notes, run.Picture());
+    }
+
+    private StudyDefinition Read(StudyText text) => StudyLoader.Parse(text.ToString(), model.Name);
+
+    private ScratchRun Run(StudyDefinition study) => new(new RunShape(study), cancellation);
+}

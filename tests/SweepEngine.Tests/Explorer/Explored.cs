@@ -1,0 +1,118 @@
+using System.Collections.Concurrent;
+using System.Net.Http.Json;
+using System.Text.Json.Nodes;
+using SweepEngine.Explorer;
+using SweepEngine.Explorer.Models;
+using SweepEngine.Tests.Plots;
+using SweepEngine.Tests.Support;
+
+namespace SweepEngine.Tests.Explorer;
+
+/// <summary>A study file, an explorer of it in this process, and a client that asks as its page would.</summary>
+internal sealed class Explored : IDisposable
+{
+    /// <summary>With attack rate a, consumers settle at R = m/(a/2 − 15m), and cycles start at K = 2R + 1/15.</summary>
+    public static readonly string PredatorPrey =
+        "analysis = 'equilibrium'\n" + DrawnRun.PredatorPrey.Replace("= 5*R", "= a*R") + """
+        [parameters]
+        K = { from = 0.01, to = 0.3, count = 30 }
+        m = { from = 0.01, to = 0.1, count = 10 }
+        a = 5
+
+        """;
+
+    private readonly ExplorerServer server;
+    private readonly ConcurrentQueue<string> faults = [];
+
+    public Explored(string study)
+    {
+        File = Scratch.Write("study.toml", study);
+        server = new ExplorerServer(File, [], 0, Backend, faults.Enqueue);
+        var handler = new SocketsHttpHandler { UseProxy = false, Expect100ContinueTimeout = ChildProcess.Patience };
+        Client = new HttpClient(handler) { BaseAddress = Address, Timeout = ChildProcess.Patience };
+    }
+
+    public ScratchFolder Scratch { get; } = new();
+
+    public WatchedBackend Backend { get; } = new();
+
+    public string File { get; }
+
+    public Uri Address => server.Address;
+
+    public HttpClient Client { get; }
+
+    public static double Hopf(double m, double a) => 2 * m / (a / 2 - 15 * m) + 1.0 / 15;
+
+    public static View With(View view, string name, double value) =>
+        view with { Settings = new(view.Settings) { [name] = view.Settings[name] with { Value = value } } };
+
+    /// <summary>Reads a map's next message, or null at its end.</summary>
+    public static async Task<(JsonNode News, ushort[] Cells)?> Next(Stream map)
+    {
+        var lengths = new byte[8];
+        if (await map.ReadAtLeastAsync(lengths, 8, throwOnEndOfStream: false) == 0)
+        {
+            return null;
+        }
+
+        byte[] text = new byte[BitConverter.ToInt32(lengths)], cells = new byte[BitConverter.ToInt32(lengths, 4)];
+        await map.ReadExactlyAsync(text);
+        await map.ReadExactlyAsync(cells);
+        return (JsonNode.Parse(text), [.. cells.Chunk(2).Select(cell => BitConverter.ToUInt16(cell))]);
+    }
+
+    public async Task<JsonNode> Ask(string name, object request)
+    {
+        using var response = await Client.PostAsJsonAsync(name, request);
+        var text = await response.Content.ReadAsStringAsync();
+        Assert.True(response.IsSuccessStatusCode, text);
+        return JsonNode.Parse(text);
+    }
+
+    /// <summary>The view that the page opens on, with so many points on a side.</summary>
+    public async Task<View> FirstView(int across, int up, ModelEdit? edit = null)
+    {
+        var model = (await Ask("model", edit ??= new ModelEdit()))["model"];
+        var knobs = model["knobs"].AsArray();
+        Side SideOf(JsonNode knob, int count) =>
+            new((string)knob["name"], (double)knob["min"], (double)knob["max"], count, false);
+        var settings = knobs.ToDictionary(
+            knob => (string)knob["name"], knob => new Setting((double)knob["value"], (double)knob["min"], (double)knob["max"]));
+        return new View(edit, (string)model["analyses"][0], SideOf(knobs[0], across), SideOf(knobs[1], up), settings, 200);
+    }
+
+    public async Task<Stream> StartMap(View view)
+    {
+        using var request = new HttpRequestMessage(HttpMethod.Post, "map") { Content = JsonContent.Create(view) };
+        var response = await Client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
+        Assert.True(response.IsSuccessStatusCode, response.IsSuccessStatusCode ? "" : await response.Content.ReadAsStringAsync());
+        return await response.Content.ReadAsStreamAsync();
+    }
+
+    /// <summary>What the legend calls each cell of the finished map, row by row from the bottom, and the boundaries.</summary>
+    public async Task<(string[] Cells, JsonArray Curves)> Map(View view)
+    {
+        await using var map = await StartMap(view);
+        var messages = new List<(JsonNode News, ushort[] Cells)>();
+        while (await Next(map) is { } message)
+        {
+            Assert.Null((string?)message.News["error"]);
+            messages.Add(message);
+        }
+
+        var (news, cells) = messages.Last(message => message.News["frame"] is not null);
+        var names = news["frame"]["legend"].AsArray()
+            .ToDictionary(entry => (string)entry["colour"], entry => (string)entry["text"]);
+        return ([.. cells.Select(cell => names[(string)news["frame"]["palette"][cell]])], messages[^1].News["curves"].AsArray());
+    }
+
+    public void Dispose()
+    {
+        Client.Dispose();
+        server.Dispose();
+        Backend.Dispose();
+        Scratch.Dispose();
+        Assert.Empty(faults);
+    }
+}

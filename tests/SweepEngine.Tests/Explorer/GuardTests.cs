@@ -1,0 +1,119 @@
+using System.Net;
+using System.Net.Http.Json;
+using System.Net.NetworkInformation;
+using SweepEngine.Explorer.Models;
+using SweepEngine.Tests.Support;
+
+namespace SweepEngine.Tests.Explorer;
+
+public sealed class GuardTests : IDisposable
+{
+    private readonly Explored explored = new(Explored.PredatorPrey);
+
+    [Fact]
+    public void ItListensOnLoopbackAlone()
+    {
+        var listeners = IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners();
+
+        Assert.Equal(IPAddress.Loopback, Assert.Single(listeners, listener => listener.Port == explored.Address.Port).Address);
+    }
+
+    [Fact]
+    public async Task EveryRequestNeedsTheSecret()
+    {
+        var secret = explored.Address.Segments[1].TrimEnd('/');
+        using var other = new Explored(Explored.PredatorPrey);
+
+        Assert.Equal(HttpStatusCode.OK, await Status("explorer.js"));
+        foreach (var path in (string[])["/", "/explorer.js", $"/{secret[..^1]}/", $"/{secret}0/", other.Address.AbsolutePath])
+        {
+            Assert.Equal(HttpStatusCode.Forbidden, await Status(path));
+        }
+
+        Assert.Equal(HttpStatusCode.Forbidden, (await explored.Client.PostAsJsonAsync("/model", new ModelEdit())).StatusCode);
+    }
+
+    [Theory]
+    [InlineData("Host", "localhost:PORT", HttpStatusCode.OK)]
+    [InlineData("Host", "elsewhere.test:PORT", HttpStatusCode.Forbidden)]
+    [InlineData("Host", "localhost.elsewhere.test:PORT", HttpStatusCode.Forbidden)]
+    [InlineData("Host", "127.0.0.1:1", HttpStatusCode.Forbidden)]
+    [InlineData("Origin", "http://127.0.0.1:PORT", HttpStatusCode.OK)]
+    [InlineData("Origin", "http://127.0.0.1:1", HttpStatusCode.Forbidden)]
+    [InlineData("Origin", "http://elsewhere.test:PORT", HttpStatusCode.Forbidden)]
+    [InlineData("Origin", "null", HttpStatusCode.Forbidden)]
+    [InlineData("Sec-Fetch-Site", "same-site", HttpStatusCode.Forbidden)]
+    [InlineData("Sec-Fetch-Site", "cross-site", HttpStatusCode.Forbidden)]
+    public async Task OtherHostNamesAndOriginsAreRefusedEvenWithTheSecret(string header, string value, HttpStatusCode expected) =>
+        Assert.Equal(expected, await Status("revision", (header, value.Replace("PORT", $"{explored.Address.Port}"))));
+
+    [Fact]
+    public async Task NoFileIsServedOrReadAtAPagesWord()
+    {
+        explored.Scratch.Write("private.csv", "x,y\n0,0\n1,1\n");
+        var equations = "dR/dt = f(R) - K*m\n\"\"\"\ntables = { f = 'private.csv' }\nmodel = \"\"\"";
+
+        Assert.Equal(HttpStatusCode.NotFound, await Status("study.toml"));
+        Assert.Equal(HttpStatusCode.NotFound, await Status("..%2fprivate.csv"));
+
+        // Were the quotes to end the equations, the table would be read, and line 2 would have no mistake.
+        var answer = await explored.Ask("model", new ModelEdit(equations));
+        Assert.Null(answer["model"]);
+        Assert.Contains(2, answer["mistakes"].AsArray().Select(mistake => (int?)mistake["line"]));
+    }
+
+    [Fact]
+    public async Task ALargeOrMalformedRequestIsRefused()
+    {
+        explored.Client.DefaultRequestHeaders.ExpectContinue = true;
+        using StringContent large = new($$"""{ "equations": "{{new string('x', 600_000)}}" }""");
+
+        Assert.Equal(HttpStatusCode.RequestEntityTooLarge, (await explored.Client.PostAsync("model", large)).StatusCode);
+        foreach (var body in (string[])["", "null", "{}", """{ "model": null }""", new string('[', 1000)])
+        {
+            using StringContent content = new(body);
+            Assert.Equal(HttpStatusCode.BadRequest, (await explored.Client.PostAsync("map", content)).StatusCode);
+        }
+    }
+
+    [Fact]
+    public async Task TooMuchWorkAndWhatTheModelLacksAreRefused()
+    {
+        var view = await explored.FirstView(10, 10);
+        (View View, string Reason)[] refused =
+        [
+            (view with { X = view.X with { Count = 100_000 } }, "from 2 to 2048 points"),
+            (view with { X = view.X with { Count = 2000 }, Y = view.Y with { Count = 2000 } }, "at most 1,048,576 points"),
+            (view with { End = 1e9 }, "at most 1,000,000"),
+            (view with { X = view.X with { Name = "time.end" } }, "a parameter or a start"),
+            (view with { X = view.Y }, "two different"),
+            (view with { Analysis = "optimum" }, "must be one of"),
+            (Explored.With(view, "a", -1), "within its slider's ends"),
+        ];
+
+        foreach (var (asked, reason) in refused)
+        {
+            using var response = await explored.Client.PostAsJsonAsync("map", asked);
+            Assert.Equal(HttpStatusCode.UnprocessableEntity, response.StatusCode);
+            Assert.Contains(reason, await response.Content.ReadAsStringAsync());
+        }
+    }
+
+    [Fact]
+    public void APortInUseIsNamed()
+    {
+        var outcome = Outcome.OfSweep("explore", explored.File, "--no-open", "--port", $"{explored.Address.Port}").Expect(2);
+
+        Assert.Contains($"Port {explored.Address.Port} cannot be used", outcome.Error);
+    }
+
+    public void Dispose() => explored.Dispose();
+
+    private async Task<HttpStatusCode> Status(string path, params (string Name, string Value)[] headers)
+    {
+        using var request = new HttpRequestMessage(HttpMethod.Get, path);
+        Array.ForEach(headers, header => request.Headers.Add(header.Name, header.Value));
+        using var response = await explored.Client.SendAsync(request);
+        return response.StatusCode;
+    }
+}

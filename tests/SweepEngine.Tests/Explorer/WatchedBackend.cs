@@ -1,0 +1,40 @@
+using System.Collections.Concurrent;
+using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Cpu;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
+
+namespace SweepEngine.Tests.Explorer;
+
+/// <summary>The processor, with a record of every different pass that it has had to make code for.</summary>
+internal sealed class WatchedBackend : IBackend
+{
+    private readonly CpuBackend cpu = new(2);
+    private readonly ConcurrentDictionary<Pass, bool> passes = new(ReferenceEqualityComparer.Instance);
+
+    public Pass[] Passes => [.. passes.Keys];
+
+    public string Name => cpu.Name;
+
+    public string Description => cpu.Description;
+
+    public int Workers => cpu.Workers;
+
+    public int BatchSize => cpu.BatchSize;
+
+    public IPassRunner CreateRunner(int worker, CancellationToken cancellation) =>
+        new Runner(cpu.CreateRunner(worker, cancellation), passes);
+
+    public void Dispose() => cpu.Dispose();
+
+    private sealed class Runner(IPassRunner real, ConcurrentDictionary<Pass, bool> passes) : HostRunner
+    {
+        public override void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
+        {
+            passes.TryAdd(pass, true);
+            real.Run(pass, inputs, outputs, rows);
+        }
+
+        public override void Dispose() => real.Dispose();
+    }
+}
