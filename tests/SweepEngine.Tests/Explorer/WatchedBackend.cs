@@ -23,13 +23,13 @@ internal sealed class WatchedBackend : IBackend
     public int BatchSize => cpu.BatchSize;
 
     public IPassRunner CreateRunner(int worker, CancellationToken cancellation) =>
-        new Runner(cpu.CreateRunner(worker, cancellation), passes);
+        new Runner((HostRunner)cpu.CreateRunner(worker, cancellation), passes);
 
     public void Dispose() => cpu.Dispose();
 
-    private sealed class Runner(IPassRunner real, ConcurrentDictionary<Pass, bool> passes) : HostRunner
+    private sealed class Runner(HostRunner real, ConcurrentDictionary<Pass, bool> passes) : HostRunner
     {
-        public override void Run(Pass pass, ReadOnlySpan<Feed> inputs, ReadOnlySpan<double[]> outputs, Rows rows)
+        public override void Run(Pass pass, double[][] inputs, double[][] outputs, ReadOnlySpan<int> rows)
         {
             passes.TryAdd(pass, true);
             real.Run(pass, inputs, outputs, rows);
