@@ -1,4 +1,7 @@
 using SweepEngine.Analyses;
+using SweepEngine.Analyses.Equilibria;
+using SweepEngine.Kernels.Cpu;
+using SweepEngine.Planning;
 using SweepEngine.Studies;
 using static SweepEngine.Tests.Analyses.Models;
 
@@ -61,6 +64,59 @@ public class EquilibriumSearchTests
         Assert.Equal(
             new Computed(study).Points.SelectMany(point => point.Values),
             new Computed(study, batchSize: 37).Points.SelectMany(point => point.Values));
+    }
+
+    [Fact]
+    public void ASearchThatIsReseededAnswersForTheNewPlanWithTheSamePasses()
+    {
+        StudyDefinition Load(string r) => StudyLoader.Parse(Study(
+            "equilibrium", Typed("N' = N*(r - N/K)"), "initial.N = 1", $"parameters.r = {r}",
+            "parameters.K = { from = 1, to = 2, count = 2000 }"));
+        var analysis = new EquilibriumAnalysis(Load("[1, 5]"));
+        using var backend = new CpuBackend(1);
+        using var runner = backend.CreateRunner(0, default);
+        var passes = ((double[])[2, 3]).Select(r =>
+        {
+            var plan = new Plan([new ListAxis("r", [r]), new RangeAxis("K", 1, 2, 2000, false)], new Dictionary<string, double>());
+            analysis.Reseed(plan);
+            Assert.Equal(2 * r, analysis.Run(plan.Batch(1999, 1), runner)[0].Columns[3][0], 1e-12);
+            return analysis.Passes.ToHashSet();
+        }).ToList();
+        Assert.Equal(passes[0], passes[1]);
+    }
+
+    [Fact]
+    public void EveryEquilibriumIsKeptOnRequest()
+    {
+        var model = Typed("A' = A*(1 - A - a*B)", "B' = B*(1 - B - b*A)");
+        string[] settings =
+        [
+            "initial = { A = 0.2, B = 0.6 }",
+            "parameters = { a = { from = 0.101, to = 2, count = 80 }, b = { from = 0.103, to = 2, count = 70 } }",
+        ];
+        var run = Solve(model, [.. settings, "equilibrium.keep = 'all'"]);
+        Assert.Equal(Solve(model, settings).Points.SelectMany(row => row.Values), run.Points.SelectMany(row => row.Values));
+        Assert.Equal(80 * 70, run["equilibria"].GroupBy(row => row.Point).Count());
+        Assert.All(run["equilibria"].GroupBy(row => row.Point), rows =>
+        {
+            var (a, b) = (rows.First()["a"], rows.First()["b"]);
+            string[] both = a < 1 == b < 1 ? [$"A+B {(a < 1 ? 0 : 1)}"] : [];
+            Assert.Equal(
+                [$"A {(b < 1 ? 1 : 0)}", .. both, $"B {(a < 1 ? 1 : 0)}", "none 2"],
+                rows.Select(row => $"{row.Text("present")} {row["unstable_count"]}").Order(StringComparer.Ordinal));
+            Assert.All(rows, row => row.AssertText("stability", row["unstable_count"] == 0 ? "stable" : "unstable"));
+            Assert.All(rows.Where(row => row.Text("present") == "A+B"), row => row.AssertClose("A_eq", (1 - a) / (1 - a * b), 1e-9));
+        });
+    }
+
+    [Fact]
+    public void KeepingEveryEquilibriumOfAHugeWebIsRefused()
+    {
+        var species = Enumerable.Range(0, 11).ToList();
+        var model = Typed(species.Select(i => $"N{i}' = N{i}*(1 - N{i} - 2*N{(i + 1) % 11})"));
+        var error = Assert.Throws<InputException>(() =>
+            Solve(model, [.. species.Select(i => $"initial.N{i} = 1"), "equilibrium.keep = 'all'"]));
+        Assert.Contains("More than 1,024 combinations", error.Message);
     }
 
     /// <summary>At an equilibrium v = k u, and ln D = ln(u / (1 - u)) - k u, which is monotone between its turning points.</summary>

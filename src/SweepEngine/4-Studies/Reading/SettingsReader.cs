@@ -16,6 +16,7 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, b
     public static readonly string[] SolverKeys =
         ["method", "step", "rtol", "atol", "max_steps", "longest_step", "precision", "extinct_below"];
     public static readonly string[] AttractorKeys = ["starts"];
+    public static readonly string[] EquilibriumKeys = ["keep"];
 
     /// <summary>In the order of <see cref="SolverMethod"/>.</summary>
     public static readonly string[] Methods = ["auto", "rk4", "dopri5", "dop853", "rodas5"];
@@ -99,6 +100,13 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, b
         }
 
         return settings;
+    }
+
+    public bool KeepsEveryEquilibrium()
+    {
+        var equilibrium = new Section(draft.Table("equilibrium"), "[equilibrium]", problems, EquilibriumKeys);
+        WarnIfUnused(equilibrium, analysis == AnalysisKind.Equilibrium, EquilibriumKeys);
+        return equilibrium.Choice("keep", "governing", "all") == "all" && analysis == AnalysisKind.Equilibrium;
     }
 
     public int Starts()

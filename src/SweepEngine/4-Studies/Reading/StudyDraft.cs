@@ -13,7 +13,7 @@ internal sealed class StudyDraft(TomlTable root, Section top)
     public static readonly string[] Keys =
     [
         "analysis", "model", "equations", "observe", "indices", "arrays", "parameters", "initial", "points", "sampling", "cases",
-        "tables", "event", "time", "solver", "attractor", "optimum", "hydra", "contours", "effects", "labels", "plot",
+        "tables", "event", "time", "solver", "equilibrium", "attractor", "optimum", "hydra", "contours", "effects", "labels", "plot",
     ];
 
     private readonly Dictionary<string, TomlValue> asWritten = [];

@@ -56,6 +56,13 @@ internal sealed class EquilibriumAnalysis : IAnalysis
         + "or an equilibrium was missed and `stable_count` may be too low. `analysis = \"attractor\"` with several starts tells which.",
     ]);
 
+    /// <inheritdoc cref="EquilibriumSearch.Reseed"/>
+    public void Reseed(Plan? plan)
+    {
+        Search.Reseed(plan);
+        incompleteAt = null;
+    }
+
     public ResultRows[] Run(PointBatch batch, IPassRunner runner)
     {
         using var set = Search.NewSet(batch, runner);

@@ -9,7 +9,8 @@ namespace SweepEngine.Analyses.Equilibria;
 /// <summary>Finds the equilibria of some points, and the one that governs each.</summary>
 internal sealed class EquilibriumSearch
 {
-    private readonly SeededSearch? seeded;
+    private SeededSearch? seeded;
+    private SeededSearch? lastSeeded;
 
     /// <param name="study">The study.</param>
     /// <param name="keepsInvadable">Whether to look for equilibria that can be invaded too.</param>
@@ -25,6 +26,17 @@ internal sealed class EquilibriumSearch
     public EquilibriumKernels Kernels => Full.Kernels;
 
     public IEnumerable<Pass> Passes => Full.Passes.Concat(seeded?.Passes ?? []);
+
+    /// <summary>
+    /// Seeds from another plan over the same names from now on, or from none. Only that plan's points may then be asked about.
+    /// Call it between batches. No pass is built anew if the plan differs from the last only on axes of one value.
+    /// </summary>
+    public void Reseed(Plan? plan)
+    {
+        var lattice = plan is null ? null : Lattice.For(plan, Full.Effort, isView: true);
+        seeded = lattice is null ? null
+            : lastSeeded?.TryMoveTo(lattice) == true ? lastSeeded : lastSeeded = new SeededSearch(Full, lattice);
+    }
 
     public EquilibriumSet NewSet(PointBatch batch, IPassRunner runner) => new(Full.Sets, batch, runner);
 

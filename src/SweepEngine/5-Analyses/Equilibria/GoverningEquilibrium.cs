@@ -50,10 +50,14 @@ internal sealed class GoverningEquilibrium
         FollowStart(set, points.Where(needsStart));
         for (var open = points.Where(isContested); open.Count > 0; open = open.Where(isContested))
         {
-            using var orbits = open.Spread(1, sets.Kernels.Fields.Solution);
-            rough.FromBeside(orbits.All, ContestSteps);
-            orbits.All.Return([rough.HasLeft], [sets.IsDeserted]);
-            open = open.Where(sets.IsDeserted);
+            // One orbit that stays is enough.
+            for (var side = 0; side < Settling.Sides; side++, open = open.Where(sets.IsDeserted))
+            {
+                using var orbits = open.Spread(1, sets.Kernels.Fields.Solution);
+                rough.FromBeside(orbits.All, ContestSteps, side);
+                orbits.All.Return([rough.HasLeft], [sets.IsDeserted]);
+            }
+
             set.Rank(open);
             review.Run(open);
         }

@@ -16,6 +16,9 @@ namespace SweepEngine.Analyses.Equilibria;
 /// </summary>
 internal sealed class Settling
 {
+    /// <summary>Two uneven directions from an equilibrium, and their opposites.</summary>
+    public const int Sides = 4;
+
     /// <summary>The share by which a state may yet move in as much time again, and still be at rest.</summary>
     private const double Drift = 1e-6;
 
@@ -28,7 +31,7 @@ internal sealed class Settling
     private readonly EquilibriumKernels kernels;
     private readonly Orbits orbits;
     private readonly DepartureFields departure;
-    private readonly Field timeScale = new(), span = new();
+    private readonly Field timeScale = new(), span = new(), side = new();
     private readonly Integrator integrator;
     private readonly LazyPass fromStart, fromBeside, extend, judge;
 
@@ -67,9 +70,10 @@ internal sealed class Settling
         }
     }
 
-    /// <summary>From beside the equilibrium in the solver's solution.</summary>
-    public void FromBeside(RowSet rows, int steps)
+    /// <summary>From beside the equilibrium in the solver's solution, on one of its <see cref="Sides"/>.</summary>
+    public void FromBeside(RowSet rows, int steps, int sideNumber)
     {
+        rows.Fill(side, sideNumber);
         rows.Copy(kernels.Fields.Solution, departure.Home);
         fromBeside.Run(rows);
         Advance(rows, steps, 1e12);
@@ -108,7 +112,9 @@ internal sealed class Settling
     {
         var home = pass.Read(kernels.Fields.Solution);
         var sizes = Each(system.Size, i => system.IsSpecies[i] ? home[i] : Abs(home[i]) + 0.1 * system.Typical(i));
-        var push = Each(system.Size, i => sizes[i] * (1 - 2 * ((i + 1) * Math.Sqrt(0.5) % 1)));
+        Sym Share(int i, int number) => (number % 2 == 0 ? 1 : -1) * (1 - 2 * ((i + 1) * Math.Sqrt(0.5 + number / 2 * 4.5) % 1));
+        var push = Each(system.Size, i =>
+            sizes[i] * Sum(Each(Sides, number => Select(Equal(pass.Read(side), number), Share(i, number), 0))));
         if (kernels.Laws.Count > 0)
         {
             // The rates near an equilibrium point in a direction that keeps every total.

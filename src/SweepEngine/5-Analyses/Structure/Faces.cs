@@ -46,7 +46,7 @@ internal sealed class Faces
     public bool AreLinear => !community.IsSpecies.Contains(false) && !community.PerCapita.Contains(null)
         && !Graph.Order(Derivative.Jacobian([.. community.PerCapita.OfType<Sym>()], model.States).SelectMany(row => row))
             .Intersect(model.States).Any()
-        && !growthOrder.Exists(node => node.Op == Op.Floor);
+        && !Graph.Dependents(growthOrder, model.States).Any(node => node.IsCondition || node.Op == Op.Floor);
 
     public static bool Has(long face, int state) => (face >> state & 1) != 0;
 

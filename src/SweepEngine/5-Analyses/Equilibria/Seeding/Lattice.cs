@@ -21,7 +21,10 @@ internal sealed class Lattice
     private const int FewestOnAxis = 33, FewestOnThreeAxes = 17, MostOnRange = 1025;
     private const int PointsPerNode = 1024, MostNodes = 1 << 16;
 
-    private Lattice(LatticeAxis[] axes) => Axes = axes;
+    private Lattice(LatticeAxis[] axes, long points) => (Axes, Points) = (axes, points);
+
+    /// <summary>The size of its plan.</summary>
+    public long Points { get; }
 
     public LatticeAxis[] Axes { get; }
 
@@ -35,7 +38,11 @@ internal sealed class Lattice
     /// <summary>Null for a plan that has no neighbours to speak of, such as random samples.</summary>
     /// <param name="plan">The points.</param>
     /// <param name="effort">How many times the full search solves a point.</param>
-    public static Lattice? For(Plan plan, int effort)
+    /// <param name="isView">
+    /// Whether the plan is one of many that differ in their single values. It then gets fewer nodes, and the points asked about
+    /// are trusted to have those values.
+    /// </param>
+    public static Lattice? For(Plan plan, int effort, bool isView = false)
     {
         static bool IsLong(Axis axis) => axis.Count > ShortAxis
             && (axis is RangeAxis range ? range.From != range.To : axis is ListAxis);
@@ -46,7 +53,7 @@ internal sealed class Lattice
             return null;
         }
 
-        var budget = Math.Clamp(plan.Count / PointsPerNode, effort <= 128 ? 65 * 65 : 33 * 33, MostNodes);
+        var budget = Math.Clamp(plan.Count / PointsPerNode, effort <= 128 && !isView ? 65 * 65 : 33 * 33, MostNodes);
         var nodes = separate.ToDictionary(axis => axis, axis => axis.Count);
         double Total() => nodes.Values.Aggregate(1.0, (product, count) => product * count);
         foreach (var (place, axis) in fine.Index())
@@ -58,8 +65,13 @@ internal sealed class Lattice
 
         // Every shard searches the whole lattice, so a large one has to save most of the work.
         var isWorthwhile = Total() <= budget || (Total() <= 2 * MostNodes && Total() <= plan.Count / 4.0);
-        return isWorthwhile ? new Lattice([.. plan.Axes.Select(axis => new LatticeAxis(axis, (int)nodes[axis]))]) : null;
+        LatticeAxis Along(Axis axis) => new(axis, (int)nodes[axis]) { IsTrusted = isView && axis.Count == 1 };
+        return isWorthwhile ? new Lattice([.. plan.Axes.Select(Along)], plan.Count) : null;
     }
+
+    /// <summary>Whether the passes that were built for one serve the other.</summary>
+    public bool HasShapeOf(Lattice other) => Points == other.Points && Axes.Length == other.Axes.Length
+        && Axes.Zip(other.Axes).All(pair => pair.First.LocatesAs(pair.Second));
 
     /// <summary>How far apart in number two nodes are that are neighbours along an axis.</summary>
     public int Stride(int axis) => Axes.Skip(axis + 1).Aggregate(1, (product, later) => product * later.Nodes);

@@ -21,6 +21,9 @@ internal sealed class LatticeAxis
 
     public int Nodes { get; }
 
+    /// <summary>Whether every point is taken to lie at its one node.</summary>
+    public bool IsTrusted { get; init; }
+
     /// <summary>Whether points lie between its nodes. Otherwise each node is a cell of its own.</summary>
     public bool Interpolates => Nodes < axis.Count;
 
@@ -31,10 +34,19 @@ internal sealed class LatticeAxis
 
     public int Names => axis.Names.Count;
 
+    public bool LocatesAs(LatticeAxis other) => Names == other.Names && (IsTrusted
+        ? other.IsTrusted
+        : axis.Count == other.axis.Count && Values.Zip(other.Values).All(pair => pair.First.SequenceEqual(pair.Second)));
+
     /// <param name="point">The values of this axis's names.</param>
     /// <returns>The cell; the distance from its middle, in cells; and whether the point lies in it at all.</returns>
     public (Sym Cell, Sym Offset, Cond IsInside) Locate(Sym[] point)
     {
+        if (IsTrusted)
+        {
+            return (0, 0, true);
+        }
+
         if (axis is RangeAxis { Count: > 1 } range && range.From != range.To)
         {
             var position = (Nodes - 1) * (range.Logarithmic

@@ -18,13 +18,13 @@ internal sealed class SeededSearch
 
     private readonly FullSearch full;
     private readonly Lattice lattice;
-    private readonly LatticeSurvey survey;
     private readonly Field[] seed, offsets;
     private readonly Field row = new(), isInside = new(), isDoubtful = new(), isUnusual = new();
     private readonly LazyPass locate, aim, check;
 
     /// <summary>The seeds go up to each back end's thread once, and stay as long as it does.</summary>
-    private readonly ConditionalWeakTable<IPassRunner, Sheet> uploaded = [];
+    private readonly ConditionalWeakTable<IPassRunner, Upload> uploaded = [];
+    private LatticeSurvey survey;
 
     public SeededSearch(FullSearch full, Lattice lattice)
     {
@@ -40,10 +40,17 @@ internal sealed class SeededSearch
 
     private Field Next => seed[^1];
 
+    /// <summary>Seeds from another lattice from now on, if the same passes serve it. Call it between batches.</summary>
+    public bool TryMoveTo(Lattice other)
+    {
+        survey = other.HasShapeOf(lattice) ? new LatticeSurvey(full, other) : survey;
+        return other.HasShapeOf(lattice);
+    }
+
     /// <returns>The points whose ranking may not be the last word, or that seem to lack an equilibrium.</returns>
     public RowSet Run(EquilibriumSet set)
     {
-        var (seeds, points) = (uploaded.GetValue(set.Sheet.Runner, Upload), set.Sheet.All);
+        var (seeds, points) = (SeedsOn(set.Sheet.Runner), set.Sheet.All);
         locate.Run(points);
         points.Gather(seeds, row, seed, seed);
         aim.Run(points);
@@ -69,8 +76,15 @@ internal sealed class SeededSearch
         return unusual;
     }
 
-    private Sheet Upload(IPassRunner runner)
+    private Sheet SeedsOn(IPassRunner runner)
     {
+        if (uploaded.TryGetValue(runner, out var last) && last.Survey == survey)
+        {
+            return last.Seeds;
+        }
+
+        uploaded.Remove(runner);
+        last?.Seeds.Dispose();
         var columns = survey.Seeds(runner).Columns;
         var sheet = new Sheet(runner, columns[0].Length, Field.Point(0));
         foreach (var (field, values) in seed.Zip(columns))
@@ -78,6 +92,7 @@ internal sealed class SeededSearch
             sheet.Upload(field, values);
         }
 
+        uploaded.Add(runner, new Upload(survey, sheet));
         return sheet;
     }
 
@@ -114,7 +129,7 @@ internal sealed class SeededSearch
         var keepsToPlane = Cond.All(Each(Size, i => Abs(pass.Read(fields.Solution[i]) - pass.Read(fields.Guess[i]))
             <= SeedTable.Bend * Sum(Rises(pass, i).Select(Abs)) + SeedTable.Level * Abs(pass.Read(fields.Guess[i]))));
         var isAsPromised = Equal(count, expected) & (expected > 1 | keepsToPlane);
-        var isThrifty = full.Kernels.Study.Plan.Count > AffordableEffort / Math.Max(1, full.Effort);
+        var isThrifty = lattice.Points > AffordableEffort / Math.Max(1, full.Effort);
         var addsUp = Equal(expected, SeedTable.Unknown) & isThrifty & (Equal(index, 1) | Equal(index, pass.Read(seed[^2])));
 
         var isSettled = pass.Is(isInside) & sets.HasAnswer(pass) & Equal(sets.SingularCount(pass), 0) & (isAsPromised | addsUp);
@@ -122,4 +137,6 @@ internal sealed class SeededSearch
         pass.Write(isUnusual, !isSettled | sets.IsContested(pass) | sets.IsIncomplete(pass));
         return pass.Map();
     }
+
+    private sealed record Upload(LatticeSurvey Survey, Sheet Seeds);
 }
