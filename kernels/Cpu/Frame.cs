@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using SweepEngine.Symbolic.Emission.Vectors;
 
@@ -47,6 +49,20 @@ internal sealed unsafe class Frame(Func<bool> hasSpareCore)
         }
     }
 
+    /// <summary>Sets some lanes and clears the rest. Those of a block are the first so many.</summary>
+    public void SetOnly(int slot, ReadOnlySpan<int> lanes, bool isBlock)
+    {
+        Clear(slot, 1);
+        if (isBlock && !IsSingle)
+        {
+            new Span<double>(Slot(slot), lanes.Length).Fill(1);
+        }
+        else
+        {
+            Set(slot, lanes);
+        }
+    }
+
     public bool IsSet(int slot, int lane) => *(int*)(Slot(slot) + (lane + 1) * numberBytes - sizeof(int)) != 0;
 
     /// <summary>How many of the first lanes hold 1 rather than 0. They must be whole vectors.</summary>
@@ -72,7 +88,46 @@ internal sealed unsafe class Frame(Func<bool> hasSpareCore)
         }
     }
 
-    public void Load(int slot, double[] column, in Seating seating)
+    /// <summary>Fills consecutive slots from those of some columns that are read.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Load(int firstSlot, ReadOnlySpan<double[]> columns, bool[] isRead, in Seating seating)
+    {
+        for (var i = 0; i < columns.Length; i++)
+        {
+            if (isRead[i])
+            {
+                Load(firstSlot + i, columns[i], seating);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Store(int firstSlot, ReadOnlySpan<double[]> columns, in Seating seating)
+    {
+        for (var i = 0; i < columns.Length; i++)
+        {
+            Store(firstSlot + i, columns[i], seating);
+        }
+    }
+
+    /// <summary>A block is a few vectors, which take less time to move than a call to the library does.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Copy(ref double from, ref double to, int count)
+    {
+        var done = 0;
+        for (; done + Vector<double>.Count <= count; done += Vector<double>.Count)
+        {
+            Vector.LoadUnsafe(ref from, (nuint)done).StoreUnsafe(ref to, (nuint)done);
+        }
+
+        for (; done < count; done++)
+        {
+            Unsafe.Add(ref to, done) = Unsafe.Add(ref from, done);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Load(int slot, double[] column, in Seating seating)
     {
         var start = Slot(slot);
         ReadOnlySpan<int> rows = seating.Rows, lanes = seating.Lanes[..rows.Length];
@@ -85,7 +140,7 @@ internal sealed unsafe class Frame(Func<bool> hasSpareCore)
         }
         else if (seating.FirstOfBlock >= 0)
         {
-            column.AsSpan(seating.FirstOfBlock, rows.Length).CopyTo(new Span<double>(start, rows.Length));
+            Copy(ref column.AsSpan(seating.FirstOfBlock, rows.Length)[0], ref *(double*)start, rows.Length);
         }
         else
         {
@@ -96,7 +151,8 @@ internal sealed unsafe class Frame(Func<bool> hasSpareCore)
         }
     }
 
-    public void Store(int slot, double[] column, in Seating seating)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Store(int slot, double[] column, in Seating seating)
     {
         var start = Slot(slot);
         ReadOnlySpan<int> rows = seating.Rows, lanes = seating.Lanes[..rows.Length];
@@ -109,7 +165,7 @@ internal sealed unsafe class Frame(Func<bool> hasSpareCore)
         }
         else if (seating.FirstOfBlock >= 0)
         {
-            new Span<double>(start, rows.Length).CopyTo(column.AsSpan(seating.FirstOfBlock));
+            Copy(ref *(double*)start, ref column.AsSpan(seating.FirstOfBlock, rows.Length)[0], rows.Length);
         }
         else
         {

@@ -71,61 +71,52 @@ internal sealed class VectorLoop(Frame frame, CancellationToken cancellation)
         counting.AsSpan(0, vacant).CopyTo(turning);
         while (running > 0 || !waiting.IsEmpty)
         {
-            var (isBlock, loaded) = (false, Math.Min(vacant, waiting.Length));
-            if (loaded > 0)
-            {
-                isBlock = loaded == vectors * vectorLanes && waiting[loaded - 1] - waiting[0] == loaded - 1;
-                Seat(waiting[..loaded]);
-                Start(inputs, new Seating(waiting[..loaded], turning, isBlock), vectors);
-                waiting = waiting[loaded..];
-                running += loaded;
-            }
-            else
+            var arriving = waiting[..Math.Min(vacant, waiting.Length)];
+            var isBlock = arriving.Length == vectors * vectorLanes && arriving[^1] - arriving[0] == arriving.Length - 1;
+            waiting = waiting[arriving.Length..];
+            if (arriving.IsEmpty)
             {
                 vectors = CloseRanks(running, vectors * vectorLanes);
             }
+            else
+            {
+                frame.SetOnly(VectorProgram.FreshSlot, turning.AsSpan(0, arriving.Length), isBlock);
+                Start(inputs, new Seating(arriving, turning, isBlock), vectors);
+            }
 
-            StepUntilWorthStopping(vectors, waiting.IsEmpty ? vectorLanes : 1);
+            // Neighbours mostly finish together, and then no lane needs looking at by itself.
+            if (StepUntilWorthStopping(vectors, waiting.IsEmpty ? vectorLanes : 1) == arriving.Length && isBlock)
+            {
+                Finish(outputs, new Seating(arriving, turning, isBlock), vectors);
+                continue;
+            }
+
+            for (var i = 0; i < arriving.Length; i++)
+            {
+                rowInLane[turning[i]] = arriving[i];
+            }
+
             vacant = ListFinished(vectors * vectorLanes);
-            Finish(outputs, new Seating(leaving.AsSpan(0, vacant), turning, isBlock && vacant == loaded), vectors);
-            running -= vacant;
-        }
-    }
-
-    private void Seat(ReadOnlySpan<int> rows)
-    {
-        frame.Clear(VectorProgram.FreshSlot, 1);
-        frame.Set(VectorProgram.FreshSlot, turning.AsSpan(0, rows.Length));
-        for (var i = 0; i < rows.Length; i++)
-        {
-            rowInLane[turning[i]] = rows[i];
+            Finish(outputs, new Seating(leaving.AsSpan(0, vacant), turning, isBlock: false), vectors);
+            running += arriving.Length - vacant;
         }
     }
 
     private void Start(ReadOnlySpan<double[]> inputs, in Seating seating, int vectors)
     {
-        for (var input = 0; input < inputs.Length; input++)
-        {
-            if (program.IsRead[input])
-            {
-                frame.Load(VectorProgram.FirstInputSlot + input, inputs[input], seating);
-            }
-        }
-
+        frame.Load(VectorProgram.FirstInputSlot, inputs, program.IsRead, seating);
         program.Start.Run(frame, vectors);
     }
 
     private void Finish(ReadOnlySpan<double[]> outputs, in Seating seating, int vectors)
     {
         program.Finish.Run(frame, vectors);
-        for (var output = 0; output < outputs.Length; output++)
-        {
-            frame.Store(VectorProgram.FirstInputSlot + program.IsRead.Length + output, outputs[output], seating);
-        }
+        frame.Store(VectorProgram.FirstInputSlot + program.IsRead.Length, outputs, seating);
     }
 
     /// <summary>Stops once enough lanes are idle, and have wasted as much time as seeing to them takes.</summary>
-    private void StepUntilWorthStopping(int vectors, int enough)
+    /// <returns>How many are idle.</returns>
+    private int StepUntilWorthStopping(int vectors, int enough)
     {
         var lanes = vectors * vectorLanes;
         var patience = (long)(lanes * program.StepsPerRefill);
@@ -136,6 +127,8 @@ internal sealed class VectorLoop(Frame frame, CancellationToken cancellation)
             program.Step.Run(frame, vectors);
             patience -= idle;
         }
+
+        return idle;
     }
 
     private int ListFinished(int lanes)
