@@ -60,4 +60,8 @@ internal static class Limits
     public const int Tables = 100;
     public const int TableRows = 1000;
     public const int SobolDimensions = 256;
+    public const int Slopes = 1000;
+
+    /// <summary>The sums behind each row of that table are in memory together.</summary>
+    public const int SensitivityRows = 250_000;
 }

@@ -48,6 +48,12 @@ internal sealed record StudyDefinition
 
     public EffectsRequest? Effects { get; init; }
 
+    public SensitivityRequest? Sensitivity { get; init; }
+
+    public IReadOnlyList<SlopeRequest> Slopes => Sensitivity?.Slopes ?? [];
+
+    public bool HasSlopes => Hydra.Count + Slopes.Count > 0;
+
     public OptimumRequest? Optimum { get; init; }
 
     public IReadOnlyDictionary<string, string> Labels { get; init; } = new Dictionary<string, string>();

@@ -2,6 +2,7 @@ using SweepEngine.Analyses.Attractors;
 using SweepEngine.Analyses.Equilibria;
 using SweepEngine.Analyses.Hydra;
 using SweepEngine.Analyses.Precisions;
+using SweepEngine.Analyses.Slopes;
 using SweepEngine.Analyses.Structure;
 using SweepEngine.Analyses.Traits;
 using SweepEngine.Analyses.Trajectories;
@@ -17,10 +18,11 @@ internal static class AnalysisCatalog
 
     private static IAnalysis Choose(StudyDefinition study) => study.Analysis switch
     {
+        AnalysisKind.Trajectory or AnalysisKind.Evaluate when study.HasSlopes => new TangentSlopes(study, Choose),
         AnalysisKind.Trajectory when SinglePrecision.IsUsed(study) =>
             new SingleFirstAnalysis(Trajectory(study, Precision.Single), Trajectory(study, Precision.Double)),
         AnalysisKind.Trajectory => Trajectory(study, Precision.Double),
-        AnalysisKind.Equilibrium when study.Hydra.Count > 0 => new EquilibriumHydra(study, new EquilibriumAnalysis(study)),
+        AnalysisKind.Equilibrium when study.HasSlopes => new EquilibriumHydra(study, new EquilibriumAnalysis(study)),
         AnalysisKind.Equilibrium => new EquilibriumAnalysis(study),
         AnalysisKind.Attractor => new AttractorAnalysis(study),
         AnalysisKind.Optimum => new OptimumAnalysis(study),

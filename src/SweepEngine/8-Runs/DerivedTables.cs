@@ -3,6 +3,7 @@ using SweepEngine.Continuation.Tables;
 using SweepEngine.Contours;
 using SweepEngine.Effects;
 using SweepEngine.Kernels.Backends;
+using SweepEngine.Sensitivity;
 using SweepEngine.Storage;
 using SweepEngine.Studies;
 
@@ -12,11 +13,18 @@ namespace SweepEngine.Runs;
 internal static class DerivedTables
 {
     public static readonly string[] Names =
-        [ContourTable.Name, EffectsTable.Name, DiagramTables.Branches, DiagramTables.Cycles, DiagramTables.Bifurcations];
+    [
+        ContourTable.Name, EffectsTable.Name, SensitivityTable.Name,
+        DiagramTables.Branches, DiagramTables.Cycles, DiagramTables.Bifurcations,
+    ];
 
     /// <summary>Runs before any point is computed.</summary>
     /// <exception cref="InputException">The study asks for something that its analysis cannot give.</exception>
-    public static void Check(StudyDefinition study, IAnalysis analysis) => ContourTable.Check(study, analysis);
+    public static void Check(StudyDefinition study, IAnalysis analysis)
+    {
+        ContourTable.Check(study, analysis);
+        SensitivityTable.Check(study, analysis.Tables[0]);
+    }
 
     /// <summary>Writes the study's tables with <see cref="StoredRun.CreateTable"/>.</summary>
     /// <param name="run">A run with all its points.</param>
@@ -30,6 +38,11 @@ internal static class DerivedTables
         if (run.Study.Effects is { } effects)
         {
             EffectsTable.Write(run, effects, cancellation);
+        }
+
+        if (run.Study.Sensitivity is { BySobol: true })
+        {
+            new SensitivityTable(run).Write(cancellation);
         }
 
         if (!pointsOnly)

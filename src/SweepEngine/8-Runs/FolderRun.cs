@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using SweepEngine.Sensitivity;
 using SweepEngine.Storage;
 
 namespace SweepEngine.Runs;
@@ -17,6 +18,7 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
     {
         var clock = Stopwatch.StartNew();
         var started = false;
+        shape = options.Force ? shape : shape.Continuing(files);
         RunManifest Start(long reclaimed)
         {
             var shards = options.Shard?.Count ?? 1;
@@ -63,7 +65,8 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
             Notes =
             [
                 .. effort?.Checks ?? [], .. shape.Analysis.Notes, .. Advice.For(shape.Study, inventory.Counts),
-                .. manifest.Notes, .. Mixture(inventory.Sources),
+                .. manifest.Notes, .. SensitivityTable.Notes(new StoredRun(files, manifest, shape.Study)),
+                .. Mixture(inventory.Sources),
             ],
         };
     }

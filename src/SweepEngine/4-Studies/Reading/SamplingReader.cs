@@ -30,6 +30,10 @@ internal static class SamplingReader
         var count = sampling.Whole("count", 1, Limits.Points);
         var seed = (ulong)(sampling.Whole("seed", 0, Section.LargestWhole) ?? 0);
         var random = sampling.Choice("method", "sobol", "random") == "random";
+        var inGroups = SensitivityReader.AsksForSobol(draft);
+        var (dimensions, most) = inGroups
+            ? (2 * intervals.Count, Limits.SobolDimensions / 2)
+            : (intervals.Count, Limits.SobolDimensions);
         var open = sections.SelectMany(section => section.Entries)
             .Any(entry => entry.Value is TomlTable range && (range.Keyword("count") ?? range.Keyword("step")) is null);
         if (!open)
@@ -37,13 +41,16 @@ internal static class SamplingReader
             problems.Add(table.Place,
                 "[sampling] has nothing to fill. Give a parameter a range with only its ends: { from = 0, to = 1 }.");
         }
-        else if (!random && intervals.Count > Limits.SobolDimensions)
+        else if (!random && intervals.Count > most)
         {
-            sampling.Error("method", $"A Sobol sample fills at most {Limits.SobolDimensions} ranges. Use method = \"random\".");
+            sampling.Error("method", $"A Sobol sample fills at most {most} ranges. Use method = \"random\".");
             return null;
         }
 
-        IUnitSequence sequence = random ? new RandomSequence(seed) : new SobolSequence(intervals.Count, seed);
-        return count is null || intervals.Count == 0 ? null : new SampleAxis(intervals, count.Value, sequence);
+        IUnitSequence sequence = random ? new RandomSequence(seed) : new SobolSequence(dimensions, seed);
+        return count is not { } points || intervals.Count == 0 ? null
+            : !inGroups ? new SampleAxis(intervals, points, sequence)
+            : new SampleAxis(
+                intervals, points * SaltelliSequence.GroupSize(intervals.Count), new SaltelliSequence(sequence, intervals.Count));
     }
 }

@@ -18,13 +18,13 @@ internal sealed class AttractorHydra
 
     public AttractorHydra(AttractorKernels kernels)
     {
-        (result, columns) = (kernels.Result, new HydraColumns(kernels.Study.Hydra));
+        (result, columns) = (kernels.Result, new HydraColumns(kernels.Study));
         atRest = new EquilibriumSlopes(kernels.Equilibria, columns.Slopes);
         slopes = columns.Values;
         onCycles = new CycleSlopes(kernels, columns.Slopes, slopes);
     }
 
-    public IEnumerable<Pass> Passes => [atRest.Pass, .. onCycles.Passes, columns.Pass];
+    public IEnumerable<Pass> Passes => [atRest.Pass, .. onCycles.Passes, .. columns.Passes];
 
     public ResultTable AddTo(ResultTable points) => columns.AddTo(points);
 

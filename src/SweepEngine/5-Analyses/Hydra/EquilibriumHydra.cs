@@ -15,7 +15,7 @@ internal sealed class EquilibriumHydra : IAnalysis
 
     public EquilibriumHydra(StudyDefinition study, EquilibriumAnalysis equilibria)
     {
-        (Equilibria, columns) = (equilibria, new HydraColumns(study.Hydra));
+        (Equilibria, columns) = (equilibria, new HydraColumns(study));
         slopes = new EquilibriumSlopes(equilibria.Search.Kernels, columns.Slopes);
         Tables = [columns.AddTo(equilibria.Tables[0]), .. equilibria.Tables.Skip(1)];
     }
@@ -24,7 +24,7 @@ internal sealed class EquilibriumHydra : IAnalysis
 
     public IReadOnlyList<ResultTable> Tables { get; }
 
-    public IEnumerable<Pass> Passes => [.. Equilibria.Passes, slopes.Pass, columns.Pass];
+    public IEnumerable<Pass> Passes => [.. Equilibria.Passes, slopes.Pass, .. columns.Passes];
 
     public IEnumerable<string> Warnings => Equilibria.Warnings;
 

@@ -1,3 +1,4 @@
+using SweepEngine.Analyses.Slopes;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Results;
@@ -14,18 +15,23 @@ internal sealed record Slope(string Of, string Along)
 }
 
 /// <summary>
-/// The columns of a study's <c>[[hydra]]</c> entries: the slopes that they need, each once, and then their flags.
+/// The columns of a study's <c>[[hydra]]</c> entries and its <c>[sensitivity]</c>: the slopes that they need, each once,
+/// then the flags, and then the elasticities.
 /// </summary>
 internal sealed class HydraColumns
 {
     private readonly IReadOnlyList<HydraRequest> requests;
     private readonly Field[] flags;
     private readonly LazyPass flagging;
+    private readonly Elasticities elasticities;
+    private ResultTable? table;
 
-    public HydraColumns(IReadOnlyList<HydraRequest> requests)
+    public HydraColumns(StudyDefinition study)
     {
-        (this.requests, Slopes) = (requests, [.. requests.SelectMany(SlopesOf).Distinct()]);
+        Slope[] asked = [.. study.Slopes.Select(request => new Slope(request.Variable, request.Along))];
+        (requests, Slopes) = (study.Hydra, [.. study.Hydra.SelectMany(SlopesOf).Union(asked)]);
         (Values, flags, flagging) = (Field.Many(Slopes.Length), Field.Many(requests.Count), new LazyPass(BuildFlags));
+        elasticities = new Elasticities(study, Array.ConvertAll(asked, slope => Values[Array.IndexOf(Slopes, slope)]));
     }
 
     public Slope[] Slopes { get; }
@@ -33,7 +39,7 @@ internal sealed class HydraColumns
     /// <summary>A column for each of <see cref="Slopes"/>, with 0 for a slope that cannot be told from 0.</summary>
     public Field[] Values { get; }
 
-    public Pass Pass => flagging.Pass;
+    public IEnumerable<Pass> Passes => flags.Length == 0 ? elasticities.Passes : elasticities.Passes.Prepend(flagging.Pass);
 
     /// <summary>
     /// The slopes whose product is positive in the hydra zone. A parameter's slope along itself is 1, and is left out.
@@ -44,13 +50,14 @@ internal sealed class HydraColumns
 
     public static string FlagOf(HydraRequest request) => $"{request.Species}_hydra_{request.Mortality}";
 
-    public ResultTable AddTo(ResultTable points) => points with
+    public ResultTable AddTo(ResultTable points) => table = points with
     {
         Columns =
         [
             .. points.Columns,
             .. Slopes.Select(slope => new ResultColumn(slope.Column)),
             .. requests.Select(request => new ResultColumn(FlagOf(request), ColumnKind.Flag)),
+            .. elasticities.Columns,
         ],
     };
 
@@ -58,8 +65,13 @@ internal sealed class HydraColumns
     /// <param name="rows">The same points, with their <see cref="Values"/>.</param>
     public ResultRows AddTo(ResultRows points, RowSet rows)
     {
-        flagging.Run(rows);
-        return points with { Columns = [.. points.Columns, .. rows.Download([.. Values, .. flags])] };
+        var relative = elasticities.Run(rows.Sheet, table!, points);
+        if (flags.Length > 0)
+        {
+            flagging.Run(rows);
+        }
+
+        return points with { Columns = [.. points.Columns, .. rows.Download([.. Values, .. flags, .. relative])] };
     }
 
     private SheetPass BuildFlags()

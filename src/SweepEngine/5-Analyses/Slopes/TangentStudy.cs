@@ -1,0 +1,69 @@
+using SweepEngine.Kernels.Switching;
+using SweepEngine.Studies;
+using SweepEngine.Symbolic;
+
+namespace SweepEngine.Analyses.Slopes;
+
+/// <summary>
+/// A study whose model also carries the derivative of each state along one parameter, and observes the slopes that are wanted.
+/// </summary>
+internal static class TangentStudy
+{
+    /// <summary>The observed expression that is a variable's slope. No name of a user's can be like it.</summary>
+    public static string SlopeOf(string variable) => $"[{variable}]";
+
+    /// <exception cref="InputException">The moment of a jump would move with the parameter.</exception>
+    public static StudyDefinition Along(StudyDefinition study, string along)
+    {
+        var (model, parameter) = (study.Model, study.Model.Find(along)!);
+        var requests = study.Slopes.Where(request => request.Along == along).ToList();
+        if (study.Analysis == AnalysisKind.Trajectory && Obstacle(study, parameter, requests) is { } obstacle)
+        {
+            throw study.ErrorAt(["sensitivity", "along"], $"A trajectory has no exact slopes along '{along}', because {obstacle}. "
+                + "Sweep the parameter instead, or use method = \"sobol\".");
+        }
+
+        var tangents = Array.ConvertAll(model.States, state => Sym.Variable($"d{state.Name}/d{along}"));
+        Sym[] Slopes(Sym[] formulas) => Derivative.Along(formulas, [parameter, .. model.States], [1, .. tangents]);
+        Sym[] Extended(Sym[] formulas) => [.. formulas, .. Slopes(formulas)];
+        string[] variables = [.. requests.Select(request => request.Variable).Distinct()];
+        return study with
+        {
+            Model = model with
+            {
+                States = [.. model.States, .. tangents],
+                Starts = [.. model.Starts, .. Derivative.Of(model.Starts, parameter)],
+                Rates = Extended(model.Rates),
+                Next = model.Next is null ? null : Extended(model.Next),
+                Events = Array.ConvertAll(model.Events, one => one with { After = Extended(one.After) }),
+                Expressions = variables.Select(SlopeOf).Zip(Slopes([.. variables.Select(name => model.Find(name)!)])).ToDictionary(),
+            },
+            Observe = [.. variables.Select(SlopeOf)],
+            Time = new TimeSettings(study.Time.End, requests.Exists(request => request.Suffix == "_mean") ? study.Time.Window : null),
+            Solver = study.Solver with { SinglePrecision = false },
+            Sensitivity = null,
+        };
+    }
+
+    private static string? Obstacle(StudyDefinition study, Sym parameter, List<SlopeRequest> requests)
+    {
+        var model = study.Model;
+        if (study.Solver.ExtinctBelow is not null)
+        {
+            return "it would move the moment at which `extinct_below` removes a species";
+        }
+
+        if (Array.Find(model.Events, one => (one.When is not null && !model.IsMap)
+            || Graph.Uses([.. one.Times, one.Every ?? Sym.Zero], parameter)) is { } moved)
+        {
+            return $"it may move the time of the event '{moved.Name}'";
+        }
+
+        Sym[] followed = [.. model.Rates, .. requests.Where(one => one.Suffix == "_mean").Select(one => model.Find(one.Variable)!)];
+        HashSet<Sym> onState = Graph.Dependents(followed, model.States), onParameter = Graph.Dependents(followed, [parameter]);
+        return !model.IsMap && SwitchFinder.Find(followed, [.. model.States, model.Time], [])
+            .Any(node => SwitchFinder.IsJump(node) && (onState.Contains(node) || onParameter.Contains(node)))
+                ? "it may move the moment at which a test in the equations switches"
+                : null;
+    }
+}
