@@ -1,5 +1,6 @@
 using BenchmarkDotNet.Attributes;
 using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Choice;
 
 namespace SweepEngine.Benchmarks;
 
@@ -19,14 +20,14 @@ public class BackendBenchmarks : WorkloadSuite
     public void Prepare()
     {
         var study = Workload.Study("foraging-rk4", $"solver.precision={Precision}");
-        Subject = new Workload(study, BackendCatalog.Open(Backend, threads: 1));
+        Subject = new Workload(study, Lineups.Open(Backend, threads: 1));
     }
 
     private static bool IsUsable(string name)
     {
         try
         {
-            BackendCatalog.Open(name, threads: 1).Dispose();
+            Lineups.Open(name, threads: 1).Dispose();
             return true;
         }
         catch (DeviceException)

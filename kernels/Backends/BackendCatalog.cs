@@ -1,14 +1,6 @@
-using SweepEngine.Kernels.Cpu;
-using SweepEngine.Kernels.Gpu;
-
 namespace SweepEngine.Kernels.Backends;
 
-/// <summary>The back ends that one name stands for.</summary>
-/// <param name="First">Open already.</param>
-/// <param name="Others">Looks for the rest and starts them as it is enumerated, which may take seconds.</param>
-internal sealed record Lineup(IBackend First, Func<IEnumerable<IBackend>>? Others = null);
-
-/// <summary>The back ends by name. No ILGPU type appears here, so that a run on the CPU never loads it.</summary>
+/// <summary>What <c>--backend</c> takes.</summary>
 internal static class BackendCatalog
 {
     public const string Auto = "auto";
@@ -17,36 +9,5 @@ internal static class BackendCatalog
     public const string OpenCL = "opencl";
     public const string IlgpuCpu = "ilgpu-cpu";
 
-    private const string WidthVariable = "SWEEP_VECTOR_BITS";
-
     public static IReadOnlyList<string> Names { get; } = [Auto, Cpu, Cuda, OpenCL, IlgpuCpu];
-
-    /// <summary>The first back end of a name's lineup.</summary>
-    /// <exception cref="DeviceException">The named back end cannot be used.</exception>
-    public static IBackend Open(string name, int threads) => Choose(name, threads).First;
-
-    /// <param name="name">One of <see cref="Names"/>.</param>
-    /// <param name="threads">For the back ends that run on the processor.</param>
-    /// <param name="notify">Told why a card is passed over.</param>
-    /// <exception cref="DeviceException">The named back end cannot be used.</exception>
-    public static Lineup Choose(string name, int threads, Action<string>? notify = null)
-    {
-        var cpu = OpenCpu(threads);
-        return name switch
-        {
-            Auto => new(cpu, () => Drivers.MayHaveCard(Cuda) || Drivers.MayHaveCard(OpenCL) ? DeviceChoice.Cards(cpu, notify) : []),
-            Cpu => new(cpu),
-            Cuda or OpenCL or IlgpuCpu => DeviceChoice.Best(name, cpu, notify),
-            _ => throw new ArgumentException($"There is no back end named '{name}'.", nameof(name)),
-        };
-    }
-
-    private static CpuBackend OpenCpu(int threads) => new(threads, Environment.GetEnvironmentVariable(WidthVariable) switch
-    {
-        null or "" => null,
-        "128" => VectorWidth.Bits128,
-        "256" => VectorWidth.Bits256,
-        "512" => VectorWidth.Bits512,
-        var other => throw new DeviceException($"{WidthVariable} is '{other}'. Set it to 128, 256 or 512, or unset it."),
-    });
 }

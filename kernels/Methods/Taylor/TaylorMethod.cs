@@ -1,4 +1,3 @@
-using SweepEngine.Kernels.Integration;
 using SweepEngine.Symbolic;
 using static SweepEngine.Kernels.Passes.LoopVariables;
 using static SweepEngine.Symbolic.SymMath;

@@ -1,6 +1,4 @@
 using System.CommandLine;
-using SweepEngine.Kernels.Backends;
-using SweepEngine.Kernels.Gpu;
 using SweepEngine.Kernels.Gpu.Compilation;
 using SweepEngine.Runs;
 
@@ -11,9 +9,9 @@ internal static class DeviceCommands
 {
     public static Command Devices(Terminal terminal)
     {
-        var test = new Option<bool>("--test") { Description = "Check each device against the CPU, and time it." };
+        var test = new Option<bool>("--test") { Description = "Check each device against the CPU, time it, and print a report." };
         var command = new Command("devices", "List the back ends and their devices.") { test };
-        command.SetAction(parsed => List(terminal, parsed.GetValue(test)));
+        command.SetAction(parsed => new DeviceReport(terminal, parsed.GetValue(test)).Print());
         return command;
     }
 
@@ -39,64 +37,4 @@ internal static class DeviceCommands
             terminal.Out.WriteLine(asOpenCL ? compiler.OpenCL(pass) : compiler.Ptx(pass));
         }
     }
-
-    private static int List(Terminal terminal, bool test)
-    {
-        var allPass = true;
-        void Line(string backend, string text) => terminal.Out.WriteLine($"{backend,-10} {text}");
-        void Show(string backend, string description, Func<IBackend> open)
-        {
-            Line(backend, description);
-            try
-            {
-                if (test)
-                {
-                    using var opened = open();
-                    var (inDouble, inSingle) = DeviceTest.Run(opened, terminal.Cancellation);
-                    Line("", $"passed; million RK4 steps a second: {inDouble / 1e6:N1} in double, {inSingle / 1e6:N1} in single");
-                }
-            }
-            catch (DeviceException error)
-            {
-                Line("", $"FAILED. {error.Message}");
-                allPass = false;
-            }
-        }
-
-        using var choice = new BackendChoice(new RunOptions { Backend = BackendCatalog.Cpu });
-        var cpu = choice.Backend.Value;
-        Show(cpu.Name, cpu.Description, () => cpu);
-        foreach (var backend in new[] { BackendCatalog.Cuda, BackendCatalog.OpenCL, BackendCatalog.IlgpuCpu })
-        {
-            var found = DeviceSearch.Find(backend, cpu.Workers);
-            if (found.Count == 0)
-            {
-                Line(backend, $"cannot be used: {Drivers.Explain(backend)}");
-            }
-
-            foreach (var device in found)
-            {
-                if (device.Problem is null)
-                {
-                    Show(backend, Describe(backend, device), () => new GpuBackend(device.Device, cpu));
-                }
-                else
-                {
-                    Line(backend, $"{device.Device.Name} cannot be used: {device.Problem}");
-                }
-            }
-        }
-
-        var cards = DeviceChoice.FindCards(null).Where(card => card.Problem is null).Select(card => card.Device.Name).ToList();
-        Line(BackendCatalog.Auto, "takes cpu" + (cards.Count == 0 ? "" : $", and in a long run also {string.Join(", ", cards)}"));
-        return allPass ? ExitCode.Finished : ExitCode.Failed;
-    }
-
-    private static string Describe(string backend, FoundDevice found) => found.Kind switch
-    {
-        _ when backend == BackendCatalog.IlgpuCpu => "ILGPU's simulation of a GPU, which is slow and meant for debugging",
-        DeviceKind.Card => $"{found.Device.Name}, a card with {Amounts.Bytes(found.Device.MemorySize)}",
-        DeviceKind.Integrated => $"{found.Device.Name}, an integrated GPU",
-        _ => $"{found.Device.Name}, a processor",
-    };
 }

@@ -1,4 +1,5 @@
 using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Choice;
 
 namespace SweepEngine.Runs;
 
@@ -13,7 +14,7 @@ internal sealed class BackendChoice : IDisposable
     private readonly Action<string>? warn;
 
     public BackendChoice(RunOptions options)
-        : this(() => BackendCatalog.Choose(options.Backend, options.Threads ?? AllottedCores(), options.Warn), options.Warn) =>
+        : this(() => Lineups.Choose(options.Backend, options.Threads ?? AllottedCores(), options.Warn), options.Warn) =>
         Check(options);
 
     public BackendChoice(Func<Lineup> choose, Action<string>? warn = null)

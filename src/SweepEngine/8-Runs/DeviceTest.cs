@@ -1,19 +1,22 @@
-using System.Diagnostics;
-using SweepEngine.Analyses;
 using SweepEngine.Devices;
 using SweepEngine.Kernels.Backends;
-using SweepEngine.Planning;
-using SweepEngine.Results;
+using SweepEngine.Storage;
 using SweepEngine.Studies;
 
 namespace SweepEngine.Runs;
 
-/// <summary>Checks a back end against the CPU on small studies, and times it.</summary>
+/// <summary>How fast a back end computes the map of <see cref="DeviceTest"/>.</summary>
+/// <param name="PointsPerSecond">Once it is compiled, with a device's check, and without storing.</param>
+/// <param name="Points">How many were timed.</param>
+/// <param name="Compiling">In seconds.</param>
+internal sealed record MapSpeed(double PointsPerSecond, long Points, double Compiling);
+
+/// <summary>Checks a device against the CPU on small studies, and times any back end on a real one.</summary>
 internal static class DeviceTest
 {
-    private const int Steps = 1000;
-    private const int CheckedPoints = 64;
-    private const double ShortestTiming = 0.25;
+    public const string MapName = "attractor map of foraging-mode";
+
+    private const int Side = 1024;
 
     private const string Functions = """
         analysis = "evaluate"
@@ -22,7 +25,7 @@ internal static class DeviceTest
         b = sin(x) + cos(x * 1e9) + tan(x) + atan(x)
         c = sinh(x) + cosh(x) / tanh(x) + floor(x) + min(x, 1) - abs(x - 2)
         '''
-        parameters.x = { from = 0.1, to = 3, count = 64 }
+        parameters.x = { from = 0.1, to = 3, count = 32 }
         """;
 
     private const string PredatorAndPrey = """
@@ -31,77 +34,86 @@ internal static class DeviceTest
         dR/dt = R * (1 - R / K) - eaten
         dC/dt = eaten - 0.6 * C
         '''
-        parameters.K = { from = 0.5, to = 4, count = 64 }
+        parameters.K = { from = 0.5, to = 4, count = 32 }
         initial = { R = 1, C = 0.5 }
         """;
 
-    private static readonly Lazy<IReadOnlyList<Job>> Jobs = new(() =>
+    private static readonly (string Name, string Study)[] Checks =
     [
-        new(Functions), Integration("double"), Integration("single"), new($"analysis = 'equilibrium'\n{PredatorAndPrey}"),
-    ]);
+        ("functions", Functions),
+        ("trajectories in double", Integration("double")),
+        ("trajectories in single", Integration("single")),
+        ("equilibria", $"analysis = 'equilibrium'\n{PredatorAndPrey}"),
+    ];
 
-    /// <summary>Steps of the classical Runge-Kutta method in a second, on a model with two states.</summary>
+    /// <summary>Runs the checks as it is enumerated, and names each that the device passes.</summary>
     /// <exception cref="DeviceException">The device fails, or disagrees with the CPU.</exception>
-    public static (double InDouble, double InSingle) Run(IBackend backend, CancellationToken cancellation)
+    public static IEnumerable<string> Check(IBackend device, CancellationToken cancellation)
     {
-        using var cpu = BackendCatalog.Open(BackendCatalog.Cpu, 1);
-        foreach (var job in Jobs.Value)
+        foreach (var (name, text) in Checks)
         {
-            var agreement = new Agreement(job.Analysis.Tables, job.Study.Solver);
-            var batch = job.Points(CheckedPoints);
-            var (actual, expected) = (job.Run(backend, 0, batch, cancellation), job.Run(cpu, 0, batch, cancellation));
-            var differences = Enumerable.Range(0, batch.Count).Select(point =>
-                agreement.Difference(actual, point, expected, point));
-            if (differences.OfType<string>().FirstOrDefault() is { } difference)
-            {
-                throw new DeviceException($"It disagrees with the CPU: {difference}.");
-            }
+            var shape = new RunShape(StudyLoader.Parse(text));
+            var batch = shape.Study.Plan.Batch(0, (int)shape.Study.Plan.Count);
+            using var runner = device.CreateRunner(0, cancellation);
+            using var cpu = device.Host!.CreateRunner(0, cancellation);
+            var (actual, expected) = (shape.Analysis.Run(batch, runner), shape.Analysis.Run(batch, cpu));
+            var agreement = new Agreement(shape.Analysis.Tables, shape.Study.Solver);
+            var differences = Enumerable.Range(0, batch.Count).Select(point => agreement.Difference(actual, point, expected, point));
+            yield return differences.OfType<string>().FirstOrDefault() is { } difference
+                ? throw new DeviceException($"It disagrees with the CPU on {name}: {difference}.")
+                : name;
         }
-
-        return (Time(backend, Jobs.Value[1], cancellation), Time(backend, Jobs.Value[2], cancellation));
     }
 
-    private static Job Integration(string precision) => new($$"""
+    /// <summary>Computes more and more lines of the map, as a run would, until they take long enough to time.</summary>
+    /// <exception cref="DeviceException">The device fails, or disagrees with the CPU.</exception>
+    public static MapSpeed Time(IBackend backend, string precision, CancellationToken cancellation, double leastSeconds = 1)
+    {
+        var shape = new RunShape(StudyLoader.Parse($$"""
+            model = "foraging-mode"
+            analysis = "attractor"
+            time.end = 70000
+            solver.precision = "{{precision}}"
+            initial = { R = 1, C = 1, P = 1 }
+
+            [parameters]
+            w = 1.79
+            gamma = 1.75
+            K = { from = 1, to = 10, count = {{Side}} }
+            theta = { from = 0, to = 5, count = {{Side}} }
+            """));
+        var (layout, whole) = (new PartLayout(Side * Side, Side), new WorkClock());
+        for (var lines = 1; ; lines *= 4)
+        {
+            var clock = new WorkClock();
+            int[] parts = [.. Enumerable.Range(0, lines).Select(line => (2 * line + 1) * Side / (2 * lines))];
+            new RunLoop(shape, layout, parts, backend, new Discard()).Run(cancellation);
+
+            // The first line only compiles, and a card is idle on few.
+            if (lines == Side || (lines > 1 && clock.Working >= (lines < 64 ? 4 : 1) * leastSeconds))
+            {
+                return new MapSpeed(lines * Side / clock.Working, lines * Side, whole.Compiling);
+            }
+        }
+    }
+
+    private static string Integration(string precision) => $$"""
         analysis = "trajectory"
-        time.end = {{Steps / 100}}
+        time.end = 10
         solver = { method = "rk4", step = 0.01, precision = "{{precision}}" }
         {{PredatorAndPrey}}
-        """);
+        """;
 
-    /// <summary>Gives every worker more and more points, until they take long enough to time.</summary>
-    private static double Time(IBackend backend, Job job, CancellationToken cancellation)
+    private sealed class Discard : IPartSink
     {
-        for (long points = CheckedPoints; ; points *= 2)
+        public bool Begin(OpenPart part) => true;
+
+        public void Save(OpenPart part)
         {
-            var batch = job.Points((int)Math.Min(points, backend.BatchSize));
-            var rounds = (int)(points / batch.Count);
-            var started = Stopwatch.GetTimestamp();
-            using var crew = new Crew(cancellation);
-            var workers = crew.Start("time", backend.Workers, worker => job.Run(backend, worker, batch, crew.Token, rounds));
-            Array.ForEach(workers, thread => thread.Join());
-            crew.Rethrow();
-            if (Stopwatch.GetElapsedTime(started).TotalSeconds is >= ShortestTiming and var seconds)
-            {
-                return (double)backend.Workers * rounds * batch.Count * Steps / seconds;
-            }
         }
-    }
 
-    private sealed class Job
-    {
-        public Job(string text) => Analysis = AnalysisCatalog.Create(Study = StudyLoader.Parse(text));
-
-        public StudyDefinition Study { get; }
-
-        public IAnalysis Analysis { get; }
-
-        /// <summary>The study's points, over and over.</summary>
-        public PointBatch Points(int count) => Study.Plan.Batch(0, count);
-
-        public ResultRows[] Run(IBackend backend, int worker, PointBatch batch, CancellationToken cancellation, int rounds = 1)
+        public void Accept(OpenPart part)
         {
-            using var runner = backend.CreateRunner(worker, cancellation);
-            return Enumerable.Range(0, rounds).Aggregate(Array.Empty<ResultRows>(), (_, _) => Analysis.Run(batch, runner));
         }
     }
 }

@@ -17,6 +17,7 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
     public RunSummary Run(CancellationToken cancellation)
     {
         var clock = Stopwatch.StartNew();
+        shape = options.Force ? shape : shape.Continuing(files);
         var started = false;
         shape = options.Force ? shape : shape.Continuing(files);
         RunManifest Start(long reclaimed)

@@ -2,6 +2,7 @@ using System.Reflection;
 using System.Runtime.Loader;
 using ILGPU.Runtime.OpenCL;
 using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Choice;
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Gpu;
 
@@ -16,10 +17,10 @@ public class BackendCatalogTests
     public void IlgpuIsLoadedOnlyWhenItIsNeeded(string name, bool needed)
     {
         var context = new WatchingContext();
-        var catalog = context.LoadFromAssemblyPath(typeof(BackendCatalog).Assembly.Location)
-            .GetType(typeof(BackendCatalog).FullName!)!;
+        var catalog = context.LoadFromAssemblyPath(typeof(Lineups).Assembly.Location)
+            .GetType(typeof(Lineups).FullName!)!;
 
-        using var backend = (IDisposable)catalog.GetMethod(nameof(BackendCatalog.Open))!.Invoke(null, [name, 1])!;
+        using var backend = (IDisposable)catalog.GetMethod(nameof(Lineups.Open))!.Invoke(null, [name, 1])!;
 
         Assert.Equal(needed, context.Asked.Contains("ILGPU"));
     }

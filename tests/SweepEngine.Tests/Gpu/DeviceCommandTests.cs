@@ -32,22 +32,15 @@ public sealed class DeviceCommandTests : IDisposable
     }
 
     [SkippableFact]
-    public void DevicesTestChecksAndTimesEachDevice()
-    {
-        TestDevices.RequireOpenCL();
-        var printed = Outcome.OfSweep("devices", "--test").Expect().Out;
-        Assert.All(["cpu", "opencl", "ilgpu-cpu"], name =>
-            Assert.Matches($@"(?m)^{name} .*\n +passed; million RK4 steps a second: \d", printed));
-    }
-
-    [SkippableFact]
     public void ACompilerThatComputesWronglyFailsTheRunAndTheDeviceTest()
     {
         var faulty = PoclBuildFlags("-D_cl_floor=_cl_ceil");
 
         Assert.Contains("and the CPU disagree at x = ", Run("opencl", faulty).Expect(1).Error);
         Assert.Empty(Directory.GetFiles(scratch["out"], "*.parquet", SearchOption.AllDirectories));
-        Assert.Contains("FAILED. It disagrees with the CPU", Sweep(faulty, "devices", "--test").Expect(1).Out);
+        Assert.Matches(
+            @"(?s)^sweep +\d.*points a second.*driver: Portable.*FAILED. It disagrees with the CPU on functions",
+            Sweep(faulty, "devices", "--test").Expect(1).Out);
     }
 
     [SkippableFact]

@@ -1,5 +1,6 @@
 using SweepEngine.Analyses;
 using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Choice;
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Gpu;
 using SweepEngine.Kernels.Gpu.Compilation;
@@ -39,7 +40,7 @@ public class GpuAnalysisTests
     [MemberData(nameof(Studies))]
     public void IlgpusCpuAcceleratorGivesWhatTheCpuDoes(string name)
     {
-        using var backend = BackendCatalog.Open("ilgpu-cpu", 2);
+        using var backend = Lineups.Open("ilgpu-cpu", 2);
         AssertSameAsCpu(GpuStudies.Load(name), backend);
     }
 

@@ -37,14 +37,14 @@ internal sealed class PtxBackend : IBackend
 
         public override void Run(Pass pass, double[][] inputs, double[][] outputs, ReadOnlySpan<int> rows)
         {
-            // Buffer 0 holds the parameters, 1 the columns and 2 their table. Each column is one value.
+            // Buffer 0 holds the launch and two views, 1 the columns and 2 their table. Each column is one value.
             var program = backend.Load(pass);
-            var memory = program.Memory = new byte[3 * BufferBytes];
+            var memory = new byte[3 * BufferBytes];
             Span<T> Buffer<T>(int number) where T : struct =>
                 MemoryMarshal.Cast<byte, T>(memory.AsSpan(number * BufferBytes, BufferBytes));
             for (var number = 1; number < 3; number++)
             {
-                Buffer<long>(0)[number * PtxProgram.ParameterBytes / sizeof(long)] = number * BufferBytes;
+                Buffer<long>(0)[program.ArgumentBytes / sizeof(long) - 2 * (3 - number)] = number * BufferBytes;
             }
 
             var running = inputs.Length + outputs.Length;
@@ -67,7 +67,7 @@ internal sealed class PtxBackend : IBackend
                     left -= steps;
                     Buffer<Launch>(0)[0] =
                         new Launch(1, -1, 0, inputs.Length, running + 1, running, -1, 0, 1, steps, starts, left == 0 ? 1 : 0);
-                    program.Run();
+                    program.Run(memory, (address, bytes) => memory.AsSpan((int)address, bytes));
                 }
 
                 for (var i = 0; i < outputs.Length; i++)

@@ -1,7 +1,6 @@
-using SweepEngine.Kernels.Methods;
 using SweepEngine.Symbolic;
 
-namespace SweepEngine.Kernels.Integration;
+namespace SweepEngine.Kernels.Methods;
 
 /// <summary>
 /// A method that can tell from the start of a step how far it stays accurate. Its steps are so seldom rejected that the

@@ -1,0 +1,102 @@
+using System.Runtime.InteropServices;
+using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Gpu;
+using SweepEngine.Runs;
+using SweepEngine.Storage;
+
+namespace SweepEngine.Cli;
+
+/// <summary>What <c>sweep devices</c> prints. With its tests, it holds all that a report of a fault needs.</summary>
+internal sealed class DeviceReport(Terminal terminal, bool test)
+{
+    private MapSpeed? onCpu;
+    private bool allPass = true;
+
+    /// <summary>Returns the exit code.</summary>
+    public int Print()
+    {
+        using var choice = BackendChoice.Cpu(new RunOptions());
+        var cpu = choice.Backend.Value;
+        if (test)
+        {
+            Line("sweep", $"{RunManifest.CurrentEngine} on {RuntimeInformation.OSDescription}, " +
+                $"{RuntimeInformation.RuntimeIdentifier}, {RuntimeInformation.FrameworkDescription}");
+        }
+
+        Line(cpu.Name, cpu.Description);
+        if (test)
+        {
+            onCpu = DeviceTest.Time(cpu, "double", terminal.Cancellation, leastSeconds: 0.25);
+            Line("", $"{DeviceTest.MapName}: {onCpu.PointsPerSecond:N0} points a second, over {onCpu.Points:N0}");
+        }
+
+        foreach (var backend in new[] { BackendCatalog.Cuda, BackendCatalog.OpenCL, BackendCatalog.IlgpuCpu })
+        {
+            var found = DeviceSearch.Find(backend, cpu.Workers);
+            if (found.Count == 0)
+            {
+                Line(backend, $"cannot be used: {Drivers.Explain(backend)}");
+            }
+
+            foreach (var device in found)
+            {
+                Show(backend, device, cpu);
+            }
+        }
+
+        var cards = DeviceChoice.FindCards(terminal.Warn).Where(card => card.Problem is null).Select(card => card.Device.Name);
+        Line(BackendCatalog.Auto, "takes cpu" + (string.Join(", ", cards) is [_, ..] names ? $", and in a long run also {names}" : ""));
+        return allPass ? ExitCode.Finished : ExitCode.Failed;
+    }
+
+    private static string Describe(FoundDevice found) => found.Kind switch
+    {
+        DeviceKind.Card => $"{found.Device.Name}, a card with {Amounts.Bytes(found.Device.MemorySize)}",
+        DeviceKind.Integrated => $"{found.Device.Name}, an integrated GPU",
+        _ => $"{found.Device.Name}, a processor",
+    };
+
+    private void Line(string heading, string text) => terminal.Out.WriteLine($"{heading,-10} {text}");
+
+    private void Show(string backend, FoundDevice device, IBackend cpu)
+    {
+        if (backend == BackendCatalog.IlgpuCpu)
+        {
+            Line(backend, "ILGPU's simulation of a GPU, which is slow and meant for debugging");
+            return;
+        }
+
+        Line(backend, device.Problem is null ? Describe(device) : $"{device.Device.Name} cannot be used: {device.Problem}");
+        Line("", $"driver: {DeviceSearch.Driver(device.Device)}");
+        try
+        {
+            if (test && device.Problem is null)
+            {
+                Test(device, cpu);
+            }
+        }
+        catch (DeviceException error)
+        {
+            Line("", $"FAILED. {error.Message}");
+            allPass = false;
+        }
+    }
+
+    private void Test(FoundDevice device, IBackend cpu)
+    {
+        using var opened = new GpuBackend(device.Device, cpu);
+        foreach (var check in DeviceTest.Check(opened, terminal.Cancellation))
+        {
+            Line("", $"passed: {check}");
+        }
+
+        // Only a GPU gains from single precision.
+        foreach (var precision in device.Kind == DeviceKind.Processor ? ["double"] : new[] { "double", "single" })
+        {
+            var speed = DeviceTest.Time(opened, precision, terminal.Cancellation);
+            Line("", $"passed: {DeviceTest.MapName} in {precision}: {speed.PointsPerSecond:N0} points a second, over " +
+                $"{speed.Points:N0}; {speed.PointsPerSecond / onCpu!.PointsPerSecond:0.00} times the CPU, " +
+                $"after {Amounts.Time(speed.Compiling)} of compiling");
+        }
+    }
+}
