@@ -36,6 +36,9 @@ internal readonly record struct Selection(
 {
     public const int CountRuns = 0, CountGroups = 1, List = 2;
 
+    /// <summary>All three in one launch, for up to so many rows: each thread counts those before its run itself.</summary>
+    public const int AtOnce = 3, MostAtOnce = 1024;
+
     public const int RunLength = 16, GroupLength = 128;
 
     public int Runs => (Count + RunLength - 1) / RunLength;
@@ -84,8 +87,8 @@ internal static class ColumnKernels
             return;
         }
 
-        var (lists, kept) = (selection.Stage == Selection.List, 0);
-        if (lists)
+        var (lists, kept) = (selection.Stage != Selection.CountRuns, 0);
+        if (selection.Stage == Selection.List)
         {
             kept = (int)memory[selection.RunCounts + selection.Runs + ThreadIndex];
             for (var group = 0; group < ThreadIndex / Selection.GroupLength; group++)
@@ -95,13 +98,14 @@ internal static class ColumnKernels
         }
 
         var first = ThreadIndex * Selection.RunLength;
-        for (var position = first; position < first + Selection.RunLength && position < selection.Count; position++)
+        var from = selection.Stage == Selection.AtOnce ? 0 : first;
+        for (var position = from; position < first + Selection.RunLength && position < selection.Count; position++)
         {
             var row = Lookup(memory, selection.Rows, position);
             var value = memory[selection.Values + row];
             if (And(LessOrEqual(selection.Low, value), LessOrEqual(value, selection.High)))
             {
-                if (lists)
+                if (lists && position >= first)
                 {
                     memory[selection.Kept + kept] = row;
                 }
@@ -113,6 +117,10 @@ internal static class ColumnKernels
         if (!lists)
         {
             memory[selection.RunCounts + ThreadIndex] = kept;
+        }
+        else if (selection.Stage == Selection.AtOnce && ThreadIndex == selection.Runs - 1)
+        {
+            memory[selection.GroupCounts] = kept;
         }
     }
 

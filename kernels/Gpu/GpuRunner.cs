@@ -13,6 +13,12 @@ namespace SweepEngine.Kernels.Gpu;
 /// </summary>
 internal sealed class GpuRunner : IPassRunner
 {
+    /// <summary>Columns up to this length cross the bus as one block, since a copy costs the host more than their bytes do.</summary>
+    private const int ShortColumn = 1024;
+
+    /// <summary>Stragglers that need no more than this are not worth moving.</summary>
+    private const int StepsBeforeHandOver = 128;
+
     private readonly GpuDevice device;
     private readonly CancellationToken cancellation;
     private readonly AcceleratorStream stream;
@@ -21,6 +27,9 @@ internal sealed class GpuRunner : IPassRunner
     private readonly Dictionary<Pass, LaunchPace> paces = [];
     private double[] staged = [];
     private int stagedRoom;
+
+    /// <summary>The most rows that a pass has had, against which others count as few.</summary>
+    private int widest;
 
     public GpuRunner(GpuDevice device, CancellationToken cancellation)
     {
@@ -34,7 +43,7 @@ internal sealed class GpuRunner : IPassRunner
 
     public ResultArrays Results { get; }
 
-    public IPassRunner For(int rows, int outOf) => device.Limits.AreStragglers(rows, outOf) ? processor.Value : this;
+    public IPassRunner For(int rows) => device.Limits.AreStragglers(rows, widest) ? processor.Value : this;
 
     public Column Rent(int length) => device.Try("making room", () => memory.Rent(length));
 
@@ -48,18 +57,20 @@ internal sealed class GpuRunner : IPassRunner
             paces[pass] = pace = new LaunchPace(code.StepCost, code.FixedCost, device.Limits.LaunchTime);
         }
 
+        widest = Math.Max(widest, rows.Count);
         Column running = Rent(rows.Count), saved = Rent(pass.Repeats == 0 ? 0 : checked(code.SlotCount * rows.Count));
         var (tasks, stepsLeft) = (new RowList(rows.Count), pass.Repeats ?? long.MaxValue);
         for (var starts = 1; tasks.Count > 0; starts = 0)
         {
             cancellation.ThrowIfCancellationRequested();
-            if (starts == 0 && For(tasks.Count, rows.Count) != this)
+            var areFew = For(tasks.Count) != this;
+            if (starts == 0 && areFew)
             {
                 HandOver(pass, inputs, outputs, rows, tasks);
                 break;
             }
 
-            var steps = (int)Math.Min(pace.Steps(tasks.Count), stepsLeft);
+            var steps = (int)Math.Min(Math.Min(pace.Steps(tasks.Count), areFew ? StepsBeforeHandOver : int.MaxValue), stepsLeft);
             stepsLeft -= steps;
             var entry = memory.Enter([.. inputs, .. outputs]);
             var round = new Launch(rows.Count, Place(rows.List), entry, entry + inputs.Length, Place(saved), Place(running),
@@ -77,28 +88,31 @@ internal sealed class GpuRunner : IPassRunner
     public RowList Select(RowList rows, Column values, double low, double high) => device.Try("choosing rows", () =>
     {
         var selection = new Selection(Selection.CountRuns, rows.Count, Place(rows.List), Place(values), 0, 0, 0, low, high);
-        Column runCounts = Rent(2 * selection.Runs), groupCounts = Rent(selection.Groups);
-        selection = selection with { RunCounts = Place(runCounts), GroupCounts = Place(groupCounts) };
-        device.Select(stream, selection.Runs, selection, memory);
-        device.Select(stream, selection.Groups, selection with { Stage = Selection.CountGroups }, memory);
+        Column runCounts = Rent(2 * selection.Runs), groupCounts = Rent(selection.Groups), kept = Rent(rows.Count);
+        selection = selection with { RunCounts = Place(runCounts), GroupCounts = Place(groupCounts), Kept = Place(kept) };
+        var isShort = rows.Count <= Selection.MostAtOnce;
+        device.Select(stream, selection.Runs, isShort ? selection with { Stage = Selection.AtOnce } : selection, memory);
+        if (!isShort)
+        {
+            device.Select(stream, selection.Groups, selection with { Stage = Selection.CountGroups }, memory);
+        }
+
         memory.Receive(groupCounts, Staged(selection.Groups), selection.Groups);
         memory.Wait();
-
         var count = 0;
         foreach (var inGroup in staged.AsSpan(0, selection.Groups))
         {
             count += (int)inGroup;
         }
 
-        var kept = count == 0 || (count == rows.Count && rows.List is null) ? null : Rent(count);
-        if (kept is not null)
+        var needsList = count > 0 && (count < rows.Count || rows.List is not null);
+        if (needsList && !isShort)
         {
-            device.Select(stream, selection.Runs, selection with { Stage = Selection.List, Kept = Place(kept) }, memory);
+            device.Select(stream, selection.Runs, selection with { Stage = Selection.List }, memory);
         }
 
-        Return(runCounts);
-        Return(groupCounts);
-        return new RowList(count, kept);
+        Array.ForEach<Column>(needsList ? [runCounts, groupCounts] : [runCounts, groupCounts, kept], Return);
+        return new RowList(count, needsList ? kept : null);
     });
 
     public void Fill(Column[] columns, double value, RowList rows) =>
@@ -129,8 +143,27 @@ internal sealed class GpuRunner : IPassRunner
         }
     }
 
+    public void Upload(Column[] columns, double[][] values, int count) => device.Try("taking rows", () =>
+    {
+        var (block, parts) = Block(columns.Length, count);
+        var joined = Staged(columns.Length * count);
+        for (var i = 0; i < columns.Length; i++)
+        {
+            values[i].AsSpan(0, count).CopyTo(joined.AsSpan(i * count));
+        }
+
+        memory.Send(block, joined.AsSpan(0, columns.Length * count));
+        Copy(parts, columns, new RowList(count));
+        Return(block);
+    });
+
     public double[][] Download(Column[] columns, int count) => device.Try("giving results", () =>
     {
+        if (count <= ShortColumn && columns.Length > 0)
+        {
+            return DownloadShort(columns, count);
+        }
+
         var arrays = Array.ConvertAll(columns, _ => Results.Rent(count));
         for (var i = 0; i < columns.Length; i++)
         {
@@ -197,31 +230,29 @@ internal sealed class GpuRunner : IPassRunner
             Copy([list], [index], few, fromIndex: index);
         }
 
-        // One block goes each way, since a copy costs the host more than its bytes do.
-        var block = Rent(Math.Max(inputs.Length, outputs.Length) * few.Count);
-        Column[] Parts(int count) => LoopVariables.Each<Column>(count, i => new DeviceColumn(Place(block) + i * few.Count, 0));
-        Copy(inputs, Parts(inputs.Length), few, fromIndex: index);
-        var values = Staged(block.Capacity);
-        memory.Receive(block, values, Math.Max(1, inputs.Length * few.Count));
-        memory.Wait();
-
-        using var away = new Sheet(cpu, few.Count, Field.Many(inputs.Length));
-        for (var i = 0; i < inputs.Length; i++)
-        {
-            away.Upload(away.Point[i], values.AsSpan(i * few.Count));
-        }
-
-        var results = Field.Many(outputs.Length);
+        using var away = new Sheet(cpu, few.Count, inputs.Length == 0 ? [] : DownloadShort(inputs, few.Count, index));
+        var (results, packed) = (Field.Many(outputs.Length), Array.ConvertAll(outputs, _ => Rent(few.Count)));
         away.All.Run(pass, away.Point, results);
-        foreach (var (i, column) in away.All.Download(results).Index())
-        {
-            column.AsSpan(0, few.Count).CopyTo(values.AsSpan(i * few.Count));
-        }
+        Upload(packed, away.All.Download(results), few.Count);
+        Copy(packed, outputs, few, toIndex: index);
+        Array.ForEach([.. packed, index], Return);
+    }
 
-        memory.Send(block, values.AsSpan(0, outputs.Length * few.Count));
-        Copy(Parts(outputs.Length), outputs, few, toIndex: index);
+    /// <summary>Room for some columns, one after another.</summary>
+    private (Column Whole, Column[] Parts) Block(int columns, int count)
+    {
+        var block = Rent(columns * count);
+        return (block, LoopVariables.Each<Column>(columns, i => new DeviceColumn(Place(block) + i * count, 0)));
+    }
+
+    private double[][] DownloadShort(Column[] columns, int count, Column? index = null)
+    {
+        var (block, parts) = Block(columns.Length, count);
+        Copy(columns, parts, new RowList(count), fromIndex: index);
+        memory.Receive(block, Staged(columns.Length * count), columns.Length * count);
+        memory.Wait();
         Return(block);
-        Return(index);
+        return LoopVariables.Each(columns.Length, i => staged.AsSpan(i * count, count).ToArray());
     }
 
     private sealed class Drain(AcceleratorStream stream) : IDisposable

@@ -29,8 +29,8 @@ internal interface IPassRunner : IDisposable
     /// <summary>How many rows keep it busy. A sheet that is free to choose its size gains nothing from more.</summary>
     int AmpleRows => 1 << 18;
 
-    /// <summary>The runner that should finish so few rows out of so many: this one, or one on the processor.</summary>
-    IPassRunner For(int rows, int outOf) => this;
+    /// <summary>The runner that should finish so many rows: this one, or, for stragglers, one on the processor.</summary>
+    IPassRunner For(int rows) => this;
 
     /// <summary>A column with leftovers in it.</summary>
     Column Rent(int length);
@@ -50,7 +50,17 @@ internal interface IPassRunner : IDisposable
     /// <summary>For each row, <c>to[toIndex[row]] = from[fromIndex[row]]</c>, where no index means the row itself.</summary>
     void Copy(Column[] from, Column[] to, RowList rows, Column? fromIndex = null, Column? toIndex = null);
 
+    /// <summary>For a point's columns, which are long and usually repeat a few values.</summary>
     void Upload(Column column, ReadOnlySpan<double> values);
+
+    /// <summary>For many short columns.</summary>
+    void Upload(Column[] columns, double[][] values, int count)
+    {
+        for (var i = 0; i < columns.Length; i++)
+        {
+            Upload(columns[i], values[i].AsSpan(0, count));
+        }
+    }
 
     /// <summary>The start of each column, in arrays from <see cref="Results"/>, which may be longer.</summary>
     double[][] Download(Column[] columns, int count);

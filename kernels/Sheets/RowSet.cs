@@ -132,7 +132,7 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
     /// <remarks>Without a list of results, every column that the work leaves comes back.</remarks>
     public void Finish(Field[] needed, Field[]? results, Action<RowSet> work)
     {
-        if (Runner.For(Count, sheet.Count) is var helper && (helper == Runner || Count == 0))
+        if (Runner.For(Count) is var helper && (helper == Runner || Count == 0))
         {
             work(this);
             return;
@@ -151,7 +151,7 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
     public void Iterate(Func<RowSet, RowSet> work)
     {
         var open = this;
-        while (open.Count > 0 && Runner.For(open.Count, sheet.Count) == Runner)
+        while (open.Count > 0 && Runner.For(open.Count) == Runner)
         {
             using var spent = open == this ? null : open;
             open = work(open);
@@ -172,11 +172,6 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
         }
     }
 
-    private static void Upload(Sheet target, Field[] fields, double[][] values)
-    {
-        for (var i = 0; i < fields.Length; i++)
-        {
-            target.Upload(fields[i], values[i]);
-        }
-    }
+    private static void Upload(Sheet target, Field[] fields, double[][] values) =>
+        target.Runner.Upload(target.ToWrite(fields, target.Count), values, target.Count);
 }

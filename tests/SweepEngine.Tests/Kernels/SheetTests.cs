@@ -20,7 +20,7 @@ public class SheetTests
         using var backend = Open(name);
         using var runner = backend.CreateRunner(0, default);
         var random = new Random(1);
-        foreach (var count in (int[])[1, 17, 2048, 5003])
+        foreach (var count in (int[])[1, 17, 1024, 2048, 5003])
         {
             var values = random.GetItems<double>([0, 1, 2, 3, double.NaN], count);
             using var sheet = new Sheet(runner, count, [values]);
@@ -92,7 +92,11 @@ public class SheetTests
         double[] marks = [.. Enumerable.Range(0, 1000).Select(row => row % 400 == 7 ? row : 0.0)];
         using var sheet = new Sheet(runner, marks.Length, [marks]);
 
-        sheet.All.Where(sheet.Point[0]).Finish([], [Value], rows =>
+        var copy = new SheetPassBuilder("copy");
+        copy.Write(Other, copy.Read(sheet.Point[0]));
+        copy.Map().Run(sheet.All);
+
+        sheet.All.Where(Other).Finish([], [Value], rows =>
         {
             Assert.IsAssignableFrom<HostRunner>(rows.Sheet.Runner);
             rows.Copy(sheet.Point, [Value]);
