@@ -19,17 +19,21 @@ internal sealed class Chart
 
     private readonly Sym[] units;
 
-    /// <summary>Time, then the coordinates.</summary>
-    private readonly Sym[] variables;
+    /// <summary>The time and any dials of a <see cref="Clock"/>.</summary>
+    private readonly Sym[] times;
+    private readonly Sym[] places;
+    private readonly Clock? clock;
+    private readonly Func<Sym, Sym[]> readings;
 
     /// <summary>The states of each denominator that is 0 when they all are, as in ratio-dependent predation.</summary>
     private readonly int[][] vanishingDenominators;
 
-    public Chart(OdeSystem system, bool useLogarithms, Sym[] units)
+    public Chart(OdeSystem system, bool useLogarithms, Sym[] units, Clock? clock = null, Func<Sym, Sym[]>? readings = null)
     {
         System = system;
         this.units = units;
-        variables = [system.Time, .. system.States.Select(_ => Sym.Variable("coordinate"))];
+        (this.clock, this.readings, times) = (clock, readings ?? (time => [time]), clock?.Variables ?? [system.Time]);
+        places = Array.ConvertAll(system.States, _ => Sym.Variable("coordinate"));
         IsLogarithmic = Each(system.Size, i => useLogarithms && system.HasLogarithm(i));
         Troughs = new DeepTroughs(system, useLogarithms && !system.IsMap);
 
@@ -52,7 +56,7 @@ internal sealed class Chart
         : form.PerCapita[i]!);
 
     /// <summary>Such rates as a function of time and coordinates.</summary>
-    public Func<Sym, Sym[], Sym[]> Flow(Sym[] rates) => Express(WithRootsGuarded(rates), Lifted(variables[1..]));
+    public Func<Sym, Sym[], Sym[]> Flow(Sym[] rates) => Express(WithRootsGuarded(rates), Lifted(places));
 
     /// <summary>A map's coordinates a generation later. A density is not found from its change, which would lose a crash.</summary>
     public Sym[] Next(Sym time, Sym[] coordinates)
@@ -64,10 +68,10 @@ internal sealed class Chart
 
     /// <summary>Expressions of the model with their own rounding, on which the side of a threshold may depend.</summary>
     public Sym[] Exactly(Sym[] expressions, Sym time, Sym[] coordinates) =>
-        Graph.Substitute(expressions, [System.Time, .. System.States], [time, .. StatesAt(coordinates, FullExp)]);
+        Graph.Substitute(OnDials(expressions), [.. times, .. System.States], [.. readings(time), .. StatesAt(coordinates, FullExp)]);
 
     /// <summary>Expressions of the model as a function of time and coordinates, in a form fit for a loop.</summary>
-    public Func<Sym, Sym[], Sym[]> Express(Sym[] expressions) => Express(expressions, variables[1..]);
+    public Func<Sym, Sym[], Sym[]> Express(Sym[] expressions) => Express(expressions, places);
 
     public Sym State(int index, Sym coordinate) =>
         IsLogarithmic[index] ? Select(IsAbsent(index), 0, units[index] * Exp(coordinate)) : Troughs.Reported(index, coordinate);
@@ -76,8 +80,11 @@ internal sealed class Chart
     public Sym[] Evaluate(Sym[] expressions, Sym time, Sym[] coordinates)
     {
         var states = Each(System.Size, i => State(i, coordinates[i]));
-        return Graph.Substitute(expressions, [System.Time, .. System.States], [time, .. states]);
+        return Graph.Substitute(OnDials(expressions), [.. times, .. System.States], [.. readings(time), .. states]);
     }
+
+    /// <summary>Expressions whose waves read the clock's dials in place of the time, if there is a clock.</summary>
+    public Sym[] OnDials(Sym[] expressions) => clock?.OnDials(expressions) ?? expressions;
 
     public Cond IsAbsent(int index) => IsLogarithmic[index] ? Equal(units[index], 0) : false;
 
@@ -95,8 +102,9 @@ internal sealed class Chart
 
     private Func<Sym, Sym[], Sym[]> Express(Sym[] expressions, Sym[] coordinates)
     {
-        var factored = Factoring.Apply(Graph.Substitute(expressions, System.States, StatesAt(coordinates, BoundedExp)), variables);
-        return (time, at) => Graph.Substitute(factored, variables, [time, .. at]);
+        Sym[] variables = [.. times, .. places];
+        var factored = Factoring.Apply(Graph.Substitute(OnDials(expressions), System.States, StatesAt(coordinates, BoundedExp)), variables);
+        return (time, at) => Graph.Substitute(factored, variables, [.. readings(time), .. at]);
     }
 
     /// <summary>A bounded exponential is only as accurate as the tolerance asks, which is too little to place a threshold.</summary>

@@ -47,7 +47,7 @@ internal static class FixedStepPass
             }
 
             var doubted = pass.Carry(0);
-            doubted.SetWhen(RoundingGuard.Doubts(pass, chart, options, start, step, true), 1);
+            doubted.SetWhen(RoundingGuard.Doubts(pass, chart, options, (time, start), step, true), 1);
             results = Array.ConvertAll(results, result => SymMath.Select(doubted.Value > 0, double.NaN, result));
         }
         else

@@ -14,14 +14,14 @@ internal sealed class Forcing : ILoopPart
     private readonly Sym time;
     private readonly Sym reach = double.PositiveInfinity;
 
-    public Forcing(IntegrationLoop loop, Sym[] observed)
+    /// <summary>Where single precision cannot tell the time finely enough for some feature.</summary>
+    private readonly Cond isBlurred = false;
+
+    public Forcing(IntegrationLoop loop, Sym[] observed, Clock? clock)
     {
         var system = loop.Chart.System;
         (this.loop, time) = (loop, system.Time);
-        if (loop.Options.FixedStep is not null)
-        {
-            return;
-        }
+        var isAdaptive = loop.Options.FixedStep is null;
 
         // A state with a constant rate is a clock too. Its jumps are located like those of any state.
         var moving = Graph.Dependents(system.Rates, [time, .. system.States]);
@@ -45,8 +45,13 @@ internal sealed class Forcing : ILoopPart
                 Op.Divide when IsAlgebraic(node.Operands[1]) => 2 * UntilZero(node.Operands[1]),
                 _ => null,
             };
-            reach = distance is null ? reach : Min(distance, reach);
-            BreaksSlope |= SwitchFinder.IsJump(node);
+            reach = distance is null || !isAdaptive ? reach : Min(distance, reach);
+            BreaksSlope |= isAdaptive && SwitchFinder.IsJump(node);
+            if (clock is not null && distance is not null && node.Op is not (Op.Min or Op.Max or Op.Abs))
+            {
+                var largest = Graph.Uses(clock.OnDials([node]), time) ? time : MaxAbs(new Clock([node], system.States, time).Periods);
+                isBlurred |= 10 * loop.Options.Rtol * distance < Precision.Single.Epsilon * largest;
+            }
         }
     }
 
@@ -60,7 +65,7 @@ internal sealed class Forcing : ILoopPart
         get
         {
             var margin = Margin(loop.Time);
-            return reach.IsConstant ? reach : margin + Max(margin, Graph.Substitute([reach], [time], [loop.Time + margin])[0]);
+            return reach.IsConstant ? reach : margin + Max(margin, loop.Chart.Exactly([reach], loop.Time + margin, loop.Start)[0]);
         }
     }
 
@@ -78,6 +83,9 @@ internal sealed class Forcing : ILoopPart
     public Sym Inside(Sym stageTime) => loop.Chart.System.IsMap ? loop.Time
         : BreaksSlope ? Max(Min(stageTime, loop.Time + loop.Span - Margin(loop.Time + loop.Span)), JustAfter(loop.Time))
         : stageTime;
+
+    public void Record(Cond good, Cond taken) =>
+        loop.Stop(new Cond(loop.Chart.Exactly([isBlurred.Node], loop.Time, loop.Start)[0]), Outcome.Unresolved);
 
     private static Sym Margin(Sym time) => 1e-14 * time + 1e-100;
 

@@ -45,9 +45,10 @@ internal sealed class IntegrationLoop
         (Pass, Options, Stepper, Fields) = (pass, options, stepper, fields);
         (time, coordinates, steps) = (pass.Keep(fields.Time), pass.Keep(fields.Coordinates), pass.Keep(fields.StepCount));
         Start = coordinates.Values();
-        Chart = new Chart(system, options.UsesLogarithms, pass.Read(fields.Units));
+        var clock = pass.Precision.IsSingle ? new Clock([.. system.Rates, .. observed], system.States, system.Time) : null;
+        Chart = new Chart(system, options.UsesLogarithms, pass.Read(fields.Units), clock, at => clock?.Readings(pass, fields, time, at) ?? [at]);
         tolerance = new Tolerance(Chart, options);
-        forcing = new Forcing(this, observed);
+        forcing = new Forcing(this, observed, clock);
         (switches, Events) = (new Switches(this, forcing, observed), new Events(this));
         parts = [forcing, switches, new Extinction(this), new TroughFloor(this), Events, new StiffnessWatch(this), new RoundingGuard(this)];
 

@@ -8,7 +8,11 @@ namespace SweepEngine.Kernels.Integration;
 /// One kind of integration pass, built for the usual method and for the stiff one. A point goes on with the second
 /// from where it proved stiff, and a study with no stiff point never compiles it.
 /// </summary>
-internal sealed class Integrator(SolverOptions options, OrbitFields orbit, Func<IStepper, SheetPass> build)
+/// <param name="options">The methods.</param>
+/// <param name="orbit">Where orbits are kept.</param>
+/// <param name="build">Makes the pass for a method.</param>
+/// <param name="prelude">If given, fills columns that the pass needs.</param>
+internal sealed class Integrator(SolverOptions options, OrbitFields orbit, Func<IStepper, SheetPass> build, LazyPass? prelude = null)
 {
     private readonly Lazy<SheetPass> usual = new(() => build(options.Stepper));
     private readonly Lazy<SheetPass> stiff = new(() => build(options.StiffStepper!));
@@ -16,7 +20,9 @@ internal sealed class Integrator(SolverOptions options, OrbitFields orbit, Func<
     public Pass Usual => usual.Value.Pass;
 
     public IEnumerable<Pass> Passes =>
-        options.StiffStepper is null || Usual.Precision.IsSingle ? [Usual] : [Usual, stiff.Value.Pass];
+        prelude is not null ? [prelude.Pass, Usual]
+        : options.StiffStepper is null || Usual.Precision.IsSingle ? [Usual]
+        : [Usual, stiff.Value.Pass];
 
     /// <summary>Advances the rows until each arrives, is paused or fails.</summary>
     public void Run(RowSet rows)
@@ -26,6 +32,7 @@ internal sealed class Integrator(SolverOptions options, OrbitFields orbit, Func<
             return;
         }
 
+        prelude?.Run(rows);
         using (var usualRows = rows.WhereNot(orbit.IsStiff))
         {
             if (usualRows.Count > 0)

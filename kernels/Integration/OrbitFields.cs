@@ -36,6 +36,9 @@ internal sealed class OrbitFields(int size)
     /// <summary>1 where only the orbit's fate matters, so that it may go on after rising from that floor.</summary>
     public Field MayRevive { get; } = new();
 
+    /// <summary>For a <see cref="Clock"/>: the leading bits of each period, and the rest.</summary>
+    public Field[] Periods { get; } = Field.Many(2 * Clock.MostDials);
+
     /// <summary>Why the last pass stopped: a constant of <see cref="Integration.Outcome"/>.</summary>
     public Field Outcome { get; } = new();
 }

@@ -20,21 +20,20 @@ internal sealed class RoundingGuard(IntegrationLoop loop) : ILoopPart
     private const double LargestLogarithm = 69;
 
     /// <param name="pass">The pass being built.</param>
-    /// <param name="chart">The model. It must not depend on time.</param>
+    /// <param name="chart">The model.</param>
     /// <param name="options">The tolerances.</param>
-    /// <param name="coordinates">A place in the step where the rates are computed anyway.</param>
+    /// <param name="at">A time and place in the step where the rates are computed anyway.</param>
     /// <param name="size">The step's length.</param>
     /// <param name="counts">Whether the step is part of the orbit.</param>
-    public static Cond Doubts(SheetPassBuilder pass, Chart chart, SolverOptions options, Sym[] coordinates, Sym size, Cond counts)
+    public static Cond Doubts(SheetPassBuilder pass, Chart chart, SolverOptions options, (Sym Time, Sym[] Place) at, Sym size, Cond counts)
     {
         if (!pass.Precision.IsSingle)
         {
             return false;
         }
 
-        var system = chart.System;
-        var rates = Each(system.Size, i => chart.IsLogarithmic[i] ? system.PerCapita[i]! : system.Rates[i]);
-        var terms = chart.Express(Magnitude.Of(rates))(0, coordinates);
+        var (system, coordinates) = (chart.System, at.Place);
+        var terms = chart.Express(Magnitude.Of(chart.OwnRates(system)))(at.Time, coordinates);
         var states = chart.Express(system.States)(0, coordinates);
         return counts & Cond.Any(Each(system.Size, i =>
         {
@@ -53,7 +52,7 @@ internal sealed class RoundingGuard(IntegrationLoop loop) : ILoopPart
     }
 
     public void Record(Cond good, Cond taken) =>
-        loop.Stop(Doubts(loop.Pass, loop.Chart, loop.Options, loop.Trial.End, loop.Size, good), Outcome.Unresolved);
+        loop.Stop(Doubts(loop.Pass, loop.Chart, loop.Options, (loop.Time + loop.Size, loop.Trial.End), loop.Size, good), Outcome.Unresolved);
 
     private static Sym Peak(SheetPassBuilder pass, Sym size, Cond counts)
     {

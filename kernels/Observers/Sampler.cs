@@ -27,7 +27,8 @@ internal sealed class Sampler : IStepObserver
 
         // A sample at the very end is the state that the loop arrives with.
         Sym[] coordinates = [.. sample.Zip(loop.Start, (inside, arrived) => SymMath.Select(ahead > 0, inside, arrived))];
-        loop.Pass.Write(values, loop.Chart.Evaluate([.. loop.Chart.System.States, .. loop.Observed], time, coordinates));
+        var moment = loop.Pass.Precision.IsSingle ? loop.Time + ahead : time;
+        loop.Pass.Write(values, loop.Chart.Evaluate([.. loop.Chart.System.States, .. loop.Observed], moment, coordinates));
     }
 
     public Cond PausesBefore { get; }

@@ -46,6 +46,18 @@ internal sealed class ExactSums(SheetPassBuilder pass)
         }
     }
 
+    /// <summary>What rounding has taken from a sum so far.</summary>
+    public LoopVariable RemainderOf(LoopVariable sum)
+    {
+        if (!remainders.TryGetValue(sum, out var remainder))
+        {
+            remainder = pass.KeptIn(sum) is { } field ? pass.Keep(RemainderField(field)) : pass.Carry(0);
+            remainders[sum] = remainder;
+        }
+
+        return remainder;
+    }
+
     private static Pass BuildSplit()
     {
         var (pass, bits) = (new PassBuilder("split"), Precision.Single.FractionBits + 1);
@@ -62,15 +74,4 @@ internal sealed class ExactSums(SheetPassBuilder pass)
 
     private Field RemainderField(Field whole) =>
         remainderFields.TryGetValue(whole, out var field) ? field : remainderFields[whole] = new Field();
-
-    private LoopVariable RemainderOf(LoopVariable sum)
-    {
-        if (!remainders.TryGetValue(sum, out var remainder))
-        {
-            remainder = pass.KeptIn(sum) is { } field ? pass.Keep(RemainderField(field)) : pass.Carry(0);
-            remainders[sum] = remainder;
-        }
-
-        return remainder;
-    }
 }

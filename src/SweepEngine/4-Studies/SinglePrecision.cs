@@ -1,4 +1,5 @@
 using SweepEngine.Input;
+using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Switching;
 using SweepEngine.Symbolic;
 
@@ -45,7 +46,8 @@ internal static class SinglePrecision
             { Rtol: < TightestRtol } => $"an rtol below {Numbers.Brief(TightestRtol)} needs it",
             { Method: SolverMethod.Rodas5 } => "the stiff method needs it",
             _ when study.Time.End / solver.Step > MostSteps => $"it takes more than {Numbers.Grouped(MostSteps)} steps",
-            _ when nodes.Contains(model.Time) => "its equations read the time, whose phase would be lost",
+            { Method: SolverMethod.Taylor } when nodes.Contains(model.Time) => "the Taylor method needs it to keep the time",
+            _ when !Clock.CanKeep(formulas, model.States, model.Time) => "placing switches in time needs it",
             _ when numbers.Where(number => double.IsFinite(number) && !Holds(number)).ToList() is [var extreme, ..] =>
                 $"the number {Numbers.Brief(extreme)} is too far from 1",
             _ => null,

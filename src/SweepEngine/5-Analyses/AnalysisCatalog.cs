@@ -31,5 +31,7 @@ internal static class AnalysisCatalog
     };
 
     private static IAnalysis Trajectory(StudyDefinition study, Precision precision) =>
-        FixedStepAnalysis.Suits(study) ? new FixedStepAnalysis(study, precision) : new TrajectoryAnalysis(study, precision);
+        FixedStepAnalysis.Suits(study, precision)
+            ? new FixedStepAnalysis(study, precision)
+            : new TrajectoryAnalysis(study, precision);
 }

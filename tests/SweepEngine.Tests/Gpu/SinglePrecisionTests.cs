@@ -90,6 +90,36 @@ public class SinglePrecisionTests
         Assert.Equal(inDouble.Values, new Computed(Single("trajectory", model, solver)).Only.Values);
     }
 
+    /// <summary>After 3,000 periods a single would have the phase only to a thousandth.</summary>
+    [Theory]
+    [InlineData("")]
+    [InlineData("method = 'rk4'\nstep = 0.02")]
+    public void ForcingKeepsItsPhase(string solver)
+    {
+        const string Forced = """
+            equations = "wave = cos(2*pi*t/p); x' = wave + sin(3*t) - x"
+            observe = ["wave"]
+            parameters.p = [0.9, 1.1, 1.3]
+            initial.x = 0
+            time = { end = 3000.3, samples = [2999.77] }
+            """;
+        var study = Single("trajectory", Forced, solver);
+        var run = new Computed(study);
+        Assert.All(run["samples"], row => row.AssertClose("wave_t", Math.Cos(2 * Math.PI * 2999.77 / row["p"]), 0, 1e-5));
+        Assert.All(run.Points, row =>
+        {
+            var (w, t) = (2 * Math.PI / row["p"], 3000.3);
+            var expected = (Math.Cos(w * t) + w * Math.Sin(w * t)) / (1 + w * w) + (Math.Sin(3 * t) - 3 * Math.Cos(3 * t)) / 10;
+            row.AssertClose("x_final", expected, 0, 1e-5);
+        });
+        Assert.Equal(0, RowsRun(study).InDouble);
+    }
+
+    [Fact]
+    public void ALateNarrowPulseIsLeftToDouble() =>
+        new Computed(Single("trajectory", "equations = \"x' = 1e4*exp(-(1e4*(t - 617))^2)/sqrt(pi)\"\ninitial.x = 0\ntime.end = 1000"))
+            .Only.AssertClose("x_final", 1, 1e-6);
+
     [Fact]
     public void RedonePointsTakeTheirOwnRowsAmongTheOthers()
     {
@@ -136,7 +166,8 @@ public class SinglePrecisionTests
     }
 
     [Theory]
-    [InlineData("x' = cos(t)", "", "read the time")]
+    [InlineData("x' = mod(t, 2) > 1", "", "switches in time")]
+    [InlineData("x' = x > 2", "", "switches on a state")]
     [InlineData("x' = -x", "rtol = 1e-9", "rtol")]
     [InlineData("x' = -x", "method = 'rodas5'", "stiff")]
     [InlineData("x' = -x + 1e-50", "", "too far from 1")]

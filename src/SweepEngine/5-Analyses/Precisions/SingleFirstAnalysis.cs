@@ -15,6 +15,8 @@ internal sealed class SingleFirstAnalysis(IAnalysis inSingle, IAnalysis inDouble
 
     public IEnumerable<Pass> Passes => inSingle.Passes.Concat(inDouble.Passes);
 
+    public IEnumerable<string> Notes => inDouble.Notes;
+
     public ResultRows[] Run(PointBatch batch, IPassRunner runner)
     {
         var results = inSingle.Run(batch, runner);

@@ -49,9 +49,10 @@ internal sealed class FixedStepAnalysis : IAnalysis
 
     public IEnumerable<Pass> Passes => [integration.Pass, report.Pass];
 
-    public static bool Suits(StudyDefinition study) =>
+    public static bool Suits(StudyDefinition study, Precision precision) =>
         study is { Solver: { Step: { } step, ExtinctBelow: null }, Time: { Window: null, Samples: null or [], End: { } end } }
-        && study.Model.Events is [] && !(end / step > study.Solver.MaxSteps);
+        && study.Model.Events is [] && !(end / step > study.Solver.MaxSteps)
+        && !(precision.IsSingle && Graph.Uses([.. study.Model.Rates, .. study.Observe.Select(name => study.Model.Find(name)!)], study.Model.Time));
 
     public ResultRows[] Run(PointBatch batch, IPassRunner runner)
     {

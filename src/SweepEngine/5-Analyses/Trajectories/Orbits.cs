@@ -55,19 +55,26 @@ internal sealed class Orbits
 
     public OrbitFields Fields { get; init; }
 
+    private Sym[] Observed => [.. study.Observe.Select(expression => study.Model.Find(expression)!)];
+
     public bool IsLogarithmic(int state) =>
         Options.UsesLogarithms && Community.PerCapita[state] is not null && !Community.CanJumpToZero[state];
 
-    public Integrator Integrator(string name, Func<IntegrationLoop, IStepObserver[]> observe) => new(Options, Fields, stepper =>
+    public Integrator Integrator(string name, Func<IntegrationLoop, IStepObserver[]> observe)
     {
-        var pass = Options.CountsGenerations
-            ? new PassBuilder($"{name}_map", precision)
-            : new PassBuilder($"{name}_{stepper.Name}", precision) { Tolerance = Options.Rtol / 100 };
-        var point = new PointInputs(pass, study);
-        var observed = point.Bind([.. study.Observe.Select(expression => study.Model.Find(expression)!)]);
-        var loop = new IntegrationLoop(new SheetPassBuilder(pass), Community.At(point), observed, stepper, Options, Fields);
-        return loop.Build(observe(loop));
-    });
+        SheetPass Build(IStepper stepper)
+        {
+            var pass = Options.CountsGenerations
+                ? new PassBuilder($"{name}_map", precision)
+                : new PassBuilder($"{name}_{stepper.Name}", precision) { Tolerance = Options.Rtol / 100 };
+            var point = new PointInputs(pass, study);
+            var loop = new IntegrationLoop(new SheetPassBuilder(pass), Community.At(point), point.Bind(Observed), stepper, Options, Fields);
+            return loop.Build(observe(loop));
+        }
+
+        var needsClock = precision.IsSingle && Graph.Uses([.. study.Model.Rates, .. Observed], study.Model.Time);
+        return new(Options, Fields, Build, needsClock ? new LazyPass(BuildPeriods) : null);
+    }
 
     /// <summary>What the events do to a start at time 0, in densities.</summary>
     public Instant Open(PointInputs point, Sym[] start) =>
@@ -90,4 +97,13 @@ internal sealed class Orbits
         SymMath.Select(SymMath.Equal(outcome, Outcome.NotFinite), PointStatus.NotFinite,
         SymMath.Select(SymMath.Equal(outcome, Outcome.Unresolved), PointStatus.NoConvergence,
         SymMath.Select(SymMath.Equal(outcome, Outcome.PiledUp), PointStatus.PileUp, PointStatus.Ok))));
+
+    private SheetPass BuildPeriods()
+    {
+        var builder = new PassBuilder("periods");
+        var (point, pass) = (new PointInputs(builder, study), new SheetPassBuilder(builder));
+        var system = Community.At(point);
+        new Clock([.. system.Rates, .. point.Bind(Observed)], system.States, system.Time).WritePeriods(pass, Fields);
+        return pass.Map();
+    }
 }

@@ -96,7 +96,7 @@ internal sealed class Measurer
     private void Sift(Track track)
     {
         var isPaused = Equal(track[kernels.Orbit.Outcome], Outcome.Paused);
-        var wantsMore = Peaks.Sift(track) < 3 * Thresholds.Peaks.Most * kernels.Quantities | Equal(track[result.Regime], Regime.Cycle);
+        var wantsMore = Peaks.Sift(track) < (kernels.IsMap ? 2 : 3) * Thresholds.Peaks.Most * kernels.Quantities | Equal(track[result.Regime], Regime.Cycle);
         track.Pass.Write(turns.Listening, isPaused & wantsMore);
         track.Pass.Write(goesOn, isPaused & !wantsMore & !track.Pass.Is(kernels.Track.HasStatistics));
     }
