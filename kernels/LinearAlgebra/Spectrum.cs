@@ -155,7 +155,10 @@ internal sealed class Spectrum
         pass.Write(Sign, Select(growth > level, 1, Select(growth < -level, -1, 0)));
         pass.Write(UnstableCount, Sum(growths.Select(own => (own > level).ToNumber())));
         pass.Write(IsSaddle, outward - 2 * Floor(0.5 * outward));
-        pass.Write(IsSingular, Cond.Any(values.Select(value => Abs(value.Real - unchanged) + value.Imaginary <= 5 * level)));
+
+        // Rounding can split a double eigenvalue into a complex pair that keeps only half its digits.
+        pass.Write(IsSingular, Cond.Any(values.Select(value =>
+            Abs(value.Real - unchanged) <= 5 * level & value.Imaginary * value.Imaginary <= level)));
         pass.Write(Radius, scale * Sqrt(squaredModuli.Aggregate(Max)));
     }
 }

@@ -20,7 +20,7 @@ internal sealed class Attempts
     /// <summary>The initial state, a higher one, a far lower and a far higher one.</summary>
     public const int PlainStarts = 4;
 
-    /// <summary>Starts after so many range over twice as many powers of ten.</summary>
+    /// <summary>Starts after so many either crowd round what has been found, or range over twice as many powers of ten.</summary>
     private const int NearStarts = 48;
 
     /// <summary>A sheet of trials holds at most about this many values, which are 32 MiB, unless one trial a point is more.</summary>
@@ -95,7 +95,7 @@ internal sealed class Attempts
     /// </summary>
     private double Factor(int start, int state)
     {
-        var (turn, reach) = (start / 2, start < NearStarts ? 2 : 4);
+        var (turn, reach) = (start / 2, start < NearStarts ? 2 : turn % 5 < 3 ? 0.7 : 4);
         double Even(int sequence) => 2 * ((sequences[sequence].First + turn * sequences[sequence].Stride) % 1) - 1;
         var decades = start switch
         {
@@ -103,7 +103,7 @@ internal sealed class Attempts
             1 => 1.3,
             2 => -4,
             3 => 3.5,
-            _ when start % 2 == 0 => 0.5 + 0.75 * reach * Even(factors.Length) + 0.3 * Even(state),
+            _ when start % 2 == 0 => reach * (0.25 + 0.75 * Even(factors.Length)) + 0.3 * Even(state),
             _ => reach * Even(state),
         };
 

@@ -29,13 +29,16 @@ internal sealed class EquilibriumSet(SetKernels passes, PointBatch batch, IPassR
     public void TakeSolved(RowSet trials)
     {
         using var found = Wanted(trials);
-        Take(found, passes.Capacity);
+        Take(found, isDestination: false);
     }
 
-    /// <summary>Takes in solutions in the order of their rows, unless a point has them already or has so many.</summary>
-    public void Take(RowSet solutions, int capacity)
+    /// <summary>Takes in solutions in the order of their rows, unless a point has them already.</summary>
+    /// <param name="solutions">Rows whose origins are points of this sheet.</param>
+    /// <param name="isDestination">Whether they get in even if the set is full, or has another member of their continuum.</param>
+    public void Take(RowSet solutions, bool isDestination)
     {
-        var (open, state) = (solutions, ..kernels.Community.Size);
+        var (open, capacity) = (solutions, passes.Capacity + (isDestination ? 1 : 0));
+        Field[] Compared(Field[] member) => Array.ConvertAll(passes.Compared, place => member[place]);
         for (var layer = 0; open.Count > 0 && layer < capacity; layer++)
         {
             open.Gather(Sheet, Sheet.Origin, [passes.Count], [passes.Count]);
@@ -44,8 +47,13 @@ internal sealed class EquilibriumSet(SetKernels passes, PointBatch batch, IPassR
                 Append(waiting, layer);
             }
 
-            open.Gather(Sheet, Sheet.Origin, layers[layer].AsSpan(state), passes.Other.AsSpan(state));
+            open.Gather(Sheet, Sheet.Origin, Compared(layers[layer]), Compared(passes.Other));
             passes.Compare.Run(open);
+            if (!isDestination)
+            {
+                PassOverContinuum(open);
+            }
+
             using var spent = open == solutions ? null : open;
             open = open.Where(passes.IsNew);
         }
@@ -114,6 +122,18 @@ internal sealed class EquilibriumSet(SetKernels passes, PointBatch batch, IPassR
 
     private RowSet Wanted(RowSet rows) => rows.WhereWithin(
         kernels.Fields.Verdict, passes.KeepsInvadable ? NewtonVerdict.Invadable : NewtonVerdict.Uninvadable, NewtonVerdict.Uninvadable);
+
+    /// <summary>Every start finds another member of a continuum, so one stands for all on its face.</summary>
+    private void PassOverContinuum(RowSet solutions)
+    {
+        using var beside = solutions.Where(passes.IsBesideSingular);
+        kernels.Spectrum.Run(beside);
+        using var singular = beside.Where(kernels.Spectrum.IsSingular);
+        singular.Fill(passes.IsNew, 0);
+        using var uninvadable = singular.WhereNot(kernels.Fields.Unsettled);
+        using var firsts = Groups.Firsts(uninvadable);
+        firsts.Return([kernels.Spectrum.IsSingular], [passes.HasContinuum]);
+    }
 
     /// <summary>The first solution for each point fills its next layer.</summary>
     private void Append(RowSet solutions, int layer)

@@ -26,7 +26,7 @@ internal sealed class FullSearch
     private readonly FaceWalk walk;
     private readonly LazyPass review;
     private readonly Field[] nextCentre;
-    private readonly Field hasNextCentre = new(), countBefore = new();
+    private readonly Field hasNextCentre = new(), countBefore = new(), isFruitful = new();
     private readonly Field hasGrown = new(), isIsolated = new(), isUnsure = new(), lacksOne = new();
     private readonly long[] faces;
     private readonly bool hasFewFaces;
@@ -103,7 +103,7 @@ internal sealed class FullSearch
     private void SearchFaces(EquilibriumSet set, RowSet points)
     {
         Wave(set, points, Attempts.On(faces, 0, firstStarts), mayBeRough: true, movesCentre: true);
-        var (open, start) = (points.Where(isIsolated), Attempts.PlainStarts);
+        var (open, start) = (points, Attempts.PlainStarts);
         if (secondStarts > 0)
         {
             Wave(set, open, Attempts.On(faces, start, secondStarts), mayBeRough: true, movesCentre: false);
@@ -115,7 +115,7 @@ internal sealed class FullSearch
         {
             var again = wave == 0 ? Attempts.On(faces, 0, Attempts.PlainStarts) : [];
             Wave(set, open, [.. Attempts.On(faces, start, FurtherStarts), .. again], mayBeRough: false, movesCentre: true);
-            open = wave == 0 ? open : open.Where(hasGrown);
+            open = wave == 0 ? open : open.Where(isFruitful);
         }
     }
 
@@ -170,7 +170,9 @@ internal sealed class FullSearch
 
         // An equilibrium and its saddle are born together, so the index cannot betray a missed pair. Where pairs are still
         // turning up, there may be more.
-        var isRich = grew & count > 2 & secondStarts > 0;
+        var fruitful = grew | (pass.Is(hasGrown) & Sets.StableCount(pass) > 2);
+        var isRich = fruitful & count > 2 & secondStarts > 0;
+        pass.Write(isFruitful, fruitful);
         pass.Write(isIsolated, isolated);
         pass.Write(isUnsure, isolated & (!Equal(index, 1) | isRich));
         pass.Write(lacksOne, isolated & index < 1);

@@ -80,7 +80,7 @@ internal sealed class GoverningEquilibrium
 
         var adopted = resting.Where(sets.HasDestination);
         adopted.Return([.. fields.Solution, sets.HasDestination], [.. sets.Destination, sets.HasDestination]);
-        set.Take(adopted, sets.Capacity + 1);
+        set.Take(adopted, isDestination: true);
         set.Rank(points);
         review.Run(points);
     }

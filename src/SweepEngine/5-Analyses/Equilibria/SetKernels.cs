@@ -27,6 +27,7 @@ internal sealed class SetKernels
         (Kernels, KeepsInvadable, Capacity, size) = (kernels, keepsInvadable, capacity, kernels.Community.Size);
         Member = [.. kernels.Description, IsDeserted];
         Other = Field.Many(Member.Length);
+        Compared = [.. Enumerable.Range(0, size), Array.IndexOf(Member, kernels.Spectrum.IsSingular)];
         Destination = Field.Many(size);
         Tallies = [otherStable, otherIndex, otherSingular, poorer];
         Compare = kernels.AtStart("compare", WriteIsNew);
@@ -57,7 +58,16 @@ internal sealed class SetKernels
 
     public Field IsNew { get; } = new();
 
+    /// <summary>1 for a new solution that has the species of a singular member, and so may lie on one continuum with it.</summary>
+    public Field IsBesideSingular { get; } = new();
+
+    /// <summary>1 for a point at which such a solution was singular too, and could not be invaded.</summary>
+    public Field HasContinuum { get; } = new();
+
     public Field[] Tallies { get; }
+
+    /// <summary>The places in a member of what <see cref="Compare"/> reads of the other.</summary>
+    public int[] Compared { get; }
 
     /// <summary>Says whether the first member's state differs from the other's.</summary>
     public LazyPass Compare { get; }
@@ -80,8 +90,8 @@ internal sealed class SetKernels
     /// <summary>Whether the first member can be reported.</summary>
     public Cond HasAnswer(SheetPassBuilder pass) => pass.Is(Count) & First(pass).IsCandidate;
 
-    /// <summary>Whether more equilibria are singular than the two that meet at a bifurcation.</summary>
-    public Cond IsContinuum(SheetPassBuilder pass) => SingularCount(pass) > 2;
+    /// <summary>Whether a face has two singular equilibria, or there are more than the two that meet at a bifurcation.</summary>
+    public Cond IsContinuum(SheetPassBuilder pass) => pass.Is(HasContinuum) | SingularCount(pass) > 2;
 
     /// <summary>Whether the first member is unstable, and outranks another only by having more species.</summary>
     public Cond IsContested(SheetPassBuilder pass) =>
@@ -108,7 +118,10 @@ internal sealed class SetKernels
         Sym[] found = pass.Read(Member[..size]), known = pass.Read(Other[..size]);
         var rare = RareShare * MaxAbs(known);
         Sym Floor(int i) => Kernels.Community.IsSpecies[i] ? rare : Select(Equal(start[i], 0), 1, Abs(start[i]));
-        pass.Write(IsNew, Cond.Any(Each(size, i => Abs(found[i] - known[i]) > SameWithin * (Abs(known[i]) + Floor(i)))));
+        var isNew = Cond.Any(Each(size, i => Abs(found[i] - known[i]) > SameWithin * (Abs(known[i]) + Floor(i))));
+        var onOneFace = Cond.All(Each(size, i => !Kernels.Community.IsSpecies[i] | Equal(found[i], known[i]) | (found[i] > 0 & known[i] > 0)));
+        pass.Write(IsNew, isNew);
+        pass.Write(IsBesideSingular, isNew & onOneFace & pass.Is(Other[Compared[^1]]));
     }
 
     private void KeepBetterFirst(SheetPassBuilder pass, Sym[] start)
