@@ -95,7 +95,8 @@ internal sealed class Attempts
     /// </summary>
     private double Factor(int start, int state)
     {
-        var (turn, reach) = (start / 2, start < NearStarts ? 2 : turn % 5 < 3 ? 0.7 : 4);
+        var turn = start / 2;
+        var reach = start < NearStarts ? 2 : turn % 5 < 3 ? 0.7 : 4;
         double Even(int sequence) => 2 * ((sequences[sequence].First + turn * sequences[sequence].Stride) % 1) - 1;
         var decades = start switch
         {
