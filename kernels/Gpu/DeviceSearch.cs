@@ -33,6 +33,15 @@ internal static class DeviceSearch
         _ => [new FoundDevice(Simulator(threads), DeviceKind.Processor, null)],
     };
 
+    /// <summary>CUDA tells by its watchdog. OpenCL does not tell, so any GPU may.</summary>
+    public static bool MayDriveScreen(Device device) => device switch
+    {
+        CudaDevice card =>
+            CudaAPI.CurrentAPI.GetDeviceAttribute(DeviceAttributeKind.CU_DEVICE_ATTRIBUTE_KERNEL_EXEC_TIMEOUT, card.DeviceId) != 0,
+        CLDevice other => other.DeviceType.HasFlag(CLDeviceType.CL_DEVICE_TYPE_GPU),
+        _ => false,
+    };
+
     /// <summary>The driver and what it is given, for a report.</summary>
     public static string Driver(Device device) => device switch
     {

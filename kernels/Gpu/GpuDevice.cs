@@ -37,7 +37,7 @@ internal sealed class GpuDevice : IDisposable
         Processor = processor;
         move = Compile<Movement>("move", () => typeof(ColumnKernels).GetMethod(nameof(ColumnKernels.Move))!);
         select = Compile<Selection>("select", () => typeof(ColumnKernels).GetMethod(nameof(ColumnKernels.Select))!);
-        Limits = limits ?? GpuLimits.For(device.MemorySize);
+        Limits = limits ?? LimitsOf(device);
         Accelerator = Try("starting", () => device switch
         {
             CPUDevice simulated => simulated.CreateCPUAccelerator(compiler.Context, CPUAcceleratorMode.Parallel),
@@ -131,6 +131,11 @@ internal sealed class GpuDevice : IDisposable
             throw Failure(activity, error);
         }
     }
+
+    /// <summary>Without a screen only Ctrl-C waits for a launch, and longer ones save the host work.</summary>
+    private static GpuLimits LimitsOf(Device device) => DeviceSearch.MayDriveScreen(device)
+        ? GpuLimits.For(device.MemorySize)
+        : GpuLimits.For(device.MemorySize) with { LaunchTime = TimeSpan.FromSeconds(0.5) };
 
     private Lazy<LoadedKernel<T>> Compile<T>(string name, Func<MethodInfo> method) => new(() => Try($"compiling {name}", () =>
     {

@@ -10,8 +10,6 @@ namespace SweepEngine.Runs;
 /// </summary>
 internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<int> parts, IBackend backend, IPartSink sink)
 {
-    private static readonly TimeSpan Tick = TimeSpan.FromSeconds(0.25);
-
     private readonly Lock gate = new();
     private double stalled;
     private double lastDelivery;
@@ -61,7 +59,7 @@ internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<i
         var writers = crew.Start("write", 2 + backend.Workers / 4, _ => Write(whole, queue));
         crew.Attempt(() =>
         {
-            for (var helpers = Helpers; !queue.Ended.Task.Wait(helpers is { AtOnce: true } ? TimeSpan.Zero : Tick, crew.Token);)
+            for (var helpers = Helpers; !queue.Ended.Task.Wait(Pause(helpers), crew.Token);)
             {
                 Save(queue, SaveEvery);
                 if (helpers is not null && helpers.AreWorthCalling(first, queue.Computed, queue.Remaining, clock.Working))
@@ -72,11 +70,12 @@ internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<i
             }
         });
         crew.Stop();
+
+        // Parts are still open only if the run was cut short. The process may not last until a compiling worker notices.
+        crew.Attempt(() => Save(queue, TimeSpan.Zero));
         Crew.Join(workers);
         whole.CompleteAdding();
         Crew.Join(writers);
-
-        // Parts are still open only if the run was cut short.
         crew.Attempt(() => Save(queue, TimeSpan.Zero));
         foreach (var part in queue.Open().Where(IsWhole))
         {
@@ -95,6 +94,13 @@ internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<i
             return part.IsWhole;
         }
     }
+
+    private TimeSpan Pause(Helpers? waiting) => waiting switch
+    {
+        null => SaveEvery / 4,
+        { AtOnce: true } => TimeSpan.Zero,
+        _ => TimeSpan.FromSeconds(0.5),
+    };
 
     private void Save(PartQueue queue, TimeSpan age)
     {

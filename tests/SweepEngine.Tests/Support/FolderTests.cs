@@ -7,6 +7,7 @@ public sealed partial class FolderTests
 {
     [Theory]
     [InlineData("kernels")]
+    [InlineData("src/SweepEngine")]
     public void NoTwoFoldersUseEachOtherEvenThroughOthers(string project)
     {
         var uses = Uses(project).Where(use => !use.User.StartsWith(use.Used + "/", StringComparison.Ordinal)

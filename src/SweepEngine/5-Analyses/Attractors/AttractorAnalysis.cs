@@ -1,4 +1,3 @@
-using SweepEngine.Analyses.Hydra;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;

@@ -1,11 +1,11 @@
-using SweepEngine.Analyses.Attractors;
+using SweepEngine.Analyses.Hydra;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Results;
 using SweepEngine.Symbolic;
 using static SweepEngine.Symbolic.SymMath;
 
-namespace SweepEngine.Analyses.Hydra;
+namespace SweepEngine.Analyses.Attractors;
 
 /// <summary>The hydra columns of the attractor analysis: slopes of the long-run mean, on stable equilibria and on cycles.</summary>
 internal sealed class AttractorHydra
