@@ -97,11 +97,19 @@ internal static class DefaultPictures
             yield return new PlotRequest("trait", PlotKind.Trait) { At = crowded ? [] : at };
         }
 
+        var isPlane = varied is null && source.Study is { Model.States.Length: 2, Analysis: not (AnalysisKind.Optimum or AnalysisKind.Evaluate) };
+        if (isPlane)
+        {
+            // Starts share a plane, and anything else changes it.
+            var starts = source.Dimensions.FirstOrDefault(axis => axis.Count > 1 && Wording.IsState(source.Study, axis.Name));
+            yield return new PlotRequest("phase", PlotKind.Phase) { Overlay = starts?.Name };
+        }
+
         if (source.Run.Table("samples") is not null && source.Study.Time.Samples is { Count: > 1 })
         {
             var overlay = varied?.Name ?? PlotAxes.Drawable(source.Study.Plan).Select(PlotAxes.NameOf).FirstOrDefault();
             yield return new PlotRequest("time", PlotKind.Time) { At = at, Overlay = overlay };
-            if (source.Study.Model.States.Length > 1)
+            if (source.Study.Model.States.Length > 1 && !isPlane)
             {
                 yield return new PlotRequest("phase", PlotKind.Phase) { At = at, Overlay = overlay };
             }

@@ -21,6 +21,7 @@ internal sealed class Captions
     private const float Straight = 0.2f;
 
     private readonly List<(string Text, Coordinates[] Places, float? Shift, bool Turned)> wanted = [];
+    private readonly List<Coordinates[]> avoided = [];
 
     /// <summary>Puts a level text at the first of the positions where it fits.</summary>
     /// <param name="text">One short line.</param>
@@ -33,10 +34,21 @@ internal sealed class Captions
     /// <remarks>Numbers should not be <paramref name="turned"/> to follow it, or a 6 may be read as a 9.</remarks>
     public void AddAlong(string text, Coordinates[] curve, bool turned) => wanted.Add((text, curve, null, turned));
 
+    /// <summary>Names a point, on the nearest side of it that has room.</summary>
+    public void AddBeside(string text, Coordinates place) => wanted.Add((text, [place], float.NaN, false));
+
+    /// <summary>Keeps texts off a line that has no name.</summary>
+    public void Avoid(Coordinates[] line) => avoided.Add(line);
+
     public void Draw(SKCanvas canvas, SKRect area, bool nameCurves)
     {
         SKPoint At(Coordinates place) => new(area.Left + (float)place.X * area.Width, area.Bottom - (float)place.Y * area.Height);
         var room = new Occupancy(area);
+        foreach (var line in wanted.Count > 0 ? avoided : [])
+        {
+            room.Block(Along([.. line.Select(At)], area).Select(spot => spot.Centre));
+        }
+
         var spots = wanted.ConvertAll(caption => caption.Shift is null ? Along([.. caption.Places.Select(At)], area) : []);
         foreach (var (owner, curve) in spots.Index())
         {
@@ -46,8 +58,8 @@ internal sealed class Captions
         foreach (var (owner, (text, places, shift, turned)) in wanted.Index())
         {
             var width = Lettering.Small.Width(text) + 2 * Padding;
-            var tries = shift is { } side
-                ? places.Select(place => new Spot(At(place) + new SKPoint(side * (width / 2 + Padding), 0), 0))
+            var tries = shift is float.NaN ? Around(At(places[0]), width)
+                : shift is { } side ? places.Select(place => new Spot(At(place) + new SKPoint(side * (width / 2 + Padding), 0), 0))
                 : Labelling(nameCurves ? spots[owner] : [], width, turned, area);
             bool Fits(Spot spot) => spot.Cover(width, Height + spot.Spare).All(point => room.IsOpenTo(point, owner));
             if (tries.FirstOrDefault(Fits) is { } free)
@@ -57,6 +69,12 @@ internal sealed class Captions
             }
         }
     }
+
+    private static IEnumerable<Spot> Around(SKPoint point, float width) =>
+        from gap in (float[])[7, 12, 18]
+        from side in (SKPoint[])[new(0, -1), new(-1, -1), new(1, -1), new(-1, 0), new(1, 0), new(0, 1), new(1, 1), new(-1, 1)]
+        let near = side.X != 0 && side.Y != 0 ? 0.7f * gap : gap
+        select new Spot(point + new SKPoint(side.X * (near + width / 2), side.Y * (near + Height / 2)), 0);
 
     /// <summary>Where a curve's text could go, best first.</summary>
     private static IEnumerable<Spot> Labelling(List<Spot> curve, float width, bool turned, SKRect area)

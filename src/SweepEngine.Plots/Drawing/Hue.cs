@@ -17,6 +17,10 @@ internal static class Hue
     public static readonly Color Yellow = new("#f0e442");
     public static readonly Color Brown = new("#6b4226");
 
+    /// <summary>For lines that must stand out on any map.</summary>
+    public static readonly Color Red = new("#c1121f");
+    public static readonly Color Violet = new("#4b1d8f");
+
     /// <summary>Where there is nothing to show.</summary>
     public static readonly Color Blank = new("#d9d9d9");
     public static readonly Color Undecided = new("#8c8c8c");

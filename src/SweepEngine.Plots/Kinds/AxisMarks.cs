@@ -1,5 +1,6 @@
 using ScottPlot;
 using SweepEngine.Plots.Drawing;
+using SweepEngine.Plots.Kinds.Diagrams;
 using SweepEngine.Plots.Reading;
 using SweepEngine.Results;
 using SweepEngine.Storage;
@@ -23,12 +24,14 @@ internal sealed class AxisMarks : IPointReader
     private const int Stripes = 8;
 
     private static readonly Color[] ZoneColours = [Hue.Orange, Hue.Sky, Hue.Vermilion, Hue.Yellow, Hue.Brown];
+    private static readonly Color[] StateColours = [Hue.Green, Hue.Purple, Hue.Brown, Hue.Undecided];
 
     private readonly Source source;
     private readonly Slicing slicing;
     private readonly Look look;
     private readonly Trace[] outcomes;
     private readonly Zone[] zones;
+    private readonly Dictionary<string, Zone> namedZones = [];
     private List<Curve>? curves;
 
     public AxisMarks(Source source, Slicing slicing, Scale x, Look look)
@@ -82,12 +85,16 @@ internal sealed class AxisMarks : IPointReader
     }
 
     /// <summary>The shading, which is opaque, and so goes first.</summary>
-    public void DrawZones(Figure figure, Panel panel, int place)
+    /// <remarks>Given stretches whose states are named, it shades those rather than wherever the points count several.</remarks>
+    public void DrawZones(Figure figure, Panel panel, int place, List<Coexistence>? named = null)
     {
-        var stretches = (from zone in look.Shows(Layer.Zones) ? zones : []
-                         from band in zone.Traces[place].Bands()
-                         where band.Class == 1
-                         select (Zone: zone, Ends: Widened(band.From, band.To))).ToArray();
+        var counted = from zone in zones
+                      where named is null || zone.Column.Kind == ColumnKind.Flag
+                      from band in zone.Traces[place].Bands()
+                      where band.Class == 1
+                      select (Zone: zone, Ends: Widened(band.From, band.To));
+        var stretches = counted.Concat((named ?? []).Select(one => (Zone: ZoneOf(one.Text), Ends: Widened(one.From, one.To))))
+            .Where(_ => look.Shows(Layer.Zones)).ToArray();
         double[] edges = [.. stretches.SelectMany(one => new[] { one.Ends.From, one.Ends.To }).Distinct().Order()];
         foreach (var (from, to) in edges.Zip(edges.Skip(1)))
         {
@@ -104,8 +111,8 @@ internal sealed class AxisMarks : IPointReader
         }
     }
 
-    /// <summary>The strip and the boundaries.</summary>
-    public void DrawMarks(Figure figure, Panel panel, int place)
+    /// <summary>The strip along the foot.</summary>
+    public void DrawStrip(Figure figure, Panel panel, int place)
     {
         var series = slicing.Series.Count;
         var everyRegime = source.Study.Analysis == AnalysisKind.Attractor && series == 1 && look.Shows(Layer.Regimes);
@@ -120,8 +127,13 @@ internal sealed class AxisMarks : IPointReader
                 figure.Key.Patch(outcome.Text, outcome.Colour);
             }
         }
+    }
 
-        curves ??= series > 1 || !look.Shows(Layer.Boundaries) ? [] : Curves.Read(source, slicing, figure.Notes);
+    /// <summary>The strip and the boundaries.</summary>
+    public void DrawMarks(Figure figure, Panel panel, int place)
+    {
+        DrawStrip(figure, panel, place);
+        curves ??= slicing.Series.Count > 1 || !look.Shows(Layer.Boundaries) ? [] : Curves.Read(source, slicing, figure.Notes);
         foreach (var curve in curves.Where(curve => curve.Slice == place && curve.Kind is not (Curve.Isocline or "hydra")))
         {
             if (panel.X.Position(curve.Vertices[0].X) is >= 0 and <= 1 and var at)
@@ -132,6 +144,14 @@ internal sealed class AxisMarks : IPointReader
                 figure.Key.Line(meaning, pen);
             }
         }
+    }
+
+    /// <summary>Each set of states has its own colour, while there are colours.</summary>
+    private Zone ZoneOf(string states)
+    {
+        var text = namedZones.ContainsKey(states) || namedZones.Count < StateColours.Length - 1 ? states : "other stable states together";
+        namedZones.TryAdd(text, new Zone(source.Census.Columns[^1], 2, text, StateColours[Math.Min(namedZones.Count, StateColours.Length - 1)], []));
+        return namedZones[text];
     }
 
     private static (double From, double To) Widened(double from, double to)

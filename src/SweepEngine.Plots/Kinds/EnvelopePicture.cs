@@ -1,5 +1,6 @@
 using ScottPlot;
 using SweepEngine.Plots.Drawing;
+using SweepEngine.Plots.Kinds.Diagrams;
 using SweepEngine.Plots.Reading;
 using SweepEngine.Storage;
 using SweepEngine.Studies.Plots;
@@ -52,6 +53,8 @@ internal sealed class EnvelopePicture : LinePicture
         var (dots, rivals) = (Look.Named("peaks") ?? Hue.Ink, Look.Named("others") ?? Hue.Vermilion);
         figure.Key.Line(means ? "mean" : "", meanPen);
         figure.Key.Line(band || !(minima || maxima) ? "" : Either(minima, maxima, "lowest", "highest"), edge);
+        string[] names = [.. variables.Select(variable => variable.Name)];
+        var diagrams = StoredDiagram.Exists(Source, Slicing, names) ? StoredDiagram.Read(Source, Slicing, names) : null;
         foreach (var (group, slice) in order)
         {
             var panel = new Panel(Slicing.Panels[slice], X, scales[group]);
@@ -60,6 +63,8 @@ internal sealed class EnvelopePicture : LinePicture
             Marks.DrawZones(figure, panel, slice);
             Shade(panel, figure.Key, band ? lows : [], highs);
             Marks.DrawMarks(figure, panel, slice);
+            var followed = diagrams is null ? null : new DiagramLines(panel, figure.Key, Look, diagrams[slice], group);
+            followed?.DrawBranches(meanPen.Colour, withStable: false);
             new Stroke(panel, minima ? lows : [], Slicing.X).Draw(edge);
             new Stroke(panel, maxima ? highs : [], Slicing.X).Draw(edge);
             turns[group, slice].Draw(panel, figure.Key, Either(minima, maxima, "troughs", "peaks"), dots);
@@ -72,6 +77,7 @@ internal sealed class EnvelopePicture : LinePicture
                 figure.Key.Marker("extremes of other attractors", rivals, 5);
             }
 
+            followed?.DrawPoints();
             figure.Panels.Add(panel);
         }
 

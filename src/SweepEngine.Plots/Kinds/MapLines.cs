@@ -1,5 +1,6 @@
 using ScottPlot;
 using SweepEngine.Plots.Drawing;
+using SweepEngine.Plots.Kinds.Diagrams;
 using SweepEngine.Plots.Reading;
 using SweepEngine.Studies.Plots;
 
@@ -26,8 +27,14 @@ internal sealed class MapLines(Panel panel, Key key, Look look, Quantity shown)
             return;
         }
 
-        var boundaries = curves.Where(curve => curve.Kind != Curve.Isocline
+        var boundaries = curves.Where(curve => curve.Kind != Curve.Isocline && !curve.IsLandmark
             && (curve.Kind != "hydra" || curve.Quantity == shown.Column.Wanted));
+
+        var landmarks = curves.Where(curve => curve.IsLandmark).ToList();
+        foreach (var point in landmarks.Where(_ => look.Shows(Layer.Labels)))
+        {
+            Landmarks.Name(panel, point.Kind, point.Vertices[0]);
+        }
 
         // A hydra zone often ends at another boundary, which must stay on top.
         foreach (var same in boundaries.OrderBy(curve => curve.Kind != "hydra").GroupBy(curve => curve.Name))
@@ -40,6 +47,12 @@ internal sealed class MapLines(Panel panel, Key key, Look look, Quantity shown)
             {
                 panel.Captions.AddAlong(same.Key, places, turned: true);
             }
+        }
+
+        foreach (var same in landmarks.GroupBy(point => point.Kind, point => point.Vertices[0]))
+        {
+            var colour = look.Named(Wording.Boundary(same.Key, null), "boundaries") ?? Hue.Ink;
+            Landmarks.Mark(panel, key, same.Key, null, colour, [.. same]);
         }
     }
 

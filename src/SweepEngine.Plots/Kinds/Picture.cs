@@ -1,4 +1,5 @@
 using SweepEngine.Plots.Drawing;
+using SweepEngine.Plots.Kinds.Diagrams;
 using SweepEngine.Plots.Reading;
 using SweepEngine.Storage;
 using SweepEngine.Studies.Plots;
@@ -31,7 +32,8 @@ internal abstract class Picture(Source source, PlotRequest request) : IPointRead
         PlotKind.Map => new MapPicture(source, request),
         PlotKind.Bifurcation when source.Variables.Any(name => source.Run.Points.Result($"{name}_min") is not null) =>
             new EnvelopePicture(source, request),
-        PlotKind.Line or PlotKind.Bifurcation => new LinePicture(source, request),
+        PlotKind.Bifurcation => new DiagramPicture(source, request),
+        PlotKind.Line => new LinePicture(source, request),
         PlotKind.Time => new TimePicture(source, request),
         PlotKind.Phase => new PhasePicture(source, request),
         PlotKind.Trait => new TraitPicture(source, request),

@@ -11,19 +11,21 @@ internal sealed class Census
     private readonly ITables tables;
     private readonly Rhythms? rhythms;
     private readonly Rivals? rivals;
+    private readonly SearchedRivals? searched;
     private readonly Dictionary<Codes, byte> places;
 
     /// <param name="tables">The results.</param>
     /// <param name="states">The names of the model's states.</param>
     /// <param name="colours">Shared by results that are to be compared.</param>
-    public Census(ITables tables, IEnumerable<string> states, OutcomeColours colours)
+    /// <param name="searched">Names the other stable states if no table does.</param>
+    public Census(ITables tables, IEnumerable<string> states, OutcomeColours colours, SearchedRivals? searched = null)
     {
         var points = tables.Tables[0];
         var counter = points.Result("stable_count") ?? points.Result("attractor_count");
         Columns = [.. new[] { points.Result("status"), points.Result("regime"), points.Result("present"), counter }
             .OfType<StoredColumn>()];
         (this.tables, rhythms) = (tables, Rhythms.Of(tables, states));
-        rivals = Rivals.Of(tables, rhythms);
+        (rivals, this.searched) = (Rivals.Of(tables, rhythms), searched);
         var counts = new Dictionary<Codes, long>();
         ColumnBatch? batch = null;
         for (var part = 0; part < points.Parts; part++)
@@ -104,7 +106,7 @@ internal sealed class Census
         double[]?[] columns =
         [
             .. batch.Columns.Take(Columns.Count), .. new double[]?[4 - Columns.Count],
-            rhythms?.Orders(part), rivals?.Others(part, batch[1], batch[2]),
+            rhythms?.Orders(part), rivals?.Others(part, batch[1], batch[2]) ?? searched?.Others(part, batch),
         ];
         for (var start = 0; start < batch.Count;)
         {

@@ -1,8 +1,7 @@
 using ScottPlot;
-using SweepEngine.Planning;
+using SweepEngine.Continuation.Tables;
 using SweepEngine.Plots.Drawing;
-using SweepEngine.Results;
-using SweepEngine.Storage;
+using SweepEngine.Studies;
 
 namespace SweepEngine.Plots.Reading;
 
@@ -10,95 +9,112 @@ namespace SweepEngine.Plots.Reading;
 internal sealed record Curve(int Slice, string Kind, string? Quantity, double Level, List<Coordinates> Vertices)
 {
     public const string Isocline = "isocline";
+    public const string SubcriticalHopf = "subcritical-hopf";
 
     public string Name => Kind == Isocline ? Numerals.Text(Level) : Wording.Boundary(Kind, Quantity);
 
-    public Pen Pen => new(Hue.Ink, 1.5f, Halo: Hue.Paper.WithAlpha(0.75), Dashes: Kind switch
+    /// <summary>Whether it is a point of codimension two.</summary>
+    public bool IsLandmark => Kind is "bogdanov-takens" or "cusp" or "generalised-hopf";
+
+    public Pen Pen => Kind switch
     {
-        "hopf" => null,
-        "transcritical" => Pen.Dashed,
-        "fold" => Pen.DashDotted,
-        _ => Pen.Dotted,
-    });
+        "hopf" => Drawn(Hue.Ink, null),
+        "transcritical" or "pitchfork" => Drawn(Hue.Ink, Pen.Dashed),
+        "fold" => Drawn(Hue.Ink, Pen.DashDotted),
+        SubcriticalHopf => Drawn(Hue.Red, null) with { Width = 2.2f },
+        "period-doubling" => Drawn(Hue.Violet, null),
+        "fold-of-cycles" => Drawn(Hue.Violet, Pen.DashDotted),
+        "torus" => Drawn(Hue.Violet, Pen.Dotted),
+        _ => Drawn(Hue.Ink, Pen.Dotted),
+    };
+
+    private static Pen Drawn(Color colour, float[]? dashes) => new(colour, 1.5f, dashes, Hue.Paper.WithAlpha(0.75));
 }
 
-/// <summary>Reads the <c>contours</c> table for a picture.</summary>
-internal static class Curves
+/// <summary>Reads the curves of <c>contours</c> for a picture, and for a map what <c>bifurcations</c> adds to them.</summary>
+internal sealed class Curves(Slicing slicing)
 {
     private const int MostVertices = 200_000;
 
     /// <summary>Vertices closer than this share of a panel are merged.</summary>
     private const double Resolution = 0.002;
 
+    private readonly Scale x = slicing.X!.Scale();
+    private readonly Scale y = (slicing.Y ?? slicing.X!).Scale();
+    private readonly List<Curve> curves = [];
+    private int vertices;
+
     public static List<Curve> Read(Source source, Slicing slicing, List<string> notes)
     {
-        var curves = new List<Curve>();
-        Dimension[] drawn = [.. new[] { slicing.X, slicing.Y }.OfType<Dimension>()];
-        if (source.Run.Table("contours") is not { } table || drawn.Length == 0 || !drawn.All(dimension => dimension.IsRange)
-            || source.Dimensions.Any(dimension => dimension.IsScattered))
+        if (!SliceRows.CanPlace(source, slicing))
         {
-            return curves;
+            return [];
         }
 
-        StoredColumn AxisColumn(Dimension dimension) =>
-            table.Axis(dimension.Axis is CaseAxis ? AxisColumns.Cases : dimension.Name)!;
-        StoredColumn[] columns =
-        [
-            table.Result("curve")!, table.Result("kind")!, table.Result("quantity")!, table.Result("level")!,
-            AxisColumn(drawn[0]), AxisColumn(drawn[^1]), .. slicing.Others.Select(other => AxisColumn(other.Dimension)),
-        ];
-        var labels = source.Run.Labels;
-        double Stored(Dimension axis, long at) =>
-            axis.Axis is CaseAxis cases ? labels.Code(cases.Cases[(int)at]) : axis.Value(at);
-        double[][] shown = [.. slicing.Others.Select(axis => Array.ConvertAll(axis.Positions, at => Stored(axis.Dimension, at)))];
-        var (x, y) = (drawn[0].Scale(), drawn[^1].Scale());
-        bool Close(Coordinates a, Coordinates b) =>
-            Math.Abs(x.Position(a.X) - x.Position(b.X)) < Resolution && Math.Abs(y.Position(a.Y) - y.Position(b.Y)) < Resolution;
-
-        var (current, vertices) = (double.NaN, 0);
-        foreach (var batch in source.Read(table, columns))
+        var reader = new Curves(slicing);
+        var hasBifurcations = slicing.Y is not null && SliceRows.Spans(source, slicing, DiagramTables.Bifurcations);
+        reader.ReadContours(source, withHopf: !hasBifurcations);
+        if (hasBifurcations)
         {
-            for (var row = 0; row < batch.Count; row++)
-            {
-                if (SliceOf(shown, batch.Columns.AsSpan(6), row) is var slice && slice < 0)
-                {
-                    continue;
-                }
-
-                if (batch[0][row] != current || drawn.Length == 1)
-                {
-                    current = batch[0][row];
-                    curves.Add(new Curve(slice, labels.Text(batch[1][row])!, labels.Text(batch[2][row]), batch[3][row], []));
-                }
-
-                var line = curves[^1].Vertices;
-                if (line is [.., var before, var last] && Close(before, last))
-                {
-                    line.RemoveAt(line.Count - 1);
-                }
-                else if (++vertices > MostVertices)
-                {
-                    notes.Add("The contours are too many to draw.");
-                    return [];
-                }
-
-                line.Add(new Coordinates(batch[4][row], drawn.Length == 1 ? 0 : batch[5][row]));
-            }
+            reader.ReadBifurcations(source);
         }
 
-        return curves;
+        notes.AddRange(reader.vertices > MostVertices ? ["The contours are too many to draw."] : []);
+        return reader.vertices > MostVertices ? [] : reader.curves;
     }
 
-    private static int SliceOf(double[][] shown, ReadOnlySpan<double[]> columns, int row)
+    private void ReadContours(Source source, bool withHopf)
     {
-        var slice = 0;
-        for (var axis = 0; axis < shown.Length && slice >= 0; axis++)
+        var (labels, current) = (source.Run.Labels, double.NaN);
+        var rows = source.Run.Table("contours") is null ? [] : SliceRows.Read(source, slicing, "contours", "curve", "kind", "quantity", "level");
+        foreach (var (slice, row) in rows.Where(at => withHopf || labels.Text(at.Values[3]) != "hopf").TakeWhile(_ => vertices <= MostVertices))
         {
-            slice = Array.IndexOf(shown[axis], columns[axis][row]) is >= 0 and var place
-                ? slice * shown[axis].Length + place
-                : -1;
+            if (row[2] != current || slicing.Y is null)
+            {
+                curves.Add(new Curve(slice, labels.Text(row[3])!, labels.Text(row[4]), row[5], []));
+            }
+
+            current = row[2];
+            Extend(new Coordinates(row[0], slicing.Y is null ? 0 : row[1]));
+        }
+    }
+
+    /// <summary>The stretches on which stability changes, unless <c>contours</c> has them, and the points that organise them.</summary>
+    private void ReadBifurcations(Source source)
+    {
+        var (labels, hasContours) = (source.Run.Labels, source.Study.Analysis == AnalysisKind.Equilibrium);
+        double[]? before = null;
+        var rows = SliceRows.Read(source, slicing, DiagramTables.Bifurcations, "curve", "kind", "changes_stability", "criticality", "period");
+        foreach (var (slice, row) in rows.TakeWhile(_ => vertices <= MostVertices))
+        {
+            var (kind, shows) = (labels.Text(row[3])!, row[4] == 1);
+            var isJoined = before is not null && before[2] == row[2] && before[4] == 1;
+            var criticality = labels.Text(isJoined && double.IsNaN(row[5]) ? before![5] : row[5]);
+            kind = criticality == "subcritical" ? Curve.SubcriticalHopf : kind;
+            var curve = new Curve(slice, kind, null, double.NaN, isJoined ? [new(before![0], before[1])] : []);
+            if (shows && (curve.IsLandmark || !hasContours || row[6] > 0 || kind is "hopf" or Curve.SubcriticalHopf))
+            {
+                curves.AddRange(isJoined && curves is [.., var last] && last.Kind == kind ? [] : [curve]);
+                Extend(new Coordinates(row[0], row[1]));
+            }
+
+            before = row;
+        }
+    }
+
+    private void Extend(Coordinates vertex)
+    {
+        var line = curves[^1].Vertices;
+        if (line is [.., var a, var b]
+            && Math.Abs(x.Position(a.X) - x.Position(b.X)) < Resolution && Math.Abs(y.Position(a.Y) - y.Position(b.Y)) < Resolution)
+        {
+            line.RemoveAt(line.Count - 1);
+        }
+        else
+        {
+            vertices++;
         }
 
-        return slice;
+        line.Add(vertex);
     }
 }

@@ -49,13 +49,13 @@ internal sealed class Rivals(ITables tables, StoredTable table, StoredColumn reg
         return others;
     }
 
-    private string Listed(List<State> found, State? reached)
-    {
-        string[] different = [.. found.Where(state => state != reached).Distinct().Select(NameOf)
-            .Order(StringComparer.Ordinal)];
-        return different.Length == 0 ? "another such state"
-            : string.Join(", or ", different.Take(MostNamed)) + (different.Length > MostNamed ? ", or others" : "");
-    }
+    /// <summary>One text for the states that differ from a point's own.</summary>
+    public static string Listed(string[] different) => different.Length == 0 ? "another such state"
+        : string.Join(", or ", different.Order(StringComparer.Ordinal).Take(MostNamed))
+            + (different.Length > MostNamed ? ", or others" : "");
+
+    private string Listed(List<State> found, State? reached) =>
+        Listed([.. found.Where(state => state != reached).Distinct().Select(NameOf)]);
 
     private string NameOf(State state) => names.TryGetValue(state, out var name) ? name : names[state] = Wording.State(
         tables.Labels.Text(state.Regime) + (state.Order > 0 ? rhythms!.Describe(state.Order) : ""),

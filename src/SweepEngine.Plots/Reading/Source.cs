@@ -1,3 +1,5 @@
+using SweepEngine.Analyses.Equilibria;
+using SweepEngine.Kernels.Cpu;
 using SweepEngine.Planning;
 using SweepEngine.Results;
 using SweepEngine.Storage;
@@ -16,14 +18,28 @@ internal sealed class Source(StoredRun run, CancellationToken cancellation)
     public IReadOnlyList<Dimension> Dimensions { get; } =
         [.. run.Study.Plan.Axes.Select((_, index) => new Dimension(run.Study, index))];
 
-    public Census Census { get; } =
-        new(new StoredTables(run, cancellation), run.Study.Model.States.Select(state => state.Name!), new OutcomeColours());
+    public Census Census => field ??= new(
+        new StoredTables(run, cancellation),
+        Study.Model.States.Select(state => state.Name!),
+        new OutcomeColours(),
+        Study.Analysis == AnalysisKind.Equilibrium && Study.Plan.Axes.All(axis => axis.IsAtHand) ? new SearchedRivals(this) : null);
 
     /// <summary>The states, then the observed expressions, that have columns.</summary>
     public IEnumerable<string> Variables => Study.Analysis is AnalysisKind.Evaluate
         ? run.Points.Columns.Where(column => column.Axis is null && column.Wanted.EndsWith("_value", StringComparison.Ordinal))
             .Select(column => column.Wanted[..^"_value".Length])
         : Study.Model.States.Select(state => state.Name!).Union(Study.Observe);
+
+    /// <summary>The values that the plan gives a point.</summary>
+    public double[] ColumnsAt(long point) => Array.ConvertAll(Study.Plan.Batch(point, 1).Columns, column => column[0]);
+
+    /// <summary>Asks the model for what no table holds.</summary>
+    public List<FoundEquilibrium>[] Search(EquilibriumSearch search, PointBatch batch)
+    {
+        using var backend = new CpuBackend(1);
+        using var runner = backend.CreateRunner(0, cancellation);
+        return search.Find(batch, runner);
+    }
 
     public Dimension Of(Axis axis) => Dimensions.First(dimension => dimension.Axis == axis);
 

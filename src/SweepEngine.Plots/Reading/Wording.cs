@@ -82,6 +82,10 @@ internal static class Wording
     {
         "hopf" => "Hopf",
         "transcritical" when quantity is not null => $"transcritical ({quantity})",
+        Curve.SubcriticalHopf => "Hopf, subcritical",
+        "generalised-hopf" => "generalised Hopf",
+        "bogdanov-takens" => "Bogdanov–Takens",
+        "period-doubling" or "fold-of-cycles" => kind.Replace('-', ' '),
         "hydra" => "edge of hydra zone",
         _ => kind,
     };

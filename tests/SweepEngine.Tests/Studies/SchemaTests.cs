@@ -23,6 +23,8 @@ public class SchemaTests
         { "properties/solver/properties", SettingsReader.SolverKeys },
         { "properties/solver/properties/method/enum", SettingsReader.Methods },
         { "properties/attractor/properties", SettingsReader.AttractorKeys },
+        { "properties/equilibrium/properties", SettingsReader.EquilibriumKeys },
+        { "properties/continuation/properties", ContinuationReader.Keys },
         { "properties/sampling/properties", SamplingReader.Keys },
         { "properties/points/anyOf/1/properties", PointsReader.RecordKeys },
         { "properties/optimum/properties", OptimumReader.Keys },

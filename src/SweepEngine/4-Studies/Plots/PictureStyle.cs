@@ -13,6 +13,8 @@ internal enum Layer
     Others,
     Zones,
     Regimes,
+    Unstable,
+    Cycles,
     Labels,
     Legend,
     Notes,

@@ -19,7 +19,7 @@ internal sealed partial class PictureStyleReader(Section plot, Problems problems
     public static readonly string[] Layers =
     [
         "boundaries", "isoclines", "auto-isoclines", "mean", "minima", "maxima", "band", "others", "zones", "regimes",
-        "labels", "legend", "notes",
+        "unstable", "cycles", "labels", "legend", "notes",
     ];
 
     private const int MostColours = 64;

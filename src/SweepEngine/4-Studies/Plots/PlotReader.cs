@@ -12,7 +12,7 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
     public static readonly string[] Keys =
     [
         "kind", "name", "title", "x", "y", "show", "show_labels", "overlay", "at", "where", "relative", "log", "limits",
-        .. PictureStyleReader.Keys,
+        "nullclines", "equilibria", "field", .. PictureStyleReader.Keys,
     ];
 
     /// <summary>In the order of <see cref="PlotKind"/>, with the keys that each takes besides those that all do.</summary>
@@ -22,7 +22,7 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
         ["line"] = ["x", "show", "show_labels", "overlay", "where", "relative", "log", "limits"],
         ["bifurcation"] = ["x", "show", "show_labels", "where", "log", "limits"],
         ["time"] = ["show", "show_labels", "overlay", "relative", "log", "limits"],
-        ["phase"] = ["x", "y", "overlay", "log", "limits"],
+        ["phase"] = ["x", "y", "overlay", "log", "limits", "nullclines", "equilibria", "field"],
         ["trait"] = ["show_labels", "log", "limits"],
         ["scatter"] = ["x", "y", "show", "show_labels", "where", "log", "limits"],
         ["bars"] = ["show", "show_labels", "where"],
@@ -96,6 +96,9 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
             Show = show,
             ShowLabels = plot.TextList("show_labels") ?? [],
             Where = Where(),
+            Nullclines = PlanePart("nullclines"),
+            Equilibria = plot.Flag("equilibria"),
+            Field = PlanePart("field"),
             Mentions = mentions,
             Style = new PictureStyleReader(plot, problems).Read(),
             OnlyStyles = onlyStyles,
@@ -105,7 +108,9 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
 
     private string? Lacking(PlotKind kind) => kind switch
     {
-        PlotKind.Time or PlotKind.Phase when study.Analysis != AnalysisKind.Trajectory || study.Time.Samples is null =>
+        PlotKind.Phase when study.Analysis is AnalysisKind.Optimum or AnalysisKind.Evaluate =>
+            "analysis = \"trajectory\", \"equilibrium\" or \"attractor\"",
+        PlotKind.Time when study.Analysis != AnalysisKind.Trajectory || study.Time.Samples is null =>
             "analysis = \"trajectory\" and 'samples' in [time]",
         PlotKind.Phase when study.Model.States.Length + study.Observe.Count < 2 => "two variables. Add one to 'observe'",
         PlotKind.Trait when study.Analysis != AnalysisKind.Optimum => "analysis = \"optimum\"",
@@ -115,6 +120,18 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
             "'show' to name its columns, as in show = [\"ce\", \"nce\"]",
         _ => null,
     };
+
+    private bool? PlanePart(string key)
+    {
+        string[] states = [.. study.Model.States.Select(state => state.Name!)];
+        var wanted = plot.Flag(key);
+        if (wanted is true && (states.Length != 2 || !mentions.TrueForAll(mention => states.Contains(mention.Name))))
+        {
+            plot.Error(key, $"'{key}' needs a model of two states, drawn against each other. Remove it, or hold the other states fixed.");
+        }
+
+        return wanted;
+    }
 
     private string[][] Show()
     {

@@ -59,6 +59,13 @@ internal sealed record PlotRequest(string Name, PlotKind Kind)
     public IReadOnlyDictionary<string, (double From, double To)> Limits { get; init; } =
         new Dictionary<string, (double, double)>();
 
+    /// <summary>Parts of a phase portrait. Null draws them where the picture is the plane of a two-state model.</summary>
+    public bool? Nullclines { get; init; }
+
+    public bool? Equilibria { get; init; }
+
+    public bool? Field { get; init; }
+
     public PictureStyle Style { get; init; } = PictureStyle.Default;
 
     /// <summary>It says only how to finish the default picture of its name, if there is one, and not what to draw.</summary>

@@ -9,7 +9,8 @@ internal static class Overrides
 {
     private const string Forms = "Write NAME=1.5, NAME=0,1,5, NAME=FROM:TO:COUNT or NAME=FORMULA.";
 
-    private static readonly string[] Sections = ["time", "solver", "attractor", "sampling", "optimum", "indices"];
+    private static readonly string[] Sections =
+        ["time", "solver", "attractor", "equilibrium", "continuation", "sampling", "optimum", "indices"];
 
     public static void Apply(string setting, StudyDraft draft, Problems problems)
     {
@@ -23,7 +24,7 @@ internal static class Overrides
         var value = Value(text, place);
         if (name.Split('.') is [var section, var key])
         {
-            value ??= new TomlText(text.Trim('"'), place);
+            value ??= text is "true" or "false" ? new TomlFlag(text == "true", place) : new TomlText(text.Trim('"'), place);
             SetKey(section.ToLowerInvariant(), new TomlEntry(key, place, value), draft, problems);
         }
         else if (draft.Table("arrays").Named(Names.Plain(name)) is { } array)

@@ -14,6 +14,7 @@ internal sealed class StudyDraft(TomlTable root, Section top)
     [
         "analysis", "model", "equations", "observe", "indices", "arrays", "parameters", "initial", "points", "sampling", "cases",
         "tables", "event", "time", "solver", "equilibrium", "attractor", "optimum", "hydra", "contours", "effects", "labels", "plot",
+        "continuation",
     ];
 
     private readonly Dictionary<string, TomlValue> asWritten = [];

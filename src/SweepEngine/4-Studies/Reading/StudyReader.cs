@@ -51,6 +51,7 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
             Time = settings.Time(),
             Solver = settings.Solver(),
             Starts = settings.Starts(),
+            FollowsCycles = ContinuationReader.Read(draft, analysis, plan, problems),
             KeepsEveryEquilibrium = settings.KeepsEveryEquilibrium(),
             Hydra = requests.Hydra(),
             Contours = requests.Contours(plan),

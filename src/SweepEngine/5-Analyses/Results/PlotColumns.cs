@@ -1,3 +1,4 @@
+using SweepEngine.Analyses;
 using SweepEngine.Input;
 using SweepEngine.Studies;
 using SweepEngine.Studies.Plots;
@@ -21,7 +22,9 @@ internal static class PlotColumns
         var problems = new Problems();
         foreach (var request in study.Plots)
         {
-            var table = request.Kind is PlotKind.Time or PlotKind.Phase ? tables.First(one => one.Name == "samples") : tables[0];
+            // Without samples, a phase portrait's orbits come from the model.
+            var table = request.Kind is not (PlotKind.Time or PlotKind.Phase) ? tables[0]
+                : tables.FirstOrDefault(one => one.Name == "samples") ?? new ResultTable("samples", [.. study.Columns("t")]);
             var names = table.Columns.Select(column => column.Name).ToList();
             var hasEnvelopes = request.Kind == PlotKind.Bifurcation
                 && names.Exists(name => name.EndsWith("_min", StringComparison.Ordinal));

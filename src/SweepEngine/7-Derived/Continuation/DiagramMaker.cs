@@ -29,11 +29,7 @@ internal sealed class DiagramMaker
 
     public EquilibriumSearch? Search { get; }
 
-    public static PointBatch Batch(Slice slice, IEnumerable<double[]> places)
-    {
-        double[][] points = [.. places.Select(slice.PointAt)];
-        return new PointBatch(points.Length, [.. slice.Point.Select((_, column) => Array.ConvertAll(points, point => point[column]))]);
-    }
+    public static PointBatch Batch(Slice slice, IEnumerable<double[]> places) => PointBatch.Of([.. places.Select(slice.PointAt)]);
 
     /// <exception cref="OperationCanceledException">It was cancelled.</exception>
     public Diagram Make(Survey survey, IPassRunner runner, CancellationToken cancellation)

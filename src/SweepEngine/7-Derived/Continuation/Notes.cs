@@ -29,6 +29,10 @@ internal static class Notes
 
     public const string ForcingNeverRepeats = "The forcing does not repeat, so there are no cycles to follow.";
 
+    public const string Events = "Continuation cannot cross events, so this run has no `bifurcations` or `cycles`.";
+
+    public const string RestsOnSwitch = "Some equilibria rest on a jump in the rates. They have no branch and no bifurcations.";
+
     public const string Cascade = "Only the first few doubled cycles are followed. Stable cycles of longer periods, and chaos, "
         + "may lie beyond the last period doublings; `analysis = \"attractor\"` shows them.";
 

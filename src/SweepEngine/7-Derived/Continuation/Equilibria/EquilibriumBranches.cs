@@ -51,8 +51,11 @@ internal sealed class EquilibriumBranches(Slice slice, Stations stations, Diagra
 
     private void Consider(Seed seed)
     {
-        if (EquilibriumCurve.Settle(slice, seed.State, seed.Share) is not { Modes: { } modes } start)
+        if (EquilibriumCurve.Settle(slice, seed.State, seed.Share) is not { Modes: { } modes } start
+            || !Register.AreSame(slice, start.Solution, start.Solution with { Values = seed.State }, 1e-3))
         {
+            var note = slice.Model.Jumps ? Notes.RestsOnSwitch : Notes.Continuum;
+            diagram.Notes.UnionWith(Stations.IsCheckpoint(seed.Share) ? [note] : []);
             return;
         }
 

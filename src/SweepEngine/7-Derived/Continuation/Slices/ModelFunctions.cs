@@ -67,6 +67,9 @@ internal sealed class ModelFunctions
     /// <summary>Whether a state is a running total that feeds nothing, and so has no value at an equilibrium or on a cycle.</summary>
     public bool[] IsTally { get; }
 
+    /// <summary>Whether a rate has a test in it, at which it may jump.</summary>
+    public bool Jumps => Graph.Order(Study.Model.Rates).Exists(node => node.IsCondition || node.Op == Op.Floor);
+
     public bool IsMap => Study.Model.IsMap;
 
     /// <summary>The weights of each conserved sum.</summary>

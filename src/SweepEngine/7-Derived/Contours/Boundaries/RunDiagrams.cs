@@ -31,6 +31,12 @@ internal sealed class RunDiagrams(StoredRun run, EquilibriumSearch? search, Prob
             return [];
         }
 
+        if (search is null && study.Model.Events.Length > 0)
+        {
+            run.Save(run.Manifest with { Notes = [Notes.Events] });
+            return [];
+        }
+
         var (maker, surveys) = (new DiagramMaker(study, search, grid.Directions), new Surveys(grid, study.Plan));
         if (search is not null && new Outcomes(prober) is var outcomes)
         {
