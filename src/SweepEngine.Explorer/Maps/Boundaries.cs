@@ -1,39 +1,33 @@
+using SweepEngine.Continuation.Tables;
+using SweepEngine.Contours.Boundaries;
 using SweepEngine.Explorer.Models;
-using SweepEngine.Explorer.Points;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Plots.Reading;
-using SweepEngine.Runs;
-using SweepEngine.Studies;
 
 namespace SweepEngine.Explorer.Maps;
 
 /// <summary>A boundary on the live map, as the report's script takes one.</summary>
 internal sealed record MapCurve(string Kind, string? Quantity, string Name, double[] X, double[] Y);
 
-/// <summary>Finds the boundaries of a view.</summary>
+/// <summary>Finds the boundaries of an engine's map, wherever its sliders stand.</summary>
 internal sealed class Boundaries(MapEngine engine, IBackend backend)
 {
+    /// <summary>Of the grid on which curves are looked for. Each is then solved for on every line of that grid.</summary>
     private const int Side = 128;
 
-    public MapCurve[] Trace(View view, List<string> notes, CancellationToken cancellation)
+    private ViewBoundaries? tracer;
+
+    public MapCurve[] Trace(View view, CancellationToken cancellation)
     {
-        if (engine.Study.Analysis != AnalysisKind.Equilibrium || backend.Workers == 0)
+        if (engine.Equilibria is not { } equilibria)
         {
             return [];
         }
 
-        using var run = new ScratchRun(new RunShape(engine.Study with { Plan = engine.PlanOf(view, Side) }, engine.Analysis), cancellation);
-        if (run.Stored.Table("contours") is not { } table)
-        {
-            return [];
-        }
-
-        var rows = run.Stored.Read(table, table.Result("curve")!, table.Result("kind")!, table.Result("quantity")!, table.Axis(view.X.Name)!, table.Axis(view.Y.Name)!)
-            .SelectMany(batch => Enumerable.Range(0, batch.Count).Select(row => Array.ConvertAll(batch.Columns, column => column[row])));
-        return [.. rows.GroupBy(row => row[0]).Select(curve =>
-        {
-            var (kind, quantity) = (run.Stored.Labels.Text(curve.First()[1])!, run.Stored.Labels.Text(curve.First()[2]));
-            return new MapCurve(kind, quantity, Wording.Boundary(kind, quantity), [.. curve.Select(row => row[3])], [.. curve.Select(row => row[4])]);
-        })];
+        tracer ??= new ViewBoundaries(engine.Study, equilibria);
+        return [.. from line in tracer.Trace(engine.PlanOf(view, Side), backend, cancellation)
+                   let kind = DiagramTables.TextOf(line.Kind.ToString())
+                   let ends = engine.RunsUpwards ? (X: line.First, Y: line.Second) : (X: line.Second, Y: line.First)
+                   select new MapCurve(kind, line.Quantity, Wording.Boundary(kind, line.Quantity), ends.X, ends.Y)];
     }
 }

@@ -26,14 +26,9 @@ internal sealed class LiveMap(IBackend backend)
     {
         var (engine, boundaries) = EngineFor(model, view);
         var points = results = results?.Engine == engine ? results : new MapResults(engine);
-        lock (points.Gate)
-        {
-            points.MoveTo(engine.Position(view));
-        }
-
         var painter = new MapPainter(points, model.Colours);
         var filling = new MapFilling(points, engine.PlanOf(view), backend, cancellation);
-        filling.Run((stride, finished) =>
+        filling.Run(engine.Position(view), (stride, finished) =>
         {
             cancellation.ThrowIfCancellationRequested();
             (MapFrame Frame, ushort[] Cells) picture;
@@ -44,8 +39,8 @@ internal sealed class LiveMap(IBackend backend)
 
             tell(new MapNews(picture.Frame, (double)points.Count / points.Rows.Length, finished ? stride : null), picture.Cells);
         });
-        var notes = new List<string>(filling.IsWhole ? [] : ["The map is as sharp as its share of memory allows."]);
-        var curves = boundaries.Trace(view, notes, cancellation);
+        string[] notes = filling.IsWhole ? [] : ["The map is as sharp as its share of memory allows."];
+        var curves = boundaries.Trace(view, cancellation);
         tell(new MapNews(Curves: curves, Notes: [.. notes, .. engine.Analysis.Warnings, .. engine.Analysis.Notes]), []);
     }
 
@@ -59,7 +54,7 @@ internal sealed class LiveMap(IBackend backend)
 
         lock (points.Gate)
         {
-            var isCurrent = points.Position?.SequenceEqual(points.Engine.Position(view)) == true;
+            var isCurrent = points.IsAt(points.Engine.Position(view));
             for (var block = 1; isCurrent && block <= Bounds.Side; block *= 2)
             {
                 if (points.Rows[(y & -block) * view.X.Count + (x & -block)] is >= 0 and var row)

@@ -1,11 +1,19 @@
 using System.Text.Json;
 using SweepEngine.Analyses;
+using SweepEngine.Analyses.Equilibria;
+using SweepEngine.Analyses.Hydra;
 using SweepEngine.Explorer.Models;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
 using SweepEngine.Studies;
 
 namespace SweepEngine.Explorer.Maps;
+
+/// <summary>What a point costs one thread: a guess, until some have been timed.</summary>
+internal sealed class Pace(double guess)
+{
+    public double SecondsPerPoint { get; set; } = guess;
+}
 
 /// <summary>The analysis of one view, built so that it serves wherever that view's sliders are moved.</summary>
 internal sealed class MapEngine
@@ -26,7 +34,7 @@ internal sealed class MapEngine
         (X, Y) = (Range(view.X), Range(view.Y));
         Study = study with { Plan = PlanOf(view, SliderAxis.Spread, written.Axes) };
         Analysis = AnalysisCatalog.Create(Study);
-        SecondsPerPoint = study.Analysis switch { AnalysisKind.Attractor => 2e-4, AnalysisKind.Trajectory => 5e-5, _ => 4e-6 };
+        Pace = new Pace(study.Analysis switch { AnalysisKind.Attractor => 2e-4, AnalysisKind.Trajectory => 5e-5, _ => 4e-6 });
     }
 
     public StudyDefinition Study { get; }
@@ -40,8 +48,12 @@ internal sealed class MapEngine
     /// <summary>Whether neighbours up the map are neighbours in the plan, along which an analysis may share work.</summary>
     public bool RunsUpwards => written.Axes.OfType<RangeAxis>().Last() == Y;
 
-    /// <summary>On one thread, when last measured.</summary>
-    public double SecondsPerPoint { get; set; }
+    public EquilibriumAnalysis? Equilibria => (Analysis as EquilibriumHydra)?.Equilibria ?? Analysis as EquilibriumAnalysis;
+
+    public Pace Pace { get; }
+
+    /// <summary>Of a search for equilibria that has no seeds.</summary>
+    public Pace PreviewPace { get; } = new(2e-5);
 
     /// <summary>Whether the view differs from this one's in nothing but where its sliders stand and what it shows.</summary>
     public bool Serves(OpenModel other, View view) => other == model && ShapeOf(other, view) == shape;

@@ -18,31 +18,32 @@ internal sealed class MapFilling(MapResults results, Plan plan, IBackend backend
 
     private const double BatchSeconds = 0.1;
     private const int Coarsest = 64;
+    private const int FinestPreview = 4;
     private const int FewestInBatch = 64;
+
+    /// <summary>Seeds make a point at most so many times cheaper.</summary>
+    private const double MostGain = 50;
 
     private static readonly TimeSpan BetweenPictures = TimeSpan.FromSeconds(0.4);
 
     private readonly MapEngine engine = results.Engine;
+    private bool isShown;
 
     /// <summary>Whether every cell has its own point.</summary>
     public bool IsWhole => results.Count == results.Rows.Length;
 
     /// <summary>Fills the map as far as memory allows.</summary>
+    /// <param name="sliders">Where they stand.</param>
     /// <param name="show">Given the stride of the round under way, and whether that round is finished.</param>
-    public void Run(Action<int, bool> show)
+    public void Run(double[] sliders, Action<int, bool> show)
     {
-        var stride = 1;
-        while (stride < Coarsest && Seconds(stride) > FirstSeconds)
-        {
-            stride *= 2;
-        }
-
-        for (; ; stride = Seconds(1) < QuickSeconds && Fits(1) ? 1 : stride / 2)
+        var stride = results.IsAt(sliders) ? FirstStride(engine.Pace) : Begin(sliders, show);
+        for (; ; stride = Seconds(1, engine.Pace) < QuickSeconds && Fits(1) ? 1 : stride / 2)
         {
             var cells = Missing(stride);
-            Compute(cells, () => show(stride, false));
+            Compute(cells, engine.Pace, () => show(stride, false));
             var isLast = stride == 1 || !Fits(stride / 2);
-            if (cells.Length > 0 || isLast || results.Count < CellsAt(stride / 2))
+            if (cells.Length > 0 || isLast || (!isShown && results.Count < CellsAt(stride / 2)))
             {
                 show(stride, true);
             }
@@ -54,9 +55,44 @@ internal sealed class MapFilling(MapResults results, Plan plan, IBackend backend
         }
     }
 
+    /// <summary>
+    /// Equilibria are seeded from a survey of the whole map, as in a run. That takes too long for a first picture, which is
+    /// therefore made without seeds and not kept.
+    /// </summary>
+    private int Begin(double[] sliders, Action<int, bool> show)
+    {
+        results.Restart(engine.Equilibria is null ? sliders : null);
+        if (engine.Equilibria is not { } equilibria)
+        {
+            return FirstStride(engine.Pace);
+        }
+
+        var stride = Math.Max(FinestPreview, FirstStride(engine.PreviewPace));
+        equilibria.Reseed(null);
+        Compute(Missing(stride), engine.PreviewPace, () => show(stride, false));
+        show(stride, isShown = true);
+
+        equilibria.Reseed(plan);
+        results.Restart(sliders);
+        engine.Pace.SecondsPerPoint = Math.Max(engine.Pace.SecondsPerPoint, engine.PreviewPace.SecondsPerPoint / MostGain);
+        Compute(Missing(stride), new Pace(engine.Pace.SecondsPerPoint), () => { });
+        return stride;
+    }
+
+    private int FirstStride(Pace pace)
+    {
+        var stride = 1;
+        while (stride < Coarsest && Seconds(stride, pace) > FirstSeconds)
+        {
+            stride *= 2;
+        }
+
+        return stride;
+    }
+
     private long CellsAt(int stride) => ((engine.X.Count - 1) / stride + 1) * ((engine.Y.Count - 1) / stride + 1);
 
-    private double Seconds(int stride) => (CellsAt(stride) - results.Count) * engine.SecondsPerPoint / backend.Workers;
+    private double Seconds(int stride, Pace pace) => (CellsAt(stride) - results.Count) * pace.SecondsPerPoint / backend.Workers;
 
     private bool Fits(int stride) => (double)results.Values / results.Count * CellsAt(stride) <= Bounds.Values;
 
@@ -77,10 +113,10 @@ internal sealed class MapFilling(MapResults results, Plan plan, IBackend backend
         return cells[..count];
     }
 
-    private void Compute(int[] cells, Action showProgress)
+    private void Compute(int[] cells, Pace pace, Action showProgress)
     {
         var (taken, busy, evenShare) = (0, 0L, cells.Length / backend.Workers + 1);
-        var size = (int)Math.Clamp(Math.Min(BatchSeconds / engine.SecondsPerPoint, evenShare), FewestInBatch, backend.BatchSize);
+        var size = (int)Math.Clamp(Math.Min(BatchSeconds / pace.SecondsPerPoint, evenShare), FewestInBatch, backend.BatchSize);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         void Work(int worker)
         {
@@ -127,7 +163,6 @@ internal sealed class MapFilling(MapResults results, Plan plan, IBackend backend
         }
 
         workers.GetAwaiter().GetResult();
-        engine.SecondsPerPoint =
-            cells.Length == 0 ? engine.SecondsPerPoint : TimeSpan.FromTicks(busy).TotalSeconds / cells.Length;
+        pace.SecondsPerPoint = cells.Length == 0 ? pace.SecondsPerPoint : TimeSpan.FromTicks(busy).TotalSeconds / cells.Length;
     }
 }

@@ -7,12 +7,13 @@ namespace SweepEngine.Explorer.Maps;
 
 /// <summary>
 /// The points of a map so far, in the order that they came, as one part that pictures can read. It keeps its arrays from one
-/// position of the sliders to the next. Callers hold <see cref="Gate"/>.
+/// position of the sliders to the next. Threads that add or read points hold <see cref="Gate"/>.
 /// </summary>
 internal sealed class MapResults : ITables
 {
     private readonly Held[] held;
     private readonly int[] rows;
+    private double[]? position;
 
     public MapResults(MapEngine engine)
     {
@@ -25,9 +26,6 @@ internal sealed class MapResults : ITables
     public Lock Gate { get; } = new();
 
     public MapEngine Engine { get; }
-
-    /// <summary>Where the sliders stood.</summary>
-    public double[]? Position { get; private set; }
 
     public IReadOnlyList<StoredTable> Tables { get; }
 
@@ -50,12 +48,15 @@ internal sealed class MapResults : ITables
         return new ColumnBatch(source.Count, [.. columns.Select(column => source.Columns[all.IndexOf(column)])]);
     }
 
-    /// <summary>Forgets the points, unless they are of this position.</summary>
-    public void MoveTo(double[] position)
+    public bool IsAt(double[] sliders) => position?.SequenceEqual(sliders) == true;
+
+    /// <summary>Forgets the points.</summary>
+    /// <param name="sliders">Where they stand for the next points, or null if those are not to be kept.</param>
+    public void Restart(double[]? sliders)
     {
-        if (Position?.SequenceEqual(position) != true)
+        lock (Gate)
         {
-            Position = position;
+            position = sliders;
             Array.Fill(rows, -1);
             Array.ForEach(held, table => table.Count = 0);
         }
