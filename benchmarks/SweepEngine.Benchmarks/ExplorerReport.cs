@@ -27,7 +27,7 @@ internal static class ExplorerReport
         })
         """;
 
-    private const int Moves = 11;
+    private const int Moves = 9;
 
     private static readonly (int Width, int Height, double Scale)[] Windows = [(1366, 700, 1), (1920, 1000, 1), (1440, 800, 2)];
 

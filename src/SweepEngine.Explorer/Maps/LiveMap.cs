@@ -26,7 +26,7 @@ internal sealed class LiveMap(IBackend backend)
     {
         var (engine, boundaries) = EngineFor(model, view);
         var points = results = results?.Engine == engine ? results : new MapResults(engine);
-        var painter = new MapPainter(points, model.Colours);
+        var painter = new MapPainter(points, model.ColoursOf(view.Analysis));
         var filling = new MapFilling(points, engine.PlanOf(view), backend, cancellation);
         filling.Run(engine.Position(view), (stride, finished) =>
         {

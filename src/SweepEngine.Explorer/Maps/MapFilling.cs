@@ -125,13 +125,9 @@ internal sealed class MapFilling(MapResults results, Plan plan, IBackend backend
             for (int first; (first = Interlocked.Add(ref taken, size) - size) < cells.Length;)
             {
                 stop.Token.ThrowIfCancellationRequested();
-                var some = cells.AsSpan(first, Math.Min(size, cells.Length - first));
+                var some = new MapShare(results, cells.AsMemory(first, Math.Min(size, cells.Length - first)));
                 runner.Results.Recycle();
-                var rows = engine.Analysis.Run(engine.Batch(plan, some, runner.Results), runner);
-                lock (results.Gate)
-                {
-                    results.Add(some, rows);
-                }
+                some.Compute(plan, runner);
             }
 
             Interlocked.Add(ref busy, Stopwatch.GetElapsedTime(started).Ticks);

@@ -7,7 +7,7 @@ namespace SweepEngine.Explorer.Maps;
 
 /// <summary>
 /// The points of a map so far, in the order that they came, as one part that pictures can read. It keeps its arrays from one
-/// position of the sliders to the next. Threads that add or read points hold <see cref="Gate"/>.
+/// position of the sliders to the next. A thread that reads them holds <see cref="Gate"/>.
 /// </summary>
 internal sealed class MapResults : ITables
 {
@@ -64,6 +64,7 @@ internal sealed class MapResults : ITables
 
     public void Add(ReadOnlySpan<int> cells, ResultRows[] results)
     {
+        using var alone = Gate.EnterScope();
         var first = Count;
         for (var row = 0; row < cells.Length; row++)
         {

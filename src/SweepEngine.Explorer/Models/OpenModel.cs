@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using SweepEngine.Input;
 using SweepEngine.Input.Toml;
 using SweepEngine.Planning;
@@ -19,6 +20,7 @@ internal sealed class OpenModel
     private static readonly string[] Dynamics = ["equilibrium", "attractor", "trajectory"];
 
     private readonly StudyDefinition file;
+    private readonly ConcurrentDictionary<string, OutcomeColours> colours = [];
 
     /// <exception cref="InputException">The edits have mistakes.</exception>
     public OpenModel(StudyDefinition file, ModelEdit edit)
@@ -62,9 +64,6 @@ internal sealed class OpenModel
 
     public IReadOnlyList<string> Notes { get; }
 
-    /// <summary>Shared by all of its maps, so that a region keeps its colour as a slider moves.</summary>
-    public OutcomeColours Colours { get; } = new();
-
     /// <summary>The file's own is first.</summary>
     public string[] Analyses =>
         [.. (IsDynamic ? Dynamics : []).Prepend(StudyReader.Analyses[(int)file.Analysis]).Distinct()];
@@ -73,6 +72,9 @@ internal sealed class OpenModel
 
     /// <summary>How long a time series is at first.</summary>
     public double End => Math.Min(Bounds.LongestTime, file.Analysis == AnalysisKind.Trajectory ? file.Time.End!.Value : UsualEnd);
+
+    /// <summary>Shared by all maps of an analysis, so that a region keeps its colour as a slider moves.</summary>
+    public OutcomeColours ColoursOf(string analysis) => colours.GetOrAdd(analysis, _ => new OutcomeColours());
 
     /// <summary>The study of the view's chosen point, with only the sections that an analysis has a use for.</summary>
     public StudyText At(View view, string analysis)

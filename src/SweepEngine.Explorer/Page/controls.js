@@ -19,7 +19,7 @@ function knobRow(knob, view, changed) {
   const box = make("input", { type: "number", step: "any", name: knob.name });
   const slider = make("input", { type: "range", min: 0, max: notches, step: 1, name: knob.name, ariaLabel: captionOf(knob) });
   const show = () => {
-    box.value = slider.ariaValueText = String(setting.value);
+    box.value = slider.ariaValueText = sweepChart.digits(setting.value, 12);
     slider.title = `${setting.min} to ${setting.max}. Type a value to go further.`;
   };
   const place = () => {

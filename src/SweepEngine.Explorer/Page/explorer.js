@@ -1,4 +1,4 @@
-/** @import {MapFrame, MapNews, Model, ModelEdit, View} from "./types.js" */
+/** @import {MapCurve, MapFrame, MapNews, Model, ModelEdit, View} from "./types.js" */
 import { knobOf, set, showControls, showSides } from "./controls.js";
 import { Details } from "./details.js";
 import { afterPause, download, find, make, offer } from "./dom.js";
@@ -17,6 +17,8 @@ let model;
 let view;
 /** @type {MapFrame} */
 let frame;
+/** Undefined until this view's have come. @type {MapCurve[] | undefined} */
+let curves;
 let revision = 0;
 let loads = 0;
 
@@ -75,18 +77,18 @@ function showNews(of, news, cells, isLatest) {
     // A quick map is finished first, and a slow one shares the processor.
     if (!details.running) refreshDetails();
   } else {
-    const curves = sweepChart.curvesFor(news.curves ?? [], frame.show);
+    curves = sweepChart.curvesFor(news.curves ?? [], frame.show);
     if (map.axes) map.drawAxes(view, labelsOf(view), curves);
-    drawLegend(frame, curves);
     find("#notes").replaceChildren(...[...model.notes, ...news.notes ?? []].map(note => make("li", {}, note)));
+    drawLegend(frame, curves);
     setStatus("done", `${size()} points`);
   }
 }
 
 function update() {
-  const [across, up] = map.resolution();
+  const [across, up] = map.resolution(view);
   [view.x, view.y] = [{ ...view.x, count: across }, { ...view.y, count: up }];
-  sharpness = Infinity;
+  [sharpness, curves] = [Infinity, undefined];
   feed.ask(view);
   setStatus("waiting", "Computing");
   map.outdate();
@@ -177,8 +179,9 @@ if (await load()) {
       details.refresh(model, view);
     },
   });
-  new ResizeObserver(afterPause(200, () => {
-    if (map.resolution().join() !== [view.x.count, view.y.count].join()) update();
+  new ResizeObserver(afterPause(50, () => {
+    if (map.resolution(view).join() !== [view.x.count, view.y.count].join()) update();
+    else map.drawAxes(view, labelsOf(view), curves);
   })).observe(map.frame);
   watchFile();
 }

@@ -34,4 +34,7 @@ export function drawLegend(frame, curves) {
     }));
     find("#bar p").textContent = frame.bar.label + (frame.bar.isClipped ? " (central 98%)" : "");
   }
+
+  // It never shrinks again, or the map would change size as a slider moved.
+  find("#key").style.minHeight = `${find("#key").offsetHeight}px`;
 }

@@ -24,21 +24,27 @@ export class MapView {
     Object.entries(margin).forEach(([edge, pixels]) => this.frame.style.setProperty(`--${edge}`, `${pixels}px`));
   }
 
-  /** The points across and up that give each pixel of the screen its own, as far as the server allows. */
-  resolution() {
+  /**
+   * The points across and up that give each pixel of the screen its own, as far as the server allows. A view that has about
+   * as many keeps them, as new counts mean a new analysis.
+   * @param {View} view
+   */
+  resolution(view) {
     const [width, height] = [this.canvas.clientWidth, this.canvas.clientHeight].map(pixels => Math.max(pixels, 2));
     const scale = Math.min(devicePixelRatio, Math.sqrt(mostCells / (width * height)), longestSide / Math.max(width, height));
-    return [width, height].map(pixels => Math.max(2, Math.floor(pixels * scale)));
+    const [wanted, own] = [[width, height].map(pixels => Math.max(2, Math.floor(pixels * scale))), [view.x.count, view.y.count]];
+    return own.every((count, index) => count > 0.9 * wanted[index] && count < 1.4 * wanted[index]) ? own : wanted;
   }
 
   /** Says that the cells are being replaced, and hides the curves, which belong to the old ones. */
   outdate() {
     this.plot.classList.add("outdated");
+    find("#reading").hidden = true;
   }
 
   /** @param {View} view @param {string[]} labels @param {MapCurve[]} [curves] */
   async drawAxes(view, labels, curves) {
-    const axes = JSON.stringify([view.x, view.y, labels]);
+    const axes = JSON.stringify([view.x, view.y, labels, this.frame.clientWidth, this.frame.clientHeight]);
     if (axes === this.axes && !curves) return;
     this.axes = axes;
     const [xaxis, yaxis] = [view.x, view.y].map((side, index) => ({

@@ -1,4 +1,5 @@
 using SweepEngine.Explorer.Models;
+using SweepEngine.Plots.Drawing;
 using SweepEngine.Runs;
 using SweepEngine.Studies;
 using SweepEngine.Studies.Plots;
@@ -25,18 +26,17 @@ internal sealed class PointDetails(OpenModel model, PointRequest request, Cancel
     private const double Millimetres = 92;
 
     private readonly View view = request.View;
+    private readonly string[] states = [.. model.Study.Model.States.Select(state => state.Name!)];
 
     public PointAnswer Answer() => request.Part switch
     {
         _ when !model.IsDynamic => throw new InputException("This study has no dynamics to show."),
-        "time" => Drawn(Orbit(), 62, ("kind", "time"), ("show", new[] { FirstStates() })),
-        "phase" => Drawn(Orbit(), 80, ("kind", "phase"), ("x", request.Across), ("y", request.Up)),
+        "time" => TimeSeries(),
+        "phase" => Drawn(Orbit(), [("kind", "phase"), ("x", request.Across), ("y", request.Up)]),
         "equilibria" => Equilibria(),
         "bifurcation" => Diagram(),
         _ => throw new InputException("A point has a time series, a phase plane, equilibria and a bifurcation diagram."),
     };
-
-    private string[] FirstStates() => [.. model.Study.Model.States.Take(PlotRequest.MostSeries).Select(state => state.Name!)];
 
     private StudyText Plain(string analysis)
     {
@@ -55,13 +55,25 @@ internal sealed class PointDetails(OpenModel model, PointRequest request, Cancel
         return text;
     }
 
+    private PointAnswer TimeSeries()
+    {
+        string[][] shown = [[.. states.Take(PlotRequest.MostSeries)]];
+        var title = shown[0].Length < states.Length ? $"The first {shown[0].Length} of {states.Length} states" : null;
+        var label = states.Length > 3 ? "State" : null;
+        return Drawn(Orbit(), [("kind", "time"), ("show", shown), ("show_labels", label), ("title", title)]);
+    }
+
     private PointAnswer Diagram()
     {
         var text = Plain(view.Analysis == "equilibrium" ? view.Analysis : "attractor");
         var side = request.Across == view.Y.Name ? view.Y : view.X;
         model.Sweep(text, side with { Count = DiagramPoints });
-        var state = FirstStates().Contains(request.Up) ? request.Up : FirstStates()[^1];
-        return Drawn(text, null, ("kind", "bifurcation"), ("show", state));
+        return Drawn(text, [("kind", "bifurcation"), ("show", request.Up ?? states[^1])], (panel, key) =>
+        {
+            var (at, pen) = (panel.X.Position(view.Settings[side.Name].Value), new Pen(Hue.Green, 1.2f, Pen.Dotted));
+            panel.PlacedLine([new(at, 0), new(at, 1)], pen);
+            key.Line("this point", pen);
+        });
     }
 
     private PointAnswer Equilibria()
@@ -75,12 +87,12 @@ internal sealed class PointDetails(OpenModel model, PointRequest request, Cancel
         return new PointAnswer(run.Notes, Table: [[.. columns.Select(column => column.Name)], .. rows]);
     }
 
-    private PointAnswer Drawn(StudyText text, double? height, params (string, object?)[] keys)
+    private PointAnswer Drawn(StudyText text, (string, object?)[] keys, Action<Panel, Key>? mark = null)
     {
-        var plot = text.Table([.. keys, ("width", Millimetres), ("height", height), ("dpi", 220), ("formats", "png")]);
+        var plot = text.Table([.. keys, ("width", Millimetres), ("dpi", 220), ("formats", "png")]);
         text.Set("plot", new[] { plot });
         using var run = Run(Read(text));
-        return new PointAnswer(run.Notes, run.Picture());
+        return new PointAnswer(run.Notes, run.Picture(mark));
     }
 
     private StudyDefinition Read(StudyText text) => StudyLoader.Parse(text.ToString(), model.Name);

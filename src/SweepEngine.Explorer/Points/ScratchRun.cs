@@ -1,5 +1,5 @@
 using SweepEngine.Kernels.Backends;
-using SweepEngine.Plots;
+using SweepEngine.Plots.Drawing;
 using SweepEngine.Plots.Reading;
 using SweepEngine.Runs;
 using SweepEngine.Storage;
@@ -36,12 +36,18 @@ internal sealed class ScratchRun : IDisposable
     /// <summary>What the run's summary and warnings would have said.</summary>
     public List<string> Notes { get; } = [];
 
-    /// <summary>The file of the study's first picture.</summary>
-    public byte[] Picture()
+    /// <summary>The study's first picture, in its first format.</summary>
+    /// <param name="mark">Adds to each of its panels.</param>
+    public byte[] Picture(Action<Panel, Key>? mark = null)
     {
         var source = new Source(Stored, cancellation);
-        return File.ReadAllBytes(
-            Pictures.Draw(source, Pictures.Requests(source)[..1], folder.FullName, [], Notes.Add, cancellation)[0]);
+        var picture = Plots.Kinds.Picture.For(source, Stored.Study.Plots[0]);
+        source.Scan([picture]);
+        var figure = picture.Draw();
+        figure.Panels.ForEach(panel => mark?.Invoke(panel, figure.Key));
+        using var file = new MemoryStream();
+        PictureFormats.Write(new PrintedPage(figure, picture.Look, Notes.Add), picture.Request.Style.Formats[0], file);
+        return file.ToArray();
     }
 
     public void Dispose() => folder.Delete(recursive: true);

@@ -1,0 +1,36 @@
+using System.Diagnostics;
+using SweepEngine.Analyses;
+using SweepEngine.Kernels.Sheets;
+using SweepEngine.Planning;
+using SweepEngine.Results;
+
+namespace SweepEngine.Explorer.Maps;
+
+/// <summary>Some cells that are computed together. Where a few take far longer than the rest, the rest do not wait.</summary>
+internal sealed class MapShare(MapResults map, ReadOnlyMemory<int> cells) : IHandover
+{
+    private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(0.5);
+
+    private readonly Stopwatch waited = Stopwatch.StartNew();
+
+    public bool IsDue => waited.Elapsed > LongestWait;
+
+    public void Compute(Plan plan, IPassRunner runner)
+    {
+        var batch = map.Engine.Batch(plan, cells.Span, runner.Results);
+        if (map.Engine.Analysis is IGradualAnalysis gradual)
+        {
+            gradual.Run(batch, runner, this);
+        }
+        else
+        {
+            map.Add(cells.Span, map.Engine.Analysis.Run(batch, runner));
+        }
+    }
+
+    public void Give(int[] points, ResultRows[] results)
+    {
+        map.Add(Array.ConvertAll(points, point => cells.Span[point]), results);
+        waited.Restart();
+    }
+}
