@@ -39,6 +39,8 @@ internal abstract class Picture(Source source, PlotRequest request) : IPointRead
         PlotKind.Trait => new TraitPicture(source, request),
         PlotKind.Scatter => new ScatterPicture(source, request),
         PlotKind.Bars => new BarsPicture(source, request),
+        PlotKind.Patches => new PatchesPicture(source, request),
+        PlotKind.Sensitivity => new SensitivityPicture(source, request),
         _ => new EffectsPicture(source, request),
     };
 

@@ -8,6 +8,12 @@ namespace SweepEngine.Plots.Reading;
 /// </summary>
 internal sealed class Census
 {
+    private const int FewStates = 6;
+    private const int MostCommunities = 8;
+
+    /// <summary>In characters.</summary>
+    private const int LongestCommunity = 36;
+
     private readonly ITables tables;
     private readonly Rhythms? rhythms;
     private readonly Rivals? rivals;
@@ -37,6 +43,9 @@ internal sealed class Census
             }
         }
 
+        var communities = counts.Keys.Select(codes => tables.Labels.Text(codes.Present)).OfType<string>().Distinct().ToList();
+        HasManyCommunities = states.Count() > FewStates
+            && (communities.Count > MostCommunities || communities.Exists(present => present.Length > LongestCommunity));
         Alternatives = counts.Keys.Any(codes => codes.Count > 1) ? counter!.Wanted : null;
         Failures = [.. counts.GroupBy(entry => tables.Labels.Text(entry.Key.Status)!, entry => entry.Value)
             .Where(same => same.Key != Outcome.Plain).OrderBy(same => same.Key, StringComparer.Ordinal)
@@ -60,6 +69,9 @@ internal sealed class Census
 
     /// <summary>The column that counts stable states, if some point has more than one.</summary>
     public string? Alternatives { get; }
+
+    /// <summary>Whether their names would swamp a legend. Outcomes then leave them out, and richness stands in for them.</summary>
+    public bool HasManyCommunities { get; }
 
     public bool HasRegimes => Columns.Count > 1;
 
@@ -95,9 +107,9 @@ internal sealed class Census
         var hasRival = codes.Count > (regime is "unstable" or "neutral" or "unbounded" ? 0 : 1);
         return regime is Outcome.Failure or Outcome.Undecided ? new Kind(regime) : new Kind(
             regime,
-            labels.Text(codes.Present),
+            HasManyCommunities ? null : labels.Text(codes.Present),
             codes.Order > 0 ? (int)codes.Order : 0,
-            hasRival ? labels.Text(codes.Rivals) ?? "" : null);
+            !hasRival ? null : HasManyCommunities ? "" : labels.Text(codes.Rivals) ?? "");
     }
 
     // Neighbouring points mostly agree, so a dictionary is consulted only where they stop.

@@ -24,10 +24,12 @@ internal sealed class Source(StoredRun run, CancellationToken cancellation)
         new OutcomeColours(),
         Study.Analysis == AnalysisKind.Equilibrium && Study.Plan.Axes.All(axis => axis.IsAtHand) ? new SearchedRivals(this) : null);
 
-    /// <summary>The states, then the observed expressions, that have columns.</summary>
+    /// <summary>The states and observed expressions that have columns. Of many indexed states, a summary says more, and is first.</summary>
     public IEnumerable<string> Variables => Study.Analysis is AnalysisKind.Evaluate
         ? run.Points.Columns.Where(column => column.Axis is null && column.Wanted.EndsWith("_value", StringComparison.Ordinal))
             .Select(column => column.Wanted[..^"_value".Length])
+        : Study.Families.Count > 0 && Study.Model.States.Length > Kinds.Picture.DefaultVariables
+            ? Study.Observe.Union(Study.Model.States.Select(state => state.Name!))
         : Study.Model.States.Select(state => state.Name!).Union(Study.Observe);
 
     /// <summary>The values that the plan gives a point.</summary>
@@ -48,6 +50,13 @@ internal sealed class Source(StoredRun run, CancellationToken cancellation)
     public Quantity Find(string name, string? regime = null, StoredTable? table = null)
     {
         table ??= run.Points;
+        if (name == PlotRequest.Richness && table.Result("present") is not null && !Study.Observe.Contains(name)
+            && Study.Model.States.All(state => state.Name != name))
+        {
+            var words = Study.Labels.GetValueOrDefault(name, "States present");
+            return new Quantity(name, PresentCounts.Column, words, words, 1, regime);
+        }
+
         var wanted = PlotColumns.Resolve(name, table.Columns.Where(column => column.Axis is null).Select(column => column.Wanted))
             ?? throw new InputException($"The results in {run.Folder} have no column for '{name}' to draw.");
         var isResilience = name == PlotRequest.Resilience && wanted == "eig_re";
@@ -82,13 +91,20 @@ internal sealed class Source(StoredRun run, CancellationToken cancellation)
     /// <summary>Reads <c>points</c> once for all the readers.</summary>
     public void Scan(IReadOnlyList<IPointReader> readers)
     {
-        StoredColumn[] columns = [.. Census.Columns.Union(readers.SelectMany(reader => reader.Columns))];
+        var wanted = readers.SelectMany(reader => reader.Columns).ToList();
+        StoredColumn[] columns = [.. Census.Columns.Union(wanted).Except([PresentCounts.Column])];
         var (first, outcomes) = (0L, Array.Empty<byte>());
         foreach (var (part, batch) in Read(run.Points, columns).Index())
         {
             outcomes = outcomes.Length >= batch.Count ? outcomes : new byte[batch.Count];
             Census.Classify(part, batch, outcomes);
-            var rows = new PointRows(first, batch.Count, outcomes, columns.Zip(batch.Columns).ToDictionary());
+            var values = columns.Zip(batch.Columns).ToDictionary();
+            if (wanted.Contains(PresentCounts.Column))
+            {
+                values[PresentCounts.Column] = PresentCounts.Of(values[run.Points.Result("present")!].AsSpan(0, batch.Count), run.Labels);
+            }
+
+            var rows = new PointRows(first, batch.Count, outcomes, values);
             Parallel.ForEach(readers, reader => reader.Add(rows));
             first += batch.Count;
         }

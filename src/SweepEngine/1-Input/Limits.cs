@@ -25,6 +25,7 @@ internal static class Limits
     /// <summary>Of all equations together, with every function and table written out at each use.</summary>
     public const int Operations = 200_000;
 
+    public const int Arrays = 200;
     public const int Indices = 100;
     public const int IndexSize = 10_000;
     public const int Subscripts = 4;

@@ -59,6 +59,7 @@ internal static class DefinitionOrder
         string[] circle = [first.Name, .. others.Count > 10 ? [.. others[..10], "..."] : others, first.Name];
         problems.Add(first.Place, $"Circular definition: {string.Join(" -> ", circle)}. "
             + (first.IsValue ? "Give one of them a number."
+                : NextStates.IsNameOfOne(first.Name) ? "A next state cannot depend on itself."
                 : first.Arguments is ["t"] ? $"Write a map as '{first.Name}(t+1) = ...'."
                 : $"If '{first.Name}' changes over time, write its rate: d{first.Name}/dt = ..."));
     }

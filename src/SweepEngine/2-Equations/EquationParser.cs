@@ -101,7 +101,8 @@ internal static class EquationParser
             throw (head.FirstOrDefault() ?? assignment).Place.Error("A statement starts with a name, as in 'dX/dt = ...'.");
         }
 
-        if (head is [_, { Text: "[" }, not { Text: "t" }, ..] && head.FindLastIndex(token => token.Text == "]") is > 0 and var end)
+        if (head is [_, { Text: "[" }, not { Text: "t" }, ..]
+            && head.FindLastIndex(token => token.Text == "]") is > 0 and var end)
         {
             var element = new FormulaParser([assignment, .. head[..(end + 1)]], 1).Parse() as Element
                 ?? throw place.Error("The left side may have one pair of square brackets, as in dN[i]/dt.");

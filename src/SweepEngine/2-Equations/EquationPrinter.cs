@@ -27,7 +27,8 @@ internal static class EquationPrinter
         Literal literal => Numbers.Exact(literal.Value),
         Reference reference => reference.Name,
         Call call => $"{call.Name}({List(call.Arguments)})",
-        Element element => $"{element.Name}[{List(element.Subscripts)}]" + (element.Arguments is { } given ? $"({List(given)})" : ""),
+        Element element =>
+            $"{element.Name}[{List(element.Subscripts)}]" + (element.Arguments is { } given ? $"({List(given)})" : ""),
         Negation negation => "-" + Inside(Precedence.Product, negation.Operand),
         _ => string.Concat(((Chain)formula).Operands.Select((_, index) => Link((Chain)formula, index))),
     };

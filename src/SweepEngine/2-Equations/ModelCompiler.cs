@@ -25,7 +25,7 @@ internal sealed class ModelCompiler(Problems problems)
         IReadOnlyList<Statement> statements, IReadOnlyList<Reference> parameters, IReadOnlyDictionary<string, Function> tables)
     {
         var time = values[Time] = Sym.Variable(Time);
-        var accepted = WithoutClashes(statements, parameters, tables);
+        var accepted = NextStates.Named(WithoutClashes(statements, parameters, tables));
         var rates = accepted.FindAll(statement => statement.Kind == StatementKind.Rate);
         var definitions = accepted.FindAll(statement => statement.Kind != StatementKind.Rate);
         Sym[] inputs = [.. parameters.Select(parameter => Declare(parameter.Name))];
@@ -43,7 +43,8 @@ internal sealed class ModelCompiler(Problems problems)
 
         Dictionary<string, Sym> ValuesOf(Predicate<Statement> chosen) =>
             definitions.FindAll(chosen).ToDictionary(definition => definition.Name, definition => values[definition.Name]);
-        var expressions = ValuesOf(definition => definition is { Kind: StatementKind.Expression, AddsVariable: false });
+        var expressions = ValuesOf(definition =>
+            definition is { Kind: StatementKind.Expression, AddsVariable: false } && !NextStates.IsNameOfOne(definition.Name));
         Sym[] bodies = [.. rates.Select(rate => Value(rate.Body))];
         var next = mapStates.Count == 0 ? null : bodies;
         return new Model(states, next?.Zip(states, (then, now) => then - now).ToArray() ?? bodies, inputs, time, expressions)

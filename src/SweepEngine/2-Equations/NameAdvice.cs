@@ -60,6 +60,8 @@ internal static class NameAdvice
                 [Chain { Operands: [Reference { Name: "t" }, _], Operators: ["-"] }] => isMapState
                     ? $"Delays are not supported. {LagAsState(name)}"
                     : $"To multiply, write '{name}*(...)'. {NoDelays}",
+                [Chain { Operands: [Reference { Name: "t" }, Literal], Operators: ["+"] }] when isMapState =>
+                    $"Only the equations can use a later state, and only {name}(t+1).",
                 [{ Place.Length: < 40 } only] => $"To multiply, write '{name}*({EquationPrinter.Print(only)})'.",
                 _ => $"To multiply, write '{name}*(...)'.",
             };

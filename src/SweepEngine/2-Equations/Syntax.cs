@@ -11,6 +11,15 @@ internal abstract record Formula(Place Place)
     /// <summary>The formulas directly inside it.</summary>
     public virtual Formula[] Inner => [];
 
+    /// <summary>The same call or operation on changed parts.</summary>
+    public Formula With(Converter<Formula, Formula> change) => this switch
+    {
+        Call call => new Call(call.Name, Array.ConvertAll(call.Arguments, change), Place),
+        Chain chain => new Chain(Array.ConvertAll(chain.Operands, change), chain.Operators, Place),
+        Negation negation => new Negation(change(negation.Operand), Place),
+        _ => this,
+    };
+
     /// <summary>This formula and all those inside it.</summary>
     public List<Formula> Parts()
     {

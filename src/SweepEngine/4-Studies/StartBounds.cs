@@ -16,7 +16,8 @@ internal static class StartBounds
             node => node, node => study.Plan.Sets(node.Name!) && study.Plan.Bounds(node.Name!) is var (min, max)
                 ? new Interval(min, max)
                 : Interval.Any);
-        Sym[] varied = [.. whole.Keys.Where(variable => whole[variable] is var (low, high) && low < high && double.IsFinite(high - low))];
+        Sym[] varied = [.. whole.Keys
+            .Where(variable => whole[variable] is var (low, high) && low < high && double.IsFinite(high - low))];
         var waiting = new Queue<(Dictionary<Sym, Interval> Box, int Cuts)>([(whole, 0)]);
         var bounds = new Interval(double.PositiveInfinity, double.NegativeInfinity);
         for (var pieces = 1; waiting.TryDequeue(out var piece);)

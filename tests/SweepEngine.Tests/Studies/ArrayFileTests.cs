@@ -72,6 +72,7 @@ public sealed class ArrayFileTests : IDisposable
     {
         folder.Write("a.csv", csv);
         return StudyLoader.Load(folder.Write(
-            "study.toml", $"analysis = 'evaluate'\nequations = '{equations}'\nindices = {{ i = {index}, j = 'i' }}\narrays.A = 'a.csv'"));
+            "study.toml", $"analysis = 'evaluate'\nequations = '{equations}'\n"
+                + $"indices = {{ i = {index}, j = 'i' }}\narrays.A = 'a.csv'"));
     }
 }

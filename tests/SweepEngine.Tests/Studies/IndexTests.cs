@@ -62,7 +62,7 @@ public class IndexTests
     [InlineData("z[i] = 1\nz[j] = 2", "also defined")]
     [InlineData("M[i, j] = 0\nM[1, j] = 1\nM[i, 1] = 2", "also defined")]
     [InlineData("z[i] = z[wrap(i + 1)]", "Circular")]
-    [InlineData("v_1 = 4", "element of the array")]
+    [InlineData("v_1 = 4", "is an element of 'v'")]
     [InlineData("i = 4", "cannot name an index")]
     public void MistakesInEquationsAreRefusedWithTheirLine(string equations, string message)
     {
@@ -160,7 +160,8 @@ public class IndexTests
         using var folder = new ScratchFolder();
         folder.Write("web.toml", Competition);
 
-        var study = StudyLoader.Load(folder.Write("own.toml", "model = 'web.toml'\nanalysis = 'evaluate'\nequations = 'dN[2]/dt = 4'"));
+        var study = StudyLoader.Load(
+            folder.Write("own.toml", "model = 'web.toml'\nanalysis = 'evaluate'\nequations = 'dN[2]/dt = 4'"));
 
         Assert.Equal([0.1 * 0.9, 4], study.Rates());
         Assert.Equal(study.Rates(), Parse(study.ResolvedText).Rates());
@@ -173,6 +174,27 @@ public class IndexTests
             + "indices = { i = 3, j = 'i' }\narrays.s = [0.5, 0.25]\ninitial.N = [8, 4, 2]");
 
         Assert.Equal([22, 4, 1], study.Evaluate(study.Model.Next));
+    }
+
+    [Fact]
+    public void AMapMayUseAnotherStatesNextValue()
+    {
+        var study = Parse("analysis = 'evaluate'\nequations = 'P(t+1) = N[2](t+1) - N[2]; N[i](t+1) = i*N[i]*P'\n"
+            + "indices.i = 2\ninitial = { N = 5, P = 3 }");
+
+        Assert.Equal([25, 15, 30], study.Evaluate(study.Model.Next));
+        Assert.Empty(study.Model.Expressions);
+    }
+
+    [Fact]
+    public void AnEventSetsEveryElementFromArraysOfItsShape()
+    {
+        using var run = TestRun.Of("analysis = 'trajectory'\nequations = 'dN[i]/dt = 0'\nindices.i = ['a', 'b']\ntime.end = 2.5\n"
+            + "arrays = { K = [10, 20], h = 'h0*i' }\nparameters.h0 = 0.25\ninitial.N = 'K'\n"
+                + "[[event]]\nevery = 1\nset.N = 'N*(1 - h)'");
+
+        Assert.Equal(10 * 0.75 * 0.75, run.Rows()[0]["N_a_final"], 1e-12);
+        Assert.Equal(20 * 0.5 * 0.5, run.Rows()[0]["N_b_final"], 1e-12);
     }
 
     [Fact]

@@ -69,7 +69,8 @@ public class LimitTests
     [InlineData("x = 1", "\n#", "")]
     public void AFileOfTheLargestSizeIsReadInProportionateMemory(string start, string piece, string end)
     {
-        var study = $"analysis = 'evaluate'\nequations = 'y = x'\n[parameters]\n{start}{Repeat(piece, 1_000_000 / piece.Length)}{end}";
+        var study = $"analysis = 'evaluate'\nequations = 'y = x'\n[parameters]\n"
+            + start + Repeat(piece, 1_000_000 / piece.Length) + end;
         var before = GC.GetAllocatedBytesForCurrentThread();
 
         Parse(study);

@@ -40,6 +40,9 @@ public sealed class ReaderMutationTests : IDisposable
         two = { w = "K", P_init = 0 }
         [sampling]
         count = 4
+        [sensitivity]
+        of = ["P_final"]
+        method = "sobol"
         [tables]
         curve = { x = [0, 1], y = [0, 2] }
         [time]
@@ -49,8 +52,8 @@ public sealed class ReaderMutationTests : IDisposable
         every = "m"
         set = { N = "N[i]/2" }
         [[plot]]
-        kind = "time"
-        show = "P"
+        kind = "patches"
+        show = "N"
 
         """;
 
@@ -81,7 +84,8 @@ public sealed class ReaderMutationTests : IDisposable
         ["study"] = ($"equations = '''\n{Equations}'''\nSAMPLE", Tables),
         ["ode"] = ("analysis = 'trajectory'\ntime.end = 1\nmodel = 'sample.ode'", XppTests.Predation),
         ["ode with sums"] = ("analysis = 'trajectory'\ntime.end = 1\nmodel = 'sample.ode'", Network),
-        ["points"] = (Uses + "a*b'\npoints = 'sample.ode'", "Survey, 2024\nsite;a;b\n\"Bay; north\";0,5;1.200,0\n# note\nCape;2;-3\n"),
+        ["points"] = (Uses + "a*b'\npoints = 'sample.ode'",
+            "Survey, 2024\nsite;a;b\n\"Bay; north\";0,5;1.200,0\n# note\nCape;2;-3\n"),
         ["curve"] = (Uses + "g(1)'\ntables.g = 'sample.ode'", "\"\",\"x\",\"g\"\n\"1\",0,1\n\"2\",0.5,NA\n\"3\",2,4\n"),
         ["matrix"] = (Uses + "sum(i, A[i, i])'\nindices.i = ['a', 'b']\narrays.A = 'sample.ode'", ",b,a\na,1,0.5\nb,-2,4\n"),
         ["vector"] = (Uses + "sum(i, A[i])'\nindices.i = 3\narrays.A = 'sample.ode'", "\"A\"\n\"1\" 1\n\"2\" 0.5\n\"3\" 2\n"),
@@ -111,7 +115,8 @@ public sealed class ReaderMutationTests : IDisposable
         var (text, before) = (Encoding.UTF8.GetString(sample), GC.GetAllocatedBytesForCurrentThread());
         File.WriteAllBytes(folder["sample.ode"], sample);
         StudyDefinition loaded = null;
-        var failure = Record.Exception(() => loaded = StudyLoader.Parse(study.Replace("SAMPLE", text), "sample.toml", folder.Root));
+        var failure = Record.Exception(
+            () => loaded = StudyLoader.Parse(study.Replace("SAMPLE", text), "sample.toml", folder.Root));
         var allocated = GC.GetAllocatedBytesForCurrentThread() - before;
 
         Assert.True(allocated < MostBytesAllocated, $"{allocated} bytes were allocated for:\n{text}");

@@ -30,6 +30,7 @@ public class SchemaTests
         { "properties/optimum/properties", OptimumReader.Keys },
         { "properties/event/items/properties", EventReader.Keys },
         { "properties/hydra/items/properties", RequestReader.HydraKeys },
+        { "properties/sensitivity/properties", SensitivityReader.Keys },
         { "properties/effects/properties", RequestReader.EffectsKeys },
         { "properties/plot/items/properties", PlotReader.Keys },
         { "properties/plot/items/properties/kind/enum", [.. PlotReader.Kinds.Keys] },

@@ -51,6 +51,20 @@ public class ValueFormulaTests
     }
 
     [Fact]
+    public void AConservedTotalFollowsTheFormulaOfItsStart()
+    {
+        using var run = TestRun.Of(
+            "analysis = 'equilibrium'\nequations = 'dX/dt = Y - 2*X; dY/dt = 2*X - Y'\nparameters.T = [3, 6]\n"
+            + "initial = { X = 'T^2', Y = 0 }\nhydra = { species = 'X', mortality = 'T' }");
+
+        Assert.All(run.Rows(), row =>
+        {
+            Assert.Equal(row["T"] * row["T"] / 3, row["X_eq"], 1e-11);
+            Assert.Equal(2 * row["T"] / 3, row["X_wrt_T"], 1e-11);
+        });
+    }
+
+    [Fact]
     public void CasesMixNumbersAndFormulas()
     {
         const string Study = "analysis = 'evaluate'\nequations = 'dN/dt = 0; y = K'\nparameters = { a = [1, 10], K = '2*a' }\n"

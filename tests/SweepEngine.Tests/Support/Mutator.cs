@@ -6,16 +6,17 @@ namespace SweepEngine.Tests.Support;
 internal sealed class Mutator(int seed, int quickCount)
 {
     private readonly Random random = new(seed);
-    private readonly int count = int.TryParse(Environment.GetEnvironmentVariable("SWEEP_MUTATIONS"), out var set) ? set : quickCount;
+    private readonly int count =
+        int.TryParse(Environment.GetEnvironmentVariable("SWEEP_MUTATIONS"), out var set) ? set : quickCount;
 
     /// <summary>Bytes changed, huge lengths put in, and stretches zeroed, cut out or repeated.</summary>
     public IEnumerable<byte[]> OfBytes(byte[] bytes) => Many(bytes, () => Damaged(bytes));
 
-    /// <summary>Random bytes are mostly refused at once, so most changes put in words of the language, up to three times.</summary>
+    /// <summary>Random bytes are soon refused, so most changes put in words of the language, up to three times.</summary>
     public IEnumerable<byte[]> OfText(string text, string[] words)
     {
         var bytes = Encoding.UTF8.GetBytes(text);
-        return Many(bytes, () => Enumerable.Range(0, 1 + random.Next(4) / 3 * 2).Aggregate(bytes, (now, _) => random.Next(8) switch
+        return Many(bytes, () => Enumerable.Range(0, Changes()).Aggregate(bytes, (now, _) => random.Next(8) switch
         {
             < 2 when now.Length > 0 => Damaged(now),
             2 => Spliced(now, string.Concat(Enumerable.Repeat(words[random.Next(words.Length)], 1 << random.Next(11)))),
@@ -23,6 +24,8 @@ internal sealed class Mutator(int seed, int quickCount)
             _ => Spliced(now, words[random.Next(words.Length)]),
         }));
     }
+
+    private int Changes() => random.Next(4) == 0 ? 3 : 1;
 
     private IEnumerable<byte[]> Many(byte[] original, Func<byte[]> mutant) =>
         Enumerable.Range(0, count).Select(_ => mutant()).Where(one => !one.SequenceEqual(original));
@@ -37,7 +40,8 @@ internal sealed class Mutator(int seed, int quickCount)
     {
         var start = random.Next(bytes.Length);
         var end = Math.Min(bytes.Length, start + 1 + random.Next(1 << random.Next(7)));
-        byte[] Over(params byte[] patch) => [.. bytes[..start], .. patch, .. bytes[Math.Min(bytes.Length, start + patch.Length)..]];
+        byte[] Over(params byte[] patch) =>
+            [.. bytes[..start], .. patch, .. bytes[Math.Min(bytes.Length, start + patch.Length)..]];
         return random.Next(6) switch
         {
             0 => Over((byte)random.Next(256)),

@@ -1,6 +1,6 @@
 namespace SweepEngine.Input.Data;
 
-/// <summary>A whole text table of numbers, parted from the names of its rows and columns, as a vector or a matrix is saved.</summary>
+/// <summary>A whole text table of numbers, parted from the names of its rows and columns in any way they were saved.</summary>
 internal sealed class CsvGrid
 {
     private readonly string path;
@@ -27,7 +27,9 @@ internal sealed class CsvGrid
 
         var width = rows.Max(row => row.Cells.Length);
         var words = Enumerable.Range(0, width).Where(column => rows.TrueForAll(row => IsWord(row[column]))).ToList();
-        var names = width == 1 ? -1 : words is [var first, ..] && heading?[0] != "" ? first : HasNumberedRows(heading, width, columns) ? 0 : -1;
+        var names = width == 1 ? -1
+            : words is [var first, ..] && heading?[0] != "" ? first
+            : HasNumberedRows(heading, width, columns) ? 0 : -1;
 
         // R's write.table gives the row names no cell in the heading.
         var titles = new Row(names == 0 && heading?.Length == width - 1 && heading[0] != "" ? ["", .. heading] : heading ?? []);
@@ -59,7 +61,8 @@ internal sealed class CsvGrid
             var cell = rows[row][data[column]];
             return numbers.Read(cell) switch
             {
-                null => throw At(row).Error($"'{cell[..Math.Min(cell.Length, 40)].ReplaceLineEndings(" ")}' {numbers.Refusal(cell)}"),
+                null => throw At(row).Error(
+                    $"'{cell[..Math.Min(cell.Length, 40)].ReplaceLineEndings(" ")}' {numbers.Refusal(cell)}"),
                 double.NaN => throw At(row).Error(
                     $"This row has no value in column {data[column] + 1}. Fill every cell, with 0 where there is no link."),
                 { } value => value,

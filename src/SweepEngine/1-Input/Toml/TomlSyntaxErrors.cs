@@ -34,7 +34,7 @@ internal static class TomlSyntaxErrors
         (@"=\s*\[?\s*\p{L}[^""']*$", "Text needs quotes around it, as in analysis = \"equilibrium\"."),
     ];
 
-    /// <summary>One slip may confuse the reader for the rest of the file, so a later one counts only if it is a known kind.</summary>
+    /// <summary>One slip may confuse the reader for good, so a later one counts only if it is a known kind.</summary>
     public static void Report(IEnumerable<Problem> slips, SourceText source, Problems problems)
     {
         foreach (var (index, (place, message)) in slips.Index())

@@ -29,6 +29,9 @@ internal sealed class FamilySurvey(OrderedDictionary<string, IndexSet> indices, 
         }
     }
 
+    /// <summary>Gives a name that is never used with subscripts those of another. False if that tells nothing new.</summary>
+    public bool Liken(string name, string other) => uses.TryGetValue(other, out var use) && uses.TryAdd(name, use);
+
     /// <summary>The size of each subscript that an index runs over by itself, which data must have. Null if unused.</summary>
     public int?[]? RequiredSizes(string name) =>
         uses.TryGetValue(name, out var use) ? Array.ConvertAll(use.Subscripts, evidence => Required(evidence)?.Count) : null;

@@ -85,7 +85,8 @@ internal sealed partial class FormulaExpander
             return (label, null);
         }
 
-        var involved = subscript.Parts().OfType<Reference>().Select(part => part.Name).Distinct().Where(bound.ContainsKey).ToList();
+        var involved = subscript.Parts().OfType<Reference>().Select(part => part.Name)
+            .Distinct().Where(bound.ContainsKey).ToList();
         var when = involved.Count == 0 ? "" : $" when {string.Join(", ", involved.Select(index => $"{index} = {bound[index]}"))}";
         var remedy = involved.Count == 0 || subscript is Reference ? ""
             : " On a ring, put wrap(...) around it. At an end, give that element a statement of its own, or guard it with if().";

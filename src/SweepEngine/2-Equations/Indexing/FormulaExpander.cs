@@ -142,7 +142,8 @@ internal sealed partial class FormulaExpander(IndexScope scope, Problems problem
     {
         var vanishes = chain.Operators[0] is "*" or "/" or "&"
             && chain.Operands.Where((_, at) => at == 0 || chain.Operators[at - 1] != "/").Any(IsZero);
-        var holds = chain.Operators[0] == "|" && Array.Exists(chain.Operands, operand => operand is Literal { Value: > 0 or < 0 });
+        var holds = chain.Operators[0] == "|"
+            && Array.Exists(chain.Operands, operand => operand is Literal { Value: > 0 or < 0 });
         return vanishes || holds ? new Literal(holds ? 1 : 0, chain.Place) : Folded(chain);
     }
 }

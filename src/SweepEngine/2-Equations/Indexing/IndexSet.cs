@@ -6,7 +6,8 @@ namespace SweepEngine.Equations.Indexing;
 /// <summary>What an index runs over: the numbers from 1, or names.</summary>
 internal sealed class IndexSet(string[] labels)
 {
-    private readonly Dictionary<string, int> positions = labels.Index().ToDictionary(label => label.Item, label => label.Index + 1);
+    private readonly Dictionary<string, int> positions =
+        labels.Index().ToDictionary(label => label.Item, label => label.Index + 1);
 
     public IReadOnlyList<string> Labels => labels;
 

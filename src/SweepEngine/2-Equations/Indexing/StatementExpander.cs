@@ -18,7 +18,8 @@ internal sealed class StatementExpander(IndexScope scope, FormulaExpander formul
                 candidates[name].Add(new Instance(template, bound));
                 if (!template.Elements.Add(name))
                 {
-                    throw problems.Fatal(statement.Place, $"Two elements would both be called '{name}'. Rename one in [indices].");
+                    throw problems.Fatal(
+                        statement.Place, $"Two elements would both be called '{name}'. Rename one in [indices].");
                 }
             }
         }
@@ -37,7 +38,7 @@ internal sealed class StatementExpander(IndexScope scope, FormulaExpander formul
             if (statement.Kind == StatementKind.Rate && count > Limits.States)
             {
                 throw problems.Fatal(statement.Place, $"This defines {Numbers.Grouped(count)} states. The limit is "
-                    + $"{Limits.StatesWithEigenvalues} for equilibrium and attractor, and {Limits.States} for the other analyses.");
+                    + $"{Limits.StatesWithEigenvalues} for equilibrium and attractor, and {Limits.States} for the others.");
             }
 
             if (parts > Limits.IndexedParts || elements > Limits.Elements)
@@ -63,7 +64,9 @@ internal sealed class StatementExpander(IndexScope scope, FormulaExpander formul
 
         var (family, indices) = (scope.Families[statement.Name], IndicesOf(statement));
         string?[] written = [.. statement.Subscripts.Select((subscript, at) =>
-            subscript is Reference index && indices.Contains(index.Name) ? index.Name : formulas.FixedLabel(subscript, family, at))];
+            subscript is Reference index && indices.Contains(index.Name) 
+                ? index.Name
+                : formulas.FixedLabel(subscript, family, at))];
         return written.Contains(null) ? [] : Family.Combinations(indices.Select(index => scope.Indices[index]))
             .Select(labels => indices.Zip(labels).ToDictionary())
             .Select(bound => (family.Element(written.Select(one => bound.GetValueOrDefault(one!, one!))), bound));

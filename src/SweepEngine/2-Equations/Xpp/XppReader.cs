@@ -28,7 +28,9 @@ internal sealed partial class XppReader
 
     /// <summary>For use once every line has been declared.</summary>
     private XppSums Sums => field ??= new XppSums(
-        names, parameters, [NamesOf(one => one.Head.Kind == StatementKind.Rate), NamesOf(one => one.IsFixed), [.. parameters.Keys]], problems);
+        names, parameters, [States, NamesOf(one => one.IsFixed), [.. parameters.Keys]], problems);
+
+    private List<string> States => NamesOf(one => one.Head.Kind == StatementKind.Rate);
 
     /// <summary>Throws if any line is refused, since what is left would be another model.</summary>
     public XppModel Read()
@@ -43,9 +45,10 @@ internal sealed partial class XppReader
         WarnOfEarlyUses(statements);
         var reported = auxiliaries.Select(auxiliary => Auxiliary(auxiliary, statements)).OfType<TomlText>().ToList();
         var given = starts.ConvertAll(start => Parse(start) with { Name = names.Spelling(start.Head.Name) ?? start.Head.Name });
-        var reader = new XppEvents(names, [.. NamesOf(one => one.Head.Kind == StatementKind.Rate)],
+        var reader = new XppEvents(names, [.. States],
             (tokens, assigned) => new XppFormulaParser(tokens, names, Sums, [], problems) { Assigned = assigned }.Parse());
-        var events = globals.Select((line, index) => problems.Attempt(() => reader.Read(line, index + 1))).OfType<TomlValue>().ToList();
+        var events = globals.Select((line, index) => problems.Attempt(() => reader.Read(line, index + 1)))
+            .OfType<TomlValue>().ToList();
         statements.AddRange(EquationParser.Parse(new Lexer(names.Definitions, (_, _) => source.Whole).Read(), problems));
         if (statements.Count == 0 && problems.ErrorCount == before)
         {

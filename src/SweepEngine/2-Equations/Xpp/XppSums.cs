@@ -62,13 +62,7 @@ internal sealed class XppSums(XppNames names, TomlTable parameters, IReadOnlyLis
             return new Literal(number.Value, reference.Place);
         }
 
-        return formula switch
-        {
-            Call call => new Call(call.Name, Array.ConvertAll(call.Arguments, WithValues), call.Place),
-            Chain chain => new Chain(Array.ConvertAll(chain.Operands, WithValues), chain.Operators, chain.Place),
-            Negation negation => new Negation(WithValues(negation.Operand), negation.Place),
-            _ => formula,
-        };
+        return formula.With(WithValues);
     }
 
     /// <summary>For a formula with one of XPPAUT's own functions, as the mod of a ring is.</summary>

@@ -55,7 +55,9 @@ internal sealed class PlotGridReader(Section plot, Plan plan, Problems problems)
         _ => PlotKind.Line,
     };
 
-    public bool Fits(PlotRequest request)
+    /// <param name="request">The picture.</param>
+    /// <param name="alongOne">Whether it needs an axis to draw along, though its kind need not.</param>
+    public bool Fits(PlotRequest request, bool alongOne)
     {
         var alongAxes = request.Kind is not (PlotKind.Phase or PlotKind.Scatter);
         string?[] drawn = alongAxes ? [request.X, request.Y] : request.Kind == PlotKind.Scatter ? [PlotRequest.Rows] : [];
@@ -74,7 +76,9 @@ internal sealed class PlotGridReader(Section plot, Plan plan, Problems problems)
                 + "Give fewer values.");
         }
 
-        var needed = request.Kind switch { PlotKind.Map => 2, PlotKind.Line or PlotKind.Bifurcation => 1, _ => 0 };
+        var needed = request.Kind == PlotKind.Map ? 2
+            : alongOne || request.Kind is PlotKind.Line or PlotKind.Bifurcation ? 1
+            : 0;
         if (fits && PlotAxes.Free(plan, request).Count() < needed)
         {
             Misfit<string>(

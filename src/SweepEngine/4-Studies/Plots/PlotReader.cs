@@ -27,6 +27,8 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
         ["scatter"] = ["x", "y", "show", "show_labels", "where", "log", "limits"],
         ["bars"] = ["show", "show_labels", "where"],
         ["effects"] = ["x", "show", "show_labels", "log", "limits"],
+        ["patches"] = ["x", "show", "show_labels", "log", "limits"],
+        ["sensitivity"] = ["show", "show_labels"],
     };
 
     private const int MostGroups = 12;
@@ -86,6 +88,14 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
         }
 
         var show = Show();
+        if (kind == PlotKind.Patches)
+        {
+            // These name whole families, which have no column.
+            var families = ReportedFamilies.Of(study).Select(family => family.Name).ToList();
+            mentions.ForEach(one => new TomlText(one.Name, one.Place).AsName("show", "an indexed variable", families, problems));
+            mentions.Clear();
+        }
+
         var overResults = kind is PlotKind.Phase or PlotKind.Scatter;
         request = request with
         {
@@ -103,7 +113,8 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
             Style = new PictureStyleReader(plot, problems).Read(),
             OnlyStyles = onlyStyles,
         };
-        return grid.Fits(request) ? WithScales(request) : null;
+        var alongOne = kind == PlotKind.Patches && !ReportedFamilies.IsOverTime(study, request.X);
+        return grid.Fits(request, alongOne) ? WithScales(request) : null;
     }
 
     private string? Lacking(PlotKind kind) => kind switch
@@ -115,6 +126,10 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
         PlotKind.Phase when study.Model.States.Length + study.Observe.Count < 2 => "two variables. Add one to 'observe'",
         PlotKind.Trait when study.Analysis != AnalysisKind.Optimum => "analysis = \"optimum\"",
         PlotKind.Effects when study.Effects is null => "an [effects] section",
+        PlotKind.Patches when !ReportedFamilies.Of(study).Any() => "a state or an observed expression with an index",
+        PlotKind.Patches when !ReportedFamilies.IsOverTime(study, null) && PlotAxes.Drawable(study.Plan) is [] =>
+            "'samples' in [time], or a range or a list to draw along",
+        PlotKind.Sensitivity when study.Sensitivity is not { BySobol: true } => "method = \"sobol\" in [sensitivity]",
         PlotKind.Scatter when PlotAxes.Scattered(study.Plan) is null => "[sampling] or a table of points",
         _ when study.Analysis == AnalysisKind.Optimum && !plot.Has("show") && kind is not (PlotKind.Trait or PlotKind.Scatter) =>
             "'show' to name its columns, as in show = [\"ce\", \"nce\"]",
@@ -178,11 +193,12 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
     {
         string[] shown = request.Kind == PlotKind.Trait && study.Optimum is { } optimum ? [optimum.Growth, optimum.Mortality]
             : request.Show.Count > 0 ? [.. request.Show.SelectMany(group => group)]
-            : [.. study.Model.States.Select(state => state.Name!), .. study.Model.Expressions.Keys];
+            : [.. study.Model.States.Select(state => state.Name!), .. study.Model.Expressions.Keys, .. study.Families.Keys];
         IEnumerable<string?> across = request.Kind switch
         {
             PlotKind.Map => [],
             PlotKind.Time => ["t"],
+            PlotKind.Patches when ReportedFamilies.IsOverTime(study, request.X) => ["t"],
             PlotKind.Trait => [study.Optimum?.Trait],
             PlotKind.Phase or PlotKind.Scatter => [request.X, request.Y, .. study.Plan.Varied],
             _ => [PlotAxes.Across(study.Plan, request)?.Names[0]],

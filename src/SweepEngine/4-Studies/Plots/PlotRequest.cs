@@ -14,6 +14,8 @@ internal enum PlotKind
     Scatter,
     Bars,
     Effects,
+    Patches,
+    Sensitivity,
 }
 
 /// <summary>One picture: a <c>[[plot]]</c> entry or a default. What it leaves unset is chosen to suit the study.</summary>
@@ -24,6 +26,7 @@ internal sealed record PlotRequest(string Name, PlotKind Kind)
     public const string Cases = "case";
     public const string Rows = "row";
     public const string Resilience = "resilience";
+    public const string Richness = "richness";
 
     /// <summary>As many lines as there are colours that everyone can tell apart.</summary>
     public const int MostSeries = 8;

@@ -63,7 +63,8 @@ internal sealed class ModelChecks(StudyDraft draft, Model model, Problems proble
         }
 
         foreach (var formula in draft.Statements.Where(one => one is { IsValue: true, AddsVariable: false })
-            .Where(one => !mentioned.Contains(one.Name) && !reported.Contains(one.Name) && one.Place.Source == draft.Root.Place.Source))
+            .Where(one => !mentioned.Contains(one.Name) && !reported.Contains(one.Name)
+                && one.Place.Source == draft.Root.Place.Source))
         {
             problems.Warn(formula.Place, $"The equations never use '{formula.Name}'.{Spelling.Hint(formula.Name, mentioned)}");
         }

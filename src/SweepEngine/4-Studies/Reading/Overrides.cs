@@ -68,7 +68,8 @@ internal static class Overrides
         else if (SectionOfElement(entry.Key, draft) is { } section)
         {
             // Whether there is such an element is known once the indices are written out.
-            section.Set(entry with { Key = ReferenceEquals(section, draft.Initial) ? SettableNames.WithoutSuffix(entry.Key) : entry.Key });
+            section.Set(
+                ReferenceEquals(section, draft.Initial) ? entry with { Key = SettableNames.WithoutSuffix(entry.Key) } : entry);
         }
         else
         {

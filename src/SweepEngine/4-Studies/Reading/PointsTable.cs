@@ -91,7 +91,8 @@ internal sealed record PointsTable(string[] Columns, RowSpool Rows, OrderedDicti
                 mistakes.AddRange(columns.TryAdd(name, index) ? [] : [$"Two columns give '{name}'. Remove one."]);
             }
             else if (file.HasWords(index) && (heading.Length > 0 || index == 0) && heading.Length <= Limits.NameLength
-                && texts.Count < Limits.TextColumns && texts.TryAdd(index == 0 && heading == "" ? RowNames : Title(heading), index))
+                && texts.Count < Limits.TextColumns
+                && texts.TryAdd(index == 0 && heading == "" ? RowNames : Title(heading), index))
             {
                 continue;
             }

@@ -155,7 +155,8 @@ internal sealed class RequestReader(StudyDraft draft, AnalysisKind? analysis, Mo
             : mortality != along && !CanReport(mortality)
             ? $"'{mortality}' depends on time, so it has no value at an equilibrium."
             : problems.ErrorCount == 0
-                && !Graph.Uses([.. model.Rates, .. model.Events.SelectMany(one => one.Formulas)], model.Find(along)!)
+                && !Graph.Uses(
+                    [.. model.Rates, .. model.Starts, .. model.Events.SelectMany(one => one.Formulas)], model.Find(along)!)
             ? $"No rate depends on '{along}', so '{species}' has no slope along it."
             : null;
         if (mistake is not null)

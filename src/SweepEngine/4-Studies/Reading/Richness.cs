@@ -2,6 +2,7 @@ using SweepEngine.Equations;
 using SweepEngine.Input;
 using SweepEngine.Input.Toml;
 using SweepEngine.Planning;
+using SweepEngine.Studies.Plots;
 using SweepEngine.Symbolic;
 
 namespace SweepEngine.Studies.Reading;
@@ -9,7 +10,7 @@ namespace SweepEngine.Studies.Reading;
 /// <summary>Defines <c>richness</c> for a study that observes it and has no name of its own like that.</summary>
 internal static class Richness
 {
-    public const string Name = "richness";
+    private const string Name = PlotRequest.Richness;
 
     public static Model AddTo(Model model, StudyDraft draft, Plan? plan, AnalysisKind? analysis, Problems problems)
     {
@@ -22,14 +23,16 @@ internal static class Richness
         var species = plan is null || problems.ErrorCount > 0 ? model.States : Species(model, plan);
         if (species.Length < model.States.Length)
         {
-            problems.Warn(asked.Place, $"'{Name}' leaves out {Spelling.List(model.States.Except(species).Select(one => one.Name!))}, "
+            problems.Warn(asked.Place,
+                $"'{Name}' leaves out {Spelling.List(model.States.Except(species).Select(one => one.Name!))}, "
                 + "which are supplied from outside. To choose what counts, define it yourself: richness = sum(i, N[i] > 0).");
         }
 
         if (analysis == AnalysisKind.Trajectory && draft.Table("solver").Keyword("extinct_below") is null)
         {
             problems.Warn(asked.Place,
-                $"In a trajectory, '{Name}' counts a species however rare it gets. Say when one is lost with [solver] extinct_below.");
+                $"In a trajectory, '{Name}' counts a species however rare it gets. "
+                    + "Say when one is lost with [solver] extinct_below.");
         }
 
         var count = species.Aggregate(Sym.Zero, (sum, state) => sum + Truth.Compare(state, ">", 0).Choose(1, 0));
@@ -50,7 +53,8 @@ internal static class Richness
         var supplied = new bool[model.States.Length];
         for (var grew = true; grew;)
         {
-            var tried = Array.ConvertAll(corners, corner => rates.Evaluate([.. supplied.Select(one => one ? 1.0 : 0), 0.1, .. corner]));
+            var tried = Array.ConvertAll(
+                corners, corner => rates.Evaluate([.. supplied.Select(one => one ? 1.0 : 0), 0.1, .. corner]));
             var more = Enumerable.Range(0, supplied.Length).Where(i => !supplied[i] && tried.All(rate => rate[i] > 0)).ToList();
             more.ForEach(i => supplied[i] = true);
             grew = more.Count > 0;

@@ -85,7 +85,8 @@ internal sealed class SensitivityReader(StudyDraft draft, StudyDefinition study,
         }
 
         var parameters = study.Model.Parameters.Select(one => one.Name!).Where(name => name != ValueFormulas.CaseNumber).ToList();
-        var along = Listed("along").Select(name => name.AsName("along", "a parameter", parameters, problems)).OfType<string>().ToList();
+        var along = Listed("along").Select(name => name.AsName("along", "a parameter", parameters, problems))
+            .OfType<string>().ToList();
         if ((long)of.Count * along.Count > Limits.Slopes)
         {
             section.Error("along", $"This asks for {Numbers.Grouped((double)of.Count * along.Count)} slopes at every point, "
@@ -103,7 +104,8 @@ internal sealed class SensitivityReader(StudyDraft draft, StudyDefinition study,
                 continue;
             }
 
-            var unobserved = study.Model.Expressions.Keys.FirstOrDefault(one => name == one || Suffixes.Any(end => name == one + end));
+            var unobserved = study.Model.Expressions.Keys
+                .FirstOrDefault(one => name == one || Suffixes.Any(end => name == one + end));
             problems.Add(place, unobserved is not null
                 ? $"The results have no '{name}'. Add '{unobserved}' to 'observe'."
                 : $"'{name}' has no exact slope: only the columns that end in {string.Join(" or ", Suffixes)} do."
@@ -115,7 +117,8 @@ internal sealed class SensitivityReader(StudyDraft draft, StudyDefinition study,
             .. from column in columns.Distinct()
                let shares = column.Suffix != Suffixes[0] && columns.Contains((column.Variable, Suffixes[0]))
                from parameter in along
-               select new SlopeRequest(column.Variable, column.Suffix, parameter, column.Variable + (shares ? column.Suffix : "")),
+               select new SlopeRequest(
+                   column.Variable, column.Suffix, parameter, column.Variable + (shares ? column.Suffix : "")),
         ];
     }
 }

@@ -12,9 +12,9 @@ internal sealed class StudyDraft(TomlTable root, Section top)
     /// <summary>The keys of a study file, in the order that a resolved study has them.</summary>
     public static readonly string[] Keys =
     [
-        "analysis", "model", "equations", "observe", "indices", "arrays", "parameters", "initial", "points", "sampling", "cases",
-        "tables", "event", "time", "solver", "equilibrium", "attractor", "optimum", "hydra", "contours", "effects", "labels", "plot",
-        "continuation",
+        "analysis", "model", "equations", "observe", "indices", "arrays", "parameters", "initial", "points", "sampling",
+        "cases", "tables", "event", "time", "solver", "equilibrium", "attractor", "optimum", "hydra", "contours", "effects",
+        "sensitivity", "labels", "plot", "continuation",
     ];
 
     private readonly Dictionary<string, TomlValue> asWritten = [];

@@ -61,6 +61,7 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
             Written = draft.Root,
             ResolvedText = draft.Resolve(),
         };
+        study = study with { Sensitivity = new SensitivityReader(draft, study, problems).Read() };
         study = study with { Plots = PlotReader.ReadAll(draft.Top.Tables("plot"), study, problems) };
         problems.ThrowIfAny();
         InstantTests.Warn(draft, model, problems);

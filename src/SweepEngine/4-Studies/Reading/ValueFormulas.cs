@@ -23,8 +23,10 @@ internal sealed class ValueFormulas(StudyDraft draft, Problems problems)
     /// <param name="columns">What the table of points sets, which a formula gives way to as a number would.</param>
     public void Extract(SettableNames names, IReadOnlyList<string> columns)
     {
-        string[] written = [.. draft.Parameters.Entries.Concat(draft.Initial.Entries).Concat(draft.Cases.SelectMany(one => one.Entries))
-            .Where(entry => entry.Value is TomlText or TomlFormula).Select(entry => names.Resolve(entry.Key) ?? entry.Key).Distinct()];
+        string[] written = [.. draft.Parameters.Entries.Concat(draft.Initial.Entries)
+            .Concat(draft.Cases.SelectMany(one => one.Entries))
+            .Where(entry => entry.Value is TomlText or TomlFormula)
+            .Select(entry => names.Resolve(entry.Key) ?? entry.Key).Distinct()];
         if (written.Length == 0)
         {
             return;
@@ -61,7 +63,8 @@ internal sealed class ValueFormulas(StudyDraft draft, Problems problems)
     public Model Complete(ModelCompiler compiler, Model model)
     {
         var moving = model.Formulas.Count == 0 ? [] : Graph.Dependents(model.Formulas.Values, [.. model.States, model.Time]);
-        foreach (var statement in draft.Statements.Where(one => one.IsValue && moving.Contains(model.Formulas.GetValueOrDefault(one.Name)!)))
+        foreach (var statement in draft.Statements
+            .Where(one => one.IsValue && moving.Contains(model.Formulas.GetValueOrDefault(one.Name)!)))
         {
             problems.Add(statement.Body.Place, $"The parameter '{statement.Name}' may depend only on other parameters. "
                 + "To let it follow a state or time, define it in the equations.");
@@ -155,8 +158,8 @@ internal sealed class ValueFormulas(StudyDraft draft, Problems problems)
         }
         else
         {
-            draft.Statements.Add(
-                new Statement(StatementKind.Expression, name, [], formula, place) { IsValue = true, AddsVariable = keepsVariable });
+            var definition = new Statement(StatementKind.Expression, name, [], formula, place);
+            draft.Statements.Add(definition with { IsValue = true, AddsVariable = keepsVariable });
         }
 
         if (where is null && (isStart || !keepsVariable))

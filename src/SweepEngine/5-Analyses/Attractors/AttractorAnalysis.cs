@@ -28,7 +28,7 @@ internal sealed class AttractorAnalysis : IGradualAnalysis
         (this.study, search) = (study, new AttractorSearch(study));
         kernels = search.Kernels;
         basins = study.Starts > 1 ? new Basins(search) : null;
-        hydra = study.Hydra.Count > 0 ? new AttractorHydra(kernels) : null;
+        hydra = study.HasSlopes ? new AttractorHydra(kernels) : null;
         description = Field.Many(4 + 3 * kernels.Quantities);
         start = kernels.WithModel("start", (track, point) =>
         {

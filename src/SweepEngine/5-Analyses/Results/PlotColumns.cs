@@ -37,6 +37,7 @@ internal static class PlotColumns
                 var fault = (found, isColour) switch
                 {
                     (_, false) when sampled.Contains(name) => null,
+                    (null, _) when name == PlotRequest.Richness && names.Contains("present") && !hasEnvelopes => null,
                     (null, _) => $"The results have no '{name}'." + (study.Model.Expressions.ContainsKey(name)
                         ? $" Add it to 'observe', as in observe = [\"{name}\"]."
                         : Spelling.Hint(name, names.Concat(study.Model.States.Select(state => state.Name!)).Concat(sampled))),

@@ -54,7 +54,8 @@ internal sealed class Elasticities
     {
         var (builder, model) = (new PassBuilder("elasticities"), study.Model);
         var parameters = new PointInputs(builder, study)
-            .Bind([.. study.Slopes.Select(request => model.Formulas.GetValueOrDefault(request.Along) ?? model.Find(request.Along)!)]);
+            .Bind([.. study.Slopes.Select(request =>
+                model.Formulas.GetValueOrDefault(request.Along) ?? model.Find(request.Along)!)]);
         var sheet = new SheetPassBuilder(builder);
         foreach (var (i, request) in study.Slopes.Index())
         {

@@ -47,7 +47,8 @@ internal sealed class TangentSlopes : IAnalysis
             var found = tangent.Run(batch, runner)[0];
             foreach (var (request, field) in requests.Zip(slopes).Where(pair => pair.First.Along == along))
             {
-                sheet.Upload(field, found.Columns[tangent.Tables[0].IndexOf(TangentStudy.SlopeOf(request.Variable) + request.Suffix)]);
+                sheet.Upload(
+                    field, found.Columns[tangent.Tables[0].IndexOf(TangentStudy.SlopeOf(request.Variable) + request.Suffix)]);
             }
         }
 

@@ -19,7 +19,8 @@ internal static class TangentStudy
         var requests = study.Slopes.Where(request => request.Along == along).ToList();
         if (study.Analysis == AnalysisKind.Trajectory && Obstacle(study, parameter, requests) is { } obstacle)
         {
-            throw study.ErrorAt(["sensitivity", "along"], $"A trajectory has no exact slopes along '{along}', because {obstacle}. "
+            throw study.ErrorAt(["sensitivity", "along"],
+                $"A trajectory has no exact slopes along '{along}', because {obstacle}. "
                 + "Sweep the parameter instead, or use method = \"sobol\".");
         }
 
@@ -36,10 +37,12 @@ internal static class TangentStudy
                 Rates = Extended(model.Rates),
                 Next = model.Next is null ? null : Extended(model.Next),
                 Events = Array.ConvertAll(model.Events, one => one with { After = Extended(one.After) }),
-                Expressions = variables.Select(SlopeOf).Zip(Slopes([.. variables.Select(name => model.Find(name)!)])).ToDictionary(),
+                Expressions =
+                    variables.Select(SlopeOf).Zip(Slopes([.. variables.Select(name => model.Find(name)!)])).ToDictionary(),
             },
             Observe = [.. variables.Select(SlopeOf)],
-            Time = new TimeSettings(study.Time.End, requests.Exists(request => request.Suffix == "_mean") ? study.Time.Window : null),
+            Time = new TimeSettings(
+                study.Time.End, requests.Exists(request => request.Suffix == "_mean") ? study.Time.Window : null),
             Solver = study.Solver with { SinglePrecision = false },
             Sensitivity = null,
         };
@@ -59,7 +62,8 @@ internal static class TangentStudy
             return $"it may move the time of the event '{moved.Name}'";
         }
 
-        Sym[] followed = [.. model.Rates, .. requests.Where(one => one.Suffix == "_mean").Select(one => model.Find(one.Variable)!)];
+        Sym[] followed =
+            [.. model.Rates, .. requests.Where(one => one.Suffix == "_mean").Select(one => model.Find(one.Variable)!)];
         HashSet<Sym> onState = Graph.Dependents(followed, model.States), onParameter = Graph.Dependents(followed, [parameter]);
         return !model.IsMap && SwitchFinder.Find(followed, [.. model.States, model.Time], [])
             .Any(node => SwitchFinder.IsJump(node) && (onState.Contains(node) || onParameter.Contains(node)))

@@ -13,6 +13,10 @@ internal sealed class SensitivityTable
 {
     public const string Name = "sensitivity";
 
+    public static readonly string[] Measures = ["first", "first_low", "first_high", "total", "total_low", "total_high"];
+
+    private static readonly string[] Noted = ["quantity", "missing", "samples", "total"];
+
     private readonly StoredRun run;
     private readonly SampleAxis sample;
     private readonly int cases;
@@ -35,7 +39,8 @@ internal sealed class SensitivityTable
     public static void Check(StudyDefinition study, ResultTable points)
     {
         var numeric = points.Columns.Where(column => column.Kind != ColumnKind.Label).Select(column => column.Name).ToList();
-        if (study.Sensitivity is { BySobol: true } request && request.Of.FirstOrDefault(name => ColumnOf(name, numeric) is null) is { } unknown)
+        if (study.Sensitivity is { BySobol: true } request
+            && request.Of.FirstOrDefault(name => ColumnOf(name, numeric) is null) is { } unknown)
         {
             throw study.ErrorAt(["sensitivity", "of"], $"The results have no column of numbers called '{unknown}'."
                 + (study.Model.Expressions.ContainsKey(unknown) ? " Add it to 'observe'." : Spelling.Hint(unknown, numeric)));
@@ -52,7 +57,7 @@ internal sealed class SensitivityTable
 
         var found = new OrderedDictionary<string, (double Missing, double Fewest, bool IsConstant)>();
         var sample = run.Study.Plan.Axes.OfType<SampleAxis>().Single();
-        foreach (var batch in run.Read(table, [.. ((string[])["quantity", "missing", "samples", "total"]).Select(name => table.Result(name)!)]))
+        foreach (var batch in run.Read(table, [.. Noted.Select(name => table.Result(name)!)]))
         {
             for (var row = 0; row < batch.Count; row++)
             {
@@ -66,10 +71,13 @@ internal sealed class SensitivityTable
         var groups = sample.Count / SaltelliSequence.GroupSize(sample.Names.Count);
         return
         [
-            .. found.Where(one => one.Value.Missing > 0).GroupBy(one => (Math.Round(one.Value.Missing), one.Value.Fewest), one => one.Key)
-                .Select(same => $"{Numbers.Grouped(same.Key.Item1)} of {Numbers.Grouped(run.Study.Plan.Count)} points failed, were "
+            .. found.Where(one => one.Value.Missing > 0)
+            .GroupBy(one => (Math.Round(one.Value.Missing), one.Value.Fewest), one => one.Key)
+                .Select(same => $"{Numbers.Grouped(same.Key.Item1)} of {Numbers.Grouped(run.Study.Plan.Count)} points "
+                    + "failed, were "
                     + $"undecided or have no value of {Spelling.List(same)}, which leaves some Sobol indices with "
-                    + $"{Numbers.Grouped(same.Key.Fewest)} of {Numbers.Grouped(groups)} samples. They describe only where there is a "
+                    + $"{Numbers.Grouped(same.Key.Fewest)} of {Numbers.Grouped(groups)} samples. "
+                        + "They describe only where there is a "
                     + "result, and understate a parameter that decides where that is. The intervals do not cover this bias."),
             .. found.Where(one => one.Value.IsConstant)
                 .Select(one => $"Where {one.Key} does not vary over the sample, its Sobol indices are null."),
@@ -86,7 +94,7 @@ internal sealed class SensitivityTable
             .. axes.Select(axis => new ResultColumn(axis.Wanted, axis.Kind, code => run.Labels.Text(code)!) { Axis = axis.Axis }),
             ResultColumn.Labels("quantity", [.. quantities.Select(column => column.Name)]),
             ResultColumn.Labels("parameter", [.. sample.Names.Select(name => run.Points.Axis(name)!.Wanted)]),
-            .. ((string[])["first", "first_low", "first_high", "total", "total_low", "total_high"]).Select(name => new ResultColumn(name)),
+            .. Measures.Select(name => new ResultColumn(name)),
             new ResultColumn("samples", ColumnKind.Integer),
             new ResultColumn("missing", ColumnKind.Integer),
         ]);
@@ -126,7 +134,8 @@ internal sealed class SensitivityTable
                 for (var quantity = 0; quantity < quantities.Length; quantity++)
                 {
                     var value = batch.Columns[quantity][row];
-                    visit(stratum.Estimates[quantity], (int)(position % size), isDecided && double.IsFinite(value) ? value : double.NaN);
+                    visit(stratum.Estimates[quantity], (int)(position % size),
+                        isDecided && double.IsFinite(value) ? value : double.NaN);
                 }
             }
         }

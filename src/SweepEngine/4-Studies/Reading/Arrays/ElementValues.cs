@@ -54,5 +54,6 @@ internal static class ElementValues
     }
 
     private static string HowToSweep(Family family) =>
-        $"To sweep one element, name it, as in {family.Elements.First()}. To sweep them together, make them follow one parameter.";
+        $"To sweep one element, name it, as in {family.Elements.First()}. "
+            + "To sweep them together, make them follow one parameter.";
 }

@@ -24,10 +24,16 @@ internal sealed class Expansion(StudyDraft draft, Problems problems)
     /// <summary>Throws at the end of a stage that found mistakes, since each would make many names seem unknown.</summary>
     public void Run()
     {
+        if (draft.Table("arrays").Entries.Count > Limits.Arrays)
+        {
+            throw problems.Fatal(draft.Table("arrays").Place, $"A study may have at most {Limits.Arrays} arrays.");
+        }
+
         var indices = IndexReader.Read(draft, problems);
         var survey = new FamilySurvey(indices, problems);
         draft.Statements.ForEach(survey.Add);
         draft.Formulas().ForEach(survey.Add);
+        LikenBareArrays(survey);
         StopAtMistakes();
 
         draft.Table("arrays").Entries.ToList().ForEach(entry => problems.Attempt(() => ReadArray(entry, survey)));
@@ -40,7 +46,8 @@ internal sealed class Expansion(StudyDraft draft, Problems problems)
 
         StopAtMistakes();
         var constants = elements
-            .Where(element => element.Value.Value is TomlNumber && !given.Includes(element.Key) && !given.Includes(element.Value.Family.Name))
+            .Where(element => element.Value.Value is TomlNumber && !given.Includes(element.Key)
+                && !given.Includes(element.Value.Family.Name))
             .ToDictionary(element => element.Key, element => element.Value.Value.AsNumber(element.Key, problems) ?? double.NaN);
         var scope = new IndexScope(indices, families, constants, PlainNames());
         var expander = new FormulaExpander(scope, problems);
@@ -50,7 +57,7 @@ internal sealed class Expansion(StudyDraft draft, Problems problems)
         StopAtMistakes();
         foreach (var statement in draft.Statements.Where(statement => elements.ContainsKey(statement.Name)))
         {
-            problems.Add(statement.Place, $"'{statement.Name}' is an element of the array '{elements[statement.Name].Family.Name}'. "
+            problems.Add(statement.Place, $"'{statement.Name}' is an element of '{elements[statement.Name].Family.Name}'. "
                 + $"To tie it to other parameters, give it a formula in [parameters]: {statement.Name} = \"...\".");
         }
 
@@ -64,6 +71,23 @@ internal sealed class Expansion(StudyDraft draft, Problems problems)
         if (problems.ErrorCount > errorsBefore)
         {
             throw problems.Failure();
+        }
+    }
+
+    /// <summary>In N = "0.5*K", an array K that nothing else gives a shape has that of N.</summary>
+    private void LikenBareArrays(FamilySurvey survey)
+    {
+        var arrays = draft.Table("arrays");
+        var sets = (draft.Top["event"]?.AsItems() ?? [])
+            .Select(one => (one as TomlTable)?.Keyword("set")?.Value).OfType<TomlTable>();
+        var pairs = draft.Cases.Concat(sets).Concat([draft.Initial, arrays]).SelectMany(table => table.Entries)
+            .Where(entry => entry.Value is TomlText)
+            .SelectMany(entry => (draft.TryParse(entry.Value)?.Parts() ?? []).OfType<Reference>()
+                .Where(used => arrays.Named(used.Name) is not null).Select(used => (used.Name, Owner: entry.Key)))
+            .Distinct().ToList();
+        while (pairs.Exists(pair => survey.Liken(pair.Name, pair.Owner)))
+        {
+            // One array may give the next its shape.
         }
     }
 
@@ -93,7 +117,8 @@ internal sealed class Expansion(StudyDraft draft, Problems problems)
         }
 
         var (sizes, required) = (ElementValues.Sizes(value), survey.RequiredSizes(name));
-        if (required is null && !draft.FreeNames().Any(used => used == name || used.StartsWith($"{name}_", StringComparison.Ordinal)))
+        if (required is null
+            && !draft.FreeNames().Any(used => used == name || used.StartsWith($"{name}_", StringComparison.Ordinal)))
         {
             problems.Warn(place, $"The equations never use the array '{name}'.");
         }
@@ -146,7 +171,8 @@ internal sealed class Expansion(StudyDraft draft, Problems problems)
             : draft.Parameters.Named(name) is not null
                 ? $"'{name}' is one parameter, and has no elements. For a value for each, move it to [arrays]. "
                     + $"To multiply, write '{name}*[...]'."
-            : plain.Contains(name) ? $"'{name}' is defined without subscripts, so it has no elements. To multiply, write '{name}*[...]'."
+            : plain.Contains(name)
+                ? $"'{name}' is defined without subscripts, so it has no elements. To multiply, write '{name}*[...]'."
             : $"'{name}' has no values. Give them in [arrays], or define {family.General} in the equations."
                 + (Spelling.Nearest(name, families.Keys) is { } nearest ? $" Or did you mean '{nearest}'?" : ""));
     }

@@ -60,7 +60,8 @@ internal static class IndexReader
             return IndexSet.Numbered((int)count);
         }
 
-        if (entry.Value is not TomlList { Items: { Count: >= 1 and <= Limits.IndexSize } items } || !items.TrueForAll(item => item is TomlText))
+        if (entry.Value is not TomlList { Items: { Count: >= 1 and <= Limits.IndexSize } items }
+            || !items.TrueForAll(item => item is TomlText))
         {
             throw entry.Value.Place.Error($"'{entry.Key}' must be a whole number from 1 to {Numbers.Grouped(Limits.IndexSize)}, "
                 + "or a list of at most that many names, as in [\"algae\", \"daphnia\"].");

@@ -46,7 +46,8 @@ internal sealed class ValueExpansion(StudyDraft draft, IndexScope scope, Formula
                 && !values.ContainsKey(name))
             {
                 values[name] = ValueFor(element.Value, element.Family, element.Labels);
-                (values[name] as TomlFormula)?.Formula.Parts().OfType<Reference>().ToList().ForEach(used => waiting.Push(used.Name));
+                (values[name] as TomlFormula)?.Formula.Parts().OfType<Reference>().ToList()
+                    .ForEach(used => waiting.Push(used.Name));
             }
         }
 
@@ -67,7 +68,8 @@ internal sealed class ValueExpansion(StudyDraft draft, IndexScope scope, Formula
     {
         var used = draft.FreeNames();
         var arrays = elements.Values.Select(element => element.Family).Distinct().ToList();
-        foreach (var entry in draft.Parameters.Entries.Where(entry => !elements.ContainsKey(entry.Key) && !used.Contains(entry.Key)))
+        foreach (var entry in draft.Parameters.Entries
+            .Where(entry => !elements.ContainsKey(entry.Key) && !used.Contains(entry.Key)))
         {
             if (arrays.Find(array => entry.Key.StartsWith($"{array.Name}_", StringComparison.Ordinal)) is { } array)
             {
@@ -84,14 +86,16 @@ internal sealed class ValueExpansion(StudyDraft draft, IndexScope scope, Formula
         foreach (var entry in table.Entries)
         {
             var name = SettableNames.WithoutSuffix(entry.Key);
-            if (!scope.Families.TryGetValue(name, out var family) || states.Contains(name) || draft.Parameters.Named(name) is not null
+            if (!scope.Families.TryGetValue(name, out var family) || states.Contains(name)
+                || draft.Parameters.Named(name) is not null
                 || !family.Elements.Any(exists))
             {
                 expanded.Set(entry with { Value = Formulas(entry.Value) });
                 continue;
             }
 
-            foreach (var (labels, value) in family.Labels.Zip(problems.Attempt(() => ElementValues.Of(family, entry.Value)) ?? []))
+            foreach (var (labels, value) in family.Labels
+                .Zip(problems.Attempt(() => ElementValues.Of(family, entry.Value)) ?? []))
             {
                 if (family.Element(labels) is var element && exists(element) && table.Named(element) is null)
                 {
@@ -113,7 +117,8 @@ internal sealed class ValueExpansion(StudyDraft draft, IndexScope scope, Formula
 
     private IEnumerable<TomlValue> Observed(TomlValue item)
     {
-        if (item is not TomlText { Value: var name } || defined.Contains(name) || !scope.Families.TryGetValue(name, out var family))
+        if (item is not TomlText { Value: var name } || defined.Contains(name)
+            || !scope.Families.TryGetValue(name, out var family))
         {
             return [item];
         }
@@ -129,6 +134,13 @@ internal sealed class ValueExpansion(StudyDraft draft, IndexScope scope, Formula
 
     private TomlValue Expanded(TomlValue value, Func<Formula, Formula> expand)
     {
+        if (value is TomlText path && Expansion.NamesFile(path))
+        {
+            problems.Add(path.Place,
+                "Only [arrays] reads files. Name this one there, as in start = \"...\", and write \"start\" here.");
+            return value;
+        }
+
         if (value is not TomlText text || problems.Attempt(() => draft.Parse(text)) is not { } formula)
         {
             return value;

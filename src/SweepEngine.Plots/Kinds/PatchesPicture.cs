@@ -1,0 +1,118 @@
+using ScottPlot;
+using SweepEngine.Equations.Indexing;
+using SweepEngine.Plots.Drawing;
+using SweepEngine.Plots.Reading;
+using SweepEngine.Storage;
+using SweepEngine.Studies.Plots;
+
+namespace SweepEngine.Plots.Kinds;
+
+/// <summary>
+/// Every element of an indexed variable as a row of colour: through time if there are samples, and otherwise along an axis.
+/// </summary>
+internal sealed class PatchesPicture : Picture
+{
+    private const int Width = 720;
+    private const int MostNamedRows = 24;
+
+    private readonly StoredTable? samples;
+    private readonly Slicing slicing;
+    private readonly SinglePoints points;
+    private readonly Family[] families;
+    private readonly Quantity[][] elements;
+    private readonly Scale x;
+
+    /// <summary>By family and slice.</summary>
+    private readonly Strips[][] strips;
+
+    public PatchesPicture(Source source, PlotRequest request)
+        : base(source, request)
+    {
+        var study = source.Study;
+        samples = ReportedFamilies.IsOverTime(study, request.X) ? source.Run.Table("samples") : null;
+        slicing = new Slicing(source, request, samples is null ? source.Across(request) : null, mostPanels: 6);
+        points = new SinglePoints(source, slicing, []);
+        families = request.Show.Count > 0
+            ? [.. request.Show.SelectMany(group => group).Select(name => study.Families[name])]
+            : [.. ReportedFamilies.Of(study).Take(DefaultVariables)];
+        elements = Array.ConvertAll(
+            families, family => family.Elements.Select(name => source.Find(name, table: samples)).ToArray());
+        x = samples is null
+            ? slicing.X!.Scale()
+            : ScaleFor(Wording.Column(study, "t"), ["t"], study.Time.Samples!, margin: 0);
+        strips = Array.ConvertAll(elements, rows => slicing.Slices.Select(_ => new Strips(rows.Length, Width)).ToArray());
+    }
+
+    public override IEnumerable<StoredColumn> Columns =>
+        samples is null ? elements.SelectMany(rows => rows).Select(quantity => quantity.Column) : [];
+
+    public override void Add(PointRows rows)
+    {
+        if (samples is not null)
+        {
+            points.Add(rows);
+            return;
+        }
+
+        var values = Array.ConvertAll(elements, all => Array.ConvertAll(all, quantity => rows.Values[quantity.Column]));
+        AxisMarks.Visit(slicing, rows, (slice, row, _) =>
+        {
+            var position = x.Position(slicing.X!.Value(slicing.X.PositionOf(rows.First + row)));
+            var unsettled = Outcomes[rows.Outcomes[row]] is { IsUnsettled: true } outcome ? outcome : null;
+            for (var group = 0; group < values.Length; group++)
+            {
+                strips[group][slice].Add(position, element => values[group][element][row], unsettled);
+            }
+        });
+    }
+
+    public override Figure Draw()
+    {
+        if (samples is not null)
+        {
+            ReadSamples(samples);
+        }
+
+        var (figure, order) = Arrange(families.Length, slicing, LineAspect);
+        var colours = strips.Select((all, group) => Look.Bar(ScaleFor(
+            LabelOf(group, Wording.Variable(Source.Study, families[group].Name)),
+            [families[group].Name],
+            all.SelectMany(one => one.Values),
+            margin: 0))).ToArray();
+        foreach (var (place, (group, slice)) in order.Index())
+        {
+            var endsGroup = (place + 1) % figure.Columns == 0 || place + 1 == order.Length || order[place + 1].Group != group;
+            var panel =
+                new Panel(slicing.Panels[slice], x, Rows(families[group])) { Colours = endsGroup ? colours[group] : null };
+            panel.Cells(
+                strips[group][slice].Paint(colours[group], Look.Blank, figure.Key), Width, new CoordinateRect(0, 1, 0, 1));
+            if (samples is not null)
+            {
+                points.MarkFailures(figure, panel, slice);
+            }
+
+            figure.Panels.Add(panel);
+        }
+
+        return figure;
+    }
+
+    private void ReadSamples(StoredTable table) => points.VisitSamples(
+        [table.Result("t")!, .. elements.SelectMany(rows => rows).Select(quantity => quantity.Column)],
+        (slice, batch, row) =>
+        {
+            for (int group = 0, first = 2; group < elements.Length; first += elements[group++].Length)
+            {
+                var offset = first;
+                strips[group][slice].Add(x.Position(batch[1][row]), element => batch.Columns[offset + element][row], null);
+            }
+        });
+
+    private Scale Rows(Family family)
+    {
+        var label = string.Join(", ", family.Indices.Select(index => Wording.Variable(Source.Study, index ?? "")));
+        return family.Count <= MostNamedRows && (family.Shape is not [{ IsNamed: false }] || family.Count <= 10)
+            ? Scale.Of(label, [.. family.Labels.Select(labels => string.Join(", ", labels))])
+            : new Scale(label, 0.5, family.Count + 0.5);
+    }
+}

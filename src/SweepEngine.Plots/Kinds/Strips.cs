@@ -1,0 +1,58 @@
+using ScottPlot;
+using SweepEngine.Plots.Drawing;
+using SweepEngine.Plots.Reading;
+
+namespace SweepEngine.Plots.Kinds;
+
+/// <summary>Rows of values along one scale, averaged into a fixed number of columns.</summary>
+internal sealed class Strips(int rows, int width)
+{
+    private readonly double[] sums = new double[rows * width];
+    private readonly int[] counts = new int[width];
+    private readonly Outcome?[] unsettled = new Outcome?[width];
+
+    /// <summary>Those of the columns that have a result.</summary>
+    public IEnumerable<double> Values => Enumerable.Range(0, width)
+        .Where(column => counts[column] > 0 && unsettled[column] is null)
+        .SelectMany(column => Enumerable.Range(0, rows).Select(row => Mean(row, column)));
+
+    /// <param name="position">From 0 to 1.</param>
+    /// <param name="value">By row.</param>
+    /// <param name="outcome">Set if there is no result here, which then colours the whole column.</param>
+    public void Add(double position, Func<int, double> value, Outcome? outcome)
+    {
+        if (position is >= -1e-9 and <= 1 + 1e-9)
+        {
+            var column = Math.Min(width - 1, (int)(position * width));
+            counts[column]++;
+            unsettled[column] ??= outcome;
+            for (var row = 0; row < rows; row++)
+            {
+                sums[row * width + column] += value(row);
+            }
+        }
+    }
+
+    /// <summary>The last row first, so that it is on top. An empty column repeats its nearest neighbour.</summary>
+    public uint[] Paint(ColourScale colours, Color blank, Key key)
+    {
+        int[] filled = [.. Enumerable.Range(0, width).Where(column => counts[column] > 0).DefaultIfEmpty()];
+        var pixels = new uint[rows * width];
+        for (var column = 0; column < width; column++)
+        {
+            var nearest = filled.MinBy(other => Math.Abs(other - column));
+            for (var row = 0; row < rows; row++)
+            {
+                var (text, colour) = unsettled[nearest] is { } outcome ? (outcome.Text, outcome.Colour)
+                    : double.IsNaN(Mean(row, nearest)) ? ("no value", blank)
+                    : ("", colours.Of(Mean(row, nearest)));
+                key.Patch(text, colour);
+                pixels[(rows - 1 - row) * width + column] = colour.ARGB;
+            }
+        }
+
+        return pixels;
+    }
+
+    private double Mean(int row, int column) => sums[row * width + column] / counts[column];
+}
