@@ -1,5 +1,6 @@
 # shellcheck shell=bash
 # Packs a fresh clone, installs and runs the tool elsewhere, and builds a program against the packed library.
+# apt: curl
 source .ci/common.sh
 
 git clone --quiet "$root" "$work/clone"
@@ -11,6 +12,14 @@ dotnet tool install SweepEngine.Cli --source "$work/feed" --tool-path tool
 tool/sweep new foraging-mode >study.toml
 tool/sweep run study.toml
 has_pictures out/study
+
+# The installed tool serves the explorer at the address that it prints first, and ends well when it is told to.
+coproc tool/sweep explore study.toml --no-open
+explorer=$COPROC_PID
+read -r address <&"${COPROC[0]}"
+page=$(curl --fail --silent --noproxy '*' "$address" || true)
+kill -TERM "$explorer" && wait "$explorer"
+grep -q 'explorer.js' <<<"$page"
 
 # The version is the same from one commit to the next, so a cached copy of our packages would hide this one.
 forget() { rm -rf "$(dotnet nuget locals global-packages --list | sed 's/^global-packages: //')"/sweepengine{,.kernels,.symbolic}; }

@@ -24,7 +24,7 @@ internal sealed class MapFilling(MapResults results, Plan plan, IBackend backend
     /// <summary>Seeds make a point at most so many times cheaper.</summary>
     private const double MostGain = 50;
 
-    private static readonly TimeSpan BetweenPictures = TimeSpan.FromSeconds(0.4);
+    private static readonly TimeSpan BetweenPictures = TimeSpan.FromSeconds(0.6);
 
     private readonly MapEngine engine = results.Engine;
     private bool isShown;

@@ -1,7 +1,8 @@
 "use strict";
+/* exported sweepChart */
 
 /** What the report and the live explorer have in common: how text, axes, curves and a point's values are shown. */
-globalThis.sweepChart = (() => {
+const sweepChart = (() => {
   /** @type {Record<string, string>} */
   const dashes = { hopf: "solid", transcritical: "dash", fold: "dashdot", isocline: "solid" };
 
