@@ -109,8 +109,10 @@ internal sealed record Branch(List<Solution> Vertices, Ending First, Ending Last
     public Branch Rising()
     {
         var order = Vertices[0].Shares.Zip(Vertices[^1].Shares, (a, b) => a.CompareTo(b)).FirstOrDefault(sign => sign != 0);
-        return order <= 0 ? this : this with { Vertices = [.. Enumerable.Reverse(Vertices)], First = Last, Last = First };
+        return order <= 0 ? this : Reversed();
     }
+
+    public Branch Reversed() => this with { Vertices = [.. Enumerable.Reverse(Vertices)], First = Last, Last = First };
 }
 
 /// <summary>Everything that continuation found in one slice of a study.</summary>

@@ -52,7 +52,8 @@ internal sealed class BifurcationCurves(Slice plane, Diagram diagram)
         var trail = follower.Follow(start);
         if (trail is { Branch.Vertices.Count: > 1 })
         {
-            diagram.Curves.Add(trail.Branch.Rising() with { Kind = sort.Kind, IsOfCycles = sort.IsOfCycles });
+            var branch = sort.Kind == Bifurcation.FoldOfCycles ? Rooted(Rooted(trail.Branch).Reversed()) : trail.Branch;
+            diagram.Curves.Add(branch.Rising() with { Kind = sort.Kind, IsOfCycles = sort.IsOfCycles });
             foreach (var special in trail.Bifurcations.Select(found => found.Solution))
             {
                 var isKnown = diagram.Points.Exists(other => other.Kind == special.Kind && Register.AreSame(plane, other, special, 1e-5));
@@ -61,6 +62,20 @@ internal sealed class BifurcationCurves(Slice plane, Diagram diagram)
         }
 
         return trail is not { Branch.Vertices.Count: <= 1 };
+    }
+
+    /// <summary>
+    /// A curve of folds of cycles is born at a generalised Hopf point. Its condition fades there as the fourth power of
+    /// the cycles' size, so it cannot be followed all the way.
+    /// </summary>
+    private Branch Rooted(Branch curve)
+    {
+        var last = curve.Vertices[^1];
+        var root = diagram.Points.Find(point => point.Kind == Bifurcation.GeneralisedHopf && point.Face == last.Face
+            && point.Shares.Plus(last.Shares, -1).Largest() < 0.01 && Math.Abs(point.Period / last.Period - 1) < 0.01);
+        return root is null || curve.Last is not (Ending.Stalled or Ending.Hopf)
+            ? curve
+            : curve with { Vertices = [.. curve.Vertices, root], Last = Ending.Hopf };
     }
 
     private Waypoint? Start(LinePoint seed, Sort sort)

@@ -11,23 +11,12 @@ internal static class CycleStarts
     /// <summary>A first cycle lies within this share of its bifurcation, so that hardly any station can be between them.</summary>
     private const double Beside = 1e-6;
 
-    /// <summary>A small ellipse in the plane of the critical eigenvectors.</summary>
+    /// <summary>A small ellipse in the plane of the critical eigenvectors. It may feed species that the equilibrium lacks.</summary>
     public static Waypoint? AtHopf(Waypoint hopf)
     {
-        var (face, period) = (hopf.Curve.Face, hopf.Solution.Period);
-        var (equations, mesh) = (new CycleEquations(face, 1), Mesh.Even(face.Size));
-        var (centre, mode) = (equations.Field.Coordinates(hopf.Solution.Values), new NormalForms(hopf).Mode(2 * Math.PI / period));
-        void Wave(double phase, Span<double> into)
-        {
-            var (sine, cosine) = Math.SinCos(2 * Math.PI * phase);
-            for (var i = 0; i < into.Length; i++)
-            {
-                into[i] = (mode[i].Real * cosine - mode[i].Imaginary * sine) / (face.IsSpecies(i) ? hopf.Unknowns[i] : 1);
-            }
-        }
-
-        var rest = mesh.Sample((_, into) => centre.CopyTo(into), Math.Log(period), hopf.Share(0));
-        return Leave(new CycleCurve(equations, mesh, rest), rest, mesh.Sample(Wave, 0, 0));
+        var face = hopf.Curve.Face;
+        var fed = InvaderGroups.Bits(Array.FindAll(face.Absent, state => !face.Slice.Model.IsPerCapita[state]));
+        return Ellipse(hopf, face) ?? (fed == 0 ? null : Ellipse(hopf, new Face(face.Slice, face.Members | fed)));
     }
 
     /// <summary>
@@ -77,6 +66,26 @@ internal static class CycleStarts
         var guess = mesh.Sample(Invaded, invasion.Unknowns.AsSpan(resident.Mesh.End));
         var direction = mesh.Sample((_, into) => raised.CopyTo(into), new double[guess.Length - mesh.End]);
         return raised.Contains(1) ? new CycleCurve(equations, mesh, guess).Settle(guess, direction) : null;
+    }
+
+    private static Waypoint? Ellipse(Waypoint hopf, Face face)
+    {
+        var (own, period, state) = (hopf.Curve.Face, hopf.Solution.Period, hopf.Solution.Values);
+        var (equations, mesh) = (new CycleEquations(face, 1), Mesh.Even(face.Size));
+        var centre = equations.Field.Coordinates([.. face.Slice.Typical.Select((size, i) => own.Absent.Contains(i) ? 1e-9 * size : state[i])]);
+        var mode = new NormalForms(hopf).Mode(2 * Math.PI / period);
+        void Wave(double phase, Span<double> into)
+        {
+            var (sine, cosine) = Math.SinCos(2 * Math.PI * phase);
+            for (var i = 0; i < into.Length; i++)
+            {
+                var part = Array.IndexOf(own.Free, face.Free[i]) is >= 0 and var place ? mode[place] : 0;
+                into[i] = (part.Real * cosine - part.Imaginary * sine) / (face.IsSpecies(i) ? Math.Exp(centre[i]) : 1);
+            }
+        }
+
+        var rest = mesh.Sample((_, into) => centre.CopyTo(into), Math.Log(period), hopf.Share(0));
+        return Leave(new CycleCurve(equations, mesh, rest), rest, mesh.Sample(Wave, 0, 0));
     }
 
     private static Waypoint? Leave(CycleCurve curve, double[] origin, double[] direction)

@@ -7,11 +7,15 @@ internal sealed class CycleStatistics(CycleEquations equations, Mesh mesh, doubl
 
     private readonly double period = equations.Visit(mesh, unknowns, 0.4);
     private readonly double[] coordinates = new double[equations.Field.Size];
+    private double[][] corners = [];
 
     public Solution Describe()
     {
         var (samples, size) = (new double[mesh.Count * Stages][], coordinates.Length);
         var start = ReportAt(0);
+
+        // Where the forcing jumps, a cycle has a corner.
+        corners = equations.Slice.IsForced ? [start, .. ForcingBreaks.Of(equations, unknowns).Select(ReportAt)] : [];
         var mean = new double[start.Length];
         for (var at = 0; at < samples.Length; at++)
         {
@@ -53,7 +57,7 @@ internal sealed class CycleStatistics(CycleEquations equations, Mesh mesh, doubl
     {
         double Height(int at) => sign * samples[(at + samples.Length) % samples.Length][quantity];
         var best = double.NegativeInfinity;
-        foreach (var sample in samples)
+        foreach (var sample in samples.Concat(corners))
         {
             best = Math.Max(best, sign * sample[quantity]);
         }

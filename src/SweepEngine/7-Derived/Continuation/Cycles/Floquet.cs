@@ -40,7 +40,7 @@ internal sealed class Floquet(CycleEquations equations, Mesh mesh, double[] unkn
             for (var at = 0; at < stretches * Scheme.Stages; at++)
             {
                 var (stretch, stage) = Math.DivRem(at, Scheme.Stages);
-                Evaluate(j, (stretch + Scheme.Radau.Nodes[stage + 1] * (1 - 1e-12)) / stretches);
+                Evaluate(j, (stretch + Scheme.Radau.Nodes[stage + 1] * (1 - 1e-9)) / stretches);
                 inner?.SetStage(stage, field.Jacobian, duration);
                 for (var i = 0; i < field.Size; i++)
                 {
