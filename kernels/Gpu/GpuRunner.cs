@@ -16,9 +16,6 @@ internal sealed class GpuRunner : IPassRunner
     /// <summary>Columns up to this length cross the bus as one block, since a copy costs the host more than their bytes do.</summary>
     private const int ShortColumn = 1024;
 
-    /// <summary>Stragglers that need no more than this are not worth moving.</summary>
-    private const int StepsBeforeHandOver = 128;
-
     private readonly GpuDevice device;
     private readonly CancellationToken cancellation;
     private readonly AcceleratorStream stream;
@@ -51,26 +48,32 @@ internal sealed class GpuRunner : IPassRunner
 
     public void Run(Pass pass, Column[] inputs, Column[] outputs, RowList rows) => device.Try($"running {pass.Name}", () =>
     {
+        // Stragglers are not worth a long loop on the device, nor the driver's compiling.
+        widest = Math.Max(widest, rows.Count);
+        if (For(rows.Count) != this && (pass.Repeats != 0 || !paces.ContainsKey(pass)))
+        {
+            HandOver(pass, inputs, outputs, rows, new RowList(rows.Count));
+            return;
+        }
+
         var (code, kernel) = (DevicePass.Of(pass), device.Load(pass));
         if (!paces.TryGetValue(pass, out var pace))
         {
             paces[pass] = pace = new LaunchPace(code.StepCost, code.FixedCost, device.Limits.LaunchTime);
         }
 
-        widest = Math.Max(widest, rows.Count);
         Column running = Rent(rows.Count), saved = Rent(pass.Repeats == 0 ? 0 : checked(code.SlotCount * rows.Count));
         var (tasks, stepsLeft) = (new RowList(rows.Count), pass.Repeats ?? long.MaxValue);
         for (var starts = 1; tasks.Count > 0; starts = 0)
         {
             cancellation.ThrowIfCancellationRequested();
-            var areFew = For(tasks.Count) != this;
-            if (starts == 0 && areFew)
+            if (starts == 0 && For(tasks.Count) != this)
             {
                 HandOver(pass, inputs, outputs, rows, tasks);
                 break;
             }
 
-            var steps = (int)Math.Min(Math.Min(pace.Steps(tasks.Count), areFew ? StepsBeforeHandOver : int.MaxValue), stepsLeft);
+            var steps = (int)Math.Min(pace.Steps(tasks.Count), stepsLeft);
             stepsLeft -= steps;
             var entry = memory.Enter([.. inputs, .. outputs]);
             var round = new Launch(rows.Count, Place(rows.List), entry, entry + inputs.Length, Place(saved), Place(running),

@@ -42,6 +42,7 @@ internal sealed class Integrator(SolverOptions options, OrbitFields orbit, Func<
 
             using var turned = usualRows.WhereIs(orbit.Outcome, Outcome.Stiff);
             turned.Fill(orbit.IsStiff, 1);
+            turned.Copy([orbit.StepSize], [orbit.LastExplicitStep]);
             if (usualRows.Count == rows.Count && turned.Count == 0)
             {
                 return;

@@ -24,11 +24,14 @@ internal sealed class OrbitFields(int size)
 
     public Field LastLogError { get; } = new();
 
-    /// <summary>Rises with each step that stability, not accuracy, kept short.</summary>
+    /// <summary>Rises with each step that stability, not accuracy, kept short. A debt below 0 must be paid first.</summary>
     public Field StiffnessScore { get; } = new();
 
     /// <summary>1 once the point has been handed to the stiff method.</summary>
     public Field IsStiff { get; } = new();
+
+    /// <summary>The step that the explicit method was held to when it gave up.</summary>
+    public Field LastExplicitStep { get; } = new();
 
     /// <summary>1 for each species that has reached the floor of <see cref="DeepTroughs"/>.</summary>
     public Field[] HasSunk { get; } = Field.Many(size);

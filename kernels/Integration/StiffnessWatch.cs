@@ -28,7 +28,7 @@ internal sealed class StiffnessWatch(IntegrationLoop loop) : ILoopPart
         var stiffness = trial.SquaredStiffness(weights) * Math.Pow(loop.Stepper.StabilityLimit, -2);
         var limited = (stiffness > 0.6 & roughness < 1e6) | (stiffness > 0.1 & roughness < 100);
         var score = loop.Pass.Keep(loop.Fields.StiffnessScore);
-        score.SetWhen(taken, Select(limited, score.Value + 1, Max(score.Value - 0.5, 0)));
+        score.SetWhen(taken, Select(limited, score.Value + 1, Max(score.Value - 0.5, Min(score, 0))));
         var isStiff = score.Next >= StiffScore & loop.Options.Horizon - loop.Time > StepsWorthSwitching * loop.Proposal;
         loop.Stop(isStiff, loop.Pass.Precision.IsSingle ? Outcome.Unresolved : Outcome.Stiff);
     }

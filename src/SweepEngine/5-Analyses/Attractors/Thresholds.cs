@@ -26,6 +26,15 @@ internal static class Thresholds
         /// <summary>Regular orbits are settled within this many. They are taken roughly, and without a perturbation.</summary>
         public const int Patient = 7;
 
+        /// <summary>The stiff method is kept while its steps are so many times the explicit method's.</summary>
+        public const double StiffGain = 1.5;
+
+        /// <summary>Otherwise the explicit method must be held back for so many legs' steps before it gives up again.</summary>
+        public const double StiffDebt = 8;
+
+        /// <summary>For this many, waiting for a good guess at the period costs less than shooting from a poor one.</summary>
+        public const int BeforeHaste = 4;
+
         /// <summary>An orbit is left to spiral by itself for this many.</summary>
         public const int BeforeDrift = 6;
     }

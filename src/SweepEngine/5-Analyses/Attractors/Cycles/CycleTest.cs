@@ -84,7 +84,9 @@ internal sealed class CycleTest
         // Without forcing, a cycle needs two dimensions.
         var invaders = Sum(Enumerable.Range(0, kernels.Size).Where(kernels.IsPlainDensity).Select(i => track.IsFading(i).ToNumber()));
         var hasRoom = Track.Dimensions(track.Metric) + invaders + Max(track.IsForced.ToNumber(), kernels.Folds) >= 2;
-        var mayCycle = !maySpiralIn & !spreads & hasRoom & !track.NeverRepeats
+        var mayWait = !track.IsForced & !track.IsLastLeg & track[fields.LegCount] < Thresholds.Legs.BeforeHaste
+            & IsNaN(track[kernels.Recurrence.LastTurn]);
+        var mayCycle = !mayWait & !maySpiralIn & !spreads & hasRoom & !track.NeverRepeats
             & track.AllFading(i => track.Depth(i) > Thresholds.Species.Faint);
 
         // Shooting costs several times its period, so a late return waits for a longer leg.

@@ -178,6 +178,7 @@ internal sealed class LegRunner
             timeIsUp, Earliest(last.StartTime, previous.StartTime), [.. last.Start.Zip(previous.Start, Earliest)], _ => false);
 
         Perturb(track);
+        ReviewMethod(track);
         var steps = -Floor(-Thresholds.Legs.Growth * track[fields.LegSteps]);
         Anchor(pass, track[kernels.Orbit.Time], track.Coordinates, steps, track[kernels.Orbit.StepCount], track[fields.Extent]);
     }
@@ -195,6 +196,17 @@ internal sealed class LegRunner
         var toTheEnd = track.IsLastLeg & !track.Pass.Is(fields.SeesEquilibrium)
             & track.AllFading(i => track.Coordinates[i] < -Thresholds.Species.Collapsed);
         return Equal(Track.Dimensions(track.Metric), 0) & ((track.IsForced & underForcing) | (!track.IsForced & toTheEnd));
+    }
+
+    /// <summary>An orbit may prove stiff in a quiet phase, and then pay for the stiff method through all the lively ones.</summary>
+    private void ReviewMethod(Track track)
+    {
+        var (pass, orbit, steps) = (track.Pass, kernels.Orbit, track[fields.LegSteps]);
+        var gainsNothing = pass.Is(fields.BeganStiff)
+            & track[fields.Legs[0].Duration] < Thresholds.Legs.StiffGain * steps * track[orbit.LastExplicitStep];
+        pass.WriteWhen(gainsNothing, orbit.IsStiff, 0);
+        pass.WriteWhen(gainsNothing, orbit.StiffnessScore, -Thresholds.Legs.StiffDebt * steps);
+        pass.Write(fields.BeganStiff, pass.Latest(orbit.IsStiff));
     }
 
     /// <summary>Sets a perturbation going on an orbit that keeps returning without closing.</summary>

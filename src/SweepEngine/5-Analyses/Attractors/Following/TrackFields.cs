@@ -82,6 +82,9 @@ internal sealed class TrackFields(int states, int quantities)
     /// <summary>The steps allowed in the latest leg.</summary>
     public Field LegSteps { get; } = new();
 
+    /// <summary>Whether the latest leg began with the stiff method.</summary>
+    public Field BeganStiff { get; } = new();
+
     /// <summary>The size of the region that the last leg covered, or of the cycle that was closed.</summary>
     public Field Extent { get; } = new();
 
