@@ -57,5 +57,9 @@ internal sealed class CpuBackend(int threads, VectorWidth? width = null, Tiers t
 
     public void Dispose() => programs.Clear();
 
-    private VectorProgram Prepare(Pass pass) => new(pass, VectorInstructions.For((int)(width ?? Widest), pass.Precision), tiers);
+    private VectorProgram Prepare(Pass pass)
+    {
+        using var timed = CompileClock.Start();
+        return new(pass, VectorInstructions.For((int)(width ?? Widest), pass.Precision), tiers);
+    }
 }

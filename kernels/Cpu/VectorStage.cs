@@ -1,3 +1,4 @@
+using SweepEngine.Kernels.Passes;
 using SweepEngine.Symbolic;
 using SweepEngine.Symbolic.Emission.Vectors;
 
@@ -31,6 +32,7 @@ internal sealed class VectorStage
     /// <summary>Code that applies the stage so many times to so many vectors.</summary>
     public VectorCode Compile(int slotVectors, int together, int times)
     {
+        using var timed = CompileClock.Start();
         var unrolled = values!;
         for (var i = 1; i < times; i++)
         {

@@ -10,7 +10,7 @@ namespace SweepEngine.Kernels.Methods.Taylor;
 internal sealed class Recurrences
 {
     /// <summary>Beyond this an exponential is taken as constant, so that a steep logistic curve stays finite.</summary>
-    private const double Overflowing = 1e200;
+    private const double Overflowing = 1e250;
 
     private readonly List<(Tail Tail, Func<int, Sym> Rule)> rules = [];
 
@@ -45,7 +45,7 @@ internal sealed class Recurrences
             Op.Max => Choice(value, a.Value > b.Value, a, b),
             Op.Select => Choice(value, new Cond(a.Value), b, c),
             Op.Sqrt => Root(value, a),
-            Op.Exp => Exponential(value, a, Select(value < Overflowing, value, 0)),
+            Op.Exp => Exponential(Min(Overflowing, value), a, Select(value < Overflowing, value, 0)),
             Op.BoundedExp => Exponential(value, a, value),
             Op.Log => Integral(value, a, a),
             Op.Log10 => Integral(value, a, a).Scaled(value, 1 / Math.Log(10)),
@@ -65,8 +65,8 @@ internal sealed class Recurrences
     private static Sym NotZero(Sym x) => Select(Equal(x, 0), 1, x);
 
     /// <summary>The coefficient of y, where y' = slope * argument'.</summary>
-    private static Sym Chained(int order, Series argument, Series slope) => argument.Factor * MultiplyAdd(
-        slope.Value, argument.Tail![order], slope.Factor * (1.0 / order) * Tail.Convolve(order, argument.Tail.Weighted, slope.Tail!));
+    private static Sym Chained(int order, Series a, Series slope) => a.Factor * MultiplyAdd(
+        slope.Value, a.Tail![order], slope.Factor * (1.0 / order) * Tail.Convolve(order, a.Tail.Weighted, slope.Tail!));
 
     private Series Define(Sym value, Func<Tail, int, Sym> rule)
     {

@@ -12,11 +12,17 @@ namespace SweepEngine.Kernels.Methods.Taylor;
 /// <param name="order">That of a whole step. The recurrences stop one short of it.</param>
 internal sealed class TaylorMethod(int order) : ISelfPacedStepper
 {
-    /// <summary>Each term is expected to be this many times the next, and the step's last to equal the tolerance.</summary>
-    private const double Fall = 2;
+    /// <summary>
+    /// Each term is expected to be this many times the next, and the step's last to equal the tolerance. At this value the
+    /// errors of food chains and of Lorenz's model are about those of DOP853 at the same tolerance.
+    /// </summary>
+    private const double Fall = 4;
 
-    /// <summary>How many times the tolerance the last term may turn out to be. What is left out is several times smaller.</summary>
-    private const double Leeway = 4;
+    /// <summary>How many times the tolerance the last term may turn out to be. What is left out is far smaller.</summary>
+    private const double Leeway = 8;
+
+    /// <summary>Terms that ask for a still shorter step may have overflowed. It is rejected, and they are found anew.</summary>
+    private const double LeastLogReach = -8;
 
     public string Name => "taylor";
 
@@ -30,24 +36,25 @@ internal sealed class TaylorMethod(int order) : ISelfPacedStepper
     private int Degree => order - 1;
 
     /// <summary>A step's cost grows as the square of the order, and its length as the order's root of the tolerance.</summary>
-    public static TaylorMethod For(double rtol) => new(Math.Clamp((int)Math.Ceiling(1 - 0.5 * Math.Log(rtol)), 5, 20));
+    public static TaylorMethod For(double rtol) => new(Math.Max((int)Math.Round(1.7 - 0.45 * Math.Log(rtol)), 6));
 
     public TrialStep Step(StepProblem problem) => Finish(problem, Coefficients(problem), Sym.One);
 
     public (Sym Length, Func<StepProblem, TrialStep> StepOf) Expand(StepProblem problem, Sym[] weights)
     {
         var coefficients = Coefficients(problem);
-        Sym LogReach(int power) => (2 * (order - power) * Math.Log2(Fall) - 0.5 - Exponent(SquaredNorm(coefficients, power, weights)))
-            * (0.5 / power);
+        Sym LogNorm(int power) => 0.5 * Exponent(SquaredNorm(coefficients, power, weights)) + 0.25;
+        Sym LogReach(int power) => ((order - power) * Math.Log2(Fall) - LogNorm(power)) * (1.0 / power);
 
-        var (length, perUnit) = (problem.Size * RoughExp2(Min(LogReach(Degree), LogReach(Degree - 1))), 1 / problem.Size);
+        var reach = RoughExp2(Max(Min(LogReach(Degree), LogReach(Degree - 1)), LeastLogReach));
+        var (length, perUnit) = (problem.Size * reach, 1 / problem.Size);
         return (length, step => Finish(step, coefficients, step.Size * perUnit));
     }
 
     private static Sym SquaredNorm(Sym[][] coefficients, int power, Sym[] weights) =>
         TrialStep.SquaredNorm(coefficients.Select(series => series[power]), weights);
 
-    /// <summary>Of each component, with time in units of the problem's size, which keeps them within the range of numbers.</summary>
+    /// <summary>Of each component, with time in units of the problem's size, so that they do not overflow.</summary>
     private Sym[][] Coefficients(StepProblem problem)
     {
         var size = problem.Start.Length;

@@ -8,6 +8,8 @@ namespace SweepEngine.Symbolic.Rewriting;
 /// </summary>
 internal static class Factoring
 {
+    private const int ManyDivisions = 3;
+
     public static Sym[] Apply(IReadOnlyList<Sym> roots, IEnumerable<Sym> variables)
     {
         var shared = Interner.Share(roots);
@@ -20,8 +22,41 @@ internal static class Factoring
                 : new(node, Sym.One);
         }
 
-        return Interner.Share(Array.ConvertAll(shared, root => terms[root].Whole));
+        return ShareDivisions(Interner.Share(Array.ConvertAll(shared, root => terms[root].Whole)));
     }
+
+    /// <summary>A consumer's saturation divides the term of each of its prey, and is better inverted once.</summary>
+    private static Sym[] ShareDivisions(Sym[] roots)
+    {
+        var (walk, reciprocals) = (new Walk(roots), new Dictionary<Sym, Sym>());
+        var (divides, isExact, rebuilt) = (new int[walk.Count], new bool[walk.Count], new Sym[walk.Count]);
+        for (var place = walk.Count - 1; place >= 0; place--)
+        {
+            isExact[place] |= MustBeExact(walk[place]);
+            foreach (var operand in walk.OperandsOf(place))
+            {
+                isExact[operand] |= isExact[place];
+            }
+
+            if (walk[place].Op == Op.Divide)
+            {
+                divides[walk.OperandsOf(place)[1]]++;
+            }
+        }
+
+        for (var place = 0; place < walk.Count; place++)
+        {
+            var operands = walk.OperandsFrom(place, rebuilt);
+            rebuilt[place] = walk[place].Op == Op.Divide && !isExact[place] && divides[walk.OperandsOf(place)[1]] >= ManyDivisions
+                ? operands[0] * (reciprocals.GetValueOrDefault(operands[1]) ?? (reciprocals[operands[1]] = 1 / operands[1]))
+                : walk[place].With(operands);
+        }
+
+        return walk.RootsFrom(rebuilt);
+    }
+
+    /// <summary>One ulp would move a jump: 49 * (1 / 49) is less than 1.</summary>
+    private static bool MustBeExact(Sym node) => node.Op == Op.Floor || node.IsCondition;
 
     private static Term Split(Sym node, Term[] operands) => node.Op switch
     {
@@ -32,9 +67,7 @@ internal static class Factoring
         Op.Subtract => Sum(operands[0], operands[1].Negated),
         Op.Pow when operands[0].Core.Op == Op.BoundedExp && operands[1].Core.IsConstant =>
             new(Sym.One, PowerOfExponential(operands[0], operands[1].Whole)),
-
-        // One ulp would move a jump: 49 * (1 / 49) is less than 1.
-        _ when node.Op == Op.Floor || node.IsCondition => new(Sym.One, node),
+        _ when MustBeExact(node) => new(Sym.One, node),
         _ => new(Sym.One, node.With(Array.ConvertAll(operands, operand => operand.Whole))),
     };
 

@@ -1,12 +1,17 @@
+using SweepEngine.Analyses;
 using SweepEngine.Kernels.Methods;
 using SweepEngine.Kernels.Methods.Taylor;
+using SweepEngine.Studies;
 using SweepEngine.Symbolic;
 using static SweepEngine.Symbolic.SymMath;
+using static SweepEngine.Tests.Analyses.Models;
 
 namespace SweepEngine.Tests.Analyses;
 
 public class TaylorTests
 {
+    private const string Method = "solver.method = 'taylor'";
+
     private static readonly Dictionary<string, Func<Sym, Sym, Sym>> Rates = new()
     {
         ["products"] = (x, y) => x * y + (2 - 3 * x) * (1 + x) + MultiplyAdd(y, y, x),
@@ -38,5 +43,57 @@ public class TaylorTests
             term = Derivative.Along([term], [t, x, y], [1, .. rates])[0] / power;
             Assert.Equal(1, values[power] / new Interpreter([t, x, y], [term]).Evaluate(0.2, 0.6, 0.9)[0], 1e-11);
         }
+    }
+
+    /// <summary>In each, the series at the start of some step says nothing of what comes within it, or is not finite.</summary>
+    [Theory]
+    [InlineData("1 / (1 + exp(-2000 * (c - 3)))", 7)]
+    [InlineData("1 / (1 + exp(300 * (c - 3)))", 3)]
+    [InlineData("0.5 + 0.5 * tanh(500 * (c - 4))", 6)]
+    [InlineData("31 * (c / 10)^30", 10)]
+    [InlineData("sqrt(c)", 21.081851067789195)]
+    [InlineData("max(c - 6, 0)", 8)]
+    [InlineData("(c - 4)^n", 93.33333333333333)]
+    public void WhatASeriesCannotSeeIsNotSteppedOver(string rate, double integral) => new Computed(Study(
+        "trajectory", Typed("c' = 1 + 0 * n", $"x' = {rate}"), "parameters.n = 2", "initial = { c = 0, x = 1 }", "time.end = 10",
+        Method)).Only.AssertClose("x_final", 1 + integral, 2e-7);
+
+    [Fact]
+    public void AnExponentialThatOverflowsInAProductDoesNoHarm()
+    {
+        // The exponential is infinite at first. With y = e^(-c / 6), the rate is still a logistic curve.
+        var model = Typed("c' = 1", "y' = -y / 6", "x' = 1 / (1 + y * exp(-2000 * (c - 3)))");
+        new Computed(Study("trajectory", model, "initial = { c = 0, y = 1, x = 1 }", "time.end = 10", Method)).Only
+            .AssertClose("x_final", 11 - 6000 / (2000 + 1 / 6.0), 1e-7);
+    }
+
+    [Theory]
+    [InlineData(1e-12)]
+    [InlineData(1e12)]
+    public void TheUnitOfTimeDoesNotMatter(double unit) => new Computed(Study(
+        "trajectory", Typed($"N' = N * (1 - N) / {unit:R}"), "initial.N = 0.01", $"time.end = {5 * unit:E}",
+        "solver = { method = 'taylor', rtol = 1e-13 }")).Only.AssertClose("N_final", 1 / (1 + 99 * Math.Exp(-5)), 1e-12);
+
+    [Fact]
+    public void TangentsFindAStableCycle()
+    {
+        // The unit circle, towards which the radius falls at the rate 0.2.
+        var model = Typed("g = 0.1 * (1 - x^2 - y^2)", "x' = g * x - y", "y' = g * y + x");
+        var point = new Computed(Study("attractor", model, "initial = { x = 0.3, y = 0 }", Method)).Only;
+        point.AssertClose("period", 2 * Math.PI, 1e-7);
+        point.AssertClose("x_max", 1, 1e-6);
+        point.AssertText("regime", "cycle");
+    }
+
+    [Theory]
+    [InlineData("trajectory", "x * (1 - x) - x / (1 + x)", true)]
+    [InlineData("trajectory", "x * (1 - x) - x * max(0.2, a)", true)]
+    [InlineData("trajectory", "x * (1 - x) - min(x, a)", false)]
+    [InlineData("attractor", "x * (1 - x) - x / (1 + x)", false)]
+    public void TheAutomaticChoiceTakesItForSmoothTrajectories(string analysis, string rate, bool isTaken)
+    {
+        var study = Study(analysis, Typed($"x' = {rate} + 0 * a"), "parameters.a = [0.1, 0.3]", "initial.x = 1", "time.end = 9");
+        var passes = AnalysisCatalog.Create(StudyLoader.Parse(study)).Passes;
+        Assert.Equal(isTaken, passes.Any(pass => pass.Name.EndsWith("taylor", StringComparison.Ordinal)));
     }
 }

@@ -1,0 +1,59 @@
+using SweepEngine.Symbolic;
+using SweepEngine.Symbolic.Rewriting;
+
+namespace SweepEngine.Kernels.Methods.Taylor;
+
+/// <summary>What a model's rates cost each kind of method, in multiply-adds for a like stretch of time.</summary>
+/// <param name="States">How many there are.</param>
+/// <param name="Linear">Sums, and products with what does not change.</param>
+/// <param name="Convolutions">What the other operations need for their series.</param>
+/// <param name="Evaluation">The cost of the rates at one state.</param>
+/// <param name="IsSmooth">Whether the rates have no kink or jump, at which a series ends.</param>
+internal sealed record StepCost(int States, double Linear, double Convolutions, double Evaluation, bool IsSmooth)
+{
+    /// <summary>Measured: a Taylor step is longer than a Runge-Kutta step of the same error, and seldom rejected.</summary>
+    private const double LongerStep = 1.3;
+
+    /// <summary>A convolution waits for memory, since neither factor of a term is in a register.</summary>
+    private const double Loading = 1.5;
+
+    private const double FunctionCost = 20;
+    private const double DivisionCost = 8;
+
+    /// <param name="rates">In the states, time and parameters.</param>
+    /// <param name="states">Variables.</param>
+    /// <param name="time">A variable.</param>
+    /// <param name="logarithms">How many states are held as logarithms, and so need an exponential.</param>
+    public static StepCost Of(Sym[] rates, Sym[] states, Sym time, int logarithms)
+    {
+        var walk = new Walk(Factoring.Apply(rates, [.. states, time]));
+        var varies = walk.Dependents([.. states, time]);
+        var (linear, convolutions, evaluation, isSmooth) = (0.0, 1.0 * logarithms, FunctionCost * logarithms, true);
+        for (var place = 0; place < walk.Count; place++)
+        {
+            if (!varies[place] || walk.OperandsOf(place) is not [var first, ..] operands)
+            {
+                continue;
+            }
+
+            var (series, alone) = walk[place].Op switch
+            {
+                Op.Multiply when varies[first] && varies[operands[1]] => (1, 1),
+                Op.Divide when varies[operands[1]] => (1, DivisionCost),
+                Op.Sqrt => (0.5, 2 * DivisionCost),
+                Op.Exp or Op.Log or Op.Log10 => (1, FunctionCost),
+                > Op.Exp => (2, 2 * FunctionCost),
+                _ => (0.0, 1.0),
+            };
+            (linear, convolutions, evaluation) = (linear + (series == 0 ? 1 : 0), convolutions + series, evaluation + alone);
+            isSmooth &= !walk[place].IsCondition && walk[place].Op is not (Op.Abs or Op.Min or Op.Max or Op.Floor);
+        }
+
+        return new StepCost(states.Length, linear, convolutions, evaluation, isSmooth);
+    }
+
+    public double OfRungeKutta(int stages) => stages * (Evaluation + States * (stages + 1) / 2.0);
+
+    public double OfTaylor(int order) =>
+        (2 * Evaluation + order * (Linear + 3 * States) + Loading * Convolutions * order * (order - 1) / 2) / LongerStep;
+}
