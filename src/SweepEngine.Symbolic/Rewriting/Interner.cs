@@ -1,5 +1,3 @@
-using System.Numerics;
-
 namespace SweepEngine.Symbolic.Rewriting;
 
 /// <summary>Shares subexpressions: nodes that compute the same thing from the same operands become one node.</summary>
@@ -11,7 +9,7 @@ internal static class Interner
         var shared = new Sym[walk.Count];
 
         // An open hash table of places, counted from 1, that is at most half full.
-        var bits = BitOperations.Log2((uint)walk.Count) + 2;
+        var bits = 2 + (int)Math.Log2(walk.Count + 1);
         var table = new int[1 << bits];
         for (var place = 0; place < shared.Length; place++)
         {

@@ -88,10 +88,15 @@ internal sealed unsafe class Tape
 
     private int WriteConstant(double value)
     {
-        var bits = vectors.Target.Precision.IsSingle
-            ? BitConverter.SingleToInt32Bits((float)value)
-            : BitConverter.DoubleToInt64Bits(value);
-        Write(TapeMachine.Constant, [Slots * slotBytes, 0, (int)bits, (int)(bits >> 32)]);
+        var (bits, narrow) = (BitConverter.DoubleToInt64Bits(value), BitConverter.SingleToInt32Bits((float)value));
+        Span<int> instruction = stackalloc int[1 + vectors.Bytes / sizeof(int)];
+        instruction[0] = Slots * slotBytes;
+        for (var word = 1; word < instruction.Length; word++)
+        {
+            instruction[word] = vectors.Target.Precision.IsSingle ? narrow : (int)(word % 2 == 1 ? bits : bits >> 32);
+        }
+
+        Write(TapeMachine.Constant, instruction);
         return Slots++;
     }
 

@@ -19,7 +19,7 @@ internal sealed unsafe class TapeMachine
     /// <summary>Copies its operand.</summary>
     public const int Copy = (int)Op.Variable;
 
-    /// <summary>Holds its number in place of its last two operands.</summary>
+    /// <summary>Has a whole vector of its number in place of operands.</summary>
     public const int Constant = (int)Op.Constant;
 
     private const int TapeArgument = 1;
@@ -112,7 +112,7 @@ internal sealed unsafe class TapeMachine
         il.Emit(OpCodes.Ldarg, (short)LimitArgument);
         il.Emit(OpCodes.Blt_Un, vector);
 
-        PushTape(InstructionInts);
+        PushTape(code == Constant ? 1 + vectors.Bytes / sizeof(int) : InstructionInts);
         il.Emit(OpCodes.Starg, (short)TapeArgument);
         il.Emit(OpCodes.Ldarg, (short)TapeArgument);
         il.Emit(OpCodes.Ldloc, runEnd);
@@ -123,8 +123,8 @@ internal sealed unsafe class TapeMachine
     {
         if (code == Constant)
         {
-            PushTape(2);
-            vectors.EmitBroadcast(il);
+            PushTape(1);
+            il.Emit(OpCodes.Ldobj, vectors.Numbers);
             return;
         }
 

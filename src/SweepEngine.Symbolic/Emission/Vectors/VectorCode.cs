@@ -1,10 +1,14 @@
 using System.Reflection.Emit;
+using System.Runtime.CompilerServices;
 
 namespace SweepEngine.Symbolic.Emission.Vectors;
 
 /// <summary>What <see cref="VectorEmitter"/> made, ready to run on any frame from any thread.</summary>
 internal sealed unsafe class VectorCode
 {
+    /// <summary>The first parallel loop of a process costs as much as compiling a method.</summary>
+    private const int WorthSharing = 4;
+
     private readonly Part[] parts;
     private readonly AlignedBuffer constants;
 
@@ -27,13 +31,14 @@ internal sealed unsafe class VectorCode
 
         // Making the delegate is what runs the JIT. One with a target is called directly, without shifting its arguments.
         parts = new Part[methods.Length];
-        if (methods is [var only])
-        {
-            parts[0] = only.CreateDelegate<Part>(this);
-        }
-        else
+        if (methods.Length >= WorthSharing)
         {
             Parallel.For(0, methods.Length, i => parts[i] = methods[i].CreateDelegate<Part>(this));
+        }
+
+        for (var i = 0; i < methods.Length; i++)
+        {
+            parts[i] ??= methods[i].CreateDelegate<Part>(this);
         }
     }
 
@@ -41,6 +46,7 @@ internal sealed unsafe class VectorCode
 
     public int ScratchBytes { get; }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Run(byte* frame, byte* scratch)
     {
         var pool = constants.Start;

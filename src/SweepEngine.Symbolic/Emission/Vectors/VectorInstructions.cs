@@ -99,13 +99,6 @@ internal sealed class VectorInstructions
     /// <summary>Turns the condition on the stack into an integer that is not 0 if any lane is true.</summary>
     public void EmitAny(ILGenerator il) => il.Emit(OpCodes.Call, Find(portable, "ExtractMostSignificantBits", 1));
 
-    /// <summary>Turns the address on the stack into a vector of the number there.</summary>
-    public void EmitBroadcast(ILGenerator il)
-    {
-        il.Emit(OpCodes.Ldobj, Target.Precision.Number);
-        il.Emit(OpCodes.Call, portable.GetMethod("Create", [Target.Precision.Number])!);
-    }
-
     /// <summary>Whether <see cref="Emit"/> can take a multiply-add whose product or addend is negated.</summary>
     public bool FoldsSigns => x86Fused is not null;
 
