@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using SweepEngine.Symbolic.Emission.Vectors;
 
 namespace SweepEngine.Kernels.Cpu;
@@ -14,7 +13,7 @@ internal sealed unsafe class Frame(Func<bool> hasSpareCore)
     private int slotBytes;
     private int numberBytes;
 
-    public byte* Start => memory.Start;
+    public byte* Start { get; private set; }
 
     /// <summary>The cycles lost to uncompiled code that <see cref="TieredCode"/> has not been told of yet.</summary>
     public double Unbooked { get; set; }
@@ -27,6 +26,7 @@ internal sealed unsafe class Frame(Func<bool> hasSpareCore)
     {
         (slotBytes, numberBytes) = (program.SlotVectors * program.Vectors.Bytes, program.Vectors.Target.Precision.Bytes);
         memory = memory.Bytes < program.FrameBytes ? new AlignedBuffer(2 * program.FrameBytes) : memory;
+        Start = memory.Start;
     }
 
     public byte* Scratch(int bytes) => (scratch.Bytes < bytes ? scratch = new AlignedBuffer(2 * bytes) : scratch).Start;
@@ -65,18 +65,25 @@ internal sealed unsafe class Frame(Func<bool> hasSpareCore)
 
     public bool IsSet(int slot, int lane) => *(int*)(Slot(slot) + (lane + 1) * numberBytes - sizeof(int)) != 0;
 
-    /// <summary>How many of the first lanes hold 1 rather than 0. They must be whole vectors.</summary>
+    /// <summary>How many of the first lanes hold 1 rather than 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int CountSet(int slot, int lanes)
     {
         // Of 0.0 and 1.0, only the second has this bit in its upper 32, and the lower half of a double has none.
         const int BitOfOne = 29;
-        var sum = Vector128<uint>.Zero;
-        for (byte* flags = Slot(slot), end = flags + lanes * numberBytes; flags < end; flags += sizeof(Vector128<uint>))
+        var (sum, rest) = (Vector<int>.Zero, 0);
+        int* flags = (int*)Slot(slot), end = (int*)(Slot(slot) + lanes * numberBytes);
+        for (; flags + Vector<int>.Count <= end; flags += Vector<int>.Count)
         {
-            sum += Vector128.Load((uint*)flags) >>> BitOfOne;
+            sum += Vector.Load(flags) >>> BitOfOne;
         }
 
-        return (int)Vector128.Sum(sum);
+        for (; flags < end; flags++)
+        {
+            rest += *flags >> BitOfOne;
+        }
+
+        return Vector.Sum(sum) + rest;
     }
 
     /// <summary>Copies one lane to another in each of the first slots.</summary>

@@ -54,18 +54,13 @@ public class TaylorTests
     [InlineData("sqrt(c)", 21.081851067789195)]
     [InlineData("max(c - 6, 0)", 8)]
     [InlineData("(c - 4)^n", 93.33333333333333)]
-    public void WhatASeriesCannotSeeIsNotSteppedOver(string rate, double integral) => new Computed(Study(
-        "trajectory", Typed("c' = 1 + 0 * n", $"x' = {rate}"), "parameters.n = 2", "initial = { c = 0, x = 1 }", "time.end = 10",
-        Method)).Only.AssertClose("x_final", 1 + integral, 2e-7);
+    public void WhatASeriesCannotSeeIsNotSteppedOver(string rate, double integral) =>
+        Integral(rate).AssertClose("x_final", 1 + integral, 2e-7);
 
+    /// <summary>The exponential is infinite at first. With y = e^(-c / 6), the rate is still a logistic curve.</summary>
     [Fact]
-    public void AnExponentialThatOverflowsInAProductDoesNoHarm()
-    {
-        // The exponential is infinite at first. With y = e^(-c / 6), the rate is still a logistic curve.
-        var model = Typed("c' = 1", "y' = -y / 6", "x' = 1 / (1 + y * exp(-2000 * (c - 3)))");
-        new Computed(Study("trajectory", model, "initial = { c = 0, y = 1, x = 1 }", "time.end = 10", Method)).Only
-            .AssertClose("x_final", 11 - 6000 / (2000 + 1 / 6.0), 1e-7);
-    }
+    public void AnExponentialThatOverflowsInAProductDoesNoHarm() =>
+        Integral("1 / (1 + y * exp(-2000 * (c - 3)))").AssertClose("x_final", 11 - 6000 / (2000 + 1 / 6.0), 1e-7);
 
     [Theory]
     [InlineData(1e-12)]
@@ -96,4 +91,9 @@ public class TaylorTests
         var passes = AnalysisCatalog.Create(StudyLoader.Parse(study)).Passes;
         Assert.Equal(isTaken, passes.Any(pass => pass.Name.EndsWith("taylor", StringComparison.Ordinal)));
     }
+
+    /// <summary>Adds the rate to x from c = 0 to 10. Its speed is a state, so that the loop cannot know c for a clock.</summary>
+    private static ComputedRow Integral(string rate) => new Computed(Study(
+        "trajectory", Typed("c' = v", "v' = 0 * n", "y' = -y / 6", $"x' = {rate}"), "parameters.n = 2", "time.end = 10",
+        "initial = { c = 0, v = 1, y = 1, x = 1 }", Method, "solver.max_steps = 5000")).Only;
 }

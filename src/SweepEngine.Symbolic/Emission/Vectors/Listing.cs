@@ -69,6 +69,7 @@ internal sealed class Listing
 
         Stores = [.. stores];
         ReadsSlot = isNeeded[..slots.Length];
+        Order = StagedOrder.Of(this);
     }
 
     public int Slots { get; }
@@ -77,6 +78,9 @@ internal sealed class Listing
 
     /// <summary>Operands first.</summary>
     public Operation[] Operations { get; }
+
+    /// <summary>Their indices in an order that keeps few values waiting.</summary>
+    public int[] Order { get; }
 
     public Store[] Stores { get; }
 

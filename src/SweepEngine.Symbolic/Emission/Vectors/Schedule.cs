@@ -1,7 +1,7 @@
 namespace SweepEngine.Symbolic.Emission.Vectors;
 
 /// <summary>
-/// Puts a listing's operations in an order that keeps few values alive: depth first, except that an operation goes as
+/// Puts a listing's operations in an order that keeps few values alive: its own, except that an operation goes as
 /// soon as it is the last reader of a value. That way a running sum absorbs each term when the term appears.
 /// </summary>
 internal sealed class Schedule
@@ -45,7 +45,7 @@ internal sealed class Schedule
 
         for (int next = 0, placed = 0; next < count; next++)
         {
-            pending.Push(next);
+            pending.Push(listing.Order[next]);
             while (pending.TryPop(out var index))
             {
                 if (!isPlaced[index])

@@ -15,7 +15,7 @@ internal static class TapeOrder
         var operations = listing.Operations;
         int[] runOf = new int[operations.Length], codeOfRun = new int[operations.Length], starts = new int[operations.Length + 1];
         var runs = 0;
-        for (var index = 0; index < operations.Length; index++)
+        foreach (var index in listing.Order)
         {
             var run = Math.Max(0, runs - Reach);
             foreach (var operand in operations[index].Operands)
