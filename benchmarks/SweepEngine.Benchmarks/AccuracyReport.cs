@@ -8,7 +8,7 @@ internal static class AccuracyReport
         // Another method than any that is measured, at a step that makes it exact for this purpose.
         using var reference = new Workload(Workload.Study("foraging-rk4", "time.end=1000", "solver.step=0.004"));
         var exact = Prey(reference);
-        string[] methods = ["dopri5", "dop853", "rodas5"];
+        string[] methods = ["taylor", "dopri5", "dop853", "rodas5"];
         Table.Heading(["rtol", .. methods.SelectMany(method => new[] { $"`{method}` µs", "Error" })]);
         foreach (var digits in (int[])[4, 6, 8, 10])
         {
@@ -17,7 +17,7 @@ internal static class AccuracyReport
                 string[] settings = [$"solver.method={method}", $"solver.rtol=1e-{digits}", $"solver.atol=1e-{digits + 2}"];
                 using var workload = new Workload(Workload.Study("foraging-adaptive", settings));
                 var error = Math.Sqrt(Prey(workload).Zip(exact, (a, b) => (a - b) * (a - b)).Average());
-                return new[] { $"{workload.MicrosecondsPerPoint(3):F0}", $"{error:0e0}" };
+                return new[] { $"{workload.MicrosecondsPerPoint(3):F1}", $"{error:0e0}" };
             });
             Table.Row([$"1e-{digits}", .. cells]);
         }

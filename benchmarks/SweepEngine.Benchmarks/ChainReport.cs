@@ -1,3 +1,4 @@
+using SweepEngine.Kernels.Cpu;
 using SweepEngine.Studies;
 
 namespace SweepEngine.Benchmarks;
@@ -14,16 +15,14 @@ internal static class ChainReport
             ("stiff trajectory", "analysis = 'trajectory'\ntime.end = 100\nsolver.method = 'rodas5'"),
             ("attractor", "analysis = 'attractor'"),
         ];
-        Table.Heading(["States", .. analyses.SelectMany(analysis => new[] { $"{analysis.Name} µs", "Compile s" })]);
+        Table.Heading(["States", .. analyses.SelectMany(analysis => new[] { $"{analysis.Name} µs", "First run s" })]);
         foreach (var size in (int[])[2, 4, 8, 16, 32, 48])
         {
             var cells = analyses.SelectMany(analysis =>
             {
-                using var workload = new Workload(StudyLoader.Parse($"{analysis.Settings}\n{Chain(size)}"));
-                var first = Workload.BestSeconds(() => workload.Run(), 1);
-
-                // Passes that were foreseen and not needed may still be compiling.
-                Thread.Sleep(TimeSpan.FromSeconds(2 * first));
+                var study = StudyLoader.Parse($"{analysis.Settings}\n{Chain(size)}");
+                using Workload fresh = new(study, new CpuBackend(1)), workload = new(study);
+                var first = Workload.BestSeconds(() => fresh.Run(), 1);
                 var later = Workload.BestSeconds(() => workload.Run());
                 return new[] { $"{1e6 * later / workload.Batch.Count:F1}", $"{Math.Max(first - later, 0):F2}" };
             });

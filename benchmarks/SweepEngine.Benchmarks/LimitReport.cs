@@ -52,7 +52,7 @@ internal static class LimitReport
         var chains = builder.Carry(Enumerable.Range(2, Chains).Select(start => Sym.Constant(start)));
         Array.ForEach(chains, chain => chain.Next = Enumerable.Range(0, Length).Aggregate(chain.Value, (x, _) => operation(x)));
         var pass = builder.Repeat(UnitSteps, [Sum(chains.Values())]);
-        using var backend = new CpuBackend(1);
+        using var backend = new CpuBackend(1, tiers: Tiers.Compiled);
         using var runner = (HostRunner)backend.CreateRunner(0, default);
         var seconds = Workload.BestSeconds(() => runner.Run(pass, [], [new double[Lanes]], [.. Enumerable.Range(0, Lanes)]));
         return seconds / (1.0 * UnitSteps * Chains * Length * Lanes);

@@ -19,7 +19,7 @@ internal sealed class Workload : IDisposable
 
     public Workload(StudyDefinition study, IBackend? backend = null)
     {
-        this.backend = backend ?? new CpuBackend(1);
+        this.backend = backend ?? new CpuBackend(1, tiers: Tiers.Compiled);
         Runner = this.backend.CreateRunner(0, default);
         Analysis = AnalysisCatalog.Create(study);
         Batch = study.Plan.Batch(0, (int)study.Plan.Count);

@@ -19,7 +19,7 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, b
     public static readonly string[] EquilibriumKeys = ["keep"];
 
     /// <summary>In the order of <see cref="SolverMethod"/>.</summary>
-    public static readonly string[] Methods = ["auto", "rk4", "dopri5", "dop853", "rodas5"];
+    public static readonly string[] Methods = ["auto", "rk4", "dopri5", "dop853", "rodas5", "taylor"];
 
     /// <summary>A relative error cannot be held much below the spacing of doubles.</summary>
     private const double TightestRtol = 1e-15;
