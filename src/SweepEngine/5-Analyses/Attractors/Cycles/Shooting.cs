@@ -114,6 +114,7 @@ internal sealed class Shooting
             + 10 * turn.Closure * turn.Closure / extent + 1e-12;
         var closes = Cond.All(gap.Select(component => Abs(component) <= allowed));
         pass.Write(Fields.Result, Select(closes, ShotResult.Closed, ShotResult.Open));
+        pass.WriteWhen(closes & !track.IsForced, kernels.Result.Period, track[kernels.Result.Period] - turn.Overshoot);
         pass.Write(Fields.Creeps, !closes);
         pass.Write(kernels.Track.IsNeutral, closes);
         return pass.Repeat(TurnsToForget);
