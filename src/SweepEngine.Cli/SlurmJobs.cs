@@ -31,7 +31,7 @@ internal sealed record SlurmJobs(string Name, string Folder, int Shards, IReadOn
             throw new InputException($"--shards must let at least 1 task run at once, not {AtOnce}.");
         }
 
-        if (Options.FirstOrDefault(option => option is ['-', 'a', ..] || option.Split('=')[0] is "--array" or "--wrap") is { } taken)
+        if (Options.FirstOrDefault(option => option.Split('=')[0] is "--array" or ['-', 'a', ..] or "--wrap") is { } taken)
         {
             throw new InputException(
                 $"sweep submit sets sbatch's {taken.Split('=')[0]} itself. Use --shards for the size of the array, as in " +

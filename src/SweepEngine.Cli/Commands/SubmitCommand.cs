@@ -78,7 +78,7 @@ internal sealed class SubmitCommand
                 .Select(option => $"{option.Name}={parsed.GetValue(option)}"),
             .. parsed.GetValue(others) ?? [],
         ];
-        var counts = Array.ConvertAll(parsed.GetRequiredValue(shards).Split('%', 2), text => RunArguments.Whole(shards.Name, text));
+        int[] counts = [.. parsed.GetRequiredValue(shards).Split('%', 2).Select(text => RunArguments.Whole(shards.Name, text))];
         return new SlurmJobs(study.Name, folder, counts[0], sweepRun, sbatch) { AtOnce = counts is [_, var most] ? most : null };
     }
 

@@ -23,7 +23,8 @@ internal static class ParquetFile
         DataField[] fields = [.. table.Columns.Select(Field)];
 
         // Splitting doubles into streams of bytes would shrink them more, but not every common reader can undo that.
-        var options = new ParquetOptions { CompressionMethod = CompressionMethod.Zstd, CompressionLevel = CompressionLevel.Fastest };
+        var options =
+            new ParquetOptions { CompressionMethod = CompressionMethod.Zstd, CompressionLevel = CompressionLevel.Fastest };
         foreach (var field in fields.Where((_, index) => table.Columns[index].Kind is ColumnKind.Label))
         {
             options.ColumnEncodingHints[field.Path.ToString()] = EncodingHint.Dictionary;

@@ -41,7 +41,7 @@ internal sealed class StoredRun(RunFolder files, RunManifest manifest, StudyDefi
         if (everyPage && run.Manifest.Tables.FirstOrDefault(table => table.Derived && !run.IsWhole(table)) is { } damaged)
         {
             throw new InputException(
-                $"{Path.Combine(folder, damaged.Name)} has missing or damaged parts. Run the study again, which makes them anew.");
+                $"{Path.Combine(folder, damaged.Name)} has missing or damaged parts. Run the study again to mend them.");
         }
 
         run.Manifest = inventory.Complete(run.Manifest);
@@ -51,8 +51,8 @@ internal sealed class StoredRun(RunFolder files, RunManifest manifest, StudyDefi
     public StoredTable? Table(string name) => Manifest.Table(name);
 
     /// <summary>Whether all parts of a table are there, are sound, and belong to this run.</summary>
-    public bool IsWhole(StoredTable table) =>
-        Enumerable.Range(0, table.Parts).All(part => PartCheck.Of(files, Manifest, table, part, everyPage: true).Stamp is not null);
+    public bool IsWhole(StoredTable table) => Enumerable.Range(0, table.Parts)
+        .All(part => PartCheck.Of(files, Manifest, table, part, everyPage: true).Stamp is not null);
 
     /// <summary>
     /// Streams columns in row order, a part at a time. Each batch reuses the arrays of the one before. In the tables of

@@ -7,7 +7,7 @@ internal static class SystemError
     public static bool IsLocked(IOException error) =>
         Code(error) == (OperatingSystem.IsWindows() ? 32 : OperatingSystem.IsLinux() ? 11 : 35);
 
-    /// <summary>On Windows, ERROR_ACCESS_DENIED, ERROR_SHARING_VIOLATION, ERROR_LOCK_VIOLATION or ERROR_USER_MAPPED_FILE.</summary>
+    /// <summary>ERROR_ACCESS_DENIED, ERROR_SHARING_VIOLATION, ERROR_LOCK_VIOLATION or ERROR_USER_MAPPED_FILE.</summary>
     public static bool MayBeInUse(Exception error) => OperatingSystem.IsWindows()
         && (error is UnauthorizedAccessException || (error is IOException other && Code(other) is 32 or 33 or 1224));
 

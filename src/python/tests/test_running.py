@@ -90,6 +90,17 @@ def test_indices_and_arrays_can_be_given():
     assert list(points.N_1_eq) == pytest.approx([0.8 / 0.98, 0.5 / 0.95])
 
 
+def test_events_and_sensitivity_can_be_given():
+    model = Model.from_function(lambda t, y, r: r * y, {"N": 1}, {"r": 0.5})
+    points = model.run(
+        "trajectory", {"h": [0.1, 0.3]}, time={"end": 2.5}, event={"name": "cull", "every": 1, "set": {"N": "N*(1 - h)"}},
+        sensitivity={"of": ["N_final"], "along": ["r"]}, points_only=True).table()
+
+    assert list(points.cull_count) == [2, 2]
+    assert list(points.N_final) == pytest.approx(list(np.exp(1.25) * (1 - points.h) ** 2), rel=1e-5)
+    assert list(points.N_elasticity_r) == pytest.approx([1.25, 1.25], rel=1e-5)
+
+
 def test_a_built_in_model_can_be_checked():
     assert "12" in Model.load("foraging-mode").study("equilibrium", {"K": Range(1, 2, 6), "R_init": [1, 2]}).check()
 

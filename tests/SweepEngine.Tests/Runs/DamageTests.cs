@@ -109,7 +109,8 @@ public sealed class DamageTests : IDisposable
     public void AFileThatIsInUseIsWaitedForButNotForEver()
     {
         var tries = 0;
-        BusyFiles.Retry("part", () => _ = ++tries < 4 ? throw new UnauthorizedAccessException() : 0, _ => true, ChildProcess.Patience);
+        BusyFiles.Retry(
+            "part", () => _ = ++tries < 4 ? throw new UnauthorizedAccessException() : 0, _ => true, ChildProcess.Patience);
         Assert.Equal(4, tries);
 
         var refusal = Assert.Throws<IOException>(

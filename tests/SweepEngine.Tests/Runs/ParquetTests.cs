@@ -38,7 +38,8 @@ public sealed class ParquetTests : IDisposable
             from pattern in kind switch
             {
                 ColumnKind.Number => [.. patterns, _ => random.NextDouble() - 0.5, _ => special[random.Next(special.Length)]],
-                ColumnKind.Integer => [.. patterns, row => (1L << 53) - row, row => -row - 1, row => row * row / 40, row => 300 * row],
+                ColumnKind.Integer =>
+                    [.. patterns, row => (1L << 53) - row, row => -row - 1, row => row * row / 40, row => 300 * row],
                 ColumnKind.Flag => [_ => 1, _ => 0, _ => random.Next(2)],
                 _ => patterns,
             }

@@ -22,7 +22,12 @@ internal static class ChunkDecoder
     /// <param name="rows">Filled with the column, with NaN for null.</param>
     /// <exception cref="InvalidDataException">The bytes are not such pages.</exception>
     public static void Read(
-        ReadOnlySpan<byte> dictionary, ReadOnlySpan<byte> data, ColumnKind kind, Chunk chunk, LabelCodes labels, Span<double> rows)
+        ReadOnlySpan<byte> dictionary,
+        ReadOnlySpan<byte> data,
+        ColumnKind kind,
+        Chunk chunk,
+        LabelCodes labels,
+        Span<double> rows)
     {
         try
         {

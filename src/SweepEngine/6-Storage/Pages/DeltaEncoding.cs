@@ -19,7 +19,7 @@ internal static class DeltaEncoding
     /// <summary>The entries for <see cref="HybridEncoding.Unpack"/> that give back the packed numbers themselves.</summary>
     private static readonly double[] Steps = [.. Enumerable.Range(0, LargestStep + 1).Select(step => (double)step)];
 
-    /// <summary>False, with something left in <paramref name="output"/>, unless the values rise in small steps and none is null.</summary>
+    /// <summary>False, with the output spoilt, unless the values rise in small steps and none is null.</summary>
     public static bool TryWrite(ByteBuffer output, ReadOnlySpan<double> values)
     {
         if (values.Length < Miniblock || !(values[0] < values[^1]))

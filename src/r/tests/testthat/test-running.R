@@ -80,6 +80,19 @@ test_that("indices and arrays can be given", {
   expect_equal(points$N_1_eq, c(0.8 / 0.98, 0.5 / 0.95))
 })
 
+test_that("events and sensitivity can be given", {
+  model <- sweep_model(function(t, y, p) list(p[["r"]] * y), c(N = 1), c(r = 0.5))
+  points <- sweep_table(sweep_run(
+    model, "trajectory", list(h = c(0.1, 0.3)),
+    time = list(end = 2.5), event = list(name = "cull", times = 1, set = c(N = "N*(1 - h)")),
+    sensitivity = list(of = "N_final", along = "r"), points_only = TRUE
+  ))
+
+  expect_equal(points$cull_count, c(1, 1))
+  expect_equal(points$N_final, exp(1.25) * (1 - points$h), tolerance = 1e-5)
+  expect_equal(points$N_elasticity_r, c(1.25, 1.25), tolerance = 1e-5)
+})
+
 test_that("a built-in model can be checked", {
   study <- sweep_study(sweep_model(from = "foraging-mode"), "equilibrium", list(K = sweep_range(1, 2, 6), R_init = 1:2))
 
