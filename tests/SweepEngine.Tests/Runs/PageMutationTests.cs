@@ -48,7 +48,8 @@ public sealed class PageMutationTests : IDisposable
     {
         var run = StoredRun.Open(Repository.PathOf($"tests/SweepEngine.Tests/Runs/Format1/{folder}"));
         var table = run.Table(name);
-        var outcomes = mutator.OfBytes(File.ReadAllBytes(run.Files.Part(table, 0))).Select(mutant => Decodes(mutant, table.Columns));
+        var outcomes = mutator.OfBytes(File.ReadAllBytes(run.Files.Part(table, 0)))
+            .Select(mutant => Decodes(mutant, table.Columns));
         Assert.Equal([false, true], outcomes.Distinct().Order());
     }
 
