@@ -56,7 +56,7 @@ internal static class DefaultPictures
         ];
         return others.Where(map => map.Columns.Length > 0).Select(map => Showing(map.Name, PlotKind.Map, map.Columns))
             .Append(values with { Where = census.Has("stable") ? "stable" : null })
-            .Concat(Diagnostics(census, PlotKind.Map));
+            .Concat(Diagnostics(source, PlotKind.Map));
     }
 
     private static IEnumerable<PlotRequest> Lines(Source source) =>
@@ -64,13 +64,14 @@ internal static class DefaultPictures
         source.Census.HasRegimes || source.Study is { Analysis: AnalysisKind.Trajectory, Time.Window: not null }
             ? Showing("bifurcation", PlotKind.Bifurcation)
             : Showing("values", PlotKind.Line, Headline(source)),
-        .. Diagnostics(source.Census, PlotKind.Line),
+        .. Diagnostics(source, PlotKind.Line),
     ];
 
     /// <summary>The number that best describes each regime that occurs.</summary>
-    private static IEnumerable<PlotRequest> Diagnostics(Census census, PlotKind kind) =>
+    private static IEnumerable<PlotRequest> Diagnostics(Source source, PlotKind kind) =>
         new (string Regime, string Column)[] { ("stable", PlotRequest.Resilience), ("cycle", "period"), ("chaos", "lyapunov") }
-            .Where(pair => census.Has(pair.Regime)).Select(pair => Showing(pair.Column, kind, pair.Column));
+            .Where(pair => source.Census.Has(pair.Regime))
+            .Select(pair => Showing(pair.Column, kind, pair.Column) with { Log = source.Study.Model.IsMap ? ["period"] : [] });
 
     private static IEnumerable<PlotRequest> Scatters(Source source)
     {

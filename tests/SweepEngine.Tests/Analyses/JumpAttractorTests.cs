@@ -29,6 +29,24 @@ public class JumpAttractorTests
     }
 
     [Fact]
+    public void AStateThatIsEmptiedEveryYearStillClosesItsCycle() => Assert.All(
+        Reach(Typed("A' = -A", "eggs' = b*A"), "parameters.b = [1, 3, 30]", "initial = { A = 1, eggs = 0 }",
+            "event = [{ every = 1, set = { A = 'eggs/(1 + eggs)', eggs = 0 } }]", "hydra = [{ species = 'A', mortality = 'b' }]").Points,
+        point =>
+        {
+            // From year to year this is Beverton and Holt's map.
+            var (laid, b) = (1 - Math.Exp(-1), point["b"]);
+            point.AssertClose("A_max", Math.Max(1 - 1 / (b * laid), 0), 1e-6);
+            point.AssertClose("A_wrt_b", b * laid > 1 ? 1 / (b * b) : 0, 1e-3);
+        });
+
+    [Fact]
+    public void AnOrbitAtRestBesideANeutralStateIsNotShotAtForEver() => Assert.All(
+        Reach(Typed("N' = 0.1*N*(1 - N/1e5) - H", "h' = -k*sqrt(h)"), "parameters = { H = [0, 1000, 2000, 3000], k = [0, 1] }",
+            "initial = { N = 40000, h = 1 }", "solver.extinct_below = 1").Points,
+        point => point.AssertClose("N_mean", point["H"] > 2500 ? 0 : 5e4 + Math.Sqrt(2.5e9 - 1e6 * point["H"]), 1e-9));
+
+    [Fact]
     public void EventsThatHappenOnceOrStartLateAreWaitedFor()
     {
         Reach(Typed("N' = N*(N - 0.3)*(1 - N)"), "initial.N = 0.9", "event = [{ times = 5000, set = { N = 'N/4' } }]")

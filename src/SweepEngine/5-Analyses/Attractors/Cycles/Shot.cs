@@ -60,7 +60,9 @@ internal sealed class Shot
         // Here Newton's equations are singular, or their right side is noise: the orbit must close by itself.
         var isSingular = inPlace & (offNeutral < 3 * Noise | (isNeutral & turn.Closure <= Noise));
         var result = Correct(!closes & !retimes & !isSingular, move);
-        result = Select(retimes, Select(period > turn.Overshoot, ShotResult.Open, ShotResult.Missed), result);
+
+        // An orbit that is all but at rest overshoots by any time at all.
+        result = Select(retimes, Select(Abs(turn.Overshoot) < period, ShotResult.Open, ShotResult.Missed), result);
         result = Select(closes, ShotResult.Neutral, result);
         pass.WriteWhen(retimes, kernels.Result.Period, period - turn.Overshoot);
 

@@ -178,6 +178,11 @@ internal sealed class CycleSlopes
             track.Pass.WriteWhen(isWanted & Abs(value) + error <= noise & track[step[0]] >= Steps[0].Share, results[slope], 0);
             track.Pass.WriteWhen(isWanted & isFound, results[slope], value);
             isSettled &= !isWanted | isFound | (Equal(noise, 0) & Equal(value, 0));
+            if (Array.FindIndex(kernels.Study.Model.States, state => state.Name == slopes[slope].Of) is >= 0 and var species)
+            {
+                var isAbsent = Equal(track[kernels.Result.Maximum[species]], 0) & Equal(track[kernels.Result.Minimum[species]], 0);
+                track.Pass.WriteWhen(isAbsent & kernels.IsSpecies(species), results[slope], 0);
+            }
         }
 
         track.Pass.Write(isOpen, !isSettled);
