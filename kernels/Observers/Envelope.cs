@@ -13,7 +13,13 @@ internal sealed class Envelope(IntegrationLoop loop, Field[] lowest, Field[] hig
     public void Record(Cond good, Cond taken)
     {
         LoopVariable[] low = loop.Pass.Keep(lowest), high = loop.Pass.Keep(highest);
-        low.SetWhen(taken, Each(low.Length, i => Min(Min(loop.Trial.End[i], loop.Landing[i]), low[i])));
+        low.SetWhen(taken, Each(low.Length, i => Min(Min(Counted(i, loop.Trial.End[i]), Counted(i, loop.Landing[i])), low[i])));
         high.SetWhen(taken, Each(high.Length, i => Max(Max(loop.Trial.End[i], loop.Landing[i]), high[i])));
     }
+
+    /// <summary>A species that events empty and refill would otherwise span every order of magnitude.</summary>
+    private Sym Counted(int state, Sym coordinate) => loop.Chart.System is { Events: not [] } system
+        && system.IsSpecies[state] && system.CanJumpToZero[state]
+            ? Select(Equal(coordinate, 0), double.PositiveInfinity, coordinate)
+            : coordinate;
 }

@@ -68,7 +68,11 @@ internal sealed class Shot
 
         // A removed species' logarithm has gone on adding up the growth that it would have as an invader.
         var isInvaded = track.AnyFading(i => kernels.IsPlainDensity(i) ? false : !(track[fields.End[i]] < 0));
-        var isRefused = (isInvaded | track.MayBeChatter(extent)) & (closes | Equal(result, ShotResult.Closed));
+
+        // Newton's method may also take a dying species most of the way to 0, which is no cycle of that species.
+        var hasDwindled = Cond.Any(Each(kernels.Size, i => kernels.IsPlainDensity(i)
+            & !track.IsFading(i) & track.Metric[i] > 0 & track.Metric[i] * track.Coordinates[i] < 0.05));
+        var isRefused = (isInvaded | hasDwindled | track.MayBeChatter(extent)) & (closes | Equal(result, ShotResult.Closed));
         pass.Write(fields.Result, Select(isRefused, ShotResult.Missed, result));
         pass.WriteWhen(inPlace & isNeutral & turn.Closure < NearlyClosed * extent, kernels.Track.NearlyCloses, 1);
         pass.Write(fields.Iterations, iterations);

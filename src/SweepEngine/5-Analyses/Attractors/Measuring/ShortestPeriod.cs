@@ -11,9 +11,6 @@ internal sealed class ShortestPeriod
 {
     private const int MostTogether = 64;
 
-    /// <summary>A species that an event sets to 0 spans hundreds of e-foldings, which must not blur two turns into one.</summary>
-    private const double WidestExtent = 30;
-
     private readonly AttractorKernels kernels;
     private readonly Field[] maxima;
     private readonly Field[] start;
@@ -38,7 +35,7 @@ internal sealed class ShortestPeriod
             var gap = MaxAbs(Each(start.Length, i =>
                 Select(track.Metric[i] > 0, track.Metric[i] * (track.Coordinates[i] - track[start[i]]), 0)));
             track.Pass.Write(closes, Equal(track[kernels.Orbit.Outcome], Outcome.Arrived)
-                & gap <= Thresholds.Cycles.SameTurn * Min(track[kernels.Track.Extent], WidestExtent) + kernels.Noise);
+                & gap <= Thresholds.Cycles.SameTurn * track[kernels.Track.Extent] + kernels.Noise);
         });
     }
 
