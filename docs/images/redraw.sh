@@ -13,6 +13,11 @@ keep() { pngquant --force --strip --nofs --output "docs/images/$2.png" 256 "$scr
 keep map/regime foraging-map
 keep map/densities foraging-densities
 
+"$sweep" run configs/examples/ring.toml --out "$scratch/ring" --quiet
+keep ring/patches ring-patches
+"$sweep" run configs/examples/ishigami.toml --out "$scratch/ishigami" --quiet
+keep ishigami/sensitivity sobol
+
 for study in configs/papers/*/*.toml; do
   name=$(basename "$study" .toml)
   "$sweep" run "$study" --out "$scratch/$name" --quiet

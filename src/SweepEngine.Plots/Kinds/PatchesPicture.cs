@@ -15,6 +15,11 @@ internal sealed class PatchesPicture : Picture
     private const int Width = 720;
     private const int MostNamedRows = 24;
 
+    /// <summary>On a logarithmic bar, as a share of the largest value.</summary>
+    private const double SmallestShown = 1e-6;
+
+    private const string Clipped = "Values beyond a colour bar take the colour of its end.";
+
     private readonly StoredTable? samples;
     private readonly Slicing slicing;
     private readonly SinglePoints points;
@@ -74,11 +79,7 @@ internal sealed class PatchesPicture : Picture
         }
 
         var (figure, order) = Arrange(families.Length, slicing, LineAspect);
-        var colours = strips.Select((all, group) => Look.Bar(ScaleFor(
-            LabelOf(group, Wording.Variable(Source.Study, families[group].Name)),
-            [families[group].Name],
-            all.SelectMany(one => one.Values),
-            margin: 0))).ToArray();
+        var colours = families.Select((_, group) => ColoursOf(group, figure)).ToArray();
         foreach (var (place, (group, slice)) in order.Index())
         {
             var endsGroup = (place + 1) % figure.Columns == 0 || place + 1 == order.Length || order[place + 1].Group != group;
@@ -95,6 +96,25 @@ internal sealed class PatchesPicture : Picture
         }
 
         return figure;
+    }
+
+    /// <summary>Logarithmic where the commonest species would leave all the rest in one colour.</summary>
+    private ColourScale ColoursOf(int group, Figure figure)
+    {
+        var name = families[group].Name;
+        double[] values = [.. strips[group].SelectMany(one => one.Values).Where(double.IsFinite)];
+        var label = LabelOf(group, Wording.Variable(Source.Study, name));
+        var positive = Array.FindAll(values, value => value > 0);
+        Array.Sort(positive);
+        var isSkewed = positive.Length > 0 && values.Min() >= 0 && positive[positive.Length * 3 / 4] < positive[^1] / 20;
+        if (Request.Limits.ContainsKey(name) || !isSkewed)
+        {
+            return Look.Bar(ScaleFor(label, [name], values, margin: 0));
+        }
+
+        var least = Math.Max(positive[0], positive[^1] * SmallestShown);
+        figure.NoteIf(least > positive[0] && !figure.Notes.Contains(Clipped), Clipped);
+        return Look.Bar(new Scale(label, least, positive[^1], Logarithmic: true));
     }
 
     private void ReadSamples(StoredTable table) => points.VisitSamples(

@@ -45,6 +45,7 @@ internal sealed class Strips(int rows, int width)
             {
                 var (text, colour) = unsettled[nearest] is { } outcome ? (outcome.Text, outcome.Colour)
                     : double.IsNaN(Mean(row, nearest)) ? ("no value", blank)
+                    : Mean(row, nearest) == 0 && colours.Scale.Logarithmic ? ("absent", Hue.Paper)
                     : ("", colours.Of(Mean(row, nearest)));
                 key.Patch(text, colour);
                 pixels[(rows - 1 - row) * width + column] = colour.ARGB;

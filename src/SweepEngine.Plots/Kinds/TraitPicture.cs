@@ -98,9 +98,9 @@ internal sealed class TraitPicture : Picture
     {
         var model = Source.Study.Model;
         var trait = model.Find(optimum.Trait)!;
-        Sym[] given = [.. model.Parameters.Concat(model.States).Where(variable => variable != trait)];
+        Sym[] given = [.. model.Parameters.Concat(model.States).Where(variable => Source.Study.Plan.Sets(variable.Name!))];
         var values = given.Select(variable => Sym.Constant(ValueOf(variable.Name!, slice)));
-        Sym[] curves = [model.Find(optimum.Growth)!, model.Find(optimum.Mortality)!];
+        var curves = Graph.Substitute([model.Find(optimum.Growth)!, model.Find(optimum.Mortality)!], model.States, model.Starts);
         return new Interpreter([trait], Graph.Substitute(curves, [.. given, model.Time], [.. values, Sym.Zero]));
     }
 

@@ -17,7 +17,8 @@ internal static class LabelCheck
     {
         var model = study.Model;
         var variables = model.States.Concat(model.Parameters).Select(one => one.Name!).Concat(model.Expressions.Keys)
-            .Concat(study.Families.Keys).Append("richness").ToList();
+            .Concat(study.Families.Values.SelectMany(family => family.Indices.OfType<string>().Append(family.Name)))
+            .Append(PlotRequest.Richness).ToList();
         string[] known = [.. variables, .. study.Plan.Axes.OfType<CaseAxis>().SelectMany(axis => axis.Cases), .. FixedNames];
 
         // A model's own labels may be for cases that the study does not inherit.
