@@ -62,6 +62,14 @@ public class CycleTests
     }
 
     [Fact]
+    public void ACycleWhoseHopfPointLiesOutsideTheRangeIsFoundAllTheSame()
+    {
+        using var run = Run(Bautin, "x = -0.1, y = 0.1", $"mu = {Range(2, 6, 3)}, b = -1");
+        var branch = Assert.Single(run.Paths("cycles"));
+        Close([1, Math.Sqrt(2)], [branch[0]["x_max"], branch[^1]["x_max"]], 1e-7);
+    }
+
+    [Fact]
     public void ASpeciesThatInvadesACycleStartsABranch()
     {
         using var run = Run($"{Bautin}; N' = N*(2*x^2 - 1 - N)", "x = -1, y = 0.1, N = 1", $"mu = {Range(-1, 6, 8)}, b = -1");

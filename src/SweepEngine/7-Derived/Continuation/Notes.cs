@@ -29,6 +29,9 @@ internal static class Notes
 
     public const string ForcingNeverRepeats = "The forcing does not repeat, so there are no cycles to follow.";
 
+    public const string NothingAttracts = "In part of the range no equilibrium is stable and no cycle was found. "
+        + "`analysis = \"attractor\"` shows what happens there.";
+
     public const string Events = "Continuation cannot cross events, so this run has no `bifurcations` or `cycles`.";
 
     public const string RestsOnSwitch = "Some equilibria rest on a jump in the rates. They have no branch and no bifurcations.";

@@ -103,6 +103,7 @@ internal sealed record Branch(List<Solution> Vertices, Ending First, Ending Last
     /// <summary>For a curve in two ranges, what happens along it. A vertex of another kind is a point of codimension two.</summary>
     public Bifurcation? Kind { get; init; }
 
+    /// <summary>For a curve in two ranges, whether it is cycles that bifurcate.</summary>
     public bool IsOfCycles { get; init; }
 
     /// <summary>The same, running from its end that comes first in the grid.</summary>

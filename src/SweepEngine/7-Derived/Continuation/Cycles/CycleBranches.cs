@@ -40,6 +40,11 @@ internal sealed class CycleBranches(Slice slice, Stations stations, Diagram diag
             Await(1, () => Retrace(cycle));
         }
 
+        foreach (var share in Stations.Checkpoints.Where((share, i) => i % 3 == 0 && !slice.IsForced))
+        {
+            Await(2, () => LookFromStart(share));
+        }
+
         while (waiting.TryDequeue(out var next, out _))
         {
             if (diagram.Cycles.Count >= MostBranches || slice.Effort.Spent - spentBefore > MostWork)
@@ -94,6 +99,28 @@ internal sealed class CycleBranches(Slice slice, Stations stations, Diagram diag
         IsListed = false,
     };
 
+    /// <summary>Where every equilibrium is unstable and no cycle of the species that persist is known, something is missing.</summary>
+    private void LookFromStart(double share)
+    {
+        var equilibria = diagram.Equilibria.SelectMany(branch => branch.Vertices).Where(at => at.Shares[0] == share).ToList();
+        var faces = follower.Known.At(0, share).Select(cycle => cycle.Face).ToList();
+        if (!equilibria.Exists(at => at.Leading.Imaginary != 0 && !faces.Contains(at.Face))
+            || equilibria.Exists(at => at.Stability != Stability.Unstable)
+            || follower.Known.At(0, share).Any(cycle => cycle.Stability == Stability.Stable))
+        {
+            return;
+        }
+
+        if (Settling.FromStart(slice, share) is { } start)
+        {
+            Add(follower.Known.Find(0, start.Solution) is null ? follower.Follow(start) : null, 0);
+        }
+        else if (faces.Count == 0)
+        {
+            diagram.Notes.Add(Notes.NothingAttracts);
+        }
+    }
+
     private void Retrace(ObservedCycle cycle)
     {
         if (follower.Known.At(0, cycle.Shares[0]).Any(cycle.Matches))
@@ -137,7 +164,8 @@ internal sealed class CycleBranches(Slice slice, Stations stations, Diagram diag
 
         trail.Stops.ForEach(stop => Arrive(branch.Vertices, stop));
         var first = Homoclinic(branch.Vertices, branch.First);
-        diagram.Cycles.Add(branch with { First = first, Last = Homoclinic(Enumerable.Reverse(branch.Vertices), branch.Last), IsOfCycles = true });
+        branch = branch with { First = first, Last = Homoclinic(Enumerable.Reverse(branch.Vertices), branch.Last) };
+        diagram.Cycles.Add(branch is { First: Ending.Range, Last: Ending.Range } ? branch.Rising() : branch);
     }
 
     /// <summary>Joins a branch that has crept up to a bifurcation to that point itself.</summary>

@@ -47,16 +47,7 @@ internal sealed record ObservedCycle(double[] Shares, double Period, double[] Mi
                 break;
             }
 
-            var (steps, nodes) = orbit.Remembered;
-            var equations = new CycleEquations(orbit.Field.Face, seasons);
-            var mesh = steps.Fitted([.. Enumerable.Repeat(10.0, steps.Count)], ForcingBreaks.Of(equations, Shares));
-            var guess = mesh.Transfer([.. nodes, .. slice.IsForced ? [] : new[] { Math.Log(period) }, .. Shares], steps);
-            var curve = new CycleCurve(equations, mesh, guess);
-
-            // Newton's method may also find an equilibrium, or a shorter cycle gone round twice.
-            static bool IsReal(double[] deviation) => deviation.Length == 0 || deviation.Any(part => Math.Abs(part) > 1e-6);
-            if (curve.Settle(guess, null) is { Curve: CycleCurve found } cycle
-                && IsReal(found.Swing(cycle.Unknowns)) && IsReal(found.Asymmetry(cycle.Unknowns)) && Matches(cycle.Solution))
+            if (Settling.Close(slice, orbit, period, seasons, Shares) is { } cycle && Matches(cycle.Solution))
             {
                 return cycle;
             }
