@@ -59,7 +59,8 @@ internal sealed class Captions
         {
             var width = Lettering.Small.Width(text) + 2 * Padding;
             var tries = shift is float.NaN ? Around(At(places[0]), width)
-                : shift is { } side ? places.Select(place => new Spot(At(place) + new SKPoint(side * (width / 2 + Padding), 0), 0))
+                : shift is { } side
+                ? places.Select(place => new Spot(At(place) + new SKPoint(side * (width / 2 + Padding), 0), 0))
                 : Labelling(nameCurves ? spots[owner] : [], width, turned, area);
             bool Fits(Spot spot) => spot.Cover(width, Height + spot.Spare).All(point => room.IsOpenTo(point, owner));
             if (tries.FirstOrDefault(Fits) is { } free)

@@ -149,8 +149,11 @@ internal sealed class AxisMarks : IPointReader
     /// <summary>Each set of states has its own colour, while there are colours.</summary>
     private Zone ZoneOf(string states)
     {
-        var text = namedZones.ContainsKey(states) || namedZones.Count < StateColours.Length - 1 ? states : "other stable states together";
-        namedZones.TryAdd(text, new Zone(source.Census.Columns[^1], 2, text, StateColours[Math.Min(namedZones.Count, StateColours.Length - 1)], []));
+        var text = namedZones.ContainsKey(states) || namedZones.Count < StateColours.Length - 1
+            ? states
+            : "other stable states together";
+        namedZones.TryAdd(text,
+            new Zone(source.Census.Columns[^1], 2, text, StateColours[Math.Min(namedZones.Count, StateColours.Length - 1)], []));
         return namedZones[text];
     }
 

@@ -17,7 +17,8 @@ internal sealed class PhasePicture(Source source, PlotRequest request) : Picture
     private const int OwnSteps = 500, OtherSteps = 90;
 
     /// <summary>Where further orbits start, as positions in the panel.</summary>
-    private static readonly Coordinates[] OtherStarts = [new(0.12, 0.9), new(0.9, 0.9), new(0.92, 0.14), new(0.12, 0.14), new(0.5, 0.93)];
+    private static readonly Coordinates[] OtherStarts =
+        [new(0.12, 0.9), new(0.9, 0.9), new(0.92, 0.14), new(0.12, 0.14), new(0.5, 0.93)];
 
     private readonly SinglePoints points = new(source, new Slicing(source, request), []);
 
@@ -37,19 +38,22 @@ internal sealed class PhasePicture(Source source, PlotRequest request) : Picture
 
         // Overlaid series share a plane only if they differ in nothing but their starts.
         var isPlane = study.Model.States.Length == 2 && axes is (0, 1) or (1, 0);
-        var isUsual = isPlane && Slicing.Others.All(cut => cut.Dimension.Name != Request.Overlay || Wording.IsState(study, cut.Dimension.Name));
+        var isUsual = isPlane
+            && Slicing.Others.All(cut => cut.Dimension.Name != Request.Overlay || Wording.IsState(study, cut.Dimension.Name));
         var (nullclines, field) = (isPlane && (Request.Nullclines ?? isUsual), isPlane && (Request.Field ?? isUsual));
         var equilibria = axes is ( >= 0, >= 0) && (Request.Equilibria ?? isUsual);
         var planes = nullclines || field || equilibria || !HasSamples ? Planes(figure) : [];
         var paths = HasSamples ? Sampled(figure, across, up) : Computed(planes, axes);
-        var marked = planes.Where(_ => equilibria).SelectMany(plane => plane.Equilibria.Select(at => PhasePlane.Project(plane.Report(at.State), axes)));
+        var marked = planes.Where(_ => equilibria)
+            .SelectMany(plane => plane.Equilibria.Select(at => PhasePlane.Project(plane.Report(at.State), axes)));
         Coordinates[] shown = [.. paths.SelectMany(path => path), .. marked];
         var margin = planes.Length > 0 && (nullclines || field) ? 0.12 : 0.05;
         Scale x = ScaleOf(across, shown.Select(at => at.X), margin), y = ScaleOf(up, shown.Select(at => at.Y), margin);
         foreach (var (_, place) in order)
         {
             var panel = new Panel(Slicing.Panels[place], x, y);
-            var own = planes.Skip(place * Slicing.Series.Count).Take(isUsual ? 1 : Slicing.Series.Count).Where(plane => !plane.IsForced).ToList();
+            var own = planes.Skip(place * Slicing.Series.Count).Take(isUsual ? 1 : Slicing.Series.Count)
+                .Where(plane => !plane.IsForced).ToList();
             var marks = own.ConvertAll(plane => new PlaneMarks(panel, figure.Key, plane, axes));
             marks.Take(field ? 1 : 0).ToList().ForEach(mark => mark.DrawField(Look.Named("field") ?? Hue.Tint(Hue.Ink, 0.3)));
             figure.NoteIf(field && marks.Count > 1, $"The field is that of {Slicing.Series[0]}.");
@@ -58,12 +62,14 @@ internal sealed class PhasePicture(Source source, PlotRequest request) : Picture
                 DrawNullclines(mark, marks.Count > 1 ? Hue.Tint(Look.Series(member, Slicing.Series[member]), 0.5) : null);
             }
 
-            if (!HasSamples && own is [var only] && isPlane && !only.Model.IsMap && only.Model.Laws.Length == 0 && study.Model.Events.Length == 0)
+            if (!HasSamples && own is [var only] && isPlane && !only.Model.IsMap && only.Model.Laws.Length == 0
+                && study.Model.Events.Length == 0)
             {
                 DrawOtherOrbits(panel, figure.Key, only, marks[0], axes);
             }
 
-            DrawPaths(panel, figure.Key, [.. paths.Skip(place * Slicing.Series.Count).Take(Slicing.Series.Count)], equilibria && own.Count > 0);
+            DrawPaths(panel, figure.Key, [.. paths.Skip(place * Slicing.Series.Count).Take(Slicing.Series.Count)],
+                equilibria && own.Count > 0);
             marks.Where(_ => equilibria).ToList().ForEach(mark => mark.DrawEquilibria(Look.Named("equilibria") ?? Hue.Ink));
             points.MarkFailures(figure, panel, place);
             figure.Panels.Add(panel);
@@ -76,8 +82,11 @@ internal sealed class PhasePicture(Source source, PlotRequest request) : Picture
     {
         try
         {
-            var planes = Source.Study.Plan.Axes.All(axis => axis.IsAtHand) ? PhasePlane.At(Source, Slicing.Slices.Select(slice => slice.First)) : [];
-            figure.NoteIf(planes.Any(plane => plane.IsForced), "Rates that change with time have no nullclines, equilibria or field.");
+            var planes = Source.Study.Plan.Axes.All(axis => axis.IsAtHand)
+                ? PhasePlane.At(Source, Slicing.Slices.Select(slice => slice.First))
+                : [];
+            figure.NoteIf(
+                planes.Any(plane => plane.IsForced), "Rates that change with time have no nullclines, equilibria or field.");
             figure.NoteIf(Source.Study.Model.Events.Length > 0, "Nullclines, equilibria and field are those between the events.");
             return planes;
         }
@@ -91,7 +100,9 @@ internal sealed class PhasePicture(Source source, PlotRequest request) : Picture
     /// <summary>A species' axis stops just below 0.</summary>
     private Scale ScaleOf(string name, IEnumerable<double> values, double margin)
     {
-        var label = HasSamples ? Source.Find(name, table: Source.Run.Table("samples")).Label : Wording.Variable(Source.Study, name);
+        var label = HasSamples
+            ? Source.Find(name, table: Source.Run.Table("samples")).Label
+            : Wording.Variable(Source.Study, name);
         var scale = ScaleFor(label, [name], values, margin);
         var isFree = !Request.Limits.ContainsKey(name) && !scale.Logarithmic && !values.Any(value => value < 0);
         return isFree && margin > 0.05 ? scale with { Min = Math.Max(scale.Min, -0.03 * scale.Max) } : scale;
@@ -103,7 +114,8 @@ internal sealed class PhasePicture(Source source, PlotRequest request) : Picture
         var every = 1 + (times - 1) / MostVertices;
         var paths = Slicing.Slices.Select(_ => new List<Coordinates>()).ToArray();
         var seen = new int[paths.Length];
-        points.VisitSamples([Source.Find(across, table: table).Column, Source.Find(up, table: table).Column], (slice, batch, row) =>
+        points.VisitSamples([Source.Find(across, table: table).Column, Source.Find(up, table: table).Column],
+            (slice, batch, row) =>
         {
             if (seen[slice]++ % every == 0 || seen[slice] == times)
             {
@@ -133,7 +145,8 @@ internal sealed class PhasePicture(Source source, PlotRequest request) : Picture
         foreach (var (of, name) in Source.Variables.Take(2).Index())
         {
             var text = $"{Wording.Variable(Source.Study, name)} nullcline";
-            marks.DrawNullcline(of, colour is null ? text : "nullclines", colour ?? Look.Named(text) ?? (of == 0 ? Hue.Green : Hue.Orange));
+            marks.DrawNullcline(
+                of, colour is null ? text : "nullclines", colour ?? Look.Named(text) ?? (of == 0 ? Hue.Green : Hue.Orange));
         }
     }
 
@@ -165,7 +178,8 @@ internal sealed class PhasePicture(Source source, PlotRequest request) : Picture
             key.Line(name == "" && hasEquilibria ? "orbit" : name, new Pen(colour));
         }
 
-        var (first, shape) = (HasSamples ? "first sample" : "start", hasEquilibria ? MarkerShape.FilledSquare : MarkerShape.OpenCircle);
+        var (first, shape) =
+            (HasSamples ? "first sample" : "start", hasEquilibria ? MarkerShape.FilledSquare : MarkerShape.OpenCircle);
         panel.Markers(paths.SelectMany(path => path.Take(1)), Hue.Ink, hasEquilibria ? 6 : 8, shape);
         key.Marker(first, Hue.Ink, hasEquilibria ? 6 : 8, shape);
         if (HasSamples && !hasEquilibria)

@@ -66,8 +66,11 @@ internal sealed class Curves(Slicing slicing)
     private void ReadContours(Source source, bool withHopf)
     {
         var (labels, current) = (source.Run.Labels, double.NaN);
-        var rows = source.Run.Table("contours") is null ? [] : SliceRows.Read(source, slicing, "contours", "curve", "kind", "quantity", "level");
-        foreach (var (slice, row) in rows.Where(at => withHopf || labels.Text(at.Values[3]) != "hopf").TakeWhile(_ => vertices <= MostVertices))
+        var rows = source.Run.Table("contours") is null
+            ? []
+            : SliceRows.Read(source, slicing, "contours", "curve", "kind", "quantity", "level");
+        foreach (var (slice, row) in rows.Where(at => withHopf || labels.Text(at.Values[3]) != "hopf")
+            .TakeWhile(_ => vertices <= MostVertices))
         {
             if (row[2] != current || slicing.Y is null)
             {
@@ -79,12 +82,15 @@ internal sealed class Curves(Slicing slicing)
         }
     }
 
-    /// <summary>The stretches on which stability changes, unless <c>contours</c> has them, and the points that organise them.</summary>
+    /// <summary>
+    /// The stretches on which stability changes, unless <c>contours</c> has them, and the points that organise them.
+    /// </summary>
     private void ReadBifurcations(Source source)
     {
         var (labels, hasContours) = (source.Run.Labels, source.Study.Analysis == AnalysisKind.Equilibrium);
         double[]? before = null;
-        var rows = SliceRows.Read(source, slicing, DiagramTables.Bifurcations, "curve", "kind", "changes_stability", "criticality", "period");
+        var rows = SliceRows.Read(
+            source, slicing, DiagramTables.Bifurcations, "curve", "kind", "changes_stability", "criticality", "period");
         foreach (var (slice, row) in rows.TakeWhile(_ => vertices <= MostVertices))
         {
             var (kind, shows) = (labels.Text(row[3])!, row[4] == 1);
@@ -106,7 +112,8 @@ internal sealed class Curves(Slicing slicing)
     {
         var line = curves[^1].Vertices;
         if (line is [.., var a, var b]
-            && Math.Abs(x.Position(a.X) - x.Position(b.X)) < Resolution && Math.Abs(y.Position(a.Y) - y.Position(b.Y)) < Resolution)
+            && Math.Abs(x.Position(a.X) - x.Position(b.X)) < Resolution
+            && Math.Abs(y.Position(a.Y) - y.Position(b.Y)) < Resolution)
         {
             line.RemoveAt(line.Count - 1);
         }

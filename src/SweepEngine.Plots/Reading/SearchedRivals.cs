@@ -39,13 +39,16 @@ internal sealed class SearchedRivals(Source source)
         for (var open = WithRivals(batch); open.Count > 0 && (searches += 3 * open.Count) <= MostSearches;)
         {
             var rows = open.SelectMany(stretch => new[] { stretch.First, stretch.Middle, stretch.Last });
-            var texts = source.Search(search.Value, PointBatch.Of([.. rows.Select(row => source.ColumnsAt(first + row))])).Select(Listed).ToArray();
+            var texts = source.Search(search.Value, PointBatch.Of([.. rows.Select(row => source.ColumnsAt(first + row))]))
+                .Select(Listed).ToArray();
             var halves = new List<Stretch>();
             foreach (var (stretch, three) in open.Zip(texts.Chunk(3)))
             {
                 var answers = three.OfType<string>().Distinct().ToList();
                 done.AddRange(answers is [var text] ? [stretch with { Code = source.Run.Labels.Code(text) }] : []);
-                halves.AddRange(answers.Count > 1 ? [stretch with { Last = stretch.Middle }, stretch with { First = stretch.Middle + 1 }] : []);
+                halves.AddRange(answers.Count > 1
+                    ? [stretch with { Last = stretch.Middle }, stretch with { First = stretch.Middle + 1 }]
+                    : []);
             }
 
             open = halves;
@@ -63,7 +66,8 @@ internal sealed class SearchedRivals(Source source)
             if (counts[row] > (regimes[row] == stable ? 1 : 0))
             {
                 var first = row;
-                while (row + 1 < batch.Count && regimes[row + 1] == regimes[row] && species[row + 1] == species[row] && counts[row + 1] == counts[row])
+                while (row + 1 < batch.Count && regimes[row + 1] == regimes[row] && species[row + 1] == species[row]
+                    && counts[row + 1] == counts[row])
                 {
                     row++;
                 }

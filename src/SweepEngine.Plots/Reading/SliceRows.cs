@@ -13,14 +13,21 @@ internal static class SliceRows
         && !slicing.Others.Any(other => other.Dimension is { IsRange: true, Count: > 1 });
 
     public static bool CanPlace(Source source, Slicing slicing) =>
-        slicing is { X.IsRange: true, Y: null or { IsRange: true } } && !source.Dimensions.Any(dimension => dimension.IsScattered);
+        slicing is { X.IsRange: true, Y: null or { IsRange: true } }
+            && !source.Dimensions.Any(dimension => dimension.IsScattered);
 
-    /// <summary>The rows of the slices shown, each as the values of the drawn axes (one twice) and then of some columns.</summary>
-    public static IEnumerable<(int Slice, double[] Values)> Read(Source source, Slicing slicing, string name, params string[] columns)
+    /// <summary>
+    /// The rows of the slices shown, each as the values of the drawn axes (one twice) and then of some columns.
+    /// </summary>
+    public static IEnumerable<(int Slice, double[] Values)> Read(
+        Source source, Slicing slicing, string name, params string[] columns)
     {
         var table = source.Run.Table(name)!;
-        StoredColumn AxisColumn(Dimension dimension) => table.Axis(dimension.Axis is CaseAxis ? AxisColumns.Cases : dimension.Name)!;
-        double Stored(Dimension axis, long at) => axis.Axis is CaseAxis cases ? source.Run.Labels.Code(cases.Cases[(int)at]) : axis.Value(at);
+        StoredColumn AxisColumn(Dimension dimension) =>
+            table.Axis(dimension.Axis is CaseAxis ? AxisColumns.Cases : dimension.Name)!;
+        double Stored(Dimension axis, long at) => axis.Axis is CaseAxis cases
+            ? source.Run.Labels.Code(cases.Cases[(int)at])
+            : axis.Value(at);
         double[][] shown = [.. slicing.Others.Select(axis => Array.ConvertAll(axis.Positions, at => Stored(axis.Dimension, at)))];
         StoredColumn[] wanted =
             [AxisColumn(slicing.X!), AxisColumn(slicing.Y ?? slicing.X!), .. columns.Select(column => table.Result(column)!)];
@@ -47,7 +54,9 @@ internal static class SliceRows
         var slice = 0;
         for (var axis = 0; axis < shown.Length && slice >= 0; axis++)
         {
-            slice = Array.IndexOf(shown[axis], columns[axis][row]) is >= 0 and var place ? slice * shown[axis].Length + place : -1;
+            slice = Array.IndexOf(shown[axis], columns[axis][row]) is >= 0 and var place
+                ? slice * shown[axis].Length + place
+                : -1;
         }
 
         return slice;

@@ -2,7 +2,9 @@ using SweepEngine.Continuation.Tables;
 
 namespace SweepEngine.Plots.Reading;
 
-/// <summary>A solution at a value of the range: each drawn variable's lowest and highest value, which at an equilibrium are one.</summary>
+/// <summary>
+/// A solution at a value of the range: each drawn variable's lowest and highest value, which at an equilibrium are one.
+/// </summary>
 internal sealed record Level(double X, double[] Low, double[] High, double Period = double.NaN);
 
 /// <summary>A part of a branch with one stability.</summary>
@@ -40,7 +42,9 @@ internal sealed class StoredDiagram
         var (labels, count) = (source.Run.Labels, variables.Length);
         IEnumerable<(int Slice, double[] Values)> Rows(string table, string[] first, params string[] suffixes) =>
             source.Run.Table(table) is null ? []
-            : SliceRows.Read(source, slicing, table, [.. first, .. suffixes.SelectMany(suffix => variables.Select(name => $"{name}_{suffix}"))]);
+            : SliceRows.Read(
+                source, slicing, table,
+                    [.. first, .. suffixes.SelectMany(suffix => variables.Select(name => $"{name}_{suffix}"))]);
         void Add(IEnumerable<(int Slice, double[] Values)> rows, bool areCycles)
         {
             foreach (var branch in rows.GroupBy(row => row.Values[2]))
@@ -48,7 +52,8 @@ internal sealed class StoredDiagram
                 var vertices = branch.Select(row => row.Values).ToList();
                 var present = areCycles ? null : vertices.CountBy(row => row[4]).MaxBy(entry => entry.Value).Key as double?;
                 diagrams[branch.First().Slice].AddBranch(
-                    vertices.ConvertAll(row => new Level(row[0], row[5..(5 + count)], row[^count..], areCycles ? row[4] : double.NaN)),
+                    vertices.ConvertAll(
+                        row => new Level(row[0], row[5..(5 + count)], row[^count..], areCycles ? row[4] : double.NaN)),
                     vertices.ConvertAll(row => labels.Text(row[3])!),
                     present is { } code ? labels.Text(code) : null);
             }
@@ -56,12 +61,16 @@ internal sealed class StoredDiagram
 
         Add(Rows(DiagramTables.Branches, ["branch", "stability", "present"], "eq"), areCycles: false);
         Add(Rows(DiagramTables.Cycles, ["branch", "stability", "period"], "min", "max"), areCycles: true);
-        foreach (var (slice, row) in Rows(DiagramTables.Bifurcations, ["kind", "criticality", "changes_stability", "period"], "at"))
+        foreach (var (slice, row) in Rows(
+            DiagramTables.Bifurcations, ["kind", "criticality", "changes_stability", "period"], "at"))
         {
             var kind = labels.Text(row[2])!;
-            var cycle = kind == "hopf" || double.IsNaN(row[5]) ? null : diagrams[slice].Stretches.SelectMany(stretch => stretch.Levels)
+            var cycle = kind == "hopf" || double.IsNaN(row[5])
+                ? null
+                : diagrams[slice].Stretches.SelectMany(stretch => stretch.Levels)
                 .FirstOrDefault(level => level.X == row[0] && level.Period == row[5]);
-            diagrams[slice].Points.Add(new(kind, labels.Text(row[3]), row[4] == 1, cycle is not null, cycle ?? new(row[0], row[6..], row[6..])));
+            diagrams[slice].Points.Add(
+                new(kind, labels.Text(row[3]), row[4] == 1, cycle is not null, cycle ?? new(row[0], row[6..], row[6..])));
         }
 
         var scale = slicing.X!.Scale();

@@ -14,7 +14,8 @@ public class AlgebraTests
         {
             // Sparse ones have loose states and repeated zeros, and the units differ by orders of magnitude.
             var size = 1 + trial % 11;
-            var matrix = Matrix<double>.Build.Dense(size, size, (i, j) => i == j || random.Next(3) > trial % 2 ? random.NextDouble() - 0.5 : 0);
+            var matrix = Matrix<double>.Build.Dense(
+                size, size, (i, j) => i == j || random.Next(3) > trial % 2 ? random.NextDouble() - 0.5 : 0);
             double[] units = [.. Enumerable.Range(0, size).Select(_ => Math.Pow(10, random.Next(-5, 6)))];
             var found = Eigenvalues.Of(matrix.MapIndexed((i, j, entry) => entry * units[i] / units[j]).ToRowMajorArray(), size);
             Assert.All(matrix.Evd().EigenValues, value => Assert.InRange(found.Min(other => (other - value).Magnitude), 0, 1e-9));
@@ -41,7 +42,8 @@ public class AlgebraTests
         {
             registers[0] = value;
             formulas.Run(registers);
-            Assert.Equal(value < 2 ? Math.Exp(-value) / (1 + value) : Math.Sqrt(value) - value * value, registers[formulas.Results[0]]);
+            Assert.Equal(value < 2 ? Math.Exp(-value) / (1 + value) : Math.Sqrt(value) - value * value,
+                registers[formulas.Results[0]]);
         }
     }
 }

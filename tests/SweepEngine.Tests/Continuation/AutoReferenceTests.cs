@@ -40,7 +40,8 @@ public class AutoReferenceTests
         var rows = run.Rows("branches");
         foreach (var point in Table("bazykin_equilibria").GroupBy(row => (Alpha: row["alpha"], Delta: row["delta"])))
         {
-            MatchEquilibria(point, rows.Where(row => row["alpha"] == point.Key.Alpha && row.IsAt("delta", point.Key.Delta)), "x", "y");
+            MatchEquilibria(
+                point, rows.Where(row => row["alpha"] == point.Key.Alpha && row.IsAt("delta", point.Key.Delta)), "x", "y");
         }
 
         Assert.DoesNotContain("cycles", run.Summary.Tables);
@@ -50,7 +51,8 @@ public class AutoReferenceTests
     public void SensoryStressIsBistableBetweenAnInvasionAndAFold()
     {
         using var run = TestRun.Of("model = 'sensory-stress'\nanalysis = 'equilibrium'", "m=2", "n=25", "s=0.05:0.3:26");
-        Assert.All(Table("sensory_stress_points"), row => Match([row], run.Found(row.Text["kind"], "s"), OfEquilibria, "s", "B", "H", "P"));
+        Assert.All(Table("sensory_stress_points"), row =>
+            Match([row], run.Found(row.Text["kind"], "s"), OfEquilibria, "s", "B", "H", "P"));
         var rows = run.Rows("branches");
         foreach (var point in Table("sensory_stress_equilibria").GroupBy(row => row["s"]))
         {
@@ -90,7 +92,8 @@ public class AutoReferenceTests
     public void HastingsAndPowellsChainDoublesItsPeriodThreeTimes()
     {
         using var run = Run(
-            "x' = x*(1 - x) - 5*x*y/(1 + b1*x); y' = 5*x*y/(1 + b1*x) - 0.1*y*z/(1 + 2*y) - 0.4*y; z' = 0.1*y*z/(1 + 2*y) - 0.01*z",
+            "x' = x*(1 - x) - 5*x*y/(1 + b1*x); y' = 5*x*y/(1 + b1*x) - 0.1*y*z/(1 + 2*y) - 0.4*y; "
+                + "z' = 0.1*y*z/(1 + 2*y) - 0.01*z",
             "x = 0.8, y = 0.2, z = 10",
             $"b1 = {Range(2.1, 2.395, 60)}");
         Match(Table("hastings_powell_hopf"), run.Found("hopf", "b1"), OfEquilibria, "b1", "x", "y", "z");
@@ -105,7 +108,8 @@ public class AutoReferenceTests
     public void TheForagingChainCyclesAndThenDoubles(double theta, int end)
     {
         using var run = TestRun.Of(
-            "model = 'foraging-mode'\nanalysis = 'equilibrium'", $"K=2:{end}:{end - 1}", FormattableString.Invariant($"theta={theta}"));
+            "model = 'foraging-mode'\nanalysis = 'equilibrium'", $"K=2:{end}:{end - 1}",
+                FormattableString.Invariant($"theta={theta}"));
         IEnumerable<ReferenceRow> Own(string table) => Table(table).Where(row => row["theta"] == theta);
         Match(Own("foraging_mode_hopf"), run.Found("hopf", "K", "changes_stability"), OfEquilibria, "K", "R", "C", "P");
         Match(Own("foraging_mode_cycle_points"), run.Found("period-doubling", "K"), OfCycles, "K", "period");
@@ -116,7 +120,8 @@ public class AutoReferenceTests
     public void TheYearlyCycleDoublesAndTheTwoYearOneFoldsAndDoubles()
     {
         using var run = Run(Seasons, "x = 0.4, y = 0.2", $"eps = {Range(0, 0.57, 8)}, b = 0.4", WithCycles, "attractor");
-        foreach (var kind in Table("seasonal_cycle_points").Where(row => row.Text["along"] == "eps").GroupBy(row => row.Text["kind"]))
+        foreach (var kind in Table("seasonal_cycle_points").Where(row => row.Text["along"] == "eps")
+            .GroupBy(row => row.Text["kind"]))
         {
             Match(kind, run.Found(kind.Key, "eps"), OfCycles, "eps", "period");
         }
@@ -127,7 +132,8 @@ public class AutoReferenceTests
     [Fact]
     public void TheYearlyCycleHasACurveOfTori()
     {
-        using var run = Run(Seasons, "x = 0.4, y = 0.2", $"b = {Range(0.33, 0.45, 3)}, eps = {Range(0.05, 0.25, 5)}", WithCycles, "attractor");
+        using var run = Run(
+            Seasons, "x = 0.4, y = 0.2", $"b = {Range(0.33, 0.45, 3)}, eps = {Range(0.05, 0.25, 5)}", WithCycles, "attractor");
         var curve = Assert.Single(run.Paths("bifurcations", "kind = 'torus'"));
         Assert.All(Table("seasonal_cycle_points").Where(row => row.Text["kind"] == "torus"), row =>
             Match([row], curve.FindAll(vertex => vertex.IsAt("eps", row["eps"])), OfCycles, "b", "period"));
@@ -135,13 +141,16 @@ public class AutoReferenceTests
 
     private static List<ReferenceRow> Table(string name) => ReferenceTable.Read($"auto_{name}");
 
-    /// <summary>A state's name stands for its column at the bifurcation. Hopf points are also checked for period and criticality.</summary>
+    /// <summary>
+    /// A state's name stands for its column at the bifurcation. Hopf points are also checked for period and criticality.
+    /// </summary>
     private static void Match(IEnumerable<ReferenceRow> expected, List<DuckRow> found, double within, params string[] columns)
     {
         Assert.Equal(expected.Count(), found.Count);
         foreach (var (right, row) in expected.Zip(found))
         {
-            Assert.All(columns, column => Close(right[column], row[row.Names.Contains(column) ? column : $"{column}_at"], within));
+            Assert.All(columns, column =>
+                Close(right[column], row[row.Names.Contains(column) ? column : $"{column}_at"], within));
             if (right.Text["kind"] == "hopf")
             {
                 Close(2 * Math.PI / right["omega"], row["period"], within);
@@ -162,10 +171,12 @@ public class AutoReferenceTests
         }
     }
 
-    private static void MatchCycles(IEnumerable<ReferenceRow> expected, List<DuckRow> cycles, string axis) => Assert.All(expected, right =>
+    private static void MatchCycles(IEnumerable<ReferenceRow> expected, List<DuckRow> cycles, string axis) =>
+        Assert.All(expected, right =>
     {
         var row = Assert.Single(cycles, row => row.IsAt(axis, right[axis]) && row.Text("stability") == right.Text["stability"]);
-        Assert.All(right.Text.Keys.Where(column => column == "period" || column.EndsWith("_min") || column.EndsWith("_max")), column =>
+        Assert.All(right.Text.Keys.Where(column => column == "period" || column.EndsWith("_min")
+            || column.EndsWith("_max")), column =>
             Close(right[column], row[column], OfCycles));
         Assert.Equal(Math.Abs(right["multiplier_re"]), row["multiplier"], 1e-5);
     });

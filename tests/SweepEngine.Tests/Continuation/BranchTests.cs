@@ -29,7 +29,8 @@ public class BranchTests
     public void AFoldBesideAnInvasionIsNotLost()
     {
         using var run = Run(
-            "F' = 3*F*(1 - F) - F*S - q*(1 - exp(-5*F)); S' = -S + g*F*S", "F = 0.4, S = 0.5", $"q = {Range(0, 1, 201)}, g = [2.35, 3]");
+            "F' = 3*F*(1 - F) - F*S - q*(1 - exp(-5*F)); S' = -S + g*F*S", "F = 0.4, S = 0.5",
+                $"q = {Range(0, 1, 201)}, g = [2.35, 3]");
         static double Invasion(double g) => 3 / g * (1 - 1 / g) / (1 - Math.Exp(-5 / g));
         Close([Invasion(2.35)], run.Places("q", "quantity = 'S' and g = 2.35"));
         Close([0.8329293], run.Places("q", "kind = 'fold' and g = 2.35"), 1e-7);
@@ -128,7 +129,8 @@ public class BranchTests
     public void AStudyOfManySlicesStillGetsItsBoundaries()
     {
         using var run = Run(
-            "x' = x*(r - m - x)", "x = 1", $"r = {Range(0, 1, 3)}, m = {{ from = 0.1, to = 0.9 }}", "sampling = { count = 1100 }");
+            "x' = x*(r - m - x)", "x = 1", $"r = {Range(0, 1, 3)}, m = {{ from = 0.1, to = 0.9 }}",
+                "sampling = { count = 1100 }");
         var boundaries = run.Rows("contours");
         Assert.Equal(1100, boundaries.Count);
         Assert.All(boundaries, row => Close(row["m"], row["r"]));

@@ -9,14 +9,16 @@ public class CycleTests
     [Fact]
     public void BautinsCyclesHaveTheirRadiiMeansAndMultipliers()
     {
-        using var run = Run($"{Bautin}; z' = q - z", "x = -1, y = 0.1, z = 0", $"mu = {Range(-2, 1, 7)}, b = 2", "observe = ['q']");
+        using var run =
+            Run($"{Bautin}; z' = q - z", "x = -1, y = 0.1, z = 0", $"mu = {Range(-2, 1, 7)}, b = 2", "observe = ['q']");
         Close([-1], run.Found("fold-of-cycles", "mu").Select(row => row["mu"]));
         Assert.Equal("subcritical", Assert.Single(run.Found("hopf", "mu")).Text("criticality"));
         Assert.All(Assert.Single(run.Paths("cycles")).Skip(1), row =>
         {
             var q = row["q_mean"];
             Close(q * q - 2 * q, row["mu"], 1e-7, 1e-9);
-            Close([2 * Math.PI, Math.Sqrt(q), -Math.Sqrt(q), q], [row["period"], row["x_max"], row["y_min"], row["z_mean"]], 1e-7);
+            Close([2 * Math.PI, Math.Sqrt(q), -Math.Sqrt(q), q],
+                [row["period"], row["x_max"], row["y_min"], row["z_mean"]], 1e-7);
             Close(Math.Exp(2 * Math.PI * Math.Max(-1, 4 * q * (1 - q))), row["multiplier"], 1e-6);
         });
     }
@@ -38,14 +40,16 @@ public class CycleTests
         Assert.Equal(("hopf", "hopf"), branch.Ends());
 
         // The explosion is at 1 - e/8 - 3 e^2/32 - 173 e^3/1024, and at a = 0 the period is that of mu = 10, over 10.
-        Assert.All(branch.Where(row => row["x_max"] - row["x_min"] is > 1.5 and < 3), row => Close(0.998740456, Math.Abs(row["a"]), 1e-8));
+        Assert.All(branch.Where(row => row["x_max"] - row["x_min"] is > 1.5 and < 3), row =>
+            Close(0.998740456, Math.Abs(row["a"]), 1e-8));
         Close(1.907836957, branch.Single(row => row["a"] == 0)["period"], 1e-8);
     }
 
     [Fact]
     public void LorenzsUnstableCyclesEndAtTheHomoclinicExplosion()
     {
-        using var run = Run("x' = 10*(y - x); y' = x*(rho - z) - y; z' = x*y - 8/3*z", "x = 1, y = 1, z = 1", $"rho = {Range(10, 30, 3)}");
+        using var run =
+            Run("x' = 10*(y - x); y' = x*(rho - z) - y; z' = x*y - 8/3*z", "x = 1, y = 1, z = 1", $"rho = {Range(10, 30, 3)}");
         Close([13.926557, 13.926557], run.Found("homoclinic", "rho").Select(row => row["rho"]), 1e-5);
         Assert.DoesNotContain(run.Rows("cycles"), row => row.Text("stability") == "stable");
     }
@@ -55,9 +59,11 @@ public class CycleTests
     {
         // On the unit circle the angle moves at w - sin(angle), so an equilibrium stops it at w = 1.
         using var run = Run(
-            "g = 1 - x^2 - y^2; x' = g*x - (w - y)*y; y' = g*y + (w - y)*x", "x = -1, y = 0.1", $"w = {Range(0.5, 2, 4)}", WithCycles, "attractor");
+            "g = 1 - x^2 - y^2; x' = g*x - (w - y)*y; y' = g*y + (w - y)*x", "x = -1, y = 0.1",
+                $"w = {Range(0.5, 2, 4)}", WithCycles, "attractor");
         var branch = Assert.Single(run.Paths("cycles"));
-        Assert.All(branch.Where(row => row["w"] > 1.001), row => Close(2 * Math.PI / Math.Sqrt(row["w"] * row["w"] - 1), row["period"], 1e-7));
+        Assert.All(branch.Where(row => row["w"] > 1.001), row =>
+            Close(2 * Math.PI / Math.Sqrt(row["w"] * row["w"] - 1), row["period"], 1e-7));
         Close([1], run.Found("homoclinic", "w").Select(row => row["w"]), 1e-4);
     }
 
@@ -94,7 +100,8 @@ public class CycleTests
     public void AModelWithEventsIsNotContinuedAndTheSummarySaysSo()
     {
         using var run = Run(
-            "N' = N*(1 - N)", "N = 0.5", $"h = {Range(0.1, 0.3, 2)}", "event = [{ name = 'cull', every = 1, set = { N = 'N*(1 - h)' } }]", "attractor");
+            "N' = N*(1 - N)", "N = 0.5", $"h = {Range(0.1, 0.3, 2)}",
+                "event = [{ name = 'cull', every = 1, set = { N = 'N*(1 - h)' } }]", "attractor");
         Assert.DoesNotContain("bifurcations", run.Summary.Tables);
         Assert.Contains(run.Summary.Notes, note => note.Contains("events"));
     }

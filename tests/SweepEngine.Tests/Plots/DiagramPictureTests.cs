@@ -27,9 +27,11 @@ public class DiagramPictureTests
     [Fact]
     public void AMapTellsItsSubcriticalStretchApartAndNamesBothStatesWhereTwoAreStable()
     {
-        using var drawn = new DrawnRun(Study(GroupDefence, "x = 1, y = 1", $"K = {Range(0.2, 4, 30)}, d = {Range(0.1, 0.55, 30)}"));
+        using var drawn =
+            new DrawnRun(Study(GroupDefence, "x = 1, y = 1", $"K = {Range(0.2, 4, 30)}, d = {Range(0.1, 0.55, 30)}"));
         Assert.Superset(
-            new HashSet<string> { "Hopf", "Hopf, subcritical", "generalised Hopf", "Bogdanov–Takens", "stable: x + y, or stable: x" },
+            new HashSet<string> { "Hopf", "Hopf, subcritical", "generalised Hopf", "Bogdanov–Takens",
+                "stable: x + y, or stable: x" },
             drawn["regime"].Texts.ToHashSet());
     }
 
@@ -58,7 +60,8 @@ public class DiagramPictureTests
     [Fact]
     public void NullclinesOfThreeStatesAreRefused()
     {
-        var study = Study("x' = -x; y' = -y; z' = -z", "x = 1, y = 1, z = 1", "", "plot = [{ kind = 'phase', nullclines = true }]");
+        var study = Study(
+            "x' = -x; y' = -y; z' = -z", "x = 1, y = 1, z = 1", "", "plot = [{ kind = 'phase', nullclines = true }]");
         Assert.Contains("needs a model of two states", Assert.Throws<InputException>(() => StudyLoader.Parse(study)).Message);
     }
 }

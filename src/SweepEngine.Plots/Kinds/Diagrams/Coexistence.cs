@@ -40,8 +40,11 @@ internal sealed record Coexistence(string Text, double From, double To)
             (var species, _) => $"{count} equilibria of {species}",
         };
 
-        string[] names = [.. states.GroupBy(state => state).OrderBy(same => same.Key is null).ThenBy(same => same.Key, StringComparer.Ordinal)
+        string[] names =
+            [.. states.GroupBy(state => state).OrderBy(same => same.Key is null).ThenBy(same => same.Key, StringComparer.Ordinal)
             .Select(same => One(same.Key, same.Count()))];
-        return names.Length > 3 ? "several stable states" : $"{(states.Count == 2 ? "bistable" : "multistable")}: {string.Join(", or ", names)}";
+        return names.Length > 3
+            ? "several stable states"
+            : $"{(states.Count == 2 ? "bistable" : "multistable")}: {string.Join(", or ", names)}";
     }
 }

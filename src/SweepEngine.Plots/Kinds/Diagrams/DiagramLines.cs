@@ -5,7 +5,9 @@ using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Plots.Kinds.Diagrams;
 
-/// <summary>Draws one variable of a diagram as the field does: solid where stable, dashed where not, and a cycle by its extremes.</summary>
+/// <summary>
+/// Draws one variable of a diagram as the field does: solid where stable, dashed where not, and a cycle by its extremes.
+/// </summary>
 internal sealed class DiagramLines(Panel panel, Key key, Look look, StoredDiagram diagram, int variable)
 {
     /// <summary>A cascade's points would fill the panel with one word.</summary>
@@ -22,7 +24,8 @@ internal sealed class DiagramLines(Panel panel, Key key, Look look, StoredDiagra
         var sorts = shown.GroupBy(stretch => (stretch.IsOfCycles, stretch.Stability)).ToList();
         foreach (var (isOfCycles, stability) in sorts.Select(same => same.Key).Order())
         {
-            key.Line(isOfCycles ? $"{stability} cycle, highest and lowest" : $"{stability} equilibrium", PenFor(isOfCycles, stability, colour));
+            key.Line(isOfCycles ? $"{stability} cycle, highest and lowest" : $"{stability} equilibrium",
+                PenFor(isOfCycles, stability, colour));
         }
 
         foreach (var same in sorts.OrderBy(same => same.First().IsStable).ThenBy(same => same.Key))
@@ -47,11 +50,13 @@ internal sealed class DiagramLines(Panel panel, Key key, Look look, StoredDiagra
         {
             var (kind, criticality) = same.Key;
             var colour = look.Named(Wording.Boundary(kind, null), "boundaries") ?? Hue.Ink;
-            var bottoms = same.Where(point => point.Kind != "period-doubling").Select(point => Top(point) with { Y = point.Level.Low[variable] });
+            var bottoms = same.Where(point => point.Kind != "period-doubling")
+                .Select(point => Top(point) with { Y = point.Level.Low[variable] });
             Landmarks.Mark(panel, key, kind, criticality, colour, [.. same.Select(Top).Union(bottoms)]);
         }
 
-        foreach (var same in shown.Where(_ => look.Shows(Layer.Labels)).OrderBy(point => !point.ChangesStability).GroupBy(point => point.Kind))
+        foreach (var same in shown.Where(_ => look.Shows(Layer.Labels)).OrderBy(point => !point.ChangesStability)
+            .GroupBy(point => point.Kind))
         {
             foreach (var point in same.Take(same.First().IsOfCycles ? 1 : MostNamesOfAKind))
             {
@@ -78,8 +83,11 @@ internal sealed class DiagramLines(Panel panel, Key key, Look look, StoredDiagra
         return merged;
     }
 
-    /// <summary>Of those that change nothing stable, a web has an invasion for every branch, and chaos has no end of cycles'.</summary>
-    private static bool IsMinor(SpecialPoint point) => point.Kind == "transcritical" || (point.IsOfCycles && point.Kind != "homoclinic");
+    /// <summary>
+    /// Of those that change nothing stable, a web has an invasion for every branch, and chaos has no end of cycles'.
+    /// </summary>
+    private static bool IsMinor(SpecialPoint point) =>
+        point.Kind == "transcritical" || (point.IsOfCycles && point.Kind != "homoclinic");
 
     private Pen PenFor(bool isOfCycles, string stability, Color colour) => (isOfCycles, stability) switch
     {

@@ -34,7 +34,8 @@ internal sealed class DiagramPicture(Source source, PlotRequest request) : LineP
             var panel = new Panel(Slicing.Panels[slice], X, scales[group]);
             Marks.DrawZones(figure, panel, slice, Coexistence.In(diagrams[slice], X));
             Marks.DrawStrip(figure, panel, slice);
-            var lines = groups[group].Select(quantity => new DiagramLines(panel, figure.Key, Look, diagrams[slice], Place(quantity))).ToList();
+            var lines = groups[group].Select(
+                quantity => new DiagramLines(panel, figure.Key, Look, diagrams[slice], Place(quantity))).ToList();
             foreach (var (quantity, line) in groups[group].Zip(lines))
             {
                 var colour = Look.Series(Math.Max(0, sharing.IndexOf(quantity)), quantity.Name, quantity.Legend);
@@ -59,9 +60,12 @@ internal sealed class DiagramPicture(Source source, PlotRequest request) : LineP
     private TracePoint[] Unbranched(Quantity quantity, int slice, StoredDiagram diagram)
     {
         var spans = diagram.Stretches.Where(stretch => !stretch.IsOfCycles)
-            .Select(stretch => (stretch.Stability, From: stretch.Levels.Min(level => level.X), To: stretch.Levels.Max(level => level.X))).ToList();
+            .Select(stretch =>
+                (stretch.Stability, From: stretch.Levels.Min(level => level.X), To: stretch.Levels.Max(level => level.X)))
+                    .ToList();
         bool IsDrawn(TracePoint point) => spans.Exists(span =>
-            span.From <= point.X && point.X <= span.To && Outcomes[point.Class].Regime is var regime && (regime == "neutral" || regime == span.Stability));
+            span.From <= point.X && point.X <= span.To && Outcomes[point.Class].Regime is var regime
+                && (regime == "neutral" || regime == span.Stability));
         var points = TraceOf(quantity, slice).Points();
         return points.Count(point => !double.IsNaN(point.Y) && !IsDrawn(point)) <= 2 ? []
             : Array.ConvertAll(points, point => IsDrawn(point) ? point with { Y = double.NaN } : point);
@@ -69,9 +73,11 @@ internal sealed class DiagramPicture(Source source, PlotRequest request) : LineP
 
     private IEnumerable<double> Heights(Quantity quantity, int variable, StoredDiagram[] diagrams)
     {
-        IEnumerable<double> Of(IEnumerable<Level> levels) => levels.Where(level => X.Position(level.X) is >= -1e-9 and <= 1 + 1e-9)
+        IEnumerable<double> Of(IEnumerable<Level> levels) =>
+            levels.Where(level => X.Position(level.X) is >= -1e-9 and <= 1 + 1e-9)
             .SelectMany(level => new[] { level.Low[variable], level.High[variable] }).Where(double.IsFinite);
-        var stretches = diagrams.SelectMany(diagram => diagram.Stretches).Where(stretch => !stretch.IsOfCycles || Look.Shows(Layer.Cycles))
+        var stretches = diagrams.SelectMany(diagram => diagram.Stretches)
+            .Where(stretch => !stretch.IsOfCycles || Look.Shows(Layer.Cycles))
             .ToLookup(stretch => stretch.IsStable);
         var governing = Slicing.Slices.SelectMany(slice => TraceOf(quantity, slice.Index).Points())
             .Where(point => X.Position(point.X) is >= 0 and <= 1).Select(point => point.Y).Where(double.IsFinite);
@@ -79,6 +85,7 @@ internal sealed class DiagramPicture(Source source, PlotRequest request) : LineP
         var (low, high) = (main.DefaultIfEmpty(double.NaN).Min(), main.DefaultIfEmpty(double.NaN).Max());
         var reach = Reach * Math.Max(high - low, 0.5 * Math.Abs(high));
         var unstable = Look.Shows(Layer.Unstable) ? stretches[false].Select(stretch => Of(stretch.Levels).ToArray()) : [];
-        return main.Concat(unstable.Where(heights => !heights.Any(y => y < low - reach || y > high + reach)).SelectMany(heights => heights));
+        return main.Concat(
+            unstable.Where(heights => !heights.Any(y => y < low - reach || y > high + reach)).SelectMany(heights => heights));
     }
 }

@@ -4,7 +4,9 @@ using SweepEngine.Plots.Reading;
 
 namespace SweepEngine.Plots.Kinds.Diagrams;
 
-/// <summary>Marks and names special points. Each kind has one shape in every picture, which is hollow if it is subcritical.</summary>
+/// <summary>
+/// Marks and names special points. Each kind has one shape in every picture, which is hollow if it is subcritical.
+/// </summary>
 internal static class Landmarks
 {
     private const float Size = 8;

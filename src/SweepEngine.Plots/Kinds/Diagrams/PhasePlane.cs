@@ -61,5 +61,6 @@ internal sealed class PhasePlane(Slice slice, List<FoundEquilibrium> equilibria)
         }
     }
 
-    public static Coordinates Project(double[] reported, (int Across, int Up) axes) => new(reported[axes.Across], reported[axes.Up]);
+    public static Coordinates Project(double[] reported, (int Across, int Up) axes) =>
+        new(reported[axes.Across], reported[axes.Up]);
 }

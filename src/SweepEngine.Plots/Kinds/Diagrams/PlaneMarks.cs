@@ -8,7 +8,9 @@ namespace SweepEngine.Plots.Kinds.Diagrams;
 /// <param name="panel">Where.</param>
 /// <param name="key">The legend.</param>
 /// <param name="plane">The model.</param>
-/// <param name="axes">The places of the two variables among those reported. For the field and nullclines they are the two states.</param>
+/// <param name="axes">
+/// The places of the two variables among those reported. For the field and nullclines they are the two states.
+/// </param>
 internal sealed class PlaneMarks(Panel panel, Key key, PhasePlane plane, (int Across, int Up) axes)
 {
     public const float Aspect = 0.8f;
@@ -34,7 +36,8 @@ internal sealed class PlaneMarks(Panel panel, Key key, PhasePlane plane, (int Ac
                 Coordinates Move(Coordinates from, double length, double turn) =>
                     new(from.X + length * Math.Cos(angle + turn), from.Y + length * Math.Sin(angle + turn) / Aspect);
                 var tip = Move(at, Half, 0);
-                strokes.AddRange(Move(at, -Half, 0), tip, Coordinates.NaN, Move(tip, -0.7 * Half, 0.45), tip, Move(tip, -0.7 * Half, -0.45));
+                strokes.AddRange(Move(at, -Half, 0), tip, Coordinates.NaN, Move(tip, -0.7 * Half, 0.45),
+                    tip, Move(tip, -0.7 * Half, -0.45));
                 strokes.Add(Coordinates.NaN);
             }
         }
@@ -98,7 +101,8 @@ internal sealed class PlaneMarks(Panel panel, Key key, PhasePlane plane, (int Ac
 
     /// <summary>Null outside the states that the model can have.</summary>
     public double[]? StateAt(Coordinates place) =>
-        Clamped(place) is var state && state[axes.Across] == panel.X.ValueAt(place.X) && state[axes.Up] == panel.Y.ValueAt(place.Y) ? state : null;
+        Clamped(place) is var state && state[axes.Across] == panel.X.ValueAt(place.X)
+            && state[axes.Up] == panel.Y.ValueAt(place.Y) ? state : null;
 
     /// <summary>A rate also changes sign through a pole, where it grows as the place is narrowed down.</summary>
     private static Coordinates? Root(Func<Coordinates, double> function, Coordinates a, Coordinates b)
@@ -117,9 +121,11 @@ internal sealed class PlaneMarks(Panel panel, Key key, PhasePlane plane, (int Ac
     /// <summary>Joins segments that share an end, since thick ones drawn apart would show their joints.</summary>
     private static IEnumerable<Coordinates> Chained(List<Coordinates[]> segments)
     {
-        var meeting = segments.SelectMany(segment => segment, (segment, end) => (End: end, Segment: segment)).ToLookup(at => at.End, at => at.Segment);
+        var meeting = segments.SelectMany(segment => segment, (segment, end) => (End: end, Segment: segment))
+            .ToLookup(at => at.End, at => at.Segment);
         var left = segments.ToHashSet();
-        foreach (var start in meeting.OrderBy(ends => ends.Count() != 1).Select(ends => ends.Key).Where(end => meeting[end].Any(left.Contains)))
+        foreach (var start in meeting.OrderBy(ends => ends.Count() != 1).Select(ends => ends.Key)
+            .Where(end => meeting[end].Any(left.Contains)))
         {
             yield return start;
             for (var at = start; meeting[at].FirstOrDefault(left.Remove) is { } next;)
@@ -137,6 +143,7 @@ internal sealed class PlaneMarks(Panel panel, Key key, PhasePlane plane, (int Ac
     {
         var state = new double[2];
         (state[axes.Across], state[axes.Up]) = (panel.X.ValueAt(place.X), panel.Y.ValueAt(place.Y));
-        return [plane.Model.IsSpecies[0] ? Math.Max(state[0], 0) : state[0], plane.Model.IsSpecies[1] ? Math.Max(state[1], 0) : state[1]];
+        return [plane.Model.IsSpecies[0] ? Math.Max(state[0], 0) : state[0],
+            plane.Model.IsSpecies[1] ? Math.Max(state[1], 0) : state[1]];
     }
 }

@@ -43,7 +43,8 @@ internal sealed class DiagramMaker
         var slice = new Slice(Model, survey.Point, survey.Ranges, new Effort(cancellation));
         var diagram = survey.Ranges.Length == 1 ? LineDiagram.Of(slice, survey, Seeds) : PlaneDiagram.Of(slice, survey, Seeds);
         void NoteEnds(List<Branch> branches, string what) => diagram.Notes.UnionWith(
-            branches.SelectMany(branch => new[] { Notes.Unfinished(what, branch.First), Notes.Unfinished(what, branch.Last) }).OfType<string>());
+            branches.SelectMany(
+                branch => new[] { Notes.Unfinished(what, branch.First), Notes.Unfinished(what, branch.Last) }).OfType<string>());
         NoteEnds(diagram.Equilibria, "A branch of equilibria");
         NoteEnds(diagram.Cycles, "A branch of cycles");
         NoteEnds(diagram.Curves, "A curve of bifurcations");

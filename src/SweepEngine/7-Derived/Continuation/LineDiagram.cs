@@ -39,12 +39,15 @@ internal sealed class LineDiagram(Slice line, SeedSearch search)
         if (survey.FollowsCycles)
         {
             var stations = new Stations(range, range.Axis.Count - 1, MostListedCycles, []);
-            maker.FollowCycles(new CycleBranches(line, stations, maker.Diagram), survey.Cycles.Where(cycle => stations.Has(cycle.Shares[0])));
+            maker.FollowCycles(
+                new CycleBranches(line, stations, maker.Diagram), survey.Cycles.Where(cycle => stations.Has(cycle.Shares[0])));
         }
 
         bool IsExplained(Change change) => maker.Diagram.Points.Exists(
             point => point.Shares[0] >= change.Share(range, -1) && point.Shares[0] <= change.Share(range, 2));
-        maker.Diagram.Notes.UnionWith(survey.Changes.Exists(change => change.ChangesStableCount && !IsExplained(change)) ? [Notes.Unexplained] : []);
+        maker.Diagram.Notes.UnionWith(survey.Changes.Exists(change => change.ChangesStableCount && !IsExplained(change))
+            ? [Notes.Unexplained]
+            : []);
         return maker.Diagram;
     }
 
@@ -63,7 +66,8 @@ internal sealed class LineDiagram(Slice line, SeedSearch search)
     public void FollowAround(Change change)
     {
         double[] seeds = [change.Share(range, 0), change.Share(range, 0.4142), change.Share(range, 1)];
-        var stations = new Stations(range, range.Axis.Count - 1, 1, seeds) { Low = change.Share(range, -1), High = change.Share(range, 2) };
+        var stations =
+            new Stations(range, range.Axis.Count - 1, 1, seeds) { Low = change.Share(range, -1), High = change.Share(range, 2) };
         var branches = new EquilibriumBranches(line, stations, Diagram) { SkipsInvadable = true };
         branches.Follow(search(line, seeds, withInvadable: false));
         Keep(branches.Bifurcations);
@@ -88,7 +92,8 @@ internal sealed class LineDiagram(Slice line, SeedSearch search)
         foreach (var point in found)
         {
             var solution = point.Solution;
-            var place = Diagram.Points.FindIndex(known => known.Kind == point.Kind && Register.AreSame(line, known, solution, 1e-9));
+            var place = Diagram.Points.FindIndex(known => known.Kind == point.Kind
+                && Register.AreSame(line, known, solution, 1e-9));
             Bifurcations.Add(point);
             if (place < 0)
             {

@@ -39,19 +39,24 @@ internal static class Notes
     public const string Cascade = "Only the first few doubled cycles are followed. Stable cycles of longer periods, and chaos, "
         + "may lie beyond the last period doublings; `analysis = \"attractor\"` shows them.";
 
-    public const string CyclesOfMaps = "The cycles of a map are not followed. Use `analysis = \"attractor\"` to see those that attract.";
+    public const string CyclesOfMaps =
+        "The cycles of a map are not followed. Use `analysis = \"attractor\"` to see those that attract.";
 
-    public static readonly string TooManyInvadableBranches = $"Only about {EquilibriumBranches.MostBranches} branches of equilibria "
+    public static readonly string TooManyInvadableBranches =
+        $"Only about {EquilibriumBranches.MostBranches} branches of equilibria "
         + "are followed, or fewer in a large model. Those that are left out can be invaded wherever they were met.";
 
-    public static readonly string TooManyCycles = $"Not every branch of cycles was followed: the limit is {CycleBranches.MostBranches} "
+    public static readonly string TooManyCycles =
+        $"Not every branch of cycles was followed: the limit is {CycleBranches.MostBranches} "
         + "branches, or about ten seconds of work. Narrow the range to see more of them.";
 
     public static string? Unfinished(string what, Ending reason) => reason switch
     {
-        Ending.Stalled => $"{what} could not be followed to its end, as happens where a rate jumps or has no value (`ends` is `stalled`).",
+        Ending.Stalled =>
+            $"{what} could not be followed to its end, as happens where a rate jumps or has no value (`ends` is `stalled`).",
         Ending.MeshLimit => $"{what} became too sharp to follow to its end (`ends` is `mesh-limit`).",
-        Ending.WorkLimit => $"{what} was cut short after a few seconds of work (`ends` is `work-limit`). Narrow the range to see more.",
+        Ending.WorkLimit =>
+            $"{what} was cut short after a few seconds of work (`ends` is `work-limit`). Narrow the range to see more.",
         _ => null,
     };
 }

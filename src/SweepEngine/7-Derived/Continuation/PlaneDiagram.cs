@@ -24,7 +24,8 @@ internal sealed class PlaneDiagram
     private readonly Diagram diagram = new();
     private readonly BifurcationCurves curves;
 
-    private PlaneDiagram(Slice plane, SeedSearch search) => (this.plane, this.search, curves) = (plane, search, new(plane, diagram));
+    private PlaneDiagram(Slice plane, SeedSearch search) =>
+        (this.plane, this.search, curves) = (plane, search, new(plane, diagram));
 
     public static Diagram Of(Slice plane, Survey survey, SeedSearch search)
     {
@@ -33,7 +34,8 @@ internal sealed class PlaneDiagram
             along => Lines(plane.Ranges[1 - along]).SelectMany(across => maker.OnLine(along, across, survey)))];
         maker.Follow(seeds.Where(seed => seed.Point is { Solution.IsUninvadable: true, Curve: not CycleCurve }), int.MaxValue);
         maker.Explain(survey.Changes);
-        maker.Follow(seeds.Where(seed => seed.Point is { Solution.IsUninvadable: false, Curve: not CycleCurve }), MostHiddenCurves);
+        maker.Follow(seeds.Where(seed => seed.Point is { Solution.IsUninvadable: false, Curve: not CycleCurve }),
+            MostHiddenCurves);
         maker.Follow(seeds.Where(seed => seed.Point.Curve is CycleCurve), CycleBranches.MostBranches);
         return maker.diagram;
     }
@@ -59,11 +61,14 @@ internal sealed class PlaneDiagram
             var observed = survey.Cycles.Where(cycle => cycle.Shares[1 - along] == across)
                 .Select(cycle => cycle with { Shares = [cycle.Shares[along]] }).ToList();
             observed = [.. observed.Where((_, i) => i % (observed.Count / 32 + 1) == 0)];
-            var stations = new Stations(line.Ranges[0], line.Ranges[0].Axis.Count - 1, 1, observed.Select(cycle => cycle.Shares[0]));
-            maker.FollowCycles(new CycleBranches(line, stations, maker.Diagram) { MostDoublings = 1, MostWork = 2 * Effort.Second }, observed);
+            var stations =
+                new Stations(line.Ranges[0], line.Ranges[0].Axis.Count - 1, 1, observed.Select(cycle => cycle.Shares[0]));
+            maker.FollowCycles(
+                new CycleBranches(line, stations, maker.Diagram) { MostDoublings = 1, MostWork = 2 * Effort.Second }, observed);
         }
 
-        diagram.Notes.UnionWith(maker.Diagram.Notes.Intersect([Notes.CyclesOfMaps, Notes.ForcingNeverRepeats, Notes.CycleNotRetraced]));
+        diagram.Notes.UnionWith(
+            maker.Diagram.Notes.Intersect([Notes.CyclesOfMaps, Notes.ForcingNeverRepeats, Notes.CycleNotRetraced]));
         return maker.Bifurcations.Select(point => new LinePoint(point, along, across));
     }
 
@@ -92,10 +97,13 @@ internal sealed class PlaneDiagram
         foreach (var change in changes)
         {
             var range = plane.Ranges[change.Along];
-            double[] Place() => change.Along == 0 ? [change.Share(range, 0.5), change.Across] : [change.Across, change.Share(range, 0.5)];
-            bool IsCrossed() => curves.Crosses(change.Along, change.Across, change.Share(range, -1e-3), change.Share(range, 1.001));
+            double[] Place() =>
+                change.Along == 0 ? [change.Share(range, 0.5), change.Across] : [change.Across, change.Share(range, 0.5)];
+            bool IsCrossed() =>
+                curves.Crosses(change.Along, change.Across, change.Share(range, -1e-3), change.Share(range, 1.001));
             if (IsCrossed() || (Place() is var place
-                && barren.Exists(other => Math.Abs(other[0] - place[0]) < Neighbourhood && Math.Abs(other[1] - place[1]) < Neighbourhood)))
+                && barren.Exists(other => Math.Abs(other[0] - place[0]) < Neighbourhood
+                    && Math.Abs(other[1] - place[1]) < Neighbourhood)))
             {
                 continue;
             }
@@ -113,7 +121,9 @@ internal sealed class PlaneDiagram
             {
                 barren.Add(place);
                 var isInside = place.All(share => share is > 0 and < 1);
-                diagram.Notes.UnionWith(change.ChangesStableCount && isInside && !curves.Passes(place) ? [Notes.Unexplained] : []);
+                diagram.Notes.UnionWith(change.ChangesStableCount && isInside && !curves.Passes(place)
+                    ? [Notes.Unexplained]
+                    : []);
             }
         }
     }

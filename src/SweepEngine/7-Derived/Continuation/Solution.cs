@@ -100,7 +100,9 @@ internal sealed record Solution
 /// <summary>Solutions in order, and why there are none before the first and after the last.</summary>
 internal sealed record Branch(List<Solution> Vertices, Ending First, Ending Last)
 {
-    /// <summary>For a curve in two ranges, what happens along it. A vertex of another kind is a point of codimension two.</summary>
+    /// <summary>
+    /// For a curve in two ranges, what happens along it. A vertex of another kind is a point of codimension two.
+    /// </summary>
     public Bifurcation? Kind { get; init; }
 
     /// <summary>For a curve in two ranges, whether it is cycles that bifurcate.</summary>

@@ -7,7 +7,9 @@ namespace SweepEngine.Continuation;
 /// <param name="Along">The range that it runs along.</param>
 /// <param name="Line">The number of the grid's line at which it begins.</param>
 /// <param name="Across">With two ranges, its share of the other.</param>
-/// <param name="ChangesStableCount">Whether the number of stable equilibria differs, for which only a bifurcation or a jump can account.</param>
+/// <param name="ChangesStableCount">
+/// Whether the number of stable equilibria differs, for which only a bifurcation or a jump can account.
+/// </param>
 internal sealed record Change(int Along, long Line, double Across, bool ChangesStableCount)
 {
     /// <summary>The share at some steps of the grid from its start.</summary>

@@ -66,7 +66,8 @@ internal sealed class ContourGrid
     /// <summary>The first point of every slice, rising.</summary>
     public IEnumerable<long> SliceStarts() => Enumerable.Range(0, Plan.Axes.Count).Except(axisOfDirection).Aggregate(
         (IEnumerable<long>)[0],
-        (starts, axis) => starts.SelectMany(_ => Enumerable.Range(0, (int)Plan.Axes[axis].Count), (start, i) => start + i * axisStrides[axis]));
+        (starts, axis) =>
+            starts.SelectMany(_ => Enumerable.Range(0, (int)Plan.Axes[axis].Count), (start, i) => start + i * axisStrides[axis]));
 
     /// <summary>The first point of the slice that holds a point.</summary>
     public long Slice(long point) =>
@@ -136,13 +137,15 @@ internal sealed class ContourGrid
         var columns = AxisValues(new Spot(new Edge(slice, 0), 0));
         for (var direction = 0; direction < Directions; direction++)
         {
-            columns[Plan.Axes.Take(axisOfDirection[direction]).Sum(axis => axis is CaseAxis ? 1 : axis.Names.Count)] = values[direction];
+            columns[Plan.Axes.Take(axisOfDirection[direction]).Sum(axis => axis is CaseAxis ? 1 : axis.Names.Count)] =
+                values[direction];
         }
 
         return columns;
     }
 
-    public double[] PointAt(long point) => Array.ConvertAll(Batch([new Spot(new Edge(point, 0), 0)]).Columns, column => column[0]);
+    public double[] PointAt(long point) =>
+        Array.ConvertAll(Batch([new Spot(new Edge(point, 0), 0)]).Columns, column => column[0]);
 
     private RangeAxis Range(int direction) => (RangeAxis)Plan.Axes[axisOfDirection[direction]];
 

@@ -80,7 +80,8 @@ internal static class ContourTable
 
     private static bool Fits(ContourGrid grid) => grid.Directions is 1 or 2 && grid.Stride(0) <= LongestRow;
 
-    private static Tracer[] Tracers(StudyDefinition study, Prober prober, GridResults results, bool solved, List<ContourCurve> boundaries)
+    private static Tracer[] Tracers(
+        StudyDefinition study, Prober prober, GridResults results, bool solved, List<ContourCurve> boundaries)
     {
         var spots = boundaries.SelectMany(curve => curve.Spots);
         var zones = study.Hydra.Select(request =>
@@ -97,7 +98,8 @@ internal static class ContourTable
     }
 
     private static void Trace(
-        Tracer[] tracers, List<ContourCurve> boundaries, ContourGrid grid, GridResults results, ContourWriter writer, int mostCrossings)
+        Tracer[] tracers, List<ContourCurve> boundaries, ContourGrid grid, GridResults results,
+            ContourWriter writer, int mostCrossings)
     {
         var scanners = Array.ConvertAll(tracers, tracer => new EdgeScanner(grid, tracer));
         var (firstCell, carried) = (0L, 0);
@@ -114,7 +116,9 @@ internal static class ContourTable
             (boundaries, firstCell, carried) = ([], endCell, scanners.Sum(scanner => scanner.Crossings.Count));
         }
 
-        foreach (var batch in tracers.Length == 0 ? [] : results.Read([.. tracers.SelectMany(tracer => tracer.Columns).Distinct()]))
+        foreach (var batch in tracers.Length == 0
+            ? []
+            : results.Read([.. tracers.SelectMany(tracer => tracer.Columns).Distinct()]))
         {
             for (var start = 0; start < batch.Count; start += EdgeScanner.Block)
             {

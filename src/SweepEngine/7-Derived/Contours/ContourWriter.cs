@@ -27,7 +27,8 @@ internal sealed class ContourWriter : IDisposable
     }
 
     /// <summary>
-    /// Writes some whole curves, and what passes through the cells from <paramref name="firstCell"/> up to <paramref name="endCell"/>.
+    /// Writes some whole curves, and what passes through the cells from <paramref name="firstCell"/> up to <paramref
+    /// name="endCell"/>.
     /// </summary>
     public void Add(IEnumerable<ContourCurve> whole, IEnumerable<Vertex> vertices, long firstCell, long endCell)
     {

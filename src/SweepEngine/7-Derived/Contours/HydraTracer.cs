@@ -10,7 +10,8 @@ namespace SweepEngine.Contours;
 /// <param name="family">What its curves are called.</param>
 /// <param name="regimes">Tells whether a bifurcation lies between two places.</param>
 /// <param name="boundaries">Where the bifurcations lie.</param>
-internal sealed class HydraTracer(Prober prober, int column, Family family, Zoning regimes, ILookup<Edge, Spot> boundaries) : Tracer
+internal sealed class HydraTracer(Prober prober, int column, Family family, Zoning regimes, ILookup<Edge, Spot> boundaries)
+    : Tracer
 {
     public override IEnumerable<int> Columns => [column];
 

@@ -144,7 +144,9 @@ internal static class Eigenvalues
         }
     }
 
-    /// <summary>Applies to both sides of a block the reflection that turns a vector, from row k on, onto its first axis.</summary>
+    /// <summary>
+    /// Applies to both sides of a block the reflection that turns a vector, from row k on, onto its first axis.
+    /// </summary>
     private static void Reflect(double[] a, int n, int k, Span<double> normal, int first, int last)
     {
         var rest = 0.0;

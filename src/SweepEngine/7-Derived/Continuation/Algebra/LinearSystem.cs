@@ -7,7 +7,9 @@ namespace SweepEngine.Continuation.Algebra;
 /// <summary>A square matrix with right-hand sides beside it, solved in place by elimination with row exchanges.</summary>
 internal sealed class LinearSystem
 {
-    /// <summary>Stands in for a pivot of 0, so that a singular system gives 0 if it asks for nothing, and else a null vector.</summary>
+    /// <summary>
+    /// Stands in for a pivot of 0, so that a singular system gives 0 if it asks for nothing, and else a null vector.
+    /// </summary>
     private const double TinyPivot = 1e-100;
 
     private readonly int stride;

@@ -27,7 +27,8 @@ internal sealed class BifurcationCurves(Slice plane, Diagram diagram)
 
     /// <summary>Whether a curve of an uninvadable equilibrium crosses a line of the grid between two shares.</summary>
     public bool Crosses(int along, double across, double low, double high) => followers.Any(entry => !entry.Key.IsOfCycles
-        && entry.Value.Known.At(1 - along, across).Any(at => at.IsUninvadable && at.Shares[along] >= low && at.Shares[along] <= high));
+        && entry.Value.Known.At(1 - along, across)
+        .Any(at => at.IsUninvadable && at.Shares[along] >= low && at.Shares[along] <= high));
 
     /// <summary>Whether any curve has a vertex within two steps of the grid from a place.</summary>
     public bool Passes(double[] shares) => diagram.Curves.SelectMany(curve => curve.Vertices)
@@ -39,7 +40,8 @@ internal sealed class BifurcationCurves(Slice plane, Diagram diagram)
         var point = seed.Point;
         var sort = new Sort(point.Kind!.Value, point.Invaders, point.Curve is CycleCurve);
         var follower = followers.TryGetValue(sort, out var known) ? known : followers[sort] = NewFollower(sort);
-        if (follower.Known.Find(1 - seed.Along, point.Solution with { Shares = seed.Widen(point.Solution.Shares, seed.Across) }) is not null)
+        if (follower.Known.Find(
+            1 - seed.Along, point.Solution with { Shares = seed.Widen(point.Solution.Shares, seed.Across) }) is not null)
         {
             return true;
         }
@@ -56,7 +58,8 @@ internal sealed class BifurcationCurves(Slice plane, Diagram diagram)
             diagram.Curves.Add(branch.Rising() with { Kind = sort.Kind, IsOfCycles = sort.IsOfCycles });
             foreach (var special in trail.Bifurcations.Select(found => found.Solution))
             {
-                var isKnown = diagram.Points.Exists(other => other.Kind == special.Kind && Register.AreSame(plane, other, special, 1e-5));
+                var isKnown =
+                    diagram.Points.Exists(other => other.Kind == special.Kind && Register.AreSame(plane, other, special, 1e-5));
                 diagram.Points.AddRange(isKnown ? [] : [special]);
             }
         }

@@ -17,13 +17,16 @@ internal sealed class CurveLookout(Bifurcation kind, long invaders, Lookout solu
 
     public override Stop? End(Stride stride)
     {
-        if (stride.Curve is not CriticalCurve { Condition: ModeCondition { IsOfPair: true } pair } || pair.Turning(stride.To.Modes) > 0)
+        if (stride.Curve is not CriticalCurve { Condition: ModeCondition { IsOfPair: true } pair }
+            || pair.Turning(stride.To.Modes) > 0)
         {
             return solutions.End(stride);
         }
 
         var last = stride.Locate(stride.From, stride.To, point => pair.Turning(point.Modes)) ?? stride.From;
-        return kind == Bifurcation.Hopf ? new(Ending.BogdanovTakens, last.As(Bifurcation.BogdanovTakens)) : new(Ending.Resonance, last);
+        return kind == Bifurcation.Hopf
+            ? new(Ending.BogdanovTakens, last.As(Bifurcation.BogdanovTakens))
+            : new(Ending.Resonance, last);
     }
 
     public override IEnumerable<Waypoint> Bifurcations(Stride stride, List<Waypoint> points)
@@ -37,7 +40,9 @@ internal sealed class CurveLookout(Bifurcation kind, long invaders, Lookout solu
         else if (kind is Bifurcation.Fold or Bifurcation.FoldOfCycles)
         {
             found.Add(Cusp(stride, from, to)?.As(Bifurcation.Cusp));
-            var takens = from.Modes!.AreMultipliers ? null : Crossing(stride, from, to, point => ModeCondition.SecondZero(point.Modes));
+            var takens = from.Modes!.AreMultipliers
+                ? null
+                : Crossing(stride, from, to, point => ModeCondition.SecondZero(point.Modes));
             found.Add(takens?.As(Bifurcation.BogdanovTakens));
         }
 

@@ -15,7 +15,9 @@ internal sealed class ModeCondition(Bifurcation kind, long invaders, double turn
     public bool IsOfPair => kind is Bifurcation.Hopf or Bifurcation.Torus;
 
     /// <summary>Above 0 on the true part of a Hopf or torus curve. Beyond, the pair is real and nothing happens.</summary>
-    public double Turning(Modes? modes) => modes?.NeutralPair(turning) is ( >= 0 and var i, var j) ? modes.Turning(i, j) : double.NaN;
+    public double Turning(Modes? modes) => modes?.NeutralPair(turning) is ( >= 0 and var i, var j)
+        ? modes.Turning(i, j)
+        : double.NaN;
 
     /// <summary>On a fold curve, 0 where a second mode is critical too: the sum of the products of all modes but one.</summary>
     public static double SecondZero(Modes? modes)
@@ -41,7 +43,9 @@ internal sealed class ModeCondition(Bifurcation kind, long invaders, double turn
             return modes.NeutralPair(turning) is ( >= 0 and var i, var j) ? [modes.Imbalance(i, j)] : null;
         }
 
-        return [invaders != 0 ? modes.InvasionGrowth(invaders) : Distance(modes, kind == Bifurcation.PeriodDoubling ? -1 : modes.Rest)];
+        return [invaders != 0
+            ? modes.InvasionGrowth(invaders)
+            : Distance(modes, kind == Bifurcation.PeriodDoubling ? -1 : modes.Rest)];
     }
 
     public override Condition Around(Curve curve, double[] unknowns, double[] tangent) =>

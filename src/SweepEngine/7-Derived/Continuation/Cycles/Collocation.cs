@@ -25,7 +25,9 @@ internal sealed class Collocation
     /// <summary>The logarithm of the period, unless a forcing sets it, and the shares.</summary>
     public int Parameters => freePeriods + ranges;
 
-    /// <summary>A move is a sum of these many terms: one for each coordinate of the start, one for each parameter, and a constant.</summary>
+    /// <summary>
+    /// A move is a sum of these many terms: one for each coordinate of the start, one for each parameter, and a constant.
+    /// </summary>
     public int Columns => size + Parameters + 1;
 
     /// <summary>The work of one interval, in microseconds.</summary>

@@ -3,7 +3,9 @@ using SweepEngine.Continuation.Slices;
 
 namespace SweepEngine.Continuation.Cycles;
 
-/// <summary>Follows the cycles over one range: from Hopf points, from those that were observed, and on through their bifurcations.</summary>
+/// <summary>
+/// Follows the cycles over one range: from Hopf points, from those that were observed, and on through their bifurcations.
+/// </summary>
 internal sealed class CycleBranches(Slice slice, Stations stations, Diagram diagram)
 {
     public const int MostBranches = 32;
@@ -99,7 +101,9 @@ internal sealed class CycleBranches(Slice slice, Stations stations, Diagram diag
         IsListed = false,
     };
 
-    /// <summary>Where every equilibrium is unstable and no cycle of the species that persist is known, something is missing.</summary>
+    /// <summary>
+    /// Where every equilibrium is unstable and no cycle of the species that persist is known, something is missing.
+    /// </summary>
     private void LookFromStart(double share)
     {
         var equilibria = diagram.Equilibria.SelectMany(branch => branch.Vertices).Where(at => at.Shares[0] == share).ToList();
@@ -146,7 +150,8 @@ internal sealed class CycleBranches(Slice slice, Stations stations, Diagram diag
         }
 
         var hasDoubled = !isMain;
-        foreach (var point in trail.Bifurcations.Where(point => Nearest(Bifurcations, point.Solution, point.Kind, 1, 1e-6) is null))
+        foreach (var point in trail.Bifurcations.Where(
+            point => Nearest(Bifurcations, point.Solution, point.Kind, 1, 1e-6) is null))
         {
             Bifurcations.Add(point);
             diagram.Points.Add(point.Solution);
@@ -204,7 +209,8 @@ internal sealed class CycleBranches(Slice slice, Stations stations, Diagram diag
     }
 
     private static Waypoint? Nearest(List<Waypoint> points, Solution cycle, Bifurcation? kind, int turns, double within) => points
-        .Where(point => point.Kind == kind && point.Solution.Face == cycle.Face && Math.Abs(point.Share(0) - cycle.Shares[0]) < within
+        .Where(point => point.Kind == kind && point.Solution.Face == cycle.Face
+            && Math.Abs(point.Share(0) - cycle.Shares[0]) < within
             && Math.Abs(turns * point.Solution.Period - cycle.Period) < 10 * within * cycle.Period
             && !cycle.Mean.Where((mean, i) => Math.Abs(mean - point.Solution.Mean[i])
                 > 100 * within * (Math.Abs(mean) + cycle.Maximum[i] - cycle.Minimum[i]) + 1e-3 * within).Any())

@@ -7,7 +7,9 @@ namespace SweepEngine.Continuation.Cycles;
 /// <summary>The cycles of one face, by collocation on a mesh that is fitted afresh at every step.</summary>
 internal sealed class CycleCurve : Curve
 {
-    /// <summary>Relative errors inside an interval: what a mesh is fitted for, and what a step may reach before the next one is.</summary>
+    /// <summary>
+    /// Relative errors inside an interval: what a mesh is fitted for, and what a step may reach before the next one is.
+    /// </summary>
     private const double FittedError = 3e-9, LargestError = 5e-7;
 
     /// <summary>The longest step changes the logarithm of the period by this much.</summary>
@@ -111,7 +113,9 @@ internal sealed class CycleCurve : Curve
 
     /// <summary>How it differs from itself half a period later, which is not at all where it has just doubled.</summary>
     public double[] Asymmetry(double[] unknowns) =>
-        Slice.IsForced && Equations.Seasons % 2 == 1 ? [] : Difference(unknowns, (phase, other) => Mesh.At(unknowns, phase + 0.5, other));
+        Slice.IsForced && Equations.Seasons % 2 == 1
+            ? []
+            : Difference(unknowns, (phase, other) => Mesh.At(unknowns, phase + 0.5, other));
 
     private static double[] WeightsOf(Slice slice, Mesh mesh, Extent extent, int count)
     {

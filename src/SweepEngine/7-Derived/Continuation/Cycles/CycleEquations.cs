@@ -39,7 +39,9 @@ internal sealed class CycleEquations
         return Slice.IsForced ? Seasons * Slice.Season(unknowns) : Math.Exp(unknowns[mesh.End]);
     }
 
-    /// <summary>As <see cref="Paths.Curve.Solve"/>. Without forcing, no move slides the orbit along itself, as the weights measure.</summary>
+    /// <summary>
+    /// As <see cref="Paths.Curve.Solve"/>. Without forcing, no move slides the orbit along itself, as the weights measure.
+    /// </summary>
     public double[][]? Solve(Mesh mesh, double[] guess, double[][] rows, int directions, double[] weights)
     {
         FindStretch(guess);

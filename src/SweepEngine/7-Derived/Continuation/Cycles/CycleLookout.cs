@@ -3,7 +3,9 @@ using SweepEngine.Continuation.Paths;
 
 namespace SweepEngine.Continuation.Cycles;
 
-/// <summary>Watches a branch of cycles, which may also shrink to a Hopf point, halve its period, or slow down without end.</summary>
+/// <summary>
+/// Watches a branch of cycles, which may also shrink to a Hopf point, halve its period, or slow down without end.
+/// </summary>
 internal sealed class CycleLookout : Lookout
 {
     /// <summary>A branch is homoclinic once its period has grown by this factor while it stood still and kept its size.</summary>
@@ -29,7 +31,8 @@ internal sealed class CycleLookout : Lookout
 
             if (cycle.Period * Slowing <= last.Period)
             {
-                double Change(int i) => Math.Abs(cycle.Maximum[i] - last.Maximum[i]) + Math.Abs(cycle.Minimum[i] - last.Minimum[i]);
+                double Change(int i) =>
+                    Math.Abs(cycle.Maximum[i] - last.Maximum[i]) + Math.Abs(cycle.Minimum[i] - last.Minimum[i]);
                 return !last.Maximum.Where((top, i) => Change(i) > 0.02 * (top - last.Minimum[i]) + 1e-6 * Math.Abs(top)).Any();
             }
         }
@@ -48,7 +51,8 @@ internal sealed class CycleLookout : Lookout
         var (isPoint, isHalf) = (Vanishing(stride, curve.Swing(from), swing, ref widestSwing),
             Vanishing(stride, curve.Asymmetry(from), curve.Asymmetry(to), ref widestAsymmetry));
         return isPoint ? new(Ending.Hopf, stride.To)
-            : isHalf && (swing.Length == 0 || Norm(curve.Asymmetry(to)) < 0.1 * Norm(swing)) ? new(Ending.PeriodDoubling, stride.To)
+            : isHalf && (swing.Length == 0 || Norm(curve.Asymmetry(to)) < 0.1 * Norm(swing))
+            ? new(Ending.PeriodDoubling, stride.To)
             : IsHomoclinic(Enumerable.Reverse(passed), 1e-5) ? new(Ending.Homoclinic, stride.To)
             : base.End(stride);
     }

@@ -8,10 +8,14 @@ namespace SweepEngine.Continuation.Cycles;
 /// <summary>The first cycle of a branch, just beside the bifurcation at which it is born.</summary>
 internal static class CycleStarts
 {
-    /// <summary>A first cycle lies within this share of its bifurcation, so that hardly any station can be between them.</summary>
+    /// <summary>
+    /// A first cycle lies within this share of its bifurcation, so that hardly any station can be between them.
+    /// </summary>
     private const double Beside = 1e-6;
 
-    /// <summary>A small ellipse in the plane of the critical eigenvectors. It may feed species that the equilibrium lacks.</summary>
+    /// <summary>
+    /// A small ellipse in the plane of the critical eigenvectors. It may feed species that the equilibrium lacks.
+    /// </summary>
     public static Waypoint? AtHopf(Waypoint hopf)
     {
         var face = hopf.Curve.Face;
@@ -32,7 +36,9 @@ internal static class CycleStarts
         var curve = new CycleCurve(new CycleEquations(single.Face, 2 * single.Equations.Seasons), mesh, twice);
         double[] Lopsided(double[] first) => [.. first, .. first.Times(-1), .. new double[twice.Length - mesh.End]];
         var row = curve.Row(Lopsided([.. Enumerable.Range(0, half).Select(at => Math.Cos(1 + 2.4 * at))]));
-        return curve.Solve(twice, [row], true) is [_, var mode] ? Leave(curve, twice, Lopsided(mode[..half].Plus(mode[half..], -1))) : null;
+        return curve.Solve(twice, [row], true) is [_, var mode]
+            ? Leave(curve, twice, Lopsided(mode[..half].Plus(mode[half..], -1)))
+            : null;
     }
 
     /// <summary>Once round a cycle that has come to repeat after half its period.</summary>
@@ -40,12 +46,16 @@ internal static class CycleStarts
     {
         var curve = (CycleCurve)doubled.Curve;
         var mesh = curve.Mesh.Halved();
-        var once = mesh.Sample((phase, into) => curve.Mesh.At(doubled.Unknowns, phase / 2, into), doubled.Unknowns.AsSpan(curve.Mesh.End));
+        var once = mesh.Sample((phase, into) => curve.Mesh.At(doubled.Unknowns, phase / 2, into),
+            doubled.Unknowns.AsSpan(curve.Mesh.End));
         once[mesh.End] -= curve.Slice.IsForced ? 0 : Math.Log(2);
-        return new CycleCurve(new CycleEquations(curve.Face, Math.Max(1, curve.Equations.Seasons / 2)), mesh, once).Settle(once, null);
+        return new CycleCurve(new CycleEquations(curve.Face, Math.Max(1, curve.Equations.Seasons / 2)), mesh, once)
+            .Settle(once, null);
     }
 
-    /// <summary>The cycle with a trace of a species that can just invade it. Its ups and downs are linear, and Newton finds them.</summary>
+    /// <summary>
+    /// The cycle with a trace of a species that can just invade it. Its ups and downs are linear, and Newton finds them.
+    /// </summary>
     public static Waypoint? AtInvasion(Waypoint invasion)
     {
         var resident = (CycleCurve)invasion.Curve;
@@ -60,7 +70,8 @@ internal static class CycleStarts
         {
             resident.Mesh.At(invasion.Unknowns, phase, coordinates);
             var state = resident.Equations.Field.Report(coordinates, 0);
-            equations.Field.Coordinates([.. slice.Typical.Select((size, i) => Face.Has(newcomers, i) ? 1e-8 * size : state[i])]).CopyTo(into);
+            equations.Field.Coordinates([.. slice.Typical.Select((size, i) => Face.Has(newcomers, i) ? 1e-8 * size : state[i])])
+                .CopyTo(into);
         }
 
         var guess = mesh.Sample(Invaded, invasion.Unknowns.AsSpan(resident.Mesh.End));
@@ -72,7 +83,8 @@ internal static class CycleStarts
     {
         var (own, period, state) = (hopf.Curve.Face, hopf.Solution.Period, hopf.Solution.Values);
         var (equations, mesh) = (new CycleEquations(face, 1), Mesh.Even(face.Size));
-        var centre = equations.Field.Coordinates([.. face.Slice.Typical.Select((size, i) => own.Absent.Contains(i) ? 1e-9 * size : state[i])]);
+        var centre = equations.Field.Coordinates(
+            [.. face.Slice.Typical.Select((size, i) => own.Absent.Contains(i) ? 1e-9 * size : state[i])]);
         var mode = new NormalForms(hopf).Mode(2 * Math.PI / period);
         void Wave(double phase, Span<double> into)
         {

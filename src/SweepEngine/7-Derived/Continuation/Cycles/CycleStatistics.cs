@@ -65,10 +65,12 @@ internal sealed class CycleStatistics(CycleEquations equations, Mesh mesh, doubl
         for (var at = 0; at < samples.Length; at++)
         {
             var height = sign * samples[at][quantity];
-            if (height > Height(at - 1) && height >= Height(at + 1) && 2 * (2 * height - Height(at - 1) - Height(at + 1)) is var bulge
+            if (height > Height(at - 1) && height >= Height(at + 1)
+                && 2 * (2 * height - Height(at - 1) - Height(at + 1)) is var bulge
                 && height + bulge > best + 1e-12 * Math.Abs(best))
             {
-                best = Math.Max(best, Climb(phase => sign * ReportAt(phase)[quantity], PhaseOf(at - 1), PhaseOf(at), PhaseOf(at + 1)));
+                best = Math.Max(
+                    best, Climb(phase => sign * ReportAt(phase)[quantity], PhaseOf(at - 1), PhaseOf(at), PhaseOf(at + 1)));
             }
         }
 

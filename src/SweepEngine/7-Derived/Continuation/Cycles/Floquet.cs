@@ -64,7 +64,8 @@ internal sealed class Floquet(CycleEquations equations, Mesh mesh, double[] unkn
         }
 
         var values = inner is null ? (field.Size > trivial ? Lone(trace) : []) : inner.Multipliers()?[..^trivial];
-        var invasions = groups.Select((group, g) => (outer[g] is { } carried ? carried.Multipliers() : Lone(traces[g])) is { } found
+        var invasions =
+            groups.Select((group, g) => (outer[g] is { } carried ? carried.Multipliers() : Lone(traces[g])) is { } found
             ? new Invasion(InvaderGroups.Bits(group), found)
             : null).ToArray();
         return values is null || !isClosed || invasions.Contains(null) ? null : new Modes(values, invasions!, true, Noise);

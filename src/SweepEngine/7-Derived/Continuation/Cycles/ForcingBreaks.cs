@@ -23,7 +23,8 @@ internal static class ForcingBreaks
 
         for (var sample = 0; sample < SamplesInSeason; sample++)
         {
-            var (low, end) = (Math.Max(1e-9, (double)sample / SamplesInSeason), Math.Min(1 - 1e-9, (sample + 1.0) / SamplesInSeason));
+            var (low, end) =
+                (Math.Max(1e-9, (double)sample / SamplesInSeason), Math.Min(1 - 1e-9, (sample + 1.0) / SamplesInSeason));
             while (breaks.Count < SamplesInSeason && Setting(low) is var before && before != Setting(end))
             {
                 var high = end;

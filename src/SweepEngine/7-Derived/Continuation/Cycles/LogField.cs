@@ -24,7 +24,8 @@ internal sealed class LogField(Face face)
 
     public double[] Drift => face.Drift;
 
-    public double[] Coordinates(double[] state) => [.. face.Free.Select((at, i) => isLogarithm[i] ? Math.Log(state[at]) : state[at])];
+    public double[] Coordinates(double[] state) =>
+        [.. face.Free.Select((at, i) => isLogarithm[i] ? Math.Log(state[at]) : state[at])];
 
     /// <summary>Sets the face's state.</summary>
     public bool Place(ReadOnlySpan<double> coordinates)

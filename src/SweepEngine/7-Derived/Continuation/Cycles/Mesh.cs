@@ -19,7 +19,8 @@ internal sealed class Mesh(double[] edges, int size)
     /// <summary>Where the numbers that follow the orbit begin.</summary>
     public int End => Count * Width;
 
-    public static Mesh Even(int size) => new([.. Enumerable.Range(0, FewestIntervals + 1).Select(i => (double)i / FewestIntervals)], size);
+    public static Mesh Even(int size) =>
+        new([.. Enumerable.Range(0, FewestIntervals + 1).Select(i => (double)i / FewestIntervals)], size);
 
     public double Phase(int interval, double place = 0) => edges[interval] + place * Length(interval);
 
@@ -59,7 +60,8 @@ internal sealed class Mesh(double[] edges, int size)
         return orbit;
     }
 
-    public double[] Transfer(double[] orbit, Mesh from) => Sample((phase, into) => from.At(orbit, phase, into), orbit.AsSpan(from.End));
+    public double[] Transfer(double[] orbit, Mesh from) =>
+        Sample((phase, into) => from.At(orbit, phase, into), orbit.AsSpan(from.End));
 
     /// <summary>For the same orbit gone round twice.</summary>
     public Mesh Doubled() => new([.. edges.Select(edge => edge / 2), .. edges.Skip(1).Select(edge => 0.5 + edge / 2)], size);
@@ -90,7 +92,8 @@ internal sealed class Mesh(double[] edges, int size)
         {
             double from = Interpolate(edges, totals, fitted[^1]), to = Interpolate(edges, totals, end);
             var count = (int)Math.Ceiling((to - from) / thinning - 1e-9);
-            fitted.AddRange(Enumerable.Range(1, Math.Max(0, count - 1)).Select(i => Interpolate(totals, edges, from + (to - from) * i / count)));
+            fitted.AddRange(Enumerable.Range(1, Math.Max(0, count - 1))
+                .Select(i => Interpolate(totals, edges, from + (to - from) * i / count)));
             fitted.Add(end);
         }
 

@@ -13,7 +13,9 @@ internal sealed record ObservedCycle(double[] Shares, double Period, double[] Mi
         Math.Abs(cycle.Mean[i] - mean) + Math.Abs(cycle.Maximum[i] - Maximum[i])
         > 0.01 * (Maximum[i] - Minimum[i]) + 1e-4 * Math.Abs(Maximum[i]) + 1e-12).Any();
 
-    /// <summary>The results hold no point of it, so orbits are followed from the initial state, and then from within its extremes.</summary>
+    /// <summary>
+    /// The results hold no point of it, so orbits are followed from the initial state, and then from within its extremes.
+    /// </summary>
     public Waypoint? Retrace(Slice slice)
     {
         var random = new Random(1);
@@ -23,7 +25,8 @@ internal sealed record ObservedCycle(double[] Shares, double Period, double[] Mi
             var initial = slice.Starts.Run(new double[Mean.Length]);
             double Inside(int i) => start == 0 && (initial[i] != 0 || !slice.Model.IsSpecies[i]) ? initial[i]
                 : Mean[i] + random.NextDouble() * ((random.Next(2) == 0 ? Minimum[i] : Maximum[i]) - Mean[i]);
-            double[] state = [.. Mean.Select((mean, i) => double.IsNaN(mean) || (Maximum[i] == 0 && Minimum[i] == 0) ? 0 : Inside(i))];
+            double[] state =
+                [.. Mean.Select((mean, i) => double.IsNaN(mean) || (Maximum[i] == 0 && Minimum[i] == 0) ? 0 : Inside(i))];
             if (Settle(slice, new Orbit(slice, state, 1e-6)) is { } cycle)
             {
                 return cycle;

@@ -2,7 +2,9 @@ using SweepEngine.Continuation.Slices;
 
 namespace SweepEngine.Continuation.Cycles;
 
-/// <summary>One orbit followed in time on the host, by the collocation that cycles are solved with, so that it can become one.</summary>
+/// <summary>
+/// One orbit followed in time on the host, by the collocation that cycles are solved with, so that it can become one.
+/// </summary>
 internal sealed class Orbit
 {
     private readonly Collocation collocation;

@@ -27,9 +27,13 @@ internal sealed class RingSystem
         work = new double[(2 * size + parameters) * width];
     }
 
-    /// <summary>Gives the starts and parameters: for the constant terms, and then for a 1 on the right of each of the last rows.</summary>
+    /// <summary>
+    /// Gives the starts and parameters: for the constant terms, and then for a 1 on the right of each of the last rows.
+    /// </summary>
     /// <param name="mesh">The layout of the rows and results, whose stages are ignored.</param>
-    /// <param name="links">For each interval, the terms of the next start's move, as <see cref="Collocation"/> orders them.</param>
+    /// <param name="links">
+    /// For each interval, the terms of the next start's move, as <see cref="Collocation"/> orders them.
+    /// </param>
     /// <param name="rows">The full rows.</param>
     /// <param name="directions">How many of the last rows get a solution.</param>
     public double[][] Solve(Mesh mesh, double[] links, double[][] rows, int directions)

@@ -8,7 +8,9 @@ internal sealed class Scheme
     /// <summary>Of order 12 at the ends of intervals, and as good backwards as forwards. Cycles are solved with it.</summary>
     public static readonly Scheme Gauss = new(x => Legendre(Stages, x));
 
-    /// <summary>Its last stage is the end. Unlike Gauss's, it lets a fast decay vanish, so multipliers are found with it.</summary>
+    /// <summary>
+    /// Its last stage is the end. Unlike Gauss's, it lets a fast decay vanish, so multipliers are found with it.
+    /// </summary>
     public static readonly Scheme Radau = new(x => Legendre(Stages, x) - Legendre(Stages - 1, x));
 
     private readonly double[] divisors;
@@ -16,7 +18,8 @@ internal sealed class Scheme
     private Scheme(Func<double, double> polynomial)
     {
         Nodes = [0, .. Roots(polynomial)];
-        divisors = [.. Nodes.Select(node => Nodes.Where(other => other != node).Aggregate(1.0, (product, other) => product * (node - other)))];
+        divisors = [.. Nodes.Select(
+            node => Nodes.Where(other => other != node).Aggregate(1.0, (product, other) => product * (node - other)))];
         Integrals = [.. Nodes[1..].SelectMany(IntegralsUpTo)];
         Weights = IntegralsUpTo(1);
         AtEnd = new double[Stages + 1];
@@ -111,13 +114,15 @@ internal sealed class Scheme
             .Aggregate(1.0, (product, other) => product * (share * end - other) / (stage - other));
         var side = Math.Sqrt(0.15);
         return Array.ConvertAll(
-            Nodes[1..], stage => end * (8 * Lagrange(stage, 0.5) + 5 * (Lagrange(stage, 0.5 - side) + Lagrange(stage, 0.5 + side))) / 18);
+            Nodes[1..], stage =>
+                end * (8 * Lagrange(stage, 0.5) + 5 * (Lagrange(stage, 0.5 - side) + Lagrange(stage, 0.5 + side))) / 18);
     }
 
     private double[] Slopes(double place)
     {
         double Without(double a, double b) =>
             Nodes.Where(other => other != a && other != b).Aggregate(1.0, (product, other) => product * (place - other));
-        return [.. Nodes.Select((node, i) => Nodes.Where(other => other != node).Sum(other => Without(node, other)) / divisors[i])];
+        return [.. Nodes.Select(
+            (node, i) => Nodes.Where(other => other != node).Sum(other => Without(node, other)) / divisors[i])];
     }
 }

@@ -11,7 +11,9 @@ internal static class Settling
     /// <summary>A return counts if it is within this share of the furthest that the orbit has been since.</summary>
     private const double NearReturn = 0.05;
 
-    /// <summary>The cycle that the orbit from the initial state comes close to, as when its Hopf point lies outside the range.</summary>
+    /// <summary>
+    /// The cycle that the orbit from the initial state comes close to, as when its Hopf point lies outside the range.
+    /// </summary>
     public static Waypoint? FromStart(Slice slice, double share)
     {
         slice.MoveTo([share]);
@@ -24,7 +26,9 @@ internal static class Settling
         orbit.Advance(1e12, WatchedSteps);
         var period = orbit.Time > began ? LastReturn(orbit) * (orbit.Time - began) : double.NaN;
         orbit.Forget();
-        return period > 0 && orbit.Advance(orbit.Time + period, Mesh.MostIntervals) ? Close(slice, orbit, period, 1, [share]) : null;
+        return period > 0 && orbit.Advance(orbit.Time + period, Mesh.MostIntervals)
+            ? Close(slice, orbit, period, 1, [share])
+            : null;
     }
 
     /// <summary>The cycle near what an orbit remembers, which must be one period of it.</summary>

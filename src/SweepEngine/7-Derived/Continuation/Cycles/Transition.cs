@@ -4,7 +4,9 @@ using SweepEngine.Continuation.Algebra;
 
 namespace SweepEngine.Continuation.Cycles;
 
-/// <summary>How a linear system with a changing matrix carries disturbances over stretch after stretch, by Radau's scheme.</summary>
+/// <summary>
+/// How a linear system with a changing matrix carries disturbances over stretch after stretch, by Radau's scheme.
+/// </summary>
 internal sealed class Transition
 {
     private const int Stages = Scheme.Stages;
@@ -92,6 +94,8 @@ internal sealed class Transition
     {
         var values = Eigenvalues.Of([.. Carried], size)?.OrderByDescending(value => value.Magnitude).ToArray();
         var factor = Math.Exp(Math.Min(exponent, 600));
-        return values is null ? null : Array.ConvertAll(values, value => value.Magnitude < 1e-10 * values[0].Magnitude ? 0 : value * factor);
+        return values is null
+            ? null
+            : Array.ConvertAll(values, value => value.Magnitude < 1e-10 * values[0].Magnitude ? 0 : value * factor);
     }
 }

@@ -17,10 +17,13 @@ internal sealed class BranchPoint(double[] right, double[] left, double[] direct
     {
         var (curve, guess) = branch.Unfolded(unknowns);
         var condition = At(curve, guess, Vectors.Unit(curve.Slice.Ranges.Length, along));
-        return (new(curve, condition, [[.. condition.Right, .. new double[guess.Length - curve.Face.Size]], curve.ShareRow(along)]), guess);
+        return (new(curve, condition,
+            [[.. condition.Right, .. new double[guess.Length - curve.Face.Size]], curve.ShareRow(along)]), guess);
     }
 
-    /// <summary>Solves for a crossing that has been placed only roughly, since its branch's own equations are singular there.</summary>
+    /// <summary>
+    /// Solves for a crossing that has been placed only roughly, since its branch's own equations are singular there.
+    /// </summary>
     public static Waypoint Polished(Waypoint rough)
     {
         var (curve, guess) = Through((EquilibriumCurve)rough.Curve, rough.Unknowns, 0);
@@ -74,7 +77,8 @@ internal sealed class BranchPoint(double[] right, double[] left, double[] direct
     }
 
     public override Condition Around(Curve curve, double[] unknowns, double[] tangent) =>
-        At((EquilibriumCurve)curve, unknowns, new[] { tangent[^1], -tangent[^2] }.Times(1 / double.Hypot(tangent[^1], tangent[^2])));
+        At((EquilibriumCurve)curve, unknowns,
+            new[] { tangent[^1], -tangent[^2] }.Times(1 / double.Hypot(tangent[^1], tangent[^2])));
 
     private static BranchPoint At(EquilibriumCurve curve, double[] unknowns, double[] direction)
     {

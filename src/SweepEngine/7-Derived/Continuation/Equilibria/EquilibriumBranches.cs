@@ -147,7 +147,8 @@ internal sealed class EquilibriumBranches(Slice slice, Stations stations, Diagra
             }
 
             double[] guess = [.. face.Pick(state), point.Share(0)];
-            var start = EquilibriumCurve.Near(face, guess).Correct(guess, [Vectors.Unit(guess.Length, held)], true, isRough: true);
+            var start = EquilibriumCurve.Near(face, guess)
+                .Correct(guess, [Vectors.Unit(guess.Length, held)], true, isRough: true);
             if (start is { Modes: not null } && Math.Abs(start.Share(0) - point.Share(0)) < 1e-6)
             {
                 arrivals.Add((face.Members, from));

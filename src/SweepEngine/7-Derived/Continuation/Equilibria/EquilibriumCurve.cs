@@ -31,7 +31,9 @@ internal sealed class EquilibriumCurve : Curve
         var face = Face.Of(slice, state);
         double[] guess = [.. face.Pick(state), share];
         var curve = Near(face, guess);
-        return curve.Correct(guess, [curve.ShareRow(0)], withTangent: true, isRough: true) is { Modes: not null } point ? point : null;
+        return curve.Correct(guess, [curve.ShareRow(0)], withTangent: true, isRough: true) is { Modes: not null } point
+            ? point
+            : null;
     }
 
     public static EquilibriumCurve Near(Face face, double[] unknowns) =>
@@ -99,7 +101,8 @@ internal sealed class EquilibriumCurve : Curve
     public override Curve Around(double[][] vectors)
     {
         var at = vectors[0];
-        double[] low = [.. least.Select((value, i) => Math.Min(value, at[i]))], high = [.. most.Select((value, i) => Math.Max(value, at[i]))];
+        double[] low = [.. least.Select((value, i) => Math.Min(value, at[i]))], high =
+            [.. most.Select((value, i) => Math.Max(value, at[i]))];
         return new EquilibriumCurve(Face, at, low, high, push is null ? null : PushAt(at));
     }
 

@@ -26,14 +26,17 @@ internal sealed class NormalForms
 
     public double[] Left => field ??= LinearSystem.NullVector(jacobian, size, transposed: true);
 
-    /// <summary>The sharpness of a fold, which is 0 at a cusp. Its sign follows that of a given left eigenvector nearby.</summary>
+    /// <summary>
+    /// The sharpness of a fold, which is 0 at a cusp. Its sign follows that of a given left eigenvector nearby.
+    /// </summary>
     public double Quadratic(double[] side) => Math.Sign(Left.Dot(side)) * Left.Dot(Derivatives(Right, Right, Right).Second);
 
     /// <summary>Where two branches cross: whether one of them turns there, since the quadratic term is missing.</summary>
     public bool IsPitchfork()
     {
         var (second, third) = Derivatives(Right, Right, Right);
-        var reach = face.Free.Select((state, i) => Math.Abs(Right[i]) * (Math.Abs(face.State[state]) + face.Slice.Typical[state])).Max();
+        var reach = face.Free.Select(
+            (state, i) => Math.Abs(Right[i]) * (Math.Abs(face.State[state]) + face.Slice.Typical[state])).Max();
         return Math.Abs(Left.Dot(second)) < 1e-6 * (second.Largest() + Math.Abs(Left.Dot(third)) * reach);
     }
 
@@ -111,7 +114,8 @@ internal sealed class NormalForms
     /// <summary>Both are linear in each direction, so they are sums over real and imaginary parts.</summary>
     private (Complex[] Second, Complex[] Third) Derivatives(Complex[] u, Complex[] v, Complex[]? w)
     {
-        Complex[] second = new Complex[size], third = new Complex[size], powers = [1, Complex.ImaginaryOne, -1, -Complex.ImaginaryOne];
+        Complex[] second = new Complex[size], third = new Complex[size], powers =
+            [1, Complex.ImaginaryOne, -1, -Complex.ImaginaryOne];
         for (var parts = 0; parts < (w is null ? 4 : 8); parts++)
         {
             var real = Derivatives(Part(u, parts & 1), Part(v, parts >> 1 & 1), Part(w ?? u, parts >> 2));

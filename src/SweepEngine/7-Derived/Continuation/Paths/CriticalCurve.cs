@@ -45,7 +45,9 @@ internal sealed class CriticalCurve(Curve inner, Condition condition, double[][]
         var system = new LinearSystem(count, 1 + wanted);
         for (var column = 0; column <= count + wanted; column++)
         {
-            var slopes = column == count ? values : Slopes(moved, steps[column < count ? 1 + rows.Length + column : column - count], values);
+            var slopes = column == count
+                ? values
+                : Slopes(moved, steps[column < count ? 1 + rows.Length + column : column - count], values);
             for (var i = 0; i < count; i++)
             {
                 system[i, column] = slopes?[i] ?? double.NaN;

@@ -37,7 +37,9 @@ internal abstract class Curve(Face face, double[] weights)
     /// <param name="needsDirections">If not, they may be left out.</param>
     public abstract double[][]? Solve(double[] guess, double[][] rows, bool needsDirections);
 
-    /// <summary>The curve as written near a solution. That comes first, then any directions, and each is replaced by its new form.</summary>
+    /// <summary>
+    /// The curve as written near a solution. That comes first, then any directions, and each is replaced by its new form.
+    /// </summary>
     public abstract Curve Around(double[][] vectors);
 
     /// <summary>The same equations with a second range.</summary>
@@ -104,7 +106,8 @@ internal abstract class Curve(Face face, double[] weights)
             if (size <= Tolerance || (hasStopped && size < 300 * Tolerance))
             {
                 var length = withTangent ? Length(step[1]) : 1;
-                return length is > 0 and < 1e50 ? new Waypoint(this, guess, withTangent ? step[1].Times(1 / length) : null) : null;
+                return length is > 0 and < 1e50
+                    ? new Waypoint(this, guess, withTangent ? step[1].Times(1 / length) : null) : null;
             }
 
             if (!isRough && (hasStopped || size > 2))

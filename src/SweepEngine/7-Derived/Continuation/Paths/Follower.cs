@@ -42,7 +42,9 @@ internal sealed class Follower(Slice slice, Stations[] stations, Func<Lookout> n
         return walk.IsRepeat ? null : new(new Branch(walk.Vertices, first, last), walk.Bifurcations, walk.Stops);
     }
 
-    /// <summary>Puts a solution on any station that it is as good as on. A curve that runs along a line does not pass it.</summary>
+    /// <summary>
+    /// Puts a solution on any station that it is as good as on. A curve that runs along a line does not pass it.
+    /// </summary>
     private Solution Placed(Solution solution, Func<int, bool> passes)
     {
         for (var k = 0; k < stations.Length; k++)
@@ -188,8 +190,11 @@ internal sealed class Follower(Slice slice, Stations[] stations, Func<Lookout> n
                 }
 
                 var isCheckpoint = Paths.Stations.IsCheckpoint(solution.Shares[k]);
-                var met = isCheckpoint || solution.Shares[k] == start.Solution.Shares[k] ? follower.Known.Find(k, solution) : null;
-                if (met is not null && own.Contains(met) && Vertices.FindIndex(vertex => ReferenceEquals(vertex, met)) is var first
+                var met = isCheckpoint || solution.Shares[k] == start.Solution.Shares[k]
+                    ? follower.Known.Find(k, solution)
+                    : null;
+                if (met is not null && own.Contains(met)
+                    && Vertices.FindIndex(vertex => ReferenceEquals(vertex, met)) is var first
                     && first < Vertices.Count - 3)
                 {
                     Vertices.RemoveRange(0, Math.Max(0, first));

@@ -47,7 +47,9 @@ internal abstract class Lookout
         }
 
         var least = stridesLeft.Min();
-        return least < 100 && least * moved < 1e-8 ? new(Ending.SpeciesLost, stride.To, Extended(slice, before, now, least)) : null;
+        return least < 100 && least * moved < 1e-8
+            ? new(Ending.SpeciesLost, stride.To, Extended(slice, before, now, least))
+            : null;
     }
 
     /// <summary>Goes on in a straight line to where the first species is at 0, and takes out all that vanish with it.</summary>
@@ -60,7 +62,8 @@ internal abstract class Lookout
             members &= slice.Model.IsSpecies[i] && maximum[i] < 0.75 * now.Maximum[i] ? ~(1L << i) : ~0L;
         }
 
-        double[] Left(double[] values) => [.. values.Select((value, i) => i < slice.Model.Size && !Face.Has(members, i) ? 0 : value)];
+        double[] Left(double[] values) =>
+            [.. values.Select((value, i) => i < slice.Model.Size && !Face.Has(members, i) ? 0 : value)];
         return now with
         {
             Shares = [.. Ahead(before.Shares, now.Shares).Select(share => Math.Clamp(share, 0, 1))],

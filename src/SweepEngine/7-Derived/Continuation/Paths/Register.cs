@@ -18,7 +18,8 @@ internal sealed class Register(Slice slice)
 
         for (var i = 0; same && i < slice.Model.Size; i++)
         {
-            var size = Math.Max(Math.Abs(a.Minimum[i]), Math.Abs(a.Maximum[i])) + (slice.Model.IsSpecies[i] ? 0 : slice.Typical[i]);
+            var size = Math.Max(Math.Abs(a.Minimum[i]), Math.Abs(a.Maximum[i]))
+                + (slice.Model.IsSpecies[i] ? 0 : slice.Typical[i]);
             same = !(Math.Abs(a.Mean[i] - b.Mean[i]) + Math.Abs(a.Maximum[i] - b.Maximum[i]) > 10 * within * size);
         }
 

@@ -6,7 +6,9 @@ namespace SweepEngine.Continuation.Paths;
 /// </summary>
 internal static class StabilityChanges
 {
-    /// <summary>As shares of a stride: clear of the rounding at a root, and far enough to see which way the branch turns.</summary>
+    /// <summary>
+    /// As shares of a stride: clear of the rounding at a root, and far enough to see which way the branch turns.
+    /// </summary>
     private const double JustPast = 1e-5, Aside = 3e-3;
 
     private const int MostNested = 4;

@@ -47,7 +47,9 @@ internal sealed class Stepper(Stations[] stations)
 
     private static double Angle(Waypoint a, Waypoint b) => Math.Acos(Math.Min(1, a.Curve.Product(a.Tangent!, b.Tangent!)));
 
-    /// <summary>A little past where a growth is heading for 0, so that a brief stay on its other side is not stepped over.</summary>
+    /// <summary>
+    /// A little past where a growth is heading for 0, so that a brief stay on its other side is not stepped over.
+    /// </summary>
     private static double ShortOfChange(Stride stride)
     {
         var (before, after, nearest) = (stride.From.Modes!, stride.To.Modes!, double.PositiveInfinity);
@@ -115,7 +117,9 @@ internal sealed class Stepper(Stations[] stations)
         }
 
         beyond = beyond.Times(1 / curve.Length(beyond));
-        foreach (var direction in Math.Abs(curve.Product(beyond, tangent)) < 1 - 1e-6 ? [beyond, beyond.Times(-1)] : (double[][])[])
+        foreach (var direction in Math.Abs(curve.Product(beyond, tangent)) < 1 - 1e-6
+            ? [beyond, beyond.Times(-1)]
+            : (double[][])[])
         {
             if (Reach(from, direction, 1000 * Shortest) is { Modes: not null } to && curve.Allows(from.Unknowns, to.Unknowns)
                 && curve.Length(to.Unknowns.Plus(from.Unknowns, -1)) < 2000 * Shortest

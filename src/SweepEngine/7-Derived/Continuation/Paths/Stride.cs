@@ -50,7 +50,9 @@ internal sealed class Stride
 
     public double[] Direction(double position) => linear.Plus(quadratic, 2 * position).Plus(cubic, 3 * position * position);
 
-    /// <summary>The solution at a position. Where Newton's method fails, as it does where branches cross, the cubic serves.</summary>
+    /// <summary>
+    /// The solution at a position. Where Newton's method fails, as it does where branches cross, the cubic serves.
+    /// </summary>
     public Waypoint At(double position, bool withTangent = false)
     {
         var guess = Guess(position);
@@ -64,7 +66,9 @@ internal sealed class Stride
         var i = Curve.ShareIndex(range);
         double a = 3 * cubic[i], b = 2 * quadratic[i], c = linear[i];
         var larger = -(b + Math.CopySign(Math.Sqrt(b * b - 4 * a * c), b)) / 2;
-        return Math.Abs(a) + Math.Abs(b) < 1e-10 ? [] : new[] { larger / a, c / larger }.Where(root => root is > 1e-6 and < 1 - 1e-6);
+        return Math.Abs(a) + Math.Abs(b) < 1e-10
+            ? []
+            : new[] { larger / a, c / larger }.Where(root => root is > 1e-6 and < 1 - 1e-6);
     }
 
     /// <summary>The solution at a share that lies between those of two others.</summary>
@@ -83,7 +87,8 @@ internal sealed class Stride
         var position = IsNear(found, guess) ? row.Dot(found!.Unknowns) - row.Dot(From.Unknowns) : double.NaN;
         found = position >= low.Position && position <= high.Position
             ? found! with { Position = position }
-            : Locate(low, high, point => point.Unknowns[i] - share) ?? new Waypoint(Curve, guess, null) { Position = bracket.Root };
+            : Locate(low, high, point => point.Unknowns[i] - share)
+            ?? new Waypoint(Curve, guess, null) { Position = bracket.Root };
         found.Unknowns[i] = share;
         return found;
     }

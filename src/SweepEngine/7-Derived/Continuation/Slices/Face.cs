@@ -161,7 +161,9 @@ internal sealed class Face
         }
     }
 
-    /// <summary>A state that cannot vanish is the best one to give up, since it is known only to the total's last digit.</summary>
+    /// <summary>
+    /// A state that cannot vanish is the best one to give up, since it is known only to the total's last digit.
+    /// </summary>
     private void AddLaw(double[] weights, IEnumerable<int> present)
     {
         static void Remove(double[] from, Law law)

@@ -25,7 +25,8 @@ internal sealed class ModelFunctions
         var (model, point) = (study.Model, new PointInputs(new PassBuilder("continuation"), study));
         var system = community.At(point);
         (Study, IsSpecies, IsTally, Columns) = (study, community.IsSpecies, community.IsRunningTotal, point.Varied);
-        Laws = [.. ConservedSums.Find(study, community).Weights.Select(law => law.Select((w, i) => IsTally[i] ? 0 : w).ToArray())];
+        Laws = [.. ConservedSums.Find(study, community).Weights.Select(
+            law => law.Select((w, i) => IsTally[i] ? 0 : w).ToArray())];
         IsPerCapita = [.. IsSpecies.Select((isSpecies, i) => isSpecies && system.PerCapita[i] is not null)];
         Sym[] growth = [.. system.Rates.Select((rate, i) => IsPerCapita[i] ? system.PerCapita[i]! : rate)];
         Rates = [.. growth.Select((rate, i) => IsPerCapita[i] ? model.States[i] * rate : rate)];
@@ -33,7 +34,8 @@ internal sealed class ModelFunctions
         Sym[] moving = [model.Time, .. Columns];
         Sym[] variables = [.. model.States, .. moving];
         var directions = Fresh(ranges * moving.Length);
-        IEnumerable<Sym> Drift(Sym[] roots) => directions.Chunk(moving.Length).SelectMany(way => Derivative.Along(roots, moving, way));
+        IEnumerable<Sym> Drift(Sym[] roots) =>
+            directions.Chunk(moving.Length).SelectMany(way => Derivative.Along(roots, moving, way));
         var jacobian = Derivative.Jacobian(growth, model.States).SelectMany(row => row);
         Slopes = new([.. variables, .. directions], [.. growth, .. jacobian, .. Drift(growth)]);
         Starts = new([.. variables, .. directions], [.. point.Start, .. Drift(point.Start)]);
@@ -64,7 +66,9 @@ internal sealed class ModelFunctions
     /// <summary>Whether a state's <i>growth</i> is its per-capita rate, which has no root at 0, rather than its rate.</summary>
     public bool[] IsPerCapita { get; }
 
-    /// <summary>Whether a state is a running total that feeds nothing, and so has no value at an equilibrium or on a cycle.</summary>
+    /// <summary>
+    /// Whether a state is a running total that feeds nothing, and so has no value at an equilibrium or on a cycle.
+    /// </summary>
     public bool[] IsTally { get; }
 
     /// <summary>Whether a rate has a test in it, at which it may jump.</summary>
@@ -75,7 +79,9 @@ internal sealed class ModelFunctions
     /// <summary>The weights of each conserved sum.</summary>
     public double[][] Laws { get; }
 
-    /// <summary>The growths, their Jacobian by rows, and their slopes along a direction of time and columns for each range.</summary>
+    /// <summary>
+    /// The growths, their Jacobian by rows, and their slopes along a direction of time and columns for each range.
+    /// </summary>
     public Formulas Slopes { get; }
 
     /// <summary>The initial state, and its slopes along the same directions.</summary>

@@ -1,6 +1,8 @@
 namespace SweepEngine.Continuation.Slices;
 
-/// <summary>A model with everything held but one or two ranges. It stands at one place at a time, and is for one thread.</summary>
+/// <summary>
+/// A model with everything held but one or two ranges. It stands at one place at a time, and is for one thread.
+/// </summary>
 internal sealed class Slice
 {
     /// <summary>A share at which no parameter is likely to have a special value.</summary>
@@ -73,7 +75,9 @@ internal sealed class Slice
         }
     }
 
-    /// <summary>Says how fast the time at which the rates are taken moves along a range, as when that sets a season's length.</summary>
+    /// <summary>
+    /// Says how fast the time at which the rates are taken moves along a range, as when that sets a season's length.
+    /// </summary>
     public void SetTimeSlope(int range, double slope) => Slopes.Directions[range * (1 + Point.Length)] = slope;
 
     /// <summary>After how long the forcing repeats at some shares, or NaN if it never does. It stands there afterwards.</summary>
@@ -127,6 +131,8 @@ internal sealed class Slice
         waves.Run(new double[Model.Size]);
         double[] periods = [.. Model.Waves.Results.Select((_, i) => waves[i]).Where(period => period > 0)];
         bool Fits(double time) => Array.TrueForAll(periods, period => Math.Abs(Math.IEEERemainder(time / period, 1)) < 1e-9);
-        return periods.Length == 0 ? 0 : Enumerable.Range(1, MostWavesInSeason).Select(k => k * periods.Max()).FirstOrDefault(Fits, double.NaN);
+        return periods.Length == 0
+            ? 0
+            : Enumerable.Range(1, MostWavesInSeason).Select(k => k * periods.Max()).FirstOrDefault(Fits, double.NaN);
     }
 }

@@ -2,7 +2,9 @@ using SweepEngine.Planning;
 
 namespace SweepEngine.Continuation.Slices;
 
-/// <summary>A range that is continued along. A place on it is a share from 0 to 1, which is even in the logarithm if it is.</summary>
+/// <summary>
+/// A range that is continued along. A place on it is a share from 0 to 1, which is even in the logarithm if it is.
+/// </summary>
 /// <param name="Column">The column of a point that it sets.</param>
 /// <param name="Axis">Its own values.</param>
 internal sealed record SweptRange(int Column, RangeAxis Axis)

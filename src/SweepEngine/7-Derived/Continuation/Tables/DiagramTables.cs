@@ -24,14 +24,16 @@ internal sealed class DiagramTables : IDisposable
         var study = run.Study;
         states = study.Model.States.Length;
         ResultColumn[] place = [new("vertex", ColumnKind.Integer), .. AxisColumns.Of(study)];
-        ResultColumn branch = new("branch", ColumnKind.Integer), stability = Labels<Stability>("stability"), ends = Labels<Ending>("ends");
+        ResultColumn branch = new("branch", ColumnKind.Integer), stability = Labels<Stability>("stability"), ends =
+            Labels<Ending>("ends");
         branches = !withBranches ? null : run.CreateTable(Branches,
         [
             branch, .. place, study.PresentColumn(), stability, new("unstable_count", ColumnKind.Integer), .. study.Columns("eq"),
             new("eig_re"), new("eig_im"), ends,
         ]);
         cycles = !withCycles ? null : run.CreateTable(
-            Cycles, [branch, .. place, stability, new("period"), .. study.Columns("min", "max", "mean"), new("multiplier"), ends]);
+            Cycles, [branch, .. place, stability, new("period"), .. study.Columns("min", "max", "mean"),
+                new("multiplier"), ends]);
         bifurcations = run.CreateTable(Bifurcations,
         [
             Labels<Bifurcation>("kind"), new("curve", ColumnKind.Integer), .. place, .. study.Columns("at"), new("period"),
@@ -52,7 +54,9 @@ internal sealed class DiagramTables : IDisposable
             var vertices = table is null ? [] : Thinning.Of(branch.Vertices);
             for (var i = 0; i < vertices.Count; i++)
             {
-                var ends = vertices.Count == 1 ? Null : i == 0 ? (int)branch.First : i == vertices.Count - 1 ? (int)branch.Last : Null;
+                var ends = vertices.Count == 1 ? Null : i == 0 ? (int)branch.First : i == vertices.Count - 1
+                    ? (int)branch.Last
+                    : Null;
                 double[] row = [.. head, i, .. axesAt(vertices[i].Shares), .. results(vertices[i]), ends];
                 table!.AppendRow(Array.ConvertAll(row, value => double.IsFinite(value) ? value : Null));
             }
@@ -60,7 +64,8 @@ internal sealed class DiagramTables : IDisposable
 
         diagram.Equilibria.ForEach(branch => Write(branches, branch, [branchCount++], OfEquilibrium));
         diagram.Cycles.ForEach(branch => Write(cycles, branch, [cycleCount++], OfCycle));
-        var points = diagram.Points.OrderBy(point => point.Shares[0]).Select(point => new Branch([point], 0, 0) { Kind = point.Kind });
+        var points = diagram.Points.OrderBy(point => point.Shares[0])
+            .Select(point => new Branch([point], 0, 0) { Kind = point.Kind });
         foreach (var curve in diagram.Curves.OrderBy(curve => curve.Kind).Concat(points))
         {
             Write(bifurcations, curve, [(int)curve.Kind!, curveCount++], OfBifurcation);
@@ -86,12 +91,14 @@ internal sealed class DiagramTables : IDisposable
 
     private static double[] OfCycle(Solution cycle) =>
     [
-        (int)cycle.Stability, cycle.Period, .. cycle.Mean.SelectMany((mean, i) => new[] { cycle.Minimum[i], cycle.Maximum[i], mean }),
+        (int)cycle.Stability, cycle.Period,
+            .. cycle.Mean.SelectMany((mean, i) => new[] { cycle.Minimum[i], cycle.Maximum[i], mean }),
         cycle.Leading.Magnitude,
     ];
 
     private static double[] OfBifurcation(Solution point) =>
-        [.. point.Values, point.Period, point.Criticality is { } criticality ? (int)criticality : Null, point.ChangesStability ? 1 : 0];
+        [.. point.Values, point.Period, point.Criticality is { } criticality ? (int)criticality : Null,
+            point.ChangesStability ? 1 : 0];
 
     private double[] OfEquilibrium(Solution equilibrium)
     {
@@ -102,6 +109,7 @@ internal sealed class DiagramTables : IDisposable
         }
 
         var leading = equilibrium.Leading;
-        return [present, (int)equilibrium.Stability, equilibrium.UnstableCount, .. equilibrium.Values, leading.Real, leading.Imaginary];
+        return [present, (int)equilibrium.Stability, equilibrium.UnstableCount, .. equilibrium.Values,
+            leading.Real, leading.Imaginary];
     }
 }

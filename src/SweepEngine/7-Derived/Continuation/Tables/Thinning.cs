@@ -5,7 +5,9 @@ namespace SweepEngine.Continuation.Tables;
 /// <summary>Chooses the vertices of a branch that are stored: those that mean something, and more where it bends.</summary>
 internal static class Thinning
 {
-    /// <summary>How far, as a share of a branch's extent, a vertex that is left out may lie from the line that replaces it.</summary>
+    /// <summary>
+    /// How far, as a share of a branch's extent, a vertex that is left out may lie from the line that replaces it.
+    /// </summary>
     private const double Stray = 5e-4;
 
     public static List<Solution> Of(List<Solution> vertices)
@@ -16,7 +18,8 @@ internal static class Thinning
         var kept = new bool[vertices.Count];
         for (var i = 0; i < kept.Length; i++)
         {
-            kept[i] = i == 0 || i == kept.Length - 1 || vertices[i].IsListed || IsSpecial(i) || Differs(i - 1, i) || Differs(i, i + 1);
+            kept[i] = i == 0 || i == kept.Length - 1 || vertices[i].IsListed || IsSpecial(i)
+                || Differs(i - 1, i) || Differs(i, i + 1);
         }
 
         var scales = Scales(vertices);

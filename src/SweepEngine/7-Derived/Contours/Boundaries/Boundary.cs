@@ -13,18 +13,23 @@ internal sealed record Boundary(Family Family, List<Solution> Vertices)
     /// <summary>The share to either side of a bifurcation at which the search says which equilibrium governs.</summary>
     private const double Aside = 1e-6;
 
-    /// <summary>The bifurcations of stable equilibria, and those at which an unstable one that governs is invaded or vanishes.</summary>
+    /// <summary>
+    /// The bifurcations of stable equilibria, and those at which an unstable one that governs is invaded or vanishes.
+    /// </summary>
     public static List<Boundary> Of(Diagram diagram, Survey survey, DiagramMaker maker, IPassRunner runner)
     {
-        var points = diagram.Points.Where(point => survey.Ranges.Length == 1 && (point.Kind == Bifurcation.Hopf || !(point.Period > 0)));
+        var points =
+            diagram.Points.Where(point => survey.Ranges.Length == 1 && (point.Kind == Bifurcation.Hopf || !(point.Period > 0)));
         List<Branch> curves =
         [
             .. diagram.Curves.Where(curve => !curve.IsOfCycles),
             .. points.OrderBy(point => point.Shares[0]).Select(point => new Branch([point], 0, 0) { Kind = point.Kind }),
         ];
         var doubtful = curves.SelectMany(curve => curve.Vertices.Where(vertex =>
-            vertex is { ChangesStability: false, IsUninvadable: true } && (curve.Kind == Bifurcation.Fold || vertex.Invaders != 0)));
-        var governing = Governing([.. doubtful], new Slice(maker.Model, survey.Point, survey.Ranges, new Effort(default)), maker, runner);
+            vertex is { ChangesStability: false, IsUninvadable: true }
+                && (curve.Kind == Bifurcation.Fold || vertex.Invaders != 0)));
+        var governing =
+            Governing([.. doubtful], new Slice(maker.Model, survey.Point, survey.Ranges, new Effort(default)), maker, runner);
         var boundaries = new List<Boundary>();
         foreach (var curve in curves)
         {
@@ -48,7 +53,8 @@ internal sealed record Boundary(Family Family, List<Solution> Vertices)
 
     private static Family FamilyOf(Branch curve, ModelFunctions model)
     {
-        var invaders = model.Study.Model.States.Where((_, i) => Face.Has(curve.Vertices[0].Invaders, i)).Select(state => state.Name);
+        var invaders = model.Study.Model.States.Where((_, i) => Face.Has(curve.Vertices[0].Invaders, i))
+            .Select(state => state.Name);
         return curve.Kind switch
         {
             Bifurcation.Hopf => new(ContourKind.Hopf),
@@ -81,7 +87,9 @@ internal sealed record Boundary(Family Family, List<Solution> Vertices)
         var found = vertices.Length == 0 ? [] : maker.Search!.Find(DiagramMaker.Batch(slice, sides), runner);
         bool Governs(Solution vertex, int side) => found[side] is [var first, ..]
             && !first.State.Where((value, i) => Math.Abs(value - vertex.Values[i]) > 0.02 * first.State.Largest()).Any()
-            && (vertex.Invaders != 0 || !found[side ^ 1].Take(1).Any(other => Face.MembersOf(maker.Model, other.State) == vertex.Face));
-        return new(vertices.Where((vertex, i) => Governs(vertex, 2 * i) || Governs(vertex, 2 * i + 1)), ReferenceEqualityComparer.Instance);
+            && (vertex.Invaders != 0
+                || !found[side ^ 1].Take(1).Any(other => Face.MembersOf(maker.Model, other.State) == vertex.Face));
+        return new(vertices.Where((vertex, i) => Governs(vertex, 2 * i) || Governs(vertex, 2 * i + 1)),
+            ReferenceEqualityComparer.Instance);
     }
 }

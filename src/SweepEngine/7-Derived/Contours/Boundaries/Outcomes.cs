@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace SweepEngine.Contours.Boundaries;
 
-/// <summary>Tells points apart by regime, species present and number of stable equilibria. A point's value is that number.</summary>
+/// <summary>
+/// Tells points apart by regime, species present and number of stable equilibria. A point's value is that number.
+/// </summary>
 internal sealed class Outcomes(Prober prober) : Zoning
 {
     private readonly int regime = prober.Column("regime");

@@ -6,7 +6,9 @@ using SweepEngine.Storage;
 
 namespace SweepEngine.Contours.Boundaries;
 
-/// <summary>Makes the diagram of every slice of a stored run, writes its tables, and gives its boundaries to <c>contours</c>.</summary>
+/// <summary>
+/// Makes the diagram of every slice of a stored run, writes its tables, and gives its boundaries to <c>contours</c>.
+/// </summary>
 /// <param name="run">An <c>equilibrium</c> or <c>attractor</c> run with all its points.</param>
 /// <param name="search">That of its analysis, if it is the first.</param>
 /// <param name="prober">The grid and its workers.</param>
@@ -48,20 +50,24 @@ internal sealed class RunDiagrams(StoredRun run, EquilibriumSearch? search, Prob
         }
 
         var mostListed = (int)Math.Clamp(MostListed / grid.Slices, 1, MostListed / 8);
-        using var tables = new DiagramTables(run, isLine && isWhole && (search is not null || followsCycles), isLine && followsCycles);
+        using var tables =
+            new DiagramTables(run, isLine && isWhole && (search is not null || followsCycles), isLine && followsCycles);
         var curves = new List<ContourCurve>();
         foreach (var slices in (isWhole ? grid.SliceStarts() : surveys.WithChanges).Chunk(isWhole ? 32 : 1024))
         {
             var made = prober.Map(slices, (share, runner) => share.Select(slice =>
             {
-                var survey = surveys.At(slice) with { FollowsCycles = followsCycles, BoundariesOnly = !isWhole, MostListed = mostListed };
+                var survey =
+                    surveys.At(slice) with { FollowsCycles = followsCycles, BoundariesOnly = !isWhole, MostListed = mostListed };
                 var diagram = maker.Make(survey, runner, cancellation);
                 return new Made(slice, survey, diagram, search is null ? [] : Boundary.Of(diagram, survey, maker, runner));
             }), leastShare: 1);
             foreach (var (slice, survey, diagram, boundaries) in made)
             {
-                tables.Add(diagram, shares => grid.AxisValues(slice, [.. survey.Ranges.Select((range, k) => range.Value(shares[k]))]));
-                curves.AddRange(boundaries.Select(boundary => OnGrid(slice, boundary)).Where(curve => curve.Spots.Count >= grid.Directions));
+                tables.Add(diagram, shares =>
+                    grid.AxisValues(slice, [.. survey.Ranges.Select((range, k) => range.Value(shares[k]))]));
+                curves.AddRange(
+                    boundaries.Select(boundary => OnGrid(slice, boundary)).Where(curve => curve.Spots.Count >= grid.Directions));
                 notes.UnionWith(diagram.Notes);
             }
         }
@@ -74,9 +80,12 @@ internal sealed class RunDiagrams(StoredRun run, EquilibriumSearch? search, Prob
 
     private ContourCurve OnGrid(long slice, Boundary boundary)
     {
-        List<Spot> spots = [.. boundary.Vertices.Where(at => at.IsOnGrid || grid.Directions == 1).Select(at => grid.SpotAt(slice, at.Shares))];
-        var isClosed = spots.Count > 2 && boundary.Vertices[0].Shares.Zip(boundary.Vertices[^1].Shares, (a, b) => Math.Abs(a - b)).Max() < 1e-6;
-        return new(slice, boundary.Family, isClosed ? [.. spots.SkipLast(boundary.Vertices[^1].IsOnGrid ? 1 : 0), spots[0]] : spots);
+        List<Spot> spots =
+            [.. boundary.Vertices.Where(at => at.IsOnGrid || grid.Directions == 1).Select(at => grid.SpotAt(slice, at.Shares))];
+        var isClosed = spots.Count > 2
+            && boundary.Vertices[0].Shares.Zip(boundary.Vertices[^1].Shares, (a, b) => Math.Abs(a - b)).Max() < 1e-6;
+        return new(slice, boundary.Family,
+            isClosed ? [.. spots.SkipLast(boundary.Vertices[^1].IsOnGrid ? 1 : 0), spots[0]] : spots);
     }
 
     private void NoteLimits(bool isWhole, bool followsCycles, int mostListed)

@@ -41,10 +41,13 @@ internal sealed class Surveys(ContourGrid grid, Plan own)
     public void FindCycles(StoredRun run, CancellationToken cancellation)
     {
         var (table, ranges) = (run.Table("attractors") ?? run.Points, grid.Ranges(own));
-        IEnumerable<StoredColumn> Statistic(string suffix) => run.Study.Model.States.Select(state => table.Result($"{state.Name}_{suffix}")!);
+        IEnumerable<StoredColumn> Statistic(string suffix) =>
+            run.Study.Model.States.Select(state => table.Result($"{state.Name}_{suffix}")!);
         StoredColumn[] columns =
-            [table.Columns[0], table.Result("regime")!, table.Result("period")!, .. Statistic("min"), .. Statistic("max"), .. Statistic("mean")];
-        var (cycle, size, lines) = (run.Labels.Code("cycle"), run.Study.Model.States.Length, Array.ConvertAll(ranges, PlaneDiagram.Lines));
+            [table.Columns[0], table.Result("regime")!, table.Result("period")!, .. Statistic("min"),
+                .. Statistic("max"), .. Statistic("mean")];
+        var (cycle, size, lines) =
+            (run.Labels.Code("cycle"), run.Study.Model.States.Length, Array.ConvertAll(ranges, PlaneDiagram.Lines));
         foreach (var batch in run.Read(table, columns))
         {
             cancellation.ThrowIfCancellationRequested();
@@ -61,7 +64,9 @@ internal sealed class Surveys(ContourGrid grid, Plan own)
         }
     }
 
-    private Findings Of(long point) => slices.TryGetValue(grid.Slice(point), out var known) ? known : slices[grid.Slice(point)] = new();
+    private Findings Of(long point) => slices.TryGetValue(grid.Slice(point), out var known)
+        ? known
+        : slices[grid.Slice(point)] = new();
 
     private void Add(Crossing crossing)
     {
@@ -72,7 +77,8 @@ internal sealed class Surveys(ContourGrid grid, Plan own)
         }
 
         var across = grid.Directions == 1 ? 0 : grid.Share(point, 1 - along);
-        findings.Changes.Add(new Change(along, grid.Position(point, along), across, Math.Abs(crossing.AtStart - crossing.AtEnd) > 0));
+        findings.Changes.Add(
+            new Change(along, grid.Position(point, along), across, Math.Abs(crossing.AtStart - crossing.AtEnd) > 0));
         if (findings.Changes.Count == mostChanges)
         {
             (findings.Changes, findings.Every) = ([.. findings.Changes.Where((_, i) => i % 2 == 0)], 2 * findings.Every);

@@ -16,7 +16,9 @@ internal sealed class ViewBoundaries(StudyDefinition study, EquilibriumAnalysis 
 {
     private readonly DiagramMaker maker = new(study, analysis.Search, ranges: 2);
 
-    /// <summary>The plan's points are computed to find where curves begin, and each curve gets a vertex on each of its lines.</summary>
+    /// <summary>
+    /// The plan's points are computed to find where curves begin, and each curve gets a vertex on each of its lines.
+    /// </summary>
     /// <param name="plan">It varies the same names as the study's, with two ranges and one value of everything else.</param>
     /// <param name="backend">The CPU.</param>
     /// <param name="cancellation">Stops the work.</param>
@@ -27,8 +29,10 @@ internal sealed class ViewBoundaries(StudyDefinition study, EquilibriumAnalysis 
         var surveys = new Surveys(grid, plan);
         surveys.FindChanges(prober.Results(), new Outcomes(prober));
         var survey = surveys.At(0) with { BoundariesOnly = true };
-        double[] Values(Boundary boundary, int k) => [.. boundary.Vertices.Select(vertex => survey.Ranges[k].Value(vertex.Shares[k]))];
+        double[] Values(Boundary boundary, int k) =>
+            [.. boundary.Vertices.Select(vertex => survey.Ranges[k].Value(vertex.Shares[k]))];
         return prober.Map([survey], (_, runner) => Boundary.Of(maker.Make(survey, runner, cancellation), survey, maker, runner)
-            .Select(boundary => new Polyline(boundary.Family.Kind, boundary.Family.Quantity, Values(boundary, 0), Values(boundary, 1))));
+            .Select(boundary =>
+                new Polyline(boundary.Family.Kind, boundary.Family.Quantity, Values(boundary, 0), Values(boundary, 1))));
     }
 }
