@@ -252,7 +252,7 @@ class Model:
         k = min(range(self.n), key=lambda i: key(E[i]))
         q = V[:, k] / mp.norm(V[:, k])
         q *= abs(q[0]) / q[0]
-        return A, E[k], q, L[k,:] / (L[k,:] * q)[0]
+        return A, E[k], q, L[k, :] / (L[k, :] * q)[0]
 
     def l1(self, u, par):
         """First Lyapunov coefficient: Kuznetsov's invariant formula with <q,q> = <p,q> = 1, over 2 omega."""
