@@ -175,8 +175,7 @@ public class AutoReferenceTests
         Assert.All(expected, right =>
     {
         var row = Assert.Single(cycles, row => row.IsAt(axis, right[axis]) && row.Text("stability") == right.Text["stability"]);
-        Assert.All(right.Text.Keys.Where(column => column == "period" || column.EndsWith("_min")
-            || column.EndsWith("_max")), column =>
+        Assert.All(right.Text.Keys.Where(column => column == "period" || column[1..] is "_min" or "_max"), column =>
             Close(right[column], row[column], OfCycles));
         Assert.Equal(Math.Abs(right["multiplier_re"]), row["multiplier"], 1e-5);
     });

@@ -1,7 +1,6 @@
 using System.Runtime.ExceptionServices;
 using SweepEngine.Analyses;
 using SweepEngine.Kernels.Backends;
-using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Results;
 using SweepEngine.Storage;

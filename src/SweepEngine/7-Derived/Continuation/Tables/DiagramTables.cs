@@ -87,7 +87,7 @@ internal sealed class DiagramTables : IDisposable
     }
 
     private static ResultColumn Labels<T>(string name)
-        where T : struct, Enum => ResultColumn.Labels(name, Array.ConvertAll(Enum.GetNames(typeof(T)), TextOf));
+        where T : struct, Enum => ResultColumn.Labels(name, Array.ConvertAll(Enum.GetNames<T>(), TextOf));
 
     private static double[] OfCycle(Solution cycle) =>
     [
