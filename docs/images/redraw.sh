@@ -18,6 +18,14 @@ keep ring/patches ring-patches
 "$sweep" run configs/examples/ishigami.toml --out "$scratch/ishigami" --quiet
 keep ishigami/sensitivity sobol
 
+defence() { "$sweep" run configs/examples/group-defence.toml --out "$scratch/$1" --quiet "${@:2}"; }
+defence line
+defence plane --set d=0.1:0.55:200
+defence point --set K=1.95,3.5
+keep line/bifurcation group-defence
+keep plane/regime group-defence-map
+keep point/phase group-defence-phase
+
 for study in configs/papers/*/*.toml; do
   name=$(basename "$study" .toml)
   "$sweep" run "$study" --out "$scratch/$name" --quiet
