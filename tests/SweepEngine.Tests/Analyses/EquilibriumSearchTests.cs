@@ -42,6 +42,7 @@ public class EquilibriumSearchTests
     [InlineData("x' = 0.1 + x - x^3", "y' = x - y", "of x were not searched")]
     [InlineData("x' = tanh(2*y) - x", "y' = tanh(2*x) - y", "of x, y were not searched")]
     [InlineData("x' = x*(x - 0.2)*(x - 1)*(x - 3)", "y' = x - y", "grow without bound")]
+    [InlineData("x' = y", "y' = -sin(x) - 0.1*y", "repeat without end")]
     public void TheRunSaysWhereStatesMayHaveBeenMissed(string first, string second, string words) =>
         Assert.Contains(words, Assert.Single(Solve(Typed(first, second), "initial = { x = 0.5, y = 0.5 }").Notes));
 
@@ -54,6 +55,10 @@ public class EquilibriumSearchTests
     [InlineData("risk-chain")]
     public void AnOrdinaryFoodWebGetsNoNote(string model) =>
         Assert.Empty(AnalysisCatalog.Create(StudyLoader.Parse(Study("equilibrium", BuiltIn(model)))).Notes);
+
+    [Fact]
+    public void APitchforkIsNeutralAtItsThreshold() =>
+        Solve(Typed("x' = r*x - x^3"), "initial.x = -1", "parameters.r = 0").Only.AssertText("regime", "neutral");
 
     [Fact]
     public void SeededPointsDoNotDependOnTheirBatch()

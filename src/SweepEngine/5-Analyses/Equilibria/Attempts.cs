@@ -113,6 +113,12 @@ internal sealed class Attempts
         var place = Enumerable.Range(0, state).Count(i => !isSpecies[i] && !kernels.Community.IsRunningTotal[i]);
         var isNegative = !isSpecies[state] && start > 1 && (place < PatternedStates ? Faces.Has(turn, place) : Even(state) * 64 % 1 > 0);
 
+        // Newton's method only creeps towards a multiple root, and a normal form has one at exactly 0.
+        if (start == 2 && !isSpecies[state])
+        {
+            return 0;
+        }
+
         // Rounded to single precision, so that the platform's pow cannot change the last bits of a result.
         return (isNegative ? -1 : 1) * (float)Math.Pow(10, decades);
     }

@@ -4,6 +4,7 @@ using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
 using SweepEngine.Results;
 using SweepEngine.Studies;
+using SweepEngine.Symbolic;
 
 namespace SweepEngine.Analyses.Equilibria;
 
@@ -50,11 +51,7 @@ internal sealed class EquilibriumAnalysis : IAnalysis
 
     public IEnumerable<string> Warnings => Search.Full.TriesEveryFace ? [] : [TooManyFaces];
 
-    public IEnumerable<string> Notes => Search.Kernels.Community.Notes.Concat(incompleteAt is null ? [] :
-    [
-        $"The equilibria found{incompleteAt} cannot be all that orbits go to. Either some orbits grow without bound or collapse, "
-        + "or an equilibrium was missed and `stable_count` may be too low. `analysis = \"attractor\"` with several starts tells which.",
-    ]);
+    public IEnumerable<string> Notes => Search.Kernels.Community.Notes.Concat(Doubts());
 
     /// <inheritdoc cref="EquilibriumSearch.Reseed"/>
     public void Reseed(Plan? plan)
@@ -79,6 +76,22 @@ internal sealed class EquilibriumAnalysis : IAnalysis
         }
 
         return Report.Rows(set);
+    }
+
+    private IEnumerable<string> Doubts()
+    {
+        var model = study.Model;
+        if (Graph.Dependents(model.Rates, model.States).Any(node => node.Op is Op.Sin or Op.Cos or Op.Tan))
+        {
+            yield return "A rate is periodic in a state, so its equilibria may repeat without end. `stable_count` then counts "
+                + "only those that the search happened to reach.";
+        }
+        else if (incompleteAt is not null)
+        {
+            yield return $"The equilibria found{incompleteAt} do not account for every orbit. Either some orbits grow without "
+                + "bound or collapse, or an equilibrium was missed and `stable_count` may be too low. "
+                + "`analysis = \"attractor\"` with several starts tells which.";
+        }
     }
 
     private string Place(double[][] points)

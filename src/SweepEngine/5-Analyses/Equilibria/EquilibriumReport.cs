@@ -92,11 +92,11 @@ internal sealed class EquilibriumReport
         quantities = point.Bind(Array.ConvertAll(quantities, value => community.UsesRunningTotal(value) ? double.NaN : value));
         quantities = Graph.Substitute(quantities, [study.Model.Time, .. study.Model.States], [0, .. state]);
 
-        var sign = pass.Read(spectrum.Sign);
+        Sym sign = pass.Read(spectrum.Sign), real = pass.Read(spectrum.LeadingReal);
         return (
             pass,
             Select(sign < 0, EquilibriumAnalysis.Stable, Select(sign > 0, EquilibriumAnalysis.Unstable, EquilibriumAnalysis.Neutral)),
             Sum(state.Select((x, i) => community.IsRunningTotal[i] ? 0 : Select(Equal(x, 0), 0, 1L << i))),
-            [.. quantities, pass.Read(spectrum.LeadingReal), pass.Read(spectrum.LeadingImaginary)]);
+            [.. quantities, Select(Equal(real, 0), 0, real), pass.Read(spectrum.LeadingImaginary)]);
     }
 }
