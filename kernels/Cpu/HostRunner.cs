@@ -25,7 +25,8 @@ internal abstract class HostRunner : IPassRunner
     public abstract void Run(Pass pass, double[][] inputs, double[][] outputs, ReadOnlySpan<int> rows);
 
     public void Run(Pass pass, Column[] inputs, Column[] outputs, RowList rows) => Run(
-        pass, Array.ConvertAll(inputs, Values), Array.ConvertAll(outputs, Values), Resolve(rows, null, ref listed).AsSpan(0, rows.Count));
+        pass, Array.ConvertAll(inputs, Values), Array.ConvertAll(outputs, Values),
+        Resolve(rows, null, ref listed).AsSpan(0, rows.Count));
 
     public RowList Select(RowList rows, Column values, double low, double high)
     {
@@ -132,7 +133,8 @@ internal abstract class HostRunner : IPassRunner
     private static int[] Resolve(RowList rows, Column? index, ref int[] room)
     {
         room = room.Length < rows.Count ? new int[2 * rows.Count] : room;
-        RowLoops.Resolve(rows.List is null ? null : Values(rows.List), index is null ? null : Values(index), room.AsSpan(0, rows.Count));
+        RowLoops.Resolve(
+            rows.List is null ? null : Values(rows.List), index is null ? null : Values(index), room.AsSpan(0, rows.Count));
         return room;
     }
 

@@ -14,7 +14,8 @@ internal static class RowLoops
     public static bool? AllOrNone(ReadOnlySpan<double> values, double low, double high)
     {
         var first = values[0] >= low && values[0] <= high;
-        var (lows, highs, wanted, position) = (new Vector<double>(low), new Vector<double>(high), new Vector<long>(first ? -1 : 0), 0);
+        var (lows, highs, wanted, position) =
+            (new Vector<double>(low), new Vector<double>(high), new Vector<long>(first ? -1 : 0), 0);
         for (; position + Vector<double>.Count <= values.Length; position += Vector<double>.Count)
         {
             var some = new Vector<double>(values[position..]);
@@ -61,7 +62,9 @@ internal static class RowLoops
         }
     }
 
-    /// <summary>Notes where each run of equal values ends, and gives the number of runs, or 0 if there is no room for them.</summary>
+    /// <summary>
+    /// Notes where each run of equal values ends, and gives the number of runs, or 0 if there is no room for them.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int Runs(ReadOnlySpan<double> index, Span<int> ends)
     {

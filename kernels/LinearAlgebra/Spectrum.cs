@@ -39,7 +39,9 @@ internal sealed class Spectrum
         passes.Add(Iterate(newPass("eigenvalues")));
     }
 
-    /// <summary>The real part of the eigenvalue that grows fastest. NaN if the matrix is not finite or the iteration failed.</summary>
+    /// <summary>
+    /// The real part of the eigenvalue that grows fastest. NaN if the matrix is not finite or the iteration failed.
+    /// </summary>
     public Field LeadingReal { get; } = new();
 
     /// <summary>The magnitude of that eigenvalue's imaginary part.</summary>

@@ -82,7 +82,8 @@ public class EquilibriumSearchTests
         using var runner = backend.CreateRunner(0, default);
         var passes = ((double[])[2, 3]).Select(r =>
         {
-            var plan = new Plan([new ListAxis("r", [r]), new RangeAxis("K", 1, 2, 2000, false)], new Dictionary<string, double>());
+            var plan = new Plan(
+                [new ListAxis("r", [r]), new RangeAxis("K", 1, 2, 2000, false)], new Dictionary<string, double>());
             analysis.Reseed(plan);
             Assert.Equal(2 * r, analysis.Run(plan.Batch(1999, 1), runner)[0].Columns[3][0], 1e-12);
             return analysis.Passes.ToHashSet();
@@ -110,7 +111,8 @@ public class EquilibriumSearchTests
                 [$"A {(b < 1 ? 1 : 0)}", .. both, $"B {(a < 1 ? 1 : 0)}", "none 2"],
                 rows.Select(row => $"{row.Text("present")} {row["unstable_count"]}").Order(StringComparer.Ordinal));
             Assert.All(rows, row => row.AssertText("stability", row["unstable_count"] == 0 ? "stable" : "unstable"));
-            Assert.All(rows.Where(row => row.Text("present") == "A+B"), row => row.AssertClose("A_eq", (1 - a) / (1 - a * b), 1e-9));
+            Assert.All(rows.Where(row => row.Text("present") == "A+B"),
+                row => row.AssertClose("A_eq", (1 - a) / (1 - a * b), 1e-9));
         });
     }
 
@@ -124,7 +126,9 @@ public class EquilibriumSearchTests
         Assert.Contains("More than 1,024 combinations", error.Message);
     }
 
-    /// <summary>At an equilibrium v = k u, and ln D = ln(u / (1 - u)) - k u, which is monotone between its turning points.</summary>
+    /// <summary>
+    /// At an equilibrium v = k u, and ln D = ln(u / (1 - u)) - k u, which is monotone between its turning points.
+    /// </summary>
     private static int StableStatesOfReactor(double d, double beta)
     {
         var k = 14 / (1 + beta);

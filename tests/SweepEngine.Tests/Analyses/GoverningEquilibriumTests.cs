@@ -15,7 +15,8 @@ public class GoverningEquilibriumTests
     public void ARepellerDoesNotOutrankTheWinnerOfACompetition(string initial, string winner)
     {
         var model = Typed("x' = r*x*(1 - x - a*(y + z))", "y' = r*y*(1 - y - a*(x + z))", "z' = r*z*(1 - z - a*(x + y))");
-        Assert.All(Solve(model, $"initial = {initial}", "parameters = { a = [1.001, 1.5, 9], r = [1e-9, 1, 1e9] }").Points, point =>
+        var points = Solve(model, $"initial = {initial}", "parameters = { a = [1.001, 1.5, 9], r = [1e-9, 1, 1e9] }").Points;
+        Assert.All(points, point =>
         {
             point.AssertText("regime", "stable");
             point.AssertText("present", winner);
@@ -98,7 +99,8 @@ public class GoverningEquilibriumTests
     public void ARunningTotalIsNullAndHoldsNothingUp()
     {
         var model = Typed(
-            "S' = 0.02 - 3*S*I - 0.02*S", "I' = 3*S*I - 1.02*I", "cases' = 3*S*I", "burden' = cases", "rate = 3*S*I", "cost = 2*cases");
+            "S' = 0.02 - 3*S*I - 0.02*S", "I' = 3*S*I - 1.02*I", "cases' = 3*S*I", "burden' = cases",
+            "rate = 3*S*I", "cost = 2*cases");
         var run = Solve(model, "initial = { S = 0.999, I = 0.001, cases = 1, burden = 0 }", "observe = ['rate', 'cost']");
         run.Only.AssertClose("S_eq", 0.34, 1e-13);
         run.Only.AssertClose("rate_eq", 0.02 * 0.66, 1e-13);

@@ -15,7 +15,8 @@ public class ConsistencyTests(ITestOutputHelper output)
     /// <summary>Each state is measured in its unit, and time in the unit 1/speed.</summary>
     private static readonly string[] Web =
     [
-        "x = R/uR", "y = C/uC", "z = P/uP", "eats = a*(1 - sig + sig*x)/(1 + h*x*(1 - sig + sig*x))", "hunts = (1 + co*z)/(1 + g*(y + o*x))",
+        "x = R/uR", "y = C/uC", "z = P/uP", "eats = a*(1 - sig + sig*x)/(1 + h*x*(1 - sig + sig*x))",
+        "hunts = (1 + co*z)/(1 + g*(y + o*x))",
         "R' = speed*R*((1 - x/K)*(x + lift)/(x + 0.5) - eats*y - b*o*hunts*z)",
         "C' = speed*C*(0.6*eats*x - m - b*hunts*z)",
         "P' = speed*P*(0.5*b*hunts*(y + o*x) - d - 0.05*z - 0.05*co*z^2)",
@@ -25,8 +26,10 @@ public class ConsistencyTests(ITestOutputHelper output)
     public void AnOrbitThatComesToRestEndsOnAKnownStableEquilibrium() => Trials.Hold(output, 0.001, random =>
     {
         var draws = Draws(random, 100);
-        var known = Trials.Run("equilibrium", Typed(Web), draws, "equilibrium.keep = 'all'")["equilibria"].ToLookup(row => row.Point);
-        return Trials.Run("attractor", Typed(Web), draws).Points.Where(orbit => orbit.Text("regime") == "equilibrium").Select(orbit =>
+        var known = Trials.Run("equilibrium", Typed(Web), draws, "equilibrium.keep = 'all'")["equilibria"]
+            .ToLookup(row => row.Point);
+        var orbits = Trials.Run("attractor", Typed(Web), draws).Points;
+        return orbits.Where(orbit => orbit.Text("regime") == "equilibrium").Select(orbit =>
             known[orbit.Point].Any(row => row.Text("stability") == "stable"
                 && Species.All(name => Math.Abs(row[$"{name}_eq"] - orbit[$"{name}_mean"]) <= 1e-6 * row[$"{name}_eq"]))
                 ? null
@@ -34,9 +37,9 @@ public class ConsistencyTests(ITestOutputHelper output)
     });
 
     [Theory]
-    [InlineData("equilibrium", 300, 6, 0.002)]
-    [InlineData("attractor", 40, 1, 0.01)]
-    public void UnitsChangeNoRegime(string analysis, int count, double timeDecades, double share) => Trials.Hold(output, share, random =>
+    [InlineData("equilibrium", 300, 6)]
+    [InlineData("attractor", 40, 1)]
+    public void UnitsChangeNoRegime(string analysis, int count, double timeDecades) => Trials.Hold(output, 0.002, random =>
     {
         var draws = Draws(random, count);
         var rescaled = draws.ConvertAll(draw =>
@@ -54,9 +57,9 @@ public class ConsistencyTests(ITestOutputHelper output)
     });
 
     [Theory]
-    [InlineData("equilibrium", 300, 0.002)]
-    [InlineData("attractor", 40, 0.01)]
-    public void TheOrderOfTheEquationsChangesNoRegime(string analysis, int count, double share) => Trials.Hold(output, share, random =>
+    [InlineData("equilibrium", 300)]
+    [InlineData("attractor", 40)]
+    public void TheOrderOfTheEquationsChangesNoRegime(string analysis, int count) => Trials.Hold(output, 0.002, random =>
     {
         var draws = Draws(random, count);
         return Trials.Run(analysis, Typed(Web), draws).Points

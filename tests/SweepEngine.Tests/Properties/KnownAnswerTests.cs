@@ -22,7 +22,8 @@ public class KnownAnswerTests(ITestOutputHelper output)
             var a = Matrix<double>.Build.Dense(size, size, (i, j) => i == j ? 1 : random.Between(i > j ? weakest : 0, 2));
             return a.MapIndexed((i, j, entry) => i < j ? Math.Max(entry, -a[j, i]) : entry);
         }).ToList();
-        var run = Trials.Run("equilibrium", model, webs.Select(a => a.EnumerateIndexed().Select(e => ($"a{e.Item1}{e.Item2}", e.Item3))
+        var run = Trials.Run("equilibrium", model, webs.Select(a => a.EnumerateIndexed()
+            .Select(e => ($"a{e.Item1}{e.Item2}", e.Item3))
             .Concat(species.Select(i => ($"N{i}", random.Decades(-2, 0)))).ToDictionary()), "equilibrium.keep = 'all'");
 
         var kept = run["equilibria"].ToLookup(row => row.Point);
@@ -53,24 +54,27 @@ public class KnownAnswerTests(ITestOutputHelper output)
             }).ToList();
             static string Product(int[] side) => string.Join('*', side.Select(i => $"(X{i}/e{i})"));
             int Gain(int reaction, int i) => reactions[reaction].To.Count(i.Equals) - reactions[reaction].From.Count(i.Equals);
+            string Term(int k, int i) => Gain(k, i) switch { 0 => "", > 0 => $" + v{k}", _ => $" - v{k}" };
             var model = Typed(
             [
                 $"saturation = {Product([.. species])}",
                 .. reactions.Select((reaction, k) => $"v{k} = k{k}*({Product(reaction.From)} - {Product(reaction.To)})"),
-                .. species.Select(i => $"X{i}' = 0{string.Concat(reactions.Select((_, k) => Gain(k, i) switch { 0 => "", > 0 => $" + v{k}", _ => $" - v{k}" }))}"),
+                .. species.Select(i => $"X{i}' = 0{string.Concat(reactions.Select((_, k) => Term(k, i)))}"),
             ]);
             var draws = Enumerable.Range(0, 25).Select(_ =>
             {
                 var balance = species.Select(_ => random.Decades(-1.5, 1.5)).ToArray();
                 var extents = reactions.Select(_ => random.Between(-0.24, 0.24) * balance.Min()).ToArray();
-                return species.SelectMany(i => new[] { ($"e{i}", balance[i]), ($"X{i}", balance[i] + extents.Select((x, k) => x * Gain(k, i)).Sum()) })
+                double Start(int i) => balance[i] + extents.Select((extent, k) => extent * Gain(k, i)).Sum();
+                return species.SelectMany(i => new[] { ($"e{i}", balance[i]), ($"X{i}", Start(i)) })
                     .Concat(reactions.Select((_, k) => ($"k{k}", random.Decades(-2, 2)))).ToDictionary();
             }).ToList();
 
             // A species that no reaction touches counts as a running total.
             var reacting = species.Where(i => reactions.Where((_, k) => Gain(k, i) != 0).Any()).ToList();
             return Trials.Run("equilibrium", model, draws).Points.Select(point =>
-                point.Text("regime") == "stable" && reacting.TrueForAll(i => Math.Abs(point[$"X{i}_eq"] / point[$"e{i}"] - 1) < 1e-8)
+                point.Text("regime") == "s
+                    table" && reacting.TrueForAll(i => Math.Abs(point[$"X{i}_eq"] / point[$"e{i}"] - 1) < 1e-8)
                     ? null
                     : $"{model}{point}");
         }));
@@ -86,10 +90,12 @@ public class KnownAnswerTests(ITestOutputHelper output)
             Enumerable.Range(1, 3).Select(k => ($"{name}{k}", 1.5 * (k - 2) + random.Between(-0.6, 0.6)));
         var draws = Enumerable.Range(0, 60).Select(_ => Roots("a").Concat(Roots("b")).Concat(
         [
-            ("s", random.Between(-1, 1)), ("w", random.Between(-1, 1)), ("q", random.Between(-0.2, 0.2)), ("k", random.Decades(-1, 1)),
+            ("s", random.Between(-1, 1)), ("w", random.Between(-1, 1)), ("q", random.Between(-0.2, 0.2)),
+            ("k", random.Decades(-1, 1)),
             ("x", random.Between(-2, 2)), ("y", random.Between(-2, 2)),
         ]).ToDictionary());
-        return Trials.Run("equilibrium", model, draws).Points.Select(point => point["stable_count"] == 4 ? null : point.ToString());
+        return Trials.Run("equilibrium", model, draws).Points
+            .Select(point => point["stable_count"] == 4 ? null : point.ToString());
     });
 
     private static (int Face, bool IsFeasible, int Unstable, Vector<double> State) OnFace(Matrix<double> a, int face)

@@ -27,7 +27,8 @@ internal static class Trials
     public static double Decades(this Random random, double low, double high) => Math.Pow(10, random.Between(low, high));
 
     /// <summary>One study with a case for each draw, so that its passes are built once.</summary>
-    public static Computed Run(string analysis, string model, IEnumerable<Dictionary<string, double>> draws, params string[] settings)
+    public static Computed Run(
+        string analysis, string model, IEnumerable<Dictionary<string, double>> draws, params string[] settings)
     {
         static string Settings(Dictionary<string, double> draw) =>
             string.Join(", ", draw.Select(entry => $"{entry.Key} = {Computed.Number(entry.Value)}"));

@@ -23,8 +23,10 @@ internal sealed class Attempts
     /// <summary>Starts after so many either crowd round what has been found, or range over twice as many powers of ten.</summary>
     private const int NearStarts = 48;
 
-    /// <summary>A sheet of trials holds at most about this many values, which are 32 MiB, unless one trial a point is more.</summary>
-    private const int MostValues = 1 << 22;
+    /// <summary>
+    /// A sheet of trials holds at most about this many values, which are 128 MiB, unless one trial a point is more.
+    /// </summary>
+    private const int MostValues = 1 << 24;
 
     private const double AsGiven = 0, Initial = 1, Richest = 2, Largest = 3;
 
@@ -54,7 +56,9 @@ internal sealed class Attempts
     public static Attempt[] On(long[] faces, int firstStart, int starts) =>
         [.. faces.SelectMany(face => Enumerable.Range(firstStart, starts).Select(start => new Attempt(face, start)))];
 
-    /// <summary>Does some work on sheets that have a row, with its guess, for each attempt at each point, in that order.</summary>
+    /// <summary>
+    /// Does some work on sheets that have a row, with its guess, for each attempt at each point, in that order.
+    /// </summary>
     public void Spread(RowSet points, Attempt[] attempts, Action<RowSet> work)
     {
         if (points.Count == 0)
@@ -66,7 +70,8 @@ internal sealed class Attempts
         var atOnce = Math.Max(1, rows / points.Count);
         foreach (var some in attempts.Chunk(atOnce))
         {
-            using Sheet trials = points.Spread(some.Length, [.. Centre, .. kernels.Fields.Totals]), table = Table(some, points.Sheet);
+            using Sheet trials = points.Spread(some.Length, [.. Centre, .. kernels.Fields.Totals]),
+                table = Table(some, points.Sheet);
             trials.All.Gather(table, Sheet.CopyNumber, [.. factors, centreKind], [.. factors, centreKind]);
             aim.Run(trials.All);
             trials.Clear([.. Centre, .. factors, centreKind]);
@@ -111,7 +116,8 @@ internal sealed class Attempts
         const int PatternedStates = 5;
         var isSpecies = kernels.Community.IsSpecies;
         var place = Enumerable.Range(0, state).Count(i => !isSpecies[i] && !kernels.Community.IsRunningTotal[i]);
-        var isNegative = !isSpecies[state] && start > 1 && (place < PatternedStates ? Faces.Has(turn, place) : Even(state) * 64 % 1 > 0);
+        var isNegative = !isSpecies[state] && start > 1
+            && (place < PatternedStates ? Faces.Has(turn, place) : Even(state) * 64 % 1 > 0);
 
         // Newton's method only creeps towards a multiple root, and a normal form has one at exactly 0.
         if (start == 2 && !isSpecies[state])

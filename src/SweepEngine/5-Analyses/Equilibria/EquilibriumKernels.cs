@@ -38,7 +38,8 @@ internal sealed class EquilibriumKernels
         }
 
         (pass, system) = Begin("jacobian");
-        var isIgnored = Each(community.Size, i => ignored is null ? system.IsLeftOut[i] : system.IsLeftOut[i] | pass.Is(ignored[i]));
+        var isIgnored = Each(community.Size, i =>
+            ignored is null ? system.IsLeftOut[i] : system.IsLeftOut[i] | pass.Is(ignored[i]));
         var jacobian = Linearised(system.JacobianAt(pass.Read(Fields.Solution)), isIgnored);
         Spectrum = new Spectrum(pass, jacobian, name => new SheetPassBuilder(name), study.Model.IsMap);
         Description =
@@ -63,11 +64,13 @@ internal sealed class EquilibriumKernels
     /// <summary>Of the Jacobian at the state in <see cref="NewtonFields.Solution"/>.</summary>
     public Spectrum Spectrum { get; }
 
-    /// <summary>All that the solver and the spectrum say of an equilibrium, in the order of <see cref="FoundEquilibrium"/>.</summary>
+    /// <summary>
+    /// All that the solver and the spectrum say of an equilibrium, in the order of <see cref="FoundEquilibrium"/>.
+    /// </summary>
     public Field[] Description { get; }
 
     public IEnumerable<Pass> Passes =>
-        [.. rough is null ? [] : new[] { rough.Pass }, Solver.Pass, .. Spectrum.Passes, .. totals is null ? [] : new[] { totals.Pass }];
+        new[] { totals?.Pass, rough?.Pass, Solver.Pass }.OfType<Pass>().Concat(Spectrum.Passes);
 
     /// <summary>A sheet of points, with the totals that their starts conserve.</summary>
     public Sheet NewSheet(PointBatch batch, IPassRunner runner)
@@ -77,7 +80,9 @@ internal sealed class EquilibriumKernels
         return sheet;
     }
 
-    /// <summary>Does the work of <see cref="Solver"/>, mostly in single precision if that may be and the study asks for it.</summary>
+    /// <summary>
+    /// Does the work of <see cref="Solver"/>, mostly in single precision if that may be and the study asks for it.
+    /// </summary>
     public void Solve(RowSet rows, bool mayBeRough)
     {
         if (mayBeRough && rough is not null)

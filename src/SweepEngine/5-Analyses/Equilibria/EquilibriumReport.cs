@@ -28,7 +28,8 @@ internal sealed class EquilibriumReport
         ]);
         ResultTable every = new("equilibria",
         [
-            study.PresentColumn(), ResultColumn.Labels("stability", regimes), new("unstable_count", ColumnKind.Integer), .. values,
+            study.PresentColumn(), ResultColumn.Labels("stability", regimes), new("unstable_count", ColumnKind.Integer),
+            .. values,
         ], sets.Capacity + 1);
 
         Tables = sets.KeepsInvadable ? [first, every] : [first];
@@ -95,7 +96,8 @@ internal sealed class EquilibriumReport
         Sym sign = pass.Read(spectrum.Sign), real = pass.Read(spectrum.LeadingReal);
         return (
             pass,
-            Select(sign < 0, EquilibriumAnalysis.Stable, Select(sign > 0, EquilibriumAnalysis.Unstable, EquilibriumAnalysis.Neutral)),
+            Select(sign < 0, EquilibriumAnalysis.Stable,
+                Select(sign > 0, EquilibriumAnalysis.Unstable, EquilibriumAnalysis.Neutral)),
             Sum(state.Select((x, i) => community.IsRunningTotal[i] ? 0 : Select(Equal(x, 0), 0, 1L << i))),
             [.. quantities, Select(Equal(real, 0), 0, real), pass.Read(spectrum.LeadingImaginary)]);
     }

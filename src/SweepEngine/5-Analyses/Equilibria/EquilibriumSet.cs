@@ -121,7 +121,8 @@ internal sealed class EquilibriumSet(SetKernels passes, PointBatch batch, IPassR
     public void Dispose() => Sheet.Dispose();
 
     private RowSet Wanted(RowSet rows) => rows.WhereWithin(
-        kernels.Fields.Verdict, passes.KeepsInvadable ? NewtonVerdict.Invadable : NewtonVerdict.Uninvadable, NewtonVerdict.Uninvadable);
+        kernels.Fields.Verdict,
+        passes.KeepsInvadable ? NewtonVerdict.Invadable : NewtonVerdict.Uninvadable, NewtonVerdict.Uninvadable);
 
     /// <summary>Every start finds another member of a continuum, so one stands for all on its face.</summary>
     private void PassOverContinuum(RowSet solutions)

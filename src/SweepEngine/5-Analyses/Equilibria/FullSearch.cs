@@ -90,13 +90,12 @@ internal sealed class FullSearch
         }
 
         // The last resort: let the dynamics carry the community towards an equilibrium, and solve from there.
-        using var trials = (hasFewFaces ? points.Where(lacksOne) : points.Where(isIsolated)).Spread(1, Kernels.Fields.Totals);
-        if (trials.Count > 0)
+        if (points.Where(hasFewFaces ? lacksOne : isIsolated) is { Count: > 0 } unsure)
         {
-            Governing.Approach(trials.All);
+            using var trials = Governing.Approach(unsure);
             walk.Run(trials.All, mayBeRough: false);
             set.TakeSolved(trials.All);
-            set.Rank(points);
+            set.Rank(unsure);
         }
     }
 

@@ -14,11 +14,12 @@ internal sealed class GoverningEquilibrium
     private readonly SetKernels sets;
     private readonly Settling rough, exact;
     private readonly LazyPass review, adopt;
+    private readonly Field[] reached;
     private readonly Field hasRested = new(), needsStart = new(), isContested = new();
 
     public GoverningEquilibrium(SetKernels sets)
     {
-        this.sets = sets;
+        (this.sets, reached) = (sets, Field.Many(sets.Kernels.Community.Size));
         (rough, exact) = (new Settling(sets.Kernels, "settle", rtol: 1e-5), new Settling(sets.Kernels, "arrive", rtol: 1e-11));
         review = new LazyPass(BuildReview);
         adopt = new LazyPass(() =>
@@ -35,12 +36,8 @@ internal sealed class GoverningEquilibrium
 
     public IEnumerable<Pass> Passes => [review.Pass, adopt.Pass, .. rough.Passes, .. exact.Passes];
 
-    /// <summary>Gives each trial the guess that a short orbit from its point's start ends in.</summary>
-    public void Approach(RowSet trials)
-    {
-        rough.FromStart(trials, SettlingSteps, 1e8);
-        trials.Return([rough.IsAtRest], [hasRested]);
-    }
+    /// <summary>A new sheet with a row for each point, whose guess is where a short orbit from its start ends.</summary>
+    public Sheet Approach(RowSet points) => FromStart(points, rough, SettlingSteps, [1e8]);
 
     /// <param name="set">What the search found.</param>
     /// <param name="points">Points whose members are ranked.</param>
@@ -50,17 +47,36 @@ internal sealed class GoverningEquilibrium
         FollowStart(set, points.Where(needsStart));
         for (var open = points.Where(isContested); open.Count > 0; open = open.Where(isContested))
         {
-            // One orbit that stays is enough.
-            for (var side = 0; side < Settling.Sides; side++, open = open.Where(sets.IsDeserted))
-            {
-                using var orbits = open.Spread(1, sets.Kernels.Fields.Solution);
-                rough.FromBeside(orbits.All, ContestSteps, side);
-                orbits.All.Return([rough.HasLeft], [sets.IsDeserted]);
-            }
-
+            open.Finish(sets.Kernels.Fields.Solution, [sets.IsDeserted], Contest);
+            open = open.Where(sets.IsDeserted);
             set.Rank(open);
             review.Run(open);
         }
+    }
+
+    /// <summary>One orbit that stays is enough.</summary>
+    private void Contest(RowSet points)
+    {
+        for (var side = 0; side < Settling.Sides && points.Count > 0; side++, points = points.Where(sets.IsDeserted))
+        {
+            using var orbits = points.Spread(1, sets.Kernels.Fields.Solution);
+            rough.FromBeside(orbits.All, ContestSteps, side);
+            orbits.All.Return([rough.HasLeft], [sets.IsDeserted]);
+        }
+    }
+
+    private Sheet FromStart(RowSet points, Settling settling, int steps, double[] spans)
+    {
+        var fields = sets.Kernels.Fields;
+        points.Finish([], [.. reached, hasRested], rows =>
+        {
+            using var orbits = rows.Spread(1);
+            settling.FromStart(orbits.All, steps, spans);
+            orbits.All.Return([.. fields.Guess, settling.IsAtRest], [.. reached, hasRested]);
+        });
+        var ends = points.Spread(1, [.. reached, hasRested, .. fields.Totals]);
+        ends.Swap(reached, fields.Guess);
+        return ends;
     }
 
     private void FollowStart(EquilibriumSet set, RowSet points)
@@ -71,9 +87,8 @@ internal sealed class GoverningEquilibrium
         }
 
         var (kernels, fields) = (sets.Kernels, sets.Kernels.Fields);
-        using var orbits = points.Spread(1);
-        exact.FromStart(orbits.All, ExactSteps, 1e6, 1e9, 1e12);
-        var resting = orbits.All.Where(exact.IsAtRest);
+        using var ends = FromStart(points, exact, ExactSteps, [1e6, 1e9, 1e12]);
+        var resting = ends.All.Where(hasRested);
         resting.Copy(fields.Guess, fields.Solution);
         kernels.Spectrum.Run(resting);
         adopt.Run(resting);

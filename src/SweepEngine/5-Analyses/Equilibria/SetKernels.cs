@@ -58,7 +58,9 @@ internal sealed class SetKernels
 
     public Field IsNew { get; } = new();
 
-    /// <summary>1 for a new solution that has the species of a singular member, and so may lie on one continuum with it.</summary>
+    /// <summary>
+    /// 1 for a new solution that has the species of a singular member, and so may lie on one continuum with it.
+    /// </summary>
     public Field IsBesideSingular { get; } = new();
 
     /// <summary>1 for a point at which such a solution was singular too, and could not be invaded.</summary>
@@ -119,7 +121,8 @@ internal sealed class SetKernels
         var rare = RareShare * MaxAbs(known);
         Sym Floor(int i) => Kernels.Community.IsSpecies[i] ? rare : Select(Equal(start[i], 0), 1, Abs(start[i]));
         var isNew = Cond.Any(Each(size, i => Abs(found[i] - known[i]) > SameWithin * (Abs(known[i]) + Floor(i))));
-        var onOneFace = Cond.All(Each(size, i => !Kernels.Community.IsSpecies[i] | Equal(found[i], known[i]) | (found[i] > 0 & known[i] > 0)));
+        var onOneFace = Cond.All(Each(size, i =>
+            !Kernels.Community.IsSpecies[i] | Equal(found[i], known[i]) | (found[i] > 0 & known[i] > 0)));
         pass.Write(IsNew, isNew);
         pass.Write(IsBesideSingular, isNew & onOneFace & pass.Is(Other[Compared[^1]]));
     }

@@ -43,7 +43,8 @@ internal sealed class EquilibriumSlopes(EquilibriumKernels kernels, Slope[] slop
         var whole = Derivative.Jacobian(rates, model.States);
         var decay = ConservationLaws.FastDecay(whole);
         var jacobian = laws.WithoutNeutralDirections(
-            Each(size, i => Each(size, j => i == j && community.CanBeOmitted[i] ? Select(IsAbsent(i), -decay, whole[i][i]) : whole[i][j])),
+            Each(size, i => Each(size, j =>
+                i == j && community.CanBeOmitted[i] ? Select(IsAbsent(i), -decay, whole[i][i]) : whole[i][j])),
             decay);
         var jacobianSizes = Array.ConvertAll(jacobian, Magnitude.Of);
         Lu factors = new(jacobian), transposed = new(Each(size, i => Each(size, j => jacobian[j][i])));

@@ -88,8 +88,9 @@ internal sealed class Community
             string Named(IEnumerable<int> states) => string.Join(", ", states.Select(i => study.Model.States[i].Name));
             if (IsRunningTotal.Contains(true))
             {
-                yield return $"No rate depends on {Named(Enumerable.Range(0, Size).Where(i => IsRunningTotal[i]))}. Such a running "
-                    + "total has no long-run value, and is null. Observe its rate instead, or use `analysis = \"trajectory\"`.";
+                yield return $"No rate depends on {Named(Enumerable.Range(0, Size).Where(i => IsRunningTotal[i]))}. Such a "
+                    + "running total has no long-run value, and is null. Observe its rate instead, or use "
+                    + "`analysis = \"trajectory\"`.";
             }
 
             foreach (var note in Stocks.Notes(study, this))
@@ -99,14 +100,15 @@ internal sealed class Community
 
             if (NegativeSide.Find(study, this) is [_, ..] states)
             {
-                yield return $"Negative values of {Named(states)} were not searched, since no orbit from `[initial]` goes below 0, "
-                    + "but there may be stable states among them. A negative value in `[initial]` has both signs searched.";
+                yield return $"Negative values of {Named(states)} were not searched, since no orbit from `[initial]` goes "
+                    + "below 0, but there may be stable states among them. To search both signs, start it below 0.";
             }
         }
     }
 
     public bool UsesRunningTotal(Sym quantity) =>
-        IsRunningTotal.Contains(true) && study.Model.States.Where((_, i) => IsRunningTotal[i]).Intersect(Graph.Order([quantity])).Any();
+        IsRunningTotal.Contains(true)
+            && study.Model.States.Where((_, i) => IsRunningTotal[i]).Intersect(Graph.Order([quantity])).Any();
 
     /// <summary>The model at a point. At a fixed time, it is in the form whose roots include the rests on thresholds.</summary>
     public OdeSystem At(PointInputs point, double? time = null)
@@ -129,7 +131,9 @@ internal sealed class Community
         {
             IsLeftOut = omitted.At(point),
             CanJumpToZero = CanJumpToZero,
-            Next = model.Next is { } next ? point.Bind(Each(Size, i => rates[i] == model.Rates[i] ? next[i] : model.States[i] + rates[i])) : null,
+            Next = model.Next is { } next
+                ? point.Bind(Each(Size, i => rates[i] == model.Rates[i] ? next[i] : model.States[i] + rates[i]))
+                : null,
             Events = Array.ConvertAll(model.Events, one =>
                 (one with { After = Each(Size, i => IsRunningTotal[i] ? model.States[i] : one.After[i]) }).Rewritten(point.Bind)),
         };
@@ -143,7 +147,8 @@ internal sealed class Community
     public (Sym[] Rates, Sym[] Quantities) AtRest(params Sym[] quantities)
     {
         var model = study.Model;
-        var system = new OdeSystem(model.States, model.Time, Rates, PerCapita, IsSpecies, Each(Size, _ => Sym.One)) { Next = model.Next };
+        var system =
+            new OdeSystem(model.States, model.Time, Rates, PerCapita, IsSpecies, Each(Size, _ => Sym.One)) { Next = model.Next };
         var (resting, values) = SwitchedSystem.AtRest(system, quantities);
         return (resting.Rates, values);
     }

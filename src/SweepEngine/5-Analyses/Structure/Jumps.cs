@@ -31,7 +31,8 @@ internal sealed class Jumps(StudyDefinition study, ModelProbe probe)
     /// <summary>Rates with the jumps added in shares that change with time, so that they conserve only what both do.</summary>
     public Sym[] AddedTo(Sym[] rates, bool[] isHeld) =>
     [
-        .. rates.Select((rate, i) => rate + SymMath.Sum(model.Events.Select((one, e) => isHeld[i] || one.After[i] == model.States[i]
+        .. rates.Select((rate, i) => rate + SymMath.Sum(model.Events.Select((one, e) =>
+            isHeld[i] || one.After[i] == model.States[i]
             ? Sym.Zero
             : (one.After[i] - model.States[i]) * SymMath.Cos(1e3 * Math.Sqrt(e + 2) * model.Time)))),
     ];

@@ -116,7 +116,9 @@ internal sealed class StartSurfaces
     private double ValueOf(Sym level, double[] point) =>
         level.IsConstant ? level.Value : point[Array.IndexOf(probe.Variables, level)];
 
-    /// <summary>The sum at this point, or a parameter equal to it, if the sum stays at that for any shares and parameters.</summary>
+    /// <summary>
+    /// The sum at this point, or a parameter equal to it, if the sum stays at that for any shares and parameters.
+    /// </summary>
     private Sym? LevelOf(int[] members, double[] point)
     {
         var total = Sum(members, point);
@@ -153,7 +155,9 @@ internal sealed class StartSurfaces
         return sample;
     }
 
-    /// <summary>All of a small plan's points, and of a large one's a seeded choice, which no stride can fall in step with.</summary>
+    /// <summary>
+    /// All of a small plan's points, and of a large one's a seeded choice, which no stride can fall in step with.
+    /// </summary>
     private double[][] SomePoints()
     {
         var (plan, random) = (study.Plan, new Random(1));

@@ -31,8 +31,10 @@ internal static class Stocks
     /// <summary>Names the states that the setting leaves alone.</summary>
     public static IEnumerable<string> Notes(StudyDefinition study, Community community)
     {
-        var names = study.Model.States.Where((_, i) => !community.IsSpecies[i] && !community.IsRunningTotal[i]).Select(x => x.Name);
-        if (study is { Solver.ExtinctBelow: not null, Analysis: AnalysisKind.Trajectory or AnalysisKind.Attractor } && names.Any())
+        var names = study.Model.States.Where((_, i) => !community.IsSpecies[i] && !community.IsRunningTotal[i])
+            .Select(x => x.Name);
+        if (study is { Solver.ExtinctBelow: not null, Analysis: AnalysisKind.Trajectory or AnalysisKind.Attractor }
+            && names.Any())
         {
             yield return $"`extinct_below` was not applied to {string.Join(", ", names)}, which can move through 0 both ways. "
                 + "To end a density at 0, use an [[event]], or multiply its losses by a test such as if(N > 0, 1, 0).";
@@ -57,13 +59,15 @@ internal static class Stocks
             interpreter.Evaluate([.. sample.Select((value, i) => isZero(i) ? 0 : value)])[0])];
 
         var atZero = Rates(i => i == state);
-        return !atZero.Any(rate => rate > 0) || !atZero.Any(rate => rate < 0) || Rates(i => i < community.Size).Any(rate => rate < 0);
+        return !atZero.Any(rate => rate > 0) || !atZero.Any(rate => rate < 0)
+            || Rates(i => i < community.Size).Any(rate => rate < 0);
     }
 
     private static StudyDefinition Hold(StudyDefinition study, bool[] isStock)
     {
         var (model, states) = (study.Model, study.Model.States);
-        Sym[] NotNegative(Sym[] after) => Each(after.Length, i => isStock[i] && after[i] != states[i] ? Max(0, after[i]) : after[i]);
+        Sym[] NotNegative(Sym[] after) =>
+            Each(after.Length, i => isStock[i] && after[i] != states[i] ? Max(0, after[i]) : after[i]);
         Sym Stopped(int i) => Graph.Substitute([model.Rates[i]], [states[i]], [Sym.Zero])[0] is { IsZero: false } atZero
             ? Select(states[i] > 0, model.Rates[i], Max(0, atZero))
             : model.Rates[i];

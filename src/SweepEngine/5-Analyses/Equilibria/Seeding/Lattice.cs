@@ -47,7 +47,8 @@ internal sealed class Lattice
         static bool IsLong(Axis axis) => axis.Count > ShortAxis
             && (axis is RangeAxis range ? range.From != range.To : axis is ListAxis);
 
-        var (fine, separate) = (plan.Axes.Where(IsLong).OrderBy(axis => axis.Count).ToList(), plan.Axes.Where(axis => !IsLong(axis)));
+        var (fine, separate) =
+            (plan.Axes.Where(IsLong).OrderBy(axis => axis.Count).ToList(), plan.Axes.Where(axis => !IsLong(axis)));
         if (plan.Count < FewestPoints || separate.Any(axis => axis.Count * axis.Names.Count > MostComparisons || !axis.IsAtHand))
         {
             return null;
@@ -59,7 +60,8 @@ internal sealed class Lattice
         foreach (var (place, axis) in fine.Index())
         {
             var share = (long)(Math.Pow(budget / Total(), 1.0 / (fine.Count - place)) + 1e-9);
-            var wanted = Math.Clamp(share, fine.Count < 3 ? FewestOnAxis : FewestOnThreeAxes, axis is RangeAxis ? MostOnRange : MostOnList);
+            var wanted = Math.Clamp(
+                share, fine.Count < 3 ? FewestOnAxis : FewestOnThreeAxes, axis is RangeAxis ? MostOnRange : MostOnList);
             nodes[axis] = Math.Min(axis.Count, wanted);
         }
 

@@ -41,15 +41,17 @@ internal sealed class LatticeSurvey
         // First the shares that nobody has taken; then any that another thread failed to finish.
         foreach (var timeout in (int[])[0, Timeout.Infinite])
         {
-            foreach (var (taking, nodes) in shares.Where(share => share.Lock.TryEnter(timeout)))
+            // A card needs many nodes at once to be busy.
+            var atOnce = Math.Max(1, runner.AmpleRows / (16 * NodesAtOnce));
+            foreach (var taken in shares.Where(share => share.Lock.TryEnter(timeout)).Chunk(atOnce))
             {
                 try
                 {
-                    Search(nodes, runner);
+                    Search([.. taken.SelectMany(share => share.Nodes).Where(node => found[node] is null)], runner);
                 }
                 finally
                 {
-                    taking.Exit();
+                    Array.ForEach(taken, share => share.Lock.Exit());
                 }
             }
         }
@@ -62,11 +64,14 @@ internal sealed class LatticeSurvey
 
     private void Search(int[] nodes, IPassRunner runner)
     {
-        if (found[nodes[0]] is null)
+        if (nodes.Length > 0)
         {
             using var set = new EquilibriumSet(search.Sets, lattice.Batch(nodes), runner);
             search.Run(set, set.Sheet.All);
-            set.Download().CopyTo(found, nodes[0]);
+            foreach (var (node, equilibria) in nodes.Zip(set.Download()))
+            {
+                found[node] = equilibria;
+            }
         }
     }
 

@@ -118,7 +118,8 @@ internal sealed class SeedTable
             var (atFirstCorner, rise) = (seed[i], 0.0);
             for (var k = 0; k < directions; k++)
             {
-                (atFirstCorner, rise) = (atFirstCorner - 0.5 * seed[size * (1 + k) + i], rise + Math.Abs(seed[size * (1 + k) + i]));
+                (atFirstCorner, rise) =
+                (atFirstCorner - 0.5 * seed[size * (1 + k) + i], rise + Math.Abs(seed[size * (1 + k) + i]));
             }
 
             if (Math.Abs(atFirstCorner - branch[0][i]) > Bend * rise + Level * Math.Abs(seed[i]))
@@ -138,10 +139,12 @@ internal sealed class SeedTable
         foreach (var one in corners.SelectMany(corner => corner).Where(one => !one.IsSingular))
         {
             bool IsSame(FoundEquilibrium other) => other.IsSaddle == one.IsSaddle
-                && one.State.Zip(other.State, (x, y) => Math.Abs(x - y) <= Same * (Math.Abs(x) + Math.Abs(y))).All(close => close);
+                && one.State.Zip(other.State, (x, y) => Math.Abs(x - y) <= Same * (Math.Abs(x) + Math.Abs(y)))
+                    .All(close => close);
 
             // Two equilibria of one corner are distinct however close they are, as near a fold.
-            if (!distinct.Exists(other => IsSame(other) && !Array.Exists(corners, all => all.Contains(one) && all.Contains(other))))
+            if (!distinct.Exists(other =>
+                IsSame(other) && !Array.Exists(corners, all => all.Contains(one) && all.Contains(other))))
             {
                 distinct.Add(one);
             }
