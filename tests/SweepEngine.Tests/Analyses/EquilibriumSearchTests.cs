@@ -61,6 +61,16 @@ public class EquilibriumSearchTests
         Solve(Typed("x' = r*x - x^3"), "initial.x = -1", "parameters.r = 0").Only.AssertText("regime", "neutral");
 
     [Fact]
+    public void ListsRangesAndCasesThatSetNothingSeedTogether()
+    {
+        var capacities = string.Join(", ", Enumerable.Range(0, 300).Select(i => 1 + i * 7 % 290));
+        var points = Solve(
+            Typed("N' = N*(r - N/K)"), "initial.N = 1", $"parameters.K = [{capacities}]",
+            "parameters.r = { from = 1.01, to = -1, count = 40 }", "cases = { one = {}, other = {} }").Points;
+        Assert.All(points, point => point.AssertClose("N_eq", Math.Max(point["r"], 0) * point["K"], 1e-12));
+    }
+
+    [Fact]
     public void SeededPointsDoNotDependOnTheirBatch()
     {
         var study = Study(

@@ -73,8 +73,8 @@ public class KnownAnswerTests(ITestOutputHelper output)
             // A species that no reaction touches counts as a running total.
             var reacting = species.Where(i => reactions.Where((_, k) => Gain(k, i) != 0).Any()).ToList();
             return Trials.Run("equilibrium", model, draws).Points.Select(point =>
-                point.Text("regime") == "s
-                    table" && reacting.TrueForAll(i => Math.Abs(point[$"X{i}_eq"] / point[$"e{i}"] - 1) < 1e-8)
+                point.Text("regime") == "stable"
+                && reacting.TrueForAll(i => Math.Abs(point[$"X{i}_eq"] / point[$"e{i}"] - 1) < 1e-8)
                     ? null
                     : $"{model}{point}");
         }));

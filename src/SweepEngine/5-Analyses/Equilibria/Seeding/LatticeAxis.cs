@@ -60,7 +60,7 @@ internal sealed class LatticeAxis
         (Sym Cell, Sym Offset, Cond IsInside) found = (0, 0, false);
         for (var cell = 0; cell < Cells; cell++)
         {
-            var (low, high) = (Values[0][cell], Values[0][Interpolates ? cell + 1 : cell]);
+            var (low, high) = Interpolates ? (Values[0][cell], Values[0][cell + 1]) : (0, 0);
             var isHere = Interpolates
                 ? point[0] >= low & point[0] <= high
                 : Cond.All(point.Select((value, name) => Equal(value, Values[name][cell])));
