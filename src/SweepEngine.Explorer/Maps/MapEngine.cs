@@ -28,7 +28,7 @@ internal sealed class MapEngine
     {
         (this.model, shape) = (model, ShapeOf(model, view));
         sliders = [.. model.Knobs.Where(knob => IsSlider(knob, view)).Select(knob => knob.Name)];
-        var study = StudyLoader.Parse(ViewStudy.Points(model, view).ToString(), model.Name);
+        var study = ViewStudy.Points(model, view).Read();
         written = study.Plan;
         RangeAxis Range(Side side) => written.Axes.OfType<RangeAxis>().Single(axis => axis.Names[0] == side.Name);
         (X, Y) = (Range(view.X), Range(view.Y));

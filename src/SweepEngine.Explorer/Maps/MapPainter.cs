@@ -45,7 +45,7 @@ internal sealed class MapPainter(MapResults results, OutcomeColours colours)
         var column = points.Result(isResilience ? "eig_re" : shown.Name)!;
         var quantity = new Quantity(shown.Name, column, shown.Label, "", isResilience ? -1 : 1, isResilience ? "stable" : null);
 
-        var census = new Census(results, study.Model.States.Select(state => state.Name!), colours);
+        var census = new Census(results, study, colours);
         var classes = GC.AllocateUninitializedArray<byte>(results.Count);
         census.Classify(0, results.Read(points, 0, census.Columns), classes);
         var (colouring, used) = (new Colouring(quantity, census.Outcomes, new Look(PictureStyle.Default)), 0UL);

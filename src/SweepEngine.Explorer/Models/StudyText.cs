@@ -1,5 +1,6 @@
 using SweepEngine.Input;
 using SweepEngine.Input.Toml;
+using SweepEngine.Studies;
 
 namespace SweepEngine.Explorer.Models;
 
@@ -51,6 +52,9 @@ internal sealed class StudyText(string text)
 
         return table;
     }
+
+    /// <exception cref="InputException">It has mistakes, which <see cref="Mistake.In"/> can take apart.</exception>
+    public StudyDefinition Read() => StudyLoader.Parse(ToString(), OpenModel.SourceName);
 
     public override string ToString() => TomlWriter.Document(root.Entries);
 

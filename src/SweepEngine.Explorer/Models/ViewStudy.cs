@@ -14,7 +14,7 @@ internal static class ViewStudy
     }
 
     /// <summary>With a plot of what the view shows, in the usual formats or in the one that is given.</summary>
-    public static string WithPicture(OpenModel model, View view, string? format = null)
+    public static StudyText WithPicture(OpenModel model, View view, string? format = null)
     {
         var text = Points(model, view);
         (string, object?)[] plot =
@@ -23,6 +23,6 @@ internal static class ViewStudy
             ("hide", "auto-isoclines"), ("formats", format), ("dpi", format is null ? null : 300),
         ];
         text.Set("plot", new[] { text.Table(plot) });
-        return text.ToString();
+        return text;
     }
 }

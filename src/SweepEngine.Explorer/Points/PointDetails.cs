@@ -78,7 +78,7 @@ internal sealed class PointDetails(OpenModel model, PointRequest request, Cancel
 
     private PointAnswer Equilibria()
     {
-        using var run = Run(Read(Plain("equilibrium")) with { KeepsEveryEquilibrium = true });
+        using var run = Run(Plain("equilibrium").Read() with { KeepsEveryEquilibrium = true });
         var table = run.Stored.Table("equilibria")!;
         var columns = table.Columns.Where(column => column.Axis is null && column.Name != "point").ToArray();
         var rows = from batch in run.Stored.Read(table, columns)
@@ -91,11 +91,9 @@ internal sealed class PointDetails(OpenModel model, PointRequest request, Cancel
     {
         var plot = text.Table([.. keys, ("width", Millimetres), ("dpi", 220), ("formats", "png")]);
         text.Set("plot", new[] { plot });
-        using var run = Run(Read(text));
+        using var run = Run(text.Read());
         return new PointAnswer(run.Notes, run.Picture(mark));
     }
-
-    private StudyDefinition Read(StudyText text) => StudyLoader.Parse(text.ToString(), model.Name);
 
     private ScratchRun Run(StudyDefinition study) => new(new RunShape(study), cancellation);
 }

@@ -88,7 +88,11 @@ internal sealed class Routes(Guard guard, Session session, Action<string> warn) 
                 return (StatusCodes.Status400BadRequest, "This is not a request that the page makes.");
             case OperationCanceledException:
                 return (StatusCodes.Status409Conflict, "A later request took the place of this one.");
-            case InputException or IOException or UnauthorizedAccessException:
+            case InputException report:
+                // Its lines are those of a study that was made here, which the user has never seen.
+                var texts = Mistake.In(report, equations: null).Select(mistake => mistake.Text);
+                return (StatusCodes.Status422UnprocessableEntity, string.Join('\n', texts));
+            case IOException or UnauthorizedAccessException:
                 return (StatusCodes.Status422UnprocessableEntity, error.Message);
             default:
                 warn($"sweep has a fault. Please report it with the study and these lines:\n{error}");

@@ -4,7 +4,6 @@ using SweepEngine.Explorer.Models;
 using SweepEngine.Explorer.Points;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Runs;
-using SweepEngine.Studies;
 
 namespace SweepEngine.Explorer.Serving;
 
@@ -88,13 +87,12 @@ internal sealed class Session
         detailing.Run(stop => new PointDetails(Checked(request.View), request, stop).Answer(), cancellation);
 
     public Task<string> StudyOf(View view, CancellationToken cancellation) =>
-        editing.Run(_ => ViewStudy.WithPicture(Checked(view), view), cancellation);
+        editing.Run(_ => ViewStudy.WithPicture(Checked(view), view).ToString(), cancellation);
 
     public Task<byte[]> Figure(FigureRequest request, CancellationToken cancellation) => saving.Run(
         stop =>
         {
-            var model = Checked(request.View);
-            var study = StudyLoader.Parse(ViewStudy.WithPicture(model, request.View, request.Format), model.Name);
+            var study = ViewStudy.WithPicture(Checked(request.View), request.View, request.Format).Read();
             using var run = new ScratchRun(new RunShape(study), stop);
             return run.Picture();
         },

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using SweepEngine.Storage;
+using SweepEngine.Studies;
 
 namespace SweepEngine.Plots.Reading;
 
@@ -21,16 +22,16 @@ internal sealed class Census
     private readonly Dictionary<Codes, byte> places;
 
     /// <param name="tables">The results.</param>
-    /// <param name="states">The names of the model's states.</param>
+    /// <param name="study">Their study.</param>
     /// <param name="colours">Shared by results that are to be compared.</param>
     /// <param name="searched">Names the other stable states if no table does.</param>
-    public Census(ITables tables, IEnumerable<string> states, OutcomeColours colours, SearchedRivals? searched = null)
+    public Census(ITables tables, StudyDefinition study, OutcomeColours colours, SearchedRivals? searched = null)
     {
         var points = tables.Tables[0];
         var counter = points.Result("stable_count") ?? points.Result("attractor_count");
         Columns = [.. new[] { points.Result("status"), points.Result("regime"), points.Result("present"), counter }
             .OfType<StoredColumn>()];
-        (this.tables, rhythms) = (tables, Rhythms.Of(tables, states));
+        (this.tables, rhythms) = (tables, Rhythms.Of(tables, study));
         (rivals, this.searched) = (Rivals.Of(tables, rhythms), searched);
         var counts = new Dictionary<Codes, long>();
         ColumnBatch? batch = null;
@@ -44,7 +45,7 @@ internal sealed class Census
         }
 
         var communities = counts.Keys.Select(codes => tables.Labels.Text(codes.Present)).OfType<string>().Distinct().ToList();
-        HasManyCommunities = states.Count() > FewStates
+        HasManyCommunities = study.Model.States.Length > FewStates
             && (communities.Count > MostCommunities || communities.Exists(present => present.Length > LongestCommunity));
         Alternatives = counts.Keys.Any(codes => codes.Count > 1) ? counter!.Wanted : null;
         Failures = [.. counts.GroupBy(entry => tables.Labels.Text(entry.Key.Status)!, entry => entry.Value)

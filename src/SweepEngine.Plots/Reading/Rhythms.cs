@@ -1,5 +1,9 @@
+using SweepEngine.Analyses.Attractors;
+using SweepEngine.Planning;
 using SweepEngine.Plots.Drawing;
 using SweepEngine.Storage;
+using SweepEngine.Studies;
+using SweepEngine.Symbolic;
 
 namespace SweepEngine.Plots.Reading;
 
@@ -19,17 +23,17 @@ internal sealed class Rhythms
     private readonly double[] states;
     private readonly double? unit;
 
-    private Rhythms(ITables tables, StoredColumn period, IEnumerable<string> states)
+    private Rhythms(ITables tables, StoredColumn period, StudyDefinition study)
     {
         (this.tables, this.period) = (tables, period);
-        this.states = [.. states.Select(state => tables.Labels.Code(state))];
-        unit = CommonUnit();
+        states = [.. study.Model.States.Select(state => tables.Labels.Code(state.Name))];
+        unit = SweepsForcingPeriod(study) ? null : CommonUnit();
     }
 
     /// <summary>Null if the analysis finds no cycles.</summary>
-    public static Rhythms? Of(ITables tables, IEnumerable<string> states) =>
+    public static Rhythms? Of(ITables tables, StudyDefinition study) =>
         tables.Tables[0].Result("period") is { } period && tables.Tables[0].Result("regime") is not null
-            ? new Rhythms(tables, period, states)
+            ? new Rhythms(tables, period, study)
             : null;
 
     /// <summary>The order of each point of a part, which is 0 if it has no cycle.</summary>
@@ -57,6 +61,20 @@ internal sealed class Rhythms
     };
 
     private static bool IsMultiple(double period, double unit) => Math.Abs(Math.IEEERemainder(period, unit)) < 1e-6 * period;
+
+    // The values of an even range are multiples of one another too, and would each get a colour.
+    private static bool SweepsForcingPeriod(StudyDefinition study)
+    {
+        var model = study.Model;
+        var waves = Graph.Uses(model.Rates, model.Time) ? new Rhythm(model.Rates, model.States, model.Time).Periods : [];
+        Sym[] periods =
+        [
+            .. waves.Select(wave => wave.Op == Op.Select ? wave.Operands[1] : wave),
+            .. model.Events.Select(one => one.Every).OfType<Sym>(),
+        ];
+        return study.Plan.Axes.Where(axis => axis is RangeAxis or ListAxis or CaseAxis && axis.Count > 1)
+            .SelectMany(axis => axis.Names).Any(name => model.Find(name) is { } swept && Graph.Uses(periods, swept));
+    }
 
     /// <summary>NaN for what is not a cycle.</summary>
     private double[] Periods(int part)

@@ -20,7 +20,7 @@ internal sealed class Source(StoredRun run, CancellationToken cancellation)
 
     public Census Census => field ??= new(
         new StoredTables(run, cancellation),
-        Study.Model.States.Select(state => state.Name!),
+        Study,
         new OutcomeColours(),
         Study.Analysis == AnalysisKind.Equilibrium && Study.Plan.Axes.All(axis => axis.IsAtHand) ? new SearchedRivals(this) : null);
 

@@ -35,6 +35,10 @@ internal sealed class WatchedBackend : IBackend
             real.Run(pass, inputs, outputs, rows);
         }
 
-        public override void Dispose() => real.Dispose();
+        public override void Dispose()
+        {
+            real.Dispose();
+            base.Dispose();
+        }
     }
 }

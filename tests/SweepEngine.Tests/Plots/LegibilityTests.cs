@@ -51,6 +51,20 @@ public class LegibilityTests
     }
 
     [Fact]
+    public void ASweptForcingPeriodDoesNotPassForCyclesOfDifferentOrders()
+    {
+        using var drawn = new DrawnRun("""
+            analysis = "attractor"
+            equations = "x' = 2 + a*sin(2*pi*t/T) - x"
+            initial = { x = 1 }
+            parameters = { T = { from = 1, to = 3, count = 3 }, a = { from = 0.5, to = 1, count = 2 } }
+            """);
+
+        Assert.Single(drawn["regime"].Maps[0].Pixels.Distinct());
+        Assert.Contains("cycle: x", drawn["regime"].Texts);
+    }
+
+    [Fact]
     public void AnAttractorMapNamesBothStatesWhereThereAreTwo()
     {
         // Either competitor excludes the other where both coefficients exceed 1.
