@@ -10,7 +10,8 @@ namespace SweepEngine.Plots;
 internal static class DefaultPictures
 {
     /// <summary>What a study that has these is most likely about, in that order.</summary>
-    private static readonly string[] Headlines = ["effects", "hydra", "regime", "bifurcation", "time", "phase"];
+    private static readonly string[] Headlines =
+        ["sensitivity", "effects", "hydra", "patches", "regime", "bifurcation", "time", "phase"];
 
     /// <summary>Lowest for the picture that a report opens on.</summary>
     public static int Rank(PlotRequest request) =>
@@ -26,8 +27,27 @@ internal static class DefaultPictures
             _ when PlotAxes.Scattered(plan) is not null => Scatters(source),
             _ => [Showing("values", PlotKind.Bars, Headline(source))],
         };
+        PlotRequest[] sobol = source.Run.Table("sensitivity") is null ? [] : [Showing("sensitivity", PlotKind.Sensitivity)];
         PlotRequest[] effects = source.Run.Table("effects") is null ? [] : [Showing("effects", PlotKind.Effects)];
-        return [.. overAxes, .. OfSinglePoints(source), .. effects];
+        return [.. overAxes, .. OfSinglePoints(source), .. OfManySpecies(source), .. sobol, .. effects];
+    }
+
+    private static IEnumerable<PlotRequest> OfManySpecies(Source source)
+    {
+        var (study, axes) = (source.Study, PlotAxes.Main(source.Study.Plan).Length);
+        string[] large =
+            [.. ReportedFamilies.Of(study).Where(family => family.Count > Picture.DefaultVariables).Select(one => one.Name)];
+        if (large.Length > 0 && (axes == 1 || ReportedFamilies.IsOverTime(study, null)))
+        {
+            yield return Showing("patches", PlotKind.Patches, large.Take(Picture.DefaultVariables));
+        }
+
+        var isScattered = PlotAxes.Scattered(study.Plan) is not null;
+        if (source.Census.HasManyCommunities && (axes > 0 || isScattered))
+        {
+            var kind = axes switch { 2 => PlotKind.Map, 1 => PlotKind.Line, _ => PlotKind.Scatter };
+            yield return Showing(PlotRequest.Richness, kind, PlotRequest.Richness);
+        }
     }
 
     private static PlotRequest Showing(string name, PlotKind kind, params IEnumerable<string> columns) =>

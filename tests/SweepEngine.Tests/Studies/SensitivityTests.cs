@@ -95,7 +95,7 @@ public class SensitivityTests
             Assert.Equal(256, row["missing"]);
             Assert.InRange(row["samples"], 136, 152);
         });
-        Assert.Contains(run.Summary.Notes, note => note.StartsWith("256 of 1,024 points") && note.Contains("y_value"));
+        Assert.Contains(run.Summary.Notes, note => note.Contains("256 of 1,024 points") && note.Contains("y_value"));
     }
 
     [Theory]

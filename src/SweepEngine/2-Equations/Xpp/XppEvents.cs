@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using SweepEngine.Input;
 using SweepEngine.Input.Toml;
 
 namespace SweepEngine.Equations.Xpp;
