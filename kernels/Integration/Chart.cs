@@ -58,17 +58,21 @@ internal sealed class Chart
     /// <summary>Such rates as a function of time and coordinates.</summary>
     public Func<Sym, Sym[], Sym[]> Flow(Sym[] rates) => Express(WithRootsGuarded(rates), Lifted(places));
 
-    /// <summary>A map's coordinates a generation later. A density is not found from its change, which would lose a crash.</summary>
+    /// <summary>
+    /// A map's coordinates a generation later. A density is not found from its change, which would lose a crash.
+    /// </summary>
     public Sym[] Next(Sym time, Sym[] coordinates)
     {
         var rates = OwnRates(System);
-        var values = Flow(Each(System.Size, i => IsLogarithmic[i] ? rates[i] : Growth.Accurate(System.Next![i], System.States[i])));
+        var values =
+            Flow(Each(System.Size, i => IsLogarithmic[i] ? rates[i] : Growth.Accurate(System.Next![i], System.States[i])));
         return [.. values(time, coordinates).Select((value, i) => IsLogarithmic[i] ? coordinates[i] + value : value)];
     }
 
     /// <summary>Expressions of the model with their own rounding, on which the side of a threshold may depend.</summary>
     public Sym[] Exactly(Sym[] expressions, Sym time, Sym[] coordinates) =>
-        Graph.Substitute(OnDials(expressions), [.. times, .. System.States], [.. readings(time), .. StatesAt(coordinates, FullExp)]);
+        Graph.Substitute(
+            OnDials(expressions), [.. times, .. System.States], [.. readings(time), .. StatesAt(coordinates, FullExp)]);
 
     /// <summary>Expressions of the model as a function of time and coordinates, in a form fit for a loop.</summary>
     public Func<Sym, Sym[], Sym[]> Express(Sym[] expressions) => Express(expressions, places);
@@ -103,11 +107,14 @@ internal sealed class Chart
     private Func<Sym, Sym[], Sym[]> Express(Sym[] expressions, Sym[] coordinates)
     {
         Sym[] variables = [.. times, .. places];
-        var factored = Factoring.Apply(Graph.Substitute(OnDials(expressions), System.States, StatesAt(coordinates, BoundedExp)), variables);
+        var factored =
+            Factoring.Apply(Graph.Substitute(OnDials(expressions), System.States, StatesAt(coordinates, BoundedExp)), variables);
         return (time, at) => Graph.Substitute(factored, variables, [.. readings(time), .. at]);
     }
 
-    /// <summary>A bounded exponential is only as accurate as the tolerance asks, which is too little to place a threshold.</summary>
+    /// <summary>
+    /// A bounded exponential is only as accurate as the tolerance asks, which is too little to place a threshold.
+    /// </summary>
     private static Sym FullExp(Sym coordinate) => Exp(Clamp(coordinate, Arithmetic.BoundedExpLow, Arithmetic.BoundedExpHigh));
 
     private Sym[] StatesAt(Sym[] coordinates, Func<Sym, Sym> exp) =>
@@ -116,10 +123,12 @@ internal sealed class Chart
     /// <summary>A species can run out in finite time under a root, and a stage may then look just below 0.</summary>
     private Sym[] WithRootsGuarded(Sym[] rates)
     {
-        Sym[] plain = [.. System.States.Where((_, i) => i < System.IsSpecies.Length && System.IsSpecies[i] && System.PerCapita[i] is null)];
+        Sym[] plain =
+            [.. System.States.Where((_, i) => i < System.IsSpecies.Length && System.IsSpecies[i] && System.PerCapita[i] is null)];
         var guarded = Array.ConvertAll(plain, state => Max(state, 0));
         return plain.Length == 0 ? rates : Graph.Rewrite(rates, (node, operands) =>
-            node.With(node.Op is Op.Sqrt or Op.Pow ? [Graph.Substitute([operands[0]], plain, guarded)[0], .. operands[1..]] : operands));
+            node.With(node.Op is Op.Sqrt or Op.Pow
+                ? [Graph.Substitute([operands[0]], plain, guarded)[0], .. operands[1..]] : operands));
     }
 
     private IEnumerable<int[]> VanishingDenominators(Sym[] rates)

@@ -67,7 +67,9 @@ internal sealed class Clock
             ? node.With(Graph.Substitute(node.Operands, [time], [dials[dial]]))
             : node.With(operands));
 
-    /// <summary>The values of <see cref="Variables"/> at a moment, which is best given as the loop's time plus an offset.</summary>
+    /// <summary>
+    /// The values of <see cref="Variables"/> at a moment, which is best given as the loop's time plus an offset.
+    /// </summary>
     public Sym[] Readings(SheetPassBuilder pass, OrbitFields fields, LoopVariable now, Sym moment)
     {
         var (whole, rest) = moment == now.Value ? (moment, pass.Sums.RemainderOf(now).Value)
@@ -91,7 +93,8 @@ internal sealed class Clock
         }
 
         var slope = Derivative.Of(node.Operands, time)[0];
-        return slope.IsZero || Graph.Uses([slope], time) || Forcing.Terms(node.Operands, states, time).Any(SwitchFinder.IsJump) ? null : slope;
+        return slope.IsZero || Graph.Uses([slope], time) || Forcing.Terms(node.Operands, states, time).Any(SwitchFinder.IsJump)
+            ? null : slope;
     }
 
     private int DialOf(Sym frequency) =>

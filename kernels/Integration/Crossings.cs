@@ -88,7 +88,8 @@ internal sealed class Crossings : ILoopPart
             powers[power] = power == 0 ? Sym.One : powers[power - 1] * Cut;
         }
 
-        var paths = Array.ConvertAll(whole.Interpolants, path => new Interpolant([.. path.Coefficients.Zip(powers, (c, p) => c * p)]));
+        var paths = Array.ConvertAll(whole.Interpolants, path =>
+            new Interpolant([.. path.Coefficients.Zip(powers, (c, p) => c * p)]));
         var moves = Array.ConvertAll(whole.Interpolants, path => Cut * Polynomial(Cut, path.Coefficients.AsSpan(1)));
         var end = Each(moves.Length, i => Select(Cut < 1, loop.Start[i] + moves[i], whole.End[i]));
         return new TrialStep
@@ -98,7 +99,8 @@ internal sealed class Crossings : ILoopPart
             Change = Each(whole.Change.Length, i => Select(Cut < 1, moves[i], whole.Change[i])),
             Interpolants = paths,
             Sketches = paths,
-            Quadrature = Each(Shares.Length, node => (Weights[node], Shares[node], Array.ConvertAll(paths, path => path.At(Shares[node])))),
+            Quadrature = Each(Shares.Length, node =>
+                (Weights[node], Shares[node], Array.ConvertAll(paths, path => path.At(Shares[node])))),
             Error = whole.Error,
             SquaredError = whole.SquaredError,
         };

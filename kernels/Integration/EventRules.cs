@@ -20,7 +20,9 @@ internal sealed class EventRules
 {
     private const int MostRounds = 4;
 
-    /// <summary>As a share of the band. A gap within this is 0, so that a state which is set to a limit is at the limit.</summary>
+    /// <summary>
+    /// As a share of the band. A gap within this is 0, so that a state which is set to a limit is at the limit.
+    /// </summary>
     private const double Rounding = 0.05;
 
     private readonly Chart chart;
@@ -45,7 +47,8 @@ internal sealed class EventRules
     /// <summary>What they are frozen at, in terms of the states and time.</summary>
     public Dictionary<Sym, Sym> Sides { get; }
 
-    public Cond[] Tests(Sym time, Sym[] coordinates) => [.. chart.Exactly(tests, time, coordinates).Select(node => new Cond(node))];
+    public Cond[] Tests(Sym time, Sym[] coordinates) =>
+        [.. chart.Exactly(tests, time, coordinates).Select(node => new Cond(node))];
 
     /// <summary>What happens before an orbit's first step. A test that is true from the start has not turned true.</summary>
     public Instant AtStart(Sym[] coordinates) =>

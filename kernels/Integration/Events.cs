@@ -74,7 +74,9 @@ internal sealed class Events : ILoopPart
         loop.Stop(loop.Pass.Precision.IsSingle, Outcome.Unresolved);
     }
 
-    /// <summary>Whether an event happens on a threshold that the orbit has not left since the last, as a ball does at rest.</summary>
+    /// <summary>
+    /// Whether an event happens on a threshold that the orbit has not left since the last, as a ball does at rest.
+    /// </summary>
     private Cond ComesTooSoon(Threshold threshold, Cond fires, Cond taken)
     {
         var gap = Watch((Abs(threshold.Gap), Band(threshold)));

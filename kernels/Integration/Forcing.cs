@@ -25,7 +25,8 @@ internal sealed class Forcing : ILoopPart
 
         // A state with a constant rate is a clock too. Its jumps are located like those of any state.
         var moving = Graph.Dependents(system.Rates, [time, .. system.States]);
-        int[] clocks = [.. Enumerable.Range(0, system.Size).Where(i => !system.Rates[i].IsZero && !moving.Contains(system.Rates[i]))];
+        int[] clocks =
+            [.. Enumerable.Range(0, system.Size).Where(i => !system.Rates[i].IsZero && !moving.Contains(system.Rates[i]))];
         var readings = clocks.Select(i => IntegrationLoop.Held(loop.Start[i]) + system.Rates[i] * (time - loop.Time));
         var roots = Graph.Substitute([.. system.Rates, .. observed], clocks.Select(i => system.States[i]), readings);
         var onClocks = Graph.Dependents(roots, loop.Start);
@@ -49,7 +50,8 @@ internal sealed class Forcing : ILoopPart
             BreaksSlope |= isAdaptive && SwitchFinder.IsJump(node);
             if (clock is not null && distance is not null && node.Op is not (Op.Min or Op.Max or Op.Abs))
             {
-                var largest = Graph.Uses(clock.OnDials([node]), time) ? time : MaxAbs(new Clock([node], system.States, time).Periods);
+                var largest = Graph.Uses(clock.OnDials([node]), time)
+                    ? time : MaxAbs(new Clock([node], system.States, time).Periods);
                 isBlurred |= 10 * loop.Options.Rtol * distance < Precision.Single.Epsilon * largest;
             }
         }
@@ -65,7 +67,8 @@ internal sealed class Forcing : ILoopPart
         get
         {
             var margin = Margin(loop.Time);
-            return reach.IsConstant ? reach : margin + Max(margin, loop.Chart.Exactly([reach], loop.Time + margin, loop.Start)[0]);
+            return reach.IsConstant
+                ? reach : margin + Max(margin, loop.Chart.Exactly([reach], loop.Time + margin, loop.Start)[0]);
         }
     }
 

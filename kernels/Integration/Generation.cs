@@ -4,7 +4,9 @@ using static SweepEngine.Kernels.Passes.LoopVariables;
 
 namespace SweepEngine.Kernels.Integration;
 
-/// <summary>The step of a map. The state holds until the next generation, so integrals over time are sums over generations.</summary>
+/// <summary>
+/// The step of a map. The state holds until the next generation, so integrals over time are sums over generations.
+/// </summary>
 internal static class Generation
 {
     public static TrialStep Step(Chart chart, Sym time, Sym[] start)

@@ -40,5 +40,7 @@ internal interface ILoopPart
     }
 }
 
-/// <summary>A part that an analysis adds once the step is laid out. It may shorten steps, but leaves the orbit as it is.</summary>
+/// <summary>
+/// A part that an analysis adds once the step is laid out. It may shorten steps, but leaves the orbit as it is.
+/// </summary>
 internal interface IStepObserver : ILoopPart;

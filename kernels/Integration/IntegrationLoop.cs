@@ -46,11 +46,16 @@ internal sealed class IntegrationLoop
         (time, coordinates, steps) = (pass.Keep(fields.Time), pass.Keep(fields.Coordinates), pass.Keep(fields.StepCount));
         Start = coordinates.Values();
         var clock = pass.Precision.IsSingle ? new Clock([.. system.Rates, .. observed], system.States, system.Time) : null;
-        Chart = new Chart(system, options.UsesLogarithms, pass.Read(fields.Units), clock, at => clock?.Readings(pass, fields, time, at) ?? [at]);
+        Sym[] Readings(Sym moment) => clock?.Readings(pass, fields, time, moment) ?? [moment];
+        Chart = new Chart(system, options.UsesLogarithms, pass.Read(fields.Units), clock, Readings);
         tolerance = new Tolerance(Chart, options);
         forcing = new Forcing(this, observed, clock);
         (switches, Events) = (new Switches(this, forcing, observed), new Events(this));
-        parts = [forcing, switches, new Extinction(this), new TroughFloor(this), Events, new StiffnessWatch(this), new RoundingGuard(this)];
+        parts =
+        [
+            forcing, switches, new Extinction(this), new TroughFloor(this), Events,
+            new StiffnessWatch(this), new RoundingGuard(this),
+        ];
 
         var firstState = pass.Read(fields.Coordinates);
         var firstSlope = Chart.Rates(time.Start, firstState);

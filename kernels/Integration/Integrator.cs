@@ -12,7 +12,8 @@ namespace SweepEngine.Kernels.Integration;
 /// <param name="orbit">Where orbits are kept.</param>
 /// <param name="build">Makes the pass for a method.</param>
 /// <param name="prelude">If given, fills columns that the pass needs.</param>
-internal sealed class Integrator(SolverOptions options, OrbitFields orbit, Func<IStepper, SheetPass> build, LazyPass? prelude = null)
+internal sealed class Integrator(
+    SolverOptions options, OrbitFields orbit, Func<IStepper, SheetPass> build, LazyPass? prelude = null)
 {
     private readonly Lazy<SheetPass> usual = new(() => build(options.Stepper));
     private readonly Lazy<SheetPass> stiff = new(() => build(options.StiffStepper!));

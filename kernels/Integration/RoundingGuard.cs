@@ -1,4 +1,3 @@
-using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
 using SweepEngine.Symbolic.Rewriting;
@@ -25,7 +24,8 @@ internal sealed class RoundingGuard(IntegrationLoop loop) : ILoopPart
     /// <param name="at">A time and place in the step where the rates are computed anyway.</param>
     /// <param name="size">The step's length.</param>
     /// <param name="counts">Whether the step is part of the orbit.</param>
-    public static Cond Doubts(SheetPassBuilder pass, Chart chart, SolverOptions options, (Sym Time, Sym[] Place) at, Sym size, Cond counts)
+    public static Cond Doubts(
+        SheetPassBuilder pass, Chart chart, SolverOptions options, (Sym Time, Sym[] Place) at, Sym size, Cond counts)
     {
         if (!pass.Precision.IsSingle)
         {
@@ -52,7 +52,8 @@ internal sealed class RoundingGuard(IntegrationLoop loop) : ILoopPart
     }
 
     public void Record(Cond good, Cond taken) =>
-        loop.Stop(Doubts(loop.Pass, loop.Chart, loop.Options, (loop.Time + loop.Size, loop.Trial.End), loop.Size, good), Outcome.Unresolved);
+        loop.Stop(Doubts(loop.Pass, loop.Chart, loop.Options, (loop.Time + loop.Size, loop.Trial.End), loop.Size, good),
+            Outcome.Unresolved);
 
     private static Sym Peak(SheetPassBuilder pass, Sym size, Cond counts)
     {

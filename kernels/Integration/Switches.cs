@@ -9,7 +9,9 @@ namespace SweepEngine.Kernels.Integration;
 /// </summary>
 internal sealed class Switches : ILoopPart
 {
-    /// <summary>An orbit leaves a threshold at a tangent, so passing the end of its slide by this costs only the square.</summary>
+    /// <summary>
+    /// An orbit leaves a threshold at a tangent, so passing the end of its slide by this costs only the square.
+    /// </summary>
     private const double WeightBand = 1e-7;
 
     private readonly IntegrationLoop loop;
@@ -29,7 +31,8 @@ internal sealed class Switches : ILoopPart
         (Rates, Observed) = (chart.Rates, observed);
 
         // Fixed steps are asked for in order to get just those steps.
-        if (loop.Options.FixedStep is not null || new SwitchedSystem(chart.System, observed) is not { Formulas.Thresholds: [_, ..] } found)
+        if (loop.Options.FixedStep is not null
+            || new SwitchedSystem(chart.System, observed) is not { Formulas.Thresholds: [_, ..] } found)
         {
             return;
         }
@@ -61,7 +64,9 @@ internal sealed class Switches : ILoopPart
     public Sym[] SlopeFrom(Sym time, Sym[] coordinates) =>
         (switched is null ? Rates : RatesIn(ModeAt(time, coordinates)))(time, coordinates);
 
-    /// <summary>Takes back what a sliding orbit has drifted off its thresholds, and puts one that arrives exactly on them.</summary>
+    /// <summary>
+    /// Takes back what a sliding orbit has drifted off its thresholds, and puts one that arrives exactly on them.
+    /// </summary>
     public Sym[] Land(Sym[] end)
     {
         if (switched is not { Sliding: { Able: [_, ..] } sliding })

@@ -13,7 +13,7 @@ internal sealed class Course
     public Course(Interpolant shape, Func<Sym, Sym> valueAt, Sym[] nodes)
     {
         var slope = shape.Slope();
-        EndSlope = slope.At(1);
+        (StartSlope, EndSlope) = (slope.At(0), slope.At(1));
         var turn = valueAt(slope.Root());
         Highest = Max(turn, Max(nodes[0], nodes[^1]));
         Lowest = Min(turn, Min(nodes[0], nodes[^1]));
@@ -25,6 +25,8 @@ internal sealed class Course
     public Sym Highest { get; }
 
     public Sym Lowest { get; }
+
+    public Sym StartSlope { get; }
 
     public Sym EndSlope { get; }
 

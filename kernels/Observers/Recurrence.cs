@@ -44,7 +44,9 @@ internal sealed class RecurrenceFields(int size)
     /// <summary>The time from the anchor to the latest crossing, if that came near; otherwise NaN.</summary>
     public Field LastNear { get; } = new();
 
-    /// <summary>The time between the last two crossings, if both came near. On the way to a cycle it tends to the period.</summary>
+    /// <summary>
+    /// The time between the last two crossings, if both came near. On the way to a cycle it tends to the period.
+    /// </summary>
     public Field LastTurn { get; } = new();
 
     public ReturnFields First { get; } = new();
@@ -91,7 +93,8 @@ internal sealed class Recurrence : IStepObserver
         var isDue = loop.StepCount >= lastStep & Cond.All(events.Select(one => Schedule.HasBecomeRegular(one, loop.EndTime)));
 
         // An orbit that is anchored on a jump has no neighbours to close on, so the last step ends halfway to it.
-        var endsOnJump = (loop.Cut < 1 | Sum(loop.Events.Counts) > 0) & loop.StepCount < lastStep + Patience & loop.Options.FixedStep is null;
+        var endsOnJump = (loop.Cut < 1 | Sum(loop.Events.Counts) > 0) & loop.StepCount < lastStep + Patience
+            & loop.Options.FixedStep is null;
         var isLong = loop.Size * loop.StepCount > 1e-3 * loop.Time;
         (PausesAfter, Share) = (isDue & !endsOnJump, Select(isDue & endsOnJump & isLong, 0.5 * loop.Cut, 1));
     }

@@ -47,7 +47,8 @@ internal sealed class FrozenFormulas
 
     /// <summary>Beyond its threshold a root or logarithm may have no value. There the formula switches after all.</summary>
     private static Sym Defined(Sym frozen, Sym written) =>
-        frozen != written && !frozen.IsCondition && Graph.Order([frozen]).Exists(node => node.Op is Op.Sqrt or Op.Log or Op.Log10 or Op.Pow)
+        frozen != written && !frozen.IsCondition
+            && Graph.Order([frozen]).Exists(node => node.Op is Op.Sqrt or Op.Log or Op.Log10 or Op.Pow)
             ? Select(IsNaN(frozen), written, frozen)
             : frozen;
 
@@ -116,7 +117,8 @@ internal sealed class FrozenFormulas
 
         var reversed = gap.Op == Op.Subtract ? gap.Operands[1] - gap.Operands[0] : -gap;
         var shared = Interner.Share([.. Thresholds.Select(threshold => threshold.Gap), gap, reversed]);
-        int same = Array.IndexOf(shared, shared[^2], 0, Thresholds.Count), opposite = Array.IndexOf(shared, shared[^1], 0, Thresholds.Count);
+        int same = Array.IndexOf(shared, shared[^2], 0, Thresholds.Count),
+            opposite = Array.IndexOf(shared, shared[^1], 0, Thresholds.Count);
         return same >= 0 ? (Thresholds[same], Thresholds[same].Side)
             : opposite >= 0 ? (Thresholds[opposite], -Thresholds[opposite].Side)
             : null;

@@ -37,7 +37,8 @@ internal static class SwitchFinder
         foreach (var node in Enumerable.Reverse(order))
         {
             // Beside a flat branch, the stages of a step can all miss one that comes and goes.
-            var isWindow = node.Op is Op.Min or Op.Max && !node.Operands.All(moving.Contains) && node.Operands.Any(turning.Contains);
+            var isWindow = node.Op is Op.Min or Op.Max && !node.Operands.All(moving.Contains)
+                && node.Operands.Any(turning.Contains);
             var isKink = node.Op is Op.Min or Op.Max or Op.Abs;
             Mark(located, node, !ignored.Contains(node) && (IsJump(node) || isWindow || (isKink && within.Contains(node))));
             if (located.Contains(node) || within.Contains(node))
@@ -53,7 +54,9 @@ internal static class SwitchFinder
 
     public static bool IsAtKnot(Sym node) => node.Operands.Any(operand => operand.IsConstant && operand.Name == KnotName);
 
-    /// <summary>The choice by which <c>mod</c> keeps its sign under rounding. With its floor frozen, it must not be made.</summary>
+    /// <summary>
+    /// The choice by which <c>mod</c> keeps its sign under rounding. With its floor frozen, it must not be made.
+    /// </summary>
     public static bool IsRoundingOfRemainder(Sym node) =>
         node is { Op: Op.Select, Operands: [{ Op: Op.Less } test, { Op: Op.Add } raised, { Op: Op.Subtract } rest] }
         && raised.Operands[0] == rest && test.Operands[1].IsZero

@@ -19,7 +19,8 @@ internal sealed class SwitchedSystem
         var located = system.IsMap ? [] : SwitchFinder.Find([.. system.Rates, .. observed], system.States, positive);
         Formulas = new FrozenFormulas([.. system.Rates, .. system.PerCapita.Select(rate => rate ?? 0), .. observed], located);
         var values = Formulas.Values;
-        Frozen = system with { Rates = values[..size], PerCapita = Each(size, i => system.PerCapita[i] is null ? null : values[size + i]) };
+        var perCapita = Each(size, i => system.PerCapita[i] is null ? null : values[size + i]);
+        Frozen = system with { Rates = values[..size], PerCapita = perCapita };
         Observed = values[(2 * size)..];
         Sliding = new Sliding(system, Frozen.FactoredRates, Formulas.Thresholds);
     }
@@ -67,7 +68,8 @@ internal sealed class SwitchedSystem
             var pair = Graph.Substitute([threshold.Gap, threshold.Scale(system)], sides);
             Sym[] At(Sym[] state) => Graph.Substitute(pair, [system.Time, .. system.States], [0, .. state]);
             Sym[] there = At(rest), here = At(orbit);
-            return !(SymMath.Abs(there[0]) > 1e-9 * there[1]) | (there[0] * here[0] > 0 & SymMath.Abs(there[0]) > distance * there[1]);
+            return !(SymMath.Abs(there[0]) > 1e-9 * there[1])
+                | (there[0] * here[0] > 0 & SymMath.Abs(there[0]) > distance * there[1]);
         }));
     }
 

@@ -35,6 +35,8 @@ internal sealed class Threshold(Sym gap)
         return magnitude + sensitivity + Select(Equal(atZero, 0), 1e-3 * usual, 0);
     }
 
-    /// <summary>How far the orbit is from leaving the side that it is frozen on. From the surface itself, any move leaves it.</summary>
+    /// <summary>
+    /// How far the orbit is from leaving the side that it is frozen on. From the surface itself, any move leaves it.
+    /// </summary>
     public Sym Clearance() => Select(Side > 0, gap, Select(Side < 0, -gap, -Abs(gap)));
 }

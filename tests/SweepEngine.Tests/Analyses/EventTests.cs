@@ -37,7 +37,8 @@ public class EventTests
     public void TimesFollowParametersAndRoundingLosesNone() => Assert.All(
         Solve(Typed("x' = 0"), "parameters = { gap = [0.1, 0.3, 0.07], lag = [0, 0.1, 30] }", "initial.x = 0",
             "time = { end = 2.1, window = [0, 2.1] }",
-            "event = [{ name = 'a', every = 'gap', first = 'lag', set = { x = 'x + 1' } }, { name = 'b', times = [2, 'lag'] }]").Points,
+            "event = [{ name = 'a', every = 'gap', first = 'lag', set = { x = 'x + 1' } }, { name = 'b', times = [2, 'lag'] }]")
+                .Points,
         point =>
         {
             var count = Math.Max(Math.Floor((2.1 - point["lag"]) / point["gap"] + 1e-9) + 1, 0);
@@ -62,7 +63,8 @@ public class EventTests
     public void EveryRightSideSeesTheStateBeforeAndOneEventSetsOffAnother()
     {
         var point = Solve(Typed("a' = 0", "b' = 0"), "initial = { a = 1, b = 5 }", "time.end = 3",
-            "event = [{ name = 'cap', when = 'a > 4', set = { b = 'b + t' } }, { name = 'swap', times = 2, set = { a = 'b', b = 'a' } }]").Only;
+            "event = [{ name = 'cap', when = 'a > 4', set = { b = 'b + t' } }, "
+            + "{ name = 'swap', times = 2, set = { a = 'b', b = 'a' } }]").Only;
         point.AssertClose("a_final", 5, 0);
         point.AssertClose("b_final", 3, 1e-13);
         point.AssertClose("cap_first", 2, 1e-13);
@@ -77,12 +79,14 @@ public class EventTests
     [Fact]
     public void AStopEndsTheTrajectoryItsSamplesAndItsWindow()
     {
-        var run = Solve(Ball, "initial = { x = [0.25, 4, 100], v = 0 }", "time = { end = 5, window = [1, 5], samples = [1, 2, 3] }",
+        var run = Solve(
+            Ball, "initial = { x = [0.25, 4, 100], v = 0 }", "time = { end = 5, window = [1, 5], samples = [1, 2, 3] }",
             "event = [{ name = 'lands', when = 'x < 0', stop = true }]");
         Assert.All(run.Points, point => point.AssertText("status", "ok"));
         Assert.All(run.Points, point => point.AssertClose("v_final", -2 * Math.Min(Math.Sqrt(point["x"]), 5), 1e-9));
         Assert.Equal([double.NaN, -3, -6], run.Points.Select(point => Math.Round(point["v_mean"], 8)));
-        Assert.Equal([double.NaN, double.NaN, double.NaN, -2, -4, double.NaN, -2, -4, -6], run["samples"].Select(row => Math.Round(row["v_t"], 8)));
+        Assert.Equal([double.NaN, double.NaN, double.NaN, -2, -4, double.NaN, -2, -4, -6],
+            run["samples"].Select(row => Math.Round(row["v_t"], 8)));
     }
 
     [Fact]
@@ -123,5 +127,6 @@ public class EventTests
     public void AMistakeIsRefusedBeforeTheRun(string analysis, string keys, string message) => Assert.Contains(
         message,
         Assert.Throws<InputException>(() => StudyLoader.Parse(Study(
-            analysis, Typed("N' = r*N"), "parameters.r = 1", "initial.N = 1", "time.end = 1", $"event = [{{ {keys} }}]"))).Message);
+            analysis, Typed("N' = r*N"), "parameters.r = 1", "initial.N = 1", "time.end = 1", $"event = [{{ {keys} }}]")))
+                .Message);
 }

@@ -22,7 +22,8 @@ public class GenerationTests
     public void ACrashKeepsItsDigitsAndIsRecoveredFrom()
     {
         // From 200 the logarithm falls by 3*199, and then rises by 3 a generation.
-        var samples = Solve(Typed("N(t+1) = N*exp(3*(1 - N))"), "initial.N = [200, 400]", "time = { end = 190, samples = [1, 190] }")["samples"];
+        var samples = Solve(
+            Typed("N(t+1) = N*exp(3*(1 - N))"), "initial.N = [200, 400]", "time = { end = 190, samples = [1, 190] }")["samples"];
         samples[0].AssertClose("N_t", 200 * Math.Exp(-597), 1e-11);
         samples[3].AssertClose("N_t", 400 * Math.Exp(-1197 + 3 * 189), 1e-10);
     }
@@ -30,8 +31,10 @@ public class GenerationTests
     [Fact]
     public void EventsAndExtinctionActBetweenGenerations()
     {
-        var run = Solve(Typed("N(t+1) = 2*N - q"), "parameters.q = [0, 4]", "initial.N = 3", "time.end = 6", "solver.extinct_below = 0.5",
-            "event = [{ name = 'cull', when = 'N > 10', set = { N = 'N/4' } }, { name = 'add', times = 6, set = { N = 'N + 1' } }]");
+        var run = Solve(
+            Typed("N(t+1) = 2*N - q"), "parameters.q = [0, 4]", "initial.N = 3", "time.end = 6", "solver.extinct_below = 0.5",
+            "event = [{ name = 'cull', when = 'N > 10', set = { N = 'N/4' } }, "
+            + "{ name = 'add', times = 6, set = { N = 'N + 1' } }]");
         Assert.Equal([(4, 3), (1, 0)], run.Points.Select(point => (point["N_final"], point["cull_count"])));
     }
 
@@ -41,5 +44,6 @@ public class GenerationTests
     [InlineData("time.end = 3\nevent = [{ every = 0.5 }]")]
     public void AFractionOfAGenerationIsRefused(string setting) => Assert.Contains(
         "whole numbers",
-        Assert.Throws<InputException>(() => StudyLoader.Parse(Study("trajectory", Typed("N(t+1) = N/2"), "initial.N = 1", setting))).Message);
+        Assert.Throws<InputException>(() =>
+            StudyLoader.Parse(Study("trajectory", Typed("N(t+1) = N/2"), "initial.N = 1", setting))).Message);
 }

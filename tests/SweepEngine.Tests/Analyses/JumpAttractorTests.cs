@@ -14,7 +14,8 @@ public class JumpAttractorTests
     {
         var run = Reach(Logistic, "parameters.h = [0, 0.3, 0.6, 0.63, 0.635, 0.9]", "initial.N = 0.5",
             "event = [{ every = 1, set = { N = 'N*(1 - h)' } }]", "hydra = [{ species = 'N', mortality = 'h' }]");
-        Assert.Equal(["equilibrium", "cycle", "cycle", "cycle", "equilibrium", "equilibrium"], run.Points.Select(row => row.Text("regime")));
+        Assert.Equal(["equilibrium", "cycle", "cycle", "cycle", "equilibrium", "equilibrium"],
+            run.Points.Select(row => row.Text("regime")));
         foreach (var point in run.Points)
         {
             var growth = 1 + Math.Log(1 - point["h"]);
@@ -31,7 +32,8 @@ public class JumpAttractorTests
     [Fact]
     public void AStateThatIsEmptiedEveryYearStillClosesItsCycle() => Assert.All(
         Reach(Typed("A' = -A", "eggs' = b*A"), "parameters.b = [1, 3, 30]", "initial = { A = 1, eggs = 0 }",
-            "event = [{ every = 1, set = { A = 'eggs/(1 + eggs)', eggs = 0 } }]", "hydra = [{ species = 'A', mortality = 'b' }]").Points,
+            "event = [{ every = 1, set = { A = 'eggs/(1 + eggs)', eggs = 0 } }]", "hydra = [{ species = 'A', mortality = 'b' }]")
+                .Points,
         point =>
         {
             // From year to year this is Beverton and Holt's map.
@@ -45,6 +47,13 @@ public class JumpAttractorTests
         Reach(Typed("N' = 0.1*N*(1 - N/1e5) - H", "h' = -k*sqrt(h)"), "parameters = { H = [0, 1000, 2000, 3000], k = [0, 1] }",
             "initial = { N = 40000, h = 1 }", "solver.extinct_below = 1").Points,
         point => point.AssertClose("N_mean", point["H"] > 2500 ? 0 : 5e4 + Math.Sqrt(2.5e9 - 1e6 * point["H"]), 1e-9));
+
+    [Fact]
+    public void AnOrbitThatSpiralsInOnACulledCycleHasThePeriodOfTheCull() => Assert.All(
+        Reach(Typed("R' = R*(1 - R/2.2 - C/(1 + R))", "C' = C*(R/(1 + R) - 0.1 - 0.1*C)"), "initial = { R = 1, C = 0.5 }",
+            "parameters = { h = { from = 0.02, to = 0.2, count = 10 }, gap = [1.1864, 1.8, 2.4] }",
+            "event = [{ every = 'gap', set = { C = 'C*(1 - h)' } }]").Points,
+        point => point.AssertClose("period", point["gap"], 1e-14));
 
     [Fact]
     public void EventsThatHappenOnceOrStartLateAreWaitedFor()
@@ -140,7 +149,8 @@ public class JumpAttractorTests
     [Fact]
     public void TheLogisticMapShowsEachOfItsRegimes()
     {
-        var run = Reach(Typed("x(t+1) = r*x*(1 - x)"), "parameters.r = [0.5, 2.999, 3.2, 3.5, 3.56, 3.74, 3.83, 4, 4.1]", "initial.x = 0.3");
+        var run = Reach(
+            Typed("x(t+1) = r*x*(1 - x)"), "parameters.r = [0.5, 2.999, 3.2, 3.5, 3.56, 3.74, 3.83, 4, 4.1]", "initial.x = 0.3");
         var points = run.Points;
         Assert.Equal([double.NaN, double.NaN, 2, 4, 8, 5, 3, double.NaN, double.NaN], points.Select(point => point["period"]));
         Assert.Equal(["none", "x", "chaos", "unbounded"],
@@ -156,7 +166,9 @@ public class JumpAttractorTests
     public void MapsOfTwoStatesHaveToriAndStrangeAttractors()
     {
         // The delayed logistic map has an invariant circle just beyond r = 2, and Henon's exponent is 0.419.
-        Reach(Typed("x(t+1) = 2.05*x*(1 - y)", "y(t+1) = x"), "initial = { x = 0.3, y = 0.3 }").Only.AssertText("regime", "quasiperiodic");
-        Reach(Typed("x(t+1) = 1 - 1.4*x^2 + y", "y(t+1) = 0.3*x"), "initial = { x = 0, y = 0 }").Only.AssertClose("lyapunov", 0.419, 0.06);
+        Reach(Typed("x(t+1) = 2.05*x*(1 - y)", "y(t+1) = x"), "initial = { x = 0.3, y = 0.3 }")
+            .Only.AssertText("regime", "quasiperiodic");
+        Reach(Typed("x(t+1) = 1 - 1.4*x^2 + y", "y(t+1) = 0.3*x"), "initial = { x = 0, y = 0 }")
+            .Only.AssertClose("lyapunov", 0.419, 0.06);
     }
 }

@@ -57,7 +57,8 @@ public class SwitchTests
     public void AnOrbitSlidesUntilOneSideLetsItGo(string method) => Assert.All(
         Solve(Typed("x' = t/5 - sign(x)"), "initial.x = 1", "time = { end = 8, samples = [1, 2, 4.9, 6, 8] }",
             $"solver.method = '{method}'")["samples"],
-        row => row.AssertClose("x_t", row["t"] is var t && t < 1.1 ? 1 - t + t * t / 10 : Math.Pow(Math.Max(t - 5, 0), 2) / 10, 1e-8, 1e-12));
+        row => row.AssertClose("x_t", row["t"] is var t && t < 1.1
+            ? 1 - t + t * t / 10 : Math.Pow(Math.Max(t - 5, 0), 2) / 10, 1e-8, 1e-12));
 
     [Fact]
     public void AnOrbitSlidesRoundACurvedThreshold()
@@ -75,7 +76,8 @@ public class SwitchTests
         var point = Solve(Typed("u = 2*heav(x - 1)", "v = 3*heav(y - 2)", "x' = 1 - u - v/2", "y' = 1 - u/4 - v"),
             "observe = ['u', 'v']", "initial = { x = 0, y = 0 }", "time.end = 50", "solver.max_steps = 500").Only;
         Assert.All<(string Name, double Value)>(
-            [("x", 1), ("y", 2), ("u", 4 / 7.0), ("v", 6 / 7.0)], rest => point.AssertClose($"{rest.Name}_final", rest.Value, 1e-9));
+            [("x", 1), ("y", 2), ("u", 4 / 7.0), ("v", 6 / 7.0)], rest =>
+                point.AssertClose($"{rest.Name}_final", rest.Value, 1e-9));
     }
 
     [Theory]
@@ -107,7 +109,8 @@ public class SwitchTests
     [Fact]
     public void AStateThatSwingsThroughZeroIsNotMadeExtinctAndTheRunSaysSo()
     {
-        var study = Study("trajectory", Typed("x' = y", "y' = -x"), "initial = { x = 1, y = 0 }", "time.end = 3", "solver.extinct_below = 0.1");
+        var study = Study(
+            "trajectory", Typed("x' = y", "y' = -x"), "initial = { x = 1, y = 0 }", "time.end = 3", "solver.extinct_below = 0.1");
         new Computed(study).Only.AssertClose("x_final", Math.Cos(3), 1e-8);
         Assert.Contains("not applied to x, y", Assert.Single(AnalysisCatalog.Create(StudyLoader.Parse(study)).Notes));
     }

@@ -117,7 +117,8 @@ public class SinglePrecisionTests
 
     [Fact]
     public void ALateNarrowPulseIsLeftToDouble() =>
-        new Computed(Single("trajectory", "equations = \"x' = 1e4*exp(-(1e4*(t - 617))^2)/sqrt(pi)\"\ninitial.x = 0\ntime.end = 1000"))
+        new Computed(
+            Single("trajectory", "equations = \"x' = 1e4*exp(-(1e4*(t - 617))^2)/sqrt(pi)\"\ninitial.x = 0\ntime.end = 1000"))
             .Only.AssertClose("x_final", 1, 1e-6);
 
     [Fact]
@@ -195,7 +196,8 @@ public class SinglePrecisionTests
     [Fact]
     public void ChaosKeepsItsExponentInSingle()
     {
-        var point = new Computed(Single("attractor", $"{Models.Lorenz}parameters.rho = 28\ninitial = {{ x = 1, y = 1, z = 1 }}")).Only;
+        var point = new Computed(Single("attractor", $"{Models.Lorenz}parameters.rho = 28\ninitial = {{ x = 1, y = 1, z = 1 }}"))
+            .Only;
 
         point.AssertClose("lyapunov", 0.906, 0, 0.02);
         point.AssertClose("z_mean", 23.55, 0, 0.1);

@@ -29,7 +29,8 @@ internal sealed class EventReader(StudyDraft draft, Model model, Plan? plan, For
             throw problems.Fatal(tables[Limits.Events].Place, $"A study may have at most {Limits.Events} events.");
         }
 
-        ModelEvent[] events = [.. tables.Select((table, i) => Read(table, tables.Length == 1 ? "event" : $"event{i + 1}", analysis))];
+        ModelEvent[] events =
+            [.. tables.Select((table, i) => Read(table, tables.Length == 1 ? "event" : $"event{i + 1}", analysis))];
         if (tables is [var first, ..] && analysis == AnalysisKind.Equilibrium)
         {
             problems.Add(first.Place, "A model with events does not rest where its rates do. "
@@ -62,12 +63,14 @@ internal sealed class EventReader(StudyDraft draft, Model model, Plan? plan, For
         string[] triggers = [.. ((string[])["every", "times", "when"]).Where(section.Has)];
         if (triggers.Length > 1)
         {
-            section.Error(triggers[1], $"An event takes only one of 'every', 'times' and 'when', and this has '{triggers[0]}' too. "
+            section.Error(triggers[1],
+                $"An event takes only one of 'every', 'times' and 'when', and this has '{triggers[0]}' too. "
                 + "For a set time with a condition, write an if(...) in 'set'.");
         }
         else if (triggers is [] && !section.HasMisspeltKey)
         {
-            problems.Add(table.Place, "This event does not say when it happens. Add every = 1, times = [5, 20] or when = \"N > 1\".");
+            problems.Add(
+                table.Place, "This event does not say when it happens. Add every = 1, times = [5, 20] or when = \"N > 1\".");
         }
         else if (section.Has("first") && !section.Has("every"))
         {
@@ -197,7 +200,9 @@ internal sealed class EventReader(StudyDraft draft, Model model, Plan? plan, For
     {
         var order = Graph.Order([formula]);
         var used = order.FindAll(node => node.Op == Op.Variable);
-        return plan is null || problems.ErrorCount > 0 ? Interval.Any : Interval.Evaluate(order, used.ToDictionary(
-            parameter => parameter, parameter => plan.Bounds(parameter.Name!) is var (min, max) ? new Interval(min, max) : default))[formula];
+        Interval Range(Sym parameter) => new(plan!.Bounds(parameter.Name!).Min, plan.Bounds(parameter.Name!).Max);
+        return plan is null || problems.ErrorCount > 0
+            ? Interval.Any
+            : Interval.Evaluate(order, used.ToDictionary(parameter => parameter, Range))[formula];
     }
 }

@@ -72,13 +72,16 @@ internal sealed class AttractorKernels
     /// <summary>The gap that the solver's own error can leave over one turn of an orbit.</summary>
     public double Noise => 30 * Orbits.Options.Rtol;
 
-    /// <summary>Whether the rates may depend on time. Whether they do at a point is for its <see cref="Rhythm"/> to say.</summary>
+    /// <summary>
+    /// Whether the rates may depend on time. Whether they do at a point is for its <see cref="Rhythm"/> to say.
+    /// </summary>
     public bool UsesTime => IsMap || HasSeasons || Study.Model.Events.Any(one => one.When is null);
 
     public bool IsMap => Study.Model.IsMap;
 
     /// <summary>Whether time acts for ever, and otherwise than by counting generations.</summary>
-    public bool HasSeasons => Study.Model.Events.Any(one => one.Every is not null) || Graph.Uses(Lasting(Study.Model), Study.Model.Time);
+    public bool HasSeasons =>
+        Study.Model.Events.Any(one => one.Every is not null) || Graph.Uses(Lasting(Study.Model), Study.Model.Time);
 
     /// <summary>A jump can fold the states back on each other, which a flow needs one more dimension to do.</summary>
     public int Folds => IsMap || Study.Model.Events.Any(one => one.Every is not null || one.When is not null) ? 1 : 0;

@@ -70,7 +70,8 @@ internal sealed class AttractorSearch
     {
         var model = study.Model;
         var rhythm = new Rhythm(point.Bind(AttractorKernels.Lasting(model)), model.States, model.Time);
-        rhythm.Periods.AddRange(point.Bind([.. model.Events.Select(one => one.Every).Append(model.IsMap ? Sym.One : null).OfType<Sym>()]));
+        rhythm.Periods.AddRange(
+            point.Bind([.. model.Events.Select(one => one.Every).Append(model.IsMap ? Sym.One : null).OfType<Sym>()]));
         return rhythm;
     }
 

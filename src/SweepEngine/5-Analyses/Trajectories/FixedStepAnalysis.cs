@@ -52,7 +52,8 @@ internal sealed class FixedStepAnalysis : IAnalysis
     public static bool Suits(StudyDefinition study, Precision precision) =>
         study is { Solver: { Step: { } step, ExtinctBelow: null }, Time: { Window: null, Samples: null or [], End: { } end } }
         && study.Model.Events is [] && !(end / step > study.Solver.MaxSteps)
-        && !(precision.IsSingle && Graph.Uses([.. study.Model.Rates, .. study.Observe.Select(name => study.Model.Find(name)!)], study.Model.Time));
+        && !(precision.IsSingle
+            && Graph.Uses([.. study.Model.Rates, .. study.Observe.Select(name => study.Model.Find(name)!)], study.Model.Time));
 
     public ResultRows[] Run(PointBatch batch, IPassRunner runner)
     {

@@ -68,7 +68,8 @@ internal sealed class Orbits
                 ? new PassBuilder($"{name}_map", precision)
                 : new PassBuilder($"{name}_{stepper.Name}", precision) { Tolerance = Options.Rtol / 100 };
             var point = new PointInputs(pass, study);
-            var loop = new IntegrationLoop(new SheetPassBuilder(pass), Community.At(point), point.Bind(Observed), stepper, Options, Fields);
+            var loop = new IntegrationLoop(
+                new SheetPassBuilder(pass), Community.At(point), point.Bind(Observed), stepper, Options, Fields);
             return loop.Build(observe(loop));
         }
 

@@ -154,7 +154,8 @@ internal sealed class TrajectoryAnalysis : IAnalysis
         {
             var stops = Cond.Any(model.Events.Select((one, e) => one.Stops & opening.Counts[e] > 0));
             var reported = point.Bind([.. study.Reported().Select(name => model.Find(name)!)]);
-            pass.Write(orbits.Fields.Outcome, Select(stops, Outcome.Stopped, Select(opening.PilesUp, Outcome.PiledUp, Outcome.Running)));
+            pass.Write(
+                orbits.Fields.Outcome, Select(stops, Outcome.Stopped, Select(opening.PilesUp, Outcome.PiledUp, Outcome.Running)));
             pass.Write(finals, Graph.Substitute(reported, [model.Time, .. model.States], [0, .. opening.Coordinates]));
             events.Begin(pass, opening.Counts);
         }

@@ -41,7 +41,8 @@ internal sealed class WindowColumns(int quantities, double from, double to, Mode
             }
 
             // The integral of a density that has underflowed is not quite 0.
-            foreach (var value in (Sym[])[minimum, maximum, Clamp(pass.Read(Statistics.Integral[i]) / duration, minimum, maximum)])
+            var mean = Clamp(pass.Read(Statistics.Integral[i]) / duration, minimum, maximum);
+            foreach (var value in (Sym[])[minimum, maximum, mean])
             {
                 yield return Select(duration > 0, value, double.NaN);
             }

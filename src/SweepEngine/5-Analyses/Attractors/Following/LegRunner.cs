@@ -33,7 +33,8 @@ internal sealed class LegRunner
         var isSingle = SinglePrecision.IsUsed(kernels.Study);
         var plain = kernels.Integrator(kernels.Orbits, "survey", Plain);
         exact = [plain, plain, perturbed, isSingle ? kernels.Integrator(kernels.Orbits, "exact_roam", Roaming) : roaming];
-        rough = [kernels.MayBeRough ? kernels.Integrator(kernels.Surveying(), "rough_survey", Plain) : plain, plain, perturbed, roaming];
+        var young = kernels.MayBeRough ? kernels.Integrator(kernels.Surveying(), "rough_survey", Plain) : plain;
+        rough = [young, plain, perturbed, roaming];
         begin = kernels.Decision("begin", Begin);
         review = kernels.Decision("review", Review);
         proceed = kernels.Decision("proceed", Proceed);
@@ -93,11 +94,13 @@ internal sealed class LegRunner
     }
 
     /// <summary>Decides whether a state is lost, fading or present, and gives it its weight in distances.</summary>
-    private void Weigh(SheetPassBuilder pass, int state, Sym initial, Sym coordinate, Sym largestLevel, Cond isFading, Cond wasStocked)
+    private void Weigh(
+        SheetPassBuilder pass, int state, Sym initial, Sym coordinate, Sym largestLevel, Cond isFading, Cond wasStocked)
     {
         var neverThere = Equal(initial, 0);
         var isLost = kernels.IsLogarithmic(state) ? neverThere
-            : kernels.IsSpecies(state) & Equal(coordinate, 0) & !wasStocked & (neverThere | kernels.Orbits.Options.ExtinctBelow is not null);
+            : kernels.IsSpecies(state) & Equal(coordinate, 0) & !wasStocked
+                & (neverThere | kernels.Orbits.Options.ExtinctBelow is not null);
         var floor = Thresholds.Species.SmallestScale * Select(neverThere, 1, Abs(initial));
         var weight = kernels.IsLogarithmic(state) ? 1 : 1 / (kernels.IsSpecies(state) ? coordinate : Max(largestLevel, floor));
         pass.Write(fields.Lost[state], isLost);
@@ -139,7 +142,8 @@ internal sealed class LegRunner
     {
         const double Fall = Thresholds.Species.FadingFall;
         var previous = fields.Legs[1];
-        Sym start = track.Level(state, track[kernels.Recurrence.Anchor[state]]), end = track.Level(state, track.Coordinates[state]);
+        Sym start = track.Level(state, track[kernels.Recurrence.Anchor[state]]),
+            end = track.Level(state, track.Coordinates[state]);
         var previousLow = Select(track[fields.LegCount] > 0, track[previous.Lowest[state]], start);
 
         // An irregular orbit often finds a new low, and its perturbation must not lose the species for that.
@@ -159,7 +163,8 @@ internal sealed class LegRunner
         // A map's state is taken for a species if the orbits that turn it negative escape. This one has not.
         Cond LivesBelowZero(int i) => track[kernels.Recurrence.Lowest[i]] < 0
             & (track.Coordinates[i] >= 0 | track[kernels.Recurrence.Anchor[i]] < 0) & outcome < Outcome.StepLimit;
-        track.Settle(Cond.Any(Each(kernels.Size, i => kernels.IsMap && kernels.IsPlainDensity(i) ? LivesBelowZero(i) : false)), Regime.Undecided);
+        track.Settle(Cond.Any(Each(kernels.Size, i => kernels.IsMap && kernels.IsPlainDensity(i) ? LivesBelowZero(i) : false)),
+            Regime.Undecided);
         track.Pass.Write(kernels.Result.Status, Select(escaped, PointStatus.Ok, Orbits.StatusOf(outcome)));
     }
 
@@ -198,7 +203,9 @@ internal sealed class LegRunner
         return Equal(Track.Dimensions(track.Metric), 0) & ((track.IsForced & underForcing) | (!track.IsForced & toTheEnd));
     }
 
-    /// <summary>An orbit may prove stiff in a quiet phase, and then pay for the stiff method through all the lively ones.</summary>
+    /// <summary>
+    /// An orbit may prove stiff in a quiet phase, and then pay for the stiff method through all the lively ones.
+    /// </summary>
     private void ReviewMethod(Track track)
     {
         var (pass, orbit, steps) = (track.Pass, kernels.Orbit, track[fields.LegSteps]);

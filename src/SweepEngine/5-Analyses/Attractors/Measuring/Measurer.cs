@@ -96,7 +96,8 @@ internal sealed class Measurer
     private void Sift(Track track)
     {
         var isPaused = Equal(track[kernels.Orbit.Outcome], Outcome.Paused);
-        var wantsMore = Peaks.Sift(track) < (kernels.IsMap ? 2 : 3) * Thresholds.Peaks.Most * kernels.Quantities | Equal(track[result.Regime], Regime.Cycle);
+        var wantsMore = Peaks.Sift(track) < (kernels.IsMap ? 2 : 3) * Thresholds.Peaks.Most * kernels.Quantities
+            | Equal(track[result.Regime], Regime.Cycle);
         track.Pass.Write(turns.Listening, isPaused & wantsMore);
         track.Pass.Write(goesOn, isPaused & !wantsMore & !track.Pass.Is(kernels.Track.HasStatistics));
     }
@@ -109,7 +110,8 @@ internal sealed class Measurer
         var failed = outcome >= Outcome.StepLimit;
         var measured = pass.Is(kernels.Track.NeedsMeasuring) & !failed;
         Sym[] quantities = [.. kernels.Study.Reported().Select(name => model.Find(name)!)];
-        var atRest = Graph.Substitute(point.Bind(kernels.Community.AtRest(quantities).Quantities), [model.Time, .. model.States], [0, .. track[result.State]]);
+        var atRest = Graph.Substitute(point.Bind(kernels.Community.AtRest(quantities).Quantities), [model.Time, .. model.States],
+            [0, .. track[result.State]]);
 
         var (isConstant, present) = (Cond.True, Sym.Zero);
         for (var i = 0; i < kernels.Quantities; i++)

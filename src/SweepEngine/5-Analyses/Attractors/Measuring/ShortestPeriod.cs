@@ -66,7 +66,8 @@ internal sealed class ShortestPeriod
     {
         var counts = Each(maxima.Length, i => Select(kernels.Result.IsConstant(track.Pass, i), 0, track[maxima[i]]));
         track.Pass.Write(maxima, counts);
-        track.Pass.Write(mostMaxima, Select(Cond.Any(counts.Select(peaks => Equal(peaks, 1))), 1, MaxAbs(counts)));
+        var most = Max(MaxAbs(counts), Select(track.IsForced, track[kernels.Track.Turns], 0));
+        track.Pass.Write(mostMaxima, Select(Cond.Any(counts.Select(peaks => Equal(peaks, 1))) & !track.IsForced, 1, most));
     }
 
     /// <summary>The true number divides every state's count of maxima. A ripple may spoil one count, so any will do.</summary>
@@ -76,7 +77,8 @@ internal sealed class ShortestPeriod
         var period = Select(track.IsForced, track[kernels.Track.Turns] / rounds * track.ForcingPeriod, track[wholePeriod] / rounds);
         Cond Divides(Sym count) => count > 0 & Equal(Floor(count / rounds) * rounds, count);
         period = kernels.IsMap ? track[wholePeriod] / rounds : period;
-        pass.Write(isLikely, Cond.Any(track[maxima].Select(Divides)) & (!kernels.IsMap | Divides(track[wholePeriod])));
+        var isDivisor = Cond.Any(track[maxima].Select(Divides)) | (track.IsForced & Divides(track[kernels.Track.Turns]));
+        pass.Write(isLikely, isDivisor & (!kernels.IsMap | Divides(track[wholePeriod])));
         pass.Write([orbit.Time, orbit.Until, kernels.Result.Period], [track[startTime], track[startTime] + period, period]);
         pass.Write(orbit.Coordinates, track[start]);
     }

@@ -158,20 +158,25 @@ internal sealed class CycleSlopes
 
     private void Place(Track track, string along) => track.Pass.Write(
         Field.Point(nudged.Plan.Varied.Count),
-        [.. nudged.Plan.Varied.Select(name => name == along ? StencilAlong(track, name).At(track[Sheet.CopyNumber]) : ValueOf(track, name))]);
+        [.. nudged.Plan.Varied.Select(name =>
+            name == along ? StencilAlong(track, name).At(track[Sheet.CopyNumber]) : ValueOf(track, name))]);
 
-    /// <summary>A row stays open while another step may settle something. A slope lost in the noise stays 0 unless one does.</summary>
+    /// <summary>
+    /// A row stays open while another step may settle something. A slope lost in the noise stays 0 unless one does.
+    /// </summary>
     private void Differentiate(Track track, string along)
     {
         var stencil = StencilAlong(track, along);
         Sym[] AtPlaces(int column) => Array.ConvertAll(found, place => track[place[column]]);
-        var isOneCycle = Cond.All(AtPlaces(0).Select(regime => regime >= FirstRegime & regime <= Regime.Cycle)) & stencil.Own(AtPlaces(1)) > 0;
+        var isOneCycle = Cond.All(AtPlaces(0).Select(regime => regime >= FirstRegime & regime <= Regime.Cycle))
+            & stencil.Own(AtPlaces(1)) > 0;
         var isSettled = isOneCycle;
         foreach (var slope in Enumerable.Range(0, slopes.Length).Where(slope => slopes[slope].Along == along))
         {
             var (value, error) = stencil.Apply(AtPlaces(2 + 2 * slope));
             var noise = MeanError * stencil.Own(AtPlaces(3 + 2 * slope)) / stencil.Length;
-            Cond isWanted = isOneCycle & !(Abs(track[results[slope]]) > 0), isFound = Abs(value) > noise & error <= Accuracy * Abs(value);
+            Cond isWanted = isOneCycle & !(Abs(track[results[slope]]) > 0),
+                isFound = Abs(value) > noise & error <= Accuracy * Abs(value);
 
             // Too rough to report, but plainly not the 0 that a shorter step took it for.
             track.Pass.WriteWhen(isWanted & Abs(value) > 10 * (noise + error), results[slope], double.NaN);
@@ -180,7 +185,8 @@ internal sealed class CycleSlopes
             isSettled &= !isWanted | isFound | (Equal(noise, 0) & Equal(value, 0));
             if (Array.FindIndex(kernels.Study.Model.States, state => state.Name == slopes[slope].Of) is >= 0 and var species)
             {
-                var isAbsent = Equal(track[kernels.Result.Maximum[species]], 0) & Equal(track[kernels.Result.Minimum[species]], 0);
+                var isAbsent = Equal(track[kernels.Result.Maximum[species]], 0)
+                    & Equal(track[kernels.Result.Minimum[species]], 0);
                 track.Pass.WriteWhen(isAbsent & kernels.IsSpecies(species), results[slope], 0);
             }
         }
