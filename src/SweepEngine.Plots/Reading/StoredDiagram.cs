@@ -89,9 +89,16 @@ internal sealed class StoredDiagram
     /// <summary>A bifurcation is a neutral vertex, so a step takes its stability from whichever end has one.</summary>
     private void AddBranch(List<Level> levels, List<string> stabilities, string? present)
     {
+        bool IsBetweenSigns(int step) => stabilities.Skip(step).Take(4).Any(stability => stability != "neutral");
         for (var i = 1; i < levels.Count; i++)
         {
             var stability = stabilities[i] == "neutral" ? stabilities[i - 1] : stabilities[i];
+            if (stability == "neutral" && i > 1 && Stretches[^1].Stability != "neutral" && IsBetweenSigns(i))
+            {
+                // The step runs from one bifurcation straight to the next.
+                stability = Stretches[^1].IsStable ? "unstable" : "stable";
+            }
+
             if (i == 1 || Stretches[^1].Stability != stability)
             {
                 Stretches.Add(new Stretch(stability, present, [levels[i - 1]]));

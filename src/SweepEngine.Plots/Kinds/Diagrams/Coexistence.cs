@@ -33,7 +33,8 @@ internal sealed record Coexistence(string Text, double From, double To)
         static string One(string? present, int count) => (present?.Replace("+", " + ", StringComparison.Ordinal), count) switch
         {
             (null, 1) => "a cycle",
-            (null, _) => $"one of {count} cycles",
+            (null, 2) => "two cycles",
+            (null, _) => $"{count} cycles",
             ("none", _) => "everything at 0",
             (var species, 1) => species,
             (var species, 2) => $"two equilibria of {species}",

@@ -29,7 +29,7 @@ internal static class Notes
 
     public const string ForcingNeverRepeats = "The forcing does not repeat, so there are no cycles to follow.";
 
-    public const string NothingAttracts = "In part of the range no equilibrium is stable and no cycle was found. "
+    public const string NothingAttracts = "In part of the range no equilibrium is stable and no stable cycle was found. "
         + "`analysis = \"attractor\"` shows what happens there.";
 
     public const string Events = "Continuation cannot cross events, so this run has no `bifurcations` or `cycles`.";

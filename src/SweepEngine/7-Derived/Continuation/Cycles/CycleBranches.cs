@@ -107,19 +107,20 @@ internal sealed class CycleBranches(Slice slice, Stations stations, Diagram diag
     private void LookFromStart(double share)
     {
         var equilibria = diagram.Equilibria.SelectMany(branch => branch.Vertices).Where(at => at.Shares[0] == share).ToList();
-        var faces = follower.Known.At(0, share).Select(cycle => cycle.Face).ToList();
-        if (!equilibria.Exists(at => at.Leading.Imaginary != 0 && !faces.Contains(at.Face))
-            || equilibria.Exists(at => at.Stability != Stability.Unstable)
-            || follower.Known.At(0, share).Any(cycle => cycle.Stability == Stability.Stable))
+        var cycles = follower.Known.At(0, share);
+        var richest = equilibria.Where(at => at.Leading.Imaginary != 0).MaxBy(at => long.PopCount(at.Face));
+        if (richest is null || equilibria.Exists(at => at.Stability != Stability.Unstable)
+            || cycles.Any(cycle => cycle.Face == richest.Face || cycle.Stability == Stability.Stable))
         {
             return;
         }
 
-        if (Settling.FromStart(slice, share) is { } start)
+        // A chaotic orbit comes close to unstable cycles without number.
+        if (Settling.FromStart(slice, share) is { Solution.Stability: Stability.Stable } start)
         {
-            Add(follower.Known.Find(0, start.Solution) is null ? follower.Follow(start) : null, 0);
+            Add(follower.Follow(start), 0);
         }
-        else if (faces.Count == 0)
+        else
         {
             diagram.Notes.Add(Notes.NothingAttracts);
         }
