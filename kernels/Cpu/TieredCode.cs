@@ -15,6 +15,9 @@ internal sealed unsafe class TieredCode
     /// <summary>Losses are booked in lumps of this many cycles, so that threads seldom write to shared memory.</summary>
     private const double Lump = 20000;
 
+    /// <summary>The best form of a fixed step runs this often in a row, since a short step would feel the choosing.</summary>
+    private const int Burst = 16;
+
     private readonly VectorStage stage;
     private readonly Tape tape;
     private readonly Form[] forms;
@@ -73,12 +76,13 @@ internal sealed unsafe class TieredCode
         }
 
         var scratch = frame.Scratch(code.ScratchBytes);
+        var times = mostSteps >= Burst * form.Steps && losses[count] == 0 ? Burst : 1;
         for (var vector = 0; vector < count; vector += form.Together)
         {
-            code.Run(frame.Start + vector * stage.Vectors.Bytes, scratch);
+            code.Run(frame.Start + vector * stage.Vectors.Bytes, scratch, times);
         }
 
-        return form.Steps;
+        return times * form.Steps;
     }
 
     private double Cycles(Form? form, int count) => form is null

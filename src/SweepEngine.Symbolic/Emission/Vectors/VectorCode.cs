@@ -47,12 +47,14 @@ internal sealed unsafe class VectorCode
     public int ScratchBytes { get; }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Run(byte* frame, byte* scratch)
+    public void Run(byte* frame, byte* scratch, int times)
     {
-        var pool = constants.Start;
-        foreach (var part in parts)
+        for (var pool = constants.Start; times > 0; times--)
         {
-            part(frame, scratch, pool);
+            foreach (var part in parts)
+            {
+                part(frame, scratch, pool);
+            }
         }
     }
 }
