@@ -1,5 +1,3 @@
-using SweepEngine.Kernels.Passes;
-
 namespace SweepEngine.Kernels.Cpu;
 
 /// <summary>

@@ -18,5 +18,9 @@ internal sealed class VectorRunner(CpuBackend backend, CancellationToken cancell
         loop.Run(backend.ProgramOf(pass), inputs, outputs, rows);
     }
 
-    public override void Dispose() => backend.Release();
+    public override void Dispose()
+    {
+        backend.Release();
+        base.Dispose();
+    }
 }
