@@ -19,7 +19,10 @@ public class PageTests(ReportBrowser browser)
         // In the middle of the map, K = 0.155 and m = 0.055, so cycles need a > 4.14.
         Assert.Equal(Orange, await Middle(page));
         Assert.Contains("Hopf", await Text(page, "#legend"));
+        const string Height = "document.getElementById('map').clientHeight";
+        var height = await page.EvaluateExpressionAsync<int>(Height);
         await Then(page, "#sliders [type=range]", "PageDown");
+        Assert.Equal(height, await page.EvaluateExpressionAsync<int>(Height));
         Assert.Equal("3.55", await Value(page, "#sliders [type=number]"));
         Assert.NotEqual(Orange, await Middle(page));
 
