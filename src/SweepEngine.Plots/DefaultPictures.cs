@@ -43,7 +43,7 @@ internal static class DefaultPictures
         }
 
         var isScattered = PlotAxes.Scattered(study.Plan) is not null;
-        if (source.Census.HasManyCommunities && (axes > 0 || isScattered))
+        if ((source.Census.HasManyCommunities || study.Observe.Contains(PlotRequest.Richness)) && (axes > 0 || isScattered))
         {
             var kind = axes switch { 2 => PlotKind.Map, 1 => PlotKind.Line, _ => PlotKind.Scatter };
             yield return Showing(PlotRequest.Richness, kind, PlotRequest.Richness);

@@ -12,9 +12,6 @@ internal sealed class Census
     private const int FewStates = 6;
     private const int MostCommunities = 8;
 
-    /// <summary>In characters.</summary>
-    private const int LongestCommunity = 36;
-
     private readonly ITables tables;
     private readonly Rhythms? rhythms;
     private readonly Rivals? rivals;
@@ -46,7 +43,7 @@ internal sealed class Census
 
         var communities = counts.Keys.Select(codes => tables.Labels.Text(codes.Present)).OfType<string>().Distinct().ToList();
         HasManyCommunities = study.Model.States.Length > FewStates
-            && (communities.Count > MostCommunities || communities.Exists(present => present.Length > LongestCommunity));
+            && (communities.Count > MostCommunities || communities.Exists(present => PresentCounts.In(present) > FewStates));
         Alternatives = counts.Keys.Any(codes => codes.Count > 1) ? counter!.Wanted : null;
         Failures = [.. counts.GroupBy(entry => tables.Labels.Text(entry.Key.Status)!, entry => entry.Value)
             .Where(same => same.Key != Outcome.Plain).OrderBy(same => same.Key, StringComparer.Ordinal)
