@@ -31,11 +31,12 @@ internal static class Drivers
         (false, true) => "no OpenCL driver reports a device",
     };
 
-    /// <summary>Why NVIDIA's driver will not start, if it is installed and the reason is not simply that it has no card.</summary>
+    /// <summary>Why NVIDIA's driver will not start, if it is installed, unless it simply has no card.</summary>
     public static unsafe string? CudaFailure()
     {
         const int NoDevice = 100, StubLibrary = 34, VersionMismatch = 803;
-        if (Load(BackendCatalog.Cuda) is not (not 0 and var library) || !NativeLibrary.TryGetExport(library, "cuInit", out var init)
+        if (Load(BackendCatalog.Cuda) is not (not 0 and var library)
+            || !NativeLibrary.TryGetExport(library, "cuInit", out var init)
             || ((delegate* unmanaged<uint, int>)init)(0) is not (not (0 or NoDevice or StubLibrary) and var code))
         {
             return null;

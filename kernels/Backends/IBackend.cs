@@ -1,4 +1,3 @@
-using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Kernels.Backends;

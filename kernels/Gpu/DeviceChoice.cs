@@ -3,7 +3,7 @@ using SweepEngine.Kernels.Backends;
 
 namespace SweepEngine.Kernels.Gpu;
 
-/// <summary>Decides which devices a run uses. Each is a back end of its own, so one that is busy or broken costs only itself.</summary>
+/// <summary>Decides which devices a run uses. Each is a back end of its own, so a broken one costs only itself.</summary>
 internal static class DeviceChoice
 {
     /// <exception cref="DeviceException">No device can be used.</exception>

@@ -92,7 +92,7 @@ internal sealed class DeviceMemory : IDisposable
         sent += values.Length;
     }
 
-    /// <summary>Queues a copy into an array from <see cref="Host"/>, which holds the values after the next <see cref="Wait"/>.</summary>
+    /// <summary>Queues a copy into an array from <see cref="Host"/>, which is filled by the next <see cref="Wait"/>.</summary>
     public void Receive(Column column, double[] pinned, int count) =>
         View(column, count).CopyToCPUUnsafeAsync(stream, ref pinned[0], count);
 

@@ -36,8 +36,8 @@ internal static class DeviceSearch
     /// <summary>CUDA tells by its watchdog. OpenCL does not tell, so any GPU may.</summary>
     public static bool MayDriveScreen(Device device) => device switch
     {
-        CudaDevice card =>
-            CudaAPI.CurrentAPI.GetDeviceAttribute(DeviceAttributeKind.CU_DEVICE_ATTRIBUTE_KERNEL_EXEC_TIMEOUT, card.DeviceId) != 0,
+        CudaDevice card => CudaAPI.CurrentAPI.GetDeviceAttribute(
+            DeviceAttributeKind.CU_DEVICE_ATTRIBUTE_KERNEL_EXEC_TIMEOUT, card.DeviceId) != 0,
         CLDevice other => other.DeviceType.HasFlag(CLDeviceType.CL_DEVICE_TYPE_GPU),
         _ => false,
     };
@@ -45,8 +45,8 @@ internal static class DeviceSearch
     /// <summary>The driver and what it is given, for a report.</summary>
     public static string Driver(Device device) => device switch
     {
-        CudaDevice card => $"CUDA {card.DriverVersion}; the card is {card.Architecture}, and is given PTX {card.InstructionSet} " +
-            $"for {((CudaCapabilityContext)card.Capabilities).TargetArchitecture}",
+        CudaDevice card => $"CUDA {card.DriverVersion}; the card is {card.Architecture}, and is given " +
+            $"PTX {card.InstructionSet} for {((CudaCapabilityContext)card.Capabilities).TargetArchitecture}",
         CLDevice other => $"{other.PlatformName} {CLAPI.CurrentAPI.GetDeviceInfo(other.DeviceId, DriverVersion)}; " +
             $"{other.VendorName}, {other.CVersion}",
         _ => "none",

@@ -45,7 +45,8 @@ internal sealed class DeviceReport(Terminal terminal, bool test)
         }
 
         var cards = DeviceChoice.FindCards(terminal.Warn).Where(card => card.Problem is null).Select(card => card.Device.Name);
-        Line(BackendCatalog.Auto, "takes cpu" + (string.Join(", ", cards) is [_, ..] names ? $", and in a long run also {names}" : ""));
+        Line(BackendCatalog.Auto,
+            "takes cpu" + (string.Join(", ", cards) is [_, ..] names ? $", and in a long run also {names}" : ""));
         return allPass ? ExitCode.Finished : ExitCode.Failed;
     }
 

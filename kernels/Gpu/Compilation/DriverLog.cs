@@ -33,7 +33,8 @@ internal static class DriverLog
             // The refusal itself is still reported.
         }
 
-        var lines = (log ?? "").Split('\0')[0].Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+        var lines = (log ?? "").Split('\0')[0]
+            .Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
         return string.Concat(lines.Take(MostLines).Select(line => $"\n    {line[..Math.Min(line.Length, MostColumns)]}"));
     }
 }

@@ -34,7 +34,8 @@ internal static class DeviceCommands
         {
             terminal.Cancellation.ThrowIfCancellationRequested();
             terminal.Out.WriteLine($"// Pass: {pass.Name}, in {(pass.Precision.IsSingle ? "single" : "double")} precision");
-            terminal.Out.WriteLine($"// Values that a step reads from memory, to spare registers: {DevicePass.Of(pass).ColdSlotCount}");
+            terminal.Out.WriteLine(
+                $"// Values that a step reads from memory, to spare registers: {DevicePass.Of(pass).ColdSlotCount}");
             terminal.Out.WriteLine(asOpenCL ? compiler.OpenCL(pass) : compiler.Ptx(pass));
         }
     }

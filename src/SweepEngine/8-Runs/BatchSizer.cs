@@ -62,7 +62,7 @@ internal sealed class BatchSizer
     /// <summary>Whether a batch was sized on the cost of other points, and may be far too long for its own.</summary>
     public bool IsGamble(int points) => !isDevice && points > Stretch * First;
 
-    /// <summary>Whether these points would all be handed out in one more round, in which the workers should end together.</summary>
+    /// <summary>Whether these points would all be handed out in one more round.</summary>
     public bool IsLastRound(long remaining) => !isDevice && workers > 1 && remaining <= Stretch * size * workers;
 
     public int Next(long remaining)
@@ -78,7 +78,8 @@ internal sealed class BatchSizer
 
     public void Record(int points, double seconds)
     {
-        var wanted = isDevice ? LongestSeconds : Math.Clamp(Stopwatch.GetElapsedTime(started).TotalSeconds / 2, 2, LongestSeconds);
+        var age = Stopwatch.GetElapsedTime(started).TotalSeconds;
+        var wanted = isDevice ? LongestSeconds : Math.Clamp(age / 2, 2, LongestSeconds);
         size = (int)Math.Clamp(Math.Min(points * wanted / Math.Max(seconds, 1e-6), 8.0 * size), Fewest, Most);
     }
 

@@ -70,7 +70,8 @@ internal sealed record CostEstimate(double Seconds, double Bytes, int Sampled, E
 
             // The first round also pays for loading code, so a quick one is always followed by another.
             var next = (int)Math.Min(Math.Min(share, sizer.Most), (spent < 0.1 ? 8L : 4L) * size);
-            if ((next == size && (before > 0.01 || spent > 1)) || clock.Working + 3 * spent > (isFull ? EnoughSeconds : mostSeconds))
+            if ((next == size && (before > 0.01 || spent > 1))
+                || clock.Working + 3 * spent > (isFull ? EnoughSeconds : mostSeconds))
             {
                 break;
             }

@@ -58,7 +58,8 @@ internal static class DeviceTest
             using var cpu = device.Host!.CreateRunner(0, cancellation);
             var (actual, expected) = (shape.Analysis.Run(batch, runner), shape.Analysis.Run(batch, cpu));
             var agreement = new Agreement(shape.Analysis.Tables, shape.Study.Solver);
-            var differences = Enumerable.Range(0, batch.Count).Select(point => agreement.Difference(actual, point, expected, point));
+            var differences = Enumerable.Range(0, batch.Count)
+                .Select(point => agreement.Difference(actual, point, expected, point));
             yield return differences.OfType<string>().FirstOrDefault() is { } difference
                 ? throw new DeviceException($"It disagrees with the CPU on {name}: {difference}.")
                 : name;

@@ -45,7 +45,8 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
         if (options.Shard is null)
         {
             var finisher = new Finisher(shape, options, choice.Backend, Draw, timings);
-            manifest = finisher.Finish(files, inventory, effort is { Points: > 0 } ? (effort, clock.Elapsed) : null, cancellation);
+            manifest = finisher.Finish(
+                files, inventory, effort is { Points: > 0 } ? (effort, clock.Elapsed) : null, cancellation);
             claim.Dispose();
             files.Tidy();
         }

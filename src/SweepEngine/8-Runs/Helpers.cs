@@ -30,7 +30,8 @@ internal sealed class Helpers(Func<IEnumerable<IBackend>> open, Action<string>? 
         // Until a batch ends, it may be about to.
         var workers = first.Backend.Workers;
         var left = seconds * remaining / Math.Max(computed, (long)workers * first.Sizer.First);
-        return AtOnce || (seconds >= 1 && remaining >= FewestPoints && left >= Math.Max(LeastSeconds, LeastCoreSeconds / workers));
+        return AtOnce
+            || (seconds >= 1 && remaining >= FewestPoints && left >= Math.Max(LeastSeconds, LeastCoreSeconds / workers));
     }
 
     /// <summary>Returns at once.</summary>

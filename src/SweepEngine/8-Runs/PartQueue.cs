@@ -1,4 +1,5 @@
 using SweepEngine.Storage;
+using static SweepEngine.Runs.Slice;
 
 namespace SweepEngine.Runs;
 
@@ -117,33 +118,6 @@ internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList
         }
     }
 
-    private static int ByPoint(Slice one, Slice other) => one.Range.First.CompareTo(other.Range.First);
-
-    private static List<Slice> Unfinished(Slice slice)
-    {
-        lock (slice.Part.Gate)
-        {
-            return slice.Part.Finished.Gaps(slice.Range).ConvertAll(gap => slice with { Range = gap });
-        }
-    }
-
-    /// <summary>Moves up to so many points from the front of one list to another, and says how many it moved.</summary>
-    private static int Move(List<Slice> from, List<Slice> to, int points)
-    {
-        var (moved, whole) = (0, 0);
-        while (whole < from.Count && moved < points)
-        {
-            var (part, range) = from[whole];
-            var count = Math.Min(points - moved, range.Count);
-            to.Add(new Slice(part, range with { Count = count }));
-            from[whole] = new Slice(part, new PointRange(range.First + count, range.Count - count));
-            (moved, whole) = (moved + count, whole + (count == range.Count ? 1 : 0));
-        }
-
-        from.RemoveRange(0, whole);
-        return moved;
-    }
-
     private T Locked<T>(Func<T> read)
     {
         lock (gate)
@@ -170,7 +144,13 @@ internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList
 
         if (!isShuffled && team.Sizer.IsLastRound(remaining))
         {
-            Shuffle(Stripes * team.Backend.Workers);
+            while (OpenNext())
+            {
+                // Opening a part adds it to those that wait.
+            }
+
+            Shuffle(waiting, (int)Math.Max(1, remaining / Stripes / team.Backend.Workers));
+            isShuffled = true;
         }
 
         var (wanted, count) = (team.Sizer.Next(remaining), 0);
@@ -181,35 +161,6 @@ internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList
 
         remaining -= count;
         return taken;
-    }
-
-    /// <summary>
-    /// Dear points lie together, and would all fall to one worker. So the rest is cut into stripes and put in steps of the
-    /// golden ratio, which are in rhythm with the rows of no grid: any stretch of the queue is then a fair sample.
-    /// </summary>
-    private void Shuffle(int stripes)
-    {
-        isShuffled = true;
-        while (OpenNext())
-        {
-            // Opening a part adds it to those that wait.
-        }
-
-        var (pieces, length) = (new List<Slice>(), (int)Math.Max(1, remaining / stripes));
-        while (waiting.Count > 0)
-        {
-            Move(waiting, pieces, length);
-        }
-
-        var order = new int[pieces.Count];
-        for (var index = 0; index < order.Length; index++)
-        {
-            order[index] = (int)(index * 0x9E3779B9L % (1L << 32) / 2);
-        }
-
-        var shuffled = pieces.ToArray();
-        Array.Sort(order, shuffled);
-        waiting.AddRange(shuffled);
     }
 
     private List<Slice> HeldByOthers(Team team)
@@ -248,6 +199,11 @@ internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList
             var part = new OpenPart(shape, parts[opened], range, tables);
             var done = sink.Begin(part) ? part.Finished.Count : range.Count;
             (opened, found, remaining) = (opened + 1, found + done, remaining - done);
+            if (done > 0)
+            {
+                Progress?.Invoke(found + Computed, Computed);
+            }
+
             if (done < range.Count)
             {
                 open.Add(part);

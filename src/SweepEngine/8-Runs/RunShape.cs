@@ -44,7 +44,8 @@ internal sealed class RunShape
         var words = Array.ConvertAll(
             texts, text => new ResultColumn(text.Name, ColumnKind.Label, text.Text) { Axis = AxisColumns.Text });
         Tables =
-            [.. analysis.Tables.Select(table => table with { Columns = [AxisColumns.Point, .. axes, .. table.Columns, .. words] })];
+            [.. analysis.Tables.Select(table =>
+                table with { Columns = [AxisColumns.Point, .. axes, .. table.Columns, .. words] })];
         foreach (var table in Tables)
         {
             ValuesPerPoint += (long)table.RowsPerPoint * table.Columns.Count;

@@ -20,9 +20,6 @@ internal sealed class Team(RunShape shape, IBackend backend)
     public long Computed { get; set; }
 }
 
-/// <summary>Some consecutive points of one part.</summary>
-internal sealed record Slice(OpenPart Part, PointRange Range);
-
 /// <summary>The points of one batch, rising.</summary>
 internal sealed class Loan(List<Slice> slices)
 {
@@ -38,9 +35,9 @@ internal sealed class Loan(List<Slice> slices)
             while (next < positions.Length && positions[next] < offset + range.Count)
             {
                 var (first, count) = (positions[next++], 1);
-                for (; next < positions.Length && positions[next] == first + count && first + count < offset + range.Count; next++)
+                while (next < positions.Length && positions[next] == first + count && first + count < offset + range.Count)
                 {
-                    count++;
+                    (next, count) = (next + 1, count + 1);
                 }
 
                 picked.Add(new Slice(part, new PointRange(range.First + first - offset, count)));

@@ -1,7 +1,6 @@
 using SweepEngine.Analyses;
 using SweepEngine.Devices;
 using SweepEngine.Kernels.Backends;
-using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
 using SweepEngine.Results;
@@ -120,7 +119,8 @@ internal sealed class Worker(RunShape shape, Team team, PartQueue queue, Action<
         private double due;
 
         public Handover(
-            Worker worker, Loan loan, PointBatch batch, CrossCheck.Sample? sample, CancellationTokenSource limit, TimeSpan? allowed)
+            Worker worker, Loan loan, PointBatch batch, CrossCheck.Sample? sample, CancellationTokenSource limit,
+            TimeSpan? allowed)
         {
             (this.worker, this.loan, this.batch, this.sample) = (worker, loan, batch, sample);
             allowMore = () => limit.CancelAfter(allowed ?? Timeout.InfiniteTimeSpan);

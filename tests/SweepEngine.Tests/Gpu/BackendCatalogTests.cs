@@ -50,7 +50,8 @@ public class BackendCatalogTests
         FoundDevice Pretend(DeviceKind kind) => new(TestDevices.Find("opencl"), kind, null);
         FoundDevice[] others = [Pretend(DeviceKind.Processor), Pretend(DeviceKind.Integrated)];
 
-        var lineup = DeviceChoice.Best("opencl", [.. others, Pretend(DeviceKind.Card), Pretend(DeviceKind.Card)], new CpuBackend(1), null);
+        var lineup = DeviceChoice.Best(
+            "opencl", [.. others, Pretend(DeviceKind.Card), Pretend(DeviceKind.Card)], new CpuBackend(1), null);
 
         lineup.First.Dispose();
         Assert.Single(lineup.Others!()).Dispose();

@@ -48,7 +48,8 @@ public class CrossCheckTests
     [Fact]
     public void PointsThatAreHandedOverEarlyAreCheckedEvenIfNoneOfThemWasSampled()
     {
-        var study = StudyLoader.Parse("analysis = 'evaluate'\nequations = 'y = 2 * x'\nparameters.x = { from = 0, to = 999, step = 1 }");
+        var study = StudyLoader.Parse(
+            "analysis = 'evaluate'\nequations = 'y = 2 * x'\nparameters.x = { from = 0, to = 999, step = 1 }");
         var (analysis, batch) = (AnalysisCatalog.Create(study), study.Plan.Batch(0, 1000));
         using var backend = new CpuBackend(1);
         using var sample = new CrossCheck(study, analysis, backend, backend).Begin(batch, CancellationToken.None);

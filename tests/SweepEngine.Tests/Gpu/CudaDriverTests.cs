@@ -95,7 +95,8 @@ public sealed class CudaDriverTests : IDisposable
         Assert.Contains("warning: CUDA cannot be used: the NVIDIA driver failed", Sweep("updated", "devices").Expect().Error);
 
     private Outcome Run(string cards, string study, string backend = "cuda") => Sweep(
-        cards, "run", scratch.Write("study.toml", study), "--backend", backend, "--out", scratch["out"], "--points-only", "--quiet");
+        cards, "run", scratch.Write("study.toml", study), "--backend", backend, "--out", scratch["out"],
+        "--points-only", "--quiet");
 
     private Outcome Sweep(string cards, params string[] arguments)
     {

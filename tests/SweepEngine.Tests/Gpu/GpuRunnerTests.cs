@@ -37,7 +37,8 @@ public class GpuRunnerTests
         var results = backend.Run(Collatz, starts, starts);
 
         Assert.Equal(starts.Select(n => n * CollatzSteps((long)n)), results[0]);
-        Assert.Equal(starts.Select(n => CollatzSteps((long)n) + 1L).OrderDescending().ElementAt(4), backend.Device.Usage.Launches);
+        Assert.Equal(
+            starts.Select(n => CollatzSteps((long)n) + 1L).OrderDescending().ElementAt(4), backend.Device.Usage.Launches);
     }
 
     [SkippableFact]

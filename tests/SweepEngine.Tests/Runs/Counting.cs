@@ -24,7 +24,8 @@ internal class Counting(Action<PointBatch, IPassRunner>? begin = null) : IAnalys
     public IEnumerable<Pass> Passes => [];
 
     public static StudyDefinition Study(int points) =>
-        StudyLoader.Parse($"analysis = 'evaluate'\nequations = 'y = n'\nparameters.n = {{ from = 0, to = {points - 1}, step = 1 }}");
+        StudyLoader.Parse(
+            $"analysis = 'evaluate'\nequations = 'y = n'\nparameters.n = {{ from = 0, to = {points - 1}, step = 1 }}");
 
     /// <summary>The second table in full: point, n and i.</summary>
     public static IEnumerable<(double, double, double)> Expected(int points) =>
@@ -72,7 +73,8 @@ internal sealed class Recorder : IPartSink
     public void Accept(OpenPart part)
     {
         var peaks = part.Tables[1];
-        Assert.Equal(Enumerable.Range((int)part.Range.First, part.Range.Count).Select(n => (double)n), part.Tables[0][0].ToArray());
+        Assert.Equal(
+            Enumerable.Range((int)part.Range.First, part.Range.Count).Select(n => (double)n), part.Tables[0][0].ToArray());
         Assert.True(parts.TryAdd(part.Number, [.. peaks[0].ToArray().Zip(peaks[1].ToArray(), peaks[2].ToArray())]));
         Accepted.Enqueue(part.Number);
     }

@@ -230,7 +230,8 @@ public sealed class ResultsFolderTests : IDisposable
         }
 
         var failing = new FolderRun(
-            new RunShape(StoredRun.Open(Out).Study), Out, new() { Force = true }, new BackendChoice(() => throw new IOException()));
+            new RunShape(StoredRun.Open(Out).Study), Out, new() { Force = true },
+            new BackendChoice(() => throw new IOException()));
         Assert.Throws<IOException>(() => failing.Run(CancellationToken.None));
         Assert.Equal(10, Examples.CountParts(Out));
     }

@@ -152,7 +152,8 @@ public sealed class RunLoopTests : IDisposable
     [Fact]
     public void AFaultInOneWorkerEndsTheRunWithThatFault()
     {
-        var analysis = new Counting((batch, _) => Assert.True(batch.Columns[0][0] <= 500 ? true : throw new DeviceException("gone")));
+        var analysis = new Counting((batch, _) =>
+            Assert.True(batch.Columns[0][0] <= 500 ? true : throw new DeviceException("gone")));
         Assert.Equal("gone", Assert.Throws<DeviceException>(() => Run(analysis, "run", 3, CancellationToken.None)).Message);
     }
 
@@ -198,7 +199,8 @@ public sealed class RunLoopTests : IDisposable
         return new RunLoop(Shape(analysis, points), layout, layout.PartsOf(null), new CpuBackend(threads), sink);
     }
 
-    private RunSummary Run(Counting analysis, string folder, int threads, CancellationToken cancellation, RunOptions? options = null)
+    private RunSummary Run(
+        Counting analysis, string folder, int threads, CancellationToken cancellation, RunOptions? options = null)
     {
         using var choice = new BackendChoice(() => new Lineup(new CpuBackend(threads)));
         return new FolderRun(Shape(analysis, Points), scratch[folder], options ?? new(), choice).Run(cancellation);

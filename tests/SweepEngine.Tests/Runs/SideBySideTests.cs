@@ -10,7 +10,7 @@ using SweepEngine.Tests.Support;
 namespace SweepEngine.Tests.Runs;
 
 /// <summary>How the processor shares a run with cards, which are played by runners that the analysis can tell apart.</summary>
-public sealed class SideBySideTests
+public sealed class SideBySideTests : IDisposable
 {
     private const int Points = 60_000, CardBatch = 2048;
 
@@ -92,6 +92,8 @@ public sealed class SideBySideTests
         var team = new Team(new RunShape(Counting.Study(2), new Counting()), new CpuBackend(threads));
         Assert.Equal(expected, new Helpers(() => [], null).AreWorthCalling(team, computed, remaining, seconds));
     }
+
+    public void Dispose() => card.Dispose();
 
     private void WaitForCard(int batches) => ChildProcess.WaitUntil(() => cardBatches.Count >= batches, "the card had a batch");
 

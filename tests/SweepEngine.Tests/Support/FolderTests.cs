@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace SweepEngine.Tests.Support;
 
-/// <summary>Folders use each other one way only. An unused <c>using</c> fails the build, so the usings tell who uses whom.</summary>
+/// <summary>Folders use each other one way only. Unused usings fail the build, so the usings tell who uses whom.</summary>
 public sealed partial class FolderTests
 {
     [Theory]

@@ -42,7 +42,8 @@ internal sealed class CrossCheck
     public Sample Begin(PointBatch batch, CancellationToken cancellation)
     {
         var number = Interlocked.Increment(ref samples);
-        return new Sample(this, batch, Spread(batch.Count, number == 1 ? FirstSample : LaterSample, new Random(number)), cancellation);
+        return new Sample(
+            this, batch, Spread(batch.Count, number == 1 ? FirstSample : LaterSample, new Random(number)), cancellation);
     }
 
     /// <summary>One row from each of some equal stretches of the batch.</summary>
@@ -150,7 +151,8 @@ internal sealed class CrossCheck
         /// <summary>Chaos, or a threshold close by: the CPU disagrees with itself after a change of one step's error.</summary>
         private bool IsSensitive(int point, ResultRows[] onCpu)
         {
-            disturbed ??= [.. check.nudged.Select((how, trial) => check.Compute(how.Value, check.Nudge(points, trial), stop.Token))];
+            disturbed ??=
+                [.. check.nudged.Select((how, trial) => check.Compute(how.Value, check.Nudge(points, trial), stop.Token))];
             return Array.Exists(disturbed, other => check.agreement.Difference(other, point, onCpu, point) is not null);
         }
     }
