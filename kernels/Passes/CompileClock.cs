@@ -9,6 +9,10 @@ internal static class CompileClock
     private static readonly Stopwatch Clock = new();
     private static int open;
 
+    /// <summary>Set on a thread that nobody waits for, whose compiling then does not count.</summary>
+    [field: ThreadStatic]
+    public static bool IsAside { get; set; }
+
     public static TimeSpan Elapsed
     {
         get
@@ -25,8 +29,10 @@ internal static class CompileClock
     {
         lock (Gate)
         {
-            open++;
-            Clock.Start();
+            if (!IsAside && open++ == 0)
+            {
+                Clock.Start();
+            }
         }
 
         return default;
@@ -38,7 +44,7 @@ internal static class CompileClock
         {
             lock (Gate)
             {
-                if (--open == 0)
+                if (!IsAside && --open == 0)
                 {
                     Clock.Stop();
                 }

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Passes;
 using SweepEngine.Storage;
 
 namespace SweepEngine.Runs;
@@ -49,8 +50,11 @@ internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<i
             }
         }
 
-        Thread[] Start(Team team, Crew threads) => threads.Start("compute", team.Backend.Workers,
-            number => new Worker(shape, team, queue, Deliver, LongestBatch).Run(number, threads.Token));
+        Thread[] Start(Team team, Crew threads) => threads.Start("compute", team.Backend.Workers, number =>
+        {
+            CompileClock.IsAside = team.Backend != backend;
+            new Worker(shape, team, queue, Deliver, LongestBatch).Run(number, threads.Token);
+        });
 
         var first = queue.Join(new Team(shape, backend));
         var workers = Start(first, crew);
