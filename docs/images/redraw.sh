@@ -18,6 +18,9 @@ keep ring/patches ring-patches
 "$sweep" run configs/examples/ishigami.toml --out "$scratch/ishigami" --quiet
 keep ishigami/sensitivity sobol
 
+"$sweep" run configs/examples/chaotic-chain.toml --out "$scratch/chain" --quiet
+keep chain/lyapunov chaotic-chain
+
 defence() { "$sweep" run configs/examples/group-defence.toml --out "$scratch/$1" --quiet "${@:2}"; }
 defence line
 defence plane --set d=0.1:0.55:200

@@ -74,7 +74,7 @@ public class GpuAnalysisTests
         {
             using var compiler = new KernelCompiler();
             compiler.Ptx(AnalysisCatalog.Create(GpuStudies.Load(first)).Passes.First());
-            var pass = AnalysisCatalog.Create(GpuStudies.Load("rk4")).Passes.Single();
+            var pass = AnalysisCatalog.Create(GpuStudies.Load("rk4")).Passes.First();
             return [compiler.Ptx(pass), compiler.OpenCL(pass)];
         }
 
