@@ -19,7 +19,7 @@ keep ring/patches ring-patches
 keep ishigami/sensitivity sobol
 
 "$sweep" run configs/examples/chaotic-chain.toml --out "$scratch/chain" --quiet
-keep chain/lyapunov chaotic-chain
+keep chain/regime chaotic-chain
 
 defence() { "$sweep" run configs/examples/group-defence.toml --out "$scratch/$1" --quiet "${@:2}"; }
 defence line
