@@ -16,7 +16,8 @@ internal sealed class VectorStage
 
     public VectorStage(string name, VectorInstructions vectors, Sym[] slots, Sym[] assigned, Sym[] values, bool mayUnroll = false)
     {
-        (this.name, Vectors, this.slots, this.assigned, this.values) = (name, vectors, slots, assigned, mayUnroll ? values : null);
+        (this.name, Vectors, this.slots, this.assigned, this.values) =
+            (name, vectors, slots, assigned, mayUnroll ? values : null);
         Listing = new Listing(slots, assigned, values, vectors.FoldsSigns);
         Cost = LoopCost.Of(Listing);
     }

@@ -13,7 +13,9 @@ namespace SweepEngine.Kernels.Gpu;
 /// </summary>
 internal sealed class GpuRunner : IPassRunner
 {
-    /// <summary>Columns up to this length cross the bus as one block, since a copy costs the host more than their bytes do.</summary>
+    /// <summary>
+    /// Columns up to this length cross the bus as one block, since a copy costs the host more than their bytes do.
+    /// </summary>
     private const int ShortColumn = 1024;
 
     private readonly GpuDevice device;

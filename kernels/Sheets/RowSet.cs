@@ -65,7 +65,9 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
         }
     }
 
-    /// <summary>Each row gives its values to the row of <paramref name="target"/> that its index names. No two name one.</summary>
+    /// <summary>
+    /// Each row gives its values to the row of <paramref name="target"/> that its index names. No two name one.
+    /// </summary>
     public void Scatter(Sheet target, Field index, ReadOnlySpan<Field> from, ReadOnlySpan<Field> to)
     {
         if (Count > 0)
@@ -147,7 +149,9 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
         back.All.Return(results, results);
     }
 
-    /// <summary>Repeats some work, which gives the rows that need more of it, until none do. The last few may be finished elsewhere.</summary>
+    /// <summary>
+    /// Repeats some work, which gives the rows that need more of it, until none do. The last few may be finished elsewhere.
+    /// </summary>
     public void Iterate(Func<RowSet, RowSet> work)
     {
         var open = this;

@@ -50,7 +50,8 @@ internal sealed class SheetPassBuilder(PassBuilder pass)
     /// <summary>What a column will hold after the writes so far.</summary>
     public Sym Latest(Field field) => outputs.GetValueOrDefault(field) ?? Read(field);
 
-    public void WriteWhen(Cond condition, Field field, Sym value) => Write(field, SymMath.Select(condition, value, Latest(field)));
+    public void WriteWhen(Cond condition, Field field, Sym value) =>
+        Write(field, SymMath.Select(condition, value, Latest(field)));
 
     public void Write(Field flag, Cond value) => Write(flag, value.ToNumber());
 

@@ -118,7 +118,8 @@ internal static class DefaultPictures
             yield return new PlotRequest("trait", PlotKind.Trait) { At = crowded ? [] : at };
         }
 
-        var isPlane = varied is null && source.Study is { Model.States.Length: 2, Analysis: not (AnalysisKind.Optimum or AnalysisKind.Evaluate) };
+        var isPlane = varied is null
+            && source.Study is { Model.States.Length: 2, Analysis: not (AnalysisKind.Optimum or AnalysisKind.Evaluate) };
         if (isPlane)
         {
             // Starts share a plane, and anything else changes it.

@@ -22,15 +22,18 @@ internal static class ColdSlots
         // An invariant in a register is needed again by the next step, so it counts even after its last use.
         var (alive, uses) = (order.Alive(_ => false), Uses(order.Operations));
         var excess = Enumerable.Range(0, alive.Length).Select(place => alive[place] + program.Slots.Count(slot =>
-            !uses.TryGetValue(slot, out var span) || place < span.First || (place >= span.Last && invariants.Contains(slot)))).ToArray();
-        var (peak, room) = (Array.IndexOf(excess, excess.DefaultIfEmpty().Max()), BytesInRegisters / program.Pass.Precision.Bytes);
+            !uses.TryGetValue(slot, out var span) || place < span.First
+                || (place >= span.Last && invariants.Contains(slot)))).ToArray();
+        var (peak, room) =
+            (Array.IndexOf(excess, excess.DefaultIfEmpty().Max()), BytesInRegisters / program.Pass.Precision.Bytes);
         if (peak < 0 || excess[peak] <= room)
         {
             return [];
         }
 
         // ILGPU may move a load past a store that does not depend on it, so state must be of the kind that keeps its old value.
-        var keepsOld = program.Slots.Zip(program.Step).Where(pair => pair.Second.Operands.Contains(pair.First)).Select(pair => pair.First);
+        var keepsOld =
+            program.Slots.Zip(program.Step).Where(pair => pair.Second.Operands.Contains(pair.First)).Select(pair => pair.First);
         return
         [
             .. invariants.Concat(keepsOld)

@@ -40,7 +40,8 @@ internal sealed class DevicePass
         Define(nameof(IDevicePass.IsDone), [program.Done.Node], (_, _, push) => push());
         Define(nameof(IDevicePass.Step), program.Step, (il, slot, push) => ToSlot(il, slots[slot], push));
         Define(nameof(IDevicePass.Save), hot, (il, slot, push) => ToSaved(il, hot[slot], push));
-        Define(nameof(IDevicePass.Finish), program.Finish, (il, column, push) => ToColumn(il, typeof(DeviceRow), 3, column, push));
+        Define(nameof(IDevicePass.Finish), program.Finish, (il, column, push) =>
+            ToColumn(il, typeof(DeviceRow), 3, column, push));
 
         Kernel = typeof(PassKernel).GetMethod(nameof(PassKernel.Advance))!.MakeGenericMethod(type.CreateType());
         StepCost = Graph.Order([.. program.Step, program.Done.Node]).Count;
@@ -80,7 +81,8 @@ internal sealed class DevicePass
                 return;
             }
 
-            var (argument, column) = Array.IndexOf(slots, variable) is >= 0 and var slot ? (1, slot) : (2, Array.IndexOf(inputs, variable));
+            var (argument, column) =
+                Array.IndexOf(slots, variable) is >= 0 and var slot ? (1, slot) : (2, Array.IndexOf(inputs, variable));
             il.Emit(OpCodes.Ldarga_S, (byte)argument);
             il.Emit(OpCodes.Ldc_I4, column);
             il.Emit(OpCodes.Call, parameters[argument - 1].GetMethod(nameof(DeviceRow.Read))!);

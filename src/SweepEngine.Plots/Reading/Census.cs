@@ -68,7 +68,9 @@ internal sealed class Census
     /// <summary>The column that counts stable states, if some point has more than one.</summary>
     public string? Alternatives { get; }
 
-    /// <summary>Whether their names would swamp a legend. Outcomes then leave them out, and richness stands in for them.</summary>
+    /// <summary>
+    /// Whether their names would swamp a legend. Outcomes then leave them out, and richness stands in for them.
+    /// </summary>
     public bool HasManyCommunities { get; }
 
     public bool HasRegimes => Columns.Count > 1;

@@ -22,9 +22,12 @@ internal sealed class Source(StoredRun run, CancellationToken cancellation)
         new StoredTables(run, cancellation),
         Study,
         new OutcomeColours(),
-        Study.Analysis == AnalysisKind.Equilibrium && Study.Plan.Axes.All(axis => axis.IsAtHand) ? new SearchedRivals(this) : null);
+        Study.Analysis == AnalysisKind.Equilibrium && Study.Plan.Axes.All(axis => axis.IsAtHand)
+            ? new SearchedRivals(this) : null);
 
-    /// <summary>The states and observed expressions that have columns. Of many indexed states, a summary says more, and is first.</summary>
+    /// <summary>
+    /// The states and observed expressions that have columns. Of many indexed states, a summary says more, and is first.
+    /// </summary>
     public IEnumerable<string> Variables => Study.Analysis is AnalysisKind.Evaluate
         ? run.Points.Columns.Where(column => column.Axis is null && column.Wanted.EndsWith("_value", StringComparison.Ordinal))
             .Select(column => column.Wanted[..^"_value".Length])
@@ -101,7 +104,8 @@ internal sealed class Source(StoredRun run, CancellationToken cancellation)
             var values = columns.Zip(batch.Columns).ToDictionary();
             if (wanted.Contains(PresentCounts.Column))
             {
-                values[PresentCounts.Column] = PresentCounts.Of(values[run.Points.Result("present")!].AsSpan(0, batch.Count), run.Labels);
+                values[PresentCounts.Column] =
+                    PresentCounts.Of(values[run.Points.Result("present")!].AsSpan(0, batch.Count), run.Labels);
             }
 
             var rows = new PointRows(first, batch.Count, outcomes, values);

@@ -85,13 +85,16 @@ internal sealed class LiveOrder
         return result;
     }
 
-    /// <summary>An operation goes as soon as it is the last reader of a value, so a sum absorbs each term as it appears.</summary>
+    /// <summary>
+    /// An operation goes as soon as it is the last reader of a value, so a sum absorbs each term as it appears.
+    /// </summary>
     private List<Sym> Hastened(List<Sym> order)
     {
         var left = readers.ToDictionary(group => group.Key, group => group.Count());
         var (placed, result, pending) = (new HashSet<Sym>(), new List<Sym>(), new Stack<Sym>(Enumerable.Reverse(order)));
         bool IsFree(Sym node) => Array.TrueForAll(node.Operands, operand => !IsOperation(operand) || placed.Contains(operand))
-            && (node.IsCondition || Array.Exists(node.Operands, operand => TakesRegister(operand) && left[operand] == 1 && !roots.Contains(operand)));
+            && (node.IsCondition || Array.Exists(node.Operands, operand =>
+                TakesRegister(operand) && left[operand] == 1 && !roots.Contains(operand)));
         while (pending.TryPop(out var node))
         {
             if (!placed.Add(node))

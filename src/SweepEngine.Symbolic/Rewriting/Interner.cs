@@ -41,7 +41,8 @@ internal static class Interner
     private static ulong Hash(Sym node)
     {
         const ulong Mixer = 0xD6E8FEB86659FD93;
-        var hash = node.Op == Op.Variable ? (uint)node.GetHashCode() : (ulong)node.Op + BitConverter.DoubleToUInt64Bits(node.Value);
+        var hash =
+            node.Op == Op.Variable ? (uint)node.GetHashCode() : (ulong)node.Op + BitConverter.DoubleToUInt64Bits(node.Value);
         foreach (var operand in node.Operands)
         {
             // Squared, because the hashes of nodes are evenly spaced and their plain sums would often agree.

@@ -18,7 +18,8 @@ internal sealed class PointInputs
 
         Varied = [.. study.Plan.Varied.Select(name => varied[name])];
         Parameters = Array.ConvertAll(study.Model.Parameters, ValueOf);
-        Start = Graph.Rewrite(study.Model.Starts, (node, operands) => node.Op == Op.Variable ? ValueOf(node) : node.With(operands));
+        Start =
+            Graph.Rewrite(study.Model.Starts, (node, operands) => node.Op == Op.Variable ? ValueOf(node) : node.With(operands));
     }
 
     /// <summary>The columns of the batch.</summary>

@@ -150,7 +150,8 @@ public class TrajectoryTests
 
     [Fact]
     public void AThresholdLetsASpeciesRunOutInFiniteTime() =>
-        Solve(Typed("N' = -sqrt(N)"), "initial.N = 1", "time.end = 5", "solver.extinct_below = 1e-9").Only.AssertClose("N_final", 0, 0);
+        Solve(Typed("N' = -sqrt(N)"), "initial.N = 1", "time.end = 5", "solver.extinct_below = 1e-9").Only.AssertClose(
+            "N_final", 0, 0);
 
     [Fact]
     public void ARemainderIsNeverOnTheWrongSideOfZero() => Assert.InRange(

@@ -103,7 +103,9 @@ internal sealed class Interleaving
         /// <summary>The first operation that has not been issued.</summary>
         public int Head { get; private set; }
 
-        /// <summary>The first operation from this place on that could be issued; at least the end if none before it can.</summary>
+        /// <summary>
+        /// The first operation from this place on that could be issued; at least the end if none before it can.
+        /// </summary>
         public int NextFree(int place, int end)
         {
             while (place < end && free[place >> 6] >> place == 0)

@@ -142,7 +142,8 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
         var wanted = plot.Flag(key);
         if (wanted is true && (states.Length != 2 || !mentions.TrueForAll(mention => states.Contains(mention.Name))))
         {
-            plot.Error(key, $"'{key}' needs a model of two states, drawn against each other. Remove it, or hold the other states fixed.");
+            plot.Error(key,
+                $"'{key}' needs a model of two states, drawn against each other. Remove it, or hold the other states fixed.");
         }
 
         return wanted;

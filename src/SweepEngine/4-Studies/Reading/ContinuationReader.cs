@@ -15,7 +15,8 @@ internal static class ContinuationReader
         var section = new Section(draft.Table("continuation"), "[continuation]", problems, Keys);
         var cycles = section.Flag("cycles");
         var ranges = plan?.Axes.Count(axis => axis is RangeAxis { Count: > 1 });
-        if (cycles is true && (analysis is not (null or AnalysisKind.Equilibrium or AnalysisKind.Attractor) || ranges is 0 or > 2))
+        if (cycles is true
+            && (analysis is not (null or AnalysisKind.Equilibrium or AnalysisKind.Attractor) || ranges is 0 or > 2))
         {
             problems.Warn(section.PlaceOf("cycles"),
                 "'cycles' has no effect here. They are followed for equilibrium and attractor, over one range or two.");

@@ -113,7 +113,8 @@ internal sealed class AttractorAnalysis : IGradualAnalysis
         var statistics = result.Mean.SelectMany((mean, i) => track[[result.Minimum[i], result.Maximum[i], mean]]);
         var established = basins is null ? Regime.IsKnown(regime).ToNumber() : track[basins.Count];
         pass.Write([.. description, count], StudyColumns.WithStatus(
-            status, [regime, track[result.Present], .. statistics, .. track[[result.Period, result.Lyapunov]], established])[1..]);
+            status,
+            [regime, track[result.Present], .. statistics, .. track[[result.Period, result.Lyapunov]], established])[1..]);
         if (basins is not null)
         {
             pass.Write(share, track[basins.Size] / study.Starts);
@@ -127,7 +128,8 @@ internal sealed class AttractorAnalysis : IGradualAnalysis
             ResultColumn.Labels("regime", "equilibrium", "cycle", "quasiperiodic", "chaos", "unbounded", "undecided"),
             study.PresentColumn(), .. study.Columns("min", "max", "mean"), new("period"), new("lyapunov"),
         ];
-        var points = new ResultTable(ResultTable.Points, [PointStatus.Column, .. columns, new("attractor_count", ColumnKind.Integer)]);
+        var points =
+            new ResultTable(ResultTable.Points, [PointStatus.Column, .. columns, new("attractor_count", ColumnKind.Integer)]);
         yield return hydra?.AddTo(points) ?? points;
 
         var variables = study.Reported();

@@ -52,11 +52,14 @@ internal sealed class AttractorFields(int states, int quantities)
 
         // A finite stretch of an irregular orbit gives only a rough mean, and may not reach the rarest extremes.
         Sym Share(double ifChaotic, double onTorus) => Select(
-            Equal(regime, Attractors.Regime.Chaos), ifChaotic, Select(Equal(regime, Attractors.Regime.Quasiperiodic), onTorus, 1e-3));
-        var alike = Equal(pass.Read(Present), pass.Read(other.Present)) & !(Abs(period - pass.Read(other.Period)) > 1e-3 * period);
+            Equal(regime, Attractors.Regime.Chaos), ifChaotic,
+            Select(Equal(regime, Attractors.Regime.Quasiperiodic), onTorus, 1e-3));
+        var alike =
+            Equal(pass.Read(Present), pass.Read(other.Present)) & !(Abs(period - pass.Read(other.Period)) > 1e-3 * period);
         for (var i = 0; i < states; i++)
         {
-            var range = Max(pass.Read(Maximum[i]) - pass.Read(Minimum[i]), pass.Read(other.Maximum[i]) - pass.Read(other.Minimum[i]));
+            var range =
+                Max(pass.Read(Maximum[i]) - pass.Read(Minimum[i]), pass.Read(other.Maximum[i]) - pass.Read(other.Minimum[i]));
             var floor = 1e-5 * Abs(pass.Read(Mean[i])) + 1e-12;
             Cond Agree(Field[] ours, Field[] theirs, Sym share) =>
                 !(Abs(pass.Read(ours[i]) - pass.Read(theirs[i])) > share * range + floor);

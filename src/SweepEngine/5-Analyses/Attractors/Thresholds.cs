@@ -65,7 +65,9 @@ internal static class Thresholds
         /// <summary>Within this, a stable equilibrium's eigenvalues govern an orbit.</summary>
         public const double Near = 1e-2;
 
-        /// <summary>Near a Hopf point an unstable cycle may lie at about the root of the decay per radian. This share is safe.</summary>
+        /// <summary>
+        /// Near a Hopf point an unstable cycle may lie at about the root of the decay per radian. This share is safe.
+        /// </summary>
         public const double InsideAnyCycle = 0.1;
 
         /// <summary>A neutral equilibrium draws nothing in, so the orbit must be on it already.</summary>
@@ -86,7 +88,9 @@ internal static class Thresholds
         /// <summary>As shares of the extent. The second is for where the contraction no longer depends on the size.</summary>
         public const double LongestDrift = 0.2, LongestLinearDrift = 0.42;
 
-        /// <summary>As shares of the extent and the period. A cycle further off may not be the one the orbit is bound for.</summary>
+        /// <summary>
+        /// As shares of the extent and the period. A cycle further off may not be the one the orbit is bound for.
+        /// </summary>
         public const double MostCorrection = 0.15, MostPeriodChange = 0.2;
 
         /// <summary>A correction this small leaves an error of about its square.</summary>
@@ -95,7 +99,9 @@ internal static class Thresholds
         /// <summary>A multiplier this near 1 marks a family of closed orbits. The second allows for a rough period.</summary>
         public const double Neutral = 1e-4, NearlyNeutral = 3e-3;
 
-        /// <summary>As shares of the extent: how well a member must close, and how little it may creep along the family.</summary>
+        /// <summary>
+        /// As shares of the extent: how well a member must close, and how little it may creep along the family.
+        /// </summary>
         public const double NeutralClosure = 2e-6, NeutralCreep = 1e-10;
 
         /// <summary>As a share of the extent: a neutral orbit that closes this well drifts, rather than fills a torus.</summary>

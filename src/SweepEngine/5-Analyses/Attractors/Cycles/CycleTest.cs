@@ -82,7 +82,8 @@ internal sealed class CycleTest
             > Select(track.IsLastLeg, Thresholds.Irregular.LeastChaoticGrowth, Thresholds.Cycles.Spreading);
 
         // Without forcing, a cycle needs two dimensions.
-        var invaders = Sum(Enumerable.Range(0, kernels.Size).Where(kernels.IsPlainDensity).Select(i => track.IsFading(i).ToNumber()));
+        var invaders =
+            Sum(Enumerable.Range(0, kernels.Size).Where(kernels.IsPlainDensity).Select(i => track.IsFading(i).ToNumber()));
         var hasRoom = Track.Dimensions(track.Metric) + invaders + Max(track.IsForced.ToNumber(), kernels.Folds) >= 2;
         var mayWait = !track.IsForced & !track.IsLastLeg & track[fields.LegCount] < Thresholds.Legs.BeforeHaste
             & IsNaN(track[kernels.Recurrence.LastTurn]);

@@ -5,7 +5,9 @@ using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Analyses.Attractors;
 
-/// <summary>One period of an orbit, to first order, in scaled coordinates. Those without weight have rows and columns of 0.</summary>
+/// <summary>
+/// One period of an orbit, to first order, in scaled coordinates. Those without weight have rows and columns of 0.
+/// </summary>
 internal sealed class Monodromy
 {
     private readonly Track track;
@@ -31,7 +33,9 @@ internal sealed class Monodromy
     /// <summary>By how much time the end has gone past the start, along the flow.</summary>
     public Sym Overshoot => Dot(Flow, Gap) / Dot(Flow, Flow);
 
-    /// <summary>The logarithm of a factor that all responses may be divided by, so that strong contraction does not underflow.</summary>
+    /// <summary>
+    /// The logarithm of a factor that all responses may be divided by, so that strong contraction does not underflow.
+    /// </summary>
     public Sym CommonLogScale =>
         Each(Gap.Length, k => Select(track.Metric[k] > 0, track[shot.LogScale[k]], double.NegativeInfinity)).Aggregate(Max);
 
@@ -43,14 +47,17 @@ internal sealed class Monodromy
     {
         var responses = Each(Gap.Length, k =>
         {
-            var scale = Select(Equal(track[shot.Outcome[k]], Outcome.Arrived), Exp(track[shot.LogScale[k]] - logDivisor), double.NaN);
+            var scale =
+                Select(Equal(track[shot.Outcome[k]], Outcome.Arrived), Exp(track[shot.LogScale[k]] - logDivisor), double.NaN);
             return neutral.RemovedFrom(
                 Scaled(to => Select(track.Metric[k] > 0, track[shot.Response[k][to]] * (scale / track.Metric[k]), 0)));
         });
         return Each(Gap.Length, to => Each(Gap.Length, k => responses[k][to]));
     }
 
-    /// <summary>Newton's equations for a move of the start, at right angles to the flow, and then a change of the period.</summary>
+    /// <summary>
+    /// Newton's equations for a move of the start, at right angles to the flow, and then a change of the period.
+    /// </summary>
     public Sym[][] Equations() =>
     [
         .. Matrix(Neutral(alongFlowToo: false), 0).Select((row, i) =>

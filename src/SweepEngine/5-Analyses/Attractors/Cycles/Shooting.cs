@@ -68,7 +68,8 @@ internal sealed class Shooting
         for (var k = 0; k < kernels.Size; k++)
         {
             trial.CopiesNumbered(k).Return(
-                [.. tangent.Vector, tangent.LogScale, kernels.Orbit.Outcome], [.. Fields.Response[k], Fields.LogScale[k], Fields.Outcome[k]]);
+                [.. tangent.Vector, tangent.LogScale, kernels.Orbit.Outcome],
+                [.. Fields.Response[k], Fields.LogScale[k], Fields.Outcome[k]]);
         }
 
         Field[] common = [.. tangent.Slope, .. recurrence.Lowest, .. recurrence.Highest];

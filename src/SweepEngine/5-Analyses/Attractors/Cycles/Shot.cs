@@ -35,9 +35,11 @@ internal sealed class Shot
         turn = new Monodromy(track, kernels, fields);
         logMultiplier = Log(track[radius] + 1e-150) + turn.CommonLogScale;
         multiplier = Exp(logMultiplier);
-        extent = track.Separation(track.Levels(track[kernels.Recurrence.Lowest]), track.Levels(track[kernels.Recurrence.Highest]));
+        extent =
+            track.Separation(track.Levels(track[kernels.Recurrence.Lowest]), track.Levels(track[kernels.Recurrence.Highest]));
         (period, iterations) = (track[kernels.Result.Period], track[fields.Iterations] + 1);
-        drifts = Equal(track[kernels.Track.Turns], 1) & track[kernels.Track.LegCount] >= Thresholds.Legs.BeforeDrift & !track.IsForced
+        drifts =
+            Equal(track[kernels.Track.Turns], 1) & track[kernels.Track.LegCount] >= Thresholds.Legs.BeforeDrift & !track.IsForced
             & !track.AnyFading(_ => true) & multiplier > SlowContraction & multiplier < 1;
     }
 

@@ -41,7 +41,8 @@ internal sealed class Evidence(Track track, TrackFields fields)
             track.Separation([.. levels(Last).Select((_, i) => Earliest(leg => levels(leg)[i]))], track[levels(Last)]);
         var rangeHolds = Max(Shift(leg => leg.Lowest), Shift(leg => leg.Highest))
             <= Thresholds.Irregular.TorusShare * track[fields.Extent] + Thresholds.Constancy;
-        var isNeutral = Abs(Growth) < Bound & Cond.All(fields.Legs.Select(leg => !Includes(leg) | Abs(track[leg.Growth]) < Bound));
+        var isNeutral =
+            Abs(Growth) < Bound & Cond.All(fields.Legs.Select(leg => !Includes(leg) | Abs(track[leg.Growth]) < Bound));
         var recurs = Cond.All(fields.Legs.Take(2).Select(leg => track.Pass.Is(leg.Recurs))) & !track.Pass.Is(fields.NearlyCloses);
 
         // Under forcing that never repeats, even an orbit that forgets its start is quasi-periodic.

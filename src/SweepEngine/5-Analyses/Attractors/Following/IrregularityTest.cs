@@ -45,7 +45,8 @@ internal sealed class IrregularityTest
 
         var best = kernels.Recurrence.Best;
         pass.Write(leg.Recurs,
-            track[best.Crossing] > 2 & Sqrt(track[best.SquaredDistance]) < Thresholds.Irregular.TorusShare * track[fields.Extent]);
+            track[best.Crossing] > 2
+                & Sqrt(track[best.SquaredDistance]) < Thresholds.Irregular.TorusShare * track[fields.Extent]);
         var observed = kernels.Study.Observe.Select(name => kernels.Study.Model.Find(name)!);
         pass.Write(leg.Roamed, Equal(track[fields.Gait], Gait.Roaming) & Averages.Suit(observed));
         for (var i = 0; i < kernels.Quantities; i++)
@@ -97,7 +98,9 @@ internal sealed class IrregularityTest
         return kernels.Equilibria.Laws.Count == 0 & Abs(Sum(expansion)) > 1e-9 * Sum(expansion.Select(Abs));
     }
 
-    /// <summary>The legs that roamed give the statistics, if they are most of the evidence and saw only the final species.</summary>
+    /// <summary>
+    /// The legs that roamed give the statistics, if they are most of the evidence and saw only the final species.
+    /// </summary>
     private void GatherStatistics(Track track, Evidence evidence, Cond isChaotic, Func<int, Cond> vanished)
     {
         var (pass, result) = (track.Pass, kernels.Result);

@@ -41,9 +41,11 @@ internal static class Totals
         var (sweepsLeft, moved, isRestored) = (pass.Carry(laws.Count == 0 ? 0 : MostSweeps), state.Values(), Cond.True);
         foreach (var (law, weights) in laws.Weights.Index())
         {
-            var step = (laws.Totals(moved)[law] - totals[law]) / Sum(moved.Select((value, i) => weights[i] * weights[i] * Abs(value)));
+            var step =
+                (laws.Totals(moved)[law] - totals[law]) / Sum(moved.Select((value, i) => weights[i] * weights[i] * Abs(value)));
             isRestored &= !(Abs(step) > 1e-15);
-            moved = [.. moved.Select((value, i) => value - Abs(value) * Clamp(Select(IsNaN(step), 0, step) * weights[i], -0.5, 0.5))];
+            moved =
+                [.. moved.Select((value, i) => value - Abs(value) * Clamp(Select(IsNaN(step), 0, step) * weights[i], -0.5, 0.5))];
         }
 
         state.SetWhen(true, moved);

@@ -58,7 +58,8 @@ internal sealed class LegFields(int states, int quantities)
     public Field[] Integral { get; } = Field.Many(quantities);
 
     public Field[] All => field ??=
-        [StartTime, Duration, .. Start, .. Lowest, .. Highest, Crossings, Growth, Recurs, Roamed, .. Minimum, .. Maximum, .. Integral];
+        [StartTime, Duration, .. Start, .. Lowest, .. Highest, Crossings, Growth, Recurs, Roamed, .. Minimum, .. Maximum,
+            .. Integral];
 }
 
 /// <summary>The columns that hold what is known of an orbit so far. <see cref="Track"/> reads them.</summary>
@@ -96,7 +97,9 @@ internal sealed class TrackFields(int states, int quantities)
     /// <summary>Species that have just fallen to a new low. Whether they are dying out is for their growth rate to say.</summary>
     public Field[] Fading { get; } = Field.Many(states);
 
-    /// <summary>The deepest trough that a species has come back from, and how often that record has clearly been broken.</summary>
+    /// <summary>
+    /// The deepest trough that a species has come back from, and how often that record has clearly been broken.
+    /// </summary>
     public Field DeepestRebound { get; } = new();
 
     public Field Rebounds { get; } = new();

@@ -33,7 +33,8 @@ internal sealed class Basins
         {
             // A state that begins at 0 is taken to have a size of 1, unless a case leaves it out.
             var (laws, isLeftOut) = (kernels.Equilibria.Laws, kernels.Community.At(point).IsLeftOut);
-            var scaled = Each(kernels.Size, i => track[factors[i]] * Select(Equal(point.Start[i], 0) & !isLeftOut[i], 1, point.Start[i]));
+            var scaled =
+                Each(kernels.Size, i => track[factors[i]] * Select(Equal(point.Start[i], 0) & !isLeftOut[i], 1, point.Start[i]));
             var (state, done) = Totals.Restore(track.Pass, laws, scaled, laws.Totals(point.Start));
             track.Pass.Write(kernels.Track.Initial, state);
             return track.Pass.Until(done);

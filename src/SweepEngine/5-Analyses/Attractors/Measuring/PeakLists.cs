@@ -44,7 +44,8 @@ internal sealed class PeakLists
     {
         (this.kernels, this.turns) = (kernels, turns);
         lists = Each(2 * kernels.Quantities, _ => new PeakList());
-        (pendingKind, pendingValue, Maxima) = (Field.Many(kernels.Quantities), Field.Many(kernels.Quantities), Field.Many(kernels.Size));
+        (pendingKind, pendingValue, Maxima) =
+            (Field.Many(kernels.Quantities), Field.Many(kernels.Quantities), Field.Many(kernels.Size));
         flush = kernels.Decision("flush", track => Offer(track, _ => true));
         offerExtremes = kernels.Decision("extremes", OfferExtremes);
         describe = kernels.Decision("peaks", Describe);
@@ -125,7 +126,8 @@ internal sealed class PeakLists
     {
         if (rows?.Count > 0)
         {
-            rows.Run(insert.Pass, [.. list.Values[..length], list.Count, list.Offer, isExtreme], [.. list.Values[..length], list.Count]);
+            rows.Run(insert.Pass, [.. list.Values[..length], list.Count, list.Offer, isExtreme],
+                [.. list.Values[..length], list.Count]);
         }
     }
 

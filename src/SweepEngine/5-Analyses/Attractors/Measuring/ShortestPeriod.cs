@@ -47,7 +47,8 @@ internal sealed class ShortestPeriod
     {
         count.Run(cycles);
         Field[] taken =
-            [.. kernels.Position, .. start, .. maxima, startTime, wholePeriod, kernels.Recurrence.Strobe, kernels.Track.Extent, kernels.Track.Turns];
+            [.. kernels.Position, .. start, .. maxima, startTime, wholePeriod, kernels.Recurrence.Strobe, kernels.Track.Extent,
+                kernels.Track.Turns];
         for (var (least, together) = (2, 1);
             (cycles = cycles.WhereWithin(mostMaxima, least, double.PositiveInfinity)).Count > 0;
             (least, together) = (least + together, Math.Min(4 * together, MostTogether)))
@@ -74,7 +75,8 @@ internal sealed class ShortestPeriod
     private void Aim(Track track)
     {
         var (pass, orbit, rounds) = (track.Pass, kernels.Orbit, track[highestTried] - track[Sheet.CopyNumber]);
-        var period = Select(track.IsForced, track[kernels.Track.Turns] / rounds * track.ForcingPeriod, track[wholePeriod] / rounds);
+        var period =
+            Select(track.IsForced, track[kernels.Track.Turns] / rounds * track.ForcingPeriod, track[wholePeriod] / rounds);
         Cond Divides(Sym count) => count > 0 & Equal(Floor(count / rounds) * rounds, count);
         period = kernels.IsMap ? track[wholePeriod] / rounds : period;
         var isDivisor = Cond.Any(track[maxima].Select(Divides)) | (track.IsForced & Divides(track[kernels.Track.Turns]));

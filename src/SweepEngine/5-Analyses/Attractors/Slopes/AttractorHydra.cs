@@ -7,7 +7,9 @@ using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Analyses.Attractors;
 
-/// <summary>The hydra columns of the attractor analysis: slopes of the long-run mean, on stable equilibria and on cycles.</summary>
+/// <summary>
+/// The hydra columns of the attractor analysis: slopes of the long-run mean, on stable equilibria and on cycles.
+/// </summary>
 internal sealed class AttractorHydra
 {
     private readonly AttractorFields result;
