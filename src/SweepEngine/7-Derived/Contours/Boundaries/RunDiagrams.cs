@@ -22,6 +22,7 @@ internal sealed class RunDiagrams(StoredRun run, EquilibriumSearch? search, Prob
 
     private readonly ContourGrid grid = prober.Grid;
     private readonly SortedSet<string> notes = new(StringComparer.Ordinal);
+    private bool hasCycles;
 
     public List<ContourCurve> Write(GridResults results, CancellationToken cancellation)
     {
@@ -69,6 +70,7 @@ internal sealed class RunDiagrams(StoredRun run, EquilibriumSearch? search, Prob
                 curves.AddRange(
                     boundaries.Select(boundary => OnGrid(slice, boundary)).Where(curve => curve.Spots.Count >= grid.Directions));
                 notes.UnionWith(diagram.Notes);
+                hasCycles |= diagram.Cycles.Count > 0;
             }
         }
 
@@ -91,7 +93,7 @@ internal sealed class RunDiagrams(StoredRun run, EquilibriumSearch? search, Prob
     private void NoteLimits(bool isWhole, bool followsCycles, int mostListed)
     {
         var (slices, steps) = (Numbers.Grouped(grid.Slices), grid.Ranges(run.Study.Plan)[0].Axis.Count - 1);
-        var listed = followsCycles ? Math.Min(mostListed, LineDiagram.MostListedCycles) : mostListed;
+        var listed = hasCycles ? Math.Min(mostListed, LineDiagram.MostListedCycles) : mostListed;
         if (!isWhole)
         {
             notes.Add($"With {slices} slices, only the bifurcations that show on the map were traced. "
@@ -105,7 +107,7 @@ internal sealed class RunDiagrams(StoredRun run, EquilibriumSearch? search, Prob
         if (isWhole && grid.Directions == 1 && steps > listed)
         {
             notes.Add($"The range is long, so {(steps > mostListed ? "branches" : "branches of cycles")} have a vertex at only "
-                + $"some of its values, about {Numbers.Grouped(listed)} or more.");
+                + $"every few of its values, {Numbers.Grouped(listed)} at most.");
         }
     }
 
