@@ -1,19 +1,20 @@
 // A regime map of Ricker's model under harvest, as it is usually written: a fixed transient, and a fixed stretch to measure.
-// Usage: ricker SIDE. Prints the seconds taken, and then each point's period (1 for a fixed point, 0 for none) and exponent.
+// Usage: ricker SIDE TRANSIENT.
+// Prints the seconds taken, and then each point's period (1 for a fixed point, 0 for none) and exponent.
 #include <chrono>
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
 #include <vector>
 
-constexpr int transient = 1000, measured = 1000, longest_period = 64;
+constexpr int measured = 1000, longest_period = 64;
 
 struct Result {
     int period;
     double exponent;
 };
 
-static Result follow(double h, double r) {
+static Result follow(double h, double r, int transient) {
     double n = 0.3;
     for (int generation = 0; generation < transient; ++generation) {
         const double spawners = (1 - h) * n;
@@ -35,9 +36,9 @@ static Result follow(double h, double r) {
 }
 
 int main(int argc, const char* const argv[]) {
-    const int side = argc == 2 ? std::atoi(argv[1]) : 0;
+    const int side = argc == 3 ? std::atoi(argv[1]) : 0, transient = argc == 3 ? std::atoi(argv[2]) : 0;
     if (side < 2 || side > 10000) {
-        std::fputs("Usage: ricker SIDE, from 2 to 10000\n", stderr);
+        std::fputs("Usage: ricker SIDE TRANSIENT, with a side from 2 to 10000\n", stderr);
         return 2;
     }
 
@@ -45,7 +46,7 @@ int main(int argc, const char* const argv[]) {
     const auto start = std::chrono::steady_clock::now();
 #pragma omp parallel for schedule(dynamic, 256)
     for (int point = 0; point < side * side; ++point) {
-        results[point] = follow(0.95 * (point / side) / (side - 1), 0.2 + 3.8 * (point % side) / (side - 1));
+        results[point] = follow(0.95 * (point / side) / (side - 1), 0.2 + 3.8 * (point % side) / (side - 1), transient);
     }
 
     std::printf("%f\n", std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());

@@ -30,12 +30,15 @@ internal sealed class ShortestPeriod
         (this.kernels, this.maxima, this.advance, start) = (kernels, maxima, advance, Field.Many(kernels.Size));
         count = kernels.Decision("count_maxima", Count);
         aim = kernels.Decision("aim_round", Aim);
+
+        // A map squeezes two turns together at some generations by far more than a flow does, and has no solver's error.
+        var sameTurn = Thresholds.Cycles.SameTurn * (kernels.IsMap ? 1e-2 : 1);
         judge = kernels.Decision("judge_round", track =>
         {
             var gap = MaxAbs(Each(start.Length, i =>
                 Select(track.Metric[i] > 0, track.Metric[i] * (track.Coordinates[i] - track[start[i]]), 0)));
             track.Pass.Write(closes, Equal(track[kernels.Orbit.Outcome], Outcome.Arrived)
-                & gap <= Thresholds.Cycles.SameTurn * track[kernels.Track.Extent] + kernels.Noise);
+                & gap <= sameTurn * track[kernels.Track.Extent] + kernels.Noise);
         });
     }
 
