@@ -18,6 +18,9 @@ internal sealed class MapLines(Panel panel, Key key, Look look, Quantity shown)
     /// <summary>Isoclines closer together than this share of the panel would hide the map, so they are left out there.</summary>
     private const double Crowded = 0.018;
 
+    /// <summary>A flat region on a level wavers by less than this share of the bar, and must count as one side.</summary>
+    private const double Plateau = 1e-6;
+
     private static readonly Pen IsoclinePen = new(Hue.Paper, 0.9f, Halo: Hue.Ink.WithAlpha(0.4));
 
     public void Boundaries(IEnumerable<Curve> curves)
@@ -92,7 +95,7 @@ internal sealed class MapLines(Panel panel, Key key, Look look, Quantity shown)
     private static Coordinates[] Traced(Raster raster, Scale colours, double level, double spacing)
     {
         int[] columns = Nodes(raster.X), rows = Nodes(raster.Y);
-        var (places, target) = (new List<Coordinates>(), colours.Position(level));
+        var (places, target) = (new List<Coordinates>(), colours.Position(level) + Plateau);
         var side = Math.Min(columns.Length, rows.Length);
         var jump = Math.Min(Math.Max(Jump, 4.0 / side), spacing / side / Crowded);
         Span<(int X, int Y, double Height)> corners = stackalloc (int, int, double)[4];
