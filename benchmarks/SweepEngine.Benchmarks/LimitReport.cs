@@ -1,6 +1,5 @@
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Passes;
-using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
 using SweepEngine.Symbolic.Emission.Vectors;
 using static SweepEngine.Symbolic.SymMath;

@@ -2,7 +2,6 @@ using System.Diagnostics;
 using SweepEngine.Analyses;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Cpu;
-using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
 using SweepEngine.Results;

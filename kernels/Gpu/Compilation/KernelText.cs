@@ -3,7 +3,6 @@ using System.Text.RegularExpressions;
 using ILGPU.Backends;
 using ILGPU.Backends.OpenCL;
 using ILGPU.Backends.PTX;
-using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Kernels.Gpu.Compilation;
 

@@ -1,7 +1,6 @@
 using System.Globalization;
 using SweepEngine.Analyses;
 using SweepEngine.Kernels.Cpu;
-using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Results;
 using SweepEngine.Studies;

@@ -58,7 +58,11 @@ public class ContourCostTests
                 inner.Run(pass, inputs, outputs, rows);
             }
 
-            public override void Dispose() => inner.Dispose();
+            public override void Dispose()
+            {
+                inner.Dispose();
+                base.Dispose();
+            }
         }
     }
 }

@@ -1,7 +1,6 @@
 using SweepEngine.Analyses;
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Passes;
-using SweepEngine.Kernels.Sheets;
 using SweepEngine.Studies;
 using SweepEngine.Tests.Analyses;
 
@@ -228,6 +227,10 @@ public class SinglePrecisionTests
             inner.Run(pass, inputs, outputs, rows);
         }
 
-        public override void Dispose() => inner.Dispose();
+        public override void Dispose()
+        {
+            inner.Dispose();
+            base.Dispose();
+        }
     }
 }

@@ -46,7 +46,7 @@ internal static class TestDevices
     public static double[] RunInPlace(this IPassRunner runner, Pass pass, double[] flags, params double[][] inputs)
     {
         using var sheet = new Sheet(runner, flags.Length, [.. inputs, flags]);
-        sheet.All.Where(sheet.Point[^1]).Run(pass, sheet.Point[..^1], sheet.Point[..1]);
+        sheet.All.Where(sheet.Point[^1]).Run(pass, sheet.Point.AsSpan(..^1), sheet.Point.AsSpan(..1));
         return sheet.All.Download(sheet.Point[0])[0][..sheet.Count];
     }
 }

@@ -1,5 +1,4 @@
 using MathNet.Numerics.LinearAlgebra;
-using SweepEngine.Tests.Analyses;
 using Xunit.Abstractions;
 using static SweepEngine.Tests.Analyses.Models;
 

@@ -4,7 +4,6 @@ using SweepEngine.Planning;
 using SweepEngine.Results;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
-using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Analyses.Attractors;
 

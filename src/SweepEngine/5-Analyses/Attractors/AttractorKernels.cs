@@ -2,7 +2,6 @@ using SweepEngine.Analyses.Equilibria;
 using SweepEngine.Analyses.Structure;
 using SweepEngine.Analyses.Trajectories;
 using SweepEngine.Equations;
-using SweepEngine.Kernels;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Observers;
 using SweepEngine.Kernels.Passes;

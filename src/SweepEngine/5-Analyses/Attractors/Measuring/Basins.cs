@@ -1,5 +1,4 @@
 using SweepEngine.Kernels.Sheets;
-using SweepEngine.Symbolic;
 using static SweepEngine.Kernels.Passes.LoopVariables;
 using static SweepEngine.Symbolic.SymMath;
 

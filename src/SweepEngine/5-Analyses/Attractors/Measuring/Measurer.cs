@@ -3,7 +3,6 @@ using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Observers;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
-using static SweepEngine.Kernels.Passes.LoopVariables;
 using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Analyses.Attractors;
