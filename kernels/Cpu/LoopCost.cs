@@ -16,7 +16,7 @@ internal sealed record LoopCost(int Operations, double Throughput, double Latenc
     /// Beyond this a loop no longer fits the cache of decoded instructions, which costs less than a stalled chain does.
     /// </summary>
     private const int CachedInstructions = 4500;
-    private const int InFlightBeyondCache = 3;
+    private const int InFlightBeyondCache = 2;
 
     /// <summary>Beyond this, a loop is limited by fetching its instructions.</summary>
     private const int MostInstructions = 15000;
