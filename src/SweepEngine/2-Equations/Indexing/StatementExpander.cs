@@ -64,7 +64,7 @@ internal sealed class StatementExpander(IndexScope scope, FormulaExpander formul
 
         var (family, indices) = (scope.Families[statement.Name], IndicesOf(statement));
         string?[] written = [.. statement.Subscripts.Select((subscript, at) =>
-            subscript is Reference index && indices.Contains(index.Name) 
+            subscript is Reference index && indices.Contains(index.Name)
                 ? index.Name
                 : formulas.FixedLabel(subscript, family, at))];
         return written.Contains(null) ? [] : Family.Combinations(indices.Select(index => scope.Indices[index]))

@@ -30,8 +30,8 @@ internal sealed record Waypoint(Curve Curve, double[] Unknowns, double[]? Tangen
     {
         double[][] vectors = [Unknowns, Tangent!];
         var curve = Curve.Around(vectors);
-        return this with { Curve = curve, Unknowns = vectors[0], Tangent = vectors[1].Times(1 / curve.Length(vectors[1])),
-            Position = 0 };
+        var tangent = vectors[1].Times(1 / curve.Length(vectors[1]));
+        return this with { Curve = curve, Unknowns = vectors[0], Tangent = tangent, Position = 0 };
     }
 
     /// <summary>A copy that is known as a bifurcation.</summary>
