@@ -77,7 +77,7 @@ internal sealed class ProgressDisplay : IProgress<RunProgress>, IDisposable
     private string Describe() => latest switch
     {
         null => "starting",
-        { Stage: RunStage.Deriving } => "making contours and effects",
+        { Stage: RunStage.Deriving } => "making curves and summary tables",
         { Stage: RunStage.Drawing } => "drawing",
         var now => $"{now.Done:N0} of {now.Total:N0} points" + (now.Remaining is { } left
             ? $", {Amounts.Time(Math.Max(1, left.TotalSeconds - (Environment.TickCount64 - reportedAt) / 1000.0))} left"

@@ -60,7 +60,7 @@ class Study:
         out: The results folder. By default a temporary one, which lasts until Python ends.
         force: Replace the results that the folder holds.
         backend, threads: As for ``sweep run``. By default a graphics card if there is one, and all cores.
-        points_only: No contours, pictures or report.
+        points_only: No curves, diagrams, pictures or report.
         quiet: No progress.
 
         Raises `StudyError` for a mistake in the study, and `SweepError` if the run fails. The engine's notes on the
