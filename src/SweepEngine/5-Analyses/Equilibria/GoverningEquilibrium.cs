@@ -54,14 +54,26 @@ internal sealed class GoverningEquilibrium
         }
     }
 
-    /// <summary>One orbit that stays is enough.</summary>
+    /// <summary>One orbit that stays is enough. Few points get past the first side, so their other sides go together.</summary>
     private void Contest(RowSet points)
     {
-        for (var side = 0; side < Settling.Sides && points.Count > 0; side++, points = points.Where(sets.IsDeserted))
+        Push(points, firstSide: 0, sides: 1);
+        Push(points.Where(sets.IsDeserted), firstSide: 1, Settling.Sides - 1);
+    }
+
+    private void Push(RowSet points, int firstSide, int sides)
+    {
+        if (points.Count == 0)
         {
-            using var orbits = points.Spread(1, sets.Kernels.Fields.Solution);
-            rough.FromBeside(orbits.All, ContestSteps, side);
-            orbits.All.Return([rough.HasLeft], [sets.IsDeserted]);
+            return;
+        }
+
+        using var orbits = points.Spread(sides, sets.Kernels.Fields.Solution);
+        rough.FromBeside(orbits, ContestSteps, firstSide);
+        points.Fill(sets.IsDeserted, 1);
+        for (var side = 0; side < sides; side++)
+        {
+            orbits.CopiesNumbered(side).WhereNot(rough.HasLeft).Return([rough.HasLeft], [sets.IsDeserted]);
         }
     }
 

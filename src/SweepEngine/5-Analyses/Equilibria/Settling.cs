@@ -70,10 +70,15 @@ internal sealed class Settling
         }
     }
 
-    /// <summary>From beside the equilibrium in the solver's solution, on one of its <see cref="Sides"/>.</summary>
-    public void FromBeside(RowSet rows, int steps, int sideNumber)
+    /// <summary>From beside the solver's solution, each copy on the next of its <see cref="Sides"/>.</summary>
+    public void FromBeside(Sheet orbits, int steps, int firstSide)
     {
-        rows.Fill(side, sideNumber);
+        for (var copy = 0; copy < orbits.Copies; copy++)
+        {
+            orbits.CopiesNumbered(copy).Fill(side, firstSide + copy);
+        }
+
+        var rows = orbits.All;
         rows.Copy(kernels.Fields.Solution, departure.Home);
         fromBeside.Run(rows);
         Advance(rows, steps, 1e12);
