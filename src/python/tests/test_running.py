@@ -2,6 +2,7 @@
 
 import _thread
 import os
+import signal
 import subprocess
 import threading
 import time
@@ -120,6 +121,15 @@ def test_a_missing_command_says_how_to_get_it(monkeypatch, tmp_path):
         LOGISTIC.run("equilibrium")
 
 
+@pytest.fixture
+def interruptible():
+    """A shell's background job starts with interrupts ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("interruptible")
 def test_an_interrupt_stops_the_engine_and_keeps_its_work(tmp_path, capsys):
     study = LOGISTIC.study("trajectory", {"m": Range(0, 0.5, 65536)}, time={"end": 4000}, solver={"method": "rk4", "step": 0.01})
     shown = []
