@@ -46,7 +46,10 @@ internal sealed class Forcing : ILoopPart
                 Op.Divide when IsAlgebraic(node.Operands[1]) => 2 * UntilZero(node.Operands[1]),
                 _ => null,
             };
-            reach = distance is null || !isAdaptive ? reach : Min(distance, reach);
+
+            // A clock is read in grains, and steps too short to change the reading would never grow.
+            var ticks = clocks.Where(i => Graph.Uses([node], loop.Start[i])).Select(i => Tick(system.Rates[i]));
+            reach = distance is null || !isAdaptive ? reach : Min(ticks.Aggregate(distance, Max), reach);
             BreaksSlope |= isAdaptive && SwitchFinder.IsJump(node);
             if (clock is not null && distance is not null && node.Op is not (Op.Min or Op.Max or Op.Abs))
             {
@@ -91,6 +94,8 @@ internal sealed class Forcing : ILoopPart
         loop.Stop(new Cond(loop.Chart.Exactly([isBlurred.Node], loop.Time, loop.Start)[0]), Outcome.Unresolved);
 
     private static Sym Margin(Sym time) => 1e-14 * time + 1e-100;
+
+    private static Sym Tick(Sym rate) => Select(Equal(rate, 0), 0, 2 * IntegrationLoop.Grain / Abs(rate));
 
     private bool IsAlgebraic(Sym expression) =>
         Graph.Order([expression]) is var nodes && nodes.Contains(time) && !nodes.Exists(node => node.Op is Op.Exp or Op.Cosh);

@@ -12,6 +12,9 @@ namespace SweepEngine.Kernels.Integration;
 /// </summary>
 internal sealed class IntegrationLoop
 {
+    /// <summary>What <see cref="Held"/> rounds to.</summary>
+    public const double Grain = 1.0 / (1L << 60);
+
     /// <summary>As a share of the time reached. A step that must be shorter marks a singularity.</summary>
     private const double ShortestStep = 1e-15;
 
@@ -149,7 +152,7 @@ internal sealed class IntegrationLoop
     public double BandShare => Crossings.BandShare(Options, Pass.Precision);
 
     /// <summary>A length that tangents take as given. Rounding it down, far below any step, leaves it no derivative.</summary>
-    public static Sym Held(Sym length) => Floor(length * (1L << 60)) * (1.0 / (1L << 60));
+    public static Sym Held(Sym length) => Floor(length * (1 / Grain)) * Grain;
 
     /// <summary>A time of the step at which the model may be evaluated without crossing a jump.</summary>
     public Sym Inside(Sym at) => forcing.Inside(at);

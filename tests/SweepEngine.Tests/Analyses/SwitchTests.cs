@@ -29,6 +29,8 @@ public class SwitchTests
     [InlineData("N*(floor(1000*N) == 617)", 0.1)]
     [InlineData("if(sin(s) > 0.9999, 1, 0)", 4.525521)]
     [InlineData("exp(-(s - 617)^2)/sqrt(pi)", 1)]
+    [InlineData("3.5*s^2.5/1003^3.5", 1)]
+    [InlineData("10*(s/1003)^9/1003", 1)]
     public void NoPulseIsSteppedOver(string inflow, double total) =>
         Solve(Typed("N' = -0.01*N", "s' = 1", $"A' = {inflow}"), "initial = { N = 1, s = 0, A = 0 }", "time.end = 1003")
             .Only.AssertClose("A_final", total, 1e-6);
