@@ -19,6 +19,20 @@ public class AttractorDoubtTests
             "parameters.rate = [1e-5, 1e-7, 1e-9]", "initial = { x = 1, y = 0, m = 1 }", "time.end = 30000").Points,
         point => Assert.True(point.Text("regime") == "undecided" || point["m_mean"] == -1, point.ToString()));
 
+    /// <summary>Hastings and Powell's chain. The periods are from a separate RK4 program with a step of 0.02.</summary>
+    [Theory]
+    [InlineData("5.2962025316455703", "0.0064050632911392402", 350.48)]
+    [InlineData("5.5620253164556965", "0.0087341772151898721", 315.40)]
+    public void ANarrowWindowInChaosIsFound(string b1, string d2, double period)
+    {
+        var model = Typed(
+            "f = 5*x/(1 + b1*x)", "g = 0.1*y/(1 + 2*y)", "x' = x*(1 - x) - f*y", "y' = f*y - g*z - 0.4*y", "z' = g*z - d2*z");
+        var point = Solve(model, $"parameters = {{ b1 = {b1}, d2 = {d2} }}", "initial = { x = 0.8, y = 0.2, z = 8 }").Only;
+
+        point.AssertText("regime", "cycle");
+        Assert.Equal(period, point["period"], 0.05);
+    }
+
     [Fact]
     public void FaintDampingIsNoNeutralCycle() => Assert.NotEqual(
         "cycle", Solve(Typed("x' = y", "y' = -x - 1e-8*y"), "initial = { x = 1, y = 0 }", "time.end = 5000").Only.Text("regime"));

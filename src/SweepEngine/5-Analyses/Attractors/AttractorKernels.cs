@@ -18,8 +18,11 @@ internal sealed class AttractorKernels
     private const double DefaultRtol = 1e-8;
     private const long DefaultMaxSteps = 100_000_000;
 
-    /// <summary>For the first legs, whose finds are confirmed, and for chaotic orbits, whose path means nothing.</summary>
-    private const double SurveyRtol = 1e-6, RoamingRtol = 1e-5;
+    /// <summary>For the first legs, whose finds are confirmed.</summary>
+    private const double SurveyRtol = 1e-6;
+
+    /// <summary>A chaotic orbit's path means nothing, but larger errors keep it out of narrow periodic windows.</summary>
+    private const double RoamingRtol = 1e-7;
 
     /// <summary>For telling a closed orbit from one that creeps.</summary>
     private const double StrictRtol = 1e-13;
