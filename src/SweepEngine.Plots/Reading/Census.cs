@@ -92,8 +92,7 @@ internal sealed class Census
         {
             if (column is not null)
             {
-                var bits = MemoryMarshal.Cast<double, long>(column.AsSpan(start, length));
-                length = bits.IndexOfAnyExcept(bits[0]) is >= 0 and var change ? change : length;
+                length = Repeats.Length(column.AsSpan(start, length));
             }
         }
 

@@ -7,8 +7,6 @@ namespace SweepEngine.Storage;
 /// <summary>How many of a column's values are null, and the range of the others.</summary>
 internal readonly record struct Extremes(int Nulls, double Min, double Max)
 {
-    public bool AreFinite => Nulls == 0 && double.IsFinite(Min) && double.IsFinite(Max);
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Extremes Of(ReadOnlySpan<double> values)
     {

@@ -12,8 +12,4 @@ internal static class Repeats
         var bits = MemoryMarshal.Cast<double, long>(values);
         return bits.IndexOfAnyExcept(bits[0]) is >= 0 and var length ? length : bits.Length;
     }
-
-    /// <summary>Whether there are values, and all of them are this one.</summary>
-    public static bool AllAre(ReadOnlySpan<double> values, double value) =>
-        !values.IsEmpty && values[0] == value && Length(values) == values.Length;
 }

@@ -73,11 +73,7 @@ internal sealed class Settling
     /// <summary>From beside the solver's solution, each copy on the next of its <see cref="Sides"/>.</summary>
     public void FromBeside(Sheet orbits, int steps, int firstSide)
     {
-        for (var copy = 0; copy < orbits.Copies; copy++)
-        {
-            orbits.CopiesNumbered(copy).Fill(side, firstSide + copy);
-        }
-
+        orbits.Repeat(side, Each<double>(orbits.Copies, copy => firstSide + copy));
         var rows = orbits.All;
         rows.Copy(kernels.Fields.Solution, departure.Home);
         fromBeside.Run(rows);
