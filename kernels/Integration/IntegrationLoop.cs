@@ -190,6 +190,10 @@ internal sealed class IntegrationLoop
         {
             controller.Follow(Size, ownLength, good, taken);
         }
+        else if (ownLength is not null)
+        {
+            controller.Restrain(Select(taken, Size, Span), Select(good, partsError, error), share, taken, held);
+        }
         else if (Options.FixedStep is null)
         {
             controller.Judge(Select(taken, Size, Span), error, share, taken, held);

@@ -45,11 +45,7 @@ internal sealed class StepController
         lastLogError.SetWhen(taken, Max(logError, -9));
         var damped = Memory * lastLogError.Value - (1 - 0.75 * Memory) * logError;
         var exponent = Select(taken, damped, -logError) * (1.0 / loop.Stepper.ErrorOrder);
-        var factor = Clamp(Safety * BoundedExp(exponent), MostShrinking, MostGrowth);
-        var next = size * Select(share < 1, Min(factor, share), factor);
-
-        // A step that was cut short for another reason than its error says little about the next one.
-        proposal.SetWhen(!held, Select(taken & size < proposal, Max(next, proposal), next));
+        Propose(size, BoundedExp(exponent), share, taken, held);
     }
 
     /// <summary>Leaves the choice to a self-paced method, whose steps then only must not grow too fast.</summary>
@@ -59,6 +55,22 @@ internal sealed class StepController
         proposal.SetWhen(!good, MostShrinking * size);
     }
 
+    /// <summary>Holds a self-paced method back as far as an error that it does not foresee requires.</summary>
+    public void Restrain(Sym size, Sym squaredError, Sym share, Cond taken, Cond held)
+    {
+        var logError = 0.5 * Exponent(Max(Min(squaredError, 1e30), 1e-30)) + 0.5;
+        Propose(size, RoughExp2(logError * (-1.0 / loop.Stepper.ErrorOrder)), share, taken, held);
+    }
+
     /// <summary>Makes the next run of a pass choose a first step anew.</summary>
     public void Forget(Cond when) => proposal.SetWhen(when, 0);
+
+    private void Propose(Sym size, Sym ideal, Sym share, Cond taken, Cond held)
+    {
+        var factor = Clamp(Safety * ideal, MostShrinking, MostGrowth);
+        var next = size * Select(share < 1, Min(factor, share), factor);
+
+        // A step that was cut short for another reason than its error says little about the next one.
+        proposal.SetWhen(!held, Select(taken & size < proposal, Max(next, proposal), next));
+    }
 }

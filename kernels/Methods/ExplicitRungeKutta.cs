@@ -76,6 +76,7 @@ internal sealed class ExplicitRungeKutta : IStepper
             Change = Each(size, i => h * meanSlope[i]),
             Interpolants = Interpolants(Array.ConvertAll(Interpolation, Combine)),
             Sketches = Interpolants([]),
+            Waypoints = (Array.ConvertAll(Interpolants([]), sketch => sketch.At(0.5)), states[end]),
             Error = Array.ConvertAll(Combine(Error), rate => h * rate),
             SquaredError = SquaredError,
             SquaredStiffness = SquaredStiffness,

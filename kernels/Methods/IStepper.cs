@@ -47,6 +47,9 @@ internal sealed class TrialStep
     /// <summary>The square of the best estimate of the error's norm, given a weight for each component.</summary>
     public required Func<Sym[], Sym> SquaredError { get; init; }
 
+    /// <summary>Where the orbit is halfway and at the end, near enough for a Jacobian. Only explicit methods give them.</summary>
+    public (Sym[] Middle, Sym[] End)? Waypoints { get; init; }
+
     /// <summary>The square of the step times the fastest rate, given the same.</summary>
     public Func<Sym[], Sym> SquaredStiffness { get; init; } = _ => 0;
 

@@ -74,34 +74,10 @@ internal sealed class RecurrenceFields(int size)
 /// <summary>
 /// Watches an orbit come back through the plane that it left at right angles, and notes roughly how near it comes.
 /// </summary>
-internal sealed class Recurrence : IStepObserver
+internal sealed class Recurrence(IntegrationLoop loop, RecurrenceFields fields) : IStepObserver
 {
     /// <summary>As a share of the squared distance.</summary>
     private const double MuchCloser = 0.1;
-
-    /// <summary>How many steps a pause may wait for a place that is clear of switches and events.</summary>
-    private const double Patience = 50;
-
-    private readonly IntegrationLoop loop;
-    private readonly RecurrenceFields fields;
-
-    public Recurrence(IntegrationLoop loop, RecurrenceFields fields)
-    {
-        this.loop = loop;
-        this.fields = fields;
-        var (lastStep, events) = (loop.Pass.Read(fields.LastStep), loop.Chart.System.Events);
-        var isDue = loop.StepCount >= lastStep & Cond.All(events.Select(one => Schedule.HasBecomeRegular(one, loop.EndTime)));
-
-        // An orbit that is anchored on a jump has no neighbours to close on, so the last step ends halfway to it.
-        var endsOnJump = (loop.Cut < 1 | Sum(loop.Events.Counts) > 0) & loop.StepCount < lastStep + Patience
-            & loop.Options.FixedStep is null;
-        var isLong = loop.Size * loop.StepCount > 1e-3 * loop.Time;
-        (PausesAfter, Share) = (isDue & !endsOnJump, Select(isDue & endsOnJump & isLong, 0.5 * loop.Cut, 1));
-    }
-
-    public Sym Share { get; }
-
-    public Cond PausesAfter { get; }
 
     public void Record(Cond good, Cond taken)
     {

@@ -124,9 +124,9 @@ internal sealed class Recurrences
 
     private Series Exponential(Sym value, Series argument, Sym seed)
     {
-        var (rate, first) = (argument.Tail!, argument.Factor * seed);
+        var rate = argument.Tail!;
         return argument.IsConstant ? Series.Constant(value) : Define(value, (own, order) =>
-            MultiplyAdd(first, rate[order], argument.Factor * (1.0 / order) * Tail.Convolve(order, rate.Weighted, own)));
+            argument.Factor * (1.0 / order) * MultiplyAdd(seed, rate.Weighted(order), Tail.Convolve(order, rate.Weighted, own)));
     }
 
     /// <summary>y, where y' = a' / divisor.</summary>

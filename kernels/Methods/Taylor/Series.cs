@@ -36,6 +36,13 @@ internal sealed class Tail
         weighted.Add(coefficients.Count * coefficient);
     }
 
+    /// <summary>For a state, whose derivative is found first. An exponential needs only that until the step's end.</summary>
+    public void AddWeighted(Sym term)
+    {
+        weighted.Add(term);
+        coefficients.Add(term * (1.0 / weighted.Count));
+    }
+
     /// <summary>A coefficient times its order, as it appears in the derivative.</summary>
     public Sym Weighted(int order) => weighted[order - 1];
 

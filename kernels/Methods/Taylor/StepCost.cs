@@ -17,6 +17,12 @@ internal sealed record StepCost(int States, double Linear, double Convolutions, 
     /// <summary>A convolution waits for memory, since neither factor of a term is in a register.</summary>
     private const double Loading = 1.5;
 
+    /// <summary>Measured for gfx1100: the coefficients that fit a thread's registers beside an attractor's observers.</summary>
+    private const double CoefficientsInRegisters = 110;
+
+    /// <summary>With more, the stages of a Runge-Kutta method do not fit either.</summary>
+    private const int StatesInRegisters = 3;
+
     private const double FunctionCost = 20;
     private const double DivisionCost = 8;
 
@@ -51,6 +57,9 @@ internal sealed record StepCost(int States, double Linear, double Convolutions, 
 
         return new StepCost(states.Length, linear, convolutions, evaluation, isSmooth);
     }
+
+    /// <summary>The highest order of the Taylor method that makes a GPU spill no registers that it would otherwise keep.</summary>
+    public int LeanOrder => States > StatesInRegisters ? int.MaxValue : 2 + (int)(CoefficientsInRegisters / (States + Convolutions));
 
     public double OfRungeKutta(int stages) => stages * (Evaluation + States * (stages + 1) / 2.0);
 

@@ -70,10 +70,9 @@ internal sealed class TaylorMethod(int order) : ISelfPacedStepper
 
         for (var power = 1; power <= Degree; power++)
         {
-            var scale = problem.Size * (1.0 / power);
             for (var i = 0; i < size; i++)
             {
-                series[i].Tail!.Add(scale * series[walk.Roots[size + 1 + i]][power - 1]);
+                series[i].Tail!.AddWeighted(problem.Size * series[walk.Roots[size + 1 + i]][power - 1]);
             }
 
             series[size].Tail!.Add(power == 1 ? problem.Size : Sym.Zero);
@@ -105,7 +104,8 @@ internal sealed class TaylorMethod(int order) : ISelfPacedStepper
             (change[i], endRise[i]) = (reach * mean, reach * MultiplyAdd(bend, reach, mean));
         }
 
-        var endSlope = problem.Rates(problem.Time + h, Each(size, i => start[i] + change[i]));
+        Sym[] probe = Each(size, i => start[i] + change[i]), middle = Each(size, i => Polynomial(0.5 * reach, coefficients[i]));
+        var endSlope = problem.Rates(problem.Time + h, probe);
         var last = Each(size, i => (h * endSlope[i] - endRise[i]) * (1.0 / order));
         var whole = Each(size, i => change[i] + last[i]);
         var powers = new List<Sym> { Sym.One, reach };
@@ -119,9 +119,11 @@ internal sealed class TaylorMethod(int order) : ISelfPacedStepper
             End = Each(size, i => start[i] + whole[i]),
             EndSlope = endSlope,
             Change = whole,
+            Quadrature = [(1 / 6.0, 0, start), (4 / 6.0, 0.5, middle), (1 / 6.0, 1, probe)],
             Interpolants = Each(size, i => new Interpolant([.. coefficients[i].Select((term, k) => term * powers[k]), last[i]])),
             Sketches = Each(size, i => Interpolant.Hermite(start[i], whole[i], h * problem.Slope[i], h * endSlope[i])),
             Error = last,
+            Waypoints = (middle, probe),
             SquaredError = weights => TrialStep.SquaredNorm(last, weights) * (1 / (Leeway * Leeway)),
 
             // The terms of a decay at one rate fall by that rate times the step, over their order.

@@ -46,6 +46,8 @@ internal static class Limits
     public const int EventTimes = 1000;
 
     public const int Starts = 10_000;
+
+    public const int LeastChaosGrowth = 100, ChaosGrowth = 100_000;
     public const int ContourLevels = 1000;
 
     /// <summary>The number of cases times the number of names that any of them sets.</summary>

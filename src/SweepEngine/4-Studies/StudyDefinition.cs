@@ -9,6 +9,8 @@ namespace SweepEngine.Studies;
 /// <summary>A study after loading: its model merged in, overrides applied, and every name and value checked.</summary>
 internal sealed record StudyDefinition
 {
+    public const int DefaultChaosGrowth = 1200;
+
     /// <summary>The file's name without its extension.</summary>
     public required string Name { get; init; }
 
@@ -35,6 +37,9 @@ internal sealed record StudyDefinition
 
     /// <summary><c>[attractor] starts</c>.</summary>
     public int Starts { get; init; } = 1;
+
+    /// <summary><c>[attractor] chaos_growth</c>, in e-foldings. They are many, as a chaotic transient can be long.</summary>
+    public int ChaosGrowth { get; init; } = DefaultChaosGrowth;
 
     /// <summary><c>[equilibrium] keep = "all"</c>.</summary>
     public bool KeepsEveryEquilibrium { get; init; }

@@ -3,7 +3,7 @@ using SweepEngine.Studies;
 
 namespace SweepEngine.Runs;
 
-/// <summary>Says why points have no answer, and which setting helps.</summary>
+/// <summary>Says why points have no answer or no certain one, and which setting helps.</summary>
 internal static class Advice
 {
     public static List<string> For(StudyDefinition study, Tally counts)
@@ -22,6 +22,7 @@ internal static class Advice
         Explain(Tally.Status, "no-convergence", NoConvergence(study));
         Explain(Tally.Status, "pile-up", PileUp);
         Explain(Tally.Regime, "undecided", Undecided);
+        Explain(Tally.Regime, "chaos", Chaos);
         return advice;
     }
 
@@ -29,6 +30,9 @@ internal static class Advice
         + "state clear of its `when` test, and keep `every` above 0. To hold a state at a threshold, use if(...) in its rate.";
 
     private const string Undecided = "had not settled in time, as happens close to a bifurcation. Raise `[time] end`.";
+
+    private const string Chaos = "stayed irregular for as long as they were followed. To outlast longer transients, raise "
+        + "`[attractor] chaos_growth`. Where a cycle coexists with chaos, rounding can decide which is reached: `starts` shows both.";
 
     private static string StepLimit(SolverMethod method) => "ran out of steps. Raise `[solver] max_steps`, " + method switch
     {

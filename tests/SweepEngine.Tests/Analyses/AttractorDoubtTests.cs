@@ -8,6 +8,9 @@ namespace SweepEngine.Tests.Analyses;
 /// <summary>Orbits that look like something they are not.</summary>
 public class AttractorDoubtTests
 {
+    private static readonly string Chain = Typed(
+        "f = 5*x/(1 + b1*x)", "g = 0.1*y/(1 + 2*y)", "x' = x*(1 - x) - f*y", "y' = f*y - g*z - 0.4*y", "z' = g*z - d2*z");
+
     private static Computed Solve(string model, params string[] settings) => new(Study("attractor", model, settings));
 
     [Theory]
@@ -25,13 +28,33 @@ public class AttractorDoubtTests
     [InlineData("5.5620253164556965", "0.0087341772151898721", 315.40)]
     public void ANarrowWindowInChaosIsFound(string b1, string d2, double period)
     {
-        var model = Typed(
-            "f = 5*x/(1 + b1*x)", "g = 0.1*y/(1 + 2*y)", "x' = x*(1 - x) - f*y", "y' = f*y - g*z - 0.4*y", "z' = g*z - d2*z");
-        var point = Solve(model, $"parameters = {{ b1 = {b1}, d2 = {d2} }}", "initial = { x = 0.8, y = 0.2, z = 8 }").Only;
+        var point = Solve(Chain, $"parameters = {{ b1 = {b1}, d2 = {d2} }}", "initial = { x = 0.8, y = 0.2, z = 8 }").Only;
 
         point.AssertText("regime", "cycle");
         Assert.Equal(period, point["period"], 0.05);
     }
+
+    /// <summary>In a separate RK4 program, the tangent stops growing here after a short transient. A rough one does not.</summary>
+    [Theory]
+    [InlineData("2.5747368421052634", "0.009705263157894738")]
+    [InlineData("3.945263157894737", "0.013157894736842106")]
+    public void ARoughTangentDoesNotMakeChaosOfACycle(string b1, string d2) => Assert.All(
+        Solve(Chain, $"parameters = {{ b1 = {b1}, d2 = {d2} }}",
+            "initial = { x = { from = 0.8, to = 0.8007, count = 8 }, y = 0.2, z = 8 }").Points,
+        point => point.AssertText("regime", "cycle"));
+
+    /// <summary>
+    /// The logistic map grows a perturbation by ln 2 a generation, until a clock moves it to a cycle of period 2. The clock
+    /// passes its threshold after 1 / pace generations.
+    /// </summary>
+    [Theory]
+    [InlineData("1e-3", "attractor.starts = 1", "cycle")]
+    [InlineData("5e-5", "attractor.starts = 1", "chaos")]
+    [InlineData("5e-5", "attractor.chaos_growth = 12000", "chaos")]
+    [InlineData("5e-5", "attractor.chaos_growth = 14000", "cycle")]
+    public void ATransientIsSeenToEndIfItGrowsLessThanIsAskedOfChaos(string pace, string setting, string regime) => Solve(
+        Typed("x(t+1) = if(c < 2 - exp(-1), 3.9999, 3.2) * x * (1 - x)", $"c(t+1) = c + {pace} * (2 - c)"),
+        "initial = { x = 0.3, c = 1 }", setting).Only.AssertText("regime", regime);
 
     [Fact]
     public void FaintDampingIsNoNeutralCycle() => Assert.NotEqual(

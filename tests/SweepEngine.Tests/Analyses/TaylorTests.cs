@@ -84,8 +84,9 @@ public class TaylorTests
     [InlineData("trajectory", "x * (1 - x) - x / (1 + x)", true)]
     [InlineData("trajectory", "x * (1 - x) - x * max(0.2, a)", true)]
     [InlineData("trajectory", "x * (1 - x) - min(x, a)", false)]
-    [InlineData("attractor", "x * (1 - x) - x / (1 + x)", false)]
-    public void TheAutomaticChoiceTakesItForSmoothTrajectories(string analysis, string rate, bool isTaken)
+    [InlineData("attractor", "x * (1 - x) - x / (1 + x)", true)]
+    [InlineData("attractor", "x * (1 - x) - min(x, a)", false)]
+    public void TheAutomaticChoiceTakesItForSmoothRates(string analysis, string rate, bool isTaken)
     {
         var study = Study(analysis, Typed($"x' = {rate} + 0 * a"), "parameters.a = [0.1, 0.3]", "initial.x = 1", "time.end = 9");
         var passes = AnalysisCatalog.Create(StudyLoader.Parse(study)).Passes;

@@ -15,7 +15,7 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, b
     public static readonly string[] TimeKeys = ["end", "window", "samples"];
     public static readonly string[] SolverKeys =
         ["method", "step", "rtol", "atol", "max_steps", "longest_step", "precision", "extinct_below"];
-    public static readonly string[] AttractorKeys = ["starts"];
+    public static readonly string[] AttractorKeys = ["starts", "chaos_growth"];
     public static readonly string[] EquilibriumKeys = ["keep"];
 
     /// <summary>In the order of <see cref="SolverMethod"/>.</summary>
@@ -109,11 +109,12 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, b
         return equilibrium.Choice("keep", "governing", "all") == "all" && analysis == AnalysisKind.Equilibrium;
     }
 
-    public int Starts()
+    public (int Starts, int ChaosGrowth) Attractor()
     {
         var attractor = new Section(draft.Table("attractor"), "[attractor]", problems, AttractorKeys);
         WarnIfUnused(attractor, analysis == AnalysisKind.Attractor, AttractorKeys);
-        return (int)(attractor.Whole("starts", 1, Limits.Starts) ?? 1);
+        var growth = attractor.Whole("chaos_growth", Limits.LeastChaosGrowth, Limits.ChaosGrowth);
+        return ((int)(attractor.Whole("starts", 1, Limits.Starts) ?? 1), (int)(growth ?? StudyDefinition.DefaultChaosGrowth));
     }
 
     private static (double, double)? Window(Section time, double? end)

@@ -39,6 +39,7 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
 
         var settings = new SettingsReader(draft, analysis, model.IsMap, problems);
         var requests = new RequestReader(draft, analysis, model, problems);
+        var (starts, chaosGrowth) = settings.Attractor();
         var study = new StudyDefinition
         {
             Name = name,
@@ -50,7 +51,8 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
             Observe = requests.Observe(),
             Time = settings.Time(),
             Solver = settings.Solver(),
-            Starts = settings.Starts(),
+            Starts = starts,
+            ChaosGrowth = chaosGrowth,
             FollowsCycles = ContinuationReader.Read(draft, analysis, plan, problems),
             KeepsEveryEquilibrium = settings.KeepsEveryEquilibrium(),
             Hydra = requests.Hydra(),

@@ -106,6 +106,9 @@ internal sealed class AttractorKernels
             .SelectMany(one => one.After.Append((one.When ?? false).Node)),
     ];
 
+    /// <summary>At the full tolerance, for passes that carry no perturbation.</summary>
+    public Orbits Unperturbed => field ??= Cheapest(Orbits.Options);
+
     public Orbits Surveying() => Rough(Orbits.Options with { Rtol = SurveyRtol });
 
     /// <summary>Steps this long often reach the limit of stability, where the stiff method would still be slower.</summary>
@@ -164,14 +167,18 @@ internal sealed class AttractorKernels
 
     public Envelope Bounds(IntegrationLoop loop) => new(loop, Recurrence.Lowest, Recurrence.Highest);
 
-    public Tangent Perturbation(IntegrationLoop loop) => new(loop, Tangent, Recurrence.Metric);
+    public Tangent Perturbation(IntegrationLoop loop, bool mayBeRough = false) =>
+        new(loop, Tangent, Recurrence.Metric, mayBeRough);
 
     private Orbits Rough(SolverOptions options) => SinglePrecision.IsUsed(Study) ? With(Study.Solver, Precision.Single)
-        : !MayBeRough ? Orbits
-        : new(Study, Community, Orbits.Options.Horizon, DefaultRtol, DefaultMaxSteps)
+        : MayBeRough ? Cheapest(options)
+        : Unperturbed;
+
+    private Orbits Cheapest(SolverOptions options) =>
+        new(Study, Community, Orbits.Options.Horizon, DefaultRtol, DefaultMaxSteps)
         {
             Fields = Orbit,
-            Options = options,
+            Options = options with { Stepper = Steppers.Cheapest(Study, Community, options.Rtol, options.Stepper) },
         };
 
     private Orbits With(SolverSettings solver, Precision precision) =>

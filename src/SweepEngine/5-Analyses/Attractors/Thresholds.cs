@@ -123,14 +123,20 @@ internal static class Thresholds
     {
         public const int FewestLegs = 3;
 
-        /// <summary>Growth that establishes chaos. It is much, because a chaotic transient can be long.</summary>
-        public const double ChaoticGrowth = 1000;
-
-        /// <summary>What will do once the time is up.</summary>
+        /// <summary>The least growth over the last legs of a chaotic orbit. Once the time is up, it is all that is asked.</summary>
         public const double LeastChaoticGrowth = 30;
+
+        /// <summary>
+        /// The share of the exponent that the last leg must show, for chaos and for roaming on. A rough tangent may go on
+        /// growing a little on the cycle that a transient has ended on.
+        /// </summary>
+        public const double ChaoticPace = 0.3, RoamingPace = 0.5;
 
         /// <summary>By now any error has grown so much that only the orbit's statistics mean anything.</summary>
         public const double RoamingGrowth = 12;
+
+        /// <summary>Far more than any turn of a cycle stretches a perturbation by.</summary>
+        public const double ConfirmingGrowth = 20;
 
         /// <summary>On a torus a perturbation stretches and shrinks by no more than about this.</summary>
         public const double BoundedGrowth = 3;

@@ -15,6 +15,9 @@ internal sealed class Evidence(Track track, TrackFields fields)
 
     public Sym Exponent => Growth / Duration;
 
+    /// <summary>The last leg's rate of growth, as a share of the exponent.</summary>
+    public Sym Pace => track[Last.Growth] / (Exponent * track[Last.Duration]);
+
     private LegFields Last => fields.Legs[0];
 
     public Cond Includes(LegFields leg) => Array.IndexOf(fields.Legs, leg) < Count;
@@ -22,14 +25,14 @@ internal sealed class Evidence(Track track, TrackFields fields)
     public Sym Earliest(Func<LegFields, Field> column) =>
         fields.Legs.Skip(1).Aggregate(track[column(Last)], (later, leg) => Select(Includes(leg), track[column(leg)], later));
 
-    public Cond ShowsChaos()
+    public Cond ShowsChaos(double totalGrowth)
     {
         var exponent = Exponent;
         Sym Surprise(LegFields leg) => track[leg.Growth] - exponent * track[leg.Duration];
         var scatter = Total(leg => Surprise(leg) * Surprise(leg) / track[leg.Duration]) / (Count - 1);
-        var isStillGrowing = track[Last.Growth] > 0.3 * exponent * track[Last.Duration];
-        var needed = Select(track.IsLastLeg, Thresholds.Irregular.LeastChaoticGrowth, Thresholds.Irregular.ChaoticGrowth);
-        return Growth >= needed & exponent > 4 * Sqrt(scatter / Duration) & isStillGrowing;
+        var hasLasted = (track.IsLastLeg | (track[fields.TotalGrowth] >= totalGrowth & !track.HasRoamed))
+            & Growth >= Thresholds.Irregular.LeastChaoticGrowth;
+        return hasLasted & exponent > 4 * Sqrt(scatter / Duration) & Pace > Thresholds.Irregular.ChaoticPace;
     }
 
     public Cond ShowsTorus()

@@ -40,15 +40,15 @@ internal sealed class IrregularityTest
         pass.Write(kernels.Tangent.Vector, Each(metric.Length, i =>
             Select(metric[i] > 0, Select(Equal(vector[i], 0), SeedComponent, vector[i] / length) / metric[i], 0)));
         pass.Write(kernels.Tangent.LogScale, 0);
-        pass.Write(leg.Growth, Log(length) + track[kernels.Tangent.LogScale]);
+        var growth = Log(length) + track[kernels.Tangent.LogScale];
+        pass.Write([leg.Growth, fields.TotalGrowth], [growth, Max(track[fields.TotalGrowth] + growth, 0)]);
         pass.Write(fields.PerturbedLegs, track[fields.PerturbedLegs] + 1);
 
         var best = kernels.Recurrence.Best;
         pass.Write(leg.Recurs,
             track[best.Crossing] > 2
                 & Sqrt(track[best.SquaredDistance]) < Thresholds.Irregular.TorusShare * track[fields.Extent]);
-        var observed = kernels.Study.Observe.Select(name => kernels.Study.Model.Find(name)!);
-        pass.Write(leg.Roamed, Equal(track[fields.Gait], Gait.Roaming) & Averages.Suit(observed));
+        pass.Write(leg.Roamed, Equal(track[fields.Gait], Gait.Roaming));
         for (var i = 0; i < kernels.Quantities; i++)
         {
             // A negative unit turns a coordinate's order around.
@@ -71,7 +71,7 @@ internal sealed class IrregularityTest
         var mayJudge = track.IsOpen & evidence.Count >= Thresholds.Irregular.FewestLegs & !track.HasTrend
             & track.HasRoomToWander
             & !isStillLosingSpecies & !track.MayBeChatter(track[fields.Extent]);
-        var isChaotic = mayJudge & evidence.ShowsChaos();
+        var isChaotic = mayJudge & evidence.ShowsChaos(kernels.Study.ChaosGrowth);
         var settles = isChaotic | (mayJudge & evidence.ShowsTorus());
 
         track.Pass.WriteWhen(track.IsOpen, kernels.Result.Lyapunov, evidence.Exponent);
@@ -80,10 +80,27 @@ internal sealed class IrregularityTest
             Each(kernels.Size, i => evidence.Earliest(leg => leg.Start[i])), Vanished);
         GatherStatistics(track, evidence, isChaotic, Vanished);
 
-        var roams = evidence.Growth > Thresholds.Irregular.RoamingGrowth
-            & track[fields.Legs[0].Growth] > Thresholds.Irregular.BoundedGrowth & ForgetsErrors(track, point);
-        track.Pass.Write(fields.Gait, Select(roams, Gait.Roaming, Gait.Perturbed));
+        ChooseGait(track, evidence, ForgetsErrors(track, point));
         return track.Pass.Map();
+    }
+
+    /// <summary>
+    /// An orbit roams until its perturbation has grown enough. No verdict rests on that alone: a short leg at the full
+    /// tolerance follows, and a leg that may reach the end of time does not roam.
+    /// </summary>
+    private void ChooseGait(Track track, Evidence evidence, Cond forgetsErrors)
+    {
+        var (last, lacking) = (fields.Legs[0], kernels.Study.ChaosGrowth - track[fields.TotalGrowth]);
+        var confirms = track.HasRoamed & (lacking <= 0 | track.IsOutOfSteps);
+        var isPlainlyChaotic = evidence.Growth > Thresholds.Irregular.RoamingGrowth
+            & evidence.Pace > Thresholds.Irregular.RoamingPace & track[last.Growth] > Thresholds.Irregular.BoundedGrowth;
+        var hasTime = track[kernels.Orbit.Time] + 2 * track[last.Duration] < track[kernels.Orbit.Until];
+        track.Pass.Write(
+            fields.Gait, Select(isPlainlyChaotic & forgetsErrors & hasTime & !confirms, Gait.Roaming, Gait.Perturbed));
+
+        // The loop sees the growth along the flow too, which does not count.
+        var goal = Select(lacking > 0, lacking + Thresholds.Irregular.BoundedGrowth, 0);
+        track.Pass.Write(kernels.Tangent.Goal, Select(confirms, Thresholds.Irregular.ConfirmingGrowth, goal));
     }
 
     /// <summary>Not where a total or volume is conserved: there errors add up, and carry the orbit to other statistics.</summary>
@@ -104,7 +121,8 @@ internal sealed class IrregularityTest
     private void GatherStatistics(Track track, Evidence evidence, Cond isChaotic, Func<int, Cond> vanished)
     {
         var (pass, result) = (track.Pass, kernels.Result);
-        Cond Counts(LegFields leg) => pass.Is(leg.Roamed) & Cond.All(Each(kernels.Size, i =>
+        var suit = Averages.Suit(kernels.Study.Observe.Select(name => kernels.Study.Model.Find(name)!));
+        Cond Counts(LegFields leg) => suit & pass.Is(leg.Roamed) & Cond.All(Each(kernels.Size, i =>
             !vanished(i) | track[leg.Highest[i]] < track[fields.PeakLevel[i]] - Thresholds.Species.Gone / 2));
         var counted = Array.ConvertAll(fields.Legs, leg => evidence.Includes(leg) & Counts(leg));
         IEnumerable<Sym> Values(Func<LegFields, Field> column, double otherwise) =>

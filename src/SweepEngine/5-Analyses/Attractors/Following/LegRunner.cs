@@ -25,14 +25,16 @@ internal sealed class LegRunner
     public LegRunner(AttractorKernels kernels)
     {
         (this.kernels, fields) = (kernels, kernels.Track);
-        IStepObserver[] Plain(IntegrationLoop loop) => [kernels.Bounds(loop), new Recurrence(loop, kernels.Recurrence)];
+        IStepObserver[] Leg(IntegrationLoop loop) => [kernels.Bounds(loop), new Stint(loop, kernels.Recurrence.LastStep)];
+        IStepObserver[] Plain(IntegrationLoop loop) => [.. Leg(loop), new Recurrence(loop, kernels.Recurrence)];
         IStepObserver[] Perturbed(IntegrationLoop loop) => [.. Plain(loop), kernels.Perturbation(loop)];
-        IStepObserver[] Roaming(IntegrationLoop loop) => [.. Perturbed(loop), new Averages(loop, kernels.Statistics)];
+        IStepObserver[] Roaming(IntegrationLoop loop) =>
+            [.. Leg(loop), kernels.Perturbation(loop, mayBeRough: true), new Averages(loop, kernels.Statistics)];
         var perturbed = kernels.Integrator(kernels.Orbits, "tangent", Perturbed);
         var roaming = kernels.Integrator(kernels.Roaming(), "roam", Roaming);
         var isSingle = SinglePrecision.IsUsed(kernels.Study);
-        var plain = kernels.Integrator(kernels.Orbits, "survey", Plain);
-        exact = [plain, plain, perturbed, isSingle ? kernels.Integrator(kernels.Orbits, "exact_roam", Roaming) : roaming];
+        var plain = kernels.Integrator(kernels.Unperturbed, "survey", Plain);
+        exact = [plain, plain, perturbed, isSingle ? kernels.Integrator(kernels.Unperturbed, "exact_roam", Roaming) : roaming];
         var young = kernels.MayBeRough ? kernels.Integrator(kernels.Surveying(), "rough_survey", Plain) : plain;
         rough = [young, plain, perturbed, roaming];
         begin = kernels.Decision("begin", Begin);
@@ -111,7 +113,13 @@ internal sealed class LegRunner
     private void Review(Track track)
     {
         var (pass, leg, recurrence) = (track.Pass, fields.Legs[0], kernels.Recurrence);
-        Sym[] lowest = track.Levels(track[recurrence.Lowest]), highest = track.Levels(track[recurrence.Highest]);
+
+        // A leg that its tangent cut short has seen too little of the orbit to overrule the one before.
+        var isCutShort = track[kernels.Tangent.Goal] > 0 & track[kernels.Tangent.LogScale] >= track[kernels.Tangent.Goal];
+        Sym[] Range(Field[] coordinates, Field[] before, Func<Sym, Sym, Sym> wider) =>
+            [.. track.Levels(track[coordinates]).Zip(track[before], (now, then) => Select(isCutShort, wider(now, then), now))];
+        var lowest = Range(recurrence.Lowest, fields.Legs[1].Lowest, Min);
+        var highest = Range(recurrence.Highest, fields.Legs[1].Highest, Max);
         pass.Write(leg.StartTime, track[recurrence.AnchorTime]);
         pass.Write(leg.Duration, track[kernels.Orbit.Time] - track[recurrence.AnchorTime]);
         pass.Write(leg.Start, track[recurrence.Anchor]);
@@ -126,6 +134,7 @@ internal sealed class LegRunner
         {
             var peak = Max(track[fields.PeakLevel[i]], highest[i]);
             var isFading = kernels.IsSpecies(i) ? IsFading(track, i, lowest[i], highest[i]) : false;
+            isFading |= isCutShort & track.IsFading(i);
             pass.Write(fields.PeakLevel[i], peak);
             var wasStocked = kernels.Community.CanJumpToZero[i] & highest[i] > Track.LowestLevel;
             Weigh(pass, i, track[fields.Initial[i]], track.Coordinates[i], Max(-lowest[i], highest[i]), isFading, wasStocked);

@@ -38,7 +38,12 @@ internal sealed class Track(SheetPassBuilder pass, AttractorKernels kernels)
 
     public Cond IsOpen => Equal(this[fields.Stage], Stage.Open);
 
-    public Cond IsLastLeg => Equal(this[kernels.Orbit.Outcome], Outcome.Arrived) | this[kernels.Orbit.StepCount] >= Effort;
+    public Cond IsLastLeg => Equal(this[kernels.Orbit.Outcome], Outcome.Arrived) | (IsOutOfSteps & !HasRoamed);
+
+    public Cond IsOutOfSteps => this[kernels.Orbit.StepCount] >= Effort;
+
+    /// <summary>Whether the last leg was a roaming one, whose growth is still to be confirmed.</summary>
+    public Cond HasRoamed => pass.Is(fields.Legs[0].Roamed);
 
     private Sym Effort => kernels.Study switch
     {

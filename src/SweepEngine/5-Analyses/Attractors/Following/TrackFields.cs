@@ -21,7 +21,7 @@ internal static class Gait
     /// <summary>A perturbation, once it has proved irregular.</summary>
     public const double Perturbed = 2;
 
-    /// <summary>Statistics as well, at a looser tolerance, while it is plainly chaotic.</summary>
+    /// <summary>Statistics and a rough perturbation, at a looser tolerance, while it is plainly chaotic.</summary>
     public const double Roaming = 3;
 }
 
@@ -48,7 +48,7 @@ internal sealed class LegFields(int states, int quantities)
     /// <summary>Whether it came back as near as an orbit on a torus does.</summary>
     public Field Recurs { get; } = new();
 
-    /// <summary>Whether it has the statistics below.</summary>
+    /// <summary>Whether it had the roaming gait, and so has the statistics below.</summary>
     public Field Roamed { get; } = new();
 
     public Field[] Minimum { get; } = Field.Many(quantities);
@@ -79,6 +79,9 @@ internal sealed class TrackFields(int states, int quantities)
 
     /// <summary>How many legs have carried a perturbation.</summary>
     public Field PerturbedLegs { get; } = new();
+
+    /// <summary>The logarithm of the factor by which it has grown over all of them.</summary>
+    public Field TotalGrowth { get; } = new();
 
     /// <summary>The steps allowed in the latest leg.</summary>
     public Field LegSteps { get; } = new();

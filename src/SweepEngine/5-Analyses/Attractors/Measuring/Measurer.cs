@@ -29,7 +29,7 @@ internal sealed class Measurer
     {
         (this.kernels, result, turns) = (kernels, kernels.Result, new PeakFields(kernels.Quantities));
         Peaks = new PeakLists(kernels, turns);
-        measure = kernels.Integrator(kernels.Orbits, "measure", loop =>
+        measure = kernels.Integrator(kernels.Unperturbed, "measure", loop =>
         {
             var statistics = new Statistics(loop, kernels.Statistics);
             return [statistics, new Peaks(loop, statistics, turns)];
