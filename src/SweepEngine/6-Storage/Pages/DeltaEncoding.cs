@@ -1,5 +1,5 @@
 using System.Numerics;
-using System.Numerics.Tensors;
+using System.Runtime.Intrinsics;
 
 namespace SweepEngine.Storage.Pages;
 
@@ -36,7 +36,7 @@ internal static class DeltaEncoding
         for (var first = 1; first < values.Length; first += Block)
         {
             var steps = room[..Math.Min(Block, values.Length - first)];
-            TensorPrimitives.Subtract(values.Slice(first, steps.Length), values.Slice(first - 1, steps.Length), steps);
+            Subtract(values.Slice(first - 1, steps.Length + 1), steps);
             var (nulls, least, most) = Repeats.Length(steps) == steps.Length ? new(0, steps[0], steps[0]) : Extremes.Of(steps);
             if (nulls > 0 || !(least >= 0 && most <= LargestStep))
             {
@@ -91,5 +91,17 @@ internal static class DeltaEncoding
 
             bytes = bytes[(Miniblocks + packed.Length)..];
         }
+    }
+
+    /// <summary>In vectors of a fixed width, since a library's loop over those of any width cannot be precompiled.</summary>
+    private static void Subtract(ReadOnlySpan<double> values, Span<double> steps)
+    {
+        var row = 0;
+        for (; row + 2 <= steps.Length; row += 2)
+        {
+            (Vector128.Create(values[(row + 1)..]) - Vector128.Create(values[row..])).CopyTo(steps[row..]);
+        }
+
+        steps[^1] = values[^1] - values[^2];
     }
 }
