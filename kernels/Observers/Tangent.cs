@@ -44,7 +44,7 @@ internal sealed class Tangent : IStepObserver
     /// <param name="loop">The integration.</param>
     /// <param name="fields">Where the perturbation is kept.</param>
     /// <param name="metric">0 for the coordinates that it leaves out.</param>
-    /// <param name="mayBeRough">Whether an exponent of chaos is all that is wanted. A rough one may grow on a stable cycle.</param>
+    /// <param name="mayBeRough">Whether only an exponent of chaos is wanted. A rough one may grow on a stable cycle.</param>
     public Tangent(IntegrationLoop loop, TangentFields fields, Field[] metric, bool mayBeRough = false)
     {
         rescaling = loop.Pass.Precision.IsSingle ? 1 << 16 : 1L << 32;

@@ -58,8 +58,9 @@ internal sealed record StepCost(int States, double Linear, double Convolutions, 
         return new StepCost(states.Length, linear, convolutions, evaluation, isSmooth);
     }
 
-    /// <summary>The highest order of the Taylor method that makes a GPU spill no registers that it would otherwise keep.</summary>
-    public int LeanOrder => States > StatesInRegisters ? int.MaxValue : 2 + (int)(CoefficientsInRegisters / (States + Convolutions));
+    /// <summary>The highest order of the Taylor method at which a GPU spills no more registers than it otherwise would.</summary>
+    public int LeanOrder =>
+        States > StatesInRegisters ? int.MaxValue : 2 + (int)(CoefficientsInRegisters / (States + Convolutions));
 
     public double OfRungeKutta(int stages) => stages * (Evaluation + States * (stages + 1) / 2.0);
 

@@ -32,7 +32,8 @@ internal static class Advice
     private const string Undecided = "had not settled in time, as happens close to a bifurcation. Raise `[time] end`.";
 
     private const string Chaos = "stayed irregular for as long as they were followed. To outlast longer transients, raise "
-        + "`[attractor] chaos_growth`. Where a cycle coexists with chaos, rounding can decide which is reached: `starts` shows both.";
+        + "`[attractor] chaos_growth`. Where a cycle coexists with chaos, rounding can decide which is reached: "
+        + "`starts` shows both.";
 
     private static string StepLimit(SolverMethod method) => "ran out of steps. Raise `[solver] max_steps`, " + method switch
     {

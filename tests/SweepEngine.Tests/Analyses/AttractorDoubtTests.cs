@@ -34,7 +34,7 @@ public class AttractorDoubtTests
         Assert.Equal(period, point["period"], 0.05);
     }
 
-    /// <summary>In a separate RK4 program, the tangent stops growing here after a short transient. A rough one does not.</summary>
+    /// <summary>In a separate RK4 program the tangent stops growing after a short transient. A rough one does not.</summary>
     [Theory]
     [InlineData("2.5747368421052634", "0.009705263157894738")]
     [InlineData("3.945263157894737", "0.013157894736842106")]

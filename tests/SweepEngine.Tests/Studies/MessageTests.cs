@@ -87,6 +87,8 @@ public class MessageTests
     [InlineData(Foraging + "[parameters]\nK = { from = 1, to = 2 }", "needs a 'count'")]
     [InlineData(Foraging + "[parameters]\nK = { from = 1, to = 2, count = 2.5 }", "whole number")]
     [InlineData(Foraging + "[parameters]\nK = { from = 1, to = 2, count = 1 }", "at least 2")]
+    [InlineData("model = 'foraging-mode'\nanalysis = 'attractor'\nattractor.chaos_growth = 99", "from 100 to 100,000")]
+    [InlineData("model = 'foraging-mode'\nanalysis = 'attractor'\nattractor.chaos_growth = 100001", "from 100 to 100,000")]
     [InlineData(Foraging + "[parameters]\nK = { from = 1, to = 2, step = 0.3 }", "count = 5")]
     [InlineData(Foraging + "[parameters]\nK = { from = 1, to = 2, step = 1, count = 2 }", "not both")]
     [InlineData(Foraging + "[parameters]\nK = { from = -1, to = 2, count = 3, scale = 'log' }", "through 0")]

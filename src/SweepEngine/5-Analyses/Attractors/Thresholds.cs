@@ -123,7 +123,7 @@ internal static class Thresholds
     {
         public const int FewestLegs = 3;
 
-        /// <summary>The least growth over the last legs of a chaotic orbit. Once the time is up, it is all that is asked.</summary>
+        /// <summary>The least growth over the last legs of a chaotic orbit. Once the time is up, no more is asked.</summary>
         public const double LeastChaoticGrowth = 30;
 
         /// <summary>

@@ -36,7 +36,8 @@ internal static class Steppers
         var cost = StepCost.Of(community.Rates, study.Model.States, study.Model.Time, logarithms);
         var best = TaylorMethod.For(rtol).ErrorOrder;
         var order = isAttractor ? Math.Min(best, cost.LeanOrder) : best;
-        var isCheaper = cost.OfTaylor(order) * Math.Pow(StepsPerOrder, best - order) < cost.OfRungeKutta(rungeKutta.Stages.Length);
+        var extraSteps = Math.Pow(StepsPerOrder, best - order);
+        var isCheaper = cost.OfTaylor(order) * extraSteps < cost.OfRungeKutta(rungeKutta.Stages.Length);
         return cost.IsSmooth && order >= best - 2 && isCheaper ? new TaylorMethod(order) : usual;
     }
 
