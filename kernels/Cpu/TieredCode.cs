@@ -85,6 +85,21 @@ internal sealed unsafe class TieredCode
         return times * form.Steps;
     }
 
+    /// <summary>Makes the code for one vector without waiting for it to be earned.</summary>
+    public void CompileNarrow()
+    {
+        Job? job = null;
+        lock (gate)
+        {
+            if (forms is [{ Work: null, Code: null } narrow, ..])
+            {
+                job = narrow.Work = new Job(() => Compile(narrow));
+            }
+        }
+
+        job?.Start(onSpareCore: false);
+    }
+
     private double Cycles(Form? form, int count) => form is null
         ? stage.Cost.InterpretedCycles(count, tape.Runs)
         : (count + form.Together - 1) / form.Together * stage.Cost.CompiledCycles(form.Together, form.Steps);

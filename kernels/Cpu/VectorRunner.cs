@@ -18,6 +18,9 @@ internal sealed class VectorRunner(CpuBackend backend, CancellationToken cancell
         loop.Run(backend.ProgramOf(pass), inputs, outputs, rows);
     }
 
+    /// <summary>For a few rows, as a device's stragglers are. Only a loop is worth compiling for so few.</summary>
+    public override void Prepare(Pass pass) => backend.ProgramOf(pass).Step.CompileNarrow();
+
     public override void Dispose()
     {
         backend.Release();

@@ -22,21 +22,28 @@ internal sealed class DeviceMemory : IDisposable
     private const int FirstLength = 1 << 16;
     private const int TableLength = 1 << 18;
 
+    /// <summary>Columns start at multiples of this, so that a group of threads reads whole lines of the cache.</summary>
+    private const int Alignment = 64;
+
+    /// <summary>A study that needs more values than this is not small, and gets the whole budget at once.</summary>
+    private const int Modest = 1 << 20;
+
     private readonly AcceleratorStream stream;
-    private readonly ColumnPool<DeviceColumn> pool;
+    private readonly long budget;
+    private readonly FreeStretches free = new();
     private readonly MemoryBuffer1D<int, Stride1D.Dense> table;
     private readonly int[] entries;
     private MemoryBuffer1D<double, Stride1D.Dense> buffer;
     private double[] outgoing = [];
     private int outgoingRoom;
-    private int used;
     private int entered;
     private int sent;
 
-    public DeviceMemory(AcceleratorStream stream)
+    /// <param name="stream">The runner's.</param>
+    /// <param name="budget">How many values batches are sized for. More may be taken if they need it.</param>
+    public DeviceMemory(AcceleratorStream stream, long budget)
     {
-        this.stream = stream;
-        pool = new(Allocate);
+        (this.stream, this.budget) = (stream, budget);
         Host = new PageLocks(stream.Accelerator);
         entries = Host.Allocate<int>(TableLength);
         table = stream.Accelerator.Allocate1D<int>(TableLength);
@@ -49,9 +56,27 @@ internal sealed class DeviceMemory : IDisposable
 
     public ArrayView<int> Table => table.View.BaseView;
 
-    public Column Rent(int length) => pool.Rent(length);
+    public Column Rent(int length)
+    {
+        var capacity = Math.Max(1, (int)((length + (Alignment - 1L)) / Alignment)) * Alignment;
+        var (used, start) = (free.Used, free.Take(capacity));
+        if (free.Used > buffer.Length)
+        {
+            try
+            {
+                Grow(free.Used, used);
+            }
+            catch
+            {
+                free.Give(start, capacity);
+                throw;
+            }
+        }
 
-    public void Return(Column column) => pool.Return((DeviceColumn)column, column.Capacity);
+        return new DeviceColumn((int)start, capacity);
+    }
+
+    public void Return(Column column) => free.Give(DeviceColumn.Place(column), column.Capacity);
 
     /// <summary>Lists columns in the table, and gives the first one's entry.</summary>
     public int Enter(params ReadOnlySpan<Column> columns)
@@ -107,22 +132,41 @@ internal sealed class DeviceMemory : IDisposable
 
     private ArrayView<double> View(Column column, int count) => Values.SubView(DeviceColumn.Place(column), count);
 
-    private DeviceColumn Allocate(int capacity)
+    /// <summary>Growing copies everything, and needs room for both buffers meanwhile, so it is done seldom.</summary>
+    private void Grow(long needed, long used)
     {
-        var needed = (long)used + capacity;
-        if (needed > buffer.Length)
+        if (needed > int.MaxValue)
         {
-            var length = Math.Max(needed, Math.Min(buffer.Length * 3 / 2, int.MaxValue));
-            var larger = length <= int.MaxValue
-                ? stream.Accelerator.Allocate1D<double>(length)
-                : throw new InsufficientMemoryException("it ran out of memory");
-            Values.CopyTo(stream, larger.View.BaseView.SubView(0, buffer.Length));
-            stream.Synchronize();
-            buffer.Dispose();
-            buffer = larger;
+            throw new InsufficientMemoryException("it ran out of memory");
         }
 
-        used += capacity;
-        return new DeviceColumn(used - capacity, capacity);
+        var least = Math.Min(needed + needed / 4, int.MaxValue);
+        try
+        {
+            MoveTo(Math.Clamp(needed > Modest ? budget : Math.Min(budget, Modest), least, int.MaxValue), used);
+        }
+        catch (AcceleratorException)
+        {
+            // Other programs may hold much of the memory.
+            MoveTo(least, used);
+        }
+    }
+
+    private void MoveTo(long length, long used)
+    {
+        var larger = stream.Accelerator.Allocate1D<double>(length);
+        var spent = larger;
+        try
+        {
+            // OpenCL may find that it has no room only when the buffer is first used.
+            var kept = Math.Max(1, used);
+            Values.SubView(0, kept).CopyTo(stream, larger.View.BaseView.SubView(0, kept));
+            stream.Synchronize();
+            (spent, buffer) = (buffer, larger);
+        }
+        finally
+        {
+            GpuDevice.Release(spent);
+        }
     }
 }

@@ -85,6 +85,8 @@ internal sealed class GpuDevice : IDisposable
     public LoadedKernel<Launch> Load(Pass pass) =>
         kernels.GetOrAdd(pass, key => Compile<Launch>(key.Name, () => DevicePass.Of(key).Kernel)).Value;
 
+    public bool HasLoaded(Pass pass) => kernels.TryGetValue(pass, out var kernel) && kernel.IsValueCreated;
+
     public void Count(int launchedThreads)
     {
         Interlocked.Increment(ref launches);

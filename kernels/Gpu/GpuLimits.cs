@@ -9,17 +9,21 @@ internal sealed record GpuLimits(long Memory, TimeSpan LaunchTime, int MostStrag
     /// <summary>Two, so that one's transfers and host work overlap the other's kernels.</summary>
     public const int RunnersPerDevice = 2;
 
-    /// <summary>Rows are stragglers only if they are at most one in this many, so that the device does the work.</summary>
-    private const int StragglersIn = 128;
+    /// <summary>
+    /// Rows are stragglers only if they are at most one in this many, so that the device does the work. Those that would
+    /// fill more than one of its groups of threads must be rarer still.
+    /// </summary>
+    private const int StragglersIn = 128, ManyStragglersIn = 512, Group = 64;
 
     /// <summary>
     /// The display and other programs keep most of the memory, and OpenCL refuses one buffer of more than a quarter.
     /// Windows resets a card after two seconds.
     /// </summary>
     public static GpuLimits For(long deviceMemory) =>
-        new(Math.Min(deviceMemory / 8 / RunnersPerDevice, 1 << 30), TimeSpan.FromMilliseconds(100), MostStragglers: 64);
+        new(Math.Min(deviceMemory / 8 / RunnersPerDevice, 1 << 30), TimeSpan.FromMilliseconds(100), MostStragglers: 512);
 
     public int RowsThatFit(long valuesPerRow) => (int)Math.Clamp(Memory / (sizeof(double) * valuesPerRow), 1, int.MaxValue);
 
-    public bool AreStragglers(int rows, int outOf) => rows <= Math.Min(MostStragglers, outOf / StragglersIn);
+    public bool AreStragglers(int rows, int outOf) =>
+        rows <= MostStragglers && rows <= outOf / (rows <= Group ? StragglersIn : ManyStragglersIn);
 }

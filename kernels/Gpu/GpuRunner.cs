@@ -27,7 +27,7 @@ internal sealed class GpuRunner : IPassRunner
     private double[] staged = [];
     private int stagedRoom;
 
-    /// <summary>The most rows that a pass has had, against which others count as few.</summary>
+    /// <summary>The most rows that a loop has had, against which others count as few. A map may have many for a point.</summary>
     private int widest;
 
     public GpuRunner(GpuDevice device, CancellationToken cancellation)
@@ -35,7 +35,7 @@ internal sealed class GpuRunner : IPassRunner
         this.device = device;
         this.cancellation = cancellation;
         stream = device.Accelerator.CreateStream();
-        memory = new DeviceMemory(stream);
+        memory = new DeviceMemory(stream, device.Limits.Memory / sizeof(double));
         Results = new(memory.Host.Allocate<double>);
         processor = new(() => device.Processor.CreateRunner(0, cancellation));
     }
@@ -44,6 +44,15 @@ internal sealed class GpuRunner : IPassRunner
 
     public IPassRunner For(int rows) => device.Limits.AreStragglers(rows, widest) ? processor.Value : this;
 
+    /// <summary>Some drivers finish compiling at the first launch, so there is one, with nothing to do.</summary>
+    public void Prepare(Pass pass) => device.Try($"compiling {pass.Name}", () =>
+    {
+        using var timed = CompileClock.Start();
+        processor.Value.Prepare(pass);
+        device.Load(pass)(stream, LaunchPace.FewestThreads, new Launch(0, -1, 0, 0, 0, 0), memory);
+        memory.Wait();
+    });
+
     public Column Rent(int length) => device.Try("making room", () => memory.Rent(length));
 
     public void Return(Column column) => memory.Return(column);
@@ -51,8 +60,8 @@ internal sealed class GpuRunner : IPassRunner
     public void Run(Pass pass, Column[] inputs, Column[] outputs, RowList rows) => device.Try($"running {pass.Name}", () =>
     {
         // Stragglers are not worth a long loop on the device, nor the driver's compiling.
-        widest = Math.Max(widest, rows.Count);
-        if (For(rows.Count) != this && (pass.Repeats != 0 || !paces.ContainsKey(pass)))
+        widest = Math.Max(widest, pass.Repeats == 0 ? 0 : rows.Count);
+        if (For(rows.Count) != this && (pass.Repeats != 0 || !device.HasLoaded(pass)))
         {
             HandOver(pass, inputs, outputs, rows, new RowList(rows.Count));
             return;
@@ -180,7 +189,14 @@ internal sealed class GpuRunner : IPassRunner
     });
 
     /// <summary>Queued copies use arrays that are about to be let go, so they are waited for.</summary>
-    public void Dispose() => GpuDevice.Release(new Drain(stream), stream, memory);
+    public void Dispose()
+    {
+        GpuDevice.Release(new Drain(stream), stream, memory);
+        if (processor.IsValueCreated)
+        {
+            processor.Value.Dispose();
+        }
+    }
 
     private static Movement Plain => new(0, -1, 0, 0, Movement.OfColumns, -1, -1, new Numbering(Hold: 1), 0);
 

@@ -13,7 +13,7 @@ internal sealed class LaunchPace(int stepCost, int fixedCost, TimeSpan target)
     private const int WorthwhileSteps = 16;
 
     /// <summary>Enough to fill a card. A launch loses steps rather than fall below this.</summary>
-    private const int FewestThreads = 1 << 15;
+    public const int FewestThreads = 1 << 15;
 
     // Until there is a measurement: what the slowest devices do in a second.
     private double work = 2e9 * target.TotalSeconds;

@@ -32,6 +32,11 @@ internal interface IPassRunner : IDisposable
     /// <summary>The runner that should finish so many rows: this one, or, for stragglers, one on the processor.</summary>
     IPassRunner For(int rows) => this;
 
+    /// <summary>Compiles a pass now that would otherwise be compiled when it is first needed.</summary>
+    void Prepare(Pass pass)
+    {
+    }
+
     /// <summary>A column with leftovers in it.</summary>
     Column Rent(int length);
 

@@ -47,6 +47,10 @@ internal sealed class KernelCompiler : IDisposable
         {
             var kernel = backend.Compile(entry, KernelSpecialization.Empty);
             KernelText.Tidy(kernel);
+
+            // Kernels share next to nothing, and every later collection would have to walk what ILGPU keeps of them.
+            using var phase = Context.BeginCodeGeneration();
+            phase.IRContext.ClearCache(ClearCacheMode.Default);
             return kernel;
         }
     }

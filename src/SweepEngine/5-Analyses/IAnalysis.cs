@@ -20,6 +20,11 @@ internal interface IAnalysis
     /// <summary>For the run's summary: what it did not look for, and doubts about the points computed so far.</summary>
     IEnumerable<string> Notes => [];
 
+    /// <summary>Does now, on this runner, whatever the first batch would otherwise do for the whole study.</summary>
+    void Survey(IPassRunner runner)
+    {
+    }
+
     /// <summary>
     /// Rows for each of <see cref="Tables"/>, which may be in <see cref="IPassRunner.Results"/>.
     /// A point's rows do not depend on its batch.

@@ -40,7 +40,7 @@ internal sealed class BatchSizer
             : MostValues / workers / (shape.ValuesPerPoint + working);
         var fits = Math.Clamp(room, 1, backend.BatchSize);
 
-        // Columns come in powers of two, so a device would pay for the next one up.
+        // The arrays for results come in powers of two, so a device would pay for the next one up.
         Most = isDevice ? 1 << BitOperations.Log2((ulong)fits) : (int)fits;
 
         // The larger a model, the fewer vectors its loop keeps in flight. Points that end at very different times need

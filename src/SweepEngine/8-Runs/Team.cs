@@ -13,6 +13,9 @@ internal sealed class Team(RunShape shape, IBackend backend)
     /// <summary>Checks each batch of a device before it is stored. Null for the processor.</summary>
     public CrossCheck? Check { get; } = backend.Host is { } host ? new(shape.Study, shape.Analysis, backend, host) : null;
 
+    /// <summary>Null for the processor, which interprets a pass until compiling it pays.</summary>
+    public Preparation? Preparation { get; } = backend.Host is null ? null : new(shape);
+
     /// <summary>The batches that its workers hold.</summary>
     public List<Loan> Loans { get; } = [];
 

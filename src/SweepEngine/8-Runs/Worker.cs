@@ -26,6 +26,7 @@ internal sealed class Worker(RunShape shape, Team team, PartQueue queue, Action<
             // A batch that is dropped spends its runner.
             using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
             using var runner = team.Backend.CreateRunner(number, limit.Token);
+            team.Preparation?.Share(runner, cancellation);
             while (!limit.IsCancellationRequested && Compute(queue.Take(team, cancellation), runner, limit, cancellation))
             {
                 // Batch after batch.

@@ -4,6 +4,7 @@ using SweepEngine.Kernels.Choice;
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Gpu;
 using SweepEngine.Kernels.Gpu.Compilation;
+using SweepEngine.Runs;
 using SweepEngine.Studies;
 using SweepEngine.Tests.Support;
 
@@ -34,6 +35,27 @@ public class GpuAnalysisTests
     {
         using var backend = TestDevices.Open("opencl", new GpuLimits(Memory: 1, TimeSpan.Zero));
         AssertSameAsCpu(GpuStudies.Load(name), backend);
+    }
+
+    [SkippableTheory]
+    [InlineData(4096, true)]
+    [InlineData(4095, false)]
+    public void ALargeStudyHasItsKernelsBeforeItsFirstBatch(int points, bool isPrepared)
+    {
+        var shape = new RunShape(StudyLoader.Parse($$"""
+            analysis = "trajectory"
+            equations = "x' = r * x * (1 - x)"
+            parameters.r = { from = 1, to = 2, count = {{points}} }
+            initial.x = 0.1
+            time.end = 1
+            """));
+        using var backend = TestDevices.Open("opencl");
+        using var runner = backend.CreateRunner(0, CancellationToken.None);
+
+        new Preparation(shape).Share(runner, CancellationToken.None);
+
+        Assert.Equal([isPrepared], shape.Analysis.Passes.Select(backend.Device.HasLoaded).Distinct());
+        AssertSameAsCpu(shape.Study, backend);
     }
 
     [Theory]

@@ -1,6 +1,7 @@
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Gpu;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
 using static SweepEngine.Symbolic.SymMath;
 
@@ -132,6 +133,53 @@ public class GpuRunnerTests
         var error = Assert.Throws<DeviceException>(() => (runner.Rent(1 << 30), runner.Rent(1 << 30)));
 
         Assert.EndsWith("failed while making room: it ran out of memory.", error.Message);
+    }
+
+    /// <summary>The last budget is more than OpenCL gives one buffer, as when other programs hold the memory.</summary>
+    [SkippableTheory]
+    [InlineData(1L)]
+    [InlineData(1L << 25)]
+    [InlineData(1L << 40)]
+    public void ColumnsKeepTheirValuesWhileTheMemoryGrows(long budget)
+    {
+        using var backend = TestDevices.Open("opencl", new GpuLimits(budget, TimeSpan.FromSeconds(1)));
+        using var runner = backend.CreateRunner(0, CancellationToken.None);
+        int[] lengths = [1, 1000, 70_000, 63, 1_200_000, 65, 3_500_000];
+
+        var columns = Array.ConvertAll(lengths, length =>
+        {
+            var column = runner.Rent(length);
+            runner.Fill([column], length, new RowList(length));
+            return column;
+        });
+
+        Assert.All(lengths.Zip(columns), one =>
+            Assert.Equal(one.First, runner.Download([one.Second], one.First)[0].AsSpan(0, one.First).Count(one.First)));
+    }
+
+    [Fact]
+    public void StretchesNeverOverlapAndJoinAgainWhenFreed()
+    {
+        var (free, random, held) = (new FreeStretches(), new Random(1), new List<(long Start, int Length)>());
+        for (var turn = 0; turn < 3000 || held.Count > 0; turn++)
+        {
+            if (turn < 3000 && random.Next(40) >= held.Count)
+            {
+                var length = random.Next(1, 9);
+                var start = free.Take(length);
+                Assert.DoesNotContain(held, other => other.Start < start + length && start < other.Start + other.Length);
+                held.Add((start, length));
+            }
+            else
+            {
+                var one = held[random.Next(held.Count)];
+                held.Remove(one);
+                free.Give(one.Start, one.Length);
+            }
+
+            Assert.Equal(held.Select(one => one.Start + one.Length).DefaultIfEmpty().Max(), free.Used);
+            Assert.InRange(free.Used, 0, 40 * 8);
+        }
     }
 
     private static int CollatzSteps(long n) => n == 1 ? 0 : 1 + CollatzSteps(n % 2 == 0 ? n / 2 : 3 * n + 1);

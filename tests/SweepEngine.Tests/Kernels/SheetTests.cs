@@ -92,9 +92,10 @@ public class SheetTests
         double[] marks = [.. Enumerable.Range(0, 1000).Select(row => row % 400 == 7 ? row : 0.0)];
         using var sheet = new Sheet(runner, marks.Length, [marks]);
 
+        // Rows count as few against those that a loop has had.
         var copy = new SheetPassBuilder("copy");
         copy.Write(Other, copy.Read(sheet.Point[0]));
-        copy.Map().Run(sheet.All);
+        copy.Repeat(1).Run(sheet.All);
 
         sheet.All.Where(Other).Finish([], [Value], rows =>
         {

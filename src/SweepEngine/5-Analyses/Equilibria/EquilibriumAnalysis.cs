@@ -60,6 +60,8 @@ internal sealed class EquilibriumAnalysis : IAnalysis
         incompleteAt = null;
     }
 
+    public void Survey(IPassRunner runner) => Search.Survey(runner);
+
     public ResultRows[] Run(PointBatch batch, IPassRunner runner)
     {
         using var set = Search.NewSet(batch, runner);

@@ -38,6 +38,8 @@ internal sealed class EquilibriumSearch
             : lastSeeded?.TryMoveTo(lattice) == true ? lastSeeded : lastSeeded = new SeededSearch(Full, lattice);
     }
 
+    public void Survey(IPassRunner runner) => seeded?.SeedsOn(runner);
+
     public EquilibriumSet NewSet(PointBatch batch, IPassRunner runner) => new(Full.Sets, batch, runner);
 
     /// <summary>Fills a new set, with the governing members first.</summary>

@@ -30,6 +30,8 @@ internal sealed class EquilibriumHydra : IAnalysis
 
     public IEnumerable<string> Notes => Equilibria.Notes;
 
+    public void Survey(IPassRunner runner) => Equilibria.Survey(runner);
+
     public ResultRows[] Run(PointBatch batch, IPassRunner runner)
     {
         using var set = Equilibria.Search.NewSet(batch, runner);

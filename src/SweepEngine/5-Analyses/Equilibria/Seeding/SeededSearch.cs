@@ -76,7 +76,7 @@ internal sealed class SeededSearch
         return unusual;
     }
 
-    private Sheet SeedsOn(IPassRunner runner)
+    public Sheet SeedsOn(IPassRunner runner)
     {
         if (uploaded.TryGetValue(runner, out var last) && last.Survey == survey)
         {
