@@ -12,6 +12,9 @@ internal sealed record LoopCost(int Operations, double Throughput, double Latenc
 
     private const double Slack = 1.3;
 
+    /// <summary>A longer loop keeps many values in memory. Moving them fills its stalls, so it needs no slack.</summary>
+    private const int HeldInRegisters = 700;
+
     /// <summary>
     /// Beyond this a loop no longer fits the cache of decoded instructions, which costs less than a stalled chain does.
     /// </summary>
@@ -23,14 +26,15 @@ internal sealed record LoopCost(int Operations, double Throughput, double Latenc
 
     private const int UnrolledInstructions = 1300;
 
-    /// <summary>How many vectors must go through together to keep the execution units busy, with some slack.</summary>
+    /// <summary>How many vectors must go through together to keep the execution units busy.</summary>
     public int VectorsInFlight
     {
         get
         {
             var size = Operations + 1;
             var room = Math.Min(Math.Max(CachedInstructions / size, InFlightBeyondCache), MostInstructions / size);
-            var wanted = (int)Math.Ceiling(Slack * Latency / Throughput);
+            var chains = Latency / Throughput;
+            var wanted = (int)(Operations > HeldInRegisters ? Math.Round(chains) : Math.Ceiling(Slack * chains));
             return Math.Clamp(Math.Min(wanted, room), 1, MostInFlight);
         }
     }
