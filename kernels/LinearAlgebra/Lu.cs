@@ -11,7 +11,7 @@ internal sealed class Lu
 {
     private readonly Sym[][] upper;
     private readonly Sym[] inversePivots;
-    private readonly List<(int Row, Cond Swap)>[] exchanges;
+    private readonly List<RowSwap>[] exchanges;
     private readonly List<(int Row, Sym Factor)>[] eliminations;
 
     /// <param name="matrix">By rows.</param>
@@ -23,7 +23,7 @@ internal sealed class Lu
         upper = Array.ConvertAll(matrix, row => (Sym[])[.. row]);
         Sym[] weights = rowWeights is null ? [.. matrix.Select(_ => Sym.One)] : [.. rowWeights];
         inversePivots = new Sym[size];
-        exchanges = new List<(int, Cond)>[size];
+        exchanges = new List<RowSwap>[size];
         eliminations = new List<(int, Sym)>[size];
         for (var k = 0; k < size; k++)
         {
@@ -78,7 +78,7 @@ internal sealed class Lu
             }
 
             var swap = upper[k][k].IsZero ? Cond.True : Abs(upper[row][k]) * weights[row] > Abs(upper[k][k]) * weights[k];
-            exchanges[k].Add((row, swap));
+            exchanges[k].Add(new(row, swap));
             Exchange(swap, ref weights[k], ref weights[row]);
             for (var column = k; column < upper.Length; column++)
             {
@@ -105,4 +105,6 @@ internal sealed class Lu
             }
         }
     }
+
+    private sealed record RowSwap(int Row, Cond When);
 }

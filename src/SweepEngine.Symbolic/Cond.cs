@@ -1,7 +1,8 @@
 namespace SweepEngine.Symbolic;
 
 /// <summary>A truth value that is not known yet. Comparisons with NaN are false.</summary>
-internal readonly record struct Cond(Sym Node)
+/// <remarks>A class, since the framework's generic code would be compiled anew in each run for a struct.</remarks>
+internal sealed record Cond(Sym Node)
 {
     public static readonly Cond True = new(new Sym(Op.True, [], 1));
     public static readonly Cond False = new(new Sym(Op.False, []));

@@ -20,9 +20,16 @@ internal sealed class Plan(IReadOnlyList<Axis> axes, IReadOnlyDictionary<string,
 
     public bool Sets(string name) => fixedValues.ContainsKey(name) || Varied.Contains(name);
 
-    public (double Min, double Max) Bounds(string name) => fixedValues.TryGetValue(name, out var value)
-        ? (value, value)
-        : axes.Where(axis => axis.Names.Contains(name)).Select(axis => axis.Bounds(axis.Names.ToList().IndexOf(name))).Single();
+    public (double Min, double Max) Bounds(string name)
+    {
+        if (fixedValues.TryGetValue(name, out var value))
+        {
+            return (value, value);
+        }
+
+        var owner = axes.Single(axis => axis.Names.Contains(name));
+        return owner.Bounds(owner.Names.ToList().IndexOf(name));
+    }
 
     public PointBatch Batch(long first, int count)
     {

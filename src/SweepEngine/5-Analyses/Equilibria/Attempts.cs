@@ -8,7 +8,7 @@ using static SweepEngine.Symbolic.SymMath;
 namespace SweepEngine.Analyses.Equilibria;
 
 /// <summary>A face, and the number of a start on it.</summary>
-internal readonly record struct Attempt(long Face, int Start);
+internal sealed record Attempt(long Face, int Start);
 
 /// <summary>
 /// Turns numbered starts into guesses. Each multiplies a centre by seeded factors. The centre is the initial state, the
@@ -36,15 +36,14 @@ internal sealed class Attempts
     private readonly LazyPass aim;
 
     /// <summary>For each state, the start and the stride of a sequence that fills the range from 0 to 1 evenly.</summary>
-    private readonly (double First, double Stride)[] sequences;
+    private readonly double[] firsts, strides;
 
     public Attempts(EquilibriumKernels kernels)
     {
         this.kernels = kernels;
         var (size, random) = (kernels.Community.Size, new Random(1));
         (factors, Centre) = (Field.Many(size), Field.Many(size));
-        var primes = Enumerable.Range(2, int.MaxValue - 2).Where(n => Enumerable.Range(2, n - 2).All(factor => n % factor != 0));
-        sequences = [.. primes.Take(size + 1).Select(prime => (random.NextDouble(), Math.Sqrt(prime)))];
+        (firsts, strides) = (Each(size + 1, _ => random.NextDouble()), Array.ConvertAll(Primes(size + 1), Math.Sqrt));
         aim = kernels.AtStart("aim", WriteGuess);
     }
 
@@ -54,7 +53,7 @@ internal sealed class Attempts
     public Pass Pass => aim.Pass;
 
     public static Attempt[] On(long[] faces, int firstStart, int starts) =>
-        [.. faces.SelectMany(face => Enumerable.Range(firstStart, starts).Select(start => new Attempt(face, start)))];
+        Each(faces.Length * starts, number => new Attempt(faces[number / starts], firstStart + number % starts));
 
     /// <summary>
     /// Does some work on sheets that have a row, with its guess, for each attempt at each point, in that order.
@@ -77,6 +76,20 @@ internal sealed class Attempts
             trials.Clear([.. Centre, .. factors, centreKind]);
             work(trials.All);
         }
+    }
+
+    private static double[] Primes(int count)
+    {
+        List<double> primes = [];
+        for (var number = 2; primes.Count < count; number++)
+        {
+            if (primes.TrueForAll(prime => number % prime != 0))
+            {
+                primes.Add(number);
+            }
+        }
+
+        return [.. primes];
     }
 
     private Sheet Table(Attempt[] attempts, Sheet beside)
@@ -102,7 +115,7 @@ internal sealed class Attempts
     {
         var turn = start / 2;
         var reach = start < NearStarts ? 2 : turn % 5 < 3 ? 0.7 : 4;
-        double Even(int sequence) => 2 * ((sequences[sequence].First + turn * sequences[sequence].Stride) % 1) - 1;
+        double Even(int sequence) => 2 * ((firsts[sequence] + turn * strides[sequence]) % 1) - 1;
         var decades = start switch
         {
             0 => 0,

@@ -79,7 +79,18 @@ internal sealed class Faces
             return Visit(decided + 1, present | 1L << decided) && (!CanVanish[decided] || Visit(decided + 1, present));
         }
 
-        return Visit(0, 0) ? [.. found.OrderByDescending(long.PopCount)] : null;
+        if (!Visit(0, 0))
+        {
+            return null;
+        }
+
+        List<long> largestFirst = [];
+        for (var members = community.Size; members >= 0; members--)
+        {
+            largestFirst.AddRange(found.FindAll(face => long.PopCount(face) == members));
+        }
+
+        return [.. largestFirst];
     }
 
     private bool IsRuledOut(long present, long absent, bool invadableToo)

@@ -19,7 +19,9 @@ internal sealed class LatticeSurvey
     private readonly Lattice lattice;
     private readonly Likeness likeness;
     private readonly List<FoundEquilibrium>[] found;
-    private readonly (Lock Lock, int[] Nodes)[] shares;
+
+    /// <summary>One for each share of the nodes.</summary>
+    private readonly Lock[] shares;
     private readonly Lock following = new();
     private volatile SeedTable? table;
 
@@ -28,7 +30,7 @@ internal sealed class LatticeSurvey
         (this.search, this.lattice) = (search, lattice);
         likeness = new Likeness(search.Kernels.Community.IsSpecies, search.Kernels.Faces.CanVanish);
         found = new List<FoundEquilibrium>[lattice.Nodes];
-        shares = [.. Enumerable.Range(0, found.Length).Chunk(NodesAtOnce).Select(nodes => (new Lock(), nodes))];
+        shares = LoopVariables.Each((found.Length + NodesAtOnce - 1) / NodesAtOnce, _ => new Lock());
     }
 
     public SeedTable Seeds(IPassRunner runner)
@@ -39,26 +41,39 @@ internal sealed class LatticeSurvey
         }
 
         // First the shares that nobody has taken; then any that another thread failed to finish.
-        foreach (var timeout in (int[])[0, Timeout.Infinite])
-        {
-            // A card needs many nodes at once to be busy.
-            var atOnce = Math.Max(1, runner.AmpleRows / (16 * NodesAtOnce));
-            foreach (var taken in shares.Where(share => share.Lock.TryEnter(timeout)).Chunk(atOnce))
-            {
-                try
-                {
-                    Search([.. taken.SelectMany(share => share.Nodes).Where(node => found[node] is null)], runner);
-                }
-                finally
-                {
-                    Array.ForEach(taken, share => share.Lock.Exit());
-                }
-            }
-        }
-
+        SearchShares(runner, timeout: 0);
+        SearchShares(runner, Timeout.Infinite);
         lock (following)
         {
             return table ??= new SeedTable(lattice, Followed(runner), likeness, search.Kernels.Community.Size);
+        }
+    }
+
+    private void SearchShares(IPassRunner runner, int timeout)
+    {
+        // A card needs many nodes at once to be busy.
+        var atOnce = Math.Max(1, runner.AmpleRows / (16 * NodesAtOnce));
+        for (var share = 0; share < shares.Length;)
+        {
+            var (taken, nodes) = (new List<Lock>(), new List<int>());
+            for (; share < shares.Length && taken.Count < atOnce; share++)
+            {
+                if (shares[share].TryEnter(timeout))
+                {
+                    taken.Add(shares[share]);
+                    var first = share * NodesAtOnce;
+                    nodes.AddRange(LoopVariables.Each(Math.Min(NodesAtOnce, found.Length - first), node => first + node));
+                }
+            }
+
+            try
+            {
+                Search([.. nodes.FindAll(node => found[node] is null)], runner);
+            }
+            finally
+            {
+                taken.ForEach(one => one.Exit());
+            }
         }
     }
 
@@ -68,9 +83,10 @@ internal sealed class LatticeSurvey
         {
             using var set = new EquilibriumSet(search.Sets, lattice.Batch(nodes), runner);
             search.Run(set, set.Sheet.All);
-            foreach (var (node, equilibria) in nodes.Zip(set.Download()))
+            var lists = set.Download();
+            for (var row = 0; row < nodes.Length; row++)
             {
-                found[node] = equilibria;
+                found[nodes[row]] = lists[row];
             }
         }
     }
@@ -83,13 +99,21 @@ internal sealed class LatticeSurvey
         for (var round = 0; round < MostRounds && changed.Length > 0; round++)
         {
             var offers = Offers(known, changed, round == 0 ? [-1, 1] : [-1, 1, -Leap, Leap]);
-            int[] nodes = [.. offers.Keys];
-            var lists = nodes.Chunk(16 * NodesAtOnce).SelectMany(some => Solve(some, offers, runner)).ToArray();
-            changed = [.. nodes.Where((node, k) => lists[k].Count > known[node].Count)];
-            foreach (var (node, list) in nodes.Zip(lists).Where(pair => pair.Second.Count > known[pair.First].Count))
+            List<int> grown = [];
+            foreach (var nodes in offers.Keys.Chunk(16 * NodesAtOnce))
             {
-                known[node] = list;
+                var lists = Solve(nodes, offers, runner);
+                for (var row = 0; row < nodes.Length; row++)
+                {
+                    if (lists[row].Count > known[nodes[row]].Count)
+                    {
+                        known[nodes[row]] = lists[row];
+                        grown.Add(nodes[row]);
+                    }
+                }
             }
+
+            changed = [.. grown];
         }
 
         return known;
