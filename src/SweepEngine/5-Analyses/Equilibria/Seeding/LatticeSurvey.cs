@@ -11,6 +11,9 @@ internal sealed class LatticeSurvey
 {
     private const int NodesAtOnce = 256;
 
+    /// <summary>A small lattice is cut finer, to give every core a share. It takes this many to fill the lanes.</summary>
+    private const int FewestInShare = 16;
+
     /// <summary>A new equilibrium is also tried this many nodes away, so that it crosses a long range in few rounds.</summary>
     private const int Leap = 8;
     private const int MostRounds = 200;
@@ -22,6 +25,7 @@ internal sealed class LatticeSurvey
 
     /// <summary>One for each share of the nodes.</summary>
     private readonly Lock[] shares;
+    private readonly int inShare;
     private readonly Lock following = new();
     private volatile SeedTable? table;
 
@@ -30,7 +34,8 @@ internal sealed class LatticeSurvey
         (this.search, this.lattice) = (search, lattice);
         likeness = new Likeness(search.Kernels.Community.IsSpecies, search.Kernels.Faces.CanVanish);
         found = new List<FoundEquilibrium>[lattice.Nodes];
-        shares = LoopVariables.Each((found.Length + NodesAtOnce - 1) / NodesAtOnce, _ => new Lock());
+        inShare = Math.Clamp((found.Length - 1) / Environment.ProcessorCount + 1, FewestInShare, NodesAtOnce);
+        shares = LoopVariables.Each((found.Length + inShare - 1) / inShare, _ => new Lock());
     }
 
     public SeedTable Seeds(IPassRunner runner)
@@ -61,8 +66,8 @@ internal sealed class LatticeSurvey
                 if (shares[share].TryEnter(timeout))
                 {
                     taken.Add(shares[share]);
-                    var first = share * NodesAtOnce;
-                    nodes.AddRange(LoopVariables.Each(Math.Min(NodesAtOnce, found.Length - first), node => first + node));
+                    var first = share * inShare;
+                    nodes.AddRange(LoopVariables.Each(Math.Min(inShare, found.Length - first), node => first + node));
                 }
             }
 
