@@ -10,6 +10,9 @@ namespace SweepEngine.Plots.Drawing;
 /// </summary>
 internal sealed class ColourScale
 {
+    /// <summary>How far towards its full colour the shorter side of zero goes, and how much it is stretched for that.</summary>
+    private const double LeastDepth = 0.7, MostStretch = 10;
+
     private static readonly Color[] Sequential = Table(new Viridis());
     private static readonly Color[] Diverging = Table(new Balance());
 
@@ -23,9 +26,11 @@ internal sealed class ColourScale
         table = Chosen(style ?? PictureStyle.Default) ?? (signed ? Diverging : Sequential);
         if (signed && table == Diverging)
         {
-            // Zero stays white, and equal steps of colour stay equal steps of value on both sides of it.
+            // Zero stays white. Both sides of it have the same steps of colour, unless that would leave one of them pale.
+            double Depth(double value) =>
+                value / Math.Clamp((value < 0 ? -scale.Min : scale.Max) / LeastDepth, reach / MostStretch, reach);
             table = [.. Enumerable.Range(0, 256)
-                .Select(step => Diverging[(int)(127.5 * (1 + scale.ValueAt(step / 255.0) / reach))])];
+                .Select(step => Diverging[(int)(127.5 * (1 + Depth(scale.ValueAt(step / 255.0))))])];
         }
     }
 

@@ -73,7 +73,9 @@ internal sealed class MapLines(Panel panel, Key key, Look look, Quantity shown)
             .Where(curve => stored && curve.Kind == Curve.Isocline && shown.Factor == 1
                 && (curve.Quantity == shown.Column.Name || curve.Quantity == shown.Column.Wanted))
             .GroupBy(curve => curve.Name, (name, same) => (Text: name, Places: Joined(same))).ToList();
-        if (automatic && levels.Count == 0 && panel is { X.Names: null, Y.Names: null })
+
+        // An exponent is estimated, and is exactly 0 on every cycle, so traced lines would show only its scatter.
+        if (automatic && levels.Count == 0 && shown.Column.Name != "lyapunov" && panel is { X.Names: null, Y.Names: null })
         {
             var ticks = Ticks.Along(colours, 250, upright: true)
                 .Where(tick => tick.Text != "" && colours.Position(tick.Value) is > 0.01 and < 0.99).ToArray();

@@ -47,6 +47,19 @@ public class MapTests
         Assert.Equal([.. Enumerable.Range(0, 400), 500], stable);
     }
 
+    [Theory]
+    [InlineData(-1, 0.8, 0.8)]
+    [InlineData(-1, 0.1, 0.7)]
+    [InlineData(-1, 0.05, 0.5)]
+    public void TheShorterSideOfZeroIsNotLeftPale(double least, double most, double depth)
+    {
+        var (colours, balance) = (new ColourScale(new Scale("", least, most)), new ScottPlot.Colormaps.Balance());
+
+        Assert.Equal(balance.GetColor(0), colours.Of(least));
+        Assert.Equal(balance.GetColor((1 + depth) / 2).Green, colours.Of(most).Green, 4.0);
+        Assert.InRange(colours.Of(0).Green, 225, 255);
+    }
+
     [Fact]
     public void OneFailedPointAndOneSpikeAreSeenAmongHalfAMillion()
     {
