@@ -23,6 +23,7 @@ internal static class Advice
         Explain(Tally.Status, "pile-up", PileUp);
         Explain(Tally.Regime, "undecided", Undecided);
         Explain(Tally.Regime, "chaos", Chaos);
+        Explain(Tally.Regime, "quasiperiodic", Torus);
         return advice;
     }
 
@@ -34,6 +35,9 @@ internal static class Advice
     private const string Chaos = "stayed irregular for as long as they were followed. To outlast longer transients, raise "
         + "`[attractor] chaos_growth`. Where a cycle coexists with chaos, rounding can decide which is reached: "
         + "`starts` shows both.";
+
+    private const string Torus = "neither closed nor spread for as long as they were followed. A lone one at the edge of chaos "
+        + "may be a cycle that is very long or about to double, or very weak chaos.";
 
     private static string StepLimit(SolverMethod method) => "ran out of steps. Raise `[solver] max_steps`, " + method switch
     {

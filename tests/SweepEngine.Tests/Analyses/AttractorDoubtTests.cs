@@ -43,6 +43,17 @@ public class AttractorDoubtTests
             "initial = { x = { from = 0.8, to = 0.8007, count = 8 }, y = 0.2, z = 8 }").Points,
         point => point.AssertText("regime", "cycle"));
 
+    /// <summary>In a separate RK4 program these repeat after 240, 288, 448, 384 and 12 peaks, and attract very weakly.</summary>
+    [Theory]
+    [InlineData("3.209660107334526", "0.007360178970917226")]
+    [InlineData("3.209660107334526", "0.007879194630872484")]
+    [InlineData("3.359928443649374", "0.013463087248322148")]
+    [InlineData("3.495169946332737", "0.012961968680089484")]
+    [InlineData("4.494454382826476", "0.009829977628635347")]
+    public void ACycleAtTheEdgeOfChaosIsNoTorus(string b1, string d2) =>
+        Solve(Chain, $"parameters = {{ b1 = {b1}, d2 = {d2} }}", "initial = { x = 0.8, y = 0.2, z = 8 }")
+            .Only.AssertText("regime", "cycle");
+
     /// <summary>
     /// The logistic map grows a perturbation by ln 2 a generation, until a clock moves it to a cycle of period 2. The clock
     /// passes its threshold after 1 / pace generations.

@@ -143,6 +143,12 @@ internal static class Thresholds
 
         public const double TorusCrossings = 300;
 
+        /// <summary>
+        /// A cycle that is very long, or about to double, can look neutral for a thousand turns, but it stretches and shrinks a
+        /// perturbation on its way. Where a leg does so by more than the first, the last leg must have so many turns.
+        /// </summary>
+        public const double CalmGrowth = 1, RestlessTorusCrossings = 6000;
+
         /// <summary>As a share of a torus's extent: how near an orbit returns on it, and how little its range moves.</summary>
         public const double TorusShare = 0.02;
     }

@@ -38,14 +38,16 @@ internal sealed class Evidence(Track track, TrackFields fields)
     public Cond ShowsTorus()
     {
         const double Bound = Thresholds.Irregular.BoundedGrowth, Crossings = Thresholds.Irregular.TorusCrossings;
+        Cond LegsKeepWithin(double bound) => Cond.All(fields.Legs.Select(leg => !Includes(leg) | Abs(track[leg.Growth]) < bound));
+        var isCalm = LegsKeepWithin(Thresholds.Irregular.CalmGrowth) | track.NeverRepeats;
+        var wanted = Select(isCalm, 2 * Crossings, Thresholds.Irregular.RestlessTorusCrossings);
         var isLongEnough = (track.IsLastLeg & Total(leg => track[leg.Crossings]) >= Crossings)
-            | (!track.IsLastLeg & Equal(Count, fields.Legs.Length) & track[Last.Crossings] >= 2 * Crossings);
+            | (!track.IsLastLeg & Equal(Count, fields.Legs.Length) & track[Last.Crossings] >= wanted);
         Sym Shift(Func<LegFields, Field[]> levels) =>
             track.Separation([.. levels(Last).Select((_, i) => Earliest(leg => levels(leg)[i]))], track[levels(Last)]);
         var rangeHolds = Max(Shift(leg => leg.Lowest), Shift(leg => leg.Highest))
             <= Thresholds.Irregular.TorusShare * track[fields.Extent] + Thresholds.Constancy;
-        var isNeutral =
-            Abs(Growth) < Bound & Cond.All(fields.Legs.Select(leg => !Includes(leg) | Abs(track[leg.Growth]) < Bound));
+        var isNeutral = Abs(Growth) < Bound & LegsKeepWithin(Bound);
         var recurs = Cond.All(fields.Legs.Take(2).Select(leg => track.Pass.Is(leg.Recurs))) & !track.Pass.Is(fields.NearlyCloses);
 
         // Under forcing that never repeats, even an orbit that forgets its start is quasi-periodic.
