@@ -18,7 +18,7 @@ keep ring/patches ring-patches
 "$sweep" run configs/examples/ishigami.toml --out "$scratch/ishigami" --quiet
 keep ishigami/sensitivity sobol
 
-"$sweep" run configs/examples/chaotic-chain.toml --out "$scratch/chain" --quiet
+"$sweep" run configs/examples/chaotic-chain.toml --out "$scratch/chain" --quiet --set b1=2:6.2:560 --set d2=0.006:0.014:448
 keep chain/regime chaotic-chain
 
 defence() { "$sweep" run configs/examples/group-defence.toml --out "$scratch/$1" --quiet "${@:2}"; }

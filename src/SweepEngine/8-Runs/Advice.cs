@@ -32,11 +32,11 @@ internal static class Advice
 
     private const string Undecided = "had not settled in time, as happens close to a bifurcation. Raise `[time] end`.";
 
-    private const string Chaos = "stayed irregular for as long as they were followed. To outlast longer transients, raise "
+    private const string Chaos = "stayed irregular over the time followed. To outlast longer transients, raise "
         + "`[attractor] chaos_growth`. Where a cycle coexists with chaos, rounding can decide which is reached: "
         + "`starts` shows both.";
 
-    private const string Torus = "neither closed nor spread for as long as they were followed. A lone one at the edge of chaos "
+    private const string Torus = "neither closed nor spread over the time followed. A lone one at the edge of chaos "
         + "may be a cycle that is very long or about to double, or very weak chaos.";
 
     private static string StepLimit(SolverMethod method) => "ran out of steps. Raise `[solver] max_steps`, " + method switch
