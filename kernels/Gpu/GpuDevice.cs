@@ -20,9 +20,6 @@ internal delegate void LoadedKernel<TSettings>(AcceleratorStream stream, int thr
 /// <summary>An open device and the kernels loaded on it, shared by its runners.</summary>
 internal sealed class GpuDevice : IDisposable
 {
-    /// <summary>Small, so that a group fits even when each thread wants every register it can have.</summary>
-    private const int GroupSize = 64;
-
     private readonly Device device;
     private readonly KernelCompiler compiler = new();
     private readonly ConcurrentDictionary<Pass, Lazy<LoadedKernel<Launch>>> kernels = [];
@@ -157,7 +154,7 @@ internal sealed class GpuDevice : IDisposable
     {
         var launcher = Accelerator.LoadKernel(compiled)
             .CreateLauncherDelegate<Action<AcceleratorStream, KernelConfig, T, ArrayView<double>, ArrayView<int>>>();
-        var groupSize = Math.Min(GroupSize, Accelerator.MaxNumThreadsPerGroup);
+        var groupSize = Math.Min(GpuLimits.GroupSize, Accelerator.MaxNumThreadsPerGroup);
         var queueing = new Lock();
         return (stream, threads, settings, memory) =>
         {

@@ -9,11 +9,14 @@ internal sealed record GpuLimits(long Memory, TimeSpan LaunchTime, int MostStrag
     /// <summary>Two, so that one's transfers and host work overlap the other's kernels.</summary>
     public const int RunnersPerDevice = 2;
 
+    /// <summary>Small, so that a group of threads fits even when each wants every register it can have.</summary>
+    public const int GroupSize = 64;
+
     /// <summary>
     /// Rows are stragglers only if they are at most one in this many, so that the device does the work. Those that would
     /// fill more than one of its groups of threads must be rarer still.
     /// </summary>
-    private const int StragglersIn = 128, ManyStragglersIn = 512, Group = 64;
+    private const int StragglersIn = 128, ManyStragglersIn = 512;
 
     /// <summary>
     /// The display and other programs keep most of the memory, and OpenCL refuses one buffer of more than a quarter.
@@ -25,5 +28,5 @@ internal sealed record GpuLimits(long Memory, TimeSpan LaunchTime, int MostStrag
     public int RowsThatFit(long valuesPerRow) => (int)Math.Clamp(Memory / (sizeof(double) * valuesPerRow), 1, int.MaxValue);
 
     public bool AreStragglers(int rows, int outOf) =>
-        rows <= MostStragglers && rows <= outOf / (rows <= Group ? StragglersIn : ManyStragglersIn);
+        rows <= MostStragglers && rows <= outOf / (rows <= GroupSize ? StragglersIn : ManyStragglersIn);
 }

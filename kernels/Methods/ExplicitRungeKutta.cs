@@ -67,6 +67,7 @@ internal sealed class ExplicitRungeKutta : IStepper
         Sym SquaredStiffness(Sym[] weights) => h * h * TrialStep.SquaredNorm(LastDifference(slopes), weights)
             / TrialStep.SquaredNorm(LastDifference(states), weights);
 
+        var sketches = Interpolants([]);
         return new TrialStep
         {
             End = states[end],
@@ -75,8 +76,8 @@ internal sealed class ExplicitRungeKutta : IStepper
                 [.. Stages[^1].Select((weight, k) => (weight, k == 0 ? 0 : Math.Round(Stages[k - 1].Sum(), 14), states[k]))],
             Change = Each(size, i => h * meanSlope[i]),
             Interpolants = Interpolants(Array.ConvertAll(Interpolation, Combine)),
-            Sketches = Interpolants([]),
-            Waypoints = (Array.ConvertAll(Interpolants([]), sketch => sketch.At(0.5)), states[end]),
+            Sketches = sketches,
+            Waypoints = (Array.ConvertAll(sketches, sketch => sketch.At(0.5)), states[end]),
             Error = Array.ConvertAll(Combine(Error), rate => h * rate),
             SquaredError = SquaredError,
             SquaredStiffness = SquaredStiffness,

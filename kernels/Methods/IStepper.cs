@@ -61,6 +61,10 @@ internal sealed class TrialStep
 
     public Sym[] At(Sym share) => Array.ConvertAll(Interpolants, interpolant => interpolant.At(share));
 
+    /// <summary>Simpson's rule, as a <see cref="Quadrature"/>.</summary>
+    public static (double Weight, double Share, Sym[] Coordinates)[] Simpson(Sym[] start, Sym[] middle, Sym[] end) =>
+        [(1 / 6.0, 0, start), (4 / 6.0, 0.5, middle), (1 / 6.0, 1, end)];
+
     public static Sym SquaredNorm(IEnumerable<Sym> vector, Sym[] weights) =>
         SymMath.Sum(vector.Zip(weights, (value, weight) => value * weight).Select(scaled => scaled * scaled));
 }

@@ -1,4 +1,5 @@
 using SweepEngine.Kernels.Integration;
+using SweepEngine.Kernels.Methods;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Symbolic;
 using static SweepEngine.Kernels.Passes.LoopVariables;
@@ -22,8 +23,7 @@ internal sealed class Averages(IntegrationLoop loop, StatisticsFields fields) : 
         var (pass, states) = (loop.Pass, loop.Start.Length);
         var quantities = loop.Chart.Express([.. loop.Chart.System.States, .. loop.Observed]);
         Sym[] At(double share, Sym[] coordinates) => quantities(loop.Inside(loop.Time + share * loop.Size), coordinates);
-        var nodes =
-            loop.Trial.Quadrature ?? [(1 / 6.0, 0, loop.Start), (4 / 6.0, 0.5, loop.At(0.5)), (1 / 6.0, 1, loop.Trial.End)];
+        var nodes = loop.Trial.Quadrature ?? TrialStep.Simpson(loop.Start, loop.At(0.5), loop.Trial.End);
         var values = Array.ConvertAll(nodes, node => At(node.Share, node.Coordinates));
         foreach (var (i, integral) in pass.Keep(fields.Integral).Index())
         {

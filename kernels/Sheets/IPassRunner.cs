@@ -33,9 +33,7 @@ internal interface IPassRunner : IDisposable
     IPassRunner For(int rows) => this;
 
     /// <summary>Compiles a pass now that would otherwise be compiled when it is first needed.</summary>
-    void Prepare(Pass pass)
-    {
-    }
+    void Prepare(Pass pass);
 
     /// <summary>A column with leftovers in it.</summary>
     Column Rent(int length);

@@ -119,7 +119,7 @@ internal sealed class TaylorMethod(int order) : ISelfPacedStepper
             End = Each(size, i => start[i] + whole[i]),
             EndSlope = endSlope,
             Change = whole,
-            Quadrature = [(1 / 6.0, 0, start), (4 / 6.0, 0.5, middle), (1 / 6.0, 1, probe)],
+            Quadrature = TrialStep.Simpson(start, middle, probe),
             Interpolants = Each(size, i => new Interpolant([.. coefficients[i].Select((term, k) => term * powers[k]), last[i]])),
             Sketches = Each(size, i => Interpolant.Hermite(start[i], whole[i], h * problem.Slope[i], h * endSlope[i])),
             Error = last,
