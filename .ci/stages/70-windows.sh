@@ -8,6 +8,11 @@ unzip -q "$(tools/archives --output "$work" win-x64 | tail -n 1)" -d "$work/Prog
 # Wine would hand PoCL to the program, and then often hangs. It needs a UTF-8 locale to pass accents on.
 mkdir "$work/no-opencl"
 export WINEPREFIX=$work/wine WINEDEBUG=-all WINEDLLOVERRIDES=mshtml= OCL_ICD_VENDORS=$work/no-opencl LC_ALL=C.UTF-8
+
+# Wine loads the runtime below 2 GB, where the JIT has to compile many methods twice. With write protection of code on,
+# .NET 10 crashes when it frees such a method. Windows loads the runtime high, where one attempt is enough.
+export DOTNET_EnableWriteXorExecute=0
+
 trap 'wineserver --kill' EXIT
 mkdir "$WINEPREFIX" && wineserver --persistent
 WINEDLLOVERRIDES="mscoree=;mshtml=" wineboot --init 2>/dev/null
