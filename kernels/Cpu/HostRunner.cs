@@ -67,13 +67,15 @@ internal abstract class HostRunner : IPassRunner
         }
     }
 
-    public void Number(Column column, Numbering numbering, int count)
+    public void Number(Column column, Numbering numbering, int count, Column? table = null)
     {
         // Counting is several times as fast as dividing for each row.
         var (held, turn) = (numbering.Phase % numbering.Hold, numbering.Phase / numbering.Hold % numbering.Period);
+        var entries = table is null ? null : Values(table);
         foreach (ref var value in Values(column).AsSpan(0, count))
         {
-            value = numbering.First + numbering.Step * turn;
+            var number = numbering.First + numbering.Step * turn;
+            value = entries is null ? number : entries[number];
             if (++held == numbering.Hold)
             {
                 (held, turn) = (0, turn + 1 == numbering.Period ? 0 : turn + 1);

@@ -85,19 +85,22 @@ internal sealed unsafe class TieredCode
         return times * form.Steps;
     }
 
-    /// <summary>Makes the code for one vector without waiting for it to be earned.</summary>
-    public void CompileNarrow()
+    /// <summary>Makes every form without waiting for it to be earned.</summary>
+    public void CompileAll()
     {
-        Job? job = null;
-        lock (gate)
+        foreach (var form in forms)
         {
-            if (forms is [{ Work: null, Code: null } narrow, ..])
+            Job? job = null;
+            lock (gate)
             {
-                job = narrow.Work = new Job(() => Compile(narrow));
+                if (form is { Work: null, Code: null })
+                {
+                    job = form.Work = new Job(() => Compile(form));
+                }
             }
-        }
 
-        job?.Start(onSpareCore: false);
+            job?.Start(onSpareCore: false);
+        }
     }
 
     private double Cycles(Form? form, int count) => form is null

@@ -20,7 +20,6 @@ internal sealed class DeviceColumn(int place, int capacity) : Column(capacity)
 internal sealed class DeviceMemory : IDisposable
 {
     private const int FirstLength = 1 << 16;
-    private const int TableLength = 1 << 18;
 
     /// <summary>Columns start at multiples of this, so that a group of threads reads whole lines of the cache.</summary>
     private const int Alignment = 64;
@@ -31,12 +30,9 @@ internal sealed class DeviceMemory : IDisposable
     private readonly AcceleratorStream stream;
     private readonly long budget;
     private readonly FreeStretches free = new();
-    private readonly MemoryBuffer1D<int, Stride1D.Dense> table;
-    private readonly int[] entries;
     private MemoryBuffer1D<double, Stride1D.Dense> buffer;
     private double[] outgoing = [];
     private int outgoingRoom;
-    private int entered;
     private int sent;
 
     /// <param name="stream">The runner's.</param>
@@ -45,8 +41,7 @@ internal sealed class DeviceMemory : IDisposable
     {
         (this.stream, this.budget) = (stream, budget);
         Host = new PageLocks(stream.Accelerator);
-        entries = Host.Allocate<int>(TableLength);
-        table = stream.Accelerator.Allocate1D<int>(TableLength);
+        Table = new ColumnTable(stream, Host);
         buffer = stream.Accelerator.Allocate1D<double>(FirstLength);
     }
 
@@ -54,7 +49,7 @@ internal sealed class DeviceMemory : IDisposable
 
     public ArrayView<double> Values => buffer.View.BaseView;
 
-    public ArrayView<int> Table => table.View.BaseView;
+    public ColumnTable Table { get; }
 
     public Column Rent(int length)
     {
@@ -78,28 +73,6 @@ internal sealed class DeviceMemory : IDisposable
 
     public void Return(Column column) => free.Give(DeviceColumn.Place(column), column.Capacity);
 
-    /// <summary>Lists columns in the table, and gives the first one's entry.</summary>
-    public int Enter(params ReadOnlySpan<Column> columns)
-    {
-        if (entered + columns.Length > TableLength)
-        {
-            Wait();
-        }
-
-        var first = entered;
-        foreach (var column in columns)
-        {
-            entries[entered++] = DeviceColumn.Place(column);
-        }
-
-        if (columns.Length > 0)
-        {
-            Table.SubView(first, columns.Length).CopyFromCPUUnsafeAsync(stream, ref entries[first], columns.Length);
-        }
-
-        return first;
-    }
-
     /// <summary>Queues a copy to the device. The values may change as soon as this returns.</summary>
     public void Send(Column column, ReadOnlySpan<double> values)
     {
@@ -121,14 +94,14 @@ internal sealed class DeviceMemory : IDisposable
     public void Receive(Column column, double[] pinned, int count) =>
         View(column, count).CopyToCPUUnsafeAsync(stream, ref pinned[0], count);
 
-    /// <summary>Waits for all queued work. Entries of the table are spent by this.</summary>
+    /// <summary>Waits for all queued work.</summary>
     public void Wait()
     {
         stream.Synchronize();
-        entered = sent = 0;
+        sent = 0;
     }
 
-    public void Dispose() => GpuDevice.Release(buffer, table, Host);
+    public void Dispose() => GpuDevice.Release(buffer, Table, Host);
 
     private ArrayView<double> View(Column column, int count) => Values.SubView(DeviceColumn.Place(column), count);
 

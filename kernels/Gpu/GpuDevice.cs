@@ -158,10 +158,12 @@ internal sealed class GpuDevice : IDisposable
         var queueing = new Lock();
         return (stream, threads, settings, memory) =>
         {
+            var groups = new KernelConfig(XMath.DivRoundUp(threads, groupSize), groupSize);
+
             // An OpenCL kernel holds its own arguments, so two runners must not set them at once.
             lock (queueing)
             {
-                launcher(stream, new(XMath.DivRoundUp(threads, groupSize), groupSize), settings, memory.Values, memory.Table);
+                launcher(stream, groups, settings, memory.Values, memory.Table.View);
             }
         };
     }

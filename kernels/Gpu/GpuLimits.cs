@@ -23,7 +23,7 @@ internal sealed record GpuLimits(long Memory, TimeSpan LaunchTime, int MostStrag
     /// Windows resets a card after two seconds.
     /// </summary>
     public static GpuLimits For(long deviceMemory) =>
-        new(Math.Min(deviceMemory / 8 / RunnersPerDevice, 1 << 30), TimeSpan.FromMilliseconds(100), MostStragglers: 512);
+        new(Math.Min(deviceMemory / 8 / RunnersPerDevice, 1 << 30), TimeSpan.FromMilliseconds(100), MostStragglers: 256);
 
     public int RowsThatFit(long valuesPerRow) => (int)Math.Clamp(Memory / (sizeof(double) * valuesPerRow), 1, int.MaxValue);
 

@@ -24,8 +24,10 @@ internal sealed class GpuRunner : IPassRunner
     private readonly DeviceMemory memory;
     private readonly Lazy<IPassRunner> processor;
     private readonly Dictionary<Pass, LaunchPace> paces = [];
+    private readonly Column signal;
     private double[] staged = [];
     private int stagedRoom;
+    private int rounds;
 
     /// <summary>The most rows that a loop has had, against which others count as few. A map may have many for a point.</summary>
     private int widest;
@@ -36,6 +38,7 @@ internal sealed class GpuRunner : IPassRunner
         this.cancellation = cancellation;
         stream = device.Accelerator.CreateStream();
         memory = new DeviceMemory(stream, device.Limits.Memory / sizeof(double));
+        signal = memory.Rent(1);
         Results = new(memory.Host.Allocate<double>);
         processor = new(() => device.Processor.CreateRunner(0, cancellation));
     }
@@ -86,9 +89,10 @@ internal sealed class GpuRunner : IPassRunner
 
             var steps = (int)Math.Min(pace.Steps(tasks.Count), stepsLeft);
             stepsLeft -= steps;
-            var entry = memory.Enter([.. inputs, .. outputs]);
+            var entry = memory.Table.Enter(inputs, outputs);
             var round = new Launch(rows.Count, Place(rows.List), entry, entry + inputs.Length, Place(saved), Place(running),
-                Place(tasks.List), End: tasks.Count, Steps: steps, Starts: starts, Finishes: stepsLeft == 0 ? 1 : 0);
+                Place(signal), ++rounds, Place(tasks.List), End: tasks.Count, Steps: steps, Starts: starts,
+                Finishes: stepsLeft == 0 ? 1 : 0);
             var left = RunRound(kernel, pace, round, tasks, running);
             Release(tasks);
             tasks = left;
@@ -111,10 +115,8 @@ internal sealed class GpuRunner : IPassRunner
             device.Select(stream, selection.Groups, selection with { Stage = Selection.CountGroups }, memory);
         }
 
-        memory.Receive(groupCounts, Staged(selection.Groups), selection.Groups);
-        memory.Wait();
         var count = 0;
-        foreach (var inGroup in staged.AsSpan(0, selection.Groups))
+        foreach (var inGroup in Read(groupCounts, selection.Groups))
         {
             count += (int)inGroup;
         }
@@ -125,15 +127,22 @@ internal sealed class GpuRunner : IPassRunner
             device.Select(stream, selection.Runs, selection with { Stage = Selection.List }, memory);
         }
 
-        Array.ForEach<Column>(needsList ? [runCounts, groupCounts] : [runCounts, groupCounts, kept], Return);
+        Return(runCounts);
+        Return(groupCounts);
+        if (!needsList)
+        {
+            Return(kept);
+        }
+
         return new RowList(count, needsList ? kept : null);
     });
 
     public void Fill(Column[] columns, double value, RowList rows) =>
         Move([], columns, rows, Plain with { Source = Movement.OfValue, Value = value });
 
-    public void Number(Column column, Numbering numbering, int count) =>
-        Move([], [column], new RowList(count), Plain with { Source = Movement.OfNumbers, Numbering = numbering });
+    public void Number(Column column, Numbering numbering, int count, Column? table = null) => Move(
+        table is null ? [] : [table], [column], new RowList(count),
+        Plain with { Source = table is null ? Movement.OfNumbers : Movement.OfColumns, Numbering = numbering });
 
     public void Copy(Column[] from, Column[] to, RowList rows, Column? fromIndex = null, Column? toIndex = null) =>
         Move(from, to, rows, Plain with { FromIndex = Place(fromIndex), ToIndex = Place(toIndex) });
@@ -152,24 +161,13 @@ internal sealed class GpuRunner : IPassRunner
         device.Try("taking points", () => memory.Send(few, staged.AsSpan(0, pattern.Period)));
         if (few != column)
         {
-            Move([few], [column], new RowList(values.Length), Plain with { Numbering = pattern });
+            Number(column, pattern, values.Length, few);
             Return(few);
         }
     }
 
-    public void Upload(Column[] columns, double[][] values, int count) => device.Try("taking rows", () =>
-    {
-        var (block, parts) = Block(columns.Length, count);
-        var joined = Staged(columns.Length * count);
-        for (var i = 0; i < columns.Length; i++)
-        {
-            values[i].AsSpan(0, count).CopyTo(joined.AsSpan(i * count));
-        }
-
-        memory.Send(block, joined.AsSpan(0, columns.Length * count));
-        Copy(parts, columns, new RowList(count));
-        Return(block);
-    });
+    public void Upload(Column[] columns, double[][] values, int count) =>
+        device.Try("taking rows", () => UploadShort(columns, values, count));
 
     public double[][] Download(Column[] columns, int count) => device.Try("giving results", () =>
     {
@@ -203,6 +201,14 @@ internal sealed class GpuRunner : IPassRunner
     private double[] Staged(int length) =>
         stagedRoom >= length ? staged : staged = memory.Host.Allocate<double>(stagedRoom = Math.Max(length, 2 * stagedRoom));
 
+    /// <summary>Waits for the start of a column. The values last until the next transfer.</summary>
+    private ReadOnlySpan<double> Read(Column column, int count)
+    {
+        memory.Receive(column, Staged(count), count);
+        memory.Wait();
+        return staged.AsSpan(0, count);
+    }
+
     private void Release(RowList rows)
     {
         if (rows.List is not null)
@@ -216,7 +222,7 @@ internal sealed class GpuRunner : IPassRunner
         if (rows.Count > 0 && to.Length > 0)
         {
             how = how with { Count = rows.Count, Rows = Place(rows.List), Columns = to.Length };
-            device.Move(stream, rows.Count, how with { Entry = memory.Enter([.. to, .. from]) }, memory);
+            device.Move(stream, rows.Count, how with { Entry = memory.Table.Enter(to, from) }, memory);
         }
     });
 
@@ -236,7 +242,8 @@ internal sealed class GpuRunner : IPassRunner
             return default;
         }
 
-        var left = Select(tasks, running, 1, 1);
+        // Most loops end in their first round, and one value shows that sooner than counting does.
+        var left = Read(signal, 1)[0] == round.Round ? Select(tasks, running, 1, 1) : default;
         pace.Record(tasks.Count / launches, left.Count / launches, round.Steps, Stopwatch.GetElapsedTime(started) / launches);
         return left;
     }
@@ -244,19 +251,17 @@ internal sealed class GpuRunner : IPassRunner
     /// <summary>The processor does the last few tasks from their start. Their inputs are untouched until they finish.</summary>
     private void HandOver(Pass pass, Column[] inputs, Column[] outputs, RowList rows, RowList tasks)
     {
-        var (cpu, few, index) = (processor.Value, new RowList(tasks.Count), Rent(tasks.Count));
-        Number(index, new Numbering(Hold: 1), few.Count);
-        foreach (var list in ((Column?[])[tasks.List, rows.List]).OfType<Column>())
+        // A task is a position among the rows. Its list is spent anyway, so it becomes that of the rows themselves.
+        if (tasks.List is not null && rows.List is not null)
         {
-            Copy([list], [index], few, fromIndex: index);
+            Copy([rows.List], [tasks.List], new RowList(tasks.Count), fromIndex: tasks.List);
         }
 
-        using var away = new Sheet(cpu, few.Count, inputs.Length == 0 ? [] : DownloadShort(inputs, few.Count, index));
-        var (results, packed) = (Field.Many(outputs.Length), Array.ConvertAll(outputs, _ => Rent(few.Count)));
+        var (index, results) = (tasks.List ?? rows.List, Field.Many(outputs.Length));
+        using var away = new Sheet(
+            processor.Value, tasks.Count, inputs.Length == 0 ? [] : DownloadShort(inputs, tasks.Count, index));
         away.All.Run(pass, away.Point, results);
-        Upload(packed, away.All.Download(results), few.Count);
-        Copy(packed, outputs, few, toIndex: index);
-        Array.ForEach([.. packed, index], Return);
+        UploadShort(outputs, away.All.Download(results), tasks.Count, index);
     }
 
     /// <summary>Room for some columns, one after another.</summary>
@@ -266,12 +271,25 @@ internal sealed class GpuRunner : IPassRunner
         return (block, LoopVariables.Each<Column>(columns, i => new DeviceColumn(Place(block) + i * count, 0)));
     }
 
+    private void UploadShort(Column[] columns, double[][] values, int count, Column? index = null)
+    {
+        var (block, parts) = Block(columns.Length, count);
+        var joined = Staged(columns.Length * count);
+        for (var i = 0; i < columns.Length; i++)
+        {
+            values[i].AsSpan(0, count).CopyTo(joined.AsSpan(i * count));
+        }
+
+        memory.Send(block, joined.AsSpan(0, columns.Length * count));
+        Copy(parts, columns, new RowList(count), toIndex: index);
+        Return(block);
+    }
+
     private double[][] DownloadShort(Column[] columns, int count, Column? index = null)
     {
         var (block, parts) = Block(columns.Length, count);
         Copy(columns, parts, new RowList(count), fromIndex: index);
-        memory.Receive(block, Staged(columns.Length * count), columns.Length * count);
-        memory.Wait();
+        Read(block, columns.Length * count);
         Return(block);
         return LoopVariables.Each(columns.Length, i => staged.AsSpan(i * count, count).ToArray());
     }

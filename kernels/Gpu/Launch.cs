@@ -10,6 +10,8 @@ namespace SweepEngine.Kernels.Gpu;
 /// <param name="Outputs">Likewise for the outputs.</param>
 /// <param name="Saved">The state of unfinished tasks between launches.</param>
 /// <param name="Running">Set to 1 for each task that is unfinished, and otherwise to 0.</param>
+/// <param name="Signal">One value, which any unfinished task sets to <paramref name="Round"/>.</param>
+/// <param name="Round">A number that earlier rounds of launches did not have.</param>
 /// <param name="Tasks">The list of unfinished tasks.</param>
 /// <param name="First">The first place in that list.</param>
 /// <param name="End">One past the last.</param>
@@ -18,5 +20,5 @@ namespace SweepEngine.Kernels.Gpu;
 /// <param name="Finishes">Whether these are the last steps of a pass that takes a fixed number.</param>
 /// <param name="Zero">A 0 that the kernel's compiler does not know.</param>
 internal readonly record struct Launch(
-    int Count, int Rows, int Inputs, int Outputs, int Saved, int Running,
+    int Count, int Rows, int Inputs, int Outputs, int Saved, int Running, int Signal = 0, int Round = 0,
     int Tasks = -1, int First = 0, int End = 0, int Steps = 0, int Starts = 1, int Finishes = 0, int Zero = 0);

@@ -51,6 +51,7 @@ internal static class PassKernel
         {
             pass.Save(saved);
             memory[launch.Running + task] = 1;
+            memory[launch.Signal] = launch.Round;
         }
     }
 }

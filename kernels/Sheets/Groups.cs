@@ -36,12 +36,9 @@ internal static class Groups
         using var dense = rows.Spread(1);
         dense.All.Gather(rows.Sheet, Sheet.Origin, [Sheet.Origin], [Owner]);
         dense.Number(Position, new Numbering(Hold: 1));
-        foreach (var (side, phase) in ((Field, int)[])[(Before, rows.Count - 1), (After, 1)])
-        {
-            dense.Number(Neighbour, new Numbering(Period: rows.Count, Phase: phase));
-            dense.All.Gather(dense, Neighbour, [Owner], [side]);
-        }
-
+        dense.Number(Before, new Numbering(Period: rows.Count, Phase: rows.Count - 1), dense.ToRead([Owner])[0]);
+        dense.Number(Neighbour, new Numbering(Period: rows.Count, Phase: 1));
+        dense.All.Gather(dense, Neighbour, [Owner], [After]);
         FindEnds.Run(dense.All);
         if (size is not null)
         {

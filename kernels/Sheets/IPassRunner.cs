@@ -48,7 +48,8 @@ internal interface IPassRunner : IDisposable
 
     void Fill(Column[] columns, double value, RowList rows);
 
-    void Number(Column column, Numbering numbering, int count);
+    /// <summary>Gives each row its number or, with a table, the table's value at that number.</summary>
+    void Number(Column column, Numbering numbering, int count, Column? table = null);
 
     /// <summary>For each row, <c>to[toIndex[row]] = from[fromIndex[row]]</c>, where no index means the row itself.</summary>
     void Copy(Column[] from, Column[] to, RowList rows, Column? fromIndex = null, Column? toIndex = null);

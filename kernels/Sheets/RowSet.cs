@@ -87,13 +87,7 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
             return part;
         }
 
-        part.Number(Sheet.Origin, new Numbering(Hold: copies));
-        if (List.List is { } list)
-        {
-            var origin = part.ToRead([Sheet.Origin]);
-            Runner.Copy([list], origin, part.All.List, fromIndex: origin[0]);
-        }
-
+        part.Number(Sheet.Origin, new Numbering(Hold: copies), List.List);
         if (copies > 1)
         {
             part.Number(Sheet.CopyNumber, new Numbering(Period: copies));
@@ -142,10 +136,10 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
 
         Field[] taken = [.. sheet.Point.Union(needed.Intersect(sheet.Written)).Except([Sheet.Origin])];
         using Sheet away = new(helper, Count, sheet.Point), back = Spread(1);
-        Upload(away, taken, Download(taken));
+        away.Upload(taken, Download(taken));
         work(away.All);
         results ??= away.Written;
-        Upload(back, results, away.All.Download(results));
+        back.Upload(results, away.All.Download(results));
         back.All.Return(results, results);
     }
 
@@ -175,7 +169,4 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
             isReturned = true;
         }
     }
-
-    private static void Upload(Sheet target, Field[] fields, double[][] values) =>
-        target.Runner.Upload(target.ToWrite(fields, target.Count), values, target.Count);
 }

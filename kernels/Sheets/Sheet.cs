@@ -59,19 +59,21 @@ internal sealed class Sheet : IDisposable
 
     public void Upload(Field field, ReadOnlySpan<double> values) => Runner.Upload(ToWrite([field], Count)[0], values[..Count]);
 
+    /// <summary>For many short columns, which go to a device as one block.</summary>
+    public void Upload(Field[] fields, double[][] values) => Runner.Upload(ToWrite(fields, Count), values, Count);
+
     /// <summary>Fills a column with a few values, over and over, such as one for each copy.</summary>
     public void Repeat(Field field, ReadOnlySpan<double> values)
     {
-        Column few = Runner.Rent(values.Length), index = Runner.Rent(Count);
+        var few = Runner.Rent(values.Length);
         Runner.Upload(few, values);
-        Runner.Number(index, new Numbering(Period: values.Length), Count);
-        Runner.Copy([few], ToWrite([field], Count), All.List, fromIndex: index);
+        Number(field, new Numbering(Period: values.Length), few);
         Runner.Return(few);
-        Runner.Return(index);
     }
 
-    /// <summary>Fills a column with numbers that follow from the row's own, for use as an index.</summary>
-    public void Number(Field field, Numbering numbering) => Runner.Number(ToWrite([field], Count)[0], numbering, Count);
+    /// <summary>Fills a column with numbers that follow from the row's own, or with a table's values at those.</summary>
+    public void Number(Field field, Numbering numbering, Column? table = null) =>
+        Runner.Number(ToWrite([field], Count)[0], numbering, Count, table);
 
     /// <summary>Exchanges whole columns, at no cost.</summary>
     public void Swap(Field[] these, Field[] those)

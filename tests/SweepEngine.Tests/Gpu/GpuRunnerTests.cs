@@ -157,6 +157,38 @@ public class GpuRunnerTests
             Assert.Equal(one.First, runner.Download([one.Second], one.First)[0].AsSpan(0, one.First).Count(one.First)));
     }
 
+    /// <summary>The lists overlap and recur, and are together longer than the device's table.</summary>
+    [SkippableFact]
+    public void ALaunchFindsItsOwnColumnsHoweverManyListsCameBefore()
+    {
+        using var backend = TestDevices.Open("opencl");
+        using var runner = backend.CreateRunner(0, CancellationToken.None);
+        var (random, columns, expected) = (new Random(1), new Column[4000], new double[4000]);
+        columns = Array.ConvertAll(columns, _ => runner.Rent(1));
+        runner.Fill(columns, 0, new RowList(1));
+
+        for (var turn = 1; turn <= 400; turn++)
+        {
+            var (first, count) = (10 * random.Next(200), 2000 - random.Next(2));
+            runner.Fill(columns[first..(first + count)], turn, new RowList(1));
+            expected.AsSpan(first, count).Fill(turn);
+            Assert.Equal(expected, runner.Download(columns, 1).Select(column => column[0]));
+        }
+    }
+
+    [SkippableFact]
+    public void StragglersAmongChosenRowsComeBackToTheirOwnRows()
+    {
+        using var backend = TestDevices.Open("opencl", new GpuLimits(1 << 24, TimeSpan.Zero, MostStragglers: 4));
+        using var runner = backend.CreateRunner(0, CancellationToken.None);
+        double[] starts = [.. Enumerable.Range(1, 1500).Select(n => (double)n)];
+        double[] expected = [.. starts.Select(n => n % 3 == 0 ? n : CollatzSteps((long)n))];
+
+        var results = runner.RunInPlace(Collatz, [.. starts.Select(n => n % 3)], starts, Array.ConvertAll(starts, _ => 1.0));
+
+        Assert.Equal(expected, results);
+    }
+
     [Fact]
     public void StretchesNeverOverlapAndJoinAgainWhenFreed()
     {

@@ -65,8 +65,9 @@ internal sealed class PtxBackend : IBackend
                 {
                     var steps = (int)Math.Min(left, StepsInALaunch);
                     left -= steps;
-                    Buffer<Launch>(0)[0] =
-                        new Launch(1, -1, 0, inputs.Length, running + 1, running, -1, 0, 1, steps, starts, left == 0 ? 1 : 0);
+                    Buffer<Launch>(0)[0] = new Launch(
+                        1, -1, 0, inputs.Length, running + 1, running, Signal: running, Round: 1, End: 1, Steps: steps,
+                        Starts: starts, Finishes: left == 0 ? 1 : 0);
                     program.Run(memory, (address, bytes) => memory.AsSpan((int)address, bytes));
                 }
 

@@ -95,15 +95,11 @@ internal sealed class Attempts
     private Sheet Table(Attempt[] attempts, Sheet beside)
     {
         var table = new Sheet(beside.Runner, attempts.Length, Field.Point(0));
-        for (var state = 0; state < factors.Length; state++)
-        {
-            var isAlwaysThere = !kernels.Faces.CanVanish[state];
-            table.Upload(factors[state], Array.ConvertAll(attempts, attempt =>
-                isAlwaysThere || Faces.Has(attempt.Face, state) ? Factor(attempt.Start, state) : 0));
-        }
-
-        table.Upload(centreKind, Array.ConvertAll(attempts, attempt =>
-            attempt.Start == 0 ? AsGiven : attempt.Start < PlainStarts ? Initial : Initial + attempt.Start % 3));
+        double[] FactorsOf(int state) => Array.ConvertAll(attempts, attempt =>
+            !kernels.Faces.CanVanish[state] || Faces.Has(attempt.Face, state) ? Factor(attempt.Start, state) : 0);
+        var kinds = Array.ConvertAll(attempts, attempt =>
+            attempt.Start == 0 ? AsGiven : attempt.Start < PlainStarts ? Initial : Initial + attempt.Start % 3);
+        table.Upload([.. factors, centreKind], [.. Each(factors.Length, FactorsOf), kinds]);
         return table;
     }
 

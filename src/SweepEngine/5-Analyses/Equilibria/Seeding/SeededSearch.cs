@@ -87,11 +87,7 @@ internal sealed class SeededSearch
         last?.Seeds.Dispose();
         var columns = survey.Seeds(runner).Columns;
         var sheet = new Sheet(runner, columns[0].Length, Field.Point(0));
-        foreach (var (field, values) in seed.Zip(columns))
-        {
-            sheet.Upload(field, values);
-        }
-
+        sheet.Upload(seed, columns);
         uploaded.Add(runner, new Upload(survey, sheet));
         return sheet;
     }
