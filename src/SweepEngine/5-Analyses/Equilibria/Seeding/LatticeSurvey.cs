@@ -105,9 +105,15 @@ internal sealed class LatticeSurvey
         {
             var offers = Offers(known, changed, round == 0 ? [-1, 1] : [-1, 1, -Leap, Leap]);
             List<int> grown = [];
-            foreach (var nodes in offers.Keys.Chunk(16 * NodesAtOnce))
+            for (var first = 0; first < offers.Count; first += 16 * NodesAtOnce)
             {
-                var lists = Solve(nodes, offers, runner);
+                var nodes = new int[Math.Min(16 * NodesAtOnce, offers.Count - first)];
+                for (var row = 0; row < nodes.Length; row++)
+                {
+                    nodes[row] = offers.GetAt(first + row).Key;
+                }
+
+                var lists = Solve(nodes, Array.ConvertAll(nodes, node => offers[node]), runner);
                 for (var row = 0; row < nodes.Length; row++)
                 {
                     if (lists[row].Count > known[nodes[row]].Count)
@@ -159,16 +165,19 @@ internal sealed class LatticeSurvey
         }
     }
 
-    private List<FoundEquilibrium>[] Solve(int[] nodes, OrderedDictionary<int, List<FoundEquilibrium>> offers, IPassRunner runner)
+    private List<FoundEquilibrium>[] Solve(int[] nodes, List<FoundEquilibrium>[] offers, IPassRunner runner)
     {
-        var (kernels, starts) = (search.Kernels, nodes.SelectMany(node => offers[node]).ToArray());
-        using var set = new EquilibriumSet(search.Sets, lattice.Batch(nodes), runner);
-        using var trials = new Sheet(runner, starts.Length, set.Sheet.Point)
+        var (kernels, starts, most) = (search.Kernels, offers.SelectMany(offer => offer).ToArray(), 0);
+        var origins = new double[starts.Length];
+        for (int row = 0, first = 0; row < offers.Length; first += offers[row++].Count)
         {
-            Parent = set.Sheet,
-            Copies = nodes.Max(node => offers[node].Count),
-        };
-        trials.Upload(Sheet.Origin, [.. nodes.SelectMany((node, row) => Enumerable.Repeat<double>(row, offers[node].Count))]);
+            origins.AsSpan(first, offers[row].Count).Fill(row);
+            most = Math.Max(most, offers[row].Count);
+        }
+
+        using var set = new EquilibriumSet(search.Sets, lattice.Batch(nodes), runner);
+        using var trials = new Sheet(runner, starts.Length, set.Sheet.Point) { Parent = set.Sheet, Copies = most };
+        trials.Upload(Sheet.Origin, origins);
         Field[] taken = [.. set.Sheet.Point, .. kernels.Fields.Totals];
         trials.All.Gather(set.Sheet, Sheet.Origin, taken, taken);
         foreach (var (state, guess) in kernels.Fields.Guess.Index())

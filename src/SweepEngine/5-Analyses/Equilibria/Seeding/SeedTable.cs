@@ -25,7 +25,12 @@ internal sealed class SeedTable
     {
         (this.size, directions) = (size, lattice.Directions.Length);
         var (cells, strides) = (lattice.Cells, Array.ConvertAll(lattice.Directions, lattice.Stride));
-        var offsets = LoopVariables.Each(1 << directions, corner => strides.Where((_, k) => (corner >> k & 1) != 0).Sum());
+        var offsets = new int[1 << directions];
+        for (var corner = 1; corner < offsets.Length; corner++)
+        {
+            offsets[corner] = offsets[corner & (corner - 1)] + strides[int.TrailingZeroCount(corner)];
+        }
+
         rows = [.. new double[cells][]];
         var corners = new List<FoundEquilibrium>[offsets.Length];
         for (var cell = 0; cell < cells; cell++)
@@ -72,6 +77,18 @@ internal sealed class SeedTable
     {
         var sums = Array.ConvertAll(corners, corner => corner.Sum(one => one.Invaders != 0 ? 0 : one.IsSaddle ? -1 : 1));
         return Array.TrueForAll(sums, sum => sum == sums[0]) ? sums[0] : 1;
+    }
+
+    private static bool AreClose(FoundEquilibrium one, FoundEquilibrium other)
+    {
+        const double Share = 0.1;
+        var areClose = one.IsSaddle == other.IsSaddle;
+        for (var i = 0; areClose && i < one.State.Length; i++)
+        {
+            areClose = Math.Abs(one.State[i] - other.State[i]) <= Share * (Math.Abs(one.State[i]) + Math.Abs(other.State[i]));
+        }
+
+        return areClose;
     }
 
     /// <summary>Null unless every corner has the same branches, and each is nearly flat.</summary>
@@ -134,17 +151,12 @@ internal sealed class SeedTable
     /// <summary>The corners' equilibria, but for those that are all but the same as another.</summary>
     private List<double[]> Separate(List<FoundEquilibrium>[] corners)
     {
-        const double Same = 0.1;
         List<FoundEquilibrium> distinct = [];
         foreach (var one in corners.SelectMany(corner => corner).Where(one => !one.IsSingular))
         {
-            bool IsSame(FoundEquilibrium other) => other.IsSaddle == one.IsSaddle
-                && one.State.Zip(other.State, (x, y) => Math.Abs(x - y) <= Same * (Math.Abs(x) + Math.Abs(y)))
-                    .All(close => close);
-
             // Two equilibria of one corner are distinct however close they are, as near a fold.
             if (!distinct.Exists(other =>
-                IsSame(other) && !Array.Exists(corners, all => all.Contains(one) && all.Contains(other))))
+                AreClose(one, other) && !Array.Exists(corners, all => all.Contains(one) && all.Contains(other))))
             {
                 distinct.Add(one);
             }
