@@ -4,12 +4,24 @@ namespace SweepEngine.Storage;
 
 internal static class Repeats
 {
+    private const int Short = 8;
+
     /// <summary>
     /// How many values at the start have the bits of the first. Labels come in long runs, so this is the quick way through.
     /// </summary>
     public static int Length(ReadOnlySpan<double> values)
     {
         var bits = MemoryMarshal.Cast<double, long>(values);
+
+        // A search in vectors takes longer to start than a short run does to end, and peaks come in pairs.
+        for (var row = 1; row < Math.Min(Short, bits.Length); row++)
+        {
+            if (bits[row] != bits[0])
+            {
+                return row;
+            }
+        }
+
         return bits.IndexOfAnyExcept(bits[0]) is >= 0 and var length ? length : bits.Length;
     }
 }

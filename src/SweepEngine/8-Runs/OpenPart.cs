@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using SweepEngine.Planning;
 using SweepEngine.Results;
 using SweepEngine.Storage;
@@ -5,8 +6,14 @@ using SweepEngine.Storage;
 namespace SweepEngine.Runs;
 
 /// <summary>A part that is being computed. Points arrive in any order, and one that arrives twice keeps its first rows.</summary>
-internal sealed class OpenPart(RunShape shape, int number, PointRange range, TableBuffer[] tables)
+/// <param name="shape">The study.</param>
+/// <param name="number">Which part it is.</param>
+/// <param name="range">Its points.</param>
+/// <param name="spare">The tables of closed parts. A card opens many parts long before it fills the first.</param>
+internal sealed class OpenPart(RunShape shape, int number, PointRange range, ConcurrentStack<TableBuffer[]> spare)
 {
+    private TableBuffer[]? tables;
+
     public int Number => number;
 
     public PointRange Range => range;
@@ -15,7 +22,9 @@ internal sealed class OpenPart(RunShape shape, int number, PointRange range, Tab
     /// One for each table of the shape. A row of <c>points</c> is at its own place, with leftovers between; the other
     /// tables are in the order of arrival until <see cref="Sort()"/>.
     /// </summary>
-    public TableBuffer[] Tables => tables;
+    public TableBuffer[] Tables => tables ??= spare.TryPop(out var used)
+        ? used
+        : [.. shape.Tables.Select(table => new TableBuffer(table.Columns, range.Count))];
 
     /// <summary>Held while the part is changed or saved.</summary>
     public Lock Gate { get; } = new();
@@ -38,10 +47,10 @@ internal sealed class OpenPart(RunShape shape, int number, PointRange range, Tab
         var before = Finished.Count;
         foreach (var fresh in Finished.Gaps(points))
         {
-            for (var index = 0; index < tables.Length; index++)
+            for (var index = 0; index < Tables.Length; index++)
             {
-                var first = index == 0 ? (int)(fresh.First - range.First) : tables[index].Count;
-                shape.Place(tables[index], first, results[index], batch, offset + (int)(fresh.First - points.First), fresh);
+                var first = index == 0 ? (int)(fresh.First - range.First) : Tables[index].Count;
+                shape.Place(Tables[index], first, results[index], batch, offset + (int)(fresh.First - points.First), fresh);
             }
 
             Finished.Add(fresh);
@@ -58,16 +67,26 @@ internal sealed class OpenPart(RunShape shape, int number, PointRange range, Tab
     /// <summary>Puts the rows of a whole part in the order of their points.</summary>
     public void Sort()
     {
-        for (var index = 1; index < tables.Length; index++)
+        for (var index = 1; index < Tables.Length; index++)
         {
-            Sort(tables[index]);
+            Sort(Tables[index]);
+        }
+    }
+
+    /// <summary>Leaves its tables to a later part.</summary>
+    public void Close()
+    {
+        if (tables is not null)
+        {
+            Array.ForEach(tables, table => table.Clear());
+            spare.Push(tables);
         }
     }
 
     public Tally Count()
     {
         var tally = new Tally();
-        var points = tables[0];
+        var points = Tables[0];
         for (var index = 0; index < points.Columns.Count; index++)
         {
             if (points.Columns[index] is not { Axis: null, Name: Tally.Status or Tally.Regime, Text: { } text } column)

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using SweepEngine.Storage;
 using static SweepEngine.Runs.Slice;
 
@@ -16,7 +17,7 @@ internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList
     private readonly List<Slice> waiting = [];
     private readonly List<OpenPart> open = [];
     private readonly List<Team> teams = [];
-    private readonly Stack<TableBuffer[]> spare = [];
+    private readonly ConcurrentStack<TableBuffer[]> spare = [];
     private long remaining = layout.Count(parts);
     private long found;
     private int opened;
@@ -111,8 +112,7 @@ internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList
         lock (gate)
         {
             open.Remove(part);
-            Array.ForEach(part.Tables, table => table.Clear());
-            spare.Push(part.Tables);
+            part.Close();
             NoteEnd();
             Monitor.PulseAll(gate);
         }
@@ -193,10 +193,7 @@ internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList
         while (opened < parts.Count && !IsFarAhead())
         {
             var range = new PointRange(layout.First(parts[opened]), layout.Count(parts[opened]));
-            var tables = spare.Count > 0
-                ? spare.Pop()
-                : [.. shape.Tables.Select(table => new TableBuffer(table.Columns, range.Count))];
-            var part = new OpenPart(shape, parts[opened], range, tables);
+            var part = new OpenPart(shape, parts[opened], range, spare);
             var done = sink.Begin(part) ? part.Finished.Count : range.Count;
             (opened, found, remaining) = (opened + 1, found + done, remaining - done);
             if (done > 0)
@@ -210,8 +207,6 @@ internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList
                 waiting.AddRange(Unfinished(new Slice(part, range)));
                 return true;
             }
-
-            spare.Push(tables);
         }
 
         return false;

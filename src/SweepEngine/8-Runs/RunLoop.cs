@@ -43,7 +43,16 @@ internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<i
         void Deliver(OpenPart part)
         {
             var before = clock.Elapsed;
-            whole.Add(part, crew.Token);
+            try
+            {
+                whole.Add(part, crew.Token);
+            }
+            catch (OperationCanceledException)
+            {
+                // The worker may hold more finished rows. The part stays open, and is written when the workers have ended.
+                return;
+            }
+
             lock (gate)
             {
                 (stalled, lastDelivery) = (stalled + clock.Elapsed - before, clock.Elapsed);

@@ -108,7 +108,7 @@ internal sealed class RunShape
     /// <param name="range">Which points they are.</param>
     public void Place(TableBuffer table, int first, ResultRows rows, PointBatch batch, int offset, PointRange range)
     {
-        var (start, end) = (FirstRow(rows, offset), FirstRow(rows, offset + range.Count));
+        var (start, end) = (rows.FirstOf(offset), rows.FirstOf(offset + range.Count));
         if (start == end)
         {
             return;
@@ -157,23 +157,6 @@ internal sealed class RunShape
         {
             points[row] = first + (owners.IsEmpty ? row : owners[row]);
         }
-    }
-
-    private static int FirstRow(ResultRows rows, int point)
-    {
-        if (rows.Owners is null)
-        {
-            return Math.Min(point, rows.Count);
-        }
-
-        var (low, high) = (0, rows.Count);
-        while (low < high)
-        {
-            var middle = low + (high - low) / 2;
-            (low, high) = rows.Owners[middle] < point ? (middle + 1, high) : (low, middle);
-        }
-
-        return low;
     }
 
     private static void Gather(double[] source, int start, ReadOnlySpan<int> owners, Span<double> values)

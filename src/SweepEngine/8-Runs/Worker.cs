@@ -83,21 +83,24 @@ internal sealed class Worker(RunShape shape, Team team, PartQueue queue, Action<
         return mayGoOn ? false : throw shortage!;
     }
 
+    /// <summary>A whole part is passed on at once, so that its tables can serve the later parts of a large batch.</summary>
     private void Store(List<Slice> slices, PointBatch batch, ResultRows[] results)
     {
-        var whole = new List<OpenPart>();
         var (offset, fresh) = (0, 0);
         foreach (var (part, range) in slices)
         {
+            bool madeWhole;
             lock (part.Gate)
             {
                 var added = part.Add(range, batch, offset, results, team.Backend.Name);
-                if (added > 0 && part.IsWhole)
-                {
-                    whole.Add(part);
-                }
+                (offset, fresh, madeWhole) = (offset + range.Count, fresh + added, added > 0 && part.IsWhole);
+            }
 
-                (offset, fresh) = (offset + range.Count, fresh + added);
+            if (madeWhole)
+            {
+                queue.Credit(team, fresh);
+                fresh = 0;
+                deliver(part);
             }
         }
 
@@ -105,8 +108,6 @@ internal sealed class Worker(RunShape shape, Team team, PartQueue queue, Action<
         {
             queue.Credit(team, fresh);
         }
-
-        whole.ForEach(deliver);
     }
 
     private sealed class Handover : IHandover

@@ -57,6 +57,21 @@ public sealed class ParquetTests : IDisposable
     }
 
     [Fact]
+    public void ADictionaryThatIsUsedAgainListsEachValueOnceInOrder()
+    {
+        var (random, dictionary, indices) = (new Random(1), new ValueDictionary(), new int[5000]);
+        foreach (var distinct in (int[])[3, 64, 65, 4000, 2, 700, 4000])
+        {
+            var values = Array.ConvertAll(indices, _ => 0.25 * random.Next(distinct));
+
+            Assert.True(dictionary.TryBuild(values, indices, limit: distinct));
+
+            Assert.Equal(values.Distinct(), dictionary.Entries.ToArray());
+            Assert.Equal(values, indices.Select(index => dictionary.Entries[index]));
+        }
+    }
+
+    [Fact]
     public void StatisticsBoundTheValuesAndCountTheNulls()
     {
         var path = Write([(ColumnKind.Number, [2.5, double.NaN, -7, 1]), (ColumnKind.Integer, [5, 5, 9, -3])], out _);

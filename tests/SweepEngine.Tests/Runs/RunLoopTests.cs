@@ -70,6 +70,20 @@ public sealed class RunLoopTests : IDisposable
     }
 
     [Fact]
+    public void AnInterruptionWhileABatchIsStoredKeepsAllItsParts()
+    {
+        var (analysis, layout) = (new Counting(), new PartLayout(Points, 4));
+        var loop = new RunLoop(Shape(analysis, Points), layout, layout.PartsOf(null), new CpuBackend(1), sink)
+        {
+            Progress = (_, _) => interruption.Cancel(),
+        };
+        Assert.ThrowsAny<OperationCanceledException>(() => loop.Run(interruption.Token));
+
+        Assert.InRange(analysis.Points, 2 * layout.PartPoints, Points - 1);
+        Assert.Equal(Counting.Expected(analysis.Points), sink.Rows);
+    }
+
+    [Fact]
     public void PointsThatABatchHasHandedOverCountAsProgressAndAreKept()
     {
         var done = new List<long>();

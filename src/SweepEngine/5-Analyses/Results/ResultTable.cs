@@ -16,4 +16,23 @@ internal sealed record ResultTable(string Name, IReadOnlyList<ResultColumn> Colu
 /// <param name="Count">The number of rows.</param>
 /// <param name="Columns">In the table's order, with NaN for null.</param>
 /// <param name="Owners">For each row, the position in the batch of its point, never falling. Null for one row a point.</param>
-internal sealed record ResultRows(int Count, double[][] Columns, int[]? Owners = null);
+internal sealed record ResultRows(int Count, double[][] Columns, int[]? Owners = null)
+{
+    /// <summary>Where the rows of a point of the batch start, or would if it had any.</summary>
+    public int FirstOf(int point)
+    {
+        if (Owners is null)
+        {
+            return Math.Min(point, Count);
+        }
+
+        var (low, high) = (0, Count);
+        while (low < high)
+        {
+            var middle = low + (high - low) / 2;
+            (low, high) = Owners[middle] < point ? (middle + 1, high) : (low, middle);
+        }
+
+        return low;
+    }
+}

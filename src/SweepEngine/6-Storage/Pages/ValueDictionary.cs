@@ -5,15 +5,22 @@ namespace SweepEngine.Storage.Pages;
 /// <summary>The distinct values of a column, by their bits, in the order they first appear.</summary>
 internal sealed class ValueDictionary
 {
-    private readonly Dictionary<long, int> positions = [];
-    private long[] entries = new long[64];
+    private const int FewestEntries = 64;
 
-    public ReadOnlySpan<double> Entries => MemoryMarshal.Cast<long, double>(entries.AsSpan(0, positions.Count));
+    /// <summary>
+    /// A hash table that is at most half full, of each entry's position plus 1. The framework's, when precompiled, makes
+    /// two virtual calls for each value.
+    /// </summary>
+    private int[] slots = new int[2 * FewestEntries];
+    private long[] entries = new long[FewestEntries];
+    private int count;
+
+    public ReadOnlySpan<double> Entries => MemoryMarshal.Cast<long, double>(entries.AsSpan(0, count));
 
     /// <summary>Gives each value's entry. False at a null, or as soon as there are more than <paramref name="limit"/>.</summary>
     public bool TryBuild(ReadOnlySpan<double> values, Span<int> indices, int limit)
     {
-        positions.Clear();
+        Clear();
         var bits = MemoryMarshal.Cast<double, long>(values);
         for (int row = 0, index = -1, run; row < bits.Length; row += run)
         {
@@ -23,9 +30,9 @@ internal sealed class ValueDictionary
                 run = Repeats.Length(values[row..]);
                 indices.Slice(row, run).Fill(index);
             }
-            else if (index + 1 < positions.Count && entries[index + 1] == bits[row])
+            else if (index + 1 < count && entries[index + 1] == bits[row])
             {
-                run = bits[row..].CommonPrefixLength(entries.AsSpan((index + 1)..positions.Count));
+                run = bits[row..].CommonPrefixLength(entries.AsSpan((index + 1)..count));
                 foreach (ref var next in indices.Slice(row, run))
                 {
                     next = ++index;
@@ -44,19 +51,48 @@ internal sealed class ValueDictionary
         return true;
     }
 
+    /// <summary>Most columns have few entries, and should not pay for a table that an earlier one made large.</summary>
+    private void Clear()
+    {
+        // Last first, so that the way to each entry is still as it was when the entry came.
+        while (count > 0)
+        {
+            SlotOf(entries[--count]) = 0;
+        }
+    }
+
     private int Find(long bits)
     {
-        if (!positions.TryGetValue(bits, out var index))
+        if (count == entries.Length)
         {
-            positions[bits] = index = positions.Count;
-            if (index == entries.Length)
+            Array.Resize(ref entries, 2 * count);
+            slots = new int[2 * entries.Length];
+            for (var index = 0; index < count; index++)
             {
-                Array.Resize(ref entries, 2 * index);
+                SlotOf(entries[index]) = index + 1;
             }
-
-            entries[index] = bits;
         }
 
-        return index;
+        ref var slot = ref SlotOf(bits);
+        if (slot == 0)
+        {
+            entries[count] = bits;
+            slot = ++count;
+        }
+
+        return slot - 1;
+    }
+
+    /// <summary>The slot that holds these bits, or the empty one where they belong.</summary>
+    private ref int SlotOf(long bits)
+    {
+        // The top of the product depends on every bit, and round numbers differ only in their first few.
+        var place = (int)((ulong)bits * 0x9E3779B97F4A7C15 >> (64 - int.Log2(slots.Length)));
+        while (slots[place] != 0 && entries[slots[place] - 1] != bits)
+        {
+            place = (place + 1) & (slots.Length - 1);
+        }
+
+        return ref slots[place];
     }
 }

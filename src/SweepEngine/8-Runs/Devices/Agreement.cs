@@ -38,13 +38,8 @@ internal sealed class Agreement(IReadOnlyList<ResultTable> tables, SolverSetting
 
     private static (int First, int Count) RowsOf(ResultRows rows, int point)
     {
-        if (rows.Owners is null)
-        {
-            return (point, 1);
-        }
-
-        var owners = rows.Owners.AsSpan(0, rows.Count);
-        return (Math.Max(0, owners.IndexOf(point)), owners.Count(point));
+        var first = rows.FirstOf(point);
+        return (first, rows.FirstOf(point + 1) - first);
     }
 
     private static string Show(ResultColumn column, double value) =>

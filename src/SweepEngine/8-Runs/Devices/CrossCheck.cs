@@ -127,9 +127,14 @@ internal sealed class CrossCheck
             }
 
             var onCpu = expected.WaitAsync(stop.Token).GetAwaiter().GetResult();
-            foreach (var (point, place) in places.Index().Where(entry => entry.Item >= 0))
+            for (var point = 0; point < places.Length; point++)
             {
-                if (check.agreement.Difference(results, place, onCpu, point) is not { } difference)
+                if (places[point] < 0)
+                {
+                    continue;
+                }
+
+                if (check.agreement.Difference(results, places[point], onCpu, point) is not { } difference)
                 {
                     Interlocked.Increment(ref check.agreed);
                 }
