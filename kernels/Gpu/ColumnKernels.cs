@@ -26,24 +26,24 @@ internal readonly record struct Movement(
 /// <param name="Count">The number of rows.</param>
 /// <param name="Rows">Their list.</param>
 /// <param name="Values">The column that is tested.</param>
-/// <param name="RunCounts">For each run of rows, how many it keeps; then, for each, how many its group keeps before it.</param>
-/// <param name="GroupCounts">For each group of runs, how many rows it keeps.</param>
+/// <param name="RunCounts">For each run of rows, how many it keeps.</param>
 /// <param name="Kept">The new list.</param>
 /// <param name="Low">The least value that is kept.</param>
 /// <param name="High">The greatest.</param>
 internal readonly record struct Selection(
-    int Stage, int Count, int Rows, int Values, int RunCounts, int GroupCounts, int Kept, double Low, double High)
+    int Stage, int Count, int Rows, int Values, int RunCounts, int Kept, double Low, double High)
 {
-    public const int CountRuns = 0, CountGroups = 1, List = 2;
+    public const int CountRuns = 0, List = 1;
 
-    /// <summary>All three in one launch, for up to so many rows: each thread counts those before its run itself.</summary>
-    public const int AtOnce = 3, MostAtOnce = 1024;
+    /// <summary>Both in one launch, for up to so many rows: each thread counts those before its run itself.</summary>
+    public const int AtOnce = 2, MostAtOnce = 1024;
 
-    public const int RunLength = 16, GroupLength = 128;
+    /// <summary>A thread takes a run of rows. Runs are so few that each thread, and the host, can sum their counts.</summary>
+    private const int ShortestRun = 16, MostRuns = 1024;
+
+    public int RunLength => Count <= ShortestRun * MostRuns ? ShortestRun : (Count - 1) / MostRuns + 1;
 
     public int Runs => (Count + RunLength - 1) / RunLength;
-
-    public int Groups => (Runs + GroupLength - 1) / GroupLength;
 }
 
 /// <summary>
@@ -76,69 +76,45 @@ internal static class ColumnKernels
     /// <summary>Keeps the rows in order, since neighbours take similar steps and results are stored so.</summary>
     public static void Select(Selection selection, ArrayView<double> memory, ArrayView<int> table)
     {
-        if (selection.Stage == Selection.CountGroups)
-        {
-            CountGroup(selection, memory);
-            return;
-        }
-
         if (ThreadIndex >= selection.Runs)
         {
             return;
         }
 
-        var (lists, kept) = (selection.Stage != Selection.CountRuns, 0);
-        if (selection.Stage == Selection.List)
+        var before = 0;
+        for (var run = 0; selection.Stage == Selection.List && run < ThreadIndex; run++)
         {
-            kept = (int)memory[selection.RunCounts + selection.Runs + ThreadIndex];
-            for (var group = 0; group < ThreadIndex / Selection.GroupLength; group++)
-            {
-                kept += (int)memory[selection.GroupCounts + group];
-            }
+            before += (int)memory[selection.RunCounts + run];
         }
 
-        var first = ThreadIndex * Selection.RunLength;
-        var from = selection.Stage == Selection.AtOnce ? 0 : first;
-        for (var position = from; position < first + Selection.RunLength && position < selection.Count; position++)
+        var (first, kept) = (ThreadIndex * selection.RunLength, 0);
+        var (from, end) = (selection.Stage == Selection.AtOnce ? 0 : first, first + selection.RunLength);
+        for (var position = from; position < end && position < selection.Count; position++)
         {
             var row = Lookup(memory, selection.Rows, position);
             var value = memory[selection.Values + row];
-            if (And(LessOrEqual(selection.Low, value), LessOrEqual(value, selection.High)))
+            if (!And(LessOrEqual(selection.Low, value), LessOrEqual(value, selection.High)))
             {
-                if (lists && position >= first)
-                {
-                    memory[selection.Kept + kept] = row;
-                }
-
-                kept++;
+                continue;
             }
+
+            if (position < first)
+            {
+                before++;
+                continue;
+            }
+
+            if (selection.Stage != Selection.CountRuns)
+            {
+                memory[selection.Kept + before + kept] = row;
+            }
+
+            kept++;
         }
 
-        if (!lists)
+        if (selection.Stage != Selection.List)
         {
             memory[selection.RunCounts + ThreadIndex] = kept;
         }
-        else if (selection.Stage == Selection.AtOnce && ThreadIndex == selection.Runs - 1)
-        {
-            memory[selection.GroupCounts] = kept;
-        }
-    }
-
-    private static void CountGroup(Selection selection, ArrayView<double> memory)
-    {
-        if (ThreadIndex >= selection.Groups)
-        {
-            return;
-        }
-
-        var (first, total) = (ThreadIndex * Selection.GroupLength, 0);
-        for (var run = first; run < first + Selection.GroupLength && run < selection.Runs; run++)
-        {
-            // Not in place: ILGPU 1.5.3 may move a load past the last store of a loop.
-            memory[selection.RunCounts + selection.Runs + run] = total;
-            total += (int)memory[selection.RunCounts + run];
-        }
-
-        memory[selection.GroupCounts + ThreadIndex] = total;
     }
 }

@@ -105,20 +105,16 @@ internal sealed class GpuRunner : IPassRunner
 
     public RowList Select(RowList rows, Column values, double low, double high) => device.Try("choosing rows", () =>
     {
-        var selection = new Selection(Selection.CountRuns, rows.Count, Place(rows.List), Place(values), 0, 0, 0, low, high);
-        Column runCounts = Rent(2 * selection.Runs), groupCounts = Rent(selection.Groups), kept = Rent(rows.Count);
-        selection = selection with { RunCounts = Place(runCounts), GroupCounts = Place(groupCounts), Kept = Place(kept) };
         var isShort = rows.Count <= Selection.MostAtOnce;
-        device.Select(stream, selection.Runs, isShort ? selection with { Stage = Selection.AtOnce } : selection, memory);
-        if (!isShort)
-        {
-            device.Select(stream, selection.Groups, selection with { Stage = Selection.CountGroups }, memory);
-        }
-
+        var selection = new Selection(
+            isShort ? Selection.AtOnce : Selection.CountRuns, rows.Count, Place(rows.List), Place(values), 0, 0, low, high);
+        Column runCounts = Rent(selection.Runs), kept = Rent(rows.Count);
+        selection = selection with { RunCounts = Place(runCounts), Kept = Place(kept) };
+        device.Select(stream, selection.Runs, selection, memory);
         var count = 0;
-        foreach (var inGroup in Read(groupCounts, selection.Groups))
+        foreach (var inRun in Read(runCounts, selection.Runs))
         {
-            count += (int)inGroup;
+            count += (int)inRun;
         }
 
         var needsList = count > 0 && (count < rows.Count || rows.List is not null);
@@ -128,7 +124,6 @@ internal sealed class GpuRunner : IPassRunner
         }
 
         Return(runCounts);
-        Return(groupCounts);
         if (!needsList)
         {
             Return(kept);

@@ -20,7 +20,7 @@ public class SheetTests
         using var backend = Open(name);
         using var runner = backend.CreateRunner(0, default);
         var random = new Random(1);
-        foreach (var count in (int[])[1, 17, 1024, 2048, 5003])
+        foreach (var count in (int[])[1, 17, 1024, 1025, 5003, 16_384, 16_385, 40_001])
         {
             var values = random.GetItems<double>([0, 1, 2, 3, double.NaN], count);
             using var sheet = new Sheet(runner, count, [values]);
