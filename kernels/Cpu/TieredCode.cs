@@ -85,22 +85,19 @@ internal sealed unsafe class TieredCode
         return times * form.Steps;
     }
 
-    /// <summary>Makes every form without waiting for it to be earned.</summary>
-    public void CompileAll()
+    /// <summary>Makes the code for one vector without waiting for it to be earned.</summary>
+    public void CompileNarrow()
     {
-        foreach (var form in forms)
+        Job? job = null;
+        lock (gate)
         {
-            Job? job = null;
-            lock (gate)
+            if (forms is [{ Work: null, Code: null } narrow, ..])
             {
-                if (form is { Work: null, Code: null })
-                {
-                    job = form.Work = new Job(() => Compile(form));
-                }
+                job = narrow.Work = new Job(() => Compile(narrow));
             }
-
-            job?.Start(onSpareCore: false);
         }
+
+        job?.Start(onSpareCore: false);
     }
 
     private double Cycles(Form? form, int count) => form is null

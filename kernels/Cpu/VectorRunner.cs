@@ -18,8 +18,8 @@ internal sealed class VectorRunner(CpuBackend backend, CancellationToken cancell
         loop.Run(backend.ProgramOf(pass), inputs, outputs, rows);
     }
 
-    /// <summary>For a device's stragglers. Only a loop is worth compiling for so few rows.</summary>
-    public override void Prepare(Pass pass) => backend.ProgramOf(pass).Step.CompileAll();
+    /// <summary>For a few rows, as a device's stragglers are. Only a loop is worth compiling for so few.</summary>
+    public override void Prepare(Pass pass) => backend.ProgramOf(pass).Step.CompileNarrow();
 
     public override void Dispose()
     {

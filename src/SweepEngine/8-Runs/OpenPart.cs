@@ -12,8 +12,6 @@ namespace SweepEngine.Runs;
 /// <param name="spare">The tables of closed parts. A card opens many parts long before it fills the first.</param>
 internal sealed class OpenPart(RunShape shape, int number, PointRange range, ConcurrentStack<TableBuffer[]> spare)
 {
-    private TableBuffer[]? tables;
-
     public int Number => number;
 
     public PointRange Range => range;
@@ -22,7 +20,7 @@ internal sealed class OpenPart(RunShape shape, int number, PointRange range, Con
     /// One for each table of the shape. A row of <c>points</c> is at its own place, with leftovers between; the other
     /// tables are in the order of arrival until <see cref="Sort()"/>.
     /// </summary>
-    public TableBuffer[] Tables => tables ??= spare.TryPop(out var used)
+    public TableBuffer[] Tables => field ??= spare.TryPop(out var used)
         ? used
         : [.. shape.Tables.Select(table => new TableBuffer(table.Columns, range.Count))];
 
@@ -76,11 +74,8 @@ internal sealed class OpenPart(RunShape shape, int number, PointRange range, Con
     /// <summary>Leaves its tables to a later part.</summary>
     public void Close()
     {
-        if (tables is not null)
-        {
-            Array.ForEach(tables, table => table.Clear());
-            spare.Push(tables);
-        }
+        Array.ForEach(Tables, table => table.Clear());
+        spare.Push(Tables);
     }
 
     public Tally Count()

@@ -1,3 +1,4 @@
+using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Results;
@@ -16,12 +17,6 @@ internal static class SheetResults
         }
 
         var values = rows.Download([owner, .. columns]);
-        var owners = GC.AllocateUninitializedArray<int>(rows.Count);
-        for (var row = 0; row < owners.Length; row++)
-        {
-            owners[row] = (int)values[0][row];
-        }
-
-        return new ResultRows(rows.Count, values[1..], owners);
+        return new ResultRows(rows.Count, values[1..], LoopVariables.Each(rows.Count, row => (int)values[0][row]));
     }
 }

@@ -108,12 +108,13 @@ internal sealed class LatticeSurvey
             for (var first = 0; first < offers.Count; first += 16 * NodesAtOnce)
             {
                 var nodes = new int[Math.Min(16 * NodesAtOnce, offers.Count - first)];
+                var starts = new List<FoundEquilibrium>[nodes.Length];
                 for (var row = 0; row < nodes.Length; row++)
                 {
-                    nodes[row] = offers.GetAt(first + row).Key;
+                    (nodes[row], starts[row]) = offers.GetAt(first + row);
                 }
 
-                var lists = Solve(nodes, Array.ConvertAll(nodes, node => offers[node]), runner);
+                var lists = Solve(nodes, starts, runner);
                 for (var row = 0; row < nodes.Length; row++)
                 {
                     if (lists[row].Count > known[nodes[row]].Count)

@@ -87,7 +87,11 @@ internal sealed class SeededSearch
         last?.Seeds.Dispose();
         var columns = survey.Seeds(runner).Columns;
         var sheet = new Sheet(runner, columns[0].Length, Field.Point(0));
-        sheet.Upload(seed, columns);
+        foreach (var (field, values) in seed.Zip(columns))
+        {
+            sheet.Upload(field, values);
+        }
+
         uploaded.Add(runner, new Upload(survey, sheet));
         return sheet;
     }
