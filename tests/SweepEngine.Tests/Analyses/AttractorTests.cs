@@ -10,6 +10,13 @@ public class AttractorTests
     /// <summary>A flow in the plane that turns once in 2 pi, and whose radius has the given per-capita rate in q = r^2.</summary>
     private static string Radial(string growth) => Typed("q = x^2 + y^2", $"g = {growth}", "x' = g * x - y", "y' = g * y + x");
 
+    /// <summary>Rosenzweig and MacArthur's model, with K beyond its Hopf point by some shares of itself.</summary>
+    private static List<ComputedRow> BesideHopf(double[] shares, params string[] settings)
+    {
+        var values = string.Join(", ", shares.Select(share => Computed.Number(13 / 105.0 * (1 + share))));
+        return Solve(RosenzweigMacArthur, [$"parameters.K = [{values}]", "initial = { R = 0.05, C = 0.1 }", .. settings]).Points;
+    }
+
     [Fact]
     public void LorenzRestsIsChaoticAndCycles()
     {
@@ -100,6 +107,27 @@ public class AttractorTests
             point.AssertClose("x_max", Math.Sqrt(Math.Max(point["mu"], 0)), 1e-4);
         }
     }
+
+    /// <summary>Beyond the Hopf point, the cycle's size goes as the root of the distance from it.</summary>
+    [Theory]
+    [InlineData("")]
+    [InlineData("solver.rtol = 1e-6")]
+    [InlineData("solver.method = 'rodas5'")]
+    public void ASpiralTooSlowForTheToleranceIsStillFollowed(string solver)
+    {
+        double[] shares = [-1e-6, -1e-7, 1e-6, 5e-6, 1e-4];
+        var points = BesideHopf(shares, solver);
+        Assert.Equal(shares.Select(share => share < 0 ? "equilibrium" : "cycle"), points.Select(point => point.Text("regime")));
+        double[] sizes = [.. points.Zip(shares, (point, share) => (point["R_max"] - point["R_min"]) / Math.Sqrt(share)).Skip(2)];
+        Assert.All(sizes, size => Assert.InRange(size / sizes[^1], 0.995, 1.005));
+    }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("solver.rtol = 1e-6")]
+    public void ASpiralTooSlowForAnyToleranceIsNoCycle(string solver) => Assert.All(
+        BesideHopf([.. Enumerable.Range(0, 24).Select(step => -5e-10 * step)], solver, "time.end = 1e6"),
+        point => Assert.Matches("^(undecided|equilibrium)$", point.Text("regime")));
 
     [Fact]
     public void ASlowSpiralStopsAtTheOuterOfTwoCyclesThoughTheCentreAttractsToo()

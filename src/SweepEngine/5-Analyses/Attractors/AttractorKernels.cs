@@ -24,8 +24,11 @@ internal sealed class AttractorKernels
     /// <summary>A chaotic orbit's path means nothing, but larger errors keep it out of narrow periodic windows.</summary>
     private const double RoamingRtol = 1e-7;
 
-    /// <summary>For telling a closed orbit from one that creeps.</summary>
+    /// <summary>For telling a closed orbit from one that creeps, and for following the slowest spirals.</summary>
     private const double StrictRtol = 1e-13;
+
+    /// <summary>The gap that the solver's own error can leave over one turn of an orbit, in tolerances.</summary>
+    private const double TurnError = 30;
 
     private readonly List<LazyPass> decisions = [];
     private readonly List<Integrator> integrators = [];
@@ -71,8 +74,9 @@ internal sealed class AttractorKernels
 
     public LazyPass? KeepTotals { get; }
 
-    /// <summary>The gap that the solver's own error can leave over one turn of an orbit.</summary>
-    public double Noise => 30 * Orbits.Options.Rtol;
+    public double Noise => TurnError * Orbits.Options.Rtol;
+
+    public static double StrictNoise => TurnError * StrictRtol;
 
     /// <summary>
     /// Whether the rates may depend on time. Whether they do at a point is for its <see cref="Rhythm"/> to say.

@@ -85,6 +85,12 @@ internal static class Thresholds
         /// <summary>With a multiplier below this, an orbit gets there soon enough by itself.</summary>
         public const double SlowContraction = 0.9;
 
+        /// <summary>A turn that contracts by so many times the solver's error gives a cycle's size to within 1%.</summary>
+        public const double ClearOfNoise = 30;
+
+        /// <summary>A multiplier nearer 1 than this is not told from that of a family of closed orbits, at any tolerance.</summary>
+        public const double FaintestContraction = 1e-7;
+
         /// <summary>As shares of the extent. The second is for where the contraction no longer depends on the size.</summary>
         public const double LongestDrift = 0.2, LongestLinearDrift = 0.42;
 

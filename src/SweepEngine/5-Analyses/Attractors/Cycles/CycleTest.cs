@@ -34,7 +34,7 @@ internal sealed class CycleTest
         [
             .. kernels.Position, .. track.Initial, .. track.Lost, .. track.Fading, .. result.State, track.LegCount,
             recurrence.First.Elapsed, recurrence.First.Crossing, recurrence.Best.Elapsed, recurrence.Best.Crossing,
-            recurrence.LastTurn, recurrence.Strobe, triesFirst,
+            recurrence.LastTurn, recurrence.Strobe, triesFirst, shooting.Fields.Creeps,
         ];
         given = [.. kernels.Position, result.Period, result.Lyapunov, track.Extent, track.Turns, track.IsNeutral];
     }
@@ -60,11 +60,12 @@ internal sealed class CycleTest
             return;
         }
 
-        var (track, coordinates) = (kernels.Track, kernels.Orbit.Coordinates);
+        var track = kernels.Track;
+        Field[] drifted = [.. kernels.Orbit.Coordinates, shooting.Fields.Creeps];
         using var shots = rows.Spread(1, taken);
         load.Run(shots.All);
         shooting.Run(shots);
-        shots.All.WhereIs(shooting.Fields.Result, ShotResult.Drifted).Return(coordinates, coordinates);
+        shots.All.WhereIs(shooting.Fields.Result, ShotResult.Drifted).Return(drifted, drifted);
 
         var closed = shots.All.WhereIs(shooting.Fields.Result, ShotResult.Closed);
         shots.All.Where(track.NearlyCloses).Return([track.NearlyCloses], [track.NearlyCloses]);

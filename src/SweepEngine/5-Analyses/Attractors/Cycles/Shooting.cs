@@ -18,6 +18,7 @@ internal sealed class Shooting
     private readonly Field isDirection = new();
     private readonly Field isFirstDirection = new();
     private readonly Integrator shoot;
+    private readonly Integrator shootStrictly;
     private readonly Integrator strict;
     private readonly LazyPass aim;
     private readonly LazyPass correct;
@@ -28,7 +29,9 @@ internal sealed class Shooting
     {
         this.kernels = kernels;
         Fields = new ShotFields(kernels.Size);
-        shoot = kernels.Integrator(kernels.Orbits, "shoot", loop => [kernels.Bounds(loop), kernels.Perturbation(loop)]);
+        IStepObserver[] Perturbed(IntegrationLoop loop) => [kernels.Bounds(loop), kernels.Perturbation(loop)];
+        shoot = kernels.Integrator(kernels.Orbits, "shoot", Perturbed);
+        shootStrictly = kernels.Integrator(kernels.Strict(), "strict_shoot", Perturbed);
         strict = kernels.Integrator(kernels.Strict(), "strict", _ => []);
         aim = kernels.Decision("aim", Aim);
         multipliers = new(() =>
@@ -62,9 +65,16 @@ internal sealed class Shooting
     private void Fire(RowSet shots)
     {
         var (tangent, recurrence) = (kernels.Tangent, kernels.Recurrence);
-        using var trial = shots.Spread(kernels.Size, [.. kernels.Position, kernels.Result.Period]);
+        using var trial = shots.Spread(kernels.Size, [.. kernels.Position, kernels.Result.Period, Fields.IsStrict]);
         aim.Run(trial.All);
-        shoot.Run(trial.All.Where(isDirection));
+        var directions = trial.All.Where(isDirection);
+        var usual = directions.WhereNot(Fields.IsStrict);
+        shoot.Run(usual);
+        if (usual.Count < directions.Count)
+        {
+            shootStrictly.Run(directions.Where(Fields.IsStrict));
+        }
+
         for (var k = 0; k < kernels.Size; k++)
         {
             trial.CopiesNumbered(k).Return(

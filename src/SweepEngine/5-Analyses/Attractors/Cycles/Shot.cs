@@ -45,6 +45,11 @@ internal sealed class Shot
 
     private double Noise => kernels.Noise;
 
+    private Sym StrictNoise => Max(FaintestContraction * extent, AttractorKernels.StrictNoise);
+
+    /// <summary>The error of the turn that has just been taken.</summary>
+    private Sym TurnNoise => Select(track.Pass.Is(fields.IsStrict), StrictNoise, Noise);
+
     public SheetPass Build()
     {
         var pass = track.Pass;
@@ -63,6 +68,12 @@ internal sealed class Shot
         var isSingular = inPlace & (offNeutral < 3 * Noise | (isNeutral & turn.Closure <= Noise));
         var result = Correct(!closes & !retimes & !isSingular, move);
 
+        // Just beside a Hopf point, a turn changes the orbit by little more than the solver's usual error.
+        var tightens = !pass.Is(fields.IsStrict) & !IsResolved(ClearOfNoise * Noise) & IsResolved(StrictNoise)
+            & multiplier > SlowContraction & (Equal(result, ShotResult.Closed) | (drifts & !Equal(result, ShotResult.Missed)));
+        result = Select(tightens, ShotResult.Open, result);
+        pass.WriteWhen(tightens, fields.IsStrict, 1);
+
         // An orbit that is all but at rest overshoots by any time at all.
         result = Select(retimes, Select(Abs(turn.Overshoot) < period, ShotResult.Open, ShotResult.Missed), result);
         result = Select(closes, ShotResult.Neutral, result);
@@ -77,7 +88,10 @@ internal sealed class Shot
         var isRefused = (isInvaded | hasDwindled | track.MayBeChatter(extent)) & (closes | Equal(result, ShotResult.Closed));
         pass.Write(fields.Result, Select(isRefused, ShotResult.Missed, result));
         pass.WriteWhen(inPlace & isNeutral & turn.Closure < NearlyClosed * extent, kernels.Track.NearlyCloses, 1);
-        pass.Write(fields.Iterations, iterations);
+
+        // Deep in a spiral, a turn closes as well as one of a family does.
+        pass.WriteWhen(Equal(result, ShotResult.Drifted), fields.Creeps, (extent < Thresholds.Rest.Near).ToNumber());
+        pass.Write(fields.Iterations, Select(tightens, 0, iterations));
         pass.Write(fields.LogMultiplier, logMultiplier);
         pass.Write(kernels.Track.Extent, extent);
         pass.Write(kernels.Result.Lyapunov, Select(track.IsForced, logMultiplier / period, 0));
@@ -112,13 +126,14 @@ internal sealed class Shot
         return Select(moves & isNear, Judge(Max(correction, slide)), ShotResult.Missed);
     }
 
+    /// <summary>The solver's own error, magnified by weak attraction, must not be able to pass for the cycle.</summary>
+    private Cond IsResolved(Sym noise) => track.IsForced | noise < extent * Abs(1 - multiplier);
+
     private Sym Judge(Sym correction)
     {
-        // The solver's own error, magnified by weak attraction, must not be able to pass for the cycle.
-        var attraction = Abs(1 - multiplier);
-        var resolved = track.IsForced | Noise < extent * attraction;
+        var (attraction, resolved) = (Abs(1 - multiplier), IsResolved(TurnNoise));
         var converged = correction <= FinalCorrection * Min(extent, 1) * Sqrt(attraction)
-            | (turn.Closure <= Noise & correction <= 0.01 * extent + Noise);
+            | (turn.Closure <= TurnNoise & correction <= 0.01 * extent + TurnNoise);
         var nearsCentre = drifts & (!resolved | extent < RestTest.Reach(attraction / (2 * Math.PI)));
         var goesOn = iterations < Select(drifts, MostDriftIterations, MostIterations);
         return Select(converged & resolved, Select(multiplier < 1, ShotResult.Closed, ShotResult.Missed),

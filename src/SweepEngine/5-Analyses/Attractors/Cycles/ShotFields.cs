@@ -34,7 +34,11 @@ internal sealed class ShotFields(int size)
 
     public Field HasMoved { get; } = new();
 
+    /// <summary>Whether it is known not to be one of a family of closed orbits. A track keeps this after a drift.</summary>
     public Field Creeps { get; } = new();
+
+    /// <summary>Whether it has gone over to the tightest tolerance, since the usual one hid its drift.</summary>
+    public Field IsStrict { get; } = new();
 
     /// <summary>The largest Floquet multiplier's logarithm.</summary>
     public Field LogMultiplier { get; } = new();
