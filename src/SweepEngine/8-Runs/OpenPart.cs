@@ -1,6 +1,4 @@
 using System.Collections.Concurrent;
-using SweepEngine.Planning;
-using SweepEngine.Results;
 using SweepEngine.Storage;
 
 namespace SweepEngine.Runs;
@@ -37,18 +35,17 @@ internal sealed class OpenPart(RunShape shape, int number, PointRange range, Con
     /// <summary>The <see cref="Environment.TickCount64"/> since which it has held unsaved points, if it does.</summary>
     public long? UnsavedSince { get; set; }
 
-    /// <summary>
-    /// Takes the results of some points, which start at <paramref name="offset"/> in their batch, and says how many were new.
-    /// </summary>
-    public int Add(PointRange points, PointBatch batch, int offset, ResultRows[] results, string source)
+    /// <summary>Takes the results of some points, and says how many were new.</summary>
+    public int Add(PointRange points, BatchRows rows, string source)
     {
         var before = Finished.Count;
         foreach (var fresh in Finished.Gaps(points))
         {
+            var freshRows = rows with { Offset = rows.Offset + (int)(fresh.First - points.First) };
             for (var index = 0; index < Tables.Length; index++)
             {
                 var first = index == 0 ? (int)(fresh.First - range.First) : Tables[index].Count;
-                shape.Place(Tables[index], first, results[index], batch, offset + (int)(fresh.First - points.First), fresh);
+                shape.Place(Tables[index], first, freshRows, index, fresh);
             }
 
             Finished.Add(fresh);

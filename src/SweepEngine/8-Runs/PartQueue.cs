@@ -67,6 +67,18 @@ internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList
         }
     }
 
+    public void AwaitClosed(OpenPart part, CancellationToken cancellation)
+    {
+        lock (gate)
+        {
+            while (open.Contains(part))
+            {
+                cancellation.ThrowIfCancellationRequested();
+                Monitor.Wait(gate);
+            }
+        }
+    }
+
     /// <summary>Lets waiting workers see that they are cancelled.</summary>
     public void Wake()
     {

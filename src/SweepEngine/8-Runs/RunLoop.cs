@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Storage;
@@ -11,10 +10,6 @@ namespace SweepEngine.Runs;
 /// </summary>
 internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<int> parts, IBackend backend, IPartSink sink)
 {
-    private readonly Lock gate = new();
-    private double stalled;
-    private double lastDelivery;
-
     /// <summary>Devices that may join in. The run neither waits for them nor fails with them.</summary>
     public Helpers? Helpers { get; init; }
 
@@ -39,37 +34,18 @@ internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<i
         var clock = new WorkClock();
         var queue = new PartQueue(shape, layout, parts, sink) { Progress = Progress };
         using var crew = new Crew(cancellation);
-        using var whole = new BlockingCollection<OpenPart>(boundedCapacity: 1);
-        void Deliver(OpenPart part)
-        {
-            var before = clock.Elapsed;
-            try
-            {
-                whole.Add(part, crew.Token);
-            }
-            catch (OperationCanceledException)
-            {
-                // The worker may hold more finished rows. The part stays open, and is written when the workers have ended.
-                return;
-            }
-
-            lock (gate)
-            {
-                (stalled, lastDelivery) = (stalled + clock.Elapsed - before, clock.Elapsed);
-            }
-        }
-
+        using var outbox = new Outbox(queue, crew.Token);
         Thread[] Start(Team team, Crew threads) => threads.Start("compute", team.Backend.Workers, number =>
         {
             CompileClock.IsAside = team.Backend != backend;
-            new Worker(shape, team, queue, Deliver, LongestBatch).Run(number, threads.Token);
+            new Worker(shape, team, queue, outbox, LongestBatch).Run(number, threads.Token);
         });
 
         var first = queue.Join(new Team(shape, backend));
         var workers = Start(first, crew);
 
         // At least two, so that one can encode while the other waits for the disk.
-        var writers = crew.Start("write", 2 + backend.Workers / 4, _ => Write(whole, queue));
+        var writers = crew.Start("write", 2 + backend.Workers / 4, _ => Write(outbox, queue));
         crew.Attempt(() =>
         {
             for (var helpers = Helpers; !queue.Ended.Task.Wait(Pause(helpers), crew.Token);)
@@ -87,7 +63,7 @@ internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<i
         // Parts are still open only if the run was cut short. The process may not last until a compiling worker notices.
         crew.Attempt(() => Save(queue, TimeSpan.Zero));
         Crew.Join(workers);
-        whole.CompleteAdding();
+        outbox.Complete();
         Crew.Join(writers);
         crew.Attempt(() => Save(queue, TimeSpan.Zero));
         foreach (var part in queue.Open().Where(IsWhole))
@@ -96,7 +72,7 @@ internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<i
         }
 
         crew.Rethrow();
-        Writing = lastDelivery == 0 ? 0 : stalled / backend.Workers + clock.Elapsed - lastDelivery;
+        Writing = outbox.Delay(backend.Workers);
         return queue.Teams();
     }
 
@@ -130,9 +106,9 @@ internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<i
         }
     }
 
-    private void Write(BlockingCollection<OpenPart> whole, PartQueue queue)
+    private void Write(Outbox outbox, PartQueue queue)
     {
-        foreach (var part in whole.GetConsumingEnumerable())
+        foreach (var part in outbox.Parts)
         {
             Accept(part);
             queue.Close(part);

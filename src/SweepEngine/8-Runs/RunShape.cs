@@ -102,12 +102,12 @@ internal sealed class RunShape
     /// <summary>Stores one table's rows for some consecutive points of a computed batch.</summary>
     /// <param name="table">Where they go.</param>
     /// <param name="first">The position there of the first.</param>
-    /// <param name="rows">The table's rows for the whole batch.</param>
-    /// <param name="batch">The batch.</param>
-    /// <param name="offset">Where the points start in the batch.</param>
+    /// <param name="source">Where they come from.</param>
+    /// <param name="index">Which table it is.</param>
     /// <param name="range">Which points they are.</param>
-    public void Place(TableBuffer table, int first, ResultRows rows, PointBatch batch, int offset, PointRange range)
+    public void Place(TableBuffer table, int first, BatchRows source, int index, PointRange range)
     {
+        var (rows, offset) = (source.Tables[index], source.Offset);
         var (start, end) = (rows.FirstOf(offset), rows.FirstOf(offset + range.Count));
         if (start == end)
         {
@@ -119,23 +119,37 @@ internal sealed class RunShape
         var owners = rows.Owners is null ? [] : rows.Owners.AsSpan(start..end);
         var points = table[0][room];
         Number(points, owners, range.First - (owners.IsEmpty ? 0 : offset));
-
-        for (var axis = 0; axis < axes.Length; axis++)
+        void Take(int column, double[] values)
         {
-            var values = table[1 + axis][room];
-            if (sources[axis] < 0)
+            if (source.AreLent)
             {
-                FillCases(points, values);
+                table.Borrow(column, values, start);
             }
             else
             {
-                Gather(batch.Columns[sources[axis]], start, owners, values);
+                values.AsSpan(start..end).CopyTo(table[column][room]);
+            }
+        }
+
+        for (var axis = 0; axis < axes.Length; axis++)
+        {
+            if (sources[axis] < 0)
+            {
+                FillCases(points, table[1 + axis][room]);
+            }
+            else if (owners.IsEmpty)
+            {
+                Take(1 + axis, source.Batch.Columns[sources[axis]]);
+            }
+            else
+            {
+                Gather(source.Batch.Columns[sources[axis]], owners, table[1 + axis][room]);
             }
         }
 
         for (var column = 0; column < rows.Columns.Length; column++)
         {
-            rows.Columns[column].AsSpan(start..end).CopyTo(table[1 + axes.Length + column][room]);
+            Take(1 + axes.Length + column, rows.Columns[column]);
         }
 
         for (var text = 0; text < texts.Length; text++)
@@ -159,13 +173,8 @@ internal sealed class RunShape
         }
     }
 
-    private static void Gather(double[] source, int start, ReadOnlySpan<int> owners, Span<double> values)
+    private static void Gather(double[] source, ReadOnlySpan<int> owners, Span<double> values)
     {
-        if (owners.IsEmpty)
-        {
-            source.AsSpan(start, values.Length).CopyTo(values);
-        }
-
         for (var row = 0; row < owners.Length; row++)
         {
             values[row] = source[owners[row]];

@@ -11,10 +11,12 @@ namespace SweepEngine.Runs;
 /// <param name="shape">The study.</param>
 /// <param name="team">Whose thread it is.</param>
 /// <param name="queue">Where batches come from.</param>
-/// <param name="deliver">Takes each part that this worker makes whole.</param>
+/// <param name="outbox">Takes each part that this worker makes whole.</param>
 /// <param name="longestBatch">After this long without a finished point, a batch that was a gamble is dropped.</param>
-internal sealed class Worker(RunShape shape, Team team, PartQueue queue, Action<OpenPart> deliver, TimeSpan longestBatch)
+internal sealed class Worker(RunShape shape, Team team, PartQueue queue, Outbox outbox, TimeSpan longestBatch)
 {
+    /// <summary>The parts that are written straight from the last batch's arrays.</summary>
+    private readonly List<OpenPart> borrowers = [];
     private PointBatch? spent;
 
     /// <summary>Works until it is cancelled or fails.</summary>
@@ -27,13 +29,20 @@ internal sealed class Worker(RunShape shape, Team team, PartQueue queue, Action<
             using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
             using var runner = team.Backend.CreateRunner(number, limit.Token);
             team.Preparation?.Share(runner, cancellation);
-            while (!limit.IsCancellationRequested && Compute(queue.Take(team, cancellation), runner, limit, cancellation))
+            while (!limit.IsCancellationRequested && Compute(Take(cancellation), runner, limit, cancellation))
             {
                 // Batch after batch.
             }
 
             cancellation.ThrowIfCancellationRequested();
         }
+    }
+
+    private Loan Take(CancellationToken cancellation)
+    {
+        borrowers.ForEach(part => outbox.AwaitWritten(part, cancellation));
+        borrowers.Clear();
+        return queue.Take(team, cancellation);
     }
 
     /// <summary>False if the batch was dropped, to be taken again in smaller pieces.</summary>
@@ -92,7 +101,14 @@ internal sealed class Worker(RunShape shape, Team team, PartQueue queue, Action<
             bool madeWhole;
             lock (part.Gate)
             {
-                var added = part.Add(range, batch, offset, results, team.Backend.Name);
+                // A core's batch is in its cache, and soon copied. A device's is not, and its other worker keeps it busy.
+                var lends = team.Backend.Host is not null && range == part.Range && part.Finished.Count == 0;
+                var added = part.Add(range, new BatchRows(batch, results, offset, lends), team.Backend.Name);
+                if (lends)
+                {
+                    borrowers.Add(part);
+                }
+
                 (offset, fresh, madeWhole) = (offset + range.Count, fresh + added, added > 0 && part.IsWhole);
             }
 
@@ -100,7 +116,7 @@ internal sealed class Worker(RunShape shape, Team team, PartQueue queue, Action<
             {
                 queue.Credit(team, fresh);
                 fresh = 0;
-                deliver(part);
+                outbox.Deliver(part);
             }
         }
 

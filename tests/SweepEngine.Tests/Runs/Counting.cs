@@ -66,15 +66,18 @@ internal sealed class Recorder : IPartSink
 
     public bool NeedsOrder { get; init; }
 
+    public Action? BeforeAccepting { get; init; }
+
     public bool Begin(OpenPart part) => true;
 
     public void Save(OpenPart part) => Saved.Enqueue(part.Finished.Count);
 
     public void Accept(OpenPart part)
     {
-        var peaks = part.Tables[1];
-        Assert.Equal(
-            Enumerable.Range((int)part.Range.First, part.Range.Count).Select(n => (double)n), part.Tables[0][0].ToArray());
+        BeforeAccepting?.Invoke();
+        var (peaks, points) = (part.Tables[1], Enumerable.Range((int)part.Range.First, part.Range.Count).Select(n => (double)n));
+        Assert.Equal(points, part.Tables[0][0].ToArray());
+        Assert.Equal(points, part.Tables[0][1].ToArray());
         Assert.True(parts.TryAdd(part.Number, [.. peaks[0].ToArray().Zip(peaks[1].ToArray(), peaks[2].ToArray())]));
         Accepted.Enqueue(part.Number);
     }

@@ -29,6 +29,15 @@ public sealed class SideBySideTests : IDisposable
         Assert.Matches(@"^Checked on the CPU: ([1-9]\d*) of \1 sampled", Assert.Single(effort.Checks));
     }
 
+    /// <summary>Such parts are written from the batch's own arrays, which the next batch fills again.</summary>
+    [Fact]
+    public void ACardWaitsForASlowDiskBeforeItReusesItsArrays()
+    {
+        sink = new Recorder { BeforeAccepting = () => Thread.Sleep(10) };
+
+        Assert.Equal("cuda", Run(onCard: _ => { }, onCpu: runner => Counting.Hold(true, runner)).Backend);
+    }
+
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
