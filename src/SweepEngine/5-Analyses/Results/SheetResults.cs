@@ -1,4 +1,3 @@
-using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Results;
@@ -17,6 +16,12 @@ internal static class SheetResults
         }
 
         var values = rows.Download([owner, .. columns]);
-        return new ResultRows(rows.Count, values[1..], LoopVariables.Each(rows.Count, row => (int)values[0][row]));
+        var owners = GC.AllocateUninitializedArray<int>(rows.Count);
+        for (var row = 0; row < owners.Length; row++)
+        {
+            owners[row] = double.ConvertToIntegerNative<int>(values[0][row]);
+        }
+
+        return new ResultRows(rows.Count, values[1..], owners);
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace SweepEngine.Storage.Pages;
@@ -22,30 +23,23 @@ internal sealed class ValueDictionary
     {
         Clear();
         var bits = MemoryMarshal.Cast<double, long>(values);
-        for (int row = 0, index = -1, run; row < bits.Length; row += run)
+        for (int row = 0, index = 0; row < bits.Length; row++)
         {
             // On a grid a value is nearly always the one before it, or the one that followed that last time.
-            if (index >= 0 && entries[index] == bits[row])
+            var known = entries.AsSpan(index, count - index);
+            if (known.Length > 1 && known[1] == bits[row])
             {
-                run = Repeats.Length(values[row..]);
-                indices.Slice(row, run).Fill(index);
+                index++;
             }
-            else if (index + 1 < count && entries[index + 1] == bits[row])
+            else if (known.IsEmpty || known[0] != bits[row])
             {
-                run = bits[row..].CommonPrefixLength(entries.AsSpan((index + 1)..count));
-                foreach (ref var next in indices.Slice(row, run))
+                if (double.IsNaN(values[row]) || (index = Find(bits[row])) >= limit)
                 {
-                    next = ++index;
+                    return false;
                 }
             }
-            else if (double.IsNaN(values[row]) || (index = Find(bits[row])) >= limit)
-            {
-                return false;
-            }
-            else
-            {
-                (indices[row], run) = (index, 1);
-            }
+
+            indices[row] = index;
         }
 
         return true;
@@ -54,6 +48,12 @@ internal sealed class ValueDictionary
     /// <summary>Most columns have few entries, and should not pay for a table that an earlier one made large.</summary>
     private void Clear()
     {
+        if (count > slots.Length / 32)
+        {
+            Array.Clear(slots);
+            count = 0;
+        }
+
         // Last first, so that the way to each entry is still as it was when the entry came.
         while (count > 0)
         {
@@ -61,16 +61,22 @@ internal sealed class ValueDictionary
         }
     }
 
+    private void Grow()
+    {
+        Array.Resize(ref entries, 2 * count);
+        slots = new int[2 * entries.Length];
+        for (var index = 0; index < count; index++)
+        {
+            SlotOf(entries[index]) = index + 1;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Find(long bits)
     {
         if (count == entries.Length)
         {
-            Array.Resize(ref entries, 2 * count);
-            slots = new int[2 * entries.Length];
-            for (var index = 0; index < count; index++)
-            {
-                SlotOf(entries[index]) = index + 1;
-            }
+            Grow();
         }
 
         ref var slot = ref SlotOf(bits);
@@ -84,6 +90,7 @@ internal sealed class ValueDictionary
     }
 
     /// <summary>The slot that holds these bits, or the empty one where they belong.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref int SlotOf(long bits)
     {
         // The top of the product depends on every bit, and round numbers differ only in their first few.
