@@ -9,9 +9,6 @@ namespace SweepEngine.Kernels.Cpu;
 /// </summary>
 internal sealed unsafe class TieredCode
 {
-    /// <summary>Less than all, because work that has gone on for a while usually goes on much longer.</summary>
-    private const double ShareToEarn = 0.3;
-
     /// <summary>Losses are booked in lumps of this many cycles, so that threads seldom write to shared memory.</summary>
     private const double Lump = 20000;
 
@@ -28,6 +25,9 @@ internal sealed unsafe class TieredCode
 
     /// <summary>For each number of vectors, the cycles that the choice loses against the best form yet to be made.</summary>
     private readonly double[] losses;
+
+    /// <summary>Less than all, because work that has gone on for a while usually goes on much longer.</summary>
+    private double shareToEarn = 0.3;
 
     public TieredCode(VectorStage stage, int slotVectors, int together, int stepsAtOnce, Tiers tiers)
     {
@@ -85,12 +85,13 @@ internal sealed unsafe class TieredCode
         return times * form.Steps;
     }
 
-    /// <summary>Makes the code for one vector without waiting for it to be earned.</summary>
+    /// <summary>For short bursts of work: makes the code for one vector now, and leaves the other to be earned in full.</summary>
     public void CompileNarrow()
     {
         Job? job = null;
         lock (gate)
         {
+            shareToEarn = 1;
             if (forms is [{ Work: null, Code: null } narrow, ..])
             {
                 job = narrow.Work = new Job(() => Compile(narrow));
@@ -114,7 +115,7 @@ internal sealed unsafe class TieredCode
                 form.Work?.ThrowIfFailed();
                 form.Missed += frame.Unbooked * Math.Max(0, Cycles(choices[count], count) - Cycles(form, count))
                     / Math.Max(losses[count], 1);
-                due = form.Missed > ShareToEarn * stage.Cost.CompilingCycles(form.Together * form.Steps) ? form : due;
+                due = form.Missed > shareToEarn * stage.Cost.CompilingCycles(form.Together * form.Steps) ? form : due;
             }
 
             // One form at a time: the first changes what the second is worth.
