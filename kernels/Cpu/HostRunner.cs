@@ -16,7 +16,7 @@ internal abstract class HostRunner : IPassRunner
     public ResultArrays Results { get; } = new();
 
     /// <summary>The columns of a sheet this long stay in the cache.</summary>
-    public int AmpleRows => 4096;
+    public int AmpleRows(int valuesPerRow) => 4096;
 
     public Column Rent(int length) => pool.Rent(length);
 
@@ -32,9 +32,11 @@ internal abstract class HostRunner : IPassRunner
         pass, Array.ConvertAll(inputs, Values), Array.ConvertAll(outputs, Values),
         Resolve(rows, null, ref listed).AsSpan(0, rows.Count));
 
-    public RowList Select(RowList rows, Column values, double low, double high)
+    public RowList Select(RowList rows, Column values, RowTest test)
     {
-        if (rows is { List: null, Count: > 0 } && RowLoops.AllOrNone(Values(values).AsSpan(0, rows.Count), low, high) is { } all)
+        var (low, high, onlyNew) = test;
+        if (rows is { List: null, Count: > 0 } && !onlyNew
+            && RowLoops.AllOrNone(Values(values).AsSpan(0, rows.Count), low, high) is { } all)
         {
             return new RowList(all ? rows.Count : 0);
         }
@@ -42,6 +44,7 @@ internal abstract class HostRunner : IPassRunner
         var list = Rent(rows.Count);
         var kept = Values(list);
         var count = RowLoops.Select(rows.List is null ? null : Values(rows.List), rows.Count, Values(values), low, high, kept);
+        count = onlyNew ? RowLoops.DropRepeats(kept.AsSpan(0, count), Values(values)) : count;
 
         // The first so many rows need no list, and are moved as a block.
         if (count > 0 && kept[count - 1] != count - 1)
@@ -116,6 +119,30 @@ internal abstract class HostRunner : IPassRunner
             for (var position = 0; position < read.Length; position++)
             {
                 target[written[position]] = source[read[position]];
+            }
+        }
+    }
+
+    public void Spread(Column[] from, Column[] to, RowList rows, int copies)
+    {
+        Number(to[0], new Numbering(Hold: copies), rows.Count * copies, rows.List);
+        if (copies > 1)
+        {
+            Number(to[1], new Numbering(Period: copies), rows.Count * copies);
+        }
+
+        Copy(from, to[^from.Length..], new RowList(rows.Count * copies), fromIndex: to[0]);
+    }
+
+    public void Collect(Column[] from, Column[] to, RowList rows, int copies)
+    {
+        var written = Resolve(rows, null, ref targets).AsSpan(0, rows.Count);
+        for (var i = 0; i < to.Length; i++)
+        {
+            var (source, target, copy) = (Values(from[i % from.Length]), Values(to[i]), i / from.Length);
+            for (var position = 0; position < written.Length; position++)
+            {
+                target[written[position]] = source[position * copies + copy];
             }
         }
     }

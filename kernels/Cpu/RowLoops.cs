@@ -51,6 +51,20 @@ internal static class RowLoops
         return found;
     }
 
+    /// <summary>Moves up the rows whose value is not that of the row before, and gives their number.</summary>
+    public static int DropRepeats(Span<double> rows, double[] values)
+    {
+        var (found, last) = (0, double.NaN);
+        foreach (var row in rows)
+        {
+            var value = values[double.ConvertToIntegerNative<int>(row)];
+            rows[found] = row;
+            (found, last) = (found + (value == last ? 0 : 1), value);
+        }
+
+        return found;
+    }
+
     /// <summary>Each row, or the row that its index names.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Resolve(double[]? rows, double[]? index, Span<int> places)

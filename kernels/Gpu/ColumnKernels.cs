@@ -8,17 +8,17 @@ namespace SweepEngine.Kernels.Gpu;
 /// <summary>A launch of <see cref="ColumnKernels.Move"/>. Columns are places in the device's memory, with -1 for none.</summary>
 /// <param name="Count">The number of rows.</param>
 /// <param name="Rows">Their list.</param>
-/// <param name="Entry">Where the table lists the columns to write, and then those to read.</param>
+/// <param name="Entry">Where the table lists the columns to write, and then those to read, or constants from here.</param>
 /// <param name="Columns">How many are written.</param>
-/// <param name="Source">One of the constants here.</param>
 /// <param name="FromIndex">Names the row to read.</param>
 /// <param name="ToIndex">Names the row to write.</param>
 /// <param name="Numbering">Gives the number, or the row to read before any index.</param>
 /// <param name="Value">What to fill with.</param>
 internal readonly record struct Movement(
-    int Count, int Rows, int Entry, int Columns, int Source, int FromIndex, int ToIndex, Numbering Numbering, double Value)
+    int Count, int Rows, int Entry, int Columns, int FromIndex, int ToIndex, Numbering Numbering, double Value)
 {
-    public const int OfColumns = 0, OfValue = 1, OfNumbers = 2;
+    /// <summary>In place of a column: the value, the row that would be read, or which of that row's copies this is.</summary>
+    public const int TheValue = -1, TheRow = -2, TheCopy = -3;
 }
 
 /// <summary>A launch of <see cref="ColumnKernels.Select"/>.</summary>
@@ -28,10 +28,11 @@ internal readonly record struct Movement(
 /// <param name="Values">The column that is tested.</param>
 /// <param name="RunCounts">For each run of rows, how many it keeps.</param>
 /// <param name="Kept">The new list.</param>
+/// <param name="OnlyNew">1 to drop each row whose value is that of the row before.</param>
 /// <param name="Low">The least value that is kept.</param>
 /// <param name="High">The greatest.</param>
 internal readonly record struct Selection(
-    int Stage, int Count, int Rows, int Values, int RunCounts, int Kept, double Low, double High)
+    int Stage, int Count, int Rows, int Values, int RunCounts, int Kept, int OnlyNew, double Low, double High)
 {
     public const int CountRuns = 0, List = 1;
 
@@ -61,12 +62,14 @@ internal static class ColumnKernels
 
         var row = Lookup(memory, move.Rows, ThreadIndex);
         int from = Lookup(memory, move.FromIndex, move.Numbering.At(row)), to = Lookup(memory, move.ToIndex, row);
+        var copy = row % move.Numbering.Hold;
         for (var column = 0; column < move.Columns; column++)
         {
-            var value = move.Source == Movement.OfValue ? move.Value : from;
-            if (move.Source == Movement.OfColumns)
+            var source = table[move.Entry + move.Columns + column];
+            var value = source == Movement.TheValue ? move.Value : source == Movement.TheRow ? from : copy;
+            if (source >= 0)
             {
-                value = memory[table[move.Entry + move.Columns + column] + from];
+                value = memory[source + from];
             }
 
             memory[table[move.Entry + column] + to] = value;
@@ -94,6 +97,12 @@ internal static class ColumnKernels
             var row = Lookup(memory, selection.Rows, position);
             var value = memory[selection.Values + row];
             if (!And(LessOrEqual(selection.Low, value), LessOrEqual(value, selection.High)))
+            {
+                continue;
+            }
+
+            if (selection.OnlyNew != 0 && position > 0
+                && Equal(value, memory[selection.Values + Lookup(memory, selection.Rows, position - 1)]))
             {
                 continue;
             }

@@ -51,6 +51,9 @@ internal sealed class DeviceMemory : IDisposable
 
     public ColumnTable Table { get; }
 
+    /// <summary>The values that the budget still has room for. A full batch may take an eighth more.</summary>
+    public long Spare => Math.Max(budget - free.Used, budget / 8);
+
     public Column Rent(int length)
     {
         var capacity = Math.Max(1, (int)((length + (Alignment - 1L)) / Alignment)) * Alignment;

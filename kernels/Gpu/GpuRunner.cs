@@ -18,6 +18,11 @@ internal sealed class GpuRunner : IPassRunner
     /// </summary>
     private const int ShortColumn = 1024;
 
+    private const int LongestSheet = 1 << 21;
+
+    private static readonly Column TheValue = new DeviceColumn(Movement.TheValue, 0),
+        TheRow = new DeviceColumn(Movement.TheRow, 0), TheCopy = new DeviceColumn(Movement.TheCopy, 0);
+
     private readonly GpuDevice device;
     private readonly CancellationToken cancellation;
     private readonly AcceleratorStream stream;
@@ -44,6 +49,9 @@ internal sealed class GpuRunner : IPassRunner
     }
 
     public ResultArrays Results { get; }
+
+    /// <summary>Each sheet costs the host the same launches, however long it is. Passes need room beside it.</summary>
+    public int AmpleRows(int valuesPerRow) => (int)Math.Clamp(memory.Spare * 2 / 3 / valuesPerRow, 1, LongestSheet);
 
     public IPassRunner For(int rows) => device.Limits.AreStragglers(rows, widest) ? processor.Value : this;
 
@@ -94,7 +102,7 @@ internal sealed class GpuRunner : IPassRunner
                 Place(signal), ++rounds, Place(tasks.List), End: tasks.Count, Steps: steps, Starts: starts,
                 Finishes: stepsLeft == 0 ? 1 : 0);
             var left = RunRound(kernel, pace, round, tasks, running);
-            Release(tasks);
+            Release(left == tasks ? default : tasks);
             tasks = left;
         }
 
@@ -103,11 +111,11 @@ internal sealed class GpuRunner : IPassRunner
         Return(saved);
     });
 
-    public RowList Select(RowList rows, Column values, double low, double high) => device.Try("choosing rows", () =>
+    public RowList Select(RowList rows, Column values, RowTest test) => device.Try("choosing rows", () =>
     {
         var isShort = rows.Count <= Selection.MostAtOnce;
-        var selection = new Selection(
-            isShort ? Selection.AtOnce : Selection.CountRuns, rows.Count, Place(rows.List), Place(values), 0, 0, low, high);
+        var selection = new Selection(isShort ? Selection.AtOnce : Selection.CountRuns, rows.Count, Place(rows.List),
+            Place(values), 0, 0, test.OnlyNew ? 1 : 0, test.Low, test.High);
         Column runCounts = Rent(selection.Runs), kept = Rent(rows.Count);
         selection = selection with { RunCounts = Place(runCounts), Kept = Place(kept) };
         device.Select(stream, selection.Runs, selection, memory);
@@ -117,7 +125,7 @@ internal sealed class GpuRunner : IPassRunner
             count += (int)inRun;
         }
 
-        var needsList = count > 0 && (count < rows.Count || rows.List is not null);
+        var needsList = count > 0 && count < rows.Count;
         if (needsList && !isShort)
         {
             device.Select(stream, selection.Runs, selection with { Stage = Selection.List }, memory);
@@ -129,18 +137,25 @@ internal sealed class GpuRunner : IPassRunner
             Return(kept);
         }
 
-        return new RowList(count, needsList ? kept : null);
+        return count == rows.Count ? rows : new RowList(count, needsList ? kept : null);
     });
 
     public void Fill(Column[] columns, double value, RowList rows) =>
-        Move([], columns, rows, Plain with { Source = Movement.OfValue, Value = value });
+        Move(Array.ConvertAll(columns, _ => TheValue), columns, rows, Plain with { Value = value });
 
-    public void Number(Column column, Numbering numbering, int count, Column? table = null) => Move(
-        table is null ? [] : [table], [column], new RowList(count),
-        Plain with { Source = table is null ? Movement.OfNumbers : Movement.OfColumns, Numbering = numbering });
+    public void Number(Column column, Numbering numbering, int count, Column? table = null) =>
+        Move([table ?? TheRow], [column], new RowList(count), Plain with { Numbering = numbering });
 
     public void Copy(Column[] from, Column[] to, RowList rows, Column? fromIndex = null, Column? toIndex = null) =>
         Move(from, to, rows, Plain with { FromIndex = Place(fromIndex), ToIndex = Place(toIndex) });
+
+    public void Spread(Column[] from, Column[] to, RowList rows, int copies) => Move(
+        copies > 1 ? [TheRow, TheCopy, .. from] : [TheRow, .. from], to, new RowList(rows.Count * copies),
+        Plain with { FromIndex = Place(rows.List), Numbering = new Numbering(Hold: copies) });
+
+    public void Collect(Column[] from, Column[] to, RowList rows, int copies) => Move(
+        LoopVariables.Each<Column>(to.Length, i => new DeviceColumn(Place(from[i % from.Length]) + i / from.Length, 0)), to,
+        new RowList(rows.Count), Plain with { ToIndex = Place(rows.List), Numbering = new Numbering(Step: copies) });
 
     /// <summary>An axis of a grid goes up as its few values, and is laid out on the device.</summary>
     public void Upload(Column column, ReadOnlySpan<double> values)
@@ -191,7 +206,7 @@ internal sealed class GpuRunner : IPassRunner
         }
     }
 
-    private static Movement Plain => new(0, -1, 0, 0, Movement.OfColumns, -1, -1, new Numbering(Hold: 1), 0);
+    private static Movement Plain => new(0, -1, 0, 0, -1, -1, new Numbering(Hold: 1), 0);
 
     private double[] Staged(int length) =>
         stagedRoom >= length ? staged : staged = memory.Host.Allocate<double>(stagedRoom = Math.Max(length, 2 * stagedRoom));
@@ -238,7 +253,7 @@ internal sealed class GpuRunner : IPassRunner
         }
 
         // Most loops end in their first round, and one value shows that sooner than counting does.
-        var left = Read(signal, 1)[0] == round.Round ? Select(tasks, running, 1, 1) : default;
+        var left = Read(signal, 1)[0] == round.Round ? Select(tasks, running, new RowTest(1, 1)) : default;
         pace.Record(tasks.Count / launches, left.Count / launches, round.Steps, Stopwatch.GetElapsedTime(started) / launches);
         return left;
     }

@@ -6,10 +6,19 @@ namespace SweepEngine.Kernels.Sheets;
 internal abstract class Column(int capacity)
 {
     public int Capacity => capacity;
+
+    /// <summary>How many sets of rows have it as their list.</summary>
+    public int Holders { get; set; }
 }
 
 /// <summary>Some rows in rising order: those in a list, or, without one, simply the first so many.</summary>
 internal readonly record struct RowList(int Count, Column? List = null);
+
+/// <summary>
+/// Which rows to keep: those whose value is from <paramref name="Low"/> to <paramref name="High"/>. With
+/// <paramref name="OnlyNew"/> every value must be, and a row is kept if its value is not that of the row before.
+/// </summary>
+internal readonly record struct RowTest(double Low, double High, bool OnlyNew = false);
 
 /// <summary>The number <c>First + Step * ((row + Phase) / Hold % Period)</c> for each row.</summary>
 internal readonly record struct Numbering(int Hold = 1, int Period = int.MaxValue, int Phase = 0, int First = 0, int Step = 1)
@@ -26,8 +35,8 @@ internal interface IPassRunner : IDisposable
     /// <summary>The host arrays that results come down into.</summary>
     ResultArrays Results { get; }
 
-    /// <summary>How many rows keep it busy. A sheet that is free to choose its size gains nothing from more.</summary>
-    int AmpleRows => 1 << 18;
+    /// <summary>The best length for a new sheet that is free to choose one.</summary>
+    int AmpleRows(int valuesPerRow);
 
     /// <summary>The runner that should finish so many rows: this one, or, for stragglers, one on the processor.</summary>
     IPassRunner For(int rows) => this;
@@ -43,8 +52,8 @@ internal interface IPassRunner : IDisposable
     /// <summary>Reads and writes the given rows and no others. A column may be both an input and an output.</summary>
     void Run(Pass pass, Column[] inputs, Column[] outputs, RowList rows);
 
-    /// <summary>The rows whose value is from <paramref name="low"/> to <paramref name="high"/>. The list is rented.</summary>
-    RowList Select(RowList rows, Column values, double low, double high);
+    /// <summary>The list is rented, unless it is the one that was given.</summary>
+    RowList Select(RowList rows, Column values, RowTest test);
 
     void Fill(Column[] columns, double value, RowList rows);
 
@@ -53,6 +62,15 @@ internal interface IPassRunner : IDisposable
 
     /// <summary>For each row, <c>to[toIndex[row]] = from[fromIndex[row]]</c>, where no index means the row itself.</summary>
     void Copy(Column[] from, Column[] to, RowList rows, Column? fromIndex = null, Column? toIndex = null);
+
+    /// <summary>
+    /// Writes consecutive copies of each row. Each copy gets that row in <c>to[0]</c>, its own number in <c>to[1]</c> if
+    /// there are several, and the row's values in the rest.
+    /// </summary>
+    void Spread(Column[] from, Column[] to, RowList rows, int copies);
+
+    /// <summary>The reverse. <paramref name="to"/> has columns for the first copy, then for the second, and so on.</summary>
+    void Collect(Column[] from, Column[] to, RowList rows, int copies);
 
     /// <summary>For a point's columns, which are long and usually repeat a few values.</summary>
     void Upload(Column column, ReadOnlySpan<double> values);

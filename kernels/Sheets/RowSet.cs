@@ -26,8 +26,10 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
     public RowSet WhereIs(Field field, double value) => WhereWithin(field, value, value);
 
     /// <summary>Both ends count. NaN lies within nothing.</summary>
-    public RowSet WhereWithin(Field field, double low, double high) =>
-        Count == 0 ? new RowSet(sheet, default) : sheet.Own(Runner.Select(List, sheet.ToRead([field])[0], low, high));
+    public RowSet WhereWithin(Field field, double low, double high) => Where(field, new RowTest(low, high));
+
+    /// <summary>The first of these rows, and each whose value differs from that of the one before.</summary>
+    public RowSet WhereNew(Field field) => Where(field, new RowTest(double.MinValue, double.MaxValue, OnlyNew: true));
 
     /// <summary>Runs a pass on columns that are named in the order of its inputs and outputs.</summary>
     public void Run(Pass pass, ReadOnlySpan<Field> inputs, ReadOnlySpan<Field> outputs)
@@ -82,20 +84,24 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
     public Sheet Spread(int copies, params ReadOnlySpan<Field> fields)
     {
         var part = new Sheet(Runner, checked(Count * copies), sheet.Point) { Parent = sheet, Copies = copies };
-        if (Count == 0)
+        if (Count > 0)
         {
-            return part;
+            Field[] taken = [.. sheet.Point, .. fields];
+            Field[] written = copies > 1 ? [Sheet.Origin, Sheet.CopyNumber, .. taken] : [Sheet.Origin, .. taken];
+            Runner.Spread(sheet.ToRead(taken), part.ToWrite(written, part.Count), List, copies);
         }
 
-        part.Number(Sheet.Origin, new Numbering(Hold: copies), List.List);
-        if (copies > 1)
-        {
-            part.Number(Sheet.CopyNumber, new Numbering(Period: copies));
-        }
-
-        Field[] taken = [.. sheet.Point, .. fields];
-        part.All.Gather(sheet, Sheet.Origin, taken, taken);
         return part;
+    }
+
+    /// <summary>From a sheet that these rows were spread to, takes the values of each copy into fields of its own.</summary>
+    public void Collect(Sheet part, Field[] from, Func<int, Field[]> to)
+    {
+        if (Count > 0)
+        {
+            Field[] written = [.. LoopVariables.Each(part.Copies, to).SelectMany(fields => fields)];
+            Runner.Collect(part.ToRead(from), sheet.ToWrite(written, Count), List, part.Copies);
+        }
     }
 
     /// <summary>Rows of a spread sheet, at most one for each origin, give their values to the parent.</summary>
@@ -163,10 +169,16 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
 
     public void Dispose()
     {
-        if (!isReturned && rows.List is not null)
+        if (!isReturned && rows.List is { } list)
         {
-            Runner.Return(rows.List);
             isReturned = true;
+            if (--list.Holders == 0)
+            {
+                Runner.Return(list);
+            }
         }
     }
+
+    private RowSet Where(Field field, RowTest test) =>
+        Count == 0 ? new RowSet(sheet, default) : sheet.Own(Runner.Select(List, sheet.ToRead([field])[0], test));
 }

@@ -120,6 +120,7 @@ internal sealed class Sheet : IDisposable
     /// <summary>A set whose list is given back with the sheet at the latest.</summary>
     internal RowSet Own(RowList rows)
     {
+        rows.List?.Holders += 1;
         sets.Add(new RowSet(this, rows));
         return sets[^1];
     }

@@ -53,6 +53,63 @@ public class SheetTests
 
     [SkippableTheory]
     [MemberData(nameof(Backends))]
+    public void EachCopyIsCollectedIntoColumnsOfItsOwn(string name)
+    {
+        using var backend = Open(name);
+        using var runner = backend.CreateRunner(0, default);
+        using var sheet = new Sheet(runner, 4, [[0, 20, 0, 40]]);
+        Field[][] homes = [Field.Many(2), Field.Many(2), Field.Many(2)];
+        var chosen = sheet.All.Where(sheet.Point[0]);
+        using var part = chosen.Spread(3);
+        part.Number(Value, new Numbering(First: 1));
+
+        chosen.Collect(part, [Value, part.Point[0]], copy => homes[copy]);
+
+        Assert.Equal([[0, 1, 0, 4], [0, 2, 0, 5], [0, 3, 0, 6]], homes.Select(home => Read(sheet.All, home[0])));
+        Assert.All(homes, home => Assert.Equal([0, 20, 0, 40], Read(sheet.All, home[1])));
+    }
+
+    [SkippableTheory]
+    [MemberData(nameof(Backends))]
+    public void EachGroupHasOneFirstRowWhichLearnsItsSize(string name)
+    {
+        const int Copies = 5;
+        using var backend = Open(name);
+        using var runner = backend.CreateRunner(0, default);
+        foreach (var count in (int[])[1, 7, 700, 4001])
+        {
+            var marks = new Random(count).GetItems<double>([0, 1], count * Copies);
+            using Sheet sheet = new(runner, count, Field.Point(0)), part = sheet.All.Spread(Copies);
+            part.Upload(Other, marks);
+            part.Number(Value, new Numbering(Hold: 1));
+            var groups = Enumerable.Range(0, marks.Length).Where(row => marks[row] > 0).GroupBy(row => row / Copies).ToList();
+
+            var marked = part.All.Where(Other);
+            Groups.Count(marked, Other);
+
+            Assert.Equal(groups.Select(group => (double)group.First()), Read(Groups.Firsts(marked)));
+            Assert.Equal(groups.Select(group => (double)group.Count()), Read(Groups.Firsts(marked), Other));
+        }
+    }
+
+    [SkippableTheory]
+    [MemberData(nameof(Backends))]
+    public void AChoiceOfAllRowsOutlastsTheSetThatItWasMadeFrom(string name)
+    {
+        using var backend = Open(name);
+        using var runner = backend.CreateRunner(0, default);
+        using var sheet = new Sheet(runner, 4, [[0, 2, 0, 4]]);
+        var some = sheet.All.Where(sheet.Point[0]);
+        var same = some.Where(sheet.Point[0]);
+
+        some.Dispose();
+        sheet.All.Fill(Field.Many(4), 0);
+
+        Assert.Equal([2, 4], Read(same, sheet.Point[0]));
+    }
+
+    [SkippableTheory]
+    [MemberData(nameof(Backends))]
     public void ANewSheetHoldsZerosThoughItsMemoryWasUsedBefore(string name)
     {
         using var backend = Open(name);

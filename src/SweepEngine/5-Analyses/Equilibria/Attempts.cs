@@ -23,11 +23,6 @@ internal sealed class Attempts
     /// <summary>Starts after so many either crowd round what has been found, or range over twice as many powers of ten.</summary>
     private const int NearStarts = 48;
 
-    /// <summary>
-    /// A sheet of trials holds at most about this many values, which are 128 MiB, unless one trial a point is more.
-    /// </summary>
-    private const int MostValues = 1 << 24;
-
     private const double AsGiven = 0, Initial = 1, Richest = 2, Largest = 3;
 
     private readonly EquilibriumKernels kernels;
@@ -55,6 +50,9 @@ internal sealed class Attempts
     public static Attempt[] On(long[] faces, int firstStart, int starts) =>
         Each(faces.Length * starts, number => new Attempt(faces[number / starts], firstStart + number % starts));
 
+    /// <summary>How many go on one sheet, unless one for each point is more.</summary>
+    public int AtOnce(IPassRunner runner) => runner.AmpleRows(5 * Centre.Length + kernels.Study.Plan.Varied.Count + 12);
+
     /// <summary>
     /// Does some work on sheets that have a row, with its guess, for each attempt at each point, in that order.
     /// </summary>
@@ -65,8 +63,7 @@ internal sealed class Attempts
             return;
         }
 
-        var rows = Math.Min(points.Sheet.Runner.AmpleRows, MostValues / (5 * Centre.Length + points.Sheet.Point.Length + 12));
-        var atOnce = Math.Max(1, rows / points.Count);
+        var atOnce = Math.Max(1, AtOnce(points.Sheet.Runner) / points.Count);
         foreach (var some in attempts.Chunk(atOnce))
         {
             using Sheet trials = points.Spread(some.Length, [.. Centre, .. kernels.Fields.Totals]),

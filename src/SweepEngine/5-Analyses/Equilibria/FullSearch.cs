@@ -72,6 +72,9 @@ internal sealed class FullSearch
     public IEnumerable<Pass> Passes =>
         [.. Kernels.Passes, .. Sets.Passes, attempts.Pass, review.Pass, walk.Pass, .. Governing.Passes];
 
+    /// <inheritdoc cref="Attempts.AtOnce"/>
+    public int AttemptsAtOnce(IPassRunner runner) => attempts.AtOnce(runner);
+
     /// <summary>Adds to what these points have, and leaves their members ranked.</summary>
     public void Run(EquilibriumSet set, RowSet points)
     {

@@ -75,13 +75,8 @@ internal sealed class Shooting
             shootStrictly.Run(directions.Where(Fields.IsStrict));
         }
 
-        for (var k = 0; k < kernels.Size; k++)
-        {
-            trial.CopiesNumbered(k).Return(
-                [.. tangent.Vector, tangent.LogScale, kernels.Orbit.Outcome],
-                [.. Fields.Response[k], Fields.LogScale[k], Fields.Outcome[k]]);
-        }
-
+        shots.Collect(trial, [.. tangent.Vector, tangent.LogScale, kernels.Orbit.Outcome],
+            k => [.. Fields.Response[k], Fields.LogScale[k], Fields.Outcome[k]]);
         Field[] common = [.. tangent.Slope, .. recurrence.Lowest, .. recurrence.Highest];
         trial.All.Where(isFirstDirection).Return([.. kernels.Orbit.Coordinates, .. common], [.. Fields.End, .. common]);
     }

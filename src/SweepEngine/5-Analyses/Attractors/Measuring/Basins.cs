@@ -65,12 +65,15 @@ internal sealed class Basins
             first.Return(result.All, leader.All);
             loose.Gather(points, Sheet.Origin, leader.All, leader.All);
             match.Run(loose);
-            using RowSet before = loose, members = loose.Where(isGrouped), again = Groups.Firsts(members, Size);
+            using RowSet before = loose, members = loose.Where(isGrouped);
+            Groups.Count(members, Size);
             loose = loose.WhereNot(isGrouped);
         }
 
         var leaders = orbits.All.Where(leads);
-        Groups.Firsts(leaders.WhereWithin(result.Regime, Regime.Equilibrium, Regime.Chaos), Count).Return([Count], [Count]);
+        var established = leaders.WhereWithin(result.Regime, Regime.Equilibrium, Regime.Chaos);
+        Groups.Count(established, Count);
+        Groups.Firsts(established).Return([Count], [Count]);
         return leaders;
     }
 

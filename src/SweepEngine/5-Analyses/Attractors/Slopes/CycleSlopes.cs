@@ -119,10 +119,7 @@ internal sealed class CycleSlopes
         reached.All.Gather(probes, Sheet.Origin, kernels.Result.All, kernels.Result.All);
         summarise.Run(reached.All);
         reached.All.Return(found[0], found[0]);
-        for (var k = 0; k < Stencil.Size; k++)
-        {
-            probes.CopiesNumbered(k).Return(found[0], found[k]);
-        }
+        rows.Collect(probes, found[0], k => found[k]);
     }
 
     private Neighbours NewNeighbours()

@@ -57,7 +57,7 @@ internal sealed class LatticeSurvey
     private void SearchShares(IPassRunner runner, int timeout)
     {
         // A card needs many nodes at once to be busy.
-        var atOnce = Math.Max(1, runner.AmpleRows / (16 * NodesAtOnce));
+        var atOnce = Math.Max(1, search.AttemptsAtOnce(runner) / (16 * NodesAtOnce));
         for (var share = 0; share < shares.Length;)
         {
             var (taken, nodes) = (new List<Lock>(), new List<int>());
