@@ -88,7 +88,7 @@ internal static class Thresholds
         /// <summary>A turn that contracts by so many times the solver's error gives a cycle's size to within 1%.</summary>
         public const double ClearOfNoise = 30;
 
-        /// <summary>A multiplier nearer 1 than this is not told from that of a family of closed orbits, at any tolerance.</summary>
+        /// <summary>At no tolerance is a multiplier this near 1 told from that of a family of closed orbits.</summary>
         public const double FaintestContraction = 1e-7;
 
         /// <summary>As shares of the extent. The second is for where the contraction no longer depends on the size.</summary>
