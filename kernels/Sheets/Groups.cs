@@ -18,12 +18,13 @@ internal static class Groups
     /// <summary>The first of these rows in each group.</summary>
     public static RowSet Firsts(RowSet rows) => rows.WhereNew(Sheet.Origin);
 
-    /// <summary>Gives the first of these rows in each group the number of them in that group.</summary>
-    public static void Count(RowSet rows, Field size)
+    /// <summary>The same rows as <see cref="Firsts"/>, each of which gets the number of these rows in its group.</summary>
+    public static RowSet Count(RowSet rows, Field size)
     {
-        if (rows.Count == 0)
+        var firsts = Firsts(rows);
+        if (firsts.Count == 0)
         {
-            return;
+            return firsts;
         }
 
         using (var dense = rows.Spread(1))
@@ -32,11 +33,11 @@ internal static class Groups
             dense.All.Return([Position], [Position]);
         }
 
-        using var firsts = Firsts(rows);
         using var heads = firsts.Spread(1, Position);
         heads.Number(Next, new Numbering(Period: heads.Count, Phase: 1), heads.ToRead([Position])[0]);
         heads.All.Fill(Total, rows.Count);
         Measure.Run(heads.All);
         heads.All.Return([Size], [size]);
+        return firsts;
     }
 }

@@ -16,6 +16,8 @@ internal static class SheetResults
         }
 
         var values = rows.Download([owner, .. columns]);
+
+        // A plain loop, since a card's batch has millions of peaks, and a delegate would be called for each.
         var owners = GC.AllocateUninitializedArray<int>(rows.Count);
         for (var row = 0; row < owners.Length; row++)
         {

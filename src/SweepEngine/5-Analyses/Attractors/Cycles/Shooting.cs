@@ -31,8 +31,9 @@ internal sealed class Shooting
         Fields = new ShotFields(kernels.Size);
         IStepObserver[] Perturbed(IntegrationLoop loop) => [kernels.Bounds(loop), kernels.Perturbation(loop)];
         shoot = kernels.Integrator(kernels.Orbits, "shoot", Perturbed);
-        shootStrictly = kernels.Integrator(kernels.Strict(), "strict_shoot", Perturbed);
-        strict = kernels.Integrator(kernels.Strict(), "strict", _ => []);
+        var strictOrbits = kernels.Strict();
+        shootStrictly = kernels.Integrator(strictOrbits, "strict_shoot", Perturbed);
+        strict = kernels.Integrator(strictOrbits, "strict", _ => []);
         aim = kernels.Decision("aim", Aim);
         multipliers = new(() =>
         {

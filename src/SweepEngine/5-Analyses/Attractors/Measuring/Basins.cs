@@ -65,15 +65,12 @@ internal sealed class Basins
             first.Return(result.All, leader.All);
             loose.Gather(points, Sheet.Origin, leader.All, leader.All);
             match.Run(loose);
-            using RowSet before = loose, members = loose.Where(isGrouped);
-            Groups.Count(members, Size);
+            using RowSet before = loose, members = loose.Where(isGrouped), again = Groups.Count(members, Size);
             loose = loose.WhereNot(isGrouped);
         }
 
         var leaders = orbits.All.Where(leads);
-        var established = leaders.WhereWithin(result.Regime, Regime.Equilibrium, Regime.Chaos);
-        Groups.Count(established, Count);
-        Groups.Firsts(established).Return([Count], [Count]);
+        Groups.Count(leaders.WhereWithin(result.Regime, Regime.Equilibrium, Regime.Chaos), Count).Return([Count], [Count]);
         return leaders;
     }
 
