@@ -1,10 +1,10 @@
 using System.Diagnostics;
 using SweepEngine.Analyses;
+using SweepEngine.Analyses.Results;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
-using SweepEngine.Results;
 using SweepEngine.Studies;
 
 namespace SweepEngine.Benchmarks;

@@ -25,15 +25,15 @@ internal sealed class EventRules
     /// </summary>
     private const double Rounding = 0.05;
 
-    private readonly Chart chart;
+    private readonly LogTransform transform;
     private readonly ModelEvent[] events;
     private readonly double? extinctBelow;
     private readonly Sym[] tests;
 
-    public EventRules(Chart chart, SolverOptions options, Precision precision)
+    public EventRules(LogTransform transform, SolverOptions options, Precision precision)
     {
-        var (system, bandShare) = (chart.System, Crossings.BandShare(options, precision));
-        (this.chart, events, extinctBelow) = (chart, system.Events, options.ExtinctBelow);
+        var (system, bandShare) = (transform.System, Crossings.BandShare(options, precision));
+        (this.transform, events, extinctBelow) = (transform, system.Events, options.ExtinctBelow);
         Sym[] written = [.. events.Select(one => (one.When ?? false).Node)];
         Frozen = new FrozenFormulas(written, system.IsMap ? [] : SwitchFinder.Find(written, [.. system.States, system.Time], []));
         Sides = Frozen.AsWritten(threshold =>
@@ -48,7 +48,7 @@ internal sealed class EventRules
     public Dictionary<Sym, Sym> Sides { get; }
 
     public Cond[] Tests(Sym time, Sym[] coordinates) =>
-        [.. chart.Exactly(tests, time, coordinates).Select(node => new Cond(node))];
+        [.. transform.Exactly(tests, time, coordinates).Select(node => new Cond(node))];
 
     /// <summary>What happens before an orbit's first step. A test that is true from the start has not turned true.</summary>
     public Instant AtStart(Sym[] coordinates) =>
@@ -83,13 +83,13 @@ internal sealed class EventRules
 
     private Sym[] Jump(ModelEvent one, Sym time, Sym[] coordinates)
     {
-        var system = chart.System;
-        var changes = chart.Exactly(
-            Each(system.Size, i => chart.IsLogarithmic[i] ? Growth.Logarithm(one.After[i], system.States[i]) : one.After[i]),
+        var system = transform.System;
+        var changes = transform.Exactly(
+            Each(system.Size, i => transform.IsLogarithmic[i] ? Growth.Logarithm(one.After[i], system.States[i]) : one.After[i]),
             time,
             coordinates);
         return Each(system.Size, i => one.After[i] == system.States[i] ? coordinates[i]
-            : chart.IsLogarithmic[i] ? coordinates[i] + changes[i]
+            : transform.IsLogarithmic[i] ? coordinates[i] + changes[i]
             : system.IsSpecies[i] && extinctBelow is { } least ? Select(changes[i] < least, 0, changes[i])
             : changes[i]);
     }

@@ -22,9 +22,9 @@ internal sealed class Events : ILoopPart
 
     public Events(IntegrationLoop loop)
     {
-        (this.loop, events) = (loop, loop.Chart.System.Events);
-        rules = new EventRules(loop.Chart, loop.Options, loop.Pass.Precision);
-        sides = Graph.Pair(rules.Sides.Keys, loop.Chart.Exactly([.. rules.Sides.Values], loop.Time, loop.Start));
+        (this.loop, events) = (loop, loop.Transform.System.Events);
+        rules = new EventRules(loop.Transform, loop.Options, loop.Pass.Precision);
+        sides = Graph.Pair(rules.Sides.Keys, loop.Transform.Exactly([.. rules.Sides.Values], loop.Time, loop.Start));
         var first = rules.Tests(loop.Pass.Read(loop.Fields.Time), loop.Pass.Read(loop.Fields.Coordinates));
         wasTrue = Array.ConvertAll(first, test => loop.Pass.Carry(test.ToNumber()));
     }
@@ -37,7 +37,7 @@ internal sealed class Events : ILoopPart
     public Sym[] Counts => instant!.Counts;
 
     /// <summary>The step ends a little early, so that a sample at the event's own time falls in the next.</summary>
-    public Sym LongestStep => loop.Chart.System.IsMap ? double.PositiveInfinity : events.Where(one => one.When is null)
+    public Sym LongestStep => loop.Transform.System.IsMap ? double.PositiveInfinity : events.Where(one => one.When is null)
         .Select(one => (1 - Schedule.Margin / 2) * Schedule.Next(one, loop.Time) - loop.Time)
         .Select(wait => Select(wait > 0, wait, double.PositiveInfinity))
         .DefaultIfEmpty(double.PositiveInfinity).Aggregate(Min);
@@ -70,7 +70,7 @@ internal sealed class Events : ILoopPart
             .Select(threshold => ComesTooSoon(threshold, Counts[one.Index] > 0, taken))));
         loop.Stop(taken & (instant.PilesUp | crowds), Outcome.PiledUp);
         loop.Stop(taken & Cond.Any(events.Select((one, e) => one.Stops ? Counts[e] > 0 : false)), Outcome.Stopped);
-        loop.Stop(taken & !loop.Chart.IsRepresentable(instant.Coordinates) & Sum(Counts) > 0, Outcome.NotFinite);
+        loop.Stop(taken & !loop.Transform.IsRepresentable(instant.Coordinates) & Sum(Counts) > 0, Outcome.NotFinite);
         loop.Stop(loop.Pass.Precision.IsSingle, Outcome.Unresolved);
     }
 
@@ -91,11 +91,11 @@ internal sealed class Events : ILoopPart
         return stays & firesHere;
     }
 
-    private Sym Band(Threshold threshold) => loop.BandShare * threshold.Scale(loop.Chart.System);
+    private Sym Band(Threshold threshold) => loop.BandShare * threshold.Scale(loop.Transform.System);
 
     private Boundary Watch((Sym Clearance, Sym Band) limit)
     {
         var pair = Graph.Substitute([limit.Clearance, limit.Band], sides);
-        return (time, coordinates) => loop.Chart.Exactly(pair, time, coordinates) is var at ? (at[0], at[1]) : default;
+        return (time, coordinates) => loop.Transform.Exactly(pair, time, coordinates) is var at ? (at[0], at[1]) : default;
     }
 }

@@ -29,16 +29,16 @@ internal static class FixedStepPass
     {
         var step = options.FixedStep!.Value;
         var (count, rest) = Divide(options.Horizon, step);
-        var chart = new Chart(system, useLogarithms: false, []);
+        var transform = new LogTransform(system, useLogarithms: false, []);
         var state = Array.ConvertAll(system.Start, pass.Carry);
         var taken = pass.Carry(0);
         var (time, start) = (taken.Value * step, state.Values());
 
-        var slope = chart.Rates(time, start);
-        TrialStep Step(double size) => options.Stepper.Step(new StepProblem(chart.Rates, time, start, slope, size, []));
+        var slope = transform.Rates(time, start);
+        TrialStep Step(double size) => options.Stepper.Step(new StepProblem(transform.Rates, time, start, slope, size, []));
         Sym[] Factor(Sym[] values) => Factoring.Apply(values, [taken.Value, .. start]);
 
-        var results = chart.Evaluate(reported, options.Horizon, rest == 0 ? start : Factor(Step(rest).End));
+        var results = transform.Evaluate(reported, options.Horizon, rest == 0 ? start : Factor(Step(rest).End));
         if (pass.Precision.IsSingle)
         {
             foreach (var (variable, change) in state.Zip(Factor(Step(step).Change)))
@@ -47,7 +47,7 @@ internal static class FixedStepPass
             }
 
             var doubted = pass.Carry(0);
-            doubted.SetWhen(RoundingGuard.Doubts(pass, chart, options, (time, start), step, true), 1);
+            doubted.SetWhen(RoundingGuard.Doubts(pass, transform, options, (time, start), step, true), 1);
             results = Array.ConvertAll(results, result => SymMath.Select(doubted.Value > 0, double.NaN, result));
         }
         else

@@ -19,7 +19,7 @@ internal sealed class Forcing : ILoopPart
 
     public Forcing(IntegrationLoop loop, Sym[] observed, Clock? clock)
     {
-        var system = loop.Chart.System;
+        var system = loop.Transform.System;
         (this.loop, time) = (loop, system.Time);
         var isAdaptive = loop.Options.FixedStep is null;
 
@@ -71,7 +71,7 @@ internal sealed class Forcing : ILoopPart
         {
             var margin = Margin(loop.Time);
             return reach.IsConstant
-                ? reach : margin + Max(margin, loop.Chart.Exactly([reach], loop.Time + margin, loop.Start)[0]);
+                ? reach : margin + Max(margin, loop.Transform.Exactly([reach], loop.Time + margin, loop.Start)[0]);
         }
     }
 
@@ -86,12 +86,12 @@ internal sealed class Forcing : ILoopPart
     public Sym JustAfter(Sym start) => BreaksSlope ? start + Margin(start) : start;
 
     /// <summary>A stage's time, kept off the ends of its step, where rounding could put it beyond a jump.</summary>
-    public Sym Inside(Sym stageTime) => loop.Chart.System.IsMap ? loop.Time
+    public Sym Inside(Sym stageTime) => loop.Transform.System.IsMap ? loop.Time
         : BreaksSlope ? Max(Min(stageTime, loop.Time + loop.Span - Margin(loop.Time + loop.Span)), JustAfter(loop.Time))
         : stageTime;
 
     public void Record(Cond good, Cond taken) =>
-        loop.Stop(new Cond(loop.Chart.Exactly([isBlurred.Node], loop.Time, loop.Start)[0]), Outcome.Unresolved);
+        loop.Stop(new Cond(loop.Transform.Exactly([isBlurred.Node], loop.Time, loop.Start)[0]), Outcome.Unresolved);
 
     private static Sym Margin(Sym time) => 1e-14 * time + 1e-100;
 

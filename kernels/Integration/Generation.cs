@@ -9,14 +9,14 @@ namespace SweepEngine.Kernels.Integration;
 /// </summary>
 internal static class Generation
 {
-    public static TrialStep Step(Chart chart, Sym time, Sym[] start)
+    public static TrialStep Step(LogTransform transform, Sym time, Sym[] start)
     {
-        var end = chart.Next(time, start);
+        var end = transform.Next(time, start);
         var paths = Array.ConvertAll(start, coordinate => new Interpolant(coordinate, 0, 0));
         return new TrialStep
         {
             End = end,
-            EndSlope = chart.Rates(time + 1, end),
+            EndSlope = transform.Rates(time + 1, end),
             Interpolants = paths,
             Sketches = paths,
             Quadrature = [(1, 0, start)],

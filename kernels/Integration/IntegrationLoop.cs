@@ -50,8 +50,8 @@ internal sealed class IntegrationLoop
         Start = coordinates.Values();
         var clock = pass.Precision.IsSingle ? new Clock([.. system.Rates, .. observed], system.States, system.Time) : null;
         Sym[] Readings(Sym moment) => clock?.Readings(pass, fields, time, moment) ?? [moment];
-        Chart = new Chart(system, options.UsesLogarithms, pass.Read(fields.Units), clock, Readings);
-        tolerance = new Tolerance(Chart, options);
+        Transform = new LogTransform(system, options.UsesLogarithms, pass.Read(fields.Units), clock, Readings);
+        tolerance = new Tolerance(Transform, options);
         forcing = new Forcing(this, observed, clock);
         (switches, Events) = (new Switches(this, forcing, observed), new Events(this));
         parts =
@@ -61,7 +61,7 @@ internal sealed class IntegrationLoop
         ];
 
         var firstState = pass.Read(fields.Coordinates);
-        var firstSlope = Chart.Rates(time.Start, firstState);
+        var firstSlope = Transform.Rates(time.Start, firstState);
         controller = new StepController(this, firstSlope, tolerance.Weights(firstState, firstState, false));
         var slopeSurvives = stepper.GivesEndSlope && !system.IsMap && !parts.Any(part => part.BreaksSlope);
         CarriedSlope = slopeSurvives ? Array.ConvertAll(firstSlope, pass.Carry) : [];
@@ -79,7 +79,7 @@ internal sealed class IntegrationLoop
         var reachesEnd = Stretch * allowed >= left & (limit.Is(double.PositiveInfinity) ? true : limit + forcing.Slack >= left);
         Span = Select(reachesEnd, left, Shorter(allowed, limit));
         var problem = Problem((at, state) => switches.Rates(Inside(at), state), Span);
-        Whole = system.IsMap ? Generation.Step(Chart, Time, Start) : stepOf is null ? stepper.Step(problem) : stepOf(problem);
+        Whole = system.IsMap ? Generation.Step(Transform, Time, Start) : stepOf is null ? stepper.Step(problem) : stepOf(problem);
         (Slope, Weights) = (problem.Slope, tolerance.Weights(Start, Whole.End, Span < 1e-10 * Time));
 
         crossings = new Crossings(this, parts.SelectMany(part => part.Boundaries));
@@ -97,7 +97,7 @@ internal sealed class IntegrationLoop
 
     public OrbitFields Fields { get; }
 
-    public Chart Chart { get; }
+    public LogTransform Transform { get; }
 
     public Events Events { get; }
 
@@ -172,7 +172,7 @@ internal sealed class IntegrationLoop
     public SheetPass Build(params IStepObserver[] observers)
     {
         ILoopPart[] all = [.. parts, crossings, .. observers];
-        var isSound = Chart.IsRepresentable(Trial.End);
+        var isSound = Transform.IsRepresentable(Trial.End);
         var overshoots = tolerance.IsNegative(Trial.End);
         var share = all.Select(part => part.Share).Aggregate((a, b) => a.Is(1) ? b : b.Is(1) ? a : Min(a, b));
         var partsError = Sum(all.Select(part => part.SquaredError));

@@ -10,7 +10,7 @@ internal sealed class OrbitFields(int size)
 
     public Field Time { get; } = new();
 
-    /// <summary>The state, in the terms of a <see cref="Chart"/>.</summary>
+    /// <summary>The state, in the terms of a <see cref="LogTransform"/>.</summary>
     public Field[] Coordinates { get; } = Field.Many(size);
 
     /// <summary>For a logarithmic coordinate, the value of its state where the coordinate is 0.</summary>

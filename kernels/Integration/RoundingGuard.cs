@@ -19,30 +19,30 @@ internal sealed class RoundingGuard(IntegrationLoop loop) : ILoopPart
     private const double LargestLogarithm = 69;
 
     /// <param name="pass">The pass being built.</param>
-    /// <param name="chart">The model.</param>
+    /// <param name="transform">The model.</param>
     /// <param name="options">The tolerances.</param>
     /// <param name="at">A time and place in the step where the rates are computed anyway.</param>
     /// <param name="size">The step's length.</param>
     /// <param name="counts">Whether the step is part of the orbit.</param>
     public static Cond Doubts(
-        SheetPassBuilder pass, Chart chart, SolverOptions options, (Sym Time, Sym[] Place) at, Sym size, Cond counts)
+        SheetPassBuilder pass, LogTransform transform, SolverOptions options, (Sym Time, Sym[] Place) at, Sym size, Cond counts)
     {
         if (!pass.Precision.IsSingle)
         {
             return false;
         }
 
-        var (system, coordinates) = (chart.System, at.Place);
-        var terms = chart.Express(Magnitude.Of(chart.OwnRates(system)))(at.Time, coordinates);
-        var states = chart.Express(system.States)(0, coordinates);
+        var (system, coordinates) = (transform.System, at.Place);
+        var terms = transform.Express(Magnitude.Of(transform.OwnRates(system)))(at.Time, coordinates);
+        var states = transform.Express(system.States)(0, coordinates);
         return counts & Cond.Any(Each(system.Size, i =>
         {
             var noise = size * (pass.Precision.Epsilon / 2 / options.Rtol) * terms[i];
             var state = Abs(states[i]);
             var vanishes = options.Atol is null ? state < Smallest & state > 0 : false;
-            if (chart.IsLogarithmic[i])
+            if (transform.IsLogarithmic[i])
             {
-                return !chart.IsAbsent(i) & (vanishes | noise > 1 | Abs(coordinates[i]) > LargestLogarithm);
+                return !transform.IsAbsent(i) & (vanishes | noise > 1 | Abs(coordinates[i]) > LargestLogarithm);
             }
 
             // A state that passes through 0 is measured against its range, and one that starts there has no size yet.
@@ -52,7 +52,7 @@ internal sealed class RoundingGuard(IntegrationLoop loop) : ILoopPart
     }
 
     public void Record(Cond good, Cond taken) =>
-        loop.Stop(Doubts(loop.Pass, loop.Chart, loop.Options, (loop.Time + loop.Size, loop.Trial.End), loop.Size, good),
+        loop.Stop(Doubts(loop.Pass, loop.Transform, loop.Options, (loop.Time + loop.Size, loop.Trial.End), loop.Size, good),
             Outcome.Unresolved);
 
     private static Sym Peak(SheetPassBuilder pass, Sym size, Cond counts)

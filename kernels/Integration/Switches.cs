@@ -15,7 +15,7 @@ internal sealed class Switches : ILoopPart
     private const double WeightBand = 1e-7;
 
     private readonly IntegrationLoop loop;
-    private readonly Chart chart;
+    private readonly LogTransform transform;
     private readonly SwitchedSystem? switched;
 
     /// <summary>The values that the formulas are frozen at, in terms of the states and time.</summary>
@@ -27,12 +27,12 @@ internal sealed class Switches : ILoopPart
 
     public Switches(IntegrationLoop loop, Forcing forcing, Sym[] observed)
     {
-        (this.loop, chart) = (loop, loop.Chart);
-        (Rates, Observed) = (chart.Rates, observed);
+        (this.loop, transform) = (loop, loop.Transform);
+        (Rates, Observed) = (transform.Rates, observed);
 
         // Fixed steps are asked for in order to get just those steps.
         if (loop.Options.FixedStep is not null
-            || new SwitchedSystem(chart.System, observed) is not { Formulas.Thresholds: [_, ..] } found)
+            || new SwitchedSystem(transform.System, observed) is not { Formulas.Thresholds: [_, ..] } found)
         {
             return;
         }
@@ -74,9 +74,9 @@ internal sealed class Switches : ILoopPart
             return end;
         }
 
-        var (change, time) = (sliding.Added(chart.OwnRates(switched.Frozen), sliding.Return()), loop.Inside(loop.EndTime));
+        var (change, time) = (sliding.Added(transform.OwnRates(switched.Frozen), sliding.Return()), loop.Inside(loop.EndTime));
         Sym[] Returned(Sym[] place, Dictionary<Sym, Sym> values) =>
-            [.. place.Zip(chart.Exactly(Graph.Substitute(change, values), time, place), (coordinate, move) => coordinate + move)];
+            [.. place.Zip(transform.Exactly(Graph.Substitute(change, values), time, place), (coordinate, move) => coordinate + move)];
         var steadied = Returned(end, held);
         return Returned(steadied, ModeAt(time, steadied));
     }
@@ -100,14 +100,14 @@ internal sealed class Switches : ILoopPart
     private Boundary Watch((Sym Clearance, Sym Band) limit)
     {
         var pair = Graph.Substitute([limit.Clearance, limit.Band], held);
-        return (time, coordinates) => chart.Exactly(pair, loop.Inside(time), coordinates) is var at ? (at[0], at[1]) : default;
+        return (time, coordinates) => transform.Exactly(pair, loop.Inside(time), coordinates) is var at ? (at[0], at[1]) : default;
     }
 
-    private Sym Band(Threshold threshold) => loop.BandShare * threshold.Scale(chart.System);
+    private Sym Band(Threshold threshold) => loop.BandShare * threshold.Scale(transform.System);
 
     private Dictionary<Sym, Sym> ModeAt(Sym time, Sym[] coordinates) =>
-        Graph.Pair(mode.Keys, chart.Exactly([.. mode.Values], time, coordinates));
+        Graph.Pair(mode.Keys, transform.Exactly([.. mode.Values], time, coordinates));
 
     private Func<Sym, Sym[], Sym[]> RatesIn(Dictionary<Sym, Sym> values) =>
-        chart.Flow(Graph.Substitute(switched!.Sliding.Mixed(chart.OwnRates(switched.Frozen), amounts), values));
+        transform.Flow(Graph.Substitute(switched!.Sliding.Mixed(transform.OwnRates(switched.Frozen), amounts), values));
 }

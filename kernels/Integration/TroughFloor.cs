@@ -5,14 +5,14 @@ namespace SweepEngine.Kernels.Integration;
 /// <summary>Holds species at the floor of <see cref="DeepTroughs"/>, and fails an orbit in which one rises from it.</summary>
 internal sealed class TroughFloor(IntegrationLoop loop) : ILoopPart
 {
-    public bool BreaksSlope => loop.Chart.Troughs.HoldsAny;
+    public bool BreaksSlope => loop.Transform.Troughs.HoldsAny;
 
     /// <summary>Single precision gives up long before the floor.</summary>
-    public Sym[] Land(Sym[] end) => loop.Pass.Precision.IsSingle ? end : loop.Chart.Troughs.Held(loop.Start, end);
+    public Sym[] Land(Sym[] end) => loop.Pass.Precision.IsSingle ? end : loop.Transform.Troughs.Held(loop.Start, end);
 
     public void Record(Cond good, Cond taken)
     {
-        var revives = loop.Chart.Troughs.Revives(loop.Pass, loop.Fields.HasSunk, loop.Start, loop.Trial.End, taken);
+        var revives = loop.Transform.Troughs.Revives(loop.Pass, loop.Fields.HasSunk, loop.Start, loop.Trial.End, taken);
         loop.Stop(revives & SymMath.Equal(loop.Pass.Read(loop.Fields.MayRevive), 0), Outcome.NotFinite);
     }
 }

@@ -21,7 +21,7 @@ internal sealed class Averages(IntegrationLoop loop, StatisticsFields fields) : 
     public void Record(Cond good, Cond taken)
     {
         var (pass, states) = (loop.Pass, loop.Start.Length);
-        var quantities = loop.Chart.Express([.. loop.Chart.System.States, .. loop.Observed]);
+        var quantities = loop.Transform.Express([.. loop.Transform.System.States, .. loop.Observed]);
         Sym[] At(double share, Sym[] coordinates) => quantities(loop.Inside(loop.Time + share * loop.Size), coordinates);
         var nodes = loop.Trial.Quadrature ?? TrialStep.Simpson(loop.Start, loop.At(0.5), loop.Trial.End);
         var values = Array.ConvertAll(nodes, node => At(node.Share, node.Coordinates));

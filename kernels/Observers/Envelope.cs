@@ -18,7 +18,7 @@ internal sealed class Envelope(IntegrationLoop loop, Field[] lowest, Field[] hig
     }
 
     /// <summary>A species that events empty and refill would otherwise span every order of magnitude.</summary>
-    private Sym Counted(int state, Sym coordinate) => loop.Chart.System is { Events: not [] } system
+    private Sym Counted(int state, Sym coordinate) => loop.Transform.System is { Events: not [] } system
         && system.IsSpecies[state] && system.CanJumpToZero[state]
             ? Select(Equal(coordinate, 0), double.PositiveInfinity, coordinate)
             : coordinate;

@@ -31,8 +31,8 @@ internal sealed class Peaks : IStepObserver
 
     public Peaks(IntegrationLoop loop, Statistics statistics, PeakFields fields)
     {
-        var (pass, isMap, count) = (loop.Pass, loop.Chart.System.IsMap, statistics.Courses.Length);
-        Sym[] At(Sym time, Sym[] coordinates) => [.. coordinates, .. loop.Chart.Evaluate(loop.Observed, time, coordinates)];
+        var (pass, isMap, count) = (loop.Pass, loop.Transform.System.IsMap, statistics.Courses.Length);
+        Sym[] At(Sym time, Sym[] coordinates) => [.. coordinates, .. loop.Transform.Evaluate(loop.Observed, time, coordinates)];
         var before = isMap ? At(loop.Time, loop.Start) : At(loop.EndTime, loop.Trial.End);
         var after = At(loop.EndTime, loop.Landing);
         var jumps = Each(count, i => Select(isMap | Sum(loop.Events.Counts) > 0, after[i] - before[i], 0));
@@ -65,10 +65,10 @@ internal sealed class Peaks : IStepObserver
                 (value, Select(showsJump, isMap ? after[i] : before[i], Select(within[i] > 0, course.Highest, course.Lowest))));
 
             var isState = i < loop.Start.Length;
-            pass.Write(fields.Value[i], isState ? loop.Chart.State(i, value) : value);
-            if (isState && loop.Chart.IsLogarithmic[i])
+            pass.Write(fields.Value[i], isState ? loop.Transform.State(i, value) : value);
+            if (isState && loop.Transform.IsLogarithmic[i])
             {
-                pass.Write(fields.Kind[i], Select(loop.Chart.State(i, 0) < 0, -kind.Value, kind));
+                pass.Write(fields.Kind[i], Select(loop.Transform.State(i, 0) < 0, -kind.Value, kind));
             }
         }
     }

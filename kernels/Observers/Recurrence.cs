@@ -113,7 +113,7 @@ internal sealed class Recurrence(IntegrationLoop loop, RecurrenceFields fields) 
     private (Cond Crosses, Sym Share) Crossing(Sym[] anchor, Sym[] metric)
     {
         var anchorTime = loop.Pass.Read(fields.AnchorTime);
-        if (loop.Chart.System.IsMap)
+        if (loop.Transform.System.IsMap)
         {
             Sym Periods(Sym time) => Floor((time + (0.5 - anchorTime)) * (1 / loop.Pass.Read(fields.Strobe)));
             return (Periods(loop.EndTime) > Periods(loop.Time), 1);
@@ -127,7 +127,7 @@ internal sealed class Recurrence(IntegrationLoop loop, RecurrenceFields fields) 
             power == 0 ? Side(loop.Start) : Dot(normal, interpolants.Select(interpolant => interpolant.Coefficients[power]))));
 
         // A flash at the time of an event sees the state after it, as the anchor does.
-        var strobe = loop.Chart.System.ReadsTime ? loop.Pass.Read(fields.Strobe) : 0;
+        var strobe = loop.Transform.System.ReadsTime ? loop.Pass.Read(fields.Strobe) : 0;
         var late = loop.Events.HasAny ? 1 + Schedule.Margin / 2 : 1;
         var flash = anchorTime + strobe * (Floor((late * loop.Time - anchorTime) / strobe) + 1);
         var strobed = strobe > 0;

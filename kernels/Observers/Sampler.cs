@@ -28,7 +28,7 @@ internal sealed class Sampler : IStepObserver
         // A sample at the very end is the state that the loop arrives with.
         Sym[] coordinates = [.. sample.Zip(loop.Start, (inside, arrived) => SymMath.Select(ahead > 0, inside, arrived))];
         var moment = loop.Pass.Precision.IsSingle ? loop.Time + ahead : time;
-        loop.Pass.Write(values, loop.Chart.Evaluate([.. loop.Chart.System.States, .. loop.Observed], moment, coordinates));
+        loop.Pass.Write(values, loop.Transform.Evaluate([.. loop.Transform.System.States, .. loop.Observed], moment, coordinates));
     }
 
     public Cond PausesBefore { get; }

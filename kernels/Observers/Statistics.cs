@@ -57,7 +57,7 @@ internal sealed class Statistics : IStepObserver
         lowest = pass.Keep(fields.Lowest);
         highest = pass.Keep(fields.Highest);
         integral = pass.Keep(fields.Integral);
-        var quantities = loop.Chart.Express([.. loop.Chart.System.States, .. loop.Observed]);
+        var quantities = loop.Transform.Express([.. loop.Transform.System.States, .. loop.Observed]);
         Sym[] QuantitiesAt(Sym share, Sym[] coordinates) => quantities(loop.Inside(loop.Time + share * loop.Size), coordinates);
 
         var coordinates = Each(Shares.Length, node => node == 0 ? loop.Start : loop.At(Shares[node]));
@@ -115,8 +115,8 @@ internal sealed class Statistics : IStepObserver
     {
         // A negative unit turns a coordinate's order around; a NaN anywhere in the window has reached the integral.
         var isState = i < loop.Start.Length;
-        Sym low = isState ? loop.Chart.State(i, lowest[i]) : lowest[i];
-        Sym high = isState ? loop.Chart.State(i, highest[i]) : highest[i];
+        Sym low = isState ? loop.Transform.State(i, lowest[i]) : lowest[i];
+        Sym high = isState ? loop.Transform.State(i, highest[i]) : highest[i];
         loop.Pass.Write(fields.Minimum[i], Select(IsNaN(integral[i]), double.NaN, Min(low, high)));
         loop.Pass.Write(fields.Maximum[i], Select(IsNaN(integral[i]), double.NaN, Max(low, high)));
     }

@@ -83,7 +83,7 @@ internal sealed class Tangent : IStepObserver
 
     private static (Sym[] End, Sym[] Error) Exactly(IntegrationLoop loop, Sym[] vector)
     {
-        Sym[] direction = [.. vector, .. Derivative.Along(loop.Chart.Rates(loop.Time, loop.Start), loop.Start, vector)];
+        Sym[] direction = [.. vector, .. Derivative.Along(loop.Transform.Rates(loop.Time, loop.Start), loop.Start, vector)];
         Sym[] stepInputs = [.. loop.Start, .. loop.CarriedSlope.Values()];
         var changes = Derivative.Along([.. loop.Onward, .. loop.Trial.Error], stepInputs, direction);
         return (changes[..vector.Length], changes[vector.Length..]);
@@ -95,7 +95,7 @@ internal sealed class Tangent : IStepObserver
         var (h, place) = (loop.Size, Array.ConvertAll(vector, _ => Sym.Variable("place")));
         var direction = Array.ConvertAll(vector, _ => Sym.Variable("direction"));
         Sym[] Slope(double share, Sym[] at, Sym[] along) => Graph.Substitute(
-            Derivative.Along(loop.Chart.Rates(loop.Inside(loop.Time + share * h), place), place, direction),
+            Derivative.Along(loop.Transform.Rates(loop.Inside(loop.Time + share * h), place), place, direction),
             [.. place, .. direction], [.. at, .. along]);
         Sym[] Moved(Sym length, Sym[] slope) => [.. vector.Zip(slope, (from, rate) => from + length * rate)];
 

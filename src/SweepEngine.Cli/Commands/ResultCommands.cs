@@ -1,5 +1,5 @@
 using System.CommandLine;
-using SweepEngine.Results;
+using SweepEngine.Analyses.Results;
 using SweepEngine.Runs;
 using SweepEngine.Storage;
 

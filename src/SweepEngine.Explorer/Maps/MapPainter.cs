@@ -1,7 +1,7 @@
+using SweepEngine.Analyses.Results;
 using SweepEngine.Plots.Drawing;
 using SweepEngine.Plots.Kinds;
 using SweepEngine.Plots.Reading;
-using SweepEngine.Results;
 using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Explorer.Maps;

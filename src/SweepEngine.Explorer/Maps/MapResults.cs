@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
+using SweepEngine.Analyses.Results;
 using SweepEngine.Plots.Reading;
-using SweepEngine.Results;
 using SweepEngine.Storage;
 
 namespace SweepEngine.Explorer.Maps;

@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using SweepEngine.Analyses;
+using SweepEngine.Analyses.Results;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
-using SweepEngine.Results;
 
 namespace SweepEngine.Explorer.Maps;
 

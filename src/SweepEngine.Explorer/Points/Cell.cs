@@ -1,4 +1,4 @@
-using SweepEngine.Results;
+using SweepEngine.Analyses.Results;
 
 namespace SweepEngine.Explorer.Points;
 

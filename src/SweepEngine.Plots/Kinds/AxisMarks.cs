@@ -1,8 +1,8 @@
 using ScottPlot;
+using SweepEngine.Analyses.Results;
 using SweepEngine.Plots.Drawing;
 using SweepEngine.Plots.Kinds.Diagrams;
 using SweepEngine.Plots.Reading;
-using SweepEngine.Results;
 using SweepEngine.Storage;
 using SweepEngine.Studies;
 using SweepEngine.Studies.Plots;

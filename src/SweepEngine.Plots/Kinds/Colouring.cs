@@ -1,7 +1,7 @@
 using ScottPlot;
+using SweepEngine.Analyses.Results;
 using SweepEngine.Plots.Drawing;
 using SweepEngine.Plots.Reading;
-using SweepEngine.Results;
 
 namespace SweepEngine.Plots.Kinds;
 

@@ -1,8 +1,8 @@
 using ScottPlot;
+using SweepEngine.Analyses.Results;
 using SweepEngine.Planning;
 using SweepEngine.Plots.Drawing;
 using SweepEngine.Plots.Reading;
-using SweepEngine.Results;
 using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Plots.Kinds;

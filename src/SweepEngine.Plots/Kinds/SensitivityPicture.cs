@@ -1,8 +1,8 @@
 using SweepEngine.Planning;
 using SweepEngine.Plots.Drawing;
 using SweepEngine.Plots.Reading;
-using SweepEngine.Sensitivity;
 using SweepEngine.Studies.Plots;
+using SweepEngine.Summaries;
 
 namespace SweepEngine.Plots.Kinds;
 

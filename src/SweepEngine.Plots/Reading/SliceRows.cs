@@ -1,5 +1,5 @@
+using SweepEngine.Analyses.Results;
 using SweepEngine.Planning;
-using SweepEngine.Results;
 using SweepEngine.Storage;
 
 namespace SweepEngine.Plots.Reading;

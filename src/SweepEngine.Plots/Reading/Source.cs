@@ -1,7 +1,7 @@
 using SweepEngine.Analyses.Equilibria;
+using SweepEngine.Analyses.Results;
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Planning;
-using SweepEngine.Results;
 using SweepEngine.Storage;
 using SweepEngine.Studies;
 using SweepEngine.Studies.Plots;

@@ -1,9 +1,9 @@
 using System.Text;
 using System.Text.Json;
+using SweepEngine.Analyses.Results;
 using SweepEngine.Planning;
 using SweepEngine.Plots.Drawing;
 using SweepEngine.Plots.Reading;
-using SweepEngine.Results;
 using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Plots.Report;

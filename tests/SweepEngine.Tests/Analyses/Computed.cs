@@ -1,8 +1,8 @@
 using System.Globalization;
 using SweepEngine.Analyses;
+using SweepEngine.Analyses.Results;
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Sheets;
-using SweepEngine.Results;
 using SweepEngine.Studies;
 
 namespace SweepEngine.Tests.Analyses;

@@ -1,8 +1,8 @@
 using SweepEngine.Analyses;
-using SweepEngine.Devices;
+using SweepEngine.Analyses.Results;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Cpu;
-using SweepEngine.Results;
+using SweepEngine.Runs.Devices;
 using SweepEngine.Studies;
 
 namespace SweepEngine.Tests.Gpu;

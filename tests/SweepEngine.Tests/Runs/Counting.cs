@@ -1,9 +1,9 @@
 using System.Collections.Concurrent;
 using SweepEngine.Analyses;
+using SweepEngine.Analyses.Results;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
-using SweepEngine.Results;
 using SweepEngine.Runs;
 using SweepEngine.Studies;
 

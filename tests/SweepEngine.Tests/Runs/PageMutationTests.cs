@@ -1,4 +1,4 @@
-using SweepEngine.Results;
+using SweepEngine.Analyses.Results;
 using SweepEngine.Storage;
 using SweepEngine.Storage.Pages;
 using SweepEngine.Tests.Support;

@@ -1,5 +1,5 @@
 using System.IO.Compression;
-using SweepEngine.Results;
+using SweepEngine.Analyses.Results;
 using SweepEngine.Storage;
 using SweepEngine.Storage.Pages;
 using SweepEngine.Tests.Support;

@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using SweepEngine.Results;
+using SweepEngine.Analyses.Results;
 using SweepEngine.Runs;
 using SweepEngine.Storage;
 using SweepEngine.Studies;

@@ -23,8 +23,19 @@ public sealed partial class FolderTests
     }
 
     [Fact]
-    public void ANumberedFolderUsesOnlyLowerNumbers() =>
-        Assert.DoesNotContain(Uses("src/SweepEngine"), use => use.Used[0] > use.User[0]);
+    public void AFolderOfTheEngineUsesOnlyThoseBeforeIt()
+    {
+        string[] order =
+        [
+            "Input", "Equations", "Planning", "Studies", "Dynamics", "Analyses", "Storage", "Continuation", "Contours",
+            "Summaries", "Runs",
+        ];
+        int Rank(string folder) => Array.IndexOf(order, folder.Split('/')[0]);
+        var uses = Uses("src/SweepEngine");
+
+        Assert.DoesNotContain(uses, use => Rank(use.User) < 0 || Rank(use.Used) < 0);
+        Assert.DoesNotContain(uses, use => Rank(use.Used) > Rank(use.User));
+    }
 
     /// <summary>The two folders where the paths part, so that a folder answers for those inside it.</summary>
     private static (string User, string Used) Siblings((string User, string Used) use)

@@ -1,0 +1,129 @@
+using SweepEngine.Dynamics;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
+using SweepEngine.Studies;
+using SweepEngine.Symbolic;
+
+namespace SweepEngine.Analyses.Attractors;
+
+/// <summary>Follows orbits in ever longer legs, and after each leg drops those whose attractor is certain.</summary>
+internal sealed class AttractorSearch
+{
+    private readonly TrackFields fields;
+    private readonly LegRunner legs;
+    private readonly RestTest rest;
+    private readonly CycleTest cycles;
+    private readonly IrregularityTest irregularity;
+    private readonly LazyPass? rhythm;
+    private readonly LazyPass? doubt;
+    private readonly LazyPass? opening;
+
+    public AttractorSearch(StudyDefinition study)
+    {
+        RefuseTrend(study);
+        Kernels = new AttractorKernels(study);
+        fields = Kernels.Track;
+        legs = new LegRunner(Kernels);
+        (rest, cycles, irregularity) = (new RestTest(Kernels), new CycleTest(Kernels), new IrregularityTest(Kernels));
+        Measurer = new Measurer(Kernels);
+        doubt = Kernels.MayBeRough ? Kernels.Decision("doubt", Doubt) : null;
+        opening = study.Model.Events is [] ? null : Kernels.WithModel("opening", (track, point) =>
+        {
+            track.Pass.Write(fields.Initial, Kernels.Orbits.Open(point, track[fields.Initial]).Coordinates);
+            return track.Pass.Map();
+        });
+        rhythm = !Kernels.UsesTime ? null : Kernels.WithModel("rhythm", (track, point) =>
+            RhythmAt(point, study).Build(track.Pass, Kernels.Recurrence.Strobe, fields.NeverRepeats, fields.HasTrend));
+    }
+
+    public AttractorKernels Kernels { get; }
+
+    public Measurer Measurer { get; }
+
+    public IEnumerable<Pass> Passes => Kernels.Passes.Concat(cycles.Passes);
+
+    /// <summary>Settles every row of a sheet that holds <see cref="TrackFields.Initial"/> and has not been searched.</summary>
+    /// <param name="sheet">The orbits.</param>
+    /// <param name="afterLeg">May report the rows that are settled so far.</param>
+    public void Run(Sheet sheet, Action? afterLeg = null)
+    {
+        opening?.Run(sheet.All);
+        Follow(sheet, doubt, afterLeg);
+        using var again = sheet.All.WhereIs(fields.Stage, Stage.Doubted).Spread(1, fields.Initial);
+        if (again.Count == 0)
+        {
+            return;
+        }
+
+        Follow(again, null, null);
+        Field[] found = [fields.Stage, .. Measurer.Inputs];
+        again.All.Return(found, found);
+    }
+
+    /// <summary>Searches and measures, and gives the attractors in a sheet with the same rows.</summary>
+    public Sheet Reach(Sheet sheet)
+    {
+        Run(sheet);
+        return Measurer.Run(sheet.All);
+    }
+
+    private static Rhythm RhythmAt(PointInputs point, StudyDefinition study)
+    {
+        var model = study.Model;
+        var rhythm = new Rhythm(point.Bind(AttractorKernels.Lasting(model)), model.States, model.Time);
+        rhythm.Periods.AddRange(
+            point.Bind([.. model.Events.Select(one => one.Every).Append(model.IsMap ? Sym.One : null).OfType<Sym>()]));
+        return rhythm;
+    }
+
+    private static void RefuseTrend(StudyDefinition study)
+    {
+        if (!Graph.Uses(AttractorKernels.Lasting(study.Model), study.Model.Time))
+        {
+            return;
+        }
+
+        var builder = new PassBuilder("trend");
+        var pass = builder.Map([RhythmAt(new PointInputs(builder, study), study).HasTrend.ToNumber()]);
+        double[] lastPoint = [.. study.Plan.Batch(study.Plan.Count - 1, 1).Columns.Select(column => column[0])];
+        if (new Interpreter(pass.Inputs, pass.Outputs).Evaluate(lastPoint)[0] != 0)
+        {
+            throw study.ErrorAt(
+                ["analysis"],
+                "These equations change with t in a way that does not repeat, so they have no attractor. "
+                + "Use t only inside sin, cos or mod, or choose analysis = \"trajectory\" with a [time] window.");
+        }
+    }
+
+    private void Follow(Sheet sheet, LazyPass? doubting, Action? afterLeg)
+    {
+        rhythm?.Run(sheet.All);
+        legs.Begin(sheet.All);
+        sheet.All.Iterate(open =>
+        {
+            legs.Advance(open, mayBeRough: doubting is not null);
+            using var perturbed = open.WhereWithin(fields.Gait, Gait.Perturbed, Gait.Roaming);
+            irregularity.Record(perturbed);
+            rest.Run(open);
+            using var moving = open.WhereIs(fields.Stage, Stage.Open);
+            cycles.Run(moving);
+            irregularity.Judge(perturbed);
+            legs.Proceed(moving);
+            doubting?.Run(open);
+            (open.Sheet == sheet ? afterLeg : null)?.Invoke();
+            return moving.WhereIs(fields.Stage, Stage.Open);
+        });
+    }
+
+    /// <summary>
+    /// What attracts forgets the errors made on the way, and has been confirmed at the full tolerance. An orbit that ends
+    /// on something neutral, or fails or runs out of time in a rough leg, is followed again from its start.
+    /// </summary>
+    private void Doubt(Track track)
+    {
+        var endedRoughly = track[fields.LegCount] <= Thresholds.Legs.Patient
+            | (SinglePrecision.IsUsed(Kernels.Study) & track[Kernels.Result.Status] > PointStatus.Ok);
+        var isUnconfirmed = track.Pass.Is(fields.IsNeutral) | (!Regime.IsKnown(track[Kernels.Result.Regime]) & endedRoughly);
+        track.Pass.WriteWhen(!track.IsOpen & isUnconfirmed, fields.Stage, Stage.Doubted);
+    }
+}

@@ -1,0 +1,150 @@
+using SweepEngine.Dynamics;
+using SweepEngine.Kernels;
+using SweepEngine.Kernels.Equilibria;
+using SweepEngine.Kernels.LinearAlgebra;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
+using SweepEngine.Planning;
+using SweepEngine.Studies;
+using SweepEngine.Symbolic;
+using static SweepEngine.Kernels.Passes.LoopVariables;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Analyses.Equilibria;
+
+/// <summary>A study's passes for finding an equilibrium from a guess, and for its eigenvalues. Time is taken as 0.</summary>
+internal sealed class EquilibriumKernels
+{
+    private readonly RoughSolver? rough;
+    private readonly LazyPass? totals;
+
+    /// <param name="study">The study.</param>
+    /// <param name="community">Its structure.</param>
+    /// <param name="ignored">If given, columns that are 1 where a state's direction is to be left out of the eigenvalues.</param>
+    public EquilibriumKernels(StudyDefinition study, Community community, Field[]? ignored = null)
+    {
+        (Study, Community) = (study, community);
+        Faces = new Faces(study.Model, community);
+        Laws = ConservedSums.Find(study, community);
+        Fields = new NewtonFields(community.Size, Laws.Count);
+        totals = Laws.Count == 0 ? null : AtStart("totals", (pass, start) => pass.Write(Fields.Totals, Laws.Totals(start)));
+
+        var (pass, system) = Begin("newton");
+        Solver = new Newton(pass, system, Faces.CanVanish, Laws, Fields).Build();
+        if (study.Analysis == AnalysisKind.Equilibrium && SinglePrecision.IsUsed(study))
+        {
+            (pass, system) = Begin("rough_newton", Precision.Single);
+            rough = new RoughSolver(new Newton(pass, system, Faces.CanVanish, Laws, Fields).BuildRough(), Solver, Fields);
+        }
+
+        (pass, system) = Begin("jacobian");
+        var isIgnored = Each(community.Size, i =>
+            ignored is null ? system.IsLeftOut[i] : system.IsLeftOut[i] | pass.Is(ignored[i]));
+        var jacobian = Linearised(system.JacobianAt(pass.Read(Fields.Solution)), isIgnored);
+        Spectrum = new Spectrum(pass, jacobian, name => new SheetPassBuilder(name), study.Model.IsMap);
+        Description =
+        [
+            .. Fields.Solution, Fields.Unsettled, Spectrum.Sign, Spectrum.UnstableCount,
+            Spectrum.LeadingReal, Spectrum.LeadingImaginary, Spectrum.IsSaddle, Spectrum.IsSingular,
+        ];
+    }
+
+    public StudyDefinition Study { get; }
+
+    public Community Community { get; }
+
+    public Faces Faces { get; }
+
+    public ConservationLaws Laws { get; }
+
+    public NewtonFields Fields { get; }
+
+    public SheetPass Solver { get; }
+
+    /// <summary>Of the Jacobian at the state in <see cref="NewtonFields.Solution"/>.</summary>
+    public Spectrum Spectrum { get; }
+
+    /// <summary>
+    /// All that the solver and the spectrum say of an equilibrium, in the order of <see cref="FoundEquilibrium"/>.
+    /// </summary>
+    public Field[] Description { get; }
+
+    public IEnumerable<Pass> Passes =>
+        new[] { totals?.Pass, rough?.Pass, Solver.Pass }.OfType<Pass>().Concat(Spectrum.Passes);
+
+    /// <summary>A sheet of points, with the totals that their starts conserve.</summary>
+    public Sheet NewSheet(PointBatch batch, IPassRunner runner)
+    {
+        var sheet = new Sheet(runner, batch.Count, batch.Columns);
+        totals?.Run(sheet.All);
+        return sheet;
+    }
+
+    /// <summary>
+    /// Does the work of <see cref="Solver"/>, mostly in single precision if that may be and the study asks for it.
+    /// </summary>
+    public void Solve(RowSet rows, bool mayBeRough)
+    {
+        if (mayBeRough && rough is not null)
+        {
+            rough.Run(rows);
+        }
+        else
+        {
+            Solver.Run(rows);
+        }
+    }
+
+    /// <summary>What Newton's method reaches from one guess at each point, with the same species present.</summary>
+    /// <param name="batch">The points.</param>
+    /// <param name="guess">A column for each state.</param>
+    /// <param name="runner">Does the work.</param>
+    /// <param name="classify">Without it, all that comes from eigenvalues is 0.</param>
+    public FoundEquilibrium?[] Solve(PointBatch batch, double[][] guess, IPassRunner runner, bool classify = true)
+    {
+        using var sheet = NewSheet(batch, runner);
+        for (var i = 0; i < guess.Length; i++)
+        {
+            sheet.Upload(Fields.Guess[i], guess[i]);
+        }
+
+        Solver.Run(sheet.All);
+        if (classify)
+        {
+            Spectrum.Run(sheet.All.Where(Fields.Verdict));
+        }
+
+        var columns = sheet.All.Download([.. Description, Fields.Verdict]);
+        return Each(batch.Count, row =>
+            columns[^1][row] == NewtonVerdict.Failed ? null : FoundEquilibrium.At(columns, guess.Length, row));
+    }
+
+    /// <summary>A builder for another pass on the same sheets, with the model as that pass sees it.</summary>
+    public (SheetPassBuilder Pass, OdeSystem System) Begin(string name, Precision? precision = null)
+    {
+        var pass = new PassBuilder(name, precision);
+        return (new SheetPassBuilder(pass), Community.At(new PointInputs(pass, Study), time: 0));
+    }
+
+    /// <summary>A pass without a loop that needs no more of the model than each point's start.</summary>
+    public LazyPass AtStart(string name, Action<SheetPassBuilder, Sym[]> write) => new(() =>
+    {
+        var inputs = new PassBuilder(name);
+        var (point, pass) = (new PointInputs(inputs, Study), new SheetPassBuilder(inputs));
+        write(pass, point.Start);
+        return pass.Map();
+    });
+
+    /// <summary>
+    /// The matrix whose eigenvalues decide stability. Ignored states are cut off from the rest, and they and the conserved
+    /// sums decay too fast to lead: in a map, within one generation.
+    /// </summary>
+    private Sym[][] Linearised(Sym[][] jacobian, Cond[] isIgnored)
+    {
+        var (size, isMap) = (jacobian.Length, Study.Model.IsMap);
+        var decay = isMap ? 1 : Sum(Each(size, i => Abs(jacobian[i][i]))) + 1e-200;
+        var cut = Each(size, i => Each(size, j => Select(isIgnored[i] | isIgnored[j], i == j ? -decay : 0, jacobian[i][j])));
+        var held = Laws.WithoutNeutralDirections(cut, isMap ? Sym.One : ConservationLaws.FastDecay(cut));
+        return Each(size, i => Each(size, j => held[i][j] + (isMap && i == j ? 1 : 0)));
+    }
+}

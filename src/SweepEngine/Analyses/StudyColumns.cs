@@ -1,0 +1,30 @@
+using SweepEngine.Analyses.Results;
+using SweepEngine.Studies;
+using SweepEngine.Symbolic;
+
+namespace SweepEngine.Analyses;
+
+/// <summary>The columns that a study's states give rise to, going into an analysis and coming out.</summary>
+internal static class StudyColumns
+{
+    /// <summary>The states and then the observed expressions.</summary>
+    public static string[] Reported(this StudyDefinition study) =>
+        [.. study.Model.States.Select(state => state.Name!), .. study.Observe];
+
+    public static IEnumerable<ResultColumn> Columns(this StudyDefinition study, params string[] suffixes) =>
+        study.Reported().SelectMany(name => suffixes.Select(suffix => new ResultColumn($"{name}_{suffix}")));
+
+    /// <summary>The column <c>present</c>, whose code has a bit for each state that is not at 0.</summary>
+    public static ResultColumn PresentColumn(this StudyDefinition study) => new("present", ColumnKind.Label, mask => mask == 0
+        ? "none"
+        : string.Join('+', study.Model.States.Where((_, state) => (mask >> state & 1) != 0).Select(state => state.Name)));
+
+    public static Sym FiniteOrNull(Sym value) => SymMath.Select(SymMath.IsFinite(value), value, double.NaN);
+
+    /// <summary>A status and then values, which are null if the point failed or they are not finite.</summary>
+    public static Sym[] WithStatus(Sym status, IEnumerable<Sym> values) =>
+    [
+        status,
+        .. values.Select(value => SymMath.Select(SymMath.Equal(status, PointStatus.Ok), FiniteOrNull(value), double.NaN)),
+    ];
+}

@@ -1,0 +1,39 @@
+using SweepEngine.Analyses.Results;
+using SweepEngine.Kernels;
+using SweepEngine.Kernels.Integration;
+using SweepEngine.Kernels.Sheets;
+using SweepEngine.Symbolic;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Analyses.Trajectories;
+
+/// <summary>How often each event of a trajectory happens, and when it first does.</summary>
+internal sealed class EventLog(ModelEvent[] events)
+{
+    private readonly Field[] counts = Field.Many(events.Length);
+    private readonly Field[] firsts = Field.Many(events.Length);
+
+    public IEnumerable<ResultColumn> Columns =>
+        events.SelectMany(one => (ResultColumn[])[new($"{one.Name}_count", ColumnKind.Integer), new($"{one.Name}_first")]);
+
+    /// <summary>Starts from what happened at time 0.</summary>
+    public void Begin(SheetPassBuilder pass, Sym[] atStart) => pass.Write(counts, atStart);
+
+    public IStepObserver Observer(IntegrationLoop loop) => new Recorder(loop, counts, firsts);
+
+    public IEnumerable<Sym> Values(SheetPassBuilder pass) => pass.Read(counts).Zip(pass.Read(firsts))
+        .SelectMany(one => (Sym[])[one.First, Select(one.First > 0, one.Second, double.NaN)]);
+
+    private sealed class Recorder(IntegrationLoop loop, Field[] counts, Field[] firsts) : IStepObserver
+    {
+        public void Record(Cond good, Cond taken)
+        {
+            foreach (var (e, one) in loop.Transform.System.Events.Index())
+            {
+                var (count, first) = (loop.Pass.Keep(counts[e]), loop.Pass.Keep(firsts[e]));
+                first.SetWhen(taken & Equal(count, 0), loop.Events.MomentOf(one));
+                count.SetWhen(taken, count + loop.Events.Counts[e]);
+            }
+        }
+    }
+}

@@ -1,0 +1,51 @@
+using SweepEngine.Equations;
+using SweepEngine.Kernels.Integration;
+using SweepEngine.Kernels.Observers;
+using SweepEngine.Kernels.Sheets;
+using SweepEngine.Symbolic;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Analyses.Trajectories;
+
+/// <summary>The extremes and means of a trajectory over its window, or over the part of it before an event stops it.</summary>
+internal sealed class WindowColumns(int quantities, double from, double to, Model model)
+{
+    /// <summary>Steps start after the jumps before them, so only a jump at the very end is seen by none.</summary>
+    private readonly Field[] last = Field.Many(quantities);
+    private readonly Field reached = new();
+    private readonly bool canJump = model.IsMap || model.Events is not [];
+
+    public StatisticsFields Statistics { get; } = new(quantities);
+
+    public IStepObserver Observer(IntegrationLoop loop)
+    {
+        if (canJump)
+        {
+            loop.Pass.Write(last, loop.Transform.Evaluate([.. loop.Transform.System.States, .. loop.Observed], loop.Time, loop.Start));
+            loop.Pass.Write(reached, loop.Time);
+        }
+
+        return new Statistics(loop, Statistics);
+    }
+
+    /// <summary>For each quantity its minimum, maximum and mean.</summary>
+    public IEnumerable<Sym> Values(SheetPassBuilder pass)
+    {
+        var duration = model.Events.Any(one => one.Stops) ? pass.Read(reached) - from : to - from;
+        for (var i = 0; i < quantities; i++)
+        {
+            Sym minimum = pass.Read(Statistics.Minimum[i]), maximum = pass.Read(Statistics.Maximum[i]);
+            if (canJump)
+            {
+                (minimum, maximum) = (Min(pass.Read(last[i]), minimum), Max(pass.Read(last[i]), maximum));
+            }
+
+            // The integral of a density that has underflowed is not quite 0.
+            var mean = Clamp(pass.Read(Statistics.Integral[i]) / duration, minimum, maximum);
+            foreach (var value in (Sym[])[minimum, maximum, mean])
+            {
+                yield return Select(duration > 0, value, double.NaN);
+            }
+        }
+    }
+}

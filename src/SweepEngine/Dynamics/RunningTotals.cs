@@ -1,0 +1,82 @@
+using SweepEngine.Equations;
+using SweepEngine.Symbolic;
+
+namespace SweepEngine.Dynamics;
+
+/// <summary>
+/// Finds the states that only add something up, such as the cases of an epidemic or the catch of a fishery. The rest of the
+/// model settles without them, and they have no long-run value of their own.
+/// </summary>
+internal static class RunningTotals
+{
+    /// <param name="model">The equations.</param>
+    /// <param name="watched">Anything besides the rates that acts on the states.</param>
+    /// <param name="isSpecies">For each state.</param>
+    /// <param name="laws">Gives the weights of the sums that the model conserves.</param>
+    public static bool[] Find(Model model, IEnumerable<Sym> watched, bool[] isSpecies, Func<double[][]> laws)
+    {
+        var reads = Array.ConvertAll(model.Rates, rate => Graph.Order([rate]).ToHashSet());
+        var readElsewhere = Graph.Order(watched).ToHashSet();
+        HashSet<int> idle = [];
+        bool Feeds(int state) => readElsewhere.Contains(model.States[state])
+            || reads.Where((_, other) => other != state && !idle.Contains(other)).Any(read => read.Contains(model.States[state]))
+            || (reads[state].Contains(model.States[state]) && FeedsItself(model.Rates[state], model.States[state]));
+
+        // A total may feed another.
+        int[] states = [.. Enumerable.Range(0, reads.Length)];
+        while (Array.FindAll(states, state => !idle.Contains(state) && !Feeds(state)) is [_, ..] more)
+        {
+            idle.UnionWith(more);
+        }
+
+        if (idle.Count == 0 || idle.Count == states.Length)
+        {
+            return new bool[states.Length];
+        }
+
+        idle.ExceptWith(Bounded([.. idle.Order()], isSpecies, laws()));
+        while (idle.RemoveWhere(Feeds) > 0)
+        {
+            // What feeds a state that is kept must be kept too.
+        }
+
+        return Array.ConvertAll(states, idle.Contains);
+    }
+
+    /// <summary>The rate of a map's total holds the total twice, with opposite signs.</summary>
+    private static bool FeedsItself(Sym rate, Sym state) => !Derivative.Of([rate], state)[0].IsZero
+        || Graph.Dependents([rate], [state]).Any(node => node.IsCondition || node.Op == Op.Floor);
+
+    /// <summary>
+    /// The totals that a law holds within bounds, as a closed population does its recovered. Two that enter a law with
+    /// opposite signs, such as births and deaths, can still grow together.
+    /// </summary>
+    private static IEnumerable<int> Bounded(int[] idle, bool[] isSpecies, double[][] laws)
+    {
+        const double Rounding = 1e-9;
+        var rows = Array.ConvertAll(laws, law => Array.ConvertAll(idle, state => law[state]));
+        var unused = rows.ToList();
+        for (var column = 0; column < idle.Length; column++)
+        {
+            if (unused.MaxBy(row => Math.Abs(row[column])) is not { } pivot || Math.Abs(pivot[column]) < Rounding)
+            {
+                continue;
+            }
+
+            unused.Remove(pivot);
+            foreach (var row in rows.Where(row => row != pivot))
+            {
+                var factor = row[column] / pivot[column];
+                for (var i = 0; i < row.Length; i++)
+                {
+                    row[i] -= factor * pivot[i];
+                }
+            }
+        }
+
+        return rows.Select(row => idle.Zip(row, (state, weight) => (State: state, Weight: weight)))
+            .Select(terms => terms.Where(term => Math.Abs(term.Weight) >= Rounding).ToArray())
+            .Where(terms => terms.Length == 1 || terms.All(term => isSpecies[term.State] && term.Weight * terms[0].Weight > 0))
+            .SelectMany(terms => terms.Select(term => term.State));
+    }
+}

@@ -1,0 +1,192 @@
+using System.Runtime.Intrinsics;
+using SweepEngine.Analyses;
+using SweepEngine.Analyses.Results;
+using SweepEngine.Planning;
+using SweepEngine.Storage;
+using SweepEngine.Studies;
+using SweepEngine.Studies.Reading;
+
+namespace SweepEngine.Runs;
+
+/// <summary>
+/// The tables of a study in full: <c>point</c>, the axes, what the analysis produces, and any text from the table of points.
+/// </summary>
+internal sealed class RunShape
+{
+    private readonly ResultColumn[] axes;
+
+    /// <summary>For each of <see cref="axes"/>, its column in a batch of points, or -1 for <c>case</c>.</summary>
+    private readonly int[] sources;
+
+    /// <summary>They come last, so that a heading such as "status" cannot take a result's name.</summary>
+    private readonly TextColumn[] texts;
+
+    public RunShape(StudyDefinition study)
+        : this(study, AnalysisCatalog.Create(study))
+    {
+    }
+
+    public RunShape(StudyDefinition study, IAnalysis analysis)
+        : this(study, analysis, [.. study.Plan.Axes.OfType<TableAxis>().SelectMany(table => table.Texts)])
+    {
+    }
+
+    private RunShape(StudyDefinition study, IAnalysis analysis, TextColumn[] texts)
+    {
+        this.texts = texts;
+        DerivedTables.Check(study, analysis);
+        PlotColumns.Check(study, analysis.Tables);
+        Study = study;
+        Analysis = analysis;
+        axes = AxisColumns.Of(study);
+        var varied = study.Plan.Varied.ToList();
+        sources = Array.ConvertAll(axes, column => varied.IndexOf(column.Axis!));
+        var words = Array.ConvertAll(
+            texts, text => new ResultColumn(text.Name, ColumnKind.Label, text.Text) { Axis = AxisColumns.Text });
+        Tables =
+            [.. analysis.Tables.Select(table =>
+                table with { Columns = [AxisColumns.Point, .. axes, .. table.Columns, .. words] })];
+        foreach (var table in Tables)
+        {
+            ValuesPerPoint += (long)table.RowsPerPoint * table.Columns.Count;
+        }
+    }
+
+    public StudyDefinition Study { get; }
+
+    public IAnalysis Analysis { get; }
+
+    public IReadOnlyList<ResultTable> Tables { get; }
+
+    /// <summary>The most values that one point adds to all tables.</summary>
+    public long ValuesPerPoint { get; }
+
+    /// <summary>What a point usually adds. A table with no fixed number of rows a point stays far below its bound.</summary>
+    public long UsualValuesPerPoint => Tables.Sum(table =>
+        (long)table.Columns.Count * (table.Name == "samples" ? table.RowsPerPoint : (table.RowsPerPoint + 7) / 8));
+
+    /// <summary>Roughly what an analysis holds for a point while it works, such as Jacobians.</summary>
+    public long WorkingValues => 60 + Study.Model.States.Length * (40 + 3L * Study.Model.States.Length);
+
+    public StoredTable[] Stored(int parts) => [.. Tables.Select(table => StoredTable.For(table.Name, table.Columns, parts))];
+
+    /// <summary>This shape, or, to go on with a run that was stored without the text of its points, one that has none.</summary>
+    public RunShape Continuing(RunFolder files)
+    {
+        if (texts.Length == 0 || !File.Exists(files.Manifest))
+        {
+            return this;
+        }
+
+        var plain = PointsReader.WithoutText(Study.ResolvedText);
+        return StudyDifference.Between(ManifestJson.Read(files.Manifest).Study, plain) is []
+            ? new RunShape(Study with { ResolvedText = plain }, Analysis, [])
+            : this;
+    }
+
+    /// <summary>Describes a run that has no parts yet.</summary>
+    public RunManifest NewManifest(int shards, string backend, string device)
+    {
+        var layout = PartLayout.For(Study, ValuesPerPoint, shards);
+        return new RunManifest
+        {
+            Name = Study.Name,
+            Study = Study.ResolvedText,
+            Layout = layout,
+            Tables = Stored(layout.Parts),
+            Backend = backend,
+            Device = device,
+        };
+    }
+
+    /// <summary>Stores one table's rows for some consecutive points of a computed batch.</summary>
+    /// <param name="table">Where they go.</param>
+    /// <param name="first">The position there of the first.</param>
+    /// <param name="source">Where they come from.</param>
+    /// <param name="index">Which table it is.</param>
+    /// <param name="range">Which points they are.</param>
+    public void Place(TableBuffer table, int first, BatchRows source, int index, PointRange range)
+    {
+        var (rows, offset) = (source.Tables[index], source.Offset);
+        var (start, end) = (rows.FirstOf(offset), rows.FirstOf(offset + range.Count));
+        if (start == end)
+        {
+            return;
+        }
+
+        var room = first..(first + end - start);
+        table.Extend(Math.Max(0, room.End.Value - table.Count));
+        var owners = rows.Owners is null ? [] : rows.Owners.AsSpan(start..end);
+        var points = table[0][room];
+        Number(points, owners, range.First - (owners.IsEmpty ? 0 : offset));
+        void Take(int column, double[] values)
+        {
+            if (source.AreLent)
+            {
+                table.Borrow(column, values, start);
+            }
+            else
+            {
+                values.AsSpan(start..end).CopyTo(table[column][room]);
+            }
+        }
+
+        for (var axis = 0; axis < axes.Length; axis++)
+        {
+            if (sources[axis] < 0)
+            {
+                FillCases(points, table[1 + axis][room]);
+            }
+            else if (owners.IsEmpty)
+            {
+                Take(1 + axis, source.Batch.Columns[sources[axis]]);
+            }
+            else
+            {
+                Gather(source.Batch.Columns[sources[axis]], owners, table[1 + axis][room]);
+            }
+        }
+
+        for (var column = 0; column < rows.Columns.Length; column++)
+        {
+            Take(1 + axes.Length + column, rows.Columns[column]);
+        }
+
+        for (var text = 0; text < texts.Length; text++)
+        {
+            texts[text].Fill(Study.Plan, points, table[table.Columns.Count - texts.Length + text][room]);
+        }
+    }
+
+    private static void Number(Span<double> points, ReadOnlySpan<int> owners, double first)
+    {
+        var row = 0;
+        for (var numbers = Vector128.Create(first, first + 1); owners.IsEmpty && row + 2 <= points.Length; row += 2)
+        {
+            numbers.CopyTo(points[row..]);
+            numbers += Vector128.Create(2.0);
+        }
+
+        for (; row < points.Length; row++)
+        {
+            points[row] = first + (owners.IsEmpty ? row : owners[row]);
+        }
+    }
+
+    private static void Gather(double[] source, ReadOnlySpan<int> owners, Span<double> values)
+    {
+        for (var row = 0; row < owners.Length; row++)
+        {
+            values[row] = source[owners[row]];
+        }
+    }
+
+    private void FillCases(ReadOnlySpan<double> points, Span<double> codes)
+    {
+        var cases = Study.Plan.Axes[^1].Count;
+        for (var row = 0; row < points.Length; row++)
+        {
+            codes[row] = (long)points[row] % cases;
+        }
+    }
+}

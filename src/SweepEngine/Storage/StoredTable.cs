@@ -1,0 +1,54 @@
+using SweepEngine.Analyses.Results;
+
+namespace SweepEngine.Storage;
+
+/// <summary>A column as it is on disk.</summary>
+/// <param name="Name">Its name in the files.</param>
+/// <param name="Kind">How it is stored.</param>
+/// <param name="Wanted">The name it asked for, which differs from <paramref name="Name"/> after a clash.</param>
+/// <param name="Axis">See <see cref="ResultColumn.Axis"/>.</param>
+internal sealed record StoredColumn(string Name, ColumnKind Kind, string Wanted, string? Axis);
+
+/// <summary>A table's folder: its columns, and how many parts it has when whole.</summary>
+internal sealed record StoredTable(string Name, IReadOnlyList<StoredColumn> Columns, int Parts)
+{
+    /// <summary>Made from the whole run's points, so its parts do not line up with theirs.</summary>
+    public bool Derived { get; init; }
+
+    /// <summary>Gives the columns names that differ by more than letter case, which several readers ignore.</summary>
+    public static StoredTable For(string name, IReadOnlyList<ResultColumn> columns, int parts)
+    {
+        var wanted = new HashSet<string>(columns.Select(column => column.Name), StringComparer.OrdinalIgnoreCase);
+        var taken = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
+        var stored = new List<StoredColumn>();
+        foreach (var column in columns)
+        {
+            var unique = column.Name;
+            for (var suffix = 2; (suffix > 2 && wanted.Contains(unique)) || !taken.Add(unique); suffix++)
+            {
+                unique = $"{column.Name}_{suffix}";
+            }
+
+            stored.Add(new StoredColumn(unique, column.Kind, column.Name, column.Axis));
+        }
+
+        return new StoredTable(name, stored, parts);
+    }
+
+    /// <summary>The column with exactly this name on disk.</summary>
+    public StoredColumn? Find(string name) => Columns.FirstOrDefault(column => column.Name == name);
+
+    /// <summary>The column, other than an axis, that asked for this name.</summary>
+    public StoredColumn? Result(string wanted) =>
+        Columns.FirstOrDefault(column => column.Axis is null && column.Wanted == wanted);
+
+    /// <summary>The column of a swept parameter or state, or of <see cref="AxisColumns.Cases"/>.</summary>
+    public StoredColumn? Axis(string variable) => Columns.FirstOrDefault(column => column.Axis == variable);
+
+    /// <summary>The numbers in one table have one width, so that readers which sort by name get the rows in order.</summary>
+    public string PartName(int part) => $"part-{part.ToString($"D{Math.Max(5, $"{Parts - 1}".Length)}", null)}.parquet";
+
+    public bool HasPartNamed(string name) =>
+        int.TryParse(Path.GetFileNameWithoutExtension(name).AsSpan("part-".Length), out var part)
+        && part >= 0 && part < Parts && name == PartName(part);
+}
