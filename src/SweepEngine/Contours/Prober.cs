@@ -1,4 +1,3 @@
-using System.Runtime.ExceptionServices;
 using SweepEngine.Analyses;
 using SweepEngine.Analyses.Results;
 using SweepEngine.Kernels.Backends;
@@ -14,7 +13,7 @@ internal sealed class Prober(ContourGrid grid, IAnalysis analysis, Lazy<IBackend
     private const int LeastShare = 256;
     private const int Block = 1 << 12;
 
-    private IPassRunner?[] runners = [];
+    private WorkerPool? workers;
 
     public ContourGrid Grid => grid;
 
@@ -50,30 +49,13 @@ internal sealed class Prober(ContourGrid grid, IAnalysis analysis, Lazy<IBackend
             return [];
         }
 
-        Array.Resize(ref runners, backend.Value.Workers);
-        var evenShare = Math.Min(all.Length / runners.Length + 1, backend.Value.BatchSize);
+        workers ??= new WorkerPool(backend.Value, cancellation);
+        var evenShare = Math.Min(all.Length / backend.Value.Workers + 1, backend.Value.BatchSize);
         var shares = all.Chunk(Math.Max(leastShare, evenShare)).ToArray();
         var results = new TResult[shares.Length][];
-        var taken = -1;
-        try
-        {
-            Parallel.For(0, Math.Min(runners.Length, shares.Length), worker =>
-            {
-                for (int share; (share = Interlocked.Increment(ref taken)) < shares.Length;)
-                {
-                    cancellation.ThrowIfCancellationRequested();
-                    var runner = runners[worker] ??= backend.Value.CreateRunner(worker, cancellation);
-                    results[share] = [.. work(shares[share], runner)];
-                }
-            });
-        }
-        catch (AggregateException error)
-        {
-            ExceptionDispatchInfo.Throw(error.InnerExceptions[0]);
-        }
-
+        workers.Run(shares.Length, (share, runner) => results[share] = [.. work(shares[share], runner)]);
         return [.. results.SelectMany(share => share)];
     }
 
-    public void Dispose() => Array.ForEach(runners, runner => runner?.Dispose());
+    public void Dispose() => workers?.Dispose();
 }

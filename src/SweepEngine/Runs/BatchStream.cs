@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using SweepEngine.Kernels.Backends;
 using SweepEngine.Storage;
 
 namespace SweepEngine.Runs;

@@ -87,26 +87,28 @@ internal sealed record CostEstimate(double Seconds, double Bytes, int Sampled, E
         RunShape shape, IBackend backend, int samplers, int size, CancellationTokenSource limit, Func<bool> isLate)
     {
         var costs = new (double Seconds, double Bytes)[samplers];
-        using var crew = new Crew(limit.Token);
-        var threads = crew.Start("sample", samplers, sampler =>
-        {
-            using var runner = backend.CreateRunner(sampler, crew.Token);
-            costs[sampler] = Sample(shape, runner, size, sampler);
-        });
-        while (!Array.TrueForAll(threads, thread => thread.Join(100)))
+        var interval = TimeSpan.FromSeconds(0.1);
+        TimeSpan StopIfLate()
         {
             if (isLate())
             {
                 limit.Cancel();
             }
+
+            return interval;
         }
 
-        if (limit.IsCancellationRequested)
+        void Measure(int sampler, IPassRunner runner) => costs[sampler] = Sample(shape, runner, size, sampler);
+        try
+        {
+            using var workers = new WorkerPool(backend, limit.Token);
+            workers.Run(samplers, Measure, interval, StopIfLate);
+        }
+        catch (OperationCanceledException) when (limit.IsCancellationRequested)
         {
             return null;
         }
 
-        crew.Rethrow();
         return (costs.Average(cost => cost.Seconds), costs.Average(cost => cost.Bytes));
     }
 

@@ -1,6 +1,6 @@
 using System.Runtime.ExceptionServices;
 
-namespace SweepEngine.Runs;
+namespace SweepEngine.Kernels.Backends;
 
 /// <summary>Threads that fail together: the first fault cancels the others, and <see cref="Rethrow"/> reports it.</summary>
 internal sealed class Crew : IDisposable
