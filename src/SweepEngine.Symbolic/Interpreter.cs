@@ -1,59 +1,172 @@
+using System.Reflection.Emit;
+
 namespace SweepEngine.Symbolic;
 
-/// <summary>Evaluates a graph without compiling it, for the few values needed while a study is checked or planned.</summary>
+/// <summary>
+/// Evaluates a graph for one point at a time, on an array with a register for each node, the variables first. A graph
+/// that proves busy is compiled, which gives the same bits. One instance serves any number of threads.
+/// </summary>
 internal sealed class Interpreter
 {
-    private readonly Sym[] nodes;
-    private readonly int[] operandPlaces;
-    private readonly int[] rootPlaces;
+    /// <summary>Compiling an operation takes about as long as interpreting it this many times.</summary>
+    private const int RunsBeforeCompiling = 3000;
+
+    /// <summary>The JIT stops optimising methods that are much longer.</summary>
+    private const int InstructionsInMethod = 400;
+
+    private readonly Assignment[] instructions;
+    private readonly double[] constants;
     private readonly int variableCount;
+    private readonly bool callsRoutines;
+    private Action<double[]>? compiled;
+    private int runs;
 
     public Interpreter(IReadOnlyList<Sym> variables, IReadOnlyList<Sym> roots)
     {
+        var nodes = Graph.Order([.. variables, .. roots]);
+        var registerOf = new Dictionary<Sym, int>();
+        var assignments = new List<Assignment>();
         variableCount = variables.Count;
-        nodes = [.. Graph.Order([.. variables, .. roots])];
-        operandPlaces = new int[3 * nodes.Length];
-        var places = new Dictionary<Sym, int>();
-        for (var i = 0; i < nodes.Length; i++)
+        constants = new double[nodes.Count];
+        for (var register = 0; register < nodes.Count; register++)
         {
-            if (nodes[i].Op == Op.Variable && i >= variableCount)
+            var node = nodes[register];
+            if (node.Op == Op.Variable && register >= variableCount)
             {
-                throw new ArgumentException($"The variable {nodes[i]} has no value.", nameof(variables));
+                throw new ArgumentException($"The variable {node} has no value.", nameof(variables));
             }
 
-            places[nodes[i]] = i;
-            for (var k = 0; k < nodes[i].Operands.Length; k++)
+            registerOf[node] = register;
+            constants[register] = node.Value;
+            if (node.Operands.Length > 0)
             {
-                operandPlaces[3 * i + k] = places[nodes[i].Operands[k]];
+                // An operation with fewer than three operands ignores the others, so any register will do for them.
+                int Operand(int number) => number < node.Operands.Length ? registerOf[node.Operands[number]] : 0;
+                assignments.Add(new Assignment(register, node.Op, node.Routine, Operand(0), Operand(1), Operand(2)));
+                callsRoutines |= node.Routine is not null;
             }
         }
 
-        rootPlaces = [.. roots.Select(root => places[root])];
+        instructions = [.. assignments];
+        RootRegisters = new int[roots.Count];
+        for (var i = 0; i < roots.Count; i++)
+        {
+            RootRegisters[i] = registerOf[roots[i]];
+        }
     }
+
+    /// <summary>Where <see cref="Run"/> leaves the value of each root.</summary>
+    public int[] RootRegisters { get; }
+
+    public int OperationCount => instructions.Length;
 
     /// <summary>The roots' values, given the variables' values in the order they were listed.</summary>
     public double[] Evaluate(params ReadOnlySpan<double> arguments)
     {
-        var values = new double[nodes.Length];
-        arguments[..variableCount].CopyTo(values);
-        for (var i = variableCount; i < nodes.Length; i++)
-        {
-            var node = nodes[i];
-            double a = values[operandPlaces[3 * i]], b = values[operandPlaces[3 * i + 1]], c = values[operandPlaces[3 * i + 2]];
-            values[i] = node switch
-            {
-                { Operands: [] } => node.Value,
-                { Routine: { } routine } => a != 0 ? new Interpreter([routine.Argument], [routine.Result]).Evaluate(b)[0] : c,
-                _ => Arithmetic.Apply(node.Op, a, b, c),
-            };
-        }
-
-        var results = new double[rootPlaces.Length];
+        var registers = NewRegisters();
+        arguments[..variableCount].CopyTo(registers);
+        Run(registers);
+        var results = new double[RootRegisters.Length];
         for (var i = 0; i < results.Length; i++)
         {
-            results[i] = values[rootPlaces[i]];
+            results[i] = registers[RootRegisters[i]];
         }
 
         return results;
     }
+
+    /// <summary>Registers for one thread, which can be used for any number of runs.</summary>
+    public double[] NewRegisters() => (double[])constants.Clone();
+
+    /// <summary>Evaluates without allocating, on <see cref="NewRegisters"/> that begin with the variables.</summary>
+    public void Run(double[] registers)
+    {
+        if (compiled is { } code)
+        {
+            code(registers);
+            return;
+        }
+
+        foreach (var instruction in instructions)
+        {
+            var a = registers[instruction.A];
+            var b = registers[instruction.B];
+            var c = registers[instruction.C];
+            registers[instruction.Result] = instruction.Routine is { } routine
+                ? CallRarely(routine, isWanted: a != 0, argument: b, usual: c)
+                : Arithmetic.Apply(instruction.Op, a, b, c);
+        }
+
+        if (!callsRoutines && Interlocked.Increment(ref runs) == RunsBeforeCompiling)
+        {
+            var methods = instructions.Chunk(InstructionsInMethod).Select(Compile);
+            compiled = (Action<double[]>?)Delegate.Combine([.. methods]);
+        }
+    }
+
+    private static double CallRarely(Routine routine, bool isWanted, double argument, double usual) =>
+        isWanted ? new Interpreter([routine.Argument], [routine.Result]).Evaluate(argument)[0] : usual;
+
+    private static Action<double[]> Compile(Assignment[] assignments)
+    {
+        var module = typeof(Interpreter).Module;
+        var method = new DynamicMethod("evaluate", null, [typeof(double[])], module, skipVisibility: true);
+        var il = method.GetILGenerator();
+
+        // Registers are addressed from the first one, so that the array's bounds are checked only once.
+        var first = il.DeclareLocal(typeof(double).MakeByRefType());
+        il.Emit(OpCodes.Ldarg_0);
+        il.Emit(OpCodes.Ldc_I4_0);
+        il.Emit(OpCodes.Ldelema, typeof(double));
+        il.Emit(OpCodes.Stloc, first);
+
+        void Address(int register)
+        {
+            il.Emit(OpCodes.Ldloc, first);
+            il.Emit(OpCodes.Ldc_I4, register * sizeof(double));
+            il.Emit(OpCodes.Add);
+        }
+
+        void Load(int register)
+        {
+            Address(register);
+            il.Emit(OpCodes.Ldind_R8);
+        }
+
+        foreach (var assignment in assignments)
+        {
+            Address(assignment.Result);
+            if (OpCodeOf(assignment.Op) is { } opCode)
+            {
+                Load(assignment.A);
+                Load(assignment.B);
+                il.Emit(opCode);
+            }
+            else
+            {
+                il.Emit(OpCodes.Ldc_I4, (int)assignment.Op);
+                Load(assignment.A);
+                Load(assignment.B);
+                Load(assignment.C);
+                il.Emit(OpCodes.Call, typeof(Arithmetic).GetMethod(nameof(Arithmetic.Apply))!);
+            }
+
+            il.Emit(OpCodes.Stind_R8);
+        }
+
+        il.Emit(OpCodes.Ret);
+        return method.CreateDelegate<Action<double[]>>();
+    }
+
+    private static OpCode? OpCodeOf(Op op) => op switch
+    {
+        Op.Add => OpCodes.Add,
+        Op.Subtract => OpCodes.Sub,
+        Op.Multiply => OpCodes.Mul,
+        Op.Divide => OpCodes.Div,
+        _ => null,
+    };
+
+    /// <summary>Sets the register Result to an operation on the registers A, B and C.</summary>
+    private sealed record Assignment(int Result, Op Op, Routine? Routine, int A, int B, int C);
 }
