@@ -26,12 +26,12 @@ internal sealed class ExplorerServer : IDisposable
     /// <exception cref="InputException">The study has mistakes, or the port cannot be used.</exception>
     public ExplorerServer(string study, string[] overrides, int port, IBackend backend, Action<string> warn)
     {
-        var (file, guard) = (new StudyFile(study, overrides), new Guard());
+        var (file, guard) = (new StudyFile(study, overrides), new RequestGuard());
         session = new Session(file, backend);
         Warnings = file.Current.Study.Warnings;
         var options = new KestrelServerOptions { AddServerHeader = false };
-        options.Limits.MaxRequestBodySize = Bounds.RequestBytes;
-        options.Limits.MaxConcurrentConnections = Bounds.Connections;
+        options.Limits.MaxRequestBodySize = RequestLimits.RequestBytes;
+        options.Limits.MaxConcurrentConnections = RequestLimits.Connections;
         ListenOptions? listener = null;
         options.Listen(IPAddress.Loopback, port, chosen => (listener = chosen).Protocols = HttpProtocols.Http1);
         var sockets = new SocketTransportFactory(Options.Create(new SocketTransportOptions()), NullLoggerFactory.Instance);

@@ -10,7 +10,7 @@ namespace SweepEngine.Explorer.Maps;
 /// <param name="Finished">The stride of a round that has just ended.</param>
 /// <param name="Curves">The boundaries.</param>
 /// <param name="Notes">Sent last.</param>
-internal sealed record MapNews(
+internal sealed record MapUpdate(
     MapFrame? Frame = null, double? Share = null, int? Finished = null, MapCurve[]? Curves = null, string[]? Notes = null);
 
 /// <summary>The map that is on the screen. One view is drawn at a time.</summary>
@@ -19,10 +19,10 @@ internal sealed class LiveMap(IBackend backend)
     /// <summary>So that going back to an analysis or a view builds nothing.</summary>
     private const int EnginesKept = 6;
 
-    private readonly List<(MapEngine Engine, Boundaries Boundaries)> engines = [];
+    private readonly List<(MapEngine Engine, MapBoundaries Boundaries)> engines = [];
     private MapResults? results;
 
-    public void Draw(OpenModel model, View view, Action<MapNews, ushort[]> tell, CancellationToken cancellation)
+    public void Draw(OpenModel model, View view, Action<MapUpdate, ushort[]> tell, CancellationToken cancellation)
     {
         var (engine, boundaries) = EngineFor(model, view);
         var points = results = results?.Engine == engine ? results : new MapResults(engine);
@@ -37,11 +37,11 @@ internal sealed class LiveMap(IBackend backend)
                 picture = painter.Paint(view.Show, stride);
             }
 
-            tell(new MapNews(picture.Frame, (double)points.Count / points.Rows.Length, finished ? stride : null), picture.Cells);
+            tell(new MapUpdate(picture.Frame, (double)points.Count / points.Rows.Length, finished ? stride : null), picture.Cells);
         });
         string[] notes = filling.IsWhole ? [] : ["The map is as sharp as its share of memory allows."];
         var curves = boundaries.Trace(view, cancellation);
-        tell(new MapNews(Curves: curves, Notes: [.. notes, .. engine.Analysis.Warnings, .. engine.Analysis.Notes]), []);
+        tell(new MapUpdate(Curves: curves, Notes: [.. notes, .. engine.Analysis.Warnings, .. engine.Analysis.Notes]), []);
     }
 
     /// <summary>The names and values of the point that is drawn in a cell, if the view is the one on the screen.</summary>
@@ -55,7 +55,7 @@ internal sealed class LiveMap(IBackend backend)
         lock (points.Gate)
         {
             var isCurrent = points.IsAt(points.Engine.Position(view));
-            for (var block = 1; isCurrent && block <= Bounds.Side; block *= 2)
+            for (var block = 1; isCurrent && block <= RequestLimits.Side; block *= 2)
             {
                 if (points.Rows[(y & -block) * view.X.Count + (x & -block)] is >= 0 and var row)
                 {
@@ -64,7 +64,7 @@ internal sealed class LiveMap(IBackend backend)
                     [
                         [view.X.Name, points.Engine.X.At(x & -block)], [view.Y.Name, points.Engine.Y.At(y & -block)],
                         .. columns.Zip(points.Read(points.Tables[0], 0, columns).Columns, (column, values) =>
-                            new[] { column.Name, Cell.Of(column.Kind, values[row], points.Labels.Text) }),
+                            new[] { column.Name, JsonCell.Of(column.Kind, values[row], points.Labels.Text) }),
                     ];
                 }
             }
@@ -73,13 +73,13 @@ internal sealed class LiveMap(IBackend backend)
         return [];
     }
 
-    private (MapEngine, Boundaries) EngineFor(OpenModel model, View view)
+    private (MapEngine, MapBoundaries) EngineFor(OpenModel model, View view)
     {
         var kept = engines.Find(one => one.Engine.Serves(model, view));
         if (kept.Engine is null)
         {
             var engine = new MapEngine(model, view);
-            kept = (engine, new Boundaries(engine, backend));
+            kept = (engine, new MapBoundaries(engine, backend));
         }
 
         engines.Remove(kept);

@@ -10,7 +10,7 @@ using SweepEngine.Studies;
 namespace SweepEngine.Explorer.Maps;
 
 /// <summary>What a point costs one thread: a guess, until some have been timed.</summary>
-internal sealed class Pace(double guess)
+internal sealed class PointCost(double guess)
 {
     public double SecondsPerPoint { get; set; } = guess;
 }
@@ -34,7 +34,7 @@ internal sealed class MapEngine
         (X, Y) = (Range(view.X), Range(view.Y));
         Study = study with { Plan = PlanOf(view, SliderAxis.Spread, written.Axes) };
         Analysis = AnalysisCatalog.Create(Study);
-        Pace = new Pace(study.Analysis switch { AnalysisKind.Attractor => 2e-4, AnalysisKind.Trajectory => 5e-5, _ => 4e-6 });
+        Cost = new PointCost(study.Analysis switch { AnalysisKind.Attractor => 2e-4, AnalysisKind.Trajectory => 5e-5, _ => 4e-6 });
     }
 
     public StudyDefinition Study { get; }
@@ -50,10 +50,10 @@ internal sealed class MapEngine
 
     public EquilibriumAnalysis? Equilibria => (Analysis as EquilibriumHydra)?.Equilibria ?? Analysis as EquilibriumAnalysis;
 
-    public Pace Pace { get; }
+    public PointCost Cost { get; }
 
     /// <summary>Of a search for equilibria that has no seeds.</summary>
-    public Pace PreviewPace { get; } = new(2e-5);
+    public PointCost PreviewCost { get; } = new(2e-5);
 
     /// <summary>Whether the view differs from this one's in nothing but where its sliders stand and what it shows.</summary>
     public bool Serves(OpenModel other, View view) => other == model && ShapeOf(other, view) == shape;

@@ -37,11 +37,11 @@ internal sealed class MapFilling(MapResults results, Plan plan, IBackend backend
     /// <param name="show">Given the stride of the round under way, and whether that round is finished.</param>
     public void Run(double[] sliders, Action<int, bool> show)
     {
-        var stride = results.IsAt(sliders) ? FirstStride(engine.Pace) : Begin(sliders, show);
-        for (; ; stride = Seconds(1, engine.Pace) < QuickSeconds && Fits(1) ? 1 : stride / 2)
+        var stride = results.IsAt(sliders) ? FirstStride(engine.Cost) : Begin(sliders, show);
+        for (; ; stride = Seconds(1, engine.Cost) < QuickSeconds && Fits(1) ? 1 : stride / 2)
         {
             var cells = Missing(stride);
-            Compute(cells, engine.Pace, () => show(stride, false));
+            Compute(cells, engine.Cost, () => show(stride, false));
             var isLast = stride == 1 || !Fits(stride / 2);
             if (cells.Length > 0 || isLast || (!isShown && results.Count < CellsAt(stride / 2)))
             {
@@ -64,25 +64,25 @@ internal sealed class MapFilling(MapResults results, Plan plan, IBackend backend
         results.Restart(engine.Equilibria is null ? sliders : null);
         if (engine.Equilibria is not { } equilibria)
         {
-            return FirstStride(engine.Pace);
+            return FirstStride(engine.Cost);
         }
 
-        var stride = Math.Max(FinestPreview, FirstStride(engine.PreviewPace));
+        var stride = Math.Max(FinestPreview, FirstStride(engine.PreviewCost));
         equilibria.Reseed(null);
-        Compute(Missing(stride), engine.PreviewPace, () => show(stride, false));
+        Compute(Missing(stride), engine.PreviewCost, () => show(stride, false));
         show(stride, isShown = true);
 
         equilibria.Reseed(plan);
         results.Restart(sliders);
-        engine.Pace.SecondsPerPoint = Math.Max(engine.Pace.SecondsPerPoint, engine.PreviewPace.SecondsPerPoint / MostGain);
-        Compute(Missing(stride), new Pace(engine.Pace.SecondsPerPoint), () => { });
+        engine.Cost.SecondsPerPoint = Math.Max(engine.Cost.SecondsPerPoint, engine.PreviewCost.SecondsPerPoint / MostGain);
+        Compute(Missing(stride), new PointCost(engine.Cost.SecondsPerPoint), () => { });
         return stride;
     }
 
-    private int FirstStride(Pace pace)
+    private int FirstStride(PointCost cost)
     {
         var stride = 1;
-        while (stride < Coarsest && Seconds(stride, pace) > FirstSeconds)
+        while (stride < Coarsest && Seconds(stride, cost) > FirstSeconds)
         {
             stride *= 2;
         }
@@ -92,9 +92,9 @@ internal sealed class MapFilling(MapResults results, Plan plan, IBackend backend
 
     private long CellsAt(int stride) => ((engine.X.Count - 1) / stride + 1) * ((engine.Y.Count - 1) / stride + 1);
 
-    private double Seconds(int stride, Pace pace) => (CellsAt(stride) - results.Count) * pace.SecondsPerPoint / backend.Workers;
+    private double Seconds(int stride, PointCost cost) => (CellsAt(stride) - results.Count) * cost.SecondsPerPoint / backend.Workers;
 
-    private bool Fits(int stride) => (double)results.Values / results.Count * CellsAt(stride) <= Bounds.Values;
+    private bool Fits(int stride) => (double)results.Values / results.Count * CellsAt(stride) <= RequestLimits.Values;
 
     private int[] Missing(int stride)
     {
@@ -113,10 +113,10 @@ internal sealed class MapFilling(MapResults results, Plan plan, IBackend backend
         return cells[..count];
     }
 
-    private void Compute(int[] cells, Pace pace, Action showProgress)
+    private void Compute(int[] cells, PointCost cost, Action showProgress)
     {
         var (taken, busy, evenShare) = (0, 0L, cells.Length / backend.Workers + 1);
-        var size = (int)Math.Clamp(Math.Min(BatchSeconds / pace.SecondsPerPoint, evenShare), FewestInBatch, backend.BatchSize);
+        var size = (int)Math.Clamp(Math.Min(BatchSeconds / cost.SecondsPerPoint, evenShare), FewestInBatch, backend.BatchSize);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         void Work(int worker)
         {
@@ -125,7 +125,7 @@ internal sealed class MapFilling(MapResults results, Plan plan, IBackend backend
             for (int first; (first = Interlocked.Add(ref taken, size) - size) < cells.Length;)
             {
                 stop.Token.ThrowIfCancellationRequested();
-                var some = new MapShare(results, cells.AsMemory(first, Math.Min(size, cells.Length - first)));
+                var some = new MapBatch(results, cells.AsMemory(first, Math.Min(size, cells.Length - first)));
                 runner.Results.Recycle();
                 some.Compute(plan, runner);
             }
@@ -159,6 +159,6 @@ internal sealed class MapFilling(MapResults results, Plan plan, IBackend backend
         }
 
         workers.GetAwaiter().GetResult();
-        pace.SecondsPerPoint = cells.Length == 0 ? pace.SecondsPerPoint : TimeSpan.FromTicks(busy).TotalSeconds / cells.Length;
+        cost.SecondsPerPoint = cells.Length == 0 ? cost.SecondsPerPoint : TimeSpan.FromTicks(busy).TotalSeconds / cells.Length;
     }
 }

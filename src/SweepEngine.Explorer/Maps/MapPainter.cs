@@ -7,7 +7,7 @@ using SweepEngine.Studies.Plots;
 namespace SweepEngine.Explorer.Maps;
 
 /// <summary>A column that a map can show.</summary>
-internal sealed record Choice(string Name, string Label);
+internal sealed record ColumnChoice(string Name, string Label);
 
 internal sealed record LegendEntry(string Text, string Colour);
 
@@ -25,7 +25,7 @@ internal sealed record Bar(string Label, BarTick[] Ticks, bool IsClipped);
 /// <param name="Legend">The classes that occur.</param>
 /// <param name="Bar">Null if no cell has a number.</param>
 internal sealed record MapFrame(
-    int Stride, int Width, string Show, Choice[] Choices, string[] Palette, LegendEntry[] Legend, Bar? Bar);
+    int Stride, int Width, string Show, ColumnChoice[] Choices, string[] Palette, LegendEntry[] Legend, Bar? Bar);
 
 /// <summary>Colours a live map by the rules of a stored one's picture.</summary>
 internal sealed class MapPainter(MapResults results, OutcomeColours colours)
@@ -96,15 +96,15 @@ internal sealed class MapPainter(MapResults results, OutcomeColours colours)
         return (new ColourScale(scale), scale != whole);
     }
 
-    private Choice[] Choices()
+    private ColumnChoice[] Choices()
     {
         var (study, points) = (results.Engine.Study, results.Tables[0]);
         var numbers = points.Columns.Where(column => column.Kind != ColumnKind.Label).Select(column => column.Wanted)
             .Concat(points.Result("eig_re") is null ? [] : [PlotRequest.Resilience]).Distinct();
         return
         [
-            .. points.Result("regime") is null ? [] : new Choice[] { new("regime", "Regime and species") },
-            .. numbers.Select(name => new Choice(name, Wording.Column(study, name))),
+            .. points.Result("regime") is null ? [] : new ColumnChoice[] { new("regime", "Regime and species") },
+            .. numbers.Select(name => new ColumnChoice(name, Wording.Column(study, name))),
         ];
     }
 
@@ -119,7 +119,7 @@ internal sealed class MapPainter(MapResults results, OutcomeColours colours)
             {
                 // A cell that is still to come shows the coarser one that it lies in.
                 var row = rows[y * width + x];
-                for (var block = 2 * stride; row < 0 && block <= Bounds.Side; block *= 2)
+                for (var block = 2 * stride; row < 0 && block <= RequestLimits.Side; block *= 2)
                 {
                     row = rows[(y & -block) * width + (x & -block)];
                 }

@@ -44,7 +44,7 @@ internal sealed class OpenModel
             .Select(name => Knob.For(name, Study.Plan.Fixed[name], Study, file.Plan))
             .OrderBy(knob => swept.Contains(knob.Name) ? swept.IndexOf(knob.Name) : int.MaxValue)];
         Knobs = all.Length >= 2
-            ? [.. all.Take(Bounds.Sliders)]
+            ? [.. all.Take(RequestLimits.Sliders)]
             : throw new InputException($"{file.Name}: a map needs two parameters or starts, and this model has {all.Length}.");
         Notes = all.Length > Knobs.Count
             ? [$"Only the first {Knobs.Count} of {all.Length} parameters and starts can be set here. Sweep another to reach it."]
@@ -71,7 +71,7 @@ internal sealed class OpenModel
     public bool IsDynamic => Study.Model.States.Length > 0 && file.Analysis != AnalysisKind.Optimum;
 
     /// <summary>How long a time series is at first.</summary>
-    public double End => Math.Min(Bounds.LongestTime, file.Analysis == AnalysisKind.Trajectory ? file.Time.End!.Value : UsualEnd);
+    public double End => Math.Min(RequestLimits.LongestTime, file.Analysis == AnalysisKind.Trajectory ? file.Time.End!.Value : UsualEnd);
 
     /// <summary>Shared by all maps of an analysis, so that a region keeps its colour as a slider moves.</summary>
     public OutcomeColours ColoursOf(string analysis) => colours.GetOrAdd(analysis, _ => new OutcomeColours());
@@ -130,9 +130,9 @@ internal sealed class OpenModel
         text.Filter("observe", name =>
             name is TomlText { Value: var observed } && (observed == "richness" || Among(defined, observed)));
         text.Filter("hydra", entry => Among(defined, ((entry as TomlTable)?.Keyword("species")?.Value as TomlText)?.Value));
-        if (edit.Added is { Count: > Bounds.AddedNames } || edit.Added?.Keys.All(Names.IsValid) == false)
+        if (edit.Added is { Count: > RequestLimits.AddedNames } || edit.Added?.Keys.All(Names.IsValid) == false)
         {
-            throw new InputException($"Up to {Bounds.AddedNames} names can be added, each of letters, digits and '_'.");
+            throw new InputException($"Up to {RequestLimits.AddedNames} names can be added, each of letters, digits and '_'.");
         }
 
         foreach (var (name, value) in edit.Added ?? [])

@@ -43,11 +43,11 @@ internal sealed record View(
             Require(Settings.ContainsKey(side.Name), "A side of the map must be a parameter or a start of the model.");
             Require(side.From < side.To && double.IsFinite(side.To - side.From), $"The range of '{side.Name}' must rise.");
             Require(!side.Log || side.From > 0, $"A logarithmic range of '{side.Name}' must start above 0.");
-            Require(side.Count is >= 2 and <= Bounds.Side, $"A side of the map has from 2 to {Bounds.Side} points.");
+            Require(side.Count is >= 2 and <= RequestLimits.Side, $"A side of the map has from 2 to {RequestLimits.Side} points.");
         }
 
-        Require(X.Count * Y.Count <= Bounds.Cells, $"A map has at most {Numbers.Grouped(Bounds.Cells)} points.");
-        Require(End is > 0 and <= Bounds.LongestTime, $"Time must run from 0 to at most {Numbers.Grouped(Bounds.LongestTime)}.");
+        Require(X.Count * Y.Count <= RequestLimits.Cells, $"A map has at most {Numbers.Grouped(RequestLimits.Cells)} points.");
+        Require(End is > 0 and <= RequestLimits.LongestTime, $"Time must run from 0 to at most {Numbers.Grouped(RequestLimits.LongestTime)}.");
     }
 
     private static void Require(bool holds, string otherwise)

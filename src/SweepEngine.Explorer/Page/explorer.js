@@ -1,4 +1,4 @@
-/** @import {MapCurve, MapFrame, MapNews, Model, ModelEdit, View} from "./types.js" */
+/** @import {MapCurve, MapFrame, MapUpdate, Model, ModelEdit, View} from "./types.js" */
 import { knobOf, set, showControls, showSides } from "./controls.js";
 import { Details } from "./details.js";
 import { afterPause, download, find, make, offer } from "./dom.js";
@@ -59,7 +59,7 @@ function markChosen() {
   map.mark("#chosen", details.isChosen ? [view.x, view.y].map(side => shareOf(side, view.settings[side.name].value)) : null);
 }
 
-/** @param {View} of @param {MapNews} news @param {Uint16Array} cells @param {boolean} isLatest */
+/** @param {View} of @param {MapUpdate} news @param {Uint16Array} cells @param {boolean} isLatest */
 function showNews(of, news, cells, isLatest) {
   const size = () => [of.x, of.y].map(side => Math.ceil(side.count / frame.stride)).join(" × ");
   if (news.frame) {

@@ -1,4 +1,4 @@
-/** @import {MapNews, View} from "./types.js" */
+/** @import {MapUpdate, View} from "./types.js" */
 import { mapNews } from "./server.js";
 
 /** A map that is slower than this to show anything is given up for a newer view. */
@@ -16,7 +16,7 @@ export class Feed {
   isBlank = false;
 
   /**
-   * @param {(view: View, news: MapNews, cells: Uint16Array, isLatest: boolean) => void} onNews
+   * @param {(view: View, news: MapUpdate, cells: Uint16Array, isLatest: boolean) => void} onNews
    * @param {(error: unknown) => void} onError
    */
   constructor(onNews, onError) {

@@ -1,4 +1,4 @@
-/** @import {MapNews, View} from "./types.js" */
+/** @import {MapUpdate, View} from "./types.js" */
 
 /** The server refused a request, or dropped it for a later one. */
 export class Refusal extends Error {
@@ -26,7 +26,7 @@ export async function post(name, body, signal) {
 /**
  * The messages of a map as they come, in the framing of Routes.cs.
  * @param {View} view @param {AbortSignal} signal
- * @returns {AsyncGenerator<[MapNews, Uint16Array]>}
+ * @returns {AsyncGenerator<[MapUpdate, Uint16Array]>}
  */
 export async function* mapNews(view, signal) {
   const reader = /** @type {ReadableStream<Uint8Array>} */ ((await post("map", view, signal)).body).getReader();

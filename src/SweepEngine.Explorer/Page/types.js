@@ -15,6 +15,6 @@
  *   legend: {text: string, colour: string}[], bar: Bar | null}} MapFrame
  * @typedef {{kind: string, quantity: string | null, name: string, x: number[], y: number[]}} MapCurve
  * @typedef {{frame?: MapFrame, share?: number, finished?: number, curves?: MapCurve[], notes?: string[], error?: string,
- *   overtaken?: boolean}} MapNews
+ *   overtaken?: boolean}} MapUpdate
  */
 export {};

@@ -83,7 +83,7 @@ internal sealed class PointDetails(OpenModel model, PointRequest request, Cancel
         var columns = table.Columns.Where(column => column.Axis is null && column.Name != "point").ToArray();
         var rows = from batch in run.Stored.Read(table, columns)
                    from row in Enumerable.Range(0, batch.Count)
-                   select columns.Select((column, at) => Cell.Of(column.Kind, batch[at][row], run.Stored.Labels.Text)).ToArray();
+                   select columns.Select((column, at) => JsonCell.Of(column.Kind, batch[at][row], run.Stored.Labels.Text)).ToArray();
         return new PointAnswer(run.Notes, Table: [[.. columns.Select(column => column.Name)], .. rows]);
     }
 

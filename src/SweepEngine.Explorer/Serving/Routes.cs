@@ -13,7 +13,7 @@ using SweepEngine.Plots;
 namespace SweepEngine.Explorer.Serving;
 
 /// <summary>Takes each request past the guard to the session. It serves only files built into the program.</summary>
-internal sealed class Routes(Guard guard, Session session, Action<string> warn) : IHttpApplication<HttpContext>
+internal sealed class Routes(RequestGuard guard, Session session, Action<string> warn) : IHttpApplication<HttpContext>
 {
     private static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web)
     {
@@ -32,7 +32,7 @@ internal sealed class Routes(Guard guard, Session session, Action<string> warn) 
 
     public async Task ProcessRequestAsync(HttpContext context)
     {
-        Guard.Protect(context.Response);
+        RequestGuard.Protect(context.Response);
         try
         {
             await (guard.Admit(context.Request) is not { } name
@@ -125,7 +125,7 @@ internal sealed class Routes(Guard guard, Session session, Action<string> warn) 
         context.Response.ContentType = "application/octet-stream";
 
         // A map is made on a thread of its own, which may as well wait for a page that is slow to read.
-        void Tell(MapNews news, ushort[] cells, CancellationToken stop) =>
+        void Tell(MapUpdate news, ushort[] cells, CancellationToken stop) =>
             body.WriteAsync(Message(news, cells), stop).AsTask().GetAwaiter().GetResult();
 
         await (name switch

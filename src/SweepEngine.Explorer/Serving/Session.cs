@@ -34,10 +34,10 @@ internal sealed class Session
     private readonly StudyFile file;
     private readonly LiveMap map;
     private readonly List<(string Key, OpenModel Model)> models = [];
-    private readonly Lane editing = new(Bounds.PointTime);
-    private readonly Lane mapping = new(Bounds.MapTime);
-    private readonly Lane detailing = new(Bounds.PointTime);
-    private readonly Lane saving = new(Bounds.MapTime);
+    private readonly LatestWork editing = new(RequestLimits.PointTime);
+    private readonly LatestWork mapping = new(RequestLimits.MapTime);
+    private readonly LatestWork detailing = new(RequestLimits.PointTime);
+    private readonly LatestWork saving = new(RequestLimits.MapTime);
 
     /// <exception cref="InputException">The study has nothing to make a map of.</exception>
     public Session(StudyFile file, IBackend backend)
@@ -72,7 +72,7 @@ internal sealed class Session
         },
         cancellation);
 
-    public Task Draw(View view, Action<MapNews, ushort[], CancellationToken> tell, CancellationToken cancellation) => mapping.Run(
+    public Task Draw(View view, Action<MapUpdate, ushort[], CancellationToken> tell, CancellationToken cancellation) => mapping.Run(
         stop =>
         {
             map.Draw(Checked(view), view, (news, cells) => tell(news, cells, stop), stop);

@@ -57,12 +57,12 @@ internal sealed class Captions
 
         foreach (var (owner, (text, places, shift, turned)) in wanted.Index())
         {
-            var width = Lettering.Small.Width(text) + 2 * Padding;
+            var width = TextStyle.Small.Width(text) + 2 * Padding;
             var tries = shift is float.NaN ? Around(At(places[0]), width)
                 : shift is { } side
-                ? places.Select(place => new Spot(At(place) + new SKPoint(side * (width / 2 + Padding), 0), 0))
+                ? places.Select(place => new Placement(At(place) + new SKPoint(side * (width / 2 + Padding), 0), 0))
                 : Labelling(nameCurves ? spots[owner] : [], width, turned, area);
-            bool Fits(Spot spot) => spot.Cover(width, Height + spot.Spare).All(point => room.IsOpenTo(point, owner));
+            bool Fits(Placement spot) => spot.Cover(width, Height + spot.Spare).All(point => room.IsOpenTo(point, owner));
             if (tries.FirstOrDefault(Fits) is { } free)
             {
                 room.Block(free.Cover(width + 4, Height + 4));
@@ -71,22 +71,22 @@ internal sealed class Captions
         }
     }
 
-    private static IEnumerable<Spot> Around(SKPoint point, float width) =>
+    private static IEnumerable<Placement> Around(SKPoint point, float width) =>
         from gap in (float[])[7, 12, 18]
         from side in (SKPoint[])[new(0, -1), new(-1, -1), new(1, -1), new(-1, 0), new(1, 0), new(0, 1), new(1, 1), new(-1, 1)]
         let near = side.X != 0 && side.Y != 0 ? 0.7f * gap : gap
-        select new Spot(point + new SKPoint(side.X * (near + width / 2), side.Y * (near + Height / 2)), 0);
+        select new Placement(point + new SKPoint(side.X * (near + width / 2), side.Y * (near + Height / 2)), 0);
 
     /// <summary>Where a curve's text could go, best first.</summary>
-    private static IEnumerable<Spot> Labelling(List<Spot> curve, float width, bool turned, SKRect area)
+    private static IEnumerable<Placement> Labelling(List<Placement> curve, float width, bool turned, SKRect area)
     {
-        float Bend(Spot spot) => curve.Where(other => SKPoint.Distance(other.Centre, spot.Centre) < width / 2 + Height)
+        float Bend(Placement spot) => curve.Where(other => SKPoint.Distance(other.Centre, spot.Centre) < width / 2 + Height)
             .Max(other => MathF.Abs(MathF.Sin(other.Angle - spot.Angle)));
 
         var ranked = curve.Where((_, step) => step % (1 + curve.Count / MostTries) == 0)
             .OrderBy(spot => SKPoint.Distance(spot.Centre, new(area.MidX, area.MidY))).ToList();
         var straight = ranked.Where(spot => Bend(spot) < Straight);
-        IEnumerable<Spot> Beside(IEnumerable<Spot> feet) => feet.SelectMany(foot => foot.Beside(Offset))
+        IEnumerable<Placement> Beside(IEnumerable<Placement> feet) => feet.SelectMany(foot => foot.Beside(Offset))
             .Where(place => !curve.Exists(other => place.Covers(other.Centre, width + 2, Height + 4)));
 
         return turned
@@ -95,9 +95,9 @@ internal sealed class Captions
     }
 
     // A spot about every point of the way.
-    private static List<Spot> Along(SKPoint[] curve, SKRect area)
+    private static List<Placement> Along(SKPoint[] curve, SKRect area)
     {
-        var spots = new List<Spot>();
+        var spots = new List<Placement>();
         foreach (var (from, to) in curve.Zip(curve.Skip(1)).Where(ends => ends.First != ends.Second))
         {
             var (way, steps) = (to - from, MathF.Min(MathF.Ceiling(SKPoint.Distance(from, to)), area.Width + area.Height));
@@ -106,28 +106,28 @@ internal sealed class Captions
             var angle = MathF.Atan(way.Y / way.X) is var slope && slope > 1.45f ? slope - MathF.PI : slope;
             for (var step = 0.5f; step < steps; step++)
             {
-                spots.Add(new Spot(from + new SKPoint(way.X * step / steps, way.Y * step / steps), angle));
+                spots.Add(new Placement(from + new SKPoint(way.X * step / steps, way.Y * step / steps), angle));
             }
         }
 
         return spots;
     }
 
-    private static void Write(SKCanvas canvas, string text, float width, Spot spot)
+    private static void Write(SKCanvas canvas, string text, float width, Placement spot)
     {
         using var restore = new SKAutoCanvasRestore(canvas);
         using var backing = new SKPaint { Color = Hue.Paper.WithAlpha(0.92).ToSKColor(), IsAntialias = true };
         canvas.Concat(spot.Frame);
         canvas.DrawRoundRect(SKRect.Create(-width / 2, -Height / 2 - 0.5f, width, Height + 1), 3, 3, backing);
-        Lettering.Small.Draw(canvas, [text], 0, -Lettering.Small.LineHeight / 2, SKTextAlign.Center);
+        TextStyle.Small.Draw(canvas, [text], 0, -TextStyle.Small.LineHeight / 2, SKTextAlign.Center);
     }
 
-    private sealed record Spot(SKPoint Centre, float Angle, float Spare = 0)
+    private sealed record Placement(SKPoint Centre, float Angle, float Spare = 0)
     {
         public SKMatrix Frame => SKMatrix.CreateRotation(Angle) with { TransX = Centre.X, TransY = Centre.Y };
 
         /// <summary>The places on either side. A text there is plainly this curve's only if other curves keep away.</summary>
-        public Spot[] Beside(float distance) =>
+        public Placement[] Beside(float distance) =>
             [new(Frame.MapPoint(0, -distance), Angle, Spare: 8), new(Frame.MapPoint(0, distance), Angle, Spare: 8)];
 
         public bool Covers(SKPoint point, float width, float height)

@@ -43,8 +43,8 @@ internal sealed class Key
         {
             using var paint = Paint.NewDisposablePaint();
             var (x, y) = (left + place.X, top + place.Y);
-            drawSample(canvas, paint, new Pixel(x, y + Lettering.Small.LineHeight / 2));
-            Lettering.Small.Draw(canvas, [Lettering.Small.Fit(text, width - TextIndent)], x + TextIndent, y);
+            drawSample(canvas, paint, new Pixel(x, y + TextStyle.Small.LineHeight / 2));
+            TextStyle.Small.Draw(canvas, [TextStyle.Small.Fit(text, width - TextIndent)], x + TextIndent, y);
         }
     }
 
@@ -59,7 +59,7 @@ internal sealed class Key
     // A table with as few rows as fit, evenly filled.
     private SKPoint[] Places(float width)
     {
-        var widths = entries.ConvertAll(entry => TextIndent + Lettering.Small.Width(entry.Text) + Gap);
+        var widths = entries.ConvertAll(entry => TextIndent + TextStyle.Small.Width(entry.Text) + Gap);
         for (var rows = 1; ; rows++)
         {
             var columns = Math.Max(1, (entries.Count + rows - 1) / rows);

@@ -56,7 +56,7 @@ internal sealed class Page
     /// <summary>Whether the text and the smallest panels are too much for the size that was given.</summary>
     public bool IsCramped { get; }
 
-    private float NotesTop => margin * 0.75f + title.Length * (Lettering.Title.LineHeight + 2);
+    private float NotesTop => margin * 0.75f + title.Length * (TextStyle.Title.LineHeight + 2);
 
     /// <param name="canvas">Where to draw.</param>
     /// <param name="forSmoothingViewers">Whether maps must stay sharp in a viewer that blurs an enlarged image.</param>
@@ -64,8 +64,8 @@ internal sealed class Page
     {
         using var paper = new SKPaint { Color = Hue.Paper.ToSKColor() };
         canvas.DrawRect(0, 0, Size.Width, Size.Height, paper);
-        Lettering.Title.Draw(canvas, title, textLeft, margin * 0.75f);
-        Lettering.Small.Draw(canvas, notes, textLeft, NotesTop);
+        TextStyle.Title.Draw(canvas, title, textLeft, margin * 0.75f);
+        TextStyle.Small.Draw(canvas, notes, textLeft, NotesTop);
         foreach (var (frame, area, left) in placed)
         {
             frame.Draw(canvas, area, left, forSmoothingViewers);
@@ -112,9 +112,9 @@ internal sealed class Page
         // A narrow page cannot spare the indent.
         textLeft = right < 420 ? margin : areaLefts[0];
         textWidth = right - textLeft;
-        title = Lettering.Title.Wrap(figure.Title, textWidth);
-        notes = look.Shows(Layer.Notes) ? Lettering.Small.Wrap(string.Join(' ', figure.Notes.Distinct()), textWidth, 10) : [];
-        var bottom = NotesTop + notes.Length * Lettering.Small.LineHeight + (title.Length + notes.Length > 0 ? 4 : 0);
+        title = TextStyle.Title.Wrap(figure.Title, textWidth);
+        notes = look.Shows(Layer.Notes) ? TextStyle.Small.Wrap(string.Join(' ', figure.Notes.Distinct()), textWidth, 10) : [];
+        var bottom = NotesTop + notes.Length * TextStyle.Small.LineHeight + (title.Length + notes.Length > 0 ? 4 : 0);
         placed.Clear();
         foreach (var row in rows)
         {

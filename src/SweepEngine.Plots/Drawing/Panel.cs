@@ -92,8 +92,8 @@ internal sealed class Panel(string title, Scale x, Scale y)
     {
         axis.TickGenerator = new NumericManual(
             [.. ticks.Select(tick => new Tick(Math.Clamp(scale.Position(tick.Value), 0, 1), tick.Text, tick.Text != ""))]);
-        axis.TickLabelStyle.Font = Lettering.Typeface;
-        axis.TickLabelStyle.FontSize = Lettering.Small.Size;
+        axis.TickLabelStyle.Font = TextStyle.Typeface;
+        axis.TickLabelStyle.FontSize = TextStyle.Small.Size;
         axis.TickLabelStyle.ForeColor = Hue.Ink;
         axis.TickLabelStyle.BorderWidth = 0;
         axis.TickLabelStyle.OffsetY = 2;

@@ -25,10 +25,10 @@ internal sealed class PanelFrame
     public PanelFrame(Panel panel, SKSize size, string letter, Panel? left, Panel? above, Panel? below)
     {
         (this.panel, this.letter) = (panel, letter);
-        title = above?.Title == panel.Title ? [] : Lettering.Label.Wrap(panel.Title, size.Width);
-        xLabel = below?.X.Label == panel.X.Label ? [] : Lettering.Label.Wrap(panel.X.Label, size.Width);
-        yLabel = left?.Y.Label == panel.Y.Label ? [] : Lettering.Label.Wrap(panel.Y.Label, size.Height);
-        barLabel = Lettering.Label.Wrap(panel.Colours?.Scale.Label ?? "", size.Height);
+        title = above?.Title == panel.Title ? [] : TextStyle.Label.Wrap(panel.Title, size.Width);
+        xLabel = below?.X.Label == panel.X.Label ? [] : TextStyle.Label.Wrap(panel.X.Label, size.Width);
+        yLabel = left?.Y.Label == panel.Y.Label ? [] : TextStyle.Label.Wrap(panel.Y.Label, size.Height);
+        barLabel = TextStyle.Label.Wrap(panel.Colours?.Scale.Label ?? "", size.Height);
         xTicks = Ticks.Along(panel.X, size.Width, upright: false);
         yTicks = Ticks.Along(panel.Y, size.Height, upright: true);
         barTicks = panel.Colours is { } colours ? Ticks.Along(colours.Scale, size.Height, upright: true) : [];
@@ -37,11 +37,11 @@ internal sealed class PanelFrame
     public Panel Panel => panel;
 
     public float Left =>
-        Math.Max(Widest(yTicks) + TickGap + Height(yLabel), Math.Max(Widest(xTicks) / 2, Lettering.Title.Width(letter) + 3));
+        Math.Max(Widest(yTicks) + TickGap + Height(yLabel), Math.Max(Widest(xTicks) / 2, TextStyle.Title.Width(letter) + 3));
 
     public float Right => Math.Max(panel.Colours is null ? 0 : BarLabelOffset + Height(barLabel) + 6, Widest(xTicks) / 2);
 
-    public float Top => Math.Max(Height(title), letter == "" ? Lettering.Small.LineHeight / 2 : LetterHeight);
+    public float Top => Math.Max(Height(title), letter == "" ? TextStyle.Small.LineHeight / 2 : LetterHeight);
 
     public float Bottom => TickHeight + Height(xLabel);
 
@@ -53,21 +53,21 @@ internal sealed class PanelFrame
     public void Draw(SKCanvas canvas, SKRect area, float left, bool forSmoothingViewers)
     {
         panel.Draw(canvas, area, xTicks, yTicks, forSmoothingViewers);
-        Lettering.Title.Draw(canvas, letter == "" ? [] : [letter], left, area.Top - LetterHeight);
-        Lettering.Label.Draw(canvas, title, area.MidX, area.Top - Height(title), SKTextAlign.Center);
-        Lettering.Label.Draw(canvas, xLabel, area.MidX, area.Bottom + TickHeight, SKTextAlign.Center);
-        Lettering.Label.DrawUpright(canvas, yLabel, left, area.MidY);
+        TextStyle.Title.Draw(canvas, letter == "" ? [] : [letter], left, area.Top - LetterHeight);
+        TextStyle.Label.Draw(canvas, title, area.MidX, area.Top - Height(title), SKTextAlign.Center);
+        TextStyle.Label.Draw(canvas, xLabel, area.MidX, area.Bottom + TickHeight, SKTextAlign.Center);
+        TextStyle.Label.DrawUpright(canvas, yLabel, left, area.MidY);
         if (panel.Colours is { } colours)
         {
             DrawBar(canvas, colours, SKRect.Create(area.Right + BarGap, area.Top, BarWidth, area.Height));
-            Lettering.Label.DrawUpright(canvas, barLabel, area.Right + BarLabelOffset, area.MidY);
+            TextStyle.Label.DrawUpright(canvas, barLabel, area.Right + BarLabelOffset, area.MidY);
         }
     }
 
     private static float Widest(TickMark[] ticks) =>
-        ticks.Select(tick => Lettering.Small.Width(tick.Text)).DefaultIfEmpty().Max();
+        ticks.Select(tick => TextStyle.Small.Width(tick.Text)).DefaultIfEmpty().Max();
 
-    private static float Height(string[] lines) => lines.Length == 0 ? 0 : lines.Length * Lettering.Label.LineHeight + 6;
+    private static float Height(string[] lines) => lines.Length == 0 ? 0 : lines.Length * TextStyle.Label.LineHeight + 6;
 
     private void DrawBar(SKCanvas canvas, ColourScale colours, SKRect bar)
     {
@@ -80,7 +80,7 @@ internal sealed class PanelFrame
         {
             var y = bar.Bottom - (float)colours.Scale.Position(tick.Value) * bar.Height;
             canvas.DrawLine(bar.Right, y, bar.Right + (tick.Text == "" ? 2 : 4), y, ink);
-            Lettering.Small.Draw(canvas, [tick.Text], bar.Right + TickGap - 2, y - Lettering.Small.LineHeight / 2);
+            TextStyle.Small.Draw(canvas, [tick.Text], bar.Right + TickGap - 2, y - TextStyle.Small.LineHeight / 2);
         }
     }
 }

@@ -42,7 +42,7 @@ internal sealed class PrintedPage
                 + "Make it larger, or show fewer panels.");
         }
 
-        PointsPerUnit = (float)(font / Lettering.Small.Size);
+        PointsPerUnit = (float)(font / TextStyle.Small.Size);
         HasSize = IsSized(style) || style.FontSize is not null;
         var finest = Math.Floor(72 * Math.Sqrt(MostPixels / (Points.Width * Points.Height)));
         Dpi = Math.Min(DpiOf(style), finest);
@@ -78,5 +78,5 @@ internal sealed class PrintedPage
     private static double DpiOf(PictureStyle style) => style.Dpi ?? (IsSized(style) ? PrintDpi : ScreenDpi);
 
     private static float? Units(double? millimetres, double font) =>
-        (float?)(millimetres / MillimetresPerPoint / font * Lettering.Small.Size);
+        (float?)(millimetres / MillimetresPerPoint / font * TextStyle.Small.Size);
 }

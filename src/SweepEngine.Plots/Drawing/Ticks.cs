@@ -11,7 +11,7 @@ internal static class Ticks
     public static TickMark[] Along(Scale scale, float length, bool upright)
     {
         var gap = (upright ? 0 : 10) + (scale.Names is null ? 13 : 0);
-        float Room(TickMark tick) => gap + (upright ? Lettering.Small.LineHeight : Lettering.Small.Width(tick.Text));
+        float Room(TickMark tick) => gap + (upright ? TextStyle.Small.LineHeight : TextStyle.Small.Width(tick.Text));
 
         bool Fits(TickMark[] ticks)
         {

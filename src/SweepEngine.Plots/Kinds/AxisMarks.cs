@@ -32,7 +32,7 @@ internal sealed class AxisMarks : IPointReader
     private readonly Trace[] outcomes;
     private readonly Zone[] zones;
     private readonly Dictionary<string, Zone> namedZones = [];
-    private List<Curve>? curves;
+    private List<StoredContour>? curves;
 
     public AxisMarks(Source source, Slicing slicing, Scale x, Look look)
     {
@@ -116,7 +116,7 @@ internal sealed class AxisMarks : IPointReader
     {
         var series = slicing.Series.Count;
         var everyRegime = source.Study.Analysis == AnalysisKind.Attractor && series == 1 && look.Shows(Layer.Regimes);
-        var coloured = Outcome.Recoloured(source.Census.Outcomes, look, inOrder: false);
+        var coloured = PointOutcome.Recoloured(source.Census.Outcomes, look, inOrder: false);
         var bands = outcomes.Skip(place * series).Take(series).SelectMany(trace => trace.Bands());
         foreach (var (kind, from, to) in bands.OrderBy(band => band.Class))
         {
@@ -133,8 +133,8 @@ internal sealed class AxisMarks : IPointReader
     public void DrawMarks(Figure figure, Panel panel, int place)
     {
         DrawStrip(figure, panel, place);
-        curves ??= slicing.Series.Count > 1 || !look.Shows(Layer.Boundaries) ? [] : Curves.Read(source, slicing, figure.Notes);
-        foreach (var curve in curves.Where(curve => curve.Slice == place && curve.Kind is not (Curve.Isocline or "hydra")))
+        curves ??= slicing.Series.Count > 1 || !look.Shows(Layer.Boundaries) ? [] : StoredContours.Read(source, slicing, figure.Notes);
+        foreach (var curve in curves.Where(curve => curve.Slice == place && curve.Kind is not (StoredContour.Isocline or "hydra")))
         {
             if (panel.X.Position(curve.Vertices[0].X) is >= 0 and <= 1 and var at)
             {

@@ -24,7 +24,7 @@ internal static class Bars
 
     public static Panel Draw(string title, Scale values, IReadOnlyList<NamedBar> bars)
     {
-        var panel = new Panel(title, values, Scale.Of("", [.. bars.Reverse().Select(bar => Lettering.Small.Fit(bar.Name, 260))]));
+        var panel = new Panel(title, values, Scale.Of("", [.. bars.Reverse().Select(bar => TextStyle.Small.Fit(bar.Name, 260))]));
         var zero = values.Position(0);
         foreach (var (index, bar) in bars.Index())
         {

@@ -11,7 +11,7 @@ internal sealed class BarsPicture : Picture
     private readonly Slicing slicing;
     private readonly Quantity[] quantities;
     private readonly SinglePoints points;
-    private readonly Outcome[] outcomes;
+    private readonly PointOutcome[] outcomes;
 
     public BarsPicture(Source source, PlotRequest request)
         : base(source, request)
@@ -19,7 +19,7 @@ internal sealed class BarsPicture : Picture
         slicing = new Slicing(source, request, mostPanels: PlotRequest.MostPanels);
         quantities = [.. Shown(shared: false).Select(group => group[0])];
         points = new SinglePoints(source, slicing, quantities.Select(quantity => quantity.Column));
-        outcomes = Outcome.Recoloured(source.Census.Outcomes, Look, inOrder: true);
+        outcomes = PointOutcome.Recoloured(source.Census.Outcomes, Look, inOrder: true);
     }
 
     public override IEnumerable<StoredColumn> Columns => points.Columns;
@@ -38,7 +38,7 @@ internal sealed class BarsPicture : Picture
             figure.Panels.Add(Bars.Draw("", Bars.ScaleFor(LabelOf(group, quantity.Label), bars.Select(bar => bar.Value)), bars));
         }
 
-        var shown = slicing.Slices.Select(slice => OutcomeOf(slice.Index)).Where(outcome => outcome.Regime != Outcome.Plain);
+        var shown = slicing.Slices.Select(slice => OutcomeOf(slice.Index)).Where(outcome => outcome.Regime != PointOutcome.Plain);
         foreach (var outcome in outcomes.Intersect(shown))
         {
             figure.Key.Patch(outcome.Text, outcome.Colour);
@@ -47,7 +47,7 @@ internal sealed class BarsPicture : Picture
         return figure;
     }
 
-    private Outcome OutcomeOf(int slice) => outcomes[Source.Census.Outcomes.IndexOf(points.OutcomeOf(slice))];
+    private PointOutcome OutcomeOf(int slice) => outcomes[Source.Census.Outcomes.IndexOf(points.OutcomeOf(slice))];
 
     private NamedBar BarOf(Quantity quantity, string name, int slice)
     {

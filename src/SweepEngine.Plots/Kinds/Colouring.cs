@@ -20,10 +20,10 @@ internal sealed class Colouring
     private readonly int[] byOutcome;
     private readonly int missing;
 
-    public Colouring(Quantity quantity, IReadOnlyList<Outcome> outcomes, Look look)
+    public Colouring(Quantity quantity, IReadOnlyList<PointOutcome> outcomes, Look look)
     {
         kind = quantity.Column.Kind;
-        outcomes = Outcome.Recoloured(outcomes, look, inOrder: kind == ColumnKind.Label);
+        outcomes = PointOutcome.Recoloured(outcomes, look, inOrder: kind == ColumnKind.Label);
         Classes = kind switch
         {
             ColumnKind.Label => [],

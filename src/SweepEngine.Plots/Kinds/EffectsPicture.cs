@@ -18,7 +18,7 @@ internal sealed class EffectsPicture : Picture
     private readonly Slicing slicing;
     private readonly Quantity[] quantities;
 
-    private readonly HashSet<Outcome> unsettled = [];
+    private readonly HashSet<PointOutcome> unsettled = [];
 
     /// <summary>The points whose numbers are no result, and so give no response.</summary>
     private readonly HashSet<long> undecided = [];
@@ -41,7 +41,7 @@ internal sealed class EffectsPicture : Picture
             if (Outcomes[rows.Outcomes[member]] is { IsUnsettled: true } outcome)
             {
                 unsettled.Add(outcome);
-                undecided.UnionWith(outcome.Regime == Outcome.Undecided ? [rows.First + member] : []);
+                undecided.UnionWith(outcome.Regime == PointOutcome.Undecided ? [rows.First + member] : []);
             }
         }
     });
@@ -88,7 +88,7 @@ internal sealed class EffectsPicture : Picture
         panel.Line([new Coordinates(panel.X.Min, 0), new Coordinates(panel.X.Max, 0)], new Pen(Hue.Undecided, 0.8f));
         foreach (var (label, trace, colour) in labels.Zip(traces, labels.Select((label, place) => Look.Series(place, label))))
         {
-            new Stroke(panel, trace.Points(), slicing.X).Draw(new Pen(colour));
+            new SeriesLine(panel, trace.Points(), slicing.X).Draw(new Pen(colour));
             figure.Key.Line(label, new Pen(colour));
         }
 

@@ -65,12 +65,12 @@ internal sealed class EnvelopePicture : LinePicture
             Marks.DrawMarks(figure, panel, slice);
             var followed = diagrams is null ? null : new DiagramLines(panel, figure.Key, Look, diagrams[slice], group);
             followed?.DrawBranches(meanPen.Colour, withStable: false);
-            new Stroke(panel, minima ? lows : [], Slicing.X).Draw(edge);
-            new Stroke(panel, maxima ? highs : [], Slicing.X).Draw(edge);
+            new SeriesLine(panel, minima ? lows : [], Slicing.X).Draw(edge);
+            new SeriesLine(panel, maxima ? highs : [], Slicing.X).Draw(edge);
             turns[group, slice].Draw(panel, figure.Key, Either(minima, maxima, "troughs", "peaks"), dots);
 
             // At an equilibrium all of these coincide, and the mean covers them.
-            new Stroke(panel, means ? TraceOf(mean, slice).Points() : [], Slicing.X).Draw(meanPen);
+            new SeriesLine(panel, means ? TraceOf(mean, slice).Points() : [], Slicing.X).Draw(meanPen);
             if (others[group, slice].Count > 0)
             {
                 panel.Markers(others[group, slice], rivals, 3.5f);
@@ -149,7 +149,7 @@ internal sealed class EnvelopePicture : LinePicture
         {
             StoredColumn[] extremes =
                 [.. variables.SelectMany(one => new[] { table.Result(one.Low.Name)!, table.Result(one.High.Name)! })];
-            var (every, undecided) = (Math.Max(1, Slicing.X!.Count / 1000), Source.Run.Labels.Code(Outcome.Undecided));
+            var (every, undecided) = (Math.Max(1, Slicing.X!.Count / 1000), Source.Run.Labels.Code(PointOutcome.Undecided));
             var rows = Rows(table, [table.Result("attractor")!, table.Result("regime")!, .. extremes])
                 .Where(at => at.Batch[2][at.Row] > 0 && at.Batch[3][at.Row] != undecided)
                 .Where(at => Slicing.X.PositionOf((long)at.Batch[0][at.Row]) % every == 0);

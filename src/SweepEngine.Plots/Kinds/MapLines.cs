@@ -23,20 +23,20 @@ internal sealed class MapLines(Panel panel, Key key, Look look, Quantity shown)
 
     private static readonly Pen IsoclinePen = new(Hue.Paper, 0.9f, Halo: Hue.Ink.WithAlpha(0.4));
 
-    public void Boundaries(IEnumerable<Curve> curves)
+    public void Boundaries(IEnumerable<StoredContour> curves)
     {
         if (!look.Shows(Layer.Boundaries))
         {
             return;
         }
 
-        var boundaries = curves.Where(curve => curve.Kind != Curve.Isocline && !curve.IsLandmark
+        var boundaries = curves.Where(curve => curve.Kind != StoredContour.Isocline && !curve.IsLandmark
             && (curve.Kind != "hydra" || curve.Quantity == shown.Column.Wanted));
 
         var landmarks = curves.Where(curve => curve.IsLandmark).ToList();
         foreach (var point in landmarks.Where(_ => look.Shows(Layer.Labels)))
         {
-            Landmarks.Name(panel, point.Kind, point.Vertices[0]);
+            SpecialPointMarks.Name(panel, point.Kind, point.Vertices[0]);
         }
 
         // A hydra zone often ends at another boundary, which must stay on top.
@@ -55,12 +55,12 @@ internal sealed class MapLines(Panel panel, Key key, Look look, Quantity shown)
         foreach (var same in landmarks.GroupBy(point => point.Kind, point => point.Vertices[0]))
         {
             var colour = look.Named(Wording.Boundary(same.Key, null), "boundaries") ?? Hue.Ink;
-            Landmarks.Mark(panel, key, same.Key, null, colour, [.. same]);
+            SpecialPointMarks.Mark(panel, key, same.Key, null, colour, [.. same]);
         }
     }
 
     /// <summary>The stored isoclines of the quantity, or else ones traced from the cells at the colour bar's ticks.</summary>
-    public void Isoclines(IEnumerable<Curve> curves, Raster raster, Scale? colours)
+    public void Isoclines(IEnumerable<StoredContour> curves, Raster raster, Scale? colours)
     {
         if (colours is null)
         {
@@ -70,7 +70,7 @@ internal sealed class MapLines(Panel panel, Key key, Look look, Quantity shown)
         var (stored, automatic) = (look.Shows(Layer.Isoclines), look.Shows(Layer.AutoIsoclines));
         var pen = look.Named("isocline", "isoclines") is { } colour ? new Pen(colour, IsoclinePen.Width) : IsoclinePen;
         var levels = curves
-            .Where(curve => stored && curve.Kind == Curve.Isocline && shown.Factor == 1
+            .Where(curve => stored && curve.Kind == StoredContour.Isocline && shown.Factor == 1
                 && (curve.Quantity == shown.Column.Name || curve.Quantity == shown.Column.Wanted))
             .GroupBy(curve => curve.Name, (name, same) => (Text: name, Places: Joined(same))).ToList();
 
@@ -90,7 +90,7 @@ internal sealed class MapLines(Panel panel, Key key, Look look, Quantity shown)
         }
     }
 
-    private Coordinates[] Joined(IEnumerable<Curve> curves) =>
+    private Coordinates[] Joined(IEnumerable<StoredContour> curves) =>
         [.. curves.SelectMany(curve => curve.Vertices.Select(vertex => panel.Place(vertex.X, vertex.Y)).Append(Coordinates.NaN))];
 
     // Marching squares, as separate segments.

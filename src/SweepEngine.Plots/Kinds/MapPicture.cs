@@ -50,7 +50,7 @@ internal sealed class MapPicture : Picture
         NoteOmittedVariables(figure);
         var colours = shadings.Select((shading, group) => ColoursOf(shading, group, figure)).ToArray();
         Array.ForEach(shadings, shading => Explain(shading, figure.Key));
-        var curves = Curves.Read(Source, slicing, figure.Notes).ToLookup(curve => curve.Slice);
+        var curves = StoredContours.Read(Source, slicing, figure.Notes).ToLookup(curve => curve.Slice);
         foreach (var (place, (group, slice)) in order.Index())
         {
             var shading = shadings[group];

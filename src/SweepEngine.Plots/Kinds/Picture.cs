@@ -14,7 +14,7 @@ internal abstract class Picture(Source source, PlotRequest request) : IPointRead
 
     protected const float LineAspect = 0.62f;
 
-    private Outcome[]? outcomes;
+    private PointOutcome[]? outcomes;
 
     public PlotRequest Request => request;
 
@@ -25,7 +25,7 @@ internal abstract class Picture(Source source, PlotRequest request) : IPointRead
 
     protected Source Source => source;
 
-    protected IReadOnlyList<Outcome> Outcomes => outcomes ??= Outcome.Recoloured(source.Census.Outcomes, Look, inOrder: false);
+    protected IReadOnlyList<PointOutcome> Outcomes => outcomes ??= PointOutcome.Recoloured(source.Census.Outcomes, Look, inOrder: false);
 
     public static Picture For(Source source, PlotRequest request) => request.Kind switch
     {

@@ -47,8 +47,8 @@ internal sealed class ScatterPicture : Picture
         {
             // A rare failure would be thinned away, so failures are chosen as if they alone were the sample.
             var outcome = Outcomes[rows.Outcomes[row]];
-            if (Thinning.Keeps((long)position, slicing.X!.Count, MostPoints)
-                || (outcome.IsUnsettled && Thinning.Keeps((long)position, outcome.Count, MostPoints / 30)))
+            if (Subsampling.Keeps((long)position, slicing.X!.Count, MostPoints)
+                || (outcome.IsUnsettled && Subsampling.Keeps((long)position, outcome.Count, MostPoints / 30)))
             {
                 double[] shown =
                     [.. columns.Zip(values, (column, all) => outcome.IsUnsettled && column.Axis is null ? double.NaN : all[row])];
@@ -84,7 +84,7 @@ internal sealed class ScatterPicture : Picture
                 var (text, ink) = colouring.Classes[same.Key.Class];
                 ink = colouring.IsMeasured(same.Key.Class) ? colours!.At(same.Key.Shade) : ink;
                 panel.Markers(same.Select(point => Spot(point.Class, point.Values)), ink, size);
-                figure.Key.Marker(text == Outcome.Plain ? "" : text, ink);
+                figure.Key.Marker(text == PointOutcome.Plain ? "" : text, ink);
             }
 
             figure.Panels.Add(panel);

@@ -43,11 +43,11 @@ internal sealed class SensitivityPicture(Source source, PlotRequest request) : P
         return figure;
     }
 
-    private Panel Draw(Figure figure, string title, Row[] rows)
+    private Panel Draw(Figure figure, string title, IndexRow[] rows)
     {
         var x = Scale.Around("Share of the variance", rows.SelectMany(row => row.Values).Concat([0, 1]), margin: 0.02);
         string[] names =
-            [.. rows.Reverse().Select(row => Lettering.Small.Fit(Wording.Variable(Source.Study, row.Parameter), 260))];
+            [.. rows.Reverse().Select(row => TextStyle.Small.Fit(Wording.Variable(Source.Study, row.Parameter), 260))];
         var panel = new Panel(title, x, Scale.Of("", names.Length > 0 ? names : [""]));
         var (zero, half, ink) = (x.Position(0), 0.17 / Math.Max(1, rows.Length), new Pen(Hue.Ink, 1.1f));
         foreach (var (kind, text) in ((string[])["first-order (alone)", "total (with interactions)"]).Index())
@@ -73,9 +73,9 @@ internal sealed class SensitivityPicture(Source source, PlotRequest request) : P
         return panel;
     }
 
-    private List<Row> Read(Slicing slicing)
+    private List<IndexRow> Read(Slicing slicing)
     {
-        var (table, labels, rows) = (Source.Run.Table(SensitivityTable.Name)!, Source.Run.Labels, new List<Row>());
+        var (table, labels, rows) = (Source.Run.Table(SensitivityTable.Name)!, Source.Run.Labels, new List<IndexRow>());
         string[] read = ["point", "quantity", "parameter", "missing", .. SensitivityTable.Measures];
         foreach (var batch in Source.Read(table, [.. read.Select(name => table.Result(name)!)]))
         {
@@ -84,11 +84,11 @@ internal sealed class SensitivityPicture(Source source, PlotRequest request) : P
                 let values = Array.ConvertAll(batch.Columns, column => column[row])
                 let slice = slicing.SliceOf((long)values[0])
                 where slice >= 0
-                select new Row(slice, labels.Text(values[1])!, labels.Text(values[2])!, values[3], values[4..]));
+                select new IndexRow(slice, labels.Text(values[1])!, labels.Text(values[2])!, values[3], values[4..]));
         }
 
         return rows;
     }
 
-    private sealed record Row(int Slice, string Quantity, string Parameter, double Missing, double[] Values);
+    private sealed record IndexRow(int Slice, string Quantity, string Parameter, double Missing, double[] Values);
 }

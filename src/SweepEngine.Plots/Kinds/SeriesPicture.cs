@@ -17,7 +17,7 @@ internal abstract class SeriesPicture(Source source, PlotRequest request) : Pict
         var (figure, order) = Arrange(groups.Length, slicing, LineAspect);
         NoteOmittedVariables(figure);
         var sharing = groups.Where(group => group.Length > 1).SelectMany(group => group).Distinct().ToList();
-        Line LineOf(Quantity quantity, Slice slice)
+        Line LineOf(Quantity quantity, GridSlice slice)
         {
             var (panel, member) = Math.DivRem(slice.Index, slicing.Series.Count);
             string[] names = [quantity.Name, quantity.Legend];
@@ -47,14 +47,14 @@ internal abstract class SeriesPicture(Source source, PlotRequest request) : Pict
 
     private void Draw(Panel panel, Line[] lines, Dimension? along, Key key)
     {
-        var strokes = Array.ConvertAll(lines, line => new Stroke(panel, line.Points, along));
+        var strokes = Array.ConvertAll(lines, line => new SeriesLine(panel, line.Points, along));
         var width = Array.Exists(strokes, stroke => stroke.IsBusy) ? 1.3f : 1.9f;
         foreach (var (index, stroke) in strokes.Index())
         {
             // A line that others hide is drawn wider, so that it shows on both sides of them.
             var covers = lines.Skip(index + 1).Count(later => stroke.IsHiddenBy(later.Points));
             var pen = new Pen(lines[index].Colour, width + 2.6f * Math.Min(covers, 2));
-            stroke.Draw(pen, kind => along is null ? Outcome.Plain : Outcomes[kind].Regime, key);
+            stroke.Draw(pen, kind => along is null ? PointOutcome.Plain : Outcomes[kind].Regime, key);
         }
 
         if (Array.TrueForAll(strokes, stroke => stroke.IsEmpty))

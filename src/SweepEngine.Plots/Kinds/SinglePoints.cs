@@ -19,7 +19,7 @@ internal sealed class SinglePoints(Source source, Slicing slicing, IEnumerable<S
 
     public double Value(StoredColumn column, int slice) => values[column][slice];
 
-    public Outcome OutcomeOf(int slice) => source.Census.Outcomes[outcomes[slice]];
+    public PointOutcome OutcomeOf(int slice) => source.Census.Outcomes[outcomes[slice]];
 
     public void Add(PointRows rows) => AxisMarks.Visit(slicing, rows, (slice, row, _) =>
     {

@@ -9,7 +9,7 @@ internal sealed class Strips(int rows, int width)
 {
     private readonly double[] sums = new double[rows * width];
     private readonly int[] counts = new int[width];
-    private readonly Outcome?[] unsettled = new Outcome?[width];
+    private readonly PointOutcome?[] unsettled = new PointOutcome?[width];
 
     /// <summary>Those of the columns that have a result.</summary>
     public IEnumerable<double> Values => Enumerable.Range(0, width)
@@ -19,7 +19,7 @@ internal sealed class Strips(int rows, int width)
     /// <param name="position">From 0 to 1.</param>
     /// <param name="value">By row.</param>
     /// <param name="outcome">Set if there is no result here, which then colours the whole column.</param>
-    public void Add(double position, Func<int, double> value, Outcome? outcome)
+    public void Add(double position, Func<int, double> value, PointOutcome? outcome)
     {
         if (position is >= -1e-9 and <= 1 + 1e-9)
         {

@@ -94,7 +94,7 @@ internal sealed class TraitPicture : Picture
     }
 
     /// <summary>Growth and mortality at one point, as functions of the trait.</summary>
-    private Interpreter CurvesOf(Slice slice)
+    private Interpreter CurvesOf(GridSlice slice)
     {
         var model = Source.Study.Model;
         var trait = model.Find(optimum.Trait)!;
@@ -104,7 +104,7 @@ internal sealed class TraitPicture : Picture
         return new Interpreter([trait], Graph.Substitute(curves, [.. given, model.Time], [.. values, Sym.Zero]));
     }
 
-    private double ValueOf(string name, Slice slice)
+    private double ValueOf(string name, GridSlice slice)
     {
         if (Source.Dimensions is [.., { Axis: CaseAxis cases }] && cases.Names.ToList().IndexOf(name) is >= 0 and var index)
         {

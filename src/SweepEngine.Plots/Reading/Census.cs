@@ -14,22 +14,22 @@ internal sealed class Census
 
     private readonly ITables tables;
     private readonly Rhythms? rhythms;
-    private readonly Rivals? rivals;
-    private readonly SearchedRivals? searched;
+    private readonly AlternativeStates? rivals;
+    private readonly AlternativeEquilibria? searched;
     private readonly Dictionary<Codes, byte> places;
 
     /// <param name="tables">The results.</param>
     /// <param name="study">Their study.</param>
     /// <param name="colours">Shared by results that are to be compared.</param>
     /// <param name="searched">Names the other stable states if no table does.</param>
-    public Census(ITables tables, StudyDefinition study, OutcomeColours colours, SearchedRivals? searched = null)
+    public Census(ITables tables, StudyDefinition study, OutcomeColours colours, AlternativeEquilibria? searched = null)
     {
         var points = tables.Tables[0];
         var counter = points.Result("stable_count") ?? points.Result("attractor_count");
         Columns = [.. new[] { points.Result("status"), points.Result("regime"), points.Result("present"), counter }
             .OfType<StoredColumn>()];
         (this.tables, rhythms) = (tables, Rhythms.Of(tables, study));
-        (rivals, this.searched) = (Rivals.Of(tables, rhythms), searched);
+        (rivals, this.searched) = (AlternativeStates.Of(tables, rhythms), searched);
         var counts = new Dictionary<Codes, long>();
         ColumnBatch? batch = null;
         for (var part = 0; part < points.Parts; part++)
@@ -46,7 +46,7 @@ internal sealed class Census
             && (communities.Count > MostCommunities || communities.Exists(present => PresentCounts.In(present) > FewStates));
         Alternatives = counts.Keys.Any(codes => codes.Count > 1) ? counter!.Wanted : null;
         Failures = [.. counts.GroupBy(entry => tables.Labels.Text(entry.Key.Status)!, entry => entry.Value)
-            .Where(same => same.Key != Outcome.Plain).OrderBy(same => same.Key, StringComparer.Ordinal)
+            .Where(same => same.Key != PointOutcome.Plain).OrderBy(same => same.Key, StringComparer.Ordinal)
             .Select(same => (same.Key, same.Sum()))];
         var list = new OutcomeList(
             counts.GroupBy(entry => KindOf(entry.Key), entry => entry.Value).ToDictionary(same => same.Key, Enumerable.Sum),
@@ -61,7 +61,7 @@ internal sealed class Census
     public IReadOnlyList<StoredColumn> Columns { get; }
 
     /// <summary>Those that occur. There are fewer than 64, so a set of them fits in one word.</summary>
-    public List<Outcome> Outcomes { get; }
+    public List<PointOutcome> Outcomes { get; }
 
     public IReadOnlyList<(string Status, long Count)> Failures { get; }
 
@@ -99,12 +99,12 @@ internal sealed class Census
         return length;
     }
 
-    private Kind KindOf(Codes codes)
+    private OutcomeKind KindOf(Codes codes)
     {
         var labels = tables.Labels;
-        var regime = labels.Text(codes.Status) == Outcome.Plain ? labels.Text(codes.Regime) ?? Outcome.Plain : Outcome.Failure;
+        var regime = labels.Text(codes.Status) == PointOutcome.Plain ? labels.Text(codes.Regime) ?? PointOutcome.Plain : PointOutcome.Failure;
         var hasRival = codes.Count > (regime is "unstable" or "neutral" or "unbounded" ? 0 : 1);
-        return regime is Outcome.Failure or Outcome.Undecided ? new Kind(regime) : new Kind(
+        return regime is PointOutcome.Failure or PointOutcome.Undecided ? new OutcomeKind(regime) : new OutcomeKind(
             regime,
             HasManyCommunities ? null : labels.Text(codes.Present),
             codes.Order > 0 ? (int)codes.Order : 0,

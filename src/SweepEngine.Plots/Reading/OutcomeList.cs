@@ -4,16 +4,16 @@ using SweepEngine.Plots.Drawing;
 namespace SweepEngine.Plots.Reading;
 
 /// <summary>All that can set the colour of a point.</summary>
-/// <param name="Regime">As in <see cref="Outcome.Regime"/>.</param>
+/// <param name="Regime">As in <see cref="PointOutcome.Regime"/>.</param>
 /// <param name="Present">The species.</param>
 /// <param name="Order">Of a cycle, as <see cref="Rhythms"/> counts it.</param>
 /// <param name="Rivals">What else attracts there. Empty if something does that has no name, and null if nothing does.</param>
-internal sealed record Kind(string Regime, string? Present = null, int Order = 0, string? Rivals = null)
+internal sealed record OutcomeKind(string Regime, string? Present = null, int Order = 0, string? Rivals = null)
 {
-    public bool IsUnsettled => Regime is Outcome.Failure or Outcome.Undecided;
+    public bool IsUnsettled => Regime is PointOutcome.Failure or PointOutcome.Undecided;
 
     /// <summary>What it is counted under if it is too rare for a colour of its own.</summary>
-    public Kind Lumped() => new(Regime, Rivals: Rivals is null ? null : "");
+    public OutcomeKind Lumped() => new(Regime, Rivals: Rivals is null ? null : "");
 }
 
 /// <summary>Turns a run's kinds of point into a legend: which get a colour, in what order, and in what words.</summary>
@@ -27,22 +27,22 @@ internal sealed class OutcomeList
 
     private static readonly Color[] ByOrder = [Hue.Orange, Hue.Vermilion, Hue.Purple, Hue.Yellow];
 
-    private readonly HashSet<Kind> named;
-    private readonly Kind[] listed;
+    private readonly HashSet<OutcomeKind> named;
+    private readonly OutcomeKind[] listed;
 
-    public OutcomeList(IReadOnlyDictionary<Kind, long> counts, string failed, Rhythms? rhythms, OutcomeColours colours)
+    public OutcomeList(IReadOnlyDictionary<OutcomeKind, long> counts, string failed, Rhythms? rhythms, OutcomeColours colours)
     {
-        Kind[] ranked = [.. counts.Keys.OrderByDescending(kind => counts[kind])
+        OutcomeKind[] ranked = [.. counts.Keys.OrderByDescending(kind => counts[kind])
             .ThenBy(kind => kind.ToString(), StringComparer.Ordinal)];
         var alone = ranked.Skip(MostNamed).GroupBy(kind => kind.Lumped()).Where(same => same.Count() == 1);
         named = [.. ranked.Take(MostNamed), .. alone.Select(same => same.First())];
         listed = [.. ranked.Select(Listing).Distinct()
-            .OrderBy(kind => Outcome.Hues.IndexOf(kind.Regime)).ThenBy(kind => kind.Rivals is not null)
+            .OrderBy(kind => PointOutcome.Hues.IndexOf(kind.Regime)).ThenBy(kind => kind.Rivals is not null)
             .ThenBy(kind => !named.Contains(kind)).ThenBy(kind => kind.Order).ThenBy(kind => Richness(kind.Present))
             .ThenBy(kind => kind.ToString(), StringComparer.Ordinal)];
 
         var ordered = listed.Where(kind => kind.Order > 0).DistinctBy(kind => kind.Order).Count() > 1;
-        string TextOf(Kind kind) => kind.Regime == Outcome.Failure ? failed
+        string TextOf(OutcomeKind kind) => kind.Regime == PointOutcome.Failure ? failed
             : Words(kind, ordered && kind.Order > 0 ? rhythms!.Describe(kind.Order) : "");
 
         foreach (var same in listed.Where(named.Contains).GroupBy(kind => (kind.Regime, kind.Order, kind.Rivals is null))
@@ -58,28 +58,28 @@ internal sealed class OutcomeList
 
         var totals = counts.GroupBy(entry => Listing(entry.Key), entry => entry.Value)
             .ToDictionary(same => same.Key, Enumerable.Sum);
-        Outcomes = [.. listed.Select(kind => new Outcome(
+        Outcomes = [.. listed.Select(kind => new PointOutcome(
             kind.Regime,
             TextOf(kind),
-            kind.IsUnsettled ? Outcome.Hues[kind.Regime] : colours.Of(TextOf(kind), kind.Regime is "stable" or "equilibrium"),
+            kind.IsUnsettled ? PointOutcome.Hues[kind.Regime] : colours.Of(TextOf(kind), kind.Regime is "stable" or "equilibrium"),
             totals[kind]))];
     }
 
-    public List<Outcome> Outcomes { get; }
+    public List<PointOutcome> Outcomes { get; }
 
     /// <summary>The place in <see cref="Outcomes"/>.</summary>
-    public byte PlaceOf(Kind kind) => (byte)Array.IndexOf(listed, Listing(kind));
+    public byte PlaceOf(OutcomeKind kind) => (byte)Array.IndexOf(listed, Listing(kind));
 
     private static int Richness(string? present) => present is null or "" or "none" ? -1 : present.Count(letter => letter == '+');
 
-    private static Color HueOf(Kind kind, bool ordered) =>
+    private static Color HueOf(OutcomeKind kind, bool ordered) =>
         kind.Rivals is not null ? kind.Regime is "stable" or "equilibrium" ? Hue.Green : Hue.Brown
         : ordered && kind.Order > 0 && kind.Order <= ByOrder.Length ? ByOrder[kind.Order - 1]
-        : Outcome.Hues.GetValueOrDefault(kind.Regime, Hue.Brown);
+        : PointOutcome.Hues.GetValueOrDefault(kind.Regime, Hue.Brown);
 
-    private Kind Listing(Kind kind) => named.Contains(kind) ? kind : kind.Lumped();
+    private OutcomeKind Listing(OutcomeKind kind) => named.Contains(kind) ? kind : kind.Lumped();
 
-    private string Words(Kind kind, string rhythm)
+    private string Words(OutcomeKind kind, string rhythm)
     {
         var regime = (kind.Regime, kind.Rivals) switch
         {

@@ -13,5 +13,5 @@ internal sealed record Quantity(
     string Name, StoredColumn Column, string Label, string Legend, double Factor = 1, string? Regime = null)
 {
     /// <summary>An undecided point may have numbers, from where its orbit had got to, but they are no result.</summary>
-    public bool Covers(Outcome outcome) => !outcome.IsUnsettled && (Regime is null || Regime == outcome.Regime);
+    public bool Covers(PointOutcome outcome) => !outcome.IsUnsettled && (Regime is null || Regime == outcome.Regime);
 }

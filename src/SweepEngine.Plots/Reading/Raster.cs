@@ -84,7 +84,7 @@ internal sealed class Raster
 
     /// <summary>The values of about so many cells from all over the map.</summary>
     public IEnumerable<double> Sample(int count) =>
-        Enumerable.Range(0, lows.Length).Where(cell => Thinning.Keeps(cell, lows.Length, count)).Select(Middle);
+        Enumerable.Range(0, lows.Length).Where(cell => Subsampling.Keeps(cell, lows.Length, count)).Select(Middle);
 
     /// <summary>The least and the greatest value, and the least above zero.</summary>
     public double[] Extremes()

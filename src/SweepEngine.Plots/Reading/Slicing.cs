@@ -6,7 +6,7 @@ namespace SweepEngine.Plots.Reading;
 /// <summary>The points that share one position on every axis that is not drawn.</summary>
 /// <param name="Index">Its place in <see cref="Slicing.Slices"/>: series fastest, then panels.</param>
 /// <param name="First">The number of its first point.</param>
-internal readonly record struct Slice(int Index, long First);
+internal readonly record struct GridSlice(int Index, long First);
 
 /// <summary>The positions that are shown of an axis that is not drawn.</summary>
 internal sealed record Cut(Dimension Dimension, long[] Positions)
@@ -51,7 +51,7 @@ internal sealed class Slicing
         Others = [.. cuts.OrderBy(cut => cut == overlay)];
         var firsts = Others.Aggregate<Cut, long[]>([0], (before, cut) =>
             [.. before.SelectMany(_ => cut.Positions, (first, at) => first + at * cut.Dimension.Stride)]);
-        Slices = [.. firsts.Select((first, index) => new Slice(index, first))];
+        Slices = [.. firsts.Select((first, index) => new GridSlice(index, first))];
         byFirstPoint = Slices.ToDictionary(slice => slice.First, slice => slice.Index);
     }
 
@@ -62,7 +62,7 @@ internal sealed class Slicing
     /// <summary>The one that changes fastest from slice to slice is last.</summary>
     public IReadOnlyList<Cut> Others { get; }
 
-    public IReadOnlyList<Slice> Slices { get; }
+    public IReadOnlyList<GridSlice> Slices { get; }
 
     /// <summary>The panels' titles.</summary>
     public IReadOnlyList<string> Panels { get; }
@@ -79,7 +79,7 @@ internal sealed class Slicing
     public int SliceOf(long point) => byFirstPoint.GetValueOrDefault(point - Offset(X, point) - Offset(Y, point), -1);
 
     /// <summary>Where a slice's points are among the rows, in the order of the rows.</summary>
-    public IEnumerable<RowRun> Runs(Slice slice, PointRows rows)
+    public IEnumerable<RowRun> Runs(GridSlice slice, PointRows rows)
     {
         var alongX = Y is null || X!.Stride < Y.Stride;
         var (inner, outer) = alongX ? (X, Y) : (Y, X);

@@ -23,7 +23,7 @@ internal sealed class Source(StoredRun run, CancellationToken cancellation)
         Study,
         new OutcomeColours(),
         Study.Analysis == AnalysisKind.Equilibrium && Study.Plan.Axes.All(axis => axis.IsAtHand)
-            ? new SearchedRivals(this) : null);
+            ? new AlternativeEquilibria(this) : null);
 
     /// <summary>
     /// The states and observed expressions that have columns. Of many indexed states, a summary says more, and is first.
@@ -81,10 +81,10 @@ internal sealed class Source(StoredRun run, CancellationToken cancellation)
     public IEnumerable<(ColumnBatch Batch, IEnumerable<int> Rows)> ReadSettled(
         StoredTable table, params IReadOnlyList<StoredColumn> columns)
     {
-        var undecided = run.Labels.Code(Outcome.Undecided);
+        var undecided = run.Labels.Code(PointOutcome.Undecided);
         foreach (var (part, batch) in Read(table, [table.Find("point")!, .. columns]).Index())
         {
-            var regimes = Census.Has(Outcome.Undecided) ? run.ReadPart(run.Points, part, [Census.Columns[1]]).Columns[0] : null;
+            var regimes = Census.Has(PointOutcome.Undecided) ? run.ReadPart(run.Points, part, [Census.Columns[1]]).Columns[0] : null;
             var first = (long)part * run.Manifest.Layout.PartPoints;
             bool IsDecided(int row) => regimes?[(long)batch[0][row] - first] != undecided;
             yield return (batch, Enumerable.Range(0, batch.Count).Where(IsDecided));

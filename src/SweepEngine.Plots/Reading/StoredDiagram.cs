@@ -5,13 +5,13 @@ namespace SweepEngine.Plots.Reading;
 /// <summary>
 /// A solution at a value of the range: each drawn variable's lowest and highest value, which at an equilibrium are one.
 /// </summary>
-internal sealed record Level(double X, double[] Low, double[] High, double Period = double.NaN);
+internal sealed record BranchVertex(double X, double[] Low, double[] High, double Period = double.NaN);
 
 /// <summary>A part of a branch with one stability.</summary>
 /// <param name="Stability">As the tables have it.</param>
 /// <param name="Present">For equilibria, the species. Null for cycles.</param>
-/// <param name="Levels">In order.</param>
-internal sealed record Stretch(string Stability, string? Present, List<Level> Levels)
+/// <param name="Vertices">In order.</param>
+internal sealed record BranchSegment(string Stability, string? Present, List<BranchVertex> Vertices)
 {
     public bool IsStable => Stability == "stable";
 
@@ -19,7 +19,7 @@ internal sealed record Stretch(string Stability, string? Present, List<Level> Le
 }
 
 /// <summary>A bifurcation over one range.</summary>
-internal sealed record SpecialPoint(string Kind, string? Criticality, bool ChangesStability, bool IsOfCycles, Level Level);
+internal sealed record SpecialPoint(string Kind, string? Criticality, bool ChangesStability, bool IsOfCycles, BranchVertex Vertex);
 
 /// <summary>One slice's rows of <c>branches</c>, <c>cycles</c> and <c>bifurcations</c>, for some variables.</summary>
 internal sealed class StoredDiagram
@@ -27,7 +27,7 @@ internal sealed class StoredDiagram
     /// <summary>A branch keeps a vertex for about every such share of the range, and where it turns.</summary>
     private const double Resolution = 1.0 / 1500;
 
-    public List<Stretch> Stretches { get; } = [];
+    public List<BranchSegment> Segments { get; } = [];
 
     public List<SpecialPoint> Points { get; } = [];
 
@@ -53,7 +53,7 @@ internal sealed class StoredDiagram
                 var present = areCycles ? null : vertices.CountBy(row => row[4]).MaxBy(entry => entry.Value).Key as double?;
                 diagrams[branch.First().Slice].AddBranch(
                     vertices.ConvertAll(
-                        row => new Level(row[0], row[5..(5 + count)], row[^count..], areCycles ? row[4] : double.NaN)),
+                        row => new BranchVertex(row[0], row[5..(5 + count)], row[^count..], areCycles ? row[4] : double.NaN)),
                     vertices.ConvertAll(row => labels.Text(row[3])!),
                     present is { } code ? labels.Text(code) : null);
             }
@@ -67,17 +67,17 @@ internal sealed class StoredDiagram
             var kind = labels.Text(row[2])!;
             var cycle = kind == "hopf" || double.IsNaN(row[5])
                 ? null
-                : diagrams[slice].Stretches.SelectMany(stretch => stretch.Levels)
+                : diagrams[slice].Segments.SelectMany(segment => segment.Vertices)
                 .FirstOrDefault(level => level.X == row[0] && level.Period == row[5]);
             diagrams[slice].Points.Add(
                 new(kind, labels.Text(row[3]), row[4] == 1, cycle is not null, cycle ?? new(row[0], row[6..], row[6..])));
         }
 
         var scale = slicing.X!.Scale();
-        foreach (var levels in diagrams.SelectMany(diagram => diagram.Stretches).Select(stretch => stretch.Levels))
+        foreach (var levels in diagrams.SelectMany(diagram => diagram.Segments).Select(segment => segment.Vertices))
         {
             int Cell(int at) => (int)(scale.Position(levels[at].X) / Resolution);
-            List<Level> kept = levels.Count < 3 / Resolution ? [.. levels]
+            List<BranchVertex> kept = levels.Count < 3 / Resolution ? [.. levels]
                 : [.. levels.Where((_, at) => at == 0 || at == levels.Count - 1 || Cell(at) != Cell(at - 1) || at % 64 == 0)];
             levels.Clear();
             levels.AddRange(kept);
@@ -87,24 +87,24 @@ internal sealed class StoredDiagram
     }
 
     /// <summary>A bifurcation is a neutral vertex, so a step takes its stability from whichever end has one.</summary>
-    private void AddBranch(List<Level> levels, List<string> stabilities, string? present)
+    private void AddBranch(List<BranchVertex> levels, List<string> stabilities, string? present)
     {
         bool IsBetweenSigns(int step) => stabilities.Skip(step).Take(4).Any(stability => stability != "neutral");
         for (var i = 1; i < levels.Count; i++)
         {
             var stability = stabilities[i] == "neutral" ? stabilities[i - 1] : stabilities[i];
-            if (stability == "neutral" && i > 1 && Stretches[^1].Stability != "neutral" && IsBetweenSigns(i))
+            if (stability == "neutral" && i > 1 && Segments[^1].Stability != "neutral" && IsBetweenSigns(i))
             {
                 // The step runs from one bifurcation straight to the next.
-                stability = Stretches[^1].IsStable ? "unstable" : "stable";
+                stability = Segments[^1].IsStable ? "unstable" : "stable";
             }
 
-            if (i == 1 || Stretches[^1].Stability != stability)
+            if (i == 1 || Segments[^1].Stability != stability)
             {
-                Stretches.Add(new Stretch(stability, present, [levels[i - 1]]));
+                Segments.Add(new BranchSegment(stability, present, [levels[i - 1]]));
             }
 
-            Stretches[^1].Levels.Add(levels[i]);
+            Segments[^1].Vertices.Add(levels[i]);
         }
     }
 }

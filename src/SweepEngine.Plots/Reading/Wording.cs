@@ -82,7 +82,7 @@ internal static class Wording
     {
         "hopf" => "Hopf",
         "transcritical" when quantity is not null => $"transcritical ({quantity})",
-        Curve.SubcriticalHopf => "Hopf, subcritical",
+        StoredContour.SubcriticalHopf => "Hopf, subcritical",
         "generalised-hopf" => "generalised Hopf",
         "bogdanov-takens" => "Bogdanov–Takens",
         "period-doubling" or "fold-of-cycles" => kind.Replace('-', ' '),

@@ -42,7 +42,7 @@ internal static class ReportData
                 json.WriteNumber("slice", curve.Slice);
                 json.WriteString("kind", curve.Kind);
                 json.WriteString("quantity", curve.Quantity);
-                json.WriteString("name", curve.Kind == Curve.Isocline ? $"{curve.Quantity} = {curve.Name}" : curve.Name);
+                json.WriteString("name", curve.Kind == StoredContour.Isocline ? $"{curve.Quantity} = {curve.Name}" : curve.Name);
                 WriteArray(json, "x", curve.Vertices.Select(vertex => vertex.X), json.WriteNumberValue);
                 WriteArray(json, "y", curve.Vertices.Select(vertex => vertex.Y), json.WriteNumberValue);
             });
@@ -53,10 +53,10 @@ internal static class ReportData
         return Encoding.UTF8.GetString(text.GetBuffer().AsSpan(0, (int)text.Length));
     }
 
-    private static List<Curve> CurvesThatFit(Source source, ReportSample kept)
+    private static List<StoredContour> CurvesThatFit(Source source, ReportSample kept)
     {
         // A curve's own keys take about as much room as three vertices.
-        var curves = Curves.Read(source, kept.Slicing, []);
+        var curves = StoredContours.Read(source, kept.Slicing, []);
         return curves.Sum(curve => 3 + curve.Vertices.Count) <= MostVertices ? curves : [];
     }
 

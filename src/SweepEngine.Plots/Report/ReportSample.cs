@@ -44,7 +44,7 @@ internal sealed class ReportSample : IPointReader
 
         // In a sample, favouring the rare would misstate the shares that the eye takes from it.
         var all = source.Census.Outcomes;
-        int Rarer(Outcome than) => Slicing.X is { IsScattered: true } ? 0 : all.Count(other => other.Count < than.Count);
+        int Rarer(PointOutcome than) => Slicing.X is { IsScattered: true } ? 0 : all.Count(other => other.Count < than.Count);
         ranks = [.. all.Select(outcome => outcome.IsUnsettled ? 0 : 1 + Rarer(outcome))];
     }
 
@@ -71,7 +71,7 @@ internal sealed class ReportSample : IPointReader
                     var (x, y) = run.AlongX ? (run.X + step, run.Y) : (run.X, run.Y + step);
                     var cell = (slice.Index * Y.Count + Y.Cell(y)) * X.Count + X.Cell(x);
                     var distance = scattered
-                        ? (int)(Thinning.Hash(x) & 0xffff)
+                        ? (int)(Subsampling.Hash(x) & 0xffff)
                         : (int)(0x7fff * (X.OffCentre(x) + Y.OffCentre(y)));
                     var score = ranks[rows.Outcomes[row]] << 16 | distance;
                     if (score < scores[cell])

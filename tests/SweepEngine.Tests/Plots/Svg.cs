@@ -55,7 +55,7 @@ internal sealed class Svg(string path)
 
     private static SKPath Outline(XElement text)
     {
-        using var font = new SKFont(Lettering.Typeface, (float)text.Attribute("font-size")!) { LinearMetrics = true };
+        using var font = new SKFont(TextStyle.Typeface, (float)text.Attribute("font-size")!) { LinearMetrics = true };
         font.MeasureText(text.Value.Trim(), out var ink);
         ink.Offset(Numbers(text.Attribute("x"))[0], Numbers(text.Attribute("y"))[0]);
         var outline = new SKPath();

@@ -11,10 +11,10 @@ internal sealed record Coexistence(string Text, double From, double To)
 
     public static List<Coexistence> In(StoredDiagram diagram, Scale x)
     {
-        var stable = diagram.Stretches.Where(stretch => stretch.IsStable).Select(stretch =>
+        var stable = diagram.Segments.Where(segment => segment.IsStable).Select(segment =>
         {
-            double[] places = [.. stretch.Levels.Select(level => x.Position(level.X))];
-            return (stretch.Present, From: places.Min(), To: places.Max());
+            double[] places = [.. segment.Vertices.Select(level => x.Position(level.X))];
+            return (segment.Present, From: places.Min(), To: places.Max());
         }).ToList();
         double[] edges = [.. stable.SelectMany(one => new[] { one.From, one.To }).Distinct().Order()];
         var found = new List<Coexistence>();

@@ -19,9 +19,9 @@ internal sealed class DiagramLines(Panel panel, Key key, Look look, StoredDiagra
     /// <param name="withStable">False where the attractors are drawn already.</param>
     public void DrawBranches(Color colour, bool withStable = true)
     {
-        var shown = diagram.Stretches.Where(stretch =>
-            (stretch.IsStable ? withStable : look.Shows(Layer.Unstable)) && (!stretch.IsOfCycles || look.Shows(Layer.Cycles)));
-        var sorts = shown.GroupBy(stretch => (stretch.IsOfCycles, stretch.Stability)).ToList();
+        var shown = diagram.Segments.Where(segment =>
+            (segment.IsStable ? withStable : look.Shows(Layer.Unstable)) && (!segment.IsOfCycles || look.Shows(Layer.Cycles)));
+        var sorts = shown.GroupBy(segment => (segment.IsOfCycles, segment.Stability)).ToList();
         foreach (var (isOfCycles, stability) in sorts.Select(same => same.Key).Order())
         {
             key.Line(isOfCycles ? $"{stability} cycle, highest and lowest" : $"{stability} equilibrium",
@@ -45,14 +45,14 @@ internal sealed class DiagramLines(Panel panel, Key key, Look look, StoredDiagra
     {
         var shown = diagram.Points.Where(point => look.Shows(Layer.Boundaries) && (!point.IsOfCycles || look.Shows(Layer.Cycles))
             && (point.ChangesStability || (look.Shows(Layer.Unstable) && !IsMinor(point)))).ToList();
-        Coordinates Top(SpecialPoint point) => new(point.Level.X, point.Level.High[variable]);
+        Coordinates Top(SpecialPoint point) => new(point.Vertex.X, point.Vertex.High[variable]);
         foreach (var same in shown.GroupBy(point => (point.Kind, point.Criticality)))
         {
             var (kind, criticality) = same.Key;
             var colour = look.Named(Wording.Boundary(kind, null), "boundaries") ?? Hue.Ink;
             var bottoms = same.Where(point => point.Kind != "period-doubling")
-                .Select(point => Top(point) with { Y = point.Level.Low[variable] });
-            Landmarks.Mark(panel, key, kind, criticality, colour, [.. same.Select(Top).Union(bottoms)]);
+                .Select(point => Top(point) with { Y = point.Vertex.Low[variable] });
+            SpecialPointMarks.Mark(panel, key, kind, criticality, colour, [.. same.Select(Top).Union(bottoms)]);
         }
 
         foreach (var same in shown.Where(_ => look.Shows(Layer.Labels)).OrderBy(point => !point.ChangesStability)
@@ -60,7 +60,7 @@ internal sealed class DiagramLines(Panel panel, Key key, Look look, StoredDiagra
         {
             foreach (var point in same.Take(same.First().IsOfCycles ? 1 : MostNamesOfAKind))
             {
-                Landmarks.Name(panel, point.Kind, Top(point));
+                SpecialPointMarks.Name(panel, point.Kind, Top(point));
             }
         }
     }
@@ -97,12 +97,12 @@ internal sealed class DiagramLines(Panel panel, Key key, Look look, StoredDiagra
         _ => new(look.Named("cycles") ?? Hue.Vermilion, 1.1f, stability == "neutral" ? Pen.Dotted : Short),
     };
 
-    private IEnumerable<Coordinates[]> Lines(Stretch stretch)
+    private IEnumerable<Coordinates[]> Lines(BranchSegment segment)
     {
-        yield return [.. stretch.Levels.Select(level => new Coordinates(level.X, level.High[variable]))];
-        if (stretch.IsOfCycles)
+        yield return [.. segment.Vertices.Select(level => new Coordinates(level.X, level.High[variable]))];
+        if (segment.IsOfCycles)
         {
-            yield return [.. stretch.Levels.Select(level => new Coordinates(level.X, level.Low[variable]))];
+            yield return [.. segment.Vertices.Select(level => new Coordinates(level.X, level.Low[variable]))];
         }
     }
 }

@@ -42,7 +42,7 @@ internal sealed class DiagramPicture(Source source, PlotRequest request) : LineP
                 figure.Key.Line(sharing.Contains(quantity) ? quantity.Legend : "", new Pen(colour));
 
                 // Where an equilibrium has no branch, as on a threshold, the points still show it.
-                new Stroke(panel, Unbranched(quantity, slice, diagrams[slice]), Slicing.X)
+                new SeriesLine(panel, Unbranched(quantity, slice, diagrams[slice]), Slicing.X)
                     .Draw(new Pen(colour, 2.1f), kind => Outcomes[kind].Regime, figure.Key);
                 line.DrawBranches(colour);
             }
@@ -59,9 +59,9 @@ internal sealed class DiagramPicture(Source source, PlotRequest request) : LineP
 
     private TracePoint[] Unbranched(Quantity quantity, int slice, StoredDiagram diagram)
     {
-        var spans = diagram.Stretches.Where(stretch => !stretch.IsOfCycles)
-            .Select(stretch =>
-                (stretch.Stability, From: stretch.Levels.Min(level => level.X), To: stretch.Levels.Max(level => level.X)))
+        var spans = diagram.Segments.Where(segment => !segment.IsOfCycles)
+            .Select(segment =>
+                (segment.Stability, From: segment.Vertices.Min(level => level.X), To: segment.Vertices.Max(level => level.X)))
                     .ToList();
         bool IsDrawn(TracePoint point) => spans.Exists(span =>
             span.From <= point.X && point.X <= span.To && Outcomes[point.Class].Regime is var regime
@@ -73,18 +73,18 @@ internal sealed class DiagramPicture(Source source, PlotRequest request) : LineP
 
     private IEnumerable<double> Heights(Quantity quantity, int variable, StoredDiagram[] diagrams)
     {
-        IEnumerable<double> Of(IEnumerable<Level> levels) =>
-            levels.Where(level => X.Position(level.X) is >= -1e-9 and <= 1 + 1e-9)
+        IEnumerable<double> Of(IEnumerable<BranchVertex> vertices) =>
+            vertices.Where(level => X.Position(level.X) is >= -1e-9 and <= 1 + 1e-9)
             .SelectMany(level => new[] { level.Low[variable], level.High[variable] }).Where(double.IsFinite);
-        var stretches = diagrams.SelectMany(diagram => diagram.Stretches)
-            .Where(stretch => !stretch.IsOfCycles || Look.Shows(Layer.Cycles))
-            .ToLookup(stretch => stretch.IsStable);
+        var segments = diagrams.SelectMany(diagram => diagram.Segments)
+            .Where(segment => !segment.IsOfCycles || Look.Shows(Layer.Cycles))
+            .ToLookup(segment => segment.IsStable);
         var governing = Slicing.Slices.SelectMany(slice => TraceOf(quantity, slice.Index).Points())
             .Where(point => X.Position(point.X) is >= 0 and <= 1).Select(point => point.Y).Where(double.IsFinite);
-        double[] main = [.. Of(stretches[true].SelectMany(stretch => stretch.Levels)), .. governing];
+        double[] main = [.. Of(segments[true].SelectMany(segment => segment.Vertices)), .. governing];
         var (low, high) = (main.DefaultIfEmpty(double.NaN).Min(), main.DefaultIfEmpty(double.NaN).Max());
         var reach = Reach * Math.Max(high - low, 0.5 * Math.Abs(high));
-        var unstable = Look.Shows(Layer.Unstable) ? stretches[false].Select(stretch => Of(stretch.Levels).ToArray()) : [];
+        var unstable = Look.Shows(Layer.Unstable) ? segments[false].Select(segment => Of(segment.Vertices).ToArray()) : [];
         return main.Concat(
             unstable.Where(heights => !heights.Any(y => y < low - reach || y > high + reach)).SelectMany(heights => heights));
     }

@@ -3,7 +3,7 @@ namespace SweepEngine.Plots.Reading;
 /// <summary>
 /// Chooses among the rows of a sample by a hash, since every nth row of a Sobol sequence fills only part of the space.
 /// </summary>
-internal static class Thinning
+internal static class Subsampling
 {
     public static ulong Hash(long row)
     {

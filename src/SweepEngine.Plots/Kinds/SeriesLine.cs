@@ -8,7 +8,7 @@ namespace SweepEngine.Plots.Kinds;
 /// <param name="panel">Where it is drawn.</param>
 /// <param name="points">From left to right.</param>
 /// <param name="along">Null for time, in which a steep step is no jump.</param>
-internal sealed class Stroke(Panel panel, TracePoint[] points, Dimension? along)
+internal sealed class SeriesLine(Panel panel, TracePoint[] points, Dimension? along)
 {
     private readonly double[] heights = Array.ConvertAll(points, point => panel.Y.Position(point.Y));
 
@@ -23,7 +23,7 @@ internal sealed class Stroke(Panel panel, TracePoint[] points, Dimension? along)
         points.Intersect(other).Count(point => !double.IsNaN(point.Y)) > 0.9 * points.Length;
 
     /// <summary>Draws it all in one pattern.</summary>
-    public void Draw(Pen pen) => Draw(pen, _ => Outcome.Plain, new Key());
+    public void Draw(Pen pen) => Draw(pen, _ => PointOutcome.Plain, new Key());
 
     public void Draw(Pen pen, Func<int, string> regimeOf, Key key)
     {

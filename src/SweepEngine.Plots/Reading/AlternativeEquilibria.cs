@@ -8,13 +8,13 @@ namespace SweepEngine.Plots.Reading;
 /// Names the other stable equilibria of a run that stores only the governing one, by searching again at both ends and the
 /// middle of each stretch of like points. A stretch whose three answers differ is cut in two.
 /// </summary>
-internal sealed class SearchedRivals(Source source)
+internal sealed class AlternativeEquilibria(Source source)
 {
     /// <summary>In one part. Where outcomes change from point to point, naming them all would repeat the run.</summary>
     private const int MostSearches = 1 << 14;
 
     private readonly Lazy<EquilibriumSearch> search = new(() => new EquilibriumSearch(source.Study));
-    private readonly Dictionary<int, List<Stretch>> named = [];
+    private readonly Dictionary<int, List<RowInterval>> named = [];
 
     /// <summary>For each point of a part, the code of a text that names its other states, or NaN. Null if none has any.</summary>
     /// <param name="part">The part.</param>
@@ -33,15 +33,15 @@ internal sealed class SearchedRivals(Source source)
         return others;
     }
 
-    private List<Stretch> Name(int part, ColumnBatch batch)
+    private List<RowInterval> Name(int part, ColumnBatch batch)
     {
-        var (first, done, searches) = ((long)part * source.Run.Manifest.Layout.PartPoints, new List<Stretch>(), 0);
+        var (first, done, searches) = ((long)part * source.Run.Manifest.Layout.PartPoints, new List<RowInterval>(), 0);
         for (var open = WithRivals(batch); open.Count > 0 && (searches += 3 * open.Count) <= MostSearches;)
         {
             var rows = open.SelectMany(stretch => new[] { stretch.First, stretch.Middle, stretch.Last });
             var texts = source.Search(search.Value, PointBatch.Of([.. rows.Select(row => source.ColumnsAt(first + row))]))
                 .Select(Listed).ToArray();
-            var halves = new List<Stretch>();
+            var halves = new List<RowInterval>();
             foreach (var (stretch, three) in open.Zip(texts.Chunk(3)))
             {
                 var answers = three.OfType<string>().Distinct().ToList();
@@ -57,9 +57,9 @@ internal sealed class SearchedRivals(Source source)
         return done;
     }
 
-    private List<Stretch> WithRivals(ColumnBatch batch)
+    private List<RowInterval> WithRivals(ColumnBatch batch)
     {
-        var (stable, stretches) = (source.Run.Labels.Code("stable"), new List<Stretch>());
+        var (stable, stretches) = (source.Run.Labels.Code("stable"), new List<RowInterval>());
         double[] regimes = batch.Columns[1], species = batch.Columns[2], counts = batch.Columns[3];
         for (var row = 0; row < batch.Count; row++)
         {
@@ -72,7 +72,7 @@ internal sealed class SearchedRivals(Source source)
                     row++;
                 }
 
-                stretches.Add(new Stretch(first, row));
+                stretches.Add(new RowInterval(first, row));
             }
         }
 
@@ -85,11 +85,11 @@ internal sealed class SearchedRivals(Source source)
             string.Join('+', source.Study.Model.States.Where((_, i) => Math.Abs(one.State[i]) > 0).Select(state => state.Name));
         var others = found.Skip(1).Where(one => one.Sign < 0).Select(Present).ToList();
         return others.Count == 0 ? null
-            : Rivals.Listed([.. others.Distinct().Where(present => found[0].Sign >= 0 || present != Present(found[0]))
+            : AlternativeStates.Listed([.. others.Distinct().Where(present => found[0].Sign >= 0 || present != Present(found[0]))
                 .Select(present => Wording.State("stable", present))]);
     }
 
-    private sealed record Stretch(int First, int Last, double Code = double.NaN)
+    private sealed record RowInterval(int First, int Last, double Code = double.NaN)
     {
         public int Middle => (First + Last) / 2;
     }

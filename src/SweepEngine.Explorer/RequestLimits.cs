@@ -1,7 +1,7 @@
 namespace SweepEngine.Explorer;
 
 /// <summary>How much a page may ask for. The manual lists these.</summary>
-internal static class Bounds
+internal static class RequestLimits
 {
     /// <summary>Room for the longest equations that a study may have.</summary>
     public const int RequestBytes = 512 * 1024;

@@ -1,7 +1,7 @@
 namespace SweepEngine.Explorer.Serving;
 
 /// <summary>Does one piece of work at a time. A new piece cancels the one before it, which is out of date.</summary>
-internal sealed class Lane(TimeSpan longest)
+internal sealed class LatestWork(TimeSpan longest)
 {
     private readonly Lock gate = new();
     private (Task Ended, CancellationTokenSource? Stop) latest = (Task.CompletedTask, null);

@@ -10,7 +10,7 @@ namespace SweepEngine.Explorer.Maps;
 internal sealed record MapCurve(string Kind, string? Quantity, string Name, double[] X, double[] Y);
 
 /// <summary>Finds the boundaries of an engine's map, wherever its sliders stand.</summary>
-internal sealed class Boundaries(MapEngine engine, IBackend backend)
+internal sealed class MapBoundaries(MapEngine engine, IBackend backend)
 {
     /// <summary>Of the grid on which curves are looked for. Each is then solved for on every line of that grid.</summary>
     private const int Side = 128;

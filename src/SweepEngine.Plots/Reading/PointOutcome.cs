@@ -8,7 +8,7 @@ namespace SweepEngine.Plots.Reading;
 /// <param name="Text">For a legend.</param>
 /// <param name="Colour">The same in every picture of a run.</param>
 /// <param name="Count">How many of the run's points have it.</param>
-internal sealed record Outcome(string Regime, string Text, Color Colour, long Count)
+internal sealed record PointOutcome(string Regime, string Text, Color Colour, long Count)
 {
     public const string Failure = "failed";
     public const string Undecided = "undecided";
@@ -39,7 +39,7 @@ internal sealed record Outcome(string Regime, string Text, Color Colour, long Co
     /// <param name="outcomes">A run's.</param>
     /// <param name="look">The picture's.</param>
     /// <param name="inOrder">Whether a list of colours is meant for these, and not for lines or a colour bar.</param>
-    public static Outcome[] Recoloured(IReadOnlyList<Outcome> outcomes, Look look, bool inOrder) =>
+    public static PointOutcome[] Recoloured(IReadOnlyList<PointOutcome> outcomes, Look look, bool inOrder) =>
         [.. outcomes.Select((outcome, place) =>
         {
             var kin = outcomes.Where(other => other.Regime == outcome.Regime).ToList();

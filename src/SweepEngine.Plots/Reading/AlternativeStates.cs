@@ -3,7 +3,7 @@ using SweepEngine.Storage;
 namespace SweepEngine.Plots.Reading;
 
 /// <summary>Names what else attracts at a point, from the table of all attractors or of all equilibria.</summary>
-internal sealed class Rivals(ITables tables, StoredTable table, StoredColumn regime, Rhythms? rhythms)
+internal sealed class AlternativeStates(ITables tables, StoredTable table, StoredColumn regime, Rhythms? rhythms)
 {
     private const int MostNamed = 2;
 
@@ -13,9 +13,9 @@ internal sealed class Rivals(ITables tables, StoredTable table, StoredColumn reg
     private readonly Dictionary<State, string> names = [];
 
     /// <summary>Null if the run has neither table.</summary>
-    public static Rivals? Of(ITables tables, Rhythms? rhythms) =>
+    public static AlternativeStates? Of(ITables tables, Rhythms? rhythms) =>
         tables.Tables.FirstOrDefault(table => table.Name is "attractors" or "equilibria") is { } table
-            ? new Rivals(tables, table, table.Result("regime") ?? table.Result("stability")!, rhythms)
+            ? new AlternativeStates(tables, table, table.Result("regime") ?? table.Result("stability")!, rhythms)
             : null;
 
     /// <summary>For each point of a part, the code of a text that names its other states, or NaN if it has none.</summary>

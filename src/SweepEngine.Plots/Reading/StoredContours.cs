@@ -6,7 +6,7 @@ using SweepEngine.Studies;
 namespace SweepEngine.Plots.Reading;
 
 /// <summary>A boundary or an isocline within one slice. Along a single axis it is a point, and Y is 0.</summary>
-internal sealed record Curve(int Slice, string Kind, string? Quantity, double Level, List<Coordinates> Vertices)
+internal sealed record StoredContour(int Slice, string Kind, string? Quantity, double Level, List<Coordinates> Vertices)
 {
     public const string Isocline = "isocline";
     public const string SubcriticalHopf = "subcritical-hopf";
@@ -32,7 +32,7 @@ internal sealed record Curve(int Slice, string Kind, string? Quantity, double Le
 }
 
 /// <summary>Reads the curves of <c>contours</c> for a picture, and for a map what <c>bifurcations</c> adds to them.</summary>
-internal sealed class Curves(Slicing slicing)
+internal sealed class StoredContours(Slicing slicing)
 {
     private const int MostVertices = 200_000;
 
@@ -41,17 +41,17 @@ internal sealed class Curves(Slicing slicing)
 
     private readonly Scale x = slicing.X!.Scale();
     private readonly Scale y = (slicing.Y ?? slicing.X!).Scale();
-    private readonly List<Curve> curves = [];
+    private readonly List<StoredContour> curves = [];
     private int vertices;
 
-    public static List<Curve> Read(Source source, Slicing slicing, List<string> notes)
+    public static List<StoredContour> Read(Source source, Slicing slicing, List<string> notes)
     {
         if (!SliceRows.CanPlace(source, slicing))
         {
             return [];
         }
 
-        var reader = new Curves(slicing);
+        var reader = new StoredContours(slicing);
         var hasBifurcations = slicing.Y is not null && SliceRows.Spans(source, slicing, DiagramTables.Bifurcations);
         reader.ReadContours(source, withHopf: !hasBifurcations);
         if (hasBifurcations)
@@ -74,7 +74,7 @@ internal sealed class Curves(Slicing slicing)
         {
             if (row[2] != current || slicing.Y is null)
             {
-                curves.Add(new Curve(slice, labels.Text(row[3])!, labels.Text(row[4]), row[5], []));
+                curves.Add(new StoredContour(slice, labels.Text(row[3])!, labels.Text(row[4]), row[5], []));
             }
 
             current = row[2];
@@ -96,9 +96,9 @@ internal sealed class Curves(Slicing slicing)
             var (kind, shows) = (labels.Text(row[3])!, row[4] == 1);
             var isJoined = before is not null && before[2] == row[2] && before[4] == 1;
             var criticality = labels.Text(isJoined && double.IsNaN(row[5]) ? before![5] : row[5]);
-            kind = criticality == "subcritical" ? Curve.SubcriticalHopf : kind;
-            var curve = new Curve(slice, kind, null, double.NaN, isJoined ? [new(before![0], before[1])] : []);
-            if (shows && (curve.IsLandmark || !hasContours || row[6] > 0 || kind is "hopf" or Curve.SubcriticalHopf))
+            kind = criticality == "subcritical" ? StoredContour.SubcriticalHopf : kind;
+            var curve = new StoredContour(slice, kind, null, double.NaN, isJoined ? [new(before![0], before[1])] : []);
+            if (shows && (curve.IsLandmark || !hasContours || row[6] > 0 || kind is "hopf" or StoredContour.SubcriticalHopf))
             {
                 curves.AddRange(isJoined && curves is [.., var last] && last.Kind == kind ? [] : [curve]);
                 Extend(new Coordinates(row[0], row[1]));

@@ -3,13 +3,13 @@ using SkiaSharp;
 namespace SweepEngine.Plots.Drawing;
 
 /// <summary>Measures, wraps and draws text of one size in the embedded font.</summary>
-internal sealed class Lettering(float size)
+internal sealed class TextStyle(float size)
 {
     public static readonly SKTypeface Typeface = SKTypeface.FromStream(Embedded.Open("DejaVuSans.ttf"));
 
-    public static readonly Lettering Title = new(16);
-    public static readonly Lettering Label = new(13.5f);
-    public static readonly Lettering Small = new(12);
+    public static readonly TextStyle Title = new(16);
+    public static readonly TextStyle Label = new(13.5f);
+    public static readonly TextStyle Small = new(12);
 
     public float Size => size;
 

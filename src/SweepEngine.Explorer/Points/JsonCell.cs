@@ -3,7 +3,7 @@ using SweepEngine.Analyses.Results;
 namespace SweepEngine.Explorer.Points;
 
 /// <summary>A value of a table, as JSON carries it.</summary>
-internal static class Cell
+internal static class JsonCell
 {
     public static object? Of(ColumnKind kind, double value, Func<double, string?> textOf) => kind switch
     {

@@ -7,7 +7,7 @@ namespace SweepEngine.Plots.Kinds.Diagrams;
 /// <summary>
 /// Marks and names special points. Each kind has one shape in every picture, which is hollow if it is subcritical.
 /// </summary>
-internal static class Landmarks
+internal static class SpecialPointMarks
 {
     private const float Size = 8;
 

@@ -8,7 +8,7 @@ namespace SweepEngine.Explorer.Serving;
 /// Lets in only the page that was opened from the printed address. Other users of the machine lack its secret, and other
 /// sites in the same browser are told by their host name, as after DNS rebinding, or by their origin.
 /// </summary>
-internal sealed class Guard
+internal sealed class RequestGuard
 {
     private const string Policy = "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; "
         + "img-src data: blob:; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
