@@ -54,10 +54,7 @@ internal static class DefaultPictures
         new(name, kind) { Show = [.. columns.Select(column => new[] { column })] };
 
     /// <summary>None stands for the model's variables.</summary>
-    private static string[] Headline(Source source) =>
-        source.Study.Optimum is { } optimum && source.Study.Analysis == AnalysisKind.Optimum
-            ? [$"{optimum.Trait}_opt", "ce", "nce", "nce_share"]
-            : [];
+    private static string[] Headline(Source source) => source.Study.Analysis.HeadlineColumns(source.Study);
 
     private static IEnumerable<string> Results(Source source) => Headline(source) is [_, ..] some ? some : source.Variables;
 
@@ -81,7 +78,7 @@ internal static class DefaultPictures
 
     private static IEnumerable<PlotRequest> Lines(Source source) =>
     [
-        source.Census.HasRegimes || source.Study is { Analysis: AnalysisKind.Trajectory, Time.Window: not null }
+        source.Census.HasRegimes || source.Study.Time.Window is not null
             ? Showing("bifurcation", PlotKind.Bifurcation)
             : Showing("values", PlotKind.Line, Headline(source)),
         .. Diagnostics(source, PlotKind.Line),
@@ -111,7 +108,7 @@ internal static class DefaultPictures
     {
         var varied = source.Dimensions.FirstOrDefault(axis => axis.Count > 1 && (axis.IsRange || axis.IsScattered));
         var at = varied is null ? [] : new Dictionary<int, long[]> { [varied.Index] = varied.Spread(3) };
-        if (source.Study.Analysis == AnalysisKind.Optimum)
+        if (source.Study.Analysis.Draws(PlotKind.Trait))
         {
             // Cases and lists have first call on the panels.
             var crowded = source.Dimensions.Any(axis => axis != varied && !axis.IsRange && axis.Count > 1);
@@ -119,7 +116,7 @@ internal static class DefaultPictures
         }
 
         var isPlane = varied is null
-            && source.Study is { Model.States.Length: 2, Analysis: not (AnalysisKind.Optimum or AnalysisKind.Evaluate) };
+            && source.Study.Model.States.Length == 2 && source.Study.Analysis.Draws(PlotKind.Phase);
         if (isPlane)
         {
             // Starts share a plane, and anything else changes it.

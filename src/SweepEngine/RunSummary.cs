@@ -42,5 +42,5 @@ public sealed class RunSummary
     internal IReadOnlyList<string> Files { get; init; } = [];
 
     /// <summary>Stages that add up to <see cref="Elapsed"/>.</summary>
-    internal IReadOnlyList<Storage.Timing> Timings { get; init; } = [];
+    internal IReadOnlyList<Storage.StageTime> Timings { get; init; } = [];
 }

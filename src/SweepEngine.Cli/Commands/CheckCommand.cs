@@ -17,7 +17,7 @@ internal static class CheckCommand
             var study = arguments.Load(parsed, terminal);
             var shape = new RunShape(study);
             using var choice = new BackendChoice(run.Options(parsed, terminal.Warn));
-            terminal.Out.WriteLine($"{study.Name}: a valid {study.Analysis.ToString().ToLowerInvariant()} study");
+            terminal.Out.WriteLine($"{study.Name}: a valid {study.Analysis.Name} study");
             terminal.Line(
                 "states", study.Model.States is [] ? "none" : string.Join(", ", study.Model.States.Select(state => state.Name)));
             foreach (var axis in study.Plan.Axes)

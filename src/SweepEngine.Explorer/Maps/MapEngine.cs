@@ -34,7 +34,7 @@ internal sealed class MapEngine
         (X, Y) = (Range(view.X), Range(view.Y));
         Study = study with { Plan = PlanOf(view, SliderAxis.Spread, written.Axes) };
         Analysis = AnalysisCatalog.Create(Study);
-        Cost = new PointCost(study.Analysis switch { AnalysisKind.Attractor => 2e-4, AnalysisKind.Trajectory => 5e-5, _ => 4e-6 });
+        Cost = new PointCost(study.Analysis.SecondsPerPoint);
     }
 
     public StudyDefinition Study { get; }

@@ -66,12 +66,12 @@ internal sealed class OpenModel
 
     /// <summary>The file's own is first.</summary>
     public string[] Analyses =>
-        [.. (IsDynamic ? Dynamics : []).Prepend(StudyReader.Analyses[(int)file.Analysis]).Distinct()];
+        [.. (IsDynamic ? Dynamics : []).Prepend(file.Analysis.Name).Distinct()];
 
-    public bool IsDynamic => Study.Model.States.Length > 0 && file.Analysis != AnalysisKind.Optimum;
+    public bool IsDynamic => Study.Model.States.Length > 0 && file.Optimum is null;
 
     /// <summary>How long a time series is at first.</summary>
-    public double End => Math.Min(RequestLimits.LongestTime, file.Analysis == AnalysisKind.Trajectory ? file.Time.End!.Value : UsualEnd);
+    public double End => Math.Min(RequestLimits.LongestTime, file.Analysis.IsTransient ? file.Time.End!.Value : UsualEnd);
 
     /// <summary>Shared by all maps of an analysis, so that a region keeps its colour as a slider moves.</summary>
     public OutcomeColours ColoursOf(string analysis) => colours.GetOrAdd(analysis, _ => new OutcomeColours());

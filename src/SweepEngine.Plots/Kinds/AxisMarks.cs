@@ -115,7 +115,8 @@ internal sealed class AxisMarks : IPointReader
     public void DrawStrip(Figure figure, Panel panel, int place)
     {
         var series = slicing.Series.Count;
-        var everyRegime = source.Study.Analysis == AnalysisKind.Attractor && series == 1 && look.Shows(Layer.Regimes);
+        var everyRegime = source.Study.Analysis is { Integrates: true, IsAsymptotic: true }
+            && series == 1 && look.Shows(Layer.Regimes);
         var coloured = PointOutcome.Recoloured(source.Census.Outcomes, look, inOrder: false);
         var bands = outcomes.Skip(place * series).Take(series).SelectMany(trace => trace.Bands());
         foreach (var (kind, from, to) in bands.OrderBy(band => band.Class))

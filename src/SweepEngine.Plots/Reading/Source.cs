@@ -22,13 +22,13 @@ internal sealed class Source(StoredRun run, CancellationToken cancellation)
         new StoredTables(run, cancellation),
         Study,
         new OutcomeColours(),
-        Study.Analysis == AnalysisKind.Equilibrium && Study.Plan.Axes.All(axis => axis.IsAtHand)
+        Study.Analysis.IsSteadyState && Study.Plan.Axes.All(axis => axis.IsAtHand)
             ? new AlternativeEquilibria(this) : null);
 
     /// <summary>
     /// The states and observed expressions that have columns. Of many indexed states, a summary says more, and is first.
     /// </summary>
-    public IEnumerable<string> Variables => Study.Analysis is AnalysisKind.Evaluate
+    public IEnumerable<string> Variables => Study.Analysis.ReportsEveryExpression
         ? run.Points.Columns.Where(column => column.Axis is null && column.Wanted.EndsWith("_value", StringComparison.Ordinal))
             .Select(column => column.Wanted[..^"_value".Length])
         : Study.Families.Count > 0 && Study.Model.States.Length > Kinds.Picture.DefaultVariables

@@ -87,7 +87,7 @@ internal sealed class StoredContours(Slicing slicing)
     /// </summary>
     private void ReadBifurcations(Source source)
     {
-        var (labels, hasContours) = (source.Run.Labels, source.Study.Analysis == AnalysisKind.Equilibrium);
+        var (labels, hasContours) = (source.Run.Labels, source.Study.Analysis.IsSteadyState);
         double[]? before = null;
         var rows = SliceRows.Read(
             source, slicing, DiagramTables.Bifurcations, "curve", "kind", "changes_stability", "criticality", "period");

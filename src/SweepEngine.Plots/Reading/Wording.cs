@@ -40,7 +40,7 @@ internal static class Wording
         study.Model.Find(name) is null ? Variable(study, name) : name;
 
     public static string Axis(StudyDefinition study, string name) =>
-        IsState(study, name) && study.Analysis != AnalysisKind.Evaluate
+        IsState(study, name) && !study.Analysis.ReportsEveryExpression
             ? study.Labels.GetValueOrDefault($"{name}_init", $"{Variable(study, name)} at the start")
             : study.Labels.GetValueOrDefault(name, name is PlotRequest.Cases or PlotRequest.Rows ? Fixed[name] : name);
 

@@ -24,7 +24,7 @@ internal static partial class ReportPage
             ["summary"] = Text(string.Join(
                 " · ",
                 $"{Numerals.Count(study.Plan.Count)} points",
-                $"{study.Analysis} analysis",
+                $"{study.Analysis.Title} analysis",
                 $"{manifest.Backend} ({manifest.Device})",
                 $"SweepEngine {manifest.Engine}")),
             ["outcomes"] = Outcomes(source),

@@ -16,17 +16,17 @@ internal static class AnalysisCatalog
     /// <exception cref="InputException">The analysis cannot be done on this model.</exception>
     public static IAnalysis Create(StudyDefinition study) => Choose(Stocks.HeldAtZero(study));
 
-    private static IAnalysis Choose(StudyDefinition study) => study.Analysis switch
+    private static IAnalysis Choose(StudyDefinition study) => study.Analysis.Name switch
     {
-        AnalysisKind.Trajectory or AnalysisKind.Evaluate when study.HasSlopes => new TangentSlopes(study, Choose),
-        AnalysisKind.Trajectory when SinglePrecision.IsUsed(study) =>
+        "trajectory" or "evaluate" when study.HasSlopes => new TangentSlopes(study, Choose),
+        "trajectory" when SinglePrecision.IsUsed(study) =>
             new SingleFirstAnalysis(Trajectory(study, Precision.Single), Trajectory(study, Precision.Double)),
-        AnalysisKind.Trajectory => Trajectory(study, Precision.Double),
-        AnalysisKind.Equilibrium when study.HasSlopes => new EquilibriumHydra(study, new EquilibriumAnalysis(study)),
-        AnalysisKind.Equilibrium => new EquilibriumAnalysis(study),
-        AnalysisKind.Attractor => new AttractorAnalysis(study),
-        AnalysisKind.Optimum => new OptimumAnalysis(study),
-        AnalysisKind.Evaluate => new EvaluateAnalysis(study),
+        "trajectory" => Trajectory(study, Precision.Double),
+        "equilibrium" when study.HasSlopes => new EquilibriumHydra(study, new EquilibriumAnalysis(study)),
+        "equilibrium" => new EquilibriumAnalysis(study),
+        "attractor" => new AttractorAnalysis(study),
+        "optimum" => new OptimumAnalysis(study),
+        "evaluate" => new EvaluateAnalysis(study),
         _ => throw new InputException($"The analysis {study.Analysis} is not available."),
     };
 

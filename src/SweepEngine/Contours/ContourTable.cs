@@ -53,15 +53,15 @@ internal static class ContourTable
     {
         var study = run.Study;
         var grid = new ContourGrid(study.Plan);
-        var hasDiagrams = study.Analysis is AnalysisKind.Equilibrium or AnalysisKind.Attractor;
-        var hasContours = study.Analysis == AnalysisKind.Equilibrium || study.Contours.Count + study.Hydra.Count > 0;
+        var hasDiagrams = study.Analysis.IsAsymptotic;
+        var hasContours = study.Analysis.IsSteadyState || study.Contours.Count + study.Hydra.Count > 0;
         if (!Fits(grid) || !(hasDiagrams || hasContours))
         {
             return;
         }
 
         // Integrating costs too much, and is too rough, to be repeated between the points.
-        var solved = study.Analysis is not (AnalysisKind.Trajectory or AnalysisKind.Attractor);
+        var solved = !study.Analysis.Integrates;
         var states = study.Model.States.Length;
         grid = solved ? grid.Refined(RefinedPoints / Math.Max(1, states * states / 16)) : grid;
         using var prober = new Prober(grid, analysis, backend, cancellation);

@@ -32,7 +32,7 @@ internal sealed class Community
         }
 
         var model = study.Model;
-        IsRunningTotal = study.Analysis is AnalysisKind.Equilibrium or AnalysisKind.Attractor
+        IsRunningTotal = study.Analysis.IsAsymptotic
             ? RunningTotals.Find(model, jumps.Watched, IsSpecies, () =>
                 ConservedSums.Everywhere(jumps.AddedTo(model.Rates, new bool[Size]), Probe, IsSpecies).Weights)
             : new bool[Size];
@@ -171,7 +171,7 @@ internal sealed class Community
 
     private bool CanCrossZero(int state)
     {
-        if (study.Analysis != AnalysisKind.Equilibrium && jumps.CanTurnNegative(state, IsSpecies))
+        if (!study.Analysis.IsSteadyState && jumps.CanTurnNegative(state, IsSpecies))
         {
             return true;
         }

@@ -13,7 +13,7 @@ internal static class Stocks
 {
     public static StudyDefinition HeldAtZero(StudyDefinition study)
     {
-        if (study is not { Solver.ExtinctBelow: not null, Analysis: AnalysisKind.Trajectory or AnalysisKind.Attractor })
+        if (study is not { Solver.ExtinctBelow: not null, Analysis.Integrates: true })
         {
             return study;
         }
@@ -33,7 +33,7 @@ internal static class Stocks
     {
         var names = study.Model.States.Where((_, i) => !community.IsSpecies[i] && !community.IsRunningTotal[i])
             .Select(x => x.Name);
-        if (study is { Solver.ExtinctBelow: not null, Analysis: AnalysisKind.Trajectory or AnalysisKind.Attractor }
+        if (study is { Solver.ExtinctBelow: not null, Analysis.Integrates: true }
             && names.Any())
         {
             yield return $"`extinct_below` was not applied to {string.Join(", ", names)}, which can move through 0 both ways. "

@@ -1,24 +1,24 @@
 namespace SweepEngine.Planning;
 
-/// <summary>Points spread over several intervals at once. Each can be computed from its number alone.</summary>
-internal sealed class SampleAxis(IReadOnlyList<Interval> intervals, long count, IUnitSequence sequence) : Axis
+/// <summary>Points spread over several ranges at once. Each can be computed from its number alone.</summary>
+internal sealed class SampleAxis(IReadOnlyList<SampledRange> ranges, long count, IUnitSequence sequence) : Axis
 {
     public override long Count => count;
 
-    public override IReadOnlyList<string> Names { get; } = [.. intervals.Select(interval => interval.Name)];
+    public override IReadOnlyList<string> Names { get; } = [.. ranges.Select(range => range.Name)];
 
-    public IReadOnlyList<Interval> Intervals => intervals;
+    public IReadOnlyList<SampledRange> Ranges => ranges;
 
     public override void Read(int name, long first, Span<double> values)
     {
         sequence.Fill(name, first, values);
         foreach (ref var value in values)
         {
-            value = intervals[name].At(value);
+            value = ranges[name].At(value);
         }
     }
 
-    public override (double Min, double Max) Bounds(int name) => intervals[name].Bounds;
+    public override (double Min, double Max) Bounds(int name) => ranges[name].Bounds;
 }
 
 /// <summary>Points of the unit cube. Stored studies depend on them, so a sequence must never change.</summary>

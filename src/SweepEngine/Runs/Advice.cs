@@ -47,24 +47,15 @@ internal static class Advice
         _ => "loosen `rtol` or shorten `[time] end`.",
     };
 
-    private static string NotFinite(StudyDefinition study) => "gave infinity or no number. " + study.Analysis switch
-    {
-        AnalysisKind.Evaluate or AnalysisKind.Optimum =>
-            "Look for a division by zero, or a root or logarithm of a negative value, in the swept ranges.",
-        AnalysisKind.Equilibrium =>
-            "Look for a division by zero, or a root or logarithm at zero or below, in the swept ranges and at `[initial]`.",
-        _ when study.Solver.Method is SolverMethod.Rk4 =>
-            "Too long a step can cause that: shorten `[solver] step`, or set `method = \"auto\"`.",
-        _ => "If they grow without bound, a shorter `[time] end` shows them before that. "
-            + "Check `[initial]` and the swept ranges.",
-    };
+    private static string NotFinite(StudyDefinition study) =>
+        "gave infinity or no number. " + (study.Analysis.NotFiniteAdvice ?? Diverged(study.Solver.Method));
 
-    private static string NoConvergence(StudyDefinition study) => study.Analysis switch
-    {
-        AnalysisKind.Equilibrium =>
-            "had no equilibrium that the search could find. Set `[initial]` nearer to where you expect one, or use " +
-            "`analysis = \"attractor\"` to see what happens there.",
-        AnalysisKind.Optimum => "had no best trait. Check `[optimum] from` and `to`, and that the rule has a value there.",
-        _ => "could not be solved to the tolerance. Try another `[solver] method`, a looser `rtol` or another `[initial]` state.",
-    };
+    private static string Diverged(SolverMethod method) => method is SolverMethod.Rk4
+        ? "Too long a step can cause that: shorten `[solver] step`, or set `method = \"auto\"`."
+        : "If they grow without bound, a shorter `[time] end` shows them before that. "
+            + "Check `[initial]` and the swept ranges.";
+
+    private static string NoConvergence(StudyDefinition study) => study.Analysis.NoConvergenceAdvice
+        ?? "could not be solved to the tolerance. Try another `[solver] method`, a looser `rtol` or another "
+            + "`[initial]` state.";
 }

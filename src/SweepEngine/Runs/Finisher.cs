@@ -33,7 +33,7 @@ internal sealed class Finisher(RunShape shape, RunOptions options, Lazy<IBackend
             Derive(run, cancellation);
             if (!options.PointsOnly)
             {
-                run.Save(run.Manifest.With(new Timing("derived", clock.Elapsed.TotalSeconds)) with { Derived = true });
+                run.Save(run.Manifest.With(new StageTime("derived", clock.Elapsed.TotalSeconds)) with { Derived = true });
             }
         }
 
@@ -41,7 +41,7 @@ internal sealed class Finisher(RunShape shape, RunOptions options, Lazy<IBackend
         {
             var clock = Begin(RunStage.Drawing);
             PictureFiles.Replace(run, into => draw(run, into, cancellation), options.Report);
-            run.Save(run.Manifest.With(new Timing("pictures", clock.Elapsed.TotalSeconds)));
+            run.Save(run.Manifest.With(new StageTime("pictures", clock.Elapsed.TotalSeconds)));
         }
 
         return run.Manifest;
@@ -64,7 +64,7 @@ internal sealed class Finisher(RunShape shape, RunOptions options, Lazy<IBackend
         var manifest = run.Manifest.Complete && computing is null ? run.Manifest : inventory.Complete(run.Manifest);
         if (computing is var (effort, time))
         {
-            manifest = manifest.With(new Timing("points", time.TotalSeconds)) with
+            manifest = manifest.With(new StageTime("points", time.TotalSeconds)) with
             {
                 Backend = effort.Backend,
                 Device = effort.Device,

@@ -29,9 +29,9 @@ internal sealed class Timings
         seconds[Array.IndexOf(Stages, to)] += time;
     }
 
-    public Timing[] End()
+    public StageTime[] End()
     {
         Begin(stage);
-        return Array.ConvertAll(Stages, name => new Timing(name, seconds[Array.IndexOf(Stages, name)]));
+        return Array.ConvertAll(Stages, name => new StageTime(name, seconds[Array.IndexOf(Stages, name)]));
     }
 }

@@ -105,7 +105,7 @@ internal static class ManifestJson
         Drawn = json.GetProperty("drawn").GetBoolean(),
         Counts = Tally.Read(json.GetProperty("counts")),
         Timings =
-            [.. json.GetProperty("timings").EnumerateObject().Select(stage => new Timing(stage.Name, stage.Value.GetDouble()))],
+            [.. json.GetProperty("timings").EnumerateObject().Select(stage => new StageTime(stage.Name, stage.Value.GetDouble()))],
         Sources = Items(json, "sources", source =>
             new PartSource(Text(source, "engine_version"), Text(source, "backend"), Positive(source, "parts"))),
         Notes = json.TryGetProperty("notes", out _) ? Items(json, "notes", note => note.GetString() ?? "") : [],

@@ -30,7 +30,7 @@ internal sealed record PartLayout(long Points, int PartPoints)
         var share = Math.Max(1, points / ((long)PartsPerProcess * shards));
 
         // A point that is integrated may take any time; the others are so quick that small parts would only be a nuisance.
-        var fewest = study.Analysis is AnalysisKind.Trajectory or AnalysisKind.Attractor ? 1 << 8 : 1 << 16;
+        var fewest = study.Analysis.Integrates ? 1 << 8 : 1 << 16;
         var size = shards > 1 ? share : Math.Max(fewest, (long)BitOperations.RoundUpToPowerOf2((ulong)share));
         size = Math.Min(size, Math.Min(MostPoints, MostValues / valuesPerPoint));
 

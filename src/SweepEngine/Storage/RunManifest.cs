@@ -63,17 +63,17 @@ internal sealed record RunManifest
     public IReadOnlyList<PartSource> Sources { get; init; } = [];
 
     /// <summary>Wall-clock seconds by stage.</summary>
-    public IReadOnlyList<Timing> Timings { get; init; } = [];
+    public IReadOnlyList<StageTime> Timings { get; init; } = [];
 
     public StoredTable? Table(string name) => Tables.FirstOrDefault(table => table.Name == name);
 
     public RunManifest With(StoredTable table) =>
         this with { Tables = [.. Tables.Where(other => other.Name != table.Name), table] };
 
-    public RunManifest With(Timing timing) =>
+    public RunManifest With(StageTime timing) =>
         this with { Timings = [.. Timings.Where(other => other.Stage != timing.Stage), timing] };
 }
 
 internal sealed record PartSource(string Engine, string Backend, int Parts);
 
-internal sealed record Timing(string Stage, double Seconds);
+internal sealed record StageTime(string Stage, double Seconds);

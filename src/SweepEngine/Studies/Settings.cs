@@ -1,14 +1,5 @@
 namespace SweepEngine.Studies;
 
-internal enum AnalysisKind
-{
-    Trajectory,
-    Equilibrium,
-    Attractor,
-    Optimum,
-    Evaluate,
-}
-
 /// <summary>Written in studies in lower case.</summary>
 internal enum SolverMethod
 {

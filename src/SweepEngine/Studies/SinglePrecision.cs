@@ -26,10 +26,10 @@ internal static class SinglePrecision
     /// <summary>Why a study runs in double precision all the same, or null if it need not.</summary>
     public static string? Obstacle(StudyDefinition study) => study.Analysis switch
     {
-        AnalysisKind.Trajectory or AnalysisKind.Attractor => ObstacleToIntegration(study),
-        AnalysisKind.Equilibrium =>
+        { Integrates: true } => ObstacleToIntegration(study),
+        { IsSteadyState: true } =>
             study.Model.States.Length > MostStatesInASet ? $"it has more than {MostStatesInASet} states" : null,
-        _ => $"the {study.Analysis.ToString().ToLowerInvariant()} analysis needs it",
+        _ => $"the {study.Analysis.Name} analysis needs it",
     };
 
     private static string? ObstacleToIntegration(StudyDefinition study)

@@ -14,7 +14,7 @@ internal sealed record StudyDefinition
     /// <summary>The file's name without its extension.</summary>
     public required string Name { get; init; }
 
-    public required AnalysisKind Analysis { get; init; }
+    public required AnalysisDescription Analysis { get; init; }
 
     /// <summary>The equations as the user wrote them.</summary>
     public required string Equations { get; init; }
@@ -30,6 +30,10 @@ internal sealed record StudyDefinition
     public required string ResolvedText { get; init; }
 
     public IReadOnlyList<string> Observe { get; init; } = [];
+
+    /// <summary>The named expressions that have columns.</summary>
+    public IEnumerable<string> ReportedExpressions =>
+        Analysis.ReportsEveryExpression && Observe.Count == 0 ? Model.Expressions.Keys : Observe;
 
     public TimeSettings Time { get; init; } = new();
 

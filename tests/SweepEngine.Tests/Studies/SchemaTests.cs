@@ -17,7 +17,7 @@ public class SchemaTests
     public static TheoryData<string, string[]> KeysByPath => new()
     {
         { "properties", StudyDraft.Keys },
-        { "properties/analysis/enum", StudyReader.Analyses },
+        { "properties/analysis/enum", AnalysisDescriptions.Names },
         { "properties/model/anyOf/0/enum", [.. BuiltInModels.Names] },
         { "properties/time/properties", SettingsReader.TimeKeys },
         { "properties/solver/properties", SettingsReader.SolverKeys },

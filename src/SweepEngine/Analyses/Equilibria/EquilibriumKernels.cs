@@ -31,7 +31,7 @@ internal sealed class EquilibriumKernels
 
         var (pass, system) = Begin("newton");
         Solver = new Newton(pass, system, Faces.CanVanish, Laws, Fields).Build();
-        if (study.Analysis == AnalysisKind.Equilibrium && SinglePrecision.IsUsed(study))
+        if (study.Analysis.IsSteadyState && SinglePrecision.IsUsed(study))
         {
             (pass, system) = Begin("rough_newton", Precision.Single);
             rough = new RoughSolver(new Newton(pass, system, Faces.CanVanish, Laws, Fields).BuildRough(), Solver, Fields);

@@ -17,7 +17,7 @@ internal static class TangentStudy
     {
         var (model, parameter) = (study.Model, study.Model.Find(along)!);
         var requests = study.Slopes.Where(request => request.Along == along).ToList();
-        if (study.Analysis == AnalysisKind.Trajectory && Obstacle(study, parameter, requests) is { } obstacle)
+        if (study.Analysis.IsTransient && Obstacle(study, parameter, requests) is { } obstacle)
         {
             throw study.ErrorAt(["sensitivity", "along"],
                 $"A trajectory has no exact slopes along '{along}', because {obstacle}. "

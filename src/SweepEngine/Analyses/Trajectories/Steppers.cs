@@ -14,7 +14,7 @@ internal static class Steppers
 
     /// <summary>The method for any pass of a study. Only a trajectory's are sure to carry no tangent.</summary>
     public static IStepper For(StudyDefinition study, Community community, double rtol, Precision precision) =>
-        study.Analysis == AnalysisKind.Trajectory && !precision.IsSingle
+        study.Analysis.IsTransient && !precision.IsSingle
             ? Cheapest(study, community, rtol, For(study.Solver.Method, rtol))
             : For(study.Solver.Method, rtol);
 
@@ -24,7 +24,7 @@ internal static class Steppers
     /// </summary>
     public static IStepper Cheapest(StudyDefinition study, Community community, double rtol, IStepper usual)
     {
-        var isAttractor = study.Analysis == AnalysisKind.Attractor;
+        var isAttractor = study.Analysis.IsAsymptotic;
         if (study.Solver.Method != SolverMethod.Auto || study.Model.IsMap || (isAttractor && study.Model.Events is not [])
             || usual is not ExplicitRungeKutta rungeKutta)
         {

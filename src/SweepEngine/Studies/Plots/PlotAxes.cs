@@ -44,7 +44,7 @@ internal static class PlotAxes
 
     public static bool IsSampledByLogarithm(Plan plan, string name) =>
         Scattered(plan) is SampleAxis sample
-            && sample.Intervals.Any(one => one.Name == name && one is { Logarithmic: true, From: > 0 });
+            && sample.Ranges.Any(one => one.Name == name && one is { Logarithmic: true, From: > 0 });
 
     /// <summary>The sample or table of points, if there is one.</summary>
     public static Axis? Scattered(Plan plan) => plan.Axes.FirstOrDefault(axis => axis is not (RangeAxis or ListAxis or CaseAxis));

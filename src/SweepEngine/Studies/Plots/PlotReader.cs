@@ -119,22 +119,24 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
 
     private string? Lacking(PlotKind kind) => kind switch
     {
-        PlotKind.Phase when study.Analysis is AnalysisKind.Optimum or AnalysisKind.Evaluate =>
-            "analysis = \"trajectory\", \"equilibrium\" or \"attractor\"",
-        PlotKind.Time when study.Analysis != AnalysisKind.Trajectory || study.Time.Samples is null =>
-            "analysis = \"trajectory\" and 'samples' in [time]",
+        PlotKind.Time when !study.Analysis.Draws(kind) || study.Time.Samples is null =>
+            $"{AnalysesThatDraw(kind)} and 'samples' in [time]",
+        PlotKind.Phase or PlotKind.Trait when !study.Analysis.Draws(kind) => AnalysesThatDraw(kind),
         PlotKind.Phase when study.Model.States.Length + study.Observe.Count < 2 => "two variables. Add one to 'observe'",
-        PlotKind.Trait when study.Analysis != AnalysisKind.Optimum => "analysis = \"optimum\"",
         PlotKind.Effects when study.Effects is null => "an [effects] section",
         PlotKind.Patches when !ReportedFamilies.Of(study).Any() => "a state or an observed expression with an index",
         PlotKind.Patches when !ReportedFamilies.IsOverTime(study, null) && PlotAxes.Drawable(study.Plan) is [] =>
             "'samples' in [time], or a range or a list to draw along",
         PlotKind.Sensitivity when study.Sensitivity is not { BySobol: true } => "method = \"sobol\" in [sensitivity]",
         PlotKind.Scatter when PlotAxes.Scattered(study.Plan) is null => "[sampling] or a table of points",
-        _ when study.Analysis == AnalysisKind.Optimum && !plot.Has("show") && kind is not (PlotKind.Trait or PlotKind.Scatter) =>
+        PlotKind.Trait or PlotKind.Scatter => null,
+        _ when study.Analysis.Takes("optimum") && !plot.Has("show") =>
             "'show' to name its columns, as in show = [\"ce\", \"nce\"]",
         _ => null,
     };
+
+    private static string AnalysesThatDraw(PlotKind kind) =>
+        AnalysisDescriptions.Choices(analysis => analysis.Draws(kind));
 
     private bool? PlanePart(string key)
     {
@@ -176,15 +178,11 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
 
     private string? Where()
     {
-        string[] regimes = study.Analysis switch
-        {
-            AnalysisKind.Equilibrium => ["stable", "unstable", "neutral"],
-            AnalysisKind.Attractor => ["equilibrium", "cycle", "quasiperiodic", "chaos"],
-            _ => [],
-        };
+        var regimes = study.Analysis.Regimes;
         if (regimes.Length == 0 && plot.Has("where"))
         {
-            plot.Error("where", "'where' names a regime, and only the equilibrium and attractor analyses have regimes.");
+            var others = AnalysisDescriptions.List(analysis => analysis.Regimes.Length > 0);
+            plot.Error("where", $"'where' names a regime, and only the {others} analyses have regimes.");
         }
 
         return regimes.Length == 0 ? null : plot.Choice("where", regimes);

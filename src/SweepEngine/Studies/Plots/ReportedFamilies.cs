@@ -9,9 +9,7 @@ internal static class ReportedFamilies
     public static IEnumerable<Family> Of(StudyDefinition study)
     {
         var states = study.Model.States.Select(state => state.Name!);
-        var reported = states
-            .Concat(study is { Analysis: AnalysisKind.Evaluate, Observe: [] } ? study.Model.Expressions.Keys : study.Observe)
-            .ToList();
+        var reported = states.Concat(study.ReportedExpressions).ToList();
         return study.Families.Values.Where(family => family.Elements.All(reported.Contains))
             .OrderBy(family => reported.IndexOf(family.Elements.First()));
     }

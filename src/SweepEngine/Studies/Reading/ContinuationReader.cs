@@ -10,16 +10,16 @@ internal static class ContinuationReader
     public static readonly string[] Keys = ["cycles"];
 
     /// <summary>Whether to follow cycles, or null to leave that to the analysis.</summary>
-    public static bool? Read(StudyDraft draft, AnalysisKind? analysis, Plan? plan, Problems problems)
+    public static bool? Read(StudyDraft draft, AnalysisDescription? analysis, Plan? plan, Problems problems)
     {
         var section = new Section(draft.Table("continuation"), "[continuation]", problems, Keys);
         var cycles = section.Flag("cycles");
         var ranges = plan?.Axes.Count(axis => axis is RangeAxis { Count: > 1 });
-        if (cycles is true
-            && (analysis is not (null or AnalysisKind.Equilibrium or AnalysisKind.Attractor) || ranges is 0 or > 2))
+        if (cycles is true && (analysis?.Takes("continuation") is false || ranges is 0 or > 2))
         {
+            var takers = AnalysisDescriptions.List(other => other.Takes("continuation"));
             problems.Warn(section.PlaceOf("cycles"),
-                "'cycles' has no effect here. They are followed for equilibrium and attractor, over one range or two.");
+                $"'cycles' has no effect here. They are followed for {takers}, over one range or two.");
         }
 
         return cycles;

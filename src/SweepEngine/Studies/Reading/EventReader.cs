@@ -4,7 +4,6 @@ using SweepEngine.Input.Toml;
 using SweepEngine.Kernels;
 using SweepEngine.Planning;
 using SweepEngine.Symbolic;
-using Interval = SweepEngine.Symbolic.Interval;
 
 namespace SweepEngine.Studies.Reading;
 
@@ -21,7 +20,7 @@ internal sealed class EventReader(StudyDraft draft, Model model, Plan? plan, For
     private readonly HashSet<string> names = new(StringComparer.OrdinalIgnoreCase);
 
     /// <param name="analysis">Null if it is missing or misspelt.</param>
-    public ModelEvent[] Read(AnalysisKind? analysis)
+    public ModelEvent[] Read(AnalysisDescription? analysis)
     {
         var tables = draft.Top.Tables("event");
         if (tables.Length > Limits.Events)
@@ -31,31 +30,32 @@ internal sealed class EventReader(StudyDraft draft, Model model, Plan? plan, For
 
         ModelEvent[] events =
             [.. tables.Select((table, i) => Read(table, tables.Length == 1 ? "event" : $"event{i + 1}", analysis))];
-        if (tables is [var first, ..] && analysis == AnalysisKind.Equilibrium)
+        if (tables is [var first, ..] && analysis is { IsSteadyState: true })
         {
             problems.Add(first.Place, "A model with events does not rest where its rates do. "
                 + "Use analysis = \"attractor\" for the long run, or remove the events.");
         }
 
-        if (tables is [var unused, ..] && analysis is AnalysisKind.Evaluate or AnalysisKind.Optimum)
+        if (tables is [var unused, ..] && analysis is { UsesRates: false })
         {
-            problems.Warn(unused.Place, $"Events have no effect on the {StudyReader.Analyses[(int)analysis]} analysis.");
+            problems.Warn(unused.Place, $"Events have no effect on the {analysis.Name} analysis.");
             return [];
         }
 
         return events;
     }
 
-    private ModelEvent Read(TomlTable table, string usualName, AnalysisKind? analysis)
+    private ModelEvent Read(TomlTable table, string usualName, AnalysisDescription? analysis)
     {
         var section = new Section(table, "[[event]]", problems, Keys);
         var one = new ModelEvent(Name(section, usualName), After(section)) { Stops = section.Flag("stop") ?? false };
-        if (one.Stops && analysis == AnalysisKind.Attractor)
+        var runsForever = analysis is { Integrates: true, IsAsymptotic: true };
+        if (one.Stops && runsForever)
         {
             section.Error("stop", "An orbit that stops has no attractor. Remove 'stop', or use analysis = \"trajectory\".");
         }
 
-        if (!section.Has("set") && !one.Stops && !section.HasMisspeltKey && analysis == AnalysisKind.Attractor)
+        if (!section.Has("set") && !one.Stops && !section.HasMisspeltKey && runsForever)
         {
             problems.Warn(table.Place, "This event sets nothing, and only a trajectory counts events, so it has no effect.");
         }

@@ -7,24 +7,25 @@ namespace SweepEngine.Studies.Reading;
 /// <summary>Looks at the compiled equations for what would make a run pointless.</summary>
 internal sealed class ModelChecks(StudyDraft draft, Model model, Problems problems)
 {
-    public void SuitsAnalysis(AnalysisKind? analysis)
+    public void SuitsAnalysis(AnalysisDescription? analysis)
     {
         var states = model.States.Length;
-        var needsEigenvalues = analysis is AnalysisKind.Equilibrium or AnalysisKind.Attractor;
-        if (states == 0 && (needsEigenvalues || analysis == AnalysisKind.Trajectory) && draft.Initial.Entries.Count == 0)
+        if (states == 0 && analysis is { UsesRates: true } && draft.Initial.Entries.Count == 0)
         {
             draft.Top.Error("analysis", "This analysis needs a state, and no equation has the form 'dX/dt = ...'. "
                 + "To tabulate formulas, use analysis = \"evaluate\".");
         }
 
-        if (states > (needsEigenvalues ? Limits.StatesWithEigenvalues : Limits.States))
+        if (states > (analysis?.MostStates ?? Limits.States))
         {
+            var limit = analysis?.MostStates is < Limits.States and var own ? own : Limits.StatesWithEigenvalues;
+            var limited = AnalysisDescriptions.List(other => other.MostStates == limit);
             throw problems.Fatal(draft.Top.PlaceOf("analysis"),
-                $"The model has {states} states. The limit is {Limits.StatesWithEigenvalues} "
-                + $"for equilibrium and attractor, and {Limits.States} for the other analyses.");
+                $"The model has {states} states. The limit is {limit} for {limited}, "
+                + $"and {Limits.States} for the other analyses.");
         }
 
-        if (analysis == AnalysisKind.Equilibrium && Graph.Uses(model.Rates, model.Time))
+        if (analysis is { IsSteadyState: true } && Graph.Uses(model.Rates, model.Time))
         {
             var use = draft.Rates.Concat(draft.Statements)
                 .SelectMany(statement => statement.References()).First(name => name.Name == "t");
@@ -35,13 +36,10 @@ internal sealed class ModelChecks(StudyDraft draft, Model model, Problems proble
 
     public void WarnOfUnusedParameters(StudyDefinition study, IEnumerable<Reference> parameters, IEnumerable<Sym> otherFormulas)
     {
-        IEnumerable<string> reported = study switch
-        {
-            { Analysis: AnalysisKind.Evaluate, Observe: [] } => model.Expressions.Keys,
-            { Optimum: { } optimum } => [.. study.Observe, optimum.Growth, optimum.Mortality],
-            _ => [.. study.Observe, .. study.Hydra.Select(hydra => hydra.Mortality)],
-        };
-        var rates = study.Analysis is AnalysisKind.Evaluate or AnalysisKind.Optimum ? [] : model.Rates;
+        var reported = study.ReportedExpressions.Concat(study.Optimum is { } optimum
+            ? [optimum.Growth, optimum.Mortality]
+            : study.Hydra.Select(hydra => hydra.Mortality));
+        var rates = study.Analysis.UsesRates ? model.Rates : [];
         var used = Graph.Order([.. rates, .. model.Starts, .. otherFormulas, .. reported.Select(name => model.Find(name)!)])
             .Select(node => node.Name).OfType<string>().ToHashSet();
         var mentioned = draft.FreeNames();

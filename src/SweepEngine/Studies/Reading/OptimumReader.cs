@@ -13,15 +13,16 @@ internal sealed class OptimumReader
     private readonly Section? section;
     private readonly Problems problems;
 
-    public OptimumReader(StudyDraft draft, AnalysisKind? analysis, Problems problems)
+    public OptimumReader(StudyDraft draft, AnalysisDescription? analysis, Problems problems)
     {
         this.problems = problems;
         var table = draft.Table("optimum");
-        if (analysis is not (null or AnalysisKind.Optimum))
+        if (analysis?.Takes("optimum") is false)
         {
             if (!table.Entries.All(draft.IsInherited))
             {
-                problems.Warn(table.Place, "[optimum] has no effect unless analysis = \"optimum\".");
+                var choices = AnalysisDescriptions.Choices(other => other.Takes("optimum"));
+                problems.Warn(table.Place, $"[optimum] has no effect unless {choices}.");
             }
 
             draft.Set("optimum", new TomlTable(table.Place));

@@ -40,7 +40,7 @@ internal sealed class PlanReader
     {
         var before = problems.ErrorCount;
         CheckStarts();
-        var (axes, intervals, fixedValues) = (new List<Axis?>(), new List<Interval>(), new Dictionary<string, double>());
+        var (axes, intervals, fixedValues) = (new List<Axis?>(), new List<SampledRange>(), new Dictionary<string, double>());
         foreach (var section in (string[])["parameters", "initial"])
         {
             foreach (var entry in draft.Table(section).Entries.ToList())
@@ -53,7 +53,7 @@ internal sealed class PlanReader
 
                 var sweep = SweepReader.Read(entry.Key, entry.Value, problems);
                 axes.Add(sweep.Axis);
-                intervals.AddRange(sweep.Interval is { } interval ? [interval] : []);
+                intervals.AddRange(sweep.Range is { } interval ? [interval] : []);
                 if (sweep.Fixed is { } value)
                 {
                     fixedValues[entry.Key] = value;

@@ -7,7 +7,7 @@ using SweepEngine.Symbolic;
 namespace SweepEngine.Studies.Reading;
 
 /// <summary>Reads what a study asks to have reported, and refuses what its model, axes or analysis cannot give.</summary>
-internal sealed class RequestReader(StudyDraft draft, AnalysisKind? analysis, Model model, Problems problems)
+internal sealed class RequestReader(StudyDraft draft, AnalysisDescription? analysis, Model model, Problems problems)
 {
     public static readonly string[] HydraKeys = ["species", "mortality", "along"];
     public static readonly string[] EffectsKeys = ["control", "both", "trait", "density"];
@@ -49,9 +49,10 @@ internal sealed class RequestReader(StudyDraft draft, AnalysisKind? analysis, Mo
         var requests = new List<HydraRequest>();
         foreach (var table in draft.Top.Tables("hydra"))
         {
-            if (analysis is not (null or AnalysisKind.Equilibrium or AnalysisKind.Attractor))
+            if (analysis?.Takes("hydra") is false)
             {
-                problems.Add(table.Place, "[[hydra]] needs analysis = \"equilibrium\" or \"attractor\".");
+                var choices = AnalysisDescriptions.Choices(other => other.Takes("hydra"));
+                problems.Add(table.Place, $"[[hydra]] needs {choices}.");
             }
 
             if (OneHydra(new Section(table, "[[hydra]]", problems, HydraKeys)) is not { } request)
@@ -83,9 +84,10 @@ internal sealed class RequestReader(StudyDraft draft, AnalysisKind? analysis, Mo
         }
 
         var stableOnly = new Section(condition, "[contours]", problems, "where").Choice("where", "stable") is not null;
-        if (stableOnly && analysis is not (null or AnalysisKind.Equilibrium))
+        if (stableOnly && analysis?.Takes("contours", "where") is false)
         {
-            problems.Add(where!.Place, "where = \"stable\" needs analysis = \"equilibrium\".");
+            var choices = AnalysisDescriptions.Choices(other => other.Takes("contours", "where"));
+            problems.Add(where!.Place, $"where = \"stable\" needs {choices}.");
         }
 
         var ranges = plan?.Axes.Count(axis => axis is RangeAxis { Count: > 1 });
@@ -134,7 +136,7 @@ internal sealed class RequestReader(StudyDraft draft, AnalysisKind? analysis, Mo
     }
 
     private bool CanReport(string name) => model.Expressions.TryGetValue(name, out var expression)
-        && !(analysis == AnalysisKind.Equilibrium && Graph.Uses([expression], model.Time));
+        && !(analysis is { IsSteadyState: true } && Graph.Uses([expression], model.Time));
 
     private HydraRequest? OneHydra(Section hydra)
     {

@@ -12,7 +12,7 @@ internal static class Richness
 {
     private const string Name = PlotRequest.Richness;
 
-    public static Model AddTo(Model model, StudyDraft draft, Plan? plan, AnalysisKind? analysis, Problems problems)
+    public static Model AddTo(Model model, StudyDraft draft, Plan? plan, AnalysisDescription? analysis, Problems problems)
     {
         var asked = draft.Top["observe"]?.AsItems().OfType<TomlText>().FirstOrDefault(item => item.Value.Trim() == Name);
         if (asked is null || model.Find(Name) is not null || model.States.Length == 0)
@@ -28,7 +28,7 @@ internal static class Richness
                 + "which are supplied from outside. To choose what counts, define it yourself: richness = sum(i, N[i] > 0).");
         }
 
-        if (analysis == AnalysisKind.Trajectory && draft.Table("solver").Keyword("extinct_below") is null)
+        if (analysis is { IsTransient: true } && draft.Table("solver").Keyword("extinct_below") is null)
         {
             problems.Warn(asked.Place,
                 $"In a trajectory, '{Name}' counts a species however rare it gets. "

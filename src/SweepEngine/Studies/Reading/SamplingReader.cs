@@ -9,7 +9,7 @@ internal static class SamplingReader
 {
     public static readonly string[] Keys = ["method", "count", "seed"];
 
-    public static SampleAxis? Read(StudyDraft draft, List<Interval> intervals, Problems problems)
+    public static SampleAxis? Read(StudyDraft draft, List<SampledRange> intervals, Problems problems)
     {
         var sections = (TomlTable[])[draft.Parameters, draft.Initial];
         if (!draft.Top.Has("sampling"))

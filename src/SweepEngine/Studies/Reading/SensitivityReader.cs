@@ -12,17 +12,10 @@ internal sealed class SensitivityReader(StudyDraft draft, StudyDefinition study,
     private readonly Section section = new(draft.Table("sensitivity"), "[sensitivity]", problems, Keys);
 
     /// <summary>The columns of a variable that have slopes. The first is meant where none is named.</summary>
-    private string[] Suffixes => study.Analysis switch
-    {
-        AnalysisKind.Equilibrium => ["_eq"],
-        AnalysisKind.Attractor => ["_mean"],
-        AnalysisKind.Trajectory => study.Time.Window is null ? ["_final"] : ["_final", "_mean"],
-        AnalysisKind.Evaluate => ["_value"],
-        _ => [],
-    };
+    private string[] Suffixes => study.Analysis.SlopeSuffixes(study);
 
-    private IEnumerable<string> Variables => study.Model.States.Select(state => state.Name!)
-        .Concat(study is { Analysis: AnalysisKind.Evaluate, Observe: [] } ? study.Model.Expressions.Keys : study.Observe);
+    private IEnumerable<string> Variables =>
+        study.Model.States.Select(state => state.Name!).Concat(study.ReportedExpressions);
 
     /// <summary>The plan has to know this before the rest can be read.</summary>
     public static bool AsksForSobol(StudyDraft draft) => draft.Table("sensitivity").Keyword("method")?.Value is TomlText method
@@ -80,7 +73,8 @@ internal sealed class SensitivityReader(StudyDraft draft, StudyDefinition study,
     {
         if (Suffixes.Length == 0)
         {
-            section.Error("along", "The optimum analysis has no slopes. Sweep the parameter, or use method = \"sobol\".");
+            section.Error("along",
+                $"The {study.Analysis.Name} analysis has no slopes. Sweep the parameter, or use method = \"sobol\".");
             return [];
         }
 

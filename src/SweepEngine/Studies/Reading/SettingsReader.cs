@@ -10,7 +10,7 @@ namespace SweepEngine.Studies.Reading;
 /// <param name="analysis">Null if it is missing or misspelt.</param>
 /// <param name="isMap">Whether time counts generations.</param>
 /// <param name="problems">Where mistakes go.</param>
-internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, bool isMap, Problems problems)
+internal sealed class SettingsReader(StudyDraft draft, AnalysisDescription? analysis, bool isMap, Problems problems)
 {
     public static readonly string[] TimeKeys = ["end", "window", "samples"];
     public static readonly string[] SolverKeys =
@@ -24,11 +24,13 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, b
     /// <summary>A relative error cannot be held much below the spacing of doubles.</summary>
     private const double TightestRtol = 1e-15;
 
-    private bool Integrates => analysis is AnalysisKind.Trajectory or AnalysisKind.Attractor;
+    private bool Integrates => analysis is { Integrates: true };
+
+    private bool IsTransient => analysis is { IsTransient: true };
 
     public TimeSettings Time()
     {
-        if (analysis == AnalysisKind.Trajectory && draft.Xpp?.Total is { } total && draft.Table("time").Keyword("end") is null)
+        if (IsTransient && draft.Xpp?.Total is { } total && draft.Table("time").Keyword("end") is null)
         {
             draft.Table("time").Set("end", total);
         }
@@ -41,7 +43,7 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, b
             end = null;
         }
 
-        if (analysis == AnalysisKind.Trajectory && !time.Has("end") && !time.HasMisspeltKey)
+        if (IsTransient && !time.Has("end") && !time.HasMisspeltKey)
         {
             draft.Top.Error("analysis",
                 "A trajectory needs to know when to stop. Add [time] and under it a line such as 'end = 100'.");
@@ -54,9 +56,11 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, b
             time.Error(key, $"Time counts generations in a map, so '{key}' takes whole numbers.");
         }
 
-        WarnIfUnused(time, Integrates, "end");
-        WarnIfUnused(time, analysis == AnalysisKind.Trajectory, "window", "samples");
-        return analysis == AnalysisKind.Trajectory ? settings : new TimeSettings(Integrates ? end : null);
+        WarnIfUnused(time, "time", TimeKeys);
+        return new TimeSettings(
+            Takes("time", "end") ? end : null,
+            Takes("time", "window") ? settings.Window : null,
+            Takes("time", "samples") ? settings.Samples : null);
     }
 
     public SolverSettings Solver()
@@ -87,7 +91,7 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, b
                 : "'step' is for method = \"rk4\". The other methods choose their own steps, which 'longest_step' can bound.");
         }
 
-        WarnIfUnused(solver, Integrates, [.. SolverKeys.Where(key => key != "precision")]);
+        WarnIfUnused(solver, "solver", [.. SolverKeys.Where(key => key != "precision")]);
         if (Integrates && isMap)
         {
             Warn(solver, "on a map, which needs no method", "method", "step", "rtol", "atol", "longest_step");
@@ -105,14 +109,14 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, b
     public bool KeepsEveryEquilibrium()
     {
         var equilibrium = new Section(draft.Table("equilibrium"), "[equilibrium]", problems, EquilibriumKeys);
-        WarnIfUnused(equilibrium, analysis == AnalysisKind.Equilibrium, EquilibriumKeys);
-        return equilibrium.Choice("keep", "governing", "all") == "all" && analysis == AnalysisKind.Equilibrium;
+        WarnIfUnused(equilibrium, "equilibrium", EquilibriumKeys);
+        return equilibrium.Choice("keep", "governing", "all") == "all" && Takes("equilibrium", "keep");
     }
 
     public (int Starts, int ChaosGrowth) Attractor()
     {
         var attractor = new Section(draft.Table("attractor"), "[attractor]", problems, AttractorKeys);
-        WarnIfUnused(attractor, analysis == AnalysisKind.Attractor, AttractorKeys);
+        WarnIfUnused(attractor, "attractor", AttractorKeys);
         var growth = attractor.Whole("chaos_growth", Limits.LeastChaosGrowth, Limits.ChaosGrowth);
         return ((int)(attractor.Whole("starts", 1, Limits.Starts) ?? 1), (int)(growth ?? StudyDefinition.DefaultChaosGrowth));
     }
@@ -146,7 +150,7 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, b
 
         var several = written is TomlNumber ? new TomlList([written], written.Place) : written;
         var sweep = SweepReader.Read("samples", several, problems);
-        if (sweep.Interval is not null || sweep.Axis?.Count > Limits.Samples)
+        if (sweep.Range is not null || sweep.Axis?.Count > Limits.Samples)
         {
             time.Error("samples",
                 $"'samples' needs a 'count' or a 'step' that gives at most {Numbers.Grouped(Limits.Samples)} times.");
@@ -171,11 +175,13 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisKind? analysis, b
             ? $"{what} cannot go past 'end', which is {Numbers.Brief(end.Value)}. Raise 'end' to {Numbers.Brief(last)}."
         : null;
 
-    private void WarnIfUnused(Section section, bool used, params string[] keys)
+    private bool Takes(string table, string key) => analysis?.Takes(table, key) is true;
+
+    private void WarnIfUnused(Section section, string table, string[] keys)
     {
-        if (!used && analysis is not null)
+        if (analysis is not null)
         {
-            Warn(section, $"on the {StudyReader.Analyses[(int)analysis]} analysis", keys);
+            Warn(section, $"on the {analysis.Name} analysis", Array.FindAll(keys, key => !Takes(table, key)));
         }
     }
 

@@ -9,9 +9,6 @@ namespace SweepEngine.Studies.Reading;
 /// <summary>Reads every part of a draft, whatever is wrong with the others, and only then gives up or gives a study.</summary>
 internal sealed class StudyReader(StudyDraft draft, Problems problems)
 {
-    /// <summary>In the order of <see cref="AnalysisKind"/>.</summary>
-    public static readonly string[] Analyses = ["trajectory", "equilibrium", "attractor", "optimum", "evaluate"];
-
     public StudyDefinition Read(string name)
     {
         var analysis = Analysis();
@@ -32,7 +29,7 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         model = model with { Events = new EventReader(draft, model, plan, formulas, problems).Read(analysis) };
         var checks = new ModelChecks(draft, model, problems);
         checks.SuitsAnalysis(analysis);
-        if (plan is not null && analysis is AnalysisKind.Trajectory or AnalysisKind.Equilibrium or AnalysisKind.Attractor)
+        if (plan is not null && analysis is { UsesRates: true })
         {
             new StartCheck(draft, model, plan, problems).Run();
         }
@@ -43,7 +40,7 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         var study = new StudyDefinition
         {
             Name = name,
-            Analysis = analysis.GetValueOrDefault(),
+            Analysis = analysis ?? AnalysisDescriptions.All[0],
             Equations = draft.Equations,
             Model = model,
             Families = draft.Families,
@@ -78,15 +75,18 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         return study with { Warnings = problems.Warnings };
     }
 
-    private AnalysisKind? Analysis()
+    /// <summary>Null if it is missing or misspelt. The rest is then read as leniently as any analysis would.</summary>
+    private AnalysisDescription? Analysis()
     {
+        var names = AnalysisDescriptions.Names;
         if (!draft.Top.Has("analysis") && !draft.Top.HasMisspeltKey)
         {
-            draft.Top.Error("analysis", "The study does not say what to do. Add a first line such as analysis = \"equilibrium\". "
-                + $"The choices are: {Spelling.List(Analyses)}.");
+            draft.Top.Error("analysis",
+                "The study does not say what to do. Add a first line such as analysis = \"equilibrium\". "
+                + $"The choices are: {Spelling.List(names)}.");
         }
 
-        return draft.Top.Choice("analysis", Analyses) is { } choice ? (AnalysisKind)Array.IndexOf(Analyses, choice) : null;
+        return draft.Top.Choice("analysis", names) is { } name ? AnalysisDescriptions.Named(name) : null;
     }
 
     private List<Reference> WithTrait(List<Reference> parameters, Reference? trait)

@@ -7,22 +7,22 @@ namespace SweepEngine.Studies.Reading;
 /// <summary>What a parameter or a start is given: one of the three, or none after a mistake.</summary>
 /// <param name="Fixed">A number.</param>
 /// <param name="Axis">A list, or a range with a count or a step.</param>
-/// <param name="Interval">A range with only its ends, for <c>[sampling]</c> to fill.</param>
-internal sealed record Sweep(double? Fixed = null, Axis? Axis = null, Interval? Interval = null);
+/// <param name="Range">A range with only its ends, for <c>[sampling]</c> to fill.</param>
+internal sealed record GivenValues(double? Fixed = null, Axis? Axis = null, SampledRange? Range = null);
 
 /// <summary>Reads a number, a list or a range.</summary>
 internal static class SweepReader
 {
     public static readonly string[] RangeKeys = ["from", "to", "count", "step", "scale", "default"];
 
-    public static Sweep Read(string name, TomlValue value, Problems problems) => value switch
+    public static GivenValues Read(string name, TomlValue value, Problems problems) => value switch
     {
         TomlTable range => Range(name, range, problems),
-        TomlList => new Sweep(Axis: value.AsNumbers(name, problems) is { } listed ? new ListAxis(name, listed) : null),
-        _ => new Sweep(value.AsNumber(name, problems)),
+        TomlList => new GivenValues(Axis: value.AsNumbers(name, problems) is { } listed ? new ListAxis(name, listed) : null),
+        _ => new GivenValues(value.AsNumber(name, problems)),
     };
 
-    private static Sweep Range(string name, TomlTable table, Problems problems)
+    private static GivenValues Range(string name, TomlTable table, Problems problems)
     {
         var before = problems.ErrorCount;
         var range = new Section(table, $"the range of '{name}'", problems, RangeKeys);
@@ -32,7 +32,7 @@ internal static class SweepReader
         var logarithmic = range.Choice("scale", "linear", "log") == "log";
         if (range.Number("from") is not { } from || range.Number("to") is not { } to)
         {
-            return new Sweep();
+            return new GivenValues();
         }
 
         if (logarithmic && Math.Sign(from) * Math.Sign(to) <= 0)
@@ -59,9 +59,9 @@ internal static class SweepReader
             range.Error("to", $"The ends of the range of '{name}' are too large to calculate with.");
         }
 
-        return problems.ErrorCount > before ? new Sweep()
-            : count is null ? new Sweep(Interval: new Interval(name, from, to, logarithmic))
-            : new Sweep(Axis: new RangeAxis(name, from, to, count.Value, logarithmic));
+        return problems.ErrorCount > before ? new GivenValues()
+            : count is null ? new GivenValues(Range: new SampledRange(name, from, to, logarithmic))
+            : new GivenValues(Axis: new RangeAxis(name, from, to, count.Value, logarithmic));
     }
 
     private static long? CountOfSteps(Section range, double span, double step, bool logarithmic)

@@ -1,7 +1,7 @@
 namespace SweepEngine.Planning;
 
 /// <summary>The values from which a parameter or a start is sampled.</summary>
-internal sealed record Interval(string Name, double From, double To, bool Logarithmic)
+internal sealed record SampledRange(string Name, double From, double To, bool Logarithmic)
 {
     public (double Min, double Max) Bounds => (Math.Min(From, To), Math.Max(From, To));
 
