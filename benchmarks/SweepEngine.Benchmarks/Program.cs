@@ -15,6 +15,12 @@ switch (args)
     case ["chains"]:
         ChainReport.Print();
         break;
+    case ["operations"]:
+        OperationReport.Print();
+        break;
+    case ["operations", var path, .. var settings]:
+        OperationReport.Print(path, settings);
+        break;
     case ["explorer", var sweep, var study, .. var browser]:
         await ExplorerReport.Print(sweep, study, browser.FirstOrDefault("/usr/bin/chromium"));
         break;
