@@ -1,4 +1,4 @@
-using SweepEngine.Analyses.Attractors;
+using SweepEngine.Dynamics;
 using SweepEngine.Planning;
 using SweepEngine.Plots.Drawing;
 using SweepEngine.Storage;
@@ -66,7 +66,7 @@ internal sealed class Rhythms
     private static bool SweepsForcingPeriod(StudyDefinition study)
     {
         var model = study.Model;
-        var waves = Graph.Uses(model.Rates, model.Time) ? new Rhythm(model.Rates, model.States, model.Time).Periods : [];
+        var waves = Graph.Uses(model.Rates, model.Time) ? ModelDynamics.Of(study).ForcingAt(null).Waves : [];
         Sym[] periods =
         [
             .. waves.Select(wave => wave.Op == Op.Select ? wave.Operands[1] : wave),

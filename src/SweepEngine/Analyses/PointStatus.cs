@@ -1,4 +1,7 @@
 using SweepEngine.Analyses.Results;
+using SweepEngine.Kernels.Integration;
+using SweepEngine.Symbolic;
+using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Analyses;
 
@@ -13,4 +16,11 @@ internal static class PointStatus
 
     public static readonly ResultColumn Column =
         ResultColumn.Labels("status", "ok", "step-limit", "not-finite", "no-convergence", "pile-up");
+
+    /// <summary>The status of a point whose integration ended with this <see cref="Outcome"/>.</summary>
+    public static Sym Of(Sym outcome) =>
+        Select(Equal(outcome, Outcome.StepLimit), StepLimit,
+        Select(Equal(outcome, Outcome.NotFinite), NotFinite,
+        Select(Equal(outcome, Outcome.Unresolved), NoConvergence,
+        Select(Equal(outcome, Outcome.PiledUp), PileUp, Ok))));
 }

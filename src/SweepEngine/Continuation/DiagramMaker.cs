@@ -21,7 +21,7 @@ internal sealed class DiagramMaker
     public DiagramMaker(StudyDefinition study, EquilibriumSearch? search, int ranges)
     {
         everyEquilibrium = new EquilibriumSearch(study, keepsInvadable: true);
-        Model = new ModelFunctions(study, everyEquilibrium.Kernels.Community, ranges);
+        Model = new ModelFunctions(study, everyEquilibrium.Kernels.Dynamics, ranges);
         Search = search;
     }
 

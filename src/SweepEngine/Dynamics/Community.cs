@@ -1,5 +1,4 @@
 using SweepEngine.Kernels;
-using SweepEngine.Kernels.Switching;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
 using SweepEngine.Symbolic.Rewriting;
@@ -18,10 +17,10 @@ internal sealed class Community
     private readonly OmittedSpecies omitted;
     private readonly Jumps jumps;
 
-    public Community(StudyDefinition study)
+    public Community(StudyDefinition study, ModelProbe probe)
     {
         this.study = study;
-        Probe = new ModelProbe(study);
+        Probe = probe;
         jumps = new Jumps(study, Probe);
         IsSpecies = Each(Size, state => study.BoundsOfStart(state).Low >= 0);
 
@@ -80,38 +79,8 @@ internal sealed class Community
     /// <summary>Rates that conserve a sum only if the events do too.</summary>
     public Sym[] Changes => jumps.AddedTo(Rates, IsRunningTotal);
 
-    /// <summary>What an analysis of the long run leaves out, worded for the user.</summary>
-    public IEnumerable<string> Notes
-    {
-        get
-        {
-            string Named(IEnumerable<int> states) => string.Join(", ", states.Select(i => study.Model.States[i].Name));
-            if (IsRunningTotal.Contains(true))
-            {
-                yield return $"No rate depends on {Named(Enumerable.Range(0, Size).Where(i => IsRunningTotal[i]))}. Such a "
-                    + "running total has no long-run value, and is null. Observe its rate instead, or use "
-                    + "`analysis = \"trajectory\"`.";
-            }
-
-            foreach (var note in Stocks.Notes(study, this))
-            {
-                yield return note;
-            }
-
-            if (NegativeSide.Find(study, this) is [_, ..] states)
-            {
-                yield return $"Negative values of {Named(states)} were not searched, since no orbit from `[initial]` goes "
-                    + "below 0, but there may be stable states among them. To search both signs, start it below 0.";
-            }
-        }
-    }
-
-    public bool UsesRunningTotal(Sym quantity) =>
-        IsRunningTotal.Contains(true)
-            && study.Model.States.Where((_, i) => IsRunningTotal[i]).Intersect(Graph.Order([quantity])).Any();
-
-    /// <summary>The model at a point. At a fixed time, it is in the form whose roots include the rests on thresholds.</summary>
-    public OdeSystem At(PointInputs point, double? time = null)
+    /// <summary>The model at a point, and perhaps at a fixed time.</summary>
+    public OdeSystem At(PointInputs point, double? time)
     {
         var model = study.Model;
         Sym[] rates = [.. Rates];
@@ -127,7 +96,7 @@ internal sealed class Community
         var bound = point.Bind([.. rates, .. growth.Select(rate => rate ?? Sym.Zero)]);
         bound = time is null ? bound : Graph.Substitute(bound, [model.Time], [time.Value]);
         Sym?[] perCapita = [.. PerCapita.Select((rate, i) => rate is null ? null : bound[Size + i])];
-        var system = new OdeSystem(model.States, model.Time, bound[..Size], perCapita, IsSpecies, point.Start)
+        return new OdeSystem(model.States, model.Time, bound[..Size], perCapita, IsSpecies, point.Start)
         {
             IsLeftOut = omitted.At(point),
             CanJumpToZero = CanJumpToZero,
@@ -137,20 +106,6 @@ internal sealed class Community
             Events = Array.ConvertAll(model.Events, one =>
                 (one with { After = Each(Size, i => IsRunningTotal[i] ? model.States[i] : one.After[i]) }).Rewritten(point.Bind)),
         };
-        return time is null ? system : SwitchedSystem.AtRest(system, []).System;
-    }
-
-    /// <summary>
-    /// The rates and some quantities as they are at an equilibrium, in the model's own variables. On a threshold, they mix
-    /// its two sides in the proportion that holds the state there.
-    /// </summary>
-    public (Sym[] Rates, Sym[] Quantities) AtRest(params Sym[] quantities)
-    {
-        var model = study.Model;
-        var system =
-            new OdeSystem(model.States, model.Time, Rates, PerCapita, IsSpecies, Each(Size, _ => Sym.One)) { Next = model.Next };
-        var (resting, values) = SwitchedSystem.AtRest(system, quantities);
-        return (resting.Rates, values);
     }
 
     private void Withdraw(StartSurface surface, Sym drift, Sym[] rates, Sym?[] perCapita)

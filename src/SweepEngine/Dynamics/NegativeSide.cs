@@ -1,4 +1,3 @@
-using SweepEngine.Studies;
 using SweepEngine.Symbolic;
 
 namespace SweepEngine.Dynamics;
@@ -12,14 +11,25 @@ internal static class NegativeSide
     private const int Samples = 6;
     private const int Decades = 6;
 
-    public static int[] Find(StudyDefinition study, Community community)
+    /// <summary>Names such states, for the user.</summary>
+    public static IEnumerable<string> Notes(ModelDynamics dynamics)
     {
-        var (model, size, probe) = (study.Model, community.Size, community.Probe);
-        int[] species = [.. Enumerable.Range(0, size).Where(state => community.IsSpecies[state])];
-        var rates = new Interpreter(probe.Variables, community.Rates);
+        if (Find(dynamics) is [_, ..] states)
+        {
+            var names = string.Join(", ", states.Select(state => dynamics.Model.States[state].Name));
+            yield return $"Negative values of {names} were not searched, since no orbit from `[initial]` goes below 0, "
+                + "but there may be stable states among them. To search both signs, start it below 0.";
+        }
+    }
+
+    private static int[] Find(ModelDynamics dynamics)
+    {
+        var (model, size, probe) = (dynamics.Model, dynamics.Size, dynamics.Probe);
+        int[] species = [.. Enumerable.Range(0, size).Where(state => dynamics.IsSpecies[state])];
+        var rates = new Interpreter(probe.Variables, dynamics.Rates);
 
         // The samples with states of about 1.
-        var samples = probe.Sample(community.IsSpecies).Where((_, k) => k % 8 == 0).Take(Samples).ToArray();
+        var samples = probe.Sample(dynamics.IsSpecies).Where((_, k) => k % 8 == 0).Take(Samples).ToArray();
         double[] RatesAt(int[] negative, double[] sample, double depth)
         {
             double[] mirrored = [.. sample];
@@ -34,10 +44,10 @@ internal static class NegativeSide
 
         bool HasPole(int[] negative)
         {
-            var bounds = probe.Bounds(community.IsSpecies);
+            var bounds = probe.Bounds(dynamics.IsSpecies);
             Array.ForEach(species, state => bounds[model.States[state]] = new Interval(1e-3, 1e3));
             Array.ForEach(negative, state => bounds[model.States[state]] = new Interval(-1e6, -1e-6));
-            var order = Graph.Order(negative.Select(state => community.Rates[state]));
+            var order = Graph.Order(negative.Select(state => dynamics.Rates[state]));
             var values = Interval.Evaluate(order, bounds);
             var moving = Graph.Dependents(order, negative.Select(state => model.States[state]));
             return order.Any(node =>

@@ -43,6 +43,17 @@ internal static class RunningTotals
         return Array.ConvertAll(states, idle.Contains);
     }
 
+    /// <summary>Names the running totals, for the user.</summary>
+    public static IEnumerable<string> Notes(ModelDynamics dynamics)
+    {
+        var names = dynamics.Model.States.Where((_, i) => dynamics.IsRunningTotal[i]).Select(state => state.Name);
+        if (names.Any())
+        {
+            yield return $"No rate depends on {string.Join(", ", names)}. Such a running total has no long-run value, "
+                + "and is null. Observe its rate instead, or use `analysis = \"trajectory\"`.";
+        }
+    }
+
     /// <summary>The rate of a map's total holds the total twice, with opposite signs.</summary>
     private static bool FeedsItself(Sym rate, Sym state) => !Derivative.Of([rate], state)[0].IsZero
         || Graph.Dependents([rate], [state]).Any(node => node.IsCondition || node.Op == Op.Floor);

@@ -19,8 +19,8 @@ internal static class Stocks
         }
 
         // One stock that is held may show another state to be one.
-        while (new Community(study) is var community && Each(community.Size, i => IsStock(study, community, i)) is var isStock
-            && isStock.Contains(true) && Hold(study, isStock) is var held && Species(held) > community.IsSpecies.Count(true))
+        while (ModelDynamics.Of(study) is var dynamics && Each(dynamics.Size, i => IsStock(study, dynamics, i)) is var isStock
+            && isStock.Contains(true) && Hold(study, isStock) is var held && Species(held) > dynamics.IsSpecies.Count(true))
         {
             study = held;
         }
@@ -29,9 +29,10 @@ internal static class Stocks
     }
 
     /// <summary>Names the states that the setting leaves alone.</summary>
-    public static IEnumerable<string> Notes(StudyDefinition study, Community community)
+    public static IEnumerable<string> Notes(ModelDynamics dynamics)
     {
-        var names = study.Model.States.Where((_, i) => !community.IsSpecies[i] && !community.IsRunningTotal[i])
+        var study = dynamics.Study;
+        var names = study.Model.States.Where((_, i) => !dynamics.IsSpecies[i] && !dynamics.IsRunningTotal[i])
             .Select(x => x.Name);
         if (study is { Solver.ExtinctBelow: not null, Analysis.Integrates: true }
             && names.Any())
@@ -41,26 +42,26 @@ internal static class Stocks
         }
     }
 
-    private static int Species(StudyDefinition study) => new Community(study).IsSpecies.Count(true);
+    private static int Species(StudyDefinition study) => ModelDynamics.Of(study).IsSpecies.Count(true);
 
     /// <summary>
     /// A trait or a coordinate is pushed through 0 both ways by the other states. At 0 a stock is pushed one way only, or
     /// is drained even when nothing else is there.
     /// </summary>
-    private static bool IsStock(StudyDefinition study, Community community, int state)
+    private static bool IsStock(StudyDefinition study, ModelDynamics dynamics, int state)
     {
-        if (community.IsSpecies[state] || community.IsRunningTotal[state] || study.BoundsOfStart(state).Low < 0)
+        if (dynamics.IsSpecies[state] || dynamics.IsRunningTotal[state] || study.BoundsOfStart(state).Low < 0)
         {
             return false;
         }
 
-        var interpreter = new Interpreter(community.Probe.Variables, [study.Model.Rates[state]]);
-        double[] Rates(Func<int, bool> isZero) => [.. community.Probe.Sample(community.IsSpecies).Select(sample =>
+        var interpreter = new Interpreter(dynamics.Probe.Variables, [study.Model.Rates[state]]);
+        double[] Rates(Func<int, bool> isZero) => [.. dynamics.Probe.Sample(dynamics.IsSpecies).Select(sample =>
             interpreter.Evaluate([.. sample.Select((value, i) => isZero(i) ? 0 : value)])[0])];
 
         var atZero = Rates(i => i == state);
         return !atZero.Any(rate => rate > 0) || !atZero.Any(rate => rate < 0)
-            || Rates(i => i < community.Size).Any(rate => rate < 0);
+            || Rates(i => i < dynamics.Size).Any(rate => rate < 0);
     }
 
     private static StudyDefinition Hold(StudyDefinition study, bool[] isStock)

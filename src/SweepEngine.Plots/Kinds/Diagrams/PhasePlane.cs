@@ -24,7 +24,7 @@ internal sealed class PhasePlane(Slice slice, List<FoundEquilibrium> equilibria)
     public static PhasePlane[] At(Reading.Source source, IEnumerable<long> points)
     {
         var search = new EquilibriumSearch(source.Study, keepsInvadable: true);
-        var model = new ModelFunctions(source.Study, search.Kernels.Community, ranges: 0);
+        var model = new ModelFunctions(source.Study, search.Kernels.Dynamics, ranges: 0);
         double[][] places = [.. points.Select(source.ColumnsAt)];
         var found = source.Search(search, PointBatch.Of(places));
         return [.. places.Select((place, i) => new PhasePlane(new Slice(model, place, [], new Effort(default)), found[i]))];

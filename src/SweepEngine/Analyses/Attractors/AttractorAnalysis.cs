@@ -42,7 +42,7 @@ internal sealed class AttractorAnalysis : IGradualAnalysis
 
     public IEnumerable<Pass> Passes => search.Passes.Concat(hydra?.Passes ?? []);
 
-    public IEnumerable<string> Notes => heteroclinic == 0 ? kernels.Community.Notes : kernels.Community.Notes.Append(
+    public IEnumerable<string> Notes => heteroclinic == 0 ? kernels.Dynamics.Notes : kernels.Dynamics.Notes.Append(
         $"{heteroclinic:N0} of the undecided points just computed seem to follow a heteroclinic cycle: species take turns, and "
         + "each comes back from a deeper trough than the last. Their means have no limit, so more time cannot help. "
         + "Set `[solver] extinct_below`, or add a little immigration.");

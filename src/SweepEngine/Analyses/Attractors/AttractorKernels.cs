@@ -1,7 +1,5 @@
 using SweepEngine.Analyses.Equilibria;
-using SweepEngine.Analyses.Trajectories;
 using SweepEngine.Dynamics;
-using SweepEngine.Equations;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Observers;
 using SweepEngine.Kernels.Passes;
@@ -35,28 +33,28 @@ internal sealed class AttractorKernels
 
     public AttractorKernels(StudyDefinition study)
     {
-        (Study, Community) = (study, new Community(study));
+        Dynamics = ModelDynamics.Of(study);
         Quantities = study.Reported().Length;
-        Orbits = new Orbits(study, Community, study.Time.End ?? DefaultEnd, DefaultRtol, DefaultMaxSteps);
+        Orbits = new OrbitSolver(Dynamics, study.Solver, Defaults);
         Track = new TrackFields(Size, Quantities);
         Result = new AttractorFields(Size, Quantities);
         Recurrence = new RecurrenceFields(Size);
         Tangent = new TangentFields(Size);
         Statistics = new StatisticsFields(Quantities);
-        Equilibria = new EquilibriumKernels(study, Community, Track.Lost);
+        Equilibria = new EquilibriumKernels(Dynamics, Track.Lost);
         KeepTotals = Totals.Keeper(this);
     }
 
-    public StudyDefinition Study { get; }
+    public StudyDefinition Study => Dynamics.Study;
 
-    public Community Community { get; }
+    public ModelDynamics Dynamics { get; }
 
-    public int Size => Community.Size;
+    public int Size => Dynamics.Size;
 
     /// <summary>The number of states and observed expressions.</summary>
     public int Quantities { get; }
 
-    public Orbits Orbits { get; }
+    public OrbitSolver Orbits { get; }
 
     public OrbitFields Orbit => Orbits.Fields;
 
@@ -78,19 +76,10 @@ internal sealed class AttractorKernels
 
     public static double StrictNoise => TurnError * StrictRtol;
 
-    /// <summary>
-    /// Whether the rates may depend on time. Whether they do at a point is for its <see cref="Rhythm"/> to say.
-    /// </summary>
-    public bool UsesTime => IsMap || HasSeasons || Study.Model.Events.Any(one => one.When is null);
-
-    public bool IsMap => Study.Model.IsMap;
-
-    /// <summary>Whether time acts for ever, and otherwise than by counting generations.</summary>
-    public bool HasSeasons =>
-        Study.Model.Events.Any(one => one.Every is not null) || Graph.Uses(Lasting(Study.Model), Study.Model.Time);
+    public bool IsMap => Dynamics.IsMap;
 
     /// <summary>A jump can fold the states back on each other, which a flow needs one more dimension to do.</summary>
-    public int Folds => IsMap || Study.Model.Events.Any(one => one.Every is not null || one.When is not null) ? 1 : 0;
+    public int Folds => IsMap || Dynamics.HasRecurringEvents ? 1 : 0;
 
     /// <summary>The columns from which a stretch of an orbit can be integrated on a sheet of its own.</summary>
     public Field[] Position =>
@@ -102,24 +91,18 @@ internal sealed class AttractorKernels
     /// <summary>Whether some legs are taken less accurately than the rest. A tolerance that the study names is kept to.</summary>
     public bool MayBeRough => SinglePrecision.IsUsed(Study) || (Study.Solver is { Rtol: null, Step: null } && !IsMap);
 
-    /// <summary>The formulas that still act once the events with listed times are over.</summary>
-    public static Sym[] Lasting(Model model) =>
-    [
-        .. model.Rates,
-        .. model.Events.Where(one => one.Every is not null || one.When is not null)
-            .SelectMany(one => one.After.Append((one.When ?? false).Node)),
-    ];
-
     /// <summary>At the full tolerance, for passes that carry no perturbation.</summary>
-    public Orbits Unperturbed => field ??= Cheapest(Orbits.Options);
+    public OrbitSolver Unperturbed => field ??= Cheapest(Orbits.Options);
 
-    public Orbits Surveying() => Rough(Orbits.Options with { Rtol = SurveyRtol });
+    private SolverDefaults Defaults => new(Study.Time.End ?? DefaultEnd, DefaultRtol, DefaultMaxSteps);
+
+    public OrbitSolver Surveying() => Rough(Orbits.Options with { Rtol = SurveyRtol });
 
     /// <summary>Steps this long often reach the limit of stability, where the stiff method would still be slower.</summary>
-    public Orbits Roaming() => Rough(Orbits.Options with { Rtol = RoamingRtol, WatchesStiffness = false });
+    public OrbitSolver Roaming() => Rough(Orbits.Options with { Rtol = RoamingRtol, WatchesStiffness = false });
 
     /// <summary>An absolute tolerance keeps the coordinates those of the study's own method.</summary>
-    public Orbits Strict() => With(
+    public OrbitSolver Strict() => With(
         Study.Solver with
         {
             Method = SolverMethod.Auto,
@@ -129,7 +112,7 @@ internal sealed class AttractorKernels
         },
         Precision.Double);
 
-    public bool IsSpecies(int state) => Community.IsSpecies[state];
+    public bool IsSpecies(int state) => Dynamics.IsSpecies[state];
 
     public bool IsLogarithmic(int state) => Orbits.IsLogarithmic(state);
 
@@ -159,7 +142,7 @@ internal sealed class AttractorKernels
     }
 
     /// <summary>Integration that also writes the state where it stops.</summary>
-    public Integrator Integrator(Orbits orbits, string name, Func<IntegrationLoop, IStepObserver[]> observe)
+    public Integrator Integrator(OrbitSolver orbits, string name, Func<IntegrationLoop, IStepObserver[]> observe)
     {
         integrators.Add(orbits.Integrator(name, loop =>
         {
@@ -174,20 +157,12 @@ internal sealed class AttractorKernels
     public Tangent Perturbation(IntegrationLoop loop, bool mayBeRough = false) =>
         new(loop, Tangent, Recurrence.Metric, mayBeRough);
 
-    private Orbits Rough(SolverOptions options) => SinglePrecision.IsUsed(Study) ? With(Study.Solver, Precision.Single)
+    private OrbitSolver Rough(SolverOptions options) => SinglePrecision.IsUsed(Study) ? With(Study.Solver, Precision.Single)
         : MayBeRough ? Cheapest(options)
         : Unperturbed;
 
-    private Orbits Cheapest(SolverOptions options) =>
-        new(Study, Community, Orbits.Options.Horizon, DefaultRtol, DefaultMaxSteps)
-        {
-            Fields = Orbit,
-            Options = options with { Stepper = Steppers.Cheapest(Study, Community, options.Rtol, options.Stepper) },
-        };
+    private OrbitSolver Cheapest(SolverOptions options) => (Orbits with { Options = options }).WithCheapestMethod();
 
-    private Orbits With(SolverSettings solver, Precision precision) =>
-        new(Study with { Solver = solver }, Community, Orbits.Options.Horizon, DefaultRtol, DefaultMaxSteps, precision)
-        {
-            Fields = Orbit,
-        };
+    private OrbitSolver With(SolverSettings solver, Precision precision) =>
+        new(Dynamics, solver, Defaults, precision) { Fields = Orbit };
 }

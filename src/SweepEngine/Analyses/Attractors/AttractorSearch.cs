@@ -29,11 +29,12 @@ internal sealed class AttractorSearch
         doubt = Kernels.MayBeRough ? Kernels.Decision("doubt", Doubt) : null;
         opening = study.Model.Events is [] ? null : Kernels.WithModel("opening", (track, point) =>
         {
-            track.Pass.Write(fields.Initial, Kernels.Orbits.Open(point, track[fields.Initial]).Coordinates);
+            track.Pass.Write(fields.Initial, Kernels.Orbits.EventsAtStart(point, track[fields.Initial]).Coordinates);
             return track.Pass.Map();
         });
-        rhythm = !Kernels.UsesTime ? null : Kernels.WithModel("rhythm", (track, point) =>
-            RhythmAt(point, study).Build(track.Pass, Kernels.Recurrence.Strobe, fields.NeverRepeats, fields.HasTrend));
+        rhythm = !Kernels.Dynamics.DependsOnTime ? null : Kernels.WithModel("rhythm", (track, point) =>
+            Kernels.Dynamics.ForcingAt(point)
+                .Build(track.Pass, Kernels.Recurrence.Strobe, fields.NeverRepeats, fields.HasTrend));
     }
 
     public AttractorKernels Kernels { get; }
@@ -67,24 +68,16 @@ internal sealed class AttractorSearch
         return Measurer.Run(sheet.All);
     }
 
-    private static Rhythm RhythmAt(PointInputs point, StudyDefinition study)
-    {
-        var model = study.Model;
-        var rhythm = new Rhythm(point.Bind(AttractorKernels.Lasting(model)), model.States, model.Time);
-        rhythm.Periods.AddRange(
-            point.Bind([.. model.Events.Select(one => one.Every).Append(model.IsMap ? Sym.One : null).OfType<Sym>()]));
-        return rhythm;
-    }
-
     private static void RefuseTrend(StudyDefinition study)
     {
-        if (!Graph.Uses(AttractorKernels.Lasting(study.Model), study.Model.Time))
+        var dynamics = ModelDynamics.Of(study);
+        if (!dynamics.IsForced)
         {
             return;
         }
 
         var builder = new PassBuilder("trend");
-        var pass = builder.Map([RhythmAt(new PointInputs(builder, study), study).HasTrend.ToNumber()]);
+        var pass = builder.Map([dynamics.ForcingAt(new PointInputs(builder, study)).HasTrend.ToNumber()]);
         double[] lastPoint = [.. study.Plan.Batch(study.Plan.Count - 1, 1).Columns.Select(column => column[0])];
         if (new Interpreter(pass.Inputs, pass.Outputs).Evaluate(lastPoint)[0] != 0)
         {

@@ -36,7 +36,7 @@ internal sealed class Attempts
     public Attempts(EquilibriumKernels kernels)
     {
         this.kernels = kernels;
-        var (size, random) = (kernels.Community.Size, new Random(1));
+        var (size, random) = (kernels.Dynamics.Size, new Random(1));
         (factors, Centre) = (Field.Many(size), Field.Many(size));
         (firsts, strides) = (Each(size + 1, _ => random.NextDouble()), Array.ConvertAll(Primes(size + 1), Math.Sqrt));
         aim = kernels.AtStart("aim", WriteGuess);
@@ -120,8 +120,8 @@ internal sealed class Attempts
         };
 
         const int PatternedStates = 5;
-        var isSpecies = kernels.Community.IsSpecies;
-        var place = Enumerable.Range(0, state).Count(i => !isSpecies[i] && !kernels.Community.IsRunningTotal[i]);
+        var isSpecies = kernels.Dynamics.IsSpecies;
+        var place = Enumerable.Range(0, state).Count(i => !isSpecies[i] && !kernels.Dynamics.IsRunningTotal[i]);
         var isNegative = !isSpecies[state] && start > 1
             && (place < PatternedStates ? Faces.Has(turn, place) : Even(state) * 64 % 1 > 0);
 
@@ -141,7 +141,7 @@ internal sealed class Attempts
         pass.Write(kernels.Fields.Guess, Each(start.Length, i =>
         {
             // A state that begins at 0 is taken to have a size of 1, so no species is absent from any start.
-            var isSpecies = kernels.Community.IsSpecies[i];
+            var isSpecies = kernels.Dynamics.IsSpecies[i];
             var initial = Select(Equal(start[i], 0) & (kind > AsGiven | isSpecies), 1, start[i]);
             var known = pass.Read(Centre[i]);
             var centre = Select(Equal(kind, Largest) | (Equal(known, 0) & isSpecies), largest, known);

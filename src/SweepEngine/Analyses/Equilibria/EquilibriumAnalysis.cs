@@ -51,7 +51,7 @@ internal sealed class EquilibriumAnalysis : IAnalysis
 
     public IEnumerable<string> Warnings => Search.Full.TriesEveryFace ? [] : [TooManyFaces];
 
-    public IEnumerable<string> Notes => Search.Kernels.Community.Notes.Concat(Doubts());
+    public IEnumerable<string> Notes => Search.Kernels.Dynamics.Notes.Concat(Doubts());
 
     /// <inheritdoc cref="EquilibriumSearch.Reseed"/>
     public void Reseed(Plan? plan)

@@ -8,7 +8,6 @@ using SweepEngine.Planning;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
 using static SweepEngine.Kernels.Passes.LoopVariables;
-using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Analyses.Equilibria;
 
@@ -18,15 +17,13 @@ internal sealed class EquilibriumKernels
     private readonly RoughSolver? rough;
     private readonly LazyPass? totals;
 
-    /// <param name="study">The study.</param>
-    /// <param name="community">Its structure.</param>
+    /// <param name="dynamics">The model.</param>
     /// <param name="ignored">If given, columns that are 1 where a state's direction is to be left out of the eigenvalues.</param>
-    public EquilibriumKernels(StudyDefinition study, Community community, Field[]? ignored = null)
+    public EquilibriumKernels(ModelDynamics dynamics, Field[]? ignored = null)
     {
-        (Study, Community) = (study, community);
-        Faces = new Faces(study.Model, community);
-        Laws = ConservedSums.Find(study, community);
-        Fields = new NewtonFields(community.Size, Laws.Count);
+        Dynamics = dynamics;
+        var study = dynamics.Study;
+        Fields = new NewtonFields(dynamics.Size, Laws.Count);
         totals = Laws.Count == 0 ? null : AtStart("totals", (pass, start) => pass.Write(Fields.Totals, Laws.Totals(start)));
 
         var (pass, system) = Begin("newton");
@@ -38,9 +35,9 @@ internal sealed class EquilibriumKernels
         }
 
         (pass, system) = Begin("jacobian");
-        var isIgnored = Each(community.Size, i =>
+        var isIgnored = Each(dynamics.Size, i =>
             ignored is null ? system.IsLeftOut[i] : system.IsLeftOut[i] | pass.Is(ignored[i]));
-        var jacobian = Linearised(system.JacobianAt(pass.Read(Fields.Solution)), isIgnored);
+        var jacobian = dynamics.StabilityMatrix(system, pass.Read(Fields.Solution), isIgnored);
         Spectrum = new Spectrum(pass, jacobian, name => new SheetPassBuilder(name), study.Model.IsMap);
         Description =
         [
@@ -49,13 +46,13 @@ internal sealed class EquilibriumKernels
         ];
     }
 
-    public StudyDefinition Study { get; }
+    public StudyDefinition Study => Dynamics.Study;
 
-    public Community Community { get; }
+    public ModelDynamics Dynamics { get; }
 
-    public Faces Faces { get; }
+    public Faces Faces => Dynamics.Faces;
 
-    public ConservationLaws Laws { get; }
+    public ConservationLaws Laws => Dynamics.Laws;
 
     public NewtonFields Fields { get; }
 
@@ -123,7 +120,7 @@ internal sealed class EquilibriumKernels
     public (SheetPassBuilder Pass, OdeSystem System) Begin(string name, Precision? precision = null)
     {
         var pass = new PassBuilder(name, precision);
-        return (new SheetPassBuilder(pass), Community.At(new PointInputs(pass, Study), time: 0));
+        return (new SheetPassBuilder(pass), Dynamics.EquilibriumEquationsAt(new PointInputs(pass, Study)));
     }
 
     /// <summary>A pass without a loop that needs no more of the model than each point's start.</summary>
@@ -134,17 +131,4 @@ internal sealed class EquilibriumKernels
         write(pass, point.Start);
         return pass.Map();
     });
-
-    /// <summary>
-    /// The matrix whose eigenvalues decide stability. Ignored states are cut off from the rest, and they and the conserved
-    /// sums decay too fast to lead: in a map, within one generation.
-    /// </summary>
-    private Sym[][] Linearised(Sym[][] jacobian, Cond[] isIgnored)
-    {
-        var (size, isMap) = (jacobian.Length, Study.Model.IsMap);
-        var decay = isMap ? 1 : Sum(Each(size, i => Abs(jacobian[i][i]))) + 1e-200;
-        var cut = Each(size, i => Each(size, j => Select(isIgnored[i] | isIgnored[j], i == j ? -decay : 0, jacobian[i][j])));
-        var held = Laws.WithoutNeutralDirections(cut, isMap ? Sym.One : ConservationLaws.FastDecay(cut));
-        return Each(size, i => Each(size, j => held[i][j] + (isMap && i == j ? 1 : 0)));
-    }
 }

@@ -87,11 +87,11 @@ internal sealed class EquilibriumReport
     /// <summary>What both tables say of an equilibrium.</summary>
     private (SheetPassBuilder Pass, Sym Regime, Sym Present, Sym[] Values) Describe(string name)
     {
-        var (study, community, spectrum, inputs) = (kernels.Study, kernels.Community, kernels.Spectrum, new PassBuilder(name));
+        var (study, dynamics, spectrum, inputs) = (kernels.Study, kernels.Dynamics, kernels.Spectrum, new PassBuilder(name));
         var (point, pass) = (new PointInputs(inputs, study), new SheetPassBuilder(inputs));
         var state = pass.Read(kernels.Fields.Solution);
-        var quantities = community.AtRest([.. study.Reported().Select(quantity => study.Model.Find(quantity)!)]).Quantities;
-        quantities = point.Bind(Array.ConvertAll(quantities, value => community.UsesRunningTotal(value) ? double.NaN : value));
+        var quantities = dynamics.AtRest([.. study.Reported().Select(quantity => study.Model.Find(quantity)!)]).Quantities;
+        quantities = point.Bind(Array.ConvertAll(quantities, value => dynamics.UsesRunningTotal(value) ? double.NaN : value));
         quantities = Graph.Substitute(quantities, [study.Model.Time, .. study.Model.States], [0, .. state]);
 
         Sym sign = pass.Read(spectrum.Sign), real = pass.Read(spectrum.LeadingReal);
@@ -99,7 +99,7 @@ internal sealed class EquilibriumReport
             pass,
             Select(sign < 0, EquilibriumAnalysis.Stable,
                 Select(sign > 0, EquilibriumAnalysis.Unstable, EquilibriumAnalysis.Neutral)),
-            Sum(state.Select((x, i) => community.IsRunningTotal[i] ? 0 : Select(Equal(x, 0), 0, 1L << i))),
+            Sum(state.Select((x, i) => dynamics.IsRunningTotal[i] ? 0 : Select(Equal(x, 0), 0, 1L << i))),
             [.. quantities, Select(Equal(real, 0), 0, real), pass.Read(spectrum.LeadingImaginary)]);
     }
 }

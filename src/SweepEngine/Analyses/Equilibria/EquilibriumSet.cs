@@ -110,7 +110,7 @@ internal sealed class EquilibriumSet(SetKernels passes, PointBatch batch, IPassR
             {
                 if (counts[row] > layer)
                 {
-                    found[row].Add(FoundEquilibrium.At(columns, kernels.Community.Size, taken++));
+                    found[row].Add(FoundEquilibrium.At(columns, kernels.Dynamics.Size, taken++));
                 }
             }
         }

@@ -24,7 +24,7 @@ internal sealed class FaceWalk
     public void Run(RowSet rows, bool mayBeRough)
     {
         var open = rows;
-        for (var moves = 0; moves < BoldMoves + 3 * kernels.Community.Size && open.Count > 0; moves++)
+        for (var moves = 0; moves < BoldMoves + 3 * kernels.Dynamics.Size && open.Count > 0; moves++)
         {
             kernels.Solve(open, mayBeRough);
             using var spent = open == rows ? null : open;

@@ -37,8 +37,8 @@ internal sealed class FullSearch
     /// <param name="keepsInvadable">Whether to look for equilibria that can be invaded too.</param>
     public FullSearch(StudyDefinition study, bool keepsInvadable)
     {
-        var community = new Community(study);
-        Kernels = new EquilibriumKernels(study, community);
+        var dynamics = ModelDynamics.Of(study);
+        Kernels = new EquilibriumKernels(dynamics);
         var (uninvadable, every) = (Kernels.Faces.List(invadableToo: false), keepsInvadable ? Kernels.Faces.List(true) : null);
         (faces, hasFewFaces) = (every ?? uninvadable ?? [], uninvadable is { Length: <= FewFaces });
         TriesEveryFace = (keepsInvadable ? every : uninvadable) is not null;
@@ -48,9 +48,9 @@ internal sealed class FullSearch
         firstStarts = isLinear || !hasFewFaces ? 1 : Attempts.PlainStarts;
         secondStarts = isLinear || !hasFewFaces ? 0 : Math.Max(FewestOnFace, SecondWave / Math.Max(1, faces.Length));
 
-        var manySigns = community.IsSpecies.Count(isSpecies => !isSpecies) > 2;
+        var manySigns = dynamics.IsSpecies.Count(isSpecies => !isSpecies) > 2;
         Sets = new SetKernels(Kernels, keepsInvadable, !keepsInvadable ? 128 : 2 * faces.Length + (manySigns ? 128 : 32));
-        (attempts, walk, nextCentre) = (new Attempts(Kernels), new FaceWalk(Kernels), Field.Many(community.Size));
+        (attempts, walk, nextCentre) = (new Attempts(Kernels), new FaceWalk(Kernels), Field.Many(dynamics.Size));
         Governing = new GoverningEquilibrium(Sets);
         review = new LazyPass(BuildReview);
     }
@@ -67,7 +67,7 @@ internal sealed class FullSearch
     public int FaceCount => faces.Length;
 
     /// <summary>About how many times a point is solved.</summary>
-    public int Effort => faces.Length * (firstStarts + secondStarts) + (hasFewFaces ? 0 : 10 * Kernels.Community.Size);
+    public int Effort => faces.Length * (firstStarts + secondStarts) + (hasFewFaces ? 0 : 10 * Kernels.Dynamics.Size);
 
     public IEnumerable<Pass> Passes =>
         [.. Kernels.Passes, .. Sets.Passes, attempts.Pass, review.Pass, walk.Pass, .. Governing.Passes];
@@ -124,7 +124,7 @@ internal sealed class FullSearch
     /// <summary>For a web with many faces: from all species together, from each alone, and once on every face.</summary>
     private void WalkFaces(EquilibriumSet set, RowSet points)
     {
-        long[] alone = [.. Enumerable.Range(0, Kernels.Community.Size).Select(state => 1L << state)];
+        long[] alone = [.. Enumerable.Range(0, Kernels.Dynamics.Size).Select(state => 1L << state)];
         attempts.Spread(points, [.. Attempts.On([~0L], 0, Attempts.PlainStarts), .. Attempts.On(alone, 0, 1)], trials =>
         {
             walk.Run(trials, mayBeRough: true);

@@ -19,7 +19,7 @@ internal sealed class GoverningEquilibrium
 
     public GoverningEquilibrium(SetKernels sets)
     {
-        (this.sets, reached) = (sets, Field.Many(sets.Kernels.Community.Size));
+        (this.sets, reached) = (sets, Field.Many(sets.Kernels.Dynamics.Size));
         (rough, exact) = (new Settling(sets.Kernels, "settle", rtol: 1e-5), new Settling(sets.Kernels, "arrive", rtol: 1e-11));
         review = new LazyPass(BuildReview);
         adopt = new LazyPass(() =>

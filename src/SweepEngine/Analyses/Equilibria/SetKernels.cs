@@ -24,7 +24,7 @@ internal sealed class SetKernels
     /// <param name="capacity">The most members that a search may add.</param>
     public SetKernels(EquilibriumKernels kernels, bool keepsInvadable, int capacity)
     {
-        (Kernels, KeepsInvadable, Capacity, size) = (kernels, keepsInvadable, capacity, kernels.Community.Size);
+        (Kernels, KeepsInvadable, Capacity, size) = (kernels, keepsInvadable, capacity, kernels.Dynamics.Size);
         Member = [.. kernels.Description, IsDeserted];
         Other = Field.Many(Member.Length);
         Compared = [.. Enumerable.Range(0, size), Array.IndexOf(Member, kernels.Spectrum.IsSingular)];
@@ -105,8 +105,8 @@ internal sealed class SetKernels
     /// </summary>
     public Cond IsIncomplete(SheetPassBuilder pass)
     {
-        var community = Kernels.Community;
-        var isClosedBelow = Enumerable.Range(0, size).All(i => community.IsSpecies[i] || community.IsRunningTotal[i]);
+        var dynamics = Kernels.Dynamics;
+        var isClosedBelow = Enumerable.Range(0, size).All(i => dynamics.IsSpecies[i] || dynamics.IsRunningTotal[i]);
         var isOdd = IndexSum(pass) > 1 | (IndexSum(pass) < 1 & isClosedBelow);
         return HasAnswer(pass) & Equal(SingularCount(pass), 0) & (isOdd | pass.Read(Count) >= Capacity);
     }
@@ -119,10 +119,10 @@ internal sealed class SetKernels
     {
         Sym[] found = pass.Read(Member[..size]), known = pass.Read(Other[..size]);
         var rare = RareShare * MaxAbs(known);
-        Sym Floor(int i) => Kernels.Community.IsSpecies[i] ? rare : Select(Equal(start[i], 0), 1, Abs(start[i]));
+        Sym Floor(int i) => Kernels.Dynamics.IsSpecies[i] ? rare : Select(Equal(start[i], 0), 1, Abs(start[i]));
         var isNew = Cond.Any(Each(size, i => Abs(found[i] - known[i]) > SameWithin * (Abs(known[i]) + Floor(i))));
         var onOneFace = Cond.All(Each(size, i =>
-            !Kernels.Community.IsSpecies[i] | Equal(found[i], known[i]) | (found[i] > 0 & known[i] > 0)));
+            !Kernels.Dynamics.IsSpecies[i] | Equal(found[i], known[i]) | (found[i] > 0 & known[i] > 0)));
         pass.Write(IsNew, isNew);
         pass.Write(IsBesideSingular, isNew & onOneFace & pass.Is(Other[Compared[^1]]));
     }
@@ -165,7 +165,7 @@ internal sealed class SetKernels
 
         public Cond IsCandidate => IsUninvadable & IsFinite(read(set.Kernels.Spectrum.LeadingReal));
 
-        public Sym Absent => Sum(State.Where((_, i) => set.Kernels.Community.IsSpecies[i]).Select(x => Equal(x, 0).ToNumber()));
+        public Sym Absent => Sum(State.Where((_, i) => set.Kernels.Dynamics.IsSpecies[i]).Select(x => Equal(x, 0).ToNumber()));
 
         /// <summary>The digits of the ranking, the weightiest first.</summary>
         public Sym Demerit => ((2 * IsSaddle.ToNumber() + IsDeserted.ToNumber()) * (set.size + 1) + Absent) * 3 + Sign + 1;

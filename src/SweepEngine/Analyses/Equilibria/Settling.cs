@@ -1,4 +1,4 @@
-using SweepEngine.Analyses.Trajectories;
+using SweepEngine.Dynamics;
 using SweepEngine.Kernels;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Passes;
@@ -29,7 +29,7 @@ internal sealed class Settling
     private const double Push = 0.05;
 
     private readonly EquilibriumKernels kernels;
-    private readonly Orbits orbits;
+    private readonly OrbitSolver orbits;
     private readonly DepartureFields departure;
     private readonly Field timeScale = new(), span = new(), side = new();
     private readonly Integrator integrator;
@@ -37,12 +37,12 @@ internal sealed class Settling
 
     public Settling(EquilibriumKernels kernels, string name, double rtol)
     {
-        (this.kernels, departure) = (kernels, new DepartureFields(kernels.Community.Size));
-        var plain = kernels.Study with { Solver = new(), Observe = [] };
-        orbits = new Orbits(plain, kernels.Community, horizon: 1e30, rtol, defaultMaxSteps: 1_000_000);
+        (this.kernels, departure) = (kernels, new DepartureFields(kernels.Dynamics.Size));
+        var defaults = new SolverDefaults(Horizon: 1e30, rtol, MaxSteps: 1_000_000);
+        orbits = new OrbitSolver(kernels.Dynamics, settings: new(), defaults) { Observed = [] };
         integrator = orbits.Integrator(name, loop =>
         {
-            loop.Pass.Write(kernels.Fields.Guess, loop.Transform.Evaluate(plain.Model.States, loop.Time, loop.Start));
+            loop.Pass.Write(kernels.Fields.Guess, loop.Transform.Evaluate(kernels.Study.Model.States, loop.Time, loop.Start));
             return [new Departure(loop, departure, kernels.Faces.CanVanish)];
         });
 

@@ -35,17 +35,17 @@ internal sealed class EquilibriumSlopes(EquilibriumKernels kernels, Slope[] slop
 
     private static Pass Build(EquilibriumKernels kernels, Slope[] slopes)
     {
-        var (study, community, laws) = (kernels.Study, kernels.Community, kernels.Laws);
-        var (model, size) = (study.Model, community.Size);
-        var (rates, quantities) = community.AtRest([.. slopes.Select(slope => model.Find(slope.Of)!)]);
-        Cond IsAbsent(int i) => community.PerCapita[i] is null ? false : Equal(model.States[i], 0);
+        var (study, dynamics, laws) = (kernels.Study, kernels.Dynamics, kernels.Laws);
+        var (model, size) = (study.Model, dynamics.Size);
+        var (rates, quantities) = dynamics.AtRest([.. slopes.Select(slope => model.Find(slope.Of)!)]);
+        Cond IsAbsent(int i) => dynamics.PerCapita[i] is null ? false : Equal(model.States[i], 0);
 
         // A species that a case leaves out may be just able to invade, which must not make the matrix singular.
         var whole = Derivative.Jacobian(rates, model.States);
         var decay = ConservationLaws.FastDecay(whole);
         var jacobian = laws.WithoutNeutralDirections(
             Each(size, i => Each(size, j =>
-                i == j && community.CanBeOmitted[i] ? Select(IsAbsent(i), -decay, whole[i][i]) : whole[i][j])),
+                i == j && dynamics.CanBeOmitted[i] ? Select(IsAbsent(i), -decay, whole[i][i]) : whole[i][j])),
             decay);
         var jacobianSizes = Array.ConvertAll(jacobian, Magnitude.Of);
         Lu factors = new(jacobian), transposed = new(Each(size, i => Each(size, j => jacobian[j][i])));
@@ -71,7 +71,7 @@ internal sealed class EquilibriumSlopes(EquilibriumKernels kernels, Slope[] slop
                 // How much an error in each equation moves this quantity.
                 var influence = transposed.Solve(Derivative.Jacobian([quantity], model.States)[0]);
                 var bound = Dot(influence.Select(Abs), errors) + Rounding * OwnTerms(quantity, variables, speeds);
-                var isKnown = IsFinite(value) & !community.UsesRunningTotal(quantity);
+                var isKnown = IsFinite(value) & !dynamics.UsesRunningTotal(quantity);
                 results[slope] = Select(isKnown, Select(Abs(value) <= bound, 0, value), double.NaN);
             }
         }

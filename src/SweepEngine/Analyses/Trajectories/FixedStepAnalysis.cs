@@ -28,7 +28,7 @@ internal sealed class FixedStepAnalysis : IAnalysis
         var pass = new PassBuilder("rk4", precision);
         var point = new PointInputs(pass, study);
         var system = pass.Precision.IsSingle
-            ? new Community(study).At(point)
+            ? ModelDynamics.Of(study).At(point)
             : new OdeSystem(model.States, model.Time, point.Bind(model.Rates), [], [], point.Start);
         var options = new SolverOptions(Tableaux.Rk4(), null, study.Time.End!.Value, SinglePrecision.DefaultRtol, 0)
         {

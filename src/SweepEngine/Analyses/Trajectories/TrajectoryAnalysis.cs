@@ -21,7 +21,7 @@ internal sealed class TrajectoryAnalysis : IAnalysis
     private const long DefaultMaxSteps = 10_000_000;
 
     private readonly StudyDefinition study;
-    private readonly Orbits orbits;
+    private readonly OrbitSolver orbits;
     private readonly IReadOnlyList<double> sampleTimes;
     private readonly List<(double Until, Integrator Integrator)> stretches = [];
     private readonly WindowColumns? window;
@@ -39,7 +39,12 @@ internal sealed class TrajectoryAnalysis : IAnalysis
     {
         this.study = study;
         var end = study.Time.End!.Value;
-        orbits = new Orbits(study, new Community(study), end, DefaultRtol, DefaultMaxSteps, precision);
+        orbits = new OrbitSolver(ModelDynamics.Of(study), study.Solver, new(end, DefaultRtol, DefaultMaxSteps), precision);
+        if (precision is not { IsSingle: true })
+        {
+            orbits = orbits.WithCheapestMethod();
+        }
+
         sampleTimes = study.Time.Samples ?? [];
         var count = study.Reported().Length;
         window = study.Time.Window is var (from, to) ? new WindowColumns(count, from, to, study.Model) : null;
@@ -61,7 +66,7 @@ internal sealed class TrajectoryAnalysis : IAnalysis
         .. samples?.Passes ?? [], .. lastSample is null ? [] : new[] { lastSample.Pass },
     ];
 
-    public IEnumerable<string> Notes => Stocks.Notes(study, orbits.Community);
+    public IEnumerable<string> Notes => Stocks.Notes(ModelDynamics.Of(study));
 
     public ResultRows[] Run(PointBatch batch, IPassRunner runner)
     {
@@ -148,7 +153,7 @@ internal sealed class TrajectoryAnalysis : IAnalysis
     {
         var builder = new PassBuilder("begin");
         var (point, pass, model) = (new PointInputs(builder, study), new SheetPassBuilder(builder), study.Model);
-        var opening = orbits.Open(point, point.Start);
+        var opening = orbits.EventsAtStart(point, point.Start);
         orbits.Begin(pass, opening.Coordinates);
         if (model.Events is not [])
         {
@@ -195,7 +200,7 @@ internal sealed class TrajectoryAnalysis : IAnalysis
     private SheetPass BuildReport()
     {
         var pass = new SheetPassBuilder("report");
-        var status = Select(pass.Is(nearSingularity), PointStatus.NotFinite, Orbits.StatusOf(pass.Read(orbits.Fields.Outcome)));
+        var status = Select(pass.Is(nearSingularity), PointStatus.NotFinite, PointStatus.Of(pass.Read(orbits.Fields.Outcome)));
         List<Sym> values = [.. pass.Read(finals), .. window?.Values(pass) ?? [], .. events.Values(pass)];
         pass.Write(Field.Many(1 + values.Count), StudyColumns.WithStatus(status, values));
         return pass.Map();

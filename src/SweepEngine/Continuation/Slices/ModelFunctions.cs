@@ -1,5 +1,4 @@
 using SweepEngine.Analyses;
-using SweepEngine.Analyses.Attractors;
 using SweepEngine.Continuation.Algebra;
 using SweepEngine.Dynamics;
 using SweepEngine.Kernels.Integration;
@@ -18,14 +17,14 @@ internal sealed class ModelFunctions
     private readonly Lazy<Formulas> higher;
 
     /// <param name="study">The study.</param>
-    /// <param name="community">Its structure.</param>
+    /// <param name="dynamics">Its structure.</param>
     /// <param name="ranges">The most parameters that will move at once.</param>
-    public ModelFunctions(StudyDefinition study, Community community, int ranges)
+    public ModelFunctions(StudyDefinition study, ModelDynamics dynamics, int ranges)
     {
         var (model, point) = (study.Model, new PointInputs(new PassBuilder("continuation"), study));
-        var system = community.At(point);
-        (Study, IsSpecies, IsTally, Columns) = (study, community.IsSpecies, community.IsRunningTotal, point.Varied);
-        Laws = [.. ConservedSums.Find(study, community).Weights.Select(
+        var system = dynamics.At(point);
+        (Study, IsSpecies, IsTally, Columns) = (study, dynamics.IsSpecies, dynamics.IsRunningTotal, point.Varied);
+        Laws = [.. dynamics.Laws.Weights.Select(
             law => law.Select((w, i) => IsTally[i] ? 0 : w).ToArray())];
         IsPerCapita = [.. IsSpecies.Select((isSpecies, i) => isSpecies && system.PerCapita[i] is not null)];
         Sym[] growth = [.. system.Rates.Select((rate, i) => IsPerCapita[i] ? system.PerCapita[i]! : rate)];
@@ -40,7 +39,7 @@ internal sealed class ModelFunctions
         Slopes = new([.. variables, .. directions], [.. growth, .. jacobian, .. Drift(growth)]);
         Starts = new([.. variables, .. directions], [.. point.Start, .. Drift(point.Start)]);
         LeftOut = new(variables, [.. system.IsLeftOut.Select(isLeftOut => isLeftOut.ToNumber())]);
-        Waves = new(variables, Graph.Uses(Rates, model.Time) ? new Rhythm(system.Rates, model.States, model.Time).Periods : []);
+        Waves = new(variables, Graph.Uses(Rates, model.Time) ? [.. new ForcingPeriod(system.Rates, model.States, model.Time).Waves] : []);
         var timed = Forcing.Terms(Rates, model.States, model.Time);
         Switches = new(variables, [.. timed.Select(SettingOf).OfType<Sym>()]);
         Observed = new(variables, point.Bind([.. study.Observe.Select(name => model.Find(name)!)]));

@@ -107,7 +107,7 @@ internal sealed class IrregularityTest
     /// <summary>Not where a total or volume is conserved: there errors add up, and carry the orbit to other statistics.</summary>
     private Cond ForgetsErrors(Track track, PointInputs point)
     {
-        var system = kernels.Community.At(point);
+        var system = kernels.Dynamics.At(point);
         var expansion = Graph.Substitute(
             Each(system.Size, i => system.PerCapita[i] is { } perCapita
                 ? system.States[i] * Derivative.Of([perCapita], system.States[i])[0]

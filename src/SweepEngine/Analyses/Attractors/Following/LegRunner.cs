@@ -1,4 +1,3 @@
-using SweepEngine.Analyses.Trajectories;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Observers;
 using SweepEngine.Kernels.Sheets;
@@ -136,7 +135,7 @@ internal sealed class LegRunner
             var isFading = kernels.IsSpecies(i) ? IsFading(track, i, lowest[i], highest[i]) : false;
             isFading |= isCutShort & track.IsFading(i);
             pass.Write(fields.PeakLevel[i], peak);
-            var wasStocked = kernels.Community.CanJumpToZero[i] & highest[i] > Track.LowestLevel;
+            var wasStocked = kernels.Dynamics.CanJumpToZero[i] & highest[i] > Track.LowestLevel;
             Weigh(pass, i, track[fields.Initial[i]], track.Coordinates[i], Max(-lowest[i], highest[i]), isFading, wasStocked);
             rebound = Max(Select(kernels.IsSpecies(i) & !track.IsLost(i) & highest[i] > peak - 3, peak - lowest[i], 0), rebound);
         }
@@ -174,7 +173,7 @@ internal sealed class LegRunner
             & (track.Coordinates[i] >= 0 | track[kernels.Recurrence.Anchor[i]] < 0) & outcome < Outcome.StepLimit;
         track.Settle(Cond.Any(Each(kernels.Size, i => kernels.IsMap && kernels.IsPlainDensity(i) ? LivesBelowZero(i) : false)),
             Regime.Undecided);
-        track.Pass.Write(kernels.Result.Status, Select(escaped, PointStatus.Ok, Orbits.StatusOf(outcome)));
+        track.Pass.Write(kernels.Result.Status, Select(escaped, PointStatus.Ok, PointStatus.Of(outcome)));
     }
 
     private void Proceed(Track track)

@@ -61,15 +61,15 @@ internal sealed class RestTest
         pass.Write(newton.Guess, Each(state.Length, i => Select(track.IsFading(i), 0, state[i])));
         pass.Write(newton.Totals, Totals.Of(track, kernels));
         pass.Write([kernels.Track.SeesEquilibrium, kernels.Track.SeesStableEquilibrium], [0, 0]);
-        pass.Write(isWanted, track.IsOpen & (!track.IsForced | (kernels.IsMap && !kernels.HasSeasons)));
+        pass.Write(isWanted, track.IsOpen & (!track.IsForced | (kernels.IsMap && !kernels.Dynamics.IsForced)));
     }
 
     private SheetPass Judge(Track track, PointInputs point)
     {
         var (pass, fields, spectrum) = (track.Pass, kernels.Track, kernels.Equilibria.Spectrum);
         var solution = track[kernels.Equilibria.Fields.Solution];
-        var (distance, drift) = Proximity.Of(kernels.Community.At(point, time: 0), track[kernels.Result.State], solution);
-        var isClear = SwitchedSystem.IsClearAround(kernels.Community.At(point), solution, track[kernels.Result.State], distance);
+        var (distance, drift) = Proximity.Of(kernels.Dynamics.EquilibriumEquationsAt(point), track[kernels.Result.State], solution);
+        var isClear = SwitchedSystem.IsClearAround(kernels.Dynamics.At(point), solution, track[kernels.Result.State], distance);
         Sym real = track[spectrum.LeadingReal], turning = track[spectrum.LeadingImaginary], sign = track[spectrum.Sign];
         if (kernels.IsMap)
         {

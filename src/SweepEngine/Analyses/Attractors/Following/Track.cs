@@ -25,13 +25,13 @@ internal sealed class Track(SheetPassBuilder pass, AttractorKernels kernels)
     public Sym[] Metric => pass.Read(kernels.Recurrence.Metric);
 
     /// <summary>After how long the forcing repeats, or, if it never does, its longest period. 0 without forcing.</summary>
-    public Sym ForcingPeriod => kernels.UsesTime ? this[kernels.Recurrence.Strobe] : 0;
+    public Sym ForcingPeriod => kernels.Dynamics.DependsOnTime ? this[kernels.Recurrence.Strobe] : 0;
 
     public Cond IsForced => ForcingPeriod > 0 | HasTrend;
 
-    public Cond HasTrend => kernels.UsesTime ? pass.Is(fields.HasTrend) : false;
+    public Cond HasTrend => kernels.Dynamics.DependsOnTime ? pass.Is(fields.HasTrend) : false;
 
-    public Cond NeverRepeats => kernels.UsesTime ? pass.Is(fields.NeverRepeats) : false;
+    public Cond NeverRepeats => kernels.Dynamics.DependsOnTime ? pass.Is(fields.NeverRepeats) : false;
 
     /// <summary>Chaos and tori need three dimensions, and forcing supplies one, or two if it never repeats.</summary>
     public Cond HasRoomToWander => Dimensions(Metric) + Select(NeverRepeats, 2, IsForced.ToNumber()) + kernels.Folds > 2;

@@ -27,11 +27,11 @@ internal sealed class Basins
         var kernels = search.Kernels;
         (this.search, result, starts) = (search, kernels.Result, kernels.Study.Starts);
         (leader, factors) = (new AttractorFields(kernels.Size, kernels.Quantities), Field.Many(kernels.Size));
-        factorsOfState = StartSpread.Factors(kernels.Community.IsSpecies, starts);
+        factorsOfState = StartSpread.Factors(kernels.Dynamics.IsSpecies, starts);
         spread = kernels.WithModel("spread_starts", (track, point) =>
         {
             // A state that begins at 0 is taken to have a size of 1, unless a case leaves it out.
-            var (laws, isLeftOut) = (kernels.Equilibria.Laws, kernels.Community.At(point).IsLeftOut);
+            var (laws, isLeftOut) = (kernels.Equilibria.Laws, kernels.Dynamics.At(point).IsLeftOut);
             var scaled =
                 Each(kernels.Size, i => track[factors[i]] * Select(Equal(point.Start[i], 0) & !isLeftOut[i], 1, point.Start[i]));
             var (state, done) = Totals.Restore(track.Pass, laws, scaled, laws.Totals(point.Start));

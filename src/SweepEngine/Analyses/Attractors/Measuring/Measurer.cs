@@ -1,4 +1,3 @@
-using SweepEngine.Analyses.Trajectories;
 using SweepEngine.Dynamics;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Observers;
@@ -110,14 +109,14 @@ internal sealed class Measurer
         var failed = outcome >= Outcome.StepLimit;
         var measured = pass.Is(kernels.Track.NeedsMeasuring) & !failed;
         Sym[] quantities = [.. kernels.Study.Reported().Select(name => model.Find(name)!)];
-        var atRest = Graph.Substitute(point.Bind(kernels.Community.AtRest(quantities).Quantities), [model.Time, .. model.States],
+        var atRest = Graph.Substitute(point.Bind(kernels.Dynamics.AtRest(quantities).Quantities), [model.Time, .. model.States],
             [0, .. track[result.State]]);
 
         var (isConstant, present) = (Cond.True, Sym.Zero);
         for (var i = 0; i < kernels.Quantities; i++)
         {
             // A running total has no long-run value.
-            if (kernels.Community.UsesRunningTotal(quantities[i]))
+            if (kernels.Dynamics.UsesRunningTotal(quantities[i]))
             {
                 pass.Write([result.Minimum[i], result.Maximum[i], result.Mean[i]], [double.NaN, double.NaN, double.NaN]);
                 continue;
@@ -141,7 +140,7 @@ internal sealed class Measurer
         var isKnown = Regime.IsKnown(regime) & !failed;
         pass.WriteWhen(isKnown & isConstant, result.Regime, Regime.Equilibrium);
         pass.WriteWhen(failed, result.Regime, Regime.Undecided);
-        pass.WriteWhen(failed, result.Status, Orbits.StatusOf(outcome));
+        pass.WriteWhen(failed, result.Status, PointStatus.Of(outcome));
         pass.WriteWhen(failed, result.Lyapunov, double.NaN);
         pass.WriteWhen(failed | isConstant, result.Period, double.NaN);
         pass.Write(result.Present, Select(isKnown, present, double.NaN));

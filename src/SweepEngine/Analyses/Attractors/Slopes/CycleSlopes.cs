@@ -129,7 +129,7 @@ internal sealed class CycleSlopes
         var start = search.Kernels.WithModel("rejoin", (track, point) =>
         {
             // A forced cycle has its phase tied to the clock, so it cannot be rejoined at time 0 from any state on it.
-            var isTied = kernels.HasSeasons || nudged.Model.Events.Any(one => one.When is null);
+            var isTied = kernels.Dynamics.IsForced || kernels.Dynamics.HasTimedEvents;
             var from = isTied ? point.Start : track[kernels.Result.State];
             var (state, done) = Totals.Restore(track.Pass, laws, from, laws.Totals(point.Start));
             track.Pass.Write(search.Kernels.Track.Initial, state);

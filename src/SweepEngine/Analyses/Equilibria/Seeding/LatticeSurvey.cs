@@ -32,7 +32,7 @@ internal sealed class LatticeSurvey
     public LatticeSurvey(FullSearch search, Lattice lattice)
     {
         (this.search, this.lattice) = (search, lattice);
-        likeness = new Likeness(search.Kernels.Community.IsSpecies, search.Kernels.Faces.CanVanish);
+        likeness = new Likeness(search.Kernels.Dynamics.IsSpecies, search.Kernels.Faces.CanVanish);
         found = new List<FoundEquilibrium>[lattice.Nodes];
         inShare = Math.Clamp((found.Length - 1) / Environment.ProcessorCount + 1, FewestInShare, NodesAtOnce);
         shares = LoopVariables.Each((found.Length + inShare - 1) / inShare, _ => new Lock());
@@ -50,7 +50,7 @@ internal sealed class LatticeSurvey
         SearchShares(runner, Timeout.Infinite);
         lock (following)
         {
-            return table ??= new SeedTable(lattice, Followed(runner), likeness, search.Kernels.Community.Size);
+            return table ??= new SeedTable(lattice, Followed(runner), likeness, search.Kernels.Dynamics.Size);
         }
     }
 

@@ -36,7 +36,7 @@ internal sealed class SeededSearch
 
     public IEnumerable<Pass> Passes => [locate.Pass, aim.Pass, check.Pass];
 
-    private int Size => full.Kernels.Community.Size;
+    private int Size => full.Kernels.Dynamics.Size;
 
     private Field Next => seed[^1];
 
@@ -113,7 +113,7 @@ internal sealed class SeededSearch
         pass.Write(full.Kernels.Fields.Guess, Each(Size, i =>
         {
             var (middle, rise) = (pass.Read(seed[i]), Dot(Rises(pass, i), pass.Read(offsets)));
-            return middle + (full.Kernels.Community.IsSpecies[i] ? Max(rise, -0.9 * middle) : rise);
+            return middle + (full.Kernels.Dynamics.IsSpecies[i] ? Max(rise, -0.9 * middle) : rise);
         }));
         return pass.Map();
     }

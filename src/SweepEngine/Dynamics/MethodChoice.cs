@@ -1,0 +1,54 @@
+using SweepEngine.Kernels.Methods;
+using SweepEngine.Kernels.Methods.Taylor;
+using SweepEngine.Studies;
+
+namespace SweepEngine.Dynamics;
+
+/// <summary>Chooses the method of integration that a point starts with. It is the same on every back end.</summary>
+internal static class MethodChoice
+{
+    /// <summary>Below this tolerance, the longer steps of the eighth order repay its twelve stages.</summary>
+    private const double HighOrderRtol = 1e-6;
+
+    /// <summary>About how many times as many steps a Taylor method takes for each order that it falls short by.</summary>
+    private const double StepsPerOrder = 1.2;
+
+    /// <summary>The estimate of those extra steps is trusted for a shortfall of up to so many orders.</summary>
+    private const int MostOrdersShort = 2;
+
+    /// <summary>The method named; for <see cref="SolverMethod.Auto"/>, the Runge-Kutta method for the tolerance.</summary>
+    public static IStepper Named(SolverMethod method, double rtol) => method switch
+    {
+        SolverMethod.Rk4 => Tableaux.Rk4(),
+        SolverMethod.Dopri5 => Tableaux.Dopri5(),
+        SolverMethod.Dop853 => Tableaux.Dop853(),
+        SolverMethod.Rodas5 => new Rodas5(),
+        SolverMethod.Taylor => TaylorMethod.For(rtol),
+        _ => rtol < HighOrderRtol ? Tableaux.Dop853() : Tableaux.Dopri5(),
+    };
+
+    /// <summary>
+    /// The Taylor method if the study names no method and that one is cheaper, and otherwise the usual one. Do not ask
+    /// for a step that is differentiated, which would need more registers than a GPU has, nor in single precision,
+    /// which has too little range for the terms of the series.
+    /// </summary>
+    public static IStepper Cheapest(ModelDynamics dynamics, SolverSettings settings, double rtol, IStepper usual)
+    {
+        var model = dynamics.Model;
+        var isLongRun = dynamics.Study.Analysis.IsAsymptotic;
+        var mayChoose = settings.Method == SolverMethod.Auto && !dynamics.IsMap && !(isLongRun && model.Events is not []);
+        if (!mayChoose || usual is not ExplicitRungeKutta rungeKutta)
+        {
+            return usual;
+        }
+
+        var hasLogarithms = settings is { Atol: null, ExtinctBelow: null };
+        var logarithms = hasLogarithms ? dynamics.PerCapita.Count(rate => rate is not null) : 0;
+        var cost = StepCost.Of(dynamics.Rates, model.States, model.Time, logarithms);
+        var bestOrder = TaylorMethod.For(rtol).ErrorOrder;
+        var order = isLongRun ? Math.Min(bestOrder, cost.LeanOrder) : bestOrder;
+        var extraSteps = Math.Pow(StepsPerOrder, bestOrder - order);
+        var isCheaper = cost.OfTaylor(order) * extraSteps < cost.OfRungeKutta(rungeKutta.Stages.Length);
+        return cost.IsSmooth && order >= bestOrder - MostOrdersShort && isCheaper ? new TaylorMethod(order) : usual;
+    }
+}

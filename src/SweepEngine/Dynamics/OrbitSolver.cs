@@ -1,0 +1,121 @@
+using SweepEngine.Kernels.Integration;
+using SweepEngine.Kernels.Methods;
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
+using SweepEngine.Studies;
+using SweepEngine.Symbolic;
+
+namespace SweepEngine.Dynamics;
+
+/// <summary>What an analysis integrates with where the study's <c>[solver]</c> says nothing.</summary>
+/// <param name="Horizon">The latest time that an orbit may reach.</param>
+/// <param name="Rtol">The relative tolerance, in double precision.</param>
+/// <param name="MaxSteps">The budget of steps for one orbit, beyond those that a fixed step needs.</param>
+internal sealed record SolverDefaults(double Horizon, double Rtol, long MaxSteps);
+
+/// <summary>One way of integrating a model: a method, its tolerances and a precision. It builds the passes that do so.</summary>
+internal sealed record OrbitSolver
+{
+    /// <summary>Elementary functions may err by the tolerance over this, which no step can then tell from exact.</summary>
+    private const double FunctionMargin = 100;
+
+    private readonly ModelDynamics dynamics;
+    private readonly SolverSettings settings;
+    private readonly Precision precision;
+
+    public OrbitSolver(
+        ModelDynamics dynamics, SolverSettings settings, SolverDefaults defaults, Precision? precision = null)
+    {
+        this.dynamics = dynamics;
+        this.settings = settings;
+        this.precision = precision ?? Precision.Double;
+        Fields = new OrbitFields(dynamics.Size);
+        Observed = [.. dynamics.Study.Observe.Select(name => dynamics.Model.Find(name)!)];
+
+        var rtol = settings.Rtol ?? (this.precision.IsSingle ? SinglePrecision.DefaultRtol : defaults.Rtol);
+        var step = dynamics.IsMap ? 1 : settings.Step;
+        var fixedSteps = Math.Ceiling(defaults.Horizon / (step ?? double.PositiveInfinity));
+        var maxSteps = settings.MaxSteps ?? defaults.MaxSteps + fixedSteps;
+        if (this.precision.IsSingle)
+        {
+            maxSteps = Math.Min(maxSteps, SinglePrecision.MostSteps);
+        }
+
+        var stepper = MethodChoice.Named(settings.Method, rtol);
+        var stiffStepper = settings.Method == SolverMethod.Auto && step is null ? new Rodas5() : null;
+        Options = new SolverOptions(stepper, stiffStepper, defaults.Horizon, rtol, maxSteps)
+        {
+            Atol = settings.Atol,
+            FixedStep = step,
+            CountsGenerations = dynamics.IsMap,
+            LongestStep = settings.LongestStep ?? double.PositiveInfinity,
+            ExtinctBelow = settings.ExtinctBelow,
+        };
+    }
+
+    public SolverOptions Options { get; init; }
+
+    /// <summary>The columns of an orbit. Solvers that share them can take turns on it.</summary>
+    public OrbitFields Fields { get; init; }
+
+    /// <summary>The expressions that observers follow beside the states. At first they are the study's.</summary>
+    public Sym[] Observed { get; init; }
+
+    /// <summary>Whether a state's coordinate is its logarithm.</summary>
+    public bool IsLogarithmic(int state) => Options.UsesLogarithms && dynamics.HasLogarithm(state);
+
+    /// <inheritdoc cref="MethodChoice.Cheapest"/>
+    public OrbitSolver WithCheapestMethod() => this with
+    {
+        Options = Options with { Stepper = MethodChoice.Cheapest(dynamics, settings, Options.Rtol, Options.Stepper) },
+    };
+
+    /// <param name="name">Begins the names of its passes.</param>
+    /// <param name="observe">Adds to the loop whatever is to watch the orbit.</param>
+    public Integrator Integrator(string name, Func<IntegrationLoop, IStepObserver[]> observe)
+    {
+        SheetPass Build(IStepper stepper)
+        {
+            var builder = Options.CountsGenerations
+                ? new PassBuilder($"{name}_map", precision)
+                : new PassBuilder($"{name}_{stepper.Name}", precision) { Tolerance = Options.Rtol / FunctionMargin };
+            var point = new PointInputs(builder, dynamics.Study);
+            var pass = new SheetPassBuilder(builder);
+            var loop = new IntegrationLoop(pass, dynamics.At(point), point.Bind(Observed), stepper, Options, Fields);
+            return loop.Build(observe(loop));
+        }
+
+        var model = dynamics.Model;
+        var needsClock = precision.IsSingle && Graph.Uses([.. model.Rates, .. Observed], model.Time);
+        return new(Options, Fields, Build, needsClock ? new LazyPass(BuildPeriods) : null);
+    }
+
+    /// <summary>What the events that happen at time 0 do to a start, in densities.</summary>
+    public Instant EventsAtStart(PointInputs point, Sym[] start)
+    {
+        var densities = new LogTransform(dynamics.At(point), useLogarithms: false, []);
+        return new EventRules(densities, Options, precision).AtStart(start);
+    }
+
+    /// <summary>Writes the start of an orbit in the given state. Its other columns begin at 0.</summary>
+    public void Begin(SheetPassBuilder pass, Sym[] start)
+    {
+        for (var state = 0; state < start.Length; state++)
+        {
+            var value = dynamics.IsSpecies[state] && Options.ExtinctBelow is { } threshold
+                ? SymMath.Select(start[state] < threshold, 0, start[state])
+                : start[state];
+            pass.Write(IsLogarithmic(state) ? Fields.Units[state] : Fields.Coordinates[state], value);
+        }
+    }
+
+    private SheetPass BuildPeriods()
+    {
+        var builder = new PassBuilder("periods");
+        var point = new PointInputs(builder, dynamics.Study);
+        var pass = new SheetPassBuilder(builder);
+        var system = dynamics.At(point);
+        new Clock([.. system.Rates, .. point.Bind(Observed)], system.States, system.Time).WritePeriods(pass, Fields);
+        return pass.Map();
+    }
+}
