@@ -11,9 +11,6 @@ internal abstract class Column(int capacity)
     public int Holders { get; set; }
 }
 
-/// <summary>Some rows in rising order: those in a list, or, without one, simply the first so many.</summary>
-internal readonly record struct RowList(int Count, Column? List = null);
-
 /// <summary>
 /// Which rows to keep: those whose value is from <paramref name="Low"/> to <paramref name="High"/>. With
 /// <paramref name="OnlyNew"/> every value must be, and a row is kept if its value is not that of the row before.
@@ -21,14 +18,15 @@ internal readonly record struct RowList(int Count, Column? List = null);
 internal readonly record struct RowTest(double Low, double High, bool OnlyNew = false);
 
 /// <summary>The number <c>First + Step * ((row + Phase) / Hold % Period)</c> for each row.</summary>
-internal readonly record struct Numbering(int Hold = 1, int Period = int.MaxValue, int Phase = 0, int First = 0, int Step = 1)
+internal readonly record struct Numbering(
+    int Hold = 1, int Period = int.MaxValue, int Phase = 0, int First = 0, int Step = 1)
 {
     public int At(int row) => First + Step * ((row + Phase) / Hold % Period);
 }
 
 /// <summary>
 /// What a back end does for one thread. Analyses use it through a <see cref="Sheet"/>. A row's outputs depend on its
-/// inputs alone. Any member may throw <see cref="OperationCanceledException"/> for the token that the runner was made with.
+/// inputs alone. Any member may throw <see cref="OperationCanceledException"/> for the runner's token.
 /// </summary>
 internal interface IPassRunner : IDisposable
 {
@@ -38,7 +36,7 @@ internal interface IPassRunner : IDisposable
     /// <summary>The best length for a new sheet that is free to choose one.</summary>
     int AmpleRows(int valuesPerRow);
 
-    /// <summary>The runner that should finish so many rows: this one, or, for stragglers, one on the processor.</summary>
+    /// <summary>The runner that should finish so many rows: this one or, for stragglers, the processor's.</summary>
     IPassRunner For(int rows) => this;
 
     /// <summary>Compiles a pass now that would otherwise be compiled when it is first needed.</summary>
@@ -52,7 +50,10 @@ internal interface IPassRunner : IDisposable
     /// <summary>Reads and writes the given rows and no others. A column may be both an input and an output.</summary>
     void Run(Pass pass, Column[] inputs, Column[] outputs, RowList rows);
 
-    /// <summary>The list is rented, unless it is the one that was given.</summary>
+    /// <summary>
+    /// The list is rented, unless it is the one that was given. Its count may be pending; such a list may be passed to
+    /// this method, <see cref="Run"/>, <see cref="Fill"/> and <see cref="Copy"/>.
+    /// </summary>
     RowList Select(RowList rows, Column values, RowTest test);
 
     void Fill(Column[] columns, double value, RowList rows);
@@ -60,7 +61,7 @@ internal interface IPassRunner : IDisposable
     /// <summary>Gives each row its number or, with a table, the table's value at that number.</summary>
     void Number(Column column, Numbering numbering, int count, Column? table = null);
 
-    /// <summary>For each row, <c>to[toIndex[row]] = from[fromIndex[row]]</c>, where no index means the row itself.</summary>
+    /// <summary>For each row, <c>to[toIndex[row]] = from[fromIndex[row]]</c>. No index means the row itself.</summary>
     void Copy(Column[] from, Column[] to, RowList rows, Column? fromIndex = null, Column? toIndex = null);
 
     /// <summary>
@@ -69,7 +70,7 @@ internal interface IPassRunner : IDisposable
     /// </summary>
     void Spread(Column[] from, Column[] to, RowList rows, int copies);
 
-    /// <summary>The reverse. <paramref name="to"/> has columns for the first copy, then for the second, and so on.</summary>
+    /// <summary>The reverse. <paramref name="to"/> has the first copy's columns, then the second's, and so on.</summary>
     void Collect(Column[] from, Column[] to, RowList rows, int copies);
 
     /// <summary>For a point's columns, which are long and usually repeat a few values.</summary>

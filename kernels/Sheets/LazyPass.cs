@@ -11,7 +11,8 @@ internal sealed class LazyPass(Func<SheetPass> build)
 
     public void Run(RowSet rows)
     {
-        if (rows.Count > 0)
+        // Only building the pass is worth waiting for a device's count.
+        if (built.IsValueCreated ? rows.MayHaveAny : rows.Count > 0)
         {
             built.Value.Run(rows);
         }

@@ -3,8 +3,8 @@ using SweepEngine.Kernels.Passes;
 namespace SweepEngine.Kernels.Sheets;
 
 /// <summary>
-/// Some rows of a sheet, listed on the back end. The host knows only how many there are. Work on no rows costs nothing.
-/// A set lasts as long as its sheet; a long loop disposes of its sets sooner.
+/// Some rows of a sheet, listed on the back end. The host knows at most how many there are, and work on no rows costs
+/// nothing. A set lasts as long as its sheet; a long loop disposes of its sets sooner.
 /// </summary>
 internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
 {
@@ -12,9 +12,33 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
 
     public Sheet Sheet => sheet;
 
-    public int Count => rows.Count;
+    /// <summary>On a device, asking for this may wait for all the work that is queued there.</summary>
+    public int Count
+    {
+        get
+        {
+            rows.Pending?.Wait();
+            TakeArrivedCount();
+            return rows.Count;
+        }
+    }
 
-    internal RowList List => isReturned ? throw new ObjectDisposedException(nameof(RowSet)) : rows;
+    /// <summary>False only if the set is known to be empty. It never waits.</summary>
+    public bool MayHaveAny => rows.Latest.Count > 0;
+
+    /// <summary>With its exact count.</summary>
+    private RowList List => Count == 0 ? default : Queued;
+
+    /// <summary>With a count that may be pending.</summary>
+    private RowList Queued
+    {
+        get
+        {
+            ObjectDisposedException.ThrowIf(isReturned, this);
+            TakeArrivedCount();
+            return rows;
+        }
+    }
 
     private IPassRunner Runner => sheet.Runner;
 
@@ -34,9 +58,9 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
     /// <summary>Runs a pass on columns that are named in the order of its inputs and outputs.</summary>
     public void Run(Pass pass, ReadOnlySpan<Field> inputs, ReadOnlySpan<Field> outputs)
     {
-        if (Count > 0)
+        if (IsWorthQueueing(sheet, inputs, sheet, outputs))
         {
-            Runner.Run(pass, sheet.ToRead(inputs), sheet.ToWrite(outputs, Count), List);
+            Runner.Run(pass, sheet.ToRead(inputs), sheet.ToWrite(outputs, rows.Count), Queued);
         }
     }
 
@@ -44,26 +68,26 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
 
     public void Fill(ReadOnlySpan<Field> fields, double value)
     {
-        if (Count > 0)
+        if (IsWorthQueueing(sheet, [], sheet, fields))
         {
-            Runner.Fill(sheet.ToWrite(fields, Count), value, List);
+            Runner.Fill(sheet.ToWrite(fields, rows.Count), value, Queued);
         }
     }
 
     public void Copy(ReadOnlySpan<Field> from, ReadOnlySpan<Field> to)
     {
-        if (Count > 0)
+        if (IsWorthQueueing(sheet, from, sheet, to))
         {
-            Runner.Copy(sheet.ToRead(from), sheet.ToWrite(to, Count), List);
+            Runner.Copy(sheet.ToRead(from), sheet.ToWrite(to, rows.Count), Queued);
         }
     }
 
     /// <summary>Each row takes the values of the row of <paramref name="source"/> that its index names.</summary>
     public void Gather(Sheet source, Field index, ReadOnlySpan<Field> from, ReadOnlySpan<Field> to)
     {
-        if (Count > 0)
+        if (IsWorthQueueing(source, from, sheet, to) && IsWorthQueueing(sheet, [index], sheet, []))
         {
-            Runner.Copy(source.ToRead(from), sheet.ToWrite(to, Count), List, fromIndex: sheet.ToRead([index])[0]);
+            Runner.Copy(source.ToRead(from), sheet.ToWrite(to, rows.Count), Queued, sheet.ToRead([index])[0]);
         }
     }
 
@@ -72,9 +96,9 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
     /// </summary>
     public void Scatter(Sheet target, Field index, ReadOnlySpan<Field> from, ReadOnlySpan<Field> to)
     {
-        if (Count > 0)
+        if (IsWorthQueueing(sheet, from, target, to) && IsWorthQueueing(sheet, [index], sheet, []))
         {
-            Runner.Copy(sheet.ToRead(from), target.ToWrite(to, Count), List, toIndex: sheet.ToRead([index])[0]);
+            Runner.Copy(sheet.ToRead(from), target.ToWrite(to, rows.Count), Queued, toIndex: sheet.ToRead([index])[0]);
         }
     }
 
@@ -94,7 +118,7 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
         return part;
     }
 
-    /// <summary>From a sheet that these rows were spread to, takes the values of each copy into fields of its own.</summary>
+    /// <summary>From a sheet that these rows were spread to, takes each copy's values into fields of its own.</summary>
     public void Collect(Sheet part, Field[] from, Func<int, Field[]> to)
     {
         if (Count > 0)
@@ -105,7 +129,8 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
     }
 
     /// <summary>Rows of a spread sheet, at most one for each origin, give their values to the parent.</summary>
-    public void Return(ReadOnlySpan<Field> from, ReadOnlySpan<Field> to) => Scatter(sheet.Parent!, Sheet.Origin, from, to);
+    public void Return(ReadOnlySpan<Field> from, ReadOnlySpan<Field> to) =>
+        Scatter(sheet.Parent!, Sheet.Origin, from, to);
 
     /// <summary>The values of these rows, one after another. The arrays may be longer.</summary>
     public double[][] Download(params ReadOnlySpan<Field> fields)
@@ -134,14 +159,16 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
     /// <remarks>Without a list of results, every column that the work leaves comes back.</remarks>
     public void Finish(Field[] needed, Field[]? results, Action<RowSet> work)
     {
-        if (Runner.For(Count) is var helper && (helper == Runner || Count == 0))
+        var helper = Runner.For(Count);
+        if (helper == Runner || Count == 0)
         {
             work(this);
             return;
         }
 
         Field[] taken = [.. sheet.Point.Union(needed.Intersect(sheet.Written)).Except([Sheet.Origin])];
-        using Sheet away = new(helper, Count, sheet.Point), back = Spread(1);
+        using var away = new Sheet(helper, Count, sheet.Point);
+        using var back = Spread(1);
         away.Upload(taken, Download(taken));
         work(away.All);
         results ??= away.Written;
@@ -150,7 +177,8 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
     }
 
     /// <summary>
-    /// Repeats some work, which gives the rows that need more of it, until none do. The last few may be finished elsewhere.
+    /// Repeats some work, which gives the rows that need more of it, until none do. The last few rows may be finished
+    /// on the processor.
     /// </summary>
     public void Iterate(Func<RowSet, RowSet> work)
     {
@@ -169,16 +197,48 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
 
     public void Dispose()
     {
-        if (!isReturned && rows.List is { } list)
+        if (!isReturned && rows.List is not null)
         {
             isReturned = true;
-            if (--list.Holders == 0)
-            {
-                Runner.Return(list);
-            }
+            ReleaseList();
         }
     }
 
-    private RowSet Where(Field field, RowTest test) =>
-        Count == 0 ? new RowSet(sheet, default) : sheet.Own(Runner.Select(List, sheet.ToRead([field])[0], test));
+    private RowSet Where(Field field, RowTest test) => IsWorthQueueing(sheet, [field], sheet, [])
+        ? sheet.Own(Runner.Select(Queued, sheet.ToRead([field])[0], test))
+        : new RowSet(sheet, default);
+
+    /// <summary>
+    /// Whether there may be rows to work on. Work is queued without waiting for their count only if all its columns
+    /// exist, so that a sheet has the same columns on every back end.
+    /// </summary>
+    private bool IsWorthQueueing(Sheet source, ReadOnlySpan<Field> read, Sheet target, ReadOnlySpan<Field> written)
+    {
+        TakeArrivedCount();
+        return (rows.Pending is not null && source.Has(read) && target.Has(written)) || Count > 0;
+    }
+
+    /// <summary>A set of no rows or of all rows needs no list, and its work is quicker without one.</summary>
+    private void TakeArrivedCount()
+    {
+        if (rows.Pending?.Value is not { } count)
+        {
+            return;
+        }
+
+        rows = rows.Latest;
+        if (!isReturned && (count == 0 || count == sheet.Count))
+        {
+            ReleaseList();
+            rows = new RowList(count);
+        }
+    }
+
+    private void ReleaseList()
+    {
+        if (--rows.List!.Holders == 0)
+        {
+            Runner.Return(rows.List);
+        }
+    }
 }

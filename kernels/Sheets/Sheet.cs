@@ -23,7 +23,9 @@ internal sealed class Sheet : IDisposable
     /// <summary>A sheet whose point columns are still to be filled.</summary>
     public Sheet(IPassRunner runner, int count, Field[] point)
     {
-        (Runner, Count, Point) = (runner, count, point);
+        Runner = runner;
+        Count = count;
+        Point = point;
         All = new RowSet(this, new RowList(count));
     }
 
@@ -52,12 +54,14 @@ internal sealed class Sheet : IDisposable
     /// <summary>Of a spread sheet, one row for each origin.</summary>
     public RowSet CopiesNumbered(int copy)
     {
-        var (count, list) = (Count / Copies, Runner.Rent(Count / Copies));
+        var count = Count / Copies;
+        var list = Runner.Rent(count);
         Runner.Number(list, new Numbering(First: copy, Step: Copies), count);
         return Own(new RowList(count, list));
     }
 
-    public void Upload(Field field, ReadOnlySpan<double> values) => Runner.Upload(ToWrite([field], Count)[0], values[..Count]);
+    public void Upload(Field field, ReadOnlySpan<double> values) =>
+        Runner.Upload(ToWrite([field], Count)[0], values[..Count]);
 
     /// <summary>For many short columns, which go to a device as one block.</summary>
     public void Upload(Field[] fields, double[][] values) => Runner.Upload(ToWrite(fields, Count), values, Count);
@@ -125,6 +129,20 @@ internal sealed class Sheet : IDisposable
         return sets[^1];
     }
 
+    /// <summary>Whether all these fields have been written.</summary>
+    internal bool Has(ReadOnlySpan<Field> fields)
+    {
+        foreach (var field in fields)
+        {
+            if (!columns.ContainsKey(field))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
     internal Column[] ToRead(ReadOnlySpan<Field> fields)
     {
         var found = new Column[fields.Length];
@@ -136,7 +154,7 @@ internal sealed class Sheet : IDisposable
         return found;
     }
 
-    /// <summary>Columns in which so many rows are about to be written. The other rows of a new one are cleared.</summary>
+    /// <summary>Columns in which so many rows are about to be written. A new one's other rows are cleared.</summary>
     internal Column[] ToWrite(ReadOnlySpan<Field> fields, int rows)
     {
         var found = new Column[fields.Length];
@@ -151,7 +169,7 @@ internal sealed class Sheet : IDisposable
 
         if (fresh is not null && rows < Count)
         {
-            Runner.Fill([.. fresh], 0, All.List);
+            Runner.Fill([.. fresh], 0, new RowList(Count));
         }
 
         return found;
@@ -161,7 +179,7 @@ internal sealed class Sheet : IDisposable
     {
         if (zeros is null)
         {
-            Runner.Fill([zeros = Runner.Rent(Count)], 0, All.List);
+            Runner.Fill([zeros = Runner.Rent(Count)], 0, new RowList(Count));
         }
 
         return zeros;

@@ -18,8 +18,10 @@ internal static class Simplifier
 
     private static Sym? Fold(Op op, Sym[] operands)
     {
+        var isFixedValue = false;
         foreach (var operand in operands)
         {
+            isFixedValue |= operand.IsFixedValue;
             if (operand.Op is not (Op.Constant or Op.True or Op.False))
             {
                 return null;
@@ -27,7 +29,12 @@ internal static class Simplifier
         }
 
         var value = Arithmetic.Apply(op, operands[0].Value, operands[Math.Min(1, operands.Length - 1)].Value, operands[^1].Value);
-        return op is >= Op.Less and <= Op.Not ? ((Cond)(value != 0)).Node : value;
+        if (op is >= Op.Less and <= Op.Not)
+        {
+            return ((Cond)(value != 0)).Node;
+        }
+
+        return isFixedValue ? Sym.FixedValue(value) : value;
     }
 
     private static Sym? Identity(Op op, Sym[] operands)
@@ -68,7 +75,8 @@ internal static class Simplifier
     private static bool IsUnit(Sym x) => x.Is(1) || x.Is(-1);
 
     private static bool SameConstant(Sym a, Sym b) =>
-        a.IsConstant && b.IsConstant && BitConverter.DoubleToInt64Bits(a.Value) == BitConverter.DoubleToInt64Bits(b.Value);
+        a.IsConstant && b.IsConstant && a.IsFixedValue == b.IsFixedValue
+        && BitConverter.DoubleToInt64Bits(a.Value) == BitConverter.DoubleToInt64Bits(b.Value);
 
     /// <summary>Small whole powers as products, which stay within a few ulp and cost far less than pow.</summary>
     private static Sym? LiteralPower(Sym x, double exponent)

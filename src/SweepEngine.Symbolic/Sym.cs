@@ -42,6 +42,12 @@ internal sealed class Sym
 
     public bool IsConstant => Op == Op.Constant;
 
+    /// <summary>
+    /// Whether this is a constant that follows from fixed parameters. It folds as a literal would, but code may take it
+    /// as an argument, and then serves other values too.
+    /// </summary>
+    public bool IsFixedValue => IsConstant && Name is not null;
+
     public bool IsZero => Is(0);
 
     public bool IsCondition => Op is >= Op.True and <= Op.Not;
@@ -49,6 +55,12 @@ internal sealed class Sym
     public static Sym Constant(double value) => new(Op.Constant, [], value);
 
     public static Sym Known(double value) => new(Op.Known, [], value);
+
+    /// <summary>
+    /// See <see cref="IsFixedValue"/>. Zero stays a literal: 0 times anything folds to 0, which a multiplication by an
+    /// argument would not give for infinity.
+    /// </summary>
+    public static Sym FixedValue(double value) => new(Op.Constant, [], value, value == 0 ? null : "fixed");
 
     public static Sym Variable(string name) => new(Op.Variable, [], name: name);
 
@@ -72,7 +84,8 @@ internal sealed class Sym
 
     public static Cond operator >=(Sym a, Sym b) => b <= a;
 
-    public bool Is(double value) => IsConstant && Value == value;
+    /// <summary>Whether it is this literal.</summary>
+    public bool Is(double value) => IsConstant && Value == value && Name is null;
 
     /// <summary>The same operation on other operands, simplified.</summary>
     public Sym With(Sym[] operands)

@@ -29,7 +29,7 @@ internal static class Interner
 
     private static bool AreAlike(Sym x, Sym y)
     {
-        if (x.Op != y.Op || x.Op == Op.Variable)
+        if (x.Op != y.Op || x.Op == Op.Variable || x.IsFixedValue != y.IsFixedValue)
         {
             return x == y;
         }

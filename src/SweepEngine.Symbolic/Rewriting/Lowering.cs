@@ -9,16 +9,19 @@ internal static class Lowering
     public static Sym[] Lower(IReadOnlyList<Sym> roots, Target target)
     {
         // Folding works in doubles, in which a function expanded for single precision would mean something else.
-        roots = target.Precision.IsSingle ? FoldKnowns(roots) : roots;
+        roots = target.Precision.IsSingle ? FoldKnowns(roots, target) : roots;
         return Interner.Share(Graph.Rewrite(roots, (node, operands) => Expand(node, operands, target)));
     }
 
-    private static Sym[] FoldKnowns(IReadOnlyList<Sym> roots) =>
-        Graph.Rewrite(roots, (node, operands) => node.Op == Op.Known ? node.Value : node.With(operands));
+    private static Sym[] FoldKnowns(IReadOnlyList<Sym> roots, Target target) =>
+        Graph.Rewrite(roots, (node, operands) => node.Op == Op.Known ? ValueOf(node, target) : node.With(operands));
+
+    private static Sym ValueOf(Sym known, Target target) =>
+        target.MarksFixedValues ? Sym.FixedValue(known.Value) : known.Value;
 
     private static Sym Expand(Sym node, Sym[] operands, Target target) => node.Op switch
     {
-        Op.Known => node.Value,
+        Op.Known => ValueOf(node, target),
         Op.Exp => Exponential.Exp(operands[0], target),
         Op.BoundedExp => Exponential.BoundedExp(operands[0], target),
         Op.Log => Logarithm.Log(operands[0], target.Precision),
