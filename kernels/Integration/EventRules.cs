@@ -10,7 +10,7 @@ namespace SweepEngine.Kernels.Integration;
 /// <param name="Counts">How often each one happened.</param>
 /// <param name="IsTrue">Each one's test, after them all.</param>
 /// <param name="PilesUp">They would have gone on.</param>
-internal sealed record Instant(Sym[] Coordinates, Sym[] Counts, Cond[] IsTrue, Cond PilesUp);
+internal sealed record AppliedEvents(Sym[] Coordinates, Sym[] Counts, Cond[] IsTrue, Cond PilesUp);
 
 /// <summary>
 /// Carries out a model's events at one instant. Those that are due happen in the order they are written. If that turns
@@ -51,14 +51,14 @@ internal sealed class EventRules
         [.. transform.Exactly(tests, time, coordinates).Select(node => new Cond(node))];
 
     /// <summary>What happens before an orbit's first step. A test that is true from the start has not turned true.</summary>
-    public Instant AtStart(Sym[] coordinates) =>
-        Apply(0, coordinates, Tests(0, coordinates), one => (Schedule.AtStart(one), 0));
+    public AppliedEvents AtStart(Sym[] coordinates) =>
+        Apply(0, coordinates, Tests(0, coordinates), one => (EventTimes.AtStart(one), 0));
 
     /// <param name="time">The instant.</param>
     /// <param name="coordinates">Before the events.</param>
     /// <param name="wasTrue">Each test just before.</param>
     /// <param name="due">For an event with set times: how many of them have just come, and exactly when.</param>
-    public Instant Apply(Sym time, Sym[] coordinates, Cond[] wasTrue, Func<ModelEvent, (Sym Count, Sym Moment)> due)
+    public AppliedEvents Apply(Sym time, Sym[] coordinates, Cond[] wasTrue, Func<ModelEvent, (Sym Count, Sym Moment)> due)
     {
         var timed = Array.ConvertAll(events, one => one.When is null ? due(one) : (Count: Sym.Zero, Moment: time));
         var counts = Each(events.Length, _ => Sym.Zero);
@@ -78,14 +78,14 @@ internal sealed class EventRules
 
         var isPending = Cond.Any(Each(events.Length, e => isTrue[e] & !wasTrue[e]));
         var isCrowded = Cond.Any(Each(events.Length, e => timed[e].Count > 1 | !((events[e].Every ?? 1) > 0)));
-        return new Instant(coordinates, counts, isTrue, isPending | isCrowded);
+        return new AppliedEvents(coordinates, counts, isTrue, isPending | isCrowded);
     }
 
     private Sym[] Jump(ModelEvent one, Sym time, Sym[] coordinates)
     {
         var system = transform.System;
         var changes = transform.Exactly(
-            Each(system.Size, i => transform.IsLogarithmic[i] ? Growth.Logarithm(one.After[i], system.States[i]) : one.After[i]),
+            Each(system.Size, i => transform.IsLogarithmic[i] ? GrowthFactor.Logarithm(one.After[i], system.States[i]) : one.After[i]),
             time,
             coordinates);
         return Each(system.Size, i => one.After[i] == system.States[i] ? coordinates[i]

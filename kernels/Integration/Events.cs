@@ -18,7 +18,7 @@ internal sealed class Events : ILoopPart
 
     /// <summary>Carried, so that the end of one step and the start of the next cannot disagree by rounding.</summary>
     private readonly LoopVariable[] wasTrue;
-    private Instant? instant;
+    private AppliedEvents? instant;
 
     public Events(IntegrationLoop loop)
     {
@@ -38,7 +38,7 @@ internal sealed class Events : ILoopPart
 
     /// <summary>The step ends a little early, so that a sample at the event's own time falls in the next.</summary>
     public Sym LongestStep => loop.Transform.System.IsMap ? double.PositiveInfinity : events.Where(one => one.When is null)
-        .Select(one => (1 - Schedule.Margin / 2) * Schedule.Next(one, loop.Time) - loop.Time)
+        .Select(one => (1 - EventTimes.Margin / 2) * EventTimes.Next(one, loop.Time) - loop.Time)
         .Select(wait => Select(wait > 0, wait, double.PositiveInfinity))
         .DefaultIfEmpty(double.PositiveInfinity).Aggregate(Min);
 
@@ -47,13 +47,13 @@ internal sealed class Events : ILoopPart
         .Select(Watch);
 
     /// <summary>When an event at the end of the step happens.</summary>
-    public Sym MomentOf(ModelEvent one) => one.When is null ? Schedule.Next(one, loop.Time) : loop.EndTime;
+    public Sym MomentOf(ModelEvent one) => one.When is null ? EventTimes.Next(one, loop.Time) : loop.EndTime;
 
     public Sym[] Land(Sym[] end)
     {
         Cond[] before = [.. wasTrue.Select((test, e) => events[e].When is null ? Cond.False : test.Value > 0)];
         instant = rules.Apply(loop.EndTime, end, before, one =>
-            (Schedule.Count(one, loop.EndTime) - Schedule.Count(one, loop.Time), MomentOf(one)));
+            (EventTimes.Count(one, loop.EndTime) - EventTimes.Count(one, loop.Time), MomentOf(one)));
         return instant.Coordinates;
     }
 
@@ -68,10 +68,10 @@ internal sealed class Events : ILoopPart
         var crowds = Cond.Any(events.Index().SelectMany(one => rules.Frozen.Thresholds
             .Where(threshold => Graph.Uses([rules.Frozen.Values[one.Index]], threshold.Side))
             .Select(threshold => ComesTooSoon(threshold, Counts[one.Index] > 0, taken))));
-        loop.Stop(taken & (instant.PilesUp | crowds), Outcome.PiledUp);
-        loop.Stop(taken & Cond.Any(events.Select((one, e) => one.Stops ? Counts[e] > 0 : false)), Outcome.Stopped);
-        loop.Stop(taken & !loop.Transform.IsRepresentable(instant.Coordinates) & Sum(Counts) > 0, Outcome.NotFinite);
-        loop.Stop(loop.Pass.Precision.IsSingle, Outcome.Unresolved);
+        loop.Stop(taken & (instant.PilesUp | crowds), StopReason.PiledUp);
+        loop.Stop(taken & Cond.Any(events.Select((one, e) => one.Stops ? Counts[e] > 0 : false)), StopReason.Stopped);
+        loop.Stop(taken & !loop.Transform.IsRepresentable(instant.Coordinates) & Sum(Counts) > 0, StopReason.NotFinite);
+        loop.Stop(loop.Pass.Precision.IsSingle, StopReason.Unresolved);
     }
 
     /// <summary>

@@ -91,7 +91,7 @@ internal sealed class Forcing : ILoopPart
         : stageTime;
 
     public void Record(Cond good, Cond taken) =>
-        loop.Stop(new Cond(loop.Transform.Exactly([isBlurred.Node], loop.Time, loop.Start)[0]), Outcome.Unresolved);
+        loop.Stop(new Cond(loop.Transform.Exactly([isBlurred.Node], loop.Time, loop.Start)[0]), StopReason.Unresolved);
 
     private static Sym Margin(Sym time) => 1e-14 * time + 1e-100;
 

@@ -21,7 +21,7 @@ internal sealed class IntegrationLoop
     /// <summary>Stretches a step that would leave a sliver before the end.</summary>
     private const double Stretch = 1 + 1e-6;
 
-    private readonly List<(Cond When, double Outcome)> stops = [];
+    private readonly List<(Cond When, double StopReason)> stops = [];
     private readonly ILoopPart[] parts;
     private readonly LoopVariable time;
     private readonly LoopVariable steps;
@@ -166,7 +166,7 @@ internal sealed class IntegrationLoop
     /// <summary>The interpolated coordinates, with no species below 0.</summary>
     public Sym[] At(Sym share) => tolerance.NotNegative(Trial.At(share));
 
-    /// <summary>Ends the run of the pass with an <see cref="Outcome"/>. Only a failure outranks a pause or an arrival.</summary>
+    /// <summary>Ends the run of the pass with an <see cref="StopReason"/>. Only a failure outranks a pause or an arrival.</summary>
     public void Stop(Cond when, double outcome) => stops.Add((when, outcome));
 
     public SheetPass Build(params IStepObserver[] observers)
@@ -207,12 +207,12 @@ internal sealed class IntegrationLoop
         controller.Forget(stalls & handsOver);
         return Finish(
         [
-            .. stops.Where(stop => !Outcome.IsFailure(stop.Outcome)),
-            (held | (taken & Cond.Any(all.Select(part => part.PausesAfter))), Outcome.Paused),
-            (steps.Next >= Options.MaxSteps, Outcome.StepLimit),
-            (stalls, handsOver ? Outcome.Stiff : Outcome.NotFinite),
-            (taken & isLast, Outcome.Arrived),
-            .. stops.Where(stop => Outcome.IsFailure(stop.Outcome)),
+            .. stops.Where(stop => !StopReason.IsFailure(stop.StopReason)),
+            (held | (taken & Cond.Any(all.Select(part => part.PausesAfter))), StopReason.Paused),
+            (steps.Next >= Options.MaxSteps, StopReason.StepLimit),
+            (stalls, handsOver ? StopReason.Stiff : StopReason.NotFinite),
+            (taken & isLast, StopReason.Arrived),
+            .. stops.Where(stop => StopReason.IsFailure(stop.StopReason)),
         ]);
     }
 
@@ -226,15 +226,15 @@ internal sealed class IntegrationLoop
     }
 
     /// <param name="outcomes">Where several hold, the last one counts.</param>
-    private SheetPass Finish(List<(Cond When, double Outcome)> outcomes)
+    private SheetPass Finish(List<(Cond When, double StopReason)> outcomes)
     {
         var until = Pass.Read(Fields.Until);
         var hasArrived = Pass.Precision.IsSingle
             ? until - time.Start <= Pass.Sums.Remainder(Fields.Time) - Pass.Sums.Remainder(Fields.Until)
             : time.Start >= until;
-        var outcome = Pass.Keep(Fields.Outcome, Select(hasArrived, Outcome.Arrived, Outcome.Running));
-        outcomes.ForEach(stop => outcome.SetWhen(stop.When, stop.Outcome));
-        return Pass.Until(outcome.Value > Outcome.Running);
+        var outcome = Pass.Keep(Fields.StopReason, Select(hasArrived, StopReason.Arrived, StopReason.Running));
+        outcomes.ForEach(stop => outcome.SetWhen(stop.When, stop.StopReason));
+        return Pass.Until(outcome.Value > StopReason.Running);
     }
 
     private void Move(Cond taken)

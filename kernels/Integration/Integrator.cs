@@ -41,7 +41,7 @@ internal sealed class Integrator(
                 usual.Value.Run(usualRows);
             }
 
-            using var turned = usualRows.WhereIs(orbit.Outcome, Outcome.Stiff);
+            using var turned = usualRows.WhereIs(orbit.StopReason, StopReason.Stiff);
             turned.Fill(orbit.IsStiff, 1);
             turned.Copy([orbit.StepSize], [orbit.LastExplicitStep]);
             if (usualRows.Count == rows.Count && turned.Count == 0)

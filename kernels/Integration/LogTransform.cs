@@ -52,7 +52,7 @@ internal sealed class LogTransform
 
     /// <summary>The rates of the coordinates in terms of the states, for this model or another form of it.</summary>
     public Sym[] OwnRates(OdeSystem form) => Each(form.Size, i => !IsLogarithmic[i] ? form.Rates[i]
-        : form.Next is { } next ? Growth.Logarithm(next[i], form.States[i])
+        : form.Next is { } next ? GrowthFactor.Logarithm(next[i], form.States[i])
         : form.PerCapita[i]!);
 
     /// <summary>Such rates as a function of time and coordinates.</summary>
@@ -65,7 +65,7 @@ internal sealed class LogTransform
     {
         var rates = OwnRates(System);
         var values =
-            Flow(Each(System.Size, i => IsLogarithmic[i] ? rates[i] : Growth.Accurate(System.Next![i], System.States[i])));
+            Flow(Each(System.Size, i => IsLogarithmic[i] ? rates[i] : GrowthFactor.Accurate(System.Next![i], System.States[i])));
         return [.. values(time, coordinates).Select((value, i) => IsLogarithmic[i] ? coordinates[i] + value : value)];
     }
 

@@ -41,11 +41,11 @@ internal sealed class OrbitFields(int size)
     /// <summary>For a <see cref="Clock"/>: the leading bits of each period, and the rest.</summary>
     public Field[] Periods { get; } = Field.Many(2 * Clock.MostDials);
 
-    /// <summary>Why the last pass stopped: a constant of <see cref="Integration.Outcome"/>.</summary>
-    public Field Outcome { get; } = new();
+    /// <summary>Why the last pass stopped: a constant of <see cref="Integration.StopReason"/>.</summary>
+    public Field StopReason { get; } = new();
 }
 
-internal static class Outcome
+internal static class StopReason
 {
     public const double Running = 0;
     public const double Arrived = 1;

@@ -53,7 +53,7 @@ internal sealed class RoundingGuard(IntegrationLoop loop) : ILoopPart
 
     public void Record(Cond good, Cond taken) =>
         loop.Stop(Doubts(loop.Pass, loop.Transform, loop.Options, (loop.Time + loop.Size, loop.Trial.End), loop.Size, good),
-            Outcome.Unresolved);
+            StopReason.Unresolved);
 
     private static Sym Peak(SheetPassBuilder pass, Sym size, Cond counts)
     {

@@ -30,6 +30,6 @@ internal sealed class StiffnessWatch(IntegrationLoop loop) : ILoopPart
         var score = loop.Pass.Keep(loop.Fields.StiffnessScore);
         score.SetWhen(taken, Select(limited, score.Value + 1, Max(score.Value - 0.5, Min(score, 0))));
         var isStiff = score.Next >= StiffScore & loop.Options.Horizon - loop.Time > StepsWorthSwitching * loop.Proposal;
-        loop.Stop(isStiff, loop.Pass.Precision.IsSingle ? Outcome.Unresolved : Outcome.Stiff);
+        loop.Stop(isStiff, loop.Pass.Precision.IsSingle ? StopReason.Unresolved : StopReason.Stiff);
     }
 }

@@ -82,7 +82,7 @@ internal sealed class Switches : ILoopPart
     }
 
     /// <summary>Single precision cannot place a threshold finely enough.</summary>
-    public void Record(Cond good, Cond taken) => loop.Stop(BreaksSlope && loop.Pass.Precision.IsSingle, Outcome.Unresolved);
+    public void Record(Cond good, Cond taken) => loop.Stop(BreaksSlope && loop.Pass.Precision.IsSingle, StopReason.Unresolved);
 
     private IEnumerable<(Sym Clearance, Sym Band)> Limits(Threshold threshold)
     {

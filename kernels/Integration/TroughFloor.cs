@@ -13,6 +13,6 @@ internal sealed class TroughFloor(IntegrationLoop loop) : ILoopPart
     public void Record(Cond good, Cond taken)
     {
         var revives = loop.Transform.Troughs.Revives(loop.Pass, loop.Fields.HasSunk, loop.Start, loop.Trial.End, taken);
-        loop.Stop(revives & SymMath.Equal(loop.Pass.Read(loop.Fields.MayRevive), 0), Outcome.NotFinite);
+        loop.Stop(revives & SymMath.Equal(loop.Pass.Read(loop.Fields.MayRevive), 0), StopReason.NotFinite);
     }
 }

@@ -88,7 +88,7 @@ internal sealed class Recurrence(IntegrationLoop loop, RecurrenceFields fields) 
         var place = share.Is(1) ? loop.Trial.End : Array.ConvertAll(loop.Trial.Sketches, path => path.At(share));
         if (loop.Events.HasAny)
         {
-            var isAtEnd = (1 - share) * loop.Size <= Schedule.Margin * loop.EndTime;
+            var isAtEnd = (1 - share) * loop.Size <= EventTimes.Margin * loop.EndTime;
             place = [.. place.Zip(loop.Landing, (inside, landed) => Select(isAtEnd, landed, inside))];
         }
 
@@ -128,7 +128,7 @@ internal sealed class Recurrence(IntegrationLoop loop, RecurrenceFields fields) 
 
         // A flash at the time of an event sees the state after it, as the anchor does.
         var strobe = loop.Transform.System.ReadsTime ? loop.Pass.Read(fields.Strobe) : 0;
-        var late = loop.Events.HasAny ? 1 + Schedule.Margin / 2 : 1;
+        var late = loop.Events.HasAny ? 1 + EventTimes.Margin / 2 : 1;
         var flash = anchorTime + strobe * (Floor((late * loop.Time - anchorTime) / strobe) + 1);
         var strobed = strobe > 0;
         var flashes = strobed & flash <= late * loop.EndTime;

@@ -48,7 +48,7 @@ internal sealed class Statistics : IStepObserver
     private readonly LoopVariable[] highest;
     private readonly LoopVariable[] integral;
     private readonly Sym[] increments;
-    private readonly ExactSums sums;
+    private readonly CompensatedSums sums;
 
     public Statistics(IntegrationLoop loop, StatisticsFields fields)
     {

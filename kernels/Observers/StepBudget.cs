@@ -16,7 +16,7 @@ internal sealed class StepBudget : IStepObserver
     public StepBudget(IntegrationLoop loop, Field until)
     {
         var (lastStep, events) = (loop.Pass.Read(until), loop.Transform.System.Events);
-        var isDue = loop.StepCount >= lastStep & Cond.All(events.Select(one => Schedule.HasBecomeRegular(one, loop.EndTime)));
+        var isDue = loop.StepCount >= lastStep & Cond.All(events.Select(one => EventTimes.HasBecomeRegular(one, loop.EndTime)));
 
         // An orbit that is anchored on a jump has no neighbours to close on, so the last step ends halfway to it.
         var endsOnJump = (loop.Cut < 1 | Sum(loop.Events.Counts) > 0) & loop.StepCount < lastStep + Patience

@@ -16,9 +16,9 @@ internal sealed class SheetPass(Pass pass, Field[] inputs, Field[] outputs, (Fie
 
     public void Run(RowSet rows)
     {
-        Array.ForEach(splits, split => rows.Run(ExactSums.Split, [split.Whole], [split.Whole, split.Remainder]));
+        Array.ForEach(splits, split => rows.Run(CompensatedSums.Split, [split.Whole], [split.Whole, split.Remainder]));
         rows.Run(pass, read, outputs);
-        Array.ForEach(splits, split => rows.Run(ExactSums.Join, [split.Whole, split.Remainder], [split.Whole]));
+        Array.ForEach(splits, split => rows.Run(CompensatedSums.Join, [split.Whole, split.Remainder], [split.Whole]));
     }
 }
 
@@ -37,7 +37,7 @@ internal sealed class SheetPassBuilder(PassBuilder pass)
 
     public Precision Precision => pass.Precision;
 
-    public ExactSums Sums => field ??= new ExactSums(this);
+    public CompensatedSums Sums => field ??= new CompensatedSums(this);
 
     public Sym Read(Field field) => inputs.TryGetValue(field, out var input) ? input : inputs[field] = pass.Input();
 

@@ -17,10 +17,10 @@ internal static class PointStatus
     public static readonly ResultColumn Column =
         ResultColumn.Labels("status", "ok", "step-limit", "not-finite", "no-convergence", "pile-up");
 
-    /// <summary>The status of a point whose integration ended with this <see cref="Outcome"/>.</summary>
+    /// <summary>The status of a point whose integration ended with this <see cref="StopReason"/>.</summary>
     public static Sym Of(Sym outcome) =>
-        Select(Equal(outcome, Outcome.StepLimit), StepLimit,
-        Select(Equal(outcome, Outcome.NotFinite), NotFinite,
-        Select(Equal(outcome, Outcome.Unresolved), NoConvergence,
-        Select(Equal(outcome, Outcome.PiledUp), PileUp, Ok))));
+        Select(Equal(outcome, StopReason.StepLimit), StepLimit,
+        Select(Equal(outcome, StopReason.NotFinite), NotFinite,
+        Select(Equal(outcome, StopReason.Unresolved), NoConvergence,
+        Select(Equal(outcome, StopReason.PiledUp), PileUp, Ok))));
 }

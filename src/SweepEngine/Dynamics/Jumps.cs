@@ -50,7 +50,7 @@ internal sealed class Jumps(StudyDefinition study, ModelProbe probe)
     /// <summary>False only where every jump is proved to multiply the state by a positive number.</summary>
     public bool CanReachZero(int state, bool[] isSpecies) =>
         model.Events.Select(one => one.After).Append(model.Next ?? model.States).Select(after => after[state])
-            .Any(after => Growth.Factor(after, model.States[state]) is not { } factor || !IsPositive(factor, isSpecies));
+            .Any(after => GrowthFactor.Of(after, model.States[state]) is not { } factor || !IsPositive(factor, isSpecies));
 
     private bool IsPositive(Sym factor, bool[] isSpecies)
     {

@@ -91,7 +91,7 @@ internal sealed record OrbitSolver
     }
 
     /// <summary>What the events that happen at time 0 do to a start, in densities.</summary>
-    public Instant EventsAtStart(PointInputs point, Sym[] start)
+    public AppliedEvents EventsAtStart(PointInputs point, Sym[] start)
     {
         var densities = new LogTransform(dynamics.At(point), useLogarithms: false, []);
         return new EventRules(densities, Options, precision).AtStart(start);

@@ -66,7 +66,7 @@ internal sealed class Settling
         foreach (var length in spans)
         {
             Advance(rows, steps, length);
-            rows = rows.WhereNot(IsAtRest).WhereIs(orbits.Fields.Outcome, Outcome.Arrived);
+            rows = rows.WhereNot(IsAtRest).WhereIs(orbits.Fields.StopReason, StopReason.Arrived);
         }
     }
 
@@ -136,10 +136,10 @@ internal sealed class Settling
         var rest = Each(system.Size, i => Select(IsGone(i), 0, end[i]));
 
         Sym[] rates = RatesAt(rest), magnitudes = Magnitude.Of(rates);
-        Sym time = pass.Read(orbits.Fields.Time), outcome = pass.Read(orbits.Fields.Outcome);
+        Sym time = pass.Read(orbits.Fields.Time), outcome = pass.Read(orbits.Fields.StopReason);
         Sym Size(int i) => Abs(rest[i]) + (system.IsSpecies[i] ? 0 : 1e-3 * system.Typical(i));
         Cond IsStill(int i) => Abs(rates[i]) <= Max(1e-14 * magnitudes[i], Drift * Size(i) / time);
-        var hasFailed = outcome >= Outcome.NotFinite;
+        var hasFailed = outcome >= StopReason.NotFinite;
         pass.Write(kernels.Fields.Guess, rest);
         pass.Write(IsAtRest, !hasFailed & Cond.All(Each(system.Size, IsStill)));
         pass.Write(HasLeft, hasFailed | pass.Read(departure.Deepest) > Departure.LostDepth);

@@ -74,7 +74,7 @@ internal sealed class TrajectoryAnalysis : IAnalysis
         using var table = samples?.Begin(sheet);
         begin.Run(sheet.All);
         window?.Statistics.Reset(sheet.All);
-        RowSet Alive(RowSet rows) => rows.WhereWithin(orbits.Fields.Outcome, Outcome.Running, Outcome.Stiff);
+        RowSet Alive(RowSet rows) => rows.WhereWithin(orbits.Fields.StopReason, StopReason.Running, StopReason.Stiff);
         var alive = study.Model.Events is [] ? sheet.All : Alive(sheet.All);
         void Advance(Integrator integrator, double pauseAt)
         {
@@ -94,7 +94,7 @@ internal sealed class TrajectoryAnalysis : IAnalysis
                 samples!.Record(table!, sample, alive);
                 if (lastSample is not null)
                 {
-                    using var stopped = sheet.All.WhereIs(orbits.Fields.Outcome, Outcome.Stopped);
+                    using var stopped = sheet.All.WhereIs(orbits.Fields.StopReason, StopReason.Stopped);
                     stopped.Fill(sampleTime, sampleTimes[sample]);
                     lastSample.Run(stopped);
                     samples.Record(table!, sample, stopped);
@@ -160,7 +160,7 @@ internal sealed class TrajectoryAnalysis : IAnalysis
             var stops = Cond.Any(model.Events.Select((one, e) => one.Stops & opening.Counts[e] > 0));
             var reported = point.Bind([.. study.Reported().Select(name => model.Find(name)!)]);
             pass.Write(
-                orbits.Fields.Outcome, Select(stops, Outcome.Stopped, Select(opening.PilesUp, Outcome.PiledUp, Outcome.Running)));
+                orbits.Fields.StopReason, Select(stops, StopReason.Stopped, Select(opening.PilesUp, StopReason.PiledUp, StopReason.Running)));
             pass.Write(finals, Graph.Substitute(reported, [model.Time, .. model.States], [0, .. opening.Coordinates]));
             events.Begin(pass, opening.Counts);
         }
@@ -172,7 +172,7 @@ internal sealed class TrajectoryAnalysis : IAnalysis
     private SheetPass BuildLastSample()
     {
         var pass = new SheetPassBuilder("last_sample");
-        var isAtStop = pass.Read(sampleTime) <= (1 + Schedule.Margin) * pass.Read(orbits.Fields.Time);
+        var isAtStop = pass.Read(sampleTime) <= (1 + EventTimes.Margin) * pass.Read(orbits.Fields.Time);
         pass.Write(sampled, Array.ConvertAll(pass.Read(finals), value => Select(isAtStop, value, double.NaN)));
         return pass.Map();
     }
@@ -200,7 +200,7 @@ internal sealed class TrajectoryAnalysis : IAnalysis
     private SheetPass BuildReport()
     {
         var pass = new SheetPassBuilder("report");
-        var status = Select(pass.Is(nearSingularity), PointStatus.NotFinite, PointStatus.Of(pass.Read(orbits.Fields.Outcome)));
+        var status = Select(pass.Is(nearSingularity), PointStatus.NotFinite, PointStatus.Of(pass.Read(orbits.Fields.StopReason)));
         List<Sym> values = [.. pass.Read(finals), .. window?.Values(pass) ?? [], .. events.Values(pass)];
         pass.Write(Field.Many(1 + values.Count), StudyColumns.WithStatus(status, values));
         return pass.Map();

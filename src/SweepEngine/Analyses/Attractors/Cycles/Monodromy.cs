@@ -48,7 +48,7 @@ internal sealed class Monodromy
         var responses = Each(Gap.Length, k =>
         {
             var scale =
-                Select(Equal(track[shot.Outcome[k]], Outcome.Arrived), Exp(track[shot.LogScale[k]] - logDivisor), double.NaN);
+                Select(Equal(track[shot.StopReason[k]], StopReason.Arrived), Exp(track[shot.LogScale[k]] - logDivisor), double.NaN);
             return neutral.RemovedFrom(
                 Scaled(to => Select(track.Metric[k] > 0, track[shot.Response[k][to]] * (scale / track.Metric[k]), 0)));
         });

@@ -76,8 +76,8 @@ internal sealed class Shooting
             shootStrictly.Run(directions.Where(Fields.IsStrict));
         }
 
-        shots.Collect(trial, [.. tangent.Vector, tangent.LogScale, kernels.Orbit.Outcome],
-            k => [.. Fields.Response[k], Fields.LogScale[k], Fields.Outcome[k]]);
+        shots.Collect(trial, [.. tangent.Vector, tangent.LogScale, kernels.Orbit.StopReason],
+            k => [.. Fields.Response[k], Fields.LogScale[k], Fields.StopReason[k]]);
         Field[] common = [.. tangent.Slope, .. recurrence.Lowest, .. recurrence.Highest];
         trial.All.Where(isFirstDirection).Return([.. kernels.Orbit.Coordinates, .. common], [.. Fields.End, .. common]);
     }
@@ -104,7 +104,7 @@ internal sealed class Shooting
         using var trial = neutral.Spread(1, [.. kernels.Position, kernels.Result.Period]);
         aim.Run(trial.All);
         strict.Run(trial.All);
-        trial.All.WhereIs(kernels.Orbit.Outcome, Outcome.Arrived).Return(kernels.Orbit.Coordinates, Fields.End);
+        trial.All.WhereIs(kernels.Orbit.StopReason, StopReason.Arrived).Return(kernels.Orbit.Coordinates, Fields.End);
         confirm.Run(neutral);
     }
 

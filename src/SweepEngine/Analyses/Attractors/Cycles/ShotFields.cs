@@ -51,5 +51,5 @@ internal sealed class ShotFields(int size)
 
     public Field[] LogScale { get; } = Field.Many(size);
 
-    public Field[] Outcome { get; } = Field.Many(size);
+    public Field[] StopReason { get; } = Field.Many(size);
 }

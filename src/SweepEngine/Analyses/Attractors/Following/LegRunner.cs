@@ -162,15 +162,15 @@ internal sealed class LegRunner
 
     private void SettleFailure(Track track)
     {
-        var outcome = track[kernels.Orbit.Outcome];
+        var outcome = track[kernels.Orbit.StopReason];
         var isLarge = track[kernels.Result.State].Zip(track[fields.Initial], (end, start) =>
             Abs(end) > Thresholds.Escaped * Max(Abs(start), 1));
-        var escaped = Equal(outcome, Outcome.NotFinite) & Cond.Any(isLarge);
-        track.Settle(outcome >= Outcome.StepLimit, Select(escaped, Regime.Unbounded, Regime.Undecided));
+        var escaped = Equal(outcome, StopReason.NotFinite) & Cond.Any(isLarge);
+        track.Settle(outcome >= StopReason.StepLimit, Select(escaped, Regime.Unbounded, Regime.Undecided));
 
         // A map's state is taken for a species if the orbits that turn it negative escape. This one has not.
         Cond LivesBelowZero(int i) => track[kernels.Recurrence.Lowest[i]] < 0
-            & (track.Coordinates[i] >= 0 | track[kernels.Recurrence.Anchor[i]] < 0) & outcome < Outcome.StepLimit;
+            & (track.Coordinates[i] >= 0 | track[kernels.Recurrence.Anchor[i]] < 0) & outcome < StopReason.StepLimit;
         track.Settle(Cond.Any(Each(kernels.Size, i => kernels.IsMap && kernels.IsPlainDensity(i) ? LivesBelowZero(i) : false)),
             Regime.Undecided);
         track.Pass.Write(kernels.Result.Status, Select(escaped, PointStatus.Ok, PointStatus.Of(outcome)));

@@ -38,7 +38,7 @@ internal sealed class Track(SheetPassBuilder pass, AttractorKernels kernels)
 
     public Cond IsOpen => Equal(this[fields.Stage], Stage.Open);
 
-    public Cond IsLastLeg => Equal(this[kernels.Orbit.Outcome], Outcome.Arrived) | (IsOutOfSteps & !HasRoamed);
+    public Cond IsLastLeg => Equal(this[kernels.Orbit.StopReason], StopReason.Arrived) | (IsOutOfSteps & !HasRoamed);
 
     public Cond IsOutOfSteps => this[kernels.Orbit.StepCount] >= Effort;
 

@@ -94,7 +94,7 @@ internal sealed class Measurer
 
     private void Sift(Track track)
     {
-        var isPaused = Equal(track[kernels.Orbit.Outcome], Outcome.Paused);
+        var isPaused = Equal(track[kernels.Orbit.StopReason], StopReason.Paused);
         var wantsMore = Peaks.Sift(track) < (kernels.IsMap ? 2 : 3) * Thresholds.Peaks.Most * kernels.Quantities
             | Equal(track[result.Regime], Regime.Cycle);
         track.Pass.Write(turns.Listening, isPaused & wantsMore);
@@ -104,9 +104,9 @@ internal sealed class Measurer
     private SheetPass Describe(Track track, PointInputs point)
     {
         var (pass, model, statistics) = (track.Pass, kernels.Study.Model, kernels.Statistics);
-        Sym regime = track[result.Regime], outcome = track[kernels.Orbit.Outcome];
+        Sym regime = track[result.Regime], outcome = track[kernels.Orbit.StopReason];
         Cond rests = Equal(regime, Regime.Equilibrium), gathered = pass.Is(kernels.Track.HasStatistics);
-        var failed = outcome >= Outcome.StepLimit;
+        var failed = outcome >= StopReason.StepLimit;
         var measured = pass.Is(kernels.Track.NeedsMeasuring) & !failed;
         Sym[] quantities = [.. kernels.Study.Reported().Select(name => model.Find(name)!)];
         var atRest = Graph.Substitute(point.Bind(kernels.Dynamics.AtRest(quantities).Quantities), [model.Time, .. model.States],

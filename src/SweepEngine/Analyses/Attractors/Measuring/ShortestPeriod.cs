@@ -37,7 +37,7 @@ internal sealed class ShortestPeriod
         {
             var gap = MaxAbs(Each(start.Length, i =>
                 Select(track.Metric[i] > 0, track.Metric[i] * (track.Coordinates[i] - track[start[i]]), 0)));
-            track.Pass.Write(closes, Equal(track[kernels.Orbit.Outcome], Outcome.Arrived)
+            track.Pass.Write(closes, Equal(track[kernels.Orbit.StopReason], StopReason.Arrived)
                 & gap <= sameTurn * track[kernels.Track.Extent] + kernels.Noise);
         });
     }

@@ -4,10 +4,10 @@ using SweepEngine.Symbolic.Rewriting;
 namespace SweepEngine.Kernels.Integration;
 
 /// <summary>The factor by which a generation or an event multiplies a state.</summary>
-internal static class Growth
+internal static class GrowthFactor
 {
     /// <summary>Null unless the state after vanishes with the state before.</summary>
-    public static Sym? Factor(Sym after, Sym state)
+    public static Sym? Of(Sym after, Sym state)
     {
         var nodes = Graph.Order([after]);
         var atZero = Graph.Pair(nodes, Graph.Substitute(nodes, [state], [Sym.Zero]));
@@ -17,12 +17,12 @@ internal static class Growth
     /// <summary>The state after, in a form that survives where 1 - exp(-a x) rounds to 0. Whole numbers are left exact.</summary>
     public static Sym Accurate(Sym after, Sym state) =>
         Graph.Order([after]) is var nodes && nodes.Exists(node => node.Op == Op.Exp) && !nodes.Exists(node => node.Op == Op.Floor)
-        && Factor(after, state) is { } factor ? state * factor : after;
+        && Of(after, state) is { } factor ? state * factor : after;
 
     /// <summary>The logarithm of a positive factor. Exponentials in it are never evaluated, so they cannot underflow.</summary>
     public static Sym Logarithm(Sym after, Sym state)
     {
-        var factor = Factor(after, state)!;
+        var factor = Of(after, state)!;
         var parts = new Dictionary<Sym, (Sym Plain, Sym Exponent)>();
         foreach (var node in Graph.Order([factor]))
         {

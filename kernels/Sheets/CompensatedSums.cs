@@ -7,7 +7,7 @@ namespace SweepEngine.Kernels.Sheets;
 /// Gives running sums and times nearly a double's accuracy in a single-precision pass, by keeping each as a number and
 /// the remainder that rounding took from it. In double precision every remainder is 0 and costs nothing.
 /// </summary>
-internal sealed class ExactSums(SheetPassBuilder pass)
+internal sealed class CompensatedSums(SheetPassBuilder pass)
 {
     private readonly OrderedDictionary<Field, Field> remainderFields = [];
     private readonly Dictionary<LoopVariable, LoopVariable> remainders = [];

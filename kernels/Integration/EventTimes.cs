@@ -4,7 +4,7 @@ using static SweepEngine.Symbolic.SymMath;
 namespace SweepEngine.Kernels.Integration;
 
 /// <summary>The set times of an event. They are counted from the clock alone, so an orbit can be taken up anywhere.</summary>
-internal static class Schedule
+internal static class EventTimes
 {
     /// <summary>As a share of the time. What is due within this has come, so that 3 times 0.1 is no later than 0.3.</summary>
     public const double Margin = 8e-15;
