@@ -19,12 +19,12 @@ internal sealed class MapBoundaries(MapEngine engine, IBackend backend)
 
     public MapCurve[] Trace(View view, CancellationToken cancellation)
     {
-        if (engine.Equilibria is not { } equilibria)
+        if (engine.Equilibria is null)
         {
             return [];
         }
 
-        tracer ??= new ViewBoundaries(engine.Study, equilibria);
+        tracer ??= new ViewBoundaries(engine.Study, engine.Analysis);
         return [.. from line in tracer.Trace(engine.PlanOf(view, Side), backend, cancellation)
                    let kind = DiagramTables.TextOf(line.Kind.ToString())
                    let ends = engine.RunsUpwards ? (X: line.First, Y: line.Second) : (X: line.Second, Y: line.First)

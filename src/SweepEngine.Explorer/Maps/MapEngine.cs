@@ -1,7 +1,6 @@
 using System.Text.Json;
 using SweepEngine.Analyses;
 using SweepEngine.Analyses.Equilibria;
-using SweepEngine.Analyses.Hydra;
 using SweepEngine.Explorer.Models;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
@@ -48,7 +47,7 @@ internal sealed class MapEngine
     /// <summary>Whether neighbours up the map are neighbours in the plan, along which an analysis may share work.</summary>
     public bool RunsUpwards => written.Axes.OfType<RangeAxis>().Last() == Y;
 
-    public EquilibriumAnalysis? Equilibria => (Analysis as EquilibriumHydra)?.Equilibria ?? Analysis as EquilibriumAnalysis;
+    public EquilibriumSearch? Equilibria => Analysis.Equilibria;
 
     public PointCost Cost { get; }
 

@@ -1,6 +1,5 @@
 using SweepEngine.Analyses.Attractors;
 using SweepEngine.Analyses.Equilibria;
-using SweepEngine.Analyses.Hydra;
 using SweepEngine.Analyses.Precisions;
 using SweepEngine.Analyses.Slopes;
 using SweepEngine.Analyses.Traits;
@@ -11,26 +10,63 @@ using SweepEngine.Symbolic;
 
 namespace SweepEngine.Analyses;
 
+/// <summary>Puts together the analysis that a study names and the stages that it asks for.</summary>
 internal static class AnalysisCatalog
 {
     /// <exception cref="InputException">The analysis cannot be done on this model.</exception>
-    public static IAnalysis Create(StudyDefinition study) => Choose(Stocks.HeldAtZero(study));
-
-    private static IAnalysis Choose(StudyDefinition study) => study.Analysis.Name switch
+    public static IAnalysis Create(StudyDefinition study)
     {
-        "trajectory" or "evaluate" when study.HasSlopes => new TangentSlopes(study, Choose),
-        "trajectory" when SinglePrecision.IsUsed(study) =>
-            new SingleFirstAnalysis(Trajectory(study, Precision.Single), Trajectory(study, Precision.Double)),
-        "trajectory" => Trajectory(study, Precision.Double),
-        "equilibrium" when study.HasSlopes => new EquilibriumHydra(study, new EquilibriumAnalysis(study)),
-        "equilibrium" => new EquilibriumAnalysis(study),
-        "attractor" => new AttractorAnalysis(study),
-        "optimum" => new OptimumAnalysis(study),
-        "evaluate" => new EvaluateAnalysis(study),
-        _ => throw new InputException($"The analysis {study.Analysis} is not available."),
-    };
+        study = Stocks.HeldAtZero(study);
+        var analysis = WithSlopes(study);
+        if (study.Hydra.Count > 0)
+        {
+            analysis.Add(new HydraEffects(study.Hydra, analysis.Tables[0]));
+        }
 
-    private static IAnalysis Trajectory(StudyDefinition study, Precision precision) =>
+        if (study.Slopes.Count > 0)
+        {
+            analysis.Add(new Elasticities(study, analysis.Tables[0]));
+        }
+
+        return analysis;
+    }
+
+    /// <summary>The analysis and, if any slopes are needed, the stage that finds them for its kind of answer.</summary>
+    private static StagedAnalysis WithSlopes(StudyDefinition study)
+    {
+        StagedAnalysis Differentiated<T>(T analysis, Func<T, IStage> slopes)
+            where T : StagedAnalysis
+        {
+            if (study.HasSlopes)
+            {
+                analysis.Add(slopes(analysis));
+            }
+
+            return analysis;
+        }
+
+        IStage Tangents(StagedAnalysis analysis) => new TangentSlopes(study, analysis.Tables[0], WithSlopes);
+
+        return study.Analysis.Name switch
+        {
+            "trajectory" => Differentiated(Trajectory(study), Tangents),
+            "equilibrium" => Differentiated(new EquilibriumAnalysis(study), one => new EquilibriumSlopes(study, one)),
+            "attractor" => Differentiated(new AttractorAnalysis(study), one => new AttractorSlopes(study, one)),
+            "optimum" => new OptimumAnalysis(study),
+            "evaluate" => Differentiated(new EvaluateAnalysis(study), Tangents),
+            _ => throw new InputException($"The analysis {study.Analysis} is not available."),
+        };
+    }
+
+    private static StagedAnalysis Trajectory(StudyDefinition study)
+    {
+        var inDouble = Trajectory(study, Precision.Double);
+        return SinglePrecision.IsUsed(study)
+            ? new SingleFirstAnalysis(Trajectory(study, Precision.Single), inDouble, study.Plan.Varied.Count)
+            : inDouble;
+    }
+
+    private static StagedAnalysis Trajectory(StudyDefinition study, Precision precision) =>
         FixedStepAnalysis.Suits(study, precision)
             ? new FixedStepAnalysis(study, precision)
             : new TrajectoryAnalysis(study, precision);

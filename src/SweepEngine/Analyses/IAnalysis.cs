@@ -1,3 +1,4 @@
+using SweepEngine.Analyses.Equilibria;
 using SweepEngine.Analyses.Results;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
@@ -20,14 +21,26 @@ internal interface IAnalysis
     /// <summary>For the run's summary: what it did not look for, and doubts about the points computed so far.</summary>
     IEnumerable<string> Notes => [];
 
+    /// <summary>The search behind it, if its answers are equilibria. Continuation starts its branches from that.</summary>
+    EquilibriumSearch? Equilibria => null;
+
     /// <summary>Does now, on this runner, whatever the first batch would otherwise do for the whole study.</summary>
     void Survey(IPassRunner runner)
     {
     }
 
+    /// <summary>Leaves the results of some points on the back end. Those of one do not depend on the others.</summary>
+    /// <param name="points">A sheet that holds nothing but the points. It must outlive the answer.</param>
+    Answer Compute(Sheet points);
+
     /// <summary>
-    /// Rows for each of <see cref="Tables"/>, which may be in <see cref="IPassRunner.Results"/>.
-    /// A point's rows do not depend on its batch.
+    /// Computes a batch, and downloads the rows of each of <see cref="Tables"/>, whose arrays may be lent from
+    /// <see cref="IPassRunner.Results"/>.
     /// </summary>
-    ResultRows[] Run(PointBatch batch, IPassRunner runner);
+    sealed ResultRows[] Run(PointBatch batch, IPassRunner runner)
+    {
+        using var points = new Sheet(runner, batch.Count, batch.Columns);
+        using var answer = Compute(points);
+        return answer.Download(Tables);
+    }
 }

@@ -11,6 +11,10 @@ internal static class StudyColumns
     public static string[] Reported(this StudyDefinition study) =>
         [.. study.Model.States.Select(state => state.Name!), .. study.Observe];
 
+    /// <summary>The formula of each of <see cref="Reported"/>.</summary>
+    public static Sym[] ReportedFormulas(this StudyDefinition study) =>
+        Array.ConvertAll(study.Reported(), name => study.Model.Find(name)!);
+
     public static IEnumerable<ResultColumn> Columns(this StudyDefinition study, params string[] suffixes) =>
         study.Reported().SelectMany(name => suffixes.Select(suffix => new ResultColumn($"{name}_{suffix}")));
 

@@ -1,7 +1,6 @@
 using SweepEngine.Analyses;
-using SweepEngine.Analyses.Equilibria;
-using SweepEngine.Analyses.Hydra;
 using SweepEngine.Analyses.Results;
+using SweepEngine.Analyses.Slopes;
 using SweepEngine.Contours.Boundaries;
 using SweepEngine.Input;
 using SweepEngine.Kernels.Backends;
@@ -66,7 +65,7 @@ internal static class ContourTable
         grid = solved ? grid.Refined(RefinedPoints / Math.Max(1, states * states / 16)) : grid;
         using var prober = new Prober(grid, analysis, backend, cancellation);
         var results = new GridResults(run, prober, cancellation);
-        var search = ((analysis as EquilibriumHydra)?.Equilibria ?? analysis as EquilibriumAnalysis)?.Search;
+        var search = analysis.Equilibria;
         var boundaries = hasDiagrams ? new RunDiagrams(run, search, prober).Write(results, cancellation) : [];
         if (hasContours)
         {
@@ -86,9 +85,9 @@ internal static class ContourTable
         var spots = boundaries.SelectMany(curve => curve.Spots);
         var zones = study.Hydra.Select(request =>
         {
-            var flag = prober.Column(HydraColumns.FlagOf(request));
+            var flag = prober.Column(HydraEffects.FlagOf(request));
             var family = new Family(ContourKind.Hydra, results.StoredName(flag));
-            int[] slopes = [.. HydraColumns.SlopesOf(request).Select(slope => prober.Column(slope.Column))];
+            int[] slopes = [.. Slope.For(request).Select(slope => prober.Column(slope.Column))];
             return !solved
                 ? new InterpolatedHydraTracer(slopes, family)
                 : (Tracer)new HydraTracer(prober, flag, family, new Outcomes(prober), spots.ToLookup(spot => spot.Edge));

@@ -15,13 +15,20 @@ internal static class SinglePrecision
 
     private const double TightestRtol = 1e-6;
 
+    /// <summary>A product of three such inputs stays within the range of single precision, which is 1e±38.</summary>
+    private const double SmallestInput = 1e-12, LargestInput = 1e12;
+
     /// <summary>A set of states is a number with a bit for each.</summary>
     private const int MostStatesInASet = 24;
 
     public static bool IsUsed(StudyDefinition study) => study.Solver.SinglePrecision && Obstacle(study) is null;
 
     /// <summary>Whether an input is moderate enough for products of a few such to stay in range.</summary>
-    public static bool Holds(double value) => Math.Abs(value) is 0 or (>= 1e-12 and <= 1e12);
+    public static bool Holds(double value) => Math.Abs(value) is 0 or (>= SmallestInput and <= LargestInput);
+
+    /// <inheritdoc cref="Holds(double)"/>
+    public static Cond Holds(Sym value) =>
+        SymMath.Equal(value, 0) | (SymMath.Abs(value) >= SmallestInput & SymMath.Abs(value) <= LargestInput);
 
     /// <summary>Why a study runs in double precision all the same, or null if it need not.</summary>
     public static string? Obstacle(StudyDefinition study) => study.Analysis switch

@@ -1,5 +1,4 @@
 using SweepEngine.Analyses;
-using SweepEngine.Analyses.Equilibria;
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Planning;
 using SweepEngine.Studies;
@@ -87,14 +86,14 @@ public class EquilibriumSearchTests
         StudyDefinition Load(string r) => StudyLoader.Parse(Study(
             "equilibrium", Typed("N' = N*(r - N/K)"), "initial.N = 1", $"parameters.r = {r}",
             "parameters.K = { from = 1, to = 2, count = 2000 }"));
-        var analysis = new EquilibriumAnalysis(Load("[1, 5]"));
+        var analysis = AnalysisCatalog.Create(Load("[1, 5]"));
         using var backend = new CpuBackend(1);
         using var runner = backend.CreateRunner(0, default);
         var passes = ((double[])[2, 3]).Select(r =>
         {
             var plan = new Plan(
                 [new ListAxis("r", [r]), new RangeAxis("K", 1, 2, 2000, false)], new Dictionary<string, double>());
-            analysis.Reseed(plan);
+            analysis.Equilibria!.Reseed(plan);
             Assert.Equal(2 * r, analysis.Run(plan.Batch(1999, 1), runner)[0].Columns[3][0], 1e-12);
             return analysis.Passes.ToHashSet();
         }).ToList();

@@ -41,15 +41,20 @@ internal class Counting(Action<PointBatch, IPassRunner>? begin = null) : IAnalys
         }
     }
 
-    public ResultRows[] Run(PointBatch batch, IPassRunner runner)
+    public ResultRows[] Run(PointBatch batch, IPassRunner runner) => ((IAnalysis)this).Run(batch, runner);
+
+    public Answer Compute(Sheet points)
     {
-        begin?.Invoke(batch, runner);
-        Batches.Enqueue([.. batch.Columns[0]]);
-        var rows = Enumerable.Range(0, batch.Count)
-            .SelectMany(owner => Enumerable.Range(0, (int)batch.Columns[0][owner] % 3).Select(i => (owner, i: (double)i)))
-            .ToList();
-        var peaks = new ResultRows(rows.Count, [[.. rows.Select(row => row.i)]], [.. rows.Select(row => row.owner)]);
-        return [new(batch.Count, [new double[batch.Count]]), peaks];
+        var numbers = points.All.Download(points.Point)[0][..points.Count];
+        begin?.Invoke(new PointBatch(points.Count, [numbers]), points.Runner);
+        Batches.Enqueue(numbers);
+        points.All.Fill(PointStatus.Column.Field, PointStatus.Ok);
+
+        var rows = numbers.SelectMany((n, owner) => Enumerable.Range(0, (int)n % 3).Select(i => (owner, i))).ToList();
+        var peaks = new Sheet(points.Runner, rows.Count, Field.Point(0));
+        peaks.Upload(Sheet.Origin, [.. rows.Select(row => (double)row.owner)]);
+        peaks.Upload(Tables[1]["i"], [.. rows.Select(row => (double)row.i)]);
+        return new Answer(points, new TableRows(peaks.All, Sheet.Origin));
     }
 }
 

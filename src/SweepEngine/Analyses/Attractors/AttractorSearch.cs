@@ -90,22 +90,31 @@ internal sealed class AttractorSearch
 
     private void Follow(Sheet sheet, LazyPass? doubting, Action? afterLeg)
     {
-        rhythm?.Run(sheet.All);
-        legs.Begin(sheet.All);
-        sheet.All.Iterate(open =>
-        {
-            legs.Advance(open, mayBeRough: doubting is not null);
-            using var perturbed = open.WhereWithin(fields.Gait, Gait.Perturbed, Gait.Roaming);
-            irregularity.Record(perturbed);
-            rest.Run(open);
-            using var moving = open.WhereIs(fields.Stage, Stage.Open);
-            cycles.Run(moving);
-            irregularity.Judge(perturbed);
-            legs.Proceed(moving);
-            doubting?.Run(open);
-            (open.Sheet == sheet ? afterLeg : null)?.Invoke();
-            return moving.WhereIs(fields.Stage, Stage.Open);
-        });
+        Start(sheet.All);
+        sheet.All.Iterate(open => FollowLeg(open, doubting, open.Sheet == sheet ? afterLeg : null));
+    }
+
+    /// <summary>Readies some rows for their first leg.</summary>
+    private void Start(RowSet rows)
+    {
+        rhythm?.Run(rows);
+        legs.Begin(rows);
+    }
+
+    /// <summary>Takes some rows through one leg and its tests, and gives those that are still open.</summary>
+    private RowSet FollowLeg(RowSet open, LazyPass? doubting, Action? afterLeg)
+    {
+        legs.Advance(open, mayBeRough: doubting is not null);
+        using var perturbed = open.WhereWithin(fields.Gait, Gait.Perturbed, Gait.Roaming);
+        irregularity.Record(perturbed);
+        rest.Run(open);
+        using var moving = open.WhereIs(fields.Stage, Stage.Open);
+        cycles.Run(moving);
+        irregularity.Judge(perturbed);
+        legs.Proceed(moving);
+        doubting?.Run(open);
+        afterLeg?.Invoke();
+        return moving.WhereIs(fields.Stage, Stage.Open);
     }
 
     /// <summary>

@@ -69,13 +69,8 @@ internal sealed class EquilibriumKernels
     public IEnumerable<Pass> Passes =>
         new[] { totals?.Pass, rough?.Pass, Solver.Pass }.OfType<Pass>().Concat(Spectrum.Passes);
 
-    /// <summary>A sheet of points, with the totals that their starts conserve.</summary>
-    public Sheet NewSheet(PointBatch batch, IPassRunner runner)
-    {
-        var sheet = new Sheet(runner, batch.Count, batch.Columns);
-        totals?.Run(sheet.All);
-        return sheet;
-    }
+    /// <summary>Gives some points the totals that their starts conserve, which the solver keeps to.</summary>
+    public void WriteTotals(RowSet points) => totals?.Run(points);
 
     /// <summary>
     /// Does the work of <see cref="Solver"/>, mostly in single precision if that may be and the study asks for it.
@@ -99,7 +94,8 @@ internal sealed class EquilibriumKernels
     /// <param name="classify">Without it, all that comes from eigenvalues is 0.</param>
     public FoundEquilibrium?[] Solve(PointBatch batch, double[][] guess, IPassRunner runner, bool classify = true)
     {
-        using var sheet = NewSheet(batch, runner);
+        using var sheet = new Sheet(runner, batch.Count, batch.Columns);
+        WriteTotals(sheet.All);
         for (var i = 0; i < guess.Length; i++)
         {
             sheet.Upload(Fields.Guess[i], guess[i]);

@@ -34,29 +34,25 @@ internal sealed class EquilibriumReport
         ], sets.Capacity + 1);
 
         Tables = sets.KeepsInvadable ? [first, every] : [first];
-        (governing, member) = (Field.Many(first.Columns.Count), Field.Many(every.Columns.Count));
+        (governing, member) = (first.Fields, every.Fields);
         (points, members) = (new LazyPass(BuildPoints), new LazyPass(BuildMembers));
     }
 
     public IReadOnlyList<ResultTable> Tables { get; }
 
-    /// <summary>The column <c>regime</c>, once the rows are made.</summary>
-    public Field Regime => governing[1];
-
     public IEnumerable<Pass> Passes => sets.KeepsInvadable ? [points.Pass, members.Pass] : [points.Pass];
 
-    public ResultRows[] Rows(EquilibriumSet set)
+    public Answer Write(EquilibriumSet set)
     {
         points.Run(set.Sheet.All);
-        var first = new ResultRows(set.Sheet.Count, set.Sheet.All.Download(governing));
         if (!sets.KeepsInvadable)
         {
-            return [first];
+            return new Answer(set.Sheet);
         }
 
-        using var slots = set.Unfold(sets.HasDestination);
+        var slots = set.Unfold(sets.HasDestination);
         members.Run(slots.All);
-        return [first, slots.All.Where(isListed).Results(member, Sheet.Origin)];
+        return new Answer(set.Sheet, new TableRows(slots.All.Where(isListed), Sheet.Origin));
     }
 
     private SheetPass BuildPoints()

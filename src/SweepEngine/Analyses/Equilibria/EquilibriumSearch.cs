@@ -25,6 +25,9 @@ internal sealed class EquilibriumSearch
 
     public EquilibriumKernels Kernels => Full.Kernels;
 
+    /// <summary>The columns of the first point that <see cref="Run"/> met whose equilibria do not add up.</summary>
+    public double[]? IncompletePoint { get; private set; }
+
     public IEnumerable<Pass> Passes => Full.Passes.Concat(seeded?.Passes ?? []);
 
     /// <summary>
@@ -33,6 +36,7 @@ internal sealed class EquilibriumSearch
     /// </summary>
     public void Reseed(Plan? plan)
     {
+        IncompletePoint = null;
         var lattice = plan is null ? null : Lattice.For(plan, Full.Effort, isView: true);
         seeded = lattice is null ? null
             : lastSeeded?.TryMoveTo(lattice) == true ? lastSeeded : lastSeeded = new SeededSearch(Full, lattice);
@@ -40,11 +44,30 @@ internal sealed class EquilibriumSearch
 
     public void Survey(IPassRunner runner) => seeded?.SeedsOn(runner);
 
-    public EquilibriumSet NewSet(PointBatch batch, IPassRunner runner) => new(Full.Sets, batch, runner);
+    /// <summary>The equilibria of a sheet's points, on that sheet. The governing one of each comes first.</summary>
+    public EquilibriumSet Run(Sheet points)
+    {
+        var set = new EquilibriumSet(Full.Sets, points);
+        var unusual = Fill(set);
+        if (IncompletePoint is null && unusual.Where(Full.Governing.IsIncomplete) is { Count: > 0 } incomplete)
+        {
+            IncompletePoint = Array.ConvertAll(incomplete.Download(points.Point), column => column[0]);
+        }
 
-    /// <summary>Fills a new set, with the governing members first.</summary>
+        return set;
+    }
+
+    /// <summary>The equilibria at some places, on the host. The governing one comes first, if any governs.</summary>
+    public List<FoundEquilibrium>[] Find(PointBatch batch, IPassRunner runner)
+    {
+        using var points = new Sheet(runner, batch.Count, batch.Columns);
+        var set = new EquilibriumSet(Full.Sets, points);
+        Fill(set);
+        return set.Download();
+    }
+
     /// <returns>Some rows, among which are all that seem to lack an equilibrium.</returns>
-    public RowSet Run(EquilibriumSet set)
+    private RowSet Fill(EquilibriumSet set)
     {
         var unusual = seeded?.Run(set) ?? set.Sheet.All;
         if (seeded is null)
@@ -54,13 +77,5 @@ internal sealed class EquilibriumSearch
 
         Full.Governing.Choose(set, unusual);
         return unusual;
-    }
-
-    /// <summary>The equilibria at some places, on the host. The governing one comes first, if any governs.</summary>
-    public List<FoundEquilibrium>[] Find(PointBatch batch, IPassRunner runner)
-    {
-        using var set = NewSet(batch, runner);
-        Run(set);
-        return set.Download();
     }
 }

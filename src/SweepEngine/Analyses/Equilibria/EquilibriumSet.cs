@@ -1,7 +1,6 @@
 using SweepEngine.Kernels.Equilibria;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
-using SweepEngine.Planning;
 
 namespace SweepEngine.Analyses.Equilibria;
 
@@ -9,12 +8,23 @@ namespace SweepEngine.Analyses.Equilibria;
 /// The distinct equilibria found at each point of a sheet, with their eigenvalues. Layer k is the columns that hold the k-th
 /// equilibrium of the points that have so many, and layer 0 is the solver's own.
 /// </summary>
-internal sealed class EquilibriumSet(SetKernels passes, PointBatch batch, IPassRunner runner) : IDisposable
+internal sealed class EquilibriumSet
 {
-    private readonly List<Field[]> layers = [passes.Member];
-    private readonly EquilibriumKernels kernels = passes.Kernels;
+    private readonly SetKernels passes;
+    private readonly EquilibriumKernels kernels;
+    private readonly List<Field[]> layers;
 
-    public Sheet Sheet { get; } = passes.Kernels.NewSheet(batch, runner);
+    /// <summary>An empty set on a sheet that holds nothing but its points.</summary>
+    public EquilibriumSet(SetKernels passes, Sheet points)
+    {
+        this.passes = passes;
+        kernels = passes.Kernels;
+        layers = [passes.Member];
+        Sheet = points;
+        kernels.WriteTotals(points.All);
+    }
+
+    public Sheet Sheet { get; }
 
     /// <summary>Gives each point its first member from its own guess, with nothing moved.</summary>
     public void SolveInPlace()
@@ -117,8 +127,6 @@ internal sealed class EquilibriumSet(SetKernels passes, PointBatch batch, IPassR
 
         return found;
     }
-
-    public void Dispose() => Sheet.Dispose();
 
     private RowSet Wanted(RowSet rows) => rows.WhereWithin(
         kernels.Fields.Verdict,

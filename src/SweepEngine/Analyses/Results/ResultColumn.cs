@@ -1,3 +1,5 @@
+using SweepEngine.Kernels.Sheets;
+
 namespace SweepEngine.Analyses.Results;
 
 /// <summary>How a column is stored. In memory every column is doubles, with NaN for null.</summary>
@@ -23,6 +25,9 @@ internal sealed record ResultColumn(string Name, ColumnKind Kind = ColumnKind.Nu
     /// For a column that shows an axis: the parameter or state that it sets, or <see cref="AxisColumns.Cases"/>.
     /// </summary>
     public string? Axis { get; init; }
+
+    /// <summary>Where it is on the sheets of an <see cref="Answer"/>.</summary>
+    public Field Field { get; init; } = new();
 
     public static ResultColumn Labels(string name, params IReadOnlyList<string> texts) =>
         new(name, ColumnKind.Label, code => texts[(int)code]);

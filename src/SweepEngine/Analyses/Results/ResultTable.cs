@@ -1,3 +1,5 @@
+using SweepEngine.Kernels.Sheets;
+
 namespace SweepEngine.Analyses.Results;
 
 /// <summary>A table that an analysis produces. Storage puts <c>point</c> and the axes before these columns.</summary>
@@ -7,6 +9,12 @@ namespace SweepEngine.Analyses.Results;
 internal sealed record ResultTable(string Name, IReadOnlyList<ResultColumn> Columns, int RowsPerPoint = 1)
 {
     public const string Points = "points";
+
+    /// <summary>Where each column is on the sheets of an <see cref="Answer"/>.</summary>
+    public Field[] Fields => [.. Columns.Select(column => column.Field)];
+
+    /// <summary>The field of a column that the table is known to have.</summary>
+    public Field this[string column] => Columns.First(candidate => candidate.Name == column).Field;
 
     /// <summary>The position of a column that the table is known to have.</summary>
     public int IndexOf(string column) => Columns.Index().First(candidate => candidate.Item.Name == column).Index;

@@ -1,58 +1,44 @@
 using SweepEngine.Analyses.Results;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
-using SweepEngine.Planning;
 using SweepEngine.Studies;
 
 namespace SweepEngine.Analyses.Slopes;
 
 /// <summary>
-/// A trajectory or an evaluation with slopes. The analysis is done again for each parameter, on the model and its derivatives
-/// together, so the study's own columns are the same with slopes as without.
+/// The slopes of a trajectory or an evaluation, by forward sensitivity analysis. For each parameter the model is solved
+/// again together with its tangent equations, so the study's own columns are the same with slopes as without.
 /// </summary>
-internal sealed class TangentSlopes : IAnalysis
+internal sealed class TangentSlopes : SlopeStage
 {
-    private readonly IAnalysis plain;
-    private readonly IReadOnlyList<SlopeRequest> requests;
-    private readonly Dictionary<string, IAnalysis> tangents;
-    private readonly Field[] slopes;
-    private readonly Elasticities elasticities;
+    private readonly List<TangentAnalysis> tangents = [];
 
-    public TangentSlopes(StudyDefinition study, Func<StudyDefinition, IAnalysis> create)
+    /// <param name="study">The study.</param>
+    /// <param name="points">The columns of its analysis.</param>
+    /// <param name="create">Makes the analysis of a <see cref="TangentStudy"/>.</param>
+    public TangentSlopes(StudyDefinition study, ResultTable points, Func<StudyDefinition, IAnalysis> create)
+        : base(study, points)
     {
-        (plain, requests) = (create(study with { Sensitivity = null }), study.Slopes);
-        tangents = requests.Select(request => request.Along).Distinct()
-            .ToDictionary(along => along, along => create(TangentStudy.Along(study, along)));
-        slopes = Field.Many(requests.Count);
-        elasticities = new Elasticities(study, slopes);
-        var (points, added) = (plain.Tables[0], requests.Select(request => new ResultColumn(request.SlopeColumn)));
-        Tables = [points with { Columns = [.. points.Columns, .. added, .. elasticities.Columns] }, .. plain.Tables.Skip(1)];
-    }
-
-    public IReadOnlyList<ResultTable> Tables { get; }
-
-    public IEnumerable<Pass> Passes =>
-        plain.Passes.Concat(tangents.Values.SelectMany(tangent => tangent.Passes)).Concat(elasticities.Passes);
-
-    public IEnumerable<string> Warnings => plain.Warnings;
-
-    public IEnumerable<string> Notes => plain.Notes;
-
-    public ResultRows[] Run(PointBatch batch, IPassRunner runner)
-    {
-        var tables = plain.Run(batch, runner);
-        using var sheet = new Sheet(runner, batch.Count, batch.Columns);
-        foreach (var (along, tangent) in tangents)
+        foreach (var requests in study.Slopes.GroupBy(request => request.Along))
         {
-            var found = tangent.Run(batch, runner)[0];
-            foreach (var (request, field) in requests.Zip(slopes).Where(pair => pair.First.Along == along))
-            {
-                sheet.Upload(
-                    field, found.Columns[tangent.Tables[0].IndexOf(TangentStudy.SlopeOf(request.Variable) + request.Suffix)]);
-            }
+            var analysis = create(TangentStudy.Along(study, requests.Key));
+            Field[] found = [.. requests.Select(request => analysis.Tables[0][TangentStudy.ColumnOf(request)])];
+            tangents.Add(new TangentAnalysis(analysis, found, [.. requests.Select(FieldOf)]));
         }
-
-        var added = sheet.All.Download([.. slopes, .. elasticities.Run(sheet, Tables[0], tables[0])]);
-        return [tables[0] with { Columns = [.. tables[0].Columns, .. added] }, .. tables[1..]];
     }
+
+    protected override IEnumerable<Pass> OwnPasses => tangents.SelectMany(tangent => tangent.Analysis.Passes);
+
+    protected override void Differentiate(Sheet points)
+    {
+        foreach (var (analysis, found, slopes) in tangents)
+        {
+            using var copy = points.All.Spread(1);
+            using var answer = analysis.Compute(copy);
+            answer.Points.All.Return(found, slopes);
+        }
+    }
+
+    /// <summary>The analysis along one parameter, the fields in which it leaves the slopes, and where those belong.</summary>
+    private sealed record TangentAnalysis(IAnalysis Analysis, Field[] Found, Field[] Slopes);
 }

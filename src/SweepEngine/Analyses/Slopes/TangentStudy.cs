@@ -9,8 +9,8 @@ namespace SweepEngine.Analyses.Slopes;
 /// </summary>
 internal static class TangentStudy
 {
-    /// <summary>The observed expression that is a variable's slope. No name of a user's can be like it.</summary>
-    public static string SlopeOf(string variable) => $"[{variable}]";
+    /// <summary>The column of such a study that holds a slope.</summary>
+    public static string ColumnOf(SlopeRequest request) => SlopeOf(request.Variable) + request.Suffix;
 
     /// <exception cref="InputException">The moment of a jump would move with the parameter.</exception>
     public static StudyDefinition Along(StudyDefinition study, string along)
@@ -47,6 +47,9 @@ internal static class TangentStudy
             Sensitivity = null,
         };
     }
+
+    /// <summary>The observed expression that is a variable's slope. No name of a user's can be like it.</summary>
+    private static string SlopeOf(string variable) => $"[{variable}]";
 
     private static string? Obstacle(StudyDefinition study, Sym parameter, List<SlopeRequest> requests)
     {

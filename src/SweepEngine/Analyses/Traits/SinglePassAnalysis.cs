@@ -1,33 +1,32 @@
 using SweepEngine.Analyses.Results;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
-using SweepEngine.Planning;
 
 namespace SweepEngine.Analyses.Traits;
 
 /// <summary>An analysis whose <c>points</c> table is the output of one pass over the point's inputs.</summary>
-internal abstract class SinglePassAnalysis : IAnalysis
+internal abstract class SinglePassAnalysis : StagedAnalysis
 {
     private readonly Lazy<Pass> pass;
     private readonly Field[] results;
 
+    /// <param name="columns">The names of those after <c>status</c>.</param>
     protected SinglePassAnalysis(IEnumerable<string> columns)
     {
-        Tables = [new ResultTable(ResultTable.Points, [PointStatus.Column, .. columns.Select(name => new ResultColumn(name))])];
-        results = Field.Many(Tables[0].Columns.Count);
+        var values = columns.Select(name => new ResultColumn(name));
+        Tables = [new ResultTable(ResultTable.Points, [PointStatus.Column, .. values])];
+        results = Tables[0].Fields;
         pass = new Lazy<Pass>(Build);
     }
 
-    public IReadOnlyList<ResultTable> Tables { get; }
+    protected override IEnumerable<Pass> OwnPasses => [pass.Value];
 
-    public IEnumerable<Pass> Passes => [pass.Value];
-
-    public ResultRows[] Run(PointBatch batch, IPassRunner runner)
+    protected override Answer Solve(Sheet points)
     {
-        using var sheet = new Sheet(runner, batch.Count, batch.Columns);
-        sheet.All.Run(pass.Value, sheet.Point, results);
-        return [new ResultRows(batch.Count, sheet.All.Download(results))];
+        points.All.Run(pass.Value, points.Point, results);
+        return new Answer(points);
     }
 
+    /// <summary>A pass whose outputs are the status and then the columns.</summary>
     protected abstract Pass Build();
 }

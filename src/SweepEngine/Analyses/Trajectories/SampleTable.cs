@@ -1,6 +1,7 @@
 using SweepEngine.Analyses.Results;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
+using SweepEngine.Studies;
 
 namespace SweepEngine.Analyses.Trajectories;
 
@@ -8,39 +9,45 @@ namespace SweepEngine.Analyses.Trajectories;
 internal sealed class SampleTable
 {
     private readonly double[] times;
-    private readonly Field[] values;
-    private readonly Field time = new();
     private readonly Field place = new();
     private readonly SheetPass report;
 
-    public SampleTable(IReadOnlyList<double> times, Field[] values)
+    public SampleTable(StudyDefinition study, IReadOnlyList<double> times)
     {
-        (this.times, this.values) = ([.. times], values);
+        this.times = [.. times];
+        Table = new ResultTable("samples", [new("t"), .. study.Columns("t")], times.Count);
+        Values = Table.Fields[1..];
         var pass = new SheetPassBuilder("samples");
-        pass.Write(values, Array.ConvertAll(pass.Read(values), StudyColumns.FiniteOrNull));
+        pass.Write(Values, Array.ConvertAll(pass.Read(Values), StudyColumns.FiniteOrNull));
         report = pass.Map();
     }
 
-    public IEnumerable<Pass> Passes => [report.Pass];
+    public ResultTable Table { get; }
 
+    /// <summary>The states and observed expressions. On the sheet of points, they hold the latest sample.</summary>
+    public Field[] Values { get; }
+
+    public Pass Pass => report.Pass;
+
+    /// <summary>A new sheet with a row for each sample of each point.</summary>
     public Sheet Begin(Sheet points)
     {
         var table = new Sheet(points.Runner, points.Count * times.Length, Field.Point(0));
-        table.Repeat(time, times);
-        table.All.Fill(values, double.NaN);
+        table.Repeat(Table["t"], times);
+        table.All.Fill(Values, double.NaN);
         return table;
     }
 
+    /// <summary>Takes the latest sample of some points as the one with this number.</summary>
     public void Record(Sheet table, int sample, RowSet points)
     {
         points.Sheet.Number(place, new Numbering(First: sample, Step: times.Length));
-        points.Scatter(table, place, values, values);
+        points.Scatter(table, place, Values, Values);
     }
 
-    public ResultRows Finish(Sheet table)
+    public TableRows Finish(Sheet table)
     {
         report.Run(table.All);
-        var owners = LoopVariables.Each(table.Count, row => row / times.Length);
-        return new ResultRows(table.Count, table.All.Download([time, .. values]), owners);
+        return new TableRows(table.All);
     }
 }

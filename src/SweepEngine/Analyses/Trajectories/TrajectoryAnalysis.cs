@@ -4,7 +4,6 @@ using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Observers;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
-using SweepEngine.Planning;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
 using static SweepEngine.Symbolic.SymMath;
@@ -15,7 +14,7 @@ namespace SweepEngine.Analyses.Trajectories;
 /// Integrates each point to the end time. The span is cut at the ends of the window, so that only the window pays for
 /// statistics, and a pass pauses at each sample.
 /// </summary>
-internal sealed class TrajectoryAnalysis : IAnalysis
+internal sealed class TrajectoryAnalysis : StagedAnalysis
 {
     private const double DefaultRtol = 1e-9;
     private const long DefaultMaxSteps = 10_000_000;
@@ -27,7 +26,6 @@ internal sealed class TrajectoryAnalysis : IAnalysis
     private readonly WindowColumns? window;
     private readonly EventLog events;
     private readonly Field[] finals;
-    private readonly Field[] sampled;
     private readonly Field sampleTime = new();
     private readonly Field nearSingularity = new();
     private readonly SheetPass begin;
@@ -50,28 +48,24 @@ internal sealed class TrajectoryAnalysis : IAnalysis
         window = study.Time.Window is var (from, to) ? new WindowColumns(count, from, to, study.Model) : null;
         events = new EventLog(study.Model.Events);
         finals = Field.Many(count);
-        sampled = Field.Many(count);
         AddStretches(end);
+        samples = sampleTimes.Count == 0 ? null : new SampleTable(study, sampleTimes);
         Tables = DescribeTables();
-        samples = sampleTimes.Count == 0 ? null : new SampleTable(sampleTimes, sampled);
         lastSample = samples is not null && study.Model.Events.Any(one => one.Stops) ? BuildLastSample() : null;
         (begin, report) = (BuildBegin(), BuildReport());
     }
 
-    public IReadOnlyList<ResultTable> Tables { get; }
-
-    public IEnumerable<Pass> Passes =>
+    protected override IEnumerable<Pass> OwnPasses =>
     [
         begin.Pass, .. stretches.SelectMany(stretch => stretch.Integrator.Passes).Distinct(), report.Pass,
-        .. samples?.Passes ?? [], .. lastSample is null ? [] : new[] { lastSample.Pass },
+        .. samples is null ? [] : new[] { samples.Pass }, .. lastSample is null ? [] : new[] { lastSample.Pass },
     ];
 
-    public IEnumerable<string> Notes => Stocks.Notes(ModelDynamics.Of(study));
+    public override IEnumerable<string> Notes => Stocks.Notes(ModelDynamics.Of(study));
 
-    public ResultRows[] Run(PointBatch batch, IPassRunner runner)
+    protected override Answer Solve(Sheet sheet)
     {
-        using var sheet = new Sheet(runner, batch.Count, batch.Columns);
-        using var table = samples?.Begin(sheet);
+        var table = samples?.Begin(sheet);
         begin.Run(sheet.All);
         window?.Statistics.Reset(sheet.All);
         RowSet Alive(RowSet rows) => rows.WhereWithin(orbits.Fields.StopReason, StopReason.Running, StopReason.Stiff);
@@ -105,8 +99,7 @@ internal sealed class TrajectoryAnalysis : IAnalysis
         }
 
         report.Run(sheet.All);
-        var points = new ResultRows(batch.Count, sheet.All.Download(report.Outputs));
-        return samples is null ? [points] : [points, samples.Finish(table!)];
+        return samples is null ? new Answer(sheet) : new Answer(sheet, samples.Finish(table!));
     }
 
     private void AddStretches(double end)
@@ -133,12 +126,7 @@ internal sealed class TrajectoryAnalysis : IAnalysis
         var windowColumns = study.Time.Window is null ? [] : study.Columns("min", "max", "mean");
         var points = new ResultTable(
             ResultTable.Points, [PointStatus.Column, .. study.Columns("final"), .. windowColumns, .. events.Columns]);
-        if (sampleTimes.Count == 0)
-        {
-            return [points];
-        }
-
-        return [points, new("samples", [new("t"), .. study.Columns("t")], sampleTimes.Count)];
+        return samples is null ? [points] : [points, samples.Table];
     }
 
     private IStepObserver[] Observe(IntegrationLoop loop, params IStepObserver[] observers)
@@ -146,7 +134,7 @@ internal sealed class TrajectoryAnalysis : IAnalysis
         loop.Pass.Write(finals, loop.Transform.Evaluate([.. study.Model.States, .. loop.Observed], loop.Time, loop.Start));
         loop.Pass.Write(nearSingularity, GrowsTooFastToPlace(loop).ToNumber());
         observers = [.. observers, events.Observer(loop)];
-        return sampleTimes.Count == 0 ? observers : [.. observers, new Sampler(loop, sampleTime, sampled)];
+        return samples is null ? observers : [.. observers, new Sampler(loop, sampleTime, samples.Values)];
     }
 
     private SheetPass BuildBegin()
@@ -173,7 +161,7 @@ internal sealed class TrajectoryAnalysis : IAnalysis
     {
         var pass = new SheetPassBuilder("last_sample");
         var isAtStop = pass.Read(sampleTime) <= (1 + EventTimes.Margin) * pass.Read(orbits.Fields.Time);
-        pass.Write(sampled, Array.ConvertAll(pass.Read(finals), value => Select(isAtStop, value, double.NaN)));
+        pass.Write(samples!.Values, Array.ConvertAll(pass.Read(finals), value => Select(isAtStop, value, double.NaN)));
         return pass.Map();
     }
 
@@ -202,7 +190,7 @@ internal sealed class TrajectoryAnalysis : IAnalysis
         var pass = new SheetPassBuilder("report");
         var status = Select(pass.Is(nearSingularity), PointStatus.NotFinite, PointStatus.Of(pass.Read(orbits.Fields.StopReason)));
         List<Sym> values = [.. pass.Read(finals), .. window?.Values(pass) ?? [], .. events.Values(pass)];
-        pass.Write(Field.Many(1 + values.Count), StudyColumns.WithStatus(status, values));
+        pass.Write(Tables[0].Fields, StudyColumns.WithStatus(status, values));
         return pass.Map();
     }
 }

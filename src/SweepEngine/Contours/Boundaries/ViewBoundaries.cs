@@ -1,4 +1,4 @@
-using SweepEngine.Analyses.Equilibria;
+using SweepEngine.Analyses;
 using SweepEngine.Continuation;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Planning;
@@ -12,9 +12,9 @@ internal sealed record Polyline(ContourKind Kind, string? Quantity, double[] Fir
 /// <summary>Traces the boundaries of maps that are never stored. It is built once, and compiles nothing for a new plan.</summary>
 /// <param name="study">An <c>equilibrium</c> study.</param>
 /// <param name="analysis">Its analysis.</param>
-internal sealed class ViewBoundaries(StudyDefinition study, EquilibriumAnalysis analysis)
+internal sealed class ViewBoundaries(StudyDefinition study, IAnalysis analysis)
 {
-    private readonly DiagramMaker maker = new(study, analysis.Search, ranges: 2);
+    private readonly DiagramMaker maker = new(study, analysis.Equilibria, ranges: 2);
 
     /// <summary>
     /// The plan's points are computed to find where curves begin, and each curve gets a vertex on each of its lines.

@@ -53,6 +53,16 @@ internal sealed class PeakLists
         insertLong = kernels.Decision("insert_long", track => Insert(track, Most));
     }
 
+    /// <summary>Describes the rows of <see cref="Report"/>.</summary>
+    public ResultTable Table => new(
+        "peaks",
+        [
+            ResultColumn.Labels("variable", kernels.Study.Reported()) with { Field = quantity },
+            ResultColumn.Labels("kind", "max", "min") with { Field = kind },
+            new("value") { Field = value },
+        ],
+        RowsPerPoint: lists.Length * Most);
+
     /// <summary>How many maxima each state has had.</summary>
     public Field[] Maxima { get; }
 
@@ -96,7 +106,7 @@ internal sealed class PeakLists
     }
 
     /// <summary>The rows of <c>peaks</c>. The extremes always count, so a constant is its own maximum and minimum.</summary>
-    public ResultRows Report(Sheet sheet)
+    public TableRows Report(Sheet sheet)
     {
         offerExtremes.Run(sheet.All);
         Commit(sheet.All);
@@ -114,10 +124,10 @@ internal sealed class PeakLists
             }
         }
 
-        using var found = table.All.WhereWithin(value, double.MinValue, double.MaxValue).Spread(1, value);
+        var found = table.All.WhereWithin(value, double.MinValue, double.MaxValue).Spread(1, value);
         found.All.Fill(listLength, length);
         describe.Run(found.All);
-        return found.All.Results([quantity, kind, value], owner: place);
+        return new TableRows(found.All, Owner: place);
     }
 
     private static Cond AreAlike(Sym a, Sym b) => Abs(a - b) <= Thresholds.Peaks.Indistinct * Max(Abs(a), Abs(b));

@@ -86,7 +86,8 @@ internal sealed class LatticeSurvey
     {
         if (nodes.Length > 0)
         {
-            using var set = new EquilibriumSet(search.Sets, lattice.Batch(nodes), runner);
+            using var points = new Sheet(runner, nodes.Length, lattice.Batch(nodes).Columns);
+            var set = new EquilibriumSet(search.Sets, points);
             search.Run(set, set.Sheet.All);
             var lists = set.Download();
             for (var row = 0; row < nodes.Length; row++)
@@ -176,7 +177,8 @@ internal sealed class LatticeSurvey
             most = Math.Max(most, offers[row].Count);
         }
 
-        using var set = new EquilibriumSet(search.Sets, lattice.Batch(nodes), runner);
+        using var points = new Sheet(runner, nodes.Length, lattice.Batch(nodes).Columns);
+        var set = new EquilibriumSet(search.Sets, points);
         using var trials = new Sheet(runner, starts.Length, set.Sheet.Point) { Parent = set.Sheet, Copies = most };
         trials.Upload(Sheet.Origin, origins);
         Field[] taken = [.. set.Sheet.Point, .. kernels.Fields.Totals];

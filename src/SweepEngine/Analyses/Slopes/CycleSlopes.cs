@@ -1,4 +1,4 @@
-using SweepEngine.Analyses.Hydra;
+using SweepEngine.Analyses.Attractors;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
@@ -7,7 +7,7 @@ using SweepEngine.Symbolic;
 using static SweepEngine.Kernels.Passes.LoopVariables;
 using static SweepEngine.Symbolic.SymMath;
 
-namespace SweepEngine.Analyses.Attractors;
+namespace SweepEngine.Analyses.Slopes;
 
 /// <summary>
 /// Slopes of the mean over a cycle, from the means of the same cycle at five close values of the parameter. A slope is

@@ -1,7 +1,7 @@
 using SweepEngine.Symbolic;
 using static SweepEngine.Symbolic.SymMath;
 
-namespace SweepEngine.Analyses.Attractors;
+namespace SweepEngine.Analyses.Slopes;
 
 /// <summary>
 /// A five-point difference formula about a parameter's value, with an estimate of its error that also shows a kink or a
