@@ -3,8 +3,9 @@ using System.Runtime.CompilerServices;
 namespace SweepEngine.Symbolic;
 
 /// <summary>
-/// The nodes under some roots, each once and operands first. A node's place is its index here, so whatever is learned
-/// about the nodes can be kept in plain arrays. The order depends on the graph's shape alone.
+/// A topological order of the nodes under some roots: each comes once, after its operands. A node's place is its index
+/// here, so whatever is learned about the nodes can be kept in plain arrays. The order depends on the graph's shape
+/// alone.
 /// </summary>
 internal sealed class Walk
 {
@@ -24,7 +25,8 @@ internal sealed class Walk
         Roots = new int[wanted.Length];
         for (var i = 0; i < wanted.Length; i++)
         {
-            Roots[i] = PlaceOf(wanted[i]) is >= 0 and var place ? place : Descend(wanted[i], ref path);
+            var place = PlaceOf(wanted[i]);
+            Roots[i] = place >= 0 ? place : Descend(wanted[i], ref path);
         }
     }
 
@@ -42,7 +44,9 @@ internal sealed class Walk
     /// <summary>-1 for a node that is not under the roots.</summary>
     public int PlaceOf(Sym node) => table[Find(node)] - 1;
 
-    /// <summary>What stands at the places of a node's operands. It is the node's own array if nothing differs.</summary>
+    /// <summary>
+    /// What stands at the places of a node's operands. It is the node's own array if nothing differs.
+    /// </summary>
     public Sym[] OperandsFrom(int place, Sym[] rebuilt)
     {
         var own = nodes[place].Operands;
@@ -50,15 +54,17 @@ internal sealed class Walk
         for (var i = 0; i < own.Length; i++)
         {
             var operand = rebuilt[operands[place][i]];
-            if (operand != own[i] && result == own)
+            if (operand == own[i])
             {
-                result = own.Length == 1 ? [operand] : own.Length == 2 ? [own[0], own[1]] : [own[0], own[1], own[2]];
+                continue;
             }
 
-            if (result != own)
+            if (result == own)
             {
-                result[i] = operand;
+                result = Copy(own);
             }
+
+            result[i] = operand;
         }
 
         return result;
@@ -82,10 +88,14 @@ internal sealed class Walk
         using var value = values.GetEnumerator();
         foreach (var key in keys)
         {
-            var next = value.MoveNext() ? value.Current : throw new ArgumentException("Too few values.", nameof(values));
+            if (!value.MoveNext())
+            {
+                throw new ArgumentException("Too few values.", nameof(values));
+            }
+
             if (PlaceOf(key) is >= 0 and var place)
             {
-                spread[place] = next;
+                spread[place] = value.Current;
             }
         }
 
@@ -127,6 +137,14 @@ internal sealed class Walk
         return depends;
     }
 
+    /// <summary>Written out, because the framework's ways to copy an array take longer for so few elements.</summary>
+    private static Sym[] Copy(Sym[] few) => few.Length switch
+    {
+        1 => [few[0]],
+        2 => [few[0], few[1]],
+        _ => [few[0], few[1], few[2]],
+    };
+
     /// <summary>Does not recurse, because an unrolled method is thousands of nodes deep.</summary>
     private int Descend(Sym root, ref Visit[] path)
     {
@@ -156,7 +174,8 @@ internal sealed class Walk
                     Array.Resize(ref path, 2 * depth);
                 }
 
-                (path[depth].Node, path[depth].Next) = (operand, 0);
+                path[depth].Node = operand;
+                path[depth].Next = 0;
             }
         }
     }
@@ -167,7 +186,8 @@ internal sealed class Walk
         {
             Array.Resize(ref nodes, 2 * Count);
             Array.Resize(ref operands, 2 * Count);
-            (table, shift) = (new int[4 * Count], shift - 1);
+            table = new int[4 * Count];
+            shift--;
             for (var place = 0; place < Count; place++)
             {
                 table[Find(nodes[place])] = place + 1;
@@ -202,8 +222,11 @@ internal sealed class Walk
 }
 
 /// <summary>Room for the places of one node's operands.</summary>
-[InlineArray(3)]
+[InlineArray(Capacity)]
 internal struct OperandPlaces
 {
+    /// <summary>No operation has more operands.</summary>
+    public const int Capacity = 3;
+
     private int first;
 }

@@ -16,11 +16,11 @@ internal static class ColdSlots
 
     public static HashSet<Sym> Of(PassProgram program)
     {
-        var order = new LiveOrder(program.Step);
+        var order = new ScalarListing(program.Step);
         var (invariants, ending) = (program.Slots[program.Step.Length..], Graph.Order([program.Done.Node]).ToHashSet());
 
         // An invariant in a register is needed again by the next step, so it counts even after its last use.
-        var (alive, uses) = (order.Alive(_ => false), Uses(order.Operations));
+        var (alive, uses) = (order.LiveCounts(), Uses(order.Operations));
         var excess = Enumerable.Range(0, alive.Length).Select(place => alive[place] + program.Slots.Count(slot =>
             !uses.TryGetValue(slot, out var span) || place < span.First
                 || (place >= span.Last && invariants.Contains(slot)))).ToArray();

@@ -3,7 +3,9 @@ using System.Reflection.Emit;
 
 namespace SweepEngine.Symbolic.Emission;
 
-/// <summary>Writes a lowered graph as IL that works on one point: a call for each operation, with values in locals.</summary>
+/// <summary>
+/// Writes a lowered graph as IL that works on one point: a call for each operation, with values in locals.
+/// </summary>
 /// <param name="il">The method being written.</param>
 /// <param name="number">The type of the numbers.</param>
 /// <param name="implementation">The static method that carries out an operation.</param>
@@ -15,16 +17,19 @@ internal sealed class ScalarEmitter(ILGenerator il, Type number, Func<Op, Method
     /// <summary>Computes all the roots, and only then stores them, so a store may overwrite a variable.</summary>
     /// <param name="roots">The values wanted.</param>
     /// <param name="load">Writes IL that pushes a variable.</param>
-    /// <param name="store">Writes IL that disposes of the root at a position, calling the given action to push it.</param>
+    /// <param name="store">
+    /// Writes IL that disposes of the root at a position, calling the given action to push it.
+    /// </param>
     public void Emit(IReadOnlyList<Sym> roots, Action<Sym> load, Action<int, Action> store)
     {
         roots = Graph.Rewrite(roots, ExtremesAsSelects);
-        var order = Graph.Order([.. new LiveOrder(roots).Operations, .. roots]);
+        var order = Graph.Order([.. new ScalarListing(roots).Operations, .. roots]);
         var usesLeft = order.SelectMany(node => node.Operands).Concat(roots).CountBy(node => node).ToDictionary();
         var locals = new Dictionary<Sym, LocalBuilder>();
         foreach (var node in order.Where(node => node.Op is not (Op.Constant or Op.True or Op.False)))
         {
-            var result = Free(node).TryPop(out var local) ? local : il.DeclareLocal(node.IsCondition ? typeof(bool) : number);
+            var type = node.IsCondition ? typeof(bool) : number;
+            var result = Free(node).TryPop(out var local) ? local : il.DeclareLocal(type);
             if (node.Op == Op.Variable)
             {
                 load(node);

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace SweepEngine.Symbolic.Emission.Vectors;
 
-/// <summary>Zeroed memory that starts on a cache line and never moves. It lives as long as this object is reachable.</summary>
+/// <summary>Zeroed memory that starts on a cache line and never moves. It lives as long as this object does.</summary>
 internal sealed unsafe class AlignedBuffer
 {
     private const int CacheLine = 64;

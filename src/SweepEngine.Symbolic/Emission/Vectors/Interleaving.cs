@@ -3,102 +3,124 @@ using System.Numerics;
 namespace SweepEngine.Symbolic.Emission.Vectors;
 
 /// <summary>
-/// Merges several vectors' runs through one schedule on a model of the processor, always taking the operation that can
-/// start soonest. The vectors drift apart, so that one is at the divider while another is at the multipliers, and a
-/// large model's independent chains overlap. The processor itself cannot look far enough ahead to do either.
+/// Software pipelining of several vectors through the same code. On a model of the processor's execution units, it
+/// always takes the operation that can start soonest. The vectors drift apart, so that one is at the divider while
+/// another is at the multipliers, and a large model's independent chains overlap. The processor itself cannot look far
+/// enough ahead to do either.
 /// </summary>
 internal sealed class Interleaving
 {
     /// <summary>
-    /// How far beyond the first waiting operation the vectors together may reach. More would keep too many values alive.
+    /// How far beyond the first waiting operation a single vector may reach. More would keep too many values live.
+    /// Several vectors get less each, since they supply each other with independent work.
     /// </summary>
     private const int Lookahead = 512;
 
-    private readonly Schedule schedule;
+    private readonly DependenceGraph dependences;
 
-    /// <summary>Each operation's place in the schedule.</summary>
+    /// <summary>The order that each vector follows where nothing stalls, and each operation's place in it.</summary>
+    private readonly int[] order;
     private readonly int[] places;
     private readonly Timing[] timings;
-    private readonly Run[] runs;
+    private readonly Progress[] progress;
+
+    /// <summary>The cycle at which each execution unit can take another operation.</summary>
     private readonly double[] freeAt = new double[Timing.Units];
     private readonly int window;
     private double now;
 
-    public Interleaving(Listing listing, Schedule schedule, int vectors)
+    public Interleaving(Listing listing, int vectors)
     {
-        this.schedule = schedule;
-        var count = schedule.Order.Length;
-        (timings, places, window) = (new Timing[count], new int[count], Math.Max(1, Lookahead / (vectors * vectors)));
-        for (var place = 0; place < count; place++)
+        var scheduler = new ListScheduler(listing);
+        dependences = scheduler.Dependences;
+        order = scheduler.TopDown(listing.Order);
+        window = Math.Max(1, Lookahead / (vectors * vectors));
+        timings = new Timing[order.Length];
+        places = new int[listing.Values];
+        for (var place = 0; place < order.Length; place++)
         {
-            timings[place] = Timing.Of(listing.Operations[schedule.Order[place]].Op);
-            places[schedule.Order[place]] = place;
+            timings[place] = Timing.Of(listing.OperationOf(order[place]).Op);
+            places[order[place]] = place;
         }
 
-        var awaited = new int[count];
-        for (var index = 0; index < count; index++)
+        var awaited = new int[order.Length];
+        foreach (var operation in order)
         {
-            foreach (var reader in schedule.ReadersOf(index))
+            foreach (var reader in dependences.ReadersOf(operation))
             {
                 awaited[places[reader]]++;
             }
         }
 
-        runs = new Run[vectors];
+        progress = new Progress[vectors];
         for (var vector = 0; vector < vectors; vector++)
         {
-            runs[vector] = new Run((int[])awaited.Clone());
+            progress[vector] = new Progress((int[])awaited.Clone());
         }
     }
 
-    /// <summary>The next operation, as its index in the listing, and the vector it is for. Each pair comes once.</summary>
-    public (int Index, int Vector) Next()
+    /// <summary>
+    /// The next operation, as the number of its value, and the vector it is for. Each pair comes once.
+    /// </summary>
+    public (int Value, int Vector) Next()
     {
-        var (chosen, owner, soonest) = (0, 0, double.PositiveInfinity);
-        for (var vector = 0; vector < runs.Length && soonest > now; vector++)
+        var chosen = 0;
+        var owner = 0;
+        var soonest = double.PositiveInfinity;
+        for (var vector = 0; vector < progress.Length && soonest > now; vector++)
         {
-            var run = runs[vector];
-            var end = Math.Min(run.Head + window, timings.Length);
-            for (var place = run.NextFree(run.Head, end); place < end && soonest > now; place = run.NextFree(place + 1, end))
+            var own = progress[vector];
+            var end = Math.Min(own.Head + window, timings.Length);
+            var place = own.NextReady(own.Head, end);
+            while (place < end && soonest > now)
             {
-                if (run.ReadyAt[place] < soonest && freeAt[(int)timings[place].Unit] < soonest)
+                var unitFreeAt = freeAt[(int)timings[place].Unit];
+                if (own.OperandsAt[place] < soonest && unitFreeAt < soonest)
                 {
                     chosen = place;
                     owner = vector;
-                    soonest = Math.Max(run.ReadyAt[place], freeAt[(int)timings[place].Unit]);
+                    soonest = Math.Max(own.OperandsAt[place], unitFreeAt);
                 }
+
+                place = own.NextReady(place + 1, end);
             }
         }
 
         now = Math.Max(now, soonest);
         freeAt[(int)timings[chosen].Unit] = now + timings[chosen].Busy;
-        runs[owner].Issue(chosen);
-        foreach (var reader in schedule.ReadersOf(schedule.Order[chosen]))
+        progress[owner].Issue(chosen);
+        foreach (var reader in dependences.ReadersOf(order[chosen]))
         {
-            runs[owner].Supply(places[reader], now + timings[chosen].Latency);
+            progress[owner].Supply(places[reader], now + timings[chosen].Latency);
         }
 
-        return (schedule.Order[chosen], owner);
+        return (order[chosen], owner);
     }
 
-    private sealed class Run
+    /// <summary>How far one vector has come.</summary>
+    private sealed class Progress
     {
-        /// <summary>For each operation, how many of its operands are still to be computed; -1 once it is itself.</summary>
+        private const int Issued = -1;
+
+        /// <summary>For each operation, how many of its operands are still to be computed.</summary>
         private readonly int[] awaited;
 
         /// <summary>A bit for each operation that awaits nothing and has not been issued.</summary>
-        private readonly ulong[] free;
+        private readonly ulong[] ready;
 
-        public Run(int[] awaited)
+        public Progress(int[] awaited)
         {
-            (this.awaited, free, ReadyAt) = (awaited, new ulong[awaited.Length / 64 + 1], new double[awaited.Length]);
+            this.awaited = awaited;
+            ready = new ulong[awaited.Length / 64 + 1];
+            OperandsAt = new double[awaited.Length];
             for (var place = 0; place < awaited.Length; place++)
             {
-                free[place / 64] |= awaited[place] == 0 ? 1UL << place : 0;
+                MarkIfReady(place);
             }
         }
 
-        public double[] ReadyAt { get; }
+        /// <summary>For each operation, the cycle at which the operands issued so far will all have arrived.</summary>
+        public double[] OperandsAt { get; }
 
         /// <summary>The first operation that has not been issued.</summary>
         public int Head { get; private set; }
@@ -106,21 +128,22 @@ internal sealed class Interleaving
         /// <summary>
         /// The first operation from this place on that could be issued; at least the end if none before it can.
         /// </summary>
-        public int NextFree(int place, int end)
+        public int NextReady(int place, int end)
         {
-            while (place < end && free[place >> 6] >> place == 0)
+            // A shift of 64 bits counts modulo 64, so shifting by the place drops the bits before it in its word.
+            while (place < end && ready[place >> 6] >> place == 0)
             {
                 place = (place | 63) + 1;
             }
 
-            return place < end ? place + BitOperations.TrailingZeroCount(free[place >> 6] >> place) : end;
+            return place < end ? place + BitOperations.TrailingZeroCount(ready[place >> 6] >> place) : end;
         }
 
         public void Issue(int place)
         {
-            awaited[place] = -1;
-            free[place / 64] &= ~(1UL << place);
-            while (Head < awaited.Length && awaited[Head] < 0)
+            awaited[place] = Issued;
+            ready[place / 64] &= ~(1UL << place);
+            while (Head < awaited.Length && awaited[Head] == Issued)
             {
                 Head++;
             }
@@ -128,8 +151,11 @@ internal sealed class Interleaving
 
         public void Supply(int reader, double at)
         {
-            ReadyAt[reader] = Math.Max(ReadyAt[reader], at);
-            free[reader / 64] |= --awaited[reader] == 0 ? 1UL << reader : 0;
+            OperandsAt[reader] = Math.Max(OperandsAt[reader], at);
+            awaited[reader]--;
+            MarkIfReady(reader);
         }
+
+        private void MarkIfReady(int place) => ready[place / 64] |= awaited[place] == 0 ? 1UL << place : 0;
     }
 }

@@ -27,8 +27,16 @@ internal readonly struct Operation(Sym node, OperandPlaces operands, Signs signs
 /// New values for some slots of a frame, all computed from the old ones, as a list of instructions. Its values are
 /// numbered: first the slots, then the constants, then the results of the operations.
 /// </summary>
-internal sealed class Listing
+internal sealed class Listing : IStraightLineCode
 {
+    /// <summary>While no more than this many values are live for each register, their spills cost little.</summary>
+    private const int TolerablePressure = 2;
+
+    /// <summary>
+    /// Depth first keeps a chain in registers, so it stands unless it has this many times the live values.
+    /// </summary>
+    private const double PressureRatioToReorder = 1.5;
+
     /// <param name="slots">The variable that stands for each slot of the frame.</param>
     /// <param name="assigned">Some of them.</param>
     /// <param name="values">Their new values, lowered.</param>
@@ -42,13 +50,15 @@ internal sealed class Listing
             isNeeded[root] = true;
         }
 
-        int constants = 0, operations = 0;
+        var constants = 0;
+        var operations = 0;
         for (var place = walk.Count - 1; place >= slots.Length; place--)
         {
             if (isNeeded[place])
             {
                 var operation = Read(walk, place, foldsSigns, null);
-                (operation.Op == Op.Constant ? ref constants : ref operations)++;
+                constants += operation.Op == Op.Constant ? 1 : 0;
+                operations += operation.Op == Op.Constant ? 0 : 1;
                 foreach (var operand in operation.Operands)
                 {
                     isNeeded[operand] = true;
@@ -56,7 +66,9 @@ internal sealed class Listing
             }
         }
 
-        (Slots, Constants, Operations) = (slots.Length, new double[constants], new Operation[operations]);
+        Slots = slots.Length;
+        Constants = new double[constants];
+        Operations = new Operation[operations];
         var numbers = Number(walk, isNeeded, foldsSigns);
         var stores = new List<Store>();
         for (var i = 0; i < assigned.Length; i++)
@@ -69,7 +81,7 @@ internal sealed class Listing
 
         Stores = [.. stores];
         ReadsSlot = isNeeded[..slots.Length];
-        Order = StagedOrder.Of(this);
+        Order = ChooseOrder();
     }
 
     public int Slots { get; }
@@ -79,7 +91,7 @@ internal sealed class Listing
     /// <summary>Operands first.</summary>
     public Operation[] Operations { get; }
 
-    /// <summary>Their indices in an order that keeps few values waiting.</summary>
+    /// <summary>The numbers of the operations' values, in an order that keeps few of them live.</summary>
     public int[] Order { get; }
 
     public Store[] Stores { get; }
@@ -91,6 +103,16 @@ internal sealed class Listing
 
     public int Values => FirstOperation + Operations.Length;
 
+    public ref readonly Operation OperationOf(int value) => ref Operations[value - FirstOperation];
+
+    public ReadOnlySpan<int> OperandsOf(int value) => value < FirstOperation ? [] : OperationOf(value).Operands;
+
+    /// <summary>An instruction can read a slot or a constant from memory, and a result is stored at once.</summary>
+    public Lifetime LifetimeOf(int value) => value < FirstOperation ? Lifetime.None : Lifetime.UntilLastRead;
+
+    /// <summary>
+    /// The operation at a place. Its operands are their values' numbers if given, and otherwise places.
+    /// </summary>
     private static Operation Read(Walk walk, int place, bool foldsSigns, int[]? numbers)
     {
         var node = walk[place];
@@ -99,14 +121,18 @@ internal sealed class Listing
             throw new InvalidOperationException($"{node} is not a slot of the frame.");
         }
 
-        var (operands, signs) = (default(OperandPlaces), default(Signs));
+        var operands = default(OperandPlaces);
+        var signs = default(Signs);
         for (var i = 0; i < node.Operands.Length; i++)
         {
             var operand = walk.OperandsOf(place)[i];
             if (foldsSigns && node.Op == Op.MultiplyAdd && node.Operands[i].Op == Op.Negate)
             {
                 operand = walk.OperandsOf(operand)[0];
-                signs = new Signs(signs.NegateProduct ^ i < 2, i == 2);
+                var isAddend = i == 2;
+                signs = isAddend
+                    ? signs with { NegateAddend = true }
+                    : signs with { NegateProduct = !signs.NegateProduct };
             }
 
             operands[i] = numbers?[operand] ?? operand;
@@ -115,11 +141,26 @@ internal sealed class Listing
         return new Operation(node, operands, signs);
     }
 
+    private int[] ChooseOrder()
+    {
+        var scheduler = new ListScheduler(this);
+        var depthFirst = scheduler.DepthFirst();
+        var pressure = scheduler.RegisterPressure(depthFirst);
+        if (pressure <= TolerablePressure * VectorInstructions.Registers)
+        {
+            return depthFirst;
+        }
+
+        var byDepth = scheduler.ByDepth(countsRepeats: true);
+        return PressureRatioToReorder * scheduler.RegisterPressure(byDepth) < pressure ? byDepth : depthFirst;
+    }
+
     /// <summary>Fills in the constants and the operations, and gives the number of the value at each place.</summary>
     private int[] Number(Walk walk, bool[] isNeeded, bool foldsSigns)
     {
         var numbers = new int[walk.Count];
-        int constants = 0, operations = 0;
+        var constants = 0;
+        var operations = 0;
         for (var place = 0; place < numbers.Length; place++)
         {
             if (place < Slots || !isNeeded[place])

@@ -3,15 +3,18 @@ using System.Reflection.Emit;
 namespace SweepEngine.Symbolic.Emission.Vectors;
 
 /// <summary>
-/// Keeps values in about as many IL locals as there are registers, and moves the one needed latest to scratch memory
-/// when they run out. The JIT then has little to decide; given one local for each value, it spills badly.
+/// Register allocation by Belady's rule: keeps values in about as many IL locals as there are registers, and when they
+/// run out, spills the one that is needed latest to scratch memory. The JIT then has little to decide; given one local
+/// for each value, it spills badly.
 /// </summary>
 internal sealed class LocalAllocator(VectorInstructions vectors)
 {
     /// <summary>Left to the JIT for its temporaries.</summary>
     private const int SpareRegisters = 3;
 
-    /// <summary>More than there are mask registers: the JIT spills a mask for less than a conversion to a vector costs.</summary>
+    /// <summary>
+    /// More than there are mask registers: the JIT spills a mask for less than a conversion to a vector costs.
+    /// </summary>
     private const int MaskLocals = 96;
 
     /// <summary>A value in memory is kept in a local only if it is read again within this many instructions.</summary>

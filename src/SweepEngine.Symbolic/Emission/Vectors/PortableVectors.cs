@@ -3,7 +3,9 @@ using System.Runtime.Intrinsics;
 
 namespace SweepEngine.Symbolic.Emission.Vectors;
 
-/// <summary><see cref="Op.Min"/> and <see cref="Op.Max"/> for processors whose own instructions treat NaN differently.</summary>
+/// <summary>
+/// <see cref="Op.Min"/> and <see cref="Op.Max"/> for processors whose own instructions treat NaN differently.
+/// </summary>
 internal static class PortableVectors
 {
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;

@@ -14,7 +14,8 @@ internal static unsafe class RareCalls
         {
             if (!Registered.Exists(entry => entry.Routine == routine))
             {
-                Registered.Add((routine, new(() => new Interpreter([routine.Argument], [routine.Result]))));
+                var interpreter = new Lazy<Interpreter>(() => new Interpreter([routine.Argument], [routine.Result]));
+                Registered.Add((routine, interpreter));
             }
 
             return Registered.FindIndex(entry => entry.Routine == routine);

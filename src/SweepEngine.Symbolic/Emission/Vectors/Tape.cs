@@ -6,6 +6,8 @@ namespace SweepEngine.Symbolic.Emission.Vectors;
 /// </summary>
 internal sealed unsafe class Tape
 {
+    private const int NoSlot = -1;
+
     private readonly VectorInstructions vectors;
     private readonly Listing listing;
     private readonly int slotBytes;
@@ -18,8 +20,12 @@ internal sealed unsafe class Tape
 
     public Tape(VectorInstructions vectors, Listing listing, int slotVectors)
     {
-        (this.vectors, this.listing, slotBytes, Slots) = (vectors, listing, slotVectors * vectors.Bytes, listing.Slots);
-        (words, homes) = (new List<int>((TapeMachine.InstructionInts + 1) * (listing.Values + 1)), new int[listing.Values]);
+        this.vectors = vectors;
+        this.listing = listing;
+        slotBytes = slotVectors * vectors.Bytes;
+        Slots = listing.Slots;
+        words = new List<int>((TapeMachine.InstructionInts + 1) * (listing.Values + 1));
+        homes = new int[listing.Values];
         for (var value = 0; value < listing.FirstOperation; value++)
         {
             homes[value] = value < listing.Slots ? value : WriteConstant(listing.Constants[value - listing.Slots]);
@@ -28,11 +34,11 @@ internal sealed unsafe class Tape
         // A result goes straight to its slot if nothing reads what was there. The other stores wait for the end.
         var late = new List<Listing.Store>();
         var isKept = new bool[listing.Values];
-        homes.AsSpan(listing.FirstOperation).Fill(-1);
+        homes.AsSpan(listing.FirstOperation).Fill(NoSlot);
         foreach (var store in listing.Stores)
         {
             isKept[store.Value] = true;
-            if (homes[store.Value] < 0 && !listing.ReadsSlot[store.Slot])
+            if (homes[store.Value] == NoSlot && !listing.ReadsSlot[store.Slot])
             {
                 homes[store.Value] = store.Slot;
             }
@@ -45,7 +51,10 @@ internal sealed unsafe class Tape
         WriteOperations(isKept);
         WriteStores(late);
         code = [.. words, TapeMachine.Stop, 0];
-        (words, homes) = ([], []);
+
+        // A tape lasts for the whole run, and these were needed only to write it.
+        words = [];
+        homes = [];
     }
 
     /// <summary>How many slots the frame must have room for.</summary>
@@ -60,13 +69,17 @@ internal sealed unsafe class Tape
         var machine = vectors.Machine;
         fixed (int* first = code)
         {
-            for (var run = machine.Play(first, frame, count); run[0] != TapeMachine.Stop; run = machine.Play(run, frame, count))
+            // The machine hands back each run of rare routines, which are called from here.
+            var run = machine.Play(first, frame, count);
+            while (run[0] != TapeMachine.Stop)
             {
                 var end = run + TapeMachine.HeaderInts + run[1] / sizeof(int);
                 for (run += TapeMachine.HeaderInts; run < end; run += TapeMachine.InstructionInts + 1)
                 {
                     Rarely(run, frame, count * vectors.Lanes);
                 }
+
+                run = machine.Play(run, frame, count);
             }
         }
     }
@@ -88,12 +101,14 @@ internal sealed unsafe class Tape
 
     private int WriteConstant(double value)
     {
-        var (bits, narrow) = (BitConverter.DoubleToInt64Bits(value), BitConverter.SingleToInt32Bits((float)value));
+        var bits = BitConverter.DoubleToInt64Bits(value);
+        var singleBits = BitConverter.SingleToInt32Bits((float)value);
         Span<int> instruction = stackalloc int[1 + vectors.Bytes / sizeof(int)];
         instruction[0] = Slots * slotBytes;
         for (var word = 1; word < instruction.Length; word++)
         {
-            instruction[word] = vectors.Target.Precision.IsSingle ? narrow : (int)(word % 2 == 1 ? bits : bits >> 32);
+            var halfOfDouble = (int)(word % 2 == 1 ? bits : bits >> 32);
+            instruction[word] = vectors.Target.Precision.IsSingle ? singleBits : halfOfDouble;
         }
 
         Write(TapeMachine.Constant, instruction);
@@ -104,35 +119,46 @@ internal sealed unsafe class Tape
     {
         var order = TapeOrder.Of(listing);
         var lastReader = new int[listing.Values];
-        foreach (var index in order)
+        foreach (var value in order)
         {
-            foreach (var operand in listing.Operations[index].Operands)
+            foreach (var operand in listing.OperandsOf(value))
             {
-                lastReader[operand] = index;
+                lastReader[operand] = value;
             }
         }
 
         var free = new Stack<int>();
         Span<int> instruction = stackalloc int[TapeMachine.InstructionInts + 1];
-        foreach (var index in order)
+        foreach (var value in order)
         {
-            ref readonly var operation = ref listing.Operations[index];
+            ref readonly var operation = ref listing.OperationOf(value);
             for (var i = 0; i < operation.Operands.Length; i++)
             {
                 var operand = operation.Operands[i];
                 instruction[i + 1] = homes[operand] * slotBytes;
-                if (lastReader[operand] == index && operand >= listing.Slots && !isKept[operand])
+                if (lastReader[operand] == value && operand >= listing.Slots && !isKept[operand])
                 {
                     free.Push(homes[operand]);
                     lastReader[operand] = -1;
                 }
             }
 
-            ref var home = ref homes[listing.FirstOperation + index];
-            home = home >= 0 ? home : free.TryPop(out var slot) ? slot : Slots++;
-            instruction[0] = home * slotBytes;
-            instruction[^1] = operation.Routine is null ? 0 : RareCalls.Register(operation.Routine);
-            Write(TapeMachine.CodeOf(operation.Op, operation.Signs), operation.Routine is null ? instruction[..^1] : instruction);
+            if (homes[value] == NoSlot)
+            {
+                homes[value] = free.TryPop(out var slot) ? slot : Slots++;
+            }
+
+            instruction[0] = homes[value] * slotBytes;
+            var kind = TapeMachine.CodeOf(operation.Op, operation.Signs);
+            if (operation.Routine is { } routine)
+            {
+                instruction[^1] = RareCalls.Register(routine);
+                Write(kind, instruction);
+            }
+            else
+            {
+                Write(kind, instruction[..^1]);
+            }
         }
     }
 
@@ -158,7 +184,8 @@ internal sealed unsafe class Tape
     {
         if (lastHeader < 0 || words[lastHeader] != kind)
         {
-            (lastHeader, Runs) = (words.Count, Runs + 1);
+            lastHeader = words.Count;
+            Runs++;
             words.Add(kind);
             words.Add(0);
         }

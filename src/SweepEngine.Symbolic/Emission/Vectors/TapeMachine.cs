@@ -12,7 +12,9 @@ internal sealed unsafe class TapeMachine
     public const int HeaderInts = 2;
     public const int InstructionInts = 4;
 
-    /// <summary>The codes below this one are those of <see cref="Op"/>; these four are multiply-adds with their signs.</summary>
+    /// <summary>
+    /// The codes below this one are those of <see cref="Op"/>; these four are multiply-adds with their signs.
+    /// </summary>
     public const int FirstSigned = (int)Op.Rarely + 1;
     public const int Stop = FirstSigned + 4;
 
@@ -35,10 +37,16 @@ internal sealed unsafe class TapeMachine
     public TapeMachine(VectorInstructions vectors)
     {
         Type[] parameters = [typeof(TapeMachine), typeof(int*), typeof(byte*), typeof(byte*)];
-        var method = new DynamicMethod("play", typeof(int*), parameters, restrictedSkipVisibility: true) { InitLocals = false };
-        (this.vectors, il) = (vectors, method.GetILGenerator());
-        (runEnd, cursor) = (il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)));
-        Label nextRun = il.DefineLabel(), leave = il.DefineLabel();
+        var method = new DynamicMethod("play", typeof(int*), parameters, restrictedSkipVisibility: true)
+        {
+            InitLocals = false,
+        };
+        this.vectors = vectors;
+        il = method.GetILGenerator();
+        runEnd = il.DeclareLocal(typeof(nint));
+        cursor = il.DeclareLocal(typeof(nint));
+        var nextRun = il.DefineLabel();
+        var leave = il.DefineLabel();
         var cases = new Label[Stop];
         for (var code = 0; code < Stop; code++)
         {
@@ -75,14 +83,17 @@ internal sealed unsafe class TapeMachine
     public static int CodeOf(Op op, Signs signs) =>
         op == Op.MultiplyAdd ? FirstSigned + (signs.NegateProduct ? 1 : 0) + (signs.NegateAddend ? 2 : 0) : (int)op;
 
-    /// <summary>Plays each instruction on some vectors, up to a run of <see cref="Stop"/> or <see cref="Op.Rarely"/>.</summary>
+    /// <summary>
+    /// Plays each instruction on some vectors, up to a run of <see cref="Stop"/> or <see cref="Op.Rarely"/>.
+    /// </summary>
     /// <returns>The start of that run.</returns>
     public int* Play(int* tape, byte* frame, int count) => player(tape, frame, frame + count * vectors.Bytes);
 
     private static int OperandCount(Op op) => op switch
     {
         Op.MultiplyAdd or Op.Select => 3,
-        Op.Variable or Op.Negate or Op.Abs or Op.Sqrt or Op.Floor or Op.Not or Op.ShiftToExponent or Op.ShiftFromExponent => 1,
+        Op.Variable or Op.Negate or Op.Abs or Op.Sqrt or Op.Floor or Op.Not => 1,
+        Op.ShiftToExponent or Op.ShiftFromExponent => 1,
         _ => 2,
     };
 
@@ -95,7 +106,8 @@ internal sealed unsafe class TapeMachine
 
     private void EmitRun(int code)
     {
-        Label instruction = il.DefineLabel(), vector = il.DefineLabel();
+        var instruction = il.DefineLabel();
+        var vector = il.DefineLabel();
         il.MarkLabel(instruction);
         il.Emit(OpCodes.Ldarg, (short)FrameArgument);
         il.Emit(OpCodes.Stloc, cursor);
@@ -128,7 +140,8 @@ internal sealed unsafe class TapeMachine
             return;
         }
 
-        var (op, signs) = code >= FirstSigned ? (Op.MultiplyAdd, code - FirstSigned) : ((Op)code, 0);
+        var op = code >= FirstSigned ? Op.MultiplyAdd : (Op)code;
+        var signs = Math.Max(code - FirstSigned, 0);
         for (var turn = 0; turn < OperandCount(op); turn++)
         {
             PushAddress(1 + vectors.OperandAt(op, turn));

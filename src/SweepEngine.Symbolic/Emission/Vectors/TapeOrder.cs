@@ -6,44 +6,45 @@ namespace SweepEngine.Symbolic.Emission.Vectors;
 /// </summary>
 internal static class TapeOrder
 {
-    /// <summary>How many runs back an operation may move. More would keep too many values alive for the cache.</summary>
-    private const int Reach = 48;
+    /// <summary>How many runs back an operation may move. More would keep too many values live for the cache.</summary>
+    private const int MostRunsBack = 48;
 
-    /// <summary>Indices of the listing's operations.</summary>
+    /// <summary>The numbers of the operations' values.</summary>
     public static int[] Of(Listing listing)
     {
-        var operations = listing.Operations;
-        int[] runOf = new int[operations.Length], codeOfRun = new int[operations.Length], starts = new int[operations.Length + 1];
+        var runOf = new int[listing.Values];
+        var codeOfRun = new int[listing.Operations.Length];
         var runs = 0;
-        foreach (var index in listing.Order)
+        foreach (var value in listing.Order)
         {
-            var run = Math.Max(0, runs - Reach);
-            foreach (var operand in operations[index].Operands)
+            // An operation joins the first run of its kind that comes after those of its operands.
+            ref readonly var operation = ref listing.OperationOf(value);
+            var run = Math.Max(0, runs - MostRunsBack);
+            foreach (var operand in operation.Operands)
             {
-                run = operand < listing.FirstOperation ? run : Math.Max(run, runOf[operand - listing.FirstOperation] + 1);
+                if (operand >= listing.FirstOperation)
+                {
+                    run = Math.Max(run, runOf[operand] + 1);
+                }
             }
 
-            var code = TapeMachine.CodeOf(operations[index].Op, operations[index].Signs);
+            var code = TapeMachine.CodeOf(operation.Op, operation.Signs);
             while (run < runs && codeOfRun[run] != code)
             {
                 run++;
             }
 
-            (runOf[index], codeOfRun[run], runs) = (run, code, Math.Max(runs, run + 1));
-            starts[run + 1]++;
+            runOf[value] = run;
+            codeOfRun[run] = code;
+            runs = Math.Max(runs, run + 1);
         }
 
-        for (var run = 0; run < runs; run++)
+        var depthFirst = new int[listing.Operations.Length];
+        for (var index = 0; index < depthFirst.Length; index++)
         {
-            starts[run + 1] += starts[run];
+            depthFirst[index] = listing.FirstOperation + index;
         }
 
-        var order = new int[operations.Length];
-        for (var index = 0; index < operations.Length; index++)
-        {
-            order[starts[runOf[index]]++] = index;
-        }
-
-        return order;
+        return CountingSort.ByKey(depthFirst, runOf, largestKey: runs);
     }
 }

@@ -8,7 +8,9 @@ internal enum Unit
     Divider,
 }
 
-/// <summary>What an operation costs on a typical processor, in cycles. It steers choices that affect speed alone.</summary>
+/// <summary>
+/// What an operation costs on a typical processor, in cycles. It steers choices that affect speed alone.
+/// </summary>
 /// <param name="Unit">Where it runs.</param>
 /// <param name="Busy">How long it keeps that unit from starting another.</param>
 /// <param name="Latency">How long its result takes.</param>

@@ -6,10 +6,12 @@ namespace SweepEngine.Symbolic.Emission.Vectors;
 /// <summary>What <see cref="VectorEmitter"/> made, ready to run on any frame from any thread.</summary>
 internal sealed unsafe class VectorCode
 {
-    /// <summary>The first parallel loop of a process costs as much as compiling a method.</summary>
-    private const int WorthSharing = 4;
+    /// <summary>
+    /// Fewer are compiled one by one, since a process's first parallel loop costs as much as one of them.
+    /// </summary>
+    private const int FewestMethodsInParallel = 4;
 
-    private readonly Part[] parts;
+    private readonly CompiledMethod[] compiled;
     private readonly AlignedBuffer constants;
 
     public VectorCode(DynamicMethod[] methods, double[] constantValues, VectorInstructions vectors, int scratchVectors)
@@ -29,20 +31,21 @@ internal sealed unsafe class VectorCode
             }
         }
 
-        // Making the delegate is what runs the JIT. One with a target is called directly, without shifting its arguments.
-        parts = new Part[methods.Length];
-        if (methods.Length >= WorthSharing)
+        // Making the delegate is what runs the JIT. One with a target is called directly, without shifting its
+        // arguments.
+        compiled = new CompiledMethod[methods.Length];
+        if (methods.Length >= FewestMethodsInParallel)
         {
-            Parallel.For(0, methods.Length, i => parts[i] = methods[i].CreateDelegate<Part>(this));
+            Parallel.For(0, methods.Length, i => compiled[i] = methods[i].CreateDelegate<CompiledMethod>(this));
         }
 
         for (var i = 0; i < methods.Length; i++)
         {
-            parts[i] ??= methods[i].CreateDelegate<Part>(this);
+            compiled[i] ??= methods[i].CreateDelegate<CompiledMethod>(this);
         }
     }
 
-    private delegate void Part(byte* frame, byte* scratch, byte* constants);
+    private delegate void CompiledMethod(byte* frame, byte* scratch, byte* constants);
 
     public int ScratchBytes { get; }
 
@@ -51,9 +54,9 @@ internal sealed unsafe class VectorCode
     {
         for (var pool = constants.Start; times > 0; times--)
         {
-            foreach (var part in parts)
+            foreach (var method in compiled)
             {
-                part(frame, scratch, pool);
+                method(frame, scratch, pool);
             }
         }
     }

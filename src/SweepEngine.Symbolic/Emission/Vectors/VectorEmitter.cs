@@ -8,7 +8,9 @@ namespace SweepEngine.Symbolic.Emission.Vectors;
 /// </summary>
 internal sealed class VectorEmitter
 {
-    /// <summary>The JIT stops optimising a method at 8,000 references to locals, and slows down well before that.</summary>
+    /// <summary>
+    /// The JIT stops optimising a method at 8,000 references to locals, and slows down well before that.
+    /// </summary>
     private const int InstructionsPerMethod = 1400;
 
     private readonly VectorInstructions vectors;
@@ -21,7 +23,8 @@ internal sealed class VectorEmitter
 
     private VectorEmitter(VectorInstructions vectors, Listing listing, int slotVectors, int inFlight)
     {
-        (this.vectors, this.listing) = (vectors, listing);
+        this.vectors = vectors;
+        this.listing = listing;
         locals = new LocalAllocator(vectors);
         values = new VectorValue[inFlight][];
         for (var vector = 0; vector < inFlight; vector++)
@@ -29,12 +32,13 @@ internal sealed class VectorEmitter
             values[vector] = new VectorValue[listing.Values];
             for (var value = 0; value < listing.Values; value++)
             {
+                // The vectors in flight share their constants.
                 values[vector][value] = value switch
                 {
                     _ when value < listing.Slots => VectorValue.InFrame(value * slotVectors + vector),
-                    _ when value >= listing.FirstOperation => new(listing.Operations[value - listing.FirstOperation].IsCondition),
+                    _ when value >= listing.FirstOperation => new VectorValue(listing.OperationOf(value).IsCondition),
                     _ when vector > 0 => values[0][value],
-                    _ => new(false) { Area = Area.Constants, Place = value - listing.Slots },
+                    _ => new VectorValue(isCondition: false) { Area = Area.Constants, Place = value - listing.Slots },
                 };
             }
         }
@@ -45,7 +49,8 @@ internal sealed class VectorEmitter
     /// <param name="listing">The assignments.</param>
     /// <param name="slotVectors">How many vectors a slot holds.</param>
     /// <param name="inFlight">How many of them the code handles.</param>
-    public static VectorCode Compile(string name, VectorInstructions vectors, Listing listing, int slotVectors, int inFlight)
+    public static VectorCode Compile(
+        string name, VectorInstructions vectors, Listing listing, int slotVectors, int inFlight)
     {
         var emitter = new VectorEmitter(vectors, listing, slotVectors, inFlight);
         emitter.ListInstructions();
@@ -68,14 +73,12 @@ internal sealed class VectorEmitter
             }
         }
 
-        var schedule = new Schedule(listing);
-        var interleaving = new Interleaving(listing, schedule, values.Length);
+        var interleaving = new Interleaving(listing, values.Length);
         for (var left = listing.Operations.Length * values.Length; left > 0; left--)
         {
-            var (index, vector) = interleaving.Next();
-            var operation = listing.Operations[index];
-            Append(operation, operation.Operands, listing.FirstOperation + index, vector);
-            Store(listing.FirstOperation + index, vector);
+            var (value, vector) = interleaving.Next();
+            Append(listing.OperationOf(value), listing.OperandsOf(value), value, vector);
+            Store(value, vector);
         }
 
         for (var copied = 0; copied < listing.FirstOperation; copied++)
@@ -106,7 +109,8 @@ internal sealed class VectorEmitter
         {
             Type[] areas = [typeof(VectorCode), typeof(byte*), typeof(byte*), typeof(byte*)];
 
-            // Only a method made in this way is compiled with its delegate. Others wait for their first call, one by one.
+            // Only a method made in this way is compiled with its delegate. Others wait for their first call, one by
+            // one.
             methods[part] = new DynamicMethod(name, null, areas, restrictedSkipVisibility: true) { InitLocals = false };
             var il = methods[part].GetILGenerator();
             locals.BeginMethod(il);
@@ -169,7 +173,9 @@ internal sealed class VectorEmitter
             il.Emit(OpCodes.Stloc, local);
             return local;
         });
-        var (test, argument, result) = (held[0], held[1], held[2]);
+        var test = held[0];
+        var argument = held[1];
+        var result = held[2];
         var buffer = locals.ReserveScratch();
         var usual = il.DefineLabel();
         il.Emit(OpCodes.Ldloc, test);

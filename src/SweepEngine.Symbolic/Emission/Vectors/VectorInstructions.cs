@@ -68,9 +68,14 @@ internal sealed class VectorInstructions
 
     public TapeMachine Machine => machine.Value;
 
-    /// <summary>The process's one instance for this width and precision, so that its machine is compiled once.</summary>
-    public static VectorInstructions For(int bits, Precision precision) =>
-        LazyInitializer.EnsureInitialized(ref Made[bits / 256 * 2 + (precision.IsSingle ? 1 : 0)], () => new(bits, precision));
+    /// <summary>
+    /// The process's one instance for this width and precision, so that its machine is compiled once.
+    /// </summary>
+    public static VectorInstructions For(int bits, Precision precision)
+    {
+        var index = bits / 256 * 2 + (precision.IsSingle ? 1 : 0);
+        return LazyInitializer.EnsureInitialized(ref Made[index], () => new VectorInstructions(bits, precision));
+    }
 
     /// <summary>Which operand goes on the stack in this turn.</summary>
     public int OperandAt(Op op, int turn) => op == Op.Select && x86 is not null ? 2 - turn : turn;
@@ -83,7 +88,8 @@ internal sealed class VectorInstructions
                 il.Emit(OpCodes.Call, MultiplyAdd(signs));
                 break;
             case Op.ShiftToExponent or Op.ShiftFromExponent:
-                var (number, integer) = (Target.Precision.Number, integers.GenericTypeArguments[0]);
+                var number = Target.Precision.Number;
+                var integer = integers.GenericTypeArguments[0];
                 il.Emit(OpCodes.Call, portable.GetMethod("As")!.MakeGenericMethod(number, integer));
                 il.Emit(OpCodes.Ldc_I4, Target.Precision.FractionBits);
                 var shift = op == Op.ShiftToExponent ? "op_LeftShift" : "op_UnsignedRightShift";
@@ -144,16 +150,22 @@ internal sealed class VectorInstructions
         {
             if (!methods.TryGetValue((owner, name), out var found))
             {
-                methods[(owner, name)] = found = owner
+                found = owner
                     .GetMember(name, MemberTypes.Method, PublicStatic)
                     .Cast<MethodInfo>()
                     .Select(Specialise)
-                    .First(method => method.GetParameters() is var parameters
-                        && parameters.Length == operands && Array.TrueForAll(parameters, p => p.ParameterType == Numbers));
+                    .First(method => TakesVectors(method, operands));
+                methods[(owner, name)] = found;
             }
 
             return found;
         }
+    }
+
+    private bool TakesVectors(MethodInfo method, int count)
+    {
+        var parameters = method.GetParameters();
+        return parameters.Length == count && Array.TrueForAll(parameters, one => one.ParameterType == Numbers);
     }
 
     private MethodInfo Specialise(MethodInfo method) =>

@@ -35,7 +35,8 @@ internal sealed class VectorValue(bool isCondition)
 
     public bool IsDead => usesPassed == uses.Count;
 
-    public static VectorValue InFrame(int place) => new(false) { Area = Area.Frame, Place = place, FramePlace = place };
+    public static VectorValue InFrame(int place) =>
+        new(isCondition: false) { Area = Area.Frame, Place = place, FramePlace = place };
 
     public void AddUse(int position) => uses.Add(position);
 
@@ -43,6 +44,7 @@ internal sealed class VectorValue(bool isCondition)
 }
 
 /// <summary>
-/// Computes <paramref name="Result"/>, or, with no operation, writes its operand over the frame value <paramref name="Result"/>.
+/// Computes <paramref name="Result"/>, or, with no operation, writes its operand over the frame value
+/// <paramref name="Result"/>.
 /// </summary>
 internal sealed record Instruction(Operation? Operation, VectorValue[] Operands, VectorValue Result);
