@@ -3,10 +3,14 @@ namespace SweepEngine.Symbolic;
 /// <summary>The value of each operation on plain numbers. Conditions are 1 and 0.</summary>
 internal static class Arithmetic
 {
+    /// <summary>
+    /// The arguments of <see cref="Op.BoundedExp"/> are held within these, where the result is a normal number.
+    /// </summary>
     public const double BoundedExpLow = -600;
     public const double BoundedExpHigh = 700;
 
     private const int FractionBits = 52;
+    private const int ExponentBias = 1023;
 
     public static double Apply(Op op, double a, double b, double c) => op switch
     {
@@ -45,7 +49,7 @@ internal static class Arithmetic
         Op.Sinh => Math.Sinh(a),
         Op.Cosh => Math.Cosh(a),
         Op.Tanh => Math.Tanh(a),
-        Op.Exponent => (double)(Bits(a) >> FractionBits) - 1023,
+        Op.Exponent => (double)(Bits(a) >> FractionBits) - ExponentBias,
         Op.RoughExp2 => Math.Pow(2, a),
         _ => throw new ArgumentOutOfRangeException(nameof(op), op, "This operation has no operands."),
     };

@@ -1,9 +1,13 @@
 namespace SweepEngine.Symbolic;
 
-/// <summary>Walks over expression graphs. None recurses, because an unrolled method is thousands of nodes deep.</summary>
+/// <summary>
+/// Traversals of expression graphs. None recurses, since an unrolled method is thousands of nodes deep.
+/// </summary>
 internal static class Graph
 {
-    /// <summary>Every node the roots need, once, operands first. The order depends on the graph's shape alone.</summary>
+    /// <summary>
+    /// Every node the roots need, once, operands first. The order depends on the graph's shape alone.
+    /// </summary>
     public static List<Sym> Order(IEnumerable<Sym> roots) => [.. new Walk(roots).Nodes];
 
     /// <summary>Rebuilds the roots from the leaves up. The rule gets each old node with its new operands.</summary>
@@ -22,7 +26,8 @@ internal static class Graph
     public static Sym[] Substitute(IReadOnlyList<Sym> roots, IReadOnlyDictionary<Sym, Sym> replacements) =>
         Substitute(roots, replacements.Keys, replacements.Values);
 
-    public static Sym Substitute(Sym root, IReadOnlyDictionary<Sym, Sym> replacements) => Substitute([root], replacements)[0];
+    public static Sym Substitute(Sym root, IReadOnlyDictionary<Sym, Sym> replacements) =>
+        Substitute([root], replacements)[0];
 
     public static Sym[] Substitute(IReadOnlyList<Sym> roots, IEnumerable<Sym> variables, IEnumerable<Sym> values) =>
         new Walk(roots).Substitute(variables, values);
@@ -33,7 +38,12 @@ internal static class Graph
         using var value = values.GetEnumerator();
         foreach (var key in keys)
         {
-            pairs[key] = value.MoveNext() ? value.Current : throw new ArgumentException("Too few values.", nameof(values));
+            if (!value.MoveNext())
+            {
+                throw new ArgumentException("Too few values.", nameof(values));
+            }
+
+            pairs[key] = value.Current;
         }
 
         return pairs;

@@ -1,8 +1,8 @@
 namespace SweepEngine.Symbolic;
 
 /// <summary>
-/// Bounds on a value, for proving that a rate is zero or has one sign over a whole study. They ignore rounding, and,
-/// like the simplifier, take 0 times anything to be 0.
+/// Interval arithmetic: bounds on a value, for proving that a rate is zero or has one sign over a whole study. They
+/// ignore rounding, and, like the simplifier, take 0 times anything to be 0.
 /// </summary>
 internal readonly record struct Interval(double Low, double High)
 {
@@ -45,12 +45,12 @@ internal readonly record struct Interval(double Low, double High)
         Op.Abs => Magnitude(a),
         Op.Min => new(Math.Min(a.Low, b.Low), Math.Min(a.High, b.High)),
         Op.Max or Op.Or => new(Math.Max(a.Low, b.Low), Math.Max(a.High, b.High)),
-        Op.Sqrt or Op.Log or Op.Log10 => Rising(node.Op, new(Math.Max(a.Low, 0), a.High)),
-        Op.Floor or Op.Exp or Op.Atan or Op.Sinh or Op.Tanh => Rising(node.Op, a),
-        Op.Cosh => Rising(node.Op, Magnitude(a)),
+        Op.Sqrt or Op.Log or Op.Log10 => OfIncreasing(node.Op, new(Math.Max(a.Low, 0), a.High)),
+        Op.Floor or Op.Exp or Op.Atan or Op.Sinh or Op.Tanh => OfIncreasing(node.Op, a),
+        Op.Cosh => OfIncreasing(node.Op, Magnitude(a)),
         Op.Pow when a.Low >= 0 =>
             Hull(Math.Pow(a.Low, b.Low), Math.Pow(a.Low, b.High), Math.Pow(a.High, b.Low), Math.Pow(a.High, b.High)),
-        Op.Sin or Op.Cos or Op.Tan when a.Low == a.High => Rising(node.Op, a),
+        Op.Sin or Op.Cos or Op.Tan when a.Low == a.High => OfIncreasing(node.Op, a),
         Op.Sin or Op.Cos => new(-1, 1),
         Op.Equal when node.Operands[0] == node.Operands[1] => Point(1),
         Op.Less => new(a.High < b.Low ? 1 : 0, a.Low < b.High ? 1 : 0),
@@ -63,10 +63,11 @@ internal readonly record struct Interval(double Low, double High)
         _ => Any,
     };
 
-    private static Interval Rising(Op op, Interval a) =>
+    private static Interval OfIncreasing(Op op, Interval a) =>
         new(Arithmetic.Apply(op, a.Low, 0, 0), Arithmetic.Apply(op, a.High, 0, 0));
 
-    private static Interval Magnitude(Interval a) => new(Math.Max(0, Math.Max(a.Low, -a.High)), Math.Max(-a.Low, a.High));
+    private static Interval Magnitude(Interval a) =>
+        new(Math.Max(0, Math.Max(a.Low, -a.High)), Math.Max(-a.Low, a.High));
 
     private static Interval Reciprocal(Interval a) => a switch
     {

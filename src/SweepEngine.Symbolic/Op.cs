@@ -45,7 +45,9 @@ internal enum Op
     BitAnd,
     BitOr,
 
-    /// <summary>The number's bits moved left by the width of the fraction, so that its low bits become the exponent.</summary>
+    /// <summary>
+    /// The number's bits moved left by the width of the fraction, so that its low bits become the exponent.
+    /// </summary>
     ShiftToExponent,
 
     /// <summary>The number's bits moved right by the width of the fraction, filling with zeros.</summary>
@@ -76,9 +78,13 @@ internal enum Op
     Cosh,
     Tanh,
 
-    /// <summary>The whole part of log2 of a number that is not negative. It is finite even for 0 and infinity.</summary>
+    /// <summary>
+    /// The whole part of log2 of a number that is not negative. It is finite even for 0 and infinity.
+    /// </summary>
     Exponent,
 
-    /// <summary>2^a to two digits, for an a that gives a normal number. For choosing steps: it has no derivative.</summary>
+    /// <summary>
+    /// 2^a to two digits, for an a that gives a normal number. For choosing steps: it has no derivative.
+    /// </summary>
     RoughExp2,
 }

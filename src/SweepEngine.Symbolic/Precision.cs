@@ -29,7 +29,9 @@ internal sealed class Precision
     /// <summary>The distance from 1 to the next number.</summary>
     public double Epsilon => 1 / Whole;
 
-    /// <summary>Between this and its double, the numbers are the whole numbers, and the fraction's bits count them.</summary>
+    /// <summary>
+    /// Between this and its double, the numbers are the whole numbers, and the fraction's bits count them.
+    /// </summary>
     public double Whole => 1L << FractionBits;
 
     /// <summary>Adding this to a smaller number of either sign rounds it to a whole number.</summary>
@@ -42,15 +44,27 @@ internal sealed class Precision
     public (double High, double Low) Ln2 => Split(0.6931471803691238, 1.9082149292705877e-10);
 
     /// <summary>
-    /// The leading bits of x. Products of short numbers are exact, so they come out the same whether or not the hardware
-    /// or a GPU compiler fuses them with a sum, which the usual split by multiplication does not survive. The mask keeps
-    /// its meaning when it is narrowed to single precision.
+    /// The leading bits of x. Products of short numbers are exact, so they come out the same whether or not the
+    /// hardware or a GPU compiler fuses them with a sum, which the usual split by multiplication does not survive. The
+    /// mask keeps its meaning when it is narrowed to single precision.
     /// </summary>
-    public static Sym Leading(Sym x, int bits) => BitAnd(x, BitConverter.UInt64BitsToDouble(ulong.MaxValue << (53 - bits)));
+    public static Sym Leading(Sym x, int bits)
+    {
+        var mask = ulong.MaxValue << (Double.FractionBits + 1 - bits);
+        return BitAnd(x, BitConverter.UInt64BitsToDouble(mask));
+    }
 
     /// <summary>A constant as a short part and the rest, given those for double precision.</summary>
-    public (double High, double Low) Split(double high, double low) =>
-        IsSingle && Leading(high, HalfBits).Value is var shorter ? (shorter, high - shorter + low) : (high, low);
+    public (double High, double Low) Split(double high, double low)
+    {
+        if (!IsSingle)
+        {
+            return (high, low);
+        }
+
+        var shorter = Leading(high, HalfBits).Value;
+        return (shorter, high - shorter + low);
+    }
 
     /// <summary>A series' coefficients, of which single precision needs only the first few.</summary>
     public ReadOnlySpan<Sym> Terms(Sym[] coefficients, int inSingle) =>

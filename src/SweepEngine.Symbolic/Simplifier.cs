@@ -6,6 +6,9 @@ namespace SweepEngine.Symbolic;
 /// </summary>
 internal static class Simplifier
 {
+    /// <summary>Each product adds a rounding, so higher powers are left to pow.</summary>
+    private const int HighestPowerByProducts = 6;
+
     public static Sym Make(Op op, params Sym[] operands) =>
         Fold(op, operands) ?? Identity(op, operands) ?? new Sym(op, operands);
 
@@ -28,7 +31,8 @@ internal static class Simplifier
             }
         }
 
-        var value = Arithmetic.Apply(op, operands[0].Value, operands[Math.Min(1, operands.Length - 1)].Value, operands[^1].Value);
+        var second = operands[Math.Min(1, operands.Length - 1)];
+        var value = Arithmetic.Apply(op, operands[0].Value, second.Value, operands[^1].Value);
         if (op is >= Op.Less and <= Op.Not)
         {
             return ((Cond)(value != 0)).Node;
@@ -39,7 +43,9 @@ internal static class Simplifier
 
     private static Sym? Identity(Op op, Sym[] operands)
     {
-        Sym a = operands[0], b = operands[Math.Min(1, operands.Length - 1)], c = operands[^1];
+        var a = operands[0];
+        var b = operands[Math.Min(1, operands.Length - 1)];
+        var c = operands[^1];
         return op switch
         {
             Op.Add when a.IsZero => b,
@@ -81,7 +87,7 @@ internal static class Simplifier
     /// <summary>Small whole powers as products, which stay within a few ulp and cost far less than pow.</summary>
     private static Sym? LiteralPower(Sym x, double exponent)
     {
-        if (exponent != Math.Floor(exponent) || exponent is < -1 or > 6)
+        if (exponent != Math.Floor(exponent) || exponent is < -1 or > HighestPowerByProducts)
         {
             return null;
         }

@@ -12,10 +12,15 @@ internal sealed class Sym
     public static readonly Sym Zero = new(Op.Constant, [], 0);
     public static readonly Sym One = new(Op.Constant, [], 1);
 
-    /// <summary>Threads may race on this, since two nodes may share a hash.</summary>
+    /// <summary>
+    /// A count of the nodes made. Threads may race on it, which at worst gives two nodes the same hash.
+    /// </summary>
     private static uint made;
 
-    /// <summary>Multiples of the golden ratio spread evenly, and cost far less than the runtime's hash of an object.</summary>
+    /// <summary>
+    /// Fibonacci hashing: multiples of the golden ratio spread evenly, and cost far less than the runtime's object
+    /// hash.
+    /// </summary>
     private readonly uint hash = ++made * 0x9E3779B1;
 
     internal Sym(Op op, Sym[] operands, double value = 0, string? name = null, Routine? routine = null)

@@ -2,7 +2,9 @@ using static SweepEngine.Symbolic.Simplifier;
 
 namespace SweepEngine.Symbolic;
 
-/// <summary>What <see cref="Math"/> is to <see cref="double"/>. <see cref="Op"/> defines the less usual members.</summary>
+/// <summary>
+/// What <see cref="Math"/> is to <see cref="double"/>. <see cref="Op"/> defines the less usual members.
+/// </summary>
 internal static class SymMath
 {
     public static Sym Select(Cond test, Sym whenTrue, Sym whenFalse) => Make(Op.Select, test.Node, whenTrue, whenFalse);

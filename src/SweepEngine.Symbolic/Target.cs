@@ -8,9 +8,13 @@ internal sealed record Target(bool HasScale)
 
     public Precision Precision { get; init; } = Precision.Double;
 
-    /// <summary>Whether constants that follow from fixed parameters are marked; see <see cref="Sym.IsFixedValue"/>.</summary>
+    /// <summary>
+    /// Whether constants that follow from fixed parameters are marked; see <see cref="Sym.IsFixedValue"/>.
+    /// </summary>
     public bool MarksFixedValues { get; init; }
 
-    /// <summary>The relative error that <see cref="Op.BoundedExp"/> may have. At 0 it is right to the last digit or so.</summary>
+    /// <summary>
+    /// The relative error that <see cref="Op.BoundedExp"/> may have. At 0 it is right to the last digit or so.
+    /// </summary>
     public double Tolerance { get; init; }
 }

@@ -2,8 +2,12 @@ using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Symbolic.Functions;
 
-/// <summary>An angle as a number of quarter turns and a remainder of at most π/4.</summary>
-/// <param name="Quarters">The count plus <see cref="Precision.Rounder"/>, which leaves the count in the lowest bits.</param>
+/// <summary>
+/// The argument reduction of the circular functions: a number of quarter turns, and a remainder of at most π/4.
+/// </summary>
+/// <param name="Quarters">
+/// The count plus <see cref="Precision.Rounder"/>, which leaves the count in the lowest bits.
+/// </param>
 /// <param name="Remainder">In radians.</param>
 /// <param name="Precision">That of the other two.</param>
 internal readonly record struct Angle(Sym Quarters, Sym Remainder, Precision Precision)
@@ -11,7 +15,9 @@ internal readonly record struct Angle(Sym Quarters, Sym Remainder, Precision Pre
     private const int DigitBits = 26;
     private const double Base = 1 << DigitBits;
 
-    /// <summary>π/2 as a sum. All but the last have 29 bits, so that their products with a count below 2^24 are exact.</summary>
+    /// <summary>
+    /// π/2 as a sum. All but the last have 29 bits, so that their products with a count below 2^24 are exact.
+    /// </summary>
     private static readonly double[] Quarter =
         [1.570796325802803, 9.920935774287987e-10, 2.2517417706346578e-18, 3.5215598651832e-27];
 
@@ -22,18 +28,23 @@ internal readonly record struct Angle(Sym Quarters, Sym Remainder, Precision Pre
     /// <summary>2/π in signed digits of <see cref="Base"/>. The second one counts units.</summary>
     private static readonly int[] QuartersPerRadian =
     [
-        0, 1, -24386034, -18553791, 21659402, -11021835, 13858563, 28715354, -28372764, 4324945, 26128251, -4434405, 29957007,
-        -29209133, -8382171, -17915747, 6588224, -31593699, -20666723, -1144797, 24988591, -12286742, -26099557, -12191772,
-        5137526, -29785261, 15192690, 4585660, -8500721, -14681960, -34794, 25231091, -3906857, -32871137, 28629499, 15891633,
-        -26356782, -29399394, 25143478, -11371604, 33225084, 24853767, 15195689, 19476135, -16853012, 18845021, 2185229,
+        0, 1, -24386034, -18553791, 21659402, -11021835, 13858563, 28715354, -28372764, 4324945, 26128251, -4434405,
+        29957007, -29209133, -8382171, -17915747, 6588224, -31593699, -20666723, -1144797, 24988591, -12286742,
+        -26099557, -12191772, 5137526, -29785261, 15192690, 4585660, -8500721, -14681960, -34794, 25231091, -3906857,
+        -32871137, 28629499, 15891633, -26356782, -29399394, 25143478, -11371604, 33225084, 24853767, 15195689,
+        19476135, -16853012, 18845021, 2185229,
     ];
 
     public Cond IsOddQuarter => HasBit(1);
 
     public Cond IsSecondHalf => HasBit(2);
 
+    /// <summary>
+    /// Whether the count of quarter turns may be too long for its products in <see cref="OfModest"/> to be exact.
+    /// </summary>
     public static Cond IsHuge(Sym x, Precision precision) => Abs(x) > (precision.IsSingle ? 1 << 12 : 1 << 24);
 
+    /// <summary>Cody and Waite's reduction: subtracts the quarter turns from x, one part of π/2 at a time.</summary>
     public static Angle OfModest(Sym x, Precision precision)
     {
         var quarters = MultiplyAdd(x, 2 / Math.PI, precision.Rounder);
@@ -42,7 +53,10 @@ internal readonly record struct Angle(Sym Quarters, Sym Remainder, Precision Pre
         return new Angle(quarters, parts.Aggregate(x, (rest, part) => MultiplyAdd(count, -part, rest)), precision);
     }
 
-    /// <summary>Long multiplication of x by 2/π, keeping only the six digits that follow the whole turns.</summary>
+    /// <summary>
+    /// Payne and Hanek's reduction: long multiplication of x by 2/π, keeping only the six digits that follow the whole
+    /// turns.
+    /// </summary>
     public static Angle OfHuge(Sym x)
     {
         const int Columns = 6;

@@ -8,8 +8,8 @@ internal static class Hyperbolic
     /// <summary>The Chebyshev fit in x^2 of (sinh(x) - x) / x^3, up to x = 1.</summary>
     private static readonly Sym[] SinhCoefficients =
     [
-        0.16666666666666666, 0.008333333333333299, 0.00019841269841324198, 2.7557319191381816e-06, 2.5052117695907823e-08,
-        1.6057679623801638e-10, 7.746178593018827e-13,
+        0.16666666666666666, 0.008333333333333299, 0.00019841269841324198, 2.7557319191381816e-06,
+        2.5052117695907823e-08, 1.6057679623801638e-10, 7.746178593018827e-13,
     ];
 
     /// <summary>The Chebyshev fit in r^2 of (tanh(r) - r) / r^3, up to r = ln(2) / 4.</summary>
@@ -33,16 +33,20 @@ internal static class Hyperbolic
         return half + 0.25 / half;
     }
 
-    /// <summary>The addition rule for x = r + n ln(2) / 2, where tanh of the second term is (2^n - 1) / (2^n + 1).</summary>
+    /// <summary>
+    /// The addition rule for x = r + n ln(2) / 2, where tanh of the second term is (2^n - 1) / (2^n + 1).
+    /// </summary>
     public static Sym Tanh(Sym x, Precision precision)
     {
+        // From here on, tanh rounds to 1.
         const double Saturated = 20;
         var size = Min(Saturated, Abs(x));
         var n = precision.RoundProduct(size, 2 / Math.Log(2));
         var rest = MultiplyAdd(n, -precision.Ln2.Low / 2, MultiplyAdd(n, -precision.Ln2.High / 2, size));
         var ofRest = OddSeries(rest, precision.Terms(TanhCoefficients, 3));
         var power = precision.PowerOfTwo(n);
-        Sym below = power - 1, above = power + 1;
+        var below = power - 1;
+        var above = power + 1;
         return WithSignOf(x, MultiplyAdd(above, ofRest, below) / MultiplyAdd(below, ofRest, above));
     }
 

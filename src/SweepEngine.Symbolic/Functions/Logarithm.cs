@@ -3,7 +3,9 @@ using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Symbolic.Functions;
 
-/// <summary>ln x as n ln 2 + 2 atanh(s), where x = 2^n (1 + f), s = f / (2 + f) and 1 + f is within a factor √2 of 1.</summary>
+/// <summary>
+/// ln x as n ln 2 + 2 atanh(s), where x = 2^n (1 + f), s = f / (2 + f) and 1 + f is within a factor √2 of 1.
+/// </summary>
 internal static class Logarithm
 {
     /// <summary>The Chebyshev fit in s^2 of (2 atanh(s) - 2s) / s^3.</summary>
@@ -27,7 +29,8 @@ internal static class Logarithm
         var square = s * s;
 
         // 2s is f - sf, and starting from the exact f keeps the rounding of s out of the leading term.
-        var reduced = MultiplyAdd(s, MultiplyAdd(square, Polynomial(square, precision.Terms(FromCube, 4)), -f), f);
+        var series = Polynomial(square, precision.Terms(FromCube, inSingle: 4));
+        var reduced = MultiplyAdd(s, MultiplyAdd(square, series, -f), f);
         return WithSpecialValues(x, MultiplyAdd(n, precision.Ln2.High + precision.Ln2.Low, reduced));
     }
 
@@ -40,7 +43,9 @@ internal static class Logarithm
         return WithSpecialValues(x, MultiplyAdd(high, log10E.High, rest));
     }
 
-    /// <summary>ln x with bits to spare, for a positive and finite x, as a half-length number and a correction.</summary>
+    /// <summary>
+    /// ln x with bits to spare, for a positive and finite x, as a half-length number and a correction.
+    /// </summary>
     public static (Sym High, Sym Low) Extended(Sym x, Precision precision)
     {
         if (x.IsConstant && precision.IsSingle)
@@ -49,10 +54,11 @@ internal static class Logarithm
         }
 
         var (n, f) = Reduce(x, precision);
-        var (ln2, twoThirds) = (precision.Ln2, precision.Split(0.6666666567325592, 9.934107462565104e-09));
+        var ln2 = precision.Ln2;
+        var twoThirds = precision.Split(0.6666666567325592, 9.934107462565104e-09);
         var reciprocal = 1 / (f + 2);
 
-        // Short enough for its cube to be exact.
+        // s is split into a head that is short enough for its cube to be exact, and a tail.
         var head = Leading(f * reciprocal, (precision.FractionBits + 1) / 3);
         var fHead = Leading(f, precision.HalfBits);
         var tail = MultiplyAdd(-head, f - fHead, MultiplyAdd(-head, fHead, MultiplyAdd(head, -2, f))) * reciprocal;
@@ -64,8 +70,11 @@ internal static class Logarithm
         var cubeHigh = Leading(headCube, precision.HalfBits);
         var cubeLow = MultiplyAdd(tail, MultiplyAdd(s, head, square + headSquare), headCube - cubeHigh);
 
-        var small = MultiplyAdd(n, ln2.Low, MultiplyAdd(cubeHigh, twoThirds.Low, MultiplyAdd(cubeLow, 2.0 / 3, tail + tail)));
-        small = MultiplyAdd(square * square * s, Polynomial(square, precision.Terms(FromFifthPower, 4)), small);
+        var small = MultiplyAdd(cubeHigh, twoThirds.Low, MultiplyAdd(cubeLow, 2.0 / 3, tail + tail));
+        small = MultiplyAdd(n, ln2.Low, small);
+        var series = Polynomial(square, precision.Terms(FromFifthPower, inSingle: 4));
+        small = MultiplyAdd(square * square * s, series, small);
+
         Sym AddLargeTerms(Sym start) =>
             MultiplyAdd(cubeHigh, twoThirds.High, MultiplyAdd(head, 2, MultiplyAdd(n, ln2.High, start)));
 
@@ -85,6 +94,10 @@ internal static class Logarithm
         return (biased - Select(isSmall, offset + Move, offset - Move), fraction);
     }
 
-    private static Sym WithSpecialValues(Sym x, Sym usual) =>
-        Select(x > 0, Select(x < double.PositiveInfinity, usual, x), Select(Equal(x, 0), double.NegativeInfinity, double.NaN));
+    private static Sym WithSpecialValues(Sym x, Sym usual)
+    {
+        var ofPositive = Select(x < double.PositiveInfinity, usual, x);
+        var ofOthers = Select(Equal(x, 0), double.NegativeInfinity, double.NaN);
+        return Select(x > 0, ofPositive, ofOthers);
+    }
 }

@@ -2,7 +2,9 @@ using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Symbolic.Functions;
 
-/// <summary>x^y, with the special values of C's pow. What depends on y alone is written so that it folds or is hoisted.</summary>
+/// <summary>
+/// x^y, with the special values of C's pow. What depends on y alone is written so that it folds or is hoisted.
+/// </summary>
 internal static class Power
 {
     /// <summary>An exponent that is even, and so large that any larger one has the same effect.</summary>
@@ -14,7 +16,13 @@ internal static class Power
         var square = x * x;
         (double Exponent, Sym Value)[] shortcuts =
             [(0, 1), (0.5, Abs(Sqrt(x))), (1, x), (2, square), (3, square * x), (4, square * square)];
-        return shortcuts.Aggregate(General(x, y, target), (rest, known) => Select(Equal(y, known.Exponent), known.Value, rest));
+        var power = General(x, y, target);
+        foreach (var (exponent, value) in shortcuts)
+        {
+            power = Select(Equal(y, exponent), value, power);
+        }
+
+        return power;
     }
 
     private static Sym General(Sym x, Sym y, Target target)
@@ -24,12 +32,14 @@ internal static class Power
         var size = Abs(x);
         var ofZero = Select(y > 0, 0, Select(y < 0, Infinity, y));
         var ofInfinity = Select(y < 0, 0, Select(y > 0, Infinity, y));
-        var magnitude = Select(Equal(size, 0), ofZero, Select(Equal(size, Infinity), ofInfinity, OfPositive(size, y, target)));
+        var ofNonzero = Select(Equal(size, Infinity), ofInfinity, OfPositive(size, y, target));
+        var magnitude = Select(Equal(size, 0), ofZero, ofNonzero);
 
         var isWhole = Equal(Floor(y), y);
-        var signMask = Select(isWhole & (Floor(y * 0.5) < y * 0.5), -0.0, 0.0);
+        var isOdd = isWhole & (Floor(y * 0.5) < y * 0.5);
+        var signed = BitOr(magnitude, BitAnd(x, Select(isOdd, -0.0, 0.0)));
         var undefinedBelow = Select(isWhole, -Infinity, 0);
-        var result = Select((x < undefinedBelow) & (x > -Infinity), double.NaN, BitOr(magnitude, BitAnd(x, signMask)));
+        var result = Select((x < undefinedBelow) & (x > -Infinity), double.NaN, signed);
         return Select(IsNaN(y) & Equal(x, 1), 1, result);
     }
 

@@ -54,7 +54,8 @@ internal static class Trigonometric
     /// </summary>
     private static Sym OfAngle(Sym x, Precision precision, Func<Angle, Sym> function, Routine ofHuge)
     {
-        var (isHuge, usual) = (Angle.IsHuge(x, precision), function(Angle.OfModest(x, precision)));
+        var isHuge = Angle.IsHuge(x, precision);
+        var usual = function(Angle.OfModest(x, precision));
         return precision.IsSingle ? Select(isHuge, double.NaN, usual) : Rarely(isHuge, ofHuge, x, usual);
     }
 

@@ -2,27 +2,35 @@ using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Symbolic.Rewriting;
 
-/// <summary>Fuses a product into the sum or difference that uses it.</summary>
+/// <summary>Floating-point contraction: makes a fused multiply-add of a product and the sum that uses it.</summary>
 internal static class Contraction
 {
     /// <param name="roots">A graph whose subexpressions are already shared.</param>
-    /// <param name="state">What a loop changes. A product that depends on none of it is better hoisted than fused.</param>
+    /// <param name="state">
+    /// What a loop changes. A product that depends on none of it is better hoisted than fused.
+    /// </param>
     public static Sym[] Fuse(IReadOnlyList<Sym> roots, IEnumerable<Sym> state)
     {
         var walk = new Walk(roots);
-        var (varying, neededAlone, fused) = (walk.Dependents(state), NeededAlone(walk), new Sym[walk.Count]);
+        var varying = walk.Dependents(state);
+        var neededAlone = NeededAlone(walk);
+        var fused = new Sym[walk.Count];
         for (var place = 0; place < fused.Length; place++)
         {
             var operands = walk.OperandsFrom(place, fused);
-            bool CanFuse(int side) => operands[side].Op == Op.Multiply && walk.OperandsOf(place)[side] is var product
-                && !neededAlone[product] && varying[product] == varying[place];
+            Sym Factor(int side, int which) => operands[side].Operands[which];
+            bool CanFuse(int side)
+            {
+                var product = walk.OperandsOf(place)[side];
+                return operands[side].Op == Op.Multiply && !neededAlone[product] && varying[product] == varying[place];
+            }
 
             fused[place] = walk[place].Op switch
             {
-                Op.Add when CanFuse(1) => MultiplyAdd(operands[1].Operands[0], operands[1].Operands[1], operands[0]),
-                Op.Add when CanFuse(0) => MultiplyAdd(operands[0].Operands[0], operands[0].Operands[1], operands[1]),
-                Op.Subtract when CanFuse(1) => MultiplyAdd(-operands[1].Operands[0], operands[1].Operands[1], operands[0]),
-                Op.Subtract when CanFuse(0) => MultiplyAdd(operands[0].Operands[0], operands[0].Operands[1], -operands[1]),
+                Op.Add when CanFuse(1) => MultiplyAdd(Factor(1, 0), Factor(1, 1), operands[0]),
+                Op.Add when CanFuse(0) => MultiplyAdd(Factor(0, 0), Factor(0, 1), operands[1]),
+                Op.Subtract when CanFuse(1) => MultiplyAdd(-Factor(1, 0), Factor(1, 1), operands[0]),
+                Op.Subtract when CanFuse(0) => MultiplyAdd(Factor(0, 0), Factor(0, 1), -operands[1]),
                 _ => walk[place].With(operands),
             };
         }
@@ -30,7 +38,10 @@ internal static class Contraction
         return walk.RootsFrom(fused);
     }
 
-    /// <summary>A product that has to be computed anyway is not fused: a plain addition runs on other ports.</summary>
+    /// <summary>
+    /// The values that something other than a sum needs. Such a product has to be computed anyway, so it is not fused:
+    /// a plain addition leaves the multipliers free.
+    /// </summary>
     private static bool[] NeededAlone(Walk walk)
     {
         var needed = new bool[walk.Count];

@@ -8,7 +8,12 @@ namespace SweepEngine.Symbolic.Rewriting;
 /// </summary>
 internal static class Factoring
 {
-    private const int ManyDivisions = 3;
+    /// <summary>From this many divisions by one value on, its reciprocal and as many products are faster.</summary>
+    private const int FewestSharedDivisions = 3;
+
+    /// <summary>A literal within these can be divided out of a sum with no risk of overflow or underflow.</summary>
+    private const double SmallestModerate = 1e-12;
+    private const double LargestModerate = 1e12;
 
     public static Sym[] Apply(IReadOnlyList<Sym> roots, IEnumerable<Sym> variables)
     {
@@ -28,8 +33,9 @@ internal static class Factoring
     /// <summary>A consumer's saturation divides the term of each of its prey, and is better inverted once.</summary>
     private static Sym[] ShareDivisions(Sym[] roots)
     {
-        var (walk, reciprocals) = (new Walk(roots), new Dictionary<Sym, Sym>());
-        var (divides, isExact, rebuilt) = (new int[walk.Count], new bool[walk.Count], new Sym[walk.Count]);
+        var walk = new Walk(roots);
+        var divisionsBy = new int[walk.Count];
+        var isExact = new bool[walk.Count];
         for (var place = walk.Count - 1; place >= 0; place--)
         {
             isExact[place] |= MustBeExact(walk[place]);
@@ -40,22 +46,39 @@ internal static class Factoring
 
             if (walk[place].Op == Op.Divide)
             {
-                divides[walk.OperandsOf(place)[1]]++;
+                divisionsBy[walk.OperandsOf(place)[1]]++;
             }
         }
 
+        var reciprocals = new Dictionary<Sym, Sym>();
+        var rebuilt = new Sym[walk.Count];
         for (var place = 0; place < walk.Count; place++)
         {
             var operands = walk.OperandsFrom(place, rebuilt);
-            rebuilt[place] = walk[place].Op == Op.Divide && !isExact[place] && divides[walk.OperandsOf(place)[1]] >= ManyDivisions
-                ? operands[0] * (reciprocals.GetValueOrDefault(operands[1]) ?? (reciprocals[operands[1]] = 1 / operands[1]))
-                : walk[place].With(operands);
+            var isShared = walk[place].Op == Op.Divide
+                && divisionsBy[walk.OperandsOf(place)[1]] >= FewestSharedDivisions;
+            if (!isShared || isExact[place])
+            {
+                rebuilt[place] = walk[place].With(operands);
+                continue;
+            }
+
+            if (!reciprocals.TryGetValue(operands[1], out var reciprocal))
+            {
+                reciprocal = 1 / operands[1];
+                reciprocals[operands[1]] = reciprocal;
+            }
+
+            rebuilt[place] = operands[0] * reciprocal;
         }
 
         return walk.RootsFrom(rebuilt);
     }
 
-    /// <summary>One ulp would move a jump: 49 * (1 / 49) is less than 1.</summary>
+    /// <summary>
+    /// Whether the node jumps, so that one ulp in its operands could change it wholly. For example, floor(49 / 49) is
+    /// 1, but floor(49 * (1 / 49)) is 0.
+    /// </summary>
     private static bool MustBeExact(Sym node) => node.Op == Op.Floor || node.IsCondition;
 
     private static Term Split(Sym node, Term[] operands) => node.Op switch
@@ -83,25 +106,32 @@ internal static class Factoring
             return new(a.Factor, a.Core + b.Core);
         }
 
-        // Only a literal may be divided out: a parameter could be 0.
-        var (literal, other) = IsUnit(b.Factor) || (!IsUnit(a.Factor) && !IsModerate(a.Factor)) ? (b, a) : (a, b);
+        // Only a literal may be divided out, since a parameter could be 0. A factor of 1 or -1 is the best to take.
+        var takesSecond = IsUnit(b.Factor) || !IsModerate(a.Factor);
+        var literal = takesSecond ? b : a;
+        var other = takesSecond ? a : b;
         return IsModerate(literal.Factor)
             ? new(literal.Factor, literal.Core + other.Factor / literal.Factor * other.Core)
             : new(Sym.One, a.Whole + b.Whole);
     }
 
-    /// <summary>The power of a state that is held as a logarithm needs no logarithm of its own.</summary>
+    /// <summary>
+    /// (k e^u)^p as e^(p u + p ln |k|), so that the power of a state that is held as its logarithm u needs no
+    /// logarithm.
+    /// </summary>
     private static Sym PowerOfExponential(Term power, Sym exponent)
     {
-        var (factor, logarithm, whole) = (power.Factor, power.Core.Operands[0], power.Whole);
-        var offset = Select(Equal(exponent, 0), 0, exponent * Log(Abs(factor)));
-        var general = Select(factor < 0, Pow(-1, exponent), 1) * Exp(exponent * logarithm + offset);
+        var logarithm = power.Core.Operands[0];
+        var whole = power.Whole;
+        var offset = Select(Equal(exponent, 0), 0, exponent * Log(Abs(power.Factor)));
+        var general = Select(power.Factor < 0, Pow(-1, exponent), 1) * Exp(exponent * logarithm + offset);
         return Select(Equal(exponent, 1), whole, Select(Equal(exponent, 2), whole * whole, general));
     }
 
     private static bool IsUnit(Sym factor) => factor.Is(1) || factor.Is(-1);
 
-    private static bool IsModerate(Sym factor) => factor.IsConstant && Math.Abs(factor.Value) is > 1e-12 and < 1e12;
+    private static bool IsModerate(Sym factor) =>
+        factor.IsConstant && Math.Abs(factor.Value) is > SmallestModerate and < LargestModerate;
 
     /// <summary>A value as a factor that does not vary times a core that does.</summary>
     private readonly record struct Term(Sym Factor, Sym Core)

@@ -1,6 +1,9 @@
 namespace SweepEngine.Symbolic.Rewriting;
 
-/// <summary>Shares subexpressions: nodes that compute the same thing from the same operands become one node.</summary>
+/// <summary>
+/// Common subexpression elimination, by hash-consing: nodes that compute the same thing from the same operands become
+/// one.
+/// </summary>
 internal static class Interner
 {
     public static Sym[] Share(IReadOnlyList<Sym> roots)
@@ -34,15 +37,16 @@ internal static class Interner
             return x == y;
         }
 
-        return x.Routine == y.Routine && BitConverter.DoubleToInt64Bits(x.Value) == BitConverter.DoubleToInt64Bits(y.Value)
-            && (SameOperands(x, y) || (Commutes(x.Op) && x.Operands[0] == y.Operands[1] && x.Operands[1] == y.Operands[0]));
+        var isSameValue = BitConverter.DoubleToInt64Bits(x.Value) == BitConverter.DoubleToInt64Bits(y.Value);
+        return isSameValue && x.Routine == y.Routine && (SameOperands(x, y) || AreCommuted(x, y));
     }
 
     private static ulong Hash(Sym node)
     {
         const ulong Mixer = 0xD6E8FEB86659FD93;
-        var hash =
-            node.Op == Op.Variable ? (uint)node.GetHashCode() : (ulong)node.Op + BitConverter.DoubleToUInt64Bits(node.Value);
+        var hash = node.Op == Op.Variable
+            ? (uint)node.GetHashCode()
+            : (ulong)node.Op + BitConverter.DoubleToUInt64Bits(node.Value);
         foreach (var operand in node.Operands)
         {
             // Squared, because the hashes of nodes are evenly spaced and their plain sums would often agree.
@@ -65,6 +69,9 @@ internal static class Interner
 
         return true;
     }
+
+    private static bool AreCommuted(Sym x, Sym y) =>
+        Commutes(x.Op) && x.Operands[0] == y.Operands[1] && x.Operands[1] == y.Operands[0];
 
     private static bool Commutes(Op op) => op is Op.Add or Op.Multiply or Op.Equal or Op.And or Op.Or;
 }

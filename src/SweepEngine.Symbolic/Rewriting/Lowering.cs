@@ -5,11 +5,17 @@ namespace SweepEngine.Symbolic.Rewriting;
 /// <summary>Reduces a graph to the operations that the emitters know.</summary>
 internal static class Lowering
 {
-    /// <summary>Expands the elementary functions. Knowns are folded through the expansions, so they change no rounding.</summary>
+    /// <summary>
+    /// Expands the elementary functions. Knowns are folded through the expansions, so they change no rounding.
+    /// </summary>
     public static Sym[] Lower(IReadOnlyList<Sym> roots, Target target)
     {
         // Folding works in doubles, in which a function expanded for single precision would mean something else.
-        roots = target.Precision.IsSingle ? FoldKnowns(roots, target) : roots;
+        if (target.Precision.IsSingle)
+        {
+            roots = FoldKnowns(roots, target);
+        }
+
         return Interner.Share(Graph.Rewrite(roots, (node, operands) => Expand(node, operands, target)));
     }
 

@@ -2,10 +2,15 @@ using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Symbolic.Rewriting;
 
-/// <summary>Divides an expression by a variable with which it vanishes, in a form that stays accurate at and near 0.</summary>
+/// <summary>
+/// Divides an expression by a variable with which it vanishes, in a form that stays accurate at and near 0.
+/// </summary>
 internal static class Quotient
 {
-    /// <summary>Where cancellation and the trapezoid rule lose about equally much: 1e-11.</summary>
+    /// <summary>
+    /// Below this share of its terms, a difference is found from its slopes. Here cancellation and the trapezoid rule
+    /// both lose about 1e-11.
+    /// </summary>
     private const double Small = 1e-5;
 
     /// <param name="root">An expression that is 0 wherever the variable is.</param>
@@ -14,8 +19,13 @@ internal static class Quotient
     public static Sym Of(Sym root, Sym variable, Predicate<Sym> vanishes)
     {
         var quotients = new Dictionary<Sym, Sym> { [variable] = Sym.One };
-        foreach (var node in Graph.Order([root]).Where(node => node != variable && !node.IsCondition && vanishes(node)))
+        foreach (var node in Graph.Order([root]))
         {
+            if (node == variable || node.IsCondition || !vanishes(node))
+            {
+                continue;
+            }
+
             var parts = Array.ConvertAll(node.Operands, quotients.GetValueOrDefault);
             quotients[node] = (node.Op, parts) switch
             {
@@ -33,7 +43,10 @@ internal static class Quotient
         return quotients[root];
     }
 
-    /// <summary>For the likes of 1 - exp(-a x), which rounds to 0 long before x does.</summary>
+    /// <summary>
+    /// For the likes of 1 - exp(-a x), which rounds to 0 long before x does. Near 0, f(x) / x is the mean slope of f
+    /// from 0 to x, which the trapezoid rule gives.
+    /// </summary>
     private static Sym ByMeanSlope(Sym node, Sym variable)
     {
         var slope = Derivative.Of([node], variable)[0];
