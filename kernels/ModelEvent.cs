@@ -4,7 +4,9 @@ namespace SweepEngine.Kernels;
 
 /// <summary>A jump of the state, at set times or when a test turns true.</summary>
 /// <param name="Name">Begins the names of its columns.</param>
-/// <param name="After">Each state after the jump, in terms of those before. One that is left alone is its own variable.</param>
+/// <param name="After">
+/// Each state after the jump, in terms of those before. One that is left alone is its own variable.
+/// </param>
 internal sealed record ModelEvent(string Name, Sym[] After)
 {
     /// <summary>The interval between repeats, if it repeats.</summary>

@@ -6,7 +6,9 @@ namespace SweepEngine.Kernels;
 /// <param name="States">Variables.</param>
 /// <param name="Time">A variable.</param>
 /// <param name="Rates">In the states, time and the pass's inputs.</param>
-/// <param name="PerCapita">Each rate divided by its state, where the rate vanishes with the state; otherwise null.</param>
+/// <param name="PerCapita">
+/// Each rate divided by its state, where the rate vanishes with the state; otherwise null.
+/// </param>
 /// <param name="IsSpecies">Whether each state can never be negative.</param>
 /// <param name="Start">The point's initial state.</param>
 internal sealed record OdeSystem(Sym[] States, Sym Time, Sym[] Rates, Sym?[] PerCapita, bool[] IsSpecies, Sym[] Start)
@@ -23,7 +25,9 @@ internal sealed record OdeSystem(Sym[] States, Sym Time, Sym[] Rates, Sym?[] Per
 
     public ModelEvent[] Events { get; init; } = [];
 
-    /// <summary>Whether an event or a generation can take each state to 0, or from it, whatever its rate does.</summary>
+    /// <summary>
+    /// Whether an event or a generation can take each state to 0, or from it, whatever its rate does.
+    /// </summary>
     public bool[] CanJumpToZero { get; init; } = new bool[States.Length];
 
     /// <summary>The rates whose Jacobian judges an equilibrium, if they are not the system's own.</summary>
@@ -33,8 +37,11 @@ internal sealed record OdeSystem(Sym[] States, Sym Time, Sym[] Rates, Sym?[] Per
     public bool ReadsTime => IsMap || Events.Any(one => one.When is null)
         || Graph.Uses([.. Rates, .. Events.SelectMany(one => one.Formulas)], Time);
 
-    /// <summary>The rates as state times per-capita rate where there is one, which is exact at 0 and accurate near it.</summary>
-    public Sym[] FactoredRates => [.. Rates.Select((rate, i) => PerCapita[i] is { } perCapita ? States[i] * perCapita : rate)];
+    /// <summary>
+    /// The rates as state times per-capita rate where there is one, which is exact at 0 and accurate near it.
+    /// </summary>
+    public Sym[] FactoredRates =>
+        [.. Rates.Select((rate, i) => PerCapita[i] is { } perCapita ? States[i] * perCapita : rate)];
 
     /// <summary>The Jacobian of <see cref="FactoredRates"/> at a state, by rows.</summary>
     public Sym[][] JacobianAt(Sym[] state)

@@ -15,8 +15,10 @@ internal sealed unsafe class Frame(Func<bool> hasSpareCore)
 
     public byte* Start { get; private set; }
 
-    /// <summary>The cycles lost to uncompiled code that <see cref="TieredCode"/> has not been told of yet.</summary>
-    public double Unbooked { get; set; }
+    /// <summary>
+    /// The cycles lost to uncompiled code that have not been added to a <see cref="TieredCode"/>'s count yet.
+    /// </summary>
+    public double UnreportedLoss { get; set; }
 
     private bool IsSingle => numberBytes == sizeof(float);
 
@@ -24,12 +26,25 @@ internal sealed unsafe class Frame(Func<bool> hasSpareCore)
 
     public void Fit(VectorProgram program)
     {
-        (slotBytes, numberBytes) = (program.SlotVectors * program.Vectors.Bytes, program.Vectors.Target.Precision.Bytes);
-        memory = memory.Bytes < program.FrameBytes ? new AlignedBuffer(2 * program.FrameBytes) : memory;
+        slotBytes = program.SlotVectors * program.Vectors.Bytes;
+        numberBytes = program.Vectors.Target.Precision.Bytes;
+        if (memory.Bytes < program.FrameBytes)
+        {
+            memory = new AlignedBuffer(2 * program.FrameBytes);
+        }
+
         Start = memory.Start;
     }
 
-    public byte* Scratch(int bytes) => (scratch.Bytes < bytes ? scratch = new AlignedBuffer(2 * bytes) : scratch).Start;
+    public byte* Scratch(int bytes)
+    {
+        if (scratch.Bytes < bytes)
+        {
+            scratch = new AlignedBuffer(2 * bytes);
+        }
+
+        return scratch.Start;
+    }
 
     public void Clear(int firstSlot, int slots) => new Span<byte>(Slot(firstSlot), slots * slotBytes).Clear();
 
@@ -69,10 +84,12 @@ internal sealed unsafe class Frame(Func<bool> hasSpareCore)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int CountSet(int slot, int lanes)
     {
-        // Of 0.0 and 1.0, only the second has this bit in its upper 32, and the lower half of a double has none.
+        // Read as 32-bit words, 0.0 and the lower half of a double 1.0 are 0, and this is the highest bit of the rest.
         const int BitOfOne = 29;
-        var (sum, rest) = (Vector<int>.Zero, 0);
-        int* flags = (int*)Slot(slot), end = (int*)(Slot(slot) + lanes * numberBytes);
+        var sum = Vector<int>.Zero;
+        var rest = 0;
+        var flags = (int*)Slot(slot);
+        var end = (int*)(Slot(slot) + lanes * numberBytes);
         for (; flags + Vector<int>.Count <= end; flags += Vector<int>.Count)
         {
             sum += Vector.Load(flags) >>> BitOfOne;
@@ -91,29 +108,30 @@ internal sealed unsafe class Frame(Func<bool> hasSpareCore)
     {
         for (var slot = 0; slot < slots; slot++)
         {
-            Buffer.MemoryCopy(Slot(slot) + from * numberBytes, Slot(slot) + to * numberBytes, numberBytes, numberBytes);
+            var start = Slot(slot);
+            Buffer.MemoryCopy(start + from * numberBytes, start + to * numberBytes, numberBytes, numberBytes);
         }
     }
 
     /// <summary>Fills consecutive slots from those of some columns that are read.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Load(int firstSlot, ReadOnlySpan<double[]> columns, bool[] isRead, in Seating seating)
+    public void Load(int firstSlot, ReadOnlySpan<double[]> columns, bool[] isRead, in LaneAssignment assignment)
     {
         for (var i = 0; i < columns.Length; i++)
         {
             if (isRead[i])
             {
-                Load(firstSlot + i, columns[i], seating);
+                Load(firstSlot + i, columns[i], assignment);
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Store(int firstSlot, ReadOnlySpan<double[]> columns, in Seating seating)
+    public void Store(int firstSlot, ReadOnlySpan<double[]> columns, in LaneAssignment assignment)
     {
         for (var i = 0; i < columns.Length; i++)
         {
-            Store(firstSlot + i, columns[i], seating);
+            Store(firstSlot + i, columns[i], assignment);
         }
     }
 
@@ -134,10 +152,11 @@ internal sealed unsafe class Frame(Func<bool> hasSpareCore)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Load(int slot, double[] column, in Seating seating)
+    private void Load(int slot, double[] column, in LaneAssignment assignment)
     {
         var start = Slot(slot);
-        ReadOnlySpan<int> rows = seating.Rows, lanes = seating.Lanes[..rows.Length];
+        var rows = assignment.Rows;
+        var lanes = assignment.Lanes[..rows.Length];
         if (IsSingle)
         {
             for (var i = 0; i < rows.Length; i++)
@@ -145,9 +164,9 @@ internal sealed unsafe class Frame(Func<bool> hasSpareCore)
                 ((float*)start)[lanes[i]] = (float)column[rows[i]];
             }
         }
-        else if (seating.FirstOfBlock >= 0)
+        else if (assignment.FirstOfBlock >= 0)
         {
-            Copy(ref column.AsSpan(seating.FirstOfBlock, rows.Length)[0], ref *(double*)start, rows.Length);
+            Copy(ref column.AsSpan(assignment.FirstOfBlock, rows.Length)[0], ref *(double*)start, rows.Length);
         }
         else
         {
@@ -159,10 +178,11 @@ internal sealed unsafe class Frame(Func<bool> hasSpareCore)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Store(int slot, double[] column, in Seating seating)
+    private void Store(int slot, double[] column, in LaneAssignment assignment)
     {
         var start = Slot(slot);
-        ReadOnlySpan<int> rows = seating.Rows, lanes = seating.Lanes[..rows.Length];
+        var rows = assignment.Rows;
+        var lanes = assignment.Lanes[..rows.Length];
         if (IsSingle)
         {
             for (var i = 0; i < rows.Length; i++)
@@ -170,9 +190,9 @@ internal sealed unsafe class Frame(Func<bool> hasSpareCore)
                 column[rows[i]] = ((float*)start)[lanes[i]];
             }
         }
-        else if (seating.FirstOfBlock >= 0)
+        else if (assignment.FirstOfBlock >= 0)
         {
-            Copy(ref *(double*)start, ref column.AsSpan(seating.FirstOfBlock, rows.Length)[0], rows.Length);
+            Copy(ref *(double*)start, ref column.AsSpan(assignment.FirstOfBlock, rows.Length)[0], rows.Length);
         }
         else
         {
@@ -190,7 +210,7 @@ internal sealed unsafe class Frame(Func<bool> hasSpareCore)
 /// <param name="rows">The rows.</param>
 /// <param name="lanes">The lane of each.</param>
 /// <param name="isBlock">Whether consecutive rows fill the first lanes, and can be copied all at once.</param>
-internal readonly ref struct Seating(ReadOnlySpan<int> rows, ReadOnlySpan<int> lanes, bool isBlock)
+internal readonly ref struct LaneAssignment(ReadOnlySpan<int> rows, ReadOnlySpan<int> lanes, bool isBlock)
 {
     public ReadOnlySpan<int> Rows { get; } = rows;
 

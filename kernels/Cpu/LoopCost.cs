@@ -2,7 +2,9 @@ using SweepEngine.Symbolic.Emission.Vectors;
 
 namespace SweepEngine.Kernels.Cpu;
 
-/// <summary>A rough model of a graph's cost on one vector, in cycles. It steers choices that affect speed alone.</summary>
+/// <summary>
+/// A rough model of a graph's cost on one vector, in cycles. It steers choices that affect speed alone.
+/// </summary>
 /// <param name="Operations">How many it has.</param>
 /// <param name="Throughput">The time that the busiest execution unit needs.</param>
 /// <param name="Latency">The longest chain of dependent operations.</param>
@@ -10,10 +12,13 @@ internal sealed record LoopCost(int Operations, double Throughput, double Latenc
 {
     public const int MostInFlight = 8;
 
+    /// <summary>So many times the vectors that the model asks for, since no order of operations is perfect.</summary>
     private const double Slack = 1.3;
 
-    /// <summary>A longer loop keeps many values in memory. Moving them fills its stalls, so it needs no slack.</summary>
-    private const int HeldInRegisters = 700;
+    /// <summary>
+    /// A longer loop keeps many values in memory. Moving them fills its stalls, so it needs no slack.
+    /// </summary>
+    private const int MostHeldInRegisters = 700;
 
     /// <summary>
     /// Beyond this a loop no longer fits the cache of decoded instructions, which costs less than a stalled chain does.
@@ -24,7 +29,21 @@ internal sealed record LoopCost(int Operations, double Throughput, double Latenc
     /// <summary>Beyond this, a loop is limited by fetching its instructions.</summary>
     private const int MostInstructions = 15000;
 
+    /// <summary>Steps are unrolled up to this many instructions, which still fit one compiled method.</summary>
     private const int UnrolledInstructions = 1300;
+
+    // The cycles that a tape takes for each call, for each run of one kind of operation, and to apply one to a vector.
+    private const double TapeCallCycles = 30;
+    private const double TapeRunCycles = 8;
+    private const double TapeOperationCycles = 2.5;
+
+    // The cycles that compiled code takes for each call, and at least for each operation, whichever unit runs it.
+    private const double CompiledCallCycles = 20;
+    private const double IssueCycles = 0.4;
+
+    // The cycles that the JIT takes for a method, and for each operation in it.
+    private const double JitMethodCycles = 1.5e6;
+    private const double JitOperationCycles = 25e3;
 
     /// <summary>How many vectors must go through together to keep the execution units busy.</summary>
     public int VectorsInFlight
@@ -32,9 +51,10 @@ internal sealed record LoopCost(int Operations, double Throughput, double Latenc
         get
         {
             var size = Operations + 1;
-            var room = Math.Min(Math.Max(CachedInstructions / size, InFlightBeyondCache), MostInstructions / size);
+            var cached = Math.Max(CachedInstructions / size, InFlightBeyondCache);
+            var room = Math.Min(cached, MostInstructions / size);
             var chains = Latency / Throughput;
-            var wanted = (int)(Operations > HeldInRegisters ? Math.Round(chains) : Math.Ceiling(Slack * chains));
+            var wanted = (int)(Operations > MostHeldInRegisters ? Math.Round(chains) : Math.Ceiling(Slack * chains));
             return Math.Clamp(Math.Min(wanted, room), 1, MostInFlight);
         }
     }
@@ -44,7 +64,8 @@ internal sealed record LoopCost(int Operations, double Throughput, double Latenc
     /// </summary>
     public int StepsAtOnce(long repeats)
     {
-        var steps = (int)Math.Clamp(UnrolledInstructions / (VectorsInFlight * (Operations + 1)), 1, Math.Max(repeats, 1));
+        var room = UnrolledInstructions / (VectorsInFlight * (Operations + 1));
+        var steps = (int)Math.Clamp(room, 1, Math.Max(repeats, 1));
         while (repeats % steps != 0)
         {
             steps--;
@@ -53,33 +74,44 @@ internal sealed record LoopCost(int Operations, double Throughput, double Latenc
         return steps;
     }
 
-    public double InterpretedCycles(int vectors, int runs) =>
-        30 + 8 * runs + Operations + vectors * Math.Max(2.5 * Operations, Throughput);
+    public double InterpretedCycles(int vectors, int runs)
+    {
+        var decoding = TapeCallCycles + TapeRunCycles * runs + Operations;
+        return decoding + vectors * Math.Max(TapeOperationCycles * Operations, Throughput);
+    }
 
     /// <summary>For one step of code that handles so many vectors together and so many steps at once.</summary>
-    public double CompiledCycles(int together, int steps) =>
-        20.0 / steps + double.Hypot(together * Math.Max(Throughput, 0.4 * Operations), Latency);
+    public double CompiledCycles(int together, int steps)
+    {
+        // The hypotenuse is a smooth maximum of the limits that throughput and latency set.
+        var busy = together * Math.Max(Throughput, IssueCycles * Operations);
+        return CompiledCallCycles / steps + double.Hypot(busy, Latency);
+    }
 
     /// <summary>For code that holds so many copies of the graph.</summary>
-    public double CompilingCycles(int copies) => 1.5e6 + 25e3 * copies * Operations;
+    public double CompilingCycles(int copies) => JitMethodCycles + JitOperationCycles * copies * Operations;
 
     public static LoopCost Of(Listing listing)
     {
-        var (readyAt, busy) = (new double[listing.Values], new double[Timing.Units]);
-        var (value, longest) = (listing.FirstOperation, 0.0);
-        foreach (ref readonly var operation in listing.Operations.AsSpan())
+        var readyAt = new double[listing.Values];
+        var busy = new double[Timing.Units];
+        double criticalPath = 0;
+        double busiest = 0;
+        for (var value = listing.FirstOperation; value < listing.Values; value++)
         {
             double start = 0;
-            foreach (var operand in operation.Operands)
+            foreach (var operand in listing.OperandsOf(value))
             {
                 start = Math.Max(start, readyAt[operand]);
             }
 
-            var timing = Timing.Of(operation.Op);
+            var timing = Timing.Of(listing.OperationOf(value).Op);
+            readyAt[value] = start + timing.Latency;
             busy[(int)timing.Unit] += timing.Busy;
-            longest = Math.Max(longest, readyAt[value++] = start + timing.Latency);
+            criticalPath = Math.Max(criticalPath, readyAt[value]);
+            busiest = Math.Max(busiest, busy[(int)timing.Unit]);
         }
 
-        return new LoopCost(listing.Operations.Length, 1 + Math.Max(busy[0], Math.Max(busy[1], busy[2])), longest);
+        return new LoopCost(listing.Operations.Length, 1 + busiest, criticalPath);
     }
 }

@@ -4,8 +4,8 @@ using System.Runtime.CompilerServices;
 namespace SweepEngine.Kernels.Cpu;
 
 /// <summary>
-/// The loops over rows that choose and move values. On a cheap analysis they weigh as much as its arithmetic. Precompiled
-/// code would call out for each conversion, so they are compiled when they are first used.
+/// The loops over rows that choose and move values. On a cheap analysis they weigh as much as its arithmetic.
+/// Precompiled code would call out for each conversion, so they are compiled when they are first used.
 /// </summary>
 internal static class RowLoops
 {
@@ -14,8 +14,10 @@ internal static class RowLoops
     public static bool? AllOrNone(ReadOnlySpan<double> values, double low, double high)
     {
         var first = values[0] >= low && values[0] <= high;
-        var (lows, highs, wanted, position) =
-            (new Vector<double>(low), new Vector<double>(high), new Vector<long>(first ? -1 : 0), 0);
+        var lows = new Vector<double>(low);
+        var highs = new Vector<double>(high);
+        var wanted = new Vector<long>(first ? -1 : 0);
+        var position = 0;
         for (; position + Vector<double>.Count <= values.Length; position += Vector<double>.Count)
         {
             var some = new Vector<double>(values[position..]);
@@ -36,7 +38,9 @@ internal static class RowLoops
         return first;
     }
 
-    /// <summary>Lists those of some rows, or of the first so many, whose value lies in a range, and gives their number.</summary>
+    /// <summary>
+    /// Lists those of some rows, or of the first so many, whose value lies in a range, and gives their number.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int Select(double[]? rows, int count, double[] values, double low, double high, double[] kept)
     {
@@ -54,12 +58,14 @@ internal static class RowLoops
     /// <summary>Moves up the rows whose value is not that of the row before, and gives their number.</summary>
     public static int DropRepeats(Span<double> rows, double[] values)
     {
-        var (found, last) = (0, double.NaN);
+        var found = 0;
+        var last = double.NaN;
         foreach (var row in rows)
         {
             var value = values[double.ConvertToIntegerNative<int>(row)];
             rows[found] = row;
-            (found, last) = (found + (value == last ? 0 : 1), value);
+            found += value == last ? 0 : 1;
+            last = value;
         }
 
         return found;

@@ -9,11 +9,21 @@ namespace SweepEngine.Kernels.Cpu;
 /// </summary>
 internal sealed unsafe class TieredCode
 {
-    /// <summary>Losses are booked in lumps of this many cycles, so that threads seldom write to shared memory.</summary>
-    private const double Lump = 20000;
+    /// <summary>
+    /// Losses are reported in lumps of this many cycles, so that threads seldom write to shared memory.
+    /// </summary>
+    private const double ReportedLoss = 20000;
 
-    /// <summary>The best form of a fixed step runs this often in a row, since a short step would feel the choosing.</summary>
+    /// <summary>
+    /// The best form of a fixed step runs this often in a row, since choosing a form costs as much as a short step.
+    /// </summary>
     private const int Burst = 16;
+
+    /// <summary>
+    /// A form is compiled once it would have saved this share of its cost. It is less than 1, because work that has
+    /// gone on for a while usually goes on much longer.
+    /// </summary>
+    private const double UsualShareToEarn = 0.3;
 
     private readonly VectorStage stage;
     private readonly Tape tape;
@@ -23,20 +33,20 @@ internal sealed unsafe class TieredCode
     /// <summary>For each number of vectors, the cheapest form so far; null for the tape.</summary>
     private readonly Form?[] choices;
 
-    /// <summary>For each number of vectors, the cycles that the choice loses against the best form yet to be made.</summary>
+    /// <summary>
+    /// For each number of vectors, the cycles that the choice loses against the best form yet to be made.
+    /// </summary>
     private readonly double[] losses;
-
-    /// <summary>Less than all, because work that has gone on for a while usually goes on much longer.</summary>
-    private double shareToEarn = 0.3;
+    private double shareToEarn = UsualShareToEarn;
 
     public TieredCode(VectorStage stage, int slotVectors, int together, int stepsAtOnce, Tiers tiers)
     {
-        (this.stage, SlotVectors) = (stage, slotVectors);
+        this.stage = stage;
+        SlotVectors = slotVectors;
         tape = new Tape(stage.Vectors, stage.Listing, slotVectors);
-        (choices, losses) = (new Form?[slotVectors + 1], new double[slotVectors + 1]);
-        forms = stage.IsEmpty || tiers == Tiers.Interpreted ? []
-            : together * stepsAtOnce == 1 ? [new(1, 1)]
-            : [new(1, 1), new(together, stepsAtOnce)];
+        choices = new Form?[slotVectors + 1];
+        losses = new double[slotVectors + 1];
+        forms = stage.IsEmpty || tiers == Tiers.Interpreted ? [] : Forms(together, stepsAtOnce);
         if (tiers == Tiers.Compiled && forms is [.., var widest])
         {
             Compile(widest);
@@ -60,9 +70,13 @@ internal sealed unsafe class TieredCode
     /// <returns>How many times the stage was applied: at least once, and at most as often as allowed.</returns>
     public int Run(Frame frame, int count, long mostSteps = 1)
     {
-        if (losses[count] > 0 && (frame.Unbooked += losses[count]) > Lump)
+        if (losses[count] > 0)
         {
-            Book(frame, count);
+            frame.UnreportedLoss += losses[count];
+            if (frame.UnreportedLoss > ReportedLoss)
+            {
+                ReportLoss(frame, count);
+            }
         }
 
         if (Volatile.Read(ref choices[count]) is not { Code: { } code } form || form.Steps > mostSteps)
@@ -85,7 +99,9 @@ internal sealed unsafe class TieredCode
         return times * form.Steps;
     }
 
-    /// <summary>For short bursts of work: makes the code for one vector now, and leaves the other to be earned in full.</summary>
+    /// <summary>
+    /// For short bursts of work: makes the code for one vector now, and leaves the other to be earned in full.
+    /// </summary>
     public void CompileNarrow()
     {
         Job? job = null;
@@ -94,37 +110,53 @@ internal sealed unsafe class TieredCode
             shareToEarn = 1;
             if (forms is [{ Work: null, Code: null } narrow, ..])
             {
-                job = narrow.Work = new Job(() => Compile(narrow));
+                job = new Job(() => Compile(narrow));
+                narrow.Work = job;
             }
         }
 
         job?.Start(onSpareCore: false);
     }
 
+    private static Form[] Forms(int together, int stepsAtOnce)
+    {
+        var narrow = new Form(together: 1, steps: 1);
+        return together * stepsAtOnce == 1 ? [narrow] : [narrow, new Form(together, stepsAtOnce)];
+    }
+
     private double Cycles(Form? form, int count) => form is null
         ? stage.Cost.InterpretedCycles(count, tape.Runs)
         : (count + form.Together - 1) / form.Together * stage.Cost.CompiledCycles(form.Together, form.Steps);
 
-    private void Book(Frame frame, int count)
+    /// <summary>Credits each form with what it would have saved, and compiles one that has now earned it.</summary>
+    private void ReportLoss(Frame frame, int count)
     {
-        Form? due = null;
+        Job? job = null;
         lock (gate)
         {
+            Form? due = null;
             foreach (var form in forms)
             {
                 form.Work?.ThrowIfFailed();
-                form.Missed += frame.Unbooked * Math.Max(0, Cycles(choices[count], count) - Cycles(form, count))
-                    / Math.Max(losses[count], 1);
-                due = form.Missed > shareToEarn * stage.Cost.CompilingCycles(form.Together * form.Steps) ? form : due;
+                var saving = Math.Max(0, Cycles(choices[count], count) - Cycles(form, count));
+                form.Missed += frame.UnreportedLoss * saving / Math.Max(losses[count], 1);
+                if (form.Missed > shareToEarn * stage.Cost.CompilingCycles(form.Together * form.Steps))
+                {
+                    due = form;
+                }
             }
 
             // One form at a time: the first changes what the second is worth.
-            due = Array.Exists(forms, form => form.Work is not null && form.Code is null) || due?.Work is not null ? null : due;
-            due?.Work = new Job(() => Compile(due));
+            var isCompiling = Array.Exists(forms, form => form.Work is not null && form.Code is null);
+            if (due is { Work: null } && !isCompiling)
+            {
+                job = new Job(() => Compile(due));
+                due.Work = job;
+            }
         }
 
-        frame.Unbooked = 0;
-        due?.Work!.Start(frame.HasSpareCore());
+        frame.UnreportedLoss = 0;
+        job?.Start(frame.HasSpareCore());
     }
 
     private void Compile(Form form)
@@ -142,10 +174,15 @@ internal sealed unsafe class TieredCode
     {
         for (var count = 1; count <= SlotVectors; count++)
         {
-            var (choice, least) = (default(Form), Cycles(null, count));
+            Form? choice = null;
+            var least = Cycles(null, count);
             foreach (var form in forms)
             {
-                choice = form.Code is not null && Cycles(form, count) < Cycles(choice, count) ? form : choice;
+                if (form.Code is not null && Cycles(form, count) < Cycles(choice, count))
+                {
+                    choice = form;
+                }
+
                 least = Math.Min(least, Cycles(form, count));
             }
 
@@ -168,7 +205,9 @@ internal sealed unsafe class TieredCode
         public double Missed { get; set; }
     }
 
-    /// <summary>Work for a spare core if there is one. Otherwise the caller does it, and other threads go on meanwhile.</summary>
+    /// <summary>
+    /// Work for a spare core if there is one. Otherwise the caller does it, and other threads go on meanwhile.
+    /// </summary>
     private sealed class Job(Action work)
     {
         private Task? task;

@@ -2,7 +2,7 @@ namespace SweepEngine.Kernels.Cpu;
 
 /// <summary>
 /// The SIMD driver: it loads points into a frame's lanes, steps them, and refills the lanes that finish. When no points
-/// are left to load, those still running move together, so that they take fewer vectors.
+/// are left to load, those still running are compacted, so that they take fewer vectors.
 /// </summary>
 internal sealed class VectorLoop(Frame frame, CancellationToken cancellation)
 {
@@ -12,17 +12,19 @@ internal sealed class VectorLoop(Frame frame, CancellationToken cancellation)
     private readonly int[] rowInLane = new int[MostLanes];
 
     /// <summary>The lanes that are to be emptied and filled next, in order, and the rows that leave them.</summary>
-    private readonly int[] turning = new int[MostLanes];
-    private readonly int[] leaving = new int[MostLanes];
+    private readonly int[] vacantLanes = new int[MostLanes];
+    private readonly int[] finishedRows = new int[MostLanes];
 
-    /// <summary>0, 1, 2 and so on: the first lanes.</summary>
-    private readonly int[] counting = [.. Enumerable.Range(0, MostLanes)];
+    /// <summary>0, 1, 2 and so on.</summary>
+    private readonly int[] allLanes = [.. Enumerable.Range(0, MostLanes)];
     private VectorProgram program = null!;
     private int vectorLanes;
 
-    public void Run(VectorProgram code, ReadOnlySpan<double[]> inputs, ReadOnlySpan<double[]> outputs, ReadOnlySpan<int> rows)
+    public void Run(
+        VectorProgram code, ReadOnlySpan<double[]> inputs, ReadOnlySpan<double[]> outputs, ReadOnlySpan<int> rows)
     {
-        (program, vectorLanes) = (code, code.Vectors.Lanes);
+        program = code;
+        vectorLanes = code.Vectors.Lanes;
         frame.Fit(code);
 
         // Lanes that never get a point still compute, and leftovers in them could be slow subnormal numbers.
@@ -43,99 +45,118 @@ internal sealed class VectorLoop(Frame frame, CancellationToken cancellation)
 
     private int VectorsFor(int rows) => Math.Min((rows + vectorLanes - 1) / vectorLanes, program.SlotVectors);
 
-    private void RunInBlocks(long repeats, ReadOnlySpan<double[]> inputs, ReadOnlySpan<double[]> outputs, ReadOnlySpan<int> rows)
+    private static bool AreConsecutive(ReadOnlySpan<int> rows) => rows[^1] - rows[0] == rows.Length - 1;
+
+    private void RunInBlocks(
+        long repeats, ReadOnlySpan<double[]> inputs, ReadOnlySpan<double[]> outputs, ReadOnlySpan<int> waiting)
     {
-        for (var lanes = program.SlotVectors * vectorLanes; !rows.IsEmpty; rows = rows[Math.Min(lanes, rows.Length)..])
+        var lanes = program.SlotVectors * vectorLanes;
+        while (!waiting.IsEmpty)
         {
-            var block = rows[..Math.Min(lanes, rows.Length)];
-            var seating = new Seating(block, counting, block[^1] - block[0] == block.Length - 1);
+            var block = waiting[..Math.Min(lanes, waiting.Length)];
+            waiting = waiting[block.Length..];
+            var assignment = new LaneAssignment(block, allLanes, AreConsecutive(block));
             var vectors = VectorsFor(block.Length);
-            Start(inputs, seating, vectors);
-            for (var left = repeats; left > 0; left -= program.Step.Run(frame, vectors, left))
+            Start(inputs, assignment, vectors);
+            var stepsLeft = repeats;
+            while (stepsLeft > 0)
             {
                 cancellation.ThrowIfCancellationRequested();
+                stepsLeft -= program.Step.Run(frame, vectors, stepsLeft);
             }
 
-            Finish(outputs, seating, vectors);
+            Finish(outputs, assignment, vectors);
         }
     }
 
-    private void RunWithRefills(ReadOnlySpan<double[]> inputs, ReadOnlySpan<double[]> outputs, ReadOnlySpan<int> waiting)
+    private void RunWithRefills(
+        ReadOnlySpan<double[]> inputs, ReadOnlySpan<double[]> outputs, ReadOnlySpan<int> waiting)
     {
         var vectors = VectorsFor(waiting.Length);
-        int running = 0, vacant = vectors * vectorLanes;
-        frame.Set(VectorProgram.DoneSlot, counting.AsSpan(0, program.SlotVectors * vectorLanes));
+        var running = 0;
+        var vacant = vectors * vectorLanes;
+        frame.Set(VectorProgram.DoneSlot, allLanes.AsSpan(0, program.SlotVectors * vectorLanes));
         rowInLane.AsSpan(0, vacant).Fill(Idle);
-        counting.AsSpan(0, vacant).CopyTo(turning);
+        allLanes.AsSpan(0, vacant).CopyTo(vacantLanes);
         while (running > 0 || !waiting.IsEmpty)
         {
             var arriving = waiting[..Math.Min(vacant, waiting.Length)];
-            var isBlock = arriving.Length == vectors * vectorLanes && arriving[^1] - arriving[0] == arriving.Length - 1;
+            var isBlock = arriving.Length == vectors * vectorLanes && AreConsecutive(arriving);
             waiting = waiting[arriving.Length..];
             if (arriving.IsEmpty)
             {
-                vectors = CloseRanks(running, vectors * vectorLanes);
+                vectors = Compact(running, vectors * vectorLanes);
             }
             else
             {
-                frame.SetOnly(VectorProgram.FreshSlot, turning.AsSpan(0, arriving.Length), isBlock);
-                Start(inputs, new Seating(arriving, turning, isBlock), vectors);
+                frame.SetOnly(VectorProgram.FreshSlot, vacantLanes.AsSpan(0, arriving.Length), isBlock);
+                Start(inputs, new LaneAssignment(arriving, vacantLanes, isBlock), vectors);
             }
 
             // Neighbours mostly finish together, and then no lane needs looking at by itself.
-            if (StepUntilWorthStopping(vectors, waiting.IsEmpty ? vectorLanes : 1) == arriving.Length && isBlock)
+            var idle = StepUntilWorthStopping(vectors, enough: waiting.IsEmpty ? vectorLanes : 1);
+            if (isBlock && idle == arriving.Length)
             {
-                Finish(outputs, new Seating(arriving, turning, isBlock), vectors);
+                Finish(outputs, new LaneAssignment(arriving, vacantLanes, isBlock), vectors);
                 continue;
             }
 
             for (var i = 0; i < arriving.Length; i++)
             {
-                rowInLane[turning[i]] = arriving[i];
+                rowInLane[vacantLanes[i]] = arriving[i];
             }
 
             vacant = ListFinished(vectors * vectorLanes);
-            Finish(outputs, new Seating(leaving.AsSpan(0, vacant), turning, isBlock: false), vectors);
+            Finish(outputs, new LaneAssignment(finishedRows.AsSpan(0, vacant), vacantLanes, isBlock: false), vectors);
             running += arriving.Length - vacant;
         }
     }
 
-    private void Start(ReadOnlySpan<double[]> inputs, in Seating seating, int vectors)
+    private void Start(ReadOnlySpan<double[]> inputs, in LaneAssignment assignment, int vectors)
     {
-        frame.Load(VectorProgram.FirstInputSlot, inputs, program.IsRead, seating);
+        frame.Load(VectorProgram.FirstInputSlot, inputs, program.IsRead, assignment);
         program.Start.Run(frame, vectors);
     }
 
-    private void Finish(ReadOnlySpan<double[]> outputs, in Seating seating, int vectors)
+    private void Finish(ReadOnlySpan<double[]> outputs, in LaneAssignment assignment, int vectors)
     {
         program.Finish.Run(frame, vectors);
-        frame.Store(VectorProgram.FirstInputSlot + program.IsRead.Length, outputs, seating);
+        frame.Store(VectorProgram.FirstInputSlot + program.IsRead.Length, outputs, assignment);
     }
 
-    /// <summary>Stops once enough lanes are idle, and have wasted as much time as seeing to them takes.</summary>
+    /// <summary>Stops once enough lanes are idle, and have wasted as much time as refilling them takes.</summary>
     /// <returns>How many are idle.</returns>
     private int StepUntilWorthStopping(int vectors, int enough)
     {
         var lanes = vectors * vectorLanes;
-        var patience = (long)(lanes * program.StepsPerRefill);
-        int idle;
-        while ((idle = frame.CountSet(VectorProgram.DoneSlot, lanes)) < lanes && (idle < enough || patience > 0))
+        var idleStepsAllowed = (long)(lanes * program.StepsPerRefill);
+        while (true)
         {
+            var idle = frame.CountSet(VectorProgram.DoneSlot, lanes);
+            if (idle >= lanes || (idle >= enough && idleStepsAllowed <= 0))
+            {
+                return idle;
+            }
+
             cancellation.ThrowIfCancellationRequested();
             program.Step.Run(frame, vectors);
-            patience -= idle;
+            idleStepsAllowed -= idle;
         }
-
-        return idle;
     }
 
+    /// <summary>Lists the lanes that have just finished, with their rows, and marks them idle.</summary>
     private int ListFinished(int lanes)
     {
+        // Which lanes finish cannot be predicted, so there is no branch: every lane is written, and only those are
+        // counted.
         var count = 0;
         for (var lane = 0; lane < lanes; lane++)
         {
-            var (row, isDone) = (rowInLane[lane], frame.IsSet(VectorProgram.DoneSlot, lane) ? 1 : 0);
-            (turning[count], leaving[count], rowInLane[lane]) = (lane, row, row | -isDone);
+            var row = rowInLane[lane];
+            var isDone = frame.IsSet(VectorProgram.DoneSlot, lane) ? 1 : 0;
+            vacantLanes[count] = lane;
+            finishedRows[count] = row;
+            rowInLane[lane] = row | (isDone * Idle);
             count += isDone & (row != Idle ? 1 : 0);
         }
 
@@ -143,16 +164,18 @@ internal sealed class VectorLoop(Frame frame, CancellationToken cancellation)
     }
 
     /// <summary>Moves the running points into as few vectors as hold them, and gives that number.</summary>
-    private int CloseRanks(int running, int lanes)
+    private int Compact(int running, int lanes)
     {
-        for (int from = VectorsFor(running) * vectorLanes, to = 0; from < lanes; from++)
+        var to = 0;
+        for (var from = VectorsFor(running) * vectorLanes; from < lanes; from++)
         {
             if (rowInLane[from] != Idle)
             {
                 to = Array.IndexOf(rowInLane, Idle, to);
                 frame.Move(program.Slots, from, to);
                 frame.Set(VectorProgram.DoneSlot, [from]);
-                (rowInLane[to], rowInLane[from]) = (rowInLane[from], Idle);
+                rowInLane[to] = rowInLane[from];
+                rowInLane[from] = Idle;
             }
         }
 

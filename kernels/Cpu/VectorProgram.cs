@@ -15,46 +15,64 @@ internal sealed class VectorProgram
     public const int DoneSlot = 1;
     public const int FirstInputSlot = 2;
 
-    /// <summary>A loop-free pass with no more slots than this has room in the cache for the longest blocks of rows.</summary>
+    /// <summary>
+    /// A loop-free pass with no more slots than this has room in the cache for the longest blocks of rows.
+    /// </summary>
     private const int FewSlots = 64;
+    private const int VectorsWithManySlots = 4;
+
+    /// <summary>The tape is faster with two vectors, even where compiled code has enough to do with one.</summary>
+    private const int FewestVectors = 2;
+
+    // A refill takes these cycles, one for each slot, and so many times the throughput of the start and the finish.
+    private const double RefillCycles = 40;
+    private const double RefillSlowdown = 1.5;
 
     public VectorProgram(Pass pass, VectorInstructions vectors, Tiers tiers)
     {
         var program = new PassProgram(pass, vectors.Target);
-        Sym fresh = Sym.Variable("fresh"), done = Sym.Variable("done");
+        var fresh = Sym.Variable("fresh");
+        var done = Sym.Variable("done");
         var outputs = Array.ConvertAll(pass.Outputs, _ => Sym.Variable("output"));
         Sym[] slots = [fresh, done, .. pass.Inputs, .. outputs, .. program.Slots];
-        Sym[] starts = program.Start, steps = program.Step, state = program.Slots[..steps.Length];
-        Sym[] started = program.Slots, stepped = state;
+
+        // The slots that starting and stepping assign, and their new values.
+        var started = program.Slots;
+        var starts = program.Start;
+        var stepped = program.Slots[..program.Step.Length];
+        var steps = program.Step;
         if (pass.Repeats is null)
         {
-            Sym DoneAt(Sym[] variables, Sym[] values) => Graph.Substitute([program.Done.ToNumber()], variables, values)[0];
+            var isDoneAtStart = Graph.Substitute([program.Done.ToNumber()], started, starts)[0];
+            var isDoneAfterStep = Graph.Substitute([program.Done.ToNumber()], stepped, steps)[0];
             started = [.. started, done];
-            stepped = [.. state, done];
-            starts = Keep(Equal(fresh, 0), started, [.. starts, DoneAt(program.Slots, starts)]);
-            steps = Keep(done > 0, stepped, [.. steps, DoneAt(state, steps)]);
+            stepped = [.. stepped, done];
+            starts = Keep(Equal(fresh, 0), started, [.. starts, isDoneAtStart]);
+            steps = Keep(done > 0, stepped, [.. steps, isDoneAfterStep]);
         }
 
         var start = new VectorStage($"{pass.Name}_start", vectors, slots, started, starts);
         var step = new VectorStage($"{pass.Name}_step", vectors, slots, stepped, steps, mayUnroll: pass.Repeats > 1);
         var finish = new VectorStage($"{pass.Name}_finish", vectors, slots, outputs, program.Finish);
 
-        // The interpreter wants two vectors even where compiled code has enough to do with one.
-        var inFlight = step.Cost.VectorsInFlight;
-        (Vectors, Slots, Repeats) = (vectors, slots.Length, pass.Repeats);
-        SlotVectors = pass.Repeats != 0 ? Math.Max(inFlight, 2) : Slots <= FewSlots ? LoopCost.MostInFlight : 4;
-        Step = new TieredCode(step, SlotVectors, Dividing(inFlight), step.Cost.StepsAtOnce(pass.Repeats ?? 1), tiers);
-        Start = new TieredCode(start, SlotVectors, Dividing(start.Cost.VectorsInFlight), 1, tiers);
-        Finish = new TieredCode(finish, SlotVectors, Dividing(finish.Cost.VectorsInFlight), 1, tiers);
+        Vectors = vectors;
+        Slots = slots.Length;
+        Repeats = pass.Repeats;
+        var vectorsWithoutLoop = Slots <= FewSlots ? LoopCost.MostInFlight : VectorsWithManySlots;
+        SlotVectors = pass.Repeats == 0 ? vectorsWithoutLoop : Math.Max(step.Cost.VectorsInFlight, FewestVectors);
+        Step = Tiered(step, step.Cost.StepsAtOnce(pass.Repeats ?? 1), tiers);
+        Start = Tiered(start, stepsAtOnce: 1, tiers);
+        Finish = Tiered(finish, stepsAtOnce: 1, tiers);
         FrameBytes = Math.Max(Step.Slots, Math.Max(Start.Slots, Finish.Slots)) * SlotVectors * vectors.Bytes;
 
         IsRead = new bool[pass.Inputs.Length];
         for (var input = 0; input < IsRead.Length; input++)
         {
-            IsRead[input] = start.Listing.ReadsSlot[FirstInputSlot + input] || finish.Listing.ReadsSlot[FirstInputSlot + input];
+            var slot = FirstInputSlot + input;
+            IsRead[input] = start.Listing.ReadsSlot[slot] || finish.Listing.ReadsSlot[slot];
         }
 
-        var refillCycles = 40 + 1.5 * (start.Cost.Throughput + finish.Cost.Throughput) + Slots;
+        var refillCycles = RefillCycles + RefillSlowdown * (start.Cost.Throughput + finish.Cost.Throughput) + Slots;
         StepsPerRefill = refillCycles / step.Cost.Throughput;
     }
 
@@ -85,13 +103,42 @@ internal sealed class VectorProgram
     /// <summary>The new values, except in the lanes that are to keep the old ones.</summary>
     private static Sym[] Keep(Cond keep, Sym[] old, Sym[] updated)
     {
-        var (change, tests) = (!keep, new Dictionary<Sym, Sym>());
-        Cond Changes(Sym test) => new(tests.GetValueOrDefault(test) ?? (tests[test] = (new Cond(test) & change).Node));
-        return LoopVariables.Each(old.Length, i => updated[i] is { Op: Op.Select } after && after.Operands[2] == old[i]
-            ? Select(Changes(after.Operands[0]), after.Operands[1], old[i])
-            : Select(keep, old[i], updated[i]));
+        var changes = !keep;
+        var joinedTests = new Dictionary<Sym, Cond>();
+        var kept = new Sym[old.Length];
+        for (var i = 0; i < old.Length; i++)
+        {
+            if (updated[i] is not { Op: Op.Select, Operands: [var test, var value, var other] } || other != old[i])
+            {
+                kept[i] = Select(keep, old[i], updated[i]);
+                continue;
+            }
+
+            // A slot that already keeps its value unless some test holds needs only a stricter test, and no second
+            // select.
+            if (!joinedTests.TryGetValue(test, out var joined))
+            {
+                joined = new Cond(test) & changes;
+                joinedTests[test] = joined;
+            }
+
+            kept[i] = Select(joined, value, old[i]);
+        }
+
+        return kept;
     }
 
-    /// <summary>The most vectors, up to those wanted, that go evenly into a slot.</summary>
-    private int Dividing(int wanted) => SlotVectors % wanted == 0 ? wanted : Dividing(wanted - 1);
+    /// <summary>
+    /// Its widest form takes the most vectors, up to those that the stage wants, that go evenly into a slot.
+    /// </summary>
+    private TieredCode Tiered(VectorStage stage, int stepsAtOnce, Tiers tiers)
+    {
+        var together = stage.Cost.VectorsInFlight;
+        while (SlotVectors % together != 0)
+        {
+            together--;
+        }
+
+        return new TieredCode(stage, SlotVectors, together, stepsAtOnce, tiers);
+    }
 }

@@ -14,10 +14,14 @@ internal sealed class VectorStage
     /// <summary>Kept only for a stage that may be unrolled, as a large graph is a burden to the collector.</summary>
     private readonly Sym[]? values;
 
-    public VectorStage(string name, VectorInstructions vectors, Sym[] slots, Sym[] assigned, Sym[] values, bool mayUnroll = false)
+    public VectorStage(
+        string name, VectorInstructions vectors, Sym[] slots, Sym[] assigned, Sym[] values, bool mayUnroll = false)
     {
-        (this.name, Vectors, this.slots, this.assigned, this.values) =
-            (name, vectors, slots, assigned, mayUnroll ? values : null);
+        this.name = name;
+        this.slots = slots;
+        this.assigned = assigned;
+        this.values = mayUnroll ? values : null;
+        Vectors = vectors;
         Listing = new Listing(slots, assigned, values, vectors.FoldsSigns);
         Cost = LoopCost.Of(Listing);
     }

@@ -12,10 +12,13 @@ namespace SweepEngine.Kernels.Equilibria;
 /// <param name="Weights">Orthonormal, one row for each law.</param>
 internal sealed record ConservationLaws(double[][] Weights)
 {
+    /// <summary>Keeps the decay above 0 for a matrix of zeros, and is too small to count beside any other.</summary>
+    private const double SlowestDecay = 1e-200;
+
     public int Count => Weights.Length;
 
     /// <summary>A rate that puts an eigenvalue to the left of all those of a matrix.</summary>
-    public static Sym FastDecay(Sym[][] matrix) => 2 * Sum(matrix.SelectMany(row => row).Select(Abs)) + 1e-200;
+    public static Sym FastDecay(Sym[][] matrix) => 2 * Sum(matrix.SelectMany(row => row).Select(Abs)) + SlowestDecay;
 
     public Sym[] Totals(Sym[] states) => Each(Count, law => Sum(states.Select((x, i) => Weights[law][i] * x)));
 
@@ -30,7 +33,12 @@ internal sealed record ConservationLaws(double[][] Weights)
         return Each(system.Size, i => -Along(i) / (system.IsSpecies[i] ? scale : 1));
     }
 
-    /// <summary>The Jacobian at an equilibrium, with the laws' eigenvalues moved so far to the left.</summary>
-    public Sym[][] WithoutNeutralDirections(Sym[][] jacobian, Sym decay) =>
-        Each(jacobian.Length, i => Each(jacobian.Length, j => jacobian[i][j] - decay * Weights.Sum(law => law[i] * law[j])));
+    /// <summary>
+    /// Hotelling's deflation: the Jacobian at an equilibrium, with the laws' eigenvalues moved so far left.
+    /// </summary>
+    public Sym[][] WithoutNeutralDirections(Sym[][] jacobian, Sym decay)
+    {
+        Sym Entry(int i, int j) => jacobian[i][j] - decay * Weights.Sum(law => law[i] * law[j]);
+        return Each(jacobian.Length, i => Each(jacobian.Length, j => Entry(i, j)));
+    }
 }

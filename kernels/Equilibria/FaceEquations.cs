@@ -12,6 +12,12 @@ namespace SweepEngine.Kernels.Equilibria;
 /// </summary>
 internal sealed class FaceEquations
 {
+    /// <summary>
+    /// A state that can change sign may have its root at 0, where no relative error is small. Its error is measured
+    /// against its value plus this share of its typical size.
+    /// </summary>
+    private const double SizeFloor = 1e-2;
+
     private readonly Sym[] equations;
     private readonly Sym[][] jacobian;
 
@@ -48,8 +54,8 @@ internal sealed class FaceEquations
     /// <summary>Whether a species can vanish only together with others that feed it.</summary>
     public bool IsInGroup(int state) => CanVanish[state] && !IsPerCapita(state);
 
-    /// <summary>What a state's error is measured against. One that can change sign may well have its root at 0.</summary>
-    public Sym Size(int state, Sym value) => System.IsSpecies[state] ? value : Abs(value) + 1e-2 * Typical[state];
+    /// <summary>What a state's error is measured against.</summary>
+    public Sym Size(int state, Sym value) => System.IsSpecies[state] ? value : Abs(value) + SizeFloor * Typical[state];
 
     public (Sym[] Values, Sym[][] Slopes) At(Sym[] x)
     {
@@ -57,7 +63,7 @@ internal sealed class FaceEquations
         return (all[..x.Length], [.. all[x.Length..].Chunk(x.Length)]);
     }
 
-    /// <summary>Newton's full move from a state.</summary>
+    /// <summary>Newton's undamped step from a state. It leaves the absent species at 0.</summary>
     public Sym[] Move(Sym[] x)
     {
         var (values, slopes) = At(x);
@@ -68,7 +74,9 @@ internal sealed class FaceEquations
             slopes[i][i] -= rates[i] / x[i];
         }
 
-        var matrix = Each(x.Length, i => Each(x.Length, j => Select(Present[i] & Present[j], slopes[i][j], i == j ? 1 : 0)));
-        return new Lu(matrix, zeroPivotInverse: 0).Solve(Each(x.Length, i => Select(Present[i], -values[i], 0)));
+        Sym Entry(int i, int j) => Select(Present[i] & Present[j], slopes[i][j], i == j ? 1 : 0);
+        var matrix = Each(x.Length, i => Each(x.Length, j => Entry(i, j)));
+        var rightSide = Each(x.Length, i => Select(Present[i], -values[i], 0));
+        return new Lu(matrix, zeroPivotInverse: 0).Solve(rightSide);
     }
 }

@@ -7,26 +7,62 @@ using static SweepEngine.Symbolic.SymMath;
 namespace SweepEngine.Kernels.Equilibria;
 
 /// <summary>
-/// Newton's method on one face of the state space. Each state's move is limited by itself, which keeps species positive
-/// and lets the other states go on converging.
+/// A damped Newton's method on one face of the state space. Each state's move is limited by itself, which keeps species
+/// positive and lets the other states go on converging.
 /// </summary>
 internal sealed class Newton
 {
+    /// <summary>
+    /// Enough for limited moves to cross tens of powers of ten, or for linear convergence to a double root.
+    /// </summary>
     private const int MostIterations = 60;
 
     /// <summary>After this many moves aimed below 0, the face is taken to hold no equilibrium within reach.</summary>
-    private const int MostSinkings = 10;
+    private const int MostMovesBelowZero = 10;
 
-    // Unequal, so that a state thrown back and forth across a steep stretch does not land on the same two values.
+    // A move leaves at least this share of a species, and adds at most this many times a state to it. The two factors
+    // differ, so that a state thrown back and forth across a steep stretch does not land on the same two values.
     private const double MostShrinking = 0.1;
     private const double MostGrowth = 6;
 
-    /// <summary>A move this small is followed, at quadratic convergence, by one at the level of rounding.</summary>
+    /// <summary>
+    /// A relative move this small is followed, at quadratic convergence, by one at the level of rounding.
+    /// </summary>
     private const double FinalMove = 1e-8;
+
+    /// <summary>The same in single precision.</summary>
     private const double RoughFinalMove = 1e-3;
 
-    /// <summary>As a share of a species' size, how far below 0 a move must aim for single precision to be sure of it.</summary>
+    /// <summary>
+    /// As a share of a species' size, how far below 0 a move must aim for single precision to be sure of it.
+    /// </summary>
     private const double ClearlyBelow = 1e-2;
+
+    /// <summary>
+    /// How far a conserved total may be from its value, as a share of the states' sum. A root that is further off is
+    /// one at which the pull towards the total balances the rates, and is no equilibrium of the model.
+    /// </summary>
+    private const double ConservationTolerance = 1e-9;
+
+    /// <summary>
+    /// Polishing keeps this many bits: just over half, so that one step of Newton's method restores the rest.
+    /// </summary>
+    private const int PolishedBits = 28;
+
+    /// <summary>
+    /// A state that can change sign is 0 if it is below this share of its typical size, which is rounding.
+    /// </summary>
+    private const double ZeroShare = 1e-14;
+
+    /// <summary>
+    /// The polishing step should only undo the rounding. If it is larger than this, as at a fold, it is not taken.
+    /// </summary>
+    private const double LargestPolishingMove = 1e-6;
+
+    /// <summary>
+    /// A species that the polishing step would change by more than this share is still on its way to 0.
+    /// </summary>
+    private const double LargestSettledMove = 1e-2;
 
     private readonly SheetPassBuilder pass;
     private readonly OdeSystem system;
@@ -42,63 +78,76 @@ internal sealed class Newton
     /// <param name="fields">The pass's columns.</param>
     public Newton(SheetPassBuilder pass, OdeSystem system, bool[] canVanish, ConservationLaws laws, NewtonFields fields)
     {
-        (this.pass, this.system, this.laws, this.fields) = (pass, system, laws, fields);
+        this.pass = pass;
+        this.system = system;
+        this.laws = laws;
+        this.fields = fields;
         guess = Each(system.Size, i => Select(system.IsLeftOut[i], 0, pass.Read(fields.Guess[i])));
         face = new FaceEquations(system, canVanish, laws, pass.Read(fields.Totals), guess);
     }
 
     public SheetPass Build()
     {
-        var (last, _, done) = Iterate(FinalMove, out var sinking);
-        var (solution, isSettled) = Polish(last);
+        var iteration = Iterate(FinalMove);
+        var (solution, isSettled) = Polish(iteration.State);
         var check = new RootCheck(face, solution);
-        var allowedExcess = 1e-9 * Sum(solution.Select(Abs));
-        var conserves = Cond.All(laws.Excess(solution, pass.Read(fields.Totals)).Select(excess => Abs(excess) <= allowedExcess));
+        var allowedExcess = ConservationTolerance * Sum(solution.Select(Abs));
+        var excesses = laws.Excess(solution, pass.Read(fields.Totals));
+        var conserves = Cond.All(excesses.Select(excess => Abs(excess) <= allowedExcess));
         var isEquilibrium = isSettled & check.IsEquilibrium & conserves;
         var verdict = Select(Cond.Any(check.Invades), NewtonVerdict.Invadable, NewtonVerdict.Uninvadable);
 
         pass.Write(fields.Solution, solution);
         pass.Write(fields.Verdict, Select(isEquilibrium, verdict, NewtonVerdict.Failed));
-        pass.Write(fields.Unsettled, Select(isEquilibrium, Bits(check.Invades), sinking));
-        return pass.Until(done);
+        pass.Write(fields.Unsettled, Select(isEquilibrium, Bits(check.Invades), iteration.AimedBelowZero));
+        return pass.Until(iteration.Done);
     }
 
     /// <summary>The iteration alone, in single precision, for a <see cref="RoughSolver"/>.</summary>
     public SheetPass BuildRough()
     {
-        var (x, move, done) = Iterate(RoughFinalMove, out var sinking);
-        Cond HasSunk(int i) => system.IsSpecies[i]
+        var (x, move, aimedBelowZero, done) = Iterate(RoughFinalMove);
+        Cond HasCollapsed(int i) => system.IsSpecies[i]
             ? x[i] < ClearlyBelow * ClearlyBelow * guess[i] & move[i] < -ClearlyBelow * Max(guess[i], face.Typical[i])
             : false;
         var converged = Cond.All(Each(x.Length, i => Abs(move[i]) <= RoughFinalMove * face.Size(i, x[i])));
-        var failure = Select(Cond.Any(Each(x.Length, HasSunk)) & IsFinite(Sum(move)), NewtonVerdict.Failed, RoughSolver.Doubtful);
+        var hasClearlyFailed = Cond.Any(Each(x.Length, HasCollapsed)) & IsFinite(Sum(move));
+        var failure = Select(hasClearlyFailed, NewtonVerdict.Failed, RoughSolver.Doubtful);
 
         pass.Write(fields.Solution, x);
         pass.Write(fields.Verdict, Select(converged, RoughSolver.Converged, failure));
-        pass.Write(fields.Unsettled, sinking);
+        pass.Write(fields.Unsettled, aimedBelowZero);
         return pass.Until(done);
     }
 
     private static Sym Bits(Cond[] flags) => Sum(flags.Select((flag, i) => Select(flag, Math.ScaleB(1, i), 0)));
 
-    /// <summary>Lays out the loop.</summary>
-    /// <param name="finalMove">The relative move that ends it.</param>
-    /// <param name="lastSinking">A bit for each species that the last move aimed below 0.</param>
-    private (Sym[] State, Sym[] LastMove, Cond Done) Iterate(double finalMove, out Sym lastSinking)
+    private static Sym Rounded(Sym value)
     {
-        LoopVariable[] state = Array.ConvertAll(guess, pass.Carry), lastMove = Each(guess.Length, _ => pass.Carry(0));
-        LoopVariable iterationsLeft = pass.Carry(MostIterations), sinkings = pass.Carry(0), sinking = pass.Carry(0);
+        var halfOfLastBit = Precision.Leading(value, 1) * Math.ScaleB(1, -PolishedBits);
+        return Precision.Leading(value + halfOfLastBit, PolishedBits);
+    }
+
+    /// <summary>Lays out the loop, which ends at a relative move of the given size.</summary>
+    private Iteration Iterate(double finalMove)
+    {
+        var state = Array.ConvertAll(guess, pass.Carry);
+        var lastMove = Each(guess.Length, _ => pass.Carry(0));
+        var iterationsLeft = pass.Carry(MostIterations);
+        var movesBelowZero = pass.Carry(0);
+        var aimedBelowZero = pass.Carry(0);
         var x = state.Values();
 
         var move = face.Move(x);
         lastMove.SetWhen(true, move);
         state.SetWhen(true, Each(x.Length, i => Limited(i, x[i], move[i])));
-        sinking.Next = Bits(Each(x.Length, i => system.IsSpecies[i] ? face.Present[i] & x[i] + move[i] <= 0 : false));
-        sinkings.Next = sinkings.Value + (sinking.Next > 0).ToNumber();
-        var moving = Cond.Any(Each(x.Length, i => Abs(move[i]) > finalMove * face.Size(i, x[i])));
-        iterationsLeft.Next = Select(moving & sinkings.Next < MostSinkings, iterationsLeft.Value - 1, 0);
-        lastSinking = sinking;
-        return (x, lastMove.Values(), iterationsLeft.Value <= 0);
+
+        Cond AimsBelowZero(int i) => system.IsSpecies[i] ? face.Present[i] & x[i] + move[i] <= 0 : false;
+        aimedBelowZero.Next = Bits(Each(x.Length, AimsBelowZero));
+        movesBelowZero.Next = movesBelowZero.Value + (aimedBelowZero.Next > 0).ToNumber();
+        var isMoving = Cond.Any(Each(x.Length, i => Abs(move[i]) > finalMove * face.Size(i, x[i])));
+        iterationsLeft.Next = Select(isMoving & movesBelowZero.Next < MostMovesBelowZero, iterationsLeft.Value - 1, 0);
+        return new Iteration(x, lastMove.Values(), aimedBelowZero, iterationsLeft.Value <= 0);
     }
 
     private Sym Limited(int state, Sym value, Sym move)
@@ -111,20 +160,25 @@ internal sealed class Newton
     /// Rounds a root to half its digits and takes one more step. Its last bits then no longer show which start it came
     /// from, except for about one root in a million that lies on the edge between two rounded values.
     /// </summary>
-    /// <returns>The root, and whether that step leaves its species about as they are, which on the way to 0 it does
-    /// not.</returns>
+    /// <returns>The root, and whether none of its species is still on its way to 0.</returns>
     private (Sym[] Root, Cond IsSettled) Polish(Sym[] x)
     {
-        const int KeptBits = 28;
-        Sym Snap(int i, Sym value) => system.IsSpecies[i] ? value : Select(Abs(value) < 1e-14 * face.Typical[i], 0, value);
-        Sym Round(Sym value) => Precision.Leading(value + Precision.Leading(value, 1) * Math.ScaleB(1, -KeptBits), KeptBits);
+        Sym ZeroIfTiny(int i, Sym value) =>
+            system.IsSpecies[i] ? value : Select(Abs(value) < ZeroShare * face.Typical[i], 0, value);
 
-        var rounded = Each(x.Length, i => Snap(i, Round(x[i])));
+        var rounded = Each(x.Length, i => ZeroIfTiny(i, Rounded(x[i])));
         var move = face.Move(rounded);
         Cond Stays(int i, double share) => !face.Present[i] | Abs(move[i]) <= share * face.Size(i, x[i]);
 
-        var isSound = Cond.All(Each(x.Length, i => Stays(i, 1e-6)));
-        var root = Each(x.Length, i => Snap(i, Select(isSound & face.Present[i], rounded[i] + move[i], x[i])));
-        return (root, Cond.All(Each(x.Length, i => face.CanVanish[i] ? Stays(i, 1e-2) : true)));
+        var isSound = Cond.All(Each(x.Length, i => Stays(i, LargestPolishingMove)));
+        var root = Each(x.Length, i => ZeroIfTiny(i, Select(isSound & face.Present[i], rounded[i] + move[i], x[i])));
+        var isSettled = Cond.All(Each(x.Length, i => face.CanVanish[i] ? Stays(i, LargestSettledMove) : true));
+        return (root, isSettled);
     }
+
+    /// <param name="State">The last iterate.</param>
+    /// <param name="LastMove">The move that led to it, before it was limited.</param>
+    /// <param name="AimedBelowZero">A bit for each species that this move aimed below 0.</param>
+    /// <param name="Done">Ends the loop.</param>
+    private sealed record Iteration(Sym[] State, Sym[] LastMove, Sym AimedBelowZero, Cond Done);
 }

@@ -5,7 +5,9 @@ namespace SweepEngine.Kernels.Equilibria;
 /// <summary>The columns of the <see cref="Newton"/> pass. Sets of states are numbers with a bit for each.</summary>
 internal sealed class NewtonFields(int size, int conservationLaws)
 {
-    /// <summary>Where to start. A species that starts at exactly 0 stays there, which is how a face is chosen.</summary>
+    /// <summary>
+    /// Where to start. A species that starts at exactly 0 stays there, which is how a face is chosen.
+    /// </summary>
     public Field[] Guess { get; } = Field.Many(size);
 
     /// <summary>The value of each conserved quantity.</summary>

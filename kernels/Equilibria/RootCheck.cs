@@ -8,27 +8,48 @@ namespace SweepEngine.Kernels.Equilibria;
 /// <summary>Judges a state by its residuals, not by an iteration's having stopped there.</summary>
 internal sealed class RootCheck
 {
-    /// <summary>As a share of the terms that cancel in a rate.</summary>
-    private const double Residual = 1e-12;
+    /// <summary>
+    /// The noise in a rate, as a share of the terms that cancel in it. It allows for thousands of roundings.
+    /// </summary>
+    private const double RelativeNoise = 1e-12;
 
-    /// <summary>A polished root does this much better, and the last iterate just beyond a fold does not.</summary>
+    /// <summary>
+    /// A polished root's residual is below this share of the noise. The last iterate just beyond a fold's is not.
+    /// </summary>
     private const double PolishedShare = 0.02;
+
+    /// <summary>
+    /// Parameters that cancel exactly inflate the noise. So a relative change of the states by no more than this must
+    /// also be enough to explain the residual.
+    /// </summary>
+    private const double LargestBackwardError = 1e-3;
+
+    /// <summary>
+    /// A species that adds less than this share of the noise to every rate cannot be told from an absent one.
+    /// </summary>
+    private const double SmallestEffect = 0.01;
+
+    /// <summary>Keeps the elimination from dividing by 0, and is too small to count beside any other pivot.</summary>
+    private const double SmallestPivot = 1e-200;
 
     private readonly FaceEquations face;
     private readonly Sym[] values;
     private readonly Sym[][] slopes;
 
-    /// <summary>By equation and state: how much the first would change if the second were removed, to first order.</summary>
-    private readonly Sym[][] shares;
+    /// <summary>
+    /// By equation and state: how much the first would change if the second were removed, to first order.
+    /// </summary>
+    private readonly Sym[][] effects;
     private readonly Sym[] noise;
 
     public RootCheck(FaceEquations face, Sym[] x)
     {
         this.face = face;
         (values, slopes) = face.At(x);
-        shares = Each(x.Length, i => Each(x.Length, j => Select(face.Present[j], Abs(slopes[i][j]) * face.Size(j, x[j]), 0)));
+        Sym Effect(int i, int j) => Select(face.Present[j], Abs(slopes[i][j]) * face.Size(j, x[j]), 0);
+        effects = Each(x.Length, i => Each(x.Length, j => Effect(i, j)));
         var magnitudes = Magnitude.Of(values);
-        noise = Each(x.Length, i => Residual * (magnitudes[i] + Sum(shares[i])));
+        noise = Each(x.Length, i => RelativeNoise * (magnitudes[i] + Sum(effects[i])));
 
         IsEquilibrium = Cond.All([.. Each(x.Length, IsBalanced), .. Each(x.Length, Matters), IsFinite(Sum(x))]);
         var groupInvades = GroupInvades();
@@ -40,20 +61,28 @@ internal sealed class RootCheck
     /// <summary>Whether each state is an absent species that would grow.</summary>
     public Cond[] Invades { get; }
 
-    /// <summary>
-    /// Parameters that cancel exactly inflate the noise, so the states must also be able to explain the residual.
-    /// </summary>
     private Cond IsBalanced(int i)
     {
         var residual = Abs(values[i]);
-        var isSmall = residual <= PolishedShare * noise[i] & residual <= 1e-3 * Sum(shares[i]);
-        return (face.Present[i] & isSmall) | (!face.Present[i] & (face.IsPerCapita(i) ? true : residual <= 0));
+        var isSmall = residual <= PolishedShare * noise[i] & residual <= LargestBackwardError * Sum(effects[i]);
+        var staysAbsent = face.IsPerCapita(i) ? Cond.True : residual <= 0;
+        return (face.Present[i] & isSmall) | (!face.Present[i] & staysAbsent);
     }
 
-    /// <summary>A species that no rate can tell from 0 is the boundary equilibrium seen through rounding.</summary>
-    private Cond Matters(int state) => face.IsPerCapita(state)
-        ? !face.Present[state] | Cond.Any(Each(values.Length, i => face.Present[i] & shares[i][state] > 0.01 * noise[i]))
-        : true;
+    /// <summary>
+    /// Whether a species is absent or affects some rate. If neither, the root is only a rounded copy of the equilibrium
+    /// without that species.
+    /// </summary>
+    private Cond Matters(int state)
+    {
+        if (!face.IsPerCapita(state))
+        {
+            return true;
+        }
+
+        Cond Affects(int i) => face.Present[i] & effects[i][state] > SmallestEffect * noise[i];
+        return !face.Present[state] | Cond.Any(Each(values.Length, Affects));
+    }
 
     private Cond MayEnter(int state) => !face.Present[state] & !face.System.IsLeftOut[state];
 
@@ -61,21 +90,22 @@ internal sealed class RootCheck
 
     /// <summary>
     /// Absent species that feed each other, such as two patches of one prey, invade or die out together. Their block of
-    /// the Jacobian is not negative off its diagonal, so it is stable exactly if elimination meets only negative pivots.
+    /// the Jacobian is a Metzler matrix, with nothing negative off its diagonal, so it is stable exactly if Gaussian
+    /// elimination meets only negative pivots.
     /// </summary>
     private Cond GroupInvades()
     {
         int[] members = [.. Enumerable.Range(0, values.Length).Where(face.IsInGroup)];
         Sym Entry(int i, int j) => Select(MayEnter(i) & MayEnter(j), slopes[i][j], i == j ? -1 : 0);
         var block = Array.ConvertAll(members, i => Array.ConvertAll(members, j => Entry(i, j)));
-        var roundings = Each(members.Length, k => Residual * Abs(block[k][k]));
+        var roundings = Each(members.Length, k => RelativeNoise * Abs(block[k][k]));
         var grows = Cond.False;
         for (var k = 0; k < members.Length; k++)
         {
             grows |= block[k][k] > roundings[k];
             for (var i = k + 1; i < members.Length; i++)
             {
-                var factor = block[i][k] / Min(block[k][k], -roundings[k] - 1e-200);
+                var factor = block[i][k] / Min(block[k][k], -roundings[k] - SmallestPivot);
                 for (var j = k + 1; j < members.Length; j++)
                 {
                     block[i][j] -= factor * block[k][j];

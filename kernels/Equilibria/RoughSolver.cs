@@ -4,8 +4,9 @@ using SweepEngine.Kernels.Sheets;
 namespace SweepEngine.Kernels.Equilibria;
 
 /// <summary>
-/// Newton's search in single precision, finished in double. All that is taken from it on trust is that a face's
-/// equilibrium lies well below 0: the double pass polishes and judges every root, and redoes every other search.
+/// Newton's method in mixed precision: it searches in single precision, and finishes in double. The only result of the
+/// single pass that is trusted is that a face's equilibrium lies well below 0. The double pass polishes and judges
+/// every root, and repeats every other search.
 /// </summary>
 /// <param name="rough">From <see cref="Newton.BuildRough"/>.</param>
 /// <param name="exact">From <see cref="Newton.Build"/>.</param>
@@ -13,7 +14,8 @@ namespace SweepEngine.Kernels.Equilibria;
 internal sealed class RoughSolver(SheetPass rough, SheetPass exact, NewtonFields fields)
 {
     /// <summary>The rough pass's verdicts, beside <see cref="NewtonVerdict.Failed"/>.</summary>
-    public const double Converged = 3, Doubtful = 4;
+    public const double Converged = 3;
+    public const double Doubtful = 4;
 
     private readonly Field[] roughRoot = Field.Many(fields.Guess.Length);
 

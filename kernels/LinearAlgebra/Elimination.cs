@@ -22,7 +22,8 @@ internal static class Elimination
         for (var i = 1; i < rows.Length; i++)
         {
             var swaps = i < unusedRows.Value & Abs(rows[i][0]) > Abs(rows[0][0]);
-            Sym[] Either(Sym[] ifSwapped, Sym[] otherwise) => [.. ifSwapped.Zip(otherwise, (a, b) => Select(swaps, a, b))];
+            Sym[] Either(Sym[] ifSwapped, Sym[] otherwise) =>
+                [.. ifSwapped.Zip(otherwise, (a, b) => Select(swaps, a, b))];
             (rows[0], rows[i]) = (Either(rows[i], rows[0]), Either(rows[0], rows[i]));
         }
 
@@ -30,7 +31,8 @@ internal static class Elimination
         Sym[] pivotRow = [.. rows[0][1..].Select(entry => entry * inverse), 0];
         for (var i = 1; i < rows.Length; i++)
         {
-            variables[i - 1].SetWhen(true, [.. rows[i][1..].Zip(pivotRow, (entry, pivot) => entry - rows[i][0] * pivot), 0]);
+            var reduced = rows[i][1..].Zip(pivotRow, (entry, pivot) => entry - rows[i][0] * pivot);
+            variables[i - 1].SetWhen(true, [.. reduced, 0]);
         }
 
         variables[^1].SetWhen(true, pivotRow);

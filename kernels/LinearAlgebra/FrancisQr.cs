@@ -10,13 +10,20 @@ namespace SweepEngine.Kernels.LinearAlgebra;
 /// </summary>
 internal static class FrancisQr
 {
+    /// <summary>
+    /// The spacing of doubles at 1, rounded up. Dropping a smaller share of an entry adds no more than rounding.
+    /// </summary>
     private const double Epsilon = 2.3e-16;
 
+    // The customary exceptional shifts, as multiples of the size of the last two subdiagonal entries.
+    private const double ExceptionalOffset = 0.75;
+    private const double ExceptionalProduct = -0.4375;
+
     /// <param name="h">Changed in place.</param>
-    /// <param name="unusualShift">Whether to break out of a cycle that the usual shifts may be caught in.</param>
-    public static void Sweep(Sym[][] h, Cond unusualShift)
+    /// <param name="exceptionalShift">Whether to break out of a cycle that the usual shifts may be caught in.</param>
+    public static void Sweep(Sym[][] h, Cond exceptionalShift)
     {
-        var shifts = Shifts(h, unusualShift);
+        var shifts = Shifts(h, exceptionalShift);
         var starts = Each(h.Length - 1, k => StartsBlock(h, k));
         for (var k = 0; k + 1 < h.Length; k++)
         {
@@ -28,9 +35,9 @@ internal static class FrancisQr
                 bulge = Each(span, i => Select(starts[k], fresh[i], bulge[i]));
             }
 
-            var (length, restFactor, weight) = Reflection.Towards(bulge[0], Dot(bulge[1..], bulge[1..]));
+            var (length, restFactor, weight) = Householder.Towards(bulge[0], Dot(bulge[1..], bulge[1..]));
             var v = Each(span, i => i == 0 ? Sym.One : bulge[i] * restFactor);
-            var reflection = new Reflection(k, Array.ConvertAll(v, component => weight * component), v);
+            var reflection = new Householder(k, Array.ConvertAll(v, component => weight * component), v);
             reflection.ApplyToRows(h, k);
             reflection.ApplyToColumns(h, k + 4);
             for (var i = 0; i < span && k > 0; i++)
@@ -52,8 +59,9 @@ internal static class FrancisQr
         }
     }
 
-    /// <summary>How many rows end three that are still linked. At 0, only blocks of one and two rows are left.</summary>
-    public static Sym Unreduced(Sym[][] h) => Sum(Each(h.Length, k => (IsLinked(h, k) & IsLinked(h, k + 1)).ToNumber()));
+    /// <summary>How many runs of three rows are still linked. At 0, only blocks of one and two rows are left.</summary>
+    public static Sym Unreduced(Sym[][] h) =>
+        Sum(Each(h.Length, k => (IsLinked(h, k) & IsLinked(h, k + 1)).ToNumber()));
 
     /// <summary>The eigenvalues of a fully reduced matrix, with imaginary parts as magnitudes.</summary>
     public static (Sym Real, Sym Imaginary)[] Eigenvalues(Sym[][] h)
@@ -61,8 +69,12 @@ internal static class FrancisQr
         var values = Each(h.Length, k => (Real: h[k][k], Imaginary: Sym.Zero));
         for (var k = 0; k + 1 < h.Length; k++)
         {
-            Sym last = h[k + 1][k + 1], half = 0.5 * (h[k][k] - last), product = h[k][k + 1] * h[k + 1][k];
-            Sym discriminant = half * half + product, root = Sqrt(Abs(discriminant));
+            // The block of rows k and k + 1 has the eigenvalues last + half ± sqrt(discriminant).
+            var last = h[k + 1][k + 1];
+            var half = 0.5 * (h[k][k] - last);
+            var product = h[k][k + 1] * h[k + 1][k];
+            var discriminant = half * half + product;
+            var root = Sqrt(Abs(discriminant));
             var complex = discriminant <= 0;
 
             // Each is its own diagonal entry plus a correction, so a small one keeps its digits beside a large one.
@@ -79,12 +91,17 @@ internal static class FrancisQr
         return values;
     }
 
-    private static Cond IsLinked(Sym[][] h, int row) => row >= 0 && row + 1 < h.Length ? Abs(h[row + 1][row]) > 0 : false;
+    /// <summary>Whether the subdiagonal entry between this row and the next has not been deflated.</summary>
+    private static Cond IsLinked(Sym[][] h, int row) =>
+        row >= 0 && row + 1 < h.Length ? Abs(h[row + 1][row]) > 0 : false;
 
     private static Cond StartsBlock(Sym[][] h, int row) =>
         row + 2 < h.Length ? !IsLinked(h, row - 1) & IsLinked(h, row) & IsLinked(h, row + 1) : Cond.False;
 
-    /// <summary>Formed from differences, so that clustered eigenvalues do not cancel it away.</summary>
+    /// <summary>
+    /// The first column of (H - s₁)(H - s₂) for the block that starts at row k. It is formed from differences, so that
+    /// clustered eigenvalues do not cancel it away.
+    /// </summary>
     private static Sym[] NewBulge(Sym[][] h, int k, (Sym A, Sym D, Sym Product) shifts)
     {
         var first = h[k][k] - shifts.A;
@@ -97,10 +114,16 @@ internal static class FrancisQr
         ];
     }
 
-    /// <summary>The diagonal and the product of the other two entries at the foot of the last unreduced block.</summary>
-    private static (Sym A, Sym D, Sym Product) Shifts(Sym[][] h, Cond unusual)
+    /// <summary>
+    /// The two shifts are the eigenvalues of the last two rows of the last unreduced block. This gives the diagonal of
+    /// that 2 by 2 matrix, and the product of its other two entries.
+    /// </summary>
+    private static (Sym A, Sym D, Sym Product) Shifts(Sym[][] h, Cond exceptional)
     {
-        Sym a = 0, d = 0, product = 0, links = 0;
+        Sym a = 0;
+        Sym d = 0;
+        Sym product = 0;
+        Sym links = 0;
         for (var k = 2; k < h.Length; k++)
         {
             var here = k == 2 ? true : IsLinked(h, k - 2) & IsLinked(h, k - 1);
@@ -110,7 +133,10 @@ internal static class FrancisQr
             links = Select(here, Abs(h[k][k - 1]) + Abs(h[k - 1][k - 2]), links);
         }
 
-        var moved = d + 0.75 * links;
-        return (Select(unusual, moved, a), Select(unusual, moved, d), Select(unusual, -0.4375 * links * links, product));
+        var moved = d + ExceptionalOffset * links;
+        return (
+            Select(exceptional, moved, a),
+            Select(exceptional, moved, d),
+            Select(exceptional, ExceptionalProduct * links * links, product));
     }
 }

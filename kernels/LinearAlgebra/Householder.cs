@@ -7,7 +7,7 @@ namespace SweepEngine.Kernels.LinearAlgebra;
 /// <param name="Offset">The first row and column that it touches.</param>
 /// <param name="U">From there on.</param>
 /// <param name="V">Likewise.</param>
-internal sealed record Reflection(int Offset, Sym[] U, Sym[] V)
+internal sealed record Householder(int Offset, Sym[] U, Sym[] V)
 {
     /// <summary>
     /// What it takes to turn a vector into a multiple of one axis, given its component on that axis and the squared

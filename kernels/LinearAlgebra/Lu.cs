@@ -16,7 +16,9 @@ internal sealed class Lu
 
     /// <param name="matrix">By rows.</param>
     /// <param name="rowWeights">Scales for comparing the rows' pivots, where the rows are in different units.</param>
-    /// <param name="zeroPivotInverse">What stands for 1/0. With 0, an unknown that no equation fixes is left at 0.</param>
+    /// <param name="zeroPivotInverse">
+    /// What stands for 1/0. With 0, an unknown that no equation fixes is left at 0.
+    /// </param>
     public Lu(Sym[][] matrix, Sym[]? rowWeights = null, double zeroPivotInverse = double.PositiveInfinity)
     {
         var size = matrix.Length;
@@ -65,7 +67,8 @@ internal sealed class Lu
         return x;
     }
 
-    private static void Exchange(Cond swap, ref Sym a, ref Sym b) => (a, b) = (Select(swap, b, a), Select(swap, a, b));
+    private static void Exchange(Cond swap, ref Sym a, ref Sym b) =>
+        (a, b) = (Select(swap, b, a), Select(swap, a, b));
 
     private void ChoosePivot(int k, Sym[] weights)
     {
@@ -77,7 +80,9 @@ internal sealed class Lu
                 continue;
             }
 
-            var swap = upper[k][k].IsZero ? Cond.True : Abs(upper[row][k]) * weights[row] > Abs(upper[k][k]) * weights[k];
+            var swap = upper[k][k].IsZero
+                ? Cond.True
+                : Abs(upper[row][k]) * weights[row] > Abs(upper[k][k]) * weights[k];
             exchanges[k].Add(new(row, swap));
             Exchange(swap, ref weights[k], ref weights[row]);
             for (var column = k; column < upper.Length; column++)

@@ -6,14 +6,47 @@ using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Kernels.LinearAlgebra;
 
-/// <summary>What a matrix's eigenvalues say, as a chain of passes: balancing, reduction to Hessenberg form, and QR.</summary>
+/// <summary>
+/// What a matrix's eigenvalues say, as a chain of passes: balancing, reduction to Hessenberg form, and QR.
+/// </summary>
 internal sealed class Spectrum
 {
     /// <summary>A real part within this share of the balanced matrix's norm cannot be told from 0.</summary>
     private const double RoundingLevel = 2e-14;
 
+    /// <summary>
+    /// How many times <see cref="RoundingLevel"/> an eigenvalue may be and still make the matrix singular. A false
+    /// alarm costs only the time to follow an orbit.
+    /// </summary>
+    private const double SingularMargin = 5;
+
     /// <summary>Up to this size the reduction is unrolled into the end of the balancing pass.</summary>
     private const int LargestUnrolled = 5;
+
+    // Balancing takes at most so many sweeps, since a correction passes along a chain one state at a time.
+    private const int BalancingSweepsPerRow = 2;
+    private const int FurtherBalancingSweeps = 12;
+
+    /// <summary>Keeps the zero matrix from being divided by 0.</summary>
+    private const double SmallestNorm = 1e-300;
+
+    /// <summary>
+    /// A subdiagonal entry is judged against its neighbours on the diagonal, so that small eigenvalues keep their
+    /// digits. This share of the norm is added to them, in case they are 0.
+    /// </summary>
+    private const double DeflationFloor = 1e-24;
+
+    /// <summary>
+    /// A defective eigenvalue may never converge beyond the rounding of the whole matrix. So after this many sweeps
+    /// without a deflation, the floor is the whole norm.
+    /// </summary>
+    private const int SweepsBeforeCoarseDeflation = 12;
+
+    /// <summary>Of so many sweeps without a deflation, the last takes the exceptional shifts.</summary>
+    private const int ExceptionalShiftInterval = 10;
+
+    /// <summary>A deflation usually takes two or three sweeps. After this many, the iteration has failed.</summary>
+    private const int MostSweepsWithoutDeflation = 200;
 
     private readonly List<SheetPass> passes = [];
     private readonly Field[][] entries;
@@ -24,10 +57,14 @@ internal sealed class Spectrum
     /// <param name="first">The first pass, with whatever inputs the matrix needs.</param>
     /// <param name="matrix">By rows.</param>
     /// <param name="newPass">Makes the builder of a later pass, given its name.</param>
-    /// <param name="ofMap">Whether eigenvalues are judged by their modulus against 1, and not their real part against 0.</param>
-    public Spectrum(SheetPassBuilder first, Sym[][] matrix, Func<string, SheetPassBuilder> newPass, bool ofMap = false)
+    /// <param name="ofMap">
+    /// Whether eigenvalues are judged by their modulus against 1, and not their real part against 0.
+    /// </param>
+    public Spectrum(
+        SheetPassBuilder first, Sym[][] matrix, Func<string, SheetPassBuilder> newPass, bool ofMap = false)
     {
-        (size, this.ofMap) = (matrix.Length, ofMap);
+        size = matrix.Length;
+        this.ofMap = ofMap;
         entries = Each(size, _ => Field.Many(size));
         var needsReduction = size > LargestUnrolled && !IsHessenberg(matrix);
         passes.Add(Balance(first, matrix, needsReduction));
@@ -53,7 +90,9 @@ internal sealed class Spectrum
     /// <summary>The number of eigenvalues that clearly grow.</summary>
     public Field UnstableCount { get; } = new();
 
-    /// <summary>1 if an odd number grow without turning or flipping, which marks the border between two basins.</summary>
+    /// <summary>
+    /// 1 if an odd number grow without turning or flipping, which marks the border between two basins.
+    /// </summary>
     public Field IsSaddle { get; } = new();
 
     /// <summary>1 if some direction does not change at all, as along a line of equilibria.</summary>
@@ -88,14 +127,15 @@ internal sealed class Spectrum
 
     private SheetPass Balance(SheetPassBuilder pass, Sym[][] matrix, bool writeAll)
     {
-        var variables = Array.ConvertAll(matrix, row => Array.ConvertAll(row, entry => entry.IsZero ? null : pass.Carry(entry)));
-        var sweepsLeft = pass.Carry(size > 1 ? 2 * size + 12 : 0);
+        LoopVariable? CarryUnlessZero(Sym entry) => entry.IsZero ? null : pass.Carry(entry);
+        var variables = Array.ConvertAll(matrix, row => Array.ConvertAll(row, CarryUnlessZero));
+        var sweepsLeft = pass.Carry(size > 1 ? BalancingSweepsPerRow * size + FurtherBalancingSweeps : 0);
         var swept = Values(variables);
         sweepsLeft.Next = Select(MatrixPreparation.Balance(swept), sweepsLeft.Value - 1, 0);
         Assign(variables, swept);
 
         var balanced = Values(variables);
-        var total = Sum(balanced.SelectMany(row => row).Select(Abs)) + 1e-300;
+        var total = Sum(balanced.SelectMany(row => row).Select(Abs)) + SmallestNorm;
         pass.Write(norm, total);
         balanced = Array.ConvertAll(balanced, row => Array.ConvertAll(row, entry => entry * (1 / total)));
         for (var column = 0; size <= LargestUnrolled && column < size - 2; column++)
@@ -120,47 +160,57 @@ internal sealed class Spectrum
 
     private SheetPass Iterate(SheetPassBuilder pass)
     {
-        const double UsualFloor = 1e-24;
         var start = Each(size, i => Each(size, j => j >= i - 1 ? pass.Read(entries[i][j]) : Sym.Zero));
-        FrancisQr.Deflate(start, UsualFloor);
+        FrancisQr.Deflate(start, DeflationFloor);
         var variables = Each(size, i => Each(size, j => j >= i - 1 ? pass.Carry(start[i][j]) : null));
-        LoopVariable unreduced = pass.Carry(FrancisQr.Unreduced(start)), stalled = pass.Carry(0);
+        var unreduced = pass.Carry(FrancisQr.Unreduced(start));
+        var stalled = pass.Carry(0);
 
-        // A defective eigenvalue may never converge beyond the rounding of the whole matrix.
         var swept = Values(variables);
-        var everyTenthSweep = Equal(stalled.Value - 10 * Floor(0.1 * stalled.Value), 9);
-        FrancisQr.Sweep(swept, unusualShift: everyTenthSweep);
-        FrancisQr.Deflate(swept, Select(stalled.Value > 12, 1, UsualFloor));
+        var intervals = Floor(1.0 / ExceptionalShiftInterval * stalled.Value);
+        var sinceExceptional = stalled.Value - ExceptionalShiftInterval * intervals;
+        FrancisQr.Sweep(swept, exceptionalShift: Equal(sinceExceptional, ExceptionalShiftInterval - 1));
+        FrancisQr.Deflate(swept, Select(stalled.Value > SweepsBeforeCoarseDeflation, 1, DeflationFloor));
         Assign(variables, swept);
         unreduced.Next = FrancisQr.Unreduced(swept);
         stalled.Next = Select(unreduced.Next < unreduced, 0, stalled.Value + 1);
 
         Summarise(pass, FrancisQr.Eigenvalues(Values(variables)), unreduced.Value > 0);
-        return pass.Until(unreduced.Value <= 0 | stalled.Value > 200);
+        return pass.Until(unreduced.Value <= 0 | stalled.Value > MostSweepsWithoutDeflation);
     }
 
     private void Summarise(SheetPassBuilder pass, (Sym Real, Sym Imaginary)[] values, Cond failed)
     {
         var scale = Select(failed | !IsFinite(pass.Read(norm)), double.NaN, pass.Read(norm));
-        var squaredModuli = Array.ConvertAll(values, value => value.Real * value.Real + value.Imaginary * value.Imaginary);
+        var squaredModuli = Array.ConvertAll(values, z => z.Real * z.Real + z.Imaginary * z.Imaginary);
 
-        // The matrix has been divided by its norm, and so has what stands for no change.
-        var (unchanged, level) = ofMap ? (1 / scale, RoundingLevel * Max(1 / scale, 1)) : (Sym.Zero, RoundingLevel);
-        var growths = Each(size, k => (ofMap ? Sqrt(squaredModuli[k]) : values[k].Real) - unchanged);
-        var (growth, (real, imaginary)) = growths.Zip(values).Aggregate((best, next) => (Max(next.First, best.First), (
-            Select(next.First > best.First, next.Second.Real, best.Second.Real),
-            Select(next.First > best.First, next.Second.Imaginary, best.Second.Imaginary))));
-        var outward = Sum(values.Select(value => (value.Real - unchanged > level).ToNumber()));
+        // The eigenvalue that means no change is 0 for a flow, and for a map 1, divided by the norm as the matrix was.
+        var neutral = ofMap ? 1 / scale : Sym.Zero;
+        var level = ofMap ? RoundingLevel * Max(1 / scale, 1) : RoundingLevel;
+        var growths = Each(size, k => (ofMap ? Sqrt(squaredModuli[k]) : values[k].Real) - neutral);
+        var growth = growths[0];
+        var (real, imaginary) = values[0];
+        for (var k = 1; k < size; k++)
+        {
+            var leads = growths[k] > growth;
+            real = Select(leads, values[k].Real, real);
+            imaginary = Select(leads, values[k].Imaginary, imaginary);
+            growth = Max(growths[k], growth);
+        }
+
+        // Complex eigenvalues come in pairs, so they do not change whether this count is odd.
+        var rightOfNeutral = Sum(values.Select(value => (value.Real - neutral > level).ToNumber()));
+
+        // Rounding can split a double eigenvalue into a complex pair that keeps only half its digits.
+        Cond IsNeutral(int k) => Abs(values[k].Real - neutral) <= SingularMargin * level
+            & values[k].Imaginary * values[k].Imaginary <= level;
 
         pass.Write(LeadingReal, real * scale);
         pass.Write(LeadingImaginary, imaginary * scale);
         pass.Write(Sign, Select(growth > level, 1, Select(growth < -level, -1, 0)));
         pass.Write(UnstableCount, Sum(growths.Select(own => (own > level).ToNumber())));
-        pass.Write(IsSaddle, outward - 2 * Floor(0.5 * outward));
-
-        // Rounding can split a double eigenvalue into a complex pair that keeps only half its digits.
-        pass.Write(IsSingular, Cond.Any(values.Select(value =>
-            Abs(value.Real - unchanged) <= 5 * level & value.Imaginary * value.Imaginary <= level)));
+        pass.Write(IsSaddle, rightOfNeutral - 2 * Floor(0.5 * rightOfNeutral));
+        pass.Write(IsSingular, Cond.Any(Each(size, IsNeutral)));
         pass.Write(Radius, scale * Sqrt(squaredModuli.Aggregate(Max)));
     }
 }

@@ -4,9 +4,25 @@ using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Kernels.Methods;
 
-/// <summary>An explicit Runge-Kutta method, as data. Slope 0 is the one at the start; each stage adds one more.</summary>
+/// <summary>
+/// An explicit Runge-Kutta method, given by its Butcher tableau. Slope 0 is the one at the start, and each stage adds
+/// one more. The last stage is at the step's end, so its slope is the next step's first ("first same as last").
+/// </summary>
 internal sealed class ExplicitRungeKutta : IStepper
 {
+    /// <summary>
+    /// Hairer's weight for the square of <see cref="CoarseError"/> in the combined estimate of DOP853.
+    /// </summary>
+    private const double CoarseErrorWeight = 0.01;
+
+    /// <summary>Keeps that estimate from being 0 / 0 on a step without error.</summary>
+    private const double SmallestSquaredError = 1e-300;
+
+    /// <summary>
+    /// A stage's time is the sum of its weights, rounded to these digits so that the last is exactly 1.
+    /// </summary>
+    private const int NodeDigits = 14;
+
     public required string Name { get; init; }
 
     public int ErrorOrder { get; init; }
@@ -21,9 +37,14 @@ internal sealed class ExplicitRungeKutta : IStepper
     /// <summary>Stages after the end, which only the interpolant needs.</summary>
     public double[][] InterpolationStages { get; init; } = [];
 
-    /// <summary>Weights that give the terms that the interpolant has beyond the cubic Hermite one.</summary>
+    /// <summary>
+    /// Weights for the terms that the interpolant (the dense output) has beyond the cubic Hermite one.
+    /// </summary>
     public double[][] Interpolation { get; init; } = [];
 
+    /// <summary>
+    /// The difference between the weights of the method and those of its embedded one of lower order.
+    /// </summary>
     public double[] Error { get; init; } = [];
 
     /// <summary>An estimate of lower order, by which <see cref="Error"/> is extrapolated to the method's own.</summary>
@@ -31,22 +52,27 @@ internal sealed class ExplicitRungeKutta : IStepper
 
     public TrialStep Step(StepProblem problem)
     {
-        var (start, h, size) = (problem.Start, problem.Size, problem.Start.Length);
-        List<Sym[]> slopes = [problem.Slope], states = [start];
-        Sym[] Combine(double[] weights) => Each(size, i => Sum(weights.Select((weight, stage) => weight * slopes[stage][i])));
+        var start = problem.Start;
+        var h = problem.Size;
+        var size = start.Length;
+        List<Sym[]> slopes = [problem.Slope];
+        List<Sym[]> states = [start];
+        Sym[] Combine(double[] weights) =>
+            Each(size, i => Sum(weights.Select((weight, stage) => weight * slopes[stage][i])));
 
         foreach (var weights in Stages.Concat(InterpolationStages))
         {
             var direction = Combine(weights);
             states.Add(Each(size, i => start[i] + h * direction[i]));
-            slopes.Add(problem.Rates(problem.Time + Math.Round(weights.Sum(), 14) * h, states[^1]));
+            slopes.Add(problem.Rates(problem.Time + Node(weights) * h, states[^1]));
         }
 
         var end = Stages.Length;
         var meanSlope = Combine(Stages[^1]);
         Interpolant[] Interpolants(Sym[][] higherTerms) => Each(size, i =>
         {
-            Sym[] terms = [.. HermiteTerms(meanSlope[i], slopes[0][i], slopes[end][i]), .. higherTerms.Select(term => term[i])];
+            var hermiteTerms = HermiteTerms(meanSlope[i], slopes[0][i], slopes[end][i]);
+            Sym[] terms = [.. hermiteTerms, .. higherTerms.Select(term => term[i])];
             return Interpolate(start[i], Array.ConvertAll(terms, term => h * term));
         });
 
@@ -59,7 +85,7 @@ internal sealed class ExplicitRungeKutta : IStepper
             }
 
             var coarse = TrialStep.SquaredNorm(Combine(CoarseError), weights);
-            return h * h * (fine * (fine / (fine + 0.01 * coarse + 1e-300)));
+            return h * h * (fine * (fine / (fine + CoarseErrorWeight * coarse + SmallestSquaredError)));
         }
 
         // The last two stages share a time, so their difference probes the Jacobian along its fastest direction.
@@ -72,8 +98,7 @@ internal sealed class ExplicitRungeKutta : IStepper
         {
             End = states[end],
             EndSlope = slopes[end],
-            Quadrature =
-                [.. Stages[^1].Select((weight, k) => (weight, k == 0 ? 0 : Math.Round(Stages[k - 1].Sum(), 14), states[k]))],
+            Quadrature = [.. Stages[^1].Select((weight, k) => (weight, k == 0 ? 0 : Node(Stages[k - 1]), states[k]))],
             Change = Each(size, i => h * meanSlope[i]),
             Interpolants = Interpolants(Array.ConvertAll(Interpolation, Combine)),
             Sketches = sketches,
@@ -83,6 +108,9 @@ internal sealed class ExplicitRungeKutta : IStepper
             SquaredStiffness = SquaredStiffness,
         };
     }
+
+    /// <summary>The share of the step at which a stage lies.</summary>
+    private static double Node(double[] weights) => Math.Round(weights.Sum(), NodeDigits);
 
     private static Sym[] HermiteTerms(Sym mean, Sym first, Sym last) => [mean, first - mean, 2 * mean - first - last];
 

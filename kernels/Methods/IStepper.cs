@@ -2,7 +2,9 @@ using SweepEngine.Symbolic;
 
 namespace SweepEngine.Kernels.Methods;
 
-/// <summary>A one-step method. It advances over the interval it is handed, and leaves the choice of interval to others.</summary>
+/// <summary>
+/// A one-step method. It advances over the interval it is handed, and leaves the choice of interval to others.
+/// </summary>
 internal interface IStepper
 {
     string Name { get; }
@@ -35,7 +37,9 @@ internal sealed class TrialStep
 
     public required Sym[] EndSlope { get; init; }
 
-    /// <summary>Each component over the step, as the share of it that has passed goes from 0 to 1.</summary>
+    /// <summary>
+    /// The dense output: each component over the step, as the share of it that has passed goes from 0 to 1.
+    /// </summary>
     public required Interpolant[] Interpolants { get; init; }
 
     /// <summary>Rougher interpolants, which need no further stages.</summary>
@@ -47,10 +51,12 @@ internal sealed class TrialStep
     /// <summary>The square of the best estimate of the error's norm, given a weight for each component.</summary>
     public required Func<Sym[], Sym> SquaredError { get; init; }
 
-    /// <summary>Where the orbit is halfway and at the end, near enough for a Jacobian. Only explicit methods give them.</summary>
+    /// <summary>
+    /// Where the orbit is halfway and at the end, near enough for a Jacobian. Only explicit methods give them.
+    /// </summary>
     public (Sym[] Middle, Sym[] End)? Waypoints { get; init; }
 
-    /// <summary>The square of the step times the fastest rate, given the same.</summary>
+    /// <summary>The square of the step times the fastest rate of decay, given the same weights.</summary>
     public Func<Sym[], Sym> SquaredStiffness { get; init; } = _ => 0;
 
     /// <summary>The end minus the start, before their sum is rounded. Only explicit methods give it.</summary>

@@ -7,6 +7,7 @@ namespace SweepEngine.Kernels.Methods;
 /// <summary>A polynomial in s, the share of a step that has passed, with the constant coefficient first.</summary>
 internal sealed class Interpolant(params Sym[] coefficients)
 {
+    /// <summary>An accurate step is nearly straight, so the secant's root is close and needs few corrections.</summary>
     private const int NewtonSteps = 3;
 
     public Sym[] Coefficients => coefficients;
@@ -26,7 +27,8 @@ internal sealed class Interpolant(params Sym[] coefficients)
     public Sym Root()
     {
         var slope = Slope();
-        Sym first = At(0), share = first / (first - At(1));
+        var first = At(0);
+        var share = first / (first - At(1));
         for (var i = 0; i < NewtonSteps; i++)
         {
             share = Min(Max(share, 0), 1);
@@ -40,7 +42,7 @@ internal sealed class Interpolant(params Sym[] coefficients)
     public static Interpolant Hermite(Sym start, Sym change, Sym first, Sym last) =>
         new(start, first, 3 * change - 2 * first - last, first + last - 2 * change);
 
-    /// <summary>The polynomial that takes these values at these shares.</summary>
+    /// <summary>The polynomial that takes these values at these shares, from Newton's divided differences.</summary>
     public static Interpolant Through(double[] shares, Sym[] values)
     {
         Sym[] differences = [.. values];
@@ -55,8 +57,10 @@ internal sealed class Interpolant(params Sym[] coefficients)
         Sym[] sum = [differences[^1]];
         for (var i = shares.Length - 2; i >= 0; i--)
         {
-            sum = Each(sum.Length + 1, power =>
-                (power == 0 ? differences[i] : sum[power - 1]) - (power < sum.Length ? shares[i] * sum[power] : Sym.Zero));
+            // The sum becomes differences[i] + (s - shares[i]) * sum.
+            Sym Shifted(int power) => power == 0 ? differences[i] : sum[power - 1];
+            Sym Scaled(int power) => power < sum.Length ? shares[i] * sum[power] : Sym.Zero;
+            sum = Each(sum.Length + 1, power => Shifted(power) - Scaled(power));
         }
 
         return new(sum);

@@ -9,6 +9,11 @@ namespace SweepEngine.Kernels.Methods;
 /// Steinebach's Rodas5P (2023): an L-stable, stiffly accurate Rosenbrock method of order 5 with an interpolant of
 /// order 4. Its last stage is its error estimate.
 /// </summary>
+/// <remarks>
+/// Stage i solves (I / (γ h) - J) uᵢ = f(t + αᵢ h, y + Σ aᵢⱼ uⱼ) + Σ cᵢⱼ uⱼ / h + γᵢ h ∂f/∂t, so one LU factorisation
+/// serves all stages. The αᵢ are <see cref="Times"/>, the γᵢ <see cref="TimeSlopeWeights"/>, the aᵢⱼ
+/// <see cref="StateWeights"/> and the cᵢⱼ <see cref="Couplings"/>.
+/// </remarks>
 internal sealed class Rodas5 : IStepper
 {
     private const double Gamma = 0.21193756319429014;
@@ -38,7 +43,10 @@ internal sealed class Rodas5 : IStepper
         [147.12150275711716, -1.41221402718213, 71.68940251302358],
         [165.43517024871676, -0.4592823456491126, 42.90938336958603, -5.961986721573306],
         [24.854864614690072, -3.0009227002832186, 47.4931110020768, 5.5814197821558125, -0.6610691825249471],
-        [30.91273214028599, -3.1208243349937974, 77.79954646070892, 34.28646028294783, -19.097331116725623, -28.087943162872662],
+        [
+            30.91273214028599, -3.1208243349937974, 77.79954646070892, 34.28646028294783, -19.097331116725623,
+            -28.087943162872662,
+        ],
         [
             37.80277123390563, -3.2571969029072276, 112.26918849496327, 66.9347231244047, -40.06618937091002,
             -54.66780262877968, -9.48861652309627,
@@ -71,14 +79,17 @@ internal sealed class Rodas5 : IStepper
 
     public TrialStep Step(StepProblem problem)
     {
-        var (start, h, size) = (problem.Start, problem.Size, problem.Start.Length);
-        var slopes = Differentiate(problem);
+        var start = problem.Start;
+        var h = problem.Size;
+        var size = start.Length;
+        var jacobian = Differentiate(problem);
         var inverseStep = 1 / h;
         Sym Diagonal(int i, int j) => i == j ? inverseStep * (1 / Gamma) : Sym.Zero;
-        var lu = new Lu(Each(size, i => Each(size, j => Diagonal(i, j) - slopes[i][j])), problem.PivotWeights);
+        var lu = new Lu(Each(size, i => Each(size, j => Diagonal(i, j) - jacobian[i][j])), problem.PivotWeights);
 
         var stages = new List<Sym[]>();
-        Sym[] Combine(double[] weights) => Each(size, i => Sum(weights.Select((weight, stage) => weight * stages[stage][i])));
+        Sym[] Combine(double[] weights) =>
+            Each(size, i => Sum(weights.Select((weight, stage) => weight * stages[stage][i])));
         Sym[] PlusLastStage(Sym[] vector) => Each(size, i => vector[i] + stages[^1][i]);
         Sym[] StartPlus(Sym[] vector) => Each(size, i => start[i] + vector[i]);
 
@@ -88,7 +99,8 @@ internal sealed class Rodas5 : IStepper
             change = stage < StateWeights.Length ? Combine(StateWeights[stage]) : PlusLastStage(change);
             var rates = stage == 0 ? problem.Slope : problem.Rates(problem.Time + Times[stage] * h, StartPlus(change));
             var coupling = Combine(Couplings[stage]);
-            var rightSide = Each(size, i => rates[i] + inverseStep * coupling[i] + TimeSlopeWeights[stage] * h * slopes[i][size]);
+            var timeWeight = TimeSlopeWeights[stage] * h;
+            var rightSide = Each(size, i => rates[i] + inverseStep * coupling[i] + timeWeight * jacobian[i][size]);
             stages.Add(lu.Solve(rightSide));
         }
 
@@ -113,7 +125,8 @@ internal sealed class Rodas5 : IStepper
     {
         var variables = Each(problem.Start.Length + 1, _ => Sym.Variable("at"));
         var jacobian = Derivative.Jacobian(problem.Rates(variables[^1], variables[..^1]), variables);
-        var entries = Graph.Substitute([.. jacobian.SelectMany(row => row)], variables, [.. problem.Start, problem.Time]);
+        Sym[] entries = [.. jacobian.SelectMany(row => row)];
+        entries = Graph.Substitute(entries, variables, [.. problem.Start, problem.Time]);
         return [.. entries.Chunk(variables.Length)];
     }
 }

@@ -23,6 +23,16 @@ internal sealed class GlobalMaximum
     /// <summary>Takes a cell to below the spacing of doubles across the interval.</summary>
     private const int Bisections = 48;
 
+    /// <summary>
+    /// A peak nearer to the best point than this share of the interval is that point, up to rounding.
+    /// </summary>
+    private const double SamePoint = 1e-14;
+
+    /// <summary>
+    /// A slope counts as 0 if over the whole interval it would add less than this share of the noise.
+    /// </summary>
+    private const double LevelSlope = 1e-3;
+
     private readonly PassBuilder pass;
     private readonly LoopVariable best;
     private readonly LoopVariable bestValue;
@@ -36,33 +46,45 @@ internal sealed class GlobalMaximum
         best = pass.Carry(preferred);
         bestValue = pass.Carry(OrLowest(function(preferred).Value));
 
-        // While a cell is bisected, the anchor is its highest point so far, and the function rises from it towards the limit.
-        LoopVariable node = pass.Carry(0), bisections = pass.Carry(0), anchor = pass.Carry(from), limit = pass.Carry(from);
-        LoopVariable anchorValue = pass.Carry(0);
-        var scanning = bisections.Value <= 0;
+        var width = Math.Abs(to - from);
+        var forward = Math.Sign(to - from);
+        var node = pass.Carry(0);
+        var bisectionsLeft = pass.Carry(0);
+
+        // While a cell is bisected, the anchor is its highest point so far, and the function rises from it towards the
+        // limit.
+        var anchor = pass.Carry(from);
+        var limit = pass.Carry(from);
+        var anchorValue = pass.Carry(0);
+
+        // Each step evaluates either the next node of the scan or the middle of the bracket.
+        var scanning = bisectionsLeft.Value <= 0;
         var scanned = Select(node.Value < Cells, from + node.Value * ((to - from) / Cells), to);
         var x = Select(scanning, scanned, 0.5 * (anchor.Value + limit));
         var (raw, slope, noise) = function(x);
         var value = OrLowest(raw);
 
-        // Level ground counts as falling, so a plateau is entered at its near edge.
-        var forward = Math.Sign(to - from);
+        // Bisection. Level ground counts as falling, so a plateau is entered at its near edge.
         var climbs = !scanning & value >= anchorValue.Value - noise;
         var overshot = Select(forward * slope > 0, forward, -forward) * (limit.Value - anchor) <= 0;
         limit.SetWhen(!scanning, Select(climbs, Select(overshot, anchor, limit), x));
         anchor.SetWhen(climbs, x);
         anchorValue.SetWhen(climbs, value);
-        bisections.SetWhen(!scanning, bisections.Value - 1);
+        bisectionsLeft.SetWhen(!scanning, bisectionsLeft.Value - 1);
 
         // Near its top a peak ties with the node beside it, and is the better answer unless it is that node.
-        var distance = Abs(anchor.Next - best) * (1 / Math.Abs(to - from));
-        var refines = anchorValue.Next >= bestValue.Value - noise & distance > 1e-14 & distance < 1.0 / Cells;
-        Keep(Equal(bisections, 1) & (anchorValue.Next > bestValue.Value + noise | refines), anchor.Next, anchorValue.Next);
+        var distance = Abs(anchor.Next - best) * (1 / width);
+        var refines = anchorValue.Next >= bestValue.Value - noise & distance > SamePoint & distance < 1.0 / Cells;
+        var isHigher = anchorValue.Next > bestValue.Value + noise;
+        Keep(Equal(bisectionsLeft, 1) & (isHigher | refines), anchor.Next, anchorValue.Next);
         Keep(scanning & value > bestValue.Value + noise, x, value);
 
-        // A slope that would not move the last digit over the whole interval is rounding too.
-        var rise = Select(Abs(slope) <= 1e-3 / Math.Abs(to - from) * noise, 0, forward * slope);
-        var (last, lastValue, lastRise) = (Remember(scanning, x), Remember(scanning, value), Remember(scanning, rise));
+        // The scan. A cell holds a peak if the function rises into it from one end, and the other end is no higher or
+        // does not go on rising.
+        var rise = Select(Abs(slope) <= LevelSlope / width * noise, 0, forward * slope);
+        var last = Remember(scanning, x);
+        var lastValue = Remember(scanning, value);
+        var lastRise = Remember(scanning, rise);
         var risesFromLast = lastRise > 0 & IsFinite(lastValue);
         var risesFromHere = rise < 0 & IsFinite(value);
         var peakAfterLast = risesFromLast & (value <= lastValue | rise <= 0);
@@ -71,7 +93,7 @@ internal sealed class GlobalMaximum
         anchor.SetWhen(peak, Select(peakBeforeHere, x, last));
         anchorValue.SetWhen(peak, Select(peakBeforeHere, value, lastValue));
         limit.SetWhen(peak, Select(peakBeforeHere, last, x));
-        bisections.SetWhen(peak, Bisections);
+        bisectionsLeft.SetWhen(peak, Bisections);
         node.SetWhen(scanning, node.Value + 1);
         Done = scanning & node.Value > Cells;
     }

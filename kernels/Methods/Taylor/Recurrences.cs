@@ -4,8 +4,8 @@ using static SweepEngine.Symbolic.SymMath;
 namespace SweepEngine.Kernels.Methods.Taylor;
 
 /// <summary>
-/// For each operation, the rule that gives a coefficient of its result from its operands' coefficients up to that order
-/// and its own before it. At a kink, the branch in force is expanded.
+/// Automatic differentiation in Taylor mode. Each operation has a recurrence that gives a coefficient of its result
+/// from its operands' coefficients up to that order, and its own before it. At a kink, the branch in force is expanded.
 /// </summary>
 internal sealed class Recurrences
 {
@@ -31,7 +31,9 @@ internal sealed class Recurrences
             return Series.Constant(value);
         }
 
-        Series a = operands[0], b = operands[Math.Min(1, operands.Length - 1)], c = operands[^1];
+        var a = operands[0];
+        var b = operands[Math.Min(1, operands.Length - 1)];
+        var c = operands[^1];
         return node.Op switch
         {
             Op.Add => Sum(value, a, b),
@@ -65,8 +67,11 @@ internal sealed class Recurrences
     private static Sym NotZero(Sym x) => Select(Equal(x, 0), 1, x);
 
     /// <summary>The coefficient of y, where y' = slope * argument'.</summary>
-    private static Sym Chained(int order, Series a, Series slope) => a.Factor * MultiplyAdd(
-        slope.Value, a.Tail![order], slope.Factor * (1.0 / order) * Tail.Convolve(order, a.Tail.Weighted, slope.Tail!));
+    private static Sym Chained(int order, Series a, Series slope)
+    {
+        var older = slope.Factor * (1.0 / order) * Tail.Convolve(order, a.Tail!.Weighted, slope.Tail!);
+        return a.Factor * MultiplyAdd(slope.Value, a.Tail[order], older);
+    }
 
     private Series Define(Sym value, Func<Tail, int, Sym> rule)
     {
@@ -83,8 +88,9 @@ internal sealed class Recurrences
         _ => Define(value, (_, order) => a[order] + b[order]),
     };
 
-    private Series Choice(Sym value, Cond test, Series a, Series b) =>
-        a.IsConstant && b.IsConstant ? Series.Constant(value) : Define(value, (_, order) => Select(test, a[order], b[order]));
+    private Series Choice(Sym value, Cond test, Series a, Series b) => a.IsConstant && b.IsConstant
+        ? Series.Constant(value)
+        : Define(value, (_, order) => Select(test, a[order], b[order]));
 
     private Series Product(Sym value, Series a, Series b)
     {
@@ -100,10 +106,11 @@ internal sealed class Recurrences
 
     private Series Quotient(Sym value, Series a, Series b)
     {
-        var (inverse, below) = (1 / b.Value, b.Tail!);
-        var back = -b.Factor * inverse;
-        return Combined(value, a.Tail ?? below, a.Factor * inverse, below, back * value, (own, order) =>
-            back * Tail.Convolve(order, j => below[j], own));
+        var inverse = 1 / b.Value;
+        var divisor = b.Tail!;
+        var ofDivisor = -b.Factor * inverse;
+        return Combined(value, a.Tail ?? divisor, a.Factor * inverse, divisor, ofDivisor * value, (own, order) =>
+            ofDivisor * Tail.Convolve(order, j => divisor[j], own));
     }
 
     /// <summary>What the lower orders give, plus multiples of two tails' newest coefficients.</summary>
@@ -122,20 +129,37 @@ internal sealed class Recurrences
         return Define(value, (own, order) => MultiplyAdd(half, a.Tail![order], -inverse * own.HalfSquare(order)));
     }
 
-    private Series Exponential(Sym value, Series argument, Sym seed)
+    /// <summary>y, where y' = y a', and the seed stands for y at the start.</summary>
+    private Series Exponential(Sym value, Series a, Sym seed)
     {
-        var rate = argument.Tail!;
-        return argument.IsConstant ? Series.Constant(value) : Define(value, (own, order) =>
-            argument.Factor * (1.0 / order) * MultiplyAdd(seed, rate.Weighted(order), Tail.Convolve(order, rate.Weighted, own)));
+        if (a.Tail is not { } tail)
+        {
+            return Series.Constant(value);
+        }
+
+        return Define(value, (own, order) =>
+        {
+            var older = Tail.Convolve(order, tail.Weighted, own);
+            return a.Factor * (1.0 / order) * MultiplyAdd(seed, tail.Weighted(order), older);
+        });
     }
 
     /// <summary>y, where y' = a' / divisor.</summary>
     private Series Integral(Sym value, Series a, Series divisor)
     {
+        if (a.Tail is not { } tail)
+        {
+            return Series.Constant(value);
+        }
+
         var inverse = 1 / NotZero(divisor.Value);
-        Sym forth = a.Factor * inverse, back = -divisor.Factor * inverse;
-        return a.IsConstant ? Series.Constant(value) : Define(value, (own, order) =>
-            MultiplyAdd(forth, a.Tail![order], back * (1.0 / order) * Tail.Convolve(order, own.Weighted, divisor.Tail!)));
+        var ofArgument = a.Factor * inverse;
+        var ofDivisor = -divisor.Factor * inverse;
+        return Define(value, (own, order) =>
+        {
+            var older = ofDivisor * (1.0 / order) * Tail.Convolve(order, own.Weighted, divisor.Tail!);
+            return MultiplyAdd(ofArgument, tail[order], older);
+        });
     }
 
     /// <summary>y, where y' = z a' and z' = sign y a'.</summary>

@@ -36,7 +36,9 @@ internal sealed class Tail
         weighted.Add(coefficients.Count * coefficient);
     }
 
-    /// <summary>For a state, whose derivative is found first. An exponential needs only that until the step's end.</summary>
+    /// <summary>
+    /// For a state, whose derivative is found first. An exponential needs only that until the step's end.
+    /// </summary>
     public void AddWeighted(Sym term)
     {
         weighted.Add(term);
@@ -56,7 +58,10 @@ internal sealed class Tail
         for (var j = order / 2; j >= 1; j--)
         {
             sum = MultiplyAdd(left(j), right[order - j], sum);
-            sum = 2 * j == order ? sum : MultiplyAdd(left(order - j), right[j], sum);
+            if (2 * j != order)
+            {
+                sum = MultiplyAdd(left(order - j), right[j], sum);
+            }
         }
 
         return sum;

@@ -11,18 +11,23 @@ namespace SweepEngine.Kernels.Methods.Taylor;
 /// <param name="IsSmooth">Whether the rates have no kink or jump, at which a series ends.</param>
 internal sealed record StepCost(int States, double Linear, double Convolutions, double Evaluation, bool IsSmooth)
 {
-    /// <summary>Measured: a Taylor step is longer than a Runge-Kutta step of the same error, and seldom rejected.</summary>
+    /// <summary>
+    /// Measured: a Taylor step is longer than a Runge-Kutta step of the same error, and seldom rejected.
+    /// </summary>
     private const double LongerStep = 1.3;
 
     /// <summary>A convolution waits for memory, since neither factor of a term is in a register.</summary>
     private const double Loading = 1.5;
 
-    /// <summary>Measured for gfx1100: the coefficients that fit a thread's registers beside an attractor's observers.</summary>
+    /// <summary>
+    /// Measured for gfx1100: the coefficients that fit a thread's registers beside an attractor's observers.
+    /// </summary>
     private const double CoefficientsInRegisters = 110;
 
     /// <summary>With more, the stages of a Runge-Kutta method do not fit either.</summary>
     private const int StatesInRegisters = 3;
 
+    // An elementary function and a division cost about as much as so many multiply-adds.
     private const double FunctionCost = 20;
     private const double DivisionCost = 8;
 
@@ -34,7 +39,10 @@ internal sealed record StepCost(int States, double Linear, double Convolutions, 
     {
         var walk = new Walk(Factoring.Apply(rates, [.. states, time]));
         var varies = walk.Dependents([.. states, time]);
-        var (linear, convolutions, evaluation, isSmooth) = (0.0, 1.0 * logarithms, FunctionCost * logarithms, true);
+        double linear = 0;
+        double convolutions = logarithms;
+        var evaluation = FunctionCost * logarithms;
+        var isSmooth = true;
         for (var place = 0; place < walk.Count; place++)
         {
             if (!varies[place] || walk.OperandsOf(place) is not [var first, ..] operands)
@@ -42,7 +50,7 @@ internal sealed record StepCost(int States, double Linear, double Convolutions, 
                 continue;
             }
 
-            var (series, alone) = walk[place].Op switch
+            var (ownConvolutions, ownEvaluation) = walk[place].Op switch
             {
                 Op.Multiply when varies[first] && varies[operands[1]] => (1, 1),
                 Op.Divide when varies[operands[1]] => (1, DivisionCost),
@@ -51,19 +59,26 @@ internal sealed record StepCost(int States, double Linear, double Convolutions, 
                 > Op.Exp => (2, 2 * FunctionCost),
                 _ => (0.0, 1.0),
             };
-            (linear, convolutions, evaluation) = (linear + (series == 0 ? 1 : 0), convolutions + series, evaluation + alone);
+            linear += ownConvolutions == 0 ? 1 : 0;
+            convolutions += ownConvolutions;
+            evaluation += ownEvaluation;
             isSmooth &= !walk[place].IsCondition && walk[place].Op is not (Op.Abs or Op.Min or Op.Max or Op.Floor);
         }
 
         return new StepCost(states.Length, linear, convolutions, evaluation, isSmooth);
     }
 
-    /// <summary>The highest order of the Taylor method at which a GPU spills no more registers than it otherwise would.</summary>
+    /// <summary>
+    /// The highest order of the Taylor method at which a GPU spills no more registers than it otherwise would.
+    /// </summary>
     public int LeanOrder =>
         States > StatesInRegisters ? int.MaxValue : 2 + (int)(CoefficientsInRegisters / (States + Convolutions));
 
     public double OfRungeKutta(int stages) => stages * (Evaluation + States * (stages + 1) / 2.0);
 
-    public double OfTaylor(int order) =>
-        (2 * Evaluation + order * (Linear + 3 * States) + Loading * Convolutions * order * (order - 1) / 2) / LongerStep;
+    public double OfTaylor(int order)
+    {
+        var ofConvolutions = Loading * Convolutions * order * (order - 1) / 2;
+        return (2 * Evaluation + order * (Linear + 3 * States) + ofConvolutions) / LongerStep;
+    }
 }
