@@ -111,6 +111,9 @@ internal sealed record Statement(StatementKind Kind, string Name, string[] Argum
     /// </summary>
     public bool AddsVariable { get; init; }
 
+    /// <summary>Its name, where it is defined.</summary>
+    public Reference Declaration => new(Name, Place);
+
     /// <summary>A statement that defines its name as NaN until its right-hand side is read.</summary>
     public static Statement Unread(StatementKind kind, string name, string[] arguments, Place place) =>
         new(kind, name, arguments, new Literal(double.NaN, place), place);

@@ -16,13 +16,19 @@ internal sealed class AnalysisDescription
     /// <summary>The name as it begins a sentence.</summary>
     public string Title => char.ToUpperInvariant(Name[0]) + Name[1..];
 
-    /// <summary>Whether it solves the model's dynamics. If not, it only evaluates formulas, and needs no state.</summary>
+    /// <summary>
+    /// Whether it solves the model's dynamics. If not, it only evaluates formulas, and needs no state.
+    /// </summary>
     public bool UsesRates { get; init; }
 
-    /// <summary>Whether it follows orbits through time, so that events act and the cost of a point has no bound.</summary>
+    /// <summary>
+    /// Whether it follows orbits through time, so that events act and the cost of a point has no bound.
+    /// </summary>
     public bool Integrates { get; init; }
 
-    /// <summary>Whether its answer is the behaviour as time goes to infinity, which has a bifurcation diagram.</summary>
+    /// <summary>
+    /// Whether its answer is the behaviour as time goes to infinity, which has a bifurcation diagram.
+    /// </summary>
     public bool IsAsymptotic { get; init; }
 
     /// <summary>Whether its answer is an orbit up to a time that the study gives.</summary>
@@ -36,6 +42,9 @@ internal sealed class AnalysisDescription
     /// <c>solver</c>, or one key, as in <c>time.end</c>.
     /// </summary>
     public string[] Settings { get; init; } = [];
+
+    /// <summary>What it can solve beyond an autonomous system. Of no account unless it uses the rates.</summary>
+    public ModelFeatures Supports { get; init; }
 
     public int MostStates { get; init; } = Limits.States;
 
@@ -63,7 +72,9 @@ internal sealed class AnalysisDescription
     /// <summary>What to try for points with the status <c>not-finite</c>. Null gives the integrator's advice.</summary>
     public string? NotFiniteAdvice { get; init; }
 
-    /// <summary>Completes "12 points ..." for the status <c>no-convergence</c>. Null gives the integrator's advice.</summary>
+    /// <summary>
+    /// Completes "12 points ..." for the status <c>no-convergence</c>. Null gives the integrator's advice.
+    /// </summary>
     public string? NoConvergenceAdvice { get; init; }
 
     public bool Takes(string table) => Array.IndexOf(Settings, table) >= 0;

@@ -3,7 +3,9 @@ using SweepEngine.Input;
 
 namespace SweepEngine.Studies;
 
-/// <summary>The study files of configs/models, which are embedded in the assembly. The first line of each describes it.</summary>
+/// <summary>
+/// The study files of configs/models, which are embedded in the assembly. The first line of each describes it.
+/// </summary>
 internal static partial class BuiltInModels
 {
     private const string Prefix = "models/";
@@ -26,7 +28,8 @@ internal static partial class BuiltInModels
 
     public static SourceText? Find(string name)
     {
-        using var stream = typeof(BuiltInModels).Assembly.GetManifestResourceStream(Prefix + name.Trim().ToLowerInvariant());
+        var resource = Prefix + name.Trim().ToLowerInvariant();
+        using var stream = typeof(BuiltInModels).Assembly.GetManifestResourceStream(resource);
         if (stream is null)
         {
             return null;
@@ -45,8 +48,8 @@ internal static partial class BuiltInModels
         return text.Insert(text.IndexOf("\n\n", StringComparison.Ordinal), "\n" + Guide.ReplaceLineEndings("\n"));
     }
 
-    private static string Text(string name) =>
-        Find(name)?.Text ?? throw new InputException($"There is no built-in model '{name}'.{Spelling.Hint(name, Names)}");
+    private static string Text(string name) => Find(name)?.Text
+        ?? throw new InputException($"There is no built-in model '{name}'.{Spelling.Hint(name, Names)}");
 
     [GeneratedRegex(", default = [^ ]+ }")]
     private static partial Regex InheritedValue();

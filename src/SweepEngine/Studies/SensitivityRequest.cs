@@ -10,7 +10,9 @@ internal sealed record SensitivityRequest(IReadOnlyList<string> Of, IReadOnlyLis
 /// <param name="Variable">The state or expression.</param>
 /// <param name="Suffix">What its column has after that name, such as <c>_eq</c>.</param>
 /// <param name="Along">The parameter.</param>
-/// <param name="Stem">How its columns begin: the variable, or the whole column where two of one variable are asked for.</param>
+/// <param name="Stem">
+/// How its columns begin: the variable, or the whole column where two of one variable are asked for.
+/// </param>
 internal sealed record SlopeRequest(string Variable, string Suffix, string Along, string Stem)
 {
     public string Column => Variable + Suffix;

@@ -38,10 +38,12 @@ internal sealed record SolverSettings
     public double? ExtinctBelow { get; init; }
 }
 
+/// <summary><c>[[hydra]]</c>: the slope of a species' density with its mortality, as one parameter changes.</summary>
 internal sealed record HydraRequest(string Species, string Mortality, string Along);
 
 /// <summary>
-/// Isoclines of a result column: at the given levels, or, if there are none, at <paramref name="LevelCount"/> chosen ones.
+/// Isoclines of a result column: at the given levels, or, if there are none, at <paramref name="LevelCount"/> chosen
+/// ones.
 /// </summary>
 internal sealed record ContourRequest(string Column, IReadOnlyList<double> Levels, int LevelCount)
 {
@@ -49,7 +51,9 @@ internal sealed record ContourRequest(string Column, IReadOnlyList<double> Level
     public bool StableOnly { get; init; }
 }
 
+/// <summary><c>[effects]</c>: the cases that play each role.</summary>
 internal sealed record EffectsRequest(string Control, string? Both, string? Trait, string? Density);
 
+/// <summary><c>[optimum]</c>. Fitness is growth less mortality, or their ratio.</summary>
 internal sealed record OptimumRequest(
     string Trait, double From, double To, double NoResponse, string Growth, string Mortality, bool ByRatio);

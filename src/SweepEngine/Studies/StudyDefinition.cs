@@ -42,7 +42,10 @@ internal sealed record StudyDefinition
     /// <summary><c>[attractor] starts</c>.</summary>
     public int Starts { get; init; } = 1;
 
-    /// <summary><c>[attractor] chaos_growth</c>, in e-foldings. They are many, as a chaotic transient can be long.</summary>
+    /// <summary>
+    /// <c>[attractor] chaos_growth</c>: by how many factors of e a perturbation must grow before an orbit is called
+    /// chaotic. They are many, because a chaotic transient can be long.
+    /// </summary>
     public int ChaosGrowth { get; init; } = DefaultChaosGrowth;
 
     /// <summary><c>[equilibrium] keep = "all"</c>.</summary>
@@ -80,11 +83,13 @@ internal sealed record StudyDefinition
     /// </summary>
     public InputException ErrorAt(string[] path, string message)
     {
-        var (value, place) = ((TomlValue?)Written, Written?.Place);
+        TomlValue? value = Written;
+        var place = Written?.Place;
         foreach (var key in path)
         {
             var entry = (value as TomlTable)?.Keyword(key);
-            (value, place) = (entry?.Value, entry?.Place ?? place);
+            value = entry?.Value;
+            place = entry?.Place ?? place;
         }
 
         return place?.Error(message) ?? new InputException($"{Name}: {message}");

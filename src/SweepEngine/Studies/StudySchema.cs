@@ -7,7 +7,8 @@ internal static class StudySchema
 {
     public static string Read()
     {
-        using var reader = new StreamReader(typeof(StudySchema).Assembly.GetManifestResourceStream("study.schema.json")!);
+        var stream = typeof(StudySchema).Assembly.GetManifestResourceStream("study.schema.json")!;
+        using var reader = new StreamReader(stream);
         return reader.ReadToEnd();
     }
 }

@@ -14,28 +14,28 @@ public class SchemaTests
 {
     private static readonly JsonSchema Schema = JsonSchema.FromText(StudySchema.Read());
 
-    public static TheoryData<string, string[]> KeysByPath => new()
+    public static TheoryData<string, string[]> KeysByPath
     {
-        { "properties", StudyDraft.Keys },
-        { "properties/analysis/enum", AnalysisDescriptions.Names },
-        { "properties/model/anyOf/0/enum", [.. BuiltInModels.Names] },
-        { "properties/time/properties", SettingsReader.TimeKeys },
-        { "properties/solver/properties", SettingsReader.SolverKeys },
-        { "properties/solver/properties/method/enum", SettingsReader.Methods },
-        { "properties/attractor/properties", SettingsReader.AttractorKeys },
-        { "properties/equilibrium/properties", SettingsReader.EquilibriumKeys },
-        { "properties/continuation/properties", ContinuationReader.Keys },
-        { "properties/sampling/properties", SamplingReader.Keys },
-        { "properties/points/anyOf/1/properties", PointsReader.RecordKeys },
-        { "properties/optimum/properties", OptimumReader.Keys },
-        { "properties/event/items/properties", EventReader.Keys },
-        { "properties/hydra/items/properties", RequestReader.HydraKeys },
-        { "properties/sensitivity/properties", SensitivityReader.Keys },
-        { "properties/effects/properties", RequestReader.EffectsKeys },
-        { "properties/plot/items/properties", PlotReader.Keys },
-        { "properties/plot/items/properties/kind/enum", [.. PlotReader.Kinds.Keys] },
-        { "definitions/range/properties", SweepReader.RangeKeys },
-    };
+        get
+        {
+            var paths = new TheoryData<string, string[]>
+            {
+                { "properties", StudyFormat.Names },
+                { "properties/analysis/enum", AnalysisDescriptions.Names },
+                { "properties/model/anyOf/0/enum", [.. BuiltInModels.Names] },
+                { "properties/solver/properties/method/enum", SettingsReader.Methods },
+                { "properties/points/anyOf/1/properties", PointsReader.RecordKeys },
+                { "properties/plot/items/properties/kind/enum", [.. PlotReader.Kinds.Keys] },
+                { "definitions/range/properties", GivenValuesReader.RangeKeys },
+            };
+            foreach (var table in StudyFormat.All.Where(table => table.Keys.Length > 0))
+            {
+                paths.Add($"properties/{table.Name}/{(table.IsRepeated ? "items/" : "")}properties", table.Keys);
+            }
+
+            return paths;
+        }
+    }
 
     [Theory]
     [MemberData(nameof(KeysByPath))]

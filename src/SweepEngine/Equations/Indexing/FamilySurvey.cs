@@ -30,7 +30,7 @@ internal sealed class FamilySurvey(OrderedDictionary<string, IndexSet> indices, 
     }
 
     /// <summary>Gives a name that is never used with subscripts those of another. False if that tells nothing new.</summary>
-    public bool Liken(string name, string other) => uses.TryGetValue(other, out var use) && uses.TryAdd(name, use);
+    public bool TryCopyShape(string name, string other) => uses.TryGetValue(other, out var use) && uses.TryAdd(name, use);
 
     /// <summary>The size of each subscript that an index runs over by itself, which data must have. Null if unused.</summary>
     public int?[]? RequiredSizes(string name) =>

@@ -9,25 +9,33 @@ internal static class LabelCheck
 {
     private static readonly string[] FixedNames =
     [
-        "t", "eig_re", "eig_im", "stable_count", "attractor_count", "period", "lyapunov", "growth_opt", "ce", "nce", "fitness",
-        "nce_share", "interaction", PlotRequest.Resilience, PlotRequest.Cases, PlotRequest.Rows,
+        "t", "eig_re", "eig_im", "stable_count", "attractor_count", "period", "lyapunov", "growth_opt", "ce", "nce",
+        "fitness", "nce_share", "interaction", PlotRequest.Resilience, PlotRequest.Cases, PlotRequest.Rows,
     ];
 
     public static void Warn(TomlTable labels, StudyDefinition study, Problems problems)
     {
         var model = study.Model;
-        var variables = model.States.Concat(model.Parameters).Select(one => one.Name!).Concat(model.Expressions.Keys)
-            .Concat(study.Families.Values.SelectMany(family => family.Indices.OfType<string>().Append(family.Name)))
-            .Append(PlotRequest.Richness).ToList();
-        string[] known = [.. variables, .. study.Plan.Axes.OfType<CaseAxis>().SelectMany(axis => axis.Cases), .. FixedNames];
+        List<string> variables =
+        [
+            .. model.States.Concat(model.Parameters).Select(one => one.Name!),
+            .. model.Expressions.Keys,
+            .. study.Families.Values.SelectMany(family => family.Indices.OfType<string>().Append(family.Name)),
+            PlotRequest.Richness,
+        ];
+        var cases = study.Plan.Axes.OfType<CaseAxis>().SelectMany(axis => axis.Cases);
+        string[] known = [.. variables, .. cases, .. FixedNames];
+        bool IsColumnOfVariable(string name) =>
+            variables.Exists(variable => name.StartsWith(variable + "_", StringComparison.Ordinal));
 
         // A model's own labels may be for cases that the study does not inherit.
-        foreach (var (name, place, _) in labels.Entries.Where(entry => entry.Place.Source == study.Written?.Place.Source))
+        var own = labels.Entries.Where(entry => entry.Place.Source == study.Written?.Place.Source);
+        foreach (var (name, place, _) in own)
         {
-            if (!known.Contains(name) && !variables.Exists(variable => name.StartsWith(variable + "_", StringComparison.Ordinal)))
+            if (!known.Contains(name) && !IsColumnOfVariable(name))
             {
-                problems.Warn(
-                    place, $"The label for '{name}' is not used, as nothing has that name.{Spelling.Hint(name, known)}");
+                problems.Warn(place,
+                    $"The label for '{name}' is not used, as nothing has that name.{Spelling.Hint(name, known)}");
             }
         }
     }

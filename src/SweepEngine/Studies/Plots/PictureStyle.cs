@@ -1,6 +1,8 @@
 namespace SweepEngine.Studies.Plots;
 
-/// <summary>The parts of a picture that can be left out. Written in studies in lower case, with a hyphen between words.</summary>
+/// <summary>
+/// The parts of a picture that can be left out. Written in studies in lower case, with a hyphen between words.
+/// </summary>
 internal enum Layer
 {
     Boundaries,

@@ -13,7 +13,8 @@ internal sealed partial class PictureStyleReader(Section plot, Problems problems
 
     public static readonly string[] Formats = ["png", "svg", "pdf"];
 
-    public static readonly string[] ColourMaps = ["viridis", "magma", "inferno", "plasma", "blues", "greys", "blue-red"];
+    public static readonly string[] ColourMaps =
+        ["viridis", "magma", "inferno", "plasma", "blues", "greys", "blue-red"];
 
     /// <summary>In the order of <see cref="Layer"/>.</summary>
     public static readonly string[] Layers =
@@ -29,7 +30,7 @@ internal sealed partial class PictureStyleReader(Section plot, Problems problems
 
     public PictureStyle Read()
     {
-        var chosen = Words("layers", Layers)?.Select(LayerOf).ToArray();
+        var chosen = ReadLayers("layers");
         var unchosen = chosen is null ? [] : Enum.GetValues<Layer>().Except(WithParts(chosen)).Except(Explanations);
         var formats = Words("formats", Formats);
         if (formats is [])
@@ -45,13 +46,12 @@ internal sealed partial class PictureStyleReader(Section plot, Problems problems
             FontSize = Within("font_size", 4, 48, "points"),
             Formats = formats ?? PictureStyle.Default.Formats,
             FirstLetter = FirstLetter(),
-            Hidden = [.. unchosen.Union(WithParts([.. (Words("hide", Layers) ?? []).Select(LayerOf)]))],
+            Hidden = [.. unchosen.Union(WithParts(ReadLayers("hide") ?? []))],
             Chosen = chosen ?? [],
         });
     }
 
-    private static Layer LayerOf(string word) => (Layer)Array.IndexOf(Layers, word);
-
+    /// <summary>To name the isoclines is to name those that are chosen automatically as well.</summary>
     private static Layer[] WithParts(Layer[] layers) =>
         layers.Contains(Layer.Isoclines) ? [.. layers, Layer.AutoIsoclines] : layers;
 
@@ -72,9 +72,14 @@ internal sealed partial class PictureStyleReader(Section plot, Problems problems
         return number;
     }
 
-    private string[]? Words(string key, string[] known) => plot[key] is not { } value ? null
-        : [.. value.AsItems().Select(item => item.AsName(key, $"one of {string.Join(", ", known)}", known, problems))
-            .OfType<string>().Distinct()];
+    private Layer[]? ReadLayers(string key) =>
+        Words(key, Layers)?.Select(word => (Layer)Array.IndexOf(Layers, word)).ToArray();
+
+    private string[]? Words(string key, string[] known) => plot[key]?.AsItems()
+        .Select(item => item.AsName(key, $"one of {string.Join(", ", known)}", known, problems))
+        .OfType<string>()
+        .Distinct()
+        .ToArray();
 
     private string? FirstLetter()
     {
@@ -87,7 +92,8 @@ internal sealed partial class PictureStyleReader(Section plot, Problems problems
             case TomlText text when Letter().IsMatch(text.Value):
                 return text.Value;
             default:
-                plot.Error("panel_letters", "'panel_letters' must be true, or the first panel's letter, as in \"A\" or \"(c)\".");
+                plot.Error("panel_letters",
+                    "'panel_letters' must be true, or the first panel's letter, as in \"A\" or \"(c)\".");
                 return null;
         }
     }
@@ -101,11 +107,13 @@ internal sealed partial class PictureStyleReader(Section plot, Problems problems
             case TomlText text when ColourMaps.Contains(text.Value):
                 return style with { ColourMap = text.Value };
             case TomlTable { Entries.Count: <= MostColours } table:
-                return style with { Colours = table.Entries.ToDictionary(entry => entry.Key, entry => Colour(entry.Value)) };
+                var byName = table.Entries.ToDictionary(entry => entry.Key, entry => Colour(entry.Value));
+                return style with { Colours = byName };
             case TomlText or TomlList { Items.Count: > 0 and <= MostColours }:
                 return style with { Palette = [.. plot["colours"]!.AsItems().Select(Colour)] };
             default:
-                plot.Error("colours", $"'colours' must be a colour map, or a list or a table of 1 to {MostColours} colours.");
+                plot.Error("colours",
+                    $"'colours' must be a colour map, or a list or a table of 1 to {MostColours} colours.");
                 return style;
         }
     }
@@ -126,7 +134,8 @@ internal sealed partial class PictureStyleReader(Section plot, Problems problems
         var named = System.Drawing.Color.FromName(text.Replace("grey", "gray", StringComparison.OrdinalIgnoreCase));
         if (named is not { IsKnownColor: true, IsSystemColor: false, A: 255 })
         {
-            problems.Add(value.Place, $"'{text}' is not a colour. Write one as \"#1b9e77\" or by its name on the web, as "
+            problems.Add(value.Place,
+                $"'{text}' is not a colour. Write one as \"#1b9e77\" or by its name on the web, as "
                 + $"\"darkred\". The colour maps are {string.Join(", ", ColourMaps)}.");
         }
 

@@ -31,21 +31,23 @@ internal static class PlotAxes
     }
 
     /// <summary>The drawable axes that a picture neither slices nor overlays.</summary>
-    public static IEnumerable<Axis> Free(Plan plan, PlotRequest request) =>
-        Drawable(plan).Except(request.At.Keys.Select(axis => plan.Axes[axis])).Where(axis => NameOf(axis) != request.Overlay);
+    public static IEnumerable<Axis> Free(Plan plan, PlotRequest request) => Drawable(plan)
+        .Except(request.At.Keys.Select(axis => plan.Axes[axis]))
+        .Where(axis => NameOf(axis) != request.Overlay);
 
     /// <summary>The axis that runs from left to right, if the picture has one to draw along.</summary>
-    public static Axis? Across(Plan plan, PlotRequest request) =>
-        Free(plan, request).FirstOrDefault(axis => request.X is null ? NameOf(axis) != request.Y : NameOf(axis) == request.X);
+    public static Axis? Across(Plan plan, PlotRequest request) => Free(plan, request)
+        .FirstOrDefault(axis => request.X is null ? NameOf(axis) != request.Y : NameOf(axis) == request.X);
 
     /// <summary>The axis that runs up a map.</summary>
-    public static Axis Up(Plan plan, PlotRequest request) =>
-        Free(plan, request).First(axis => request.Y is null ? axis != Across(plan, request) : NameOf(axis) == request.Y);
+    public static Axis Up(Plan plan, PlotRequest request) => Free(plan, request)
+        .First(axis => request.Y is null ? axis != Across(plan, request) : NameOf(axis) == request.Y);
 
     public static bool IsSampledByLogarithm(Plan plan, string name) =>
         Scattered(plan) is SampleAxis sample
             && sample.Ranges.Any(one => one.Name == name && one is { Logarithmic: true, From: > 0 });
 
     /// <summary>The sample or table of points, if there is one.</summary>
-    public static Axis? Scattered(Plan plan) => plan.Axes.FirstOrDefault(axis => axis is not (RangeAxis or ListAxis or CaseAxis));
+    public static Axis? Scattered(Plan plan) =>
+        plan.Axes.FirstOrDefault(axis => axis is not (RangeAxis or ListAxis or CaseAxis));
 }

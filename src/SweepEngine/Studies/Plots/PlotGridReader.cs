@@ -12,16 +12,23 @@ internal sealed class PlotGridReader(Section plot, Plan plan, Problems problems)
     private readonly string[] axisNames = [.. plan.Axes.Select(PlotAxes.NameOf)];
     private bool fits = true;
 
-    /// <summary>The axis that a key names. One that is <paramref name="drawn"/> along must be a range or a list.</summary>
+    /// <summary>
+    /// The axis that a key names. One that is <paramref name="drawn"/> along must be a range or a list.
+    /// </summary>
     public string? Axis(string key, bool drawn)
     {
         var name = plot.Name(key, "a swept parameter or start", axisNames.Concat(plan.Fixed.Keys));
         var usable = drawn ? PlotAxes.Drawable(plan).Select(PlotAxes.NameOf) : axisNames;
-        return name is null || usable.Contains(name)
-            ? name
-            : Misfit<string>(plot.PlaceOf(key), $"'{name}' is not swept over a range or a list");
+        if (name is null || usable.Contains(name))
+        {
+            return name;
+        }
+
+        LeaveOut(plot.PlaceOf(key), $"'{name}' is not swept over a range or a list");
+        return null;
     }
 
+    /// <summary>The positions that <c>at</c> chooses, by the axis's place in the plan.</summary>
     public Dictionary<int, long[]> At()
     {
         var at = new Dictionary<int, long[]>();
@@ -29,13 +36,13 @@ internal sealed class PlotGridReader(Section plot, Plan plan, Problems problems)
         {
             if (Array.IndexOf(axisNames, name) is >= 0 and var axis)
             {
-                var positions = value.AsItems().Select(item => Position(plan.Axes[axis], name, item)).OfType<long>().Distinct()
-                    .ToArray();
+                var found = value.AsItems().Select(item => Position(plan.Axes[axis], name, item));
+                var positions = found.OfType<long>().Distinct().ToArray();
                 at[axis] = positions.Length > 0 ? positions : [0];
             }
             else if (plan.Fixed.ContainsKey(name))
             {
-                Misfit<string>(place, $"'{name}' is not swept");
+                LeaveOut(place, $"'{name}' is not swept");
             }
             else
             {
@@ -46,21 +53,30 @@ internal sealed class PlotGridReader(Section plot, Plan plan, Problems problems)
         return at;
     }
 
-    public PlotKind UsualKind(PlotRequest request) => PlotAxes.Main(plan).Intersect(PlotAxes.Free(plan, request)).Count() switch
+    /// <summary>The kind of a picture that does not name one, from the number of axes left to draw along.</summary>
+    public PlotKind UsualKind(PlotRequest request)
     {
-        0 when PlotAxes.Scattered(plan) is not null => PlotKind.Scatter,
-        _ when plot.Has("y") => PlotKind.Map,
-        2 when !plot.Has("x") && !plot.Has("overlay") => PlotKind.Map,
-        0 when !plot.Has("x") => PlotKind.Bars,
-        _ => PlotKind.Line,
-    };
+        var freeAxes = PlotAxes.Main(plan).Intersect(PlotAxes.Free(plan, request)).Count();
+        return freeAxes switch
+        {
+            0 when PlotAxes.Scattered(plan) is not null => PlotKind.Scatter,
+            _ when plot.Has("y") => PlotKind.Map,
+            2 when !plot.Has("x") && !plot.Has("overlay") => PlotKind.Map,
+            0 when !plot.Has("x") => PlotKind.Bars,
+            _ => PlotKind.Line,
+        };
+    }
 
     /// <param name="request">The picture.</param>
     /// <param name="alongOne">Whether it needs an axis to draw along, though its kind need not.</param>
     public bool Fits(PlotRequest request, bool alongOne)
     {
-        var alongAxes = request.Kind is not (PlotKind.Phase or PlotKind.Scatter);
-        string?[] drawn = alongAxes ? [request.X, request.Y] : request.Kind == PlotKind.Scatter ? [PlotRequest.Rows] : [];
+        string?[] drawn = request.Kind switch
+        {
+            PlotKind.Phase => [],
+            PlotKind.Scatter => [PlotRequest.Rows],
+            _ => [request.X, request.Y],
+        };
         string?[] uses = [.. drawn, .. request.At.Keys.Select(axis => axisNames[axis]).Union([request.Overlay])];
         if (uses.OfType<string>().CountBy(name => name).FirstOrDefault(use => use.Value > 1).Key is { } twice)
         {
@@ -72,17 +88,20 @@ internal sealed class PlotGridReader(Section plot, Plan plan, Problems problems)
             .Aggregate(1.0, (all, axis) => all * axis.Value.Length);
         if (series > PlotRequest.MostSeries || panels > PlotRequest.MostPanels)
         {
-            plot.Error("at", $"A picture can have {PlotRequest.MostPanels} slices and {PlotRequest.MostSeries} overlaid lines. "
-                + "Give fewer values.");
+            plot.Error("at", $"A picture can have {PlotRequest.MostPanels} slices and {PlotRequest.MostSeries} "
+                + "overlaid lines. Give fewer values.");
         }
 
-        var needed = request.Kind == PlotKind.Map ? 2
-            : alongOne || request.Kind is PlotKind.Line or PlotKind.Bifurcation ? 1
-            : 0;
+        var needed = request.Kind switch
+        {
+            PlotKind.Map => 2,
+            PlotKind.Line or PlotKind.Bifurcation => 1,
+            _ => alongOne ? 1 : 0,
+        };
         if (fits && PlotAxes.Free(plan, request).Count() < needed)
         {
-            Misfit<string>(
-                plot.PlaceOf("kind"), $"It needs {(needed == 2 ? "two ranges or lists" : "a range or a list")} to draw along");
+            var axes = needed == 2 ? "two ranges or lists" : "a range or a list";
+            LeaveOut(plot.PlaceOf("kind"), $"It needs {axes} to draw along");
         }
 
         return fits;
@@ -92,7 +111,8 @@ internal sealed class PlotGridReader(Section plot, Plan plan, Problems problems)
     {
         if (axis is CaseAxis cases)
         {
-            return item.AsName(name, "a case", cases.Cases, problems) is { } chosen ? cases.Cases.ToList().IndexOf(chosen) : null;
+            var chosen = item.AsName(name, "a case", cases.Cases, problems);
+            return chosen is null ? null : cases.Cases.ToList().IndexOf(chosen);
         }
 
         if (item.AsNumber(name, problems) is not { } value)
@@ -107,17 +127,22 @@ internal sealed class PlotGridReader(Section plot, Plan plan, Problems problems)
                 Math.Log(value / range.From) / Math.Log(range.To / range.From) * (range.Count - 1),
             RangeAxis range => (value - range.From) / (range.To - range.From) * (range.Count - 1),
             ListAxis list => list.Values.ToList().IndexOf(value),
+
+            // The rows of a sample or a table are counted from 1.
             _ => value - 1,
         });
-        return position >= 0 && position < axis.Count
-            ? (long)position
-            : Misfit<long?>(item.Place, $"The sweep has no {name} = {Numbers.Brief(value)}");
+        if (position >= 0 && position < axis.Count)
+        {
+            return (long)position;
+        }
+
+        LeaveOut(item.Place, $"The sweep has no {name} = {Numbers.Brief(value)}");
+        return null;
     }
 
-    private T? Misfit<T>(Place place, string reason)
+    private void LeaveOut(Place place, string reason)
     {
         problems.Warn(place, $"This picture is left out. {reason}.");
         fits = false;
-        return default;
     }
 }

@@ -15,7 +15,9 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
         "nullclines", "equilibria", "field", .. PictureStyleReader.Keys,
     ];
 
-    /// <summary>In the order of <see cref="PlotKind"/>, with the keys that each takes besides those that all do.</summary>
+    /// <summary>
+    /// In the order of <see cref="PlotKind"/>, with the keys that each takes besides those that all do.
+    /// </summary>
     public static readonly OrderedDictionary<string, string[]> Kinds = new()
     {
         ["map"] = ["x", "y", "show", "show_labels", "where", "log", "limits"],
@@ -32,22 +34,23 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
     };
 
     private const int MostGroups = 12;
+    private const int LongestName = 100;
 
     private readonly PlotGridReader grid = new(plot, study.Plan, problems);
     private readonly List<(string Name, Place Place)> mentions = [];
 
     public static List<PlotRequest> ReadAll(IEnumerable<TomlTable> tables, StudyDefinition study, Problems problems)
     {
-        var (requests, names) = (new List<PlotRequest>(), new HashSet<string>(StringComparer.OrdinalIgnoreCase));
+        var requests = new List<PlotRequest>();
+        var names = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
         foreach (var (index, table) in tables.Index())
         {
             var section = new Section(StartNames.AsAxes(table, study), "[[plot]]", problems, Keys);
             var name = section.Text("name") ?? $"plot-{index + 1}";
-            if (name is not { Length: > 0 and <= 100 } || name[0] == '.'
-                || !name.All(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_' or '.'))
+            if (!IsFileName(name))
             {
-                section.Error("name",
-                    "'name' becomes a file's name, so use only letters, digits, '-', '_' and '.'. Put other text in 'title'.");
+                section.Error("name", "'name' becomes a file's name, so use only letters, digits, '-', '_' and '.'. "
+                    + "Put other text in 'title'.");
             }
             else if (!names.Add(name))
             {
@@ -63,6 +66,10 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
         return requests;
     }
 
+    private static bool IsFileName(string name) =>
+        name is { Length: > 0 and <= LongestName } and not ['.', ..]
+        && name.All(letter => char.IsLetterOrDigit(letter) || letter is '-' or '_' or '.');
+
     private PlotRequest? Read(string name)
     {
         var at = grid.At();
@@ -75,14 +82,18 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
         var request = new PlotRequest(name, default) { At = at, Overlay = grid.Axis("overlay", drawn: false) };
         var kind = written is null ? grid.UsualKind(request) : (PlotKind)Kinds.IndexOf(written);
         var (word, takes) = Kinds.GetAt((int)kind);
-        foreach (var key in Keys.Except(["kind", "name", "title", "at", .. PictureStyleReader.Keys, .. takes]).Where(plot.Has))
+        string[] allowed = ["kind", "name", "title", "at", .. PictureStyleReader.Keys, .. takes];
+        foreach (var key in Keys.Except(allowed).Where(plot.Has))
         {
             plot.Error(key, $"A {word} picture takes no '{key}'. Remove it, or choose another kind.");
         }
 
         var onlyStyles = PictureStyleReader.Keys.Any(plot.Has)
             && !Keys.Except(["name", "title", .. PictureStyleReader.Keys]).Any(plot.Has);
-        if (Lacking(kind) is { } need && !(onlyStyles && name is ("trait" or "values")))
+
+        // An entry that only restyles an optimum's default picture need not say what it shows.
+        var restylesDefault = onlyStyles && name is "trait" or "values";
+        if (Lacking(kind) is { } need && !restylesDefault)
         {
             plot.Error("kind", $"A {word} picture needs {need}.");
         }
@@ -92,7 +103,11 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
         {
             // These name whole families, which have no column.
             var families = ReportedFamilies.Of(study).Select(family => family.Name).ToList();
-            mentions.ForEach(one => new TomlText(one.Name, one.Place).AsName("show", "an indexed variable", families, problems));
+            foreach (var (family, place) in mentions)
+            {
+                new TomlText(family, place).AsName("show", "an indexed variable", families, problems);
+            }
+
             mentions.Clear();
         }
 
@@ -117,12 +132,14 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
         return grid.Fits(request, alongOne) ? WithScales(request) : null;
     }
 
+    /// <summary>What the study would need for such a picture, or null if it has it.</summary>
     private string? Lacking(PlotKind kind) => kind switch
     {
         PlotKind.Time when !study.Analysis.Draws(kind) || study.Time.Samples is null =>
             $"{AnalysesThatDraw(kind)} and 'samples' in [time]",
         PlotKind.Phase or PlotKind.Trait when !study.Analysis.Draws(kind) => AnalysesThatDraw(kind),
-        PlotKind.Phase when study.Model.States.Length + study.Observe.Count < 2 => "two variables. Add one to 'observe'",
+        PlotKind.Phase when study.Model.States.Length + study.Observe.Count < 2 =>
+            "two variables. Add one to 'observe'",
         PlotKind.Effects when study.Effects is null => "an [effects] section",
         PlotKind.Patches when !ReportedFamilies.Of(study).Any() => "a state or an observed expression with an index",
         PlotKind.Patches when !ReportedFamilies.IsOverTime(study, null) && PlotAxes.Drawable(study.Plan) is [] =>
@@ -144,8 +161,8 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
         var wanted = plot.Flag(key);
         if (wanted is true && (states.Length != 2 || !mentions.TrueForAll(mention => states.Contains(mention.Name))))
         {
-            plot.Error(key,
-                $"'{key}' needs a model of two states, drawn against each other. Remove it, or hold the other states fixed.");
+            plot.Error(key, $"'{key}' needs a model of two states, drawn against each other. "
+                + "Remove it, or hold the other states fixed.");
         }
 
         return wanted;
@@ -153,13 +170,13 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
 
     private string[][] Show()
     {
-        string[][] groups = [.. (plot["show"]?.AsItems() ?? [])
-            .Select(group => group.AsItems().Select(item => Mention(item, "show")).OfType<string>().ToArray())];
-        if (groups.Length > MostGroups
-            || groups.Where(group => group.Length > 1).SelectMany(group => group).Distinct().Count() > PlotRequest.MostSeries)
+        string[] Group(TomlValue group) => [.. group.AsItems().Select(item => Mention(item, "show")).OfType<string>()];
+        string[][] groups = [.. (plot["show"]?.AsItems() ?? []).Select(Group)];
+        var sharingPanels = groups.Where(group => group.Length > 1).SelectMany(group => group).Distinct().Count();
+        if (groups.Length > MostGroups || sharingPanels > PlotRequest.MostSeries)
         {
-            plot.Error("show",
-                $"A picture can show {MostGroups} groups, and tell {PlotRequest.MostSeries} lines apart. Split this one in two.");
+            plot.Error("show", $"A picture can show {MostGroups} groups, and tell {PlotRequest.MostSeries} lines "
+                + "apart. Split this one in two.");
         }
 
         return Array.FindAll(groups, group => group.Length > 0);
@@ -188,11 +205,23 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
         return regimes.Length == 0 ? null : plot.Choice("where", regimes);
     }
 
+    /// <summary>The quantities on the picture's vertical axes or colour bars.</summary>
+    private string[] Shown(PlotRequest request)
+    {
+        if (request.Kind == PlotKind.Trait && study.Optimum is { } optimum)
+        {
+            return [optimum.Growth, optimum.Mortality];
+        }
+
+        var states = study.Model.States.Select(state => state.Name!);
+        return request.Show.Count > 0
+            ? [.. request.Show.SelectMany(group => group)]
+            : [.. states, .. study.Model.Expressions.Keys, .. study.Families.Keys];
+    }
+
     private PlotRequest WithScales(PlotRequest request)
     {
-        string[] shown = request.Kind == PlotKind.Trait && study.Optimum is { } optimum ? [optimum.Growth, optimum.Mortality]
-            : request.Show.Count > 0 ? [.. request.Show.SelectMany(group => group)]
-            : [.. study.Model.States.Select(state => state.Name!), .. study.Model.Expressions.Keys, .. study.Families.Keys];
+        var shown = Shown(request);
         IEnumerable<string?> across = request.Kind switch
         {
             PlotKind.Map => [],
@@ -204,13 +233,23 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
         };
         string[] scaled = [.. shown, .. across.OfType<string>()];
         var log = NamesOrAll("log", scaled, shown);
-        return request with { Relative = NamesOrAll("relative", shown, shown), Log = log, Limits = Limits(scaled, log) };
+        var relative = NamesOrAll("relative", shown, shown);
+        return request with { Relative = relative, Log = log, Limits = Limits(scaled, log) };
     }
 
-    private string[] NamesOrAll(string key, string[] known, string[] all) => plot[key] is TomlFlag flag
-        ? flag.Value ? all : []
-        : [.. (plot[key]?.AsItems() ?? []).Select(item => item.AsName(key, "something that this picture shows", known, problems))
-            .OfType<string>()];
+    /// <summary>
+    /// A key that takes some of the <paramref name="known"/> names, or true for <paramref name="all"/>.
+    /// </summary>
+    private string[] NamesOrAll(string key, string[] known, string[] all)
+    {
+        if (plot[key] is TomlFlag flag)
+        {
+            return flag.Value ? all : [];
+        }
+
+        string? Name(TomlValue item) => item.AsName(key, "something that this picture shows", known, problems);
+        return [.. (plot[key]?.AsItems() ?? []).Select(Name).OfType<string>()];
+    }
 
     private Dictionary<string, (double, double)> Limits(string[] known, string[] log)
     {
@@ -219,15 +258,18 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
         {
             if (!known.Contains(name))
             {
-                problems.Add(place, $"This picture has no scale for '{name}' that can be limited.{Spelling.Hint(name, known)}");
+                problems.Add(place,
+                    $"This picture has no scale for '{name}' that can be limited.{Spelling.Hint(name, known)}");
             }
-            else if (value.AsNumbers(name, problems) is [var from, var to] && from < to && (from > 0 || !log.Contains(name)))
+            else if (value.AsNumbers(name, problems) is [var from, var to]
+                && from < to && (from > 0 || !log.Contains(name)))
             {
                 limits[name] = (from, to);
             }
             else
             {
-                problems.Add(value.Place, "Limits are two rising numbers, as in [0, 2], and above zero on a logarithmic scale.");
+                problems.Add(value.Place,
+                    "Limits are two rising numbers, as in [0, 2], and above zero on a logarithmic scale.");
             }
         }
 

@@ -18,7 +18,9 @@ internal enum PlotKind
     Sensitivity,
 }
 
-/// <summary>One picture: a <c>[[plot]]</c> entry or a default. What it leaves unset is chosen to suit the study.</summary>
+/// <summary>
+/// One picture: a <c>[[plot]]</c> entry or a default. What it leaves unset is chosen to suit the study.
+/// </summary>
 /// <param name="Name">Its files' name, without the extension.</param>
 /// <param name="Kind">What is drawn.</param>
 internal sealed record PlotRequest(string Name, PlotKind Kind)
@@ -62,7 +64,9 @@ internal sealed record PlotRequest(string Name, PlotKind Kind)
     public IReadOnlyDictionary<string, (double From, double To)> Limits { get; init; } =
         new Dictionary<string, (double, double)>();
 
-    /// <summary>Parts of a phase portrait. Null draws them where the picture is the plane of a two-state model.</summary>
+    /// <summary>
+    /// Parts of a phase portrait. Null draws them where the picture is the plane of a two-state model.
+    /// </summary>
     public bool? Nullclines { get; init; }
 
     public bool? Equilibria { get; init; }
@@ -71,7 +75,9 @@ internal sealed record PlotRequest(string Name, PlotKind Kind)
 
     public PictureStyle Style { get; init; } = PictureStyle.Default;
 
-    /// <summary>It says only how to finish the default picture of its name, if there is one, and not what to draw.</summary>
+    /// <summary>
+    /// It says only how to finish the default picture of its name, if there is one, and not what to draw.
+    /// </summary>
     public bool OnlyStyles { get; init; }
 
     /// <summary>Where it names results. They are checked once the analysis's columns are known.</summary>

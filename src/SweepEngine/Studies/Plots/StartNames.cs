@@ -2,17 +2,18 @@ using SweepEngine.Input.Toml;
 
 namespace SweepEngine.Studies.Plots;
 
-/// <summary>Lets a <c>[[plot]]</c> name a swept start as its column does, <c>u_init</c>, wherever it names an axis.</summary>
+/// <summary>
+/// Lets a <c>[[plot]]</c> name a swept start as its column does, <c>u_init</c>, wherever it names an axis.
+/// </summary>
 internal static class StartNames
 {
     private const string Suffix = "_init";
 
     public static TomlTable AsAxes(TomlTable plot, StudyDefinition study)
     {
-        string Axis(string name) => name.EndsWith(Suffix, StringComparison.Ordinal) && study.Model.Find(name) is null
-            && study.Model.States.Any(state => state.Name + Suffix == name)
-                ? name[..^Suffix.Length]
-                : name;
+        bool IsStart(string name) =>
+            study.Model.States.Any(state => state.Name + Suffix == name) && study.Model.Find(name) is null;
+        string Axis(string name) => IsStart(name) ? name[..^Suffix.Length] : name;
         TomlValue Renamed(TomlValue value) => value switch
         {
             TomlText text => text with { Value = Axis(text.Value) },
@@ -25,7 +26,7 @@ internal static class StartNames
         var isPhase = plot.Keyword("kind")?.Value is TomlText kind
             && kind.Value.Equals("phase", StringComparison.OrdinalIgnoreCase);
         string[] keys = isPhase ? ["overlay", "at"] : ["overlay", "at", "x", "y", "log", "limits"];
-        return plot.Copy(entry =>
-            keys.Contains(entry.Key, StringComparer.OrdinalIgnoreCase) ? entry with { Value = Renamed(entry.Value) } : entry);
+        bool NamesAxes(TomlEntry entry) => keys.Contains(entry.Key, StringComparer.OrdinalIgnoreCase);
+        return plot.Copy(entry => NamesAxes(entry) ? entry with { Value = Renamed(entry.Value) } : entry);
     }
 }

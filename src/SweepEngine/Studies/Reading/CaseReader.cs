@@ -16,29 +16,27 @@ internal sealed class CaseReader
 
     public CaseReader(TomlTable cases, SettableNames names, Problems problems)
     {
-        (this.cases, this.problems) = (cases, problems);
+        this.cases = cases;
+        this.problems = problems;
         for (var index = 0; index < cases.Entries.Count; index++)
         {
             var one = cases.Entries[index];
             foreach (var setting in one.Value.AsTable(one.Key, problems)?.Entries ?? [])
             {
-                if (names.Resolve(setting.Key) is not { } name)
+                if (names.Resolve(setting.Key) is { } name)
                 {
-                    problems.Add(setting.Place, setting.Value is TomlTable && char.IsAsciiDigit(setting.Key.FirstOrDefault())
-                        ? $"A name with a dot in it needs quotes: \"{one.Key}.{setting.Key}\"."
-                        : names.Refusal(setting.Key));
-                    continue;
+                    var byCase = ValuesOf(name, setting.Place);
+                    byCase[index] = setting.Value.AsNumber(setting.Key, problems) ?? double.NaN;
                 }
-
-                if (places.TryAdd(name, setting.Place))
+                else if (setting.Value is TomlTable && char.IsAsciiDigit(setting.Key.FirstOrDefault()))
                 {
-                    values[name] = (long)places.Count * cases.Entries.Count <= Limits.CaseValues
-                        ? new double?[cases.Entries.Count]
-                        : throw problems.Fatal(cases.Place,
-                            $"The cases hold more than {Numbers.Grouped(Limits.CaseValues)} values. Use a 'points' table.");
+                    // TOML reads the case K=0.5 as a table "5" inside the case "K=0".
+                    problems.Add(setting.Place, $"A name with a dot in it needs quotes: \"{one.Key}.{setting.Key}\".");
                 }
-
-                values[name][index] = setting.Value.AsNumber(setting.Key, problems) ?? double.NaN;
+                else
+                {
+                    problems.Add(setting.Place, names.Refusal(setting.Key));
+                }
             }
         }
     }
@@ -55,20 +53,45 @@ internal sealed class CaseReader
     /// </summary>
     public CaseAxis? Axis(IReadOnlyDictionary<string, double> defaults, TomlTable parameters, TomlTable initial)
     {
-        foreach (var name in Names.Where(name => !AllSet(name) && (parameters.Named(name) ?? initial.Named(name)) is null))
+        bool HasDefault(string name) => (parameters.Named(name) ?? initial.Named(name)) is not null;
+        foreach (var name in Names.Where(name => !AllSet(name) && !HasDefault(name)))
         {
             var silent = cases.Entries[Array.IndexOf(values[name], null)];
-            problems.Add(silent.Place,
-                $"The case '{silent.Key}' gives '{name}' no value. Set it in every case, or give it a value outside [cases].");
+            problems.Add(silent.Place, $"The case '{silent.Key}' gives '{name}' no value. "
+                + "Set it in every case, or give it a value outside [cases].");
         }
 
-        return cases.Entries.Count == 0 ? null : new CaseAxis(
-            [.. cases.Keys],
-            [.. Names],
-            [.. Names.Select(
-                name => Array.ConvertAll(values[name], value => value ?? defaults.GetValueOrDefault(name, double.NaN)))])
+        if (cases.Entries.Count == 0)
+        {
+            return null;
+        }
+
+        double[] Filled(string name) =>
+            Array.ConvertAll(values[name], value => value ?? defaults.GetValueOrDefault(name, double.NaN));
+        return new CaseAxis([.. cases.Keys], [.. Names], [.. Names.Select(Filled)])
         {
             Sets = (one, name) => values.GetValueOrDefault(name)?[one] is not null,
         };
+    }
+
+    /// <summary>Throws if so many names in so many cases would pass the limit.</summary>
+    public static void CheckSize(int names, int caseCount, Place place, Problems problems)
+    {
+        if ((long)names * caseCount > Limits.CaseValues)
+        {
+            throw problems.Fatal(place,
+                $"The cases hold more than {Numbers.Grouped(Limits.CaseValues)} values. Use a 'points' table.");
+        }
+    }
+
+    private double?[] ValuesOf(string name, Place place)
+    {
+        if (places.TryAdd(name, place))
+        {
+            CheckSize(places.Count, cases.Entries.Count, cases.Place, problems);
+            values[name] = new double?[cases.Entries.Count];
+        }
+
+        return values[name];
     }
 }

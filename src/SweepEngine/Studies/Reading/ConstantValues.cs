@@ -4,23 +4,28 @@ using SweepEngine.Input.Toml;
 
 namespace SweepEngine.Studies.Reading;
 
-/// <summary>Works out quoted formulas of numbers alone, such as "2*pi" and "10^-8", wherever a number may stand.</summary>
+/// <summary>
+/// Works out quoted formulas of numbers alone, such as "2*pi" and "10^-8", wherever a number may stand.
+/// </summary>
 internal static class ConstantValues
 {
-    private static readonly string[] Sections =
-        ["parameters", "initial", "cases", "arrays", "time", "solver", "attractor", "sampling", "contours", "optimum"];
-
     public static void Fold(StudyDraft draft)
     {
-        var knowsPi = !draft.Parameters.Keys.Concat(draft.Cases.SelectMany(one => one.Keys))
-            .Concat(draft.Statements.Select(statement => statement.Name)).Any(name => name is "pi" or "π");
+        var knowsPi = !draft.Parameters.Keys
+            .Concat(draft.Cases.SelectMany(one => one.Keys))
+            .Concat(draft.Statements.Select(statement => statement.Name))
+            .Any(name => name is "pi" or "π");
+
         TomlValue Folded(TomlValue value, bool mayBeName)
         {
             switch (value)
             {
-                case TomlText text when !(mayBeName && Names.IsValid(text.Value.Trim()))
-                    && draft.TryParse(text) is { } formula && ConstantFormula.Value(formula, knowsPi) is { } number:
-                    return new TomlNumber(number, text.Place);
+                case TomlText text when mayBeName && Names.IsValid(text.Value.Trim()):
+                    break;
+                case TomlText text when draft.TryParse(text) is { } formula:
+                    return ConstantFormula.Value(formula, knowsPi) is { } number
+                        ? new TomlNumber(number, text.Place)
+                        : value;
                 case TomlList list:
                     for (var i = 0; i < list.Items.Count; i++)
                     {
@@ -31,6 +36,7 @@ internal static class ConstantValues
                 case TomlTable table:
                     foreach (var entry in table.Entries.Where(entry => entry.Value is not TomlNumber).ToList())
                     {
+                        // These keys of [optimum] take names, and one of those may be "pi".
                         var isName = entry.Key.ToLowerInvariant() is "trait" or "growth" or "mortality";
                         table.Set(entry with { Value = Folded(entry.Value, isName) });
                     }
@@ -41,9 +47,12 @@ internal static class ConstantValues
             return value;
         }
 
-        foreach (var section in Sections.Select(key => draft.Top[key]).OfType<TomlTable>())
+        foreach (var key in StudyFormat.NamesOf(key => key.TakesConstants))
         {
-            Folded(section, mayBeName: false);
+            if (draft.Top[key] is TomlTable table)
+            {
+                Folded(table, mayBeName: false);
+            }
         }
     }
 }

@@ -7,12 +7,10 @@ namespace SweepEngine.Studies.Reading;
 /// <summary>Reads <c>[continuation]</c>.</summary>
 internal static class ContinuationReader
 {
-    public static readonly string[] Keys = ["cycles"];
-
     /// <summary>Whether to follow cycles, or null to leave that to the analysis.</summary>
     public static bool? Read(StudyDraft draft, AnalysisDescription? analysis, Plan? plan, Problems problems)
     {
-        var section = new Section(draft.Table("continuation"), "[continuation]", problems, Keys);
+        var section = draft.Open("continuation", problems);
         var cycles = section.Flag("cycles");
         var ranges = plan?.Axes.Count(axis => axis is RangeAxis { Count: > 1 });
         if (cycles is true && (analysis?.Takes("continuation") is false || ranges is 0 or > 2))

@@ -10,19 +10,22 @@ namespace SweepEngine.Studies.Reading;
 /// </summary>
 internal static class DraftReader
 {
+    /// <summary>The top-level values that people write below a section's heading by mistake.</summary>
+    private static readonly string[] OftenMisplaced = ["analysis", "model", "equations", "observe", "points"];
+
     public static bool IsXpp(string path) => Path.GetExtension(path).Equals(".ode", StringComparison.OrdinalIgnoreCase);
 
     public static StudyDraft Read(SourceText source, Problems problems, int depth = 0)
     {
         if (source.EncodingIsGuessed)
         {
-            problems.Warn(source.Whole,
-                "This file is not UTF-8, and is read as Windows-1252. If names or labels look wrong, save it as UTF-8.");
+            problems.Warn(source.Whole, "This file is not UTF-8, and is read as Windows-1252. "
+                + "If names or labels look wrong, save it as UTF-8.");
         }
 
         var root = new TomlReader(source, problems).Read();
         LiftMisplacedKeys(root, problems);
-        var draft = new StudyDraft(root, new Section(root, "the study", problems, StudyDraft.Keys));
+        var draft = new StudyDraft(root, new Section(root, "the study", problems, StudyFormat.Names));
         if (draft.Top.Text("equations") is { } equations)
         {
             draft.Equations = equations.TrimEnd() + "\n";
@@ -56,7 +59,9 @@ internal static class DraftReader
         }
     }
 
-    /// <summary>In TOML, a key written below a [section] belongs to that section, which surprises most newcomers.</summary>
+    /// <summary>
+    /// In TOML, a key written below a [section] belongs to that section, which surprises most newcomers.
+    /// </summary>
     private static void LiftMisplacedKeys(TomlTable root, Problems problems)
     {
         foreach (var section in root.Entries.ToList())
@@ -66,10 +71,13 @@ internal static class DraftReader
                 continue;
             }
 
-            foreach (var key in (string[])["analysis", "model", "equations", "observe", "points"])
+            // These two give texts to the user's own names, and a variable may well be called "model".
+            var holdsTexts = section.Key is "labels" or "tables";
+            foreach (var key in OftenMisplaced)
             {
-                if (table.Named(key) is { } entry && entry.Value.AsItems() is [TomlText, ..] && root.Keyword(key) is null
-                    && (key is "analysis" or "observe" || section.Key is not ("labels" or "tables")))
+                var mayBelong = holdsTexts && key is not ("analysis" or "observe");
+                if (!mayBelong && root.Keyword(key) is null
+                    && table.Named(key) is { } entry && entry.Value.AsItems() is [TomlText, ..])
                 {
                     problems.Add(entry.Place,
                         $"Here '{key}' is part of [{section.Key}]. Move it above the first [section] line.");
@@ -84,7 +92,8 @@ internal static class DraftReader
     {
         if (depth > Limits.ModelChain)
         {
-            throw problems.Fatal(place, $"These models name each other in a circle, or more than {Limits.ModelChain} deep.");
+            throw problems.Fatal(place,
+                $"These models name each other in a circle, or more than {Limits.ModelChain} deep.");
         }
 
         if (BuiltInModels.Find(model) is { } builtIn)
@@ -95,9 +104,10 @@ internal static class DraftReader
         var path = TextFile.Locate(model, place);
         if (!Path.HasExtension(path) && !File.Exists(path))
         {
-            throw problems.Fatal(place, $"There is no built-in model or file named '{model}'." + (File.Exists(path + ".toml")
+            var hint = File.Exists(path + ".toml")
                 ? $" Did you mean '{model}.toml'?"
-                : Spelling.Hint(model, BuiltInModels.Names)));
+                : Spelling.Hint(model, BuiltInModels.Names);
+            throw problems.Fatal(place, $"There is no built-in model or file named '{model}'.{hint}");
         }
 
         var source = TextFile.Read(path, place);
@@ -106,7 +116,8 @@ internal static class DraftReader
 
     private static StudyDraft FromXpp(SourceText source, Problems problems)
     {
-        var (model, root) = (new XppReader(source, problems).Read(), new TomlTable(source.Whole));
+        var model = new XppReader(source, problems).Read();
+        var root = new TomlTable(source.Whole);
         root.Set("parameters", model.Parameters);
         root.Set("initial", model.Initial);
         if (model.Events.Count > 0)
@@ -114,7 +125,7 @@ internal static class DraftReader
             root.Set("event", new TomlList(model.Events, source.Whole));
         }
 
-        return new StudyDraft(root, new Section(root, "the model", problems, StudyDraft.Keys))
+        return new StudyDraft(root, new Section(root, "the model", problems, StudyFormat.Names))
         {
             Statements = model.Statements,
             Equations = EquationPrinter.Print(model.Statements),
@@ -124,7 +135,8 @@ internal static class DraftReader
 
     private static void Inherit(StudyDraft draft, StudyDraft model)
     {
-        (draft.Model, draft.Xpp) = (model, model.Xpp);
+        draft.Model = model;
+        draft.Xpp = model.Xpp;
         var redefined = draft.Statements.Select(EquationPrinter.NameOf).ToHashSet();
         var states = draft.Rates.Select(rate => rate.Name).ToHashSet();
         MergeEquations(draft, model, redefined);
@@ -133,7 +145,8 @@ internal static class DraftReader
             Array.ForEach([draft.Parameters, draft.Initial, .. draft.Cases], table => table.Rename(draft.Respell));
         }
 
-        Fill(draft.Parameters, model.Parameters.Entries.Where(entry => !redefined.Contains(entry.Key)).Select(WithoutSweep));
+        var parameters = model.Parameters.Entries.Where(entry => !redefined.Contains(entry.Key));
+        Fill(draft.Parameters, parameters.Select(WithoutSweep));
         var starts = model.Initial.Entries.Where(entry => !redefined.Contains(entry.Key) || states.Contains(entry.Key));
         Fill(draft.Initial, starts.Select(WithoutSweep));
         Fill(draft.Table("tables"), model.Table("tables").Entries.Where(entry => !redefined.Contains(entry.Key)));
@@ -153,26 +166,30 @@ internal static class DraftReader
         if (model.Top["event"] is { } inherited)
         {
             var own = draft.Top["event"]?.AsItems() ?? [];
-            var kept = inherited.AsItems().Where(one => NameOf(one) is not { } name || !own.Select(NameOf).Contains(name));
+            var replaced = own.Select(NameOf).OfType<string>().ToHashSet();
+            var kept = inherited.AsItems().Where(one => NameOf(one) is not { } name || !replaced.Contains(name));
             draft.Set("event", new TomlList([.. kept, .. own], inherited.Place));
         }
     }
 
-    /// <summary>The study's own equations replace those of the same name, in their positions, and the rest are added.</summary>
+    /// <summary>
+    /// The study's own equations replace those of the same name, in their positions, and the rest are added.
+    /// </summary>
     private static void MergeEquations(StudyDraft draft, StudyDraft model, HashSet<string> redefined)
     {
         var own = draft.Statements.ToLookup(EquationPrinter.NameOf);
         var inherited = model.Statements.Select(EquationPrinter.NameOf).ToHashSet();
-        draft.Statements =
-        [
-            .. model.Statements.SelectMany(statement => own[EquationPrinter.NameOf(statement)].DefaultIfEmpty(statement)),
-            .. draft.Statements.Where(statement => !inherited.Contains(EquationPrinter.NameOf(statement))),
-        ];
+        var merged = model.Statements.SelectMany(one => own[EquationPrinter.NameOf(one)].DefaultIfEmpty(one));
+        var added = draft.Statements.Where(one => !inherited.Contains(EquationPrinter.NameOf(one)));
+        draft.Statements = [.. merged, .. added];
+
+        // The text keeps its comments and layout unless a statement has to be taken out of it.
         draft.Equations = inherited.Overlaps(redefined)
             ? EquationPrinter.Print(draft.Statements)
             : model.Equations + draft.Equations;
     }
 
+    /// <summary>A model's range with a <c>default</c> is inherited as that one value.</summary>
     private static TomlEntry WithoutSweep(TomlEntry entry) =>
         (entry.Value as TomlTable)?.Keyword("default") is { } value ? entry with { Value = value.Value } : entry;
 

@@ -15,7 +15,8 @@ namespace SweepEngine.Studies.Reading;
 /// <param name="problems">Where mistakes go.</param>
 internal sealed class EventReader(StudyDraft draft, Model model, Plan? plan, FormulaReader formulas, Problems problems)
 {
-    public static readonly string[] Keys = ["name", "every", "first", "times", "when", "set", "stop"];
+    /// <summary>The keys that say when an event happens. It must have exactly one.</summary>
+    private static readonly string[] Triggers = ["every", "times", "when"];
 
     private readonly HashSet<string> names = new(StringComparer.OrdinalIgnoreCase);
 
@@ -30,11 +31,6 @@ internal sealed class EventReader(StudyDraft draft, Model model, Plan? plan, For
 
         ModelEvent[] events =
             [.. tables.Select((table, i) => Read(table, tables.Length == 1 ? "event" : $"event{i + 1}", analysis))];
-        if (tables is [var first, ..] && analysis is { IsSteadyState: true })
-        {
-            problems.Add(first.Place, "A model with events does not rest where its rates do. "
-                + "Use analysis = \"attractor\" for the long run, or remove the events.");
-        }
 
         if (tables is [var unused, ..] && analysis is { UsesRates: false })
         {
@@ -47,20 +43,22 @@ internal sealed class EventReader(StudyDraft draft, Model model, Plan? plan, For
 
     private ModelEvent Read(TomlTable table, string usualName, AnalysisDescription? analysis)
     {
-        var section = new Section(table, "[[event]]", problems, Keys);
+        var section = StudyDraft.Open("event", table, problems);
         var one = new ModelEvent(Name(section, usualName), After(section)) { Stops = section.Flag("stop") ?? false };
         var runsForever = analysis is { Integrates: true, IsAsymptotic: true };
         if (one.Stops && runsForever)
         {
-            section.Error("stop", "An orbit that stops has no attractor. Remove 'stop', or use analysis = \"trajectory\".");
+            section.Error("stop",
+                "An orbit that stops has no attractor. Remove 'stop', or use analysis = \"trajectory\".");
         }
 
         if (!section.Has("set") && !one.Stops && !section.HasMisspeltKey && runsForever)
         {
-            problems.Warn(table.Place, "This event sets nothing, and only a trajectory counts events, so it has no effect.");
+            problems.Warn(table.Place,
+                "This event sets nothing, and only a trajectory counts events, so it has no effect.");
         }
 
-        string[] triggers = [.. ((string[])["every", "times", "when"]).Where(section.Has)];
+        var triggers = Array.FindAll(Triggers, section.Has);
         if (triggers.Length > 1)
         {
             section.Error(triggers[1],
@@ -69,12 +67,13 @@ internal sealed class EventReader(StudyDraft draft, Model model, Plan? plan, For
         }
         else if (triggers is [] && !section.HasMisspeltKey)
         {
-            problems.Add(
-                table.Place, "This event does not say when it happens. Add every = 1, times = [5, 20] or when = \"N > 1\".");
+            problems.Add(table.Place,
+                "This event does not say when it happens. Add every = 1, times = [5, 20] or when = \"N > 1\".");
         }
         else if (section.Has("first") && !section.Has("every"))
         {
-            section.Error("first", "'first' moves the first of the events that 'every' repeats. For a single one, use 'times'.");
+            section.Error("first",
+                "'first' moves the first of the events that 'every' repeats. For a single one, use 'times'.");
         }
 
         return triggers switch
@@ -102,6 +101,7 @@ internal sealed class EventReader(StudyDraft draft, Model model, Plan? plan, For
         return name;
     }
 
+    /// <summary>Each state just after the event.</summary>
     private Sym[] After(Section section)
     {
         Sym[] after = [.. model.States];
@@ -115,10 +115,11 @@ internal sealed class EventReader(StudyDraft draft, Model model, Plan? plan, For
                 continue;
             }
 
+            var constantRate = model.IsMap ? $"{name}(t+1) = {name}" : $"d{name}/dt = 0";
             problems.Add(entry.Place, model.Find(name) is null
                 ? $"An event sets states, and '{name}' is not one.{Spelling.Hint(name, states)}"
                 : $"An event sets only states, and '{name}' is not one. To let events change it, give it the equation "
-                    + $"{(model.IsMap ? $"{name}(t+1) = {name}" : $"d{name}/dt = 0")} and put its value in [initial].");
+                    + $"{constantRate} and put its value in [initial].");
         }
 
         return after;
@@ -135,11 +136,13 @@ internal sealed class EventReader(StudyDraft draft, Model model, Plan? plan, For
             }
             else
             {
-                problems.Warn(section.PlaceOf("every"), "'every' may be 0 or less at some points, which get the status pile-up.");
+                problems.Warn(section.PlaceOf("every"),
+                    "'every' may be 0 or less at some points, which get the status pile-up.");
             }
         }
 
-        return one with { Every = every, Times = [section["first"] is { } first ? Moment(first, "first") : every] };
+        var first = section["first"] is { } given ? Moment(given, "first") : every;
+        return one with { Every = every, Times = [first] };
     }
 
     private Sym[] Times(Section section)
@@ -147,13 +150,14 @@ internal sealed class EventReader(StudyDraft draft, Model model, Plan? plan, For
         var items = section["times"]!.AsItems();
         if (items.Count is 0 or > Limits.EventTimes)
         {
-            section.Error("times", $"'times' takes from 1 to {Limits.EventTimes} times. For regular ones, use 'every'.");
+            section.Error("times",
+                $"'times' takes from 1 to {Limits.EventTimes} times. For regular ones, use 'every'.");
             return [Sym.One];
         }
 
         Sym[] times = [.. items.Select(item => Moment(item, "times"))];
-        if (times.Where(time => time.IsConstant).CountBy(time => time.Value).FirstOrDefault(same => same.Value > 1) is
-            { Value: > 1, Key: var twice and not double.NaN })
+        var counts = times.Where(time => time.IsConstant).CountBy(time => time.Value);
+        if (counts.FirstOrDefault(count => count.Value > 1) is { Value: > 1, Key: var twice and not double.NaN })
         {
             section.Error("times", $"The time {Numbers.Brief(twice)} is listed twice.");
         }
@@ -187,22 +191,32 @@ internal sealed class EventReader(StudyDraft draft, Model model, Plan? plan, For
         {
             problems.Add(value.Place, "This test reads no state and not the time, so it can never turn true.");
         }
-        else if (InstantTests.AnyIn([test.Node], model))
+        else if (EqualityCheck.HoldsOnlyForAnInstant([test.Node], model))
         {
-            problems.Add(value.Place, "An orbit passes through an exact value in no time, so '==' would never turn true here. "
+            problems.Add(value.Place,
+                "An orbit passes through an exact value in no time, so '==' would never turn true here. "
                 + "Use '>' or '<', or 'times' for a set time.");
         }
 
         return test;
     }
 
+    /// <summary>The values that a formula of parameters can take over the study. Unknown after a mistake.</summary>
     private Interval Bounds(Sym formula)
     {
+        if (plan is null || problems.ErrorCount > 0)
+        {
+            return Interval.Any;
+        }
+
         var order = Graph.Order([formula]);
-        var used = order.FindAll(node => node.Op == Op.Variable);
-        Interval Range(Sym parameter) => new(plan!.Bounds(parameter.Name!).Min, plan.Bounds(parameter.Name!).Max);
-        return plan is null || problems.ErrorCount > 0
-            ? Interval.Any
-            : Interval.Evaluate(order, used.ToDictionary(parameter => parameter, Range))[formula];
+        var ranges = new Dictionary<Sym, Interval>();
+        foreach (var parameter in order.Where(node => node.Op == Op.Variable))
+        {
+            var (min, max) = plan.Bounds(parameter.Name!);
+            ranges[parameter] = new Interval(min, max);
+        }
+
+        return Interval.Evaluate(order, ranges)[formula];
     }
 }

@@ -6,8 +6,8 @@ using SweepEngine.Symbolic;
 namespace SweepEngine.Studies.Reading;
 
 /// <summary>
-/// Compiles the values of keys that may be a number or a quoted formula of the model's names, into graphs over the model's
-/// variables. A mistake is reported at its place inside the quotes, and gives null.
+/// Compiles the values of keys that may be a number or a quoted formula of the model's names, into graphs over the
+/// model's variables. A mistake is reported at its place inside the quotes, and gives null.
 /// </summary>
 internal sealed class FormulaReader(ModelCompiler compiler, Model model, Problems problems)
 {
@@ -23,7 +23,8 @@ internal sealed class FormulaReader(ModelCompiler compiler, Model model, Problem
     public Sym? OfParameters(TomlValue value, string key)
     {
         var result = Value(value, key);
-        if (result is not null && Graph.Order([result]).Intersect([.. model.States, model.Time]).FirstOrDefault() is { } moving)
+        var nodes = result is null ? [] : Graph.Order([result]);
+        if (nodes.Intersect([.. model.States, model.Time]).FirstOrDefault() is { } moving)
         {
             problems.Add(value.Place, $"'{key}' may depend only on parameters, and this depends on '{moving.Name}'.");
             return null;
@@ -50,10 +51,12 @@ internal sealed class FormulaReader(ModelCompiler compiler, Model model, Problem
         where T : class
     {
         var before = problems.ErrorCount;
-        var formula = value is TomlFormula expanded ? expanded.Formula
-            : value is TomlText text ? problems.Attempt(() => EquationParser.ParseFormula(text))
-            : value.AsNumber(key, problems) is { } number ? new Literal(number, value.Place)
-            : null;
+        var formula = value switch
+        {
+            TomlFormula expanded => expanded.Formula,
+            TomlText text => problems.Attempt(() => EquationParser.ParseFormula(text)),
+            _ => value.AsNumber(key, problems) is { } number ? new Literal(number, value.Place) : null,
+        };
         var result = formula is null ? null : compile(formula);
         return problems.ErrorCount > before ? null : result;
     }

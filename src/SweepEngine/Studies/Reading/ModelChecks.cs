@@ -7,64 +7,116 @@ namespace SweepEngine.Studies.Reading;
 /// <summary>Looks at the compiled equations for what would make a run pointless.</summary>
 internal sealed class ModelChecks(StudyDraft draft, Model model, Problems problems)
 {
+    /// <param name="analysis">Null if it is missing or misspelt.</param>
     public void SuitsAnalysis(AnalysisDescription? analysis)
     {
-        var states = model.States.Length;
-        if (states == 0 && analysis is { UsesRates: true } && draft.Initial.Entries.Count == 0)
+        if (analysis is { UsesRates: true })
         {
-            draft.Top.Error("analysis", "This analysis needs a state, and no equation has the form 'dX/dt = ...'. "
-                + "To tabulate formulas, use analysis = \"evaluate\".");
+            RequireState();
+            RefuseUnsupported(analysis);
         }
 
-        if (states > (analysis?.MostStates ?? Limits.States))
+        var limit = analysis?.MostStates ?? Limits.States;
+        if (model.States.Length > limit)
         {
-            var limit = analysis?.MostStates is < Limits.States and var own ? own : Limits.StatesWithEigenvalues;
-            var limited = AnalysisDescriptions.List(other => other.MostStates == limit);
+            var lower = limit < Limits.States ? limit : Limits.StatesWithEigenvalues;
+            var limited = AnalysisDescriptions.List(other => other.MostStates == lower);
             throw problems.Fatal(draft.Top.PlaceOf("analysis"),
-                $"The model has {states} states. The limit is {limit} for {limited}, "
+                $"The model has {model.States.Length} states. The limit is {lower} for {limited}, "
                 + $"and {Limits.States} for the other analyses.");
-        }
-
-        if (analysis is { IsSteadyState: true } && Graph.Uses(model.Rates, model.Time))
-        {
-            var use = draft.Rates.Concat(draft.Statements)
-                .SelectMany(statement => statement.References()).First(name => name.Name == "t");
-            problems.Add(use.Place,
-                "Rates that depend on time have no equilibrium. Use analysis = \"attractor\" or \"trajectory\".");
         }
     }
 
-    public void WarnOfUnusedParameters(StudyDefinition study, IEnumerable<Reference> parameters, IEnumerable<Sym> otherFormulas)
+    /// <param name="study">The whole study.</param>
+    /// <param name="parameters">Each with the place where it gets its value.</param>
+    /// <param name="otherFormulas">Those outside the equations, such as the events'.</param>
+    public void WarnOfUnusedParameters(
+        StudyDefinition study, IEnumerable<Reference> parameters, IEnumerable<Sym> otherFormulas)
     {
-        var reported = study.ReportedExpressions.Concat(study.Optimum is { } optimum
-            ? [optimum.Growth, optimum.Mortality]
-            : study.Hydra.Select(hydra => hydra.Mortality));
+        var reported = Reported(study);
         var rates = study.Analysis.UsesRates ? model.Rates : [];
-        var used = Graph.Order([.. rates, .. model.Starts, .. otherFormulas, .. reported.Select(name => model.Find(name)!)])
-            .Select(node => node.Name).OfType<string>().ToHashSet();
+        Sym[] roots = [.. rates, .. model.Starts, .. otherFormulas, .. reported.Select(name => model.Find(name)!)];
+        var used = Graph.Order(roots).Select(node => node.Name).OfType<string>().ToHashSet();
         var mentioned = draft.FreeNames();
-        foreach (var (name, place) in parameters.Where(parameter => !used.Contains(parameter.Name))
-            .Where(parameter => parameter.Name != ValueFormulas.CaseNumber).Take(Problems.MostShown))
+
+        var unused = parameters.Where(one => !used.Contains(one.Name) && one.Name != ValueFormulas.CaseNumber);
+        foreach (var (name, place) in unused.Take(Problems.MostShown))
         {
-            var hint = Spelling.Nearest(name, used) is { } nearest && !mentioned.Contains(name)
-                ? $" Did you mean '{nearest}'?"
-                : "";
+            var isMentioned = mentioned.Contains(name);
+            var hint = !isMentioned && Spelling.Nearest(name, used) is { } nearest ? $" Did you mean '{nearest}'?" : "";
             if (study.Plan.Varied.Contains(name))
             {
-                var reason = mentioned.Contains(name) ? "nothing that is reported depends on it" : "the equations never use it";
-                problems.Warn(place, $"'{name}' is swept, but {reason}, so the results will not change along it.{hint}");
+                var reason = isMentioned ? "nothing that is reported depends on it" : "the equations never use it";
+                problems.Warn(place,
+                    $"'{name}' is swept, but {reason}, so the results will not change along it.{hint}");
             }
-            else if (!mentioned.Contains(name) && draft.Parameters.Named(name) is { } entry && !draft.IsInherited(entry))
+            else if (!isMentioned && draft.Parameters.Named(name) is { } entry && !draft.IsInherited(entry))
             {
                 problems.Warn(place, $"The equations never use '{name}'.{hint}");
             }
         }
 
-        foreach (var formula in draft.Statements.Where(one => one is { IsValue: true, AddsVariable: false })
-            .Where(one => !mentioned.Contains(one.Name) && !reported.Contains(one.Name)
-                && one.Place.Source == draft.Root.Place.Source))
+        // A parameter that is given as a formula has become a statement.
+        foreach (var formula in draft.Statements.Where(one => one is { IsValue: true, AddsVariable: false }))
         {
-            problems.Warn(formula.Place, $"The equations never use '{formula.Name}'.{Spelling.Hint(formula.Name, mentioned)}");
+            var (name, place) = formula.Declaration;
+            if (!mentioned.Contains(name) && !reported.Contains(name) && place.Source == draft.Root.Place.Source)
+            {
+                problems.Warn(place, $"The equations never use '{name}'.{Spelling.Hint(name, mentioned)}");
+            }
         }
+    }
+
+    /// <summary>The expressions and parameters that the results depend on directly.</summary>
+    private static List<string> Reported(StudyDefinition study)
+    {
+        List<string> names = [.. study.ReportedExpressions, .. study.Hydra.Select(hydra => hydra.Mortality)];
+        if (study.Optimum is { } optimum)
+        {
+            names.AddRange(optimum.Growth, optimum.Mortality);
+        }
+
+        return names;
+    }
+
+    private void RequireState()
+    {
+        // A start without a state has been reported already, with better advice.
+        if (model.States.Length == 0 && draft.Initial.Entries.Count == 0)
+        {
+            draft.Top.Error("analysis", "This analysis needs a state, and no equation has the form 'dX/dt = ...'. "
+                + "To tabulate formulas, use analysis = \"evaluate\".");
+        }
+    }
+
+    private void RefuseUnsupported(AnalysisDescription analysis)
+    {
+        void Refuse(ModelFeatures feature, Func<Place?> firstUse, string message)
+        {
+            if (!analysis.Supports.HasFlag(feature) && firstUse() is { } place)
+            {
+                problems.Add(place, message);
+            }
+        }
+
+        Refuse(ModelFeatures.Events, () => draft.TablesOf("event").FirstOrDefault()?.Place,
+            "A model with events does not rest where its rates do. "
+            + "Use analysis = \"attractor\" for the long run, or remove the events.");
+        Refuse(ModelFeatures.Forcing, FirstUseOfTime,
+            "Rates that depend on time have no equilibrium. Use analysis = \"attractor\" or \"trajectory\".");
+    }
+
+    /// <summary>
+    /// Null unless the rates depend on time. A use in a rate itself is preferred to one in an expression.
+    /// </summary>
+    private Place? FirstUseOfTime()
+    {
+        if (!Graph.Uses(model.Rates, model.Time))
+        {
+            return null;
+        }
+
+        var references = draft.Rates.Concat(draft.Statements).SelectMany(statement => statement.References());
+        return references.First(reference => reference.Name == "t").Place;
     }
 }

@@ -5,10 +5,12 @@ using SweepEngine.Symbolic;
 
 namespace SweepEngine.Studies.Reading;
 
-/// <summary>Reads <c>[optimum]</c> in two steps, because the equations cannot be compiled until the trait is known.</summary>
+/// <summary>
+/// Reads <c>[optimum]</c> in two steps, because the equations cannot be compiled until the trait is known.
+/// </summary>
 internal sealed class OptimumReader
 {
-    public static readonly string[] Keys = ["trait", "from", "to", "no_response", "growth", "mortality", "rule"];
+    private static readonly string[] Required = ["trait", "from", "to", "no_response", "growth", "mortality"];
 
     private readonly Section? section;
     private readonly Problems problems;
@@ -29,13 +31,13 @@ internal sealed class OptimumReader
         }
         else if (table.Entries.Count > 0)
         {
-            section = new Section(table, "[optimum]", problems, Keys);
-            section.Require(Keys[..^1]);
+            section = StudyDraft.Open("optimum", table, problems);
+            section.Require(Required);
             Trait = ReadTrait(section, draft);
         }
         else if (analysis is not null)
         {
-            draft.Top.Error("analysis", $"This analysis needs an [optimum] section with: {Spelling.List(Keys[..^1])}.");
+            draft.Top.Error("analysis", $"This analysis needs an [optimum] section with: {Spelling.List(Required)}.");
         }
     }
 
@@ -49,14 +51,17 @@ internal sealed class OptimumReader
             return null;
         }
 
-        var (from, to, noResponse) = (section.Number("from"), section.Number("to"), section.Number("no_response"));
+        var from = section.Number("from");
+        var to = section.Number("to");
+        var noResponse = section.Number("no_response");
         if (from >= to)
         {
             section.Error("to", "'to' must be greater than 'from'.");
         }
         else if (noResponse < from || noResponse > to)
         {
-            section.Error("no_response", "'no_response' is a value of the trait, so it must lie between 'from' and 'to'.");
+            section.Error("no_response",
+                "'no_response' is a value of the trait, so it must lie between 'from' and 'to'.");
         }
 
         string[] names = [.. model.Expressions.Keys, .. model.Parameters.Select(parameter => parameter.Name!)];
@@ -68,9 +73,11 @@ internal sealed class OptimumReader
             return null;
         }
 
-        if (problems.ErrorCount == 0 && !Graph.Uses([model.Find(growth)!, model.Find(mortality)!], model.Find(Trait.Name)!))
+        Sym[] fitnessTerms = [model.Find(growth)!, model.Find(mortality)!];
+        if (problems.ErrorCount == 0 && !Graph.Uses(fitnessTerms, model.Find(Trait.Name)!))
         {
-            section.Error("trait", $"Neither '{growth}' nor '{mortality}' depends on '{Trait.Name}', so it has no best value.");
+            section.Error("trait",
+                $"Neither '{growth}' nor '{mortality}' depends on '{Trait.Name}', so it has no best value.");
         }
 
         return new OptimumRequest(Trait.Name, from.Value, to.Value, noResponse.Value, growth, mortality, byRatio);

@@ -4,13 +4,12 @@ using SweepEngine.Input.Toml;
 
 namespace SweepEngine.Studies.Reading;
 
-/// <summary>Applies <c>--set</c> options to a draft, where they are then checked like anything written in the file.</summary>
+/// <summary>
+/// Applies <c>--set</c> options to a draft, where they are then checked like anything written in the file.
+/// </summary>
 internal static class Overrides
 {
     private const string Forms = "Write NAME=1.5, NAME=0,1,5, NAME=FROM:TO:COUNT or NAME=FORMULA.";
-
-    private static readonly string[] Sections =
-        ["time", "solver", "attractor", "equilibrium", "continuation", "sampling", "optimum", "indices"];
 
     public static void Apply(string setting, StudyDraft draft, Problems problems)
     {
@@ -21,19 +20,20 @@ internal static class Overrides
             return;
         }
 
-        var value = Value(text, place);
+        var numbers = AsRange(text, place) ?? AsNumbers(text, place);
+        var quoted = new TomlText(text.Trim('"'), place);
         if (name.Split('.') is [var section, var key])
         {
-            value ??= text is "true" or "false" ? new TomlFlag(text == "true", place) : new TomlText(text.Trim('"'), place);
+            var value = numbers ?? (text is "true" or "false" ? new TomlFlag(text == "true", place) : quoted);
             SetKey(section.ToLowerInvariant(), new TomlEntry(key, place, value), draft, problems);
         }
         else if (draft.Table("arrays").Named(Names.Plain(name)) is { } array)
         {
-            draft.Table("arrays").Set(new TomlEntry(array.Key, place, value ?? new TomlText(text.Trim('"'), place)));
+            draft.Table("arrays").Set(new TomlEntry(array.Key, place, numbers ?? quoted));
         }
-        else if ((value ?? Formula(text, place, draft)) is { } given)
+        else if (numbers is not null || IsFormula(text, quoted, draft))
         {
-            SetName(new TomlEntry(draft.Respell(Names.Plain(name)), place, given), draft, problems);
+            SetName(new TomlEntry(draft.Respell(Names.Plain(name)), place, numbers ?? quoted), draft, problems);
         }
         else
         {
@@ -43,9 +43,10 @@ internal static class Overrides
 
     private static void SetKey(string section, TomlEntry entry, StudyDraft draft, Problems problems)
     {
-        if (!Sections.Contains(section))
+        var settable = StudyFormat.NamesOf(key => key.IsSettable);
+        if (!settable.Contains(section))
         {
-            problems.Add(entry.Place, $"Keys of [{section}] cannot be set here.{Spelling.Hint(section, Sections)}");
+            problems.Add(entry.Place, $"Keys of [{section}] cannot be set here.{Spelling.Hint(section, settable)}");
             return;
         }
 
@@ -60,16 +61,22 @@ internal static class Overrides
 
     private static void SetName(TomlEntry entry, StudyDraft draft, Problems problems)
     {
+        // Whether a family really has an element of this name is known only once the indices are written out.
+        bool LooksLikeElementOf(string family) => entry.Key.StartsWith($"{family}_", StringComparison.Ordinal);
+
         var names = new SettableNames(draft);
         if (names.Resolve(entry.Key) is { } name)
         {
-            (names.States.Contains(name) ? draft.Initial : draft.Parameters).Set(entry with { Key = name });
+            var table = names.States.Contains(name) ? draft.Initial : draft.Parameters;
+            table.Set(entry with { Key = name });
         }
-        else if (SectionOfElement(entry.Key, draft) is { } section)
+        else if (draft.Table("arrays").Keys.Any(LooksLikeElementOf))
         {
-            // Whether there is such an element is known once the indices are written out.
-            section.Set(
-                ReferenceEquals(section, draft.Initial) ? entry with { Key = SettableNames.WithoutSuffix(entry.Key) } : entry);
+            draft.Parameters.Set(entry);
+        }
+        else if (draft.Rates.Any(rate => rate.Subscripts.Length > 0 && LooksLikeElementOf(rate.Name)))
+        {
+            draft.Initial.Set(entry with { Key = SettableNames.WithoutSuffix(entry.Key) });
         }
         else
         {
@@ -77,40 +84,51 @@ internal static class Overrides
         }
     }
 
-    private static TomlTable? SectionOfElement(string name, StudyDraft draft)
+    /// <summary>
+    /// "NaN" and "Infinity" would parse as names, but they are meant as numbers, and are refused as such.
+    /// </summary>
+    private static bool IsFormula(string text, TomlText quoted, StudyDraft draft) =>
+        !double.TryParse(text, CultureInfo.InvariantCulture, out _) && draft.TryParse(quoted) is not null;
+
+    /// <summary>Reads <c>FROM:TO:COUNT</c>, which may end in <c>:log</c>.</summary>
+    private static TomlTable? AsRange(string text, Place place)
     {
-        bool Owns(string family) => name.StartsWith($"{family}_", StringComparison.Ordinal);
-        return draft.Table("arrays").Keys.Any(Owns) ? draft.Parameters
-            : draft.Rates.Any(rate => rate.Subscripts.Length > 0 && Owns(rate.Name)) ? draft.Initial
-            : null;
-    }
-
-    private static TomlText? Formula(string text, Place place, StudyDraft draft) =>
-        new TomlText(text.Trim('"'), place) is var quoted
-        && !double.TryParse(text, CultureInfo.InvariantCulture, out _) && draft.TryParse(quoted) is not null ? quoted : null;
-
-    private static TomlValue? Value(string text, Place place)
-    {
-        TomlValue? Number(string part) => Numbers.TryParse(part, out var value) ? new TomlNumber(value, place) : null;
-
-        if (text.Split(':') is [var from, var to, var count, .. var rest] && rest is [] or ["log"])
+        var parts = text.Split(':');
+        var isLogarithmic = parts is [_, _, _, "log"];
+        if (parts.Length != 3 && !isLogarithmic)
         {
-            if (Number(from) is not { } first || Number(to) is not { } last || Number(count) is not { } steps)
-            {
-                return null;
-            }
-
-            var range = new TomlTable(place);
-            range.Set("from", first);
-            range.Set("to", last);
-            range.Set("count", steps);
-            Array.ForEach(rest, scale => range.Set("scale", new TomlText(scale, place)));
-            return range;
+            return null;
         }
 
-        var items = Array.ConvertAll(text.Trim('[', ']').Split(','), Number);
-        return items.Contains(null) ? null
-            : items.Length == 1 && text[0] != '[' ? items[0]
-            : new TomlList([.. items.OfType<TomlValue>()], place);
+        if (Array.ConvertAll(parts[..3], part => AsNumber(part, place)) is not [{ } from, { } to, { } count])
+        {
+            return null;
+        }
+
+        var range = new TomlTable(place);
+        range.Set("from", from);
+        range.Set("to", to);
+        range.Set("count", count);
+        if (isLogarithmic)
+        {
+            range.Set("scale", new TomlText("log", place));
+        }
+
+        return range;
     }
+
+    /// <summary>Reads one number, or a list with or without brackets.</summary>
+    private static TomlValue? AsNumbers(string text, Place place)
+    {
+        var items = Array.ConvertAll(text.Trim('[', ']').Split(','), part => AsNumber(part, place));
+        if (items.Contains(null))
+        {
+            return null;
+        }
+
+        return items.Length == 1 && text[0] != '[' ? items[0] : new TomlList([.. items.OfType<TomlValue>()], place);
+    }
+
+    private static TomlValue? AsNumber(string text, Place place) =>
+        Numbers.TryParse(text, out var value) ? new TomlNumber(value, place) : null;
 }

@@ -16,7 +16,8 @@ internal sealed class PlanReader
 
     public PlanReader(StudyDraft draft, Problems problems)
     {
-        (this.draft, this.problems) = (draft, problems);
+        this.draft = draft;
+        this.problems = problems;
         names = new SettableNames(draft);
         table = PointsReader.Read(draft, names, problems);
         CheckParameterNames();
@@ -30,17 +31,22 @@ internal sealed class PlanReader
     private IReadOnlyList<string> Columns => table?.Names ?? [];
 
     /// <summary>Every parameter that gets a value from somewhere, and the first place where it does.</summary>
-    public List<Reference> Parameters() => [.. draft.Parameters.Entries.Select(entry => new Reference(entry.Key, entry.Place))
-        .Concat(Columns.Except(names.States).Select(name => new Reference(name, draft.Top.PlaceOf("points"))))
-        .Concat(cases.Names.Except(names.States).Select(name => new Reference(name, cases.PlaceOf(name))))
-        .DistinctBy(parameter => parameter.Name)];
+    public List<Reference> Parameters()
+    {
+        var declared = draft.Parameters.Entries.Select(entry => new Reference(entry.Key, entry.Place));
+        var ofTable = Columns.Except(names.States).Select(name => new Reference(name, draft.Top.PlaceOf("points")));
+        var ofCases = cases.Names.Except(names.States).Select(name => new Reference(name, cases.PlaceOf(name)));
+        return [.. declared.Concat(ofTable).Concat(ofCases).DistinctBy(parameter => parameter.Name)];
+    }
 
     /// <summary>Null if it cannot be made, in which case a mistake has been reported.</summary>
     public Plan? Read()
     {
         var before = problems.ErrorCount;
         CheckStarts();
-        var (axes, intervals, fixedValues) = (new List<Axis?>(), new List<SampledRange>(), new Dictionary<string, double>());
+        var axes = new List<Axis?>();
+        var sampled = new List<SampledRange>();
+        var fixedValues = new Dictionary<string, double>();
         foreach (var section in (string[])["parameters", "initial"])
         {
             foreach (var entry in draft.Table(section).Entries.ToList())
@@ -51,10 +57,14 @@ internal sealed class PlanReader
                     continue;
                 }
 
-                var sweep = SweepReader.Read(entry.Key, entry.Value, problems);
-                axes.Add(sweep.Axis);
-                intervals.AddRange(sweep.Range is { } interval ? [interval] : []);
-                if (sweep.Fixed is { } value)
+                var given = GivenValuesReader.Read(entry.Key, entry.Value, problems);
+                axes.Add(given.Axis);
+                if (given.Range is { } range)
+                {
+                    sampled.Add(range);
+                }
+
+                if (given.Fixed is { } value)
                 {
                     fixedValues[entry.Key] = value;
                 }
@@ -63,10 +73,11 @@ internal sealed class PlanReader
 
         foreach (var name in cases.Names.Intersect(Columns))
         {
-            problems.Add(cases.PlaceOf(name), $"'{name}' is a column of the points table, so a case cannot set it too.");
+            problems.Add(cases.PlaceOf(name),
+                $"'{name}' is a column of the points table, so a case cannot set it too.");
         }
 
-        var sample = SamplingReader.Read(draft, intervals, problems);
+        var sample = SamplingReader.Read(draft, sampled, problems);
         axes.AddRange(table, sample, cases.Axis(fixedValues, draft.Parameters, draft.Initial));
         var plan = Assemble([.. axes.OfType<Axis>()], fixedValues);
         return problems.ErrorCount > before ? null : plan;
@@ -77,8 +88,10 @@ internal sealed class PlanReader
         var count = axes.Aggregate(1.0, (product, axis) => product * axis.Count);
         if (count > Limits.Points)
         {
-            problems.Add(draft.Parameters.Place, $"The axes multiply to {Numbers.Grouped(count)} points, and the limit is "
-                + $"{Numbers.Grouped(Limits.Points)}. Lower the counts, or cover many parameters at once with [sampling].");
+            problems.Add(draft.Parameters.Place,
+                $"The axes multiply to {Numbers.Grouped(count)} points, and the limit is "
+                + $"{Numbers.Grouped(Limits.Points)}. "
+                + "Lower the counts, or cover many parameters at once with [sampling].");
             return null;
         }
 
@@ -102,7 +115,8 @@ internal sealed class PlanReader
             return false;
         }
 
-        var (replaced, swept) = (Columns.Contains(name) || cases.AllSet(name), entry.Value is TomlTable or TomlList);
+        var replaced = Columns.Contains(name) || cases.AllSet(name);
+        var swept = entry.Value is TomlTable or TomlList;
         if (swept && replaced && (draft.IsInherited(entry) || draft.Elements.Contains(name)))
         {
             return true;
@@ -129,8 +143,9 @@ internal sealed class PlanReader
         }
 
         // With a model's own value in force, a misspelt name would otherwise change nothing and go unnoticed.
-        HashSet<string> known = draft.Model is null ? [] :
-            [.. draft.Model.Parameters.Keys, .. draft.FreeNames(), .. Columns, .. draft.Elements];
+        HashSet<string> known = draft.Model is null
+            ? []
+            : [.. draft.Model.Parameters.Keys, .. draft.FreeNames(), .. Columns, .. draft.Elements];
         foreach (var (name, place, _) in draft.Parameters.Entries)
         {
             if (!Names.IsValid(name))
@@ -148,23 +163,40 @@ internal sealed class PlanReader
 
     private void CheckStarts()
     {
-        var missing = names.States.Except(draft.Initial.Keys).Except(Columns).Except(cases.Names).Except(Formulas.Starts)
-            .ToHashSet();
+        var given = draft.Initial.Keys.Concat(Columns).Concat(cases.Names).Concat(Formulas.Starts);
+        var missing = names.States.Except(given).ToHashSet();
         foreach (var (name, place, _) in draft.Initial.Entries.Where(entry => !names.States.Contains(entry.Key)))
         {
-            var rate = draft.Statements.Find(statement => statement.Name == $"d{name}" || statement.Name == $"d{name}dt");
-            problems.Add(place, $"'{name}' is not a state." + (
-                rate is not null ? $" If '{rate.Name}' is its rate of change, write that equation as 'd{name}/dt = ...'."
-                : draft.Parameters.Named(name) is not null ? " It is a parameter, so its value belongs in [parameters]."
-                : names.States.Count == 0 ? $" Give it a rate in the equations: d{name}/dt = ..."
-                : Spelling.Hint(name, names.States)));
+            problems.Add(place, $"'{name}' is not a state.{AdviceOnStart(name)}");
+
+            // If it is a misspelt state, that state's missing start is the same mistake.
             missing.Remove(Spelling.Nearest(name, missing) ?? "");
         }
 
-        foreach (var rate in draft.Rates.Where(rate => missing.Contains(rate.Name) && draft.Parameters.Named(rate.Name) is null))
+        // A state among the parameters is reported when the equations are compiled.
+        missing.ExceptWith(draft.Parameters.Keys);
+        foreach (var rate in draft.Rates.Where(rate => missing.Contains(rate.Name)))
         {
             problems.Add(rate.Place,
                 $"The state '{rate.Name}' has no start. Add a line such as '{rate.Name} = 1' under [initial].");
         }
+    }
+
+    /// <summary>For a name in <c>[initial]</c> that is not a state.</summary>
+    private string AdviceOnStart(string name)
+    {
+        if (draft.Statements.Find(one => one.Name == $"d{name}" || one.Name == $"d{name}dt") is { } rate)
+        {
+            return $" If '{rate.Name}' is its rate of change, write that equation as 'd{name}/dt = ...'.";
+        }
+
+        if (draft.Parameters.Named(name) is not null)
+        {
+            return " It is a parameter, so its value belongs in [parameters].";
+        }
+
+        return names.States.Count == 0
+            ? $" Give it a rate in the equations: d{name}/dt = ..."
+            : Spelling.Hint(name, names.States);
     }
 }

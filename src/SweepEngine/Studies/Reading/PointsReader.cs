@@ -69,25 +69,32 @@ internal static class PointsReader
     private static TomlTable Record(TomlText file, PointsTable table)
     {
         var place = file.Place;
-        var (record, bounds, texts) = (new TomlTable(place), new TomlTable(place), new TomlTable(place));
+        var bounds = new TomlTable(place);
         foreach (var (name, (min, max)) in table.Columns.Zip(table.Rows.Bounds))
         {
             bounds.Set(name, new TomlList([new TomlNumber(min, place), new TomlNumber(max, place)], place));
         }
 
+        var record = new TomlTable(place);
         record.Set("file", file);
         record.Set("rows", new TomlNumber(table.Rows.Count, place));
         record.Set("checksum", new TomlText(Written(table.Rows.Checksum), place));
         record.Set("columns", bounds);
-        foreach (var (name, spool) in table.Texts)
+        if (table.Texts.Count > 0)
         {
-            texts.Set(name, new TomlText(Written(spool.Checksum), place));
+            var texts = new TomlTable(place);
+            foreach (var (name, spool) in table.Texts)
+            {
+                texts.Set(name, new TomlText(Written(spool.Checksum), place));
+            }
+
             record.Set("text", texts);
         }
 
         return record;
     }
 
+    /// <summary>The file is opened only when its rows are needed, and must then be the one that was recorded.</summary>
     private static TableAxis FromRecord(Section record, SettableNames names, Problems problems)
     {
         var columns = record.Table("columns");
@@ -110,8 +117,8 @@ internal static class PointsReader
                     && Written(spool.Checksum) == (text.Value as TomlText)?.Value);
             return same ? found : throw file.Place.Error($"'{file.Value}' has changed since this study was stored.");
         });
-        return new TableAxis(
-            [.. columns.Keys], count, [.. bounds.Select(pair => (pair![0], pair[1]))], new(() => table.Value.Rows))
+        var rows = new Lazy<RowSpool>(() => table.Value.Rows);
+        return new TableAxis([.. columns.Keys], count, [.. bounds.Select(pair => (pair![0], pair[1]))], rows)
         {
             Texts = [.. texts.Select(text => new TextColumn(text.Key, new(() => table.Value.Texts[text.Key])))],
         };

@@ -14,6 +14,10 @@ internal sealed record PointsTable(string[] Columns, RowSpool Rows, OrderedDicti
     /// <summary>What the results call row names, which have no heading.</summary>
     private const string RowNames = "row_name";
 
+    /// <summary>Longer cells cannot be one of <see cref="Summaries"/>, and are not compared with them.</summary>
+    private const int LongestSummary = 15;
+
+    /// <summary>What spreadsheets call a row that sums up the others.</summary>
     private static readonly string[] Summaries =
         ["total", "totals", "grand total", "subtotal", "sum", "mean", "average", "median", "overall"];
 
@@ -26,7 +30,8 @@ internal sealed record PointsTable(string[] Columns, RowSpool Rows, OrderedDicti
     {
         using var file = Open(path, problems);
         var (columns, textColumns) = Headings(file, names, problems);
-        var (rows, headings) = (new RowSpool(columns.Count), textColumns.Keys.ToArray());
+        var rows = new RowSpool(columns.Count);
+        var headings = textColumns.Keys.ToArray();
         var spools = Array.ConvertAll(headings, TextSpool? (_) => new TextSpool());
         foreach (var row in file.Rows([.. columns.Values], [.. textColumns.Values]))
         {
@@ -37,7 +42,7 @@ internal sealed record PointsTable(string[] Columns, RowSpool Rows, OrderedDicti
             }
 
             rows.Append(row);
-            Keep(file, headings, spools, problems);
+            KeepTexts(file, headings, spools, problems);
         }
 
         var texts = new OrderedDictionary<string, TextSpool>();
@@ -51,32 +56,52 @@ internal sealed record PointsTable(string[] Columns, RowSpool Rows, OrderedDicti
             : throw file.Here.Error("The points table has no rows of numbers.");
     }
 
-    private static void Keep(DataFile file, string[] headings, TextSpool?[] spools, Problems problems)
+    /// <summary>Stores the current row's texts. A column that outgrows its share of memory becomes null.</summary>
+    private static void KeepTexts(DataFile file, string[] headings, TextSpool?[] spools, Problems problems)
     {
         for (var i = 0; i < spools.Length; i++)
         {
-            var text = file.Texts[i];
-            if (text.Length < 16 && Summaries.Contains(text.TrimEnd(':'), StringComparer.OrdinalIgnoreCase)
-                && spools[i] is { } seen && !seen.Holds(text))
+            if (spools[i] is not { } spool)
             {
-                problems.Warn(file.Here, $"The row '{text}' is computed like any other. If it sums up the others, remove it.");
+                continue;
             }
 
-            spools[i]?.Append(text);
-            if (spools[i] is { } spool
-                && (spool.Texts.Count > Limits.Texts / spools.Length || spool.Characters > Limits.TextCharacters / spools.Length))
+            var text = file.Texts[i];
+            if (IsSummary(text) && !spool.Holds(text))
             {
-                problems.Warn(file.Here, $"The column '{headings[i]}' holds too many different texts, and is left out of "
-                    + "the results. Their rows are in the order of this table's.");
+                problems.Warn(file.Here,
+                    $"The row '{text}' is computed like any other. If it sums up the others, remove it.");
+            }
+
+            spool.Append(text);
+            if (spool.Texts.Count > Limits.Texts / spools.Length
+                || spool.Characters > Limits.TextCharacters / spools.Length)
+            {
+                problems.Warn(file.Here, $"The column '{headings[i]}' holds too many different texts, "
+                    + "and is left out of the results. Their rows are in the order of this table's.");
                 spools[i] = null;
             }
         }
     }
 
+    private static bool IsSummary(string text) =>
+        text.Length <= LongestSummary && Summaries.Contains(text.TrimEnd(':'), StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>
+    /// The positions of the columns that set parameters or starts, and of those that are kept as text.
+    /// </summary>
     private static (OrderedDictionary<string, int> Numbers, OrderedDictionary<string, int> Texts) Headings(
         DataFile file, SettableNames names, Problems problems)
     {
-        var (columns, texts) = (new OrderedDictionary<string, int>(), new OrderedDictionary<string, int>());
+        var columns = new OrderedDictionary<string, int>();
+        var texts = new OrderedDictionary<string, int>();
+        bool TryKeepAsText(int index, string heading) =>
+            file.HasWords(index)
+            && (heading.Length > 0 || index == 0)
+            && heading.Length <= Limits.NameLength
+            && texts.Count < Limits.TextColumns
+            && texts.TryAdd(heading == "" ? RowNames : Title(heading), index);
+
         var mistakes = new List<string>();
         foreach (var (index, heading) in file.Headings.Index().TakeWhile(_ => mistakes.Count < Problems.MostShown))
         {
@@ -88,18 +113,19 @@ internal sealed record PointsTable(string[] Columns, RowSpool Rows, OrderedDicti
             }
             else if (meant is [var name])
             {
-                mistakes.AddRange(columns.TryAdd(name, index) ? [] : [$"Two columns give '{name}'. Remove one."]);
+                if (!columns.TryAdd(name, index))
+                {
+                    mistakes.Add($"Two columns give '{name}'. Remove one.");
+                }
             }
-            else if (file.HasWords(index) && (heading.Length > 0 || index == 0) && heading.Length <= Limits.NameLength
-                && texts.Count < Limits.TextColumns
-                && texts.TryAdd(index == 0 && heading == "" ? RowNames : Title(heading), index))
+            else if (TryKeepAsText(index, heading))
             {
                 continue;
             }
             else if (heading.Length > 0 && !file.IsText(index))
             {
-                mistakes.Add(
-                    $"The column {names.Refusal(heading)} To carry it into the results unused, give it a value in [parameters].");
+                mistakes.Add($"The column {names.Refusal(heading)} "
+                    + "To carry it into the results unused, give it a value in [parameters].");
             }
             else if (heading.Length > 0)
             {

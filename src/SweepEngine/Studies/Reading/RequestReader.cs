@@ -6,15 +6,16 @@ using SweepEngine.Symbolic;
 
 namespace SweepEngine.Studies.Reading;
 
-/// <summary>Reads what a study asks to have reported, and refuses what its model, axes or analysis cannot give.</summary>
+/// <summary>
+/// Reads what a study asks to have reported, and refuses what its model, axes or analysis cannot give.
+/// </summary>
 internal sealed class RequestReader(StudyDraft draft, AnalysisDescription? analysis, Model model, Problems problems)
 {
-    public static readonly string[] HydraKeys = ["species", "mortality", "along"];
-    public static readonly string[] EffectsKeys = ["control", "both", "trait", "density"];
-
     private IEnumerable<string> States => model.States.Select(state => state.Name!);
 
     private IEnumerable<string> Parameters => model.Parameters.Select(parameter => parameter.Name!);
+
+    private IEnumerable<string> Expressions => model.Expressions.Keys;
 
     public List<string> Observe()
     {
@@ -30,7 +31,7 @@ internal sealed class RequestReader(StudyDraft draft, AnalysisDescription? analy
             {
                 problems.Warn(item.Place, $"'{text.Value}' is a state, and states are always reported.");
             }
-            else if (item.AsName("observe", "an expression of the equations", model.Expressions.Keys, problems) is { } name
+            else if (item.AsName("observe", "an expression of the equations", Expressions, problems) is { } name
                 && !observed.Contains(name))
             {
                 observed.Add(name);
@@ -55,13 +56,13 @@ internal sealed class RequestReader(StudyDraft draft, AnalysisDescription? analy
                 problems.Add(table.Place, $"[[hydra]] needs {choices}.");
             }
 
-            if (OneHydra(new Section(table, "[[hydra]]", problems, HydraKeys)) is not { } request)
+            if (OneHydra(StudyDraft.Open("hydra", table, problems)) is not { } request)
             {
                 continue;
             }
 
             // Its column is named for the species and the mortality alone.
-            if (requests.Exists(earlier => (earlier.Species, earlier.Mortality) == (request.Species, request.Mortality)))
+            if (requests.Exists(other => other.Species == request.Species && other.Mortality == request.Mortality))
             {
                 problems.Add(table.Place,
                     $"There is already a [[hydra]] entry for '{request.Species}' and '{request.Mortality}'.");
@@ -77,6 +78,8 @@ internal sealed class RequestReader(StudyDraft draft, AnalysisDescription? analy
     {
         var table = draft.Table("contours");
         var where = table.Keyword("where");
+
+        // Every other key is the name of a column, so 'where' is read from a table of its own.
         var condition = new TomlTable(table.Place);
         if (where is not null)
         {
@@ -93,8 +96,8 @@ internal sealed class RequestReader(StudyDraft draft, AnalysisDescription? analy
         var ranges = plan?.Axes.Count(axis => axis is RangeAxis { Count: > 1 });
         if (table.Entries.Count > 0 && ranges is 0 or > 2)
         {
-            problems.Add(table.Place, $"[contours] needs one or two ranges, and this study has {ranges}."
-                + (ranges == 0 ? " Sweep a parameter with { from, to, count }." : " Turn the others into lists."));
+            var remedy = ranges == 0 ? "Sweep a parameter with { from, to, count }." : "Turn the others into lists.";
+            problems.Add(table.Place, $"[contours] needs one or two ranges, and this study has {ranges}. {remedy}");
         }
 
         return [.. table.Entries.Where(entry => !ReferenceEquals(entry, where))
@@ -109,20 +112,23 @@ internal sealed class RequestReader(StudyDraft draft, AnalysisDescription? analy
         }
 
         var table = draft.Table("effects");
-        var (effects, cases) = (new Section(table, "[effects]", problems, EffectsKeys), draft.Table("cases").Keys);
+        var effects = draft.Open("effects", problems);
+        var cases = draft.Table("cases").Keys;
         effects.Require("control");
         if (cases.Count < 2)
         {
-            problems.Add(table.Place, "[effects] compares cases, so [cases] must have a control and at least one other.");
+            problems.Add(table.Place,
+                "[effects] compares cases, so [cases] must have a control and at least one other.");
         }
 
-        var named = Array.ConvertAll(EffectsKeys, key => effects.Name(key, "a case", cases));
+        var roles = StudyFormat.Named("effects").Keys;
+        var named = Array.ConvertAll(roles, key => effects.Name(key, "a case", cases));
         for (var role = 1; role < named.Length; role++)
         {
             if (named[role] is { } name && Array.IndexOf(named, name) is var first && first < role)
             {
-                effects.Error(EffectsKeys[role],
-                    $"The case '{name}' is already the '{EffectsKeys[first]}'. Each needs a case of its own.");
+                effects.Error(roles[role],
+                    $"The case '{name}' is already the '{roles[first]}'. Each needs a case of its own.");
             }
         }
 
@@ -142,31 +148,45 @@ internal sealed class RequestReader(StudyDraft draft, AnalysisDescription? analy
     {
         hydra.Require("species", "mortality");
         var species = hydra.Name("species", "a state", States);
-        var mortality = hydra.Name("mortality", "a parameter or an expression", Parameters.Concat(model.Expressions.Keys));
+        var mortality = hydra.Name("mortality", "a parameter or an expression", Parameters.Concat(Expressions));
         var along = hydra.Has("along") ? hydra.Name("along", "a parameter", Parameters) : mortality;
         if (species is null || mortality is null || along is null)
         {
             return null;
         }
 
-        var mistake = model.Expressions.ContainsKey(along)
-            ? $"'{along}' is an expression, so say which parameter changes it: along = \"...\"."
-            : !model.Expressions.ContainsKey(mortality) && mortality != along
-            ? $"The parameter '{mortality}' does not change along '{along}'. "
-                + "Remove 'along', or name an expression as the mortality."
-            : mortality != along && !CanReport(mortality)
-            ? $"'{mortality}' depends on time, so it has no value at an equilibrium."
-            : problems.ErrorCount == 0
-                && !Graph.Uses(
-                    [.. model.Rates, .. model.Starts, .. model.Events.SelectMany(one => one.Formulas)], model.Find(along)!)
-            ? $"No rate depends on '{along}', so '{species}' has no slope along it."
-            : null;
-        if (mistake is not null)
+        var request = new HydraRequest(species, mortality, along);
+        if (MistakeIn(request) is { } mistake)
         {
             hydra.Error(hydra.Has("along") ? "along" : "mortality", mistake);
         }
 
-        return new HydraRequest(species, mortality, along);
+        return request;
+    }
+
+    private string? MistakeIn(HydraRequest request)
+    {
+        var (species, mortality, along) = request;
+        if (model.Expressions.ContainsKey(along))
+        {
+            return $"'{along}' is an expression, so say which parameter changes it: along = \"...\".";
+        }
+
+        if (mortality != along && !model.Expressions.ContainsKey(mortality))
+        {
+            return $"The parameter '{mortality}' does not change along '{along}'. "
+                + "Remove 'along', or name an expression as the mortality.";
+        }
+
+        if (mortality != along && !CanReport(mortality))
+        {
+            return $"'{mortality}' depends on time, so it has no value at an equilibrium.";
+        }
+
+        Sym[] dynamics = [.. model.Rates, .. model.Starts, .. model.Events.SelectMany(one => one.Formulas)];
+        return problems.ErrorCount == 0 && !Graph.Uses(dynamics, model.Find(along)!)
+            ? $"No rate depends on '{along}', so '{species}' has no slope along it."
+            : null;
     }
 
     private ContourRequest Contour(TomlEntry entry)
@@ -176,7 +196,8 @@ internal sealed class RequestReader(StudyDraft draft, AnalysisDescription? analy
         {
             if (count is not (>= 1 and <= Limits.ContourLevels) || count != Math.Floor(count))
             {
-                problems.Add(entry.Value.Place, $"A plain number is how many levels to draw, from 1 to {Limits.ContourLevels}. "
+                problems.Add(entry.Value.Place,
+                    $"A plain number is how many levels to draw, from 1 to {Limits.ContourLevels}. "
                     + $"For the one level {Numbers.Brief(count)}, write [{Numbers.Brief(count)}].");
             }
 

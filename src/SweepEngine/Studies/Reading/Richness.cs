@@ -12,9 +12,14 @@ internal static class Richness
 {
     private const string Name = PlotRequest.Richness;
 
-    public static Model AddTo(Model model, StudyDraft draft, Plan? plan, AnalysisDescription? analysis, Problems problems)
+    /// <summary>Not 0, at which a seasonal supply such as sin(t) would vanish.</summary>
+    private const double TrialTime = 0.1;
+
+    public static Model AddTo(
+        Model model, StudyDraft draft, Plan? plan, AnalysisDescription? analysis, Problems problems)
     {
-        var asked = draft.Top["observe"]?.AsItems().OfType<TomlText>().FirstOrDefault(item => item.Value.Trim() == Name);
+        var observed = draft.Top["observe"]?.AsItems() ?? [];
+        var asked = observed.OfType<TomlText>().FirstOrDefault(item => item.Value.Trim() == Name);
         if (asked is null || model.Find(Name) is not null || model.States.Length == 0)
         {
             return model;
@@ -23,9 +28,9 @@ internal static class Richness
         var species = plan is null || problems.ErrorCount > 0 ? model.States : Species(model, plan);
         if (species.Length < model.States.Length)
         {
-            problems.Warn(asked.Place,
-                $"'{Name}' leaves out {Spelling.List(model.States.Except(species).Select(one => one.Name!))}, "
-                + "which are supplied from outside. To choose what counts, define it yourself: richness = sum(i, N[i] > 0).");
+            var others = Spelling.List(model.States.Except(species).Select(one => one.Name!));
+            problems.Warn(asked.Place, $"'{Name}' leaves out {others}, which are supplied from outside. "
+                + "To choose what counts, define it yourself: richness = sum(i, N[i] > 0).");
         }
 
         if (analysis is { IsTransient: true } && draft.Table("solver").Keyword("extinct_below") is null)
@@ -40,24 +45,35 @@ internal static class Richness
     }
 
     /// <summary>
-    /// The states that cannot appear once all of them are gone, which leaves out a nutrient that flows in. If everything
-    /// has immigrants, it is all of them.
+    /// The states that cannot appear once all of them are gone, which leaves out a nutrient that flows in. If
+    /// everything has immigrants, it is all of them.
     /// </summary>
     private static Sym[] Species(Model model, Plan plan)
     {
         // Bounds need no data file, so a stored study reaches the same verdict without its table of points.
-        double[][] corners = [.. ((double[])[0, 0.5, 1]).Select(share => model.Parameters
-            .Select(parameter => plan.Sets(parameter.Name!) ? plan.Bounds(parameter.Name!) : (Min: 1, Max: 1))
-            .Select(bounds => bounds.Min + share * (bounds.Max - bounds.Min)).ToArray())];
+        double[] ParametersAt(double share) => Array.ConvertAll(model.Parameters, parameter =>
+        {
+            var (min, max) = plan.Sets(parameter.Name!) ? plan.Bounds(parameter.Name!) : (1, 1);
+            return min + share * (max - min);
+        });
+        double[][] trials = [ParametersAt(0), ParametersAt(0.5), ParametersAt(1)];
+
+        // A state is supplied if it grows in every trial while only those already known to be supplied are present.
         var rates = new Interpreter([.. model.States, model.Time, .. model.Parameters], model.Rates);
         var supplied = new bool[model.States.Length];
         for (var grew = true; grew;)
         {
-            var tried = Array.ConvertAll(
-                corners, corner => rates.Evaluate([.. supplied.Select(one => one ? 1.0 : 0), 0.1, .. corner]));
-            var more = Enumerable.Range(0, supplied.Length).Where(i => !supplied[i] && tried.All(rate => rate[i] > 0)).ToList();
-            more.ForEach(i => supplied[i] = true);
-            grew = more.Count > 0;
+            var state = Array.ConvertAll(supplied, isPresent => isPresent ? 1.0 : 0);
+            var found = Array.ConvertAll(trials, parameters => rates.Evaluate([.. state, TrialTime, .. parameters]));
+            grew = false;
+            for (var i = 0; i < supplied.Length; i++)
+            {
+                if (!supplied[i] && found.All(rate => rate[i] > 0))
+                {
+                    supplied[i] = true;
+                    grew = true;
+                }
+            }
         }
 
         return supplied.Contains(false) ? [.. model.States.Where((_, i) => !supplied[i])] : model.States;

@@ -7,14 +7,15 @@ namespace SweepEngine.Studies.Reading;
 /// <summary>Reads <c>[sampling]</c>.</summary>
 internal static class SamplingReader
 {
-    public static readonly string[] Keys = ["method", "count", "seed"];
-
-    public static SampleAxis? Read(StudyDraft draft, List<SampledRange> intervals, Problems problems)
+    /// <param name="draft">The study.</param>
+    /// <param name="ranges">Those that have only their ends.</param>
+    /// <param name="problems">Where mistakes go.</param>
+    public static SampleAxis? Read(StudyDraft draft, List<SampledRange> ranges, Problems problems)
     {
-        var sections = (TomlTable[])[draft.Parameters, draft.Initial];
+        TomlTable[] tables = [draft.Parameters, draft.Initial];
         if (!draft.Top.Has("sampling"))
         {
-            var unfilled = intervals.SelectMany(interval => sections.Select(section => section.Named(interval.Name)));
+            var unfilled = ranges.SelectMany(range => tables.Select(table => table.Named(range.Name)));
             foreach (var entry in unfilled.OfType<TomlEntry>())
             {
                 problems.Add(entry.Value.Place,
@@ -24,33 +25,46 @@ internal static class SamplingReader
             return null;
         }
 
-        var table = draft.Table("sampling");
-        var sampling = new Section(table, "[sampling]", problems, Keys);
+        var sampling = draft.Open("sampling", problems);
         sampling.Require("count");
         var count = sampling.Whole("count", 1, Limits.Points);
         var seed = (ulong)(sampling.Whole("seed", 0, Section.LargestWhole) ?? 0);
-        var random = sampling.Choice("method", "sobol", "random") == "random";
-        var inGroups = SensitivityReader.AsksForSobol(draft);
-        var (dimensions, most) = inGroups
-            ? (2 * intervals.Count, Limits.SobolDimensions / 2)
-            : (intervals.Count, Limits.SobolDimensions);
-        var open = sections.SelectMany(section => section.Entries)
-            .Any(entry => entry.Value is TomlTable range && (range.Keyword("count") ?? range.Keyword("step")) is null);
-        if (!open)
+        var isRandom = sampling.Choice("method", "sobol", "random") == "random";
+
+        // Saltelli's design for Sobol indices draws two independent values for each range.
+        var isSaltelli = SensitivityReader.AsksForSobol(draft);
+        var drawsPerRange = isSaltelli ? 2 : 1;
+        var mostRanges = Limits.SobolDimensions / drawsPerRange;
+
+        // The entries are looked at, since a range with a mistake in it is not among the ranges.
+        if (!tables.SelectMany(table => table.Entries).Any(HasOnlyEnds))
         {
-            problems.Add(table.Place,
+            problems.Add(draft.Table("sampling").Place,
                 "[sampling] has nothing to fill. Give a parameter a range with only its ends: { from = 0, to = 1 }.");
         }
-        else if (!random && intervals.Count > most)
+        else if (!isRandom && ranges.Count > mostRanges)
         {
-            sampling.Error("method", $"A Sobol sample fills at most {most} ranges. Use method = \"random\".");
+            sampling.Error("method", $"A Sobol sample fills at most {mostRanges} ranges. Use method = \"random\".");
             return null;
         }
 
-        IUnitSequence sequence = random ? new RandomSequence(seed) : new SobolSequence(dimensions, seed);
-        return count is not { } points || intervals.Count == 0 ? null
-            : !inGroups ? new SampleAxis(intervals, points, sequence)
-            : new SampleAxis(
-                intervals, points * SaltelliSequence.GroupSize(intervals.Count), new SaltelliSequence(sequence, intervals.Count));
+        if (count is not { } points || ranges.Count == 0)
+        {
+            return null;
+        }
+
+        IUnitSequence sequence = isRandom
+            ? new RandomSequence(seed)
+            : new SobolSequence(drawsPerRange * ranges.Count, seed);
+        if (isSaltelli)
+        {
+            sequence = new SaltelliSequence(sequence, ranges.Count);
+            points *= SaltelliSequence.GroupSize(ranges.Count);
+        }
+
+        return new SampleAxis(ranges, points, sequence);
     }
+
+    private static bool HasOnlyEnds(TomlEntry entry) =>
+        entry.Value is TomlTable range && range.Keyword("count") is null && range.Keyword("step") is null;
 }

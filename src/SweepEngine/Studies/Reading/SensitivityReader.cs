@@ -7,18 +7,14 @@ namespace SweepEngine.Studies.Reading;
 /// <summary>Reads <c>[sensitivity]</c>, once the rest of the study is known.</summary>
 internal sealed class SensitivityReader(StudyDraft draft, StudyDefinition study, Problems problems)
 {
-    public static readonly string[] Keys = ["of", "along", "method"];
+    private readonly Section section = draft.Open("sensitivity", problems);
 
-    private readonly Section section = new(draft.Table("sensitivity"), "[sensitivity]", problems, Keys);
-
-    /// <summary>The columns of a variable that have slopes. The first is meant where none is named.</summary>
-    private string[] Suffixes => study.Analysis.SlopeSuffixes(study);
-
-    private IEnumerable<string> Variables =>
-        study.Model.States.Select(state => state.Name!).Concat(study.ReportedExpressions);
+    /// <summary>The endings of the columns that have slopes. The first is meant where none is named.</summary>
+    private readonly string[] suffixes = study.Analysis.SlopeSuffixes(study);
 
     /// <summary>The plan has to know this before the rest can be read.</summary>
-    public static bool AsksForSobol(StudyDraft draft) => draft.Table("sensitivity").Keyword("method")?.Value is TomlText method
+    public static bool AsksForSobol(StudyDraft draft) =>
+        draft.Table("sensitivity").Keyword("method")?.Value is TomlText method
         && method.Value.Trim().Equals("sobol", StringComparison.OrdinalIgnoreCase);
 
     public SensitivityRequest? Read()
@@ -29,90 +25,146 @@ internal sealed class SensitivityReader(StudyDraft draft, StudyDefinition study,
         }
 
         section.Require("of");
-        var (of, bySobol) = (Listed("of"), section.Choice("method", "sobol") is not null);
+        var of = Listed("of");
+        var bySobol = section.Choice("method", "sobol") is not null;
         if (!section.Has("along") && !section.Has("method") && !section.HasMisspeltKey)
         {
-            section.Error("of", "Say what is wanted: along = [...] for slopes, or method = \"sobol\" for indices over a sample.");
+            section.Error("of",
+                "Say what is wanted: along = [...] for slopes, or method = \"sobol\" for indices over a sample.");
         }
 
-        var sample = study.Plan?.Axes.OfType<SampleAxis>().FirstOrDefault();
-        if (bySobol && !draft.Top.Has("sampling"))
+        if (bySobol)
+        {
+            CheckSobolSample(of.Count);
+        }
+
+        var slopes = section.Has("along") ? Slopes(of) : [];
+        return new SensitivityRequest([.. of.Select(name => name.Value)], slopes, bySobol);
+    }
+
+    private void CheckSobolSample(int quantities)
+    {
+        if (!draft.Top.Has("sampling"))
         {
             section.Error("method", "Sobol indices need [sampling], and ranges with only their ends for it to fill.");
         }
-        else if (bySobol && sample is not null
-            && (double)study.Plan!.Count / sample.Count * sample.Names.Count * of.Count > Limits.SensitivityRows)
+        else if (study.Plan?.Axes.OfType<SampleAxis>().FirstOrDefault() is { } sample)
         {
-            section.Error("method", $"With a set of indices at each value of the other axes, the table would have more than "
-                + $"{Numbers.Grouped(Limits.SensitivityRows)} rows. Sweep fewer values, or sample those parameters too.");
+            var rows = (double)study.Plan.Count / sample.Count * sample.Names.Count * quantities;
+            if (rows > Limits.SensitivityRows)
+            {
+                section.Error("method",
+                    "With a set of indices at each value of the other axes, the table would have more than "
+                    + $"{Numbers.Grouped(Limits.SensitivityRows)} rows. "
+                    + "Sweep fewer values, or sample those parameters too.");
+            }
         }
-
-        return new SensitivityRequest([.. of.Select(name => name.Value)], section.Has("along") ? Slopes(of) : [], bySobol);
     }
 
-    /// <summary>A name with elements stands for them all, and so does one of its columns, such as <c>N_eq</c>.</summary>
     private List<TomlText> Listed(string key)
     {
-        IEnumerable<string> Meant(string name) => study.Model.Find(name) is not null ? [name]
-            : Suffixes.Prepend("").SelectMany(suffix => study.Families.Values.Where(family => family.Name + suffix == name)
-                .SelectMany(family => family.Elements).Select(element => element + suffix)).DefaultIfEmpty(name);
-
         if (section[key] is TomlList { Items: [] })
         {
             section.Error(key, $"The list for '{key}' is empty.");
         }
 
-        return [.. (section[key]?.AsItems() ?? [])
-            .SelectMany(item => item.AsText(key, problems) is { } text
-                ? Meant(Names.Plain(text.Trim())).Select(name => new TomlText(name, item.Place))
-                : [])
-            .DistinctBy(name => name.Value)];
+        var names = new List<TomlText>();
+        foreach (var item in section[key]?.AsItems() ?? [])
+        {
+            if (item.AsText(key, problems) is { } text)
+            {
+                names.AddRange(Meant(Names.Plain(text.Trim())).Select(name => new TomlText(name, item.Place)));
+            }
+        }
+
+        return [.. names.DistinctBy(name => name.Value)];
+    }
+
+    /// <summary>
+    /// A name with elements stands for them all, and so does one of its columns, such as <c>N_eq</c>.
+    /// </summary>
+    private IEnumerable<string> Meant(string name)
+    {
+        if (study.Model.Find(name) is not null)
+        {
+            return [name];
+        }
+
+        var elements =
+            from suffix in suffixes.Prepend("")
+            from family in study.Families.Values
+            where family.Name + suffix == name
+            from element in family.Elements
+            select element + suffix;
+        return elements.DefaultIfEmpty(name);
     }
 
     private List<SlopeRequest> Slopes(List<TomlText> of)
     {
-        if (Suffixes.Length == 0)
+        if (suffixes.Length == 0)
         {
             section.Error("along",
                 $"The {study.Analysis.Name} analysis has no slopes. Sweep the parameter, or use method = \"sobol\".");
             return [];
         }
 
-        var parameters = study.Model.Parameters.Select(one => one.Name!).Where(name => name != ValueFormulas.CaseNumber).ToList();
-        var along = Listed("along").Select(name => name.AsName("along", "a parameter", parameters, problems))
-            .OfType<string>().ToList();
-        if ((long)of.Count * along.Count > Limits.Slopes)
+        var parameters = study.Model.Parameters.Select(one => one.Name!).ToList();
+        parameters.Remove(ValueFormulas.CaseNumber);
+        var along = Listed("along")
+            .Select(name => name.AsName("along", "a parameter", parameters, problems))
+            .OfType<string>()
+            .ToList();
+        var count = (double)of.Count * along.Count;
+        if (count > Limits.Slopes)
         {
-            section.Error("along", $"This asks for {Numbers.Grouped((double)of.Count * along.Count)} slopes at every point, "
+            section.Error("along", $"This asks for {Numbers.Grouped(count)} slopes at every point, "
                 + $"and the limit is {Numbers.Grouped(Limits.Slopes)}.");
             return [];
         }
 
-        var known = Variables.SelectMany(variable => Suffixes.Select(suffix => (Variable: variable, Suffix: suffix))).ToList();
-        var columns = new List<(string Variable, string Suffix)>();
-        foreach (var (name, place) in of)
+        var columns = Columns(of);
+        var requests = new List<SlopeRequest>();
+        foreach (var column in columns.Distinct())
         {
-            if (known.FindIndex(one => one.Variable == name || one.Variable + one.Suffix == name) is >= 0 and var found)
-            {
-                columns.Add(known[found]);
-                continue;
-            }
-
-            var unobserved = study.Model.Expressions.Keys
-                .FirstOrDefault(one => name == one || Suffixes.Any(end => name == one + end));
-            problems.Add(place, unobserved is not null
-                ? $"The results have no '{name}'. Add '{unobserved}' to 'observe'."
-                : $"'{name}' has no exact slope: only the columns that end in {string.Join(" or ", Suffixes)} do."
-                    + Spelling.Hint(name, known.Select(one => one.Variable + one.Suffix)));
+            // Of two columns of one variable, the second needs its ending to tell their slopes apart.
+            var main = column with { Suffix = suffixes[0] };
+            var stem = column != main && columns.Contains(main) ? column.Name : column.Variable;
+            requests.AddRange(along.Select(name => new SlopeRequest(column.Variable, column.Suffix, name, stem)));
         }
 
-        return
-        [
-            .. from column in columns.Distinct()
-               let shares = column.Suffix != Suffixes[0] && columns.Contains((column.Variable, Suffixes[0]))
-               from parameter in along
-               select new SlopeRequest(
-                   column.Variable, column.Suffix, parameter, column.Variable + (shares ? column.Suffix : "")),
-        ];
+        return requests;
+    }
+
+    /// <summary>The columns that the names mean. One that has no slope is reported.</summary>
+    private List<SlopedColumn> Columns(List<TomlText> of)
+    {
+        var variables = study.Model.States.Select(state => state.Name!).Concat(study.ReportedExpressions);
+        var known = variables.SelectMany(name => suffixes.Select(suffix => new SlopedColumn(name, suffix))).ToList();
+        var columns = new List<SlopedColumn>();
+        foreach (var (name, place) in of)
+        {
+            bool IsMeant(string variable) => name == variable || suffixes.Any(suffix => name == variable + suffix);
+            if (known.Find(column => column.Variable == name || column.Name == name) is { } found)
+            {
+                columns.Add(found);
+            }
+            else if (study.Model.Expressions.Keys.FirstOrDefault(IsMeant) is { } unobserved)
+            {
+                problems.Add(place, $"The results have no '{name}'. Add '{unobserved}' to 'observe'.");
+            }
+            else
+            {
+                problems.Add(place,
+                    $"'{name}' has no exact slope: only the columns that end in {string.Join(" or ", suffixes)} do."
+                    + Spelling.Hint(name, known.Select(column => column.Name)));
+            }
+        }
+
+        return columns;
+    }
+
+    private sealed record SlopedColumn(string Variable, string Suffix)
+    {
+        public string Name => Variable + Suffix;
     }
 }

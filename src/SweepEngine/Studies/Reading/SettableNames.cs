@@ -18,15 +18,29 @@ internal sealed class SettableNames(StudyDraft draft)
         name.EndsWith(StartSuffix, StringComparison.Ordinal) ? name[..^StartSuffix.Length] : name;
 
     /// <summary>The parameter or state that is meant. A start may be named as results name it.</summary>
-    public string? Resolve(string name) => Parameters.Contains(name) || States.Contains(name) ? name
-        : States.Contains(WithoutSuffix(name)) ? WithoutSuffix(name)
-        : null;
+    public string? Resolve(string name)
+    {
+        if (Parameters.Contains(name) || States.Contains(name))
+        {
+            return name;
+        }
+
+        var state = WithoutSuffix(name);
+        return States.Contains(state) ? state : null;
+    }
 
     /// <summary>For the headings of a table, whose letter case a spreadsheet or database may have changed.</summary>
-    public string[] ResolveInAnyCase(string name) => Resolve(name) is { } exact ? [exact] : [.. All
-        .Concat(States.Select(state => state + StartSuffix))
-        .Where(known => known.Equals(name, StringComparison.OrdinalIgnoreCase))
-        .Select(known => Resolve(known)!)];
+    public string[] ResolveInAnyCase(string name)
+    {
+        if (Resolve(name) is { } exact)
+        {
+            return [exact];
+        }
+
+        var spellings = All.Concat(States.Select(state => state + StartSuffix));
+        var matches = spellings.Where(known => known.Equals(name, StringComparison.OrdinalIgnoreCase));
+        return [.. matches.Select(known => Resolve(known)!)];
+    }
 
     public string Refusal(string name) => draft.Statements.Exists(statement => statement.Name == name)
         ? $"'{name}' is defined by an equation, so it cannot be set. Set the parameters that it depends on."

@@ -4,7 +4,8 @@ using SweepEngine.Input.Toml;
 namespace SweepEngine.Studies.Reading;
 
 /// <summary>
-/// Reads <c>[time]</c>, <c>[solver]</c> and <c>[attractor]</c>, and warns of each key that would have no effect.
+/// Reads <c>[time]</c>, <c>[solver]</c>, <c>[equilibrium]</c> and <c>[attractor]</c>, and warns of each key that would
+/// have no effect.
 /// </summary>
 /// <param name="draft">The study.</param>
 /// <param name="analysis">Null if it is missing or misspelt.</param>
@@ -12,11 +13,6 @@ namespace SweepEngine.Studies.Reading;
 /// <param name="problems">Where mistakes go.</param>
 internal sealed class SettingsReader(StudyDraft draft, AnalysisDescription? analysis, bool isMap, Problems problems)
 {
-    public static readonly string[] TimeKeys = ["end", "window", "samples"];
-    public static readonly string[] SolverKeys =
-        ["method", "step", "rtol", "atol", "max_steps", "longest_step", "precision", "extinct_below"];
-    public static readonly string[] AttractorKeys = ["starts", "chaos_growth"];
-    public static readonly string[] EquilibriumKeys = ["keep"];
 
     /// <summary>In the order of <see cref="SolverMethod"/>.</summary>
     public static readonly string[] Methods = ["auto", "rk4", "dopri5", "dop853", "rodas5", "taylor"];
@@ -35,7 +31,7 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisDescription? anal
             draft.Table("time").Set("end", total);
         }
 
-        var time = new Section(draft.Table("time"), "[time]", problems, TimeKeys);
+        var time = draft.Open("time", problems);
         var end = time.Number("end");
         if (end <= 0)
         {
@@ -49,23 +45,25 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisDescription? anal
                 "A trajectory needs to know when to stop. Add [time] and under it a line such as 'end = 100'.");
         }
 
-        var settings = new TimeSettings(end, Window(time, end), Samples(time, end));
-        double[][] times = [[end ?? 0], [settings.Window?.From ?? 0, settings.Window?.To ?? 0], [.. settings.Samples ?? []]];
-        foreach (var key in TimeKeys.Where((_, i) => isMap && Integrates && !Array.TrueForAll(times[i], double.IsInteger)))
+        var window = Window(time, end);
+        var samples = Samples(time, end);
+        if (isMap && Integrates)
         {
-            time.Error(key, $"Time counts generations in a map, so '{key}' takes whole numbers.");
+            RequireWhole(time, "end", end ?? 0);
+            RequireWhole(time, "window", window?.From ?? 0, window?.To ?? 0);
+            RequireWhole(time, "samples", samples ?? []);
         }
 
-        WarnIfUnused(time, "time", TimeKeys);
+        WarnIfUnused(time, "time");
         return new TimeSettings(
             Takes("time", "end") ? end : null,
-            Takes("time", "window") ? settings.Window : null,
-            Takes("time", "samples") ? settings.Samples : null);
+            Takes("time", "window") ? window : null,
+            Takes("time", "samples") ? samples : null);
     }
 
     public SolverSettings Solver()
     {
-        var solver = new Section(draft.Table("solver"), "[solver]", problems, SolverKeys);
+        var solver = draft.Open("solver", problems);
         var method = solver.Has("method") ? solver.Choice("method", Methods) : "auto";
         var settings = new SolverSettings
         {
@@ -84,18 +82,29 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisDescription? anal
                 $"'rtol' must be at least {Numbers.Brief(TightestRtol)} and less than 1. A usual value is 1e-8.");
         }
 
-        if (method is not null && (method == "rk4") != solver.Has("step"))
+        if (method == "rk4" && !solver.Has("step"))
         {
-            solver.Error(method == "rk4" ? "method" : "step", method == "rk4"
-                ? "The method rk4 takes steps of one size. Add a line such as 'step = 0.01'."
-                : "'step' is for method = \"rk4\". The other methods choose their own steps, which 'longest_step' can bound.");
+            solver.Error("method", "The method rk4 takes steps of one size. Add a line such as 'step = 0.01'.");
+        }
+        else if (method is not (null or "rk4") && solver.Has("step"))
+        {
+            solver.Error("step", "'step' is for method = \"rk4\". "
+                + "The other methods choose their own steps, which 'longest_step' can bound.");
         }
 
-        WarnIfUnused(solver, "solver", [.. SolverKeys.Where(key => key != "precision")]);
+        // An analysis that cannot use single precision gets a warning of its own, which says why.
+        WarnIfUnused(solver, "solver", except: "precision");
         if (Integrates && isMap)
         {
             Warn(solver, "on a map, which needs no method", "method", "step", "rtol", "atol", "longest_step");
-            return settings with { Method = SolverMethod.Auto, Step = null, Rtol = null, Atol = null, LongestStep = null };
+            return settings with
+            {
+                Method = SolverMethod.Auto,
+                Step = null,
+                Rtol = null,
+                Atol = null,
+                LongestStep = null,
+            };
         }
 
         if (Integrates && method == "rk4")
@@ -108,20 +117,29 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisDescription? anal
 
     public bool KeepsEveryEquilibrium()
     {
-        var equilibrium = new Section(draft.Table("equilibrium"), "[equilibrium]", problems, EquilibriumKeys);
-        WarnIfUnused(equilibrium, "equilibrium", EquilibriumKeys);
+        var equilibrium = draft.Open("equilibrium", problems);
+        WarnIfUnused(equilibrium, "equilibrium");
         return equilibrium.Choice("keep", "governing", "all") == "all" && Takes("equilibrium", "keep");
     }
 
     public (int Starts, int ChaosGrowth) Attractor()
     {
-        var attractor = new Section(draft.Table("attractor"), "[attractor]", problems, AttractorKeys);
-        WarnIfUnused(attractor, "attractor", AttractorKeys);
+        var attractor = draft.Open("attractor", problems);
+        WarnIfUnused(attractor, "attractor");
         var growth = attractor.Whole("chaos_growth", Limits.LeastChaosGrowth, Limits.ChaosGrowth);
-        return ((int)(attractor.Whole("starts", 1, Limits.Starts) ?? 1), (int)(growth ?? StudyDefinition.DefaultChaosGrowth));
+        var starts = attractor.Whole("starts", 1, Limits.Starts);
+        return ((int)(starts ?? 1), (int)(growth ?? StudyDefinition.DefaultChaosGrowth));
     }
 
-    private static (double, double)? Window(Section time, double? end)
+    private static void RequireWhole(Section time, string key, params double[] times)
+    {
+        if (!Array.TrueForAll(times, double.IsInteger))
+        {
+            time.Error(key, $"Time counts generations in a map, so '{key}' takes whole numbers.");
+        }
+    }
+
+    private static (double From, double To)? Window(Section time, double? end)
     {
         var window = time.NumberList("window");
         var mistake = window switch
@@ -149,18 +167,20 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisDescription? anal
         }
 
         var several = written is TomlNumber ? new TomlList([written], written.Place) : written;
-        var sweep = SweepReader.Read("samples", several, problems);
-        if (sweep.Range is not null || sweep.Axis?.Count > Limits.Samples)
+        var given = GivenValuesReader.Read("samples", several, problems);
+        if (given.Range is not null || given.Axis?.Count > Limits.Samples)
         {
             time.Error("samples",
                 $"'samples' needs a 'count' or a 'step' that gives at most {Numbers.Grouped(Limits.Samples)} times.");
             return null;
         }
 
-        var times = new double[sweep.Axis?.Count ?? 0];
-        sweep.Axis?.Read(0, 0, times);
+        var times = new double[given.Axis?.Count ?? 0];
+        given.Axis?.Read(0, 0, times);
         var rising = Enumerable.Range(0, times.Length).All(i => i == 0 || times[i - 1] < times[i]);
-        var mistake = rising ? Outside("The samples", times, end) : "The times in 'samples' must rise, with none repeated.";
+        var mistake = rising
+            ? Outside("The samples", times, end)
+            : "The times in 'samples' must rise, with none repeated.";
         if (mistake is not null)
         {
             time.Error("samples", mistake);
@@ -169,19 +189,22 @@ internal sealed class SettingsReader(StudyDraft draft, AnalysisDescription? anal
         return times;
     }
 
-    private static string? Outside(string what, double[] times, double? end) =>
-        times is [< 0, ..] ? $"{what} cannot begin before time 0."
-        : times is [.., var last] && last > end
-            ? $"{what} cannot go past 'end', which is {Numbers.Brief(end.Value)}. Raise 'end' to {Numbers.Brief(last)}."
-        : null;
+    private static string? Outside(string what, double[] times, double? end) => times switch
+    {
+        [< 0, ..] => $"{what} cannot begin before time 0.",
+        [.., var last] when last > end =>
+            $"{what} cannot go past 'end', which is {Numbers.Brief(end.Value)}. Raise 'end' to {Numbers.Brief(last)}.",
+        _ => null,
+    };
 
     private bool Takes(string table, string key) => analysis?.Takes(table, key) is true;
 
-    private void WarnIfUnused(Section section, string table, string[] keys)
+    private void WarnIfUnused(Section section, string table, string? except = null)
     {
         if (analysis is not null)
         {
-            Warn(section, $"on the {analysis.Name} analysis", Array.FindAll(keys, key => !Takes(table, key)));
+            var unused = Array.FindAll(StudyFormat.Named(table).Keys, key => key != except && !Takes(table, key));
+            Warn(section, $"on the {analysis.Name} analysis", unused);
         }
     }
 

@@ -6,41 +6,48 @@ using SweepEngine.Symbolic;
 namespace SweepEngine.Studies.Reading;
 
 /// <summary>
-/// Tries the rates at the start of points from all over the plan. A rate that is not finite at any of them is a mistake,
-/// and one that fails at some is a warning.
+/// Tries the rates at the start of points from all over the plan. A rate that is not finite at any of them is a
+/// mistake, and one that fails at some is a warning.
 /// </summary>
 internal sealed class StartCheck(StudyDraft draft, Model model, Plan plan, Problems problems)
 {
     private const int PointsTried = 33;
+
+    /// <summary>Multiples of the golden ratio, modulo 1, spread evenly and fall into step with no grid.</summary>
     private const double GoldenShare = 0.6180339887498949;
 
     private readonly Sym[] variables = [.. model.Parameters, .. model.States, model.Time];
 
     public void Run()
     {
-        var allGiven = model.Parameters.Concat(Graph.Order(model.Starts).Where(node => node.Op == Op.Variable))
-            .All(one => plan.Sets(one.Name!));
+        var inStarts = Graph.Order(model.Starts).Where(node => node.Op == Op.Variable);
+        var allGiven = model.Parameters.Concat(inStarts).All(variable => plan.Sets(variable.Name!));
         if (!allGiven || plan.Axes.Any(axis => !axis.IsAtHand))
         {
             return;
         }
 
         var starts = Starts();
-        var interpreter = new Interpreter(variables, model.Rates);
-        var rates = Array.ConvertAll(starts, start => interpreter.Evaluate(start));
-        var lost = Enumerable.Range(0, model.States.Length)
-            .Where(state => Array.Exists(starts, start => !double.IsFinite(start[model.Parameters.Length + state]))).ToList();
-        lost.ForEach(state => ReportStart(state, starts));
-        for (var state = 0; state < model.States.Length && lost.Count == 0; state++)
+        var startsAreFinite = true;
+        for (var state = 0; state < model.States.Length; state++)
         {
-            if (Array.FindIndex(rates, values => !double.IsFinite(values[state])) is >= 0 and var failed)
+            var position = model.Parameters.Length + state;
+            startsAreFinite &= Check(state, starts, trial => starts[trial][position], ofStart: true);
+        }
+
+        // Otherwise the rates would fail too, and the same mistake would be reported twice.
+        if (startsAreFinite)
+        {
+            var interpreter = new Interpreter(variables, model.Rates);
+            var rates = Array.ConvertAll(starts, start => interpreter.Evaluate(start));
+            for (var state = 0; state < model.States.Length; state++)
             {
-                Report(state, starts[failed], everywhere: Array.TrueForAll(rates, values => !double.IsFinite(values[state])));
+                Check(state, starts, trial => rates[trial][state], ofStart: false);
             }
         }
     }
 
-    /// <summary>At the first and last points, and at others placed so that they do not line up with an axis.</summary>
+    /// <summary>The values of <see cref="variables"/> at the start of each point that is tried.</summary>
     private double[][] Starts()
     {
         var varied = plan.Varied.Index().ToDictionary(one => one.Item, one => one.Index);
@@ -48,8 +55,7 @@ internal sealed class StartCheck(StudyDraft draft, Model model, Plan plan, Probl
         var starts = new double[Math.Min(plan.Count, PointsTried)][];
         for (var i = 0; i < starts.Length; i++)
         {
-            var point = plan.Count <= PointsTried ? i : i == 1 ? plan.Count - 1 : (long)(i * GoldenShare % 1 * plan.Count);
-            var columns = plan.Batch(point, 1).Columns;
+            var columns = plan.Batch(PointOf(i), 1).Columns;
             starts[i] = new double[variables.Length];
             for (var k = 0; k < variables.Length - 1; k++)
             {
@@ -65,25 +71,46 @@ internal sealed class StartCheck(StudyDraft draft, Model model, Plan plan, Probl
         return starts;
     }
 
-    private void ReportStart(int state, double[][] starts)
+    /// <summary>The first and last points, and then others that do not line up with an axis.</summary>
+    private long PointOf(int trial)
     {
-        var failed = Array.FindAll(starts, start => !double.IsFinite(start[model.Parameters.Length + state]));
-        Report(state, failed[0], failed.Length == starts.Length, ofStart: true);
+        if (plan.Count <= PointsTried)
+        {
+            return trial;
+        }
+
+        return trial == 1 ? plan.Count - 1 : (long)(trial * GoldenShare % 1 * plan.Count);
     }
 
-    private void Report(int state, double[] start, bool everywhere, bool ofStart = false)
+    /// <summary>
+    /// Whether a state's start or rate is finite in every trial. If not, the first failure is reported.
+    /// </summary>
+    private bool Check(int state, double[][] starts, Func<int, double> valueIn, bool ofStart)
     {
-        var (name, rate) = (model.States[state].Name, ofStart ? model.Starts[state] : model.Rates[state]);
+        var failed = starts.Where((_, trial) => !double.IsFinite(valueIn(trial))).ToList();
+        if (failed.Count > 0)
+        {
+            Report(state, failed[0], everywhere: failed.Count == starts.Length, ofStart);
+        }
+
+        return failed.Count == 0;
+    }
+
+    private void Report(int state, double[] start, bool everywhere, bool ofStart)
+    {
+        var name = model.States[state].Name;
+        var formula = ofStart ? model.Starts[state] : model.Rates[state];
 
         // A constant NaN stands for a mistake that has been reported.
-        if (problems.ErrorCount > 0 && Graph.Order([rate]).Exists(node => double.IsNaN(node.Value)))
+        if (problems.ErrorCount > 0 && Graph.Order([formula]).Exists(node => double.IsNaN(node.Value)))
         {
             return;
         }
 
         var place = draft.Rates.First(statement => statement.Name == name).Place;
-        var message = (ofStart ? $"The start of '{name}' is not finite" : $"The rate of '{name}' is not finite at the start")
-            + $": {Cause(rate, start)}.";
+        var message = ofStart
+            ? $"The start of '{name}' is not finite: {Cause(formula, start)}."
+            : $"The rate of '{name}' is not finite at the start: {Cause(formula, start)}.";
         if (everywhere)
         {
             problems.Add(place, $"{message} Change the start, the parameters or the equation.");
@@ -94,28 +121,30 @@ internal sealed class StartCheck(StudyDraft draft, Model model, Plan plan, Probl
         }
     }
 
-    /// <summary>Follows the failure back to the operation where it began, and gives the values that went into that.</summary>
-    private string Cause(Sym rate, double[] start)
+    /// <summary>
+    /// Follows the failure back to the operation where it began, and gives the values that went into that.
+    /// </summary>
+    private string Cause(Sym formula, double[] start)
     {
-        var nodes = Graph.Order([rate]);
+        var nodes = Graph.Order([formula]);
         var value = nodes.Zip(new Interpreter(variables, nodes).Evaluate(start)).ToDictionary();
         Sym? FailedOperand(Sym node) => node.Op == Op.Select
             ? node.Operands[value[node.Operands[0]] != 0 ? 1 : 2]
             : Array.Find(node.Operands, operand => !double.IsFinite(value[operand]));
 
-        var origin = rate;
+        var origin = formula;
         while (FailedOperand(origin) is { } operand)
         {
             origin = operand;
         }
 
+        string Operand(int index) => Numbers.Brief(value[origin.Operands[index]]);
         var what = origin.Op switch
         {
             Op.Divide when value[origin.Operands[1]] == 0 => "it divides by 0",
-            Op.Log or Op.Log10 => $"it takes the logarithm of {Numbers.Brief(value[origin.Operands[0]])}",
-            Op.Sqrt => $"it takes the square root of {Numbers.Brief(value[origin.Operands[0]])}",
-            Op.Pow =>
-                $"it raises {Numbers.Brief(value[origin.Operands[0]])} to the power {Numbers.Brief(value[origin.Operands[1]])}",
+            Op.Log or Op.Log10 => $"it takes the logarithm of {Operand(0)}",
+            Op.Sqrt => $"it takes the square root of {Operand(0)}",
+            Op.Pow => $"it raises {Operand(0)} to the power {Operand(1)}",
             Op.Constant or Op.Variable => "a part of it has no value",
             _ => "it overflows",
         };

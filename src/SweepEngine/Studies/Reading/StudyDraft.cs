@@ -6,17 +6,11 @@ using SweepEngine.Input.Toml;
 
 namespace SweepEngine.Studies.Reading;
 
-/// <summary>A study or model as written, with the model that it names merged in, before its values are checked.</summary>
+/// <summary>
+/// A study or model as written, with the model that it names merged in, before its values are checked.
+/// </summary>
 internal sealed class StudyDraft(TomlTable root, Section top)
 {
-    /// <summary>The keys of a study file, in the order that a resolved study has them.</summary>
-    public static readonly string[] Keys =
-    [
-        "analysis", "model", "equations", "observe", "indices", "arrays", "parameters", "initial", "points", "sampling",
-        "cases", "tables", "event", "time", "solver", "equilibrium", "attractor", "optimum", "hydra", "contours", "effects",
-        "sensitivity", "labels", "plot", "continuation",
-    ];
-
     private readonly Dictionary<string, TomlValue> asWritten = [];
     private readonly Dictionary<TomlValue, Formula> parsed = new(ReferenceEqualityComparer.Instance);
 
@@ -31,7 +25,9 @@ internal sealed class StudyDraft(TomlTable root, Section top)
     /// <summary>The model that it names, if any.</summary>
     public StudyDraft? Model { get; set; }
 
-    /// <summary>The XPPAUT file that the equations come from, if any. Letter case does not matter in its names.</summary>
+    /// <summary>
+    /// The XPPAUT file that the equations come from, if any. Letter case does not matter in its names.
+    /// </summary>
     public XppModel? Xpp { get; set; }
 
     /// <summary>The names with elements, once those are written out.</summary>
@@ -59,10 +55,27 @@ internal sealed class StudyDraft(TomlTable root, Section top)
         return table;
     }
 
-    public void Set(string key, TomlValue value) =>
-        root.Set(root.Keyword(key) is { } entry ? entry with { Value = value } : new TomlEntry(key, value.Place, value));
+    /// <summary>
+    /// Starts to read one of the tables of <see cref="StudyFormat"/>, and reports any unknown keys in it.
+    /// </summary>
+    public Section Open(string key, Problems problems) => Open(key, Table(key), problems);
 
-    /// <summary>Puts in another form of a part of the study for the readers. The resolved study keeps the first.</summary>
+    /// <summary>The same for one of several tables, such as an <c>[[event]]</c>.</summary>
+    public static Section Open(string key, TomlTable table, Problems problems)
+    {
+        var format = StudyFormat.Named(key);
+        return new Section(table, format.Heading, problems, format.Keys);
+    }
+
+    public void Set(string key, TomlValue value)
+    {
+        var entry = root.Keyword(key) ?? new TomlEntry(key, value.Place, value);
+        root.Set(entry with { Value = value });
+    }
+
+    /// <summary>
+    /// Puts in another form of a part of the study for the readers. The resolved study keeps the first.
+    /// </summary>
     public void Rewrite(string key, TomlValue value)
     {
         asWritten.TryAdd(key, root.Keyword(key)!.Value);
@@ -77,8 +90,21 @@ internal sealed class StudyDraft(TomlTable root, Section top)
     }
 
     /// <summary>The formula in a quoted value. Throws at its first mistake.</summary>
-    public Formula Parse(TomlValue value) => value is TomlFormula expanded ? expanded.Formula
-        : parsed.GetValueOrDefault(value) ?? (parsed[value] = EquationParser.ParseFormula((TomlText)value));
+    public Formula Parse(TomlValue value)
+    {
+        if (value is TomlFormula expanded)
+        {
+            return expanded.Formula;
+        }
+
+        if (!parsed.TryGetValue(value, out var formula))
+        {
+            formula = EquationParser.ParseFormula((TomlText)value);
+            parsed[value] = formula;
+        }
+
+        return formula;
+    }
 
     public Formula? TryParse(TomlValue value) => new Problems().Attempt(() => Parse(value));
 
@@ -89,14 +115,25 @@ internal sealed class StudyDraft(TomlTable root, Section top)
         {
             TomlText or TomlFormula => [value],
             TomlList list => list.Items.SelectMany(Quoted),
-            TomlTable table when table.Keyword("from") is null => table.Entries.SelectMany(entry => Quoted(entry.Value)),
+            TomlTable table when table.Keyword("from") is null =>
+                table.Entries.SelectMany(entry => Quoted(entry.Value)),
             _ => [],
         };
 
-        var events = (root.Keyword("event")?.Value.AsItems() ?? []).OfType<TomlTable>()
-            .SelectMany(one => one.Entries.Where(entry => !entry.Key.Equals("name", StringComparison.OrdinalIgnoreCase)));
-        var values = Parameters.Entries.Concat(Initial.Entries).Concat(Cases.SelectMany(one => one.Entries)).Concat(events)
-            .Concat(Families.Count == 0 ? Table("arrays").Entries : []);
+        var ofEvents = TablesOf("event")
+            .SelectMany(table => table.Entries)
+            .Where(entry => !entry.Key.Equals("name", StringComparison.OrdinalIgnoreCase));
+        var values = Parameters.Entries
+            .Concat(Initial.Entries)
+            .Concat(Cases.SelectMany(one => one.Entries))
+            .Concat(ofEvents);
+
+        // Once indices are written out, the arrays' formulas are among the parameters.
+        if (Families.Count == 0)
+        {
+            values = values.Concat(Table("arrays").Entries);
+        }
+
         return [.. values.SelectMany(entry => Quoted(entry.Value)).Select(TryParse).OfType<Formula>()];
     }
 
@@ -107,14 +144,38 @@ internal sealed class StudyDraft(TomlTable root, Section top)
         .Concat(Mentioned)
         .Except(Statements.Where(statement => !statement.IsValue).Select(statement => statement.Name).Append("t"))];
 
-    /// <summary>The names that slopes are taken along, and, unless <paramref name="alongOnly"/>, all mortalities.</summary>
-    public HashSet<string> SlopeNames(bool alongOnly = false) =>
-    [
-        .. ((string[])["hydra", "sensitivity"]).SelectMany(key => root.Keyword(key)?.Value.AsItems() ?? []).OfType<TomlTable>()
-            .SelectMany(table => (TomlEntry?[])
-                [table.Keyword("along"), alongOnly && table.Keyword("along") is not null ? null : table.Keyword("mortality")])
-            .SelectMany(entry => entry?.Value.AsItems() ?? []).OfType<TomlText>().Select(text => Names.Plain(text.Value.Trim())),
-    ];
+    /// <summary>
+    /// The names that slopes are taken along, and, unless <paramref name="alongOnly"/>, all mortalities.
+    /// </summary>
+    public HashSet<string> SlopeNames(bool alongOnly = false)
+    {
+        var names = new HashSet<string>();
+        void Add(TomlEntry? entry)
+        {
+            var texts = (entry?.Value.AsItems() ?? []).OfType<TomlText>();
+            names.UnionWith(texts.Select(text => Names.Plain(text.Value.Trim())));
+        }
+
+        foreach (var table in TablesOf("hydra").Concat(TablesOf("sensitivity")))
+        {
+            var along = table.Keyword("along");
+            Add(along);
+
+            // A [[hydra]] without 'along' takes its slope along the mortality.
+            if (!alongOnly || along is null)
+            {
+                Add(table.Keyword("mortality"));
+            }
+        }
+
+        return names;
+    }
+
+    /// <summary>
+    /// The tables under a key, such as each <c>[[event]]</c>. Anything else there is left for its reader to report.
+    /// </summary>
+    public IEnumerable<TomlTable> TablesOf(string key) =>
+        (root.Keyword(key)?.Value.AsItems() ?? []).OfType<TomlTable>();
 
     public bool IsInherited(TomlEntry entry) => entry.Place.Source != root.Place.Source && !IsOverride(entry);
 
@@ -129,8 +190,10 @@ internal sealed class StudyDraft(TomlTable root, Section top)
     public string Resolve()
     {
         Set("equations", new TomlText(Equations, root.Place));
-        var text = TomlWriter.Document(Keys.Where(key => key != "model" && top.Has(key))
-            .Select(key => new TomlEntry(key, root.Place, asWritten.GetValueOrDefault(key) ?? top[key]!)));
+        var entries = StudyFormat.Names
+            .Where(key => key != "model" && top.Has(key))
+            .Select(key => new TomlEntry(key, root.Place, asWritten.GetValueOrDefault(key) ?? top[key]!));
+        var text = TomlWriter.Document(entries);
         return text.Length <= Limits.StudyCharacters ? text : throw TextFile.TooLarge(root.Place.Source.Name);
     }
 }

@@ -1,32 +1,40 @@
 using SweepEngine.Equations;
 using SweepEngine.Input;
 using SweepEngine.Input.Toml;
+using SweepEngine.Planning;
 using SweepEngine.Studies.Plots;
 using SweepEngine.Studies.Reading.Arrays;
 
 namespace SweepEngine.Studies.Reading;
 
-/// <summary>Reads every part of a draft, whatever is wrong with the others, and only then gives up or gives a study.</summary>
+/// <summary>
+/// Reads every part of a draft, whatever is wrong with the others, and only then gives up or gives a study.
+/// </summary>
 internal sealed class StudyReader(StudyDraft draft, Problems problems)
 {
     public StudyDefinition Read(string name)
     {
         var analysis = Analysis();
         ConstantValues.Fold(draft);
-        if (Expansion.IsNeeded(draft))
+        if (IndexExpansion.IsNeeded(draft))
         {
-            new Expansion(draft, problems).Run();
+            new IndexExpansion(draft, problems).Run();
         }
 
+        // The points come first, because they decide which names are parameters.
         var optimum = new OptimumReader(draft, analysis, problems);
         var planning = new PlanReader(draft, problems);
         var plan = planning.Read();
         var parameters = WithTrait(planning.Parameters(), optimum.Trait);
+
+        // Then the model: its equations, and whatever other tables add to them.
         var compiler = new ModelCompiler(problems);
         var model = compiler.Compile(draft.Statements, parameters, TablesReader.Read(draft, problems));
-        model = Richness.AddTo(planning.Formulas.Complete(compiler, model), draft, plan, analysis, problems);
+        model = planning.Formulas.Complete(compiler, model);
+        model = Richness.AddTo(model, draft, plan, analysis, problems);
         var formulas = new FormulaReader(compiler, model, problems);
         model = model with { Events = new EventReader(draft, model, plan, formulas, problems).Read(analysis) };
+
         var checks = new ModelChecks(draft, model, problems);
         checks.SuitsAnalysis(analysis);
         if (plan is not null && analysis is { UsesRates: true })
@@ -34,10 +42,27 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
             new StartCheck(draft, model, plan, problems).Run();
         }
 
+        var study = WithRequests(ReadSettings(name, analysis, model, plan, optimum));
+        problems.ThrowIfAny();
+
+        // These warnings assume a study without mistakes.
+        EqualityCheck.Warn(draft, model, problems);
+        LabelCheck.Warn(draft.Table("labels"), study, problems);
+        checks.WarnOfUnusedParameters(study, parameters, formulas.Compiled);
+        WarnOfDoublePrecision(study);
+        return study with { Warnings = problems.Warnings };
+    }
+
+    /// <summary>Reads the tables that need only the analysis, the model and the plan.</summary>
+    private StudyDefinition ReadSettings(
+        string name, AnalysisDescription? analysis, Model model, Plan? plan, OptimumReader optimum)
+    {
         var settings = new SettingsReader(draft, analysis, model.IsMap, problems);
         var requests = new RequestReader(draft, analysis, model, problems);
         var (starts, chaosGrowth) = settings.Attractor();
-        var study = new StudyDefinition
+
+        // After a mistake the analysis or the plan may be missing. Such a study only serves to find further mistakes.
+        return new StudyDefinition
         {
             Name = name,
             Analysis = analysis ?? AnalysisDescriptions.All[0],
@@ -60,19 +85,23 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
             Written = draft.Root,
             ResolvedText = draft.Resolve(),
         };
+    }
+
+    /// <summary>Reads the tables that refer to the study's results. Each sees those before it.</summary>
+    private StudyDefinition WithRequests(StudyDefinition study)
+    {
         study = study with { Sensitivity = new SensitivityReader(draft, study, problems).Read() };
         study = study with { Plots = PlotReader.ReadAll(draft.Top.Tables("plot"), study, problems) };
-        problems.ThrowIfAny();
-        InstantTests.Warn(draft, model, problems);
-        LabelCheck.Warn(draft.Table("labels"), study, problems);
-        checks.WarnOfUnusedParameters(study, parameters, formulas.Compiled);
+        return study;
+    }
+
+    private void WarnOfDoublePrecision(StudyDefinition study)
+    {
         if (study.Solver.SinglePrecision && SinglePrecision.Obstacle(study) is { } obstacle)
         {
-            problems.Warn(draft.Table("solver").Keyword("precision")!.Place,
-                $"This study runs in double precision, because {obstacle}.");
+            var place = draft.Table("solver").Keyword("precision")!.Place;
+            problems.Warn(place, $"This study runs in double precision, because {obstacle}.");
         }
-
-        return study with { Warnings = problems.Warnings };
     }
 
     /// <summary>Null if it is missing or misspelt. The rest is then read as leniently as any analysis would.</summary>
@@ -101,6 +130,6 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         return trait is null ? parameters : [.. parameters, trait];
     }
 
-    private Dictionary<string, string> Labels() =>
-        draft.Table("labels").Entries.ToDictionary(entry => entry.Key, entry => entry.Value.AsText(entry.Key, problems) ?? "");
+    private Dictionary<string, string> Labels() => draft.Table("labels").Entries
+        .ToDictionary(entry => entry.Key, entry => entry.Value.AsText(entry.Key, problems) ?? "");
 }

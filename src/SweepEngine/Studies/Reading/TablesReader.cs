@@ -5,7 +5,9 @@ using SweepEngine.Input.Toml;
 
 namespace SweepEngine.Studies.Reading;
 
-/// <summary>Reads <c>[tables]</c>. A file's rows are written into the draft, so a resolved study carries its own data.</summary>
+/// <summary>
+/// Reads <c>[tables]</c>. A file's rows are written into the draft, so a resolved study carries its own data.
+/// </summary>
 internal static class TablesReader
 {
     public static readonly string[] InlineKeys = ["x", "y"];
@@ -15,9 +17,10 @@ internal static class TablesReader
 
     public static Dictionary<string, Function> Read(StudyDraft draft, Problems problems)
     {
-        var (tables, functions) = (draft.Table("tables"), new Dictionary<string, Function>());
-        var calls = draft.Statements.SelectMany(statement => statement.Body.Parts()).OfType<Call>().Select(call => call.Name);
-        var called = tables.Entries.Count == 0 ? [] : calls.ToHashSet();
+        var tables = draft.Table("tables");
+        var functions = new Dictionary<string, Function>();
+        var calls = draft.Statements.SelectMany(statement => statement.Body.Parts()).OfType<Call>();
+        var called = tables.Entries.Count == 0 ? [] : calls.Select(call => call.Name).ToHashSet();
         if (tables.Entries.Count > Limits.Tables)
         {
             throw problems.Fatal(tables.Place, $"A study may have at most {Limits.Tables} tables.");
@@ -27,8 +30,8 @@ internal static class TablesReader
         {
             if (!Names.IsValid(entry.Key) || BuiltInFunctions.Names.Contains(entry.Key))
             {
-                problems.Add(entry.Place,
-                    $"'{entry.Key}' cannot name a table: it must be a plain name, and not that of a built-in function.");
+                problems.Add(entry.Place, $"'{entry.Key}' cannot name a table: it must be a plain name, "
+                    + "and not that of a built-in function.");
             }
             else if (!called.Contains(entry.Key))
             {
@@ -38,7 +41,9 @@ internal static class TablesReader
 
             var data = problems.Attempt(
                 () => entry.Value is TomlText file ? FromFile(entry.Key, file, problems) : Inline(entry, problems));
-            functions[entry.Key] = data is null ? Unread : new MonotoneCurve([.. data.Xs], [.. data.Ys]).AsFunction();
+            functions[entry.Key] = data is null
+                ? Unread
+                : new PchipInterpolant([.. data.Xs], [.. data.Ys]).AsFunction();
             tables.Set(data is null ? entry : entry with { Value = data.AsToml(entry.Value.Place) });
         }
 
@@ -57,8 +62,8 @@ internal static class TablesReader
 
         if (columns.Length != 2)
         {
-            throw file.Here.Error(
-                $"The table '{name}' needs two columns of numbers, x and then {name}(x), and this file has {columns.Length}.");
+            throw file.Here.Error($"The table '{name}' needs two columns of numbers, x and then {name}(x), "
+                + $"and this file has {columns.Length}.");
         }
 
         var data = new Measurements(name);
@@ -79,8 +84,8 @@ internal static class TablesReader
 
     private static Measurements? Inline(TomlEntry entry, Problems problems)
     {
-        var table = entry.Value as TomlTable
-            ?? throw entry.Value.Place.Error($"'{entry.Key}' must be a file's name in quotes, or {{ x = [...], y = [...] }}.");
+        var table = entry.Value as TomlTable ?? throw entry.Value.Place.Error(
+            $"'{entry.Key}' must be a file's name in quotes, or {{ x = [...], y = [...] }}.");
         var section = new Section(table, $"the table '{entry.Key}'", problems, InlineKeys);
         section.Require(InlineKeys);
         if (section.NumberList("x") is not { } xs || section.NumberList("y") is not { } ys)
@@ -90,7 +95,8 @@ internal static class TablesReader
 
         if (xs.Length != ys.Length)
         {
-            throw section.PlaceOf("y").Error($"The table '{entry.Key}' has {xs.Length} values of x and {ys.Length} of y.");
+            throw section.PlaceOf("y").Error(
+                $"The table '{entry.Key}' has {xs.Length} values of x and {ys.Length} of y.");
         }
 
         var data = new Measurements(entry.Key);
@@ -110,14 +116,7 @@ internal static class TablesReader
 
         public void Add(double x, double y, Place place)
         {
-            var mistake = Xs.Count == 0 ? null
-                : Xs.Count == Limits.TableRows ? $"may have at most {Numbers.Grouped(Limits.TableRows)} rows. Thin it out."
-                : x == Xs[^1] ? $"has x = {Numbers.Exact(x)} twice. Average the replicates into one row."
-                : x < Xs[^1]
-                    ? $"is not sorted: x = {Numbers.Exact(x)} comes after {Numbers.Exact(Xs[^1])}. Sort the rows by rising x."
-                : !double.IsFinite((y - Ys[^1]) / (x - Xs[^1])) ? "is too steep here to calculate with."
-                : null;
-            if (mistake is not null)
+            if (Xs.Count > 0 && MistakeInNextRow(x, y) is { } mistake)
             {
                 throw place.Error($"The table '{name}' {mistake}");
             }
@@ -136,5 +135,16 @@ internal static class TablesReader
             table.Set("y", new TomlList([.. Ys.Select(y => new TomlNumber(y, place))], place));
             return table;
         }
+
+        private string? MistakeInNextRow(double x, double y) => (x - Xs[^1]) switch
+        {
+            _ when Xs.Count == Limits.TableRows =>
+                $"may have at most {Numbers.Grouped(Limits.TableRows)} rows. Thin it out.",
+            0 => $"has x = {Numbers.Exact(x)} twice. Average the replicates into one row.",
+            < 0 => $"is not sorted: x = {Numbers.Exact(x)} comes after {Numbers.Exact(Xs[^1])}. "
+                + "Sort the rows by rising x.",
+            var width when !double.IsFinite((y - Ys[^1]) / width) => "is too steep here to calculate with.",
+            _ => null,
+        };
     }
 }

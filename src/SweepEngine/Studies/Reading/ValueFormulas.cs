@@ -11,7 +11,9 @@ namespace SweepEngine.Studies.Reading;
 /// </summary>
 internal sealed class ValueFormulas(StudyDraft draft, Problems problems)
 {
-    /// <summary>A parameter that each case sets to its own position, for formulas that hold in only some of them.</summary>
+    /// <summary>
+    /// A parameter that each case sets to its own position, for formulas that hold in only some of them.
+    /// </summary>
     public const string CaseNumber = "[case]";
 
     /// <summary>By state: its formula, and the test for where that holds if it does not hold everywhere.</summary>
@@ -23,26 +25,31 @@ internal sealed class ValueFormulas(StudyDraft draft, Problems problems)
     /// <param name="columns">What the table of points sets, which a formula gives way to as a number would.</param>
     public void Extract(SettableNames names, IReadOnlyList<string> columns)
     {
-        string[] written = [.. draft.Parameters.Entries.Concat(draft.Initial.Entries)
+        var written = draft.Parameters.Entries
+            .Concat(draft.Initial.Entries)
             .Concat(draft.Cases.SelectMany(one => one.Entries))
             .Where(entry => entry.Value is TomlText or TomlFormula)
-            .Select(entry => names.Resolve(entry.Key) ?? entry.Key).Distinct()];
+            .Select(entry => names.Resolve(entry.Key) ?? entry.Key)
+            .Distinct()
+            .ToArray();
         if (written.Length == 0)
         {
             return;
         }
 
         draft.Mentioned.UnionWith(draft.FreeNames());
+
+        // The formulas are taken out of copies, so that the resolved study keeps them.
+        TomlEntry WithPlainName(TomlEntry entry) => entry with { Key = names.Resolve(entry.Key) ?? entry.Key };
+        TomlEntry CopyCase(TomlEntry one) =>
+            one.Value is TomlTable settings ? one with { Value = settings.Copy(WithPlainName) } : one;
         draft.Rewrite("parameters", draft.Parameters.Copy(entry => entry));
         draft.Rewrite("initial", draft.Initial.Copy(entry => entry));
-        draft.Rewrite("cases", draft.Table("cases").Copy(one => one.Value is not TomlTable settings ? one
-            : one with { Value = settings.Copy(entry => entry with { Key = names.Resolve(entry.Key) ?? entry.Key }) }));
-        var (cases, slopes) = (draft.Cases.ToList(), draft.SlopeNames(alongOnly: true));
-        if ((long)cases.Count * written.Length > Limits.CaseValues)
-        {
-            throw problems.Fatal(draft.Table("cases").Place,
-                $"The cases hold more than {Numbers.Grouped(Limits.CaseValues)} values. Use a 'points' table.");
-        }
+        draft.Rewrite("cases", draft.Table("cases").Copy(CopyCase));
+
+        var cases = draft.Cases.ToList();
+        var slopes = draft.SlopeNames(alongOnly: true);
+        CaseReader.CheckSize(written.Length, cases.Count, draft.Table("cases").Place, problems);
 
         foreach (var name in written)
         {
@@ -62,17 +69,14 @@ internal sealed class ValueFormulas(StudyDraft draft, Problems problems)
     /// <summary>The model with its starts, once the compiler has been through the equations.</summary>
     public Model Complete(ModelCompiler compiler, Model model)
     {
-        var moving = model.Formulas.Count == 0 ? [] : Graph.Dependents(model.Formulas.Values, [.. model.States, model.Time]);
-        foreach (var statement in draft.Statements
-            .Where(one => one.IsValue && moving.Contains(model.Formulas.GetValueOrDefault(one.Name)!)))
-        {
-            problems.Add(statement.Body.Place, $"The parameter '{statement.Name}' may depend only on other parameters. "
-                + "To let it follow a state or time, define it in the equations.");
-        }
-
-        var written = model.States.Where(state => starts.ContainsKey(state.Name!))
+        RefuseMovingParameters(model);
+        var written = model.States
+            .Where(state => starts.ContainsKey(state.Name!))
             .ToDictionary(state => state, state => compiler.Value(starts[state.Name!].Value));
-        var (resolved, path) = (new Dictionary<Sym, Sym>(), new List<Sym>());
+
+        // A start may use other starts, which are written into it. The path holds those being worked out.
+        var resolved = new Dictionary<Sym, Sym>();
+        var path = new List<Sym>();
         Sym Resolve(Sym state)
         {
             if (!written.TryGetValue(state, out var value) || resolved.ContainsKey(state))
@@ -83,8 +87,9 @@ internal sealed class ValueFormulas(StudyDraft draft, Problems problems)
             var (formula, where) = starts[state.Name!];
             if (path.Contains(state) || Graph.Uses([value], model.Time))
             {
+                var circle = path.SkipWhile(one => one != state).Append(state);
                 problems.Add(formula.Place, path.Contains(state)
-                    ? $"These starts form a circle: {string.Join(" -> ", path.SkipWhile(one => one != state).Append(state))}."
+                    ? $"These starts form a circle: {string.Join(" -> ", circle)}."
                     : $"The start of '{state.Name}' cannot depend on time. Put 0 for 't'.");
                 return resolved[state] = double.NaN;
             }
@@ -99,28 +104,54 @@ internal sealed class ValueFormulas(StudyDraft draft, Problems problems)
         return model with { Starts = Array.ConvertAll(model.States, Resolve) };
     }
 
-    /// <summary>Bands, not equalities, because a check of a device's results moves every input a little.</summary>
-    private static Chain InCase(int position, Place place) => new(
-        [
-            new Call("abs", [new Chain([new Reference(CaseNumber, place), new Literal(position, place)], ["-"], place)], place),
-            new Literal(0.5, place),
-        ],
-        ["<"],
-        place);
+    /// <summary>
+    /// The test <c>abs([case] - position) &lt; 0.5</c>. It is not an equality, because the check of a device's results
+    /// moves every input a little.
+    /// </summary>
+    private static Chain InCase(int position, Place place)
+    {
+        var difference = new Chain([new Reference(CaseNumber, place), new Literal(position, place)], ["-"], place);
+        return new Chain([new Call("abs", [difference], place), new Literal(0.5, place)], ["<"], place);
+    }
 
     private static Formula Joined(List<Formula> parts, string symbol) => parts.Count == 1
         ? parts[0]
         : new Chain([.. parts], [.. Enumerable.Repeat(symbol, parts.Count - 1)], parts[0].Place);
 
+    private void RefuseMovingParameters(Model model)
+    {
+        if (model.Formulas.Count == 0)
+        {
+            return;
+        }
+
+        var moving = Graph.Dependents(model.Formulas.Values, [.. model.States, model.Time]);
+        foreach (var statement in draft.Statements.Where(one => one.IsValue))
+        {
+            if (model.Formulas.TryGetValue(statement.Name, out var value) && moving.Contains(value))
+            {
+                problems.Add(statement.Body.Place,
+                    $"The parameter '{statement.Name}' may depend only on other parameters. "
+                    + "To let it follow a state or time, define it in the equations.");
+            }
+        }
+    }
+
+    /// <summary>
+    /// Joins the formulas that the cases give a name into one sum, with a term that is 0 outside each case.
+    /// </summary>
     private void ByCase(string name, bool isStart, TomlTable home, List<TomlTable> cases)
     {
-        // A parameter's number is added to its formula. A start's is not, and must not look like a species that is left out.
+        // A number stands in the plan for each formula. For a parameter it is added to the formula, so it is 0. For a
+        // start it is ignored, but 0 would mark the species as absent from the whole study.
         var standIn = isStart ? 1 : 0;
         var general = Take(home, name, standIn);
-        var (terms, tests) = (new List<Formula>(), new List<Formula>());
+        var terms = new List<Formula>();
+        var tests = new List<Formula>();
         foreach (var (position, one) in cases.Index())
         {
-            if ((one.Named(name) is null ? general : Take(one, name, standIn)) is { Place: var place } formula)
+            var formula = one.Named(name) is null ? general : Take(one, name, standIn);
+            if (formula is { Place: var place })
             {
                 tests.Add(InCase(position, place));
                 terms.Add(new Call(BuiltInFunctions.If, [tests[^1], formula, new Literal(0, place)], place));

@@ -24,12 +24,16 @@ internal static class ElementValues
         var values = new List<TomlValue>();
         void Add(TomlValue value, int depth)
         {
-            var (wanted, given) = (family.Shape.ElementAtOrDefault(depth)?.Count, (value as TomlList)?.Items.Count);
+            var wanted = family.Shape.ElementAtOrDefault(depth)?.Count;
+            var given = (value as TomlList)?.Items.Count;
             if (wanted != given)
             {
-                throw value.Place.Error($"{family.General} needs {family.Size} values, so this must be "
-                    + (wanted is null ? "one value" : $"a list of {wanted}{(depth + 1 < family.Shape.Length ? " lists" : "")}")
-                    + (given is null ? "." : $", not a list of {given}.") + (depth == 0 ? $" {HowToSweep(family)}" : ""));
+                var ofLists = depth + 1 < family.Shape.Length ? " lists" : "";
+                var expected = wanted is null ? "one value" : $"a list of {wanted}{ofLists}";
+                var found = given is null ? "" : $", not a list of {given}";
+                var advice = depth == 0 ? $" {HowToSweep(family)}" : "";
+                throw value.Place.Error(
+                    $"{family.General} needs {family.Size} values, so this must be {expected}{found}.{advice}");
             }
 
             if (value is TomlList list)
@@ -48,9 +52,13 @@ internal static class ElementValues
             return values;
         }
 
-        return whole is TomlTable range && (range.Keyword("count") ?? range.Keyword("step")) is not null
-            ? throw whole.Place.Error($"This would give each element of '{family.Name}' an axis of its own. {HowToSweep(family)}")
-            : [.. Enumerable.Repeat(whole, (int)family.Count)];
+        if (whole is TomlTable range && (range.Keyword("count") ?? range.Keyword("step")) is not null)
+        {
+            throw whole.Place.Error(
+                $"This would give each element of '{family.Name}' an axis of its own. {HowToSweep(family)}");
+        }
+
+        return [.. Enumerable.Repeat(whole, (int)family.Count)];
     }
 
     private static string HowToSweep(Family family) =>

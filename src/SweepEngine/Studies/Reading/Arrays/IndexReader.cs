@@ -9,7 +9,8 @@ internal static class IndexReader
 {
     public static OrderedDictionary<string, IndexSet> Read(StudyDraft draft, Problems problems)
     {
-        var (table, indices) = (draft.Table("indices"), new OrderedDictionary<string, IndexSet>());
+        var table = draft.Table("indices");
+        var indices = new OrderedDictionary<string, IndexSet>();
         if (table.Entries.Count > Limits.Indices)
         {
             throw problems.Fatal(table.Place, $"A study may have at most {Limits.Indices} indices.");
@@ -23,8 +24,9 @@ internal static class IndexReader
                 ?? (draft.Parameters.Named(entry.Key) ?? draft.Table("arrays").Named(entry.Key))?.Place;
             if (!Names.IsValid(entry.Key) || entry.Key == "t" || taken is not null)
             {
-                problems.Add(entry.Place, $"'{entry.Key}' cannot name an index"
-                    + (taken is null ? ". Use a letter such as i or j." : $", since it has a meaning at {taken.FileAndLine}."));
+                problems.Add(entry.Place, taken is null
+                    ? $"'{entry.Key}' cannot name an index. Use a letter such as i or j."
+                    : $"'{entry.Key}' cannot name an index, since it has a meaning at {taken.FileAndLine}.");
             }
             else if (problems.Attempt(() => sets[Original(entry, table)]) is { } set)
             {
@@ -40,14 +42,20 @@ internal static class IndexReader
         return indices;
     }
 
+    /// <summary>Follows aliases such as j = "i" to the index that has a count or a list.</summary>
     private static string Original(TomlEntry entry, TomlTable table)
     {
         var current = entry;
         for (var steps = 0; current.Value is TomlText other; steps++)
         {
-            var name = Names.Plain(other.Value.Trim());
-            current = steps < table.Entries.Count && table.Named(name) is { } next ? next : throw entry.Value.Place.Error(
-                $"'{entry.Key}' must be a count, a list of names, or the name of another index that is one of those.");
+            // More steps than there are indices can only go round a circle.
+            if (steps >= table.Entries.Count || table.Named(Names.Plain(other.Value.Trim())) is not { } next)
+            {
+                throw entry.Value.Place.Error($"'{entry.Key}' must be a count, a list of names, "
+                    + "or the name of another index that is one of those.");
+            }
+
+            current = next;
         }
 
         return current.Key;
@@ -55,7 +63,7 @@ internal static class IndexReader
 
     private static IndexSet Set(TomlEntry entry)
     {
-        if (entry.Value is TomlNumber { Value: >= 1 and <= Limits.IndexSize and var count } && count == Math.Floor(count))
+        if (entry.Value is TomlNumber { Value: >= 1 and <= Limits.IndexSize and var count } && double.IsInteger(count))
         {
             return IndexSet.Numbered((int)count);
         }
@@ -63,7 +71,8 @@ internal static class IndexReader
         if (entry.Value is not TomlList { Items: { Count: >= 1 and <= Limits.IndexSize } items }
             || !items.TrueForAll(item => item is TomlText))
         {
-            throw entry.Value.Place.Error($"'{entry.Key}' must be a whole number from 1 to {Numbers.Grouped(Limits.IndexSize)}, "
+            throw entry.Value.Place.Error(
+                $"'{entry.Key}' must be a whole number from 1 to {Numbers.Grouped(Limits.IndexSize)}, "
                 + "or a list of at most that many names, as in [\"algae\", \"daphnia\"].");
         }
 

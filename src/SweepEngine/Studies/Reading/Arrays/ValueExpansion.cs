@@ -5,7 +5,9 @@ using SweepEngine.Input.Toml;
 
 namespace SweepEngine.Studies.Reading.Arrays;
 
-/// <summary>Writes out the parts of a study, other than its equations, that may name a whole family or use indices.</summary>
+/// <summary>
+/// Writes out the parts of a study, other than its equations, that may name a whole family or use indices.
+/// </summary>
 internal sealed class ValueExpansion(StudyDraft draft, IndexScope scope, FormulaExpander expander, Problems problems)
 {
     private readonly HashSet<string> states = [.. draft.Rates.Select(rate => rate.Name)];
@@ -17,8 +19,10 @@ internal sealed class ValueExpansion(StudyDraft draft, IndexScope scope, Formula
         RefuseMissingElements(elements);
         draft.Rewrite("parameters", draft.Parameters.Copy(entry => entry with { Value = Formulas(entry.Value) }));
         draft.Rewrite("initial", Settings(draft.Initial, states.Contains));
-        draft.Rewrite("cases", draft.Table("cases").Copy(one => one.Value is not TomlTable settings ? one
-            : one with { Value = Settings(settings, name => states.Contains(name) || elements.ContainsKey(name)) }));
+        bool CaseMaySet(string name) => states.Contains(name) || elements.ContainsKey(name);
+        TomlEntry ExpandCase(TomlEntry one) =>
+            one.Value is TomlTable settings ? one with { Value = Settings(settings, CaseMaySet) } : one;
+        draft.Rewrite("cases", draft.Table("cases").Copy(ExpandCase));
         if (draft.Root.Keyword("event")?.Value is { } events)
         {
             draft.Rewrite("event", new TomlList([.. events.AsItems().Select(Event)], events.Place));
@@ -32,13 +36,18 @@ internal sealed class ValueExpansion(StudyDraft draft, IndexScope scope, Formula
         AddParameters(elements, given);
     }
 
-    /// <summary>Only those that something uses, so that a sample spends no dimension on a diagonal that is never read.</summary>
+    /// <summary>
+    /// Makes parameters of the elements that something uses, and of no others, so that a sample spends no dimension on
+    /// a diagonal that is never read.
+    /// </summary>
     private void AddParameters(OrderedDictionary<string, ArrayElement> elements, GivenNames given)
     {
         var trait = (draft.Table("optimum").Keyword("trait")?.Value as TomlText)?.Value;
         var values = new Dictionary<string, TomlValue>();
-        var waiting = new Stack<string>(draft.FreeNames().Concat(elements.Keys.Where(given.Includes))
-            .Concat(elements.Where(element => given.Includes(element.Value.Family.Name)).Select(element => element.Key))
+        var ofGivenFamilies = elements.Keys.Where(name => given.Includes(elements[name].Family.Name));
+        var waiting = new Stack<string>(draft.FreeNames()
+            .Concat(elements.Keys.Where(given.Includes))
+            .Concat(ofGivenFamilies)
             .Concat(draft.Cases.SelectMany(one => one.Keys)));
         while (waiting.TryPop(out var name))
         {
@@ -46,14 +55,18 @@ internal sealed class ValueExpansion(StudyDraft draft, IndexScope scope, Formula
                 && !values.ContainsKey(name))
             {
                 values[name] = ValueFor(element.Value, element.Family, element.Labels);
-                (values[name] as TomlFormula)?.Formula.Parts().OfType<Reference>().ToList()
-                    .ForEach(used => waiting.Push(used.Name));
+                var formula = (values[name] as TomlFormula)?.Formula;
+                foreach (var used in formula?.Parts().OfType<Reference>() ?? [])
+                {
+                    waiting.Push(used.Name);
+                }
             }
         }
 
         if (values.Count > Limits.Parameters)
         {
-            throw problems.Fatal(draft.Table("arrays").Place, $"The arrays have {Numbers.Grouped(values.Count)} elements that "
+            throw problems.Fatal(draft.Table("arrays").Place,
+                $"The arrays have {Numbers.Grouped(values.Count)} elements that "
                 + $"vary, and a study may have at most {Numbers.Grouped(Limits.Parameters)} parameters.");
         }
 
@@ -68,8 +81,8 @@ internal sealed class ValueExpansion(StudyDraft draft, IndexScope scope, Formula
     {
         var used = draft.FreeNames();
         var arrays = elements.Values.Select(element => element.Family).Distinct().ToList();
-        foreach (var entry in draft.Parameters.Entries
-            .Where(entry => !elements.ContainsKey(entry.Key) && !used.Contains(entry.Key)))
+        bool IsStray(TomlEntry entry) => !elements.ContainsKey(entry.Key) && !used.Contains(entry.Key);
+        foreach (var entry in draft.Parameters.Entries.Where(IsStray))
         {
             if (arrays.Find(array => entry.Key.StartsWith($"{array.Name}_", StringComparison.Ordinal)) is { } array)
             {
@@ -86,18 +99,18 @@ internal sealed class ValueExpansion(StudyDraft draft, IndexScope scope, Formula
         foreach (var entry in table.Entries)
         {
             var name = SettableNames.WithoutSuffix(entry.Key);
-            if (!scope.Families.TryGetValue(name, out var family) || states.Contains(name)
-                || draft.Parameters.Named(name) is not null
-                || !family.Elements.Any(exists))
+            var isPlain = states.Contains(name) || draft.Parameters.Named(name) is not null;
+            if (isPlain || !scope.Families.TryGetValue(name, out var family) || !family.Elements.Any(exists))
             {
                 expanded.Set(entry with { Value = Formulas(entry.Value) });
                 continue;
             }
 
-            foreach (var (labels, value) in family.Labels
-                .Zip(problems.Attempt(() => ElementValues.Of(family, entry.Value)) ?? []))
+            var values = problems.Attempt(() => ElementValues.Of(family, entry.Value)) ?? [];
+            foreach (var (labels, value) in family.Labels.Zip(values))
             {
-                if (family.Element(labels) is var element && exists(element) && table.Named(element) is null)
+                var element = family.Element(labels);
+                if (exists(element) && table.Named(element) is null)
                 {
                     expanded.Set(new TomlEntry(element, entry.Place, ValueFor(value, family, labels)));
                 }
@@ -107,13 +120,16 @@ internal sealed class ValueExpansion(StudyDraft draft, IndexScope scope, Formula
         return expanded;
     }
 
-    private TomlValue Event(TomlValue one) => one is not TomlTable table ? one : table.Copy(entry => entry with
+    private TomlValue Event(TomlValue one) =>
+        one is TomlTable table ? table.Copy(entry => entry with { Value = EventValue(entry) }) : one;
+
+    private TomlValue EventValue(TomlEntry entry) => entry.Value switch
     {
-        Value = entry.Key.Equals("name", StringComparison.OrdinalIgnoreCase) ? entry.Value
-            : entry.Value is TomlTable set ? Settings(set, states.Contains)
-            : entry.Value is TomlList times ? new TomlList(times.Items.ConvertAll(Formulas), times.Place)
-            : Formulas(entry.Value),
-    });
+        _ when entry.Key.Equals("name", StringComparison.OrdinalIgnoreCase) => entry.Value,
+        TomlTable set => Settings(set, states.Contains),
+        TomlList times => new TomlList(times.Items.ConvertAll(Formulas), times.Place),
+        _ => Formulas(entry.Value),
+    };
 
     private IEnumerable<TomlValue> Observed(TomlValue item)
     {
@@ -124,7 +140,10 @@ internal sealed class ValueExpansion(StudyDraft draft, IndexScope scope, Formula
         }
 
         var members = family.Elements.Where(defined.Contains).DefaultIfEmpty(name).ToList();
-        return members.Take(states.Contains(members[0]) ? 1 : members.Count).Select(member => new TomlText(member, item.Place));
+
+        // States are always reported. One of them is enough to raise the warning that says so.
+        var count = states.Contains(members[0]) ? 1 : members.Count;
+        return members.Take(count).Select(member => new TomlText(member, item.Place));
     }
 
     private TomlValue Formulas(TomlValue value) => Expanded(value, formula => expander.Expand(formula, []));
@@ -134,7 +153,7 @@ internal sealed class ValueExpansion(StudyDraft draft, IndexScope scope, Formula
 
     private TomlValue Expanded(TomlValue value, Func<Formula, Formula> expand)
     {
-        if (value is TomlText path && Expansion.NamesFile(path))
+        if (value is TomlText path && IndexExpansion.NamesFile(path))
         {
             problems.Add(path.Place,
                 "Only [arrays] reads files. Name this one there, as in start = \"...\", and write \"start\" here.");
@@ -146,13 +165,18 @@ internal sealed class ValueExpansion(StudyDraft draft, IndexScope scope, Formula
             return value;
         }
 
-        if ((parts += scope.Cost(formula)) > Limits.IndexedParts)
+        parts += scope.Cost(formula);
+        if (parts > Limits.IndexedParts)
         {
-            throw problems.Fatal(value.Place, "With every index written out, the formulas up to here would have more than "
-                + $"{Numbers.Grouped(Limits.IndexedParts)} parts. Use fewer elements, or name a sum once in the equations.");
+            throw problems.Fatal(value.Place,
+                "With every index written out, the formulas up to here would have more than "
+                + $"{Numbers.Grouped(Limits.IndexedParts)} parts. "
+                + "Use fewer elements, or name a sum once in the equations.");
         }
 
         var expanded = expand(formula);
-        return expanded is Literal literal ? new TomlNumber(literal.Value, value.Place) : new TomlFormula(expanded, value.Place);
+        return expanded is Literal literal
+            ? new TomlNumber(literal.Value, value.Place)
+            : new TomlFormula(expanded, value.Place);
     }
 }

@@ -6,10 +6,10 @@ using SweepEngine.Input.Toml;
 namespace SweepEngine.Studies.Reading.Arrays;
 
 /// <summary>
-/// Turns a draft with indices into one whose names are all plain, for the other readers. The resolved study stays as it was
-/// written, except that it holds the numbers of its files.
+/// Turns a draft with indices into one whose names are all plain, for the other readers. The resolved study stays as it
+/// was written, except that it holds the numbers of its files.
 /// </summary>
-internal sealed class Expansion(StudyDraft draft, Problems problems)
+internal sealed class IndexExpansion(StudyDraft draft, Problems problems)
 {
     private readonly int errorsBefore = problems.ErrorCount;
     private readonly OrderedDictionary<string, Family> families = [];
@@ -21,7 +21,9 @@ internal sealed class Expansion(StudyDraft draft, Problems problems)
         || draft.Statements.Select(statement => statement.Body).Concat(draft.Formulas())
             .Any(formula => formula.Parts().Exists(part => part is Element));
 
-    /// <summary>Throws at the end of a stage that found mistakes, since each would make many names seem unknown.</summary>
+    /// <summary>
+    /// Throws at the end of a stage that found mistakes, since each would make many names seem unknown.
+    /// </summary>
     public void Run()
     {
         if (draft.Table("arrays").Entries.Count > Limits.Arrays)
@@ -33,11 +35,16 @@ internal sealed class Expansion(StudyDraft draft, Problems problems)
         var survey = new FamilySurvey(indices, problems);
         draft.Statements.ForEach(survey.Add);
         draft.Formulas().ForEach(survey.Add);
-        LikenBareArrays(survey);
+        InferShapesOfBareArrays(survey);
         StopAtMistakes();
 
-        draft.Table("arrays").Entries.ToList().ForEach(entry => problems.Attempt(() => ReadArray(entry, survey)));
+        foreach (var entry in draft.Table("arrays").Entries.ToList())
+        {
+            problems.Attempt(() => ReadArray(entry, survey));
+        }
+
         StopAtMistakes();
+
         var given = new GivenNames(draft);
         foreach (var name in survey.Names.Except(families.Keys).ToList())
         {
@@ -45,19 +52,22 @@ internal sealed class Expansion(StudyDraft draft, Problems problems)
         }
 
         StopAtMistakes();
-        var constants = elements
-            .Where(element => element.Value.Value is TomlNumber && !given.Includes(element.Key)
-                && !given.Includes(element.Value.Family.Name))
-            .ToDictionary(element => element.Key, element => element.Value.Value.AsNumber(element.Key, problems) ?? double.NaN);
+
+        var constants = Constants(given);
         var scope = new IndexScope(indices, families, constants, PlainNames());
         var expander = new FormulaExpander(scope, problems);
-        draft.Mentioned.UnionWith(draft.FreeNames().Except(indices.Keys).Except(families.Keys)
-            .Except(indices.Values.SelectMany(set => set.Labels)).Except(constants.Keys));
+
+        // Writing the indices out drops terms with a zero factor, whose parameters must not then seem unused.
+        var labels = indices.Values.SelectMany(set => set.Labels);
+        draft.Mentioned.UnionWith(
+            draft.FreeNames().Except([.. indices.Keys, .. families.Keys, .. labels, .. constants.Keys]));
         draft.Statements = new StatementExpander(scope, expander, problems).Expand(draft.Statements);
         StopAtMistakes();
+
         foreach (var statement in draft.Statements.Where(statement => elements.ContainsKey(statement.Name)))
         {
-            problems.Add(statement.Place, $"'{statement.Name}' is an element of '{elements[statement.Name].Family.Name}'. "
+            problems.Add(statement.Place,
+                $"'{statement.Name}' is an element of '{elements[statement.Name].Family.Name}'. "
                 + $"To tie it to other parameters, give it a formula in [parameters]: {statement.Name} = \"...\".");
         }
 
@@ -74,18 +84,38 @@ internal sealed class Expansion(StudyDraft draft, Problems problems)
         }
     }
 
+    /// <summary>
+    /// The elements that are plain numbers which nothing else sets, and so can be written into formulas.
+    /// </summary>
+    private Dictionary<string, double> Constants(GivenNames given)
+    {
+        var constants = new Dictionary<string, double>();
+        foreach (var (name, element) in elements)
+        {
+            if (element.Value is TomlNumber && !given.Includes(name) && !given.Includes(element.Family.Name))
+            {
+                constants[name] = element.Value.AsNumber(name, problems) ?? double.NaN;
+            }
+        }
+
+        return constants;
+    }
+
     /// <summary>In N = "0.5*K", an array K that nothing else gives a shape has that of N.</summary>
-    private void LikenBareArrays(FamilySurvey survey)
+    private void InferShapesOfBareArrays(FamilySurvey survey)
     {
         var arrays = draft.Table("arrays");
-        var sets = (draft.Top["event"]?.AsItems() ?? [])
-            .Select(one => (one as TomlTable)?.Keyword("set")?.Value).OfType<TomlTable>();
-        var pairs = draft.Cases.Concat(sets).Concat([draft.Initial, arrays]).SelectMany(table => table.Entries)
-            .Where(entry => entry.Value is TomlText)
-            .SelectMany(entry => (draft.TryParse(entry.Value)?.Parts() ?? []).OfType<Reference>()
-                .Where(used => arrays.Named(used.Name) is not null).Select(used => (used.Name, Owner: entry.Key)))
-            .Distinct().ToList();
-        while (pairs.Exists(pair => survey.Liken(pair.Name, pair.Owner)))
+        var ofEvents = draft.TablesOf("event").Select(one => one.Keyword("set")?.Value).OfType<TomlTable>();
+        var entries = draft.Cases.Concat(ofEvents).Concat([draft.Initial, arrays]).SelectMany(table => table.Entries);
+        var uses = new List<(string Array, string Owner)>();
+        foreach (var entry in entries.Where(entry => entry.Value is TomlText))
+        {
+            var names = (draft.TryParse(entry.Value)?.Parts() ?? []).OfType<Reference>().Select(used => used.Name);
+            uses.AddRange(names.Where(name => arrays.Named(name) is not null).Select(name => (name, entry.Key)));
+        }
+
+        uses = [.. uses.Distinct()];
+        while (uses.Exists(use => survey.TryCopyShape(use.Array, use.Owner)))
         {
             // One array may give the next its shape.
         }
@@ -102,23 +132,28 @@ internal sealed class Expansion(StudyDraft draft, Problems problems)
     private void ReadArray(TomlEntry entry, FamilySurvey survey)
     {
         var (name, place, value) = entry;
-        var rival = draft.Statements.Find(statement => statement.Name == name)?.Place ?? draft.Parameters.Named(name)?.Place;
-        if (!Names.IsValid(name) || rival is not null)
+        var rival = draft.Statements.Find(one => one.Name == name)?.Place ?? draft.Parameters.Named(name)?.Place;
+        if (rival is not null)
         {
-            throw (rival ?? place).Error(rival is null
-                ? $"'{name}' cannot be a name. Use letters, digits and '_', and start with a letter."
-                : $"'{name}' is an array, at {place.FileAndLine}, so it cannot also be defined here. "
-                    + $"An element, such as {name}_1, can be fixed or swept in [parameters].");
+            throw rival.Error($"'{name}' is an array, at {place.FileAndLine}, so it cannot also be defined here. "
+                + $"An element, such as {name}_1, can be fixed or swept in [parameters].");
+        }
+
+        if (!Names.IsValid(name))
+        {
+            throw place.Error($"'{name}' cannot be a name. Use letters, digits and '_', and start with a letter.");
         }
 
         if (value is TomlText path && NamesFile(path))
         {
-            draft.Table("arrays").Set(entry with { Value = value = new ArrayFile(name, path, survey).Read() });
+            value = new ArrayFile(name, path, survey).Read();
+            draft.Table("arrays").Set(entry with { Value = value });
         }
 
-        var (sizes, required) = (ElementValues.Sizes(value), survey.RequiredSizes(name));
-        if (required is null
-            && !draft.FreeNames().Any(used => used == name || used.StartsWith($"{name}_", StringComparison.Ordinal)))
+        var sizes = ElementValues.Sizes(value);
+        var required = survey.RequiredSizes(name);
+        bool IsArrayOrElement(string used) => used == name || used.StartsWith($"{name}_", StringComparison.Ordinal);
+        if (required is null && !draft.FreeNames().Any(IsArrayOrElement))
         {
             problems.Warn(place, $"The equations never use the array '{name}'.");
         }
@@ -128,7 +163,9 @@ internal sealed class Expansion(StudyDraft draft, Problems problems)
             return;
         }
 
-        var family = families[name] = survey.FamilyOf(name, required is null || sizes?.Length == required.Length ? sizes : null);
+        var hasRightDepth = required is null || sizes?.Length == required.Length;
+        var family = survey.FamilyOf(name, hasRightDepth ? sizes : null);
+        families[name] = family;
         if (elements.Count + family.Count > Limits.Elements)
         {
             throw value.Place.Error($"With the {family.Size} elements of '{name}', the arrays have more than "
@@ -137,14 +174,17 @@ internal sealed class Expansion(StudyDraft draft, Problems problems)
 
         foreach (var (labels, own) in family.Labels.Zip(ElementValues.Of(family, value)))
         {
-            if (!elements.TryAdd(family.Element(labels), new ArrayElement(family, labels, place, own)))
+            var element = family.Element(labels);
+            if (!elements.TryAdd(element, new ArrayElement(family, labels, place, own)))
             {
-                throw place.Error($"Two elements would both be called '{family.Element(labels)}'. Rename an array or a label.");
+                throw place.Error($"Two elements would both be called '{element}'. Rename an array or a label.");
             }
         }
     }
 
-    /// <summary>A formula can hold a dot only in a number.</summary>
+    /// <summary>
+    /// Whether text ends in a file's extension. A formula never does, as its only dots are in numbers.
+    /// </summary>
     public static bool NamesFile(TomlText text) =>
         Path.GetExtension(text.Value.Trim()) is [_, var first, ..] extension && char.IsLetter(first)
         && extension[1..].All(char.IsLetter);
@@ -166,15 +206,17 @@ internal sealed class Expansion(StudyDraft draft, Problems problems)
             return family;
         }
 
-        throw survey.FirstUse(name).Error(
-            BuiltInFunctions.Names.Contains(name) ? $"A function takes round brackets: {name}(...)."
-            : draft.Parameters.Named(name) is not null
-                ? $"'{name}' is one parameter, and has no elements. For a value for each, move it to [arrays]. "
-                    + $"To multiply, write '{name}*[...]'."
-            : plain.Contains(name)
-                ? $"'{name}' is defined without subscripts, so it has no elements. To multiply, write '{name}*[...]'."
-            : $"'{name}' has no values. Give them in [arrays], or define {family.General} in the equations."
-                + (Spelling.Nearest(name, families.Keys) is { } nearest ? $" Or did you mean '{nearest}'?" : ""));
+        var hint = Spelling.Nearest(name, families.Keys) is { } nearest ? $" Or did you mean '{nearest}'?" : "";
+        throw survey.FirstUse(name).Error(name switch
+        {
+            _ when BuiltInFunctions.Names.Contains(name) => $"A function takes round brackets: {name}(...).",
+            _ when draft.Parameters.Named(name) is not null =>
+                $"'{name}' is one parameter, and has no elements. For a value for each, move it to [arrays]. "
+                + $"To multiply, write '{name}*[...]'.",
+            _ when plain.Contains(name) =>
+                $"'{name}' is defined without subscripts, so it has no elements. To multiply, write '{name}*[...]'.",
+            _ => $"'{name}' has no values. Give them in [arrays], or define {family.General} in the equations.{hint}",
+        });
     }
 }
 

@@ -8,7 +8,7 @@ namespace SweepEngine.Equations;
 /// A smooth curve through measurements that rises and falls only where they do: the piecewise cubic of Fritsch and Butland
 /// (1984), known as PCHIP. Beyond the data it holds the nearest value.
 /// </summary>
-internal sealed class MonotoneCurve
+internal sealed class PchipInterpolant
 {
     private const int OperationsPerRow = 8;
 
@@ -19,7 +19,7 @@ internal sealed class MonotoneCurve
 
     /// <param name="xs">At least two, rising.</param>
     /// <param name="ys">One for each.</param>
-    public MonotoneCurve(double[] xs, double[] ys)
+    public PchipInterpolant(double[] xs, double[] ys)
     {
         this.xs = xs;
         double[] widths = [.. xs.Skip(1).Select((x, i) => x - xs[i])];
