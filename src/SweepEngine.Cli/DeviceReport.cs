@@ -44,9 +44,9 @@ internal sealed class DeviceReport(Terminal terminal, bool test)
             }
         }
 
-        var cards = DeviceChoice.FindCards(terminal.Warn).Where(card => card.Problem is null).Select(card => card.Device.Name);
-        Line(BackendCatalog.Auto,
-            "takes cpu" + (string.Join(", ", cards) is [_, ..] names ? $", and in a long run also {names}" : ""));
+        var cards = DeviceChoice.FindCards(terminal.Warn).Where(card => card.Problem is null);
+        var names = string.Join(", ", cards.Select(card => card.Device.Name));
+        Line(BackendCatalog.Auto, names == "" ? "takes cpu" : $"takes cpu, and in a long run also {names}");
         return allPass ? ExitCode.Finished : ExitCode.Failed;
     }
 
@@ -67,7 +67,10 @@ internal sealed class DeviceReport(Terminal terminal, bool test)
             return;
         }
 
-        Line(backend, device.Problem is null ? Describe(device) : $"{device.Device.Name} cannot be used: {device.Problem}");
+        var description = device.Problem is null
+            ? Describe(device)
+            : $"{device.Device.Name} cannot be used: {device.Problem}";
+        Line(backend, description);
         Line("", $"driver: {DeviceSearch.Driver(device.Device)}");
         try
         {
@@ -92,12 +95,14 @@ internal sealed class DeviceReport(Terminal terminal, bool test)
         }
 
         // Only a GPU gains from single precision.
-        foreach (var precision in device.Kind == DeviceKind.Processor ? ["double"] : new[] { "double", "single" })
+        string[] precisions = device.Kind == DeviceKind.Processor ? ["double"] : ["double", "single"];
+        foreach (var precision in precisions)
         {
             var speed = DeviceTest.Time(opened, precision, terminal.Cancellation);
-            Line("", $"passed: {DeviceTest.MapName} in {precision}: {speed.PointsPerSecond:N0} points a second, over " +
-                $"{speed.Points:N0}; {speed.PointsPerSecond / onCpu!.PointsPerSecond:0.00} times the CPU, " +
-                $"after {Amounts.Time(speed.Compiling)} of compiling");
+            var gain = speed.PointsPerSecond / onCpu!.PointsPerSecond;
+            Line("", $"passed: {DeviceTest.MapName} in {precision}: {speed.PointsPerSecond:N0} points a second, "
+                + $"over {speed.Points:N0}; {gain:0.00} times the CPU, "
+                + $"after {Amounts.Time(speed.Compiling)} of compiling");
         }
     }
 }

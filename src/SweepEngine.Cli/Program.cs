@@ -15,8 +15,8 @@ using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
 using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
 return Leave(Sweep.Run(args, new Terminal(output, errors, !Console.IsErrorRedirected, interruption.Token)));
 
-// A run does not wait for a driver that is still compiling. An ordinary exit would have the driver tidy up under that
-// thread's feet, which can hang or crash; Windows stops the other threads first.
+// A run does not wait for a GPU driver that is still compiling on another thread. On Linux, an ordinary exit would run
+// the driver's clean-up while that thread uses it, which can hang or crash. Windows stops the other threads first.
 static int Leave(int status)
 {
     if (Helpers.AreBusy && OperatingSystem.IsLinux())
@@ -31,20 +31,24 @@ static int Leave(int status)
 static extern void ExitAtOnce(int status);
 
 // Files and pipes get UTF-8 whatever the locale, so that `sweep new MODEL > study.toml` keeps its Greek letters.
-static TextWriter? Writer(Stream stream, bool redirected) =>
-    redirected ? TextWriter.Synchronized(new StreamWriter(stream, new UTF8Encoding(false)) { AutoFlush = true }) : null;
+static TextWriter? Writer(Stream stream, bool redirected) => redirected
+    ? TextWriter.Synchronized(new StreamWriter(stream, new UTF8Encoding(false)) { AutoFlush = true })
+    : null;
 
-// The run saves what it has and ends. Compiling and drawing cannot be cancelled, so it gets only so long; files arrive
-// by rename, which makes leaving at any moment safe.
+// Asks the run to save what it has and end.
 void Stop(PosixSignalContext signal)
 {
     signal.Cancel = true;
     interruption.Cancel();
-    new Thread(() =>
-    {
-        Thread.Sleep(TimeSpan.FromSeconds(1.5));
-        errors.WriteLine(Sweep.Interrupted);
-        Environment.Exit(Leave(ExitCode.Interrupted));
-    })
-    { IsBackground = true }.Start();
+    new Thread(LeaveAfterGrace) { IsBackground = true }.Start();
+}
+
+// Compiling and drawing cannot be cancelled, so the run gets only a short time to end. Every file is put in place by a
+// rename, so leaving at any moment is safe.
+void LeaveAfterGrace()
+{
+    const double GraceSeconds = 1.5;
+    Thread.Sleep(TimeSpan.FromSeconds(GraceSeconds));
+    errors.WriteLine(Sweep.Interrupted);
+    Environment.Exit(Leave(ExitCode.Interrupted));
 }

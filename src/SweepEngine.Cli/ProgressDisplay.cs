@@ -3,9 +3,19 @@ using SweepEngine.Runs;
 
 namespace SweepEngine.Cli;
 
-/// <summary>Shows a run's progress from a thread of its own: a bar on a screen, and a line now and then in a log.</summary>
+/// <summary>
+/// Shows a run's progress from a thread of its own: a bar on a screen, and a line now and then in a log.
+/// </summary>
 internal sealed class ProgressDisplay : IProgress<RunProgress>, IDisposable
 {
+    /// <summary>A quick run ends during this first wait, and so never loads the library that draws the bar.</summary>
+    private const double FirstWaitSeconds = 0.4;
+
+    /// <summary>In a log the wait doubles from the first to the longest, so that a long run writes few lines.</summary>
+    private const double FirstLogSeconds = 2, LongestLogSeconds = 60;
+
+    private const double BarRefreshSeconds = 0.2;
+
     private readonly Terminal terminal;
     private readonly Thread thread;
     private readonly TaskCompletionSource ended = new();
@@ -20,9 +30,23 @@ internal sealed class ProgressDisplay : IProgress<RunProgress>, IDisposable
         thread.Start();
     }
 
-    public void Report(RunProgress value) => (latest, reportedAt) = (value, Environment.TickCount64);
+    public void Report(RunProgress value)
+    {
+        reportedAt = Environment.TickCount64;
+        latest = value;
+    }
 
-    public void Warn(string warning) => (screen is null ? terminal.Warn : (Action<string>)WarnAboveBar)(warning);
+    public void Warn(string warning)
+    {
+        if (screen is { } aboveBar)
+        {
+            aboveBar.WriteLine($"warning: {warning}");
+        }
+        else
+        {
+            terminal.Warn(warning);
+        }
+    }
 
     public void Dispose()
     {
@@ -32,11 +56,9 @@ internal sealed class ProgressDisplay : IProgress<RunProgress>, IDisposable
 
     private void Show()
     {
-        // A program that shows the progress itself, as the R and Python packages do, asks for frequent and marked lines.
+        // A program that shows the progress itself, as the R and Python packages do, asks for frequent, marked lines.
         var isForProgram = !terminal.IsInteractive && Environment.GetEnvironmentVariable("SWEEP_PROGRESS") is "lines";
-
-        // A quick run ends during the first wait, and so never loads the library that draws the bar.
-        var wait = TimeSpan.FromSeconds(terminal.IsInteractive || isForProgram ? 0.4 : 2);
+        var wait = TimeSpan.FromSeconds(terminal.IsInteractive || isForProgram ? FirstWaitSeconds : FirstLogSeconds);
         while (!ended.Task.Wait(wait))
         {
             if (terminal.IsInteractive)
@@ -45,9 +67,12 @@ internal sealed class ProgressDisplay : IProgress<RunProgress>, IDisposable
                 return;
             }
 
-            var line = latest is { Stage: RunStage.Computing } ? $"{Share():0}%, {Describe()}" : Describe();
+            var line = latest is { Stage: RunStage.Computing } ? $"{Percent():0}%, {Describe()}" : Describe();
             terminal.Error.WriteLine(isForProgram ? $"progress: {line}" : line);
-            wait = isForProgram ? wait : TimeSpan.FromSeconds(Math.Min(60, 2 * wait.TotalSeconds));
+            if (!isForProgram)
+            {
+                wait = TimeSpan.FromSeconds(Math.Min(LongestLogSeconds, 2 * wait.TotalSeconds));
+            }
         }
     }
 
@@ -63,24 +88,33 @@ internal sealed class ProgressDisplay : IProgress<RunProgress>, IDisposable
                 var task = context.AddTask(Describe());
                 do
                 {
-                    (task.Value, task.Description) = (Share(), Describe());
+                    task.Value = Percent();
+                    task.Description = Describe();
                     context.Refresh();
                 }
-                while (!ended.Task.Wait(TimeSpan.FromSeconds(0.2)));
+                while (!ended.Task.Wait(TimeSpan.FromSeconds(BarRefreshSeconds)));
             });
     }
 
-    private void WarnAboveBar(string warning) => screen!.WriteLine($"warning: {warning}");
-
-    private double Share() => latest is { } now ? Math.Floor(100.0 * now.Done / now.Total) : 0;
+    private double Percent() => latest is { } now ? Math.Floor(100.0 * now.Done / now.Total) : 0;
 
     private string Describe() => latest switch
     {
         null => "starting",
         { Stage: RunStage.Deriving } => "making curves and summary tables",
         { Stage: RunStage.Drawing } => "drawing",
-        var now => $"{now.Done:N0} of {now.Total:N0} points" + (now.Remaining is { } left
-            ? $", {Amounts.Time(Math.Max(1, left.TotalSeconds - (Environment.TickCount64 - reportedAt) / 1000.0))} left"
-            : ""),
+        var now => $"{now.Done:N0} of {now.Total:N0} points{TimeLeft(now)}",
     };
+
+    /// <summary>It counts down between reports, which may be many seconds apart.</summary>
+    private string TimeLeft(RunProgress progress)
+    {
+        if (progress.Remaining is not { } left)
+        {
+            return "";
+        }
+
+        var sinceReport = (Environment.TickCount64 - reportedAt) / 1000.0;
+        return $", {Amounts.Time(Math.Max(1, left.TotalSeconds - sinceReport))} left";
+    }
 }

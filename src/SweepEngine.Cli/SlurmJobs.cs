@@ -8,7 +8,8 @@ namespace SweepEngine.Cli;
 /// <param name="Shards">The number of tasks.</param>
 /// <param name="Run">The words of the <c>sweep run</c> command.</param>
 /// <param name="Options">The user's words for sbatch.</param>
-internal sealed record SlurmJobs(string Name, string Folder, int Shards, IReadOnlyList<string> Run, IReadOnlyList<string> Options)
+internal sealed record SlurmJobs(
+    string Name, string Folder, int Shards, IReadOnlyList<string> Run, IReadOnlyList<string> Options)
 {
     /// <summary>The most tasks that may run at once. Null leaves that to the cluster.</summary>
     public int? AtOnce { get; init; }
@@ -21,36 +22,18 @@ internal sealed record SlurmJobs(string Name, string Folder, int Shards, IReadOn
     /// <exception cref="InputException">The shards or the options cannot be used.</exception>
     public string Script()
     {
-        if (Shards < 1)
-        {
-            throw new InputException($"--shards must be at least 1, not {Shards}.");
-        }
-
-        if (AtOnce < 1)
-        {
-            throw new InputException($"--shards must let at least 1 task run at once, not {AtOnce}.");
-        }
-
-        if (Options.FirstOrDefault(option => option.Split('=')[0] is "--array" or ['-', 'a', ..] or "--wrap") is { } taken)
-        {
-            throw new InputException(
-                $"sweep submit sets sbatch's {taken.Split('=')[0]} itself. Use --shards for the size of the array, as in " +
-                "--shards 100, or --shards 100%10 to run 10 tasks at once.");
-        }
-
-        if (Options is [var stray, ..] && !stray.StartsWith('-'))
-        {
-            throw new InputException(
-                $"'{stray}' is not an option for sbatch. Give one study, and put sbatch's options after --.");
-        }
+        Check();
 
         // The runtime then sizes every thread pool to the allotted cores, even where the job is not confined to them.
-        var run = $"export DOTNET_PROCESSOR_COUNT=\"${{SLURM_CPUS_PER_TASK:-$SLURM_CPUS_ON_NODE}}\"; exec {Words(Run)}";
+        const string LimitCores = "export DOTNET_PROCESSOR_COUNT=\"${SLURM_CPUS_PER_TASK:-$SLURM_CPUS_ON_NODE}\"";
+        var run = $"{LimitCores}; exec {Words(Run)}";
         var common = $"--parsable --ntasks=1 --requeue --open-mode=append --chdir={Quote(Folder)}";
 
-        // Asked to be quiet, sbatch would not print the id that the second job needs. It prints nothing else here anyway.
+        // With --quiet or an abbreviation of it, sbatch would not print the id that the second job needs.
         string[] options = [.. Options.Where(option => option is not ("-Q" or "--qui" or "--quie" or "--quiet"))];
         var own = options.Length > 0 ? $" \\\n  {Words(options)}" : "";
+        const string NoId =
+            "sbatch gave no job id. If squeue shows the shards, finish with sweep run once they have ended.";
         return $$"""
             #!/bin/sh
             set -eu
@@ -62,7 +45,7 @@ internal sealed record SlurmJobs(string Name, string Folder, int Shards, IReadOn
               job=${line%%;*} cluster=
               case $line in *';'*) cluster=${line#*;} ;; esac
               case $job in '' | *[!0-9]*)
-                echo "sbatch gave no job id. If squeue shows the shards, finish with sweep run once they have ended." >&2
+                echo "{{NoId}}" >&2
                 exit 1 ;;
               esac
             }
@@ -84,6 +67,33 @@ internal sealed record SlurmJobs(string Name, string Folder, int Shards, IReadOn
             echo "Submitted job $job${cluster:+ on $cluster}: it finishes the run when the array has ended."
 
             """;
+    }
+
+    private void Check()
+    {
+        if (Shards < 1)
+        {
+            throw new InputException($"--shards must be at least 1, not {Shards}.");
+        }
+
+        if (AtOnce < 1)
+        {
+            throw new InputException($"--shards must let at least 1 task run at once, not {AtOnce}.");
+        }
+
+        var names = Options.Select(option => option.Split('=')[0]);
+        if (names.FirstOrDefault(name => name is "--array" or ['-', 'a', ..] or "--wrap") is { } reserved)
+        {
+            throw new InputException(
+                $"sweep submit sets sbatch's {reserved} itself. Use --shards for the size of the array, as in "
+                + "--shards 100, or --shards 100%10 to run 10 tasks at once.");
+        }
+
+        if (Options is [var stray, ..] && !stray.StartsWith('-'))
+        {
+            throw new InputException(
+                $"'{stray}' is not an option for sbatch. Give one study, and put sbatch's options after --.");
+        }
     }
 
     /// <summary>Slurm fills in patterns anywhere in this path, except that a backslash turns them all off.</summary>

@@ -6,7 +6,9 @@ using SweepEngine.Storage;
 
 namespace SweepEngine.Cli;
 
-/// <summary>The <c>sweep</c> command: its subcommands, and the exit code and message for each way in which one can end.</summary>
+/// <summary>
+/// The <c>sweep</c> command: its subcommands, and the exit code and message for each way in which one can end.
+/// </summary>
 internal static class Sweep
 {
     public const string Interrupted = $"Interrupted. {HowToGoOn}";
@@ -31,9 +33,9 @@ internal static class Sweep
             SubmitCommand.Create(terminal),
         };
 
-        // Without a replacer, a path that starts with @ is a path and not a file of more arguments.
-        var parsed = root.Parse(
-            arguments is [] ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        // Without a replacer, an argument that starts with @ is a path and not a file of more arguments.
+        var parser = new ParserConfiguration { ResponseFileTokenReplacer = null };
+        var parsed = root.Parse(arguments is [] ? ["--help"] : arguments, parser);
         if (parsed.Action is ParseErrorAction refusal)
         {
             // A page of help would push the mistake off the screen.
@@ -52,7 +54,8 @@ internal static class Sweep
         }
         catch (Exception error)
         {
-            var (status, message) = Explain(error is AggregateException several ? several.Flatten().InnerExceptions[0] : error);
+            var cause = error is AggregateException several ? several.Flatten().InnerExceptions[0] : error;
+            var (status, message) = Explain(cause);
             terminal.Error.WriteLine(message);
             return status;
         }
@@ -65,7 +68,8 @@ internal static class Sweep
         IOException full when SystemError.IsFull(full) =>
             (ExitCode.Failed, $"The disk is full, so make room. {error.Message}\n{HowToGoOn}"),
         DeviceException or IOException or UnauthorizedAccessException => (ExitCode.Failed, error.Message),
-        OutOfMemoryException => (ExitCode.Failed, $"The memory ran out, so allow more or use fewer --threads.\n{HowToGoOn}"),
+        OutOfMemoryException =>
+            (ExitCode.Failed, $"The memory ran out, so allow more or use fewer --threads.\n{HowToGoOn}"),
         _ => (ExitCode.Failed, $"sweep has a fault. Please report it with the study and these lines:\n{error}"),
     };
 }

@@ -1,6 +1,6 @@
 namespace SweepEngine.Cli;
 
-/// <summary>What a command has of the user.</summary>
+/// <summary>A command's streams to the user, and the user's way to interrupt it.</summary>
 /// <param name="Out">For results and summaries.</param>
 /// <param name="Error">For progress, warnings and errors.</param>
 /// <param name="IsInteractive">Whether <paramref name="Error"/> is a screen, on which a line can be redrawn.</param>

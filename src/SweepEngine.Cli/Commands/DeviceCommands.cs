@@ -9,7 +9,10 @@ internal static class DeviceCommands
 {
     public static Command Devices(Terminal terminal)
     {
-        var test = new Option<bool>("--test") { Description = "Check each device against the CPU, time it, and print a report." };
+        var test = new Option<bool>("--test")
+        {
+            Description = "Check each device against the CPU, time it, and print a report.",
+        };
         var command = new Command("devices", "List the back ends and their devices.") { test };
         command.SetAction(parsed => new DeviceReport(terminal, parsed.GetValue(test)).Print());
         return command;
@@ -23,7 +26,10 @@ internal static class DeviceCommands
         var arguments = new StudyArguments(command);
         command.Add(target);
         command.SetAction(parsed =>
-            Print(terminal, new RunShape(arguments.Load(parsed, terminal)), parsed.GetValue(target) == "opencl"));
+        {
+            var shape = new RunShape(arguments.Load(parsed, terminal));
+            Print(terminal, shape, asOpenCL: parsed.GetValue(target) == "opencl");
+        });
         return command;
     }
 
@@ -33,9 +39,10 @@ internal static class DeviceCommands
         foreach (var pass in shape.Analysis.Passes)
         {
             terminal.Cancellation.ThrowIfCancellationRequested();
-            terminal.Out.WriteLine($"// Pass: {pass.Name}, in {(pass.Precision.IsSingle ? "single" : "double")} precision");
-            terminal.Out.WriteLine(
-                $"// Values that a step reads from memory, to spare registers: {DevicePass.Of(pass).ColdSlotCount}");
+            var precision = pass.Precision.IsSingle ? "single" : "double";
+            terminal.Out.WriteLine($"// Pass: {pass.Name}, in {precision} precision");
+            var inMemory = DevicePass.Of(pass).ColdSlotCount;
+            terminal.Out.WriteLine($"// Values that a step reads from memory, to spare registers: {inMemory}");
             terminal.Out.WriteLine(asOpenCL ? compiler.OpenCL(pass) : compiler.Ptx(pass));
         }
     }

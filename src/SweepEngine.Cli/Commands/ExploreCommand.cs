@@ -10,11 +10,16 @@ internal static class ExploreCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var port = new Option<int>("--port") { Description = "The port to listen on. Default: any free one.", HelpName = "N" };
+        var port = new Option<int>("--port")
+        {
+            Description = "The port to listen on. Default: any free one.",
+            HelpName = "N",
+        };
         var noOpen = new Option<bool>("--no-open") { Description = "Print the address, and start no browser." };
         var command = new Command("explore", "Open a study in the browser, as a map that follows sliders.");
         var arguments = new StudyArguments(command);
-        Array.ForEach<Option>([port, noOpen], command.Add);
+        command.Add(port);
+        command.Add(noOpen);
         command.SetAction(parsed => Serve(
             parsed.GetRequiredValue(arguments.Path),
             parsed.GetValue(arguments.Settings) ?? [],
@@ -24,7 +29,7 @@ internal static class ExploreCommand
         return command;
     }
 
-    // Apart from Create, so that no other command loads the server.
+    // This is a method of its own so that the other commands never load the web server's assemblies.
     private static void Serve(string study, string[] overrides, int port, bool open, Terminal terminal)
     {
         if (port is < 0 or > ushort.MaxValue)

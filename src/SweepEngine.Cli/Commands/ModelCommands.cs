@@ -22,7 +22,8 @@ internal static class ModelCommands
 
     public static Command Schema(Terminal terminal)
     {
-        var command = new Command("schema", "Print the JSON Schema of study files, with which an editor completes keys.");
+        var command = new Command(
+            "schema", "Print the JSON Schema of study files, with which an editor completes keys.");
         command.SetAction(_ => terminal.Out.Write(StudySchema.Read()));
         return command;
     }

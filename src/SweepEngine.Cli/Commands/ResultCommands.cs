@@ -5,32 +5,14 @@ using SweepEngine.Storage;
 
 namespace SweepEngine.Cli.Commands;
 
-/// <summary>The commands that work from stored results alone.</summary>
+/// <summary>The commands that need a results folder and no study file.</summary>
 internal static class ResultCommands
 {
     public static Command Plot(Terminal terminal)
     {
         var folder = Folder();
         var command = new Command("plot", "Draw the pictures and the report again from stored results.") { folder };
-        command.SetAction(parsed =>
-        {
-            var files = StoredRun.Open(parsed.GetRequiredValue(folder)).Files;
-            using var use = FolderLock.Wait(files, FolderLock.Use, alone: false, terminal.Cancellation);
-            using var alone = FolderLock.Wait(files, FolderLock.Finish, alone: true, terminal.Cancellation);
-            var run = StoredRun.OpenWhole(files.Root, everyPage: true);
-            using var claim = FolderClaim.Join(run, use);
-            if (!run.Manifest.Derived)
-            {
-                terminal.Warn(
-                    "Any contours are missing from the pictures. A `sweep run` without --shard or --points-only makes them.");
-            }
-
-            PictureFiles.Replace(run, into => Drawing.Draw(run, into, terminal.Warn, terminal.Cancellation), terminal.Warn);
-            foreach (var name in run.Manifest.Files)
-            {
-                terminal.Out.WriteLine(Path.Combine(run.Folder, name));
-            }
-        });
+        command.SetAction(parsed => Redraw(parsed.GetRequiredValue(folder), terminal));
         return command;
     }
 
@@ -38,19 +20,50 @@ internal static class ResultCommands
     {
         var folder = Folder();
         var file = new Argument<string>("FILE") { Description = "A .csv or .parquet file." };
-        var table = new Option<string>("--table") { Description = "The table to write. Default: points.", HelpName = "NAME" };
+        var table = new Option<string>("--table")
+        {
+            Description = "The table to write. Default: points.",
+            HelpName = "NAME",
+        };
         var force = new Option<bool>("--force") { Description = "Replace FILE even if it is not an earlier export." };
-        var command =
-            new Command("export", "Write a table of stored results, in order, as one file.") { folder, file, table, force };
+        var command = new Command("export", "Write a table of stored results, in order, as one file.")
+        {
+            folder,
+            file,
+            table,
+            force,
+        };
         command.SetAction(parsed =>
         {
-            var (name, target) = (parsed.GetValue(table) ?? ResultTable.Points, parsed.GetRequiredValue(file));
-            var rows = RunResults.Open(parsed.GetRequiredValue(folder)).Export(
-                name, target, parsed.GetValue(force), terminal.Cancellation);
+            var name = parsed.GetValue(table) ?? ResultTable.Points;
+            var target = parsed.GetRequiredValue(file);
+            var results = RunResults.Open(parsed.GetRequiredValue(folder));
+            var rows = results.Export(name, target, parsed.GetValue(force), terminal.Cancellation);
             terminal.Out.WriteLine($"Wrote {Amounts.Count(rows, "row")} of {name} to {target}");
         });
         return command;
     }
 
-    private static Argument<string> Folder() => new("DIR") { Description = "A results folder." };
+    public static Argument<string> Folder() => new("DIR") { Description = "A results folder." };
+
+    private static void Redraw(string folder, Terminal terminal)
+    {
+        var files = StoredRun.Open(folder).Files;
+        using var use = FolderLock.Wait(files, FolderLock.Use, alone: false, terminal.Cancellation);
+        using var alone = FolderLock.Wait(files, FolderLock.Finish, alone: true, terminal.Cancellation);
+        var run = StoredRun.OpenWhole(files.Root, everyPage: true);
+        using var claim = FolderClaim.Join(run, use);
+        if (!run.Manifest.Derived)
+        {
+            terminal.Warn(
+                "Any contours are missing from the pictures. "
+                + "A `sweep run` without --shard or --points-only makes them.");
+        }
+
+        PictureFiles.Replace(run, into => Drawing.Draw(run, into, terminal.Warn, terminal.Cancellation), terminal.Warn);
+        foreach (var name in run.Manifest.Files)
+        {
+            terminal.Out.WriteLine(Path.Combine(run.Folder, name));
+        }
+    }
 }

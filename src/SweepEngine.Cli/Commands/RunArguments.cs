@@ -23,7 +23,8 @@ internal sealed class RunArguments
     public Option<string> Shard { get; } =
         new("--shard") { Description = "Compute only share I, from 0, of N.", HelpName = "I/N" };
 
-    public Option<bool> PointsOnly { get; } = new("--points-only") { Description = "No curves, diagrams, pictures or report." };
+    public Option<bool> PointsOnly { get; } =
+        new("--points-only") { Description = "No curves, diagrams, pictures or report." };
 
     public Option<bool> Force { get; } = new("--force") { Description = "Replace the results that the folder holds." };
 

@@ -13,8 +13,8 @@ internal static class RunCommand
         var timings = new Option<bool>("--timings") { Description = "Say where the time went." };
         var command = new Command("run", "Run a study, or resume it.");
         var arguments = new StudyArguments(command);
-        Array.ForEach<Option>(
-            [run.Out, run.Backend, run.Threads, run.Shard, run.PointsOnly, run.Force, quiet, timings], command.Add);
+        Option[] options = [run.Out, run.Backend, run.Threads, run.Shard, run.PointsOnly, run.Force, quiet, timings];
+        Array.ForEach(options, command.Add);
         command.SetAction(parsed =>
         {
             var study = arguments.Load(parsed, terminal);
@@ -33,8 +33,8 @@ internal static class RunCommand
         return command;
     }
 
-    /// <summary>Starting also covers what came before the run: the runtime, and reading the study.</summary>
-    private static string Describe(RunSummary summary)
+    /// <summary>Starting also covers what came before the run: loading the runtime, and reading the study.</summary>
+    private static string DescribeTimings(RunSummary summary)
     {
         using var process = Process.GetCurrentProcess();
         var before = Math.Max(0, (DateTime.Now - process.StartTime - summary.Elapsed).TotalSeconds);
@@ -42,13 +42,24 @@ internal static class RunCommand
             timing => $"{timing.Stage} {timing.Seconds + (timing.Stage == Timings.Starting ? before : 0):0.00} s"));
     }
 
+    private static string DescribeWork(RunSummary summary)
+    {
+        var points = Amounts.Count(summary.Points, "point");
+        var time = Amounts.Time(summary.Elapsed.TotalSeconds);
+        if (summary.Computed == summary.Points)
+        {
+            return $"{points} in {time}";
+        }
+
+        return summary.Computed == 0
+            ? $"{points}, all already computed"
+            : $"{points}, resumed with {summary.Computed:N0} left, in {time}";
+    }
+
     private static void Print(Terminal terminal, string name, Shard? shard, RunSummary summary, bool timings)
     {
-        var (points, time) = (Amounts.Count(summary.Points, "point"), Amounts.Time(summary.Elapsed.TotalSeconds));
-        terminal.Out.WriteLine((shard is null ? name : $"{name}, shard {shard.Index}/{shard.Count}") + (
-            summary.Computed == summary.Points ? $": {points} in {time}"
-            : summary.Computed == 0 ? $": {points}, all already computed"
-            : $": {points}, resumed with {summary.Computed:N0} left, in {time}"));
+        var title = shard is null ? name : $"{name}, shard {shard.Index}/{shard.Count}";
+        terminal.Out.WriteLine($"{title}: {DescribeWork(summary)}");
         terminal.Line("back end", summary.Device is "" ? summary.Backend : $"{summary.Backend} ({summary.Device})");
         foreach (var (heading, counts) in new[] { ("status", summary.Statuses), ("regime", summary.Regimes) })
         {
@@ -64,7 +75,7 @@ internal static class RunCommand
         terminal.Line("results", $"{summary.Folder}: {string.Join(", ", contents)}");
         if (timings)
         {
-            terminal.Line("timings", Describe(summary));
+            terminal.Line("timings", DescribeTimings(summary));
         }
 
         foreach (var note in summary.Notes)
@@ -74,7 +85,8 @@ internal static class RunCommand
 
         if (shard is not null)
         {
-            terminal.Out.WriteLine("When all shards have ended, run the same command without --shard to finish the folder.");
+            terminal.Out.WriteLine(
+                "When all shards have ended, run the same command without --shard to finish the folder.");
         }
     }
 }

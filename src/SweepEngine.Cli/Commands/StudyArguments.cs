@@ -3,7 +3,9 @@ using SweepEngine.Studies;
 
 namespace SweepEngine.Cli.Commands;
 
-/// <summary>The <c>STUDY</c> argument and the <c>--set</c> option, which every command that takes a study has.</summary>
+/// <summary>
+/// The <c>STUDY</c> argument and the <c>--set</c> option, which every command that takes a study has.
+/// </summary>
 internal sealed class StudyArguments
 {
     public StudyArguments(Command command)

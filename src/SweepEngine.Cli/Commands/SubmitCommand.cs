@@ -15,7 +15,8 @@ internal sealed class SubmitCommand
     private readonly Command command = new("submit", "Run a study as a Slurm job array, and then finish it.");
     private readonly StudyArguments arguments;
     private readonly RunArguments run = new();
-    private readonly Option<bool> print = new("--print") { Description = "Only show the script that submits the jobs." };
+    private readonly Option<bool> print =
+        new("--print") { Description = "Only show the script that submits the jobs." };
 
     private readonly Option<string> shards = new("--shards")
     {
@@ -24,8 +25,8 @@ internal sealed class SubmitCommand
         Required = true,
     };
 
-    private readonly Option<string>[] common =
-        Array.ConvertAll(CommonNames, name => new Option<string>(name) { Description = "Passed to sbatch.", HelpName = "VALUE" });
+    private readonly Option<string>[] common = Array.ConvertAll(
+        CommonNames, name => new Option<string>(name) { Description = "Passed to sbatch.", HelpName = "VALUE" });
 
     private readonly Argument<string[]> others =
         new("SBATCH_OPTIONS") { Description = "More options for sbatch, after --.", Arity = ArgumentArity.ZeroOrMore };
@@ -34,7 +35,8 @@ internal sealed class SubmitCommand
     {
         arguments = new StudyArguments(command);
         command.Add(others);
-        Array.ForEach<Option>([shards, print, run.Out, run.Backend, run.PointsOnly, run.Force, .. common], command.Add);
+        Option[] options = [shards, print, run.Out, run.Backend, run.PointsOnly, run.Force, .. common];
+        Array.ForEach(options, command.Add);
         command.SetAction(parsed => Submit(parsed, terminal));
     }
 
@@ -64,29 +66,40 @@ internal sealed class SubmitCommand
     private SlurmJobs Jobs(ParseResult parsed, StudyDefinition study, RunOptions options)
     {
         var folder = Path.GetFullPath(run.Folder(parsed, study));
+        var given = common.Where(option => parsed.GetValue(option) is not null)
+            .Select(option => $"{option.Name}={parsed.GetValue(option)}");
+        string[] sbatch = [.. given, .. parsed.GetValue(others) ?? []];
+        var counts = parsed.GetRequiredValue(shards).Split('%', 2);
+        var tasks = RunArguments.Whole(shards.Name, counts[0]);
+        int? atOnce = counts is [_, var most] ? RunArguments.Whole(shards.Name, most) : null;
+        return new SlurmJobs(study.Name, folder, tasks, RunWords(parsed, folder, options), sbatch) { AtOnce = atOnce };
+    }
+
+    /// <summary>The <c>sweep run</c> command of the jobs, with paths that hold in any working directory.</summary>
+    private List<string> RunWords(ParseResult parsed, string folder, RunOptions options)
+    {
         var fileOrModel = parsed.GetRequiredValue(arguments.Path);
-        string[] sweepRun =
-        [
-            .. Executable(), "run", File.Exists(fileOrModel) ? Path.GetFullPath(fileOrModel) : fileOrModel,
-            run.Out.Name, folder, run.Backend.Name, options.Backend,
-            .. (parsed.GetValue(arguments.Settings) ?? []).SelectMany(setting => new[] { arguments.Settings.Name, setting }),
-            .. options.PointsOnly ? [run.PointsOnly.Name] : Array.Empty<string>(),
-        ];
-        string[] sbatch =
-        [
-            .. common.Where(option => parsed.GetValue(option) is not null)
-                .Select(option => $"{option.Name}={parsed.GetValue(option)}"),
-            .. parsed.GetValue(others) ?? [],
-        ];
-        int[] counts = [.. parsed.GetRequiredValue(shards).Split('%', 2).Select(text => RunArguments.Whole(shards.Name, text))];
-        return new SlurmJobs(study.Name, folder, counts[0], sweepRun, sbatch) { AtOnce = counts is [_, var most] ? most : null };
+        var study = File.Exists(fileOrModel) ? Path.GetFullPath(fileOrModel) : fileOrModel;
+        List<string> words = [.. Executable(), "run", study, run.Out.Name, folder, run.Backend.Name, options.Backend];
+        foreach (var setting in parsed.GetValue(arguments.Settings) ?? [])
+        {
+            words.AddRange(arguments.Settings.Name, setting);
+        }
+
+        if (options.PointsOnly)
+        {
+            words.Add(run.PointsOnly.Name);
+        }
+
+        return words;
     }
 
     /// <summary>
-    /// Done here, so that a clash is refused now and not after hours in the queue, and so that no job is given --force: a
-    /// requeued one would delete the work of the others.
+    /// Claims the folder before submitting, so that a clash is refused now and not after hours in the queue, and so
+    /// that no job is given --force: a requeued one would delete the work of the others.
     /// </summary>
-    private static void PrepareFolder(SlurmJobs jobs, RunShape shape, RunOptions options, CancellationToken cancellation)
+    private static void PrepareFolder(
+        SlurmJobs jobs, RunShape shape, RunOptions options, CancellationToken cancellation)
     {
         RunManifest Start(long reclaimed)
         {
@@ -108,14 +121,19 @@ internal sealed class SubmitCommand
         if (!folders.Any(folder => File.Exists(Path.Combine(folder, "sbatch"))))
         {
             throw new IOException(
-                "Slurm's sbatch is not on the PATH. Submit from a cluster's login node, or use --print to see the script.");
+                "Slurm's sbatch is not on the PATH. "
+                + "Submit from a cluster's login node, or use --print to see the script.");
         }
     }
 
     private static string Execute(string script)
     {
-        using var shell = Process.Start(
-            new ProcessStartInfo("/bin/sh", ["-c", script]) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        var start = new ProcessStartInfo("/bin/sh", ["-c", script])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        using var shell = Process.Start(start)!;
         var errors = shell.StandardError.ReadToEndAsync();
         var output = shell.StandardOutput.ReadToEnd();
         shell.WaitForExit();

@@ -7,13 +7,20 @@ namespace SweepEngine.Cli.Commands;
 /// <summary>Reads all of a results folder, and changes nothing in it.</summary>
 internal sealed class VerifyCommand(StoredRun run, Terminal terminal)
 {
-    private int sound, withoutChecksums, damaged, missing;
+    private int sound;
+    private int withoutChecksums;
+    private int damaged;
+    private int missing;
 
     public static Command Create(Terminal terminal)
     {
-        var folder = new Argument<string>("DIR") { Description = "A results folder." };
-        var command = new Command("verify", "Read every part against its checksums, and name those that are damaged.") { folder };
-        command.SetAction(parsed => new VerifyCommand(StoredRun.Open(parsed.GetRequiredValue(folder)), terminal).Verify());
+        var folder = ResultCommands.Folder();
+        var command = new Command("verify", "Read every part against its checksums, and name those that are damaged.")
+        {
+            folder,
+        };
+        command.SetAction(
+            parsed => new VerifyCommand(StoredRun.Open(parsed.GetRequiredValue(folder)), terminal).Verify());
         return command;
     }
 
@@ -21,22 +28,24 @@ internal sealed class VerifyCommand(StoredRun run, Terminal terminal)
     {
         foreach (var table in run.Manifest.Tables)
         {
+            var wasWritten = table.Derived ? run.Manifest.Derived : run.Manifest.Complete;
             var checks = ParallelEnumerable.Range(0, table.Parts).AsOrdered().WithCancellation(terminal.Cancellation)
                 .Select(part => PartCheck.Of(run.Files, run.Manifest, table, part, everyPage: true));
             foreach (var (part, check) in checks.Index())
             {
-                Count(run.Files.Part(table, part), check, table.Derived ? run.Manifest.Derived : run.Manifest.Complete);
+                Count(run.Files.Part(table, part), check, wasWritten);
             }
         }
 
         var strays = PartCheck.Strays(run.Files, run.Manifest).Order(StringComparer.Ordinal).ToList();
         strays.ForEach(path => terminal.Out.WriteLine($"{path}: It is a part of another run. Move it away."));
-        terminal.Out.WriteLine($"{run.Folder}: {Amounts.Count(sound + damaged, "part")} checked, {damaged:N0} damaged.");
+        terminal.Out.WriteLine(
+            $"{run.Folder}: {Amounts.Count(sound + damaged, "part")} checked, {damaged:N0} damaged.");
         if (withoutChecksums > 0)
         {
             terminal.Out.WriteLine(
-                $"There are no checksums in {Amounts.Count(withoutChecksums, "part")} of format 1. They can be decoded, but a " +
-                "changed number in them would not be noticed.");
+                $"There are no checksums in {Amounts.Count(withoutChecksums, "part")} of format 1. "
+                + "They can be decoded, but a changed number in them would not be noticed.");
         }
 
         if (missing > 0)
@@ -46,10 +55,11 @@ internal sealed class VerifyCommand(StoredRun run, Terminal terminal)
 
         if (damaged + missing > 0)
         {
-            terminal.Out.WriteLine("Run the study again with `sweep run`: it computes only the damaged and missing parts.");
+            terminal.Out.WriteLine(
+                "Run the study again with `sweep run`: it computes only the damaged and missing parts.");
         }
 
-        return damaged + strays.Count > 0 ? ExitCode.Failed : 0;
+        return damaged + strays.Count > 0 ? ExitCode.Failed : ExitCode.Finished;
     }
 
     private void Count(string path, PartCheck check, bool wasWritten)
