@@ -21,7 +21,9 @@ internal interface IAnalysis
     /// <summary>For the run's summary: what it did not look for, and doubts about the points computed so far.</summary>
     IEnumerable<string> Notes => [];
 
-    /// <summary>The search behind it, if its answers are equilibria. Continuation starts its branches from that.</summary>
+    /// <summary>
+    /// The search behind it, if its answers are equilibria. Continuation starts its branches from that.
+    /// </summary>
     EquilibriumSearch? Equilibria => null;
 
     /// <summary>Does now, on this runner, whatever the first batch would otherwise do for the whole study.</summary>

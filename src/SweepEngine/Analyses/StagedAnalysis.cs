@@ -23,7 +23,9 @@ internal abstract class StagedAnalysis : IAnalysis
 
     protected abstract IEnumerable<Pass> OwnPasses { get; }
 
-    /// <summary>Puts a stage after those so far, whose columns it may read. Call it before any point is computed.</summary>
+    /// <summary>
+    /// Puts a stage after those so far, whose columns it may read. Call it before any point is computed.
+    /// </summary>
     public void Add(IStage stage)
     {
         stages.Add(stage);

@@ -1,6 +1,7 @@
 using SweepEngine.Analyses.Results;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
+using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Analyses;
 
@@ -15,20 +16,25 @@ internal static class StudyColumns
     public static Sym[] ReportedFormulas(this StudyDefinition study) =>
         Array.ConvertAll(study.Reported(), name => study.Model.Find(name)!);
 
+    /// <summary>For each of <see cref="Reported"/>, a column for each suffix.</summary>
     public static IEnumerable<ResultColumn> Columns(this StudyDefinition study, params string[] suffixes) =>
         study.Reported().SelectMany(name => suffixes.Select(suffix => new ResultColumn($"{name}_{suffix}")));
 
     /// <summary>The column <c>present</c>, whose code has a bit for each state that is not at 0.</summary>
-    public static ResultColumn PresentColumn(this StudyDefinition study) => new("present", ColumnKind.Label, mask => mask == 0
-        ? "none"
-        : string.Join('+', study.Model.States.Where((_, state) => (mask >> state & 1) != 0).Select(state => state.Name)));
+    public static ResultColumn PresentColumn(this StudyDefinition study)
+    {
+        string Text(long mask)
+        {
+            var present = study.Model.States.Where((_, state) => (mask >> state & 1) != 0);
+            return mask == 0 ? "none" : string.Join('+', present.Select(state => state.Name));
+        }
 
-    public static Sym FiniteOrNull(Sym value) => SymMath.Select(SymMath.IsFinite(value), value, double.NaN);
+        return new ResultColumn("present", ColumnKind.Label, Text);
+    }
+
+    public static Sym FiniteOrNull(Sym value) => Select(IsFinite(value), value, double.NaN);
 
     /// <summary>A status and then values, which are null if the point failed or they are not finite.</summary>
     public static Sym[] WithStatus(Sym status, IEnumerable<Sym> values) =>
-    [
-        status,
-        .. values.Select(value => SymMath.Select(SymMath.Equal(status, PointStatus.Ok), FiniteOrNull(value), double.NaN)),
-    ];
+        [status, .. values.Select(value => Select(Equal(status, PointStatus.Ok), FiniteOrNull(value), double.NaN))];
 }

@@ -1,3 +1,4 @@
+using SweepEngine.Equations;
 using SweepEngine.Kernels;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
@@ -6,14 +7,26 @@ using static SweepEngine.Kernels.Passes.LoopVariables;
 
 namespace SweepEngine.Dynamics;
 
-/// <summary>What a study's equations imply about its states: which are species, and which have a per-capita rate.</summary>
+/// <summary>
+/// The part of <see cref="ModelDynamics"/> that sorts the states: which are species, which have a per-capita rate, and
+/// which only add something up. Each finding rests on those before it, so they are all made together.
+/// </summary>
 internal sealed class Community
 {
-    /// <summary>A quota that is switched off at 0 has a per-capita rate there, and none beside it.</summary>
+    /// <summary>A quota that is switched off at 0 has a per-capita rate there, and none at a density of this.</summary>
     private const double JustAboveZero = 1e-250;
 
+    /// <summary>A pole at 0 shows at nearly any sample, so a few are enough.</summary>
+    private const int PoleSamples = 24;
+
+    /// <summary>A sample whose per-capita rate is this large away from 0 says nothing about a pole at 0.</summary>
+    private const double LargestOrdinaryRate = 1e30;
+
+    /// <summary>Far above any ordinary rate, and far below a constant divided by <see cref="JustAboveZero"/>.</summary>
+    private const double LeastPole = 1e150;
+
     private readonly StudyDefinition study;
-    private readonly StartSurface[] surfaces;
+    private readonly InvariantSimplex[] simplices;
     private readonly OmittedSpecies omitted;
     private readonly Jumps jumps;
 
@@ -21,32 +34,21 @@ internal sealed class Community
     {
         this.study = study;
         Probe = probe;
-        jumps = new Jumps(study, Probe);
+        jumps = new Jumps(study, probe);
         IsSpecies = Each(Size, state => study.BoundsOfStart(state).Low >= 0);
+        DropStatesThatCrossZero();
 
-        // A state that can change sign may drag others below 0 with it, so the doubt has to spread.
-        while (Enumerable.Range(0, Size).FirstOrDefault(i => IsSpecies[i] && CanCrossZero(i), -1) is >= 0 and var crossing)
-        {
-            IsSpecies[crossing] = false;
-        }
-
-        var model = study.Model;
-        IsRunningTotal = study.Analysis.IsAsymptotic
-            ? RunningTotals.Find(model, jumps.Watched, IsSpecies, () =>
-                ConservedSums.Everywhere(jumps.AddedTo(model.Rates, new bool[Size]), Probe, IsSpecies).Weights)
-            : new bool[Size];
+        IsRunningTotal = study.Analysis.IsAsymptotic ? FindRunningTotals() : new bool[Size];
         IsSpecies = Each(Size, i => IsSpecies[i] && !IsRunningTotal[i]);
-        Rates = Each(Size, i => IsRunningTotal[i] ? Sym.Zero : model.Rates[i]);
+        Rates = Each(Size, i => IsRunningTotal[i] ? Sym.Zero : Model.Rates[i]);
         PerCapita = Each(Size, i => IsRunningTotal[i] ? null : FindPerCapita(i));
-        CanJumpToZero = Each(Size, i => (model.IsMap || jumps.Moves(i)) && jumps.CanReachZero(i, IsSpecies));
+        CanJumpToZero = Each(Size, i => (Model.IsMap || jumps.Moves(i)) && jumps.CanReachZero(i, IsSpecies));
 
-        surfaces =
-        [
-            .. StartSurfaces.Find(study, Probe).Where(surface => !surface.Members.Any(i => IsRunningTotal[i] || jumps.Moves(i))),
-        ];
-        foreach (var surface in surfaces.Where(surface => surface.HoldsEveryStart))
+        bool FollowsItsRate(int state) => !IsRunningTotal[state] && !jumps.Moves(state);
+        simplices = Array.FindAll(SimplexFinder.Find(study, probe), simplex => simplex.Members.All(FollowsItsRate));
+        foreach (var simplex in simplices.Where(simplex => simplex.HoldsEveryStart))
         {
-            Withdraw(surface, surface.Drift(model.States, model.Rates), Rates, PerCapita);
+            Withdraw(simplex, simplex.Drift(Model.States, Model.Rates), Rates, PerCapita);
         }
 
         omitted = new OmittedSpecies(study, this);
@@ -54,7 +56,7 @@ internal sealed class Community
 
     public ModelProbe Probe { get; }
 
-    public int Size => study.Model.States.Length;
+    public int Size => Model.States.Length;
 
     /// <summary>Whether each state starts at 0 or above and can never fall below.</summary>
     public bool[] IsSpecies { get; }
@@ -67,61 +69,87 @@ internal sealed class Community
     /// <summary>Whether each state is a species that some case leaves out.</summary>
     public bool[] CanBeOmitted => omitted.CanBeOmitted;
 
-    /// <summary>The model's rates, with running totals held still and the start's surface made a conservation law.</summary>
+    /// <summary>
+    /// The model's rates, with running totals held still and the sum of each invariant simplex conserved.
+    /// </summary>
     public Sym[] Rates { get; }
 
     /// <summary>Each rate divided by its state, where that stays finite as the state goes to 0.</summary>
     public Sym?[] PerCapita { get; }
 
-    /// <summary>Whether an event or a generation can take each state to 0, or from it, so that it has no logarithm.</summary>
+    /// <summary>
+    /// Whether an event or a generation can take each state to 0, or from it, so that it has no logarithm.
+    /// </summary>
     public bool[] CanJumpToZero { get; }
 
     /// <summary>Rates that conserve a sum only if the events do too.</summary>
-    public Sym[] Changes => jumps.AddedTo(Rates, IsRunningTotal);
+    public Sym[] RatesWithJumps => jumps.AddedTo(Rates, IsRunningTotal);
+
+    private Model Model => study.Model;
 
     /// <summary>The model at a point, and perhaps at a fixed time.</summary>
     public OdeSystem At(PointInputs point, double? time)
     {
-        var model = study.Model;
         Sym[] rates = [.. Rates];
-        Sym?[] growth = [.. PerCapita];
-        foreach (var surface in surfaces)
+        Sym?[] perCapita = [.. PerCapita];
+        foreach (var simplex in simplices)
         {
-            // A point that starts beside the surface follows the equations as they were written.
-            var (holds, drift) = (surface.Holds(point), surface.Drift(model.States, model.Rates));
-            var change = surface.HoldsEveryStart ? SymMath.Select(holds, 0, -drift) : SymMath.Select(holds, drift, 0);
-            Withdraw(surface, change, rates, growth);
+            // A point that starts off the simplex follows the equations as they were written.
+            var isOn = simplex.Holds(point);
+            var drift = simplex.Drift(Model.States, Model.Rates);
+            var change = simplex.HoldsEveryStart ? SymMath.Select(isOn, 0, -drift) : SymMath.Select(isOn, drift, 0);
+            Withdraw(simplex, change, rates, perCapita);
         }
 
-        var bound = point.Bind([.. rates, .. growth.Select(rate => rate ?? Sym.Zero)]);
-        bound = time is null ? bound : Graph.Substitute(bound, [model.Time], [time.Value]);
-        Sym?[] perCapita = [.. PerCapita.Select((rate, i) => rate is null ? null : bound[Size + i])];
-        return new OdeSystem(model.States, model.Time, bound[..Size], perCapita, IsSpecies, point.Start)
+        // Binding them together keeps the terms that they share.
+        var bound = point.Bind([.. rates, .. perCapita.Select(rate => rate ?? Sym.Zero)]);
+        if (time is not null)
+        {
+            bound = Graph.Substitute(bound, [Model.Time], [time.Value]);
+        }
+
+        var boundPerCapita = Each(Size, i => PerCapita[i] is null ? null : bound[Size + i]);
+        Sym NextOf(int i) => rates[i] == Model.Rates[i] ? Model.Next![i] : Model.States[i] + rates[i];
+        return new OdeSystem(Model.States, Model.Time, bound[..Size], boundPerCapita, IsSpecies, point.Start)
         {
             IsLeftOut = omitted.At(point),
             CanJumpToZero = CanJumpToZero,
-            Next = model.Next is { } next
-                ? point.Bind(Each(Size, i => rates[i] == model.Rates[i] ? next[i] : model.States[i] + rates[i]))
-                : null,
-            Events = Array.ConvertAll(model.Events, one =>
-                (one with { After = Each(Size, i => IsRunningTotal[i] ? model.States[i] : one.After[i]) }).Rewritten(point.Bind)),
+            Next = Model.IsMap ? point.Bind(Each(Size, NextOf)) : null,
+            Events = Array.ConvertAll(Model.Events, one => WithTotalsHeld(one).Rewritten(point.Bind)),
         };
     }
 
-    private void Withdraw(StartSurface surface, Sym drift, Sym[] rates, Sym?[] perCapita)
+    private ModelEvent WithTotalsHeld(ModelEvent one) =>
+        one with { After = Each(Size, i => IsRunningTotal[i] ? Model.States[i] : one.After[i]) };
+
+    /// <summary>Takes a per-capita rate from every member of a simplex.</summary>
+    private void Withdraw(InvariantSimplex simplex, Sym drift, Sym[] rates, Sym?[] perCapita)
     {
-        foreach (var i in surface.Members)
+        foreach (var i in simplex.Members)
         {
-            rates[i] -= study.Model.States[i] * drift;
+            rates[i] -= Model.States[i] * drift;
             perCapita[i] = perCapita[i] is { } own ? own - drift : null;
         }
     }
 
-    private Dictionary<Sym, Interval> BoundsAtZero(int state, Sym expression)
+    /// <summary>
+    /// A state that can change sign may drag others below 0 with it, so each find starts the search anew.
+    /// </summary>
+    private void DropStatesThatCrossZero()
     {
-        var variables = Probe.Bounds(IsSpecies);
-        variables[study.Model.States[state]] = Interval.Point(0);
-        return Interval.Evaluate(Graph.Order([expression]), variables);
+        var state = 0;
+        while (state < Size)
+        {
+            if (IsSpecies[state] && CanCrossZero(state))
+            {
+                IsSpecies[state] = false;
+                state = 0;
+            }
+            else
+            {
+                state++;
+            }
+        }
     }
 
     private bool CanCrossZero(int state)
@@ -131,36 +159,52 @@ internal sealed class Community
             return true;
         }
 
-        var rate = study.Model.Rates[state];
+        var rate = Model.Rates[state];
         var interpreter = new Interpreter(Probe.Variables, [rate]);
-        return BoundsAtZero(state, rate)[rate].Low < 0 && Probe.Sample(IsSpecies).Any(sample =>
+        bool FallsAtZero(double[] sample)
         {
             sample[state] = 0;
             return interpreter.Evaluate(sample)[0] < 0;
-        });
+        }
+
+        return BoundsAtZero(state)[rate].Low < 0 && Probe.Sample(IsSpecies).Any(FallsAtZero);
+    }
+
+    private bool[] FindRunningTotals()
+    {
+        double[][] Laws() =>
+            ConservedSums.Everywhere(jumps.AddedTo(Model.Rates, isHeld: new bool[Size]), Probe, IsSpecies).Weights;
+        return RunningTotals.Find(Model, jumps.Watched, IsSpecies, Laws);
     }
 
     private Sym? FindPerCapita(int state)
     {
-        var rate = study.Model.Rates[state];
-        var bounds = BoundsAtZero(state, rate);
+        var rate = Model.Rates[state];
+        var bounds = BoundsAtZero(state);
         if (!bounds[rate].IsZero)
         {
             return null;
         }
 
-        var perCapita = Quotient.Of(rate, study.Model.States[state], node => bounds[node].IsZero);
-        var atZero = new Interpreter(Probe.Variables, [perCapita]);
-        var finite = Probe.Sample(IsSpecies).Take(24).All(sample =>
+        var perCapita = Quotient.Of(rate, Model.States[state], node => bounds[node].IsZero);
+        var interpreter = new Interpreter(Probe.Variables, [perCapita]);
+        bool IsBelow(double limit, double[] sample, double density)
         {
-            // Where the other states or the parameters make the rate overflow anyway, the sample says nothing.
-            var elsewhere = atZero.Evaluate(sample)[0];
-            return !(Math.Abs(elsewhere) < 1e30) || Array.TrueForAll([0, JustAboveZero], density =>
-            {
-                sample[state] = density;
-                return Math.Abs(atZero.Evaluate(sample)[0]) < 1e150;
-            });
-        });
-        return finite ? perCapita : null;
+            sample[state] = density;
+            return Math.Abs(interpreter.Evaluate(sample)[0]) < limit;
+        }
+
+        bool ShowsPole(double[] sample) => IsBelow(LargestOrdinaryRate, sample, sample[state])
+            && !(IsBelow(LeastPole, sample, 0) && IsBelow(LeastPole, sample, JustAboveZero));
+
+        return Probe.Sample(IsSpecies).Take(PoleSamples).Any(ShowsPole) ? null : perCapita;
+    }
+
+    /// <summary>Bounds on every node of a state's rate while that state is 0.</summary>
+    private Dictionary<Sym, Interval> BoundsAtZero(int state)
+    {
+        var variables = Probe.Bounds(IsSpecies);
+        variables[Model.States[state]] = Interval.Point(0);
+        return Interval.Evaluate(Graph.Order([Model.Rates[state]]), variables);
     }
 }

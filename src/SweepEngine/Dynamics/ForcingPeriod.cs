@@ -13,7 +13,9 @@ internal sealed class ForcingPeriod
     /// <summary>Periods with no common multiple within so many of the longest are taken to be incommensurate.</summary>
     private const int LargestMultiple = 400;
 
-    /// <summary>A period fits into a span if their ratio is this near a whole number, which allows for rounding.</summary>
+    /// <summary>
+    /// A period fits into a span if their ratio is this near a whole number, which allows for rounding.
+    /// </summary>
     private const double WholeWithin = 1e-9;
 
     /// <summary>In mod(t, p) = t - p floor(t / p) the two rises cancel, but for rounding of up to this share.</summary>

@@ -8,49 +8,85 @@ namespace SweepEngine.Dynamics;
 /// <summary>What a model's events, or the generations of a map, can do to its states that no rate does.</summary>
 internal sealed class Jumps(StudyDefinition study, ModelProbe probe)
 {
-    /// <summary>How many orbits of a map are tried, and for how long.</summary>
+    /// <summary>
+    /// How many orbits of a map are tried, and for how long. One that escapes does so well within that.
+    /// </summary>
     private const int Orbits = 48, Generations = 64;
 
+    /// <summary>The starts of those orbits take so many even values from the range of each state's.</summary>
+    private const int StartsPerState = 5;
+
+    /// <summary>An orbit that has grown to this size is running off to infinity.</summary>
     private const double Escaped = 1e12;
+
+    /// <summary>Fast enough that no two samples see the jumps in like shares.</summary>
+    private const double MixingFrequency = 1e3;
 
     private readonly Model model = study.Model;
     private bool[]? turnsNegative;
 
-    /// <summary>
-    /// What acts on the states besides the rates. An event that only adds to a state does not read it, so that a catch
-    /// which is added up stays a running total.
-    /// </summary>
-    public IEnumerable<Sym> Watched => model.Events.SelectMany(one => one.After
-        .Select((after, i) => Derivative.Of([after], model.States[i])[0].Is(1)
-            ? Graph.Substitute([after], [model.States[i]], [Sym.Zero])[0]
-            : after + model.States[i])
-        .Append((one.When ?? false).Node));
+    /// <summary>The formulas by which the events read the states.</summary>
+    public IEnumerable<Sym> Watched =>
+        model.Events.SelectMany(one => one.After.Select(ReadBy).Append((one.When ?? false).Node));
 
+    /// <summary>Whether any event changes a state.</summary>
     public bool Moves(int state) => model.Events.Any(one => one.After[state] != model.States[state]);
 
-    /// <summary>Rates with the jumps added in shares that change with time, so that they conserve only what both do.</summary>
-    public Sym[] AddedTo(Sym[] rates, bool[] isHeld) =>
-    [
-        .. rates.Select((rate, i) => rate + SymMath.Sum(model.Events.Select((one, e) =>
-            isHeld[i] || one.After[i] == model.States[i]
+    /// <summary>
+    /// Rates with the jumps added in shares that change with time, each event's at a frequency of its own. They
+    /// conserve only the sums that the rates and every event do.
+    /// </summary>
+    public Sym[] AddedTo(Sym[] rates, bool[] isHeld)
+    {
+        Sym Mixed(int state, Sym after, int number) => isHeld[state] || after == model.States[state]
             ? Sym.Zero
-            : (one.After[i] - model.States[i]) * SymMath.Cos(1e3 * Math.Sqrt(e + 2) * model.Time)))),
-    ];
+            : (after - model.States[state]) * SymMath.Cos(MixingFrequency * Math.Sqrt(number + 2) * model.Time);
+        Sym AllMixed(int state) => SymMath.Sum(model.Events.Select((one, e) => Mixed(state, one.After[state], e)));
+        return [.. rates.Select((rate, state) => rate + AllMixed(state))];
+    }
 
     public bool CanTurnNegative(int state, bool[] isSpecies)
     {
-        bool MayBeNegative(Sym after) => Interval.Evaluate(Graph.Order([after]), probe.Bounds(isSpecies))[after].Low < 0;
-        bool IsEverNegative(Sym after) => new Interpreter(probe.Variables, [after]) is var interpreter
-            && probe.Sample(isSpecies).Any(sample => interpreter.Evaluate(sample)[0] < 0);
+        bool MayBeNegative(Sym after) =>
+            Interval.Evaluate(Graph.Order([after]), probe.Bounds(isSpecies))[after].Low < 0;
+        bool IsEverNegative(Sym after)
+        {
+            var interpreter = new Interpreter(probe.Variables, [after]);
+            return probe.Sample(isSpecies).Any(sample => interpreter.Evaluate(sample)[0] < 0);
+        }
 
-        return model.Events.Any(one => MayBeNegative(one.After[state]) && IsEverNegative(one.After[state]))
-            || (model.Next is { } next && MayBeNegative(next[state]) && (turnsNegative ??= FollowOrbits(isSpecies))[state]);
+        if (model.Events.Any(one => MayBeNegative(one.After[state]) && IsEverNegative(one.After[state])))
+        {
+            return true;
+        }
+
+        if (model.Next is null || !MayBeNegative(model.Next[state]))
+        {
+            return false;
+        }
+
+        turnsNegative ??= FollowOrbits(isSpecies);
+        return turnsNegative[state];
     }
 
     /// <summary>False only where every jump is proved to multiply the state by a positive number.</summary>
-    public bool CanReachZero(int state, bool[] isSpecies) =>
-        model.Events.Select(one => one.After).Append(model.Next ?? model.States).Select(after => after[state])
-            .Any(after => GrowthFactor.Of(after, model.States[state]) is not { } factor || !IsPositive(factor, isSpecies));
+    public bool CanReachZero(int state, bool[] isSpecies)
+    {
+        bool KeepsSign(Sym[] after) =>
+            GrowthFactor.Of(after[state], model.States[state]) is { } factor && IsPositive(factor, isSpecies);
+        return !model.Events.Select(one => one.After).Append(model.Next ?? model.States).All(KeepsSign);
+    }
+
+    /// <summary>
+    /// What an event reads to give a state its new value. One that only adds to the state does not read it, so that a
+    /// catch which is added up stays a running total.
+    /// </summary>
+    private Sym ReadBy(Sym after, int state)
+    {
+        var before = model.States[state];
+        var onlyAdds = Derivative.Of([after], before)[0].Is(1);
+        return onlyAdds ? Graph.Substitute([after], [before], [Sym.Zero])[0] : after + before;
+    }
 
     private bool IsPositive(Sym factor, bool[] isSpecies)
     {
@@ -81,7 +117,8 @@ internal sealed class Jumps(StudyDefinition study, ModelProbe probe)
     /// </summary>
     private bool[] FollowOrbits(bool[] isSpecies)
     {
-        var (size, found) = (isSpecies.Length, new bool[isSpecies.Length]);
+        var size = isSpecies.Length;
+        var found = new bool[size];
         var next = new Interpreter(probe.Variables, model.Next!);
         foreach (var (number, sample) in probe.Sample(isSpecies).Take(Orbits).Index())
         {
@@ -89,7 +126,8 @@ internal sealed class Jumps(StudyDefinition study, ModelProbe probe)
             for (var i = 0; i < size; i++)
             {
                 var start = study.BoundsOfStart(i);
-                sample[i] = start.Low + (start.High - start.Low) * ((number + i) % 5 / 4.0);
+                var share = (number + i) % StartsPerState / (StartsPerState - 1.0);
+                sample[i] = start.Low + (start.High - start.Low) * share;
             }
 
             for (var generation = 0; generation < Generations; generation++)
@@ -98,6 +136,7 @@ internal sealed class Jumps(StudyDefinition study, ModelProbe probe)
                 next.Evaluate(sample).CopyTo(sample, 0);
                 for (var i = 0; i < size; i++)
                 {
+                    // An orbit that turns negative late has not had the time to escape.
                     wasNegative[i] |= sample[i] < 0 && generation < Generations / 2;
                 }
             }

@@ -10,13 +10,17 @@ internal static class MethodChoice
     /// <summary>Below this tolerance, the longer steps of the eighth order repay its twelve stages.</summary>
     private const double HighOrderRtol = 1e-6;
 
-    /// <summary>About how many times as many steps a Taylor method takes for each order that it falls short by.</summary>
+    /// <summary>
+    /// About how many times as many steps a Taylor method takes for each order that it falls short by.
+    /// </summary>
     private const double StepsPerOrder = 1.2;
 
     /// <summary>The estimate of those extra steps is trusted for a shortfall of up to so many orders.</summary>
     private const int MostOrdersShort = 2;
 
-    /// <summary>The method named; for <see cref="SolverMethod.Auto"/>, the Runge-Kutta method for the tolerance.</summary>
+    /// <summary>
+    /// The method named; for <see cref="SolverMethod.Auto"/>, the Runge-Kutta method for the tolerance.
+    /// </summary>
     public static IStepper Named(SolverMethod method, double rtol) => method switch
     {
         SolverMethod.Rk4 => Tableaux.Rk4(),
@@ -36,8 +40,8 @@ internal static class MethodChoice
     {
         var model = dynamics.Model;
         var isLongRun = dynamics.Study.Analysis.IsAsymptotic;
-        var mayChoose = settings.Method == SolverMethod.Auto && !dynamics.IsMap && !(isLongRun && model.Events is not []);
-        if (!mayChoose || usual is not ExplicitRungeKutta rungeKutta)
+        var suitsModel = !dynamics.IsMap && !(isLongRun && model.Events is not []);
+        if (settings.Method != SolverMethod.Auto || !suitsModel || usual is not ExplicitRungeKutta rungeKutta)
         {
             return usual;
         }

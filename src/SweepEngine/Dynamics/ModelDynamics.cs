@@ -89,11 +89,14 @@ internal sealed class ModelDynamics
     /// <summary>Whether some event can go on happening for ever.</summary>
     public bool HasRecurringEvents { get; }
 
-    /// <summary>Whether the time matters to what an orbit does next, if only to when its next generation is due.</summary>
+    /// <summary>
+    /// Whether the time matters to what an orbit does next, if only to when its next generation is due.
+    /// </summary>
     public bool DependsOnTime => IsForced || IsMap || HasTimedEvents;
 
     /// <summary>What an analysis of the long run leaves out, worded for the user.</summary>
-    public IEnumerable<string> Notes => RunningTotals.Notes(this).Concat(Stocks.Notes(this)).Concat(NegativeSide.Notes(this));
+    public IEnumerable<string> Notes =>
+        RunningTotals.Notes(this).Concat(Stocks.Notes(this)).Concat(NegativeSide.Notes(this));
 
     /// <summary>The formulas that still act once the events with listed times are over.</summary>
     private Sym[] LastingFormulas { get; }

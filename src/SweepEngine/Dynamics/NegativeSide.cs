@@ -4,17 +4,37 @@ namespace SweepEngine.Dynamics;
 
 /// <summary>
 /// Tells which of the states that are taken for species could settle below 0 if they started there, as in x' = x - x^3.
-/// A density that is made negative runs away, meets a pole or returns to 0; these are pushed out and then held back.
+/// A true density that is made negative runs away, meets a pole or returns to 0. These states are instead pushed away
+/// from 0 at some depth, and pushed back at a greater one.
 /// </summary>
-internal static class NegativeSide
+internal sealed class NegativeSide
 {
+    /// <summary>The finding is only a note to the user, so it is worth few samples.</summary>
     private const int Samples = 6;
+
+    /// <summary>Depths are tried over so many powers of ten on each side of 1, in half decades.</summary>
     private const int Decades = 6;
+
+    /// <summary>Where a pole is looked for: over those depths, with the other species neither rare nor huge.</summary>
+    private static readonly Interval Depths = new(-1e6, -1e-6), OrdinaryDensities = new(1e-3, 1e3);
+
+    private readonly ModelDynamics dynamics;
+    private readonly int[] species;
+    private readonly Interpreter rates;
+    private readonly double[][] samples;
+
+    private NegativeSide(ModelDynamics dynamics)
+    {
+        this.dynamics = dynamics;
+        species = [.. Enumerable.Range(0, dynamics.Size).Where(state => dynamics.IsSpecies[state])];
+        rates = new Interpreter(dynamics.Probe.Variables, dynamics.Rates);
+        samples = [.. dynamics.Probe.ModerateSample(dynamics.IsSpecies).Take(Samples)];
+    }
 
     /// <summary>Names such states, for the user.</summary>
     public static IEnumerable<string> Notes(ModelDynamics dynamics)
     {
-        if (Find(dynamics) is [_, ..] states)
+        if (new NegativeSide(dynamics).Find() is [_, ..] states)
         {
             var names = string.Join(", ", states.Select(state => dynamics.Model.States[state].Name));
             yield return $"Negative values of {names} were not searched, since no orbit from `[initial]` goes below 0, "
@@ -22,39 +42,39 @@ internal static class NegativeSide
         }
     }
 
-    private static int[] Find(ModelDynamics dynamics)
+    /// <summary>Those that can settle there alone or, if none can, perhaps all the species together.</summary>
+    private int[] Find()
     {
-        var (model, size, probe) = (dynamics.Model, dynamics.Size, dynamics.Probe);
-        int[] species = [.. Enumerable.Range(0, size).Where(state => dynamics.IsSpecies[state])];
-        var rates = new Interpreter(probe.Variables, dynamics.Rates);
+        var alone = Array.FindAll(species, state => CanSettle([state]));
+        return alone.Length == 0 && species.Length > 1 && CanSettle(species) ? species : alone;
+    }
 
-        // The samples with states of about 1.
-        var samples = probe.Sample(dynamics.IsSpecies).Where((_, k) => k % 8 == 0).Take(Samples).ToArray();
-        double[] RatesAt(int[] negative, double[] sample, double depth)
+    private bool CanSettle(int[] negative) => samples.Any(sample => IsTrapped(negative, sample)) && !HasPole(negative);
+
+    private bool IsTrapped(int[] negative, double[] sample)
+    {
+        bool AllRates(double decades, Predicate<double> test)
         {
             double[] mirrored = [.. sample];
-            Array.ForEach(negative, state => mirrored[state] *= -depth);
-            return rates.Evaluate(mirrored);
+            Array.ForEach(negative, state => mirrored[state] *= -Math.Pow(10, decades));
+            var values = rates.Evaluate(mirrored);
+            return negative.All(state => test(values[state]));
         }
 
-        bool Settles(int[] negative) => samples.Any(sample =>
-            RatesAt(negative, sample, Math.Pow(10, Decades)) is var far && negative.All(state => far[state] > 0)
-            && Enumerable.Range(-2 * Decades, 4 * Decades).Select(step => RatesAt(negative, sample, Math.Pow(10, step / 2.0)))
-                .Any(near => negative.All(state => near[state] < 0))) && !HasPole(negative);
+        return AllRates(Decades, rate => rate > 0)
+            && Enumerable.Range(-2 * Decades, 4 * Decades).Any(step => AllRates(step / 2.0, rate => rate < 0));
+    }
 
-        bool HasPole(int[] negative)
-        {
-            var bounds = probe.Bounds(dynamics.IsSpecies);
-            Array.ForEach(species, state => bounds[model.States[state]] = new Interval(1e-3, 1e3));
-            Array.ForEach(negative, state => bounds[model.States[state]] = new Interval(-1e6, -1e-6));
-            var order = Graph.Order(negative.Select(state => dynamics.Rates[state]));
-            var values = Interval.Evaluate(order, bounds);
-            var moving = Graph.Dependents(order, negative.Select(state => model.States[state]));
-            return order.Any(node =>
-                node.Op == Op.Divide && moving.Contains(node.Operands[1]) && values[node.Operands[1]] is { Low: < 0, High: > 0 });
-        }
-
-        var alone = Array.FindAll(species, state => Settles([state]));
-        return alone.Length == 0 && species.Length > 1 && Settles(species) ? species : alone;
+    private bool HasPole(int[] negative)
+    {
+        var states = dynamics.Model.States;
+        var bounds = dynamics.Probe.Bounds(dynamics.IsSpecies);
+        Array.ForEach(species, state => bounds[states[state]] = OrdinaryDensities);
+        Array.ForEach(negative, state => bounds[states[state]] = Depths);
+        var order = Graph.Order(negative.Select(state => dynamics.Rates[state]));
+        var values = Interval.Evaluate(order, bounds);
+        var moving = Graph.Dependents(order, negative.Select(state => states[state]));
+        bool CanChangeSign(Sym divisor) => moving.Contains(divisor) && values[divisor] is { Low: < 0, High: > 0 };
+        return order.Any(node => node.Op == Op.Divide && CanChangeSign(node.Operands[1]));
     }
 }

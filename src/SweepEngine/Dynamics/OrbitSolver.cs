@@ -13,10 +13,14 @@ namespace SweepEngine.Dynamics;
 /// <param name="MaxSteps">The budget of steps for one orbit, beyond those that a fixed step needs.</param>
 internal sealed record SolverDefaults(double Horizon, double Rtol, long MaxSteps);
 
-/// <summary>One way of integrating a model: a method, its tolerances and a precision. It builds the passes that do so.</summary>
+/// <summary>
+/// One way of integrating a model: a method, its tolerances and a precision. It builds the passes that do so.
+/// </summary>
 internal sealed record OrbitSolver
 {
-    /// <summary>Elementary functions may err by the tolerance over this, which no step can then tell from exact.</summary>
+    /// <summary>
+    /// Elementary functions may err by the tolerance over this, which no step can then tell from exact.
+    /// </summary>
     private const double FunctionMargin = 100;
 
     private readonly ModelDynamics dynamics;

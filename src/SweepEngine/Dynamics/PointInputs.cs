@@ -4,7 +4,9 @@ using SweepEngine.Symbolic;
 
 namespace SweepEngine.Dynamics;
 
-/// <summary>A point as a pass sees it. It takes one input for each column of a batch, and folds in what is fixed.</summary>
+/// <summary>
+/// A point as a pass sees it. It takes one input for each column of a batch, and folds in what is fixed.
+/// </summary>
 internal sealed class PointInputs
 {
     private readonly StudyDefinition study;
@@ -18,8 +20,8 @@ internal sealed class PointInputs
 
         Varied = [.. study.Plan.Varied.Select(name => varied[name])];
         Parameters = Array.ConvertAll(study.Model.Parameters, ValueOf);
-        Start =
-            Graph.Rewrite(study.Model.Starts, (node, operands) => node.Op == Op.Variable ? ValueOf(node) : node.With(operands));
+        Start = Graph.Rewrite(
+            study.Model.Starts, (node, operands) => node.Op == Op.Variable ? ValueOf(node) : node.With(operands));
     }
 
     /// <summary>The columns of the batch.</summary>
@@ -31,5 +33,6 @@ internal sealed class PointInputs
     public Sym[] Start { get; }
 
     /// <summary>Expressions of the model with this point's parameters put in. States and time stay variables.</summary>
-    public Sym[] Bind(IReadOnlyList<Sym> expressions) => Graph.Substitute(expressions, study.Model.Parameters, Parameters);
+    public Sym[] Bind(IReadOnlyList<Sym> expressions) =>
+        Graph.Substitute(expressions, study.Model.Parameters, Parameters);
 }

@@ -4,11 +4,14 @@ using SweepEngine.Symbolic;
 namespace SweepEngine.Dynamics;
 
 /// <summary>
-/// Finds the states that only add something up, such as the cases of an epidemic or the catch of a fishery. The rest of the
-/// model settles without them, and they have no long-run value of their own.
+/// Finds the states that only add something up, such as the cases of an epidemic or the catch of a fishery. The rest of
+/// the model settles without them, and they have no long-run value of their own.
 /// </summary>
 internal static class RunningTotals
 {
+    /// <summary>The weights of a conserved sum have a length of 1, and one below this is taken for 0.</summary>
+    private const double Rounding = 1e-9;
+
     /// <param name="model">The equations.</param>
     /// <param name="watched">Anything besides the rates that acts on the states.</param>
     /// <param name="isSpecies">For each state.</param>
@@ -18,9 +21,14 @@ internal static class RunningTotals
         var reads = Array.ConvertAll(model.Rates, rate => Graph.Order([rate]).ToHashSet());
         var readElsewhere = Graph.Order(watched).ToHashSet();
         HashSet<int> idle = [];
-        bool Feeds(int state) => readElsewhere.Contains(model.States[state])
-            || reads.Where((_, other) => other != state && !idle.Contains(other)).Any(read => read.Contains(model.States[state]))
-            || (reads[state].Contains(model.States[state]) && FeedsItself(model.Rates[state], model.States[state]));
+        bool Feeds(int state)
+        {
+            var variable = model.States[state];
+            var byOthers = reads.Where((_, other) => other != state && !idle.Contains(other));
+            return readElsewhere.Contains(variable)
+                || byOthers.Any(read => read.Contains(variable))
+                || (reads[state].Contains(variable) && FeedsItself(model.Rates[state], variable));
+        }
 
         // A total may feed another.
         int[] states = [.. Enumerable.Range(0, reads.Length)];
@@ -54,7 +62,9 @@ internal static class RunningTotals
         }
     }
 
-    /// <summary>The rate of a map's total holds the total twice, with opposite signs.</summary>
+    /// <summary>
+    /// A rate may name its state and not depend on it: that of a map's total is (total + gain) - total.
+    /// </summary>
     private static bool FeedsItself(Sym rate, Sym state) => !Derivative.Of([rate], state)[0].IsZero
         || Graph.Dependents([rate], [state]).Any(node => node.IsCondition || node.Op == Op.Floor);
 
@@ -64,10 +74,27 @@ internal static class RunningTotals
     /// </summary>
     private static IEnumerable<int> Bounded(int[] idle, bool[] isSpecies, double[][] laws)
     {
-        const double Rounding = 1e-9;
         var rows = Array.ConvertAll(laws, law => Array.ConvertAll(idle, state => law[state]));
+        Reduce(rows, idle.Length);
+        foreach (var weights in rows)
+        {
+            int[] terms = [.. Enumerable.Range(0, idle.Length).Where(term => Math.Abs(weights[term]) >= Rounding)];
+            bool IsLikeFirst(int term) => isSpecies[idle[term]] && weights[term] * weights[terms[0]] > 0;
+            if (terms.Length == 1 || terms.All(IsLikeFirst))
+            {
+                foreach (var term in terms)
+                {
+                    yield return idle[term];
+                }
+            }
+        }
+    }
+
+    /// <summary>Gauss-Jordan elimination, which leaves each law with as few of the totals as it can have.</summary>
+    private static void Reduce(double[][] rows, int columns)
+    {
         var unused = rows.ToList();
-        for (var column = 0; column < idle.Length; column++)
+        for (var column = 0; column < columns; column++)
         {
             if (unused.MaxBy(row => Math.Abs(row[column])) is not { } pivot || Math.Abs(pivot[column]) < Rounding)
             {
@@ -84,10 +111,5 @@ internal static class RunningTotals
                 }
             }
         }
-
-        return rows.Select(row => idle.Zip(row, (state, weight) => (State: state, Weight: weight)))
-            .Select(terms => terms.Where(term => Math.Abs(term.Weight) >= Rounding).ToArray())
-            .Where(terms => terms.Length == 1 || terms.All(term => isSpecies[term.State] && term.Weight * terms[0].Weight > 0))
-            .SelectMany(terms => terms.Select(term => term.State));
     }
 }

@@ -11,75 +11,96 @@ namespace SweepEngine.Dynamics;
 /// </summary>
 internal static class Stocks
 {
+    /// <summary>The study with such equations, or itself if it needs none.</summary>
     public static StudyDefinition HeldAtZero(StudyDefinition study)
     {
-        if (study is not { Solver.ExtinctBelow: not null, Analysis.Integrates: true })
-        {
-            return study;
-        }
-
         // One stock that is held may show another state to be one.
-        while (ModelDynamics.Of(study) is var dynamics && Each(dynamics.Size, i => IsStock(study, dynamics, i)) is var isStock
-            && isStock.Contains(true) && Hold(study, isStock) is var held && Species(held) > dynamics.IsSpecies.Count(true))
+        while (HasExtinction(study))
         {
+            var dynamics = ModelDynamics.Of(study);
+            var isStock = Each(dynamics.Size, state => IsStock(dynamics, state));
+            if (!isStock.Contains(true))
+            {
+                break;
+            }
+
+            var held = Hold(study, isStock);
+            if (CountSpecies(held) <= CountSpecies(study))
+            {
+                break;
+            }
+
             study = held;
         }
 
         return study;
     }
 
-    /// <summary>Names the states that the setting leaves alone.</summary>
+    /// <summary>Names the states that the setting leaves alone, for the user.</summary>
     public static IEnumerable<string> Notes(ModelDynamics dynamics)
     {
-        var study = dynamics.Study;
-        var names = study.Model.States.Where((_, i) => !dynamics.IsSpecies[i] && !dynamics.IsRunningTotal[i])
-            .Select(x => x.Name);
-        if (study is { Solver.ExtinctBelow: not null, Analysis.Integrates: true }
-            && names.Any())
+        var signed = dynamics.Model.States.Where((_, i) => !dynamics.IsSpecies[i] && !dynamics.IsRunningTotal[i]);
+        if (HasExtinction(dynamics.Study) && signed.Any())
         {
-            yield return $"`extinct_below` was not applied to {string.Join(", ", names)}, which can move through 0 both ways. "
+            var names = string.Join(", ", signed.Select(state => state.Name));
+            yield return $"`extinct_below` was not applied to {names}, which can move through 0 both ways. "
                 + "To end a density at 0, use an [[event]], or multiply its losses by a test such as if(N > 0, 1, 0).";
         }
     }
 
-    private static int Species(StudyDefinition study) => ModelDynamics.Of(study).IsSpecies.Count(true);
+    private static bool HasExtinction(StudyDefinition study) =>
+        study.Solver.ExtinctBelow is not null && study.Analysis.Integrates;
+
+    private static int CountSpecies(StudyDefinition study) => ModelDynamics.Of(study).IsSpecies.Count(true);
 
     /// <summary>
-    /// A trait or a coordinate is pushed through 0 both ways by the other states. At 0 a stock is pushed one way only, or
-    /// is drained even when nothing else is there.
+    /// A trait or a coordinate is pushed through 0 both ways by the other states. At 0 a stock is pushed one way only,
+    /// or is drained even when nothing else is there.
     /// </summary>
-    private static bool IsStock(StudyDefinition study, ModelDynamics dynamics, int state)
+    private static bool IsStock(ModelDynamics dynamics, int state)
     {
-        if (dynamics.IsSpecies[state] || dynamics.IsRunningTotal[state] || study.BoundsOfStart(state).Low < 0)
+        if (dynamics.IsSpecies[state] || dynamics.IsRunningTotal[state] || dynamics.Study.BoundsOfStart(state).Low < 0)
         {
             return false;
         }
 
-        var interpreter = new Interpreter(dynamics.Probe.Variables, [study.Model.Rates[state]]);
-        double[] Rates(Func<int, bool> isZero) => [.. dynamics.Probe.Sample(dynamics.IsSpecies).Select(sample =>
-            interpreter.Evaluate([.. sample.Select((value, i) => isZero(i) ? 0 : value)])[0])];
+        var interpreter = new Interpreter(dynamics.Probe.Variables, [dynamics.Model.Rates[state]]);
+        double[] RatesWithout(Range states) => [.. dynamics.Probe.Sample(dynamics.IsSpecies).Select(sample =>
+        {
+            sample.AsSpan(states).Clear();
+            return interpreter.Evaluate(sample)[0];
+        })];
 
-        var atZero = Rates(i => i == state);
-        return !atZero.Any(rate => rate > 0) || !atZero.Any(rate => rate < 0)
-            || Rates(i => i < dynamics.Size).Any(rate => rate < 0);
+        var atZero = RatesWithout(state..(state + 1));
+        var isPushedBothWays = atZero.Any(rate => rate > 0) && atZero.Any(rate => rate < 0);
+        return !isPushedBothWays || RatesWithout(..dynamics.Size).Any(rate => rate < 0);
     }
 
     private static StudyDefinition Hold(StudyDefinition study, bool[] isStock)
     {
-        var (model, states) = (study.Model, study.Model.States);
+        var model = study.Model;
+        var states = model.States;
         Sym[] NotNegative(Sym[] after) =>
             Each(after.Length, i => isStock[i] && after[i] != states[i] ? Max(0, after[i]) : after[i]);
-        Sym Stopped(int i) => Graph.Substitute([model.Rates[i]], [states[i]], [Sym.Zero])[0] is { IsZero: false } atZero
-            ? Select(states[i] > 0, model.Rates[i], Max(0, atZero))
-            : model.Rates[i];
 
         var next = model.Next is null ? null : NotNegative(model.Next);
+        Sym HeldRate(int i)
+        {
+            if (next is not null)
+            {
+                return next[i] - states[i];
+            }
+
+            var atZero = Graph.Substitute([model.Rates[i]], [states[i]], [Sym.Zero])[0];
+            return atZero.IsZero ? model.Rates[i] : Select(states[i] > 0, model.Rates[i], Max(0, atZero));
+        }
+
         return study with
         {
             Model = model with
             {
                 Next = next,
-                Rates = Each(states.Length, i => !isStock[i] ? model.Rates[i] : next is null ? Stopped(i) : next[i] - states[i]),
+                Rates = Each(states.Length, i => isStock[i] ? HeldRate(i) : model.Rates[i]),
                 Events = Array.ConvertAll(model.Events, one => one with { After = NotNegative(one.After) }),
             },
         };

@@ -3,7 +3,9 @@ using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Analyses.Results;
 
-/// <summary>The rows of a table other than <c>points</c>, on a sheet of their own and in the order of their points.</summary>
+/// <summary>
+/// The rows of a table other than <c>points</c>, on a sheet of their own and in the order of their points.
+/// </summary>
 /// <param name="Rows">They hold the table's <see cref="ResultTable.Fields"/>.</param>
 /// <param name="Owner">
 /// Holds the row of each one's point in <see cref="Answer.Points"/>. Without it, every point has exactly

@@ -6,15 +6,21 @@ namespace SweepEngine.Analyses.Results;
 /// <summary>The columns that say where in the grid a row belongs.</summary>
 internal static class AxisColumns
 {
-    /// <summary>The <see cref="ResultColumn.Axis"/> of the <c>case</c> column. No parameter can have this name.</summary>
+    /// <summary>
+    /// The <see cref="ResultColumn.Axis"/> of the <c>case</c> column. No parameter can have this name.
+    /// </summary>
     public const string Cases = "[cases]";
 
-    /// <summary>The <see cref="ResultColumn.Axis"/> of every column of text that comes from the table of points.</summary>
+    /// <summary>
+    /// The <see cref="ResultColumn.Axis"/> of every column of text that comes from the table of points.
+    /// </summary>
     public const string Text = "[text]";
 
     public static readonly ResultColumn Point = new("point", ColumnKind.Integer);
 
-    /// <summary>Swept parameters, swept starts and <c>case</c>, in the plan's order. A case's code is its position.</summary>
+    /// <summary>
+    /// Swept parameters, swept starts and <c>case</c>, in the plan's order. A case's code is its position.
+    /// </summary>
     public static ResultColumn[] Of(StudyDefinition study) =>
     [
         .. study.Plan.Axes.SelectMany(axis => axis is CaseAxis cases
@@ -22,6 +28,9 @@ internal static class AxisColumns
             : axis.Names.Select(name => Of(study, name))),
     ];
 
-    public static ResultColumn Of(StudyDefinition study, string variable) =>
-        new(study.Model.States.Any(state => state.Name == variable) ? variable + "_init" : variable) { Axis = variable };
+    public static ResultColumn Of(StudyDefinition study, string variable)
+    {
+        var isStart = study.Model.States.Any(state => state.Name == variable);
+        return new ResultColumn(isStart ? variable + "_init" : variable) { Axis = variable };
+    }
 }

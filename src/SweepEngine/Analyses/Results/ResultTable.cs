@@ -20,10 +20,14 @@ internal sealed record ResultTable(string Name, IReadOnlyList<ResultColumn> Colu
     public int IndexOf(string column) => Columns.Index().First(candidate => candidate.Item.Name == column).Index;
 }
 
-/// <summary>One batch's rows of a <see cref="ResultTable"/>. The arrays may be longer than <paramref name="Count"/>.</summary>
+/// <summary>
+/// One batch's rows of a <see cref="ResultTable"/>. The arrays may be longer than <paramref name="Count"/>.
+/// </summary>
 /// <param name="Count">The number of rows.</param>
 /// <param name="Columns">In the table's order, with NaN for null.</param>
-/// <param name="Owners">For each row, the position in the batch of its point, never falling. Null for one row a point.</param>
+/// <param name="Owners">
+/// For each row, the position in the batch of its point, never falling. Null for one row a point.
+/// </param>
 internal sealed record ResultRows(int Count, double[][] Columns, int[]? Owners = null)
 {
     /// <summary>Where the rows of a point of the batch start, or would if it had any.</summary>
@@ -34,11 +38,19 @@ internal sealed record ResultRows(int Count, double[][] Columns, int[]? Owners =
             return Math.Min(point, Count);
         }
 
-        var (low, high) = (0, Count);
+        var low = 0;
+        var high = Count;
         while (low < high)
         {
             var middle = low + (high - low) / 2;
-            (low, high) = Owners[middle] < point ? (middle + 1, high) : (low, middle);
+            if (Owners[middle] < point)
+            {
+                low = middle + 1;
+            }
+            else
+            {
+                high = middle;
+            }
         }
 
         return low;

@@ -8,7 +8,9 @@ using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Analyses.Slopes;
 
-/// <summary>The elasticity (p / y) dy/dp of each result y of a study's <c>[sensitivity]</c>, along each parameter p.</summary>
+/// <summary>
+/// The elasticity (p / y) dy/dp of each result y of a study's <c>[sensitivity]</c>, along each parameter p.
+/// </summary>
 internal sealed class Elasticities : IStage
 {
     private readonly LazyPass pass;
@@ -29,7 +31,7 @@ internal sealed class Elasticities : IStage
 
     private SheetPass Build(StudyDefinition study, ResultTable points)
     {
-        Sym ValueOf(string parameter) => study.Model.Formulas.GetValueOrDefault(parameter) ?? study.Model.Find(parameter)!;
+        Sym ValueOf(string name) => study.Model.Formulas.GetValueOrDefault(name) ?? study.Model.Find(name)!;
         var builder = new PassBuilder("elasticities");
         var point = new PointInputs(builder, study);
         var parameters = point.Bind([.. study.Slopes.Select(request => ValueOf(request.Along))]);

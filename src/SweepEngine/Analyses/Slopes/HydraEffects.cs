@@ -6,7 +6,9 @@ using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Analyses.Slopes;
 
-/// <summary>Flags the points at which a species' density rises with its own mortality, for each <c>[[hydra]]</c>.</summary>
+/// <summary>
+/// Flags the points at which a species' density rises with its own mortality, for each <c>[[hydra]]</c>.
+/// </summary>
 internal sealed class HydraEffects : IStage
 {
     private readonly LazyPass pass;

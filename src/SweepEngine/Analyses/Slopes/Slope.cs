@@ -17,6 +17,8 @@ internal sealed record Slope(string Of, string Along, string Column)
     public static Slope[] For(HydraRequest request)
     {
         Slope Of(string variable) => new(variable, request.Along, $"{variable}_wrt_{request.Along}");
-        return request.Mortality == request.Along ? [Of(request.Species)] : [Of(request.Species), Of(request.Mortality)];
+        return request.Mortality == request.Along
+            ? [Of(request.Species)]
+            : [Of(request.Species), Of(request.Mortality)];
     }
 }

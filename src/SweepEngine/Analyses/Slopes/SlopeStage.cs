@@ -41,7 +41,9 @@ internal abstract class SlopeStage : IStage
         dropUndefined?.Run(answer.Points.All);
     }
 
-    /// <summary>Writes <see cref="Fields"/> in every row: null where a slope is unknown, and 0 where it is noise.</summary>
+    /// <summary>
+    /// Writes <see cref="Fields"/> in every row: null where a slope is unknown, and 0 where it is noise.
+    /// </summary>
     protected abstract void Differentiate(Sheet points);
 
     protected Field FieldOf(SlopeRequest request) => Fields[Array.IndexOf(Slopes, Slope.For(request))];

@@ -16,11 +16,13 @@ internal sealed class Stencil(Sym value, Sym length)
     private static readonly double[] Central = [1 / 12.0, -8 / 12.0, 0, 8 / 12.0, -1 / 12.0];
     private static readonly double[] Forward = [-25 / 12.0, 4, -3, 16 / 12.0, -1 / 4.0];
 
+    /// <summary>A central stencil is used where it stays at least half the value away from 0.</summary>
     private readonly Cond isCentral = Abs(value) >= 4 * length;
     private readonly Sym step = Select(value < 0, -length, length);
 
     public Sym Length => length;
 
+    /// <summary>The parameter's value at a place, from 0 to 4.</summary>
     public Sym At(Sym place) => value + (place - Select(isCentral, 2, 0)) * step;
 
     /// <summary>Of the values at its five places, the one at the parameter's own.</summary>
@@ -28,7 +30,8 @@ internal sealed class Stencil(Sym value, Sym length)
 
     public (Sym Slope, Sym Error) Apply(Sym[] values)
     {
-        Sym ThirdDifference(int from) => Abs(values[from + 3] - 3 * values[from + 2] + 3 * values[from + 1] - values[from]);
+        Sym ThirdDifference(int from) =>
+            Abs(values[from + 3] - 3 * values[from + 2] + 3 * values[from + 1] - values[from]);
         var slope = Sum(values.Select((atPlace, place) => atPlace * Select(isCentral, Central[place], Forward[place])));
         return (slope / step, (ThirdDifference(0) + ThirdDifference(1)) / (2 * length));
     }

@@ -39,6 +39,8 @@ internal sealed class TangentSlopes : SlopeStage
         }
     }
 
-    /// <summary>The analysis along one parameter, the fields in which it leaves the slopes, and where those belong.</summary>
+    /// <summary>
+    /// The analysis along one parameter, the fields in which it leaves the slopes, and where those belong.
+    /// </summary>
     private sealed record TangentAnalysis(IAnalysis Analysis, Field[] Found, Field[] Slopes);
 }

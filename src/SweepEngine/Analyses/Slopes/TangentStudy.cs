@@ -1,3 +1,4 @@
+using SweepEngine.Kernels;
 using SweepEngine.Kernels.Switching;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
@@ -5,7 +6,8 @@ using SweepEngine.Symbolic;
 namespace SweepEngine.Analyses.Slopes;
 
 /// <summary>
-/// A study whose model also carries the derivative of each state along one parameter, and observes the slopes that are wanted.
+/// A study whose model also carries the derivative of each state along one parameter, and observes the slopes that are
+/// wanted.
 /// </summary>
 internal static class TangentStudy
 {
@@ -15,11 +17,13 @@ internal static class TangentStudy
     /// <exception cref="InputException">The moment of a jump would move with the parameter.</exception>
     public static StudyDefinition Along(StudyDefinition study, string along)
     {
-        var (model, parameter) = (study.Model, study.Model.Find(along)!);
+        var model = study.Model;
+        var parameter = model.Find(along)!;
         var requests = study.Slopes.Where(request => request.Along == along).ToList();
         if (study.Analysis.IsTransient && Obstacle(study, parameter, requests) is { } obstacle)
         {
-            throw study.ErrorAt(["sensitivity", "along"],
+            throw study.ErrorAt(
+                ["sensitivity", "along"],
                 $"A trajectory has no exact slopes along '{along}', because {obstacle}. "
                 + "Sweep the parameter instead, or use method = \"sobol\".");
         }
@@ -28,6 +32,7 @@ internal static class TangentStudy
         Sym[] Slopes(Sym[] formulas) => Derivative.Along(formulas, [parameter, .. model.States], [1, .. tangents]);
         Sym[] Extended(Sym[] formulas) => [.. formulas, .. Slopes(formulas)];
         string[] variables = [.. requests.Select(request => request.Variable).Distinct()];
+        var slopes = Slopes([.. variables.Select(name => model.Find(name)!)]);
         return study with
         {
             Model = model with
@@ -37,12 +42,10 @@ internal static class TangentStudy
                 Rates = Extended(model.Rates),
                 Next = model.Next is null ? null : Extended(model.Next),
                 Events = Array.ConvertAll(model.Events, one => one with { After = Extended(one.After) }),
-                Expressions =
-                    variables.Select(SlopeOf).Zip(Slopes([.. variables.Select(name => model.Find(name)!)])).ToDictionary(),
+                Expressions = variables.Select(SlopeOf).Zip(slopes).ToDictionary(),
             },
             Observe = [.. variables.Select(SlopeOf)],
-            Time = new TimeSettings(
-                study.Time.End, requests.Exists(request => request.Suffix == "_mean") ? study.Time.Window : null),
+            Time = new TimeSettings(study.Time.End, requests.Exists(IsOfMean) ? study.Time.Window : null),
             Solver = study.Solver with { SinglePrecision = false },
             Sensitivity = null,
         };
@@ -51,6 +54,9 @@ internal static class TangentStudy
     /// <summary>The observed expression that is a variable's slope. No name of a user's can be like it.</summary>
     private static string SlopeOf(string variable) => $"[{variable}]";
 
+    private static bool IsOfMean(SlopeRequest request) => request.Suffix == "_mean";
+
+    /// <summary>The tangent equations leave out what a jump adds when its moment moves with the parameter.</summary>
     private static string? Obstacle(StudyDefinition study, Sym parameter, List<SlopeRequest> requests)
     {
         var model = study.Model;
@@ -59,18 +65,23 @@ internal static class TangentStudy
             return "it would move the moment at which `extinct_below` removes a species";
         }
 
-        if (Array.Find(model.Events, one => (one.When is not null && !model.IsMap)
-            || Graph.Uses([.. one.Times, one.Every ?? Sym.Zero], parameter)) is { } moved)
+        bool MayMove(ModelEvent one) =>
+            (one.When is not null && !model.IsMap) || Graph.Uses([.. one.Times, one.Every ?? Sym.Zero], parameter);
+        if (Array.Find(model.Events, MayMove) is { } moved)
         {
             return $"it may move the time of the event '{moved.Name}'";
         }
 
-        Sym[] followed =
-            [.. model.Rates, .. requests.Where(one => one.Suffix == "_mean").Select(one => model.Find(one.Variable)!)];
-        HashSet<Sym> onState = Graph.Dependents(followed, model.States), onParameter = Graph.Dependents(followed, [parameter]);
-        return !model.IsMap && SwitchFinder.Find(followed, [.. model.States, model.Time], [])
-            .Any(node => SwitchFinder.IsJump(node) && (onState.Contains(node) || onParameter.Contains(node)))
-                ? "it may move the moment at which a test in the equations switches"
-                : null;
+        if (model.IsMap)
+        {
+            return null;
+        }
+
+        Sym[] integrated = [.. model.Rates, .. requests.Where(IsOfMean).Select(one => model.Find(one.Variable)!)];
+        var moving = Graph.Dependents(integrated, [parameter, .. model.States]);
+        var switches = SwitchFinder.Find(integrated, [.. model.States, model.Time], []);
+        return switches.Any(node => SwitchFinder.IsJump(node) && moving.Contains(node))
+            ? "it may move the moment at which a test in the equations switches"
+            : null;
     }
 }

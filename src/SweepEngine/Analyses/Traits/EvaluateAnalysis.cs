@@ -12,7 +12,8 @@ internal sealed class EvaluateAnalysis(StudyDefinition study)
 {
     protected override Pass Build()
     {
-        var (pass, model) = (new PassBuilder("evaluate"), study.Model);
+        var model = study.Model;
+        var pass = new PassBuilder("evaluate");
         var point = new PointInputs(pass, study);
         var expressions = point.Bind([.. Reported(study).Select(name => model.Find(name)!)]);
         var values = Graph.Substitute(expressions, [.. model.States, model.Time], [.. point.Start, Sym.Zero]);

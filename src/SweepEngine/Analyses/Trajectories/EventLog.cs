@@ -13,16 +13,23 @@ internal sealed class EventLog(ModelEvent[] events)
     private readonly Field[] counts = Field.Many(events.Length);
     private readonly Field[] firsts = Field.Many(events.Length);
 
-    public IEnumerable<ResultColumn> Columns =>
-        events.SelectMany(one => (ResultColumn[])[new($"{one.Name}_count", ColumnKind.Integer), new($"{one.Name}_first")]);
+    public IEnumerable<ResultColumn> Columns => events.SelectMany(one =>
+        new ResultColumn[] { new($"{one.Name}_count", ColumnKind.Integer), new($"{one.Name}_first") });
 
     /// <summary>Starts from what happened at time 0.</summary>
     public void Begin(SheetPassBuilder pass, Sym[] atStart) => pass.Write(counts, atStart);
 
     public IStepObserver Observer(IntegrationLoop loop) => new Recorder(loop, counts, firsts);
 
-    public IEnumerable<Sym> Values(SheetPassBuilder pass) => pass.Read(counts).Zip(pass.Read(firsts))
-        .SelectMany(one => (Sym[])[one.First, Select(one.First > 0, one.Second, double.NaN)]);
+    /// <summary>One for each of <see cref="Columns"/>. An event that never happened has no first time.</summary>
+    public IEnumerable<Sym> Values(SheetPassBuilder pass)
+    {
+        foreach (var (count, first) in pass.Read(counts).Zip(pass.Read(firsts)))
+        {
+            yield return count;
+            yield return Select(count > 0, first, double.NaN);
+        }
+    }
 
     private sealed class Recorder(IntegrationLoop loop, Field[] counts, Field[] firsts) : IStepObserver
     {
@@ -30,7 +37,8 @@ internal sealed class EventLog(ModelEvent[] events)
         {
             foreach (var (e, one) in loop.Transform.System.Events.Index())
             {
-                var (count, first) = (loop.Pass.Keep(counts[e]), loop.Pass.Keep(firsts[e]));
+                var count = loop.Pass.Keep(counts[e]);
+                var first = loop.Pass.Keep(firsts[e]);
                 first.SetWhen(taken & Equal(count, 0), loop.Events.MomentOf(one));
                 count.SetWhen(taken, count + loop.Events.Counts[e]);
             }

@@ -10,7 +10,9 @@ using SweepEngine.Symbolic;
 
 namespace SweepEngine.Analyses.Trajectories;
 
-/// <summary>The trajectory analysis where it comes down to a known number of RK4 steps and the state after them.</summary>
+/// <summary>
+/// The trajectory analysis where it comes down to a known number of RK4 steps and the state after them.
+/// </summary>
 internal sealed class FixedStepAnalysis : StagedAnalysis
 {
     private readonly SheetPass integration;

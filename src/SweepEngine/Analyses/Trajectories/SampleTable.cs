@@ -5,7 +5,9 @@ using SweepEngine.Studies;
 
 namespace SweepEngine.Analyses.Trajectories;
 
-/// <summary>Gathers the rows of <c>samples</c> in a sheet of their own. Those after a point's failure stay null.</summary>
+/// <summary>
+/// Gathers the rows of <c>samples</c> in a sheet of their own. Those after a point's failure stay null.
+/// </summary>
 internal sealed class SampleTable
 {
     private readonly double[] times;

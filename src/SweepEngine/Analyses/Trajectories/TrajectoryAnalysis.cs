@@ -16,31 +16,43 @@ namespace SweepEngine.Analyses.Trajectories;
 /// </summary>
 internal sealed class TrajectoryAnalysis : StagedAnalysis
 {
+    /// <summary>
+    /// Errors add up along a trajectory, and nothing corrects them afterwards, so its tolerance is tight.
+    /// </summary>
     private const double DefaultRtol = 1e-9;
+
+    /// <summary>A few seconds' work for a small model, after which a point is given up.</summary>
     private const long DefaultMaxSteps = 10_000_000;
 
+    /// <summary>Only a state that has grown to so many times its start, or 1, is suspected of blowing up.</summary>
+    private const double BlowUpSize = 1e3;
+
+    /// <summary>It has no sure digit if the error in its timing is worth so many e-foldings of its growth.</summary>
+    private const double BlowUpError = 0.1;
+
     private readonly StudyDefinition study;
-    private readonly OrbitSolver orbits;
+    private readonly OrbitSolver solver;
     private readonly IReadOnlyList<double> sampleTimes;
     private readonly List<(double Until, Integrator Integrator)> stretches = [];
     private readonly WindowColumns? window;
     private readonly EventLog events;
     private readonly Field[] finals;
     private readonly Field sampleTime = new();
-    private readonly Field nearSingularity = new();
+    private readonly Field isBlowingUp = new();
     private readonly SheetPass begin;
     private readonly SheetPass report;
     private readonly SampleTable? samples;
     private readonly SheetPass? lastSample;
 
-    public TrajectoryAnalysis(StudyDefinition study, Precision? precision = null)
+    public TrajectoryAnalysis(StudyDefinition study, Precision precision)
     {
         this.study = study;
         var end = study.Time.End!.Value;
-        orbits = new OrbitSolver(ModelDynamics.Of(study), study.Solver, new(end, DefaultRtol, DefaultMaxSteps), precision);
-        if (precision is not { IsSingle: true })
+        var defaults = new SolverDefaults(end, DefaultRtol, DefaultMaxSteps);
+        solver = new OrbitSolver(ModelDynamics.Of(study), study.Solver, defaults, precision);
+        if (!precision.IsSingle)
         {
-            orbits = orbits.WithCheapestMethod();
+            solver = solver.WithCheapestMethod();
         }
 
         sampleTimes = study.Time.Samples ?? [];
@@ -52,59 +64,71 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
         samples = sampleTimes.Count == 0 ? null : new SampleTable(study, sampleTimes);
         Tables = DescribeTables();
         lastSample = samples is not null && study.Model.Events.Any(one => one.Stops) ? BuildLastSample() : null;
-        (begin, report) = (BuildBegin(), BuildReport());
+        begin = BuildBegin();
+        report = BuildReport();
     }
-
-    protected override IEnumerable<Pass> OwnPasses =>
-    [
-        begin.Pass, .. stretches.SelectMany(stretch => stretch.Integrator.Passes).Distinct(), report.Pass,
-        .. samples is null ? [] : new[] { samples.Pass }, .. lastSample is null ? [] : new[] { lastSample.Pass },
-    ];
 
     public override IEnumerable<string> Notes => Stocks.Notes(ModelDynamics.Of(study));
 
-    protected override Answer Solve(Sheet sheet)
-    {
-        var table = samples?.Begin(sheet);
-        begin.Run(sheet.All);
-        window?.Statistics.Reset(sheet.All);
-        RowSet Alive(RowSet rows) => rows.WhereWithin(orbits.Fields.StopReason, StopReason.Running, StopReason.Stiff);
-        var alive = study.Model.Events is [] ? sheet.All : Alive(sheet.All);
-        void Advance(Integrator integrator, double pauseAt)
-        {
-            alive.Fill(sampleTime, pauseAt);
-            integrator.Run(alive);
-            using var before = alive;
-            alive = Alive(alive);
-        }
+    protected override IEnumerable<Pass> OwnPasses =>
+    [
+        begin.Pass,
+        .. stretches.SelectMany(stretch => stretch.Integrator.Passes).Distinct(),
+        .. new[] { report.Pass, samples?.Pass, lastSample?.Pass }.OfType<Pass>(),
+    ];
 
+    protected override Answer Solve(Sheet points)
+    {
+        var sampleSheet = samples?.Begin(points);
+        begin.Run(points.All);
+        window?.Statistics.Reset(points.All);
+        var running = study.Model.Events is [] ? points.All : Running(points.All);
         var sample = 0;
         foreach (var (until, integrator) in stretches)
         {
-            alive.Fill(orbits.Fields.Until, until);
+            running.Fill(solver.Fields.Until, until);
             for (; sample < sampleTimes.Count && sampleTimes[sample] <= until; sample++)
             {
-                Advance(integrator, sampleTimes[sample]);
-                samples!.Record(table!, sample, alive);
-                if (lastSample is not null)
-                {
-                    using var stopped = sheet.All.WhereIs(orbits.Fields.StopReason, StopReason.Stopped);
-                    stopped.Fill(sampleTime, sampleTimes[sample]);
-                    lastSample.Run(stopped);
-                    samples.Record(table!, sample, stopped);
-                }
+                running = Advance(running, integrator, pauseAt: sampleTimes[sample]);
+                RecordSample(running, sampleSheet!, sample);
             }
 
-            Advance(integrator, double.PositiveInfinity);
+            running = Advance(running, integrator, pauseAt: double.PositiveInfinity);
         }
 
-        report.Run(sheet.All);
-        return samples is null ? new Answer(sheet) : new Answer(sheet, samples.Finish(table!));
+        report.Run(points.All);
+        return samples is null ? new Answer(points) : new Answer(points, samples.Finish(sampleSheet!));
+    }
+
+    private RowSet Running(RowSet rows) =>
+        rows.WhereWithin(solver.Fields.StopReason, StopReason.Running, StopReason.Stiff);
+
+    /// <summary>Gives the rows that can go on, and disposes of the set that it was given.</summary>
+    private RowSet Advance(RowSet rows, Integrator integrator, double pauseAt)
+    {
+        using (rows)
+        {
+            rows.Fill(sampleTime, pauseAt);
+            integrator.Run(rows);
+            return Running(rows);
+        }
+    }
+
+    private void RecordSample(RowSet running, Sheet sampleSheet, int sample)
+    {
+        samples!.Record(sampleSheet, sample, running);
+        if (lastSample is not null)
+        {
+            using var stopped = running.Sheet.All.WhereIs(solver.Fields.StopReason, StopReason.Stopped);
+            stopped.Fill(sampleTime, sampleTimes[sample]);
+            lastSample.Run(stopped);
+            samples.Record(sampleSheet, sample, stopped);
+        }
     }
 
     private void AddStretches(double end)
     {
-        var plain = orbits.Integrator("advance", loop => Observe(loop));
+        var plain = solver.Integrator("advance", loop => Observe(loop));
         if (study.Time.Window is var (from, to))
         {
             if (from > 0)
@@ -112,7 +136,7 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
                 stretches.Add((from, plain));
             }
 
-            stretches.Add((to, orbits.Integrator("window", loop => Observe(loop, window!.Observer(loop)))));
+            stretches.Add((to, solver.Integrator("window", loop => Observe(loop, window!.Observer(loop)))));
         }
 
         if (study.Time.Window?.To != end)
@@ -124,15 +148,16 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
     private ResultTable[] DescribeTables()
     {
         var windowColumns = study.Time.Window is null ? [] : study.Columns("min", "max", "mean");
-        var points = new ResultTable(
-            ResultTable.Points, [PointStatus.Column, .. study.Columns("final"), .. windowColumns, .. events.Columns]);
+        ResultColumn[] columns = [PointStatus.Column, .. study.Columns("final"), .. windowColumns, .. events.Columns];
+        var points = new ResultTable(ResultTable.Points, columns);
         return samples is null ? [points] : [points, samples.Table];
     }
 
     private IStepObserver[] Observe(IntegrationLoop loop, params IStepObserver[] observers)
     {
-        loop.Pass.Write(finals, loop.Transform.Evaluate([.. study.Model.States, .. loop.Observed], loop.Time, loop.Start));
-        loop.Pass.Write(nearSingularity, GrowsTooFastToPlace(loop).ToNumber());
+        Sym[] reported = [.. study.Model.States, .. loop.Observed];
+        loop.Pass.Write(finals, loop.Transform.Evaluate(reported, loop.Time, loop.Start));
+        loop.Pass.Write(isBlowingUp, IsBlowingUp(loop).ToNumber());
         observers = [.. observers, events.Observer(loop)];
         return samples is null ? observers : [.. observers, new Sampler(loop, sampleTime, samples.Values)];
     }
@@ -140,15 +165,17 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
     private SheetPass BuildBegin()
     {
         var builder = new PassBuilder("begin");
-        var (point, pass, model) = (new PointInputs(builder, study), new SheetPassBuilder(builder), study.Model);
-        var opening = orbits.EventsAtStart(point, point.Start);
-        orbits.Begin(pass, opening.Coordinates);
+        var point = new PointInputs(builder, study);
+        var pass = new SheetPassBuilder(builder);
+        var model = study.Model;
+        var opening = solver.EventsAtStart(point, point.Start);
+        solver.Begin(pass, opening.Coordinates);
         if (model.Events is not [])
         {
             var stops = Cond.Any(model.Events.Select((one, e) => one.Stops & opening.Counts[e] > 0));
-            var reported = point.Bind([.. study.Reported().Select(name => model.Find(name)!)]);
-            pass.Write(
-                orbits.Fields.StopReason, Select(stops, StopReason.Stopped, Select(opening.PilesUp, StopReason.PiledUp, StopReason.Running)));
+            var reported = point.Bind(study.ReportedFormulas());
+            var otherwise = Select(opening.PilesUp, StopReason.PiledUp, StopReason.Running);
+            pass.Write(solver.Fields.StopReason, Select(stops, StopReason.Stopped, otherwise));
             pass.Write(finals, Graph.Substitute(reported, [model.Time, .. model.States], [0, .. opening.Coordinates]));
             events.Begin(pass, opening.Counts);
         }
@@ -160,16 +187,16 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
     private SheetPass BuildLastSample()
     {
         var pass = new SheetPassBuilder("last_sample");
-        var isAtStop = pass.Read(sampleTime) <= (1 + EventTimes.Margin) * pass.Read(orbits.Fields.Time);
+        var isAtStop = pass.Read(sampleTime) <= (1 + EventTimes.Margin) * pass.Read(solver.Fields.Time);
         pass.Write(samples!.Values, Array.ConvertAll(pass.Read(finals), value => Select(isAtStop, value, double.NaN)));
         return pass.Map();
     }
 
     /// <summary>
-    /// Whether a large state doubles within the error that the time of its growth has gathered. A solution that blows
+    /// Whether a large state changes much within the error that its timing has gathered. A solution that blows
     /// up just at the end time looks like this, and its value has no correct digit.
     /// </summary>
-    private static Cond GrowsTooFastToPlace(IntegrationLoop loop)
+    private static Cond IsBlowingUp(IntegrationLoop loop)
     {
         if (loop.Options.FixedStep is not null)
         {
@@ -180,15 +207,17 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
         return Cond.Any(loop.Start.Select((coordinate, i) =>
         {
             var growth = loop.Transform.IsLogarithmic[i] ? rates[i] : rates[i] / coordinate;
-            var large = Abs(loop.Transform.State(i, coordinate)) > 1e3 * Max(Abs(loop.Transform.System.Start[i]), 1);
-            return large & growth * loop.Time * loop.Options.Rtol > 0.1;
+            var startSize = Max(Abs(loop.Transform.System.Start[i]), 1);
+            var isLarge = Abs(loop.Transform.State(i, coordinate)) > BlowUpSize * startSize;
+            return isLarge & growth * loop.Time * loop.Options.Rtol > BlowUpError;
         }));
     }
 
     private SheetPass BuildReport()
     {
         var pass = new SheetPassBuilder("report");
-        var status = Select(pass.Is(nearSingularity), PointStatus.NotFinite, PointStatus.Of(pass.Read(orbits.Fields.StopReason)));
+        var ofOrbit = PointStatus.Of(pass.Read(solver.Fields.StopReason));
+        var status = Select(pass.Is(isBlowingUp), PointStatus.NotFinite, ofOrbit);
         List<Sym> values = [.. pass.Read(finals), .. window?.Values(pass) ?? [], .. events.Values(pass)];
         pass.Write(Tables[0].Fields, StudyColumns.WithStatus(status, values));
         return pass.Map();

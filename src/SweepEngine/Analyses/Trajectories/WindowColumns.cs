@@ -7,11 +7,17 @@ using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Analyses.Trajectories;
 
-/// <summary>The extremes and means of a trajectory over its window, or over the part of it before an event stops it.</summary>
+/// <summary>
+/// The extremes and means of a trajectory over its window, or over the part of it before an event stops it.
+/// </summary>
 internal sealed class WindowColumns(int quantities, double from, double to, Model model)
 {
-    /// <summary>Steps start after the jumps before them, so only a jump at the very end is seen by none.</summary>
+    /// <summary>
+    /// The values at the end. Each step sees the jump before it, but no step sees one at the very end.
+    /// </summary>
     private readonly Field[] last = Field.Many(quantities);
+
+    /// <summary>The time at which the orbit left the window, or stopped in it.</summary>
     private readonly Field reached = new();
     private readonly bool canJump = model.IsMap || model.Events is not [];
 
@@ -21,7 +27,8 @@ internal sealed class WindowColumns(int quantities, double from, double to, Mode
     {
         if (canJump)
         {
-            loop.Pass.Write(last, loop.Transform.Evaluate([.. loop.Transform.System.States, .. loop.Observed], loop.Time, loop.Start));
+            Sym[] reported = [.. loop.Transform.System.States, .. loop.Observed];
+            loop.Pass.Write(last, loop.Transform.Evaluate(reported, loop.Time, loop.Start));
             loop.Pass.Write(reached, loop.Time);
         }
 
@@ -34,10 +41,12 @@ internal sealed class WindowColumns(int quantities, double from, double to, Mode
         var duration = model.Events.Any(one => one.Stops) ? pass.Read(reached) - from : to - from;
         for (var i = 0; i < quantities; i++)
         {
-            Sym minimum = pass.Read(Statistics.Minimum[i]), maximum = pass.Read(Statistics.Maximum[i]);
+            var minimum = pass.Read(Statistics.Minimum[i]);
+            var maximum = pass.Read(Statistics.Maximum[i]);
             if (canJump)
             {
-                (minimum, maximum) = (Min(pass.Read(last[i]), minimum), Max(pass.Read(last[i]), maximum));
+                minimum = Min(pass.Read(last[i]), minimum);
+                maximum = Max(pass.Read(last[i]), maximum);
             }
 
             // The integral of a density that has underflowed is not quite 0.

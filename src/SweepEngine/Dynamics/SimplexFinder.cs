@@ -1,0 +1,253 @@
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Studies;
+using SweepEngine.Symbolic;
+using SweepEngine.Symbolic.Rewriting;
+
+namespace SweepEngine.Dynamics;
+
+/// <summary>
+/// Looks for an <see cref="InvariantSimplex"/> among the sums whose rate is 0 at the start of some point.
+/// </summary>
+internal sealed class SimplexFinder
+{
+    /// <summary>How many of a plan's points are looked at, and how many if they all start alike.</summary>
+    private const int MostPoints = 64, PointsWithOneStart = 2;
+
+    /// <summary>Up to this size every set of states is tried; in a larger model, every run of neighbours.</summary>
+    private const int FewStates = 8;
+
+    /// <summary>
+    /// The runs are looked for at so many points, since each point costs the square of the model's size.
+    /// </summary>
+    private const int PointsForRuns = 4;
+
+    /// <summary>A start at rest makes every sum a candidate, and each trial evaluates the model.</summary>
+    private const int MostTrials = 300;
+
+    /// <summary>A sum's rate is 0 within this share of the magnitude of its terms.</summary>
+    private const double Rounding = 1e-9;
+
+    /// <summary>A sum that is not invariant shows it at nearly any sample on its level, so a few are enough.</summary>
+    private const int SamplesOnLevel = 24;
+
+    /// <summary>
+    /// So many totals around the level, this share of it apart, show how the sum moves off the simplex.
+    /// </summary>
+    private const int SamplesOffLevel = 6;
+    private const double OffsetStep = 0.1;
+
+    /// <summary>Rates of relaxation that agree to this share are one constant.</summary>
+    private const double SameRate = 1e-6;
+
+    private readonly StudyDefinition study;
+    private readonly ModelProbe probe;
+    private readonly int size;
+
+    /// <summary>Gives the rates, and then the magnitudes of their terms.</summary>
+    private readonly Interpreter rates;
+
+    /// <summary>Some points' starts, parameters and time, in the order of a sample.</summary>
+    private readonly double[][] points;
+
+    /// <summary>What <see cref="rates"/> gives at each of those.</summary>
+    private readonly double[][] atStarts;
+    private int trials;
+
+    private SimplexFinder(StudyDefinition study, ModelProbe probe)
+    {
+        this.study = study;
+        this.probe = probe;
+        size = study.Model.States.Length;
+        rates = new Interpreter(probe.Variables, [.. study.Model.Rates, .. Magnitude.Of(study.Model.Rates)]);
+        points = SomePoints();
+        atStarts = Array.ConvertAll(points, point => rates.Evaluate(point));
+    }
+
+    private bool[] AllPositive => [.. Enumerable.Repeat(true, size)];
+
+    public static InvariantSimplex[] Find(StudyDefinition study, ModelProbe probe)
+    {
+        var canLook = study.Model.States.Length > 1 && study.Plan.Axes.All(axis => axis.IsAtHand);
+        return canLook ? new SimplexFinder(study, probe).Find() : [];
+    }
+
+    private static double Sum(int[] members, ReadOnlySpan<double> values)
+    {
+        double sum = 0;
+        foreach (var state in members)
+        {
+            sum += values[state];
+        }
+
+        return sum;
+    }
+
+    /// <summary>Scales the members of a sample so that they have a total.</summary>
+    private static double[] Scaled(double[] sample, int[] members, double total)
+    {
+        var factor = total / Sum(members, sample);
+        Array.ForEach(members, state => sample[state] *= factor);
+        return sample;
+    }
+
+    private InvariantSimplex[] Find()
+    {
+        List<InvariantSimplex> found = [];
+        var isTaken = new bool[size];
+        foreach (var members in Candidates().TakeWhile(_ => trials < MostTrials))
+        {
+            if (Array.Exists(members, state => isTaken[state]) || InvariantLevel(members) is not var (level, point))
+            {
+                continue;
+            }
+
+            Array.ForEach(members, state => isTaken[state] = true);
+            if (NeedsHolding(members, point))
+            {
+                bool IsOn(double[] at) => AreEqual(Sum(members, at), ValueOf(level, at));
+                found.Add(new InvariantSimplex(members, level, points.All(IsOn)));
+            }
+        }
+
+        return [.. found];
+    }
+
+    /// <summary>Smallest first, so that two populations' simplices are not taken for one.</summary>
+    private IEnumerable<int[]> Candidates()
+    {
+        if (size > FewStates)
+        {
+            return BalancedRuns().Order().Select(run => Enumerable.Range(run.First, run.Length).ToArray());
+        }
+
+        return Enumerable.Range(1, (1 << size) - 1)
+            .Where(set => int.PopCount(set) > 1)
+            .OrderBy(int.PopCount)
+            .Select(set => Enumerable.Range(0, size).Where(state => Faces.Has(set, state)).ToArray());
+    }
+
+    /// <summary>The runs of neighbouring states whose sum has a rate of 0 at some start.</summary>
+    private HashSet<(int Length, int First)> BalancedRuns()
+    {
+        HashSet<(int Length, int First)> runs = [];
+        foreach (var values in atStarts.Take(PointsForRuns))
+        {
+            for (var first = 0; first < size; first++)
+            {
+                var sum = values[first];
+                var magnitude = values[size + first];
+                for (var last = first + 1; last < size; last++)
+                {
+                    sum += values[last];
+                    magnitude += values[size + last];
+                    if (Math.Abs(sum) <= Rounding * magnitude)
+                    {
+                        runs.Add((last - first + 1, first));
+                    }
+                }
+            }
+        }
+
+        return runs;
+    }
+
+    /// <summary>The first level that these states' sum starts at and keeps, and the point that starts there.</summary>
+    private (Sym Level, double[] Point)? InvariantLevel(int[] members)
+    {
+        var tried = new HashSet<double>();
+        foreach (var point in points.Where((_, k) => IsBalanced(members, atStarts[k])))
+        {
+            var total = Sum(members, point);
+            if (!(total > 0) || !tried.Add(total))
+            {
+                continue;
+            }
+
+            if (++trials > MostTrials)
+            {
+                return null;
+            }
+
+            // The level is either that number or a parameter that equals it here.
+            var parameters = study.Model.Parameters.Where((_, k) => AreEqual(point[size + k], total));
+            if (parameters.Prepend(total).FirstOrDefault(level => IsKept(members, level)) is { } kept)
+            {
+                return (kept, point);
+            }
+        }
+
+        return null;
+    }
+
+    private static bool AreEqual(double value, double level) =>
+        Math.Abs(value / level - 1) <= InvariantSimplex.Tolerance;
+
+    private bool IsBalanced(int[] members, double[] values) =>
+        Math.Abs(Sum(members, values)) <= Rounding * Sum(members, values.AsSpan(size));
+
+    private double ValueOf(Sym level, double[] point) =>
+        level.IsConstant ? level.Value : point[Array.IndexOf(probe.Variables, level)];
+
+    /// <summary>Whether the sum stays at a level for any shares and parameters.</summary>
+    private bool IsKept(int[] members, Sym level)
+    {
+        var onLevel = probe.Sample(AllPositive)
+            .Take(SamplesOnLevel)
+            .Select(sample => rates.Evaluate(Scaled(sample, members, ValueOf(level, sample))))
+            .Where(values => values.All(double.IsFinite));
+        return onLevel.Any() && onLevel.All(values => IsBalanced(members, values));
+    }
+
+    /// <summary>
+    /// Not if the sum is conserved anyway, nor if it relaxes to its level at a constant rate, as in a chemostat: that
+    /// is part of what the model says, and its eigenvalue counts.
+    /// </summary>
+    private bool NeedsHolding(int[] members, double[] point)
+    {
+        var total = Sum(members, point);
+        double GrowthOfOffset(double[] sample, int number)
+        {
+            var offset = OffsetStep * (number - (SamplesOffLevel - 1) / 2.0) * total;
+            var values = rates.Evaluate(Scaled([.. sample[..size], .. point[size..]], members, total + offset));
+            return IsBalanced(members, values) ? 0 : Sum(members, values) / offset;
+        }
+
+        var growths = probe.ModerateSample(AllPositive).Take(SamplesOffLevel).Select(GrowthOfOffset).ToArray();
+        return !growths.All(growth => growth <= 0 && Math.Abs(growth - growths[0]) <= SameRate * -growths[0]);
+    }
+
+    /// <summary>
+    /// All of a small plan's points, and of a large one's a seeded choice, which no stride can fall in step with.
+    /// </summary>
+    private double[][] SomePoints()
+    {
+        var plan = study.Plan;
+        var pass = new PassBuilder("start");
+        var point = new PointInputs(pass, study);
+        var sampleAt = new Interpreter(pass.Map([]).Inputs, [.. point.Start, .. point.Parameters, Sym.Zero]);
+
+        var hasOneStart = point.Start.All(start => start.Op == Op.Known);
+        var count = (int)Math.Min(plan.Count, hasOneStart ? PointsWithOneStart : MostPoints);
+        var random = new Random(1);
+        long NumberOf(int k) => count == plan.Count ? k : random.NextInt64(plan.Count);
+        return LoopVariables.Each(count, k => sampleAt.Evaluate(ColumnsAt(NumberOf(k))));
+    }
+
+    private double[] ColumnsAt(long number)
+    {
+        var plan = study.Plan;
+        var columns = new double[plan.Varied.Count];
+        var column = 0;
+        for (var place = 0; place < plan.Axes.Count; place++)
+        {
+            var axis = plan.Axes[place];
+            var position = number / plan.Stride(place) % axis.Count;
+            for (var name = 0; name < axis.Names.Count; name++)
+            {
+                axis.Read(name, position, columns.AsSpan(column++, 1));
+            }
+        }
+
+        return columns;
+    }
+}
