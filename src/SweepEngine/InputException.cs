@@ -1,6 +1,8 @@
 namespace SweepEngine;
 
-/// <summary>Something in a study, a data file or an option cannot be used. The message says where, and what to do.</summary>
+/// <summary>
+/// Something in a study, a data file or an option cannot be used. The message says where, and what to do.
+/// </summary>
 /// <param name="message">Complete text for the user, possibly of several lines.</param>
 public sealed class InputException(string message) : Exception(message)
 {

@@ -10,9 +10,13 @@ public sealed class ResultBatch
     private readonly ColumnBatch rows;
     private readonly Func<long, string>?[] texts;
 
-    internal ResultBatch(string table, IReadOnlyList<StoredColumn> columns, ColumnBatch rows, Func<long, string>?[] texts)
+    internal ResultBatch(
+        string table, IReadOnlyList<StoredColumn> columns, ColumnBatch rows, Func<long, string>?[] texts)
     {
-        (Table, this.columns, this.rows, this.texts) = (table, columns, rows, texts);
+        this.columns = columns;
+        this.rows = rows;
+        this.texts = texts;
+        Table = table;
         Columns = [.. columns.Select(column => column.Name)];
     }
 
@@ -41,7 +45,8 @@ public sealed class ResultBatch
     {
         if (!IsText(column))
         {
-            throw new ArgumentException($"The column {column} holds numbers. Read it with {nameof(Numbers)}.", nameof(column));
+            throw new ArgumentException(
+                $"The column {column} holds numbers. Read it with {nameof(Numbers)}.", nameof(column));
         }
 
         var index = IndexOf(column);
@@ -58,5 +63,6 @@ public sealed class ResultBatch
 
     private int IndexOf(string column) => Columns.ToList().IndexOf(column) is >= 0 and var index
         ? index
-        : throw new ArgumentException($"There is no column {column} among {string.Join(", ", Columns)}.", nameof(column));
+        : throw new ArgumentException(
+            $"There is no column {column} among {string.Join(", ", Columns)}.", nameof(column));
 }

@@ -9,7 +9,9 @@ public sealed class RunOptions
     /// <summary>The number of processor threads. Null uses every core that the process is allotted.</summary>
     public int? Threads { get; init; }
 
-    /// <summary>Computes only this share of the points. A later run without it fills any gaps and finishes the folder.</summary>
+    /// <summary>
+    /// Computes only this share of the points. A later run without it fills any gaps and finishes the folder.
+    /// </summary>
     public Shard? Shard { get; init; }
 
     /// <summary>Leaves out the contours.</summary>
@@ -23,7 +25,9 @@ public sealed class RunOptions
     /// <summary>Told after each batch and at each later stage, on any of the run's threads.</summary>
     public IProgress<RunProgress>? Progress { get; init; }
 
-    /// <summary>Told of anything that the user should know and that does not stop the run, such as a renamed column.</summary>
+    /// <summary>
+    /// Told of anything that the user should know and that does not stop the run, such as a renamed column.
+    /// </summary>
     public Action<string>? Warn { get; init; }
 
     internal void Report(string warning) => Warn?.Invoke(warning);

@@ -16,8 +16,13 @@ public enum RunStage
 /// <summary>How far a run has come.</summary>
 public sealed class RunProgress
 {
-    internal RunProgress(RunStage stage, long done, long total, TimeSpan? remaining) =>
-        (Stage, Done, Total, Remaining) = (stage, done, total, remaining);
+    internal RunProgress(RunStage stage, long done, long total, TimeSpan? remaining)
+    {
+        Stage = stage;
+        Done = done;
+        Total = total;
+        Remaining = remaining;
+    }
 
     /// <summary>What the run is doing.</summary>
     public RunStage Stage { get; }

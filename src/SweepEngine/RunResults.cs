@@ -28,12 +28,9 @@ public sealed class RunResults
     public IEnumerable<ResultBatch> Read(string table, params IReadOnlyList<string> columns)
     {
         var stored = Find(table);
-        IReadOnlyList<StoredColumn> chosen = columns.Count == 0 ? stored.Columns :
-        [
-            .. columns.Select(name => stored.Find(name)
-                ?? throw new InputException(
-                    $"The table {table} has no column {name}. It has {string.Join(", ", Columns(table))}.")),
-        ];
+        StoredColumn Named(string name) => stored.Find(name) ?? throw new InputException(
+            $"The table {table} has no column {name}. It has {string.Join(", ", Columns(table))}.");
+        IReadOnlyList<StoredColumn> chosen = columns.Count == 0 ? stored.Columns : [.. columns.Select(Named)];
         Func<long, string>?[] texts = [.. chosen.Select(_ => (Func<long, string>)(code => run.Labels.Text(code)!))];
         return Enumerable.Range(0, stored.Parts).Select(
             part => new ResultBatch(table, chosen, run.ReadPart(stored, part, chosen), texts));
@@ -44,11 +41,18 @@ public sealed class RunResults
     /// <param name="file">Ends in <c>.csv</c> or <c>.parquet</c>. An earlier export there is replaced.</param>
     /// <param name="force">Replace any other file as well.</param>
     /// <param name="cancellation">Stops the export, and leaves the file as it was.</param>
-    /// <exception cref="InputException">There is no such table, the file cannot be used, or a part is damaged.</exception>
+    /// <exception cref="InputException">
+    /// There is no such table, the file cannot be used, or a part is damaged.
+    /// </exception>
     public long Export(string table, string file, bool force = false, CancellationToken cancellation = default) =>
         TableExport.Write(run, Find(table), file, force, cancellation);
 
-    private StoredTable Find(string table) => run.Table(table) ?? throw new InputException(
-        $"{run.Folder} has no table '{table}'. It has {string.Join(", ", Tables)}." +
-        (run.Manifest.Derived ? "" : " Contours and effects are made by a `sweep run` without --shard or --points-only."));
+    private StoredTable Find(string table)
+    {
+        var hint = run.Manifest.Derived
+            ? ""
+            : " Contours and effects are made by a `sweep run` without --shard or --points-only.";
+        return run.Table(table) ?? throw new InputException(
+            $"{run.Folder} has no table '{table}'. It has {string.Join(", ", Tables)}.{hint}");
+    }
 }

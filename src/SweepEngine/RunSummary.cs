@@ -22,13 +22,17 @@ public sealed class RunSummary
     /// <summary>The back end that computed the most points, never <c>auto</c>.</summary>
     public string Backend { get; internal init; } = "";
 
-    /// <summary>The hardware, described for people, with each one's share of the points if there were several.</summary>
+    /// <summary>
+    /// The hardware, described for people, with each one's share of the points if there were several.
+    /// </summary>
     public string Device { get; internal init; } = "";
 
     /// <summary>The number of points with each <c>status</c> that occurs.</summary>
     public IReadOnlyDictionary<string, long> Statuses { get; internal init; } = new Dictionary<string, long>();
 
-    /// <summary>The number of points with each <c>regime</c> that occurs. Empty if the analysis has no such column.</summary>
+    /// <summary>
+    /// The number of points with each <c>regime</c> that occurs. Empty if the analysis has no such column.
+    /// </summary>
     public IReadOnlyDictionary<string, long> Regimes { get; internal init; } = new Dictionary<string, long>();
 
     /// <summary>The names of the tables in the folder.</summary>

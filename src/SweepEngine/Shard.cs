@@ -1,15 +1,22 @@
 namespace SweepEngine;
 
-/// <summary>One of several disjoint shares of a study, which processes can compute into one folder without talking.</summary>
+/// <summary>
+/// One of several disjoint shares of a study, which processes can compute into one folder without talking.
+/// </summary>
 public sealed class Shard
 {
     /// <summary>Share <paramref name="index"/>, counting from 0, of <paramref name="count"/>.</summary>
     /// <exception cref="InputException">There is no such share.</exception>
     public Shard(int index, int count)
     {
-        (Index, Count) = index >= 0 && index < count
-            ? (index, count)
-            : throw new InputException($"There is no shard {index}/{count}. In I/N, N is at least 1 and I runs from 0 to N - 1.");
+        if (index < 0 || index >= count)
+        {
+            throw new InputException(
+                $"There is no shard {index}/{count}. In I/N, N is at least 1 and I runs from 0 to N - 1.");
+        }
+
+        Index = index;
+        Count = count;
     }
 
     /// <summary>Which share this is, from 0.</summary>

@@ -13,7 +13,8 @@ public sealed class Study
 
     private Study(Func<IReadOnlyList<string>, StudyDefinition> load, IReadOnlyList<string> overrides)
     {
-        (this.load, this.overrides) = (load, overrides);
+        this.load = load;
+        this.overrides = overrides;
         shape = new RunShape(load(overrides));
     }
 
@@ -43,7 +44,8 @@ public sealed class Study
 
     /// <summary>Fixes a parameter or a state's start at one value, or sweeps it over several.</summary>
     /// <exception cref="InputException">The study has no such name, or cannot use the values.</exception>
-    public Study With(string name, params IReadOnlyList<double> values) => Set(name, string.Join(',', values.Select(Exact)));
+    public Study With(string name, params IReadOnlyList<double> values) =>
+        Set(name, string.Join(',', values.Select(Exact)));
 
     /// <summary>Sweeps a parameter or a state's start over evenly spaced values, both ends included.</summary>
     /// <exception cref="InputException">The study has no such name, or cannot use the range.</exception>
@@ -54,7 +56,9 @@ public sealed class Study
     /// Runs the study into a results folder, or resumes it there. It draws no pictures; <c>sweep plot</c> adds them.
     /// </summary>
     /// <exception cref="InputException">The options are wrong, or the folder holds something else.</exception>
-    /// <exception cref="OperationCanceledException">It was cancelled. What was finished is kept for the next run.</exception>
+    /// <exception cref="OperationCanceledException">
+    /// It was cancelled. What was finished is kept for the next run.
+    /// </exception>
     /// <exception cref="InvalidOperationException">The back end cannot be used, or stopped working.</exception>
     /// <exception cref="IOException">The results could not be written.</exception>
     public RunSummary Run(string folder, RunOptions? options = null, CancellationToken cancellation = default)
@@ -65,8 +69,8 @@ public sealed class Study
     }
 
     /// <summary>
-    /// Computes the points without storing them, and yields the rows of <c>points</c> and the analysis's other tables in
-    /// order. Contours and effects need a folder.
+    /// Computes the points without storing them, and yields the rows of <c>points</c> and the analysis's other tables
+    /// in order. Contours and effects need a folder.
     /// </summary>
     /// <exception cref="InputException">The options are wrong.</exception>
     /// <exception cref="InvalidOperationException">The back end cannot be used, or stopped working.</exception>
@@ -76,6 +80,9 @@ public sealed class Study
 
     private static string Exact(double value) => value.ToString("R", CultureInfo.InvariantCulture);
 
-    private Study Set(string name, string value) =>
-        new(load, [.. overrides.Where(earlier => !earlier.StartsWith(name + "=", StringComparison.Ordinal)), $"{name}={value}"]);
+    private Study Set(string name, string value)
+    {
+        var others = overrides.Where(earlier => !earlier.StartsWith(name + "=", StringComparison.Ordinal));
+        return new Study(load, [.. others, $"{name}={value}"]);
+    }
 }

@@ -8,10 +8,14 @@ namespace SweepEngine.Equations;
 /// <param name="Apply">Writes out one use.</param>
 /// <param name="Size">About how many operations a use takes.</param>
 /// <param name="TakesMore">Whether further arguments are allowed.</param>
-internal sealed record Function(int Arity, Func<Sym[], Sym> Apply, int Size = 1, bool TakesMore = false);
+internal sealed record Function(int Arity, Func<Sym[], Sym> Apply, int Size = 1, bool TakesMore = false)
+{
+    public bool Accepts(int arguments) => arguments == Arity || (TakesMore && arguments > Arity);
+}
 
 /// <summary>
-/// The functions of the equation language. Each gives NaN for a NaN, so that a failed point is never taken for a good one.
+/// The functions of the equation language. Each gives NaN for a NaN, so that a failed point is never taken for a good
+/// one.
 /// </summary>
 internal static class BuiltInFunctions
 {
@@ -61,7 +65,9 @@ internal static class BuiltInFunctions
         _ => null,
     };
 
-    /// <summary>With the divisor's sign, even where the quotient rounds up to a whole number, as 2 / 0.1 does.</summary>
+    /// <summary>
+    /// With the divisor's sign, even where the quotient rounds up to a whole number, as 2 / 0.1 does.
+    /// </summary>
     private static Sym Remainder(Sym a, Sym b)
     {
         var rest = a - b * Floor(a / b);
@@ -70,12 +76,18 @@ internal static class BuiltInFunctions
 
     private static Function Unary(Func<Sym, Sym> apply) => new(1, arguments => apply(arguments[0]));
 
-    /// <summary>The instruction keeps a NaN only in its second operand, so the first must be a number or be tested.</summary>
-    private static Function Extreme(Func<Sym, Sym, Sym> pick) => new(
-        2,
-        arguments =>
-            arguments.Aggregate((a, b) => IsNumber(a) ? pick(a, b) : IsNumber(b) ? pick(b, a) : Select(IsNaN(a), a, pick(a, b))),
-        TakesMore: true);
+    /// <summary>
+    /// The least or greatest of several values. The processor's instruction passes a NaN on only from its second
+    /// operand, so the first must be a known number or be tested.
+    /// </summary>
+    private static Function Extreme(Func<Sym, Sym, Sym> pick)
+    {
+        Sym OfTwo(Sym a, Sym b) =>
+            IsNumber(a) ? pick(a, b)
+            : IsNumber(b) ? pick(b, a)
+            : Select(IsNaN(a), a, pick(a, b));
+        return new Function(2, arguments => arguments.Aggregate(OfTwo), TakesMore: true);
+    }
 
     private static bool IsNumber(Sym x) => x.IsConstant && !double.IsNaN(x.Value);
 }

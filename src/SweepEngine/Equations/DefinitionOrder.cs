@@ -2,34 +2,40 @@ using SweepEngine.Input;
 
 namespace SweepEngine.Equations;
 
-/// <summary>Orders expressions and functions so that each comes after those it uses, and reports circles.</summary>
+/// <summary>
+/// A topological sort, by depth-first search: each expression or function comes after those it uses, and circles are
+/// reported.
+/// </summary>
 internal static class DefinitionOrder
 {
+    private const int MostNamesShown = 10;
+
     public static List<Statement> Of(IReadOnlyList<Statement> definitions, Problems problems)
     {
         var byName = definitions.ToDictionary(definition => definition.Name);
         var order = new List<Statement>();
-        var (entered, finished) = (new HashSet<string>(), new HashSet<string>());
+        var entered = new HashSet<string>();
+        var finished = new HashSet<string>();
 
         // A stack of our own, since a chain of definitions may be thousands long.
-        var path = new Stack<Visit>();
+        var path = new Stack<PathEntry>();
         void Enter(Statement definition)
         {
             if (entered.Add(definition.Name))
             {
-                path.Push(new Visit(definition, new Queue<Statement>(UsedBy(definition, byName))));
+                path.Push(new PathEntry(definition, new Queue<Statement>(UsedBy(definition, byName))));
             }
         }
 
         foreach (var root in definitions)
         {
             Enter(root);
-            while (path.TryPeek(out var visit))
+            while (path.TryPeek(out var entry))
             {
-                if (!visit.Waiting.TryDequeue(out var used))
+                if (!entry.Waiting.TryDequeue(out var used))
                 {
                     order.Add(path.Pop().Definition);
-                    finished.Add(visit.Definition.Name);
+                    finished.Add(entry.Definition.Name);
                 }
                 else if (entered.Contains(used.Name) && !finished.Contains(used.Name))
                 {
@@ -53,16 +59,25 @@ internal static class DefinitionOrder
             .Where(byName.ContainsKey)
             .Select(name => byName[name]);
 
-    private static void ReportCircle(Statement first, Stack<Visit> path, Problems problems)
+    private static void ReportCircle(Statement first, Stack<PathEntry> path, Problems problems)
     {
-        var others = path.Select(visit => visit.Definition.Name).TakeWhile(name => name != first.Name).Reverse().ToList();
-        string[] circle = [first.Name, .. others.Count > 10 ? [.. others[..10], "..."] : others, first.Name];
-        problems.Add(first.Place, $"Circular definition: {string.Join(" -> ", circle)}. "
-            + (first.IsValue ? "Give one of them a number."
-                : NextStates.IsNameOfOne(first.Name) ? "A next state cannot depend on itself."
-                : first.Arguments is ["t"] ? $"Write a map as '{first.Name}(t+1) = ...'."
-                : $"If '{first.Name}' changes over time, write its rate: d{first.Name}/dt = ..."));
+        var newestFirst = path.Select(entry => entry.Definition.Name);
+        var others = newestFirst.TakeWhile(name => name != first.Name).Reverse().ToList();
+        if (others.Count > MostNamesShown)
+        {
+            others = [.. others[..MostNamesShown], "..."];
+        }
+
+        var advice = first switch
+        {
+            { IsParameter: true } => "Give one of them a number.",
+            _ when NextStates.IsNameOfOne(first.Name) => "A next state cannot depend on itself.",
+            { Arguments: ["t"] } => $"Write a map as '{first.Name}(t+1) = ...'.",
+            _ => $"If '{first.Name}' changes over time, write its rate: d{first.Name}/dt = ...",
+        };
+        string[] circle = [first.Name, .. others, first.Name];
+        problems.Add(first.Place, $"Circular definition: {string.Join(" -> ", circle)}. {advice}");
     }
 
-    private sealed record Visit(Statement Definition, Queue<Statement> Waiting);
+    private sealed record PathEntry(Statement Definition, Queue<Statement> Waiting);
 }

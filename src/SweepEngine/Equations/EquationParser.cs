@@ -4,7 +4,8 @@ using SweepEngine.Input.Toml;
 namespace SweepEngine.Equations;
 
 /// <summary>
-/// Reads equations as statements. One with a broken right-hand side still defines its name, so its uses raise no more errors.
+/// Reads equations as statements. One with a broken right-hand side still defines its name, so its uses raise no more
+/// errors.
 /// </summary>
 internal static class EquationParser
 {
@@ -25,9 +26,11 @@ internal static class EquationParser
         foreach (var line in JoinContinued(tokens))
         {
             var (start, length) = Assignment(line);
-            if (problems.Attempt(() => start < 0 ? throw NoAssignment(line) : Head(line[..start], line[start])) is { } head)
+            var head = problems.Attempt(() => start < 0 ? throw NoAssignment(line) : Head(line[..start], line[start]));
+            if (head is not null)
             {
-                statements.Add(head with { Body = problems.Attempt(new FormulaParser(line, start + length).Parse) ?? head.Body });
+                var body = problems.Attempt(new FormulaParser(line, start + length).Parse);
+                statements.Add(head with { Body = body ?? head.Body });
             }
         }
 
@@ -37,7 +40,8 @@ internal static class EquationParser
     private static List<Token> Tokens(TomlText text)
     {
         var offsets = text.Offsets();
-        Place PlaceOf(int start, int end) => text.Place.Source.At(offsets[start], Math.Max(1, offsets[end] - offsets[start]));
+        Place PlaceOf(int start, int end) =>
+            text.Place.Source.At(offsets[start], Math.Max(1, offsets[end] - offsets[start]));
         return new Lexer(text.Value, PlaceOf).Read();
     }
 
@@ -47,7 +51,9 @@ internal static class EquationParser
     private static List<List<Token>> JoinContinued(List<Token> tokens)
     {
         var joined = new List<List<Token>>();
-        var (start, depth, continues) = (0, 0, false);
+        var start = 0;
+        var depth = 0;
+        var continues = false;
         for (var end = 0; end < tokens.Count; end++)
         {
             if (tokens[end].Kind != TokenKind.LineEnd && tokens[end].Text != ";")
@@ -80,10 +86,13 @@ internal static class EquationParser
     private static (int Start, int Length) Assignment(List<Token> line)
     {
         var at = line.FindIndex(token => token.Text is "=" or "<");
-        return at < 0 ? (-1, 0)
-            : line[at].Text == "=" ? (at, 1)
-            : at + 1 < line.Count && line[at + 1].Text == "-" && line[at].Touches(line[at + 1]) ? (at, 2)
-            : (-1, 0);
+        if (at >= 0 && line[at].Text == "=")
+        {
+            return (at, 1);
+        }
+
+        var isArrow = at >= 0 && at + 1 < line.Count && line[at + 1].Text == "-" && line[at].Touches(line[at + 1]);
+        return isArrow ? (at, 2) : (-1, 0);
     }
 
     private static InputException NoAssignment(List<Token> line) => line[0].Place.Error(line[0].Text switch
@@ -94,11 +103,13 @@ internal static class EquationParser
         _ => "This line defines nothing. Write 'dX/dt = ...' for a state, or 'name = ...' for an expression.",
     });
 
+    /// <summary>Reads the left side of a statement, whose form says what kind it is.</summary>
     private static Statement Head(List<Token> head, Token assignment)
     {
         if (head is not [{ Kind: TokenKind.Name, Text: var name, Place: var place }, ..])
         {
-            throw (head.FirstOrDefault() ?? assignment).Place.Error("A statement starts with a name, as in 'dX/dt = ...'.");
+            var first = head.FirstOrDefault() ?? assignment;
+            throw first.Place.Error("A statement starts with a name, as in 'dX/dt = ...'.");
         }
 
         if (head is [_, { Text: "[" }, not { Text: "t" }, ..]
@@ -116,7 +127,8 @@ internal static class EquationParser
             ["'"] or ["'", "(", "t", ")"] => Statement.Unread(StatementKind.Rate, name, [], place),
             ["/", "dt"] or ["(", "t", ")", "/", "dt"] when name[0] == 'd' && Names.IsValid(name[1..]) =>
                 Statement.Unread(StatementKind.Rate, name[1..], [], place),
-            ["(", "t", "+", "1", ")"] => Statement.Unread(StatementKind.Rate, name, [], place) with { IsStep = true },
+            ["(", "t", "+", "1", ")"] =>
+                Statement.Unread(StatementKind.Rate, name, [], place) with { IsNextState = true },
             { Length: > 2 * Limits.Arguments + 1 } =>
                 throw place.Error($"A function may have at most {Limits.Arguments} arguments."),
             ["(", .., ")"] when ArgumentNames(head[2..^1]) is { } arguments =>
@@ -126,7 +138,8 @@ internal static class EquationParser
                 ["(", "0", ")"] => $"A start belongs in the [initial] table, as '{name} = ...'.",
                 ["'", "'"] or ["^", ..] => "Write a second-order equation as two first-order ones: x' = v and v' = ...",
                 ["(" or "[", _, "+", "1", _] => $"Write a map as '{name}(t+1) = ...'.",
-                ["(", "t", "+", _, ")"] => $"A map takes one step, as in '{name}(t+1) = ...'. {NameAdvice.LagAsState(name)}",
+                ["(", "t", "+", _, ")"] =>
+                    $"A map takes one step, as in '{name}(t+1) = ...'. {NameAdvice.LagAsState(name)}",
                 [".", ..] => "A name cannot contain a dot. Use '_' instead.",
                 _ => "The left side must be 'dX/dt', X', a name, or a function such as 'f(x, y)'.",
             }),

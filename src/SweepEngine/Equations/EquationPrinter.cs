@@ -16,7 +16,7 @@ internal static class EquationPrinter
 
     private static string Head(Statement statement) => statement.Kind switch
     {
-        StatementKind.Rate when statement.IsStep => $"{NameOf(statement)}(t+1)",
+        StatementKind.Rate when statement.IsNextState => $"{NameOf(statement)}(t+1)",
         StatementKind.Rate => $"d{NameOf(statement)}/dt",
         StatementKind.Function => $"{NameOf(statement)}({string.Join(", ", statement.Arguments)})",
         _ => NameOf(statement),
@@ -33,6 +33,9 @@ internal static class EquationPrinter
         _ => string.Concat(((Chain)formula).Operands.Select((_, index) => Link((Chain)formula, index))),
     };
 
+    /// <summary>
+    /// One operand of a chain, with the operator before it. An exponent may have a sign without brackets.
+    /// </summary>
     private static string Link(Chain chain, int index)
     {
         var level = PrecedenceOf(chain);

@@ -2,7 +2,7 @@ using SweepEngine.Input;
 
 namespace SweepEngine.Equations;
 
-/// <summary>Reads the right-hand side of one statement.</summary>
+/// <summary>Reads the right-hand side of one statement, by recursive descent.</summary>
 internal sealed class FormulaParser(List<Token> tokens, int at) : TokenCursor(tokens, at)
 {
     protected override Formula Whole() => Binary(Precedence.Or);
@@ -11,7 +11,8 @@ internal sealed class FormulaParser(List<Token> tokens, int at) : TokenCursor(to
     {
         if (Accept("["))
         {
-            var (subscripts, place) = (Arguments(), name.Place.Through(Last.Place));
+            var subscripts = Arguments();
+            var place = name.Place.Through(Last.Place);
             return subscripts.Length is 0 or > Limits.Subscripts
                 ? throw place.Error($"A name may have from 1 to {Limits.Subscripts} subscripts.")
                 : new Element(name.Text, subscripts, Accept("(") ? Arguments() : null, place);

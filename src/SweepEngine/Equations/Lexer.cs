@@ -52,7 +52,7 @@ internal sealed class Lexer(string text, Func<int, int, Place> placeOf)
         {
             Skip(character => character != '\n');
         }
-        else if (first != '\n' && (char.IsWhiteSpace(first) || char.GetUnicodeCategory(first) == UnicodeCategory.Format))
+        else if (IsBlank(first))
         {
             at++;
         }
@@ -82,6 +82,11 @@ internal sealed class Lexer(string text, Func<int, int, Place> placeOf)
         }
     }
 
+    /// <summary>Spaces, and the invisible characters that come with text pasted from a page.</summary>
+    private static bool IsBlank(char character) => character != '\n'
+        && (char.IsWhiteSpace(character) || char.GetUnicodeCategory(character) == UnicodeCategory.Format);
+
+    /// <summary>An operator of two characters in our spelling, including those of Python, R and MATLAB.</summary>
     private static string? Pair(char first, char second) => (first, second) switch
     {
         ('*', '*') => "^",
@@ -131,5 +136,6 @@ internal sealed class Lexer(string text, Func<int, int, Place> placeOf)
         }
     }
 
-    private void Add(TokenKind kind, string spelling, int start) => tokens.Add(new Token(kind, spelling, placeOf(start, at)));
+    private void Add(TokenKind kind, string spelling, int start) =>
+        tokens.Add(new Token(kind, spelling, placeOf(start, at)));
 }

@@ -6,10 +6,13 @@ namespace SweepEngine.Equations;
 /// <summary>A model's equations as graphs over its variables, with its functions and tables expanded.</summary>
 /// <param name="States">Named variables, in the order their rates are written.</param>
 /// <param name="Rates">One for each state. For a map, the next state minus the present one.</param>
-/// <param name="Parameters">Named variables for every parameter of the study, used or not, and for an optimum's trait.</param>
+/// <param name="Parameters">
+/// Named variables for every parameter of the study, used or not, and for an optimum's trait.
+/// </param>
 /// <param name="Time">The variable <c>t</c>.</param>
 /// <param name="Expressions">The named expressions.</param>
-internal sealed record Model(Sym[] States, Sym[] Rates, Sym[] Parameters, Sym Time, IReadOnlyDictionary<string, Sym> Expressions)
+internal sealed record Model(
+    Sym[] States, Sym[] Rates, Sym[] Parameters, Sym Time, IReadOnlyDictionary<string, Sym> Expressions)
 {
     /// <summary>Each state a generation later. Null unless the model is a map.</summary>
     public Sym[]? Next { get; init; }
@@ -21,7 +24,8 @@ internal sealed record Model(Sym[] States, Sym[] Rates, Sym[] Parameters, Sym Ti
     public ModelEvent[] Events { get; init; } = [];
 
     /// <summary>
-    /// Each state's start: its own variable, which stands for the value that the plan gives it, or a formula of parameters.
+    /// Each state's start: its own variable, which stands for the value that the plan gives it, or a formula of
+    /// parameters.
     /// </summary>
     public Sym[] Starts { get; init; } = States;
 
@@ -29,6 +33,6 @@ internal sealed record Model(Sym[] States, Sym[] Rates, Sym[] Parameters, Sym Ti
     public IReadOnlyDictionary<string, Sym> Formulas { get; init; } = new Dictionary<string, Sym>();
 
     /// <summary>The state, parameter or expression of this name.</summary>
-    public Sym? Find(string name) =>
-        Expressions.GetValueOrDefault(name) ?? States.Concat(Parameters).FirstOrDefault(variable => variable.Name == name);
+    public Sym? Find(string name) => Expressions.GetValueOrDefault(name)
+        ?? States.Concat(Parameters).FirstOrDefault(variable => variable.Name == name);
 }

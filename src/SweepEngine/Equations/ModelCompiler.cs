@@ -10,47 +10,65 @@ internal sealed class ModelCompiler(Problems problems)
 {
     private const string Time = "t";
 
+    /// <summary>What each name stands for: a variable, or the graph of an expression.</summary>
     private readonly Dictionary<string, Sym> values = new() { ["pi"] = Math.PI, ["π"] = Math.PI };
+
+    /// <summary>The parameters and states themselves, even where a formula has taken over the name.</summary>
     private readonly Dictionary<string, Sym> variables = [];
+
     private readonly Dictionary<string, Function> functions = [];
-    private readonly HashSet<string> reported = [];
+    private readonly HashSet<string> reportedAsUnknown = [];
+
+    /// <summary>Those of the function that is being compiled.</summary>
     private Dictionary<string, Sym> arguments = [];
+
+    /// <summary>The states of a map. Empty for a flow.</summary>
     private HashSet<string> mapStates = [];
+
     private long operations;
 
     /// <param name="statements">In any order.</param>
     /// <param name="parameters">The names that the study gives values, and where.</param>
     /// <param name="tables">The functions that it defines by data.</param>
     public Model Compile(
-        IReadOnlyList<Statement> statements, IReadOnlyList<Reference> parameters, IReadOnlyDictionary<string, Function> tables)
+        IReadOnlyList<Statement> statements,
+        IReadOnlyList<Reference> parameters,
+        IReadOnlyDictionary<string, Function> tables)
     {
-        var time = values[Time] = Sym.Variable(Time);
+        var time = Sym.Variable(Time);
+        values[Time] = time;
         var accepted = NextStates.Named(WithoutClashes(statements, parameters, tables));
         var rates = accepted.FindAll(statement => statement.Kind == StatementKind.Rate);
         var definitions = accepted.FindAll(statement => statement.Kind != StatementKind.Rate);
         Sym[] inputs = [.. parameters.Select(parameter => Declare(parameter.Name))];
         Sym[] states = [.. rates.Select(rate => Declare(rate.Name))];
-        mapStates = [.. rates.Where(rate => rate.IsStep).Select(rate => rate.Name)];
+        mapStates = [.. rates.Where(rate => rate.IsNextState).Select(rate => rate.Name)];
         RefuseMixture(rates);
         foreach (var (name, table) in tables)
         {
             functions[name] = table;
         }
 
-        // Everything is known by name from the start, for the sake of suggestions and of definitions that form a circle.
-        definitions.ForEach(definition => Define(definition with { Body = new Literal(double.NaN, definition.Place) }));
+        // Everything is known by name from the start, for the sake of suggestions and of definitions that form a
+        // circle.
+        foreach (var definition in definitions)
+        {
+            Define(definition with { Body = new Literal(double.NaN, definition.Place) });
+        }
+
         DefinitionOrder.Of(definitions, problems).ForEach(Define);
 
         Dictionary<string, Sym> ValuesOf(Predicate<Statement> chosen) =>
-            definitions.FindAll(chosen).ToDictionary(definition => definition.Name, definition => values[definition.Name]);
-        var expressions = ValuesOf(definition =>
-            definition is { Kind: StatementKind.Expression, AddsVariable: false } && !NextStates.IsNameOfOne(definition.Name));
+            definitions.FindAll(chosen).ToDictionary(one => one.Name, one => values[one.Name]);
+        var expressions = ValuesOf(one =>
+            one is { Kind: StatementKind.Expression, AddsVariable: false } && !NextStates.IsNameOfOne(one.Name));
         Sym[] bodies = [.. rates.Select(rate => Value(rate.Body))];
-        var next = mapStates.Count == 0 ? null : bodies;
-        return new Model(states, next?.Zip(states, (then, now) => then - now).ToArray() ?? bodies, inputs, time, expressions)
+        var isMap = mapStates.Count > 0;
+        var changes = isMap ? [.. bodies.Zip(states, (next, now) => next - now)] : bodies;
+        return new Model(states, changes, inputs, time, expressions)
         {
-            Next = next,
-            Formulas = ValuesOf(definition => definition.IsValue),
+            Next = isMap ? bodies : null,
+            Formulas = ValuesOf(one => one.IsParameter),
         };
     }
 
@@ -58,16 +76,19 @@ internal sealed class ModelCompiler(Problems problems)
 
     private void RefuseMixture(List<Statement> rates)
     {
-        if (rates.Find(rate => rate.IsStep != rates[0].IsStep) is { } other)
+        if (rates.Find(rate => rate.IsNextState != rates[0].IsNextState) is { } other)
         {
-            var (map, flow) = other.IsStep ? (other, rates[0]) : (rates[0], other);
-            problems.Add(other.Place, $"'{map.Name}' moves in generations and '{flow.Name}' in continuous time, and a model "
+            var (map, flow) = other.IsNextState ? (other, rates[0]) : (rates[0], other);
+            problems.Add(other.Place,
+                $"'{map.Name}' moves in generations and '{flow.Name}' in continuous time, and a model "
                 + "cannot mix maps with flows. Write every state one way. For a jump in a flow, use an [[event]].");
         }
     }
 
     private List<Statement> WithoutClashes(
-        IReadOnlyList<Statement> statements, IReadOnlyList<Reference> parameters, IReadOnlyDictionary<string, Function> tables)
+        IReadOnlyList<Statement> statements,
+        IReadOnlyList<Reference> parameters,
+        IReadOnlyDictionary<string, Function> tables)
     {
         var accepted = new OrderedDictionary<string, Statement>();
         foreach (var statement in statements)
@@ -100,7 +121,8 @@ internal sealed class ModelCompiler(Problems problems)
         return [.. accepted.Values];
     }
 
-    private static string? Clash(Statement statement, Statement? earlier, IReadOnlyDictionary<string, Function> tables) =>
+    private static string? Clash(
+        Statement statement, Statement? earlier, IReadOnlyDictionary<string, Function> tables) =>
         statement.Name switch
         {
             Time => "'t' is time. Choose another name.",
@@ -109,7 +131,8 @@ internal sealed class ModelCompiler(Problems problems)
             var name when tables.ContainsKey(name) => $"'{name}' is already defined in [tables].",
             var name when statement.Kind == StatementKind.Function && BuiltInFunctions.Names.Contains(name) =>
                 $"'{name}' is a built-in function. Choose another name.",
-            _ when statement.Arguments.Distinct().Count() < statement.Arguments.Length => "Two arguments have the same name.",
+            _ when statement.Arguments.Distinct().Count() < statement.Arguments.Length =>
+                "Two arguments have the same name.",
             _ => null,
         };
 
@@ -138,17 +161,24 @@ internal sealed class ModelCompiler(Problems problems)
         return formula switch
         {
             Literal literal => literal.Value,
-            Reference reference =>
-                arguments.GetValueOrDefault(reference.Name) ?? values.GetValueOrDefault(reference.Name) ?? Unknown(reference),
+            Reference reference => arguments.GetValueOrDefault(reference.Name)
+                ?? values.GetValueOrDefault(reference.Name)
+                ?? Unknown(reference),
             Negation negation => -Value(negation.Operand),
             Call { Name: BuiltInFunctions.If, Arguments: [var test, var yes, var no] } =>
                 Test(test).Choose(Value(yes), Value(no)),
-            Call { Arguments: [Reference { Name: Time }] } call when mapStates.Contains(call.Name) => values[call.Name],
-            Call call => Apply(call),
+            Call call => StateAtTime(call) ?? Apply(call),
             Chain chain when Operators.PrecedenceOf(chain.Operators[0]) > Precedence.Comparison => Calculate(chain),
             _ => Test(formula).Choose(1, 0),
         };
     }
+
+    /// <summary>
+    /// A state that is written with a time, as in <c>N(t)</c>. Null for any other call. Only a map's present state may
+    /// be written so, since <see cref="NextStates"/> has already replaced each <c>N(t+1)</c>.
+    /// </summary>
+    private Sym? StateAtTime(Call call) =>
+        mapStates.Contains(call.Name) && call.Arguments is [Reference { Name: Time }] ? values[call.Name] : null;
 
     private Sym Calculate(Chain chain)
     {
@@ -183,7 +213,7 @@ internal sealed class ModelCompiler(Problems problems)
     {
         var given = Array.ConvertAll(call.Arguments, Value);
         var function = functions.GetValueOrDefault(call.Name) ?? BuiltInFunctions.Find(call.Name);
-        if (function is not null && (given.Length == function.Arity || (function.TakesMore && given.Length > function.Arity)))
+        if (function is not null && function.Accepts(given.Length))
         {
             Spend(function.Size, call.Place);
             return function.Apply(given);
@@ -197,7 +227,7 @@ internal sealed class ModelCompiler(Problems problems)
 
     private Sym Unknown(Reference reference)
     {
-        if (reported.Add(reference.Name))
+        if (reportedAsUnknown.Add(reference.Name))
         {
             problems.Add(reference.Place, NameAdvice.UnknownValue(reference.Name, KnownValues(), KnownFunctions()));
         }
@@ -216,7 +246,8 @@ internal sealed class ModelCompiler(Problems problems)
         {
             throw problems.Fatal(place,
                 $"The equations come to more than {Numbers.Grouped(Limits.Operations)} operations once every "
-                + "function is written out at each use. Name a repeated call once, as an expression, and use that name.");
+                + "function is written out at each use. "
+                + "Name a repeated call once, as an expression, and use that name.");
         }
     }
 }

@@ -5,16 +5,16 @@ namespace SweepEngine.Equations;
 /// <summary>Says what a name or a call that means nothing was probably meant to be.</summary>
 internal static class NameAdvice
 {
-    private const string NoNoise =
-        "Noise is not supported: every model is deterministic. To vary a parameter at random between runs, use [sampling].";
+    private const string NoNoise = "Noise is not supported: every model is deterministic. "
+        + "To vary a parameter at random between runs, use [sampling].";
 
     private const string NoDelays =
         "Delays are not supported. A chain of a few stages, each feeding the next, gives a distributed delay.";
 
     private static readonly string[] Noises =
     [
-        "rnorm", "runif", "rpois", "rbinom", "rlnorm", "rexp", "rgamma", "rbeta", "rnbinom", "rand", "randn", "random", "ran",
-        "normal", "uniform", "poisson", "binomial", "lognormal", "gauss", "normrnd", "noise", "wiener", "dW",
+        "rnorm", "runif", "rpois", "rbinom", "rlnorm", "rexp", "rgamma", "rbeta", "rnbinom", "rand", "randn", "random",
+        "ran", "normal", "uniform", "poisson", "binomial", "lognormal", "gauss", "normrnd", "noise", "wiener", "dW",
     ];
 
     private static readonly string[] Delays = ["delay", "lag", "lagvalue", "lagderiv", "past", "history"];
@@ -39,7 +39,8 @@ internal static class NameAdvice
         var product = differsInCase ? null : AsProduct(name, known);
         return $"Unknown name '{name}'. " + (product, nearest) switch
         {
-            (not null, _) => $"If it is a product, write '{product}'. If it is a parameter, give it a value in [parameters].",
+            (not null, _) =>
+                $"If it is a product, write '{product}'. If it is a parameter, give it a value in [parameters].",
             (_, not null) => $"Did you mean '{nearest}'? If not, give it a value in [parameters].",
             _ when name == "e" =>
                 "Write a power of Euler's number as exp(x). If it is a parameter, give it a value in [parameters].",
@@ -69,19 +70,22 @@ internal static class NameAdvice
 
         var factor = functions.FirstOrDefault(function => name.EndsWith(function, StringComparison.Ordinal)
             && known.Contains(name[..^function.Length]));
-        return $"Unknown function '{name}'." + (
-            BuiltInFunctions.Equivalent(name) is { } equivalent ? $" Write {equivalent}."
-            : Noises.Contains(name, StringComparer.OrdinalIgnoreCase) ? $" {NoNoise}"
-            : Delays.Contains(name, StringComparer.OrdinalIgnoreCase) ? $" {NoDelays}"
-            : factor is not null ? $" If it is a product, write '{name[..^factor.Length]}*{factor}(...)'."
-            : AsProduct(name, known) is { } product ? $" If it is a product, write '{product}*(...)'."
-            : Spelling.Nearest(name, functions) is { } nearest ? $" Did you mean '{nearest}'?"
-            : $" Define it, as in '{name}(x) = ...', or use one of: {string.Join(' ', BuiltInFunctions.Names)}.");
+        return $"Unknown function '{name}'. " + name switch
+        {
+            _ when BuiltInFunctions.Equivalent(name) is { } equivalent => $"Write {equivalent}.",
+            _ when Noises.Contains(name, StringComparer.OrdinalIgnoreCase) => NoNoise,
+            _ when Delays.Contains(name, StringComparer.OrdinalIgnoreCase) => NoDelays,
+            _ when factor is not null => $"If it is a product, write '{name[..^factor.Length]}*{factor}(...)'.",
+            _ when AsProduct(name, known) is { } product => $"If it is a product, write '{product}*(...)'.",
+            _ when Spelling.Nearest(name, functions) is { } nearest => $"Did you mean '{nearest}'?",
+            _ => $"Define it, as in '{name}(x) = ...', or use one of: {string.Join(' ', BuiltInFunctions.Names)}.",
+        };
     }
 
     /// <summary>The name as known names run together, in the fewest factors.</summary>
     private static string? AsProduct(string name, IReadOnlyCollection<string> known)
     {
+        // By dynamic programming: the fewest factors that spell each beginning of the name.
         var factors = new string[]?[Math.Min(name.Length, Limits.NameLength) + 1];
         factors[0] = [];
         for (var end = 1; end < factors.Length; end++)

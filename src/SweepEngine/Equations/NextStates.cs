@@ -9,7 +9,12 @@ internal static class NextStates
 
     public static List<Statement> Named(List<Statement> statements)
     {
-        var states = statements.Where(statement => statement.IsStep).Select(statement => statement.Name).ToHashSet();
+        var states = statements.Where(one => one.IsNextState).Select(one => one.Name).ToHashSet();
+        if (states.Count == 0)
+        {
+            return statements;
+        }
+
         var used = new HashSet<string>();
         Formula Renamed(Formula formula)
         {
@@ -24,14 +29,20 @@ internal static class NextStates
             return new Reference(call.Name + Suffix, call.Place);
         }
 
-        var renamed = states.Count == 0 ? statements : statements.ConvertAll(one => one with { Body = Renamed(one.Body) });
-        return
-        [
-            .. renamed.SelectMany(IEnumerable<Statement> (one) => !used.Contains(one.Name) ? [one] :
-            [
-                one with { Body = new Reference(one.Name + Suffix, one.Place) },
-                new Statement(StatementKind.Expression, one.Name + Suffix, [], one.Body, one.Place),
-            ]),
-        ];
+        var result = new List<Statement>();
+        foreach (var one in statements.ConvertAll(one => one with { Body = Renamed(one.Body) }))
+        {
+            if (used.Contains(one.Name))
+            {
+                result.Add(one with { Body = new Reference(one.Name + Suffix, one.Place) });
+                result.Add(new Statement(StatementKind.Expression, one.Name + Suffix, [], one.Body, one.Place));
+            }
+            else
+            {
+                result.Add(one);
+            }
+        }
+
+        return result;
     }
 }

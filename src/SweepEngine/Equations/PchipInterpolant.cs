@@ -5,8 +5,8 @@ using static SweepEngine.Symbolic.SymMath;
 namespace SweepEngine.Equations;
 
 /// <summary>
-/// A smooth curve through measurements that rises and falls only where they do: the piecewise cubic of Fritsch and Butland
-/// (1984), known as PCHIP. Beyond the data it holds the nearest value.
+/// A smooth curve through measurements that rises and falls only where they do: the piecewise cubic of Fritsch and
+/// Butland (1984), known as PCHIP. Beyond the data it holds the nearest value.
 /// </summary>
 internal sealed class PchipInterpolant
 {
@@ -36,7 +36,9 @@ internal sealed class PchipInterpolant
 
     public Function AsFunction() => new(1, arguments => At(arguments[0]), OperationsPerRow * xs.Length);
 
-    /// <summary>Choosing the coefficients and then evaluating one cubic costs less than evaluating every piece.</summary>
+    /// <summary>
+    /// Choosing the coefficients and then evaluating one cubic costs less than evaluating every piece.
+    /// </summary>
     private Sym At(Sym argument)
     {
         // Selects rather than min and max, so that the slope at either end is the curve's and a NaN comes through.
@@ -55,9 +57,14 @@ internal sealed class PchipInterpolant
 
         var middle = (first + last + 1) / 2;
         var below = x < Knot(xs[middle]);
-        return [.. PieceAt(x, first, middle - 1).Zip(PieceAt(x, middle, last), (low, high) => Select(below, low, high))];
+        var left = PieceAt(x, first, middle - 1);
+        var right = PieceAt(x, middle, last);
+        return [.. left.Zip(right, (low, high) => Select(below, low, high))];
     }
 
+    /// <summary>
+    /// At each inner knot, a weighted harmonic mean of the secants on its two sides, or 0 where the data turn.
+    /// </summary>
     private static double[] Slopes(double[] widths, double[] secants)
     {
         if (secants is [var only])
@@ -68,7 +75,8 @@ internal sealed class PchipInterpolant
         var slopes = new double[secants.Length + 1];
         for (var i = 1; i < secants.Length; i++)
         {
-            double before = 2 * widths[i] + widths[i - 1], after = widths[i] + 2 * widths[i - 1];
+            var before = 2 * widths[i] + widths[i - 1];
+            var after = widths[i] + 2 * widths[i - 1];
             var turns = Math.Sign(secants[i - 1]) * Math.Sign(secants[i]) <= 0;
             slopes[i] = turns ? 0 : (before + after) / (before / secants[i - 1] + after / secants[i]);
         }
@@ -78,7 +86,10 @@ internal sealed class PchipInterpolant
         return slopes;
     }
 
-    /// <summary>The slope of the parabola through the three end rows, held to what keeps the end piece monotone.</summary>
+    /// <summary>
+    /// The slope of the parabola through the three end rows, held between 0 and three times the secant, which is
+    /// Fritsch and Carlson's condition for a monotone piece.
+    /// </summary>
     private static double EndSlope(double width, double nextWidth, double secant, double nextSecant)
     {
         var slope = ((2 * width + nextWidth) * secant - width * nextSecant) / (width + nextWidth);

@@ -32,6 +32,7 @@ internal abstract record Formula(Place Place)
         return parts;
     }
 
+    /// <summary>The depth of a formula that is made of these parts.</summary>
     protected static int Above(Formula[] parts)
     {
         var deepest = 0;
@@ -97,17 +98,17 @@ internal enum StatementKind
 internal sealed record Statement(StatementKind Kind, string Name, string[] Arguments, Formula Body, Place Place)
 {
     /// <summary>True for a rate that is written <c>N(t+1) = ...</c>, whose body is the next state.</summary>
-    public bool IsStep { get; init; }
+    public bool IsNextState { get; init; }
 
     /// <summary>Those on its left, until its elements are written out.</summary>
     public Formula[] Subscripts { get; init; } = [];
 
     /// <summary>True for an expression that the study gives as the value of a parameter.</summary>
-    public bool IsValue { get; init; }
+    public bool IsParameter { get; init; }
 
     /// <summary>
-    /// Whether such a parameter also stays a variable, which is added to its formula. That is how a slope is taken along it,
-    /// and how a case gives it a number instead.
+    /// Whether such a parameter also stays a variable, which is added to its formula. That is how a slope is taken
+    /// along it, and how a case gives it a number instead.
     /// </summary>
     public bool AddsVariable { get; init; }
 
@@ -119,7 +120,8 @@ internal sealed record Statement(StatementKind Kind, string Name, string[] Argum
         new(kind, name, arguments, new Literal(double.NaN, place), place);
 
     /// <summary>The names whose values it takes from outside itself.</summary>
-    public IEnumerable<Reference> References() => Body.Parts().OfType<Reference>().Where(part => !Arguments.Contains(part.Name));
+    public IEnumerable<Reference> References() =>
+        Body.Parts().OfType<Reference>().Where(part => !Arguments.Contains(part.Name));
 }
 
 /// <summary>How tightly operators bind, loosest first.</summary>

@@ -3,7 +3,8 @@ using SweepEngine.Input;
 namespace SweepEngine.Equations;
 
 /// <summary>
-/// What the parsers of our formulas and of XPPAUT's share: all but the precedence of operators and the meaning of names.
+/// What the parsers of our formulas and of XPPAUT's share: all but the precedence of operators and the meaning of
+/// names.
 /// </summary>
 /// <param name="tokens">One statement.</param>
 /// <param name="at">Where its right-hand side starts, which is never at the first token.</param>
@@ -112,7 +113,8 @@ internal abstract class TokenCursor(List<Token> tokens, int at)
     /// <summary>Explains a token that stands where an operator should.</summary>
     private InputException Unexpected(Token token) => token.Place.Error(token.Text switch
     {
-        "[" when Last.Text == "]" => "Put all subscripts in one pair of brackets, as in A[i, j]. To multiply, write '*['.",
+        "[" when Last.Text == "]" =>
+            "Put all subscripts in one pair of brackets, as in A[i, j]. To multiply, write '*['.",
         _ when token.Kind != TokenKind.Symbol && BuiltInFunctions.Names.Contains(Last.Text) =>
             $"A function needs brackets: write '{Last.Text}({token.Text})'.",
         "else" or "then" or "if" => "Write a choice as if(test, a, b).",
@@ -120,7 +122,8 @@ internal abstract class TokenCursor(List<Token> tokens, int at)
         _ when token.Kind != TokenKind.Symbol || token.Opens =>
             $"Multiplication needs a '*': write '{Last.Text}*{token.Text}{(token.Opens ? "..." : "")}'.",
         _ when token.Closes => $"This '{token.Text}' closes nothing. Remove it, or add the opening bracket.",
-        "," when Last.Kind == TokenKind.Number && Ahead(1)?.Kind == TokenKind.Number => "Write decimals with a point, as in 0.5.",
+        "," when Last.Kind == TokenKind.Number && Ahead(1)?.Kind == TokenKind.Number =>
+            "Write decimals with a point, as in 0.5.",
         "," => "A comma only separates a function's arguments. Write one statement a line.",
         "=" => "A statement has one '='. To compare, write '=='.",
         "." => "A name cannot contain a dot. Use '_' instead.",

@@ -47,7 +47,8 @@ internal static class Limits
 
     public const int Starts = 10_000;
 
-    public const int LeastChaosGrowth = 100, ChaosGrowth = 100_000;
+    public const int LeastChaosGrowth = 100;
+    public const int ChaosGrowth = 100_000;
     public const int ContourLevels = 1000;
 
     /// <summary>The number of cases times the number of names that any of them sets.</summary>
@@ -55,7 +56,9 @@ internal static class Limits
 
     public const int TextColumns = 32;
 
-    /// <summary>The different texts in a table of points. They are kept in memory, and its columns share them equally.</summary>
+    /// <summary>
+    /// The different texts in a table of points. They are kept in memory, and its columns share them equally.
+    /// </summary>
     public const int Texts = 1_000_000;
 
     public const int TextCharacters = 32_000_000;
@@ -65,6 +68,6 @@ internal static class Limits
     public const int SobolDimensions = 256;
     public const int Slopes = 1000;
 
-    /// <summary>The sums behind each row of that table are in memory together.</summary>
+    /// <summary>Of the table of Sobol indices. The sums behind all its rows are in memory together.</summary>
     public const int SensitivityRows = 250_000;
 }

@@ -14,10 +14,13 @@ internal static class Numbers
     public static string Grouped(double count) =>
         count < 1e15 ? count.ToString("N0", CultureInfo.InvariantCulture) : Brief(count);
 
-    /// <summary>Reads a finite number with a decimal point, and a minus sign from a keyboard or from a typeset page.</summary>
+    /// <summary>
+    /// Reads a finite number with a decimal point, and a minus sign from a keyboard or from a typeset page.
+    /// </summary>
     public static bool TryParse(ReadOnlySpan<char> text, out double value)
     {
         var plain = text.ContainsAny('−', '–') ? text.ToString().Replace('−', '-').Replace('–', '-') : text;
-        return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
+        return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out value)
+            && double.IsFinite(value);
     }
 }

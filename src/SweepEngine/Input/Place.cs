@@ -19,7 +19,9 @@ internal sealed record Place(SourceText Source, int Offset, int Length)
 
     public InputException Error(string message) => new(Describe(message)) { Problem = new Problem(this, message) };
 
-    /// <summary>The message after the file, line and column, and above the line itself with carets under this stretch.</summary>
+    /// <summary>
+    /// The message after the file, line and column, and above the line itself with carets under this stretch.
+    /// </summary>
     public string Describe(string message)
     {
         if (Length == 0 || !Source.HasLines)
@@ -30,7 +32,8 @@ internal sealed record Place(SourceText Source, int Offset, int Length)
         var text = Source.Text;
         var lineStart = text.AsSpan(0, Offset).LastIndexOf('\n') + 1;
         var lineEnd = text.IndexOf('\n', Offset) is >= 0 and var found ? found : text.Length;
-        int from = Math.Max(lineStart, Offset - ShownEachSide), to = Math.Min(lineEnd, Offset + ShownEachSide);
+        var from = Math.Max(lineStart, Offset - ShownEachSide);
+        var to = Math.Min(lineEnd, Offset + ShownEachSide);
         var shown = string.Concat(text[from..to].Select(character => char.IsControl(character) ? ' ' : character));
         var indent = new string(' ', Width(text[from..Offset]));
         var carets = new string('^', Math.Max(1, Width(text[Offset..Math.Min(to, Offset + Length)])));

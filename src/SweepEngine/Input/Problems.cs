@@ -12,6 +12,9 @@ internal sealed class Problems
 {
     public const int MostShown = 50;
 
+    /// <summary>One line of an array can fail again for each element, so repeats need a bound of their own.</summary>
+    private const int MostWithRepeats = 10 * MostShown;
+
     private readonly List<Problem> errors = [];
     private readonly List<string> warnings = [];
     private int timesAdded;
@@ -31,8 +34,8 @@ internal sealed class Problems
             errors.Add(problem);
         }
 
-        // One line of an array can fail again for each element.
-        if (errors.Count == MostShown || ++timesAdded == 10 * MostShown)
+        timesAdded++;
+        if (errors.Count == MostShown || timesAdded == MostWithRepeats)
         {
             throw new InputException($"{Report()}\n\nReading stopped here, so there may be more mistakes.");
         }

@@ -6,13 +6,19 @@ internal static class Spelling
     private const int MostListed = 16;
     private const int LongestCompared = 64;
 
+    /// <summary>With more slips than one in so many letters, a word is another word and not a misspelling.</summary>
+    private const int LettersPerSlip = 3;
+
     /// <summary>A sentence, with a space before it, that suggests the nearest word or else lists them all.</summary>
     public static string Hint(string word, IEnumerable<string> known)
     {
         var choices = known.Distinct().ToList();
-        return Nearest(word, choices) is { } nearest ? $" Did you mean '{nearest}'?"
-            : choices.Count == 0 ? ""
-            : $" Choose from: {List(choices)}.";
+        if (Nearest(word, choices) is { } nearest)
+        {
+            return $" Did you mean '{nearest}'?";
+        }
+
+        return choices.Count == 0 ? "" : $" Choose from: {List(choices)}.";
     }
 
     public static string List(IEnumerable<string> words)
@@ -31,24 +37,29 @@ internal static class Spelling
         foreach (var candidate in known.Take(Limits.Parameters))
         {
             var longer = Math.Max(word.Length, candidate.Length);
-            var allowed = longer == 1 ? 0 : Math.Max(1, longer / 3);
+            var allowed = longer == 1 ? 0 : Math.Max(1, longer / LettersPerSlip);
             if (longer > LongestCompared || Math.Abs(word.Length - candidate.Length) > allowed)
             {
                 continue;
             }
 
+            // Letter case only breaks ties.
             var slips = Distance(word.ToUpperInvariant(), candidate.ToUpperInvariant());
             var score = slips * LongestCompared + Distance(word, candidate);
             if (slips <= allowed && score < least)
             {
-                (nearest, least) = (candidate, score);
+                nearest = candidate;
+                least = score;
             }
         }
 
         return nearest;
     }
 
-    /// <summary>The fewest insertions, deletions, changes and swaps of neighbours that turn one word into the other.</summary>
+    /// <summary>
+    /// The Damerau-Levenshtein distance (optimal string alignment): the fewest insertions, deletions, changes and swaps
+    /// of neighbours that turn one word into the other.
+    /// </summary>
     private static int Distance(string a, string b)
     {
         var cost = new int[a.Length + 1, b.Length + 1];

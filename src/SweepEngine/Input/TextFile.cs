@@ -7,6 +7,7 @@ namespace SweepEngine.Input;
 internal static class TextFile
 {
     private const int SniffedBytes = 1 << 16;
+    private const int MostNeighboursCompared = 1000;
 
     /// <param name="path">The file.</param>
     /// <param name="namedAt">Where the user named it, if in another file.</param>
@@ -50,7 +51,8 @@ internal static class TextFile
             length--;
         }
 
-        return new StreamReader(stream, EncodingOf(start.AsSpan(0, length), path), detectEncodingFromByteOrderMarks: true);
+        var encoding = EncodingOf(start.AsSpan(0, length), path);
+        return new StreamReader(stream, encoding, detectEncodingFromByteOrderMarks: true);
     }
 
     public static FileStream Open(string path, Place? namedAt)
@@ -80,7 +82,7 @@ internal static class TextFile
 
         var folder = Path.GetDirectoryName(path) is { Length: > 0 } named ? named : ".";
         var neighbours = Directory.Exists(folder)
-            ? Directory.EnumerateFiles(folder, "*", new EnumerationOptions()).Take(1000)
+            ? Directory.EnumerateFiles(folder, "*", new EnumerationOptions()).Take(MostNeighboursCompared)
             : [];
         var nearest = Spelling.Nearest(Path.GetFileName(path), neighbours.Select(file => Path.GetFileName(file)));
         return "there is no such file." + (nearest is null ? "" : $" Did you mean '{nearest}'?");
@@ -95,7 +97,8 @@ internal static class TextFile
             $"{path}: this is not a text file. Save a study as plain text, and a spreadsheet as CSV."),
         _ when Utf8.IsValid(bytes) => Encoding.UTF8,
 
-        // Digits and operators are the same in every legacy code page, so a wrong guess can only garble labels and names.
+        // Digits and operators are the same in every legacy code page, so a wrong guess can only garble labels and
+        // names.
         _ => CodePagesEncodingProvider.Instance.GetEncoding(1252)!,
     };
 }

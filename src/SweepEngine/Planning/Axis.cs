@@ -8,10 +8,14 @@ internal abstract class Axis
     /// <summary>The parameters and states that it sets.</summary>
     public abstract IReadOnlyList<string> Names { get; }
 
-    /// <summary>False while reading it would mean opening a data file, which a stored study may no longer have.</summary>
+    /// <summary>
+    /// False while reading it would mean opening a data file, which a stored study may no longer have.
+    /// </summary>
     public virtual bool IsAtHand => true;
 
-    /// <summary>The values of <c>Names[name]</c> at consecutive positions along the axis. Safe to call from any thread.</summary>
+    /// <summary>
+    /// The values of <c>Names[name]</c> at consecutive positions along the axis. Safe to call from any thread.
+    /// </summary>
     public abstract void Read(int name, long first, Span<double> values);
 
     public abstract (double Min, double Max) Bounds(int name);

@@ -38,8 +38,9 @@ internal sealed class Plan(IReadOnlyList<Axis> axes, IReadOnlyDictionary<string,
         return batch;
     }
 
-    /// <summary>Room for some points, with leftovers in it.</summary>
-    public PointBatch NewBatch(int count) => new(count, [.. Varied.Select(_ => GC.AllocateUninitializedArray<double>(count))]);
+    /// <summary>Room for some points. Its values are undefined until they are filled in.</summary>
+    public PointBatch NewBatch(int count) =>
+        new(count, [.. Varied.Select(_ => GC.AllocateUninitializedArray<double>(count))]);
 
     /// <summary>Writes consecutive points into a batch, from its row <paramref name="offset"/> on.</summary>
     public void Fill(PointBatch batch, int offset, long first, int count)
@@ -58,8 +59,10 @@ internal sealed class Plan(IReadOnlyList<Axis> axes, IReadOnlyDictionary<string,
         var count = column.Length;
         for (var row = 0; row < count;)
         {
+            // The last axis is read along its length. Any other holds one value for a stride of points.
             var position = (first + row) / stride % axis.Count;
-            var run = (int)Math.Min(count - row, stride == 1 ? axis.Count - position : stride - (first + row) % stride);
+            var left = stride == 1 ? axis.Count - position : stride - (first + row) % stride;
+            var run = (int)Math.Min(count - row, left);
             var values = column.Slice(row, run);
             axis.Read(name, position, stride == 1 ? values : values[..1]);
             if (stride > 1)

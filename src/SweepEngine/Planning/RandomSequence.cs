@@ -7,7 +7,9 @@ internal sealed class RandomSequence(ulong seed) : IUnitSequence
 {
     private const ulong Increment = 0x9E3779B97F4A7C15;
 
-    /// <summary>The output at an index, counted from 0, of the SplitMix64 generator that starts in this state.</summary>
+    /// <summary>
+    /// The output at an index, counted from 0, of the SplitMix64 generator that starts in this state.
+    /// </summary>
     public static ulong Bits(ulong state, ulong index)
     {
         var bits = state + (index + 1) * Increment;

@@ -4,8 +4,9 @@ using Microsoft.Win32.SafeHandles;
 namespace SweepEngine.Planning;
 
 /// <summary>
-/// The rows of a points table, kept so that any stretch of a column can be read again from any thread. Only the last block
-/// stays in memory. Full blocks go to a temporary file, which the system removes when the process ends, however it ends.
+/// The rows of a points table, kept so that any stretch of a column can be read again from any thread. Only the last
+/// block stays in memory. Full blocks go to a temporary file, which the system removes when the process ends, however
+/// it ends.
 /// </summary>
 internal sealed class RowSpool
 {
@@ -35,14 +36,16 @@ internal sealed class RowSpool
         var at = (int)(Count % blockRows);
         for (var column = 0; column < row.Length; column++)
         {
-            var value = block[column * blockRows + at] = row[column];
+            var value = row[column];
+            block[column * blockRows + at] = value;
             Bounds[column] = (Math.Min(Bounds[column].Min, value), Math.Max(Bounds[column].Max, value));
             Checksum = RandomSequence.Bits(Checksum ^ BitConverter.DoubleToUInt64Bits(value), 0);
         }
 
         if (at == blockRows - 1)
         {
-            RandomAccess.Write(file ??= Temporary(), MemoryMarshal.AsBytes(block.AsSpan()), Offset(Count / blockRows, 0));
+            file ??= Temporary();
+            RandomAccess.Write(file, MemoryMarshal.AsBytes(block.AsSpan()), Offset(Count / blockRows, 0));
         }
 
         Count++;
@@ -59,9 +62,13 @@ internal sealed class RowSpool
             {
                 block.AsSpan(start, part.Length).CopyTo(part);
             }
-            else if (RandomAccess.Read(file!, MemoryMarshal.AsBytes(part), Offset(index, start)) < part.Length * sizeof(double))
+            else
             {
-                throw new IOException("The temporary copy of the points table was cut short.");
+                var bytes = MemoryMarshal.AsBytes(part);
+                if (RandomAccess.Read(file!, bytes, Offset(index, start)) < bytes.Length)
+                {
+                    throw new IOException("The temporary copy of the points table was cut short.");
+                }
             }
 
             values = values[part.Length..];

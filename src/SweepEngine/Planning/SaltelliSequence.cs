@@ -1,8 +1,8 @@
 namespace SweepEngine.Planning;
 
 /// <summary>
-/// The design from which Sobol indices are estimated. Each point of a sequence with twice the dimensions gives a group: its
-/// first half A, its second half B, and then, for each dimension, A with that one coordinate taken from B.
+/// The design from which Sobol indices are estimated. Each point of a sequence with twice the dimensions gives a group:
+/// its first half A, its second half B, and then, for each dimension, A with that one coordinate taken from B.
 /// </summary>
 internal sealed class SaltelliSequence(IUnitSequence pairs, int dimensions) : IUnitSequence
 {
@@ -13,13 +13,15 @@ internal sealed class SaltelliSequence(IUnitSequence pairs, int dimensions) : IU
         var size = GroupSize(dimensions);
         var firstGroup = first / size;
         var groups = (int)((first + shares.Length + size - 1) / size - firstGroup);
-        double[] a = new double[groups], b = new double[groups];
+        var a = new double[groups];
+        var b = new double[groups];
         pairs.Fill(dimension, firstGroup, a);
         pairs.Fill(dimensions + dimension, firstGroup, b);
         for (var i = 0; i < shares.Length; i++)
         {
             var (group, member) = Math.DivRem(first + i, size);
-            shares[i] = (member == 1 || member == 2 + dimension ? b : a)[group - firstGroup];
+            var isFromB = member == 1 || member == 2 + dimension;
+            shares[i] = isFromB ? b[group - firstGroup] : a[group - firstGroup];
         }
     }
 }

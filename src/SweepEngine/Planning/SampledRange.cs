@@ -6,6 +6,9 @@ internal sealed record SampledRange(string Name, double From, double To, bool Lo
     public (double Min, double Max) Bounds => (Math.Min(From, To), Math.Max(From, To));
 
     /// <summary>The value that lies this share of the way along, from 0 to 1.</summary>
-    public double At(double share) =>
-        Math.Clamp(Logarithmic ? From * Math.Pow(To / From, share) : From + (To - From) * share, Bounds.Min, Bounds.Max);
+    public double At(double share)
+    {
+        var value = Logarithmic ? From * Math.Pow(To / From, share) : From + (To - From) * share;
+        return Math.Clamp(value, Bounds.Min, Bounds.Max);
+    }
 }

@@ -18,16 +18,21 @@ internal sealed class SobolSequence : IUnitSequence
     /// <param name="seed">Null for the plain sequence.</param>
     public SobolSequence(int dimensions, ulong? seed)
     {
-        using var table = new StreamReader(typeof(SobolSequence).Assembly.GetManifestResourceStream("SobolDirections.txt")!);
+        var stream = typeof(SobolSequence).Assembly.GetManifestResourceStream("SobolDirections.txt")!;
+        using var table = new StreamReader(stream);
         var rows = table.ReadToEnd().Split('\n', StringSplitOptions.RemoveEmptyEntries).Where(line => line[0] != '#');
-        ulong[] halvings = [.. Enumerable.Range(1, Bits).Select(bit => 1UL << (Bits - bit))];
-        directions = [halvings, .. rows.Take(dimensions - 1).Select(Directions)];
-        shifts = [.. directions.Select((_, dimension) => seed is { } state ? RandomSequence.Bits(state, (ulong)dimension) : 0)];
+
+        // The first dimension is van der Corput's sequence, which has no row in the table.
+        ulong[] vanDerCorput = [.. Enumerable.Range(1, Bits).Select(bit => 1UL << (Bits - bit))];
+        directions = [vanDerCorput, .. rows.Take(dimensions - 1).Select(Directions)];
+        ulong Shift(int dimension) => seed is { } state ? RandomSequence.Bits(state, (ulong)dimension) : 0;
+        shifts = [.. Enumerable.Range(0, directions.Length).Select(Shift)];
     }
 
     public void Fill(int dimension, long first, Span<double> shares)
     {
-        var (direction, point) = (directions[dimension], shifts[dimension]);
+        var direction = directions[dimension];
+        var point = shifts[dimension];
         for (var gray = first ^ (first >> 1); gray != 0; gray &= gray - 1)
         {
             point ^= direction[BitOperations.TrailingZeroCount(gray)];
@@ -44,7 +49,8 @@ internal sealed class SobolSequence : IUnitSequence
     private static ulong[] Directions(string row)
     {
         var numbers = Array.ConvertAll(row.Split(' '), word => ulong.Parse(word, CultureInfo.InvariantCulture));
-        var (polynomial, degree) = (numbers[0], numbers.Length - 1);
+        var polynomial = numbers[0];
+        var degree = numbers.Length - 1;
         var direction = new ulong[Bits];
         for (var i = 0; i < Bits; i++)
         {

@@ -1,7 +1,10 @@
 namespace SweepEngine.Planning;
 
-/// <summary>The rows of the user's <c>points</c> table. A stored study knows their number and bounds without the file.</summary>
-internal sealed class TableAxis(string[] names, long count, (double Min, double Max)[] bounds, Lazy<RowSpool> rows) : Axis
+/// <summary>
+/// The rows of the user's <c>points</c> table. A stored study knows their number and bounds without the file.
+/// </summary>
+internal sealed class TableAxis(string[] names, long count, (double Min, double Max)[] bounds, Lazy<RowSpool> rows)
+    : Axis
 {
     public override long Count => count;
 

@@ -1,6 +1,8 @@
 namespace SweepEngine.Planning;
 
-/// <summary>A column of text in the table of points, such as sites' names. It sets nothing, and goes into the results.</summary>
+/// <summary>
+/// A column of text in the table of points, such as sites' names. It sets nothing, and goes into the results.
+/// </summary>
 /// <param name="name">Its heading.</param>
 /// <param name="content">A stored study knows the heading without the file.</param>
 internal sealed class TextColumn(string name, Lazy<TextSpool> content)
@@ -15,7 +17,8 @@ internal sealed class TextColumn(string name, Lazy<TextSpool> content)
     public void Fill(Plan plan, ReadOnlySpan<double> points, Span<double> codes)
     {
         var axis = plan.Axes.ToList().FindIndex(one => one is TableAxis);
-        var (stride, count) = (plan.Stride(axis), plan.Axes[axis].Count);
+        var stride = plan.Stride(axis);
+        var count = plan.Axes[axis].Count;
         Span<double> window = stackalloc double[(int)Math.Min(RowsRead, count)];
         var first = -1L;
         for (var i = 0; i < points.Length; i++)

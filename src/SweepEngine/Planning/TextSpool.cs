@@ -1,6 +1,8 @@
 namespace SweepEngine.Planning;
 
-/// <summary>The cells of a column of text: each different text once, and a code for each row. An empty cell is null.</summary>
+/// <summary>
+/// The cells of a column of text: each different text once, and a code for each row. An empty cell is null.
+/// </summary>
 internal sealed class TextSpool
 {
     private readonly OrderedDictionary<string, int> known = [];

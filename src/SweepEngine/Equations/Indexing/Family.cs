@@ -16,8 +16,16 @@ internal sealed record Family(string Name, IndexSet[] Shape, string?[] Indices)
     public string Size => string.Join(" by ", Shape.Select(set => set.Count));
 
     /// <summary>How the equations would write an element, as in <c>A[i, j]</c>.</summary>
-    public string General => $"{Name}[{string.Join(", ", Indices.Select((index, at) => index ?? Shape[at].Labels[0]))}]";
+    public string General
+    {
+        get
+        {
+            var subscripts = Indices.Select((index, at) => index ?? Shape[at].Labels[0]);
+            return $"{Name}[{string.Join(", ", subscripts)}]";
+        }
+    }
 
+    /// <summary>The Cartesian product of the sets' labels.</summary>
     public static IEnumerable<string[]> Combinations(IEnumerable<IndexSet> sets) => sets.Aggregate(
         (IEnumerable<string[]>)[[]],
         (earlier, set) => earlier.SelectMany(start => set.Labels.Select(string[] (label) => [.. start, label])));

@@ -3,14 +3,21 @@ using SweepEngine.Input;
 namespace SweepEngine.Equations.Indexing;
 
 /// <summary>
-/// Writes a formula out for one value of each index. What is constant is worked out on the way, so the zeros of a matrix
-/// leave no term, and an element that does not exist is a mistake only where it is not guarded away.
+/// Writes a formula out for one value of each index. What is constant is worked out on the way, so the zeros of a
+/// matrix leave no term, and an element that does not exist is a mistake only where it is not guarded away.
 /// </summary>
 internal sealed partial class FormulaExpander(IndexScope scope, Problems problems)
 {
+    /// <summary>The label that each index stands for at present.</summary>
     private Dictionary<string, string> bound = [];
+
+    /// <summary>The arguments of the function being written out.</summary>
     private string[] hidden = [];
+
+    /// <summary>The element whose value is being written out, if any.</summary>
     private (Family Family, string[] Labels)? owner;
+
+    /// <summary>The parts of all the results so far.</summary>
     private long kept;
 
     /// <param name="formula">As it was written.</param>
@@ -18,39 +25,63 @@ internal sealed partial class FormulaExpander(IndexScope scope, Problems problem
     /// <param name="arguments">A function's own names, which hide indices.</param>
     public Formula Expand(Formula formula, Dictionary<string, string> labels, params string[] arguments)
     {
-        (bound, hidden) = (labels, arguments);
+        bound = labels;
+        hidden = arguments;
         var result = Expand(formula);
         var parts = result.Parts();
-        if ((kept += parts.Count) > Limits.Operations)
+        kept += parts.Count;
+        if (kept > Limits.Operations)
         {
-            throw problems.Fatal(formula.Place, $"With every index written out, the equations come to more than "
+            throw problems.Fatal(formula.Place, "With every index written out, the equations come to more than "
                 + $"{Numbers.Grouped(Limits.Operations)} operations. Use fewer elements, or name a repeated sum once.");
         }
 
         var faults = parts.OfType<Fault>().ToList();
-        faults.FindAll(fault => reported.Add(fault.Place)).ForEach(fault => problems.Add(fault.Place, fault.Message));
+        foreach (var fault in faults)
+        {
+            if (reported.Add(fault.Place))
+            {
+                problems.Add(fault.Place, fault.Message);
+            }
+        }
+
         return faults.Count == 0 ? result : new Literal(double.NaN, formula.Place);
     }
 
-    /// <summary>The value given to one element of a family, in which another family's bare name means its like element.</summary>
+    /// <summary>
+    /// The value given to one element of a family, in which another family's bare name means its like element.
+    /// </summary>
     public Formula ExpandFor(Formula formula, Family family, string[] labels)
     {
-        var indices = labels.Length == 1
-            ? scope.Indices.Keys.Select(index => (Index: (string?)index, Label: labels[0]))
-            : family.Indices.Zip(labels, (index, label) => (Index: index, Label: label));
+        // In a vector any index may mean the element's position. In a matrix only the family's own indices do.
+        var candidates = labels.Length == 1
+            ? scope.Indices.Keys.Select(index => ((string?)index, labels[0]))
+            : family.Indices.Zip(labels);
+        var indices = new Dictionary<string, string>();
+        foreach (var (index, label) in candidates)
+        {
+            if (index is not null && scope.Indices[index].PositionOf(label) > 0)
+            {
+                indices.TryAdd(index, label);
+            }
+        }
+
         owner = (family, labels);
-        var result = Expand(formula, indices.Where(at => at.Index is not null && scope.Indices[at.Index].PositionOf(at.Label) > 0)
-            .DistinctBy(at => at.Index).ToDictionary(at => at.Index!, at => at.Label));
+        var result = Expand(formula, indices);
         owner = null;
         return result;
     }
 
     private static bool IsZero(Formula formula) => formula is Literal { Value: 0 };
 
-    private static Formula Folded(Formula formula) =>
-        Array.TrueForAll(formula.Inner, part => part is Literal) && ConstantFormula.Value(formula, knowsPi: false) is { } value
+    /// <summary>Constant folding of one operation, whose operands have been folded already.</summary>
+    private static Formula Folded(Formula formula)
+    {
+        var isConstant = Array.TrueForAll(formula.Inner, part => part is Literal);
+        return isConstant && ConstantFormula.Value(formula, knowsPi: false) is { } value
             ? new Literal(value, formula.Place)
             : formula;
+    }
 
     private Formula Expand(Formula formula) => formula switch
     {
@@ -74,7 +105,9 @@ internal sealed partial class FormulaExpander(IndexScope scope, Problems problem
 
         if (scope.Indices.TryGetValue(name, out var set))
         {
-            return bound.TryGetValue(name, out var label) ? new Literal(set.PositionOf(label), place) : Unbound(reference);
+            return bound.TryGetValue(name, out var label)
+                ? new Literal(set.PositionOf(label), place)
+                : Unbound(reference);
         }
 
         if (!scope.Families.TryGetValue(name, out var family) || scope.Plain.Contains(name))
@@ -82,11 +115,16 @@ internal sealed partial class FormulaExpander(IndexScope scope, Problems problem
             return Named(name, place);
         }
 
-        return owner is { Labels: var labels } && labels.Length == family.Shape.Length
-            && labels.Zip(family.Shape).All(at => at.Second.PositionOf(at.First) > 0)
-                ? Named(family.Element(labels), place)
-                : new Fault($"'{name}' has elements, so say which one is meant, as in {family.General}. "
-                    + $"To add them up, write sum({family.Indices[^1] ?? "i"}, {family.General}).", place);
+        if (owner is { Labels: var labels } && labels.Length == family.Shape.Length
+            && labels.Zip(family.Shape, (label, domain) => domain.PositionOf(label)).All(position => position > 0))
+        {
+            return Named(family.Element(labels), place);
+        }
+
+        return new Fault(
+            $"'{name}' has elements, so say which one is meant, as in {family.General}. "
+                + $"To add them up, write sum({family.Indices[^1] ?? "i"}, {family.General}).",
+            place);
     }
 
     private Formula Named(string name, Place place) =>
@@ -102,8 +140,9 @@ internal sealed partial class FormulaExpander(IndexScope scope, Problems problem
 
         if (isFree && IndexScope.Reductions.Contains(call.Name))
         {
-            return new Fault($"'{call.Name}' takes an index and an expression, as in {call.Name}(i, N[i])."
-                + (call.Arguments is [Reference first, _] ? $" '{first.Name}' is not in [indices]." : ""), call.Place);
+            var hint = call.Arguments is [Reference first, _] ? $" '{first.Name}' is not in [indices]." : "";
+            var message = $"'{call.Name}' takes an index and an expression, as in {call.Name}(i, N[i]).{hint}";
+            return new Fault(message, call.Place);
         }
 
         if (isFree && call.Name == Wrap)
@@ -119,7 +158,8 @@ internal sealed partial class FormulaExpander(IndexScope scope, Problems problem
 
     private Formula Reduce(Call call, string index)
     {
-        var (outer, terms) = (bound, new List<Formula>());
+        var outer = bound;
+        var terms = new List<Formula>();
         bound = new Dictionary<string, string>(outer);
         foreach (var label in scope.Indices[index].Labels)
         {
@@ -129,21 +169,30 @@ internal sealed partial class FormulaExpander(IndexScope scope, Problems problem
 
         bound = outer;
         terms.RemoveAll(term => call.Name == "sum" && IsZero(term));
+        if (terms.Count <= 1)
+        {
+            return terms.FirstOrDefault() ?? new Literal(0, call.Place);
+        }
+
         string[] Between(string symbol) => [.. Enumerable.Repeat(symbol, terms.Count - 1)];
-        return terms.Count <= 1 ? terms.FirstOrDefault() ?? new Literal(0, call.Place) : call.Name switch
+        return call.Name switch
         {
             "sum" => Folded(new Chain([.. terms], Between("+"), call.Place)),
             "prod" => Simplified(new Chain([.. terms], Between("*"), call.Place)),
-            _ => Folded(new Call(call.Name[..3], [.. terms], call.Place)),
+            "minimum" => Folded(new Call("min", [.. terms], call.Place)),
+            _ => Folded(new Call("max", [.. terms], call.Place)),
         };
     }
 
+    /// <summary>A zero factor decides a product or an "and", and a true operand decides an "or".</summary>
     private static Formula Simplified(Chain chain)
     {
-        var vanishes = chain.Operators[0] is "*" or "/" or "&"
-            && chain.Operands.Where((_, at) => at == 0 || chain.Operators[at - 1] != "/").Any(IsZero);
-        var holds = chain.Operators[0] == "|"
-            && Array.Exists(chain.Operands, operand => operand is Literal { Value: > 0 or < 0 });
-        return vanishes || holds ? new Literal(holds ? 1 : 0, chain.Place) : Folded(chain);
+        var factors = chain.Operands.Where((_, at) => at == 0 || chain.Operators[at - 1] != "/");
+        return chain.Operators[0] switch
+        {
+            "*" or "/" or "&" when factors.Any(IsZero) => new Literal(0, chain.Place),
+            "|" when chain.Operands.Any(one => one is Literal { Value: > 0 or < 0 }) => new Literal(1, chain.Place),
+            _ => Folded(chain),
+        };
     }
 }

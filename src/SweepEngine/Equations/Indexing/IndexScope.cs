@@ -3,8 +3,12 @@ namespace SweepEngine.Equations.Indexing;
 /// <summary>What the names of an indexed model mean.</summary>
 /// <param name="Indices">Those of <c>[indices]</c>.</param>
 /// <param name="Families">The names that have elements.</param>
-/// <param name="Constants">The elements of arrays that are the same at every point, and so are written into the formulas.</param>
-/// <param name="Plain">The names that are defined without subscripts. Such a name hides a built-in one, as <c>sum</c> is.</param>
+/// <param name="Constants">
+/// The elements of arrays that are the same at every point, and so are written into the formulas.
+/// </param>
+/// <param name="Plain">
+/// The names that are defined without subscripts. Such a name hides a built-in one, as <c>sum</c> is.
+/// </param>
 internal sealed record IndexScope(
     OrderedDictionary<string, IndexSet> Indices,
     IReadOnlyDictionary<string, Family> Families,

@@ -2,7 +2,9 @@ using SweepEngine.Input;
 
 namespace SweepEngine.Equations.Indexing;
 
-/// <summary>Writes a statement for each element. Where several define one, that for the fewest elements is used.</summary>
+/// <summary>
+/// Writes a statement for each element. Where several define one, that for the fewest elements is used.
+/// </summary>
 internal sealed class StatementExpander(IndexScope scope, FormulaExpander formulas, Problems problems)
 {
     public List<Statement> Expand(IReadOnlyList<Statement> statements)
@@ -24,36 +26,43 @@ internal sealed class StatementExpander(IndexScope scope, FormulaExpander formul
             }
         }
 
-        var verdicts = new Dictionary<(Template, Template), bool>();
-        return [.. candidates.Select(element => Written(element.Key, Narrowest(element.Key, element.Value, verdicts)))];
+        var compared = new HashSet<(Template, Template)>();
+        return [.. candidates.Select(element => Written(element.Key, Narrowest(element.Key, element.Value, compared)))];
     }
 
     private void CheckSize(IReadOnlyList<Statement> statements)
     {
-        var (parts, elements) = (0.0, 0.0);
+        var parts = 0.0;
+        var elements = 0.0;
         foreach (var statement in statements)
         {
             var count = IndicesOf(statement).Aggregate(1.0, (product, index) => product * scope.Indices[index].Count);
-            (parts, elements) = (parts + count * scope.Cost(statement.Body), elements + count);
+            parts += count * scope.Cost(statement.Body);
+            elements += count;
             if (statement.Kind == StatementKind.Rate && count > Limits.States)
             {
-                throw problems.Fatal(statement.Place, $"This defines {Numbers.Grouped(count)} states. The limit is "
-                    + $"{Limits.StatesWithEigenvalues} for equilibrium and attractor, and {Limits.States} for the others.");
+                throw problems.Fatal(statement.Place, $"This defines {Numbers.Grouped(count)} states. "
+                    + $"The limit is {Limits.StatesWithEigenvalues} for equilibrium and attractor, "
+                    + $"and {Limits.States} for the others.");
             }
 
             if (parts > Limits.IndexedParts || elements > Limits.Elements)
             {
-                throw problems.Fatal(statement.Place, "With every index written out, the equations up to here would have "
-                    + (parts > Limits.IndexedParts
-                        ? $"{Numbers.Grouped(parts)} parts, and the limit is {Numbers.Grouped(Limits.IndexedParts)}. "
-                        : $"{Numbers.Grouped(elements)} statements, and the limit is {Numbers.Grouped(Limits.Elements)}. ")
+                var excess = parts > Limits.IndexedParts
+                    ? $"{Numbers.Grouped(parts)} parts, and the limit is {Numbers.Grouped(Limits.IndexedParts)}"
+                    : $"{Numbers.Grouped(elements)} statements, and the limit is {Numbers.Grouped(Limits.Elements)}";
+                throw problems.Fatal(statement.Place,
+                    $"With every index written out, the equations up to here would have {excess}. "
                     + "Use fewer elements, or give an inner sum a name of its own.");
             }
         }
     }
 
-    private string[] IndicesOf(Statement statement) =>
-        [.. statement.Subscripts.OfType<Reference>().Select(index => index.Name).Where(scope.Indices.ContainsKey).Distinct()];
+    private string[] IndicesOf(Statement statement)
+    {
+        var names = statement.Subscripts.OfType<Reference>().Select(index => index.Name);
+        return [.. names.Where(scope.Indices.ContainsKey).Distinct()];
+    }
 
     private IEnumerable<(string Name, Dictionary<string, string> Bound)> Instances(Statement statement)
     {
@@ -62,25 +71,32 @@ internal sealed class StatementExpander(IndexScope scope, FormulaExpander formul
             return [(statement.Name, [])];
         }
 
-        var (family, indices) = (scope.Families[statement.Name], IndicesOf(statement));
+        var family = scope.Families[statement.Name];
+        var indices = IndicesOf(statement);
         string?[] written = [.. statement.Subscripts.Select((subscript, at) =>
             subscript is Reference index && indices.Contains(index.Name)
                 ? index.Name
                 : formulas.FixedLabel(subscript, family, at))];
-        return written.Contains(null) ? [] : Family.Combinations(indices.Select(index => scope.Indices[index]))
+        if (written.Contains(null))
+        {
+            return [];
+        }
+
+        return Family.Combinations(indices.Select(index => scope.Indices[index]))
             .Select(labels => indices.Zip(labels).ToDictionary())
             .Select(bound => (family.Element(written.Select(one => bound.GetValueOrDefault(one!, one!))), bound));
     }
 
-    private Instance Narrowest(string name, List<Instance> rivals, Dictionary<(Template, Template), bool> verdicts)
+    /// <summary>
+    /// The definition that an element gets. Each pair of statements is checked for a clash only once.
+    /// </summary>
+    private Instance Narrowest(string name, List<Instance> rivals, HashSet<(Template, Template)> compared)
     {
         var best = rivals.MinBy(rival => (rival.Template.Elements.Count, rival.Bound.Count))!;
         foreach (var other in rivals.Where(rival => !ReferenceEquals(rival, best)))
         {
             var (narrow, wide) = (best.Template, other.Template);
-            if (verdicts.TryAdd((narrow, wide), true) && (narrow.Statement.Kind != wide.Statement.Kind
-                || !narrow.Elements.IsSubsetOf(wide.Elements)
-                || (narrow.Elements.Count, best.Bound.Count) == (wide.Elements.Count, other.Bound.Count)))
+            if (compared.Add((narrow, wide)) && !MayReplace(best, other))
             {
                 problems.Add(wide.Statement.Place, $"'{name}' is also defined at {narrow.Statement.Place.FileAndLine}. "
                     + "A statement replaces another only if it is of the same kind and for some of its elements.");
@@ -88,6 +104,13 @@ internal sealed class StatementExpander(IndexScope scope, FormulaExpander formul
         }
 
         return best;
+    }
+
+    private static bool MayReplace(Instance narrow, Instance wide)
+    {
+        var (few, many) = (narrow.Template.Elements, wide.Template.Elements);
+        var isMoreSpecific = few.Count != many.Count || narrow.Bound.Count != wide.Bound.Count;
+        return narrow.Template.Statement.Kind == wide.Template.Statement.Kind && few.IsSubsetOf(many) && isMoreSpecific;
     }
 
     private Statement Written(string name, Instance instance)
@@ -101,7 +124,9 @@ internal sealed class StatementExpander(IndexScope scope, FormulaExpander formul
         };
     }
 
-    /// <summary>A statement as it was written, and all the elements that it would define. Each is equal only to itself.</summary>
+    /// <summary>
+    /// A statement as it was written, and all the elements that it would define. Each is equal only to itself.
+    /// </summary>
     private sealed class Template(Statement statement, HashSet<string> elements)
     {
         public Statement Statement => statement;

@@ -13,7 +13,10 @@ internal sealed partial class XppEvents(
     /// <summary>As in XPPAUT.</summary>
     private const int MostAssignments = 20;
 
-    private const int MostParts = 10_000;
+    /// <summary>
+    /// Each assignment can multiply the size of the next, so a bound on that product keeps it in check.
+    /// </summary>
+    private const int MostParts = 100_000;
 
     public TomlTable Read(XppLine line, int number)
     {
@@ -23,16 +26,20 @@ internal sealed partial class XppEvents(
         var opening = tokens.FindLastIndex(token => token.Text == "{");
         if (opening < 2 || tokens[^1].Text != "}")
         {
-            throw line.Place.Error("Write an event as 'global 1 condition {x=...;y=...}', with 1 for rising and -1 for falling.");
+            throw line.Place.Error(
+                "Write an event as 'global 1 condition {x=...;y=...}', with 1 for rising and -1 for falling.");
         }
 
-        var (table, place) = (new TomlTable(line.Place), line.Place);
-        var (sign, condition) = (head.Groups["sign"].Value, parse(tokens[..opening], new Dictionary<string, Formula>()));
+        var place = line.Place;
+        var sign = head.Groups["sign"].Value;
+        var condition = parse(tokens[..opening], new Dictionary<string, Formula>());
+        var table = new TomlTable(place);
         table.Set("name", new TomlText($"global{number}", place));
         if (sign == "0")
         {
-            throw place.Error("With the sign 0, XPPAUT acts only where a step ends exactly on the condition. Write 1 for a "
-                + "rising one or -1 for a falling one. To work out a start, give it a formula in the study's [initial].");
+            throw place.Error("With the sign 0, XPPAUT acts only where a step ends exactly on the condition. "
+                + "Write 1 for a rising one or -1 for a falling one. "
+                + "To work out a start, give it a formula in the study's [initial].");
         }
 
         var test = new Chain([condition, new Literal(0, place)], [sign == "-1" ? "<=" : ">="], place);
@@ -47,10 +54,14 @@ internal sealed partial class XppEvents(
         return table;
     }
 
-    /// <summary>XPPAUT assigns in turn, and an event all at once, so each formula gets the earlier ones written in.</summary>
+    /// <summary>
+    /// XPPAUT assigns in turn, and an event all at once, so each formula gets the earlier ones written in.
+    /// </summary>
     private OrderedDictionary<string, Formula> Assignments(List<Token> tokens, TomlTable table)
     {
-        var (assigned, largest, count) = (new OrderedDictionary<string, Formula>(), 1L, 0);
+        var assigned = new OrderedDictionary<string, Formula>();
+        var largest = 1L;
+        var count = 0;
         for (var start = 0; start < tokens.Count;)
         {
             var end = tokens.FindIndex(start, token => token.Text == ";") is >= 0 and var found ? found : tokens.Count;
@@ -58,12 +69,14 @@ internal sealed partial class XppEvents(
             start = end + 1;
             if (one is not [{ Kind: TokenKind.Name } name, { Text: "=" }, ..])
             {
-                throw (one.FirstOrDefault()?.Place ?? table.Place).Error("Write each part of an event as name=formula.");
+                var place = one.FirstOrDefault()?.Place ?? table.Place;
+                throw place.Error("Write each part of an event as name=formula.");
             }
 
-            if (++count > MostAssignments || largest * one.Count > 10 * MostParts)
+            if (++count > MostAssignments || largest * one.Count > MostParts)
             {
-                throw name.Place.Error($"An event may have {MostAssignments} parts, which may not build on each other this far.");
+                throw name.Place.Error(
+                    $"An event may have {MostAssignments} parts, which may not build on each other this far.");
             }
 
             var value = parse(one[1..], assigned);

@@ -3,10 +3,11 @@ using SweepEngine.Input;
 namespace SweepEngine.Equations.Xpp;
 
 /// <summary>
-/// Reads a formula with XPPAUT's precedence, which has three levels, each grouping from the left: + - |, then * / &amp; and
-/// the sign, then ^ and the comparisons. Where that is not what a reader would expect, it warns.
+/// Reads a formula with XPPAUT's precedence, which has three levels, each grouping from the left: + - |, then * / &amp;
+/// and the sign, then ^ and the comparisons. Where that is not what a reader would expect, it warns.
 /// </summary>
-internal sealed class XppFormulaParser(List<Token> tokens, XppNames names, XppSums sums, string[] arguments, Problems problems)
+internal sealed class XppFormulaParser(
+    List<Token> tokens, XppNames names, XppSums sums, string[] arguments, Problems problems)
     : TokenCursor(tokens, 1)
 {
     /// <summary>The comparison just read, if it had no brackets of its own.</summary>
@@ -30,7 +31,8 @@ internal sealed class XppFormulaParser(List<Token> tokens, XppNames names, XppSu
         var word = name.Text.ToLowerInvariant();
         if (word == "i" && Accept("'"))
         {
-            return new Literal(Index ?? throw name.Place.Error("i' has a value only within sum(a,b)of(...)."), name.Place);
+            var index = Index ?? throw name.Place.Error("i' has a value only within sum(a,b)of(...).");
+            return new Literal(index, name.Place);
         }
 
         if (!Accept("("))
@@ -43,7 +45,8 @@ internal sealed class XppFormulaParser(List<Token> tokens, XppNames names, XppSu
             return (word, Arguments()) switch
             {
                 ("shift", [var start, var distance]) => Value(sums.Shifted(start, distance, name)),
-                ("sum", [var first, var last]) when Accept("of") && Accept("(") => Sum(name, sums.Whole(first), sums.Whole(last)),
+                ("sum", [var first, var last]) when Accept("of") && Accept("(") =>
+                    Sum(name, sums.Whole(first), sums.Whole(last)),
                 _ => throw name.Place.Error("XPPAUT writes these as sum(first,last)of(term) and shift(name,distance)."),
             };
         }
@@ -55,7 +58,8 @@ internal sealed class XppFormulaParser(List<Token> tokens, XppNames names, XppSu
 
         Formula Part(bool opened) => opened && Arguments() is [var only]
             ? only
-            : throw name.Place.Error("XPPAUT writes a choice as if(test)then(a)else(b), with all three pairs of brackets.");
+            : throw name.Place.Error(
+                "XPPAUT writes a choice as if(test)then(a)else(b), with all three pairs of brackets.");
         Formula[] parts = [Part(true), Part(Accept("then") && Accept("(")), Part(Accept("else") && Accept("("))];
         return new Call(BuiltInFunctions.If, parts, name.Place);
     }
@@ -67,16 +71,23 @@ internal sealed class XppFormulaParser(List<Token> tokens, XppNames names, XppSu
     private Formula Sum(Token name, int first, int last)
     {
         List<Token> term = [name, Last];
-        for (var depth = 1; depth > 0; depth += term[^1].Opens ? 1 : term[^1].Closes ? -1 : 0)
+        for (var depth = 1; depth > 0;)
         {
-            term.Add(Next is null ? throw term[1].Place.Error("This '(' is never closed. Add a ')'.") : Take());
+            var token = Next is null ? throw term[1].Place.Error("This '(' is never closed. Add a ')'.") : Take();
+            term.Add(token);
+            depth += token.Opens ? 1 : token.Closes ? -1 : 0;
         }
 
         sums.Reserve(last - first + 1.0, term.Count, name.Place);
-        Formula[] terms = Index is not null
-            ? throw name.Place.Error("XPPAUT has one index, so a sum cannot be within another. Give the inner one a name.")
-            : [.. Enumerable.Range(first, Math.Max(0, last - first + 1)).Select(index =>
-                new XppFormulaParser(term, names, sums, arguments, problems) { Index = index, Assigned = Assigned }.Parse())];
+        if (Index is not null)
+        {
+            throw name.Place.Error(
+                "XPPAUT has one index, so a sum cannot be within another. Give the inner one a name.");
+        }
+
+        Formula TermAt(int index) =>
+            new XppFormulaParser(term, names, sums, arguments, problems) { Index = index, Assigned = Assigned }.Parse();
+        Formula[] terms = [.. Enumerable.Range(first, Math.Max(0, last - first + 1)).Select(TermAt)];
         return terms.Length > 1
             ? new Chain(terms, [.. Enumerable.Repeat("+", terms.Length - 1)], name.Place.Through(Last.Place))
             : terms.FirstOrDefault() ?? new Literal(0, name.Place);
@@ -91,7 +102,8 @@ internal sealed class XppFormulaParser(List<Token> tokens, XppNames names, XppSu
         for (var runs = 1; symbols.Contains(Next?.Text); runs++)
         {
             var level = Operators.PrecedenceOf(Next!.Text);
-            var (operands, operators) = (new List<Formula> { formula }, new List<string>());
+            List<Formula> operands = [formula];
+            List<string> operators = [];
             do
             {
                 NoteComparison(operands[^1], level);
@@ -111,7 +123,8 @@ internal sealed class XppFormulaParser(List<Token> tokens, XppNames names, XppSu
 
             if (runs > 1 && level == Precedence.Power)
             {
-                problems.Warn(formula.Place, $"As in XPPAUT, this is read from the left: {EquationPrinter.Print(formula)}.");
+                problems.Warn(formula.Place,
+                    $"As in XPPAUT, this is read from the left: {EquationPrinter.Print(formula)}.");
             }
         }
 
@@ -128,9 +141,12 @@ internal sealed class XppFormulaParser(List<Token> tokens, XppNames names, XppSu
             return new Negation(operand, sign!.Place);
         }
 
-        return Accept("not") ? new Chain([Signed(), new Literal(0, sign!.Place)], ["=="], sign.Place)
-            : Accept("+") ? Signed()
-            : Group(SignedAtom, "^", "<", "<=", ">", ">=", "==", "!=");
+        if (Accept("not"))
+        {
+            return new Chain([Signed(), new Literal(0, sign!.Place)], ["=="], sign.Place);
+        }
+
+        return Accept("+") ? Signed() : Group(SignedAtom, "^", "<", "<=", ">", ">=", "==", "!=");
     });
 
     /// <summary>XPPAUT itself wants brackets in x^-2 and v>-50, but there is only one way to read them.</summary>

@@ -27,7 +27,9 @@ internal sealed record XppLine(SourceText Source, string Text, int[] Offsets)
 
     public XppLine Replace(Regex pattern, Func<Match, string> replacement)
     {
-        var (text, offsets, done) = (new StringBuilder(), new List<int>(), 0);
+        var text = new StringBuilder();
+        var offsets = new List<int>();
+        var done = 0;
         foreach (Match match in pattern.Matches(Text))
         {
             var inserted = replacement(match);

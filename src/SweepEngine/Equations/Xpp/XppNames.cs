@@ -39,15 +39,21 @@ internal sealed class XppNames
 
     public Formula Value(Token name, string[] arguments)
     {
-        var (place, lower) = (name.Place, name.Text.ToLowerInvariant());
+        var place = name.Place;
+        var lower = name.Text.ToLowerInvariant();
         if (Array.Find(arguments, argument => argument.Equals(lower, StringComparison.OrdinalIgnoreCase)) is { } own)
         {
             return new Reference(own, place);
         }
 
         var reference = new Reference(Spelling(lower) ?? (lower is "t" or "pi" ? lower : name.Text), place);
-        return lower == "t" && StartTime != 0 ? new Chain([reference, new Literal(StartTime, place)], ["+"], place)
-            : Folded.Contains(lower) ? new Call("mod", [reference, new Literal(Circumference, place)], place)
+        if (lower == "t" && StartTime != 0)
+        {
+            return new Chain([reference, new Literal(StartTime, place)], ["+"], place);
+        }
+
+        return Folded.Contains(lower)
+            ? new Call("mod", [reference, new Literal(Circumference, place)], place)
             : reference;
     }
 
@@ -70,9 +76,10 @@ internal sealed class XppNames
             "flr" => "floor",
             "delay" or "del_shft" => throw Refuse(name.Place, "Delays", name.Text),
             "ran" or "normal" or "poisson" => throw Refuse(name.Place, "Noise and random numbers", name.Text),
-            "ishift" or "set" => throw Refuse(name.Place, "Changes of a state within a formula", name.Text, "Use 'global'."),
-            "erf" or "erfc" or "besselj" or "bessely" or "besseli" or "lgamma" =>
-                throw Refuse(name.Place, "Special functions", name.Text, "Approximate it, or give its values in [tables]."),
+            "ishift" or "set" =>
+                throw Refuse(name.Place, "Changes of a state within a formula", name.Text, "Use 'global'."),
+            "erf" or "erfc" or "besselj" or "bessely" or "besseli" or "lgamma" => throw Refuse(
+                name.Place, "Special functions", name.Text, "Approximate it, or give its values in [tables]."),
             _ => BuiltInFunctions.Names.Contains(lower) ? lower : name.Text,
         };
     }

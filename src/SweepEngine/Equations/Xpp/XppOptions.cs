@@ -3,7 +3,9 @@ using SweepEngine.Input.Toml;
 
 namespace SweepEngine.Equations.Xpp;
 
-/// <summary>The few <c>@</c> options that change what a model means. The rest concern XPPAUT's own solvers and windows.</summary>
+/// <summary>
+/// The few <c>@</c> options that change what a model means. The rest concern XPPAUT's own solvers and windows.
+/// </summary>
 internal sealed class XppOptions(XppNames names, Problems problems)
 {
     public TomlNumber? Total { get; private set; }
@@ -13,7 +15,8 @@ internal sealed class XppOptions(XppNames names, Problems problems)
 
     public void Set(string option, string value, Place place)
     {
-        double Number() => Numbers.TryParse(value, out var number) ? number : throw place.Error($"'{option}' must be a number.");
+        double Number() =>
+            Numbers.TryParse(value, out var number) ? number : throw place.Error($"'{option}' must be a number.");
 
         switch (option.ToLowerInvariant())
         {
@@ -34,7 +37,8 @@ internal sealed class XppOptions(XppNames names, Problems problems)
                 break;
             case "fold":
                 names.Folded.Add(value);
-                problems.Warn(place, $"The equations see '{value}' wrapped round its circle, but results give it unwrapped.");
+                problems.Warn(place,
+                    $"The equations see '{value}' wrapped round its circle, but results give it unwrapped.");
                 break;
             case "tor_per":
                 names.Circumference = Number();

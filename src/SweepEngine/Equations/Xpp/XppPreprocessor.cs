@@ -6,10 +6,14 @@ using SweepEngine.Input;
 namespace SweepEngine.Equations.Xpp;
 
 /// <summary>
-/// Gives the statements of an XPPAUT file: continued lines joined, comments dropped, arrays written out, up to <c>done</c>.
+/// Gives the statements of an XPPAUT file: continued lines joined, comments dropped, arrays written out, up to
+/// <c>done</c>.
 /// </summary>
 internal sealed partial class XppPreprocessor(SourceText source, Problems problems)
 {
+    /// <summary>Even a short statement takes some ten operations.</summary>
+    private const int MostStatements = Limits.Operations / 10;
+
     private readonly List<XppLine> statements = [];
     private long characters;
 
@@ -18,7 +22,8 @@ internal sealed partial class XppPreprocessor(SourceText source, Problems proble
         var lines = Joined().TakeWhile(line => !Done().IsMatch(line.Text)).Where(IsStatement).ToList();
         for (var i = 0; i < lines.Count; i++)
         {
-            var (line, range) = (lines[i], ArrayRange().Match(lines[i].Text));
+            var line = lines[i];
+            var range = ArrayRange().Match(line.Text);
             if (!IsBlockMark(line))
             {
                 Expand([line], range);
@@ -28,7 +33,8 @@ internal sealed partial class XppPreprocessor(SourceText source, Problems proble
                 var end = lines.FindIndex(i + 1, IsBlockMark);
                 if (end < 0)
                 {
-                    throw problems.Fatal(line.Place, "This block is never closed. End it with a line that holds only '%'.");
+                    throw problems.Fatal(line.Place,
+                        "This block is never closed. End it with a line that holds only '%'.");
                 }
 
                 Expand(lines[(i + 1)..end], range);
@@ -55,10 +61,15 @@ internal sealed partial class XppPreprocessor(SourceText source, Problems proble
         return !IsComment(line.Text);
     }
 
-    /// <summary>In XPPAUT a backslash anywhere, even in a comment, ends the line there and joins the next one to it.</summary>
+    /// <summary>
+    /// In XPPAUT a backslash anywhere, even in a comment, ends the line there and joins the next one to it.
+    /// </summary>
     private IEnumerable<XppLine> Joined()
     {
-        var (text, offsets, start, inComment) = (new StringBuilder(), new List<int>(), 0, false);
+        var text = new StringBuilder();
+        var offsets = new List<int>();
+        var start = 0;
+        var inComment = false;
         foreach (var line in source.Text.TrimEnd('\u001A').Split('\n').Append(""))
         {
             if (inComment && !IsComment(line))
@@ -68,7 +79,8 @@ internal sealed partial class XppPreprocessor(SourceText source, Problems proble
             }
 
             var kept = line.Split('\\', 2)[0];
-            inComment = kept != line && (inComment || (text.Length == 0 && kept.Trim() != "" && IsComment(kept)));
+            var startsComment = text.Length == 0 && kept.Trim() != "" && IsComment(kept);
+            inComment = kept != line && (inComment || startsComment);
             text.Append(kept);
             offsets.AddRange(Enumerable.Range(start, kept.Length));
             start += line.Length + 1;
@@ -90,7 +102,7 @@ internal sealed partial class XppPreprocessor(SourceText source, Problems proble
             foreach (var line in lines)
             {
                 characters += line.Text.Length;
-                if (characters > Limits.FileBytes || statements.Count > Limits.Operations / 10)
+                if (characters > Limits.FileBytes || statements.Count > MostStatements)
                 {
                     throw problems.Fatal(line.Place,
                         "With its arrays written out, this model is too large. Shorten their ranges.");
@@ -98,10 +110,14 @@ internal sealed partial class XppPreprocessor(SourceText source, Problems proble
 
                 statements.Add(range.Success
                     ? line.Replace(ArrayRange(), _ => "[j]").Replace(Subscript(), match => Index(match, j))
-                    : line.Replace(Subscript(), match => match.Groups["fixed"].Success ? Index(match, 0) : match.Value));
+                    : line.Replace(Subscript(), FixedIndex));
             }
         }
     }
+
+    /// <summary>Outside an array's line, only a subscript that is a plain number is written out.</summary>
+    private static string FixedIndex(Match subscript) =>
+        subscript.Groups["fixed"].Success ? Index(subscript, 0) : subscript.Value;
 
     private static string Index(Match subscript, long j) => (subscript.Groups["by"].Value switch
     {
@@ -111,7 +127,9 @@ internal sealed partial class XppPreprocessor(SourceText source, Problems proble
         _ => subscript.Groups["fixed"].Success ? Whole(subscript.Groups["fixed"]) : j,
     }).ToString(CultureInfo.InvariantCulture);
 
-    /// <summary>XPPAUT stops at any command that starts with d. A derivative or a definition is not a command.</summary>
+    /// <summary>
+    /// XPPAUT stops at any command that starts with d. A derivative or a definition is not a command.
+    /// </summary>
     [GeneratedRegex(@"^\s*[dD]\w*(\s*$|\s+[^\s=/'(\[])")]
     private static partial Regex Done();
 

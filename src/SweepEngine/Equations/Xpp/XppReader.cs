@@ -21,7 +21,8 @@ internal sealed partial class XppReader
 
     public XppReader(SourceText source, Problems problems)
     {
-        (this.source, this.problems) = (source, problems);
+        this.source = source;
+        this.problems = problems;
         options = new XppOptions(names, problems);
         parameters = new TomlTable(source.Whole);
     }
@@ -44,12 +45,13 @@ internal sealed partial class XppReader
         var statements = definitions.ConvertAll(Parse);
         WarnOfEarlyUses(statements);
         var reported = auxiliaries.Select(auxiliary => Auxiliary(auxiliary, statements)).OfType<TomlText>().ToList();
-        var given = starts.ConvertAll(start => Parse(start) with { Name = names.Spelling(start.Head.Name) ?? start.Head.Name });
-        var reader = new XppEvents(names, [.. States],
-            (tokens, assigned) => new XppFormulaParser(tokens, names, Sums, [], problems) { Assigned = assigned }.Parse());
-        var events = globals.Select((line, index) => problems.Attempt(() => reader.Read(line, index + 1)))
-            .OfType<TomlValue>().ToList();
-        statements.AddRange(EquationParser.Parse(new Lexer(names.Definitions, (_, _) => source.Whole).Read(), problems));
+        var given = starts.ConvertAll(
+            start => Parse(start) with { Name = names.Spelling(start.Head.Name) ?? start.Head.Name });
+        var events = Events();
+
+        // These define the functions that XPPAUT has and our language lacks.
+        var translations = new Lexer(names.Definitions, (_, _) => source.Whole).Read();
+        statements.AddRange(EquationParser.Parse(translations, problems));
         if (statements.Count == 0 && problems.ErrorCount == before)
         {
             problems.Add(source.Whole, "This file has no equations before its 'done'.");
@@ -64,7 +66,17 @@ internal sealed partial class XppReader
         return new XppModel(statements, parameters, initial, reported, options.Total) { Events = events };
     }
 
-    private List<string> NamesOf(Predicate<Pending> chosen) => definitions.FindAll(chosen).ConvertAll(one => one.Head.Name);
+    private List<TomlValue> Events()
+    {
+        Formula ParseFormula(List<Token> tokens, IReadOnlyDictionary<string, Formula> assigned) =>
+            new XppFormulaParser(tokens, names, Sums, [], problems) { Assigned = assigned }.Parse();
+        var reader = new XppEvents(names, [.. States], ParseFormula);
+        var events = globals.Select((line, index) => problems.Attempt(() => reader.Read(line, index + 1)));
+        return [.. events.OfType<TomlValue>()];
+    }
+
+    private List<string> NamesOf(Predicate<Pending> chosen) =>
+        definitions.FindAll(chosen).ConvertAll(one => one.Head.Name);
 
     private void Declare(XppLine line)
     {
@@ -110,7 +122,7 @@ internal sealed partial class XppReader
             Claim(pending.Head.Name, pending.Head.Place);
             definitions.Add(pending with
             {
-                Head = pending.Head with { IsStep = definition.Groups["step"].Success },
+                Head = pending.Head with { IsNextState = definition.Groups["step"].Success },
                 IsFixed = kind == StatementKind.Expression && !definition.Groups["derived"].Success,
             });
         }
@@ -125,15 +137,22 @@ internal sealed partial class XppReader
         switch (word.Value.ToLowerInvariant())
         {
             case "@":
-                Items(line, rest)
-                    .ForEach(item => options.Set(item.Groups["name"].Value, item.Groups["value"].Value, line.PlaceOf(item)));
+                foreach (var item in Items(line, rest))
+                {
+                    options.Set(item.Groups["name"].Value, item.Groups["value"].Value, line.PlaceOf(item));
+                }
+
                 break;
             case ['p' or 'n', ..]:
                 Items(line, rest).ForEach(item => AddParameter(line, item));
                 break;
             case ['i', ..]:
-                starts.AddRange(Items(line, rest).Select(item =>
-                    new Pending(line, item.Groups["name"], -1, StatementKind.Expression, []) { Value = Number(line, item) }));
+                foreach (var item in Items(line, rest))
+                {
+                    var start = new Pending(line, item.Groups["name"], -1, StatementKind.Expression, []);
+                    starts.Add(start with { Value = Number(line, item) });
+                }
+
                 break;
             case ['a', 'u', ..]:
                 auxiliaries.Add(AuxiliaryHead().Match(line.Text, rest) is { Success: true } head
@@ -169,15 +188,28 @@ internal sealed partial class XppReader
     private static List<Match> Items(XppLine line, int from) => Item().Matches(line.Uncommented, from).ToList();
 
     /// <summary>XPPAUT would take 1/4 as 1 and say nothing. Its author can hardly have meant that.</summary>
-    private static double Number(XppLine line, Match item) =>
-        !Names.IsValid(item.Groups["name"].Value) ? throw line.PlaceOf(item).Error("Write each item of this list as name=number.")
-        : !item.Groups["value"].Success ? 0
-        : Numbers.TryParse(item.Groups["value"].Value, out var number) ? number
-        : throw line.PlaceOf(item).Error("XPPAUT reads only a plain number here. Write a formula as !name=formula.");
+    private static double Number(XppLine line, Match item)
+    {
+        if (!Names.IsValid(item.Groups["name"].Value))
+        {
+            throw line.PlaceOf(item).Error("Write each item of this list as name=number.");
+        }
+
+        if (!item.Groups["value"].Success)
+        {
+            return 0;
+        }
+
+        return Numbers.TryParse(item.Groups["value"].Value, out var number)
+            ? number
+            : throw line.PlaceOf(item).Error(
+                "XPPAUT reads only a plain number here. Write a formula as !name=formula.");
+    }
 
     private void AddParameter(XppLine line, Match item)
     {
-        var (value, name) = (Number(line, item), item.Groups["name"]);
+        var value = Number(line, item);
+        var name = item.Groups["name"];
         Claim(name.Value, line.PlaceOf(name));
         parameters.Set(Names.Plain(name.Value), new TomlNumber(value, line.PlaceOf(name)));
     }
@@ -190,24 +222,32 @@ internal sealed partial class XppReader
         }
     }
 
-    private Statement Parse(Pending pending) => pending.Head with
+    private Statement Parse(Pending pending)
     {
-        IsStep = pending.Head.IsStep || (options.IsDiscrete && pending.Head.Kind == StatementKind.Rate),
-        Body = pending.Value is { } value ? new Literal(value, pending.Head.Place)
-            : problems.Attempt(
-                new XppFormulaParser(pending.Line.Tokens(pending.EqualsAt), names, Sums, pending.Head.Arguments, problems).Parse)
-            ?? pending.Head.Body,
-    };
+        var head = pending.Head;
+        var body = pending.Value is { } value
+            ? new Literal(value, head.Place)
+            : problems.Attempt(ParserFor(pending).Parse);
+        return head with
+        {
+            IsNextState = head.IsNextState || (options.IsDiscrete && head.Kind == StatementKind.Rate),
+            Body = body ?? head.Body,
+        };
+    }
 
-    /// <summary>An auxiliary often takes the name of the quantity that it shows, and may have a dot in its name.</summary>
+    private XppFormulaParser ParserFor(Pending pending) =>
+        new(pending.Line.Tokens(pending.EqualsAt), names, Sums, pending.Head.Arguments, problems);
+
+    /// <summary>
+    /// An auxiliary often takes the name of the quantity that it shows, and may have a dot in its name.
+    /// </summary>
     private TomlText? Auxiliary(Pending pending, List<Statement> statements)
     {
         var auxiliary = Parse(pending);
         var name = string.Concat(auxiliary.Name.Select(character => Names.IsPart(character) ? character : '_'));
         if (auxiliary.Body is Reference shown && shown.Name == names.Spelling(name))
         {
-            var isExpression =
-                statements.Exists(statement => statement.Name == shown.Name && statement.Kind == StatementKind.Expression);
+            var isExpression = statements.Exists(one => one.Name == shown.Name && one.Kind == StatementKind.Expression);
             return isExpression ? new TomlText(shown.Name, auxiliary.Place) : null;
         }
 

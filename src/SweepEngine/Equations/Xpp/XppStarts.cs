@@ -11,7 +11,8 @@ internal static class XppStarts
     /// <param name="statements">The model's equations.</param>
     /// <param name="parameters">The values with which a formula is worked out.</param>
     /// <param name="problems">Where mistakes go.</param>
-    public static TomlTable Evaluate(List<Statement> starts, List<Statement> statements, TomlTable parameters, Problems problems)
+    public static TomlTable Evaluate(
+        List<Statement> starts, List<Statement> statements, TomlTable parameters, Problems problems)
     {
         var initial = new TomlTable(parameters.Place);
         foreach (var rate in statements.Where(statement => statement.Kind == StatementKind.Rate))
@@ -20,7 +21,8 @@ internal static class XppStarts
         }
 
         var formulas = starts.FindAll(start => Plain(start.Body) is null);
-        var values = new Queue<double>(formulas.Count == 0 ? [] : Calculate(formulas, statements, parameters, problems));
+        var calculated = formulas.Count == 0 ? [] : Calculate(formulas, statements, parameters, problems);
+        var values = new Queue<double>(calculated);
         foreach (var start in starts)
         {
             var value = Plain(start.Body) ?? values.Dequeue();

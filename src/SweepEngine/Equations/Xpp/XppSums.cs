@@ -8,8 +8,15 @@ namespace SweepEngine.Equations.Xpp;
 /// <param name="parameters">Its parameters, whose values a limit may use.</param>
 /// <param name="orders">The lists along which a name can be shifted: states, fixed quantities and parameters.</param>
 /// <param name="problems">Where warnings go.</param>
-internal sealed class XppSums(XppNames names, TomlTable parameters, IReadOnlyList<List<string>> orders, Problems problems)
+internal sealed class XppSums(
+    XppNames names, TomlTable parameters, IReadOnlyList<List<string>> orders, Problems problems)
 {
+    /// <summary>A term takes about two tokens for each operation.</summary>
+    private const int MostTokens = 2 * Limits.Operations;
+
+    /// <summary>Small enough that the difference of two limits fits an <see cref="int"/>.</summary>
+    private const double LargestLimit = 1e9;
+
     private readonly Dictionary<string, (List<string> Order, int Position)> positions = orders
         .SelectMany(order => order.Select((name, position) => (name, Place: (order, position))))
         .ToDictionary(one => one.name, one => one.Place);
@@ -21,7 +28,8 @@ internal sealed class XppSums(XppNames names, TomlTable parameters, IReadOnlyLis
     /// <summary>Counts a sum against the size of the model before it is written out.</summary>
     public void Reserve(double terms, int tokensEach, Place place)
     {
-        if ((tokens += Math.Max(0, terms) * tokensEach) > 2 * Limits.Operations)
+        tokens += Math.Max(0, terms) * tokensEach;
+        if (tokens > MostTokens)
         {
             throw problems.Fatal(place, "With its sums written out, this model is too large. Shorten their ranges.");
         }
@@ -31,8 +39,9 @@ internal sealed class XppSums(XppNames names, TomlTable parameters, IReadOnlyLis
     public int Whole(Formula formula)
     {
         var known = WithValues(formula);
-        return (ConstantFormula.Value(known, knowsPi: true) ?? WithFunctions(known)) is { } value and > -1e9 and < 1e9
-            ? (int)value
+        var value = ConstantFormula.Value(known, knowsPi: true) ?? WithFunctions(known);
+        return value is > -LargestLimit and < LargestLimit
+            ? (int)value.Value
             : throw formula.Place.Error("This must be a whole number that numbers, parameters and i' decide.");
     }
 
@@ -44,9 +53,10 @@ internal sealed class XppSums(XppNames names, TomlTable parameters, IReadOnlyLis
         }
 
         var by = Whole(distance);
+        var end = at.Order[by < 0 ? 0 : ^1];
         return at.Order.ElementAtOrDefault(at.Position + by) is { } reached
             ? call with { Text = reached }
-            : throw call.Place.Error($"A shift of {by} from '{name}' is out of range: it passes '{at.Order[by < 0 ? 0 : ^1]}'.");
+            : throw call.Place.Error($"A shift of {by} from '{name}' is out of range: it passes '{end}'.");
     }
 
     private Formula WithValues(Formula formula)
@@ -69,8 +79,8 @@ internal sealed class XppSums(XppNames names, TomlTable parameters, IReadOnlyLis
     private double? WithFunctions(Formula formula)
     {
         var definitions = names.Definitions;
-        if (formula.Parts().Exists(part => part is Reference
-            || (part is Call call && !BuiltInFunctions.Names.Contains(call.Name) && !definitions.Contains($"{call.Name}("))))
+        bool IsKnown(Call call) => BuiltInFunctions.Names.Contains(call.Name) || definitions.Contains($"{call.Name}(");
+        if (formula.Parts().Exists(part => part is Reference || (part is Call call && !IsKnown(call))))
         {
             return null;
         }

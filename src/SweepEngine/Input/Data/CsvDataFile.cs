@@ -3,8 +3,6 @@ namespace SweepEngine.Input.Data;
 /// <summary>A text table as R, Python or a spreadsheet in any language saves it.</summary>
 internal sealed class CsvDataFile : DataFile
 {
-    private const int LongestShown = 40;
-
     private readonly FileStream stream;
     private readonly string path;
     private readonly Problems problems;
@@ -13,7 +11,9 @@ internal sealed class CsvDataFile : DataFile
 
     public CsvDataFile(FileStream stream, string path, Problems problems, int leastColumns)
     {
-        (this.stream, this.path, this.problems) = (stream, path, problems);
+        this.stream = stream;
+        this.path = path;
+        this.problems = problems;
         var start = new char[CsvLayout.SampledCharacters];
         var sample = new string(start, 0, TextFile.Reader(stream, path).ReadBlock(start));
         layout = CsvLayout.Of(CsvLayout.Sample(sample), leastColumns);
@@ -69,23 +69,13 @@ internal sealed class CsvDataFile : DataFile
                 continue;
             }
 
-            if (Array.Exists(cells, cell => cell.AsSpan().ContainsAny('\n', '\r') && cell.Contains(layout.Separator)))
-            {
-                throw Here.Error(
-                    "A cell that ends here seems to have swallowed rows. Look above for a quote that is not closed.");
-            }
-
-            if (Array.FindLastIndex(cells, cell => cell.Length > 0) >= Headings.Count)
-            {
-                throw Here.Error($"This row has more cells than the table has columns ({Headings.Count})."
-                    + (layout.Separator == "," ? " If its numbers have decimal commas, part the columns with semicolons." : ""));
-            }
+            CheckShape(cells);
 
             for (var i = 0; i < columns.Length; i++)
             {
                 var cell = Cell(cells, columns[i]);
                 values[i] = numbers.Read(cell)
-                    ?? throw Here.Error($"'{Shorten(cell)}' in {Title(columns[i])} {numbers.Refusal(cell)}");
+                    ?? throw Here.Error($"'{CsvLayout.Shorten(cell)}' in {Title(columns[i])} {numbers.Refusal(cell)}");
             }
 
             for (var i = 0; i < texts.Length; i++)
@@ -104,9 +94,23 @@ internal sealed class CsvDataFile : DataFile
 
     private static string Cell(string[] cells, int column) => column < cells.Length ? cells[column] : "";
 
-    private static string Shorten(string cell) =>
-        (cell.Length > LongestShown ? cell[..LongestShown] + "..." : cell).ReplaceLineEndings(" ");
+    private void CheckShape(string[] cells)
+    {
+        if (Array.Exists(cells, cell => cell.AsSpan().ContainsAny('\n', '\r') && cell.Contains(layout.Separator)))
+        {
+            throw Here.Error(
+                "A cell that ends here seems to have swallowed rows. Look above for a quote that is not closed.");
+        }
+
+        if (Array.FindLastIndex(cells, cell => cell.Length > 0) >= Headings.Count)
+        {
+            var hint = layout.Separator == ","
+                ? " If its numbers have decimal commas, part the columns with semicolons."
+                : "";
+            throw Here.Error($"This row has more cells than the table has columns ({Headings.Count}).{hint}");
+        }
+    }
 
     private string Title(int column) =>
-        Headings[column].Length > 0 ? $"column '{Shorten(Headings[column])}'" : $"column {column + 1}";
+        Headings[column].Length > 0 ? $"column '{CsvLayout.Shorten(Headings[column])}'" : $"column {column + 1}";
 }

@@ -1,10 +1,17 @@
 namespace SweepEngine.Input.Data;
 
-/// <summary>A whole text table of numbers, parted from the names of its rows and columns in any way they were saved.</summary>
+/// <summary>
+/// A whole text table of numbers, parted from the names of its rows and columns in any way they were saved.
+/// </summary>
 internal sealed class CsvGrid
 {
+    /// <summary>Leaves room for names and notes beside the largest array that is allowed.</summary>
+    private const int MostCells = 4 * Limits.Elements;
+
+    private const int LongestShown = 40;
+
     private readonly string path;
-    private readonly List<Row> rows = [];
+    private readonly List<GridRow> rows = [];
     private readonly CellNumbers numbers;
 
     /// <summary>The columns that hold numbers.</summary>
@@ -27,18 +34,21 @@ internal sealed class CsvGrid
 
         var width = rows.Max(row => row.Cells.Length);
         var words = Enumerable.Range(0, width).Where(column => rows.TrueForAll(row => IsWord(row[column]))).ToList();
-        var names = width == 1 ? -1
-            : words is [var first, ..] && heading?[0] != "" ? first
-            : HasNumberedRows(heading, width, columns) ? 0 : -1;
+        var names = ColumnOfNames(heading, words, width, columns);
 
         // R's write.table gives the row names no cell in the heading.
-        var titles = new Row(names == 0 && heading?.Length == width - 1 && heading[0] != "" ? ["", .. heading] : heading ?? []);
+        var lacksCorner = names == 0 && heading?.Length == width - 1 && heading[0] != "";
+        var titles = new GridRow(lacksCorner ? ["", .. heading!] : heading ?? []);
         bool IsBlank(int column) => titles[column] == "" && rows.TrueForAll(row => row[column] == "");
         data = [.. Enumerable.Range(0, width).Except(words).Where(column => column != names && !IsBlank(column))];
-        if (data.Length == 0 || (heading is not null && data[^1] >= titles.Cells.Length))
+        if (data.Length == 0)
         {
-            throw At(0).Error(data.Length == 0 ? "This table has no column of numbers."
-                : $"The heading above has {heading!.Length} names, but the rows have up to {width} cells.");
+            throw At(0).Error("This table has no column of numbers.");
+        }
+
+        if (heading is not null && data[^1] >= titles.Cells.Length)
+        {
+            throw At(0).Error($"The heading above has {heading.Length} names, but the rows have up to {width} cells.");
         }
 
         RowNames = names < 0 ? null : [.. rows.Select(row => row[names])];
@@ -62,20 +72,22 @@ internal sealed class CsvGrid
             return numbers.Read(cell) switch
             {
                 null => throw At(row).Error(
-                    $"'{cell[..Math.Min(cell.Length, 40)].ReplaceLineEndings(" ")}' {numbers.Refusal(cell)}"),
-                double.NaN => throw At(row).Error(
-                    $"This row has no value in column {data[column] + 1}. Fill every cell, with 0 where there is no link."),
+                    $"'{cell[..Math.Min(cell.Length, LongestShown)].ReplaceLineEndings(" ")}' {numbers.Refusal(cell)}"),
+                double.NaN => throw At(row).Error($"This row has no value in column {data[column] + 1}. "
+                    + "Fill every cell, with 0 where there is no link."),
                 { } value => value,
             };
         }
     }
 
+    /// <summary>Whether the cells are 0, 1, 2, ... or 1, 2, 3, ...</summary>
     private static bool Counts(IEnumerable<string> cells) => cells.ToList() is [var first and ("0" or "1"), ..] all
         && all.Index().All(cell => cell.Item == $"{cell.Index + first[0] - '0'}");
 
     private static bool IsWord(string cell) => !CellNumbers.LooksNumeric(cell) && !CellNumbers.IsMissing(cell);
 
-    private static string[] Trimmed(string[] cells) => cells[..(Array.FindLastIndex(cells, cell => cell.Length > 0) + 1)];
+    private static string[] Trimmed(string[] cells) =>
+        cells[..(Array.FindLastIndex(cells, cell => cell.Length > 0) + 1)];
 
     private Place At(int row) => new SourceText($"{path}:{rows[row].Line}", "").Whole;
 
@@ -95,28 +107,27 @@ internal sealed class CsvGrid
         {
             // Short rows count as full ones, since every column is looked at in every row.
             widest = Math.Max(widest, parser.Count);
-            if ((rows.Count + 1L) * widest > 4 * Limits.Elements)
+            if ((rows.Count + 1L) * widest > MostCells)
             {
-                throw namedAt.Error($"'{path}' has too many cells. Arrays may have {Numbers.Grouped(Limits.Elements)} in all.");
+                throw namedAt.Error(
+                    $"'{path}' has too many cells. Arrays may have {Numbers.Grouped(Limits.Elements)} in all.");
             }
 
-            if (parser.RawRow > layout.PreambleEnd && CsvLayout.Cells(parser) is { } cells && !CsvLayout.IsComment(cells))
+            if (parser.RawRow > layout.PreambleEnd
+                && CsvLayout.Cells(parser) is { } cells && !CsvLayout.IsComment(cells))
             {
                 var raw = parser.RawRecord.Trim();
-                rows.Add(new Row(Trimmed(cells), parser.RawRow, raw.StartsWith('"'), raw.EndsWith('"')));
+                rows.Add(new GridRow(Trimmed(cells), parser.RawRow, raw.StartsWith('"'), raw.EndsWith('"')));
             }
         }
     }
 
-    /// <summary>A first row of numbers is a heading only where something marks it, since it could be a row too many.</summary>
+    /// <summary>
+    /// A first row of numbers is a heading only where something marks it, since it could be a row too many.
+    /// </summary>
     private string[]? TakeHeading(CsvLayout layout)
     {
-        if (rows is [var first, var second, ..] && ((first[0] == "" && second[0] != "")
-            || (first.EndsQuoted && first.StartsQuoted && !rows.Skip(1).Any(row => row.EndsQuoted)
-                && first.Cells.All(cell => cell.All(char.IsAsciiDigit)))
-            || (IsWord(first.Cells[0]) && first.Cells.Length > 2 && Counts(first.Cells.Skip(1))
-                && rows.Count == first.Cells.Length && second.Cells.Length == first.Cells.Length
-                && Counts(rows.Skip(1).Select(row => row.Cells[0])))))
+        if (rows is [var first, var second, ..] && IsMarkedAsHeading(first, second))
         {
             rows.RemoveAt(0);
             return first.Cells;
@@ -124,16 +135,66 @@ internal sealed class CsvGrid
 
         // One cell above a wider table is its title, unless it heads the values beside R's unheaded row names.
         var heading = Trimmed(layout.Headings);
-        return heading.Length == 0 || (heading.Length == 1 && rows.Exists(row => row.Cells.Length > 1)) ? null : heading;
+        var isTitle = heading.Length == 1 && rows.Exists(row => row.Cells.Length > 1);
+        return heading.Length == 0 || isTitle ? null : heading;
     }
 
-    private bool HasNumberedRows(string[]? heading, int width, int? columns) =>
-        rows.TrueForAll(row => row.StartsQuoted && !row.EndsQuoted && !row[0].AsSpan().ContainsAny(',', '.'))
-        || (heading is not null && (heading[0] == "" || heading.Length == width - 1))
-        || (heading is not null && width == columns + 1 && !char.IsAsciiDigit(heading[0][^1]) && rows.Count > 1
-            && Counts(rows.Select(row => row[0])));
+    private bool IsMarkedAsHeading(GridRow first, GridRow second)
+    {
+        var hasEmptyCorner = first[0] == "" && second[0] != "";
+        var isOnlyQuotedRow = first is { StartsQuoted: true, EndsQuoted: true }
+            && !rows.Skip(1).Any(row => row.EndsQuoted)
+            && first.Cells.All(cell => cell.All(char.IsAsciiDigit));
 
-    private sealed record Row(string[] Cells, int Line = 0, bool StartsQuoted = false, bool EndsQuoted = false)
+        // A word in the corner of a square table whose rows and columns are both numbered.
+        var width = first.Cells.Length;
+        var numbersBothSides = width > 2 && rows.Count == width && second.Cells.Length == width
+            && IsWord(first[0])
+            && Counts(first.Cells.Skip(1))
+            && Counts(rows.Skip(1).Select(row => row[0]));
+        return hasEmptyCorner || isOnlyQuotedRow || numbersBothSides;
+    }
+
+    /// <summary>The column that names or numbers the rows, or -1.</summary>
+    private int ColumnOfNames(string[]? heading, List<int> words, int width, int? columns)
+    {
+        if (width == 1)
+        {
+            return -1;
+        }
+
+        if (words.Count > 0 && heading?[0] != "")
+        {
+            return words[0];
+        }
+
+        return HasNumberedRows(heading, width, columns) ? 0 : -1;
+    }
+
+    private bool HasNumberedRows(string[]? heading, int width, int? columns)
+    {
+        // R quotes the row names and not the numbers.
+        if (rows.TrueForAll(row => row.StartsQuoted && !row.EndsQuoted && !row[0].AsSpan().ContainsAny(',', '.')))
+        {
+            return true;
+        }
+
+        if (heading is null)
+        {
+            return false;
+        }
+
+        if (heading[0] == "" || heading.Length == width - 1)
+        {
+            return true;
+        }
+
+        // There is one column too many, and the first counts, under a heading such as "id".
+        return width == columns + 1 && !char.IsAsciiDigit(heading[0][^1]) && rows.Count > 1
+            && Counts(rows.Select(row => row[0]));
+    }
+
+    private sealed record GridRow(string[] Cells, int Line = 0, bool StartsQuoted = false, bool EndsQuoted = false)
     {
         public string this[int column] => column < Cells.Length ? Cells[column] : "";
     }

@@ -4,17 +4,22 @@ using CsvHelper.Configuration;
 
 namespace SweepEngine.Input.Data;
 
-/// <summary>What the beginning of a text table shows about it: its separator, its heading, and where its numbers start.</summary>
+/// <summary>
+/// What the beginning of a text table shows about it: its separator, its heading, and where its numbers start.
+/// </summary>
 internal sealed class CsvLayout
 {
     public const int SampledCharacters = 1 << 15;
 
     private const int LongestCell = 1 << 16;
+    private const int LongestShown = 40;
 
-    /// <summary>A comma comes late because it may also be a decimal mark, and a space last because it may be anywhere.</summary>
+    /// <summary>
+    /// A comma comes late because it may also be a decimal mark, and a space last because it may be anywhere.
+    /// </summary>
     private static readonly string[] Separators = ["\t", ";", "|", ",", " "];
 
-    private readonly List<Row> rows = [];
+    private readonly List<SampledRow> rows = [];
     private readonly int heading = -1;
     private readonly int firstData;
 
@@ -26,18 +31,19 @@ internal sealed class CsvLayout
         {
             if (Cells(parser) is { } cells && !IsComment(cells))
             {
-                rows.Add(new Row(cells, parser.RawRow, parser.RawRecord.TrimStart().StartsWith('"')));
+                rows.Add(new SampledRow(cells, parser.RawRow, parser.RawRecord.TrimStart().StartsWith('"')));
             }
         }
 
-        // A title may hold a number, as in "Survey, 2024", so the heading is the first row of words that has numbers right below.
-        var allNumbers = rows.FindIndex(row => row.Cells.All(cell => cell.Length == 0 || CellNumbers.LooksNumeric(cell)));
+        // A title may hold a number, as in "Survey, 2024", so the heading is the first row of words that has numbers
+        // right below.
+        var allNumbers = rows.FindIndex(row => row.HasOnlyNumbers);
         for (var i = 1; i < rows.Count && heading < 0 && (allNumbers < 0 || i <= allNumbers); i++)
         {
             heading = !rows[i - 1].HasNumber && rows[i].HasNumber ? i - 1 : -1;
         }
 
-        firstData = heading >= 0 ? heading + 1 : rows.FindIndex(row => row.HasNumber) is >= 0 and var first ? first : rows.Count;
+        firstData = heading >= 0 ? heading + 1 : rows.TakeWhile(row => !row.HasNumber).Count();
     }
 
     public string Separator { get; }
@@ -50,8 +56,8 @@ internal sealed class CsvLayout
     public int PreambleEnd => firstData > 0 ? rows[firstData - 1].Line : 0;
 
     /// <summary>A line above the heading that is as wide as the table, and so may be more than a title.</summary>
-    public int? DoubtfulLine =>
-        rows.Take(Math.Max(0, heading)).LastOrDefault(row => row.Filled > 1 && row.Filled >= rows[heading].Filled)?.Line;
+    public int? DoubtfulLine => rows.Take(Math.Max(0, heading))
+        .LastOrDefault(row => row.Filled > 1 && row.Filled >= rows[heading].Filled)?.Line;
 
     public string[] Headings => heading < 0 ? [.. (Data.FirstOrDefault() ?? []).Select(_ => "")]
         : HasUnheadedRowNames ? ["", .. rows[heading].Cells]
@@ -65,7 +71,9 @@ internal sealed class CsvLayout
         rows[firstData] is { StartsQuoted: true } first && first.Cells.Length == rows[heading].Cells.Length + 1
             && first.Cells[^1] != "";
 
-    /// <summary>Takes the separator that leaves the most numbers and the fewest scraps. With none, there is one column.</summary>
+    /// <summary>
+    /// Takes the separator that leaves the most numbers and the fewest scraps. With none, there is one column.
+    /// </summary>
     public static CsvLayout Of(string sample, int leastColumns) => Separators
         .Where(sample.Contains)
         .Select(separator => new CsvLayout(sample, separator))
@@ -109,15 +117,24 @@ internal sealed class CsvLayout
         return Array.TrueForAll(cells, CellNumbers.IsMissing) ? null : cells;
     }
 
-    /// <summary>A spreadsheet's errors, such as #DIV/0! and #N/A, start with the same character.</summary>
+    /// <summary>A cell as a message quotes it.</summary>
+    public static string Shorten(string cell) =>
+        (cell.Length > LongestShown ? cell[..LongestShown] + "..." : cell).ReplaceLineEndings(" ");
+
+    /// <summary>
+    /// Whether a row starts with '#' and is a comment. A spreadsheet's errors, such as #DIV/0! and #N/A, start with the
+    /// same character.
+    /// </summary>
     public static bool IsComment(string[] cells) =>
         cells[0] is ['#', ..] and not ([.., '!' or '?'] or ['#', '#', '#', '#', ..] or "#N/A");
 
     private static int Merit(string cell) => CellNumbers.IsMissing(cell) ? 0 : CellNumbers.LooksNumeric(cell) ? 1 : -1;
 
-    private sealed record Row(string[] Cells, int Line, bool StartsQuoted)
+    private sealed record SampledRow(string[] Cells, int Line, bool StartsQuoted)
     {
         public bool HasNumber { get; } = Array.Exists(Cells, CellNumbers.LooksNumeric);
+
+        public bool HasOnlyNumbers => Cells.All(cell => cell.Length == 0 || CellNumbers.LooksNumeric(cell));
 
         public int Filled => Cells.Count(cell => cell.Length > 0);
     }

@@ -15,7 +15,9 @@ internal abstract class DataFile : IDisposable
     /// <param name="path">CSV or Parquet; the content decides, not the extension.</param>
     /// <param name="namedAt">Where the study names it.</param>
     /// <param name="problems">Where warnings go.</param>
-    /// <param name="leastColumns">With 2, a lone comma in each row is a separator and cannot be a decimal comma.</param>
+    /// <param name="leastColumns">
+    /// With 2, a lone comma in each row is a separator and cannot be a decimal comma.
+    /// </param>
     public static DataFile Open(string path, Place namedAt, Problems problems, int leastColumns = 1)
     {
         var stream = TextFile.Open(path, namedAt);
@@ -43,7 +45,9 @@ internal abstract class DataFile : IDisposable
     /// <summary>Whether a column holds something other than numbers, such as site names or row names.</summary>
     public abstract bool IsText(int column);
 
-    /// <summary>Whether a column can be read as text and is mostly that, though a name such as "12" may be among it.</summary>
+    /// <summary>
+    /// Whether a column can be read as text and is mostly that, though a name such as "12" may be among it.
+    /// </summary>
     public abstract bool HasWords(int column);
 
     /// <summary>

@@ -15,7 +15,8 @@ internal sealed class ParquetDataFile : DataFile
 
     public ParquetDataFile(FileStream stream, string path)
     {
-        (this.stream, this.path) = (stream, path);
+        this.stream = stream;
+        this.path = path;
         reader = Guarded(() => ParquetReader.CreateAsync(stream).GetAwaiter().GetResult());
         fields = Guarded(() => reader.Schema.Fields);
 
@@ -46,8 +47,8 @@ internal sealed class ParquetDataFile : DataFile
             var (block, words) = Guarded(() =>
             {
                 using var group = reader.OpenRowGroupReader(index);
-                return (columns.Select((column, i) => readers[i](group, (DataField)fields[column])).ToArray(),
-                    Array.ConvertAll(texts, column => Words(group, (DataField)fields[column])));
+                var numbers = columns.Select((column, i) => readers[i](group, (DataField)fields[column])).ToArray();
+                return (numbers, Array.ConvertAll(texts, column => Words(group, (DataField)fields[column])));
             });
             for (var at = 0; at < block[0].Length; at++)
             {
@@ -126,7 +127,8 @@ internal sealed class ParquetDataFile : DataFile
         }
         catch (Exception failure) when (failure is not OutOfMemoryException)
         {
-            throw Named(path).Error($"This Parquet file cannot be read. It may be cut short or damaged. ({failure.Message})");
+            throw Named(path).Error(
+                $"This Parquet file cannot be read. It may be cut short or damaged. ({failure.Message})");
         }
     }
 }

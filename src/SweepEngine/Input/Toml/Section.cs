@@ -1,8 +1,8 @@
 namespace SweepEngine.Input.Toml;
 
 /// <summary>
-/// Reads a table whose keys are part of the format, in any letter case. A getter gives null for a key that is absent, and
-/// also for a bad value, which it reports, so that reading can go on and find the other mistakes.
+/// Reads a table whose keys are part of the format, in any letter case. A getter gives null for a key that is absent,
+/// and also for a bad value, which it reports, so that reading can go on and find the other mistakes.
 /// </summary>
 internal sealed class Section
 {
@@ -20,7 +20,9 @@ internal sealed class Section
     /// <param name="keys">The keys it may have. Any other is reported at once, with a suggestion.</param>
     public Section(TomlTable table, string title, Problems problems, params string[] keys)
     {
-        (this.table, this.title, this.problems) = (table, title, problems);
+        this.table = table;
+        this.title = title;
+        this.problems = problems;
         foreach (var entry in table.Entries)
         {
             if (Array.Find(keys, key => key.Equals(entry.Key, StringComparison.OrdinalIgnoreCase)) is not { } key)
@@ -57,17 +59,26 @@ internal sealed class Section
 
     public double? Number(string key) => this[key]?.AsNumber(key, problems);
 
-    public double? Positive(string key) => Number(key) is not { } number ? null
-        : number > 0 ? number
-        : Refuse<double?>(key, "greater than 0");
+    public double? Positive(string key) => Number(key) switch
+    {
+        null => null,
+        > 0 and var number => number,
+        _ => Refuse<double?>(key, "greater than 0"),
+    };
 
-    public long? Whole(string key, long least, long most) => Number(key) is not { } number ? null
-        : number == Math.Floor(number) && number >= least && number <= most ? (long)number
-        : Refuse<long?>(key, $"a whole number from {least} to {Numbers.Grouped(most)}");
+    public long? Whole(string key, long least, long most) => Number(key) switch
+    {
+        null => null,
+        { } number when double.IsInteger(number) && number >= least && number <= most => (long)number,
+        _ => Refuse<long?>(key, $"a whole number from {least} to {Numbers.Grouped(most)}"),
+    };
 
-    public bool? Flag(string key) => this[key] is not { } value ? null
-        : value is TomlFlag flag ? flag.Value
-        : Refuse<bool?>(key, "true or false");
+    public bool? Flag(string key) => this[key] switch
+    {
+        null => null,
+        TomlFlag flag => flag.Value,
+        _ => Refuse<bool?>(key, "true or false"),
+    };
 
     public string? Text(string key) => this[key]?.AsText(key, problems);
 
@@ -85,7 +96,8 @@ internal sealed class Section
     }
 
     /// <summary>One of the user's names. <paramref name="kind"/> says what they are, as in "a state".</summary>
-    public string? Name(string key, string kind, IEnumerable<string> names) => this[key]?.AsName(key, kind, names, problems);
+    public string? Name(string key, string kind, IEnumerable<string> names) =>
+        this[key]?.AsName(key, kind, names, problems);
 
     /// <summary>A list of numbers. One number is a list of one.</summary>
     public double[]? NumberList(string key) => this[key]?.AsNumbers(key, problems);

@@ -3,7 +3,8 @@ namespace SweepEngine.Input.Toml;
 /// <summary>A value as the kind of thing its key needs. One of another kind is reported and gives null.</summary>
 internal static class TomlConversions
 {
-    public static IReadOnlyList<TomlValue> AsItems(this TomlValue value) => value is TomlList list ? list.Items : [value];
+    public static IReadOnlyList<TomlValue> AsItems(this TomlValue value) =>
+        value is TomlList list ? list.Items : [value];
 
     public static double? AsNumber(this TomlValue value, string key, Problems problems)
     {
@@ -57,7 +58,8 @@ internal static class TomlConversions
         return (value as TomlText)?.Value;
     }
 
-    public static string? AsName(this TomlValue value, string key, string kind, IEnumerable<string> names, Problems problems)
+    public static string? AsName(
+        this TomlValue value, string key, string kind, IEnumerable<string> names, Problems problems)
     {
         var name = value.AsText(key, problems) is { } text ? Names.Plain(text.Trim()) : null;
         if (name is null || names.Contains(name))
@@ -82,17 +84,21 @@ internal static class TomlConversions
     /// <summary><c>[0,5, 1,5]</c> is valid TOML for four numbers, but its writer meant two.</summary>
     private static bool LooksLikeDecimalCommas(IReadOnlyList<TomlValue> items)
     {
-        var (pairs, afterPair) = (0, false);
+        var pairs = 0;
+        var afterPair = false;
         for (var i = 1; i < items.Count; i++)
         {
-            Place left = items[i - 1].Place, right = items[i].Place;
-            var tight = right.Offset == left.Offset + left.Length + 1;
-            if (tight && (afterPair || left.Span.Contains('.') || right.Span.ContainsAnyExceptInRange('0', '9')))
+            var (left, right) = (items[i - 1].Place, items[i].Place);
+            var isTight = right.Offset == left.Offset + left.Length + 1;
+
+            // A comma without a space cannot be a decimal mark beside another mark, or before anything but digits.
+            if (isTight && (afterPair || left.Span.Contains('.') || right.Span.ContainsAnyExceptInRange('0', '9')))
             {
                 return false;
             }
 
-            (pairs, afterPair) = (pairs + (tight ? 1 : 0), tight);
+            pairs += isTight ? 1 : 0;
+            afterPair = isTight;
         }
 
         return pairs > 0 && items.Count > 2;

@@ -1,11 +1,14 @@
 namespace SweepEngine.Input.Toml;
 
 /// <summary>
-/// Lets through what people type and strict TOML forbids: <c>θ = .5</c>, a typeset minus, a non-breaking space. The parser
-/// is given the text with those disguised in their places, and keys and numbers are then read from the original.
+/// Lets through what people type and strict TOML forbids: <c>θ = .5</c>, a typeset minus, a non-breaking space. The
+/// parser is given the text with those disguised in their places, and keys and numbers are then read from the original.
 /// </summary>
 internal static class TomlMask
 {
+    /// <summary>A longer run of digits might not fit TOML's integers.</summary>
+    private const int LongestInteger = 15;
+
     public static string Apply(SourceText source)
     {
         var text = source.Text;
@@ -32,7 +35,7 @@ internal static class TomlMask
 
                 MaskWord(text.AsSpan(at..end), masked, at);
             }
-            else if (text[at] > 127 && (char.IsWhiteSpace(text[at]) || text[at] is '\u200B' or '\uFEFF'))
+            else if (!char.IsAscii(text[at]) && (char.IsWhiteSpace(text[at]) || text[at] is '\u200B' or '\uFEFF'))
             {
                 masked[at] = ' ';
             }
@@ -48,21 +51,33 @@ internal static class TomlMask
         return new string(masked);
     }
 
-    private static bool IsWordPart(char character) => Names.IsPart(character) || character is '.' or '+' or '-' or '−' or '–';
+    private static bool IsWordPart(char character) =>
+        Names.IsPart(character) || character is '.' or '+' or '-' or '−' or '–';
 
+    /// <summary>
+    /// A number becomes a run of ones, and a long one gets a point. TOML accepts that both as a key and as a value. In
+    /// any other word, each character beyond ASCII becomes an underscore.
+    /// </summary>
     private static void MaskWord(ReadOnlySpan<char> word, char[] masked, int start)
     {
         var isNumber = Numbers.TryParse(word, out _);
         for (var i = 0; i < word.Length; i++)
         {
-            // "1.1" is as good a key as it is a number, and no length of it overflows.
-            masked[start + i] = isNumber ? (i == 1 && word.Length > 15 ? '.' : '1') : word[i] > 127 ? '_' : word[i];
+            if (isNumber)
+            {
+                masked[start + i] = i == 1 && word.Length > LongestInteger ? '.' : '1';
+            }
+            else if (!char.IsAscii(word[i]))
+            {
+                masked[start + i] = '_';
+            }
         }
     }
 
     private static int StringEnd(SourceText source, int start)
     {
-        var (text, quote) = (source.Text, source.Text[start]);
+        var text = source.Text;
+        var quote = text[start];
         var triple = quote == '"' ? "\"\"\"" : "'''";
         var fence = text.AsSpan(start).StartsWith(triple) ? triple : triple[..1];
         var at = start + fence.Length;
@@ -73,7 +88,8 @@ internal static class TomlMask
 
         if (at >= text.Length && fence.Length == 3)
         {
-            throw source.At(start, 3).Error($"This text is never closed. Put {fence} on a line after the last equation.");
+            throw source.At(start, 3).Error(
+                $"This text is never closed. Put {fence} on a line after the last equation.");
         }
 
         at += fence.Length;

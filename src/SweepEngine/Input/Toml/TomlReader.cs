@@ -12,7 +12,8 @@ internal sealed class TomlReader(SourceText source, Problems problems)
     public TomlTable Read()
     {
         var root = new TomlTable(source.Whole);
-        var (section, slips) = (root, new List<Problem>());
+        var section = root;
+        var slips = new List<Problem>();
         while (slips.Count < Problems.MostShown)
         {
             try
@@ -46,7 +47,8 @@ internal sealed class TomlReader(SourceText source, Problems problems)
             var isList = tokens.Kind == TokenKind.OpenBracketDouble;
             tokens.Next(Key);
             var path = Path();
-            Expect(tokens.Kind == (isList ? TokenKind.CloseBracketDouble : TokenKind.CloseBracket), isList ? "']]'" : "']'");
+            var closing = isList ? TokenKind.CloseBracketDouble : TokenKind.CloseBracket;
+            Expect(tokens.Kind == closing, isList ? "']]'" : "']'");
             section = isList ? Append(Descend(root, path[..^1]), path[^1]) : Descend(root, path);
         }
         else
@@ -64,7 +66,8 @@ internal sealed class TomlReader(SourceText source, Problems problems)
         Expect(tokens.Kind == TokenKind.Equal, "'='");
         tokens.Next(Value);
         var value = ReadValue(depth + path.Length);
-        var (owner, key) = (path.Length == 1 ? table : Descend(table, path[..^1]), path[^1]);
+        var owner = path.Length == 1 ? table : Descend(table, path[..^1]);
+        var key = path[^1];
         if (owner.Named(key.Value) is { } earlier)
         {
             ReportRepeat(key, earlier);
@@ -123,22 +126,25 @@ internal sealed class TomlReader(SourceText source, Problems problems)
     private TomlValue ReadValue(int depth)
     {
         var place = tokens.Place;
-        return depth > Limits.Nesting
-            ? throw problems.Fatal(place, $"Lists and tables may be nested to a depth of {Limits.Nesting}.")
-            : tokens.Kind switch
-            {
-                TokenKind.String or TokenKind.StringMulti or TokenKind.StringLiteral or TokenKind.StringLiteralMulti =>
-                    new TomlText(tokens.Text, place),
-                TokenKind.True or TokenKind.False => new TomlFlag(tokens.Kind == TokenKind.True, place),
-                (>= TokenKind.Integer and <= TokenKind.Float) or (>= TokenKind.Infinite and <= TokenKind.NegativeNan) =>
-                    new TomlNumber(Numbers.TryParse(place.Span, out var written) ? written : tokens.Number, place),
-                TokenKind.OpenBracket => ReadList(place, depth),
-                TokenKind.OpenBrace => ReadTable(place, depth),
+        if (depth > Limits.Nesting)
+        {
+            throw problems.Fatal(place, $"Lists and tables may be nested to a depth of {Limits.Nesting}.");
+        }
 
-                // No key takes a date or a time of day.
-                >= TokenKind.OffsetDateTimeByZ and <= TokenKind.LocalTime => new TomlText(place.Text, place),
-                _ => throw Missing("A value"),
-            };
+        return tokens.Kind switch
+        {
+            TokenKind.String or TokenKind.StringMulti or TokenKind.StringLiteral or TokenKind.StringLiteralMulti =>
+                new TomlText(tokens.Text, place),
+            TokenKind.True or TokenKind.False => new TomlFlag(tokens.Kind == TokenKind.True, place),
+            (>= TokenKind.Integer and <= TokenKind.Float) or (>= TokenKind.Infinite and <= TokenKind.NegativeNan) =>
+                new TomlNumber(Numbers.TryParse(place.Span, out var written) ? written : tokens.Number, place),
+            TokenKind.OpenBracket => ReadList(place, depth),
+            TokenKind.OpenBrace => ReadTable(place, depth),
+
+            // No key takes a date or a time of day.
+            >= TokenKind.OffsetDateTimeByZ and <= TokenKind.LocalTime => new TomlText(place.Text, place),
+            _ => throw Missing("A value"),
+        };
     }
 
     private TomlList ReadList(Place opening, int depth)
@@ -180,7 +186,8 @@ internal sealed class TomlReader(SourceText source, Problems problems)
         {
             Expect(tokens.Kind is TokenKind.BasicKey or TokenKind.String or TokenKind.StringLiteral, "A key");
             var place = tokens.Place;
-            parts.Add(new TomlText(Names.Plain(tokens.Kind == TokenKind.BasicKey ? place.Text : tokens.Text.Trim()), place));
+            var key = tokens.Kind == TokenKind.BasicKey ? place.Text : tokens.Text.Trim();
+            parts.Add(new TomlText(Names.Plain(key), place));
             if (parts.Count > Limits.Nesting)
             {
                 throw problems.Fatal(place, $"A key may have at most {Limits.Nesting} parts.");

@@ -6,6 +6,7 @@ namespace SweepEngine.Input.Toml;
 internal static class TomlSyntaxErrors
 {
     private const int LongestLineExamined = 500;
+    private const int LongestMessage = 200;
 
     /// <summary>Patterns of a whole line, most telling first.</summary>
     private static readonly (string Pattern, string Advice)[] KnownSlips =
@@ -23,7 +24,8 @@ internal static class TomlSyntaxErrors
         (@"^\s*\w+\s*(<-|:)", "Write a key and its value with '=' between them."),
         (@"^\s*\w+\s*=\s*(#|$)", "A value must follow '=' on the same line."),
         (@"[;,]\s*(\w+\s*=[^}]*)?$", "Give each key a line of its own, with no comma or semicolon after the value."),
-        (@"=\s*[-+−]?[\d.]+\s*[x×·]\s*10|=\s*[-+−]?[\d.]+[dD][-+]?\d|=\s*10[⁰¹²³⁴-⁹⁻]", "Write a power of ten as in 2.5e-8."),
+        (@"=\s*[-+−]?[\d.]+\s*[x×·]\s*10|=\s*[-+−]?[\d.]+[dD][-+]?\d|=\s*10[⁰¹²³⁴-⁹⁻]",
+            "Write a power of ten as in 2.5e-8."),
         (@"=\s*[-+−]?[\d.]+\s*%", "Write a percentage as a share: 0.05 for 5%."),
         (@"=\s*[-+−]?\d{1,3}([ '’]\d{3})+\b", "Write a number with no gaps between its digits."),
         (@"=\s*[-+−]?[\d.]+([eE][-+]?\d+)?\s+[\p{L}°]", "A number takes no unit. Put a note after '#'."),
@@ -49,8 +51,9 @@ internal static class TomlSyntaxErrors
         }
     }
 
-    private static string? Advice(string line) => KnownSlips.FirstOrDefault(slip => Regex.IsMatch(line, slip.Pattern)).Advice;
+    private static string? Advice(string line) =>
+        KnownSlips.FirstOrDefault(slip => Regex.IsMatch(line, slip.Pattern)).Advice;
 
     private static string Shorten(string message) =>
-        message[..Math.Min(message.Length, 200)].ReplaceLineEndings(" ").TrimEnd('.');
+        message[..Math.Min(message.Length, LongestMessage)].ReplaceLineEndings(" ").TrimEnd('.');
 }

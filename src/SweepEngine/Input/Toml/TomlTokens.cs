@@ -4,15 +4,18 @@ using Tomlyn.Syntax;
 namespace SweepEngine.Input.Toml;
 
 /// <summary>
-/// The tokens of a study, one at a time. Tomlyn's own syntax tree takes some 300 bytes for each byte of a long list, so only
-/// its lexer is used.
+/// The tokens of a study, one at a time. Tomlyn's own syntax tree takes some 300 bytes for each byte of a long list, so
+/// only its lexer is used.
 /// </summary>
 internal sealed class TomlTokens(SourceText source)
 {
     /// <summary>A broken line that is longer than this is not worth getting past.</summary>
     private const int MostSkipped = 1000;
 
-    private readonly TomlLexer lexer = TomlLexer.Create(TomlMask.Apply(source), new TomlLexerOptions { DecodeScalars = true });
+    private readonly TomlLexer lexer =
+        TomlLexer.Create(TomlMask.Apply(source), new TomlLexerOptions { DecodeScalars = true });
+
+    /// <summary>How many of the lexer's errors have been seen.</summary>
     private int complaints;
 
     public TokenKind Kind { get; private set; }

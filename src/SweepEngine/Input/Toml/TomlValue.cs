@@ -11,7 +11,9 @@ internal sealed record TomlList(List<TomlValue> Items, Place Place) : TomlValue(
 
 internal sealed record TomlText(string Value, Place Place) : TomlValue(Place)
 {
-    /// <summary>For each character of the value and for its end, the offset in the file. Quotes and escapes shift them.</summary>
+    /// <summary>
+    /// For each character of the value and for its end, the offset in the file. Quotes and escapes shift them.
+    /// </summary>
     public int[] Offsets()
     {
         var raw = Place.Text;

@@ -8,7 +8,8 @@ internal static class TomlWriter
 {
     public static string Document(IEnumerable<TomlEntry> entries)
     {
-        var (top, sections) = (new StringBuilder(), new StringBuilder());
+        var top = new StringBuilder();
+        var sections = new StringBuilder();
         foreach (var entry in entries)
         {
             if (entry.Value is TomlTable table)
@@ -36,7 +37,7 @@ internal static class TomlWriter
     private static string Key(string key) =>
         key.Length > 0 && key.All(character => char.IsAsciiLetterOrDigit(character) || character is '_' or '-')
             ? key
-            : Quote(key, false);
+            : Quote(key, onSeveralLines: false);
 
     private static string Value(TomlValue value) => value switch
     {
@@ -53,9 +54,18 @@ internal static class TomlWriter
         var quoted = new StringBuilder(onSeveralLines ? "\"\"\"\n" : "\"");
         foreach (var character in text)
         {
-            _ = character is '"' or '\\' ? quoted.Append('\\').Append(character)
-                : !char.IsControl(character) || (onSeveralLines && character == '\n') ? quoted.Append(character)
-                : quoted.Append(CultureInfo.InvariantCulture, $"\\u{(int)character:X4}");
+            if (character is '"' or '\\')
+            {
+                quoted.Append('\\').Append(character);
+            }
+            else if (!char.IsControl(character) || (onSeveralLines && character == '\n'))
+            {
+                quoted.Append(character);
+            }
+            else
+            {
+                quoted.Append(CultureInfo.InvariantCulture, $"\\u{(int)character:X4}");
+            }
         }
 
         return quoted.Append(onSeveralLines ? "\"\"\"" : "\"").ToString();

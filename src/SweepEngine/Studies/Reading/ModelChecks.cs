@@ -57,7 +57,7 @@ internal sealed class ModelChecks(StudyDraft draft, Model model, Problems proble
         }
 
         // A parameter that is given as a formula has become a statement.
-        foreach (var formula in draft.Statements.Where(one => one is { IsValue: true, AddsVariable: false }))
+        foreach (var formula in draft.Statements.Where(one => one is { IsParameter: true, AddsVariable: false }))
         {
             var (name, place) = formula.Declaration;
             if (!mentioned.Contains(name) && !reported.Contains(name) && place.Source == draft.Root.Place.Source)

@@ -142,7 +142,7 @@ internal sealed class StudyDraft(TomlTable root, Section top)
         .Concat(Formulas().SelectMany(formula => formula.Parts()).OfType<Reference>())
         .Select(reference => reference.Name)
         .Concat(Mentioned)
-        .Except(Statements.Where(statement => !statement.IsValue).Select(statement => statement.Name).Append("t"))];
+        .Except(Statements.Where(statement => !statement.IsParameter).Select(statement => statement.Name).Append("t"))];
 
     /// <summary>
     /// The names that slopes are taken along, and, unless <paramref name="alongOnly"/>, all mortalities.

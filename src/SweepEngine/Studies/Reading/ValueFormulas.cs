@@ -126,7 +126,7 @@ internal sealed class ValueFormulas(StudyDraft draft, Problems problems)
         }
 
         var moving = Graph.Dependents(model.Formulas.Values, [.. model.States, model.Time]);
-        foreach (var statement in draft.Statements.Where(one => one.IsValue))
+        foreach (var statement in draft.Statements.Where(one => one.IsParameter))
         {
             if (model.Formulas.TryGetValue(statement.Name, out var value) && moving.Contains(value))
             {
@@ -190,7 +190,7 @@ internal sealed class ValueFormulas(StudyDraft draft, Problems problems)
         else
         {
             var definition = new Statement(StatementKind.Expression, name, [], formula, place);
-            draft.Statements.Add(definition with { IsValue = true, AddsVariable = keepsVariable });
+            draft.Statements.Add(definition with { IsParameter = true, AddsVariable = keepsVariable });
         }
 
         if (where is null && (isStart || !keepsVariable))
