@@ -10,8 +10,8 @@ using SweepEngine.Kernels.Backends;
 namespace SweepEngine.Explorer;
 
 /// <summary>
-/// Serves the live explorer of one study on the loopback address. It uses Kestrel without a host, so no settings file or
-/// environment variable can make it listen anywhere else.
+/// Serves the live explorer of one study on the loopback address. It uses Kestrel without a host, so no settings file
+/// or environment variable can make it listen anywhere else.
 /// </summary>
 internal sealed class ExplorerServer : IDisposable
 {
@@ -26,15 +26,21 @@ internal sealed class ExplorerServer : IDisposable
     /// <exception cref="InputException">The study has mistakes, or the port cannot be used.</exception>
     public ExplorerServer(string study, string[] overrides, int port, IBackend backend, Action<string> warn)
     {
-        var (file, guard) = (new StudyFile(study, overrides), new RequestGuard());
+        var file = new StudyFile(study, overrides);
+        var guard = new RequestGuard();
         session = new Session(file, backend);
         Warnings = file.Current.Study.Warnings;
         var options = new KestrelServerOptions { AddServerHeader = false };
         options.Limits.MaxRequestBodySize = RequestLimits.RequestBytes;
         options.Limits.MaxConcurrentConnections = RequestLimits.Connections;
         ListenOptions? listener = null;
-        options.Listen(IPAddress.Loopback, port, chosen => (listener = chosen).Protocols = HttpProtocols.Http1);
-        var sockets = new SocketTransportFactory(Options.Create(new SocketTransportOptions()), NullLoggerFactory.Instance);
+        options.Listen(IPAddress.Loopback, port, chosen =>
+        {
+            listener = chosen;
+            listener.Protocols = HttpProtocols.Http1;
+        });
+        var transport = Options.Create(new SocketTransportOptions());
+        var sockets = new SocketTransportFactory(transport, NullLoggerFactory.Instance);
         server = new KestrelServer(Options.Create(options), sockets, NullLoggerFactory.Instance);
         try
         {
@@ -43,8 +49,8 @@ internal sealed class ExplorerServer : IDisposable
         catch (Exception error) when (error is IOException or System.Net.Sockets.SocketException)
         {
             server.Dispose();
-            throw new InputException(
-                $"Port {port} cannot be used: {error.GetBaseException().Message}. Choose another, or leave out --port.");
+            var reason = error.GetBaseException().Message;
+            throw new InputException($"Port {port} cannot be used: {reason}. Choose another, or leave out --port.");
         }
 
         Address = new Uri($"http://{listener!.IPEndPoint}/{guard.Secret}/");

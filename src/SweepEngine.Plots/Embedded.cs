@@ -3,8 +3,8 @@ namespace SweepEngine.Plots;
 /// <summary>The files that are built into this assembly.</summary>
 internal static class Embedded
 {
-    public static Stream Open(string name) =>
-        typeof(Embedded).Assembly.GetManifestResourceStream(name) ?? throw new FileNotFoundException("Not embedded.", name);
+    public static Stream Open(string name) => typeof(Embedded).Assembly.GetManifestResourceStream(name)
+        ?? throw new FileNotFoundException("Not embedded.", name);
 
     public static string Text(string name)
     {

@@ -9,9 +9,15 @@ using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Plots;
 
-/// <summary>Draws a finished run's pictures and report from its stored results.</summary>
+/// <summary>
+/// Draws a finished run's pictures and report from its results folder. What no table holds, such as nullclines, is
+/// computed from the study that the folder stores.
+/// </summary>
 internal static class Pictures
 {
+    /// <summary>Each picture in progress holds a bitmap, so their number is bounded.</summary>
+    private const int MostAtOnce = 4;
+
     /// <summary>Writes each picture, and report.html, into a folder.</summary>
     public static void Draw(StoredRun run, string folder, Action<string> warn, CancellationToken cancellation)
     {
@@ -21,7 +27,8 @@ internal static class Pictures
             var requests = Requests(source);
             var sample = new ReportSample(source);
             var drawn = Draw(source, requests, folder, [sample], warn, cancellation);
-            ReportPage.Write(source, ReportData.Json(source, sample, requests[0]), drawn, Path.Combine(folder, "report.html"));
+            var chart = ReportData.Json(source, sample, requests[0]);
+            ReportPage.Write(source, chart, drawn, Path.Combine(folder, "report.html"));
         }
         catch (AggregateException error)
         {
@@ -30,18 +37,24 @@ internal static class Pictures
         }
     }
 
-    /// <summary>The study's own pictures and then the default ones that they do not replace. The main one is first.</summary>
+    /// <summary>
+    /// The study's own pictures and then the default ones that they do not replace. The main one is first.
+    /// </summary>
     public static PlotRequest[] Requests(Source source)
     {
-        var defaults = DefaultPictures.For(source).ToDictionary(request => request.Name, StringComparer.OrdinalIgnoreCase);
-        var asked = source.Study.Plots.Select(request => request.OnlyStyles && defaults.TryGetValue(request.Name, out var usual)
-            ? usual with { Name = request.Name, Title = request.Title, Style = request.Style }
-            : request);
-        return [.. asked.Concat(defaults.Values.OrderBy(DefaultPictures.Rank))
-            .DistinctBy(request => request.Name, StringComparer.OrdinalIgnoreCase)];
+        var byName = StringComparer.OrdinalIgnoreCase;
+        var defaults = DefaultPictures.For(source).ToDictionary(request => request.Name, byName);
+        PlotRequest Completed(PlotRequest request) =>
+            request.OnlyStyles && defaults.TryGetValue(request.Name, out var usual)
+                ? usual with { Name = request.Name, Title = request.Title, Style = request.Style }
+                : request;
+        var all = source.Study.Plots.Select(Completed).Concat(defaults.Values.OrderBy(DefaultPictures.Rank));
+        return [.. all.DistinctBy(request => request.Name, byName)];
     }
 
-    /// <summary>Draws pictures and gives a file of each. The points are read once, for them and the other readers.</summary>
+    /// <summary>
+    /// Draws pictures and gives a file of each. The points are read once, for them and the other readers.
+    /// </summary>
     public static string[] Draw(
         Source source,
         IEnumerable<PlotRequest> requests,
@@ -55,8 +68,7 @@ internal static class Pictures
         SpentMemory.Release(source.Study.Plan.Count);
         string PathOf(Picture picture, string format) => Path.Combine(folder, $"{picture.Request.Name}.{format}");
 
-        // Each picture in progress holds a bitmap, so their number is bounded.
-        var options = new ParallelOptions { CancellationToken = cancellation, MaxDegreeOfParallelism = 4 };
+        var options = new ParallelOptions { CancellationToken = cancellation, MaxDegreeOfParallelism = MostAtOnce };
         var warnings = pictures.ToDictionary(picture => picture, _ => new List<string>());
         Parallel.ForEach(pictures, options, picture =>
         {
@@ -73,7 +85,8 @@ internal static class Pictures
             warnings[picture].ForEach(warning => warn($"The picture '{picture.Request.Name}': {warning}"));
         }
 
-        return Array.ConvertAll(
-            pictures, picture => PathOf(picture, PictureStyleReader.Formats.First(picture.Request.Style.Formats.Contains)));
+        string MainFile(Picture picture) =>
+            PathOf(picture, PictureStyleReader.Formats.First(picture.Request.Style.Formats.Contains));
+        return Array.ConvertAll(pictures, MainFile);
     }
 }

@@ -1,6 +1,7 @@
 using SweepEngine.Explorer.Models;
 using SweepEngine.Explorer.Points;
 using SweepEngine.Kernels.Backends;
+using SweepEngine.Storage;
 
 namespace SweepEngine.Explorer.Maps;
 
@@ -11,7 +12,11 @@ namespace SweepEngine.Explorer.Maps;
 /// <param name="Curves">The boundaries.</param>
 /// <param name="Notes">Sent last.</param>
 internal sealed record MapUpdate(
-    MapFrame? Frame = null, double? Share = null, int? Finished = null, MapCurve[]? Curves = null, string[]? Notes = null);
+    MapFrame? Frame = null,
+    double? Share = null,
+    int? Finished = null,
+    MapCurve[]? Curves = null,
+    string[]? Notes = null);
 
 /// <summary>The map that is on the screen. One view is drawn at a time.</summary>
 internal sealed class LiveMap(IBackend backend)
@@ -25,7 +30,12 @@ internal sealed class LiveMap(IBackend backend)
     public void Draw(OpenModel model, View view, Action<MapUpdate, ushort[]> tell, CancellationToken cancellation)
     {
         var (engine, boundaries) = EngineFor(model, view);
-        var points = results = results?.Engine == engine ? results : new MapResults(engine);
+        if (results?.Engine != engine)
+        {
+            results = new MapResults(engine);
+        }
+
+        var points = results;
         var painter = new MapPainter(points, model.ColoursOf(view.Analysis));
         var filling = new MapFilling(points, engine.PlanOf(view), backend, cancellation);
         filling.Run(engine.Position(view), (stride, finished) =>
@@ -37,40 +47,50 @@ internal sealed class LiveMap(IBackend backend)
                 picture = painter.Paint(view.Show, stride);
             }
 
-            tell(new MapUpdate(picture.Frame, (double)points.Count / points.Rows.Length, finished ? stride : null), picture.Cells);
+            var share = (double)points.Count / points.Rows.Length;
+            tell(new MapUpdate(picture.Frame, share, finished ? stride : null), picture.Cells);
         });
-        string[] notes = filling.IsWhole ? [] : ["The map is as sharp as its share of memory allows."];
         var curves = boundaries.Trace(view, cancellation);
-        tell(new MapUpdate(Curves: curves, Notes: [.. notes, .. engine.Analysis.Warnings, .. engine.Analysis.Notes]), []);
+        List<string> notes = [.. engine.Analysis.Warnings, .. engine.Analysis.Notes];
+        if (!filling.IsWhole)
+        {
+            notes.Insert(0, "The map is as sharp as its share of memory allows.");
+        }
+
+        tell(new MapUpdate(Curves: curves, Notes: [.. notes]), []);
     }
 
-    /// <summary>The names and values of the point that is drawn in a cell, if the view is the one on the screen.</summary>
+    /// <summary>
+    /// The names and values of the point that is drawn in a cell, if the view is the one on the screen.
+    /// </summary>
     public object?[][] Read(OpenModel model, View view, int x, int y)
     {
-        if (results is not { } points || !points.Engine.Serves(model, view) || (uint)x >= view.X.Count || (uint)y >= view.Y.Count)
+        var isOnMap = (uint)x < view.X.Count && (uint)y < view.Y.Count;
+        if (!isOnMap || results is not { } points || !points.Engine.Serves(model, view))
         {
             return [];
         }
 
         lock (points.Gate)
         {
-            var isCurrent = points.IsAt(points.Engine.Position(view));
-            for (var block = 1; isCurrent && block <= RequestLimits.Side; block *= 2)
+            var cell = points.IsAt(points.Engine.Position(view)) ? points.ShownFor(x, y) : -1;
+            if (cell < 0)
             {
-                if (points.Rows[(y & -block) * view.X.Count + (x & -block)] is >= 0 and var row)
-                {
-                    var columns = points.Tables[0].Columns;
-                    return
-                    [
-                        [view.X.Name, points.Engine.X.At(x & -block)], [view.Y.Name, points.Engine.Y.At(y & -block)],
-                        .. columns.Zip(points.Read(points.Tables[0], 0, columns).Columns, (column, values) =>
-                            new[] { column.Name, JsonCell.Of(column.Kind, values[row], points.Labels.Text) }),
-                    ];
-                }
+                return [];
             }
-        }
 
-        return [];
+            var row = points.Rows[cell];
+            var table = points.Tables[0];
+            var values = points.Read(table, 0, table.Columns).Columns;
+            object?[] Entry(StoredColumn column, double[] all) =>
+                [column.Name, JsonCell.Of(column.Kind, all[row], points.Labels.Text)];
+            return
+            [
+                [view.X.Name, points.Engine.X.At(cell % view.X.Count)],
+                [view.Y.Name, points.Engine.Y.At(cell / view.X.Count)],
+                .. table.Columns.Zip(values, Entry),
+            ];
+        }
     }
 
     private (MapEngine, MapBoundaries) EngineFor(OpenModel model, View view)
@@ -84,7 +104,11 @@ internal sealed class LiveMap(IBackend backend)
 
         engines.Remove(kept);
         engines.Insert(0, kept);
-        engines.RemoveRange(Math.Min(EnginesKept, engines.Count), Math.Max(0, engines.Count - EnginesKept));
+        if (engines.Count > EnginesKept)
+        {
+            engines.RemoveAt(EnginesKept);
+        }
+
         return kept;
     }
 }

@@ -6,7 +6,9 @@ using SweepEngine.Planning;
 
 namespace SweepEngine.Explorer.Maps;
 
-/// <summary>Some cells that are computed together. Where a few take far longer than the rest, the rest do not wait.</summary>
+/// <summary>
+/// Some cells that are computed together. Where a few take far longer than the rest, the rest do not wait.
+/// </summary>
 internal sealed class MapBatch(MapResults map, ReadOnlyMemory<int> cells) : IHandover
 {
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(0.5);

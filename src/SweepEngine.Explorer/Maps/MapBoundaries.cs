@@ -7,12 +7,19 @@ using SweepEngine.Plots.Reading;
 namespace SweepEngine.Explorer.Maps;
 
 /// <summary>A boundary on the live map, as the report's script takes one.</summary>
-internal sealed record MapCurve(string Kind, string? Quantity, string Name, double[] X, double[] Y);
+internal sealed record MapCurve(string Kind, string? Quantity, string Name, double[] X, double[] Y)
+{
+    public string Colour => StoredContour.PenFor(Kind).Colour.ToStringRGB();
+
+    public string Dash => Kind == StoredContour.Isocline ? "solid" : StoredContour.PenFor(Kind).DashName;
+}
 
 /// <summary>Finds the boundaries of an engine's map, wherever its sliders stand.</summary>
 internal sealed class MapBoundaries(MapEngine engine, IBackend backend)
 {
-    /// <summary>Of the grid on which curves are looked for. Each is then solved for on every line of that grid.</summary>
+    /// <summary>
+    /// Of the grid on which curves are looked for. Each is then solved for on every line of that grid.
+    /// </summary>
     private const int Side = 128;
 
     private ViewBoundaries? tracer;

@@ -44,7 +44,9 @@ internal sealed class MapEngine
 
     public RangeAxis Y { get; }
 
-    /// <summary>Whether neighbours up the map are neighbours in the plan, along which an analysis may share work.</summary>
+    /// <summary>
+    /// Whether neighbours up the map are neighbours in the plan, along which an analysis may share work.
+    /// </summary>
     public bool RunsUpwards => written.Axes.OfType<RangeAxis>().Last() == Y;
 
     public EquilibriumSearch? Equilibria => Analysis.Equilibria;
@@ -54,7 +56,9 @@ internal sealed class MapEngine
     /// <summary>Of a search for equilibria that has no seeds.</summary>
     public PointCost PreviewCost { get; } = new(2e-5);
 
-    /// <summary>Whether the view differs from this one's in nothing but where its sliders stand and what it shows.</summary>
+    /// <summary>
+    /// Whether the view differs from this one's in nothing but where its sliders stand and what it shows.
+    /// </summary>
     public bool Serves(OpenModel other, View view) => other == model && ShapeOf(other, view) == shape;
 
     /// <summary>Where the view's sliders stand.</summary>

@@ -1,12 +1,13 @@
 using System.Diagnostics;
 using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
 
 namespace SweepEngine.Explorer.Maps;
 
 /// <summary>
-/// Computes a map from coarse to sharp. Each round takes every so many cells in both directions, and none twice, so work
-/// that was interrupted goes on from where it was.
+/// Computes a map from coarse to sharp. Each round takes every so many cells in both directions, and none twice, so
+/// work that was interrupted goes on from where it was.
 /// </summary>
 internal sealed class MapFilling(MapResults results, Plan plan, IBackend backend, CancellationToken cancellation)
 {
@@ -16,13 +17,21 @@ internal sealed class MapFilling(MapResults results, Plan plan, IBackend backend
     /// <summary>A map that can be finished in this time needs no pictures on the way.</summary>
     private const double QuickSeconds = 0.6;
 
+    /// <summary>Short enough for a picture to have new points, and long enough to fill the vectors.</summary>
     private const double BatchSeconds = 0.1;
-    private const int Coarsest = 64;
-    private const int FinestPreview = 4;
+
     private const int FewestInBatch = 64;
+
+    /// <summary>The longest stride, and the shortest of a preview, whose points are thrown away.</summary>
+    private const int Coarsest = 64, FinestPreview = 4;
 
     /// <summary>Seeds make a point at most so many times cheaper.</summary>
     private const double MostGain = 50;
+
+    /// <summary>
+    /// The pause after a picture is longer by so many times what it took, to leave the cores to the points.
+    /// </summary>
+    private const int PausePerPainting = 10;
 
     private static readonly TimeSpan BetweenPictures = TimeSpan.FromSeconds(0.6);
 
@@ -38,11 +47,13 @@ internal sealed class MapFilling(MapResults results, Plan plan, IBackend backend
     public void Run(double[] sliders, Action<int, bool> show)
     {
         var stride = results.IsAt(sliders) ? FirstStride(engine.Cost) : Begin(sliders, show);
-        for (; ; stride = Seconds(1, engine.Cost) < QuickSeconds && Fits(1) ? 1 : stride / 2)
+        while (true)
         {
             var cells = Missing(stride);
             Compute(cells, engine.Cost, () => show(stride, false));
             var isLast = stride == 1 || !Fits(stride / 2);
+
+            // A round with nothing to compute is shown only if no picture has been, and the next round is not whole.
             if (cells.Length > 0 || isLast || (!isShown && results.Count < CellsAt(stride / 2)))
             {
                 show(stride, true);
@@ -52,12 +63,14 @@ internal sealed class MapFilling(MapResults results, Plan plan, IBackend backend
             {
                 return;
             }
+
+            stride = Seconds(1, engine.Cost) < QuickSeconds && Fits(1) ? 1 : stride / 2;
         }
     }
 
     /// <summary>
-    /// Equilibria are seeded from a survey of the whole map, as in a run. That takes too long for a first picture, which is
-    /// therefore made without seeds and not kept.
+    /// Equilibria are seeded from a survey of the whole map, as in a run. That takes too long for a first picture,
+    /// which is therefore made without seeds and not kept.
     /// </summary>
     private int Begin(double[] sliders, Action<int, bool> show)
     {
@@ -70,11 +83,13 @@ internal sealed class MapFilling(MapResults results, Plan plan, IBackend backend
         var stride = Math.Max(FinestPreview, FirstStride(engine.PreviewCost));
         equilibria.Reseed(null);
         Compute(Missing(stride), engine.PreviewCost, () => show(stride, false));
-        show(stride, isShown = true);
+        isShown = true;
+        show(stride, true);
 
         equilibria.Reseed(plan);
         results.Restart(sliders);
-        engine.Cost.SecondsPerPoint = Math.Max(engine.Cost.SecondsPerPoint, engine.PreviewCost.SecondsPerPoint / MostGain);
+        var cheapest = engine.PreviewCost.SecondsPerPoint / MostGain;
+        engine.Cost.SecondsPerPoint = Math.Max(engine.Cost.SecondsPerPoint, cheapest);
         Compute(Missing(stride), new PointCost(engine.Cost.SecondsPerPoint), () => { });
         return stride;
     }
@@ -92,14 +107,19 @@ internal sealed class MapFilling(MapResults results, Plan plan, IBackend backend
 
     private long CellsAt(int stride) => ((engine.X.Count - 1) / stride + 1) * ((engine.Y.Count - 1) / stride + 1);
 
-    private double Seconds(int stride, PointCost cost) => (CellsAt(stride) - results.Count) * cost.SecondsPerPoint / backend.Workers;
+    /// <summary>How long the rest of a round would take.</summary>
+    private double Seconds(int stride, PointCost cost) =>
+        (CellsAt(stride) - results.Count) * cost.SecondsPerPoint / backend.Workers;
 
     private bool Fits(int stride) => (double)results.Values / results.Count * CellsAt(stride) <= RequestLimits.Values;
 
+    /// <summary>The cells of a round that have no point yet, in the order of the plan.</summary>
     private int[] Missing(int stride)
     {
-        var (width, height, upwards) = ((int)engine.X.Count, (int)engine.Y.Count, engine.RunsUpwards);
-        var (cells, count) = (GC.AllocateUninitializedArray<int>((int)CellsAt(stride)), 0);
+        var (width, height) = ((int)engine.X.Count, (int)engine.Y.Count);
+        var upwards = engine.RunsUpwards;
+        var cells = GC.AllocateUninitializedArray<int>((int)CellsAt(stride));
+        var count = 0;
         var rows = results.Rows;
         for (var line = 0; line < (upwards ? width : height); line += stride)
         {
@@ -113,52 +133,45 @@ internal sealed class MapFilling(MapResults results, Plan plan, IBackend backend
         return cells[..count];
     }
 
+    /// <summary>Computes some cells, and updates the cost of a point by what they took.</summary>
     private void Compute(int[] cells, PointCost cost, Action showProgress)
     {
-        var (taken, busy, evenShare) = (0, 0L, cells.Length / backend.Workers + 1);
-        var size = (int)Math.Clamp(Math.Min(BatchSeconds / cost.SecondsPerPoint, evenShare), FewestInBatch, backend.BatchSize);
-        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        void Work(int worker)
+        if (cells.Length == 0)
+        {
+            return;
+        }
+
+        var wanted = Math.Min(BatchSeconds / cost.SecondsPerPoint, cells.Length / backend.Workers + 1);
+        var size = (int)Math.Clamp(wanted, FewestInBatch, backend.BatchSize);
+        var busyTicks = 0L;
+        void ComputeBatch(int batch, IPassRunner runner)
         {
             var started = Stopwatch.GetTimestamp();
-            using var runner = backend.CreateRunner(worker, stop.Token);
-            for (int first; (first = Interlocked.Add(ref taken, size) - size) < cells.Length;)
+            var first = batch * size;
+            runner.Results.Recycle();
+            new MapBatch(results, cells.AsMemory(first, Math.Min(size, cells.Length - first))).Compute(plan, runner);
+            Interlocked.Add(ref busyTicks, Stopwatch.GetElapsedTime(started).Ticks);
+        }
+
+        var shown = results.Count;
+        var pause = BetweenPictures;
+        TimeSpan ShowNewPoints()
+        {
+            if (results.Count > shown)
             {
-                stop.Token.ThrowIfCancellationRequested();
-                var some = new MapBatch(results, cells.AsMemory(first, Math.Min(size, cells.Length - first)));
-                runner.Results.Recycle();
-                some.Compute(plan, runner);
+                var started = Stopwatch.GetTimestamp();
+                shown = results.Count;
+                showProgress();
+                pause = BetweenPictures + PausePerPainting * Stopwatch.GetElapsedTime(started);
             }
 
-            Interlocked.Add(ref busy, Stopwatch.GetElapsedTime(started).Ticks);
+            return pause;
         }
 
-        // Threads of their own, as the pool's must stay free to answer the page.
-        var threads = Math.Min(backend.Workers, (cells.Length + size - 1) / size);
-        var workers = Task.WhenAll(Enumerable.Range(0, threads).Select(worker => Task.Factory.StartNew(
-            () => Work(worker), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)));
-        try
-        {
-            for (var (pause, shown) = (BetweenPictures, results.Count); Task.WaitAny([workers], pause) < 0;)
-            {
-                if (results.Count > shown)
-                {
-                    // Painting takes at most a tenth of the time.
-                    var started = Stopwatch.GetTimestamp();
-                    shown = results.Count;
-                    showProgress();
-                    pause = BetweenPictures + 10 * Stopwatch.GetElapsedTime(started);
-                }
-            }
-        }
-        finally
-        {
-            // No worker may outlive this, or it would add its points to the next position's.
-            stop.Cancel();
-            Task.WaitAny(workers);
-        }
-
-        workers.GetAwaiter().GetResult();
-        cost.SecondsPerPoint = cells.Length == 0 ? cost.SecondsPerPoint : TimeSpan.FromTicks(busy).TotalSeconds / cells.Length;
+        // The workers have threads of their own, which leaves the runtime's pool free to answer the page. None outlives
+        // this call, so none can add its points to those of the sliders' next position.
+        using var workers = new WorkerPool(backend, cancellation);
+        workers.Run((cells.Length + size - 1) / size, ComputeBatch, BetweenPictures, ShowNewPoints);
+        cost.SecondsPerPoint = TimeSpan.FromTicks(busyTicks).TotalSeconds / cells.Length;
     }
 }

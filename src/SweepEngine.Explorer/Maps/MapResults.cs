@@ -6,18 +6,20 @@ using SweepEngine.Storage;
 namespace SweepEngine.Explorer.Maps;
 
 /// <summary>
-/// The points of a map so far, in the order that they came, as one part that pictures can read. It keeps its arrays from one
-/// position of the sliders to the next. A thread that reads them holds <see cref="Gate"/>.
+/// The points of a map so far, in the order that they came, as one part that pictures can read. It keeps its arrays
+/// from one position of the sliders to the next. A thread that reads them holds <see cref="Gate"/>.
 /// </summary>
 internal sealed class MapResults : ITables
 {
     private readonly Held[] held;
     private readonly int[] rows;
+    private readonly int width;
     private double[]? position;
 
     public MapResults(MapEngine engine)
     {
         Engine = engine;
+        width = (int)engine.X.Count;
         rows = new int[engine.X.Count * engine.Y.Count];
         held = [.. engine.Analysis.Tables.Select((table, index) => new Held(table, index > 0, Labels))];
         Tables = Array.ConvertAll(held, table => table.Stored);
@@ -50,6 +52,27 @@ internal sealed class MapResults : ITables
 
     public bool IsAt(double[] sliders) => position?.SequenceEqual(sliders) == true;
 
+    /// <summary>
+    /// The cell whose point is shown for a cell: itself, or while it has no point, the corner of the smallest block
+    /// around it that has one. It is -1 if none has.
+    /// </summary>
+    /// <param name="x">Across, from 0.</param>
+    /// <param name="y">Up, from 0.</param>
+    /// <param name="stride">The side of the smallest block to try, which is a power of two.</param>
+    public int ShownFor(int x, int y, int stride = 1)
+    {
+        for (var block = stride; block <= RequestLimits.Side; block *= 2)
+        {
+            var corner = (y & -block) * width + (x & -block);
+            if (rows[corner] >= 0)
+            {
+                return corner;
+            }
+        }
+
+        return -1;
+    }
+
     /// <summary>Forgets the points.</summary>
     /// <param name="sliders">Where they stand for the next points, or null if those are not to be kept.</param>
     public void Restart(double[]? sliders)
@@ -77,7 +100,9 @@ internal sealed class MapResults : ITables
         }
     }
 
-    /// <summary>One table. All but <c>points</c> end with the column <c>point</c>, which is a row of <c>points</c>.</summary>
+    /// <summary>
+    /// One table. All but <c>points</c> end with the column <c>point</c>, which is a row of <c>points</c>.
+    /// </summary>
     private sealed class Held(ResultTable table, bool hasPoint, LabelCodes labels)
     {
         private readonly Dictionary<(int Column, double Code), double> codes = [];
@@ -96,6 +121,7 @@ internal sealed class MapResults : ITables
             {
                 if (Columns[column].Length < Count + added.Count)
                 {
+                    // Each round has four times the points of the last, so `points` grows in long steps.
                     var length = Math.Max(Count + added.Count, (hasPoint ? 2 : 8) * Columns[column].Length);
                     Array.Resize(ref Columns[column], hasPoint ? length : Math.Min(length, cells));
                 }
@@ -130,7 +156,8 @@ internal sealed class MapResults : ITables
                 var length = bits.IndexOfAnyExcept(bits[0]) is >= 0 and var change ? change : values.Length;
                 if (!codes.TryGetValue((column, code), out var shared))
                 {
-                    codes[(column, code)] = shared = double.IsNaN(code) ? code : labels.Code(text((long)code));
+                    shared = double.IsNaN(code) ? code : labels.Code(text((long)code));
+                    codes[(column, code)] = shared;
                 }
 
                 values[..length].Fill(shared);

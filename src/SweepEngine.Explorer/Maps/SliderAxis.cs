@@ -9,7 +9,9 @@ namespace SweepEngine.Explorer.Maps;
 /// </summary>
 internal sealed class SliderAxis(string[] names, Setting[] settings, int count) : Axis
 {
-    /// <summary>For an analysis that takes evidence from points of its plan, which must not all be the present one.</summary>
+    /// <summary>
+    /// For an analysis that takes evidence from points of its plan, which must not all be the present one.
+    /// </summary>
     public const int Spread = 2048;
 
     public override long Count => count;
@@ -23,7 +25,8 @@ internal sealed class SliderAxis(string[] names, Setting[] settings, int count) 
         for (var i = 0; i < values.Length; i++)
         {
             var position = (int)first + i;
-            values[i] = position == 0 ? value : min + (max - min) * new Random(name * Spread + position).NextDouble();
+            var share = new Random(name * Spread + position).NextDouble();
+            values[i] = position == 0 ? value : min + (max - min) * share;
         }
     }
 

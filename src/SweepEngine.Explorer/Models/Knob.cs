@@ -9,15 +9,19 @@ namespace SweepEngine.Explorer.Models;
 internal sealed record Knob(string Name, string Label, bool IsStart, double Value, double Min, double Max, bool Log)
 {
     /// <summary>
-    /// A knob that the file sweeps keeps that range. Any other keeps its sign, on which what is proved about a model mostly
-    /// rests, and so cannot slide to zero.
+    /// A knob that the file sweeps keeps that range. Any other runs from a tenth of its value to three times it. That
+    /// keeps its sign, on which most of what is proved about a model rests.
     /// </summary>
     public static Knob For(string name, double value, StudyDefinition study, Plan written)
     {
         var axis = written.Axes.FirstOrDefault(axis => axis is not CaseAxis && axis.Names.Contains(name));
-        var (min, max) = axis is not null && written.Bounds(name) is var swept && swept.Min < swept.Max ? swept
-            : value == 0 ? (0, 1)
-            : (Rounded(Math.Min(value / 10, 3 * value)), Rounded(Math.Max(value / 10, 3 * value)));
+        var (min, max) = value switch
+        {
+            _ when axis is not null && written.Bounds(name) is var swept && swept.Min < swept.Max => swept,
+            0 => (0, 1),
+            > 0 => (Rounded(value / 10), Rounded(3 * value)),
+            _ => (Rounded(3 * value), Rounded(value / 10)),
+        };
         return new Knob(
             name,
             Wording.Axis(study, name),

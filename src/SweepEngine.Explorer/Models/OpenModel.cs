@@ -9,7 +9,9 @@ using SweepEngine.Studies.Reading;
 
 namespace SweepEngine.Explorer.Models;
 
-/// <summary>A study file's model with a page's edits, as a study of one point from which every view's study is made.</summary>
+/// <summary>
+/// A study file's model with a page's edits, as a study of one point from which every view's study is made.
+/// </summary>
 internal sealed class OpenModel
 {
     /// <summary>What messages call the text in which the page's equations start on the second line.</summary>
@@ -28,7 +30,7 @@ internal sealed class OpenModel
         this.file = file;
         var text = new StudyText(file.ResolvedText);
         Cases = file.Plan.Axes.OfType<CaseAxis>().FirstOrDefault()?.Cases ?? [];
-        Case = Cases.Contains(edit.Case) ? edit.Case : Cases is [var first, ..] ? first : null;
+        Case = Cases.Contains(edit.Case) ? edit.Case : Cases.ElementAtOrDefault(0);
         FixSweeps(text);
         FixCase(text);
         text.Remove("points", "sampling", "effects", "contours", "continuation", "plot");
@@ -39,16 +41,27 @@ internal sealed class OpenModel
 
         Study = StudyLoader.Parse(edit.Equations is null ? text.ToString() : Edited(text, edit), SourceName);
         var swept = PlotAxes.Drawable(file.Plan).Select(PlotAxes.NameOf).Concat(file.Plan.Varied).ToList();
-        Knob[] all = [.. Study.Model.Parameters.Concat(Study.Model.States).Select(variable => variable.Name!)
+        var all = Study.Model.Parameters.Concat(Study.Model.States)
+            .Select(variable => variable.Name!)
             .Where(name => Study.Plan.Fixed.ContainsKey(name) && !Study.Model.Formulas.ContainsKey(name))
             .Select(name => Knob.For(name, Study.Plan.Fixed[name], Study, file.Plan))
-            .OrderBy(knob => swept.Contains(knob.Name) ? swept.IndexOf(knob.Name) : int.MaxValue)];
-        Knobs = all.Length >= 2
-            ? [.. all.Take(RequestLimits.Sliders)]
-            : throw new InputException($"{file.Name}: a map needs two parameters or starts, and this model has {all.Length}.");
-        Notes = all.Length > Knobs.Count
-            ? [$"Only the first {Knobs.Count} of {all.Length} parameters and starts can be set here. Sweep another to reach it."]
-            : [];
+            .OrderBy(knob => swept.Contains(knob.Name) ? swept.IndexOf(knob.Name) : int.MaxValue)
+            .ToList();
+        if (all.Count < 2)
+        {
+            throw new InputException(
+                $"{file.Name}: a map needs two parameters or starts, and this model has {all.Count}.");
+        }
+
+        Knobs = [.. all.Take(RequestLimits.Sliders)];
+        if (all.Count > Knobs.Count)
+        {
+            Notes =
+            [
+                $"Only the first {Knobs.Count} of {all.Count} parameters and starts can be set here. "
+                + "Sweep another to reach it.",
+            ];
+        }
     }
 
     public StudyDefinition Study { get; }
@@ -62,7 +75,7 @@ internal sealed class OpenModel
 
     public string? Case { get; }
 
-    public IReadOnlyList<string> Notes { get; }
+    public IReadOnlyList<string> Notes { get; } = [];
 
     /// <summary>The file's own is first.</summary>
     public string[] Analyses =>
@@ -71,7 +84,8 @@ internal sealed class OpenModel
     public bool IsDynamic => Study.Model.States.Length > 0 && file.Optimum is null;
 
     /// <summary>How long a time series is at first.</summary>
-    public double End => Math.Min(RequestLimits.LongestTime, file.Analysis.IsTransient ? file.Time.End!.Value : UsualEnd);
+    public double End =>
+        Math.Min(RequestLimits.LongestTime, file.Analysis.IsTransient ? file.Time.End!.Value : UsualEnd);
 
     /// <summary>Shared by all maps of an analysis, so that a region keeps its colour as a slider moves.</summary>
     public OutcomeColours ColoursOf(string analysis) => colours.GetOrAdd(analysis, _ => new OutcomeColours());
@@ -84,7 +98,14 @@ internal sealed class OpenModel
         {
             text.Set("analysis", analysis);
             text.Remove("time", "attractor", "equilibrium", "sensitivity");
-            text.Remove(analysis == "equilibrium" ? ["solver"] : analysis == "trajectory" ? ["hydra"] : []);
+            if (analysis == "equilibrium")
+            {
+                text.Remove("solver");
+            }
+            else if (analysis == "trajectory")
+            {
+                text.Remove("hydra");
+            }
         }
 
         if (analysis == "trajectory")
@@ -121,18 +142,24 @@ internal sealed class OpenModel
         var draft = DraftReader.Read(new SourceText(SourceName, equations + text), new Problems());
         HashSet<string> states = [.. draft.Rates.Select(rate => rate.Name)];
         HashSet<string> defined = [.. draft.Statements.Select(one => one.Name)];
-        static bool Among(HashSet<string> names, string? name) => name is not null && names.Any(known => known == name
-            || known.StartsWith(name + "_", StringComparison.Ordinal) || name.StartsWith(known + "_", StringComparison.Ordinal));
+
+        // An element of an indexed variable, such as N_1, goes with the variable, and the variable with its elements.
+        static bool IsElement(string name, string of) => name.StartsWith(of + "_", StringComparison.Ordinal);
+        static bool Among(HashSet<string> names, string? name) =>
+            name is not null && names.Any(known => known == name || IsElement(known, name) || IsElement(name, known));
+        static string? SpeciesOf(TomlValue hydra) =>
+            ((hydra as TomlTable)?.Keyword("species")?.Value as TomlText)?.Value;
 
         // What the equations no longer have must go, or the page would show a mistake that it has no way to mend.
         text["initial"].Keys.Where(name => !Among(states, name)).ToList().ForEach(text["initial"].Remove);
         text["parameters"].Keys.Where(defined.Contains).ToList().ForEach(text["parameters"].Remove);
         text.Filter("observe", name =>
             name is TomlText { Value: var observed } && (observed == "richness" || Among(defined, observed)));
-        text.Filter("hydra", entry => Among(defined, ((entry as TomlTable)?.Keyword("species")?.Value as TomlText)?.Value));
-        if (edit.Added is { Count: > RequestLimits.AddedNames } || edit.Added?.Keys.All(Names.IsValid) == false)
+        text.Filter("hydra", entry => Among(defined, SpeciesOf(entry)));
+        if (edit.Added is { } added && (added.Count > RequestLimits.AddedNames || !added.Keys.All(Names.IsValid)))
         {
-            throw new InputException($"Up to {RequestLimits.AddedNames} names can be added, each of letters, digits and '_'.");
+            throw new InputException(
+                $"Up to {RequestLimits.AddedNames} names can be added, each of letters, digits and '_'.");
         }
 
         foreach (var (name, value) in edit.Added ?? [])
@@ -143,25 +170,31 @@ internal sealed class OpenModel
         return equations + text;
     }
 
+    /// <summary>
+    /// Holds each swept name at its default, or else at its list's first value or its range's middle.
+    /// </summary>
     private void FixSweeps(StudyText text)
     {
         foreach (var axis in file.Plan.Axes.Where(axis => axis is not CaseAxis))
         {
             foreach (var name in axis.Names.Where(name => file.Model.Find(name) is not null))
             {
-                var (section, (min, max)) = (SectionOf(file, name), file.Plan.Bounds(name));
+                var section = SectionOf(file, name);
+                var (min, max) = file.Plan.Bounds(name);
                 var usual = (text[section].Named(name)?.Value as TomlTable)?.Keyword("default")?.Value;
-                text.Set(section, name, usual ?? (object)(axis switch
+                var otherwise = axis switch
                 {
                     ListAxis list => list.Values[0],
                     RangeAxis range => Math.Clamp(Knob.Rounded(range.At((range.Count - 1) / 2.0)), min, max),
                     _ => Math.Clamp(Knob.Rounded(min / 2 + max / 2), min, max),
-                }));
+                };
+                text.Set(section, name, (object?)usual ?? otherwise);
             }
         }
     }
 
-    // A case that sets a species to 0 leaves it out, which the same 0 in [initial] would not, so that much stays a case.
+    // A case that sets a species to 0 leaves it out, which the same 0 in [initial] would not, so that much stays a
+    // case.
     private void FixCase(StudyText text)
     {
         var settings = Case is null ? [] : ((TomlTable)text["cases"].Named(Case)!.Value).Entries;
@@ -176,7 +209,8 @@ internal sealed class OpenModel
 
         if (settings.Any(Stays))
         {
-            text.Set("cases", Case!, text.Table(settings.Where(Stays).Select(entry => (entry.Key, (object?)entry.Value))));
+            var staying = settings.Where(Stays).Select(entry => (entry.Key, (object?)entry.Value));
+            text.Set("cases", Case!, text.Table(staying));
         }
     }
 }

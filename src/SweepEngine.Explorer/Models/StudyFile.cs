@@ -4,8 +4,8 @@ using SweepEngine.Studies;
 namespace SweepEngine.Explorer.Models;
 
 /// <summary>
-/// The study that was opened, kept up with edits to its files. Nothing else in the explorer reads a user's file: all later
-/// work starts from the resolved text, which names none.
+/// The study that was opened, kept up with edits to its files. Nothing else in the explorer reads a user's file: all
+/// later work starts from the resolved text, which names none.
 /// </summary>
 internal sealed class StudyFile
 {
@@ -18,7 +18,8 @@ internal sealed class StudyFile
     /// <exception cref="InputException">The study has mistakes.</exception>
     public StudyFile(string path, string[] overrides)
     {
-        (this.path, this.overrides) = (path, overrides);
+        this.path = path;
+        this.overrides = overrides;
         var before = Stamp(path);
         current = new Revision(1, StudyLoader.Load(path, overrides), null);
         stamps = Stamps(current.Study, before);
@@ -27,7 +28,9 @@ internal sealed class StudyFile
     /// <summary>The last revision that was seen, without a look at the disk.</summary>
     public Revision Current => Volatile.Read(ref current);
 
-    /// <summary>Reads the study again if its files have changed. One with mistakes leaves the last good one in use.</summary>
+    /// <summary>
+    /// Reads the study again if its files have changed. One with mistakes leaves the last good one in use.
+    /// </summary>
     public Revision Refresh()
     {
         lock (gate)
@@ -58,7 +61,9 @@ internal sealed class StudyFile
     private Dictionary<string, (DateTime, long)> Stamps(StudyDefinition study, (DateTime, long) own)
     {
         var models = study.Written!.Entries.SelectMany(section => (section.Value as TomlTable)?.Entries ?? [])
-            .Select(entry => entry.Place.Source).Where(source => source.HasLines).Select(source => source.Name);
+            .Select(entry => entry.Place.Source)
+            .Where(source => source.HasLines)
+            .Select(source => source.Name);
         return models.Append(path).Distinct().ToDictionary(file => file, file => file == path ? own : Stamp(file));
     }
 

@@ -4,7 +4,9 @@ using SweepEngine.Studies;
 
 namespace SweepEngine.Explorer.Models;
 
-/// <summary>A study file that is being put together. Values go in as values, so no text of a page's can become a key.</summary>
+/// <summary>
+/// A study file that is being put together. Values go in as values, so no text of a page's can become a key.
+/// </summary>
 internal sealed class StudyText(string text)
 {
     private readonly TomlTable root = new TomlReader(new SourceText("study", text), new Problems()).Read();
@@ -63,7 +65,8 @@ internal sealed class StudyText(string text)
         TomlValue ready => ready,
         string words => new TomlText(words, root.Place),
         bool flag => new TomlFlag(flag, root.Place),
-        System.Collections.IEnumerable items => new TomlList([.. items.Cast<object>().Select(ValueOf)], root.Place),
+        System.Collections.IEnumerable items =>
+            new TomlList([.. items.Cast<object>().Select(ValueOf)], root.Place),
         _ => new TomlNumber(Convert.ToDouble(value, null), root.Place),
     };
 }

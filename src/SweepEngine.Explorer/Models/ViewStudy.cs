@@ -1,6 +1,8 @@
 namespace SweepEngine.Explorer.Models;
 
-/// <summary>The study file of a view. The live map is made from it too, which is why <c>sweep run</c> reproduces that.</summary>
+/// <summary>
+/// The study file of a view. The live map is made from it too, which is why <c>sweep run</c> reproduces that.
+/// </summary>
 internal static class ViewStudy
 {
     public const string Picture = "map";

@@ -15,11 +15,14 @@ const captionOf = knob => knob.label.includes(knob.name) ? knob.label : `${knob.
  */
 function knobRow(knob, view, changed) {
   const setting = view.settings[knob.name];
-  const track = () => ({ name: knob.name, from: setting.min, to: setting.max, count: notches, log: knob.log && setting.min > 0 });
-  const box = make("input", { type: "number", step: "any", name: knob.name });
-  const slider = make("input", { type: "range", min: 0, max: notches, step: 1, name: knob.name, ariaLabel: captionOf(knob) });
+  const track = () =>
+    ({ name: knob.name, from: setting.min, to: setting.max, count: notches, log: knob.log && setting.min > 0 });
+  const named = { name: knob.name, ariaLabel: captionOf(knob) };
+  const box = make("input", { type: "number", step: "any", ...named });
+  const slider = make("input", { type: "range", min: 0, max: notches, step: 1, ...named });
   const show = () => {
-    box.value = slider.ariaValueText = sweepChart.digits(setting.value, 12);
+    box.value = sweepChart.digits(setting.value, 12);
+    slider.ariaValueText = box.value;
     slider.title = `${setting.min} to ${setting.max}. Type a value to go further.`;
   };
   const place = () => {
@@ -27,7 +30,8 @@ function knobRow(knob, view, changed) {
     show();
   };
   slider.addEventListener("input", () => {
-    setting.value = Math.min(setting.max, Math.max(setting.min, roundValueAt(track(), slider.valueAsNumber / notches)));
+    const value = roundValueAt(track(), slider.valueAsNumber / notches);
+    setting.value = Math.min(setting.max, Math.max(setting.min, value));
     show();
     changed();
   });
@@ -37,11 +41,15 @@ function knobRow(knob, view, changed) {
     changed();
   });
   place();
-  box.ariaLabel = captionOf(knob);
-  return make("div", { className: "knob" }, make("span", {}, captionOf(knob)), box, ...(knob.isStart ? [] : [slider]));
+  const row = make("div", { className: "knob" }, make("span", {}, captionOf(knob)), box);
+  if (!knob.isStart) row.append(slider);
+  return row;
 }
 
-/** Sets a knob, and stretches its slider if that is too short. @param {View} view @param {string} name @param {number} value */
+/**
+ * Sets a knob, and stretches its slider if that is too short.
+ * @param {View} view @param {string} name @param {number} value
+ */
 export function set(view, name, value) {
   const setting = view.settings[name];
   Object.assign(setting, { value, min: Math.min(setting.min, value), max: Math.max(setting.max, value) });
@@ -87,7 +95,10 @@ export function showControls(model, view, changed) {
   bind("#show", select => { view.show = select.value; });
   find("#end").value = view.end;
   find("#time").hidden = model.states.length === 0;
-  bind("#end", box => { box.value = view.end = box.valueAsNumber > 0 ? box.valueAsNumber : view.end; });
+  bind("#end", box => {
+    if (box.valueAsNumber > 0) view.end = box.valueAsNumber;
+    box.value = view.end;
+  });
   for (const direction of directions) {
     const other = direction === "x" ? "y" : "x";
     offer(find(`#${direction} select`), model.knobs.map(knob => ({ name: knob.name, label: captionOf(knob) })));
@@ -103,7 +114,9 @@ export function showControls(model, view, changed) {
     }
     bind(`#${direction} .log`, tick => {
       const side = view[direction];
-      view[direction] = { ...side, log: tick.checked, from: tick.checked && side.from <= 0 ? side.to / 1000 : side.from };
+      // A logarithmic side must start above zero, and then gets three decades.
+      const from = tick.checked && side.from <= 0 ? side.to / 1000 : side.from;
+      view[direction] = { ...side, log: tick.checked, from };
     });
   }
   showSides(view);

@@ -32,8 +32,10 @@ export class Details {
 
   /** Shows either this panel or the equations. @param {boolean} isOpen */
   open(isOpen) {
-    [find("#details").hidden, find("#editor").hidden] = [!isOpen, isOpen];
-    [find("#show-point").ariaPressed, find("#show-equations").ariaPressed] = [String(isOpen), String(!isOpen)];
+    find("#details").hidden = !isOpen;
+    find("#editor").hidden = isOpen;
+    find("#show-point").ariaPressed = String(isOpen);
+    find("#show-equations").ariaPressed = String(!isOpen);
   }
 
   /** Stops the work, and dims the parts that are not of this view. @param {Model} model @param {View} view */
@@ -44,7 +46,8 @@ export class Details {
     const [x, y] = [view.x.name, view.y.name];
     find("#where").textContent = [x, y].map(name => `${name} = ${view.settings[name].value}`).join(", ")
       + (model.states.length === 0 ? ". This study has no dynamics to show." : "");
-    const [[up, across], [state, along]] = [choicesOf("phase"), choicesOf("bifurcation")];
+    const [up, across] = choicesOf("phase");
+    const [state, along] = choicesOf("bifurcation");
     const keep = (/** @type {HTMLSelectElement} */ select, /** @type {string} */ usual) =>
       offer(select, model.states, model.states.includes(select.value) ? select.value : usual);
     keep(across, model.states[0]);
@@ -61,16 +64,20 @@ export class Details {
   async refresh(model, view) {
     this.outdate(model, view);
     if (!this.isChosen || find("#details").hidden) return;
-    const { signal } = this.running = new AbortController();
+    this.running = new AbortController();
+    const { signal } = this.running;
     for (const part of parts) {
-      const [holder, identity] = [find(`#part-${part} > div`), this.identify(model, view, part)];
+      const holder = find(`#part-${part} > div`);
+      const identity = this.identify(model, view, part);
       if (holder.parentElement.hidden || this.shown[part] === identity) continue;
       const [up, across] = choicesOf(part).map(select => select.value);
-      const contents = await post("point", { view, part, across, up }, signal).then(response => response.json())
+      const contents = await post("point", { view, part, across, up }, signal)
+        .then(response => response.json())
         .then(answer => this.present(part, answer), error => [make("p", { className: "quiet" }, explain(error))]);
       if (signal.aborted) return;
       holder.replaceChildren(...contents);
-      [holder.ariaBusy, this.shown[part]] = ["false", identity];
+      holder.ariaBusy = "false";
+      this.shown[part] = identity;
     }
   }
 
@@ -82,13 +89,16 @@ export class Details {
     const values = Object.values(view.settings).map(setting => setting.value);
     const sides = [view.x, view.y].map(side => ({ ...side, count: 0 }));
     const choices = choicesOf(part).map(select => select.value);
-    return JSON.stringify([model, view.model, values, choices, part === "bifurcation" ? [view.analysis, sides] : view.end]);
+    const extent = part === "bifurcation" ? [view.analysis, sides] : view.end;
+    return JSON.stringify([model, view.model, values, choices, extent]);
   }
 
   /** @param {string} part @param {{picture: string | null, table: unknown[][] | null, notes: string[]}} answer */
   present(part, { picture, table, notes }) {
-    const body = picture ? make("img", { src: `data:image/png;base64,${picture}`, alt: pictures[part] }) : make("table");
-    if (body instanceof HTMLTableElement) sweepChart.fillTable(body, table && table.length > 1 ? table : [["None was found."]]);
-    return [body, ...notes.map(note => make("p", { className: "quiet" }, note))];
+    const remarks = notes.map(note => make("p", { className: "quiet" }, note));
+    if (picture) return [make("img", { src: `data:image/png;base64,${picture}`, alt: pictures[part] }), ...remarks];
+    const body = make("table");
+    sweepChart.fillTable(body, table && table.length > 1 ? table : [["None was found."]]);
+    return [body, ...remarks];
   }
 }

@@ -14,11 +14,14 @@ export function make(tag, properties = {}, ...children) {
 
 /**
  * Gives a list its options, and leaves it alone if it has them already, as it may be open.
- * @param {HTMLSelectElement} select @param {(string | {name: string, label: string})[]} items @param {string | null} [chosen]
+ * @param {HTMLSelectElement} select @param {(string | {name: string, label: string})[]} items
+ * @param {string | null} [chosen]
  */
 export function offer(select, items, chosen = select.value) {
-  const options = items.map(item => typeof item === "string" ? new Option(item, item) : new Option(item.label, item.name));
-  const summary = (/** @type {HTMLOptionElement[]} */ all) => JSON.stringify(all.map(option => [option.value, option.text]));
+  const options = items.map(item =>
+    typeof item === "string" ? new Option(item, item) : new Option(item.label, item.name));
+  /** @param {HTMLOptionElement[]} all */
+  const summary = all => JSON.stringify(all.map(option => [option.value, option.text]));
   if (summary(options) !== summary([...select.options])) select.replaceChildren(...options);
   select.selectedIndex = Math.max(0, options.findIndex(option => option.value === chosen));
 }

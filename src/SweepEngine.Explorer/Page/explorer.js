@@ -36,7 +36,8 @@ const feed = new Feed(showNews, error => {
   map.painted = null;
   map.redraw(view.x, view.y);
   setStatus("failed", "");
-  complain("map", error instanceof Refusal && error.overtaken ? "Another page is using this explorer." : explain(error));
+  const isOvertaken = error instanceof Refusal && error.overtaken;
+  complain("map", isOvertaken ? "Another page is using this explorer." : explain(error));
 });
 
 /** @param {string} source @param {string | null} message */
@@ -56,7 +57,8 @@ function setStatus(stage, text) {
 const labelsOf = of => [of.x, of.y].map(side => knobOf(model, side.name).label);
 
 function markChosen() {
-  map.mark("#chosen", details.isChosen ? [view.x, view.y].map(side => shareOf(side, view.settings[side.name].value)) : null);
+  const shares = [view.x, view.y].map(side => shareOf(side, view.settings[side.name].value));
+  map.mark("#chosen", details.isChosen ? shares : null);
 }
 
 /** @param {View} of @param {MapUpdate} news @param {Uint16Array} cells @param {boolean} isLatest */
@@ -70,7 +72,8 @@ function showNews(of, news, cells, isLatest) {
   if (!isLatest) return;
   if (news.frame) {
     sharpness = news.finished ?? sharpness;
-    offer(find("#show"), frame.choices, view.show = frame.show);
+    view.show = frame.show;
+    offer(find("#show"), frame.choices, frame.show);
     setStatus(news.finished === 1 ? "sharp" : "coarse", `Computing: ${Math.floor(100 * (news.share ?? 0))}%`);
     complain("map", null);
 
@@ -87,8 +90,10 @@ function showNews(of, news, cells, isLatest) {
 
 function update() {
   const [across, up] = map.resolution(view);
-  [view.x, view.y] = [{ ...view.x, count: across }, { ...view.y, count: up }];
-  [sharpness, curves] = [Infinity, undefined];
+  view.x = { ...view.x, count: across };
+  view.y = { ...view.y, count: up };
+  sharpness = Infinity;
+  curves = undefined;
   feed.ask(view);
   setStatus("waiting", "Computing");
   map.outdate();
@@ -106,16 +111,20 @@ function home() {
 /** Reads the model again, after a change to the equations, the case or the file. @param {ModelEdit | null} edit */
 async function load(edit = editor.edit()) {
   if (!edit) return false;
-  const [number, request] = [++loads, { ...edit, case: find("#case").value || null }];
-  const answer = await post("model", request).then(response => response.json())
+  const number = ++loads;
+  const request = { ...edit, case: find("#case").value || null };
+  const answer = await post("model", request)
+    .then(response => response.json())
     .catch(error => ({ mistakes: [{ text: explain(error) }] }));
   if (number !== loads) return false;
   revision = answer.revision ?? revision;
   if (answer.model) editor.show(answer.model.equations);
   editor.showMistakes(answer.mistakes);
   if (!answer.model) return false;
-  [view, model] = [viewOf(answer.model, request, model, view), answer.model];
-  document.title = `${find("#name").textContent = model.name} · SweepEngine`;
+  view = viewOf(answer.model, request, model, view);
+  model = answer.model;
+  find("#name").textContent = model.name;
+  document.title = `${model.name} · SweepEngine`;
   offer(find("#case"), model.cases, model.case);
   find("#case").parentElement.hidden = model.cases.length === 0;
   showControls(model, view, update);
@@ -137,7 +146,10 @@ async function watchFile() {
   setTimeout(watchFile, 500);
 }
 
-/** @param {string} selector @param {() => [string, object, string]} wanted The request, its body and the file's name. */
+/**
+ * @param {string} selector
+ * @param {() => [string, object, string]} wanted The request, its body and the file's name.
+ */
 function saveOn(selector, wanted) {
   find(selector).addEventListener("click", async () => {
     const [name, body, file] = wanted();
@@ -152,7 +164,8 @@ function saveOn(selector, wanted) {
 saveOn("#save-study", () => ["study", view, `${model.name}-view.toml`]);
 saveOn("#save-figure", () => {
   // The figure is computed again, so that of a slow map is only as sharp as the map has become.
-  const [x, y] = [view.x, view.y].map(side => ({ ...side, count: Math.max(2, Math.ceil(side.count / Math.min(sharpness, 64))) }));
+  const stride = Math.min(sharpness, 64);
+  const [x, y] = [view.x, view.y].map(side => ({ ...side, count: Math.max(2, Math.ceil(side.count / stride)) }));
   const format = find("#format").value;
   return ["figure", { view: { ...view, x, y }, format }, `${model.name}-map.${format}`];
 });

@@ -1,18 +1,19 @@
 /** @import {MapUpdate, View} from "./types.js" */
 import { mapNews } from "./server.js";
 
-/** A map that is slower than this to show anything is given up for a newer view. */
+/** A map that takes more milliseconds than this to show anything is given up for a newer view. */
 const patience = 250;
 
 /**
- * Keeps the map up with the view. A slider reports more often than a picture can be made, so a request may deliver its first
- * picture before the next one cancels it. Otherwise nothing would be seen until the slider stopped.
+ * Keeps the map up with the view. A slider reports more often than a picture can be made, so a request may deliver its
+ * first picture before the next one cancels it. Otherwise nothing would be seen until the slider stopped.
  */
 export class Feed {
   /** @type {AbortController | null} */
   running = null;
   /** @type {View | null} */
   waiting = null;
+  /** Whether the running request has yet to deliver its first picture. */
   isBlank = false;
 
   /**
@@ -36,8 +37,11 @@ export class Feed {
     if (!view) return;
     this.waiting = null;
     this.running?.abort();
-    const request = this.running = new AbortController();
-    const release = () => this.running === request && this.isBlank && this.next();
+    const request = new AbortController();
+    this.running = request;
+    const release = () => {
+      if (this.running === request && this.isBlank) this.next();
+    };
     const timer = setTimeout(release, patience);
     try {
       for await (const [news, cells] of mapNews(view, request.signal)) {

@@ -17,11 +17,13 @@ export function drawLegend(frame, curves) {
     Object.assign(sample.style, style);
     return make("li", {}, sample, text);
   };
-  const kinds = new Map(curves.map(curve => [curve.kind, curve.name.replace(/ \(.*/, "")]));
-  find("#legend").replaceChildren(
-    ...frame.legend.map(({ text, colour }) => entry(text, "swatch", { background: colour })),
-    ...[...kinds].map(([kind, name]) =>
-      entry(name, "line", { background: `repeating-linear-gradient(to right, ${patterns[sweepChart.dashOf(kind)]})` })));
+  const lines = [...new Map(curves.map(curve => [curve.kind, curve])).values()].map(curve => {
+    const background = `repeating-linear-gradient(to right, ${patterns[curve.dash]})`;
+    const nameWithoutSpecies = curve.name.replace(/ \(.*/, "");
+    return entry(nameWithoutSpecies, "line", { color: curve.colour, background });
+  });
+  const swatches = frame.legend.map(({ text, colour }) => entry(text, "swatch", { background: colour }));
+  find("#legend").replaceChildren(...swatches, ...lines);
 
   find("#bar").hidden = !frame.bar;
   if (frame.bar) {

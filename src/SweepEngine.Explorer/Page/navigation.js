@@ -9,6 +9,12 @@ const arrows = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], Arr
 /** @type {Record<string, number>} */
 const zooms = { "+": 0.5, "=": 0.5, "-": 2 };
 
+/** A button that comes up within so many pixels of where it went down is a click, and not a drag. */
+const clickSlack = 4;
+
+/** More of a point's values would not fit over the map. */
+const mostRowsRead = 24;
+
 /**
  * Lets the mouse and the keyboard pan, zoom, read the map and choose a point. Places are shares across and up the view.
  * @param {MapView} map
@@ -32,7 +38,7 @@ export function navigate(map, page) {
     const [x, y] = [view.x, view.y].map((side, index) => Math.round(shares[index] * (side.count - 1)));
     const rows = await post("cell", { view, x, y }).then(response => response.json()).catch(() => []);
     isReading = false;
-    sweepChart.fillTable(reading, rows.slice(0, 24));
+    sweepChart.fillTable(reading, rows.slice(0, mostRowsRead));
     reading.classList.toggle("left", shares[0] > 0.5);
     reading.hidden = !wanted || rows.length === 0;
     if (wanted !== shares) read(wanted);
@@ -48,7 +54,7 @@ export function navigate(map, page) {
   /** @param {any} change */
   const sidesAfter = change => [moved(change, "xaxis", page.view().x), moved(change, "yaxis", page.view().y)];
 
-  // A wheel reports each notch, and each new view has its own analysis to build.
+  // A wheel reports each notch, and each new view has an analysis to build, so the view changes only after a pause.
   const settle = afterPause(90, () => {
     const [x, y] = sidesAfter({}).map((side, index) =>
       [side.from, side.to].map(end => shareOf(index === 0 ? page.view().x : page.view().y, end)));
@@ -62,7 +68,9 @@ export function navigate(map, page) {
     map.mark("#chosen", null);
     read(null);
   };
-  map.plot.on("plotly_relayouting", (/** @type {any} */ change) => map.plot.layout.dragmode === "pan" && follow(change));
+  map.plot.on("plotly_relayouting", (/** @type {any} */ change) => {
+    if (map.plot.layout.dragmode === "pan") follow(change);
+  });
   map.plot.on("plotly_relayout", (/** @type {any} */ change) => {
     if (!Object.keys(change).some(key => key.includes(".range"))) return;
     follow(change);
@@ -73,7 +81,8 @@ export function navigate(map, page) {
   map.frame.addEventListener("mousedown", (/** @type {MouseEvent} */ down) => {
     document.addEventListener("mouseup", up => {
       const shares = map.sharesAt(up);
-      const isClick = down.button === 0 && Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < 4;
+      const distance = Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY);
+      const isClick = down.button === 0 && distance < clickSlack;
       if (shares && isClick) page.choose(shares);
     }, { once: true, capture: true });
   }, { capture: true });
@@ -84,7 +93,8 @@ export function navigate(map, page) {
     read(null);
   });
   map.frame.addEventListener("keydown", (/** @type {KeyboardEvent} */ event) => {
-    const [arrow, zoom] = [arrows[event.key], zooms[event.key]];
+    const arrow = arrows[event.key];
+    const zoom = zooms[event.key];
     if (event.ctrlKey || event.metaKey || event.altKey || event.target !== map.frame) return;
     if (arrow && event.shiftKey) {
       page.look([arrow[0] / 4, 1 + arrow[0] / 4], [arrow[1] / 4, 1 + arrow[1] / 4]);

@@ -52,7 +52,8 @@ export async function* mapNews(view, signal) {
 
   for (let lengths = await take(8); lengths; lengths = await take(8)) {
     const [textBytes, cellBytes] = new Uint32Array(lengths);
-    const [text, cells] = [await take(textBytes), await take(cellBytes)];
+    const text = await take(textBytes);
+    const cells = await take(cellBytes);
     if (!text || !cells) throw new Error("The stream was cut short.");
     const news = JSON.parse(new TextDecoder().decode(text));
     if (news.error) throw new Refusal(news.error, news.overtaken);

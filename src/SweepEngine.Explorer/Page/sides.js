@@ -19,8 +19,8 @@ export function roundValueAt(side, share) {
 }
 
 /**
- * The part of a side between two shares, which may lie outside it. A parameter that is not negative stops at the foot of its
- * slider, since a model seldom means anything beyond.
+ * The part of a side between two shares, which may lie outside it. A parameter that is not negative stops at the foot
+ * of its slider, since a model seldom means anything beyond.
  * @param {Side} side @param {number} low @param {number} high @param {number} least @returns {Side}
  */
 export function between(side, low, high, least) {

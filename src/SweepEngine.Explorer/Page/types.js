@@ -11,10 +11,11 @@
  *   case: string | null, end: number, notes: string[]}} Model
  * @typedef {{text: string, line?: number | null, column?: number | null}} Mistake
  * @typedef {{label: string, ticks: {position: number, text: string}[], isClipped: boolean}} Bar
- * @typedef {{stride: number, width: number, show: string, choices: {name: string, label: string}[], palette: string[],
- *   legend: {text: string, colour: string}[], bar: Bar | null}} MapFrame
- * @typedef {{kind: string, quantity: string | null, name: string, x: number[], y: number[]}} MapCurve
- * @typedef {{frame?: MapFrame, share?: number, finished?: number, curves?: MapCurve[], notes?: string[], error?: string,
- *   overtaken?: boolean}} MapUpdate
+ * @typedef {{stride: number, width: number, show: string, choices: {name: string, label: string}[],
+ *   palette: string[], legend: {text: string, colour: string}[], bar: Bar | null}} MapFrame
+ * @typedef {{kind: string, quantity: string | null, name: string, colour: string, dash: string, x: number[],
+ *   y: number[]}} MapCurve
+ * @typedef {{frame?: MapFrame, share?: number, finished?: number, curves?: MapCurve[], notes?: string[],
+ *   error?: string, overtaken?: boolean}} MapUpdate
  */
 export {};

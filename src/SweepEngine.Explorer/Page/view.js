@@ -2,13 +2,14 @@
 import { wholeSide } from "./sides.js";
 
 /**
- * The view of a model that has just been read. The user's settings carry over, except where the file or the case now says
- * something new.
+ * The view of a model that has just been read. The user's settings carry over, except where the file or the case now
+ * says something new.
  * @param {Model} model @param {ModelEdit} edit @param {Model} [before] @param {View} [view] @returns {View}
  */
 export function viewOf(model, edit, before, view) {
   /** @param {Knob} knob @param {(keyof Knob)[]} keys */
-  const isSame = (knob, keys) => before?.knobs.some(old => old.name === knob.name && keys.every(key => old[key] === knob[key]));
+  const isSame = (knob, keys) =>
+    before?.knobs.some(old => old.name === knob.name && keys.every(key => old[key] === knob[key]));
   const settings = Object.fromEntries(model.knobs.map(knob => {
     const { name, value, min, max } = knob;
     return [name, view && isSame(knob, ["value", "min", "max"]) ? view.settings[name] : { value, min, max }];

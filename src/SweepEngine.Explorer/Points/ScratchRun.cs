@@ -6,7 +6,9 @@ using SweepEngine.Storage;
 
 namespace SweepEngine.Explorer.Points;
 
-/// <summary>A study that is run as <c>sweep run</c> would, into a folder that lasts only until it has been read.</summary>
+/// <summary>
+/// A study that is run as <c>sweep run</c> would, into a folder that lasts only until it has been read.
+/// </summary>
 internal sealed class ScratchRun : IDisposable
 {
     private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("sweep-explore-");
@@ -46,7 +48,8 @@ internal sealed class ScratchRun : IDisposable
         var figure = picture.Draw();
         figure.Panels.ForEach(panel => mark?.Invoke(panel, figure.Key));
         using var file = new MemoryStream();
-        PictureFormats.Write(new PrintedPage(figure, picture.Look, Notes.Add), picture.Request.Style.Formats[0], file);
+        var page = new PrintedPage(figure, picture.Look, Notes.Add);
+        PictureFormats.Write(page, picture.Request.Style.Formats[0], file);
         return file.ToArray();
     }
 

@@ -17,7 +17,8 @@ internal sealed class LatestWork(TimeSpan longest)
         {
             latest.Stop?.Cancel();
 
-            // It waits even if it is cancelled meanwhile, or its successor would start beside its predecessor.
+            // The new piece waits for the old one even if it is itself cancelled meanwhile. Otherwise a third piece
+            // could start while the first was still running.
             task = latest.Ended.ContinueWith(
                 _ =>
                 {

@@ -13,7 +13,8 @@ using SweepEngine.Plots;
 namespace SweepEngine.Explorer.Serving;
 
 /// <summary>Takes each request past the guard to the session. It serves only files built into the program.</summary>
-internal sealed class Routes(RequestGuard guard, Session session, Action<string> warn) : IHttpApplication<HttpContext>
+internal sealed class Routes(RequestGuard guard, Session session, Action<string> warn)
+    : IHttpApplication<HttpContext>
 {
     private static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web)
     {
@@ -35,11 +36,15 @@ internal sealed class Routes(RequestGuard guard, Session session, Action<string>
         RequestGuard.Protect(context.Response);
         try
         {
-            await (guard.Admit(context.Request) is not { } name
-                ? Refuse(context, StatusCodes.Status403Forbidden, "Open the whole address that `sweep explore` printed.")
-                : HttpMethods.IsGet(context.Request.Method) ? Get(context, name)
-                : HttpMethods.IsPost(context.Request.Method) ? Post(context, name)
-                : Refuse(context, StatusCodes.Status405MethodNotAllowed, "Only GET and POST are served."));
+            var method = context.Request.Method;
+            await (guard.Admit(context.Request) switch
+            {
+                null => Refuse(
+                    context, StatusCodes.Status403Forbidden, "Open the whole address that `sweep explore` printed."),
+                var name when HttpMethods.IsGet(method) => Get(context, name),
+                var name when HttpMethods.IsPost(method) => Post(context, name),
+                _ => Refuse(context, StatusCodes.Status405MethodNotAllowed, "Only GET and POST are served."),
+            });
         }
         catch (Exception error)
         {
@@ -57,12 +62,14 @@ internal sealed class Routes(RequestGuard guard, Session session, Action<string>
             return;
         }
 
-        (context.Response.StatusCode, context.Response.ContentType) = (status, "text/plain; charset=utf-8");
+        context.Response.StatusCode = status;
+        context.Response.ContentType = "text/plain; charset=utf-8";
         await context.Response.WriteAsync(message);
     }
 
     private static async Task<T> Read<T>(HttpContext context) =>
-        await JsonSerializer.DeserializeAsync<T>(context.Request.Body, Json, context.RequestAborted) ?? throw new JsonException();
+        await JsonSerializer.DeserializeAsync<T>(context.Request.Body, Json, context.RequestAborted)
+        ?? throw new JsonException();
 
     private static Task Write<T>(HttpContext context, T answer) => context.Response.WriteAsJsonAsync(answer, Json);
 
@@ -96,7 +103,8 @@ internal sealed class Routes(RequestGuard guard, Session session, Action<string>
                 return (StatusCodes.Status422UnprocessableEntity, error.Message);
             default:
                 warn($"sweep has a fault. Please report it with the study and these lines:\n{error}");
-                return (StatusCodes.Status500InternalServerError, "sweep has a fault, which it describes in its terminal.");
+                const string Fault = "sweep has a fault, which it describes in its terminal.";
+                return (StatusCodes.Status500InternalServerError, Fault);
         }
     }
 
@@ -121,12 +129,14 @@ internal sealed class Routes(RequestGuard guard, Session session, Action<string>
 
     private async Task Post(HttpContext context, string name)
     {
-        var (body, aborted) = (context.Response.Body, context.RequestAborted);
-        context.Response.ContentType = "application/octet-stream";
+        var response = context.Response;
+        var aborted = context.RequestAborted;
+        response.ContentType = "application/octet-stream";
 
         // A map is made on a thread of its own, which may as well wait for a page that is slow to read.
-        void Tell(MapUpdate news, ushort[] cells, CancellationToken stop) =>
-            body.WriteAsync(Message(news, cells), stop).AsTask().GetAwaiter().GetResult();
+        void Tell(MapUpdate update, ushort[] cells, CancellationToken stop) =>
+            response.Body.WriteAsync(Message(update, cells), stop).AsTask().GetAwaiter().GetResult();
+        Task Send(byte[] file) => response.Body.WriteAsync(file, aborted).AsTask();
 
         await (name switch
         {
@@ -134,8 +144,8 @@ internal sealed class Routes(RequestGuard guard, Session session, Action<string>
             "map" => session.Draw(await Read<View>(context), Tell, aborted),
             "cell" => Write(context, session.Read(await Read<CellRequest>(context))),
             "point" => Write(context, await session.Detail(await Read<PointRequest>(context), aborted)),
-            "study" => context.Response.WriteAsync(await session.StudyOf(await Read<View>(context), aborted), aborted),
-            "figure" => body.WriteAsync(await session.Figure(await Read<FigureRequest>(context), aborted), aborted).AsTask(),
+            "study" => response.WriteAsync(await session.StudyOf(await Read<View>(context), aborted), aborted),
+            "figure" => Send(await session.Figure(await Read<FigureRequest>(context), aborted)),
             _ => Refuse(context, StatusCodes.Status404NotFound, "Not found."),
         });
     }

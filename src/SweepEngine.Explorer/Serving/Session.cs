@@ -26,7 +26,7 @@ internal sealed record CellRequest(View View, int X, int Y);
 
 internal sealed record FigureRequest(View View, string Format);
 
-/// <summary>All that a page can have done, whatever carries its requests.</summary>
+/// <summary>Answers the page's requests, and knows nothing of HTTP.</summary>
 internal sealed class Session
 {
     private const int ModelsKept = 4;
@@ -42,7 +42,8 @@ internal sealed class Session
     /// <exception cref="InputException">The study has nothing to make a map of.</exception>
     public Session(StudyFile file, IBackend backend)
     {
-        (this.file, map) = (file, new LiveMap(backend));
+        this.file = file;
+        map = new LiveMap(backend);
         ModelOf(new ModelEdit());
     }
 
@@ -52,33 +53,19 @@ internal sealed class Session
         return new { revision.Number, revision.Mistakes };
     }
 
-    public Task<ModelAnswer> Describe(ModelEdit edit, CancellationToken cancellation) => editing.Run(
-        _ =>
-        {
-            var revision = file.Current.Number;
-            try
-            {
-                var model = ModelOf(edit);
-                string[] states = model.IsDynamic ? [.. model.Study.Model.States.Select(state => state.Name!)] : [];
-                var description = new ModelDescription(
-                    model.Name, model.Study.Equations, model.Knobs, states, model.Analyses,
-                    model.Cases, model.Case, model.End, model.Notes);
-                return new ModelAnswer(revision, description, []);
-            }
-            catch (InputException report)
-            {
-                return new ModelAnswer(revision, null, Mistake.In(report, edit.Equations));
-            }
-        },
-        cancellation);
+    public Task<ModelAnswer> Describe(ModelEdit edit, CancellationToken cancellation) =>
+        editing.Run(_ => Describe(edit), cancellation);
 
-    public Task Draw(View view, Action<MapUpdate, ushort[], CancellationToken> tell, CancellationToken cancellation) => mapping.Run(
-        stop =>
+    public Task Draw(View view, Action<MapUpdate, ushort[], CancellationToken> tell, CancellationToken cancellation)
+    {
+        bool Work(CancellationToken stop)
         {
-            map.Draw(Checked(view), view, (news, cells) => tell(news, cells, stop), stop);
+            map.Draw(Checked(view), view, (update, cells) => tell(update, cells, stop), stop);
             return true;
-        },
-        cancellation);
+        }
+
+        return mapping.Run(Work, cancellation);
+    }
 
     public object?[][] Read(CellRequest cell) =>
         Kept(KeyOf(cell.View.Model)) is null ? [] : map.Read(Checked(cell.View), cell.View, cell.X, cell.Y);
@@ -100,6 +87,24 @@ internal sealed class Session
 
     /// <summary>Ends when all work has, and with it every scratch folder.</summary>
     public Task Idle() => Task.WhenAll(mapping.Idle(), detailing.Idle(), saving.Idle());
+
+    private ModelAnswer Describe(ModelEdit edit)
+    {
+        var revision = file.Current.Number;
+        try
+        {
+            var model = ModelOf(edit);
+            string[] states = model.IsDynamic ? [.. model.Study.Model.States.Select(state => state.Name!)] : [];
+            var description = new ModelDescription(
+                model.Name, model.Study.Equations, model.Knobs, states, model.Analyses,
+                model.Cases, model.Case, model.End, model.Notes);
+            return new ModelAnswer(revision, description, []);
+        }
+        catch (InputException report)
+        {
+            return new ModelAnswer(revision, null, Mistake.In(report, edit.Equations));
+        }
+    }
 
     private OpenModel Checked(View view)
     {

@@ -5,13 +5,42 @@ using SweepEngine.Studies.Plots;
 namespace SweepEngine.Plots.Drawing;
 
 /// <summary>
-/// Takes numbers to colours. Unless a study chooses others, they are perceptually even: viridis, or blue through white to
-/// red where the sign matters.
+/// Takes numbers to colours, for the pictures, the report and the explorer alike. Unless a study chooses other colours,
+/// they are perceptually uniform: viridis, or a diverging map from blue through white to red where the sign matters.
 /// </summary>
 internal sealed class ColourScale
 {
-    /// <summary>How far towards its full colour the shorter side of zero goes, and how much it is stretched for that.</summary>
-    private const double LeastDepth = 0.7, MostStretch = 10;
+    /// <summary>How many colours a bar has.</summary>
+    public const int Shades = 256;
+
+    /// <summary>
+    /// Outliers are judged from about so many values, which is plenty for the first and last percentile.
+    /// </summary>
+    public const int SampleSize = 5000;
+
+    /// <summary>What a picture or a chart says when <see cref="Range"/> or a study's limits leave values out.</summary>
+    public const string ClippedNote = "Values beyond a colour bar take the colour of its end.";
+
+    /// <summary>
+    /// Values of one sign that are smaller than this share of the largest are taken for rounding errors.
+    /// </summary>
+    private const double NegligibleSide = 1e-6;
+
+    /// <summary>
+    /// The shorter side of zero goes at least this far towards its full colour, so that it can be seen.
+    /// </summary>
+    private const double LeastDepth = 0.7;
+
+    /// <summary>
+    /// But it is stretched at most so many times, or slight values would look as strong as the largest.
+    /// </summary>
+    private const double MostStretch = 10;
+
+    /// <summary>If the central 98% of the values take less than this share of the bar, the rest are outliers.</summary>
+    private const double LeastCentralShare = 0.1;
+
+    /// <summary>Central values that agree to this relative precision are one constant, and cannot span a bar.</summary>
+    private const double ConstantTolerance = 1e-6;
 
     private static readonly Color[] Sequential = Table(new Viridis());
     private static readonly Color[] Diverging = Table(new Balance());
@@ -22,19 +51,45 @@ internal sealed class ColourScale
     {
         Scale = scale;
         var reach = Math.Max(-scale.Min, scale.Max);
-        var signed = scale.Min < -1e-6 * reach && scale.Max > 1e-6 * reach;
-        table = Chosen(style ?? PictureStyle.Default) ?? (signed ? Diverging : Sequential);
-        if (signed && table == Diverging)
+        var hasBothSigns = scale.Min < -NegligibleSide * reach && scale.Max > NegligibleSide * reach;
+        table = Chosen(style ?? PictureStyle.Default) ?? (hasBothSigns ? Diverging : Sequential);
+        if (hasBothSigns && table == Diverging)
         {
-            // Zero stays white. Both sides of it have the same steps of colour, unless that would leave one of them pale.
-            double Depth(double value) =>
-                value / Math.Clamp((value < 0 ? -scale.Min : scale.Max) / LeastDepth, reach / MostStretch, reach);
-            table = [.. Enumerable.Range(0, 256)
-                .Select(step => Diverging[(int)(127.5 * (1 + Depth(scale.ValueAt(step / 255.0))))])];
+            table = CentredOnZero(scale, reach);
         }
     }
 
     public Scale Scale { get; }
+
+    /// <summary>The bar's colours, from its foot upwards.</summary>
+    public IReadOnlyList<Color> Colours => table;
+
+    /// <summary>
+    /// The scale of a map's colour bar. It spans the values, unless a few huge ones, as beside a pole, would leave all
+    /// the rest in one colour. It then spans the central 98%.
+    /// </summary>
+    /// <param name="label">Of the bar.</param>
+    /// <param name="extremes">Values that include the least, the greatest, and the least above zero.</param>
+    /// <param name="sample">About <see cref="SampleSize"/> values from all over the map. NaN is ignored.</param>
+    /// <param name="logarithmic">Whether the bar is.</param>
+    public static Scale Range(
+        string label, IEnumerable<double> extremes, IEnumerable<double> sample, bool logarithmic = false)
+    {
+        var whole = Scale.Around(label, extremes, logarithmic, margin: 0);
+        double[] sorted = [.. sample.Where(value => !double.IsNaN(whole.Position(value)))];
+        Array.Sort(sorted);
+        var percentile = sorted.Length / 100;
+        if (percentile == 0)
+        {
+            return whole;
+        }
+
+        var low = sorted[percentile];
+        var high = sorted[^(1 + percentile)];
+        var hasOutliers = whole.Position(high) - whole.Position(low) is > 0 and < LeastCentralShare
+            && high - low > ConstantTolerance * Math.Abs(high);
+        return hasOutliers ? whole with { Min = low, Max = high } : whole;
+    }
 
     /// <summary>The colours of the bar that a study asks for, if it does.</summary>
     public static Color[]? Chosen(PictureStyle style) => (style.ColourMap, style.Palette) switch
@@ -52,17 +107,34 @@ internal sealed class ColourScale
     };
 
     /// <summary>A position off the scale, or NaN, takes the colour of an end.</summary>
-    public Color At(double position) => table[position > 0 ? (int)(Math.Min(position, 1) * 255 + 0.5) : 0];
+    public Color At(double position) => table[ShadeAt(position)];
 
-    public Color Of(double value) => At(Scale.Position(value));
+    public Color Of(double value) => table[ShadeOf(value)];
 
-    private static Color[] Table(IColormap map) => [.. Enumerable.Range(0, 256).Select(step => map.GetColor(step / 255.0))];
+    /// <summary>A value's place in <see cref="Colours"/>.</summary>
+    public int ShadeOf(double value) => ShadeAt(Scale.Position(value));
 
-    private static Color[] Through(IReadOnlyList<uint> stops) =>
-    [
-        .. from step in Enumerable.Range(0, 256)
-           let along = step / 255.0 * (stops.Count - 1)
-           let below = Math.Min((int)along, stops.Count - 2)
-           select Hue.Of(stops[below]).MixedWith(Hue.Of(stops[below + 1]), along - below),
-    ];
+    private static int ShadeAt(double position) => position > 0 ? (int)(Math.Min(position, 1) * (Shades - 1) + 0.5) : 0;
+
+    private static Color[] Table(IColormap map) => Table(position => map.GetColor(position));
+
+    private static Color[] Table(Func<double, Color> colourAt) =>
+        [.. Enumerable.Range(0, Shades).Select(shade => colourAt(shade / (Shades - 1.0)))];
+
+    /// <summary>Zero stays white. Both sides have the same steps of colour, unless that would leave one pale.</summary>
+    private static Color[] CentredOnZero(Scale scale, double reach) => Table(position =>
+    {
+        var value = scale.ValueAt(position);
+        var ownSide = value < 0 ? -scale.Min : scale.Max;
+        var depth = value / Math.Clamp(ownSide / LeastDepth, reach / MostStretch, reach);
+        return Diverging[(int)((Shades - 1) / 2.0 * (1 + depth))];
+    });
+
+    /// <summary>A gradient through evenly spaced colours.</summary>
+    private static Color[] Through(IReadOnlyList<uint> stops) => Table(position =>
+    {
+        var along = position * (stops.Count - 1);
+        var below = Math.Min((int)along, stops.Count - 2);
+        return Hue.Of(stops[below]).MixedWith(Hue.Of(stops[below + 1]), along - below);
+    });
 }

@@ -3,7 +3,9 @@ using ScottPlot;
 
 namespace SweepEngine.Plots.Drawing;
 
-/// <summary>The usual colours of pictures. Hues are Okabe and Ito's, which colour-blind readers can tell apart.</summary>
+/// <summary>
+/// The usual colours of pictures. Hues are Okabe and Ito's, which colour-blind readers can tell apart.
+/// </summary>
 internal static class Hue
 {
     public static readonly Color Ink = new("#1a1a1a");
@@ -39,16 +41,17 @@ internal static class Hue
     /// <summary>The colour mixed with white: 1 leaves it, 0 is white.</summary>
     public static Color Tint(Color colour, double strength) => Paper.MixedWith(colour, strength);
 
+    /// <summary>From sRGB through CIE XYZ to CIELAB. The matrix's rows are divided by the D65 white point.</summary>
     private static Vector3 Lab(Color colour)
     {
-        static float Linear(byte level) => level <= 10 ? level / 3294.6f : MathF.Pow((level / 255f + 0.055f) / 1.055f, 2.4f);
-        var light = new Vector3(Linear(colour.R), Linear(colour.G), Linear(colour.B));
-        float Seen(float red, float green, float blue) =>
-            Vector3.Dot(light, new(red, green, blue)) is var share && share > 0.008856f
-                ? MathF.Cbrt(share)
-                : 7.787f * share + 16 / 116f;
+        static float Linear(byte level) =>
+            level <= 10 ? level / 3294.6f : MathF.Pow((level / 255f + 0.055f) / 1.055f, 2.4f);
+        static float Perceived(float share) => share > 0.008856f ? MathF.Cbrt(share) : 7.787f * share + 16 / 116f;
 
-        var (x, y, z) = (Seen(0.4339f, 0.3762f, 0.1899f), Seen(0.2126f, 0.7152f, 0.0722f), Seen(0.0177f, 0.1095f, 0.8728f));
+        var light = new Vector3(Linear(colour.R), Linear(colour.G), Linear(colour.B));
+        var x = Perceived(Vector3.Dot(light, new(0.4339f, 0.3762f, 0.1899f)));
+        var y = Perceived(Vector3.Dot(light, new(0.2126f, 0.7152f, 0.0722f)));
+        var z = Perceived(Vector3.Dot(light, new(0.0177f, 0.1095f, 0.8728f)));
         return new Vector3(116 * y - 16, 500 * (x - y), 200 * (y - z));
     }
 }

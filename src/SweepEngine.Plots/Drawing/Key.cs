@@ -42,7 +42,8 @@ internal sealed class Key
         foreach (var ((text, drawSample), place) in entries.Zip(Places(width)))
         {
             using var paint = Paint.NewDisposablePaint();
-            var (x, y) = (left + place.X, top + place.Y);
+            var x = left + place.X;
+            var y = top + place.Y;
             drawSample(canvas, paint, new Pixel(x, y + TextStyle.Small.LineHeight / 2));
             TextStyle.Small.Draw(canvas, [TextStyle.Small.Fit(text, width - TextIndent)], x + TextIndent, y);
         }
@@ -63,7 +64,9 @@ internal sealed class Key
         for (var rows = 1; ; rows++)
         {
             var columns = Math.Max(1, (entries.Count + rows - 1) / rows);
-            var columnWidths = widths.Index().GroupBy(entry => entry.Index % columns, entry => entry.Item).Select(Enumerable.Max)
+            var columnWidths = widths.Index()
+                .GroupBy(entry => entry.Index % columns, entry => entry.Item)
+                .Select(Enumerable.Max)
                 .ToArray();
             if (columns == 1 || columnWidths.Sum() - Gap <= width)
             {

@@ -4,11 +4,16 @@ using SweepEngine.Studies.Plots;
 namespace SweepEngine.Plots.Drawing;
 
 /// <summary>
-/// A picture's colours and layers as its <c>[[plot]]</c> sets them. It remembers what the picture asked about, so that a
-/// setting which had no effect can be reported.
+/// A picture's colours and layers as its <c>[[plot]]</c> sets them. It remembers what the picture asked about, so that
+/// a setting which had no effect can be reported.
 /// </summary>
 internal sealed class Look(PictureStyle style)
 {
+    /// <summary>Two colours that are nearer than this in CIELAB could be taken for each other on a map.</summary>
+    private const double Confusable = 10;
+
+    private const int MostNamesListed = 20;
+
     private readonly HashSet<string> names = [];
     private readonly HashSet<Layer> layers = [];
     private bool tookPalette;
@@ -44,11 +49,13 @@ internal sealed class Look(PictureStyle style)
     }
 
     /// <summary>The colour of one of a picture's lines, which the study may set by name or by place.</summary>
-    public Color Series(int place, params IEnumerable<string> known) => Named(known) ?? Listed(place) ?? Hue.Series[place];
+    public Color Series(int place, params IEnumerable<string> known) =>
+        Named(known) ?? Listed(place) ?? Hue.Series[place];
 
     public ColourScale Bar(Scale scale)
     {
-        (tookMap, tookPalette) = (true, true);
+        tookMap = true;
+        tookPalette = true;
         return new ColourScale(scale, style);
     }
 
@@ -57,7 +64,7 @@ internal sealed class Look(PictureStyle style)
     {
         foreach (var name in style.Colours.Keys.Except(names))
         {
-            var choices = names.Order(StringComparer.Ordinal).Take(20).Select(known => $"'{known}'");
+            var choices = names.Order(StringComparer.Ordinal).Take(MostNamesListed).Select(known => $"'{known}'");
             yield return $"It has nothing called '{name}' to colour."
                 + (names.Count > 0 ? $" It has {string.Join(", ", choices)}." : "");
         }
@@ -78,8 +85,9 @@ internal sealed class Look(PictureStyle style)
         }
     }
 
-    private Color Apart(Color usual, Color otherwise) =>
-        style.Colours.Values.Select(Hue.Of).Concat(ColourScale.Chosen(style) ?? []).Any(taken => Hue.Distance(taken, usual) < 10)
-            ? otherwise
-            : usual;
+    private Color Apart(Color usual, Color otherwise)
+    {
+        var taken = style.Colours.Values.Select(Hue.Of).Concat(ColourScale.Chosen(style) ?? []);
+        return taken.Any(colour => Hue.Distance(colour, usual) < Confusable) ? otherwise : usual;
+    }
 }

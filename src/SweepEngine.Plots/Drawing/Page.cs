@@ -4,8 +4,8 @@ using SweepEngine.Studies.Plots;
 namespace SweepEngine.Plots.Drawing;
 
 /// <summary>
-/// Lays a figure out, so that nothing is clipped. The page grows around panels of a usual size and their text, or, if its own
-/// size is given, the panels take the room that the text leaves.
+/// Lays a figure out, so that nothing is clipped. The page grows around panels of a usual size and their text, or, if
+/// its own size is given, the panels take the room that the text leaves.
 /// </summary>
 internal sealed class Page
 {
@@ -13,6 +13,17 @@ internal sealed class Page
 
     /// <summary>A smaller panel has no room for two ticks.</summary>
     private const float LeastPanel = 60;
+
+    /// <summary>Ticks and wrapped text change with the panels' size, so fitting to a given size is repeated.</summary>
+    private const int FittingRounds = 12;
+
+    /// <summary>After so many rounds the panels may only shrink, so that the fit cannot go back and forth.</summary>
+    private const int GrowingRounds = 4;
+
+    /// <summary>On a narrower page the title and the legend cannot spare the indent of the first panel.</summary>
+    private const float NarrowPage = 420;
+
+    private const int MostNoteLines = 10;
 
     private readonly Figure figure;
     private readonly Look look;
@@ -27,21 +38,24 @@ internal sealed class Page
 
     public Page(Figure figure, Look look, float? width = null, float? height = null)
     {
-        (this.figure, this.look, columns) = (figure, look, Math.Min(figure.Columns, figure.Panels.Count));
-        var (rows, usual) = ((figure.Panels.Count + columns - 1) / columns, Figure.PanelWidth(columns));
+        this.figure = figure;
+        this.look = look;
+        columns = Math.Min(figure.Columns, figure.Panels.Count);
+        var rows = (figure.Panels.Count + columns - 1) / columns;
+        var isSized = width is not null || height is not null;
 
         // In print, the journal's page supplies the white space.
-        margin = width is null && height is null ? 16 : 4;
+        margin = isSized ? 4 : 16;
+        var usual = Figure.PanelWidth(columns);
         var panel = new SKSize(usual, MathF.Round(Math.Max(150, usual * figure.Aspect)));
         var aspect = panel.Height / panel.Width;
         var size = Arrange(panel);
-
-        // Ticks and wrapped text change with the panel, so the fit is repeated. Later rounds only shrink, and so they end.
-        for (var round = 0; round < 12 && (width is not null || height is not null); round++)
+        for (var round = 0; isSized && round < FittingRounds; round++)
         {
-            var (across, down) = ((width - size.Width) / columns, (height - size.Height) / rows);
-            (across, down) = round < 4 ? (across, down) : (across > 0 ? 0 : across, down > 0 ? 0 : down);
-            var (wide, high) = (panel.Width + across, panel.Height + down);
+            // These are null in a direction whose size is not given. The panel then keeps its aspect.
+            float? Growth(float? spare) => round >= GrowingRounds && spare > 0 ? 0 : spare;
+            var wide = panel.Width + Growth((width - size.Width) / columns);
+            var high = panel.Height + Growth((height - size.Height) / rows);
             panel = new SKSize(Room(wide ?? high / aspect), Room(high ?? wide * aspect));
             size = Arrange(panel);
         }
@@ -88,6 +102,7 @@ internal sealed class Page
         return char.IsLetter(sign) ? new string((char)(first + place), laps + 1) : sign.ToString();
     }));
 
+    /// <summary>Places everything around panels of a size, and returns the size of the page that this needs.</summary>
     private SKSize Arrange(SKSize size)
     {
         var rows = figure.Panels
@@ -95,12 +110,15 @@ internal sealed class Page
                 panel,
                 size,
                 LetterOf(index),
-                index % columns == 0 ? null : figure.Panels[index - 1],
-                figure.Panels.ElementAtOrDefault(index - columns),
-                figure.Panels.ElementAtOrDefault(index + columns)))
-            .Chunk(columns).ToArray();
+                left: index % columns == 0 ? null : figure.Panels[index - 1],
+                above: figure.Panels.ElementAtOrDefault(index - columns),
+                below: figure.Panels.ElementAtOrDefault(index + columns)))
+            .Chunk(columns)
+            .ToArray();
 
-        var (labelLefts, areaLefts, right) = (new float[columns], new float[columns], margin - Gap);
+        var labelLefts = new float[columns];
+        var areaLefts = new float[columns];
+        var right = margin - Gap;
         for (var column = 0; column < columns; column++)
         {
             var frames = rows.Where(row => column < row.Length).Select(row => row[column]).ToArray();
@@ -109,18 +127,21 @@ internal sealed class Page
             right = areaLefts[column] + size.Width + frames.Max(frame => frame.Right);
         }
 
-        // A narrow page cannot spare the indent.
-        textLeft = right < 420 ? margin : areaLefts[0];
+        textLeft = right < NarrowPage ? margin : areaLefts[0];
         textWidth = right - textLeft;
         title = TextStyle.Title.Wrap(figure.Title, textWidth);
-        notes = look.Shows(Layer.Notes) ? TextStyle.Small.Wrap(string.Join(' ', figure.Notes.Distinct()), textWidth, 10) : [];
+        var noteText = string.Join(' ', figure.Notes.Distinct());
+        notes = look.Shows(Layer.Notes) ? TextStyle.Small.Wrap(noteText, textWidth, MostNoteLines) : [];
         var bottom = NotesTop + notes.Length * TextStyle.Small.LineHeight + (title.Length + notes.Length > 0 ? 4 : 0);
         placed.Clear();
         foreach (var row in rows)
         {
             var top = MathF.Ceiling(bottom + row.Max(frame => frame.Top));
-            placed.AddRange(
-                row.Select((frame, column) => (frame, SKRect.Create(new(areaLefts[column], top), size), labelLefts[column])));
+            foreach (var (column, frame) in row.Index())
+            {
+                placed.Add((frame, SKRect.Create(new(areaLefts[column], top), size), labelLefts[column]));
+            }
+
             bottom = top + size.Height + row.Max(frame => frame.Bottom) + Gap;
         }
 

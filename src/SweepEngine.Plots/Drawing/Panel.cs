@@ -6,13 +6,19 @@ using SkiaSharp;
 namespace SweepEngine.Plots.Drawing;
 
 /// <summary>
-/// One pair of axes and what is drawn between them. ScottPlot sees only positions from 0 to 1, so logarithmic scales and
-/// extreme magnitudes need no care past this class.
+/// One pair of axes and what is drawn between them. ScottPlot sees only positions from 0 to 1, so logarithmic scales
+/// and extreme magnitudes need no care past this class.
 /// </summary>
 internal sealed class Panel(string title, Scale x, Scale y)
 {
     /// <summary>An image with so many pixels a side shows no blur at the edges of its cells.</summary>
     private const int SharpPixels = 1200;
+
+    /// <summary>Markers in one cell of this grid, which is finer than a pixel, would only enlarge the SVG.</summary>
+    private const int MarkerColumns = 700, MarkerRows = 500;
+
+    /// <summary>Skia works in single precision, and drops a path that goes much further off the panel.</summary>
+    private const double Farthest = 1e3;
 
     private readonly List<Action<Plot>> marks = [];
     private bool enlargeCells;
@@ -41,11 +47,13 @@ internal sealed class Panel(string title, Scale x, Scale y)
         }
     });
 
-    public void Markers(IEnumerable<Coordinates> values, Color colour, float size, MarkerShape shape = MarkerShape.FilledCircle)
+    public void Markers(
+        IEnumerable<Coordinates> values, Color colour, float size, MarkerShape shape = MarkerShape.FilledCircle)
     {
-        // Markers that would land on one another add only to the size of the SVG.
-        var places = Places(values).Where(place => place.AreReal)
-            .DistinctBy(place => ((int)(place.X * 700), (int)(place.Y * 500))).ToArray();
+        var places = Places(values)
+            .Where(place => place.AreReal)
+            .DistinctBy(place => ((int)(place.X * MarkerColumns), (int)(place.Y * MarkerRows)))
+            .ToArray();
         marks.Add(plot => plot.Add.Markers(places, shape, size, colour).MarkerLineWidth = 1.3f);
     }
 
@@ -90,8 +98,9 @@ internal sealed class Panel(string title, Scale x, Scale y)
 
     private static void Mark(IAxis axis, Scale scale, TickMark[] ticks)
     {
-        axis.TickGenerator = new NumericManual(
-            [.. ticks.Select(tick => new Tick(Math.Clamp(scale.Position(tick.Value), 0, 1), tick.Text, tick.Text != ""))]);
+        Tick Placed(TickMark tick) =>
+            new(Math.Clamp(scale.Position(tick.Value), 0, 1), tick.Text, isMajor: tick.Text != "");
+        axis.TickGenerator = new NumericManual(Array.ConvertAll(ticks, Placed));
         axis.TickLabelStyle.Font = TextStyle.Typeface;
         axis.TickLabelStyle.FontSize = TextStyle.Small.Size;
         axis.TickLabelStyle.ForeColor = Hue.Ink;
@@ -99,10 +108,10 @@ internal sealed class Panel(string title, Scale x, Scale y)
         axis.TickLabelStyle.OffsetY = 2;
     }
 
-    // Skia works in single precision, and drops a path that goes too far.
-    private static double Near(double position) => Math.Clamp(position, -1e3, 1e3);
+    private static double Near(double position) => Math.Clamp(position, -Farthest, Farthest);
 
-    private Coordinates[] Places(IEnumerable<Coordinates> values) => [.. values.Select(value => Place(value.X, value.Y))];
+    private Coordinates[] Places(IEnumerable<Coordinates> values) =>
+        [.. values.Select(value => Place(value.X, value.Y))];
 
     private void PlacedArea(Coordinates[] outline, Color colour)
     {
@@ -111,7 +120,8 @@ internal sealed class Panel(string title, Scale x, Scale y)
             marks.Add(plot =>
             {
                 var polygon = plot.Add.Polygon(outline);
-                (polygon.FillColor, polygon.LineWidth) = (colour, 0);
+                polygon.FillColor = colour;
+                polygon.LineWidth = 0;
             });
         }
     }

@@ -2,7 +2,9 @@ using SkiaSharp;
 
 namespace SweepEngine.Plots.Drawing;
 
-/// <summary>What surrounds a panel of a given size (title, ticks, axis labels, colour bar) and the room that it takes.</summary>
+/// <summary>
+/// What surrounds a panel of a given size (title, ticks, axis labels, colour bar) and the room that it takes.
+/// </summary>
 internal sealed class PanelFrame
 {
     private const float BarGap = 12;
@@ -24,7 +26,8 @@ internal sealed class PanelFrame
     /// <summary>A label or title that a neighbouring panel already carries is left out.</summary>
     public PanelFrame(Panel panel, SKSize size, string letter, Panel? left, Panel? above, Panel? below)
     {
-        (this.panel, this.letter) = (panel, letter);
+        this.panel = panel;
+        this.letter = letter;
         title = above?.Title == panel.Title ? [] : TextStyle.Label.Wrap(panel.Title, size.Width);
         xLabel = below?.X.Label == panel.X.Label ? [] : TextStyle.Label.Wrap(panel.X.Label, size.Width);
         yLabel = left?.Y.Label == panel.Y.Label ? [] : TextStyle.Label.Wrap(panel.Y.Label, size.Height);
@@ -36,10 +39,11 @@ internal sealed class PanelFrame
 
     public Panel Panel => panel;
 
-    public float Left =>
-        Math.Max(Widest(yTicks) + TickGap + Height(yLabel), Math.Max(Widest(xTicks) / 2, TextStyle.Title.Width(letter) + 3));
+    public float Left => Math.Max(
+        Widest(yTicks) + TickGap + Height(yLabel), Math.Max(Widest(xTicks) / 2, TextStyle.Title.Width(letter) + 3));
 
-    public float Right => Math.Max(panel.Colours is null ? 0 : BarLabelOffset + Height(barLabel) + 6, Widest(xTicks) / 2);
+    public float Right =>
+        Math.Max(panel.Colours is null ? 0 : BarLabelOffset + Height(barLabel) + 6, Widest(xTicks) / 2);
 
     public float Top => Math.Max(Height(title), letter == "" ? TextStyle.Small.LineHeight / 2 : LetterHeight);
 
@@ -48,7 +52,8 @@ internal sealed class PanelFrame
     private float BarLabelOffset => BarGap + BarWidth + TickGap + Widest(barTicks) + 4;
 
     /// <summary>
-    /// Draws the panel in <paramref name="area"/>, with its y label at <paramref name="left"/> so that a column's line up.
+    /// Draws the panel in <paramref name="area"/>, with its y label at <paramref name="left"/> so that a column's line
+    /// up.
     /// </summary>
     public void Draw(SKCanvas canvas, SKRect area, float left, bool forSmoothingViewers)
     {
@@ -67,12 +72,13 @@ internal sealed class PanelFrame
     private static float Widest(TickMark[] ticks) =>
         ticks.Select(tick => TextStyle.Small.Width(tick.Text)).DefaultIfEmpty().Max();
 
-    private static float Height(string[] lines) => lines.Length == 0 ? 0 : lines.Length * TextStyle.Label.LineHeight + 6;
+    private static float Height(string[] lines) =>
+        lines.Length == 0 ? 0 : lines.Length * TextStyle.Label.LineHeight + 6;
 
     private void DrawBar(SKCanvas canvas, ColourScale colours, SKRect bar)
     {
-        using var bitmap = new SKBitmap(1, 256);
-        bitmap.Pixels = [.. Enumerable.Range(0, 256).Select(row => colours.At(1 - row / 255.0).ToSKColor())];
+        using var bitmap = new SKBitmap(1, ColourScale.Shades);
+        bitmap.Pixels = [.. colours.Colours.Reverse().Select(colour => colour.ToSKColor())];
         canvas.DrawBitmap(bitmap, bar);
         using var ink = new SKPaint { Color = Hue.Ink.ToSKColor(), IsStroke = true, StrokeWidth = 1 };
         canvas.DrawRect(bar, ink);

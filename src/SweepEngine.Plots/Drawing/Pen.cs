@@ -9,6 +9,15 @@ internal sealed record Pen(Color Colour, float Width = 1.8f, float[]? Dashes = n
     public static readonly float[] Dotted = [1.5f, 3];
     public static readonly float[] DashDotted = [8, 3, 1.5f, 3];
 
+    /// <summary>What plotly.js calls the nearest of its patterns.</summary>
+    public string DashName => Dashes switch
+    {
+        null => "solid",
+        _ when Dashes == Dotted => "dot",
+        _ when Dashes == DashDotted => "dashdot",
+        _ => "dash",
+    };
+
     /// <summary>The strokes that make up the line, lowest first.</summary>
     public IEnumerable<LineStyle> Strokes()
     {

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.IO.Hashing;
 using System.Text;
 using System.Text.RegularExpressions;
 using SkiaSharp;
@@ -13,7 +14,12 @@ internal static partial class PictureFormats
 
     public static void Write(PrintedPage printed, string format, Stream output)
     {
-        Action<PrintedPage, Stream> write = format switch { "png" => WritePng, "svg" => WriteSvg, _ => WritePdf };
+        Action<PrintedPage, Stream> write = format switch
+        {
+            "png" => WritePng,
+            "svg" => WriteSvg,
+            _ => WritePdf,
+        };
         write(printed, output);
     }
 
@@ -34,20 +40,19 @@ internal static partial class PictureFormats
         output.Write(encoded.AsSpan()[PngHeaderBytes..]);
     }
 
-    // Skia cannot write it, and without it a word processor or a journal takes the picture to have 72 dots an inch.
+    /// <summary>
+    /// The PNG chunk that gives the resolution. Skia cannot write it, and without it a word processor or a journal
+    /// takes the picture to have 72 dots an inch.
+    /// </summary>
     private static byte[] ResolutionChunk(double dpi)
     {
-        byte[] chunk = [0, 0, 0, 9, .. "pHYs"u8, .. new byte[8], 1, .. new byte[4]];
+        // Its fields are the length of the data, the type, the pixels per unit across and down, the unit, and a CRC.
+        const byte Metre = 1;
+        byte[] chunk = [0, 0, 0, 9, .. "pHYs"u8, .. new byte[8], Metre, .. new byte[4]];
         var perMetre = (int)Math.Round(dpi / 0.0254);
         BinaryPrimitives.WriteInt32BigEndian(chunk.AsSpan(8), perMetre);
         BinaryPrimitives.WriteInt32BigEndian(chunk.AsSpan(12), perMetre);
-        var check = uint.MaxValue;
-        foreach (var part in chunk[4..^4])
-        {
-            check = Enumerable.Range(0, 8).Aggregate(check ^ part, (bits, _) => bits >> 1 ^ (bits & 1) * 0xedb88320);
-        }
-
-        BinaryPrimitives.WriteUInt32BigEndian(chunk.AsSpan(17), ~check);
+        BinaryPrimitives.WriteUInt32BigEndian(chunk.AsSpan(^4), Crc32.HashToUInt32(chunk.AsSpan(4..^4)));
         return chunk;
     }
 
@@ -73,13 +78,15 @@ internal static partial class PictureFormats
         }
 
         // Skia leaves out what lets the picture scale, keeps a map's cells sharp, and finds a font on another machine.
+        var paper = printed.Millimetres;
         var size = printed.HasSize
-            ? FormattableString.Invariant(
-                $"width=\"{printed.Millimetres.Width:0.###}mm\" height=\"{printed.Millimetres.Height:0.###}mm\"")
+            ? FormattableString.Invariant($"width=\"{paper.Width:0.###}mm\" height=\"{paper.Height:0.###}mm\"")
             : FormattableString.Invariant($"width=\"{width}\" height=\"{height}\"");
-        var root = FormattableString.Invariant($"{size} viewBox=\"0 0 {width} {height}\" style=\"image-rendering:pixelated\"");
-        var svg = SvgSize().Replace(Encoding.UTF8.GetString(drawn.ToArray()), root, 1)
-            .Replace("font-family=\"DejaVu Sans", "font-family=\"DejaVu Sans, Verdana, sans-serif", StringComparison.Ordinal);
+        var viewBox = FormattableString.Invariant($"viewBox=\"0 0 {width} {height}\"");
+        var svg = Encoding.UTF8.GetString(drawn.ToArray());
+        svg = SvgSize().Replace(svg, $"{size} {viewBox} style=\"image-rendering:pixelated\"", 1);
+        const string Font = "font-family=\"DejaVu Sans";
+        svg = svg.Replace(Font, $"{Font}, Verdana, sans-serif", StringComparison.Ordinal);
 
         // It also ends lists of letter positions with a comma, which the SVG grammar does not allow.
         output.Write(Encoding.UTF8.GetBytes(svg.Replace(", \"", "\"", StringComparison.Ordinal)));

@@ -3,7 +3,9 @@ using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Plots.Drawing;
 
-/// <summary>A page and how large it is in print. Pages are laid out in units, twelve of which are the size of the font.</summary>
+/// <summary>
+/// A page and how large it is in print. Pages are laid out in units, twelve of which are the size of the font.
+/// </summary>
 internal sealed class PrintedPage
 {
     private const double MillimetresPerPoint = 25.4 / 72;
@@ -20,7 +22,11 @@ internal sealed class PrintedPage
     /// <summary>A bitmap takes four bytes a pixel, and four pictures are drawn at once.</summary>
     private const double MostPixels = 64e6;
 
-    private const int MostShrinkings = 40;
+    /// <summary>Text that leaves the panels no room shrinks by this factor, at most so many times.</summary>
+    private const double Shrinking = 0.93, MostShrinkings = 40;
+
+    /// <summary>More cells across a row of maps could not be seen in print.</summary>
+    private const int MostCellsAcross = 2400;
 
     public PrintedPage(Figure figure, Look look, Action<string> warn)
     {
@@ -32,7 +38,7 @@ internal sealed class PrintedPage
         Page = Layout();
         for (var tries = 0; Page.IsCramped && tries < MostShrinkings; tries++)
         {
-            font *= 0.93;
+            font *= Shrinking;
             Page = Layout();
         }
 
@@ -63,14 +69,19 @@ internal sealed class PrintedPage
 
     public SKSize Points => new(Page.Size.Width * PointsPerUnit, Page.Size.Height * PointsPerUnit);
 
-    public (double Width, double Height) Millimetres => (Points.Width * MillimetresPerPoint, Points.Height * MillimetresPerPoint);
+    public (double Width, double Height) Millimetres =>
+        (Points.Width * MillimetresPerPoint, Points.Height * MillimetresPerPoint);
 
-    /// <summary>The most cells that are worth having across a map, in a picture with so many columns of panels.</summary>
+    /// <summary>
+    /// The most cells that are worth having across a map, in a picture with so many columns of panels.
+    /// </summary>
     public static int CellsAcross(PictureStyle style, int columns)
     {
         var usual = Figure.PanelWidth(columns);
-        var pixels = style.Width is { } width ? width / 25.4 * DpiOf(style) / columns : usual * DpiOf(style) / ScreenDpi;
-        return (int)Math.Clamp(pixels, usual, Math.Max(usual, 2400 / columns));
+        var pixels = style.Width is { } width
+            ? width / 25.4 * DpiOf(style) / columns
+            : usual * DpiOf(style) / ScreenDpi;
+        return (int)Math.Clamp(pixels, usual, Math.Max(usual, MostCellsAcross / columns));
     }
 
     private static bool IsSized(PictureStyle style) => style.Width is not null || style.Height is not null;

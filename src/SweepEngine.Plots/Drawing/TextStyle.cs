@@ -39,7 +39,8 @@ internal sealed class TextStyle(float size)
         var lines = new List<string>();
         foreach (var paragraph in text.Split('\n'))
         {
-            foreach (var (place, word) in paragraph.Split([' ', '\r', '\t'], StringSplitOptions.RemoveEmptyEntries).Index())
+            var words = paragraph.Split([' ', '\r', '\t'], StringSplitOptions.RemoveEmptyEntries);
+            foreach (var (place, word) in words.Index())
             {
                 if (lines.Count == mostLines || (place > 0 && Width($"{lines[^1]} {word}") <= width))
                 {
@@ -77,10 +78,12 @@ internal sealed class TextStyle(float size)
         Draw(canvas, lines, 0, 0, SKTextAlign.Center);
     }
 
-    // Names may be in any script. One that the embedded font lacks is set in an installed font that has it, if any does.
+    // Names may be in any script. One that the embedded font lacks is set in an installed font that has it, if any
+    // does.
     private SKFont FontFor(string text)
     {
-        var missing = text.EnumerateRunes().FirstOrDefault(rune => !rune.IsAscii && !Typeface.ContainsGlyph(rune.Value));
+        var missing = text.EnumerateRunes()
+            .FirstOrDefault(rune => !rune.IsAscii && !Typeface.ContainsGlyph(rune.Value));
         var typeface = missing.Value == 0 ? Typeface : SKFontManager.Default.MatchCharacter(missing.Value) ?? Typeface;
         return new SKFont(typeface, size) { Subpixel = true, LinearMetrics = true, Hinting = SKFontHinting.None };
     }

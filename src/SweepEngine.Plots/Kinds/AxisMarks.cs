@@ -20,8 +20,13 @@ internal sealed class AxisMarks : IPointReader
     /// <summary>A single point among millions must still be seen.</summary>
     private const double LeastWidth = 0.005;
 
-    /// <summary>Where zones overlap, each has so many stripes, since a blend of their colours would be in no legend.</summary>
+    /// <summary>
+    /// Where zones overlap, each has so many stripes, since a blend of their colours would be in no legend.
+    /// </summary>
     private const int Stripes = 8;
+
+    /// <summary>How strong a zone's colour is: pale enough for any line to be seen over it.</summary>
+    private const double ZoneTint = 0.28;
 
     private static readonly Color[] ZoneColours = [Hue.Orange, Hue.Sky, Hue.Vermilion, Hue.Yellow, Hue.Brown];
     private static readonly Color[] StateColours = [Hue.Green, Hue.Purple, Hue.Brown, Hue.Undecided];
@@ -36,45 +41,33 @@ internal sealed class AxisMarks : IPointReader
 
     public AxisMarks(Source source, Slicing slicing, Scale x, Look look)
     {
-        (this.source, this.slicing, this.look) = (source, slicing, look);
+        this.source = source;
+        this.slicing = slicing;
+        this.look = look;
         Trace[] Traces() => [.. slicing.Slices.Select(_ => new Trace(x))];
         outcomes = Traces();
 
-        // Shading could not say which of several overlaid series it belongs to.
-        var shaded = slicing.Series.Count > 1 ? [] : source.Run.Points.Columns.Where(column => column.Axis is null
-            && (column.Kind == ColumnKind.Flag || column.Wanted == source.Census.Alternatives));
-        zones = [.. shaded.Zip(ZoneColours, (column, colour) => column.Kind == ColumnKind.Flag
+        bool IsShaded(StoredColumn column) =>
+            column.Axis is null && (column.Kind == ColumnKind.Flag || column.Wanted == source.Census.Alternatives);
+        Zone ZoneFor(StoredColumn column, Color colour) => column.Kind == ColumnKind.Flag
             ? new Zone(column, 1, $"hydra effect: {Wording.Column(source.Study, column.Wanted)}", colour, Traces())
-            : new Zone(column, 2, "more than one stable state", Hue.Green, Traces()))];
+            : new Zone(column, 2, "more than one stable state", Hue.Green, Traces());
+
+        // Shading could not say which of several overlaid series it belongs to.
+        var shaded = slicing.Series.Count > 1 ? [] : source.Run.Points.Columns.Where(IsShaded);
+        zones = [.. shaded.Zip(ZoneColours, ZoneFor)];
     }
 
     public IEnumerable<StoredColumn> Columns => zones.Select(zone => zone.Column);
 
-    /// <summary>
-    /// Calls <paramref name="visit"/> with the slice, the row and the axis's value for each point that is shown.
-    /// </summary>
-    public static void Visit(Slicing slicing, PointRows rows, Action<int, int, double> visit)
-    {
-        foreach (var slice in slicing.Slices)
-        {
-            foreach (var run in slicing.Runs(slice, rows))
-            {
-                for (var step = 0; step < run.Count; step++)
-                {
-                    visit(slice.Index, run.Row + step * run.Step, slicing.X?.Value(run.X + step) ?? 0);
-                }
-            }
-        }
-    }
-
     public void Add(PointRows rows)
     {
-        Visit(slicing, rows, (slice, row, x) => outcomes[slice].Add(x, 0, rows.Outcomes[row]));
+        slicing.Visit(rows, (slice, row, x) => outcomes[slice].Add(x, 0, rows.Outcomes[row]));
         foreach (var zone in zones)
         {
             var values = rows.Values[zone.Column];
             bool Holds(int row) => values[row] >= zone.Least && !source.Census.Outcomes[rows.Outcomes[row]].IsUnsettled;
-            Visit(slicing, rows, (slice, row, x) => zone.Traces[slice].Add(x, 0, Holds(row) ? 1 : 0));
+            slicing.Visit(rows, (slice, row, x) => zone.Traces[slice].Add(x, 0, Holds(row) ? 1 : 0));
         }
     }
 
@@ -85,7 +78,9 @@ internal sealed class AxisMarks : IPointReader
     }
 
     /// <summary>The shading, which is opaque, and so goes first.</summary>
-    /// <remarks>Given stretches whose states are named, it shades those rather than wherever the points count several.</remarks>
+    /// <remarks>
+    /// Given stretches whose stable states are named, it shades those in place of the points' counts.
+    /// </remarks>
     public void DrawZones(Figure figure, Panel panel, int place, List<Coexistence>? named = null)
     {
         var counted = from zone in zones
@@ -93,18 +88,25 @@ internal sealed class AxisMarks : IPointReader
                       from band in zone.Traces[place].Bands()
                       where band.Class == 1
                       select (Zone: zone, Ends: Widened(band.From, band.To));
-        var stretches = counted.Concat((named ?? []).Select(one => (Zone: ZoneOf(one.Text), Ends: Widened(one.From, one.To))))
-            .Where(_ => look.Shows(Layer.Zones)).ToArray();
+        var coexisting = (named ?? []).Select(one => (Zone: ZoneOf(one.Text), Ends: Widened(one.From, one.To)));
+        var stretches = counted.Concat(coexisting).ToArray();
+        if (stretches.Length == 0 || !look.Shows(Layer.Zones))
+        {
+            return;
+        }
+
         double[] edges = [.. stretches.SelectMany(one => new[] { one.Ends.From, one.Ends.To }).Distinct().Order()];
         foreach (var (from, to) in edges.Zip(edges.Skip(1)))
         {
-            Zone[] here =
-                [.. stretches.Where(one => one.Ends.From <= from && to <= one.Ends.To).Select(one => one.Zone).Distinct()];
+            var here = stretches.Where(one => one.Ends.From <= from && to <= one.Ends.To)
+                .Select(one => one.Zone)
+                .Distinct()
+                .ToArray();
             var stripes = here.Length == 1 ? 1 : Stripes * here.Length;
             for (var stripe = 0; stripe < stripes; stripe++)
             {
                 var zone = here[stripe % here.Length];
-                var colour = look.Named(zone.Text, zone.Column.Wanted) ?? Hue.Tint(zone.Colour, 0.28);
+                var colour = look.Named(zone.Text, zone.Column.Wanted) ?? Hue.Tint(zone.Colour, ZoneTint);
                 panel.Box(from, to, (double)stripe / stripes, 1, colour);
                 figure.Key.Patch(zone.Text, colour);
             }
@@ -121,7 +123,8 @@ internal sealed class AxisMarks : IPointReader
         var bands = outcomes.Skip(place * series).Take(series).SelectMany(trace => trace.Bands());
         foreach (var (kind, from, to) in bands.OrderBy(band => band.Class))
         {
-            if (coloured[kind] is var outcome && (everyRegime || outcome.IsUnsettled))
+            var outcome = coloured[kind];
+            if (everyRegime || outcome.IsUnsettled)
             {
                 var (left, right) = Widened(from, to);
                 panel.Box(left, right, 0, StripHeight, outcome.Colour);
@@ -134,27 +137,31 @@ internal sealed class AxisMarks : IPointReader
     public void DrawMarks(Figure figure, Panel panel, int place)
     {
         DrawStrip(figure, panel, place);
-        curves ??= slicing.Series.Count > 1 || !look.Shows(Layer.Boundaries) ? [] : StoredContours.Read(source, slicing, figure.Notes);
-        foreach (var curve in curves.Where(curve => curve.Slice == place && curve.Kind is not (StoredContour.Isocline or "hydra")))
+        curves ??= slicing.Series.Count == 1 && look.Shows(Layer.Boundaries)
+            ? StoredContours.Read(source, slicing, figure.Notes)
+            : [];
+        var boundaries = curves.Where(curve => curve.Kind is not (StoredContour.Isocline or "hydra"));
+        foreach (var curve in boundaries.Where(curve => curve.Slice == place))
         {
             if (panel.X.Position(curve.Vertices[0].X) is >= 0 and <= 1 and var at)
             {
                 var meaning = Wording.Boundary(curve.Kind, null);
-                var pen = curve.Pen with { Colour = look.Named(meaning, "boundaries") ?? Hue.Undecided, Width = 1, Halo = null };
+                var colour = look.Named(meaning, "boundaries") ?? Hue.Undecided;
+                var pen = curve.Pen with { Colour = colour, Width = 1, Halo = null };
                 panel.PlacedLine([new(at, 0), new(at, 1)], pen);
                 figure.Key.Line(meaning, pen);
             }
         }
     }
 
-    /// <summary>Each set of states has its own colour, while there are colours.</summary>
+    /// <summary>Each set of states has its own colour, until only one colour is left, which the rest share.</summary>
     private Zone ZoneOf(string states)
     {
         var text = namedZones.ContainsKey(states) || namedZones.Count < StateColours.Length - 1
             ? states
             : "other stable states together";
-        namedZones.TryAdd(text,
-            new Zone(source.Census.Columns[^1], 2, text, StateColours[Math.Min(namedZones.Count, StateColours.Length - 1)], []));
+        var colour = StateColours[Math.Min(namedZones.Count, StateColours.Length - 1)];
+        namedZones.TryAdd(text, new Zone(source.Census.Columns[^1], 2, text, colour, []));
         return namedZones[text];
     }
 
@@ -164,5 +171,6 @@ internal sealed class AxisMarks : IPointReader
         return (from - widen, to + widen);
     }
 
+    /// <summary>The points at which a column is at least some value, and how they are shaded.</summary>
     private sealed record Zone(StoredColumn Column, double Least, string Text, Color Colour, Trace[] Traces);
 }

@@ -35,10 +35,12 @@ internal sealed class BarsPicture : Picture
         foreach (var (group, quantity) in quantities.Index())
         {
             NamedBar[] bars = [.. slicing.Panels.Select((name, slice) => BarOf(quantity, name, slice))];
-            figure.Panels.Add(Bars.Draw("", Bars.ScaleFor(LabelOf(group, quantity.Label), bars.Select(bar => bar.Value)), bars));
+            var scale = Bars.ScaleFor(LabelOf(group, quantity.Label), bars.Select(bar => bar.Value));
+            figure.Panels.Add(Bars.Draw("", scale, bars));
         }
 
-        var shown = slicing.Slices.Select(slice => OutcomeOf(slice.Index)).Where(outcome => outcome.Regime != PointOutcome.Plain);
+        var shown = slicing.Slices.Select(slice => OutcomeOf(slice.Index))
+            .Where(outcome => outcome.Regime != PointOutcome.Plain);
         foreach (var outcome in outcomes.Intersect(shown))
         {
             figure.Key.Patch(outcome.Text, outcome.Colour);

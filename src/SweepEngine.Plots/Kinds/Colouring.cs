@@ -14,11 +14,14 @@ internal sealed class Colouring
     /// <summary>The class of a flag that is set.</summary>
     public const int Flagged = 1;
 
+    /// <summary>Higher counts share one colour.</summary>
     private const int MostCounted = 5;
+
+    /// <summary>In <see cref="byOutcome"/>: the class depends on the point's value.</summary>
+    private const int ByValue = -1;
 
     private readonly ColumnKind kind;
     private readonly int[] byOutcome;
-    private readonly int missing;
 
     public Colouring(Quantity quantity, IReadOnlyList<PointOutcome> outcomes, Look look)
     {
@@ -28,7 +31,7 @@ internal sealed class Colouring
         {
             ColumnKind.Label => [],
             ColumnKind.Flag => [("no hydra effect", Hue.Tint(Hue.Sky, 0.3)), ("hydra effect", Hue.Vermilion)],
-            ColumnKind.Integer => [.. Enumerable.Range(0, MostCounted + 1).Select(count => Counted(quantity.Label, count))],
+            ColumnKind.Integer => [.. Enumerable.Range(0, MostCounted + 1).Select(n => Counted(quantity.Label, n))],
             _ => [("", Hue.Paper)],
         };
         for (var place = 0; place < Classes.Count && !HasBar; place++)
@@ -37,17 +40,33 @@ internal sealed class Colouring
             Classes[place] = (text, look.Named(text) ?? look.Listed(place) ?? usual);
         }
 
-        missing = Add(kind == ColumnKind.Flag ? "not defined" : "no value", look.Blank);
+        Missing = Add(kind == ColumnKind.Flag ? "not defined" : "no value", look.Blank);
         var filtered = Add($"not {quantity.Regime}", look.Blank);
-        byOutcome = [.. outcomes.Select(outcome =>
-            !outcome.IsUnsettled && !quantity.Covers(outcome) ? filtered
-            : outcome.IsUnsettled || kind == ColumnKind.Label ? Add(outcome.Text, outcome.Colour)
-            : -1)];
-        Urgent = outcomes.Zip(byOutcome).Where(pair => pair.First.IsUnsettled)
-            .Aggregate(0UL, (all, pair) => all | 1UL << pair.Second);
+        byOutcome = new int[outcomes.Count];
+        foreach (var (place, outcome) in outcomes.Index())
+        {
+            if (outcome.IsUnsettled)
+            {
+                byOutcome[place] = Add(outcome.Text, outcome.Colour);
+                Urgent |= 1UL << byOutcome[place];
+            }
+            else if (!quantity.Covers(outcome))
+            {
+                byOutcome[place] = filtered;
+            }
+            else
+            {
+                byOutcome[place] = kind == ColumnKind.Label ? Add(outcome.Text, outcome.Colour) : ByValue;
+            }
+        }
     }
 
     public List<(string Text, Color Colour)> Classes { get; }
+
+    /// <summary>
+    /// The class of a point that has no value. The classes before it stand for the values 0, 1, 2 and so on.
+    /// </summary>
+    public int Missing { get; }
 
     /// <summary>The set of the failed and undecided classes.</summary>
     public ulong Urgent { get; }
@@ -56,10 +75,20 @@ internal sealed class Colouring
 
     public bool IsMeasured(int kind) => HasBar && kind == Measured;
 
-    public int ClassOf(byte outcome, double value) => byOutcome[outcome] >= 0 ? byOutcome[outcome]
-        : !double.IsFinite(value) ? missing
-        : HasBar ? Measured
-        : Math.Min((int)value, MostCounted);
+    public int ClassOf(byte outcome, double value)
+    {
+        if (byOutcome[outcome] != ByValue)
+        {
+            return byOutcome[outcome];
+        }
+
+        if (!double.IsFinite(value))
+        {
+            return Missing;
+        }
+
+        return HasBar ? Measured : Math.Min((int)value, MostCounted);
+    }
 
     private static (string, Color) Counted(string label, int count) => (
         $"{label}: {count}{(count == MostCounted ? " or more" : "")}",

@@ -3,6 +3,7 @@ using SweepEngine.Analyses.Results;
 using SweepEngine.Planning;
 using SweepEngine.Plots.Drawing;
 using SweepEngine.Plots.Reading;
+using SweepEngine.Storage;
 using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Plots.Kinds;
@@ -15,9 +16,9 @@ internal sealed class EffectsPicture : Picture
     private const string Interaction = "interaction";
 
     private readonly Dimension cases;
+    private readonly IReadOnlyList<string> caseNames;
     private readonly Slicing slicing;
     private readonly Quantity[] quantities;
-
     private readonly HashSet<PointOutcome> unsettled = [];
 
     /// <summary>The points whose numbers are no result, and so give no response.</summary>
@@ -27,6 +28,7 @@ internal sealed class EffectsPicture : Picture
         : base(source, request)
     {
         cases = source.Dimensions[^1];
+        caseNames = ((CaseAxis)cases.Axis).Cases;
 
         // Cases are the fastest axis, so slicing at the first one leaves a slice for each whole set of them.
         var everyCase = request with { At = new Dictionary<int, long[]>(request.At) { [cases.Index] = [0] } };
@@ -34,44 +36,45 @@ internal sealed class EffectsPicture : Picture
         quantities = [.. Shown(shared: false).Select(group => group[0])];
     }
 
-    public override void Add(PointRows rows) => AxisMarks.Visit(slicing, rows, (_, row, _) =>
+    public override void Add(PointRows rows) => slicing.Visit(rows, (_, row, _) =>
     {
         for (var member = row; member < row + cases.Count; member++)
         {
             if (Outcomes[rows.Outcomes[member]] is { IsUnsettled: true } outcome)
             {
                 unsettled.Add(outcome);
-                undecided.UnionWith(outcome.Regime == PointOutcome.Undecided ? [rows.First + member] : []);
+                if (outcome.Regime == PointOutcome.Undecided)
+                {
+                    undecided.Add(rows.First + member);
+                }
             }
         }
     });
 
     public override Figure Draw()
     {
-        var (names, control) = (((CaseAxis)cases.Axis).Cases, Source.Study.Effects!.Control);
-        string[] treatments =
-        [
-            .. (Request.At.GetValueOrDefault(cases.Index)?.Select(at => names[(int)at]) ?? names).Where(name => name != control),
-            .. Source.Study.Effects is { Both: not null, Trait: not null, Density: not null }
-                ? [Interaction]
-                : Array.Empty<string>(),
-        ];
+        var treatments = Treatments();
         var most = slicing.X is null ? PlotRequest.MostPanels : PlotRequest.MostSeries;
         var x = slicing.X is null ? new Scale("", -1, 1) : ScaleFor(slicing.X);
         var traces = Read([.. treatments.Take(most)], x);
         string[] labels = [.. treatments.Take(most).Select(name => Wording.Case(Source.Study, name))];
 
-        var aspect = slicing.X is null ? Bars.AspectFor(labels.Length, ColumnsFor(quantities.Length, slicing)) : LineAspect;
+        var columns = ColumnsFor(quantities.Length, slicing);
+        var aspect = slicing.X is null ? Bars.AspectFor(labels.Length, columns) : LineAspect;
         var (figure, order) = Arrange(quantities.Length, slicing, aspect);
-        figure.Notes.Insert(0, $"Response = value / control − 1. Control: {Wording.Case(Source.Study, control)}.");
-        figure.NoteIf(treatments.Length > most, $"Shows {most} of {treatments.Length} treatments.");
+        var control = Wording.Case(Source.Study, Source.Study.Effects!.Control);
+        figure.Notes.Insert(0, $"Response = value / control − 1. Control: {control}.");
+        figure.NoteIf(treatments.Count > most, $"Shows {most} of {treatments.Count} treatments.");
         figure.Notes.AddRange(unsettled.Select(outcome => $"Some points are {outcome.Text}, and have no response."));
         NoteOmittedVariables(figure);
         foreach (var (group, slice) in order)
         {
             var label = LabelOf(group, $"Response: {quantities[group].Label}");
-            var values = traces[group].SelectMany(all => all).SelectMany(trace => trace.Points()).Select(point => point.Y);
-            var (title, shown) = (slicing.Panels[slice], traces[group][slice]);
+            var values = traces[group].SelectMany(ofSlice => ofSlice)
+                .SelectMany(trace => trace.Points())
+                .Select(point => point.Y);
+            var title = slicing.Panels[slice];
+            var shown = traces[group][slice];
             var y = ScaleFor(label, [quantities[group].Name], values.Append(0));
             figure.Panels.Add(slicing.X is null
                 ? Bars.Draw(title, Bars.ScaleFor(label, values), [.. labels.Zip(shown, BarOf)])
@@ -81,34 +84,61 @@ internal sealed class EffectsPicture : Picture
         return figure;
     }
 
+    /// <summary>The cases other than the control, and their interaction if the study names all that it needs.</summary>
+    private List<string> Treatments()
+    {
+        var effects = Source.Study.Effects!;
+        var chosen = Request.At.GetValueOrDefault(cases.Index)?.Select(at => caseNames[(int)at]) ?? caseNames;
+        var treatments = chosen.Where(name => name != effects.Control).ToList();
+        if (effects is { Both: not null, Trait: not null, Density: not null })
+        {
+            treatments.Add(Interaction);
+        }
+
+        return treatments;
+    }
+
     private NamedBar BarOf(string name, Trace trace) => new(name, trace.Start ?? double.NaN, Look.Series(0, name));
 
     private Panel Lines(Figure figure, Panel panel, string[] labels, Trace[] traces)
     {
         panel.Line([new Coordinates(panel.X.Min, 0), new Coordinates(panel.X.Max, 0)], new Pen(Hue.Undecided, 0.8f));
-        foreach (var (label, trace, colour) in labels.Zip(traces, labels.Select((label, place) => Look.Series(place, label))))
+        foreach (var (place, label) in labels.Index())
         {
-            new SeriesLine(panel, trace.Points(), slicing.X).Draw(new Pen(colour));
-            figure.Key.Line(label, new Pen(colour));
+            var pen = new Pen(Look.Series(place, label));
+            new SeriesLine(panel, traces[place].Points(), slicing.X).Draw(pen);
+            figure.Key.Line(label, pen);
         }
 
         return panel;
     }
 
-    private bool RestsOnUndecided(long point, string treatment) => undecided.Count > 0 && ((CaseAxis)cases.Axis).Cases.Index()
-        .Any(one => undecided.Contains(point - point % cases.Count + one.Index)
-            && (treatment == Interaction || one.Item == treatment || one.Item == Source.Study.Effects!.Control));
+    /// <summary>
+    /// Whether a response was worked out from a case that is undecided at the same place of the grid.
+    /// </summary>
+    private bool RestsOnUndecided(long point, string treatment)
+    {
+        var control = Source.Study.Effects!.Control;
+        bool IsUsed(string name) => treatment == Interaction || name == treatment || name == control;
+        var first = point - point % cases.Count;
+        return undecided.Count > 0
+            && caseNames.Index().Any(one => undecided.Contains(first + one.Index) && IsUsed(one.Item));
+    }
 
     /// <summary>By quantity, slice and treatment.</summary>
     private Trace[][][] Read(string[] treatments, Scale x)
     {
-        var (table, labels) = (Source.Run.Table("effects")!, Source.Run.Labels);
-        Trace[][][] traces =
-            [.. quantities.Select(_ => slicing.Slices.Select(_ => Array.ConvertAll(treatments, _ => new Trace(x))).ToArray())];
+        Trace[] OfTreatments() => Array.ConvertAll(treatments, _ => new Trace(x));
+        Trace[][][] traces = [.. quantities.Select(_ => slicing.Slices.Select(_ => OfTreatments()).ToArray())];
+        var labels = Source.Run.Labels;
         var quantityCodes = Array.ConvertAll(quantities, quantity => labels.Code(quantity.Column.Name));
         var treatmentCodes = Array.ConvertAll(treatments, name => labels.Code(name));
-        foreach (var batch in Source.Read(
-            table, table.Find("point")!, table.Axis(AxisColumns.Cases)!, table.Result("quantity")!, table.Result("response")!))
+        var table = Source.Run.Table("effects")!;
+        StoredColumn[] columns =
+        [
+            table.Find("point")!, table.Axis(AxisColumns.Cases)!, table.Result("quantity")!, table.Result("response")!,
+        ];
+        foreach (var batch in Source.Read(table, columns))
         {
             for (var row = 0; row < batch.Count; row++)
             {
@@ -118,8 +148,9 @@ internal sealed class EffectsPicture : Picture
                 var treatment = Array.IndexOf(treatmentCodes, batch[1][row]);
                 if (slice >= 0 && group >= 0 && treatment >= 0)
                 {
+                    var at = slicing.X?.Value(slicing.X.PositionOf(point)) ?? 0;
                     var response = RestsOnUndecided(point, treatments[treatment]) ? double.NaN : batch[3][row];
-                    traces[group][slice][treatment].Add(slicing.X?.Value(slicing.X.PositionOf(point)) ?? 0, response, 0);
+                    traces[group][slice][treatment].Add(at, response, 0);
                 }
             }
         }

@@ -12,93 +12,85 @@ namespace SweepEngine.Plots.Kinds;
 /// </summary>
 internal sealed class EnvelopePicture : LinePicture
 {
-    private readonly (string Name, Quantity Low, Quantity High, Quantity Mean)[] variables;
+    /// <summary>Other attractors are marked at about so many values of the axis, beyond which markers merge.</summary>
+    private const int MarkedValues = 1000;
+
+    private readonly Envelope[] variables;
+    private readonly bool minima;
+    private readonly bool maxima;
+    private readonly bool band;
+    private readonly bool means;
 
     public EnvelopePicture(Source source, PlotRequest request)
         : base(source, request)
     {
-        variables = [.. Shown(shared: false).Select(group => group[0]).Select(mean =>
-            (mean.Name, source.Find($"{mean.Name}_min", request.Where), source.Find($"{mean.Name}_max", request.Where), mean))];
-        Array.ForEach([.. variables.SelectMany(variable => new[] { variable.Low, variable.High })], Follow);
+        Quantity Extreme(Quantity mean, string suffix) => source.Find($"{mean.Name}_{suffix}", request.Where);
+        variables = [.. Shown(shared: false).Select(group => group[0])
+            .Select(mean => new Envelope(mean.Name, Extreme(mean, "min"), Extreme(mean, "max"), mean))];
+        foreach (var variable in variables)
+        {
+            Follow(variable.Low);
+            Follow(variable.High);
+        }
+
+        minima = Look.Shows(Layer.Minima);
+        maxima = Look.Shows(Layer.Maxima);
+        band = Look.Shows(Layer.Band);
+        means = Look.Shows(Layer.Mean);
     }
 
     public override Figure Draw()
     {
         var (figure, order) = Arrange(variables.Length, Slicing, LineAspect);
         NoteOmittedVariables(figure);
-        var (minima, maxima, band, means) =
-            (Look.Shows(Layer.Minima), Look.Shows(Layer.Maxima), Look.Shows(Layer.Band), Look.Shows(Layer.Mean));
-        var others = OtherAttractors(minima, maxima);
-        bool[] drawn = [minima || band, maxima || band, means];
-        IEnumerable<double> Heights(int group, int slice) =>
-            new[] { variables[group].Low, variables[group].High, variables[group].Mean }.Where((_, line) => drawn[line])
-                .SelectMany(line => TraceOf(line, slice).Points()).Select(point => point.Y)
-                .Concat(others[group, slice].Select(point => point.Y));
-
-        // A trough may lie above every lowest value, so the scale that holds only one kind of turn comes from the turns.
-        Scale[] scales = [.. variables.Select((variable, group) => ScaleFor(
-            LabelOf(group, variable.Mean.Legend),
-            [variable.Name],
-            Slicing.Slices.SelectMany(slice => Heights(group, slice.Index))
-                .Concat(minima == maxima ? [] : Turns(minima, maxima).Where(turn => turn.Group == group).Select(turn => turn.Y)),
-            margin: 0.07))];
+        var others = OtherAttractors();
+        Scale[] scales = [.. variables.Select((variable, group) =>
+            ScaleFor(LabelOf(group, variable.Mean.Legend), [variable.Name], Heights(group, others), margin: 0.07))];
         var width = Figure.PanelWidth(figure.Columns);
-        var turns = ForEachPanel(group => new Stipple(X, scales[group], width, (int)(width * LineAspect)));
-        foreach (var (group, slice, x, y) in Turns(minima, maxima))
+        var extrema = ForEachPanel(group => new Stipple(X, scales[group], width, (int)(width * LineAspect)));
+        foreach (var (group, slice, x, y) in Extrema())
         {
-            turns[group, slice].Add(x, y);
+            extrema[group, slice].Add(x, y);
         }
 
-        var (meanPen, edge) = (new Pen(Look.Series(0, "mean"), 2.3f), new Pen(Look.Named("extremes") ?? Hue.Purple, 1.1f));
-        var (dots, rivals) = (Look.Named("peaks") ?? Hue.Ink, Look.Named("others") ?? Hue.Vermilion);
+        var meanPen = new Pen(Look.Series(0, "mean"), 2.3f);
+        var edgePen = new Pen(Look.Named("extremes") ?? Hue.Purple, 1.1f);
+        var peakColour = Look.Named("peaks") ?? Hue.Ink;
+        var otherColour = Look.Named("others") ?? Hue.Vermilion;
         figure.Key.Line(means ? "mean" : "", meanPen);
-        figure.Key.Line(band || !(minima || maxima) ? "" : Either(minima, maxima, "lowest", "highest"), edge);
+        figure.Key.Line(!band && (minima || maxima) ? NameOfShown("lowest", "highest") : "", edgePen);
         string[] names = [.. variables.Select(variable => variable.Name)];
         var diagrams = StoredDiagram.Exists(Source, Slicing, names) ? StoredDiagram.Read(Source, Slicing, names) : null;
         foreach (var (group, slice) in order)
         {
             var panel = new Panel(Slicing.Panels[slice], X, scales[group]);
-            var (_, low, high, mean) = variables[group];
-            TracePoint[] lows = TraceOf(low, slice).Points(), highs = TraceOf(high, slice).Points();
+            var lows = TraceOf(variables[group].Low, slice).Points();
+            var highs = TraceOf(variables[group].High, slice).Points();
             Marks.DrawZones(figure, panel, slice);
             Shade(panel, figure.Key, band ? lows : [], highs);
             Marks.DrawMarks(figure, panel, slice);
-            var followed = diagrams is null ? null : new DiagramLines(panel, figure.Key, Look, diagrams[slice], group);
-            followed?.DrawBranches(meanPen.Colour, withStable: false);
-            new SeriesLine(panel, minima ? lows : [], Slicing.X).Draw(edge);
-            new SeriesLine(panel, maxima ? highs : [], Slicing.X).Draw(edge);
-            turns[group, slice].Draw(panel, figure.Key, Either(minima, maxima, "troughs", "peaks"), dots);
+            var branches = diagrams is null ? null : new DiagramLines(panel, figure.Key, Look, diagrams[slice], group);
+            branches?.DrawBranches(meanPen.Colour, withStable: false);
+            new SeriesLine(panel, minima ? lows : [], Slicing.X).Draw(edgePen);
+            new SeriesLine(panel, maxima ? highs : [], Slicing.X).Draw(edgePen);
+            extrema[group, slice].Draw(panel, figure.Key, NameOfShown("troughs", "peaks"), peakColour);
 
             // At an equilibrium all of these coincide, and the mean covers them.
-            new SeriesLine(panel, means ? TraceOf(mean, slice).Points() : [], Slicing.X).Draw(meanPen);
+            new SeriesLine(panel, means ? TraceOf(variables[group].Mean, slice).Points() : [], Slicing.X).Draw(meanPen);
             if (others[group, slice].Count > 0)
             {
-                panel.Markers(others[group, slice], rivals, 3.5f);
-                figure.Key.Marker("extremes of other attractors", rivals, 5);
+                panel.Markers(others[group, slice], otherColour, 3.5f);
+                figure.Key.Marker("extremes of other attractors", otherColour, 5);
             }
 
-            followed?.DrawPoints();
+            branches?.DrawPoints();
             figure.Panels.Add(panel);
         }
 
         return figure;
     }
 
-    private static string Either(bool minima, bool maxima, string low, string high) =>
-        minima && maxima ? $"{high} and {low}" : minima ? low : high;
-
-    private void Shade(Panel panel, Key key, TracePoint[] lows, TracePoint[] highs)
-    {
-        // On a logarithmic scale a lowest value of zero lies below the panel.
-        var (floor, fill) = (panel.Y.ValueAt(-0.1), Look.Named("band") ?? Hue.Tint(Hue.Purple, 0.28));
-        foreach (var (below, above) in Unbroken(lows).Zip(Unbroken(highs)))
-        {
-            var outline = below.Concat(Enumerable.Reverse(above));
-            panel.Area(outline.Select(point => new Coordinates(point.X, Math.Max(point.Y, floor))), fill);
-            key.Patch(below.SequenceEqual(above) ? "" : "lowest to highest", fill);
-        }
-    }
-
+    /// <summary>The stretches of a line between its gaps.</summary>
     private static IEnumerable<TracePoint[]> Unbroken(TracePoint[] points)
     {
         for (int start = 0, end = 0; end <= points.Length; end++)
@@ -115,18 +107,61 @@ internal sealed class EnvelopePicture : LinePicture
         }
     }
 
+    private string NameOfShown(string low, string high) => (minima, maxima) switch
+    {
+        (true, true) => $"{high} and {low}",
+        (true, false) => low,
+        _ => high,
+    };
+
+    /// <summary>The values that a variable's scale must span.</summary>
+    private IEnumerable<double> Heights(int group, List<Coordinates>[,] others)
+    {
+        var (_, low, high, mean) = variables[group];
+        (Quantity Quantity, bool IsDrawn)[] lines = [(low, minima || band), (high, maxima || band), (mean, means)];
+        var onLines = from line in lines
+                      where line.IsDrawn
+                      from slice in Slicing.Slices
+                      from point in TraceOf(line.Quantity, slice.Index).Points()
+                      select point.Y;
+        var heights = onLines.Concat(Slicing.Slices.SelectMany(slice => others[group, slice.Index], (_, at) => at.Y));
+
+        // A local minimum may lie above all the lowest values, and a local maximum below all the highest. So where only
+        // one kind is drawn, the lines do not bound it.
+        return minima == maxima
+            ? heights
+            : heights.Concat(Extrema().Where(extremum => extremum.Group == group).Select(extremum => extremum.Y));
+    }
+
+    private void Shade(Panel panel, Key key, TracePoint[] lows, TracePoint[] highs)
+    {
+        // On a logarithmic scale a lowest value of zero has no place, so it is put a little below the panel.
+        var floor = panel.Y.ValueAt(-0.1);
+        var fill = Look.Named("band") ?? Hue.Tint(Hue.Purple, 0.28);
+        foreach (var (below, above) in Unbroken(lows).Zip(Unbroken(highs)))
+        {
+            var outline = below.Concat(Enumerable.Reverse(above));
+            panel.Area(outline.Select(point => new Coordinates(point.X, Math.Max(point.Y, floor))), fill);
+            key.Patch(below.SequenceEqual(above) ? "" : "lowest to highest", fill);
+        }
+    }
+
     private T[,] ForEachPanel<T>(Func<int, T> create)
     {
         var all = new T[variables.Length, Slicing.Slices.Count];
-        for (var index = 0; index < all.Length; index++)
+        for (var group = 0; group < variables.Length; group++)
         {
-            all[index % variables.Length, index / variables.Length] = create(index % variables.Length);
+            for (var slice = 0; slice < Slicing.Slices.Count; slice++)
+            {
+                all[group, slice] = create(group);
+            }
         }
 
         return all;
     }
 
-    private IEnumerable<(int Group, int Slice, double X, double Y)> Turns(bool minima, bool maxima)
+    /// <summary>The local maxima and minima that are shown, from the table <c>peaks</c>.</summary>
+    private IEnumerable<(int Group, int Slice, double X, double Y)> Extrema()
     {
         var oscillates = Outcomes.Any(outcome => !outcome.IsUnsettled && outcome.Regime != "equilibrium");
         if (Source.Run.Table("peaks") is not { } table || !oscillates || Request.Where is not null)
@@ -134,30 +169,43 @@ internal sealed class EnvelopePicture : LinePicture
             return [];
         }
 
-        var (codes, peak) = (Array.ConvertAll(variables, one => Source.Run.Labels.Code(one.Name)), Source.Run.Labels.Code("max"));
-        return from at in Rows(table, table.Result("variable")!, table.Result("value")!, table.Result("kind")!)
-               let variable = Array.IndexOf(codes, at.Batch[2][at.Row])
-               where variable >= 0 && (at.Batch[4][at.Row] == peak ? maxima : minima)
-               select (variable, at.Slice, at.X, at.Batch[3][at.Row]);
+        var codes = Array.ConvertAll(variables, variable => Source.Run.Labels.Code(variable.Name));
+        var maximum = Source.Run.Labels.Code("max");
+        return from row in Rows(table, table.Result("variable")!, table.Result("value")!, table.Result("kind")!)
+               let variable = Array.IndexOf(codes, row[0])
+               where variable >= 0 && (row[2] == maximum ? maxima : minima)
+               select (variable, row.Slice, row.X, row[1]);
     }
 
-    // Attractor 0 is the one that the lines already show.
-    private List<Coordinates>[,] OtherAttractors(bool minima, bool maxima)
+    /// <summary>The extremes of all attractors but number 0, which the lines show, by variable and slice.</summary>
+    private List<Coordinates>[,] OtherAttractors()
     {
         var others = ForEachPanel(_ => new List<Coordinates>());
-        if (Look.Shows(Layer.Others) && Source.Run.Table("attractors") is { } table && Source.Census.Alternatives is not null)
+        if (!Look.Shows(Layer.Others)
+            || Source.Run.Table("attractors") is not { } table
+            || Source.Census.Alternatives is null)
         {
-            StoredColumn[] extremes =
-                [.. variables.SelectMany(one => new[] { table.Result(one.Low.Name)!, table.Result(one.High.Name)! })];
-            var (every, undecided) = (Math.Max(1, Slicing.X!.Count / 1000), Source.Run.Labels.Code(PointOutcome.Undecided));
-            var rows = Rows(table, [table.Result("attractor")!, table.Result("regime")!, .. extremes])
-                .Where(at => at.Batch[2][at.Row] > 0 && at.Batch[3][at.Row] != undecided)
-                .Where(at => Slicing.X.PositionOf((long)at.Batch[0][at.Row]) % every == 0);
-            foreach (var (batch, row, slice, x) in rows)
+            return others;
+        }
+
+        var extremes = variables.SelectMany(one => new[] { table.Result(one.Low.Name)!, table.Result(one.High.Name)! });
+        var every = Math.Max(1, Slicing.X!.Count / MarkedValues);
+        var undecided = Source.Run.Labels.Code(PointOutcome.Undecided);
+        var rows = Rows(table, [table.Result("attractor")!, table.Result("regime")!, .. extremes])
+            .Where(row => row[0] > 0 && row[1] != undecided && Slicing.X.PositionOf(row.Point) % every == 0);
+        foreach (var row in rows)
+        {
+            for (var group = 0; group < variables.Length; group++)
             {
-                for (var column = maxima && !minima ? 1 : 0; column < extremes.Length; column += minima == maxima ? 1 : 2)
+                // With neither layer chosen, both extremes are marked.
+                if (minima || !maxima)
                 {
-                    others[column / 2, slice].Add(new Coordinates(x, batch[4 + column][row]));
+                    others[group, row.Slice].Add(new Coordinates(row.X, row[2 + 2 * group]));
+                }
+
+                if (maxima || !minima)
+                {
+                    others[group, row.Slice].Add(new Coordinates(row.X, row[3 + 2 * group]));
                 }
             }
         }
@@ -165,12 +213,23 @@ internal sealed class EnvelopePicture : LinePicture
         return others;
     }
 
-    /// <summary>The decided rows of the slices shown. The batch has the point, the axis, and the columns asked for.</summary>
-    private IEnumerable<(ColumnBatch Batch, int Row, int Slice, double X)> Rows(
-        StoredTable table, params StoredColumn[] columns) =>
+    /// <summary>The rows of a table whose points are decided and in the slices shown.</summary>
+    private IEnumerable<ShownRow> Rows(StoredTable table, params StoredColumn[] columns) =>
         from part in Source.ReadSettled(table, [table.Axis(Slicing.X!.Name)!, .. columns])
         from row in part.Rows
         let slice = Slicing.SliceOf((long)part.Batch[0][row])
         where slice >= 0
-        select (part.Batch, row, slice, part.Batch[1][row]);
+        select new ShownRow(part.Batch, row, slice);
+
+    private sealed record Envelope(string Name, Quantity Low, Quantity High, Quantity Mean);
+
+    /// <summary>A row of a batch that has the point, the axis, and then the columns that were asked for.</summary>
+    private readonly record struct ShownRow(ColumnBatch Batch, int Row, int Slice)
+    {
+        public long Point => (long)Batch[0][Row];
+
+        public double X => Batch[1][Row];
+
+        public double this[int column] => Batch[2 + column][Row];
+    }
 }

@@ -5,7 +5,9 @@ using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Plots.Kinds;
 
-/// <summary>Results along one axis. For equilibria this is the bifurcation diagram, with unstable branches dashed.</summary>
+/// <summary>
+/// Results along one axis. For equilibria this is the bifurcation diagram, with unstable branches dashed.
+/// </summary>
 internal class LinePicture : SeriesPicture
 {
     private readonly Dictionary<Quantity, Trace[]> traces = [];
@@ -16,10 +18,14 @@ internal class LinePicture : SeriesPicture
         Slicing = new Slicing(source, request, source.Across(request));
         X = ScaleFor(Slicing.X!);
         Marks = new AxisMarks(source, Slicing, X, Look);
-        Array.ForEach([.. Shown().SelectMany(group => group)], Follow);
+        foreach (var quantity in Shown().SelectMany(group => group))
+        {
+            Follow(quantity);
+        }
     }
 
-    public override IEnumerable<StoredColumn> Columns => traces.Keys.Select(quantity => quantity.Column).Concat(Marks.Columns);
+    public override IEnumerable<StoredColumn> Columns =>
+        traces.Keys.Select(quantity => quantity.Column).Concat(Marks.Columns);
 
     protected Slicing Slicing { get; }
 
@@ -34,7 +40,7 @@ internal class LinePicture : SeriesPicture
         {
             var values = rows.Values[quantity.Column];
             double[] factors = [.. Outcomes.Select(outcome => quantity.Covers(outcome) ? quantity.Factor : double.NaN)];
-            AxisMarks.Visit(Slicing, rows, (slice, row, x) =>
+            Slicing.Visit(rows, (slice, row, x) =>
                 bySlice[slice].Add(x, values[row] * factors[rows.Outcomes[row]], rows.Outcomes[row]));
         }
     }
@@ -42,8 +48,8 @@ internal class LinePicture : SeriesPicture
     public override Figure Draw()
     {
         var figure = DrawLines(Slicing, X, Shown(), TraceOf, Marks.Draw);
-        figure.Notes.AddRange(traces.Keys.Select(quantity => quantity.Regime).OfType<string>()
-            .Select(regime => $"Drawn where the regime is {regime}."));
+        var regimes = traces.Keys.Select(quantity => quantity.Regime).OfType<string>();
+        figure.Notes.AddRange(regimes.Select(regime => $"Drawn where the regime is {regime}."));
         return figure;
     }
 

@@ -20,15 +20,20 @@ internal sealed class MapPicture : Picture
     public MapPicture(Source source, PlotRequest request)
         : base(source, request)
     {
-        slicing = new Slicing(source, request, source.Across(request), source.Of(PlotAxes.Up(source.Study.Plan, request)));
-        (x, y) = (CellScale(slicing.X!), CellScale(slicing.Y!));
+        var up = source.Of(PlotAxes.Up(source.Study.Plan, request));
+        slicing = new Slicing(source, request, source.Across(request), up);
+        x = CellScale(slicing.X!);
+        y = CellScale(up);
         var shown = Shown(shared: false);
         var width = PrintedPage.CellsAcross(request.Style, ColumnsFor(shown.Length, slicing));
-        Binning columns = new(slicing.X, width), rows = new(slicing.Y, (int)(width * Aspect));
-        shadings = [.. from quantity in shown.Select(one => one[0])
-                       let colouring = new Colouring(quantity, Outcomes, Look)
-                       select new Shading(
-                           quantity, colouring, [.. slicing.Slices.Select(_ => new Raster(columns, rows, colouring.HasBar))])];
+        var columns = new Binning(slicing.X, width);
+        var rows = new Binning(up, (int)(width * Aspect));
+        shadings = Array.ConvertAll(shown, group =>
+        {
+            var colouring = new Colouring(group[0], Outcomes, Look);
+            var rasters = slicing.Slices.Select(_ => new Raster(columns, rows, colouring.HasBar));
+            return new Shading(group[0], colouring, [.. rasters]);
+        });
     }
 
     public override IEnumerable<StoredColumn> Columns => shadings.Select(shading => shading.Quantity.Column);
@@ -54,18 +59,18 @@ internal sealed class MapPicture : Picture
         foreach (var (place, (group, slice)) in order.Index())
         {
             var shading = shadings[group];
+            var raster = shading.Rasters[slice];
             var name = IsTitled(shading) ? LabelOf(group, shading.Quantity.Label) : "";
-            if (shading.Quantity.Column.Kind == ColumnKind.Flag && !shading.Rasters[slice].Classes.Contains(Colouring.Flagged))
+            if (shading.Quantity.Column.Kind == ColumnKind.Flag && !raster.Classes.Contains(Colouring.Flagged))
             {
                 name = Wording.NoHydra(Source.Study, shading.Quantity.Column.Wanted, name);
             }
 
-            var title = string.Join(": ", new[] { slicing.Panels[slice], name }.Where(part => part != ""));
-            var endsGroup = (place + 1) % figure.Columns == 0 || place + 1 == order.Length || order[place + 1].Group != group;
-            var panel = new Panel(title, x, y) { Colours = endsGroup ? colours[group] : null };
-            Paint(panel, shading.Rasters[slice], shading.Colouring, colours[group]);
+            var bar = EndsGroup(figure, order, place) ? colours[group] : null;
+            var panel = new Panel(Titled(slicing.Panels[slice], name), x, y) { Colours = bar };
+            Paint(panel, raster, shading.Colouring, colours[group]);
             var lines = new MapLines(panel, figure.Key, Look, shading.Quantity);
-            lines.Isoclines(curves[slice], shading.Rasters[slice], colours[group]?.Scale);
+            lines.Isoclines(curves[slice], raster, colours[group]?.Scale);
             lines.Boundaries(curves[slice]);
             figure.Panels.Add(panel);
         }
@@ -76,7 +81,7 @@ internal sealed class MapPicture : Picture
     // A list's values need not be evenly spaced or in order, so each gets a cell of the same width.
     private static Scale CellScale(Dimension along) => along.IsRange
         ? along.Scale()
-        : Scale.Of(along.Label, [.. along.Spread(int.MaxValue).Select(position => Numerals.Text(along.Value(position)))]);
+        : Scale.Of(along.Label, [.. along.Spread(int.MaxValue).Select(at => Numerals.Text(along.Value(at)))]);
 
     private static void Explain(Shading shading, Key key)
     {
@@ -90,7 +95,8 @@ internal sealed class MapPicture : Picture
 
     private static void Paint(Panel panel, Raster raster, Colouring colouring, ColourScale? colours)
     {
-        var (width, height, values) = (raster.X.Count, raster.Y.Count, raster.Standouts());
+        var (width, height) = (raster.X.Count, raster.Y.Count);
+        var values = raster.Standouts();
         var pixels = new uint[width * height];
         for (var cell = 0; cell < pixels.Length; cell++)
         {
@@ -105,7 +111,7 @@ internal sealed class MapPicture : Picture
 
     // Between two maps, the label of one's colour bar would be read as the other's axis.
     private bool IsTitled(Shading shading) => shading.Quantity.Column.Kind == ColumnKind.Flag
-        || (shading.Colouring.HasBar && shadings.Length > 1 && slicing.Panels.Count is 1 or > 6);
+        || (shading.Colouring.HasBar && shadings.Length > 1 && slicing.Panels.Count is 1 or > MostColumns);
 
     private ColourScale? ColoursOf(Shading shading, int group, Figure figure)
     {
@@ -116,15 +122,12 @@ internal sealed class MapPicture : Picture
         }
 
         var label = IsTitled(shading) ? "" : LabelOf(group, shading.Quantity.Label);
-        var scale = ScaleFor(label, [shading.Quantity.Name], extremes, margin: 0);
-        scale = Request.Limits.ContainsKey(shading.Quantity.Name)
-            ? scale
-            : scale.WithoutOutliers(shading.Rasters.SelectMany(raster => raster.Sample(5000)));
-        if (extremes.Any(value => scale.Position(value) is not (>= -1e-9 and <= 1 + 1e-9)))
-        {
-            figure.Notes.Add("Values beyond a colour bar take the colour of its end.");
-        }
-
+        var name = shading.Quantity.Name;
+        var sample = shading.Rasters.SelectMany(raster => raster.Sample(ColourScale.SampleSize));
+        var scale = Request.Limits.ContainsKey(name)
+            ? ScaleFor(label, [name], extremes, margin: 0)
+            : ColourScale.Range(label, extremes, sample, Request.Log.Contains(name));
+        figure.NoteIf(!extremes.All(scale.Holds), ColourScale.ClippedNote);
         return Look.Bar(scale);
     }
 
@@ -132,10 +135,12 @@ internal sealed class MapPicture : Picture
     {
         public void Add(Raster raster, PointRows rows, RowRun run)
         {
-            var (values, outcomes) = (rows.Values[Quantity.Column], rows.Outcomes);
+            var values = rows.Values[Quantity.Column];
+            var outcomes = rows.Outcomes;
             for (int step = 0, row = run.Row; step < run.Count; step++, row += run.Step)
             {
-                var (cell, kind) = (raster.Cell(run, step), Colouring.ClassOf(outcomes[row], values[row]));
+                var cell = raster.Cell(run, step);
+                var kind = Colouring.ClassOf(outcomes[row], values[row]);
                 raster.Add(cell, kind);
                 if (Colouring.IsMeasured(kind))
                 {

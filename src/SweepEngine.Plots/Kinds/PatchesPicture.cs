@@ -8,17 +8,24 @@ using SweepEngine.Studies.Plots;
 namespace SweepEngine.Plots.Kinds;
 
 /// <summary>
-/// Every element of an indexed variable as a row of colour: through time if there are samples, and otherwise along an axis.
+/// Every element of an indexed variable as a row of colour: through time if there are samples, and otherwise along an
+/// axis.
 /// </summary>
 internal sealed class PatchesPicture : Picture
 {
     private const int Width = 720;
+
+    /// <summary>More rows than this have no room for their names, and are numbered as an axis is.</summary>
     private const int MostNamedRows = 24;
+
+    /// <summary>Rows that have only numbers are each labelled up to this many.</summary>
+    private const int MostNumberedRows = 10;
+
+    /// <summary>The bar is logarithmic if the largest value is more than so many times the upper quartile.</summary>
+    private const double Skewed = 20;
 
     /// <summary>On a logarithmic bar, as a share of the largest value.</summary>
     private const double SmallestShown = 1e-6;
-
-    private const string Clipped = "Values beyond a colour bar take the colour of its end.";
 
     private readonly StoredTable? samples;
     private readonly Slicing slicing;
@@ -35,7 +42,8 @@ internal sealed class PatchesPicture : Picture
     {
         var study = source.Study;
         samples = ReportedFamilies.IsOverTime(study, request.X) ? source.Run.Table("samples") : null;
-        slicing = new Slicing(source, request, samples is null ? source.Across(request) : null, mostPanels: 6);
+        var across = samples is null ? source.Across(request) : null;
+        slicing = new Slicing(source, request, across, mostPanels: MostColumns);
         points = new SinglePoints(source, slicing, []);
         families = request.Show.Count > 0
             ? [.. request.Show.SelectMany(group => group).Select(name => study.Families[name])]
@@ -45,7 +53,8 @@ internal sealed class PatchesPicture : Picture
         x = samples is null
             ? slicing.X!.Scale()
             : ScaleFor(Wording.Column(study, "t"), ["t"], study.Time.Samples!, margin: 0);
-        strips = Array.ConvertAll(elements, rows => slicing.Slices.Select(_ => new Strips(rows.Length, Width)).ToArray());
+        strips = Array.ConvertAll(
+            elements, rows => slicing.Slices.Select(_ => new Strips(rows.Length, Width)).ToArray());
     }
 
     public override IEnumerable<StoredColumn> Columns =>
@@ -59,10 +68,10 @@ internal sealed class PatchesPicture : Picture
             return;
         }
 
-        var values = Array.ConvertAll(elements, all => Array.ConvertAll(all, quantity => rows.Values[quantity.Column]));
-        AxisMarks.Visit(slicing, rows, (slice, row, _) =>
+        var values = Array.ConvertAll(elements, family => Array.ConvertAll(family, one => rows.Values[one.Column]));
+        slicing.Visit(rows, (slice, row, at) =>
         {
-            var position = x.Position(slicing.X!.Value(slicing.X.PositionOf(rows.First + row)));
+            var position = x.Position(at);
             var unsettled = Outcomes[rows.Outcomes[row]] is { IsUnsettled: true } outcome ? outcome : null;
             for (var group = 0; group < values.Length; group++)
             {
@@ -82,11 +91,10 @@ internal sealed class PatchesPicture : Picture
         var colours = families.Select((_, group) => ColoursOf(group, figure)).ToArray();
         foreach (var (place, (group, slice)) in order.Index())
         {
-            var endsGroup = (place + 1) % figure.Columns == 0 || place + 1 == order.Length || order[place + 1].Group != group;
-            var panel =
-                new Panel(slicing.Panels[slice], x, Rows(families[group])) { Colours = endsGroup ? colours[group] : null };
-            panel.Cells(
-                strips[group][slice].Paint(colours[group], Look.Blank, figure.Key), Width, new CoordinateRect(0, 1, 0, 1));
+            var bar = EndsGroup(figure, order, place) ? colours[group] : null;
+            var panel = new Panel(slicing.Panels[slice], x, Rows(families[group])) { Colours = bar };
+            var pixels = strips[group][slice].Paint(colours[group], Look.Blank, figure.Key);
+            panel.Cells(pixels, Width, new CoordinateRect(0, 1, 0, 1));
             if (samples is not null)
             {
                 points.MarkFailures(figure, panel, slice);
@@ -106,32 +114,39 @@ internal sealed class PatchesPicture : Picture
         var label = LabelOf(group, Wording.Variable(Source.Study, name));
         var positive = Array.FindAll(values, value => value > 0);
         Array.Sort(positive);
-        var isSkewed = positive.Length > 0 && values.Min() >= 0 && positive[positive.Length * 3 / 4] < positive[^1] / 20;
+        var isSkewed = positive.Length > 0
+            && values.Min() >= 0
+            && positive[positive.Length * 3 / 4] < positive[^1] / Skewed;
         if (Request.Limits.ContainsKey(name) || !isSkewed)
         {
             return Look.Bar(ScaleFor(label, [name], values, margin: 0));
         }
 
         var least = Math.Max(positive[0], positive[^1] * SmallestShown);
-        figure.NoteIf(least > positive[0] && !figure.Notes.Contains(Clipped), Clipped);
+        figure.NoteIf(least > positive[0], ColourScale.ClippedNote);
         return Look.Bar(new Scale(label, least, positive[^1], Logarithmic: true));
     }
 
-    private void ReadSamples(StoredTable table) => points.VisitSamples(
-        [table.Result("t")!, .. elements.SelectMany(rows => rows).Select(quantity => quantity.Column)],
-        (slice, batch, row) =>
+    private void ReadSamples(StoredTable table)
+    {
+        var columns = elements.SelectMany(family => family).Select(quantity => quantity.Column);
+        points.VisitSamples([table.Result("t")!, .. columns], (slice, batch, row) =>
         {
-            for (int group = 0, first = 2; group < elements.Length; first += elements[group++].Length)
+            // The batch has the point, the time, and then each family's elements.
+            var position = x.Position(batch[1][row]);
+            var first = 2;
+            for (var group = 0; group < elements.Length; group++)
             {
-                var offset = first;
-                strips[group][slice].Add(x.Position(batch[1][row]), element => batch.Columns[offset + element][row], null);
+                strips[group][slice].Add(position, element => batch.Columns[first + element][row], null);
+                first += elements[group].Length;
             }
         });
+    }
 
     private Scale Rows(Family family)
     {
         var label = string.Join(", ", family.Indices.Select(index => Wording.Variable(Source.Study, index ?? "")));
-        return family.Count <= MostNamedRows && (family.Shape is not [{ IsNamed: false }] || family.Count <= 10)
+        return family.Count <= (family.Shape is [{ IsNamed: false }] ? MostNumberedRows : MostNamedRows)
             ? Scale.Of(label, [.. family.Labels.Select(labels => string.Join(", ", labels))])
             : new Scale(label, 0.5, family.Count + 0.5);
     }

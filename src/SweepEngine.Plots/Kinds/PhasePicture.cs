@@ -8,8 +8,8 @@ using SweepEngine.Studies.Plots;
 namespace SweepEngine.Plots.Kinds;
 
 /// <summary>
-/// One variable against another as time passes. Orbits come from the <c>samples</c> table, or else from the model, as do
-/// the nullclines, equilibria and direction field.
+/// One variable against another as time passes. Orbits come from the <c>samples</c> table, or else from the model, as
+/// do the nullclines, equilibria and direction field.
 /// </summary>
 internal sealed class PhasePicture(Source source, PlotRequest request) : Picture(source, request)
 {

@@ -6,13 +6,18 @@ using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Plots.Kinds;
 
-/// <summary>A picture of one kind. It first reads the points, together with all the others, and then makes its figure.</summary>
+/// <summary>
+/// A picture of one kind. It first reads the points, together with all the others, and then makes its figure.
+/// </summary>
 internal abstract class Picture(Source source, PlotRequest request) : IPointReader
 {
     /// <summary>Unless asked for more, a picture shows so many of a model's variables.</summary>
     public const int DefaultVariables = 6;
 
     protected const float LineAspect = 0.62f;
+
+    /// <summary>More panels side by side would be too narrow to read.</summary>
+    protected const int MostColumns = 6;
 
     private PointOutcome[]? outcomes;
 
@@ -25,13 +30,13 @@ internal abstract class Picture(Source source, PlotRequest request) : IPointRead
 
     protected Source Source => source;
 
-    protected IReadOnlyList<PointOutcome> Outcomes => outcomes ??= PointOutcome.Recoloured(source.Census.Outcomes, Look, inOrder: false);
+    protected IReadOnlyList<PointOutcome> Outcomes =>
+        outcomes ??= PointOutcome.Recoloured(source.Census.Outcomes, Look, inOrder: false);
 
     public static Picture For(Source source, PlotRequest request) => request.Kind switch
     {
         PlotKind.Map => new MapPicture(source, request),
-        PlotKind.Bifurcation when source.Variables.Any(name => source.Run.Points.Result($"{name}_min") is not null) =>
-            new EnvelopePicture(source, request),
+        PlotKind.Bifurcation when HasExtremes(source) => new EnvelopePicture(source, request),
         PlotKind.Bifurcation => new DiagramPicture(source, request),
         PlotKind.Line => new LinePicture(source, request),
         PlotKind.Time => new TimePicture(source, request),
@@ -48,20 +53,29 @@ internal abstract class Picture(Source source, PlotRequest request) : IPointRead
 
     public abstract Figure Draw();
 
-    /// <summary>What the request shows, or else the model's variables, a group to each.</summary>
+    /// <summary>What the request shows, or else the model's variables, in groups that each get a panel.</summary>
+    /// <param name="table">Where they are read from, if not from <c>points</c>.</param>
+    /// <param name="shared">
+    /// Whether several quantities can share a panel, as lines can unless series are overlaid.
+    /// </param>
     protected Quantity[][] Shown(StoredTable? table = null, bool shared = true)
     {
         var groups = request.Show.Count > 0
             ? request.Show
             : [.. source.Variables.Take(DefaultVariables).Select(name => new[] { name })];
-        groups = shared && request.Overlay is null
-            ? groups
-            : [.. groups.SelectMany(group => group).Select(name => new[] { name })];
+        if (!shared || request.Overlay is not null)
+        {
+            groups = [.. groups.SelectMany(group => group).Select(name => new[] { name })];
+        }
+
         return [.. groups.Select(group => group.Select(name => source.Find(name, request.Where, table)).ToArray())];
     }
 
-    /// <summary>A scale for what the names stand for, as <c>log</c> and <c>limits</c> ask or else around the values.</summary>
-    protected Scale ScaleFor(string label, IEnumerable<string> names, IEnumerable<double> values, double margin = 0.05) =>
+    /// <summary>
+    /// A scale for what the names stand for, as <c>log</c> and <c>limits</c> ask or else around the values.
+    /// </summary>
+    protected Scale ScaleFor(
+        string label, IEnumerable<string> names, IEnumerable<double> values, double margin = 0.05) =>
         Limited(Scale.Around(label, values, names.Any(request.Log.Contains), margin), names);
 
     protected Scale ScaleFor(Dimension along) => Limited(along.Scale(request.Log.Contains(along.Name)), [along.Name]);
@@ -74,10 +88,16 @@ internal abstract class Picture(Source source, PlotRequest request) : IPointRead
     protected (Figure Figure, (int Group, int Panel)[] Order) Arrange(int groups, Slicing slicing, float aspect)
     {
         var panels = slicing.Panels.Count;
-        var order = Enumerable.Range(0, groups * panels).Select(index => (Group: index / panels, Panel: index % panels));
+        var order = Enumerable.Range(0, groups * panels).Select(at => (Group: at / panels, Panel: at % panels));
+        if (groups > 1 && panels > MostColumns)
+        {
+            // A group's panels are too many for a row, so each group gets a column.
+            order = order.OrderBy(place => place.Panel);
+        }
+
         var figure = new Figure(request.Title, ColumnsFor(groups, slicing), aspect);
         figure.Notes.AddRange(slicing.Notes);
-        return (figure, [.. groups > 1 && panels > 6 ? order.OrderBy(place => place.Panel) : order]);
+        return (figure, [.. order]);
     }
 
     protected void NoteOmittedVariables(Figure figure)
@@ -90,11 +110,23 @@ internal abstract class Picture(Source source, PlotRequest request) : IPointRead
     {
         (1, _) => slicing.Columns,
         (_, 1) => Figure.ColumnsFor(groups),
-        (_, <= 6) => slicing.Panels.Count,
-        _ => Math.Min(groups, 6),
+        (_, <= MostColumns) => slicing.Panels.Count,
+        _ => Math.Min(groups, MostColumns),
     };
 
-    private Scale Limited(Scale scale, IEnumerable<string> names) => names.FirstOrDefault(request.Limits.ContainsKey) is { } name
-        ? scale with { Min = request.Limits[name].From, Max = request.Limits[name].To }
-        : scale;
+    /// <summary>Whether a panel is the last of its group in its row, and so carries the group's colour bar.</summary>
+    protected static bool EndsGroup(Figure figure, (int Group, int Panel)[] order, int place) =>
+        (place + 1) % figure.Columns == 0 || place + 1 == order.Length || order[place + 1].Group != order[place].Group;
+
+    /// <summary>A panel's title from its slice's and its quantity's, either of which may be empty.</summary>
+    protected static string Titled(string slice, string quantity) =>
+        slice == "" || quantity == "" ? slice + quantity : $"{slice}: {quantity}";
+
+    private static bool HasExtremes(Source source) =>
+        source.Variables.Any(name => source.Run.Points.Result($"{name}_min") is not null);
+
+    private Scale Limited(Scale scale, IEnumerable<string> names) =>
+        names.FirstOrDefault(request.Limits.ContainsKey) is { } name
+            ? scale with { Min = request.Limits[name].From, Max = request.Limits[name].To }
+            : scale;
 }

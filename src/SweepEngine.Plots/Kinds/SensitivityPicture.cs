@@ -11,6 +11,11 @@ internal sealed class SensitivityPicture(Source source, PlotRequest request) : P
 {
     private const int MostParameters = 15;
 
+    /// <summary>
+    /// The two indices, in the order of the table, where each has an estimate and then its interval's ends.
+    /// </summary>
+    private static readonly string[] Indices = ["first-order (alone)", "total (with interactions)"];
+
     public override void Add(PointRows rows)
     {
     }
@@ -25,19 +30,21 @@ internal sealed class SensitivityPicture(Source source, PlotRequest request) : P
         string[] shown = Request.Show.Count == 0
             ? [.. all.Take(DefaultVariables)]
             : [.. Request.Show.SelectMany(group => group).Select(name => Source.Find(name).Column.Name)];
-        var bars = Math.Min(MostParameters, sample.Axis.Names.Count);
-        var (figure, order) =
-            Arrange(shown.Length, slicing, 1.3f * Bars.AspectFor(Math.Max(3, bars), ColumnsFor(shown.Length, slicing)));
-        figure.NoteIf(Request.Show.Count == 0 && all.Length > shown.Length, $"Shows {shown.Length} of {all.Length} quantities.");
-        figure.NoteIf(bars < sample.Axis.Names.Count,
-            $"Shows the {bars} most important of {sample.Axis.Names.Count} parameters.");
-        figure.NoteIf(rows.Exists(row => row.Missing > 0), "Points with no result are left out, which may bias the indices.");
+        var parameters = sample.Axis.Names.Count;
+        var bars = Math.Min(MostParameters, parameters);
+        var aspect = 1.3f * Bars.AspectFor(Math.Max(3, bars), ColumnsFor(shown.Length, slicing));
+        var (figure, order) = Arrange(shown.Length, slicing, aspect);
+        var omitsQuantities = Request.Show.Count == 0 && all.Length > shown.Length;
+        figure.NoteIf(omitsQuantities, $"Shows {shown.Length} of {all.Length} quantities.");
+        figure.NoteIf(bars < parameters, $"Shows the {bars} most important of {parameters} parameters.");
+        figure.NoteIf(
+            rows.Exists(row => row.Missing > 0), "Points with no result are left out, which may bias the indices.");
         foreach (var (group, slice) in order)
         {
-            var name = LabelOf(group, Wording.Column(Source.Study, shown[group]));
-            var title = string.Join(": ", new[] { slicing.Panels[slice], name }.Where(part => part != ""));
-            figure.Panels.Add(Draw(figure, title, [.. rows.Where(row => row.Quantity == shown[group] && row.Slice == slice)
-                .OrderByDescending(row => row.Values[3]).Take(bars)]));
+            var title = Titled(slicing.Panels[slice], LabelOf(group, Wording.Column(Source.Study, shown[group])));
+            var ranked = rows.Where(row => row.Quantity == shown[group] && row.Slice == slice)
+                .OrderByDescending(row => row.Total);
+            figure.Panels.Add(Draw(figure, title, [.. ranked.Take(bars)]));
         }
 
         return figure;
@@ -45,12 +52,14 @@ internal sealed class SensitivityPicture(Source source, PlotRequest request) : P
 
     private Panel Draw(Figure figure, string title, IndexRow[] rows)
     {
-        var x = Scale.Around("Share of the variance", rows.SelectMany(row => row.Values).Concat([0, 1]), margin: 0.02);
-        string[] names =
-            [.. rows.Reverse().Select(row => TextStyle.Small.Fit(Wording.Variable(Source.Study, row.Parameter), 260))];
+        var values = rows.SelectMany(row => row.Values).Concat([0, 1]);
+        var x = Scale.Around("Share of the variance", values, margin: 0.02);
+        string[] names = [.. rows.Reverse().Select(row => Bars.Fitted(Wording.Variable(Source.Study, row.Parameter)))];
         var panel = new Panel(title, x, Scale.Of("", names.Length > 0 ? names : [""]));
-        var (zero, half, ink) = (x.Position(0), 0.17 / Math.Max(1, rows.Length), new Pen(Hue.Ink, 1.1f));
-        foreach (var (kind, text) in ((string[])["first-order (alone)", "total (with interactions)"]).Index())
+        var zero = x.Position(0);
+        var half = 0.17 / Math.Max(1, rows.Length);
+        var ink = new Pen(Hue.Ink, 1.1f);
+        foreach (var (kind, text) in Indices.Index())
         {
             var colour = Look.Series(kind, SensitivityTable.Measures[3 * kind]);
             figure.Key.Patch(text, colour);
@@ -63,7 +72,7 @@ internal sealed class SensitivityPicture(Source source, PlotRequest request) : P
             }
         }
 
-        if (rows.All(row => double.IsNaN(row.Values[3])))
+        if (rows.All(row => double.IsNaN(row.Total)))
         {
             panel.Captions.Add("no indices", [new(0.5, 0.5)]);
         }
@@ -75,7 +84,9 @@ internal sealed class SensitivityPicture(Source source, PlotRequest request) : P
 
     private List<IndexRow> Read(Slicing slicing)
     {
-        var (table, labels, rows) = (Source.Run.Table(SensitivityTable.Name)!, Source.Run.Labels, new List<IndexRow>());
+        var table = Source.Run.Table(SensitivityTable.Name)!;
+        var labels = Source.Run.Labels;
+        var rows = new List<IndexRow>();
         string[] read = ["point", "quantity", "parameter", "missing", .. SensitivityTable.Measures];
         foreach (var batch in Source.Read(table, [.. read.Select(name => table.Result(name)!)]))
         {
@@ -90,5 +101,9 @@ internal sealed class SensitivityPicture(Source source, PlotRequest request) : P
         return rows;
     }
 
-    private sealed record IndexRow(int Slice, string Quantity, string Parameter, double Missing, double[] Values);
+    private sealed record IndexRow(int Slice, string Quantity, string Parameter, double Missing, double[] Values)
+    {
+        /// <summary>The estimate of the total index.</summary>
+        public double Total => Values[3];
+    }
 }

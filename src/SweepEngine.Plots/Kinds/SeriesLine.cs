@@ -4,23 +4,41 @@ using SweepEngine.Plots.Reading;
 
 namespace SweepEngine.Plots.Kinds;
 
-/// <summary>A line in a panel. Its pattern follows its regime, and it bridges neither gaps nor jumps between branches.</summary>
+/// <summary>
+/// A line in a panel. Its pattern follows its regime, and it bridges neither gaps nor jumps between branches.
+/// </summary>
 /// <param name="panel">Where it is drawn.</param>
 /// <param name="points">From left to right.</param>
 /// <param name="along">Null for time, in which a steep step is no jump.</param>
 internal sealed class SeriesLine(Panel panel, TracePoint[] points, Dimension? along)
 {
+    /// <summary>A line that turns more often would fill its panel at the usual width.</summary>
+    private const int MostTurns = 16;
+
+    /// <summary>Steps up and down whose product is smaller than this are rounding, and no turn.</summary>
+    private const double LeastTurn = 1e-12;
+
+    /// <summary>A line is hidden if another has more than this share of its points.</summary>
+    private const double HiddenShare = 0.9;
+
+    /// <summary>Each value of a list gets a marker, unless there are more than this.</summary>
+    private const int MostMarked = 60;
+
+    /// <summary>On a range with fewer values, a jump cannot be told from a steep slope.</summary>
+    private const int FewestForJumps = 20;
+
+    /// <summary>A jump is more than this share of the panel, and more than so many times the steps beside it.</summary>
+    private const double LeastJump = 0.03, JumpRatio = 8;
+
     private readonly double[] heights = Array.ConvertAll(points, point => panel.Y.Position(point.Y));
 
     public bool IsEmpty => Array.TrueForAll(heights, double.IsNaN);
 
-    /// <summary>A line that turns this often would fill its panel at the usual width.</summary>
-    public bool IsBusy => Enumerable.Range(2, Math.Max(0, points.Length - 2))
-        .Count(at => (heights[at] - heights[at - 1]) * (heights[at - 1] - heights[at - 2]) < -1e-12) > 16;
+    public bool IsBusy => Enumerable.Range(2, Math.Max(0, points.Length - 2)).Count(TurnsBefore) > MostTurns;
 
     /// <summary>Whether another line runs exactly over most of this one.</summary>
     public bool IsHiddenBy(TracePoint[] other) =>
-        points.Intersect(other).Count(point => !double.IsNaN(point.Y)) > 0.9 * points.Length;
+        points.Intersect(other).Count(point => !double.IsNaN(point.Y)) > HiddenShare * points.Length;
 
     /// <summary>Draws it all in one pattern.</summary>
     public void Draw(Pen pen) => Draw(pen, _ => PointOutcome.Plain, new Key());
@@ -32,18 +50,25 @@ internal sealed class SeriesLine(Panel panel, TracePoint[] points, Dimension? al
         var indices = Enumerable.Range(0, points.Length).ToArray();
         foreach (var steps in indices.Where(Joins).GroupBy(RegimeOfStep))
         {
-            var (line, last) = (new List<Coordinates>(), -1);
+            var line = new List<Coordinates>();
+            var last = -1;
             foreach (var to in steps)
             {
-                line.AddRange(last == to - 1 ? [At(to)] : [Coordinates.NaN, At(to - 1), At(to)]);
+                if (last != to - 1)
+                {
+                    line.AddRange(Coordinates.NaN, At(to - 1));
+                }
+
+                line.Add(At(to));
                 last = to;
             }
 
-            panel.Line(line, pen with { Dashes = DashesFor(steps.Key) });
-            key.Line(DashesFor(steps.Key) is null ? "" : steps.Key, new Pen(Hue.Undecided, Dashes: DashesFor(steps.Key)));
+            var dashes = DashesFor(steps.Key);
+            panel.Line(line, pen with { Dashes = dashes });
+            key.Line(dashes is null ? "" : steps.Key, new Pen(Hue.Undecided, Dashes: dashes));
         }
 
-        var markAll = along is { IsRange: false, Count: <= 60 };
+        var markAll = along is { IsRange: false, Count: <= MostMarked };
         var marked = indices.Where(at => !double.IsNaN(heights[at]) && (markAll || !(Joins(at) || Joins(at + 1))));
         foreach (var same in marked.GroupBy(at => regimeOf(points[at].Class)))
         {
@@ -66,7 +91,12 @@ internal sealed class SeriesLine(Panel panel, TracePoint[] points, Dimension? al
 
     private double Rise(int to) => HasStep(to) ? Math.Abs(heights[to] - heights[to - 1]) : 0;
 
-    // On a grid fine enough to tell, a step that dwarfs both of its neighbours is a jump.
-    private bool Joins(int to) => HasStep(to)
-        && !(along is { IsRange: true, Count: >= 20 } && Rise(to) > 0.03 && Rise(to) > 8 * Math.Max(Rise(to - 1), Rise(to + 1)));
+    private bool TurnsBefore(int at) =>
+        (heights[at] - heights[at - 1]) * (heights[at - 1] - heights[at - 2]) < -LeastTurn;
+
+    private bool Joins(int to) => HasStep(to) && !IsJump(to);
+
+    private bool IsJump(int to) => along is { IsRange: true, Count: >= FewestForJumps }
+        && Rise(to) > LeastJump
+        && Rise(to) > JumpRatio * Math.Max(Rise(to - 1), Rise(to + 1));
 }

@@ -5,14 +5,30 @@ using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Plots.Kinds;
 
-/// <summary>Lines over one scale: a panel for each group of quantities, and a colour for each quantity or series.</summary>
+/// <summary>
+/// Lines over one scale: a panel for each group of quantities, and a colour for each quantity or series.
+/// </summary>
 internal abstract class SeriesPicture(Source source, PlotRequest request) : Picture(source, request)
 {
+    private const float UsualWidth = 1.9f;
+
+    /// <summary>For a panel in which some line <see cref="SeriesLine.IsBusy"/>.</summary>
+    private const float ThinWidth = 1.3f;
+
+    /// <summary>
+    /// A line is drawn so much wider for each line that hides it, so that it shows on both sides of them.
+    /// </summary>
+    private const float Widening = 2.6f;
+
     /// <summary>
     /// Draws the traces, after <paramref name="behind"/> has marked each panel, given its place in the slicing.
     /// </summary>
     protected Figure DrawLines(
-        Slicing slicing, Scale x, Quantity[][] groups, Func<Quantity, int, Trace> traceOf, Action<Figure, Panel, int> behind)
+        Slicing slicing,
+        Scale x,
+        Quantity[][] groups,
+        Func<Quantity, int, Trace> traceOf,
+        Action<Figure, Panel, int> behind)
     {
         var (figure, order) = Arrange(groups.Length, slicing, LineAspect);
         NoteOmittedVariables(figure);
@@ -20,20 +36,20 @@ internal abstract class SeriesPicture(Source source, PlotRequest request) : Pict
         Line LineOf(Quantity quantity, GridSlice slice)
         {
             var (panel, member) = Math.DivRem(slice.Index, slicing.Series.Count);
-            string[] names = [quantity.Name, quantity.Legend];
-            var series = slicing.Series[member];
-            var (name, colour) = Request.Overlay is not null ? (series, Look.Series(member, series))
-                : sharing.IndexOf(quantity) is >= 0 and var place ? (quantity.Legend, Look.Series(place, names))
-                : ("", sharing.Count > 0 ? Look.Named(names) ?? Hue.Ink : Look.Series(0, names));
+            var (name, colour) = StyleOf(quantity, member, slicing.Series[member], sharing);
             figure.Key.Line(name, new Pen(colour));
             return new Line(panel, colour, PointsOf(quantity, traceOf(quantity, slice.Index), figure));
         }
 
         Line[][] lines = [.. groups.Select(group => group.SelectMany(_ => slicing.Slices, LineOf).ToArray())];
-        Scale[] scales = [.. groups.Select((group, index) => ScaleFor(
-            LabelOf(index, AxisLabel(group)),
-            group.Select(quantity => quantity.Name),
-            lines[index].SelectMany(line => line.Points).Where(at => x.Position(at.X) is >= 0 and <= 1).Select(at => at.Y)))];
+        Scale ScaleOf(Quantity[] group, int index)
+        {
+            var inView = lines[index].SelectMany(line => line.Points).Where(at => x.Position(at.X) is >= 0 and <= 1);
+            var names = group.Select(quantity => quantity.Name);
+            return ScaleFor(LabelOf(index, AxisLabel(group)), names, inView.Select(at => at.Y));
+        }
+
+        Scale[] scales = [.. groups.Select(ScaleOf)];
         foreach (var (group, place) in order)
         {
             var panel = new Panel(slicing.Panels[place], x, scales[group]);
@@ -45,15 +61,36 @@ internal abstract class SeriesPicture(Source source, PlotRequest request) : Pict
         return figure;
     }
 
+    /// <summary>A line's name in the legend, which is empty if it needs none, and its colour.</summary>
+    /// <param name="quantity">What it shows.</param>
+    /// <param name="member">Its place among the overlaid series.</param>
+    /// <param name="series">That series' name.</param>
+    /// <param name="sharing">The quantities that share a panel with another.</param>
+    private (string Name, Color Colour) StyleOf(Quantity quantity, int member, string series, List<Quantity> sharing)
+    {
+        if (Request.Overlay is not null)
+        {
+            return (series, Look.Series(member, series));
+        }
+
+        string[] names = [quantity.Name, quantity.Legend];
+        if (sharing.IndexOf(quantity) is >= 0 and var place)
+        {
+            return (quantity.Legend, Look.Series(place, names));
+        }
+
+        // Where colours stand for quantities, a line that is alone in its panel must not take one of them.
+        return ("", sharing.Count > 0 ? Look.Named(names) ?? Hue.Ink : Look.Series(0, names));
+    }
+
     private void Draw(Panel panel, Line[] lines, Dimension? along, Key key)
     {
         var strokes = Array.ConvertAll(lines, line => new SeriesLine(panel, line.Points, along));
-        var width = Array.Exists(strokes, stroke => stroke.IsBusy) ? 1.3f : 1.9f;
+        var width = Array.Exists(strokes, stroke => stroke.IsBusy) ? ThinWidth : UsualWidth;
         foreach (var (index, stroke) in strokes.Index())
         {
-            // A line that others hide is drawn wider, so that it shows on both sides of them.
             var covers = lines.Skip(index + 1).Count(later => stroke.IsHiddenBy(later.Points));
-            var pen = new Pen(lines[index].Colour, width + 2.6f * Math.Min(covers, 2));
+            var pen = new Pen(lines[index].Colour, width + Widening * Math.Min(covers, 2));
             stroke.Draw(pen, kind => along is null ? PointOutcome.Plain : Outcomes[kind].Regime, key);
         }
 

@@ -21,7 +21,7 @@ internal sealed class SinglePoints(Source source, Slicing slicing, IEnumerable<S
 
     public PointOutcome OutcomeOf(int slice) => source.Census.Outcomes[outcomes[slice]];
 
-    public void Add(PointRows rows) => AxisMarks.Visit(slicing, rows, (slice, row, _) =>
+    public void Add(PointRows rows) => slicing.Visit(rows, (slice, row, _) =>
     {
         outcomes[slice] = rows.Outcomes[row];
         foreach (var (column, kept) in values)
@@ -45,10 +45,13 @@ internal sealed class SinglePoints(Source source, Slicing slicing, IEnumerable<S
         }
     }
 
-    /// <summary>Visits the rows of <c>samples</c> that belong to the slices. A batch has the point, then the columns.</summary>
+    /// <summary>
+    /// Visits the rows of <c>samples</c> that belong to the slices. A batch has the point, then the columns.
+    /// </summary>
     public void VisitSamples(IEnumerable<StoredColumn> wanted, Action<int, ColumnBatch, int> visit)
     {
-        var (table, partPoints) = (source.Run.Table("samples")!, source.Run.Manifest.Layout.PartPoints);
+        var table = source.Run.Table("samples")!;
+        var partPoints = source.Run.Manifest.Layout.PartPoints;
         StoredColumn[] read = [table.Find("point")!, .. wanted];
         foreach (var part in slicing.Slices.Select(slice => (int)(slice.First / partPoints)).Distinct())
         {

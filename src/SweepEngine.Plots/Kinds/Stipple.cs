@@ -13,9 +13,12 @@ internal sealed class Stipple(Scale x, Scale y, int width, int height)
 
     public void Add(double atX, double atY)
     {
-        if ((x.Position(atX), y.Position(atY)) is ( >= 0 and <= 1 and var across, >= 0 and <= 1 and var up))
+        var across = x.Position(atX);
+        var up = y.Position(atY);
+        if (across is >= 0 and <= 1 && up is >= 0 and <= 1)
         {
-            var (column, row) = (Math.Min(width - 1, (int)(across * width)), Math.Min(height - 1, (int)((1 - up) * height)));
+            var column = Math.Min(width - 1, (int)(across * width));
+            var row = Math.Min(height - 1, (int)((1 - up) * height));
             dots.TryAdd(row * width + column, new(atX, atY));
         }
     }

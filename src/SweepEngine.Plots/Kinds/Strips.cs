@@ -21,7 +21,7 @@ internal sealed class Strips(int rows, int width)
     /// <param name="outcome">Set if there is no result here, which then colours the whole column.</param>
     public void Add(double position, Func<int, double> value, PointOutcome? outcome)
     {
-        if (position is >= -1e-9 and <= 1 + 1e-9)
+        if (Scale.IsInside(position))
         {
             var column = Math.Min(width - 1, (int)(position * width));
             counts[column]++;
@@ -43,10 +43,13 @@ internal sealed class Strips(int rows, int width)
             var nearest = filled.MinBy(other => Math.Abs(other - column));
             for (var row = 0; row < rows; row++)
             {
-                var (text, colour) = unsettled[nearest] is { } outcome ? (outcome.Text, outcome.Colour)
-                    : double.IsNaN(Mean(row, nearest)) ? ("no value", blank)
-                    : Mean(row, nearest) == 0 && colours.Scale.Logarithmic ? ("absent", Hue.Paper)
-                    : ("", colours.Of(Mean(row, nearest)));
+                var (text, colour) = Mean(row, nearest) switch
+                {
+                    _ when unsettled[nearest] is { } outcome => (outcome.Text, outcome.Colour),
+                    double.NaN => ("no value", blank),
+                    0 when colours.Scale.Logarithmic => ("absent", Hue.Paper),
+                    var mean => ("", colours.Of(mean)),
+                };
                 key.Patch(text, colour);
                 pixels[(rows - 1 - row) * width + column] = colour.ARGB;
             }

@@ -13,12 +13,14 @@ internal sealed class TimePicture(Source source, PlotRequest request) : SeriesPi
 
     public override Figure Draw()
     {
-        var (table, slicing) = (Source.Run.Table("samples")!, points.Slicing);
+        var table = Source.Run.Table("samples")!;
+        var slicing = points.Slicing;
         var groups = Shown(table);
         var quantities = groups.SelectMany(group => group).Distinct().ToList();
         var time = ScaleFor(Wording.Column(Source.Study, "t"), ["t"], Source.Study.Time.Samples!, margin: 0);
         var traces = quantities.ConvertAll(_ => slicing.Slices.Select(_ => new Trace(time)).ToArray());
-        points.VisitSamples([table.Result("t")!, .. quantities.Select(quantity => quantity.Column)], (slice, batch, row) =>
+        var columns = quantities.Select(quantity => quantity.Column);
+        points.VisitSamples([table.Result("t")!, .. columns], (slice, batch, row) =>
         {
             for (var column = 0; column < traces.Count; column++)
             {

@@ -10,14 +10,15 @@ using SweepEngine.Symbolic;
 namespace SweepEngine.Plots.Kinds;
 
 /// <summary>
-/// Growth and mortality against a trait. A bar at the optimum divides growth without a response into CE, fitness and NCE.
+/// Growth and mortality against a trait. A bar at the optimum divides growth without a response into CE, fitness and
+/// NCE.
 /// </summary>
 internal sealed class TraitPicture : Picture
 {
     private const int Steps = 240;
     private const double BarHalfWidth = 0.022;
 
-    private static readonly Pen UnafraidPen = new(Hue.Undecided, 1.2f, Pen.Dashed);
+    private static readonly Pen NoResponsePen = new(Hue.Undecided, 1.2f, Pen.Dashed);
 
     private readonly OptimumRequest optimum;
     private readonly Slicing slicing;
@@ -29,9 +30,10 @@ internal sealed class TraitPicture : Picture
     {
         optimum = source.Study.Optimum!;
         slicing = new Slicing(source, request);
-        results = [.. new[] { $"{optimum.Trait}_opt", "ce", "fitness", "nce" }.Select(name => source.Run.Points.Result(name)!)];
-        points = new SinglePoints(
-            source, slicing, results.Concat(source.Study.Plan.Varied.Select(source.Run.Points.Axis).OfType<StoredColumn>()));
+        string[] names = [$"{optimum.Trait}_opt", "ce", "fitness", "nce"];
+        results = Array.ConvertAll(names, name => source.Run.Points.Result(name)!);
+        var axes = source.Study.Plan.Varied.Select(source.Run.Points.Axis).OfType<StoredColumn>();
+        points = new SinglePoints(source, slicing, results.Concat(axes));
     }
 
     public override IEnumerable<StoredColumn> Columns => points.Columns;
@@ -40,18 +42,20 @@ internal sealed class TraitPicture : Picture
 
     public override Figure Draw()
     {
-        var (study, (figure, _)) = (Source.Study, Arrange(1, slicing, aspect: 0.75f));
-        double[] traits =
-            [.. Enumerable.Range(0, Steps + 1).Select(step => optimum.From + (optimum.To - optimum.From) * step / Steps)];
+        var study = Source.Study;
+        var (figure, _) = Arrange(1, slicing, aspect: 0.75f);
+        var span = optimum.To - optimum.From;
+        double[] traits = [.. Enumerable.Range(0, Steps + 1).Select(step => optimum.From + span * step / Steps)];
         var models = slicing.Slices.Select(CurvesOf).ToArray();
         var curves = Array.ConvertAll(models, model => Array.ConvertAll(traits, trait => model.Evaluate(trait)));
         var x = ScaleFor(Wording.Variable(study, optimum.Trait), [optimum.Trait], traits, margin: 0.04);
         var heights = curves.SelectMany(curve => curve).SelectMany(pair => pair).Append(0);
         var y = ScaleFor(LabelOf(0, "Growth and mortality"), [optimum.Growth, optimum.Mortality], heights);
-        Pen growth = new(Look.Series(0, optimum.Growth), 2), mortality = new(Look.Series(1, optimum.Mortality), 2);
+        var growth = new Pen(Look.Series(0, optimum.Growth), 2);
+        var mortality = new Pen(Look.Series(1, optimum.Mortality), 2);
         figure.Key.Line(Wording.Variable(study, optimum.Growth), growth);
         figure.Key.Line(Wording.Variable(study, optimum.Mortality), mortality);
-        figure.Key.Line("growth without a response", UnafraidPen);
+        figure.Key.Line("growth without a response", NoResponsePen);
         foreach (var slice in slicing.Slices.Select(slice => slice.Index))
         {
             var values = Array.ConvertAll(results, column => points.Value(column, slice));
@@ -62,13 +66,15 @@ internal sealed class TraitPicture : Picture
             var panel = new Panel($"{slicing.Panels[slice]}\n{found}", x, y);
             if (!double.IsNaN(best))
             {
-                Segment(figure, panel, best, 0, ce, "consumptive effect (CE)", Hue.Tint(Hue.Vermilion, 0.5));
-                Segment(figure, panel, best, ce + fitness, nce, "non-consumptive effect (NCE)", Hue.Tint(Hue.Yellow, 0.95));
-                Segment(figure, panel, best, ce, fitness, "fitness", Hue.Tint(Hue.Green, 0.75));
+                void Part(double from, double size, string meaning, Color colour) =>
+                    Segment(figure, panel, best, from, size, meaning, colour);
+                Part(0, ce, "consumptive effect (CE)", Hue.Tint(Hue.Vermilion, 0.5));
+                Part(ce + fitness, nce, "non-consumptive effect (NCE)", Hue.Tint(Hue.Yellow, 0.95));
+                Part(ce, fitness, "fitness", Hue.Tint(Hue.Green, 0.75));
             }
 
-            var unafraid = models[slice].Evaluate(optimum.NoResponse)[0];
-            panel.Line([new(x.Min, unafraid), new(x.Max, unafraid)], UnafraidPen);
+            var noResponse = models[slice].Evaluate(optimum.NoResponse)[0];
+            panel.Line([new(x.Min, noResponse), new(x.Max, noResponse)], NoResponsePen);
             panel.Line(traits.Zip(curves[slice], (trait, pair) => new Coordinates(trait, pair[0])), growth);
             panel.Line(traits.Zip(curves[slice], (trait, pair) => new Coordinates(trait, pair[1])), mortality);
             points.MarkFailures(figure, panel, slice);
@@ -81,9 +87,11 @@ internal sealed class TraitPicture : Picture
     private static string Short(double value) => Numerals.Text(value, 3);
 
     // A negative part runs back down over the others, so it is drawn narrower.
-    private void Segment(Figure figure, Panel panel, double trait, double from, double size, string meaning, Color colour)
+    private void Segment(
+        Figure figure, Panel panel, double trait, double from, double size, string meaning, Color colour)
     {
-        var (bottom, top) = (panel.Place(trait, from), panel.Place(trait, from + size));
+        var bottom = panel.Place(trait, from);
+        var top = panel.Place(trait, from + size);
         var half = size < 0 ? BarHalfWidth / 2 : BarHalfWidth;
         colour = Look.Named(meaning) ?? colour;
         if (bottom.AreReal && top.AreReal)
@@ -98,21 +106,25 @@ internal sealed class TraitPicture : Picture
     {
         var model = Source.Study.Model;
         var trait = model.Find(optimum.Trait)!;
-        Sym[] given = [.. model.Parameters.Concat(model.States).Where(variable => Source.Study.Plan.Sets(variable.Name!))];
+        Sym[] given = [.. model.Parameters.Concat(model.States).Where(one => Source.Study.Plan.Sets(one.Name!))];
         var values = given.Select(variable => Sym.Constant(ValueOf(variable.Name!, slice)));
-        var curves = Graph.Substitute([model.Find(optimum.Growth)!, model.Find(optimum.Mortality)!], model.States, model.Starts);
-        return new Interpreter([trait], Graph.Substitute(curves, [.. given, model.Time], [.. values, Sym.Zero]));
+        Sym[] rates = [model.Find(optimum.Growth)!, model.Find(optimum.Mortality)!];
+        var atStart = Graph.Substitute(rates, model.States, model.Starts);
+        return new Interpreter([trait], Graph.Substitute(atStart, [.. given, model.Time], [.. values, Sym.Zero]));
     }
 
     private double ValueOf(string name, GridSlice slice)
     {
-        if (Source.Dimensions is [.., { Axis: CaseAxis cases }] && cases.Names.ToList().IndexOf(name) is >= 0 and var index)
+        if (Source.Dimensions is [.., { Axis: CaseAxis cases }]
+            && cases.Names.ToList().IndexOf(name) is >= 0 and var index)
         {
             Span<double> value = [0];
             cases.Read(index, slice.First % cases.Count, value);
             return value[0];
         }
 
-        return Source.Run.Points.Axis(name) is { } column ? points.Value(column, slice.Index) : Source.Study.Plan.Fixed[name];
+        return Source.Run.Points.Axis(name) is { } column
+            ? points.Value(column, slice.Index)
+            : Source.Study.Plan.Fixed[name];
     }
 }

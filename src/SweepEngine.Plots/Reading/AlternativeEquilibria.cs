@@ -5,8 +5,8 @@ using SweepEngine.Storage;
 namespace SweepEngine.Plots.Reading;
 
 /// <summary>
-/// Names the other stable equilibria of a run that stores only the governing one, by searching again at both ends and the
-/// middle of each stretch of like points. A stretch whose three answers differ is cut in two.
+/// Names the other stable equilibria of a run that stores only the governing one, by searching again at both ends and
+/// the middle of each stretch of like points. A stretch whose three answers differ is cut in two.
 /// </summary>
 internal sealed class AlternativeEquilibria(Source source)
 {
@@ -16,12 +16,19 @@ internal sealed class AlternativeEquilibria(Source source)
     private readonly Lazy<EquilibriumSearch> search = new(() => new EquilibriumSearch(source.Study));
     private readonly Dictionary<int, List<RowInterval>> named = [];
 
-    /// <summary>For each point of a part, the code of a text that names its other states, or NaN. Null if none has any.</summary>
+    /// <summary>
+    /// For each point of a part, the code of a text that names its other states, or NaN. Null if none has any.
+    /// </summary>
     /// <param name="part">The part.</param>
     /// <param name="batch">Its statuses, regimes, species and counts of stable equilibria.</param>
     public double[]? Others(int part, ColumnBatch batch)
     {
-        var stretches = named.TryGetValue(part, out var known) ? known : named[part] = Name(part, batch);
+        if (!named.TryGetValue(part, out var stretches))
+        {
+            stretches = Name(part, batch);
+            named[part] = stretches;
+        }
+
         if (stretches.Count == 0)
         {
             return null;
@@ -35,20 +42,27 @@ internal sealed class AlternativeEquilibria(Source source)
 
     private List<RowInterval> Name(int part, ColumnBatch batch)
     {
-        var (first, done, searches) = ((long)part * source.Run.Manifest.Layout.PartPoints, new List<RowInterval>(), 0);
-        for (var open = WithRivals(batch); open.Count > 0 && (searches += 3 * open.Count) <= MostSearches;)
+        var first = (long)part * source.Run.Manifest.Layout.PartPoints;
+        var done = new List<RowInterval>();
+        var open = WithAlternatives(batch);
+        for (var searches = 3 * open.Count; open.Count > 0 && searches <= MostSearches; searches += 3 * open.Count)
         {
             var rows = open.SelectMany(stretch => new[] { stretch.First, stretch.Middle, stretch.Last });
-            var texts = source.Search(search.Value, PointBatch.Of([.. rows.Select(row => source.ColumnsAt(first + row))]))
-                .Select(Listed).ToArray();
+            var points = PointBatch.Of([.. rows.Select(row => source.ColumnsAt(first + row))]);
+            var texts = source.Search(search.Value, points).Select(Listed).ToArray();
             var halves = new List<RowInterval>();
             foreach (var (stretch, three) in open.Zip(texts.Chunk(3)))
             {
                 var answers = three.OfType<string>().Distinct().ToList();
-                done.AddRange(answers is [var text] ? [stretch with { Code = source.Run.Labels.Code(text) }] : []);
-                halves.AddRange(answers.Count > 1
-                    ? [stretch with { Last = stretch.Middle }, stretch with { First = stretch.Middle + 1 }]
-                    : []);
+                if (answers is [var text])
+                {
+                    done.Add(stretch with { Code = source.Run.Labels.Code(text) });
+                }
+                else if (answers.Count > 1)
+                {
+                    halves.Add(stretch with { Last = stretch.Middle });
+                    halves.Add(stretch with { First = stretch.Middle + 1 });
+                }
             }
 
             open = halves;
@@ -57,17 +71,23 @@ internal sealed class AlternativeEquilibria(Source source)
         return done;
     }
 
-    private List<RowInterval> WithRivals(ColumnBatch batch)
+    /// <summary>The stretches of like points that have a stable equilibrium other than the stored one.</summary>
+    private List<RowInterval> WithAlternatives(ColumnBatch batch)
     {
-        var (stable, stretches) = (source.Run.Labels.Code("stable"), new List<RowInterval>());
-        double[] regimes = batch.Columns[1], species = batch.Columns[2], counts = batch.Columns[3];
+        var stable = source.Run.Labels.Code("stable");
+        var regimes = batch.Columns[1];
+        var species = batch.Columns[2];
+        var counts = batch.Columns[3];
+        bool IsLikeNext(int row) =>
+            regimes[row + 1] == regimes[row] && species[row + 1] == species[row] && counts[row + 1] == counts[row];
+
+        var stretches = new List<RowInterval>();
         for (var row = 0; row < batch.Count; row++)
         {
             if (counts[row] > (regimes[row] == stable ? 1 : 0))
             {
                 var first = row;
-                while (row + 1 < batch.Count && regimes[row + 1] == regimes[row] && species[row + 1] == species[row]
-                    && counts[row + 1] == counts[row])
+                while (row + 1 < batch.Count && IsLikeNext(row))
                 {
                     row++;
                 }
@@ -79,14 +99,24 @@ internal sealed class AlternativeEquilibria(Source source)
         return stretches;
     }
 
+    /// <summary>Names the stable equilibria after the first, which is the stored one. Null if there are none.</summary>
     private string? Listed(List<FoundEquilibrium> found)
     {
-        string Present(FoundEquilibrium one) =>
-            string.Join('+', source.Study.Model.States.Where((_, i) => Math.Abs(one.State[i]) > 0).Select(state => state.Name));
         var others = found.Skip(1).Where(one => one.Sign < 0).Select(Present).ToList();
-        return others.Count == 0 ? null
-            : AlternativeStates.Listed([.. others.Distinct().Where(present => found[0].Sign >= 0 || present != Present(found[0]))
-                .Select(present => Wording.State("stable", present))]);
+        if (others.Count == 0)
+        {
+            return null;
+        }
+
+        var own = found[0].Sign < 0 ? Present(found[0]) : null;
+        var different = others.Distinct().Where(present => present != own);
+        return AlternativeStates.Listed([.. different.Select(present => Wording.State("stable", present))]);
+    }
+
+    private string Present(FoundEquilibrium found)
+    {
+        var present = source.Study.Model.States.Where((_, i) => Math.Abs(found.State[i]) > 0);
+        return string.Join('+', present.Select(state => state.Name));
     }
 
     private sealed record RowInterval(int First, int Last, double Code = double.NaN)

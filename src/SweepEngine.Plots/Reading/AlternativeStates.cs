@@ -2,9 +2,12 @@ using SweepEngine.Storage;
 
 namespace SweepEngine.Plots.Reading;
 
-/// <summary>Names what else attracts at a point, from the table of all attractors or of all equilibria.</summary>
+/// <summary>
+/// Names the alternative stable states of a point, from the table of all attractors or of all equilibria.
+/// </summary>
 internal sealed class AlternativeStates(ITables tables, StoredTable table, StoredColumn regime, Rhythms? rhythms)
 {
+    /// <summary>More names would make a legend's entry too long.</summary>
     private const int MostNamed = 2;
 
     private static readonly string[] Attracting = ["stable", "equilibrium", "cycle", "quasiperiodic", "chaos"];
@@ -18,14 +21,17 @@ internal sealed class AlternativeStates(ITables tables, StoredTable table, Store
             ? new AlternativeStates(tables, table, table.Result("regime") ?? table.Result("stability")!, rhythms)
             : null;
 
-    /// <summary>For each point of a part, the code of a text that names its other states, or NaN if it has none.</summary>
+    /// <summary>
+    /// For each point of a part, the code of a text that names its other states, or NaN if it has none.
+    /// </summary>
     public double[] Others(int part, ReadOnlySpan<double> regimes, ReadOnlySpan<double> present)
     {
         var others = new double[regimes.Length];
         Array.Fill(others, double.NaN);
         var batch = tables.Read(
             table, part, [table.Find("point")!, regime, table.Result("present")!, table.Result("period") ?? regime]);
-        var (first, found) = (tables.FirstPoint(part), new List<State>());
+        var first = tables.FirstPoint(part);
+        var found = new List<State>();
         for (int start = 0, end = 0; start < batch.Count; start = end)
         {
             found.Clear();
@@ -40,7 +46,8 @@ internal sealed class AlternativeStates(ITables tables, StoredTable table, Store
             var row = (int)((long)batch[0][start] - first);
 
             // The state that the point reports comes before any other like it.
-            var (ownRegime, ownSpecies) = (regimes[row], present[row]);
+            var ownRegime = regimes[row];
+            var ownSpecies = present[row];
             var reached = found.Find(state => state.Regime == ownRegime && state.Present.Equals(ownSpecies));
             found.Remove(reached!);
             others[row] = found.Count == 0 ? double.NaN : tables.Labels.Code(Listed(found, reached));
@@ -50,16 +57,31 @@ internal sealed class AlternativeStates(ITables tables, StoredTable table, Store
     }
 
     /// <summary>One text for the states that differ from a point's own.</summary>
-    public static string Listed(string[] different) => different.Length == 0 ? "another such state"
-        : string.Join(", or ", different.Order(StringComparer.Ordinal).Take(MostNamed))
-            + (different.Length > MostNamed ? ", or others" : "");
+    public static string Listed(string[] different)
+    {
+        if (different.Length == 0)
+        {
+            return "another such state";
+        }
+
+        var listed = string.Join(", or ", different.Order(StringComparer.Ordinal).Take(MostNamed));
+        return different.Length > MostNamed ? $"{listed}, or others" : listed;
+    }
 
     private string Listed(List<State> found, State? reached) =>
         Listed([.. found.Where(state => state != reached).Distinct().Select(NameOf)]);
 
-    private string NameOf(State state) => names.TryGetValue(state, out var name) ? name : names[state] = Wording.State(
-        tables.Labels.Text(state.Regime) + (state.Order > 0 ? rhythms!.Describe(state.Order) : ""),
-        tables.Labels.Text(state.Present));
+    private string NameOf(State state)
+    {
+        if (!names.TryGetValue(state, out var name))
+        {
+            var order = state.Order > 0 ? rhythms!.Describe(state.Order) : "";
+            name = Wording.State(tables.Labels.Text(state.Regime) + order, tables.Labels.Text(state.Present));
+            names[state] = name;
+        }
+
+        return name;
+    }
 
     private sealed record State(double Regime, double Present, int Order);
 }

@@ -1,6 +1,8 @@
 namespace SweepEngine.Plots.Reading;
 
-/// <summary>Groups the positions of an axis into at most a given number of cells, which run from low values to high.</summary>
+/// <summary>
+/// Groups the positions of an axis into at most a given number of cells, which run from low values to high.
+/// </summary>
 internal readonly struct Binning
 {
     private readonly double origin;

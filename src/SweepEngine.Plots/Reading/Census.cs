@@ -9,12 +9,17 @@ namespace SweepEngine.Plots.Reading;
 /// </summary>
 internal sealed class Census
 {
-    private const int FewStates = 6;
-    private const int MostCommunities = 8;
+    /// <summary>A legend can name communities of up to so many states, and up to so many communities.</summary>
+    private const int FewStates = 6, MostCommunities = 8;
+
+    /// <summary>
+    /// A stretch is cut at this length, since one constant column would be searched to its end for each.
+    /// </summary>
+    private const int LongestStretch = 512;
 
     private readonly ITables tables;
     private readonly Rhythms? rhythms;
-    private readonly AlternativeStates? rivals;
+    private readonly AlternativeStates? alternatives;
     private readonly AlternativeEquilibria? searched;
     private readonly Dictionary<Codes, byte> places;
 
@@ -26,33 +31,29 @@ internal sealed class Census
     {
         var points = tables.Tables[0];
         var counter = points.Result("stable_count") ?? points.Result("attractor_count");
-        Columns = [.. new[] { points.Result("status"), points.Result("regime"), points.Result("present"), counter }
-            .OfType<StoredColumn>()];
-        (this.tables, rhythms) = (tables, Rhythms.Of(tables, study));
-        (rivals, this.searched) = (AlternativeStates.Of(tables, rhythms), searched);
-        var counts = new Dictionary<Codes, long>();
-        ColumnBatch? batch = null;
-        for (var part = 0; part < points.Parts; part++)
-        {
-            batch = tables.Read(points, part, Columns, batch);
-            foreach (var (codes, _, length) in Stretches(part, batch))
-            {
-                CollectionsMarshal.GetValueRefOrAddDefault(counts, codes, out _) += length;
-            }
-        }
+        StoredColumn?[] wanted = [points.Result("status"), points.Result("regime"), points.Result("present"), counter];
+        Columns = [.. wanted.OfType<StoredColumn>()];
+        this.tables = tables;
+        this.searched = searched;
+        rhythms = Rhythms.Of(tables, study);
+        alternatives = AlternativeStates.Of(tables, rhythms);
+        var counts = CountCodes(points);
 
-        var communities = counts.Keys.Select(codes => tables.Labels.Text(codes.Present)).OfType<string>().Distinct().ToList();
+        var communities = counts.Keys.Select(codes => tables.Labels.Text(codes.Present))
+            .OfType<string>()
+            .Distinct()
+            .ToList();
         HasManyCommunities = study.Model.States.Length > FewStates
-            && (communities.Count > MostCommunities || communities.Exists(present => PresentCounts.In(present) > FewStates));
+            && (communities.Count > MostCommunities || communities.Exists(one => PresentCounts.In(one) > FewStates));
         Alternatives = counts.Keys.Any(codes => codes.Count > 1) ? counter!.Wanted : null;
         Failures = [.. counts.GroupBy(entry => tables.Labels.Text(entry.Key.Status)!, entry => entry.Value)
-            .Where(same => same.Key != PointOutcome.Plain).OrderBy(same => same.Key, StringComparer.Ordinal)
+            .Where(same => same.Key != PointOutcome.Plain)
+            .OrderBy(same => same.Key, StringComparer.Ordinal)
             .Select(same => (same.Key, same.Sum()))];
-        var list = new OutcomeList(
-            counts.GroupBy(entry => KindOf(entry.Key), entry => entry.Value).ToDictionary(same => same.Key, Enumerable.Sum),
-            $"failed ({string.Join(", ", Failures.Select(failure => failure.Status))})",
-            rhythms,
-            colours);
+        var byKind = counts.GroupBy(entry => KindOf(entry.Key), entry => entry.Value)
+            .ToDictionary(same => same.Key, Enumerable.Sum);
+        var failed = $"failed ({string.Join(", ", Failures.Select(failure => failure.Status))})";
+        var list = new OutcomeList(byKind, failed, rhythms, colours);
         Outcomes = list.Outcomes;
         places = counts.Keys.ToDictionary(codes => codes, codes => list.PlaceOf(KindOf(codes)));
     }
@@ -86,6 +87,7 @@ internal sealed class Census
         }
     }
 
+    /// <summary>How many of so many rows have the same values as the first in all the columns.</summary>
     private static int Agreeing(double[]?[] columns, int start, int length)
     {
         foreach (var column in columns)
@@ -99,34 +101,59 @@ internal sealed class Census
         return length;
     }
 
+    private Dictionary<Codes, long> CountCodes(StoredTable points)
+    {
+        var counts = new Dictionary<Codes, long>();
+        ColumnBatch? batch = null;
+        for (var part = 0; part < points.Parts; part++)
+        {
+            batch = tables.Read(points, part, Columns, batch);
+            foreach (var (codes, _, length) in Stretches(part, batch))
+            {
+                CollectionsMarshal.GetValueRefOrAddDefault(counts, codes, out _) += length;
+            }
+        }
+
+        return counts;
+    }
+
     private OutcomeKind KindOf(Codes codes)
     {
         var labels = tables.Labels;
-        var regime = labels.Text(codes.Status) == PointOutcome.Plain ? labels.Text(codes.Regime) ?? PointOutcome.Plain : PointOutcome.Failure;
-        var hasRival = codes.Count > (regime is "unstable" or "neutral" or "unbounded" ? 0 : 1);
-        return regime is PointOutcome.Failure or PointOutcome.Undecided ? new OutcomeKind(regime) : new OutcomeKind(
-            regime,
-            HasManyCommunities ? null : labels.Text(codes.Present),
-            codes.Order > 0 ? (int)codes.Order : 0,
-            !hasRival ? null : HasManyCommunities ? "" : labels.Text(codes.Rivals) ?? "");
+        var regime = labels.Text(codes.Status) == PointOutcome.Plain
+            ? labels.Text(codes.Regime) ?? PointOutcome.Plain
+            : PointOutcome.Failure;
+        if (regime is PointOutcome.Failure or PointOutcome.Undecided)
+        {
+            return new OutcomeKind(regime);
+        }
+
+        // The count of stable states includes the point's own, if that is stable.
+        var hasAlternative = codes.Count > (regime is "unstable" or "neutral" or "unbounded" ? 0 : 1);
+        var present = HasManyCommunities ? null : labels.Text(codes.Present);
+        var others = HasManyCommunities ? null : labels.Text(codes.Others);
+        var order = codes.Order > 0 ? (int)codes.Order : 0;
+        return new OutcomeKind(regime, present, order, hasAlternative ? others ?? "" : null);
     }
 
     // Neighbouring points mostly agree, so a dictionary is consulted only where they stop.
     private IEnumerable<(Codes Codes, int Start, int Length)> Stretches(int part, ColumnBatch batch)
     {
-        double[]?[] columns =
-        [
-            .. batch.Columns.Take(Columns.Count), .. new double[]?[4 - Columns.Count],
-            rhythms?.Orders(part), rivals?.Others(part, batch[1], batch[2]) ?? searched?.Others(part, batch),
-        ];
+        // One for each member of Codes, or null if the run has no such column.
+        var columns = new double[]?[6];
+        Array.Copy(batch.Columns, columns, Columns.Count);
+        columns[4] = rhythms?.Orders(part);
+        columns[5] = alternatives?.Others(part, batch[1], batch[2]) ?? searched?.Others(part, batch);
         for (var start = 0; start < batch.Count;)
         {
             double Code(int column) => columns[column]?[start] ?? double.NaN;
-            var length = Agreeing(columns, start, Math.Min(batch.Count - start, 512));
+            var length = Agreeing(columns, start, Math.Min(batch.Count - start, LongestStretch));
             yield return (new Codes(Code(0), Code(1), Code(2), Code(3), Code(4), Code(5)), start, length);
             start += length;
         }
     }
 
-    private readonly record struct Codes(double Status, double Regime, double Present, double Count, double Order, double Rivals);
+    /// <summary>The stored values that set a point's outcome, with NaN for those that the run does not have.</summary>
+    private readonly record struct Codes(
+        double Status, double Regime, double Present, double Count, double Order, double Others);
 }

@@ -8,6 +8,9 @@ namespace SweepEngine.Plots.Reading;
 /// <summary>An axis of the study's grid, as pictures name and place it.</summary>
 internal sealed class Dimension(StudyDefinition study, int index)
 {
+    /// <summary>A scale that is fitted to an axis's values looks at no more of them than this.</summary>
+    private const int MostFitted = 100_000;
+
     public int Index => index;
 
     public Axis Axis { get; } = study.Plan.Axes[index];
@@ -50,9 +53,13 @@ internal sealed class Dimension(StudyDefinition study, int index)
     {
         var isLogarithmic = Axis is RangeAxis { Logarithmic: true };
         var (min, max) = Axis.Bounds(0);
-        return min < max && Axis is RangeAxis && (isLogarithmic || !logarithmic)
-            ? new Scale(Label, min, max, isLogarithmic)
-            : Drawing.Scale.Around(Label, Spread(100_000).Select(Value), logarithmic && max > 0, IsRange ? 0 : 0.05);
+        if (min < max && IsRange && (isLogarithmic || !logarithmic))
+        {
+            return new Scale(Label, min, max, isLogarithmic);
+        }
+
+        var values = Spread(MostFitted).Select(Value);
+        return Drawing.Scale.Around(Label, values, logarithmic && max > 0, margin: IsRange ? 0 : 0.05);
     }
 
     /// <summary>At most so many positions, evenly spread, with both ends unless only one is wanted.</summary>

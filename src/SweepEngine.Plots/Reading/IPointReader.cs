@@ -2,7 +2,9 @@ using SweepEngine.Storage;
 
 namespace SweepEngine.Plots.Reading;
 
-/// <summary>Keeps what it needs of the points as they stream past, in memory that does not grow with their number.</summary>
+/// <summary>
+/// Keeps what it needs of the points as they stream past, in memory that does not grow with their number.
+/// </summary>
 internal interface IPointReader
 {
     IEnumerable<StoredColumn> Columns { get; }
@@ -15,4 +17,5 @@ internal interface IPointReader
 /// <param name="Count">The number of rows.</param>
 /// <param name="Outcomes">Places in <see cref="Census.Outcomes"/>.</param>
 /// <param name="Values">The columns that were asked for.</param>
-internal sealed record PointRows(long First, int Count, byte[] Outcomes, IReadOnlyDictionary<StoredColumn, double[]> Values);
+internal sealed record PointRows(
+    long First, int Count, byte[] Outcomes, IReadOnlyDictionary<StoredColumn, double[]> Values);

@@ -2,7 +2,9 @@ using SweepEngine.Storage;
 
 namespace SweepEngine.Plots.Reading;
 
-/// <summary>An analysis's tables, on disk or in memory. A part of any of them holds all the rows of the same points.</summary>
+/// <summary>
+/// An analysis's tables, on disk or in memory. A part of any of them holds all the rows of the same points.
+/// </summary>
 internal interface ITables
 {
     /// <summary><c>points</c> is first.</summary>

@@ -6,22 +6,27 @@ namespace SweepEngine.Plots.Reading;
 /// <summary>Hands out colours that can be told apart. An outcome keeps its colour for as long as this lives.</summary>
 internal sealed class OutcomeColours
 {
-    /// <summary>A little less than the step between three tints of one hue.</summary>
+    /// <summary>
+    /// Colours this far apart in CIELAB can be told apart. It is a little less than the step between three tints of one
+    /// hue.
+    /// </summary>
     private const double Distinct = 14;
 
+    /// <summary>Colours this far from all others are equally good, so the first of them in the list is taken.</summary>
     private const double Ample = 24;
 
-    // Rest is cool and motion warm for as long as the colours last. Beside Okabe and Ito's, they are from Paul Tol's sets.
+    // Equilibria get cool colours and oscillations warm ones, while they last. Those not in Hue are from Paul Tol's
+    // sets.
     private static readonly Color[] Cool =
     [
-        Hue.Blue, Hue.Green, new("#99ddff"), new("#332288"), new("#bbcc33"), new("#225522"), new("#aaeecc"), new("#b8a9e8"),
-        new("#44aa99"), new("#7755cc"), Hue.Sky, new("#666633"),
+        Hue.Blue, Hue.Green, new("#99ddff"), new("#332288"), new("#bbcc33"), new("#225522"), new("#aaeecc"),
+        new("#b8a9e8"), new("#44aa99"), new("#7755cc"), Hue.Sky, new("#666633"),
     ];
 
     private static readonly Color[] Warm =
     [
-        Hue.Orange, Hue.Vermilion, Hue.Purple, Hue.Yellow, new("#882255"), new("#ffcccc"), new("#ee8866"), Hue.Brown,
-        new("#ddcc77"), new("#cc3344"),
+        Hue.Orange, Hue.Vermilion, Hue.Purple, Hue.Yellow, new("#882255"), new("#ffcccc"), new("#ee8866"),
+        Hue.Brown, new("#ddcc77"), new("#cc3344"),
     ];
 
     private readonly Dictionary<string, Color> given = [];
@@ -40,8 +45,9 @@ internal sealed class OutcomeColours
         if (!given.TryGetValue(outcome, out var colour))
         {
             Color[] taken = [Hue.Undecided, Hue.Blank, .. given.Values];
-            given[outcome] = colour = (atRest ? Cool.Concat(Warm) : Warm.Concat(Cool))
-                .MaxBy(free => Math.Min(Ample, taken.Min(other => Hue.Distance(other, free))));
+            var candidates = atRest ? Cool.Concat(Warm) : Warm.Concat(Cool);
+            colour = candidates.MaxBy(free => Math.Min(Ample, taken.Min(other => Hue.Distance(other, free))));
+            given[outcome] = colour;
         }
 
         return colour;

@@ -7,19 +7,27 @@ namespace SweepEngine.Plots.Reading;
 /// <param name="Regime">As in <see cref="PointOutcome.Regime"/>.</param>
 /// <param name="Present">The species.</param>
 /// <param name="Order">Of a cycle, as <see cref="Rhythms"/> counts it.</param>
-/// <param name="Rivals">What else attracts there. Empty if something does that has no name, and null if nothing does.</param>
-internal sealed record OutcomeKind(string Regime, string? Present = null, int Order = 0, string? Rivals = null)
+/// <param name="Others">
+/// The alternative stable states. Empty if there are some without a name, and null if there are none.
+/// </param>
+internal sealed record OutcomeKind(string Regime, string? Present = null, int Order = 0, string? Others = null)
 {
     public bool IsUnsettled => Regime is PointOutcome.Failure or PointOutcome.Undecided;
 
+    public bool IsAtRest => Regime is "stable" or "equilibrium";
+
+    public bool HasAlternatives => Others is not null;
+
     /// <summary>What it is counted under if it is too rare for a colour of its own.</summary>
-    public OutcomeKind Lumped() => new(Regime, Rivals: Rivals is null ? null : "");
+    public OutcomeKind Lumped() => new(Regime, Others: HasAlternatives ? "" : null);
 }
 
 /// <summary>Turns a run's kinds of point into a legend: which get a colour, in what order, and in what words.</summary>
 internal sealed class OutcomeList
 {
-    /// <summary>More colours than this could not be matched to a legend, so the rarest kinds of a regime share one.</summary>
+    /// <summary>
+    /// More colours than this could not be matched to a legend, so the rarest kinds of a regime share one.
+    /// </summary>
     private const int MostNamed = 16;
 
     /// <summary>More tints of one hue could not be told apart.</summary>
@@ -30,26 +38,39 @@ internal sealed class OutcomeList
     private readonly HashSet<OutcomeKind> named;
     private readonly OutcomeKind[] listed;
 
-    public OutcomeList(IReadOnlyDictionary<OutcomeKind, long> counts, string failed, Rhythms? rhythms, OutcomeColours colours)
+    public OutcomeList(
+        IReadOnlyDictionary<OutcomeKind, long> counts, string failed, Rhythms? rhythms, OutcomeColours colours)
     {
-        OutcomeKind[] ranked = [.. counts.Keys.OrderByDescending(kind => counts[kind])
-            .ThenBy(kind => kind.ToString(), StringComparer.Ordinal)];
+        var ranked = counts.Keys.OrderByDescending(kind => counts[kind])
+            .ThenBy(kind => kind.ToString(), StringComparer.Ordinal)
+            .ToArray();
+
+        // A rare kind that would be lumped with no other may as well keep its name.
         var alone = ranked.Skip(MostNamed).GroupBy(kind => kind.Lumped()).Where(same => same.Count() == 1);
         named = [.. ranked.Take(MostNamed), .. alone.Select(same => same.First())];
-        listed = [.. ranked.Select(Listing).Distinct()
-            .OrderBy(kind => PointOutcome.Hues.IndexOf(kind.Regime)).ThenBy(kind => kind.Rivals is not null)
-            .ThenBy(kind => !named.Contains(kind)).ThenBy(kind => kind.Order).ThenBy(kind => Richness(kind.Present))
+        listed = [.. ranked.Select(Listing)
+            .Distinct()
+            .OrderBy(kind => PointOutcome.Hues.IndexOf(kind.Regime))
+            .ThenBy(kind => kind.HasAlternatives)
+            .ThenBy(kind => !named.Contains(kind))
+            .ThenBy(kind => kind.Order)
+            .ThenBy(kind => PresentCounts.In(kind.Present ?? ""))
             .ThenBy(kind => kind.ToString(), StringComparer.Ordinal)];
 
-        var ordered = listed.Where(kind => kind.Order > 0).DistinctBy(kind => kind.Order).Count() > 1;
-        string TextOf(OutcomeKind kind) => kind.Regime == PointOutcome.Failure ? failed
-            : Words(kind, ordered && kind.Order > 0 ? rhythms!.Describe(kind.Order) : "");
+        var hasSeveralOrders = listed.Where(kind => kind.Order > 0).DistinctBy(kind => kind.Order).Count() > 1;
+        string TextOf(OutcomeKind kind) => kind.Regime == PointOutcome.Failure
+            ? failed
+            : Words(kind, hasSeveralOrders && kind.Order > 0 ? rhythms!.Describe(kind.Order) : "");
+        Color ColourOf(OutcomeKind kind) =>
+            kind.IsUnsettled ? PointOutcome.Hues[kind.Regime] : colours.Of(TextOf(kind), kind.IsAtRest);
 
-        foreach (var same in listed.Where(named.Contains).GroupBy(kind => (kind.Regime, kind.Order, kind.Rivals is null))
-            .OrderBy(same => same.First().Rivals is not null))
+        // The communities of one regime ask for tints of its hue, with the full hue for the richest.
+        var alike = listed.Where(named.Contains).GroupBy(kind => (kind.Regime, kind.Order, kind.HasAlternatives));
+        foreach (var same in alike.OrderBy(same => same.Key.HasAlternatives))
         {
-            var (hue, count) = (HueOf(same.First(), ordered), same.Count());
-            var tinted = count > MostTints || same.First().Rivals is not null ? 1 : count;
+            var hue = HueOf(same.First(), hasSeveralOrders);
+            var count = same.Count();
+            var tinted = count > MostTints || same.Key.HasAlternatives ? 1 : count;
             foreach (var (rank, kind) in same.Index().Reverse().Take(tinted))
             {
                 colours.Prefer(TextOf(kind), Hue.Tint(hue, (rank + 1.0) / count));
@@ -58,11 +79,7 @@ internal sealed class OutcomeList
 
         var totals = counts.GroupBy(entry => Listing(entry.Key), entry => entry.Value)
             .ToDictionary(same => same.Key, Enumerable.Sum);
-        Outcomes = [.. listed.Select(kind => new PointOutcome(
-            kind.Regime,
-            TextOf(kind),
-            kind.IsUnsettled ? PointOutcome.Hues[kind.Regime] : colours.Of(TextOf(kind), kind.Regime is "stable" or "equilibrium"),
-            totals[kind]))];
+        Outcomes = [.. listed.Select(one => new PointOutcome(one.Regime, TextOf(one), ColourOf(one), totals[one]))];
     }
 
     public List<PointOutcome> Outcomes { get; }
@@ -70,24 +87,31 @@ internal sealed class OutcomeList
     /// <summary>The place in <see cref="Outcomes"/>.</summary>
     public byte PlaceOf(OutcomeKind kind) => (byte)Array.IndexOf(listed, Listing(kind));
 
-    private static int Richness(string? present) => present is null or "" or "none" ? -1 : present.Count(letter => letter == '+');
-
-    private static Color HueOf(OutcomeKind kind, bool ordered) =>
-        kind.Rivals is not null ? kind.Regime is "stable" or "equilibrium" ? Hue.Green : Hue.Brown
-        : ordered && kind.Order > 0 && kind.Order <= ByOrder.Length ? ByOrder[kind.Order - 1]
-        : PointOutcome.Hues.GetValueOrDefault(kind.Regime, Hue.Brown);
+    private static Color HueOf(OutcomeKind kind, bool byOrder) => kind switch
+    {
+        { HasAlternatives: true } => kind.IsAtRest ? Hue.Green : Hue.Brown,
+        { Order: > 0 } when byOrder && kind.Order <= ByOrder.Length => ByOrder[kind.Order - 1],
+        _ => PointOutcome.Hues.GetValueOrDefault(kind.Regime, Hue.Brown),
+    };
 
     private OutcomeKind Listing(OutcomeKind kind) => named.Contains(kind) ? kind : kind.Lumped();
 
-    private string Words(OutcomeKind kind, string rhythm)
+    /// <param name="kind">What is to be named in the legend.</param>
+    /// <param name="order">Such as " of period 2", or empty.</param>
+    private string Words(OutcomeKind kind, string order)
     {
-        var regime = (kind.Regime, kind.Rivals) switch
+        var regime = (kind.Regime, kind.Others) switch
         {
             ("stable", "") => "one of several stable",
-            (_, "") => $"{kind.Regime}{rhythm}, beside {(kind.Regime is "unstable" or "neutral" ? "a" : "another")} stable state",
-            _ => kind.Regime + rhythm,
+            ("unstable" or "neutral", "") => $"{kind.Regime}{order}, beside a stable state",
+            (_, "") => $"{kind.Regime}{order}, beside another stable state",
+            _ => kind.Regime + order,
         };
-        return !named.Contains(kind) ? $"{regime}: other communities"
-            : Wording.State(regime, kind.Present) + (kind.Rivals is null or "" ? "" : $", or {kind.Rivals}");
+        if (!named.Contains(kind))
+        {
+            return $"{regime}: other communities";
+        }
+
+        return Wording.State(regime, kind.Present) + (kind.Others is null or "" ? "" : $", or {kind.Others}");
     }
 }

@@ -35,22 +35,30 @@ internal sealed record PointOutcome(string Regime, string Text, Color Colour, lo
     /// <summary>The engine has no answer here, which every picture must make plain.</summary>
     public bool IsUnsettled => Regime is Failure or Undecided;
 
-    /// <summary>The outcomes in a picture's own colours. A study cannot make those with no answer look like results.</summary>
+    /// <summary>
+    /// The outcomes in a picture's own colours. A study cannot make those with no answer look like results.
+    /// </summary>
     /// <param name="outcomes">A run's.</param>
     /// <param name="look">The picture's.</param>
     /// <param name="inOrder">Whether a list of colours is meant for these, and not for lines or a colour bar.</param>
-    public static PointOutcome[] Recoloured(IReadOnlyList<PointOutcome> outcomes, Look look, bool inOrder) =>
-        [.. outcomes.Select((outcome, place) =>
+    public static PointOutcome[] Recoloured(IReadOnlyList<PointOutcome> outcomes, Look look, bool inOrder)
+    {
+        // The outcomes of a regime that the study colours as a whole get rising tints of that colour.
+        double Strength(PointOutcome outcome)
         {
-            var kin = outcomes.Where(other => other.Regime == outcome.Regime).ToList();
-            var colour = outcome.Regime switch
-            {
-                Failure => Hue.Failed,
-                Undecided => look.Undecided,
-                _ when look.Named(outcome.Text) is { } own => own,
-                _ when look.Named(outcome.Regime) is { } hue => Hue.Tint(hue, (kin.IndexOf(outcome) + 1.0) / kin.Count),
-                _ => (inOrder ? look.Listed(place) : null) ?? outcome.Colour,
-            };
-            return outcome with { Colour = colour };
-        })];
+            var sameRegime = outcomes.Where(other => other.Regime == outcome.Regime).ToList();
+            return (sameRegime.IndexOf(outcome) + 1.0) / sameRegime.Count;
+        }
+
+        Color ColourOf(PointOutcome outcome, int place) => outcome.Regime switch
+        {
+            Failure => Hue.Failed,
+            Undecided => look.Undecided,
+            _ when look.Named(outcome.Text) is { } own => own,
+            _ when look.Named(outcome.Regime) is { } hue => Hue.Tint(hue, Strength(outcome)),
+            _ => (inOrder ? look.Listed(place) : null) ?? outcome.Colour,
+        };
+
+        return [.. outcomes.Select((outcome, place) => outcome with { Colour = ColourOf(outcome, place) })];
+    }
 }

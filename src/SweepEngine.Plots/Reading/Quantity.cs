@@ -1,4 +1,5 @@
 using SweepEngine.Storage;
+using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Plots.Reading;
 
@@ -12,6 +13,10 @@ namespace SweepEngine.Plots.Reading;
 internal sealed record Quantity(
     string Name, StoredColumn Column, string Label, string Legend, double Factor = 1, string? Regime = null)
 {
+    /// <summary>Minus the real part of the leading eigenvalue, at the points whose equilibrium is stable.</summary>
+    public static Quantity Resilience(StoredColumn eigenvalue, string label) =>
+        new(PlotRequest.Resilience, eigenvalue, label, label, Factor: -1, Regime: "stable");
+
     /// <summary>An undecided point may have numbers, from where its orbit had got to, but they are no result.</summary>
     public bool Covers(PointOutcome outcome) => !outcome.IsUnsettled && (Regime is null || Regime == outcome.Regime);
 }

@@ -3,8 +3,8 @@ using System.Numerics;
 namespace SweepEngine.Plots.Reading;
 
 /// <summary>
-/// A map reduced to a picture's cells. Each cell remembers every class of point that fell in it and their extreme values,
-/// so that a region or a spike narrower than a cell can still be shown.
+/// A map reduced to a picture's cells. Each cell remembers every class of point that fell in it and their extreme
+/// values, so that a region or a spike narrower than a cell can still be shown.
 /// </summary>
 internal sealed class Raster
 {
@@ -15,7 +15,8 @@ internal sealed class Raster
 
     public Raster(Binning x, Binning y, bool withValues)
     {
-        (X, Y) = (x, y);
+        X = x;
+        Y = y;
         classes = new ulong[x.Count * y.Count];
         lows = new double[withValues ? classes.Length : 0];
         highs = new double[lows.Length];
@@ -54,26 +55,29 @@ internal sealed class Raster
     public int ClassAt(int cell, ulong urgent)
     {
         var candidates = (classes[cell] & urgent) != 0 ? classes[cell] & urgent : classes[cell];
-        if (!BitOperations.IsPow2(candidates))
+        if (BitOperations.IsPow2(candidates))
         {
-            var shownNearby = Around(cell).Select(other => classes[other]).Where(BitOperations.IsPow2)
-                .Aggregate(0UL, (all, one) => all | one);
-            var thin = (candidates & ~shownNearby) != 0 ? candidates & ~shownNearby : candidates;
-            return Classes.Where(kind => (thin >> kind & 1) != 0).MinBy(kind => totals[kind]);
+            return BitOperations.TrailingZeroCount(candidates);
         }
 
-        return BitOperations.TrailingZeroCount(candidates);
+        var shownNearby = Around(cell).Select(other => classes[other])
+            .Where(BitOperations.IsPow2)
+            .Aggregate(0UL, (all, one) => all | one);
+        var thin = (candidates & ~shownNearby) != 0 ? candidates & ~shownNearby : candidates;
+        return Classes.Where(kind => (thin >> kind & 1) != 0).MinBy(kind => totals[kind]);
     }
 
-    /// <summary>For each cell, the extreme that stands out more from its neighbours. NaN where no point had a value.</summary>
+    /// <summary>
+    /// For each cell, the extreme that stands out more from its neighbours. NaN where no point had a value.
+    /// </summary>
     public double[] Standouts()
     {
         var values = new double[lows.Length];
         for (var cell = 0; cell < values.Length; cell++)
         {
-            var (column, row) = (cell % X.Count, cell / X.Count);
-            var around = Middle(column - 1, row, cell) + Middle(column + 1, row, cell) + Middle(column, row - 1, cell)
-                + Middle(column, row + 1, cell);
+            var (row, column) = Math.DivRem(cell, X.Count);
+            var around = Middle(column - 1, row, cell) + Middle(column + 1, row, cell)
+                + Middle(column, row - 1, cell) + Middle(column, row + 1, cell);
             values[cell] = around / 4 > Middle(cell) ? lows[cell] : highs[cell];
         }
 
@@ -89,7 +93,9 @@ internal sealed class Raster
     /// <summary>The least and the greatest value, and the least above zero.</summary>
     public double[] Extremes()
     {
-        var (low, lowPositive, high) = (double.PositiveInfinity, double.PositiveInfinity, double.NegativeInfinity);
+        var low = double.PositiveInfinity;
+        var lowPositive = double.PositiveInfinity;
+        var high = double.NegativeInfinity;
         for (var cell = 0; cell < lows.Length; cell++)
         {
             low = lows[cell] < low ? lows[cell] : low;
@@ -100,8 +106,12 @@ internal sealed class Raster
         return [low, high, lowPositive];
     }
 
-    private double Middle(int column, int row, int otherwise) =>
-        Inside(column, row) && !double.IsNaN(lows[row * X.Count + column]) ? Middle(row * X.Count + column) : Middle(otherwise);
+    /// <summary>The middle value of a cell, or of the cell <paramref name="otherwise"/> if it has none.</summary>
+    private double Middle(int column, int row, int otherwise)
+    {
+        var cell = row * X.Count + column;
+        return Middle(Inside(column, row) && !double.IsNaN(lows[cell]) ? cell : otherwise);
+    }
 
     private bool Inside(int column, int row) => (uint)column < X.Count && (uint)row < Y.Count;
 

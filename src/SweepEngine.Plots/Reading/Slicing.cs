@@ -17,15 +17,20 @@ internal sealed record Cut(Dimension Dimension, long[] Positions)
 /// <summary>Rows of one slice that follow one another along a drawn axis, from position X, Y.</summary>
 internal readonly record struct RowRun(int Row, int Step, int Count, long X, long Y, bool AlongX);
 
-/// <summary>Divides a grid's other axes among panels and overlaid series, and fixes the rest at stated values.</summary>
+/// <summary>
+/// Divides a grid's other axes among panels and overlaid series, and fixes the rest at stated values.
+/// </summary>
 internal sealed class Slicing
 {
     private const int DefaultPanels = 12;
     private const int DefaultRangeSeries = 5;
+    private const int MostInARow = 6;
 
     private readonly Dictionary<long, int> byFirstPoint;
 
-    /// <summary>The notes leave out <paramref name="unstated"/>, an axis that the picture covers in its own way.</summary>
+    /// <summary>
+    /// The notes leave out <paramref name="unstated"/>, an axis that the picture covers in its own way.
+    /// </summary>
     public Slicing(
         Source source,
         PlotRequest request,
@@ -34,7 +39,8 @@ internal sealed class Slicing
         int mostPanels = DefaultPanels,
         Dimension? unstated = null)
     {
-        (X, Y) = (x, y);
+        X = x;
+        Y = y;
         var cuts = Choose([.. source.Dimensions.Where(axis => axis != x && axis != y)], request, mostPanels);
         var overlay = cuts.Find(cut => cut.Dimension.Name == request.Overlay);
         if (cuts.FindAll(cut => cut.Positions.Length == 1 && cut.Dimension != unstated) is [_, ..] held)
@@ -43,10 +49,15 @@ internal sealed class Slicing
         }
 
         var panelCuts = cuts.FindAll(cut => cut != overlay && cut.Positions.Length > 1);
-        Panels = panelCuts.Aggregate<Cut, string[]>([""], (titles, cut) =>
-            [.. titles.SelectMany(_ => cut.Names, (title, name) => title == "" ? name : $"{title}, {name}")]);
+        static string Joined(string title, string name) => title == "" ? name : $"{title}, {name}";
+        Panels = panelCuts.Aggregate<Cut, string[]>(
+            [""], (titles, cut) => [.. titles.SelectMany(_ => cut.Names, Joined)]);
         Series = overlay?.Names ?? [""];
-        Columns = panelCuts is [_, .., { Positions.Length: <= 6 and var across }] ? across : Figure.ColumnsFor(Panels.Count);
+
+        // Where two or more axes make panels, the last runs along a row, if it fits in one.
+        Columns = panelCuts is [_, .., { Positions.Length: <= MostInARow and var across }]
+            ? across
+            : Figure.ColumnsFor(Panels.Count);
 
         Others = [.. cuts.OrderBy(cut => cut == overlay)];
         var firsts = Others.Aggregate<Cut, long[]>([0], (before, cut) =>
@@ -78,14 +89,36 @@ internal sealed class Slicing
     /// <summary>The slice that a point is in, or -1.</summary>
     public int SliceOf(long point) => byFirstPoint.GetValueOrDefault(point - Offset(X, point) - Offset(Y, point), -1);
 
+    /// <summary>
+    /// Calls <paramref name="visit"/> with the slice, the row and the value of X for each point shown.
+    /// </summary>
+    public void Visit(PointRows rows, Action<int, int, double> visit)
+    {
+        foreach (var slice in Slices)
+        {
+            foreach (var run in Runs(slice, rows))
+            {
+                for (var step = 0; step < run.Count; step++)
+                {
+                    visit(slice.Index, run.Row + step * run.Step, X?.Value(run.X + step) ?? 0);
+                }
+            }
+        }
+    }
+
     /// <summary>Where a slice's points are among the rows, in the order of the rows.</summary>
     public IEnumerable<RowRun> Runs(GridSlice slice, PointRows rows)
     {
         var alongX = Y is null || X!.Stride < Y.Stride;
         var (inner, outer) = alongX ? (X, Y) : (Y, X);
-        var (innerStride, innerCount) = (inner?.Stride ?? 1, inner?.Count ?? 1);
-        var (outerStride, outerCount) = (outer?.Stride ?? long.MaxValue, outer?.Count ?? 1);
-        var (start, end) = (rows.First - slice.First, rows.First + rows.Count - slice.First);
+        var innerStride = inner?.Stride ?? 1;
+        var innerCount = inner?.Count ?? 1;
+        var outerStride = outer?.Stride ?? long.MaxValue;
+        var outerCount = outer?.Count ?? 1;
+
+        // The rows' points, numbered from the slice's first.
+        var start = rows.First - slice.First;
+        var end = start + rows.Count;
         for (var line = Math.Max(0, start) / outerStride; line < outerCount && line * outerStride < end; line++)
         {
             var origin = line * outerStride;
@@ -93,14 +126,18 @@ internal sealed class Slicing
             var to = Math.Min(innerCount, (end - origin + innerStride - 1) / innerStride);
             if (from < to)
             {
-                var (row, step) = ((int)(origin + from * innerStride - start), (int)Math.Min(innerStride, rows.Count));
-                yield return new RowRun(row, step, (int)(to - from), alongX ? from : line, alongX ? line : from, alongX);
+                var row = (int)(origin + from * innerStride - start);
+                var step = (int)Math.Min(innerStride, rows.Count);
+                var (x, y) = alongX ? (from, line) : (line, from);
+                yield return new RowRun(row, step, (int)(to - from), x, y, alongX);
             }
         }
     }
 
-    private static long Offset(Dimension? along, long point) => along is null ? 0 : along.PositionOf(point) * along.Stride;
+    private static long Offset(Dimension? along, long point) =>
+        along is null ? 0 : along.PositionOf(point) * along.Stride;
 
+    /// <summary>The positions to show of each axis that is not drawn, given room for so many panels.</summary>
     private List<Cut> Choose(Dimension[] axes, PlotRequest request, int room)
     {
         foreach (var axis in axes.Where(axis => axis.Name != request.Overlay))
@@ -108,7 +145,7 @@ internal sealed class Slicing
             room /= request.At.GetValueOrDefault(axis.Index)?.Length ?? 1;
         }
 
-        // Cases come last in a plan and matter most, so they have first call on the panels that are left.
+        // Cases come last in a plan and matter most, so the panels that are left are handed out from the last axis.
         var cuts = new List<Cut>();
         foreach (var axis in Enumerable.Reverse(axes))
         {

@@ -22,18 +22,30 @@ internal sealed class Source(StoredRun run, CancellationToken cancellation)
         new StoredTables(run, cancellation),
         Study,
         new OutcomeColours(),
-        Study.Analysis.IsSteadyState && Study.Plan.Axes.All(axis => axis.IsAtHand)
-            ? new AlternativeEquilibria(this) : null);
+        Study.Analysis.IsSteadyState && CanRecompute ? new AlternativeEquilibria(this) : null);
 
-    /// <summary>
-    /// The states and observed expressions that have columns. Of many indexed states, a summary says more, and is first.
-    /// </summary>
-    public IEnumerable<string> Variables => Study.Analysis.ReportsEveryExpression
-        ? run.Points.Columns.Where(column => column.Axis is null && column.Wanted.EndsWith("_value", StringComparison.Ordinal))
-            .Select(column => column.Wanted[..^"_value".Length])
-        : Study.Families.Count > 0 && Study.Model.States.Length > Kinds.Picture.DefaultVariables
-            ? Study.Observe.Union(Study.Model.States.Select(state => state.Name!))
-        : Study.Model.States.Select(state => state.Name!).Union(Study.Observe);
+    /// <summary>Whether the stored study gives each point's values, as it does unless they came from a file.</summary>
+    public bool CanRecompute => Study.Plan.Axes.All(axis => axis.IsAtHand);
+
+    /// <summary>The states and observed expressions that have columns.</summary>
+    public IEnumerable<string> Variables
+    {
+        get
+        {
+            if (Study.Analysis.ReportsEveryExpression)
+            {
+                const string Suffix = "_value";
+                return from column in run.Points.Columns
+                       where column.Axis is null && column.Wanted.EndsWith(Suffix, StringComparison.Ordinal)
+                       select column.Wanted[..^Suffix.Length];
+            }
+
+            // Of many indexed states, an observed summary says more than the first few do, and so comes first.
+            var states = Study.Model.States.Select(state => state.Name!);
+            var hasMany = Study.Families.Count > 0 && Study.Model.States.Length > Kinds.Picture.DefaultVariables;
+            return hasMany ? Study.Observe.Union(states) : states.Union(Study.Observe);
+        }
+    }
 
     /// <summary>The values that the plan gives a point.</summary>
     public double[] ColumnsAt(long point) => Array.ConvertAll(Study.Plan.Batch(point, 1).Columns, column => column[0]);
@@ -48,24 +60,34 @@ internal sealed class Source(StoredRun run, CancellationToken cancellation)
 
     public Dimension Of(Axis axis) => Dimensions.First(dimension => dimension.Axis == axis);
 
-    public Dimension? Across(PlotRequest request) => PlotAxes.Across(Study.Plan, request) is { } axis ? Of(axis) : null;
+    public Dimension? Across(PlotRequest request) =>
+        PlotAxes.Across(Study.Plan, request) is { } axis ? Of(axis) : null;
 
+    /// <summary>What a name in a request stands for.</summary>
+    /// <param name="name">A column, a variable, or a word such as <c>resilience</c>.</param>
+    /// <param name="regime">If given, points of other regimes have no value.</param>
+    /// <param name="table">Where to look, if not in <c>points</c>.</param>
     public Quantity Find(string name, string? regime = null, StoredTable? table = null)
     {
         table ??= run.Points;
-        if (name == PlotRequest.Richness && table.Result("present") is not null && !Study.Observe.Contains(name)
-            && Study.Model.States.All(state => state.Name != name))
+        var isModels = Study.Observe.Contains(name) || Wording.IsState(Study, name);
+        if (name == PlotRequest.Richness && !isModels && table.Result("present") is not null)
         {
             var words = Study.Labels.GetValueOrDefault(name, "States present");
-            return new Quantity(name, PresentCounts.Column, words, words, 1, regime);
+            return new Quantity(name, PresentCounts.Column, words, words, Regime: regime);
         }
 
-        var wanted = PlotColumns.Resolve(name, table.Columns.Where(column => column.Axis is null).Select(column => column.Wanted))
+        var results = table.Columns.Where(column => column.Axis is null).Select(column => column.Wanted);
+        var wanted = PlotColumns.Resolve(name, results)
             ?? throw new InputException($"The results in {run.Folder} have no column for '{name}' to draw.");
-        var isResilience = name == PlotRequest.Resilience && wanted == "eig_re";
-        var label = Wording.Column(Study, isResilience ? name : wanted);
-        var legend = wanted == name || isResilience ? label : Wording.Variable(Study, name);
-        return new Quantity(name, table.Result(wanted)!, label, legend, isResilience ? -1 : 1, isResilience ? "stable" : regime);
+        if (name == PlotRequest.Resilience && wanted == "eig_re")
+        {
+            return Quantity.Resilience(table.Result(wanted)!, Wording.Column(Study, name));
+        }
+
+        var label = Wording.Column(Study, wanted);
+        var legend = wanted == name ? label : Wording.Variable(Study, name);
+        return new Quantity(name, table.Result(wanted)!, label, legend, Regime: regime);
     }
 
     public IEnumerable<ColumnBatch> Read(StoredTable table, params IReadOnlyList<StoredColumn> columns)
@@ -77,14 +99,18 @@ internal sealed class Source(StoredRun run, CancellationToken cancellation)
         }
     }
 
-    /// <summary>Reads a table of the analysis, with the point first, and lists the rows whose points are decided.</summary>
+    /// <summary>
+    /// Reads a table of the analysis, with the point first, and lists the rows whose points are decided.
+    /// </summary>
     public IEnumerable<(ColumnBatch Batch, IEnumerable<int> Rows)> ReadSettled(
         StoredTable table, params IReadOnlyList<StoredColumn> columns)
     {
         var undecided = run.Labels.Code(PointOutcome.Undecided);
         foreach (var (part, batch) in Read(table, [table.Find("point")!, .. columns]).Index())
         {
-            var regimes = Census.Has(PointOutcome.Undecided) ? run.ReadPart(run.Points, part, [Census.Columns[1]]).Columns[0] : null;
+            var regimes = Census.Has(PointOutcome.Undecided)
+                ? run.ReadPart(run.Points, part, [run.Points.Result("regime")!]).Columns[0]
+                : null;
             var first = (long)part * run.Manifest.Layout.PartPoints;
             bool IsDecided(int row) => regimes?[(long)batch[0][row] - first] != undecided;
             yield return (batch, Enumerable.Range(0, batch.Count).Where(IsDecided));
@@ -96,7 +122,8 @@ internal sealed class Source(StoredRun run, CancellationToken cancellation)
     {
         var wanted = readers.SelectMany(reader => reader.Columns).ToList();
         StoredColumn[] columns = [.. Census.Columns.Union(wanted).Except([PresentCounts.Column])];
-        var (first, outcomes) = (0L, Array.Empty<byte>());
+        var first = 0L;
+        var outcomes = Array.Empty<byte>();
         foreach (var (part, batch) in Read(run.Points, columns).Index())
         {
             outcomes = outcomes.Length >= batch.Count ? outcomes : new byte[batch.Count];

@@ -13,10 +13,13 @@ internal sealed record StoredContour(int Slice, string Kind, string? Quantity, d
 
     public string Name => Kind == Isocline ? Numerals.Text(Level) : Wording.Boundary(Kind, Quantity);
 
-    /// <summary>Whether it is a point of codimension two.</summary>
-    public bool IsLandmark => Kind is "bogdanov-takens" or "cusp" or "generalised-hopf";
+    /// <summary>Whether it is a bifurcation of codimension two, which on a map is a single point.</summary>
+    public bool IsCodimensionTwo => Kind is "bogdanov-takens" or "cusp" or "generalised-hopf";
 
-    public Pen Pen => Kind switch
+    public Pen Pen => PenFor(Kind);
+
+    /// <summary>How a kind of boundary is drawn on a map, in a picture, the report or the explorer.</summary>
+    public static Pen PenFor(string kind) => kind switch
     {
         "hopf" => Drawn(Hue.Ink, null),
         "transcritical" or "pitchfork" => Drawn(Hue.Ink, Pen.Dashed),
@@ -31,7 +34,9 @@ internal sealed record StoredContour(int Slice, string Kind, string? Quantity, d
     private static Pen Drawn(Color colour, float[]? dashes) => new(colour, 1.5f, dashes, Hue.Paper.WithAlpha(0.75));
 }
 
-/// <summary>Reads the curves of <c>contours</c> for a picture, and for a map what <c>bifurcations</c> adds to them.</summary>
+/// <summary>
+/// Reads the curves of <c>contours</c> for a picture, and for a map what <c>bifurcations</c> adds to them.
+/// </summary>
 internal sealed class StoredContours(Slicing slicing)
 {
     private const int MostVertices = 200_000;
@@ -59,52 +64,84 @@ internal sealed class StoredContours(Slicing slicing)
             reader.ReadBifurcations(source);
         }
 
-        notes.AddRange(reader.vertices > MostVertices ? ["The contours are too many to draw."] : []);
-        return reader.vertices > MostVertices ? [] : reader.curves;
+        if (reader.vertices > MostVertices)
+        {
+            notes.Add("The contours are too many to draw.");
+            return [];
+        }
+
+        return reader.curves;
     }
 
     private void ReadContours(Source source, bool withHopf)
     {
-        var (labels, current) = (source.Run.Labels, double.NaN);
-        var rows = source.Run.Table("contours") is null
-            ? []
-            : SliceRows.Read(source, slicing, "contours", "curve", "kind", "quantity", "level");
-        foreach (var (slice, row) in rows.Where(at => withHopf || labels.Text(at.Values[3]) != "hopf")
-            .TakeWhile(_ => vertices <= MostVertices))
+        if (source.Run.Table("contours") is null)
         {
-            if (row[2] != current || slicing.Y is null)
+            return;
+        }
+
+        var labels = source.Run.Labels;
+        var current = double.NaN;
+        var rows = SliceRows.Read(source, slicing, "contours", "curve", "kind", "quantity", "level");
+        foreach (var row in rows.TakeWhile(_ => vertices <= MostVertices))
+        {
+            var number = row.Values[0];
+            var kind = labels.Text(row.Values[1])!;
+            if (kind == "hopf" && !withHopf)
             {
-                curves.Add(new StoredContour(slice, labels.Text(row[3])!, labels.Text(row[4]), row[5], []));
+                continue;
             }
 
-            current = row[2];
-            Extend(new Coordinates(row[0], slicing.Y is null ? 0 : row[1]));
+            if (number != current || slicing.Y is null)
+            {
+                curves.Add(new StoredContour(row.Slice, kind, labels.Text(row.Values[2]), row.Values[3], []));
+            }
+
+            current = number;
+            Extend(new Coordinates(row.X, slicing.Y is null ? 0 : row.Y));
         }
     }
 
     /// <summary>
-    /// The stretches on which stability changes, unless <c>contours</c> has them, and the points that organise them.
+    /// Reads the stretches of bifurcation curves on which a stable state changes, and their points of codimension two.
+    /// Of an equilibrium run's, <c>contours</c> has those of equilibria already, but cannot tell the two kinds of Hopf.
     /// </summary>
     private void ReadBifurcations(Source source)
     {
-        var (labels, hasContours) = (source.Run.Labels, source.Study.Analysis.IsSteadyState);
-        double[]? before = null;
-        var rows = SliceRows.Read(
-            source, slicing, DiagramTables.Bifurcations, "curve", "kind", "changes_stability", "criticality", "period");
-        foreach (var (slice, row) in rows.TakeWhile(_ => vertices <= MostVertices))
+        var labels = source.Run.Labels;
+        var hasContours = source.Study.Analysis.IsSteadyState;
+        string[] columns = ["curve", "kind", "changes_stability", "criticality", "period"];
+        var rows = SliceRows.Read(source, slicing, DiagramTables.Bifurcations, columns).Select(row => new CurveVertex(
+            row.Slice,
+            new Coordinates(row.X, row.Y),
+            Number: row.Values[0],
+            Kind: labels.Text(row.Values[1])!,
+            ChangesStability: row.Values[2] == 1,
+            Criticality: labels.Text(row.Values[3]),
+            IsOfCycles: row.Values[4] > 0));
+        CurveVertex? last = null;
+        foreach (var vertex in rows.TakeWhile(_ => vertices <= MostVertices))
         {
-            var (kind, shows) = (labels.Text(row[3])!, row[4] == 1);
-            var isJoined = before is not null && before[2] == row[2] && before[4] == 1;
-            var criticality = labels.Text(isJoined && double.IsNaN(row[5]) ? before![5] : row[5]);
-            kind = criticality == "subcritical" ? StoredContour.SubcriticalHopf : kind;
-            var curve = new StoredContour(slice, kind, null, double.NaN, isJoined ? [new(before![0], before[1])] : []);
-            if (shows && (curve.IsLandmark || !hasContours || row[6] > 0 || kind is "hopf" or StoredContour.SubcriticalHopf))
+            var joined = last is { ChangesStability: true } && last.Number == vertex.Number ? last : null;
+            var isSubcritical = (vertex.Criticality ?? joined?.Criticality) == "subcritical";
+            var kind = isSubcritical ? StoredContour.SubcriticalHopf : vertex.Kind;
+            var curve = new StoredContour(vertex.Slice, kind, null, double.NaN, joined is null ? [] : [joined.Place]);
+            var isNew = !hasContours
+                || curve.IsCodimensionTwo
+                || vertex.IsOfCycles
+                || kind is "hopf" or StoredContour.SubcriticalHopf;
+            if (vertex.ChangesStability && isNew)
             {
-                curves.AddRange(isJoined && curves is [.., var last] && last.Kind == kind ? [] : [curve]);
-                Extend(new Coordinates(row[0], row[1]));
+                var continuesLast = joined is not null && curves.Count > 0 && curves[^1].Kind == kind;
+                if (!continuesLast)
+                {
+                    curves.Add(curve);
+                }
+
+                Extend(vertex.Place);
             }
 
-            before = row;
+            last = vertex;
         }
     }
 
@@ -124,4 +161,14 @@ internal sealed class StoredContours(Slicing slicing)
 
         line.Add(vertex);
     }
+
+    /// <summary>A row of <c>bifurcations</c> over two ranges.</summary>
+    private sealed record CurveVertex(
+        int Slice,
+        Coordinates Place,
+        double Number,
+        string Kind,
+        bool ChangesStability,
+        string? Criticality,
+        bool IsOfCycles);
 }

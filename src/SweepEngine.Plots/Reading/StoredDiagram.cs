@@ -1,4 +1,5 @@
 using SweepEngine.Continuation.Tables;
+using SweepEngine.Plots.Drawing;
 
 namespace SweepEngine.Plots.Reading;
 
@@ -19,13 +20,20 @@ internal sealed record BranchSegment(string Stability, string? Present, List<Bra
 }
 
 /// <summary>A bifurcation over one range.</summary>
-internal sealed record SpecialPoint(string Kind, string? Criticality, bool ChangesStability, bool IsOfCycles, BranchVertex Vertex);
+internal sealed record SpecialPoint(
+    string Kind, string? Criticality, bool ChangesStability, bool IsOfCycles, BranchVertex Vertex);
 
 /// <summary>One slice's rows of <c>branches</c>, <c>cycles</c> and <c>bifurcations</c>, for some variables.</summary>
 internal sealed class StoredDiagram
 {
-    /// <summary>A branch keeps a vertex for about every such share of the range, and where it turns.</summary>
+    /// <summary>A long segment keeps a vertex for about every such share of the range.</summary>
     private const double Resolution = 1.0 / 1500;
+
+    /// <summary>It also keeps one vertex in so many, for where it runs upright, as near a fold.</summary>
+    private const int KeptStride = 64;
+
+    /// <summary>So many neutral vertices in a row are a neutral stretch, and not neighbouring bifurcations.</summary>
+    private const int NeutralRun = 4;
 
     public List<BranchSegment> Segments { get; } = [];
 
@@ -39,61 +47,75 @@ internal sealed class StoredDiagram
     public static StoredDiagram[] Read(Source source, Slicing slicing, string[] variables)
     {
         StoredDiagram[] diagrams = [.. slicing.Slices.Select(_ => new StoredDiagram())];
-        var (labels, count) = (source.Run.Labels, variables.Length);
-        IEnumerable<(int Slice, double[] Values)> Rows(string table, string[] first, params string[] suffixes) =>
-            source.Run.Table(table) is null ? []
-            : SliceRows.Read(
-                source, slicing, table,
-                    [.. first, .. suffixes.SelectMany(suffix => variables.Select(name => $"{name}_{suffix}"))]);
-        void Add(IEnumerable<(int Slice, double[] Values)> rows, bool areCycles)
+        var labels = source.Run.Labels;
+        IEnumerable<string> Each(string suffix) => variables.Select(name => $"{name}_{suffix}");
+        IEnumerable<SliceRow> Rows(string table, string[] columns) =>
+            source.Run.Table(table) is null ? [] : SliceRows.Read(source, slicing, table, columns);
+        List<string> Stabilities(IEnumerable<SliceRow> rows) => [.. rows.Select(row => labels.Text(row.Values[1])!)];
+
+        var equilibria = Rows(DiagramTables.Branches, ["branch", "stability", "present", .. Each("eq")]);
+        foreach (var branch in equilibria.GroupBy(row => row.Values[0]))
         {
-            foreach (var branch in rows.GroupBy(row => row.Values[2]))
-            {
-                var vertices = branch.Select(row => row.Values).ToList();
-                var present = areCycles ? null : vertices.CountBy(row => row[4]).MaxBy(entry => entry.Value).Key as double?;
-                diagrams[branch.First().Slice].AddBranch(
-                    vertices.ConvertAll(
-                        row => new BranchVertex(row[0], row[5..(5 + count)], row[^count..], areCycles ? row[4] : double.NaN)),
-                    vertices.ConvertAll(row => labels.Text(row[3])!),
-                    present is { } code ? labels.Text(code) : null);
-            }
+            // A species is absent at the vertex where it invades, so the branch is named by its commonest community.
+            var present = branch.CountBy(row => row.Values[2]).MaxBy(entry => entry.Value).Key;
+            var vertices = branch.Select(row => new BranchVertex(row.X, row.Values[3..], row.Values[3..]));
+            diagrams[branch.First().Slice].AddBranch([.. vertices], Stabilities(branch), labels.Text(present));
         }
 
-        Add(Rows(DiagramTables.Branches, ["branch", "stability", "present"], "eq"), areCycles: false);
-        Add(Rows(DiagramTables.Cycles, ["branch", "stability", "period"], "min", "max"), areCycles: true);
-        foreach (var (slice, row) in Rows(
-            DiagramTables.Bifurcations, ["kind", "criticality", "changes_stability", "period"], "at"))
+        var cycles = Rows(DiagramTables.Cycles, ["branch", "stability", "period", .. Each("min"), .. Each("max")]);
+        var highs = 3 + variables.Length;
+        foreach (var branch in cycles.GroupBy(row => row.Values[0]))
         {
-            var kind = labels.Text(row[2])!;
-            var cycle = kind == "hopf" || double.IsNaN(row[5])
-                ? null
-                : diagrams[slice].Segments.SelectMany(segment => segment.Vertices)
-                .FirstOrDefault(level => level.X == row[0] && level.Period == row[5]);
-            diagrams[slice].Points.Add(
-                new(kind, labels.Text(row[3]), row[4] == 1, cycle is not null, cycle ?? new(row[0], row[6..], row[6..])));
+            var vertices = branch.Select(
+                row => new BranchVertex(row.X, row.Values[3..highs], row.Values[highs..], Period: row.Values[2]));
+            diagrams[branch.First().Slice].AddBranch([.. vertices], Stabilities(branch), present: null);
+        }
+
+        string[] described = ["kind", "criticality", "changes_stability", "period"];
+        foreach (var (slice, x, _, values) in Rows(DiagramTables.Bifurcations, [.. described, .. Each("at")]))
+        {
+            var kind = labels.Text(values[0])!;
+            var cycle = kind == "hopf" ? null : diagrams[slice].CycleAt(x, period: values[3]);
+            var vertex = cycle ?? new BranchVertex(x, values[4..], values[4..]);
+            var point = new SpecialPoint(kind, labels.Text(values[1]), values[2] == 1, cycle is not null, vertex);
+            diagrams[slice].Points.Add(point);
         }
 
         var scale = slicing.X!.Scale();
-        foreach (var levels in diagrams.SelectMany(diagram => diagram.Segments).Select(segment => segment.Vertices))
+        foreach (var segment in diagrams.SelectMany(diagram => diagram.Segments))
         {
-            int Cell(int at) => (int)(scale.Position(levels[at].X) / Resolution);
-            List<BranchVertex> kept = levels.Count < 3 / Resolution ? [.. levels]
-                : [.. levels.Where((_, at) => at == 0 || at == levels.Count - 1 || Cell(at) != Cell(at - 1) || at % 64 == 0)];
-            levels.Clear();
-            levels.AddRange(kept);
+            Thin(segment.Vertices, scale);
         }
 
         return diagrams;
     }
 
-    /// <summary>A bifurcation is a neutral vertex, so a step takes its stability from whichever end has one.</summary>
-    private void AddBranch(List<BranchVertex> levels, List<string> stabilities, string? present)
+    private static void Thin(List<BranchVertex> vertices, Scale scale)
     {
-        bool IsBetweenSigns(int step) => stabilities.Skip(step).Take(4).Any(stability => stability != "neutral");
-        for (var i = 1; i < levels.Count; i++)
+        if (vertices.Count < 3 / Resolution)
+        {
+            return;
+        }
+
+        int Cell(int at) => (int)(scale.Position(vertices[at].X) / Resolution);
+        bool IsKept(int at) => at % KeptStride == 0 || at == vertices.Count - 1 || Cell(at) != Cell(at - 1);
+        var kept = vertices.Where((_, at) => IsKept(at)).ToList();
+        vertices.Clear();
+        vertices.AddRange(kept);
+    }
+
+    private BranchVertex? CycleAt(double x, double period) => double.IsNaN(period)
+        ? null
+        : Segments.SelectMany(segment => segment.Vertices).FirstOrDefault(at => at.X == x && at.Period == period);
+
+    /// <summary>A bifurcation is a neutral vertex, so a step takes its stability from whichever end has one.</summary>
+    private void AddBranch(List<BranchVertex> vertices, List<string> stabilities, string? present)
+    {
+        bool IsSoonDecided(int step) => stabilities.Skip(step).Take(NeutralRun).Any(later => later != "neutral");
+        for (var i = 1; i < vertices.Count; i++)
         {
             var stability = stabilities[i] == "neutral" ? stabilities[i - 1] : stabilities[i];
-            if (stability == "neutral" && i > 1 && Segments[^1].Stability != "neutral" && IsBetweenSigns(i))
+            if (stability == "neutral" && i > 1 && Segments[^1].Stability != "neutral" && IsSoonDecided(i))
             {
                 // The step runs from one bifurcation straight to the next.
                 stability = Segments[^1].IsStable ? "unstable" : "stable";
@@ -101,10 +123,10 @@ internal sealed class StoredDiagram
 
             if (i == 1 || Segments[^1].Stability != stability)
             {
-                Segments.Add(new BranchSegment(stability, present, [levels[i - 1]]));
+                Segments.Add(new BranchSegment(stability, present, [vertices[i - 1]]));
             }
 
-            Segments[^1].Vertices.Add(levels[i]);
+            Segments[^1].Vertices.Add(vertices[i]);
         }
     }
 }

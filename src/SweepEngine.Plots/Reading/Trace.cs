@@ -36,15 +36,26 @@ internal sealed class Trace(Scale along)
 
         var point = new TracePoint(x, y, kind);
         var at = (int)Math.Clamp(Math.Floor(position * Columns), -1, Columns + 1);
-        if (at == column && open is var (first, low, high, _) && first.Class == kind && double.IsNaN(first.Y) == double.IsNaN(y))
+        if (at == column
+            && open is var (first, low, high, _)
+            && first.Class == kind
+            && double.IsNaN(first.Y) == double.IsNaN(y))
         {
             open = (first, y < low.Y ? point : low, y > high.Y ? point : high, point);
         }
         else if (at != column || stretches < MostStretches || (classesSeen >> kind & 1) == 0)
         {
             Close();
-            (stretches, classesSeen) = at == column ? (stretches + 1, classesSeen | 1UL << kind) : (1, 1UL << kind);
-            (column, open) = (at, (point, point, point, point));
+            if (at != column)
+            {
+                column = at;
+                stretches = 0;
+                classesSeen = 0;
+            }
+
+            stretches++;
+            classesSeen |= 1UL << kind;
+            open = (point, point, point, point);
         }
     }
 
@@ -61,8 +72,12 @@ internal sealed class Trace(Scale along)
     public IEnumerable<(int Class, double From, double To)> Bands()
     {
         var points = Points();
-        double Between(int left) => left < 0 ? 0 : left == points.Length - 1 ? 1
-            : (along.Position(points[left].X) + along.Position(points[left + 1].X)) / 2;
+        double Between(int left) => left switch
+        {
+            < 0 => 0,
+            _ when left == points.Length - 1 => 1,
+            _ => (along.Position(points[left].X) + along.Position(points[left + 1].X)) / 2,
+        };
 
         for (int start = 0, end = 1; start < points.Length; end++)
         {

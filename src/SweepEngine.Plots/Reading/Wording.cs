@@ -3,7 +3,9 @@ using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Plots.Reading;
 
-/// <summary>What pictures call axes and columns: the user's <c>[labels]</c> where given, and plain words otherwise.</summary>
+/// <summary>
+/// What pictures call axes and columns: the user's <c>[labels]</c> where given, and plain words otherwise.
+/// </summary>
 internal static class Wording
 {
     private static readonly Dictionary<string, string> Fixed = new()
@@ -31,7 +33,8 @@ internal static class Wording
         ("_final", " at the end"), ("_opt", " at the optimum"), ("_value", ""), ("_t", ""),
     ];
 
-    public static bool IsState(StudyDefinition study, string name) => study.Model.States.Any(state => state.Name == name);
+    public static bool IsState(StudyDefinition study, string name) =>
+        study.Model.States.Any(state => state.Name == name);
 
     public static string Variable(StudyDefinition study, string name) => study.Labels.GetValueOrDefault(name, name);
 
@@ -51,10 +54,9 @@ internal static class Wording
             return label;
         }
 
-        if (study.Hydra.FirstOrDefault(hydra => name == $"{hydra.Species}_hydra_{hydra.Mortality}") is { } entry)
+        if (HydraOf(study, name) is var (species, mortality, along))
         {
-            return $"{entry.Species} rises with {entry.Mortality}"
-                + (entry.Along == entry.Mortality ? "" : $" along {entry.Along}");
+            return $"{species} rises with {mortality}{along}";
         }
 
         var (suffix, after) = Array.Find(Suffixes, words => name.EndsWith(words.Suffix, StringComparison.Ordinal));
@@ -71,10 +73,10 @@ internal static class Wording
 
     /// <summary>The title of a map of a hydra effect that it does not find anywhere.</summary>
     public static string NoHydra(StudyDefinition study, string name, string title) =>
-        study.Hydra.FirstOrDefault(hydra => name == $"{hydra.Species}_hydra_{hydra.Mortality}") is { } entry
-            && title == Column(study, name) && !study.Labels.ContainsKey(name)
-            ? $"No hydra effect of {entry.Mortality} on {entry.Species}"
-                + (entry.Along == entry.Mortality ? "" : $" along {entry.Along}")
+        HydraOf(study, name) is var (species, mortality, along)
+        && title == Column(study, name)
+        && !study.Labels.ContainsKey(name)
+            ? $"No hydra effect of {mortality} on {species}{along}"
             : $"No zone found: {title}";
 
     /// <summary>A boundary of the <c>contours</c> table.</summary>
@@ -89,4 +91,10 @@ internal static class Wording
         "hydra" => "edge of hydra zone",
         _ => kind,
     };
+
+    /// <summary>The parts of a hydra column's name in words, or null for another column.</summary>
+    private static (string Species, string Mortality, string Along)? HydraOf(StudyDefinition study, string column) =>
+        study.Hydra.FirstOrDefault(hydra => column == $"{hydra.Species}_hydra_{hydra.Mortality}") is { } entry
+            ? (entry.Species, entry.Mortality, entry.Along == entry.Mortality ? "" : $" along {entry.Along}")
+            : null;
 }

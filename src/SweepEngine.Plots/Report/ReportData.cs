@@ -3,15 +3,21 @@ using System.Text.Json;
 using SweepEngine.Analyses.Results;
 using SweepEngine.Planning;
 using SweepEngine.Plots.Drawing;
+using SweepEngine.Plots.Kinds;
 using SweepEngine.Plots.Reading;
 using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Plots.Report;
 
-/// <summary>Describes a sample of the points to report.js. The JSON writer escapes whatever could end a script element.</summary>
+/// <summary>
+/// Describes a sample of the points to report.js. The JSON writer escapes whatever could end a script element.
+/// </summary>
 internal static class ReportData
 {
+    /// <summary>More vertices would make the chart slow, so the curves are then left out.</summary>
     private const int MostVertices = 40_000;
+
+    /// <summary>Of one column. Further texts are shown as an ellipsis.</summary>
     private const int MostTexts = 2000;
 
     public static string Json(Source source, ReportSample kept, PlotRequest main)
@@ -35,14 +41,23 @@ internal static class ReportData
                 json.WriteString("colour", outcome.Colour.ToStringRGB());
                 json.WriteBoolean("unsettled", outcome.IsUnsettled);
             });
+            var palettes = new OrderedDictionary<string, int>();
             WriteObjects(json, "columns", Enumerable.Range(0, kept.Kept.Count), column =>
-                WriteColumn(json, source, kept, column));
+            {
+                WriteColumn(json, source, kept, column);
+                WriteColouring(json, source, kept, column, palettes);
+            });
+            WriteArray(json, "palettes", palettes.Keys, json.WriteStringValue);
+            json.WriteString("clippedNote", ColourScale.ClippedNote);
             WriteObjects(json, "curves", CurvesThatFit(source, kept), curve =>
             {
                 json.WriteNumber("slice", curve.Slice);
                 json.WriteString("kind", curve.Kind);
                 json.WriteString("quantity", curve.Quantity);
-                json.WriteString("name", curve.Kind == StoredContour.Isocline ? $"{curve.Quantity} = {curve.Name}" : curve.Name);
+                var isIsocline = curve.Kind == StoredContour.Isocline;
+                json.WriteString("name", isIsocline ? $"{curve.Quantity} = {curve.Name}" : curve.Name);
+                json.WriteString("colour", curve.Pen.Colour.ToStringRGB());
+                json.WriteString("dash", isIsocline ? "solid" : curve.Pen.DashName);
                 WriteArray(json, "x", curve.Vertices.Select(vertex => vertex.X), json.WriteNumberValue);
                 WriteArray(json, "y", curve.Vertices.Select(vertex => vertex.Y), json.WriteNumberValue);
             });
@@ -101,7 +116,7 @@ internal static class ReportData
             : Wording.Axis(source.Study, column.Axis));
         json.WriteString("kind", column.Kind.ToString());
         json.WriteBoolean("sampled", column.Axis is not null);
-        json.WriteBoolean("log", column.Axis is not null && PlotAxes.IsSampledByLogarithm(source.Study.Plan, column.Axis));
+        json.WriteBoolean("log", column.Axis is { } axis && PlotAxes.IsSampledByLogarithm(source.Study.Plan, axis));
         if (column.Kind == ColumnKind.Label)
         {
             json.WriteStartObject("texts");
@@ -110,6 +125,50 @@ internal static class ReportData
                 json.WriteString(Numerals.Fixed(code, 0), source.Run.Labels.Text(code));
             }
 
+            json.WriteEndObject();
+        }
+    }
+
+    /// <summary>Writes how a map of a column is coloured, by the rules of a picture's.</summary>
+    /// <param name="json">Within the column's object.</param>
+    /// <param name="source">The run.</param>
+    /// <param name="kept">The report's points.</param>
+    /// <param name="index">Which of their columns.</param>
+    /// <param name="palettes">
+    /// The different palettes so far, each as red, green and blue bytes in base 64, and their places.
+    /// </param>
+    private static void WriteColouring(
+        Utf8JsonWriter json, Source source, ReportSample kept, int index, OrderedDictionary<string, int> palettes)
+    {
+        var column = kept.Kept[index];
+        var label = Wording.Column(source.Study, column.Wanted);
+        var quantity = new Quantity(column.Name, column, label, label);
+        var colouring = new Colouring(quantity, source.Census.Outcomes, new Look(PictureStyle.Default));
+
+        // The classes of the values 0, 1, 2 and so on, if there is no bar, and last the class of a missing value.
+        var classes = colouring.Classes[(colouring.HasBar ? colouring.Missing : 0)..(colouring.Missing + 1)];
+        WriteObjects(json, "classes", classes, kind =>
+        {
+            json.WriteString("text", kind.Text);
+            json.WriteString("colour", kind.Colour.ToStringRGB());
+        });
+        if (!colouring.HasBar || column.Axis is not null || kept.Slicing.X is null)
+        {
+            return;
+        }
+
+        var (extremes, sample) = kept.Spread(index);
+        foreach (var (key, logarithmic) in new[] { ("bar", false), ("logBar", true) })
+        {
+            var bar = new ColourScale(ColourScale.Range(label, extremes, sample, logarithmic));
+            var palette = Convert.ToBase64String([.. bar.Colours.SelectMany(one => new[] { one.R, one.G, one.B })]);
+            palettes.TryAdd(palette, palettes.Count);
+            json.WriteStartObject(key);
+            json.WriteNumber("min", bar.Scale.Min);
+            json.WriteNumber("max", bar.Scale.Max);
+            json.WriteNumber("palette", palettes[palette]);
+            var placed = extremes.Where(value => !double.IsNaN(bar.Scale.Position(value)));
+            json.WriteBoolean("isClipped", !placed.All(bar.Scale.Holds));
             json.WriteEndObject();
         }
     }

@@ -13,11 +13,14 @@ internal static partial class ReportPage
 {
     /// <summary>Pictures are embedded while the page stays below this many bytes, and linked after that.</summary>
     private const int MostBytes = 19_000_000;
-    private const int LongestText = 100_000;
+
+    /// <summary>A study can hold large tables of data, so its texts and settings are cut to these sizes.</summary>
+    private const int LongestText = 100_000, LongestSetting = 200, MostSettings = 500, MostListed = 100;
 
     public static void Write(Source source, string chartData, string[] pictures, string path)
     {
-        var (study, manifest) = (source.Study, source.Run.Manifest);
+        var study = source.Study;
+        var manifest = source.Run.Manifest;
         var parts = new Dictionary<string, string>
         {
             ["name"] = Text(study.Name),
@@ -43,7 +46,8 @@ internal static partial class ReportPage
         long Room() => MostBytes - parts.Values.Sum(Encoding.UTF8.GetByteCount);
         parts["main"] = Gallery(pictures.Take(1), Room());
         parts["pictures"] = Gallery(pictures.Skip(1), Room());
-        File.WriteAllText(path, Placeholder().Replace(Embedded.Text("report.html"), match => parts[match.Groups[1].Value]));
+        var page = Placeholder().Replace(Embedded.Text("report.html"), match => parts[match.Groups[1].Value]);
+        File.WriteAllText(path, page);
     }
 
     [GeneratedRegex(@"\{\{(\w+)\}\}")]
@@ -52,14 +56,15 @@ internal static partial class ReportPage
     private static string Text(string text) =>
         WebUtility.HtmlEncode(text.Length > LongestText ? text[..LongestText] + "… (run.json has the rest)" : text);
 
-    private static string Row(params string[] cells) => $"<tr>{string.Concat(cells.Select(cell => $"<td>{cell}</td>"))}</tr>\n";
+    private static string Row(params string[] cells) =>
+        $"<tr>{string.Concat(cells.Select(cell => $"<td>{cell}</td>"))}</tr>\n";
 
     private static string Outcomes(Source source) => string.Concat(source.Census.Outcomes.Select(outcome => Row(
         $"<span class=\"swatch\" style=\"background:{outcome.Colour.ToStringRGB()}\"></span>{Text(outcome.Text)}",
         Numerals.Count(outcome.Count),
         Share(outcome.Count, source.Study.Plan.Count))));
 
-    // Neither "none" nor "all" may be the work of rounding.
+    // A share is never rounded to 0% or to 100%, which would be read as none or all.
     private static string Share(long count, long total) => (100.0 * count / total) switch
     {
         < 0.1 => "&lt; 0.1%",
@@ -76,25 +81,27 @@ internal static partial class ReportPage
     private static string Settings(Source source)
     {
         var study = source.Study;
-        var swept = source.Dimensions.Select(axis =>
-            (Name: axis.IsNumeric ? Described(axis.Name) : axis.Name, Value: Span(axis)));
-        var held = study.Plan.Fixed.Where(entry => !study.Model.Formulas.ContainsKey(entry.Key))
-            .Select(entry => (Described(entry.Key), Numerals.Text(entry.Value, 10)));
         string Described(string name) =>
             (Wording.IsState(study, name) ? $"initial {name}" : name)
             + (study.Labels.TryGetValue(name, out var label) ? $": {label}" : "");
 
-        return string.Concat(swept.Concat(held).Take(500).Select(row => Row(Text(Brief(row.Item1)), Text(Brief(row.Item2)))));
+        var swept = source.Dimensions
+            .Select(axis => (Name: axis.IsNumeric ? Described(axis.Name) : axis.Name, Value: Span(axis)));
+        var held = study.Plan.Fixed.Where(entry => !study.Model.Formulas.ContainsKey(entry.Key))
+            .Select(entry => (Name: Described(entry.Key), Value: Precise(entry.Value)));
+        var rows = swept.Concat(held).Take(MostSettings);
+        return string.Concat(rows.Select(row => Row(Text(Brief(row.Name)), Text(Brief(row.Value)))));
     }
 
-    private static string Brief(string text) => text.Length > 200 ? text[..200] + "…" : text;
+    private static string Brief(string text) => text.Length > LongestSetting ? text[..LongestSetting] + "…" : text;
+
+    private static string Precise(double value) => Numerals.Text(value, 10);
 
     private static string Span(Dimension axis) => axis.Axis switch
     {
-        RangeAxis range =>
-            $"{Numerals.Text(range.From, 10)} to {Numerals.Text(range.To, 10)}, {Numerals.Count(range.Count)} values"
+        RangeAxis range => $"{Precise(range.From)} to {Precise(range.To)}, {Numerals.Count(range.Count)} values"
             + (range.Logarithmic ? ", logarithmic" : ""),
-        ListAxis list => string.Join(", ", list.Values.Take(100).Select(value => Numerals.Text(value, 10))),
+        ListAxis list => string.Join(", ", list.Values.Take(MostListed).Select(Precise)),
         CaseAxis cases => string.Join(", ", cases.Cases),
         _ => $"{Numerals.Count(axis.Count)} points in {string.Join(", ", axis.Axis.Names)}",
     };
@@ -104,13 +111,18 @@ internal static partial class ReportPage
         var html = new StringBuilder();
         foreach (var picture in pictures)
         {
-            var (file, size) = (Path.GetFileName(picture), new FileInfo(picture).Length * 4 / 3);
+            var file = Path.GetFileName(picture);
+            var encodedSize = new FileInfo(picture).Length * 4 / 3;
             var type = Path.GetExtension(file) switch { ".png" => "image/png", ".svg" => "image/svg+xml", _ => null };
-            var image = type is not null && html.Length + size < room
-                ? $"<img alt=\"{Text(file)}\" src=\"data:{type};base64,{Convert.ToBase64String(File.ReadAllBytes(picture))}\">"
-                : "";
-            html.Append(CultureInfo.InvariantCulture,
-                $"<figure>{image}<figcaption><a href=\"{Uri.EscapeDataString(file)}\">{Text(file)}</a></figcaption></figure>\n");
+            var image = "";
+            if (type is not null && html.Length + encodedSize < room)
+            {
+                var encoded = Convert.ToBase64String(File.ReadAllBytes(picture));
+                image = $"<img alt=\"{Text(file)}\" src=\"data:{type};base64,{encoded}\">";
+            }
+
+            var link = $"<a href=\"{Uri.EscapeDataString(file)}\">{Text(file)}</a>";
+            html.Append(CultureInfo.InvariantCulture, $"<figure>{image}<figcaption>{link}</figcaption></figure>\n");
         }
 
         return html.ToString();

@@ -3,22 +3,16 @@
 
 /** What the report and the live explorer have in common: how text, axes, curves and a point's values are shown. */
 const sweepChart = (() => {
-  /** @type {Record<string, string>} */
-  const dashes = { hopf: "solid", transcritical: "dash", fold: "dashdot", isocline: "solid" };
-
   /** Plotly reads a few HTML tags in any text, and names must stay text. @param {string} text */
   const plain = text => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
   /** @param {number} value @param {number} count */
   const digits = (value, count) => String(Number(value.toPrecision(count)));
 
-  /** @param {string} kind */
-  const dashOf = kind => dashes[kind] ?? "dot";
-
   /** @param {{label: string, log?: boolean}} axis @param {string} type */
   function axisLayout(axis, type = axis.log ? "log" : "linear") {
-    const frame = { automargin: true, zeroline: false, showline: true, mirror: true, ticks: "outside", exponentformat: "power" };
-    return { ...frame, type, title: { text: plain(axis.label) } };
+    const frame = { automargin: true, zeroline: false, showline: true, mirror: true, ticks: "outside" };
+    return { ...frame, type, exponentformat: "power", title: { text: plain(axis.label) } };
   }
 
   /**
@@ -29,15 +23,24 @@ const sweepChart = (() => {
   const curvesFor = (curves, column) =>
     curves.filter(curve => !["isocline", "hydra"].includes(curve.kind) || curve.quantity === column);
 
-  /** @param {{kind: string, name: string, x: number[], y: number[]}[]} curves */
+  /** @param {{kind: string, name: string, colour: string, dash: string, x: number[], y: number[]}[]} curves */
   function curveTraces(curves) {
     const named = new Set();
-    return curves.map(curve => ({
-      type: "scatter", mode: "lines", hoverinfo: "skip", name: plain(curve.name), legendgroup: curve.name,
-      showlegend: !named.has(curve.name) && Boolean(named.add(curve.name)),
-      line: { color: "#1a1a1a", width: curve.kind === "isocline" ? 0.8 : 1.6, dash: dashOf(curve.kind) },
-      x: curve.x, y: curve.y,
-    }));
+    return curves.map(curve => {
+      const isFirstOfName = !named.has(curve.name);
+      named.add(curve.name);
+      return {
+        type: "scatter",
+        mode: "lines",
+        hoverinfo: "skip",
+        name: plain(curve.name),
+        legendgroup: curve.name,
+        showlegend: isFirstOfName,
+        line: { color: curve.colour, width: curve.kind === "isocline" ? 0.8 : 1.6, dash: curve.dash },
+        x: curve.x,
+        y: curve.y,
+      };
+    });
   }
 
   /** Numbers are cut to five digits. @param {HTMLTableElement} table @param {unknown[][]} rows */
@@ -45,9 +48,11 @@ const sweepChart = (() => {
     table.replaceChildren();
     for (const values of rows) {
       const row = table.insertRow();
-      values.forEach(value => { row.insertCell().textContent = typeof value === "number" ? digits(value, 5) : String(value); });
+      for (const value of values) {
+        row.insertCell().textContent = typeof value === "number" ? digits(value, 5) : String(value);
+      }
     }
   }
 
-  return { plain, digits, dashOf, axisLayout, curvesFor, curveTraces, fillTable };
+  return { plain, digits, axisLayout, curvesFor, curveTraces, fillTable };
 })();

@@ -6,11 +6,12 @@ using SweepEngine.Studies.Plots;
 namespace SweepEngine.Plots.Kinds.Diagrams;
 
 /// <summary>
-/// Draws one variable of a diagram as the field does: solid where stable, dashed where not, and a cycle by its extremes.
+/// Draws one variable of a diagram as the field does: solid where stable, dashed where not, and a cycle by its
+/// extremes.
 /// </summary>
 internal sealed class DiagramLines(Panel panel, Key key, Look look, StoredDiagram diagram, int variable)
 {
-    /// <summary>A cascade's points would fill the panel with one word.</summary>
+    /// <summary>Naming every bifurcation of a cascade would fill the panel with one word.</summary>
     private const int MostNamesOfAKind = 2;
 
     private static readonly float[] Short = [4, 3];
@@ -19,23 +20,27 @@ internal sealed class DiagramLines(Panel panel, Key key, Look look, StoredDiagra
     /// <param name="withStable">False where the attractors are drawn already.</param>
     public void DrawBranches(Color colour, bool withStable = true)
     {
-        var shown = diagram.Segments.Where(segment =>
-            (segment.IsStable ? withStable : look.Shows(Layer.Unstable)) && (!segment.IsOfCycles || look.Shows(Layer.Cycles)));
-        var sorts = shown.GroupBy(segment => (segment.IsOfCycles, segment.Stability)).ToList();
+        bool IsShown(BranchSegment segment) => (segment.IsStable ? withStable : look.Shows(Layer.Unstable))
+            && (!segment.IsOfCycles || look.Shows(Layer.Cycles));
+        var sorts = diagram.Segments.Where(IsShown)
+            .GroupBy(segment => (segment.IsOfCycles, segment.Stability))
+            .ToList();
         foreach (var (isOfCycles, stability) in sorts.Select(same => same.Key).Order())
         {
-            key.Line(isOfCycles ? $"{stability} cycle, highest and lowest" : $"{stability} equilibrium",
-                PenFor(isOfCycles, stability, colour));
+            var meaning = isOfCycles ? $"{stability} cycle, highest and lowest" : $"{stability} equilibrium";
+            key.Line(meaning, PenFor(isOfCycles, stability, colour));
         }
 
         foreach (var same in sorts.OrderBy(same => same.First().IsStable).ThenBy(same => same.Key))
         {
             var lines = same.SelectMany(Lines).DistinctBy(line => (line[0], line[^1], line[line.Length / 2])).ToArray();
 
-            // Every branch without a species lies on its 0, where their dashes together would make a solid line.
-            var level = lines.Where(line => Array.TrueForAll(line, point => point.Y == 0)).ToArray();
-            Coordinates[] places = [.. lines.Except(level).Concat(Merged(level))
-                .SelectMany(line => line.Select(point => panel.Place(point.X, point.Y)).Append(Coordinates.NaN))];
+            // Every branch without the species lies on 0, where the dashes of several would add up to a solid line.
+            var atZero = lines.Where(line => Array.TrueForAll(line, point => point.Y == 0)).ToArray();
+            var places = lines.Except(atZero)
+                .Concat(Merged(atZero))
+                .SelectMany(line => line.Select(point => panel.Place(point.X, point.Y)).Append(Coordinates.NaN))
+                .ToArray();
             panel.PlacedLine(places, PenFor(same.Key.IsOfCycles, same.Key.Stability, colour));
             panel.Captions.Avoid(places);
         }
@@ -43,20 +48,27 @@ internal sealed class DiagramLines(Panel panel, Key key, Look look, StoredDiagra
 
     public void DrawPoints()
     {
-        var shown = diagram.Points.Where(point => look.Shows(Layer.Boundaries) && (!point.IsOfCycles || look.Shows(Layer.Cycles))
-            && (point.ChangesStability || (look.Shows(Layer.Unstable) && !IsMinor(point)))).ToList();
+        bool IsShown(SpecialPoint point) => look.Shows(Layer.Boundaries)
+            && (!point.IsOfCycles || look.Shows(Layer.Cycles))
+            && (point.ChangesStability || (look.Shows(Layer.Unstable) && !IsMinor(point)));
         Coordinates Top(SpecialPoint point) => new(point.Vertex.X, point.Vertex.High[variable]);
+        Coordinates Bottom(SpecialPoint point) => new(point.Vertex.X, point.Vertex.Low[variable]);
+
+        var shown = diagram.Points.FindAll(IsShown);
         foreach (var same in shown.GroupBy(point => (point.Kind, point.Criticality)))
         {
             var (kind, criticality) = same.Key;
             var colour = look.Named(Wording.Boundary(kind, null), "boundaries") ?? Hue.Ink;
-            var bottoms = same.Where(point => point.Kind != "period-doubling")
-                .Select(point => Top(point) with { Y = point.Vertex.Low[variable] });
-            SpecialPointMarks.Mark(panel, key, kind, criticality, colour, [.. same.Select(Top).Union(bottoms)]);
+            var places = kind == "period-doubling" ? same.Select(Top) : same.Select(Top).Concat(same.Select(Bottom));
+            SpecialPointMarks.Mark(panel, key, kind, criticality, colour, [.. places.Distinct()]);
         }
 
-        foreach (var same in shown.Where(_ => look.Shows(Layer.Labels)).OrderBy(point => !point.ChangesStability)
-            .GroupBy(point => point.Kind))
+        if (shown.Count == 0 || !look.Shows(Layer.Labels))
+        {
+            return;
+        }
+
+        foreach (var same in shown.OrderBy(point => !point.ChangesStability).GroupBy(point => point.Kind))
         {
             foreach (var point in same.Take(same.First().IsOfCycles ? 1 : MostNamesOfAKind))
             {
@@ -65,10 +77,12 @@ internal sealed class DiagramLines(Panel panel, Key key, Look look, StoredDiagra
         }
     }
 
-    private static List<Coordinates[]> Merged(Coordinates[][] level)
+    /// <summary>The union of lines that lie on 0, as lines that do not overlap.</summary>
+    private static List<Coordinates[]> Merged(Coordinates[][] atZero)
     {
         var merged = new List<Coordinates[]>();
-        foreach (var (from, to) in level.Select(line => (line.Min(point => point.X), line.Max(point => point.X))).Order())
+        var spans = atZero.Select(line => (From: line.Min(point => point.X), To: line.Max(point => point.X)));
+        foreach (var (from, to) in spans.Order())
         {
             if (merged is [.., var last] && from <= last[1].X)
             {
@@ -84,7 +98,8 @@ internal sealed class DiagramLines(Panel panel, Key key, Look look, StoredDiagra
     }
 
     /// <summary>
-    /// Of those that change nothing stable, a web has an invasion for every branch, and chaos has no end of cycles'.
+    /// Whether a bifurcation is left unmarked if it changes no stable state. A food web has a transcritical one on
+    /// every branch, and a chaotic model has endless bifurcations of unstable cycles.
     /// </summary>
     private static bool IsMinor(SpecialPoint point) =>
         point.Kind == "transcritical" || (point.IsOfCycles && point.Kind != "homoclinic");
@@ -99,10 +114,10 @@ internal sealed class DiagramLines(Panel panel, Key key, Look look, StoredDiagra
 
     private IEnumerable<Coordinates[]> Lines(BranchSegment segment)
     {
-        yield return [.. segment.Vertices.Select(level => new Coordinates(level.X, level.High[variable]))];
+        yield return [.. segment.Vertices.Select(vertex => new Coordinates(vertex.X, vertex.High[variable]))];
         if (segment.IsOfCycles)
         {
-            yield return [.. segment.Vertices.Select(level => new Coordinates(level.X, level.Low[variable]))];
+            yield return [.. segment.Vertices.Select(vertex => new Coordinates(vertex.X, vertex.Low[variable]))];
         }
     }
 }

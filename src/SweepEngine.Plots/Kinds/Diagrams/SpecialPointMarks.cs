@@ -11,7 +11,13 @@ internal static class SpecialPointMarks
 {
     private const float Size = 8;
 
-    public static void Mark(Panel panel, Key key, string kind, string? criticality, Color colour, params Coordinates[] values)
+    /// <summary>
+    /// Half the width and half the height of a marker, as shares of a panel, which captions keep off.
+    /// </summary>
+    private const double HalfWidth = 0.01, HalfHeight = 0.014;
+
+    public static void Mark(
+        Panel panel, Key key, string kind, string? criticality, Color colour, params Coordinates[] values)
     {
         var (solid, hollow) = kind switch
         {
@@ -23,14 +29,18 @@ internal static class SpecialPointMarks
             _ => (MarkerShape.FilledDiamond, MarkerShape.OpenDiamond),
         };
         var isHollow = criticality == "subcritical" || kind is "transcritical" or "torus";
-        panel.Markers(values, Hue.Paper, isHollow ? Size : Size + 2.5f, kind == "homoclinic" ? MarkerShape.FilledCircle : solid);
-        panel.Markers(values, colour, Size, isHollow ? hollow : solid);
+        var shape = isHollow ? hollow : solid;
+        var backing = kind == "homoclinic" ? MarkerShape.FilledCircle : solid;
+        panel.Markers(values, Hue.Paper, isHollow ? Size : Size + 2.5f, backing);
+        panel.Markers(values, colour, Size, shape);
         var name = Wording.Boundary(kind, null);
-        key.Marker(criticality is null ? name : $"{name}, {criticality}", colour, Size, isHollow ? hollow : solid);
+        key.Marker(criticality is null ? name : $"{name}, {criticality}", colour, Size, shape);
         foreach (var place in values.Select(value => panel.Place(value.X, value.Y)))
         {
-            panel.Captions.Avoid([new(place.X - 0.01, place.Y - 0.014), new(place.X + 0.01, place.Y + 0.014), Coordinates.NaN,
-                new(place.X - 0.01, place.Y + 0.014), new(place.X + 0.01, place.Y - 0.014)]);
+            var (left, right) = (place.X - HalfWidth, place.X + HalfWidth);
+            var (bottom, top) = (place.Y - HalfHeight, place.Y + HalfHeight);
+            panel.Captions.Avoid([new(left, bottom), new(right, top)]);
+            panel.Captions.Avoid([new(left, top), new(right, bottom)]);
         }
     }
 
