@@ -25,14 +25,15 @@ internal static class OperationReport
             ("foraging-attractor", foraging),
             ("chain-chaos", ["b1=2:6.2:32", "d2=0.006:0.014:32"]),
         ];
-        Table.Heading("Study", "Operations a point, `double`", "`single`", "Of those, in double", $"Gain at 1:{Slowdown}");
+        Table.Heading("Study", "With `double`", "With `single`", "Of those, in double", $"Gain at 1:{Slowdown}");
         foreach (var (name, axes) in workloads)
         {
             var path = Path.Combine(AppContext.BaseDirectory, "studies", $"{name}.toml");
             var inDouble = PerPoint(StudyLoader.Load(path, axes));
             var inSingle = PerPoint(StudyLoader.Load(path, [.. axes, "solver.precision=single"]));
             var gain = inDouble.Cost(Slowdown) / inSingle.Cost(Slowdown);
-            Table.Row($"`{name}`", $"{inDouble.Total:N0}", $"{inSingle.Total:N0}", $"{inSingle.ShareInDouble:P2}", $"{gain:F1}");
+            Table.Row(
+                $"`{name}`", $"{inDouble.Total:N0}", $"{inSingle.Total:N0}", $"{inSingle.ShareInDouble:P2}", $"{gain:F1}");
         }
     }
 
@@ -50,8 +51,8 @@ internal static class OperationReport
         {
             var operations = share * usage.Operations;
             Table.Row(
-                usage.Pass.Name, $"{share * usage.Rows:N2}", $"{share * usage.Steps:N0}", $"{usage.Cost.PerStep.Total:N0}",
-                $"{operations.InSingle:N0}", $"{operations.InDouble:N0}");
+                usage.Pass.Name, $"{share * usage.Rows:N2}", $"{share * usage.Steps:N0}",
+                $"{usage.Cost.PerStep.Total:N0}", $"{operations.InSingle:N0}", $"{operations.InDouble:N0}");
         }
 
         var total = share * counter.Total;

@@ -6,9 +6,9 @@ using static SweepEngine.Symbolic.SymMath;
 namespace SweepEngine.Kernels.Integration;
 
 /// <summary>
-/// Looks after species that feed each other, such as the exposed and the infectious. They are not logarithms, so a deep
-/// enough trough would round them to 0 for good. Instead they are held at a floor, where they count as 0. If one then
-/// grows again it does so too early, and the orbit is no longer the true one.
+/// Looks after species that feed each other, such as the exposed and the infectious. They are not integrated as
+/// logarithms, so a deep enough trough would round them to 0 for good. Instead they are held at a floor, where they are
+/// reported as 0. If one then grows again it does so too early, and the orbit is no longer the true one.
 /// </summary>
 internal sealed class DeepTroughs
 {
@@ -20,32 +20,16 @@ internal sealed class DeepTroughs
 
     private readonly bool[] isHeld;
 
-    public DeepTroughs(OdeSystem system, bool isWanted)
-    {
-        isHeld = new bool[system.Size];
-        var plain = Enumerable.Range(0, system.Size).Where(i => isWanted && system.IsSpecies[i] && system.PerCapita[i] is null)
-            .ToList();
-
-        // Who feeds whom, directly and then through others.
-        var sources = plain.ToDictionary(i => i, i =>
-        {
-            var inflow = Graph.Order(Graph.Substitute([system.Rates[i]], [system.States[i]], [Sym.Zero]));
-            return plain.Where(j => inflow.Contains(system.States[j])).ToHashSet();
-        });
-        foreach (var through in plain)
-        {
-            plain.FindAll(i => i != through && sources[i].Contains(through)).ForEach(i => sources[i].UnionWith(sources[through]));
-        }
-
-        plain.ForEach(i => isHeld[i] = sources[i].Contains(i));
-    }
+    public DeepTroughs(OdeSystem system, bool isWanted) =>
+        isHeld = isWanted ? FeedsItself(system) : new bool[system.Size];
 
     public bool HoldsAny => isHeld.Contains(true);
 
     public Sym Reported(int state, Sym density) => isHeld[state] ? Select(density < Negligible, 0, density) : density;
 
-    public Sym[] Held(Sym[] start, Sym[] end) =>
-        LoopVariables.Each(end.Length, i => isHeld[i] ? Select(start[i] >= Floor, Max(Floor, end[i]), end[i]) : end[i]);
+    /// <summary>The end of a step, with no species taken from above the floor to below it.</summary>
+    public Sym[] Held(Sym[] start, Sym[] end) => LoopVariables.Each(end.Length, i =>
+        isHeld[i] ? Select(start[i] >= Floor, Max(Floor, end[i]), end[i]) : end[i]);
 
     /// <summary>Notes the species that reach the floor, and says whether one of them has risen from it.</summary>
     public Cond Revives(SheetPassBuilder pass, Field[] hasSunk, Sym[] start, Sym[] end, Cond taken)
@@ -59,5 +43,30 @@ internal sealed class DeepTroughs
         }
 
         return revives;
+    }
+
+    /// <summary>Whether each state is a species without a per-capita rate that lies on a loop of inflows.</summary>
+    private static bool[] FeedsItself(OdeSystem system)
+    {
+        var candidates = Enumerable.Range(0, system.Size)
+            .Where(i => system.IsSpecies[i] && system.PerCapita[i] is null)
+            .ToList();
+        HashSet<int> DirectSources(int i)
+        {
+            var inflow = Graph.Order(Graph.Substitute([system.Rates[i]], [system.States[i]], [Sym.Zero]));
+            return [.. candidates.Where(j => inflow.Contains(system.States[j]))];
+        }
+
+        // Warshall's transitive closure of who feeds whom.
+        var sources = candidates.ToDictionary(i => i, DirectSources);
+        foreach (var through in candidates)
+        {
+            foreach (var fed in candidates.Where(i => i != through && sources[i].Contains(through)))
+            {
+                sources[fed].UnionWith(sources[through]);
+            }
+        }
+
+        return LoopVariables.Each(system.Size, i => sources.TryGetValue(i, out var own) && own.Contains(i));
     }
 }

@@ -9,7 +9,7 @@ namespace SweepEngine.Kernels.Integration;
 /// <param name="Coordinates">After them all.</param>
 /// <param name="Counts">How often each one happened.</param>
 /// <param name="IsTrue">Each one's test, after them all.</param>
-/// <param name="PilesUp">They would have gone on.</param>
+/// <param name="PilesUp">They would have gone on setting each other off.</param>
 internal sealed record AppliedEvents(Sym[] Coordinates, Sym[] Counts, Cond[] IsTrue, Cond PilesUp);
 
 /// <summary>
@@ -18,10 +18,11 @@ internal sealed record AppliedEvents(Sym[] Coordinates, Sym[] Counts, Cond[] IsT
 /// </summary>
 internal sealed class EventRules
 {
+    /// <summary>Each round is written out in the code. A longer cascade counts as events piling up.</summary>
     private const int MostRounds = 4;
 
     /// <summary>
-    /// As a share of the band. A gap within this is 0, so that a state which is set to a limit is at the limit.
+    /// As a share of the band. A gap within this is 0, so that a state set to a limit is at the limit.
     /// </summary>
     private const double Rounding = 0.05;
 
@@ -32,12 +33,18 @@ internal sealed class EventRules
 
     public EventRules(LogTransform transform, SolverOptions options, Precision precision)
     {
-        var (system, bandShare) = (transform.System, Crossings.BandShare(options, precision));
-        (this.transform, events, extinctBelow) = (transform, system.Events, options.ExtinctBelow);
+        var system = transform.System;
+        this.transform = transform;
+        events = system.Events;
+        extinctBelow = options.ExtinctBelow;
+
         Sym[] written = [.. events.Select(one => (one.When ?? false).Node)];
-        Frozen = new FrozenFormulas(written, system.IsMap ? [] : SwitchFinder.Find(written, [.. system.States, system.Time], []));
-        Sides = Frozen.AsWritten(threshold =>
-            Select(Abs(threshold.Gap) <= Rounding * bandShare * threshold.Scale(system), 0, threshold.Gap));
+        var located = system.IsMap ? [] : SwitchFinder.Find(written, [.. system.States, system.Time], []);
+        Frozen = new FrozenFormulas(written, located);
+
+        var rounding = Rounding * EventLocator.BandShare(options, precision);
+        Sides = Frozen.AsWritten(surface =>
+            Select(Abs(surface.Gap) <= rounding * surface.Scale(system), 0, surface.Gap));
         tests = Graph.Substitute(Frozen.Values, Sides);
     }
 
@@ -50,7 +57,9 @@ internal sealed class EventRules
     public Cond[] Tests(Sym time, Sym[] coordinates) =>
         [.. transform.Exactly(tests, time, coordinates).Select(node => new Cond(node))];
 
-    /// <summary>What happens before an orbit's first step. A test that is true from the start has not turned true.</summary>
+    /// <summary>
+    /// What happens before an orbit's first step. A test that is true from the start sets nothing off.
+    /// </summary>
     public AppliedEvents AtStart(Sym[] coordinates) =>
         Apply(0, coordinates, Tests(0, coordinates), one => (EventTimes.AtStart(one), 0));
 
@@ -58,7 +67,8 @@ internal sealed class EventRules
     /// <param name="coordinates">Before the events.</param>
     /// <param name="wasTrue">Each test just before.</param>
     /// <param name="due">For an event with set times: how many of them have just come, and exactly when.</param>
-    public AppliedEvents Apply(Sym time, Sym[] coordinates, Cond[] wasTrue, Func<ModelEvent, (Sym Count, Sym Moment)> due)
+    public AppliedEvents Apply(
+        Sym time, Sym[] coordinates, Cond[] wasTrue, Func<ModelEvent, (Sym Count, Sym Moment)> due)
     {
         var timed = Array.ConvertAll(events, one => one.When is null ? due(one) : (Count: Sym.Zero, Moment: time));
         var counts = Each(events.Length, _ => Sym.Zero);
@@ -67,13 +77,15 @@ internal sealed class EventRules
         {
             for (var e = 0; e < events.Length; e++)
             {
-                var fires = (isTrue[e] & !wasTrue[e]) | (round == 0 ? timed[e].Count > 0 : false);
+                var isDue = round == 0 ? timed[e].Count > 0 : false;
+                var fires = (isTrue[e] & !wasTrue[e]) | isDue;
                 var after = fires == Cond.False ? coordinates : Jump(events[e], timed[e].Moment, coordinates);
                 coordinates = [.. after.Zip(coordinates, (jumped, same) => Select(fires, jumped, same))];
                 counts[e] += fires.ToNumber();
             }
 
-            (wasTrue, isTrue) = (isTrue, Tests(time, coordinates));
+            wasTrue = isTrue;
+            isTrue = Tests(time, coordinates);
         }
 
         var isPending = Cond.Any(Each(events.Length, e => isTrue[e] & !wasTrue[e]));
@@ -84,13 +96,28 @@ internal sealed class EventRules
     private Sym[] Jump(ModelEvent one, Sym time, Sym[] coordinates)
     {
         var system = transform.System;
-        var changes = transform.Exactly(
-            Each(system.Size, i => transform.IsLogarithmic[i] ? GrowthFactor.Logarithm(one.After[i], system.States[i]) : one.After[i]),
-            time,
-            coordinates);
-        return Each(system.Size, i => one.After[i] == system.States[i] ? coordinates[i]
-            : transform.IsLogarithmic[i] ? coordinates[i] + changes[i]
-            : system.IsSpecies[i] && extinctBelow is { } least ? Select(changes[i] < least, 0, changes[i])
-            : changes[i]);
+
+        // For a logarithmic coordinate this is its change, and for any other its new value.
+        Sym Formula(int i) =>
+            transform.IsLogarithmic[i] ? GrowthFactor.Logarithm(one.After[i], system.States[i]) : one.After[i];
+        var values = transform.Exactly(Each(system.Size, Formula), time, coordinates);
+
+        Sym After(int i)
+        {
+            if (one.After[i] == system.States[i])
+            {
+                return coordinates[i];
+            }
+
+            if (transform.IsLogarithmic[i])
+            {
+                return coordinates[i] + values[i];
+            }
+
+            var canDieOut = system.IsSpecies[i] && extinctBelow is not null;
+            return canDieOut ? Select(values[i] < extinctBelow!.Value, 0, values[i]) : values[i];
+        }
+
+        return Each(system.Size, After);
     }
 }

@@ -8,8 +8,8 @@ namespace SweepEngine.Kernels.Integration;
 /// <summary>Ends a step wherever an event is due or a comparison in a test changes, and makes the jump there.</summary>
 internal sealed class Events : ILoopPart
 {
-    /// <summary>In bands. Events between which their gap stays within this cannot be told apart at the tolerance.</summary>
-    private const double Apart = 1e5;
+    /// <summary>In bands. Two events between which the gap stays within this cannot be told apart.</summary>
+    private const double LeastExcursion = 1e5;
 
     private readonly IntegrationLoop loop;
     private readonly ModelEvent[] events;
@@ -18,11 +18,12 @@ internal sealed class Events : ILoopPart
 
     /// <summary>Carried, so that the end of one step and the start of the next cannot disagree by rounding.</summary>
     private readonly LoopVariable[] wasTrue;
-    private AppliedEvents? instant;
+    private AppliedEvents? applied;
 
     public Events(IntegrationLoop loop)
     {
-        (this.loop, events) = (loop, loop.Transform.System.Events);
+        this.loop = loop;
+        events = loop.Transform.System.Events;
         rules = new EventRules(loop.Transform, loop.Options, loop.Pass.Precision);
         sides = Graph.Pair(rules.Sides.Keys, loop.Transform.Exactly([.. rules.Sides.Values], loop.Time, loop.Start));
         var first = rules.Tests(loop.Pass.Read(loop.Fields.Time), loop.Pass.Read(loop.Fields.Coordinates));
@@ -34,17 +35,15 @@ internal sealed class Events : ILoopPart
     public bool BreaksSlope => HasAny;
 
     /// <summary>How often each event happens at the end of the step.</summary>
-    public Sym[] Counts => instant!.Counts;
+    public Sym[] Counts => applied!.Counts;
 
-    /// <summary>The step ends a little early, so that a sample at the event's own time falls in the next.</summary>
-    public Sym LongestStep => loop.Transform.System.IsMap ? double.PositiveInfinity : events.Where(one => one.When is null)
-        .Select(one => (1 - EventTimes.Margin / 2) * EventTimes.Next(one, loop.Time) - loop.Time)
-        .Select(wait => Select(wait > 0, wait, double.PositiveInfinity))
-        .DefaultIfEmpty(double.PositiveInfinity).Aggregate(Min);
+    public Sym LongestStep => loop.Transform.System.IsMap
+        ? double.PositiveInfinity
+        : events.Where(one => one.When is null).Select(Wait).DefaultIfEmpty(double.PositiveInfinity).Aggregate(Min);
 
-    public IEnumerable<Boundary> Boundaries => rules.Frozen.Thresholds
-        .SelectMany(threshold => Switches.Reach(threshold).Prepend((threshold.Clearance(), Band(threshold))))
-        .Select(Watch);
+    public IEnumerable<EventFunction> EventFunctions => rules.Frozen.Surfaces
+        .SelectMany(surface => Switches.FloorLimits(surface).Prepend(new(surface.Clearance(), Band(surface))))
+        .Select(OnFrozenSides);
 
     /// <summary>When an event at the end of the step happens.</summary>
     public Sym MomentOf(ModelEvent one) => one.When is null ? EventTimes.Next(one, loop.Time) : loop.EndTime;
@@ -52,9 +51,9 @@ internal sealed class Events : ILoopPart
     public Sym[] Land(Sym[] end)
     {
         Cond[] before = [.. wasTrue.Select((test, e) => events[e].When is null ? Cond.False : test.Value > 0)];
-        instant = rules.Apply(loop.EndTime, end, before, one =>
-            (EventTimes.Count(one, loop.EndTime) - EventTimes.Count(one, loop.Time), MomentOf(one)));
-        return instant.Coordinates;
+        Sym TimesDue(ModelEvent one) => EventTimes.Count(one, loop.EndTime) - EventTimes.Count(one, loop.Time);
+        applied = rules.Apply(loop.EndTime, end, before, one => (TimesDue(one), MomentOf(one)));
+        return applied.Coordinates;
     }
 
     public void Record(Cond good, Cond taken)
@@ -64,38 +63,54 @@ internal sealed class Events : ILoopPart
             return;
         }
 
-        wasTrue.SetWhen(taken, Array.ConvertAll(instant!.IsTrue, test => test.ToNumber()));
-        var crowds = Cond.Any(events.Index().SelectMany(one => rules.Frozen.Thresholds
-            .Where(threshold => Graph.Uses([rules.Frozen.Values[one.Index]], threshold.Side))
-            .Select(threshold => ComesTooSoon(threshold, Counts[one.Index] > 0, taken))));
-        loop.Stop(taken & (instant.PilesUp | crowds), StopReason.PiledUp);
-        loop.Stop(taken & Cond.Any(events.Select((one, e) => one.Stops ? Counts[e] > 0 : false)), StopReason.Stopped);
-        loop.Stop(taken & !loop.Transform.IsRepresentable(instant.Coordinates) & Sum(Counts) > 0, StopReason.NotFinite);
+        wasTrue.SetWhen(taken, Array.ConvertAll(applied!.IsTrue, test => test.ToNumber()));
+        var chatters = Cond.Any(
+            from e in Enumerable.Range(0, events.Length)
+            from surface in rules.Frozen.Surfaces
+            where Graph.Uses([rules.Frozen.Values[e]], surface.Side)
+            select Chatters(surface, Counts[e] > 0, taken));
+        var stops = Cond.Any(events.Select((one, e) => one.Stops ? Counts[e] > 0 : false));
+        var isRepresentable = loop.Transform.IsRepresentable(applied.Coordinates);
+        loop.Stop(taken & (applied.PilesUp | chatters), StopReason.PiledUp);
+        loop.Stop(taken & stops, StopReason.Stopped);
+        loop.Stop(taken & !isRepresentable & Sum(Counts) > 0, StopReason.NotFinite);
         loop.Stop(loop.Pass.Precision.IsSingle, StopReason.Unresolved);
     }
 
-    /// <summary>
-    /// Whether an event happens on a threshold that the orbit has not left since the last, as a ball does at rest.
-    /// </summary>
-    private Cond ComesTooSoon(Threshold threshold, Cond fires, Cond taken)
+    /// <summary>The step ends a little early, so that a sample at the event's own time falls in the next.</summary>
+    private Sym Wait(ModelEvent timed)
     {
-        var gap = Watch((Abs(threshold.Gap), Band(threshold)));
-        Cond IsWithin(double bands, Sym time, Sym[] coordinates) =>
-            gap(time, coordinates) is var (size, band) ? size <= bands * band : false;
+        var wait = (1 - EventTimes.Margin / 2) * EventTimes.Next(timed, loop.Time) - loop.Time;
+        return Select(wait > 0, wait, double.PositiveInfinity);
+    }
+
+    /// <summary>
+    /// Zeno behaviour: whether an event happens on a surface that the orbit has not left since the last one, as when a
+    /// bouncing ball comes to rest.
+    /// </summary>
+    private Cond Chatters(SwitchingSurface surface, Cond fires, Cond taken)
+    {
+        var distance = OnFrozenSides(new EventValue(Abs(surface.Gap), Band(surface)));
+        Cond IsOnSurface(Sym time, Sym[] coordinates)
+        {
+            var (gap, band) = distance(time, coordinates);
+            return gap <= LeastExcursion * band;
+        }
 
         var lingers = loop.Pass.Carry(0);
         var stays = lingers.Value > 0
-            & IsWithin(Apart, loop.Time, loop.Start) & IsWithin(Apart, loop.Time + 0.5 * loop.Size, loop.Trial.At(0.5));
-        var firesHere = fires & IsWithin(Apart, loop.EndTime, loop.Trial.End);
+            & IsOnSurface(loop.Time, loop.Start)
+            & IsOnSurface(loop.Time + 0.5 * loop.Size, loop.Trial.At(0.5));
+        var firesHere = fires & IsOnSurface(loop.EndTime, loop.Trial.End);
         lingers.SetWhen(taken, (stays | firesHere).ToNumber());
         return stays & firesHere;
     }
 
-    private Sym Band(Threshold threshold) => loop.BandShare * threshold.Scale(loop.Transform.System);
+    private Sym Band(SwitchingSurface surface) => loop.BandShare * surface.Scale(loop.Transform.System);
 
-    private Boundary Watch((Sym Clearance, Sym Band) limit)
+    private EventFunction OnFrozenSides(EventValue formula)
     {
-        var pair = Graph.Substitute([limit.Clearance, limit.Band], sides);
-        return (time, coordinates) => loop.Transform.Exactly(pair, time, coordinates) is var at ? (at[0], at[1]) : default;
+        var frozen = formula.Map(pair => Graph.Substitute(pair, sides));
+        return (time, coordinates) => frozen.Map(pair => loop.Transform.Exactly(pair, time, coordinates));
     }
 }

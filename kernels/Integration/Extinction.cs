@@ -1,22 +1,32 @@
+using SweepEngine.Kernels.Passes;
 using SweepEngine.Symbolic;
 using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Kernels.Integration;
 
-/// <summary>Sets a species to 0 at the moment it falls through a threshold.</summary>
+/// <summary>Sets a species to 0 at the moment it falls through <see cref="SolverOptions.ExtinctBelow"/>.</summary>
 internal sealed class Extinction(IntegrationLoop loop) : ILoopPart
 {
+    private readonly OdeSystem system = loop.Transform.System;
+
     public bool BreaksSlope => loop.Options.ExtinctBelow is not null;
 
-    public IEnumerable<Boundary> Boundaries => loop.Options.ExtinctBelow is not { } threshold || loop.Transform.System.IsMap ? []
-        : Enumerable.Range(0, loop.Start.Length).Where(i => loop.Transform.System.IsSpecies[i]).Select(i => Above(i, threshold));
+    public IEnumerable<EventFunction> EventFunctions => loop.Options.ExtinctBelow is { } threshold && !system.IsMap
+        ? Enumerable.Range(0, system.Size).Where(i => system.IsSpecies[i]).Select(i => Above(i, threshold))
+        : [];
 
-    /// <summary>In a map, what a generation leaves below the threshold is lost wherever it came from.</summary>
-    public Sym[] Land(Sym[] end) => loop.Options.ExtinctBelow is not { } threshold ? end
-        : [.. end.Select((density, i) => loop.Transform.System.IsSpecies[i]
-            ? Select((loop.Start[i] >= threshold | loop.Transform.System.IsMap) & density < threshold, 0, density)
-            : density)];
+    public Sym[] Land(Sym[] end)
+    {
+        if (loop.Options.ExtinctBelow is not { } threshold)
+        {
+            return end;
+        }
 
-    private Boundary Above(int species, double threshold) =>
-        (_, coordinates) => (coordinates[species] - threshold, loop.BandShare * threshold);
+        // In a map, what a generation leaves below the threshold is lost wherever it came from.
+        Cond DiesOut(int i) => (loop.Start[i] >= threshold | system.IsMap) & end[i] < threshold;
+        return LoopVariables.Each(end.Length, i => system.IsSpecies[i] ? Select(DiesOut(i), 0, end[i]) : end[i]);
+    }
+
+    private EventFunction Above(int species, double threshold) =>
+        (_, coordinates) => new EventValue(coordinates[species] - threshold, loop.BandShare * threshold);
 }

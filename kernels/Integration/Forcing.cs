@@ -6,12 +6,20 @@ namespace SweepEngine.Kernels.Integration;
 
 /// <summary>
 /// The parts of a model that depend on time alone. An error estimate cannot see a pulse that falls between its stages,
-/// so steps are made to end where such a part switches, and kept short against its waves.
+/// so steps are made to end where such a part switches, and are kept short against its waves.
 /// </summary>
 internal sealed class Forcing : ILoopPart
 {
+    /// <summary>As a share of the time. Some tens of roundings, which is enough to be clearly past a jump.</summary>
+    private const double JumpMargin = 1e-14;
+
+    /// <summary>In tolerances, how far single precision may misplace a feature, as a share of its width.</summary>
+    private const double MostBlur = 10;
+
     private readonly IntegrationLoop loop;
     private readonly Sym time;
+
+    /// <summary>The longest step that passes over no feature, in terms of the time.</summary>
     private readonly Sym reach = double.PositiveInfinity;
 
     /// <summary>Where single precision cannot tell the time finely enough for some feature.</summary>
@@ -20,42 +28,42 @@ internal sealed class Forcing : ILoopPart
     public Forcing(IntegrationLoop loop, Sym[] observed, Clock? clock)
     {
         var system = loop.Transform.System;
-        (this.loop, time) = (loop, system.Time);
+        this.loop = loop;
+        time = system.Time;
         var isAdaptive = loop.Options.FixedStep is null;
 
-        // A state with a constant rate is a clock too. Its jumps are located like those of any state.
+        // A state with a constant rate is a timer, and is written in terms of the time.
         var moving = Graph.Dependents(system.Rates, [time, .. system.States]);
-        int[] clocks =
-            [.. Enumerable.Range(0, system.Size).Where(i => !system.Rates[i].IsZero && !moving.Contains(system.Rates[i]))];
-        var readings = clocks.Select(i => IntegrationLoop.Held(loop.Start[i]) + system.Rates[i] * (time - loop.Time));
-        var roots = Graph.Substitute([.. system.Rates, .. observed], clocks.Select(i => system.States[i]), readings);
-        var onClocks = Graph.Dependents(roots, loop.Start);
-        foreach (var node in Terms(roots, system.States, time)
-            .Where(node => !onClocks.Contains(node) || !SwitchFinder.IsJump(node) || SwitchFinder.IsAtKnot(node)))
+        bool IsTimer(int i) => !system.Rates[i].IsZero && !moving.Contains(system.Rates[i]);
+        Sym Reading(int i) => IntegrationLoop.WithoutDerivative(loop.Start[i]) + system.Rates[i] * (time - loop.Time);
+        int[] timers = [.. Enumerable.Range(0, system.Size).Where(IsTimer)];
+        var roots = Graph.Substitute(
+            [.. system.Rates, .. observed], timers.Select(i => system.States[i]), timers.Select(Reading));
+
+        // A jump on a timer is located like a jump on any other state.
+        var onTimers = Graph.Dependents(roots, loop.Start);
+        bool IsLocated(Sym node) =>
+            onTimers.Contains(node) && SwitchFinder.IsJump(node) && !SwitchFinder.IsAtKnot(node);
+        foreach (var node in Terms(roots, system.States, time).Where(node => !IsLocated(node)))
         {
-            var distance = node.Op switch
-            {
-                Op.Less or Op.LessOrEqual or Op.Min or Op.Max => UntilZero(node.Operands[0] - node.Operands[1]),
-                Op.Abs => UntilZero(node.Operands[0]),
-                Op.Floor => UntilZero(node.Operands[0] - node - (Slope(node.Operands[0]) > 0).ToNumber()),
-                Op.Sin or Op.Cos => 1 / Abs(Slope(node.Operands[0])),
-                Op.Exp or Op.Tanh or Op.Atan or Op.Cosh => UntilJustPastZero(node.Operands[0]),
-                Op.Pow => UntilJustPastZero(node.Operands[1] * Log(Abs(node.Operands[0]))),
-
-                // A window such as 1 / (1 + x^8) is approached as its denominator falls.
-                Op.Divide when IsAlgebraic(node.Operands[1]) => 2 * UntilZero(node.Operands[1]),
-                _ => null,
-            };
-
-            // A clock is read in grains, and steps too short to change the reading would never grow.
-            var ticks = clocks.Where(i => Graph.Uses([node], loop.Start[i])).Select(i => Tick(system.Rates[i]));
-            reach = distance is null || !isAdaptive ? reach : Min(ticks.Aggregate(distance, Max), reach);
             BreaksSlope |= isAdaptive && SwitchFinder.IsJump(node);
-            if (clock is not null && distance is not null && node.Op is not (Op.Min or Op.Max or Op.Abs))
+            if (TimeToFeature(node) is not { } distance)
             {
-                var largest = Graph.Uses(clock.OnDials([node]), time)
-                    ? time : MaxAbs(new Clock([node], system.States, time).Periods);
-                isBlurred |= 10 * loop.Options.Rtol * distance < Precision.Single.Epsilon * largest;
+                continue;
+            }
+
+            if (isAdaptive)
+            {
+                // A timer's reading is rounded, and steps too short to change it would never grow.
+                var ticks = timers.Where(i => Graph.Uses([node], loop.Start[i])).Select(i => Tick(system.Rates[i]));
+                reach = Min(ticks.Aggregate(distance, Max), reach);
+            }
+
+            if (clock is not null && !SwitchFinder.IsKink(node))
+            {
+                var readsTime = Graph.Uses(clock.WithReducedTimes([node]), time);
+                var largestReading = readsTime ? time : MaxAbs(new Clock([node], system.States, time).Periods);
+                isBlurred |= MostBlur * loop.Options.Rtol * distance < Precision.Single.Epsilon * largestReading;
             }
         }
     }
@@ -69,42 +77,82 @@ internal sealed class Forcing : ILoopPart
     {
         get
         {
+            if (reach.IsConstant)
+            {
+                return reach;
+            }
+
             var margin = Margin(loop.Time);
-            return reach.IsConstant
-                ? reach : margin + Max(margin, loop.Transform.Exactly([reach], loop.Time + margin, loop.Start)[0]);
+            return margin + Max(margin, loop.Transform.Exactly([reach], loop.Time + margin, loop.Start)[0]);
         }
     }
 
     /// <summary>The nodes that vary with time and with no state.</summary>
     public static IEnumerable<Sym> Terms(Sym[] roots, Sym[] states, Sym time)
     {
-        HashSet<Sym> timed = Graph.Dependents(roots, [time]), stateful = Graph.Dependents(roots, states);
-        return Graph.Order(roots).Where(node => timed.Contains(node) && !stateful.Contains(node));
+        var onTime = Graph.Dependents(roots, [time]);
+        var onStates = Graph.Dependents(roots, states);
+        return Graph.Order(roots).Where(node => onTime.Contains(node) && !onStates.Contains(node));
     }
 
     /// <summary>A time at the start of a step, moved past any jump there.</summary>
     public Sym JustAfter(Sym start) => BreaksSlope ? start + Margin(start) : start;
 
     /// <summary>A stage's time, kept off the ends of its step, where rounding could put it beyond a jump.</summary>
-    public Sym Inside(Sym stageTime) => loop.Transform.System.IsMap ? loop.Time
-        : BreaksSlope ? Max(Min(stageTime, loop.Time + loop.Span - Margin(loop.Time + loop.Span)), JustAfter(loop.Time))
-        : stageTime;
+    public Sym Inside(Sym stageTime)
+    {
+        if (loop.Transform.System.IsMap)
+        {
+            return loop.Time;
+        }
 
-    public void Record(Cond good, Cond taken) =>
-        loop.Stop(new Cond(loop.Transform.Exactly([isBlurred.Node], loop.Time, loop.Start)[0]), StopReason.Unresolved);
+        if (!BreaksSlope)
+        {
+            return stageTime;
+        }
 
-    private static Sym Margin(Sym time) => 1e-14 * time + 1e-100;
+        var end = loop.Time + loop.Span;
+        return Max(Min(stageTime, end - Margin(end)), JustAfter(loop.Time));
+    }
 
+    public void Record(Cond good, Cond taken)
+    {
+        var isBlurredNow = loop.Transform.Exactly([isBlurred.Node], loop.Time, loop.Start)[0];
+        loop.Stop(new Cond(isBlurredNow), StopReason.Unresolved);
+    }
+
+    private static Sym Margin(Sym time) => JumpMargin * time + IntegrationLoop.TinyTime;
+
+    /// <summary>The time in which a timer with this rate surely changes its reading.</summary>
     private static Sym Tick(Sym rate) => Select(Equal(rate, 0), 0, 2 * IntegrationLoop.Grain / Abs(rate));
 
-    private bool IsAlgebraic(Sym expression) =>
-        Graph.Order([expression]) is var nodes && nodes.Contains(time) && !nodes.Exists(node => node.Op is Op.Exp or Op.Cosh);
+    /// <summary>How far ahead a function of time may switch or turn, or null if it does neither.</summary>
+    private Sym? TimeToFeature(Sym node) => node.Op switch
+    {
+        Op.Less or Op.LessOrEqual or Op.Min or Op.Max => UntilZero(node.Operands[0] - node.Operands[1]),
+        Op.Abs => UntilZero(node.Operands[0]),
+        Op.Floor => UntilZero(node.Operands[0] - node - (Slope(node.Operands[0]) > 0).ToNumber()),
+        Op.Sin or Op.Cos => 1 / Abs(Slope(node.Operands[0])),
+        Op.Exp or Op.Tanh or Op.Atan or Op.Cosh => UntilJustPastZero(node.Operands[0]),
+        Op.Pow => UntilJustPastZero(node.Operands[1] * Log(Abs(node.Operands[0]))),
+
+        // A window such as 1 / (1 + x^8) is approached as its denominator falls.
+        Op.Divide when IsAlgebraic(node.Operands[1]) => 2 * UntilZero(node.Operands[1]),
+        _ => null,
+    };
+
+    private bool IsAlgebraic(Sym expression)
+    {
+        var nodes = Graph.Order([expression]);
+        return nodes.Contains(time) && !nodes.Exists(node => node.Op is Op.Exp or Op.Cosh);
+    }
 
     private Sym Slope(Sym expression) => Derivative.Of([expression], time)[0];
 
-    /// <summary>Bells and sigmoids look flat until their argument nears 0, so that is approached along its tangent.</summary>
+    /// <summary>Bells and sigmoids look flat until their argument nears 0, so a step may take it 1 beyond 0.</summary>
     private Sym UntilJustPastZero(Sym argument) => UntilZero(argument + Select(argument < 0, -1, 1));
 
+    /// <summary>The time until an expression's tangent reaches 0, or infinity if it is moving away.</summary>
     private Sym UntilZero(Sym expression)
     {
         var distance = -expression / Slope(expression);

@@ -14,14 +14,23 @@ internal static class GrowthFactor
         return atZero[after].IsZero ? Quotient.Of(after, state, node => atZero[node].IsZero) : null;
     }
 
-    /// <summary>The state after, in a form that survives where 1 - exp(-a x) rounds to 0. Whole numbers are left exact.</summary>
-    public static Sym Accurate(Sym after, Sym state) =>
-        Graph.Order([after]) is var nodes && nodes.Exists(node => node.Op == Op.Exp) && !nodes.Exists(node => node.Op == Op.Floor)
-        && Of(after, state) is { } factor ? state * factor : after;
+    /// <summary>
+    /// The state after, in a form that stays accurate where 1 - exp(-a x) would round to 0. A formula with a floor is
+    /// left alone, so that whole numbers stay exact.
+    /// </summary>
+    public static Sym Accurate(Sym after, Sym state)
+    {
+        var nodes = Graph.Order([after]);
+        var mayCancel = nodes.Exists(node => node.Op == Op.Exp) && !nodes.Exists(node => node.Op == Op.Floor);
+        return mayCancel && Of(after, state) is { } factor ? state * factor : after;
+    }
 
-    /// <summary>The logarithm of a positive factor. Exponentials in it are never evaluated, so they cannot underflow.</summary>
+    /// <summary>
+    /// The logarithm of a positive factor. Its exponentials are not evaluated, so they cannot underflow.
+    /// </summary>
     public static Sym Logarithm(Sym after, Sym state)
     {
+        // Each node is written as Plain * exp(Exponent).
         var factor = Of(after, state)!;
         var parts = new Dictionary<Sym, (Sym Plain, Sym Exponent)>();
         foreach (var node in Graph.Order([factor]))

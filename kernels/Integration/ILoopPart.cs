@@ -3,8 +3,8 @@ using SweepEngine.Symbolic;
 namespace SweepEngine.Kernels.Integration;
 
 /// <summary>
-/// One concern of an <see cref="IntegrationLoop"/>, which keeps its own state in the same pass. The loop asks every part
-/// these questions in this order, and an answer left at its default costs nothing.
+/// One concern of an <see cref="IntegrationLoop"/>, which keeps its own state in the same pass. The loop asks every
+/// part these questions, and an answer left at its default adds no operation.
 /// </summary>
 internal interface ILoopPart
 {
@@ -14,14 +14,14 @@ internal interface ILoopPart
     /// <summary>Whether the slope at the end of one step may differ from that at the start of the next.</summary>
     bool BreaksSlope => false;
 
-    /// <summary>What the step is to be cut at, on its interpolant.</summary>
-    IEnumerable<Boundary> Boundaries => [];
+    /// <summary>The step is cut at the first root of any of these.</summary>
+    IEnumerable<EventFunction> EventFunctions => [];
 
     /// <summary>Added to the method's own, where the part needs shorter steps than the solution does.</summary>
     Sym SquaredError => Sym.Zero;
 
     /// <summary>Less than 1 if the step should be tried again at that share of its length.</summary>
-    Sym Share => Sym.One;
+    Sym RetryShare => Sym.One;
 
     /// <summary>Pauses the loop before a good step is taken, so that the next run takes it again.</summary>
     Cond PausesBefore => Cond.False;
@@ -29,7 +29,9 @@ internal interface ILoopPart
     /// <summary>Pauses the loop once the step is taken.</summary>
     Cond PausesAfter => Cond.False;
 
-    /// <summary>The coordinates that the orbit goes on from, given those that the step and the earlier parts ended in.</summary>
+    /// <summary>Makes any jump at the end of the step.</summary>
+    /// <param name="end">The coordinates that the step, and the parts before this one, ended in.</param>
+    /// <returns>The coordinates that the orbit goes on from.</returns>
     Sym[] Land(Sym[] end) => end;
 
     /// <summary>Updates the part's state, and may <see cref="IntegrationLoop.Stop"/> the loop.</summary>

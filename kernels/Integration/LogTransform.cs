@@ -13,84 +13,98 @@ namespace SweepEngine.Kernels.Integration;
 internal sealed class LogTransform
 {
     /// <summary>
-    /// The logarithm to which a community that has collapsed as a whole is lifted while its rates are computed.
+    /// The logarithm to which a community that has collapsed as a whole is lifted while its rates are computed. There
+    /// the densities are negligible beside any constant, and their products still do not underflow.
     /// </summary>
     private const double CollapsedLevel = -100;
 
-    private readonly Sym[] units;
-
-    /// <summary>The time and any dials of a <see cref="Clock"/>.</summary>
-    private readonly Sym[] times;
-    private readonly Sym[] places;
+    /// <summary>The time, and any reduced times of a <see cref="Clock"/>.</summary>
+    private readonly Sym[] timeVariables;
+    private readonly Sym[] coordinateVariables;
     private readonly Clock? clock;
     private readonly Func<Sym, Sym[]> readings;
 
     /// <summary>The states of each denominator that is 0 when they all are, as in ratio-dependent predation.</summary>
     private readonly int[][] vanishingDenominators;
 
-    public LogTransform(OdeSystem system, bool useLogarithms, Sym[] units, Clock? clock = null, Func<Sym, Sym[]>? readings = null)
+    /// <param name="system">The model.</param>
+    /// <param name="useLogarithms">False makes every coordinate its state.</param>
+    /// <param name="units">For each logarithmic coordinate, the value of its state where the coordinate is 0.</param>
+    /// <param name="clock">Needed in single precision.</param>
+    /// <param name="readings">The values of the clock's variables at a time.</param>
+    public LogTransform(
+        OdeSystem system, bool useLogarithms, Sym[] units, Clock? clock = null, Func<Sym, Sym[]>? readings = null)
     {
         System = system;
-        this.units = units;
-        (this.clock, this.readings, times) = (clock, readings ?? (time => [time]), clock?.Variables ?? [system.Time]);
-        places = Array.ConvertAll(system.States, _ => Sym.Variable("coordinate"));
+        Units = units;
+        this.clock = clock;
+        this.readings = readings ?? (time => [time]);
+        timeVariables = clock?.Variables ?? [system.Time];
+        coordinateVariables = Array.ConvertAll(system.States, _ => Sym.Variable("coordinate"));
         IsLogarithmic = Each(system.Size, i => useLogarithms && system.HasLogarithm(i));
         Troughs = new DeepTroughs(system, useLogarithms && !system.IsMap);
 
         var rates = OwnRates(system);
         vanishingDenominators = useLogarithms ? [.. VanishingDenominators(rates)] : [];
-        Rates = Flow(rates);
+        Rates = VectorField(rates);
     }
 
     public OdeSystem System { get; }
+
+    public Sym[] Units { get; }
 
     public bool[] IsLogarithmic { get; }
 
     public DeepTroughs Troughs { get; }
 
+    /// <summary>The rates of the coordinates, as a function of time and coordinates.</summary>
     public Func<Sym, Sym[], Sym[]> Rates { get; }
 
+    private IEnumerable<int> LogarithmicStates => Enumerable.Range(0, System.Size).Where(i => IsLogarithmic[i]);
+
     /// <summary>The rates of the coordinates in terms of the states, for this model or another form of it.</summary>
-    public Sym[] OwnRates(OdeSystem form) => Each(form.Size, i => !IsLogarithmic[i] ? form.Rates[i]
-        : form.Next is { } next ? GrowthFactor.Logarithm(next[i], form.States[i])
-        : form.PerCapita[i]!);
+    public Sym[] OwnRates(OdeSystem form)
+    {
+        Sym OfLogarithm(int i) =>
+            form.Next is { } next ? GrowthFactor.Logarithm(next[i], form.States[i]) : form.PerCapita[i]!;
+        return Each(form.Size, i => IsLogarithmic[i] ? OfLogarithm(i) : form.Rates[i]);
+    }
 
     /// <summary>Such rates as a function of time and coordinates.</summary>
-    public Func<Sym, Sym[], Sym[]> Flow(Sym[] rates) => Express(WithRootsGuarded(rates), Lifted(places));
+    public Func<Sym, Sym[], Sym[]> VectorField(Sym[] rates) =>
+        Express(WithRootsGuarded(rates), Lifted(coordinateVariables));
 
     /// <summary>
-    /// A map's coordinates a generation later. A density is not found from its change, which would lose a crash.
+    /// A map's coordinates a generation later. A density is computed directly: as the last one plus its change, it
+    /// would lose its digits in a crash.
     /// </summary>
     public Sym[] Next(Sym time, Sym[] coordinates)
     {
         var rates = OwnRates(System);
-        var values =
-            Flow(Each(System.Size, i => IsLogarithmic[i] ? rates[i] : GrowthFactor.Accurate(System.Next![i], System.States[i])));
-        return [.. values(time, coordinates).Select((value, i) => IsLogarithmic[i] ? coordinates[i] + value : value)];
+        Sym Formula(int i) => IsLogarithmic[i] ? rates[i] : GrowthFactor.Accurate(System.Next![i], System.States[i]);
+        var values = VectorField(Each(System.Size, Formula))(time, coordinates);
+        return Each(System.Size, i => IsLogarithmic[i] ? coordinates[i] + values[i] : values[i]);
     }
 
-    /// <summary>Expressions of the model with their own rounding, on which the side of a threshold may depend.</summary>
+    /// <summary>Expressions of the model with their own rounding, on which the side of a switch may depend.</summary>
     public Sym[] Exactly(Sym[] expressions, Sym time, Sym[] coordinates) =>
-        Graph.Substitute(
-            OnDials(expressions), [.. times, .. System.States], [.. readings(time), .. StatesAt(coordinates, FullExp)]);
+        At(expressions, time, StatesAt(coordinates, FullExp));
 
-    /// <summary>Expressions of the model as a function of time and coordinates, in a form fit for a loop.</summary>
-    public Func<Sym, Sym[], Sym[]> Express(Sym[] expressions) => Express(expressions, places);
-
-    public Sym State(int index, Sym coordinate) =>
-        IsLogarithmic[index] ? Select(IsAbsent(index), 0, units[index] * Exp(coordinate)) : Troughs.Reported(index, coordinate);
+    /// <summary>
+    /// Expressions of the model as a function of time and coordinates, rearranged to be cheap in a loop.
+    /// </summary>
+    public Func<Sym, Sym[], Sym[]> Express(Sym[] expressions) => Express(expressions, coordinateVariables);
 
     /// <summary>Expressions of the model exactly as written, for results.</summary>
-    public Sym[] Evaluate(Sym[] expressions, Sym time, Sym[] coordinates)
-    {
-        var states = Each(System.Size, i => State(i, coordinates[i]));
-        return Graph.Substitute(OnDials(expressions), [.. times, .. System.States], [.. readings(time), .. states]);
-    }
+    public Sym[] Evaluate(Sym[] expressions, Sym time, Sym[] coordinates) =>
+        At(expressions, time, Each(System.Size, i => State(i, coordinates[i])));
 
-    /// <summary>Expressions whose waves read the clock's dials in place of the time, if there is a clock.</summary>
-    public Sym[] OnDials(Sym[] expressions) => clock?.OnDials(expressions) ?? expressions;
+    /// <summary>A state as it is reported, from its coordinate.</summary>
+    public Sym State(int index, Sym coordinate) => IsLogarithmic[index]
+        ? Select(IsAbsent(index), 0, Units[index] * Exp(coordinate))
+        : Troughs.Reported(index, coordinate);
 
-    public Cond IsAbsent(int index) => IsLogarithmic[index] ? Equal(units[index], 0) : false;
+    public Cond IsAbsent(int index) => IsLogarithmic[index] ? Equal(Units[index], 0) : false;
 
     /// <summary>False where a state has overflowed, or a ratio is of states that have all underflowed.</summary>
     public Cond IsRepresentable(Sym[] coordinates)
@@ -104,44 +118,56 @@ internal sealed class LogTransform
         return Cond.All([.. Each(System.Size, IsBounded), .. ratiosHold]);
     }
 
+    /// <summary>A bounded exponential is only as accurate as the tolerance, which is too little for a switch.</summary>
+    private static Sym FullExp(Sym coordinate) =>
+        Exp(Clamp(coordinate, Arithmetic.BoundedExpLow, Arithmetic.BoundedExpHigh));
+
+    private Sym[] At(Sym[] expressions, Sym time, Sym[] states) => Graph.Substitute(
+        WithReducedTimes(expressions), [.. timeVariables, .. System.States], [.. readings(time), .. states]);
+
     private Func<Sym, Sym[], Sym[]> Express(Sym[] expressions, Sym[] coordinates)
     {
-        Sym[] variables = [.. times, .. places];
-        var factored =
-            Factoring.Apply(Graph.Substitute(OnDials(expressions), System.States, StatesAt(coordinates, BoundedExp)), variables);
+        Sym[] variables = [.. timeVariables, .. coordinateVariables];
+        var states = StatesAt(coordinates, BoundedExp);
+        var inCoordinates = Graph.Substitute(WithReducedTimes(expressions), System.States, states);
+        var factored = Factoring.Apply(inCoordinates, variables);
         return (time, at) => Graph.Substitute(factored, variables, [.. readings(time), .. at]);
     }
 
-    /// <summary>
-    /// A bounded exponential is only as accurate as the tolerance asks, which is too little to place a threshold.
-    /// </summary>
-    private static Sym FullExp(Sym coordinate) => Exp(Clamp(coordinate, Arithmetic.BoundedExpLow, Arithmetic.BoundedExpHigh));
+    private Sym[] WithReducedTimes(Sym[] expressions) => clock?.WithReducedTimes(expressions) ?? expressions;
 
     private Sym[] StatesAt(Sym[] coordinates, Func<Sym, Sym> exp) =>
-        Each(System.Size, i => IsLogarithmic[i] ? units[i] * exp(coordinates[i]) : coordinates[i]);
+        Each(System.Size, i => IsLogarithmic[i] ? Units[i] * exp(coordinates[i]) : coordinates[i]);
 
     /// <summary>A species can run out in finite time under a root, and a stage may then look just below 0.</summary>
     private Sym[] WithRootsGuarded(Sym[] rates)
     {
-        Sym[] plain =
-            [.. System.States.Where((_, i) => i < System.IsSpecies.Length && System.IsSpecies[i] && System.PerCapita[i] is null)];
-        var guarded = Array.ConvertAll(plain, state => Max(state, 0));
-        return plain.Length == 0 ? rates : Graph.Rewrite(rates, (node, operands) =>
-            node.With(node.Op is Op.Sqrt or Op.Pow
-                ? [Graph.Substitute([operands[0]], plain, guarded)[0], .. operands[1..]] : operands));
+        bool CanRunOut(int i) => i < System.IsSpecies.Length && System.IsSpecies[i] && System.PerCapita[i] is null;
+        Sym[] species = [.. System.States.Where((_, i) => CanRunOut(i))];
+        if (species.Length == 0)
+        {
+            return rates;
+        }
+
+        var guarded = Array.ConvertAll(species, state => Max(state, 0));
+        return Graph.Rewrite(rates, (node, operands) => node.Op is Op.Sqrt or Op.Pow
+            ? node.With([Graph.Substitute([operands[0]], species, guarded)[0], .. operands[1..]])
+            : node.With(operands));
     }
 
     private IEnumerable<int[]> VanishingDenominators(Sym[] rates)
     {
-        int[] logarithmic = [.. Enumerable.Range(0, System.Size).Where(i => IsLogarithmic[i])];
-        Sym[] denominators = [.. Graph.Order(rates).Where(node => node.Op == Op.Divide).Select(node => node.Operands[1])];
-        var atZero = Graph.Substitute(denominators, logarithmic.ToDictionary(i => System.States[i], _ => Sym.Zero));
-        return denominators.Where((_, k) => atZero[k].IsZero)
-            .Select(denominator => Array.FindAll(logarithmic, i => Graph.Uses([denominator], System.States[i])))
+        int[] logarithmic = [.. LogarithmicStates];
+        Sym[] divisors = [.. Graph.Order(rates).Where(node => node.Op == Op.Divide).Select(node => node.Operands[1])];
+        var atZero = Graph.Substitute(divisors, logarithmic.ToDictionary(i => System.States[i], _ => Sym.Zero));
+        return divisors.Where((_, k) => atZero[k].IsZero)
+            .Select(divisor => Array.FindAll(logarithmic, i => Graph.Uses([divisor], System.States[i])))
             .Where(states => states.Length > 1);
     }
 
-    /// <summary>Near 0 only the ratios matter, so all logarithms may be raised together before they underflow.</summary>
+    /// <summary>
+    /// Near 0 only the ratios matter, so all logarithms may be raised together before they underflow.
+    /// </summary>
     private Sym[] Lifted(Sym[] coordinates)
     {
         if (vanishingDenominators.Length == 0)
@@ -149,7 +175,7 @@ internal sealed class LogTransform
             return coordinates;
         }
 
-        var lift = Max(CollapsedLevel - Highest(coordinates, Enumerable.Range(0, System.Size).Where(i => IsLogarithmic[i])), 0);
+        var lift = Max(CollapsedLevel - Highest(coordinates, LogarithmicStates), 0);
         return Each(System.Size, i => IsLogarithmic[i] ? coordinates[i] + lift : coordinates[i]);
     }
 

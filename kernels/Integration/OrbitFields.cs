@@ -2,7 +2,10 @@ using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Kernels.Integration;
 
-/// <summary>The columns that hold an integration between passes. Any method can go on from where another stopped.</summary>
+/// <summary>
+/// The columns that hold an integration between passes. Any method, in either precision, can go on from where another
+/// stopped.
+/// </summary>
 internal sealed class OrbitFields(int size)
 {
     /// <summary>The time to stop at. The last step is shortened to land on it.</summary>
@@ -21,9 +24,10 @@ internal sealed class OrbitFields(int size)
 
     public Field StepCount { get; } = new();
 
+    /// <summary>The logarithm of the last step's error, in tolerances, which the step control remembers.</summary>
     public Field LastLogError { get; } = new();
 
-    /// <summary>Rises with each step that stability, not accuracy, kept short. A debt below 0 must be paid first.</summary>
+    /// <summary>Rises with each step that stability kept short. Setting it below 0 delays the next switch.</summary>
     public Field StiffnessScore { get; } = new();
 
     /// <summary>1 once the point has been handed to the stiff method.</summary>
@@ -39,32 +43,8 @@ internal sealed class OrbitFields(int size)
     public Field MayRevive { get; } = new();
 
     /// <summary>For a <see cref="Clock"/>: the leading bits of each period, and the rest.</summary>
-    public Field[] Periods { get; } = Field.Many(2 * Clock.MostDials);
+    public Field[] Periods { get; } = Field.Many(2 * Clock.MostFrequencies);
 
     /// <summary>Why the last pass stopped: a constant of <see cref="Integration.StopReason"/>.</summary>
     public Field StopReason { get; } = new();
-}
-
-internal static class StopReason
-{
-    public const double Running = 0;
-    public const double Arrived = 1;
-
-    /// <summary>An observer has seen what it was waiting for.</summary>
-    public const double Paused = 2;
-    public const double Stiff = 3;
-    public const double StepLimit = 4;
-    public const double NotFinite = 5;
-
-    /// <summary>Single precision cannot follow the orbit.</summary>
-    public const double Unresolved = 6;
-
-    /// <summary>Events follow each other without time passing.</summary>
-    public const double PiledUp = 7;
-
-    /// <summary>An event has ended the orbit, with nothing wrong.</summary>
-    public const double Stopped = 8;
-
-    /// <summary>Whether the orbit cannot go on.</summary>
-    public static bool IsFailure(double outcome) => outcome >= StepLimit;
 }

@@ -8,7 +8,8 @@ namespace SweepEngine.Kernels.Integration;
 /// <param name="Horizon">The latest time that any point will be asked to reach.</param>
 /// <param name="Rtol">The relative tolerance.</param>
 /// <param name="MaxSteps">The budget for one point, rejected steps included.</param>
-internal sealed record SolverOptions(IStepper Stepper, IStepper? StiffStepper, double Horizon, double Rtol, double MaxSteps)
+internal sealed record SolverOptions(
+    IStepper Stepper, IStepper? StiffStepper, double Horizon, double Rtol, double MaxSteps)
 {
     /// <summary>Null holds species to the relative tolerance alone, however small they are.</summary>
     public double? Atol { get; init; }
@@ -25,6 +26,12 @@ internal sealed record SolverOptions(IStepper Stepper, IStepper? StiffStepper, d
 
     /// <summary>False keeps each point with the method that earlier passes found it to need.</summary>
     public bool WatchesStiffness { get; init; } = true;
+
+    /// <summary>
+    /// True lets single precision go on where a logarithmic species falls below its range, provided that no rate
+    /// depends on how small it is. Its coordinate stays accurate, but the pass gives its density as 0.
+    /// </summary>
+    public bool AllowsUnderflow { get; init; }
 
     /// <summary>Whether states that have a per-capita rate are integrated as logarithms.</summary>
     public bool UsesLogarithms => Atol is null && (FixedStep is null || CountsGenerations) && ExtinctBelow is null;

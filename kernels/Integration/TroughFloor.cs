@@ -2,7 +2,7 @@ using SweepEngine.Symbolic;
 
 namespace SweepEngine.Kernels.Integration;
 
-/// <summary>Holds species at the floor of <see cref="DeepTroughs"/>, and fails an orbit in which one rises from it.</summary>
+/// <summary>Holds species at the floor of <see cref="DeepTroughs"/>, and fails an orbit if one rises again.</summary>
 internal sealed class TroughFloor(IntegrationLoop loop) : ILoopPart
 {
     public bool BreaksSlope => loop.Transform.Troughs.HoldsAny;
@@ -12,7 +12,8 @@ internal sealed class TroughFloor(IntegrationLoop loop) : ILoopPart
 
     public void Record(Cond good, Cond taken)
     {
-        var revives = loop.Transform.Troughs.Revives(loop.Pass, loop.Fields.HasSunk, loop.Start, loop.Trial.End, taken);
+        var troughs = loop.Transform.Troughs;
+        var revives = troughs.Revives(loop.Pass, loop.Fields.HasSunk, loop.Start, loop.Trial.End, taken);
         loop.Stop(revives & SymMath.Equal(loop.Pass.Read(loop.Fields.MayRevive), 0), StopReason.NotFinite);
     }
 }

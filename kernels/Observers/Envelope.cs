@@ -7,19 +7,26 @@ using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Kernels.Observers;
 
-/// <summary>The range of each coordinate at the ends of steps: rougher than <see cref="Statistics"/>, and almost free.</summary>
+/// <summary>
+/// The range of each coordinate at the ends of steps. It is rougher than <see cref="Statistics"/>, and almost free.
+/// </summary>
 internal sealed class Envelope(IntegrationLoop loop, Field[] lowest, Field[] highest) : IStepObserver
 {
     public void Record(Cond good, Cond taken)
     {
-        LoopVariable[] low = loop.Pass.Keep(lowest), high = loop.Pass.Keep(highest);
-        low.SetWhen(taken, Each(low.Length, i => Min(Min(Counted(i, loop.Trial.End[i]), Counted(i, loop.Landing[i])), low[i])));
-        high.SetWhen(taken, Each(high.Length, i => Max(Max(loop.Trial.End[i], loop.Landing[i]), high[i])));
+        Sym Lower(int i) => Min(UnlessEmptied(i, loop.Trial.End[i]), UnlessEmptied(i, loop.Landing[i]));
+        Sym Higher(int i) => Max(loop.Trial.End[i], loop.Landing[i]);
+        var low = loop.Pass.Keep(lowest);
+        var high = loop.Pass.Keep(highest);
+        low.SetWhen(taken, Each(low.Length, i => Min(Lower(i), low[i])));
+        high.SetWhen(taken, Each(high.Length, i => Max(Higher(i), high[i])));
     }
 
     /// <summary>A species that events empty and refill would otherwise span every order of magnitude.</summary>
-    private Sym Counted(int state, Sym coordinate) => loop.Transform.System is { Events: not [] } system
-        && system.IsSpecies[state] && system.CanJumpToZero[state]
-            ? Select(Equal(coordinate, 0), double.PositiveInfinity, coordinate)
-            : coordinate;
+    private Sym UnlessEmptied(int state, Sym coordinate)
+    {
+        var system = loop.Transform.System;
+        var canBeEmptied = system.Events.Length > 0 && system.IsSpecies[state] && system.CanJumpToZero[state];
+        return canBeEmptied ? Select(Equal(coordinate, 0), double.PositiveInfinity, coordinate) : coordinate;
+    }
 }

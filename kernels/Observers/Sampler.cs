@@ -26,9 +26,10 @@ internal sealed class Sampler : IStepObserver
         PausesBefore = loop.Pass.Precision.IsSingle ? loop.Size > ahead : loop.EndTime > time;
 
         // A sample at the very end is the state that the loop arrives with.
-        Sym[] coordinates = [.. sample.Zip(loop.Start, (inside, arrived) => SymMath.Select(ahead > 0, inside, arrived))];
+        var coordinates = LoopVariables.Each(sample.Length, i => SymMath.Select(ahead > 0, sample[i], loop.Start[i]));
         var moment = loop.Pass.Precision.IsSingle ? loop.Time + ahead : time;
-        loop.Pass.Write(values, loop.Transform.Evaluate([.. loop.Transform.System.States, .. loop.Observed], moment, coordinates));
+        Sym[] quantities = [.. loop.Transform.System.States, .. loop.Observed];
+        loop.Pass.Write(values, loop.Transform.Evaluate(quantities, moment, coordinates));
     }
 
     public Cond PausesBefore { get; }

@@ -41,82 +41,94 @@ internal sealed class StatisticsFields(int count)
 /// <summary>Gathers the minimum, maximum and time integral of each state and observed expression.</summary>
 internal sealed class Statistics : IStepObserver
 {
-    /// <summary>Lobatto's rule of five points, which is exact to degree 7.</summary>
-    private static readonly double[] Shares = [0, 0.5 - Math.Sqrt(21) / 14, 0.5, 0.5 + Math.Sqrt(21) / 14, 1];
+    /// <summary>A step is rejected if an extreme is known to be off by more than a hundred tolerances.</summary>
+    private const double MissedExtremeWeight = 0.01;
 
+    /// <summary>
+    /// In tolerances, the error that one step may add to a mean over all the time so far. It lets a step cross a jump
+    /// while the integral is still 0.
+    /// </summary>
+    private const double ErrorOfWholeMean = 1e-3;
+
+    private readonly IntegrationLoop loop;
     private readonly LoopVariable[] lowest;
     private readonly LoopVariable[] highest;
     private readonly LoopVariable[] integral;
     private readonly Sym[] increments;
-    private readonly CompensatedSums sums;
 
     public Statistics(IntegrationLoop loop, StatisticsFields fields)
     {
-        var (pass, size) = (loop.Pass, loop.Start.Length);
-        sums = pass.Sums;
-        lowest = pass.Keep(fields.Lowest);
-        highest = pass.Keep(fields.Highest);
-        integral = pass.Keep(fields.Integral);
+        this.loop = loop;
+        lowest = loop.Pass.Keep(fields.Lowest);
+        highest = loop.Pass.Keep(fields.Highest);
+        integral = loop.Pass.Keep(fields.Integral);
         var quantities = loop.Transform.Express([.. loop.Transform.System.States, .. loop.Observed]);
-        Sym[] QuantitiesAt(Sym share, Sym[] coordinates) => quantities(loop.Inside(loop.Time + share * loop.Size), coordinates);
+        Sym[] QuantitiesAt(Sym share, Sym[] place) => quantities(loop.Inside(loop.Time + share * loop.Size), place);
 
-        var coordinates = Each(Shares.Length, node => node == 0 ? loop.Start : loop.At(Shares[node]));
-        var values = Each(Shares.Length, node => QuantitiesAt(Shares[node], coordinates[node]));
-        var magnitudes = Magnitude.Of(values[2]);
+        var nodes = Lobatto.Nodes;
+        var places = Each(nodes.Length, node => node == 0 ? loop.Start : loop.At(nodes[node]));
+        var atNodes = Each(nodes.Length, node => QuantitiesAt(nodes[node], places[node]));
+        var magnitudes = Magnitude.Of(atNodes[nodes.Length / 2]);
+
+        StepExtremes OfCoordinate(int i) =>
+            new(loop.Trial.Interpolants[i], share => loop.At(share)[i], Array.ConvertAll(places, place => place[i]));
+        StepExtremes OfObserved(int i, Sym[] values) =>
+            new(Interpolant.Through(nodes, values), share => QuantitiesAt(share, loop.At(share))[i], values);
+
         increments = new Sym[integral.Length];
-        Courses = new Course[integral.Length];
+        Extremes = new StepExtremes[integral.Length];
         for (var i = 0; i < integral.Length; i++)
         {
-            var nodes = Array.ConvertAll(values, at => at[i]);
-            Courses[i] = i < size
-                ? new Course(loop.Trial.Interpolants[i], share => loop.At(share)[i], Array.ConvertAll(coordinates, at => at[i]))
-                : new Course(Interpolant.Through(Shares, nodes), share => QuantitiesAt(share, loop.At(share))[i], nodes);
-            var mean = LobattoMean(nodes);
+            var isState = i < loop.Start.Length;
+            var values = Array.ConvertAll(atNodes, all => all[i]);
+            var mean = Lobatto.Mean(values);
+            Extremes[i] = isState ? OfCoordinate(i) : OfObserved(i, values);
             increments[i] = loop.Size * mean;
-            var missed = Courses[i].Missed * (i < size ? loop.Weights[i] : 1 / (loop.Options.Rtol * magnitudes[i]));
-            var error = Max(QuadratureError(loop, nodes, mean, integral[i], magnitudes[i]), 0) + 0.01 * Max(missed, 0);
+
+            var weight = isState ? loop.Weights[i] : 1 / (loop.Options.Rtol * magnitudes[i]);
+            var error = Max(QuadratureError(values, mean, integral[i], magnitudes[i]), 0)
+                + MissedExtremeWeight * Max(Extremes[i].Missed * weight, 0);
             SquaredError += error * error;
-            WriteExtremes(loop, fields, i);
+            WriteExtremes(fields, i);
         }
     }
 
-    public Course[] Courses { get; }
+    public StepExtremes[] Extremes { get; }
 
     public Sym SquaredError { get; } = Sym.Zero;
 
     public void Record(Cond good, Cond taken)
     {
-        lowest.SetWhen(taken, Each(lowest.Length, i => Min(Courses[i].Lowest, lowest[i])));
-        highest.SetWhen(taken, Each(highest.Length, i => Max(Courses[i].Highest, highest[i])));
+        lowest.SetWhen(taken, Each(lowest.Length, i => Min(Extremes[i].Lowest, lowest[i])));
+        highest.SetWhen(taken, Each(highest.Length, i => Max(Extremes[i].Highest, highest[i])));
         for (var i = 0; i < integral.Length; i++)
         {
-            sums.AddWhen(integral[i], taken, increments[i]);
+            loop.Pass.Sums.AddWhen(integral[i], taken, increments[i]);
         }
     }
-
-    private static Sym LobattoMean(Sym[] nodes) =>
-        9 / 180.0 * (nodes[0] + nodes[4]) + 49 / 180.0 * (nodes[1] + nodes[3]) + 64 / 180.0 * nodes[2];
 
     /// <summary>
     /// A solution that is easy to follow, such as a straight logarithm, can still be hard to integrate. Simpson's rule
     /// has about half the digits of Lobatto's, so their difference is held to the root of the tolerance. Across a jump
     /// that cannot be met, and the step shrinks until the difference is small against the whole integral.
     /// </summary>
-    private static Sym QuadratureError(IntegrationLoop loop, Sym[] nodes, Sym mean, Sym integral, Sym magnitude)
+    private Sym QuadratureError(Sym[] values, Sym mean, Sym integralSoFar, Sym magnitude)
     {
-        var simpson = 1 / 6.0 * (nodes[0] + nodes[4]) + 4 / 6.0 * nodes[2];
-        var largest = Max(MaxAbs([nodes[0], nodes[4]]), magnitude);
+        var simpson = 1 / 6.0 * (values[0] + values[4]) + 4 / 6.0 * values[2];
+        var largest = Max(MaxAbs([values[0], values[4]]), magnitude);
         var rtol = loop.Options.Rtol;
-        var allowed = largest * (Math.Sqrt(rtol) * loop.Size + 1e-3 * rtol * loop.EndTime) + rtol * Abs(integral);
-        return loop.Size * Abs(mean - simpson) / allowed;
+        var allowedTime = Math.Sqrt(rtol) * loop.Size + ErrorOfWholeMean * rtol * loop.EndTime;
+        return loop.Size * Abs(mean - simpson) / (largest * allowedTime + rtol * Abs(integralSoFar));
     }
 
-    private void WriteExtremes(IntegrationLoop loop, StatisticsFields fields, int i)
+    private void WriteExtremes(StatisticsFields fields, int i)
     {
-        // A negative unit turns a coordinate's order around; a NaN anywhere in the window has reached the integral.
+        // A negative unit turns a coordinate's order around.
         var isState = i < loop.Start.Length;
         Sym low = isState ? loop.Transform.State(i, lowest[i]) : lowest[i];
         Sym high = isState ? loop.Transform.State(i, highest[i]) : highest[i];
+
+        // Minima and maxima drop a NaN, but one anywhere in the window has reached the integral.
         loop.Pass.Write(fields.Minimum[i], Select(IsNaN(integral[i]), double.NaN, Min(low, high)));
         loop.Pass.Write(fields.Maximum[i], Select(IsNaN(integral[i]), double.NaN, Max(low, high)));
     }

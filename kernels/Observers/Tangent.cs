@@ -10,7 +10,7 @@ namespace SweepEngine.Kernels.Observers;
 /// <summary>The columns of <see cref="Tangent"/>.</summary>
 internal sealed class TangentFields(int size)
 {
-    /// <summary>The perturbation is this times e^<see cref="LogScale"/>.</summary>
+    /// <summary>The tangent vector is this times e^<see cref="LogScale"/>.</summary>
     public Field[] Vector { get; } = Field.Many(size);
 
     public Field LogScale { get; } = new();
@@ -23,50 +23,64 @@ internal sealed class TangentFields(int size)
 }
 
 /// <summary>
-/// Carries an infinitesimal perturbation along an orbit. Differentiating the step itself solves the tangent equations
-/// by the same method, whichever it is.
+/// Solves the variational equation v' = J v beside an orbit. The growth of this tangent vector gives the largest
+/// Lyapunov exponent, and over one period a column of the monodromy matrix. Differentiating the step itself solves the
+/// equation by the orbit's own method, whichever that is.
 /// </summary>
 internal sealed class Tangent : IStepObserver
 {
     /// <summary>Loose, because it only has to catch a direction that the orbit itself does not excite.</summary>
     private const double Tolerance = 1e-3;
 
-    /// <summary>For an estimate that is an order too cautious. Exponents then stay within 1% of the exact tangent's.</summary>
+    /// <summary>The rough estimate is an order too cautious. At this, exponents stay within 1% of the exact.</summary>
     private const double RoughTolerance = 1e-2;
 
-    /// <summary>Its square leaves room in the range of the pass's numbers. A goal is met in steps of this factor.</summary>
+    /// <summary>
+    /// The vector is rescaled by this power of 2, which is exact, when it has grown or shrunk as much. Its square
+    /// leaves room in the range of the numbers. A goal is met in steps of this factor.
+    /// </summary>
+    private const double Rescaling = 1L << 32;
+    private const double RescalingInSingle = 1 << 16;
+
     private readonly double rescaling;
     private readonly LoopVariable[] vector;
     private readonly LoopVariable logScale;
     private readonly Sym[] moved;
+
+    /// <summary>1 where the vector is to be scaled down after this step, -1 where up, and otherwise 0.</summary>
     private readonly Sym shift;
 
     /// <param name="loop">The integration.</param>
-    /// <param name="fields">Where the perturbation is kept.</param>
+    /// <param name="fields">Where the vector is kept.</param>
     /// <param name="metric">0 for the coordinates that it leaves out.</param>
-    /// <param name="mayBeRough">Whether only an exponent of chaos is wanted. A rough one may grow on a stable cycle.</param>
+    /// <param name="mayBeRough">
+    /// Whether only the exponent of chaos is wanted. A rough vector may grow on a cycle.
+    /// </param>
     public Tangent(IntegrationLoop loop, TangentFields fields, Field[] metric, bool mayBeRough = false)
     {
-        rescaling = loop.Pass.Precision.IsSingle ? 1 << 16 : 1L << 32;
+        rescaling = loop.Pass.Precision.IsSingle ? RescalingInSingle : Rescaling;
         vector = loop.Pass.Keep(fields.Vector);
         logScale = loop.Pass.Keep(fields.LogScale);
         var weights = loop.Pass.Read(metric);
+        Sym[] Masked(IEnumerable<Sym> values) => [.. values.Zip(weights, (value, w) => Select(w > 0, value, 0))];
         loop.Pass.Write(fields.Slope, loop.Slope);
 
+        var start = vector.Values();
         var isSmooth = !loop.Events.HasAny && loop.Cut.IsConstant && loop.Options.FixedStep is null;
-        var ((end, error), tolerance) = mayBeRough && isSmooth && loop.Trial.Waypoints is { } waypoints
-            ? (Roughly(loop, waypoints, vector.Values()), RoughTolerance)
-            : (Exactly(loop, vector.Values()), Tolerance);
-        moved = [.. end.Zip(weights, (change, weight) => Select(weight > 0, change, 0))];
+        var isRough = mayBeRough && isSmooth && loop.Trial.Waypoints is not null;
+        var (end, error) = isRough ? RoughStep(loop, start) : ExactStep(loop, start);
+        moved = Masked(end);
 
         // In the terms of the error control, so that a species counts relative to its present size.
-        var scales = loop.Weights.Zip(weights, (local, weight) => Select(weight > 0, local * loop.Options.Rtol, 0)).ToArray();
-        var squaredError = TrialStep.SquaredNorm(error, scales);
-        var squaredSize = TrialStep.SquaredNorm(vector.Values(), scales) + TrialStep.SquaredNorm(moved, scales);
-        SquaredError = Max(squaredError / (tolerance * tolerance * squaredSize), 0);
+        var scales = Masked(loop.Weights.Select(weight => weight * loop.Options.Rtol));
+        var squaredSize = TrialStep.SquaredNorm(start, scales) + TrialStep.SquaredNorm(moved, scales);
+        var tolerance = isRough ? RoughTolerance : Tolerance;
+        SquaredError = Max(TrialStep.SquaredNorm(error, scales) / (tolerance * tolerance * squaredSize), 0);
 
-        Sym squaredLength = Dot(moved, moved), goal = loop.Pass.Read(fields.Goal);
-        shift = (squaredLength > rescaling * rescaling).ToNumber() - (squaredLength < 1 / (rescaling * rescaling)).ToNumber();
+        var squaredLength = Dot(moved, moved);
+        var longest = rescaling * rescaling;
+        shift = (squaredLength > longest).ToNumber() - (squaredLength < 1 / longest).ToNumber();
+        var goal = loop.Pass.Read(fields.Goal);
         PausesAfter = goal > 0 & logScale.Value + shift * Math.Log(rescaling) >= goal;
     }
 
@@ -81,29 +95,41 @@ internal sealed class Tangent : IStepObserver
         logScale.SetWhen(taken, logScale.Value + shift * Math.Log(rescaling));
     }
 
-    private static (Sym[] End, Sym[] Error) Exactly(IntegrationLoop loop, Sym[] vector)
+    private static (Sym[] End, Sym[] Error) ExactStep(IntegrationLoop loop, Sym[] vector)
     {
-        Sym[] direction = [.. vector, .. Derivative.Along(loop.Transform.Rates(loop.Time, loop.Start), loop.Start, vector)];
-        Sym[] stepInputs = [.. loop.Start, .. loop.CarriedSlope.Values()];
-        var changes = Derivative.Along([.. loop.Onward, .. loop.Trial.Error], stepInputs, direction);
+        // A slope that is carried from the last step is an input of this one, and is perturbed by J v.
+        var slopeChange = Derivative.Along(loop.Transform.Rates(loop.Time, loop.Start), loop.Start, vector);
+        Sym[] inputs = [.. loop.Start, .. loop.CarriedSlope.Values()];
+        Sym[] outputs = [.. loop.DifferentiableEnd, .. loop.Trial.Error];
+        var changes = Derivative.Along(outputs, inputs, [.. vector, .. slopeChange]);
         return (changes[..vector.Length], changes[vector.Length..]);
     }
 
-    /// <summary>One step of RK4 on the Jacobians at three places, at a small share of the cost of a high order.</summary>
-    private static (Sym[] End, Sym[] Error) Roughly(IntegrationLoop loop, (Sym[] Middle, Sym[] End) waypoints, Sym[] vector)
+    /// <summary>One step of RK4 on the Jacobians at three places, at a small share of a high order's cost.</summary>
+    private static (Sym[] End, Sym[] Error) RoughStep(IntegrationLoop loop, Sym[] vector)
     {
-        var (h, place) = (loop.Size, Array.ConvertAll(vector, _ => Sym.Variable("place")));
+        var h = loop.Size;
+        var waypoints = loop.Trial.Waypoints!.Value;
+        var place = Array.ConvertAll(vector, _ => Sym.Variable("place"));
         var direction = Array.ConvertAll(vector, _ => Sym.Variable("direction"));
-        Sym[] Slope(double share, Sym[] at, Sym[] along) => Graph.Substitute(
-            Derivative.Along(loop.Transform.Rates(loop.Inside(loop.Time + share * h), place), place, direction),
-            [.. place, .. direction], [.. at, .. along]);
+        Sym[] Slope(double share, Sym[] at, Sym[] along)
+        {
+            var rates = loop.Transform.Rates(loop.Inside(loop.Time + share * h), place);
+            var jacobianTimesDirection = Derivative.Along(rates, place, direction);
+            return Graph.Substitute(jacobianTimesDirection, [.. place, .. direction], [.. at, .. along]);
+        }
+
         Sym[] Moved(Sym length, Sym[] slope) => [.. vector.Zip(slope, (from, rate) => from + length * rate)];
 
         var first = Slope(0, loop.Start, vector);
         var second = Slope(0.5, waypoints.Middle, Moved(0.5 * h, first));
         var third = Slope(0.5, waypoints.Middle, Moved(0.5 * h, second));
         var fourth = Slope(1, waypoints.End, Moved(h, third));
-        var end = Moved(h * (1 / 6.0), [.. first.Select((rate, i) => rate + fourth[i] + 2 * (second[i] + third[i]))]);
-        return (end, [.. Slope(1, waypoints.End, end).Zip(fourth, (last, before) => h * (1 / 6.0) * (last - before))]);
+        var weighted = LoopVariables.Each(vector.Length, i => first[i] + fourth[i] + 2 * (second[i] + third[i]));
+        var end = Moved(h * (1 / 6.0), weighted);
+
+        // With the slope at the end in place of the fourth, the same weights give a method of order 3.
+        var atEnd = Slope(1, waypoints.End, end);
+        return (end, LoopVariables.Each(vector.Length, i => h * (1 / 6.0) * (atEnd[i] - fourth[i])));
     }
 }

@@ -13,6 +13,8 @@ internal readonly record struct OperationCount(double InSingle, double InDouble)
     public static OperationCount operator *(double times, OperationCount count) =>
         new(times * count.InSingle, times * count.InDouble);
 
-    /// <summary>In units of one operation in single precision, on a device that is so many times slower in double.</summary>
+    /// <summary>
+    /// In units of one operation in single precision, on a device that is so many times slower in double.
+    /// </summary>
     public double Cost(double slowdown) => InSingle + slowdown * InDouble;
 }

@@ -62,7 +62,8 @@ internal sealed class OperationCounter : HostRunner
     {
         var steps = new LoopVariable(0);
         steps.Next = steps.Value + 1;
-        return new Pass(pass.Name, pass.Inputs, [.. pass.State, steps], pass.Done, pass.Repeats, [.. pass.Outputs, steps])
+        LoopVariable[] state = [.. pass.State, steps];
+        return new Pass(pass.Name, pass.Inputs, state, pass.Done, pass.Repeats, [.. pass.Outputs, steps])
         {
             Precision = pass.Precision,
             Tolerance = pass.Tolerance,

@@ -28,7 +28,8 @@ internal sealed record PassCost(OperationCount PerRow, OperationCount PerStep)
         // A slot that does not fit in a register is loaded on every step, and stored again unless it is invariant.
         var inMemory = ColdSlots.Of(program);
         var slotConversions = inMemory.Count + program.Slots[..program.Step.Length].Count(inMemory.Contains);
-        return new PassCost(new OperationCount(perRow, columnConversions), new OperationCount(perStep, slotConversions));
+        return new PassCost(
+            new OperationCount(perRow, columnConversions), new OperationCount(perStep, slotConversions));
     }
 
     private static int Operations(Sym[] roots) => Graph.Order(roots).Count(node => IsArithmetic(node.Op));

@@ -4,8 +4,9 @@ using SweepEngine.Symbolic;
 namespace SweepEngine.Kernels.Sheets;
 
 /// <summary>
-/// Gives running sums and times nearly a double's accuracy in a single-precision pass, by keeping each as a number and
-/// the remainder that rounding took from it. In double precision every remainder is 0 and costs nothing.
+/// Kahan's compensated summation. It gives running sums and times nearly a double's accuracy in a single-precision
+/// pass, by keeping each as a number and the remainder that rounding took from it. In double precision every remainder
+/// is 0 and costs nothing.
 /// </summary>
 internal sealed class CompensatedSums(SheetPassBuilder pass)
 {
@@ -15,12 +16,22 @@ internal sealed class CompensatedSums(SheetPassBuilder pass)
     /// <summary>From a double to the nearest number of single precision, and what is left.</summary>
     public static Pass Split { get; } = BuildSplit();
 
+    /// <summary>The reverse.</summary>
     public static Pass Join { get; } = BuildJoin();
 
     /// <summary>The columns to be split before a run and joined after it.</summary>
-    public (Field Whole, Field Remainder)[] Splits => [.. remainderFields.Select(pair => (pair.Key, pair.Value))];
+    public (Field Whole, Field Remainder)[] Splits =>
+        [.. remainderFields.Select(pair => (pair.Key, pair.Value))];
 
     private bool IsNeeded => pass.Precision.IsSingle;
+
+    /// <summary>One step of the summation: the new sum, and what rounding has left out of it.</summary>
+    public static (Sym Sum, Sym Remainder) Add(Sym sum, Sym remainder, Sym increment)
+    {
+        var owed = remainder.IsZero ? increment : increment + remainder;
+        var next = sum + owed;
+        return (next, owed - (next - sum));
+    }
 
     /// <summary>What an input lost when it was read.</summary>
     public Sym Remainder(Field input) => IsNeeded ? pass.Read(RemainderField(input)) : 0;
@@ -29,12 +40,10 @@ internal sealed class CompensatedSums(SheetPassBuilder pass)
     public Sym Distance(LoopVariable sum, Field input) =>
         pass.Read(input) - sum + (Remainder(input) - (IsNeeded ? RemainderOf(sum) : Sym.Zero));
 
-    /// <summary>Kahan's summation.</summary>
     public void AddWhen(LoopVariable sum, Cond condition, Sym increment)
     {
-        var owed = IsNeeded ? increment + RemainderOf(sum) : increment;
-        var next = sum + owed;
-        SetWhen(sum, condition, next, owed - (next - sum));
+        var (next, remainder) = Add(sum, IsNeeded ? RemainderOf(sum) : Sym.Zero, increment);
+        SetWhen(sum, condition, next, remainder);
     }
 
     public void SetWhen(LoopVariable sum, Cond condition, Sym value, Sym remainder)
@@ -60,8 +69,11 @@ internal sealed class CompensatedSums(SheetPassBuilder pass)
 
     private static Pass BuildSplit()
     {
-        var (pass, bits) = (new PassBuilder("split"), Precision.Single.FractionBits + 1);
+        var pass = new PassBuilder("split");
         var value = pass.Input();
+
+        // Adding half of the last place that is kept makes cutting off the rest round to the nearest.
+        var bits = Precision.Single.FractionBits + 1;
         var whole = Precision.Leading(value + Precision.Leading(value, 1) * Math.ScaleB(1, -bits), bits);
         return pass.Map([whole, SymMath.Select(SymMath.Abs(whole) <= float.MaxValue, value - whole, 0)]);
     }

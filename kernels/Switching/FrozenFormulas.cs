@@ -5,8 +5,8 @@ using static SweepEngine.Symbolic.SymMath;
 namespace SweepEngine.Kernels.Switching;
 
 /// <summary>
-/// Formulas whose switches read a <see cref="Threshold.Side"/> in place of the state. For given sides they are smooth, and
-/// go on beyond the thresholds, so a step may run across one and then be cut back to it.
+/// Discontinuity locking: formulas whose switches read a <see cref="SwitchingSurface.Side"/> in place of the state. For
+/// given sides they are smooth, and go on beyond the surfaces, so a step may run across one and then be cut back to it.
 /// </summary>
 internal sealed class FrozenFormulas
 {
@@ -24,39 +24,45 @@ internal sealed class FrozenFormulas
     public Sym[] Values { get; }
 
     /// <summary>Each one's gap reads only the sides of those before it.</summary>
-    public List<Threshold> Thresholds { get; } = [];
+    public List<SwitchingSurface> Surfaces { get; } = [];
 
-    /// <summary>The sides and whole numbers with which the formulas are as written, in terms of the states and time.</summary>
-    /// <param name="side">Gives a threshold's side from its gap.</param>
-    public Dictionary<Sym, Sym> AsWritten(Func<Threshold, Sym>? side = null)
+    /// <summary>The sides and whole numbers that make the formulas as written, in terms of states and time.</summary>
+    /// <param name="side">Gives a surface's side from its gap.</param>
+    public Dictionary<Sym, Sym> AsWritten(Func<SwitchingSurface, Sym>? side = null)
     {
         var values = new Dictionary<Sym, Sym>();
-        foreach (var threshold in Thresholds)
+        foreach (var surface in Surfaces)
         {
-            if (threshold.Whole is { } whole)
+            if (surface.Whole is { } whole)
             {
+                // Measured from 0, the gap is the floor's argument, which is then rounded to the nearest.
                 values[whole] = 0;
-                values[whole] = Floor(Graph.Substitute(threshold.Gap, values) + 0.5);
+                values[whole] = Floor(Graph.Substitute(surface.Gap, values) + 0.5);
             }
 
-            values[threshold.Side] = Graph.Substitute(side?.Invoke(threshold) ?? threshold.Gap, values);
+            values[surface.Side] = Graph.Substitute(side?.Invoke(surface) ?? surface.Gap, values);
         }
 
         return values;
     }
 
-    /// <summary>Beyond its threshold a root or logarithm may have no value. There the formula switches after all.</summary>
-    private static Sym Defined(Sym frozen, Sym written) =>
-        frozen != written && !frozen.IsCondition
-            && Graph.Order([frozen]).Exists(node => node.Op is Op.Sqrt or Op.Log or Op.Log10 or Op.Pow)
-            ? Select(IsNaN(frozen), written, frozen)
-            : frozen;
+    /// <summary>Beyond its surface a root or logarithm may have no value. There the formula switches anyway.</summary>
+    private static Sym Defined(Sym frozen, Sym written)
+    {
+        if (frozen == written || frozen.IsCondition)
+        {
+            return frozen;
+        }
+
+        var mayBeUndefined = Graph.Order([frozen]).Exists(node => node.Op is Op.Sqrt or Op.Log or Op.Log10 or Op.Pow);
+        return mayBeUndefined ? Select(IsNaN(frozen), written, frozen) : frozen;
+    }
 
     private Sym Freeze(Sym node, Sym[] operands)
     {
-        if (node.Op == Op.Equal && operands[0] != operands[1] && Known(operands[0] - operands[1]) is { } known)
+        if (node.Op == Op.Equal && operands[0] != operands[1] && Find(operands[0] - operands[1]) is { } found)
         {
-            return Equal(known.Side, 0).Node;
+            return Equal(found.Side, 0).Node;
         }
 
         if (SwitchFinder.IsRoundingOfRemainder(node) && Graph.Order([node.Operands[2]]).Exists(located.Contains))
@@ -69,7 +75,8 @@ internal sealed class FrozenFormulas
             return node.With(operands);
         }
 
-        Sym a = operands[0], b = operands[^1];
+        var a = operands[0];
+        var b = operands[^1];
         return node.Op switch
         {
             Op.Floor => WholePart(a),
@@ -88,39 +95,45 @@ internal sealed class FrozenFormulas
         {
             var whole = Sym.Variable("whole");
             floorArguments.Add(argument);
-            Thresholds.Add(new Threshold(argument - whole) { Whole = whole, Jumps = true });
+            Surfaces.Add(new SwitchingSurface(argument - whole) { Whole = whole, Jumps = true });
         }
 
-        var threshold = Thresholds.Where(one => one.Whole is not null).ElementAt(place);
-        return threshold.Whole! - (threshold.Side < 0).ToNumber();
+        var surface = Surfaces.Where(one => one.Whole is not null).ElementAt(place);
+        return surface.Whole! - (surface.Side < 0).ToNumber();
     }
 
     private Sym SideOf(Sym gap, bool jumps)
     {
-        if (Known(gap) is null)
+        if (Find(gap) is null)
         {
-            Thresholds.Add(new Threshold(gap.Op == Op.Negate ? gap.Operands[0] : gap));
+            Surfaces.Add(new SwitchingSurface(gap.Op == Op.Negate ? gap.Operands[0] : gap));
         }
 
-        var (threshold, side) = Known(gap)!.Value;
-        threshold.Jumps |= jumps;
+        var (surface, side) = Find(gap)!.Value;
+        surface.Jumps |= jumps;
         return side;
     }
 
-    /// <summary>One threshold is written in several ways: a test and its opposite, or a &gt; b and heav(a - b).</summary>
-    private (Threshold Threshold, Sym Side)? Known(Sym gap)
+    /// <summary>
+    /// The listed surface with this gap or its negative, if there is one. A model may write one surface in several
+    /// ways: as a test and its opposite, or as a &gt; b and heav(a - b).
+    /// </summary>
+    private (SwitchingSurface Surface, Sym Side)? Find(Sym gap)
     {
         if (gap.Op == Op.Negate)
         {
-            return Known(gap.Operands[0]) is var (threshold, side) ? (threshold, -side) : null;
+            return Find(gap.Operands[0]) is var (surface, side) ? (surface, -side) : null;
         }
 
         var reversed = gap.Op == Op.Subtract ? gap.Operands[1] - gap.Operands[0] : -gap;
-        var shared = Interner.Share([.. Thresholds.Select(threshold => threshold.Gap), gap, reversed]);
-        int same = Array.IndexOf(shared, shared[^2], 0, Thresholds.Count),
-            opposite = Array.IndexOf(shared, shared[^1], 0, Thresholds.Count);
-        return same >= 0 ? (Thresholds[same], Thresholds[same].Side)
-            : opposite >= 0 ? (Thresholds[opposite], -Thresholds[opposite].Side)
-            : null;
+        var shared = Interner.Share([.. Surfaces.Select(surface => surface.Gap), gap, reversed]);
+        var same = Array.IndexOf(shared, shared[^2], 0, Surfaces.Count);
+        if (same >= 0)
+        {
+            return (Surfaces[same], Surfaces[same].Side);
+        }
+
+        var opposite = Array.IndexOf(shared, shared[^1], 0, Surfaces.Count);
+        return opposite >= 0 ? (Surfaces[opposite], -Surfaces[opposite].Side) : null;
     }
 }

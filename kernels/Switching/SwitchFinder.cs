@@ -7,12 +7,12 @@ internal static class SwitchFinder
 {
     private const string KnotName = "knot";
 
-    /// <summary>A number to compare with where the pieces of a curve meet smoothly, so that there is nothing to locate.</summary>
+    /// <summary>A number to compare with where the pieces of a curve meet smoothly, so nothing is located.</summary>
     public static Sym Knot(double value) => new(Op.Constant, [], value, KnotName);
 
     /// <summary>
-    /// The comparisons and floors that move with the variables, and two kinds of kink: those within what is located, and
-    /// windows. Error control meets the other kinks by itself.
+    /// The comparisons and floors that move with the variables, and two kinds of kink: those within what is located,
+    /// and windows such as max(0, 1 - x * x). Error control meets the other kinks by itself.
     /// </summary>
     /// <param name="roots">Expressions as they were written.</param>
     /// <param name="variables">What moves along an orbit.</param>
@@ -20,30 +20,28 @@ internal static class SwitchFinder
     public static HashSet<Sym> Find(Sym[] roots, Sym[] variables, IEnumerable<Sym> positive)
     {
         var moving = Graph.Dependents(roots, variables);
-        var order = Graph.Order(roots).FindAll(moving.Contains);
-        HashSet<Sym> signed = [.. positive], turning = [], ignored = [], located = [], within = [];
-        foreach (var node in order.Where(node => node.Operands.Length > 0))
-        {
-            Sym a = node.Operands[0], b = node.Operands[^1];
-            var bothMove = moving.Contains(a) && moving.Contains(b);
-            Mark(signed, node, node.Op is Op.Add or Op.Multiply && signed.Contains(a) && signed.Contains(b));
-            Mark(turning, node, Array.Exists(node.Operands, turning.Contains) || node.Op is Op.Abs or Op.Sin or Op.Cos
-                || (node.Op is Op.Multiply or Op.Min or Op.Max && bothMove));
-            Mark(ignored, a, IsInequality(node) || IsRoundingOfRemainder(node));
-            Mark(ignored, b, IsInequality(node));
-            Mark(ignored, node, (a.IsZero && signed.Contains(b)) || (b.IsZero && signed.Contains(a)) || IsAtKnot(node));
-        }
+        var operations = Graph.Order(roots).FindAll(node => moving.Contains(node) && node.Operands.Length > 0);
+        var ignored = NeverSwitching(operations, positive);
+        var mayTurn = NotMonotone(operations, moving);
 
-        foreach (var node in Enumerable.Reverse(order))
+        // Beside a constant branch, the stages of a step can all miss another that comes and goes.
+        bool IsWindow(Sym node) =>
+            node.Op is Op.Min or Op.Max && !node.Operands.All(moving.Contains) && node.Operands.Any(mayTurn.Contains);
+
+        HashSet<Sym> located = [];
+        HashSet<Sym> withinLocated = [];
+        foreach (var node in Enumerable.Reverse(operations))
         {
-            // Beside a flat branch, the stages of a step can all miss one that comes and goes.
-            var isWindow = node.Op is Op.Min or Op.Max && !node.Operands.All(moving.Contains)
-                && node.Operands.Any(turning.Contains);
-            var isKink = node.Op is Op.Min or Op.Max or Op.Abs;
-            Mark(located, node, !ignored.Contains(node) && (IsJump(node) || isWindow || (isKink && within.Contains(node))));
-            if (located.Contains(node) || within.Contains(node))
+            var isWithin = withinLocated.Contains(node);
+            var isLocated = !ignored.Contains(node) && (IsJump(node) || IsWindow(node) || (IsKink(node) && isWithin));
+            if (isLocated)
             {
-                within.UnionWith(node.Operands);
+                located.Add(node);
+            }
+
+            if (isLocated || isWithin)
+            {
+                withinLocated.UnionWith(node.Operands);
             }
         }
 
@@ -52,27 +50,79 @@ internal static class SwitchFinder
 
     public static bool IsJump(Sym node) => node.Op is Op.Less or Op.LessOrEqual or Op.Floor;
 
-    public static bool IsAtKnot(Sym node) => node.Operands.Any(operand => operand.IsConstant && operand.Name == KnotName);
+    public static bool IsKink(Sym node) => node.Op is Op.Min or Op.Max or Op.Abs;
+
+    public static bool IsAtKnot(Sym node) =>
+        node.Operands.Any(operand => operand.IsConstant && operand.Name == KnotName);
 
     /// <summary>
     /// The choice by which <c>mod</c> keeps its sign under rounding. With its floor frozen, it must not be made.
     /// </summary>
-    public static bool IsRoundingOfRemainder(Sym node) =>
-        node is { Op: Op.Select, Operands: [{ Op: Op.Less } test, { Op: Op.Add } raised, { Op: Op.Subtract } rest] }
-        && raised.Operands[0] == rest && test.Operands[1].IsZero
-        && (test.Operands[0] == rest || test.Operands[0].Operands.Contains(rest))
-        && rest.Operands[1].Operands.Append(rest.Operands[1]).Any(part => part.Op == Op.Floor);
+    public static bool IsRoundingOfRemainder(Sym node)
+    {
+        if (node is not { Op: Op.Select, Operands: [{ Op: Op.Less } test, { Op: Op.Add } raised, var rest] })
+        {
+            return false;
+        }
 
-    /// <summary>a &lt; b or b &lt; a, which is the same on both sides.</summary>
-    private static bool IsInequality(Sym node) =>
+        var isRemainder = rest is { Op: Op.Subtract, Operands: [_, var multiple] }
+            && multiple.Operands.Append(multiple).Any(part => part.Op == Op.Floor);
+        var testsItsSign = test.Operands[1].IsZero
+            && (test.Operands[0] == rest || test.Operands[0].Operands.Contains(rest));
+        return isRemainder && testsItsSign && raised.Operands[0] == rest;
+    }
+
+    /// <summary>Operations that look like switches, but whose value does not jump along any orbit.</summary>
+    private static HashSet<Sym> NeverSwitching(List<Sym> operations, IEnumerable<Sym> positiveVariables)
+    {
+        HashSet<Sym> positive = [.. positiveVariables];
+        HashSet<Sym> ignored = [];
+        foreach (var node in operations)
+        {
+            var a = node.Operands[0];
+            var b = node.Operands[^1];
+            if (node.Op is Op.Add or Op.Multiply && positive.Contains(a) && positive.Contains(b))
+            {
+                positive.Add(node);
+            }
+
+            if (IsNotEqual(node))
+            {
+                ignored.UnionWith(node.Operands);
+            }
+
+            if (IsRoundingOfRemainder(node))
+            {
+                ignored.Add(a);
+            }
+
+            if ((a.IsZero && positive.Contains(b)) || (b.IsZero && positive.Contains(a)) || IsAtKnot(node))
+            {
+                ignored.Add(node);
+            }
+        }
+
+        return ignored;
+    }
+
+    /// <summary>Operations that may rise and fall again while the variables move steadily.</summary>
+    private static HashSet<Sym> NotMonotone(List<Sym> operations, HashSet<Sym> moving)
+    {
+        HashSet<Sym> mayTurn = [];
+        foreach (var node in operations)
+        {
+            var joinsTwo = node.Op is Op.Multiply or Op.Min or Op.Max && node.Operands.All(moving.Contains);
+            if (joinsTwo || node.Op is Op.Abs or Op.Sin or Op.Cos || node.Operands.Any(mayTurn.Contains))
+            {
+                mayTurn.Add(node);
+            }
+        }
+
+        return mayTurn;
+    }
+
+    /// <summary>a &lt; b or b &lt; a, which is true on both sides of where they are equal.</summary>
+    private static bool IsNotEqual(Sym node) =>
         node is { Op: Op.Or, Operands: [{ Op: Op.Less } one, { Op: Op.Less } other] }
         && one.Operands[0] == other.Operands[1] && one.Operands[1] == other.Operands[0];
-
-    private static void Mark(HashSet<Sym> set, Sym node, bool belongs)
-    {
-        if (belongs)
-        {
-            set.Add(node);
-        }
-    }
 }

@@ -38,7 +38,7 @@ internal sealed class AttractorKernels
         Orbits = new OrbitSolver(Dynamics, study.Solver, Defaults);
         Track = new TrackFields(Size, Quantities);
         Result = new AttractorFields(Size, Quantities);
-        Recurrence = new RecurrenceFields(Size);
+        Recurrence = new SectionFields(Size);
         Tangent = new TangentFields(Size);
         Statistics = new StatisticsFields(Quantities);
         Equilibria = new EquilibriumKernels(Dynamics, Track.Lost);
@@ -62,7 +62,7 @@ internal sealed class AttractorKernels
 
     public AttractorFields Result { get; }
 
-    public RecurrenceFields Recurrence { get; }
+    public SectionFields Recurrence { get; }
 
     public TangentFields Tangent { get; }
 

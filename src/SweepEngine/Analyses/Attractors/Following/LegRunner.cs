@@ -25,7 +25,7 @@ internal sealed class LegRunner
     {
         (this.kernels, fields) = (kernels, kernels.Track);
         IStepObserver[] Leg(IntegrationLoop loop) => [kernels.Bounds(loop), new StepBudget(loop, kernels.Recurrence.LastStep)];
-        IStepObserver[] Plain(IntegrationLoop loop) => [.. Leg(loop), new Recurrence(loop, kernels.Recurrence)];
+        IStepObserver[] Plain(IntegrationLoop loop) => [.. Leg(loop), new PoincareSection(loop, kernels.Recurrence)];
         IStepObserver[] Perturbed(IntegrationLoop loop) => [.. Plain(loop), kernels.Perturbation(loop)];
         IStepObserver[] Roaming(IntegrationLoop loop) =>
             [.. Leg(loop), kernels.Perturbation(loop, mayBeRough: true), new Averages(loop, kernels.Statistics)];

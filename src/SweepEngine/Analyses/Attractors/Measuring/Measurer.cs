@@ -32,7 +32,7 @@ internal sealed class Measurer
         measure = kernels.Integrator(kernels.Unperturbed, "measure", loop =>
         {
             var statistics = new Statistics(loop, kernels.Statistics);
-            return [statistics, new Peaks(loop, statistics, turns)];
+            return [statistics, new PeakFinder(loop, statistics, turns)];
         });
         shortest = new ShortestPeriod(kernels, Peaks.Maxima, measure);
         runUp = kernels.Decision("run_up", track =>

@@ -7,9 +7,9 @@ namespace SweepEngine.Kernels.Integration;
 /// <summary>
 /// The step of a map. The state holds until the next generation, so integrals over time are sums over generations.
 /// </summary>
-internal static class Generation
+internal static class MapStep
 {
-    public static TrialStep Step(LogTransform transform, Sym time, Sym[] start)
+    public static TrialStep Of(LogTransform transform, Sym time, Sym[] start)
     {
         var end = transform.Next(time, start);
         var paths = Array.ConvertAll(start, coordinate => new Interpolant(coordinate, 0, 0));

@@ -1,0 +1,26 @@
+namespace SweepEngine.Kernels.Integration;
+
+/// <summary>Why a pass stopped advancing an orbit. These are numbers, because a column holds them.</summary>
+internal static class StopReason
+{
+    public const double Running = 0;
+    public const double Arrived = 1;
+
+    /// <summary>An observer has seen what it was waiting for.</summary>
+    public const double Paused = 2;
+    public const double Stiff = 3;
+    public const double StepLimit = 4;
+    public const double NotFinite = 5;
+
+    /// <summary>Single precision cannot follow the orbit.</summary>
+    public const double Unresolved = 6;
+
+    /// <summary>Events follow each other without time passing.</summary>
+    public const double PiledUp = 7;
+
+    /// <summary>An event has ended the orbit, with nothing wrong.</summary>
+    public const double Stopped = 8;
+
+    /// <summary>Whether the orbit cannot go on.</summary>
+    public static bool IsFailure(double outcome) => outcome >= StepLimit;
+}
