@@ -1,6 +1,3 @@
-using SweepEngine.Analyses;
-using SweepEngine.Kernels.Cpu;
-using SweepEngine.Studies;
 using static SweepEngine.Tests.Analyses.Models;
 
 namespace SweepEngine.Tests.Analyses;
@@ -8,10 +5,25 @@ namespace SweepEngine.Tests.Analyses;
 /// <summary>Orbits that look like something they are not.</summary>
 public class AttractorDoubtTests
 {
+    private const string ChainStart = "initial = { x = 0.8, y = 0.2, z = 8 }";
+
+    /// <summary>
+    /// Hastings and Powell's food chain. Its cycles are from tests/reference-generator/chain_windows.c.
+    /// </summary>
     private static readonly string Chain = Typed(
-        "f = 5*x/(1 + b1*x)", "g = 0.1*y/(1 + 2*y)", "x' = x*(1 - x) - f*y", "y' = f*y - g*z - 0.4*y", "z' = g*z - d2*z");
+        "f = 5*x/(1 + b1*x)", "g = 0.1*y/(1 + 2*y)",
+        "x' = x*(1 - x) - f*y", "y' = f*y - g*z - 0.4*y", "z' = g*z - d2*z");
 
     private static Computed Solve(string model, params string[] settings) => new(Study("attractor", model, settings));
+
+    /// <summary>The chain's points in one group of the reference table, each with the period of its cycle.</summary>
+    private static List<(ComputedRow Point, double Period)> ChainCycles(string group, string initial)
+    {
+        var rows = ReferenceTable.Read("chain_windows").FindAll(row => row.Text["group"] == group);
+        Assert.NotEmpty(rows);
+        var points = Solve(Chain, initial, Computed.Cases(rows, "b1", "d2")).Points;
+        return points.ConvertAll(point => (point, rows[(int)(point.Point % rows.Count)]["period"]));
+    }
 
     [Theory]
     [InlineData("m' = -rate*(1 + m)")]
@@ -22,59 +34,72 @@ public class AttractorDoubtTests
             "parameters.rate = [1e-5, 1e-7, 1e-9]", "initial = { x = 1, y = 0, m = 1 }", "time.end = 30000").Points,
         point => Assert.True(point.Text("regime") == "undecided" || point["m_mean"] == -1, point.ToString()));
 
-    /// <summary>Hastings and Powell's chain. The periods are from a separate RK4 program with a step of 0.02.</summary>
-    [Theory]
-    [InlineData("5.2962025316455703", "0.0064050632911392402", 350.48)]
-    [InlineData("5.5620253164556965", "0.0087341772151898721", 315.40)]
-    public void ANarrowWindowInChaosIsFound(string b1, string d2, double period)
+    [Fact]
+    public void ANarrowWindowInChaosIsFound()
     {
-        var point = Solve(Chain, $"parameters = {{ b1 = {b1}, d2 = {d2} }}", "initial = { x = 0.8, y = 0.2, z = 8 }").Only;
-
-        point.AssertText("regime", "cycle");
-        Assert.Equal(period, point["period"], 0.05);
+        foreach (var (point, period) in ChainCycles("narrow-window", ChainStart))
+        {
+            point.AssertText("regime", "cycle");
+            point.AssertClose("period", period, 1e-6);
+        }
     }
 
-    /// <summary>In a separate RK4 program the tangent stops growing after a short transient. A rough one does not.</summary>
-    [Theory]
-    [InlineData("2.5747368421052634", "0.009705263157894738")]
-    [InlineData("3.945263157894737", "0.013157894736842106")]
-    public void ARoughTangentDoesNotMakeChaosOfACycle(string b1, string d2) => Assert.All(
-        Solve(Chain, $"parameters = {{ b1 = {b1}, d2 = {d2} }}",
-            "initial = { x = { from = 0.8, to = 0.8007, count = 8 }, y = 0.2, z = 8 }").Points,
-        point => point.AssertText("regime", "cycle"));
-
-    /// <summary>In a separate RK4 program these repeat after 240, 288, 448, 384 and 12 peaks, and attract very weakly.</summary>
-    [Theory]
-    [InlineData("3.209660107334526", "0.007360178970917226")]
-    [InlineData("3.209660107334526", "0.007879194630872484")]
-    [InlineData("3.359928443649374", "0.013463087248322148")]
-    [InlineData("3.495169946332737", "0.012961968680089484")]
-    [InlineData("4.494454382826476", "0.009829977628635347")]
-    public void ACycleAtTheEdgeOfChaosIsNoTorus(string b1, string d2) =>
-        Solve(Chain, $"parameters = {{ b1 = {b1}, d2 = {d2} }}", "initial = { x = 0.8, y = 0.2, z = 8 }")
-            .Only.AssertText("regime", "cycle");
+    /// <summary>
+    /// On these stable cycles, the cheap tangent that the search carries through chaos goes on growing.
+    /// </summary>
+    [Fact]
+    public void ARoughTangentDoesNotMakeChaosOfACycle()
+    {
+        const string Starts = "initial = { x = { from = 0.8, to = 0.8007, count = 8 }, y = 0.2, z = 8 }";
+        foreach (var (point, period) in ChainCycles("rough-tangent", Starts))
+        {
+            point.AssertText("regime", "cycle");
+            point.AssertClose("period", period, 1e-6);
+        }
+    }
 
     /// <summary>
-    /// The logistic map grows a perturbation by ln 2 a generation, until a clock moves it to a cycle of period 2. The clock
-    /// passes its threshold after 1 / pace generations.
+    /// These cycles attract very weakly, and most have hundreds of peaks. A period is the shortest time after which the
+    /// orbit repeats to 1e-4 of its size, so it may leave out the last doublings.
+    /// </summary>
+    [Fact]
+    public void ACycleAtTheEdgeOfChaosIsNoTorus()
+    {
+        foreach (var (point, period) in ChainCycles("edge-of-chaos", ChainStart))
+        {
+            point.AssertText("regime", "cycle");
+            var doublings = Math.Max(0, Math.Round(Math.Log2(period / point["period"])));
+            point.AssertClose("period", period / Math.Pow(2, doublings), 1e-6);
+        }
+    }
+
+    /// <summary>
+    /// The logistic map grows a perturbation by ln 2 a generation, until a clock moves it to a cycle of period 2. The
+    /// clock passes its threshold after 1 / pace generations.
     /// </summary>
     [Theory]
     [InlineData("1e-3", "attractor.starts = 1", "cycle")]
     [InlineData("5e-5", "attractor.starts = 1", "chaos")]
     [InlineData("5e-5", "attractor.chaos_growth = 12000", "chaos")]
     [InlineData("5e-5", "attractor.chaos_growth = 14000", "cycle")]
-    public void ATransientIsSeenToEndIfItGrowsLessThanIsAskedOfChaos(string pace, string setting, string regime) => Solve(
-        Typed("x(t+1) = if(c < 2 - exp(-1), 3.9999, 3.2) * x * (1 - x)", $"c(t+1) = c + {pace} * (2 - c)"),
-        "initial = { x = 0.3, c = 1 }", setting).Only.AssertText("regime", regime);
+    public void ATransientIsSeenToEndIfItGrowsLessThanIsAskedOfChaos(string pace, string setting, string regime)
+    {
+        var model = Typed("x(t+1) = if(c < 2 - exp(-1), 3.9999, 3.2) * x * (1 - x)", $"c(t+1) = c + {pace} * (2 - c)");
+        Solve(model, "initial = { x = 0.3, c = 1 }", setting).Only.AssertText("regime", regime);
+    }
 
     [Fact]
-    public void FaintDampingIsNoNeutralCycle() => Assert.NotEqual(
-        "cycle", Solve(Typed("x' = y", "y' = -x - 1e-8*y"), "initial = { x = 1, y = 0 }", "time.end = 5000").Only.Text("regime"));
+    public void FaintDampingIsNoNeutralCycle()
+    {
+        var point = Solve(Typed("x' = y", "y' = -x - 1e-8*y"), "initial = { x = 1, y = 0 }", "time.end = 5000").Only;
+        Assert.NotEqual("cycle", point.Text("regime"));
+    }
 
     [Fact]
     public void WhatIsUndecidedClaimsNoSpeciesAndNoPeaks()
     {
-        var result = Solve(RosenzweigMacArthur, "parameters.K = 0.2", "initial = { R = 0.05, C = 0.1 }", "time.end = 60");
+        var result = Solve(
+            RosenzweigMacArthur, "parameters.K = 0.2", "initial = { R = 0.05, C = 0.1 }", "time.end = 60");
 
         result.Only.AssertText("regime", "undecided");
         Assert.Null(result.Only.Text("present"));
@@ -84,10 +109,12 @@ public class AttractorDoubtTests
     [Fact]
     public void AForcedPeriodIsExactlyAMultipleOfTheForcings()
     {
+        var model = Typed(
+            "x' = 2*pi*x*(1 - x/(K*(1 + eps*sin(2*pi*t))) - 2*y/(0.3 + x))", "y' = 2*pi*y*(2*x/(0.3 + x) - 1)");
         var points = Solve(
-            Typed("x' = 2*pi*x*(1 - x/(K*(1 + eps*sin(2*pi*t))) - 2*y/(0.3 + x))", "y' = 2*pi*y*(2*x/(0.3 + x) - 1)"),
-            "parameters = { eps = { from = 0.45, to = 0.75, count = 5 }, K = { from = 0.7, to = 1.25, count = 5 } }",
-            "initial = { x = 0.4, y = 0.2 }").Points.FindAll(point => point.Text("regime") == "cycle");
+            model, "parameters.eps = { from = 0.45, to = 0.75, count = 5 }",
+            "parameters.K = { from = 0.7, to = 1.25, count = 5 }", "initial = { x = 0.4, y = 0.2 }").Points;
+        points.RemoveAll(point => point.Text("regime") != "cycle");
 
         Assert.Contains(points, point => point["period"] == 2);
         Assert.All(points, point => Assert.Equal(Math.Round(point["period"]), point["period"]));
@@ -98,17 +125,12 @@ public class AttractorDoubtTests
     [InlineData(1.1, "equilibrium", false)]
     public void AHeteroclinicCycleIsNamed(double b, string regime, bool isNamed)
     {
-        var study = StudyLoader.Parse(Study(
-            "attractor", Typed("x' = x*(1 - x - 0.8*y - b*z)", "y' = y*(1 - y - 0.8*z - b*x)", "z' = z*(1 - z - 0.8*x - b*y)"),
-            $"parameters.b = {Computed.Number(b)}", "initial = { x = 0.5, y = 0.3, z = 0.2 }"));
-        var analysis = AnalysisCatalog.Create(study);
-        using var backend = new CpuBackend(1);
-        using var runner = backend.CreateRunner(0, default);
+        var model = Typed(
+            "x' = x*(1 - x - 0.8*y - b*z)", "y' = y*(1 - y - 0.8*z - b*x)", "z' = z*(1 - z - 0.8*x - b*y)");
+        var run = Solve(model, $"parameters.b = {Computed.Number(b)}", "initial = { x = 0.5, y = 0.3, z = 0.2 }");
 
-        var code = analysis.Run(study.Plan.Batch(0, 1), runner)[0].Columns[1][0];
-
-        Assert.Equal(regime, analysis.Tables[0].Columns[1].Text((long)code));
-        Assert.Equal(isNamed, analysis.Notes.Any(note => note.Contains("heteroclinic", StringComparison.Ordinal)));
+        run.Only.AssertText("regime", regime);
+        Assert.Equal(isNamed, run.Notes.Any(note => note.Contains("heteroclinic", StringComparison.Ordinal)));
     }
 
     [Fact]
@@ -143,9 +165,12 @@ public class AttractorDoubtTests
             .Select(row => row.Text("present")));
 
     [Fact]
-    public void AChaoticTransientEndsOnItsEquilibrium() => Assert.All(
-        Solve(Lorenz, "parameters.rho = 22", "initial = { x = { from = 0.1, to = 2, count = 24 }, y = 1, z = 1 }").Points,
-        point => point.AssertClose("z_mean", 21, 1e-9));
+    public void AChaoticTransientEndsOnItsEquilibrium()
+    {
+        var run = Solve(
+            Lorenz, "parameters.rho = 22", "initial = { x = { from = 0.1, to = 2, count = 24 }, y = 1, z = 1 }");
+        Assert.All(run.Points, point => point.AssertClose("z_mean", 21, 1e-9));
+    }
 
     [Fact]
     public void MeansOverChaosObeyTheModelsIdentities()

@@ -5,7 +5,8 @@ namespace SweepEngine.Tests.Analyses;
 /// <summary>The published models' long-run dynamics against SciPy's.</summary>
 public class AttractorReferenceTests
 {
-    private static readonly string[] PatchSettings = ["mN", "P1", "P2", "kill", "cue", "R1_0", "R2_0", "N1_0", "N2_0"];
+    private static readonly string[] PatchSettings =
+        ["mN", "P1", "P2", "kill", "cue", "R1_0", "R2_0", "N1_0", "N2_0"];
     private static readonly string[] PatchStates = ["R1", "R2", "N1", "N2"];
     private static readonly string[] Statistics = ["min", "max", "mean"];
 
@@ -31,36 +32,16 @@ public class AttractorReferenceTests
     public void EveryTwoPatchCaseMatchesWithDefaultSettings()
     {
         var expected = ReferenceTable.Read("two_patch_attractors");
-        var points = new Computed(Study("attractor", BuiltIn("two-patch")) + Computed.Cases(expected, PatchSettings)).Points;
-        Assert.All(expected.Zip(points), pair =>
-        {
-            var (row, point) = pair;
-            var regime = row.Text["attractor"].Replace("chaotic", "chaos").Replace("-", "");
-            point.AssertText("regime", regime);
-            var mirrored = row["P1"] == row["P2"] && (row["N1_mean"] > row["N2_mean"]) != (point["N1_mean"] > point["N2_mean"]);
-            foreach (var state in PatchStates)
-            {
-                var ours = mirrored ? $"{state[0]}{(state[1] == '1' ? 2 : 1)}" : state;
-                var exact = regime is "cycle" or "equilibrium";
-                point.AssertClose($"{ours}_mean", row[$"{state}_mean"], exact ? 1e-4 : 0, exact ? 0 : row[$"{state}_tol"]);
-                foreach (var extreme in regime == "cycle" ? Statistics[..2] : [])
-                {
-                    point.AssertClose($"{ours}_{extreme}", row[$"{state}_{extreme}"], 1e-4);
-                }
-            }
-
-            point.AssertClose(regime == "cycle" ? "period" : "lyapunov",
-                row[regime switch { "cycle" => "period", "equilibrium" => "eig_re", _ => "lyapunov1" }],
-                regime == "chaos" ? 0.15 : 1e-4, regime == "quasiperiodic" ? 3e-4 : 0);
-        });
+        var study = Study("attractor", BuiltIn("two-patch"), Computed.Cases(expected, PatchSettings));
+        Assert.All(expected.Zip(new Computed(study).Points), pair => AssertSameAttractor(pair.First, pair.Second));
     }
 
     [Fact]
     public void TheInPhaseCycleIsTheSameHoweverThePreyWouldMove()
     {
         var expected = ReferenceTable.Read("two_patch_attractors").Single(row => row.Text["case"] == "table1-kill");
-        var points = new Computed(
-            Study("attractor", BuiltIn("two-patch"), "parameters.lambda = { from = 0, to = 2.5, count = 26 }")).Points;
+        var study = Study("attractor", BuiltIn("two-patch"), "parameters.lambda = { from = 0, to = 2.5, count = 26 }");
+        var points = new Computed(study).Points;
         Assert.All(points, point => point.AssertClose("period", expected["period"], 1e-6));
     }
 
@@ -69,8 +50,8 @@ public class AttractorReferenceTests
     {
         var expected = ReferenceTable.Read("two_patch_attractors")
             .FindAll(row => row.Text["case"].StartsWith("table3B", StringComparison.Ordinal));
-        var result = new Computed(
-            Study("attractor", BuiltIn("two-patch"), "attractor.starts = 24") + Computed.Cases(expected.Skip(1), PatchSettings));
+        var secondStart = Computed.Cases(expected.Skip(1), PatchSettings);
+        var result = new Computed(Study("attractor", BuiltIn("two-patch"), "attractor.starts = 24", secondStart));
         result.Only.AssertClose("attractor_count", 2, 0);
         result.Only.AssertClose("period", expected[1]["period"], 1e-4);
         Assert.Equal(2, result["attractors"].Count);
@@ -83,14 +64,60 @@ public class AttractorReferenceTests
     [InlineData("w = 0.71, gamma = 3.5")]
     public void AttractorsAndEigenvaluesAgreeOverAWholeMap(string predators)
     {
-        var grid =
-            $"parameters = {{ {predators}, K = {{ from = 0.1, to = 10, count = 200 }}, theta = {{ from = 0, to = 5, count = 200 }} }}";
+        const string Ranges = "K = { from = 0.1, to = 10, count = 200 }, theta = { from = 0, to = 5, count = 200 }";
+        var grid = $"parameters = {{ {predators}, {Ranges} }}";
         var equilibria = new Computed(Study("equilibrium", BuiltIn("foraging-mode"), grid)).Points;
         var attractors = new Computed(Study("attractor", BuiltIn("foraging-mode"), grid)).Points;
-        Assert.InRange(attractors.Count(point => point.Text("regime") == "undecided"), 0, attractors.Count / 100 - 1);
-        var wrong = equilibria.Zip(attractors).Where(pair => Math.Abs(pair.First["eig_re"]) > 1e-3 && !(pair.First["eig_re"] < 0
-            ? pair.Second.Text("regime") == "equilibrium" && Math.Abs(pair.Second["C_mean"] - pair.First["C_eq"]) < 1e-9
-            : pair.Second.Text("regime") is "cycle" or "chaos"));
-        Assert.True(!wrong.Any(), string.Join('\n', wrong.Take(5)));
+        var undecided = attractors.Count(point => point.Text("regime") == "undecided");
+        Assert.InRange(undecided, 0, attractors.Count / 100 - 1);
+        var wrong = equilibria.Zip(attractors).Where(pair => !Agree(pair.First, pair.Second)).Take(5).ToList();
+        Assert.True(wrong.Count == 0, string.Join('\n', wrong));
+    }
+
+    /// <summary>Next to a change of stability, the orbit may be too slow to decide.</summary>
+    private static bool Agree(ComputedRow equilibrium, ComputedRow attractor) => equilibrium["eig_re"] switch
+    {
+        < -1e-3 => attractor.Text("regime") == "equilibrium"
+            && Math.Abs(attractor["C_mean"] - equilibrium["C_eq"]) < 1e-9,
+        > 1e-3 => attractor.Text("regime") is "cycle" or "chaos",
+        _ => equilibrium.Text("status") == "ok",
+    };
+
+    private static void AssertSameAttractor(ReferenceRow row, ComputedRow point)
+    {
+        var regime = row.Text["attractor"].Replace("chaotic", "chaos").Replace("-", "");
+        point.AssertText("regime", regime);
+
+        // Where the patches are alike, an attractor's mirror image is one too.
+        var isMirrored = row["P1"] == row["P2"]
+            && (row["N1_mean"] > row["N2_mean"]) != (point["N1_mean"] > point["N2_mean"]);
+        var isRegular = regime is "cycle" or "equilibrium";
+        foreach (var state in PatchStates)
+        {
+            var ours = isMirrored ? $"{state[0]}{(state[1] == '1' ? 2 : 1)}" : state;
+            var samplingError = isRegular ? 0 : row[$"{state}_tol"];
+            point.AssertClose($"{ours}_mean", row[$"{state}_mean"], isRegular ? 1e-4 : 0, samplingError);
+            if (regime == "cycle")
+            {
+                point.AssertClose($"{ours}_min", row[$"{state}_min"], 1e-4);
+                point.AssertClose($"{ours}_max", row[$"{state}_max"], 1e-4);
+            }
+        }
+
+        switch (regime)
+        {
+            case "cycle":
+                point.AssertClose("period", row["period"], 1e-4);
+                break;
+            case "equilibrium":
+                point.AssertClose("lyapunov", row["eig_re"], 1e-4);
+                break;
+            case "chaos":
+                point.AssertClose("lyapunov", row["lyapunov1"], 0.15);
+                break;
+            default:
+                point.AssertClose("lyapunov", row["lyapunov1"], 1e-4, 3e-4);
+                break;
+        }
     }
 }

@@ -5,36 +5,45 @@ namespace SweepEngine.Tests.Analyses;
 /// <summary>Attractors that are known in closed form or from the literature.</summary>
 public class AttractorTests
 {
+    private const string PredatorPreyStart = "initial = { R = 0.05, C = 0.1 }";
+
     private static Computed Solve(string model, params string[] settings) => new(Study("attractor", model, settings));
 
-    /// <summary>A flow in the plane that turns once in 2 pi, and whose radius has the given per-capita rate in q = r^2.</summary>
-    private static string Radial(string growth) => Typed("q = x^2 + y^2", $"g = {growth}", "x' = g * x - y", "y' = g * y + x");
+    private static IEnumerable<string> Regimes(IEnumerable<ComputedRow> points) =>
+        points.Select(point => point.Text("regime"));
+
+    private static IEnumerable<ComputedRow> Maxima(Computed result, string variable) =>
+        result["peaks"].Where(peak => peak.Text("variable") == variable && peak.Text("kind") == "max");
+
+    /// <summary>
+    /// A flow in the plane that turns once in 2 pi, and whose radius has the given per-capita rate in q = r^2.
+    /// </summary>
+    private static string Radial(string growth) =>
+        Typed("q = x^2 + y^2", $"g = {growth}", "x' = g * x - y", "y' = g * y + x");
 
     /// <summary>Rosenzweig and MacArthur's model, with K beyond its Hopf point by some shares of itself.</summary>
     private static List<ComputedRow> BesideHopf(double[] shares, params string[] settings)
     {
         var values = string.Join(", ", shares.Select(share => Computed.Number(13 / 105.0 * (1 + share))));
-        return Solve(RosenzweigMacArthur, [$"parameters.K = [{values}]", "initial = { R = 0.05, C = 0.1 }", .. settings]).Points;
+        return Solve(RosenzweigMacArthur, [$"parameters.K = [{values}]", PredatorPreyStart, .. settings]).Points;
     }
 
     [Fact]
     public void LorenzRestsIsChaoticAndCycles()
     {
         var result = Solve(Lorenz, "parameters.rho = [10, 28, 350]", "initial = { x = 1, y = 1, z = 1 }");
-        Assert.Equal(["equilibrium", "chaos", "cycle"], result.Points.Select(point => point.Text("regime")));
+        Assert.Equal(["equilibrium", "chaos", "cycle"], Regimes(result.Points));
         result.Points[0].AssertClose("z_mean", 9, 1e-12);
         result.Points[1].AssertClose("lyapunov", 0.906, 0, 0.02);
         result.Points[1].AssertClose("z_mean", 23.55, 0, 0.1);
-        Assert.Equal(
-            32, result["peaks"].Count(peak => peak.Point == 1 && peak.Text("variable") == "z" && peak.Text("kind") == "max"));
+        Assert.Equal(32, Maxima(result, "z").Count(peak => peak.Point == 1));
     }
 
     [Fact]
     public void ACycleWithADeepTroughIsNeitherAnEquilibriumNorAnExtinction()
     {
-        var points = Solve(RosenzweigMacArthur, "parameters.K = [1, 0.2, 0.1, 0.02, 20]", "initial = { R = 0.05, C = 0.1 }")
-            .Points;
-        Assert.Equal(["cycle", "cycle", "equilibrium", "equilibrium", "cycle"], points.Select(point => point.Text("regime")));
+        var points = Solve(RosenzweigMacArthur, "parameters.K = [1, 0.2, 0.1, 0.02, 20]", PredatorPreyStart).Points;
+        Assert.Equal(["cycle", "cycle", "equilibrium", "equilibrium", "cycle"], Regimes(points));
         Assert.Equal(["R+C", "R+C", "R+C", "R", "R+C"], points.Select(point => point.Text("present")));
         points[0].AssertClose("period", 282.952, 0, 1e-3);
         points[0].AssertClose("R_min", 2.357e-29, 0, 1e-32);
@@ -42,10 +51,12 @@ public class AttractorTests
     }
 
     [Fact]
-    public void ACycleIsFoundLongBeforeTheTimeLimit() => Solve(
-        RosenzweigMacArthur, "parameters.K = 0.2", "initial = { R = 0.05, C = 0.1 }", "time.end = 1e12",
-            "solver.max_steps = 2000")
-        .Only.AssertText("regime", "cycle");
+    public void ACycleIsFoundLongBeforeTheTimeLimit()
+    {
+        var run = Solve(
+            RosenzweigMacArthur, "parameters.K = 0.2", PredatorPreyStart, "time.end = 1e12", "solver.max_steps = 2000");
+        run.Only.AssertText("regime", "cycle");
+    }
 
     [Fact]
     public void APlanarCycleIsNeverGivenTwiceItsPeriod()
@@ -53,7 +64,7 @@ public class AttractorTests
         // Over one period a planar cycle's prey rises once, so the period changes smoothly with the parameters.
         var points = Solve(
             Typed("eaten = R / (1 + R)", "R' = R*(1 - R/K) - eaten*C", "C' = (eaten - m - 0.1*C)*C"),
-                "initial = { R = 1, C = 0.5 }",
+            "initial = { R = 1, C = 0.5 }",
             "parameters = { K = 4.798994974874372, m = { from = 0.2, to = 0.25, count = 500 } }").Points;
         Assert.All(points.Zip(points.Skip(1)), pair => pair.First.AssertClose("period", pair.Second["period"], 1e-3));
     }
@@ -61,8 +72,8 @@ public class AttractorTests
     [Fact]
     public void ASlowPassByASaddleIsNotAnEquilibrium()
     {
-        var points = Solve(RosenzweigMacArthur, "parameters.K = 0.1", "initial = { R = [10, 0.1], C = [1e-6, 1e-200] }").Points;
-        Assert.All(points, point => point.AssertClose("R_mean", 1 / 35.0, 1e-12));
+        var run = Solve(RosenzweigMacArthur, "parameters.K = 0.1", "initial = { R = [10, 0.1], C = [1e-6, 1e-200] }");
+        Assert.All(run.Points, point => point.AssertClose("R_mean", 1 / 35.0, 1e-12));
     }
 
     [Fact]
@@ -117,8 +128,10 @@ public class AttractorTests
     {
         double[] shares = [-1e-6, -1e-7, 1e-6, 5e-6, 1e-4];
         var points = BesideHopf(shares, solver);
-        Assert.Equal(shares.Select(share => share < 0 ? "equilibrium" : "cycle"), points.Select(point => point.Text("regime")));
-        double[] sizes = [.. points.Zip(shares, (point, share) => (point["R_max"] - point["R_min"]) / Math.Sqrt(share)).Skip(2)];
+        Assert.Equal(shares.Select(share => share < 0 ? "equilibrium" : "cycle"), Regimes(points));
+        static double ScaledSize(ComputedRow point, double share) =>
+            (point["R_max"] - point["R_min"]) / Math.Sqrt(share);
+        double[] sizes = [.. points.Zip(shares, ScaledSize).Skip(2)];
         Assert.All(sizes, size => Assert.InRange(size / sizes[^1], 0.995, 1.005));
     }
 
@@ -133,10 +146,11 @@ public class AttractorTests
     public void ASlowSpiralStopsAtTheOuterOfTwoCyclesThoughTheCentreAttractsToo()
     {
         var points = Solve(
-            Radial("-slow * ((q - 1)^2 - gap)"), "parameters = { slow = [1e-3, 1e-4], gap = [-0.1, -0.01, 0.01, 0.1, 0.9] }",
+            Radial("-slow * ((q - 1)^2 - gap)"),
+            "parameters = { slow = [1e-3, 1e-4], gap = [-0.1, -0.01, 0.01, 0.1, 0.9] }",
             "initial = { x = [1.5, 2, 3], y = 0 }").Points;
-        Assert.All(
-            points, point => point.AssertClose("x_max", point["gap"] < 0 ? 0 : Math.Sqrt(1 + Math.Sqrt(point["gap"])), 1e-4));
+        static double Radius(double gap) => gap < 0 ? 0 : Math.Sqrt(1 + Math.Sqrt(gap));
+        Assert.All(points, point => point.AssertClose("x_max", Radius(point["gap"]), 1e-4));
     }
 
     [Fact]
@@ -151,8 +165,9 @@ public class AttractorTests
     [Fact]
     public void AnEquilibriumAndTheCycleAroundItAreToldApartAndCounted()
     {
-        var result = Solve(Radial("-0.1 * (q - 1) * (q - 4)"), "initial = { x = [0.99, 1.01], y = 0 }", "attractor.starts = 40");
-        Assert.Equal(["equilibrium", "cycle"], result.Points.Select(point => point.Text("regime")));
+        var result = Solve(
+            Radial("-0.1 * (q - 1) * (q - 4)"), "initial = { x = [0.99, 1.01], y = 0 }", "attractor.starts = 40");
+        Assert.Equal(["equilibrium", "cycle"], Regimes(result.Points));
         result.Points[1].AssertClose("y_max", 2, 1e-6);
         Assert.All(result.Points, point => point.AssertClose("attractor_count", 2, 0));
     }
@@ -163,7 +178,7 @@ public class AttractorTests
     public void AForcedCycleHasThePeriodOfItsForcing(string forcing, double period)
     {
         var points = Solve(Typed($"x' = 1 - x + a * ({forcing})"), "parameters.a = [0, 0.5]", "initial.x = 3").Points;
-        Assert.Equal(["equilibrium", "cycle"], points.Select(point => point.Text("regime")));
+        Assert.Equal(["equilibrium", "cycle"], Regimes(points));
         points[1].AssertClose("period", period, 1e-9);
         points[1].AssertClose("x_max", 1 + 0.5 / Math.Sqrt(5), 1e-6);
         points[1].AssertClose("lyapunov", -1, 1e-4);
@@ -175,14 +190,15 @@ public class AttractorTests
         var result = Solve(Typed("x' = if(mod(t, 2) < 1, 1, 0) - x"), "initial.x = 0");
         result.Only.AssertClose("period", 2, 1e-9);
         result.Only.AssertClose("x_mean", 0.5, 1e-6);
-        Assert.Equal([Math.E / (1 + Math.E), 1 / (1 + Math.E)], result["peaks"].Select(peak => peak["value"]), (a, b) =>
-            Math.Abs(a - b) < 1e-6);
+        var peaks = result["peaks"].Select(peak => peak["value"]);
+        Assert.Equal([Math.E / (1 + Math.E), 1 / (1 + Math.E)], peaks, (a, b) => Math.Abs(a - b) < 1e-6);
     }
 
     [Fact]
     public void ForcingOfAnAbsentSpeciesLeavesAnEquilibrium()
     {
-        var point = Solve(Typed("R' = R * (1 - R) - R * C", "C' = C * (R - 2 + sin(t))"), "initial = { R = 0.5, C = 1 }").Only;
+        var model = Typed("R' = R * (1 - R) - R * C", "C' = C * (R - 2 + sin(t))");
+        var point = Solve(model, "initial = { R = 0.5, C = 1 }").Only;
         point.AssertText("regime", "equilibrium");
         point.AssertText("present", "R");
     }
@@ -191,28 +207,31 @@ public class AttractorTests
     public void TwoUnrelatedFrequenciesAreQuasiperiodic()
     {
         Solve(Typed("x' = sin(t) + sin(sqrt(2) * t) - x"), "initial.x = 0").Only.AssertText("regime", "quasiperiodic");
-        var pair = Typed("x' = (1 - x^2 - y^2) * x - y", "y' = (1 - x^2 - y^2) * y + x", "u' = (1 - u^2 - v^2) * u - w * v",
-            "v' = (1 - u^2 - v^2) * v + w * u");
-        var points = Solve(pair, "parameters.w = [1.4142135623730951, 1.5]", "initial = { x = 2, y = 0, u = 0.1, v = 0 }").Points;
-        Assert.Equal(["quasiperiodic", "cycle"], points.Select(point => point.Text("regime")));
+        var pair = Typed(
+            "x' = (1 - x^2 - y^2) * x - y", "y' = (1 - x^2 - y^2) * y + x",
+            "u' = (1 - u^2 - v^2) * u - w * v", "v' = (1 - u^2 - v^2) * v + w * u");
+        var points = Solve(
+            pair, "parameters.w = [1.4142135623730951, 1.5]", "initial = { x = 2, y = 0, u = 0.1, v = 0 }").Points;
+        Assert.Equal(["quasiperiodic", "cycle"], Regimes(points));
         points[1].AssertClose("period", 4 * Math.PI, 1e-6);
     }
 
     [Fact]
-    public void ATrendInTimeIsRefused() =>
-        Assert.Contains(
-            "trajectory", Assert.Throws<InputException>(() => Solve(Typed("x' = exp(-t) - x"), "initial.x = 0")).Message);
+    public void ATrendInTimeIsRefused()
+    {
+        var error = Assert.Throws<InputException>(() => Solve(Typed("x' = exp(-t) - x"), "initial.x = 0"));
+        Assert.Contains("trajectory", error.Message);
+    }
 
     [Fact]
     public void RosslersDoublingsShowInThePeriodAndThePeaks()
     {
         // Periods 1, 2 and 4 at c = 4, 6 and 8.5, and chaos at 18, as in every account of this system.
-        var result = Solve(Typed("x' = -y - z", "y' = x + 0.1 * y", "z' = 0.1 + z * (x - c)"), "parameters.c = [4, 6, 8.5, 18]",
-            "initial = { x = 1, y = 1, z = 1 }");
-        Assert.Equal(["cycle", "cycle", "cycle", "chaos"], result.Points.Select(point => point.Text("regime")));
+        var model = Typed("x' = -y - z", "y' = x + 0.1 * y", "z' = 0.1 + z * (x - c)");
+        var result = Solve(model, "parameters.c = [4, 6, 8.5, 18]", "initial = { x = 1, y = 1, z = 1 }");
+        Assert.Equal(["cycle", "cycle", "cycle", "chaos"], Regimes(result.Points));
         Assert.Equal([1, 2, 4], result.Points.Take(3).Select(point => Math.Round(point["period"] / 6)));
-        Assert.Equal([1, 2, 4, 32], result["peaks"].Where(peak => peak.Text("variable") == "y" && peak.Text("kind") == "max")
-            .CountBy(peak => peak.Point).Select(pair => pair.Value));
+        Assert.Equal([1, 2, 4, 32], Maxima(result, "y").CountBy(peak => peak.Point).Select(pair => pair.Value));
     }
 
     [Fact]
@@ -229,8 +248,9 @@ public class AttractorTests
     [Fact]
     public void GrowthWithoutBoundIsNamedAndHasNoStatistics()
     {
-        var points = Solve(Typed("x' = x * (a + b * x)"), "parameters = { a = 1, b = [0, 1, -1] }", "initial.x = 0.1").Points;
-        Assert.Equal(["unbounded", "unbounded", "equilibrium"], points.Select(point => point.Text("regime")));
+        var model = Typed("x' = x * (a + b * x)");
+        var points = Solve(model, "parameters = { a = 1, b = [0, 1, -1] }", "initial.x = 0.1").Points;
+        Assert.Equal(["unbounded", "unbounded", "equilibrium"], Regimes(points));
         Assert.True(double.IsNaN(points[0]["x_max"]));
     }
 
@@ -255,24 +275,27 @@ public class AttractorTests
     public void ACollapseIsAnEquilibriumEvenWhereZeroHasNoEigenvalues()
     {
         var ratio = Solve(RatioDependent, "parameters.a = 1.5", "initial = { N = 1, P = 1 }").Only;
-        var seasonal =
-            Solve(Typed("N' = N * (1 - N) - if(mod(t, 1) < 0.25, E, 0) * N"), "parameters.E = [4.1, 8]", "initial.N = 1").Points;
+        var harvested = Typed("N' = N * (1 - N) - if(mod(t, 1) < 0.25, E, 0) * N");
+        var seasonal = Solve(harvested, "parameters.E = [4.1, 8]", "initial.N = 1").Points;
         Assert.All(seasonal.Append(ratio), point => point.AssertText("regime", "equilibrium"));
         Assert.All(seasonal.Append(ratio), point => point.AssertText("present", "none"));
     }
 
     [Fact]
-    public void ARestOnAThresholdIsNotACycle() => Solve(
-        Typed("N' = 0.5 * N * (1 - N / 1000) - if(N > 550, 0.3 * N, 0)", "x' = N - x"), "initial = { N = 100, x = 550 }",
-            "time.end = 20")
-        .Only.AssertText("regime", "equilibrium");
+    public void ARestOnAThresholdIsNotACycle()
+    {
+        var model = Typed("N' = 0.5 * N * (1 - N / 1000) - if(N > 550, 0.3 * N, 0)", "x' = N - x");
+        Solve(model, "initial = { N = 100, x = 550 }", "time.end = 20").Only.AssertText("regime", "equilibrium");
+    }
 
     [Fact]
     public void FollowingASlowSpiralKeepsTheConservedTotal()
     {
-        var model = Typed("N = S + I + R", "S' = 0.02*N - b*S*I/N - 0.02*S", "I' = b*S*I/N - 28.02*I", "R' = 28*I - 0.02*R");
+        var model = Typed(
+            "N = S + I + R", "S' = 0.02*N - b*S*I/N - 0.02*S", "I' = b*S*I/N - 28.02*I", "R' = 28*I - 0.02*R");
         var points = Solve(
-            model, "parameters.b = { from = 40, to = 1000, count = 60 }", "initial = { S = 6e4, I = 1e3, R = 939e3 }").Points;
+            model, "parameters.b = { from = 40, to = 1000, count = 60 }",
+            "initial = { S = 6e4, I = 1e3, R = 939e3 }").Points;
         Assert.All(points, point => point.AssertClose("S_mean", 1e6 * 28.02 / point["b"], 1e-6));
     }
 
@@ -285,15 +308,16 @@ public class AttractorTests
     public void AConservedSumIsLeftOutOfAForcedCyclesExponent()
     {
         // With a + b fixed, a' = -(2 + sin t) a + ..., whose mean rate is -2.
-        var point = Solve(Typed("flow = (1 + sin(t)) * a - b", "a' = -flow", "b' = flow"), "initial = { a = 1, b = 1 }").Only;
+        var model = Typed("flow = (1 + sin(t)) * a - b", "a' = -flow", "b' = flow");
+        var point = Solve(model, "initial = { a = 1, b = 1 }").Only;
         point.AssertClose("lyapunov", -2, 1e-3);
     }
 
     [Fact]
     public void AnEpidemicBurnsOutAtItsFinalSize()
     {
-        var point = Solve(Typed("S' = -2 * S * I", "I' = 2 * S * I - I", "R' = I"), "initial = { S = 0.999, I = 0.001, R = 0 }")
-            .Only;
+        var model = Typed("S' = -2 * S * I", "I' = 2 * S * I - I", "R' = I");
+        var point = Solve(model, "initial = { S = 0.999, I = 0.001, R = 0 }").Only;
         point.AssertText("regime", "equilibrium");
         point.AssertText("present", "S+R");
         point.AssertClose("S_mean", 0.999 * Math.Exp(-2 * point["R_mean"]), 1e-6);

@@ -10,35 +10,41 @@ namespace SweepEngine.Tests.Analyses;
 /// <summary>A study computed in memory, for tests of the numbers rather than of their storage.</summary>
 internal sealed class Computed
 {
-    private readonly Dictionary<string, List<ComputedRow>> tables = [];
+    private readonly Dictionary<string, List<ComputedRow>> tables;
 
-    public Computed(string text, VectorWidth? width = null, int batchSize = 2048)
+    /// <param name="text">The study.</param>
+    /// <param name="width">Of the vectors; by default the processor's own.</param>
+    /// <param name="batchSize">How many points are computed together.</param>
+    /// <param name="prepare">Is given the analysis before any point is computed.</param>
+    public Computed(string text, VectorWidth? width = null, int batchSize = 2048, Action<IAnalysis>? prepare = null)
     {
         var study = StudyLoader.Parse(text);
-        var analysis = AnalysisCatalog.Create(study);
+        Analysis = AnalysisCatalog.Create(study);
+        prepare?.Invoke(Analysis);
         using var backend = new CpuBackend(1, width);
         using IPassRunner runner = backend.CreateRunner(0, default);
-        tables = analysis.Tables.ToDictionary(table => table.Name, _ => new List<ComputedRow>());
+        tables = Analysis.Tables.ToDictionary(table => table.Name, _ => new List<ComputedRow>());
+        var varied = study.Plan.Varied.Select(name => new ResultColumn(name));
         for (long first = 0; first < study.Plan.Count; first += batchSize)
         {
             var batch = study.Plan.Batch(first, (int)Math.Min(batchSize, study.Plan.Count - first));
-            foreach (var (table, rows) in analysis.Tables.Zip(analysis.Run(batch, runner)))
+            foreach (var (table, rows) in Analysis.Tables.Zip(Analysis.Run(batch, runner)))
             {
+                ResultColumn[] columns = [.. varied, .. table.Columns];
                 for (var row = 0; row < rows.Count; row++)
                 {
                     var owner = rows.Owners?[row] ?? row;
-                    tables[table.Name].Add(new ComputedRow(
-                        first + owner,
-                        [.. study.Plan.Varied.Select(name => new ResultColumn(name)), .. table.Columns],
-                        [.. batch.Columns.Select(column => column[owner]), .. rows.Columns.Select(column => column[row])]));
+                    var settings = batch.Columns.Select(column => column[owner]);
+                    var results = rows.Columns.Select(column => column[row]);
+                    tables[table.Name].Add(new ComputedRow(first + owner, columns, [.. settings, .. results]));
                 }
             }
         }
-
-        Notes = analysis.Notes;
     }
 
-    public IEnumerable<string> Notes { get; }
+    public IAnalysis Analysis { get; }
+
+    public IEnumerable<string> Notes => Analysis.Notes;
 
     public List<ComputedRow> Points => tables["points"];
 
@@ -47,10 +53,12 @@ internal sealed class Computed
     public List<ComputedRow> this[string table] => tables[table];
 
     /// <summary>A <c>[cases]</c> section with one case for each row, which sets the given columns.</summary>
-    public static string Cases(IEnumerable<ReferenceRow> rows, params string[] columns) =>
-        "\n[cases]\n" + string.Join('\n', rows.Select((row, i) =>
-        $"row{i} = {{ {string.Join(", ", columns.Select(column => $"{column.Replace("_0", "")} = {Number(row[column])}"))} }}"))
-            + "\n";
+    public static string Cases(IEnumerable<ReferenceRow> rows, params string[] columns)
+    {
+        string Settings(ReferenceRow row) =>
+            string.Join(", ", columns.Select(column => $"{column.Replace("_0", "")} = {Number(row[column])}"));
+        return $"\n[cases]\n{string.Concat(rows.Select((row, i) => $"row{i} = {{ {Settings(row)} }}\n"))}";
+    }
 
     public static string Number(double value) => value.ToString("R", CultureInfo.InvariantCulture);
 }
@@ -63,14 +71,19 @@ internal sealed record ComputedRow(long Point, ResultColumn[] Columns, double[] 
     public string Text(string column) =>
         double.IsNaN(this[column]) ? null : Columns.First(c => c.Name == column).Text((long)this[column]);
 
-    public void AssertClose(string column, double expected, double relative, double absolute = 0) => Assert.True(
-        Math.Abs(this[column] - expected) <= relative * Math.Abs(expected) + absolute,
-            $"{column} should be {expected:R} in {this}");
+    public void AssertClose(string column, double expected, double relative, double absolute = 0)
+    {
+        var isClose = Math.Abs(this[column] - expected) <= relative * Math.Abs(expected) + absolute;
+        Assert.True(isClose, $"{column} should be {expected:R} in {this}");
+    }
 
     public void AssertText(string column, string expected) =>
         Assert.True(Text(column) == expected, $"{column} should be {expected} in {this}");
 
-    public override string ToString() =>
-        $"point {Point}: " + string.Join(
-            ' ', Columns.Select((column, i) => $"{column.Name}={(column.Text is null ? Values[i] : Text(column.Name))}"));
+    public override string ToString()
+    {
+        var cells = Columns.Select((column, i) =>
+            $"{column.Name}={(column.Text is null ? Computed.Number(Values[i]) : Text(column.Name))}");
+        return $"point {Point}: {string.Join(' ', cells)}";
+    }
 }

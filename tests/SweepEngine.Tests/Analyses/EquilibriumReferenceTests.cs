@@ -10,12 +10,14 @@ public class EquilibriumReferenceTests
     [InlineData("foraging_mode_velocities", "foraging-mode", "K theta w gamma", "R C P")]
     [InlineData("activity_chain_equilibria", "activity-chain", "K alpha beta", "R C P")]
     [InlineData("risk_chain_equilibria", "risk-chain", "K lambdaP alpha beta P", "R C")]
-    [InlineData("two_resource_equilibria", "two-resource", "lambdaP1 lambdaP2 alpha1 alpha2 beta1 beta2 u0 gamma P", "R1 R2 C")]
+    [InlineData(
+        "two_resource_equilibria", "two-resource", "lambdaP1 lambdaP2 alpha1 alpha2 beta1 beta2 u0 gamma P", "R1 R2 C")]
     [InlineData("sensory_stress_equilibria", "sensory-stress", "m n s", "B H P")]
-    public void EveryRowOfTheTableIsTheGoverningEquilibrium(string table, string model, string parameters, string states)
+    public void EveryRowOfTheTableIsTheGoverningEquilibrium(
+        string table, string model, string parameters, string states)
     {
         var expected = ReferenceTable.Read(table);
-        var points = new Computed(Study("equilibrium", BuiltIn(model)) + Computed.Cases(expected, parameters.Split())).Points;
+        var points = Solve(model, Computed.Cases(expected, parameters.Split())).Points;
         Assert.Equal(expected.Count, points.Count);
         foreach (var (row, point) in expected.Zip(points))
         {
@@ -29,8 +31,7 @@ public class EquilibriumReferenceTests
     public void PredatorsThatCannotPersistAreExactlyZero()
     {
         var expected = ReferenceTable.Read("sensory_stress_predator_free").Where(row => row["eig_re"] < 0).ToList();
-        var points = new Computed(Study("equilibrium", BuiltIn("sensory-stress")) + Computed.Cases(expected, "m", "n", "s"))
-            .Points;
+        var points = Solve("sensory-stress", Computed.Cases(expected, "m", "n", "s")).Points;
         var alone = expected.Zip(points).Where(pair => pair.Second["stable_count"] == 1).ToList();
         Assert.Equal(expected.Count(row => row.Text["scenario"] != "III" || row["s"] > 0.21912), alone.Count);
         alone.ForEach(pair => AssertMatches(pair.First, pair.Second, ["B", "H", "P"]));
@@ -43,14 +44,15 @@ public class EquilibriumReferenceTests
     public void BothStatesAreCountedThroughoutTheBistableInterval(string initial, int count)
     {
         var thresholds = ReferenceTable.Read("sensory_stress_thresholds").Single(row => row.Text["scenario"] == "III");
-        double from = thresholds["s_transcritical"], to = thresholds["s_fold"];
-        double[] nearEnds = [.. Enumerable.Range(3, 7).SelectMany(digits => new[] { from, to }.SelectMany(end =>
-            new[] { end - Math.Pow(10, -digits), end + Math.Pow(10, -digits) }))];
-        var stresses =
-            string.Join(", ", nearEnds.Concat(Enumerable.Range(0, count).Select(i => i * 0.3 / count)).Select(Computed.Number));
-        var points = new Computed(Study(
-            "equilibrium", BuiltIn("sensory-stress"), $"parameters = {{ m = 2, n = 25, s = [{stresses}] }}",
-            $"initial = {initial}")).Points;
+        var from = thresholds["s_transcritical"];
+        var to = thresholds["s_fold"];
+        var nearEnds = Enumerable.Range(3, 7)
+            .Select(digits => Math.Pow(10, -digits))
+            .SelectMany(gap => new[] { from - gap, from + gap, to - gap, to + gap });
+        var evenlySpaced = Enumerable.Range(0, count).Select(i => i * 0.3 / count);
+        var stresses = string.Join(", ", nearEnds.Concat(evenlySpaced).Select(Computed.Number));
+        var points = Solve(
+            "sensory-stress", $"parameters = {{ m = 2, n = 25, s = [{stresses}] }}", $"initial = {initial}").Points;
         Assert.All(points, point =>
         {
             point.AssertClose("stable_count", point["s"] > from && point["s"] < to ? 2 : 1, 0);
@@ -62,13 +64,17 @@ public class EquilibriumReferenceTests
     [Fact]
     public void TheTwoPatchEquilibriaAreFoundThoughNoStateHasAPerCapitaRate()
     {
-        var expected = ReferenceTable.Read("two_patch_attractors").Where(row => row.Text["attractor"] == "equilibrium").ToList();
-        var points = new Computed(
-            Study("equilibrium", BuiltIn("two-patch")) + Computed.Cases(expected, "mN", "P1", "P2", "kill", "cue")).Points;
+        var expected = ReferenceTable.Read("two_patch_attractors")
+            .FindAll(row => row.Text["attractor"] == "equilibrium");
+        var points = Solve("two-patch", Computed.Cases(expected, "mN", "P1", "P2", "kill", "cue")).Points;
         Assert.Equal(3, points.Count);
         foreach (var (row, point) in expected.Zip(points))
         {
-            Array.ForEach(["R1", "R2", "N1", "N2"], state => point.AssertClose($"{state}_eq", row[$"{state}_mean"], 1e-9));
+            foreach (var state in (string[])["R1", "R2", "N1", "N2"])
+            {
+                point.AssertClose($"{state}_eq", row[$"{state}_mean"], 1e-9);
+            }
+
             point.AssertClose("eig_re", row["eig_re"], 0, 1e-7);
             point.AssertClose("eig_im", row["eig_im"], 0, 1e-7);
         }
@@ -77,12 +83,14 @@ public class EquilibriumReferenceTests
     [Fact]
     public void PreyThatCannotPersistLeaveBothPatchesTogether()
     {
-        var point = new Computed(Study("equilibrium", BuiltIn("two-patch"), "parameters = { D1 = 2, D2 = 3, lambda = 0.1 }"))
-            .Only;
+        var point = Solve("two-patch", "parameters = { D1 = 2, D2 = 3, lambda = 0.1 }").Only;
         point.AssertText("present", "R1+R2");
         point.AssertText("regime", "stable");
         point.AssertClose("R1_eq", 2, 1e-12);
     }
+
+    private static Computed Solve(string model, params string[] settings) =>
+        new(Study("equilibrium", BuiltIn(model), settings));
 
     private static void AssertMatches(ReferenceRow row, ComputedRow point, string[] states)
     {

@@ -9,7 +9,9 @@ namespace SweepEngine.Tests.Analyses;
 /// <summary>The search does not hang on a lucky start, and says what it may have missed.</summary>
 public class EquilibriumSearchTests
 {
-    private static readonly string Reactor = Typed("u' = -u + D*(1 - u)*exp(v)", "v' = -v + 14*D*(1 - u)*exp(v) - beta*v");
+    private static readonly string Reactor =
+        Typed("u' = -u + D*(1 - u)*exp(v)", "v' = -v + 14*D*(1 - u)*exp(v) - beta*v");
+
     private static readonly string Switches = Typed("x' = x - x^3", "y' = y - y^3", "z' = z - z^3");
 
     private static Computed Solve(string model, params string[] settings) => new(Study("equilibrium", model, settings));
@@ -23,7 +25,8 @@ public class EquilibriumSearchTests
         var points = Solve(Reactor, "initial = { u = 0.1, v = 0.1 }", $"parameters = {{ {parameters} }}").Points;
         Assert.All(points.Where((_, row) => points.Count < 1e5 || row % 7 == 0), point =>
         {
-            var (d, beta) = (points.Count > 1 ? point["D"] : 0.027, points.Count == 150 * 150 ? point["beta"] : 0.8);
+            var d = points.Count > 1 ? point["D"] : 0.027;
+            var beta = points.Count == 150 * 150 ? point["beta"] : 0.8;
             point.AssertClose("stable_count", StableStatesOfReactor(d, beta), 0);
         });
     }
@@ -110,11 +113,13 @@ public class EquilibriumSearchTests
             "parameters = { a = { from = 0.101, to = 2, count = 80 }, b = { from = 0.103, to = 2, count = 70 } }",
         ];
         var run = Solve(model, [.. settings, "equilibrium.keep = 'all'"]);
-        Assert.Equal(Solve(model, settings).Points.SelectMany(row => row.Values), run.Points.SelectMany(row => row.Values));
+        var governingAlone = Solve(model, settings).Points;
+        Assert.Equal(governingAlone.SelectMany(row => row.Values), run.Points.SelectMany(row => row.Values));
         Assert.Equal(80 * 70, run["equilibria"].GroupBy(row => row.Point).Count());
         Assert.All(run["equilibria"].GroupBy(row => row.Point), rows =>
         {
-            var (a, b) = (rows.First()["a"], rows.First()["b"]);
+            var a = rows.First()["a"];
+            var b = rows.First()["b"];
             string[] both = a < 1 == b < 1 ? [$"A+B {(a < 1 ? 0 : 1)}"] : [];
             Assert.Equal(
                 [$"A {(b < 1 ? 1 : 0)}", .. both, $"B {(a < 1 ? 1 : 0)}", "none 2"],
@@ -148,7 +153,8 @@ public class EquilibriumSearchTests
             var (low, high) = stretch;
             for (var step = 0; step < 50; step++)
             {
-                (low, high) = Excess(0.5 * (low + high)) < 0 ? (0.5 * (low + high), high) : (low, 0.5 * (low + high));
+                var middle = 0.5 * (low + high);
+                (low, high) = Excess(middle) < 0 ? (middle, high) : (low, middle);
             }
 
             var trace = -1 / (1 - low) - 1 - beta + 14 * low;

@@ -34,18 +34,21 @@ public class EventTests
     }
 
     [Fact]
-    public void TimesFollowParametersAndRoundingLosesNone() => Assert.All(
-        Solve(Typed("x' = 0"), "parameters = { gap = [0.1, 0.3, 0.07], lag = [0, 0.1, 30] }", "initial.x = 0",
+    public void TimesFollowParametersAndRoundingLosesNone()
+    {
+        var run = Solve(
+            Typed("x' = 0"), "parameters = { gap = [0.1, 0.3, 0.07], lag = [0, 0.1, 30] }", "initial.x = 0",
             "time = { end = 2.1, window = [0, 2.1] }",
-            "event = [{ name = 'a', every = 'gap', first = 'lag', set = { x = 'x + 1' } }, { name = 'b', times = [2, 'lag'] }]")
-                .Points,
-        point =>
+            "event = [{ name = 'a', every = 'gap', first = 'lag', set = { x = 'x + 1' } }, "
+            + "{ name = 'b', times = [2, 'lag'] }]");
+        Assert.All(run.Points, point =>
         {
             var count = Math.Max(Math.Floor((2.1 - point["lag"]) / point["gap"] + 1e-9) + 1, 0);
             Assert.Equal((count, count, count), (point["a_count"], point["x_final"], point["x_max"]));
             Assert.Equal(count > 0 ? point["lag"] : double.NaN, point["a_first"]);
             Assert.Equal((count > 0 ? 2 : 1, Math.Min(point["lag"], 2)), (point["b_count"], point["b_first"]));
         });
+    }
 
     [Fact]
     public void ATestFiresEachTimeItTurnsTrue() => Assert.All(
@@ -80,7 +83,8 @@ public class EventTests
     public void AStopEndsTheTrajectoryItsSamplesAndItsWindow()
     {
         var run = Solve(
-            Ball, "initial = { x = [0.25, 4, 100], v = 0 }", "time = { end = 5, window = [1, 5], samples = [1, 2, 3] }",
+            Ball, "initial = { x = [0.25, 4, 100], v = 0 }",
+            "time = { end = 5, window = [1, 5], samples = [1, 2, 3] }",
             "event = [{ name = 'lands', when = 'x < 0', stop = true }]");
         Assert.All(run.Points, point => point.AssertText("status", "ok"));
         Assert.All(run.Points, point => point.AssertClose("v_final", -2 * Math.Min(Math.Sqrt(point["x"]), 5), 1e-9));
@@ -124,9 +128,11 @@ public class EventTests
     [InlineData("trajectory", "name = 'a', every = 1 }, { name = 'a', every = 2", "already an event")]
     [InlineData("attractor", "when = 'N > 1', stop = true", "no attractor")]
     [InlineData("equilibrium", "every = 1, set = { N = 1 }", "\"attractor\"")]
-    public void AMistakeIsRefusedBeforeTheRun(string analysis, string keys, string message) => Assert.Contains(
-        message,
-        Assert.Throws<InputException>(() => StudyLoader.Parse(Study(
-            analysis, Typed("N' = r*N"), "parameters.r = 1", "initial.N = 1", "time.end = 1", $"event = [{{ {keys} }}]")))
-                .Message);
+    public void AMistakeIsRefusedBeforeTheRun(string analysis, string keys, string message)
+    {
+        var study = Study(
+            analysis, Typed("N' = r*N"), "parameters.r = 1", "initial.N = 1", "time.end = 1",
+            $"event = [{{ {keys} }}]");
+        Assert.Contains(message, Assert.Throws<InputException>(() => StudyLoader.Parse(study)).Message);
+    }
 }

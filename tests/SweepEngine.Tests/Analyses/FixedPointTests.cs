@@ -11,11 +11,13 @@ public class FixedPointTests
     public void AHarvestedRickerStockShowsAHydraEffectUntilItDoublesItsPeriod()
     {
         var points = Solve(
-            Typed("N(t+1) = (1 - h)*N*exp(r*(1 - (1 - h)*N))"), "initial.N = 0.5", "hydra = [{ species = 'N', mortality = 'h' }]",
+            Typed("N(t+1) = (1 - h)*N*exp(r*(1 - (1 - h)*N))"), "initial.N = 0.5",
+            "hydra = [{ species = 'N', mortality = 'h' }]",
             "parameters = { r = { from = 0.21, to = 4, count = 90 }, h = { from = 0, to = 0.95, count = 80 } }").Points;
         Assert.All(points, point =>
         {
-            var (r, kept) = (point["r"], 1 - point["h"]);
+            var r = point["r"];
+            var kept = 1 - point["h"];
             var net = r + Math.Log(kept);
             point.AssertClose("N_eq", Math.Max(net, 0) / r / kept, 1e-10);
             point.AssertClose("eig_re", net > 0 ? 1 - net : Math.Exp(net), 0, 1e-11);
@@ -44,7 +46,8 @@ public class FixedPointTests
         Assert.All(Solve(model, "initial = { H = 5, P = 5 }", "parameters.L = [1.1, 2, 10]").Points, point =>
         {
             // The trace is 1 + g and the determinant L g.
-            var (growth, g) = (point["L"], Math.Log(point["L"]) / (point["L"] - 1));
+            var growth = point["L"];
+            var g = Math.Log(growth) / (growth - 1);
             point.AssertClose("P_eq", 10 * Math.Log(growth), 1e-12);
             point.AssertClose("eig_re", (1 + g) / 2, 1e-11);
             point.AssertClose("eig_im", Math.Sqrt(growth * g - (1 + g) * (1 + g) / 4), 1e-10);

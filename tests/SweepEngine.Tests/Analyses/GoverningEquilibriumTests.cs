@@ -14,8 +14,10 @@ public class GoverningEquilibriumTests
     [InlineData("{ x = 0.2, y = 0.3, z = 0.5 }", "z")]
     public void ARepellerDoesNotOutrankTheWinnerOfACompetition(string initial, string winner)
     {
-        var model = Typed("x' = r*x*(1 - x - a*(y + z))", "y' = r*y*(1 - y - a*(x + z))", "z' = r*z*(1 - z - a*(x + y))");
-        var points = Solve(model, $"initial = {initial}", "parameters = { a = [1.001, 1.5, 9], r = [1e-9, 1, 1e9] }").Points;
+        var model = Typed(
+            "x' = r*x*(1 - x - a*(y + z))", "y' = r*y*(1 - y - a*(x + z))", "z' = r*z*(1 - z - a*(x + y))");
+        var points = Solve(
+            model, $"initial = {initial}", "parameters = { a = [1.001, 1.5, 9], r = [1e-9, 1, 1e9] }").Points;
         Assert.All(points, point =>
         {
             point.AssertText("regime", "stable");
@@ -27,8 +29,8 @@ public class GoverningEquilibriumTests
     [Fact]
     public void AnUnstableEquilibriumGovernsOnlyWhileItsCycleLasts()
     {
-        // With an Allee effect the empty state is always stable. The Hopf point is m = 0.6, and SciPy's orbits from beside the
-        // equilibrium keep to a cycle at m = 0.55 and collapse at m = 0.52.
+        // With an Allee effect the empty state is always stable. The Hopf point is m = 0.6, and SciPy's orbits from
+        // beside the equilibrium keep to a cycle at m = 0.55 and collapse at m = 0.52.
         var model = Typed("N' = N*((1 - N)*(N - 0.2) - P)", "P' = P*(N - m)");
         var points = Solve(model, "initial = { N = 0.7, P = 0.1 }", "parameters.m = [0.7, 0.55, 0.52, 0.3]").Points;
         Assert.Equal(["N+P", "N+P", "none", "none"], points.Select(point => point.Text("present")));
@@ -65,7 +67,8 @@ public class GoverningEquilibriumTests
     public void EqualCompetitorsKeepTheRatioOfTheirStart()
     {
         var model = Typed("A' = r*A*(1 - A - c*B)", "B' = r*B*(1 - B - c*A)");
-        var points = Solve(model, "initial = { A = 0.01, B = 0.03 }", "parameters = { r = [1e-8, 1], c = [1, 0.5] }").Points;
+        var points = Solve(
+            model, "initial = { A = 0.01, B = 0.03 }", "parameters = { r = [1e-8, 1], c = [1, 0.5] }").Points;
         Assert.All(points, point => point.AssertClose("A_eq", point["c"] == 1 ? 0.25 : 1 / 1.5, 1e-9));
     }
 
@@ -101,7 +104,8 @@ public class GoverningEquilibriumTests
         var model = Typed(
             "S' = 0.02 - 3*S*I - 0.02*S", "I' = 3*S*I - 1.02*I", "cases' = 3*S*I", "burden' = cases",
             "rate = 3*S*I", "cost = 2*cases");
-        var run = Solve(model, "initial = { S = 0.999, I = 0.001, cases = 1, burden = 0 }", "observe = ['rate', 'cost']");
+        var run = Solve(
+            model, "initial = { S = 0.999, I = 0.001, cases = 1, burden = 0 }", "observe = ['rate', 'cost']");
         run.Only.AssertClose("S_eq", 0.34, 1e-13);
         run.Only.AssertClose("rate_eq", 0.02 * 0.66, 1e-13);
         run.Only.AssertText("present", "S+I");
@@ -120,7 +124,8 @@ public class GoverningEquilibriumTests
     public void SharesStayOnTheSimplexThatTheyStartOn(string x, string y)
     {
         // The log-odds of y rise at the rate 1.
-        var model = Typed("fc = -x - 3*y", "fd = -2*y", "mean = x*fc + y*fd", "x' = x*(fc - mean)", "y' = y*(fd - mean)");
+        var model = Typed(
+            "fc = -x - 3*y", "fd = -2*y", "mean = x*fc + y*fd", "x' = x*(fc - mean)", "y' = y*(fd - mean)");
         var initial = $"initial = {{ x = {x}, y = {y} }}";
         foreach (var point in new Computed(Study("trajectory", model, initial, "time.end = 12")).Points)
         {
@@ -131,6 +136,7 @@ public class GoverningEquilibriumTests
             }
             else
             {
+                // Off the simplex the sum is not held: it moves away, or blows up and is null.
                 Assert.False(Math.Abs(point["x_final"] + point["y_final"] - start.X - start.Y) < 0.1);
             }
         }
@@ -139,8 +145,10 @@ public class GoverningEquilibriumTests
     [Fact]
     public void HawksAndDovesSettleOnTheirSimplexWhateverIsAddedToThePayoffs()
     {
-        var model = Typed("fh = c - h + 2*d", "fd = c + d", "mean = h*fh + d*fd", "h' = h*(fh - mean)", "d' = d*(fd - mean)");
-        Assert.All(Solve(model, "initial = { h = 0.1, d = 0.9 }", "parameters.c = [-5, -0.5, 0, 5]").Points, point =>
+        var model = Typed(
+            "fh = c - h + 2*d", "fd = c + d", "mean = h*fh + d*fd", "h' = h*(fh - mean)", "d' = d*(fd - mean)");
+        var run = Solve(model, "initial = { h = 0.1, d = 0.9 }", "parameters.c = [-5, -0.5, 0, 5]");
+        Assert.All(run.Points, point =>
         {
             point.AssertClose("h_eq", 0.5, 1e-12);
             point.AssertClose("eig_re", -0.5, 1e-12);

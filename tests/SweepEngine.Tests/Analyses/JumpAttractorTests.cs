@@ -26,34 +26,47 @@ public class JumpAttractorTests
 
         run.Points[1].AssertClose("period", 1, 0);
         run.Points[1].AssertClose("lyapunov", -1 - Math.Log(0.7), 1e-5);
-        Assert.Equal([0.750581, 0.525407], run["peaks"].Where(row => row.Point == 1).Select(row => Math.Round(row["value"], 6)));
+        var peaks = run["peaks"].Where(row => row.Point == 1);
+        Assert.Equal([0.750581, 0.525407], peaks.Select(row => Math.Round(row["value"], 6)));
     }
 
     [Fact]
-    public void AStateThatIsEmptiedEveryYearStillClosesItsCycle() => Assert.All(
-        Reach(Typed("A' = -A", "eggs' = b*A"), "parameters.b = [1, 3, 30]", "initial = { A = 1, eggs = 0 }",
-            "event = [{ every = 1, set = { A = 'eggs/(1 + eggs)', eggs = 0 } }]", "hydra = [{ species = 'A', mortality = 'b' }]")
-                .Points,
-        point =>
+    public void AStateThatIsEmptiedEveryYearStillClosesItsCycle()
+    {
+        var run = Reach(
+            Typed("A' = -A", "eggs' = b*A"), "parameters.b = [1, 3, 30]", "initial = { A = 1, eggs = 0 }",
+            "event = [{ every = 1, set = { A = 'eggs/(1 + eggs)', eggs = 0 } }]",
+            "hydra = [{ species = 'A', mortality = 'b' }]");
+        Assert.All(run.Points, point =>
         {
             // From year to year this is Beverton and Holt's map.
-            var (laid, b) = (1 - Math.Exp(-1), point["b"]);
+            var laid = 1 - Math.Exp(-1);
+            var b = point["b"];
             point.AssertClose("A_max", Math.Max(1 - 1 / (b * laid), 0), 1e-6);
             point.AssertClose("A_wrt_b", b * laid > 1 ? 1 / (b * b) : 0, 1e-3);
         });
+    }
 
     [Fact]
-    public void AnOrbitAtRestBesideANeutralStateIsNotShotAtForEver() => Assert.All(
-        Reach(Typed("N' = 0.1*N*(1 - N/1e5) - H", "h' = -k*sqrt(h)"), "parameters = { H = [0, 1000, 2000, 3000], k = [0, 1] }",
-            "initial = { N = 40000, h = 1 }", "solver.extinct_below = 1").Points,
-        point => point.AssertClose("N_mean", point["H"] > 2500 ? 0 : 5e4 + Math.Sqrt(2.5e9 - 1e6 * point["H"]), 1e-9));
+    public void AnOrbitAtRestBesideANeutralStateIsNotShotAtForEver()
+    {
+        var run = Reach(
+            Typed("N' = 0.1*N*(1 - N/1e5) - H", "h' = -k*sqrt(h)"),
+            "parameters = { H = [0, 1000, 2000, 3000], k = [0, 1] }", "initial = { N = 40000, h = 1 }",
+            "solver.extinct_below = 1");
+        static double Stock(double quota) => quota > 2500 ? 0 : 5e4 + Math.Sqrt(2.5e9 - 1e6 * quota);
+        Assert.All(run.Points, point => point.AssertClose("N_mean", Stock(point["H"]), 1e-9));
+    }
 
     [Fact]
-    public void AnOrbitThatSpiralsInOnACulledCycleHasThePeriodOfTheCull() => Assert.All(
-        Reach(Typed("R' = R*(1 - R/2.2 - C/(1 + R))", "C' = C*(R/(1 + R) - 0.1 - 0.1*C)"), "initial = { R = 1, C = 0.5 }",
+    public void AnOrbitThatSpiralsInOnACulledCycleHasThePeriodOfTheCull()
+    {
+        var run = Reach(
+            Typed("R' = R*(1 - R/2.2 - C/(1 + R))", "C' = C*(R/(1 + R) - 0.1 - 0.1*C)"), "initial = { R = 1, C = 0.5 }",
             "parameters = { h = { from = 0.02, to = 0.2, count = 10 }, gap = [1.1864, 1.8, 2.4] }",
-            "event = [{ every = 'gap', set = { C = 'C*(1 - h)' } }]").Points,
-        point => point.AssertClose("period", point["gap"], 1e-14));
+            "event = [{ every = 'gap', set = { C = 'C*(1 - h)' } }]");
+        Assert.All(run.Points, point => point.AssertClose("period", point["gap"], 1e-14));
+    }
 
     [Fact]
     public void EventsThatHappenOnceOrStartLateAreWaitedFor()
@@ -93,7 +106,8 @@ public class JumpAttractorTests
     [Fact]
     public void AnExponentIsRightAcrossAResetWhoseTimeDependsOnTheState()
     {
-        // Each reset doubles the error in y, and they come 1.5 apart on average. Without the shift in time, s would add to it.
+        // Each reset doubles the error in y, and they come 1.5 apart on average. Without the shift in time, s would add
+        // to it.
         var point = Reach(Typed("s' = 1", "y' = 0"), "initial = { s = 0, y = 0.3 }",
             "event = [{ when = 's > 1 + y', set = { s = 0, y = '4*(s - 1)*(1 - y)*0.9999999' } }]").Only;
         point.AssertText("regime", "chaos");
@@ -103,11 +117,13 @@ public class JumpAttractorTests
     [Theory]
     [InlineData("attractor", "mean")]
     [InlineData("equilibrium", "eq")]
-    public void ARestOnAThresholdIsAStableEquilibrium(string analysis, string value) => Assert.All(
-        new Computed(Study(analysis, Typed("taken = if(N > limit, h*N, 0)", "N' = N*(1 - N) - taken"), "observe = ['taken']",
+    public void ARestOnAThresholdIsAStableEquilibrium(string analysis, string value)
+    {
+        var study = Study(
+            analysis, Typed("taken = if(N > limit, h*N, 0)", "N' = N*(1 - N) - taken"), "observe = ['taken']",
             "parameters = { h = [0.1, 0.39, 0.41, 0.8, 50], limit = [0.05, 0.6, 1.2] }", "initial.N = 0.1",
-            "hydra = [{ species = 'N', mortality = 'taken', along = 'limit' }]")).Points,
-        point =>
+            "hydra = [{ species = 'N', mortality = 'taken', along = 'limit' }]");
+        Assert.All(new Computed(study).Points, point =>
         {
             var rest = Math.Clamp(point["limit"], 1 - point["h"], 1);
             point.AssertText("regime", analysis == "attractor" ? "equilibrium" : "stable");
@@ -115,13 +131,14 @@ public class JumpAttractorTests
             point.AssertClose($"taken_{value}", rest * (1 - rest), 1e-9, 1e-14);
             point.AssertClose("N_wrt_limit", rest == point["limit"] ? 1 : 0, 1e-9);
         });
+    }
 
     [Fact]
     public void TheEigenvalueOfARestOnAThresholdIsThatOfTheMotionAlongIt()
     {
         // With the prey held at 0.5, the predator is logistic at rate 0.3.
-        var point = new Computed(Study("equilibrium", Typed("R' = R*(1 - R - 0.1*C - if(R > 0.5, 2, 0))", "C' = C*(R - 0.2 - C)"),
-            "initial = { R = 0.1, C = 0.1 }")).Only;
+        var model = Typed("R' = R*(1 - R - 0.1*C - if(R > 0.5, 2, 0))", "C' = C*(R - 0.2 - C)");
+        var point = new Computed(Study("equilibrium", model, "initial = { R = 0.1, C = 0.1 }")).Only;
         point.AssertClose("R_eq", 0.5, 1e-12);
         point.AssertClose("C_eq", 0.3, 1e-12);
         point.AssertClose("eig_re", -0.3, 1e-8);
@@ -129,12 +146,15 @@ public class JumpAttractorTests
 
     [Fact]
     public void RickersMapHasItsFixedPointItsHydraEffectAndItsDoubling() => Assert.All(
-        Reach(Typed("N(t+1) = (1 - h)*N*exp(r*(1 - (1 - h)*N))"), "parameters = { r = [0.5, 1.4, 2.05, 2.4], h = [0, 0.2, 0.5] }",
+        Reach(
+            Typed("N(t+1) = (1 - h)*N*exp(r*(1 - (1 - h)*N))"),
+            "parameters = { r = [0.5, 1.4, 2.05, 2.4], h = [0, 0.2, 0.5] }",
             "initial.N = 0.3", "hydra = [{ species = 'N', mortality = 'h' }]").Points,
         point =>
         {
             // The logarithm returns to itself, so every attractor has the fixed point's mean.
-            var (r, kept) = (point["r"], 1 - point["h"]);
+            var r = point["r"];
+            var kept = 1 - point["h"];
             var growth = r + Math.Log(kept);
             point.AssertClose("N_mean", Math.Max(growth, 0) / (r * kept), 1e-6);
             point.AssertClose("N_wrt_h", growth > 0 ? (growth - 1) / (r * kept * kept) : 0, 1e-3);
@@ -150,11 +170,15 @@ public class JumpAttractorTests
     public void TheLogisticMapShowsEachOfItsRegimes()
     {
         var run = Reach(
-            Typed("x(t+1) = r*x*(1 - x)"), "parameters.r = [0.5, 2.999, 3.2, 3.5, 3.56, 3.74, 3.83, 4, 4.1]", "initial.x = 0.3");
+            Typed("x(t+1) = r*x*(1 - x)"), "parameters.r = [0.5, 2.999, 3.2, 3.5, 3.56, 3.74, 3.83, 4, 4.1]",
+            "initial.x = 0.3");
         var points = run.Points;
-        Assert.Equal([double.NaN, double.NaN, 2, 4, 8, 5, 3, double.NaN, double.NaN], points.Select(point => point["period"]));
-        Assert.Equal(["none", "x", "chaos", "unbounded"],
-            [points[0].Text("present"), points[1].Text("present"), points[7].Text("regime"), points[8].Text("regime")]);
+        const double None = double.NaN;
+        Assert.Equal([None, None, 2, 4, 8, 5, 3, None, None], points.Select(point => point["period"]));
+        points[0].AssertText("present", "none");
+        points[1].AssertText("present", "x");
+        points[7].AssertText("regime", "chaos");
+        points[8].AssertText("regime", "unbounded");
         points[2].AssertClose("x_max", (4.2 + Math.Sqrt(0.2 * 4.2)) / 6.4, 1e-7);
         points[2].AssertClose("lyapunov", Math.Log(4 + 2 * 3.2 - 3.2 * 3.2) / 2, 1e-5);
         points[7].AssertClose("lyapunov", Math.Log(2), 0.01);

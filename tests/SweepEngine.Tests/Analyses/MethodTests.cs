@@ -25,21 +25,27 @@ public class MethodTests
     [InlineData("dop853", 8, 7, 0.06)]
     [InlineData("rodas5", 5, 4, 0.008)]
     [InlineData("taylor", 7, 7, 0.04)]
-    public void AStepItsInterpolantAndItsEstimateHaveTheirOrders(string name, int order, int interpolantOrder, double shortest)
+    public void AStepItsInterpolantAndItsEstimateHaveTheirOrders(
+        string name, int order, int interpolantOrder, double shortest)
     {
         var pass = new PassBuilder("order");
-        Sym t = pass.Input(), h = pass.Input();
+        var t = pass.Input();
+        var h = pass.Input();
         var method = Method(name);
         var step = method.Step(new StepProblem(Fehlberg, t, Exact(t), Fehlberg(t, Exact(t)), h, [1, 1]));
         static Sym SquaredGap(Sym[] a, Sym[] b) => TrialStep.SquaredNorm(a.Zip(b, (x, y) => x - y), [1, 1]);
-        var errors = pass.Map(
-            [SquaredGap(step.End, Exact(t + h)), SquaredGap(step.At(0.3), Exact(t + 0.3 * h)), step.SquaredError([1, 1])]);
+        var ofEnd = SquaredGap(step.End, Exact(t + h));
+        var ofInterpolant = SquaredGap(step.At(0.3), Exact(t + 0.3 * h));
+        var errors = pass.Map([ofEnd, ofInterpolant, step.SquaredError([1, 1])]);
 
-        // Centred on the same times, so that the error constants are the same at both sizes.
-        double[] LogErrors(double size) => Array.ConvertAll(
-            Cpu.Run(
-                errors, [[.. Enumerable.Range(0, 50).Select(i => 1 + i / 50.0 - size / 2)], [.. Enumerable.Repeat(size, 50)]]),
-            squares => squares.Average(square => Math.Log2(square) / 2));
+        double[] LogErrors(double size)
+        {
+            // Centred on the same times, so that the error constants are the same at both sizes.
+            double[] starts = [.. Enumerable.Range(0, 50).Select(i => 1 + i / 50.0 - size / 2)];
+            var columns = Cpu.Run(errors, [starts, Array.ConvertAll(starts, _ => size)]);
+            return Array.ConvertAll(columns, squares => squares.Average(square => Math.Log2(square) / 2));
+        }
+
         var slopes = LogErrors(2 * shortest).Zip(LogErrors(shortest), (coarse, fine) => coarse - fine).ToArray();
 
         // One step's error has one more power than the order. A small leading term lets the next one add a little.
@@ -68,11 +74,14 @@ public class MethodTests
         // From tests/reference-generator/ref_stiff.py. The budget is far below what an explicit method needs.
         foreach (var problem in ReferenceTable.Read("stiff_problems").GroupBy(row => row.Text["problem"]))
         {
-            var point = new Computed(Study(
-                "trajectory",
-                Typed(problem.Select(row => $"{row.Text["state"]}' = {row.Text["rate"]}")),
-                [.. problem.Select(row => $"initial.{row.Text["state"]} = {row.Text["start"]}"),
-                    $"time.end = {problem.First().Text["end"]}", $"solver = {{ method = '{method}', max_steps = 30000 }}"])).Only;
+            var model = Typed(problem.Select(row => $"{row.Text["state"]}' = {row.Text["rate"]}"));
+            string[] settings =
+            [
+                .. problem.Select(row => $"initial.{row.Text["state"]} = {row.Text["start"]}"),
+                $"time.end = {problem.First().Text["end"]}",
+                $"solver = {{ method = '{method}', max_steps = 30000 }}",
+            ];
+            var point = new Computed(Study("trajectory", model, settings)).Only;
             Assert.All(problem, row => point.AssertClose($"{row.Text["state"]}_final", row["final"], 1e-6));
         }
     }
@@ -81,9 +90,13 @@ public class MethodTests
     public void OnlyTheAutomaticChoiceGetsThroughTheTwoPatchModelOnABudget()
     {
         // The budget is what LSODA takes at these tolerances.
-        string Status(string method) => new Computed(
-            Study("trajectory", BuiltIn("two-patch"), "time.end = 100",
-                $"solver = {{ method = '{method}', rtol = 1e-6, atol = 1e-9, max_steps = 11700 }}")).Only.Text("status");
+        static string Status(string method)
+        {
+            var solver = $"solver = {{ method = '{method}', rtol = 1e-6, atol = 1e-9, max_steps = 11700 }}";
+            var study = Study("trajectory", BuiltIn("two-patch"), "time.end = 100", solver);
+            return new Computed(study).Only.Text("status");
+        }
+
         Assert.Equal(["step-limit", "ok"], [Status("dopri5"), Status("auto")]);
     }
 }

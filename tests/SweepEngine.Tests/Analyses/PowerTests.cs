@@ -4,7 +4,9 @@ namespace SweepEngine.Tests.Analyses;
 
 public class PowerTests
 {
-    /// <summary>N^-h follows a linear equation. The smallest start would underflow if it were raised to h by itself.</summary>
+    /// <summary>
+    /// N^-h follows a linear equation. The smallest start would underflow if it were raised to h by itself.
+    /// </summary>
     [Theory]
     [InlineData("dop853")]
     [InlineData("taylor")]
@@ -16,14 +18,16 @@ public class PowerTests
         Assert.Equal(20, points.Count);
         Assert.All(points, point =>
         {
-            var (h, start) = (point["h"], point["N"]);
-            var fading = Math.Exp(-h * (70 + Math.Log(start / 2))) - Math.Exp(-70 * h);
+            var h = point["h"];
+            var fading = Math.Exp(-h * (70 + Math.Log(point["N"] / 2))) - Math.Exp(-70 * h);
             point.AssertClose("N_final", 2 * Math.Pow(1 + fading, -1 / h), 1e-7);
         });
     }
 
     [Fact]
-    public void AnOddPowerOfANegativeLogarithmicStateKeepsItsSign() =>
-        new Computed(Study("trajectory", Typed("x' = x * x^h"), "parameters.h = 3", "initial.x = -1", "time.end = 5")).Only
-            .AssertClose("x_final", -1 / Math.Cbrt(16), 1e-8);
+    public void AnOddPowerOfANegativeLogarithmicStateKeepsItsSign()
+    {
+        var study = Study("trajectory", Typed("x' = x * x^h"), "parameters.h = 3", "initial.x = -1", "time.end = 5");
+        new Computed(study).Only.AssertClose("x_final", -1 / Math.Cbrt(16), 1e-8);
+    }
 }

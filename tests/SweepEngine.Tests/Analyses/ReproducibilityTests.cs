@@ -53,10 +53,12 @@ public class ReproducibilityTests
     [Fact]
     public void ThreadCountChangesNoStoredBit()
     {
-        var study = StudyLoader.Parse(Foraging("equilibrium", "parameters.theta = { from = 0, to = 5, count = 30 }", Range(300)));
+        const string Fear = "parameters.theta = { from = 0, to = 5, count = 30 }";
+        var study = StudyLoader.Parse(Foraging("equilibrium", Fear, Range(300)));
         using var one = new TestRun(study, new RunOptions { Backend = "cpu", Threads = 1, PointsOnly = true });
         using var five = new TestRun(study, new RunOptions { Backend = "cpu", Threads = 5, PointsOnly = true });
-        const string Everything = "select count(*) as n, md5(string_agg(p::varchar, '' order by point)) as digest from points p";
+        const string Everything =
+            "select count(*) as n, md5(string_agg(p::varchar, '' order by point)) as digest from points p";
         Assert.Equal(9000, one.Query(Everything)[0]["n"]);
         Assert.Equal(one.Query(Everything)[0].Text("digest"), five.Query(Everything)[0].Text("digest"));
     }

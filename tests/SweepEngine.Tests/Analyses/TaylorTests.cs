@@ -22,7 +22,8 @@ public class TaylorTests
         ["powers"] = (x, y) => Pow(2 * x, 1.3) + Pow(x, y) + Pow(2, -y) + Pow(-x, Sym.Known(3)),
         ["circular"] = (x, y) => Sin(2 * x) + Cos(x * y) + Tan(0.5 * y) + Atan(1 - 3 * x),
         ["hyperbolic"] = (x, y) => Sinh(2 * x) - Cosh(-y) + Tanh(3 * x - y),
-        ["kinks"] = (x, y) => Abs(x * x - y) + Min(x * y, y) * Max(x, 2 * y) + Select(x < y, 2 * x, 1) + Floor(3 * y) * x,
+        ["kinks"] = (x, y) =>
+            Abs(x * x - y) + Min(x * y, y) * Max(x, 2 * y) + Select(x < y, 2 * x, 1) + Floor(3 * y) * x,
     };
 
     public static TheoryData<string> Families => [.. Rates.Keys];
@@ -32,12 +33,15 @@ public class TaylorTests
     public void TheRecurrencesGiveWhatRepeatedDifferentiationDoes(string family)
     {
         const int Order = 6;
-        Sym t = Sym.Variable("t"), x = Sym.Variable("x"), y = Sym.Variable("y");
+        var t = Sym.Variable("t");
+        var x = Sym.Variable("x");
+        var y = Sym.Variable("y");
         Sym[] Field(Sym time, Sym[] at) => [Rates[family](at[0], at[1]), time - at[0]];
         var rates = Field(t, [x, y]);
         var series = new TaylorMethod(Order).Step(new StepProblem(Field, t, [x, y], rates, 1, [1, 1])).Interpolants[0];
 
-        var (term, values) = (x, new Interpreter([t, x, y], series.Coefficients).Evaluate(0.2, 0.6, 0.9));
+        var values = new Interpreter([t, x, y], series.Coefficients).Evaluate(0.2, 0.6, 0.9);
+        var term = x;
         for (var power = 1; power < Order; power++)
         {
             term = Derivative.Along([term], [t, x, y], [1, .. rates])[0] / power;
@@ -45,7 +49,9 @@ public class TaylorTests
         }
     }
 
-    /// <summary>In each, the series at the start of some step says nothing of what comes within it, or is not finite.</summary>
+    /// <summary>
+    /// In each, the series at the start of some step says nothing of what comes within it, or is not finite.
+    /// </summary>
     [Theory]
     [InlineData("1 / (1 + exp(-2000 * (c - 3)))", 7)]
     [InlineData("1 / (1 + exp(300 * (c - 3)))", 3)]
@@ -57,7 +63,9 @@ public class TaylorTests
     public void WhatASeriesCannotSeeIsNotSteppedOver(string rate, double integral) =>
         Integral(rate).AssertClose("x_final", 1 + integral, 2e-7);
 
-    /// <summary>The exponential is infinite at first. With y = e^(-c / 6), the rate is still a logistic curve.</summary>
+    /// <summary>
+    /// The exponential is infinite at first. With y = e^(-c / 6), the rate is still a logistic curve.
+    /// </summary>
     [Fact]
     public void AnExponentialThatOverflowsInAProductDoesNoHarm() =>
         Integral("1 / (1 + y * exp(-2000 * (c - 3)))").AssertClose("x_final", 11 - 6000 / (2000 + 1 / 6.0), 1e-7);
@@ -65,9 +73,13 @@ public class TaylorTests
     [Theory]
     [InlineData(1e-12)]
     [InlineData(1e12)]
-    public void TheUnitOfTimeDoesNotMatter(double unit) => new Computed(Study(
-        "trajectory", Typed($"N' = N * (1 - N) / {unit:R}"), "initial.N = 0.01", $"time.end = {5 * unit:E}",
-        "solver = { method = 'taylor', rtol = 1e-13 }")).Only.AssertClose("N_final", 1 / (1 + 99 * Math.Exp(-5)), 1e-12);
+    public void TheUnitOfTimeDoesNotMatter(double unit)
+    {
+        var study = Study(
+            "trajectory", Typed($"N' = N * (1 - N) / {unit:R}"), "initial.N = 0.01", $"time.end = {5 * unit:E}",
+            "solver = { method = 'taylor', rtol = 1e-13 }");
+        new Computed(study).Only.AssertClose("N_final", 1 / (1 + 99 * Math.Exp(-5)), 1e-12);
+    }
 
     [Fact]
     public void TangentsFindAStableCycle()
@@ -88,13 +100,16 @@ public class TaylorTests
     [InlineData("attractor", "x * (1 - x) - min(x, a)", false)]
     public void TheAutomaticChoiceTakesItForSmoothRates(string analysis, string rate, bool isTaken)
     {
-        var study = Study(analysis, Typed($"x' = {rate} + 0 * a"), "parameters.a = [0.1, 0.3]", "initial.x = 1", "time.end = 9");
+        var model = Typed($"x' = {rate} + 0 * a");
+        var study = Study(analysis, model, "parameters.a = [0.1, 0.3]", "initial.x = 1", "time.end = 9");
         var passes = AnalysisCatalog.Create(StudyLoader.Parse(study)).Passes;
         Assert.Equal(isTaken, passes.Any(pass => pass.Name.EndsWith("taylor", StringComparison.Ordinal)));
     }
 
-    /// <summary>Adds the rate to x from c = 0 to 10. Its speed is a state, so that the loop cannot know c for a clock.</summary>
+    /// <summary>
+    /// Adds the rate to x from c = 0 to 10. Its speed is a state, so that the loop cannot know c for a clock.
+    /// </summary>
     private static ComputedRow Integral(string rate) => new Computed(Study(
-        "trajectory", Typed("c' = v", "v' = 0 * n", "y' = -y / 6", $"x' = {rate}"), "parameters.n = 2", "time.end = 10",
-        "initial = { c = 0, v = 1, y = 1, x = 1 }", Method, "solver.max_steps = 5000")).Only;
+        "trajectory", Typed("c' = v", "v' = 0 * n", "y' = -y / 6", $"x' = {rate}"), "parameters.n = 2",
+        "time.end = 10", "initial = { c = 0, v = 1, y = 1, x = 1 }", Method, "solver.max_steps = 5000")).Only;
 }

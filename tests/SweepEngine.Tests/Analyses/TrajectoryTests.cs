@@ -16,10 +16,11 @@ public class TrajectoryTests
     {
         var points = Solve(Typed("x' = p*x^2"), "parameters.p = { from = -1, to = 1, count = 200 }", "initial.x = 1",
             "time.end = 10", solver).Points;
-        Assert.All(
-            points.Where(point => point["p"] < 0.1), point => point.AssertClose("x_final", 1 / (1 - 10 * point["p"]), 1e-7));
-        Assert.All(points.Where(point => point["p"] > 0.1), point => point.AssertText("status", "not-finite"));
-        Assert.All(points.Where(point => point["p"] > 0.1), point => Assert.True(double.IsNaN(point["x_final"])));
+        var bounded = points.Where(point => point["p"] < 0.1);
+        var blownUp = points.Where(point => point["p"] > 0.1);
+        Assert.All(bounded, point => point.AssertClose("x_final", 1 / (1 - 10 * point["p"]), 1e-7));
+        Assert.All(blownUp, point => point.AssertText("status", "not-finite"));
+        Assert.All(blownUp, point => Assert.True(double.IsNaN(point["x_final"])));
     }
 
     [Fact]
@@ -34,7 +35,7 @@ public class TrajectoryTests
         static double Rk4(double h) => 1 - h + h * h / 2 - h * h * h / 6 + h * h * h * h / 24;
         var point = Solve(
             Typed("x' = -x", "clock' = 1"), "initial = { x = 1, clock = 0 }", "time.end = 1", window,
-                "solver = { method = 'rk4', step = 0.3 }").Only;
+            "solver = { method = 'rk4', step = 0.3 }").Only;
         point.AssertClose("x_final", Math.Pow(Rk4(0.3), 3) * Rk4(0.1), 1e-14);
         point.AssertClose("clock_final", 1, 1e-15);
     }
@@ -46,8 +47,9 @@ public class TrajectoryTests
             Typed("x' = w * y", "y' = -w * x"), "parameters.w = [0.1, 100]", "initial = { x = 0, y = 1 }",
             "time = { end = 50, samples = [0.01, 40] }", "solver.max_steps = 500");
         Assert.Equal(["ok", "step-limit"], result.Points.Select(point => point.Text("status")));
-        Assert.Equal([Math.Sin(0.001), Math.Sin(4), Math.Sin(1), double.NaN], result["samples"].Select(row => row["x_t"]),
-            (a, b) => a.Equals(b) || Math.Abs(a - b) < 1e-8);
+        double[] expected = [Math.Sin(0.001), Math.Sin(4), Math.Sin(1), double.NaN];
+        var samples = result["samples"].Select(row => row["x_t"]);
+        Assert.Equal(expected, samples, (a, b) => a.Equals(b) || Math.Abs(a - b) < 1e-8);
     }
 
     [Theory]
@@ -56,8 +58,8 @@ public class TrajectoryTests
     {
         var result = Solve(
             Typed("N' = N * (1 - N)", "x' = cos(t)", "wave = x * x + t / 100"), "observe = ['wave']",
-                "initial = { N = 0.01, x = 0 }",
-            "time = { end = 20, window = [1, 12], samples = { from = 0, to = 20, count = 101 } }", $"solver.method = '{method}'");
+            "initial = { N = 0.01, x = 0 }", $"solver.method = '{method}'",
+            "time = { end = 20, window = [1, 12], samples = { from = 0, to = 20, count = 101 } }");
         static double Logistic(double t) => 1 / (1 + 99 * Math.Exp(-t));
         static double Wave(double t) => Math.Sin(t) * Math.Sin(t) + t / 100;
         Assert.Equal(0.01, result["samples"][0]["N_t"]);
@@ -86,7 +88,8 @@ public class TrajectoryTests
 
     [Fact]
     public void TheShareOfTimeAboveAThresholdIsTheMeanOfAComparison() =>
-        Solve(Typed("x' = y", "y' = -x", "high = if(x > 0.5, 1, 0)"), "observe = ['high']", "initial = { x = 0, y = 1 }",
+        Solve(
+            Typed("x' = y", "y' = -x", "high = if(x > 0.5, 1, 0)"), "observe = ['high']", "initial = { x = 0, y = 1 }",
             "time = { end = 5, window = [0, 5] }")
             .Only.AssertClose("high_mean", 2 * Math.PI / 3 / 5, 1e-6);
 
@@ -130,7 +133,8 @@ public class TrajectoryTests
     [Fact]
     public void ATroughTooDeepToFollowIsFlaggedIfItEndsAndIsZeroIfItDoesNot()
     {
-        var points = Solve(Measles, "parameters.v = [0, 0.9]", "initial = { S = 100, E = 0, I = 1 }", "time.end = 200").Points;
+        var points = Solve(
+            Measles, "parameters.v = [0, 0.9]", "initial = { S = 100, E = 0, I = 1 }", "time.end = 200").Points;
         points[0].AssertText("status", "not-finite");
         points[1].AssertClose("I_final", 0, 0);
     }
@@ -139,23 +143,32 @@ public class TrajectoryTests
     public void ARatioStaysRightWhileBothItsSpeciesCollapse()
     {
         var result = Solve(
-            RatioDependent, "parameters.a = 1.5", "initial = { N = 1, P = 1 }", "time = { end = 2600, samples = [100, 2600] }");
+            RatioDependent, "parameters.a = 1.5", "initial = { N = 1, P = 1 }",
+            "time = { end = 2600, samples = [100, 2600] }");
         result["samples"][1].AssertClose("P_t", result["samples"][0]["P_t"] * Math.Exp(-0.25 * 2500), 1e-6);
     }
 
     [Fact]
-    public void AnExtinctionHappensAtTheMomentOfCrossing() =>
-        Solve(Typed("x' = -x", "eaten' = x"), "initial = { x = 1, eaten = 0.5 }", "time.end = 10", "solver.extinct_below = 0.25")
-            .Only.AssertClose("eaten_final", 1.25, 1e-6);
+    public void AnExtinctionHappensAtTheMomentOfCrossing()
+    {
+        var model = Typed("x' = -x", "eaten' = x");
+        var run = Solve(model, "initial = { x = 1, eaten = 0.5 }", "time.end = 10", "solver.extinct_below = 0.25");
+        run.Only.AssertClose("eaten_final", 1.25, 1e-6);
+    }
 
     [Fact]
-    public void AThresholdLetsASpeciesRunOutInFiniteTime() =>
-        Solve(Typed("N' = -sqrt(N)"), "initial.N = 1", "time.end = 5", "solver.extinct_below = 1e-9").Only.AssertClose(
-            "N_final", 0, 0);
+    public void AThresholdLetsASpeciesRunOutInFiniteTime()
+    {
+        var point = Solve(Typed("N' = -sqrt(N)"), "initial.N = 1", "time.end = 5", "solver.extinct_below = 1e-9").Only;
+        point.AssertClose("N_final", 0, 0);
+    }
 
     [Fact]
-    public void ARemainderIsNeverOnTheWrongSideOfZero() => Assert.InRange(
-        new Computed(Study("evaluate", Typed("y = mod(x, 0.1)"), "parameters.x = [2, 3]")).Points[0]["y_value"], 0, 0.1);
+    public void ARemainderIsNeverOnTheWrongSideOfZero()
+    {
+        var points = new Computed(Study("evaluate", Typed("y = mod(x, 0.1)"), "parameters.x = [2, 3]")).Points;
+        Assert.All(points, point => Assert.InRange(point["y_value"], 0, 0.1));
+    }
 
     [Fact]
     public void APerCapitaRateSurvivesCancellationAtTinyDensities() =>
@@ -165,7 +178,8 @@ public class TrajectoryTests
     [Fact]
     public void TheSensoryStressTrajectoriesMatchSciPy()
     {
-        foreach (var scenario in ReferenceTable.Read("sensory_stress_trajectories").GroupBy(row => row.Text["scenario"]))
+        var expected = ReferenceTable.Read("sensory_stress_trajectories");
+        foreach (var scenario in expected.GroupBy(row => row.Text["scenario"]))
         {
             var times = string.Join(", ", scenario.Select(row => row.Text["t"]));
             var result = new Computed(
@@ -187,7 +201,9 @@ public class TrajectoryTests
         {
             var point = points[cases.FindIndex(candidate => candidate.Text["case"] == row.Text["case"])];
             var name = row.Text["quantity"]["rel_".Length..];
-            var density = name.Length == 2 ? point[$"{name}_final"] : (point[$"{name}1_final"] + point[$"{name}2_final"]) / 2;
+            var density = name.Length == 2
+                ? point[$"{name}_final"]
+                : (point[$"{name}1_final"] + point[$"{name}2_final"]) / 2;
             Assert.Equal(row["value"], density / cases[0][$"{name[0]}1_0"] - 1, 1e-7);
         }
     }

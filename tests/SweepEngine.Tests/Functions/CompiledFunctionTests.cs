@@ -22,12 +22,14 @@ public class CompiledFunctionTests
     public void FixedArgumentsFoldRightlyInSinglePrecision()
     {
         var builder = new PassBuilder("fixed", Precision.Single);
-        Sym x = builder.Input(), a = Sym.Known(1.2);
+        var x = builder.Input();
+        var a = Sym.Known(1.2);
         var pass = builder.Map([SymMath.Pow(x, a), SymMath.Pow(a, x), x * SymMath.Exp(a), x * SymMath.Sin(a)]);
         using var backend = new CpuBackend(1);
 
         double[] expected = [Math.Pow(30, 1.2), Math.Pow(1.2, 30), 30 * Math.Exp(1.2), 30 * Math.Sin(1.2)];
-        Assert.All(expected.Zip(backend.Run(pass, [30])), pair => Assert.Equal(1, pair.Second[0] / pair.First, 3e-7));
+        var results = backend.Run(pass, [30]);
+        Assert.All(expected.Zip(results), pair => Assert.Equal(1, pair.Second[0] / pair.First, 3e-7));
     }
 
     [Theory]
@@ -43,7 +45,8 @@ public class CompiledFunctionTests
         using var backend = new CpuBackend(1);
         var results = backend.Run(pass, arguments)[0];
         Assert.Equal(1, results[0]);
-        Assert.InRange(arguments.Zip(results, (x, y) => Math.Abs(y / Math.Exp(x) - 1)).Max(), tolerance / 200, tolerance);
+        var worst = arguments.Zip(results, (x, y) => Math.Abs(y / Math.Exp(x) - 1)).Max();
+        Assert.InRange(worst, tolerance / 200, tolerance);
     }
 
     [SkippableTheory]
@@ -66,7 +69,7 @@ public class CompiledFunctionTests
     {
         var builder = new PassBuilder("functions", precision);
         var inputs = builder.Inputs(2);
-        var pass = builder.Map(FunctionCases.All.Select(function => FunctionCases.Apply(function, inputs[0], inputs[1])));
+        var pass = builder.Map(FunctionCases.All.Select(op => FunctionCases.Apply(op, inputs[0], inputs[1])));
         var (x, y) = FunctionCases.Arguments(count, precision.IsSingle);
         foreach (var (function, results) in FunctionCases.All.Zip(backend.Run(pass, x, y)))
         {

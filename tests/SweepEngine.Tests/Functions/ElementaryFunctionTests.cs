@@ -64,8 +64,9 @@ public class ElementaryFunctionTests
         var folded = Lower(SymMath.Pow(X, Sym.Known(exponent)));
         Assert.InRange(Graph.Order([folded]).Count, 1, mostNodes);
         var interpreter = new Interpreter([X, Y], [folded, Lower(SymMath.Pow(X, Y))]);
-        foreach (var results in FunctionCases.Arguments(500).X.Distinct().Select(x => interpreter.Evaluate(x, exponent)))
+        foreach (var x in FunctionCases.Arguments(500).X.Distinct())
         {
+            var results = interpreter.Evaluate(x, exponent);
             Assert.Equal(results[0], results[1]);
         }
     }
@@ -73,15 +74,26 @@ public class ElementaryFunctionTests
     private static Sym Lower(Sym expression) => Lowering.Lower([expression], Target.Portable)[0];
 
     /// <summary>What a processor without the instruction, or an eager GPU compiler, makes of the graph.</summary>
-    private static Sym Refit(Sym root, Fusing fusing) => Graph.Rewrite([root], (node, o) => (fusing, node.Op) switch
+    private static Sym Refit(Sym root, Fusing fusing) =>
+        Graph.Rewrite([root], (node, operands) => Refit(node, operands, fusing))[0];
+
+    private static Sym Refit(Sym node, Sym[] operands, Fusing fusing)
     {
-        (_, Op.Rarely) => SymMath.Select(
-            new Cond(o[0]), Graph.Substitute([Refit(node.Routine!.Result, fusing)], [node.Routine.Argument], [o[1]])[0], o[2]),
-        (Fusing.Never, Op.MultiplyAdd) => o[0] * o[1] + o[2],
-        (Fusing.Everywhere, Op.Add or Op.Subtract) when o[0].Op == Op.Multiply =>
-            SymMath.MultiplyAdd(o[0].Operands[0], o[0].Operands[1], node.Op == Op.Add ? o[1] : -o[1]),
-        (Fusing.Everywhere, Op.Add or Op.Subtract) when o[1].Op == Op.Multiply =>
-            SymMath.MultiplyAdd(node.Op == Op.Add ? o[1].Operands[0] : -o[1].Operands[0], o[1].Operands[1], o[0]),
-        _ => node.With(o),
-    })[0];
+        if (node.Routine is { } routine)
+        {
+            var inlined = Graph.Substitute([Refit(routine.Result, fusing)], [routine.Argument], [operands[1]])[0];
+            return SymMath.Select(new Cond(operands[0]), inlined, operands[2]);
+        }
+
+        Sym Signed(Sym term) => node.Op == Op.Add ? term : -term;
+        return (fusing, node.Op, operands) switch
+        {
+            (Fusing.Never, Op.MultiplyAdd, [var a, var b, var c]) => a * b + c,
+            (Fusing.Everywhere, Op.Add or Op.Subtract, [{ Op: Op.Multiply, Operands: [var a, var b] }, var c]) =>
+                SymMath.MultiplyAdd(a, b, Signed(c)),
+            (Fusing.Everywhere, Op.Add or Op.Subtract, [var c, { Op: Op.Multiply, Operands: [var a, var b] }]) =>
+                SymMath.MultiplyAdd(Signed(a), b, c),
+            _ => node.With(operands),
+        };
+    }
 }

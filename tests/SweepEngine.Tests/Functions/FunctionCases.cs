@@ -2,7 +2,9 @@ using SweepEngine.Symbolic;
 
 namespace SweepEngine.Tests.Functions;
 
-/// <summary>Arguments that cover each function's whole range, and the check of results against <see cref="Math"/>.</summary>
+/// <summary>
+/// Arguments that cover each function's whole range, and the check of results against <see cref="Math"/>.
+/// </summary>
 internal static class FunctionCases
 {
     public static readonly Op[] All =
@@ -13,8 +15,8 @@ internal static class FunctionCases
         .. new[]
         {
             0, double.Epsilon, 1e-310, 2.2250738585072014e-308, 1e-200, 1e-17, 0.25, 0.5, Math.BitDecrement(1), 1,
-            Math.BitIncrement(1), 1.5, 2, 3, 4, 5, 6, 709.7, 709.8, 710.4, 710.5, 745, 746, 1 << 24, 9007199254740991, 1e22,
-            double.MaxValue, double.PositiveInfinity, double.NaN,
+            Math.BitIncrement(1), 1.5, 2, 3, 4, 5, 6, 709.7, 709.8, 710.4, 710.5, 745, 746, 1 << 24, 9007199254740991,
+            1e22, double.MaxValue, double.PositiveInfinity, double.NaN,
         }.SelectMany(x => new[] { x, -x }),
     ];
 
@@ -26,7 +28,8 @@ internal static class FunctionCases
         var random = new Random(1);
         double Between(double low, double high) => low + (high - low) * random.NextDouble();
         double Round(double value) => single ? (float)value : value;
-        var (reach, wholeBits) = single ? (105, 13) : (750, 27);
+        var reach = single ? 105 : 750;
+        var wholeBits = single ? 13 : 27;
         var pairs = Special.SelectMany(x => Special.Select(y => (x, y))).ToList();
         for (var i = 0; i < count; i++)
         {
@@ -75,7 +78,8 @@ internal static class FunctionCases
             return expected.Equals(actual) ? 0 : double.PositiveInfinity;
         }
 
-        long Bits(double value) => single ? BitConverter.SingleToInt32Bits((float)value) : BitConverter.DoubleToInt64Bits(value);
+        long Bits(double value) =>
+            single ? BitConverter.SingleToInt32Bits((float)value) : BitConverter.DoubleToInt64Bits(value);
         return double.IsNegative(expected) == double.IsNegative(actual)
             ? Math.Abs(Bits(expected) - Bits(actual))
             : double.PositiveInfinity;

@@ -9,7 +9,8 @@ internal static class Cpu
     /// <summary>Runs the pass both interpreted and compiled, and checks that the two agree.</summary>
     public static double[][] Run(Pass pass, double[][] inputs, VectorWidth? width = null)
     {
-        var (interpreted, compiled) = (Run(pass, inputs, width, Tiers.Interpreted), Run(pass, inputs, width, Tiers.Compiled));
+        var interpreted = Run(pass, inputs, width, Tiers.Interpreted);
+        var compiled = Run(pass, inputs, width, Tiers.Compiled);
         Assert.True(compiled.SelectMany(Bits).SequenceEqual(interpreted.SelectMany(Bits)), "The tiers differ.");
         return compiled;
     }

@@ -17,8 +17,12 @@ public class LuTests
             var size = 1 + trial % 8;
             int[] order = [.. Enumerable.Range(0, size)];
             random.Shuffle(order);
-            var matrix = Matrix<double>.Build.Dense(size, size, (i, j) =>
-                j == order[i] ? 3 : i == j ? 1e-18 * random.Next(2) : random.Next(3) == 0 ? random.NextDouble() - 0.5 : 0);
+            var matrix = Matrix<double>.Build.Dense(size, size, (i, j) => j switch
+            {
+                _ when j == order[i] => 3,
+                _ when j == i => 1e-18 * random.Next(2),
+                _ => random.Next(3) == 0 ? random.NextDouble() - 0.5 : 0,
+            });
             var rightSide = Vector<double>.Build.Dense(size, _ => random.NextDouble());
 
             var unknown = Each(size, i => Each(size, j => matrix[i, j] == 0 ? Sym.Zero : Sym.Known(matrix[i, j])));

@@ -12,7 +12,7 @@ public class SpectrumTests
 
     public static TheoryData<int> Sizes => [1, 2, 3, 4, 5, 6, 10];
 
-    private static (double Real, double Imaginary, double Unstable, double Radius)[] Solve(List<Matrix<double>> matrices)
+    private static Found[] Solve(List<Matrix<double>> matrices)
     {
         var size = matrices[0].RowCount;
         var first = new SheetPassBuilder(new PassBuilder("matrix"));
@@ -23,12 +23,15 @@ public class SpectrumTests
         using var sheet = new Sheet(backend.CreateRunner(0, default), matrices.Count, Field.Point(0));
         for (var entry = 0; entry < size * size; entry++)
         {
-            sheet.Upload(entries[entry / size][entry % size], [.. matrices.Select(matrix => matrix[entry / size, entry % size])]);
+            var (i, j) = Math.DivRem(entry, size);
+            sheet.Upload(entries[i][j], [.. matrices.Select(matrix => matrix[i, j])]);
         }
 
         spectrum.Run(sheet.All);
-        var found = sheet.All.Download(spectrum.LeadingReal, spectrum.LeadingImaginary, spectrum.UnstableCount, spectrum.Radius);
-        return LoopVariables.Each(matrices.Count, row => (found[0][row], found[1][row], found[2][row], found[3][row]));
+        var found = sheet.All.Download(
+            spectrum.LeadingReal, spectrum.LeadingImaginary, spectrum.UnstableCount, spectrum.Radius);
+        return LoopVariables.Each(
+            matrices.Count, row => new Found(found[0][row], found[1][row], found[2][row], found[3][row]));
     }
 
     private static Matrix<double> RandomMatrix(Random random, int size, double density = 1) =>
@@ -66,7 +69,8 @@ public class SpectrumTests
         var matrices = gaps.Select((gap, k) =>
         {
             var basis = RandomMatrix(random, size).QR().Q;
-            return basis * Build.DenseDiagonal(size, size, i => i == 3 && k % 2 == 0 ? -50 : -0.25 - gap * i) * basis.Transpose();
+            var diagonal = Build.DenseDiagonal(size, size, i => i == 3 && k % 2 == 0 ? -50 : -0.25 - gap * i);
+            return basis * diagonal * basis.Transpose();
         });
         Assert.All(Solve([.. matrices]), found => Assert.Equal(-0.25, found.Real, 1e-13));
     }
@@ -93,7 +97,10 @@ public class SpectrumTests
     [Fact]
     public void AMatrixThatIsNotFiniteGivesNaNAndTheZeroMatrixZero()
     {
-        var found = Solve([Build.Dense(3, 3, double.NaN), Build.Dense(3, 3, double.PositiveInfinity), Build.Dense(3, 3)]);
+        var found = Solve(
+            [Build.Dense(3, 3, double.NaN), Build.Dense(3, 3, double.PositiveInfinity), Build.Dense(3, 3)]);
         Assert.Equal([double.NaN, double.NaN, 0], found.Select(value => value.Real));
     }
+
+    private sealed record Found(double Real, double Imaginary, double Unstable, double Radius);
 }

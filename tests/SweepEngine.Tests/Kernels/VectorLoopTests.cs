@@ -22,6 +22,9 @@ public class VectorLoopTests
 
     private static double CollatzSteps(long n) => n == 1 ? 0 : 1 + CollatzSteps(n % 2 == 0 ? n / 2 : 3 * n + 1);
 
+    private static double Logistic(double start, int steps) =>
+        Enumerable.Range(0, steps).Aggregate(start, (value, _) => 4 * (value * (1 - value)));
+
     [Theory]
     [MemberData(nameof(Widths))]
     public void LanesThatFinishAtDifferentTimesAreRefilled(int bits)
@@ -29,7 +32,8 @@ public class VectorLoopTests
         foreach (var count in new[] { 1, 7, 9, 48, 1001 })
         {
             double[] starts = [.. Enumerable.Range(1, count).Select(n => (double)n)];
-            Assert.Equal(starts.Select(n => CollatzSteps((long)n)), Cpu.Run(Collatz(), [starts], (VectorWidth)bits)[0]);
+            var steps = Cpu.Run(Collatz(), [starts], (VectorWidth)bits)[0];
+            Assert.Equal(starts.Select(n => CollatzSteps((long)n)), steps);
         }
     }
 
@@ -38,7 +42,8 @@ public class VectorLoopTests
     {
         using var backend = new CpuBackend(1);
         double[] column = [.. Enumerable.Range(1, 500).Select(n => (double)n)];
-        column = backend.CreateRunner(0, default).RunInPlace(Collatz(), [.. column.Select((_, row) => row % 3.0)], column);
+        double[] isChosen = [.. column.Select((_, row) => row % 3.0)];
+        column = backend.CreateRunner(0, default).RunInPlace(Collatz(), isChosen, column);
         Assert.Equal(Enumerable.Range(1, 500).Select(n => (n - 1) % 3 != 0 ? CollatzSteps(n) : n), column);
     }
 
@@ -47,7 +52,10 @@ public class VectorLoopTests
     public void AllStateChangesAtOnce(int bits)
     {
         var pass = new PassBuilder("fibonacci");
-        LoopVariable a = pass.Carry(0), b = pass.Carry(pass.Input()), left = pass.Carry(1), right = pass.Carry(2);
+        var a = pass.Carry(0);
+        var b = pass.Carry(pass.Input());
+        var left = pass.Carry(1);
+        var right = pass.Carry(2);
         b.Next = a.Value + b;
         a.Next = b;
         left.Next = right;
@@ -82,7 +90,8 @@ public class VectorLoopTests
             });
         }
 
-        var outputs = Cpu.Run(pass.Map(nodes.Select(node => node.Node)), [.. inputs.Select(x => new[] { x })], (VectorWidth)bits);
+        double[][] columns = [.. inputs.Select(x => new[] { x })];
+        var outputs = Cpu.Run(pass.Map(nodes.Select(node => node.Node)), columns, (VectorWidth)bits);
         Assert.Equal(nodes.Select(node => node.Value), outputs.Select(column => column[0]));
     }
 
@@ -108,8 +117,7 @@ public class VectorLoopTests
         x.Next = Enumerable.Range(0, Length).Aggregate(x.Value, (value, _) => 4 * Abs(value * (1 - value)));
         var pass = builder.Repeat(Steps, [x]);
         double[] starts = [.. Enumerable.Range(1, 100).Select(n => n / 101.0)];
-        var expected = Array.ConvertAll(
-            starts, start => Enumerable.Range(0, Length * Steps).Aggregate(start, (value, _) => 4 * (value * (1 - value))));
+        var expected = Array.ConvertAll(starts, start => Logistic(start, Length * Steps));
 
         Assert.Equal(expected, Cpu.Run(pass, [starts], (VectorWidth)bits)[0]);
         Assert.Equal(expected[..1], Cpu.Run(pass, [starts[..1]], (VectorWidth)bits)[0]);
@@ -119,8 +127,10 @@ public class VectorLoopTests
     public void ALoopIsCompiledInMidRunOnlyWhenItIsLong()
     {
         var builder = new PassBuilder("logistic");
-        LoopVariable x = builder.Carry(0.3), left = builder.Carry(builder.Input());
-        (x.Next, left.Next) = (4 * Abs(x.Value * (1 - x.Value)), left.Value - 1);
+        var x = builder.Carry(0.3);
+        var left = builder.Carry(builder.Input());
+        x.Next = 4 * Abs(x.Value * (1 - x.Value));
+        left.Next = left.Value - 1;
         var pass = builder.Until(left.Value <= 0, [x]);
         using var backend = new CpuBackend(1);
 
@@ -129,7 +139,7 @@ public class VectorLoopTests
         foreach (var steps in new[] { 10, 300_000 })
         {
             var column = runners[0].Run(pass, [steps])[0];
-            Assert.Equal(Enumerable.Range(0, steps).Aggregate(0.3, (value, _) => 4 * (value * (1 - value))), column[0]);
+            Assert.Equal(Logistic(0.3, steps), column[0]);
             Assert.Equal(steps > 10, backend.ProgramOf(pass).Step.IsCompiled);
         }
     }

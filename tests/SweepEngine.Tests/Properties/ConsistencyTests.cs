@@ -5,11 +5,16 @@ using static SweepEngine.Tests.Analyses.Models;
 namespace SweepEngine.Tests.Properties;
 
 /// <summary>
-/// Holds the analyses against each other and against themselves, on random webs with saturating and sigmoid feeding, omnivory
-/// and an Allee effect, which have cycles and alternative states.
+/// Holds the analyses against each other and against themselves, on random webs with saturating and sigmoid feeding,
+/// omnivory and an Allee effect, which have cycles and alternative states.
 /// </summary>
 public class ConsistencyTests(ITestOutputHelper output)
 {
+    /// <summary>
+    /// An undecided orbit contradicts nothing, so these tests would pass on a search that decided none.
+    /// </summary>
+    private const double MostUndecided = 0.05;
+
     private static readonly string[] Species = ["R", "C", "P"];
 
     /// <summary>Each state is measured in its unit, and time in the unit 1/speed.</summary>
@@ -28,52 +33,71 @@ public class ConsistencyTests(ITestOutputHelper output)
         var draws = Draws(random, 100);
         var known = Trials.Run("equilibrium", Typed(Web), draws, "equilibrium.keep = 'all'")["equilibria"]
             .ToLookup(row => row.Point);
-        var orbits = Trials.Run("attractor", Typed(Web), draws).Points;
-        return orbits.Where(orbit => orbit.Text("regime") == "equilibrium").Select(orbit =>
-            known[orbit.Point].Any(row => row.Text("stability") == "stable"
-                && Species.All(name => Math.Abs(row[$"{name}_eq"] - orbit[$"{name}_mean"]) <= 1e-6 * row[$"{name}_eq"]))
-                ? null
-                : orbit.ToString());
+        return Points("attractor", Web, draws)
+            .Where(orbit => orbit.Text("regime") == "equilibrium")
+            .Select(orbit => known[orbit.Point].Any(row => RestsOn(orbit, row)) ? null : orbit.ToString());
     });
 
     [Theory]
     [InlineData("equilibrium", 300, 6)]
     [InlineData("attractor", 40, 1)]
-    public void UnitsChangeNoRegime(string analysis, int count, double timeDecades) => Trials.Hold(output, 0.002, random =>
+    public void UnitsChangeNoRegime(string analysis, int count, double decades) => Trials.Hold(output, 0.002, random =>
     {
         var draws = Draws(random, count);
         var rescaled = draws.ConvertAll(draw =>
         {
-            var other = new Dictionary<string, double>(draw) { ["speed"] = random.Decades(-timeDecades, timeDecades) };
+            var other = new Dictionary<string, double>(draw) { ["speed"] = random.Decades(-decades, decades) };
             foreach (var name in Species)
             {
-                other[name] *= other[$"u{name}"] = random.Decades(-6, 6);
+                var unit = random.Decades(-6, 6);
+                other[$"u{name}"] = unit;
+                other[name] *= unit;
             }
 
             return other;
         });
-        var points = Trials.Run(analysis, Typed(Web), draws.Concat(rescaled)).Points;
+        var points = Points(analysis, Web, draws.Concat(rescaled));
         return points.Take(count).Zip(points.Skip(count), Difference);
     });
 
     [Theory]
     [InlineData("equilibrium", 300)]
     [InlineData("attractor", 40)]
-    public void TheOrderOfTheEquationsChangesNoRegime(string analysis, int count) => Trials.Hold(output, 0.002, random =>
-    {
-        var draws = Draws(random, count);
-        return Trials.Run(analysis, Typed(Web), draws).Points
-            .Zip(Trials.Run(analysis, Typed(Enumerable.Reverse(Web)), draws).Points, Difference);
-    });
+    public void TheOrderOfTheEquationsChangesNoRegime(string analysis, int count) =>
+        Trials.Hold(output, 0.002, random =>
+        {
+            var draws = Draws(random, count);
+            return Points(analysis, Web, draws).Zip(Points(analysis, Enumerable.Reverse(Web), draws), Difference);
+        });
 
-    /// <summary>An orbit that is undecided claims nothing.</summary>
+    /// <summary>The points of a study, nearly all of which must have a verdict.</summary>
+    private static List<ComputedRow> Points(
+        string analysis, IEnumerable<string> equations, IEnumerable<Dictionary<string, double>> draws)
+    {
+        var points = Trials.Run(analysis, Typed(equations), draws).Points;
+        var undecided = points.Count(point => point.Text("regime") is null or "undecided");
+        Assert.True(undecided <= MostUndecided * points.Count, $"{undecided} of {points.Count} have no verdict.");
+        return points;
+    }
+
+    private static bool RestsOn(ComputedRow orbit, ComputedRow equilibrium)
+    {
+        bool Agrees(string name) =>
+            Math.Abs(equilibrium[$"{name}_eq"] - orbit[$"{name}_mean"]) <= 1e-6 * equilibrium[$"{name}_eq"];
+        return equilibrium.Text("stability") == "stable" && Species.All(Agrees);
+    }
+
     private static string? Difference(ComputedRow one, ComputedRow other)
     {
-        static string Claim(ComputedRow row) => $"{row.Text("regime")} {row.Text("present")?.Count(char.IsLetter)} "
-            + (row.Columns[^1].Name == "stable_count" ? row["stable_count"] : "");
-        return Claim(one) == Claim(other) || one.Text("regime") == "undecided" || other.Text("regime") == "undecided"
-            ? null
-            : $"{one}\n  against {other}";
+        var isUndecided = one.Text("regime") == "undecided" || other.Text("regime") == "undecided";
+        return isUndecided || Verdict(one) == Verdict(other) ? null : $"{one}\n  against {other}";
+    }
+
+    /// <summary>The regime, the number of species and, for equilibria, the number of stable ones.</summary>
+    private static string Verdict(ComputedRow row)
+    {
+        var stableCount = row.Columns.Any(column => column.Name == "stable_count") ? row["stable_count"] : 0;
+        return $"{row.Text("regime")} {row.Text("present")?.Count(char.IsLetter)} {stableCount}";
     }
 
     private static List<Dictionary<string, double>> Draws(Random random, int count) =>

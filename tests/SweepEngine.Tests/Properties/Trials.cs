@@ -1,12 +1,19 @@
+using System.Globalization;
 using SweepEngine.Tests.Analyses;
 using Xunit.Abstractions;
 
 namespace SweepEngine.Tests.Properties;
 
-/// <summary>Seeded random models. <c>SWEEP_ROUNDS=100</c> draws a hundred times as many, and each test prints its rate.</summary>
+/// <summary>
+/// Seeded random trials. <c>SWEEP_SEED=7</c> draws from that seed in place of 1, and <c>SWEEP_ROUNDS=100</c> from a
+/// hundred seeds in turn. Each test prints its rate of disagreement, with the seeds at fault.
+/// </summary>
 internal static class Trials
 {
-    public static int Rounds => int.TryParse(Environment.GetEnvironmentVariable("SWEEP_ROUNDS"), out var rounds) ? rounds : 1;
+    private const int MostPrinted = 10;
+
+    /// <summary>One for each round.</summary>
+    public static IEnumerable<int> Seeds => Enumerable.Range(Setting("SWEEP_SEED"), Setting("SWEEP_ROUNDS"));
 
     /// <summary>Fails if more than a share of the trials go wrong. A single round is too small to allow any.</summary>
     /// <param name="output">Where the rate is written.</param>
@@ -14,17 +21,26 @@ internal static class Trials
     /// <param name="round">For each trial, null or what went wrong.</param>
     public static void Hold(ITestOutputHelper output, double share, Func<Random, IEnumerable<string?>> round)
     {
-        var outcomes = Enumerable.Range(1, Rounds).SelectMany(seed => round(new Random(seed))).ToList();
-        var wrong = outcomes.OfType<string>().ToList();
-        var report = $"{wrong.Count} of {outcomes.Count} disagree.\n{string.Join('\n', wrong.Take(5))}";
+        var trials = 0;
+        var wrong = new List<string>();
+        foreach (var seed in Seeds)
+        {
+            var outcomes = round(new Random(seed)).ToList();
+            trials += outcomes.Count;
+            wrong.AddRange(outcomes.OfType<string>().Select(fault => $"Seed {seed}: {fault}"));
+        }
+
+        var report = $"{wrong.Count} of {trials} disagree.\n{string.Join('\n', wrong.Take(MostPrinted))}";
         output.WriteLine(report);
-        Assert.NotEmpty(outcomes);
-        Assert.True(wrong.Count <= (Rounds == 1 ? 0 : share * outcomes.Count), report);
+        Assert.NotEqual(0, trials);
+        Assert.True(wrong.Count <= (Seeds.Count() == 1 ? 0 : share * trials), report);
     }
 
-    public static double Between(this Random random, double low, double high) => low + (high - low) * random.NextDouble();
+    public static double Between(this Random random, double low, double high) =>
+        low + (high - low) * random.NextDouble();
 
-    public static double Decades(this Random random, double low, double high) => Math.Pow(10, random.Between(low, high));
+    public static double Decades(this Random random, double low, double high) =>
+        Math.Pow(10, random.Between(low, high));
 
     /// <summary>One study with a case for each draw, so that its passes are built once.</summary>
     public static Computed Run(
@@ -35,4 +51,8 @@ internal static class Trials
         var cases = draws.Select((draw, i) => $"draw{i} = {{ {Settings(draw)} }}");
         return new Computed(Models.Study(analysis, model, [.. settings, "[cases]", .. cases]));
     }
+
+    private static int Setting(string name) => Environment.GetEnvironmentVariable(name) is { Length: > 0 } text
+        ? int.Parse(text, CultureInfo.InvariantCulture)
+        : 1;
 }
