@@ -20,14 +20,14 @@ public class BackendBenchmarks : WorkloadSuite
     public void Prepare()
     {
         var study = Workload.Study("foraging-rk4", $"solver.precision={Precision}");
-        Subject = new Workload(study, Lineups.Open(Backend, threads: 1));
+        Subject = new Workload(study, BackendSets.Open(Backend, threads: 1));
     }
 
     private static bool IsUsable(string name)
     {
         try
         {
-            Lineups.Open(name, threads: 1).Dispose();
+            BackendSets.Open(name, threads: 1).Dispose();
             return true;
         }
         catch (DeviceException)

@@ -14,7 +14,8 @@ internal enum DeviceFault
 }
 
 /// <summary>A back end cannot be used, or has stopped working. The message is a plain reason, fit to show.</summary>
-internal sealed class DeviceException(string message, Exception? cause = null) : InvalidOperationException(message, cause)
+internal sealed class DeviceException(string message, Exception? cause = null)
+    : InvalidOperationException(message, cause)
 {
     public DeviceFault Fault { get; init; }
 }

@@ -1,8 +1,9 @@
+using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Kernels.Backends;
 
-/// <summary>A place where passes run. A run keeps <see cref="Workers"/> threads busy, each with a runner of its own.</summary>
+/// <summary>A place where passes run. A run keeps <see cref="Workers"/> threads busy, each with its own runner.</summary>
 internal interface IBackend : IDisposable
 {
     /// <summary>As given to <c>--backend</c>.</summary>
@@ -16,11 +17,26 @@ internal interface IBackend : IDisposable
     /// <summary>How many points one worker should take at a time when points are cheap.</summary>
     int BatchSize { get; }
 
-    /// <summary>For a device, the processor that checks it and finishes its stragglers. Null for the processor itself.</summary>
+    /// <summary>For a device, the rows that it takes to keep it busy.</summary>
+    int Width => 0;
+
+    /// <summary>False for the processor, also where it is reached through OpenCL or plays a GPU.</summary>
+    bool IsGpu => false;
+
+    /// <summary>For a device, the processor that checks it and finishes its stragglers. Otherwise null.</summary>
     IBackend? Host => null;
+
+    /// <summary>For the processor, how its workers make way for the threads that serve a device.</summary>
+    CoreShare Cores => CoreShare.Unlimited;
 
     /// <summary>The most rows that one worker's sheets have room for.</summary>
     int RowsThatFit(long valuesPerRow) => int.MaxValue;
+
+    /// <summary>
+    /// The compiling that these passes need, as jobs that any threads may do side by side. Whatever has not been done
+    /// when a runner needs it is done then.
+    /// </summary>
+    IEnumerable<Action> Preparations(IEnumerable<Pass> passes) => [];
 
     IPassRunner CreateRunner(int worker, CancellationToken cancellation);
 }

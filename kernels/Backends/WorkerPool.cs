@@ -9,7 +9,7 @@ namespace SweepEngine.Kernels.Backends;
 /// </summary>
 internal sealed class WorkerPool(IBackend backend, CancellationToken cancellation) : IDisposable
 {
-    private readonly Crew crew = new(cancellation);
+    private readonly ThreadGroup group = new(cancellation);
     private readonly IPassRunner?[] runners = new IPassRunner?[backend.Workers];
 
     /// <summary>
@@ -19,8 +19,8 @@ internal sealed class WorkerPool(IBackend backend, CancellationToken cancellatio
     public void Run(int batches, Action<int, IPassRunner> work)
     {
         var (workers, loop) = Deal(batches, work);
-        Parallel.For(0, workers, worker => crew.Attempt(() => loop(worker)));
-        crew.Rethrow();
+        Parallel.For(0, workers, worker => group.Attempt(() => loop(worker)));
+        group.Rethrow();
     }
 
     /// <summary>Does the batches on threads of their own, which leaves the calling thread free to watch them.</summary>
@@ -32,7 +32,7 @@ internal sealed class WorkerPool(IBackend backend, CancellationToken cancellatio
     {
         var (workers, loop) = Deal(batches, work);
         using var running = new CountdownEvent(workers);
-        var threads = crew.Start("worker", workers, worker =>
+        var threads = group.Start("worker", workers, worker =>
         {
             try
             {
@@ -43,21 +43,21 @@ internal sealed class WorkerPool(IBackend backend, CancellationToken cancellatio
                 running.Signal();
             }
         });
-        crew.Attempt(() =>
+        group.Attempt(() =>
         {
             while (!running.Wait(wait))
             {
                 wait = watch();
             }
         });
-        Crew.Join(threads);
-        crew.Rethrow();
+        ThreadGroup.Join(threads);
+        group.Rethrow();
     }
 
     public void Dispose()
     {
         Array.ForEach(runners, runner => runner?.Dispose());
-        crew.Dispose();
+        group.Dispose();
     }
 
     /// <summary>Each worker starts with the batch of its own number, and then takes the next that is free.</summary>
@@ -69,8 +69,8 @@ internal sealed class WorkerPool(IBackend backend, CancellationToken cancellatio
         {
             for (var batch = worker; batch < batches; batch = Interlocked.Increment(ref lastTaken))
             {
-                crew.Token.ThrowIfCancellationRequested();
-                runners[worker] ??= backend.CreateRunner(worker, crew.Token);
+                group.Token.ThrowIfCancellationRequested();
+                runners[worker] ??= backend.CreateRunner(worker, group.Token);
                 work(batch, runners[worker]!);
             }
         }

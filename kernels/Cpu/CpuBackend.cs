@@ -13,7 +13,7 @@ internal sealed class CpuBackend(int threads, VectorWidth? width = null, Tiers t
     private readonly ConditionalWeakTable<Pass, Lazy<VectorProgram>> programs = [];
     private int runners;
 
-    /// <summary>By instruction set, as <c>Vector512.IsHardwareAccelerated</c> denies Skylake its full-speed vectors.</summary>
+    /// <summary>By instruction set: <c>Vector512.IsHardwareAccelerated</c> denies Skylake its fastest vectors.</summary>
     public static VectorWidth Widest
     {
         get
@@ -38,13 +38,15 @@ internal sealed class CpuBackend(int threads, VectorWidth? width = null, Tiers t
 
     public int Workers => threads;
 
+    public CoreShare Cores { get; } = new(threads);
+
     /// <summary>Small enough for an analysis's columns to stay in cache and off the large object heap.</summary>
     public int BatchSize => 4096;
 
     public IPassRunner CreateRunner(int worker, CancellationToken cancellation)
     {
         Interlocked.Increment(ref runners);
-        return new VectorRunner(this, cancellation);
+        return new VectorRunner(this, worker, cancellation);
     }
 
     /// <summary>Notes that a runner's thread has finished.</summary>
@@ -52,8 +54,9 @@ internal sealed class CpuBackend(int threads, VectorWidth? width = null, Tiers t
 
     public bool HasSpareCore() => Volatile.Read(ref runners) < Environment.ProcessorCount;
 
-    public VectorProgram ProgramOf(Pass pass) =>
-        (programs.TryGetValue(pass, out var program) ? program : programs.GetValue(pass, key => new(() => Prepare(key)))).Value;
+    public VectorProgram ProgramOf(Pass pass) => programs.TryGetValue(pass, out var program)
+        ? program.Value
+        : programs.GetValue(pass, key => new(() => Prepare(key))).Value;
 
     public void Dispose() => programs.Clear();
 

@@ -22,10 +22,6 @@ internal abstract class HostRunner : IPassRunner
 
     public void Return(Column column) => pool.Return((HostColumn)column, column.Capacity);
 
-    public virtual void Prepare(Pass pass)
-    {
-    }
-
     public abstract void Run(Pass pass, double[][] inputs, double[][] outputs, ReadOnlySpan<int> rows);
 
     public void Run(Pass pass, Column[] inputs, Column[] outputs, RowList rows) => Run(

@@ -23,7 +23,7 @@ internal sealed unsafe class TieredCode
     /// A form is compiled once it would have saved this share of its cost. It is less than 1, because work that has
     /// gone on for a while usually goes on much longer.
     /// </summary>
-    private const double UsualShareToEarn = 0.3;
+    private const double ShareToEarn = 0.3;
 
     private readonly VectorStage stage;
     private readonly Tape tape;
@@ -37,7 +37,6 @@ internal sealed unsafe class TieredCode
     /// For each number of vectors, the cycles that the choice loses against the best form yet to be made.
     /// </summary>
     private readonly double[] losses;
-    private double shareToEarn = UsualShareToEarn;
 
     public TieredCode(VectorStage stage, int slotVectors, int together, int stepsAtOnce, Tiers tiers)
     {
@@ -99,25 +98,6 @@ internal sealed unsafe class TieredCode
         return times * form.Steps;
     }
 
-    /// <summary>
-    /// For short bursts of work: makes the code for one vector now, and leaves the other to be earned in full.
-    /// </summary>
-    public void CompileNarrow()
-    {
-        Job? job = null;
-        lock (gate)
-        {
-            shareToEarn = 1;
-            if (forms is [{ Work: null, Code: null } narrow, ..])
-            {
-                job = new Job(() => Compile(narrow));
-                narrow.Work = job;
-            }
-        }
-
-        job?.Start(onSpareCore: false);
-    }
-
     private static Form[] Forms(int together, int stepsAtOnce)
     {
         var narrow = new Form(together: 1, steps: 1);
@@ -140,7 +120,7 @@ internal sealed unsafe class TieredCode
                 form.Work?.ThrowIfFailed();
                 var saving = Math.Max(0, Cycles(choices[count], count) - Cycles(form, count));
                 form.Missed += frame.UnreportedLoss * saving / Math.Max(losses[count], 1);
-                if (form.Missed > shareToEarn * stage.Cost.CompilingCycles(form.Together * form.Steps))
+                if (form.Missed > ShareToEarn * stage.Cost.CompilingCycles(form.Together * form.Steps))
                 {
                     due = form;
                 }

@@ -3,7 +3,7 @@ using SweepEngine.Kernels.Passes;
 namespace SweepEngine.Kernels.Cpu;
 
 /// <summary>Hands each pass to the SIMD loop.</summary>
-internal sealed class VectorRunner(CpuBackend backend, CancellationToken cancellation) : HostRunner
+internal sealed class VectorRunner(CpuBackend backend, int worker, CancellationToken cancellation) : HostRunner
 {
     private readonly VectorLoop loop = new(new Frame(backend.HasSpareCore), cancellation);
 
@@ -15,11 +15,9 @@ internal sealed class VectorRunner(CpuBackend backend, CancellationToken cancell
                 $"The pass {pass.Name} takes {pass.Inputs.Length} inputs and gives {pass.Outputs.Length} outputs.");
         }
 
+        backend.Cores.GiveWay(worker, cancellation);
         loop.Run(backend.ProgramOf(pass), inputs, outputs, rows);
     }
-
-    /// <summary>For a few rows, as a device's stragglers are. Only a loop is worth compiling for so few.</summary>
-    public override void Prepare(Pass pass) => backend.ProgramOf(pass).Step.CompileNarrow();
 
     public override void Dispose()
     {

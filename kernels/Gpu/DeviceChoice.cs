@@ -7,11 +7,11 @@ namespace SweepEngine.Kernels.Gpu;
 internal static class DeviceChoice
 {
     /// <exception cref="DeviceException">No device can be used.</exception>
-    public static Lineup Best(string backend, IBackend host, Action<string>? notify) =>
+    public static BackendSet Best(string backend, IBackend host, Action<string>? notify) =>
         Best(backend, DeviceSearch.Find(backend, host.Workers), host, notify);
 
     /// <summary>All usable devices of the best kind that a back end has.</summary>
-    public static Lineup Best(string backend, IReadOnlyList<FoundDevice> found, IBackend host, Action<string>? notify)
+    public static BackendSet Best(string backend, IReadOnlyList<FoundDevice> found, IBackend host, Action<string>? notify)
     {
         var best = found.Where(device => device.Problem is null).GroupBy(device => device.Kind).MinBy(kind => kind.Key);
         var candidates = new Queue<FoundDevice>(best ?? found.AsEnumerable());
@@ -21,7 +21,7 @@ internal static class DeviceChoice
             if (TryOpen(candidate, host, reasons.Add) is { } first)
             {
                 reasons.ForEach(reason => PassOver(reason, notify));
-                return new Lineup(first, candidates.Count == 0 ? null : () => Open(candidates, host, notify));
+                return new BackendSet(first, candidates.Count == 0 ? null : () => Open(candidates, host, notify));
             }
         }
 

@@ -14,8 +14,8 @@ internal sealed class DeviceColumn(int place, int capacity) : Column(capacity)
 }
 
 /// <summary>
-/// All of a runner's columns in one buffer that grows, since a kernel takes a fixed number of buffers. A launch finds its
-/// columns in a table. Work on one stream runs in order, so a column may be returned while its launch is still queued.
+/// All of a runner's columns in one buffer that grows, since a kernel takes a fixed number of buffers. A launch finds
+/// its columns in a table. Work on one stream runs in order, so a column may be returned while its launch is queued.
 /// </summary>
 internal sealed class DeviceMemory : IDisposable
 {
@@ -29,6 +29,7 @@ internal sealed class DeviceMemory : IDisposable
 
     private readonly AcceleratorStream stream;
     private readonly long budget;
+    private readonly DeviceUsage usage;
     private readonly FreeStretches free = new();
     private MemoryBuffer1D<double, Stride1D.Dense> buffer;
     private double[] outgoing = [];
@@ -37,9 +38,12 @@ internal sealed class DeviceMemory : IDisposable
 
     /// <param name="stream">The runner's.</param>
     /// <param name="budget">How many values batches are sized for. More may be taken if they need it.</param>
-    public DeviceMemory(AcceleratorStream stream, long budget)
+    /// <param name="usage">Counts the waits.</param>
+    public DeviceMemory(AcceleratorStream stream, long budget, DeviceUsage usage)
     {
-        (this.stream, this.budget) = (stream, budget);
+        this.stream = stream;
+        this.budget = budget;
+        this.usage = usage;
         Host = new PageLocks(stream.Accelerator);
         Table = new ColumnTable(stream, Host);
         buffer = stream.Accelerator.Allocate1D<double>(FirstLength);
@@ -57,7 +61,8 @@ internal sealed class DeviceMemory : IDisposable
     public Column Rent(int length)
     {
         var capacity = Math.Max(1, (int)((length + (Alignment - 1L)) / Alignment)) * Alignment;
-        var (used, start) = (free.Used, free.Take(capacity));
+        var used = free.Used;
+        var start = free.Take(capacity);
         if (free.Used > buffer.Length)
         {
             try
@@ -84,7 +89,8 @@ internal sealed class DeviceMemory : IDisposable
             Wait();
             if (values.Length > outgoingRoom)
             {
-                outgoing = Host.Allocate<double>(outgoingRoom = Math.Max(2 * values.Length, FirstLength));
+                outgoingRoom = Math.Max(2 * values.Length, FirstLength);
+                outgoing = Host.Allocate<double>(outgoingRoom);
             }
         }
 
@@ -93,13 +99,14 @@ internal sealed class DeviceMemory : IDisposable
         sent += values.Length;
     }
 
-    /// <summary>Queues a copy into an array from <see cref="Host"/>, which is filled by the next <see cref="Wait"/>.</summary>
+    /// <summary>Queues a copy into an array from <see cref="Host"/>. It is there after <see cref="Wait"/>.</summary>
     public void Receive(Column column, double[] pinned, int count) =>
         View(column, count).CopyToCPUUnsafeAsync(stream, ref pinned[0], count);
 
     /// <summary>Waits for all queued work.</summary>
     public void Wait()
     {
+        usage.CountWait();
         stream.Synchronize();
         sent = 0;
     }
@@ -119,7 +126,8 @@ internal sealed class DeviceMemory : IDisposable
         var least = Math.Min(needed + needed / 4, int.MaxValue);
         try
         {
-            MoveTo(Math.Clamp(needed > Modest ? budget : Math.Min(budget, Modest), least, int.MaxValue), used);
+            var ample = needed > Modest ? budget : Math.Min(budget, Modest);
+            MoveTo(Math.Clamp(ample, least, int.MaxValue), used);
         }
         catch (AcceleratorException)
         {
@@ -138,7 +146,8 @@ internal sealed class DeviceMemory : IDisposable
             var kept = Math.Max(1, used);
             Values.SubView(0, kept).CopyTo(stream, larger.View.BaseView.SubView(0, kept));
             stream.Synchronize();
-            (spent, buffer) = (buffer, larger);
+            spent = buffer;
+            buffer = larger;
         }
         finally
         {

@@ -33,13 +33,15 @@ internal static class DeviceSearch
         _ => [new FoundDevice(Simulator(threads), DeviceKind.Processor, null)],
     };
 
+    public static bool IsGpu(Device device) => device is CudaDevice
+        || (device is CLDevice other && other.DeviceType.HasFlag(CLDeviceType.CL_DEVICE_TYPE_GPU));
+
     /// <summary>CUDA tells by its watchdog. OpenCL does not tell, so any GPU may.</summary>
     public static bool MayDriveScreen(Device device) => device switch
     {
         CudaDevice card => CudaAPI.CurrentAPI.GetDeviceAttribute(
             DeviceAttributeKind.CU_DEVICE_ATTRIBUTE_KERNEL_EXEC_TIMEOUT, card.DeviceId) != 0,
-        CLDevice other => other.DeviceType.HasFlag(CLDeviceType.CL_DEVICE_TYPE_GPU),
-        _ => false,
+        _ => IsGpu(device),
     };
 
     /// <summary>The driver and what it is given, for a report.</summary>
@@ -57,18 +59,20 @@ internal static class DeviceSearch
         // ILGPU insists on the generic address space, which PoCL and others lack and our kernel does not use.
         typeof(CLCapabilityContext).GetProperty(nameof(CLCapabilityContext.GenericAddressSpace))!
             .SetValue(device.Capabilities, true);
-        var kind = !device.DeviceType.HasFlag(CLDeviceType.CL_DEVICE_TYPE_GPU) ? DeviceKind.Processor
-            : device.GetDeviceInfo(SharesHostMemory, out int shares) == CLError.CL_SUCCESS && shares != 0 ? DeviceKind.Integrated
-            : DeviceKind.Card;
-        return new FoundDevice(device, kind, device.Capabilities.Float64 ? null : "it has no double-precision arithmetic");
+        var isIntegrated = device.GetDeviceInfo(SharesHostMemory, out int shares) == CLError.CL_SUCCESS && shares != 0;
+        var kind = !IsGpu(device) ? DeviceKind.Processor : isIntegrated ? DeviceKind.Integrated : DeviceKind.Card;
+        var problem = device.Capabilities.Float64 ? null : "it has no double-precision arithmetic";
+        return new FoundDevice(device, kind, problem);
     }
 
     private static FoundDevice Describe(CudaDevice device)
     {
         var isKnown = device.InstructionSet is { } set && PTXCodeGenerator.SupportedInstructionSets.Contains(set);
         var problem = $"ILGPU cannot compile for architecture {device.Architecture} with driver {device.DriverVersion}";
-        var shares = CudaAPI.CurrentAPI.GetDeviceAttribute(DeviceAttributeKind.CU_DEVICE_ATTRIBUTE_INTEGRATED, device.DeviceId);
-        return new FoundDevice(device, shares == 0 ? DeviceKind.Card : DeviceKind.Integrated, isKnown ? null : problem);
+        var shares = CudaAPI.CurrentAPI.GetDeviceAttribute(
+            DeviceAttributeKind.CU_DEVICE_ATTRIBUTE_INTEGRATED, device.DeviceId);
+        var kind = shares == 0 ? DeviceKind.Card : DeviceKind.Integrated;
+        return new FoundDevice(device, kind, isKnown ? null : problem);
     }
 
     /// <summary>The smallest warps that ILGPU allows, since it gives every lane a thread.</summary>

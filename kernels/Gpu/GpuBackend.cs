@@ -1,5 +1,6 @@
 using ILGPU.Runtime;
 using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Kernels.Gpu;
@@ -21,14 +22,29 @@ internal sealed class GpuBackend(Device device, IBackend host, GpuLimits? limits
 
     public int Workers => GpuLimits.RunnersPerDevice;
 
-    /// <summary>More than the largest cards hold in flight.</summary>
-    public int BatchSize => 1 << 18;
+    public int BatchSize => Device.Limits.BatchSize;
+
+    public int Width => Device.Limits.Width;
+
+    public bool IsGpu => DeviceSearch.IsGpu(device);
 
     public IBackend Host => Device.Processor;
 
     public int RowsThatFit(long valuesPerRow) => Device.Limits.RowsThatFit(valuesPerRow);
 
-    public IPassRunner CreateRunner(int worker, CancellationToken cancellation) => Device.CreateRunner(cancellation);
+    public IEnumerable<Action> Preparations(IEnumerable<Pass> passes)
+    {
+        Action Loading(Func<Delegate> kernel) => () => Device.KeepOpenFor(() => kernel());
+        yield return Loading(() => Device.Kernels.Move);
+        yield return Loading(() => Device.Kernels.Select);
+        foreach (var pass in passes)
+        {
+            yield return Loading(() => Device.Kernels.Of(pass));
+        }
+    }
+
+    public IPassRunner CreateRunner(int worker, CancellationToken cancellation) =>
+        Device.Try("starting", () => new GpuRunner(Device, cancellation));
 
     public void Dispose() => Device.Dispose();
 }

@@ -1,63 +1,50 @@
-using System.Collections.Concurrent;
-using System.Reflection;
 using ILGPU;
-using ILGPU.Algorithms;
-using ILGPU.Backends;
 using ILGPU.Runtime;
 using ILGPU.Runtime.CPU;
 using ILGPU.Runtime.Cuda;
 using ILGPU.Runtime.OpenCL;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Gpu.Compilation;
-using SweepEngine.Kernels.Passes;
-using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Kernels.Gpu;
 
-/// <summary>Queues a kernel on a stream. Every kernel takes its settings, the columns and the table that lists them.</summary>
-internal delegate void LoadedKernel<TSettings>(AcceleratorStream stream, int threads, TSettings settings, DeviceMemory memory);
-
-/// <summary>An open device and the kernels loaded on it, shared by its runners.</summary>
+/// <summary>An open device, shared by its runners.</summary>
 internal sealed class GpuDevice : IDisposable
 {
     private readonly Device device;
-    private readonly KernelCompiler compiler = new();
-    private readonly ConcurrentDictionary<Pass, Lazy<LoadedKernel<Launch>>> kernels = [];
-    private readonly Lazy<LoadedKernel<Movement>> move;
-    private readonly Lazy<LoadedKernel<Selection>> select;
-    private long launches;
-    private long threads;
+    private readonly Context context = KernelCompiler.CreateContext();
+    private readonly Lock gate = new();
+
+    /// <summary>The owner, and the threads that are compiling for it. The last of them closes the device.</summary>
+    private int users = 1;
+    private bool isDisposed;
 
     public GpuDevice(Device device, IBackend processor, GpuLimits? limits)
     {
         this.device = device;
         Processor = processor;
-        move = Compile<Movement>("move", () => typeof(ColumnKernels).GetMethod(nameof(ColumnKernels.Move))!);
-        select = Compile<Selection>("select", () => typeof(ColumnKernels).GetMethod(nameof(ColumnKernels.Select))!);
-        Limits = limits ?? LimitsOf(device);
+        Limits = limits ?? GpuLimits.For(device, processor.Workers);
         Accelerator = Try("starting", () => device switch
         {
-            CPUDevice simulated => simulated.CreateCPUAccelerator(compiler.Context, CPUAcceleratorMode.Parallel),
+            CPUDevice simulated => simulated.CreateCPUAccelerator(context, CPUAcceleratorMode.Parallel),
 
-            // By default a waiting thread spins, on a core that has points of its own to compute.
-            CudaDevice card => card.CreateCudaAccelerator(compiler.Context, CudaAcceleratorFlags.ScheduleBlockingSync),
-            _ => device.CreateAccelerator(compiler.Context),
+            // By default a waiting thread spins, on a core that has other work to do.
+            CudaDevice card => card.CreateCudaAccelerator(context, CudaAcceleratorFlags.ScheduleBlockingSync),
+            _ => device.CreateAccelerator(context),
         });
+        Kernels = new DeviceKernels(this, new KernelCache(KernelCache.UsualFolder));
     }
 
     public Accelerator Accelerator { get; }
+
+    public DeviceKernels Kernels { get; }
 
     public GpuLimits Limits { get; }
 
     /// <summary>Takes the stragglers.</summary>
     public IBackend Processor { get; }
 
-    public LoadedKernel<Movement> Move => move.Value;
-
-    public LoadedKernel<Selection> Select => select.Value;
-
-    /// <summary>The launches of passes so far, and the threads in all of them.</summary>
-    public (long Launches, long Threads) Usage => (Interlocked.Read(ref launches), Interlocked.Read(ref threads));
+    public DeviceUsage Usage { get; } = new();
 
     /// <summary>
     /// Frees what it can. A device that has failed also fails to free, and that must not hide the first reason.
@@ -77,40 +64,47 @@ internal sealed class GpuDevice : IDisposable
         }
     }
 
-    public IPassRunner CreateRunner(CancellationToken cancellation) => Try("starting", () => new GpuRunner(this, cancellation));
-
-    public LoadedKernel<Launch> Load(Pass pass) =>
-        kernels.GetOrAdd(pass, key => Compile<Launch>(key.Name, () => DevicePass.Of(key).Kernel)).Value;
-
-    public bool HasLoaded(Pass pass) => kernels.TryGetValue(pass, out var kernel) && kernel.IsValueCreated;
-
-    public void Count(int launchedThreads)
+    /// <summary>
+    /// Does work that the device's owner does not wait for. A driver's compiler cannot be interrupted, so the device
+    /// stays open until the work ends. Nothing is done once the device is disposed of.
+    /// </summary>
+    public void KeepOpenFor(Action work)
     {
-        Interlocked.Increment(ref launches);
-        Interlocked.Add(ref threads, launchedThreads);
+        lock (gate)
+        {
+            if (isDisposed)
+            {
+                return;
+            }
+
+            users++;
+        }
+
+        using var inside = Drivers.Enter();
+        try
+        {
+            work();
+        }
+        finally
+        {
+            Leave();
+        }
     }
 
-    public DeviceException Failure(string activity, Exception error, string log = "")
+    public void Dispose()
     {
-        var isFull = error is InsufficientMemoryException
-            or CLException { Error: CLError.CL_MEM_OBJECT_ALLOCATION_FAILURE or CLError.CL_OUT_OF_HOST_MEMORY }
-            or CLException { Error: CLError.CL_INVALID_BUFFER_SIZE }
-            or CudaException { Error: nameof(CudaError.CUDA_ERROR_OUT_OF_MEMORY) };
-        var reason = error switch
+        lock (gate)
         {
-            _ when isFull => "it ran out of memory",
-            CLException { Error: CLError.CL_BUILD_PROGRAM_FAILURE or CLError.CL_INVALID_BUILD_OPTIONS }
-                or CudaException { Error: nameof(CudaError.CUDA_ERROR_INVALID_PTX) } => "its driver would not compile a kernel",
-            CLException other => $"its driver reported {other.Error}",
-            _ => error.GetBaseException().Message.TrimEnd('.'),
-        };
-        return new DeviceException($"{device.Name} failed while {activity}: {reason}.{log}", error)
-        {
-            Fault = isFull ? DeviceFault.OutOfMemory : DeviceFault.Stopped,
-        };
-    }
+            if (isDisposed)
+            {
+                return;
+            }
 
-    public void Dispose() => Release(Accelerator, compiler);
+            isDisposed = true;
+        }
+
+        Leave();
+    }
 
     public void Try(string activity, Action action) => Try(activity, () =>
     {
@@ -118,53 +112,56 @@ internal sealed class GpuDevice : IDisposable
         return true;
     });
 
+    /// <exception cref="DeviceException">In place of any error of ILGPU or the driver.</exception>
     public T Try<T>(string activity, Func<T> action)
     {
         try
         {
             return action();
         }
-        catch (Exception error) when
-            (error is AcceleratorException or InternalCompilerException or NotSupportedException or InsufficientMemoryException)
+        catch (RefusedKernelException refusal)
+        {
+            throw Failure(activity, refusal.InnerException!, log: refusal.Message);
+        }
+        catch (Exception error) when (error
+            is AcceleratorException or InternalCompilerException or NotSupportedException or InsufficientMemoryException)
         {
             throw Failure(activity, error);
         }
     }
 
-    /// <summary>Without a screen only Ctrl-C waits for a launch, and longer ones save the host work.</summary>
-    private static GpuLimits LimitsOf(Device device) => DeviceSearch.MayDriveScreen(device)
-        ? GpuLimits.For(device.MemorySize)
-        : GpuLimits.For(device.MemorySize) with { LaunchTime = TimeSpan.FromSeconds(0.5) };
-
-    private Lazy<LoadedKernel<T>> Compile<T>(string name, Func<MethodInfo> method) => new(() => Try($"compiling {name}", () =>
+    private void Leave()
     {
-        using var timed = CompileClock.Start();
-        var compiled = compiler.Compile(method(), Accelerator.GetBackend());
-        try
+        lock (gate)
         {
-            return Load<T>(compiled);
-        }
-        catch (AcceleratorException error)
-        {
-            throw Failure($"compiling {name}", error, DriverLog.Of(Accelerator, compiled));
-        }
-    }));
-
-    private LoadedKernel<T> Load<T>(CompiledKernel compiled)
-    {
-        var launcher = Accelerator.LoadKernel(compiled)
-            .CreateLauncherDelegate<Action<AcceleratorStream, KernelConfig, T, ArrayView<double>, ArrayView<int>>>();
-        var groupSize = Math.Min(GpuLimits.GroupSize, Accelerator.MaxNumThreadsPerGroup);
-        var queueing = new Lock();
-        return (stream, threads, settings, memory) =>
-        {
-            var groups = new KernelConfig(XMath.DivRoundUp(threads, groupSize), groupSize);
-
-            // An OpenCL kernel holds its own arguments, so two runners must not set them at once.
-            lock (queueing)
+            if (--users > 0)
             {
-                launcher(stream, groups, settings, memory.Values, memory.Table.View);
+                return;
             }
+        }
+
+        Release(Accelerator, Kernels, context);
+    }
+
+    private DeviceException Failure(string activity, Exception error, string log = "")
+    {
+        var isFull = error is InsufficientMemoryException
+            or CLException { Error: CLError.CL_MEM_OBJECT_ALLOCATION_FAILURE or CLError.CL_OUT_OF_HOST_MEMORY }
+            or CLException { Error: CLError.CL_INVALID_BUFFER_SIZE }
+            or CudaException { Error: nameof(CudaError.CUDA_ERROR_OUT_OF_MEMORY) };
+        var isRefused = error
+            is CLException { Error: CLError.CL_BUILD_PROGRAM_FAILURE or CLError.CL_INVALID_BUILD_OPTIONS }
+            or CudaException { Error: nameof(CudaError.CUDA_ERROR_INVALID_PTX) };
+        var reason = error switch
+        {
+            _ when isFull => "it ran out of memory",
+            _ when isRefused => "its driver would not compile a kernel",
+            CLException other => $"its driver reported {other.Error}",
+            _ => error.GetBaseException().Message.TrimEnd('.'),
+        };
+        return new DeviceException($"{device.Name} failed while {activity}: {reason}.{log}", error)
+        {
+            Fault = isFull ? DeviceFault.OutOfMemory : DeviceFault.Stopped,
         };
     }
 }

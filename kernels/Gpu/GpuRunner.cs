@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using ILGPU.Runtime;
+using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Gpu.Compilation;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
@@ -8,33 +9,38 @@ using static SweepEngine.Kernels.Gpu.DeviceColumn;
 namespace SweepEngine.Kernels.Gpu;
 
 /// <summary>
-/// Keeps columns on a device and works on them through one stream. A pass runs in short launches, between which the
+/// Keeps columns on a device and works on them through one stream. A loop runs in short launches, between which the
 /// finished rows are dropped there; the host learns only how many are left.
 /// </summary>
 internal sealed class GpuRunner : IPassRunner
 {
-    /// <summary>
-    /// Columns up to this length cross the bus as one block, since a copy costs the host more than their bytes do.
-    /// </summary>
-    private const int ShortColumn = 1024;
+    /// <summary>Columns up to this length cross the bus as one block, since a copy costs more than their bytes.</summary>
+    private const int ShortColumn = 2048;
 
     private const int LongestSheet = 1 << 21;
 
-    private static readonly Column TheValue = new DeviceColumn(Movement.TheValue, 0),
-        TheRow = new DeviceColumn(Movement.TheRow, 0), TheCopy = new DeviceColumn(Movement.TheCopy, 0);
+    /// <summary>
+    /// A loop on a few rows gets this many operations on the device, about a millisecond, before its rows count as
+    /// stragglers. Most such loops are short, and end sooner than their rows could be sent to the processor and back.
+    /// </summary>
+    private const int OperationsBeforeHandingOver = 300_000;
+
+    private static readonly Column TheValue = new DeviceColumn(Movement.TheValue, 0);
+    private static readonly Column TheRow = new DeviceColumn(Movement.TheRow, 0);
+    private static readonly Column TheCopy = new DeviceColumn(Movement.TheCopy, 0);
 
     private readonly GpuDevice device;
     private readonly CancellationToken cancellation;
     private readonly AcceleratorStream stream;
     private readonly DeviceMemory memory;
+    private readonly DeviceCounts counts;
     private readonly Lazy<IPassRunner> processor;
     private readonly Dictionary<Pass, LaunchPace> paces = [];
-    private readonly Column signal;
     private double[] staged = [];
     private int stagedRoom;
     private int rounds;
 
-    /// <summary>The most rows that a loop has had, against which others count as few. A map may have many for a point.</summary>
+    /// <summary>The most rows that a loop has had, against which others count as few.</summary>
     private int widest;
 
     public GpuRunner(GpuDevice device, CancellationToken cancellation)
@@ -42,10 +48,10 @@ internal sealed class GpuRunner : IPassRunner
         this.device = device;
         this.cancellation = cancellation;
         stream = device.Accelerator.CreateStream();
-        memory = new DeviceMemory(stream, device.Limits.Memory / sizeof(double));
-        signal = memory.Rent(1);
+        memory = new DeviceMemory(stream, device.Limits.Memory / sizeof(double), device.Usage);
+        counts = new DeviceCounts(device, memory);
         Results = new(memory.Host.Allocate<double>);
-        processor = new(() => device.Processor.CreateRunner(0, cancellation));
+        processor = new(() => new AllCoresRunner(device.Processor, cancellation));
     }
 
     public ResultArrays Results { get; }
@@ -53,91 +59,62 @@ internal sealed class GpuRunner : IPassRunner
     /// <summary>Each sheet costs the host the same launches, however long it is. Passes need room beside it.</summary>
     public int AmpleRows(int valuesPerRow) => (int)Math.Clamp(memory.Spare * 2 / 3 / valuesPerRow, 1, LongestSheet);
 
-    public IPassRunner For(int rows) => device.Limits.AreStragglers(rows, widest) ? processor.Value : this;
-
-    /// <summary>Some drivers finish compiling at the first launch, so there is one, with nothing to do.</summary>
-    public void Prepare(Pass pass) => device.Try($"compiling {pass.Name}", () =>
-    {
-        using var timed = CompileClock.Start();
-        processor.Value.Prepare(pass);
-        device.Load(pass)(stream, LaunchPace.FewestThreads, new Launch(0, -1, 0, 0, 0, 0), memory);
-        memory.Wait();
-    });
+    public IPassRunner For(int rows) => AreFew(rows) ? processor.Value : this;
 
     public Column Rent(int length) => device.Try("making room", () => memory.Rent(length));
 
     public void Return(Column column) => memory.Return(column);
 
-    public void Run(Pass pass, Column[] inputs, Column[] outputs, RowList rows) => device.Try($"running {pass.Name}", () =>
+    public void Run(Pass pass, Column[] inputs, Column[] outputs, RowList rows)
     {
-        // Stragglers are not worth a long loop on the device, nor the driver's compiling.
-        widest = Math.Max(widest, pass.Repeats == 0 ? 0 : rows.Count);
-        if (For(rows.Count) != this && (pass.Repeats != 0 || !device.HasLoaded(pass)))
+        // A loop is paced by its number of rows, and a kernel is not worth compiling for none or a few.
+        var isLoaded = device.Kernels.HasLoaded(pass);
+        if (pass.Repeats != 0 || !isLoaded)
         {
-            HandOver(pass, inputs, outputs, rows, new RowList(rows.Count));
+            rows.Pending?.Wait();
+        }
+
+        rows = rows.Latest;
+        widest = Math.Max(widest, pass.Repeats == 0 ? 0 : rows.Count);
+        if (rows.Count == 0)
+        {
             return;
         }
 
-        var (code, kernel) = (DevicePass.Of(pass), device.Load(pass));
-        if (!paces.TryGetValue(pass, out var pace))
+        device.Try($"running {pass.Name}", () =>
         {
-            paces[pass] = pace = new LaunchPace(code.StepCost, code.FixedCost, device.Limits.LaunchTime);
-        }
-
-        Column running = Rent(rows.Count), saved = Rent(pass.Repeats == 0 ? 0 : checked(code.SlotCount * rows.Count));
-        var (tasks, stepsLeft) = (new RowList(rows.Count), pass.Repeats ?? long.MaxValue);
-        for (var starts = 1; tasks.Count > 0; starts = 0)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            if (starts == 0 && For(tasks.Count) != this)
+            if (!isLoaded && AreFew(rows.Count))
             {
-                HandOver(pass, inputs, outputs, rows, tasks);
-                break;
+                HandOver(pass, inputs, outputs, rows, new RowList(rows.Count));
             }
-
-            var steps = (int)Math.Min(pace.Steps(tasks.Count), stepsLeft);
-            stepsLeft -= steps;
-            var entry = memory.Table.Enter(inputs, outputs);
-            var round = new Launch(rows.Count, Place(rows.List), entry, entry + inputs.Length, Place(saved), Place(running),
-                Place(signal), ++rounds, Place(tasks.List), End: tasks.Count, Steps: steps, Starts: starts,
-                Finishes: stepsLeft == 0 ? 1 : 0);
-            var left = RunRound(kernel, pace, round, tasks, running);
-            Release(left == tasks ? default : tasks);
-            tasks = left;
-        }
-
-        Release(tasks);
-        Return(running);
-        Return(saved);
-    });
+            else
+            {
+                RunInRounds(pass, inputs, outputs, rows);
+            }
+        });
+    }
 
     public RowList Select(RowList rows, Column values, RowTest test) => device.Try("choosing rows", () =>
     {
-        var isShort = rows.Count <= Selection.MostAtOnce;
-        var selection = new Selection(isShort ? Selection.AtOnce : Selection.CountRuns, rows.Count, Place(rows.List),
-            Place(values), 0, 0, test.OnlyNew ? 1 : 0, test.Low, test.High);
-        Column runCounts = Rent(selection.Runs), kept = Rent(rows.Count);
-        selection = selection with { RunCounts = Place(runCounts), Kept = Place(kept) };
-        device.Select(stream, selection.Runs, selection, memory);
-        var count = 0;
-        foreach (var inRun in Read(runCounts, selection.Runs))
+        var kernel = device.Kernels.Select;
+        var total = counts.Reserve();
+        var from = DeviceRows.Of(rows);
+        var groupSize = device.Kernels.SelectGroupSize;
+        var runLength = Selection.RunLengthFor(from.Most, groupSize);
+        var groups = Math.Max(0, from.Most - 1) / (runLength * groupSize) + 1;
+        var groupCounts = Rent(groups);
+        var kept = Rent(from.Most);
+        var counting = new Selection(
+            from, runLength, Place(values), Place(groupCounts), Kept: -1, total.Place, test.OnlyNew ? 1 : 0,
+            test.Low, test.High);
+        if (groups > 1)
         {
-            count += (int)inRun;
+            Queue(kernel, groups * groupSize, counting);
         }
 
-        var needsList = count > 0 && count < rows.Count;
-        if (needsList && !isShort)
-        {
-            device.Select(stream, selection.Runs, selection with { Stage = Selection.List }, memory);
-        }
-
-        Return(runCounts);
-        if (!needsList)
-        {
-            Return(kept);
-        }
-
-        return count == rows.Count ? rows : new RowList(count, needsList ? kept : null);
+        Queue(kernel, groups * groupSize, counting with { Kept = Place(kept) });
+        Return(groupCounts);
+        return new RowList(from.Most, kept) { Pending = total };
     });
 
     public void Fill(Column[] columns, double value, RowList rows) =>
@@ -149,13 +126,21 @@ internal sealed class GpuRunner : IPassRunner
     public void Copy(Column[] from, Column[] to, RowList rows, Column? fromIndex = null, Column? toIndex = null) =>
         Move(from, to, rows, Plain with { FromIndex = Place(fromIndex), ToIndex = Place(toIndex) });
 
-    public void Spread(Column[] from, Column[] to, RowList rows, int copies) => Move(
-        copies > 1 ? [TheRow, TheCopy, .. from] : [TheRow, .. from], to, new RowList(rows.Count * copies),
-        Plain with { FromIndex = Place(rows.List), Numbering = new Numbering(Hold: copies) });
+    public void Spread(Column[] from, Column[] to, RowList rows, int copies)
+    {
+        Column[] sources = copies > 1 ? [TheRow, TheCopy, .. from] : [TheRow, .. from];
+        var repeating = Plain with { FromIndex = Place(rows.List), Numbering = new Numbering(Hold: copies) };
+        Move(sources, to, new RowList(rows.Count * copies), repeating);
+    }
 
-    public void Collect(Column[] from, Column[] to, RowList rows, int copies) => Move(
-        LoopVariables.Each<Column>(to.Length, i => new DeviceColumn(Place(from[i % from.Length]) + i / from.Length, 0)), to,
-        new RowList(rows.Count), Plain with { ToIndex = Place(rows.List), Numbering = new Numbering(Step: copies) });
+    public void Collect(Column[] from, Column[] to, RowList rows, int copies)
+    {
+        // Each copy's values are its column's, starting from that copy's first row and skipping the other copies.
+        var sources = LoopVariables.Each<Column>(
+            to.Length, i => new DeviceColumn(Place(from[i % from.Length]) + i / from.Length, 0));
+        var skipping = Plain with { ToIndex = Place(rows.List), Numbering = new Numbering(Step: copies) };
+        Move(sources, to, new RowList(rows.Count), skipping);
+    }
 
     /// <summary>An axis of a grid goes up as its few values, and is laid out on the device.</summary>
     public void Upload(Column column, ReadOnlySpan<double> values)
@@ -206,17 +191,19 @@ internal sealed class GpuRunner : IPassRunner
         }
     }
 
-    private static Movement Plain => new(0, -1, 0, 0, -1, -1, new Numbering(Hold: 1), 0);
+    private static Movement Plain => new(default, 0, 0, FromIndex: -1, ToIndex: -1, new Numbering(Hold: 1), 0);
 
-    private double[] Staged(int length) =>
-        stagedRoom >= length ? staged : staged = memory.Host.Allocate<double>(stagedRoom = Math.Max(length, 2 * stagedRoom));
+    private bool AreFew(int rows) => device.Limits.AreStragglers(rows, widest);
 
-    /// <summary>Waits for the start of a column. The values last until the next transfer.</summary>
-    private ReadOnlySpan<double> Read(Column column, int count)
+    private double[] Staged(int length)
     {
-        memory.Receive(column, Staged(count), count);
-        memory.Wait();
-        return staged.AsSpan(0, count);
+        if (stagedRoom < length)
+        {
+            stagedRoom = Math.Max(length, 2 * stagedRoom);
+            staged = memory.Host.Allocate<double>(stagedRoom);
+        }
+
+        return staged;
     }
 
     private void Release(RowList rows)
@@ -227,24 +214,86 @@ internal sealed class GpuRunner : IPassRunner
         }
     }
 
+    private void Queue<T>(LoadedKernel<T> kernel, int threads, T settings)
+    {
+        kernel(stream, threads, settings, memory.Values, memory.Table.View);
+        device.Usage.CountOtherLaunch();
+    }
+
     private void Move(Column[] from, Column[] to, RowList rows, Movement how) => device.Try("moving columns", () =>
     {
-        if (rows.Count > 0 && to.Length > 0)
+        var moved = DeviceRows.Of(rows);
+        if (moved.Most > 0 && to.Length > 0)
         {
-            how = how with { Count = rows.Count, Rows = Place(rows.List), Columns = to.Length };
-            device.Move(stream, rows.Count, how with { Entry = memory.Table.Enter(to, from) }, memory);
+            var entry = memory.Table.Enter(to, from);
+            Queue(device.Kernels.Move, moved.Most, how with { Rows = moved, Columns = to.Length, Entry = entry });
         }
     });
+
+    private void RunInRounds(Pass pass, Column[] inputs, Column[] outputs, RowList rows)
+    {
+        var kernel = device.Kernels.Of(pass);
+        var program = DeviceProgram.Of(pass);
+        if (!paces.TryGetValue(pass, out var pace))
+        {
+            paces[pass] = pace = new LaunchPace(program.StepCost, program.FixedCost, device.Limits.LaunchTime);
+        }
+
+        var loopRows = pass.Repeats == 0 ? 0 : rows.Count;
+        var running = Rent(loopRows);
+        var saved = Rent(checked(program.Program.Slots.Length * loopRows));
+        var tasks = new RowList(rows.Count);
+        var stepsLeft = pass.Repeats ?? long.MaxValue;
+        for (var isFirst = true; tasks.Count > 0; isFirst = false)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (!isFirst && AreFew(tasks.Count))
+            {
+                HandOver(pass, inputs, outputs, rows, tasks);
+                break;
+            }
+
+            var mostSteps = AreFew(tasks.Count) ? 1 + OperationsBeforeHandingOver / program.StepCost : int.MaxValue;
+            var steps = (int)Math.Min(Math.Min(pace.Steps(tasks.Count), mostSteps), stepsLeft);
+            stepsLeft -= steps;
+            var entry = memory.Table.Enter(inputs, outputs);
+            var round = new Launch(program.Values, DeviceRows.Of(rows))
+            {
+                Inputs = entry,
+                Outputs = entry + inputs.Length,
+                Saved = Place(saved),
+                Running = Place(running),
+                Signal = counts.SignalPlace,
+                Round = ++rounds,
+                Tasks = Place(tasks.List),
+                End = tasks.Count,
+                Steps = steps,
+                Starts = isFirst ? 1 : 0,
+                Finishes = stepsLeft == 0 ? 1 : 0,
+            };
+            var unfinished = RunRound(kernel, pace, round, tasks, running);
+            Release(tasks);
+            tasks = unfinished;
+        }
+
+        Release(tasks);
+        Return(running);
+        Return(saved);
+    }
 
     /// <summary>Takes all unfinished tasks some steps further, and gives those that are still unfinished.</summary>
     private RowList RunRound(LoadedKernel<Launch> kernel, LaunchPace pace, Launch round, RowList tasks, Column running)
     {
-        var (started, width, launches) = (Stopwatch.GetTimestamp(), pace.Threads(round.Steps), 0);
-        for (var first = 0; first < round.End; first += width, launches++)
+        var started = Stopwatch.GetTimestamp();
+        var width = pace.Threads(round.Steps);
+        var launches = 0;
+        for (var first = 0; first < round.End; first += width)
         {
             var threads = Math.Min(round.End - first, width);
-            kernel(stream, threads, round with { First = first, End = first + threads }, memory);
-            device.Count(threads);
+            var launch = round with { First = first, End = first + threads };
+            kernel(stream, threads, launch, memory.Values, memory.Table.View);
+            device.Usage.CountPass(threads);
+            launches++;
         }
 
         if (round.Finishes != 0)
@@ -252,13 +301,24 @@ internal sealed class GpuRunner : IPassRunner
             return default;
         }
 
-        // Most loops end in their first round, and one value shows that sooner than counting does.
-        var left = Read(signal, 1)[0] == round.Round ? Select(tasks, running, new RowTest(1, 1)) : default;
-        pace.Record(tasks.Count / launches, left.Count / launches, round.Steps, Stopwatch.GetElapsedTime(started) / launches);
-        return left;
+        // Most loops end in their first round, and one value shows that sooner than choosing rows does. A loop that
+        // has needed a second is likely to need a third.
+        var isOver = false;
+        if (round.Starts != 0)
+        {
+            counts.Fetch();
+            isOver = counts.Signal != round.Round;
+        }
+
+        var unfinished = isOver ? default : Select(tasks, running, new RowTest(1, 1));
+        unfinished.Pending?.Wait();
+        unfinished = unfinished.Latest;
+        var elapsed = Stopwatch.GetElapsedTime(started);
+        pace.Record(tasks.Count / launches, unfinished.Count / launches, round.Steps, elapsed / launches);
+        return unfinished;
     }
 
-    /// <summary>The processor does the last few tasks from their start. Their inputs are untouched until they finish.</summary>
+    /// <summary>The processor does some tasks from their start. Their inputs are untouched until they finish.</summary>
     private void HandOver(Pass pass, Column[] inputs, Column[] outputs, RowList rows, RowList tasks)
     {
         // A task is a position among the rows. Its list is spent anyway, so it becomes that of the rows themselves.
@@ -267,9 +327,10 @@ internal sealed class GpuRunner : IPassRunner
             Copy([rows.List], [tasks.List], new RowList(tasks.Count), fromIndex: tasks.List);
         }
 
-        var (index, results) = (tasks.List ?? rows.List, Field.Many(outputs.Length));
-        using var away = new Sheet(
-            processor.Value, tasks.Count, inputs.Length == 0 ? [] : DownloadShort(inputs, tasks.Count, index));
+        var index = tasks.List ?? rows.List;
+        var results = Field.Many(outputs.Length);
+        var values = inputs.Length == 0 ? [] : DownloadShort(inputs, tasks.Count, index);
+        using var away = new Sheet(processor.Value, tasks.Count, values);
         away.All.Run(pass, away.Point, results);
         UploadShort(outputs, away.All.Download(results), tasks.Count, index);
     }
@@ -299,7 +360,8 @@ internal sealed class GpuRunner : IPassRunner
     {
         var (block, parts) = Block(columns.Length, count);
         Copy(columns, parts, new RowList(count), fromIndex: index);
-        Read(block, columns.Length * count);
+        memory.Receive(block, Staged(columns.Length * count), columns.Length * count);
+        memory.Wait();
         Return(block);
         return LoopVariables.Each(columns.Length, i => staged.AsSpan(i * count, count).ToArray());
     }

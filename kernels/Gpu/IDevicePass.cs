@@ -1,20 +1,20 @@
 namespace SweepEngine.Kernels.Gpu;
 
 /// <summary>
-/// A <see cref="Passes.PassProgram"/> for one point: an emitted struct whose fields are the slots,
-/// but for its <see cref="Compilation.ColdSlots"/>, which stay in the saved row.
+/// A <see cref="Passes.PassProgram"/> for one row: an emitted struct whose fields are the slots, except for its
+/// <see cref="Compilation.ColdSlots"/>, which stay in the saved row.
 /// </summary>
 internal interface IDevicePass
 {
-    void Start(SavedRow slots, DeviceRow inputs);
+    void Start(FixedValues values, SavedRow slots, DeviceRow inputs);
 
-    void Load(SavedRow slots);
+    void Load(FixedValues values, SavedRow slots);
 
-    bool IsDone();
+    bool IsDone(FixedValues values);
 
-    void Step(SavedRow slots);
+    void Step(FixedValues values, SavedRow slots);
 
-    void Save(SavedRow slots);
+    void Save(FixedValues values, SavedRow slots);
 
-    void Finish(SavedRow slots, DeviceRow inputs, DeviceRow outputs);
+    void Finish(FixedValues values, SavedRow slots, DeviceRow inputs, DeviceRow outputs);
 }

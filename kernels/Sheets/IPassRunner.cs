@@ -39,9 +39,6 @@ internal interface IPassRunner : IDisposable
     /// <summary>The runner that should finish so many rows: this one or, for stragglers, the processor's.</summary>
     IPassRunner For(int rows) => this;
 
-    /// <summary>Compiles a pass now that would otherwise be compiled when it is first needed.</summary>
-    void Prepare(Pass pass);
-
     /// <summary>A column with leftovers in it.</summary>
     Column Rent(int length);
 

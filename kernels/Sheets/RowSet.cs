@@ -180,19 +180,25 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
     /// Repeats some work, which gives the rows that need more of it, until none do. The last few rows may be finished
     /// on the processor.
     /// </summary>
-    public void Iterate(Func<RowSet, RowSet> work)
+    /// <param name="work">One round.</param>
+    /// <param name="stopsAt">Given the number of rows that need more, says whether to leave them for later.</param>
+    /// <returns>The rows that were left so.</returns>
+    public RowSet Iterate(Func<RowSet, RowSet> work, Func<int, bool>? stopsAt = null)
     {
         var open = this;
-        while (open.Count > 0 && Runner.For(open.Count) == Runner)
+        while (open.Count > 0 && stopsAt?.Invoke(open.Count) != true)
         {
+            if (Runner.For(open.Count) != Runner)
+            {
+                open.Finish(sheet.Written, null, few => few.Iterate(work));
+                return new RowSet(sheet, default);
+            }
+
             using var spent = open == this ? null : open;
             open = work(open);
         }
 
-        if (open.Count > 0)
-        {
-            open.Finish(sheet.Written, null, few => few.Iterate(work));
-        }
+        return open;
     }
 
     public void Dispose()

@@ -51,6 +51,16 @@ internal sealed class Sheet : IDisposable
     /// <summary>Every field that has been written.</summary>
     public Field[] Written => [.. columns.Keys];
 
+    public RowSet First(int rows) => new(this, new RowList(rows));
+
+    /// <summary>Gives the last rows all the columns of a shorter sheet.</summary>
+    public void FillLastFrom(Sheet source)
+    {
+        Field[] fields = [.. source.Written.Except([Origin])];
+        source.Number(Origin, new Numbering(First: Count - source.Count));
+        source.All.Scatter(this, Origin, fields, fields);
+    }
+
     /// <summary>Of a spread sheet, one row for each origin.</summary>
     public RowSet CopiesNumbered(int copy)
     {

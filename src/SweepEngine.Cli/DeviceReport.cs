@@ -7,7 +7,10 @@ using SweepEngine.Storage;
 namespace SweepEngine.Cli;
 
 /// <summary>What <c>sweep devices</c> prints. With its tests, it holds all that a report of a fault needs.</summary>
-internal sealed class DeviceReport(Terminal terminal, bool test)
+/// <param name="terminal">Where it goes.</param>
+/// <param name="test">Whether devices are tested.</param>
+/// <param name="all">Whether all are, even where there are cards, which are otherwise the only ones.</param>
+internal sealed class DeviceReport(Terminal terminal, bool test, bool all)
 {
     private MapSpeed? onCpu;
     private bool allPass = true;
@@ -30,6 +33,11 @@ internal sealed class DeviceReport(Terminal terminal, bool test)
             Line("", $"{DeviceTest.MapName}: {onCpu.PointsPerSecond:N0} points a second, over {onCpu.Points:N0}");
         }
 
+        var cards = DeviceChoice.FindCards(terminal.Warn).Where(card => card.Problem is null).ToList();
+        bool IsTested(FoundDevice found) => all
+            || cards.Count == 0
+            || cards.Exists(card =>
+                card.Device.AcceleratorType == found.Device.AcceleratorType && card.Device.Name == found.Device.Name);
         foreach (var backend in new[] { BackendCatalog.Cuda, BackendCatalog.OpenCL, BackendCatalog.IlgpuCpu })
         {
             var found = DeviceSearch.Find(backend, cpu.Workers);
@@ -40,11 +48,10 @@ internal sealed class DeviceReport(Terminal terminal, bool test)
 
             foreach (var device in found)
             {
-                Show(backend, device, cpu);
+                Show(backend, device, cpu, IsTested(device));
             }
         }
 
-        var cards = DeviceChoice.FindCards(terminal.Warn).Where(card => card.Problem is null);
         var names = string.Join(", ", cards.Select(card => card.Device.Name));
         Line(BackendCatalog.Auto, names == "" ? "takes cpu" : $"takes cpu, and in a long run also {names}");
         return allPass ? ExitCode.Finished : ExitCode.Failed;
@@ -59,7 +66,7 @@ internal sealed class DeviceReport(Terminal terminal, bool test)
 
     private void Line(string heading, string text) => terminal.Out.WriteLine($"{heading,-10} {text}");
 
-    private void Show(string backend, FoundDevice device, IBackend cpu)
+    private void Show(string backend, FoundDevice device, IBackend cpu, bool isTested)
     {
         if (backend == BackendCatalog.IlgpuCpu)
         {
@@ -72,12 +79,20 @@ internal sealed class DeviceReport(Terminal terminal, bool test)
             : $"{device.Device.Name} cannot be used: {device.Problem}";
         Line(backend, description);
         Line("", $"driver: {DeviceSearch.Driver(device.Device)}");
+        if (!test || device.Problem is not null)
+        {
+            return;
+        }
+
+        if (!isTested)
+        {
+            Line("", "not tested, since a card is better; --all tests it too");
+            return;
+        }
+
         try
         {
-            if (test && device.Problem is null)
-            {
-                Test(device, cpu);
-            }
+            Test(device, cpu);
         }
         catch (DeviceException error)
         {

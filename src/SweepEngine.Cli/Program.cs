@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using SweepEngine.Cli;
+using SweepEngine.Kernels.Backends;
 using SweepEngine.Runs;
 
 if (args is ["run", ..])
@@ -19,7 +20,7 @@ return Leave(Sweep.Run(args, new Terminal(output, errors, !Console.IsErrorRedire
 // the driver's clean-up while that thread uses it, which can hang or crash. Windows stops the other threads first.
 static int Leave(int status)
 {
-    if (Helpers.AreBusy && OperatingSystem.IsLinux())
+    if (Drivers.AreBusy && OperatingSystem.IsLinux())
     {
         ExitAtOnce(status);
     }

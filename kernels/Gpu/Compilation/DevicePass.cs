@@ -1,96 +1,133 @@
 using System.Reflection;
 using System.Reflection.Emit;
-using System.Runtime.CompilerServices;
-using SweepEngine.Kernels.Passes;
+using ILGPU;
 using SweepEngine.Symbolic;
 using SweepEngine.Symbolic.Emission;
 
 namespace SweepEngine.Kernels.Gpu.Compilation;
 
-/// <summary>A pass emitted as an <see cref="IDevicePass"/>, which every ILGPU back end then compiles.</summary>
+/// <summary>Emits a pass as an <see cref="IDevicePass"/>, which every ILGPU back end then compiles.</summary>
 internal sealed class DevicePass
 {
     /// <summary>The name under which emitted code may see this assembly's internals.</summary>
     private const string AssemblyName = "SweepEngine.DevicePasses";
 
-    private static readonly ConditionalWeakTable<Pass, Lazy<DevicePass>> Emitted = [];
+    /// <summary>The positions of the methods' arguments. Number 0 is the struct itself.</summary>
+    private const byte ValuesArgument = 1, SavedArgument = 2, InputsArgument = 3, OutputsArgument = 4;
 
+    private readonly DeviceProgram source;
     private readonly Type number;
     private readonly TypeBuilder type;
-    private readonly Dictionary<Sym, FieldBuilder> fields;
+    private readonly Dictionary<Sym, FieldBuilder> fields = [];
     private readonly Sym[] slots;
-    private readonly Sym[] inputs;
 
-    private DevicePass(Pass pass)
+    /// <summary>A variable for each of the program's arguments.</summary>
+    private readonly Sym[] arguments;
+
+    private DevicePass(DeviceProgram source)
     {
-        var program = new PassProgram(pass, Target.Portable);
-        (slots, inputs, number) = (program.Slots, pass.Inputs, pass.Precision.Number);
+        const TypeAttributes Struct = TypeAttributes.Public | TypeAttributes.Sealed | TypeAttributes.SequentialLayout;
+        this.source = source;
+        slots = source.Program.Slots;
+        number = source.Program.Pass.Precision.Number;
+        arguments = Array.ConvertAll(source.Arguments, _ => Sym.Variable("fixed"));
         type = AssemblyBuilder.DefineDynamicAssembly(new AssemblyName(AssemblyName), AssemblyBuilderAccess.Run)
             .DefineDynamicModule(AssemblyName)
-            .DefineType("Pass", TypeAttributes.Public | TypeAttributes.Sealed | TypeAttributes.SequentialLayout,
-                typeof(ValueType));
+            .DefineType("Pass", Struct, typeof(ValueType));
         type.AddInterfaceImplementation(typeof(IDevicePass));
-        var cold = ColdSlots.Of(program);
-        fields = slots.Index().Where(slot => !cold.Contains(slot.Item))
-            .ToDictionary(slot => slot.Item, slot => type.DefineField($"slot{slot.Index}", number, FieldAttributes.Public));
+    }
 
-        Sym[] hot = [.. fields.Keys];
+    /// <summary><see cref="PassKernel.Advance"/> for a program.</summary>
+    public static MethodInfo Emit(DeviceProgram source) =>
+        typeof(PassKernel).GetMethod(nameof(PassKernel.Advance))!.MakeGenericMethod(new DevicePass(source).Emit());
+
+    private static void ToColumn(ILGenerator il, Type row, byte argument, int column, Action push)
+    {
+        il.Emit(OpCodes.Ldarga_S, argument);
+        il.Emit(OpCodes.Ldc_I4, column);
+        push();
+        il.Emit(OpCodes.Conv_R8);
+        il.Emit(OpCodes.Call, row.GetMethod(nameof(DeviceRow.Write))!);
+    }
+
+    private Type Emit()
+    {
+        var program = source.Program;
+        var cold = ColdSlots.Of(program);
+        Sym[] hot = [.. slots.Where(slot => !cold.Contains(slot))];
+        foreach (var slot in hot)
+        {
+            fields[slot] = type.DefineField($"slot{fields.Count}", number, FieldAttributes.Public);
+        }
+
         Define(nameof(IDevicePass.Start), program.Start, (il, slot, push) => ToSlot(il, slots[slot], push));
         Define(nameof(IDevicePass.Load), hot, (il, slot, push) => ToSlot(il, hot[slot], push), fromSaved: true);
         Define(nameof(IDevicePass.IsDone), [program.Done.Node], (_, _, push) => push());
         Define(nameof(IDevicePass.Step), program.Step, (il, slot, push) => ToSlot(il, slots[slot], push));
         Define(nameof(IDevicePass.Save), hot, (il, slot, push) => ToSaved(il, hot[slot], push));
-        Define(nameof(IDevicePass.Finish), program.Finish, (il, column, push) =>
-            ToColumn(il, typeof(DeviceRow), 3, column, push));
-
-        Kernel = typeof(PassKernel).GetMethod(nameof(PassKernel.Advance))!.MakeGenericMethod(type.CreateType());
-        StepCost = Graph.Order([.. program.Step, program.Done.Node]).Count;
-        FixedCost = Graph.Order([.. program.Start, .. program.Finish]).Count + 1;
+        Define(
+            nameof(IDevicePass.Finish),
+            program.Finish,
+            (il, column, push) => ToColumn(il, typeof(DeviceRow), OutputsArgument, column, push));
+        return type.CreateType();
     }
 
-    /// <summary><see cref="PassKernel.Advance"/> for this pass.</summary>
-    public MethodInfo Kernel { get; }
-
-    public int SlotCount => slots.Length;
-
-    /// <summary>How many slots a step reads from memory rather than from registers.</summary>
-    public int ColdSlotCount => slots.Length - fields.Count;
-
-    /// <summary>Roughly, the operations in one step.</summary>
-    public int StepCost { get; }
-
-    /// <summary>Roughly, the operations in starting and finishing a point.</summary>
-    public int FixedCost { get; }
-
-    public static DevicePass Of(Pass pass) =>
-        Emitted.GetValue(pass, key => new Lazy<DevicePass>(() => new DevicePass(key))).Value;
-
-    /// <summary>Implements a method. Its first argument is the saved row, and its second the inputs.</summary>
     private void Define(string name, Sym[] roots, Action<ILGenerator, int, Action> store, bool fromSaved = false)
     {
         const MethodAttributes Attributes = MethodAttributes.Public | MethodAttributes.Virtual | MethodAttributes.Final;
         var declared = typeof(IDevicePass).GetMethod(name)!;
         Type[] parameters = [.. declared.GetParameters().Select(parameter => parameter.ParameterType)];
         var il = type.DefineMethod(name, Attributes, declared.ReturnType, parameters).GetILGenerator();
-        void Load(Sym variable)
-        {
-            if (!fromSaved && fields.TryGetValue(variable, out var field))
-            {
-                il.Emit(OpCodes.Ldarg_0);
-                il.Emit(OpCodes.Ldfld, field);
-                return;
-            }
+        new ScalarEmitter(il, number, Instruction).Emit(
+            new Walk(roots).Substitute(source.Arguments, arguments),
+            variable => Load(il, variable, fromSaved),
+            (position, push) => store(il, position, push));
+        il.Emit(OpCodes.Ret);
+    }
 
-            var (argument, column) =
-                Array.IndexOf(slots, variable) is >= 0 and var slot ? (1, slot) : (2, Array.IndexOf(inputs, variable));
-            il.Emit(OpCodes.Ldarga_S, (byte)argument);
-            il.Emit(OpCodes.Ldc_I4, column);
-            il.Emit(OpCodes.Call, parameters[argument - 1].GetMethod(nameof(DeviceRow.Read))!);
-            il.Emit(number == typeof(float) ? OpCodes.Conv_R4 : OpCodes.Conv_R8);
+    private void Load(ILGenerator il, Sym variable, bool fromSaved)
+    {
+        if (!fromSaved && fields.TryGetValue(variable, out var field))
+        {
+            il.Emit(OpCodes.Ldarg_0);
+            il.Emit(OpCodes.Ldfld, field);
+        }
+        else if (Array.IndexOf(arguments, variable) is >= 0 and var argument)
+        {
+            FromArguments(il, argument);
+        }
+        else if (Array.IndexOf(slots, variable) is >= 0 and var slot)
+        {
+            FromColumn(il, typeof(SavedRow), SavedArgument, slot);
+        }
+        else
+        {
+            FromColumn(il, typeof(DeviceRow), InputsArgument, Array.IndexOf(source.Program.Pass.Inputs, variable));
+        }
+    }
+
+    private void FromArguments(ILGenerator il, int index)
+    {
+        var isSingle = number == typeof(float);
+        il.Emit(OpCodes.Ldarg_S, ValuesArgument);
+        il.Emit(OpCodes.Ldfld, typeof(FixedValues).GetField(nameof(FixedValues.Bits))!);
+        il.Emit(OpCodes.Ldfld, typeof(Eight<Eight<ulong>>).GetField($"Item{index / 8}")!);
+        il.Emit(OpCodes.Ldfld, typeof(Eight<ulong>).GetField($"Item{index % 8}")!);
+        if (isSingle)
+        {
+            il.Emit(OpCodes.Conv_U4);
         }
 
-        new ScalarEmitter(il, number, Instruction).Emit(roots, Load, (position, push) => store(il, position, push));
-        il.Emit(OpCodes.Ret);
+        var bits = isSingle ? typeof(uint) : typeof(ulong);
+        il.Emit(OpCodes.Call, typeof(Interop).GetMethod(nameof(Interop.IntAsFloat), [bits])!);
+    }
+
+    private void FromColumn(ILGenerator il, Type row, byte argument, int column)
+    {
+        il.Emit(OpCodes.Ldarga_S, argument);
+        il.Emit(OpCodes.Ldc_I4, column);
+        il.Emit(OpCodes.Call, row.GetMethod(nameof(DeviceRow.Read))!);
+        il.Emit(number == typeof(float) ? OpCodes.Conv_R4 : OpCodes.Conv_R8);
     }
 
     private void ToSlot(ILGenerator il, Sym slot, Action push)
@@ -107,16 +144,7 @@ internal sealed class DevicePass
     }
 
     private void ToSaved(ILGenerator il, Sym slot, Action push) =>
-        ToColumn(il, typeof(SavedRow), 1, Array.IndexOf(slots, slot), push);
-
-    private static void ToColumn(ILGenerator il, Type row, byte argument, int column, Action push)
-    {
-        il.Emit(OpCodes.Ldarga_S, argument);
-        il.Emit(OpCodes.Ldc_I4, column);
-        push();
-        il.Emit(OpCodes.Conv_R8);
-        il.Emit(OpCodes.Call, row.GetMethod(nameof(DeviceRow.Write))!);
-    }
+        ToColumn(il, typeof(SavedRow), SavedArgument, Array.IndexOf(slots, slot), push);
 
     private MethodInfo Instruction(Op op)
     {

@@ -7,7 +7,7 @@ using ILGPU.Runtime.OpenCL;
 
 namespace SweepEngine.Kernels.Gpu.Compilation;
 
-/// <summary>What a driver says of a kernel that it refuses. ILGPU only traces that, so the driver is asked again.</summary>
+/// <summary>What a driver says of a kernel that it refuses. ILGPU only traces that, so it is asked again.</summary>
 internal static class DriverLog
 {
     private const int MostLines = 12, MostColumns = 300;
@@ -25,7 +25,8 @@ internal static class DriverLog
             }
             else if (kernel is CLCompiledKernel code)
             {
-                _ = CLKernel.LoadKernel((CLAccelerator)accelerator, code.Name, code.Source, code.CVersion, out _, out _, out log);
+                var device = (CLAccelerator)accelerator;
+                _ = CLKernel.LoadKernel(device, code.Name, code.Source, code.CVersion, out _, out _, out log);
             }
         }
         catch (AcceleratorException)
@@ -35,6 +36,7 @@ internal static class DriverLog
 
         var lines = (log ?? "").Split('\0')[0]
             .Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
-        return string.Concat(lines.Take(MostLines).Select(line => $"\n    {line[..Math.Min(line.Length, MostColumns)]}"));
+        var shown = lines.Take(MostLines).Select(line => line[..Math.Min(line.Length, MostColumns)]);
+        return string.Concat(shown.Select(line => $"\n    {line}"));
     }
 }

@@ -1,59 +1,74 @@
-using System.Reflection;
 using ILGPU;
 using ILGPU.Backends;
 using ILGPU.Backends.EntryPoints;
 using ILGPU.Backends.OpenCL;
 using ILGPU.Backends.PTX;
 using ILGPU.Runtime;
-using ILGPU.Runtime.Cuda;
-using ILGPU.Runtime.OpenCL;
-using SweepEngine.Kernels.Passes;
 
 namespace SweepEngine.Kernels.Gpu.Compilation;
 
-/// <summary>ILGPU's compiler, set up for our kernels. It needs neither a device nor a driver.</summary>
-internal sealed class KernelCompiler : IDisposable
+/// <summary>
+/// ILGPU's compiler, set up for our kernels. It needs neither a device nor a driver. One of ILGPU's contexts compiles
+/// one kernel at a time, so each thread that calls gets a context to itself, which later callers use again.
+/// </summary>
+internal sealed class KernelCompiler(KernelLanguage language) : IDisposable
 {
-    private readonly Lock compiling = new();
+    private readonly Lock gate = new();
+    private readonly Stack<Backend> idle = [];
 
-    public Context Context { get; } = Context.Create(builder =>
+    public static Context CreateContext(bool withAlgorithms = false) => Context.Create(builder =>
     {
         // Below O2, pointers stay in the generic address space, which many OpenCL drivers lack.
-        builder.Inlining(InliningMode.Aggressive).Optimize(OptimizationLevel.O2).DebugSymbols(DebugSymbolsMode.Disabled);
+        builder.Inlining(InliningMode.Aggressive).Optimize(OptimizationLevel.O2);
+        builder.DebugSymbols(DebugSymbolsMode.Disabled);
         InstructionWriter.Register(builder);
+        if (withAlgorithms)
+        {
+            builder.EnableAlgorithms();
+        }
     });
 
-    /// <summary>For the oldest architecture that current CUDA toolkits assemble. A run uses its card's own.</summary>
-    public string Ptx(Pass pass) => Ptx(DevicePass.Of(pass).Kernel);
-
-    public string Ptx(MethodInfo kernel)
+    public static CompiledKernel Compile(KernelSource source, Backend backend)
     {
-        using var backend = new PTXBackend(Context, CudaArchitecture.SM_75, CudaInstructionSet.ISA_70, null!);
-        return ((PTXCompiledKernel)Compile(kernel, backend)).PTXAssembly;
+        var entry = EntryPointDescription.FromExplicitlyGroupedKernel(source.Method());
+        var kernel = backend.Compile(entry, KernelSpecialization.Empty);
+
+        // Kernels share next to nothing, and every later collection would have to walk what ILGPU keeps of them.
+        using var phase = backend.Context.BeginCodeGeneration();
+        phase.IRContext.ClearCache(ClearCacheMode.Default);
+        return kernel;
     }
 
-    public string OpenCL(Pass pass)
+    /// <summary>The kernel's text, ready for a driver.</summary>
+    public string Compile(KernelSource source)
     {
-        var capabilities = new CLCapabilityContext(
-            float16: false, float64: true, genericAddressSpace: false, int64_Atomics: false, subGroups: false);
-        using var backend = new CLBackend(Context, capabilities, CLDeviceVendor.Other, CLBackend.MinimumVersion);
-        return ((CLCompiledKernel)Compile(DevicePass.Of(pass).Kernel, backend)).Source;
-    }
-
-    public CompiledKernel Compile(MethodInfo method, Backend backend)
-    {
-        var entry = EntryPointDescription.FromExplicitlyGroupedKernel(method);
-        lock (compiling)
+        var backend = (source.UsesAlgorithms ? null : TakeIdle())
+            ?? language.CreateBackend(CreateContext(source.UsesAlgorithms));
+        var kernel = Compile(source, backend);
+        lock (gate)
         {
-            var kernel = backend.Compile(entry, KernelSpecialization.Empty);
-            KernelText.Tidy(kernel);
+            idle.Push(backend);
+        }
 
-            // Kernels share next to nothing, and every later collection would have to walk what ILGPU keeps of them.
-            using var phase = Context.BeginCodeGeneration();
-            phase.IRContext.ClearCache(ClearCacheMode.Default);
-            return kernel;
+        return kernel is PTXCompiledKernel ptx
+            ? KernelText.TidyPtx(ptx.PTXAssembly)
+            : KernelText.TidyOpenCL(((CLCompiledKernel)kernel).Source);
+    }
+
+    public void Dispose()
+    {
+        while (TakeIdle() is { } backend)
+        {
+            backend.Dispose();
+            backend.Context.Dispose();
         }
     }
 
-    public void Dispose() => Context.Dispose();
+    private Backend? TakeIdle()
+    {
+        lock (gate)
+        {
+            return idle.TryPop(out var backend) ? backend : null;
+        }
+    }
 }

@@ -1,31 +1,22 @@
-using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
-using ILGPU.Backends;
-using ILGPU.Backends.OpenCL;
-using ILGPU.Backends.PTX;
 
 namespace SweepEngine.Kernels.Gpu.Compilation;
 
 /// <summary>Tidies the code that ILGPU has generated, before a driver sees it.</summary>
 internal static partial class KernelText
 {
-    public static void Tidy(CompiledKernel kernel)
-    {
-        if (kernel is PTXCompiledKernel ptx)
-        {
-            // ILGPU promises that all threads take the same way at branches where they do not, such as the end of the
-            // loop. On a card that is undefined behaviour, and the driver finds the uniform branches by itself.
-            TextOf(ptx) = Renumber(WithoutStubs(ptx.PTXAssembly)).Replace(".uni", "", StringComparison.Ordinal);
-        }
-        else if (kernel is CLCompiledKernel openCL)
-        {
-            TextOf(openCL) = WithOrderKept(Renumber(openCL.Source));
-        }
-    }
+    /// <summary>
+    /// ILGPU promises that all threads take the same way at branches where they do not, such as the end of the loop. On
+    /// a card that is undefined behaviour, and the driver finds the uniform branches by itself.
+    /// </summary>
+    public static string TidyPtx(string ptx) =>
+        Renumber(WithoutStubs(ptx)).Replace(".uni", "", StringComparison.Ordinal);
+
+    public static string TidyOpenCL(string source) => WithOrderKept(Renumber(source));
 
     /// <summary>
-    /// AMD's scheduler reorders a long step until it fills every register, and then spills. A mark after every few dozen
-    /// operations holds it to our order. Other compilers see nothing.
+    /// AMD's scheduler reorders a long step until it fills every register, and then spills. A mark after every few
+    /// dozen operations holds it to our order. Other compilers see nothing.
     /// </summary>
     private static string WithOrderKept(string source)
     {
@@ -41,8 +32,8 @@ internal static partial class KernelText
 
             """;
         var operations = 0;
-        return Definition + ProductOrChoice().Replace(
-            source, statement => ++operations % OperationsBetweenMarks == 0 ? $"{statement.Value} KEEP_ORDER;" : statement.Value);
+        return Definition + ProductOrChoice().Replace(source, statement =>
+            ++operations % OperationsBetweenMarks == 0 ? $"{statement.Value} KEEP_ORDER;" : statement.Value);
     }
 
     [GeneratedRegex(@"(fma\(| \? )[^;]*;")]
@@ -72,10 +63,4 @@ internal static partial class KernelText
     /// <summary>A type, a label or a parameter.</summary>
     [GeneratedRegex(@"\b(type_|L_|_[a-zA-Z]+_)\d+")]
     private static partial Regex NumberedName();
-
-    [UnsafeAccessor(UnsafeAccessorKind.Field, Name = $"<{nameof(PTXCompiledKernel.PTXAssembly)}>k__BackingField")]
-    private static extern ref string TextOf(PTXCompiledKernel kernel);
-
-    [UnsafeAccessor(UnsafeAccessorKind.Field, Name = $"<{nameof(CLCompiledKernel.Source)}>k__BackingField")]
-    private static extern ref string TextOf(CLCompiledKernel kernel);
 }

@@ -24,6 +24,7 @@ internal static class CheckCommand
             var study = arguments.Load(parsed, terminal);
             var shape = new RunShape(study);
             using var choice = new BackendChoice(run.Options(parsed, terminal.Warn));
+            choice.Expect(study, shard: null);
             Describe(terminal, shape);
             Estimate(terminal, shape, choice.Backend.Value);
         });

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.CommandLine;
 using SweepEngine.Kernels.Gpu.Compilation;
 using SweepEngine.Runs;
@@ -13,8 +14,12 @@ internal static class DeviceCommands
         {
             Description = "Check each device against the CPU, time it, and print a report.",
         };
-        var command = new Command("devices", "List the back ends and their devices.") { test };
-        command.SetAction(parsed => new DeviceReport(terminal, parsed.GetValue(test)).Print());
+        var all = new Option<bool>("--all")
+        {
+            Description = "With --test on a machine with a card, also test the devices that auto would not use.",
+        };
+        var command = new Command("devices", "List the back ends and their devices.") { test, all };
+        command.SetAction(parsed => new DeviceReport(terminal, parsed.GetValue(test), parsed.GetValue(all)).Print());
         return command;
     }
 
@@ -35,15 +40,22 @@ internal static class DeviceCommands
 
     private static void Print(Terminal terminal, RunShape shape, bool asOpenCL)
     {
-        using var compiler = new KernelCompiler();
-        foreach (var pass in shape.Analysis.Passes)
+        using var compiler = new KernelCompiler(asOpenCL ? KernelLanguage.OpenCL : KernelLanguage.Ptx);
+        string Listing(KernelSource source, bool isSingle = false, int inMemory = 0) =>
+            $"// Pass: {source.Name}, in {(isSingle ? "single" : "double")} precision{Environment.NewLine}"
+            + $"// Values that a step reads from memory, to spare registers: {inMemory}{Environment.NewLine}"
+            + compiler.Compile(source);
+
+        // Without buffering, a thread takes one pass at a time, so a large one holds up no others.
+        var passes = Partitioner.Create(shape.Analysis.Passes.ToList(), EnumerablePartitionerOptions.NoBuffering);
+        var listings = passes.AsParallel().AsOrdered().WithCancellation(terminal.Cancellation).Select(pass =>
+            Listing(KernelSource.Of(pass), pass.Precision.IsSingle, ColdSlots.Of(DeviceProgram.Of(pass).Program).Count));
+        foreach (var listing in listings)
         {
-            terminal.Cancellation.ThrowIfCancellationRequested();
-            var precision = pass.Precision.IsSingle ? "single" : "double";
-            terminal.Out.WriteLine($"// Pass: {pass.Name}, in {precision} precision");
-            var inMemory = DevicePass.Of(pass).ColdSlotCount;
-            terminal.Out.WriteLine($"// Values that a step reads from memory, to spare registers: {inMemory}");
-            terminal.Out.WriteLine(asOpenCL ? compiler.OpenCL(pass) : compiler.Ptx(pass));
+            terminal.Out.WriteLine(listing);
         }
+
+        terminal.Out.WriteLine(Listing(KernelSource.Move));
+        terminal.Out.WriteLine(Listing(KernelSource.Select(asOpenCL)));
     }
 }

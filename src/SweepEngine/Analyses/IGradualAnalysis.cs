@@ -4,20 +4,37 @@ using SweepEngine.Planning;
 
 namespace SweepEngine.Analyses;
 
-/// <summary>An analysis whose points take very different times, and that can give up the quick ones before the rest.</summary>
+/// <summary>An analysis whose points take very different times, and that can give up the quick ones first.</summary>
 internal interface IGradualAnalysis : IAnalysis
 {
-    /// <summary>Gives each point once, with the rows that it would have had from the other <c>Run</c>.</summary>
+    /// <summary>Gives or carries each point once. Its rows are those that the other <c>Run</c> would give it.</summary>
     void Run(PointBatch batch, IPassRunner runner, IHandover handover);
 }
 
-/// <summary>Takes the finished points of a batch, which then count as progress and survive an interruption.</summary>
+/// <summary>
+/// Takes the finished points of a batch, which then count as progress and survive an interruption. On a card it may
+/// also take the last unfinished ones, which would leave the card nearly idle, and bring them back with the next batch.
+/// </summary>
 internal interface IHandover
 {
-    /// <summary>Whether finished points have waited long enough to be worth giving. Never true in a quick batch.</summary>
+    /// <summary>Whether finished points have waited long enough to be worth giving. Never in a quick batch.</summary>
     bool IsDue { get; }
 
+    /// <summary>What an earlier batch has done for the last points of this one, if it carried any.</summary>
+    Sheet? Carried => null;
+
     /// <param name="points">Their positions in the batch, rising.</param>
-    /// <param name="results">As for a batch of those points alone. They are copied.</param>
+    /// <param name="results">As for a batch of those points alone. They must not change while the batch lasts.</param>
     void Give(int[] points, ResultRows[] results);
+
+    /// <summary>Whether so many unfinished points no longer fill the back end.</summary>
+    bool AreFew(int unfinished) => false;
+
+    /// <summary>Whether so many should be left to the next batch.</summary>
+    bool ShouldCarry(int unfinished) => false;
+
+    /// <summary>Only once <see cref="ShouldCarry"/> has agreed, and once in a batch.</summary>
+    /// <param name="points">Their positions in the batch, rising.</param>
+    /// <param name="progress">A sheet of their own, which becomes the next batch's <see cref="Carried"/>.</param>
+    void Carry(int[] points, Sheet progress) => throw new NotSupportedException();
 }

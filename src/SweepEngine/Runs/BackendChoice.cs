@@ -1,5 +1,7 @@
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Choice;
+using SweepEngine.Runs.Devices;
+using SweepEngine.Studies;
 
 namespace SweepEngine.Runs;
 
@@ -8,28 +10,45 @@ namespace SweepEngine.Runs;
 /// </summary>
 internal sealed class BackendChoice : IDisposable
 {
+    /// <summary>Set to 1, it keeps even a small study on the device that was named, as a test of that device needs.</summary>
+    public const string AlwaysVariable = "SWEEP_ALWAYS_ON_DEVICE";
+
     private const int MostThreads = 4096;
 
-    private readonly Lazy<Lineup> lineup;
+    /// <summary>Beyond this many states, compiling a study's kernels takes any driver longer than a few points do.</summary>
+    private const int MostStatesOfAQuickKernel = 6;
+
+    private readonly Lazy<BackendSet> backends;
     private readonly Action<string>? warn;
+    private Lazy<bool> isTooSmall = new(() => false);
 
     public BackendChoice(RunOptions options)
-        : this(() => Lineups.Choose(options.Backend, options.Threads ?? AllottedCores(), options.Warn), options.Warn) =>
-        Check(options);
-
-    public BackendChoice(Func<Lineup> choose, Action<string>? warn = null)
+        : this(() => BackendSets.Choose(options.Backend, options.Threads ?? AllottedCores(), options.Warn), options.Warn)
     {
-        (lineup, this.warn) = (new(choose), warn);
-        Backend = new(() => lineup.Value.First);
+        Check(options);
+    }
+
+    public BackendChoice(Func<BackendSet> choose, Action<string>? warn = null)
+    {
+        this.warn = warn;
+        backends = new(choose);
+        Backend = new(() => isTooSmall.Value ? backends.Value.First.Host! : backends.Value.First);
     }
 
     /// <summary>The one that a run starts with. Under <c>auto</c> it is the processor.</summary>
     public Lazy<IBackend> Backend { get; }
 
     /// <summary>Those that may join it.</summary>
-    public Helpers? Helpers => lineup.Value is { Others: { } others, First: var first }
-        ? new Helpers(others, warn) { AtOnce = first.Host is not null }
+    public JoiningDevices? Joining => backends.Value is { Others: { } others, First: var first } && !isTooSmall.Value
+        ? new JoiningDevices(others, warn) { AtOnce = first.Host is not null }
         : null;
+
+    /// <summary>Says what is to be computed, so that a study too small for the named device goes to the processor.</summary>
+    public void Expect(StudyDefinition study, Shard? shard)
+    {
+        var points = (study.Plan.Count - 1) / (shard?.Count ?? 1) + 1;
+        isTooSmall = new(() => IsTooSmall(study, points));
+    }
 
     /// <exception cref="InputException">The options name no back end, or an impossible number of threads.</exception>
     public static void Check(RunOptions options)
@@ -52,17 +71,39 @@ internal sealed class BackendChoice : IDisposable
 
     public void Dispose()
     {
-        if (lineup.IsValueCreated)
+        if (backends.IsValueCreated)
         {
-            lineup.Value.First.Dispose();
+            backends.Value.First.Dispose();
         }
     }
 
-    /// <summary>Not every cluster confines a job to its cores, so the process may see more than it was given.</summary>
+    /// <summary>Not every cluster confines a job to its cores, so a process may see more than it was given.</summary>
     private static int AllottedCores()
     {
         static int Allotted(string variable) =>
-            int.TryParse(Environment.GetEnvironmentVariable(variable), out var cores) && cores > 0 ? cores : int.MaxValue;
-        return Math.Min(Environment.ProcessorCount, Math.Min(Allotted("SLURM_CPUS_PER_TASK"), Allotted("SLURM_CPUS_ON_NODE")));
+            int.TryParse(Environment.GetEnvironmentVariable(variable), out var cores) && cores > 0
+                ? cores
+                : int.MaxValue;
+        var allotted = Math.Min(Allotted("SLURM_CPUS_PER_TASK"), Allotted("SLURM_CPUS_ON_NODE"));
+        return Math.Min(Environment.ProcessorCount, allotted);
+    }
+
+    /// <summary>Warns if it is.</summary>
+    private bool IsTooSmall(StudyDefinition study, long points)
+    {
+        var device = backends.Value.First;
+        var isSlowForFew = device.IsGpu
+            || (device.Name == BackendCatalog.OpenCL && study.Model.States.Length > MostStatesOfAQuickKernel);
+        if (!isSlowForFew
+            || (double)points * study.Starts >= JoiningDevices.FewestOrbits
+            || Environment.GetEnvironmentVariable(AlwaysVariable) is "1")
+        {
+            return false;
+        }
+
+        warn?.Invoke(
+            $"With {Amounts.Count(points, "point")} this study is too small for {device.Description}, so the "
+            + $"processor computes it, which is faster. {AlwaysVariable}=1 keeps it on the device.");
+        return true;
     }
 }

@@ -6,19 +6,25 @@ using SweepEngine.Kernels.Backends;
 namespace SweepEngine.Runs;
 
 /// <summary>
-/// Chooses how many points a back end's worker takes. A batch waits for its slowest point, which favours large ones; even
-/// loads, a moving progress bar and frequent saving favour small ones. For one thread at a time.
+/// Chooses how many points a back end's worker takes. A batch waits for its slowest point, which favours large ones;
+/// even loads, a moving progress bar and frequent saving favour small ones. For one thread at a time.
 /// </summary>
 internal sealed class BatchSizer
 {
-    /// <summary>The batches of all the processor's workers hold at most 256 MiB, and so does each of a device's.</summary>
+    /// <summary>The batches of all the processor's workers hold at most 256 MiB.</summary>
     private const long MostValues = 1 << 25;
+
+    /// <summary>Each batch of a device may hold that much, and on a machine with the memory up to 1 GiB.</summary>
+    private const long MostDeviceValues = 1 << 27;
+
+    /// <summary>A device's batches take one part in so many of the machine's memory, between those two limits.</summary>
+    private const int DeviceShareOfMemory = 32;
 
     /// <summary>Doubles in the widest vector.</summary>
     private const int Vector = 8;
 
-    /// <summary>A card holds some 30,000 threads at once, and more than half of a batch is soon finished.</summary>
-    private const int DeviceWidth = 1 << 16;
+    /// <summary>Below this, the launches of a batch cost more than their work, even on a small card.</summary>
+    private const int SmallestDeviceBatch = 1 << 14;
 
     private const double LongestSeconds = 15;
 
@@ -33,22 +39,30 @@ internal sealed class BatchSizer
 
     public BatchSizer(IBackend backend, RunShape shape)
     {
-        (workers, isDevice) = (backend.Workers, backend.Host is not null);
-        var (usual, working) = (shape.UsualValuesPerPoint, shape.WorkingValues);
-        var room = isDevice
-            ? Math.Min(MostValues / usual, backend.RowsThatFit(usual + working))
-            : MostValues / workers / (shape.ValuesPerPoint + working);
-        var fits = Math.Clamp(room, 1, backend.BatchSize);
+        workers = backend.Workers;
+        isDevice = backend.Host is not null;
+        if (isDevice)
+        {
+            Most = MostOnDevice(backend, shape);
 
-        // The arrays for results come in powers of two, so a device would pay for the next one up.
-        Most = isDevice ? 1 << BitOperations.Log2((ulong)fits) : (int)fits;
+            // More than half of a batch is soon finished, and the rest should still fill the device.
+            Fewest = Math.Min(Most, Math.Max(2 * backend.Width, SmallestDeviceBatch));
+            First = Most;
+        }
+        else
+        {
+            Most = (int)Math.Clamp(
+                MostValues / workers / (shape.ValuesPerPoint + shape.WorkingValues), 1, backend.BatchSize);
 
-        // The larger a model, the fewer vectors its loop keeps in flight. Points that end at very different times need
-        // several to a lane, and can afford them, since the quick ones do not wait.
-        var lanes = Vector * Math.Clamp(24 / Math.Max(1, shape.Study.Model.States.Length), 1, 6);
-        var depth = shape.Analysis is IGradualAnalysis ? 4 : 1;
-        Fewest = Math.Min(Most, isDevice ? DeviceWidth : depth * lanes);
-        size = First = isDevice ? Most : Math.Min(Most, Math.Max(2, depth) * Fewest);
+            // The larger a model, the fewer vectors its loop keeps in flight. Points that end at very different times
+            // need several to a lane, and can afford them, since the quick ones do not wait.
+            var lanes = Vector * Math.Clamp(24 / Math.Max(1, shape.Study.Model.States.Length), 1, 6);
+            var depth = shape.Analysis is IGradualAnalysis ? 4 : 1;
+            Fewest = Math.Min(Most, depth * lanes);
+            First = Math.Min(Most, Math.Max(2, depth) * Fewest);
+        }
+
+        size = First;
     }
 
     /// <summary>Fewer would leave lanes idle, which is worth it only to give every core some points.</summary>
@@ -69,9 +83,15 @@ internal sealed class BatchSizer
     {
         var starting = workers - handedOut;
         handedOut = Math.Min(workers, handedOut + 1);
-        var (sharers, least) = isDevice ? (Math.Clamp(remaining / Fewest, 1, workers), 1)
-            : starting > 0 ? (starting, Vector)
-            : (workers, Math.Max(Fewest, size / 4));
+        var sharers = starting > 0 ? starting : workers;
+        long least = starting > 0 ? Vector : Math.Max(Fewest, size / 4);
+        if (isDevice)
+        {
+            // Every batch ends with a thin tail, so a device's last points are not cut into ever smaller ones.
+            least = starting > 0 ? Fewest : Math.Max(Fewest, size / 2);
+            sharers = (int)Math.Clamp(remaining / least, 1, sharers);
+        }
+
         var share = Math.Max(least, (remaining + sharers - 1) / sharers);
         return (int)Math.Min(Most, share <= Stretch * size ? share : size);
     }
@@ -85,11 +105,23 @@ internal sealed class BatchSizer
 
     public void StartAgain() => size = Fewest;
 
-    /// <summary>Halves a batch that did not fit in memory, for good. False if it is too small for that to be the cure.</summary>
+    /// <summary>Halves a batch that did not fit in memory, for good. False if it is too small for that to help.</summary>
     public bool Shrink(int points)
     {
         Most = Math.Clamp(points / 2, 1, Most);
-        (Fewest, size) = (Math.Min(Fewest, Most), Math.Min(size, Most));
+        Fewest = Math.Min(Fewest, Most);
+        size = Math.Min(size, Most);
         return points > 1024;
+    }
+
+    private static int MostOnDevice(IBackend device, RunShape shape)
+    {
+        var hostBytes = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / DeviceShareOfMemory / device.Workers;
+        var hostValues = Math.Clamp(hostBytes / sizeof(double), MostValues, MostDeviceValues);
+        var usual = shape.UsualValuesPerPoint;
+        var room = Math.Min(hostValues / usual, device.RowsThatFit(usual + shape.WorkingValues));
+
+        // The arrays for results come in powers of two, so any other size would pay for the next one up.
+        return 1 << BitOperations.Log2((ulong)Math.Clamp(room, 1, device.BatchSize));
     }
 }

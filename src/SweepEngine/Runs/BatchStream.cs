@@ -14,18 +14,19 @@ internal sealed class BatchStream(RunShape shape, RunOptions options)
         var layout = PartLayout.For(shape.Study, shape.ValuesPerPoint, options.Shard?.Count ?? 1);
         var parts = layout.PartsOf(options.Shard);
         using var choice = new BackendChoice(options);
+        choice.Expect(shape.Study, options.Shard);
         using var reading = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        using var crew = new Crew(reading.Token);
-        using var sink = new OrderedSink(shape.Stored(layout.Parts), parts, crew.Token);
+        using var group = new ThreadGroup(reading.Token);
+        using var sink = new OrderedSink(shape.Stored(layout.Parts), parts, group.Token);
         var meter = new ProgressMeter(options.Progress, layout.Count(parts), 0);
         var loop = new RunLoop(shape, layout, parts, choice.Backend.Value, sink)
         {
             Progress = meter.Report,
-            Helpers = choice.Helpers,
+            Joining = choice.Joining,
         };
-        var producer = crew.Start("run", 1, _ =>
+        var producer = group.Start("run", 1, _ =>
         {
-            crew.Attempt(() => loop.Run(crew.Token));
+            group.Attempt(() => loop.Run(group.Token));
             sink.Ready.CompleteAdding();
         });
         try
@@ -35,7 +36,7 @@ internal sealed class BatchStream(RunShape shape, RunOptions options)
                 yield return batch;
             }
 
-            crew.Rethrow();
+            group.Rethrow();
         }
         finally
         {

@@ -46,29 +46,34 @@ internal static class DeviceTest
         ("equilibria", $"analysis = 'equilibrium'\n{PredatorAndPrey}"),
     ];
 
-    /// <summary>Runs the checks as it is enumerated, and names each that the device passes.</summary>
-    /// <exception cref="DeviceException">The device fails, or disagrees with the CPU.</exception>
+    /// <summary>Runs the checks side by side, since compiling is most of each, and names those that are passed.</summary>
+    /// <exception cref="DeviceException">After those before it: the device fails, or disagrees with the CPU.</exception>
     public static IEnumerable<string> Check(IBackend device, CancellationToken cancellation)
     {
-        foreach (var (name, text) in Checks)
+        var failures = new DeviceException?[Checks.Length];
+        using var threads = new ThreadGroup(cancellation);
+        ThreadGroup.Join(threads.Start("check", Checks.Length, number =>
         {
-            var shape = new RunShape(StudyLoader.Parse(text));
-            var batch = shape.Study.Plan.Batch(0, (int)shape.Study.Plan.Count);
-            using var runner = device.CreateRunner(0, cancellation);
-            using var cpu = device.Host!.CreateRunner(0, cancellation);
-            var (actual, expected) = (shape.Analysis.Run(batch, runner), shape.Analysis.Run(batch, cpu));
-            var agreement = new Agreement(shape.Analysis.Tables, shape.Study.Solver);
-            var differences = Enumerable.Range(0, batch.Count)
-                .Select(point => agreement.Difference(actual, point, expected, point));
-            yield return differences.OfType<string>().FirstOrDefault() is { } difference
-                ? throw new DeviceException($"It disagrees with the CPU on {name}: {difference}.")
-                : name;
+            try
+            {
+                Check(Checks[number].Name, Checks[number].Study, device, threads.Token);
+            }
+            catch (DeviceException failure)
+            {
+                failures[number] = failure;
+            }
+        }));
+        threads.Rethrow();
+        foreach (var (check, failure) in Checks.Zip(failures))
+        {
+            yield return failure is null ? check.Name : throw failure;
         }
     }
 
-    /// <summary>Computes more and more lines of the map, as a run would, until they take long enough to time.</summary>
+    /// <summary>Computes more and more lines of the map, as a run would, until they last long enough to time.</summary>
     /// <exception cref="DeviceException">The device fails, or disagrees with the CPU.</exception>
-    public static MapSpeed Time(IBackend backend, string precision, CancellationToken cancellation, double leastSeconds = 1)
+    public static MapSpeed Time(
+        IBackend backend, string precision, CancellationToken cancellation, double leastSeconds = 1)
     {
         var shape = new RunShape(StudyLoader.Parse($$"""
             model = "foraging-mode"
@@ -83,7 +88,8 @@ internal static class DeviceTest
             K = { from = 1, to = 10, count = {{Side}} }
             theta = { from = 0, to = 5, count = {{Side}} }
             """));
-        var (layout, whole) = (new PartLayout(Side * Side, Side), new WorkClock());
+        var layout = new PartLayout(Side * Side, Side);
+        var whole = new WorkClock();
         for (var lines = 1; ; lines *= 4)
         {
             var clock = new WorkClock();
@@ -94,6 +100,24 @@ internal static class DeviceTest
             if (lines == Side || (lines > 1 && clock.Working >= (lines < 64 ? 4 : 1) * leastSeconds))
             {
                 return new MapSpeed(lines * Side / clock.Working, lines * Side, whole.Compiling);
+            }
+        }
+    }
+
+    private static void Check(string name, string study, IBackend device, CancellationToken cancellation)
+    {
+        var shape = new RunShape(StudyLoader.Parse(study));
+        var batch = shape.Study.Plan.Batch(0, (int)shape.Study.Plan.Count);
+        using var runner = device.CreateRunner(0, cancellation);
+        using var cpu = device.Host!.CreateRunner(0, cancellation);
+        var actual = shape.Analysis.Run(batch, runner);
+        var expected = shape.Analysis.Run(batch, cpu);
+        var agreement = new Agreement(shape.Analysis.Tables, shape.Study.Solver);
+        for (var point = 0; point < batch.Count; point++)
+        {
+            if (agreement.Difference(actual, point, expected, point) is { } difference)
+            {
+                throw new DeviceException($"It disagrees with the CPU on {name}: {difference}.");
             }
         }
     }

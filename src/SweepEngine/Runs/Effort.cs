@@ -7,21 +7,23 @@ namespace SweepEngine.Runs;
 /// <param name="Checks">What the processor found of the devices' results.</param>
 internal sealed record Effort(long Points, string Backend, string Device, string[] Checks)
 {
-    public static Effort Of(Team[] teams)
+    public static Effort Of(Participant[] participants)
     {
-        var (points, useful) = (0L, new List<Team>());
-        foreach (var team in teams)
+        var points = 0L;
+        var useful = new List<Participant>();
+        foreach (var one in participants)
         {
-            points += team.Computed;
-            if (team.Computed > 0)
+            points += one.Computed;
+            if (one.Computed > 0)
             {
-                useful.Insert(useful.FindLastIndex(other => other.Computed >= team.Computed) + 1, team);
+                useful.Insert(useful.FindLastIndex(other => other.Computed >= one.Computed) + 1, one);
             }
         }
 
-        var most = (useful.Count > 0 ? useful[0] : teams[0]).Backend;
-        var device = useful.Count < 2 ? most.Description : string.Join("; ", useful.Select(
-            team => FormattableString.Invariant($"{team.Backend.Description}: {100.0 * team.Computed / points:0.#}%")));
-        return new Effort(points, most.Name, device, [.. useful.Select(team => team.Check?.Report).OfType<string>()]);
+        string Share(Participant one) =>
+            FormattableString.Invariant($"{one.Backend.Description}: {100.0 * one.Computed / points:0.#}%");
+        var most = (useful.Count > 0 ? useful[0] : participants[0]).Backend;
+        var device = useful.Count < 2 ? most.Description : string.Join("; ", useful.Select(Share));
+        return new Effort(points, most.Name, device, [.. useful.Select(one => one.Check?.Report).OfType<string>()]);
     }
 }

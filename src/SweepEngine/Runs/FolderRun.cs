@@ -17,7 +17,7 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
     public RunSummary Run(CancellationToken cancellation)
     {
         var clock = Stopwatch.StartNew();
-        shape = options.Force ? shape : shape.Continuing(files);
+        choice.Expect(shape.Study, options.Shard);
         var started = false;
         shape = options.Force ? shape : shape.Continuing(files);
         RunManifest Start(long reclaimed)
@@ -87,13 +87,13 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
         var loop = new RunLoop(shape, manifest.Layout, parts, choice.Backend.Value, store)
         {
             Progress = meter.Report,
-            Helpers = choice.Helpers,
+            Joining = choice.Joining,
         };
         timings.Begin(Timings.Computing);
-        var teams = loop.Run(cancellation);
+        var participants = loop.Run(cancellation);
         timings.Begin(Timings.Writing);
         timings.Move(loop.Writing, Timings.Computing, Timings.Writing);
-        return Effort.Of(teams);
+        return Effort.Of(participants);
     }
 
     private void AnnounceWarnings(RunManifest manifest)

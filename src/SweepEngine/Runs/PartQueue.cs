@@ -1,12 +1,12 @@
 using System.Collections.Concurrent;
 using SweepEngine.Storage;
-using static SweepEngine.Runs.Slice;
+using static SweepEngine.Runs.PartRange;
 
 namespace SweepEngine.Runs;
 
 /// <summary>
-/// Hands out the points of some parts, lowest first, and opens each part when its turn comes. Once none are left, a team
-/// is given those that only other teams hold: whichever is faster then ends the run, and nobody has to know which that is.
+/// Hands out the points of some parts, lowest first, and opens each part when its turn comes. Once none are left, a back
+/// end is given those that only others hold: whichever is faster then ends the run, and nobody has to know which that is.
 /// </summary>
 internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList<int> parts, IPartSink sink)
 {
@@ -14,9 +14,9 @@ internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList
     private const int Stripes = 32;
 
     private readonly object gate = new();
-    private readonly List<Slice> waiting = [];
+    private readonly List<PartRange> waiting = [];
     private readonly List<OpenPart> open = [];
-    private readonly List<Team> teams = [];
+    private readonly List<Participant> participants = [];
     private readonly ConcurrentStack<TableBuffer[]> spare = [];
     private long remaining = layout.Count(parts);
     private long found;
@@ -29,36 +29,51 @@ internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList
     /// <summary>Points that have not been handed out.</summary>
     public long Remaining => Interlocked.Read(ref remaining);
 
+    public long HandedOut { get; private set; }
+
     public long Computed { get; private set; }
 
     /// <summary>Set when every part is closed.</summary>
     public TaskCompletionSource Ended { get; } = new();
 
-    public Team[] Teams() => Locked(teams.ToArray);
+    public Participant[] Participants() => Locked(participants.ToArray);
 
     public OpenPart[] Open() => Locked(open.ToArray);
 
-    public Team Join(Team team) => Locked(() =>
+    public Participant Join(Participant participant) => Locked(() =>
     {
-        teams.Add(team);
-        return team;
+        participants.Add(participant);
+        return participant;
     });
 
-    /// <summary>Waits until there is work for a team, which must later be returned.</summary>
-    /// <exception cref="OperationCanceledException">The only way in which a worker's wait ends without work.</exception>
-    public Loan Take(Team team, CancellationToken cancellation)
+    /// <summary>Waits until there are points to compute, which must later be returned.</summary>
+    /// <param name="taker">Who asks.</param>
+    /// <param name="carried">Points that it holds already. They come last, and may be all that it gets.</param>
+    /// <param name="cancellation">The only way in which the wait ends without points.</param>
+    public Assignment Take(Participant taker, Assignment? carried, CancellationToken cancellation)
     {
         lock (gate)
         {
             while (true)
             {
                 cancellation.ThrowIfCancellationRequested();
-                var slices = Fresh(team);
-                if (slices.Count > 0 || (teams.Count > 1 && (slices = HeldByOthers(team)).Count > 0))
+                var ranges = Fresh(taker);
+                if (ranges.Count == 0 && carried is null && participants.Count > 1)
                 {
-                    slices.Sort(ByPoint);
-                    team.Loans.Add(new Loan(slices));
-                    return team.Loans[^1];
+                    ranges = HeldByOthers(taker);
+                }
+
+                ranges.Sort(ByPoint);
+                if (carried is not null)
+                {
+                    taker.Assignments.Remove(carried);
+                    ranges.AddRange(carried.Ranges);
+                }
+
+                if (ranges.Count > 0)
+                {
+                    taker.Assignments.Add(new Assignment(ranges));
+                    return taker.Assignments[^1];
                 }
 
                 NoteEnd();
@@ -67,15 +82,12 @@ internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList
         }
     }
 
-    public void AwaitClosed(OpenPart part, CancellationToken cancellation)
+    /// <summary>Notes that some points stay with a back end after the rest of their batch is returned.</summary>
+    public void Hold(Participant holder, Assignment points)
     {
         lock (gate)
         {
-            while (open.Contains(part))
-            {
-                cancellation.ThrowIfCancellationRequested();
-                Monitor.Wait(gate);
-            }
+            holder.Assignments.Add(points);
         }
     }
 
@@ -88,32 +100,39 @@ internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList
         }
     }
 
-    /// <summary>Ends a loan. Its unfinished points go first in the queue.</summary>
-    /// <param name="team">Who had it.</param>
-    /// <param name="loan">The loan.</param>
-    /// <param name="lesson">What the team's sizer should learn from it.</param>
-    public void Return(Team team, Loan loan, Action<BatchSizer> lesson)
+    /// <summary>Ends an assignment.</summary>
+    /// <param name="holder">Who had it.</param>
+    /// <param name="assignment">The assignment.</param>
+    /// <param name="isFinished">Unless its points are all stored or held, the others go first in the queue.</param>
+    public void Return(Participant holder, Assignment assignment, bool isFinished = false)
     {
-        var unfinished = new List<Slice>();
-        loan.Slices.ForEach(slice => unfinished.AddRange(Unfinished(slice)));
+        List<PartRange> unfinished = isFinished ? [] : [.. assignment.Ranges.SelectMany(Unfinished)];
         lock (gate)
         {
-            team.Loans.Remove(loan);
-            lesson(team.Sizer);
+            holder.Assignments.Remove(assignment);
             if (unfinished.Count > 0)
             {
                 waiting.InsertRange(0, unfinished);
-                remaining += unfinished.Sum(slice => slice.Range.Count);
+                remaining += unfinished.Sum(points => points.Range.Count);
                 Monitor.PulseAll(gate);
             }
         }
     }
 
-    public void Credit(Team team, int points)
+    /// <summary>Tells a back end's sizer how a batch went.</summary>
+    public void Adjust(Participant participant, Action<BatchSizer> change)
     {
         lock (gate)
         {
-            team.Computed += points;
+            change(participant.Sizer);
+        }
+    }
+
+    public void Credit(Participant participant, int points)
+    {
+        lock (gate)
+        {
+            participant.Computed += points;
             Computed += points;
             Progress?.Invoke(found + Computed, Computed);
         }
@@ -146,58 +165,79 @@ internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList
         }
     }
 
-    private List<Slice> Fresh(Team team)
+    private List<PartRange> Fresh(Participant taker)
     {
-        var taken = new List<Slice>();
+        var taken = new List<PartRange>();
         if (waiting.Count == 0 && !OpenNext())
         {
             return taken;
         }
 
-        if (!isShuffled && team.Sizer.IsLastRound(remaining))
+        if (!isShuffled && taker.Sizer.IsLastRound(remaining))
         {
             while (OpenNext())
             {
                 // Opening a part adds it to those that wait.
             }
 
-            Shuffle(waiting, (int)Math.Max(1, remaining / Stripes / team.Backend.Workers));
+            Shuffle(waiting, (int)Math.Max(1, remaining / Stripes / taker.Backend.Workers));
             isShuffled = true;
         }
 
-        var (wanted, count) = (team.Sizer.Next(remaining), 0);
+        var wanted = taker.Sizer.Next(remaining);
+        var count = 0;
         while (count < wanted && (waiting.Count > 0 || OpenNext()))
         {
             count += Move(waiting, taken, wanted - count);
         }
 
         remaining -= count;
+        HandedOut += count;
+        if (taker.IsDevice && remaining == 0)
+        {
+            // The cores' last points would otherwise cost a card a batch of their own, which is too thin to be quick.
+            var onCores = participants.Where(other => !other.IsDevice).SelectMany(other => other.Assignments);
+            Move([.. onCores.SelectMany(held => held.Ranges).SelectMany(Unfinished)], taken, taker.Sizer.Most - count);
+        }
+
         return taken;
     }
 
-    private List<Slice> HeldByOthers(Team team)
+    private List<PartRange> HeldByOthers(Participant taker)
     {
-        var free = new List<Slice>();
+        var own = taker.Assignments.SelectMany(held => held.Ranges).ToLookup(points => points.Part);
+        var free = new List<PartRange>();
         foreach (var part in open)
         {
             var held = new PointSet();
-            foreach (var slice in team.Loans.SelectMany(loan => loan.Slices).Where(slice => slice.Part == part))
+            foreach (var points in own[part])
             {
-                held.Add(slice.Range);
+                held.Add(points.Range);
             }
 
-            free.AddRange(held.Gaps(part.Range).SelectMany(gap => Unfinished(new Slice(part, gap))));
+            free.AddRange(held.Gaps(part.Range).SelectMany(gap => Unfinished(new PartRange(part, gap))));
         }
 
-        var taken = new List<Slice>();
-        Move(free, taken, free.Count == 0 ? 0 : team.Sizer.Next(free.Sum(slice => (long)slice.Range.Count)));
+        var taken = new List<PartRange>();
+        if (free.Count > 0)
+        {
+            Move(free, taken, taker.Sizer.Next(free.Sum(points => (long)points.Range.Count)));
+        }
+
         return taken;
     }
 
     /// <summary>A sink that wants its parts in order keeps all that overtake a slow device, so only so many may.</summary>
-    private bool IsFarAhead() => sink.NeedsOrder && teams.Count > 1 && open.Count > 0
-        && layout.First(parts[opened]) - open[0].Range.End
-            > 4L * (layout.PartPoints + teams.Sum(team => (long)team.Backend.Workers * team.Sizer.Most));
+    private bool IsFarAhead()
+    {
+        if (!sink.NeedsOrder || participants.Count < 2 || open.Count == 0)
+        {
+            return false;
+        }
+
+        var inFlight = participants.Sum(one => (long)one.Backend.Workers * one.Sizer.Most);
+        return layout.First(parts[opened]) - open[0].Range.End > 4 * (layout.PartPoints + inFlight);
+    }
 
     /// <summary>Adds the unfinished points of one more part to those that wait. False if there is none to open.</summary>
     private bool OpenNext()
@@ -207,7 +247,9 @@ internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList
             var range = new PointRange(layout.First(parts[opened]), layout.Count(parts[opened]));
             var part = new OpenPart(shape, parts[opened], range, spare);
             var done = sink.Begin(part) ? part.Finished.Count : range.Count;
-            (opened, found, remaining) = (opened + 1, found + done, remaining - done);
+            opened++;
+            found += done;
+            remaining -= done;
             if (done > 0)
             {
                 Progress?.Invoke(found + Computed, Computed);
@@ -216,7 +258,7 @@ internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList
             if (done < range.Count)
             {
                 open.Add(part);
-                waiting.AddRange(Unfinished(new Slice(part, range)));
+                waiting.AddRange(Unfinished(new PartRange(part, range)));
                 return true;
             }
         }

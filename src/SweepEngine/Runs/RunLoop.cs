@@ -1,17 +1,28 @@
+using SweepEngine.Analyses;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Runs.Devices;
 using SweepEngine.Storage;
 
 namespace SweepEngine.Runs;
 
 /// <summary>
-/// Computes parts. Each back end's workers take batches and gather their rows; other threads pass whole parts to the
-/// sink, so that no worker waits for the disk; and the caller's thread saves unfinished parts and calls for help.
+/// Computes parts. Each back end's workers take batches; other threads pass whole parts to the sink; and the caller's
+/// thread saves unfinished parts and decides when devices join.
 /// </summary>
-internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<int> parts, IBackend backend, IPartSink sink)
+internal sealed class RunLoop(
+    RunShape shape, PartLayout layout, IReadOnlyList<int> parts, IBackend backend, IPartSink sink)
 {
+    /// <summary>
+    /// What a core needs for a point of even a small model, if its orbit is followed until it settles, and otherwise.
+    /// A study that is long by these figures calls its cards before anything has been timed.
+    /// </summary>
+    private const double LeastSecondsToSettle = 30e-6, LeastSecondsToStore = 0.15e-6;
+
+    private static readonly TimeSpan JoiningInterval = TimeSpan.FromMilliseconds(25);
+
     /// <summary>Devices that may join in. The run neither waits for them nor fails with them.</summary>
-    public Helpers? Helpers { get; init; }
+    public JoiningDevices? Joining { get; init; }
 
     /// <summary>Told how many of the parts' points are done, and how many of those were computed now.</summary>
     public Action<long, long>? Progress { get; init; }
@@ -20,60 +31,40 @@ internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<i
     public TimeSpan SaveEvery { get; init; } = TimeSpan.FromSeconds(20);
 
     /// <summary>
-    /// A batch that was sized on cheap points can run into dear ones. After this long it is dropped and taken again in
+    /// A batch that was sized on cheap points can run into costly ones. After this long it is dropped and taken again in
     /// small pieces, so that saving goes on.
     /// </summary>
     public TimeSpan LongestBatch { get; init; } = TimeSpan.FromSeconds(45);
 
-    /// <summary>The seconds that the run waited for the sink: while it held workers up, and after the last point.</summary>
+    /// <summary>The seconds that the sink held workers up, and that it took after the last point.</summary>
     public double Writing { get; private set; }
 
     /// <summary>Returns the back ends that took part.</summary>
-    public Team[] Run(CancellationToken cancellation)
+    public Participant[] Run(CancellationToken cancellation)
     {
-        var clock = new WorkClock();
         var queue = new PartQueue(shape, layout, parts, sink) { Progress = Progress };
-        using var crew = new Crew(cancellation);
-        using var outbox = new Outbox(queue, crew.Token);
-        Thread[] Start(Team team, Crew threads) => threads.Start("compute", team.Backend.Workers, number =>
-        {
-            CompileClock.IsAside = team.Backend != backend;
-            new Worker(shape, team, queue, outbox, LongestBatch).Run(number, threads.Token);
-        });
+        using var run = new ThreadGroup(cancellation);
+        var writers = new PartWriters(queue, sink, run);
+        using var waking = run.Token.Register(writers.Wake);
+        Thread[] Start(IBackend where, ThreadGroup threads) => StartWorkers(where, queue, writers, threads);
 
-        var first = queue.Join(new Team(shape, backend));
-        var workers = Start(first, crew);
+        var workers = Start(backend, run);
+        run.Attempt(() => Supervise(queue, run, Start));
+        run.Stop();
 
-        // At least two, so that one can encode while the other waits for the disk.
-        var writers = crew.Start("write", 2 + backend.Workers / 4, _ => Write(outbox, queue));
-        crew.Attempt(() =>
-        {
-            for (var helpers = Helpers; !queue.Ended.Task.Wait(Pause(helpers), crew.Token);)
-            {
-                Save(queue, SaveEvery);
-                if (helpers is not null && helpers.AreWorthCalling(first, queue.Computed, queue.Remaining, clock.Working))
-                {
-                    helpers.Call(crew, (device, threads) => Start(queue.Join(new Team(shape, device)), threads));
-                    helpers = null;
-                }
-            }
-        });
-        crew.Stop();
-
-        // Parts are still open only if the run was cut short. The process may not last until a compiling worker notices.
-        crew.Attempt(() => Save(queue, TimeSpan.Zero));
-        Crew.Join(workers);
-        outbox.Complete();
-        Crew.Join(writers);
-        crew.Attempt(() => Save(queue, TimeSpan.Zero));
+        // Parts are still open only if the run was cut short. The process may end before a compiling worker notices.
+        run.Attempt(() => Save(queue, TimeSpan.Zero));
+        ThreadGroup.Join(workers);
+        writers.Complete();
+        run.Attempt(() => Save(queue, TimeSpan.Zero));
         foreach (var part in queue.Open().Where(IsWhole))
         {
-            crew.Attempt(() => Accept(part));
+            run.Attempt(() => writers.Write(part));
         }
 
-        crew.Rethrow();
-        Writing = outbox.Delay(backend.Workers);
-        return queue.Teams();
+        run.Rethrow();
+        Writing = writers.Delay(backend.Workers);
+        return queue.Participants();
     }
 
     private static bool IsWhole(OpenPart part)
@@ -84,12 +75,45 @@ internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<i
         }
     }
 
-    private TimeSpan Pause(Helpers? waiting) => waiting switch
+    private Thread[] StartWorkers(IBackend where, PartQueue queue, PartWriters writers, ThreadGroup threads)
     {
-        null => SaveEvery / 4,
-        { AtOnce: true } => TimeSpan.Zero,
-        _ => TimeSpan.FromSeconds(0.5),
-    };
+        var participant = queue.Join(new Participant(shape, where));
+        var workers = threads.Start("compute", where.Workers, number =>
+        {
+            CompileClock.IsAside = where != backend;
+            new Worker(shape, participant, queue, writers, LongestBatch).Run(number, threads.Token);
+        });
+
+        // At least two, so that one can encode while the other waits for the disk. A device can keep all cores writing.
+        writers.Grow(2 + (where.Host?.Workers ?? where.Workers / 4));
+        if (participant.IsDevice)
+        {
+            Preparation.Start(shape.Study, shape.Analysis, where, threads);
+        }
+
+        return workers;
+    }
+
+    /// <summary>Returns when every part is written.</summary>
+    private void Supervise(PartQueue queue, ThreadGroup run, Func<IBackend, ThreadGroup, Thread[]> start)
+    {
+        var clock = new WorkClock();
+        var leastSeconds = shape.Analysis is IGradualAnalysis ? LeastSecondsToSettle : LeastSecondsToStore;
+        RunPace Pace() =>
+            new(backend.Workers, clock.Working, queue.Computed, queue.HandedOut, queue.Remaining, leastSeconds);
+
+        var joining = Joining;
+        do
+        {
+            Save(queue, SaveEvery);
+            if (joining is not null && joining.AreWorthCalling(Pace()))
+            {
+                joining.Call(run, start);
+                joining = null;
+            }
+        }
+        while (!queue.Ended.Task.Wait(joining is null ? SaveEvery / 4 : JoiningInterval, run.Token));
+    }
 
     private void Save(PartQueue queue, TimeSpan age)
     {
@@ -104,20 +128,5 @@ internal sealed class RunLoop(RunShape shape, PartLayout layout, IReadOnlyList<i
                 }
             }
         }
-    }
-
-    private void Write(Outbox outbox, PartQueue queue)
-    {
-        foreach (var part in outbox.Parts)
-        {
-            Accept(part);
-            queue.Close(part);
-        }
-    }
-
-    private void Accept(OpenPart part)
-    {
-        part.Sort();
-        sink.Accept(part);
     }
 }

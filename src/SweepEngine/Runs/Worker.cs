@@ -1,172 +1,170 @@
 using SweepEngine.Analyses;
-using SweepEngine.Analyses.Results;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
-using SweepEngine.Runs.Devices;
 
 namespace SweepEngine.Runs;
 
-/// <summary>One thread of a team: it takes batches, computes them, and puts their rows into the open parts.</summary>
+/// <summary>One thread of a back end: it takes batches, computes them, and sends their rows to the open parts.</summary>
 /// <param name="shape">The study.</param>
-/// <param name="team">Whose thread it is.</param>
+/// <param name="participant">Whose thread it is.</param>
 /// <param name="queue">Where batches come from.</param>
-/// <param name="outbox">Takes each part that this worker makes whole.</param>
+/// <param name="writers">Where their rows go.</param>
 /// <param name="longestBatch">After this long without a finished point, a batch that was a gamble is dropped.</param>
-internal sealed class Worker(RunShape shape, Team team, PartQueue queue, Outbox outbox, TimeSpan longestBatch)
+internal sealed class Worker(
+    RunShape shape, Participant participant, PartQueue queue, PartWriters writers, TimeSpan longestBatch)
 {
-    /// <summary>The parts that are written straight from the last batch's arrays.</summary>
-    private readonly List<OpenPart> borrowers = [];
-    private PointBatch? spent;
+    /// <summary>
+    /// A device's workers sleep most of the time, but must run as soon as they wake. One core in so many is kept free.
+    /// </summary>
+    private const int CoresForEachKept = 8;
+
+    /// <summary>The last two batches. The older one's columns are used again while the newer is being stored.</summary>
+    private PointBatch? older;
+    private PointBatch? newer;
+    private Delivery? lastDelivery;
+    private CarriedPoints? carried;
 
     /// <summary>Works until it is cancelled or fails.</summary>
     public void Run(int number, CancellationToken cancellation)
     {
         using var waking = cancellation.Register(queue.Wake);
+        var processor = participant.Backend.Host;
+        using CoreShare.Held? core = processor is not null && number < processor.Workers / CoresForEachKept
+            ? processor.Cores.Claim()
+            : null;
         while (true)
         {
-            // A batch that is dropped spends its runner.
+            // After a dropped batch the runner's columns are in an unknown state, so the next gets a new runner.
             using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-            using var runner = team.Backend.CreateRunner(number, limit.Token);
-            team.Preparation?.Share(runner, cancellation);
-            while (!limit.IsCancellationRequested && Compute(Take(cancellation), runner, limit, cancellation))
+            using var runner = participant.Backend.CreateRunner(number, limit.Token);
+            if (participant.IsDevice)
             {
-                // Batch after batch.
+                // Otherwise the check on the processor, which starts with the batch, would do the survey.
+                shape.Analysis.Survey(runner);
+            }
+
+            try
+            {
+                while (!limit.IsCancellationRequested && ComputeNext(runner, limit, cancellation))
+                {
+                    // Batch after batch.
+                }
+            }
+            finally
+            {
+                GiveUpCarried();
             }
 
             cancellation.ThrowIfCancellationRequested();
         }
     }
 
-    private Loan Take(CancellationToken cancellation)
+    private void GiveUpCarried()
     {
-        borrowers.ForEach(part => outbox.AwaitWritten(part, cancellation));
-        borrowers.Clear();
-        return queue.Take(team, cancellation);
+        if (carried is not null)
+        {
+            queue.Return(participant, carried.Points);
+            carried = null;
+        }
     }
 
     /// <summary>False if the batch was dropped, to be taken again in smaller pieces.</summary>
-    private bool Compute(Loan loan, IPassRunner runner, CancellationTokenSource limit, CancellationToken cancellation)
+    private bool ComputeNext(IPassRunner runner, CancellationTokenSource limit, CancellationToken cancellation)
     {
-        Action<BatchSizer> lesson = _ => { };
-        var (clock, mayGoOn) = (new WorkClock(), true);
-        DeviceException? shortage = null;
+        var assignment = queue.Take(participant, carried?.Points, cancellation);
+        var delivery = new Delivery(participant, queue, writers);
+        var clock = new WorkClock();
+        var isFinished = false;
         try
         {
-            runner.Results.Recycle();
-            var batch = spent = PointRange.Batch(shape.Study.Plan, loan.Slices.ConvertAll(slice => slice.Range), spent);
-            using var sample = team.Check?.Begin(batch, cancellation);
-            var handover = new Handover(this, loan, batch, sample, limit, team.Sizer.IsGamble(batch.Count) ? longestBatch : null);
-            if (shape.Analysis is IGradualAnalysis gradual)
-            {
-                gradual.Run(batch, runner, handover);
-            }
-            else
-            {
-                handover.Give(null, shape.Analysis.Run(batch, runner));
-            }
-
-            limit.CancelAfter(Timeout.InfiniteTimeSpan);
+            Compute(assignment, delivery, runner, limit, cancellation);
+            isFinished = true;
 
             // Another thread may have been compiling while this one worked.
             var seconds = Math.Max(clock.Working, clock.Elapsed / 4);
-            lesson = sizer => sizer.Record(batch.Count, seconds);
-            return handover.Given == batch.Count
-                ? true
-                : throw new InvalidOperationException($"The analysis gave {handover.Given} of {batch.Count} points.");
+            queue.Adjust(participant, sizer => sizer.Record(newer!.Count, seconds));
         }
         catch (OperationCanceledException) when (limit.IsCancellationRequested)
         {
-            lesson = sizer => sizer.StartAgain();
+            queue.Adjust(participant, sizer => sizer.StartAgain());
         }
         catch (DeviceException error) when (error.Fault == DeviceFault.OutOfMemory)
         {
-            shortage = error;
-            lesson = sizer => mayGoOn = sizer.Shrink(spent!.Count);
+            var mayFitNext = false;
+            queue.Adjust(participant, sizer => mayFitNext = sizer.Shrink(newer!.Count));
+            if (!mayFitNext)
+            {
+                throw;
+            }
+
+            lastDelivery?.Wait(cancellation);
         }
         finally
         {
-            queue.Return(team, loan, lesson);
+            delivery.Close(then: () => queue.Return(participant, assignment, isFinished));
+            lastDelivery = delivery;
         }
 
-        return mayGoOn ? false : throw shortage!;
+        return isFinished;
     }
 
-    /// <summary>A whole part is passed on at once, so that its tables can serve the later parts of a large batch.</summary>
-    private void Store(List<Slice> slices, PointBatch batch, ResultRows[] results)
+    private void Compute(
+        Assignment assignment,
+        Delivery delivery,
+        IPassRunner runner,
+        CancellationTokenSource limit,
+        CancellationToken cancellation)
     {
-        var (offset, fresh) = (0, 0);
-        foreach (var (part, range) in slices)
+        var inherited = carried;
+        carried = null;
+        var previous = lastDelivery;
+        void AwaitPrevious() => previous?.Wait(cancellation);
+        runner.Results.Recycle(AwaitPrevious);
+        var batch = NextBatch(assignment);
+        var allowed = participant.Sizer.IsGamble(batch.Count) ? longestBatch : Timeout.InfiniteTimeSpan;
+        limit.CancelAfter(allowed);
+        using var sample = participant.Check?.Begin(batch, cancellation);
+        var handover = new Handover(assignment, batch, delivery)
         {
-            bool madeWhole;
-            lock (part.Gate)
-            {
-                // A core's batch is in its cache, and soon copied. A device's is not, and its other worker keeps it busy.
-                var lends = team.Backend.Host is not null && range == part.Range && part.Finished.Count == 0;
-                var added = part.Add(range, new BatchRows(batch, results, offset, lends), team.Backend.Name);
-                if (lends)
-                {
-                    borrowers.Add(part);
-                }
-
-                (offset, fresh, madeWhole) = (offset + range.Count, fresh + added, added > 0 && part.IsWhole);
-            }
-
-            if (madeWhole)
-            {
-                queue.Credit(team, fresh);
-                fresh = 0;
-                outbox.Deliver(part);
-            }
+            Sample = sample,
+            BeforeStoring = AwaitPrevious,
+            AfterStoring = () => limit.CancelAfter(allowed),
+            Width = participant.Backend.Width,
+            HasNextBatch = () => queue.Remaining >= participant.Sizer.Fewest,
+            Inherited = inherited,
+        };
+        if (shape.Analysis is IGradualAnalysis gradual)
+        {
+            gradual.Run(batch, runner, handover);
+        }
+        else
+        {
+            handover.Give(null, shape.Analysis.Run(batch, runner));
         }
 
-        if (fresh > 0)
+        limit.CancelAfter(Timeout.InfiniteTimeSpan);
+        if (handover.Taken != batch.Count)
         {
-            queue.Credit(team, fresh);
+            throw new InvalidOperationException($"The analysis gave {handover.Taken} of {batch.Count} points.");
+        }
+
+        // A batch may have carried all of its points and stored none.
+        AwaitPrevious();
+        inherited?.Progress.Dispose();
+        if (handover.Left is { } left)
+        {
+            queue.Hold(participant, left.Points);
+            carried = left;
         }
     }
 
-    private sealed class Handover : IHandover
+    private PointBatch NextBatch(Assignment assignment)
     {
-        private readonly Worker worker;
-        private readonly Loan loan;
-        private readonly PointBatch batch;
-        private readonly CrossCheck.Sample? sample;
-        private readonly Action allowMore;
-        private readonly WorkClock clock = new();
-        private double due;
-
-        public Handover(
-            Worker worker, Loan loan, PointBatch batch, CrossCheck.Sample? sample, CancellationTokenSource limit,
-            TimeSpan? allowed)
-        {
-            (this.worker, this.loan, this.batch, this.sample) = (worker, loan, batch, sample);
-            allowMore = () => limit.CancelAfter(allowed ?? Timeout.InfiniteTimeSpan);
-            Wait();
-        }
-
-        public int Given { get; private set; }
-
-        public bool IsDue => clock.Working >= due;
-
-        public void Give(int[]? points, ResultRows[] results)
-        {
-            var isAll = points is null || points.Length == batch.Count;
-            if (isAll || points!.Length > 0)
-            {
-                var piece = isAll ? batch : batch.Pick(points!);
-                sample?.Verify(isAll ? null : points, piece, results);
-                worker.Store(isAll ? loan.Slices : loan.Pick(points!), piece, results);
-                Given += piece.Count;
-                Wait();
-            }
-        }
-
-        /// <summary>Finishing a few points leaves lanes idle, and most of a card, so it is done ever less often.</summary>
-        private void Wait()
-        {
-            due = clock.Working + (sample is null ? Math.Clamp(clock.Working / 2, 1, 10) : Math.Clamp(clock.Working, 20, 60));
-            allowMore();
-        }
+        // A core has stored its last batch already, and has that one's columns in its cache.
+        var spent = participant.IsDevice ? older : newer;
+        older = newer;
+        newer = PointRange.Batch(shape.Study.Plan, assignment.Ranges.ConvertAll(points => points.Range), spent);
+        return newer;
     }
 }

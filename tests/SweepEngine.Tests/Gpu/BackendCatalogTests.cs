@@ -17,10 +17,10 @@ public class BackendCatalogTests
     public void IlgpuIsLoadedOnlyWhenItIsNeeded(string name, bool needed)
     {
         var context = new WatchingContext();
-        var catalog = context.LoadFromAssemblyPath(typeof(Lineups).Assembly.Location)
-            .GetType(typeof(Lineups).FullName!)!;
+        var catalog = context.LoadFromAssemblyPath(typeof(BackendSets).Assembly.Location)
+            .GetType(typeof(BackendSets).FullName!)!;
 
-        using var backend = (IDisposable)catalog.GetMethod(nameof(Lineups.Open))!.Invoke(null, [name, 1])!;
+        using var backend = (IDisposable)catalog.GetMethod(nameof(BackendSets.Open))!.Invoke(null, [name, 1])!;
 
         Assert.Equal(needed, context.Asked.Contains("ILGPU"));
     }
@@ -50,11 +50,11 @@ public class BackendCatalogTests
         FoundDevice Pretend(DeviceKind kind) => new(TestDevices.Find("opencl"), kind, null);
         FoundDevice[] others = [Pretend(DeviceKind.Processor), Pretend(DeviceKind.Integrated)];
 
-        var lineup = DeviceChoice.Best(
+        var backends = DeviceChoice.Best(
             "opencl", [.. others, Pretend(DeviceKind.Card), Pretend(DeviceKind.Card)], new CpuBackend(1), null);
 
-        lineup.First.Dispose();
-        Assert.Single(lineup.Others!()).Dispose();
+        backends.First.Dispose();
+        Assert.Single(backends.Others!()).Dispose();
     }
 
     private sealed class WatchingContext : AssemblyLoadContext

@@ -1,3 +1,5 @@
+using SweepEngine.Kernels.Gpu.Compilation;
+using SweepEngine.Runs;
 using SweepEngine.Tests.Gpu.StandIn;
 using SweepEngine.Tests.Support;
 
@@ -31,6 +33,7 @@ public sealed class CudaDriverTests : IDisposable
     private const string Doubling = "analysis = 'evaluate'\nequations = 'y = 3 * x'\nparameters.x = [1, 2, 3]";
 
     private readonly ScratchFolder scratch = new();
+    private bool isAlwaysOnDevice = true;
 
     public void Dispose() => scratch.Dispose();
 
@@ -47,6 +50,60 @@ public sealed class CudaDriverTests : IDisposable
             var (these, those) = (Duck.Table(scratch["out"], table), Duck.Table(onCpu.Folder, table));
             Assert.Empty(Duck.Query($"(from {these} except all from {those}) union all (from {those} except all from {these})"));
         }
+    }
+
+    [SkippableFact]
+    public void AStudyTooSmallForACardGoesToTheProcessorAndSaysSo()
+    {
+        isAlwaysOnDevice = false;
+
+        var outcome = Run("good", Grid).Expect();
+
+        Assert.Contains("With 300 points this study is too small for Stand-in good", outcome.Error);
+        Assert.Matches("back end +cpu", outcome.Out);
+        Assert.Contains("driver: good ran 0 launches", outcome.Error);
+    }
+
+    /// <summary>Enough rows for several groups of threads to choose from. In a third of them the species dies out.</summary>
+    [SkippableFact]
+    public void TheWholeCardChoosesRows()
+    {
+        const string Study = """
+            analysis = "equilibrium"
+            equations = "x' = x * (r - x)"
+            parameters.r = { from = -1, to = 2, count = 4500 }
+            initial.x = 1
+            """;
+        isAlwaysOnDevice = false;
+
+        Assert.Contains("cuda (Stand-in good)", Run("good", Study).Expect().Out);
+
+        var points = Duck.Table(scratch["out"], "points");
+        Assert.Empty(Duck.Query($"from {points} where not coalesce(abs(x_eq - greatest(r, 0)) < 1e-9, false)"));
+    }
+
+    [SkippableFact]
+    public void ASecondRunWithAnotherFixedValueCompilesNothingAndUsesThatValue()
+    {
+        static string Decay(double rate) => FormattableString.Invariant($$"""
+            analysis = "trajectory"
+            equations = "x' = -k * a * x"
+            parameters = { k = {{rate}}, a = [1, 2] }
+            initial.x = 3
+            time.end = 1
+            solver = { method = "rk4", step = 0.01 }
+            """);
+        List<string> Entries() => [.. Directory.GetFiles(scratch["kernels"]).Order()];
+        Run("good", Decay(1)).Expect();
+        var compiled = Entries();
+        Directory.Delete(scratch["out"], recursive: true);
+
+        Run("good", Decay(0.7)).Expect();
+
+        Assert.NotEmpty(compiled);
+        Assert.Equal(compiled, Entries());
+        var points = Duck.Table(scratch["out"], "points");
+        Assert.Equal(2, Duck.Query($"from {points} where abs(x_final - 3 * exp(-0.7 * a)) < 1e-8").Count);
     }
 
     [SkippableFact]
@@ -107,6 +164,8 @@ public sealed class CudaDriverTests : IDisposable
             ["LD_LIBRARY_PATH"] = Library.Value,
             ["DOTNET_STARTUP_HOOKS"] = typeof(StandInDriver).Assembly.Location,
             [StandInDriver.CardsVariable] = cards,
+            [BackendChoice.AlwaysVariable] = isAlwaysOnDevice ? "1" : "",
+            [KernelCache.FolderVariable] = scratch["kernels"],
             ["OCL_ICD_VENDORS"] = Directory.CreateDirectory(scratch["no-opencl"]).FullName,
         });
         var outcome = child.Wait();

@@ -5,6 +5,7 @@ using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Gpu;
 using SweepEngine.Kernels.Gpu.Compilation;
 using SweepEngine.Runs;
+using SweepEngine.Runs.Devices;
 using SweepEngine.Studies;
 using SweepEngine.Tests.Support;
 
@@ -40,7 +41,7 @@ public class GpuAnalysisTests
     [SkippableTheory]
     [InlineData(4096, true)]
     [InlineData(4095, false)]
-    public void ALargeStudyHasItsKernelsBeforeItsFirstBatch(int points, bool isPrepared)
+    public void ALargeStudyHasAllItsKernelsCompiledInTheBackground(int points, bool isPrepared)
     {
         var shape = new RunShape(StudyLoader.Parse($$"""
             analysis = "trajectory"
@@ -50,11 +51,11 @@ public class GpuAnalysisTests
             time.end = 1
             """));
         using var backend = TestDevices.Open("opencl");
-        using var runner = backend.CreateRunner(0, CancellationToken.None);
+        using var threads = new ThreadGroup(CancellationToken.None);
 
-        new Preparation(shape).Share(runner, CancellationToken.None);
+        ThreadGroup.Join(Preparation.Start(shape.Study, shape.Analysis, backend, threads));
 
-        Assert.Equal([isPrepared], shape.Analysis.Passes.Select(backend.Device.HasLoaded).Distinct());
+        Assert.Equal([isPrepared], shape.Analysis.Passes.Select(backend.Device.Kernels.HasLoaded).Distinct());
         AssertSameAsCpu(shape.Study, backend);
     }
 
@@ -62,7 +63,7 @@ public class GpuAnalysisTests
     [MemberData(nameof(Studies))]
     public void IlgpusCpuAcceleratorGivesWhatTheCpuDoes(string name)
     {
-        using var backend = Lineups.Open("ilgpu-cpu", 2);
+        using var backend = BackendSets.Open("ilgpu-cpu", 2);
         AssertSameAsCpu(GpuStudies.Load(name), backend);
     }
 
@@ -81,8 +82,9 @@ public class GpuAnalysisTests
     [InlineData("analysis = 'attractor'\nsolver.rtol = 1e-6")]
     public void TenStatesNeedNoLocalArrayAndNoCall(string settings)
     {
-        using var compiler = new KernelCompiler();
-        Assert.All(AnalysisCatalog.Create(GpuStudies.Chain(10, settings)).Passes.Select(compiler.Ptx), ptx =>
+        using var compiler = new KernelCompiler(KernelLanguage.Ptx);
+        var sources = AnalysisCatalog.Create(GpuStudies.Chain(10, settings)).Passes.Select(KernelSource.Of);
+        Assert.All(sources.Select(compiler.Compile), ptx =>
         {
             Assert.Contains(".entry", ptx);
             Assert.DoesNotMatch(@"\.local|\.func|\bcall\b", ptx);
@@ -92,15 +94,18 @@ public class GpuAnalysisTests
     [Fact]
     public void AStudyAlwaysGivesTheSameCodeSoThatDriversCanCacheIt()
     {
-        static string[] Code(string first)
+        static KernelSource FirstOf(string study) =>
+            KernelSource.Of(AnalysisCatalog.Create(GpuStudies.Load(study)).Passes.First());
+        static string CodeAfter(string earlier, KernelLanguage language)
         {
-            using var compiler = new KernelCompiler();
-            compiler.Ptx(AnalysisCatalog.Create(GpuStudies.Load(first)).Passes.First());
-            var pass = AnalysisCatalog.Create(GpuStudies.Load("rk4")).Passes.First();
-            return [compiler.Ptx(pass), compiler.OpenCL(pass)];
+            using var compiler = new KernelCompiler(language);
+            compiler.Compile(FirstOf(earlier));
+            return compiler.Compile(FirstOf("rk4"));
         }
 
-        Assert.Equal(Code("evaluate"), Code("optimum"));
+        Assert.All(
+            [KernelLanguage.Ptx, KernelLanguage.OpenCL],
+            language => Assert.Equal(CodeAfter("evaluate", language), CodeAfter("optimum", language)));
     }
 
     private static List<string> Stored(TestRun run)

@@ -1,4 +1,5 @@
 using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Gpu;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
@@ -38,8 +39,8 @@ public class GpuRunnerTests
         var results = backend.Run(Collatz, starts, starts);
 
         Assert.Equal(starts.Select(n => n * CollatzSteps((long)n)), results[0]);
-        Assert.Equal(
-            starts.Select(n => CollatzSteps((long)n) + 1L).OrderDescending().ElementAt(4), backend.Device.Usage.Launches);
+        var launchesNeeded = starts.Select(n => CollatzSteps((long)n) + 1L).OrderDescending();
+        Assert.Equal(launchesNeeded.ElementAt(4), backend.Device.Usage.PassLaunches);
     }
 
     [SkippableFact]
@@ -51,7 +52,7 @@ public class GpuRunnerTests
 
         // With no time to spend, a launch is one step, and one more launch finds the point done.
         var steps = starts.Select(n => CollatzSteps((long)n) + 1L).ToList();
-        Assert.Equal((steps.Max(), steps.Sum()), backend.Device.Usage);
+        Assert.Equal((steps.Max(), steps.Sum()), (backend.Device.Usage.PassLaunches, backend.Device.Usage.PassThreads));
     }
 
     [SkippableTheory]
@@ -98,6 +99,60 @@ public class GpuRunnerTests
             var expected = interpreter.Evaluate(xs[row], ys[row]).Select(value => $"{value:R}");
             Assert.Equal(expected, results.Select(column => $"{column[row]:R}"));
         }
+    }
+
+    [SkippableTheory]
+    [InlineData("opencl", 1)]
+    [InlineData("opencl", 2049)]
+    [InlineData("opencl", 2_500_001)]
+    [InlineData("ilgpu-cpu", 5000)]
+    public void RowsAreChosenInOrderWithoutWaitingForACount(string name, int count)
+    {
+        using var backend = TestDevices.Open(name);
+        using var runner = backend.CreateRunner(0, CancellationToken.None);
+        var random = new Random(count);
+        double[] numbers = [.. Enumerable.Range(0, count).Select(row => (double)row)];
+        double[] draws = [.. numbers.Select(_ => random.Next(10) is > 0 and var draw ? draw : double.NaN)];
+        using var sheet = new Sheet(runner, count, [numbers, draws]);
+        var waitsBefore = backend.Device.Usage.Waits;
+
+        var most = sheet.All.WhereWithin(sheet.Point[1], 2, 9);
+        var some = most.WhereWithin(sheet.Point[1], 1, 4);
+        var none = some.WhereIs(sheet.Point[1], 5);
+        none.Fill(sheet.Point[0], -1);
+        var firsts = some.WhereNew(sheet.Point[1]);
+
+        var kept = numbers.Where(row => draws[(int)row] is >= 2 and <= 4).ToArray();
+        Assert.Equal((kept.Length, 0), (some.Count, none.Count));
+        Assert.Equal(waitsBefore + 1, backend.Device.Usage.Waits);
+        Assert.True(kept.SequenceEqual(some.Download(sheet.Point[0])[0][..some.Count]));
+        var changes = kept.Where((row, i) => i == 0 || draws[(int)row] != draws[(int)kept[i - 1]]);
+        Assert.True(changes.SequenceEqual(firsts.Download(sheet.Point[0])[0][..firsts.Count]));
+    }
+
+    [SkippableFact]
+    public void MoreCountsMayBePendingThanTheDeviceHasRoomFor()
+    {
+        using var backend = TestDevices.Open("opencl");
+        using var runner = backend.CreateRunner(0, CancellationToken.None);
+        using var sheet = new Sheet(runner, 300, [[.. Enumerable.Range(0, 300).Select(row => (double)row)]]);
+        List<RowSet> nested = [sheet.All];
+
+        for (var lowest = 1; lowest <= 200; lowest++)
+        {
+            nested.Add(nested[^1].WhereWithin(sheet.Point[0], lowest, 300));
+        }
+
+        Assert.Equal(Enumerable.Range(100, 201).Reverse(), nested.Select(rows => rows.Count));
+    }
+
+    [Fact]
+    public void StragglersThatAreSharedAmongCoresKeepTheirRows()
+    {
+        using var runner = new AllCoresRunner(new CpuBackend(5), CancellationToken.None);
+        double[] starts = [.. Enumerable.Range(1, 333).Select(n => (double)n)];
+
+        Assert.Equal(starts.Select(n => n * CollatzSteps((long)n)), runner.Run(Collatz, starts, starts)[0]);
     }
 
     [SkippableFact]

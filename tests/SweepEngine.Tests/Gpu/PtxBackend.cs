@@ -13,7 +13,7 @@ internal sealed class PtxBackend : IBackend
 {
     private const int StepsInALaunch = 7;
 
-    private readonly KernelCompiler compiler = new();
+    private readonly KernelCompiler compiler = new(KernelLanguage.Ptx);
     private readonly Dictionary<Pass, PtxProgram> programs = [];
 
     public string Name => "ptx";
@@ -24,8 +24,9 @@ internal sealed class PtxBackend : IBackend
 
     public int BatchSize => 64;
 
-    public PtxProgram Load(Pass pass) =>
-        programs.TryGetValue(pass, out var program) ? program : programs[pass] = new PtxProgram(compiler.Ptx(pass));
+    public PtxProgram Load(Pass pass) => programs.TryGetValue(pass, out var program)
+        ? program
+        : programs[pass] = new PtxProgram(compiler.Compile(KernelSource.Of(pass)));
 
     public IPassRunner CreateRunner(int worker, CancellationToken cancellation) => new Runner(this);
 
@@ -61,13 +62,13 @@ internal sealed class PtxBackend : IBackend
                 }
 
                 var left = pass.Repeats ?? long.MaxValue;
-                for (var starts = 1; starts == 1 || Buffer<double>(1)[running] > 0; starts = 0)
+                for (var starts = 1; starts == 1 || (left > 0 && Buffer<double>(1)[running] > 0); starts = 0)
                 {
                     var steps = (int)Math.Min(left, StepsInALaunch);
                     left -= steps;
                     Buffer<Launch>(0)[0] = new Launch(
-                        1, -1, 0, inputs.Length, running + 1, running, Signal: running, Round: 1, End: 1, Steps: steps,
-                        Starts: starts, Finishes: left == 0 ? 1 : 0);
+                        DeviceProgram.Of(pass).Values, new DeviceRows(1), 0, inputs.Length, running + 1, running,
+                        Signal: running, Round: 1, End: 1, Steps: steps, Starts: starts, Finishes: left == 0 ? 1 : 0);
                     program.Run(memory, (address, bytes) => memory.AsSpan((int)address, bytes));
                 }
 

@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Numerics;
 using System.Text.RegularExpressions;
 
 namespace SweepEngine.Tests.Gpu;
@@ -8,22 +7,31 @@ namespace SweepEngine.Tests.Gpu;
 internal delegate Span<byte> DeviceBytes(long address, int bytes);
 
 /// <summary>
-/// Interprets a PTX kernel, since no test has a card. It knows only the instructions that our
-/// kernels should hold, so a call, local memory or a claim that a branch is uniform makes it throw.
+/// Interprets a PTX kernel, since no test has a card. It knows only the instructions that our kernels should hold, so a
+/// call, local memory or a claim that a branch is uniform makes it throw. So do threads that part ways before a barrier
+/// or a shuffle.
 /// </summary>
 internal sealed class PtxProgram
 {
+    private const int WarpSize = 32;
+
+    private static readonly string[] Special =
+        ["%tid.x", "%laneid", "%ctaid.x", "%ntid.x", "%nctaid.x", "%ntid.y", "%tid.y", "%tid.z"];
+
     private readonly List<Action> instructions = [];
     private readonly Dictionary<string, int> labels = [];
     private readonly Dictionary<string, int> parameters = [];
-    private readonly Dictionary<string, ulong[]> registers = new() { ["%ntid.x"] = [0], ["%tid.x"] = [0], ["%ctaid.x"] = [0] };
+    private readonly Dictionary<string, int> sharedPlaces = [];
+    private readonly Dictionary<string, int> registers = Special.Index().ToDictionary(r => r.Item, r => r.Index);
+    private byte[] shared = [];
     private byte[] arguments = [];
     private DeviceBytes memory = null!;
-    private int next;
+    private PtxThread thread = null!;
 
     public PtxProgram(string text)
     {
-        foreach (var line in text.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))
+        var lines = text.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+        foreach (var line in lines)
         {
             switch (Regex.Split(line.TrimEnd(';', ','), @"[\s,]+"))
             {
@@ -32,12 +40,20 @@ internal sealed class PtxProgram
                 case [".visible", ".entry", var entry]:
                     Name = entry.TrimEnd('(');
                     break;
-                case [".param", ".align", var alignment, ".b8", var block] when block.Split('[', ']') is [var name, var size, _]:
-                    parameters[name] = ArgumentBytes + (-ArgumentBytes & (int.Parse(alignment, null) - 1));
+                case [".param", ".align", var align, ".b8", var block] when block.Split('[', ']') is [var name, var size, _]:
+                    parameters[name] = ArgumentBytes + (-ArgumentBytes & (int.Parse(align, null) - 1));
                     ArgumentBytes = parameters[name] + int.Parse(size, null);
                     break;
+                case [".shared", ".align", _, ".b8", var block] when block.Split('[', ']') is [var name, var size, _]:
+                    sharedPlaces[name] = shared.Length;
+                    shared = new byte[shared.Length + int.Parse(size, null)];
+                    break;
                 case [".reg", _, var range] when range.Split('<', '>') is [var prefix, var count, _]:
-                    Enumerable.Range(0, int.Parse(count, null)).ToList().ForEach(number => registers[prefix + number] = [0]);
+                    for (var number = 0; number < int.Parse(count, null); number++)
+                    {
+                        registers[prefix + number] = registers.Count;
+                    }
+
                     break;
                 case [var label] when label.EndsWith(':'):
                     labels[label[..^1]] = instructions.Count;
@@ -54,77 +70,40 @@ internal sealed class PtxProgram
     /// <summary>The size of its parameters, each at its own alignment.</summary>
     public int ArgumentBytes { get; }
 
-    /// <summary>Runs a launch. The last thread goes first, since a card promises no order.</summary>
+    /// <summary>Runs a launch. The last group and the last warp go first, since a card promises no order.</summary>
     public void Run(byte[] block, DeviceBytes device, int groups = 1, int groupSize = 1)
     {
-        (arguments, memory, registers["%ntid.x"][0]) = (block, device, (ulong)groupSize);
-        for (var thread = groups * groupSize - 1; thread >= 0; thread--)
+        arguments = block;
+        memory = device;
+        var threads = Enumerable.Range(0, groupSize).Select(_ => new PtxThread(registers.Count)).ToArray();
+        var warps = threads.Chunk(WarpSize).Reverse().ToArray();
+        for (var group = groups - 1; group >= 0; group--)
         {
-            (registers["%ctaid.x"][0], registers["%tid.x"][0]) = Math.DivRem((ulong)thread, (ulong)groupSize);
-            for (next = 0; next >= 0;)
+            Array.Fill(shared, (byte)0x7B);
+            foreach (var (index, one) in threads.Index())
             {
-                instructions[next++]();
+                ulong[] place = [(ulong)index, (ulong)index % WarpSize, (ulong)group, (ulong)groupSize, (ulong)groups, 1];
+                place.CopyTo(one.Registers, 0);
+                one.Next = 0;
             }
+
+            do
+            {
+                Array.ForEach(warps, RunToBarrier);
+                RequireTogether(threads);
+            }
+            while (threads[0].Stop == PtxStop.Barrier);
         }
     }
 
-    private static Func<ulong>? Floating<T>(string name, Func<ulong>[] x, Func<ulong, T> number, Func<T, ulong> bits)
-        where T : IFloatingPointIeee754<T>
+    private static void RequireTogether(PtxThread[] threads)
     {
-        T At(int operand) => number(x[operand]());
-        return name switch
+        var first = threads[0];
+        if (!Array.TrueForAll(threads, one => one.Stop == first.Stop && (one.Stop == PtxStop.Ended || one.Next == first.Next)))
         {
-            "add.rn" => () => bits(At(0) + At(1)),
-            "sub.rn" => () => bits(At(0) - At(1)),
-            "mul.rn" => () => bits(At(0) * At(1)),
-            "div.rn" => () => bits(At(0) / At(1)),
-            "fma.rn" => () => bits(T.FusedMultiplyAdd(At(0), At(1), At(2))),
-            "sqrt.rn" => () => bits(T.Sqrt(At(0))),
-            "neg" => () => bits(-At(0)),
-            "abs" => () => bits(T.Abs(At(0))),
-            "cvt.rmi.f64" or "cvt.rmi.f32" => () => bits(T.Floor(At(0))),
-            "cvt.f64" => () => BitConverter.DoubleToUInt64Bits(double.CreateChecked(At(0))),
-            "cvt.rn.f32" => () => BitConverter.SingleToUInt32Bits(float.CreateTruncating(At(0))),
-            "cvt.rzi.s32" => () => (ulong)int.CreateTruncating(At(0)),
-            "setp.lt" => () => At(0) < At(1) ? 1u : 0,
-            "setp.le" => () => At(0) <= At(1) ? 1u : 0,
-            "setp.eq" => () => At(0) == At(1) ? 1u : 0,
-            _ => null,
-        };
+            throw new InvalidOperationException("Some threads wait for others that never come.");
+        }
     }
-
-    private static Func<ulong>? Value(string name, string type, Func<ulong>[] x) => (name, type) switch
-    {
-        ("cvt.rn.f64", "s32") => () => BitConverter.DoubleToUInt64Bits((int)x[0]()),
-        ("mov" or "cvta.to.global", _) => x[0],
-        ("selp", _) => () => x[2]() != 0 ? x[0]() : x[1](),
-        (_, "f64") => Floating(name, x, BitConverter.UInt64BitsToDouble, BitConverter.DoubleToUInt64Bits),
-        (_, "f32") => Floating(
-            name, x, raw => BitConverter.UInt32BitsToSingle((uint)raw), value => BitConverter.SingleToUInt32Bits(value)),
-        ("add", _) => () => x[0]() + x[1](),
-        ("sub", _) => () => x[0]() - x[1](),
-        ("mul.lo", _) or ("mul.wide", "u32") => () => x[0]() * x[1](),
-        ("div", "s32") => () => (ulong)((int)x[0]() / (int)x[1]()),
-        ("rem", "s32") => () => (ulong)((int)x[0]() % (int)x[1]()),
-        ("and", _) => () => x[0]() & x[1](),
-        ("or", _) => () => x[0]() | x[1](),
-        ("xor", _) => () => x[0]() ^ x[1](),
-        ("not", _) => () => ~x[0](),
-        ("shl", _) => () => x[0]() << (int)x[1](),
-        ("shr", "b32" or "b64" or "u32") => () => x[0]() >> (int)x[1](),
-        ("setp.lt", "s32") => () => (int)x[0]() < (int)x[1]() ? 1u : 0,
-        ("setp.ge", "s32") => () => (int)x[0]() >= (int)x[1]() ? 1u : 0,
-        ("setp.le", "s32") => () => (int)x[0]() <= (int)x[1]() ? 1u : 0,
-        ("setp.gt", "s32") => () => (int)x[0]() > (int)x[1]() ? 1u : 0,
-        ("shr", "s32") => () => (ulong)((int)x[0]() >> (int)x[1]()),
-        ("setp.lo", "u32") => () => (uint)x[0]() < (uint)x[1]() ? 1u : 0,
-        ("setp.ls", "u32") => () => (uint)x[0]() <= (uint)x[1]() ? 1u : 0,
-        ("setp.hi", "u32") => () => (uint)x[0]() > (uint)x[1]() ? 1u : 0,
-        ("setp.hs", "u32") => () => (uint)x[0]() >= (uint)x[1]() ? 1u : 0,
-        ("setp.eq", "s32" or "u32") => () => x[0]() == x[1]() ? 1u : 0,
-        ("setp.ne", "s32" or "u32") => () => x[0]() != x[1]() ? 1u : 0,
-        _ => null,
-    };
 
     private static int Width(string register) => register.TrimEnd("0123456789".ToCharArray()) switch
     {
@@ -133,53 +112,119 @@ internal sealed class PtxProgram
         _ => 64,
     };
 
+    private static ulong Read(Span<byte> source) =>
+        source.Length == sizeof(uint) ? BitConverter.ToUInt32(source) : BitConverter.ToUInt64(source);
+
+    private static void Write(Span<byte> target, ulong value) =>
+        BitConverter.GetBytes(value).AsSpan(0, target.Length).CopyTo(target);
+
+    private void RunToBarrier(PtxThread[] warp)
+    {
+        while (true)
+        {
+            for (var lane = warp.Length - 1; lane >= 0; lane--)
+            {
+                thread = warp[lane];
+                for (thread.Stop = PtxStop.None; thread.Stop == PtxStop.None;)
+                {
+                    instructions[thread.Next++]();
+                }
+            }
+
+            RequireTogether(warp);
+            if (warp[0].Stop != PtxStop.Shuffle)
+            {
+                return;
+            }
+
+            foreach (var one in warp)
+            {
+                var source = one.Shuffle.Lane is >= 0 and < WarpSize ? warp[one.Shuffle.Lane] : one;
+                one.Registers[one.Shuffle.Register] = source.Shuffle.Value;
+            }
+        }
+    }
+
     private Action Decode(string[] words)
     {
         switch (words)
         {
             case ["ret"]:
-                return () => next = -1;
+                return () => thread.Stop = PtxStop.Ended;
+            case ["bar.sync", "0"]:
+                return () => thread.Stop = PtxStop.Barrier;
             case ["bra", var label]:
-                return () => next = labels[label];
-            case [['@', .. var name], "bra", var label] when registers[name.TrimStart('!')] is var test:
-                return () => next = test[0] != 0 != name.StartsWith('!') ? labels[label] : next;
-            case [var store, var address, var source] when store.StartsWith("st.global.", StringComparison.Ordinal):
-                var (place, stored, bytes) = (Address(address), Operand(source), int.Parse(store[^2..], null) / 8);
-                return () => BitConverter.GetBytes(stored()).AsSpan(0, bytes).CopyTo(memory(place(), bytes));
+                return () => thread.Next = labels[label];
+            case [['@', .. var name], "bra", var label] when Operand(name.TrimStart('!')) is var test:
+                return () => thread.Next = test() != 0 != name.StartsWith('!') ? labels[label] : thread.Next;
+            case ["shfl.sync.up.b32", var result, var value, var lanes, "0", "4294967295"]:
+                return Shuffle(registers[result], Operand(value), Operand(lanes), direction: -1);
+            case ["shfl.sync.down.b32", var result, var value, var lanes, "31", "4294967295"]:
+                return Shuffle(registers[result], Operand(value), Operand(lanes), direction: 1);
+            case ["red.add.shared.u32", var address, var added]:
+                var sum = Bytes("shared", address, "u32");
+                var term = Operand(added);
+                return () => Write(sum(), Read(sum()) + term());
+            case [var store, var address, var source] when store.Split('.') is ["st", var space, var type]:
+                var target = Bytes(space, address, type);
+                var stored = Operand(source);
+                return () => Write(target(), stored());
+            case [var load, var result, var address] when load.Split('.') is ["ld", var space, var type]:
+                var loaded = Bytes(space, address, type);
+                return Assign(result, () => Read(loaded()));
         }
 
         var dot = words[0].LastIndexOf('.');
-        var (operation, type) = (words[0][..Math.Max(dot, 0)], words[0][(dot + 1)..]);
-        var value = operation is "ld.param" or "ld.global" && Address(words[2]) is var from
-            ? Load(operation == "ld.param", from, int.Parse(type[^2..], null) / 8)
-            : Value(operation, type, [.. words[2..].Select(Operand)]) ?? throw new NotSupportedException(string.Join(' ', words));
-        var (result, mask) = (registers[words[1]], ulong.MaxValue >> (64 - Width(words[1])));
-        return () => result[0] = value() & mask;
+        var computed = PtxArithmetic.Value(words[0][..Math.Max(dot, 0)], words[0][(dot + 1)..], [.. words[2..].Select(Operand)]);
+        return Assign(words[1], computed ?? throw new NotSupportedException(string.Join(' ', words)));
     }
 
-    private Func<ulong> Load(bool isArgument, Func<long> address, int bytes) => () =>
+    private Action Assign(string register, Func<ulong> value)
     {
-        var source = isArgument ? arguments.AsSpan((int)address(), bytes) : memory(address(), bytes);
-        return bytes == sizeof(uint) ? BitConverter.ToUInt32(source) : BitConverter.ToUInt64(source);
-    };
+        var index = registers[register];
+        var mask = ulong.MaxValue >> (64 - Width(register));
+        return () => thread.Registers[index] = value() & mask;
+    }
 
-    private Func<long> Address(string text)
+    private Action Shuffle(int result, Func<ulong> value, Func<ulong> lanes, int direction)
     {
-        var parts = text.Trim('[', ']').Split('+');
+        var lane = Operand("%laneid");
+        return () =>
+        {
+            thread.Shuffle = (value(), (int)lane() + direction * (int)lanes(), result);
+            thread.Stop = PtxStop.Shuffle;
+        };
+    }
+
+    private Func<Span<byte>> Bytes(string space, string address, string type)
+    {
+        var parts = address.Trim('[', ']').Split('+');
         var offset = parts.Length > 1 ? int.Parse(parts[1], null) : 0;
-        return registers.TryGetValue(parts[0], out var register)
-            ? () => (long)register[0] + offset
-            : () => parameters[parts[0]] + offset;
+        var bytes = int.Parse(type[^2..], null) / 8;
+        var start = space == "param" ? null : Operand(parts[0]);
+        return space switch
+        {
+            "param" when parameters[parts[0]] + offset is var place => () => arguments.AsSpan(place, bytes),
+            "shared" => () => shared.AsSpan((int)start!() + offset, bytes),
+            "global" => () => memory((long)start!() + offset, bytes),
+            _ => throw new NotSupportedException($"{space} memory"),
+        };
     }
 
     private Func<ulong> Operand(string text)
     {
-        ulong[] cell = text switch
+        if (text.StartsWith('%'))
         {
-            ['%', ..] => registers[text],
-            ['0', 'x' or 'd' or 'f', .. var digits] => [ulong.Parse(digits, NumberStyles.HexNumber, null)],
-            _ => [(ulong)long.Parse(text, null)],
+            var index = registers[text];
+            return () => thread.Registers[index];
+        }
+
+        var constant = text switch
+        {
+            _ when sharedPlaces.TryGetValue(text, out var place) => (ulong)place,
+            ['0', 'x' or 'd' or 'f', .. var digits] => ulong.Parse(digits, NumberStyles.HexNumber, null),
+            _ => (ulong)long.Parse(text, null),
         };
-        return () => cell[0];
+        return () => constant;
     }
 }

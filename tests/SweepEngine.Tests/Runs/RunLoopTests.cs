@@ -216,7 +216,7 @@ public sealed class RunLoopTests : IDisposable
     private RunSummary Run(
         Counting analysis, string folder, int threads, CancellationToken cancellation, RunOptions? options = null)
     {
-        using var choice = new BackendChoice(() => new Lineup(new CpuBackend(threads)));
+        using var choice = new BackendChoice(() => new BackendSet(new CpuBackend(threads)));
         return new FolderRun(Shape(analysis, Points), scratch[folder], options ?? new(), choice).Run(cancellation);
     }
 

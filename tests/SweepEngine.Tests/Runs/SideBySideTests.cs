@@ -4,6 +4,7 @@ using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
 using SweepEngine.Runs;
+using SweepEngine.Runs.Devices;
 using SweepEngine.Storage;
 using SweepEngine.Tests.Support;
 
@@ -90,17 +91,27 @@ public sealed class SideBySideTests : IDisposable
     }
 
     [Theory]
-    [InlineData(8, 0.5, 100, 1_000_000, false)]
-    [InlineData(8, 2, 1_000_000, 2_000_000, false)]
-    [InlineData(8, 2, 1_000_000, 3_000_000, true)]
-    [InlineData(2, 2, 1_000_000, 3_000_000, false)]
-    [InlineData(8, 60, 0, 1000, false)]
-    [InlineData(8, 2, 0, 100_000, true)]
-    public void CardsAreCalledOnlyWhenMuchIsLeft(int threads, double seconds, long computed, long remaining, bool expected)
+    [InlineData(8, 0.05, 100, 1_000_000, false)]
+    [InlineData(8, 1, 1_000_000, 1_500_000, false)]
+    [InlineData(8, 1, 1_000_000, 3_000_000, true)]
+    [InlineData(2, 1, 1_000_000, 3_000_000, false)]
+    [InlineData(8, 60, 100, 1000, false)]
+    [InlineData(8, 0.2, 2000, 100_000, true)]
+    public void CardsAreCalledOnlyWhenMuchIsLeft(int cores, double seconds, long done, long remaining, bool expected)
     {
-        var team = new Team(new RunShape(Counting.Study(2), new Counting()), new CpuBackend(threads));
-        Assert.Equal(expected, new Helpers(() => [], null).AreWorthCalling(team, computed, remaining, seconds));
+        var devices = new JoiningDevices(() => [], null);
+        Assert.False(devices.AreWorthCalling(new RunPace(cores, 0, 1, 1, remaining, 1e-7)));
+        Assert.Equal(expected, devices.AreWorthCalling(new RunPace(cores, seconds, done, done, remaining, 1e-7)));
     }
+
+    [Theory]
+    [InlineData(0.3, 1e-7, false)]
+    [InlineData(0.7, 1e-7, true)]
+    [InlineData(0, 30e-6, true)]
+    public void BeforeAnyBatchEndsOnlyAPlainlyLongStudyCallsThem(double seconds, double leastCost, bool expected) =>
+        Assert.Equal(
+            expected,
+            new JoiningDevices(() => [], null).AreWorthCalling(new RunPace(16, seconds, 0, 1500, 1 << 20, leastCost)));
 
     public void Dispose() => card.Dispose();
 
@@ -123,7 +134,7 @@ public sealed class SideBySideTests : IDisposable
         var layout = new PartLayout(Points, 1000);
         var loop = new RunLoop(new RunShape(Counting.Study(Points), analysis), layout, layout.PartsOf(null), new Cores(), sink)
         {
-            Helpers = new Helpers(() => [card], warnings.Enqueue) { AtOnce = true },
+            Joining = new JoiningDevices(() => [card], warnings.Enqueue) { AtOnce = true },
         };
         var effort = Effort.Of(loop.Run(CancellationToken.None));
         Assert.Equal(Counting.Expected(Points), sink.Rows);

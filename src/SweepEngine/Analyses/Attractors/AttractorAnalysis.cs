@@ -54,14 +54,35 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
     public void Run(PointBatch batch, IPassRunner runner, IHandover handover)
     {
         using var points = new Sheet(runner, batch.Count, batch.Columns);
-        start.Run(points.All);
-        search.Run(points, afterLeg: () =>
+        void GiveIfDue()
         {
             if (handover.IsDue)
             {
                 GiveSettled(points, handover);
             }
-        });
+        }
+
+        var open = points.First(points.Count - (handover.Carried?.Count ?? 0));
+        start.Run(open);
+        search.Start(open);
+        if (handover.Carried is { } carried)
+        {
+            // Legs grow longer, and each lasts as long as its longest. So the carried orbits wait for this batch's
+            // own slow ones, whose legs are by then about as long as theirs.
+            search.Follow(open, GiveIfDue, stopsAt: handover.AreFew);
+            points.FillLastFrom(carried);
+            open = points.All.WhereIs(Kernels.Track.Stage, Stage.Open);
+        }
+
+        var unfinished = search.Follow(open, GiveIfDue, stopsAt: handover.ShouldCarry);
+        if (unfinished.Count > 0)
+        {
+            var progress = unfinished.Spread(1, [.. points.Written.Except(points.Point)]);
+            var positions = progress.All.Download(Sheet.Origin)[0][..progress.Count];
+            handover.Carry(Array.ConvertAll(positions, position => (int)position), progress);
+        }
+
+        search.FollowDoubtedAgain(points);
         GiveSettled(points, handover);
     }
 

@@ -43,20 +43,39 @@ internal sealed class AttractorSearch
 
     public IEnumerable<Pass> Passes => Kernels.Passes.Concat(cycles.Passes);
 
-    /// <summary>Settles every row of a sheet that holds <see cref="TrackFields.Initial"/> and has not been searched.</summary>
-    /// <param name="sheet">The orbits.</param>
-    /// <param name="afterLeg">May report the rows that are settled so far.</param>
-    public void Run(Sheet sheet, Action? afterLeg = null)
+    /// <summary>Settles every row of a sheet that holds <see cref="TrackFields.Initial"/> and is not searched yet.</summary>
+    public void Run(Sheet sheet)
     {
-        opening?.Run(sheet.All);
-        Follow(sheet, doubt, afterLeg);
+        Start(sheet.All);
+        Follow(sheet.All);
+        FollowDoubtedAgain(sheet);
+    }
+
+    /// <summary>Readies some rows that hold <see cref="TrackFields.Initial"/> for their first leg.</summary>
+    public void Start(RowSet rows)
+    {
+        opening?.Run(rows);
+        BeginLegs(rows);
+    }
+
+    /// <summary>Follows started rows until each is settled or doubted, and gives those that it leaves open.</summary>
+    /// <param name="rows">The orbits.</param>
+    /// <param name="afterLeg">May report the rows that are settled so far.</param>
+    /// <param name="stopsAt">Given the number of open rows, says whether to leave them so.</param>
+    public RowSet Follow(RowSet rows, Action? afterLeg = null, Func<int, bool>? stopsAt = null) =>
+        rows.Iterate(open => FollowLeg(open, doubt, open.Sheet == rows.Sheet ? afterLeg : null), stopsAt);
+
+    /// <summary>Settles the doubted rows, from their starts and at the full tolerance.</summary>
+    public void FollowDoubtedAgain(Sheet sheet)
+    {
         using var again = sheet.All.WhereIs(fields.Stage, Stage.Doubted).Spread(1, fields.Initial);
         if (again.Count == 0)
         {
             return;
         }
 
-        Follow(again, null, null);
+        BeginLegs(again.All);
+        again.All.Iterate(open => FollowLeg(open, doubting: null, afterLeg: null));
         Field[] found = [fields.Stage, .. Measurer.Inputs];
         again.All.Return(found, found);
     }
@@ -88,14 +107,7 @@ internal sealed class AttractorSearch
         }
     }
 
-    private void Follow(Sheet sheet, LazyPass? doubting, Action? afterLeg)
-    {
-        Start(sheet.All);
-        sheet.All.Iterate(open => FollowLeg(open, doubting, open.Sheet == sheet ? afterLeg : null));
-    }
-
-    /// <summary>Readies some rows for their first leg.</summary>
-    private void Start(RowSet rows)
+    private void BeginLegs(RowSet rows)
     {
         rhythm?.Run(rows);
         legs.Begin(rows);

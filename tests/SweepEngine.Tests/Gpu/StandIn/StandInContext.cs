@@ -21,6 +21,12 @@ internal sealed class StandInContext(string card)
 
     public Dictionary<long, PtxProgram> Modules { get; } = [];
 
+    /// <summary>The text of each library that is loaded.</summary>
+    public Dictionary<long, string> Libraries { get; } = [];
+
+    /// <summary>The texts that the driver has compiled, and would find in its own cache.</summary>
+    public HashSet<string> Compiled { get; } = [];
+
     public Dictionary<long, long> Locked { get; } = [];
 
     public int Launches { get; set; }

@@ -70,7 +70,8 @@ internal static class StandInDriver
         "cuCtxDestroy_v2" => Do(() =>
         {
             Require(Contexts.Remove(a[0], out var context) && context.Locked.Count == 0, "Pages are still locked.");
-            Say($"{context!.Card} ran {context.Launches} launches");
+            Require(context!.Libraries.Count == 0, "Libraries are still loaded.");
+            Say($"{context.Card} ran {context.Launches} launches");
         }),
         _ => null,
     };
@@ -89,6 +90,10 @@ internal static class StandInDriver
         ("cuStreamSynchronize", "failing") when Context.Launches > 0 => LaunchFailed,
         ("cuStreamSynchronize", _) => Do(() => Context.Wait(a[0])),
         ("cuStreamDestroy_v2", _) => Remove(Context.Streams, a[0]),
+        ("cuLibraryLoadData", _) => Put(a[0], Add(Context.Libraries, Marshal.PtrToStringUTF8((nint)a[1])!)),
+        ("cuLibraryGetModule", "fussy") => InvalidPtx,
+        ("cuLibraryGetModule", _) => Do(() => Context.Compiled.Add(Context.Libraries[a[1]])),
+        ("cuLibraryUnload", _) => Remove(Context.Libraries, a[0]),
         ("cuModuleLoadDataEx", "fussy") =>
             Put(Marshal.ReadInt64((nint)a[4]), "ptxas line 9; error: not today\nptxas fatal: giving up") + InvalidPtx,
         ("cuModuleLoadDataEx", _) => Load(a[0], Marshal.PtrToStringUTF8((nint)a[1])!),
@@ -101,6 +106,7 @@ internal static class StandInDriver
 
     private static int Load(long result, string ptx)
     {
+        Require(Context.Compiled.Contains(ptx), "A kernel is compiled under the driver's lock, not side by side.");
         Say(ptx.Split('\n').First(line => line.StartsWith(".target", StringComparison.Ordinal)).Trim());
         var text = Context.Card == "wrong" ? ptx.Replace("mul.rn.f64", "add.rn.f64", StringComparison.Ordinal) : ptx;
         return Put(result, Add(Context.Modules, new PtxProgram(text)));

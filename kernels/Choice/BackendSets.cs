@@ -6,11 +6,11 @@ using static SweepEngine.Kernels.Backends.BackendCatalog;
 namespace SweepEngine.Kernels.Choice;
 
 /// <summary>Opens back ends by name. No ILGPU type appears here, so that a run on the CPU never loads it.</summary>
-internal static class Lineups
+internal static class BackendSets
 {
     private const string WidthVariable = "SWEEP_VECTOR_BITS";
 
-    /// <summary>The first back end of a name's lineup.</summary>
+    /// <summary>The first back end of a name's backends.</summary>
     /// <exception cref="DeviceException">The named back end cannot be used.</exception>
     public static IBackend Open(string name, int threads) => Choose(name, threads).First;
 
@@ -18,7 +18,7 @@ internal static class Lineups
     /// <param name="threads">For the back ends that run on the processor.</param>
     /// <param name="notify">Told why a card is passed over.</param>
     /// <exception cref="DeviceException">The named back end cannot be used.</exception>
-    public static Lineup Choose(string name, int threads, Action<string>? notify = null)
+    public static BackendSet Choose(string name, int threads, Action<string>? notify = null)
     {
         var cpu = OpenCpu(threads);
         return name switch

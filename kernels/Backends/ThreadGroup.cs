@@ -3,7 +3,7 @@ using System.Runtime.ExceptionServices;
 namespace SweepEngine.Kernels.Backends;
 
 /// <summary>Threads that fail together: the first fault cancels the others, and <see cref="Rethrow"/> reports it.</summary>
-internal sealed class Crew : IDisposable
+internal sealed class ThreadGroup : IDisposable
 {
     /// <summary>Kernels are compiled on these threads, by recursion over expressions that may be deep.</summary>
     private const int StackBytes = 64 << 20;
@@ -12,7 +12,7 @@ internal sealed class Crew : IDisposable
     private readonly CancellationTokenSource stop;
     private ExceptionDispatchInfo? fault;
 
-    public Crew(CancellationToken cancellation)
+    public ThreadGroup(CancellationToken cancellation)
     {
         this.cancellation = cancellation;
         stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
@@ -68,7 +68,7 @@ internal sealed class Crew : IDisposable
         cancellation.ThrowIfCancellationRequested();
     }
 
-    /// <summary>A thread that outlives the crew finds it stopped.</summary>
+    /// <summary>A thread that outlives the group finds it stopped.</summary>
     public void Dispose()
     {
         Stop();

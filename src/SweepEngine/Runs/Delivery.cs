@@ -1,0 +1,116 @@
+using SweepEngine.Analyses.Results;
+using SweepEngine.Planning;
+
+namespace SweepEngine.Runs;
+
+/// <summary>
+/// Takes the results of one batch into their parts. A core does that itself, while the rows are in its cache. A device's
+/// worker leaves it to the writing threads, a part each, and goes on to its next batch; a part that the batch fills
+/// whole is written straight from the batch's arrays.
+/// </summary>
+internal sealed class Delivery(Participant participant, PartQueue queue, PartWriters writers)
+{
+    private readonly TaskCompletionSource done = new();
+
+    /// <summary>The jobs that have not ended, and one for <see cref="Close"/>.</summary>
+    private int open = 1;
+    private Action? whenDone;
+
+    /// <param name="ranges">The points, in the order of the results.</param>
+    /// <param name="batch">Their values.</param>
+    /// <param name="results">Their rows. They must stay as they are until <see cref="Wait"/> returns.</param>
+    public void Add(List<PartRange> ranges, PointBatch batch, ResultRows[] results)
+    {
+        var offset = 0;
+        for (var first = 0; first < ranges.Count;)
+        {
+            var rows = new BatchRows(batch, results, offset, AreLent: false);
+            var end = first;
+            while (end < ranges.Count && ranges[end].Part == ranges[first].Part)
+            {
+                offset += ranges[end++].Range.Count;
+            }
+
+            Store(ranges[first..end], rows);
+            first = end;
+        }
+    }
+
+    /// <summary>Says that no more will be added.</summary>
+    /// <param name="then">Done once all rows are in their parts.</param>
+    public void Close(Action then)
+    {
+        whenDone = then;
+        EndJob();
+    }
+
+    /// <summary>Returns when nothing reads the batch's arrays any more.</summary>
+    public void Wait(CancellationToken cancellation)
+    {
+        if (!done.Task.IsCompleted)
+        {
+            writers.Timed(() => done.Task.Wait(cancellation));
+        }
+    }
+
+    private void Store(List<PartRange> ranges, BatchRows rows)
+    {
+        if (participant.Backend.Host is not { } processor)
+        {
+            if (Place(ranges, rows))
+            {
+                writers.Deliver(ranges[0].Part);
+            }
+
+            return;
+        }
+
+        Interlocked.Increment(ref open);
+        writers.Post(() =>
+        {
+            using var claim = processor.Cores.Claim();
+            if (Place(ranges, rows))
+            {
+                writers.Write(ranges[0].Part);
+            }
+
+            // Not reached if writing fails: the part is tried again as the run ends, and still needs the arrays.
+            EndJob();
+        });
+    }
+
+    /// <summary>Puts some ranges into their one part, and says whether that made it whole.</summary>
+    private bool Place(List<PartRange> ranges, BatchRows rows)
+    {
+        var part = ranges[0].Part;
+        var added = 0;
+        bool isWhole;
+        lock (part.Gate)
+        {
+            foreach (var (_, range) in ranges)
+            {
+                var lends = participant.IsDevice && range == part.Range && part.Finished.Count == 0;
+                added += part.Add(range, rows with { AreLent = lends }, participant.Backend.Name);
+                rows = rows with { Offset = rows.Offset + range.Count };
+            }
+
+            isWhole = part.IsWhole;
+        }
+
+        if (added > 0)
+        {
+            queue.Credit(participant, added);
+        }
+
+        return added > 0 && isWhole;
+    }
+
+    private void EndJob()
+    {
+        if (Interlocked.Decrement(ref open) == 0)
+        {
+            whenDone!();
+            done.SetResult();
+        }
+    }
+}
