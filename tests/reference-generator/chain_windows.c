@@ -106,8 +106,8 @@ static int peaks_in_cycle(int peaks)
 }
 
 /*
- * Writes the point's row, and gives 0, if its orbit settles on a cycle. An orbit that nears a cycle from alternate sides
- * seems at first to have twice its period, so it is followed for as long again after it first repeats.
+ * Writes the point's row, and gives 0, if its orbit settles on a cycle. An orbit that nears a cycle from alternate
+ * sides seems at first to have twice its period, so it is followed for as long again after it first repeats.
  */
 static int follow(const struct point *p)
 {

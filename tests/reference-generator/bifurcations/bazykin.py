@@ -28,11 +28,14 @@ for kind, name, tests in (
 ):
     for p in of(found, kind):
         u, q = m.solve(p.u, p, free, tests)
-        near([p[k] for k in free], [q[k] for k in free], 1e-3 if kind == "GH" else 1e-8, "AUTO against 40 digits, " + kind)
+        near([p[k] for k in free], [q[k] for k in free], 1e-3 if kind == "GH" else 1e-8,
+             "AUTO against 40 digits, " + kind)
         assert (
             kind != "GH" or abs(m.focus(u, q)) < 1e-20
         )  # AUTO takes third derivatives by differences, so a second formula confirms it
-        rows[name, round(float(q["alpha"]), 8)] = [name, q["alpha"], q["delta"], *u, m.omega(u, q) if kind == "GH" else None]
+        rows[name, round(float(q["alpha"]), 8)] = [
+            name, q["alpha"], q["delta"], *u, m.omega(u, q) if kind == "GH" else None
+        ]
 write("bazykin-codim2.csv", "kind,alpha,delta,x,y,omega", [rows[k] for k in sorted(rows)], 12)
 
 # Where the fold and Hopf curves cross lines of constant alpha

@@ -9,7 +9,9 @@ write("auto_group_defence_hopf.csv", special_head(m, "K"), [special(m, hopf, "K"
 
 at = [1.93, 1.95, 1.97, 1.99, 2.2, 2.6, 3.0]
 c = twice(
-    lambda n: [p for p in m.run(hopf, ["K", "period"], IPS=2, NTST=n, at=dict(K=at), stop=dict(K=3.01)) if p["K"] < 3.005],
+    lambda n: [
+        p for p in m.run(hopf, ["K", "period"], IPS=2, NTST=n, at=dict(K=at), stop=dict(K=3.01)) if p["K"] < 3.005
+    ],
     "K",
     300,
 )

@@ -26,7 +26,10 @@ def check(p, free, years):
 
     def g(z):
         r, D = parts(z)
-        return [*r, np.linalg.det(D) - 1 if p.type == "TR" else np.linalg.det(D + np.eye(2) * (1 if p.type == "PD" else -1))]
+        return [
+            *r,
+            np.linalg.det(D) - 1 if p.type == "TR" else np.linalg.det(D + np.eye(2) * (1 if p.type == "PD" else -1)),
+        ]
 
     z = fsolve(g, [*u0[:2], p[free] * (1 + 1e-5)], xtol=1e-11, full_output=True)[0]
     near([p[free]], [z[2]], 1e-7, "AUTO against shooting, " + p.type)
@@ -42,7 +45,8 @@ def check(p, free, years):
 
 
 c = twice(
-    lambda n: m.run(None, ["eps", "period"], orbit=flat, IPS=2, NTST=n, at=dict(eps=[0.1, 0.2]), STOP=["PD1"])[1:], "eps", 100
+    lambda n: m.run(None, ["eps", "period"], orbit=flat, IPS=2, NTST=n, at=dict(eps=[0.1, 0.2]), STOP=["PD1"])[1:],
+    "eps", 100
 )
 rows = [check(c[-1], "eps", 1)]
 d = show(m.run(c[-1], ["eps", "period"], IPS=2, ISW=-1, NTST=300, stop=dict(eps=[0, 0.99]), STOP=["PD1"]), "eps")
@@ -51,7 +55,8 @@ for p in of(c, "UZ"):
     rows += [
         check(r, "b", 1)
         for r in twice(
-            lambda n: m.run(p, ["b", "period"], IPS=2, NTST=n, DS=-0.002, DSMAX=0.005, STOP=["TR1"], stop=dict(b=0.2)), "b", 100
+            lambda n: m.run(p, ["b", "period"], IPS=2, NTST=n, DS=-0.002, DSMAX=0.005, STOP=["TR1"], stop=dict(b=0.2)),
+            "b", 100
         )
     ]
 write("auto_seasonal_cycle_points.csv", "kind,along,b,eps,period,angle", rows)

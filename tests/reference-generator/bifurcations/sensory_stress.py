@@ -28,7 +28,9 @@ for v in ("0.1", "0.15", "0.18", "0.21", "0.23"):
     j = sp.Rational("0.1") / ((1 + P / (1 + S)) * (1 + 25 * S))
     h = sp.Rational("0.01") / j
     b = 1 - g * h
-    inner = [list(sp.lambdify(P, [b, h, P], "mpmath")(z)) for z in real_roots(g * b - j * P - sp.Rational("0.056"), P) if z > 0]
+    inner = [list(sp.lambdify(P, [b, h, P], "mpmath")(z))
+             for z in real_roots(g * b - j * P - sp.Rational("0.056"), P) if z > 0]
     o = mp.mpf(0)
-    rows += [[v] + equilibrium(m, u, dict(s=v)) for u in [[o, o, o], [o + 1, o, o], [B, H, o]] + [u for u in inner if min(u) > 0]]
+    rows += [[v] + equilibrium(m, u, dict(s=v))
+             for u in [[o, o, o], [o + 1, o, o], [B, H, o]] + [u for u in inner if min(u) > 0]]
 write("auto_sensory_stress_equilibria.csv", equilibrium_head(m, "s"), rows, 12)

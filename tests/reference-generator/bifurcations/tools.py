@@ -73,7 +73,9 @@ class Model:
         R = range(self.n)
         s += "".join(line("F(%d)" % (i + 1), self.f[i]) for i in R) + "IF(IJAC==0)RETURN\n"
         s += "".join(line("DFDU(%d,%d)" % (i + 1, j + 1), self.J[i, j]) for i in R for j in R) + "IF(IJAC==1)RETURN\n"
-        s += "".join(line("DFDP(%d,%d)" % (i + 1, self.slot[q.name]), self.f[i].diff(q)) for i in R for q in self.p) + "END\n"
+        s += "".join(
+            line("DFDP(%d,%d)" % (i + 1, self.slot[q.name]), self.f[i].diff(q)) for i in R for q in self.p
+        ) + "END\n"
         s += "".join("SUBROUTINE %s\nEND\n" % n for n in "STPNT BCND ICND FOPT PVLS".split())
         open(self.dir + "/m.f90", "w").write(s)
         subprocess.run(
@@ -130,7 +132,8 @@ class Model:
         c.update(given, ICP=[self.slot[k] for k in free], UZR=num(at), UZSTOP=num(stop))
         open(self.dir + "/fort.2", "w").write("".join("%s = %r\n" % kv for kv in c.items()))
         r = subprocess.run(
-            ["./m"], cwd=self.dir, capture_output=True, text=True, timeout=170, env={**os.environ, "OMP_NUM_THREADS": "1"}
+            ["./m"], cwd=self.dir, capture_output=True, text=True, timeout=170,
+            env={**os.environ, "OMP_NUM_THREADS": "1"}
         )
         self.log = r.stdout + r.stderr
         lines, i, out = open(self.dir + "/fort.8").readlines(), 0, []
@@ -163,13 +166,15 @@ class Model:
             vals = list(y)
             for j in range(0, len(y) - 1, k):
                 c = np.polyfit(np.linspace(0, 1, k + 1), y[j:j + k + 1], k)
-                vals += [np.polyval(c, r.real) for r in np.roots(np.polyder(c)) if abs(r.imag) < 1e-12 and 0 <= r.real <= 1]
+                vals += [np.polyval(c, r.real)
+                         for r in np.roots(np.polyder(c)) if abs(r.imag) < 1e-12 and 0 <= r.real <= 1]
             out += [min(vals), max(vals)]
         return out
 
     # ---- Checks that do not use AUTO's numerics
     def values(self, par):
-        return [mp.mpf(repr(v)) if isinstance(v, float) else mp.mpf(v) for v in ({**self.params, **par}[s.name] for s in self.p)]
+        return [mp.mpf(repr(v)) if isinstance(v, float) else mp.mpf(v)
+                for v in ({**self.params, **par}[s.name] for s in self.p)]
 
     def flow(self, u, T, par):
         """End of the orbit and its derivative by the start, by SciPy's DOP853."""
@@ -227,7 +232,8 @@ class Model:
                     (
                         keys,
                         sp.lambdify(
-                            (self.x, self.p), [list(self.f.diff(*[self.x[j] for j in key])) for key in keys], "mpmath", cse=True
+                            (self.x, self.p), [list(self.f.diff(*[self.x[j] for j in key])) for key in keys],
+                            "mpmath", cse=True
                         ),
                     )
                 )
@@ -270,7 +276,8 @@ class Model:
 
         def d(k, i, j):
             return mp.diff(
-                lambda a, b: (T**-1 * self.F(list(mp.matrix(u) + T * mp.matrix([a, b])), self.values(par)))[k], (0, 0), (i, j)
+                lambda a, b: (T**-1 * self.F(list(mp.matrix(u) + T * mp.matrix([a, b])), self.values(par)))[k],
+                (0, 0), (i, j)
             )
 
         return (
@@ -314,7 +321,8 @@ def near(a, b, tol, what):
 
 
 def special(m, p, free):
-    """Row for AUTO's fold or Hopf point p, solved again at 40 digits: kind, parameter, states, omega, l1, criticality."""
+    """Row for AUTO's fold or Hopf point p, solved again at 40 digits:
+    kind, parameter, states, omega, l1, criticality."""
     u, q = m.solve(p.u, p, [free], [m.hopf if p.type == "HB" else m.det])
     near([p[free]], [q[free]], 1e-8, "AUTO against 40 digits, " + p.type)
     if p.type != "HB":
@@ -362,7 +370,8 @@ def twice(follow, free, mesh=150, tol=1e-8):
 
 
 def cycle(m, p, free):
-    """Row for a cycle: parameter, stability, period, extremes, and the largest multiplier other than the trivial one."""
+    """Row for a cycle:
+    parameter, stability, period, extremes, and the largest multiplier other than the trivial one."""
     mu, gap = m.multipliers(p)
     print("  check SciPy strays from AUTO's orbit by %.1e" % gap)
     assert gap < 1e-6
@@ -395,5 +404,6 @@ def cycle_point(m, p, free):
 def real_roots(expr, x):
     c = sp.Poly(sp.numer(sp.together(expr)), x).all_coeffs()
     return sorted(
-        mp.re(z) for z in mp.polyroots([mp.mpf(v.p) / v.q for v in c], maxsteps=500, extraprec=200) if abs(mp.im(z)) < 1e-30
+        mp.re(z) for z in mp.polyroots([mp.mpf(v.p) / v.q for v in c], maxsteps=500, extraprec=200)
+        if abs(mp.im(z)) < 1e-30
     )
