@@ -9,7 +9,9 @@ namespace SweepEngine.Analyses.Equilibria;
 /// <summary>The columns of a <see cref="Departure"/>.</summary>
 internal sealed class DepartureFields(int size)
 {
-    /// <summary>The equilibrium that is being left. Zeros if there is none, and only the budget then ends the orbit.</summary>
+    /// <summary>
+    /// The equilibrium that is being left. Zeros if there is none, and only the budget then ends the orbit.
+    /// </summary>
     public Field[] Home { get; } = Field.Many(size);
 
     /// <summary>The number of steps after which the orbit pauses.</summary>
@@ -18,6 +20,7 @@ internal sealed class DepartureFields(int size)
     /// <summary>The logarithm of the largest factor by which a species has been below its value at home.</summary>
     public Field Deepest { get; } = new();
 
+    /// <summary>The number of steps taken when that was reached.</summary>
     public Field StepsAtDeepest { get; } = new();
 }
 
@@ -27,7 +30,10 @@ internal sealed class DepartureFields(int size)
 /// </summary>
 internal sealed class Departure : IStepObserver
 {
-    /// <summary>A species is lost at 1e-60 of its value. A cycle with such troughs could not be told from that.</summary>
+    /// <summary>
+    /// A species is lost at 1e-60 of its value, of which this is the depth. A cycle with such troughs could not be told
+    /// from that.
+    /// </summary>
     public const double LostDepth = 138;
 
     /// <summary>Over the first steps, the push that began the orbit is still dying down.</summary>
@@ -35,6 +41,14 @@ internal sealed class Departure : IStepObserver
 
     /// <summary>The troughs must deepen by this factor within so many steps, which are some thirty turns.</summary>
     private const double Progress = 1.02, Patience = 500;
+
+    /// <summary>
+    /// Deep troughs come ever more slowly, so the wait also grows with the steps that the last one took.
+    /// </summary>
+    private const double Slowing = 1.25;
+
+    /// <summary>Keeps the logarithm of a density that has underflowed finite.</summary>
+    private const double SmallestShare = 1e-300;
 
     private readonly IntegrationLoop loop;
     private readonly LoopVariable deepest;
@@ -44,13 +58,15 @@ internal sealed class Departure : IStepObserver
     public Departure(IntegrationLoop loop, DepartureFields fields, bool[] canVanish)
     {
         this.loop = loop;
-        (deepest, stepsAtDeepest) = (loop.Pass.Keep(fields.Deepest), loop.Pass.Keep(fields.StepsAtDeepest));
+        deepest = loop.Pass.Keep(fields.Deepest);
+        stepsAtDeepest = loop.Pass.Keep(fields.StepsAtDeepest);
         int[] species = [.. Enumerable.Range(0, canVanish.Length).Where(i => canVanish[i])];
         var home = loop.Pass.Read(fields.Home);
-        var shares = species.Select(i => Select(home[i] > 0, loop.Transform.State(i, loop.Landing[i]) * (1 / home[i]), 1));
-        depth = -Log(Max(shares.Aggregate(Sym.One, Min), 1e-300));
+        Sym ShareOfHome(int i) => Select(home[i] > 0, loop.Transform.State(i, loop.Landing[i]) * (1 / home[i]), 1);
+        depth = -Log(Max(species.Select(ShareOfHome).Aggregate(Sym.One, Min), SmallestShare));
 
-        var hasSettled = Cond.Any(species.Select(i => home[i] > 0)) & loop.StepCount > 1.25 * stepsAtDeepest.Value + Patience;
+        var hasHome = Cond.Any(species.Select(i => home[i] > 0));
+        var hasSettled = hasHome & loop.StepCount > Slowing * stepsAtDeepest.Value + Patience;
         PausesAfter = depth > LostDepth | hasSettled | loop.StepCount >= loop.Pass.Read(fields.Budget);
     }
 

@@ -16,8 +16,12 @@ internal sealed class EquilibriumAnalysis : StagedAnalysis
     /// <summary>The most combinations of species for which every equilibrium is kept.</summary>
     private const int MostFacesKept = 1024;
 
-    private const string TooManyFaces = "This web has too many combinations of species to try each. Where it has alternative "
-        + "stable states, some may be missed, the governing one included; analysis = \"attractor\" shows where a start leads.";
+    /// <summary>The most parameters that a note gives to say which point it means.</summary>
+    private const int MostNamed = 6;
+
+    private const string TooManyFaces =
+        "This web has too many combinations of species to try each. Where it has alternative stable states, some may "
+        + "be missed, the governing one included; analysis = \"attractor\" shows where a start leads.";
 
     private readonly StudyDefinition study;
     private readonly EquilibriumSearch search;
@@ -32,8 +36,8 @@ internal sealed class EquilibriumAnalysis : StagedAnalysis
         {
             throw study.ErrorAt(
                 ["equilibrium", "keep"],
-                $"More than {Numbers.Grouped(MostFacesKept)} combinations of these species may have an equilibrium, which is "
-                + "too many to keep at every point. Remove 'keep', or use fewer species.");
+                $"More than {Numbers.Grouped(MostFacesKept)} combinations of these species may have an equilibrium, "
+                + "which is too many to keep at every point. Remove 'keep', or use fewer species.");
         }
 
         report = new EquilibriumReport(search.Full.Sets);
@@ -60,22 +64,24 @@ internal sealed class EquilibriumAnalysis : StagedAnalysis
         var model = study.Model;
         if (Graph.Dependents(model.Rates, model.States).Any(node => node.Op is Op.Sin or Op.Cos or Op.Tan))
         {
-            yield return "A rate is periodic in a state, so its equilibria may repeat without end. `stable_count` then counts "
-                + "only those that the search happened to reach.";
+            yield return "A rate is periodic in a state, so its equilibria may repeat without end. "
+                + "`stable_count` then counts only those that the search happened to reach.";
         }
         else if (search.IncompletePoint is { } point)
         {
-            yield return $"The equilibria found{Place(point)} do not account for every orbit. Either some orbits grow without "
-                + "bound or collapse, or an equilibrium was missed and `stable_count` may be too low. "
+            yield return $"The equilibria found{Place(point)} do not account for every orbit. Either some orbits grow "
+                + "without bound or collapse, or an equilibrium was missed and `stable_count` may be too low. "
                 + "`analysis = \"attractor\"` with several starts tells which.";
         }
     }
 
+    /// <summary>Words for a point, to follow a noun.</summary>
     private string Place(double[] point)
     {
-        const int MostNamed = 6;
-        var settings = study.Plan.Varied.Zip(point).Where(column => study.Model.Find(column.First) is not null).Take(MostNamed)
-            .Select(column => FormattableString.Invariant($"{column.First} = {column.Second:G6}"));
-        return string.Join(", ", settings) is [_, ..] words ? $" at some points, such as {words}," : "";
+        var settings = study.Plan.Varied.Zip(point, (name, value) => (Name: name, Value: value))
+            .Where(setting => study.Model.Find(setting.Name) is not null)
+            .Take(MostNamed)
+            .Select(setting => FormattableString.Invariant($"{setting.Name} = {setting.Value:G6}"));
+        return settings.Any() ? $" at some points, such as {string.Join(", ", settings)}," : "";
     }
 }

@@ -11,34 +11,34 @@ using static SweepEngine.Kernels.Passes.LoopVariables;
 
 namespace SweepEngine.Analyses.Equilibria;
 
-/// <summary>A study's passes for finding an equilibrium from a guess, and for its eigenvalues. Time is taken as 0.</summary>
+/// <summary>
+/// A study's passes for finding an equilibrium from a guess, and for its eigenvalues. Time is taken as 0.
+/// </summary>
 internal sealed class EquilibriumKernels
 {
     private readonly RoughSolver? rough;
     private readonly LazyPass? totals;
 
     /// <param name="dynamics">The model.</param>
-    /// <param name="ignored">If given, columns that are 1 where a state's direction is to be left out of the eigenvalues.</param>
+    /// <param name="ignored">
+    /// If given, columns that are 1 where a state's direction is to be left out of the eigenvalues.
+    /// </param>
     public EquilibriumKernels(ModelDynamics dynamics, Field[]? ignored = null)
     {
         Dynamics = dynamics;
-        var study = dynamics.Study;
         Fields = new NewtonFields(dynamics.Size, Laws.Count);
-        totals = Laws.Count == 0 ? null : AtStart("totals", (pass, start) => pass.Write(Fields.Totals, Laws.Totals(start)));
-
-        var (pass, system) = Begin("newton");
-        Solver = new Newton(pass, system, Faces.CanVanish, Laws, Fields).Build();
-        if (study.Analysis.IsSteadyState && SinglePrecision.IsUsed(study))
+        if (Laws.Count > 0)
         {
-            (pass, system) = Begin("rough_newton", Precision.Single);
-            rough = new RoughSolver(new Newton(pass, system, Faces.CanVanish, Laws, Fields).BuildRough(), Solver, Fields);
+            totals = AtStart("totals", (pass, start) => pass.Write(Fields.Totals, Laws.Totals(start)));
         }
 
-        (pass, system) = Begin("jacobian");
-        var isIgnored = Each(dynamics.Size, i =>
-            ignored is null ? system.IsLeftOut[i] : system.IsLeftOut[i] | pass.Is(ignored[i]));
-        var jacobian = dynamics.StabilityMatrix(system, pass.Read(Fields.Solution), isIgnored);
-        Spectrum = new Spectrum(pass, jacobian, name => new SheetPassBuilder(name), study.Model.IsMap);
+        Solver = NewNewton("newton", Precision.Double).Build();
+        if (Study.Analysis.IsSteadyState && SinglePrecision.IsUsed(Study))
+        {
+            rough = new RoughSolver(NewNewton("rough_newton", Precision.Single).BuildRough(), Solver, Fields);
+        }
+
+        Spectrum = NewSpectrum(ignored);
         Description =
         [
             .. Fields.Solution, Fields.Unsettled, Spectrum.Sign, Spectrum.UnstableCount,
@@ -123,8 +123,24 @@ internal sealed class EquilibriumKernels
     public LazyPass AtStart(string name, Action<SheetPassBuilder, Sym[]> write) => new(() =>
     {
         var inputs = new PassBuilder(name);
-        var (point, pass) = (new PointInputs(inputs, Study), new SheetPassBuilder(inputs));
+        var point = new PointInputs(inputs, Study);
+        var pass = new SheetPassBuilder(inputs);
         write(pass, point.Start);
         return pass.Map();
     });
+
+    private Newton NewNewton(string name, Precision precision)
+    {
+        var (pass, system) = Begin(name, precision);
+        return new Newton(pass, system, Faces.CanVanish, Laws, Fields);
+    }
+
+    private Spectrum NewSpectrum(Field[]? ignored)
+    {
+        var (pass, system) = Begin("jacobian");
+        Cond IsIgnored(int i) => ignored is null ? system.IsLeftOut[i] : system.IsLeftOut[i] | pass.Is(ignored[i]);
+        var isIgnored = Each(Dynamics.Size, IsIgnored);
+        var jacobian = Dynamics.StabilityMatrix(system, pass.Read(Fields.Solution), isIgnored);
+        return new Spectrum(pass, jacobian, name => new SheetPassBuilder(name), Dynamics.IsMap);
+    }
 }

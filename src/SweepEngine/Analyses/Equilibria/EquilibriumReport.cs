@@ -7,35 +7,39 @@ using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Analyses.Equilibria;
 
-/// <summary>Turns a set of equilibria into the rows of <c>points</c> and, if every one is kept, of <c>equilibria</c>.</summary>
+/// <summary>
+/// Turns a set of equilibria into the rows of <c>points</c> and, if every one is kept, of <c>equilibria</c>.
+/// </summary>
 internal sealed class EquilibriumReport
 {
+    private static readonly string[] Regimes = ["stable", "unstable", "neutral"];
+
     private readonly SetKernels sets;
     private readonly EquilibriumKernels kernels;
-    private readonly Field[] governing, member;
     private readonly Field isListed = new();
-    private readonly LazyPass points, members;
+    private readonly LazyPass points;
+    private readonly LazyPass members;
 
     public EquilibriumReport(SetKernels sets)
     {
-        (this.sets, kernels) = (sets, sets.Kernels);
-        var study = kernels.Study;
-        string[] regimes = ["stable", "unstable", "neutral"];
-        ResultColumn[] values = [.. study.Columns("eq"), new("eig_re"), new("eig_im")];
-        ResultTable first = new(ResultTable.Points,
+        this.sets = sets;
+        kernels = sets.Kernels;
+        var present = kernels.Study.PresentColumn();
+        ResultColumn[] values = [.. kernels.Study.Columns("eq"), new("eig_re"), new("eig_im")];
+        ResultColumn[] ofPoint =
         [
-            PointStatus.Column, ResultColumn.Labels("regime", regimes), study.PresentColumn(), .. values,
+            PointStatus.Column, ResultColumn.Labels("regime", Regimes), present, .. values,
             new("stable_count", ColumnKind.Integer),
-        ]);
-        ResultTable every = new("equilibria",
-        [
-            study.PresentColumn(), ResultColumn.Labels("stability", regimes), new("unstable_count", ColumnKind.Integer),
-            .. values,
-        ], sets.Capacity + 1);
+        ];
+        ResultColumn[] ofMember =
+            [present, ResultColumn.Labels("stability", Regimes), new("unstable_count", ColumnKind.Integer), .. values];
 
-        Tables = sets.KeepsInvadable ? [first, every] : [first];
-        (governing, member) = (first.Fields, every.Fields);
-        (points, members) = (new LazyPass(BuildPoints), new LazyPass(BuildMembers));
+        // The equilibrium that the start leads to gets in even if the set is full.
+        var every = new ResultTable("equilibria", ofMember, RowsPerPoint: sets.Capacity + 1);
+        var governing = new ResultTable(ResultTable.Points, ofPoint);
+        Tables = sets.KeepsInvadable ? [governing, every] : [governing];
+        points = new LazyPass(BuildPoints);
+        members = new LazyPass(BuildMembers);
     }
 
     public IReadOnlyList<ResultTable> Tables { get; }
@@ -60,42 +64,55 @@ internal sealed class EquilibriumReport
         var (pass, regime, present, values) = Describe("report");
 
         // Of a continuum that the start does not lead to, any member would be an arbitrary answer.
-        var isArbitrary = sets.IsContinuum(pass) & pass.Is(kernels.Spectrum.IsSingular) & !pass.Is(sets.HasDestination);
+        var isOnContinuum = sets.IsContinuum(pass) & pass.Is(kernels.Spectrum.IsSingular);
+        var isArbitrary = isOnContinuum & !pass.Is(sets.HasDestination);
         var status = Select(sets.HasAnswer(pass) & !isArbitrary, PointStatus.Ok, PointStatus.NoConvergence);
-        pass.Write(governing, StudyColumns.WithStatus(status, [regime, present, .. values, sets.StableCount(pass)]));
+        Sym[] results = [regime, present, .. values, sets.StableCount(pass)];
+        pass.Write(Tables[0].Fields, StudyColumns.WithStatus(status, results));
         return pass.Map();
     }
 
     private SheetPass BuildMembers()
     {
         var (pass, regime, present, values) = Describe("members");
-        var (layer, spectrum) = (pass.Read(Sheet.CopyNumber), kernels.Spectrum);
+        var layer = pass.Read(Sheet.CopyNumber);
+        var spectrum = kernels.Spectrum;
 
         // The member that the start leads to stands for its whole continuum.
         var isStoodFor = layer > 0 & pass.Is(sets.HasDestination) & pass.Is(spectrum.IsSingular);
         pass.Write(isListed, layer < pass.Read(sets.Count) & !isStoodFor);
+
         Sym IfKnown(Sym value) => Select(IsFinite(pass.Read(spectrum.LeadingReal)), value, double.NaN);
-        pass.Write(member,
-            [present, IfKnown(regime), IfKnown(pass.Read(spectrum.UnstableCount)), .. values.Select(StudyColumns.FiniteOrNull)]);
+        Sym[] stability = [IfKnown(regime), IfKnown(pass.Read(spectrum.UnstableCount))];
+        pass.Write(Tables[1].Fields, [present, .. stability, .. values.Select(StudyColumns.FiniteOrNull)]);
         return pass.Map();
     }
 
     /// <summary>What both tables say of an equilibrium.</summary>
     private (SheetPassBuilder Pass, Sym Regime, Sym Present, Sym[] Values) Describe(string name)
     {
-        var (study, dynamics, spectrum, inputs) = (kernels.Study, kernels.Dynamics, kernels.Spectrum, new PassBuilder(name));
-        var (point, pass) = (new PointInputs(inputs, study), new SheetPassBuilder(inputs));
+        var builder = new PassBuilder(name);
+        var point = new PointInputs(builder, kernels.Study);
+        var pass = new SheetPassBuilder(builder);
         var state = pass.Read(kernels.Fields.Solution);
-        var quantities = dynamics.AtRest([.. study.Reported().Select(quantity => study.Model.Find(quantity)!)]).Quantities;
-        quantities = point.Bind(Array.ConvertAll(quantities, value => dynamics.UsesRunningTotal(value) ? double.NaN : value));
-        quantities = Graph.Substitute(quantities, [study.Model.Time, .. study.Model.States], [0, .. state]);
+        Sym BitOf(Sym value, int i) => kernels.Dynamics.IsRunningTotal[i] ? 0 : Select(Equal(value, 0), 0, 1L << i);
 
-        Sym sign = pass.Read(spectrum.Sign), real = pass.Read(spectrum.LeadingReal);
-        return (
-            pass,
-            Select(sign < 0, EquilibriumAnalysis.Stable,
-                Select(sign > 0, EquilibriumAnalysis.Unstable, EquilibriumAnalysis.Neutral)),
-            Sum(state.Select((x, i) => dynamics.IsRunningTotal[i] ? 0 : Select(Equal(x, 0), 0, 1L << i))),
-            [.. quantities, Select(Equal(real, 0), 0, real), pass.Read(spectrum.LeadingImaginary)]);
+        var sign = pass.Read(kernels.Spectrum.Sign);
+        var unlessStable = Select(sign > 0, EquilibriumAnalysis.Unstable, EquilibriumAnalysis.Neutral);
+        var regime = Select(sign < 0, EquilibriumAnalysis.Stable, unlessStable);
+
+        // A real part of -0 is stored as 0.
+        var real = pass.Read(kernels.Spectrum.LeadingReal);
+        Sym[] eigenvalue = [Select(Equal(real, 0), 0, real), pass.Read(kernels.Spectrum.LeadingImaginary)];
+        return (pass, regime, Sum(state.Select(BitOf)), [.. Quantities(point, state), .. eigenvalue]);
+    }
+
+    /// <summary>The states and the observed expressions at an equilibrium.</summary>
+    private Sym[] Quantities(PointInputs point, Sym[] state)
+    {
+        var dynamics = kernels.Dynamics;
+        var formulas = dynamics.AtRest(kernels.Study.ReportedFormulas()).Quantities;
+        var defined = Array.ConvertAll(formulas, formula => dynamics.UsesRunningTotal(formula) ? double.NaN : formula);
+        return Graph.Substitute(point.Bind(defined), [dynamics.Model.Time, .. dynamics.Model.States], [0, .. state]);
     }
 }

@@ -1,4 +1,5 @@
 using SweepEngine.Analyses.Equilibria.Seeding;
+using SweepEngine.Dynamics;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
@@ -10,15 +11,22 @@ namespace SweepEngine.Analyses.Equilibria;
 internal sealed class EquilibriumSearch
 {
     private SeededSearch? seeded;
+
+    /// <summary>The last one that <see cref="Reseed"/> made, whose passes may serve again.</summary>
     private SeededSearch? lastSeeded;
 
     /// <param name="study">The study.</param>
     /// <param name="keepsInvadable">Whether to look for equilibria that can be invaded too.</param>
-    /// <param name="isSeeded">Whether to survey the whole plan first, which pays if many of its points are asked about.</param>
+    /// <param name="isSeeded">
+    /// Whether to survey the whole plan first, which pays if many of its points are asked about.
+    /// </param>
     public EquilibriumSearch(StudyDefinition study, bool keepsInvadable = false, bool isSeeded = false)
     {
-        Full = new FullSearch(study, keepsInvadable);
-        seeded = isSeeded && Lattice.For(study.Plan, Full.Effort) is { } lattice ? new SeededSearch(Full, lattice) : null;
+        Full = new FullSearch(ModelDynamics.Of(study), keepsInvadable);
+        if (isSeeded && Lattice.For(study.Plan, Full.SolvesPerPoint) is { } lattice)
+        {
+            seeded = new SeededSearch(Full, lattice);
+        }
     }
 
     public FullSearch Full { get; }
@@ -31,15 +39,25 @@ internal sealed class EquilibriumSearch
     public IEnumerable<Pass> Passes => Full.Passes.Concat(seeded?.Passes ?? []);
 
     /// <summary>
-    /// Seeds from another plan over the same names from now on, or from none. Only that plan's points may then be asked about.
-    /// Call it between batches. No pass is built anew if the plan differs from the last only on axes of one value.
+    /// Seeds from another plan over the same names from now on, or from none. Only that plan's points may then be asked
+    /// about. Call it between batches. No pass is built anew if the plan differs from the last only on axes of one
+    /// value.
     /// </summary>
     public void Reseed(Plan? plan)
     {
         IncompletePoint = null;
-        var lattice = plan is null ? null : Lattice.For(plan, Full.Effort, isView: true);
-        seeded = lattice is null ? null
-            : lastSeeded?.TryMoveTo(lattice) == true ? lastSeeded : lastSeeded = new SeededSearch(Full, lattice);
+        seeded = null;
+        if (plan is null || Lattice.For(plan, Full.SolvesPerPoint, isView: true) is not { } lattice)
+        {
+            return;
+        }
+
+        if (lastSeeded is null || !lastSeeded.TryMoveTo(lattice))
+        {
+            lastSeeded = new SeededSearch(Full, lattice);
+        }
+
+        seeded = lastSeeded;
     }
 
     public void Survey(IPassRunner runner) => seeded?.SeedsOn(runner);

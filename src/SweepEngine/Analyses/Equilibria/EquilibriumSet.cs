@@ -5,8 +5,8 @@ using SweepEngine.Kernels.Sheets;
 namespace SweepEngine.Analyses.Equilibria;
 
 /// <summary>
-/// The distinct equilibria found at each point of a sheet, with their eigenvalues. Layer k is the columns that hold the k-th
-/// equilibrium of the points that have so many, and layer 0 is the solver's own.
+/// The distinct equilibria found at each point of a sheet, with their eigenvalues. Layer k is the columns that hold the
+/// k-th equilibrium of the points that have so many, and layer 0 is the solver's own.
 /// </summary>
 internal sealed class EquilibriumSet
 {
@@ -44,10 +44,13 @@ internal sealed class EquilibriumSet
 
     /// <summary>Takes in solutions in the order of their rows, unless a point has them already.</summary>
     /// <param name="solutions">Rows whose origins are points of this sheet.</param>
-    /// <param name="isDestination">Whether they get in even if the set is full, or has another member of their continuum.</param>
+    /// <param name="isDestination">
+    /// Whether they get in even if the set is full, or has another member of their continuum.
+    /// </param>
     public void Take(RowSet solutions, bool isDestination)
     {
-        var (open, capacity) = (solutions, passes.Capacity + (isDestination ? 1 : 0));
+        var open = solutions;
+        var capacity = passes.Capacity + (isDestination ? 1 : 0);
         Field[] Compared(Field[] member) => Array.ConvertAll(passes.Compared, place => member[place]);
         for (var layer = 0; open.Count > 0 && layer < capacity; layer++)
         {
@@ -92,8 +95,8 @@ internal sealed class EquilibriumSet
     }
 
     /// <summary>
-    /// A new sheet with a row for each layer of each point, and the given columns of that point. A row holds a member if its
-    /// copy's number is below the count.
+    /// A new sheet with a row for each layer of each point, and the given columns of that point. A row holds a member
+    /// if its copy's number is below the count.
     /// </summary>
     public Sheet Unfold(params Field[] fields)
     {
@@ -128,9 +131,12 @@ internal sealed class EquilibriumSet
         return found;
     }
 
-    private RowSet Wanted(RowSet rows) => rows.WhereWithin(
-        kernels.Fields.Verdict,
-        passes.KeepsInvadable ? NewtonVerdict.Invadable : NewtonVerdict.Uninvadable, NewtonVerdict.Uninvadable);
+    /// <summary>The rows on which the solver has found an equilibrium of the kind that the set keeps.</summary>
+    private RowSet Wanted(RowSet rows)
+    {
+        var least = passes.KeepsInvadable ? NewtonVerdict.Invadable : NewtonVerdict.Uninvadable;
+        return rows.WhereWithin(kernels.Fields.Verdict, least, NewtonVerdict.Uninvadable);
+    }
 
     /// <summary>Every start finds another member of a continuum, so one stands for all on its face.</summary>
     private void PassOverContinuum(RowSet solutions)

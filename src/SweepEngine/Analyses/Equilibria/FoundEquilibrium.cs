@@ -5,12 +5,21 @@ namespace SweepEngine.Analyses.Equilibria;
 /// <param name="Invaders">A bit for each absent species that can invade.</param>
 /// <param name="Sign">-1 if stable, 0 if neutral, 1 if unstable.</param>
 /// <param name="UnstableCount">The number of unstable directions.</param>
-/// <param name="Real">Of the leading eigenvalue: the one furthest right, or for a map the one of largest modulus.</param>
+/// <param name="Real">
+/// Of the leading eigenvalue: the one furthest right, or for a map the one of largest modulus.
+/// </param>
 /// <param name="Imaginary">Its magnitude.</param>
 /// <param name="IsSaddle">Whether it lies on the border between two basins.</param>
 /// <param name="IsSingular">Whether it has a direction that neither grows, decays nor turns.</param>
 internal sealed record FoundEquilibrium(
-    double[] State, long Invaders, double Sign, int UnstableCount, double Real, double Imaginary, bool IsSaddle, bool IsSingular)
+    double[] State,
+    long Invaders,
+    double Sign,
+    int UnstableCount,
+    double Real,
+    double Imaginary,
+    bool IsSaddle,
+    bool IsSingular)
 {
     /// <summary>One row of the columns of <see cref="EquilibriumKernels.Description"/>.</summary>
     public static FoundEquilibrium At(double[][] columns, int size, int row)
@@ -22,6 +31,14 @@ internal sealed record FoundEquilibrium(
         }
 
         double After(int place) => columns[size + place][row];
-        return new(state, (long)After(0), After(1), (int)After(2), After(3), After(4), After(5) > 0, After(6) > 0);
+        return new FoundEquilibrium(
+            state,
+            Invaders: (long)After(0),
+            Sign: After(1),
+            UnstableCount: (int)After(2),
+            Real: After(3),
+            Imaginary: After(4),
+            IsSaddle: After(5) > 0,
+            IsSingular: After(6) > 0);
     }
 }

@@ -1,56 +1,95 @@
 using SweepEngine.Dynamics;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
-using SweepEngine.Studies;
-using SweepEngine.Symbolic;
 using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Analyses.Equilibria;
 
 /// <summary>
-/// Finds the equilibria of a point with no help from its neighbours, in waves of starts on every face. More waves follow only
-/// where there is a sign that something was missed.
+/// Finds the equilibria of a point with no help from its neighbours, by multistart Newton: rounds of starts on every
+/// face. Further rounds follow only where there is a sign that something was missed.
 /// </summary>
 internal sealed class FullSearch
 {
-    /// <summary>With more, each gets only one start.</summary>
+    /// <summary>
+    /// With more faces than this, several starts on each would cost too much, and each gets only one.
+    /// </summary>
     private const int FewFaces = 64;
 
-    /// <summary>The second wave shares about this many starts among the faces.</summary>
-    private const int SecondWave = 44;
-    private const int FewestOnFace = 8;
-    private const int FurtherWaves = 5;
-    private const int FurtherStarts = 32;
+    /// <summary>The second round shares about so many starts among the faces, but gives each at least a few.</summary>
+    private const int SecondRoundStarts = 44, FewestSecondStarts = 8;
 
-    private readonly Attempts attempts;
-    private readonly FaceWalk walk;
+    /// <summary>Few points need further rounds, so those can afford many starts on each face.</summary>
+    private const int FurtherRounds = 5, FurtherStarts = 32;
+
+    /// <summary>
+    /// With more equilibria than this, or more stable ones, a point is of the kind that may hide others.
+    /// </summary>
+    private const int FewEquilibria = 2;
+
+    /// <summary>About how many times the active-set method solves a point, for each of the model's states.</summary>
+    private const int ActiveSetSolves = 10;
+
+    /// <summary>How many uninvadable equilibria a point can hold. Each that is in use costs a set of columns.</summary>
+    private const int Capacity = 128;
+
+    /// <summary>Where invadable ones are kept too, there is room for so many on each face and some to spare.</summary>
+    private const int CapacityPerFace = 2, SpareCapacity = 32;
+
+    /// <summary>
+    /// More signed states than this have so many patterns of signs that the whole capacity is spared.
+    /// </summary>
+    private const int FewSignedStates = 2;
+
+    private readonly StartingGuesses guesses;
+    private readonly ActiveSetMethod activeSet;
     private readonly LazyPass review;
-    private readonly Field[] nextCentre;
-    private readonly Field hasNextCentre = new(), countBefore = new(), isFruitful = new();
-    private readonly Field hasGrown = new(), isIsolated = new(), isUnsure = new(), lacksOne = new();
     private readonly long[] faces;
     private readonly bool hasFewFaces;
     private readonly int firstStarts;
     private readonly int secondStarts;
 
-    /// <param name="study">The study.</param>
+    /// <summary>The equilibrium with the most species that this round has found.</summary>
+    private readonly Field[] nextCentre;
+    private readonly Field hasNextCentre = new();
+
+    /// <summary>How many equilibria a point had before this round, and whether the last round added any.</summary>
+    private readonly Field countBefore = new(), hasGrown = new();
+
+    /// <summary>1 where rounds are still finding equilibria.</summary>
+    private readonly Field isFruitful = new();
+
+    /// <summary>1 where more can be found: the point's set is neither full nor part of a continuum.</summary>
+    private readonly Field hasRoom = new();
+
+    /// <summary>
+    /// 1 where another round is called for, and where the index theorem says that an attractor is missing.
+    /// </summary>
+    private readonly Field needsRound = new(), lacksOne = new();
+
+    /// <param name="dynamics">The model.</param>
     /// <param name="keepsInvadable">Whether to look for equilibria that can be invaded too.</param>
-    public FullSearch(StudyDefinition study, bool keepsInvadable)
+    public FullSearch(ModelDynamics dynamics, bool keepsInvadable)
     {
-        var dynamics = ModelDynamics.Of(study);
         Kernels = new EquilibriumKernels(dynamics);
-        var (uninvadable, every) = (Kernels.Faces.List(invadableToo: false), keepsInvadable ? Kernels.Faces.List(true) : null);
-        (faces, hasFewFaces) = (every ?? uninvadable ?? [], uninvadable is { Length: <= FewFaces });
-        TriesEveryFace = (keepsInvadable ? every : uninvadable) is not null;
+        var uninvadable = dynamics.Faces.List(invadableToo: false);
+        var wanted = keepsInvadable ? dynamics.Faces.List(invadableToo: true) : uninvadable;
+        faces = wanted ?? uninvadable ?? [];
+        hasFewFaces = uninvadable is { Length: <= FewFaces };
+        TriesEveryFace = wanted is not null;
 
         // Linear equations have one root on a face, and any start leads to it.
-        var isLinear = Kernels.Laws.Count == 0 && Kernels.Faces.AreLinear;
-        firstStarts = isLinear || !hasFewFaces ? 1 : Attempts.PlainStarts;
-        secondStarts = isLinear || !hasFewFaces ? 0 : Math.Max(FewestOnFace, SecondWave / Math.Max(1, faces.Length));
+        var isLinear = dynamics.Laws.Count == 0 && dynamics.Faces.AreLinear;
+        var hasOneStart = isLinear || !hasFewFaces;
+        firstStarts = hasOneStart ? 1 : StartingGuesses.PlainStarts;
+        secondStarts = hasOneStart ? 0 : Math.Max(FewestSecondStarts, SecondRoundStarts / Math.Max(1, faces.Length));
 
-        var manySigns = dynamics.IsSpecies.Count(isSpecies => !isSpecies) > 2;
-        Sets = new SetKernels(Kernels, keepsInvadable, !keepsInvadable ? 128 : 2 * faces.Length + (manySigns ? 128 : 32));
-        (attempts, walk, nextCentre) = (new Attempts(Kernels), new FaceWalk(Kernels), Field.Many(dynamics.Size));
+        var spare = dynamics.IsSpecies.Count(isSpecies => !isSpecies) > FewSignedStates ? Capacity : SpareCapacity;
+        var capacity = keepsInvadable ? CapacityPerFace * faces.Length + spare : Capacity;
+        Sets = new SetKernels(Kernels, keepsInvadable, capacity);
+        guesses = new StartingGuesses(Kernels);
+        activeSet = new ActiveSetMethod(Kernels);
+        nextCentre = Field.Many(dynamics.Size);
         Governing = new GoverningEquilibrium(Sets);
         review = new LazyPass(BuildReview);
     }
@@ -61,19 +100,22 @@ internal sealed class FullSearch
 
     public GoverningEquilibrium Governing { get; }
 
-    /// <summary>False for a web with too many combinations of species, in which some equilibria may be missed.</summary>
+    /// <summary>
+    /// False for a web with too many combinations of species, in which some equilibria may be missed.
+    /// </summary>
     public bool TriesEveryFace { get; }
 
     public int FaceCount => faces.Length;
 
-    /// <summary>About how many times a point is solved.</summary>
-    public int Effort => faces.Length * (firstStarts + secondStarts) + (hasFewFaces ? 0 : 10 * Kernels.Dynamics.Size);
+    /// <summary>About how many times Newton's method is run for one point.</summary>
+    public int SolvesPerPoint =>
+        faces.Length * (firstStarts + secondStarts) + (hasFewFaces ? 0 : ActiveSetSolves * Kernels.Dynamics.Size);
 
     public IEnumerable<Pass> Passes =>
-        [.. Kernels.Passes, .. Sets.Passes, attempts.Pass, review.Pass, walk.Pass, .. Governing.Passes];
+        [.. Kernels.Passes, .. Sets.Passes, guesses.Pass, review.Pass, activeSet.Pass, .. Governing.Passes];
 
-    /// <inheritdoc cref="Attempts.AtOnce"/>
-    public int AttemptsAtOnce(IPassRunner runner) => attempts.AtOnce(runner);
+    /// <inheritdoc cref="StartingGuesses.AtOnce"/>
+    public int AttemptsAtOnce(IPassRunner runner) => guesses.AtOnce(runner);
 
     /// <summary>Adds to what these points have, and leaves their members ranked.</summary>
     public void Run(EquilibriumSet set, RowSet points)
@@ -85,58 +127,73 @@ internal sealed class FullSearch
 
         if (hasFewFaces)
         {
-            SearchFaces(set, points);
+            SearchFewFaces(set, points);
         }
         else
         {
-            WalkFaces(set, points);
+            SearchManyFaces(set, points);
         }
 
         // The last resort: let the dynamics carry the community towards an equilibrium, and solve from there.
-        if (points.Where(hasFewFaces ? lacksOne : isIsolated) is { Count: > 0 } unsure)
+        var unsure = points.Where(hasFewFaces ? lacksOne : hasRoom);
+        if (unsure.Count > 0)
         {
             using var trials = Governing.Approach(unsure);
-            walk.Run(trials.All, mayBeRough: false);
+            activeSet.Run(trials.All, mayBeRough: false);
             set.TakeSolved(trials.All);
             set.Rank(unsure);
         }
     }
 
-    private void SearchFaces(EquilibriumSet set, RowSet points)
+    private void SearchFewFaces(EquilibriumSet set, RowSet points)
     {
-        Wave(set, points, Attempts.On(faces, 0, firstStarts), mayBeRough: true, movesCentre: true);
-        var (open, start) = (points, Attempts.PlainStarts);
+        Round(set, points, StartingGuesses.On(faces, 0, firstStarts), mayBeRough: true, movesCentre: true);
+        var start = StartingGuesses.PlainStarts;
         if (secondStarts > 0)
         {
-            Wave(set, open, Attempts.On(faces, start, secondStarts), mayBeRough: true, movesCentre: false);
+            Round(set, points, StartingGuesses.On(faces, start, secondStarts), mayBeRough: true, movesCentre: false);
+            start += secondStarts;
         }
 
-        // Where something is amiss, the plain starts are tried again too, since single precision may have lost them.
-        start += secondStarts;
-        for (var wave = 0; wave < FurtherWaves && (open = open.Where(isUnsure)).Count > 0; wave++, start += FurtherStarts)
+        var open = points;
+        for (var round = 0; round < FurtherRounds; round++)
         {
-            var again = wave == 0 ? Attempts.On(faces, 0, Attempts.PlainStarts) : [];
-            Wave(set, open, [.. Attempts.On(faces, start, FurtherStarts), .. again], mayBeRough: false, movesCentre: true);
-            open = wave == 0 ? open : open.Where(isFruitful);
+            open = open.Where(needsRound);
+            if (open.Count == 0)
+            {
+                return;
+            }
+
+            // The plain starts are tried once more too, since single precision may have lost their roots.
+            var attempts = StartingGuesses.On(faces, start + round * FurtherStarts, FurtherStarts);
+            var again = round == 0 ? StartingGuesses.On(faces, 0, StartingGuesses.PlainStarts) : [];
+            Round(set, open, [.. attempts, .. again], mayBeRough: false, movesCentre: true);
+            if (round > 0)
+            {
+                open = open.Where(isFruitful);
+            }
         }
     }
 
-    /// <summary>For a web with many faces: from all species together, from each alone, and once on every face.</summary>
-    private void WalkFaces(EquilibriumSet set, RowSet points)
+    /// <summary>
+    /// The active-set method from all species together and from each alone, and then one start on every face.
+    /// </summary>
+    private void SearchManyFaces(EquilibriumSet set, RowSet points)
     {
-        long[] alone = [.. Enumerable.Range(0, Kernels.Dynamics.Size).Select(state => 1L << state)];
-        attempts.Spread(points, [.. Attempts.On([~0L], 0, Attempts.PlainStarts), .. Attempts.On(alone, 0, 1)], trials =>
+        long[] singleSpecies = [.. Enumerable.Range(0, Kernels.Dynamics.Size).Select(state => 1L << state)];
+        var together = StartingGuesses.On([~0L], 0, StartingGuesses.PlainStarts);
+        guesses.Spread(points, [.. together, .. StartingGuesses.On(singleSpecies, 0, 1)], trials =>
         {
-            walk.Run(trials, mayBeRough: true);
+            activeSet.Run(trials, mayBeRough: true);
             set.TakeSolved(trials);
         });
-        Wave(set, points, Attempts.On(faces, 0, 1), mayBeRough: true, movesCentre: false);
+        Round(set, points, StartingGuesses.On(faces, 0, 1), mayBeRough: true, movesCentre: false);
     }
 
-    private void Wave(EquilibriumSet set, RowSet points, Attempt[] wave, bool mayBeRough, bool movesCentre)
+    private void Round(EquilibriumSet set, RowSet points, Attempt[] attempts, bool mayBeRough, bool movesCentre)
     {
         points.Copy([Sets.Count], [countBefore]);
-        attempts.Spread(points, wave, trials =>
+        guesses.Spread(points, attempts, trials =>
         {
             Kernels.Solve(trials, mayBeRough);
             if (movesCentre)
@@ -147,15 +204,15 @@ internal sealed class FullSearch
             set.TakeSolved(trials);
         });
 
-        // Only now, so that no guess depends on how the wave was cut into sheets.
+        // The centre moves only now, so that no guess depends on how the round was cut into sheets.
         using var moved = points.Where(hasNextCentre);
-        moved.Copy(nextCentre, attempts.Centre);
+        moved.Copy(nextCentre, guesses.Centre);
         moved.Fill(hasNextCentre, 0);
         set.Rank(points);
         review.Run(points);
     }
 
-    /// <summary>Faces are tried largest first, so a point's first root is its richest.</summary>
+    /// <summary>Faces are tried largest first, so a point's first root is the one with the most species.</summary>
     private void NoteRichest(RowSet roots)
     {
         roots.Gather(roots.Sheet.Parent!, Sheet.Origin, [hasNextCentre], [hasNextCentre]);
@@ -167,17 +224,19 @@ internal sealed class FullSearch
     private SheetPass BuildReview()
     {
         var pass = new SheetPassBuilder("review");
-        Sym count = pass.Read(Sets.Count), index = Sets.IndexSum(pass);
-        Cond isolated = !Sets.IsContinuum(pass) & count < Sets.Capacity, grew = count > pass.Read(countBefore);
+        var count = pass.Read(Sets.Count);
+        var index = Sets.IndexSum(pass);
+        var canGrow = !Sets.IsContinuum(pass) & count < Sets.Capacity;
+        var grew = count > pass.Read(countBefore);
 
-        // An equilibrium and its saddle are born together, so the index cannot betray a missed pair. Where pairs are still
-        // turning up, there may be more.
-        var fruitful = grew | (pass.Is(hasGrown) & Sets.StableCount(pass) > 2);
-        var isRich = fruitful & count > 2 & secondStarts > 0;
+        // An equilibrium and its saddle are born together, so the index cannot betray a missed pair. Where pairs are
+        // still turning up, there may be more.
+        var fruitful = grew | (pass.Is(hasGrown) & Sets.StableCount(pass) > FewEquilibria);
+        var mayHidePairs = fruitful & count > FewEquilibria & secondStarts > 0;
         pass.Write(isFruitful, fruitful);
-        pass.Write(isIsolated, isolated);
-        pass.Write(isUnsure, isolated & (!Equal(index, 1) | isRich));
-        pass.Write(lacksOne, isolated & index < 1);
+        pass.Write(hasRoom, canGrow);
+        pass.Write(needsRound, canGrow & (!Equal(index, 1) | mayHidePairs));
+        pass.Write(lacksOne, canGrow & index < 1);
         pass.Write(hasGrown, grew);
         return pass.Map();
     }

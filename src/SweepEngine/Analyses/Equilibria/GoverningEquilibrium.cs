@@ -4,31 +4,53 @@ using SweepEngine.Kernels.Sheets;
 namespace SweepEngine.Analyses.Equilibria;
 
 /// <summary>
-/// Makes sure that the equilibrium ranked first is one that the community could show. Of a continuum, that is the one where
-/// the start leads; and an unstable one must have something around it that attracts.
+/// Makes sure that the equilibrium ranked first is one that the community could show. Of a continuum, that is the one
+/// where the start leads; and an unstable one must have something around it that attracts.
 /// </summary>
 internal sealed class GoverningEquilibrium
 {
-    private const int SettlingSteps = 3000, ContestSteps = 20_000, ExactSteps = 10_000;
+    /// <summary>Enough where an orbit only has to show its fate, or to give Newton's method a guess.</summary>
+    private const double RoughRtol = 1e-5;
+
+    /// <summary>On a continuum nothing corrects an orbit's errors, and its end is the answer.</summary>
+    private const double ExactRtol = 1e-11;
+
+    /// <summary>The steps for an orbit that gives a guess, and for one whose end is the answer.</summary>
+    private const int ApproachSteps = 3000, ArrivalSteps = 10_000;
+
+    /// <summary>
+    /// The steps for an orbit from beside a repeller, whose troughs may deepen over a thousand turns.
+    /// </summary>
+    private const int ContestSteps = 20_000;
+
+    /// <summary>
+    /// Their spans, in the model's fastest time scale. Arrival goes in stages, since an orbit that is already at rest
+    /// could only gather errors.
+    /// </summary>
+    private static readonly double[] ApproachSpans = [1e8], ArrivalSpans = [1e6, 1e9, 1e12];
 
     private readonly SetKernels sets;
-    private readonly Settling rough, exact;
+    private readonly TrialOrbits rough, exact;
     private readonly LazyPass review, adopt;
+
+    /// <summary>Where the last orbit from a point's start ended, and whether it was at rest there.</summary>
     private readonly Field[] reached;
-    private readonly Field hasRested = new(), needsStart = new(), isContested = new();
+    private readonly Field hasRested = new();
+
+    /// <summary>1 where the orbit from the start has to say which equilibrium is meant.</summary>
+    private readonly Field needsStart = new();
+
+    /// <inheritdoc cref="SetKernels.IsContested"/>
+    private readonly Field isContested = new();
 
     public GoverningEquilibrium(SetKernels sets)
     {
-        (this.sets, reached) = (sets, Field.Many(sets.Kernels.Dynamics.Size));
-        (rough, exact) = (new Settling(sets.Kernels, "settle", rtol: 1e-5), new Settling(sets.Kernels, "arrive", rtol: 1e-11));
+        this.sets = sets;
+        reached = Field.Many(sets.Kernels.Dynamics.Size);
+        rough = new TrialOrbits(sets.Kernels, "settle", RoughRtol);
+        exact = new TrialOrbits(sets.Kernels, "arrive", ExactRtol);
         review = new LazyPass(BuildReview);
-        adopt = new LazyPass(() =>
-        {
-            // An orbit can also rest on a saddle, if its start lacks a species or lies on a line of symmetry.
-            var (pass, spectrum) = (new SheetPassBuilder("adopt"), sets.Kernels.Spectrum);
-            pass.Write(sets.HasDestination, pass.Is(spectrum.IsSingular) | pass.Read(spectrum.Sign) < 0);
-            return pass.Map();
-        });
+        adopt = new LazyPass(BuildAdopt);
     }
 
     /// <summary>After <see cref="Choose"/>, 1 where an equilibrium seems to be missing.</summary>
@@ -36,8 +58,10 @@ internal sealed class GoverningEquilibrium
 
     public IEnumerable<Pass> Passes => [review.Pass, adopt.Pass, .. rough.Passes, .. exact.Passes];
 
-    /// <summary>A new sheet with a row for each point, whose guess is where a short orbit from its start ends.</summary>
-    public Sheet Approach(RowSet points) => FromStart(points, rough, SettlingSteps, [1e8]);
+    /// <summary>
+    /// A new sheet with a row for each point, whose guess is where a short orbit from its start ends.
+    /// </summary>
+    public Sheet Approach(RowSet points) => FromStart(points, rough, ApproachSteps, ApproachSpans);
 
     /// <param name="set">What the search found.</param>
     /// <param name="points">Points whose members are ranked.</param>
@@ -54,13 +78,16 @@ internal sealed class GoverningEquilibrium
         }
     }
 
-    /// <summary>One orbit that stays is enough. Few points get past the first side, so their other sides go together.</summary>
+    /// <summary>
+    /// One orbit that stays is enough. Few points get past the first side, so their other sides go together.
+    /// </summary>
     private void Contest(RowSet points)
     {
         Push(points, firstSide: 0, sides: 1);
-        Push(points.Where(sets.IsDeserted), firstSide: 1, Settling.Sides - 1);
+        Push(points.Where(sets.IsDeserted), firstSide: 1, TrialOrbits.Sides - 1);
     }
 
+    /// <summary>Marks the first member as deserted unless an orbit from one of these sides of it stays.</summary>
     private void Push(RowSet points, int firstSide, int sides)
     {
         if (points.Count == 0)
@@ -77,20 +104,21 @@ internal sealed class GoverningEquilibrium
         }
     }
 
-    private Sheet FromStart(RowSet points, Settling settling, int steps, double[] spans)
+    private Sheet FromStart(RowSet points, TrialOrbits trial, int steps, double[] spans)
     {
         var fields = sets.Kernels.Fields;
         points.Finish([], [.. reached, hasRested], rows =>
         {
             using var orbits = rows.Spread(1);
-            settling.FromStart(orbits.All, steps, spans);
-            orbits.All.Return([.. fields.Guess, settling.IsAtRest], [.. reached, hasRested]);
+            trial.FromStart(orbits.All, steps, spans);
+            orbits.All.Return([.. fields.Guess, trial.IsAtRest], [.. reached, hasRested]);
         });
         var ends = points.Spread(1, [.. reached, hasRested, .. fields.Totals]);
         ends.Swap(reached, fields.Guess);
         return ends;
     }
 
+    /// <summary>Where the orbit from the start comes to rest, that place becomes the governing equilibrium.</summary>
     private void FollowStart(EquilibriumSet set, RowSet points)
     {
         if (points.Count == 0)
@@ -98,11 +126,11 @@ internal sealed class GoverningEquilibrium
             return;
         }
 
-        var (kernels, fields) = (sets.Kernels, sets.Kernels.Fields);
-        using var ends = FromStart(points, exact, ExactSteps, [1e6, 1e9, 1e12]);
+        var fields = sets.Kernels.Fields;
+        using var ends = FromStart(points, exact, ArrivalSteps, ArrivalSpans);
         var resting = ends.All.Where(hasRested);
         resting.Copy(fields.Guess, fields.Solution);
-        kernels.Spectrum.Run(resting);
+        sets.Kernels.Spectrum.Run(resting);
         adopt.Run(resting);
 
         var adopted = resting.Where(sets.HasDestination);
@@ -110,6 +138,15 @@ internal sealed class GoverningEquilibrium
         set.Take(adopted, isDestination: true);
         set.Rank(points);
         review.Run(points);
+    }
+
+    private SheetPass BuildAdopt()
+    {
+        // An orbit can also rest on a saddle, if its start lacks a species or lies on a line of symmetry.
+        var pass = new SheetPassBuilder("adopt");
+        var spectrum = sets.Kernels.Spectrum;
+        pass.Write(sets.HasDestination, pass.Is(spectrum.IsSingular) | pass.Read(spectrum.Sign) < 0);
+        return pass.Map();
     }
 
     private SheetPass BuildReview()

@@ -6,25 +6,41 @@ using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Analyses.Equilibria;
 
-/// <summary>The columns of an <see cref="EquilibriumSet"/>, and the passes that compare, rank and count its members.</summary>
+/// <summary>
+/// The columns of an <see cref="EquilibriumSet"/>, and the passes that compare, rank and count its members.
+/// </summary>
 internal sealed class SetKernels
 {
+    /// <summary>
+    /// Solutions that agree to this share are one. Near a fold, Newton's method gets only half of a root's digits.
+    /// </summary>
     private const double SameWithin = 1e-6;
 
     /// <summary>A species below this share of the largest state is known only as well as one of that size.</summary>
     private const double RareShare = 1e-7;
 
+    /// <summary>Two singular equilibria meet at a bifurcation, so only more than this show a continuum.</summary>
+    private const int MostIsolatedSingular = 2;
+
     private readonly int size;
 
-    /// <summary>Sums over the uninvadable members after the first. A point with one member never needs them written.</summary>
-    private readonly Field otherStable = new(), otherIndex = new(), otherSingular = new(), poorer = new();
+    /// <summary>
+    /// Sums over the uninvadable members after the first. A point with one member never needs them written.
+    /// </summary>
+    private readonly Field otherStable = new(), otherIndex = new(), otherSingular = new();
+
+    /// <summary>How many of those have fewer species than the first, and would govern if it were deserted.</summary>
+    private readonly Field poorer = new();
 
     /// <param name="kernels">The solver.</param>
     /// <param name="keepsInvadable">Whether equilibria that can be invaded are members too.</param>
     /// <param name="capacity">The most members that a search may add.</param>
     public SetKernels(EquilibriumKernels kernels, bool keepsInvadable, int capacity)
     {
-        (Kernels, KeepsInvadable, Capacity, size) = (kernels, keepsInvadable, capacity, kernels.Dynamics.Size);
+        Kernels = kernels;
+        KeepsInvadable = keepsInvadable;
+        Capacity = capacity;
+        size = kernels.Dynamics.Size;
         Member = [.. kernels.Description, IsDeserted];
         Other = Field.Many(Member.Length);
         Compared = [.. Enumerable.Range(0, size), Array.IndexOf(Member, kernels.Spectrum.IsSingular)];
@@ -46,6 +62,7 @@ internal sealed class SetKernels
     /// <summary>Stands for any later member during a pass.</summary>
     public Field[] Other { get; }
 
+    /// <summary>How many members a point has.</summary>
     public Field Count { get; } = new();
 
     /// <summary>1 for an unstable member whose neighbours leave it for good.</summary>
@@ -56,6 +73,7 @@ internal sealed class SetKernels
 
     public Field HasDestination { get; } = new();
 
+    /// <summary>1 for a solution that differs from the member that it was compared with.</summary>
     public Field IsNew { get; } = new();
 
     /// <summary>
@@ -66,6 +84,7 @@ internal sealed class SetKernels
     /// <summary>1 for a point at which such a solution was singular too, and could not be invaded.</summary>
     public Field HasContinuum { get; } = new();
 
+    /// <summary>The sums that <see cref="Rank"/> adds to.</summary>
     public Field[] Tallies { get; }
 
     /// <summary>The places in a member of what <see cref="Compare"/> reads of the other.</summary>
@@ -84,24 +103,28 @@ internal sealed class SetKernels
     public Sym SingularCount(SheetPassBuilder pass) => pass.Read(otherSingular) + Own(pass, First(pass).IsSingular);
 
     /// <summary>
-    /// Counts border saddles as -1 and other equilibria as 1. Over all the uninvadable equilibria of a bounded community
-    /// this comes to 1 (Hofbauer's index theorem), so any other sum means that one is missing.
+    /// Counts border saddles as -1 and other equilibria as 1. Over all the uninvadable equilibria of a bounded
+    /// community this comes to 1 (Hofbauer's index theorem), so any other sum means that one is missing.
     /// </summary>
-    public Sym IndexSum(SheetPassBuilder pass) => pass.Read(otherIndex) + Own(pass, true) - 2 * Own(pass, First(pass).IsSaddle);
+    public Sym IndexSum(SheetPassBuilder pass) =>
+        pass.Read(otherIndex) + Own(pass, true) - 2 * Own(pass, First(pass).IsSaddle);
 
     /// <summary>Whether the first member can be reported.</summary>
     public Cond HasAnswer(SheetPassBuilder pass) => pass.Is(Count) & First(pass).IsCandidate;
 
-    /// <summary>Whether a face has two singular equilibria, or there are more than the two that meet at a bifurcation.</summary>
-    public Cond IsContinuum(SheetPassBuilder pass) => pass.Is(HasContinuum) | SingularCount(pass) > 2;
+    /// <summary>
+    /// Whether a face has two singular equilibria, or there are more than the two that meet at a bifurcation.
+    /// </summary>
+    public Cond IsContinuum(SheetPassBuilder pass) =>
+        pass.Is(HasContinuum) | SingularCount(pass) > MostIsolatedSingular;
 
     /// <summary>Whether the first member is unstable, and outranks another only by having more species.</summary>
     public Cond IsContested(SheetPassBuilder pass) =>
         pass.Is(poorer) & First(pass).Sign > 0 & !pass.Is(IsDeserted) & !pass.Is(HasDestination);
 
     /// <summary>
-    /// Whether an equilibrium must be missing, unless orbits grow without bound. A state that can change sign may also run
-    /// off below, as under a constant harvest, and then too small a sum means nothing.
+    /// Whether an equilibrium must be missing, unless orbits grow without bound. A state that can change sign may also
+    /// run off below, as under a constant harvest, and then too small a sum means nothing.
     /// </summary>
     public Cond IsIncomplete(SheetPassBuilder pass)
     {
@@ -111,45 +134,66 @@ internal sealed class SetKernels
         return HasAnswer(pass) & Equal(SingularCount(pass), 0) & (isOdd | pass.Read(Count) >= Capacity);
     }
 
-    private Values First(SheetPassBuilder pass) => new(this, field => pass.Read(field));
+    private MemberValues First(SheetPassBuilder pass) => new(this, pass.Read);
 
-    private Sym Own(SheetPassBuilder pass, Cond holds) => (pass.Is(Count) & First(pass).IsUninvadable & holds).ToNumber();
+    /// <summary>The column of <see cref="Other"/> that matches one of <see cref="Member"/>.</summary>
+    private Field InOther(Field field) => Other[Array.IndexOf(Member, field)];
+
+    /// <summary>What the first member adds to a count of the uninvadable members for which something holds.</summary>
+    private Sym Own(SheetPassBuilder pass, Cond holds) =>
+        (pass.Is(Count) & First(pass).IsUninvadable & holds).ToNumber();
 
     private void WriteIsNew(SheetPassBuilder pass, Sym[] start)
     {
-        Sym[] found = pass.Read(Member[..size]), known = pass.Read(Other[..size]);
+        var isSpecies = Kernels.Dynamics.IsSpecies;
+        var found = pass.Read(Member[..size]);
+        var known = pass.Read(Other[..size]);
         var rare = RareShare * MaxAbs(known);
-        Sym Floor(int i) => Kernels.Dynamics.IsSpecies[i] ? rare : Select(Equal(start[i], 0), 1, Abs(start[i]));
-        var isNew = Cond.Any(Each(size, i => Abs(found[i] - known[i]) > SameWithin * (Abs(known[i]) + Floor(i))));
-        var onOneFace = Cond.All(Each(size, i =>
-            !Kernels.Dynamics.IsSpecies[i] | Equal(found[i], known[i]) | (found[i] > 0 & known[i] > 0)));
+        Sym Floor(int i) => isSpecies[i] ? rare : Select(Equal(start[i], 0), 1, Abs(start[i]));
+        Cond Differs(int i) => Abs(found[i] - known[i]) > SameWithin * (Abs(known[i]) + Floor(i));
+        Cond IsInBothOrNeither(int i) => !isSpecies[i] | Equal(found[i], known[i]) | (found[i] > 0 & known[i] > 0);
+
+        var isNew = Cond.Any(Each(size, Differs));
+        var isOnSameFace = Cond.All(Each(size, IsInBothOrNeither));
         pass.Write(IsNew, isNew);
-        pass.Write(IsBesideSingular, isNew & onOneFace & pass.Is(Other[Compared[^1]]));
+        pass.Write(IsBesideSingular, isNew & isOnSameFace & pass.Is(InOther(Kernels.Spectrum.IsSingular)));
     }
 
     private void KeepBetterFirst(SheetPassBuilder pass, Sym[] start)
     {
-        Values first = First(pass), other = new(this, field => pass.Read(Other[Array.IndexOf(Member, field)]));
-        var isLed = pass.Is(HasDestination);
-        var anchor = Each(size, i => Select(isLed, pass.Read(Destination[i]), start[i]));
-        Sym Distance(Values member) => Sum(member.State.Zip(anchor, (x, from) => (x - from) * (x - from)));
-        Sym Order(Values member) => Select(member.IsCandidate, Select(isLed, 0, member.Demerit), double.MaxValue);
+        var first = First(pass);
+        var other = new MemberValues(this, field => pass.Read(InOther(field)));
 
-        var swaps = Order(other) < Order(first) | (Equal(Order(other), Order(first)) & Distance(other) < Distance(first));
-        Sym[] before = pass.Read(Member), after = pass.Read(Other);
-        pass.Write(Member, Each(before.Length, i => Select(swaps, after[i], before[i])));
-        pass.Write(Other, Each(before.Length, i => Select(swaps, before[i], after[i])));
+        // Where the start's destination is known, nothing counts but the distance from it.
+        var hasDestination = pass.Is(HasDestination);
+        var anchor = Each(size, i => Select(hasDestination, pass.Read(Destination[i]), start[i]));
+        Sym Distance(MemberValues member) => Sum(member.State.Zip(anchor, (x, from) => (x - from) * (x - from)));
+        Sym Key(MemberValues member) =>
+            Select(member.IsCandidate, Select(hasDestination, 0, member.RankingKey), double.MaxValue);
 
-        Values better = new(this, pass.Latest), worse = new(this, field => pass.Latest(Other[Array.IndexOf(Member, field)]));
-        void Tally(Field tally, Sym amount) => pass.Write(tally, pass.Read(tally) + Select(worse.IsUninvadable, amount, 0));
-        Tally(otherStable, (worse.Sign < 0).ToNumber());
-        Tally(otherIndex, Select(worse.IsSaddle, -1, 1));
-        Tally(otherSingular, worse.IsSingular.ToNumber());
-        Tally(poorer, (!worse.IsSaddle & !worse.IsDeserted & worse.Absent > better.Absent).ToNumber());
+        var swaps = Key(other) < Key(first) | (Equal(Key(other), Key(first)) & Distance(other) < Distance(first));
+        var ofFirst = pass.Read(Member);
+        var ofOther = pass.Read(Other);
+        pass.Write(Member, Each(Member.Length, i => Select(swaps, ofOther[i], ofFirst[i])));
+        pass.Write(Other, Each(Member.Length, i => Select(swaps, ofFirst[i], ofOther[i])));
+        TallyWorse(pass);
+    }
+
+    private void TallyWorse(SheetPassBuilder pass)
+    {
+        var better = new MemberValues(this, pass.Latest);
+        var worse = new MemberValues(this, field => pass.Latest(InOther(field)));
+        void Add(Field tally, Sym amount) =>
+            pass.Write(tally, pass.Read(tally) + Select(worse.IsUninvadable, amount, 0));
+
+        Add(otherStable, (worse.Sign < 0).ToNumber());
+        Add(otherIndex, Select(worse.IsSaddle, -1, 1));
+        Add(otherSingular, worse.IsSingular.ToNumber());
+        Add(poorer, (!worse.IsSaddle & !worse.IsDeserted & worse.AbsentSpecies > better.AbsentSpecies).ToNumber());
     }
 
     /// <summary>One member as a pass sees it.</summary>
-    private sealed class Values(SetKernels set, Func<Field, Sym> read)
+    private sealed class MemberValues(SetKernels set, Func<Field, Sym> read)
     {
         public Sym[] State => [.. set.Kernels.Fields.Solution.Select(read)];
 
@@ -165,9 +209,14 @@ internal sealed class SetKernels
 
         public Cond IsCandidate => IsUninvadable & IsFinite(read(set.Kernels.Spectrum.LeadingReal));
 
-        public Sym Absent => Sum(State.Where((_, i) => set.Kernels.Dynamics.IsSpecies[i]).Select(x => Equal(x, 0).ToNumber()));
+        public Sym AbsentSpecies =>
+            Sum(State.Where((_, i) => set.Kernels.Dynamics.IsSpecies[i]).Select(x => Equal(x, 0).ToNumber()));
 
-        /// <summary>The digits of the ranking, the weightiest first.</summary>
-        public Sym Demerit => ((2 * IsSaddle.ToNumber() + IsDeserted.ToNumber()) * (set.size + 1) + Absent) * 3 + Sign + 1;
+        /// <summary>
+        /// Lower is better. Its digits, from the weightiest, say whether the member is a saddle, whether it is
+        /// deserted, how many species it lacks, and whether it is stable, neutral or unstable.
+        /// </summary>
+        public Sym RankingKey =>
+            ((2 * IsSaddle.ToNumber() + IsDeserted.ToNumber()) * (set.size + 1) + AbsentSpecies) * 3 + Sign + 1;
     }
 }

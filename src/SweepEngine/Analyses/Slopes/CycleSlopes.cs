@@ -15,6 +15,9 @@ namespace SweepEngine.Analyses.Slopes;
 /// </summary>
 internal sealed class CycleSlopes
 {
+    /// <summary>
+    /// A difference magnifies the errors of the means a thousandfold, so they need a tight tolerance.
+    /// </summary>
     private const double Rtol = 1e-9;
 
     /// <summary>The error of a mean, as a share of the quantity's largest value.</summary>
@@ -23,9 +26,12 @@ internal sealed class CycleSlopes
     /// <summary>The largest estimated error in a slope that is reported, as a share of it.</summary>
     private const double Accuracy = 0.005;
 
+    /// <summary>A slope of so many times its errors is not 0, even if it is too rough to report.</summary>
+    private const double ClearOfZero = 10;
+
     /// <summary>
-    /// As a share of the parameter, and at the least: the usual step; a short one, to fit in beside a bifurcation; and two
-    /// long ones, to lift a slope out of the noise where it is faint or the parameter is nearly 0.
+    /// As a share of the parameter, and at the least: the usual step; a short one, to fit in beside a bifurcation; and
+    /// two long ones, to lift a slope out of the noise where it is faint or the parameter is nearly 0.
     /// </summary>
     private static readonly (double Share, double Least)[] Steps = [(1e-3, 0), (5e-5, 0), (1e-2, 1e-3), (3e-3, 3e-5)];
 
@@ -35,16 +41,19 @@ internal sealed class CycleSlopes
     private readonly StudyDefinition nudged;
     private readonly Lazy<Neighbours> neighbours;
     private readonly List<(LazyPass Place, LazyPass Differentiate)> parameters = [];
-    private readonly Field[] step = Field.Many(2);
+
+    /// <summary>The member of <see cref="Steps"/> that is being tried.</summary>
+    private readonly Field stepShare = new(), leastStep = new();
     private readonly Field isOpen = new();
 
-    /// <summary>For each place of the stencil: the regime, whether it is the point's own cycle, and then for each slope
-    /// its quantity's mean and size.</summary>
-    private readonly Field[][] found;
+    /// <summary>What was found at each place of the stencil.</summary>
+    private readonly NeighbourFields[] found;
 
     public CycleSlopes(AttractorKernels kernels, Slope[] slopes, Field[] results)
     {
-        (this.kernels, this.slopes, this.results) = (kernels, slopes, results);
+        this.kernels = kernels;
+        this.slopes = slopes;
+        this.results = results;
         var study = kernels.Study;
         nudged = study with
         {
@@ -59,13 +68,12 @@ internal sealed class CycleSlopes
                 SinglePrecision = false,
             },
         };
-        found = Each(Stencil.Size, _ => Field.Many(2 + 2 * slopes.Length));
+        found = Each(Stencil.Size, _ => new NeighbourFields(slopes.Length));
         neighbours = new(NewNeighbours);
         foreach (var along in slopes.Select(slope => slope.Along).Distinct())
         {
-            parameters.Add((
-                kernels.Decision("place_stencil", track => Place(track, along)),
-                kernels.Decision("differentiate", track => Differentiate(track, along))));
+            var place = kernels.Decision("place_stencil", track => Place(track, along));
+            parameters.Add((place, kernels.Decision("differentiate", track => Differentiate(track, along))));
         }
     }
 
@@ -82,8 +90,8 @@ internal sealed class CycleSlopes
             var open = cycles;
             for (var attempt = 0; attempt < Steps.Length && open.Count > 0; attempt++)
             {
-                open.Fill(step[0], Steps[attempt].Share);
-                open.Fill(step[1], Steps[attempt].Least);
+                open.Fill(stepShare, Steps[attempt].Share);
+                open.Fill(leastStep, Steps[attempt].Least);
                 Probe(open, place);
                 differentiate.Run(open);
                 open = open.Where(isOpen);
@@ -100,32 +108,38 @@ internal sealed class CycleSlopes
         double[] Bounds(string name)
         {
             var (least, most) = plan.Bounds(name);
-            var reach = parameters.Contains(name) ? 4 * Steps.Max(step => step.Share) * Math.Max(Math.Max(-least, most), 1) : 0;
-            return [least >= 0 ? Math.Max(least - reach, least > 0 ? 0.5 * least : 0) : least - reach, most + reach];
+            var longestStep = Steps.Max(step => step.Share);
+            var size = Math.Max(Math.Max(-least, most), 1);
+            var reach = parameters.Contains(name) ? (Stencil.Size - 1) * longestStep * size : 0;
+
+            // A stencil never takes a positive parameter below half its value, nor one at 0 below that.
+            var lowest = least >= 0 ? Math.Max(least - reach, least > 0 ? 0.5 * least : 0) : least - reach;
+            return [lowest, most + reach];
         }
 
         var extremes = new CaseAxis(["least", "most"], names, Array.ConvertAll(names, Bounds));
         return new Plan([extremes], plan.Fixed.Where(entry => !names.Contains(entry.Key)).ToDictionary());
     }
 
+    /// <summary>Searches for the attractor at each place of the stencil, from the point's own cycle.</summary>
     private void Probe(RowSet rows, LazyPass place)
     {
         var (search, start, summarise) = neighbours.Value;
-        using var probes = rows.Spread(Stencil.Size, [.. step, .. kernels.Result.All]);
+        using var probes = rows.Spread(Stencil.Size, [stepShare, leastStep, .. kernels.Result.All]);
         place.Run(probes.All);
         probes.Point = Field.Point(nudged.Plan.Varied.Count);
         start.Run(probes.All);
         using var reached = search.Reach(probes);
         reached.All.Gather(probes, Sheet.Origin, kernels.Result.All, kernels.Result.All);
         summarise.Run(reached.All);
-        reached.All.Return(found[0], found[0]);
-        rows.Collect(probes, found[0], k => found[k]);
+        reached.All.Return(found[0].All, found[0].All);
+        rows.Collect(probes, found[0].All, k => found[k].All);
     }
 
     private Neighbours NewNeighbours()
     {
         var search = new AttractorSearch(nudged);
-        var (theirs, laws) = (search.Kernels.Result, search.Kernels.Equilibria.Laws);
+        var laws = search.Kernels.Dynamics.Laws;
         var start = search.Kernels.WithModel("rejoin", (track, point) =>
         {
             // A forced cycle has its phase tied to the clock, so it cannot be rejoined at time 0 from any state on it.
@@ -135,12 +149,21 @@ internal sealed class CycleSlopes
             track.Pass.Write(search.Kernels.Track.Initial, state);
             return track.Pass.Until(done);
         });
-        return new(search, start, search.Kernels.Decision("summarise", track => track.Pass.Write(found[0],
-        [
-            track[theirs.Regime], theirs.Matches(track.Pass, kernels.Result).ToNumber(),
-            .. slopes.Select(slope => Array.IndexOf(nudged.Reported(), slope.Of)).SelectMany(i =>
-                (Sym[])[track[theirs.Mean[i]], Max(-track[theirs.Minimum[i]], track[theirs.Maximum[i]])]),
-        ])));
+        var summarise = search.Kernels.Decision("summarise", track => Summarise(track, search.Kernels.Result));
+        return new Neighbours(search, start, summarise);
+    }
+
+    private void Summarise(Track track, AttractorFields theirs)
+    {
+        var pass = track.Pass;
+        pass.Write(found[0].Regime, track[theirs.Regime]);
+        pass.Write(found[0].IsOwnCycle, theirs.Matches(pass, kernels.Result));
+        foreach (var (number, slope) in slopes.Index())
+        {
+            var i = Array.IndexOf(nudged.Reported(), slope.Of);
+            pass.Write(found[0].Means[number], track[theirs.Mean[i]]);
+            pass.Write(found[0].Sizes[number], Max(-track[theirs.Minimum[i]], track[theirs.Maximum[i]]));
+        }
     }
 
     private Sym ValueOf(Track track, string name) => kernels.Study.Plan.Fixed.TryGetValue(name, out var value)
@@ -150,13 +173,15 @@ internal sealed class CycleSlopes
     private Stencil StencilAlong(Track track, string along)
     {
         var value = ValueOf(track, along);
-        return new Stencil(value, Max(track[step[0]] * Select(Equal(value, 0), 1, Abs(value)), track[step[1]]));
+        return new Stencil(value, Max(track[stepShare] * Select(Equal(value, 0), 1, Abs(value)), track[leastStep]));
     }
 
-    private void Place(Track track, string along) => track.Pass.Write(
-        Field.Point(nudged.Plan.Varied.Count),
-        [.. nudged.Plan.Varied.Select(name =>
-            name == along ? StencilAlong(track, name).At(track[Sheet.CopyNumber]) : ValueOf(track, name))]);
+    private void Place(Track track, string along)
+    {
+        Sym Placed(string name) =>
+            name == along ? StencilAlong(track, name).At(track[Sheet.CopyNumber]) : ValueOf(track, name);
+        track.Pass.Write(Field.Point(nudged.Plan.Varied.Count), [.. nudged.Plan.Varied.Select(Placed)]);
+    }
 
     /// <summary>
     /// A row stays open while another step may settle something. A slope lost in the noise stays 0 unless one does.
@@ -164,33 +189,58 @@ internal sealed class CycleSlopes
     private void Differentiate(Track track, string along)
     {
         var stencil = StencilAlong(track, along);
-        Sym[] AtPlaces(int column) => Array.ConvertAll(found, place => track[place[column]]);
-        var isOneCycle = Cond.All(AtPlaces(0).Select(regime => regime >= FirstRegime & regime <= Regime.Cycle))
-            & stencil.Own(AtPlaces(1)) > 0;
+        Sym[] AtPlaces(Func<NeighbourFields, Field> field) => Array.ConvertAll(found, place => track[field(place)]);
+        var regimes = AtPlaces(place => place.Regime);
+        var isOneCycle = Cond.All(regimes.Select(regime => regime >= FirstRegime & regime <= Regime.Cycle))
+            & stencil.Own(AtPlaces(place => place.IsOwnCycle)) > 0;
         var isSettled = isOneCycle;
         foreach (var slope in Enumerable.Range(0, slopes.Length).Where(slope => slopes[slope].Along == along))
         {
-            var (value, error) = stencil.Apply(AtPlaces(2 + 2 * slope));
-            var noise = MeanError * stencil.Own(AtPlaces(3 + 2 * slope)) / stencil.Length;
-            Cond isWanted = isOneCycle & !(Abs(track[results[slope]]) > 0),
-                isFound = Abs(value) > noise & error <= Accuracy * Abs(value);
+            var result = results[slope];
+            var (value, error) = stencil.Apply(AtPlaces(place => place.Means[slope]));
+            var noise = MeanError * stencil.Own(AtPlaces(place => place.Sizes[slope])) / stencil.Length;
+            var isWanted = isOneCycle & !(Abs(track[result]) > 0);
+            var isFound = Abs(value) > noise & error <= Accuracy * Abs(value);
 
-            // Too rough to report, but plainly not the 0 that a shorter step took it for.
-            track.Pass.WriteWhen(isWanted & Abs(value) > 10 * (noise + error), results[slope], double.NaN);
-            track.Pass.WriteWhen(isWanted & Abs(value) + error <= noise & track[step[0]] >= Steps[0].Share, results[slope], 0);
-            track.Pass.WriteWhen(isWanted & isFound, results[slope], value);
+            // The short step has too much noise to show that a slope is 0.
+            var isZero = Abs(value) + error <= noise & track[stepShare] >= Steps[0].Share;
+            track.Pass.WriteWhen(isWanted & Abs(value) > ClearOfZero * (noise + error), result, double.NaN);
+            track.Pass.WriteWhen(isWanted & isZero, result, 0);
+            track.Pass.WriteWhen(isWanted & isFound, result, value);
+            track.Pass.WriteWhen(IsAbsentSpecies(track, slopes[slope].Of), result, 0);
             isSettled &= !isWanted | isFound | (Equal(noise, 0) & Equal(value, 0));
-            if (Array.FindIndex(kernels.Study.Model.States, state => state.Name == slopes[slope].Of) is >= 0 and var species)
-            {
-                var isAbsent = Equal(track[kernels.Result.Maximum[species]], 0)
-                    & Equal(track[kernels.Result.Minimum[species]], 0);
-                track.Pass.WriteWhen(isAbsent & kernels.IsSpecies(species), results[slope], 0);
-            }
         }
 
         track.Pass.Write(isOpen, !isSettled);
     }
 
-    /// <summary>The search at the stencil's places, the pass that starts it, and the one that reads its results.</summary>
+    private Cond IsAbsentSpecies(Track track, string name)
+    {
+        var state = Array.FindIndex(kernels.Study.Model.States, variable => variable.Name == name);
+        return state >= 0 && kernels.Dynamics.IsSpecies[state]
+            ? Equal(track[kernels.Result.Maximum[state]], 0) & Equal(track[kernels.Result.Minimum[state]], 0)
+            : Cond.False;
+    }
+
+    /// <summary>The attractor at one place of the stencil.</summary>
+    private sealed class NeighbourFields(int slopes)
+    {
+        public Field Regime { get; } = new();
+
+        /// <summary>1 if its statistics match those of the point's own cycle.</summary>
+        public Field IsOwnCycle { get; } = new();
+
+        /// <summary>For each slope, its quantity's mean.</summary>
+        public Field[] Means { get; } = Field.Many(slopes);
+
+        /// <summary>For each slope, its quantity's largest magnitude.</summary>
+        public Field[] Sizes { get; } = Field.Many(slopes);
+
+        public Field[] All => [Regime, IsOwnCycle, .. Means, .. Sizes];
+    }
+
+    /// <summary>
+    /// The search at the stencil's places, the pass that starts it, and the one that reads its results.
+    /// </summary>
     private sealed record Neighbours(AttractorSearch Search, LazyPass Start, LazyPass Summarise);
 }

@@ -4,8 +4,8 @@ using SweepEngine.Symbolic;
 namespace SweepEngine.Analyses.Equilibria.Seeding;
 
 /// <summary>
-/// A coarse grid over a whole plan, numbered with the last axis fastest. It follows from the study alone, so what is seeded
-/// from it does not depend on batches or shards.
+/// A coarse grid over a whole plan, numbered with the last axis fastest. It follows from the study alone, so what is
+/// seeded from it does not depend on batches or shards.
 /// </summary>
 internal sealed class Lattice
 {
@@ -15,13 +15,39 @@ internal sealed class Lattice
     /// <summary>An axis no longer than this is taken for separate settings, with nothing in between.</summary>
     private const int ShortAxis = 16;
 
-    /// <summary>A point finds its node on an axis that is not a range by comparing with each, so these are few.</summary>
+    /// <summary>
+    /// A point finds its node on an axis that is not a range by comparing with each, so these are few.
+    /// </summary>
     private const int MostComparisons = 1024, MostOnList = 65;
 
-    private const int FewestOnAxis = 33, FewestOnThreeAxes = 17, MostOnRange = 1025;
-    private const int PointsPerNode = 1024, MostNodes = 1 << 16;
+    /// <summary>Coarser cells would hide whole branches. With three long axes or more, fewer have to do.</summary>
+    private const int FewestOnAxis = 33, FewestOnThreeAxes = 17;
 
-    private Lattice(LatticeAxis[] axes, long points) => (Axes, Points) = (axes, points);
+    /// <summary>Cells finer than a thousandth of a range give no better seeds.</summary>
+    private const int MostOnRange = 1025;
+
+    /// <summary>A large plan has a node for so many points, which makes the survey a small share of its work.</summary>
+    private const int PointsPerNode = 1024;
+
+    /// <summary>Every thread holds the seeds, and following branches between the nodes is the work of one.</summary>
+    private const int MostNodes = 1 << 16;
+
+    /// <summary>The nodes that even a small plan may have: more where a point takes few solves.</summary>
+    private const int NodesIfCheap = 65 * 65, NodesIfCostly = 33 * 33, FewSolves = 128;
+
+    /// <summary>
+    /// A lattice over its budget must still have so many points for each node, since every shard searches it all.
+    /// </summary>
+    private const double FewestPointsPerNode = 4;
+
+    /// <summary>Keeps a root that is a whole number from being rounded down to the one below.</summary>
+    private const double Rounding = 1e-9;
+
+    private Lattice(LatticeAxis[] axes, long points)
+    {
+        Axes = axes;
+        Points = points;
+    }
 
     /// <summary>The size of its plan.</summary>
     public long Points { get; }
@@ -29,7 +55,8 @@ internal sealed class Lattice
     public LatticeAxis[] Axes { get; }
 
     /// <summary>The positions of the axes that interpolate.</summary>
-    public int[] Directions => field ??= [.. Enumerable.Range(0, Axes.Length).Where(axis => Axes[axis].Interpolates)];
+    public int[] Directions =>
+        field ??= [.. Enumerable.Range(0, Axes.Length).Where(axis => Axes[axis].Interpolates)];
 
     public int Nodes => Axes.Aggregate(1, (product, axis) => product * axis.Nodes);
 
@@ -37,38 +64,38 @@ internal sealed class Lattice
 
     /// <summary>Null for a plan that has no neighbours to speak of, such as random samples.</summary>
     /// <param name="plan">The points.</param>
-    /// <param name="effort">How many times the full search solves a point.</param>
+    /// <param name="solvesPerPoint">How many times the full search solves a point.</param>
     /// <param name="isView">
-    /// Whether the plan is one of many that differ in their single values. It then gets fewer nodes, and the points asked about
-    /// are trusted to have those values.
+    /// Whether the plan is one of many that differ in their single values. It then gets fewer nodes, and the points
+    /// asked about are trusted to have those values.
     /// </param>
-    public static Lattice? For(Plan plan, int effort, bool isView = false)
+    public static Lattice? For(Plan plan, int solvesPerPoint, bool isView = false)
     {
-        static bool IsLong(Axis axis) => axis.Count > ShortAxis
-            && (axis is RangeAxis range ? range.From != range.To : axis is ListAxis);
-
-        var (fine, separate) =
-            (plan.Axes.Where(IsLong).OrderBy(axis => axis.Count).ToList(), plan.Axes.Where(axis => !IsLong(axis)));
-        if (plan.Count < FewestPoints || separate.Any(axis => axis.Count * axis.Names.Count > MostComparisons || !axis.IsAtHand))
+        var separate = plan.Axes.Where(axis => !IsLong(axis)).ToList();
+        static bool CanLocate(Axis axis) => axis.Count * axis.Names.Count <= MostComparisons && axis.IsAtHand;
+        if (plan.Count < FewestPoints || !separate.TrueForAll(CanLocate))
         {
             return null;
         }
 
-        var budget = Math.Clamp(plan.Count / PointsPerNode, effort <= 128 && !isView ? 65 * 65 : 33 * 33, MostNodes);
+        var leastBudget = solvesPerPoint <= FewSolves && !isView ? NodesIfCheap : NodesIfCostly;
+        var budget = Math.Clamp(plan.Count / PointsPerNode, leastBudget, MostNodes);
         var nodes = separate.ToDictionary(axis => axis, axis => axis.Count);
         double Total() => nodes.Values.Aggregate(1.0, (product, count) => product * count);
-        foreach (var (place, axis) in fine.Index())
+
+        // The shortest go first, so that what they cannot use of their share is left for the others.
+        var longAxes = plan.Axes.Where(IsLong).OrderBy(axis => axis.Count).ToList();
+        var fewest = longAxes.Count < 3 ? FewestOnAxis : FewestOnThreeAxes;
+        foreach (var (place, axis) in longAxes.Index())
         {
-            var share = (long)(Math.Pow(budget / Total(), 1.0 / (fine.Count - place)) + 1e-9);
-            var wanted = Math.Clamp(
-                share, fine.Count < 3 ? FewestOnAxis : FewestOnThreeAxes, axis is RangeAxis ? MostOnRange : MostOnList);
+            var share = (long)(Math.Pow(budget / Total(), 1.0 / (longAxes.Count - place)) + Rounding);
+            var wanted = Math.Clamp(share, fewest, axis is RangeAxis ? MostOnRange : MostOnList);
             nodes[axis] = Math.Min(axis.Count, wanted);
         }
 
-        // Every shard searches the whole lattice, so a large one has to save most of the work.
-        var isWorthwhile = Total() <= budget || (Total() <= 2 * MostNodes && Total() <= plan.Count / 4.0);
+        var savesMostWork = Total() <= 2 * MostNodes && Total() <= plan.Count / FewestPointsPerNode;
         LatticeAxis Along(Axis axis) => new(axis, (int)nodes[axis]) { IsTrusted = isView && axis.Count == 1 };
-        return isWorthwhile ? new Lattice([.. plan.Axes.Select(Along)], plan.Count) : null;
+        return Total() <= budget || savesMostWork ? new Lattice([.. plan.Axes.Select(Along)], plan.Count) : null;
     }
 
     /// <summary>Whether the passes that were built for one serve the other.</summary>
@@ -84,7 +111,10 @@ internal sealed class Lattice
         foreach (var (place, axis) in Axes.Index())
         {
             var stride = Stride(place);
-            columns.AddRange(axis.Values.Select(values => Array.ConvertAll(nodes, node => values[node / stride % axis.Nodes])));
+            foreach (var values in axis.Values)
+            {
+                columns.Add(Array.ConvertAll(nodes, node => values[node / stride % axis.Nodes]));
+            }
         }
 
         return new PointBatch(nodes.Length, [.. columns]);
@@ -93,27 +123,43 @@ internal sealed class Lattice
     /// <summary>The node at the low corner of a cell.</summary>
     public int FirstCorner(int cell)
     {
-        var (node, stride) = (0, 1);
+        var node = 0;
+        var stride = 1;
         for (var axis = Axes.Length - 1; axis >= 0; axis--)
         {
             node += cell % Axes[axis].Cells * stride;
-            (cell, stride) = (cell / Axes[axis].Cells, stride * Axes[axis].Nodes);
+            cell /= Axes[axis].Cells;
+            stride *= Axes[axis].Nodes;
         }
 
         return node;
     }
 
-    /// <summary>A point's cell, its offset in each of <see cref="Directions"/>, and whether it lies in any cell.</summary>
+    /// <summary>
+    /// A point's cell, its offset in each of <see cref="Directions"/>, and whether it lies in any cell.
+    /// </summary>
     public (Sym Cell, Sym[] Offsets, Cond IsInside) Locate(Sym[] point)
     {
-        var (cell, offsets, isInside, column) = (Sym.Zero, new List<Sym>(), Cond.True, 0);
+        var cell = Sym.Zero;
+        var isInside = Cond.True;
+        List<Sym> offsets = [];
+        var column = 0;
         foreach (var axis in Axes)
         {
-            var place = axis.Locate(point[column..(column += axis.Names)]);
-            (cell, isInside) = (cell * axis.Cells + place.Cell, isInside & place.IsInside);
-            offsets.AddRange(axis.Interpolates ? [place.Offset] : []);
+            var place = axis.Locate(point[column..(column + axis.Names)]);
+            column += axis.Names;
+            cell = cell * axis.Cells + place.Cell;
+            isInside &= place.IsInside;
+            if (axis.Interpolates)
+            {
+                offsets.Add(place.Offset);
+            }
         }
 
         return (cell, [.. offsets], isInside);
     }
+
+    /// <summary>Whether an axis is taken to sample a continuous range, with cells between its nodes.</summary>
+    private static bool IsLong(Axis axis) =>
+        axis.Count > ShortAxis && (axis is RangeAxis range ? range.From != range.To : axis is ListAxis);
 }

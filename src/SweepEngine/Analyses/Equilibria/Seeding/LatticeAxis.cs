@@ -8,6 +8,9 @@ namespace SweepEngine.Analyses.Equilibria.Seeding;
 /// <summary>The nodes along one axis of a plan: all its values, or fewer with a cell between each two.</summary>
 internal sealed class LatticeAxis
 {
+    /// <summary>As a share of a cell, how far rounding may put a point outside it.</summary>
+    private const double Rounding = 1e-9;
+
     private readonly Axis axis;
     private readonly Lazy<double[][]> values;
 
@@ -15,7 +18,8 @@ internal sealed class LatticeAxis
     /// <param name="nodes">How many it gets.</param>
     public LatticeAxis(Axis axis, int nodes)
     {
-        (this.axis, Nodes) = (axis, nodes);
+        this.axis = axis;
+        Nodes = nodes;
         values = new Lazy<double[][]>(ReadNodes);
     }
 
@@ -34,9 +38,18 @@ internal sealed class LatticeAxis
 
     public int Names => axis.Names.Count;
 
-    public bool LocatesAs(LatticeAxis other) => Names == other.Names && (IsTrusted
-        ? other.IsTrusted
-        : axis.Count == other.axis.Count && Values.Zip(other.Values).All(pair => pair.First.SequenceEqual(pair.Second)));
+    /// <summary>Whether <see cref="Locate"/> gives the same formulas for both.</summary>
+    public bool LocatesAs(LatticeAxis other)
+    {
+        if (Names != other.Names)
+        {
+            return false;
+        }
+
+        return IsTrusted
+            ? other.IsTrusted
+            : axis.Count == other.axis.Count && Values.Zip(other.Values, Enumerable.SequenceEqual).All(same => same);
+    }
 
     /// <param name="point">The values of this axis's names.</param>
     /// <returns>The cell; the distance from its middle, in cells; and whether the point lies in it at all.</returns>
@@ -47,28 +60,41 @@ internal sealed class LatticeAxis
             return (0, 0, true);
         }
 
-        if (axis is RangeAxis { Count: > 1 } range && range.From != range.To)
-        {
-            var position = (Nodes - 1) * (range.Logarithmic
-                ? Log(point[0] / range.From) / Math.Log(range.To / range.From)
-                : (point[0] - range.From) / (range.To - range.From));
-            var offset = Interpolates ? position - 0.5 : position;
-            var nearest = Min(Max(Floor(offset + 0.5), 0), Cells - 1);
-            return (nearest, offset - nearest, Abs(offset - nearest) <= (Interpolates ? 0.5 : 0) + 1e-9);
-        }
+        return axis is RangeAxis { Count: > 1 } range && range.From != range.To
+            ? LocateOnRange(range, point[0])
+            : LocateByComparing(point);
+    }
 
-        (Sym Cell, Sym Offset, Cond IsInside) found = (0, 0, false);
+    private (Sym Cell, Sym Offset, Cond IsInside) LocateOnRange(RangeAxis range, Sym value)
+    {
+        var share = range.Logarithmic
+            ? Log(value / range.From) / Math.Log(range.To / range.From)
+            : (value - range.From) / (range.To - range.From);
+        var position = (Nodes - 1) * share;
+        var fromFirstMiddle = Interpolates ? position - 0.5 : position;
+        var cell = Min(Max(Floor(fromFirstMiddle + 0.5), 0), Cells - 1);
+        var offset = fromFirstMiddle - cell;
+        return (cell, offset, Abs(offset) <= (Interpolates ? 0.5 : 0) + Rounding);
+    }
+
+    private (Sym Cell, Sym Offset, Cond IsInside) LocateByComparing(Sym[] point)
+    {
+        Sym found = 0;
+        Sym offset = 0;
+        var isInside = Cond.False;
         for (var cell = 0; cell < Cells; cell++)
         {
-            var (low, high) = Interpolates ? (Values[0][cell], Values[0][cell + 1]) : (0, 0);
+            var low = Interpolates ? Values[0][cell] : 0;
+            var high = Interpolates ? Values[0][cell + 1] : 0;
             var isHere = Interpolates
                 ? point[0] >= low & point[0] <= high
                 : Cond.All(point.Select((value, name) => Equal(value, Values[name][cell])));
-            var offset = high > low ? (point[0] - low) * (1 / (high - low)) - 0.5 : 0;
-            found = (Select(isHere, cell, found.Cell), Select(isHere, offset, found.Offset), found.IsInside | isHere);
+            found = Select(isHere, cell, found);
+            offset = Select(isHere, high > low ? (point[0] - low) * (1 / (high - low)) - 0.5 : 0, offset);
+            isInside |= isHere;
         }
 
-        return found;
+        return (found, offset, isInside);
     }
 
     private double[][] ReadNodes()

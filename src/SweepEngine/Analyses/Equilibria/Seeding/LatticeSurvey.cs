@@ -4,23 +4,40 @@ using SweepEngine.Kernels.Sheets;
 namespace SweepEngine.Analyses.Equilibria.Seeding;
 
 /// <summary>
-/// Searches every node of a lattice in full, and then follows each equilibrium from node to node as far as it goes, so that one
-/// lucky start anywhere is enough. It is done once in a run, by the threads that first need it.
+/// Searches every node of a lattice in full, and then follows each equilibrium from node to node as far as it goes, so
+/// that one lucky start anywhere is enough. It is done once in a run, by the threads that first need it.
 /// </summary>
 internal sealed class LatticeSurvey
 {
+    /// <summary>The most in a share, which one thread searches by itself.</summary>
     private const int NodesAtOnce = 256;
 
-    /// <summary>A small lattice is cut finer, to give every core a share. It takes this many to fill the lanes.</summary>
+    /// <summary>
+    /// A small lattice is cut finer, to give every core a share. It takes this many to fill the lanes.
+    /// </summary>
     private const int FewestInShare = 16;
 
-    /// <summary>A new equilibrium is also tried this many nodes away, so that it crosses a long range in few rounds.</summary>
+    /// <summary>
+    /// About how many attempts a share puts on one sheet. A back end that has room for more takes several.
+    /// </summary>
+    private const int AttemptsPerShare = 16 * NodesAtOnce;
+
+    /// <summary>
+    /// A node that is offered its neighbours' equilibria needs only a few solves, so many go together.
+    /// </summary>
+    private const int OffersAtOnce = 16 * NodesAtOnce;
+
+    /// <summary>
+    /// A new equilibrium is also tried this many nodes away, so that it crosses a long range in few rounds.
+    /// </summary>
     private const int Leap = 8;
+
+    /// <summary>With leaps, so many rounds carry an equilibrium across the longest axis.</summary>
     private const int MostRounds = 200;
 
     private readonly FullSearch search;
     private readonly Lattice lattice;
-    private readonly Likeness likeness;
+    private readonly BranchMatcher matcher;
     private readonly List<FoundEquilibrium>[] found;
 
     /// <summary>One for each share of the nodes.</summary>
@@ -31,8 +48,9 @@ internal sealed class LatticeSurvey
 
     public LatticeSurvey(FullSearch search, Lattice lattice)
     {
-        (this.search, this.lattice) = (search, lattice);
-        likeness = new Likeness(search.Kernels.Dynamics.IsSpecies, search.Kernels.Faces.CanVanish);
+        this.search = search;
+        this.lattice = lattice;
+        matcher = new BranchMatcher(search.Kernels.Dynamics.IsSpecies, search.Kernels.Faces.CanVanish);
         found = new List<FoundEquilibrium>[lattice.Nodes];
         inShare = Math.Clamp((found.Length - 1) / Environment.ProcessorCount + 1, FewestInShare, NodesAtOnce);
         shares = LoopVariables.Each((found.Length + inShare - 1) / inShare, _ => new Lock());
@@ -50,17 +68,18 @@ internal sealed class LatticeSurvey
         SearchShares(runner, Timeout.Infinite);
         lock (following)
         {
-            return table ??= new SeedTable(lattice, Followed(runner), likeness, search.Kernels.Dynamics.Size);
+            return table ??= new SeedTable(lattice, Followed(runner), matcher, search.Kernels.Dynamics.Size);
         }
     }
 
     private void SearchShares(IPassRunner runner, int timeout)
     {
         // A card needs many nodes at once to be busy.
-        var atOnce = Math.Max(1, search.AttemptsAtOnce(runner) / (16 * NodesAtOnce));
+        var atOnce = Math.Max(1, search.AttemptsAtOnce(runner) / AttemptsPerShare);
         for (var share = 0; share < shares.Length;)
         {
-            var (taken, nodes) = (new List<Lock>(), new List<int>());
+            List<Lock> taken = [];
+            List<int> nodes = [];
             for (; share < shares.Length && taken.Count < atOnce; share++)
             {
                 if (shares[share].TryEnter(timeout))
@@ -97,7 +116,10 @@ internal sealed class LatticeSurvey
         }
     }
 
-    /// <summary>Works on a copy, so that an interruption leaves nothing half done.</summary>
+    /// <summary>
+    /// Tries each equilibrium at the neighbouring nodes, as far as it exists. It works on a copy, so that an
+    /// interruption leaves nothing half done.
+    /// </summary>
     private List<FoundEquilibrium>[] Followed(IPassRunner runner)
     {
         List<FoundEquilibrium>[] known = [.. found];
@@ -106,9 +128,9 @@ internal sealed class LatticeSurvey
         {
             var offers = Offers(known, changed, round == 0 ? [-1, 1] : [-1, 1, -Leap, Leap]);
             List<int> grown = [];
-            for (var first = 0; first < offers.Count; first += 16 * NodesAtOnce)
+            for (var first = 0; first < offers.Count; first += OffersAtOnce)
             {
-                var nodes = new int[Math.Min(16 * NodesAtOnce, offers.Count - first)];
+                var nodes = new int[Math.Min(OffersAtOnce, offers.Count - first)];
                 var starts = new List<FoundEquilibrium>[nodes.Length];
                 for (var row = 0; row < nodes.Length; row++)
                 {
@@ -133,17 +155,20 @@ internal sealed class LatticeSurvey
     }
 
     /// <summary>For each node that lacks the like of a neighbour's equilibrium: its own, and then those.</summary>
-    private OrderedDictionary<int, List<FoundEquilibrium>> Offers(List<FoundEquilibrium>[] known, int[] givers, int[] distances)
+    private OrderedDictionary<int, List<FoundEquilibrium>> Offers(
+        List<FoundEquilibrium>[] known, int[] givers, int[] distances)
     {
         OrderedDictionary<int, List<FoundEquilibrium>> offers = [];
         for (var axis = 0; axis < lattice.Axes.Length; axis++)
         {
-            var (stride, length) = (lattice.Stride(axis), lattice.Axes[axis].Nodes);
+            var stride = lattice.Stride(axis);
+            var length = lattice.Axes[axis].Nodes;
             foreach (var giver in givers)
             {
                 foreach (var distance in distances)
                 {
-                    if ((uint)(giver / stride % length + distance) < length)
+                    var position = giver / stride % length + distance;
+                    if (position >= 0 && position < length)
                     {
                         Offer(known[giver], giver + distance * stride);
                     }
@@ -158,22 +183,32 @@ internal sealed class LatticeSurvey
             foreach (var equilibrium in equilibria)
             {
                 // Every start finds a new member of a continuum, so there would be no end to following those.
-                if (!equilibrium.IsSingular && likeness.Among(known[taker], equilibrium) is null
+                if (!equilibrium.IsSingular && matcher.Among(known[taker], equilibrium) is null
                     && !known[taker].Exists(own => own.IsSingular))
                 {
-                    (offers.TryGetValue(taker, out var starts) ? starts : offers[taker] = [.. known[taker]]).Add(equilibrium);
+                    if (!offers.TryGetValue(taker, out var starts))
+                    {
+                        offers[taker] = starts = [.. known[taker]];
+                    }
+
+                    starts.Add(equilibrium);
                 }
             }
         }
     }
 
+    /// <summary>The distinct equilibria that Newton's method reaches at each node from those offered to it.</summary>
     private List<FoundEquilibrium>[] Solve(int[] nodes, List<FoundEquilibrium>[] offers, IPassRunner runner)
     {
-        var (kernels, starts, most) = (search.Kernels, offers.SelectMany(offer => offer).ToArray(), 0);
+        var kernels = search.Kernels;
+        var starts = offers.SelectMany(offer => offer).ToArray();
         var origins = new double[starts.Length];
-        for (int row = 0, first = 0; row < offers.Length; first += offers[row++].Count)
+        var most = 0;
+        var first = 0;
+        for (var row = 0; row < offers.Length; row++)
         {
             origins.AsSpan(first, offers[row].Count).Fill(row);
+            first += offers[row].Count;
             most = Math.Max(most, offers[row].Count);
         }
 

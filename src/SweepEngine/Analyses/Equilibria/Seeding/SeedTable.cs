@@ -3,8 +3,9 @@ using SweepEngine.Kernels.Passes;
 namespace SweepEngine.Analyses.Equilibria.Seeding;
 
 /// <summary>
-/// The starts for the points of each cell of a lattice. Row c is the first seed of cell c, and each seed names the next. Where
-/// all corners have like equilibria, a seed is the plane through one branch; elsewhere it is one corner's equilibrium.
+/// The starts for the points of each cell of a lattice. Row c is the first seed of cell c, and each seed names the
+/// next. Where all corners have like equilibria, a seed is the plane through one branch; elsewhere it is one corner's
+/// equilibrium.
 /// </summary>
 internal sealed class SeedTable
 {
@@ -17,41 +18,20 @@ internal sealed class SeedTable
     /// <summary>And as a share of its value, for a branch that is nearly level.</summary>
     public const double Level = 2e-3;
 
+    /// <summary>Corners' equilibria within this share of their sum lead to the same root, and make one seed.</summary>
+    private const double SameSeed = 0.1;
+
+    /// <summary>The columns after the state and its rises: see <see cref="Columns"/>.</summary>
+    public static readonly Index ExpectedCount = ^3, UsualIndexSum = ^2, NextSeed = ^1;
+
     private readonly int size;
     private readonly int directions;
-    private readonly List<double[]> rows;
 
-    public SeedTable(Lattice lattice, List<FoundEquilibrium>[] found, Likeness likeness, int size)
+    public SeedTable(Lattice lattice, List<FoundEquilibrium>[] found, BranchMatcher matcher, int size)
     {
-        (this.size, directions) = (size, lattice.Directions.Length);
-        var (cells, strides) = (lattice.Cells, Array.ConvertAll(lattice.Directions, lattice.Stride));
-        var offsets = new int[1 << directions];
-        for (var corner = 1; corner < offsets.Length; corner++)
-        {
-            offsets[corner] = offsets[corner & (corner - 1)] + strides[int.TrailingZeroCount(corner)];
-        }
-
-        rows = [.. new double[cells][]];
-        var corners = new List<FoundEquilibrium>[offsets.Length];
-        for (var cell = 0; cell < cells; cell++)
-        {
-            var first = lattice.FirstCorner(cell);
-            for (var corner = 0; corner < corners.Length; corner++)
-            {
-                corners[corner] = found[first + offsets[corner]];
-            }
-
-            var planes = Planes(corners, likeness);
-            var seeds = planes ?? Separate(corners);
-            (seeds[0][^3], seeds[0][^2]) = (planes?.Count ?? Unknown, planes is null ? CommonIndex(corners) : 1);
-            rows[cell] = seeds[0];
-            for (var seed = 1; seed < seeds.Count; seed++)
-            {
-                seeds[seed - 1][^1] = rows.Count;
-                rows.Add(seeds[seed]);
-            }
-        }
-
+        this.size = size;
+        directions = lattice.Directions.Length;
+        var rows = Rows(lattice, found, matcher);
         Columns = LoopVariables.Each(Width(size, directions), _ => new double[rows.Count]);
         for (var row = 0; row < rows.Count; row++)
         {
@@ -60,46 +40,94 @@ internal sealed class SeedTable
                 Columns[column][row] = rows[row][column];
             }
         }
-
-        rows.Clear();
     }
 
     /// <summary>
-    /// The state at the cell's middle; its rise in each direction; the number of equilibria expected; a sum of indices that is
-    /// no sign of a missing one here; and the row of the next seed, or 0.
+    /// The state at the cell's middle; its rise in each direction; the number of equilibria expected; a sum of indices
+    /// that is no sign of a missing one here; and the row of the next seed, or 0.
     /// </summary>
     public double[][] Columns { get; }
 
     public static int Width(int size, int directions) => size * (1 + directions) + 3;
 
-    /// <summary>Where orbits can escape, the sum is not 1, but it is the same on both sides of any bifurcation.</summary>
+    /// <summary>For each corner of a cell, how much higher its node's number is than the first's.</summary>
+    private static int[] CornerOffsets(Lattice lattice)
+    {
+        // A corner's number has a bit for each direction, and each corner is one stride from that without its lowest
+        // bit.
+        var strides = Array.ConvertAll(lattice.Directions, lattice.Stride);
+        var offsets = new int[1 << strides.Length];
+        for (var corner = 1; corner < offsets.Length; corner++)
+        {
+            offsets[corner] = offsets[corner & (corner - 1)] + strides[int.TrailingZeroCount(corner)];
+        }
+
+        return offsets;
+    }
+
+    /// <summary>
+    /// Where orbits can escape, the sum is not 1, but it is the same on both sides of any bifurcation.
+    /// </summary>
     private static double CommonIndex(List<FoundEquilibrium>[] corners)
     {
-        var sums = Array.ConvertAll(corners, corner => corner.Sum(one => one.Invaders != 0 ? 0 : one.IsSaddle ? -1 : 1));
+        static int IndexOf(FoundEquilibrium one) => one.Invaders != 0 ? 0 : one.IsSaddle ? -1 : 1;
+        var sums = Array.ConvertAll(corners, corner => corner.Sum(IndexOf));
         return Array.TrueForAll(sums, sum => sum == sums[0]) ? sums[0] : 1;
     }
 
     private static bool AreClose(FoundEquilibrium one, FoundEquilibrium other)
     {
-        const double Share = 0.1;
         var areClose = one.IsSaddle == other.IsSaddle;
         for (var i = 0; areClose && i < one.State.Length; i++)
         {
-            areClose = Math.Abs(one.State[i] - other.State[i]) <= Share * (Math.Abs(one.State[i]) + Math.Abs(other.State[i]));
+            var x = one.State[i];
+            var y = other.State[i];
+            areClose = Math.Abs(x - y) <= SameSeed * (Math.Abs(x) + Math.Abs(y));
         }
 
         return areClose;
     }
 
-    /// <summary>Null unless every corner has the same branches, and each is nearly flat.</summary>
-    private List<double[]>? Planes(List<FoundEquilibrium>[] corners, Likeness likeness)
+    private List<double[]> Rows(Lattice lattice, List<FoundEquilibrium>[] found, BranchMatcher matcher)
     {
-        var (planes, branch) = (new List<double[]>(corners[0].Count), new double[corners.Length][]);
+        var cells = lattice.Cells;
+        var offsets = CornerOffsets(lattice);
+        var corners = new List<FoundEquilibrium>[offsets.Length];
+        List<double[]> rows = [.. new double[cells][]];
+        for (var cell = 0; cell < cells; cell++)
+        {
+            var first = lattice.FirstCorner(cell);
+            for (var corner = 0; corner < corners.Length; corner++)
+            {
+                corners[corner] = found[first + offsets[corner]];
+            }
+
+            var planes = Planes(corners, matcher);
+            var seeds = planes ?? Separate(corners);
+            seeds[0][ExpectedCount] = planes?.Count ?? Unknown;
+            seeds[0][UsualIndexSum] = planes is null ? CommonIndex(corners) : 1;
+            rows[cell] = seeds[0];
+            for (var seed = 1; seed < seeds.Count; seed++)
+            {
+                seeds[seed - 1][NextSeed] = rows.Count;
+                rows.Add(seeds[seed]);
+            }
+        }
+
+        return rows;
+    }
+
+    /// <summary>Null unless every corner has the same branches, and each is nearly flat.</summary>
+    private List<double[]>? Planes(List<FoundEquilibrium>[] corners, BranchMatcher matcher)
+    {
+        var planes = new List<double[]>(corners[0].Count);
+        var branch = new double[corners.Length][];
         foreach (var equilibrium in corners[0])
         {
             for (var corner = 0; corner < corners.Length; corner++)
             {
-                if (corners[corner].Count != corners[0].Count || likeness.Among(corners[corner], equilibrium) is not { } like)
+                if (corners[corner].Count != corners[0].Count
+                    || matcher.Among(corners[corner], equilibrium) is not { } like)
                 {
                     return null;
                 }
@@ -118,6 +146,9 @@ internal sealed class SeedTable
         return planes.Count > 0 ? planes : null;
     }
 
+    /// <summary>
+    /// The least-squares plane through a branch's state at each corner, or null if it bends too much.
+    /// </summary>
     private double[]? Plane(double[][] branch)
     {
         var seed = new double[Width(size, directions)];
@@ -128,15 +159,17 @@ internal sealed class SeedTable
                 seed[i] += branch[corner][i] / branch.Length;
                 for (var k = 0; k < directions; k++)
                 {
-                    seed[size * (1 + k) + i] += ((corner >> k & 1) == 0 ? -2 : 2) * branch[corner][i] / branch.Length;
+                    var weight = (corner >> k & 1) == 0 ? -2 : 2;
+                    seed[size * (1 + k) + i] += weight * branch[corner][i] / branch.Length;
                 }
             }
 
-            var (atFirstCorner, rise) = (seed[i], 0.0);
+            var atFirstCorner = seed[i];
+            var rise = 0.0;
             for (var k = 0; k < directions; k++)
             {
-                (atFirstCorner, rise) =
-                (atFirstCorner - 0.5 * seed[size * (1 + k) + i], rise + Math.Abs(seed[size * (1 + k) + i]));
+                atFirstCorner -= 0.5 * seed[size * (1 + k) + i];
+                rise += Math.Abs(seed[size * (1 + k) + i]);
             }
 
             if (Math.Abs(atFirstCorner - branch[0][i]) > Bend * rise + Level * Math.Abs(seed[i]))
@@ -155,14 +188,17 @@ internal sealed class SeedTable
         foreach (var one in corners.SelectMany(corner => corner).Where(one => !one.IsSingular))
         {
             // Two equilibria of one corner are distinct however close they are, as near a fold.
-            if (!distinct.Exists(other =>
-                AreClose(one, other) && !Array.Exists(corners, all => all.Contains(one) && all.Contains(other))))
+            bool SharesCorner(FoundEquilibrium other) =>
+                Array.Exists(corners, corner => corner.Contains(one) && corner.Contains(other));
+            if (!distinct.Exists(other => AreClose(one, other) && !SharesCorner(other)))
             {
                 distinct.Add(one);
             }
         }
 
-        return [.. distinct.Select(one => one.State).DefaultIfEmpty(new double[size])
-            .Select(state => (double[])[.. state, .. new double[Width(size, directions) - size]])];
+        // Every cell needs a first seed, even one without equilibria.
+        var states = distinct.Select(one => one.State).DefaultIfEmpty(new double[size]);
+        double[] AsSeed(double[] state) => [.. state, .. new double[Width(size, directions) - size]];
+        return [.. states.Select(AsSeed)];
     }
 }

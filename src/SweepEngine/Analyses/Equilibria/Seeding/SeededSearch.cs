@@ -8,18 +8,36 @@ using static SweepEngine.Symbolic.SymMath;
 namespace SweepEngine.Analyses.Equilibria.Seeding;
 
 /// <summary>
-/// Solves each point from the equilibria at the corners of its cell. It gets the full search as well only if what it finds is
-/// not what the corners promise, or does not add up.
+/// Solves each point from the equilibria at the corners of its cell. It gets the full search as well only if what it
+/// finds is not what the corners promise, or does not add up.
 /// </summary>
 internal sealed class SeededSearch
 {
-    /// <summary>If searching every point in full would take fewer solutions than this, all cells on a boundary are.</summary>
-    private const long AffordableEffort = 1 << 23;
+    /// <summary>
+    /// If the full search of every point would take fewer solves than this, all cells on a boundary get it.
+    /// </summary>
+    private const long AffordableSolves = 1 << 23;
+
+    /// <summary>
+    /// A guess is at most this share below its cell's middle, so that no species starts at 0 or under.
+    /// </summary>
+    private const double DeepestFall = 0.9;
 
     private readonly FullSearch full;
     private readonly Lattice lattice;
-    private readonly Field[] seed, offsets;
-    private readonly Field row = new(), isInside = new(), isDoubtful = new(), isUnusual = new();
+
+    /// <summary>One row of the <see cref="SeedTable"/>, and its number.</summary>
+    private readonly Field[] seed;
+    private readonly Field row = new();
+
+    /// <summary>
+    /// A point's distance from the middle of its cell in each direction, and whether it lies in any cell.
+    /// </summary>
+    private readonly Field[] offsets;
+    private readonly Field isInside = new();
+
+    /// <summary>1 where the full search is needed, and where either that or a look at the dynamics may be.</summary>
+    private readonly Field isDoubtful = new(), isUnusual = new();
     private readonly LazyPass locate, aim, check;
 
     /// <summary>The seeds go up to each back end's thread once, and stay as long as it does.</summary>
@@ -28,29 +46,39 @@ internal sealed class SeededSearch
 
     public SeededSearch(FullSearch full, Lattice lattice)
     {
-        (this.full, this.lattice, survey) = (full, lattice, new LatticeSurvey(full, lattice));
+        this.full = full;
+        this.lattice = lattice;
+        survey = new LatticeSurvey(full, lattice);
         offsets = Field.Many(lattice.Directions.Length);
         seed = Field.Many(SeedTable.Width(Size, offsets.Length));
-        (locate, aim, check) = (new LazyPass(BuildLocate), new LazyPass(BuildAim), new LazyPass(BuildCheck));
+        locate = new LazyPass(BuildLocate);
+        aim = new LazyPass(BuildAim);
+        check = new LazyPass(BuildCheck);
     }
 
     public IEnumerable<Pass> Passes => [locate.Pass, aim.Pass, check.Pass];
 
     private int Size => full.Kernels.Dynamics.Size;
 
-    private Field Next => seed[^1];
+    private Field Next => seed[SeedTable.NextSeed];
 
     /// <summary>Seeds from another lattice from now on, if the same passes serve it. Call it between batches.</summary>
     public bool TryMoveTo(Lattice other)
     {
-        survey = other.HasShapeOf(lattice) ? new LatticeSurvey(full, other) : survey;
-        return other.HasShapeOf(lattice);
+        if (!other.HasShapeOf(lattice))
+        {
+            return false;
+        }
+
+        survey = new LatticeSurvey(full, other);
+        return true;
     }
 
     /// <returns>The points whose ranking may not be the last word, or that seem to lack an equilibrium.</returns>
     public RowSet Run(EquilibriumSet set)
     {
-        var (seeds, points) = (SeedsOn(set.Sheet.Runner), set.Sheet.All);
+        var seeds = SeedsOn(set.Sheet.Runner);
+        var points = set.Sheet.All;
         locate.Run(points);
         points.Gather(seeds, row, seed, seed);
         aim.Run(points);
@@ -76,6 +104,7 @@ internal sealed class SeededSearch
         return unusual;
     }
 
+    /// <summary>The table of seeds on a back end. The first call surveys the lattice.</summary>
     public Sheet SeedsOn(IPassRunner runner)
     {
         if (uploaded.TryGetValue(runner, out var last) && last.Survey == survey)
@@ -99,7 +128,8 @@ internal sealed class SeededSearch
     private SheetPass BuildLocate()
     {
         var inputs = new PassBuilder("locate");
-        var (point, pass) = (inputs.Inputs(full.Kernels.Study.Plan.Varied.Count), new SheetPassBuilder(inputs));
+        var point = inputs.Inputs(full.Kernels.Study.Plan.Varied.Count);
+        var pass = new SheetPassBuilder(inputs);
         var place = lattice.Locate(point);
         pass.Write(row, place.Cell);
         pass.Write(offsets, Array.ConvertAll(place.Offsets, offset => Clamp(offset, -0.5, 0.5)));
@@ -112,27 +142,37 @@ internal sealed class SeededSearch
         var pass = new SheetPassBuilder("seed");
         pass.Write(full.Kernels.Fields.Guess, Each(Size, i =>
         {
-            var (middle, rise) = (pass.Read(seed[i]), Dot(Rises(pass, i), pass.Read(offsets)));
-            return middle + (full.Kernels.Dynamics.IsSpecies[i] ? Max(rise, -0.9 * middle) : rise);
+            var middle = pass.Read(seed[i]);
+            var rise = Dot(Rises(pass, i), pass.Read(offsets));
+            return middle + (full.Kernels.Dynamics.IsSpecies[i] ? Max(rise, -DeepestFall * middle) : rise);
         }));
         return pass.Map();
     }
 
-    private Sym[] Rises(SheetPassBuilder pass, int state) => Each(offsets.Length, k => pass.Read(seed[Size * (1 + k) + state]));
+    private Sym[] Rises(SheetPassBuilder pass, int state) =>
+        Each(offsets.Length, k => pass.Read(seed[Size * (1 + k) + state]));
 
     private SheetPass BuildCheck()
     {
-        var (pass, sets, fields) = (new SheetPassBuilder("check"), full.Sets, full.Kernels.Fields);
-        Sym count = pass.Read(sets.Count), expected = pass.Read(seed[^3]), index = sets.IndexSum(pass);
+        var pass = new SheetPassBuilder("check");
+        var sets = full.Sets;
+        var guess = pass.Read(full.Kernels.Fields.Guess);
+        var solution = pass.Read(full.Kernels.Fields.Solution);
+        var expected = pass.Read(seed[SeedTable.ExpectedCount]);
 
         // A branch that strays from its plane may fold within the cell.
-        var keepsToPlane = Cond.All(Each(Size, i => Abs(pass.Read(fields.Solution[i]) - pass.Read(fields.Guess[i]))
-            <= SeedTable.Bend * Sum(Rises(pass, i).Select(Abs)) + SeedTable.Level * Abs(pass.Read(fields.Guess[i]))));
-        var isAsPromised = Equal(count, expected) & (expected > 1 | keepsToPlane);
-        var isThrifty = lattice.Points > AffordableEffort / Math.Max(1, full.Effort);
-        var addsUp = Equal(expected, SeedTable.Unknown) & isThrifty & (Equal(index, 1) | Equal(index, pass.Read(seed[^2])));
+        Sym Leeway(int i) => SeedTable.Bend * Sum(Rises(pass, i).Select(Abs)) + SeedTable.Level * Abs(guess[i]);
+        var keepsToPlane = Cond.All(Each(Size, i => Abs(solution[i] - guess[i]) <= Leeway(i)));
+        var isAsPromised = Equal(pass.Read(sets.Count), expected) & (expected > 1 | keepsToPlane);
 
-        var isSettled = pass.Is(isInside) & sets.HasAnswer(pass) & Equal(sets.SingularCount(pass), 0) & (isAsPromised | addsUp);
+        // In a large study, the index theorem vouches for the points of a cell whose corners differ.
+        var isLarge = lattice.Points > AffordableSolves / Math.Max(1, full.SolvesPerPoint);
+        var index = sets.IndexSum(pass);
+        var hasRightIndex = Equal(index, 1) | Equal(index, pass.Read(seed[SeedTable.UsualIndexSum]));
+        var addsUp = Equal(expected, SeedTable.Unknown) & isLarge & hasRightIndex;
+
+        var isRegular = pass.Is(isInside) & sets.HasAnswer(pass) & Equal(sets.SingularCount(pass), 0);
+        var isSettled = isRegular & (isAsPromised | addsUp);
         pass.Write(isDoubtful, !isSettled);
         pass.Write(isUnusual, !isSettled | sets.IsContested(pass) | sets.IsIncomplete(pass));
         return pass.Map();
