@@ -40,11 +40,13 @@ internal static class DeviceCommands
 
     private static void Print(Terminal terminal, RunShape shape, bool asOpenCL)
     {
-        using var compiler = new KernelCompiler(asOpenCL ? KernelLanguage.OpenCL : KernelLanguage.Ptx);
+        var language = asOpenCL ? KernelLanguage.OpenCL : KernelLanguage.Ptx;
+        var cache = new KernelCache(KernelCache.UsualFolder);
+        using var compiler = new KernelCompiler(language);
         string Listing(KernelSource source, bool isSingle = false, int inMemory = 0) =>
             $"// Pass: {source.Name}, in {(isSingle ? "single" : "double")} precision{Environment.NewLine}"
             + $"// Values that a step reads from memory, to spare registers: {inMemory}{Environment.NewLine}"
-            + compiler.Compile(source);
+            + cache.GetOrAdd(language, source.Fingerprint, () => compiler.Compile(source));
 
         // Without buffering, a thread takes one pass at a time, so a large one holds up no others.
         var passes = Partitioner.Create(shape.Analysis.Passes.ToList(), EnumerablePartitionerOptions.NoBuffering);
