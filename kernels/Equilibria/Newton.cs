@@ -103,8 +103,8 @@ internal sealed class Newton
         return pass.Until(iteration.Done);
     }
 
-    /// <summary>The iteration alone, in single precision, for a <see cref="RoughSolver"/>.</summary>
-    public SheetPass BuildRough()
+    /// <summary>The iteration alone, in single precision, for a <see cref="MixedPrecisionNewton"/>.</summary>
+    public SheetPass BuildSinglePrecision()
     {
         var (x, move, aimedBelowZero, done) = Iterate(RoughFinalMove);
         Cond HasCollapsed(int i) => system.IsSpecies[i]
@@ -112,10 +112,10 @@ internal sealed class Newton
             : false;
         var converged = Cond.All(Each(x.Length, i => Abs(move[i]) <= RoughFinalMove * face.Size(i, x[i])));
         var hasClearlyFailed = Cond.Any(Each(x.Length, HasCollapsed)) & IsFinite(Sum(move));
-        var failure = Select(hasClearlyFailed, NewtonVerdict.Failed, RoughSolver.Doubtful);
+        var failure = Select(hasClearlyFailed, NewtonVerdict.Failed, MixedPrecisionNewton.Doubtful);
 
         pass.Write(fields.Solution, x);
-        pass.Write(fields.Verdict, Select(converged, RoughSolver.Converged, failure));
+        pass.Write(fields.Verdict, Select(converged, MixedPrecisionNewton.Converged, failure));
         pass.Write(fields.Unsettled, aimedBelowZero);
         return pass.Until(done);
     }

@@ -138,7 +138,7 @@ internal sealed class EventLocator : ILoopPart
             EndSlope = slopeAt(end),
             Change = Each(whole.Change.Length, i => Select(Cut < 1, moves[i], whole.Change[i])),
             Interpolants = paths,
-            Sketches = paths,
+            CoarseInterpolants = paths,
             Quadrature = Each(Lobatto.Nodes.Length, k => (Lobatto.Weights[k], Lobatto.Nodes[k], At(Lobatto.Nodes[k]))),
             Error = whole.Error,
             SquaredError = whole.SquaredError,

@@ -18,7 +18,7 @@ internal static class MapStep
             End = end,
             EndSlope = transform.Rates(time + 1, end),
             Interpolants = paths,
-            Sketches = paths,
+            CoarseInterpolants = paths,
             Quadrature = [(1, 0, start)],
             Error = Each(start.Length, _ => Sym.Zero),
             SquaredError = _ => Sym.Zero,

@@ -93,7 +93,7 @@ internal sealed class ExplicitRungeKutta : IStepper
         Sym SquaredStiffness(Sym[] weights) => h * h * TrialStep.SquaredNorm(LastDifference(slopes), weights)
             / TrialStep.SquaredNorm(LastDifference(states), weights);
 
-        var sketches = Interpolants([]);
+        var hermite = Interpolants([]);
         return new TrialStep
         {
             End = states[end],
@@ -101,8 +101,8 @@ internal sealed class ExplicitRungeKutta : IStepper
             Quadrature = [.. Stages[^1].Select((weight, k) => (weight, k == 0 ? 0 : Node(Stages[k - 1]), states[k]))],
             Change = Each(size, i => h * meanSlope[i]),
             Interpolants = Interpolants(Array.ConvertAll(Interpolation, Combine)),
-            Sketches = sketches,
-            Waypoints = (Array.ConvertAll(sketches, sketch => sketch.At(0.5)), states[end]),
+            CoarseInterpolants = hermite,
+            Waypoints = (Array.ConvertAll(hermite, cubic => cubic.At(0.5)), states[end]),
             Error = Array.ConvertAll(Combine(Error), rate => h * rate),
             SquaredError = SquaredError,
             SquaredStiffness = SquaredStiffness,

@@ -43,7 +43,7 @@ internal sealed class TrialStep
     public required Interpolant[] Interpolants { get; init; }
 
     /// <summary>Rougher interpolants, which need no further stages.</summary>
-    public required Interpolant[] Sketches { get; init; }
+    public required Interpolant[] CoarseInterpolants { get; init; }
 
     /// <summary>A plain estimate of each component's error.</summary>
     public required Sym[] Error { get; init; }

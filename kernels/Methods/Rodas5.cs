@@ -114,7 +114,7 @@ internal sealed class Rodas5 : IStepper
             End = end,
             EndSlope = problem.Rates(problem.Time + h, end),
             Interpolants = interpolants,
-            Sketches = interpolants,
+            CoarseInterpolants = interpolants,
             Error = stages[^1],
             SquaredError = weights => TrialStep.SquaredNorm(stages[^1], weights),
         };

@@ -55,7 +55,9 @@ internal sealed class PoincareSection(IntegrationLoop loop, SectionFields fields
     /// <summary>A crossing at the time of an event sees the state after it, as the anchor does.</summary>
     private Sym[] PlaceAt(Sym share)
     {
-        var place = share.Is(1) ? loop.Trial.End : Array.ConvertAll(loop.Trial.Sketches, path => path.At(share));
+        var place = share.Is(1)
+            ? loop.Trial.End
+            : Array.ConvertAll(loop.Trial.CoarseInterpolants, path => path.At(share));
         if (!loop.Events.HasAny)
         {
             return place;
@@ -80,7 +82,7 @@ internal sealed class PoincareSection(IntegrationLoop loop, SectionFields fields
         Sym[] normal = [.. flow.Zip(metric, (rate, weight) => Select(weight > 0, rate * weight * weight, 0))];
         Sym Side(Sym[] coordinates) => Dot(normal, Offset(coordinates, anchor));
 
-        var paths = loop.Trial.Sketches;
+        var paths = loop.Trial.CoarseInterpolants;
         Sym Coefficient(int power) =>
             power == 0 ? Side(loop.Start) : Dot(normal, paths.Select(path => path.Coefficients[power]));
         var side = new Interpolant(Each(paths[0].Coefficients.Length, Coefficient));

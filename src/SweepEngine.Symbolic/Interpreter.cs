@@ -14,7 +14,7 @@ internal sealed class Interpreter
     /// <summary>The JIT stops optimising methods that are much longer.</summary>
     private const int InstructionsInMethod = 400;
 
-    private readonly Assignment[] instructions;
+    private readonly ScalarInstruction[] instructions;
     private readonly double[] constants;
     private readonly int variableCount;
     private readonly bool callsRoutines;
@@ -25,7 +25,7 @@ internal sealed class Interpreter
     {
         var nodes = Graph.Order([.. variables, .. roots]);
         var registerOf = new Dictionary<Sym, int>();
-        var assignments = new List<Assignment>();
+        var listed = new List<ScalarInstruction>();
         variableCount = variables.Count;
         constants = new double[nodes.Count];
         for (var register = 0; register < nodes.Count; register++)
@@ -42,12 +42,12 @@ internal sealed class Interpreter
             {
                 // An operation with fewer than three operands ignores the others, so any register will do for them.
                 int Operand(int number) => number < node.Operands.Length ? registerOf[node.Operands[number]] : 0;
-                assignments.Add(new Assignment(register, node.Op, node.Routine, Operand(0), Operand(1), Operand(2)));
+                listed.Add(new ScalarInstruction(register, node.Op, node.Routine, Operand(0), Operand(1), Operand(2)));
                 callsRoutines |= node.Routine is not null;
             }
         }
 
-        instructions = [.. assignments];
+        instructions = [.. listed];
         RootRegisters = new int[roots.Count];
         for (var i = 0; i < roots.Count; i++)
         {
@@ -107,7 +107,7 @@ internal sealed class Interpreter
     private static double CallRarely(Routine routine, bool isWanted, double argument, double usual) =>
         isWanted ? new Interpreter([routine.Argument], [routine.Result]).Evaluate(argument)[0] : usual;
 
-    private static Action<double[]> Compile(Assignment[] assignments)
+    private static Action<double[]> Compile(ScalarInstruction[] chunk)
     {
         var module = typeof(Interpreter).Module;
         var method = new DynamicMethod("evaluate", null, [typeof(double[])], module, skipVisibility: true);
@@ -133,21 +133,21 @@ internal sealed class Interpreter
             il.Emit(OpCodes.Ldind_R8);
         }
 
-        foreach (var assignment in assignments)
+        foreach (var instruction in chunk)
         {
-            Address(assignment.Result);
-            if (OpCodeOf(assignment.Op) is { } opCode)
+            Address(instruction.Result);
+            if (OpCodeOf(instruction.Op) is { } opCode)
             {
-                Load(assignment.A);
-                Load(assignment.B);
+                Load(instruction.A);
+                Load(instruction.B);
                 il.Emit(opCode);
             }
             else
             {
-                il.Emit(OpCodes.Ldc_I4, (int)assignment.Op);
-                Load(assignment.A);
-                Load(assignment.B);
-                Load(assignment.C);
+                il.Emit(OpCodes.Ldc_I4, (int)instruction.Op);
+                Load(instruction.A);
+                Load(instruction.B);
+                Load(instruction.C);
                 il.Emit(OpCodes.Call, typeof(Arithmetic).GetMethod(nameof(Arithmetic.Apply))!);
             }
 
@@ -168,5 +168,5 @@ internal sealed class Interpreter
     };
 
     /// <summary>Sets the register Result to an operation on the registers A, B and C.</summary>
-    private sealed record Assignment(int Result, Op Op, Routine? Routine, int A, int B, int C);
+    private sealed record ScalarInstruction(int Result, Op Op, Routine? Routine, int A, int B, int C);
 }

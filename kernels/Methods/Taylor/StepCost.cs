@@ -71,7 +71,7 @@ internal sealed record StepCost(int States, double Linear, double Convolutions, 
     /// <summary>
     /// The highest order of the Taylor method at which a GPU spills no more registers than it otherwise would.
     /// </summary>
-    public int LeanOrder =>
+    public int HighestOrderInRegisters =>
         States > StatesInRegisters ? int.MaxValue : 2 + (int)(CoefficientsInRegisters / (States + Convolutions));
 
     public double OfRungeKutta(int stages) => stages * (Evaluation + States * (stages + 1) / 2.0);

@@ -146,6 +146,7 @@ internal sealed class TaylorMethod(int order) : ISelfPacedStepper
             powers.Add(powers[powers.Count / 2] * powers[(powers.Count + 1) / 2]);
         }
 
+        Interpolant Cubic(int i) => Interpolant.Hermite(start[i], whole[i], h * problem.Slope[i], h * endSlope[i]);
         Interpolant OverStep(int i) => new([.. coefficients[i].Select((term, k) => term * powers[k]), last[i]]);
         return new TrialStep
         {
@@ -154,7 +155,7 @@ internal sealed class TaylorMethod(int order) : ISelfPacedStepper
             Change = whole,
             Quadrature = TrialStep.Simpson(start, middle, seriesEnd),
             Interpolants = Each(size, OverStep),
-            Sketches = Each(size, i => Interpolant.Hermite(start[i], whole[i], h * problem.Slope[i], h * endSlope[i])),
+            CoarseInterpolants = Each(size, Cubic),
             Error = last,
             Waypoints = (middle, seriesEnd),
             SquaredError = weights => TrialStep.SquaredNorm(last, weights) * (1 / (Leeway * Leeway)),

@@ -50,7 +50,7 @@ internal static class MethodChoice
         var logarithms = hasLogarithms ? dynamics.PerCapita.Count(rate => rate is not null) : 0;
         var cost = StepCost.Of(dynamics.Rates, model.States, model.Time, logarithms);
         var bestOrder = TaylorMethod.For(rtol).ErrorOrder;
-        var order = isLongRun ? Math.Min(bestOrder, cost.LeanOrder) : bestOrder;
+        var order = isLongRun ? Math.Min(bestOrder, cost.HighestOrderInRegisters) : bestOrder;
         var extraSteps = Math.Pow(StepsPerOrder, bestOrder - order);
         var isCheaper = cost.OfTaylor(order) * extraSteps < cost.OfRungeKutta(rungeKutta.Stages.Length);
         return cost.IsSmooth && order >= bestOrder - MostOrdersShort && isCheaper ? new TaylorMethod(order) : usual;

@@ -16,7 +16,7 @@ namespace SweepEngine.Analyses.Equilibria;
 /// </summary>
 internal sealed class EquilibriumKernels
 {
-    private readonly RoughSolver? rough;
+    private readonly MixedPrecisionNewton? rough;
     private readonly LazyPass? totals;
 
     /// <param name="dynamics">The model.</param>
@@ -35,7 +35,8 @@ internal sealed class EquilibriumKernels
         Solver = NewNewton("newton", Precision.Double).Build();
         if (Study.Analysis.IsSteadyState && SinglePrecision.IsUsed(Study))
         {
-            rough = new RoughSolver(NewNewton("rough_newton", Precision.Single).BuildRough(), Solver, Fields);
+            var inSingle = NewNewton("rough_newton", Precision.Single).BuildSinglePrecision();
+            rough = new MixedPrecisionNewton(inSingle, Solver, Fields);
         }
 
         Spectrum = NewSpectrum(ignored);

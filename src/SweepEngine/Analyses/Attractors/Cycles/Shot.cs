@@ -54,7 +54,7 @@ internal sealed class Shot
     {
         var pass = track.Pass;
         var equations = turn.Equations();
-        var move = Elimination.Solve(pass, equations);
+        var move = GaussJordan.Solve(pass, equations);
 
         // In a family of closed orbits a move would jump to another member. So only the period is corrected, until what is
         // left of the gap shows whether the orbit closes as it is.

@@ -8,10 +8,10 @@ namespace SweepEngine.Kernels.Equilibria;
 /// single pass that is trusted is that a face's equilibrium lies well below 0. The double pass polishes and judges
 /// every root, and repeats every other search.
 /// </summary>
-/// <param name="rough">From <see cref="Newton.BuildRough"/>.</param>
+/// <param name="rough">From <see cref="Newton.BuildSinglePrecision"/>.</param>
 /// <param name="exact">From <see cref="Newton.Build"/>.</param>
 /// <param name="fields">The columns of both.</param>
-internal sealed class RoughSolver(SheetPass rough, SheetPass exact, NewtonFields fields)
+internal sealed class MixedPrecisionNewton(SheetPass rough, SheetPass exact, NewtonFields fields)
 {
     /// <summary>The rough pass's verdicts, beside <see cref="NewtonVerdict.Failed"/>.</summary>
     public const double Converged = 3;

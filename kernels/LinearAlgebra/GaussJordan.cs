@@ -9,7 +9,7 @@ namespace SweepEngine.Kernels.LinearAlgebra;
 /// Gauss-Jordan elimination of a dense system as a loop. Each step clears the first column and then moves the rows and
 /// columns on by one, so the code grows as n², where an unrolled <see cref="Lu"/> would grow as n³.
 /// </summary>
-internal static class Elimination
+internal static class GaussJordan
 {
     /// <summary>The solution, once the pass has been repeated as often as there are equations.</summary>
     /// <param name="pass">The pass whose loop this is.</param>
