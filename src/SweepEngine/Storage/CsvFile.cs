@@ -13,16 +13,22 @@ internal static class CsvFile
     /// <summary>Semicolons and tabs part the cells in some locales.</summary>
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\t\"\r\n");
 
+    private const int BufferCharacters = 1 << 16;
+
     public static void Write(Stream stream, StoredRun run, StoredTable table, IEnumerable<ColumnBatch> batches)
     {
         var header = string.Join(',', table.Columns.Select(column => Cell(column.Name)));
 
         // Excel needs a byte-order mark to read UTF-8. Older tools stumble on one, so plain ASCII goes without.
-        var ascii = Ascii.IsValid(header) && TextIsAscii(run, table)
-            && (table.Columns.All(column => column.Axis != AxisColumns.Cases) || Ascii.IsValid(run.Manifest.Study));
-        using var csv = new StreamWriter(stream, new UTF8Encoding(!ascii), 1 << 16, leaveOpen: true) { NewLine = "\n" };
+        var hasCases = table.Columns.Any(column => column.Axis == AxisColumns.Cases);
+        var isAscii = Ascii.IsValid(header)
+            && TextIsAscii(run, table)
+            && (!hasCases || Ascii.IsValid(run.Manifest.Study));
+        var encoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: !isAscii);
+        using var csv = new StreamWriter(stream, encoding, BufferCharacters, leaveOpen: true) { NewLine = "\n" };
         csv.WriteLine(header);
         var labels = new Dictionary<double, string>();
+        string Label(double code) => labels.GetValueOrDefault(code) ?? (labels[code] = Cell(run.Labels.Text(code)!));
         Span<char> number = stackalloc char[32];
         foreach (var batch in batches)
         {
@@ -33,7 +39,7 @@ internal static class CsvFile
                     var value = batch.Columns[column][row];
                     csv.Write(double.IsNaN(value) ? "" : table.Columns[column].Kind switch
                     {
-                        ColumnKind.Label => labels.GetValueOrDefault(value) ?? (labels[value] = Cell(run.Labels.Text(value)!)),
+                        ColumnKind.Label => Label(value),
                         ColumnKind.Flag => value == 0 ? "false" : "true",
                         ColumnKind.Integer => Format((long)value, number),
                         _ => double.IsFinite(value) ? Format(value, number) : value > 0 ? "Inf" : "-Inf",
@@ -45,8 +51,8 @@ internal static class CsvFile
     }
 
     /// <summary>
-    /// Text as one cell. An apostrophe goes before text that a spreadsheet would run as a formula, and before such text with
-    /// apostrophes of its own, so that a program can always take the added one off again.
+    /// Text as one cell. An apostrophe goes before text that a spreadsheet would run as a formula, and before such text
+    /// with apostrophes of its own, so that a program can always take the added one off again.
     /// </summary>
     public static string Cell(string text)
     {

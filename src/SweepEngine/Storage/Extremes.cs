@@ -12,28 +12,35 @@ internal readonly record struct Extremes(int Nulls, double Min, double Max)
     {
         // The runtime splits these vectors where the processor's are narrower.
         var infinity = Vector256.Create(double.PositiveInfinity);
-        Vector256<double> low = infinity, high = -infinity;
+        var low = infinity;
+        var high = -infinity;
         var missing = Vector256<long>.Zero;
         var vectors = MemoryMarshal.Cast<double, Vector256<double>>(values);
         foreach (var vector in vectors)
         {
-            // Processors differ in the minimum of a NaN, so none gets that far.
+            // Processors disagree on the minimum of a NaN and a number, so each NaN is replaced first.
             var isNull = Vector256.IsNaN(vector);
             low = Vector256.MinNative(low, Vector256.ConditionalSelect(isNull, infinity, vector));
             high = Vector256.MaxNative(high, Vector256.ConditionalSelect(isNull, -infinity, vector));
+
+            // A true lane is -1 as an integer.
             missing -= isNull.AsInt64();
         }
 
-        var (nulls, min, max) = ((int)Vector256.Sum(missing), low[0], high[0]);
+        var nulls = (int)Vector256.Sum(missing);
+        var min = low[0];
+        var max = high[0];
         for (var lane = 1; lane < Vector256<double>.Count; lane++)
         {
-            (min, max) = (Math.Min(min, low[lane]), Math.Max(max, high[lane]));
+            min = Math.Min(min, low[lane]);
+            max = Math.Max(max, high[lane]);
         }
 
         foreach (var value in values[(vectors.Length * Vector256<double>.Count)..])
         {
             nulls += double.IsNaN(value) ? 1 : 0;
-            (min, max) = (value < min ? value : min, value > max ? value : max);
+            min = value < min ? value : min;
+            max = value > max ? value : max;
         }
 
         return new Extremes(nulls, min, max);

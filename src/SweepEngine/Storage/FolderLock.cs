@@ -1,8 +1,8 @@
 namespace SweepEngine.Storage;
 
 /// <summary>
-/// Locks between processes, which the system releases when one dies. Some network file systems grant them all; the
-/// results stay sound even so, by <see cref="RunFolder.TryEnter"/>.
+/// Locks between processes, which the system releases when one dies. Some network file systems grant every lock
+/// to everyone. <see cref="RunFolder.TryEnter"/> keeps the results sound even there.
 /// </summary>
 internal static class FolderLock
 {
@@ -15,6 +15,8 @@ internal static class FolderLock
     /// <summary>Held alone while run.json, derived tables or pictures are brought up to date.</summary>
     public const string Finish = "finish";
 
+    private const int PollMilliseconds = 20;
+
     public static IDisposable Wait(RunFolder files, string name, bool alone, CancellationToken cancellation)
     {
         while (true)
@@ -24,7 +26,7 @@ internal static class FolderLock
                 return held;
             }
 
-            cancellation.WaitHandle.WaitOne(20);
+            cancellation.WaitHandle.WaitOne(PollMilliseconds);
             cancellation.ThrowIfCancellationRequested();
         }
     }

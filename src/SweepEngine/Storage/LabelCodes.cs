@@ -1,6 +1,8 @@
 namespace SweepEngine.Storage;
 
-/// <summary>Numbers texts as they are met, so that text columns can be handled as doubles. Safe on any thread.</summary>
+/// <summary>
+/// Numbers texts as they are met, so that text columns can be handled as doubles. Safe on any thread.
+/// </summary>
 internal sealed class LabelCodes
 {
     private readonly Lock gate = new();

@@ -14,8 +14,12 @@ internal static class ManifestJson
 
     public static void Write(Stream stream, RunManifest run)
     {
-        var options =
-            new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+        var options = new JsonWriterOptions
+        {
+            Indented = true,
+            NewLine = "\n",
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        };
         using var json = new Utf8JsonWriter(stream, options);
         json.WriteStartObject();
         json.WriteNumber("format_version", run.Format);
@@ -45,16 +49,8 @@ internal static class ManifestJson
             json.WriteString("backend", source.Backend);
             json.WriteNumber("parts", source.Parts);
         });
-        json.WriteStartArray("notes");
-        run.Notes.ToList().ForEach(json.WriteStringValue);
-        json.WriteEndArray();
-        json.WriteStartArray("files");
-        foreach (var file in run.Files)
-        {
-            json.WriteStringValue(file);
-        }
-
-        json.WriteEndArray();
+        WriteTexts(json, "notes", run.Notes);
+        WriteTexts(json, "files", run.Files);
         WriteObjects(json, "tables", run.Tables, table =>
         {
             json.WriteString("name", table.Name);
@@ -65,7 +61,9 @@ internal static class ManifestJson
         json.WriteEndObject();
     }
 
-    /// <exception cref="InputException">The file is not one of ours, is damaged, or comes from a later release.</exception>
+    /// <exception cref="InputException">
+    /// The file is not one of ours, is damaged, or comes from a later release.
+    /// </exception>
     public static RunManifest Read(string path)
     {
         using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete);
@@ -88,7 +86,8 @@ internal static class ManifestJson
         catch (Exception error)
             when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
-            throw new InputException($"{path} is damaged, or sweep did not write it. Run the study into another folder.");
+            throw new InputException(
+                $"{path} is damaged, or sweep did not write it. Run the study into another folder.");
         }
     }
 
@@ -104,14 +103,15 @@ internal static class ManifestJson
         Derived = json.GetProperty("derived").GetBoolean(),
         Drawn = json.GetProperty("drawn").GetBoolean(),
         Counts = Tally.Read(json.GetProperty("counts")),
-        Timings =
-            [.. json.GetProperty("timings").EnumerateObject().Select(stage => new StageTime(stage.Name, stage.Value.GetDouble()))],
+        Timings = [.. json.GetProperty("timings").EnumerateObject().Select(ReadStage)],
         Sources = Items(json, "sources", source =>
             new PartSource(Text(source, "engine_version"), Text(source, "backend"), Positive(source, "parts"))),
         Notes = json.TryGetProperty("notes", out _) ? Items(json, "notes", note => note.GetString() ?? "") : [],
         Files = Items(json, "files", FileName),
         Tables = Items(json, "tables", ReadTable) is [_, ..] tables ? tables : throw new FormatException(),
     };
+
+    private static StageTime ReadStage(JsonProperty stage) => new(stage.Name, stage.Value.GetDouble());
 
     private static RunManifest WithId(RunManifest run, JsonElement json) =>
         run with { Id = json.TryGetProperty("id", out var id) ? FileName(id) : run.Id };
@@ -143,6 +143,17 @@ internal static class ManifestJson
         json.TryGetProperty("renamed_from", out var wanted) ? wanted.GetString()! : Text(json, "name"),
         json.TryGetProperty("axis", out var axis) ? axis.GetString() : null);
 
+    private static void WriteTexts(Utf8JsonWriter json, string key, IEnumerable<string> texts)
+    {
+        json.WriteStartArray(key);
+        foreach (var text in texts)
+        {
+            json.WriteStringValue(text);
+        }
+
+        json.WriteEndArray();
+    }
+
     private static void WriteObjects<T>(Utf8JsonWriter json, string key, IEnumerable<T> items, Action<T> write)
     {
         json.WriteStartArray(key);
@@ -159,7 +170,8 @@ internal static class ManifestJson
     private static T[] Items<T>(JsonElement json, string key, Func<JsonElement, T> read) =>
         [.. json.GetProperty(key).EnumerateArray().Select(read)];
 
-    private static string Text(JsonElement json, string key) => json.GetProperty(key).GetString() ?? throw new FormatException();
+    private static string Text(JsonElement json, string key) =>
+        json.GetProperty(key).GetString() ?? throw new FormatException();
 
     private static int Positive(JsonElement json, string key) =>
         json.GetProperty(key).GetInt32() is > 0 and var number ? number : throw new FormatException();

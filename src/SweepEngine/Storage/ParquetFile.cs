@@ -18,13 +18,17 @@ internal static class ParquetFile
         // On another thread, so that the library's continuations do not wait for a caller's blocked context.
         Task.Run(() => WriteAsync(stream, run, table, batches)).GetAwaiter().GetResult();
 
-    private static async Task WriteAsync(Stream stream, StoredRun run, StoredTable table, IEnumerable<ColumnBatch> batches)
+    private static async Task WriteAsync(
+        Stream stream, StoredRun run, StoredTable table, IEnumerable<ColumnBatch> batches)
     {
         DataField[] fields = [.. table.Columns.Select(Field)];
 
         // Splitting doubles into streams of bytes would shrink them more, but not every common reader can undo that.
-        var options =
-            new ParquetOptions { CompressionMethod = CompressionMethod.Zstd, CompressionLevel = CompressionLevel.Fastest };
+        var options = new ParquetOptions
+        {
+            CompressionMethod = CompressionMethod.Zstd,
+            CompressionLevel = CompressionLevel.Fastest,
+        };
         foreach (var field in fields.Where((_, index) => table.Columns[index].Kind is ColumnKind.Label))
         {
             options.ColumnEncodingHints[field.Path.ToString()] = EncodingHint.Dictionary;
@@ -61,11 +65,13 @@ internal static class ParquetFile
         using var group = file.CreateRowGroup();
         foreach (var (index, field) in fields.Index())
         {
+            Memory<T?> Values<T>(Func<double, T?> convert)
+                where T : struct => Typed(rows[index], convert);
             await (rows.Columns[index].Kind switch
             {
-                ColumnKind.Number => group.WriteAsync<double>(field, Typed<double?>(rows[index], value => value).AsMemory()),
-                ColumnKind.Integer => group.WriteAsync<long>(field, Typed<long?>(rows[index], value => (long)value).AsMemory()),
-                ColumnKind.Flag => group.WriteAsync<bool>(field, Typed<bool?>(rows[index], value => value != 0).AsMemory()),
+                ColumnKind.Number => group.WriteAsync<double>(field, Values<double>(value => value)),
+                ColumnKind.Integer => group.WriteAsync<long>(field, Values<long>(value => (long)value)),
+                ColumnKind.Flag => group.WriteAsync<bool>(field, Values<bool>(value => value != 0)),
                 _ => group.WriteAsync(field, Typed(rows[index], labels.Text)),
             });
         }

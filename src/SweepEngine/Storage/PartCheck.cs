@@ -8,22 +8,26 @@ internal sealed record PartCheck(PartStamp? Stamp, string? Fault, bool HasChecks
 {
     public const string AnotherStudy = "It belongs to another study.";
 
+    private static readonly PartCheck Missing = new(null, null);
+
     /// <param name="files">The folder.</param>
     /// <param name="run">Its run.</param>
     /// <param name="table">One of the run's tables.</param>
     /// <param name="part">The part's number.</param>
-    /// <param name="everyPage">False looks only at the footer, for a caller that will read what it needs anyway.</param>
+    /// <param name="everyPage">
+    /// False looks only at the footer, for a caller that will read what it needs anyway.
+    /// </param>
     public static PartCheck Of(RunFolder files, RunManifest run, StoredTable table, int part, bool everyPage)
     {
         var path = files.Part(table, part);
         try
         {
-            using var reader = File.Exists(path) ? new PartReader(path) : null;
-            if (reader is null)
+            if (!File.Exists(path))
             {
-                return new(null, null);
+                return Missing;
             }
 
+            using var reader = new PartReader(path);
             var stamp = PartStamp.From(reader.Metadata);
             if (Misplaced(stamp, run, table, part) is { } fault)
             {
@@ -37,21 +41,31 @@ internal sealed record PartCheck(PartStamp? Stamp, string? Fault, bool HasChecks
 
             return new(stamp, null, reader.HasChecksums);
         }
-        catch (Exception error) when (error is InvalidDataException or FileNotFoundException)
+        catch (InvalidDataException error)
         {
-            return new(null, error is InvalidDataException ? error.Message : null);
+            return new(null, error.Message);
+        }
+        catch (FileNotFoundException)
+        {
+            return Missing;
         }
     }
 
     /// <summary>Why a sound part cannot stand in this place, or null if it can.</summary>
-    public static string? Misplaced(PartStamp stamp, RunManifest run, StoredTable table, int part) =>
-        !stamp.IsOf(run) ? AnotherStudy
-        : table.Derived || (stamp.First, stamp.Points) == (run.Layout.First(part), run.Layout.Count(part)) ? null
-        : "It holds other points than its name says.";
+    public static string? Misplaced(PartStamp stamp, RunManifest run, StoredTable table, int part)
+    {
+        if (!stamp.IsOf(run))
+        {
+            return AnotherStudy;
+        }
+
+        var hasRightPoints = stamp.First == run.Layout.First(part) && stamp.Points == run.Layout.Count(part);
+        return table.Derived || hasRightPoints ? null : "It holds other points than its name says.";
+    }
 
     /// <summary>
-    /// Parts that lie among a run's own but are none of them, which other readers would take for more rows. A release that
-    /// relied on locks can have left them.
+    /// Parts that lie among a run's own but are none of them, which other readers would take for more rows. A release
+    /// that relied on locks can have left them.
     /// </summary>
     public static IEnumerable<string> Strays(RunFolder files, RunManifest run) =>
         from table in run.Tables

@@ -16,9 +16,12 @@ internal sealed class PartInventory(RunFolder files, RunManifest manifest, bool 
 
     public long Points { get; private set; }
 
-    /// <summary>Looks on disk for those of the given parts that are not yet known, and returns the ones still lacking.</summary>
+    /// <summary>
+    /// Looks on disk for those of the given parts that are not yet known, and returns the ones still lacking.
+    /// </summary>
     public List<int> Missing(IEnumerable<int> parts) => [.. parts.Where(part => !Look(part))];
 
+    /// <summary>Whether a part is known, or is now found sound on disk.</summary>
     public bool Look(int part)
     {
         if (present[part])
@@ -62,11 +65,11 @@ internal sealed class PartInventory(RunFolder files, RunManifest manifest, bool 
         {
             var names = string.Join(", ", missing.Take(Listed).Select(manifest.Tables[0].PartName));
             throw new InputException(
-                $"The run in {files.Root} is unfinished: {missing.Count:N0} of its {present.Length:N0} parts are missing or " +
-                $"damaged, with {manifest.Layout.Points - Points:N0} of {manifest.Layout.Points:N0} points " +
-                $"({names}{(missing.Count > Listed ? ", ..." : "")}).\n" +
-                "Run the study again with `sweep run`, without --shard: it computes only those. " +
-                "`sweep verify` says what is wrong with each.");
+                $"The run in {files.Root} is unfinished: {missing.Count:N0} of its {present.Length:N0} parts are "
+                + $"missing or damaged, with {manifest.Layout.Points - Points:N0} of {manifest.Layout.Points:N0} "
+                + $"points ({names}{(missing.Count > Listed ? ", ..." : "")}).\n"
+                + "Run the study again with `sweep run`, without --shard: it computes only those. "
+                + "`sweep verify` says what is wrong with each.");
         }
     }
 
@@ -79,5 +82,6 @@ internal sealed class PartInventory(RunFolder files, RunManifest manifest, bool 
             : whole with { Backend = sources[0].Backend, Device = "" };
     }
 
-    private PartStamp? Sound(StoredTable table, int part) => PartCheck.Of(files, manifest, table, part, everyPage).Stamp;
+    private PartStamp? Sound(StoredTable table, int part) =>
+        PartCheck.Of(files, manifest, table, part, everyPage).Stamp;
 }

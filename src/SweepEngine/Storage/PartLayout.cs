@@ -16,8 +16,16 @@ internal sealed record PartLayout(long Points, int PartPoints)
     /// <summary>A part is held in memory while it fills; this many values are 32 MiB.</summary>
     private const long MostValues = 1 << 22;
 
-    /// <summary>Enough that little is lost to an interruption, and that shards which take turns get similar work.</summary>
+    /// <summary>
+    /// Enough that little is lost to an interruption, and that shards which take turns get similar work.
+    /// </summary>
     private const int PartsPerProcess = 16;
+
+    /// <summary>A point that is integrated may take any time, so its parts may be small.</summary>
+    private const int FewestSlowPoints = 1 << 8;
+
+    /// <summary>Other points are so quick that smaller parts would only be a nuisance.</summary>
+    private const int FewestQuickPoints = 1 << 16;
 
     public int Parts => (int)((Points + PartPoints - 1) / PartPoints);
 
@@ -28,9 +36,7 @@ internal sealed record PartLayout(long Points, int PartPoints)
     {
         var points = study.Plan.Count;
         var share = Math.Max(1, points / ((long)PartsPerProcess * shards));
-
-        // A point that is integrated may take any time; the others are so quick that small parts would only be a nuisance.
-        var fewest = study.Analysis.Integrates ? 1 << 8 : 1 << 16;
+        var fewest = study.Analysis.Integrates ? FewestSlowPoints : FewestQuickPoints;
         var size = shards > 1 ? share : Math.Max(fewest, (long)BitOperations.RoundUpToPowerOf2((ulong)share));
         size = Math.Min(size, Math.Min(MostPoints, MostValues / valuesPerPoint));
 

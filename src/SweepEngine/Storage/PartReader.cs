@@ -1,39 +1,49 @@
 using System.Buffers;
 using SweepEngine.Storage.Pages;
+using static SweepEngine.Storage.Pages.ParquetThrift;
 
 namespace SweepEngine.Storage;
 
 /// <summary>
-/// Reads the columns of a file that <see cref="ParquetEncoder"/> wrote, as doubles with NaN for null. Every page is held
-/// against its checksum before it is decoded. The numbers of fields are those of the format's parquet.thrift.
+/// Reads the columns of a file that <see cref="ParquetEncoder"/> wrote, as doubles with NaN for null. Every page is
+/// held against its checksum before it is decoded.
 /// </summary>
 internal sealed class PartReader : IDisposable
 {
     private readonly FileStream file;
-    private readonly Dictionary<string, Chunk> chunks = [];
+    private readonly Dictionary<string, ColumnChunk> chunks = [];
 
-    /// <exception cref="InvalidDataException">The file is damaged, or is not one of ours. The message says how.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The file is damaged, or is not one of ours. The message says how.
+    /// </exception>
     public PartReader(string path)
     {
         file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete, bufferSize: 0);
         try
         {
             var footer = new Footer(file);
-            if (!footer.Fields.Has(6) || !footer.Fields.Text(6).StartsWith(ParquetEncoder.Creator, StringComparison.Ordinal))
+            var fields = footer.Fields;
+            var creator = fields.Has(FileMetaData.CreatedBy) ? fields.Text(FileMetaData.CreatedBy) : "";
+            if (!creator.StartsWith(ParquetEncoder.Creator, StringComparison.Ordinal))
             {
                 throw new InvalidDataException("Another program wrote it.");
             }
 
-            (Metadata, Rows) = (footer.Metadata, int.CreateSaturating(footer.Fields.Number(3)));
-            var groups = footer.Fields.List<ThriftStruct>(4);
-            if (Rows < 0 || groups.Count != Math.Sign(Rows)
-                || (!HasChecksums && Metadata.GetValueOrDefault(PartStamp.FormatKey) is not "1"))
+            Metadata = footer.Metadata;
+            Rows = int.CreateSaturating(fields.Number(FileMetaData.NumRows));
+            var groups = fields.List<ThriftStruct>(FileMetaData.RowGroups);
+            var needsChecksums = Metadata.GetValueOrDefault(PartStamp.FormatKey) is not "1";
+            if (Rows < 0 || groups.Count != (Rows > 0 ? 1 : 0) || (needsChecksums && !HasChecksums))
             {
                 throw Inconsistent();
             }
 
-            var end = groups.SelectMany(group => group.List<ThriftStruct>(1))
-                .Aggregate((long)Footer.Magic.Length, (start, column) => AddChunk(column.Struct(3), start));
+            long end = Footer.Magic.Length;
+            foreach (var column in groups.SelectMany(group => group.List<ThriftStruct>(RowGroup.Columns)))
+            {
+                end = AddChunk(column.Struct(RowGroupColumn.MetaData), end);
+            }
+
             if (end != footer.Start)
             {
                 throw Inconsistent();
@@ -53,7 +63,8 @@ internal sealed class PartReader : IDisposable
     public bool HasChecksums => Metadata.ContainsKey(Footer.ChecksumKey);
 
     /// <exception cref="InvalidDataException">The column is missing or its pages are damaged.</exception>
-    public void Read(StoredColumn column, Span<double> values, LabelCodes labels) => Visit(column, values[..Rows], labels);
+    public void Read(StoredColumn column, Span<double> values, LabelCodes labels) =>
+        Visit(column, values[..Rows], labels);
 
     /// <summary>Reads every byte. Without checksums, all that can be asked is that the pages decode.</summary>
     /// <exception cref="InvalidDataException">A column is missing or its pages are damaged.</exception>
@@ -75,17 +86,24 @@ internal sealed class PartReader : IDisposable
     /// <summary>Columns follow each other without a gap. Returns where this one ends.</summary>
     private long AddChunk(ThriftStruct column, long start)
     {
-        var (data, size, nulls) = (column.Number(9), column.Number(7), column.Struct(12).Number(3));
-        if (column.Number(5) != Rows || nulls < 0 || nulls > Rows || (column.Has(11) ? column.Number(11) : data) != start
-            || data < start || size <= data - start || size > Array.MaxLength || column.List<string>(3) is not [var name])
+        var data = column.Number(ColumnMetaData.DataPageOffset);
+        var size = column.Number(ColumnMetaData.TotalCompressedSize);
+        var nulls = column.Struct(ColumnMetaData.Statistics).Number(Statistics.NullCount);
+        var firstPage = column.Has(ColumnMetaData.DictionaryPageOffset)
+            ? column.Number(ColumnMetaData.DictionaryPageOffset)
+            : data;
+        var countsAgree = column.Number(ColumnMetaData.NumValues) == Rows && nulls >= 0 && nulls <= Rows;
+        var pagesFit = firstPage == start && data >= start && size > data - start && size <= Array.MaxLength;
+        if (!countsAgree || !pagesFit || column.List<string>(ColumnMetaData.PathInSchema) is not [var name])
         {
             throw Inconsistent();
         }
 
         var encoding = data > start ? PageEncoding.Dictionary
-            : column.List<long>(2).Contains((long)PageEncoding.Delta) ? PageEncoding.Delta
+            : column.List<long>(ColumnMetaData.Encodings).Contains((long)PageEncoding.Delta) ? PageEncoding.Delta
             : PageEncoding.Plain;
-        chunks[name] = new Chunk(start, data, start + size, encoding, new Extremes((int)nulls, double.NaN, double.NaN));
+        var range = new Extremes((int)nulls, double.NaN, double.NaN);
+        chunks[name] = new ColumnChunk(start, data, start + size, encoding, range);
         return start + size;
     }
 
@@ -97,8 +115,10 @@ internal sealed class PartReader : IDisposable
             return;
         }
 
-        var chunk = chunks.GetValueOrDefault(column.Name) ?? throw new InvalidDataException($"It has no column {column.Name}.");
-        var (split, size) = ((int)(chunk.DataStart - chunk.Start), (int)(chunk.End - chunk.Start));
+        var chunk = chunks.GetValueOrDefault(column.Name)
+            ?? throw new InvalidDataException($"It has no column {column.Name}.");
+        var split = (int)(chunk.DataStart - chunk.Start);
+        var size = (int)(chunk.End - chunk.Start);
         var bytes = ArrayPool<byte>.Shared.Rent(size);
         try
         {

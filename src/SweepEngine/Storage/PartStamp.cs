@@ -23,7 +23,9 @@ internal sealed record PartStamp(string Engine, string Backend, string Study, lo
     public static PartStamp For(RunManifest run) =>
         new(run.Engine, run.Backend, run.Study, 0, run.Layout.Points, run.Counts) { Format = run.Format };
 
-    /// <summary>Of a part or an export. Null if the file is missing, its footer is damaged, or it is not one of ours.</summary>
+    /// <summary>
+    /// Of a part or an export. Null if the file is missing, its footer is damaged, or it is not one of ours.
+    /// </summary>
     public static PartStamp? Read(string path)
     {
         try
@@ -31,7 +33,8 @@ internal sealed record PartStamp(string Engine, string Backend, string Study, lo
             using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete);
             return From(new Footer(file).Metadata);
         }
-        catch (Exception error) when (error is InvalidDataException or FileNotFoundException or DirectoryNotFoundException)
+        catch (Exception error)
+            when (error is InvalidDataException or FileNotFoundException or DirectoryNotFoundException)
         {
             return null;
         }
@@ -50,10 +53,12 @@ internal sealed record PartStamp(string Engine, string Backend, string Study, lo
                 long.Parse(keys["sweep.first_point"], provider: null),
                 long.Parse(keys["sweep.points"], provider: null),
                 Tally.Read(counts.RootElement))
-            { Format = int.Parse(keys[FormatKey], provider: null) };
+            {
+                Format = int.Parse(keys[FormatKey], provider: null),
+            };
         }
-        catch (Exception error) when (error
-            is KeyNotFoundException or FormatException or OverflowException or JsonException or InvalidOperationException)
+        catch (Exception error) when (error is KeyNotFoundException
+            or FormatException or OverflowException or JsonException or InvalidOperationException)
         {
             throw new InvalidDataException("It does not say which study it belongs to.", error);
         }

@@ -1,12 +1,16 @@
 namespace SweepEngine.Storage;
 
-/// <summary>Keeps track of a run's pictures and report, so that only files which sweep wrote are ever replaced.</summary>
+/// <summary>
+/// Keeps track of a run's pictures and report, so that only files which sweep wrote are ever replaced.
+/// </summary>
 internal static class PictureFiles
 {
     public static bool AreCurrent(StoredRun run) =>
         run.Manifest.Drawn && run.Manifest.Files.All(name => File.Exists(Path.Combine(run.Folder, name)));
 
-    /// <summary>Has <paramref name="draw"/> fill an empty folder, and then swaps its files for the earlier ones.</summary>
+    /// <summary>
+    /// Has <paramref name="draw"/> fill an empty folder, and then swaps its files for the earlier ones.
+    /// </summary>
     public static void Replace(StoredRun run, Action<string> draw, Action<string> warn)
     {
         var staging = Directory.CreateDirectory(run.Files.Temporary());
@@ -18,7 +22,8 @@ internal static class PictureFiles
             var foreign = drawn.Except(earlier).Where(name => Path.Exists(Path.Combine(run.Folder, name))).ToList();
             foreach (var name in foreign)
             {
-                warn($"{Path.Combine(run.Folder, name)} is not sweep's, so it was kept. Move it away to get that picture.");
+                warn($"{Path.Combine(run.Folder, name)} is not sweep's, so it was kept. "
+                    + "Move it away to get that picture.");
                 drawn.Remove(name);
             }
 

@@ -1,20 +1,26 @@
 namespace SweepEngine.Storage;
 
-/// <summary>Where things are in a results folder, and the one way in which files get there: whole, or not at all.</summary>
+/// <summary>
+/// Where things are in a results folder, and the one way in which files get there: whole, or not at all.
+/// </summary>
 internal sealed class RunFolder(string path)
 {
     public const string CheckpointExtension = ".saved";
 
-    private const string DoorExtension = ".run";
+    private const string StagingExtension = ".run";
 
-    /// <summary>The folder in which this process's files are written, and from which they are renamed into place.</summary>
-    private string? door;
+    /// <summary>
+    /// The folder in which this process's files are written, and from which they are renamed into place.
+    /// </summary>
+    private string? staging;
 
     public string Root => path;
 
     public string Manifest => Path.Combine(path, "run.json");
 
-    /// <summary>Locks, saved progress and files being written. It is outside the tables, so readers never see it.</summary>
+    /// <summary>
+    /// Locks, saved progress and files being written. It is outside the tables, so readers never see it.
+    /// </summary>
     public string Work => Path.Combine(path, ".sweep");
 
     /// <summary>Writes under a temporary name, waits for the disk, and renames.</summary>
@@ -38,9 +44,9 @@ internal sealed class RunFolder(string path)
     }
 
     /// <summary>
-    /// Makes this the only run that can put files here, without relying on locks. A process makes a door of its own, deletes
-    /// those of other runs, and then looks at run.json again. Of two that come together at least one sees the other's door,
-    /// and nothing can be renamed out of a folder that is gone.
+    /// Makes this the only run that can put files here, without relying on locks. A process makes a staging folder of
+    /// its own, deletes those of other runs, and then looks at run.json again. Of two that start together, at least one
+    /// sees the other's staging folder and deletes it, and nothing can be renamed out of a folder that is gone.
     /// </summary>
     /// <param name="run">The run to work on.</param>
     /// <param name="found">What run.json held when the caller decided so.</param>
@@ -53,8 +59,9 @@ internal sealed class RunFolder(string path)
             return false;
         }
 
-        door = Directory.CreateDirectory(Path.Combine(Work, $"{run.Id}-{Guid.NewGuid():N}{DoorExtension}")).FullName;
-        DeleteDoors(name => !name.StartsWith(run.Id, StringComparison.Ordinal));
+        var name = $"{run.Id}-{Guid.NewGuid():N}{StagingExtension}";
+        staging = Directory.CreateDirectory(Path.Combine(Work, name)).FullName;
+        DeleteStagingFolders(other => !other.StartsWith(run.Id, StringComparison.Ordinal));
         if (IsUnchanged())
         {
             return true;
@@ -66,9 +73,9 @@ internal sealed class RunFolder(string path)
 
     public void Leave()
     {
-        if (door is not null)
+        if (staging is not null)
         {
-            BusyFiles.DeleteFolder(door);
+            BusyFiles.DeleteFolder(staging);
         }
     }
 
@@ -81,18 +88,18 @@ internal sealed class RunFolder(string path)
     public void Write(string target, Action<Stream> write)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(target)!);
-        ThroughDoor(() => WriteWhole(target, AtDoor(), write));
+        UnlessTakenOver(() => WriteWhole(target, StagingPath(), write));
     }
 
     /// <summary>Writes a file that <see cref="Publish"/> can later put in place, and returns its path.</summary>
     public string Stage(Action<Stream> write)
     {
-        var staged = AtDoor();
-        ThroughDoor(() => WriteWhole(staged, AtDoor(), write));
+        var staged = StagingPath();
+        UnlessTakenOver(() => WriteWhole(staged, StagingPath(), write));
         return staged;
     }
 
-    public void Publish(string staged, string target) => ThroughDoor(() => BusyFiles.Replace(staged, target));
+    public void Publish(string staged, string target) => UnlessTakenOver(() => BusyFiles.Replace(staged, target));
 
     public void Write(RunManifest manifest) => Write(Manifest, stream => ManifestJson.Write(stream, manifest));
 
@@ -114,7 +121,9 @@ internal sealed class RunFolder(string path)
         DeleteLeftovers();
     }
 
-    /// <summary>After a run is whole, deletes what killed processes left behind, unless another process is at work.</summary>
+    /// <summary>
+    /// After a run is whole, deletes what killed processes left behind, unless another process is at work.
+    /// </summary>
     public void Tidy()
     {
         using var alone = FolderLock.Try(this, FolderLock.Use, alone: true);
@@ -122,9 +131,9 @@ internal sealed class RunFolder(string path)
         {
             DeleteLeftovers();
 
-            // A lock that is granted twice says nothing about who else is here.
+            // If the lock is granted a second time, locks do not work here, and a staging folder may still be in use.
             using var again = FolderLock.Try(this, FolderLock.Use, alone: true);
-            DeleteDoors(_ => again is null);
+            DeleteStagingFolders(_ => again is null);
         }
     }
 
@@ -151,11 +160,14 @@ internal sealed class RunFolder(string path)
     private static IEnumerable<FileInfo> Parts(string folder) =>
         Directory.Exists(folder) ? new DirectoryInfo(folder).EnumerateFiles("*.parquet") : [];
 
-    private void DeleteDoors(Func<string, bool> chosen)
+    private void DeleteStagingFolders(Func<string, bool> chosen)
     {
-        foreach (var other in Directory.GetDirectories(Work, "*" + DoorExtension).Where(other => chosen(Path.GetFileName(other))))
+        foreach (var other in Directory.GetDirectories(Work, "*" + StagingExtension))
         {
-            BusyFiles.DeleteFolder(other);
+            if (chosen(Path.GetFileName(other)))
+            {
+                BusyFiles.DeleteFolder(other);
+            }
         }
     }
 
@@ -174,15 +186,17 @@ internal sealed class RunFolder(string path)
         }
     }
 
-    private string AtDoor() => door is null ? Temporary() : Path.Combine(door, $"{Guid.NewGuid():N}.tmp");
+    private string StagingPath() =>
+        staging is null ? Temporary() : Path.Combine(staging, $"{Guid.NewGuid():N}.tmp");
 
-    private void ThroughDoor(Action write)
+    private void UnlessTakenOver(Action write)
     {
         try
         {
             write();
         }
-        catch (IOException error) when (door is not null && (error is FileNotFoundException || !Directory.Exists(door)))
+        catch (IOException error)
+            when (staging is not null && (error is FileNotFoundException || !Directory.Exists(staging)))
         {
             throw new IOException(
                 $"Another sweep has taken over {path}, so this one has stopped and adds nothing more to it. " +

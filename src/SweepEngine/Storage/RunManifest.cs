@@ -6,7 +6,9 @@ namespace SweepEngine.Storage;
 /// <summary>The contents of run.json.</summary>
 internal sealed record RunManifest
 {
-    /// <summary>Raised only when an earlier release would misread the folder. Every release reads all earlier formats.</summary>
+    /// <summary>
+    /// Raised only when an earlier release would misread the folder. Every release reads all earlier formats.
+    /// </summary>
     public const int CurrentFormat = 2;
 
     public static readonly string CurrentEngine = typeof(RunManifest).Assembly.GetName().Version!.ToString(3);
@@ -15,8 +17,8 @@ internal sealed record RunManifest
     public int Format { get; init; } = CurrentFormat;
 
     /// <summary>
-    /// Tells this run from one that replaces it. Processes that start the same run at the same moment arrive at the same id,
-    /// and once it is stored, edited labels do not change it.
+    /// Tells this run from one that replaces it. Processes that start the same run at the same moment arrive at the
+    /// same id, and once it is stored, edited labels do not change it.
     /// </summary>
     public string Id
     {

@@ -26,7 +26,8 @@ internal sealed class StoredRun(RunFolder files, RunManifest manifest, StudyDefi
         var files = new RunFolder(folder);
         return File.Exists(files.Manifest)
             ? new StoredRun(files, ManifestJson.Read(files.Manifest))
-            : throw new InputException($"{folder} holds no results: it has no run.json. Give the folder that `sweep run` wrote.");
+            : throw new InputException(
+                $"{folder} holds no results: it has no run.json. Give the folder that `sweep run` wrote.");
     }
 
     /// <summary>Opens a folder that has all its points, whether or not a run has finished it.</summary>
@@ -38,10 +39,11 @@ internal sealed class StoredRun(RunFolder files, RunManifest manifest, StudyDefi
         var run = Open(folder);
         var inventory = new PartInventory(run.Files, run.Manifest, everyPage);
         inventory.RequireAll();
-        if (everyPage && run.Manifest.Tables.FirstOrDefault(table => table.Derived && !run.IsWhole(table)) is { } damaged)
+        var derived = run.Manifest.Tables.Where(table => table.Derived);
+        if (everyPage && derived.FirstOrDefault(table => !run.IsWhole(table)) is { } damaged)
         {
-            throw new InputException(
-                $"{Path.Combine(folder, damaged.Name)} has missing or damaged parts. Run the study again to mend them.");
+            throw new InputException($"{Path.Combine(folder, damaged.Name)} has missing or damaged parts. "
+                + "Run the study again to mend them.");
         }
 
         run.Manifest = inventory.Complete(run.Manifest);
@@ -68,7 +70,8 @@ internal sealed class StoredRun(RunFolder files, RunManifest manifest, StudyDefi
     }
 
     /// <summary>Reads one part, into the arrays of <paramref name="spent"/> where they are long enough.</summary>
-    public ColumnBatch ReadPart(StoredTable table, int part, IReadOnlyList<StoredColumn> columns, ColumnBatch? spent = null)
+    public ColumnBatch ReadPart(
+        StoredTable table, int part, IReadOnlyList<StoredColumn> columns, ColumnBatch? spent = null)
     {
         var path = files.Part(table, part);
         try
@@ -90,7 +93,8 @@ internal sealed class StoredRun(RunFolder files, RunManifest manifest, StudyDefi
 
             return new ColumnBatch(reader.Rows, values);
         }
-        catch (Exception error) when (error is InvalidDataException or FileNotFoundException or DirectoryNotFoundException)
+        catch (Exception error)
+            when (error is InvalidDataException or FileNotFoundException or DirectoryNotFoundException)
         {
             var fault = error is InvalidDataException ? $"damaged. {error.Message}" : "missing.";
             throw new InputException($"{path} is {fault} Run the study again, which computes only such parts.");

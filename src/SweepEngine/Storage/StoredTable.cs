@@ -12,6 +12,8 @@ internal sealed record StoredColumn(string Name, ColumnKind Kind, string Wanted,
 /// <summary>A table's folder: its columns, and how many parts it has when whole.</summary>
 internal sealed record StoredTable(string Name, IReadOnlyList<StoredColumn> Columns, int Parts)
 {
+    private const int FewestDigits = 5;
+
     /// <summary>Made from the whole run's points, so its parts do not line up with theirs.</summary>
     public bool Derived { get; init; }
 
@@ -24,9 +26,15 @@ internal sealed record StoredTable(string Name, IReadOnlyList<StoredColumn> Colu
         foreach (var column in columns)
         {
             var unique = column.Name;
-            for (var suffix = 2; (suffix > 2 && wanted.Contains(unique)) || !taken.Add(unique); suffix++)
+            if (!taken.Add(unique))
             {
-                unique = $"{column.Name}_{suffix}";
+                // A number is added. The new name must not be one that another column asks for.
+                var suffix = 2;
+                do
+                {
+                    unique = $"{column.Name}_{suffix++}";
+                }
+                while (wanted.Contains(unique) || !taken.Add(unique));
             }
 
             stored.Add(new StoredColumn(unique, column.Kind, column.Name, column.Axis));
@@ -45,8 +53,14 @@ internal sealed record StoredTable(string Name, IReadOnlyList<StoredColumn> Colu
     /// <summary>The column of a swept parameter or state, or of <see cref="AxisColumns.Cases"/>.</summary>
     public StoredColumn? Axis(string variable) => Columns.FirstOrDefault(column => column.Axis == variable);
 
-    /// <summary>The numbers in one table have one width, so that readers which sort by name get the rows in order.</summary>
-    public string PartName(int part) => $"part-{part.ToString($"D{Math.Max(5, $"{Parts - 1}".Length)}", null)}.parquet";
+    /// <summary>
+    /// The numbers in one table have one width, so that readers which sort by name get the rows in order.
+    /// </summary>
+    public string PartName(int part)
+    {
+        var digits = Math.Max(FewestDigits, $"{Parts - 1}".Length);
+        return $"part-{part.ToString($"D{digits}", null)}.parquet";
+    }
 
     public bool HasPartNamed(string name) =>
         int.TryParse(Path.GetFileNameWithoutExtension(name).AsSpan("part-".Length), out var part)

@@ -1,20 +1,27 @@
 using System.Collections;
 using System.Globalization;
+using SweepEngine.Studies;
 using Tomlyn;
 using Tomlyn.Model;
 
 namespace SweepEngine.Storage;
 
-/// <summary>Compares resolved studies by what decides their tables. Labels, pictures, comments and spacing do not.</summary>
+/// <summary>
+/// Compares resolved studies by what decides their tables. Labels, pictures, comments and spacing do not.
+/// </summary>
 internal static class StudyDifference
 {
-    private static readonly string[] Presentation = ["labels", "plot"];
+    private const int LongestShown = 90;
 
+    /// <summary>The last two different texts that proved to be the same study.</summary>
     [ThreadStatic]
     private static (string?, string?) lastSame;
 
-    /// <summary>A line for each setting that differs, worded for the user. Empty if the results would be the same.</summary>
-    public static IReadOnlyList<string> Between(string stored, string given) => stored == given ? [] : Compare(stored, given);
+    /// <summary>
+    /// A line for each setting that differs, worded for the user. Empty if the results would be the same.
+    /// </summary>
+    public static IReadOnlyList<string> Between(string stored, string given) =>
+        stored == given ? [] : Compare(stored, given);
 
     /// <summary>The first may be any text, since it comes from a file that may be damaged.</summary>
     public static bool AreSame(string found, string given)
@@ -39,39 +46,52 @@ internal static class StudyDifference
 
     private static List<string> Compare(string stored, string given)
     {
-        var (there, here) = (Settings(stored), Settings(given));
+        var there = Settings(stored);
+        var here = Settings(given);
         var differences = there.Keys.Union(here.Keys)
             .Where(key => there.GetValueOrDefault(key) != here.GetValueOrDefault(key))
             .Select(key => $"{key}: {Shown(there, key)} in the folder, {Shown(here, key)} now")
             .ToList();
 
         // The order of the axes numbers the points, so it matters even where the values agree.
-        return differences.Count == 0 && !Axes(there).SequenceEqual(Axes(here))
-            ? [$"the order of the axes: {string.Join(", ", Axes(there))} in the folder, {string.Join(", ", Axes(here))} now"]
-            : differences;
+        if (differences.Count == 0 && !Axes(there).SequenceEqual(Axes(here)))
+        {
+            differences.Add($"the order of the axes: {string.Join(", ", Axes(there))} in the folder, "
+                + $"{string.Join(", ", Axes(here))} now");
+        }
+
+        return differences;
     }
 
-    private static IEnumerable<string> Axes(OrderedDictionary<string, string> settings) => settings
-        .Where(setting => setting.Key.Split('.')[0] is "parameters" or "initial" or "cases" or "arrays"
-            && setting.Value[0] is '{' or '[')
-        .Select(setting => setting.Key);
+    private static IEnumerable<string> Axes(OrderedDictionary<string, string> settings)
+    {
+        var tables = StudyFormat.NamesOf(key => key.MakesAxes);
+        return settings
+            .Where(setting => tables.Contains(setting.Key.Split('.')[0]) && setting.Value[0] is '{' or '[')
+            .Select(setting => setting.Key);
+    }
 
     private static OrderedDictionary<string, string> Settings(string text)
     {
         var settings = new OrderedDictionary<string, string>();
         var study = TomlSerializer.Deserialize<TomlTable>(text)!;
-        foreach (var (key, value) in study.Where(entry => !Presentation.Contains(entry.Key)))
+        var presentation = StudyFormat.NamesOf(key => key.IsPresentation);
+        foreach (var (key, value) in study.Where(entry => !presentation.Contains(entry.Key)))
         {
             if (value is TomlTable section)
             {
-                section.ToList().ForEach(entry => settings[$"{key}.{entry.Key}"] = Text(entry.Value));
+                foreach (var entry in section)
+                {
+                    settings[$"{key}.{entry.Key}"] = Text(entry.Value);
+                }
             }
             else if (key == "equations")
             {
-                var lines = $"{value}".Split('\n').Select(
-                    line => string.Concat(line.Split('#')[0].Where(c => !char.IsWhiteSpace(c))));
-                lines.Where(line => line.Length > 0).Index().ToList()
-                    .ForEach(line => settings[$"equation {line.Index + 1}"] = line.Item);
+                var lines = $"{value}".Split('\n').Select(WithoutCommentAndSpaces).Where(line => line.Length > 0);
+                foreach (var (index, line) in lines.Index())
+                {
+                    settings[$"equation {index + 1}"] = line;
+                }
             }
             else
             {
@@ -84,6 +104,9 @@ internal static class StudyDifference
         return settings;
     }
 
+    private static string WithoutCommentAndSpaces(string line) =>
+        string.Concat(line.Split('#')[0].Where(character => !char.IsWhiteSpace(character)));
+
     private static string Text(object? value) => value switch
     {
         string text => $"\"{text}\"",
@@ -92,8 +115,10 @@ internal static class StudyDifference
         _ => string.Create(CultureInfo.InvariantCulture, $"{value}"),
     };
 
-    private static string Shown(OrderedDictionary<string, string> settings, string key) =>
-        settings.GetValueOrDefault(key, "not set") is { Length: > 90 } text
-            ? text[..87] + "..."
-            : settings.GetValueOrDefault(key, "not set");
+    private static string Shown(OrderedDictionary<string, string> settings, string key)
+    {
+        const string Ellipsis = "...";
+        var text = settings.GetValueOrDefault(key, "not set");
+        return text.Length > LongestShown ? text[..(LongestShown - Ellipsis.Length)] + Ellipsis : text;
+    }
 }

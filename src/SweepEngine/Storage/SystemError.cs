@@ -1,6 +1,8 @@
 namespace SweepEngine.Storage;
 
-/// <summary>Tells apart the failures that .NET reports as a plain <see cref="IOException"/> with the system's own code.</summary>
+/// <summary>
+/// Tells apart the failures that .NET reports as a plain <see cref="IOException"/> with the system's own code.
+/// </summary>
 internal static class SystemError
 {
     /// <summary>ERROR_SHARING_VIOLATION, or EWOULDBLOCK.</summary>

@@ -22,7 +22,9 @@ internal sealed class TableBuffer(IReadOnlyList<ResultColumn> columns, int expec
         return Count - rows;
     }
 
-    /// <summary>Takes all of a column's rows from where they are, which must stay as it is until <see cref="Clear"/>.</summary>
+    /// <summary>
+    /// Takes all of a column's rows from where they are, which must stay as it is until <see cref="Clear"/>.
+    /// </summary>
     public void Borrow(int column, double[] source, int start) => borrowed[column] = (source, start);
 
     public void Append(IReadOnlyList<double[]> source, int start, int rows)
@@ -42,9 +44,11 @@ internal sealed class TableBuffer(IReadOnlyList<ResultColumn> columns, int expec
 
     private double[] Room(int column)
     {
-        if (values[column] is var old && old.Length < Count)
+        var old = values[column];
+        if (old.Length < Count)
         {
-            values[column] = GC.AllocateUninitializedArray<double>(Math.Max(Math.Max(Count, expectedRows), 2 * old.Length));
+            var length = Math.Max(Math.Max(Count, expectedRows), 2 * old.Length);
+            values[column] = GC.AllocateUninitializedArray<double>(length);
             old.CopyTo(values[column], 0);
         }
 

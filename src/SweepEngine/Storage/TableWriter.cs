@@ -37,7 +37,9 @@ internal sealed class TableWriter(StoredRun run, string name, IReadOnlyList<Resu
         }
     }
 
-    /// <summary>Puts the table in place. One without rows still gets a part, so that readers find its columns.</summary>
+    /// <summary>
+    /// Puts the table in place. One without rows still gets a part, so that readers find its columns.
+    /// </summary>
     public void Commit()
     {
         Stage();

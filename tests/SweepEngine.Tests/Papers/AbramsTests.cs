@@ -65,11 +65,13 @@ public class AbramsTests
     {
         using var run = Run(study);
 
-        foreach (var (name, known) in cases.Split(' ').Select(pair => pair.Split('=')).Select(pair => (pair[0], pair[1])))
+        foreach (var pair in cases.Split(' ').Select(pair => pair.Split('=')))
         {
+            var (name, known) = (pair[0], pair[1]);
             var entries = ReferenceTable.Read("two_patch_tables").FindAll(row => row.Text["case"] == known);
             Assert.Equal(entries[0].Text["attractor"].Replace("-", ""), Assert.Single(run.Case(name)).Text("regime"));
-            Assert.All(entries, entry => Assert.Equal(entry["value"], Response(run, name, entry, "_mean"), entry["tol"]));
+            Assert.All(entries, entry =>
+                Assert.Equal(entry["value"], Response(run, name, entry, "_mean"), entry["tol"]));
         }
     }
 
@@ -77,7 +79,12 @@ public class AbramsTests
     public void Table2HasTheRightEarlyResponses()
     {
         using var run = Run("abrams-table2-early");
-        var names = new Dictionary<string, string> { ["table2A"] = "both", ["table2B"] = "cues", ["table2C"] = "killing" };
+        var names = new Dictionary<string, string>
+        {
+            ["table2A"] = "both",
+            ["table2B"] = "cues",
+            ["table2C"] = "killing",
+        };
 
         Assert.All(ReferenceTable.Read("two_patch_early"), entry =>
             Assert.Equal(entry["value"], Response(run, names[entry.Text["case"]], entry, "_final"), 1e-7));
@@ -102,11 +109,13 @@ public class AbramsTests
         run.Query($"select corr(N1_t, N2_t) as r from samples where \"case\" = '{name}' and t >= {from}")[0]["r"];
 
     // Samples can miss a sharp peak by a little, and the transient has not quite died away.
-    private static void AssertRanges(string attractor, List<DuckRow> samples, double from, params string[] states) =>
-        Assert.All(states, state =>
+    private static void AssertRanges(string attractor, List<DuckRow> samples, double from, params string[] states)
     {
-        var values = samples.Where(row => row["t"] >= from).Select(row => row[$"{state}_t"]).ToList();
-        AssertClose(
-            [Attractors[attractor][$"{state}_min"], Attractors[attractor][$"{state}_max"]], [values.Min(), values.Max()], 0.03);
-    });
+        var known = Attractors[attractor];
+        Assert.All(states, state =>
+        {
+            var values = samples.Where(row => row["t"] >= from).Select(row => row[$"{state}_t"]).ToList();
+            AssertClose([known[$"{state}_min"], known[$"{state}_max"]], [values.Min(), values.Max()], 0.03);
+        });
+    }
 }

@@ -34,8 +34,9 @@ public class DavidsonTests
         var rows = run.Rows();
 
         AssertMatches("4", rows, "rate", known => 1 / known["h"], 7);
-        Assert.Equal(
-            ("rises", "rises falls", "falls"), (rows.Course("s_opt"), rows.Course("nce_share"), rows.Course("share_drawn_opt")));
+        Assert.Equal("rises", rows.Course("s_opt"));
+        Assert.Equal("rises falls", rows.Course("nce_share"));
+        Assert.Equal("falls", rows.Course("share_drawn_opt"));
         Assert.Equal(0.61, rows.At("rate", 0.5)["nce_drawn_opt"], 0.005);
     }
 
@@ -65,9 +66,11 @@ public class DavidsonTests
     private static void AssertMatches(
         string figure, IEnumerable<DuckRow> rows, string axis, Func<ReferenceRow, double> place, int shared)
     {
-        var pairs = ReferenceTable.Read("iref_displacement").Where(known => known.Text["figure"] == figure)
-            .Join(rows, known => Math.Round(place(known), 9), row => Math.Round(row[axis], 9), (known, row) => (known, row))
-            .ToList();
+        var pairs = (
+            from known in ReferenceTable.Read("iref_displacement")
+            where known.Text["figure"] == figure
+            join row in rows on Math.Round(place(known), 9) equals Math.Round(row[axis], 9)
+            select (known, row)).ToList();
         Assert.Equal(shared, pairs.Count);
         Assert.All(pairs, pair => AssertClose(
             [pair.known["s_opt"], pair.known["CE"], pair.known["NCE"], pair.known["fitness"]],

@@ -28,7 +28,8 @@ public class KrivanTests
 
         Assert.All(killed.Where(row => row["P"] < 14.4), row =>
             AssertClose([8 + 5 * row["P"], 18 - 1.25 * row["P"]], [row["R_eq"], row["C_eq"]]));
-        Assert.All(frightened.Where(row => row["P"] < 11.5), row => AssertClose(8 * Math.Exp(0.2 * row["P"]), row["R_eq"]));
+        Assert.All(frightened.Where(row => row["P"] < 11.5), row =>
+            AssertClose(8 * Math.Exp(0.2 * row["P"]), row["R_eq"]));
         Assert.Equal("rises falls flat", frightened.Course("C_eq"));
         AssertClose(18, frightened[0]["C_eq"]);
         Assert.Equal(8, frightened.MaxBy(row => row["C_eq"])["P"]);
@@ -56,8 +57,9 @@ public class KrivanTests
         {
             var rows = run.Case($"panel-{known.Text["panel"][1]}");
             Assert.Equal(101, rows.Count);
+            var density = $"{known.Text["species"]}_eq";
             Assert.All(rows, row =>
-                Assert.Equal(row["P"] >= known["P_from"] && row["P"] < known["P_to"], row[$"{known.Text["species"]}_eq"] == 0));
+                Assert.Equal(row["P"] >= known["P_from"] && row["P"] < known["P_to"], row[density] == 0));
         });
     }
 

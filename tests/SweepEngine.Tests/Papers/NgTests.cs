@@ -59,16 +59,18 @@ public class NgTests
     {
         using var run = Run("ng-hydra", "s=0.1:1700:150:log", "m=0.2:2:4");
         var zones = ReferenceTable.Read("sensory_stress_hydra");
+        (string, string)[] senses =
+            [("H_hydra_w", "dH_ds*dw_ds>0"), ("H_hydra_b", "dH_db>0"), ("H_hydra_dH", "dH_ddH>0")];
 
         foreach (var (scenario, m) in new[] { ("I", 2), ("II", 0.2) })
         {
             var rows = run.Rows().FindAll(row => row["m"] == m);
             Assert.Equal(150, rows.Count);
-            foreach (var (column, sense) in new[] { ("H_hydra_w", "dH_ds*dw_ds>0"), ("H_hydra_b", "dH_db>0"),
-                ("H_hydra_dH", "dH_ddH>0") })
+            foreach (var (column, sense) in senses)
             {
                 var zone = zones.Single(row => row.Text["scenario"] == scenario && row.Text["sense"] == sense);
-                Assert.All(rows, row => Assert.Equal(row["s"] > zone["s_from"] && row["s"] < zone["s_to"], row.Flag(column)));
+                Assert.All(rows, row =>
+                    Assert.Equal(row["s"] > zone["s_from"] && row["s"] < zone["s_to"], row.Flag(column)));
             }
         }
     }
@@ -79,12 +81,13 @@ public class NgTests
         using var run = Run("ng-bistability", "s=0:0.25:51");
         var known = ReferenceTable.Read("sensory_stress_thresholds").Single(row => row.Text["scenario"] == "III");
 
-        Assert.All(run.Rows(), row =>
-            Assert.Equal(row["s"] > known["s_transcritical"] && row["s"] < known["s_fold"] ? 2 : 1, row["stable_count"]));
+        bool IsBistable(double s) => s > known["s_transcritical"] && s < known["s_fold"];
+        Assert.All(run.Rows(), row => Assert.Equal(IsBistable(row["s"]) ? 2 : 1, row["stable_count"]));
         AssertClose([known["s_fold"]], run.Rows("contours").Boundaries("fold", "s"));
     }
 
-    private static string[] Courses(List<DuckRow> rows) => [rows.Course("B_eq"), rows.Course("H_eq"), rows.Course("P_eq")];
+    private static string[] Courses(List<DuckRow> rows) =>
+        [rows.Course("B_eq"), rows.Course("H_eq"), rows.Course("P_eq")];
 
     private static void AssertTurningPoints(TestRun run, string first, string second, double end, params string[] names)
     {

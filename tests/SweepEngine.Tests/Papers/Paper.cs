@@ -8,14 +8,17 @@ namespace SweepEngine.Tests.Papers;
 /// <summary>Runs the studies of configs/papers, and states claims about their results.</summary>
 internal static class Paper
 {
-    /// <summary>Runs a study, and checks that every point has an answer and that its own pictures are legible.</summary>
+    /// <summary>
+    /// Runs a study, and checks that every point has an answer and that its own pictures are legible.
+    /// </summary>
     public static TestRun Run(string name, params string[] overrides)
     {
         var run = TestRun.OfFile(Repository.PathOf($"configs/papers/{name.Split('-')[0]}/{name}.toml"), overrides);
         var source = new Source(run.Stored, CancellationToken.None);
         Assert.DoesNotContain(source.Census.Outcomes, outcome => outcome.IsUnsettled);
         Assert.Contains(source.Study.Plots, plot => plot.Name == "figure");
-        foreach (var picture in Pictures.Draw(source, source.Study.Plots, run.Folder, [], Assert.Fail, CancellationToken.None))
+        var pictures = Pictures.Draw(source, source.Study.Plots, run.Folder, [], Assert.Fail, CancellationToken.None);
+        foreach (var picture in pictures)
         {
             var svg = new Svg(Path.ChangeExtension(picture, "svg"));
             svg.AssertLegible();

@@ -74,13 +74,14 @@ public class SadowskiTests
         using var run = Run("sadowski-fig5", "w=0:5:60", "gamma=0:5:60");
         var rows = run.Rows().ToLookup(row => row["theta"]);
 
-        Assert.All([0, 0.69, 5], theta => AssertCells(FormattableString.Invariant($"fig5-theta{theta}"), [.. rows[theta]], "w"));
+        Assert.All([0, 0.69, 5], theta =>
+            AssertCells(FormattableString.Invariant($"fig5-theta{theta}"), [.. rows[theta]], "w"));
         var unafraid = rows[0].Where(row => row.Text("present") == "R+C+P");
         Assert.All(unafraid, row => AssertClose(1 / 0.375 / double.Hypot(row["w"], row["gamma"]), row["C_eq"]));
 
-        var afraid = rows[5].Where(row => row.Text("regime") == "stable" && row["w"] >= 1 && row["gamma"] >= 1).ToList();
-        double MeanSpread(string held) =>
-            afraid.GroupBy(row => row[held]).Average(line => line.Max(row => row["C_eq"]) - line.Min(row => row["C_eq"]));
+        var afraid = rows[5].Where(row => row.Text("regime") == "stable" && row["w"] >= 1 && row["gamma"] >= 1);
+        double MeanSpread(string held) => afraid.GroupBy(row => row[held])
+            .Average(line => line.Max(row => row["C_eq"]) - line.Min(row => row["C_eq"]));
         Assert.True(MeanSpread(held: "gamma") > 3 * MeanSpread(held: "w"));
     }
 
@@ -102,9 +103,10 @@ public class SadowskiTests
     {
         var known = ReferenceTable.Read("foraging_mode_maps").FindAll(row => row.Text["map"] == map);
         var transposed = known[0].Text["column_axis"] == firstAxis;
+        char Cell(int row, int column) => known[row].Text["cells"][column];
+        char Expected(int point) => transposed ? Cell(point % 60, point / 60) : Cell(point / 60, point % 60);
         Assert.Equal(
-            string.Concat(Enumerable.Range(0, 3600)
-                .Select(cell => known[transposed ? cell % 60 : cell / 60].Text["cells"][transposed ? cell / 60 : cell % 60])),
+            string.Concat(Enumerable.Range(0, 60 * 60).Select(Expected)),
             string.Concat(rows.Select(row => row.Text("present") == "R+C+P" ? row.Text("regime")[0] : 'n')));
     }
 }

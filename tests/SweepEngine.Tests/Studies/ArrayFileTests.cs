@@ -45,7 +45,8 @@ public sealed class ArrayFileTests : IDisposable
     [InlineData(",0\n0,0.5\n1,3\n")]
     [InlineData("water_flea,algae\n3,0.5\n")]
     [InlineData("species,mass,A\nwater flea,9,3\nalgae,8,0.5\n")]
-    public void AVectorReadsTheSameHoweverItWasSaved(string csv) => Assert.Equal([0.5, 3], Values(Load(Vector, Named, csv)));
+    public void AVectorReadsTheSameHoweverItWasSaved(string csv) =>
+        Assert.Equal([0.5, 3], Values(Load(Vector, Named, csv)));
 
     [Theory]
     [InlineData(Matrix, "1,2,3\n4,5,6\n7,8,9\n", "needs 2 by 2 numbers, but 'a.csv' has 3 by 3")]

@@ -10,7 +10,8 @@ namespace SweepEngine.Tests.Studies;
 public sealed class DataFileTests : IDisposable
 {
     private const string WithPoints = Logistic + "points = 'data.csv'";
-    private const string WithTable = "analysis = 'evaluate'\nequations = 'y = g(x)'\nparameters.x = 1\ntables.g = 'data.csv'";
+    private const string WithTable =
+        "analysis = 'evaluate'\nequations = 'y = g(x)'\nparameters.x = 1\ntables.g = 'data.csv'";
 
     private readonly ScratchFolder folder = new();
 
@@ -66,8 +67,8 @@ public sealed class DataFileTests : IDisposable
         Assert.Contains("g = { x = [0.5, 1.25], y = [1200, -3] }", Load(WithTable, csv).ResolvedText);
 
     [Fact]
-    public void ARowOfNumbersIsNotDroppedAsACommentInSilence() =>
-        Assert.Contains(Load(WithPoints, "site,r,K\n#1,1,2\nB,3,4").Warnings, warning => warning.Contains("data.csv:2: "));
+    public void ARowOfNumbersIsNotDroppedAsACommentInSilence() => Assert.Contains(
+        Load(WithPoints, "site,r,K\n#1,1,2\nB,3,4").Warnings, warning => warning.Contains("data.csv:2: "));
 
     [Theory]
     [InlineData("r\n0,5\n1,25")]
@@ -86,7 +87,10 @@ public sealed class DataFileTests : IDisposable
         Save("study.toml", "Analysis = 'Equilibrium'\rPOINTS = 'data.csv'\r\nequations = '''\rdN/dt = é×N² - "
             + "µ\r'''\r[Parameters]\r µ\u00A0= .25 \r");
         var before = CultureInfo.CurrentCulture;
-        CultureInfo.CurrentCulture = new CultureInfo("") { NumberFormat = { NumberDecimalSeparator = ",", NegativeSign = "−" } };
+        CultureInfo.CurrentCulture = new CultureInfo("")
+        {
+            NumberFormat = { NumberDecimalSeparator = ",", NegativeSign = "−" },
+        };
         try
         {
             var study = StudyLoader.Load(folder["study.toml"]);
@@ -129,8 +133,8 @@ public sealed class DataFileTests : IDisposable
     [Fact]
     public void ALongParquetTableFromAnotherWriterIsReadAnywhereAlongIt()
     {
-        Duck.Query($"copy (select 'site' || i as site, i / 4 as r, (i + 1)::int as K, 1.5::decimal(4, 2) as N from range(400000) "
-            + $"t(i)) to {Duck.Quote(folder["p.parquet"])}");
+        Duck.Query($"copy (select 'site' || i as site, i / 4 as r, (i + 1)::int as K, 1.5::decimal(4, 2) as N "
+            + $"from range(400000) t(i)) to {Duck.Quote(folder["p.parquet"])}");
         var plan = StudyLoader.Parse(Logistic + "points = 'p.parquet'", folder: folder.Root).Plan;
 
         var columns = plan.Batch(1000, 399_000).Columns;
@@ -144,8 +148,8 @@ public sealed class DataFileTests : IDisposable
     [Fact]
     public void ANullInParquetIsRefusedByRow()
     {
-        Duck.Query(
-            $"copy (select 1.0::double as r, nullif(i, 2) as K from range(1, 5) t(i)) to {Duck.Quote(folder["p.parquet"])}");
+        Duck.Query("copy (select 1.0::double as r, nullif(i, 2) as K from range(1, 5) t(i)) "
+            + $"to {Duck.Quote(folder["p.parquet"])}");
 
         Assert.Contains("row 2: This row has no value for 'K'",
             Refusal(() => StudyLoader.Parse(Logistic + "points = 'p.parquet'", folder: folder.Root)));
@@ -169,7 +173,8 @@ public sealed class DataFileTests : IDisposable
         var resolved = Load(WithPoints, "r,K\n1,2\n2,3").ResolvedText;
 
         Assert.Equal([2, 3], Load(resolved, "r,K\n1,2\n2,3").Column("K"));
-        Assert.Contains("has changed", Assert.Throws<InputException>(() => Load(resolved, "r,K\n2,3\n1,2").Column("K")).Message);
+        var refusal = Assert.Throws<InputException>(() => Load(resolved, "r,K\n2,3\n1,2").Column("K"));
+        Assert.Contains("has changed", refusal.Message);
     }
 
     /// <summary>Within the data, expected values are from scipy.interpolate.PchipInterpolator.</summary>

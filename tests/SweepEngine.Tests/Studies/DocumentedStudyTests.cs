@@ -7,8 +7,8 @@ using SweepEngine.Tests.Support;
 namespace SweepEngine.Tests.Studies;
 
 /// <summary>
-/// Runs each <c>toml</c> block of the manual that has an <c>analysis</c> key, with its ranges cut to a few points. A block
-/// whose opening line has <c>title="name"</c> is saved under that name, for the studies on its page to use.
+/// Runs each <c>toml</c> block of the manual that has an <c>analysis</c> key, with its ranges cut to a few points. A
+/// block whose opening line has <c>title="name"</c> is saved under that name, for the studies on its page to use.
 /// </summary>
 public partial class DocumentedStudyTests
 {

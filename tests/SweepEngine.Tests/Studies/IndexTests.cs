@@ -106,7 +106,8 @@ public class IndexTests
 
         Assert.Equal(
             [(0.75, 1.75, 2.0), (0, 1, 1)],
-            run.Rows().Select(row => (Math.Round(row["N_2_eq"], 12), Math.Round(row["total_eq"], 12), row["richness_eq"])));
+            run.Rows().Select(row =>
+                (Math.Round(row["N_2_eq"], 12), Math.Round(row["total_eq"], 12), row["richness_eq"])));
     }
 
     [Fact]
@@ -131,7 +132,8 @@ public class IndexTests
     public void ASampleFillsOnlyTheElementsThatAreUsedAndNotFixed()
     {
         var study = Parse(
-            Competition.Replace("A[i, j]", "if(i == j, 1, A[i, j])").Replace("[[1, 0], [0.5, 1]]", "{ from = 0, to = 2 }")
+            Competition.Replace("A[i, j]", "if(i == j, 1, A[i, j])")
+                .Replace("[[1, 0], [0.5, 1]]", "{ from = 0, to = 2 }")
                 .Replace("[1, 2]", "1") + "sampling.count = 8",
             "indices.i=3", "A_3_2=0");
 
@@ -170,7 +172,8 @@ public class IndexTests
     [Fact]
     public void AnIndexedMapMayNameThePresentGeneration()
     {
-        var study = Parse("analysis = 'evaluate'\nequations = 'N[i](t+1) = s[i - 1]*N[i - 1](t); N[1](t+1) = sum(j, j*N[j])'\n"
+        var study = Parse("analysis = 'evaluate'\n"
+            + "equations = 'N[i](t+1) = s[i - 1]*N[i - 1](t); N[1](t+1) = sum(j, j*N[j])'\n"
             + "indices = { i = 3, j = 'i' }\narrays.s = [0.5, 0.25]\ninitial.N = [8, 4, 2]");
 
         Assert.Equal([22, 4, 1], study.Evaluate(study.Model.Next));
@@ -189,9 +192,9 @@ public class IndexTests
     [Fact]
     public void AnEventSetsEveryElementFromArraysOfItsShape()
     {
-        using var run = TestRun.Of("analysis = 'trajectory'\nequations = 'dN[i]/dt = 0'\nindices.i = ['a', 'b']\ntime.end = 2.5\n"
-            + "arrays = { K = [10, 20], h = 'h0*i' }\nparameters.h0 = 0.25\ninitial.N = 'K'\n"
-                + "[[event]]\nevery = 1\nset.N = 'N*(1 - h)'");
+        using var run = TestRun.Of("analysis = 'trajectory'\nequations = 'dN[i]/dt = 0'\nindices.i = ['a', 'b']\n"
+            + "time.end = 2.5\narrays = { K = [10, 20], h = 'h0*i' }\nparameters.h0 = 0.25\ninitial.N = 'K'\n"
+            + "[[event]]\nevery = 1\nset.N = 'N*(1 - h)'");
 
         Assert.Equal(10 * 0.75 * 0.75, run.Rows()[0]["N_a_final"], 1e-12);
         Assert.Equal(20 * 0.5 * 0.5, run.Rows()[0]["N_b_final"], 1e-12);
@@ -200,8 +203,8 @@ public class IndexTests
     [Fact]
     public void RichnessLeavesOutASuppliedResourceAndSaysSo()
     {
-        var study = Parse("analysis = 'evaluate'\nequations = 'dR/dt = 1 - R - R*C; dC/dt = C*(R - 0.5)'\nobserve = 'richness'\n"
-            + "initial = { R = 1, C = 1 }");
+        var study = Parse("analysis = 'evaluate'\nequations = 'dR/dt = 1 - R - R*C; dC/dt = C*(R - 0.5)'\n"
+            + "observe = 'richness'\ninitial = { R = 1, C = 1 }");
 
         Assert.Equal(1, study.Value("richness"));
         Assert.Contains("leaves out R", Assert.Single(study.Warnings));

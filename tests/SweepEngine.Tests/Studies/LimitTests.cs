@@ -22,8 +22,9 @@ public class LimitTests
             Logistic + "[parameters]\nr = { from = 1, to = 2, count = 1e11 }\nK = { from = 1, to = 2, count = 1e11 }",
         ["samples"] = () => Chain("trajectory", 1) + "\n[time.samples]\nfrom = 0\nto = 1\nstep = 1e-11",
         ["parameters"] = () => Logistic + "[parameters]\n" + Lines(5000, i => $"p{i} = 1"),
-        ["cases"] = () =>
-            Logistic + "[parameters]\n" + Lines(2000, i => $"p{i} = 1") + "\n[cases]\n" + Lines(2000, i => $"c{i}.p{i} = 1"),
+        ["cases"] = () => Logistic
+            + "[parameters]\n" + Lines(2000, i => $"p{i} = 1")
+            + "\n[cases]\n" + Lines(2000, i => $"c{i}.p{i} = 1"),
         ["unknown names"] = () => Evaluating(Lines(10_000, i => $"y{i} = z{i}")),
     };
 
@@ -60,8 +61,9 @@ public class LimitTests
     public void AnOversizedFileIsRefused()
     {
         using var folder = new ScratchFolder();
+        var path = folder.Write("big.toml", new string('#', 3 << 20));
 
-        Assert.Contains("at most 1 MiB", Refusal(() => StudyLoader.Load(folder.Write("big.toml", new string('#', 3 << 20)))));
+        Assert.Contains("at most 1 MiB", Refusal(() => StudyLoader.Load(path)));
     }
 
     [Theory]
@@ -84,13 +86,17 @@ public class LimitTests
         Assert.Equal(48, Parse(Chain("attractor", 48)).Model.States.Length);
         Assert.Equal(256, Parse(Chain("trajectory", 256)).Model.States.Length);
         Assert.Equal(5 * 20_001, Parse(Evaluating($"y = x{Repeat("+x", 20_000)}")).Value("y"));
-        Assert.Equal(10_005, Parse(Evaluating(Lines(10_000, i => $"y{i} = y{i + 1} + 1") + "\ny10000 = x")).Value("y0"));
+
+        var chain = Lines(10_000, i => $"y{i} = y{i + 1} + 1") + "\ny10000 = x";
+        Assert.Equal(10_005, Parse(Evaluating(chain)).Value("y0"));
     }
 
     private static string Repeat(string text, int times) => string.Concat(Enumerable.Repeat(text, times));
 
-    private static string Lines(int count, Func<int, string> line) => string.Join('\n', Enumerable.Range(0, count).Select(line));
+    private static string Lines(int count, Func<int, string> line) =>
+        string.Join('\n', Enumerable.Range(0, count).Select(line));
 
     private static string Chain(string analysis, int states) => $"analysis = '{analysis}'\ntime.end = 1\n"
-        + $"equations = '''\n{Lines(states, i => $"dx{i}/dt = -x{i}")}'''\n[initial]\n{Lines(states, i => $"x{i} = 1")}";
+        + $"equations = '''\n{Lines(states, i => $"dx{i}/dt = -x{i}")}'''\n"
+        + $"[initial]\n{Lines(states, i => $"x{i} = 1")}";
 }

@@ -30,7 +30,8 @@ internal static class Loading
 
     public static double Value(this StudyDefinition study, string name) => study.Evaluate([study.Model.Find(name)])[0];
 
-    public static double[] Rates(this StudyDefinition study, double time = 0) => study.Evaluate(study.Model.Rates, time);
+    public static double[] Rates(this StudyDefinition study, double time = 0) =>
+        study.Evaluate(study.Model.Rates, time);
 
     /// <summary>At the start of a study that sweeps nothing.</summary>
     public static double[] Evaluate(this StudyDefinition study, Sym[] roots, double time = 0)

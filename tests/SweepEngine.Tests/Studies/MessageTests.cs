@@ -44,7 +44,8 @@ public class MessageTests
 
     [Fact]
     public void ACaretFindsItsPlaceAfterEscapesAndGreekLetters() => Assert.Contains(
-        "study.toml:2:36: Unknown name 'q'", Refusal("analysis = 'evaluate'\nequations = \"θ = 1\\ny = \\u03B8*θ + q\""));
+        "study.toml:2:36: Unknown name 'q'",
+        Refusal("analysis = 'evaluate'\nequations = \"θ = 1\\ny = \\u03B8*θ + q\""));
 
     [Theory]
     [InlineData("model = 'foraging'\nanalysis = 'equilibrium'", "foraging-mode")]
@@ -88,7 +89,8 @@ public class MessageTests
     [InlineData(Foraging + "[parameters]\nK = { from = 1, to = 2, count = 2.5 }", "whole number")]
     [InlineData(Foraging + "[parameters]\nK = { from = 1, to = 2, count = 1 }", "at least 2")]
     [InlineData("model = 'foraging-mode'\nanalysis = 'attractor'\nattractor.chaos_growth = 99", "from 100 to 100,000")]
-    [InlineData("model = 'foraging-mode'\nanalysis = 'attractor'\nattractor.chaos_growth = 100001", "from 100 to 100,000")]
+    [InlineData("model = 'foraging-mode'\nanalysis = 'attractor'\nattractor.chaos_growth = 100001",
+        "from 100 to 100,000")]
     [InlineData(Foraging + "[parameters]\nK = { from = 1, to = 2, step = 0.3 }", "count = 5")]
     [InlineData(Foraging + "[parameters]\nK = { from = 1, to = 2, step = 1, count = 2 }", "not both")]
     [InlineData(Foraging + "[parameters]\nK = { from = -1, to = 2, count = 3, scale = 'log' }", "through 0")]
@@ -115,11 +117,14 @@ public class MessageTests
     [InlineData(Moving + "time.end = 5\nsolver.step = 0.1", "longest_step")]
     [InlineData(Moving + "time.end = 5\n[[hydra]]\nspecies = 'C'\nmortality = 'mC'", "[[hydra]] needs")]
     [InlineData("analysis = 'equilibrium'\nequations = 'dN/dt = sin(t) - N'\ninitial.N = 1", "depend on time")]
-    [InlineData("analysis = 'equilibrium'\nequations = 'dN <- -1'\ninitial.N = 1", "write that equation as 'dN/dt = ...'")]
+    [InlineData("analysis = 'equilibrium'\nequations = 'dN <- -1'\ninitial.N = 1",
+        "write that equation as 'dN/dt = ...'")]
     [InlineData("analysis = 'equilibrium'\nequations = 'dN/dt = -N'", "has no start")]
-    [InlineData("analysis = 'equilibrium'\nequations = 'dN/dt = -N*log(N)'\ninitial.N = 0", "logarithm of 0 when N = 0")]
+    [InlineData("analysis = 'equilibrium'\nequations = 'dN/dt = -N*log(N)'\ninitial.N = 0",
+        "logarithm of 0 when N = 0")]
     [InlineData(Logistic + "[parameters]\nr = [1, 2]\nK = 0", "divides by 0 when N = 1, K = 0")]
-    [InlineData("model = 'iref-refuge'\nanalysis = 'optimum'\noptimum.growth = 'grow'", "'growth' must name an expression")]
+    [InlineData("model = 'iref-refuge'\nanalysis = 'optimum'\noptimum.growth = 'grow'",
+        "'growth' must name an expression")]
     [InlineData("model = 'iref-refuge'\nanalysis = 'optimum'\noptimum.no_response = 7", "between 'from' and 'to'")]
     [InlineData("model = 'iref-refuge'\nanalysis = 'optimum'\nparameters.delta = [0, 1]", "is the trait")]
     [InlineData("model = 'foraging-mode'\nanalysis = 'optimum'", "needs an [optimum] section")]

@@ -56,8 +56,8 @@ public class ParserPropertyTests
     private static readonly string[] Fragments =
     [
         .. "()[]{}=,.;:'\"#\\\n\r\t -+*/^<>&|!%@01e_θ²−\0\uD800".Select(character => character.ToString()),
-        "\"\"\"", "'''", "[[", "]]", "1e308", "-1", "nan", "inf", "true", "1979-05-27", "t", "if(", "[j]", "[1..3]", "\\u", "0x",
-        "[]", "{}", "NA",
+        "\"\"\"", "'''", "[[", "]]", "1e308", "-1", "nan", "inf", "true", "1979-05-27", "t", "if(",
+        "[j]", "[1..3]", "\\u", "0x", "[]", "{}", "NA",
     ];
 
     [Fact]
@@ -84,7 +84,8 @@ public class ParserPropertyTests
         for (var trial = 0; trial < 1000; trial++)
         {
             var text = string.Concat(random.GetItems(Fragments, random.Next(8))).Replace("\uD800", "🦊");
-            var (key, number) = ($"k{text}k", RandomNumber(random) * (random.Next(2) * 2 - 1));
+            var key = $"k{text}k";
+            var number = RandomNumber(random) * (random.Next(2) * 2 - 1);
             var list = new TomlList([new TomlText(text, Nowhere), new TomlNumber(number, Nowhere)], Nowhere);
             var written = TomlWriter.Document([new TomlEntry(key, Nowhere, list)]);
 
@@ -104,9 +105,12 @@ public class ParserPropertyTests
 
     [Theory]
     [InlineData("model.ode",
-        "model = 'model.ode'\nanalysis = 'trajectory'\ntime.end = 1", "u[1..2]'=-u[j]\nu[1..2](0)=[j]/2\n" + XppTests.Predation)]
-    [InlineData("p.csv", Loading.Logistic + "points = 'p.csv'", "Title\n\"\";\"r\";\"K\"\n\"1\";0,5;12\n\"2\";1,25;3\n")]
-    [InlineData("g.csv", "analysis = 'evaluate'\nequations = 'y = g(1)'\ntables.g = 'g.csv'", "x,y\n0,1\n1.5,2\n30,NA\n400,7\n")]
+        "model = 'model.ode'\nanalysis = 'trajectory'\ntime.end = 1",
+        "u[1..2]'=-u[j]\nu[1..2](0)=[j]/2\n" + XppTests.Predation)]
+    [InlineData("p.csv", Loading.Logistic + "points = 'p.csv'",
+        "Title\n\"\";\"r\";\"K\"\n\"1\";0,5;12\n\"2\";1,25;3\n")]
+    [InlineData("g.csv", "analysis = 'evaluate'\nequations = 'y = g(1)'\ntables.g = 'g.csv'",
+        "x,y\n0,1\n1.5,2\n30,NA\n400,7\n")]
     public async Task NoDamageToAFileThatAStudyNamesCausesACrashOrAHang(string name, string study, string content)
     {
         using var folder = new ScratchFolder();
@@ -122,7 +126,8 @@ public class ParserPropertyTests
     /// </summary>
     private static Task Survives(string sound, int seed, Func<string, StudyDefinition> load) => Task.Run(() =>
     {
-        var (random, loaded) = (new Random(seed), 0);
+        var random = new Random(seed);
+        var loaded = 0;
         for (var trial = 0; trial < Trials; trial++)
         {
             var text = Enumerable.Range(0, random.Next(1, 4)).Aggregate(sound, (damaged, _) => Damage(damaged, random));
@@ -144,13 +149,14 @@ public class ParserPropertyTests
         var at = random.Next(text.Length);
         var length = Math.Min(text.Length - at, random.Next(1, 6));
         var lines = text.Split('\n');
+        string MaybeAnother(string line) => random.Next(lines.Length) == 0 ? random.GetItems(lines, 1)[0] : line;
         return random.Next(5) switch
         {
             0 => text.Remove(at, length),
             1 => text.Insert(at, random.GetItems(Fragments, 1)[0]),
             2 => text.Remove(at, length).Insert(at, random.GetItems(Fragments, 1)[0]),
             3 => text.Insert(random.Next(text.Length), text.Substring(at, length)),
-            _ => string.Join('\n', lines.Select(line => random.Next(lines.Length) == 0 ? random.GetItems(lines, 1)[0] : line)),
+            _ => string.Join('\n', lines.Select(MaybeAnother)),
         };
     }
 
@@ -179,6 +185,7 @@ public class ParserPropertyTests
         Reference reference => reference.Name,
         Negation negation => $"(negative {Shape(negation.Operand)})",
         Call call => $"({call.Name} {string.Join(' ', call.Arguments.Select(Shape))})",
-        _ => $"({string.Join(' ', ((Chain)formula).Operators)} {string.Join(' ', ((Chain)formula).Operands.Select(Shape))})",
+        Chain chain => $"({string.Join(' ', chain.Operators)} {string.Join(' ', chain.Operands.Select(Shape))})",
+        _ => throw new ArgumentException($"A random formula has no {formula.GetType().Name}."),
     };
 }

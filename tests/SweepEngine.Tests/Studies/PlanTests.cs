@@ -69,8 +69,10 @@ public class PlanTests
             initial.N = 2
             labels = { N = "Fish", r = "Growth" }
             """);
-        folder.Write("models/middle.toml", "model = 'base.toml'\nanalysis = 'attractor'\nparameters.h = 5\nattractor.starts = 9");
-        var path = folder.Write("study.toml", "model = 'models\\middle.toml'\nanalysis = 'equilibrium'\nlabels.N = 'Cod'");
+        folder.Write("models/middle.toml",
+            "model = 'base.toml'\nanalysis = 'attractor'\nparameters.h = 5\nattractor.starts = 9");
+        var path = folder.Write("study.toml",
+            "model = 'models\\middle.toml'\nanalysis = 'equilibrium'\nlabels.N = 'Cod'");
 
         var study = StudyLoader.Load(path);
 
@@ -110,11 +112,13 @@ public class PlanTests
     [InlineData(1000, new[] { 0.2197265625, 0.0966796875, 0.5185546875, 0.8994140625, 0.9130859375, 0.2490234375 })]
     [InlineData(100001, new[]
     {
-        0.5610733032226562, 0.6075820922851562, 0.44358062744140625, 0.5357437133789062, 0.25363922119140625, 0.43070220947265625,
+        0.5610733032226562, 0.6075820922851562, 0.44358062744140625,
+        0.5357437133789062, 0.25363922119140625, 0.43070220947265625,
     })]
     public void SobolPointsAreThoseOfAnIndependentLibrary(long point, double[] expected)
     {
-        var (sequence, shares) = (new SobolSequence(256, seed: null), new double[4]);
+        var sequence = new SobolSequence(256, seed: null);
+        var shares = new double[4];
         foreach (var (dimension, value) in ((int[])[0, 1, 2, 7, 40, 255]).Zip(expected))
         {
             sequence.Fill(dimension, point - 3, shares);
@@ -132,7 +136,7 @@ public class PlanTests
     {
         var study = Sampled("sobol", 256, seed: 9);
 
-        var cells = study.Column("r").Zip(study.Column("K"), (r, k) => (Math.Floor((r - 2) * 8), Math.Floor(Math.Log10(k) * 4)));
+        var cells = Cells(study, perSide: 16);
 
         Assert.Equal(256, cells.Distinct().Count());
         Assert.All(cells, cell => Assert.True(cell is ( >= 0 and < 16, >= 0 and < 16)));
@@ -143,8 +147,7 @@ public class PlanTests
     {
         var study = Sampled("random", 40_000, seed: 1);
 
-        var cells = study.Column("r").Zip(study.Column("K"), (r, k) => (Math.Floor((r - 2) * 2), Math.Floor(Math.Log10(k))))
-            .CountBy(cell => cell);
+        var cells = Cells(study, perSide: 4).CountBy(cell => cell);
 
         // The 99.9% point of chi-squared with 15 degrees of freedom.
         Assert.Equal(16, cells.Count());
@@ -163,6 +166,10 @@ public class PlanTests
         Assert.Equal(plan.Batch(0, 10).Columns[0], Sampled(method, 10, seed: 3).Column("r"));
         Assert.Empty(plan.Batch(0, 10).Columns[0].Intersect(Sampled(method, 10, seed: 4).Column("r")));
     }
+
+    /// <summary>The cell of each point of <see cref="Sampled"/>, in a square grid over its two ranges.</summary>
+    private static IEnumerable<(double, double)> Cells(StudyDefinition study, int perSide) => study.Column("r").Zip(
+        study.Column("K"), (r, k) => (Math.Floor((r - 2) / 2 * perSide), Math.Floor(Math.Log10(k) / 4 * perSide)));
 
     private static StudyDefinition Sampled(string method, long count, int seed) => Parse(Logistic + $$"""
         sampling = { method = "{{method}}", count = {{count}}, seed = {{seed}} }

@@ -34,8 +34,8 @@ public sealed class PointTextTests : IDisposable
     [Fact]
     public void TheTextOfALongParquetTableIsCarried()
     {
-        Duck.Query($"copy (select 'site' || i as site, i as K from range(10000) t(i)) to {Duck.Quote(folder["sites.csv"])} "
-            + "(format parquet)");
+        Duck.Query("copy (select 'site' || i as site, i as K from range(10000) t(i)) "
+            + $"to {Duck.Quote(folder["sites.csv"])} (format parquet)");
 
         using var run = new TestRun(StudyLoader.Load(folder.Write("study.toml", Doubling + "parameters.a = 2")));
 
@@ -62,8 +62,8 @@ public sealed class PointTextTests : IDisposable
     public void APictureMayNameAStartAsItsColumnDoes(string plot)
     {
         var study = Loading.Parse(
-            $"analysis = 'trajectory'\nequations = 'du/dt = -u'\ninitial.u = [1, 2]\ntime = {{ end = 1, samples = [0, 1] }}\n"
-            + $"[[plot]]\n{plot}");
+            "analysis = 'trajectory'\nequations = 'du/dt = -u'\ninitial.u = [1, 2]\n"
+            + $"time = {{ end = 1, samples = [0, 1] }}\n[[plot]]\n{plot}");
 
         var request = Assert.Single(study.Plots);
         Assert.True(request.Overlay == "u" || request.X == "u" || request.At.ContainsKey(0));

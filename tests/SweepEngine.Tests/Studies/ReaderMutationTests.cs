@@ -72,7 +72,8 @@ public sealed class ReaderMutationTests : IDisposable
 
     private static readonly string[] Words =
     [
-        .. "( ) [ ] { } , ; = ^ - * ' \" # \\ . .. % t i 0 -1 1e308 99999 sum( if( [[ ]] \"\"\" NA (t+1) _init é 𝑅".Split(' '),
+        .. "( ) [ ] { } , ; = ^ - * ' \" # \\ . .. % t i 0 -1 1e308 99999".Split(' '),
+        .. "sum( if( [[ ]] \"\"\" NA (t+1) _init é 𝑅".Split(' '),
         "\n", "\t", " ", "\r", "\0", "\uFEFF",
     ];
 
@@ -87,8 +88,10 @@ public sealed class ReaderMutationTests : IDisposable
         ["points"] = (Uses + "a*b'\npoints = 'sample.ode'",
             "Survey, 2024\nsite;a;b\n\"Bay; north\";0,5;1.200,0\n# note\nCape;2;-3\n"),
         ["curve"] = (Uses + "g(1)'\ntables.g = 'sample.ode'", "\"\",\"x\",\"g\"\n\"1\",0,1\n\"2\",0.5,NA\n\"3\",2,4\n"),
-        ["matrix"] = (Uses + "sum(i, A[i, i])'\nindices.i = ['a', 'b']\narrays.A = 'sample.ode'", ",b,a\na,1,0.5\nb,-2,4\n"),
-        ["vector"] = (Uses + "sum(i, A[i])'\nindices.i = 3\narrays.A = 'sample.ode'", "\"A\"\n\"1\" 1\n\"2\" 0.5\n\"3\" 2\n"),
+        ["matrix"] = (Uses + "sum(i, A[i, i])'\nindices.i = ['a', 'b']\narrays.A = 'sample.ode'",
+            ",b,a\na,1,0.5\nb,-2,4\n"),
+        ["vector"] = (Uses + "sum(i, A[i])'\nindices.i = 3\narrays.A = 'sample.ode'",
+            "\"A\"\n\"1\" 1\n\"2\" 0.5\n\"3\" 2\n"),
     };
 
     private readonly ScratchFolder folder = new();
@@ -112,7 +115,8 @@ public sealed class ReaderMutationTests : IDisposable
 
     private string Refusal(string study, byte[] sample)
     {
-        var (text, before) = (Encoding.UTF8.GetString(sample), GC.GetAllocatedBytesForCurrentThread());
+        var text = Encoding.UTF8.GetString(sample);
+        var before = GC.GetAllocatedBytesForCurrentThread();
         File.WriteAllBytes(folder["sample.ode"], sample);
         StudyDefinition loaded = null;
         var failure = Record.Exception(
@@ -128,7 +132,8 @@ public sealed class ReaderMutationTests : IDisposable
         }
 
         // What is accepted is also stored, and has to mean the same when it is read back without its files.
-        var again = Record.Exception(() => Assert.Equal(loaded.ResolvedText, Loading.Parse(loaded.ResolvedText).ResolvedText));
+        var again = Record.Exception(
+            () => Assert.Equal(loaded.ResolvedText, Loading.Parse(loaded.ResolvedText).ResolvedText));
         Assert.True(again is null, $"{again}\nfor:\n{text}");
         return null;
     }

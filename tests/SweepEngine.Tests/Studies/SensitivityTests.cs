@@ -38,7 +38,8 @@ public class SensitivityTests
 
         var rows = run.Rows("sensitivity");
         Assert.Equal(["x1", "x2", "x3"], rows.Select(row => row.Text("parameter")));
-        foreach (var (kind, exact) in new[] { ("first", new[] { 0.3139, 0.4424, 0 }), ("total", [0.5576, 0.4424, 0.2437]) })
+        (string, double[])[] indices = [("first", [0.3139, 0.4424, 0]), ("total", [0.5576, 0.4424, 0.2437])];
+        foreach (var (kind, exact) in indices)
         {
             Assert.All(rows.Zip(exact), pair =>
             {
@@ -56,11 +57,14 @@ public class SensitivityTests
         var covered = Enumerable.Range(1, 12).SelectMany(seed =>
         {
             using var run = TestRun.Of(
-                "analysis = 'evaluate'\nequations = 'y = sum(i, x[i])'\nindices.i = 10\narrays.x = { from = 0, to = 1 }\n"
+                "analysis = 'evaluate'\nequations = 'y = sum(i, x[i])'\nindices.i = 10\n"
+                + "arrays.x = { from = 0, to = 1 }\n"
                 + $"sampling = {{ method = 'random', count = 400, seed = {seed} }}\n"
-                    + "sensitivity = { of = 'y', method = 'sobol' }");
-            return run.Rows("sensitivity").SelectMany(row => (bool[])
-                [row["first_low"] < 0.1 && 0.1 < row["first_high"], row["total_low"] < 0.1 && 0.1 < row["total_high"]]).ToList();
+                + "sensitivity = { of = 'y', method = 'sobol' }");
+
+            // Each of ten equal terms explains a tenth of the variance.
+            bool Covers(DuckRow row, string kind) => row[$"{kind}_low"] < 0.1 && 0.1 < row[$"{kind}_high"];
+            return run.Rows("sensitivity").SelectMany(row => new[] { Covers(row, "first"), Covers(row, "total") });
         }).ToList();
 
         Assert.InRange(covered.Count(inside => inside) / 240.0, 0.9, 0.99);
@@ -136,7 +140,8 @@ public class SensitivityTests
     public void AMapAndAFormulaHaveExactSlopes()
     {
         const string Asked = "\nparameters.g = 2\nsensitivity = { of = 'N', along = 'g' }";
-        using var map = TestRun.Of("analysis = 'trajectory'\nequations = 'N(t+1) = g*N'\ninitial.N = 1\ntime.end = 5" + Asked);
+        using var map = TestRun.Of(
+            "analysis = 'trajectory'\nequations = 'N(t+1) = g*N'\ninitial.N = 1\ntime.end = 5" + Asked);
         using var formula = TestRun.Of("analysis = 'evaluate'\nequations = 'N = g^5'" + Asked);
 
         Assert.All([map.Rows()[0], formula.Rows()[0]], row =>
@@ -156,8 +161,9 @@ public class SensitivityTests
     [InlineData("trajectory", "of = 'N', along = 'K'", "a test in the equations switches")]
     public void WhatCannotBeGivenIsRefusedAtItsLine(string analysis, string keys, string message)
     {
-        var study = $"sensitivity = {{ {keys} }}\nanalysis = '{analysis}'\ntime.end = 1\ninitial.N = 1\nsampling.count = 4\n"
-            + "equations = 'harvest = if(N > 0.5, 0.1, 0); dN/dt = N*(1 - N/K) - harvest'\nparameters.K = { from = 1, to = 2 }";
+        var study = $"sensitivity = {{ {keys} }}\nanalysis = '{analysis}'\ntime.end = 1\ninitial.N = 1\n"
+            + "equations = 'harvest = if(N > 0.5, 0.1, 0); dN/dt = N*(1 - N/K) - harvest'\n"
+            + "sampling.count = 4\nparameters.K = { from = 1, to = 2 }";
 
         var refusal = Assert.Throws<InputException>(() => new RunShape(Parse(study))).Message;
 

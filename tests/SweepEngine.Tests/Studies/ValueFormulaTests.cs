@@ -67,8 +67,9 @@ public class ValueFormulaTests
     [Fact]
     public void CasesMixNumbersAndFormulas()
     {
-        const string Study = "analysis = 'evaluate'\nequations = 'dN/dt = 0; y = K'\nparameters = { a = [1, 10], K = '2*a' }\n"
-            + "initial.N = 'K + 1'\n[cases]\nplain = {}\nnumber = { K = 7, N = 0 }\nother = { K = 'a^2', N_init = '-a' }";
+        const string Study = "analysis = 'evaluate'\nequations = 'dN/dt = 0; y = K'\n"
+            + "parameters = { a = [1, 10], K = '2*a' }\ninitial.N = 'K + 1'\n"
+            + "[cases]\nplain = {}\nnumber = { K = 7, N = 0 }\nother = { K = 'a^2', N_init = '-a' }";
 
         using var run = TestRun.Of(Parse(Study).ResolvedText);
 

@@ -53,7 +53,8 @@ public sealed class XppTests : IDisposable
     [Fact]
     public void AStudyMaySpellItsNamesInAnyCase()
     {
-        var study = Load(Predation, "analysis = 'attractor'\nparameters.GROWTH = [1, 2]\ncases.few = { prey = 1 }", "CAP=3");
+        var study = Load(
+            Predation, "analysis = 'attractor'\nparameters.GROWTH = [1, 2]\ncases.few = { prey = 1 }", "CAP=3");
 
         Assert.Equal(["Growth", "Prey"], study.Plan.Varied);
         Assert.Equal((3, null), (study.Plan.Fixed["cap"], study.Time.End));
@@ -62,8 +63,8 @@ public sealed class XppTests : IDisposable
     [Fact]
     public void ItRunsToTheKnownEquilibriumWithoutAuxiliariesThatNeedTime()
     {
-        using var run =
-            new TestRun(Load("par K=3\nn'=N*(1-n/k)\ninit n=1\naux twice=2*n\naux clock=t\ndone", "analysis = 'equilibrium'"));
+        using var run = new TestRun(Load(
+            "par K=3\nn'=N*(1-n/k)\ninit n=1\naux twice=2*n\naux clock=t\ndone", "analysis = 'equilibrium'"));
 
         Assert.Equal(6, Assert.Single(run.Rows())["twice_eq"], 1e-9);
     }
@@ -172,7 +173,8 @@ public sealed class XppTests : IDisposable
     [Fact]
     public void SumsAndShiftsAreWrittenOut()
     {
-        var study = Load("par w0=1,w1=10,w2=100\nu[0..2]'=sum(0,2)of(shift(w0,mod(i'+[j],3))*shift(u0,i'))\ninit u0=1,u1=2,u2=3");
+        var study = Load("par w0=1,w1=10,w2=100\nu[0..2]'=sum(0,2)of(shift(w0,mod(i'+[j],3))*shift(u0,i'))\n"
+            + "init u0=1,u1=2,u2=3");
 
         Assert.Equal([321, 213, 132], study.Rates());
     }
@@ -182,7 +184,8 @@ public sealed class XppTests : IDisposable
     {
         // x reaches 1 at the times 1, 1.75 and 2.5, and y gains the new x each time.
         using var run = new TestRun(Load(
-            "x'=1\ny'=0\nglobal 1 x-1 {X=x/4;y=y+x}\nglobal -1 {2.75-t} {arret=1}", "analysis = 'trajectory'\ntime.end = 9"));
+            "x'=1\ny'=0\nglobal 1 x-1 {X=x/4;y=y+x}\nglobal -1 {2.75-t} {arret=1}",
+            "analysis = 'trajectory'\ntime.end = 9"));
 
         var row = run.Rows()[0];
         Assert.Equal(3, row["global1_count"]);
@@ -190,7 +193,8 @@ public sealed class XppTests : IDisposable
         Assert.Equal(0.75, row["y_final"], 1e-7);
     }
 
-    private StudyDefinition Load(string file, string study = "analysis = 'trajectory'\ntime.end = 1", params string[] overrides)
+    private StudyDefinition Load(
+        string file, string study = "analysis = 'trajectory'\ntime.end = 1", params string[] overrides)
     {
         folder.Write("model.ode", file);
         return StudyLoader.Parse($"model = 'model.ode'\n{study}", "study", folder.Root, overrides);

@@ -16,7 +16,10 @@ internal sealed class ChildProcess : IDisposable
     private readonly Task<string> error;
 
     public ChildProcess(
-        string program, IEnumerable<string> arguments, string? folder = null, Dictionary<string, string>? environment = null)
+        string program,
+        IEnumerable<string> arguments,
+        string? folder = null,
+        Dictionary<string, string>? environment = null)
     {
         var start = new ProcessStartInfo(program, arguments)
         {

@@ -28,7 +28,8 @@ internal static class Duck
     }
 
     /// <summary>SQL for a table of a results folder.</summary>
-    public static string Table(string folder, string table = "points") => Quote(Path.Combine(folder, table, "*.parquet"));
+    public static string Table(string folder, string table = "points") =>
+        Quote(Path.Combine(folder, table, "*.parquet"));
 
     public static string Quote(string text) => $"'{text.Replace("'", "''")}'";
 
@@ -65,5 +66,6 @@ internal sealed class DuckRow(List<string> names, object?[] values)
 
     public bool IsNull(string name) => Value(name) is null;
 
-    public override string ToString() => string.Join(", ", names.Zip(values, (name, value) => $"{name} = {value ?? "null"}"));
+    public override string ToString() =>
+        string.Join(", ", names.Zip(values, (name, value) => $"{name} = {value ?? "null"}"));
 }

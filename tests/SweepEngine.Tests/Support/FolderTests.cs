@@ -2,7 +2,10 @@ using System.Text.RegularExpressions;
 
 namespace SweepEngine.Tests.Support;
 
-/// <summary>Folders use each other one way only. Unused usings fail the build, so the usings tell who uses whom.</summary>
+/// <summary>
+/// Each folder is a namespace, and folders use each other one way only. Unused usings fail the build, so the usings
+/// tell who uses whom.
+/// </summary>
 public sealed partial class FolderTests
 {
     [Theory]
@@ -10,13 +13,14 @@ public sealed partial class FolderTests
     [InlineData("src/SweepEngine")]
     public void NoTwoFoldersUseEachOtherEvenThroughOthers(string project)
     {
-        var uses = Uses(project).Where(use => !use.User.StartsWith(use.Used + "/", StringComparison.Ordinal)
-            && !use.Used.StartsWith(use.User + "/", StringComparison.Ordinal)).Select(Siblings).ToHashSet();
+        var uses = Uses(project).Where(use => !AreNested(use.User, use.Used)).Select(Siblings).ToHashSet();
         Assert.NotEmpty(uses);
 
-        // Whatever is left once the ends of all chains are cut off lies on a circle.
-        while (uses.RemoveWhere(use => !uses.Any(next => next.User == use.Used) || !uses.Any(last => last.Used == use.User)) > 0)
+        bool EndsAChain((string User, string Used) use) =>
+            !uses.Any(next => next.User == use.Used) || !uses.Any(last => last.Used == use.User);
+        while (uses.RemoveWhere(EndsAChain) > 0)
         {
+            // Whatever is left once the ends of all chains are cut off lies on a circle.
         }
 
         Assert.True(uses.Count == 0, string.Join('\n', uses.Select(use => $"{use.User} uses {use.Used}")));
@@ -37,35 +41,56 @@ public sealed partial class FolderTests
         Assert.DoesNotContain(uses, use => Rank(use.Used) > Rank(use.User));
     }
 
+    private static bool AreNested(string first, string second) =>
+        first.StartsWith(second + "/", StringComparison.Ordinal)
+        || second.StartsWith(first + "/", StringComparison.Ordinal);
+
     /// <summary>The two folders where the paths part, so that a folder answers for those inside it.</summary>
     private static (string User, string Used) Siblings((string User, string Used) use)
     {
-        string[] user = use.User.Split('/'), used = use.Used.Split('/');
+        var user = use.User.Split('/');
+        var used = use.Used.Split('/');
         var depth = user.Zip(used).TakeWhile(pair => pair.First == pair.Second).Count() + 1;
         return (string.Join('/', user[..depth]), string.Join('/', used[..depth]));
     }
 
     private static List<(string User, string Used)> Uses(string project)
     {
-        var root = Path.Combine(Repository.Root, project);
-        var files = Directory.GetFiles(root, "*.cs", SearchOption.AllDirectories)
-            .Select(path => (Folder: Path.GetRelativePath(root, Path.GetDirectoryName(path)!).Replace('\\', '/'), Path: path))
-            .Where(file => file.Folder.Split('/')[0] is not ("." or "bin" or "obj"))
-            .Select(file => (file.Folder, Text: File.ReadAllText(file.Path)))
-            .ToList();
-        var homes = files.GroupBy(file => Namespace().Match(file.Text).Groups[1].Value, file => file.Folder)
+        var files = Files(project).FindAll(file => file.Folder != ".");
+        var homes = files.GroupBy(file => file.Namespace, file => file.Folder)
             .ToDictionary(folders => folders.Key, folders => folders.MinBy(folder => folder.Length)!);
 
         // A static using names a type after its namespace.
-        string? Home(Match use) => homes.GetValueOrDefault(use.Groups[1].Value + use.Groups[2].Value)
-            ?? (use.Value.Contains("static", StringComparison.Ordinal) ? homes.GetValueOrDefault(use.Groups[1].Value) : null);
-        return [.. files.SelectMany(file => Using().Matches(file.Text).Select(Home).OfType<string>()
-            .Where(used => used != file.Folder).Select(used => (file.Folder, used))).Distinct()];
+        string? Home(Match use) => homes.GetValueOrDefault(
+            use.Groups["static"].Success ? use.Groups["start"].Value : use.Groups["name"].Value);
+
+        var uses =
+            from file in files
+            from used in Using().Matches(file.Text).Select(Home).OfType<string>()
+            where used != file.Folder
+            select (file.Folder, used);
+        return [.. uses.Distinct()];
+    }
+
+    private static List<SourceFile> Files(string project)
+    {
+        var root = Repository.PathOf(project);
+        var files =
+            from path in Directory.GetFiles(root, "*.cs", SearchOption.AllDirectories)
+            let folder = Path.GetRelativePath(root, Path.GetDirectoryName(path)!).Replace('\\', '/')
+            where folder.Split('/')[0] is not ("bin" or "obj")
+            select new SourceFile(folder, Path.GetFileNameWithoutExtension(path), File.ReadAllText(path));
+        return [.. files];
     }
 
     [GeneratedRegex(@"(?m)^namespace ([\w.]+);")]
-    private static partial Regex Namespace();
+    private static partial Regex Declaration();
 
-    [GeneratedRegex(@"(?m)^using (?:static )?([\w.]+)(\.\w+);")]
+    [GeneratedRegex(@"(?m)^using (?<static>static )?(?<name>(?<start>[\w.]+)\.\w+);")]
     private static partial Regex Using();
+
+    private sealed record SourceFile(string Folder, string Name, string Text)
+    {
+        public string Namespace { get; } = Declaration().Match(Text).Groups[1].Value;
+    }
 }

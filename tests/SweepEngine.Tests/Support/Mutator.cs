@@ -2,7 +2,9 @@ using System.Text;
 
 namespace SweepEngine.Tests.Support;
 
-/// <summary>Seeded damage to a sample of input. The environment variable SWEEP_MUTATIONS sets how many copies are made.</summary>
+/// <summary>
+/// Seeded damage to a sample of input. The environment variable SWEEP_MUTATIONS sets how many copies are made.
+/// </summary>
 internal sealed class Mutator(int seed, int quickCount)
 {
     private readonly Random random = new(seed);
@@ -12,7 +14,9 @@ internal sealed class Mutator(int seed, int quickCount)
     /// <summary>Bytes changed, huge lengths put in, and stretches zeroed, cut out or repeated.</summary>
     public IEnumerable<byte[]> OfBytes(byte[] bytes) => Many(bytes, () => Damaged(bytes));
 
-    /// <summary>Random bytes are soon refused, so most changes put in words of the language, up to three times.</summary>
+    /// <summary>
+    /// Random bytes are soon refused, so most changes put in words of the language, up to three times.
+    /// </summary>
     public IEnumerable<byte[]> OfText(string text, string[] words)
     {
         var bytes = Encoding.UTF8.GetBytes(text);
@@ -33,7 +37,8 @@ internal sealed class Mutator(int seed, int quickCount)
     private byte[] Spliced(byte[] bytes, string word)
     {
         var start = random.Next(bytes.Length + 1);
-        return [.. bytes[..start], .. Encoding.UTF8.GetBytes(word), .. bytes[Math.Min(bytes.Length, start + random.Next(3))..]];
+        var end = Math.Min(bytes.Length, start + random.Next(3));
+        return [.. bytes[..start], .. Encoding.UTF8.GetBytes(word), .. bytes[end..]];
     }
 
     private byte[] Damaged(byte[] bytes)

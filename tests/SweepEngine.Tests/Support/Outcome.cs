@@ -11,7 +11,8 @@ internal sealed record Outcome(int ExitCode, string Out, string Error)
     public static Outcome OfSweep(params string[] arguments)
     {
         using StringWriter output = new(), error = new();
-        var terminal = new Terminal(output, TextWriter.Synchronized(error), IsInteractive: false, CancellationToken.None);
+        var errors = TextWriter.Synchronized(error);
+        var terminal = new Terminal(output, errors, IsInteractive: false, CancellationToken.None);
         return new Outcome(Sweep.Run(arguments, terminal), output.ToString(), error.ToString());
     }
 

@@ -9,8 +9,8 @@ internal static class ReferenceTable
     /// <param name="name">A file of the Reference folder, without its extension.</param>
     public static List<ReferenceRow> Read(string name)
     {
-        using var parser =
-            new TextFieldParser(Path.Combine(AppContext.BaseDirectory, "Reference", name + ".csv")) { Delimiters = [","] };
+        var path = Path.Combine(AppContext.BaseDirectory, "Reference", name + ".csv");
+        using var parser = new TextFieldParser(path) { Delimiters = [","] };
         var header = parser.ReadFields();
         var rows = new List<ReferenceRow>();
         while (parser.ReadFields() is { } fields)

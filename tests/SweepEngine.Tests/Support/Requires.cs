@@ -1,7 +1,8 @@
 namespace SweepEngine.Tests.Support;
 
 /// <summary>
-/// For tests marked <c>[SkippableFact]</c> that need more than the SDK. CI provides everything, so there they fail instead.
+/// For tests marked <c>[SkippableFact]</c> that need more than the SDK. CI provides everything, so there they fail
+/// instead.
 /// </summary>
 internal static class Requires
 {
@@ -14,9 +15,8 @@ internal static class Requires
     /// <summary>The full path of a program on the PATH or among the system's.</summary>
     public static string Program(string name)
     {
-        var path = $"{Environment.GetEnvironmentVariable("PATH")}{Path.PathSeparator}/usr/sbin".Split(Path.PathSeparator)
-            .Select(folder => Path.Combine(folder, name))
-            .FirstOrDefault(File.Exists);
+        var folders = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Append("/usr/sbin");
+        var path = folders.Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
         That(path is not null, name);
         return path!;
     }

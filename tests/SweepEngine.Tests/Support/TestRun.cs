@@ -32,7 +32,8 @@ internal sealed class TestRun : IDisposable
     public StoredRun Stored => StoredRun.Open(Folder);
 
     /// <summary>Runs the text of a study on the CPU, with overrides as given to <c>--set</c>.</summary>
-    public static TestRun Of(string study, params string[] overrides) => new(StudyLoader.Parse(study, "study", ".", overrides));
+    public static TestRun Of(string study, params string[] overrides) =>
+        new(StudyLoader.Parse(study, "study", ".", overrides));
 
     /// <summary>Runs a study file on the CPU, with overrides as given to <c>--set</c>.</summary>
     public static TestRun OfFile(string path, params string[] overrides) => new(StudyLoader.Load(path, overrides));

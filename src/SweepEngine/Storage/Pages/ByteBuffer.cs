@@ -1,6 +1,6 @@
 namespace SweepEngine.Storage.Pages;
 
-/// <summary>Bytes being put together.</summary>
+/// <summary>A growing array of bytes, with the variable-length integers that Thrift and Parquet use.</summary>
 internal sealed class ByteBuffer
 {
     private byte[] bytes = new byte[256];
@@ -9,8 +9,8 @@ internal sealed class ByteBuffer
 
     public Span<byte> Written => bytes.AsSpan(0, Length);
 
-    /// <summary>Reads what <see cref="AddVariable"/> wrote, and moves past it.</summary>
-    public static ulong TakeVariable(ref ReadOnlySpan<byte> bytes)
+    /// <summary>Reads what <see cref="AddVarint"/> wrote, and moves past it.</summary>
+    public static ulong TakeVarint(ref ReadOnlySpan<byte> bytes)
     {
         var value = 0UL;
         for (var shift = 0; ; shift += 7)
@@ -25,9 +25,9 @@ internal sealed class ByteBuffer
         }
     }
 
-    public static long TakeSigned(ref ReadOnlySpan<byte> bytes)
+    public static long TakeZigZag(ref ReadOnlySpan<byte> bytes)
     {
-        var folded = TakeVariable(ref bytes);
+        var folded = TakeVarint(ref bytes);
         return (long)(folded >> 1) ^ -(long)(folded & 1);
     }
 
@@ -47,8 +47,8 @@ internal sealed class ByteBuffer
 
     public void Add(ReadOnlySpan<byte> values) => values.CopyTo(Extend(values.Length));
 
-    /// <summary>Seven bits a byte, lowest first, with the top bit set on all but the last.</summary>
-    public void AddVariable(ulong value)
+    /// <summary>ULEB128: seven bits a byte, lowest first, with the top bit set on all but the last.</summary>
+    public void AddVarint(ulong value)
     {
         for (; value > 0x7F; value >>= 7)
         {
@@ -59,7 +59,7 @@ internal sealed class ByteBuffer
     }
 
     /// <summary>With the sign in the lowest bit, so that small negative numbers are short too.</summary>
-    public void AddSigned(long value) => AddVariable((ulong)(value << 1 ^ value >> 63));
+    public void AddZigZag(long value) => AddVarint((ulong)(value << 1 ^ value >> 63));
 
     public void Clear() => Length = 0;
 }

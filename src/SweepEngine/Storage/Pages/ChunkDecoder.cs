@@ -7,8 +7,8 @@ using SweepEngine.Analyses.Results;
 namespace SweepEngine.Storage.Pages;
 
 /// <summary>
-/// Reads what <see cref="ChunkEncoder"/> writes. Each label's text is looked at once, and runs of rows are filled in one
-/// go.
+/// Reads what <see cref="ChunkEncoder"/> writes. Each label's text is looked at once, and runs of rows are filled in
+/// one go.
 /// </summary>
 internal static class ChunkDecoder
 {
@@ -25,7 +25,7 @@ internal static class ChunkDecoder
         ReadOnlySpan<byte> dictionary,
         ReadOnlySpan<byte> data,
         ColumnKind kind,
-        Chunk chunk,
+        ColumnChunk chunk,
         LabelCodes labels,
         Span<double> rows)
     {

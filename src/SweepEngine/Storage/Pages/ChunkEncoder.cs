@@ -7,18 +7,23 @@ using SweepEngine.Analyses.Results;
 
 namespace SweepEngine.Storage.Pages;
 
-/// <summary>What a file's footer says about one column. A dictionary page lies before <paramref name="DataStart"/>.</summary>
-internal sealed record Chunk(long Start, long DataStart, long End, PageEncoding Encoding, Extremes Range);
+/// <summary>
+/// What a file's footer says about one column. A dictionary page lies before <paramref name="DataStart"/>.
+/// </summary>
+internal sealed record ColumnChunk(long Start, long DataStart, long End, PageEncoding Encoding, Extremes Range);
 
 /// <summary>
 /// Writes one column as one data page, after a dictionary page if its values repeat. Pages are not compressed: what
-/// dictionaries and deltas leave is computed numbers, which would hardly shrink. A part is too large for the processor's
-/// nearer caches, so each way through here reads the column as few times as it can.
+/// dictionaries and deltas leave is computed numbers, which would hardly shrink. A part is too large for the
+/// processor's nearer caches, so each way through here reads the column as few times as it can.
 /// </summary>
 internal sealed class ChunkEncoder
 {
     /// <summary>Past this many entries, looking values up costs more than the room is worth.</summary>
     private const int MostEntries = 1 << 14;
+
+    /// <summary>2 minus the golden ratio. Its multiples modulo 1 fall into step with no grid.</summary>
+    private const double ProbeSpacing = 0.381966;
 
     private readonly ValueDictionary dictionary = new();
     private readonly LongRuns runs = new();
@@ -29,7 +34,7 @@ internal sealed class ChunkEncoder
     private double[] present = [];
     private int[] indices = [];
 
-    public Chunk Write(Stream stream, ResultColumn column, ReadOnlySpan<double> rows, bool mayUseDeltas)
+    public ColumnChunk Write(Stream stream, ResultColumn column, ReadOnlySpan<double> rows, bool mayUseDeltas)
     {
         var start = stream.Position;
         if (indices.Length < rows.Length)
@@ -43,7 +48,8 @@ internal sealed class ChunkEncoder
         if (mayUseDeltas && column.Kind is ColumnKind.Integer && DeltaEncoding.TryWrite(body, rows))
         {
             WriteData(stream, rows.Length, PageEncoding.Delta, body.Written);
-            return new Chunk(start, start, stream.Position, PageEncoding.Delta, new Extremes(0, rows[0], rows[^1]));
+            var ends = new Extremes(0, rows[0], rows[^1]);
+            return new ColumnChunk(start, start, stream.Position, PageEncoding.Delta, ends);
         }
 
         // A dictionary has no nulls, and its entries show the range without another look at the rows.
@@ -59,12 +65,13 @@ internal sealed class ChunkEncoder
         if (!hasDictionary)
         {
             WriteData(stream, rows.Length, PageEncoding.Plain, EncodePlain(column, values));
-            return new Chunk(start, start, stream.Position, PageEncoding.Plain, range);
+            return new ColumnChunk(start, start, stream.Position, PageEncoding.Plain, range);
         }
 
         var entries = dictionary.Entries.Length;
         WritePage(stream, isDictionary: true, entries, PageEncoding.Plain, [], EncodePlain(column, dictionary.Entries));
-        var (dataStart, bits) = (stream.Position, BitOperations.Log2((uint)entries - 1) + 1);
+        var dataStart = stream.Position;
+        var bits = BitOperations.Log2((uint)entries - 1) + 1;
         body.Clear();
         body.Add(bits);
         if (runs.Lengths.IsEmpty)
@@ -78,19 +85,21 @@ internal sealed class ChunkEncoder
         }
 
         WriteData(stream, rows.Length, PageEncoding.Dictionary, body.Written);
-        return new Chunk(start, dataStart, stream.Position, PageEncoding.Dictionary, range);
+        return new ColumnChunk(start, dataStart, stream.Position, PageEncoding.Dictionary, range);
     }
 
-    /// <summary>Whether values from all over the column soon come again, which rules out computed ones at little cost.</summary>
+    /// <summary>
+    /// Whether values from all over the column soon come again, which rules out computed ones at little cost.
+    /// </summary>
     private static bool SeemsToRepeat(ReadOnlySpan<double> values)
     {
         const int Probes = 8;
         var bits = MemoryMarshal.Cast<double, long>(values);
         for (var probe = 0; probe < Probes; probe++)
         {
-            // The odd stride keeps the probes from all falling in one column of a grid.
-            var row = (int)((bits.Length - 1) * (probe * 0.381966 % 1));
-            var (from, to) = (Math.Max(0, row - MostEntries), Math.Min(bits.Length, row + 1 + MostEntries));
+            var row = (int)((bits.Length - 1) * (probe * ProbeSpacing % 1));
+            var from = Math.Max(0, row - MostEntries);
+            var to = Math.Min(bits.Length, row + 1 + MostEntries);
             if (!bits[(row + 1)..to].Contains(bits[row]) && !bits[from..row].Contains(bits[row]))
             {
                 return false;
@@ -100,7 +109,10 @@ internal sealed class ChunkEncoder
         return true;
     }
 
-    /// <summary>Encodes which rows have a value into <see cref="levels"/>, and returns those values.</summary>
+    /// <summary>
+    /// Encodes Parquet's definition levels, which say which rows have a value, into <see cref="levels"/>, and returns
+    /// those values.
+    /// </summary>
     private ReadOnlySpan<double> TakeOutNulls(ReadOnlySpan<double> rows)
     {
         if (present.Length < rows.Length)
@@ -111,8 +123,11 @@ internal sealed class ChunkEncoder
         var count = 0;
         for (var row = 0; row < rows.Length; row++)
         {
+            // A null is overwritten by the next value, which spares the loop a branch.
+            var level = double.IsNaN(rows[row]) ? 0 : 1;
             present[count] = rows[row];
-            count += indices[row] = double.IsNaN(rows[row]) ? 0 : 1;
+            indices[row] = level;
+            count += level;
         }
 
         levels.Clear();
@@ -120,7 +135,9 @@ internal sealed class ChunkEncoder
         return present.AsSpan(0, count);
     }
 
-    /// <summary>Leaves in <see cref="indices"/> the entry of each run, if there are runs, and otherwise of each value.</summary>
+    /// <summary>
+    /// Leaves in <see cref="indices"/> the entry of each run, if there are runs, and otherwise of each value.
+    /// </summary>
     private bool TryDictionary(ResultColumn column, ReadOnlySpan<double> values) => column.Kind switch
     {
         _ when values.IsEmpty => false,
@@ -177,7 +194,12 @@ internal sealed class ChunkEncoder
     }
 
     private void WritePage(
-        Stream stream, bool isDictionary, int count, PageEncoding encoding, ReadOnlySpan<byte> prefix, ReadOnlySpan<byte> values)
+        Stream stream,
+        bool isDictionary,
+        int count,
+        PageEncoding encoding,
+        ReadOnlySpan<byte> prefix,
+        ReadOnlySpan<byte> values)
     {
         checksum.Reset();
         checksum.Append(prefix);

@@ -16,7 +16,9 @@ internal static class DeltaEncoding
 
     private const int LargestStep = byte.MaxValue;
 
-    /// <summary>The entries for <see cref="HybridEncoding.Unpack"/> that give back the packed numbers themselves.</summary>
+    /// <summary>
+    /// The entries for <see cref="HybridEncoding.Unpack"/> that give back the packed numbers themselves.
+    /// </summary>
     private static readonly double[] Steps = [.. Enumerable.Range(0, LargestStep + 1).Select(step => (double)step)];
 
     /// <summary>False, with the output spoilt, unless the values rise in small steps and none is null.</summary>
@@ -27,24 +29,27 @@ internal static class DeltaEncoding
             return false;
         }
 
-        output.AddVariable(Block);
-        output.AddVariable(Miniblocks);
-        output.AddVariable((ulong)values.Length);
-        output.AddSigned((long)values[0]);
+        output.AddVarint(Block);
+        output.AddVarint(Miniblocks);
+        output.AddVarint((ulong)values.Length);
+        output.AddZigZag((long)values[0]);
         Span<double> room = stackalloc double[Block];
         Span<int> packed = stackalloc int[Block];
         for (var first = 1; first < values.Length; first += Block)
         {
             var steps = room[..Math.Min(Block, values.Length - first)];
             Subtract(values.Slice(first - 1, steps.Length + 1), steps);
-            var (nulls, least, most) = Repeats.Length(steps) == steps.Length ? new(0, steps[0], steps[0]) : Extremes.Of(steps);
+            var areEqual = Repeats.Length(steps) == steps.Length;
+            var (nulls, least, most) = areEqual ? new Extremes(0, steps[0], steps[0]) : Extremes.Of(steps);
             if (nulls > 0 || !(least >= 0 && most <= LargestStep))
             {
                 return false;
             }
 
-            var (bits, used) = (BitOperations.Log2((uint)(2 * (most - least))), (steps.Length + Miniblock - 1) / Miniblock);
-            output.AddSigned((long)least);
+            // The bits that the largest difference needs, which are none for 0.
+            var bits = BitOperations.Log2((uint)(2 * (most - least)));
+            var used = MiniblocksFor(steps.Length);
+            output.AddZigZag((long)least);
             var widths = output.Extend(Miniblocks);
             widths.Clear();
             widths[..used].Fill((byte)bits);
@@ -65,19 +70,20 @@ internal static class DeltaEncoding
     /// <summary>Reads what <see cref="TryWrite"/> writes.</summary>
     public static void Read(ReadOnlySpan<byte> bytes, Span<double> values)
     {
-        if (ByteBuffer.TakeVariable(ref bytes) != Block || ByteBuffer.TakeVariable(ref bytes) != Miniblocks
-            || ByteBuffer.TakeVariable(ref bytes) != (ulong)values.Length)
+        if (ByteBuffer.TakeVarint(ref bytes) != Block || ByteBuffer.TakeVarint(ref bytes) != Miniblocks
+            || ByteBuffer.TakeVarint(ref bytes) != (ulong)values.Length)
         {
             throw new InvalidDataException("Its blocks have other sizes.");
         }
 
-        var value = ByteBuffer.TakeSigned(ref bytes);
+        var value = ByteBuffer.TakeZigZag(ref bytes);
         values[0] = value;
         for (var first = 1; first < values.Length; first += Block)
         {
             var block = values.Slice(first, Math.Min(Block, values.Length - first));
-            var least = ByteBuffer.TakeSigned(ref bytes);
-            var (bits, used) = (bytes[0], (block.Length + Miniblock - 1) / Miniblock);
+            var least = ByteBuffer.TakeZigZag(ref bytes);
+            var bits = bytes[0];
+            var used = MiniblocksFor(block.Length);
             var packed = bytes.Slice(Miniblocks, used * bits * Miniblock / 8);
             if (bits > 0)
             {
@@ -86,14 +92,20 @@ internal static class DeltaEncoding
 
             foreach (ref var row in block)
             {
-                row = value += least + (bits > 0 ? (long)row : 0);
+                value += least + (bits > 0 ? (long)row : 0);
+                row = value;
             }
 
             bytes = bytes[(Miniblocks + packed.Length)..];
         }
     }
 
-    /// <summary>In vectors of a fixed width, since a library's loop over those of any width cannot be precompiled.</summary>
+    private static int MiniblocksFor(int steps) => (steps + Miniblock - 1) / Miniblock;
+
+    /// <summary>
+    /// The differences of neighbours. It uses vectors of a fixed width, since a library's loop over those of any width
+    /// cannot be precompiled.
+    /// </summary>
     private static void Subtract(ReadOnlySpan<double> values, Span<double> steps)
     {
         var row = 0;

@@ -1,11 +1,12 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
+using static SweepEngine.Storage.Pages.ParquetThrift;
 
 namespace SweepEngine.Storage.Pages;
 
 /// <summary>
-/// The end of a Parquet file, which describes the rest. Parquet has no checksum for it, so ours is its last key-value pair:
-/// the CRC-32 of the footer with that value as eight zeros.
+/// The end of a Parquet file, which describes the rest. Parquet has no checksum for it, so ours is its last key-value
+/// pair: the CRC-32 of the footer with that value as eight zeros.
 /// </summary>
 internal sealed class Footer
 {
@@ -17,6 +18,7 @@ internal sealed class Footer
     /// <exception cref="InvalidDataException">The file is cut short, is damaged, or is not Parquet.</exception>
     public Footer(Stream file)
     {
+        // The first four bytes are the magic number. The last eight are the footer's length and the magic number again.
         Span<byte> ends = stackalloc byte[12];
         if (file.Length < ends.Length)
         {
@@ -33,13 +35,17 @@ internal sealed class Footer
         }
 
         var bytes = new byte[length];
-        file.Position = Start = file.Length - 8 - length;
+        Start = file.Length - 8 - length;
+        file.Position = Start;
         file.ReadExactly(bytes);
         ReadOnlySpan<byte> rest = bytes;
         Fields = ThriftStruct.Take(ref rest);
-        foreach (var pair in Fields.Has(5) ? Fields.List<ThriftStruct>(5) : [])
+        var pairs = Fields.Has(FileMetaData.KeyValueMetadata)
+            ? Fields.List<ThriftStruct>(FileMetaData.KeyValueMetadata)
+            : [];
+        foreach (var pair in pairs)
         {
-            Metadata[pair.Text(1)] = pair.Text(2);
+            Metadata[pair.Text(KeyValue.Key)] = pair.Text(KeyValue.Value);
         }
 
         if (Metadata.TryGetValue(ChecksumKey, out var stated) && stated != Seal(bytes))

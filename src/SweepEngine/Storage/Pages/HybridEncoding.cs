@@ -3,7 +3,7 @@ using System.Buffers.Binary;
 namespace SweepEngine.Storage.Pages;
 
 /// <summary>
-/// Parquet's mixture of run lengths and bit packing, for small numbers: which rows are null, and dictionary entries.
+/// Parquet's RLE/bit-packing hybrid, for small numbers: which rows are null, and dictionary entries.
 /// </summary>
 internal static class HybridEncoding
 {
@@ -26,7 +26,7 @@ internal static class HybridEncoding
 
             taken = Math.Min(Stretch, values.Length);
             var groups = (taken + Group - 1) / Group;
-            output.AddVariable((ulong)groups << 1 | 1);
+            output.AddVarint((ulong)groups << 1 | 1);
             Pack(values[..taken], bits, output.Extend(groups * bits));
         }
     }
@@ -35,14 +35,16 @@ internal static class HybridEncoding
     {
         Span<byte> bytes = stackalloc byte[sizeof(int)];
         BinaryPrimitives.WriteInt32LittleEndian(bytes, value);
-        output.AddVariable((ulong)count << 1);
+        output.AddVarint((ulong)count << 1);
         output.Add(bytes[..((bits + 7) / 8)]);
     }
 
     /// <summary>Lowest bit first, with zeros in whatever room is left.</summary>
     public static void Pack(ReadOnlySpan<int> values, int bits, Span<byte> room)
     {
-        var (pending, pendingBits, used) = (0UL, 0, 0);
+        var pending = 0UL;
+        var pendingBits = 0;
+        var used = 0;
         foreach (var value in values)
         {
             pending |= (ulong)value << pendingBits;
@@ -50,7 +52,9 @@ internal static class HybridEncoding
             if (pendingBits >= 32)
             {
                 BinaryPrimitives.WriteUInt32LittleEndian(room[used..], (uint)pending);
-                (pending, pendingBits, used) = (pending >> 32, pendingBits - 32, used + sizeof(uint));
+                pending >>= 32;
+                pendingBits -= 32;
+                used += sizeof(uint);
             }
         }
 
@@ -60,16 +64,21 @@ internal static class HybridEncoding
         }
     }
 
-    /// <summary>Fills <paramref name="values"/> with the <paramref name="entries"/> that the encoded numbers pick.</summary>
+    /// <summary>
+    /// Fills <paramref name="values"/> with the <paramref name="entries"/> that the encoded numbers pick.
+    /// </summary>
     public static void Read(ReadOnlySpan<byte> bytes, int bits, double[] entries, Span<double> values)
     {
         while (!values.IsEmpty)
         {
-            var header = (int)ByteBuffer.TakeVariable(ref bytes);
-            var (packed, length) = (header % 2 == 1, header / 2);
-            var (count, size) = packed ? (Math.Min(length * Group, values.Length), length * bits) : (length, (bits + 7) / 8);
-            Unpack(bytes[..size], bits, entries, values[..(packed ? count : 1)]);
-            if (!packed)
+            // The header's lowest bit tells packed groups from a run, and the rest counts the groups or the values.
+            var header = (int)ByteBuffer.TakeVarint(ref bytes);
+            var isPacked = header % 2 == 1;
+            var length = header / 2;
+            var count = isPacked ? Math.Min(length * Group, values.Length) : length;
+            var size = isPacked ? length * bits : (bits + 7) / 8;
+            Unpack(bytes[..size], bits, entries, values[..(isPacked ? count : 1)]);
+            if (!isPacked)
             {
                 values[..count].Fill(values[0]);
             }
@@ -81,8 +90,10 @@ internal static class HybridEncoding
 
     public static void Unpack(ReadOnlySpan<byte> bytes, int bits, double[] entries, Span<double> values)
     {
-        var (pending, pendingBits, used) = (0UL, 0, 0);
-        for (var row = 0; row < values.Length; row++, pendingBits -= bits, pending >>= bits)
+        var pending = 0UL;
+        var pendingBits = 0;
+        var used = 0;
+        for (var row = 0; row < values.Length; row++)
         {
             for (; pendingBits < bits; pendingBits += 8)
             {
@@ -90,6 +101,8 @@ internal static class HybridEncoding
             }
 
             values[row] = entries[pending & ((1UL << bits) - 1)];
+            pending >>= bits;
+            pendingBits -= bits;
         }
     }
 }

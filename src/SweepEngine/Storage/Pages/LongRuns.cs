@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace SweepEngine.Storage.Pages;
 
-/// <summary>A column that seldom changes, as a label or an outer axis does, reduced to one value for each run of rows.</summary>
+/// <summary>
+/// A column that seldom changes, as a label or an outer axis does, reduced to one value for each run of rows.
+/// </summary>
 internal sealed class LongRuns
 {
     /// <summary>On average. Shorter runs take more room than packed entries do.</summary>

@@ -1,12 +1,12 @@
 using System.Buffers.Binary;
 using SweepEngine.Analyses.Results;
+using static SweepEngine.Storage.Pages.ParquetThrift;
 
 namespace SweepEngine.Storage.Pages;
 
 /// <summary>
-/// Writes a Parquet file of one row group. Parquet.Net's writer hashes the text of every label and copies each page several
-/// times, which takes about as long as finding an equilibrium. The numbers given to <see cref="ThriftWriter"/> are those of
-/// the format's parquet.thrift.
+/// Writes a Parquet file of one row group. Parquet.Net's writer hashes the text of every label and copies each page
+/// several times, which takes about as long as finding an equilibrium.
 /// </summary>
 internal sealed class ParquetEncoder
 {
@@ -21,17 +21,24 @@ internal sealed class ParquetEncoder
     private readonly ByteBuffer footer = new();
     private readonly ThriftWriter thrift;
 
-    private ParquetEncoder(IReadOnlyList<StoredColumn> columns, int rowCount) =>
-        (this.columns, this.rowCount, thrift) = (columns, rowCount, new ThriftWriter(footer));
+    private ParquetEncoder(IReadOnlyList<StoredColumn> columns, int rowCount)
+    {
+        this.columns = columns;
+        this.rowCount = rowCount;
+        thrift = new ThriftWriter(footer);
+    }
 
     public static void WriteFile(
-        Stream stream, IReadOnlyList<StoredColumn> columns, TableBuffer rows, IReadOnlyDictionary<string, string> metadata)
+        Stream stream,
+        IReadOnlyList<StoredColumn> columns,
+        TableBuffer rows,
+        IReadOnlyDictionary<string, string> metadata)
     {
         // A folder of format 1 is finished in that format, so that the release which began it can still read it.
         var mayUseDeltas = metadata.GetValueOrDefault(PartStamp.FormatKey) is not "1";
         stream.Write(Footer.Magic);
         encoder ??= new ChunkEncoder();
-        var chunks = new Chunk[rows.Count > 0 ? columns.Count : 0];
+        var chunks = new ColumnChunk[rows.Count > 0 ? columns.Count : 0];
         for (var index = 0; index < chunks.Length; index++)
         {
             chunks[index] = encoder.Write(stream, rows.Columns[index], rows[index], mayUseDeltas);
@@ -48,24 +55,25 @@ internal sealed class ParquetEncoder
         _ => 6, // BYTE_ARRAY
     };
 
-    private ReadOnlySpan<byte> Describe(Chunk[] chunks, IReadOnlyDictionary<string, string> metadata)
+    private ReadOnlySpan<byte> Describe(ColumnChunk[] chunks, IReadOnlyDictionary<string, string> metadata)
     {
         string[] keys = [.. metadata.Keys, Footer.ChecksumKey];
         thrift.Struct(() =>
         {
-            thrift.Int32(1, 1); // version
-            thrift.StructList(2, 1 + columns.Count, WriteSchemaElement);
-            thrift.Int64(3, rowCount);
-            thrift.StructList(4, Math.Sign(rowCount), _ => WriteRowGroup(chunks));
-            thrift.StructList(5, keys.Length, key =>
+            thrift.Int32(FileMetaData.Version, 1);
+            thrift.StructList(FileMetaData.Schema, 1 + columns.Count, WriteSchemaElement);
+            thrift.Int64(FileMetaData.NumRows, rowCount);
+            thrift.StructList(FileMetaData.RowGroups, rowCount > 0 ? 1 : 0, _ => WriteRowGroup(chunks));
+            thrift.StructList(FileMetaData.KeyValueMetadata, keys.Length, key =>
             {
-                thrift.Text(1, keys[key]);
-                thrift.Text(2, key < metadata.Count ? metadata[keys[key]] : Footer.BlankChecksum);
+                thrift.Text(KeyValue.Key, keys[key]);
+                thrift.Text(KeyValue.Value, key < metadata.Count ? metadata[keys[key]] : Footer.BlankChecksum);
             });
-            thrift.Text(6, $"{Creator} version {RunManifest.CurrentEngine} (build release)");
+            thrift.Text(FileMetaData.CreatedBy, $"{Creator} version {RunManifest.CurrentEngine} (build release)");
 
-            // Readers trust the smallest and largest values only of columns that are declared to sort as their type does.
-            thrift.StructList(7, columns.Count, _ => thrift.Struct(1, () => { }));
+            // Readers trust the smallest and largest values only of columns that are declared to sort as their type
+            // does.
+            thrift.StructList(FileMetaData.ColumnOrders, columns.Count, _ => thrift.EmptyStruct(ColumnOrder.TypeOrder));
         });
         Footer.Seal(footer.Written);
         var length = footer.Length;
@@ -78,71 +86,72 @@ internal sealed class ParquetEncoder
     {
         if (element == 0)
         {
-            thrift.Text(4, "schema");
-            thrift.Int32(5, columns.Count);
+            thrift.Text(SchemaElement.Name, "schema");
+            thrift.Int32(SchemaElement.NumChildren, columns.Count);
             return;
         }
 
         var column = columns[element - 1];
-        thrift.Int32(1, PhysicalType(column.Kind));
-        thrift.Int32(3, 1); // OPTIONAL
-        thrift.Text(4, column.Name);
+        thrift.Int32(SchemaElement.Type, PhysicalType(column.Kind));
+        thrift.Int32(SchemaElement.RepetitionType, 1); // OPTIONAL
+        thrift.Text(SchemaElement.Name, column.Name);
         if (column.Kind is ColumnKind.Label)
         {
-            thrift.Int32(6, 0); // UTF8, for older readers
-            thrift.Struct(10, () => thrift.Struct(1, () => { })); // STRING
+            thrift.Int32(SchemaElement.ConvertedType, 0); // UTF8, for older readers
+            thrift.Struct(SchemaElement.LogicalType, () => thrift.EmptyStruct(1)); // STRING
         }
     }
 
-    private void WriteRowGroup(Chunk[] chunks)
+    private void WriteRowGroup(ColumnChunk[] chunks)
     {
-        thrift.StructList(1, chunks.Length, column =>
+        thrift.StructList(RowGroup.Columns, chunks.Length, column =>
         {
-            thrift.Int64(2, 0); // file_offset, which is for descriptions outside the footer
-            thrift.Struct(3, () => WriteChunk(columns[column], chunks[column]));
+            // The format requires this offset, which only descriptions outside the footer have a use for.
+            thrift.Int64(RowGroupColumn.FileOffset, 0);
+            thrift.Struct(RowGroupColumn.MetaData, () => WriteChunk(columns[column], chunks[column]));
         });
-        thrift.Int64(2, chunks[^1].End - chunks[0].Start);
-        thrift.Int64(3, rowCount);
+        thrift.Int64(RowGroup.TotalByteSize, chunks[^1].End - chunks[0].Start);
+        thrift.Int64(RowGroup.NumRows, rowCount);
     }
 
-    private void WriteChunk(StoredColumn column, Chunk chunk)
+    private void WriteChunk(StoredColumn column, ColumnChunk chunk)
     {
         var hasDictionary = chunk.Encoding is PageEncoding.Dictionary;
         int[] encodings = [(int)PageEncoding.Plain, (int)PageEncoding.RunLength, (int)chunk.Encoding];
-        thrift.Int32(1, PhysicalType(column.Kind));
-        thrift.Int32List(2, hasDictionary ? encodings : encodings[1..]);
-        thrift.TextList(3, column.Name);
-        thrift.Int32(4, 0); // UNCOMPRESSED
-        thrift.Int64(5, rowCount);
-        thrift.Int64(6, chunk.End - chunk.Start); // uncompressed
-        thrift.Int64(7, chunk.End - chunk.Start); // compressed
-        thrift.Int64(9, chunk.DataStart);
+        thrift.Int32(ColumnMetaData.Type, PhysicalType(column.Kind));
+        thrift.Int32List(ColumnMetaData.Encodings, hasDictionary ? encodings : encodings[1..]);
+        thrift.TextList(ColumnMetaData.PathInSchema, column.Name);
+        thrift.Int32(ColumnMetaData.Codec, 0); // UNCOMPRESSED
+        thrift.Int64(ColumnMetaData.NumValues, rowCount);
+        thrift.Int64(ColumnMetaData.TotalUncompressedSize, chunk.End - chunk.Start);
+        thrift.Int64(ColumnMetaData.TotalCompressedSize, chunk.End - chunk.Start);
+        thrift.Int64(ColumnMetaData.DataPageOffset, chunk.DataStart);
         if (hasDictionary)
         {
-            thrift.Int64(11, chunk.Start);
+            thrift.Int64(ColumnMetaData.DictionaryPageOffset, chunk.Start);
         }
 
-        thrift.Struct(12, () => WriteStatistics(column.Kind, chunk.Range));
+        thrift.Struct(ColumnMetaData.Statistics, () => WriteStatistics(column.Kind, chunk.Range));
     }
 
     /// <summary>With these a query on an axis skips the parts that cannot match.</summary>
     private void WriteStatistics(ColumnKind kind, Extremes range)
     {
-        thrift.Int64(3, range.Nulls);
+        thrift.Int64(Statistics.NullCount, range.Nulls);
         if (range.Nulls < rowCount && kind is ColumnKind.Number or ColumnKind.Integer)
         {
             byte[] Bytes(double value) =>
                 kind is ColumnKind.Number ? BitConverter.GetBytes(value) : BitConverter.GetBytes((long)value);
 
             // The format wants a bound of zero to cover both of its signs.
-            thrift.Binary(5, Bytes(range.Max == 0 ? 0.0 : range.Max));
-            thrift.Binary(6, Bytes(range.Min == 0 ? -0.0 : range.Min));
+            thrift.Binary(Statistics.MaxValue, Bytes(range.Max == 0 ? 0.0 : range.Max));
+            thrift.Binary(Statistics.MinValue, Bytes(range.Min == 0 ? -0.0 : range.Min));
         }
 
         // NaN is stored as null. Without this count a reader must assume that there are some, and cannot skip the part.
         if (kind is ColumnKind.Number)
         {
-            thrift.Int64(9, 0);
+            thrift.Int64(Statistics.NanCount, 0);
         }
     }
 }

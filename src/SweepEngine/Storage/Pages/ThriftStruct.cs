@@ -3,8 +3,8 @@ using System.Text;
 namespace SweepEngine.Storage.Pages;
 
 /// <summary>
-/// A structure in Thrift's compact protocol, with its fields by number. No length in the bytes is believed beyond the bytes
-/// that there are, so damage costs no more time or memory than a sound footer does.
+/// A structure in Thrift's compact protocol, with its fields by number. No length in the bytes is believed beyond the
+/// bytes that there are, so damage costs no more time or memory than a sound footer does.
 /// </summary>
 internal sealed class ThriftStruct
 {
@@ -20,7 +20,7 @@ internal sealed class ThriftStruct
     public static ThriftStruct Take(ref ReadOnlySpan<byte> bytes)
     {
         var budget = MostValues;
-        return (ThriftStruct)TakeValue(ref bytes, ThriftWriter.StructType, 0, ref budget);
+        return (ThriftStruct)TakeValue(ref bytes, ThriftType.Struct, 0, ref budget);
     }
 
     public bool Has(int field) => fields.Exists(entry => entry.Number == field);
@@ -37,46 +37,63 @@ internal sealed class ThriftStruct
 
     private static InvalidDataException Damaged() => new("Its description of itself cannot be read.");
 
-    private static object TakeValue(ref ReadOnlySpan<byte> bytes, int type, int depth, ref int budget)
+    private static object TakeValue(ref ReadOnlySpan<byte> bytes, ThriftType type, int depth, ref int budget)
     {
         if (depth > DeepestNesting || --budget < 0)
         {
             throw Damaged();
         }
 
-        switch (type)
+        return type switch
         {
-            case 1 or 2: // a boolean field, whose type is its value
-                return type == 1;
-            case 3:
-                return (long)(sbyte)TakeBytes(ref bytes, 1)[0];
-            case 4 or 5 or 6:
-                return ByteBuffer.TakeSigned(ref bytes);
-            case 8:
-                var length = ByteBuffer.TakeVariable(ref bytes);
-                return Encoding.UTF8.GetString(TakeBytes(ref bytes, length));
-            case 9:
-                var (head, items) = (TakeBytes(ref bytes, 1)[0], new List<object>());
-                for (var left = head >> 4 < 15 ? (ulong)head >> 4 : ByteBuffer.TakeVariable(ref bytes); left > 0; left--)
-                {
-                    // In a list a boolean takes a byte.
-                    items.Add(TakeValue(ref bytes, (head & 15) is 1 or 2 ? 3 : head & 15, depth + 1, ref budget));
-                }
-
-                return items;
-            case ThriftWriter.StructType:
-                var (result, number) = (new ThriftStruct(), 0);
-                while (TakeBytes(ref bytes, 1)[0] is not 0 and var field)
-                {
-                    number = field >> 4 > 0 ? number + (field >> 4) : (int)ByteBuffer.TakeSigned(ref bytes);
-                    result.fields.Add((number, TakeValue(ref bytes, field & 15, depth + 1, ref budget)));
-                }
-
-                return result;
-            default:
-                throw Damaged();
-        }
+            ThriftType.True or ThriftType.False => type == ThriftType.True,
+            ThriftType.Byte => (long)(sbyte)TakeBytes(ref bytes, 1)[0],
+            ThriftType.Int16 or ThriftType.Int32 or ThriftType.Int64 => ByteBuffer.TakeZigZag(ref bytes),
+            ThriftType.Binary => TakeText(ref bytes),
+            ThriftType.List => TakeList(ref bytes, depth, ref budget),
+            ThriftType.Struct => TakeFields(ref bytes, depth, ref budget),
+            _ => throw Damaged(),
+        };
     }
+
+    private static string TakeText(ref ReadOnlySpan<byte> bytes)
+    {
+        var length = ByteBuffer.TakeVarint(ref bytes);
+        return Encoding.UTF8.GetString(TakeBytes(ref bytes, length));
+    }
+
+    private static List<object> TakeList(ref ReadOnlySpan<byte> bytes, int depth, ref int budget)
+    {
+        var (size, type) = Nibbles(TakeBytes(ref bytes, 1)[0]);
+        var count = size < ThriftWriter.LongList ? (ulong)size : ByteBuffer.TakeVarint(ref bytes);
+
+        // In a list a boolean takes a byte.
+        var itemType = type is ThriftType.True or ThriftType.False ? ThriftType.Byte : type;
+        var items = new List<object>();
+        for (var item = 0UL; item < count; item++)
+        {
+            items.Add(TakeValue(ref bytes, itemType, depth + 1, ref budget));
+        }
+
+        return items;
+    }
+
+    private static ThriftStruct TakeFields(ref ReadOnlySpan<byte> bytes, int depth, ref int budget)
+    {
+        var result = new ThriftStruct();
+        var number = 0;
+        while (TakeBytes(ref bytes, 1)[0] is not 0 and var header)
+        {
+            // A header holds the step from the last field's number, or 0 if the number follows in full.
+            var (step, type) = Nibbles(header);
+            number = step > 0 ? number + step : (int)ByteBuffer.TakeZigZag(ref bytes);
+            result.fields.Add((number, TakeValue(ref bytes, type, depth + 1, ref budget)));
+        }
+
+        return result;
+    }
+
+    private static (int High, ThriftType Low) Nibbles(byte header) => (header >> 4, (ThriftType)(header & 0xF));
 
     private static ReadOnlySpan<byte> TakeBytes(ref ReadOnlySpan<byte> bytes, ulong count)
     {

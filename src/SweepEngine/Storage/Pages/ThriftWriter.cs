@@ -7,12 +7,10 @@ namespace SweepEngine.Storage.Pages;
 /// </summary>
 internal sealed class ThriftWriter(ByteBuffer output)
 {
-    public const int StructType = 12;
-
-    private const int Int32Type = 5;
-    private const int Int64Type = 6;
-    private const int BinaryType = 8;
-    private const int ListType = 9;
+    /// <summary>
+    /// A list's header holds a shorter length itself. This value there means that the length follows.
+    /// </summary>
+    public const int LongList = 15;
 
     private int lastField;
 
@@ -28,25 +26,27 @@ internal sealed class ThriftWriter(ByteBuffer output)
 
     public void Struct(int field, Action fields)
     {
-        Field(field, StructType);
+        Field(field, ThriftType.Struct);
         Struct(fields);
     }
 
+    public void EmptyStruct(int field) => Struct(field, () => { });
+
     public void Int32(int field, int value)
     {
-        Field(field, Int32Type);
-        output.AddSigned(value);
+        Field(field, ThriftType.Int32);
+        output.AddZigZag(value);
     }
 
     public void Int64(int field, long value)
     {
-        Field(field, Int64Type);
-        output.AddSigned(value);
+        Field(field, ThriftType.Int64);
+        output.AddZigZag(value);
     }
 
     public void Binary(int field, ReadOnlySpan<byte> value)
     {
-        Field(field, BinaryType);
+        Field(field, ThriftType.Binary);
         Binary(value);
     }
 
@@ -54,22 +54,22 @@ internal sealed class ThriftWriter(ByteBuffer output)
 
     public void Int32List(int field, int[] values)
     {
-        List(field, Int32Type, values.Length);
+        List(field, ThriftType.Int32, values.Length);
         foreach (var value in values)
         {
-            output.AddSigned(value);
+            output.AddZigZag(value);
         }
     }
 
     public void TextList(int field, string only)
     {
-        List(field, BinaryType, 1);
+        List(field, ThriftType.Binary, 1);
         Binary(Encoding.UTF8.GetBytes(only));
     }
 
     public void StructList(int field, int count, Action<int> fields)
     {
-        List(field, StructType, count);
+        List(field, ThriftType.Struct, count);
         for (var item = 0; item < count; item++)
         {
             Struct(() => fields(item));
@@ -77,25 +77,25 @@ internal sealed class ThriftWriter(ByteBuffer output)
     }
 
     // Parquet's field numbers never step by more than 15, so the short form always serves.
-    private void Field(int field, int type)
+    private void Field(int field, ThriftType type)
     {
-        output.Add((field - lastField) << 4 | type);
+        output.Add((field - lastField) << 4 | (int)type);
         lastField = field;
     }
 
-    private void List(int field, int itemType, int count)
+    private void List(int field, ThriftType itemType, int count)
     {
-        Field(field, ListType);
-        output.Add(Math.Min(count, 15) << 4 | itemType);
-        if (count >= 15)
+        Field(field, ThriftType.List);
+        output.Add(Math.Min(count, LongList) << 4 | (int)itemType);
+        if (count >= LongList)
         {
-            output.AddVariable((ulong)count);
+            output.AddVarint((ulong)count);
         }
     }
 
     private void Binary(ReadOnlySpan<byte> value)
     {
-        output.AddVariable((ulong)value.Length);
+        output.AddVarint((ulong)value.Length);
         output.Add(value);
     }
 }

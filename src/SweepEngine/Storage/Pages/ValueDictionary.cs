@@ -8,9 +8,15 @@ internal sealed class ValueDictionary
 {
     private const int FewestEntries = 64;
 
+    /// <summary>Fibonacci hashing's multiplier: 2⁶⁴ divided by the golden ratio.</summary>
+    private const ulong Multiplier = 0x9E3779B97F4A7C15;
+
+    /// <summary>About so many slots can be cleared together in the time that it takes to look one up.</summary>
+    private const int SlotsPerLookup = 32;
+
     /// <summary>
-    /// A hash table that is at most half full, of each entry's position plus 1. The framework's, when precompiled, makes
-    /// two virtual calls for each value.
+    /// A hash table with linear probing, at most half full, of each entry's position plus 1. The framework's
+    /// dictionary, when precompiled, makes two virtual calls for each value.
     /// </summary>
     private int[] slots = new int[2 * FewestEntries];
     private long[] entries = new long[FewestEntries];
@@ -18,7 +24,9 @@ internal sealed class ValueDictionary
 
     public ReadOnlySpan<double> Entries => MemoryMarshal.Cast<long, double>(entries.AsSpan(0, count));
 
-    /// <summary>Gives each value's entry. False at a null, or as soon as there are more than <paramref name="limit"/>.</summary>
+    /// <summary>
+    /// Gives each value's entry. False at a null, or as soon as there are more than <paramref name="limit"/>.
+    /// </summary>
     public bool TryBuild(ReadOnlySpan<double> values, Span<int> indices, int limit)
     {
         Clear();
@@ -33,7 +41,13 @@ internal sealed class ValueDictionary
             }
             else if (known.IsEmpty || known[0] != bits[row])
             {
-                if (double.IsNaN(values[row]) || (index = Find(bits[row])) >= limit)
+                if (double.IsNaN(values[row]))
+                {
+                    return false;
+                }
+
+                index = Find(bits[row]);
+                if (index >= limit)
                 {
                     return false;
                 }
@@ -48,13 +62,13 @@ internal sealed class ValueDictionary
     /// <summary>Most columns have few entries, and should not pay for a table that an earlier one made large.</summary>
     private void Clear()
     {
-        if (count > slots.Length / 32)
+        if (count > slots.Length / SlotsPerLookup)
         {
             Array.Clear(slots);
             count = 0;
         }
 
-        // Last first, so that the way to each entry is still as it was when the entry came.
+        // The newest entries go first, so that no probe sequence is cut before the entry at its end is found.
         while (count > 0)
         {
             SlotOf(entries[--count]) = 0;
@@ -94,7 +108,7 @@ internal sealed class ValueDictionary
     private ref int SlotOf(long bits)
     {
         // The top of the product depends on every bit, and round numbers differ only in their first few.
-        var place = (int)((ulong)bits * 0x9E3779B97F4A7C15 >> (64 - int.Log2(slots.Length)));
+        var place = (int)((ulong)bits * Multiplier >> (64 - int.Log2(slots.Length)));
         while (slots[place] != 0 && entries[slots[place] - 1] != bits)
         {
             place = (place + 1) & (slots.Length - 1);

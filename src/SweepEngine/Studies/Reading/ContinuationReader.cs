@@ -1,5 +1,4 @@
 using SweepEngine.Input;
-using SweepEngine.Input.Toml;
 using SweepEngine.Planning;
 
 namespace SweepEngine.Studies.Reading;

@@ -129,6 +129,6 @@ internal static class Overrides
         return items.Length == 1 && text[0] != '[' ? items[0] : new TomlList([.. items.OfType<TomlValue>()], place);
     }
 
-    private static TomlValue? AsNumber(string text, Place place) =>
+    private static TomlNumber? AsNumber(string text, Place place) =>
         Numbers.TryParse(text, out var value) ? new TomlNumber(value, place) : null;
 }
