@@ -25,12 +25,14 @@ internal sealed class MapEngine
     /// <exception cref="InputException">The analysis cannot be done on this model.</exception>
     public MapEngine(OpenModel model, View view)
     {
-        (this.model, shape) = (model, ShapeOf(model, view));
+        this.model = model;
+        shape = ShapeOf(model, view);
         sliders = [.. model.Knobs.Where(knob => IsSlider(knob, view)).Select(knob => knob.Name)];
         var study = ViewStudy.Points(model, view).Read();
         written = study.Plan;
         RangeAxis Range(Side side) => written.Axes.OfType<RangeAxis>().Single(axis => axis.Names[0] == side.Name);
-        (X, Y) = (Range(view.X), Range(view.Y));
+        X = Range(view.X);
+        Y = Range(view.Y);
         Study = study with { Plan = PlanOf(view, SliderAxis.Spread, written.Axes) };
         Analysis = AnalysisCatalog.Create(Study);
         Cost = new PointCost(study.Analysis.SecondsPerPoint);
@@ -73,7 +75,8 @@ internal sealed class MapEngine
     /// <summary>The points of some cells, which are numbered row by row from the bottom left.</summary>
     public PointBatch Batch(Plan plan, ReadOnlySpan<int> cells, ResultArrays arrays)
     {
-        var (columns, width) = (new List<double[]>(), (int)X.Count);
+        var columns = new List<double[]>();
+        var width = (int)X.Count;
         foreach (var axis in plan.Axes)
         {
             var along = new double[axis.Count];
@@ -95,16 +98,23 @@ internal sealed class MapEngine
     }
 
     // A start decides which states are species and which totals hold, so it is built in, as it is in a run.
-    private static bool IsSlider(Knob knob, View view) => !knob.IsStart && knob.Name != view.X.Name && knob.Name != view.Y.Name;
+    private static bool IsSlider(Knob knob, View view) => !knob.IsStart && !IsSide(knob, view);
 
-    private static string ShapeOf(OpenModel model, View view) => JsonSerializer.Serialize(view with
+    private static bool IsSide(Knob knob, View view) => knob.Name == view.X.Name || knob.Name == view.Y.Name;
+
+    /// <summary>All of a view that its analysis is built from, as text that can be compared.</summary>
+    private static string ShapeOf(OpenModel model, View view)
     {
-        Model = new ModelEdit(),
-        Settings = model.Knobs.Where(knob => knob.Name != view.X.Name && knob.Name != view.Y.Name).ToDictionary(
-            knob => knob.Name, knob => knob.IsStart ? view.Settings[knob.Name] : view.Settings[knob.Name] with { Value = 0 }),
-        End = view.Analysis == "trajectory" ? view.End : 0,
-        Show = null,
-    });
+        Setting BuiltIn(Knob knob) =>
+            knob.IsStart ? view.Settings[knob.Name] : view.Settings[knob.Name] with { Value = 0 };
+        return JsonSerializer.Serialize(view with
+        {
+            Model = new ModelEdit(),
+            Settings = model.Knobs.Where(knob => !IsSide(knob, view)).ToDictionary(knob => knob.Name, BuiltIn),
+            End = view.Analysis == "trajectory" ? view.End : 0,
+            Show = null,
+        });
+    }
 
     private Plan PlanOf(View view, int positions, IEnumerable<Axis> axes)
     {

@@ -49,7 +49,7 @@ internal sealed class AlternativeEquilibria(Source source)
         {
             var rows = open.SelectMany(stretch => new[] { stretch.First, stretch.Middle, stretch.Last });
             var points = PointBatch.Of([.. rows.Select(row => source.ColumnsAt(first + row))]);
-            var texts = source.Search(search.Value, points).Select(Listed).ToArray();
+            var texts = source.Compute(runner => search.Value.Find(points, runner)).Select(Listed).ToArray();
             var halves = new List<RowInterval>();
             foreach (var (stretch, three) in open.Zip(texts.Chunk(3)))
             {

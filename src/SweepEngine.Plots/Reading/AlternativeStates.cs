@@ -5,7 +5,7 @@ namespace SweepEngine.Plots.Reading;
 /// <summary>
 /// Names the alternative stable states of a point, from the table of all attractors or of all equilibria.
 /// </summary>
-internal sealed class AlternativeStates(ITables tables, StoredTable table, StoredColumn regime, Rhythms? rhythms)
+internal sealed class AlternativeStates(ITables tables, StoredTable table, StoredColumn regime, CycleOrders? orders)
 {
     /// <summary>More names would make a legend's entry too long.</summary>
     private const int MostNamed = 2;
@@ -16,9 +16,9 @@ internal sealed class AlternativeStates(ITables tables, StoredTable table, Store
     private readonly Dictionary<State, string> names = [];
 
     /// <summary>Null if the run has neither table.</summary>
-    public static AlternativeStates? Of(ITables tables, Rhythms? rhythms) =>
+    public static AlternativeStates? Of(ITables tables, CycleOrders? orders) =>
         tables.Tables.FirstOrDefault(table => table.Name is "attractors" or "equilibria") is { } table
-            ? new AlternativeStates(tables, table, table.Result("regime") ?? table.Result("stability")!, rhythms)
+            ? new AlternativeStates(tables, table, table.Result("regime") ?? table.Result("stability")!, orders)
             : null;
 
     /// <summary>
@@ -39,7 +39,7 @@ internal sealed class AlternativeStates(ITables tables, StoredTable table, Store
             {
                 if (attracting.Contains(batch[1][end]))
                 {
-                    found.Add(new State(batch[1][end], batch[2][end], rhythms?.OrderOf(batch[3][end]) ?? 0));
+                    found.Add(new State(batch[1][end], batch[2][end], orders?.OrderOf(batch[3][end]) ?? 0));
                 }
             }
 
@@ -75,7 +75,7 @@ internal sealed class AlternativeStates(ITables tables, StoredTable table, Store
     {
         if (!names.TryGetValue(state, out var name))
         {
-            var order = state.Order > 0 ? rhythms!.Describe(state.Order) : "";
+            var order = state.Order > 0 ? orders!.Describe(state.Order) : "";
             name = Wording.State(tables.Labels.Text(state.Regime) + order, tables.Labels.Text(state.Present));
             names[state] = name;
         }

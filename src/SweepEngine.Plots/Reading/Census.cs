@@ -18,7 +18,7 @@ internal sealed class Census
     private const int LongestStretch = 512;
 
     private readonly ITables tables;
-    private readonly Rhythms? rhythms;
+    private readonly CycleOrders? orders;
     private readonly AlternativeStates? alternatives;
     private readonly AlternativeEquilibria? searched;
     private readonly Dictionary<Codes, byte> places;
@@ -35,8 +35,8 @@ internal sealed class Census
         Columns = [.. wanted.OfType<StoredColumn>()];
         this.tables = tables;
         this.searched = searched;
-        rhythms = Rhythms.Of(tables, study);
-        alternatives = AlternativeStates.Of(tables, rhythms);
+        orders = CycleOrders.Of(tables, study);
+        alternatives = AlternativeStates.Of(tables, orders);
         var counts = CountCodes(points);
 
         var communities = counts.Keys.Select(codes => tables.Labels.Text(codes.Present))
@@ -53,7 +53,7 @@ internal sealed class Census
         var byKind = counts.GroupBy(entry => KindOf(entry.Key), entry => entry.Value)
             .ToDictionary(same => same.Key, Enumerable.Sum);
         var failed = $"failed ({string.Join(", ", Failures.Select(failure => failure.Status))})";
-        var list = new OutcomeList(byKind, failed, rhythms, colours);
+        var list = new OutcomeList(byKind, failed, orders, colours);
         Outcomes = list.Outcomes;
         places = counts.Keys.ToDictionary(codes => codes, codes => list.PlaceOf(KindOf(codes)));
     }
@@ -142,7 +142,7 @@ internal sealed class Census
         // One for each member of Codes, or null if the run has no such column.
         var columns = new double[]?[6];
         Array.Copy(batch.Columns, columns, Columns.Count);
-        columns[4] = rhythms?.Orders(part);
+        columns[4] = orders?.Orders(part);
         columns[5] = alternatives?.Others(part, batch[1], batch[2]) ?? searched?.Others(part, batch);
         for (var start = 0; start < batch.Count;)
         {

@@ -6,7 +6,7 @@ namespace SweepEngine.Plots.Reading;
 /// <summary>All that can set the colour of a point.</summary>
 /// <param name="Regime">As in <see cref="PointOutcome.Regime"/>.</param>
 /// <param name="Present">The species.</param>
-/// <param name="Order">Of a cycle, as <see cref="Rhythms"/> counts it.</param>
+/// <param name="Order">Of a cycle, as <see cref="CycleOrders"/> counts it.</param>
 /// <param name="Others">
 /// The alternative stable states. Empty if there are some without a name, and null if there are none.
 /// </param>
@@ -39,7 +39,7 @@ internal sealed class OutcomeList
     private readonly OutcomeKind[] listed;
 
     public OutcomeList(
-        IReadOnlyDictionary<OutcomeKind, long> counts, string failed, Rhythms? rhythms, OutcomeColours colours)
+        IReadOnlyDictionary<OutcomeKind, long> counts, string failed, CycleOrders? orders, OutcomeColours colours)
     {
         var ranked = counts.Keys.OrderByDescending(kind => counts[kind])
             .ThenBy(kind => kind.ToString(), StringComparer.Ordinal)
@@ -60,7 +60,7 @@ internal sealed class OutcomeList
         var hasSeveralOrders = listed.Where(kind => kind.Order > 0).DistinctBy(kind => kind.Order).Count() > 1;
         string TextOf(OutcomeKind kind) => kind.Regime == PointOutcome.Failure
             ? failed
-            : Words(kind, hasSeveralOrders && kind.Order > 0 ? rhythms!.Describe(kind.Order) : "");
+            : Words(kind, hasSeveralOrders && kind.Order > 0 ? orders!.Describe(kind.Order) : "");
         Color ColourOf(OutcomeKind kind) =>
             kind.IsUnsettled ? PointOutcome.Hues[kind.Regime] : colours.Of(TextOf(kind), kind.IsAtRest);
 

@@ -1,6 +1,6 @@
-using SweepEngine.Analyses.Equilibria;
 using SweepEngine.Analyses.Results;
 using SweepEngine.Kernels.Cpu;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
 using SweepEngine.Storage;
 using SweepEngine.Studies;
@@ -50,12 +50,12 @@ internal sealed class Source(StoredRun run, CancellationToken cancellation)
     /// <summary>The values that the plan gives a point.</summary>
     public double[] ColumnsAt(long point) => Array.ConvertAll(Study.Plan.Batch(point, 1).Columns, column => column[0]);
 
-    /// <summary>Asks the model for what no table holds.</summary>
-    public List<FoundEquilibrium>[] Search(EquilibriumSearch search, PointBatch batch)
+    /// <summary>Runs passes on the calling thread, for what no table holds.</summary>
+    public T Compute<T>(Func<IPassRunner, T> work)
     {
         using var backend = new CpuBackend(1);
         using var runner = backend.CreateRunner(0, cancellation);
-        return search.Find(batch, runner);
+        return work(runner);
     }
 
     public Dimension Of(Axis axis) => Dimensions.First(dimension => dimension.Axis == axis);

@@ -23,6 +23,7 @@ internal sealed class ForcingPeriod
 
     private readonly Sym[] intervals;
     private readonly List<Sym> waves = [];
+    private readonly List<Sym> nominalWaves = [];
 
     /// <summary>The nodes that depend on time or on a state.</summary>
     private readonly HashSet<Sym> varying;
@@ -53,6 +54,7 @@ internal sealed class ForcingPeriod
             {
                 var period = (isTrigonometric ? 2 * Math.PI : 1) / Abs(TrendOf(node.Operands[0]));
                 waves.Add(Select(isDriven, period, 0));
+                nominalWaves.Add(period);
             }
 
             if (Trend(node) is { } trend)
@@ -76,6 +78,11 @@ internal sealed class ForcingPeriod
 
     /// <summary>Those of the waves, of the events that repeat, and of a map's generations.</summary>
     public Sym[] Periods => [.. waves, .. intervals];
+
+    /// <summary>
+    /// Whether a parameter sets the length of some period, and not merely whether a wave has an effect.
+    /// </summary>
+    public bool DependsOn(Sym parameter) => Graph.Uses([.. nominalWaves, .. intervals], parameter);
 
     /// <summary>
     /// A pass that finds the least common multiple of the periods or, if they are incommensurate, the longest.

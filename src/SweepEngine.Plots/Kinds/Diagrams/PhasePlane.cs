@@ -1,66 +1,121 @@
 using ScottPlot;
 using SweepEngine.Analyses.Equilibria;
-using SweepEngine.Continuation.Cycles;
-using SweepEngine.Continuation.Slices;
+using SweepEngine.Analyses.Trajectories;
+using SweepEngine.Dynamics;
+using SweepEngine.Kernels.Passes;
 using SweepEngine.Planning;
+using SweepEngine.Plots.Reading;
+using SweepEngine.Symbolic;
 
 namespace SweepEngine.Plots.Kinds.Diagrams;
 
 /// <summary>The model itself at one point of a study, for the parts of a phase portrait that no table holds.</summary>
-internal sealed class PhasePlane(Slice slice, List<FoundEquilibrium> equilibria)
+internal sealed class PhasePlane
 {
-    private const int SamplesInStep = 6;
+    private readonly SharedFormulas model;
+    private readonly double[] point;
 
-    public ModelFunctions Model => slice.Model;
-
-    /// <summary>With forcing there are none.</summary>
-    public IEnumerable<FoundEquilibrium> Equilibria => slice.IsForced ? [] : equilibria;
-
-    public bool IsForced => slice.IsForced;
-
-    public double[] Start => [.. Enumerable.Range(0, Model.Size).Select(i => slice.Starts[i])];
-
-    /// <exception cref="InputException">The equilibria of this model cannot be searched for.</exception>
-    public static PhasePlane[] At(Reading.Source source, IEnumerable<long> points)
+    private PhasePlane(SharedFormulas model, double[] point, List<FoundEquilibrium> equilibria)
     {
-        var search = new EquilibriumSearch(source.Study, keepsInvadable: true);
-        var model = new ModelFunctions(source.Study, search.Kernels.Dynamics, ranges: 0);
-        double[][] places = [.. points.Select(source.ColumnsAt)];
-        var found = source.Search(search, PointBatch.Of(places));
-        return [.. places.Select((place, i) => new PhasePlane(new Slice(model, place, [], new Effort(default)), found[i]))];
+        this.model = model;
+        this.point = point;
+        var anyState = new double[Dynamics.Size];
+        Start = Evaluate(model.Starts, anyState);
+        IsForced = Array.Exists(Evaluate(model.ForcingPeriods, anyState), period => period > 0);
+        Equilibria = IsForced ? [] : equilibria;
     }
 
-    /// <summary>A state's rate, or its per-capita rate if it has one.</summary>
-    public double Growth(double[] state, int of) => slice.Slopes.Run(state)[of];
+    public ModelDynamics Dynamics => model.Dynamics;
 
-    public double Rate(double[] state, int of) => Growth(state, of) * (Model.IsPerCapita[of] ? state[of] : 1);
+    /// <summary>Whether some periodic forcing has an effect at this point.</summary>
+    public bool IsForced { get; }
 
-    /// <summary>The states and observed expressions.</summary>
-    public double[] Report(double[] state) => slice.Report(state);
+    /// <summary>With forcing there are none.</summary>
+    public IReadOnlyList<FoundEquilibrium> Equilibria { get; }
 
-    /// <summary>What is reported along the orbit from a state, for so many steps or generations.</summary>
-    public IEnumerable<double[]> OrbitFrom(double[] start, int steps)
+    public double[] Start { get; }
+
+    /// <exception cref="InputException">The equilibria of this model cannot be searched for.</exception>
+    public static PhasePlane[] At(Source source, IEnumerable<long> points)
     {
-        yield return Report(start);
-        for (var (state, step) = (start, 0); Model.IsMap && step < steps; step++)
+        var search = new EquilibriumSearch(source.Study, keepsInvadable: true);
+        double[][] places = [.. points.Select(source.ColumnsAt)];
+        var found = source.Compute(runner => search.Find(PointBatch.Of(places), runner));
+        var model = new SharedFormulas(source);
+        return [.. places.Zip(found, (place, equilibria) => new PhasePlane(model, place, equilibria))];
+    }
+
+    /// <summary>
+    /// What is reported along some orbits, at so many samples of each, which in a map are generations.
+    /// </summary>
+    public static List<double[]>[] Trace(IReadOnlyList<(PhasePlane Plane, double[] Start)> orbits, int samples)
+    {
+        if (orbits is not [var (first, _), ..])
         {
-            var now = state;
-            yield return Report(state = [.. now.Select((value, i) => value + Rate(now, i))]);
+            return [];
         }
 
-        var orbit = new Orbit(slice, start, tolerance: 1e-6);
-        if (!Model.IsMap && orbit.Field.Size > 0 && (orbit.Advance(1e12, steps) || orbit.Time > 0))
-        {
-            var ((mesh, nodes), coordinates) = (orbit.Remembered, new double[orbit.Field.Size]);
-            for (var sample = 0; sample < mesh.Count * SamplesInStep; sample++)
-            {
-                var (interval, place) = (sample / SamplesInStep, (sample % SamplesInStep + 1.0) / SamplesInStep);
-                mesh.Within(nodes, interval, place, coordinates);
-                yield return orbit.Field.Report(coordinates, orbit.Time * mesh.Phase(interval, place));
-            }
-        }
+        var points = PointBatch.Of([.. orbits.Select(orbit => orbit.Plane.point)]);
+        double[][] starts = [.. orbits.Select(orbit => orbit.Start)];
+        return first.model.Source.Compute(runner => first.model.Tracer.Trace(points, starts, samples, runner));
     }
 
     public static Coordinates Project(double[] reported, (int Across, int Up) axes) =>
         new(reported[axes.Across], reported[axes.Up]);
+
+    /// <summary>Whether a state's rate is a multiple of the state, so that its axis is part of its nullcline.</summary>
+    public bool IsPerCapita(int state) => model.IsPerCapita[state];
+
+    /// <summary>A state's per-capita rate if it has one, and otherwise its rate.</summary>
+    public double Growth(double[] state, int of) => Evaluate(model.Growths, state)[of];
+
+    public double Rate(double[] state, int of) => Growth(state, of) * (IsPerCapita(of) ? state[of] : 1);
+
+    /// <summary>The states and observed expressions. A running total has no value at an equilibrium.</summary>
+    public double[] Report(FoundEquilibrium equilibrium)
+    {
+        double[] state = [.. equilibrium.State.Select((value, i) => Dynamics.IsRunningTotal[i] ? double.NaN : value)];
+        return Report(state);
+    }
+
+    /// <summary>The states and observed expressions.</summary>
+    public double[] Report(double[] state) => [.. state, .. Evaluate(model.Observed, state)];
+
+    private double[] Evaluate(Interpreter formulas, double[] state) => formulas.Evaluate([.. state, 0, .. point]);
+
+    /// <summary>What the planes of one picture share. Each formula takes the states, the time and a point.</summary>
+    private sealed class SharedFormulas
+    {
+        public SharedFormulas(Source source)
+        {
+            Source = source;
+            Dynamics = ModelDynamics.Of(source.Study);
+            var point = new PointInputs(new PassBuilder("plane"), source.Study);
+            var system = Dynamics.At(point);
+            Sym[] variables = [.. system.States, system.Time, .. point.Varied];
+            IsPerCapita = [.. Dynamics.IsSpecies.Zip(system.PerCapita, (species, rate) => species && rate is not null)];
+            Sym[] growths = [.. system.Rates.Select((rate, i) => IsPerCapita[i] ? system.PerCapita[i]! : rate)];
+            Sym[] observed = [.. source.Study.Observe.Select(name => Dynamics.Model.Find(name)!)];
+            Growths = new Interpreter(variables, growths);
+            Starts = new Interpreter(variables, point.Start);
+            Observed = new Interpreter(variables, point.Bind(observed));
+            ForcingPeriods = new Interpreter(variables, Dynamics.IsForced ? Dynamics.ForcingAt(point).Waves : []);
+        }
+
+        public Source Source { get; }
+
+        public ModelDynamics Dynamics { get; }
+
+        public bool[] IsPerCapita { get; }
+
+        public Interpreter Growths { get; }
+
+        public Interpreter Starts { get; }
+
+        public Interpreter Observed { get; }
+
+        public Interpreter ForcingPeriods { get; }
+
+        public OrbitTracer Tracer => field ??= new OrbitTracer(Source.Study);
+    }
 }

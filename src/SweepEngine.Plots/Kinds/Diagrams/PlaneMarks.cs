@@ -15,30 +15,39 @@ internal sealed class PlaneMarks(Panel panel, Key key, PhasePlane plane, (int Ac
 {
     public const float Aspect = 0.8f;
 
+    /// <summary>Nullclines are looked for on a grid of so many cells a side.</summary>
     private const int Cells = 150;
-    private const int Halvings = 12;
+
+    /// <summary>Bisections of a cell's edge, which place a nullcline far within a pixel.</summary>
+    private const int Bisections = 12;
+
     private const int ArrowsAcross = 20;
+    private const int ArrowsUp = (int)(ArrowsAcross * Aspect);
+
+    /// <summary>Half an arrow's length, as a share of the panel's width.</summary>
+    private const double Half = 0.3 / ArrowsAcross;
+
+    /// <summary>The length of the two strokes of an arrow's head, and their angle to its shaft in radians.</summary>
+    private const double HeadLength = 0.7 * Half, HeadAngle = 0.45;
+
+    /// <summary>
+    /// The step of the central difference that gives an axis's stretch, which varies if it is logarithmic.
+    /// </summary>
+    private const double DifferenceStep = 1e-3;
 
     /// <summary>Arrows of one length, since rates differ by orders of magnitude across a plane.</summary>
     public void DrawField(Color colour)
     {
-        const int ArrowsUp = (int)(ArrowsAcross * Aspect);
-        const double Half = 0.3 / ArrowsAcross;
         var strokes = new List<Coordinates>();
         for (var arrow = 0; arrow < ArrowsAcross * ArrowsUp; arrow++)
         {
-            var at = new Coordinates((arrow % ArrowsAcross + 0.5) / ArrowsAcross, (arrow / ArrowsAcross + 0.5) / ArrowsUp);
+            var (row, column) = Math.DivRem(arrow, ArrowsAcross);
+            var at = new Coordinates((column + 0.5) / ArrowsAcross, (row + 0.5) / ArrowsUp);
             if (StateAt(at) is { } state)
             {
-                double Speed(Scale scale, double position, int of) =>
-                    plane.Rate(state, of) / (scale.ValueAt(position + 1e-3) - scale.ValueAt(position - 1e-3));
-                var angle = Math.Atan2(Aspect * Speed(panel.Y, at.Y, axes.Up), Speed(panel.X, at.X, axes.Across));
-                Coordinates Move(Coordinates from, double length, double turn) =>
-                    new(from.X + length * Math.Cos(angle + turn), from.Y + length * Math.Sin(angle + turn) / Aspect);
-                var tip = Move(at, Half, 0);
-                strokes.AddRange(Move(at, -Half, 0), tip, Coordinates.NaN, Move(tip, -0.7 * Half, 0.45),
-                    tip, Move(tip, -0.7 * Half, -0.45));
-                strokes.Add(Coordinates.NaN);
+                var across = plane.Rate(state, axes.Across) / Stretch(panel.X, at.X);
+                var up = plane.Rate(state, axes.Up) / Stretch(panel.Y, at.Y);
+                strokes.AddRange(Arrow(at, Math.Atan2(Aspect * up, across)));
             }
         }
 
@@ -48,70 +57,70 @@ internal sealed class PlaneMarks(Panel panel, Key key, PhasePlane plane, (int Ac
     /// <summary>Where a state's rate is 0, which for a species includes its own absence.</summary>
     public void DrawNullcline(int of, string text, Color colour)
     {
-        var growths = new double[(Cells + 1) * (Cells + 1)];
-        static Coordinates Node(int node) => new((double)(node % (Cells + 1)) / Cells, (double)(node / (Cells + 1)) / Cells);
-        double GrowthAt(Coordinates place) => plane.Growth(Clamped(place), of);
-        for (var node = 0; node < growths.Length; node++)
+        var line = Chained(ZeroSegments(place => plane.Growth(Clamped(place), of))).ToList();
+        if (plane.IsPerCapita(of))
         {
-            growths[node] = GrowthAt(Node(node));
+            var zero = panel.Place(0, 0);
+            var isUpright = of == axes.Across;
+            line.Add(isUpright ? new(zero.X, Lowest(zero.Y, axes.Up)) : new(Lowest(zero.X, axes.Across), zero.Y));
+            line.Add(isUpright ? new(zero.X, 1) : new(1, zero.Y));
         }
 
-        var segments = new List<Coordinates[]>();
-        for (var cell = 0; cell < Cells * Cells; cell++)
-        {
-            var first = cell + cell / Cells;
-            var roots = new List<Coordinates>();
-            ReadOnlySpan<int> corners = [first, first + 1, first + Cells + 2, first + Cells + 1, first];
-            for (var edge = 0; edge < 4; edge++)
-            {
-                var (a, b) = (Math.Min(corners[edge], corners[edge + 1]), Math.Max(corners[edge], corners[edge + 1]));
-                roots.AddRange(growths[a] > 0 != growths[b] > 0 && Root(GrowthAt, Node(a), Node(b)) is { } root ? [root] : []);
-            }
-
-            segments.AddRange(roots.Chunk(2).Where(ends => ends.Length == 2 && ends.Any(end => StateAt(end) is not null)));
-        }
-
-        var (zero, pen) = (panel.Place(0, 0), new Pen(colour, 2.2f));
-        var (left, bottom) = (Lowest(zero.X, axes.Across), Lowest(zero.Y, axes.Up));
-        Coordinates[] absence = !plane.Model.IsPerCapita[of] ? []
-            : of == axes.Across ? [new(zero.X, bottom), new(zero.X, 1)] : [new(left, zero.Y), new(1, zero.Y)];
-        panel.PlacedLine([.. Chained(segments), .. absence], pen);
+        var pen = new Pen(colour, 2.2f);
+        panel.PlacedLine([.. line], pen);
         key.Line(text, pen);
     }
 
     public void DrawEquilibria(Color colour)
     {
-        static string Name(FoundEquilibrium found, int states) => found.Sign < 0 ? "stable equilibrium"
-            : found.Sign == 0 ? "neutral equilibrium" : found.UnstableCount < states ? "saddle" : "unstable equilibrium";
-        foreach (var same in plane.Equilibria.GroupBy(found => Name(found, plane.Model.Size)))
+        foreach (var same in plane.Equilibria.GroupBy(SymbolOf))
         {
-            Coordinates[] values = [.. same.Select(found => PhasePlane.Project(plane.Report(found.State), axes))];
-            var shape = same.Key switch
-            {
-                "stable equilibrium" => MarkerShape.FilledCircle,
-                "saddle" => MarkerShape.OpenCircleWithEks,
-                "unstable equilibrium" => MarkerShape.OpenCircle,
-                _ => MarkerShape.OpenCircleWithDot,
-            };
+            var (name, shape) = same.Key;
+            Coordinates[] values = [.. same.Select(found => PhasePlane.Project(plane.Report(found), axes))];
             panel.Markers(values, Hue.Paper, 12);
             panel.Markers(values, colour, 10, shape);
-            key.Marker(same.Key, colour, 10, shape);
+            key.Marker(name, colour, 10, shape);
         }
     }
 
     /// <summary>Null outside the states that the model can have.</summary>
-    public double[]? StateAt(Coordinates place) =>
-        Clamped(place) is var state && state[axes.Across] == panel.X.ValueAt(place.X)
-            && state[axes.Up] == panel.Y.ValueAt(place.Y) ? state : null;
+    public double[]? StateAt(Coordinates place)
+    {
+        var state = Clamped(place);
+        var isPossible = state[axes.Across] == panel.X.ValueAt(place.X) && state[axes.Up] == panel.Y.ValueAt(place.Y);
+        return isPossible ? state : null;
+    }
 
-    /// <summary>A rate also changes sign through a pole, where it grows as the place is narrowed down.</summary>
+    private static double Stretch(Scale scale, double position) =>
+        scale.ValueAt(position + DifferenceStep) - scale.ValueAt(position - DifferenceStep);
+
+    /// <summary>The shaft and the head, each ended by NaN.</summary>
+    private static Coordinates[] Arrow(Coordinates middle, double angle)
+    {
+        Coordinates Move(Coordinates from, double length, double turn) =>
+            new(from.X + length * Math.Cos(angle + turn), from.Y + length * Math.Sin(angle + turn) / Aspect);
+        var tip = Move(middle, Half, 0);
+        return
+        [
+            Move(middle, -Half, 0), tip, Coordinates.NaN,
+            Move(tip, -HeadLength, HeadAngle), tip, Move(tip, -HeadLength, -HeadAngle), Coordinates.NaN,
+        ];
+    }
+
+    /// <summary>
+    /// The root between two places with opposite signs, by bisection. It is null if the sign changes through a pole,
+    /// which shows in a value that grows as the interval shrinks.
+    /// </summary>
     private static Coordinates? Root(Func<Coordinates, double> function, Coordinates a, Coordinates b)
     {
-        var (first, middle, value) = (function(a), a, 0.0);
+        var first = function(a);
         var largest = Math.Max(Math.Abs(first), Math.Abs(function(b)));
-        for (var round = 0; round < Halvings; round++)
+        var middle = a;
+        var value = first;
+        for (var round = 0; round < Bisections; round++)
         {
-            value = function(middle = new((a.X + b.X) / 2, (a.Y + b.Y) / 2));
+            middle = new Coordinates((a.X + b.X) / 2, (a.Y + b.Y) / 2);
+            value = function(middle);
             (a, b) = value > 0 == first > 0 ? (middle, b) : (a, middle);
         }
 
@@ -124,26 +133,72 @@ internal sealed class PlaneMarks(Panel panel, Key key, PhasePlane plane, (int Ac
         var meeting = segments.SelectMany(segment => segment, (segment, end) => (End: end, Segment: segment))
             .ToLookup(at => at.End, at => at.Segment);
         var left = segments.ToHashSet();
-        foreach (var start in meeting.OrderBy(ends => ends.Count() != 1).Select(ends => ends.Key)
-            .Where(end => meeting[end].Any(left.Contains)))
+
+        // Open chains are started from their ends, and closed ones afterwards from anywhere.
+        var starts = meeting.OrderBy(ends => ends.Count() != 1).Select(ends => ends.Key);
+        foreach (var start in starts.Where(end => meeting[end].Any(left.Contains)))
         {
-            yield return start;
-            for (var at = start; meeting[at].FirstOrDefault(left.Remove) is { } next;)
+            var at = start;
+            yield return at;
+            while (meeting[at].FirstOrDefault(left.Remove) is { } next)
             {
-                yield return at = next[0] == at ? next[1] : next[0];
+                at = next[0] == at ? next[1] : next[0];
+                yield return at;
             }
 
             yield return Coordinates.NaN;
         }
     }
 
-    private double Lowest(double zero, int of) => plane.Model.IsSpecies[of] && zero > 0 ? zero : 0;
+    /// <summary>Where a function of the place in the panel is 0, by marching squares.</summary>
+    private List<Coordinates[]> ZeroSegments(Func<Coordinates, double> function)
+    {
+        const int Side = Cells + 1;
+        static Coordinates Node(int node) => new((double)(node % Side) / Cells, (double)(node / Side) / Cells);
+        bool[] isPositive = [.. Enumerable.Range(0, Side * Side).Select(node => function(Node(node)) > 0)];
+        var segments = new List<Coordinates[]>();
+        var roots = new List<Coordinates>();
+        for (var cell = 0; cell < Cells * Cells; cell++)
+        {
+            var first = cell + cell / Cells;
+            ReadOnlySpan<int> corners = [first, first + 1, first + Side + 1, first + Side, first];
+            roots.Clear();
+            for (var edge = 0; edge < 4; edge++)
+            {
+                // Both cells of an edge search it in the same direction, and so get the very same root.
+                var a = Math.Min(corners[edge], corners[edge + 1]);
+                var b = Math.Max(corners[edge], corners[edge + 1]);
+                if (isPositive[a] != isPositive[b] && Root(function, Node(a), Node(b)) is { } root)
+                {
+                    roots.Add(root);
+                }
+            }
 
+            var pairs = roots.Chunk(2).Where(ends => ends.Length == 2);
+            segments.AddRange(pairs.Where(ends => ends.Any(end => StateAt(end) is not null)));
+        }
+
+        return segments;
+    }
+
+    private (string Name, MarkerShape Shape) SymbolOf(FoundEquilibrium found) => found.Sign switch
+    {
+        < 0 => ("stable equilibrium", MarkerShape.FilledCircle),
+        0 => ("neutral equilibrium", MarkerShape.OpenCircleWithDot),
+        _ when found.UnstableCount < plane.Dynamics.Size => ("saddle", MarkerShape.OpenCircleWithEks),
+        _ => ("unstable equilibrium", MarkerShape.OpenCircle),
+    };
+
+    /// <summary>The lowest position that a state can have on its axis, given the position of 0.</summary>
+    private double Lowest(double zero, int of) => plane.Dynamics.IsSpecies[of] && zero > 0 ? zero : 0;
+
+    /// <summary>The state at a place, with no species below 0.</summary>
     private double[] Clamped(Coordinates place)
     {
+        double Possible(double value, int of) => plane.Dynamics.IsSpecies[of] ? Math.Max(value, 0) : value;
         var state = new double[2];
-        (state[axes.Across], state[axes.Up]) = (panel.X.ValueAt(place.X), panel.Y.ValueAt(place.Y));
-        return [plane.Model.IsSpecies[0] ? Math.Max(state[0], 0) : state[0],
-            plane.Model.IsSpecies[1] ? Math.Max(state[1], 0) : state[1]];
+        state[axes.Across] = Possible(panel.X.ValueAt(place.X), axes.Across);
+        state[axes.Up] = Possible(panel.Y.ValueAt(place.Y), axes.Up);
+        return state;
     }
 }
