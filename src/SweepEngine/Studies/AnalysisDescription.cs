@@ -48,6 +48,9 @@ internal sealed class AnalysisDescription
 
     public int MostStates { get; init; } = Limits.States;
 
+    /// <summary>Its numeric columns that belong to no variable, which <c>[labels]</c> may name.</summary>
+    public string[] OwnColumns { get; init; } = [];
+
     /// <summary>Whether a study without <c>observe</c> reports every named expression.</summary>
     public bool ReportsEveryExpression { get; init; }
 

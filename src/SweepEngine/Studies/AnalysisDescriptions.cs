@@ -30,6 +30,7 @@ internal static class AnalysisDescriptions
             IsAsymptotic = true,
             Settings = ["equilibrium", "hydra", "continuation", "contours.where"],
             MostStates = Limits.StatesWithEigenvalues,
+            OwnColumns = ["eig_re", "eig_im", "stable_count"],
             SlopeSuffixes = _ => ["_eq"],
             Regimes = ["stable", "unstable", "neutral"],
             Pictures = [PlotKind.Phase],
@@ -47,6 +48,7 @@ internal static class AnalysisDescriptions
             Settings = ["attractor", "time.end", "solver", "hydra", "continuation"],
             Supports = ModelFeatures.Forcing | ModelFeatures.Events,
             MostStates = Limits.StatesWithEigenvalues,
+            OwnColumns = ["attractor_count", "period", "lyapunov"],
             SlopeSuffixes = _ => ["_mean"],
             Regimes = ["equilibrium", "cycle", "quasiperiodic", "chaos"],
             Pictures = [PlotKind.Phase],
@@ -56,6 +58,7 @@ internal static class AnalysisDescriptions
         {
             Name = "optimum",
             Settings = ["optimum"],
+            OwnColumns = ["growth_opt", "ce", "nce", "fitness", "nce_share"],
             HeadlineColumns = study => [$"{study.Optimum!.Trait}_opt", "ce", "nce", "nce_share"],
             Pictures = [PlotKind.Trait],
             NotFiniteAdvice = CheckTheFormulas,

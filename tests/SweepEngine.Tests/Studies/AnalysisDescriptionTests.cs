@@ -13,6 +13,7 @@ public class AnalysisDescriptionTests
         observe = ["gain"]
         parameters = { r = 1, s = 0.5 }
         initial.N = 1
+        attractor.starts = 2
         time = { end = 2, window = [1, 2] }
         optimum = { trait = "s", from = 0, to = 1, no_response = 1, growth = "gain", mortality = "loss" }
 
@@ -29,6 +30,7 @@ public class AnalysisDescriptionTests
 
         var columns = AnalysisCatalog.Create(study).Tables[0].Columns.Select(column => column.Name).ToHashSet();
 
+        Assert.Subset(columns, description.OwnColumns.ToHashSet());
         Assert.Subset(columns, description.HeadlineColumns(study).ToHashSet());
         Assert.Subset(columns, description.SlopeSuffixes(study).Select(suffix => "gain" + suffix).ToHashSet());
         Assert.Equal(description.Regimes.Length > 0, columns.Contains("regime"));

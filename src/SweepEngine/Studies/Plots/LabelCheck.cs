@@ -7,10 +7,12 @@ namespace SweepEngine.Studies.Plots;
 /// <summary>Warns of a key in <c>[labels]</c> that names nothing, since its label would silently go unused.</summary>
 internal static class LabelCheck
 {
-    private static readonly string[] FixedNames =
+    /// <summary>Those of every analysis, since a model's labels serve all the studies that name it.</summary>
+    private static string[] FixedNames =>
     [
-        "t", "eig_re", "eig_im", "stable_count", "attractor_count", "period", "lyapunov", "growth_opt", "ce", "nce",
-        "fitness", "nce_share", "interaction", PlotRequest.Resilience, PlotRequest.Cases, PlotRequest.Rows,
+        "t",
+        .. AnalysisDescriptions.All.SelectMany(analysis => analysis.OwnColumns),
+        "interaction", PlotRequest.Resilience, PlotRequest.Cases, PlotRequest.Rows,
     ];
 
     public static void Warn(TomlTable labels, StudyDefinition study, Problems problems)
