@@ -4,6 +4,7 @@ using SweepEngine.Analyses.Results;
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Studies;
+using SweepEngine.Tests.Support;
 
 namespace SweepEngine.Tests.Analyses;
 

@@ -55,8 +55,19 @@ public class EquilibriumSearchTests
     [InlineData("two-resource")]
     [InlineData("activity-chain")]
     [InlineData("risk-chain")]
-    public void AnOrdinaryFoodWebGetsNoNote(string model) =>
-        Assert.Empty(AnalysisCatalog.Create(StudyLoader.Parse(Study("equilibrium", BuiltIn(model)))).Notes);
+    public void AnOrdinaryFoodWebGetsNoNote(string model)
+    {
+        // Notes arise while points are solved, so the model's own ranges are swept, coarsely.
+        static string Coarse(RangeAxis range) => FormattableString.Invariant(
+            $"parameters.{range.Names[0]} = {{ from = {range.From}, to = {range.To}, count = 5 }}");
+        var ranges = StudyLoader.Load(model).Plan.Axes.OfType<RangeAxis>().Select(Coarse).ToArray();
+
+        var run = Solve(BuiltIn(model), ranges);
+
+        Assert.NotEmpty(ranges);
+        Assert.Contains(run.Points, point => point["stable_count"] > 0);
+        Assert.Empty(run.Notes);
+    }
 
     [Fact]
     public void APitchforkIsNeutralAtItsThreshold() =>

@@ -3,6 +3,7 @@ using SweepEngine.Kernels.Methods.Taylor;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Symbolic;
 using SweepEngine.Tests.Kernels;
+using SweepEngine.Tests.Support;
 using static SweepEngine.Symbolic.SymMath;
 using static SweepEngine.Tests.Analyses.Models;
 

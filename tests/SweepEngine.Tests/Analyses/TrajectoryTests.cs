@@ -1,3 +1,4 @@
+using SweepEngine.Tests.Support;
 using static SweepEngine.Tests.Analyses.Models;
 
 namespace SweepEngine.Tests.Analyses;

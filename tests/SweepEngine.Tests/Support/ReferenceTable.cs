@@ -1,7 +1,7 @@
 using System.Globalization;
 using Microsoft.VisualBasic.FileIO;
 
-namespace SweepEngine.Tests;
+namespace SweepEngine.Tests.Support;
 
 /// <summary>The tables of right answers, computed with SciPy by the scripts in tests/reference-generator.</summary>
 internal static class ReferenceTable
