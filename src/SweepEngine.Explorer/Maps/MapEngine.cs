@@ -111,7 +111,7 @@ internal sealed class MapEngine
         {
             Model = new ModelEdit(),
             Settings = model.Knobs.Where(knob => !IsSide(knob, view)).ToDictionary(knob => knob.Name, BuiltIn),
-            End = view.Analysis == "trajectory" ? view.End : 0,
+            End = AnalysisDescriptions.Named(view.Analysis).IsTransient ? view.End : 0,
             Show = null,
         });
     }

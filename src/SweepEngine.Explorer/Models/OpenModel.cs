@@ -94,21 +94,16 @@ internal sealed class OpenModel
     public StudyText At(View view, string analysis)
     {
         var text = new StudyText(Study.ResolvedText);
+        var description = AnalysisDescriptions.Named(analysis);
         if (analysis != Analyses[0])
         {
+            // These settings suit only the file's own analysis. The solver and hydra effects carry over where they can.
             text.Set("analysis", analysis);
             text.Remove("time", "attractor", "equilibrium", "sensitivity");
-            if (analysis == "equilibrium")
-            {
-                text.Remove("solver");
-            }
-            else if (analysis == "trajectory")
-            {
-                text.Remove("hydra");
-            }
+            text.Remove(Array.FindAll(["solver", "hydra"], table => !description.Takes(table)));
         }
 
-        if (analysis == "trajectory")
+        if (description.IsTransient)
         {
             var window = view.End == End && analysis == Analyses[0] ? text["time"].Keyword("window")?.Value : null;
             text.Set("time", text.Table(("end", view.End), ("window", window)));

@@ -13,7 +13,6 @@ namespace SweepEngine.Studies.Reading;
 /// <param name="problems">Where mistakes go.</param>
 internal sealed class SettingsReader(StudyDraft draft, AnalysisDescription? analysis, bool isMap, Problems problems)
 {
-
     /// <summary>In the order of <see cref="SolverMethod"/>.</summary>
     public static readonly string[] Methods = ["auto", "rk4", "dopri5", "dop853", "rodas5", "taylor"];
 
