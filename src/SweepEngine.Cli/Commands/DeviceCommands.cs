@@ -51,7 +51,10 @@ internal static class DeviceCommands
         // Without buffering, a thread takes one pass at a time, so a large one holds up no others.
         var passes = Partitioner.Create(shape.Analysis.Passes.ToList(), EnumerablePartitionerOptions.NoBuffering);
         var listings = passes.AsParallel().AsOrdered().WithCancellation(terminal.Cancellation).Select(pass =>
-            Listing(KernelSource.Of(pass), pass.Precision.IsSingle, ColdSlots.Of(DeviceProgram.Of(pass).Program).Count));
+        {
+            var inMemory = ColdSlots.Of(DeviceProgram.Of(pass).Program).Count;
+            return Listing(KernelSource.Of(pass), pass.Precision.IsSingle, inMemory);
+        });
         foreach (var listing in listings)
         {
             terminal.Out.WriteLine(listing);

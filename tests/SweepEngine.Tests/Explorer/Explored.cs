@@ -56,7 +56,8 @@ internal sealed class Explored : IDisposable
             return null;
         }
 
-        byte[] text = new byte[BitConverter.ToInt32(lengths)], cells = new byte[BitConverter.ToInt32(lengths, 4)];
+        var text = new byte[BitConverter.ToInt32(lengths)];
+        var cells = new byte[BitConverter.ToInt32(lengths, 4)];
         await map.ReadExactlyAsync(text);
         await map.ReadExactlyAsync(cells);
         return (JsonNode.Parse(text), [.. cells.Chunk(2).Select(cell => BitConverter.ToUInt16(cell))]);
@@ -73,25 +74,44 @@ internal sealed class Explored : IDisposable
     /// <summary>The view that the page opens on, with so many points on a side.</summary>
     public async Task<View> FirstView(int across, int up, ModelEdit? edit = null)
     {
-        var model = (await Ask("model", edit ??= new ModelEdit()))["model"];
+        edit ??= new ModelEdit();
+        var model = (await Ask("model", edit))["model"];
         var knobs = model["knobs"].AsArray();
-        Side SideOf(JsonNode knob, int count) =>
+        static Side SideOf(JsonNode knob, int count) =>
             new((string)knob["name"], (double)knob["min"], (double)knob["max"], count, false);
-        var settings = knobs.ToDictionary(
-            knob => (string)knob["name"], knob => new Setting((double)knob["value"], (double)knob["min"], (double)knob["max"]));
-        return new View(edit, (string)model["analyses"][0], SideOf(knobs[0], across), SideOf(knobs[1], up), settings, 200);
+        static Setting SettingOf(JsonNode knob) => new((double)knob["value"], (double)knob["min"], (double)knob["max"]);
+        var settings = knobs.ToDictionary(knob => (string)knob["name"], SettingOf);
+        var analysis = (string)model["analyses"][0];
+        return new View(edit, analysis, SideOf(knobs[0], across), SideOf(knobs[1], up), settings, 200);
     }
 
     public async Task<Stream> StartMap(View view)
     {
         using var request = new HttpRequestMessage(HttpMethod.Post, "map") { Content = JsonContent.Create(view) };
         var response = await Client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
-        Assert.True(response.IsSuccessStatusCode, response.IsSuccessStatusCode ? "" : await response.Content.ReadAsStringAsync());
+        if (!response.IsSuccessStatusCode)
+        {
+            Assert.Fail(await response.Content.ReadAsStringAsync());
+        }
+
         return await response.Content.ReadAsStreamAsync();
     }
 
-    /// <summary>What the legend calls each cell of the finished map, row by row from the bottom, and the boundaries.</summary>
+    /// <summary>
+    /// What the legend calls each cell of the finished map, row by row from the bottom, and the boundaries.
+    /// </summary>
     public async Task<(string[] Cells, JsonArray Curves)> Map(View view)
+    {
+        var (frame, colours, curves) = await Colours(view);
+        var names = frame["legend"].AsArray()
+            .ToDictionary(entry => (string)entry["colour"], entry => (string)entry["text"]);
+        return ([.. colours.Select(colour => names[colour])], curves);
+    }
+
+    /// <summary>
+    /// The finished map's description, the colours of its cells from the bottom row, and its boundaries.
+    /// </summary>
+    public async Task<(JsonNode Frame, string[] Colours, JsonArray Curves)> Colours(View view)
     {
         await using var map = await StartMap(view);
         var messages = new List<(JsonNode News, ushort[] Cells)>();
@@ -102,9 +122,9 @@ internal sealed class Explored : IDisposable
         }
 
         var (news, cells) = messages.Last(message => message.News["frame"] is not null);
-        var names = news["frame"]["legend"].AsArray()
-            .ToDictionary(entry => (string)entry["colour"], entry => (string)entry["text"]);
-        return ([.. cells.Select(cell => names[(string)news["frame"]["palette"][cell]])], messages[^1].News["curves"].AsArray());
+        var frame = news["frame"];
+        string[] colours = [.. cells.Select(cell => (string)frame["palette"][cell])];
+        return (frame, colours, messages[^1].News["curves"].AsArray());
     }
 
     public void Dispose()

@@ -15,7 +15,8 @@ public sealed class GuardTests : IDisposable
     {
         var listeners = IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners();
 
-        Assert.Equal(IPAddress.Loopback, Assert.Single(listeners, listener => listener.Port == explored.Address.Port).Address);
+        var own = Assert.Single(listeners, listener => listener.Port == explored.Address.Port);
+        Assert.Equal(IPAddress.Loopback, own.Address);
     }
 
     [Fact]
@@ -25,12 +26,14 @@ public sealed class GuardTests : IDisposable
         using var other = new Explored(Explored.PredatorPrey);
 
         Assert.Equal(HttpStatusCode.OK, await Status("explorer.js"));
-        foreach (var path in (string[])["/", "/explorer.js", $"/{secret[..^1]}/", $"/{secret}0/", other.Address.AbsolutePath])
+        string[] paths = ["/", "/explorer.js", $"/{secret[..^1]}/", $"/{secret}0/", other.Address.AbsolutePath];
+        foreach (var path in paths)
         {
             Assert.Equal(HttpStatusCode.Forbidden, await Status(path));
         }
 
-        Assert.Equal(HttpStatusCode.Forbidden, (await explored.Client.PostAsJsonAsync("/model", new ModelEdit())).StatusCode);
+        using var posted = await explored.Client.PostAsJsonAsync("/model", new ModelEdit());
+        Assert.Equal(HttpStatusCode.Forbidden, posted.StatusCode);
     }
 
     [Theory]
@@ -44,7 +47,8 @@ public sealed class GuardTests : IDisposable
     [InlineData("Origin", "null", HttpStatusCode.Forbidden)]
     [InlineData("Sec-Fetch-Site", "same-site", HttpStatusCode.Forbidden)]
     [InlineData("Sec-Fetch-Site", "cross-site", HttpStatusCode.Forbidden)]
-    public async Task OtherHostNamesAndOriginsAreRefusedEvenWithTheSecret(string header, string value, HttpStatusCode expected) =>
+    public async Task OtherHostNamesAndOriginsAreRefusedEvenWithTheSecret(
+        string header, string value, HttpStatusCode expected) =>
         Assert.Equal(expected, await Status("revision", (header, value.Replace("PORT", $"{explored.Address.Port}"))));
 
     [Fact]
@@ -68,7 +72,8 @@ public sealed class GuardTests : IDisposable
         explored.Client.DefaultRequestHeaders.ExpectContinue = true;
         using StringContent large = new($$"""{ "equations": "{{new string('x', 600_000)}}" }""");
 
-        Assert.Equal(HttpStatusCode.RequestEntityTooLarge, (await explored.Client.PostAsync("model", large)).StatusCode);
+        using var refusal = await explored.Client.PostAsync("model", large);
+        Assert.Equal(HttpStatusCode.RequestEntityTooLarge, refusal.StatusCode);
         foreach (var body in (string[])["", "null", "{}", """{ "model": null }""", new string('[', 1000)])
         {
             using StringContent content = new(body);
@@ -80,10 +85,11 @@ public sealed class GuardTests : IDisposable
     public async Task TooMuchWorkAndWhatTheModelLacksAreRefused()
     {
         var view = await explored.FirstView(10, 10);
+        var large = view with { X = view.X with { Count = 2000 }, Y = view.Y with { Count = 2000 } };
         (View View, string Reason)[] refused =
         [
             (view with { X = view.X with { Count = 100_000 } }, "from 2 to 2048 points"),
-            (view with { X = view.X with { Count = 2000 }, Y = view.Y with { Count = 2000 } }, "at most 1,048,576 points"),
+            (large, "at most 1,048,576 points"),
             (view with { End = 1e9 }, "at most 1,000,000"),
             (view with { X = view.X with { Name = "time.end" } }, "a parameter or a start"),
             (view with { X = view.Y }, "two different"),
@@ -102,9 +108,11 @@ public sealed class GuardTests : IDisposable
     [Fact]
     public void APortInUseIsNamed()
     {
-        var outcome = Outcome.OfSweep("explore", explored.File, "--no-open", "--port", $"{explored.Address.Port}").Expect(2);
+        var port = $"{explored.Address.Port}";
 
-        Assert.Contains($"Port {explored.Address.Port} cannot be used", outcome.Error);
+        var outcome = Outcome.OfSweep("explore", explored.File, "--no-open", "--port", port).Expect(2);
+
+        Assert.Contains($"Port {port} cannot be used", outcome.Error);
     }
 
     public void Dispose() => explored.Dispose();

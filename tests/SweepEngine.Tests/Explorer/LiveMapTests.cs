@@ -22,7 +22,8 @@ public class LiveMapTests
         Assert.Empty(explored.Backend.Passes.Except(prepared).Select(pass => pass.Name));
         Assert.All(cells.Index(), cell =>
         {
-            var (k, m) = (0.01 + 0.29 * (cell.Index % 41) / 40, 0.01 + 0.09 * (cell.Index / 41) / 299);
+            var k = 0.01 + 0.29 * (cell.Index % 41) / 40;
+            var m = 0.01 + 0.09 * (cell.Index / 41) / 299;
             Assert.Equal(k > Explored.Hopf(m, 4.5), cell.Item == "unstable: R + C");
         });
         var hopf = Assert.Single(curves, curve => (string)curve["kind"] == "hopf");
@@ -46,7 +47,8 @@ public class LiveMapTests
         var view = await explored.FirstView(4, 4);
 
         Assert.All((await explored.Map(view)).Cells, cell => Assert.EndsWith("X + Y", cell));
-        Assert.All((await explored.Map(Explored.With(view, "d", 0.5))).Cells, cell => Assert.Equal("stable: none", cell));
+        var leaking = await explored.Map(Explored.With(view, "d", 0.5));
+        Assert.All(leaking.Cells, cell => Assert.Equal("stable: none", cell));
     }
 
     [Fact]
@@ -61,7 +63,8 @@ public class LiveMapTests
         using var saved = await explored.Client.PostAsJsonAsync("study", view);
         using var run = TestRun.Of(await saved.Content.ReadAsStringAsync());
 
-        var rows = run.Query("select regime || ': ' || replace(present, '+', ' + ') as text, R_eq from points order by K, m");
+        var rows = run.Query(
+            "select regime || ': ' || replace(present, '+', ' + ') as text, R_eq from points order by K, m");
         Assert.Equal(rows.Select(row => row.Text("text")), cells);
         Assert.Equal(rows[8 * 12]["R_eq"], (double)corner.Single(pair => (string)pair[0] == "R_eq")[1]);
         Assert.Equal(0.01 / (2 - 0.15), rows[8 * 12]["R_eq"], 1e-12);
@@ -96,8 +99,8 @@ public class LiveMapTests
         var table = (await explored.Ask("point", new PointRequest(view, "equilibria")))["table"].AsArray();
 
         var resource = table[0].AsArray().Select(name => (string)name).ToList().IndexOf("R_eq");
-        Assert.Equal(
-            [0, 1 / 35.0, 0.1], table.Skip(1).Select(row => (double)row[resource]).Order(), (a, b) => Math.Abs(a - b) < 1e-10);
+        var values = table.Skip(1).Select(row => (double)row[resource]).Order();
+        Assert.Equal([0, 1 / 35.0, 0.1], values, (a, b) => Math.Abs(a - b) < 1e-10);
     }
 
     [Fact]

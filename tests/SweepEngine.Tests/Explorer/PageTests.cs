@@ -59,7 +59,8 @@ public class PageTests(ReportBrowser browser)
         await Then(page, "#revert", "Enter");
 
         var edited = Explored.PredatorPrey.Replace("a = 5", "a = 3");
-        await File.WriteAllTextAsync(explored.File, edited + $"[labels]\nK = '{Markup}'\na = '{Markup}'\nR = '{Markup}'");
+        var labels = $"[labels]\nK = '{Markup}'\na = '{Markup}'\nR = '{Markup}'";
+        await File.WriteAllTextAsync(explored.File, edited + labels);
         await page.WaitForExpressionAsync(
             "document.querySelector('#sliders input').value === '3' && document.body.dataset.map === 'done'");
         Assert.NotEqual(Orange, await Middle(page));

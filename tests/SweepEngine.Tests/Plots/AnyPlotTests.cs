@@ -18,16 +18,18 @@ public class AnyPlotTests
     private static readonly string[] Sweeps =
     [
         "0.5", "[2]", "[3, -1, 1]", "[1, 2, 3, 4, 5, 6, 7, 8]", "{ from = 2, to = -1, count = 4 }",
-        "{ from = 1, to = 1, count = 1 }",
-        "{ from = -1e-3, to = -10, count = 3, scale = 'log' }", "{ from = 0, to = 2, count = 21 }", "{ from = 1, to = 2 }",
+        "{ from = 1, to = 1, count = 1 }", "{ from = -1e-3, to = -10, count = 3, scale = 'log' }",
+        "{ from = 0, to = 2, count = 21 }", "{ from = 1, to = 2 }",
     ];
 
     private static readonly string[] Keys =
     [
-        "x = 'b'", "y = 'a'", "y = 'x'", "show = [['x', 'y'], 'x']", "show = 'status'", "show = ['resilience', 'stable_count']",
-        "overlay = 'a'", "overlay = 'case'", "overlay = 'row'", "at = { b = [1, 2] }", "at = { case = 'two' }",
-        "where = 'stable'",
-        "relative = true", "log = true", "log = 'a'", "limits = { x = [1e5, 1e6] }", "show_labels = ['one', 'two', 'three']",
+        "x = 'b'", "y = 'a'", "y = 'x'",
+        "show = [['x', 'y'], 'x']", "show = 'status'", "show = ['resilience', 'stable_count']",
+        "overlay = 'a'", "overlay = 'case'", "overlay = 'row'",
+        "at = { b = [1, 2] }", "at = { case = 'two' }", "where = 'stable'",
+        "relative = true", "log = true", "log = 'a'", "limits = { x = [1e5, 1e6] }",
+        "show_labels = ['one', 'two', 'three']",
         "width = 60", "height = 50", "panel_letters = true", "colours = ['red', 'grey']", "layers = 'maxima'",
     ];
 
@@ -37,7 +39,8 @@ public class AnyPlotTests
         var random = new Random(5);
         for (var drawn = 0; drawn < Trials;)
         {
-            if (Study(random) is var study && IsAccepted(study))
+            var study = Study(random);
+            if (IsAccepted(study))
             {
                 var error = Record.Exception(() => new DrawnRun(study).Dispose());
                 Assert.True(error is null, $"{study}\n{error}");

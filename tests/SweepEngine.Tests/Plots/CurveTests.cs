@@ -10,12 +10,12 @@ public class CurveTests
     [Fact]
     public void TheStableBranchEndsAtTheHopfPoint()
     {
-        using var drawn = new DrawnRun("analysis = 'equilibrium'\n" + Enrichment + "[[plot]]\nname = 'one'\nshow = 'C'");
+        using var drawn = new DrawnRun($"analysis = 'equilibrium'\n{Enrichment}[[plot]]\nname = 'one'\nshow = 'C'");
 
         Assert.Equal(["bifurcation", "one", "resilience"], drawn.Names);
         var solid = drawn["one"].Shapes("stroke", Hue.Blue)[0];
         Assert.Equal(560 * (0.12 - 0.01) / 0.29, solid.Bounds.Width, 0.1);
-        Assert.Superset(new HashSet<string> { "unstable", "Hopf", "transcritical" }, drawn["one"].Texts.ToHashSet());
+        drawn["one"].AssertHas("unstable", "Hopf", "transcritical");
     }
 
     [Fact]
@@ -24,9 +24,7 @@ public class CurveTests
         using var drawn = new DrawnRun("analysis = 'attractor'\n" + Enrichment);
 
         Assert.Equal(["bifurcation", "period"], drawn.Names);
-        Assert.Superset(
-            new HashSet<string> { "lowest to highest", "peaks and troughs", "equilibrium: R", "cycle: R + C" },
-            drawn["bifurcation"].Texts.ToHashSet());
+        drawn["bifurcation"].AssertHas("lowest to highest", "peaks and troughs", "equilibrium: R", "cycle: R + C");
     }
 
     [Fact]
@@ -61,20 +59,24 @@ public class CurveTests
             limits = { x = [1, 1e10] }
             """);
 
-        var points = Assert.Single(drawn["growth"].Shapes("stroke", Hue.Vermilion), shape => shape.PointCount > 2).Points;
-        Assert.All(points.Index(), step => Assert.Equal(347 * 2 * step.Index / Math.Log(1e10), points[0].Y - step.Item.Y, 0.1));
+        // The panel is 347 high, and spans ten decades.
+        var line = Assert.Single(drawn["growth"].Shapes("stroke", Hue.Vermilion), shape => shape.PointCount > 2);
+        var points = line.Points;
+        Assert.All(points.Index(), step =>
+            Assert.Equal(347 * 2 * step.Index / Math.Log(1e10), points[0].Y - step.Item.Y, 0.1));
         Assert.Contains("r = 2", drawn["growth"].Texts);
     }
 
     [Fact]
     public void TrajectoriesGetTimeSeriesAndAPhasePortrait()
     {
-        using var drawn = new DrawnRun(
-            "analysis = 'trajectory'\ntime = { end = 100, window = [50, 100], samples = { from = 0, to = 100, count = 201 } }\n"
-                + Enrichment);
+        using var drawn = new DrawnRun(Enrichment + """
+            analysis = "trajectory"
+            time = { end = 100, window = [50, 100], samples = { from = 0, to = 100, count = 201 } }
+            """);
 
         Assert.Equal(["bifurcation", "phase", "time"], drawn.Names);
-        Assert.Superset(new HashSet<string> { "K = 0.01", "K = 0.155", "K = 0.3" }, drawn["phase"].Texts.ToHashSet());
+        drawn["phase"].AssertHas("K = 0.01", "K = 0.155", "K = 0.3");
     }
 
     [Fact]
@@ -92,8 +94,7 @@ public class CurveTests
             """");
 
         Assert.Equal(["trait", "values"], drawn.Names);
-        Assert.Superset(
-            new HashSet<string> { "optimum 0.75, fitness 0.281", "CE 0.188, NCE 0.0312" }, drawn["trait"].Texts.ToHashSet());
+        drawn["trait"].AssertHas("optimum 0.75, fitness 0.281", "CE 0.188, NCE 0.0312");
     }
 
     [Theory]
@@ -122,8 +123,7 @@ public class CurveTests
             """);
 
         Assert.Equal(["scatter", "scatter-C_eq", "scatter-R_eq"], drawn.Names);
-        Assert.Superset(new HashSet<string> { "Shows about 3,000 of 8,192 points.", "unstable: R + C", "0.1", "1" },
-            drawn["scatter"].Texts.ToHashSet());
+        drawn["scatter"].AssertHas("Shows about 3,000 of 8,192 points.", "unstable: R + C", "0.1", "1");
     }
 
     [Theory]

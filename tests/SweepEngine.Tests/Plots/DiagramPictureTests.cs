@@ -11,13 +11,8 @@ public class DiagramPictureTests
     {
         using var drawn = new DrawnRun(Study(Bautin, "x = -1, y = 0.1", $"mu = {Range(-2, 2, 5)}, b = 2"));
         var picture = drawn["bifurcation"];
-        Assert.Superset(
-            new HashSet<string>
-            {
-                "stable equilibrium", "unstable cycle, highest and lowest", "Hopf, subcritical", "Hopf", "fold of cycles",
-                "bistable: everything at 0, or a cycle",
-            },
-            picture.Texts.ToHashSet());
+        picture.AssertHas("stable equilibrium", "unstable cycle, highest and lowest");
+        picture.AssertHas("Hopf, subcritical", "Hopf", "fold of cycles", "bistable: everything at 0, or a cycle");
 
         // Of a range of 4 on a panel of 390, the stable cycle covers 3, and both are stable over 1.
         Assert.Equal(390 * 3 / 4.0, picture.Shapes("stroke", Hue.Orange).Max(shape => shape.Bounds.Width), 0.1);
@@ -27,12 +22,11 @@ public class DiagramPictureTests
     [Fact]
     public void AMapTellsItsSubcriticalStretchApartAndNamesBothStatesWhereTwoAreStable()
     {
-        using var drawn =
-            new DrawnRun(Study(GroupDefence, "x = 1, y = 1", $"K = {Range(0.2, 4, 30)}, d = {Range(0.1, 0.55, 30)}"));
-        Assert.Superset(
-            new HashSet<string> { "Hopf", "Hopf, subcritical", "generalised Hopf", "Bogdanov–Takens",
-                "stable: x + y, or stable: x" },
-            drawn["regime"].Texts.ToHashSet());
+        var ranges = $"K = {Range(0.2, 4, 30)}, d = {Range(0.1, 0.55, 30)}";
+        using var drawn = new DrawnRun(Study(GroupDefence, "x = 1, y = 1", ranges));
+
+        drawn["regime"].AssertHas("Hopf", "Hopf, subcritical", "generalised Hopf", "Bogdanov–Takens");
+        drawn["regime"].AssertHas("stable: x + y, or stable: x");
     }
 
     [Fact]
@@ -46,9 +40,8 @@ public class DiagramPictureTests
             equilibria = false
             limits = { A = [0.1, 1.1], B = [0.1, 1.1] }
             """));
-        Assert.Superset(
-            new HashSet<string> { "A nullcline", "B nullcline", "stable equilibrium", "saddle", "unstable equilibrium", "orbit" },
-            drawn["phase"].Texts.ToHashSet());
+        drawn["phase"].AssertHas("A nullcline", "B nullcline", "orbit");
+        drawn["phase"].AssertHas("stable equilibrium", "saddle", "unstable equilibrium");
         Assert.DoesNotContain("saddle", drawn["lines"].Texts);
 
         // B = 1 - 2 A crosses the panel from (0.1, 0.8) to (0.45, 0.1).
@@ -57,11 +50,33 @@ public class DiagramPictureTests
         Assert.Equal(0.7 * 448, line.Max(point => point.Y) - line.Min(point => point.Y), 0.5);
     }
 
+    [Theory]
+    [InlineData(1e-4)]
+    [InlineData(1e4)]
+    public void AComputedOrbitIsItsClosedFormCircleOnAnyTimeScale(double speed)
+    {
+        using var drawn = new DrawnRun(Study("x' = w*y; y' = -w*x", "x = 1, y = 0", $"w = {speed}", """
+            [[plot]]
+            name = "circle"
+            kind = "phase"
+            limits = { x = [-2, 2], y = [-2, 2] }
+            """));
+
+        // The panel is 560 by 448, so the unit circle has half-axes of 140 and 112.
+        var orbit = drawn["circle"].Shapes("stroke", Hue.Blue).MaxBy(shape => shape.PointCount);
+        var box = orbit.Bounds;
+        Assert.Equal(280, box.Width, 0.5);
+        Assert.Equal(224, box.Height, 0.5);
+        Assert.All(orbit.Points, at =>
+            Assert.Equal(1, double.Hypot((at.X - box.MidX) / 140, (at.Y - box.MidY) / 112), 0.005));
+    }
+
     [Fact]
     public void NullclinesOfThreeStatesAreRefused()
     {
         var study = Study(
             "x' = -x; y' = -y; z' = -z", "x = 1, y = 1, z = 1", "", "plot = [{ kind = 'phase', nullclines = true }]");
-        Assert.Contains("needs a model of two states", Assert.Throws<InputException>(() => StudyLoader.Parse(study)).Message);
+        var refusal = Assert.Throws<InputException>(() => StudyLoader.Parse(study));
+        Assert.Contains("needs a model of two states", refusal.Message);
     }
 }

@@ -6,7 +6,9 @@ namespace SweepEngine.Tests.Plots;
 /// <summary>A study that has been run and drawn. Every picture is checked for clipped and overlapping text.</summary>
 internal sealed class DrawnRun : IDisposable
 {
-    /// <summary>Rosenzweig and MacArthur's model. Consumers enter at K = 1/35, and cycles start at K = 13/105.</summary>
+    /// <summary>
+    /// Rosenzweig and MacArthur's model. Consumers enter at K = 1/35, and cycles start at K = 13/105.
+    /// </summary>
     public const string PredatorPrey = """"
         equations = """
         eaten = 5*R / (1 + 15*R)
@@ -28,7 +30,8 @@ internal sealed class DrawnRun : IDisposable
 
     public List<string> Warnings { get; } = [];
 
-    public string[] Names => [.. Directory.GetFiles(Run.Folder, "*.svg").Select(file => Path.GetFileNameWithoutExtension(file))
+    public string[] Names => [.. Directory.GetFiles(Run.Folder, "*.svg")
+        .Select(Path.GetFileNameWithoutExtension)
         .Order(StringComparer.Ordinal)];
 
     public string Report => Path.Combine(Run.Folder, "report.html");

@@ -20,7 +20,7 @@ public class LegibilityTests
             parameters = { p = { from = -1, to = 1, count = 12 }, q = { from = -1, to = 1, count = 12 } }
             """);
 
-        ScottPlot.Color[] colours = [.. drawn["regime"].Maps[0].Pixels.Distinct().Select(ScottPlot.Color.FromSKColor)];
+        var colours = drawn["regime"].Maps[0].Pixels.Distinct().Select(ScottPlot.Color.FromSKColor).ToArray();
         Assert.Equal(8, colours.Length);
         Assert.All(colours, one => Assert.Single(colours, other => Hue.Distance(one, other) < 20));
     }

@@ -12,21 +12,25 @@ public class MapTests
     [InlineData("K = { from = 0.3, to = 0.01, count = 59 }")]
     public void RegimesLieWhereTheHopfPointSaysWhicheverWayTheRangeRuns(string range)
     {
-        using var drawn = new DrawnRun(Stability + $"[parameters]\n{range}\nm = {{ from = 0.05, to = 0.1, count = 11 }}");
+        using var drawn = new DrawnRun(Stability + $$"""
+            [parameters]
+            {{range}}
+            m = { from = 0.05, to = 0.1, count = 11 }
+            """);
 
         Assert.Equal(["densities", "regime", "resilience"], drawn.Names);
         var map = Assert.Single(drawn["regime"].Maps);
         for (var cell = 0; cell < 59 * 11; cell++)
         {
-            var (k, m) = (0.01 + 0.005 * (cell % 59), 0.1 - 0.005 * (cell / 59));
+            var (row, column) = Math.DivRem(cell, 59);
+            var k = 0.01 + 0.005 * column;
+            var m = 0.1 - 0.005 * row;
             var hopf = 2 * m / (2.5 - 15 * m) + 1.0 / 15;
-            Assert.True(Math.Abs(k - hopf) < 1e-9
-                || k > hopf == (map.GetPixel(cell % 59, cell / 59) == Hue.Orange.ToSKColor()), $"K = {k}, m = {m}");
+            var isDrawnUnstable = map.GetPixel(column, row) == Hue.Orange.ToSKColor();
+            Assert.True(Math.Abs(k - hopf) < 1e-9 || isDrawnUnstable == k > hopf, $"K = {k}, m = {m}");
         }
 
-        Assert.Superset(
-            new HashSet<string> { "stable: R", "stable: R + C", "unstable: R + C", "Hopf", "transcritical (C)" },
-                drawn["regime"].Texts.ToHashSet());
+        drawn["regime"].AssertHas("stable: R", "stable: R + C", "unstable: R + C", "Hopf", "transcritical (C)");
         Assert.Contains("not stable", drawn["densities"].Texts);
         using var png = SKBitmap.Decode(Path.Combine(drawn.Run.Folder, "regime.png"));
         Assert.Equal(Hue.Orange.ToSKColor(), png.GetPixel(png.Width * 9 / 10, png.Height * 6 / 10));
@@ -53,7 +57,8 @@ public class MapTests
     [InlineData(-1, 0.05, 0.5)]
     public void TheShorterSideOfZeroIsNotLeftPale(double least, double most, double depth)
     {
-        var (colours, balance) = (new ColourScale(new Scale("", least, most)), new ScottPlot.Colormaps.Balance());
+        var colours = new ColourScale(new Scale("", least, most));
+        var balance = new ScottPlot.Colormaps.Balance();
 
         Assert.Equal(balance.GetColor(0), colours.Of(least));
         Assert.Equal(balance.GetColor((1 + depth) / 2).Green, colours.Of(most).Green, 4.0);
@@ -110,7 +115,7 @@ public class MapTests
             """);
 
         Assert.Equal([(30, 20), (30, 20)], drawn["values"].Maps.Select(map => (map.Width, map.Height)));
-        Assert.Superset(new HashSet<string> { "Slice: c = 2.", "low", "high", "10⁴" }, drawn["values"].Texts.ToHashSet());
+        drawn["values"].AssertHas("Slice: c = 2.", "low", "high", "10⁴");
         Assert.Equal([(5, 20)], drawn["chosen"].Maps.Select(map => (map.Width, map.Height)));
         Assert.Contains("Slice: a = 10⁶, high.", drawn["chosen"].Texts);
     }

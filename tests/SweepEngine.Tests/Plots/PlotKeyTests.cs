@@ -59,15 +59,19 @@ public class PlotKeyTests
     }
 
     [Fact]
-    public void AMisspeltLabelGetsAWarning() =>
-        Assert.Contains(
-            "Did you mean 'plain'?", Assert.Single(StudyLoader.Parse(Study + "[labels]\nC_eq = 'a'\nplian = 'b'").Warnings));
+    public void AMisspeltLabelGetsAWarning()
+    {
+        var study = StudyLoader.Parse(Study + "[labels]\nC_eq = 'a'\nplian = 'b'");
+
+        Assert.Contains("Did you mean 'plain'?", Assert.Single(study.Warnings));
+    }
 
     [Fact]
     public void APlotReplacesTheDefaultOfItsNameAndIsRedrawnFromTheResultsAlone()
     {
         using var scratch = new ScratchFolder();
-        var study = scratch.Write("study.toml", Study + "name = 'bifurcation'\ntitle = 'Mine'\n[labels]\nK = 'Capacity κ'");
+        const string Keys = "name = 'bifurcation'\ntitle = 'Mine'\n[labels]\nK = 'Capacity κ'";
+        var study = scratch.Write("study.toml", Study + Keys);
         Outcome.OfSweep("run", study, "--out", scratch["out"], "--backend", "cpu").Expect(0);
         var before = File.ReadAllBytes(scratch["out/bifurcation.png"]);
         Array.ForEach([study, scratch["out/bifurcation.png"]], File.Delete);
@@ -75,24 +79,25 @@ public class PlotKeyTests
         Outcome.OfSweep("plot", scratch["out"]).Expect(0);
 
         Assert.Equal(before, File.ReadAllBytes(scratch["out/bifurcation.png"]));
-        Assert.Superset(new HashSet<string> { "Mine", "Capacity κ" }, new Svg(scratch["out/bifurcation.svg"]).Texts.ToHashSet());
+        new Svg(scratch["out/bifurcation.svg"]).AssertHas("Mine", "Capacity κ");
     }
 
     [SkippableFact]
     public void PicturesAreTheSameOnAMachineWithoutFonts()
     {
         var unshare = Requires.Program("unshare");
-        Requires.That(ChildProcess.Run(unshare, "--mount", "true").ExitCode == 0, "the right to make a mount namespace");
+        var canMount = ChildProcess.Run(unshare, "--mount", "true").ExitCode == 0;
+        Requires.That(canMount, "the right to make a mount namespace");
         using var drawn = new DrawnRun(Study + "[labels]\nK = 'θ (day⁻¹)'");
         using var scratch = new ScratchFolder();
 
         const string HideFonts =
             "for d in /usr/share/fonts /etc/fonts; do [ ! -d $d ] || mount -t tmpfs none $d || exit; done; exec \"$@\"";
         var study = scratch.Write("study.toml", Study + "[labels]\nK = 'θ (day⁻¹)'");
-        ChildProcess.Run(unshare, "--mount", "sh", "-c", HideFonts, "sh", ChildProcess.SweepPath, "run", study, "--out",
-            scratch["out"]).Expect(0);
+        string[] run = [ChildProcess.SweepPath, "run", study, "--out", scratch["out"]];
+        ChildProcess.Run(unshare, ["--mount", "sh", "-c", HideFonts, "sh", .. run]).Expect(0);
 
-        Assert.Equal(
-            File.ReadAllBytes(Path.Combine(drawn.Run.Folder, "plot-1.png")), File.ReadAllBytes(scratch["out/plot-1.png"]));
+        var withFonts = File.ReadAllBytes(Path.Combine(drawn.Run.Folder, "plot-1.png"));
+        Assert.Equal(withFonts, File.ReadAllBytes(scratch["out/plot-1.png"]));
     }
 }

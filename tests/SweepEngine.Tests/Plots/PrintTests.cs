@@ -33,14 +33,15 @@ public class PrintTests
         var png = File.ReadAllBytes(Path.Combine(drawn.Run.Folder, "values.png"));
         using var bitmap = SKBitmap.Decode(png);
         Assert.Equal((1000, 500), (bitmap.Width, bitmap.Height));
-        Assert.Equal(7874, BinaryPrimitives.ReadInt32BigEndian(png.AsSpan(png.AsSpan().IndexOf("pHYs"u8) + 4)));
+        var chunk = png.AsSpan().IndexOf("pHYs"u8);
+        Assert.Equal(7874, BinaryPrimitives.ReadInt32BigEndian(png.AsSpan(chunk + 4)));
 
         var svg = drawn["values"];
         Assert.Equal(("127mm", "63.5mm"), ((string)svg.Root.Attribute("width"), (string)svg.Root.Attribute("height")));
         var units = double.Parse(((string)svg.Root.Attribute("viewBox")).Split(' ')[2], CultureInfo.InvariantCulture);
         var tick = svg.Root.Descendants().First(text => text.Name.LocalName == "text" && text.Value.Trim() == "1.0");
         Assert.Equal(7, (double)tick.Attribute("font-size") * 360 / units, 1e-3);
-        Assert.Superset(new HashSet<string> { "(c)", "(d)" }, svg.Texts.ToHashSet());
+        svg.AssertHas("(c)", "(d)");
 
         var pdf = Encoding.Latin1.GetString(File.ReadAllBytes(Path.Combine(drawn.Run.Folder, "values.pdf")));
         Assert.Equal("0 0 360 180", Regex.Match(pdf, @"/MediaBox \[(.*?)\]").Groups[1].Value);
@@ -115,7 +116,8 @@ public class PrintTests
 
         // A trough of the resource lies below its equilibrium, 1/45.
         var texts = drawn["plot-1"].Texts;
-        Assert.Equal(["K", "R", "lowest", "troughs"], texts.Where(text => char.IsLetter(text[0])).Order(StringComparer.Ordinal));
+        var words = texts.Where(text => char.IsLetter(text[0])).Order(StringComparer.Ordinal);
+        Assert.Equal(["K", "R", "lowest", "troughs"], words);
         Assert.DoesNotContain(texts, text => text is "0.05" or "0.10");
         Assert.Empty(drawn["plot-1"].Shapes("stroke", Hue.Blue));
     }

@@ -17,7 +17,8 @@ public class ReductionTests
             parameters = { a = [1, 2, 3], b = [1, 2], c = [1, 2, 3, 4, 5] }
             cases = { one = { d = 1 }, two = { d = 2 } }
             """);
-        var (source, random) = (new Source(run.Stored, CancellationToken.None), new Random(1));
+        var source = new Source(run.Stored, CancellationToken.None);
+        var random = new Random(1);
         var axes = source.Dimensions.Take(3).ToArray();
         foreach (var (x, y) in axes.SelectMany(x => axes.Where(y => y != x).Append(null).Select(y => (x, y))))
         {
@@ -27,8 +28,8 @@ public class ReductionTests
             {
                 count = Math.Min(60 - first, random.Next(1, 14));
                 var rows = new PointRows(first, count, [], new Dictionary<StoredColumn, double[]>());
-                foreach (var (slice, along) in slicing.Slices.SelectMany(slice => slicing.Runs(slice, rows), (slice, along) =>
-                    (slice, along)))
+                var runs = from slice in slicing.Slices from along in slicing.Runs(slice, rows) select (slice, along);
+                foreach (var (slice, along) in runs)
                 {
                     foreach (var step in Enumerable.Range(0, along.Count))
                     {
@@ -48,15 +49,19 @@ public class ReductionTests
     public void ALineKeepsItsExtremesAndItsRarestClassInBoundedSpace()
     {
         const int Count = 2_000_000;
-        var (trace, random) = (new Trace(new Scale("", 0, Count)), new Random(2));
+        const int Spike = 123_456, Rare = 1_765_432;
+        var trace = new Trace(new Scale("", 0, Count));
+        var random = new Random(2);
         for (var x = 0; x < Count; x++)
         {
-            trace.Add(x, x == 123_456 ? 9 : random.NextDouble(), x == 1_765_432 ? 5 : x > Count / 2 ? random.Next(2) : 0);
+            var y = x == Spike ? 9 : random.NextDouble();
+            var usual = x > Count / 2 ? random.Next(2) : 0;
+            trace.Add(x, y, x == Rare ? 5 : usual);
         }
 
         Assert.InRange(trace.Points().Length, 1200, 20_000);
-        Assert.Equal(123_456, trace.Points().MaxBy(point => point.Y).X);
-        Assert.Equal(1_765_432, Assert.Single(trace.Points(), point => point.Class == 5).X);
+        Assert.Equal(Spike, trace.Points().MaxBy(point => point.Y).X);
+        Assert.Equal(Rare, Assert.Single(trace.Points(), point => point.Class == 5).X);
     }
 
     [Fact]
@@ -65,7 +70,8 @@ public class ReductionTests
         var random = new Random(3);
         for (var trial = 0; trial < 400; trial++)
         {
-            var (start, logarithmic) = (Math.Pow(10, random.Next(-290, 290) / (trial % 3 == 0 ? 1 : 60.0)), trial % 2 == 0);
+            var start = Math.Pow(10, random.Next(-290, 290) / (trial % 3 == 0 ? 1 : 60.0));
+            var logarithmic = trial % 2 == 0;
             var end = start * (1 + Math.Pow(10, random.NextDouble() * 16 - 6));
             var scale = Scale.Around("", [logarithmic || trial % 5 > 0 ? start : -start, end], logarithmic);
             var texts = Ticks.Along(scale, 560, upright: trial % 7 == 0).Where(tick => tick.Text != "").ToArray();

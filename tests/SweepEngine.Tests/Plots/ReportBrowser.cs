@@ -12,7 +12,9 @@ public sealed class ReportBrowser : IAsyncLifetime
 {
     private IBrowser? browser;
 
-    /// <summary>Script errors, refusals and requests for anything other than the page and what lies under its address.</summary>
+    /// <summary>
+    /// Script errors, refusals and requests for anything other than the page and what lies under its address.
+    /// </summary>
     public ConcurrentQueue<string> Complaints { get; } = [];
 
     public Task InitializeAsync() => Task.CompletedTask;
@@ -37,7 +39,8 @@ public sealed class ReportBrowser : IAsyncLifetime
     public async Task<IPage> NewPage(string address)
     {
         var patience = (int)ChildProcess.Patience.TotalMilliseconds;
-        string[] flags = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=\"MAP * ~NOTFOUND, EXCLUDE 127.0.0.1\""];
+        string[] flags =
+            ["--disable-gpu", "--disable-quic", "--host-resolver-rules=\"MAP * ~NOTFOUND, EXCLUDE 127.0.0.1\""];
         browser ??= await Puppeteer.LaunchAsync(new LaunchOptions
         {
             ExecutablePath = Requires.Program("chromium"),
@@ -48,13 +51,14 @@ public sealed class ReportBrowser : IAsyncLifetime
             Timeout = patience,
         });
         var page = await browser.NewPageAsync();
-        (page.DefaultTimeout, page.DefaultNavigationTimeout) = (patience, patience);
+        page.DefaultTimeout = patience;
+        page.DefaultNavigationTimeout = patience;
         Complaints.Clear();
         page.PageError += (_, error) => Complaints.Enqueue(error.Message);
         page.Console += (_, entry) => ComplainIf(entry.Message.Type == ConsoleType.Error, entry.Message.Text);
         string[] own = [address, "data:", "blob:"];
-        page.Request += (_, sent) =>
-            ComplainIf(!own.Any(start => sent.Request.Url.StartsWith(start, StringComparison.Ordinal)), sent.Request.Url);
+        bool IsOwn(string url) => own.Any(start => url.StartsWith(start, StringComparison.Ordinal));
+        page.Request += (_, sent) => ComplainIf(!IsOwn(sent.Request.Url), sent.Request.Url);
         return page;
     }
 

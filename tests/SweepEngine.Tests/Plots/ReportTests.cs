@@ -10,7 +10,9 @@ public class ReportTests(ReportBrowser browser)
     [SkippableFact]
     public async Task AReaderCanHoverChooseAndZoomOffline()
     {
-        using var drawn = new DrawnRun("analysis = 'equilibrium'\n" + DrawnRun.PredatorPrey.Replace("0.5*R*", "r*R*") + """
+        var model = DrawnRun.PredatorPrey.Replace("0.5*R*", "r*R*");
+        using var drawn = new DrawnRun(model + """
+            analysis = "equilibrium"
             [parameters]
             K = { from = 0.01, to = 0.3, count = 30 }
             m = { from = 0.01, to = 0.1, count = 10 }
@@ -21,16 +23,19 @@ public class ReportTests(ReportBrowser browser)
         Assert.Equal("regime.png", await page.EvaluateExpressionAsync<string>("document.querySelector('img').alt"));
         Assert.True(await page.EvaluateExpressionAsync<bool>("""
             const edge = selector => document.querySelector(selector).getBoundingClientRect().top;
-            edge('#main') < edge('#chart') && edge('.modebar') < edge('.nsewdrag') && edge('.nsewdrag') < edge('.legend')
+            edge('#main') < edge('#chart')
+              && edge('.modebar') < edge('.nsewdrag')
+              && edge('.nsewdrag') < edge('.legend')
             """));
         var point = await Hover(page, 0.2, 0.05);
-        Assert.Equal(("0.2", "0.05", "unstable", "0.028571"), (point["K"], point["m"], point["regime"], point["R_eq"]));
+        Assert.Equal(["0.2", "0.05", "unstable", "0.028571"], [point["K"], point["m"], point["regime"], point["R_eq"]]);
 
         await page.SelectAsync("#slice-0", "1");
         await page.SelectAsync("#column", "2");
         Assert.Contains("C at equilibrium", await Text(page, ".cbtitle"));
         point = await Hover(page, 0.1, 0.05);
-        Assert.Equal((1 - 1 / 3.5) * (1 + 15 / 35.0) / 5, double.Parse(point["C_eq"], CultureInfo.InvariantCulture), 1e-5);
+        var consumers = double.Parse(point["C_eq"], CultureInfo.InvariantCulture);
+        Assert.Equal((1 - 1 / 3.5) * (1 + 15 / 35.0) / 5, consumers, 1e-5);
 
         await MoveTo(page, 0.1, 0.03);
         await page.Mouse.DownAsync();
@@ -40,8 +45,8 @@ public class ReportTests(ReportBrowser browser)
             "Math.abs(chart.layout.xaxis.range[0] - 0.1) + Math.abs(chart.layout.xaxis.range[1] - 0.2) < 0.002");
 
         var unstable = drawn.Run.Query("select count(*) as n from points where regime = 'unstable'")[0]["n"];
-        Assert.Contains(
-            FormattableString.Invariant($"unstable: R + C\t{unstable}\t{unstable / 6:F1}%"), await Text(page, "#outcomes"));
+        var share = FormattableString.Invariant($"unstable: R + C\t{unstable}\t{unstable / 6:F1}%");
+        Assert.Contains(share, await Text(page, "#outcomes"));
         Assert.Contains("dC/dt = (0.5*eaten - m)*C", await Text(page, "#equations"));
         Assert.Contains("0.01 to 0.3, 30 values", await Text(page, "#settings"));
         var sql = (await Text(page, "#sql")).Replace("'points/*.parquet'", Duck.Table(drawn.Run.Folder));
@@ -55,7 +60,8 @@ public class ReportTests(ReportBrowser browser)
         using var drawn = new DrawnRun("""
             analysis = "evaluate"
             equations = "z = p + q"
-            parameters = { p = { from = 1e-2, to = 1e4, count = 7, scale = "log" }, q = { from = 5, to = 1, count = 5 } }
+            parameters.p = { from = 1e-2, to = 1e4, count = 7, scale = "log" }
+            parameters.q = { from = 5, to = 1, count = 5 }
             """);
         await using var page = await browser.Open(drawn.Report);
 
@@ -99,7 +105,8 @@ public class ReportTests(ReportBrowser browser)
 
         Assert.Equal("Failed points: 1 not-finite.", await Text(page, "#failures"));
         Assert.Contains("5,000 of the 100,000", await Text(page, "#reduction"));
-        var failed = await page.EvaluateExpressionAsync<double[]>("chart.data.find(trace => trace.name.startsWith('failed')).x");
+        var failed = await page.EvaluateExpressionAsync<double[]>(
+            "chart.data.find(trace => trace.name.startsWith('failed')).x");
         Assert.Equal(30001, Assert.Single(failed), 1e-6);
         var last = await page.EvaluateExpressionAsync<double[]>("[chart.data[0].x.at(-1), chart.data[0].y.at(-1)]");
         Assert.Equal(Math.Sqrt(last[0] - 30001.5), last[1] * 1e60, 1e-3);
@@ -107,8 +114,9 @@ public class ReportTests(ReportBrowser browser)
 
     [SkippableTheory]
     [InlineData("parameters = { p = 1, q = 2 }", "#point")]
-    [InlineData("parameters = { p = { from = 0, to = 1 }, q = { from = 0, to = 1 } }\nsampling = { count = 64 }", "#chart")]
-    [InlineData("parameters = { p = [1, 2, 3, 4, 5, 6, 70], q = { from = 1, to = 100, count = 3, scale = 'log' } }", "#chart")]
+    [InlineData("parameters = { p = { from = 0, to = 1 }, q = { from = 0, to = 1 } }\nsampling.count = 64", "#chart")]
+    [InlineData(
+        "parameters = { p = [1, 2, 3, 4, 5, 6, 70], q = { from = 1, to = 100, count = 3, scale = 'log' } }", "#chart")]
     public async Task OtherGridsHaveAReportToo(string grid, string part)
     {
         using var drawn = new DrawnRun($"analysis = 'evaluate'\nequations = 'height = p + q'\n{grid}");
@@ -133,7 +141,13 @@ public class ReportTests(ReportBrowser browser)
     }
 
     private static Task<string> Text(IPage page, string selector) => page.EvaluateFunctionAsync<string>(
-        "selector => { const found = document.querySelector(selector); return found.innerText ?? found.textContent; }", selector);
+        """
+        selector => {
+          const found = document.querySelector(selector);
+          return found.innerText ?? found.textContent;
+        }
+        """,
+        selector);
 
     private static async Task MoveTo(IPage page, double x, double y)
     {
@@ -157,6 +171,7 @@ public class ReportTests(ReportBrowser browser)
         await page.EvaluateExpressionAsync("document.getElementById('point').replaceChildren()");
         await MoveTo(page, x, y);
         await page.WaitForSelectorAsync("#point tr");
-        return (await Text(page, "#point")).Split('\n').Select(row => row.Split('\t')).ToDictionary(row => row[0], row => row[1]);
+        var rows = (await Text(page, "#point")).Split('\n').Select(row => row.Split('\t'));
+        return rows.ToDictionary(row => row[0], row => row[1]);
     }
 }

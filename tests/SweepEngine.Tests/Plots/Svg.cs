@@ -15,28 +15,33 @@ internal sealed class Svg(string path)
     public string[] Texts => [.. Elements("text").Select(text => text.Value.Trim())];
 
     /// <summary>The cells of the maps, leaving out colour bars.</summary>
-    public SKBitmap[] Maps => [.. Elements("image")
-        .Select(image => SKBitmap.Decode(
-            Convert.FromBase64String(image.Attributes().Single(one => one.Name.LocalName == "href").Value.Split(',')[1])))
-        .Where(bitmap => bitmap.Width > 1)];
+    public SKBitmap[] Maps => [.. Elements("image").Select(Decode).Where(bitmap => bitmap.Width > 1)];
+
+    /// <summary>The colours of the legend's patches, in its order.</summary>
+    public ScottPlot.Color[] Patches => [.. Elements("rect")
+        .Where(box => (string?)box.Attribute("height") == "13")
+        .Select(box => (string?)box.Attribute("fill"))
+        .Where(fill => fill is not (null or "none"))
+        .Select(fill => ScottPlot.Color.FromColor(System.Drawing.ColorTranslator.FromHtml(fill)))];
 
     /// <summary>The outlines of the shapes that are stroked or filled in a colour, in points.</summary>
-    public SKPath[] Shapes(string attribute, ScottPlot.Color colour) => [.. Elements("path")
-        .Where(shape =>
-            string.Equals((string?)shape.Attribute(attribute), colour.ToStringRGB(), StringComparison.OrdinalIgnoreCase))
-        .Select(shape => SKPath.ParseSvgPathData((string)shape.Attribute("d")!))];
+    public SKPath[] Shapes(string attribute, ScottPlot.Color colour)
+    {
+        bool HasColour(XElement shape) =>
+            colour.ToStringRGB().Equals((string?)shape.Attribute(attribute), StringComparison.OrdinalIgnoreCase);
+        var shapes = Elements("path").Where(HasColour);
+        return [.. shapes.Select(shape => SKPath.ParseSvgPathData((string)shape.Attribute("d")!))];
+    }
 
     /// <summary>Where the ink of a text lies, each time that it is written.</summary>
     public SKPath[] Boxes(string text) => [.. Elements("text").Where(one => one.Value.Trim() == text).Select(Outline)];
 
-    /// <summary>The colours of the legend's patches, in its order.</summary>
-    public ScottPlot.Color[] Patches => [.. Elements("rect").Where(box => (string?)box.Attribute("height") == "13")
-        .Select(box => (string?)box.Attribute("fill")).OfType<string>().Where(fill => fill != "none")
-        .Select(fill => ScottPlot.Color.FromColor(System.Drawing.ColorTranslator.FromHtml(fill)))];
+    public void AssertHas(params string[] texts) => Assert.Superset(texts.ToHashSet(), Texts.ToHashSet());
 
     public void AssertLegible()
     {
-        var page = SKRect.Create(Numbers(root.Attribute("viewBox"))[2], Numbers(root.Attribute("viewBox"))[3]);
+        var viewBox = Numbers(root.Attribute("viewBox"));
+        var page = SKRect.Create(viewBox[2], viewBox[3]);
         var texts = Elements("text").Select(text => (Text: text.Value.Trim(), Box: Outline(text))).ToArray();
         Assert.NotEmpty(texts);
         foreach (var (index, (text, box)) in texts.Index())
@@ -44,14 +49,22 @@ internal sealed class Svg(string path)
             Assert.True(page.Contains(box.Bounds), $"'{text}' is clipped in {path}.");
             foreach (var other in texts.Skip(index + 1).Where(other => other.Box.Bounds.IntersectsWith(box.Bounds)))
             {
-                Assert.True(box.Op(other.Box, SKPathOp.Intersect).IsEmpty, $"'{text}' overlaps '{other.Text}' in {path}.");
+                var overlap = box.Op(other.Box, SKPathOp.Intersect);
+                Assert.True(overlap.IsEmpty, $"'{text}' overlaps '{other.Text}' in {path}.");
             }
         }
     }
 
-    private static float[] Numbers(XAttribute? list) =>
-        [.. (list?.Value ?? "").Split([',', ' ', '(', ')'], StringSplitOptions.RemoveEmptyEntries)
-        .Where(word => !char.IsLetter(word[0])).Select(word => float.Parse(word, CultureInfo.InvariantCulture))];
+    private static SKBitmap Decode(XElement image)
+    {
+        var address = image.Attributes().Single(one => one.Name.LocalName == "href").Value;
+        return SKBitmap.Decode(Convert.FromBase64String(address.Split(',')[1]));
+    }
+
+    private static float[] Numbers(XAttribute? list) => [.. (list?.Value ?? "")
+        .Split([',', ' ', '(', ')'], StringSplitOptions.RemoveEmptyEntries)
+        .Where(word => !char.IsLetter(word[0]))
+        .Select(word => float.Parse(word, CultureInfo.InvariantCulture))];
 
     private static SKPath Outline(XElement text)
     {
@@ -69,5 +82,6 @@ internal sealed class Svg(string path)
         return outline;
     }
 
-    private IEnumerable<XElement> Elements(string name) => root.Descendants().Where(element => element.Name.LocalName == name);
+    private IEnumerable<XElement> Elements(string name) =>
+        root.Descendants().Where(element => element.Name.LocalName == name);
 }

@@ -37,23 +37,25 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public void CheckDescribesTheStudyAndEstimatesItsDisk()
     {
-        var report = Outcome.OfSweep("check", scratch.Write("decay.toml", Examples.Decay), "--backend", "cpu").Expect().Out;
-        Assert.All(["k: 10,001 values from 0 to 2", "x: 1, 3", "20,002", "x_final"], words => Assert.Contains(words, report));
+        var study = scratch.Write("decay.toml", Examples.Decay);
+        var report = Outcome.OfSweep("check", study, "--backend", "cpu").Expect().Out;
+        string[] expected = ["k: 10,001 values from 0 to 2", "x: 1, 3", "20,002", "x_final"];
+        Assert.All(expected, words => Assert.Contains(words, report));
         Assert.Matches(@"time\s+(at most|about)", report);
 
         using var run = TestRun.Of(Examples.Decay);
-        var kilobytes =
-            Directory.GetFiles(run.Folder, "*.parquet", SearchOption.AllDirectories).Sum(file => new FileInfo(file).Length) / 1e3;
-        Assert.InRange(
-            double.Parse(Regex.Match(report, @"disk\s+about ([\d.]+) kB").Groups[1].Value, provider: null) / kilobytes, 0.7, 1.4);
+        var parts = Directory.GetFiles(run.Folder, "*.parquet", SearchOption.AllDirectories);
+        var kilobytes = parts.Sum(file => new FileInfo(file).Length) / 1e3;
+        var estimate = double.Parse(Regex.Match(report, @"disk\s+about ([\d.]+) kB").Groups[1].Value, provider: null);
+        Assert.InRange(estimate / kilobytes, 0.7, 1.4);
     }
 
     [Fact]
     public void AStudyTooLargeForTheDiskIsRefusedBeforeItStarts()
     {
         var study = scratch.Write("decay.toml", Examples.Decay);
-        var refusal = Outcome.OfSweep("run", study, "--out", scratch["out"], "--set", "k=0:1:1000000", "--set", "x=0:1:1000000")
-            .Expect(2);
+        string[] huge = ["--set", "k=0:1:1000000", "--set", "x=0:1:1000000"];
+        var refusal = Outcome.OfSweep(["run", study, "--out", scratch["out"], .. huge]).Expect(2);
         Assert.Contains("TB of disk", refusal.Error);
         Assert.False(Directory.Exists(scratch["out"]));
     }
@@ -69,7 +71,8 @@ public sealed class CommandTests : IDisposable
 
     [Theory]
     [InlineData("trajectory", "x' = k * x^2", "[time]\nend = 10", "not-finite", "[time] end")]
-    [InlineData("trajectory", "x' = k * cos(40 * t)", "[time]\nend = 100\n[solver]\nmax_steps = 20", "step-limit", "max_steps")]
+    [InlineData("trajectory", "x' = k * cos(40 * t)",
+        "[time]\nend = 100\n[solver]\nmax_steps = 20", "step-limit", "max_steps")]
     [InlineData("trajectory", "x' = -1e6 * k * (x - cos(t))",
         "[time]\nend = 9\n[solver]\nmethod = \"dopri5\"\nmax_steps = 999", "step-limit", "method")]
     [InlineData("equilibrium", "x' = k + x^2", "", "no-convergence", "[initial]")]
@@ -77,10 +80,14 @@ public sealed class CommandTests : IDisposable
     public void TheSummarySaysWhyPointsFailedAndWhatHelps(
         string analysis, string equation, string settings, string status, string setting)
     {
-        var study =
-            $"analysis = \"{analysis}\"\nequations = \"{equation}\"\n[parameters]\nk = [1, 2]\n[initial]\nx = 1\n{settings}";
-        var summary = Outcome.OfSweep("run", scratch.Write("s.toml", study), "--out", scratch["out"], "--points-only")
-            .Expect().Out;
+        var study = scratch.Write("s.toml", $"""
+            analysis = "{analysis}"
+            equations = "{equation}"
+            parameters.k = [1, 2]
+            initial.x = 1
+            {settings}
+            """);
+        var summary = Outcome.OfSweep("run", study, "--out", scratch["out"], "--points-only").Expect().Out;
         Assert.Matches($@"2 points \({status}\).*{Regex.Escape(setting)}", summary);
     }
 
@@ -89,8 +96,8 @@ public sealed class CommandTests : IDisposable
     {
         var study = scratch.Write(
             "s.toml", "analysis = \"evaluate\"\nequations = \"y = k - K\"\n[parameters]\nk = [5, 6]\nK = [1, 2]");
-        Assert.Contains(
-            "K is stored as K_2", Outcome.OfSweep("run", study, "--out", scratch["out"], "--points-only").Expect().Error);
+        var warnings = Outcome.OfSweep("run", study, "--out", scratch["out"], "--points-only").Expect().Error;
+        Assert.Contains("K is stored as K_2", warnings);
         var rows = Duck.Query($"select * from {Duck.Table(scratch["out"])}");
         Assert.All(rows, row => Assert.Equal(row["k"] - row["K_2"], row["y_value"]));
     }

@@ -9,27 +9,35 @@ using SweepEngine.Studies;
 
 namespace SweepEngine.Tests.Runs;
 
-/// <summary>Gives point n the rows 0 to n % 3 - 1 of a second table. A test can watch its batches and hold them up.</summary>
+/// <summary>
+/// Gives point n the rows 0 to n % 3 - 1 of a second table. A test can watch its batches and hold them up.
+/// </summary>
 internal class Counting(Action<PointBatch, IPassRunner>? begin = null) : IAnalysis
 {
-    private static readonly IAnalysis Real = AnalysisCatalog.Create(StudyLoader.Parse(Examples.Slow, overrides: ["k=1"]));
+    private static readonly IAnalysis Real =
+        AnalysisCatalog.Create(StudyLoader.Parse(Examples.Slow, overrides: ["k=1"]));
 
     /// <summary>The points of each batch that was finished.</summary>
     public ConcurrentQueue<double[]> Batches { get; } = [];
 
     public int Points => Batches.Sum(batch => batch.Length);
 
-    public IReadOnlyList<ResultTable> Tables { get; } = [new("points", [PointStatus.Column]), new("peaks", [new("i")], 2)];
+    public IReadOnlyList<ResultTable> Tables { get; } =
+        [new("points", [PointStatus.Column]), new("peaks", [new("i")], 2)];
 
     public IEnumerable<Pass> Passes => [];
 
-    public static StudyDefinition Study(int points) =>
-        StudyLoader.Parse(
-            $"analysis = 'evaluate'\nequations = 'y = n'\nparameters.n = {{ from = 0, to = {points - 1}, step = 1 }}");
+    public static StudyDefinition Study(int points) => StudyLoader.Parse($$"""
+        analysis = "evaluate"
+        equations = "y = n"
+        parameters.n = { from = 0, to = {{points - 1}}, step = 1 }
+        """);
 
     /// <summary>The second table in full: point, n and i.</summary>
     public static IEnumerable<(double, double, double)> Expected(int points) =>
-        Enumerable.Range(0, points).SelectMany(n => Enumerable.Range(0, n % 3).Select(i => ((double)n, (double)n, (double)i)));
+        from n in Enumerable.Range(0, points)
+        from i in Enumerable.Range(0, n % 3)
+        select ((double)n, (double)n, (double)i);
 
     /// <summary>Keeps a runner busy until it is cancelled, if a condition holds.</summary>
     public static void Hold(bool condition, IPassRunner runner)
@@ -63,7 +71,8 @@ internal sealed class Recorder : IPartSink
 {
     private readonly ConcurrentDictionary<int, List<(double, double, double)>> parts = [];
 
-    public IEnumerable<(double, double, double)> Rows => parts.OrderBy(part => part.Key).SelectMany(part => part.Value);
+    public IEnumerable<(double, double, double)> Rows =>
+        parts.OrderBy(part => part.Key).SelectMany(part => part.Value);
 
     public ConcurrentQueue<int> Saved { get; } = [];
 
@@ -80,7 +89,8 @@ internal sealed class Recorder : IPartSink
     public void Accept(OpenPart part)
     {
         BeforeAccepting?.Invoke();
-        var (peaks, points) = (part.Tables[1], Enumerable.Range((int)part.Range.First, part.Range.Count).Select(n => (double)n));
+        var peaks = part.Tables[1];
+        var points = Enumerable.Range((int)part.Range.First, part.Range.Count).Select(n => (double)n);
         Assert.Equal(points, part.Tables[0][0].ToArray());
         Assert.Equal(points, part.Tables[0][1].ToArray());
         Assert.True(parts.TryAdd(part.Number, [.. peaks[0].ToArray().Zip(peaks[1].ToArray(), peaks[2].ToArray())]));

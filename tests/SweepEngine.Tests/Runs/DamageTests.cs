@@ -59,7 +59,8 @@ public sealed class DamageTests : IDisposable
         Run(Study).Expect();
         var whole = Examples.Parts(Out);
         using var other = TestRun.Of(Study.Replace("0.3", "0.4"));
-        File.Copy(Path.Combine(other.Folder, "contours/part-00000.parquet"), scratch["out/contours/part-00000.parquet"], true);
+        const string Contours = "contours/part-00000.parquet";
+        File.Copy(Path.Combine(other.Folder, Contours), Path.Combine(Out, Contours), overwrite: true);
         Assert.Contains("another study", Verify(1));
         Assert.Throws<InputException>(() => RunResults.Open(Out).Read("contours").ToList());
         Run(Study).Expect();
@@ -75,9 +76,10 @@ public sealed class DamageTests : IDisposable
     [Fact]
     public void WithoutLocksAShardAddsNothingOnceAnotherStudyIsForcedIn()
     {
+        string[] common = ["--out", Out, "--backend", "cpu", "--threads", "1", "--points-only"];
         ChildProcess Start(string name, string study, params string[] options) => new(
             ChildProcess.SweepPath,
-            ["run", scratch.Write(name, study), "--out", Out, "--backend", "cpu", "--threads", "1", "--points-only", .. options],
+            ["run", scratch.Write(name, study), .. common, .. options],
             environment: new() { ["DOTNET_SYSTEM_IO_DISABLEFILELOCKING"] = "1" });
 
         // The shard has minutes of work, in parts of a fraction of a second.
@@ -95,10 +97,13 @@ public sealed class DamageTests : IDisposable
     public void OfTwoStudiesThatBothFoundTheFolderEmptyOnlyOneCanWrite()
     {
         using var run = TestRun.Of(Study);
-        var (mine, theirs) = (run.Stored.Manifest with { Id = "mine" }, run.Stored.Manifest with { Id = "theirs" });
-        RunFolder first = new(Out), second = new(Out);
+        var mine = run.Stored.Manifest with { Id = "mine" };
+        var theirs = run.Stored.Manifest with { Id = "theirs" };
+        var first = new RunFolder(Out);
+        var second = new RunFolder(Out);
 
-        Assert.True(first.TryEnter(mine, found: null) && second.TryEnter(theirs, found: null));
+        Assert.True(first.TryEnter(mine, found: null));
+        Assert.True(second.TryEnter(theirs, found: null));
         Assert.Throws<IOException>(() => first.Write(mine));
         second.Write(theirs);
         Assert.False(first.TryEnter(mine, found: null));
@@ -109,8 +114,15 @@ public sealed class DamageTests : IDisposable
     public void AFileThatIsInUseIsWaitedForButNotForEver()
     {
         var tries = 0;
-        BusyFiles.Retry(
-            "part", () => _ = ++tries < 4 ? throw new UnauthorizedAccessException() : 0, _ => true, ChildProcess.Patience);
+        void FailThreeTimes()
+        {
+            if (++tries <= 3)
+            {
+                throw new UnauthorizedAccessException();
+            }
+        }
+
+        BusyFiles.Retry("part", FailThreeTimes, _ => true, ChildProcess.Patience);
         Assert.Equal(4, tries);
 
         var refusal = Assert.Throws<IOException>(

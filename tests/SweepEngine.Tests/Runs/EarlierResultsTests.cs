@@ -12,7 +12,8 @@ public sealed class EarlierResultsTests : IDisposable
 
     [Theory]
     [InlineData("Format1/enrichment", "points", 60, "R_eq - least(K, if(\"case\" = 'usual', 1 / 35, 0.1))")]
-    [InlineData("Format1/enrichment", "contours where kind = 'hopf'", 2, "K - if(\"case\" = 'usual', 13 / 105, 4 / 15)")]
+    [InlineData(
+        "Format1/enrichment", "contours where kind = 'hopf'", 2, "K - if(\"case\" = 'usual', 13 / 105, 4 / 15)")]
     [InlineData("Format1/enrichment", "effects where quantity = 'R_eq' and K > 0.105", 20, "response - 2.5")]
     [InlineData("Format1/cycles", "peaks where kind = 'max' and mu > 0", 8, "value - sqrt(mu)")]
     [InlineData("Format1/decay", "samples", 9, "x_t - exp(-2 * k * t)")]
@@ -45,8 +46,8 @@ public sealed class EarlierResultsTests : IDisposable
     public void TheyResume()
     {
         var folder = Copy("Format1/enrichment");
-        var summary = Outcome.OfSweep("run", Path.Combine(Kept, "Format1/enrichment.toml"), "--out", folder, "--points-only")
-            .Expect().Out;
+        var study = Path.Combine(Kept, "Format1/enrichment.toml");
+        var summary = Outcome.OfSweep("run", study, "--out", folder, "--points-only").Expect().Out;
         Assert.Contains("already computed", summary);
     }
 
@@ -54,15 +55,19 @@ public sealed class EarlierResultsTests : IDisposable
     [InlineData("Format1/enrichment", false)]
     [InlineData("Format1/cycles", false)]
     [InlineData("Format2/growth", true)]
-    public void TheyVerifyAndSayIfTheyHaveNoChecksums(string name, bool hasChecksums) =>
-        Assert.Equal(!hasChecksums, Outcome.OfSweep("verify", Path.Combine(Kept, name)).Expect().Out.Contains("no checksums"));
+    public void TheyVerifyAndSayIfTheyHaveNoChecksums(string name, bool hasChecksums)
+    {
+        var report = Outcome.OfSweep("verify", Path.Combine(Kept, name)).Expect().Out;
+        Assert.Equal(!hasChecksums, report.Contains("no checksums"));
+    }
 
     [Fact]
     public void AnUnfinishedFolderIsFinishedInItsOwnFormat()
     {
         var folder = Copy("Format1/enrichment");
         File.Delete(Path.Combine(folder, "points", "part-00000.parquet"));
-        Outcome.OfSweep("run", Path.Combine(Kept, "Format1/enrichment.toml"), "--out", folder, "--points-only").Expect();
+        var study = Path.Combine(Kept, "Format1/enrichment.toml");
+        Outcome.OfSweep("run", study, "--out", folder, "--points-only").Expect();
 
         Assert.Equal(1, StoredRun.Open(folder).Manifest.Format);
         Assert.Empty(Duck.Query($"from parquet_metadata({Duck.Table(folder)}) where encodings like '%DELTA%'"));

@@ -36,15 +36,22 @@ internal static class Examples
         """;
 
     /// <summary>Every part of every table, by its path in the folder, as a digest of its bytes.</summary>
-    public static SortedDictionary<string, string> Parts(string folder) => new(Directory
-        .GetFiles(folder, "*.parquet", SearchOption.AllDirectories)
-        .ToDictionary(
-            path => Path.GetRelativePath(folder, path), path => Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(path)))));
+    public static SortedDictionary<string, string> Parts(string folder)
+    {
+        static string Digest(string path) => Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(path)));
+        var parts = Directory.GetFiles(folder, "*.parquet", SearchOption.AllDirectories);
+        return new(parts.ToDictionary(path => Path.GetRelativePath(folder, path), Digest));
+    }
 
-    public static int CountParts(string folder) =>
-        Directory.Exists(Path.Combine(folder, "points")) ? Directory.GetFiles(Path.Combine(folder, "points")).Length : 0;
+    public static int CountParts(string folder)
+    {
+        var points = Path.Combine(folder, "points");
+        return Directory.Exists(points) ? Directory.GetFiles(points).Length : 0;
+    }
 
-    /// <summary>Asserts that a table has the same rows in the same order in two folders, however it is cut into parts.</summary>
+    /// <summary>
+    /// Asserts that a table has the same rows in the same order in two folders, however it is cut into parts.
+    /// </summary>
     public static void AssertSameRows(string expected, string actual, string table = "points")
     {
         string Digest(string folder) =>

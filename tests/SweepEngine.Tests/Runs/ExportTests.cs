@@ -38,8 +38,10 @@ public sealed class ExportTests : IDisposable
             """);
         var file = Duck.Quote(scratch["all.parquet"]);
         Outcome.OfSweep("export", run.Folder, scratch["all.parquet"]).Expect();
-        Assert.Equal(run.Rows().SelectMany(row => row.Values), Duck.Query($"from {file}").SelectMany(row => row.Values));
-        Assert.All(Duck.Query($"from parquet_metadata({file})"), chunk => Assert.Equal("ZSTD", chunk.Text("compression")));
+        var exported = Duck.Query($"from {file}");
+        Assert.Equal(run.Rows().SelectMany(row => row.Values), exported.SelectMany(row => row.Values));
+        var chunks = Duck.Query($"from parquet_metadata({file})");
+        Assert.All(chunks, chunk => Assert.Equal("ZSTD", chunk.Text("compression")));
         Assert.Equal(run.Stored.Manifest.Study, PartStamp.Read(scratch["all.parquet"]).Study);
     }
 
@@ -94,8 +96,8 @@ public sealed class ExportTests : IDisposable
     public void AnExportThatCannotBeMadeIsRefused(string file, string table, string reason)
     {
         using var run = TestRun.Of(Examples.Decay, "k=1");
-        Assert.Contains(
-            reason, Outcome.OfSweep("export", run.Folder, Path.Combine(run.Folder, file), "--table", table).Expect(2).Error);
+        var refusal = Outcome.OfSweep("export", run.Folder, Path.Combine(run.Folder, file), "--table", table).Expect(2);
+        Assert.Contains(reason, refusal.Error);
     }
 
     public void Dispose() => scratch.Dispose();

@@ -14,8 +14,11 @@ public sealed class InterruptionTests : IDisposable
     private readonly ScratchFolder scratch = new();
     private readonly string[] command;
 
-    public InterruptionTests() =>
-        command = ["run", scratch.Write("slow.toml", Examples.Slow), "--out", Out, "--backend", "cpu", "--points-only"];
+    public InterruptionTests()
+    {
+        var study = scratch.Write("slow.toml", Examples.Slow);
+        command = ["run", study, "--out", Out, "--backend", "cpu", "--points-only"];
+    }
 
     private string Out => scratch["out"];
 
@@ -62,7 +65,8 @@ public sealed class InterruptionTests : IDisposable
     [Fact]
     public void ProcessesThatWantTheSamePartsDoNotSpoilThem()
     {
-        using ChildProcess one = new(ChildProcess.SweepPath, command), other = new(ChildProcess.SweepPath, command);
+        using var one = new ChildProcess(ChildProcess.SweepPath, command);
+        using var other = new ChildProcess(ChildProcess.SweepPath, command);
         Assert.All([one, other], sweep => Assert.Contains("ok 98,304", sweep.Wait().Expect().Out));
         Assert.Equal(Unbroken.Value, Examples.Parts(Out));
     }

@@ -20,8 +20,8 @@ public sealed class LibraryTests : IDisposable
         var stored = RunResults.Open(scratch["out"]).Read(table, "point", column).ToList();
         foreach (var name in stored[0].Columns)
         {
-            var expected = Duck.Query($"select {name} from {Duck.Table(scratch["out"], table)}").Select(row => row[name])
-                .ToList();
+            var rows = Duck.Query($"select {name} from {Duck.Table(scratch["out"], table)}");
+            var expected = rows.Select(row => row[name]).ToList();
             Assert.Equal(expected, computed.SelectMany(batch => batch.Numbers(name).ToArray()));
             Assert.Equal(expected, stored.SelectMany(batch => batch.Numbers(name).ToArray()));
         }
@@ -51,8 +51,14 @@ public sealed class LibraryTests : IDisposable
         using var cancellation = new CancellationTokenSource();
         var reports = new List<RunProgress>();
         var options = new RunOptions { Backend = "cpu", Threads = 1, Progress = new Listener(reports.Add) };
-        var cancelling = new RunOptions { Backend = "cpu", Threads = 1, Progress = new Listener(now => Cancel(now.Done > 9000)) };
-        void Cancel(bool due) => (due ? cancellation.Cancel : (Action)(() => { }))();
+        var cancelling = new RunOptions { Backend = "cpu", Threads = 1, Progress = new Listener(CancelMidway) };
+        void CancelMidway(RunProgress now)
+        {
+            if (now.Done > 9000)
+            {
+                cancellation.Cancel();
+            }
+        }
 
         Assert.ThrowsAny<OperationCanceledException>(() => decay.Run(scratch["out"], cancelling, cancellation.Token));
         Assert.InRange(decay.Run(scratch["out"], options).Computed, 1, 20002 - 9000);
@@ -85,10 +91,12 @@ public sealed class LibraryTests : IDisposable
             return File.ReadAllText(scratch[name + ".csv"]);
         }
 
-        var (plain, before) = (Export("plain"), CultureInfo.CurrentCulture);
+        var plain = Export("plain");
+        var before = CultureInfo.CurrentCulture;
         var odd = (CultureInfo)CultureInfo.InvariantCulture.Clone();
-        (odd.NumberFormat.NumberDecimalSeparator, odd.NumberFormat.NumberGroupSeparator, odd.NumberFormat.NegativeSign) =
-            (",", ".", "−");
+        odd.NumberFormat.NumberDecimalSeparator = ",";
+        odd.NumberFormat.NumberGroupSeparator = ".";
+        odd.NumberFormat.NegativeSign = "−";
         try
         {
             CultureInfo.CurrentCulture = odd;
@@ -108,7 +116,8 @@ public sealed class LibraryTests : IDisposable
         Assert.Contains($"```csharp\n{program}```", File.ReadAllText(Repository.PathOf("docs/library.md")));
 
         // The model loses stability at K = 13/105 = 0.12381, and the example's grid has steps of 0.001.
-        using var example = new ChildProcess(Path.Combine(AppContext.BaseDirectory, "SweepEngine.Example"), [], scratch.Root);
+        var executable = Path.Combine(AppContext.BaseDirectory, "SweepEngine.Example");
+        using var example = new ChildProcess(executable, [], scratch.Root);
         var printed = example.Wait().Expect().Out.Replace(',', '.');
         Assert.Contains("Cycles begin at K = 0.124", printed);
         Assert.Contains("hopf at K = 0.123810", printed);

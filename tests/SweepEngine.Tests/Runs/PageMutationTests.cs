@@ -6,8 +6,8 @@ using SweepEngine.Tests.Support;
 namespace SweepEngine.Tests.Runs;
 
 /// <summary>
-/// Whatever the bytes, the reader of parts gives values or says that they are damaged, in bounded memory. The environment
-/// variable SWEEP_MUTATIONS sets how many files each test tries.
+/// Whatever the bytes, the reader of parts gives values or says that they are damaged, in bounded memory. The
+/// environment variable SWEEP_MUTATIONS sets how many files each test tries.
 /// </summary>
 public sealed class PageMutationTests : IDisposable
 {
@@ -17,9 +17,13 @@ public sealed class PageMutationTests : IDisposable
     /// <summary>One for each way in which a column is encoded.</summary>
     private static readonly (ColumnKind Kind, Func<int, double> Value)[] Columns =
     [
-        (ColumnKind.Integer, row => 7 + row), (ColumnKind.Integer, row => row / 3), (ColumnKind.Integer, row => row % 2),
-        (ColumnKind.Number, row => row % 9 == 0 ? Math.Sqrt(row) : double.NaN), (ColumnKind.Number, row => row % 5),
-        (ColumnKind.Flag, row => row % 3 == 0 ? double.NaN : row % 2), (ColumnKind.Label, row => row / 40),
+        (ColumnKind.Integer, row => 7 + row),
+        (ColumnKind.Integer, row => row / 3),
+        (ColumnKind.Integer, row => row % 2),
+        (ColumnKind.Number, row => row % 9 == 0 ? Math.Sqrt(row) : double.NaN),
+        (ColumnKind.Number, row => row % 5),
+        (ColumnKind.Flag, row => row % 3 == 0 ? double.NaN : row % 2),
+        (ColumnKind.Label, row => row / 40),
     ];
 
     private readonly ScratchFolder scratch = new();
@@ -35,7 +39,7 @@ public sealed class PageMutationTests : IDisposable
         {
             var changed = bytes.ToArray();
             changed[place] ^= (byte)(1 << random.Next(8));
-            Assert.False(Decodes(changed, columns), $"A changed bit in byte {place} of {bytes.Length} was not noticed.");
+            Assert.False(Decodes(changed, columns), $"A changed bit in byte {place} was not noticed.");
         }
 
         Assert.All(mutator.OfBytes(bytes), mutant => Assert.False(Decodes(mutant, columns)));
@@ -57,19 +61,22 @@ public sealed class PageMutationTests : IDisposable
     [Fact]
     public void AnyContentsOfAPageAreReadOrRefused()
     {
-        var (buffer, outcomes) = (Buffer(), new HashSet<bool>());
+        var buffer = Buffer();
+        var outcomes = new HashSet<bool>();
         foreach (var (index, column) in buffer.Columns.Index())
         {
             var stream = new MemoryStream();
             var chunk = new ChunkEncoder().Write(stream, column, buffer[index], mayUseDeltas: true);
-            var (pages, split) = (stream.ToArray(), (int)chunk.DataStart);
+            var pages = stream.ToArray();
+            var split = (int)chunk.DataStart;
             var dictionary = split > 0 ? PageHeader.Contents(pages.AsSpan(..split)).ToArray() : [];
             var data = PageHeader.Contents(pages.AsSpan(split..)).ToArray();
             var pairs = mutator.OfBytes(data).Select(mutant => (dictionary, mutant))
                 .Concat(split > 0 ? mutator.OfBytes(dictionary).Select(mutant => (mutant, data)) : []);
             foreach (var (entries, values) in pairs)
             {
-                outcomes.Add(Survives(() => ChunkDecoder.Read(entries, values, column.Kind, chunk, new(), new double[Rows])));
+                void Read() => ChunkDecoder.Read(entries, values, column.Kind, chunk, new(), new double[Rows]);
+                outcomes.Add(Survives(Read));
             }
         }
 
@@ -88,9 +95,11 @@ public sealed class PageMutationTests : IDisposable
 
     private static (byte[] Bytes, IReadOnlyList<StoredColumn> Columns) Part()
     {
-        var (buffer, stream) = (Buffer(), new MemoryStream());
+        var buffer = Buffer();
+        var stream = new MemoryStream();
         var columns = StoredTable.For("points", buffer.Columns, 1).Columns;
-        ParquetEncoder.WriteFile(stream, columns, buffer, new PartStamp("1.0.0", "cpu", "a = 1", 7, Rows, new()).ToMetadata());
+        var stamp = new PartStamp("1.0.0", "cpu", "a = 1", 7, Rows, new());
+        ParquetEncoder.WriteFile(stream, columns, buffer, stamp.ToMetadata());
         return (stream.ToArray(), columns);
     }
 

@@ -28,7 +28,8 @@ public sealed class ParquetTests : IDisposable
     public void EveryKindAndPatternOfColumnComesBack(int rows)
     {
         var random = new Random(rows);
-        double[] special = [0, -0.0, double.PositiveInfinity, double.NegativeInfinity, double.Epsilon, double.MaxValue, -1.5];
+        double[] special =
+            [0, -0.0, double.PositiveInfinity, double.NegativeInfinity, double.Epsilon, double.MaxValue, -1.5];
         Func<int, double>[] patterns =
             [_ => 3, row => row, row => row % 5, row => row / 11, _ => random.Next(2), _ => random.Next(700)];
         Func<int, bool>[] gaps =
@@ -37,7 +38,8 @@ public sealed class ParquetTests : IDisposable
             from kind in Enum.GetValues<ColumnKind>()
             from pattern in kind switch
             {
-                ColumnKind.Number => [.. patterns, _ => random.NextDouble() - 0.5, _ => special[random.Next(special.Length)]],
+                ColumnKind.Number =>
+                    [.. patterns, _ => random.NextDouble() - 0.5, _ => special[random.Next(special.Length)]],
                 ColumnKind.Integer =>
                     [.. patterns, row => (1L << 53) - row, row => -row - 1, row => row * row / 40, row => 300 * row],
                 ColumnKind.Flag => [_ => 1, _ => 0, _ => random.Next(2)],
@@ -52,14 +54,16 @@ public sealed class ParquetTests : IDisposable
     public void AColumnThatOutgrowsItsDictionaryComesBack()
     {
         var values = Enumerable.Range(0, 70_000).Select(row => (double)(row % 66_000)).ToArray();
-        AssertComesBack(
-            [(ColumnKind.Number, values), (ColumnKind.Label, values), (ColumnKind.Integer, [.. values.Select(x => x % 9000)])]);
+        double[] fewer = [.. values.Select(x => x % 9000)];
+        AssertComesBack([(ColumnKind.Number, values), (ColumnKind.Label, values), (ColumnKind.Integer, fewer)]);
     }
 
     [Fact]
     public void ADictionaryThatIsUsedAgainListsEachValueOnceInOrder()
     {
-        var (random, dictionary, indices) = (new Random(1), new ValueDictionary(), new int[5000]);
+        var random = new Random(1);
+        var dictionary = new ValueDictionary();
+        var indices = new int[5000];
         foreach (var distinct in (int[])[3, 64, 65, 4000, 2, 700, 4000])
         {
             var values = Array.ConvertAll(indices, _ => 0.25 * random.Next(distinct));
@@ -76,9 +80,9 @@ public sealed class ParquetTests : IDisposable
     {
         var path = Write([(ColumnKind.Number, [2.5, double.NaN, -7, 1]), (ColumnKind.Integer, [5, 5, 9, -3])], out _);
         var chunks = Duck.Query($"select * from parquet_metadata({Duck.Quote(path)})");
-        Assert.Equal(
-            [("-7.0", "2.5", 1.0), ("-3", "9", 0.0)],
-            chunks.Select(chunk => (chunk.Text("stats_min_value"), chunk.Text("stats_max_value"), chunk["stats_null_count"])));
+        var statistics = chunks.Select(
+            chunk => (chunk.Text("stats_min_value"), chunk.Text("stats_max_value"), chunk["stats_null_count"]));
+        Assert.Equal([("-7.0", "2.5", 1.0), ("-3", "9", 0.0)], statistics);
     }
 
     [Fact]
@@ -142,7 +146,8 @@ public sealed class ParquetTests : IDisposable
 
     private string Write((ColumnKind Kind, double[] Values)[] columns, out StoredTable table)
     {
-        var buffer = new TableBuffer([.. columns.Select((column, index) => new ResultColumn($"c{index}", column.Kind, Label))]);
+        var buffer = new TableBuffer(
+            [.. columns.Select((column, index) => new ResultColumn($"c{index}", column.Kind, Label))]);
         buffer.Append([.. columns.Select(column => column.Values)], 0, columns[0].Values.Length);
         table = StoredTable.For("table", buffer.Columns, 1);
         using var stream = File.Create(scratch["table.parquet"]);
@@ -167,8 +172,8 @@ public sealed class ParquetTests : IDisposable
             };
 
             var expected = values.Select(value => Typed(value, code => Label((long)code))).ToList();
-            var duck = rows.Select(
-                row => row.Values[index] is double number ? BitConverter.DoubleToUInt64Bits(number) : row.Values[index]);
+            var duck = rows.Select(row => row.Values[index])
+                .Select(value => value is double number ? BitConverter.DoubleToUInt64Bits(number) : value);
             Assert.True(expected.SequenceEqual(duck), $"DuckDB differs in column {index} ({kind}).");
 
             var read = new double[reader.Rows];

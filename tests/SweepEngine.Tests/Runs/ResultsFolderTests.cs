@@ -25,11 +25,12 @@ public sealed class ResultsFolderTests : IDisposable
             from (select *, row_number() over () as n from points)
             """)[0];
         var samples = run.Query("""
-            select count(*) as rows, max(abs(x_t - x_init * exp(-k * t))) as error, bool_and(point = (n - 1) // 2) as placed
+            select count(*) as rows, max(abs(x_t - x_init * exp(-k * t))) as error,
+              bool_and(point = (n - 1) // 2) as placed
             from (select *, row_number() over () as n from samples)
             """)[0];
-        Assert.Equal(
-            (20002, true, 40004, true), (points["rows"], points.Flag("placed"), samples["rows"], samples.Flag("placed")));
+        Assert.Equal((20002, true), (points["rows"], points.Flag("placed")));
+        Assert.Equal((40004, true), (samples["rows"], samples.Flag("placed")));
         Assert.InRange(Math.Max(points["error"], samples["error"]), 0, 1e-5);
         Assert.Equal(10, Examples.CountParts(run.Folder));
     }
@@ -109,9 +110,9 @@ public sealed class ResultsFolderTests : IDisposable
         Run().Expect();
         var whole = Examples.Parts(Out);
         using var other = TestRun.Of(Examples.Decay, "x=2,4");
-        File.Copy(scratch["out/points/part-00000.parquet"], scratch["out/points/part-00001.parquet"], overwrite: true);
-        File.Copy(
-            Path.Combine(other.Folder, "points/part-00000.parquet"), scratch["out/points/part-00000.parquet"], overwrite: true);
+        var first = scratch["out/points/part-00000.parquet"];
+        File.Copy(first, scratch["out/points/part-00001.parquet"], overwrite: true);
+        File.Copy(Path.Combine(other.Folder, "points/part-00000.parquet"), first, overwrite: true);
         Run().Expect();
         Assert.Equal(whole, Examples.Parts(Out));
     }
@@ -141,7 +142,12 @@ public sealed class ResultsFolderTests : IDisposable
     [Fact]
     public void ChangedDataAreAnotherStudyAndResultsOutliveTheirData()
     {
-        const string Study = "analysis = \"evaluate\"\nequations = \"y = g(a)\"\npoints = \"a.csv\"\n[tables]\ng = \"g.csv\"";
+        const string Study = """
+            analysis = "evaluate"
+            equations = "y = g(a)"
+            points = "a.csv"
+            tables.g = "g.csv"
+            """;
         scratch.Write("a.csv", "a\n0\n0.25\n1\n");
         scratch.Write("g.csv", "x,y\n0,0\n1,4\n");
         RunText(Study).Expect();
@@ -186,7 +192,8 @@ public sealed class ResultsFolderTests : IDisposable
         Run().Expect();
         var theirs = scratch.Write("out/map.png", "theirs");
         var warnings = new List<string>();
-        PictureFiles.Replace(StoredRun.Open(Out), into => File.WriteAllText(Path.Combine(into, "map.png"), "ours"), warnings.Add);
+        static void Draw(string into) => File.WriteAllText(Path.Combine(into, "map.png"), "ours");
+        PictureFiles.Replace(StoredRun.Open(Out), Draw, warnings.Add);
         Run("--force").Expect();
         Assert.Equal("theirs", File.ReadAllText(theirs));
         Assert.Contains("map.png", Assert.Single(warnings));

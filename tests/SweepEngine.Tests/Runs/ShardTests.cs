@@ -18,11 +18,13 @@ public sealed class ShardTests : IDisposable
             .ToList();
         shards.ForEach(shard => shard.Wait().Expect());
         shards.ForEach(shard => shard.Dispose());
-        var stored = Duck.Query($"select count(*) as rows, count(distinct point) as points from {Duck.Table(scratch["out"])}")[0];
+        var stored = Duck.Query(
+            $"select count(*) as rows, count(distinct point) as points from {Duck.Table(scratch["out"])}")[0];
         Assert.Equal(stored["rows"], stored["points"]);
         Assert.InRange(stored["rows"] / 20002, 0.73, 0.77);
 
-        foreach (var command in new[] { ["export", scratch["out"], scratch["all.csv"]], new[] { "plot", scratch["out"] } })
+        string[][] readers = [["export", scratch["out"], scratch["all.csv"]], ["plot", scratch["out"]]];
+        foreach (var command in readers)
         {
             var refusal = Outcome.OfSweep(command).Expect(2).Error;
             Assert.Contains($"{20002 - stored["rows"]:N0} of 20,002 points (part-00003.parquet, ", refusal);
@@ -46,8 +48,11 @@ public sealed class ShardTests : IDisposable
         var layout = PartLayout.For(study, 5, shards);
         var owned = Enumerable.Range(0, shards).Select(index => layout.PartsOf(new Shard(index, shards))).ToList();
         Assert.Equal(Enumerable.Range(0, layout.Parts), owned.SelectMany(parts => parts).Order());
-        Assert.All(owned, parts => Assert.Equal(Enumerable.Range(0, parts.Count), parts.Select(part => part / shards)));
-        Assert.All(owned, parts => Assert.InRange(layout.Count(parts), points / shards * 0.93 - 1, points / shards * 1.07 + 1));
+        Assert.All(owned, parts =>
+        {
+            Assert.Equal(Enumerable.Range(0, parts.Count), parts.Select(part => part / shards));
+            Assert.InRange(layout.Count(parts), points / shards * 0.93 - 1, points / shards * 1.07 + 1);
+        });
     }
 
     [Theory]
@@ -63,8 +68,8 @@ public sealed class ShardTests : IDisposable
     public void AShardWithNoPointsEndsWell()
     {
         var study = scratch.Write("decay.toml", Examples.Decay);
-        Assert.Contains(
-            "0 points", Outcome.OfSweep("run", study, "--out", scratch["out"], "--set", "k=1", "--shard", "4/5").Expect().Out);
+        var shard = Outcome.OfSweep("run", study, "--out", scratch["out"], "--set", "k=1", "--shard", "4/5").Expect();
+        Assert.Contains("0 points", shard.Out);
     }
 
     public void Dispose() => scratch.Dispose();

@@ -10,7 +10,9 @@ using SweepEngine.Tests.Support;
 
 namespace SweepEngine.Tests.Runs;
 
-/// <summary>How the processor shares a run with cards, which are played by runners that the analysis can tell apart.</summary>
+/// <summary>
+/// How the processor shares a run with cards, which are played by runners that the analysis can tell apart.
+/// </summary>
 public sealed class SideBySideTests : IDisposable
 {
     private const int Points = 60_000, CardBatch = 2048;
@@ -62,7 +64,7 @@ public sealed class SideBySideTests : IDisposable
     public void ACardThatFailsHandsItsBatchBack()
     {
         var effort = Run(
-            onCard: _ => Assert.True(cardBatches.Count <= 3 ? true : throw new DeviceException("It broke.")),
+            onCard: _ => ThrowIf(cardBatches.Count > 3, new DeviceException("It broke.")),
             onCpu: _ => ChildProcess.WaitUntil(() => !warnings.IsEmpty, "the card failed"));
 
         Assert.Equal("It broke.\nGoing on without it.", Assert.Single(warnings));
@@ -72,9 +74,9 @@ public sealed class SideBySideTests : IDisposable
     [Fact]
     public void ACardThatRunsOutOfMemoryGoesOnWithSmallerBatches()
     {
+        var full = new DeviceException("Full.") { Fault = DeviceFault.OutOfMemory };
         var effort = Run(
-            onCard: batch => Assert.True(
-                batch.Count <= CardBatch / 2 ? true : throw new DeviceException("Full.") { Fault = DeviceFault.OutOfMemory }),
+            onCard: batch => ThrowIf(batch.Count > CardBatch / 2, full),
             onCpu: runner => Counting.Hold(true, runner));
 
         Assert.Equal("cuda", effort.Backend);
@@ -86,7 +88,9 @@ public sealed class SideBySideTests : IDisposable
     {
         var wrong = new DeviceException("They disagree.") { Fault = DeviceFault.WrongResults };
 
-        Assert.Same(wrong, Assert.Throws<DeviceException>(() => Run(_ => throw wrong, runner => Counting.Hold(true, runner))));
+        var thrown = Assert.Throws<DeviceException>(() => Run(_ => throw wrong, runner => Counting.Hold(true, runner)));
+
+        Assert.Same(wrong, thrown);
         Assert.Empty(warnings);
     }
 
@@ -115,7 +119,16 @@ public sealed class SideBySideTests : IDisposable
 
     public void Dispose() => card.Dispose();
 
-    private void WaitForCard(int batches) => ChildProcess.WaitUntil(() => cardBatches.Count >= batches, "the card had a batch");
+    private static void ThrowIf(bool condition, DeviceException error)
+    {
+        if (condition)
+        {
+            throw error;
+        }
+    }
+
+    private void WaitForCard(int batches) =>
+        ChildProcess.WaitUntil(() => cardBatches.Count >= batches, "the card had a batch");
 
     private Effort Run(Action<PointBatch> onCard, Action<IPassRunner> onCpu)
     {
@@ -132,7 +145,8 @@ public sealed class SideBySideTests : IDisposable
             }
         });
         var layout = new PartLayout(Points, 1000);
-        var loop = new RunLoop(new RunShape(Counting.Study(Points), analysis), layout, layout.PartsOf(null), new Cores(), sink)
+        var shape = new RunShape(Counting.Study(Points), analysis);
+        var loop = new RunLoop(shape, layout, layout.PartsOf(null), new Cores(), sink)
         {
             Joining = new JoiningDevices(() => [card], warnings.Enqueue) { AtOnce = true },
         };

@@ -7,8 +7,8 @@ using SweepEngine.Tests.Support;
 namespace SweepEngine.Tests.Runs;
 
 /// <summary>
-/// A real Slurm of one node and two cores. It listens on loopback, keeps everything in a temporary folder, and ends with
-/// the test.
+/// A real Slurm of one node and two cores. It listens on loopback, keeps everything in a temporary folder, and ends
+/// with the test.
 /// </summary>
 internal sealed class SlurmCluster : IDisposable
 {
@@ -18,7 +18,9 @@ internal sealed class SlurmCluster : IDisposable
     public void Start()
     {
         Requires.That(OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess, "root on Linux, to start Slurm");
-        var (munged, slurmctld, slurmd) = (Requires.Program("munged"), Requires.Program("slurmctld"), Requires.Program("slurmd"));
+        var munged = Requires.Program("munged");
+        var slurmctld = Requires.Program("slurmctld");
+        var slurmd = Requires.Program("slurmd");
         int[] ports = FreePorts();
         File.WriteAllBytes(home["key"], RandomNumberGenerator.GetBytes(128));
         home.Write("slurm.conf", $"""

@@ -16,7 +16,8 @@ public sealed class SlurmTests : IDisposable
     {
         using var cluster = new SlurmCluster();
         cluster.Start();
-        var (study, folder) = (scratch.Write(Awkward + ".toml", Examples.Slow), scratch[Awkward]);
+        var study = scratch.Write(Awkward + ".toml", Examples.Slow);
+        var folder = scratch[Awkward];
         string[] longer = ["--set", "time.end=4"];
         var submitted = cluster.Run(ChildProcess.SweepPath, [
             "submit", study, "--out", folder, "--shards", "3%2", "--backend", "cpu", "--partition", "short",
@@ -30,17 +31,17 @@ public sealed class SlurmTests : IDisposable
         // The partition starts closed, so the cancelled task certainly leaves a gap.
         cluster.Run("scancel", $"{array}_2").Expect();
         cluster.Run("scontrol", "update", "PartitionName=short", "State=UP").Expect();
-        ChildProcess.WaitUntil(
-            () => Examples.CountParts(folder) > 0 || cluster.Run("squeue", "-h").Out is "", "a task had stored a part", 20);
+        bool IsQueueEmpty() => cluster.Run("squeue", "-h").Out is "";
+        ChildProcess.WaitUntil(() => Examples.CountParts(folder) > 0 || IsQueueEmpty(), "a task had stored a part", 20);
         cluster.Run("scontrol", "requeue", $"{array}_0").Expect();
 
-        // Slurm holds a requeued job back for two minutes, which is too long to wait. But a node revokes the job's credential
-        // when it stops the job, keeps that time in whole seconds, and cancels the job if its next start is in the same one.
-        // So the hold is lifted only once the node has let go, and for a later second.
-        ChildProcess.WaitUntil(
-            () => cluster.Run("squeue", "-hj", $"{array}_0", "-o", "%t").Out.Trim() is "PD", "the task was waiting again", 50);
+        // Slurm holds a requeued job back for two minutes, which is too long to wait. But a node revokes the job's
+        // credential when it stops the job, keeps that time in whole seconds, and cancels the job if its next start is
+        // in the same one. So the hold is lifted only once the node has let go, and for a later second.
+        bool IsPending() => cluster.Run("squeue", "-hj", $"{array}_0", "-o", "%t").Out.Trim() is "PD";
+        ChildProcess.WaitUntil(IsPending, "the task was waiting again", 50);
         cluster.Run("scontrol", "update", $"JobId={array}_0", "StartTime=now+2").Expect();
-        ChildProcess.WaitUntil(() => cluster.Run("squeue", "-h").Out is "", "the queue was empty", 300);
+        ChildProcess.WaitUntil(IsQueueEmpty, "the queue was empty", 300);
 
         // The finishing job had exactly the cancelled third to do.
         string Log(string name) => File.ReadAllText(Path.Combine(folder, "slurm", name + ".log"));
@@ -64,7 +65,9 @@ public sealed class SlurmTests : IDisposable
         const string Sbatch = """
             export SLURM_ARRAY_TASK_ID=3 SLURM_CPUS_ON_NODE=1
             sbatch() {
-              for option; do case $option in --wrap=*) sh -c "${option#*=}";; *) printf '[%s]' "$option";; esac; done >&2
+              for option; do
+                case $option in --wrap=*) sh -c "${option#*=}";; *) printf '[%s]' "$option";; esac
+              done >&2
               echo '77;another-cluster'
             }
 
@@ -85,7 +88,8 @@ public sealed class SlurmTests : IDisposable
     {
         Requires.That(!OperatingSystem.IsWindows(), "a POSIX shell");
         var script = new SlurmJobs("study", scratch["out"], 4, ["true"], ["--test-only"]).Script();
-        using var shell = new ChildProcess("/bin/sh", ["-c", "sbatch() { echo called >&2; }\n" + script], scratch.Root);
+        const string Sbatch = "sbatch() { echo called >&2; }\n";
+        using var shell = new ChildProcess("/bin/sh", ["-c", Sbatch + script], scratch.Root);
         Assert.Matches("^called\nsbatch gave no job id[^\n]*\n$", shell.Wait().Expect(1).Error);
     }
 
@@ -93,13 +97,17 @@ public sealed class SlurmTests : IDisposable
     [InlineData("8%0", "--comment=x", "at least 1 task")]
     [InlineData("8%", "--comment=x", "whole number")]
     [InlineData("8", "-a0-7%2", "--shards 100%10")]
-    public void AThrottleThatCannotWorkIsRefused(string shards, string option, string remedy) => Assert.Contains(
-        remedy, Outcome.OfSweep("submit", "foraging-mode", "--shards", shards, "--print", "--", option).Expect(2).Error);
+    public void AThrottleThatCannotWorkIsRefused(string shards, string option, string remedy)
+    {
+        var refusal = Outcome.OfSweep("submit", "foraging-mode", "--shards", shards, "--print", "--", option).Expect(2);
+        Assert.Contains(remedy, refusal.Error);
+    }
 
     [Fact]
     public void PrintOnlyShowsTheScriptAndNoJobIsForced()
     {
-        string[] submit = ["submit", "foraging-mode", "--out", scratch["out"], "--shards", "8", "--gpus", "1", "--force"];
+        string[] submit =
+            ["submit", "foraging-mode", "--out", scratch["out"], "--shards", "8", "--gpus", "1", "--force"];
         var script = Outcome.OfSweep([.. submit, "--print"]).Expect().Out;
         Assert.All(["--array=0-7", "--gpus=1", " run foraging-mode "], words => Assert.Contains(words, script));
         Assert.DoesNotContain("--force", script);
