@@ -1,3 +1,4 @@
+using SweepEngine.Analyses.Attractors;
 using SweepEngine.Analyses.Equilibria;
 using SweepEngine.Analyses.Results;
 using SweepEngine.Kernels.Passes;
@@ -25,6 +26,9 @@ internal interface IAnalysis
     /// The search behind it, if its answers are equilibria. Continuation starts its branches from that.
     /// </summary>
     EquilibriumSearch? Equilibria => null;
+
+    /// <summary>Itself, if its answers are attractors. Continuation starts branches of cycles from those.</summary>
+    AttractorAnalysis? Attractors => null;
 
     /// <summary>Does now, on this runner, whatever the first batch would otherwise do for the whole study.</summary>
     void Survey(IPassRunner runner)

@@ -1,3 +1,4 @@
+using SweepEngine.Analyses.Attractors;
 using SweepEngine.Analyses.Equilibria;
 using SweepEngine.Analyses.Results;
 using SweepEngine.Kernels.Passes;
@@ -20,6 +21,8 @@ internal abstract class StagedAnalysis : IAnalysis
     public virtual IEnumerable<string> Notes => [];
 
     public virtual EquilibriumSearch? Equilibria => null;
+
+    public virtual AttractorAnalysis? Attractors => null;
 
     protected abstract IEnumerable<Pass> OwnPasses { get; }
 

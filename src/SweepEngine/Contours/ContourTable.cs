@@ -9,7 +9,7 @@ using SweepEngine.Studies;
 
 namespace SweepEngine.Contours;
 
-/// <summary>Makes the <c>contours</c> table, and with its boundaries the tables of <see cref="RunDiagrams"/>.</summary>
+/// <summary>Makes the table <c>contours</c>, and with its boundaries the tables of <see cref="RunDiagrams"/>.</summary>
 internal static class ContourTable
 {
     public const string Name = "contours";
@@ -20,8 +20,11 @@ internal static class ContourTable
     /// <summary>A few rows of the grid are held in memory, so a row may have this many points.</summary>
     private const long LongestRow = 1 << 20;
 
-    /// <summary>The points that may be computed afresh to refine a coarse grid; fewer for a large model.</summary>
-    private const long RefinedPoints = 1 << 17;
+    /// <summary>The points that may be computed afresh to refine a coarse grid, in a fraction of a second.</summary>
+    private const long MostRefinedPoints = 1 << 17;
+
+    /// <summary>A point costs about as much as its Jacobian has entries, so a larger one than this gets fewer.</summary>
+    private const int EntriesOfSmallJacobian = 16;
 
     /// <exception cref="InputException">The study asks for isoclines that cannot be made.</exception>
     public static void Check(StudyDefinition study, IAnalysis analysis)
@@ -29,9 +32,10 @@ internal static class ContourTable
         string[] numeric = [.. analysis.Tables[0].Columns.Where(IsNumeric).Select(column => column.Name)];
         if (study.Contours.FirstOrDefault(request => !numeric.Contains(request.Column)) is { } unknown)
         {
+            var choices = string.Join(", ", numeric);
             throw study.ErrorAt(
                 ["contours", unknown.Column],
-                $"'{unknown.Column}' is not a numeric column of the results. Choose from {string.Join(", ", numeric)}.");
+                $"'{unknown.Column}' is not a numeric column of the results. Choose from {choices}.");
         }
 
         if (study.Contours.Count > 0 && !Fits(new ContourGrid(study.Plan)))
@@ -60,17 +64,21 @@ internal static class ContourTable
         }
 
         // Integrating costs too much, and is too rough, to be repeated between the points.
-        var solved = !study.Analysis.Integrates;
-        var states = study.Model.States.Length;
-        grid = solved ? grid.Refined(RefinedPoints / Math.Max(1, states * states / 16)) : grid;
+        var solvesBetweenPoints = !study.Analysis.Integrates;
+        if (solvesBetweenPoints)
+        {
+            var states = study.Model.States.Length;
+            grid = grid.Refined(MostRefinedPoints / Math.Max(1, states * states / EntriesOfSmallJacobian));
+        }
+
         using var prober = new Prober(grid, analysis, backend, cancellation);
         var results = new GridResults(run, prober, cancellation);
-        var search = analysis.Equilibria;
-        var boundaries = hasDiagrams ? new RunDiagrams(run, search, prober).Write(results, cancellation) : [];
+        var boundaries = hasDiagrams ? new RunDiagrams(run, analysis, prober).Write(results, cancellation) : [];
         if (hasContours)
         {
             using var writer = new ContourWriter(run, grid);
-            Trace(Tracers(study, prober, results, solved, boundaries), boundaries, grid, results, writer, mostCrossings);
+            var tracers = Tracers(study, prober, results, solvesBetweenPoints, boundaries);
+            Trace(tracers, boundaries, grid, results, writer, mostCrossings);
             writer.Commit();
         }
     }
@@ -79,49 +87,70 @@ internal static class ContourTable
 
     private static bool Fits(ContourGrid grid) => grid.Directions is 1 or 2 && grid.Stride(0) <= LongestRow;
 
-    private static Tracer[] Tracers(
-        StudyDefinition study, Prober prober, GridResults results, bool solved, List<ContourCurve> boundaries)
+    private static ContourTracer[] Tracers(
+        StudyDefinition study, Prober prober, GridResults results, bool solvesBetweenPoints, List<ContourCurve> boundaries)
     {
-        var spots = boundaries.SelectMany(curve => curve.Spots);
-        var zones = study.Hydra.Select(request =>
+        var tracers = new List<ContourTracer>();
+        foreach (var request in study.Hydra)
         {
             var flag = prober.Column(HydraEffects.FlagOf(request));
-            var family = new Family(ContourKind.Hydra, results.StoredName(flag));
-            int[] slopes = [.. Slope.For(request).Select(slope => prober.Column(slope.Column))];
-            return !solved
-                ? new InterpolatedHydraTracer(slopes, family)
-                : (Tracer)new HydraTracer(prober, flag, family, new Outcomes(prober), spots.ToLookup(spot => spot.Edge));
-        });
-        var isoclines = study.Contours.Select(request => IsoclineTracer.For(request, prober, results, solved));
-        return [.. zones, .. isoclines];
+            var family = new ContourFamily(ContourKind.Hydra, results.StoredName(flag));
+            if (solvesBetweenPoints)
+            {
+                var onEdge = boundaries.SelectMany(curve => curve.Places).ToLookup(place => place.Edge);
+                tracers.Add(new HydraTracer(prober, flag, family, new OutcomeClassifier(prober), onEdge));
+            }
+            else
+            {
+                int[] slopes = [.. Slope.For(request).Select(slope => prober.Column(slope.Column))];
+                tracers.Add(new InterpolatedHydraTracer(slopes, family));
+            }
+        }
+
+        foreach (var request in study.Contours)
+        {
+            tracers.Add(IsoclineTracer.For(request, prober, results, solvesBetweenPoints));
+        }
+
+        return [.. tracers];
     }
 
+    /// <summary>Streams the results past the tracers, and writes their curves and the boundaries.</summary>
     private static void Trace(
-        Tracer[] tracers, List<ContourCurve> boundaries, ContourGrid grid, GridResults results,
-            ContourWriter writer, int mostCrossings)
+        ContourTracer[] tracers,
+        List<ContourCurve> boundaries,
+        ContourGrid grid,
+        GridResults results,
+        ContourWriter writer,
+        int mostCrossings)
     {
         var scanners = Array.ConvertAll(tracers, tracer => new EdgeScanner(grid, tracer));
-        var (firstCell, carried) = (0L, 0);
+        var firstCell = 0L;
+        var carried = 0;
+        int Crossings() => scanners.Sum(scanner => scanner.Crossings.Count);
+
         void Flush(long endCell)
         {
             var vertices = new List<Vertex>();
-            foreach (var (tracer, scanner) in tracers.Zip(scanners))
+            for (var i = 0; i < tracers.Length; i++)
             {
-                vertices.AddRange(tracer.Trace(scanner.Crossings));
-                scanner.Crossings.RemoveAll(crossing => crossing.Edge.Start < endCell);
+                vertices.AddRange(tracers[i].Trace(scanners[i].Crossings));
+                scanners[i].Crossings.RemoveAll(crossing => crossing.Edge.Start < endCell);
             }
 
             writer.Add(boundaries, vertices, firstCell, endCell);
-            (boundaries, firstCell, carried) = ([], endCell, scanners.Sum(scanner => scanner.Crossings.Count));
+            boundaries = [];
+            firstCell = endCell;
+            carried = Crossings();
         }
 
-        foreach (var batch in tracers.Length == 0
-            ? []
-            : results.Read([.. tracers.SelectMany(tracer => tracer.Columns).Distinct()]))
+        int[] columns = [.. tracers.SelectMany(tracer => tracer.Columns).Distinct()];
+        var batches = columns.Length == 0 ? [] : results.Read(columns);
+        foreach (var batch in batches)
         {
             for (var start = 0; start < batch.Count; start += EdgeScanner.Block)
             {
-                if (scanners.Sum(scanner => scanner.Crossings.Count) > carried + mostCrossings)
+                if (Crossings() > carried + mostCrossings)
                 {
                     // A cell waits for its far edge, which starts a row later.
                     Flush(scanners[0].Scanned - (grid.Directions - 1) * grid.Stride(0));

@@ -26,21 +26,26 @@ internal sealed class ContourWriter : IDisposable
         ]);
     }
 
-    /// <summary>
-    /// Writes some whole curves, and what passes through the cells from <paramref name="firstCell"/> up to <paramref
-    /// name="endCell"/>.
-    /// </summary>
+    /// <summary>Writes some curves, in the order of their slices and families.</summary>
+    /// <param name="whole">Those that are joined already.</param>
+    /// <param name="vertices">Those of the others.</param>
+    /// <param name="firstCell">The first cell in which they are to be joined.</param>
+    /// <param name="endCell">The one after the last.</param>
     public void Add(IEnumerable<ContourCurve> whole, IEnumerable<Vertex> vertices, long firstCell, long endCell)
     {
-        var linked = vertices.GroupBy(vertex => new CurveSet(grid.Slice(vertex.Spot.Edge.Start), vertex.Family)).SelectMany(set =>
+        List<ContourCurve> all = [.. whole];
+        foreach (var set in vertices.GroupBy(vertex => new CurveSet(grid.SliceOf(vertex.Place.Edge.Start), vertex.Family)))
         {
-            Vertex[] ordered = [.. set.OrderBy(vertex => vertex.Spot)];
-            return (grid.Directions == 1 ? Points(ordered) : new Linker(grid, ordered).Curves(firstCell, endCell))
-                .Select(spots => new ContourCurve(set.Key.Slice, set.Key.Family, spots));
-        });
-        foreach (var curve in whole.Concat(linked).OrderBy(curve => new CurveSet(curve.Slice, curve.Family)))
+            Vertex[] ordered = [.. set.OrderBy(vertex => vertex.Place)];
+            var joined = grid.Directions == 1
+                ? SinglePlaces(ordered)
+                : new MarchingSquares(grid, ordered).Curves(firstCell, endCell);
+            all.AddRange(joined.Select(places => new ContourCurve(set.Key.Slice, set.Key.Family, places)));
+        }
+
+        foreach (var curve in all.OrderBy(curve => new CurveSet(curve.Slice, curve.Family)))
         {
-            Write(curve.Family, curve.Spots);
+            Write(curve.Family, curve.Places);
         }
     }
 
@@ -48,12 +53,13 @@ internal sealed class ContourWriter : IDisposable
 
     public void Dispose() => table.Dispose();
 
-    private IEnumerable<List<Spot>> Points(Vertex[] vertices) => vertices
-        .Where(vertex => vertex.Role != VertexRole.Gap)
-        .DistinctBy(vertex => grid.Position(vertex.Spot.Edge.Start, 0) + vertex.Spot.Fraction)
-        .Select(vertex => new List<Spot> { vertex.Spot });
+    /// <summary>Along one range a contour is a single place. Two edges that meet on a level give it once.</summary>
+    private IEnumerable<List<EdgePoint>> SinglePlaces(Vertex[] vertices) => vertices
+        .Where(vertex => !vertex.IsGap)
+        .DistinctBy(vertex => grid.Position(vertex.Place.Edge.Start, 0) + vertex.Place.Fraction)
+        .Select(vertex => new List<EdgePoint> { vertex.Place });
 
-    private void Write(Family family, List<Spot> curve)
+    private void Write(ContourFamily family, List<EdgePoint> curve)
     {
         if (family.Quantity is not null && !quantities.Contains(family.Quantity))
         {
@@ -63,13 +69,14 @@ internal sealed class ContourWriter : IDisposable
         var quantity = family.Quantity is null ? double.NaN : quantities.IndexOf(family.Quantity);
         for (var vertex = 0; vertex < curve.Count; vertex++)
         {
-            table.AppendRow([(int)family.Kind, quantity, family.Level, curves, vertex, .. grid.AxisValues(curve[vertex])]);
+            var axes = grid.AxisValues(curve[vertex]);
+            table.AppendRow([(int)family.Kind, quantity, family.Level, curves, vertex, .. axes]);
         }
 
         curves++;
     }
 
-    private sealed record CurveSet(long Slice, Family Family) : IComparable<CurveSet>
+    private sealed record CurveSet(long Slice, ContourFamily Family) : IComparable<CurveSet>
     {
         public int CompareTo(CurveSet? other) =>
             Slice != other!.Slice ? Slice.CompareTo(other.Slice)

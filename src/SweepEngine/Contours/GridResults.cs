@@ -3,8 +3,8 @@ using SweepEngine.Storage;
 namespace SweepEngine.Contours;
 
 /// <summary>
-/// The results on the grid that contours are traced on: the stored ones, or, where that grid is finer than the study's,
-/// fresh ones. Either way they come in point order, with each column at its position among the analysis's own.
+/// The results on the grid that contours are traced on: the stored ones, or fresh ones where that grid is finer than
+/// the study's. Either way they come in point order, with each column at its position among the analysis's own.
 /// </summary>
 internal sealed class GridResults(StoredRun run, Prober prober, CancellationToken cancellation)
 {
@@ -16,9 +16,18 @@ internal sealed class GridResults(StoredRun run, Prober prober, CancellationToke
     public string StoredName(int column) => stored[column].Name;
 
     /// <summary>The same column in stored results, whose labels have codes of their own.</summary>
-    public MaskedColumn Stored(MaskedColumn column) =>
-        column.Mask is { } mask ? column with { Kept = run.Labels.Code(prober.Columns[mask].Text!((long)column.Kept)) } : column;
+    public MaskedColumn Stored(MaskedColumn column)
+    {
+        if (column.Mask is not { } mask)
+        {
+            return column;
+        }
 
+        var label = prober.Columns[mask].Text!((long)column.KeptCode);
+        return column with { KeptCode = run.Labels.Code(label) };
+    }
+
+    /// <summary>The same column in what <see cref="Read"/> gives.</summary>
     public MaskedColumn OnGrid(MaskedColumn column) => AreStored ? Stored(column) : column;
 
     public IEnumerable<ColumnBatch> Read(int[] columns) => AreStored ? ReadStored(columns) : fresh ??= prober.Results();
@@ -27,11 +36,11 @@ internal sealed class GridResults(StoredRun run, Prober prober, CancellationToke
     public IEnumerable<ColumnBatch> ReadStored(int[] columns)
     {
         var wanted = Array.ConvertAll(columns, column => stored[column]);
-        Task<ColumnBatch>? Start(int part, ColumnBatch? spent) => part < run.Points.Parts
-            ? Task.Run(() => run.ReadPart(run.Points, part, wanted, spent), CancellationToken.None)
+        Task<ColumnBatch>? StartReading(int part, ColumnBatch? reused) => part < run.Points.Parts
+            ? Task.Run(() => run.ReadPart(run.Points, part, wanted, reused), CancellationToken.None)
             : null;
 
-        Task<ColumnBatch>?[] reading = [Start(0, null), Start(1, null)];
+        Task<ColumnBatch>?[] reading = [StartReading(0, null), StartReading(1, null)];
         for (var part = 0; part < run.Points.Parts; part++)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -43,7 +52,7 @@ internal sealed class GridResults(StoredRun run, Prober prober, CancellationToke
             }
 
             yield return new ColumnBatch(batch.Count, placed);
-            reading[part % 2] = Start(part + 2, batch);
+            reading[part % 2] = StartReading(part + 2, batch);
         }
     }
 }

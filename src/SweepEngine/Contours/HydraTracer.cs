@@ -4,35 +4,38 @@ using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Contours;
 
-/// <summary>The outline of the zone in which an equilibrium's hydra flag is true, against both false and null.</summary>
+/// <summary>The outline of the zone in which an equilibrium's hydra flag is true, against false and null.</summary>
 /// <param name="prober">The model.</param>
 /// <param name="column">The flag.</param>
 /// <param name="family">What its curves are called.</param>
-/// <param name="regimes">Tells whether a bifurcation lies between two places.</param>
+/// <param name="outcomes">Tells whether a bifurcation lies between two places.</param>
 /// <param name="boundaries">Where the bifurcations lie.</param>
-internal sealed class HydraTracer(Prober prober, int column, Family family, Zoning regimes, ILookup<Edge, Spot> boundaries)
-    : Tracer
+internal sealed class HydraTracer(
+    Prober prober, int column, ContourFamily family, PointClassifier outcomes, ILookup<Edge, EdgePoint> boundaries)
+    : ContourTracer
 {
     public override IEnumerable<int> Columns => [column];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Read(double[][] columns, int start, Span<double> values, Span<int> zones)
+    public override void Classify(double[][] columns, int start, Span<double> values, Span<int> zones)
     {
         for (var i = 0; i < values.Length; i++)
         {
-            values[i] = zones[i] = Side(columns[column][start + i]);
+            zones[i] = Side(columns[column][start + i]);
+            values[i] = zones[i];
         }
     }
 
-    public override List<Vertex> Trace(IReadOnlyList<Crossing> crossings) => prober.Map(crossings, Solve);
+    public override List<Vertex> Trace(IReadOnlyList<CrossedEdge> crossings) => prober.Map(crossings, Bisect);
 
     private static int Side(double flag) => flag == 1 ? 1 : -1;
 
-    private IEnumerable<Vertex> Solve(Crossing[] crossings, IPassRunner runner)
+    private IEnumerable<Vertex> Bisect(CrossedEdge[] crossings, IPassRunner runner)
     {
-        var brackets = Array.ConvertAll(
-            crossings, at => new Bracket(0, at.AtStart, 1, at.AtEnd, prober.Grid.Resolution(at.Edge)));
-        Spot At(int i, double fraction) => new(crossings[i].Edge, fraction);
+        Bracket Around(CrossedEdge at) => new(0, at.AtStart, 1, at.AtEnd, prober.Grid.Resolution(at.Edge));
+        EdgePoint At(int i, double fraction) => new(crossings[i].Edge, fraction);
+
+        var brackets = Array.ConvertAll(crossings, Around);
         double[] Sides(int[] open)
         {
             var flags = prober.Results(Array.ConvertAll(open, i => At(i, brackets[i].Trial)), runner)[column];
@@ -41,14 +44,18 @@ internal sealed class HydraTracer(Prober prober, int column, Family family, Zoni
 
         Bracket.Close(brackets, Sides, (_, side) => side > 0);
 
-        // Where the zone ends because its equilibrium does, the bifurcation is known better than the flag's last change.
-        Spot[] ends = [.. brackets.SelectMany((bracket, i) => new[] { At(i, bracket.Low), At(i, bracket.High) })];
+        // Where the zone ends because its equilibrium does, the bifurcation is known better than the flag's change.
+        EdgePoint[] ends = [.. brackets.SelectMany((bracket, i) => new[] { At(i, bracket.Low), At(i, bracket.High) })];
         var zones = new int[ends.Length];
-        regimes.Read(prober.Results(ends, runner), 0, new double[ends.Length], zones);
-        return brackets.Select((bracket, i) => At(i, bracket.Root))
-            .Select((root, i) => new Vertex(family, zones[2 * i] == zones[2 * i + 1] ? root : NearestBoundary(root)));
+        outcomes.Classify(prober.Results(ends, runner), 0, new double[ends.Length], zones);
+        return brackets.Select((bracket, i) =>
+        {
+            var root = At(i, bracket.Root);
+            var changesOutcome = zones[2 * i] != zones[2 * i + 1];
+            return new Vertex(family, changesOutcome ? NearestBoundary(root) : root);
+        });
     }
 
-    private Spot NearestBoundary(Spot spot) =>
-        boundaries[spot.Edge].DefaultIfEmpty(spot).MinBy(other => Math.Abs(other.Fraction - spot.Fraction))!;
+    private EdgePoint NearestBoundary(EdgePoint place) =>
+        boundaries[place.Edge].DefaultIfEmpty(place).MinBy(other => Math.Abs(other.Fraction - place.Fraction))!;
 }

@@ -4,11 +4,11 @@ namespace SweepEngine.Contours;
 /// The outline of a hydra zone from the points alone: where the product of its slopes passes through 0, or midway to a
 /// point at which a slope is null or 0.
 /// </summary>
-internal sealed class InterpolatedHydraTracer(int[] slopes, Family family) : Tracer
+internal sealed class InterpolatedHydraTracer(int[] slopes, ContourFamily family) : ContourTracer
 {
     public override IEnumerable<int> Columns => slopes;
 
-    public override void Read(double[][] columns, int start, Span<double> values, Span<int> zones)
+    public override void Classify(double[][] columns, int start, Span<double> values, Span<int> zones)
     {
         for (var i = 0; i < values.Length; i++)
         {
@@ -17,8 +17,8 @@ internal sealed class InterpolatedHydraTracer(int[] slopes, Family family) : Tra
         }
     }
 
-    public override List<Vertex> Trace(IReadOnlyList<Crossing> crossings) =>
-        [.. crossings.Select(at => new Vertex(family, new Spot(at.Edge, Fraction(at.AtStart, at.AtEnd))))];
+    public override List<Vertex> Trace(IReadOnlyList<CrossedEdge> crossings) =>
+        [.. crossings.Select(at => new Vertex(family, new EdgePoint(at.Edge, Fraction(at.AtStart, at.AtEnd))))];
 
     private static double Fraction(double start, double end) => Math.Min(start, end) < 0 ? start / (start - end) : 0.5;
 }

@@ -6,40 +6,46 @@ using SweepEngine.Studies;
 
 namespace SweepEngine.Contours;
 
-/// <summary>The levels of one numeric column.</summary>
+/// <summary>The level curves of one numeric column.</summary>
 /// <param name="prober">The model.</param>
-/// <param name="source">The column, as it comes on the grid.</param>
-/// <param name="probed">The column, as the model gives it between the points; null to interpolate instead.</param>
+/// <param name="onGrid">The column, as it comes on the grid.</param>
+/// <param name="betweenPoints">The column, as the model gives it elsewhere; null to interpolate instead.</param>
 /// <param name="families">One for each level, rising.</param>
-internal sealed class IsoclineTracer(Prober prober, MaskedColumn source, MaskedColumn? probed, Family[] families) : Tracer
+internal sealed class IsoclineTracer(
+    Prober prober, MaskedColumn onGrid, MaskedColumn? betweenPoints, ContourFamily[] families) : ContourTracer
 {
-    /// <summary>Without the model, a step this many times the steps on either side of it is taken for a jump.</summary>
+    /// <summary>Without the model, a change this many times those on the edges beside it is taken for a jump.</summary>
     private const double JumpRatio = 3;
+
+    /// <summary>A plateau on a level wavers about it by this fraction through rounding, and counts as below it.</summary>
+    private const double PlateauTolerance = 1e-12;
 
     private readonly double[] thresholds = [.. families.Select(family => family.Level + Slack(family))];
 
-    public override IEnumerable<int> Columns => source.Columns;
+    public override IEnumerable<int> Columns => onGrid.Columns;
 
-    public static IsoclineTracer For(ContourRequest request, Prober prober, GridResults results, bool solved)
+    public static IsoclineTracer For(ContourRequest request, Prober prober, GridResults results, bool solvesBetweenPoints)
     {
-        var column = prober.Column(request.Column);
-        var probed = new MaskedColumn(column, request.StableOnly ? prober.Column("regime") : null, EquilibriumAnalysis.Stable);
+        var position = prober.Column(request.Column);
+        int? mask = request.StableOnly ? prober.Column("regime") : null;
+        var column = new MaskedColumn(position, mask, EquilibriumAnalysis.Stable);
         var levels = request.Levels.Count > 0
             ? request.Levels
-            : Levels.Spread(request.LevelCount, results.Stored(probed), results.ReadStored([.. probed.Columns]));
-        var quantity = results.StoredName(column);
-        Family[] families = [.. levels.Distinct().Order().Select(level => new Family(ContourKind.Isocline, quantity, level))];
-        return new IsoclineTracer(prober, results.OnGrid(probed), solved ? probed : null, families);
+            : Levels.Spread(request.LevelCount, results.Stored(column), results.ReadStored([.. column.Columns]));
+        var quantity = results.StoredName(position);
+        var families = levels.Distinct().Order().Select(level => new ContourFamily(ContourKind.Isocline, quantity, level));
+        return new IsoclineTracer(prober, results.OnGrid(column), solvesBetweenPoints ? column : null, [.. families]);
     }
 
+    /// <summary>A point's zone is the number of levels below its value.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Read(double[][] columns, int start, Span<double> values, Span<int> zones)
+    public override void Classify(double[][] columns, int start, Span<double> values, Span<int> zones)
     {
+        // Neighbours mostly share a zone, so each search starts from the last one.
         var zone = 0;
         for (var i = 0; i < values.Length; i++)
         {
-            // Neighbours mostly share a zone, so the search starts from the last one.
-            var value = values[i] = source.Value(columns, start + i);
+            var value = onGrid.Value(columns, start + i);
             while (zone < thresholds.Length && value > thresholds[zone])
             {
                 zone++;
@@ -50,55 +56,57 @@ internal sealed class IsoclineTracer(Prober prober, MaskedColumn source, MaskedC
                 zone--;
             }
 
+            values[i] = value;
             zones[i] = double.IsFinite(value) ? zone : -1;
         }
     }
 
-    public override bool Matters(double atStart, double atEnd) => double.IsFinite(atStart) && double.IsFinite(atEnd);
+    public override bool IsWorthTracing(double atStart, double atEnd) =>
+        double.IsFinite(atStart) && double.IsFinite(atEnd);
 
-    public override List<Vertex> Trace(IReadOnlyList<Crossing> crossings)
+    public override List<Vertex> Trace(IReadOnlyList<CrossedEdge> crossings)
     {
-        var crossed = crossings.SelectMany(crossing => families
-            .Where((_, level) => crossing.AtStart > thresholds[level] != crossing.AtEnd > thresholds[level])
-            .Select(family => new Passage(crossing, family)));
-        return probed is null ? [.. crossed.Select(Interpolate)] : prober.Map(crossed, Solve);
+        var crossed = crossings.SelectMany(edge => families
+            .Where((_, level) => (edge.AtStart > thresholds[level]) != (edge.AtEnd > thresholds[level]))
+            .Select(family => new LevelCrossing(edge, family)));
+        return betweenPoints is null ? [.. crossed.Select(Interpolate)] : prober.Map(crossed, Solve);
     }
 
-    /// <summary>A plateau that lies on a level wavers about it by rounding, and must count as one side.</summary>
-    private static double Slack(Family family) => 1e-12 * Math.Abs(family.Level);
+    private static double Slack(ContourFamily family) => PlateauTolerance * Math.Abs(family.Level);
 
-    private static bool Jumps(Crossing crossing)
+    private static bool Jumps(CrossedEdge edge)
     {
-        var beside = double.MaxNumber(Math.Abs(crossing.AtStart - crossing.Before), Math.Abs(crossing.After - crossing.AtEnd));
-        return Math.Abs(crossing.AtEnd - crossing.AtStart) > JumpRatio * beside;
+        var beside = double.MaxNumber(Math.Abs(edge.AtStart - edge.Before), Math.Abs(edge.After - edge.AtEnd));
+        return Math.Abs(edge.AtEnd - edge.AtStart) > JumpRatio * beside;
     }
 
-    private Bracket Around(Passage passage)
+    private Bracket Around(LevelCrossing crossing)
     {
-        var (crossing, level) = (passage.Crossing, passage.Family.Level);
-        return new Bracket(0, crossing.AtStart - level, 1, crossing.AtEnd - level, prober.Grid.Resolution(crossing.Edge));
+        var (crossed, family) = crossing;
+        var resolution = prober.Grid.Resolution(crossed.Edge);
+        return new Bracket(0, crossed.AtStart - family.Level, 1, crossed.AtEnd - family.Level, resolution);
     }
 
-    private Vertex Interpolate(Passage passage) => passage.At(Around(passage).Root, !Jumps(passage.Crossing));
+    private Vertex Interpolate(LevelCrossing crossing) =>
+        crossing.VertexAt(Around(crossing).Root, isGap: Jumps(crossing.Crossed));
 
-    private IEnumerable<Vertex> Solve(Passage[] passages, IPassRunner runner)
+    private IEnumerable<Vertex> Solve(LevelCrossing[] crossings, IPassRunner runner)
     {
-        var brackets = Array.ConvertAll(passages, Around);
+        var brackets = Array.ConvertAll(crossings, Around);
         double[] Heights(int[] open)
         {
-            var trials = Array.ConvertAll(open, i => new Spot(passages[i].Crossing.Edge, brackets[i].Trial));
+            var trials = Array.ConvertAll(open, i => new EdgePoint(crossings[i].Crossed.Edge, brackets[i].Trial));
             var columns = prober.Results(trials, runner);
-            return [.. open.Select((i, row) => probed!.Value(columns, row) - passages[i].Family.Level)];
+            return [.. open.Select((i, row) => betweenPoints!.Value(columns, row) - crossings[i].Family.Level)];
         }
 
-        Bracket.Close(brackets, Heights, (i, height) => height > Slack(passages[i].Family));
-        return passages.Select((passage, i) => passage.At(brackets[i].Root, brackets[i].IsContinuous));
+        Bracket.Close(brackets, Heights, (i, height) => height > Slack(crossings[i].Family));
+        return crossings.Select((crossing, i) => crossing.VertexAt(brackets[i].Root, isGap: !brackets[i].IsContinuous));
     }
 
     /// <summary>An edge whose ends lie on either side of a level.</summary>
-    private sealed record Passage(Crossing Crossing, Family Family)
+    private sealed record LevelCrossing(CrossedEdge Crossed, ContourFamily Family)
     {
-        public Vertex At(double fraction, bool isContinuous) =>
-            new(Family, new Spot(Crossing.Edge, fraction), isContinuous ? VertexRole.OnEdge : VertexRole.Gap);
+        public Vertex VertexAt(double fraction, bool isGap) => new(Family, new EdgePoint(Crossed.Edge, fraction), isGap);
     }
 }

@@ -6,32 +6,45 @@ namespace SweepEngine.Contours;
 /// <summary>Chooses the levels of a column when a study gives only their number.</summary>
 internal static class Levels
 {
-    /// <summary>Evenly spaced inside the column's span, and rounded for labels. A column that never changes has none.</summary>
+    /// <summary>Levels that would be a smaller fraction of their size apart would only trace rounding.</summary>
+    private const double LeastRelativeSpacing = 1e-11;
+
+    /// <summary>Levels are rounded to a power of ten that fits so often into their spacing, which stays nearly even.</summary>
+    private const double UnitsInSpacing = 4;
+
+    /// <summary>Evenly spaced inside the column's span, and rounded for labels. A constant column has none.</summary>
     public static double[] Spread(int count, MaskedColumn column, IEnumerable<ColumnBatch> batches)
     {
-        double least = double.NaN, most = double.NaN;
+        var least = double.PositiveInfinity;
+        var most = double.NegativeInfinity;
         foreach (var batch in batches)
         {
             for (var row = 0; row < batch.Count; row++)
             {
-                if (column.Value(batch.Columns, row) is var value && double.IsFinite(value))
+                var value = column.Value(batch.Columns, row);
+                if (double.IsFinite(value))
                 {
-                    (least, most) = (least <= value ? least : value, most >= value ? most : value);
+                    least = value < least ? value : least;
+                    most = value > most ? value : most;
                 }
             }
         }
 
+        // Dividing first keeps a span of huge values from overflowing.
         var spacing = most / (count + 1) - least / (count + 1);
-        if (!(spacing > 1e-11 * Math.Max(Math.Abs(least), Math.Abs(most))))
+        if (spacing <= LeastRelativeSpacing * Math.Max(Math.Abs(least), Math.Abs(most)))
         {
             return [];
         }
 
-        // Through text, so that a level is the double that its label parses to.
-        var power = (int)Math.Floor(Math.Log10(spacing / 4));
-        double Rounded(double level) => double.Parse(
-            FormattableString.Invariant($"{(long)Math.Round(level / Math.Pow(10, power))}e{power}"),
-            CultureInfo.InvariantCulture);
-        return [.. Enumerable.Range(1, count).Select(step => Rounded(least + step * spacing))];
+        var power = (int)Math.Floor(Math.Log10(spacing / UnitsInSpacing));
+        return [.. Enumerable.Range(1, count).Select(step => Rounded(least + step * spacing, power))];
+    }
+
+    /// <summary>It goes through text, so that a level is the very double that its label parses to.</summary>
+    private static double Rounded(double level, int power)
+    {
+        var digits = (long)Math.Round(level / Math.Pow(10, power));
+        return double.Parse(FormattableString.Invariant($"{digits}e{power}"), CultureInfo.InvariantCulture);
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.ExceptionServices;
 using SweepEngine.Analyses;
 using SweepEngine.Analyses.Results;
 using SweepEngine.Kernels.Backends;
@@ -6,14 +7,17 @@ using SweepEngine.Storage;
 
 namespace SweepEngine.Contours;
 
-/// <summary>Asks the model about places between the points of the grid, in batches shared among a back end's workers.</summary>
-internal sealed class Prober(ContourGrid grid, IAnalysis analysis, Lazy<IBackend> backend, CancellationToken cancellation)
-    : IDisposable
+/// <summary>Runs an analysis between the points of the grid, in batches that a back end's workers share.</summary>
+internal sealed class Prober(
+    ContourGrid grid, IAnalysis analysis, Lazy<IBackend> backend, CancellationToken cancellation) : IDisposable
 {
-    private const int LeastShare = 256;
+    /// <summary>Fewer places than this would spend more on starting the passes than on running them.</summary>
+    private const int LeastBatch = 256;
+
+    /// <summary>The whole grid is computed so many points at a time, which gives every worker several blocks.</summary>
     private const int Block = 1 << 12;
 
-    private WorkerPool? workers;
+    private IPassRunner?[] runners = [];
 
     public ContourGrid Grid => grid;
 
@@ -23,25 +27,26 @@ internal sealed class Prober(ContourGrid grid, IAnalysis analysis, Lazy<IBackend
     public int Column(string name) => analysis.Tables[0].IndexOf(name);
 
     /// <summary>The analysis's columns at these places.</summary>
-    public double[][] Results(IReadOnlyList<Spot> spots, IPassRunner runner) =>
-        analysis.Run(grid.Batch(spots), runner)[0].Columns;
+    public double[][] Results(IReadOnlyList<EdgePoint> places, IPassRunner runner) =>
+        analysis.Run(grid.Batch(places), runner)[0].Columns;
 
     /// <summary>The analysis's columns at all the points of the grid, in order.</summary>
     public List<ColumnBatch> Results()
     {
-        ColumnBatch Compute(int first, IPassRunner runner)
+        ColumnBatch Compute(int block, IPassRunner runner)
         {
+            var first = block * Block;
             var count = (int)Math.Min(Block, grid.Plan.Count - first);
-            return new(count, analysis.Run(grid.Plan.Batch(first, count), runner)[0].Columns);
+            return new ColumnBatch(count, analysis.Run(grid.Plan.Batch(first, count), runner)[0].Columns);
         }
 
-        var firsts = Enumerable.Range(0, (int)(grid.Plan.Count - 1) / Block + 1).Select(block => block * Block);
-        return Map(firsts, (share, runner) => share.Select(first => Compute(first, runner)), leastShare: 1);
+        var blocks = Enumerable.Range(0, (int)(grid.Plan.Count - 1) / Block + 1);
+        return Map(blocks, (some, runner) => some.Select(block => Compute(block, runner)), leastBatch: 1);
     }
 
-    /// <summary>Does some work on shares of the items, and joins the results in order.</summary>
+    /// <summary>Does some work on batches of the items, side by side, and joins the results in order.</summary>
     public List<TResult> Map<TItem, TResult>(
-        IEnumerable<TItem> items, Func<TItem[], IPassRunner, IEnumerable<TResult>> work, int leastShare = LeastShare)
+        IEnumerable<TItem> items, Func<TItem[], IPassRunner, IEnumerable<TResult>> work, int leastBatch = LeastBatch)
     {
         var all = items.ToArray();
         if (all.Length == 0)
@@ -49,13 +54,32 @@ internal sealed class Prober(ContourGrid grid, IAnalysis analysis, Lazy<IBackend
             return [];
         }
 
-        workers ??= new WorkerPool(backend.Value, cancellation);
-        var evenShare = Math.Min(all.Length / backend.Value.Workers + 1, backend.Value.BatchSize);
-        var shares = all.Chunk(Math.Max(leastShare, evenShare)).ToArray();
-        var results = new TResult[shares.Length][];
-        workers.Run(shares.Length, (share, runner) => results[share] = [.. work(shares[share], runner)]);
-        return [.. results.SelectMany(share => share)];
+        Array.Resize(ref runners, backend.Value.Workers);
+        var evenBatch = Math.Min(all.Length / runners.Length + 1, backend.Value.BatchSize);
+        var batches = all.Chunk(Math.Max(leastBatch, evenBatch)).ToArray();
+        var results = new TResult[batches.Length][];
+        var taken = -1;
+        void Work(int worker)
+        {
+            for (var i = Interlocked.Increment(ref taken); i < batches.Length; i = Interlocked.Increment(ref taken))
+            {
+                cancellation.ThrowIfCancellationRequested();
+                var runner = runners[worker] ??= backend.Value.CreateRunner(worker, cancellation);
+                results[i] = [.. work(batches[i], runner)];
+            }
+        }
+
+        try
+        {
+            Parallel.For(0, Math.Min(runners.Length, batches.Length), Work);
+        }
+        catch (AggregateException error)
+        {
+            ExceptionDispatchInfo.Throw(error.InnerExceptions[0]);
+        }
+
+        return [.. results.SelectMany(batch => batch)];
     }
 
-    public void Dispose() => workers?.Dispose();
+    public void Dispose() => Array.ForEach(runners, runner => runner?.Dispose());
 }

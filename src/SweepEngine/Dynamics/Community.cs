@@ -42,6 +42,7 @@ internal sealed class Community
         IsSpecies = Each(Size, i => IsSpecies[i] && !IsRunningTotal[i]);
         Rates = Each(Size, i => IsRunningTotal[i] ? Sym.Zero : Model.Rates[i]);
         PerCapita = Each(Size, i => IsRunningTotal[i] ? null : FindPerCapita(i));
+        IsPerCapita = Each(Size, i => IsSpecies[i] && PerCapita[i] is not null);
         CanJumpToZero = Each(Size, i => (Model.IsMap || jumps.Moves(i)) && jumps.CanReachZero(i, IsSpecies));
 
         bool FollowsItsRate(int state) => !IsRunningTotal[state] && !jumps.Moves(state);
@@ -76,6 +77,9 @@ internal sealed class Community
 
     /// <summary>Each rate divided by its state, where that stays finite as the state goes to 0.</summary>
     public Sym?[] PerCapita { get; }
+
+    /// <summary>Whether each state is a species with a per-capita rate, which has no root at a density of 0.</summary>
+    public bool[] IsPerCapita { get; }
 
     /// <summary>
     /// Whether an event or a generation can take each state to 0, or from it, so that it has no logarithm.

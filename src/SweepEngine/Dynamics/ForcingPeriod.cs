@@ -84,6 +84,27 @@ internal sealed class ForcingPeriod
     /// </summary>
     public bool DependsOn(Sym parameter) => Graph.Uses([.. nominalWaves, .. intervals], parameter);
 
+    /// <summary>The least common multiple of positive periods; 0 if there are none, and NaN if it has none.</summary>
+    public static double CommonMultiple(List<double> periods)
+    {
+        if (periods.Count == 0)
+        {
+            return 0;
+        }
+
+        var longest = periods.Max();
+        for (var multiple = 1; multiple <= LargestMultiple; multiple++)
+        {
+            var span = multiple * longest;
+            if (periods.TrueForAll(period => Math.Abs(Math.IEEERemainder(span / period, 1)) < WholeWithin))
+            {
+                return span;
+            }
+        }
+
+        return double.NaN;
+    }
+
     /// <summary>
     /// A pass that finds the least common multiple of the periods or, if they are incommensurate, the longest.
     /// </summary>

@@ -70,6 +70,9 @@ internal sealed class ModelDynamics
     /// <inheritdoc cref="Community.PerCapita"/>
     public Sym?[] PerCapita => community.Value.PerCapita;
 
+    /// <inheritdoc cref="Community.IsPerCapita"/>
+    public bool[] IsPerCapita => community.Value.IsPerCapita;
+
     /// <summary>The weighted sums of states that the model conserves.</summary>
     /// <exception cref="InputException">The points conserve sums with different weights.</exception>
     public ConservationLaws Laws => laws.Value;
@@ -82,6 +85,12 @@ internal sealed class ModelDynamics
     /// do not count. At some points the forcing may still have no effect, which <see cref="ForcingAt"/> tells.
     /// </summary>
     public bool IsForced { get; }
+
+    /// <summary>Whether the rates themselves use time, whatever the events do.</summary>
+    public bool HasForcedRates => IsForced && Graph.Uses(Model.Rates, Model.Time);
+
+    /// <summary>Whether a rate has a test or a floor in it, at which it may jump.</summary>
+    public bool RatesMayJump => Graph.Order(Model.Rates).Exists(node => node.IsCondition || node.Op == Op.Floor);
 
     /// <summary>Whether some event happens at given times, rather than on a condition.</summary>
     public bool HasTimedEvents => Model.Events.Any(one => one.When is null);

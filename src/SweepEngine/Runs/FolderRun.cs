@@ -67,7 +67,7 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
             Notes =
             [
                 .. effort?.Checks ?? [], .. shape.Analysis.Notes, .. Advice.For(shape.Study, inventory.Counts),
-                .. manifest.Notes, .. SensitivityTable.Notes(new StoredRun(files, manifest, shape.Study)),
+                .. manifest.Notes, .. SensitivityNotes.Of(new StoredRun(files, manifest, shape.Study)),
                 .. Mixture(inventory.Sources),
             ],
         };

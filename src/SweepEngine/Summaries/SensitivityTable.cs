@@ -7,15 +7,14 @@ using SweepEngine.Studies;
 namespace SweepEngine.Summaries;
 
 /// <summary>
-/// Sobol indices from the stored points, read a part at a time. Each combination of the other axes has a sample of its own.
+/// Sobol indices from the stored points, which are read a part at a time. Each combination of the other axes has a
+/// sample of its own.
 /// </summary>
 internal sealed class SensitivityTable
 {
     public const string Name = "sensitivity";
 
     public static readonly string[] Measures = ["first", "first_low", "first_high", "total", "total_low", "total_high"];
-
-    private static readonly string[] Noted = ["quantity", "missing", "samples", "total"];
 
     private readonly StoredRun run;
     private readonly SampleAxis sample;
@@ -27,71 +26,42 @@ internal sealed class SensitivityTable
     public SensitivityTable(StoredRun run)
     {
         var plan = run.Study.Plan;
-        (this.run, sample) = (run, plan.Axes.OfType<SampleAxis>().Single());
+        this.run = run;
+        sample = plan.Axes.OfType<SampleAxis>().Single();
         cases = (int)((plan.Axes[^1] as CaseAxis)?.Count ?? 1);
         axes = [.. run.Points.Columns.Where(column => column.Axis is { } axis && !sample.Names.Contains(axis))];
-        var results = run.Points.Columns.Where(column => column.Axis is null).Select(column => column.Wanted).ToList();
-        quantities = [.. run.Study.Sensitivity!.Of.Select(name => run.Points.Result(ColumnOf(name, results)!)!).Distinct()];
         strata = new Stratum?[plan.Count / sample.Count];
+
+        var results = run.Points.Columns.Where(column => column.Axis is null).Select(column => column.Wanted).ToList();
+        var asked = run.Study.Sensitivity!.Of.Select(name => run.Points.Result(ColumnOf(name, results)!)!);
+        quantities = [.. asked.Distinct()];
     }
 
     /// <exception cref="InputException">The study names something that is no numeric result.</exception>
     public static void Check(StudyDefinition study, ResultTable points)
     {
-        var numeric = points.Columns.Where(column => column.Kind != ColumnKind.Label).Select(column => column.Name).ToList();
+        var numeric = points.Columns.Where(one => one.Kind != ColumnKind.Label).Select(one => one.Name).ToList();
         if (study.Sensitivity is { BySobol: true } request
             && request.Of.FirstOrDefault(name => ColumnOf(name, numeric) is null) is { } unknown)
         {
-            throw study.ErrorAt(["sensitivity", "of"], $"The results have no column of numbers called '{unknown}'."
-                + (study.Model.Expressions.ContainsKey(unknown) ? " Add it to 'observe'." : Spelling.Hint(unknown, numeric)));
+            var isExpression = study.Model.Expressions.ContainsKey(unknown);
+            var advice = isExpression ? " Add it to 'observe'." : Spelling.Hint(unknown, numeric);
+            throw study.ErrorAt(
+                ["sensitivity", "of"], $"The results have no column of numbers called '{unknown}'.{advice}");
         }
-    }
-
-    /// <summary>What the reader of a finished run's indices has to know.</summary>
-    public static List<string> Notes(StoredRun run)
-    {
-        if (run.Table(Name) is not { } table)
-        {
-            return [];
-        }
-
-        var found = new OrderedDictionary<string, (double Missing, double Fewest, bool IsConstant)>();
-        var sample = run.Study.Plan.Axes.OfType<SampleAxis>().Single();
-        foreach (var batch in run.Read(table, [.. Noted.Select(name => table.Result(name)!)]))
-        {
-            for (var row = 0; row < batch.Count; row++)
-            {
-                var name = run.Labels.Text(batch[0][row])!;
-                var (missing, fewest, isConstant) = found.GetValueOrDefault(name, (0, double.PositiveInfinity, false));
-                found[name] = (missing + batch[1][row] / sample.Names.Count, Math.Min(fewest, batch[2][row]),
-                    isConstant || (batch[2][row] > 1 && double.IsNaN(batch[3][row])));
-            }
-        }
-
-        var groups = sample.Count / SaltelliSequence.GroupSize(sample.Names.Count);
-        return
-        [
-            .. found.Where(one => one.Value.Missing > 0)
-            .GroupBy(one => (Math.Round(one.Value.Missing), one.Value.Fewest), one => one.Key)
-                .Select(same => $"{Numbers.Grouped(same.Key.Item1)} of {Numbers.Grouped(run.Study.Plan.Count)} points "
-                    + "failed, were "
-                    + $"undecided or have no value of {Spelling.List(same)}, which leaves some Sobol indices with "
-                    + $"{Numbers.Grouped(same.Key.Fewest)} of {Numbers.Grouped(groups)} samples. "
-                        + "They describe only where there is a "
-                    + "result, and understate a parameter that decides where that is. The intervals do not cover this bias."),
-            .. found.Where(one => one.Value.IsConstant)
-                .Select(one => $"Where {one.Key} does not vary over the sample, its Sobol indices are null."),
-        ];
     }
 
     public void Write(CancellationToken cancellation)
     {
-        Visit((estimate, member, value) => estimate.Survey(member, value), cancellation);
-        Visit((estimate, member, value) => estimate.Add(member, value), cancellation);
+        ReadPoints((estimate, member, value) => estimate.AddToScale(member, value), cancellation);
+        ReadPoints((estimate, member, value) => estimate.AddToSums(member, value), cancellation);
+
+        ResultColumn Copied(StoredColumn axis) =>
+            new(axis.Wanted, axis.Kind, code => run.Labels.Text(code)!) { Axis = axis.Axis };
         using var table = run.CreateTable(Name,
         [
             AxisColumns.Point,
-            .. axes.Select(axis => new ResultColumn(axis.Wanted, axis.Kind, code => run.Labels.Text(code)!) { Axis = axis.Axis }),
+            .. axes.Select(Copied),
             ResultColumn.Labels("quantity", [.. quantities.Select(column => column.Name)]),
             ResultColumn.Labels("parameter", [.. sample.Names.Select(name => run.Points.Axis(name)!.Wanted)]),
             .. Measures.Select(name => new ResultColumn(name)),
@@ -104,9 +74,10 @@ internal sealed class SensitivityTable
             {
                 foreach (var (parameter, sums) in estimate.Sums.Index())
                 {
-                    var (first, total) = (sums.First, sums.Total);
-                    table.AppendRow([point, .. position, quantity, parameter, first.Value, first.Low, first.High,
-                        total.Value, total.Low, total.High, sums.Count, estimate.Missing]);
+                    var first = sums.FirstOrder;
+                    var total = sums.Total;
+                    double[] measures = [first.Value, first.Low, first.High, total.Value, total.Low, total.High];
+                    table.AppendRow([point, .. position, quantity, parameter, .. measures, sums.Count, estimate.Missing]);
                 }
             }
         }
@@ -114,13 +85,18 @@ internal sealed class SensitivityTable
         table.Commit();
     }
 
+    /// <summary>Names are resolved as in pictures, but for resilience, which is drawn from a column and is none.</summary>
     private static string? ColumnOf(string name, List<string> columns) =>
-        columns.Contains(name) ? name : name == Studies.Plots.PlotRequest.Resilience ? null : PlotColumns.Resolve(name, columns);
+        columns.Contains(name) ? name
+        : name == Studies.Plots.PlotRequest.Resilience ? null
+        : PlotColumns.Resolve(name, columns);
 
-    private void Visit(Action<SobolEstimate, int, double> visit, CancellationToken cancellation)
+    /// <summary>Gives each value to its estimate, with its place in its group of draws. A missing one is NaN.</summary>
+    private void ReadPoints(Action<SobolEstimate, int, double> add, CancellationToken cancellation)
     {
         StoredColumn[] regime = run.Points.Result(Tally.Regime) is { } column ? [column] : [];
-        var (undecided, size) = (run.Labels.Code("undecided"), SaltelliSequence.GroupSize(sample.Names.Count));
+        var undecided = run.Labels.Code("undecided");
+        var groupSize = SaltelliSequence.GroupSize(sample.Names.Count);
         var point = 0L;
         foreach (var batch in run.Read(run.Points, [.. quantities, .. axes, .. regime]))
         {
@@ -128,14 +104,14 @@ internal sealed class SensitivityTable
             for (var row = 0; row < batch.Count; row++, point++)
             {
                 // The cases are the only axis after the sample.
-                var (outer, position) = Math.DivRem(point / cases, sample.Count);
+                var (outer, draw) = Math.DivRem(point / cases, sample.Count);
                 var stratum = strata[outer * cases + point % cases] ??= NewStratum(point, batch, row);
+                var member = (int)(draw % groupSize);
                 var isDecided = regime.Length == 0 || batch.Columns[^1][row] != undecided;
                 for (var quantity = 0; quantity < quantities.Length; quantity++)
                 {
                     var value = batch.Columns[quantity][row];
-                    visit(stratum.Estimates[quantity], (int)(position % size),
-                        isDecided && double.IsFinite(value) ? value : double.NaN);
+                    add(stratum.Estimates[quantity], member, isDecided && double.IsFinite(value) ? value : double.NaN);
                 }
             }
         }
@@ -146,6 +122,6 @@ internal sealed class SensitivityTable
         [.. batch.Columns.Skip(quantities.Length).Take(axes.Length).Select(values => values[row])],
         Array.ConvertAll(quantities, _ => new SobolEstimate(sample.Names.Count)));
 
-    /// <summary>One combination of the other axes: its first point, their values, and an estimate for each quantity.</summary>
+    /// <summary>One combination of the other axes: its first point, their values, and each quantity's estimate.</summary>
     private sealed record Stratum(long Point, double[] Position, SobolEstimate[] Estimates);
 }

@@ -3,13 +3,16 @@ using SweepEngine.Planning;
 namespace SweepEngine.Summaries;
 
 /// <summary>
-/// The indices of one quantity over one sample. It sees the values twice, in order: for their mean and range, and then
-/// centred and scaled by those, which keeps the sums accurate for a quantity of any size.
+/// The Sobol indices of one quantity over one sample. The values come in Saltelli's groups, whose <i>members</i> are
+/// the draws A and B, and then A with each parameter in turn taken from B. It sees them twice: for their mean and
+/// range, and then centred and scaled by those, which keeps the sums accurate for a quantity of any size.
 /// </summary>
 internal sealed class SobolEstimate(int parameters)
 {
-    /// <summary>A quantity whose range is a smaller share of its size varies by rounding alone.</summary>
-    private const double Rounding = 1e-12;
+    /// <summary>A quantity whose range is a smaller fraction of its size varies by rounding alone.</summary>
+    private const double ConstantTolerance = 1e-12;
+
+    private const int MemberA = 0, MemberB = 1, FirstMixedMember = 2;
 
     private readonly double[] group = new double[SaltelliSequence.GroupSize(parameters)];
     private double mean;
@@ -17,14 +20,16 @@ internal sealed class SobolEstimate(int parameters)
     private double least = double.PositiveInfinity;
     private double most = double.NegativeInfinity;
 
+    /// <summary>For each parameter.</summary>
     public SobolSums[] Sums { get; } = new SobolSums[parameters];
 
-    /// <summary>The points that have no value.</summary>
+    /// <summary>The number of points that have no value.</summary>
     public long Missing { get; private set; }
 
-    public bool Varies => most - least > Rounding * Math.Max(Math.Abs(least), Math.Abs(most));
+    private bool Varies => most - least > ConstantTolerance * Math.Max(Math.Abs(least), Math.Abs(most));
 
-    public void Survey(int member, double value)
+    /// <summary>The first reading. Only A and B count in the mean, since only they are independent draws.</summary>
+    public void AddToScale(int member, double value)
     {
         if (double.IsNaN(value))
         {
@@ -32,19 +37,28 @@ internal sealed class SobolEstimate(int parameters)
             return;
         }
 
-        (least, most) = (Math.Min(least, value), Math.Max(most, value));
-        if (member < 2)
+        least = Math.Min(least, value);
+        most = Math.Max(most, value);
+        if (member < FirstMixedMember)
         {
-            mean += (value - mean) / ++counted;
+            counted++;
+            mean += (value - mean) / counted;
         }
     }
 
-    public void Add(int member, double value)
+    /// <summary>The second reading.</summary>
+    public void AddToSums(int member, double value)
     {
+        // Multiplying by 0 keeps a missing value NaN.
         group[member] = Varies ? (value - mean) / (most - least) : 0 * value;
-        for (var parameter = 0; member == group.Length - 1 && parameter < parameters; parameter++)
+        if (member < group.Length - 1)
         {
-            Sums[parameter].Add(group[0], group[1], group[2 + parameter]);
+            return;
+        }
+
+        for (var parameter = 0; parameter < parameters; parameter++)
+        {
+            Sums[parameter].Add(group[MemberA], group[MemberB], group[FirstMixedMember + parameter]);
         }
     }
 }

@@ -9,16 +9,18 @@ internal readonly record struct SobolIndex(double Value, double Low, double High
 /// </summary>
 internal struct SobolSums
 {
-    private const double Normal975 = 1.959963984540054;
+    /// <summary>The 97.5% quantile of the normal distribution.</summary>
+    private const double NormalQuantile = 1.959963984540054;
 
-    private double variance;
-    private double varianceSquared;
-    private Numerator first;
-    private Numerator total;
+    private double varianceSum;
+    private double varianceSquares;
+    private NumeratorSums firstOrder;
+    private NumeratorSums total;
 
+    /// <summary>The groups that had all three values.</summary>
     public long Count { get; private set; }
 
-    public readonly SobolIndex First => Estimate(first);
+    public readonly SobolIndex FirstOrder => Estimate(firstOrder);
 
     public readonly SobolIndex Total => Estimate(total);
 
@@ -30,24 +32,27 @@ internal struct SobolSums
             return;
         }
 
-        var spread = (a * a + b * b) / 2;
+        var variance = (a * a + b * b) / 2;
         Count++;
-        variance += spread;
-        varianceSquared += spread * spread;
-        first = first.Plus(b * (mixed - a), spread);
-        total = total.Plus((mixed - a) * (mixed - a) / 2, spread);
+        varianceSum += variance;
+        varianceSquares += variance * variance;
+        firstOrder = firstOrder.Plus(b * (mixed - a), variance);
+        total = total.Plus((mixed - a) * (mixed - a) / 2, variance);
     }
 
-    private readonly SobolIndex Estimate(Numerator part)
+    private readonly SobolIndex Estimate(NumeratorSums numerator)
     {
-        var ratio = Count > 1 ? part.Sum / variance : double.NaN;
-        var residual = Math.Max(0, part.Squares - 2 * ratio * part.WithVariance + ratio * ratio * varianceSquared);
-        var reach = Normal975 * Math.Sqrt(residual * Count / (Count - 1)) / variance;
-        return new SobolIndex(ratio, ratio - reach, ratio + reach);
+        var index = Count > 1 ? numerator.Sum / varianceSum : double.NaN;
+
+        // The sum of (term - index * variance)² over the groups, which rounding could make negative.
+        var residuals = numerator.Squares - 2 * index * numerator.TimesVariance + index * index * varianceSquares;
+        var halfWidth = NormalQuantile * Math.Sqrt(Math.Max(0, residuals) * Count / (Count - 1)) / varianceSum;
+        return new SobolIndex(index, index - halfWidth, index + halfWidth);
     }
 
-    private readonly record struct Numerator(double Sum, double Squares, double WithVariance)
+    private readonly record struct NumeratorSums(double Sum, double Squares, double TimesVariance)
     {
-        public Numerator Plus(double term, double spread) => new(Sum + term, Squares + term * term, WithVariance + term * spread);
+        public NumeratorSums Plus(double term, double variance) =>
+            new(Sum + term, Squares + term * term, TimesVariance + term * variance);
     }
 }

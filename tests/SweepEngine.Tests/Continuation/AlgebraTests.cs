@@ -36,14 +36,14 @@ public class AlgebraTests
     public void FormulasKeepTheirBitsOnceCompiled()
     {
         var x = Sym.Variable("x");
-        var formulas = new Formulas([x], [SymMath.Select(x < 2, SymMath.Exp(-x) / (1 + x), SymMath.Sqrt(x) - x * x)]);
+        var formulas = new Interpreter([x], [SymMath.Select(x < 2, SymMath.Exp(-x) / (1 + x), SymMath.Sqrt(x) - x * x)]);
         var registers = formulas.NewRegisters();
         foreach (var value in Enumerable.Range(0, 10_000).Select(step => step % 97 / 24.0))
         {
             registers[0] = value;
             formulas.Run(registers);
             Assert.Equal(value < 2 ? Math.Exp(-value) / (1 + value) : Math.Sqrt(value) - value * value,
-                registers[formulas.Results[0]]);
+                registers[formulas.RootRegisters[0]]);
         }
     }
 }

@@ -64,7 +64,7 @@ internal sealed class PhasePlane
         new(reported[axes.Across], reported[axes.Up]);
 
     /// <summary>Whether a state's rate is a multiple of the state, so that its axis is part of its nullcline.</summary>
-    public bool IsPerCapita(int state) => model.IsPerCapita[state];
+    public bool IsPerCapita(int state) => Dynamics.IsPerCapita[state];
 
     /// <summary>A state's per-capita rate if it has one, and otherwise its rate.</summary>
     public double Growth(double[] state, int of) => Evaluate(model.Growths, state)[of];
@@ -93,8 +93,8 @@ internal sealed class PhasePlane
             var point = new PointInputs(new PassBuilder("plane"), source.Study);
             var system = Dynamics.At(point);
             Sym[] variables = [.. system.States, system.Time, .. point.Varied];
-            IsPerCapita = [.. Dynamics.IsSpecies.Zip(system.PerCapita, (species, rate) => species && rate is not null)];
-            Sym[] growths = [.. system.Rates.Select((rate, i) => IsPerCapita[i] ? system.PerCapita[i]! : rate)];
+            Sym GrowthOf(Sym rate, int state) => Dynamics.IsPerCapita[state] ? system.PerCapita[state]! : rate;
+            Sym[] growths = [.. system.Rates.Select(GrowthOf)];
             Sym[] observed = [.. source.Study.Observe.Select(name => Dynamics.Model.Find(name)!)];
             Growths = new Interpreter(variables, growths);
             Starts = new Interpreter(variables, point.Start);
@@ -105,8 +105,6 @@ internal sealed class PhasePlane
         public Source Source { get; }
 
         public ModelDynamics Dynamics { get; }
-
-        public bool[] IsPerCapita { get; }
 
         public Interpreter Growths { get; }
 

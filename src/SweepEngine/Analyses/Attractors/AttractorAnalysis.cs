@@ -7,6 +7,9 @@ using SweepEngine.Symbolic;
 
 namespace SweepEngine.Analyses.Attractors;
 
+/// <summary>A cycle's period, its states' means and maxima, and a state on it with the time of its passing.</summary>
+internal sealed record FoundCycle(double Period, double[] Mean, double[] Maximum, double[] State, double Time);
+
 /// <summary>Reports where each point's orbit ends up, and, with several starts, what else attracts there.</summary>
 internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
 {
@@ -49,6 +52,8 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
         + "each comes back from a deeper trough than the last. Their means have no limit, so more time cannot help. "
         + "Set `[solver] extinct_below`, or add a little immigration.");
 
+    public override AttractorAnalysis Attractors => this;
+
     protected override IEnumerable<Pass> OwnPasses => search.Passes;
 
     public void Run(PointBatch batch, IPassRunner runner, IHandover handover)
@@ -84,6 +89,31 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
 
         search.FollowDoubtedAgain(points);
         GiveSettled(points, handover);
+    }
+
+    /// <summary>The different cycles that the starts of some points reach, as the run found them.</summary>
+    public List<FoundCycle> FindCycles(PointBatch batch, IPassRunner runner)
+    {
+        using var points = new Sheet(runner, batch.Count, batch.Columns);
+        start.Run(points.All);
+        using var reached = search.Reach(points);
+        var attractors = basins?.Run(reached);
+        using var ofFurtherStarts = attractors?.Sheet;
+
+        var result = Kernels.Result;
+        var size = Kernels.Size;
+        var cycles = (attractors ?? reached.All).WhereIs(result.Regime, Regime.Cycle);
+        var columns = cycles.Download(
+            [result.Period, Kernels.Orbit.Time, .. result.Mean[..size], .. result.Maximum[..size], .. result.State]);
+        var found = new List<FoundCycle>();
+        for (var row = 0; row < cycles.Count; row++)
+        {
+            var values = Array.ConvertAll(columns, column => column[row]);
+            var ofStates = values[2..].Chunk(size).ToArray();
+            found.Add(new FoundCycle(values[0], ofStates[0], ofStates[1], ofStates[2], Time: values[1]));
+        }
+
+        return found;
     }
 
     protected override Answer Solve(Sheet points)

@@ -1,7 +1,7 @@
 namespace SweepEngine.Continuation.Algebra;
 
 /// <summary>
-/// A stretch of a line on which a function passes through zero, narrowed by the Illinois form of false position.
+/// An interval on which a function changes sign, narrowed by the Illinois form of false position (regula falsi).
 /// </summary>
 /// <param name="low">Where it begins.</param>
 /// <param name="lowValue">The function there.</param>
@@ -12,6 +12,21 @@ internal sealed class Bracket(double low, double lowValue, double high, double h
 {
     /// <summary>A smooth function is done within this many steps; what remains is bisected.</summary>
     private const int SecantSteps = 12;
+
+    /// <summary>
+    /// The difference between the ends shrinks with the width if the function is continuous. One that stays above this
+    /// fraction of the first difference is a jump.
+    /// </summary>
+    private const double JumpFraction = 1e-3;
+
+    /// <summary>
+    /// Trials keep this fraction of the resolution from the ends. A trial that lands on the root is then followed by
+    /// one just beyond it, which closes the bracket.
+    /// </summary>
+    private const double EndMargin = 0.4;
+
+    /// <summary>A secant whose zero lies more widths than this outside the bracket says nothing of the root.</summary>
+    private const double MostExtrapolation = 0.5;
 
     private readonly double firstRise = Math.Abs(highValue - lowValue);
     private double lowWeight = 1;
@@ -27,16 +42,20 @@ internal sealed class Bracket(double low, double lowValue, double high, double h
 
     public bool IsOpen => high - low > resolution && double.IsFinite(lowValue + highValue);
 
-    /// <summary>Once closed: a function that jumps keeps its rise however narrow the bracket.</summary>
-    public bool IsContinuous => Math.Abs(highValue - lowValue) <= 1e-3 * firstRise;
+    /// <summary>Once it is closed, whether it holds a root rather than a jump or a pole.</summary>
+    public bool IsContinuous => Math.Abs(highValue - lowValue) <= JumpFraction * firstRise;
 
-    public double Root => Between(lowValue / (lowValue - highValue), 0);
+    public double Root => PlaceAt(lowValue / (lowValue - highValue), margin: 0);
 
-    /// <summary>
-    /// Where to look next. It keeps clear of the ends, so that a step onto the root is followed by one over it.
-    /// </summary>
-    public double Trial => Between(
-        steps < SecantSteps ? lowWeight * lowValue / (lowWeight * lowValue - highWeight * highValue) : 0.5, 0.4 * resolution);
+    /// <summary>Where the function should be evaluated next.</summary>
+    public double Trial
+    {
+        get
+        {
+            var secant = lowWeight * lowValue / (lowWeight * lowValue - highWeight * highValue);
+            return PlaceAt(steps < SecantSteps ? secant : 0.5, EndMargin * resolution);
+        }
+    }
 
     /// <summary>Narrows brackets together, asking for one batch of values a step.</summary>
     /// <param name="brackets">The brackets.</param>
@@ -51,27 +70,38 @@ internal sealed class Bracket(double low, double lowValue, double high, double h
             for (var i = 0; i < open.Length; i++)
             {
                 var bracket = brackets[open[i]];
-                bracket.Narrow(bracket.Trial, values[i], isAbove(open[i], values[i]) == isAbove(open[i], bracket.LowValue));
+                var replacesLow = isAbove(open[i], values[i]) == isAbove(open[i], bracket.LowValue);
+                bracket.Narrow(bracket.Trial, values[i], replacesLow);
             }
         }
     }
 
-    public void Narrow(double place, double value, bool isLow)
+    /// <summary>Moves one end. An end that stays twice running has its weight halved, so that it moves too.</summary>
+    public void Narrow(double place, double value, bool replacesLow)
     {
-        if (isLow)
+        var isSameEnd = movedLow == replacesLow;
+        if (replacesLow)
         {
-            (low, lowValue, lowWeight, highWeight) = (place, value, 1, movedLow is true ? highWeight / 2 : highWeight);
+            low = place;
+            lowValue = value;
+            lowWeight = 1;
+            highWeight /= isSameEnd ? 2 : 1;
         }
         else
         {
-            (high, highValue, highWeight, lowWeight) = (place, value, 1, movedLow is false ? lowWeight / 2 : lowWeight);
+            high = place;
+            highValue = value;
+            highWeight = 1;
+            lowWeight /= isSameEnd ? 2 : 1;
         }
 
-        movedLow = isLow;
+        movedLow = replacesLow;
         steps++;
     }
 
-    /// <summary>Values that are far from having a zero between them say nothing of where to look.</summary>
-    private double Between(double share, double margin) =>
-        Math.Clamp(low + (high - low) * (share is > -0.5 and < 1.5 ? share : 0.5), low + margin, high - margin);
+    private double PlaceAt(double fraction, double margin)
+    {
+        var isUsable = fraction is > -MostExtrapolation and < 1 + MostExtrapolation;
+        return Math.Clamp(low + (high - low) * (isUsable ? fraction : 0.5), low + margin, high - margin);
+    }
 }

@@ -2,49 +2,77 @@ using System.Numerics;
 
 namespace SweepEngine.Continuation.Algebra;
 
-/// <summary>The eigenvalues of one real matrix: balancing, reduction to Hessenberg form, and Francis's double shifts.</summary>
+/// <summary>
+/// The eigenvalues of one real matrix by the QR algorithm: balancing, Householder reduction to Hessenberg form, and
+/// Francis's double shifts.
+/// </summary>
 internal static class Eigenvalues
 {
-    private const double Rounding = 1.2e-16;
+    /// <summary>A subdiagonal entry below this fraction of the diagonal beside it is within its rounding.</summary>
+    private const double DeflationTolerance = 1.2e-16;
+
+    /// <summary>An eigenvalue takes two or three sweeps as a rule, so one that takes more than this is lost.</summary>
     private const int MostSweeps = 60;
 
-    /// <summary>Null if an entry is not finite, or the iteration does not settle. The matrix, by rows, is overwritten.</summary>
+    /// <summary>The usual shifts can cycle, as on a permutation matrix, so every so many sweeps use another.</summary>
+    private const int SweepsToExceptionalShift = 10;
+
+    /// <summary>The exceptional shift's multiple of the last subdiagonal entries. Any value near 1 would do.</summary>
+    private const double ExceptionalShift = 0.7;
+
+    /// <summary>A row and its column are rescaled if their norms differ by more; less would gain no digit.</summary>
+    private const double MostImbalance = 8;
+
+    /// <summary>Balancing only improves accuracy, so it may stop before it has converged.</summary>
+    private const int MostBalancingRounds = 20;
+
+    /// <summary>A vector whose tail has a smaller squared norm is not reflected, since that would overflow.</summary>
+    private const double LeastSquaredNorm = 1e-300;
+
+    /// <summary>Null if an entry is not finite, or the iteration does not converge.</summary>
+    /// <param name="a">The matrix, by rows. It is overwritten.</param>
+    /// <param name="n">Its order.</param>
     public static Complex[]? Of(double[] a, int n)
     {
-        if (!double.IsFinite(a.Largest()))
+        if (!double.IsFinite(a.MaxNorm()))
         {
             return null;
         }
 
-        Span<double> normal = stackalloc double[Math.Max(n, 3)];
         if (n > 2)
         {
             Balance(a, n);
         }
 
+        Span<double> householder = stackalloc double[Math.Max(n, 3)];
         for (var k = 1; k < n - 1; k++)
         {
-            ClearBelow(a, n, k, normal[..(n - k)], 0, n - 1);
+            ClearBelow(a, n, k, householder[..(n - k)], 0, n - 1);
         }
 
         var values = new Complex[n];
-        for (int last = n - 1, sweeps = 0; last >= 0;)
+        var last = n - 1;
+        var sweeps = 0;
+        while (last >= 0)
         {
             var first = last;
-            while (first > 0 && !IsNegligible(a, n, first))
+            while (first > 0 && !CanDeflate(a, n, first))
             {
                 first--;
             }
 
             if (first == last)
             {
-                (values[last], last, sweeps) = (a[last * n + last], last - 1, 0);
+                values[last] = a[last * n + last];
+                last--;
+                sweeps = 0;
             }
             else if (first == last - 1)
             {
                 var corner = first * n + first;
                 (values[first], values[last]) = OfPair(a[corner], a[corner + 1], a[corner + n], a[corner + n + 1]);
-                (last, sweeps) = (last - 2, 0);
+                last -= 2;
+                sweeps = 0;
             }
             else if (++sweeps > MostSweeps)
             {
@@ -52,23 +80,28 @@ internal static class Eigenvalues
             }
             else
             {
-                Sweep(a, n, first, last, isStuck: sweeps % 10 == 0, normal);
+                FrancisSweep(a, n, first, last, isExceptional: sweeps % SweepsToExceptionalShift == 0, householder);
             }
         }
 
         return values;
     }
 
-    private static bool IsNegligible(double[] a, int n, int row) =>
-        Math.Abs(a[row * n + row - 1]) <= Rounding * (Math.Abs(a[row * n + row]) + Math.Abs(a[(row - 1) * n + row - 1]));
+    private static bool CanDeflate(double[] a, int n, int row)
+    {
+        var diagonal = Math.Abs(a[row * n + row]) + Math.Abs(a[(row - 1) * n + row - 1]);
+        return Math.Abs(a[row * n + row - 1]) <= DeflationTolerance * diagonal;
+    }
 
+    /// <summary>The eigenvalues of [[a, b], [c, d]].</summary>
     private static (Complex, Complex) OfPair(double a, double b, double c, double d)
     {
         var half = (a - d) / 2;
         var discriminant = half * half + b * c;
         if (discriminant < 0)
         {
-            return (new((a + d) / 2, Math.Sqrt(-discriminant)), new((a + d) / 2, -Math.Sqrt(-discriminant)));
+            var value = new Complex((a + d) / 2, Math.Sqrt(-discriminant));
+            return (value, Complex.Conjugate(value));
         }
 
         // Written as moves from the diagonal, so that a small eigenvalue beside a large one keeps its digits.
@@ -80,112 +113,139 @@ internal static class Eigenvalues
     /// <summary>Rescales the states by powers of 2 until each one's row and column are about equally large.</summary>
     private static void Balance(double[] a, int n)
     {
-        for (var (round, changed) = (0, true); changed && round < 20; round++)
+        var changed = true;
+        for (var round = 0; changed && round < MostBalancingRounds; round++)
         {
             changed = false;
             for (var i = 0; i < n; i++)
             {
-                double row = 0, column = 0;
-                for (var j = 0; j < n; j++)
-                {
-                    (row, column) = j == i ? (row, column) : (row + Math.Abs(a[i * n + j]), column + Math.Abs(a[j * n + i]));
-                }
-
-                // A state that only gives or only takes has its own eigenvalue, whatever its ties.
-                var isLoose = row == 0 || column == 0;
-                if (isLoose || row > 8 * column || column > 8 * row)
-                {
-                    var factor = isLoose ? 0 : Math.ScaleB(1, (Math.ILogB(row) - Math.ILogB(column)) / 2);
-                    changed |= row + column > 0;
-                    for (var j = 0; j < n; j++)
-                    {
-                        a[j * n + i] *= j == i ? 1 : factor;
-                        a[i * n + j] *= j == i ? 1 : isLoose ? 0 : 1 / factor;
-                    }
-                }
+                changed |= BalanceState(a, n, i);
             }
         }
     }
 
-    private static void Sweep(double[] a, int n, int first, int last, bool isStuck, Span<double> normal)
+    private static bool BalanceState(double[] a, int n, int i)
     {
-        double At(int row, int column) => a[row * n + column];
-        var sum = At(last - 1, last - 1) + At(last, last);
-        var product = At(last - 1, last - 1) * At(last, last) - At(last - 1, last) * At(last, last - 1);
-        if (isStuck)
+        var rowNorm = 0.0;
+        var columnNorm = 0.0;
+        for (var j = 0; j < n; j++)
         {
-            var shift = At(last, last) + 0.7 * (Math.Abs(At(last, last - 1)) + Math.Abs(At(last - 1, last - 2)));
-            (sum, product) = (2 * shift, shift * shift);
+            if (j != i)
+            {
+                rowNorm += Math.Abs(a[i * n + j]);
+                columnNorm += Math.Abs(a[j * n + i]);
+            }
         }
 
-        var (top, below) = (At(first, first), At(first + 1, first));
-        normal[0] = top * (top - sum) + At(first, first + 1) * below + product;
-        normal[1] = below * (top + At(first + 1, first + 1) - sum);
-        normal[2] = below * At(first + 2, first + 1);
-        Reflect(a, n, first, normal[..3], first, last);
+        // If either is empty, the diagonal entry is an eigenvalue, and the other has no effect and can be cleared.
+        var isIsolated = rowNorm == 0 || columnNorm == 0;
+        if (!(isIsolated || rowNorm > MostImbalance * columnNorm || columnNorm > MostImbalance * rowNorm))
+        {
+            return false;
+        }
+
+        var columnFactor = isIsolated ? 0 : Math.ScaleB(1, (Math.ILogB(rowNorm) - Math.ILogB(columnNorm)) / 2);
+        var rowFactor = isIsolated ? 0 : 1 / columnFactor;
+        for (var j = 0; j < n; j++)
+        {
+            if (j != i)
+            {
+                a[j * n + i] *= columnFactor;
+                a[i * n + j] *= rowFactor;
+            }
+        }
+
+        return rowNorm + columnNorm > 0;
+    }
+
+    /// <summary>One implicit double-shift step on the rows and columns from first to last.</summary>
+    private static void FrancisSweep(
+        double[] a, int n, int first, int last, bool isExceptional, Span<double> householder)
+    {
+        double At(int row, int column) => a[row * n + column];
+
+        // The shifts are the eigenvalues of the last 2 x 2 block, and enter only through their sum and product.
+        var sum = At(last - 1, last - 1) + At(last, last);
+        var product = At(last - 1, last - 1) * At(last, last) - At(last - 1, last) * At(last, last - 1);
+        if (isExceptional)
+        {
+            var subdiagonal = Math.Abs(At(last, last - 1)) + Math.Abs(At(last - 1, last - 2));
+            var shift = At(last, last) + ExceptionalShift * subdiagonal;
+            sum = 2 * shift;
+            product = shift * shift;
+        }
+
+        var top = At(first, first);
+        var below = At(first + 1, first);
+        householder[0] = top * (top - sum) + At(first, first + 1) * below + product;
+        householder[1] = below * (top + At(first + 1, first + 1) - sum);
+        householder[2] = below * At(first + 2, first + 1);
+        Reflect(a, n, first, householder[..3], first, last);
+
+        // That leaves a bulge under the subdiagonal, which is chased down and out of the block.
         for (var k = first + 1; k < last; k++)
         {
-            ClearBelow(a, n, k, normal[..Math.Min(3, last - k + 1)], first, last);
+            ClearBelow(a, n, k, householder[..Math.Min(3, last - k + 1)], first, last);
         }
     }
 
-    /// <summary>Clears the entries under row k of the column before it.</summary>
-    private static void ClearBelow(double[] a, int n, int k, Span<double> normal, int first, int last)
+    /// <summary>Clears the entries under row k of column k - 1.</summary>
+    private static void ClearBelow(double[] a, int n, int k, Span<double> householder, int first, int last)
     {
-        for (var i = 0; i < normal.Length; i++)
+        for (var i = 0; i < householder.Length; i++)
         {
-            normal[i] = a[(k + i) * n + k - 1];
+            householder[i] = a[(k + i) * n + k - 1];
         }
 
-        Reflect(a, n, k, normal, first, last);
-        for (var i = 1; i < normal.Length; i++)
+        Reflect(a, n, k, householder, first, last);
+        for (var i = 1; i < householder.Length; i++)
         {
             a[(k + i) * n + k - 1] = 0;
         }
     }
 
     /// <summary>
-    /// Applies to both sides of a block the reflection that turns a vector, from row k on, onto its first axis.
+    /// Applies to both sides of a block the reflection that turns a vector, placed from row k on, onto its first axis.
     /// </summary>
-    private static void Reflect(double[] a, int n, int k, Span<double> normal, int first, int last)
+    private static void Reflect(double[] a, int n, int k, Span<double> householder, int first, int last)
     {
-        var rest = 0.0;
-        foreach (var part in normal[1..])
+        var tail = 0.0;
+        foreach (var entry in householder[1..])
         {
-            rest += part * part;
+            tail += entry * entry;
         }
 
-        if (rest < 1e-300)
+        if (tail < LeastSquaredNorm)
         {
             return;
         }
 
-        var length = Math.CopySign(Math.Sqrt(rest + normal[0] * normal[0]), normal[0]);
-        normal[0] += length;
-        var weight = 1 / (length * normal[0]);
+        var length = Math.CopySign(Math.Sqrt(tail + householder[0] * householder[0]), householder[0]);
+        householder[0] += length;
+        var weight = 1 / (length * householder[0]);
         for (var column = Math.Max(first, k - 1); column <= last; column++)
         {
-            Mirror(a, k * n + column, n, normal, weight);
+            ReflectLine(a, k * n + column, n, householder, weight);
         }
 
-        for (var row = first; row <= Math.Min(last, k + normal.Length); row++)
+        for (var row = first; row <= Math.Min(last, k + householder.Length); row++)
         {
-            Mirror(a, row * n + k, 1, normal, weight);
+            ReflectLine(a, row * n + k, 1, householder, weight);
         }
     }
 
-    private static void Mirror(double[] a, int start, int step, Span<double> normal, double weight)
+    private static void ReflectLine(double[] a, int start, int stride, Span<double> householder, double weight)
     {
         var along = 0.0;
-        for (var i = 0; i < normal.Length; i++)
+        for (var i = 0; i < householder.Length; i++)
         {
-            along += normal[i] * a[start + i * step];
+            along += householder[i] * a[start + i * stride];
         }
 
         along *= weight;
-        for (var i = 0; i < normal.Length; i++)
+        for (var i = 0; i < householder.Length; i++)
         {
-            a[start + i * step] -= along * normal[i];
+            a[start + i * stride] -= along * householder[i];
         }
     }
 }

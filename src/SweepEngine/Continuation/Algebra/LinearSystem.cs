@@ -4,13 +4,22 @@ using System.Runtime.InteropServices;
 
 namespace SweepEngine.Continuation.Algebra;
 
-/// <summary>A square matrix with right-hand sides beside it, solved in place by elimination with row exchanges.</summary>
+/// <summary>
+/// A square matrix with right-hand sides beside it, solved in place by Gaussian elimination with threshold pivoting.
+/// </summary>
 internal sealed class LinearSystem
 {
     /// <summary>
-    /// Stands in for a pivot of 0, so that a singular system gives 0 if it asks for nothing, and else a null vector.
+    /// Stands in for a pivot of 0. A singular system then gives 0 for a right-hand side of 0, and otherwise a large
+    /// multiple of a null vector, which is what inverse iteration needs.
     /// </summary>
     private const double TinyPivot = 1e-100;
+
+    /// <summary>Rows are exchanged only for a pivot this many times larger, which keeps a branch predictable.</summary>
+    private const double PivotGain = 2;
+
+    /// <summary>A row with no larger coefficient is not rescaled, since the factor could overflow.</summary>
+    private const double LeastRowNorm = 1e-300;
 
     private readonly int stride;
     private readonly double[] entries;
@@ -26,6 +35,35 @@ internal sealed class LinearSystem
 
     /// <summary>Columns from <see cref="Size"/> on hold the right-hand sides, and afterwards the solutions.</summary>
     public ref double this[int row, int column] => ref entries[row * stride + column];
+
+    /// <summary>The null vector of a nearly singular matrix, by inverse iteration. Its largest entry is ±1.</summary>
+    /// <param name="matrix">By rows.</param>
+    /// <param name="size">Its order.</param>
+    /// <param name="transposed">Whether the left null vector is wanted.</param>
+    public static double[] NullVector(double[] matrix, int size, bool transposed = false)
+    {
+        var system = new LinearSystem(size, 1);
+        double[] Iterate(double[] start, bool withTranspose)
+        {
+            for (var i = 0; i < size; i++)
+            {
+                for (var j = 0; j < size; j++)
+                {
+                    system[i, j] = withTranspose ? matrix[j * size + i] : matrix[i * size + j];
+                }
+
+                system[i, size] = start[i];
+            }
+
+            system.Solve();
+            var solution = system.Solution(0);
+            return solution.Times(1 / solution.MaxNorm());
+        }
+
+        // The best start is the null vector of the other side. In a defective matrix the two are orthogonal, so
+        // iterating twice on the same side would lose what the first round had gained.
+        return Iterate(Iterate(Vectors.Generic(size), !transposed), transposed);
+    }
 
     public Span<double> Row(int row) => entries.AsSpan(row * stride, stride);
 
@@ -54,7 +92,7 @@ internal sealed class LinearSystem
                 largest = Math.Abs(entry) > largest ? Math.Abs(entry) : largest;
             }
 
-            var factor = largest > 1e-300 ? 1 / largest : 1;
+            var factor = largest > LeastRowNorm ? 1 / largest : 1;
             foreach (ref var entry in row)
             {
                 entry *= factor;
@@ -62,11 +100,16 @@ internal sealed class LinearSystem
         }
     }
 
-    /// <summary>Most of the time of following cycles is spent here, on systems too small to pay for checks of bounds.</summary>
+    /// <remarks>
+    /// Most of the time of following cycles is spent here, on systems so small that checks of bounds would be much of
+    /// the work. Rows are padded to whole vectors, so no load or store leaves the array.
+    /// </remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve()
     {
-        nuint size = (nuint)Size, width = (nuint)stride, lanes = (nuint)Vector<double>.Count;
+        var size = (nuint)Size;
+        var width = (nuint)stride;
+        var lanes = (nuint)Vector<double>.Count;
         ref var first = ref MemoryMarshal.GetArrayDataReference(entries);
         for (nuint k = 0; k < size; k++)
         {
@@ -75,15 +118,17 @@ internal sealed class LinearSystem
             var largest = Math.Abs(Unsafe.Add(ref pivotRow, k));
             for (var i = k + 1; i < size; i++)
             {
-                // Exchanging rows only for a clear gain keeps this branch predictable.
-                if (Math.Abs(Unsafe.Add(ref first, i * width + k)) is var candidate && candidate > 2 * largest)
+                var candidate = Math.Abs(Unsafe.Add(ref first, i * width + k));
+                if (candidate > PivotGain * largest)
                 {
                     largest = candidate;
                     chosen = ref Unsafe.Add(ref first, i * width);
                 }
             }
 
-            var (from, inverse) = (k / lanes * lanes, 1 / (largest == 0 ? TinyPivot : Unsafe.Add(ref chosen, k)));
+            // Exchanges the rows, and scales the pivot to 1, from the vector that holds column k.
+            var from = k / lanes * lanes;
+            var inverse = 1 / (largest == 0 ? TinyPivot : Unsafe.Add(ref chosen, k));
             for (var j = from; j < width; j += lanes)
             {
                 var scaled = Vector.LoadUnsafe(ref chosen, j) * inverse;
@@ -97,18 +142,21 @@ internal sealed class LinearSystem
                 var factor = new Vector<double>(Unsafe.Add(ref row, k));
                 for (var j = from; j < width; j += lanes)
                 {
-                    (Vector.LoadUnsafe(ref row, j) - factor * Vector.LoadUnsafe(ref pivotRow, j)).StoreUnsafe(ref row, j);
+                    var reduced = Vector.LoadUnsafe(ref row, j) - factor * Vector.LoadUnsafe(ref pivotRow, j);
+                    reduced.StoreUnsafe(ref row, j);
                 }
             }
         }
 
-        // The first vector of right-hand sides may hold the last coefficients too, so it is overwritten last.
+        // Back substitution. The first vector of right-hand sides may hold the row's last coefficients too, so the
+        // vectors are taken from the right, and that one is overwritten last.
         for (var i = size; i-- > 0;)
         {
             ref var row = ref Unsafe.Add(ref first, i * width);
             for (var j = width; j > size;)
             {
-                var sum = Vector.LoadUnsafe(ref row, j -= lanes);
+                j -= lanes;
+                var sum = Vector.LoadUnsafe(ref row, j);
                 for (var k = size - 1; k > i; k--)
                 {
                     sum -= Vector.LoadUnsafe(ref first, k * width + j) * Unsafe.Add(ref row, k);
@@ -117,36 +165,5 @@ internal sealed class LinearSystem
                 sum.StoreUnsafe(ref row, j);
             }
         }
-    }
-
-    /// <summary>The vector that a nearly singular matrix, given by rows, nearly annuls. Its largest part is ±1.</summary>
-    public static double[] NullVector(double[] matrix, int size, bool transposed = false)
-    {
-        var vector = new double[size];
-        for (var i = 0; i < size; i++)
-        {
-            vector[i] = Math.Cos(1 + 2.4 * i);
-        }
-
-        var system = new LinearSystem(size, 1);
-        for (var round = 0; round < 2; round++)
-        {
-            // The second round starts from the other null vector, which a defective matrix needs.
-            for (var i = 0; i < size; i++)
-            {
-                for (var j = 0; j < size; j++)
-                {
-                    system[i, j] = transposed == (round == 1) ? matrix[j * size + i] : matrix[i * size + j];
-                }
-
-                system[i, size] = vector[i];
-            }
-
-            system.Solve();
-            vector = system.Solution(0);
-            vector = vector.Times(1 / vector.Largest());
-        }
-
-        return vector;
     }
 }

@@ -4,54 +4,88 @@ using SweepEngine.Continuation.Slices;
 namespace SweepEngine.Continuation.Cycles;
 
 /// <summary>
-/// Follows the cycles over one range: from Hopf points, from those that were observed, and on through their bifurcations.
+/// Follows the cycles in one parameter: from Hopf points, from those that the attractor search found, and by branch
+/// switching at their own bifurcations.
 /// </summary>
-internal sealed class CycleBranches(Slice slice, Stations stations, Diagram diagram)
+internal sealed class CycleBranches(
+    ParameterSlice slice, OutputPoints outputPoints, StartingSolutions starts, Diagram diagram)
 {
+    /// <summary>A chaotic model has branches without number, and a picture of more could not be read.</summary>
     public const int MostBranches = 32;
 
+    /// <summary>Once so many observed cycles could not be solved, the rest are not tried, as each costs much.</summary>
     private const int MostFailedSeeds = 6;
-    private const double WorkForSideCascades = Effort.Second;
 
-    private readonly Follower follower = new(slice, [stations], () => new CycleLookout());
-    private readonly List<Waypoint> hopfPoints = [];
+    /// <summary>A branch's first cascade is always followed, and others only until this much work is done.</summary>
+    private const double WorkForSideCascades = WorkCounter.Second;
+
+    /// <summary>Two bifurcations of cycles that agree to this, the corrector's tolerance, are the same.</summary>
+    private const double SamePointTolerance = 1e-6;
+
+    /// <summary>A branch stops short of a Hopf point or period doubling, where it is singular, but within this.</summary>
+    private const double StoppedShortTolerance = 1e-3;
+
+    /// <summary>The end at which a species is lost is extrapolated, and is within this of its transcritical point.</summary>
+    private const double ExtrapolatedTolerance = 1e-4;
+
+    /// <summary>Periods and means move faster than the parameter near a bifurcation, so they get more tolerance.</summary>
+    private const double PeriodFactor = 10, MeanFactor = 100;
+
+    /// <summary>The part of the tolerance that is absolute, for a quantity that is 0 all round the cycle.</summary>
+    private const double AbsoluteFactor = 1e-3;
+
+    /// <summary>A branch that could not be followed further is homoclinic on ten times the usual tolerance.</summary>
+    private const double StalledHomoclinicTolerance = 1e-4;
+
+    // What can be seen in nature comes first, in case the work runs out. Side cascades come last, level by level.
+    private const int StableRank = 0, ObservedRank = 1, UnstableRank = 2, SideCascadeRank = 3;
+
+    private readonly CurveFollower follower = new(slice, [outputPoints], () => new CycleTestFunctions());
+    private readonly List<CurvePoint> hopfPoints = [];
 
     /// <summary>The bifurcations at which some branch already begins or ends.</summary>
     private readonly HashSet<Solution> used = new(ReferenceEqualityComparer.Instance);
-
-    /// <summary>What can be seen in nature comes first, in case the work runs out.</summary>
     private readonly PriorityQueue<Action, int> waiting = new();
     private double spentBefore;
-    private int added;
+    private int enqueued;
     private int failedSeeds;
 
     /// <summary>A cascade has no end, and each doubling doubles the work.</summary>
     public int MostDoublings { get; init; } = 3;
 
-    public double MostWork { get; init; } = 10 * Effort.Second;
+    public double MostWork { get; init; } = 10 * WorkCounter.Second;
 
-    public List<Waypoint> Bifurcations { get; } = [];
+    public List<CurvePoint> Bifurcations { get; } = [];
 
-    public void Follow(IEnumerable<Waypoint> ofEquilibria, IEnumerable<ObservedCycle> observed)
+    private double Spent => slice.Work.Spent - spentBefore;
+
+    public void Follow(IEnumerable<CurvePoint> ofEquilibria, IEnumerable<ObservedCycle> observed)
     {
-        spentBefore = slice.Effort.Spent;
+        spentBefore = slice.Work.Spent;
         hopfPoints.AddRange(ofEquilibria.Where(point => point.Kind == Bifurcation.Hopf));
-        hopfPoints.ForEach(hopf => Await(hopf, () => Leave(hopf, CycleStarts.AtHopf, Ending.Hopf, 0)));
-        foreach (var cycle in observed.OrderBy(cycle => cycle.Period))
+        foreach (var hopf in hopfPoints)
         {
-            Await(1, () => Retrace(cycle));
+            Enqueue(RankOf(hopf), () => SwitchAt(hopf, CycleBranchSwitching.AtHopf, Ending.Hopf, doublings: 0));
         }
 
-        foreach (var share in Stations.Checkpoints.Where((share, i) => i % 3 == 0 && !slice.IsForced))
+        foreach (var cycle in observed.OrderBy(cycle => cycle.Period))
         {
-            Await(2, () => LookFromStart(share));
+            Enqueue(ObservedRank, () => FollowObserved(cycle));
+        }
+
+        if (!slice.IsForced)
+        {
+            foreach (var parameter in OutputPoints.SparseCheckpoints)
+            {
+                Enqueue(UnstableRank, () => SeekMissingAttractor(parameter));
+            }
         }
 
         while (waiting.TryDequeue(out var next, out _))
         {
-            if (diagram.Cycles.Count >= MostBranches || slice.Effort.Spent - spentBefore > MostWork)
+            if (diagram.Cycles.Count >= MostBranches || Spent > MostWork)
             {
-                diagram.Notes.Add(Notes.TooManyCycles);
+                diagram.Notes.Add(DiagramNotes.TooManyCycles);
                 break;
             }
 
@@ -59,161 +93,218 @@ internal sealed class CycleBranches(Slice slice, Stations stations, Diagram diag
         }
     }
 
-    private void Await(Waypoint origin, Action work) => Await(origin.Solution.ChangesStability ? 0 : 2, work);
+    private static int RankOf(CurvePoint origin) => origin.Solution.ChangesStability ? StableRank : UnstableRank;
 
-    private void Await(int rank, Action work) => waiting.Enqueue(work, (rank << 24) + added++);
+    /// <summary>A bifurcation as a vertex of the branch of cycles that is born there.</summary>
+    private static Solution Junction(CurvePoint point, Solution beside) => point.Solution with
+    {
+        Period = point.Solution.Period * TurnsAfter(point.Kind),
+        Leading = point.Solution.ChangesStability ? 1 : beside.Leading,
+        IsAtStudyValue = false,
+    };
 
-    private void Leave(Waypoint origin, Func<Waypoint, Waypoint?> first, Ending reason, int doublings, bool isMain = true)
+    /// <summary>How many times a cycle that is born at a bifurcation goes round in one period.</summary>
+    private static int TurnsAfter(Bifurcation? kind) => kind == Bifurcation.PeriodDoubling ? 2 : 1;
+
+    /// <summary>The nearest bifurcation of a kind that lies within a tolerance of a cycle of so many turns.</summary>
+    private static CurvePoint? Nearest(
+        List<CurvePoint> points, Solution cycle, Bifurcation? kind, double tolerance, int turns = 1)
+    {
+        double Distance(CurvePoint point) => Math.Abs(point.Parameter(0) - cycle.Parameters[0]);
+
+        bool MeanDiffers(Solution point, int i)
+        {
+            var size = Math.Abs(cycle.Mean[i]) + cycle.Maximum[i] - cycle.Minimum[i];
+            return Math.Abs(cycle.Mean[i] - point.Mean[i]) > MeanFactor * tolerance * size + AbsoluteFactor * tolerance;
+        }
+
+        bool Matches(CurvePoint point) =>
+            point.Kind == kind
+            && point.Solution.Face == cycle.Face
+            && Distance(point) < tolerance
+            && Math.Abs(turns * point.Solution.Period - cycle.Period) < PeriodFactor * tolerance * cycle.Period
+            && !Enumerable.Range(0, cycle.Mean.Length).Any(i => MeanDiffers(point.Solution, i));
+
+        return points.Where(Matches).MinBy(Distance);
+    }
+
+    /// <summary>The rank is in the priority's high bits and the arrival in its low ones, so ties keep their order.</summary>
+    private void Enqueue(int rank, Action work) => waiting.Enqueue(work, (rank << 24) + enqueued++);
+
+    /// <summary>Follows the branch that is born at a bifurcation, unless one begins or ends there already.</summary>
+    private void SwitchAt(
+        CurvePoint origin, Func<CurvePoint, CurvePoint?> firstCycle, Ending reason, int doublings, bool isMain = true)
     {
         if (!used.Add(origin.Solution))
         {
             return;
         }
 
-        if (first(origin) is not { } start)
+        if (firstCycle(origin) is not { } start)
         {
-            diagram.Notes.Add(Notes.NoFirstCycle);
+            diagram.Notes.Add(DiagramNotes.NoFirstCycle);
         }
-        else if (start.Share(0) >= stations.Low && start.Share(0) <= stations.High)
+        else if (outputPoints.IsInRange(start.Parameter(0)))
         {
             Add(follower.Follow(start, (Junction(origin, start.Solution), reason)), doublings, isMain);
         }
     }
 
-    /// <summary>The first cascade of a branch is always followed. A chaotic stretch has others without number.</summary>
-    private void Double(Waypoint point, int doublings, bool isMain)
+    private void SwitchAtDoubling(CurvePoint point, int doublings, bool isMain)
     {
-        if (doublings < MostDoublings && (isMain || slice.Effort.Spent - spentBefore < WorkForSideCascades))
+        if (doublings < MostDoublings && (isMain || Spent < WorkForSideCascades))
         {
-            Leave(point, CycleStarts.AtDoubling, Ending.PeriodDoubling, doublings + 1, isMain);
+            SwitchAt(point, CycleBranchSwitching.AtPeriodDoubling, Ending.PeriodDoubling, doublings + 1, isMain);
         }
         else if (!used.Contains(point.Solution))
         {
-            diagram.Notes.Add(Notes.Cascade);
+            diagram.Notes.Add(DiagramNotes.Cascade);
         }
     }
 
-    /// <summary>A bifurcation as a vertex of the branch of cycles that meets it.</summary>
-    private static Solution Junction(Waypoint point, Solution beside) => point.Solution with
-    {
-        Period = point.Solution.Period * (point.Kind == Bifurcation.PeriodDoubling ? 2 : 1),
-        Leading = point.Solution.ChangesStability ? 1 : beside.Leading,
-        IsListed = false,
-    };
-
     /// <summary>
-    /// Where every equilibrium is unstable and no cycle of the species that persist is known, something is missing.
+    /// Where every equilibrium is unstable, one is a focus, and no cycle accounts for that, an attractor is missing. It
+    /// may be a cycle whose Hopf point lies outside the range.
     /// </summary>
-    private void LookFromStart(double share)
+    private void SeekMissingAttractor(double parameter)
     {
-        var equilibria = diagram.Equilibria.SelectMany(branch => branch.Vertices).Where(at => at.Shares[0] == share).ToList();
-        var cycles = follower.Known.At(0, share);
-        var richest = equilibria.Where(at => at.Leading.Imaginary != 0).MaxBy(at => long.PopCount(at.Face));
-        if (richest is null || equilibria.Exists(at => at.Stability != Stability.Unstable)
-            || cycles.Any(cycle => cycle.Face == richest.Face || cycle.Stability == Stability.Stable))
+        var equilibria = diagram.Equilibria
+            .SelectMany(branch => branch.Vertices)
+            .Where(vertex => vertex.Parameters[0] == parameter)
+            .ToList();
+        var focus = equilibria.Where(vertex => vertex.Leading.Imaginary != 0).MaxBy(vertex => long.PopCount(vertex.Face));
+        var cycles = follower.Known.At(0, parameter);
+        if (focus is null
+            || equilibria.Exists(vertex => vertex.Stability != Stability.Unstable)
+            || cycles.Any(cycle => cycle.Face == focus.Face || cycle.Stability == Stability.Stable))
         {
             return;
         }
 
-        // A chaotic orbit comes close to unstable cycles without number.
-        if (Settling.FromStart(slice, share) is { Solution.Stability: Stability.Stable } start)
+        // Only a stable one is taken, since a chaotic orbit comes close to unstable cycles without number.
+        if (CycleFromOrbit.FromInitialState(slice, parameter) is { Solution.Stability: Stability.Stable } start)
         {
-            Add(follower.Follow(start), 0);
+            Add(follower.Follow(start), doublings: 0);
         }
         else
         {
-            diagram.Notes.Add(Notes.NothingAttracts);
+            diagram.Notes.Add(DiagramNotes.NothingAttracts);
         }
     }
 
-    private void Retrace(ObservedCycle cycle)
+    private void FollowObserved(ObservedCycle cycle)
     {
-        if (follower.Known.At(0, cycle.Shares[0]).Any(cycle.Matches))
+        if (follower.Known.At(0, cycle.Parameters[0]).Any(cycle.Matches))
         {
             return;
         }
 
-        if (failedSeeds < MostFailedSeeds && cycle.Retrace(slice) is { } start)
+        if (failedSeeds >= MostFailedSeeds || starts.Cycle(slice, cycle) is not { } start)
         {
-            Add(follower.Known.Find(0, start.Solution) is null ? follower.Follow(start) : null, 0);
-            return;
+            failedSeeds++;
+            diagram.Notes.Add(DiagramNotes.CycleNotSolved);
         }
-
-        failedSeeds++;
-        diagram.Notes.Add(Notes.CycleNotRetraced);
+        else if (follower.Known.Find(0, start.Solution) is null)
+        {
+            Add(follower.Follow(start), doublings: 0);
+        }
     }
 
-    private void Add(Trail? trail, int doublings, bool isMain = true)
+    /// <summary>Keeps a branch, and queues the branches that are born on it.</summary>
+    /// <param name="followed">The branch, or null if it was known.</param>
+    /// <param name="doublings">How many period doublings led to it.</param>
+    /// <param name="isMain">Whether each of those was the first on its branch at which a stable cycle doubled.</param>
+    private void Add(FollowedBranch? followed, int doublings, bool isMain = true)
     {
-        if (trail is not { Branch: { Vertices.Count: > 1 } branch })
+        if (followed is not { Branch: { Vertices.Count: > 1 } branch })
         {
             return;
         }
 
-        var hasDoubled = !isMain;
-        foreach (var point in trail.Bifurcations.Where(
-            point => Nearest(Bifurcations, point.Solution, point.Kind, 1, 1e-6) is null))
+        var seeksMainDoubling = isMain;
+        foreach (var point in followed.Bifurcations)
         {
+            if (Nearest(Bifurcations, point.Solution, point.Kind, SamePointTolerance) is not null)
+            {
+                continue;
+            }
+
             Bifurcations.Add(point);
             diagram.Points.Add(point.Solution);
             if (point.Kind == Bifurcation.PeriodDoubling)
             {
-                var isFirst = point.Solution.ChangesStability && !hasDoubled;
-                hasDoubled |= isFirst;
-                Await(isFirst ? 0 : 3 + doublings, () => Double(point, doublings, isFirst));
+                var isMainDoubling = seeksMainDoubling && point.Solution.ChangesStability;
+                seeksMainDoubling &= !isMainDoubling;
+                var rank = isMainDoubling ? StableRank : SideCascadeRank + doublings;
+                Enqueue(rank, () => SwitchAtDoubling(point, doublings, isMainDoubling));
             }
             else if (point.Invaders != 0 && point.Solution.IsUninvadable)
             {
-                Await(point, () => Leave(point, CycleStarts.AtInvasion, Ending.SpeciesLost, doublings));
+                Enqueue(RankOf(point), () => SwitchAt(point, CycleBranchSwitching.AtInvasion, Ending.SpeciesLost, doublings));
             }
         }
 
-        trail.Stops.ForEach(stop => Arrive(branch.Vertices, stop));
-        var first = Homoclinic(branch.Vertices, branch.First);
-        branch = branch with { First = first, Last = Homoclinic(Enumerable.Reverse(branch.Vertices), branch.Last) };
-        diagram.Cycles.Add(branch is { First: Ending.Range, Last: Ending.Range } ? branch.Rising() : branch);
+        followed.Ends.ForEach(end => JoinEnd(branch.Vertices, end));
+        var first = MarkIfHomoclinic(branch.Vertices, branch.First);
+        var last = MarkIfHomoclinic(Enumerable.Reverse(branch.Vertices), branch.Last);
+        branch = branch with { First = first, Last = last };
+
+        // A branch that is born at a bifurcation runs from there.
+        diagram.Cycles.Add(first == Ending.Range && last == Ending.Range ? branch.Rising() : branch);
     }
 
-    /// <summary>Joins a branch that has crept up to a bifurcation to that point itself.</summary>
-    private void Arrive(List<Solution> vertices, Stop stop)
+    /// <summary>Joins a branch that has stopped just short of a bifurcation to that point itself.</summary>
+    private void JoinEnd(List<Solution> vertices, BranchEnd end)
     {
-        var last = stop.Limit ?? stop.Last.Solution;
-        var met = stop.Reason switch
+        var last = end.Limit ?? end.Last.Solution;
+        var met = end.Reason switch
         {
-            Ending.Hopf => Nearest(hopfPoints, last, Bifurcation.Hopf, 1, 1e-3),
-            Ending.PeriodDoubling => Nearest(Bifurcations, last, Bifurcation.PeriodDoubling, 2, 1e-3),
-            Ending.SpeciesLost => Nearest(Bifurcations, last, Bifurcation.Transcritical, 1, 1e-4),
+            Ending.Hopf => Nearest(hopfPoints, last, Bifurcation.Hopf, StoppedShortTolerance),
+            Ending.PeriodDoubling =>
+                Nearest(Bifurcations, last, Bifurcation.PeriodDoubling, StoppedShortTolerance, turns: 2),
+            Ending.SpeciesLost => Nearest(Bifurcations, last, Bifurcation.Transcritical, ExtrapolatedTolerance),
             _ => null,
         };
-        if (met is not null && used.Add(met.Solution) && stop.Limit is null)
+        if (met is not null)
         {
-            vertices.Insert(ReferenceEquals(vertices[0], last) ? 0 : vertices.Count, Junction(met, last));
+            var isNewlyUsed = used.Add(met.Solution);
+            if (isNewlyUsed && end.Limit is null)
+            {
+                vertices.Insert(ReferenceEquals(vertices[0], last) ? 0 : vertices.Count, Junction(met, last));
+            }
         }
-        else if (met is null && stop.Reason == Ending.PeriodDoubling)
+        else if (end.Reason == Ending.PeriodDoubling)
         {
-            Await(0, () => Add(CycleStarts.Halved(stop.Last) is { } start ? follower.Follow(start) : null, MostDoublings));
+            Enqueue(StableRank, () => FollowHalved(end.Last));
         }
     }
 
-    /// <summary>A branch that could not be followed further may have been near enough to its homoclinic end to show it.</summary>
-    private Ending Homoclinic(IEnumerable<Solution> inwards, Ending reason)
+    /// <summary>Takes up the branch of half the period, from which a doubled one proves to have been born.</summary>
+    private void FollowHalved(CurvePoint doubled)
     {
-        if (reason != Ending.Homoclinic && !(reason >= Ending.Stalled && CycleLookout.IsHomoclinic(inwards, 1e-4)))
+        if (CycleBranchSwitching.Halved(doubled) is { } start)
+        {
+            Add(follower.Follow(start), MostDoublings);
+        }
+    }
+
+    /// <summary>Makes a homoclinic end a bifurcation of the diagram, and gives the reason for the end.</summary>
+    /// <param name="inwards">The branch's cycles, from that end.</param>
+    /// <param name="reason">Why it was not followed further.</param>
+    private Ending MarkIfHomoclinic(IEnumerable<Solution> inwards, Ending reason)
+    {
+        var isUnfinished = reason >= Ending.Stalled;
+        var isHomoclinic = reason == Ending.Homoclinic
+            || (isUnfinished && CycleTestFunctions.IsHomoclinic(inwards, StalledHomoclinicTolerance));
+        if (!isHomoclinic)
         {
             return reason;
         }
 
         var end = inwards.First();
-        (end.Kind, end.ChangesStability) = (Bifurcation.Homoclinic, end.Stability == Stability.Stable);
+        end.Kind = Bifurcation.Homoclinic;
+        end.ChangesStability = end.Stability == Stability.Stable;
         diagram.Points.Add(end);
         return Ending.Homoclinic;
     }
-
-    private static Waypoint? Nearest(List<Waypoint> points, Solution cycle, Bifurcation? kind, int turns, double within) => points
-        .Where(point => point.Kind == kind && point.Solution.Face == cycle.Face
-            && Math.Abs(point.Share(0) - cycle.Shares[0]) < within
-            && Math.Abs(turns * point.Solution.Period - cycle.Period) < 10 * within * cycle.Period
-            && !cycle.Mean.Where((mean, i) => Math.Abs(mean - point.Solution.Mean[i])
-                > 100 * within * (Math.Abs(mean) + cycle.Maximum[i] - cycle.Minimum[i]) + 1e-3 * within).Any())
-        .MinBy(point => Math.Abs(point.Share(0) - cycle.Shares[0]));
 }

@@ -5,151 +5,183 @@ using SweepEngine.Continuation.Slices;
 namespace SweepEngine.Continuation.Cycles;
 
 /// <summary>
-/// The periodic orbits of one face, on any mesh, with the memory for solving them. The unknowns are the orbit, the
-/// logarithm of its period unless a forcing sets that, and the shares.
+/// The periodic boundary value problem of one face, on any mesh, with the memory for solving it by collocation. The
+/// unknowns are the orbit, the logarithm of its period unless a forcing sets that, and the parameters.
 /// </summary>
 internal sealed class CycleEquations
 {
-    private readonly Collocation collocation;
-    private readonly RingSystem ring;
-    private readonly double[] stretch;
-    private double[] stageMoves = [];
-    private double[] links = [];
+    /// <summary>The finite difference of a forcing period by a parameter, near the square root of rounding.</summary>
+    private const double DifferenceStep = 1e-7;
+
+    /// <summary>Estimating the errors takes this fraction of the work of a Newton iteration.</summary>
+    private const double ErrorCost = 0.2;
+
+    private readonly IntervalCollocation collocation;
+    private readonly CyclicBlockSystem cyclicSystem;
+    private readonly double[] logPeriodSlopes;
+    private double[] stageTerms = [];
+    private double[] continuityTerms = [];
 
     /// <param name="face">The face.</param>
-    /// <param name="seasons">If it is forced, how many of the forcing's periods make one of the orbit's.</param>
-    public CycleEquations(Face face, int seasons)
+    /// <param name="forcingPeriods">See <see cref="ForcingPeriods"/>.</param>
+    public CycleEquations(Face face, int forcingPeriods)
     {
-        (Field, Seasons, stretch) = (new LogField(face), seasons, new double[face.Slice.Ranges.Length]);
-        collocation = new Collocation(Field);
-        ring = new RingSystem(face.Size, collocation.Parameters);
+        VectorField = new LogVectorField(face);
+        ForcingPeriods = forcingPeriods;
+        logPeriodSlopes = new double[face.Slice.Ranges.Length];
+        collocation = new IntervalCollocation(VectorField);
+        cyclicSystem = new CyclicBlockSystem(face.Size, collocation.FreeParameters);
     }
 
-    public LogField Field { get; }
+    public LogVectorField VectorField { get; }
 
-    public Slice Slice => Field.Face.Slice;
+    public Face Face => VectorField.Face;
 
-    public int Seasons { get; }
+    public ParameterSlice Slice => Face.Slice;
 
-    /// <summary>Goes to the place of some unknowns, for about one pass over their orbit, and gives the period.</summary>
-    public double Visit(Mesh mesh, double[] unknowns, double passes = 1)
+    /// <summary>Under forcing, how many of its periods make one of the cycle's.</summary>
+    public int ForcingPeriods { get; }
+
+    /// <summary>Goes to the parameters of some unknowns, counts the work to be done there, and gives the period.</summary>
+    /// <param name="mesh">The mesh.</param>
+    /// <param name="unknowns">The cycle.</param>
+    /// <param name="cost">The work, as a multiple of a Newton iteration's.</param>
+    public double Prepare(Mesh mesh, double[] unknowns, double cost = 1)
     {
-        Slice.Effort.Spend(passes * mesh.Count * collocation.Cost);
+        Slice.Work.Spend(cost * mesh.Count * collocation.Cost);
         Slice.MoveTo(unknowns);
-        return Slice.IsForced ? Seasons * Slice.Season(unknowns) : Math.Exp(unknowns[mesh.End]);
+        return Slice.IsForced ? ForcingPeriods * Slice.ForcingPeriod(unknowns) : Math.Exp(unknowns[mesh.OrbitLength]);
     }
 
-    /// <summary>
-    /// As <see cref="Paths.Curve.Solve"/>. Without forcing, no move slides the orbit along itself, as the weights measure.
-    /// </summary>
+    /// <summary>As <see cref="Paths.Curve.Solve"/>, with the phase condition added unless a forcing sets the phase.</summary>
     public double[][]? Solve(Mesh mesh, double[] guess, double[][] rows, int directions, double[] weights)
     {
-        FindStretch(guess);
-        var (period, n, columns) = (Visit(mesh, guess), Field.Size, collocation.Columns);
-        var block = Scheme.Stages * n * columns;
-        if (stageMoves.Length < mesh.Count * block)
+        if (Slice.IsForced)
         {
-            (stageMoves, links) = (new double[2 * mesh.Count * block], new double[2 * mesh.Count * n * columns]);
+            FindLogPeriodSlopes(guess[^logPeriodSlopes.Length..]);
+        }
+
+        var period = Prepare(mesh, guess);
+        var startBlock = VectorField.Size * collocation.Terms;
+        var stageBlock = CollocationScheme.Stages * startBlock;
+        if (stageTerms.Length < mesh.Count * stageBlock)
+        {
+            stageTerms = new double[2 * mesh.Count * stageBlock];
+            continuityTerms = new double[2 * mesh.Count * startBlock];
         }
 
         for (var j = 0; j < mesh.Count; j++)
         {
-            var moves = stageMoves.AsSpan(j * block, block);
-            if (!collocation.Linearise(mesh.Nodes(guess, j), period * mesh.Phase(j), period * mesh.Length(j), stretch, moves))
+            var nodes = mesh.Nodes(guess, j);
+            var ofStages = stageTerms.AsSpan(j * stageBlock, stageBlock);
+            if (!collocation.Condense(nodes, period * mesh.Phase(j), period * mesh.Length(j), logPeriodSlopes, ofStages))
             {
                 return null;
             }
 
-            Link(mesh.Nodes(guess, j), mesh.Start(guess, j + 1), moves, links.AsSpan(j * n * columns, n * columns));
+            WriteContinuity(nodes, mesh.Start(guess, j + 1), ofStages, continuityTerms.AsSpan(j * startBlock, startBlock));
         }
 
-        var solutions = ring.Solve(mesh, links, Slice.IsForced ? rows : [PhaseRow(mesh, guess, weights), .. rows], directions);
-        for (var side = 0; side < solutions.Length; side++)
+        var borders = Slice.IsForced ? rows : [PhaseCondition(mesh, guess, weights), .. rows];
+        var results = cyclicSystem.Solve(mesh, continuityTerms, borders, directions);
+        for (var side = 0; side < results.Length; side++)
         {
-            FillStages(mesh, solutions[side], side == 0 ? 1 : 0);
+            FillStages(mesh, results[side], isCorrection: side == 0);
         }
 
-        return solutions;
+        return results;
     }
 
-    /// <summary>Each interval's error, against the sizes of the coordinates.</summary>
+    /// <summary>Each interval's error, relative to the sizes of the coordinates.</summary>
     public double[] Errors(Mesh mesh, double[] unknowns, double[] sizes)
     {
-        var (period, errors) = (Visit(mesh, unknowns, 0.2), new double[mesh.Count]);
-        for (var end = 0; end < 2 * mesh.Count; end++)
+        var period = Prepare(mesh, unknowns, ErrorCost);
+        var scheme = CollocationScheme.Gauss;
+        var errors = new double[mesh.Count];
+        for (var j = 0; j < mesh.Count; j++)
         {
-            // Just inside the interval, since the forcing may jump at its edge.
-            var (j, isLast) = (end / 2, end % 2 == 1);
-            if (end == 0 || isLast || Slice.IsForced)
+            var nodes = mesh.Nodes(unknowns, j);
+            var duration = period * mesh.Length(j);
+
+            // Without forcing, the rates at this start are still there from the end of the interval before.
+            if (j == 0 || Slice.IsForced)
             {
-                Field.Evaluate(mesh.Start(unknowns, isLast ? j + 1 : j), period * mesh.Phase(j, isLast ? 1 - 1e-9 : 1e-9));
+                VectorField.Evaluate(mesh.Start(unknowns, j), period * mesh.Phase(j, Mesh.JustInside));
             }
 
-            var slope = isLast ? Scheme.Gauss.SlopeAtEnd : Scheme.Gauss.SlopeAtStart;
-            errors[j] = Math.Max(errors[j], collocation.Error(mesh.Nodes(unknowns, j), period * mesh.Length(j), slope, sizes));
+            var atStart = collocation.Error(nodes, duration, scheme.SlopeAtStart, sizes);
+            VectorField.Evaluate(mesh.Start(unknowns, j + 1), period * mesh.Phase(j, 1 - Mesh.JustInside));
+            errors[j] = Math.Max(atStart, collocation.Error(nodes, duration, scheme.SlopeAtEnd, sizes));
         }
 
         return errors;
     }
 
-    private static double[] PhaseRow(Mesh mesh, double[] orbit, double[] weights)
+    /// <summary>The integral phase condition ∫ ⟨δx, x'⟩ dt = 0: no correction slides the orbit along itself.</summary>
+    private static double[] PhaseCondition(Mesh mesh, double[] orbit, double[] weights)
     {
         var row = new double[orbit.Length];
         for (var j = 0; j < mesh.Count; j++)
         {
             var slope = mesh.Start(row, j);
-            Scheme.Combine(Scheme.Gauss.SlopeAtStart, mesh.Nodes(orbit, j), slope);
+            CollocationScheme.Combine(CollocationScheme.Gauss.SlopeAtStart, mesh.Nodes(orbit, j), slope);
             for (var i = 0; i < slope.Length; i++)
             {
-                slope[i] *= weights[j * mesh.Width + i] * weights[j * mesh.Width + i] / mesh.Length(j);
+                var weight = weights[j * mesh.Width + i];
+                slope[i] *= weight * weight / mesh.Length(j);
             }
         }
 
         return row;
     }
 
-    private void FindStretch(double[] unknowns)
+    /// <summary>The differences go towards the middle of each range, since there may be no value beyond its ends.</summary>
+    private void FindLogPeriodSlopes(double[] parameters)
     {
-        for (var k = 0; Slice.IsForced && k < stretch.Length; k++)
+        for (var k = 0; k < parameters.Length; k++)
         {
-            var shares = unknowns[^stretch.Length..];
-            var step = shares[k] < 0.5 ? 1e-7 : -1e-7;
-            stretch[k] = Math.Log(Slice.Season(shares.Plus(Vectors.Unit(shares.Length, k), step)) / Slice.Season(shares)) / step;
+            var step = parameters[k] < 0.5 ? DifferenceStep : -DifferenceStep;
+            var moved = parameters.Plus(Vectors.Unit(parameters.Length, k), step);
+            logPeriodSlopes[k] = Math.Log(Slice.ForcingPeriod(moved) / Slice.ForcingPeriod(parameters)) / step;
         }
     }
 
-    /// <summary>The terms of the next start's move, which must bring it to this interval's end.</summary>
-    private void Link(ReadOnlySpan<double> nodes, ReadOnlySpan<double> next, ReadOnlySpan<double> moves, Span<double> link)
+    /// <summary>The terms of the next start's correction, which must bring it to the end of this interval.</summary>
+    private void WriteContinuity(
+        ReadOnlySpan<double> nodes, ReadOnlySpan<double> next, ReadOnlySpan<double> ofStages, Span<double> ofNext)
     {
-        var (columns, atEnd) = (collocation.Columns, Scheme.Gauss.AtEnd);
+        var terms = collocation.Terms;
+        var atEnd = CollocationScheme.Gauss.AtEnd;
         Span<double> end = stackalloc double[next.Length];
-        Scheme.Combine(atEnd, nodes, end);
-        Scheme.Combine(atEnd.AsSpan(1), moves, link);
+        CollocationScheme.Combine(atEnd, nodes, end);
+        CollocationScheme.Combine(atEnd.AsSpan(1), ofStages, ofNext);
         for (var i = 0; i < end.Length; i++)
         {
-            link[i * columns + i] += atEnd[0];
-            link[i * columns + columns - 1] += end[i] - next[i];
+            ofNext[i * terms + i] += atEnd[0];
+            ofNext[i * terms + terms - 1] += end[i] - next[i];
         }
     }
 
+    /// <summary>Completes a result that has its starts and free parameters. A tangent has no constant term.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void FillStages(Mesh mesh, double[] solution, double constant)
+    private void FillStages(Mesh mesh, double[] result, bool isCorrection)
     {
-        var (n, rows) = (Field.Size, Scheme.Stages * Field.Size);
-        double[] terms = [.. new double[n], .. solution.AsSpan(mesh.End), constant];
+        var n = VectorField.Size;
+        var rows = CollocationScheme.Stages * n;
+        double[] factors = [.. new double[n], .. result.AsSpan(mesh.OrbitLength), isCorrection ? 1 : 0];
         for (var j = 0; j < mesh.Count; j++)
         {
-            mesh.Start(solution, j).CopyTo(terms);
+            mesh.Start(result, j).CopyTo(factors);
             for (var at = 0; at < rows; at++)
             {
-                var move = stageMoves.AsSpan((j * rows + at) * terms.Length, terms.Length);
+                var terms = stageTerms.AsSpan((j * rows + at) * factors.Length, factors.Length);
                 var sum = 0.0;
-                for (var term = 0; term < move.Length; term++)
+                for (var term = 0; term < terms.Length; term++)
                 {
-                    sum += move[term] * terms[term];
+                    sum += terms[term] * factors[term];
                 }
 
-                solution[j * mesh.Width + n + at] = sum;
+                result[j * mesh.Width + n + at] = sum;
             }
         }
     }

@@ -1,25 +1,52 @@
 namespace SweepEngine.Continuation.Cycles;
 
 /// <summary>
-/// A period, from phase 0 to 1, cut into intervals. An orbit on it is an array that begins with the coordinates at each
-/// interval's nodes in turn.
+/// A period, from phase 0 to 1, cut into intervals for collocation. An orbit on it is an array that begins with the
+/// coordinates at each interval's nodes in turn: its start, and then its stages. A <i>place</i> runs from 0 to 1 in one
+/// interval.
 /// </summary>
 /// <param name="edges">Rising from 0 to 1.</param>
 /// <param name="size">The number of coordinates.</param>
 internal sealed class Mesh(double[] edges, int size)
 {
-    public const int FewestIntervals = 12;
+    /// <summary>Bounds the work of a step. A cycle that needs more ends its branch.</summary>
     public const int MostIntervals = 1500;
+
+    /// <summary>Rates at an interval's ends are taken this far inside it, since a forcing may jump on the edge.</summary>
+    public const double JustInside = 1e-9;
+
+    /// <summary>Enough for a sine to meet the target error, and for the norms, which see only the starts.</summary>
+    private const int FewestIntervals = 12;
+
+    /// <summary>
+    /// One adaptation turns an interval into between so many, since an estimate far from the target is unreliable.
+    /// </summary>
+    private const double LeastSplit = 0.4, MostSplit = 6;
+
+    /// <summary>
+    /// An interval gets at least this fraction of its neighbours' density, because its own estimate can be small by
+    /// chance, and a front may move into it...
+    /// </summary>
+    private const double NeighbourFraction = 0.7;
+
+    /// <summary>...but a neighbour splits it into no more than this, or fine intervals would spread everywhere.</summary>
+    private const double MostSplitByNeighbour = 1.2;
+
+    /// <summary>Keeps rounding from adding an interval where a whole number is needed.</summary>
+    private const double CountSlack = 1e-9;
+
+    /// <summary>Halving drops the edges from here on, since one just short of the middle would leave a sliver.</summary>
+    private const double NearlyHalf = 0.4999;
 
     public int Count => edges.Length - 1;
 
-    /// <summary>The numbers of one interval.</summary>
-    public int Width => (Scheme.Stages + 1) * size;
+    /// <summary>How many numbers of an orbit belong to one interval.</summary>
+    public int Width => (CollocationScheme.Stages + 1) * size;
 
-    /// <summary>Where the numbers that follow the orbit begin.</summary>
-    public int End => Count * Width;
+    /// <summary>How many numbers an orbit has. In a cycle's unknowns the free parameters follow them.</summary>
+    public int OrbitLength => Count * Width;
 
-    public static Mesh Even(int size) =>
+    public static Mesh Uniform(int size) =>
         new([.. Enumerable.Range(0, FewestIntervals + 1).Select(i => (double)i / FewestIntervals)], size);
 
     public double Phase(int interval, double place = 0) => edges[interval] + place * Length(interval);
@@ -28,82 +55,101 @@ internal sealed class Mesh(double[] edges, int size)
 
     public Span<double> Nodes(double[] orbit, int interval) => orbit.AsSpan(interval * Width, Width);
 
+    /// <summary>The coordinates at an interval's start. After the last interval comes the first.</summary>
     public Span<double> Start(double[] orbit, int interval) => orbit.AsSpan(interval % Count * Width, size);
 
+    /// <summary>Interpolates an orbit at a place in an interval.</summary>
     public void Within(double[] orbit, int interval, double place, Span<double> coordinates)
     {
-        Span<double> weights = stackalloc double[Scheme.Stages + 1];
-        Scheme.Gauss.Basis(place, weights);
-        Scheme.Combine(weights, Nodes(orbit, interval), coordinates);
+        Span<double> weights = stackalloc double[CollocationScheme.Stages + 1];
+        CollocationScheme.Gauss.LagrangeBasis(place, weights);
+        CollocationScheme.Combine(weights, Nodes(orbit, interval), coordinates);
     }
 
-    /// <summary>The phase may be any number.</summary>
+    /// <summary>Interpolates an orbit at a phase, which may be any number.</summary>
     public void At(double[] orbit, double phase, Span<double> coordinates)
     {
         phase -= Math.Floor(phase);
-        var found = Array.BinarySearch(edges, phase);
-        var interval = Math.Min(Count - 1, found >= 0 ? found : ~found - 1);
+        var interval = IntervalOf(edges, phase);
         Within(orbit, interval, (phase - edges[interval]) / Length(interval), coordinates);
     }
 
     /// <summary>An orbit with given coordinates at each phase, and some numbers after it.</summary>
     public double[] Sample(Action<double, Span<double>> coordinatesAt, params ReadOnlySpan<double> rest)
     {
-        var orbit = new double[End + rest.Length];
-        for (var node = 0; node < Count * (Scheme.Stages + 1); node++)
+        const int NodesInInterval = CollocationScheme.Stages + 1;
+        var orbit = new double[OrbitLength + rest.Length];
+        for (var at = 0; at < Count * NodesInInterval; at++)
         {
-            var (interval, place) = Math.DivRem(node, Scheme.Stages + 1);
-            coordinatesAt(Phase(interval, Scheme.Gauss.Nodes[place]), orbit.AsSpan(node * size, size));
+            var (interval, node) = Math.DivRem(at, NodesInInterval);
+            coordinatesAt(Phase(interval, CollocationScheme.Gauss.Nodes[node]), orbit.AsSpan(at * size, size));
         }
 
-        rest.CopyTo(orbit.AsSpan(End));
+        rest.CopyTo(orbit.AsSpan(OrbitLength));
         return orbit;
     }
 
+    /// <summary>Interpolates an orbit from another mesh onto this one, and keeps the numbers after it.</summary>
     public double[] Transfer(double[] orbit, Mesh from) =>
-        Sample((phase, into) => from.At(orbit, phase, into), orbit.AsSpan(from.End));
+        Sample((phase, into) => from.At(orbit, phase, into), orbit.AsSpan(from.OrbitLength));
 
     /// <summary>For the same orbit gone round twice.</summary>
-    public Mesh Doubled() => new([.. edges.Select(edge => edge / 2), .. edges.Skip(1).Select(edge => 0.5 + edge / 2)], size);
+    public Mesh Doubled() =>
+        new([.. edges.Select(edge => edge / 2), .. edges.Skip(1).Select(edge => 0.5 + edge / 2)], size);
 
     /// <summary>For an orbit that repeats after half of this one.</summary>
-    public Mesh Halved() => new([.. edges.Where(edge => edge < 0.4999).Select(edge => 2 * edge), 1], size);
+    public Mesh Halved() => new([.. edges.Where(edge => edge < NearlyHalf).Select(edge => 2 * edge), 1], size);
 
-    public Mesh For(int coordinates) => new(edges, coordinates);
+    public Mesh WithCoordinates(int count) => new(edges, count);
 
-    /// <summary>The mesh on which every interval would have the error 1, given each one's error now.</summary>
-    /// <param name="errors">For each interval.</param>
+    /// <summary>Adapts the mesh by de Boor's equidistribution, so that every interval would have the error 1.</summary>
+    /// <param name="errors">Each interval's error now, which goes as its length to the power of its nodes.</param>
     /// <param name="breaks">Rising phases that must be edges.</param>
-    public Mesh Fitted(double[] errors, double[] breaks)
+    public Mesh Equidistributed(double[] errors, double[] breaks)
     {
-        double Density(int j) => Math.Clamp(Math.Pow(errors[j], 1.0 / (Scheme.Stages + 1)), 0.4, 6) / Length(j);
+        double Density(int j)
+        {
+            var split = Math.Pow(errors[j], 1.0 / (CollocationScheme.Stages + 1));
+            return Math.Clamp(split, LeastSplit, MostSplit) / Length(j);
+        }
 
-        // An estimate can be small by chance, and a front may move into the interval beside it.
-        var totals = new double[edges.Length];
+        // How many intervals are needed up to each present edge.
+        var needed = new double[edges.Length];
         for (var j = 0; j < Count; j++)
         {
-            var beside = Math.Min(Math.Max(Density((j + 1) % Count), Density((j + Count - 1) % Count)) * 0.7, 1.2 / Length(j));
-            totals[j + 1] = totals[j] + Math.Max(Math.Max(Density(j), beside), FewestIntervals) * Length(j);
+            var ofNeighbours = Math.Max(Density((j + 1) % Count), Density((j + Count - 1) % Count));
+            var byNeighbours = Math.Min(ofNeighbours * NeighbourFraction, MostSplitByNeighbour / Length(j));
+            var density = Math.Max(Math.Max(Density(j), byNeighbours), FewestIntervals);
+            needed[j + 1] = needed[j] + density * Length(j);
         }
 
-        var thinning = Math.Max(1, totals[^1] / MostIntervals);
-        List<double> fitted = [0];
-        foreach (var end in (double[])[.. breaks, 1])
+        var shortage = Math.Max(1, needed[^1] / MostIntervals);
+        List<double> adapted = [0];
+        foreach (var end in breaks.Append(1))
         {
-            double from = Interpolate(edges, totals, fitted[^1]), to = Interpolate(edges, totals, end);
-            var count = (int)Math.Ceiling((to - from) / thinning - 1e-9);
-            fitted.AddRange(Enumerable.Range(1, Math.Max(0, count - 1))
-                .Select(i => Interpolate(totals, edges, from + (to - from) * i / count)));
-            fitted.Add(end);
+            var from = Interpolate(edges, needed, adapted[^1]);
+            var to = Interpolate(edges, needed, end);
+            var count = (int)Math.Ceiling((to - from) / shortage - CountSlack);
+            for (var i = 1; i < count; i++)
+            {
+                adapted.Add(Interpolate(needed, edges, from + (to - from) * i / count));
+            }
+
+            adapted.Add(end);
         }
 
-        return new([.. fitted], size);
+        return new Mesh([.. adapted], size);
+    }
+
+    private static int IntervalOf(double[] rising, double value)
+    {
+        var found = Array.BinarySearch(rising, value);
+        return Math.Clamp(found >= 0 ? found : ~found - 1, 0, rising.Length - 2);
     }
 
     private static double Interpolate(double[] xs, double[] ys, double x)
     {
-        var found = Array.BinarySearch(xs, x);
-        var i = Math.Clamp(found >= 0 ? found : ~found - 1, 0, xs.Length - 2);
+        var i = IntervalOf(xs, x);
         return ys[i] + (ys[i + 1] - ys[i]) * (x - xs[i]) / (xs[i + 1] - xs[i]);
     }
 }

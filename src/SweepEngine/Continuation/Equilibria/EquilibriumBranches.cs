@@ -4,33 +4,55 @@ using SweepEngine.Continuation.Slices;
 
 namespace SweepEngine.Continuation.Equilibria;
 
-/// <summary>An equilibrium that a search found at a share of a range.</summary>
-internal sealed record Seed(double Share, double[] State);
+/// <summary>An equilibrium that the search found at a value of the parameter.</summary>
+internal sealed record EquilibriumSeed(double Parameter, double[] State);
 
-/// <summary>Follows the equilibria over one range: from seeds, and on through every place where two branches meet.</summary>
-internal sealed class EquilibriumBranches(Slice slice, Stations stations, Diagram diagram)
+/// <summary>
+/// Follows the equilibria in one parameter: from seeds, and by branch switching wherever two branches meet. Those that
+/// cannot be invaded come first, in case the work runs out.
+/// </summary>
+internal sealed class EquilibriumBranches(ParameterSlice slice, OutputPoints outputPoints, Diagram diagram)
 {
     /// <summary>A web of n competitors has 2^n branches, and nearly all of them can be invaded.</summary>
     public const int MostBranches = 256;
 
-    private const double MostWork = 4 * Effort.Second;
+    /// <summary>In a large model this limit comes before that on the number.</summary>
+    private const double MostWork = 4 * WorkCounter.Second;
 
-    private readonly Follower follower = new(slice, [stations], () => new EquilibriumLookout());
+    /// <summary>Branches that cannot be invaded make the map, so they get this many times both limits.</summary>
+    private const int UninvadableAllowance = 8;
 
-    /// <summary>Where a branch of more species has come down to one of fewer, with that larger face.</summary>
-    private readonly List<(long Face, Solution Limit)> arrivals = [];
+    /// <summary>A seed that the corrector moves by more was no isolated root of smooth equations.</summary>
+    private const double SeedTolerance = 1e-3;
+
+    /// <summary>The end of a branch where a species is lost is extrapolated, so it matches only this well.</summary>
+    private const double LimitTolerance = 1e-5;
+
+    /// <summary>The smaller face's branch is taken up this far before that end, so that it passes the invasion.</summary>
+    private const double BeforeLimit = 1e-7;
+
+    /// <summary>Invaders start at this fraction of their typical size, and are made rarer until the start is near.</summary>
+    private const double FirstRarity = 1e-6, RarityFactor = 1e-3, LeastRarity = 1e-16;
+
+    /// <summary>A start this near its transcritical point leaves hardly any output point between them.</summary>
+    private const double NearInvasion = 1e-6;
+
+    private readonly CurveFollower follower = new(slice, [outputPoints], () => new EquilibriumTestFunctions());
+
+    /// <summary>Where a branch of more species is known to meet one of fewer, with the larger face.</summary>
+    private readonly List<(long Face, Solution Limit)> junctions = [];
     private readonly Queue<Action> uninvadable = [];
     private readonly Queue<Action> invadable = [];
 
     /// <summary>Each bifurcation once.</summary>
-    public List<Waypoint> Bifurcations { get; } = [];
+    public List<CurvePoint> Bifurcations { get; } = [];
 
-    /// <summary>Whether to leave out the branches that are invaded wherever they are met.</summary>
+    /// <summary>Whether to leave out the branches that can be invaded wherever they are met.</summary>
     public bool SkipsInvadable { get; init; }
 
-    public void Follow(IEnumerable<Seed> seeds)
+    public void Follow(IEnumerable<EquilibriumSeed> seeds)
     {
-        var before = slice.Effort.Spent;
+        var spentBefore = slice.Work.Spent;
         foreach (var seed in seeds)
         {
             Consider(seed);
@@ -39,34 +61,46 @@ internal sealed class EquilibriumBranches(Slice slice, Stations stations, Diagra
         while (uninvadable.TryDequeue(out var next) || (!SkipsInvadable && invadable.TryDequeue(out next)))
         {
             next();
-            var allowance = uninvadable.Count > 0 ? 8 : 1;
-            if (uninvadable.Count + invadable.Count > 0
-                && (diagram.Equilibria.Count >= allowance * MostBranches || slice.Effort.Spent - before > allowance * MostWork))
+            var owesUninvadable = uninvadable.Count > 0;
+            var allowance = owesUninvadable ? UninvadableAllowance : 1;
+            var isOverLimit = diagram.Equilibria.Count >= allowance * MostBranches
+                || slice.Work.Spent - spentBefore > allowance * MostWork;
+            if (isOverLimit && uninvadable.Count + invadable.Count > 0)
             {
-                diagram.Notes.Add(uninvadable.Count > 0 ? Notes.TooManyBranches : Notes.TooManyInvadableBranches);
+                diagram.Notes.Add(owesUninvadable ? DiagramNotes.TooManyBranches : DiagramNotes.TooManyInvadableBranches);
                 break;
             }
         }
     }
 
-    private void Consider(Seed seed)
+    private void Enqueue(bool isUninvadable, Action work) => (isUninvadable ? uninvadable : invadable).Enqueue(work);
+
+    private void Consider(EquilibriumSeed seed)
     {
-        if (EquilibriumCurve.Settle(slice, seed.State, seed.Share) is not { Modes: { } modes } start
-            || !Register.AreSame(slice, start.Solution, start.Solution with { Values = seed.State }, 1e-3))
+        // A seed may lie on a bifurcation by chance, and other seeds will find its branches. At a checkpoint that is
+        // no chance: the equilibria are singular all along, and the user must be told.
+        void Reject(string note)
         {
-            var note = slice.Model.Jumps ? Notes.RestsOnSwitch : Notes.Continuum;
-            diagram.Notes.UnionWith(Stations.IsCheckpoint(seed.Share) ? [note] : []);
+            if (OutputPoints.IsCheckpoint(seed.Parameter))
+            {
+                diagram.Notes.Add(note);
+            }
+        }
+
+        if (EquilibriumCurve.StartNear(slice, seed.State, seed.Parameter) is not { Spectrum: { } spectrum } start
+            || !KnownSolutions.AreSame(slice, start.Solution, start.Solution with { Values = seed.State }, SeedTolerance))
+        {
+            Reject(slice.Model.RatesMayJump ? DiagramNotes.RestsOnSwitch : DiagramNotes.Continuum);
             return;
         }
 
-        // On a bifurcation there is no telling which branch is meant, and other seeds will. At a checkpoint it is no chance.
-        if (modes.Inner.Any(value => (value - modes.Rest).Magnitude <= 100 * modes.Noise))
+        if (spectrum.DistanceToSingular() <= StabilitySpectrum.CriticalMargin * spectrum.Noise)
         {
-            diagram.Notes.UnionWith(Stations.IsCheckpoint(seed.Share) ? [Notes.Continuum] : []);
+            Reject(DiagramNotes.Continuum);
             return;
         }
 
-        (modes.Invaders == 0 ? uninvadable : invadable).Enqueue(() =>
+        Enqueue(isUninvadable: spectrum.Invaders == 0, () =>
         {
             if (follower.Known.Find(0, start.Solution) is null)
             {
@@ -75,85 +109,102 @@ internal sealed class EquilibriumBranches(Slice slice, Stations stations, Diagra
         });
     }
 
-    private void Add(Trail? trail)
+    private void Add(FollowedBranch? followed)
     {
-        if (trail is not { Branch.Vertices.Count: > 1 })
+        if (followed is not { Branch.Vertices.Count: > 1 })
         {
             return;
         }
 
-        diagram.Equilibria.Add(trail.Branch.Rising());
-        foreach (var stop in trail.Stops.Where(stop => stop.Reason == Ending.SpeciesLost))
+        diagram.Equilibria.Add(followed.Branch.Rising());
+        foreach (var end in followed.Ends.Where(end => end.Reason == Ending.SpeciesLost))
         {
-            arrivals.Add((stop.Last.Solution.Face, stop.Limit!));
-            (stop.Last.Modes!.Invaders == 0 ? uninvadable : invadable).Enqueue(() => Descend(stop.Limit!));
+            junctions.Add((end.Last.Solution.Face, end.Limit!));
+            Enqueue(isUninvadable: end.Last.Spectrum!.Invaders == 0, () => FollowWithoutLost(end.Limit!));
         }
 
-        var fresh = new List<Waypoint>();
-        foreach (var point in trail.Bifurcations.Where(point => !Bifurcations.Exists(known => IsSame(known, point))))
+        var fresh = new List<CurvePoint>();
+        foreach (var point in followed.Bifurcations)
         {
-            Bifurcations.Add(point);
-            fresh.Add(point);
+            if (!Bifurcations.Exists(known => AreSame(known, point)))
+            {
+                Bifurcations.Add(point);
+                fresh.Add(point);
+            }
         }
 
         foreach (var point in fresh.Where(point => point.Kind is Bifurcation.Transcritical or Bifurcation.Pitchfork))
         {
             if (point.Invaders != 0)
             {
-                (point.Solution.IsUninvadable ? uninvadable : invadable).Enqueue(() => Invade(point));
+                Enqueue(point.Solution.IsUninvadable, () => FollowWithInvaders(point));
             }
-            else if (diagram.Equilibria.Count < MostBranches && BranchPoint.Beside(point) is { Modes: not null } start
-                && start.Share(0) > stations.Low && start.Share(0) < stations.High)
+            else if (diagram.Equilibria.Count < MostBranches
+                && BranchPoints.SwitchBranch(point) is { Spectrum: not null } start
+                && IsInside(start.Parameter(0), margin: 0))
             {
                 Add(follower.Follow(start));
             }
         }
     }
 
-    private bool IsSame(Waypoint a, Waypoint b) =>
-        a.Kind == b.Kind && a.Invaders == b.Invaders && Register.AreSame(slice, a.Solution, b.Solution);
+    private bool AreSame(CurvePoint a, CurvePoint b) =>
+        a.Kind == b.Kind && a.Invaders == b.Invaders && KnownSolutions.AreSame(slice, a.Solution, b.Solution);
+
+    private bool IsInside(double parameter, double margin) =>
+        parameter > outputPoints.Low + margin && parameter < outputPoints.High - margin;
 
     /// <summary>Takes up the branch of fewer species on which another has ended.</summary>
-    private void Descend(Solution limit)
+    private void FollowWithoutLost(Solution limit)
     {
-        var isKnown = Bifurcations.Exists(known => known.Invaders != 0 && Register.AreSame(slice, known.Solution, limit, 1e-5));
-        if (!isKnown && limit.Shares[0] > stations.Low + 1e-7 && limit.Shares[0] < stations.High - 1e-7
-            && EquilibriumCurve.Settle(slice, limit.Values, limit.Shares[0] - 1e-7) is { } start)
+        var isKnown = Bifurcations.Exists(known =>
+            known.Invaders != 0 && KnownSolutions.AreSame(slice, known.Solution, limit, LimitTolerance));
+        var parameter = limit.Parameters[0];
+        if (!isKnown
+            && IsInside(parameter, BeforeLimit)
+            && EquilibriumCurve.StartNear(slice, limit.Values, parameter - BeforeLimit) is { } start)
         {
             Add(follower.Follow(start));
         }
     }
 
-    /// <summary>Takes up the branch with the invaders, from where they are very rare.</summary>
-    private void Invade(Waypoint point)
+    /// <summary>Takes up the branch that enters a larger face at a transcritical point.</summary>
+    private void FollowWithInvaders(CurvePoint point)
     {
-        var (smaller, from) = (point.Curve.Face, point.Solution);
-        ((EquilibriumCurve)point.Curve).Visit(point.Unknowns);
-        var newcomers = Array.FindAll(smaller.Absent, i => Face.Has(InvaderGroups.Fed(smaller, point.Invaders), i));
-        var mixture = LinearSystem.NullVector(InvaderGroups.Jacobian(smaller, newcomers), newcomers.Length);
-        var face = new Face(slice, smaller.Members | InvaderGroups.Bits(newcomers));
+        var smaller = point.Curve.Face;
+        var origin = point.Solution;
+        ((EquilibriumCurve)point.Curve).Evaluate(point.Unknowns);
+        var fed = InvaderGroups.FedBy(smaller, point.Invaders);
+        var newcomers = Array.FindAll(smaller.Absent, state => StateSet.Has(fed, state));
+        var proportions = LinearSystem.NullVector(InvaderGroups.Jacobian(smaller, newcomers), newcomers.Length);
+        var face = new Face(slice, smaller.Members | StateSet.Of(newcomers));
         var held = Array.FindIndex(face.Free, newcomers.Contains);
-        if (held < 0 || arrivals.Exists(other => other.Face == face.Members && Register.AreSame(slice, other.Limit, from, 1e-5)))
+        var isKnown = junctions.Exists(other =>
+            other.Face == face.Members && KnownSolutions.AreSame(slice, other.Limit, origin, LimitTolerance));
+        if (held < 0 || isKnown)
         {
             return;
         }
 
-        for (var rarity = 1e-6; rarity > 1e-16; rarity *= 1e-3)
+        // One newcomer is held at a small density, and the corrector finds the parameter that goes with it.
+        for (var rarity = FirstRarity; rarity > LeastRarity; rarity *= RarityFactor)
         {
-            double[] state = [.. from.Values];
+            double[] state = [.. origin.Values];
             for (var i = 0; i < newcomers.Length; i++)
             {
-                state[newcomers[i]] = rarity * slice.Typical[newcomers[0]] * Math.Abs(mixture[i]);
+                state[newcomers[i]] = rarity * slice.TypicalSizes[newcomers[0]] * Math.Abs(proportions[i]);
             }
 
-            double[] guess = [.. face.Pick(state), point.Share(0)];
-            var start = EquilibriumCurve.Near(face, guess)
-                .Correct(guess, [Vectors.Unit(guess.Length, held)], true, isRough: true);
-            if (start is { Modes: not null } && Math.Abs(start.Share(0) - point.Share(0)) < 1e-6)
+            double[] guess = [.. face.FreeValues(state), point.Parameter(0)];
+            var start = EquilibriumCurve.Near(face, guess).CorrectDamped(guess, Vectors.Unit(guess.Length, held));
+            if (start is { Spectrum: not null } && Math.Abs(start.Parameter(0) - point.Parameter(0)) < NearInvasion)
             {
-                arrivals.Add((face.Members, from));
-                var isInside = start.Share(0) >= stations.Low && start.Share(0) <= stations.High;
-                Add(isInside ? follower.Follow(start, (from, Ending.SpeciesLost)) : null);
+                junctions.Add((face.Members, origin));
+                if (outputPoints.IsInRange(start.Parameter(0)))
+                {
+                    Add(follower.Follow(start, (origin, Ending.SpeciesLost)));
+                }
+
                 return;
             }
         }

@@ -5,70 +5,105 @@ using SweepEngine.Continuation.Slices;
 
 namespace SweepEngine.Continuation.Equilibria;
 
-/// <summary>The coefficients that tell one bifurcation of an equilibrium from another, from exact derivatives.</summary>
+/// <summary>
+/// The normal form coefficients of an equilibrium's bifurcations, from exact derivatives. In Kuznetsov's notation, A is
+/// the Jacobian, B and C are the second and third derivatives as multilinear forms, and q and p are the critical
+/// eigenvectors of A and its transpose.
+/// </summary>
 internal sealed class NormalForms
 {
+    /// <summary>A coefficient below this fraction of its terms is their rounding, as in a conservative model.</summary>
+    private const double CancellationTolerance = 1e-10;
+
+    /// <summary>A quadratic term below this fraction of the others is absent; the point is not known better.</summary>
+    private const double PitchforkTolerance = 1e-6;
+
+    private static readonly Complex[] PowersOfI = [1, Complex.ImaginaryOne, -1, -Complex.ImaginaryOne];
+
     private readonly Face face;
     private readonly int size;
     private readonly double[] jacobian;
 
-    public NormalForms(Waypoint point)
+    public NormalForms(CurvePoint point)
     {
-        (face, size) = (point.Curve.Face, point.Curve.Face.Size);
+        face = point.Curve.Face;
+        size = face.Size;
         face.Slice.MoveTo(point.Unknowns);
-        face.Place(point.Unknowns);
+        face.SetState(point.Unknowns);
         face.Evaluate();
         jacobian = face.RateJacobian();
     }
 
-    /// <summary>Where an eigenvalue is 0, its eigenvector.</summary>
-    public double[] Right => field ??= LinearSystem.NullVector(jacobian, size);
+    /// <summary>q, where an eigenvalue is 0.</summary>
+    public double[] RightNullVector => field ??= LinearSystem.NullVector(jacobian, size);
 
-    public double[] Left => field ??= LinearSystem.NullVector(jacobian, size, transposed: true);
+    /// <summary>p, likewise.</summary>
+    public double[] LeftNullVector => field ??= LinearSystem.NullVector(jacobian, size, transposed: true);
 
-    /// <summary>
-    /// The sharpness of a fold, which is 0 at a cusp. Its sign follows that of a given left eigenvector nearby.
-    /// </summary>
-    public double Quadratic(double[] side) => Math.Sign(Left.Dot(side)) * Left.Dot(Derivatives(Right, Right, Right).Second);
+    public static Criticality? CriticalityOf(double firstLyapunovCoefficient) => firstLyapunovCoefficient switch
+    {
+        < 0 => Criticality.Supercritical,
+        > 0 => Criticality.Subcritical,
+        _ => null,
+    };
 
-    /// <summary>Where two branches cross: whether one of them turns there, since the quadratic term is missing.</summary>
+    /// <summary>The quadratic coefficient of a fold, ⟨p, B(q, q)⟩, which is the test function of a cusp.</summary>
+    /// <param name="orientation">The p of a fold nearby, which fixes the sign of this one.</param>
+    public double FoldCoefficient(double[] orientation)
+    {
+        var (p, q) = (LeftNullVector, RightNullVector);
+        return Math.Sign(p.Dot(orientation)) * p.Dot(Derivatives(q, q, q).B);
+    }
+
+    /// <summary>At a branch point: whether the quadratic term is missing, so that one of the branches turns.</summary>
     public bool IsPitchfork()
     {
-        var (second, third) = Derivatives(Right, Right, Right);
-        var reach = face.Free.Select(
-            (state, i) => Math.Abs(Right[i]) * (Math.Abs(face.State[state]) + face.Slice.Typical[state])).Max();
-        return Math.Abs(Left.Dot(second)) < 1e-6 * (second.Largest() + Math.Abs(Left.Dot(third)) * reach);
+        var (p, q) = (LeftNullVector, RightNullVector);
+        var (quadratic, cubic) = Derivatives(q, q, q);
+
+        // The cubic term is compared over a distance of the size of the states.
+        double Extent(int i) => Math.Abs(q[i]) * (Math.Abs(face.State[face.Free[i]]) + face.TypicalSize(i));
+        var distance = Enumerable.Range(0, size).Select(Extent).Max();
+        var scale = quadratic.MaxNorm() + Math.Abs(p.Dot(cubic)) * distance;
+        return Math.Abs(p.Dot(quadratic)) < PitchforkTolerance * scale;
     }
 
-    /// <summary>At a Hopf point, the eigenvector of i times its frequency.</summary>
-    public Complex[] Mode(double frequency) => Join(LinearSystem.NullVector(Shifted(frequency), 2 * size));
+    /// <summary>At a Hopf point, the q with A q = iω q.</summary>
+    public Complex[] HopfEigenvector(double frequency) =>
+        ToComplex(LinearSystem.NullVector(Shifted(frequency), 2 * size));
 
-    public static Criticality? CriticalityOf(double lyapunov) =>
-        lyapunov < 0 ? Criticality.Supercritical : lyapunov > 0 ? Criticality.Subcritical : null;
-
-    /// <summary>The first Lyapunov coefficient of a Hopf point, by Kuznetsov's formula, or 0 if its terms cancel.</summary>
-    public double Lyapunov(double frequency, double cancellation = 1e-10)
+    /// <summary>
+    /// The first Lyapunov coefficient of a Hopf point, whose sign tells whether the cycles born there are stable:
+    /// l₁ = Re ⟨p, C(q, q, q̄) - 2 B(q, A⁻¹ B(q, q̄)) + B(q̄, (2iω - A)⁻¹ B(q, q))⟩ / 2ω, with ⟨q, q⟩ = ⟨p, q⟩ = 1.
+    /// </summary>
+    /// <param name="frequency">ω.</param>
+    /// <param name="roundsToZero">Whether it is 0 where its terms cancel. A search for its root wants no such gap.</param>
+    public double FirstLyapunovCoefficient(double frequency, bool roundsToZero = true)
     {
-        var q = Mode(frequency);
-        var p = Join(LinearSystem.NullVector(Shifted(frequency), 2 * size, transposed: true));
-        var length = Math.Sqrt(Product(q, q).Real);
-        q = Array.ConvertAll(q, part => part / length);
-        var conjugate = Array.ConvertAll(q, Complex.Conjugate);
-        var (square, cube) = Derivatives(q, q, conjugate);
-        var mean = Solve(0, Derivatives(q, conjugate, null).Second);
+        var q = HopfEigenvector(frequency);
+        var p = ToComplex(LinearSystem.NullVector(Shifted(frequency), 2 * size, transposed: true));
+        var length = Math.Sqrt(InnerProduct(q, q).Real);
+        q = Array.ConvertAll(q, entry => entry / length);
+        var qBar = Array.ConvertAll(q, Complex.Conjugate);
+
+        var (square, cube) = Derivatives(q, q, qBar);
+        var meanShift = SolveShifted(0, Derivatives(q, qBar, null).B);
+        var secondHarmonic = SolveShifted(2 * frequency, square);
         Complex[] terms =
         [
-            Product(p, cube),
-            -2 * Product(p, Derivatives(q, mean, null).Second),
-            -Product(p, Derivatives(conjugate, Solve(2 * frequency, square), null).Second),
+            InnerProduct(p, cube),
+            -2 * InnerProduct(p, Derivatives(q, meanShift, null).B),
+            -InnerProduct(p, Derivatives(qBar, secondHarmonic, null).B),
         ];
-        var overlap = Product(p, q);
+
+        var overlap = InnerProduct(p, q);
         var sum = ((terms[0] + terms[1] + terms[2]) / overlap).Real;
-        var isLost = Math.Abs(sum) <= cancellation * terms.Sum(term => term.Magnitude) / overlap.Magnitude;
-        return isLost ? 0 : sum / (2 * frequency);
+        var tolerance = roundsToZero ? CancellationTolerance : 0;
+        var cancels = Math.Abs(sum) <= tolerance * terms.Sum(term => term.Magnitude) / overlap.Magnitude;
+        return cancels ? 0 : sum / (2 * frequency);
     }
 
-    private static Complex Product(Complex[] a, Complex[] b)
+    private static Complex InnerProduct(Complex[] a, Complex[] b)
     {
         var sum = Complex.Zero;
         for (var i = 0; i < a.Length; i++)
@@ -79,64 +114,85 @@ internal sealed class NormalForms
         return sum;
     }
 
-    private static double[] Part(Complex[] vector, int imaginary) =>
-        Array.ConvertAll(vector, entry => imaginary == 1 ? entry.Imaginary : entry.Real);
+    private static double[] Part(Complex[] vector, bool isImaginary) =>
+        Array.ConvertAll(vector, entry => isImaginary ? entry.Imaginary : entry.Real);
 
-    private Complex[] Join(double[] parts) => [.. Enumerable.Range(0, size).Select(i => new Complex(parts[i], parts[size + i]))];
-
-    /// <summary>The Jacobian less i times a frequency, acting on the real parts and then the imaginary ones.</summary>
-    private double[] Shifted(double frequency)
+    /// <summary>From the real parts followed by the imaginary ones.</summary>
+    private Complex[] ToComplex(double[] parts)
     {
-        var matrix = new double[4 * size * size];
+        var vector = new Complex[size];
         for (var i = 0; i < size; i++)
         {
-            jacobian.AsSpan(i * size, size).CopyTo(matrix.AsSpan(i * 2 * size));
-            jacobian.AsSpan(i * size, size).CopyTo(matrix.AsSpan((size + i) * 2 * size + size));
-            (matrix[i * 2 * size + size + i], matrix[(size + i) * 2 * size + i]) = (frequency, -frequency);
+            vector[i] = new Complex(parts[i], parts[size + i]);
+        }
+
+        return vector;
+    }
+
+    /// <summary>A - iω as a real matrix of twice the order, which acts on real parts and then imaginary ones.</summary>
+    private double[] Shifted(double frequency)
+    {
+        var order = 2 * size;
+        var matrix = new double[order * order];
+        for (var i = 0; i < size; i++)
+        {
+            var row = jacobian.AsSpan(i * size, size);
+            row.CopyTo(matrix.AsSpan(i * order));
+            row.CopyTo(matrix.AsSpan((size + i) * order + size));
+            matrix[i * order + size + i] = frequency;
+            matrix[(size + i) * order + i] = -frequency;
         }
 
         return matrix;
     }
 
-    private Complex[] Solve(double frequency, Complex[] right)
+    /// <summary>(A - iω)⁻¹ times a vector.</summary>
+    private Complex[] SolveShifted(double frequency, Complex[] vector)
     {
-        var (matrix, system) = (Shifted(frequency), new LinearSystem(2 * size, 1));
-        for (var i = 0; i < 2 * size; i++)
+        var order = 2 * size;
+        var matrix = Shifted(frequency);
+        var system = new LinearSystem(order, 1);
+        for (var i = 0; i < order; i++)
         {
-            matrix.AsSpan(i * 2 * size, 2 * size).CopyTo(system.Row(i));
-            system[i, 2 * size] = i < size ? right[i].Real : right[i - size].Imaginary;
+            matrix.AsSpan(i * order, order).CopyTo(system.Row(i));
+            system[i, order] = i < size ? vector[i].Real : vector[i - size].Imaginary;
         }
 
         system.Solve();
-        return Join(system.Solution(0));
+        return ToComplex(system.Solution(0));
     }
 
-    /// <summary>Both are linear in each direction, so they are sums over real and imaginary parts.</summary>
-    private (Complex[] Second, Complex[] Third) Derivatives(Complex[] u, Complex[] v, Complex[]? w)
+    /// <summary>
+    /// B(u, v), and C(u, v, w) if there is a w. Both are linear in each argument, so they are sums over the choices of
+    /// each argument's real or imaginary part, which the bits of a number stand for.
+    /// </summary>
+    private (Complex[] B, Complex[] C) Derivatives(Complex[] u, Complex[] v, Complex[]? w)
     {
-        Complex[] second = new Complex[size], third = new Complex[size], powers =
-            [1, Complex.ImaginaryOne, -1, -Complex.ImaginaryOne];
-        for (var parts = 0; parts < (w is null ? 4 : 8); parts++)
+        var second = new Complex[size];
+        var third = new Complex[size];
+        for (var choice = 0; choice < (w is null ? 4 : 8); choice++)
         {
-            var real = Derivatives(Part(u, parts & 1), Part(v, parts >> 1 & 1), Part(w ?? u, parts >> 2));
-            var factor = powers[int.PopCount(parts)];
+            var isImaginaryW = (choice & 4) != 0;
+            var real = Derivatives(Part(u, (choice & 1) != 0), Part(v, (choice & 2) != 0), Part(w ?? u, isImaginaryW));
+            var factor = PowersOfI[int.PopCount(choice)];
             for (var i = 0; i < size; i++)
             {
-                second[i] += parts < 4 ? factor * real.Second[i] : 0;
-                third[i] += factor * real.Third[i];
+                second[i] += isImaginaryW ? 0 : factor * real.B[i];
+                third[i] += factor * real.C[i];
             }
         }
 
         return (second, third);
     }
 
-    private (double[] Second, double[] Third) Derivatives(double[] u, double[] v, double[] w)
+    private (double[] B, double[] C) Derivatives(double[] u, double[] v, double[] w)
     {
-        var (higher, states) = (face.Slice.Higher, face.State.Length);
-        face.Spread(u, higher.Directions);
-        face.Spread(v, higher.Directions[states..]);
-        face.Spread(w, higher.Directions[(2 * states)..]);
-        higher.Run(face.State);
-        return (Array.ConvertAll(face.Free, i => higher[i]), Array.ConvertAll(face.Free, i => higher[states + i]));
+        var forms = face.Slice.HigherDerivatives;
+        var states = face.State.Length;
+        face.Expand(u, forms.Directions);
+        face.Expand(v, forms.Directions[states..]);
+        face.Expand(w, forms.Directions[(2 * states)..]);
+        forms.Run(face.State);
+        return (Array.ConvertAll(face.Free, i => forms[i]), Array.ConvertAll(face.Free, i => forms[states + i]));
     }
 }

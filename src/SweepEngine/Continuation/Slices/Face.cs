@@ -1,64 +1,88 @@
+using SweepEngine.Dynamics;
+
 namespace SweepEngine.Continuation.Slices;
 
 /// <summary>
-/// The equations of a slice with some species absent. Each conserved sum gives one more state in terms of the rest, which
-/// leaves the <see cref="Free"/> ones. Its arrays are those of the last <see cref="Evaluate"/>.
+/// The equations on one face of the non-negative orthant, that is, with some species absent. Each conserved sum gives
+/// one state in terms of the rest, which leaves the <see cref="Free"/> ones. The arrays hold the values of the last
+/// <see cref="Evaluate"/>.
 /// </summary>
 internal sealed class Face
 {
-    private readonly ModelFunctions model;
+    /// <summary>A smaller weight in a conserved sum is rounding that is left from eliminating the other sums.</summary>
+    private const double LeastWeight = 1e-9;
 
-    /// <summary>Each sum, scaled and combined so that its own state has the weight 1 in it and 0 in the others.</summary>
-    private readonly List<Law> laws = [];
+    private readonly ModelDynamics model;
+    private readonly bool[] isSpecies;
+    private readonly List<Constraint> constraints = [];
 
-    public Face(Slice slice, long members)
+    /// <param name="slice">The model.</param>
+    /// <param name="members">See <see cref="Members"/>.</param>
+    public Face(ParameterSlice slice, long members)
     {
-        (Slice, Members, model) = (slice, members, slice.Model);
-        int[] all = [.. Enumerable.Range(0, model.Size).Where(i => !model.IsTally[i] && !Has(slice.LeftOut, i))];
-        Absent = Array.FindAll(all, i => !Has(members, i));
-        Array.ForEach(model.Laws, law => AddLaw([.. law], all.Except(Absent)));
-        Free = Array.FindAll(all, i => Has(members, i) && !laws.Exists(law => law.State == i));
-        (State, Growth) = (new double[model.Size], new double[Size]);
-        (Jacobian, Drift) = (new double[Size * Size], new double[Size * slice.Ranges.Length]);
+        Slice = slice;
+        Members = members;
+        model = slice.Model;
+
+        bool TakesPart(int state) => !model.IsRunningTotal[state] && !StateSet.Has(slice.LeftOut, state);
+        int[] states = [.. Enumerable.Range(0, model.Size).Where(TakesPart)];
+        var present = Array.FindAll(states, state => StateSet.Has(members, state));
+        Absent = Array.FindAll(states, state => !StateSet.Has(members, state));
+        foreach (var weights in slice.Functions.ConservedSums)
+        {
+            AddConstraint([.. weights], present);
+        }
+
+        Free = Array.FindAll(present, state => !constraints.Exists(constraint => constraint.State == state));
+        isSpecies = Array.ConvertAll(Free, state => model.IsSpecies[state]);
+        State = new double[model.Size];
+        Growth = new double[Size];
+        Jacobian = new double[Size * Size];
+        ParameterSlopes = new double[Size * slice.Ranges.Length];
     }
 
-    public Slice Slice { get; }
+    public ParameterSlice Slice { get; }
 
+    /// <summary>The set of all states but the absent species.</summary>
     public long Members { get; }
 
+    /// <summary>The states that are unknowns.</summary>
     public int[] Free { get; }
 
+    /// <summary>The species that are absent, and could invade.</summary>
     public int[] Absent { get; }
 
     public int Size => Free.Length;
 
-    /// <summary>Every state.</summary>
+    /// <summary>Every state of the model.</summary>
     public double[] State { get; }
 
-    /// <summary>Of the free states; see <see cref="ModelFunctions.IsPerCapita"/>.</summary>
+    /// <summary>For each free state, its per-capita rate if it has one, and otherwise its rate.</summary>
     public double[] Growth { get; }
 
-    /// <summary>Of the growths, by rows.</summary>
+    /// <summary>Of <see cref="Growth"/>, by rows.</summary>
     public double[] Jacobian { get; }
 
-    /// <summary>The growths' slopes along the first range, and then along the second.</summary>
-    public double[] Drift { get; }
+    /// <summary>The derivatives of <see cref="Growth"/> by the first parameter, and then by the second.</summary>
+    public double[] ParameterSlopes { get; }
 
-    public static bool Has(long states, int state) => (states >> state & 1) != 0;
+    /// <summary>The face on which a state lies.</summary>
+    public static Face Of(ParameterSlice slice, double[] state) => new(slice, MembersOf(slice.Model, state));
 
-    public static Face Of(Slice slice, double[] state) => new(slice, MembersOf(slice.Model, state));
+    public static long MembersOf(ModelDynamics model, double[] state) =>
+        StateSet.Where(model.Size, i => model.IsRunningTotal[i] || !model.IsSpecies[i] || state[i] != 0);
 
-    public static long MembersOf(ModelFunctions model, double[] state) => Enumerable.Range(0, model.Size)
-        .Where(i => model.IsTally[i] || !model.IsSpecies[i] || state[i] != 0).Sum(i => 1L << i);
-
-    public bool IsSpecies(int free) => model.IsSpecies[Free[free]];
+    public bool IsSpecies(int free) => isSpecies[free];
 
     public bool IsPerCapita(int free) => model.IsPerCapita[Free[free]];
 
-    public double[] Pick(double[] state) => Array.ConvertAll(Free, i => state[i]);
+    /// <summary>See <see cref="ParameterSlice.TypicalSizes"/>.</summary>
+    public double TypicalSize(int free) => Slice.TypicalSizes[Free[free]];
+
+    public double[] FreeValues(double[] state) => Array.ConvertAll(Free, i => state[i]);
 
     /// <summary>Sets <see cref="State"/>, and says whether every species of the face is above 0 there.</summary>
-    public bool Place(ReadOnlySpan<double> free)
+    public bool SetState(ReadOnlySpan<double> free)
     {
         var isInside = true;
         for (var i = 0; i < Free.Length; i++)
@@ -67,123 +91,154 @@ internal sealed class Face
             isInside &= free[i] > 0 || !IsSpecies(i);
         }
 
-        var starts = laws.Count > 0 ? Slice.Starts.Run(State) : null;
-        foreach (var (state, weights) in laws)
+        if (constraints.Count == 0)
+        {
+            return isInside;
+        }
+
+        // Each conserved sum keeps the value that it has in the initial state.
+        var initial = Slice.InitialState.Run(State);
+        foreach (var (state, weights) in constraints)
         {
             State[state] = 0;
-            State[state] = weights.Select((weight, i) => weight * (starts![i] - State[i])).Sum();
-            isInside &= State[state] > 0 || !model.IsSpecies[state];
+            var remainder = 0.0;
+            for (var i = 0; i < weights.Length; i++)
+            {
+                remainder += weights[i] * (initial[i] - State[i]);
+            }
+
+            State[state] = remainder;
+            isInside &= remainder > 0 || !model.IsSpecies[state];
         }
 
         return isInside;
     }
 
-    /// <summary>A move of the free states as a move of all.</summary>
-    public void Spread(ReadOnlySpan<double> move, Span<double> whole)
+    /// <summary>Turns a direction of the free states into one of all states, which keeps the conserved sums.</summary>
+    public void Expand(ReadOnlySpan<double> direction, Span<double> whole)
     {
         whole[..model.Size].Clear();
         for (var i = 0; i < Free.Length; i++)
         {
-            whole[Free[i]] = move[i];
-            foreach (var (state, weights) in laws)
+            whole[Free[i]] = direction[i];
+            foreach (var (state, weights) in constraints)
             {
-                whole[state] -= weights[Free[i]] * move[i];
+                whole[state] -= weights[Free[i]] * direction[i];
             }
         }
     }
 
-    /// <summary>Works out the arrays at the state that was last placed.</summary>
+    /// <summary>Fills the arrays, at the state that was last set.</summary>
     public void Evaluate(double time = 0)
     {
-        var (slopes, n, size, ranges) = (Slice.Slopes.Run(State, time), model.Size, Free.Length, Slice.Ranges.Length);
+        var values = Slice.Linearisation.Run(State, time);
+        var n = State.Length;
+        var size = Free.Length;
+        var parameters = Slice.Ranges.Length;
         for (var i = 0; i < size; i++)
         {
             var row = n + Free[i] * n;
-            Growth[i] = slopes[Free[i]];
+            Growth[i] = values[Free[i]];
             for (var j = 0; j < size; j++)
             {
-                Jacobian[i * size + j] = slopes[row + Free[j]];
+                Jacobian[i * size + j] = values[row + Free[j]];
             }
 
-            for (var k = 0; k < ranges; k++)
+            for (var k = 0; k < parameters; k++)
             {
-                Drift[k * size + i] = slopes[n * (n + 1 + k) + Free[i]];
+                ParameterSlopes[k * size + i] = values[n * (n + 1 + k) + Free[i]];
             }
         }
 
-        foreach (var law in laws)
+        foreach (var constraint in constraints)
         {
-            AddSlopesThrough(law);
+            AddChainRuleTerms(constraint);
         }
     }
 
-    /// <summary>The Jacobian of the free states' rates.</summary>
+    /// <summary>At an equilibrium, the Jacobian of the free states' own rates, whose eigenvalues count.</summary>
     public double[] RateJacobian()
     {
         var matrix = new double[Jacobian.Length];
         for (var i = 0; i < Size; i++)
         {
+            var factor = IsPerCapita(i) ? State[Free[i]] : 1;
             for (var j = 0; j < Size; j++)
             {
-                matrix[i * Size + j] = Jacobian[i * Size + j] * (IsPerCapita(i) ? State[Free[i]] : 1);
+                matrix[i * Size + j] = Jacobian[i * Size + j] * factor;
             }
         }
 
         return matrix;
     }
 
-    /// <summary>The slope of one absent species' rate along another.</summary>
-    public double Feeding(int taker, int giver) => !model.IsPerCapita[taker]
-        ? Slice.Slopes[model.Size * (taker + 1) + giver]
-        : taker == giver ? Slice.Slopes[taker] : 0;
-
-    /// <summary>Whether the absent species stay so, as they do not once something flows into them.</summary>
-    public bool IsClosed() => Array.TrueForAll(Absent, i => model.IsPerCapita[i] || Slice.Slopes[i] == 0);
-
-    private void AddSlopesThrough(Law law)
+    /// <summary>The derivative of one absent species' rate by the density of another, or by its own.</summary>
+    public double InvaderSlope(int of, int by)
     {
-        var n = model.Size;
+        if (model.IsPerCapita[of])
+        {
+            return of == by ? Slice.Linearisation[of] : 0;
+        }
+
+        return GrowthSlope(of, by);
+    }
+
+    /// <summary>Whether the absent species stay absent here, as they do unless something flows into them.</summary>
+    public bool IsInvariant() => Array.TrueForAll(Absent, i => model.IsPerCapita[i] || Slice.Linearisation[i] == 0);
+
+    private double GrowthSlope(int of, int by) => Slice.Linearisation[model.Size * (of + 1) + by];
+
+    /// <summary>An eliminated state moves with the free ones, and with a parameter that sets the sum's value.</summary>
+    private void AddChainRuleTerms(Constraint constraint)
+    {
+        var n = State.Length;
         for (var i = 0; i < Size; i++)
         {
-            var slope = Slice.Slopes[n * (Free[i] + 1) + law.State];
+            var slope = GrowthSlope(Free[i], constraint.State);
             for (var j = 0; j < Size; j++)
             {
-                Jacobian[i * Size + j] -= slope * law.Weights[Free[j]];
+                Jacobian[i * Size + j] -= slope * constraint.Weights[Free[j]];
             }
 
             for (var k = 0; k < Slice.Ranges.Length; k++)
             {
                 for (var j = 0; j < n; j++)
                 {
-                    Drift[k * Size + i] += slope * law.Weights[j] * Slice.Starts[n * (k + 1) + j];
+                    var initialSlope = Slice.InitialState[n * (k + 1) + j];
+                    ParameterSlopes[k * Size + i] += slope * constraint.Weights[j] * initialSlope;
                 }
             }
         }
     }
 
-    /// <summary>
-    /// A state that cannot vanish is the best one to give up, since it is known only to the total's last digit.
-    /// </summary>
-    private void AddLaw(double[] weights, IEnumerable<int> present)
+    /// <summary>Adds a conserved sum by Gauss-Jordan elimination, unless it follows from those before.</summary>
+    private void AddConstraint(double[] weights, int[] present)
     {
-        static void Remove(double[] from, Law law)
+        static void Eliminate(double[] from, Constraint constraint)
         {
-            var factor = from[law.State];
+            var factor = from[constraint.State];
             for (var i = 0; i < from.Length; i++)
             {
-                from[i] -= factor * law.Weights[i];
+                from[i] -= factor * constraint.Weights[i];
             }
         }
 
-        laws.ForEach(law => Remove(weights, law));
-        var state = present.Where(i => Math.Abs(weights[i]) > 1e-9).OrderBy(i => model.IsPerCapita[i]).FirstOrDefault(-1);
+        constraints.ForEach(earlier => Eliminate(weights, earlier));
+
+        // The eliminated state is known only to the last digit of the total. So a state without a per-capita rate is
+        // preferred: something flows into it, which keeps it from becoming very rare.
+        var state = present
+            .Where(i => Math.Abs(weights[i]) > LeastWeight)
+            .OrderBy(i => model.IsPerCapita[i])
+            .FirstOrDefault(-1);
         if (state >= 0)
         {
-            var added = new Law(state, Array.ConvertAll(weights, weight => weight / weights[state]));
-            laws.ForEach(law => Remove(law.Weights, added));
-            laws.Add(added);
+            var added = new Constraint(state, Array.ConvertAll(weights, weight => weight / weights[state]));
+            constraints.ForEach(earlier => Eliminate(earlier.Weights, added));
+            constraints.Add(added);
         }
     }
 
-    private sealed record Law(int State, double[] Weights);
+    /// <summary>A conserved sum, and the state that it gives, whose weight is 1 in it and 0 in the others.</summary>
+    private sealed record Constraint(int State, double[] Weights);
 }

@@ -1,23 +1,28 @@
 namespace SweepEngine.Continuation.Slices;
 
-/// <summary>Sorts the absent species of a face by who feeds whom. Sets of states have a bit for each.</summary>
+/// <summary>
+/// Splits the Jacobian of a face's absent species into its irreducible blocks. One species <i>feeds</i> another if its
+/// presence gives that one a rate, as patches do by migration and stages by maturing.
+/// </summary>
 internal static class InvaderGroups
 {
-    /// <summary>The sets that can only invade together, since each member feeds the others, as patches do by migration.</summary>
+    /// <summary>The sets of species that can only invade together, because each feeds all the others.</summary>
     public static List<int[]> Of(Face face)
     {
-        var (groups, placed) = (new List<int[]>(), 0L);
+        var groups = new List<int[]>();
+        var grouped = 0L;
         foreach (var state in face.Absent)
         {
             if (face.Slice.Model.IsPerCapita[state])
             {
                 groups.Add([state]);
             }
-            else if (!Face.Has(placed, state))
+            else if (!StateSet.Has(grouped, state))
             {
-                var fed = Fed(face, 1L << state);
-                groups.Add(Array.FindAll(face.Absent, other => Face.Has(fed, other) && Face.Has(Fed(face, 1L << other), state)));
-                placed |= Bits(groups[^1]);
+                var fed = FedBy(face, 1L << state);
+                bool FeedsBack(int other) => StateSet.Has(FedBy(face, 1L << other), state);
+                groups.Add(Array.FindAll(face.Absent, other => StateSet.Has(fed, other) && FeedsBack(other)));
+                grouped |= StateSet.Of(groups[^1]);
             }
         }
 
@@ -25,7 +30,7 @@ internal static class InvaderGroups
     }
 
     /// <summary>Some invaders, and all that they bring with them, as the infectious bring the recovered.</summary>
-    public static long Fed(Face face, long invaders)
+    public static long FedBy(Face face, long invaders)
     {
         for (var before = 0L; before != invaders;)
         {
@@ -34,7 +39,10 @@ internal static class InvaderGroups
             {
                 foreach (var giver in face.Absent)
                 {
-                    invaders |= Face.Has(invaders, giver) && face.Feeding(taker, giver) != 0 ? 1L << taker : 0;
+                    if (StateSet.Has(invaders, giver) && face.InvaderSlope(taker, giver) != 0)
+                    {
+                        invaders |= 1L << taker;
+                    }
                 }
             }
         }
@@ -46,22 +54,18 @@ internal static class InvaderGroups
     public static double[] Jacobian(Face face, int[] group)
     {
         var matrix = new double[group.Length * group.Length];
-        for (var i = 0; i < matrix.Length; i++)
-        {
-            matrix[i] = face.Feeding(group[i / group.Length], group[i % group.Length]);
-        }
-
+        WriteJacobian(face, group, matrix);
         return matrix;
     }
 
-    public static long Bits(int[] group)
+    public static void WriteJacobian(Face face, int[] group, double[] matrix)
     {
-        var bits = 0L;
-        foreach (var state in group)
+        for (var i = 0; i < group.Length; i++)
         {
-            bits |= 1L << state;
+            for (var j = 0; j < group.Length; j++)
+            {
+                matrix[i * group.Length + j] = face.InvaderSlope(group[i], group[j]);
+            }
         }
-
-        return bits;
     }
 }

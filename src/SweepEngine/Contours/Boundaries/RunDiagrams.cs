@@ -1,115 +1,169 @@
-using SweepEngine.Analyses.Equilibria;
+using SweepEngine.Analyses;
 using SweepEngine.Continuation;
 using SweepEngine.Continuation.Tables;
+using SweepEngine.Dynamics;
 using SweepEngine.Input;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Storage;
 
 namespace SweepEngine.Contours.Boundaries;
 
-/// <summary>
-/// Makes the diagram of every slice of a stored run, writes its tables, and gives its boundaries to <c>contours</c>.
-/// </summary>
-/// <param name="run">An <c>equilibrium</c> or <c>attractor</c> run with all its points.</param>
-/// <param name="search">That of its analysis, if it is the first.</param>
-/// <param name="prober">The grid and its workers.</param>
-internal sealed class RunDiagrams(StoredRun run, EquilibriumSearch? search, Prober prober)
+/// <summary>Makes the diagram of every slice of a stored run, writes their tables, and gives their boundaries.</summary>
+internal sealed class RunDiagrams
 {
-    /// <summary>With more slices, only boundaries are traced, or no cycles are, unless the study asks for cycles.</summary>
-    private const int MostLines = 1024, MostPlanes = 64, MostWithCycles = 32;
+    /// <summary>With more slices of one or two ranges, only boundaries are traced, or it would take minutes.</summary>
+    private const int MostWholeLines = 1024, MostWholePlanes = 64;
 
-    /// <summary>The rows that a run may store for each branch of equilibria, over all its slices.</summary>
-    private const int MostListed = 1 << 20;
+    /// <summary>With more slices, cycles are followed only if the study asks, since each may take ten seconds.</summary>
+    private const int MostSlicesWithCycles = 32;
 
-    private readonly ContourGrid grid = prober.Grid;
-    private readonly SortedSet<string> notes = new(StringComparer.Ordinal);
-    private bool hasCycles;
+    /// <summary>The output points of a branch of equilibria over all slices, and in one, which bound the table.</summary>
+    private const int MostOutputPointsInRun = 1 << 20, MostOutputPointsInSlice = 1 << 17;
+
+    /// <summary>So many diagrams are held in memory before they are written: whole ones, or only boundaries.</summary>
+    private const int WholeDiagramsTogether = 32, BoundariesTogether = 1024;
+
+    /// <summary>A boundary whose ends are this near, the tolerance at which a loop is recognised, is closed.</summary>
+    private const double ClosedTolerance = 1e-6;
+
+    private readonly StoredRun run;
+    private readonly IAnalysis analysis;
+    private readonly Prober prober;
+    private readonly ContourGrid grid;
+    private readonly bool isLine;
+    private readonly bool isOfEquilibria;
+
+    /// <summary>Whether whole diagrams are made, and not only the bifurcations that show on the map.</summary>
+    private readonly bool isWhole;
+    private readonly bool followsCycles;
+    private readonly int mostOutputPoints;
+
+    /// <param name="run">An <c>equilibrium</c> or <c>attractor</c> run with all its points.</param>
+    /// <param name="analysis">Its analysis.</param>
+    /// <param name="prober">The grid and its workers.</param>
+    public RunDiagrams(StoredRun run, IAnalysis analysis, Prober prober)
+    {
+        this.run = run;
+        this.analysis = analysis;
+        this.prober = prober;
+        grid = prober.Grid;
+        isLine = grid.Directions == 1;
+        isOfEquilibria = analysis.Equilibria is not null;
+        isWhole = run.Study.FollowsCycles is true || grid.Slices <= (isLine ? MostWholeLines : MostWholePlanes);
+        followsCycles = run.Study.FollowsCycles ?? (isOfEquilibria && isLine && grid.Slices <= MostSlicesWithCycles);
+        mostOutputPoints = (int)Math.Clamp(MostOutputPointsInRun / grid.Slices, 1, MostOutputPointsInSlice);
+    }
 
     public List<ContourCurve> Write(GridResults results, CancellationToken cancellation)
     {
-        var (study, isLine) = (run.Study, grid.Directions == 1);
-        var isWhole = study.FollowsCycles is true || grid.Slices <= (isLine ? MostLines : MostPlanes);
-        var followsCycles = study.FollowsCycles ?? (search is not null && isLine && grid.Slices <= MostWithCycles);
-        if (search is null && !followsCycles && (!isWhole || Symbolic.Graph.Uses(study.Model.Rates, study.Model.Time)))
+        // Without cycles, an attractor run gets only the bifurcations of its equilibria, and only where that is cheap.
+        var study = run.Study;
+        if (!isOfEquilibria && !followsCycles && (!isWhole || ModelDynamics.Of(study).HasForcedRates))
         {
             return [];
         }
 
-        if (search is null && study.Model.Events.Length > 0)
+        if (!isOfEquilibria && study.Model.Events.Length > 0)
         {
-            run.Save(run.Manifest with { Notes = [Notes.Events] });
+            run.Save(run.Manifest with { Notes = [DiagramNotes.Events] });
             return [];
         }
 
-        var (maker, surveys) = (new DiagramMaker(study, search, grid.Directions), new Surveys(grid, study.Plan));
-        if (search is not null && new Outcomes(prober) is var outcomes)
+        var maker = new DiagramMaker(study, analysis, grid.Directions);
+        var requests = new DiagramRequests(grid, study.Plan);
+        if (isOfEquilibria)
         {
-            surveys.FindChanges(results.Read([.. outcomes.Columns]), outcomes);
+            var outcomes = new OutcomeClassifier(prober);
+            requests.FindChanges(results.Read([.. outcomes.Columns]), outcomes);
         }
         else if (followsCycles)
         {
-            surveys.FindCycles(run, cancellation);
+            requests.FindCycles(run, cancellation);
         }
 
-        var mostListed = (int)Math.Clamp(MostListed / grid.Slices, 1, MostListed / 8);
-        using var tables =
-            new DiagramTables(run, isLine && isWhole && (search is not null || followsCycles), isLine && followsCycles);
-        var curves = new List<ContourCurve>();
-        foreach (var slices in (isWhole ? grid.SliceStarts() : surveys.WithChanges).Chunk(isWhole ? 32 : 1024))
+        SliceDiagram Make(long slice, IPassRunner runner)
         {
-            var made = prober.Map(slices, (share, runner) => share.Select(slice =>
+            var request = requests.For(slice) with
             {
-                var survey =
-                    surveys.At(slice) with { FollowsCycles = followsCycles, BoundariesOnly = !isWhole, MostListed = mostListed };
-                var diagram = maker.Make(survey, runner, cancellation);
-                return new Made(slice, survey, diagram, search is null ? [] : Boundary.Of(diagram, survey, maker, runner));
-            }), leastShare: 1);
-            foreach (var (slice, survey, diagram, boundaries) in made)
-            {
-                tables.Add(diagram, shares =>
-                    grid.AxisValues(slice, [.. survey.Ranges.Select((range, k) => range.Value(shares[k]))]));
-                curves.AddRange(
-                    boundaries.Select(boundary => OnGrid(slice, boundary)).Where(curve => curve.Spots.Count >= grid.Directions));
-                notes.UnionWith(diagram.Notes);
-                hasCycles |= diagram.Cycles.Count > 0;
-            }
+                FollowsCycles = followsCycles,
+                BoundariesOnly = !isWhole,
+                MostOutputPoints = mostOutputPoints,
+            };
+            var diagram = maker.Make(request, runner, cancellation);
+            return new(slice, request, diagram, isOfEquilibria ? MapBoundary.Of(diagram, request, maker, runner) : []);
         }
 
-        NoteLimits(isWhole, followsCycles, mostListed);
+        var groups = isWhole
+            ? grid.SliceStarts().Chunk(WholeDiagramsTogether)
+            : requests.SlicesWithFindings.Chunk(BoundariesTogether);
+        return Store(groups.SelectMany(slices =>
+            prober.Map(slices, (some, runner) => some.Select(slice => Make(slice, runner)), leastBatch: 1)));
+    }
+
+    private List<ContourCurve> Store(IEnumerable<SliceDiagram> diagrams)
+    {
+        var withBranches = isLine && isWhole && (isOfEquilibria || followsCycles);
+        using var tables = new DiagramTables(run, withBranches, withCycles: isLine && followsCycles);
+        var curves = new List<ContourCurve>();
+        var notes = new SortedSet<string>(StringComparer.Ordinal);
+        var hasCycles = false;
+        foreach (var (slice, request, diagram, boundaries) in diagrams)
+        {
+            List<double> AxesAt(double[] parameters) =>
+                grid.AxisValues(slice, [.. request.Ranges.Select((range, k) => range.Value(parameters[k]))]);
+
+            tables.Add(diagram, AxesAt);
+            var onGrid = boundaries.Select(boundary => OnGrid(slice, boundary));
+            curves.AddRange(onGrid.Where(curve => curve.Places.Count >= grid.Directions));
+            notes.UnionWith(diagram.Notes);
+            hasCycles |= diagram.Cycles.Count > 0;
+        }
+
+        notes.UnionWith(LimitNotes(hasCycles));
         tables.Commit();
         run.Save(run.Manifest with { Notes = [.. notes] });
         return curves;
     }
 
-    private ContourCurve OnGrid(long slice, Boundary boundary)
+    /// <summary>The places at which a boundary crosses the lines of the grid. A closed one ends on its first.</summary>
+    private ContourCurve OnGrid(long slice, MapBoundary boundary)
     {
-        List<Spot> spots =
-            [.. boundary.Vertices.Where(at => at.IsOnGrid || grid.Directions == 1).Select(at => grid.SpotAt(slice, at.Shares))];
-        var isClosed = spots.Count > 2
-            && boundary.Vertices[0].Shares.Zip(boundary.Vertices[^1].Shares, (a, b) => Math.Abs(a - b)).Max() < 1e-6;
-        return new(slice, boundary.Family,
-            isClosed ? [.. spots.SkipLast(boundary.Vertices[^1].IsOnGrid ? 1 : 0), spots[0]] : spots);
+        var places = boundary.Vertices
+            .Where(vertex => vertex.IsOnGrid || isLine)
+            .Select(vertex => grid.PlaceAt(slice, vertex.Parameters))
+            .ToList();
+        var last = boundary.Vertices[^1];
+        if (places.Count > 2 && boundary.Vertices[0].ParameterDistance(last) < ClosedTolerance)
+        {
+            places = [.. places.SkipLast(last.IsOnGrid ? 1 : 0), places[0]];
+        }
+
+        return new ContourCurve(slice, boundary.Family, places);
     }
 
-    private void NoteLimits(bool isWhole, bool followsCycles, int mostListed)
+    private IEnumerable<string> LimitNotes(bool hasCycles)
     {
-        var (slices, steps) = (Numbers.Grouped(grid.Slices), grid.Ranges(run.Study.Plan)[0].Axis.Count - 1);
-        var listed = hasCycles ? Math.Min(mostListed, LineDiagram.MostListedCycles) : mostListed;
+        var slices = Numbers.Grouped(grid.Slices);
         if (!isWhole)
         {
-            notes.Add($"With {slices} slices, only the bifurcations that show on the map were traced. "
-                + "Set `[continuation] cycles = true` for whole diagrams.");
+            yield return $"With {slices} slices, only the bifurcations that show on the map were traced. "
+                + "Set `[continuation] cycles = true` for whole diagrams.";
         }
-        else if (grid.Directions == 1 && search is not null && !followsCycles && run.Study.FollowsCycles is null)
+        else if (isLine && isOfEquilibria && !followsCycles && run.Study.FollowsCycles is null)
         {
-            notes.Add($"With {slices} slices, no cycles were followed. Set `[continuation] cycles = true` to have them.");
+            yield return $"With {slices} slices, no cycles were followed. "
+                + "Set `[continuation] cycles = true` to have them.";
         }
 
-        if (isWhole && grid.Directions == 1 && steps > listed)
+        var steps = grid.Ranges(run.Study.Plan)[0].Steps;
+        var most = hasCycles ? Math.Min(mostOutputPoints, OneParameterDiagram.MostCycleOutputPoints) : mostOutputPoints;
+        if (isWhole && isLine && steps > most)
         {
-            notes.Add($"The range is long, so {(steps > mostListed ? "branches" : "branches of cycles")} have a vertex at only "
-                + $"every few of its values, {Numbers.Grouped(listed)} at most.");
+            var which = steps > mostOutputPoints ? "branches" : "branches of cycles";
+            yield return $"The range is long, so {which} have a vertex at only every few of its values, "
+                + $"{Numbers.Grouped(most)} at most.";
         }
     }
 
-    private sealed record Made(long Slice, Survey Survey, Diagram Diagram, List<Boundary> Boundaries);
+    private sealed record SliceDiagram(long Slice, DiagramRequest Request, Diagram Diagram, List<MapBoundary> Boundaries);
 }

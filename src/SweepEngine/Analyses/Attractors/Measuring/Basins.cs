@@ -51,11 +51,14 @@ internal sealed class Basins
     /// <summary>For an attractor, how many starts reached it.</summary>
     public Field Size { get; } = new();
 
+    /// <summary>What a start reached, and the time at which it was at its state, which gives a forcing's phase.</summary>
+    private Field[] Reached => [.. result.All, search.Kernels.Orbit.Time];
+
     /// <summary>The first start to reach each attractor, on a new sheet that the caller disposes of.</summary>
     /// <param name="points">Holds what each point's initial state reached.</param>
     public RowSet Run(Sheet points)
     {
-        var orbits = points.All.Spread(starts, result.All);
+        var orbits = points.All.Spread(starts, Reached);
         Follow(orbits, Math.Max(OrbitsTogether, points.Count));
         for (var (number, loose) = (0, orbits.All); loose.Count > 0; number++)
         {
@@ -89,8 +92,8 @@ internal sealed class Basins
             using var followed = some.Spread(1, factors);
             spread.Run(followed.All);
             using var reached = search.Reach(followed);
-            reached.All.Return(result.All, result.All);
-            followed.All.Return(result.All, result.All);
+            reached.All.Return(Reached, Reached);
+            followed.All.Return(Reached, Reached);
         }
     }
 }

@@ -1,0 +1,65 @@
+namespace SweepEngine.Continuation;
+
+/// <summary>
+/// Why a branch or curve goes no further. From <see cref="Stalled"/> on, it does go on, and could not be followed.
+/// </summary>
+internal enum Ending
+{
+    Range,
+    Closed,
+    Joins,
+    SpeciesLost,
+    Unbounded,
+    Hopf,
+    PeriodDoubling,
+    Homoclinic,
+    BogdanovTakens,
+    Resonance,
+    Stalled,
+    MeshLimit,
+    WorkLimit,
+}
+
+/// <summary>Solutions in order, and why there are none before the first and after the last.</summary>
+internal sealed record Branch(List<Solution> Vertices, Ending First = Ending.Range, Ending Last = Ending.Range)
+{
+    /// <summary>
+    /// For a curve in two parameters, what happens along it. A vertex of another kind is a point of codimension two.
+    /// </summary>
+    public Bifurcation? Kind { get; init; }
+
+    /// <summary>For a curve in two parameters, whether it is cycles that bifurcate.</summary>
+    public bool IsOfCycles { get; init; }
+
+    /// <summary>Each of some bifurcations as a curve of one vertex, in the order of the first parameter.</summary>
+    public static IEnumerable<Branch> OfPoints(IEnumerable<Solution> points) =>
+        points.OrderBy(point => point.Parameters[0]).Select(point => new Branch([point]) { Kind = point.Kind });
+
+    /// <summary>The same, running from its end that comes first in the grid.</summary>
+    public Branch Rising()
+    {
+        var first = Vertices[0].Parameters;
+        var last = Vertices[^1].Parameters;
+        var order = first.Zip(last, (a, b) => a.CompareTo(b)).FirstOrDefault(sign => sign != 0);
+        return order <= 0 ? this : Reversed();
+    }
+
+    public Branch Reversed() => this with { Vertices = [.. Enumerable.Reverse(Vertices)], First = Last, Last = First };
+}
+
+/// <summary>Everything that continuation found in one slice of a study.</summary>
+internal sealed class Diagram
+{
+    public List<Branch> Equilibria { get; } = [];
+
+    public List<Branch> Cycles { get; } = [];
+
+    /// <summary>In two parameters, the curves of bifurcations.</summary>
+    public List<Branch> Curves { get; } = [];
+
+    /// <summary>In one parameter every bifurcation, and in two those of codimension two, each once.</summary>
+    public List<Solution> Points { get; } = [];
+
+    /// <summary>What is missing from it and why, from <see cref="DiagramNotes"/>.</summary>
+    public SortedSet<string> Notes { get; } = new(StringComparer.Ordinal);
+}

@@ -1,0 +1,38 @@
+using SweepEngine.Continuation.Cycles;
+using SweepEngine.Continuation.Slices;
+
+namespace SweepEngine.Continuation;
+
+/// <summary>An edge of the grid whose ends have different outcomes, so that a bifurcation is likely on it.</summary>
+/// <param name="Along">The parameter that it runs along.</param>
+/// <param name="Line">The number of the grid's line at which it begins.</param>
+/// <param name="Across">With two parameters, the value of the other.</param>
+/// <param name="ChangesStableCount">
+/// Whether the number of stable equilibria differs, for which only a bifurcation or a jump can account.
+/// </param>
+internal sealed record OutcomeChange(int Along, long Line, double Across, bool ChangesStableCount)
+{
+    /// <summary>The parameter at some steps of the grid from the edge's start, so that 1 gives its end.</summary>
+    public double ParameterAt(SweptRange range, double steps) => Math.Clamp((Line + steps) / range.GridSteps, 0, 1);
+
+    /// <summary>The edge with its neighbour on each side, for a bifurcation that lies on a point of the grid.</summary>
+    public (double Low, double High) Surroundings(SweptRange range) => (ParameterAt(range, -1), ParameterAt(range, 2));
+}
+
+/// <summary>One slice of a study, what its points have shown there, and how much of its diagram is wanted.</summary>
+/// <param name="Point">The columns of any of its points.</param>
+/// <param name="Ranges">One or two.</param>
+internal sealed record DiagramRequest(double[] Point, SweptRange[] Ranges)
+{
+    public List<OutcomeChange> Changes { get; init; } = [];
+
+    public List<ObservedCycle> Cycles { get; init; } = [];
+
+    public bool FollowsCycles { get; init; }
+
+    /// <summary>Of one range with more steps than this, only every few values get a vertex.</summary>
+    public int MostOutputPoints { get; init; } = int.MaxValue;
+
+    /// <summary>Whether only the bifurcations behind <see cref="Changes"/> are wanted, which is far less work.</summary>
+    public bool BoundariesOnly { get; init; }
+}

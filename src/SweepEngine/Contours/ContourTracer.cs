@@ -1,0 +1,8 @@
+namespace SweepEngine.Contours;
+
+/// <summary>Places a vertex on each edge across which its zones change.</summary>
+internal abstract class ContourTracer : PointClassifier
+{
+    /// <summary>At most one vertex for each edge and family.</summary>
+    public abstract List<Vertex> Trace(IReadOnlyList<CrossedEdge> crossings);
+}
