@@ -13,7 +13,7 @@ internal sealed class NewtonFields(int size, int conservationLaws)
     /// <summary>The value of each conserved quantity.</summary>
     public Field[] Totals { get; } = Field.Many(conservationLaws);
 
-    public Field[] Solution { get; } = Field.Many(size);
+    public Field[] Solution { get; } = Field.Zeroed(size);
 
     /// <summary>A constant of <see cref="NewtonVerdict"/>.</summary>
     public Field Verdict { get; } = new();
@@ -21,7 +21,7 @@ internal sealed class NewtonFields(int size, int conservationLaws)
     /// <summary>
     /// At an equilibrium, the absent species that can invade; otherwise, the present ones that were heading below 0.
     /// </summary>
-    public Field Unsettled { get; } = new();
+    public Field Unsettled { get; } = Field.Zeroed();
 }
 
 internal static class NewtonVerdict

@@ -45,7 +45,7 @@ internal sealed class RoundingCheck
         this.options = options;
         system = transform.System;
         largest = Each(system.Size, i =>
-            system.IsSpecies[i] || transform.IsLogarithmic[i] ? null : pass.Keep(new Field()));
+            system.IsSpecies[i] || transform.IsLogarithmic[i] ? null : pass.Keep(Field.Scratch()));
     }
 
     public Cond Fails(Sym time, Sym[] coordinates, Sym stepSize) =>

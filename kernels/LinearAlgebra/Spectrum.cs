@@ -79,24 +79,24 @@ internal sealed class Spectrum
     /// <summary>
     /// The real part of the eigenvalue that grows fastest. NaN if the matrix is not finite or the iteration failed.
     /// </summary>
-    public Field LeadingReal { get; } = new();
+    public Field LeadingReal { get; } = Field.Zeroed();
 
     /// <summary>The magnitude of that eigenvalue's imaginary part.</summary>
-    public Field LeadingImaginary { get; } = new();
+    public Field LeadingImaginary { get; } = Field.Zeroed();
 
     /// <summary>1 if it grows, -1 if it decays, and 0 where rounding hides which.</summary>
-    public Field Sign { get; } = new();
+    public Field Sign { get; } = Field.Zeroed();
 
     /// <summary>The number of eigenvalues that clearly grow.</summary>
-    public Field UnstableCount { get; } = new();
+    public Field UnstableCount { get; } = Field.Zeroed();
 
     /// <summary>
     /// 1 if an odd number grow without turning or flipping, which marks the border between two basins.
     /// </summary>
-    public Field IsSaddle { get; } = new();
+    public Field IsSaddle { get; } = Field.Zeroed();
 
     /// <summary>1 if some direction does not change at all, as along a line of equilibria.</summary>
-    public Field IsSingular { get; } = new();
+    public Field IsSingular { get; } = Field.Zeroed();
 
     /// <summary>The largest modulus.</summary>
     public Field Radius { get; } = new();

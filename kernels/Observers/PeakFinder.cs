@@ -11,14 +11,14 @@ namespace SweepEngine.Kernels.Observers;
 internal sealed class PeakFields(int count)
 {
     /// <summary>1 where the loop is to pause at each peak.</summary>
-    public Field Listening { get; } = new();
+    public Field Listening { get; } = Field.Scratch();
 
     /// <summary>1 if the last step held a maximum, -1 a minimum, and otherwise 0.</summary>
-    public Field[] Kind { get; } = Field.Many(count);
+    public Field[] Kind { get; } = Field.Scratch(count);
 
-    public Field[] Value { get; } = Field.Many(count);
+    public Field[] Value { get; } = Field.Scratch(count);
 
-    public Field[] LastSlope { get; } = Field.Many(count);
+    public Field[] LastSlope { get; } = Field.Scratch(count);
 }
 
 /// <summary>

@@ -12,16 +12,16 @@ namespace SweepEngine.Kernels.Observers;
 /// <summary>The columns of <see cref="Statistics"/>, each for the states and then the observed expressions.</summary>
 internal sealed class StatisticsFields(int count)
 {
-    public Field[] Minimum { get; } = Field.Many(count);
+    public Field[] Minimum { get; } = Field.Scratch(count);
 
-    public Field[] Maximum { get; } = Field.Many(count);
+    public Field[] Maximum { get; } = Field.Scratch(count);
 
-    public Field[] Integral { get; } = Field.Many(count);
+    public Field[] Integral { get; } = Field.Scratch(count);
 
     /// <summary>The extremes as the loop keeps them, which for a state is as a coordinate.</summary>
-    public Field[] Lowest { get; } = Field.Many(count);
+    public Field[] Lowest { get; } = Field.Scratch(count);
 
-    public Field[] Highest { get; } = Field.Many(count);
+    public Field[] Highest { get; } = Field.Scratch(count);
 
     public void Reset(RowSet rows)
     {

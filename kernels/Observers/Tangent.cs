@@ -11,12 +11,12 @@ namespace SweepEngine.Kernels.Observers;
 internal sealed class TangentFields(int size)
 {
     /// <summary>The tangent vector is this times e^<see cref="LogScale"/>.</summary>
-    public Field[] Vector { get; } = Field.Many(size);
+    public Field[] Vector { get; } = Field.Scratch(size);
 
-    public Field LogScale { get; } = new();
+    public Field LogScale { get; } = Field.Scratch();
 
     /// <summary>If above 0, the loop pauses as soon as <see cref="LogScale"/> reaches it.</summary>
-    public Field Goal { get; } = new();
+    public Field Goal { get; } = Field.Scratch();
 
     /// <summary>The orbit's own rates where it stopped.</summary>
     public Field[] Slope { get; } = Field.Many(size);

@@ -118,6 +118,19 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
         return part;
     }
 
+    /// <summary>
+    /// Spreads these rows to a sheet that goes on from theirs. It inherits whichever of their fields its work reads,
+    /// other than scratch ones. Nothing may write such a field here until the new sheet has read it.
+    /// </summary>
+    /// <param name="copies">How many rows each of these becomes.</param>
+    /// <param name="inheritance">The same for every call that does the same work.</param>
+    public Sheet Branch(int copies, Inheritance inheritance)
+    {
+        var part = Spread(copies, Array.FindAll(inheritance.Fields, sheet.Holds));
+        part.InheritFrom(this, inheritance);
+        return part;
+    }
+
     /// <summary>From a sheet that these rows were spread to, takes each copy's values into fields of its own.</summary>
     public void Collect(Sheet part, Field[] from, Func<int, Field[]> to)
     {
@@ -170,6 +183,7 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
         using var away = new Sheet(helper, Count, sheet.Point);
         using var back = Spread(1);
         away.Upload(taken, Download(taken));
+        away.InheritFrom(this, inheritance: null);
         work(away.All);
         results ??= away.Written;
         back.Upload(results, away.All.Download(results));

@@ -1,14 +1,21 @@
+using System.Runtime.InteropServices;
+
 namespace SweepEngine.Kernels.Sheets;
 
 /// <summary>
-/// The columns that a chain of passes shares. They live on the back end, and hold zeros until they are first written.
-/// Work on them goes through a <see cref="RowSet"/>, starting from <see cref="All"/>.
+/// The columns that a chain of passes shares. They live on the back end, and work on them goes through a
+/// <see cref="RowSet"/>, starting from <see cref="All"/>. Reading a field that nothing has written is an error, unless
+/// it starts at 0 or the sheet inherits it.
 /// </summary>
 internal sealed class Sheet : IDisposable
 {
     private readonly Dictionary<Field, Column> columns = [];
     private readonly List<RowSet> sets = [];
     private Column? zeros;
+    private Source? source;
+
+    /// <summary>The sheets that inherit from this one, until they are disposed of.</summary>
+    private List<Sheet>? heirs;
 
     /// <summary>A sheet with a row for each point.</summary>
     public Sheet(IPassRunner runner, int count, double[][] point)
@@ -29,11 +36,11 @@ internal sealed class Sheet : IDisposable
         All = new RowSet(this, new RowList(count));
     }
 
-    /// <summary>In a sheet made by <see cref="RowSet.Spread"/>: the row of the parent that each row came from.</summary>
+    /// <summary>In a sheet made by <see cref="RowSet.Spread"/>: the parent's row that each row came from.</summary>
     public static Field Origin { get; } = new();
 
     /// <summary>In such a sheet: which of its origin's rows each row is, from 0.</summary>
-    public static Field CopyNumber { get; } = new();
+    public static Field CopyNumber { get; } = Field.Scratch();
 
     public IPassRunner Runner { get; }
 
@@ -54,11 +61,11 @@ internal sealed class Sheet : IDisposable
     public RowSet First(int rows) => new(this, new RowList(rows));
 
     /// <summary>Gives the last rows all the columns of a shorter sheet.</summary>
-    public void FillLastFrom(Sheet source)
+    public void FillLastFrom(Sheet shorter)
     {
-        Field[] fields = [.. source.Written.Except([Origin])];
-        source.Number(Origin, new Numbering(First: Count - source.Count));
-        source.All.Scatter(this, Origin, fields, fields);
+        Field[] fields = [.. shorter.Written.Except([Origin])];
+        shorter.Number(Origin, new Numbering(First: Count - shorter.Count));
+        shorter.All.Scatter(this, Origin, fields, fields);
     }
 
     /// <summary>Of a spread sheet, one row for each origin.</summary>
@@ -85,7 +92,7 @@ internal sealed class Sheet : IDisposable
         Runner.Return(few);
     }
 
-    /// <summary>Fills a column with numbers that follow from the row's own, or with a table's values at those.</summary>
+    /// <summary>Fills a column with numbers that follow from each row's, or with a table's values at those.</summary>
     public void Number(Field field, Numbering numbering, Column? table = null) =>
         Runner.Number(ToWrite([field], Count)[0], numbering, Count, table);
 
@@ -107,7 +114,7 @@ internal sealed class Sheet : IDisposable
         }
     }
 
-    /// <summary>Gives up columns, which then hold zeros again.</summary>
+    /// <summary>Gives up columns, as if they had never been written.</summary>
     public void Clear(params ReadOnlySpan<Field> fields)
     {
         foreach (var field in fields)
@@ -121,6 +128,8 @@ internal sealed class Sheet : IDisposable
 
     public void Dispose()
     {
+        source?.Rows.Sheet.heirs!.Remove(this);
+        source = null;
         Clear(Written);
         sets.ForEach(set => set.Dispose());
         sets.Clear();
@@ -153,8 +162,20 @@ internal sealed class Sheet : IDisposable
         return true;
     }
 
+    /// <summary>From now on, takes what it lacks from the rows that it was made from.</summary>
+    internal void InheritFrom(RowSet rows, Inheritance? inheritance)
+    {
+        source = new Source(rows, inheritance);
+        (rows.Sheet.heirs ??= []).Add(this);
+    }
+
+    /// <summary>Whether a field has been written here, or can be inherited.</summary>
+    internal bool Holds(Field field) => columns.ContainsKey(field) || CanInherit(field);
+
+    /// <exception cref="InvalidOperationException">Nothing has written one of the fields.</exception>
     internal Column[] ToRead(ReadOnlySpan<Field> fields)
     {
+        Inherit(fields);
         var found = new Column[fields.Length];
         for (var i = 0; i < found.Length; i++)
         {
@@ -164,9 +185,19 @@ internal sealed class Sheet : IDisposable
         return found;
     }
 
-    /// <summary>Columns in which so many rows are about to be written. A new one's other rows are cleared.</summary>
+    /// <summary>Columns in which so many rows are to be written. A new one's other rows are inherited, or 0.</summary>
     internal Column[] ToWrite(ReadOnlySpan<Field> fields, int rows)
     {
+        if (rows < Count)
+        {
+            Inherit(fields);
+        }
+
+        foreach (var heir in CollectionsMarshal.AsSpan(heirs))
+        {
+            heir.source!.Changed.AddRange(fields);
+        }
+
         var found = new Column[fields.Length];
         List<Column>? fresh = null;
         for (var i = 0; i < found.Length; i++)
@@ -185,6 +216,46 @@ internal sealed class Sheet : IDisposable
         return found;
     }
 
+    private bool CanInherit(Field field) => source is not null && !field.IsScratch && source.Rows.Sheet.Holds(field);
+
+    /// <summary>Copies those of some fields that this sheet lacks and its source has.</summary>
+    private void Inherit(ReadOnlySpan<Field> fields)
+    {
+        if (source is null || Has(fields))
+        {
+            return;
+        }
+
+        var lacking = Array.FindAll(fields.ToArray(), field => !columns.ContainsKey(field) && CanInherit(field));
+        if (lacking.Length == 0)
+        {
+            return;
+        }
+
+        lacking = [.. lacking.Distinct()];
+
+        // A copy that is made late must equal one that is made with the sheet.
+        if (Array.Find(lacking, source.Changed.Contains) is { } changed)
+        {
+            throw new InvalidOperationException($"The field '{changed}' was written before a branch could inherit it.");
+        }
+
+        var parent = source.Rows.Sheet;
+        if (parent.Runner == Runner)
+        {
+            Runner.Copy(parent.ToRead(lacking), Allocate(lacking), new RowList(Count), fromIndex: columns[Origin]);
+        }
+        else
+        {
+            var values = source.Rows.Download(lacking);
+            Runner.Upload(Allocate(lacking), values, Count);
+        }
+
+        source.Inheritance?.Add(lacking);
+    }
+
+    private Column[] Allocate(Field[] fields) => Array.ConvertAll(fields, field => columns[field] = Runner.Rent(Count));
+
     private Column Zeros()
     {
         if (zeros is null)
@@ -193,5 +264,13 @@ internal sealed class Sheet : IDisposable
         }
 
         return zeros;
+    }
+
+    /// <param name="Rows">Those that a sheet was made from.</param>
+    /// <param name="Inheritance">If given, notes what is inherited.</param>
+    private sealed record Source(RowSet Rows, Inheritance? Inheritance)
+    {
+        /// <summary>The fields that have been written there since.</summary>
+        public List<Field> Changed { get; } = [];
     }
 }

@@ -12,16 +12,16 @@ internal sealed class DepartureFields(int size)
     /// <summary>
     /// The equilibrium that is being left. Zeros if there is none, and only the budget then ends the orbit.
     /// </summary>
-    public Field[] Home { get; } = Field.Many(size);
+    public Field[] Home { get; } = Field.Zeroed(size);
 
     /// <summary>The number of steps after which the orbit pauses.</summary>
     public Field Budget { get; } = new();
 
     /// <summary>The logarithm of the largest factor by which a species has been below its value at home.</summary>
-    public Field Deepest { get; } = new();
+    public Field Deepest { get; } = Field.Zeroed();
 
     /// <summary>The number of steps taken when that was reached.</summary>
-    public Field StepsAtDeepest { get; } = new();
+    public Field StepsAtDeepest { get; } = Field.Zeroed();
 }
 
 /// <summary>

@@ -160,7 +160,7 @@ internal sealed class EquilibriumSet
 
         if (layer == layers.Count)
         {
-            layers.Add(Field.Many(passes.Member.Length));
+            layers.Add(Field.Zeroed(passes.Member.Length));
         }
 
         using var firsts = solutions.Sheet.Copies > 1 ? Groups.Firsts(solutions) : solutions;

@@ -51,10 +51,10 @@ internal sealed class FullSearch
 
     /// <summary>The equilibrium with the most species that this round has found.</summary>
     private readonly Field[] nextCentre;
-    private readonly Field hasNextCentre = new();
+    private readonly Field hasNextCentre = Field.Zeroed();
 
     /// <summary>How many equilibria a point had before this round, and whether the last round added any.</summary>
-    private readonly Field countBefore = new(), hasGrown = new();
+    private readonly Field countBefore = new(), hasGrown = Field.Zeroed();
 
     /// <summary>1 where rounds are still finding equilibria.</summary>
     private readonly Field isFruitful = new();

@@ -35,7 +35,7 @@ internal sealed class GoverningEquilibrium
 
     /// <summary>Where the last orbit from a point's start ended, and whether it was at rest there.</summary>
     private readonly Field[] reached;
-    private readonly Field hasRested = new();
+    private readonly Field hasRested = Field.Zeroed();
 
     /// <summary>1 where the orbit from the start has to say which equilibrium is meant.</summary>
     private readonly Field needsStart = new();

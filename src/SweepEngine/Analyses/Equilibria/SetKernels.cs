@@ -27,10 +27,10 @@ internal sealed class SetKernels
     /// <summary>
     /// Sums over the uninvadable members after the first. A point with one member never needs them written.
     /// </summary>
-    private readonly Field otherStable = new(), otherIndex = new(), otherSingular = new();
+    private readonly Field otherStable = Field.Zeroed(), otherIndex = Field.Zeroed(), otherSingular = Field.Zeroed();
 
     /// <summary>How many of those have fewer species than the first, and would govern if it were deserted.</summary>
-    private readonly Field poorer = new();
+    private readonly Field poorer = Field.Zeroed();
 
     /// <param name="kernels">The solver.</param>
     /// <param name="keepsInvadable">Whether equilibria that can be invaded are members too.</param>
@@ -42,9 +42,9 @@ internal sealed class SetKernels
         Capacity = capacity;
         size = kernels.Dynamics.Size;
         Member = [.. kernels.Description, IsDeserted];
-        Other = Field.Many(Member.Length);
+        Other = Field.Zeroed(Member.Length);
         Compared = [.. Enumerable.Range(0, size), Array.IndexOf(Member, kernels.Spectrum.IsSingular)];
-        Destination = Field.Many(size);
+        Destination = Field.Zeroed(size);
         Tallies = [otherStable, otherIndex, otherSingular, poorer];
         Compare = kernels.AtStart("compare", WriteIsNew);
         Rank = kernels.AtStart("rank", KeepBetterFirst);
@@ -63,15 +63,15 @@ internal sealed class SetKernels
     public Field[] Other { get; }
 
     /// <summary>How many members a point has.</summary>
-    public Field Count { get; } = new();
+    public Field Count { get; } = Field.Zeroed();
 
     /// <summary>1 for an unstable member whose neighbours leave it for good.</summary>
-    public Field IsDeserted { get; } = new();
+    public Field IsDeserted { get; } = Field.Zeroed();
 
     /// <summary>Where the start leads, at points where nothing else can tell which equilibrium is meant.</summary>
     public Field[] Destination { get; }
 
-    public Field HasDestination { get; } = new();
+    public Field HasDestination { get; } = Field.Zeroed();
 
     /// <summary>1 for a solution that differs from the member that it was compared with.</summary>
     public Field IsNew { get; } = new();
@@ -82,7 +82,7 @@ internal sealed class SetKernels
     public Field IsBesideSingular { get; } = new();
 
     /// <summary>1 for a point at which such a solution was singular too, and could not be invaded.</summary>
-    public Field HasContinuum { get; } = new();
+    public Field HasContinuum { get; } = Field.Zeroed();
 
     /// <summary>The sums that <see cref="Rank"/> adds to.</summary>
     public Field[] Tallies { get; }

@@ -69,7 +69,7 @@ internal sealed class StartingGuesses
         this.kernels = kernels;
         var size = kernels.Dynamics.Size;
         factors = Field.Many(size);
-        Centre = Field.Many(size);
+        Centre = Field.Zeroed(size);
         var random = new Random(1);
         firsts = Each(size + 1, _ => random.NextDouble());
         strides = Array.ConvertAll(Primes(size + 1), Math.Sqrt);

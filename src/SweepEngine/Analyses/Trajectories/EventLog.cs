@@ -11,7 +11,7 @@ namespace SweepEngine.Analyses.Trajectories;
 internal sealed class EventLog(ModelEvent[] events)
 {
     private readonly Field[] counts = Field.Many(events.Length);
-    private readonly Field[] firsts = Field.Many(events.Length);
+    private readonly Field[] firsts = Field.Zeroed(events.Length);
 
     public IEnumerable<ResultColumn> Columns => events.SelectMany(one =>
         new ResultColumn[] { new($"{one.Name}_count", ColumnKind.Integer), new($"{one.Name}_first") });

@@ -38,7 +38,7 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
     private readonly EventLog events;
     private readonly Field[] finals;
     private readonly Field sampleTime = new();
-    private readonly Field isBlowingUp = new();
+    private readonly Field isBlowingUp = Field.Zeroed();
     private readonly SheetPass begin;
     private readonly SheetPass report;
     private readonly SampleTable? samples;

@@ -15,10 +15,10 @@ internal sealed class WindowColumns(int quantities, double from, double to, Mode
     /// <summary>
     /// The values at the end. Each step sees the jump before it, but no step sees one at the very end.
     /// </summary>
-    private readonly Field[] last = Field.Many(quantities);
+    private readonly Field[] last = Field.Zeroed(quantities);
 
     /// <summary>The time at which the orbit left the window, or stopped in it.</summary>
-    private readonly Field reached = new();
+    private readonly Field reached = Field.Zeroed();
     private readonly bool canJump = model.IsMap || model.Events is not [];
 
     public StatisticsFields Statistics { get; } = new(quantities);

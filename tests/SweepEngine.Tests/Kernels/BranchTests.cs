@@ -1,0 +1,104 @@
+using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Cpu;
+using SweepEngine.Kernels.Gpu;
+using SweepEngine.Kernels.Sheets;
+using SweepEngine.Tests.Gpu;
+
+namespace SweepEngine.Tests.Kernels;
+
+/// <summary>What a sheet reads where nothing on it has written a field.</summary>
+public class BranchTests
+{
+    private static readonly Field Density = new(), Rate = new(), Unused = new(), Result = new();
+    private static readonly Field Steps = Field.Scratch();
+
+    public static TheoryData<string> Backends => ["cpu", "ilgpu-cpu"];
+
+    [SkippableTheory]
+    [MemberData(nameof(Backends))]
+    public void ABranchTakesWhatItsPassesReadAndNothingElse(string name)
+    {
+        using var backend = Open(name);
+        using var runner = backend.CreateRunner(0, default);
+        using var sheet = Filled(runner);
+        var pass = new SheetPassBuilder("grow");
+        pass.Write(Result, pass.Read(Density) * pass.Read(Rate) + pass.Read(Steps));
+        var inheritance = new Inheritance();
+
+        using var first = sheet.All.Where(sheet.Point[0]).Branch(2, inheritance);
+        pass.Map().Run(first.All);
+        using var second = sheet.All.Branch(1, inheritance);
+
+        Assert.Equal([12, 12, 32, 32], Read(first.All, Result));
+        Assert.DoesNotContain(Unused, first.Written);
+        Assert.Equal([Density, Rate], second.Written.Intersect([Density, Rate, Unused, Steps]));
+    }
+
+    [SkippableTheory]
+    [MemberData(nameof(Backends))]
+    public void TheRowsThatABranchDoesNotWriteKeepTheirAncestorsValues(string name)
+    {
+        using var backend = Open(name);
+        using var runner = backend.CreateRunner(0, default);
+        using var sheet = Filled(runner);
+        using var child = sheet.All.Where(sheet.Point[0]).Branch(1, new Inheritance());
+        using var grandchild = child.All.Branch(2, new Inheritance());
+
+        grandchild.CopiesNumbered(1).Fill(Density, -1);
+
+        Assert.Equal([2, -1, 4, -1], Read(grandchild.All, Density));
+        Assert.Equal([1, 2, 3, 4], Read(sheet.All, Density));
+    }
+
+    [Fact]
+    public void ABranchRefusesAFieldThatChangedAfterItWasMade()
+    {
+        using var backend = new CpuBackend(1);
+        using var runner = backend.CreateRunner(0, default);
+        using var sheet = Filled(runner);
+        using var branch = sheet.All.Branch(1, new Inheritance());
+
+        sheet.All.Fill(Density, 0);
+
+        Assert.Contains("'Density'", Assert.Throws<InvalidOperationException>(() => Read(branch.All, Density)).Message);
+        Assert.Equal([5, 6, 7, 8], Read(branch.All, Rate));
+    }
+
+    [SkippableFact]
+    public void RowsThatAreFinishedOnTheProcessorStillInherit()
+    {
+        var limits = new GpuLimits(1 << 24, TimeSpan.FromSeconds(1), MostStragglers: 8);
+        using var backend = TestDevices.Open("ilgpu-cpu", limits);
+        using var runner = backend.CreateRunner(0, default);
+        double[] marks = [.. Enumerable.Range(0, 1000).Select(row => row % 400 == 7 ? 1.0 : 0)];
+        using var sheet = new Sheet(runner, marks.Length, [marks]);
+        sheet.Number(Density, new Numbering(First: 100));
+        using var branch = sheet.All.Branch(1, new Inheritance());
+
+        // Rows count as few against those that a loop has had.
+        var loop = new SheetPassBuilder("loop");
+        loop.Write(Rate, loop.Read(sheet.Point[0]));
+        loop.Repeat(1).Run(branch.All);
+        var few = branch.All.Where(Rate);
+        few.Finish([], [Result], rows =>
+        {
+            Assert.IsAssignableFrom<HostRunner>(rows.Sheet.Runner);
+            rows.Copy([Density], [Result]);
+        });
+
+        Assert.Equal([107, 507, 907], Read(few, Result));
+    }
+
+    private static Sheet Filled(IPassRunner runner)
+    {
+        var sheet = new Sheet(runner, 4, [[0, 1, 0, 1]]);
+        sheet.Number(Density, new Numbering(First: 1));
+        sheet.Number(Rate, new Numbering(First: 5));
+        sheet.All.Fill([Unused, Steps], 100);
+        return sheet;
+    }
+
+    private static IBackend Open(string name) => name == "cpu" ? new CpuBackend(1) : TestDevices.Open(name);
+
+    private static double[] Read(RowSet rows, Field field) => rows.Download(field)[0][..rows.Count];
+}
