@@ -111,7 +111,8 @@ public class VectorLoopTests
     public void ALongStepGivesOneRowTheBitsThatItHasAmongMany(int bits)
     {
         // The logistic map magnifies any difference in rounding.
-        const int Length = 400, Steps = 3;
+        const int Length = 400;
+        const int Steps = 3;
         var builder = new PassBuilder("logistic");
         var x = builder.Carry(builder.Input());
         x.Next = Enumerable.Range(0, Length).Aggregate(x.Value, (value, _) => 4 * Abs(value * (1 - value)));
