@@ -3,6 +3,6 @@
 # apt: pocl-opencl-icd gcc libc6-dev
 source .ci/common.sh
 
-"$sweep" devices --test | tee "$work/report"
+SWEEP_CACHE=$work/kernels "$sweep" devices --test | tee "$work/report"
 grep -q 'passed: equilibria' "$work/report"
 grep -q 'passed: attractor map .* times the CPU' "$work/report"
