@@ -14,7 +14,8 @@ internal static class AccuracyReport
         {
             var cells = methods.SelectMany(method =>
             {
-                string[] settings = [$"solver.method={method}", $"solver.rtol=1e-{digits}", $"solver.atol=1e-{digits + 2}"];
+                string[] settings =
+                    [$"solver.method={method}", $"solver.rtol=1e-{digits}", $"solver.atol=1e-{digits + 2}"];
                 using var workload = new Workload(Workload.Study("foraging-adaptive", settings));
                 var error = Math.Sqrt(Prey(workload).Zip(exact, (a, b) => (a - b) * (a - b)).Average());
                 return new[] { $"{workload.MicrosecondsPerPoint(3):F1}", $"{error:0e0}" };
@@ -23,5 +24,6 @@ internal static class AccuracyReport
         }
     }
 
-    private static double[] Prey(Workload workload) => workload.Run().Columns[workload.Analysis.Tables[0].IndexOf("C_final")];
+    private static double[] Prey(Workload workload) =>
+        workload.Run().Columns[workload.Analysis.Tables[0].IndexOf("C_final")];
 }

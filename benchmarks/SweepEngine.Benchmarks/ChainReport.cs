@@ -30,7 +30,9 @@ internal static class ChainReport
         }
     }
 
-    /// <summary>Saturating feeding and self-limited levels, rich enough for every level to persist at any length.</summary>
+    /// <summary>
+    /// Saturating feeding and self-limited levels, rich enough for every level to persist at any length.
+    /// </summary>
     private static string Chain(int size)
     {
         var levels = Enumerable.Range(0, size).ToList();

@@ -6,7 +6,9 @@ namespace SweepEngine.Benchmarks;
 /// <summary>How long the live explorer takes to answer a slider, by the clock of a real browser.</summary>
 internal static class ExplorerReport
 {
-    /// <summary>Moves a slider, and gives the milliseconds to the screen's next refresh after each stage of the map.</summary>
+    /// <summary>
+    /// Moves a slider, and gives the milliseconds to the screen's next refresh after each stage of the map.
+    /// </summary>
     private const string Slide = """
         move => new Promise(resolve => {
           const [slider, started, times] = [document.querySelector('#sliders [type=range]'), performance.now(), []];
@@ -29,7 +31,8 @@ internal static class ExplorerReport
 
     private const int Moves = 9;
 
-    private static readonly (int Width, int Height, double Scale)[] Windows = [(1366, 700, 1), (1920, 1000, 1), (1440, 800, 2)];
+    private static readonly (int Width, int Height, double Scale)[] Windows =
+        [(1366, 700, 1), (1920, 1000, 1), (1440, 800, 2)];
 
     /// <param name="sweep">The executable.</param>
     /// <param name="study">A study with a parameter to slide.</param>
@@ -37,7 +40,8 @@ internal static class ExplorerReport
     public static async Task Print(string sweep, string study, string chromium)
     {
         using var server =
-            Process.Start(new ProcessStartInfo(sweep, ["explore", study, "--no-open"]) { RedirectStandardOutput = true })!;
+            Process.Start(
+                new ProcessStartInfo(sweep, ["explore", study, "--no-open"]) { RedirectStandardOutput = true })!;
         try
         {
             var address = await server.StandardOutput.ReadLineAsync();
@@ -53,7 +57,8 @@ internal static class ExplorerReport
             foreach (var (width, height, scale) in Windows)
             {
                 await using var page = await browser.NewPageAsync();
-                await page.SetViewportAsync(new ViewPortOptions { Width = width, Height = height, DeviceScaleFactor = scale });
+                var viewport = new ViewPortOptions { Width = width, Height = height, DeviceScaleFactor = scale };
+                await page.SetViewportAsync(viewport);
                 await page.GoToAsync(address);
                 await page.WaitForSelectorAsync("body[data-map=done]");
                 var moves = new List<double[]>();
@@ -63,7 +68,8 @@ internal static class ExplorerReport
                 }
 
                 var size = await page.EvaluateExpressionAsync<string>("document.getElementById('status').textContent");
-                var stages = Enumerable.Range(0, 3).Select(stage => moves.Select(times => times[stage]).Order().ToArray())
+                var stages = Enumerable.Range(0, 3)
+                    .Select(stage => moves.Select(times => times[stage]).Order().ToArray())
                     .Select(times => $"{times[Moves / 2]:F0} (worst {times[^1]:F0})");
                 Table.Row([$"{width} × {height} at {scale}×", size, .. stages]);
             }

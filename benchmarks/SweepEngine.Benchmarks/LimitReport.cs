@@ -21,7 +21,8 @@ internal static class LimitReport
         var root = UnitSeconds(Sqrt);
         Console.WriteLine(
             $"ns for one lane: multiply-add {1e9 * product:F4}, division {1e9 * quotient:F3}, root {1e9 * root:F3}");
-        Table.Heading("Workload", "Pass", "Share of the time", "Multiplications", "Divisions and roots", "Share of the limit");
+        Table.Heading(
+            "Workload", "Pass", "Share of the time", "Multiplications", "Divisions and roots", "Share of the limit");
         var target = VectorInstructions.For((int)CpuBackend.Widest, Precision.Double).Target;
         foreach (var name in Workload.Names)
         {
@@ -49,11 +50,13 @@ internal static class LimitReport
         const int Chains = 8, Length = 16, Lanes = 256;
         var builder = new PassBuilder("unit");
         var chains = builder.Carry(Enumerable.Range(2, Chains).Select(start => Sym.Constant(start)));
-        Array.ForEach(chains, chain => chain.Next = Enumerable.Range(0, Length).Aggregate(chain.Value, (x, _) => operation(x)));
+        Array.ForEach(chains, chain =>
+            chain.Next = Enumerable.Range(0, Length).Aggregate(chain.Value, (x, _) => operation(x)));
         var pass = builder.Repeat(UnitSteps, [Sum(chains.Values())]);
         using var backend = new CpuBackend(1, tiers: Tiers.Compiled);
         using var runner = (HostRunner)backend.CreateRunner(0, default);
-        var seconds = Workload.BestSeconds(() => runner.Run(pass, [], [new double[Lanes]], [.. Enumerable.Range(0, Lanes)]));
+        var seconds = Workload.BestSeconds(() =>
+            runner.Run(pass, [], [new double[Lanes]], [.. Enumerable.Range(0, Lanes)]));
         return seconds / (1.0 * UnitSteps * Chains * Length * Lanes);
     }
 

@@ -33,7 +33,8 @@ internal static class OperationReport
             var inSingle = PerPoint(StudyLoader.Load(path, [.. axes, "solver.precision=single"]));
             var gain = inDouble.Cost(Slowdown) / inSingle.Cost(Slowdown);
             Table.Row(
-                $"`{name}`", $"{inDouble.Total:N0}", $"{inSingle.Total:N0}", $"{inSingle.ShareInDouble:P2}", $"{gain:F1}");
+                $"`{name}`", $"{inDouble.Total:N0}", $"{inSingle.Total:N0}", $"{inSingle.ShareInDouble:P2}",
+                $"{gain:F1}");
         }
     }
 

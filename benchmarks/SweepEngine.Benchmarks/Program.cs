@@ -21,6 +21,9 @@ switch (args)
     case ["operations", var path, .. var settings]:
         OperationReport.Print(path, settings);
         break;
+    case ["usage", var backend, var path, .. var settings]:
+        DeviceUsageReport.Print(backend, path, settings);
+        break;
     case ["explorer", var sweep, var study, .. var browser]:
         await ExplorerReport.Print(sweep, study, browser.FirstOrDefault("/usr/bin/chromium"));
         break;

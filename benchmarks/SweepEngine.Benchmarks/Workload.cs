@@ -45,7 +45,8 @@ internal sealed class Workload : IDisposable
             "foraging-stability" => ["K=7", $"theta=0:5:{Points}"],
             _ => ["K=1:10:64", $"theta=0:5:{Points / 64}"],
         };
-        return StudyLoader.Load(Path.Combine(AppContext.BaseDirectory, "studies", $"{name}.toml"), [.. axes, .. settings]);
+        var path = Path.Combine(AppContext.BaseDirectory, "studies", $"{name}.toml");
+        return StudyLoader.Load(path, [.. axes, .. settings]);
     }
 
     /// <summary>The shortest of several runs, which is the one that the machine disturbed least.</summary>

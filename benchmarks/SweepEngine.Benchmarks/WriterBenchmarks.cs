@@ -22,7 +22,8 @@ public class WriterBenchmarks
         var shape = new RunShape(study, workload.Analysis);
         buffer = new TableBuffer(shape.Tables[0].Columns);
         table = shape.Stored(1)[0];
-        shape.Place(buffer, 0, new BatchRows(workload.Batch, [workload.Run()], 0, AreLent: false), 0, new PointRange(0, Rows));
+        var rows = new BatchRows(workload.Batch, [workload.Run()], 0, AreLent: false);
+        shape.Place(buffer, 0, rows, 0, new PointRange(0, Rows));
     }
 
     [Benchmark(OperationsPerInvoke = Rows)]

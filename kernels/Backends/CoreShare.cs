@@ -23,7 +23,9 @@ internal sealed class CoreShare(int cores)
         return new Held(this);
     }
 
-    /// <summary>Waits while this worker's core is claimed. Worker 0 never waits, so the processor always gets on.</summary>
+    /// <summary>
+    /// Waits while this worker's core is claimed. Worker 0 never waits, so the processor always gets on.
+    /// </summary>
     public void GiveWay(int worker, CancellationToken cancellation)
     {
         if (!IsClaimed(worker))

@@ -3,7 +3,9 @@ using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Kernels.Backends;
 
-/// <summary>A place where passes run. A run keeps <see cref="Workers"/> threads busy, each with its own runner.</summary>
+/// <summary>
+/// A place where passes run. A run keeps <see cref="Workers"/> threads busy, each with its own runner.
+/// </summary>
 internal interface IBackend : IDisposable
 {
     /// <summary>As given to <c>--backend</c>.</summary>

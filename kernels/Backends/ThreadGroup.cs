@@ -2,7 +2,9 @@ using System.Runtime.ExceptionServices;
 
 namespace SweepEngine.Kernels.Backends;
 
-/// <summary>Threads that fail together: the first fault cancels the others, and <see cref="Rethrow"/> reports it.</summary>
+/// <summary>
+/// Threads that fail together: the first fault cancels the others, and <see cref="Rethrow"/> reports it.
+/// </summary>
 internal sealed class ThreadGroup : IDisposable
 {
     /// <summary>Kernels are compiled on these threads, by recursion over expressions that may be deep.</summary>
@@ -29,7 +31,8 @@ internal sealed class ThreadGroup : IDisposable
         for (var index = 0; index < count; index++)
         {
             var own = index;
-            threads[index] = new Thread(() => Attempt(() => work(own)), StackBytes) { Name = name, IsBackground = true };
+            threads[index] =
+                new Thread(() => Attempt(() => work(own)), StackBytes) { Name = name, IsBackground = true };
             threads[index].Start();
         }
 

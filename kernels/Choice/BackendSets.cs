@@ -31,12 +31,15 @@ internal static class BackendSets
         };
     }
 
-    private static CpuBackend OpenCpu(int threads) => new(threads, Environment.GetEnvironmentVariable(WidthVariable) switch
+    private static CpuBackend OpenCpu(int threads) => new(threads, ForcedWidth());
+
+    private static VectorWidth? ForcedWidth() => Environment.GetEnvironmentVariable(WidthVariable) switch
     {
         null or "" => null,
         "128" => VectorWidth.Bits128,
         "256" => VectorWidth.Bits256,
         "512" => VectorWidth.Bits512,
-        var other => throw new DeviceException($"{WidthVariable} is '{other}'. Set it to 128, 256 or 512, or unset it."),
-    });
+        var other =>
+            throw new DeviceException($"{WidthVariable} is '{other}'. Set it to 128, 256 or 512, or unset it."),
+    };
 }

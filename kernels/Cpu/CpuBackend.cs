@@ -13,7 +13,9 @@ internal sealed class CpuBackend(int threads, VectorWidth? width = null, Tiers t
     private readonly ConditionalWeakTable<Pass, Lazy<VectorProgram>> programs = [];
     private int runners;
 
-    /// <summary>By instruction set: <c>Vector512.IsHardwareAccelerated</c> denies Skylake its fastest vectors.</summary>
+    /// <summary>
+    /// By instruction set: <c>Vector512.IsHardwareAccelerated</c> denies Skylake its fastest vectors.
+    /// </summary>
     public static VectorWidth Widest
     {
         get

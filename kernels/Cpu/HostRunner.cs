@@ -39,7 +39,8 @@ internal abstract class HostRunner : IPassRunner
 
         var list = Rent(rows.Count);
         var kept = Values(list);
-        var count = RowLoops.Select(rows.List is null ? null : Values(rows.List), rows.Count, Values(values), low, high, kept);
+        var candidates = rows.List is null ? null : Values(rows.List);
+        var count = RowLoops.Select(candidates, rows.Count, Values(values), low, high, kept);
         count = onlyNew ? RowLoops.DropRepeats(kept.AsSpan(0, count), Values(values)) : count;
 
         // The first so many rows need no list, and are moved as a block.
@@ -69,7 +70,8 @@ internal abstract class HostRunner : IPassRunner
     public void Number(Column column, Numbering numbering, int count, Column? table = null)
     {
         // Counting is several times as fast as dividing for each row.
-        var (held, turn) = (numbering.Phase % numbering.Hold, numbering.Phase / numbering.Hold % numbering.Period);
+        var held = numbering.Phase % numbering.Hold;
+        var turn = numbering.Phase / numbering.Hold % numbering.Period;
         var entries = table is null ? null : Values(table);
         foreach (ref var value in Values(column).AsSpan(0, count))
         {
@@ -77,7 +79,8 @@ internal abstract class HostRunner : IPassRunner
             value = entries is null ? number : entries[number];
             if (++held == numbering.Hold)
             {
-                (held, turn) = (0, turn + 1 == numbering.Period ? 0 : turn + 1);
+                held = 0;
+                turn = turn + 1 == numbering.Period ? 0 : turn + 1;
             }
         }
     }
@@ -135,7 +138,9 @@ internal abstract class HostRunner : IPassRunner
         var written = Resolve(rows, null, ref targets).AsSpan(0, rows.Count);
         for (var i = 0; i < to.Length; i++)
         {
-            var (source, target, copy) = (Values(from[i % from.Length]), Values(to[i]), i / from.Length);
+            var source = Values(from[i % from.Length]);
+            var target = Values(to[i]);
+            var copy = i / from.Length;
             for (var position = 0; position < written.Length; position++)
             {
                 target[written[position]] = source[position * copies + copy];
@@ -163,7 +168,9 @@ internal abstract class HostRunner : IPassRunner
     {
         room = room.Length < rows.Count ? new int[2 * rows.Count] : room;
         RowLoops.Resolve(
-            rows.List is null ? null : Values(rows.List), index is null ? null : Values(index), room.AsSpan(0, rows.Count));
+            rows.List is null ? null : Values(rows.List),
+            index is null ? null : Values(index),
+            room.AsSpan(0, rows.Count));
         return room;
     }
 

@@ -6,8 +6,8 @@ using SweepEngine.Kernels.Sheets;
 namespace SweepEngine.Kernels.Gpu;
 
 /// <summary>
-/// Lists of columns' places, kept on the device for launches to read. A loop asks for the same lists again and again, and
-/// sending one costs the host as much as the launch does, so each is sent once.
+/// Lists of columns' places, kept on the device for launches to read. A loop asks for the same lists again and again,
+/// and sending one costs the host as much as the launch does, so each is sent once.
 /// </summary>
 internal sealed class ColumnTable(AcceleratorStream stream, PageLocks host) : IDisposable
 {
@@ -22,7 +22,9 @@ internal sealed class ColumnTable(AcceleratorStream stream, PageLocks host) : ID
 
     public ArrayView<int> View => table.View.BaseView;
 
-    /// <summary>The entry at which these columns are listed. It holds for the launches queued before the next call.</summary>
+    /// <summary>
+    /// The entry at which these columns are listed. It holds for the launches queued before the next call.
+    /// </summary>
     public int Enter(Column[] first, Column[] second)
     {
         var count = first.Length + second.Length;
@@ -52,8 +54,9 @@ internal sealed class ColumnTable(AcceleratorStream stream, PageLocks host) : ID
             View.SubView(used, count).CopyFromCPUUnsafeAsync(stream, ref entries[used], count);
         }
 
-        (starts[hash], used) = (used, used + count);
-        return used - count;
+        starts[hash] = used;
+        used += count;
+        return starts[hash];
     }
 
     public void Dispose() => table.Dispose();

@@ -30,7 +30,9 @@ internal sealed class DeviceCounts
     /// <summary>That number, as of the last <see cref="Fetch"/>.</summary>
     public double Signal => received[0];
 
-    /// <summary>Room for a count that a kernel is about to write. It may fetch the earlier ones to make that room.</summary>
+    /// <summary>
+    /// Room for a count that a kernel is about to write. It may fetch the earlier ones to make that room.
+    /// </summary>
     public Entry Reserve()
     {
         if (pending.Count == MostPending)

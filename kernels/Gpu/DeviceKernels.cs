@@ -81,7 +81,9 @@ internal sealed class DeviceKernels : IDisposable
         return kernel;
     }
 
-    /// <summary>Some OpenCL drivers finish compiling at the first launch, which would then count as a slow one.</summary>
+    /// <summary>
+    /// Some OpenCL drivers finish compiling at the first launch, which would then count as a slow one.
+    /// </summary>
     private void LaunchOnNoRows(LoadedKernel<Launch> kernel)
     {
         using var claim = device.Processor.Cores.Claim();

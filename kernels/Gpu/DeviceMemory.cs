@@ -21,7 +21,9 @@ internal sealed class DeviceMemory : IDisposable
 {
     private const int FirstLength = 1 << 16;
 
-    /// <summary>Columns start at multiples of this, so that a group of threads reads whole lines of the cache.</summary>
+    /// <summary>
+    /// Columns start at multiples of this, so that a group of threads reads whole lines of the cache.
+    /// </summary>
     private const int Alignment = 64;
 
     /// <summary>A study that needs more values than this is not small, and gets the whole budget at once.</summary>

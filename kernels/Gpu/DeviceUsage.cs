@@ -1,6 +1,8 @@
 namespace SweepEngine.Kernels.Gpu;
 
-/// <summary>Counts what the host has asked of a device. Unlike times, these say something without a real card.</summary>
+/// <summary>
+/// Counts what the host has asked of a device. Unlike times, these say something without a real card.
+/// </summary>
 internal sealed class DeviceUsage
 {
     private long passLaunches;

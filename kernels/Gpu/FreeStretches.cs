@@ -1,8 +1,8 @@
 namespace SweepEngine.Kernels.Gpu;
 
 /// <summary>
-/// Keeps track of which places in a buffer without end are free. Neighbouring stretches are joined, so that the room of a
-/// wide sheet serves the narrower ones that follow it.
+/// Keeps track of which places in a buffer without end are free. Neighbouring stretches are joined, so that the room of
+/// a wide sheet serves the narrower ones that follow it.
 /// </summary>
 internal sealed class FreeStretches
 {

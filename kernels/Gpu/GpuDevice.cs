@@ -124,7 +124,8 @@ internal sealed class GpuDevice : IDisposable
             throw Failure(activity, refusal.InnerException!, log: refusal.Message);
         }
         catch (Exception error) when (error
-            is AcceleratorException or InternalCompilerException or NotSupportedException or InsufficientMemoryException)
+            is AcceleratorException or InternalCompilerException or NotSupportedException
+            or InsufficientMemoryException)
         {
             throw Failure(activity, error);
         }

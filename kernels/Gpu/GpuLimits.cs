@@ -9,7 +9,9 @@ namespace SweepEngine.Kernels.Gpu;
 /// <param name="MostStragglers">Up to this many slow rows go to the processor, which finishes them sooner.</param>
 internal sealed record GpuLimits(long Memory, TimeSpan LaunchTime, int MostStragglers = 0)
 {
-    /// <summary>One can fill the card while another waits for a count, or for the cores to finish its stragglers.</summary>
+    /// <summary>
+    /// One can fill the card while another waits for a count, or for the cores to finish its stragglers.
+    /// </summary>
     public const int RunnersPerDevice = 3;
 
     /// <summary>Small, so that a group of threads fits even when each wants every register it can have.</summary>
@@ -18,7 +20,9 @@ internal sealed record GpuLimits(long Memory, TimeSpan LaunchTime, int MostStrag
     /// <summary>The threads that a multiprocessor holds when each has 255 of its 65,536 registers.</summary>
     private const int ThreadsOfAMultiprocessor = 256;
 
-    /// <summary>A batch fills the device this often, so that most of its work is done before its rows thin out.</summary>
+    /// <summary>
+    /// A batch fills the device this often, so that most of its work is done before its rows thin out.
+    /// </summary>
     private const int WavesInABatch = 32;
 
     private const int SmallestBatch = 1 << 18, LargestBatch = 1 << 20;
@@ -29,7 +33,9 @@ internal sealed record GpuLimits(long Memory, TimeSpan LaunchTime, int MostStrag
     /// </summary>
     private const int StragglersOfACore = 64;
 
-    /// <summary>Rows are stragglers only if they are at most one in this many, so that the device does the work.</summary>
+    /// <summary>
+    /// Rows are stragglers only if they are at most one in this many, so that the device does the work.
+    /// </summary>
     private const int StragglersIn = 16;
 
     /// <summary>Columns are found by 32-bit places, and a batch may take more than its budget.</summary>
@@ -39,7 +45,8 @@ internal sealed record GpuLimits(long Memory, TimeSpan LaunchTime, int MostStrag
     public int Width { get; init; } = LaunchPace.FewestThreads;
 
     /// <summary>The points of a batch, where memory allows.</summary>
-    public int BatchSize => Math.Clamp(1 << BitOperations.Log2((uint)(WavesInABatch * Width)), SmallestBatch, LargestBatch);
+    public int BatchSize =>
+        Math.Clamp(1 << BitOperations.Log2((uint)(WavesInABatch * Width)), SmallestBatch, LargestBatch);
 
     /// <summary>
     /// The runners together take a quarter of the memory, and leave the rest to the display and other programs. Windows

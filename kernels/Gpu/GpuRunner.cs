@@ -14,7 +14,9 @@ namespace SweepEngine.Kernels.Gpu;
 /// </summary>
 internal sealed class GpuRunner : IPassRunner
 {
-    /// <summary>Columns up to this length cross the bus as one block, since a copy costs more than their bytes.</summary>
+    /// <summary>
+    /// Columns up to this length cross the bus as one block, since a copy costs more than their bytes.
+    /// </summary>
     private const int ShortColumn = 2048;
 
     private const int LongestSheet = 1 << 21;

@@ -9,7 +9,9 @@ namespace SweepEngine.Kernels.Gpu;
 /// <param name="Inputs">The entry of the table at which the input columns start.</param>
 /// <param name="Outputs">Likewise for the outputs.</param>
 /// <param name="Saved">The state of unfinished tasks between launches.</param>
-/// <param name="Running">Unless these are the last steps, set to 1 for an unfinished task and to 0 for the others.</param>
+/// <param name="Running">
+/// Unless these are the last steps, set to 1 for an unfinished task and to 0 for the others.
+/// </param>
 /// <param name="Signal">One value, which any unfinished task sets to <paramref name="Round"/>.</param>
 /// <param name="Round">A number that earlier rounds of launches did not have.</param>
 /// <param name="Tasks">The list of unfinished tasks.</param>

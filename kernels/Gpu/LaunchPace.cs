@@ -1,8 +1,8 @@
 namespace SweepEngine.Kernels.Gpu;
 
 /// <summary>
-/// Sizes the launches of one pass so that each lasts about <paramref name="target"/>. A launch is long either because it
-/// holds much work or because one thread does, so there is an allowance for each, learnt from the launches so far.
+/// Sizes the launches of one pass so that each lasts about <paramref name="target"/>. A launch is long either because
+/// it holds much work or because one thread does, so there is an allowance for each, learnt from the launches so far.
 /// </summary>
 /// <param name="stepCost">The operations in one step.</param>
 /// <param name="fixedCost">The operations in starting and finishing a point.</param>
@@ -32,8 +32,8 @@ internal sealed class LaunchPace(int stepCost, int fixedCost, TimeSpan target)
     public int Threads(int steps) => (int)Math.Clamp(work / Cost(steps), FewestThreads, 1 << 30);
 
     /// <summary>
-    /// Learns from a launch. Only its unfinished threads are known to have taken all their steps, so they alone raise an
-    /// allowance: one whose points finished at once proves little.
+    /// Learns from a launch. Only its unfinished threads are known to have taken all their steps, so they alone raise
+    /// an allowance: one whose points finished at once proves little.
     /// </summary>
     public void Record(int threads, int unfinished, int steps, TimeSpan elapsed)
     {

@@ -3,7 +3,9 @@ using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Kernels.Gpu;
 
-/// <summary>A launch of <see cref="MoveKernel"/>. Columns are places in the device's memory, with -1 for none.</summary>
+/// <summary>
+/// A launch of <see cref="MoveKernel"/>. Columns are places in the device's memory, with -1 for none.
+/// </summary>
 /// <param name="Rows">The rows to move.</param>
 /// <param name="Entry">Where the table lists the columns to write, and then their sources.</param>
 /// <param name="Columns">How many are written.</param>
@@ -14,7 +16,9 @@ namespace SweepEngine.Kernels.Gpu;
 internal readonly record struct Movement(
     DeviceRows Rows, int Entry, int Columns, int FromIndex, int ToIndex, Numbering Numbering, double Value)
 {
-    /// <summary>Sources that are not columns: the value, the row that would be read, and which copy of it this is.</summary>
+    /// <summary>
+    /// Sources that are not columns: the value, the row that would be read, and which copy of it this is.
+    /// </summary>
     public const int TheValue = -1, TheRow = -2, TheCopy = -3;
 }
 

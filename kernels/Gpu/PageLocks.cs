@@ -4,17 +4,22 @@ using ILGPU.Runtime.Cuda;
 namespace SweepEngine.Kernels.Gpu;
 
 /// <summary>
-/// Makes the host arrays that a device copies to and from. Unless their pages are locked, CUDA copies through a buffer of
-/// its own, at half the speed and with the calling thread spinning. OpenCL has no way to lock memory that it did not make.
+/// Makes the host arrays that a device copies to and from. Unless their pages are locked, CUDA copies through a buffer
+/// of its own, at half the speed and with the calling thread spinning. OpenCL has no way to lock memory that it did not
+/// make.
 /// </summary>
 internal sealed class PageLocks(Accelerator accelerator) : IDisposable
 {
-    /// <summary>Left unlocked at the end of each array, since two locks must not share a page. ARM's may be this large.</summary>
+    /// <summary>
+    /// Left unlocked at the end of each array, since two locks must not share a page. ARM's may be this large.
+    /// </summary>
     private const int PageBytes = 1 << 16;
 
     private readonly List<(Array Array, IDisposable Lock)> held = [];
 
-    /// <summary>An array that never moves, of which only the first <paramref name="length"/> values may be copied.</summary>
+    /// <summary>
+    /// An array that never moves, of which only the first <paramref name="length"/> values may be copied.
+    /// </summary>
     public unsafe T[] Allocate<T>(int length)
         where T : unmanaged
     {

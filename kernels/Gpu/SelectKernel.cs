@@ -14,9 +14,19 @@ namespace SweepEngine.Kernels.Gpu;
 /// <param name="Low">The least value that is kept.</param>
 /// <param name="High">The greatest.</param>
 internal readonly record struct Selection(
-    DeviceRows Rows, int RunLength, int Values, int GroupCounts, int Kept, int Total, int OnlyNew, double Low, double High)
+    DeviceRows Rows,
+    int RunLength,
+    int Values,
+    int GroupCounts,
+    int Kept,
+    int Total,
+    int OnlyNew,
+    double Low,
+    double High)
 {
-    /// <summary>Enough to fill the largest card, and few enough that each can add up the counts of the others.</summary>
+    /// <summary>
+    /// Enough to fill the largest card, and few enough that each can add up the counts of the others.
+    /// </summary>
     private const int MostGroups = 1024;
 
     /// <summary>Up to this many rows need one group, and so one launch.</summary>

@@ -5,7 +5,8 @@ namespace SweepEngine.Kernels.Passes;
 /// <summary>Treats several loop variables as a vector.</summary>
 internal static class LoopVariables
 {
-    public static Sym[] Values(this LoopVariable[] variables) => Array.ConvertAll(variables, variable => variable.Value);
+    public static Sym[] Values(this LoopVariable[] variables) =>
+        Array.ConvertAll(variables, variable => variable.Value);
 
     public static void SetWhen(this LoopVariable[] variables, Cond condition, IReadOnlyList<Sym> next)
     {

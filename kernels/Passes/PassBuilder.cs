@@ -2,7 +2,9 @@ using SweepEngine.Symbolic;
 
 namespace SweepEngine.Kernels.Passes;
 
-/// <summary>Collects the parts of a <see cref="Pass"/>. Inputs become columns in the order they are asked for.</summary>
+/// <summary>
+/// Collects the parts of a <see cref="Pass"/>. Inputs become columns in the order they are asked for.
+/// </summary>
 internal sealed class PassBuilder(string name, Precision? precision = null)
 {
     private readonly List<Sym> inputs = [];
@@ -34,7 +36,9 @@ internal sealed class PassBuilder(string name, Precision? precision = null)
 
     public Pass Repeat(long steps, IEnumerable<Sym> outputs) => Build(Cond.False, steps, outputs);
 
-    /// <summary>A pass that steps each point until it is done. The condition must come true, even for a state of NaN.</summary>
+    /// <summary>
+    /// A pass that steps each point until it is done. The condition must come true, even for a state of NaN.
+    /// </summary>
     public Pass Until(Cond done, IEnumerable<Sym> outputs) => Build(done, null, outputs);
 
     private Pass Build(Cond done, long? steps, IEnumerable<Sym> outputs) =>

@@ -56,7 +56,8 @@ internal sealed class PassProgram
             return [];
         }
 
-        var walk = new Walk([.. state.Select(v => v.Value), .. state.Select(v => v.Next), pass.Done.Node, .. pass.Outputs]);
+        var walk = new Walk(
+            [.. state.Select(v => v.Value), .. state.Select(v => v.Next), pass.Done.Node, .. pass.Outputs]);
         var isNeeded = new bool[walk.Count];
         var pending = new Stack<int>(walk.Roots[(2 * state.Length)..]);
         while (pending.TryPop(out var place))
@@ -65,7 +66,8 @@ internal sealed class PassProgram
             {
                 // The variables came first, so a variable's place is its index.
                 isNeeded[place] = true;
-                foreach (var next in place < state.Length ? walk.Roots.AsSpan(state.Length + place, 1) : walk.OperandsOf(place))
+                var needs = place < state.Length ? walk.Roots.AsSpan(state.Length + place, 1) : walk.OperandsOf(place);
+                foreach (var next in needs)
                 {
                     pending.Push(next);
                 }
@@ -75,10 +77,13 @@ internal sealed class PassProgram
         return [.. state.Where((_, index) => isNeeded[index])];
     }
 
-    /// <summary>The numbers that the loop reads and never changes. Conditions are cheaper to recompute than to store.</summary>
+    /// <summary>
+    /// The numbers that the loop reads and never changes. Conditions are cheaper to recompute than to store.
+    /// </summary>
     private static Sym[] Invariants(Walk walk, int loopRoots, Sym[] state)
     {
-        var (inLoop, isRead) = (walk.Dependents(state), new bool[walk.Count]);
+        var inLoop = walk.Dependents(state);
+        var isRead = new bool[walk.Count];
         foreach (var root in walk.Roots.AsSpan(0, loopRoots))
         {
             isRead[root] = true;

@@ -3,8 +3,8 @@ using System.Numerics;
 namespace SweepEngine.Kernels.Sheets;
 
 /// <summary>
-/// Lends one thread the same memory again and again, in lengths that are powers of two. Fresh memory is outside the cache
-/// and often not yet mapped, which for a cheap analysis costs more than its arithmetic.
+/// Lends one thread the same memory again and again, in lengths that are powers of two. Fresh memory is outside the
+/// cache and often not yet mapped, which for a cheap analysis costs more than its arithmetic.
 /// </summary>
 internal sealed class ColumnPool<T>(Func<int, T> allocate)
 {

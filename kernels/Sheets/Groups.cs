@@ -18,7 +18,9 @@ internal static class Groups
     /// <summary>The first of these rows in each group.</summary>
     public static RowSet Firsts(RowSet rows) => rows.WhereNew(Sheet.Origin);
 
-    /// <summary>The same rows as <see cref="Firsts"/>, each of which gets the number of these rows in its group.</summary>
+    /// <summary>
+    /// The same rows as <see cref="Firsts"/>, each of which gets the number of these rows in its group.
+    /// </summary>
     public static RowSet Count(RowSet rows, Field size)
     {
         var firsts = Firsts(rows);

@@ -62,12 +62,14 @@ internal interface IPassRunner : IDisposable
     void Copy(Column[] from, Column[] to, RowList rows, Column? fromIndex = null, Column? toIndex = null);
 
     /// <summary>
-    /// Writes consecutive copies of each row. Each copy gets that row in <c>to[0]</c>, its own number in <c>to[1]</c> if
-    /// there are several, and the row's values in the rest.
+    /// Writes consecutive copies of each row. Each copy gets that row in <c>to[0]</c>, its own number in <c>to[1]</c>
+    /// if there are several, and the row's values in the rest.
     /// </summary>
     void Spread(Column[] from, Column[] to, RowList rows, int copies);
 
-    /// <summary>The reverse. <paramref name="to"/> has the first copy's columns, then the second's, and so on.</summary>
+    /// <summary>
+    /// The reverse. <paramref name="to"/> has the first copy's columns, then the second's, and so on.
+    /// </summary>
     void Collect(Column[] from, Column[] to, RowList rows, int copies);
 
     /// <summary>For a point's columns, which are long and usually repeat a few values.</summary>

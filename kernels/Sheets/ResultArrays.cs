@@ -1,6 +1,8 @@
 namespace SweepEngine.Kernels.Sheets;
 
-/// <summary>Host arrays for one thread's batches. The caller keeps them unless it calls <see cref="Recycle"/>.</summary>
+/// <summary>
+/// Host arrays for one thread's batches. The caller keeps them unless it calls <see cref="Recycle"/>.
+/// </summary>
 /// <param name="allocate">Makes an array of at least some length. A device needs its own kind.</param>
 internal sealed class ResultArrays(Func<int, double[]>? allocate = null)
 {

@@ -5,9 +5,9 @@ using SweepEngine.Symbolic.Emission;
 namespace SweepEngine.Kernels.Gpu.Compilation;
 
 /// <summary>
-/// Chooses the slots of a step that is too wide for a thread's registers which are better left in memory: those that only
-/// its beginning or end touches, such as what observers have noted. Each costs one cached load a step, and a store if it
-/// changes. Left to the driver, values in the middle of the stages would be spilled instead.
+/// Chooses the slots of a step that is too wide for a thread's registers which are better left in memory: those that
+/// only its beginning or end touches, such as what observers have noted. Each costs one cached load a step, and a store
+/// if it changes. Left to the driver, values in the middle of the stages would be spilled instead.
 /// </summary>
 internal static class ColdSlots
 {
@@ -16,31 +16,36 @@ internal static class ColdSlots
 
     public static HashSet<Sym> Of(PassProgram program)
     {
-        var order = new ScalarListing(program.Step);
-        var (invariants, ending) = (program.Slots[program.Step.Length..], Graph.Order([program.Done.Node]).ToHashSet());
+        var listing = new ScalarListing(program.Step);
+        var uses = Uses(listing.Operations);
+        var invariants = program.Slots[program.Step.Length..];
 
         // An invariant in a register is needed again by the next step, so it counts even after its last use.
-        var (alive, uses) = (order.LiveCounts(), Uses(order.Operations));
-        var excess = Enumerable.Range(0, alive.Length).Select(place => alive[place] + program.Slots.Count(slot =>
-            !uses.TryGetValue(slot, out var span) || place < span.First
-                || (place >= span.Last && invariants.Contains(slot)))).ToArray();
-        var (peak, room) =
-            (Array.IndexOf(excess, excess.DefaultIfEmpty().Max()), BytesInRegisters / program.Pass.Precision.Bytes);
-        if (peak < 0 || excess[peak] <= room)
+        bool IsOnlyHeld(Sym slot, int place) => !uses.TryGetValue(slot, out var span)
+            || place < span.First
+            || (place >= span.Last && invariants.Contains(slot));
+        var demand = listing.LiveCounts()
+            .Select((live, place) => live + program.Slots.Count(slot => IsOnlyHeld(slot, place)))
+            .ToArray();
+        var greatest = demand.DefaultIfEmpty().Max();
+        var excess = greatest - BytesInRegisters / program.Pass.Precision.Bytes;
+        if (excess <= 0)
         {
             return [];
         }
 
-        // ILGPU may move a load past a store that does not depend on it, so state must be of the kind that keeps its old value.
-        var keepsOld =
-            program.Slots.Zip(program.Step).Where(pair => pair.Second.Operands.Contains(pair.First)).Select(pair => pair.First);
-        return
-        [
-            .. invariants.Concat(keepsOld)
-                .Where(slot => !ending.Contains(slot) && uses.TryGetValue(slot, out var span)
-                    && (span.First > peak || (span.Last < peak && invariants.Contains(slot))))
-                .Take(excess[peak] - room),
-        ];
+        var peak = Array.IndexOf(demand, greatest);
+        var inEndTest = Graph.Order([program.Done.Node]).ToHashSet();
+        bool IsIdleAtPeak(Sym slot) => uses.TryGetValue(slot, out var span)
+            && (span.First > peak || (span.Last < peak && invariants.Contains(slot)));
+
+        // ILGPU may move a load past a store that does not depend on it. So a slot that changes may stay in memory only
+        // if its new value is computed straight from its old one.
+        var updatedInPlace = program.Slots.Zip(program.Step)
+            .Where(pair => pair.Second.Operands.Contains(pair.First))
+            .Select(pair => pair.First);
+        var candidates = invariants.Concat(updatedInPlace).Where(slot => !inEndTest.Contains(slot));
+        return [.. candidates.Where(IsIdleAtPeak).Take(excess)];
     }
 
     private static Dictionary<Sym, (int First, int Last)> Uses(List<Sym> order)

@@ -14,7 +14,9 @@ internal static unsafe class CudaDriverCache
 
     private static readonly nint Driver = Drivers.Load(BackendCatalog.Cuda);
 
-    /// <summary>Needs the card's context on this thread. If it fails, loading the kernel compiles it, or says why not.</summary>
+    /// <summary>
+    /// Needs the card's context on this thread. If it fails, loading the kernel compiles it, or says why not.
+    /// </summary>
     public static void Warm(string ptx)
     {
         if (Environment.GetEnvironmentVariable("CUDA_CACHE_DISABLE") is "1"

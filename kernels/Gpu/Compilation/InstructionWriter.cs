@@ -35,7 +35,9 @@ internal static class InstructionWriter
         var template = Spellings[call.Target.Source.Name].Ptx;
         var takesBits = template.Contains(".b{bits}", StringComparison.Ordinal);
         var operands = call.Nodes.ToArray().Select(node =>
-            takesBits && node.Resolve() is PrimitiveValue constant ? Bits(constant) : Spell(generator.LoadPrimitive(node)));
+            takesBits && node.Resolve() is PrimitiveValue constant
+                ? Bits(constant)
+                : Spell(generator.LoadPrimitive(node)));
         var text = Fill(template, call, [.. operands]).Replace("{r}", Spell(generator.AllocateHardware(call)));
         generator.Command(text.ToString());
     }
@@ -55,13 +57,16 @@ internal static class InstructionWriter
     {
         var call = (MethodCall)value;
         var operands = call.Nodes.ToArray()
-            .Select(node => node.Resolve() is PrimitiveValue constant ? Spell(constant) : generator.Load(node).VariableName);
+            .Select(node =>
+                node.Resolve() is PrimitiveValue constant ? Spell(constant) : generator.Load(node).VariableName);
         var text = Fill(Spellings[call.Target.Source.Name].OpenCL, call, [.. operands]);
         using var statement = generator.BeginStatement(generator.Allocate(call));
         statement.AppendOperation(text.ToString());
     }
 
-    /// <summary>ILGPU's own literals lose their type, the sign of zero, and the bits of a mask that looks like NaN.</summary>
+    /// <summary>
+    /// ILGPU's own literals lose their type, the sign of zero, and the bits of a mask that looks like NaN.
+    /// </summary>
     private static string Spell(PrimitiveValue constant) => constant.BasicValueType switch
     {
         BasicValueType.Float64 when double.IsNormal(constant.Float64Value) => Literal(constant.Float64Value, ""),
@@ -72,7 +77,9 @@ internal static class InstructionWriter
     };
 
     private static string Bits(PrimitiveValue constant) =>
-        constant.BasicValueType == BasicValueType.Float32 ? $"0x{(uint)constant.RawValue:X}" : $"0x{constant.RawValue:X}";
+        constant.BasicValueType == BasicValueType.Float32
+            ? $"0x{(uint)constant.RawValue:X}"
+            : $"0x{constant.RawValue:X}";
 
     private static string Literal(IFormattable number, string suffix)
     {

@@ -24,7 +24,8 @@ internal static class Instructions
     public static T Divide<T>(T a, T b) where T : IBinaryFloatingPointIeee754<T> => a / b;
 
     [IntrinsicImplementation, Instruction("fma.rn.f{bits} {r}, {0}, {1}, {2}", "fma({0}, {1}, {2})")]
-    public static T MultiplyAdd<T>(T a, T b, T c) where T : IBinaryFloatingPointIeee754<T> => T.FusedMultiplyAdd(a, b, c);
+    public static T MultiplyAdd<T>(T a, T b, T c) where T : IBinaryFloatingPointIeee754<T> =>
+        T.FusedMultiplyAdd(a, b, c);
 
     [IntrinsicImplementation, Instruction("neg.f{bits} {r}, {0}", "-{0}")]
     public static T Negate<T>(T a) where T : IBinaryFloatingPointIeee754<T> => -a;
@@ -65,12 +66,14 @@ internal static class Instructions
     [IntrinsicImplementation, Instruction("or.b{bits} {r}, {0}, {1}", "as_{float}(as_{uint}({0}) | as_{uint}({1}))")]
     public static T BitOr<T>(T a, T b) where T : IBinaryFloatingPointIeee754<T> => a | b;
 
-    [IntrinsicImplementation, Instruction("shl.b{bits} {r}, {0}, {fraction}", "as_{float}(as_{uint}({0}) << {fraction})")]
+    [IntrinsicImplementation]
+    [Instruction("shl.b{bits} {r}, {0}, {fraction}", "as_{float}(as_{uint}({0}) << {fraction})")]
     public static T ShiftToExponent<T>(T a) where T : IBinaryFloatingPointIeee754<T> => typeof(T) == typeof(float)
         ? Unsafe.BitCast<uint, T>(Unsafe.BitCast<T, uint>(a) << 23)
         : Unsafe.BitCast<ulong, T>(Unsafe.BitCast<T, ulong>(a) << 52);
 
-    [IntrinsicImplementation, Instruction("shr.b{bits} {r}, {0}, {fraction}", "as_{float}(as_{uint}({0}) >> {fraction})")]
+    [IntrinsicImplementation]
+    [Instruction("shr.b{bits} {r}, {0}, {fraction}", "as_{float}(as_{uint}({0}) >> {fraction})")]
     public static T ShiftFromExponent<T>(T a) where T : IBinaryFloatingPointIeee754<T> => typeof(T) == typeof(float)
         ? Unsafe.BitCast<uint, T>(Unsafe.BitCast<T, uint>(a) >> 23)
         : Unsafe.BitCast<ulong, T>(Unsafe.BitCast<T, ulong>(a) >> 52);

@@ -21,7 +21,9 @@ internal sealed class KernelCache(string? folder, long mostBytes = KernelCache.U
     private const string Extension = ".sweep-kernel";
     private const int ChecksumBytes = 16;
 
-    /// <summary>The compiler makes these identifiers from each assembly's contents, so any change gives others.</summary>
+    /// <summary>
+    /// The compiler makes these identifiers from each assembly's contents, so any change gives others.
+    /// </summary>
     private static readonly string Builds = string.Join(
         ' ',
         new[] { typeof(KernelCache), typeof(Sym), typeof(Context), typeof(GroupExtensions) }
@@ -32,7 +34,9 @@ internal sealed class KernelCache(string? folder, long mostBytes = KernelCache.U
     /// <summary>The bytes that may be added before the folder is measured again.</summary>
     private long room;
 
-    /// <summary>The folder that <see cref="FolderVariable"/> names, or else the system's usual one for caches.</summary>
+    /// <summary>
+    /// The folder that <see cref="FolderVariable"/> names, or else the system's usual one for caches.
+    /// </summary>
     public static string? UsualFolder => Environment.GetEnvironmentVariable(FolderVariable) switch
     {
         "" => null,

@@ -28,7 +28,9 @@ internal sealed class KernelLoader : IDisposable
     private readonly KernelCompiler? compiler;
     private readonly Lock simulating = new();
 
-    /// <summary>ILGPU emits and compiles a launcher for each kernel, though one serves all with its signature.</summary>
+    /// <summary>
+    /// ILGPU emits and compiles a launcher for each kernel, though one serves all with its signature.
+    /// </summary>
     private readonly ConcurrentDictionary<MethodInfo, MethodInfo> launchers = [];
 
     public KernelLoader(Accelerator accelerator, KernelCache cache)

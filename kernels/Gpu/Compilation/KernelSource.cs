@@ -9,7 +9,9 @@ namespace SweepEngine.Kernels.Gpu.Compilation;
 /// <param name="Name">For messages.</param>
 /// <param name="Fingerprint">Within one build of the engine, equal fingerprints mean equal code.</param>
 /// <param name="Method">Makes its IL, which a kernel from the cache does without.</param>
-/// <param name="Signature">A method with the same name and parameters, from which ILGPU learns how to launch it.</param>
+/// <param name="Signature">
+/// A method with the same name and parameters, from which ILGPU learns how to launch it.
+/// </param>
 internal sealed record KernelSource(string Name, UInt128 Fingerprint, Func<MethodInfo> Method, MethodInfo Signature)
 {
     private static readonly MethodInfo AnyPass =

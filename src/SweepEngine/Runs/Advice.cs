@@ -27,8 +27,9 @@ internal static class Advice
         return advice;
     }
 
-    private const string PileUp = "had events that followed each other with no time between them. Make each `set` carry the "
-        + "state clear of its `when` test, and keep `every` above 0. To hold a state at a threshold, use if(...) in its rate.";
+    private const string PileUp = "had events that followed each other with no time between them. "
+        + "Make each `set` carry the state clear of its `when` test, and keep `every` above 0. "
+        + "To hold a state at a threshold, use if(...) in its rate.";
 
     private const string Undecided = "had not settled in time, as happens close to a bifurcation. Raise `[time] end`.";
 
@@ -39,7 +40,10 @@ internal static class Advice
     private const string Torus = "neither closed nor spread over the time followed. A lone one at the edge of chaos "
         + "may be a cycle that is very long or about to double, or very weak chaos.";
 
-    private static string StepLimit(SolverMethod method) => "ran out of steps. Raise `[solver] max_steps`, " + method switch
+    private static string StepLimit(SolverMethod method) =>
+        $"ran out of steps. Raise `[solver] max_steps`, {OtherRemedy(method)}";
+
+    private static string OtherRemedy(SolverMethod method) => method switch
     {
         SolverMethod.Rk4 => "lengthen `step` or shorten `[time] end`.",
         SolverMethod.Dopri5 or SolverMethod.Dop853 or SolverMethod.Taylor =>

@@ -10,12 +10,16 @@ namespace SweepEngine.Runs;
 /// </summary>
 internal sealed class BackendChoice : IDisposable
 {
-    /// <summary>Set to 1, it keeps even a small study on the device that was named, as a test of that device needs.</summary>
+    /// <summary>
+    /// Set to 1, it keeps even a small study on the device that was named, as a test of that device needs.
+    /// </summary>
     public const string AlwaysVariable = "SWEEP_ALWAYS_ON_DEVICE";
 
     private const int MostThreads = 4096;
 
-    /// <summary>Beyond this many states, compiling a study's kernels takes any driver longer than a few points do.</summary>
+    /// <summary>
+    /// Beyond this many states, compiling a study's kernels takes any driver longer than a few points do.
+    /// </summary>
     private const int MostStatesOfAQuickKernel = 6;
 
     private readonly Lazy<BackendSet> backends;
@@ -23,7 +27,8 @@ internal sealed class BackendChoice : IDisposable
     private Lazy<bool> isTooSmall = new(() => false);
 
     public BackendChoice(RunOptions options)
-        : this(() => BackendSets.Choose(options.Backend, options.Threads ?? AllottedCores(), options.Warn), options.Warn)
+        : this(
+            () => BackendSets.Choose(options.Backend, options.Threads ?? AllottedCores(), options.Warn), options.Warn)
     {
         Check(options);
     }
@@ -43,7 +48,9 @@ internal sealed class BackendChoice : IDisposable
         ? new JoiningDevices(others, warn) { AtOnce = first.Host is not null }
         : null;
 
-    /// <summary>Says what is to be computed, so that a study too small for the named device goes to the processor.</summary>
+    /// <summary>
+    /// Says what is to be computed, so that a study too small for the named device goes to the processor.
+    /// </summary>
     public void Expect(StudyDefinition study, Shard? shard)
     {
         var points = (study.Plan.Count - 1) / (shard?.Count ?? 1) + 1;

@@ -17,7 +17,9 @@ internal sealed class BatchSizer
     /// <summary>Each batch of a device may hold that much, and on a machine with the memory up to 1 GiB.</summary>
     private const long MostDeviceValues = 1 << 27;
 
-    /// <summary>A device's batches take one part in so many of the machine's memory, between those two limits.</summary>
+    /// <summary>
+    /// A device's batches take one part in so many of the machine's memory, between those two limits.
+    /// </summary>
     private const int DeviceShareOfMemory = 32;
 
     /// <summary>Doubles in the widest vector.</summary>
@@ -105,7 +107,9 @@ internal sealed class BatchSizer
 
     public void StartAgain() => size = Fewest;
 
-    /// <summary>Halves a batch that did not fit in memory, for good. False if it is too small for that to help.</summary>
+    /// <summary>
+    /// Halves a batch that did not fit in memory, for good. False if it is too small for that to help.
+    /// </summary>
     public bool Shrink(int points)
     {
         Most = Math.Clamp(points / 2, 1, Most);

@@ -5,8 +5,8 @@ using SweepEngine.Storage;
 namespace SweepEngine.Runs;
 
 /// <summary>
-/// The finished points of an unfinished part, as they are in memory. Label codes mean something only to the release that
-/// made them, so a file with another origin is ignored and its points are computed again. So is one that does not
+/// The finished points of an unfinished part, as they are in memory. Label codes mean something only to the release
+/// that made them, so a file with another origin is ignored and its points are computed again. So is one that does not
 /// match the checksum at its end: its numbers would go into a part, under checksums that vouched for them.
 /// </summary>
 internal static class Checkpoint
@@ -39,7 +39,8 @@ internal static class Checkpoint
         try
         {
             var bytes = File.ReadAllBytes(path);
-            Require(bytes.Length > 4 && Crc32.HashToUInt32(bytes.AsSpan(..^4)) == BitConverter.ToUInt32(bytes.AsSpan(^4)));
+            Require(bytes.Length > sizeof(uint));
+            Require(Crc32.HashToUInt32(bytes.AsSpan(..^4)) == BitConverter.ToUInt32(bytes.AsSpan(^4)));
             using var reader = new BinaryReader(new MemoryStream(bytes));
             if (reader.ReadString() == Heading(origin, part))
             {

@@ -39,9 +39,12 @@ internal sealed record CostEstimate(double Seconds, double Bytes, int Sampled, E
     /// <param name="backend">Where it would run.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <param name="mostSeconds">After so much work, compiling aside, what is known is reported.</param>
-    public static CostEstimate Measure(RunShape shape, IBackend backend, CancellationToken cancellation, double mostSeconds = 20)
+    public static CostEstimate Measure(
+        RunShape shape, IBackend backend, CancellationToken cancellation, double mostSeconds = 20)
     {
-        var (clock, sizer, points) = (new WorkClock(), new BatchSizer(backend, shape), shape.Study.Plan.Count);
+        var clock = new WorkClock();
+        var sizer = new BatchSizer(backend, shape);
+        var points = shape.Study.Plan.Count;
         var isDevice = backend.Host is not null;
         var samplers = (int)Math.Min(isDevice ? 1 : Math.Min(backend.Workers, MostSamplers), points);
         var share = (points + samplers - 1) / samplers;
@@ -55,7 +58,8 @@ internal sealed record CostEstimate(double Seconds, double Bytes, int Sampled, E
             var before = clock.Working;
             var round = Round(shape, backend, samplers, size, limit, () => clock.Working > mostSeconds);
             cancellation.ThrowIfCancellationRequested();
-            var (scale, spent) = ((double)points / size / workers, clock.Working - before);
+            var scale = (double)points / size / workers;
+            var spent = clock.Working - before;
             if (round is not var (seconds, bytes))
             {
                 // Full lanes can do several times as many points in the same time.
@@ -82,7 +86,9 @@ internal sealed record CostEstimate(double Seconds, double Bytes, int Sampled, E
         return estimate with { Compiling = clock.Compiling };
     }
 
-    /// <summary>The mean seconds and bytes of one batch, with several computed side by side. Null if time ran out.</summary>
+    /// <summary>
+    /// The mean seconds and bytes of one batch, with several computed side by side. Null if time ran out.
+    /// </summary>
     private static (double Seconds, double Bytes)? Round(
         RunShape shape, IBackend backend, int samplers, int size, CancellationTokenSource limit, Func<bool> isLate)
     {
@@ -114,12 +120,14 @@ internal sealed record CostEstimate(double Seconds, double Bytes, int Sampled, E
 
     private static (double Seconds, double Bytes) Sample(RunShape shape, IPassRunner runner, int size, int sampler)
     {
-        var (plan, places) = (shape.Study.Plan, Math.Min(Places, size));
+        var plan = shape.Study.Plan;
+        var places = Math.Min(Places, size);
         PointRange Place(int step)
         {
             // Steps of the golden ratio fall in no rhythm with the rows of any grid.
             var length = (int)((step + 1L) * size / places - (long)step * size / places);
-            return new((long)((1 + step + sampler * places) * 0.6180339887498949 % 1 * (plan.Count - length + 1)), length);
+            var fraction = (1 + step + sampler * places) * 0.6180339887498949 % 1;
+            return new((long)(fraction * (plan.Count - length + 1)), length);
         }
 
         var batch = PointRange.Batch(plan, [.. Enumerable.Range(0, places).Select(Place)]);
@@ -128,6 +136,7 @@ internal sealed record CostEstimate(double Seconds, double Bytes, int Sampled, E
         var seconds = clock.Working;
         double Sum(Func<ResultTable, double> perRow) =>
             results.Zip(shape.Tables, (rows, table) => rows.Count * perRow(table)).Sum();
-        return (seconds + SecondsPerValue * Sum(table => table.Columns.Count), Sum(table => DiskNeed.BytesPerRow(shape, table)));
+        var values = Sum(table => table.Columns.Count);
+        return (seconds + SecondsPerValue * values, Sum(table => DiskNeed.BytesPerRow(shape, table)));
     }
 }

@@ -4,9 +4,9 @@ using SweepEngine.Planning;
 namespace SweepEngine.Runs;
 
 /// <summary>
-/// Takes the results of one batch into their parts. A core does that itself, while the rows are in its cache. A device's
-/// worker leaves it to the writing threads, a part each, and goes on to its next batch; a part that the batch fills
-/// whole is written straight from the batch's arrays.
+/// Takes the results of one batch into their parts. A core does that itself, while the rows are in its cache. A
+/// device's worker leaves it to the writing threads, a part each, and goes on to its next batch; a part that the batch
+/// fills whole is written straight from the batch's arrays.
 /// </summary>
 internal sealed class Delivery(Participant participant, PartQueue queue, PartWriters writers)
 {

@@ -46,8 +46,12 @@ internal static class DeviceTest
         ("equilibria", $"analysis = 'equilibrium'\n{PredatorAndPrey}"),
     ];
 
-    /// <summary>Runs the checks side by side, since compiling is most of each, and names those that are passed.</summary>
-    /// <exception cref="DeviceException">After those before it: the device fails, or disagrees with the CPU.</exception>
+    /// <summary>
+    /// Runs the checks side by side, since compiling is most of each, and names those that are passed.
+    /// </summary>
+    /// <exception cref="DeviceException">
+    /// After those before it: the device fails, or disagrees with the CPU.
+    /// </exception>
     public static IEnumerable<string> Check(IBackend device, CancellationToken cancellation)
     {
         var failures = new DeviceException?[Checks.Length];
@@ -94,7 +98,7 @@ internal static class DeviceTest
         {
             var clock = new WorkClock();
             int[] parts = [.. Enumerable.Range(0, lines).Select(line => (2 * line + 1) * Side / (2 * lines))];
-            new RunLoop(shape, layout, parts, backend, new Discard()).Run(cancellation);
+            new RunLoop(shape, layout, parts, backend, new DiscardingSink()).Run(cancellation);
 
             // The first line only compiles, and a card is idle on few.
             if (lines == Side || (lines > 1 && clock.Working >= (lines < 64 ? 4 : 1) * leastSeconds))
@@ -128,17 +132,4 @@ internal static class DeviceTest
         solver = { method = "rk4", step = 0.01, precision = "{{precision}}" }
         {{PredatorAndPrey}}
         """;
-
-    private sealed class Discard : IPartSink
-    {
-        public bool Begin(OpenPart part) => true;
-
-        public void Save(OpenPart part)
-        {
-        }
-
-        public void Accept(OpenPart part)
-        {
-        }
-    }
 }

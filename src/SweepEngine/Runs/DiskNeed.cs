@@ -9,14 +9,18 @@ internal static class DiskNeed
     /// <summary>Computed numbers hardly compress; the other columns all but vanish on a grid.</summary>
     public static double BytesPerRow(RunShape shape, ResultTable table)
     {
-        var scattered = shape.Study.Plan.Axes.Where(axis => axis is not (RangeAxis or ListAxis) || axis.Count > 1 << 16);
+        var scattered = shape.Study.Plan.Axes
+            .Where(axis => axis is not (RangeAxis or ListAxis) || axis.Count > 1 << 16);
         var dense = scattered.SelectMany(axis => axis.Names).ToHashSet();
         return table.Columns.Sum(column =>
-            column.Kind is ColumnKind.Number && (column.Axis is null || dense.Contains(column.Axis)) ? sizeof(double) : 0.5);
+            column.Kind is ColumnKind.Number && (column.Axis is null || dense.Contains(column.Axis))
+                ? sizeof(double)
+                : 0.5);
     }
 
     /// <summary>
-    /// Before any point is computed. Peaks and attractors are few beside their bound, so they count as two rows a point.
+    /// Before any point is computed. Peaks and attractors are few beside their bound, so they count as two rows a
+    /// point.
     /// </summary>
     public static double BytesPerPoint(RunShape shape) => shape.Tables.Sum(table =>
         BytesPerRow(shape, table) * (table.Name == "samples" ? table.RowsPerPoint : Math.Min(table.RowsPerPoint, 2)));
@@ -31,7 +35,8 @@ internal static class DiskNeed
             return;
         }
 
-        var shortage = $"The results need about {Amounts.Bytes(needed)} of disk, and {Amounts.Bytes(free)} is free at {folder}.";
+        var shortage =
+            $"The results need about {Amounts.Bytes(needed)} of disk, and {Amounts.Bytes(free)} is free at {folder}.";
         if (needed > 2.0 * free)
         {
             throw new InputException($"{shortage} Make room, choose another disk with --out, or use fewer points.");

@@ -8,17 +8,23 @@ namespace SweepEngine.Runs;
 internal delegate void DrawPictures(StoredRun run, string folder, CancellationToken cancellation);
 
 /// <summary>
-/// For a run that has all its points, brings run.json, the derived tables and the pictures up to date. It writes nothing
-/// where they already are.
+/// For a run that has all its points, brings run.json, the derived tables and the pictures up to date. It writes
+/// nothing where they already are.
 /// </summary>
-internal sealed class Finisher(RunShape shape, RunOptions options, Lazy<IBackend> backend, DrawPictures? draw, Timings timings)
+internal sealed class Finisher(
+    RunShape shape, RunOptions options, Lazy<IBackend> backend, DrawPictures? draw, Timings timings)
 {
     /// <param name="files">The folder.</param>
     /// <param name="inventory">Its parts.</param>
-    /// <param name="computing">What this process did for the points, and in how long. Null if it found them all done.</param>
+    /// <param name="computing">
+    /// What this process did for the points, and in how long. Null if it found them all done.
+    /// </param>
     /// <param name="cancellation">Stops the work.</param>
     public RunManifest Finish(
-        RunFolder files, PartInventory inventory, (Effort Effort, TimeSpan Time)? computing, CancellationToken cancellation)
+        RunFolder files,
+        PartInventory inventory,
+        (Effort Effort, TimeSpan Time)? computing,
+        CancellationToken cancellation)
     {
         using var alone = FolderLock.Wait(files, FolderLock.Finish, alone: true, cancellation);
         var run = new StoredRun(files, ManifestJson.Read(files.Manifest), shape.Study);
@@ -33,7 +39,8 @@ internal sealed class Finisher(RunShape shape, RunOptions options, Lazy<IBackend
             Derive(run, cancellation);
             if (!options.PointsOnly)
             {
-                run.Save(run.Manifest.With(new StageTime("derived", clock.Elapsed.TotalSeconds)) with { Derived = true });
+                var time = new StageTime("derived", clock.Elapsed.TotalSeconds);
+                run.Save(run.Manifest.With(time) with { Derived = true });
             }
         }
 

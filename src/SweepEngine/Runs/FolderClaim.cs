@@ -10,7 +10,9 @@ internal enum Replace
     Anything,
 }
 
-/// <summary>The right to put one study's results in a folder, which other processes running that study may share.</summary>
+/// <summary>
+/// The right to put one study's results in a folder, which other processes running that study may share.
+/// </summary>
 internal sealed class FolderClaim(RunFolder files, RunManifest manifest, IDisposable use) : IDisposable
 {
     public RunManifest Manifest => manifest;
@@ -19,21 +21,26 @@ internal sealed class FolderClaim(RunFolder files, RunManifest manifest, IDispos
     /// <param name="files">The folder.</param>
     /// <param name="shape">What is to be stored.</param>
     /// <param name="replace">What may be deleted.</param>
-    /// <param name="start">Describes a new run, given the bytes that replacing frees. It is called before any deleting.</param>
+    /// <param name="start">
+    /// Describes a new run, given the bytes that replacing frees. It is called before any deleting.
+    /// </param>
     /// <param name="cancellation">Ends the wait for another process.</param>
     /// <exception cref="InputException">The folder holds something else.</exception>
     public static FolderClaim Take(
         RunFolder files, RunShape shape, Replace replace, Func<long, RunManifest> start, CancellationToken cancellation)
     {
-        bool Joins(RunManifest? run) => run is not null && replace is not Replace.Anything && Differences(run, shape) is [];
+        bool Joins(RunManifest? run) =>
+            run is not null && replace is not Replace.Anything && Differences(run, shape) is [];
         var fresh = !Joins(Inspect(files, shape, replace)) ? start(files.BytesOfParts()) : null;
         try
         {
             Directory.CreateDirectory(files.Work);
         }
-        catch (Exception error) when (error is UnauthorizedAccessException or FileNotFoundException or DirectoryNotFoundException)
+        catch (Exception error)
+            when (error is UnauthorizedAccessException or FileNotFoundException or DirectoryNotFoundException)
         {
-            throw new InputException($"Cannot write to {files.Root}. Choose another folder with --out. {error.Message}");
+            throw new InputException(
+                $"Cannot write to {files.Root}. Choose another folder with --out. {error.Message}");
         }
 
         // Another process may have come in meanwhile, so look again under the lock.
@@ -48,7 +55,7 @@ internal sealed class FolderClaim(RunFolder files, RunManifest manifest, IDispos
                 RefuseStrays(files, manifest);
             }
 
-            using (var alone = replaces ? FolderLock.Try(files, FolderLock.Use, alone: true) ?? throw InUse(files) : null)
+            using (replaces ? FolderLock.Try(files, FolderLock.Use, alone: true) ?? throw InUse(files) : null)
             {
                 // Where locks do nothing, it may even have come in since the last look.
                 if (!files.TryEnter(manifest, found))
@@ -90,8 +97,8 @@ internal sealed class FolderClaim(RunFolder files, RunManifest manifest, IDispos
         if (PartCheck.Strays(files, manifest).FirstOrDefault() is { } stray)
         {
             throw new InputException(
-                $"{stray} is a part of another run, and readers would take its rows for this one's. Move away the files that " +
-                "`sweep verify` names, or start again with --force and without --shard.");
+                $"{stray} is a part of another run, and readers would take its rows for this one's. " +
+                "Move away the files that `sweep verify` names, or start again with --force and without --shard.");
         }
     }
 
@@ -104,13 +111,14 @@ internal sealed class FolderClaim(RunFolder files, RunManifest manifest, IDispos
         }
 
         // Listed before run.json is read, since a process that is starting now writes run.json before any part.
-        var occupied = shape.Tables.Select(table => table.Name).Concat(DerivedTables.Names).Where(files.HasParts).ToList();
+        var tables = shape.Tables.Select(table => table.Name).Concat(DerivedTables.Names);
+        var occupied = tables.Where(files.HasParts).ToList();
         var manifest = File.Exists(files.Manifest) ? ManifestJson.Read(files.Manifest) : null;
         if (occupied.Find(table => manifest?.Table(table) is null) is { } foreign)
         {
             throw new InputException(
-                $"{Path.Combine(files.Root, foreign)} holds Parquet files that no run.json accounts for, so sweep will not " +
-                "replace them. Move them away, or choose another folder with --out.");
+                $"{Path.Combine(files.Root, foreign)} holds Parquet files that no run.json accounts for, " +
+                "so sweep will not replace them. Move them away, or choose another folder with --out.");
         }
 
         if (manifest is not null && replace is Replace.Nothing && Differences(manifest, shape) is [_, ..] differences)
@@ -118,7 +126,8 @@ internal sealed class FolderClaim(RunFolder files, RunManifest manifest, IDispos
             const int Listed = 10;
             var more = differences.Count > Listed ? $"\n  and {differences.Count - Listed} more" : "";
             throw new InputException(
-                $"{files.Root} holds the results of another study:\n  {string.Join("\n  ", differences.Take(Listed))}{more}\n" +
+                $"{files.Root} holds the results of another study:\n" +
+                $"  {string.Join("\n  ", differences.Take(Listed))}{more}\n" +
                 "Choose another folder with --out, or replace them with --force.");
         }
 
@@ -136,6 +145,7 @@ internal sealed class FolderClaim(RunFolder files, RunManifest manifest, IDispos
         return manifest.Layout.Points == shape.Study.Plan.Count
             && stored.SequenceEqual(shape.Stored(1).SelectMany(table => table.Columns))
             ? []
-            : [$"release {manifest.Engine} stored other points or columns for it than release {RunManifest.CurrentEngine} does"];
+            : [$"release {manifest.Engine} stored other points or columns for it "
+                + $"than release {RunManifest.CurrentEngine} does"];
     }
 }

@@ -12,7 +12,9 @@ namespace SweepEngine.Runs;
 /// <param name="Batches">How many batches in a row have left some.</param>
 internal sealed record CarriedPoints(Assignment Points, Sheet Progress, int Batches);
 
-/// <summary>Takes the points of one batch from its analysis: it checks those that are finished, and stores them.</summary>
+/// <summary>
+/// Takes the points of one batch from its analysis: it checks those that are finished, and stores them.
+/// </summary>
 internal sealed class Handover(Assignment assignment, PointBatch batch, Delivery delivery) : IHandover
 {
     /// <summary>
@@ -59,7 +61,7 @@ internal sealed class Handover(Assignment assignment, PointBatch batch, Delivery
 
     public bool ShouldCarry(int unfinished) => AreFew(unfinished)
         && (Inherited?.Batches ?? 0) < MostBatchesToCarry
-        && clock.Working >= LeastSecondsToCarry
+        && clock.Elapsed >= LeastSecondsToCarry
         && HasNextBatch();
 
     public void Carry(int[] points, Sheet progress)

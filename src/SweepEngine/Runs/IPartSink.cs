@@ -6,7 +6,9 @@ internal interface IPartSink
     /// <summary>Whether it holds each part in memory until all earlier ones have come.</summary>
     bool NeedsOrder => false;
 
-    /// <summary>Gives a new part the rows that an earlier run saved. False if the part turns out to be done already.</summary>
+    /// <summary>
+    /// Gives a new part the rows that an earlier run saved. False if the part turns out to be done already.
+    /// </summary>
     bool Begin(OpenPart part);
 
     /// <summary>Keeps the rows that an unfinished part has so far.</summary>

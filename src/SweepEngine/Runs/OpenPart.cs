@@ -3,7 +3,9 @@ using SweepEngine.Storage;
 
 namespace SweepEngine.Runs;
 
-/// <summary>A part that is being computed. Points arrive in any order, and one that arrives twice keeps its first rows.</summary>
+/// <summary>
+/// A part that is being computed. Points arrive in any order, and one that arrives twice keeps its first rows.
+/// </summary>
 /// <param name="shape">The study.</param>
 /// <param name="number">Which part it is.</param>
 /// <param name="range">Its points.</param>
@@ -120,7 +122,8 @@ internal sealed class OpenPart(RunShape shape, int number, PointRange range, Con
         for (var row = 0; row < points.Length;)
         {
             var point = (int)((long)points[row] - range.First);
-            (starts[point], lengths[point]) = (row, Repeats.Length(points[row..]));
+            starts[point] = row;
+            lengths[point] = Repeats.Length(points[row..]);
             row += lengths[point];
         }
 

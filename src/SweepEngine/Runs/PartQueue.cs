@@ -5,8 +5,9 @@ using static SweepEngine.Runs.PartRange;
 namespace SweepEngine.Runs;
 
 /// <summary>
-/// Hands out the points of some parts, lowest first, and opens each part when its turn comes. Once none are left, a back
-/// end is given those that only others hold: whichever is faster then ends the run, and nobody has to know which that is.
+/// Hands out the points of some parts, lowest first, and opens each part when its turn comes. Once none are left, a
+/// back end is given those that only others hold: whichever is faster then ends the run, and nobody has to know which
+/// that is.
 /// </summary>
 internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList<int> parts, IPartSink sink)
 {
@@ -227,7 +228,9 @@ internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList
         return taken;
     }
 
-    /// <summary>A sink that wants its parts in order keeps all that overtake a slow device, so only so many may.</summary>
+    /// <summary>
+    /// A sink that wants its parts in order keeps all that overtake a slow device, so only so many may.
+    /// </summary>
     private bool IsFarAhead()
     {
         if (!sink.NeedsOrder || participants.Count < 2 || open.Count == 0)
@@ -239,7 +242,9 @@ internal sealed class PartQueue(RunShape shape, PartLayout layout, IReadOnlyList
         return layout.First(parts[opened]) - open[0].Range.End > 4 * (layout.PartPoints + inFlight);
     }
 
-    /// <summary>Adds the unfinished points of one more part to those that wait. False if there is none to open.</summary>
+    /// <summary>
+    /// Adds the unfinished points of one more part to those that wait. False if there is none to open.
+    /// </summary>
     private bool OpenNext()
     {
         while (opened < parts.Count && !IsFarAhead())

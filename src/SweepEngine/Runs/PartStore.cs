@@ -23,7 +23,8 @@ internal sealed class PartStore(StoredRun run, PartInventory inventory) : IPartS
         return true;
     }
 
-    public void Save(OpenPart part) => run.Files.Write(CheckpointPath(part), stream => Checkpoint.Write(stream, origin, part));
+    public void Save(OpenPart part) =>
+        run.Files.Write(CheckpointPath(part), stream => Checkpoint.Write(stream, origin, part));
 
     public void Accept(OpenPart part)
     {
@@ -36,14 +37,17 @@ internal sealed class PartStore(StoredRun run, PartInventory inventory) : IPartS
         // Points come last, so a reader that sees a point also finds its samples and peaks.
         for (var index = part.Tables.Length - 1; index >= 0; index--)
         {
-            var (table, rows) = (run.Manifest.Tables[index], part.Tables[index]);
+            var table = run.Manifest.Tables[index];
+            var rows = part.Tables[index];
             run.Files.Write(
-                run.Files.Part(table, part.Number), stream => ParquetEncoder.WriteFile(stream, table.Columns, rows, metadata));
+                run.Files.Part(table, part.Number),
+                stream => ParquetEncoder.WriteFile(stream, table.Columns, rows, metadata));
         }
 
         inventory.Add(part.Number, stamp);
         BusyFiles.Delete(CheckpointPath(part));
     }
 
-    private string CheckpointPath(OpenPart part) => Path.Combine(run.Files.Work, $"{part.Number}{RunFolder.CheckpointExtension}");
+    private string CheckpointPath(OpenPart part) =>
+        Path.Combine(run.Files.Work, $"{part.Number}{RunFolder.CheckpointExtension}");
 }

@@ -32,7 +32,9 @@ internal sealed class PartWriters(PartQueue queue, IPartSink sink, ThreadGroup r
         }
     }
 
-    /// <summary>Queues a job without waiting. Once the run is over, as it may be for a slow device, jobs are dropped.</summary>
+    /// <summary>
+    /// Queues a job without waiting. Once the run is over, as it may be for a slow device, jobs are dropped.
+    /// </summary>
     public void Post(Action job)
     {
         lock (gate)

@@ -13,7 +13,8 @@ internal sealed class Participant(RunShape shape, IBackend backend)
     public BatchSizer Sizer { get; } = new(backend, shape);
 
     /// <summary>Checks each batch of a device before it is stored. Null for the processor.</summary>
-    public CrossCheck? Check { get; } = backend.Host is { } host ? new(shape.Study, shape.Analysis, backend, host) : null;
+    public CrossCheck? Check { get; } =
+        backend.Host is { } host ? new(shape.Study, shape.Analysis, backend, host) : null;
 
     /// <summary>The points that its workers hold, or that are on their way from those workers into the parts.</summary>
     public List<Assignment> Assignments { get; } = [];

@@ -12,10 +12,13 @@ internal sealed class PointSet
     public void Add(PointRange range)
     {
         var first = FirstEndingAtOrAfter(range.First);
-        var (low, high, last) = (range.First, range.End, first);
+        var low = range.First;
+        var high = range.End;
+        var last = first;
         for (; last < ranges.Count && ranges[last].First <= range.End; last++)
         {
-            (low, high) = (Math.Min(low, ranges[last].First), Math.Max(high, ranges[last].End));
+            low = Math.Min(low, ranges[last].First);
+            high = Math.Max(high, ranges[last].End);
             Count -= ranges[last].Count;
         }
 
@@ -45,7 +48,8 @@ internal sealed class PointSet
 
     private int FirstEndingAtOrAfter(long point)
     {
-        var (low, high) = (0, ranges.Count);
+        var low = 0;
+        var high = ranges.Count;
         while (low < high)
         {
             var middle = low + (high - low) / 2;

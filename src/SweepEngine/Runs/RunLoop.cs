@@ -31,8 +31,8 @@ internal sealed class RunLoop(
     public TimeSpan SaveEvery { get; init; } = TimeSpan.FromSeconds(20);
 
     /// <summary>
-    /// A batch that was sized on cheap points can run into costly ones. After this long it is dropped and taken again in
-    /// small pieces, so that saving goes on.
+    /// A batch that was sized on cheap points can run into costly ones. After this long it is dropped and taken again
+    /// in small pieces, so that saving goes on.
     /// </summary>
     public TimeSpan LongestBatch { get; init; } = TimeSpan.FromSeconds(45);
 

@@ -9,7 +9,8 @@ using SweepEngine.Studies.Reading;
 namespace SweepEngine.Runs;
 
 /// <summary>
-/// The tables of a study in full: <c>point</c>, the axes, what the analysis produces, and any text from the table of points.
+/// The tables of a study in full: <c>point</c>, the axes, what the analysis produces, and any text from the table of
+/// points.
 /// </summary>
 internal sealed class RunShape
 {
@@ -61,16 +62,21 @@ internal sealed class RunShape
     /// <summary>The most values that one point adds to all tables.</summary>
     public long ValuesPerPoint { get; }
 
-    /// <summary>What a point usually adds. A table with no fixed number of rows a point stays far below its bound.</summary>
+    /// <summary>
+    /// What a point usually adds. A table with no fixed number of rows a point stays far below its bound.
+    /// </summary>
     public long UsualValuesPerPoint => Tables.Sum(table =>
         (long)table.Columns.Count * (table.Name == "samples" ? table.RowsPerPoint : (table.RowsPerPoint + 7) / 8));
 
     /// <summary>Roughly what an analysis holds for a point while it works, such as Jacobians.</summary>
     public long WorkingValues => 60 + Study.Model.States.Length * (40 + 3L * Study.Model.States.Length);
 
-    public StoredTable[] Stored(int parts) => [.. Tables.Select(table => StoredTable.For(table.Name, table.Columns, parts))];
+    public StoredTable[] Stored(int parts) =>
+        [.. Tables.Select(table => StoredTable.For(table.Name, table.Columns, parts))];
 
-    /// <summary>This shape, or, to go on with a run that was stored without the text of its points, one that has none.</summary>
+    /// <summary>
+    /// This shape, or, to go on with a run that was stored without the text of its points, one that has none.
+    /// </summary>
     public RunShape Continuing(RunFolder files)
     {
         if (texts.Length == 0 || !File.Exists(files.Manifest))
@@ -107,8 +113,10 @@ internal sealed class RunShape
     /// <param name="range">Which points they are.</param>
     public void Place(TableBuffer table, int first, BatchRows source, int index, PointRange range)
     {
-        var (rows, offset) = (source.Tables[index], source.Offset);
-        var (start, end) = (rows.FirstOf(offset), rows.FirstOf(offset + range.Count));
+        var rows = source.Tables[index];
+        var offset = source.Offset;
+        var start = rows.FirstOf(offset);
+        var end = rows.FirstOf(offset + range.Count);
         if (start == end)
         {
             return;

@@ -1,6 +1,8 @@
 namespace SweepEngine.Runs;
 
-/// <summary>Gives a finished stage's buffers back to the system, or those of the next would come on top of them.</summary>
+/// <summary>
+/// Gives a finished stage's buffers back to the system, or those of the next would come on top of them.
+/// </summary>
 internal static class SpentMemory
 {
     /// <summary>A smaller run leaves too little behind to be worth the pause.</summary>

@@ -18,7 +18,8 @@ internal sealed class Timings
     {
         seconds[Array.IndexOf(Stages, Compiling)] += clock.Compiling;
         seconds[Array.IndexOf(Stages, stage)] += clock.Working;
-        (clock, stage) = (new WorkClock(), next);
+        clock = new WorkClock();
+        stage = next;
     }
 
     /// <summary>Puts some of an ended stage's time down to another.</summary>

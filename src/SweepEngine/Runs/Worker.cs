@@ -5,7 +5,9 @@ using SweepEngine.Planning;
 
 namespace SweepEngine.Runs;
 
-/// <summary>One thread of a back end: it takes batches, computes them, and sends their rows to the open parts.</summary>
+/// <summary>
+/// One thread of a back end: it takes batches, computes them, and sends their rows to the open parts.
+/// </summary>
 /// <param name="shape">The study.</param>
 /// <param name="participant">Whose thread it is.</param>
 /// <param name="queue">Where batches come from.</param>

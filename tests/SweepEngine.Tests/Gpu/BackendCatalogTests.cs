@@ -36,7 +36,8 @@ public class BackendCatalogTests
     public void ACardWithoutDoublesIsPassedOverWithItsReason()
     {
         var device = (CLDevice)TestDevices.Find("opencl");
-        typeof(CLCapabilityContext).GetProperty(nameof(CLCapabilityContext.Float64))!.SetValue(device.Capabilities, false);
+        var hasDoubles = typeof(CLCapabilityContext).GetProperty(nameof(CLCapabilityContext.Float64))!;
+        hasDoubles.SetValue(device.Capabilities, false);
         var card = DeviceSearch.Describe(device) with { Kind = DeviceKind.Card };
         var notes = new List<string>();
 

@@ -12,7 +12,8 @@ public class ColumnPatternTests
         for (var trial = 0; trial < 2000; trial++)
         {
             var (count, stride, first) = (random.Next(1, 20), random.Next(1, 20), random.Next(1000));
-            double[] column = [.. Enumerable.Range(first, random.Next(1, 900)).Select(point => 0.1 * (point / stride % count))];
+            double[] column =
+                [.. Enumerable.Range(first, random.Next(1, 900)).Select(point => 0.1 * (point / stride % count))];
             Assert.InRange(PackAndCheck(column).Period, 1, count);
         }
     }

@@ -56,7 +56,8 @@ public class CrossCheckTests
         foreach (var point in Enumerable.Range(1, 40))
         {
             sample.Verify([point], batch.Pick([point]), [new(1, [[PointStatus.Ok], [2 * point]])]);
-            Assert.Throws<DeviceException>(() => sample.Verify([point], batch.Pick([point]), [new(1, [[PointStatus.Ok], [0]])]));
+            Assert.Throws<DeviceException>(() =>
+                sample.Verify([point], batch.Pick([point]), [new(1, [[PointStatus.Ok], [0]])]));
         }
     }
 
@@ -67,7 +68,8 @@ public class CrossCheckTests
         var batch = study.Plan.Batch(0, (int)study.Plan.Count);
         using var backend = new CpuBackend(1);
         using var runner = backend.CreateRunner(0, CancellationToken.None);
-        var results = analysis.Run(batch with { Columns = [[.. batch.Columns[0].Select(value => value * inputFactor)]] }, runner);
+        double[] inputs = [.. batch.Columns[0].Select(value => value * inputFactor)];
+        var results = analysis.Run(batch with { Columns = [inputs] }, runner);
         tamper(results);
         var check = new CrossCheck(study, analysis, backend, backend);
         using var sample = check.Begin(batch, CancellationToken.None);

@@ -48,7 +48,8 @@ public sealed class CudaDriverTests : IDisposable
         foreach (var table in new[] { "points", "samples" })
         {
             var (these, those) = (Duck.Table(scratch["out"], table), Duck.Table(onCpu.Folder, table));
-            Assert.Empty(Duck.Query($"(from {these} except all from {those}) union all (from {those} except all from {these})"));
+            Assert.Empty(Duck.Query($"from {these} except all from {those}"));
+            Assert.Empty(Duck.Query($"from {those} except all from {these}"));
         }
     }
 
@@ -64,7 +65,9 @@ public sealed class CudaDriverTests : IDisposable
         Assert.Contains("driver: good ran 0 launches", outcome.Error);
     }
 
-    /// <summary>Enough rows for several groups of threads to choose from. In a third of them the species dies out.</summary>
+    /// <summary>
+    /// Enough rows for several groups of threads to choose from. In a third of them the species dies out.
+    /// </summary>
     [SkippableFact]
     public void TheWholeCardChoosesRows()
     {
@@ -112,7 +115,8 @@ public sealed class CudaDriverTests : IDisposable
         var outcome = Run("busy old", Doubling).Expect();
 
         Assert.Contains("cuda (Stand-in old)", outcome.Out);
-        Assert.Contains("warning: Stand-in busy failed while starting: stand-in error 46. Going on without it.", outcome.Error);
+        Assert.Contains(
+            "warning: Stand-in busy failed while starting: stand-in error 46. Going on without it.", outcome.Error);
         Assert.Contains("driver: .target sm_75", outcome.Error);
     }
 
@@ -149,7 +153,8 @@ public sealed class CudaDriverTests : IDisposable
 
     [SkippableFact]
     public void AutoSaysWhenTheDriverWillNotStart() =>
-        Assert.Contains("warning: CUDA cannot be used: the NVIDIA driver failed", Sweep("updated", "devices").Expect().Error);
+        Assert.Contains(
+            "warning: CUDA cannot be used: the NVIDIA driver failed", Sweep("updated", "devices").Expect().Error);
 
     private Outcome Run(string cards, string study, string backend = "cuda") => Sweep(
         cards, "run", scratch.Write("study.toml", study), "--backend", backend, "--out", scratch["out"],

@@ -15,7 +15,8 @@ public sealed class DeviceCommandTests : IDisposable
     {
         var printed = Outcome.OfSweep("kernel", Study("single"), "--target", target).Expect().Out;
         Assert.Contains(expected, printed);
-        Assert.Matches("(?s)// Pass: advance_dopri5, in single precision.*// Pass: advance_rodas5, in double precision", printed);
+        Assert.Matches(
+            "(?s)// Pass: advance_dopri5, in single precision.*// Pass: advance_rodas5, in double precision", printed);
     }
 
     [Fact]
@@ -47,7 +48,8 @@ public sealed class DeviceCommandTests : IDisposable
     public void AKernelThatWillNotCompileGivesAPlainReasonAndTheDriversLog()
     {
         var error = Run("opencl", PoclBuildFlags("-Dgoto=cannot_compile")).Expect(1).Error;
-        Assert.Matches(@"failed while compiling \w+: its driver would not compile a kernel\.\n +.*cannot_compile", error);
+        Assert.Matches(
+            @"failed while compiling \w+: its driver would not compile a kernel\.\n +.*cannot_compile", error);
     }
 
     [Theory]
@@ -62,7 +64,8 @@ public sealed class DeviceCommandTests : IDisposable
     private static Dictionary<string, string> PoclBuildFlags(string flags)
     {
         Requires.That(
-            TestDevices.Find("opencl") is ILGPU.Runtime.OpenCL.CLDevice { PlatformName: "Portable Computing Language" }, "PoCL");
+            TestDevices.Find("opencl") is ILGPU.Runtime.OpenCL.CLDevice { PlatformName: "Portable Computing Language" },
+            "PoCL");
         return new() { ["POCL_EXTRA_BUILD_FLAGS"] = flags };
     }
 
@@ -75,5 +78,7 @@ public sealed class DeviceCommandTests : IDisposable
     private string Study(string name) => scratch.Write($"{name}.toml", GpuStudies.Text(name));
 
     private Outcome Run(string backend, Dictionary<string, string> environment) =>
-        Sweep(environment, "run", Study("evaluate"), "--backend", backend, "--out", scratch["out"], "--points-only", "--quiet");
+        Sweep(
+            environment,
+            "run", Study("evaluate"), "--backend", backend, "--out", scratch["out"], "--points-only", "--quiet");
 }

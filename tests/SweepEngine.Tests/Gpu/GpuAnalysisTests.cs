@@ -113,7 +113,9 @@ public class GpuAnalysisTests
         var results = RunResults.Open(run.Folder);
         var batches = results.Tables.SelectMany(table => results.Read(table));
         return [.. batches.SelectMany(batch => batch.Columns.Select(column =>
-            batch.IsText(column) ? string.Join(' ', batch.Texts(column)) : string.Join(' ', batch.Numbers(column).ToArray())))];
+            batch.IsText(column)
+                ? string.Join(' ', batch.Texts(column))
+                : string.Join(' ', batch.Numbers(column).ToArray())))];
     }
 
     private static IAnalysis AssertSameAsCpu(StudyDefinition study, IBackend backend)

@@ -10,7 +10,9 @@ namespace SweepEngine.Tests.Gpu;
 
 public class GpuRunnerTests
 {
-    /// <summary>Counts the steps of the Collatz sequence, which differ widely between neighbours, and scales the count.</summary>
+    /// <summary>
+    /// Counts the steps of the Collatz sequence, which differ widely between neighbours, and scales the count.
+    /// </summary>
     private static readonly Pass Collatz = BuildCollatz();
 
     [SkippableTheory]
@@ -25,7 +27,10 @@ public class GpuRunnerTests
         double[] expected = [.. column.Select((n, row) => row % 3 == 1 ? n : 0.5 * CollatzSteps((long)n))];
 
         column = runner.RunInPlace(
-            Collatz, [.. column.Select((_, row) => row % 3 == 1 ? 0.0 : 1)], column, Array.ConvertAll(column, _ => 0.5));
+            Collatz,
+            [.. column.Select((_, row) => row % 3 == 1 ? 0.0 : 1)],
+            column,
+            Array.ConvertAll(column, _ => 0.5));
 
         Assert.Equal(expected, column);
     }
@@ -83,7 +88,8 @@ public class GpuRunnerTests
         Sym x = builder.Input(), y = builder.Input();
         Sym[] outputs =
         [
-            x + 1e17 + -1e17, x * 1e300 * 1e-300, 1e17 - (1e17 - x), MultiplyAdd(x, y, -1), 1 / x, Floor(x), Sqrt(x), -Abs(x),
+            x + 1e17 + -1e17, x * 1e300 * 1e-300, 1e17 - (1e17 - x),
+            MultiplyAdd(x, y, -1), 1 / x, Floor(x), Sqrt(x), -Abs(x),
             Min(x, y), Max(x, y), Max(x, 1), (!(x < y) & !(1 <= x)).ToNumber(), (!(x <= y) | Equal(x, 0)).ToNumber(),
             Select(x < y, -0.0, 1), Select(x < y, double.PositiveInfinity, 123_456_789),
         ];
@@ -173,7 +179,8 @@ public class GpuRunnerTests
             using var runner = backend.CreateRunner(worker, CancellationToken.None);
             for (var n = 1; n < 50; n++)
             {
-                var result = runner.Run(Collatz, [.. Enumerable.Repeat(n, 100)], [.. Enumerable.Repeat(worker, 100)])[0];
+                var result =
+                    runner.Run(Collatz, [.. Enumerable.Repeat(n, 100)], [.. Enumerable.Repeat(worker, 100)])[0];
                 Assert.All(result, value => Assert.Equal(worker * CollatzSteps(n), value));
             }
         });
@@ -239,7 +246,8 @@ public class GpuRunnerTests
         double[] starts = [.. Enumerable.Range(1, 1500).Select(n => (double)n)];
         double[] expected = [.. starts.Select(n => n % 3 == 0 ? n : CollatzSteps((long)n))];
 
-        var results = runner.RunInPlace(Collatz, [.. starts.Select(n => n % 3)], starts, Array.ConvertAll(starts, _ => 1.0));
+        var results = runner.RunInPlace(
+            Collatz, [.. starts.Select(n => n % 3)], starts, Array.ConvertAll(starts, _ => 1.0));
 
         Assert.Equal(expected, results);
     }
@@ -254,7 +262,8 @@ public class GpuRunnerTests
             {
                 var length = random.Next(1, 9);
                 var start = free.Take(length);
-                Assert.DoesNotContain(held, other => other.Start < start + length && start < other.Start + other.Length);
+                Assert.DoesNotContain(
+                    held, other => other.Start < start + length && start < other.Start + other.Length);
                 held.Add((start, length));
             }
             else

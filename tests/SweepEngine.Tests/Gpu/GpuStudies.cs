@@ -18,8 +18,10 @@ internal static class GpuStudies
 
     private static readonly Dictionary<string, string> Texts = new()
     {
-        ["rk4"] = $"analysis = 'trajectory'\n{PredatorAndPrey}time.end = 10.05\nsolver = {{ method = 'rk4', step = 0.1 }}",
-        ["window"] = $"analysis = 'trajectory'\n{PredatorAndPrey}time = {{ end = 20, window = [5, 20], samples = [1, 7.5] }}",
+        ["rk4"] =
+            $"analysis = 'trajectory'\n{PredatorAndPrey}time.end = 10.05\nsolver = {{ method = 'rk4', step = 0.1 }}",
+        ["window"] = $"analysis = 'trajectory'\n{PredatorAndPrey}"
+            + "time = { end = 20, window = [5, 20], samples = [1, 7.5] }",
         ["stiff"] = """
             analysis = "trajectory"
             equations = "x' = p * (cos(t) - x)"
@@ -36,7 +38,8 @@ internal static class GpuStudies
             time = { end = 1, samples = [0.5] }
             solver.precision = "single"
             """,
-        ["equilibrium"] = $"analysis = 'equilibrium'\nobserve = ['eaten']\n{PredatorAndPrey}solver.precision = 'single'",
+        ["equilibrium"] =
+            $"analysis = 'equilibrium'\nobserve = ['eaten']\n{PredatorAndPrey}solver.precision = 'single'",
         ["eigenvalues"] = """
             analysis = "equilibrium"
             model = "foraging-mode"
@@ -73,7 +76,8 @@ internal static class GpuStudies
             parameters.P = [0.1, 1]
             optimum = { trait = "x", from = 0, to = 1, no_response = 1, growth = "gain", mortality = "loss" }
             """,
-        ["evaluate"] = "analysis = 'evaluate'\nequations = 'y = sin(x) + log(x) + floor(x / 3)'\nparameters.x = [-1, 1, 1e30]",
+        ["evaluate"] =
+            "analysis = 'evaluate'\nequations = 'y = sin(x) + log(x) + floor(x / 3)'\nparameters.x = [-1, 1, 1e30]",
     };
 
     public static TheoryData<string> Names => [.. Texts.Keys];

@@ -40,7 +40,8 @@ internal sealed class PtxProgram
                 case [".visible", ".entry", var entry]:
                     Name = entry.TrimEnd('(');
                     break;
-                case [".param", ".align", var align, ".b8", var block] when block.Split('[', ']') is [var name, var size, _]:
+                case [".param", ".align", var align, ".b8", var block]
+                    when block.Split('[', ']') is [var name, var size, _]:
                     parameters[name] = ArgumentBytes + (-ArgumentBytes & (int.Parse(align, null) - 1));
                     ArgumentBytes = parameters[name] + int.Parse(size, null);
                     break;
@@ -82,7 +83,8 @@ internal sealed class PtxProgram
             Array.Fill(shared, (byte)0x7B);
             foreach (var (index, one) in threads.Index())
             {
-                ulong[] place = [(ulong)index, (ulong)index % WarpSize, (ulong)group, (ulong)groupSize, (ulong)groups, 1];
+                ulong[] place =
+                    [(ulong)index, (ulong)index % WarpSize, (ulong)group, (ulong)groupSize, (ulong)groups, 1];
                 place.CopyTo(one.Registers, 0);
                 one.Next = 0;
             }
@@ -99,7 +101,9 @@ internal sealed class PtxProgram
     private static void RequireTogether(PtxThread[] threads)
     {
         var first = threads[0];
-        if (!Array.TrueForAll(threads, one => one.Stop == first.Stop && (one.Stop == PtxStop.Ended || one.Next == first.Next)))
+        bool IsWithFirst(PtxThread one) =>
+            one.Stop == first.Stop && (one.Stop == PtxStop.Ended || one.Next == first.Next);
+        if (!Array.TrueForAll(threads, IsWithFirst))
         {
             throw new InvalidOperationException("Some threads wait for others that never come.");
         }
@@ -175,7 +179,8 @@ internal sealed class PtxProgram
         }
 
         var dot = words[0].LastIndexOf('.');
-        var computed = PtxArithmetic.Value(words[0][..Math.Max(dot, 0)], words[0][(dot + 1)..], [.. words[2..].Select(Operand)]);
+        var operation = words[0][..Math.Max(dot, 0)];
+        var computed = PtxArithmetic.Value(operation, words[0][(dot + 1)..], [.. words[2..].Select(Operand)]);
         return Assign(words[1], computed ?? throw new NotSupportedException(string.Join(' ', words)));
     }
 

@@ -18,6 +18,8 @@ internal sealed class PtxThread(int registers)
 
     public PtxStop Stop { get; set; }
 
-    /// <summary>At a shuffle: the value that it offers, the lane whose value it takes, and the register for that.</summary>
+    /// <summary>
+    /// At a shuffle: the value that it offers, the lane whose value it takes, and the register for that.
+    /// </summary>
     public (ulong Value, int Lane, int Register) Shuffle { get; set; }
 }

@@ -11,7 +11,8 @@ namespace SweepEngine.Tests.Gpu;
 /// <summary>The ILGPU devices that tests run on: PoCL, where it is installed, and ILGPU's CPU accelerator.</summary>
 internal static class TestDevices
 {
-    public static bool MayIncludeACard => Drivers.MayHaveCard(BackendCatalog.Cuda) || Drivers.MayHaveCard(BackendCatalog.OpenCL);
+    public static bool MayIncludeACard =>
+        Drivers.MayHaveCard(BackendCatalog.Cuda) || Drivers.MayHaveCard(BackendCatalog.OpenCL);
 
     public static Device Find(string backend)
     {
@@ -22,7 +23,8 @@ internal static class TestDevices
 
     public static void RequireOpenCL() => Find(BackendCatalog.OpenCL);
 
-    public static GpuBackend Open(string backend, GpuLimits? limits = null) => new(Find(backend), new CpuBackend(1), limits);
+    public static GpuBackend Open(string backend, GpuLimits? limits = null) =>
+        new(Find(backend), new CpuBackend(1), limits);
 
     /// <summary>Also takes "ptx", for the interpreter.</summary>
     public static IBackend OpenAny(string backend) => backend == "ptx" ? new PtxBackend() : Open(backend);

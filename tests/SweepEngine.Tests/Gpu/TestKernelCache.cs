@@ -3,7 +3,9 @@ using SweepEngine.Kernels.Gpu.Compilation;
 
 namespace SweepEngine.Tests.Gpu;
 
-/// <summary>Keeps the kernels that tests compile, in this process and its children, out of the user's own cache.</summary>
+/// <summary>
+/// Keeps the kernels that tests compile, in this process and its children, out of the user's own cache.
+/// </summary>
 internal static class TestKernelCache
 {
     [ModuleInitializer]
@@ -11,7 +13,8 @@ internal static class TestKernelCache
     {
         if (Environment.GetEnvironmentVariable(KernelCache.FolderVariable) is null)
         {
-            Environment.SetEnvironmentVariable(KernelCache.FolderVariable, Path.Combine(AppContext.BaseDirectory, "kernels"));
+            var folder = Path.Combine(AppContext.BaseDirectory, "kernels");
+            Environment.SetEnvironmentVariable(KernelCache.FolderVariable, folder);
         }
     }
 }

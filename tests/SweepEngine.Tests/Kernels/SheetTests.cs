@@ -28,7 +28,8 @@ public class SheetTests
 
             var chosen = sheet.All.Where(sheet.Point[0]).WhereWithin(sheet.Point[0], 0, 2);
 
-            Assert.Equal(Enumerable.Range(0, count).Where(row => values[row] is 1 or 2).Select(row => (double)row), Read(chosen));
+            var expected = Enumerable.Range(0, count).Where(row => values[row] is 1 or 2);
+            Assert.Equal(expected.Select(row => (double)row), Read(chosen));
             Assert.Equal(count, sheet.All.WhereNot(Other).Count);
         }
     }
@@ -82,7 +83,8 @@ public class SheetTests
             using Sheet sheet = new(runner, count, Field.Point(0)), part = sheet.All.Spread(Copies);
             part.Upload(Other, marks);
             part.Number(Value, new Numbering(Hold: 1));
-            var groups = Enumerable.Range(0, marks.Length).Where(row => marks[row] > 0).GroupBy(row => row / Copies).ToList();
+            var groups = Enumerable.Range(0, marks.Length).Where(row => marks[row] > 0)
+                .GroupBy(row => row / Copies).ToList();
 
             var marked = part.All.Where(Other);
             Groups.Count(marked, Other);
@@ -144,7 +146,8 @@ public class SheetTests
     [SkippableFact]
     public void AFewRowsAreFinishedOnTheProcessorAndComeBack()
     {
-        using var backend = TestDevices.Open("opencl", new GpuLimits(1 << 24, TimeSpan.FromSeconds(1), MostStragglers: 8));
+        using var backend =
+            TestDevices.Open("opencl", new GpuLimits(1 << 24, TimeSpan.FromSeconds(1), MostStragglers: 8));
         using var runner = backend.CreateRunner(0, default);
         double[] marks = [.. Enumerable.Range(0, 1000).Select(row => row % 400 == 7 ? row : 0.0)];
         using var sheet = new Sheet(runner, marks.Length, [marks]);

@@ -9,7 +9,9 @@ using SweepEngine.Tests.Support;
 
 namespace SweepEngine.Tests.Runs;
 
-/// <summary>The loop, driven by an analysis whose answers are plain and whose batches a test can watch and hold up.</summary>
+/// <summary>
+/// The loop, driven by an analysis whose answers are plain and whose batches a test can watch and hold up.
+/// </summary>
 public sealed class RunLoopTests : IDisposable
 {
     private const int Points = 6000;
@@ -151,7 +153,8 @@ public sealed class RunLoopTests : IDisposable
     [InlineData(101, 2, 2, 50, 51)]
     [InlineData(256, 4, 4, 64, 64)]
     [InlineData(101, 64, 13, 5, 8)]
-    public void AFewPointsAreDealtFairlyToAllCoresInWholeVectors(int points, int threads, int batches, int least, int most)
+    public void AFewPointsAreDealtFairlyToAllCoresInWholeVectors(
+        int points, int threads, int batches, int least, int most)
     {
         var analysis = new Counting();
         Loop(analysis, threads, points).Run(CancellationToken.None);
@@ -160,7 +163,8 @@ public sealed class RunLoopTests : IDisposable
         Assert.All(analysis.Batches, batch => Assert.InRange(batch.Length, least, most));
 
         // Were the dear points all in one half, no worker would have many more of them than another.
-        Assert.All(analysis.Batches, batch => Assert.InRange(batch.Count(n => n < points / 2) - batch.Length / 2.0, -4, 4));
+        Assert.All(analysis.Batches, batch =>
+            Assert.InRange(batch.Count(n => n < points / 2) - batch.Length / 2.0, -4, 4));
     }
 
     [Fact]
@@ -168,7 +172,8 @@ public sealed class RunLoopTests : IDisposable
     {
         var analysis = new Counting((batch, _) =>
             Assert.True(batch.Columns[0][0] <= 500 ? true : throw new DeviceException("gone")));
-        Assert.Equal("gone", Assert.Throws<DeviceException>(() => Run(analysis, "run", 3, CancellationToken.None)).Message);
+        var error = Assert.Throws<DeviceException>(() => Run(analysis, "run", 3, CancellationToken.None));
+        Assert.Equal("gone", error.Message);
     }
 
     [Fact]
@@ -188,7 +193,8 @@ public sealed class RunLoopTests : IDisposable
     {
         var (random, set, expected) = (new Random(1), new PointSet(), new HashSet<long>());
         PointRange Any() => new(random.Next(2000), random.Next(1, 30));
-        static IEnumerable<long> Each(PointRange range) => Enumerable.Range((int)range.First, range.Count).Select(n => (long)n);
+        static IEnumerable<long> Each(PointRange range) =>
+            Enumerable.Range((int)range.First, range.Count).Select(n => (long)n);
         for (var trial = 0; trial < 300; trial++)
         {
             var (added, asked) = (Any(), Any());

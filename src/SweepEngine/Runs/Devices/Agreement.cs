@@ -6,7 +6,9 @@ namespace SweepEngine.Runs.Devices;
 /// <summary>Decides whether two computations of a point agree as well as the solver's tolerance lets them.</summary>
 internal sealed class Agreement(IReadOnlyList<ResultTable> tables, SolverSettings solver)
 {
-    /// <summary>The error of a whole solution over that of one step, for a point that is not unusually sensitive.</summary>
+    /// <summary>
+    /// The error of a whole solution over that of one step, for a point that is not unusually sensitive.
+    /// </summary>
     private const double Growth = 100;
 
     /// <summary>The relative error that one step may make.</summary>
@@ -17,7 +19,8 @@ internal sealed class Agreement(IReadOnlyList<ResultTable> tables, SolverSetting
     {
         foreach (var (index, table) in tables.Index())
         {
-            var (a, b) = (RowsOf(left[index], leftPoint), RowsOf(right[index], rightPoint));
+            var a = RowsOf(left[index], leftPoint);
+            var b = RowsOf(right[index], rightPoint);
             if (a.Count != b.Count)
             {
                 return $"{a.Count} rows of {table.Name} against {b.Count}";
@@ -26,7 +29,8 @@ internal sealed class Agreement(IReadOnlyList<ResultTable> tables, SolverSetting
             foreach (var (position, column) in table.Columns.Index())
             {
                 var these = left[index].Columns[position].AsSpan(a.First, a.Count);
-                if (Difference(column, these, right[index].Columns[position].AsSpan(b.First, b.Count)) is { } difference)
+                var those = right[index].Columns[position].AsSpan(b.First, b.Count);
+                if (Difference(column, these, those) is { } difference)
                 {
                     return difference;
                 }

@@ -29,21 +29,30 @@ internal sealed class CrossCheck
 
     public CrossCheck(StudyDefinition study, IAnalysis analysis, IBackend device, IBackend cpu)
     {
-        (this.study, this.analysis, this.device, this.cpu) = (study, analysis, device, cpu);
+        this.study = study;
+        this.analysis = analysis;
+        this.device = device;
+        this.cpu = cpu;
         agreement = new Agreement(analysis.Tables, study.Solver);
-        nudged = [new(() => AnalysisCatalog.Create(Nudge(study, 0))), new(() => AnalysisCatalog.Create(Nudge(study, 1)))];
+        nudged =
+            [new(() => AnalysisCatalog.Create(Nudge(study, 0))), new(() => AnalysisCatalog.Create(Nudge(study, 1)))];
     }
 
     /// <summary>What has been checked, for the user.</summary>
     public string Report => $"Checked on the CPU: {agreed:N0} of {agreed + excused:N0} sampled points agree" +
         (excused == 0 ? "." : "; the others are so sensitive that rounding changes them.");
 
-    /// <summary>Starts the CPU on its points of a batch, so that it compiles and computes while the device does.</summary>
+    /// <summary>
+    /// Starts the CPU on its points of a batch, so that it compiles and computes while the device does.
+    /// </summary>
     public Sample Begin(PointBatch batch, CancellationToken cancellation)
     {
         var number = Interlocked.Increment(ref samples);
         return new Sample(
-            this, batch, Spread(batch.Count, number == 1 ? FirstSample : LaterSample, new Random(number)), cancellation);
+            this,
+            batch,
+            Spread(batch.Count, number == 1 ? FirstSample : LaterSample, new Random(number)),
+            cancellation);
     }
 
     /// <summary>One row from each of some equal stretches of the batch.</summary>
@@ -68,7 +77,8 @@ internal sealed class CrossCheck
 
     private PointBatch Nudge(PointBatch batch, int trial) => batch with
     {
-        Columns = [.. batch.Columns.Select((column, index) => Array.ConvertAll(column, value => value * Factor(index, trial)))],
+        Columns =
+            [.. batch.Columns.Select((column, i) => Array.ConvertAll(column, value => value * Factor(i, trial)))],
     };
 
     private StudyDefinition Nudge(StudyDefinition original, int trial)
@@ -105,7 +115,9 @@ internal sealed class CrossCheck
 
         public Sample(CrossCheck check, PointBatch batch, int[] rows, CancellationToken cancellation)
         {
-            (this.check, this.rows, points) = (check, rows, batch.Pick(rows));
+            this.check = check;
+            this.rows = rows;
+            points = batch.Pick(rows);
             stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
             var token = stop.Token;
             expected = new(() => check.Compute(check.analysis, points, token));
@@ -153,11 +165,14 @@ internal sealed class CrossCheck
             stop.Dispose();
         }
 
-        /// <summary>Chaos, or a threshold close by: the CPU disagrees with itself after a change of one step's error.</summary>
+        /// <summary>
+        /// Chaos, or a threshold close by: the CPU disagrees with itself after a change of one step's error.
+        /// </summary>
         private bool IsSensitive(int point, ResultRows[] onCpu)
         {
             disturbed ??=
-                [.. check.nudged.Select((how, trial) => check.Compute(how.Value, check.Nudge(points, trial), stop.Token))];
+                [.. check.nudged.Select((how, trial) =>
+                    check.Compute(how.Value, check.Nudge(points, trial), stop.Token))];
             return Array.Exists(disturbed, other => check.agreement.Difference(other, point, onCpu, point) is not null);
         }
     }

@@ -8,7 +8,9 @@ namespace SweepEngine.Tests.Gpu.StandIn;
 /// </summary>
 internal sealed class StandInContext(string card)
 {
-    /// <summary>No host address has this bit. Below it are the number of an allocation, and 32 bits of offset.</summary>
+    /// <summary>
+    /// No host address has this bit. Below it are the number of an allocation, and 32 bits of offset.
+    /// </summary>
     private const long OnDevice = 1L << 62;
 
     private static long handles;
@@ -50,7 +52,8 @@ internal sealed class StandInContext(string card)
     {
         long Page(long address) => address / Environment.SystemPageSize;
         Require(
-            Locked.All(other => Page(other.Key) > Page(start + bytes - 1) || Page(other.Key + other.Value - 1) < Page(start)),
+            Locked.All(other =>
+                Page(other.Key) > Page(start + bytes - 1) || Page(other.Key + other.Value - 1) < Page(start)),
             "A page is locked twice.");
         Locked[start] = bytes;
     }
@@ -95,7 +98,9 @@ internal sealed class StandInContext(string card)
         Require(groups > 0 && groupSize is > 0 and <= 1024, "A launch has an impossible size.");
         Require((Entry(0), Entry(2), Entry(4)) == (1, 2, 0), "A launch has no argument block.");
         var (program, arguments) = (Modules[function], new byte[Marshal.ReadInt64((nint)Entry(3))]);
-        Require(arguments.Length == program.ArgumentBytes, "The argument block is not the size of the kernel's parameters.");
+        Require(
+            arguments.Length == program.ArgumentBytes,
+            "The argument block is not the size of the kernel's parameters.");
         Marshal.Copy((nint)Entry(1), arguments, 0, arguments.Length);
         Streams[stream].Enqueue(() => program.Run(arguments, At, groups, groupSize));
         Launches++;

@@ -5,15 +5,16 @@ using static SweepEngine.Tests.Gpu.StandIn.StandInContext;
 namespace SweepEngine.Tests.Gpu.StandIn;
 
 /// <summary>
-/// Plays NVIDIA's driver inside a real <c>sweep</c> process, behind libcuda.c. It interprets the PTX, holds its caller to
-/// CUDA's rules, and writes what it sees to the standard error. Each word of <see cref="CardsVariable"/> is a card, and
-/// names how that card behaves; the one word <c>updated</c> is a driver that will not start.
+/// Plays NVIDIA's driver inside a real <c>sweep</c> process, behind libcuda.c. It interprets the PTX, holds its caller
+/// to CUDA's rules, and writes what it sees to the standard error. Each word of <see cref="CardsVariable"/> is a card,
+/// and names how that card behaves; the one word <c>updated</c> is a driver that will not start.
 /// </summary>
 internal static class StandInDriver
 {
     public const string CardsVariable = "STAND_IN_CARDS";
 
-    private const int InvalidValue = 1, OutOfMemory = 2, Unavailable = 46, InvalidPtx = 218, LaunchFailed = 719, Mismatch = 803;
+    private const int InvalidValue = 1, OutOfMemory = 2, Unavailable = 46;
+    private const int InvalidPtx = 218, LaunchFailed = 719, Mismatch = 803;
 
     private static readonly string[] Cards = Environment.GetEnvironmentVariable(CardsVariable)!.Split(' ');
     private static readonly Handler Entry = Call;
@@ -66,7 +67,8 @@ internal static class StandInDriver
             Require((a[1] & 7) == 4, "Waits spin, since the context does not ask for blocking.");
             Put(a[0], current = Add(Contexts, new StandInContext(Cards[(int)a[2]])));
         }),
-        "cuCtxSetCurrent" => Do(() => Require((current = a[0]) == 0 || Contexts.ContainsKey(current), "No such context.")),
+        "cuCtxSetCurrent" =>
+            Do(() => Require((current = a[0]) == 0 || Contexts.ContainsKey(current), "No such context.")),
         "cuCtxDestroy_v2" => Do(() =>
         {
             Require(Contexts.Remove(a[0], out var context) && context.Locked.Count == 0, "Pages are still locked.");
