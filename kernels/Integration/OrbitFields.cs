@@ -33,6 +33,9 @@ internal sealed class OrbitFields(int size)
     /// <summary>1 once the point has been handed to the stiff method.</summary>
     public Field IsStiff { get; } = new();
 
+    /// <summary>Above 0 where a <see cref="MixedIntegrator"/> is to keep the orbit in double precision.</summary>
+    public Field NeedsDouble { get; } = new();
+
     /// <summary>The step that the explicit method was held to when it gave up.</summary>
     public Field LastExplicitStep { get; } = new();
 

@@ -11,6 +11,12 @@ internal sealed class StiffnessDetector(IntegrationLoop loop) : ILoopPart
     private const double StiffScore = 200;
 
     /// <summary>
+    /// The stiff method runs in double precision, where one step can cost a card as much as a hundred in single. So
+    /// single precision puts up with mild stiffness, and gives up only after paying about as much as the switch would.
+    /// </summary>
+    private const double StiffScoreInSingle = 4000;
+
+    /// <summary>
     /// What any other step takes off the score, so that it falls unless a third of the steps are limited.
     /// </summary>
     private const double Forgiveness = 0.5;
@@ -48,8 +54,10 @@ internal sealed class StiffnessDetector(IntegrationLoop loop) : ILoopPart
         var score = loop.Pass.Keep(loop.Fields.StiffnessScore);
         score.SetWhen(taken, Select(isLimited, score.Value + 1, Max(score.Value - Forgiveness, Min(score, 0))));
 
-        var isStiff = score.Next >= StiffScore & options.Horizon - loop.Time > StepsWorthSwitching * loop.Proposal;
-        loop.Stop(isStiff, loop.Pass.Precision.IsSingle ? StopReason.Unresolved : StopReason.Stiff);
+        var isSingle = loop.Pass.Precision.IsSingle;
+        var isStiff = score.Next >= (isSingle ? StiffScoreInSingle : StiffScore)
+            & options.Horizon - loop.Time > StepsWorthSwitching * loop.Proposal;
+        loop.Stop(isStiff, isSingle ? StopReason.Unresolved : StopReason.Stiff);
     }
 
     /// <summary>

@@ -87,15 +87,25 @@ internal sealed class PoincareSection(IntegrationLoop loop, SectionFields fields
             power == 0 ? Side(loop.Start) : Dot(normal, paths.Select(path => path.Coefficients[power]));
         var side = new Interpolant(Each(paths[0].Coefficients.Length, Coefficient));
 
-        // A step ends just short of an event's time, and must still count as reaching a strobe at that time.
         var period = loop.Transform.System.ReadsTime ? loop.Pass.Read(fields.Strobe) : 0;
-        var late = loop.Events.HasAny ? 1 + EventTimes.Margin / 2 : 1;
-        var nextStrobe = anchorTime + period * (Floor((late * loop.Time - anchorTime) / period) + 1);
         var isStroboscopic = period > 0;
-        var reachesStrobe = isStroboscopic & nextStrobe <= late * loop.EndTime;
+        var strobe = StrobeCrossing(period);
         var passesPlane = !isStroboscopic & Side(loop.Start) < 0 & Side(loop.Trial.End) >= 0;
-        var share = Select(isStroboscopic, (nextStrobe - loop.Time) / loop.Size, side.Root());
-        return (reachesStrobe | passesPlane, share);
+        return ((isStroboscopic & strobe.Crosses) | passesPlane, Select(isStroboscopic, strobe.Share, side.Root()));
+    }
+
+    private (Cond Crosses, Sym Share) StrobeCrossing(Sym period)
+    {
+        // Single precision counts from the anchor, because a late time has too few digits to place a strobe.
+        var isSingle = loop.Pass.Precision.IsSingle;
+        var origin = isSingle ? Sym.Zero : loop.Pass.Read(fields.AnchorTime);
+        var start = isSingle ? -loop.TimeUntil(fields.AnchorTime) : loop.Time;
+        var end = isSingle ? start + loop.Size : loop.EndTime;
+
+        // A step ends just short of an event's time, and must still count as reaching a strobe at that time.
+        var late = loop.Events.HasAny ? 1 + EventTimes.Margin / 2 : 1;
+        var next = origin + period * (Floor((late * start - origin) / period) + 1);
+        return (next <= late * end, (next - start) / loop.Size);
     }
 
     private sealed record KeptReturn(LoopVariable SquaredDistance, LoopVariable Elapsed, LoopVariable Crossing)

@@ -1,6 +1,7 @@
 using SweepEngine.Kernels.Methods;
 using SweepEngine.Kernels.Methods.Taylor;
 using SweepEngine.Studies;
+using SweepEngine.Symbolic;
 
 namespace SweepEngine.Dynamics;
 
@@ -33,10 +34,10 @@ internal static class MethodChoice
 
     /// <summary>
     /// The Taylor method if the study names no method and that one is cheaper, and otherwise the usual one. Do not ask
-    /// for a step that is differentiated, which would need more registers than a GPU has, nor in single precision,
-    /// which has too little range for the terms of the series.
+    /// for a step that is differentiated, which would need more registers than a GPU has.
     /// </summary>
-    public static IStepper Cheapest(ModelDynamics dynamics, SolverSettings settings, double rtol, IStepper usual)
+    public static IStepper Cheapest(
+        ModelDynamics dynamics, SolverSettings settings, double rtol, IStepper usual, Precision precision)
     {
         var model = dynamics.Model;
         var isLongRun = dynamics.Study.Analysis.IsAsymptotic;
@@ -52,7 +53,10 @@ internal static class MethodChoice
         var bestOrder = TaylorMethod.For(rtol).ErrorOrder;
         var order = isLongRun ? Math.Min(bestOrder, cost.HighestOrderInRegisters) : bestOrder;
         var extraSteps = Math.Pow(StepsPerOrder, bestOrder - order);
-        var isCheaper = cost.OfTaylor(order) * extraSteps < cost.OfRungeKutta(rungeKutta.Stages.Length);
+
+        // At the tolerances of single precision, the fifth order takes about twice as many steps as the series.
+        var rival = precision.IsSingle ? Tableaux.Dop853() : rungeKutta;
+        var isCheaper = cost.OfTaylor(order) * extraSteps < cost.OfRungeKutta(rival.Stages.Length);
         return cost.IsSmooth && order >= bestOrder - MostOrdersShort && isCheaper ? new TaylorMethod(order) : usual;
     }
 }

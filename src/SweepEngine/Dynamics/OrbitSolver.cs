@@ -65,14 +65,24 @@ internal sealed record OrbitSolver
     /// <summary>The expressions that observers follow beside the states. At first they are the study's.</summary>
     public Sym[] Observed { get; init; }
 
+    private bool NeedsClock =>
+        precision.IsSingle && Graph.Uses([.. dynamics.Model.Rates, .. Observed], dynamics.Model.Time);
+
     /// <summary>Whether a state's coordinate is its logarithm.</summary>
     public bool IsLogarithmic(int state) => Options.UsesLogarithms && dynamics.HasLogarithm(state);
 
     /// <inheritdoc cref="MethodChoice.Cheapest"/>
-    public OrbitSolver WithCheapestMethod() => this with
+    /// <remarks>The Taylor method cannot read a <see cref="Clock"/>, so it is not chosen where one is needed.</remarks>
+    public OrbitSolver WithCheapestMethod()
     {
-        Options = Options with { Stepper = MethodChoice.Cheapest(dynamics, settings, Options.Rtol, Options.Stepper) },
-    };
+        if (NeedsClock)
+        {
+            return this;
+        }
+
+        var stepper = MethodChoice.Cheapest(dynamics, settings, Options.Rtol, Options.Stepper, precision);
+        return this with { Options = Options with { Stepper = stepper } };
+    }
 
     /// <param name="name">Begins the names of its passes.</param>
     /// <param name="observe">Adds to the loop whatever is to watch the orbit.</param>
@@ -89,9 +99,7 @@ internal sealed record OrbitSolver
             return loop.Build(observe(loop));
         }
 
-        var model = dynamics.Model;
-        var needsClock = precision.IsSingle && Graph.Uses([.. model.Rates, .. Observed], model.Time);
-        return new(Options, Fields, Build, needsClock ? new LazyPass(BuildPeriods) : null);
+        return new(Options, Fields, Build, NeedsClock ? new LazyPass(BuildPeriods) : null);
     }
 
     /// <summary>What the events that happen at time 0 do to a start, in densities.</summary>

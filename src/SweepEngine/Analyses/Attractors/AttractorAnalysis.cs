@@ -1,3 +1,4 @@
+using SweepEngine.Analyses.Attractors.Measuring;
 using SweepEngine.Analyses.Results;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
@@ -35,26 +36,31 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
             ResultColumn.Labels("regime", "equilibrium", "cycle", "quasiperiodic", "chaos", "unbounded", "undecided"),
             study.PresentColumn(), .. study.Columns("min", "max", "mean"), new("period"), new("lyapunov"),
         ];
-        start = Kernels.WithModel("start", (track, point) =>
+        start = Kernels.WithModel("start", (history, point) =>
         {
-            track.Pass.Write(Kernels.Track.Initial, point.Start);
-            return track.Pass.Map();
+            history.Pass.Write(Kernels.History.Initial, point.Start);
+            return history.Pass.Map();
         });
         report = Kernels.Decision("report", Report);
         Tables = [.. DescribeTables()];
     }
 
-    /// <summary>Its <see cref="AttractorKernels.Result"/> names the fields in which an answer holds each attractor.</summary>
+    /// <summary>
+    /// Its <see cref="AttractorKernels.Result"/> names the fields in which an answer holds each attractor.
+    /// </summary>
     public AttractorKernels Kernels => search.Kernels;
 
-    public override IEnumerable<string> Notes => heteroclinic == 0 ? Kernels.Dynamics.Notes : Kernels.Dynamics.Notes.Append(
-        $"{heteroclinic:N0} of the undecided points just computed seem to follow a heteroclinic cycle: species take turns, and "
-        + "each comes back from a deeper trough than the last. Their means have no limit, so more time cannot help. "
-        + "Set `[solver] extinct_below`, or add a little immigration.");
+    public override IEnumerable<string> Notes =>
+        heteroclinic == 0 ? Kernels.Dynamics.Notes : Kernels.Dynamics.Notes.Append(HeteroclinicNote);
 
     public override AttractorAnalysis Attractors => this;
 
     protected override IEnumerable<Pass> OwnPasses => search.Passes;
+
+    private string HeteroclinicNote =>
+        $"{heteroclinic:N0} of the undecided points just computed seem to follow a heteroclinic cycle: species take "
+        + "turns, and each comes back from a deeper trough than the last. Their means have no limit, so more time "
+        + "cannot help. Set `[solver] extinct_below`, or add a little immigration.";
 
     public void Run(PointBatch batch, IPassRunner runner, IHandover handover)
     {
@@ -76,7 +82,7 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
             // own slow ones, whose legs are by then about as long as theirs.
             search.Follow(open, GiveIfDue, stopsAt: handover.AreFew);
             points.FillLastFrom(carried);
-            open = points.All.WhereIs(Kernels.Track.Stage, Stage.Open);
+            open = points.All.WhereIs(Kernels.History.Status, SearchStatus.Open);
         }
 
         var unfinished = search.Follow(open, GiveIfDue, stopsAt: handover.ShouldCarry);
@@ -125,12 +131,12 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
 
     private void GiveSettled(Sheet points, IHandover handover)
     {
-        using var settled = points.All.WhereIs(Kernels.Track.Stage, Stage.Settled);
+        using var settled = points.All.WhereIs(Kernels.History.Status, SearchStatus.Settled);
         if (settled.Count > 0)
         {
             using var answer = RunStages(Measure(settled));
             handover.Give(answer.DownloadOrigins(), answer.Download(Tables));
-            settled.Fill(Kernels.Track.Stage, Stage.Reported);
+            settled.Fill(Kernels.History.Status, SearchStatus.Reported);
         }
     }
 
@@ -139,7 +145,7 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
     {
         var reached = search.Measurer.Run(settled);
         var undecided = reached.All.WhereIs(Kernels.Result.Regime, Regime.Undecided);
-        var rebounding = undecided.WhereWithin(Kernels.Track.Rebounds, Thresholds.Species.Rebounds, double.MaxValue);
+        var rebounding = undecided.WhereWithin(Kernels.History.Rebounds, Thresholds.Species.Rebounds, double.MaxValue);
         Interlocked.Add(ref heteroclinic, rebounding.Count);
 
         var attractors = basins?.Run(reached);
@@ -154,18 +160,23 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
         return new Answer(reached, peaks, new TableRows(attractors, Sheet.Origin));
     }
 
-    private void Report(Track track)
+    private void Report(OrbitHistory history)
     {
-        var (pass, result) = (track.Pass, Kernels.Result);
-        Sym regime = track[result.Regime], status = track[result.Status];
-        var statistics = result.Mean.SelectMany((mean, i) => track[[result.Minimum[i], result.Maximum[i], mean]]);
-        var established = basins is null ? Regime.IsKnown(regime).ToNumber() : track[basins.Count];
-        pass.Write([.. description.Select(column => column.Field), count.Field], StudyColumns.WithStatus(
-            status,
-            [regime, track[result.Present], .. statistics, .. track[[result.Period, result.Lyapunov]], established])[1..]);
+        var pass = history.Pass;
+        var result = Kernels.Result;
+        var regime = history[result.Regime];
+        var statistics = result.Mean.SelectMany((mean, i) => history[[result.Minimum[i], result.Maximum[i], mean]]);
+        var established = basins is null ? Regime.IsKnown(regime).ToNumber() : history[basins.Count];
+        Sym[] values =
+        [
+            regime, history[result.Present], .. statistics, history[result.Period], history[result.Lyapunov],
+            established,
+        ];
+        Field[] columns = [.. description.Select(column => column.Field), count.Field];
+        pass.Write(columns, StudyColumns.WithStatus(history[result.Status], values)[1..]);
         if (basins is not null)
         {
-            pass.Write(basin.Field, track[basins.Size] / study.Starts);
+            pass.Write(basin.Field, history[basins.Size] / study.Starts);
         }
     }
 

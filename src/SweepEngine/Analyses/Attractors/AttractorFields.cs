@@ -1,5 +1,6 @@
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
+using static SweepEngine.Analyses.Attractors.Thresholds.Matching;
 using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Analyses.Attractors;
@@ -7,13 +8,20 @@ namespace SweepEngine.Analyses.Attractors;
 /// <summary>The codes of the <c>regime</c> column.</summary>
 internal static class Regime
 {
-    public const double Equilibrium = 0, Cycle = 1, Quasiperiodic = 2, Chaos = 3, Unbounded = 4, Undecided = 5;
+    public const double Equilibrium = 0;
+    public const double Cycle = 1;
+    public const double Quasiperiodic = 2;
+    public const double Chaos = 3;
+    public const double Unbounded = 4;
+    public const double Undecided = 5;
 
     /// <summary>Whether it is a bounded attractor that has been established.</summary>
     public static Cond IsKnown(Sym regime) => regime < Unbounded;
 }
 
-/// <summary>Where one start ends up. Statistics run over the states and then the observed expressions. NaN is null.</summary>
+/// <summary>
+/// Where one start ends up. Statistics run over the states and then the observed expressions. NaN is null.
+/// </summary>
 internal sealed class AttractorFields(int states, int quantities)
 {
     /// <summary>A constant of <see cref="PointStatus"/>.</summary>
@@ -40,7 +48,8 @@ internal sealed class AttractorFields(int states, int quantities)
 
     public Field[] All => [Status, Regime, Present, .. Minimum, .. Maximum, .. Mean, Period, Lyapunov, .. State];
 
-    public static Cond IsConstant(Sym minimum, Sym maximum, Sym mean) => maximum - minimum <= Thresholds.Constancy * Abs(mean);
+    public static Cond IsConstant(Sym minimum, Sym maximum, Sym mean) =>
+        maximum - minimum <= Thresholds.Constancy * Abs(mean);
 
     public Cond IsConstant(SheetPassBuilder pass, int quantity) =>
         IsConstant(pass.Read(Minimum[quantity]), pass.Read(Maximum[quantity]), pass.Read(Mean[quantity]));
@@ -48,25 +57,29 @@ internal sealed class AttractorFields(int states, int quantities)
     /// <summary>Whether two starts have reached the same thing, as far as their statistics tell.</summary>
     public Cond Matches(SheetPassBuilder pass, AttractorFields other)
     {
-        Sym regime = pass.Read(Regime), period = pass.Read(Period);
+        var regime = pass.Read(Regime);
+        var isChaotic = Equal(regime, Attractors.Regime.Chaos);
+        var isTorus = Equal(regime, Attractors.Regime.Quasiperiodic);
+        var meanShare = Select(isChaotic, MeanOfChaos, Select(isTorus, MeanOnTorus, Regular));
+        var extremeShare = Select(isChaotic, ExtremeOfChaos, Select(isTorus, ExtremeOnTorus, Regular));
 
-        // A finite stretch of an irregular orbit gives only a rough mean, and may not reach the rarest extremes.
-        Sym Share(double ifChaotic, double onTorus) => Select(
-            Equal(regime, Attractors.Regime.Chaos), ifChaotic,
-            Select(Equal(regime, Attractors.Regime.Quasiperiodic), onTorus, 1e-3));
-        var alike =
-            Equal(pass.Read(Present), pass.Read(other.Present)) & !(Abs(period - pass.Read(other.Period)) > 1e-3 * period);
+        // The tests are written so that two nulls agree.
+        var period = pass.Read(Period);
+        var alike = Equal(pass.Read(Present), pass.Read(other.Present))
+            & !(Abs(period - pass.Read(other.Period)) > Regular * period);
         for (var i = 0; i < states; i++)
         {
-            var range =
-                Max(pass.Read(Maximum[i]) - pass.Read(Minimum[i]), pass.Read(other.Maximum[i]) - pass.Read(other.Minimum[i]));
-            var floor = 1e-5 * Abs(pass.Read(Mean[i])) + 1e-12;
+            var range = Max(Range(pass, i), other.Range(pass, i));
+            var floor = RelativeFloor * Abs(pass.Read(Mean[i])) + AbsoluteFloor;
             Cond Agree(Field[] ours, Field[] theirs, Sym share) =>
                 !(Abs(pass.Read(ours[i]) - pass.Read(theirs[i])) > share * range + floor);
-            alike &= Agree(Mean, other.Mean, Share(0.15, 0.02))
-                & Agree(Minimum, other.Minimum, Share(0.3, 0.05)) & Agree(Maximum, other.Maximum, Share(0.3, 0.05));
+            alike &= Agree(Mean, other.Mean, meanShare)
+                & Agree(Minimum, other.Minimum, extremeShare)
+                & Agree(Maximum, other.Maximum, extremeShare);
         }
 
         return Equal(regime, pass.Read(other.Regime)) & (alike | !Attractors.Regime.IsKnown(regime));
     }
+
+    private Sym Range(SheetPassBuilder pass, int state) => pass.Read(Maximum[state]) - pass.Read(Minimum[state]);
 }

@@ -5,29 +5,14 @@ using SweepEngine.Kernels.Observers;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Studies;
-using SweepEngine.Symbolic;
 
 namespace SweepEngine.Analyses.Attractors;
 
-/// <summary>What the parts of a study's attractor search share: the model, the columns, and the ways of integrating.</summary>
+/// <summary>
+/// What the parts of a study's attractor search share: the model, the columns, the solvers and the passes.
+/// </summary>
 internal sealed class AttractorKernels
 {
-    private const double DefaultEnd = 1e6;
-    private const double DefaultRtol = 1e-8;
-    private const long DefaultMaxSteps = 100_000_000;
-
-    /// <summary>For the first legs, whose finds are confirmed.</summary>
-    private const double SurveyRtol = 1e-6;
-
-    /// <summary>A chaotic orbit's path means nothing, but larger errors keep it out of narrow periodic windows.</summary>
-    private const double RoamingRtol = 1e-7;
-
-    /// <summary>For telling a closed orbit from one that creeps, and for following the slowest spirals.</summary>
-    private const double StrictRtol = 1e-13;
-
-    /// <summary>The gap that the solver's own error can leave over one turn of an orbit, in tolerances.</summary>
-    private const double TurnError = 30;
-
     private readonly List<LazyPass> decisions = [];
     private readonly List<Integrator> integrators = [];
 
@@ -35,14 +20,14 @@ internal sealed class AttractorKernels
     {
         Dynamics = ModelDynamics.Of(study);
         Quantities = study.Reported().Length;
-        Orbits = new OrbitSolver(Dynamics, study.Solver, Defaults);
-        Track = new TrackFields(Size, Quantities);
+        Solvers = new AttractorSolvers(Dynamics);
+        History = new HistoryFields(Size, Quantities);
         Result = new AttractorFields(Size, Quantities);
-        Recurrence = new SectionFields(Size);
+        Section = new SectionFields(Size);
         Tangent = new TangentFields(Size);
         Statistics = new StatisticsFields(Quantities);
-        Equilibria = new EquilibriumKernels(Dynamics, Track.Lost);
-        KeepTotals = Totals.Keeper(this);
+        Equilibria = new EquilibriumKernels(Dynamics, History.Lost);
+        KeepTotals = ConservedTotals.Keeper(this);
     }
 
     public StudyDefinition Study => Dynamics.Study;
@@ -54,15 +39,15 @@ internal sealed class AttractorKernels
     /// <summary>The number of states and observed expressions.</summary>
     public int Quantities { get; }
 
-    public OrbitSolver Orbits { get; }
+    public AttractorSolvers Solvers { get; }
 
-    public OrbitFields Orbit => Orbits.Fields;
+    public OrbitFields Orbit => Solvers.Full.Fields;
 
-    public TrackFields Track { get; }
+    public HistoryFields History { get; }
 
     public AttractorFields Result { get; }
 
-    public SectionFields Recurrence { get; }
+    public SectionFields Section { get; }
 
     public TangentFields Tangent { get; }
 
@@ -72,68 +57,54 @@ internal sealed class AttractorKernels
 
     public LazyPass? KeepTotals { get; }
 
-    public double Noise => TurnError * Orbits.Options.Rtol;
-
-    public static double StrictNoise => TurnError * StrictRtol;
-
     public bool IsMap => Dynamics.IsMap;
 
     /// <summary>A jump can fold the states back on each other, which a flow needs one more dimension to do.</summary>
-    public int Folds => IsMap || Dynamics.HasRecurringEvents ? 1 : 0;
+    public int DimensionsOfJumps => IsMap || Dynamics.HasRecurringEvents ? 1 : 0;
 
     /// <summary>The columns from which a stretch of an orbit can be integrated on a sheet of its own.</summary>
-    public Field[] Position =>
-        [Orbit.Time, Orbit.Until, .. Orbit.Coordinates, .. Orbit.Units, Orbit.IsStiff, Orbit.StepSize, .. Recurrence.Metric];
+    public Field[] Position
+    {
+        get
+        {
+            Field[] inDouble =
+            [
+                Orbit.Time, Orbit.Until, .. Orbit.Coordinates, .. Orbit.Units, Orbit.IsStiff, Orbit.StepSize,
+                .. Section.Metric,
+            ];
+            return Solvers.UsesSingle ? [.. inDouble, Orbit.NeedsDouble] : inDouble;
+        }
+    }
 
     public IEnumerable<Pass> Passes => integrators.SelectMany(integrator => integrator.Passes)
-        .Concat(Equilibria.Passes).Concat(decisions.Select(decision => decision.Pass));
-
-    /// <summary>Whether some legs are taken less accurately than the rest. A tolerance that the study names is kept to.</summary>
-    public bool MayBeRough => SinglePrecision.IsUsed(Study) || (Study.Solver is { Rtol: null, Step: null } && !IsMap);
-
-    /// <summary>At the full tolerance, for passes that carry no perturbation.</summary>
-    public OrbitSolver Unperturbed => field ??= Cheapest(Orbits.Options);
-
-    private SolverDefaults Defaults => new(Study.Time.End ?? DefaultEnd, DefaultRtol, DefaultMaxSteps);
-
-    public OrbitSolver Surveying() => Rough(Orbits.Options with { Rtol = SurveyRtol });
-
-    /// <summary>Steps this long often reach the limit of stability, where the stiff method would still be slower.</summary>
-    public OrbitSolver Roaming() => Rough(Orbits.Options with { Rtol = RoamingRtol, WatchesStiffness = false });
-
-    /// <summary>An absolute tolerance keeps the coordinates those of the study's own method.</summary>
-    public OrbitSolver Strict() => With(
-        Study.Solver with
-        {
-            Method = SolverMethod.Auto,
-            Step = null,
-            Rtol = StrictRtol,
-            Atol = Study.Solver.Atol is null && Study.Solver.Step is null ? null : 1e-3 * StrictRtol,
-        },
-        Precision.Double);
+        .Concat(Equilibria.Passes)
+        .Concat(decisions.Select(decision => decision.Pass));
 
     public bool IsSpecies(int state) => Dynamics.IsSpecies[state];
 
-    public bool IsLogarithmic(int state) => Orbits.IsLogarithmic(state);
+    public bool IsLogarithmic(int state) => Solvers.Full.IsLogarithmic(state);
 
     /// <summary>Whether a state's coordinate is the density of a species, rather than its logarithm.</summary>
     public bool IsPlainDensity(int state) => IsSpecies(state) && !IsLogarithmic(state);
 
     /// <summary>A pass without a loop that looks at what is known of an orbit, and writes what follows.</summary>
-    public LazyPass Decision(string name, Action<Track> decide) => Register(() =>
+    public LazyPass Decision(string name, Action<OrbitHistory> decide) => Register(() =>
     {
-        var pass = new SheetPassBuilder(name);
-        decide(new Track(pass, this));
-        return pass.Map();
+        var history = NewPass(name);
+        decide(history);
+        return history.Pass.Map();
     });
 
     /// <summary>A pass that also sees the model at the row's point.</summary>
-    public LazyPass WithModel(string name, Func<Track, PointInputs, SheetPass> build) => Register(() =>
+    public LazyPass WithModel(string name, Func<OrbitHistory, PointInputs, SheetPass> build) => Register(() =>
     {
         var pass = new PassBuilder(name);
         var point = new PointInputs(pass, Study);
-        return build(new Track(new SheetPassBuilder(pass), this), point);
+        return build(new OrbitHistory(new SheetPassBuilder(pass), this), point);
     });
+
+    /// <summary>Begins a pass, for one that has a loop and is therefore given to <see cref="Register"/>.</summary>
+    public OrbitHistory NewPass(string name) => new(new SheetPassBuilder(name), this);
 
     public LazyPass Register(Func<SheetPass> build)
     {
@@ -142,9 +113,9 @@ internal sealed class AttractorKernels
     }
 
     /// <summary>Integration that also writes the state where it stops.</summary>
-    public Integrator Integrator(OrbitSolver orbits, string name, Func<IntegrationLoop, IStepObserver[]> observe)
+    public Integrator Integrator(OrbitSolver solver, string name, Func<IntegrationLoop, IStepObserver[]> observe)
     {
-        integrators.Add(orbits.Integrator(name, loop =>
+        integrators.Add(solver.Integrator(name, loop =>
         {
             loop.Pass.Write(Result.State, loop.Transform.Evaluate(loop.Transform.System.States, loop.Time, loop.Start));
             return observe(loop);
@@ -152,17 +123,13 @@ internal sealed class AttractorKernels
         return integrators[^1];
     }
 
-    public Envelope Bounds(IntegrationLoop loop) => new(loop, Recurrence.Lowest, Recurrence.Highest);
+    /// <summary>The same, for a solver in single precision, which is null unless the study uses that.</summary>
+    public Integrator? SingleIntegrator(
+        OrbitSolver? solver, string name, Func<IntegrationLoop, IStepObserver[]> observe) =>
+        solver is null ? null : Integrator(solver, $"single_{name}", observe);
 
-    public Tangent Perturbation(IntegrationLoop loop, bool mayBeRough = false) =>
-        new(loop, Tangent, Recurrence.Metric, mayBeRough);
+    public Envelope NewEnvelope(IntegrationLoop loop) => new(loop, Section.Lowest, Section.Highest);
 
-    private OrbitSolver Rough(SolverOptions options) => SinglePrecision.IsUsed(Study) ? With(Study.Solver, Precision.Single)
-        : MayBeRough ? Cheapest(options)
-        : Unperturbed;
-
-    private OrbitSolver Cheapest(SolverOptions options) => (Orbits with { Options = options }).WithCheapestMethod();
-
-    private OrbitSolver With(SolverSettings solver, Precision precision) =>
-        new(Dynamics, solver, Defaults, precision) { Fields = Orbit };
+    public Tangent NewTangent(IntegrationLoop loop, bool mayBeRough = false) =>
+        new(loop, Tangent, Section.Metric, mayBeRough);
 }

@@ -1,3 +1,6 @@
+using SweepEngine.Analyses.Attractors.Cycles;
+using SweepEngine.Analyses.Attractors.Following;
+using SweepEngine.Analyses.Attractors.Measuring;
 using SweepEngine.Dynamics;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
@@ -9,12 +12,12 @@ namespace SweepEngine.Analyses.Attractors;
 /// <summary>Follows orbits in ever longer legs, and after each leg drops those whose attractor is certain.</summary>
 internal sealed class AttractorSearch
 {
-    private readonly TrackFields fields;
+    private readonly HistoryFields fields;
     private readonly LegRunner legs;
-    private readonly RestTest rest;
+    private readonly EquilibriumTest equilibria;
     private readonly CycleTest cycles;
-    private readonly IrregularityTest irregularity;
-    private readonly LazyPass? rhythm;
+    private readonly LyapunovTest lyapunov;
+    private readonly LazyPass? forcingPeriod;
     private readonly LazyPass? doubt;
     private readonly LazyPass? opening;
 
@@ -22,19 +25,24 @@ internal sealed class AttractorSearch
     {
         RefuseTrend(study);
         Kernels = new AttractorKernels(study);
-        fields = Kernels.Track;
+        fields = Kernels.History;
         legs = new LegRunner(Kernels);
-        (rest, cycles, irregularity) = (new RestTest(Kernels), new CycleTest(Kernels), new IrregularityTest(Kernels));
+        equilibria = new EquilibriumTest(Kernels);
+        cycles = new CycleTest(Kernels);
+        lyapunov = new LyapunovTest(Kernels);
         Measurer = new Measurer(Kernels);
-        doubt = Kernels.MayBeRough ? Kernels.Decision("doubt", Doubt) : null;
-        opening = study.Model.Events is [] ? null : Kernels.WithModel("opening", (track, point) =>
+        doubt = Kernels.Solvers.MayBeRough ? Kernels.Decision("doubt", legs.Doubt) : null;
+        opening = study.Model.Events is [] ? null : Kernels.WithModel("opening", (history, point) =>
         {
-            track.Pass.Write(fields.Initial, Kernels.Orbits.EventsAtStart(point, track[fields.Initial]).Coordinates);
-            return track.Pass.Map();
+            var applied = Kernels.Solvers.Full.EventsAtStart(point, history[fields.Initial]);
+            history.Pass.Write(fields.Initial, applied.Coordinates);
+            return history.Pass.Map();
         });
-        rhythm = !Kernels.Dynamics.DependsOnTime ? null : Kernels.WithModel("rhythm", (track, point) =>
-            Kernels.Dynamics.ForcingAt(point)
-                .Build(track.Pass, Kernels.Recurrence.Strobe, fields.NeverRepeats, fields.HasTrend));
+        if (Kernels.Dynamics.DependsOnTime)
+        {
+            forcingPeriod = Kernels.WithModel("forcing_period", (history, point) => Kernels.Dynamics.ForcingAt(point)
+                .Build(history.Pass, Kernels.Section.Strobe, fields.NeverRepeats, fields.HasTrend));
+        }
     }
 
     public AttractorKernels Kernels { get; }
@@ -43,7 +51,9 @@ internal sealed class AttractorSearch
 
     public IEnumerable<Pass> Passes => Kernels.Passes.Concat(cycles.Passes);
 
-    /// <summary>Settles every row of a sheet that holds <see cref="TrackFields.Initial"/> and is not searched yet.</summary>
+    /// <summary>
+    /// Settles every row of a sheet that holds <see cref="HistoryFields.Initial"/> and is not searched yet.
+    /// </summary>
     public void Run(Sheet sheet)
     {
         Start(sheet.All);
@@ -51,7 +61,7 @@ internal sealed class AttractorSearch
         FollowDoubtedAgain(sheet);
     }
 
-    /// <summary>Readies some rows that hold <see cref="TrackFields.Initial"/> for their first leg.</summary>
+    /// <summary>Readies some rows that hold <see cref="HistoryFields.Initial"/> for their first leg.</summary>
     public void Start(RowSet rows)
     {
         opening?.Run(rows);
@@ -68,7 +78,7 @@ internal sealed class AttractorSearch
     /// <summary>Settles the doubted rows, from their starts and at the full tolerance.</summary>
     public void FollowDoubtedAgain(Sheet sheet)
     {
-        using var again = sheet.All.WhereIs(fields.Stage, Stage.Doubted).Spread(1, fields.Initial);
+        using var again = sheet.All.WhereIs(fields.Status, SearchStatus.Doubted).Spread(1, fields.Initial);
         if (again.Count == 0)
         {
             return;
@@ -76,7 +86,7 @@ internal sealed class AttractorSearch
 
         BeginLegs(again.All);
         again.All.Iterate(open => FollowLeg(open, doubting: null, afterLeg: null));
-        Field[] found = [fields.Stage, .. Measurer.Inputs];
+        Field[] found = [fields.Status, .. Measurer.Inputs];
         again.All.Return(found, found);
     }
 
@@ -109,7 +119,7 @@ internal sealed class AttractorSearch
 
     private void BeginLegs(RowSet rows)
     {
-        rhythm?.Run(rows);
+        forcingPeriod?.Run(rows);
         legs.Begin(rows);
     }
 
@@ -117,27 +127,15 @@ internal sealed class AttractorSearch
     private RowSet FollowLeg(RowSet open, LazyPass? doubting, Action? afterLeg)
     {
         legs.Advance(open, mayBeRough: doubting is not null);
-        using var perturbed = open.WhereWithin(fields.Gait, Gait.Perturbed, Gait.Roaming);
-        irregularity.Record(perturbed);
-        rest.Run(open);
-        using var moving = open.WhereIs(fields.Stage, Stage.Open);
+        using var withTangent = open.WhereWithin(fields.Mode, IntegrationMode.Tangent, IntegrationMode.Chaotic);
+        lyapunov.Record(withTangent);
+        equilibria.Run(open);
+        using var moving = open.WhereIs(fields.Status, SearchStatus.Open);
         cycles.Run(moving);
-        irregularity.Judge(perturbed);
+        lyapunov.Judge(withTangent);
         legs.Proceed(moving);
         doubting?.Run(open);
         afterLeg?.Invoke();
-        return moving.WhereIs(fields.Stage, Stage.Open);
-    }
-
-    /// <summary>
-    /// What attracts forgets the errors made on the way, and has been confirmed at the full tolerance. An orbit that ends
-    /// on something neutral, or fails or runs out of time in a rough leg, is followed again from its start.
-    /// </summary>
-    private void Doubt(Track track)
-    {
-        var endedRoughly = track[fields.LegCount] <= Thresholds.Legs.Patient
-            | (SinglePrecision.IsUsed(Kernels.Study) & track[Kernels.Result.Status] > PointStatus.Ok);
-        var isUnconfirmed = track.Pass.Is(fields.IsNeutral) | (!Regime.IsKnown(track[Kernels.Result.Regime]) & endedRoughly);
-        track.Pass.WriteWhen(!track.IsOpen & isUnconfirmed, fields.Stage, Stage.Doubted);
+        return moving.WhereIs(fields.Status, SearchStatus.Open);
     }
 }

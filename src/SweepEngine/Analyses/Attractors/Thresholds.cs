@@ -1,8 +1,8 @@
 namespace SweepEngine.Analyses.Attractors;
 
 /// <summary>
-/// Every number by which the attractor search judges an orbit. Distances are relative, or in logarithms; a species' level
-/// is its logarithm; growth is in e-foldings of a perturbation.
+/// Every number by which the attractor search judges an orbit. Distances are relative, or in logarithms. A species'
+/// level is its logarithm. Growth is the logarithm of the factor by which a tangent vector has grown.
 /// </summary>
 internal static class Thresholds
 {
@@ -12,28 +12,100 @@ internal static class Thresholds
     /// <summary>A failure at this multiple of the initial size is an escape to infinity.</summary>
     public const double Escaped = 1e6;
 
-    /// <summary>Legs are counted in steps, so the schedule does not depend on the model's unit of time.</summary>
+    /// <summary>Added to a multiplier's modulus, so that one of exactly 0 has a finite logarithm.</summary>
+    public const double LeastMultiplier = 1e-150;
+
+    /// <summary>
+    /// A neutral direction adds nothing if no more than this share of it lies outside the earlier ones.
+    /// </summary>
+    public const double Independence = 1e-8;
+
+    /// <summary>Relative tolerances. The first three apply only if the study names none.</summary>
+    internal static class Tolerances
+    {
+        public const double Default = 1e-8;
+
+        /// <summary>For the first legs. An attractor forgets their errors, and is confirmed at the default.</summary>
+        public const double Transient = 1e-6;
+
+        /// <summary>A chaotic orbit's path means nothing, but larger errors keep it out of periodic windows.</summary>
+        public const double Chaotic = 1e-7;
+
+        /// <summary>For telling a closed orbit from one that drifts, and for following the slowest spirals.</summary>
+        public const double Strict = 1e-13;
+
+        /// <summary>The absolute tolerance that goes with it, where the study's method needs one.</summary>
+        public const double StrictAbsolute = 1e-3 * Strict;
+
+        /// <summary>The gap that the solver's own error can leave over one turn of an orbit, in tolerances.</summary>
+        public const double TurnError = 30;
+
+        /// <summary>Motion within so many such gaps may be the solver's own, as in chatter across a jump.</summary>
+        public const double Chatter = 100;
+    }
+
+    /// <summary>What single precision is trusted with.</summary>
+    internal static class InSingle
+    {
+        /// <summary>
+        /// The tolerance after the first legs, if the study names none: some ten roundings of a float.
+        /// </summary>
+        public const double Rtol = 1e-6;
+
+        /// <summary>
+        /// A multiplier this near 1 is found again in double. Newton's method divides by its distance from 1, and the
+        /// error of single precision must be small against that.
+        /// </summary>
+        public const double NearlyNeutral = 0.01;
+
+        /// <summary>An orbit that closes this well may pass for a cycle, so its gap is measured in double.</summary>
+        public const double NearlyClosed = 10 * Cycles.FinalCorrection;
+
+        /// <summary>
+        /// As a share of the extent, or of 1 if that is less. If the two precisions end a period further apart than
+        /// this, the monodromy matrix from single precision belongs to another orbit.
+        /// </summary>
+        public const double MostDisagreement = 3e-3;
+    }
+
+    /// <summary>Legs are counted in steps, so their lengths do not depend on the model's unit of time.</summary>
     internal static class Legs
     {
-        public const double FirstSteps = 48, Growth = 1.4;
+        /// <summary>About two turns of a smooth cycle.</summary>
+        public const double FirstSteps = 48;
 
-        /// <summary>The effort after which an orbit is left undecided. A stiff one takes many more steps to each turn.</summary>
-        public const double StepsWithoutAnEnd = 500_000, StiffStepsWithoutAnEnd = 4_000_000, StepsWithAnEnd = 30_000_000;
+        /// <summary>
+        /// Each leg is this much longer than the last, which bounds the steps wasted after a verdict.
+        /// </summary>
+        public const double Growth = 1.4;
 
-        /// <summary>The legs that exponents and the statistics of chaos are taken from: most of the time so far.</summary>
+        /// <summary>
+        /// The effort after which an orbit is left undecided. A stiff one takes more steps to a turn.
+        /// </summary>
+        public const double StepsWithoutAnEnd = 500_000;
+        public const double StiffStepsWithoutAnEnd = 4_000_000;
+        public const double StepsWithAnEnd = 30_000_000;
+
+        /// <summary>The legs that exponents and the statistics of chaos come from: most of the time so far.</summary>
         public const int Window = 5;
 
-        /// <summary>Regular orbits are settled within this many. They are taken roughly, and without a perturbation.</summary>
-        public const int Patient = 7;
+        /// <summary>
+        /// Most regular orbits settle within this many. They are taken loosely, and without a tangent.
+        /// </summary>
+        public const int Transient = 7;
 
         /// <summary>The stiff method is kept while its steps are so many times the explicit method's.</summary>
         public const double StiffGain = 1.5;
 
-        /// <summary>Otherwise the explicit method must be held back for so many legs' steps before it gives up again.</summary>
-        public const double StiffDebt = 8;
+        /// <summary>
+        /// Otherwise stability must limit the explicit method for so many legs before it is tried again.
+        /// </summary>
+        public const double StiffDelay = 8;
 
-        /// <summary>For this many, waiting for a good guess at the period costs less than shooting from a poor one.</summary>
-        public const int BeforeHaste = 4;
+        /// <summary>
+        /// For this many, waiting for a good guess at the period costs less than shooting from a poor one.
+        /// </summary>
+        public const int BeforePoorGuesses = 4;
 
         /// <summary>An orbit is left to spiral by itself for this many.</summary>
         public const int BeforeDrift = 6;
@@ -44,34 +116,56 @@ internal static class Thresholds
         /// <summary>The fall in level over a leg that makes it worth asking whether one is dying out.</summary>
         public const double FadingFall = 0.3;
 
+        /// <summary>A fall of its peaks by this much is more than they differ by from one turn to the next.</summary>
+        public const double ClearFall = 1;
+
         /// <summary>How far a fading one must have fallen before a cycle without it is looked for.</summary>
         public const double Faint = 9;
 
         /// <summary>One that stays this far below its best for a whole leg, and is still falling, has gone.</summary>
         public const double Gone = 30;
 
+        /// <summary>One that stays this far below its best has no effect on the others' statistics.</summary>
+        public const double Negligible = Gone / 2;
+
         /// <summary>The fall beyond which no ratio-dependent community is expected back.</summary>
         public const double Collapsed = 1000;
 
-        /// <summary>So many returns from troughs, each deeper than the last by this factor, mark a heteroclinic cycle.</summary>
-        public const double Rebounds = 3, DeeperTrough = 1.2;
+        /// <summary>One that comes within this of its best has recovered from its trough.</summary>
+        public const double Recovered = 3;
+
+        /// <summary>So many recoveries, each from a trough deeper by the factor, mark a heteroclinic cycle.</summary>
+        public const double Rebounds = 3;
+        public const double DeeperTrough = 1.2;
 
         /// <summary>A state that can change sign is measured against at least this share of its start.</summary>
         public const double SmallestScale = 1e-3;
     }
 
-    internal static class Rest
+    internal static class Equilibria
     {
         /// <summary>Within this, a stable equilibrium's eigenvalues govern an orbit.</summary>
         public const double Near = 1e-2;
 
         /// <summary>
-        /// Near a Hopf point an unstable cycle may lie at about the root of the decay per radian. This share is safe.
+        /// Near a subcritical Hopf point an unstable cycle may lie at about the root of the decay per radian. This
+        /// share of that distance is safely inside it.
         /// </summary>
         public const double InsideAnyCycle = 0.1;
 
         /// <summary>A neutral equilibrium draws nothing in, so the orbit must be on it already.</summary>
         public const double OnNeutral = 1e-7;
+
+        /// <summary>The share of a vanishing species' rate that its linearisation may miss.</summary>
+        public const double Nonlinearity = 0.25;
+
+        /// <summary>A rate below this has lost its digits to underflow, and counts as linear.</summary>
+        public const double LeastRate = 1e-250;
+
+        /// <summary>
+        /// A state that can change sign may rest at 0, so this share of its start is added to its size.
+        /// </summary>
+        public const double SignedScale = 0.1;
     }
 
     internal static class Cycles
@@ -79,38 +173,88 @@ internal static class Thresholds
         /// <summary>A return within this share of the orbit's extent is worth shooting from.</summary>
         public const double NearShare = 0.08;
 
+        /// <summary>Shooting costs several periods, so a leg must have held so many before it is worth that.</summary>
+        public const double PeriodsInALeg = 3;
+
+        /// <summary>A period of up to so many crossings is short enough to try at once.</summary>
+        public const double FewCrossings = 2;
+
         /// <summary>Growth over a leg that rules out a cycle for now.</summary>
         public const double Spreading = 5;
 
         /// <summary>With a multiplier below this, an orbit gets there soon enough by itself.</summary>
         public const double SlowContraction = 0.9;
 
-        /// <summary>A turn that contracts by so many times the solver's error gives a cycle's size to within 1%.</summary>
+        /// <summary>A turn that contracts by so many times the solver's error gives a cycle's size to 1%.</summary>
         public const double ClearOfNoise = 30;
+
+        /// <summary>
+        /// A multiplier within so many times the solver's error of 1 makes Newton's equations singular.
+        /// </summary>
+        public const double SingularWithin = 3;
 
         /// <summary>At no tolerance is a multiplier this near 1 told from that of a family of closed orbits.</summary>
         public const double FaintestContraction = 1e-7;
 
-        /// <summary>As shares of the extent. The second is for where the contraction no longer depends on the size.</summary>
-        public const double LongestDrift = 0.2, LongestLinearDrift = 0.42;
+        /// <summary>The longest move along a slow spiral, as a share of the extent.</summary>
+        public const double LongestDrift = 0.2;
 
         /// <summary>
-        /// As shares of the extent and the period. A cycle further off may not be the one the orbit is bound for.
+        /// The same where the contraction no longer depends on the size. It stays short of the centre.
         /// </summary>
-        public const double MostCorrection = 0.15, MostPeriodChange = 0.2;
+        public const double LongestLinearDrift = 0.42;
+
+        /// <summary>That is so once a move changes the contraction by less than this share of itself.</summary>
+        public const double LinearContraction = 0.1;
+
+        /// <summary>
+        /// As shares of the extent and the period. A cycle further off may be another than the orbit's.
+        /// </summary>
+        public const double MostCorrection = 0.15;
+        public const double MostPeriodChange = 0.2;
+
+        /// <summary>A move takes at most this share from a density, so that it stays positive.</summary>
+        public const double MostLoss = 0.9;
+
+        /// <summary>A species that moves have cut to this share of its density is on its way to 0.</summary>
+        public const double Dwindled = 0.05;
 
         /// <summary>A correction this small leaves an error of about its square.</summary>
         public const double FinalCorrection = 1e-4;
 
-        /// <summary>A multiplier this near 1 marks a family of closed orbits. The second allows for a rough period.</summary>
-        public const double Neutral = 1e-4, NearlyNeutral = 3e-3;
+        /// <summary>
+        /// As a share of the extent, the last correction of an orbit that closes to the solver's error.
+        /// </summary>
+        public const double FinalCorrectionInNoise = 0.01;
+
+        /// <summary>A multiplier this near 1 marks a family of closed orbits.</summary>
+        public const double Neutral = 1e-4;
+
+        /// <summary>The same while the period is still a rough guess.</summary>
+        public const double NearlyNeutral = 3e-3;
+
+        /// <summary>While more than this share of the gap lies along the flow, only the period is corrected.</summary>
+        public const double MostlyAlongFlow = 0.5;
+
+        /// <summary>As shares of the extent: how well a member of a family must close, and how little drift.</summary>
+        public const double NeutralClosure = 2e-6;
+        public const double NeutralDrift = 1e-10;
+
+        /// <summary>A few roundings of the time, by which a late period is uncertain.</summary>
+        public const double TimeRounding = 1e-15;
+
+        /// <summary>A gap along the flow shows as a drift of its square times the curvature, at most this.</summary>
+        public const double MostCurvature = 10;
+
+        /// <summary>A drift below this is within ten times the strict tolerance, whatever the extent.</summary>
+        public const double LeastDrift = 1e-12;
+
+        /// <summary>Enough turns of the linearised orbit for all but the neutral part of a gap to die away.</summary>
+        public const int TurnsToForget = 1000;
 
         /// <summary>
-        /// As shares of the extent: how well a member must close, and how little it may creep along the family.
+        /// As a share of the extent. A neutral orbit that closes this well drifts, and fills no torus.
         /// </summary>
-        public const double NeutralClosure = 2e-6, NeutralCreep = 1e-10;
-
-        /// <summary>As a share of the extent: a neutral orbit that closes this well drifts, rather than fills a torus.</summary>
         public const double NearlyClosed = 1e-3;
 
         /// <summary>On a torus, some return after many turns is always very near.</summary>
@@ -119,44 +263,90 @@ internal static class Thresholds
         /// <summary>Near a cycle that attracts, no multiplier is this large.</summary>
         public const double Repelling = 1.5;
 
-        public const int MostIterations = 6, MostDriftIterations = 24;
+        /// <summary>From a near return, Newton's method converges in this many iterations or not at all.</summary>
+        public const int MostIterations = 6;
+
+        /// <summary>Enough modest moves to follow a spiral through several powers of ten.</summary>
+        public const int MostDriftIterations = 24;
 
         /// <summary>Two turns that agree to this share of a cycle's extent are one.</summary>
         public const double SameTurn = 1e-4;
+
+        /// <summary>
+        /// A map squeezes two turns together far more at some generations, and has no solver's error.
+        /// </summary>
+        public const double SameTurnOfMap = SameTurn * 1e-2;
     }
 
-    internal static class Irregular
+    internal static class Chaos
     {
+        /// <summary>Fewer legs give no estimate of the exponent's error.</summary>
         public const int FewestLegs = 3;
 
-        /// <summary>The least growth over the last legs of a chaotic orbit. Once the time is up, no more is asked.</summary>
-        public const double LeastChaoticGrowth = 30;
+        /// <summary>The least growth over the last legs. Once the time is up, no more is asked.</summary>
+        public const double LeastGrowth = 30;
+
+        /// <summary>The exponent must be so many standard errors above 0.</summary>
+        public const double StandardErrors = 4;
 
         /// <summary>
-        /// The share of the exponent that the last leg must show, for chaos and for roaming on. A rough tangent may go on
-        /// growing a little on the cycle that a transient has ended on.
+        /// The share of the exponent that the last leg must show, or a transient may just have ended.
         /// </summary>
-        public const double ChaoticPace = 0.3, RoamingPace = 0.5;
+        public const double LeastPace = 0.3;
+
+        /// <summary>The same for going on loosely. A rough tangent may go on growing a little on a cycle.</summary>
+        public const double LoosePace = 0.5;
 
         /// <summary>By now any error has grown so much that only the orbit's statistics mean anything.</summary>
-        public const double RoamingGrowth = 12;
-
-        /// <summary>Far more than any turn of a cycle stretches a perturbation by.</summary>
-        public const double ConfirmingGrowth = 20;
-
-        /// <summary>On a torus a perturbation stretches and shrinks by no more than about this.</summary>
-        public const double BoundedGrowth = 3;
-
-        public const double TorusCrossings = 300;
+        public const double LooseGrowth = 12;
 
         /// <summary>
-        /// A cycle that is very long, or about to double, can look neutral for a thousand turns, but it stretches and shrinks a
-        /// perturbation on its way. Where a leg does so by more than the first, the last leg must have so many turns.
+        /// The next leg lasts less than so many times the last, and a loose one must not reach the end.
         /// </summary>
-        public const double CalmGrowth = 1, RestlessTorusCrossings = 6000;
+        public const double NextLegAtMost = 2;
 
-        /// <summary>As a share of a torus's extent: how near an orbit returns on it, and how little its range moves.</summary>
-        public const double TorusShare = 0.02;
+        /// <summary>Far more than any turn of a cycle stretches a tangent vector by.</summary>
+        public const double ConfirmingGrowth = 20;
+
+        /// <summary>
+        /// A flow conserves volume if the terms of its divergence cancel to this share of their size.
+        /// </summary>
+        public const double ConservedVolume = 1e-9;
+
+        /// <summary>
+        /// Loose legs give the statistics if they make up more than this share of the last legs' time.
+        /// </summary>
+        public const double LeastSampledShare = 0.5;
+
+        /// <summary>A species that was left out while it faded needs a component to grow from if it returns.</summary>
+        public const double SeedComponent = 1e-3;
+    }
+
+    internal static class Tori
+    {
+        /// <summary>On a torus a tangent vector stretches and shrinks by no more than about this.</summary>
+        public const double BoundedGrowth = 3;
+
+        /// <summary>The turns that the last legs must hold together once the time is up.</summary>
+        public const double FewestCrossings = 300;
+
+        /// <summary>The turns that the last leg must hold alone before then.</summary>
+        public const double CalmCrossings = 2 * FewestCrossings;
+
+        /// <summary>
+        /// A cycle that is very long, or about to double, can look neutral for a thousand turns, but it stretches and
+        /// shrinks a tangent vector on its way. Where a leg does so by more than this, more turns are asked.
+        /// </summary>
+        public const double CalmGrowth = 1;
+        public const double RestlessCrossings = 6000;
+
+        /// <summary>
+        /// As a share of the extent: how near an orbit returns on a torus, and how little its range moves.
+        /// </summary>
+        public const double NearShare = 0.02;
+
+        /// <summary>A closest return within so many crossings suggests a cycle instead.</summary>
+        public const double CrossingsOfCycle = 2;
     }
 
     internal static class Peaks
@@ -166,5 +356,37 @@ internal static class Thresholds
 
         /// <summary>Relative differences below this are the solver's, not the attractor's.</summary>
         public const double Indistinct = 1e-5;
+
+        /// <summary>The extrema looked at for each quantity: half as many again as its two lists hold.</summary>
+        public const int Examined = 3 * Most;
+
+        /// <summary>In a map every generation counts, so just enough to fill the lists.</summary>
+        public const int ExaminedInMap = 2 * Most;
+
+        /// <summary>
+        /// As a share of a cycle's period. It lets a peak at the start of the period be seen at its end.
+        /// </summary>
+        public const double RunUp = 1 / 16.0;
+    }
+
+    /// <summary>
+    /// When two starts have reached the same attractor, as shares of each state's range. A finite stretch of an
+    /// irregular orbit gives only a rough mean, and may not reach the rarest extremes.
+    /// </summary>
+    internal static class Matching
+    {
+        /// <summary>For all the statistics of a cycle, and as a share of its period.</summary>
+        public const double Regular = 1e-3;
+
+        public const double MeanOnTorus = 0.02;
+        public const double ExtremeOnTorus = 0.05;
+        public const double MeanOfChaos = 0.15;
+        public const double ExtremeOfChaos = 0.3;
+
+        /// <summary>
+        /// A constant has no range, so these are allowed too: a share of the mean, and a bare number.
+        /// </summary>
+        public const double RelativeFloor = 1e-5;
+        public const double AbsoluteFloor = 1e-12;
     }
 }

@@ -72,8 +72,8 @@ internal sealed class CycleSlopes
         neighbours = new(NewNeighbours);
         foreach (var along in slopes.Select(slope => slope.Along).Distinct())
         {
-            var place = kernels.Decision("place_stencil", track => Place(track, along));
-            parameters.Add((place, kernels.Decision("differentiate", track => Differentiate(track, along))));
+            var place = kernels.Decision("place_stencil", history => Place(history, along));
+            parameters.Add((place, kernels.Decision("differentiate", history => Differentiate(history, along))));
         }
     }
 
@@ -140,56 +140,56 @@ internal sealed class CycleSlopes
     {
         var search = new AttractorSearch(nudged);
         var laws = search.Kernels.Dynamics.Laws;
-        var start = search.Kernels.WithModel("rejoin", (track, point) =>
+        var start = search.Kernels.WithModel("rejoin", (history, point) =>
         {
             // A forced cycle has its phase tied to the clock, so it cannot be rejoined at time 0 from any state on it.
             var isTied = kernels.Dynamics.IsForced || kernels.Dynamics.HasTimedEvents;
-            var from = isTied ? point.Start : track[kernels.Result.State];
-            var (state, done) = Totals.Restore(track.Pass, laws, from, laws.Totals(point.Start));
-            track.Pass.Write(search.Kernels.Track.Initial, state);
-            return track.Pass.Until(done);
+            var from = isTied ? point.Start : history[kernels.Result.State];
+            var (state, done) = ConservedTotals.Restore(history.Pass, laws, from, laws.Totals(point.Start));
+            history.Pass.Write(search.Kernels.History.Initial, state);
+            return history.Pass.Until(done);
         });
-        var summarise = search.Kernels.Decision("summarise", track => Summarise(track, search.Kernels.Result));
+        var summarise = search.Kernels.Decision("summarise", history => Summarise(history, search.Kernels.Result));
         return new Neighbours(search, start, summarise);
     }
 
-    private void Summarise(Track track, AttractorFields theirs)
+    private void Summarise(OrbitHistory history, AttractorFields theirs)
     {
-        var pass = track.Pass;
-        pass.Write(found[0].Regime, track[theirs.Regime]);
+        var pass = history.Pass;
+        pass.Write(found[0].Regime, history[theirs.Regime]);
         pass.Write(found[0].IsOwnCycle, theirs.Matches(pass, kernels.Result));
         foreach (var (number, slope) in slopes.Index())
         {
             var i = Array.IndexOf(nudged.Reported(), slope.Of);
-            pass.Write(found[0].Means[number], track[theirs.Mean[i]]);
-            pass.Write(found[0].Sizes[number], Max(-track[theirs.Minimum[i]], track[theirs.Maximum[i]]));
+            pass.Write(found[0].Means[number], history[theirs.Mean[i]]);
+            pass.Write(found[0].Sizes[number], Max(-history[theirs.Minimum[i]], history[theirs.Maximum[i]]));
         }
     }
 
-    private Sym ValueOf(Track track, string name) => kernels.Study.Plan.Fixed.TryGetValue(name, out var value)
+    private Sym ValueOf(OrbitHistory history, string name) => kernels.Study.Plan.Fixed.TryGetValue(name, out var value)
         ? value
-        : track[Field.Point(nudged.Plan.Varied.Count)[nudged.Plan.Varied.ToList().IndexOf(name)]];
+        : history[Field.Point(nudged.Plan.Varied.Count)[nudged.Plan.Varied.ToList().IndexOf(name)]];
 
-    private Stencil StencilAlong(Track track, string along)
+    private Stencil StencilAlong(OrbitHistory history, string along)
     {
-        var value = ValueOf(track, along);
-        return new Stencil(value, Max(track[stepShare] * Select(Equal(value, 0), 1, Abs(value)), track[leastStep]));
+        var value = ValueOf(history, along);
+        return new Stencil(value, Max(history[stepShare] * Select(Equal(value, 0), 1, Abs(value)), history[leastStep]));
     }
 
-    private void Place(Track track, string along)
+    private void Place(OrbitHistory history, string along)
     {
         Sym Placed(string name) =>
-            name == along ? StencilAlong(track, name).At(track[Sheet.CopyNumber]) : ValueOf(track, name);
-        track.Pass.Write(Field.Point(nudged.Plan.Varied.Count), [.. nudged.Plan.Varied.Select(Placed)]);
+            name == along ? StencilAlong(history, name).At(history[Sheet.CopyNumber]) : ValueOf(history, name);
+        history.Pass.Write(Field.Point(nudged.Plan.Varied.Count), [.. nudged.Plan.Varied.Select(Placed)]);
     }
 
     /// <summary>
     /// A row stays open while another step may settle something. A slope lost in the noise stays 0 unless one does.
     /// </summary>
-    private void Differentiate(Track track, string along)
+    private void Differentiate(OrbitHistory history, string along)
     {
-        var stencil = StencilAlong(track, along);
-        Sym[] AtPlaces(Func<NeighbourFields, Field> field) => Array.ConvertAll(found, place => track[field(place)]);
+        var stencil = StencilAlong(history, along);
+        Sym[] AtPlaces(Func<NeighbourFields, Field> field) => Array.ConvertAll(found, place => history[field(place)]);
         var regimes = AtPlaces(place => place.Regime);
         var isOneCycle = Cond.All(regimes.Select(regime => regime >= FirstRegime & regime <= Regime.Cycle))
             & stencil.Own(AtPlaces(place => place.IsOwnCycle)) > 0;
@@ -199,26 +199,26 @@ internal sealed class CycleSlopes
             var result = results[slope];
             var (value, error) = stencil.Apply(AtPlaces(place => place.Means[slope]));
             var noise = MeanError * stencil.Own(AtPlaces(place => place.Sizes[slope])) / stencil.Length;
-            var isWanted = isOneCycle & !(Abs(track[result]) > 0);
+            var isWanted = isOneCycle & !(Abs(history[result]) > 0);
             var isFound = Abs(value) > noise & error <= Accuracy * Abs(value);
 
             // The short step has too much noise to show that a slope is 0.
-            var isZero = Abs(value) + error <= noise & track[stepShare] >= Steps[0].Share;
-            track.Pass.WriteWhen(isWanted & Abs(value) > ClearOfZero * (noise + error), result, double.NaN);
-            track.Pass.WriteWhen(isWanted & isZero, result, 0);
-            track.Pass.WriteWhen(isWanted & isFound, result, value);
-            track.Pass.WriteWhen(IsAbsentSpecies(track, slopes[slope].Of), result, 0);
+            var isZero = Abs(value) + error <= noise & history[stepShare] >= Steps[0].Share;
+            history.Pass.WriteWhen(isWanted & Abs(value) > ClearOfZero * (noise + error), result, double.NaN);
+            history.Pass.WriteWhen(isWanted & isZero, result, 0);
+            history.Pass.WriteWhen(isWanted & isFound, result, value);
+            history.Pass.WriteWhen(IsAbsentSpecies(history, slopes[slope].Of), result, 0);
             isSettled &= !isWanted | isFound | (Equal(noise, 0) & Equal(value, 0));
         }
 
-        track.Pass.Write(isOpen, !isSettled);
+        history.Pass.Write(isOpen, !isSettled);
     }
 
-    private Cond IsAbsentSpecies(Track track, string name)
+    private Cond IsAbsentSpecies(OrbitHistory history, string name)
     {
         var state = Array.FindIndex(kernels.Study.Model.States, variable => variable.Name == name);
         return state >= 0 && kernels.Dynamics.IsSpecies[state]
-            ? Equal(track[kernels.Result.Maximum[state]], 0) & Equal(track[kernels.Result.Minimum[state]], 0)
+            ? Equal(history[kernels.Result.Maximum[state]], 0) & Equal(history[kernels.Result.Minimum[state]], 0)
             : Cond.False;
     }
 

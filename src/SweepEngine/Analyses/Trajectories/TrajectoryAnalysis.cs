@@ -49,12 +49,7 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
         this.study = study;
         var end = study.Time.End!.Value;
         var defaults = new SolverDefaults(end, DefaultRtol, DefaultMaxSteps);
-        solver = new OrbitSolver(ModelDynamics.Of(study), study.Solver, defaults, precision);
-        if (!precision.IsSingle)
-        {
-            solver = solver.WithCheapestMethod();
-        }
-
+        solver = new OrbitSolver(ModelDynamics.Of(study), study.Solver, defaults, precision).WithCheapestMethod();
         sampleTimes = study.Time.Samples ?? [];
         var count = study.Reported().Length;
         window = study.Time.Window is var (from, to) ? new WindowColumns(count, from, to, study.Model) : null;

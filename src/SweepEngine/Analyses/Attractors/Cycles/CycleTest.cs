@@ -2,41 +2,50 @@ using SweepEngine.Kernels.Observers;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
+using static SweepEngine.Analyses.Attractors.Thresholds.Cycles;
 using static SweepEngine.Symbolic.SymMath;
 
-namespace SweepEngine.Analyses.Attractors;
+namespace SweepEngine.Analyses.Attractors.Cycles;
 
 /// <summary>
-/// Settles the orbits that are bound for a cycle. A near return suggests a period, and shooting closes the orbit and
-/// gives its multipliers.
+/// Settles the orbits that are bound for a limit cycle. A near return to the Poincare section suggests a period, and
+/// shooting closes the orbit and gives its Floquet multipliers.
 /// </summary>
 internal sealed class CycleTest
 {
     private readonly AttractorKernels kernels;
+    private readonly HistoryFields fields;
     private readonly Shooting shooting;
     private readonly Field triesFirst = new();
-    private readonly Field triesLater = new();
+    private readonly Field triesBest = new();
     private readonly LazyPass choose;
     private readonly LazyPass load;
 
-    /// <summary>What a shot takes from its track, and what a closed one gives back.</summary>
+    /// <summary>What an attempt takes from its orbit, and what one that closes gives back.</summary>
     private readonly Field[] taken;
     private readonly Field[] given;
 
     public CycleTest(AttractorKernels kernels)
     {
         this.kernels = kernels;
-        var (track, recurrence, result) = (kernels.Track, kernels.Recurrence, kernels.Result);
+        fields = kernels.History;
         shooting = new Shooting(kernels);
-        choose = kernels.Decision("choose_shot", Choose);
-        load = kernels.Decision("load_shot", Load);
+        choose = kernels.Decision("choose_return", Choose);
+        load = kernels.Decision("load_return", Load);
+
+        var section = kernels.Section;
+        var result = kernels.Result;
         taken =
         [
-            .. kernels.Position, .. track.Initial, .. track.Lost, .. track.Fading, .. result.State, track.LegCount,
-            recurrence.First.Elapsed, recurrence.First.Crossing, recurrence.Best.Elapsed, recurrence.Best.Crossing,
-            recurrence.LastTurn, recurrence.Strobe, triesFirst, shooting.Fields.Creeps,
+            .. kernels.Position, .. fields.Initial, .. fields.Lost, .. fields.Fading, .. result.State, fields.LegCount,
+            section.First.Elapsed, section.First.Crossing, section.Best.Elapsed, section.Best.Crossing,
+            section.LastTurn, section.Strobe, triesFirst, shooting.Fields.IsNotNeutral,
         ];
-        given = [.. kernels.Position, result.Period, result.Lyapunov, track.Extent, track.Turns, track.IsNeutral];
+        given =
+        [
+            .. kernels.Position, result.Period, result.Lyapunov, fields.Extent, fields.Turns, fields.IsNeutral,
+            fields.Status, result.Regime, fields.NeedsMeasuring,
+        ];
     }
 
     public IEnumerable<Pass> Passes => shooting.Passes;
@@ -48,9 +57,10 @@ internal sealed class CycleTest
         Try(first);
 
         // The first near return may belong to the unstable cycle that a period doubling left behind.
-        using RowSet others = rows.Where(triesLater), later = others.WhereIs(kernels.Track.Stage, Stage.Open);
-        later.Fill(triesFirst, 0);
-        Try(later);
+        using var withBetter = rows.Where(triesBest);
+        using var stillOpen = withBetter.WhereIs(fields.Status, SearchStatus.Open);
+        stillOpen.Fill(triesFirst, 0);
+        Try(stillOpen);
     }
 
     private void Try(RowSet rows)
@@ -60,57 +70,73 @@ internal sealed class CycleTest
             return;
         }
 
-        var track = kernels.Track;
-        Field[] drifted = [.. kernels.Orbit.Coordinates, shooting.Fields.Creeps];
-        using var shots = rows.Spread(1, taken);
-        load.Run(shots.All);
-        shooting.Run(shots);
-        shots.All.WhereIs(shooting.Fields.Result, ShotResult.Drifted).Return(drifted, drifted);
+        using var attempts = rows.Spread(1, taken);
+        load.Run(attempts.All);
+        shooting.Run(attempts);
 
-        var closed = shots.All.WhereIs(shooting.Fields.Result, ShotResult.Closed);
-        shots.All.Where(track.NearlyCloses).Return([track.NearlyCloses], [track.NearlyCloses]);
-        Field[] verdict = [track.Stage, kernels.Result.Regime, track.NeedsMeasuring];
-        closed.Return([.. given, .. verdict], [.. given, .. verdict]);
+        Field[] drifted = [.. kernels.Orbit.Coordinates, shooting.Fields.IsNotNeutral];
+        attempts.All.WhereIs(shooting.Fields.Result, ShootingResult.Drifted).Return(drifted, drifted);
+        attempts.All.Where(fields.NearlyCloses).Return([fields.NearlyCloses], [fields.NearlyCloses]);
+        attempts.All.WhereIs(shooting.Fields.Result, ShootingResult.Closed).Return(given, given);
     }
 
-    private void Choose(Track track)
+    private void Choose(OrbitHistory history)
     {
-        var (pass, fields, first, best) = (track.Pass, kernels.Track, kernels.Recurrence.First, kernels.Recurrence.Best);
-
-        // An orbit around a stable equilibrium most likely spirals in, and is given some legs in which to do so.
-        var maySpiralIn = pass.Is(fields.SeesStableEquilibrium) & track[fields.LegCount] < Thresholds.Legs.BeforeDrift;
-        var spreads = track[fields.Gait] >= Gait.Perturbed & track[fields.Legs[0].Growth]
-            > Select(track.IsLastLeg, Thresholds.Irregular.LeastChaoticGrowth, Thresholds.Cycles.Spreading);
-
-        // Without forcing, a cycle needs two dimensions.
-        var invaders =
-            Sum(Enumerable.Range(0, kernels.Size).Where(kernels.IsPlainDensity).Select(i => track.IsFading(i).ToNumber()));
-        var hasRoom = Track.Dimensions(track.Metric) + invaders + Max(track.IsForced.ToNumber(), kernels.Folds) >= 2;
-        var mayWait = !track.IsForced & !track.IsLastLeg & track[fields.LegCount] < Thresholds.Legs.BeforeHaste
-            & IsNaN(track[kernels.Recurrence.LastTurn]);
-        var mayCycle = !mayWait & !maySpiralIn & !spreads & hasRoom & !track.NeverRepeats
-            & track.AllFading(i => track.Depth(i) > Thresholds.Species.Faint);
+        var first = kernels.Section.First;
+        var best = kernels.Section.Best;
+        var mayCycle = MayCycle(history);
 
         // Shooting costs several times its period, so a late return waits for a longer leg.
-        Cond IsWorthAShot(ReturnFields guess) => mayCycle & track[guess.Crossing] > 0
-            & track[guess.Crossing] <= Max(2, track[fields.Legs[0].Crossings] / 3)
-            & Sqrt(track[guess.SquaredDistance]) <= Thresholds.Cycles.NearShare * track[fields.Extent] + kernels.Noise;
-        pass.Write(triesFirst, IsWorthAShot(first));
-        pass.Write(triesLater, IsWorthAShot(best) & track[best.Crossing] > track[first.Crossing]);
+        var mostCrossings = Max(FewCrossings, history[fields.Legs[0].Crossings] / PeriodsInALeg);
+        var near = NearShare * history[fields.Extent] + kernels.Solvers.Noise;
+        Cond IsWorthTrying(ReturnFields guess) => mayCycle
+            & history[guess.Crossing] > 0
+            & history[guess.Crossing] <= mostCrossings
+            & Sqrt(history[guess.SquaredDistance]) <= near;
+        history.Pass.Write(triesFirst, IsWorthTrying(first));
+        history.Pass.Write(triesBest, IsWorthTrying(best) & history[best.Crossing] > history[first.Crossing]);
     }
 
-    private void Load(Track track)
+    private Cond MayCycle(OrbitHistory history)
     {
-        var (pass, first, best) = (track.Pass, kernels.Recurrence.First, kernels.Recurrence.Best);
-        Sym Guessed(Func<ReturnFields, Field> column) => Select(pass.Is(triesFirst), track[column(first)], track[column(best)]);
-        var turns = Guessed(guess => guess.Crossing);
-        Sym elapsed = Guessed(guess => guess.Elapsed), lastTurn = track[kernels.Recurrence.LastTurn];
-        var settledDown = Equal(turns, 1) & Abs(lastTurn / elapsed - 1) < Thresholds.Cycles.MostPeriodChange;
-        var period = Select(track.IsForced, turns * track.ForcingPeriod, Select(settledDown, lastTurn, elapsed));
-        track.MoveTo(true, track.Coordinates, track.IsFading);
-        pass.Write([kernels.Result.Period, shooting.Fields.GuessedPeriod, kernels.Track.Turns], [period, period, turns]);
+        var legs = history[fields.LegCount];
+        var lacksGoodGuess = !history.IsForced & !history.IsLastLeg & legs < Thresholds.Legs.BeforePoorGuesses
+            & IsNaN(history[kernels.Section.LastTurn]);
 
-        // These count only if the shot closes.
-        pass.Write([kernels.Track.Stage, kernels.Result.Regime, kernels.Track.NeedsMeasuring], [Stage.Settled, Regime.Cycle, 1]);
+        // An orbit around a stable equilibrium most likely spirals in, and is given some legs in which to do so.
+        var maySpiralIn = history.Pass.Is(fields.SeesStableEquilibrium) & legs < Thresholds.Legs.BeforeDrift;
+        var mostGrowth = Select(history.IsLastLeg, Thresholds.Chaos.LeastGrowth, Spreading);
+        var spreads = history[fields.Mode] >= IntegrationMode.Tangent & history[fields.Legs[0].Growth] > mostGrowth;
+
+        // A cycle needs two dimensions, of which forcing or jumps supply one.
+        var plainDensities = Enumerable.Range(0, kernels.Size).Where(kernels.IsPlainDensity);
+        var invaders = Sum(plainDensities.Select(i => history.IsFading(i).ToNumber()));
+        var hasRoom = history.Dimensions + invaders + Max(history.IsForced.ToNumber(), kernels.DimensionsOfJumps) >= 2;
+        return !lacksGoodGuess & !maySpiralIn & !spreads & hasRoom & !history.NeverRepeats
+            & history.AllFading(i => history.Depth(i) > Thresholds.Species.Faint);
+    }
+
+    private void Load(OrbitHistory history)
+    {
+        var pass = history.Pass;
+        var section = kernels.Section;
+        Sym Guessed(Func<ReturnFields, Field> column) =>
+            Select(pass.Is(triesFirst), history[column(section.First)], history[column(section.Best)]);
+        var turns = Guessed(guess => guess.Crossing);
+        var elapsed = Guessed(guess => guess.Elapsed);
+
+        // The last turn of a leg is nearer to the cycle than the first, so it is the better guess if they are alike.
+        var lastTurn = history[section.LastTurn];
+        var lastIsBetter = Equal(turns, 1) & Abs(lastTurn / elapsed - 1) < MostPeriodChange;
+        var period = Select(history.IsForced, turns * history.ForcingPeriod, Select(lastIsBetter, lastTurn, elapsed));
+        history.MoveTo(true, history.Coordinates, history.IsFading);
+        pass.Write(kernels.Result.Period, period);
+        pass.Write(shooting.Fields.GuessedPeriod, period);
+        pass.Write(fields.Turns, turns);
+
+        // These are given back only if the orbit closes.
+        pass.Write(fields.Status, SearchStatus.Settled);
+        pass.Write(kernels.Result.Regime, Regime.Cycle);
+        pass.Write(fields.NeedsMeasuring, 1);
     }
 }

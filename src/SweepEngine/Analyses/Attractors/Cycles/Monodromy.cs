@@ -3,21 +3,23 @@ using SweepEngine.Symbolic;
 using static SweepEngine.Kernels.Passes.LoopVariables;
 using static SweepEngine.Symbolic.SymMath;
 
-namespace SweepEngine.Analyses.Attractors;
+namespace SweepEngine.Analyses.Attractors.Cycles;
 
 /// <summary>
-/// One period of an orbit, to first order, in scaled coordinates. Those without weight have rows and columns of 0.
+/// One period of an orbit to first order, in scaled coordinates: its gap, and the monodromy matrix, whose eigenvalues
+/// are the Floquet multipliers. Coordinates without weight have rows and columns of 0.
 /// </summary>
 internal sealed class Monodromy
 {
-    private readonly Track track;
-    private readonly ShotFields shot;
+    private readonly OrbitHistory history;
+    private readonly ShootingFields fields;
 
-    public Monodromy(Track track, AttractorKernels kernels, ShotFields shot)
+    public Monodromy(OrbitHistory history, AttractorKernels kernels, ShootingFields fields)
     {
-        (this.track, this.shot) = (track, shot);
-        Gap = Scaled(i => track[shot.End[i]] - track.Coordinates[i]);
-        Flow = Scaled(i => Select(track.IsForced, 0, track[kernels.Tangent.Slope[i]]));
+        this.history = history;
+        this.fields = fields;
+        Gap = history.Scaled(i => history[fields.End[i]] - history.Coordinates[i]);
+        Flow = history.Scaled(i => Select(history.IsForced, 0, history[kernels.Tangent.Slope[i]]));
     }
 
     /// <summary>The end minus the start.</summary>
@@ -26,7 +28,7 @@ internal sealed class Monodromy
     /// <summary>The rates at the end; all 0 where forcing fixes the period.</summary>
     public Sym[] Flow { get; }
 
-    public Sym Closure => MaxAbs(Gap);
+    public Sym GapSize => MaxAbs(Gap);
 
     public Sym Speed => MaxAbs(Flow);
 
@@ -34,37 +36,44 @@ internal sealed class Monodromy
     public Sym Overshoot => Dot(Flow, Gap) / Dot(Flow, Flow);
 
     /// <summary>
-    /// The logarithm of a factor that all responses may be divided by, so that strong contraction does not underflow.
+    /// The logarithm of a factor that the whole matrix may be divided by, so that strong contraction does not
+    /// underflow.
     /// </summary>
-    public Sym CommonLogScale =>
-        Each(Gap.Length, k => Select(track.Metric[k] > 0, track[shot.LogScale[k]], double.NegativeInfinity)).Aggregate(Max);
+    public Sym CommonLogScale => Each(Gap.Length, k =>
+        Select(history.Metric[k] > 0, history[fields.LogScale[k]], double.NegativeInfinity)).Aggregate(Max);
+
+    /// <summary>The logarithm of the largest Floquet multiplier's modulus.</summary>
+    /// <param name="radius">The spectral radius of the matrix, divided as <see cref="CommonLogScale"/> says.</param>
+    public Sym LogMultiplier(Sym radius) => Log(radius + Thresholds.LeastMultiplier) + CommonLogScale;
 
     public NeutralDirections Neutral(bool alongFlowToo) =>
-        new(alongFlowToo ? track.ConservedGradients().Append(Flow) : track.ConservedGradients());
+        new(alongFlowToo ? history.ConservedGradients().Append(Flow) : history.ConservedGradients());
 
-    /// <summary>The matrix by rows, less the responses' neutral parts, whose multipliers then become 0.</summary>
+    /// <summary>The matrix by rows, less its columns' neutral parts, whose multipliers then become 0.</summary>
     public Sym[][] Matrix(NeutralDirections neutral, Sym logDivisor)
     {
-        var responses = Each(Gap.Length, k =>
+        Sym[] Column(int k)
         {
-            var scale =
-                Select(Equal(track[shot.StopReason[k]], StopReason.Arrived), Exp(track[shot.LogScale[k]] - logDivisor), double.NaN);
-            return neutral.RemovedFrom(
-                Scaled(to => Select(track.Metric[k] > 0, track[shot.Response[k][to]] * (scale / track.Metric[k]), 0)));
-        });
-        return Each(Gap.Length, to => Each(Gap.Length, k => responses[k][to]));
+            var hasArrived = Equal(history[fields.StopReason[k]], StopReason.Arrived);
+            var scale = Select(hasArrived, Exp(history[fields.LogScale[k]] - logDivisor), double.NaN);
+            var weight = history.Metric[k];
+            Sym Entry(int row) => Select(weight > 0, history[fields.Response[k][row]] * (scale / weight), 0);
+            return neutral.RemovedFrom(history.Scaled(Entry));
+        }
+
+        var columns = Each(Gap.Length, Column);
+        return Each(Gap.Length, row => Each(Gap.Length, k => columns[k][row]));
     }
 
     /// <summary>
-    /// Newton's equations for a move of the start, at right angles to the flow, and then a change of the period.
+    /// Newton's equations, each with its right side last, for a move dx of the start and a change dT of the period:
+    /// (M - I) dx + f dT = -gap, and the phase condition f . dx = 0. Under forcing the latter becomes dT = 0.
     /// </summary>
-    public Sym[][] Equations() =>
-    [
-        .. Matrix(Neutral(alongFlowToo: false), 0).Select((row, i) =>
-            (Sym[])[.. row.Select((entry, j) => i == j ? entry - 1 : entry), Flow[i], -Gap[i]]),
-        [.. Flow, Equal(Speed, 0).ToNumber(), 0],
-    ];
-
-    private Sym[] Scaled(Func<int, Sym> component) =>
-        Each(shot.End.Length, i => Select(track.Metric[i] > 0, track.Metric[i] * component(i), 0));
+    public Sym[][] Equations()
+    {
+        var matrix = Matrix(Neutral(alongFlowToo: false), 0);
+        Sym[] Closing(int i) => [.. matrix[i].Select((entry, j) => i == j ? entry - 1 : entry), Flow[i], -Gap[i]];
+        Sym[] phase = [.. Flow, Equal(Speed, 0).ToNumber(), 0];
+        return [.. Each(matrix.Length, Closing), phase];
+    }
 }

@@ -3,39 +3,48 @@ using SweepEngine.Kernels.Observers;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
+using static SweepEngine.Analyses.Attractors.Thresholds;
 using static SweepEngine.Kernels.Passes.LoopVariables;
 using static SweepEngine.Symbolic.SymMath;
 
-namespace SweepEngine.Analyses.Attractors;
+namespace SweepEngine.Analyses.Attractors.Following;
 
 /// <summary>Advances orbits by one leg at a time, and notes what each leg showed.</summary>
 internal sealed class LegRunner
 {
     private readonly AttractorKernels kernels;
-    private readonly TrackFields fields;
+    private readonly HistoryFields fields;
     private readonly LazyPass begin;
     private readonly LazyPass review;
     private readonly LazyPass proceed;
 
-    /// <summary>By <see cref="Gait"/>.</summary>
+    /// <summary>
+    /// By <see cref="IntegrationMode"/>: for an orbit's first try, and for one that is followed again.
+    /// </summary>
+    private readonly MixedIntegrator[] rough;
     private readonly Integrator[] exact;
-    private readonly Integrator[] rough;
 
     public LegRunner(AttractorKernels kernels)
     {
-        (this.kernels, fields) = (kernels, kernels.Track);
-        IStepObserver[] Leg(IntegrationLoop loop) => [kernels.Bounds(loop), new StepBudget(loop, kernels.Recurrence.LastStep)];
-        IStepObserver[] Plain(IntegrationLoop loop) => [.. Leg(loop), new PoincareSection(loop, kernels.Recurrence)];
-        IStepObserver[] Perturbed(IntegrationLoop loop) => [.. Plain(loop), kernels.Perturbation(loop)];
-        IStepObserver[] Roaming(IntegrationLoop loop) =>
-            [.. Leg(loop), kernels.Perturbation(loop, mayBeRough: true), new Averages(loop, kernels.Statistics)];
-        var perturbed = kernels.Integrator(kernels.Orbits, "tangent", Perturbed);
-        var roaming = kernels.Integrator(kernels.Roaming(), "roam", Roaming);
-        var isSingle = SinglePrecision.IsUsed(kernels.Study);
-        var plain = kernels.Integrator(kernels.Unperturbed, "survey", Plain);
-        exact = [plain, plain, perturbed, isSingle ? kernels.Integrator(kernels.Unperturbed, "exact_roam", Roaming) : roaming];
-        var young = kernels.MayBeRough ? kernels.Integrator(kernels.Surveying(), "rough_survey", Plain) : plain;
-        rough = [young, plain, perturbed, roaming];
+        this.kernels = kernels;
+        fields = kernels.History;
+        var solvers = kernels.Solvers;
+        var tangent = kernels.Integrator(solvers.Full, "tangent", TangentObservers);
+        var chaotic = kernels.Integrator(solvers.Chaotic, "chaotic", ChaoticObservers);
+        var plain = kernels.Integrator(solvers.Plain, "plain", PlainObservers);
+        var transient = solvers.MayBeRough ? kernels.Integrator(solvers.Transient, "transient", PlainObservers) : plain;
+        exact = [plain, plain, tangent, chaotic];
+
+        Integrator?[] inSingle =
+        [
+            kernels.SingleIntegrator(solvers.SingleTransient, "transient", PlainObservers),
+            kernels.SingleIntegrator(solvers.SinglePlain, "plain", PlainObservers),
+            kernels.SingleIntegrator(solvers.SingleTangent, "tangent", TangentObservers),
+            kernels.SingleIntegrator(solvers.SingleChaotic, "chaotic", ChaoticObservers),
+        ];
+        Integrator[] inDouble = [transient, plain, tangent, chaotic];
+        rough = Each(inDouble.Length, mode => new MixedIntegrator(inSingle[mode], inDouble[mode], kernels.Orbit));
+
         begin = kernels.Decision("begin", Begin);
         review = kernels.Decision("review", Review);
         proceed = kernels.Decision("proceed", Proceed);
@@ -45,15 +54,21 @@ internal sealed class LegRunner
 
     public void Advance(RowSet rows, bool mayBeRough)
     {
-        var left = rows.Count;
-        for (var gait = 0; left > 0; gait++)
+        if (!mayBeRough && kernels.Solvers.UsesSingle)
         {
-            using var alike = rows.WhereIs(fields.Gait, gait);
-            (mayBeRough ? rough : exact)[gait].Run(alike);
+            rows.Fill(kernels.Orbit.NeedsDouble, MixedIntegrator.ByChoice);
+        }
+
+        var left = rows.Count;
+        for (var mode = 0; left > 0; mode++)
+        {
+            using var alike = rows.WhereIs(fields.Mode, mode);
+            Action<RowSet> integrate = mayBeRough ? rough[mode].Run : exact[mode].Run;
+            integrate(alike);
             left -= alike.Count;
         }
 
-        // Every open orbit has just run a leg, so the oldest one's columns can take it.
+        // Every open orbit has just run a leg, so the oldest leg's columns can take it.
         for (var age = fields.Legs.Length - 1; age > 0; age--)
         {
             rows.Sheet.Swap(fields.Legs[age].All, fields.Legs[age - 1].All);
@@ -63,17 +78,46 @@ internal sealed class LegRunner
         kernels.KeepTotals?.Run(rows);
     }
 
-    /// <summary>Settles the orbits that have collapsed or run out of time, and makes the others ready for another leg.</summary>
+    /// <summary>Settles the orbits that have collapsed or run out of time, and readies the others for a leg.</summary>
     public void Proceed(RowSet rows) => proceed.Run(rows);
 
-    private void Begin(Track track)
+    /// <summary>
+    /// Marks the settled orbits that are to be followed again from their start. An attractor forgets the errors made on
+    /// the way to it, but something neutral does not, and a failure in a rough leg may be that leg's fault. Nor can
+    /// single precision tell a torus from a slow drift, or say that double would have reached no verdict.
+    /// </summary>
+    public void Doubt(OrbitHistory history)
     {
-        var pass = track.Pass;
-        kernels.Orbits.Begin(pass, track[fields.Initial]);
-        var initial = Each(kernels.Size, i =>
-            pass.Latest(kernels.IsLogarithmic(i) ? kernels.Orbit.Units[i] : kernels.Orbit.Coordinates[i]));
+        var regime = history[kernels.Result.Regime];
+        var usesSingle = kernels.Solvers.UsesSingle;
+        var endedRoughly = history[fields.LegCount] <= Legs.Transient | usesSingle;
+        var isUnconfirmed = history.Pass.Is(fields.IsNeutral)
+            | (!Regime.IsKnown(regime) & endedRoughly)
+            | (usesSingle & Equal(regime, Regime.Quasiperiodic));
+        history.Pass.WriteWhen(!history.IsOpen & isUnconfirmed, fields.Status, SearchStatus.Doubted);
+    }
+
+    private IStepObserver[] CommonObservers(IntegrationLoop loop) =>
+        [kernels.NewEnvelope(loop), new StepBudget(loop, kernels.Section.LastStep)];
+
+    private IStepObserver[] PlainObservers(IntegrationLoop loop) =>
+        [.. CommonObservers(loop), new PoincareSection(loop, kernels.Section)];
+
+    private IStepObserver[] TangentObservers(IntegrationLoop loop) =>
+        [.. PlainObservers(loop), kernels.NewTangent(loop)];
+
+    private IStepObserver[] ChaoticObservers(IntegrationLoop loop) =>
+        [.. CommonObservers(loop), kernels.NewTangent(loop, mayBeRough: true), new Averages(loop, kernels.Statistics)];
+
+    private void Begin(OrbitHistory history)
+    {
+        var pass = history.Pass;
+        var orbit = kernels.Orbit;
+        kernels.Solvers.Full.Begin(pass, history[fields.Initial]);
+        Sym Initial(int i) => pass.Latest(kernels.IsLogarithmic(i) ? orbit.Units[i] : orbit.Coordinates[i]);
+        var initial = Each(kernels.Size, Initial);
         var coordinates = Each(kernels.Size, i => kernels.IsLogarithmic(i) ? Sym.Zero : initial[i]);
-        var levels = track.Levels(coordinates);
+        var levels = history.Levels(coordinates);
         pass.Write(fields.Initial, initial);
         pass.Write(fields.PeakLevel, levels);
         for (var i = 0; i < kernels.Size; i++)
@@ -81,162 +125,222 @@ internal sealed class LegRunner
             Weigh(pass, i, initial[i], coordinates[i], Abs(levels[i]), isFading: false, wasStocked: false);
         }
 
-        pass.Write(kernels.Orbit.Until, kernels.Orbits.Options.Horizon);
-        pass.Write(kernels.Orbit.MayRevive, 1);
+        pass.Write(orbit.Until, kernels.Solvers.Full.Options.Horizon);
+        pass.Write(orbit.MayRevive, 1);
         pass.Write(kernels.Result.Period, double.NaN);
         pass.Write(kernels.Result.Lyapunov, double.NaN);
-        Anchor(pass, 0, coordinates, Thresholds.Legs.FirstSteps, 0, 0);
+        LaySection(pass, time: 0, coordinates, Legs.FirstSteps, stepsSoFar: 0, extent: 0);
+        if (kernels.Solvers.UsesSingle)
+        {
+            var point = history[Field.Point(kernels.Study.Plan.Varied.Count)];
+            history.RequireDouble(!Cond.All(point.Select(SinglePrecision.Holds)));
+        }
     }
 
-    private void Anchor(SheetPassBuilder pass, Sym time, Sym[] coordinates, Sym steps, Sym stepsSoFar, Sym extent)
+    /// <summary>Begins a leg of some steps, with a Poincare section through its start.</summary>
+    private void LaySection(SheetPassBuilder pass, Sym time, Sym[] coordinates, Sym steps, Sym stepsSoFar, Sym extent)
     {
         pass.Write(fields.LegSteps, steps);
-        kernels.Recurrence.Reset(pass, time, coordinates, stepsSoFar + steps, Thresholds.Cycles.NearShare * extent);
+        kernels.Section.Reset(pass, time, coordinates, stepsSoFar + steps, Thresholds.Cycles.NearShare * extent);
     }
 
     /// <summary>Decides whether a state is lost, fading or present, and gives it its weight in distances.</summary>
     private void Weigh(
         SheetPassBuilder pass, int state, Sym initial, Sym coordinate, Sym largestLevel, Cond isFading, Cond wasStocked)
     {
-        var neverThere = Equal(initial, 0);
-        var isLost = kernels.IsLogarithmic(state) ? neverThere
-            : kernels.IsSpecies(state) & Equal(coordinate, 0) & !wasStocked
-                & (neverThere | kernels.Orbits.Options.ExtinctBelow is not null);
-        var floor = Thresholds.Species.SmallestScale * Select(neverThere, 1, Abs(initial));
-        var weight = kernels.IsLogarithmic(state) ? 1 : 1 / (kernels.IsSpecies(state) ? coordinate : Max(largestLevel, floor));
-        pass.Write(fields.Lost[state], isLost);
-        pass.Write(fields.Fading[state], isFading & !isLost);
-        pass.Write(kernels.Recurrence.Metric[state], Select(isLost | isFading, 0, weight));
-    }
-
-    private void Review(Track track)
-    {
-        var (pass, leg, recurrence) = (track.Pass, fields.Legs[0], kernels.Recurrence);
-
-        // A leg that its tangent cut short has seen too little of the orbit to overrule the one before.
-        var isCutShort = track[kernels.Tangent.Goal] > 0 & track[kernels.Tangent.LogScale] >= track[kernels.Tangent.Goal];
-        Sym[] Range(Field[] coordinates, Field[] before, Func<Sym, Sym, Sym> wider) =>
-            [.. track.Levels(track[coordinates]).Zip(track[before], (now, then) => Select(isCutShort, wider(now, then), now))];
-        var lowest = Range(recurrence.Lowest, fields.Legs[1].Lowest, Min);
-        var highest = Range(recurrence.Highest, fields.Legs[1].Highest, Max);
-        pass.Write(leg.StartTime, track[recurrence.AnchorTime]);
-        pass.Write(leg.Duration, track[kernels.Orbit.Time] - track[recurrence.AnchorTime]);
-        pass.Write(leg.Start, track[recurrence.Anchor]);
-        pass.Write(leg.Lowest, lowest);
-        pass.Write(leg.Highest, highest);
-        pass.Write(leg.Crossings, track[recurrence.Crossings]);
-        pass.Write(fields.Extent, track.Separation(lowest, highest));
-        pass.Write(fields.LegCount, track[fields.LegCount] + 1);
-
-        Sym rebound = 0;
-        for (var i = 0; i < kernels.Size; i++)
+        var wasNeverThere = Equal(initial, 0);
+        var isLost = wasNeverThere;
+        var weight = Sym.One;
+        if (!kernels.IsLogarithmic(state))
         {
-            var peak = Max(track[fields.PeakLevel[i]], highest[i]);
-            var isFading = kernels.IsSpecies(i) ? IsFading(track, i, lowest[i], highest[i]) : false;
-            isFading |= isCutShort & track.IsFading(i);
-            pass.Write(fields.PeakLevel[i], peak);
-            var wasStocked = kernels.Dynamics.CanJumpToZero[i] & highest[i] > Track.LowestLevel;
-            Weigh(pass, i, track[fields.Initial[i]], track.Coordinates[i], Max(-lowest[i], highest[i]), isFading, wasStocked);
-            rebound = Max(Select(kernels.IsSpecies(i) & !track.IsLost(i) & highest[i] > peak - 3, peak - lowest[i], 0), rebound);
+            var isEmpty = kernels.IsSpecies(state) & Equal(coordinate, 0) & !wasStocked;
+            isLost = isEmpty & (wasNeverThere | kernels.Solvers.Full.Options.ExtinctBelow is not null);
+            var floor = Species.SmallestScale * Select(wasNeverThere, 1, Abs(initial));
+            weight = 1 / (kernels.IsSpecies(state) ? coordinate : Max(largestLevel, floor));
         }
 
-        var isRecord = rebound > Max(Thresholds.Species.DeeperTrough * track[fields.DeepestRebound], Thresholds.Species.Gone);
+        pass.Write(fields.Lost[state], isLost);
+        pass.Write(fields.Fading[state], isFading & !isLost);
+        pass.Write(kernels.Section.Metric[state], Select(isLost | isFading, 0, weight));
+    }
+
+    private void Review(OrbitHistory history)
+    {
+        var pass = history.Pass;
+        var leg = fields.Legs[0];
+        var section = kernels.Section;
+
+        // A leg that its tangent vector cut short has seen too little of the orbit to overrule the one before.
+        var goal = history[kernels.Tangent.Goal];
+        var isCutShort = goal > 0 & history[kernels.Tangent.LogScale] >= goal;
+        Sym[] Range(Field[] coordinates, Field[] before, Func<Sym, Sym, Sym> wider)
+        {
+            var levels = history.Levels(history[coordinates]);
+            return Each(levels.Length, i => Select(isCutShort, wider(levels[i], history[before[i]]), levels[i]));
+        }
+
+        var lowest = Range(section.Lowest, fields.Legs[1].Lowest, Min);
+        var highest = Range(section.Highest, fields.Legs[1].Highest, Max);
+        pass.Write(leg.StartTime, history[section.AnchorTime]);
+        pass.Write(leg.Duration, history[kernels.Orbit.Time] - history[section.AnchorTime]);
+        pass.Write(leg.Start, history[section.Anchor]);
+        pass.Write(leg.Lowest, lowest);
+        pass.Write(leg.Highest, highest);
+        pass.Write(leg.Crossings, history[section.Crossings]);
+        pass.Write(fields.Extent, history.Separation(lowest, highest));
+        pass.Write(fields.LegCount, history[fields.LegCount] + 1);
+        ReviewSpecies(history, lowest, highest, isCutShort);
+        SettleFailure(history);
+    }
+
+    /// <summary>Notes which species are fading, and the deepest trough that any has recovered from.</summary>
+    private void ReviewSpecies(OrbitHistory history, Sym[] lowest, Sym[] highest, Cond isCutShort)
+    {
+        var pass = history.Pass;
+        var rebound = Sym.Zero;
+        for (var i = 0; i < kernels.Size; i++)
+        {
+            var peak = Max(history[fields.PeakLevel[i]], highest[i]);
+            pass.Write(fields.PeakLevel[i], peak);
+
+            var isFading = kernels.IsSpecies(i) ? IsFading(history, i, lowest[i], highest[i]) : false;
+            isFading |= isCutShort & history.IsFading(i);
+            var wasStocked = kernels.Dynamics.CanJumpToZero[i] & highest[i] > OrbitHistory.LowestLevel;
+            var largestLevel = Max(-lowest[i], highest[i]);
+            Weigh(pass, i, history[fields.Initial[i]], history.Coordinates[i], largestLevel, isFading, wasStocked);
+
+            var hasRecovered = kernels.IsSpecies(i) & !history.IsLost(i) & highest[i] > peak - Species.Recovered;
+            rebound = Max(Select(hasRecovered, peak - lowest[i], 0), rebound);
+        }
+
+        var isRecord = rebound > Max(Species.DeeperTrough * history[fields.DeepestRebound], Species.Gone);
         pass.WriteWhen(isRecord, fields.DeepestRebound, rebound);
-        pass.WriteWhen(isRecord, fields.Rebounds, track[fields.Rebounds] + 1);
-        SettleFailure(track);
+        pass.WriteWhen(isRecord, fields.Rebounds, history[fields.Rebounds] + 1);
     }
 
-    private Cond IsFading(Track track, int state, Sym lowest, Sym highest)
+    private Cond IsFading(OrbitHistory history, int state, Sym lowest, Sym highest)
     {
-        const double Fall = Thresholds.Species.FadingFall;
         var previous = fields.Legs[1];
-        Sym start = track.Level(state, track[kernels.Recurrence.Anchor[state]]),
-            end = track.Level(state, track.Coordinates[state]);
-        var previousLow = Select(track[fields.LegCount] > 0, track[previous.Lowest[state]], start);
+        var start = history.Level(state, history[kernels.Section.Anchor[state]]);
+        var end = history.Level(state, history.Coordinates[state]);
+        var previousLow = Select(history[fields.LegCount] > 0, history[previous.Lowest[state]], start);
+        var findsNewLow = end < start - Species.FadingFall & lowest < previousLow - Species.FadingFall;
 
-        // An irregular orbit often finds a new low, and its perturbation must not lose the species for that.
-        var peaksFall = track[fields.Gait] < Gait.Perturbed | highest < track[previous.Highest[state]] - Fall / 2;
-        return (end < start - Fall & lowest < previousLow - Fall & peaksFall)
-            | (kernels.IsPlainDensity(state) & end <= Track.LowestLevel);
+        // An irregular orbit often finds a new low, and its tangent vector must not lose the species for that alone.
+        var peaksFall = history[fields.Mode] < IntegrationMode.Tangent
+            | highest < history[previous.Highest[state]] - Species.FadingFall / 2;
+        return (findsNewLow & peaksFall) | (kernels.IsPlainDensity(state) & end <= OrbitHistory.LowestLevel);
     }
 
-    private void SettleFailure(Track track)
+    private void SettleFailure(OrbitHistory history)
     {
-        var outcome = track[kernels.Orbit.StopReason];
-        var isLarge = track[kernels.Result.State].Zip(track[fields.Initial], (end, start) =>
-            Abs(end) > Thresholds.Escaped * Max(Abs(start), 1));
-        var escaped = Equal(outcome, StopReason.NotFinite) & Cond.Any(isLarge);
-        track.Settle(outcome >= StopReason.StepLimit, Select(escaped, Regime.Unbounded, Regime.Undecided));
+        var reason = history[kernels.Orbit.StopReason];
+        Cond IsLarge(int i) =>
+            Abs(history[kernels.Result.State[i]]) > Escaped * Max(Abs(history[fields.Initial[i]]), 1);
+        var escaped = Equal(reason, StopReason.NotFinite) & Cond.Any(Each(kernels.Size, IsLarge));
+        history.Settle(reason >= StopReason.StepLimit, Select(escaped, Regime.Unbounded, Regime.Undecided));
 
         // A map's state is taken for a species if the orbits that turn it negative escape. This one has not.
-        Cond LivesBelowZero(int i) => track[kernels.Recurrence.Lowest[i]] < 0
-            & (track.Coordinates[i] >= 0 | track[kernels.Recurrence.Anchor[i]] < 0) & outcome < StopReason.StepLimit;
-        track.Settle(Cond.Any(Each(kernels.Size, i => kernels.IsMap && kernels.IsPlainDensity(i) ? LivesBelowZero(i) : false)),
-            Regime.Undecided);
-        track.Pass.Write(kernels.Result.Status, Select(escaped, PointStatus.Ok, PointStatus.Of(outcome)));
+        Cond LivesBelowZero(int i) => history[kernels.Section.Lowest[i]] < 0
+            & (history.Coordinates[i] >= 0 | history[kernels.Section.Anchor[i]] < 0)
+            & reason < StopReason.StepLimit;
+        var densities = Enumerable.Range(0, kernels.Size).Where(i => kernels.IsMap && kernels.IsPlainDensity(i));
+        history.Settle(Cond.Any(densities.Select(LivesBelowZero)), Regime.Undecided);
+        history.Pass.Write(kernels.Result.Status, Select(escaped, PointStatus.Ok, PointStatus.Of(reason)));
     }
 
-    private void Proceed(Track track)
+    private void Proceed(OrbitHistory history)
     {
-        var (pass, last, previous) = (track.Pass, fields.Legs[0], fields.Legs[1]);
-        var collapsed = track.IsOpen & HasCollapsed(track);
-        track.Settle(collapsed, Regime.Equilibrium);
+        var pass = history.Pass;
+        var collapsed = history.IsOpen & HasCollapsed(history);
+        history.Settle(collapsed, Regime.Equilibrium);
         Array.ForEach(kernels.Result.State, state => pass.WriteWhen(collapsed, state, 0));
 
         // What is left undecided is described by its last two legs.
-        Cond timeIsUp = track.IsOpen & !collapsed & track.IsLastLeg, hasTwo = track[fields.LegCount] > 1;
-        Sym Earliest(Field latest, Field before) => Select(hasTwo, track[before], track[latest]);
-        track.Settle(timeIsUp, Regime.Undecided, track[kernels.Result.Lyapunov]);
-        track.MeasureFrom(
-            timeIsUp, Earliest(last.StartTime, previous.StartTime), [.. last.Start.Zip(previous.Start, Earliest)], _ => false);
+        var timeIsUp = history.IsOpen & !collapsed & history.IsLastLeg;
+        Sym Earliest(Func<LegFields, Field> column) =>
+            Select(history[fields.LegCount] > 1, history[column(fields.Legs[1])], history[column(fields.Legs[0])]);
+        var start = Each(kernels.Size, i => Earliest(leg => leg.Start[i]));
+        history.Settle(timeIsUp, Regime.Undecided, history[kernels.Result.Lyapunov]);
+        history.MeasureFrom(timeIsUp, Earliest(leg => leg.StartTime), start, _ => false);
 
-        Perturb(track);
-        ReviewMethod(track);
-        var steps = -Floor(-Thresholds.Legs.Growth * track[fields.LegSteps]);
-        Anchor(pass, track[kernels.Orbit.Time], track.Coordinates, steps, track[kernels.Orbit.StepCount], track[fields.Extent]);
+        StartTangent(history);
+        ReviewMethod(history);
+        if (kernels.Solvers.UsesSingle)
+        {
+            ReviewPrecision(history);
+        }
+
+        var orbit = kernels.Orbit;
+        var steps = -Floor(-Legs.Growth * history[fields.LegSteps]);
+        LaySection(
+            pass, history[orbit.Time], history.Coordinates, steps, history[orbit.StepCount], history[fields.Extent]);
     }
 
     /// <summary>
-    /// Whether every species has died out, where eigenvalues at 0 cannot say so: under forcing, a fall from one whole
-    /// period to the next shows it; where the rates have no limit at 0, only a fall to the end of time does.
+    /// Whether every species has died out, where eigenvalues at 0 cannot say so. Under forcing, a fall from one whole
+    /// period to the next shows it. Where the rates have no limit at 0, only a fall to the end of time does.
     /// </summary>
-    private Cond HasCollapsed(Track track)
+    private Cond HasCollapsed(OrbitHistory history)
     {
-        Sym[] highest = track[fields.Legs[0].Highest], before = track[fields.Legs[1].Highest];
-        Cond KeepsFalling(int i) => highest[i] < before[i] - 1 | (kernels.IsPlainDensity(i) & highest[i] <= Track.LowestLevel);
-        var underForcing = track[fields.LegCount] > 1 & track[fields.Legs[1].Crossings] >= 2
-            & track.AllFading(i => track.Depth(i) > Thresholds.Species.Gone & KeepsFalling(i));
-        var toTheEnd = track.IsLastLeg & !track.Pass.Is(fields.SeesEquilibrium)
-            & track.AllFading(i => track.Coordinates[i] < -Thresholds.Species.Collapsed);
-        return Equal(Track.Dimensions(track.Metric), 0) & ((track.IsForced & underForcing) | (!track.IsForced & toTheEnd));
+        var highest = history[fields.Legs[0].Highest];
+        var before = history[fields.Legs[1].Highest];
+        Cond KeepsFalling(int i) => highest[i] < before[i] - Species.ClearFall
+            | (kernels.IsPlainDensity(i) & highest[i] <= OrbitHistory.LowestLevel);
+        var sawWholePeriod = history[fields.LegCount] > 1 & history[fields.Legs[1].Crossings] >= 2;
+        var underForcing = sawWholePeriod & history.AllFading(i => history.Depth(i) > Species.Gone & KeepsFalling(i));
+        var toTheEnd = history.IsLastLeg & !history.Pass.Is(fields.SeesEquilibrium)
+            & history.AllFading(i => history.Coordinates[i] < -Species.Collapsed);
+        return Equal(history.Dimensions, 0) & ((history.IsForced & underForcing) | (!history.IsForced & toTheEnd));
     }
 
     /// <summary>
-    /// An orbit may prove stiff in a quiet phase, and then pay for the stiff method through all the lively ones.
+    /// Goes back to the explicit method if the stiff one gained nothing: an orbit may prove stiff in a quiet phase, and
+    /// would then pay for that through all the lively ones.
     /// </summary>
-    private void ReviewMethod(Track track)
+    private void ReviewMethod(OrbitHistory history)
     {
-        var (pass, orbit, steps) = (track.Pass, kernels.Orbit, track[fields.LegSteps]);
+        var pass = history.Pass;
+        var orbit = kernels.Orbit;
+        var steps = history[fields.LegSteps];
         var gainsNothing = pass.Is(fields.BeganStiff)
-            & track[fields.Legs[0].Duration] < Thresholds.Legs.StiffGain * steps * track[orbit.LastExplicitStep];
+            & history[fields.Legs[0].Duration] < Legs.StiffGain * steps * history[orbit.LastExplicitStep];
         pass.WriteWhen(gainsNothing, orbit.IsStiff, 0);
-        pass.WriteWhen(gainsNothing, orbit.StiffnessScore, -Thresholds.Legs.StiffDebt * steps);
+        pass.WriteWhen(gainsNothing, orbit.StiffnessScore, -Legs.StiffDelay * steps);
         pass.Write(fields.BeganStiff, pass.Latest(orbit.IsStiff));
     }
 
-    /// <summary>Sets a perturbation going on an orbit that keeps returning without closing.</summary>
-    private void Perturb(Track track)
+    /// <summary>
+    /// Gives single precision another try after a failure, which may have been in a passing phase of the orbit. Leaves
+    /// it for good where the motion has become so small that it could be single precision's own.
+    /// </summary>
+    private void ReviewPrecision(OrbitHistory history)
     {
-        var isOld = track[fields.Gait] < Gait.Perturbed & track[fields.LegCount] >= Thresholds.Legs.Patient;
-        var keepsReturning = track[kernels.Recurrence.Best.Crossing] > 1
-            | (track[fields.Legs[0].Crossings] > 2 & !track.Pass.Is(fields.SeesStableEquilibrium));
-        var starts = isOld & track.HasRoomToWander & (keepsReturning | track.NeverRepeats);
-        track.Pass.WriteWhen(isOld, fields.Gait, Gait.Plain);
-        track.Pass.WriteWhen(starts, fields.Gait, Gait.Perturbed);
-        foreach (var (i, weight) in track.Metric.Index())
+        var orbit = kernels.Orbit;
+        var hasFailed = Equal(history[orbit.NeedsDouble], MixedIntegrator.AfterFailure);
+        history.Pass.WriteWhen(hasFailed & Equal(history.Pass.Latest(orbit.IsStiff), 0), orbit.NeedsDouble, 0);
+
+        var mayBeNoise = history[fields.Extent] < Tolerances.Chatter * kernels.Solvers.NoiseInSingle;
+        history.RequireDouble(mayBeNoise & history[fields.LegCount] >= Legs.Transient);
+    }
+
+    /// <summary>Ends the transient mode, and gives a tangent vector to an orbit that returns without closing.</summary>
+    private void StartTangent(OrbitHistory history)
+    {
+        var pass = history.Pass;
+        var isPastTransient = history[fields.Mode] < IntegrationMode.Tangent
+            & history[fields.LegCount] >= Legs.Transient;
+        var circles = history[fields.Legs[0].Crossings] > Tori.CrossingsOfCycle
+            & !pass.Is(fields.SeesStableEquilibrium);
+        var keepsReturning = history[kernels.Section.Best.Crossing] > 1 | circles;
+        var starts = isPastTransient & history.CanBeIrregular & (keepsReturning | history.NeverRepeats);
+        pass.WriteWhen(isPastTransient, fields.Mode, IntegrationMode.Plain);
+        pass.WriteWhen(starts, fields.Mode, IntegrationMode.Tangent);
+        foreach (var (i, weight) in history.Metric.Index())
         {
-            // Unequal components, so that it does not lie in a subspace of symmetry.
-            track.Pass.WriteWhen(starts, kernels.Tangent.Vector[i], Select(weight > 0, Math.Pow(-1, i) / (i + 1) / weight, 0));
+            // Unequal components, so that the vector does not lie in a subspace of symmetry.
+            var component = Math.Pow(-1, i) / (i + 1);
+            pass.WriteWhen(starts, kernels.Tangent.Vector[i], Select(weight > 0, component / weight, 0));
         }
     }
 }

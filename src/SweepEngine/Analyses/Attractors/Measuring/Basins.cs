@@ -1,8 +1,10 @@
+using SweepEngine.Dynamics;
 using SweepEngine.Kernels.Sheets;
+using SweepEngine.Symbolic;
 using static SweepEngine.Kernels.Passes.LoopVariables;
 using static SweepEngine.Symbolic.SymMath;
 
-namespace SweepEngine.Analyses.Attractors;
+namespace SweepEngine.Analyses.Attractors.Measuring;
 
 /// <summary>Follows further starts from each point, and groups them by the attractor that they reach.</summary>
 internal sealed class Basins
@@ -25,21 +27,15 @@ internal sealed class Basins
     public Basins(AttractorSearch search)
     {
         var kernels = search.Kernels;
-        (this.search, result, starts) = (search, kernels.Result, kernels.Study.Starts);
-        (leader, factors) = (new AttractorFields(kernels.Size, kernels.Quantities), Field.Many(kernels.Size));
+        this.search = search;
+        result = kernels.Result;
+        starts = kernels.Study.Starts;
+        leader = new AttractorFields(kernels.Size, kernels.Quantities);
+        factors = Field.Many(kernels.Size);
         factorsOfState = StartSpread.Factors(kernels.Dynamics.IsSpecies, starts);
-        spread = kernels.WithModel("spread_starts", (track, point) =>
-        {
-            // A state that begins at 0 is taken to have a size of 1, unless a case leaves it out.
-            var (laws, isLeftOut) = (kernels.Equilibria.Laws, kernels.Dynamics.At(point).IsLeftOut);
-            var scaled =
-                Each(kernels.Size, i => track[factors[i]] * Select(Equal(point.Start[i], 0) & !isLeftOut[i], 1, point.Start[i]));
-            var (state, done) = Totals.Restore(track.Pass, laws, scaled, laws.Totals(point.Start));
-            track.Pass.Write(kernels.Track.Initial, state);
-            return track.Pass.Until(done);
-        });
-        match = kernels.Decision("match", track =>
-            track.Pass.Write(isGrouped, track.Pass.Is(leads) | result.Matches(track.Pass, leader)));
+        spread = kernels.WithModel("spread_starts", SpreadStarts);
+        match = kernels.Decision("match", history =>
+            history.Pass.Write(isGrouped, history.Pass.Is(leads) | result.Matches(history.Pass, leader)));
     }
 
     /// <summary>For a point, how many attractors were established.</summary>
@@ -51,7 +47,9 @@ internal sealed class Basins
     /// <summary>For an attractor, how many starts reached it.</summary>
     public Field Size { get; } = new();
 
-    /// <summary>What a start reached, and the time at which it was at its state, which gives a forcing's phase.</summary>
+    /// <summary>
+    /// What a start reached, and the time at which it was at its state, which gives a forcing's phase.
+    /// </summary>
     private Field[] Reached => [.. result.All, search.Kernels.Orbit.Time];
 
     /// <summary>The first start to reach each attractor, on a new sheet that the caller disposes of.</summary>
@@ -60,7 +58,10 @@ internal sealed class Basins
     {
         var orbits = points.All.Spread(starts, Reached);
         Follow(orbits, Math.Max(OrbitsTogether, points.Count));
-        for (var (number, loose) = (0, orbits.All); loose.Count > 0; number++)
+
+        // In each round, a point's first loose start leads a new group, which those that match it join.
+        var loose = orbits.All;
+        for (var number = 0; loose.Count > 0; number++)
         {
             using var first = Groups.Firsts(loose);
             first.Fill(leads, 1);
@@ -68,13 +69,30 @@ internal sealed class Basins
             first.Return(result.All, leader.All);
             loose.Gather(points, Sheet.Origin, leader.All, leader.All);
             match.Run(loose);
-            using RowSet before = loose, members = loose.Where(isGrouped), again = Groups.Count(members, Size);
+            using var members = loose.Where(isGrouped);
+            Groups.Count(members, Size).Dispose();
+            using var spent = loose;
             loose = loose.WhereNot(isGrouped);
         }
 
         var leaders = orbits.All.Where(leads);
-        Groups.Count(leaders.WhereWithin(result.Regime, Regime.Equilibrium, Regime.Chaos), Count).Return([Count], [Count]);
+        var established = leaders.WhereWithin(result.Regime, Regime.Equilibrium, Regime.Chaos);
+        Groups.Count(established, Count).Return([Count], [Count]);
         return leaders;
+    }
+
+    private SheetPass SpreadStarts(OrbitHistory history, PointInputs point)
+    {
+        var kernels = search.Kernels;
+        var laws = kernels.Equilibria.Laws;
+        var isLeftOut = kernels.Dynamics.At(point).IsLeftOut;
+
+        // A state that begins at 0 is taken to have a size of 1, unless a case leaves it out.
+        Sym Usual(int i) => Select(Equal(point.Start[i], 0) & !isLeftOut[i], 1, point.Start[i]);
+        var scaled = Each(kernels.Size, i => history[factors[i]] * Usual(i));
+        var (state, done) = ConservedTotals.Restore(history.Pass, laws, scaled, laws.Totals(point.Start));
+        history.Pass.Write(kernels.History.Initial, state);
+        return history.Pass.Until(done);
     }
 
     private void Follow(Sheet orbits, int together)

@@ -5,21 +5,20 @@ using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
 using static SweepEngine.Symbolic.SymMath;
 
-namespace SweepEngine.Analyses.Attractors;
+namespace SweepEngine.Analyses.Attractors.Measuring;
 
 /// <summary>Fills in the extremes, means and peaks of orbits whose regime is settled.</summary>
 internal sealed class Measurer
 {
-    /// <summary>As a share of the period. It lets a peak at the very start of the period be seen at its end.</summary>
-    private const double RunUp = 1 / 16.0;
-
     private readonly AttractorKernels kernels;
+    private readonly HistoryFields fields;
     private readonly AttractorFields result;
-    private readonly PeakFields turns;
+    private readonly PeakFields found;
     private readonly ShortestPeriod shortest;
     private readonly Field duration = new();
     private readonly Field goesOn = new();
-    private readonly Integrator measure;
+    private readonly Integrator inDouble;
+    private readonly MixedIntegrator measure;
     private readonly LazyPass runUp;
     private readonly LazyPass aim;
     private readonly LazyPass sift;
@@ -27,28 +26,23 @@ internal sealed class Measurer
 
     public Measurer(AttractorKernels kernels)
     {
-        (this.kernels, result, turns) = (kernels, kernels.Result, new PeakFields(kernels.Quantities));
-        Peaks = new PeakLists(kernels, turns);
-        measure = kernels.Integrator(kernels.Unperturbed, "measure", loop =>
-        {
-            var statistics = new Statistics(loop, kernels.Statistics);
-            return [statistics, new PeakFinder(loop, statistics, turns)];
-        });
-        shortest = new ShortestPeriod(kernels, Peaks.Maxima, measure);
-        runUp = kernels.Decision("run_up", track =>
-        {
-            shortest.Remember(track);
-            track.Pass.Write(kernels.Orbit.Until, track[kernels.Orbit.Time] + (kernels.IsMap ? 0 : RunUp) * track[result.Period]);
-        });
+        this.kernels = kernels;
+        fields = kernels.History;
+        result = kernels.Result;
+        found = new PeakFields(kernels.Quantities);
+        Peaks = new PeakLists(kernels, found);
+        inDouble = kernels.Integrator(kernels.Solvers.Plain, "measure", Observers);
+        var inSingle = kernels.SingleIntegrator(kernels.Solvers.SingleMeasuring, "measure", Observers);
+        measure = new MixedIntegrator(inSingle, inDouble, kernels.Orbit);
+        shortest = new ShortestPeriod(kernels, Peaks.Maxima, inDouble);
+        runUp = kernels.Decision("run_up", RunUp);
         aim = kernels.Decision("aim_measure", Aim);
         sift = kernels.Decision("sift", Sift);
         describe = kernels.WithModel("describe", Describe);
-
-        var track = kernels.Track;
         Inputs =
         [
-            .. kernels.Position, .. result.All, kernels.Recurrence.Strobe,
-            track.NeedsMeasuring, track.HasStatistics, track.Extent, track.Turns, track.Rebounds,
+            .. kernels.Position, .. result.All, kernels.Section.Strobe,
+            fields.NeedsMeasuring, fields.HasStatistics, fields.Extent, fields.Turns, fields.Rebounds,
         ];
     }
 
@@ -61,18 +55,19 @@ internal sealed class Measurer
     public Sheet Run(RowSet settled)
     {
         var sheet = settled.Spread(1, Inputs);
-        RowSet measured = sheet.All.Where(kernels.Track.NeedsMeasuring), cycles = measured.WhereIs(result.Regime, Regime.Cycle);
+        var measured = sheet.All.Where(fields.NeedsMeasuring);
+        var cycles = measured.WhereIs(result.Regime, Regime.Cycle);
         runUp.Run(cycles);
-        measure.Run(cycles);
+        inDouble.Run(cycles);
 
-        // The integration pauses at each turn until enough are listed, and only then runs on to its end.
+        // The integration pauses at each extremum until enough are listed, and only then runs on to its end.
         aim.Run(measured);
-        measured.Where(turns.Listening).Iterate(listening =>
+        measured.Where(found.Listening).Iterate(listening =>
         {
             measure.Run(listening);
             sift.Run(listening);
             Peaks.Commit(listening);
-            return listening.Where(turns.Listening);
+            return listening.Where(found.Listening);
         });
         Peaks.Flush(measured);
         measure.Run(measured.Where(goesOn));
@@ -82,53 +77,69 @@ internal sealed class Measurer
         return sheet;
     }
 
-    private void Aim(Track track)
+    private IStepObserver[] Observers(IntegrationLoop loop)
     {
-        var (pass, orbit, regime) = (track.Pass, kernels.Orbit, track[result.Regime]);
-        var until = Select(Equal(regime, Regime.Cycle), track[orbit.Time] + track[result.Period], track[orbit.Until]);
-        pass.Write([orbit.Until, duration], [until, until - track[orbit.Time]]);
-        pass.Write(turns.Listening, Regime.IsKnown(regime));
+        var statistics = new Statistics(loop, kernels.Statistics);
+        return [statistics, new PeakFinder(loop, statistics, found)];
+    }
+
+    private void RunUp(OrbitHistory history)
+    {
+        shortest.Remember(history);
+        var share = kernels.IsMap ? 0 : Thresholds.Peaks.RunUp;
+        history.Pass.Write(kernels.Orbit.Until, history[kernels.Orbit.Time] + share * history[result.Period]);
+    }
+
+    private void Aim(OrbitHistory history)
+    {
+        var pass = history.Pass;
+        var regime = history[result.Regime];
+        var now = history[kernels.Orbit.Time];
+        var until = Select(Equal(regime, Regime.Cycle), now + history[result.Period], history[kernels.Orbit.Until]);
+        pass.Write(kernels.Orbit.Until, until);
+        pass.Write(duration, until - now);
+        pass.Write(found.Listening, Regime.IsKnown(regime));
         pass.Write(goesOn, !Regime.IsKnown(regime));
         kernels.Statistics.Reset(pass);
+
+        // The statistics of chaos are a sample, whose error is far above that of single precision.
+        history.RequireDouble(!Equal(regime, Regime.Chaos));
     }
 
-    private void Sift(Track track)
+    private void Sift(OrbitHistory history)
     {
-        var isPaused = Equal(track[kernels.Orbit.StopReason], StopReason.Paused);
-        var wantsMore = Peaks.Sift(track) < (kernels.IsMap ? 2 : 3) * Thresholds.Peaks.Most * kernels.Quantities
-            | Equal(track[result.Regime], Regime.Cycle);
-        track.Pass.Write(turns.Listening, isPaused & wantsMore);
-        track.Pass.Write(goesOn, isPaused & !wantsMore & !track.Pass.Is(kernels.Track.HasStatistics));
+        var isPaused = Equal(history[kernels.Orbit.StopReason], StopReason.Paused);
+        var perQuantity = kernels.IsMap ? Thresholds.Peaks.ExaminedInMap : Thresholds.Peaks.Examined;
+        var wantsMore = Peaks.Sift(history) < perQuantity * kernels.Quantities
+            | Equal(history[result.Regime], Regime.Cycle);
+        history.Pass.Write(found.Listening, isPaused & wantsMore);
+        history.Pass.Write(goesOn, isPaused & !wantsMore & !history.Pass.Is(fields.HasStatistics));
     }
 
-    private SheetPass Describe(Track track, PointInputs point)
+    private SheetPass Describe(OrbitHistory history, PointInputs point)
     {
-        var (pass, model, statistics) = (track.Pass, kernels.Study.Model, kernels.Statistics);
-        Sym regime = track[result.Regime], outcome = track[kernels.Orbit.StopReason];
-        Cond rests = Equal(regime, Regime.Equilibrium), gathered = pass.Is(kernels.Track.HasStatistics);
-        var failed = outcome >= StopReason.StepLimit;
-        var measured = pass.Is(kernels.Track.NeedsMeasuring) & !failed;
+        var pass = history.Pass;
+        var model = kernels.Study.Model;
+        var reason = history[kernels.Orbit.StopReason];
+        var failed = reason >= StopReason.StepLimit;
         Sym[] quantities = [.. kernels.Study.Reported().Select(name => model.Find(name)!)];
-        var atRest = Graph.Substitute(point.Bind(kernels.Dynamics.AtRest(quantities).Quantities), [model.Time, .. model.States],
-            [0, .. track[result.State]]);
+        var formulas = point.Bind(kernels.Dynamics.AtRest(quantities).Quantities);
+        var atRest = Graph.Substitute(formulas, [model.Time, .. model.States], [0, .. history[result.State]]);
 
-        var (isConstant, present) = (Cond.True, Sym.Zero);
+        var isConstant = Cond.True;
+        var present = Sym.Zero;
         for (var i = 0; i < kernels.Quantities; i++)
         {
             // A running total has no long-run value.
+            Field[] columns = [result.Minimum[i], result.Maximum[i], result.Mean[i]];
             if (kernels.Dynamics.UsesRunningTotal(quantities[i]))
             {
-                pass.Write([result.Minimum[i], result.Maximum[i], result.Mean[i]], [double.NaN, double.NaN, double.NaN]);
+                pass.Write(columns, [double.NaN, double.NaN, double.NaN]);
                 continue;
             }
 
-            Sym Choose(Sym value) => Select(rests, atRest[i], Select(measured, value, double.NaN));
-            Sym low = track[statistics.Minimum[i]], high = track[statistics.Maximum[i]];
-            var minimum = Choose(Select(gathered, Min(low, track[result.Minimum[i]]), low));
-            var maximum = Choose(Select(gathered, Max(high, track[result.Maximum[i]]), high));
-            var mean = Select(gathered, track[result.Mean[i]], track[statistics.Integral[i]] / track[duration]);
-            mean = Choose(Clamp(mean, minimum, maximum));
-            pass.Write([result.Minimum[i], result.Maximum[i], result.Mean[i]], [minimum, maximum, mean]);
+            var (minimum, maximum, mean) = Summary(history, i, atRest[i], failed);
+            pass.Write(columns, [minimum, maximum, mean]);
             if (i < kernels.Size)
             {
                 isConstant &= AttractorFields.IsConstant(minimum, maximum, mean);
@@ -137,13 +148,31 @@ internal sealed class Measurer
         }
 
         // Forcing that acts only on an absent species moves nothing.
-        var isKnown = Regime.IsKnown(regime) & !failed;
+        var isKnown = Regime.IsKnown(history[result.Regime]) & !failed;
         pass.WriteWhen(isKnown & isConstant, result.Regime, Regime.Equilibrium);
         pass.WriteWhen(failed, result.Regime, Regime.Undecided);
-        pass.WriteWhen(failed, result.Status, PointStatus.Of(outcome));
+        pass.WriteWhen(failed, result.Status, PointStatus.Of(reason));
         pass.WriteWhen(failed, result.Lyapunov, double.NaN);
         pass.WriteWhen(failed | isConstant, result.Period, double.NaN);
         pass.Write(result.Present, Select(isKnown, present, double.NaN));
         return pass.Map();
+    }
+
+    /// <summary>One quantity's statistics: at an equilibrium, or as measured and as gathered on the way.</summary>
+    private (Sym Minimum, Sym Maximum, Sym Mean) Summary(OrbitHistory history, int quantity, Sym atRest, Cond failed)
+    {
+        var rests = Equal(history[result.Regime], Regime.Equilibrium);
+        var wasMeasured = history.Pass.Is(fields.NeedsMeasuring) & !failed;
+        Sym Choose(Sym value) => Select(rests, atRest, Select(wasMeasured, value, double.NaN));
+
+        var statistics = kernels.Statistics;
+        var wasGathered = history.Pass.Is(fields.HasStatistics);
+        var low = history[statistics.Minimum[quantity]];
+        var high = history[statistics.Maximum[quantity]];
+        var minimum = Choose(Select(wasGathered, Min(low, history[result.Minimum[quantity]]), low));
+        var maximum = Choose(Select(wasGathered, Max(high, history[result.Maximum[quantity]]), high));
+        var measuredMean = history[statistics.Integral[quantity]] / history[duration];
+        var mean = Select(wasGathered, history[result.Mean[quantity]], measuredMean);
+        return (minimum, maximum, Choose(Clamp(mean, minimum, maximum)));
     }
 }

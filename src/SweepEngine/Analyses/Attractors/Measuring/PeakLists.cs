@@ -5,7 +5,7 @@ using SweepEngine.Symbolic;
 using static SweepEngine.Kernels.Passes.LoopVariables;
 using static SweepEngine.Symbolic.SymMath;
 
-namespace SweepEngine.Analyses.Attractors;
+namespace SweepEngine.Analyses.Attractors.Measuring;
 
 /// <summary>
 /// Keeps each quantity's distinct maxima, and its distinct minima, in sorted columns. A minimum is listed with its sign
@@ -24,7 +24,9 @@ internal sealed class PeakLists
     /// <summary>For each quantity its maxima, and then its minima.</summary>
     private readonly PeakList[] lists;
 
-    /// <summary>The latest turn of each quantity, which waits to see whether the next one takes it back.</summary>
+    /// <summary>
+    /// The latest turn, or local extremum, of each quantity, which waits to see whether the next one takes it back.
+    /// </summary>
     private readonly Field[] pendingKind;
     private readonly Field[] pendingValue;
     private readonly Field seen = new();
@@ -42,15 +44,17 @@ internal sealed class PeakLists
 
     public PeakLists(AttractorKernels kernels, PeakFields turns)
     {
-        (this.kernels, this.turns) = (kernels, turns);
-        lists = Each(2 * kernels.Quantities, _ => new PeakList());
-        (pendingKind, pendingValue, Maxima) =
-            (Field.Many(kernels.Quantities), Field.Many(kernels.Quantities), Field.Many(kernels.Size));
-        flush = kernels.Decision("flush", track => Offer(track, _ => true));
+        this.kernels = kernels;
+        this.turns = turns;
+        lists = Each(2 * kernels.Quantities, number => new PeakList(number / 2, isOfMaxima: number % 2 == 0));
+        pendingKind = Field.Many(kernels.Quantities);
+        pendingValue = Field.Many(kernels.Quantities);
+        Maxima = Field.Many(kernels.Size);
+        flush = kernels.Decision("flush", history => Offer(history, _ => true));
         offerExtremes = kernels.Decision("extremes", OfferExtremes);
         describe = kernels.Decision("peaks", Describe);
-        insertShort = kernels.Decision("insert", track => Insert(track, Short));
-        insertLong = kernels.Decision("insert_long", track => Insert(track, Most));
+        insertShort = kernels.Decision("insert", history => Insert(history, Short));
+        insertLong = kernels.Decision("insert_long", history => Insert(history, Most));
     }
 
     /// <summary>Describes the rows of <see cref="Report"/>.</summary>
@@ -70,20 +74,21 @@ internal sealed class PeakLists
     /// Takes in the turns of the last step, without a maximum and the next minimum that hardly differ, and gives the
     /// number of turns so far.
     /// </summary>
-    public Sym Sift(Track track)
+    public Sym Sift(OrbitHistory history)
     {
-        Sym[] kinds = track[turns.Kind], values = track[turns.Value];
+        var kinds = history[turns.Kind];
+        var values = history[turns.Value];
         Cond HasTurned(int i) => !Equal(kinds[i], 0);
-        Cond Cancels(int i) => !Equal(track[pendingKind[i]], 0) & AreAlike(track[pendingValue[i]], values[i]);
-        Offer(track, i => HasTurned(i) & !Cancels(i));
+        Cond Cancels(int i) => !Equal(history[pendingKind[i]], 0) & AreAlike(history[pendingValue[i]], values[i]);
+        Offer(history, i => HasTurned(i) & !Cancels(i));
         for (var i = 0; i < kinds.Length; i++)
         {
-            track.Pass.WriteWhen(HasTurned(i), pendingKind[i], Select(Cancels(i), 0, kinds[i]));
-            track.Pass.WriteWhen(HasTurned(i), pendingValue[i], values[i]);
+            history.Pass.WriteWhen(HasTurned(i), pendingKind[i], Select(Cancels(i), 0, kinds[i]));
+            history.Pass.WriteWhen(HasTurned(i), pendingValue[i], values[i]);
         }
 
-        var total = track[seen] + Sum(kinds.Select(Abs));
-        track.Pass.Write(seen, total);
+        var total = history[seen] + Sum(kinds.Select(Abs));
+        history.Pass.Write(seen, total);
         return total;
     }
 
@@ -92,7 +97,8 @@ internal sealed class PeakLists
     {
         foreach (var list in lists)
         {
-            using RowSet offered = rows.Where(list.IsOffered), few = offered.WhereWithin(list.Count, 0, Short - 1);
+            using var offered = rows.Where(list.IsOffered);
+            using var few = offered.WhereWithin(list.Count, 0, Short - 1);
             using var many = few.Count == offered.Count ? null : offered.WhereWithin(list.Count, Short, Most);
             RunOn(insertShort, few, list, Short);
             RunOn(insertLong, many, list, Most);
@@ -105,12 +111,17 @@ internal sealed class PeakLists
         Commit(rows);
     }
 
-    /// <summary>The rows of <c>peaks</c>. The extremes always count, so a constant is its own maximum and minimum.</summary>
+    /// <summary>
+    /// The rows of <c>peaks</c>. The extremes always count, so a constant is its own maximum and minimum.
+    /// </summary>
     public TableRows Report(Sheet sheet)
     {
         offerExtremes.Run(sheet.All);
         Commit(sheet.All);
-        var length = Array.Exists(lists, list => sheet.All.WhereWithin(list.Count, Short + 1, Most).Count > 0) ? Most : Short;
+
+        // Each list gets a stretch of one table, and the places that stay NaN are then dropped.
+        var anyIsLong = Array.Exists(lists, list => sheet.All.WhereWithin(list.Count, Short + 1, Most).Count > 0);
+        var length = anyIsLong ? Most : Short;
         using var table = new Sheet(sheet.Runner, sheet.Count * lists.Length * length, Field.Point(0));
         table.All.Fill(value, double.NaN);
         foreach (var (number, list) in lists.Index())
@@ -118,7 +129,7 @@ internal sealed class PeakLists
             var rows = sheet.All;
             for (var k = 0; (rows = rows.WhereWithin(list.Count, k + 1, Most)).Count > 0; k++)
             {
-                var first = number * length + (number % 2 == 0 ? k : length - 1 - k);
+                var first = number * length + (list.IsOfMaxima ? k : length - 1 - k);
                 sheet.Number(place, new Numbering(First: first, Step: lists.Length * length));
                 rows.Scatter(table, place, [list.Values[k]], [value]);
             }
@@ -130,7 +141,8 @@ internal sealed class PeakLists
         return new TableRows(found.All, Owner: place);
     }
 
-    private static Cond AreAlike(Sym a, Sym b) => Abs(a - b) <= Thresholds.Peaks.Indistinct * Max(Abs(a), Abs(b));
+    private static Cond AreAlike(Sym a, Sym b) =>
+        Abs(a - b) <= Thresholds.Peaks.Indistinct * Max(Abs(a), Abs(b));
 
     private void RunOn(LazyPass insert, RowSet? rows, PeakList list, int length)
     {
@@ -141,31 +153,33 @@ internal sealed class PeakLists
         }
     }
 
-    private void Offer(Track track, Func<int, Cond> isFinal)
+    private void Offer(OrbitHistory history, Func<int, Cond> isFinal)
     {
-        foreach (var (number, list) in lists.Index())
+        foreach (var list in lists)
         {
-            var (i, sign) = (number / 2, number % 2 == 0 ? 1 : -1);
-            var isOffered = isFinal(i) & Equal(track[pendingKind[i]], sign);
-            track.Pass.Write(list.IsOffered, isOffered);
-            track.Pass.Write(list.Offer, sign * track[pendingValue[i]]);
-            if (sign > 0 && i < Maxima.Length)
+            var i = list.Quantity;
+            var sign = list.IsOfMaxima ? 1 : -1;
+            var isOffered = isFinal(i) & Equal(history[pendingKind[i]], sign);
+            history.Pass.Write(list.IsOffered, isOffered);
+            history.Pass.Write(list.Offer, sign * history[pendingValue[i]]);
+            if (list.IsOfMaxima && i < Maxima.Length)
             {
-                track.Pass.Write(Maxima[i], track[Maxima[i]] + isOffered.ToNumber());
+                history.Pass.Write(Maxima[i], history[Maxima[i]] + isOffered.ToNumber());
             }
         }
     }
 
     /// <summary>What is undecided has no peaks, and the turns of a constant are rounding.</summary>
-    private void OfferExtremes(Track track)
+    private void OfferExtremes(OrbitHistory history)
     {
-        var (pass, result) = (track.Pass, kernels.Result);
-        foreach (var (number, list) in lists.Index())
+        var pass = history.Pass;
+        var result = kernels.Result;
+        foreach (var list in lists)
         {
-            var i = number / 2;
-            var isListed = Regime.IsKnown(track[result.Regime]) & IsFinite(track[result.Mean[i]]);
+            var i = list.Quantity;
+            var isListed = Regime.IsKnown(history[result.Regime]) & IsFinite(history[result.Mean[i]]);
             pass.Write(list.IsOffered, isListed);
-            pass.Write(list.Offer, number % 2 == 0 ? track[result.Maximum[i]] : -track[result.Minimum[i]]);
+            pass.Write(list.Offer, list.IsOfMaxima ? history[result.Maximum[i]] : -history[result.Minimum[i]]);
             pass.WriteWhen(!isListed | result.IsConstant(pass, i), list.Count, 0);
         }
 
@@ -173,35 +187,45 @@ internal sealed class PeakLists
     }
 
     /// <summary>Written for the first list, in the order of columns that <see cref="RunOn"/> gives any other.</summary>
-    private void Insert(Track track, int length)
+    private void Insert(OrbitHistory history, int length)
     {
         var list = lists[0];
-        var values = track[list.Values[..length]];
-        var (count, offer, extreme) = (track[list.Count], track[list.Offer], track.Pass.Is(isExtreme));
+        var values = history[list.Values[..length]];
+        var count = history[list.Count];
+        var offer = history[list.Offer];
+        var extreme = history.Pass.Is(isExtreme);
 
         // An extreme takes the place of the outermost turn if it is the same one, or if there is no other room.
-        var displaces = extreme & Cond.Any(Each(length, k => Equal(count, k + 1) & (k + 1 == Most | AreAlike(values[k], offer))));
+        Cond GivesWay(int k) => Equal(count, k + 1) & (k + 1 == Most | AreAlike(values[k], offer));
+        var displaces = extreme & Cond.Any(Each(length, GivesWay));
         count -= displaces.ToNumber();
-        var enters = extreme | (count < Most & !Cond.Any(Each(length, k => k < count & AreAlike(values[k], offer))));
+        var isListed = Cond.Any(Each(length, k => k < count & AreAlike(values[k], offer)));
+        var enters = extreme | (count < Most & !isListed);
         Cond Stays(int k) => k < 0 ? true : k < count & values[k] < offer;
-        track.Pass.Write(list.Values[..length], Each(length, k =>
+        history.Pass.Write(list.Values[..length], Each(length, k =>
             Select(!enters | Stays(k), values[k], Select(Stays(k - 1), offer, values[Math.Max(k - 1, 0)]))));
-        track.Pass.Write(list.Count, count + enters.ToNumber());
+        history.Pass.Write(list.Count, count + enters.ToNumber());
     }
 
     /// <summary>From a place in the table of all lists to the orbit, the quantity, the kind and the value.</summary>
-    private void Describe(Track track)
+    private void Describe(OrbitHistory history)
     {
-        var number = Floor(track[Sheet.Origin] / track[listLength]);
-        var (orbit, quantities) = (Floor(number / lists.Length), Floor(number / 2));
-        var isMinimum = number - 2 * quantities;
-        track.Pass.Write(
-            [place, quantity, kind, value],
-            [orbit, quantities - orbit * kernels.Quantities, isMinimum, Select(isMinimum > 0, -track[value], track[value])]);
+        var number = Floor(history[Sheet.Origin] / history[listLength]);
+        var orbit = Floor(number / lists.Length);
+        var pair = Floor(number / 2);
+        var isMinimum = number - 2 * pair;
+        history.Pass.Write(place, orbit);
+        history.Pass.Write(quantity, pair - orbit * kernels.Quantities);
+        history.Pass.Write(kind, isMinimum);
+        history.Pass.Write(value, Select(isMinimum > 0, -history[value], history[value]));
     }
 
-    private sealed class PeakList
+    private sealed class PeakList(int quantity, bool isOfMaxima)
     {
+        public int Quantity => quantity;
+
+        public bool IsOfMaxima => isOfMaxima;
+
         public Field[] Values { get; } = Field.Many(Most);
 
         public Field Count { get; } = new();

@@ -4,19 +4,26 @@ using SweepEngine.Symbolic;
 using static SweepEngine.Kernels.Passes.LoopVariables;
 using static SweepEngine.Symbolic.SymMath;
 
-namespace SweepEngine.Analyses.Attractors;
+namespace SweepEngine.Analyses.Attractors.Measuring;
 
-/// <summary>The orbit that was closed may go round its cycle several times. Each likely number of times is tried.</summary>
+/// <summary>
+/// Finds a cycle's minimal period. The orbit that was closed may go round it several times, so each likely number of
+/// rounds is tried.
+/// </summary>
 internal sealed class ShortestPeriod
 {
-    private const int MostTogether = 64;
+    /// <summary>
+    /// The numbers of rounds are tried in groups that grow by this factor, since most cycles need few.
+    /// </summary>
+    private const int GroupGrowth = 4;
+    private const int LargestGroup = 64;
 
     private readonly AttractorKernels kernels;
     private readonly Field[] maxima;
     private readonly Field[] start;
     private readonly Field startTime = new();
     private readonly Field wholePeriod = new();
-    private readonly Field mostMaxima = new();
+    private readonly Field mostRounds = new();
     private readonly Field highestTried = new();
     private readonly Field isLikely = new();
     private readonly Field closes = new();
@@ -25,66 +32,92 @@ internal sealed class ShortestPeriod
     private readonly LazyPass aim;
     private readonly LazyPass judge;
 
+    /// <param name="kernels">The search.</param>
+    /// <param name="maxima">How many maxima each state has on the closed orbit.</param>
+    /// <param name="advance">Integrates at the full tolerance.</param>
     public ShortestPeriod(AttractorKernels kernels, Field[] maxima, Integrator advance)
     {
-        (this.kernels, this.maxima, this.advance, start) = (kernels, maxima, advance, Field.Many(kernels.Size));
+        this.kernels = kernels;
+        this.maxima = maxima;
+        this.advance = advance;
+        start = Field.Many(kernels.Size);
         count = kernels.Decision("count_maxima", Count);
         aim = kernels.Decision("aim_round", Aim);
-
-        // A map squeezes two turns together at some generations by far more than a flow does, and has no solver's error.
-        var sameTurn = Thresholds.Cycles.SameTurn * (kernels.IsMap ? 1e-2 : 1);
-        judge = kernels.Decision("judge_round", track =>
-        {
-            var gap = MaxAbs(Each(start.Length, i =>
-                Select(track.Metric[i] > 0, track.Metric[i] * (track.Coordinates[i] - track[start[i]]), 0)));
-            track.Pass.Write(closes, Equal(track[kernels.Orbit.StopReason], StopReason.Arrived)
-                & gap <= sameTurn * track[kernels.Track.Extent] + kernels.Noise);
-        });
+        judge = kernels.Decision("judge_round", Judge);
     }
 
     /// <summary>Notes where a closed orbit starts, before it is measured.</summary>
-    public void Remember(Track track) => track.Pass.Write(
-        [startTime, wholePeriod, .. start], [track[kernels.Orbit.Time], track[kernels.Result.Period], .. track.Coordinates]);
+    public void Remember(OrbitHistory history)
+    {
+        history.Pass.Write(startTime, history[kernels.Orbit.Time]);
+        history.Pass.Write(wholePeriod, history[kernels.Result.Period]);
+        history.Pass.Write(start, history.Coordinates);
+    }
 
     public void Run(RowSet cycles)
     {
         count.Run(cycles);
         Field[] taken =
-            [.. kernels.Position, .. start, .. maxima, startTime, wholePeriod, kernels.Recurrence.Strobe, kernels.Track.Extent,
-                kernels.Track.Turns];
-        for (var (least, together) = (2, 1);
-            (cycles = cycles.WhereWithin(mostMaxima, least, double.PositiveInfinity)).Count > 0;
-            (least, together) = (least + together, Math.Min(4 * together, MostTogether)))
+        [
+            .. kernels.Position, .. start, .. maxima, startTime, wholePeriod,
+            kernels.Section.Strobe, kernels.History.Extent, kernels.History.Turns,
+        ];
+        var fewestRounds = 2;
+        var groupSize = 1;
+        while ((cycles = cycles.WhereWithin(mostRounds, fewestRounds, double.PositiveInfinity)).Count > 0)
         {
-            using var trials = cycles.Spread(together, taken);
-            trials.All.Fill(highestTried, least + together - 1);
+            using var trials = cycles.Spread(groupSize, taken);
+            trials.All.Fill(highestTried, fewestRounds + groupSize - 1);
             aim.Run(trials.All);
             var likely = trials.All.Where(isLikely);
             advance.Run(likely);
             judge.Run(likely);
+
+            // A cycle's first trial has the most rounds, and so the shortest period.
             Groups.Firsts(likely.Where(closes)).Return([kernels.Result.Period], [kernels.Result.Period]);
+            fewestRounds += groupSize;
+            groupSize = Math.Min(GroupGrowth * groupSize, LargestGroup);
         }
     }
 
-    private void Count(Track track)
+    /// <summary>
+    /// Each round has a maximum of every state that moves, so a state with just one settles the matter.
+    /// </summary>
+    private void Count(OrbitHistory history)
     {
-        var counts = Each(maxima.Length, i => Select(kernels.Result.IsConstant(track.Pass, i), 0, track[maxima[i]]));
-        track.Pass.Write(maxima, counts);
-        var most = Max(MaxAbs(counts), Select(track.IsForced, track[kernels.Track.Turns], 0));
-        track.Pass.Write(mostMaxima, Select(Cond.Any(counts.Select(peaks => Equal(peaks, 1))) & !track.IsForced, 1, most));
+        var pass = history.Pass;
+        var counts = Each(maxima.Length, i => Select(kernels.Result.IsConstant(pass, i), 0, history[maxima[i]]));
+        pass.Write(maxima, counts);
+        var most = Max(MaxAbs(counts), Select(history.IsForced, history[kernels.History.Turns], 0));
+        var isOneRound = Cond.Any(counts.Select(peaks => Equal(peaks, 1))) & !history.IsForced;
+        pass.Write(mostRounds, Select(isOneRound, 1, most));
     }
 
-    /// <summary>The true number divides every state's count of maxima. A ripple may spoil one count, so any will do.</summary>
-    private void Aim(Track track)
+    /// <summary>
+    /// The true number divides every state's count of maxima. A ripple may spoil one, so any will do.
+    /// </summary>
+    private void Aim(OrbitHistory history)
     {
-        var (pass, orbit, rounds) = (track.Pass, kernels.Orbit, track[highestTried] - track[Sheet.CopyNumber]);
-        var period =
-            Select(track.IsForced, track[kernels.Track.Turns] / rounds * track.ForcingPeriod, track[wholePeriod] / rounds);
-        Cond Divides(Sym count) => count > 0 & Equal(Floor(count / rounds) * rounds, count);
-        period = kernels.IsMap ? track[wholePeriod] / rounds : period;
-        var isDivisor = Cond.Any(track[maxima].Select(Divides)) | (track.IsForced & Divides(track[kernels.Track.Turns]));
-        pass.Write(isLikely, isDivisor & (!kernels.IsMap | Divides(track[wholePeriod])));
-        pass.Write([orbit.Time, orbit.Until, kernels.Result.Period], [track[startTime], track[startTime] + period, period]);
-        pass.Write(orbit.Coordinates, track[start]);
+        var pass = history.Pass;
+        var rounds = history[highestTried] - history[Sheet.CopyNumber];
+        var turns = history[kernels.History.Turns];
+        Cond IsMultiple(Sym number) => number > 0 & Equal(Floor(number / rounds) * rounds, number);
+        var isDivisor = Cond.Any(history[maxima].Select(IsMultiple)) | (history.IsForced & IsMultiple(turns));
+        pass.Write(isLikely, isDivisor & (!kernels.IsMap | IsMultiple(history[wholePeriod])));
+
+        var share = history[wholePeriod] / rounds;
+        var period = kernels.IsMap ? share : Select(history.IsForced, turns / rounds * history.ForcingPeriod, share);
+        pass.Write(kernels.Orbit.Time, history[startTime]);
+        pass.Write(kernels.Orbit.Until, history[startTime] + period);
+        pass.Write(kernels.Result.Period, period);
+        pass.Write(kernels.Orbit.Coordinates, history[start]);
+    }
+
+    private void Judge(OrbitHistory history)
+    {
+        var gap = MaxAbs(history.Scaled(i => history.Coordinates[i] - history[start[i]]));
+        var share = kernels.IsMap ? Thresholds.Cycles.SameTurnOfMap : Thresholds.Cycles.SameTurn;
+        var allowed = share * history[kernels.History.Extent] + kernels.Solvers.Noise;
+        history.Pass.Write(closes, history.HasArrived & gap <= allowed);
     }
 }

@@ -1,8 +1,10 @@
 using SweepEngine.Kernels.Passes;
 
-namespace SweepEngine.Analyses.Attractors;
+namespace SweepEngine.Analyses.Attractors.Measuring;
 
-/// <summary>Seeded factors by which further starts differ from a point's initial state. Start 0 is that state itself.</summary>
+/// <summary>
+/// Seeded factors by which further starts differ from a point's initial state. Start 0 is that state itself.
+/// </summary>
 internal static class StartSpread
 {
     /// <summary>Further starts lie within this many powers of ten of the initial state.</summary>
@@ -15,7 +17,8 @@ internal static class StartSpread
         return Array.ConvertAll(isSpecies, keepsSign =>
         {
             // A Latin hypercube: even a few starts cover each state's whole range.
-            var places = LoopVariables.Each(count - 1, slice => 2 * (slice + random.NextDouble()) / (count - 1) - 1);
+            var strata = count - 1;
+            var places = LoopVariables.Each(strata, stratum => 2 * (stratum + random.NextDouble()) / strata - 1);
             random.Shuffle(places);
 
             // Rounded to single precision, so that the platform's pow cannot change the last bits of a result.

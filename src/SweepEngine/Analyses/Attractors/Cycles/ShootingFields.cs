@@ -1,9 +1,10 @@
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 
-namespace SweepEngine.Analyses.Attractors;
+namespace SweepEngine.Analyses.Attractors.Cycles;
 
-internal static class ShotResult
+/// <summary>How an attempt to close an orbit stands.</summary>
+internal static class ShootingResult
 {
     public const double Open = 0;
 
@@ -13,15 +14,16 @@ internal static class ShotResult
     /// <summary>The orbit's slow spiral has been followed almost to its centre, and met no cycle.</summary>
     public const double Drifted = 2;
 
-    public const double Missed = 3;
+    public const double Failed = 3;
 
-    /// <summary>It seems to be one of a family of closed orbits, unless it creeps along that family.</summary>
+    /// <summary>It seems to be one of a family of closed orbits, unless it drifts along that family.</summary>
     public const double Neutral = 4;
 }
 
-/// <summary>The columns of an attempt to close an orbit, beside its position and what its track knows.</summary>
-internal sealed class ShotFields(int size)
+/// <summary>The columns of an attempt to close an orbit, beside its position and its history.</summary>
+internal sealed class ShootingFields(int size)
 {
+    /// <summary>A constant of <see cref="ShootingResult"/>.</summary>
     public Field Result { get; } = new();
 
     /// <summary>The time of the return that suggested a period.</summary>
@@ -34,19 +36,24 @@ internal sealed class ShotFields(int size)
 
     public Field HasMoved { get; } = new();
 
-    /// <summary>Whether it is known not to be one of a family of closed orbits. A track keeps this after a drift.</summary>
-    public Field Creeps { get; } = new();
+    /// <summary>Whether it is known not to be one of a family of closed orbits. This outlasts a drift.</summary>
+    public Field IsNotNeutral { get; } = new();
 
     /// <summary>Whether it has gone over to the tightest tolerance, since the usual one hid its drift.</summary>
     public Field IsStrict { get; } = new();
 
-    /// <summary>The largest Floquet multiplier's logarithm.</summary>
+    /// <summary>The logarithm of the largest Floquet multiplier's modulus, at the last iteration.</summary>
     public Field LogMultiplier { get; } = new();
 
     /// <summary>Where the last period ended.</summary>
     public Field[] End { get; } = Field.Many(size);
 
-    /// <summary>For each coordinate, how the end moves when the start moves along it, as a tangent leaves it.</summary>
+    /// <summary>
+    /// Whether that end comes from single precision, which can guide a move but cannot close an orbit.
+    /// </summary>
+    public Field EndIsSingle { get; } = new();
+
+    /// <summary>The columns of the monodromy matrix, each as its tangent vector was left.</summary>
     public Field[][] Response { get; } = LoopVariables.Each(size, _ => Field.Many(size));
 
     public Field[] LogScale { get; } = Field.Many(size);

@@ -14,11 +14,13 @@ internal sealed class NeutralDirections
     /// <param name="directions">One of length 0, such as the flow of a forced model, is passed over.</param>
     public NeutralDirections(IEnumerable<Sym[]> directions)
     {
+        // Gram-Schmidt orthonormalisation.
         foreach (var direction in directions)
         {
             var rest = RemovedFrom(direction);
             var length = Sqrt(Dot(rest, rest));
-            var scale = Select(length > 1e-8 * Sqrt(Dot(direction, direction)), 1 / length, 0);
+            var isIndependent = length > Thresholds.Independence * Sqrt(Dot(direction, direction));
+            var scale = Select(isIndependent, 1 / length, 0);
             basis.Add(Array.ConvertAll(rest, component => component * scale));
         }
     }

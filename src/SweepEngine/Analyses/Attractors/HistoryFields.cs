@@ -4,28 +4,35 @@ using SweepEngine.Kernels.Sheets;
 namespace SweepEngine.Analyses.Attractors;
 
 /// <summary>How far the search for an orbit's attractor has come.</summary>
-internal static class Stage
+internal static class SearchStatus
 {
-    public const double Open = 0, Settled = 1, Reported = 2;
+    public const double Open = 0;
+    public const double Settled = 1;
+    public const double Reported = 2;
 
-    /// <summary>Rough legs cannot be trusted with it.</summary>
+    /// <summary>Its verdict may owe something to a loose tolerance, so it is to be followed again.</summary>
     public const double Doubted = 3;
 }
 
-/// <summary>What an orbit carries along on its next leg.</summary>
-internal static class Gait
+/// <summary>How an orbit's next leg is integrated.</summary>
+internal static class IntegrationMode
 {
-    /// <summary>Nothing, and in its first legs it may be followed roughly.</summary>
-    public const double Young = 0, Plain = 1;
+    /// <summary>The orbit alone, in its first legs, where the tolerance may be loose.</summary>
+    public const double Transient = 0;
 
-    /// <summary>A perturbation, once it has proved irregular.</summary>
-    public const double Perturbed = 2;
+    /// <summary>The orbit alone, at the full tolerance.</summary>
+    public const double Plain = 1;
 
-    /// <summary>Statistics and a rough perturbation, at a looser tolerance, while it is plainly chaotic.</summary>
-    public const double Roaming = 3;
+    /// <summary>With a tangent vector, once the orbit keeps returning without closing.</summary>
+    public const double Tangent = 2;
+
+    /// <summary>
+    /// With statistics and a rough tangent vector, at a loose tolerance, while it is plainly chaotic.
+    /// </summary>
+    public const double Chaotic = 3;
 }
 
-/// <summary>The columns that describe one leg.</summary>
+/// <summary>The columns that describe one leg: a stretch of an orbit between two tests for an attractor.</summary>
 internal sealed class LegFields(int states, int quantities)
 {
     public Field StartTime { get; } = new();
@@ -42,14 +49,14 @@ internal sealed class LegFields(int states, int quantities)
 
     public Field Crossings { get; } = new();
 
-    /// <summary>The logarithm of the factor by which a perturbation grew. This and the rest need one to be carried.</summary>
+    /// <summary>The growth of the tangent vector. This and the rest are set only by legs that carry one.</summary>
     public Field Growth { get; } = new();
 
     /// <summary>Whether it came back as near as an orbit on a torus does.</summary>
     public Field Recurs { get; } = new();
 
-    /// <summary>Whether it had the roaming gait, and so has the statistics below.</summary>
-    public Field Roamed { get; } = new();
+    /// <summary>Whether it was taken in the chaotic mode, and so has the statistics below.</summary>
+    public Field WasLoose { get; } = new();
 
     public Field[] Minimum { get; } = Field.Many(quantities);
 
@@ -58,29 +65,34 @@ internal sealed class LegFields(int states, int quantities)
     public Field[] Integral { get; } = Field.Many(quantities);
 
     public Field[] All => field ??=
-        [StartTime, Duration, .. Start, .. Lowest, .. Highest, Crossings, Growth, Recurs, Roamed, .. Minimum, .. Maximum,
-            .. Integral];
+    [
+        StartTime, Duration, .. Start, .. Lowest, .. Highest, Crossings, Growth, Recurs, WasLoose,
+        .. Minimum, .. Maximum, .. Integral,
+    ];
 }
 
-/// <summary>The columns that hold what is known of an orbit so far. <see cref="Track"/> reads them.</summary>
-internal sealed class TrackFields(int states, int quantities)
+/// <summary>The columns that hold what is known of an orbit so far. <see cref="OrbitHistory"/> reads them.</summary>
+internal sealed class HistoryFields(int states, int quantities)
 {
     /// <summary>The state at time 0, which the caller of the search supplies.</summary>
     public Field[] Initial { get; } = Field.Many(states);
 
-    public Field Stage { get; } = new();
+    /// <summary>A constant of <see cref="SearchStatus"/>.</summary>
+    public Field Status { get; } = new();
 
-    public Field Gait { get; } = new();
+    /// <summary>A constant of <see cref="IntegrationMode"/>.</summary>
+    public Field Mode { get; } = new();
 
     /// <summary>The last legs, the latest first.</summary>
-    public LegFields[] Legs { get; } = LoopVariables.Each(Thresholds.Legs.Window, _ => new LegFields(states, quantities));
+    public LegFields[] Legs { get; } =
+        LoopVariables.Each(Thresholds.Legs.Window, _ => new LegFields(states, quantities));
 
     public Field LegCount { get; } = new();
 
-    /// <summary>How many legs have carried a perturbation.</summary>
-    public Field PerturbedLegs { get; } = new();
+    /// <summary>How many legs have carried a tangent vector.</summary>
+    public Field TangentLegs { get; } = new();
 
-    /// <summary>The logarithm of the factor by which it has grown over all of them.</summary>
+    /// <summary>Its growth over all of them.</summary>
     public Field TotalGrowth { get; } = new();
 
     /// <summary>The steps allowed in the latest leg.</summary>
@@ -92,12 +104,15 @@ internal sealed class TrackFields(int states, int quantities)
     /// <summary>The size of the region that the last leg covered, or of the cycle that was closed.</summary>
     public Field Extent { get; } = new();
 
+    /// <summary>Each state's highest level so far.</summary>
     public Field[] PeakLevel { get; } = Field.Many(states);
 
     /// <summary>Species that are at exactly 0 and were never there, or were removed by <c>extinct_below</c>.</summary>
     public Field[] Lost { get; } = Field.Many(states);
 
-    /// <summary>Species that have just fallen to a new low. Whether they are dying out is for their growth rate to say.</summary>
+    /// <summary>
+    /// Species that have just fallen to a new low. Whether they are dying out is for their growth rate to say.
+    /// </summary>
     public Field[] Fading { get; } = Field.Many(states);
 
     /// <summary>
@@ -107,13 +122,17 @@ internal sealed class TrackFields(int states, int quantities)
 
     public Field Rebounds { get; } = new();
 
-    /// <summary>Whether Newton's method, started from the orbit, has just found an equilibrium that has eigenvalues.</summary>
+    /// <summary>
+    /// Whether Newton's method, started from the orbit, has just found an equilibrium that has eigenvalues.
+    /// </summary>
     public Field SeesEquilibrium { get; } = new();
 
     /// <summary>Whether it has just found a stable one, however far off.</summary>
     public Field SeesStableEquilibrium { get; } = new();
 
-    /// <summary>Whether a shot has found it all but closed after a few turns, as a slow drift is and a torus is not.</summary>
+    /// <summary>
+    /// Whether shooting has found it all but closed after a few turns, as a slow drift is and a torus is not.
+    /// </summary>
     public Field NearlyCloses { get; } = new();
 
     /// <summary>Whether forcing has periods with no small common multiple, or a trend.</summary>
@@ -130,6 +149,8 @@ internal sealed class TrackFields(int states, int quantities)
     /// <summary>For a forced cycle, how many of the forcing's periods it lasts.</summary>
     public Field Turns { get; } = new();
 
-    /// <summary>Whether a neighbouring start would have ended elsewhere, so that every error on the way counts.</summary>
+    /// <summary>
+    /// Whether a neighbouring start would have ended elsewhere, so that every error on the way counts.
+    /// </summary>
     public Field IsNeutral { get; } = new();
 }

@@ -1,0 +1,143 @@
+using SweepEngine.Dynamics;
+using SweepEngine.Kernels;
+using SweepEngine.Kernels.Equilibria;
+using SweepEngine.Kernels.Sheets;
+using SweepEngine.Kernels.Switching;
+using SweepEngine.Symbolic;
+using static SweepEngine.Analyses.Attractors.Thresholds.Equilibria;
+using static SweepEngine.Kernels.Passes.LoopVariables;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Analyses.Attractors.Following;
+
+/// <summary>
+/// Settles the orbits that are bound for an equilibrium: Newton's method finds one from where the orbit is, its
+/// eigenvalues say that it attracts, and the orbit is near enough for them to govern it.
+/// </summary>
+internal sealed class EquilibriumTest
+{
+    private readonly AttractorKernels kernels;
+    private readonly Field isWanted = new();
+    private readonly LazyPass guessWithoutFading;
+    private readonly LazyPass guessWithFading;
+    private readonly LazyPass judge;
+
+    public EquilibriumTest(AttractorKernels kernels)
+    {
+        this.kernels = kernels;
+        guessWithoutFading = kernels.Decision("guess", GuessWithoutFading);
+        guessWithFading = kernels.Decision("guess_again", GuessWithFading);
+        judge = kernels.WithModel("equilibrium", Judge);
+    }
+
+    /// <summary>The distance within which a stable equilibrium is trusted to draw an orbit in.</summary>
+    public static Sym Reach(Sym decayPerRadian) => Min(InsideAnyCycle * Sqrt(decayPerRadian), Near);
+
+    public void Run(RowSet rows)
+    {
+        guessWithoutFading.Run(rows);
+        using var unforced = rows.Where(isWanted);
+        Try(unforced);
+        guessWithFading.Run(unforced);
+        using var fading = unforced.Where(isWanted);
+        Try(fading);
+    }
+
+    /// <summary>
+    /// How near a state is to an equilibrium, in terms that do not depend on units: the largest relative gap, and the
+    /// largest relative rate of change of a state that is present. A species that the equilibrium lacks has no gap once
+    /// it is so rare that it declines as the linearisation says. Until then its gap is infinite.
+    /// </summary>
+    private static (Sym Distance, Sym Drift) Proximity(OdeSystem system, Sym[] state, Sym[] equilibrium)
+    {
+        var rates = Graph.Substitute(system.FactoredRates, system.States, state);
+        var jacobian = system.JacobianAt(equilibrium);
+        var distance = Sym.Zero;
+        var drift = Sym.Zero;
+        for (var i = 0; i < system.Size; i++)
+        {
+            var terms = Each(system.Size, j => jacobian[i][j] * (state[j] - equilibrium[j]));
+            var isLinear = Abs(rates[i] - Sum(terms)) <= Nonlinearity * Sum(terms.Select(Abs)) + LeastRate;
+            var isAbsent = system.IsSpecies[i] ? Equal(equilibrium[i], 0) : false;
+            var scale = Abs(equilibrium[i]) + (system.IsSpecies[i] ? 0 : SignedScale * system.Typical(i));
+            var gapIfAbsent = Select(isLinear, 0, double.PositiveInfinity);
+            distance = Max(distance, Select(isAbsent, gapIfAbsent, Abs(state[i] - equilibrium[i]) / scale));
+            drift = Max(drift, Select(isAbsent, 0, Abs(rates[i]) / scale));
+        }
+
+        return (distance, drift);
+    }
+
+    private void Try(RowSet rows)
+    {
+        var equilibria = kernels.Equilibria;
+        equilibria.Solver.Run(rows);
+        var verdict = equilibria.Fields.Verdict;
+        using var found = rows.WhereWithin(verdict, NewtonVerdict.Invadable, NewtonVerdict.Uninvadable);
+        equilibria.Spectrum.Run(found);
+        judge.Run(found);
+    }
+
+    private void GuessWithoutFading(OrbitHistory history)
+    {
+        var pass = history.Pass;
+        var newton = kernels.Equilibria.Fields;
+        var state = history[kernels.Result.State];
+        pass.Write(newton.Guess, Each(state.Length, i => Select(history.IsFading(i), 0, state[i])));
+        pass.Write(newton.Totals, ConservedTotals.Of(history, kernels));
+        pass.Write(kernels.History.SeesEquilibrium, 0);
+        pass.Write(kernels.History.SeesStableEquilibrium, 0);
+
+        // A map counts as forced, with a period of one generation, but has fixed points unless it reads the time.
+        var isAutonomousMap = kernels.IsMap && !kernels.Dynamics.IsForced;
+        pass.Write(isWanted, history.IsOpen & (!history.IsForced | isAutonomousMap));
+    }
+
+    private void GuessWithFading(OrbitHistory history)
+    {
+        history.Pass.Write(kernels.Equilibria.Fields.Guess, history[kernels.Result.State]);
+        history.Pass.Write(isWanted, history.IsOpen & history.AnyFading(_ => true));
+    }
+
+    private SheetPass Judge(OrbitHistory history, PointInputs point)
+    {
+        var pass = history.Pass;
+        var fields = kernels.History;
+        var solution = history[kernels.Equilibria.Fields.Solution];
+        var state = history[kernels.Result.State];
+        var (distance, drift) = Proximity(kernels.Dynamics.EquilibriumEquationsAt(point), state, solution);
+        var isClear = SwitchedSystem.IsClearAround(kernels.Dynamics.At(point), solution, state, distance);
+        var (exponent, frequency) = LeadingMode(history);
+        var sign = history[kernels.Equilibria.Spectrum.Sign];
+        pass.WriteWhen(IsFinite(exponent), fields.SeesEquilibrium, 1);
+        pass.Write(fields.SeesStableEquilibrium, sign < 0 & (isClear | kernels.DimensionsOfJumps == 0));
+
+        var isAttracted = sign < 0 & distance <= Reach(-exponent / frequency) & isClear;
+        var isOnNeutral = Equal(sign, 0) & Max(drift * history[kernels.Orbit.Time], distance) <= OnNeutral;
+        var settles = (isAttracted | isOnNeutral) & IsFinite(exponent);
+
+        // With every species lost for good, there is no direction left for an exponent.
+        var allLost = Cond.All(Each(kernels.Size, history.IsLost));
+        history.Settle(settles, Regime.Equilibrium, Select(allLost, double.NaN, Select(isAttracted, exponent, 0)));
+        pass.WriteWhen(settles & isOnNeutral, fields.IsNeutral, 1);
+        for (var i = 0; i < solution.Length; i++)
+        {
+            pass.WriteWhen(settles, kernels.Result.State[i], solution[i]);
+        }
+
+        return pass.Map();
+    }
+
+    /// <summary>
+    /// The rates at which the leading mode grows and turns. In a map, a negative one flips each time.
+    /// </summary>
+    private (Sym Exponent, Sym Frequency) LeadingMode(OrbitHistory history)
+    {
+        var spectrum = kernels.Equilibria.Spectrum;
+        var real = history[spectrum.LeadingReal];
+        var imaginary = history[spectrum.LeadingImaginary];
+        return kernels.IsMap
+            ? (Log(history[spectrum.Radius] + Thresholds.LeastMultiplier), Select(real < 0, Math.PI, imaginary))
+            : (real, imaginary);
+    }
+}

@@ -1,0 +1,157 @@
+using SweepEngine.Kernels.Integration;
+using SweepEngine.Kernels.Sheets;
+using SweepEngine.Symbolic;
+using static SweepEngine.Kernels.Passes.LoopVariables;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Analyses.Attractors;
+
+/// <summary>
+/// What is known of one orbit, as a pass sees it on entry. A state's <em>level</em> is its logarithm if it is a
+/// species, and otherwise its coordinate.
+/// </summary>
+internal sealed class OrbitHistory(SheetPassBuilder pass, AttractorKernels kernels)
+{
+    /// <summary>A species that is not integrated as a logarithm cannot be followed below this level.</summary>
+    public static readonly double LowestLevel = Math.Log(DeepTroughs.Negligible);
+
+    private readonly HistoryFields fields = kernels.History;
+
+    public SheetPassBuilder Pass => pass;
+
+    public Sym[] Coordinates => pass.Read(kernels.Orbit.Coordinates);
+
+    /// <summary>Each coordinate's weight in distances from here: 0 for a species that is lost or fading.</summary>
+    public Sym[] Metric => pass.Read(kernels.Section.Metric);
+
+    /// <summary>The number of coordinates that have a weight.</summary>
+    public Sym Dimensions => Sum(Metric.Select(weight => (weight > 0).ToNumber()));
+
+    /// <summary>After how long the forcing repeats or, if it never does, its longest period. 0 without any.</summary>
+    public Sym ForcingPeriod => kernels.Dynamics.DependsOnTime ? this[kernels.Section.Strobe] : 0;
+
+    public Cond IsForced => ForcingPeriod > 0 | HasTrend;
+
+    public Cond HasTrend => kernels.Dynamics.DependsOnTime ? pass.Is(fields.HasTrend) : false;
+
+    public Cond NeverRepeats => kernels.Dynamics.DependsOnTime ? pass.Is(fields.NeverRepeats) : false;
+
+    /// <summary>
+    /// Chaos and tori need three dimensions, by the Poincare-Bendixson theorem. Forcing supplies one, or two if it
+    /// never repeats.
+    /// </summary>
+    public Cond CanBeIrregular =>
+        Dimensions + Select(NeverRepeats, 2, IsForced.ToNumber()) + kernels.DimensionsOfJumps > 2;
+
+    public Cond IsOpen => Equal(this[fields.Status], SearchStatus.Open);
+
+    public Cond HasArrived => Equal(this[kernels.Orbit.StopReason], StopReason.Arrived);
+
+    public Cond IsLastLeg => HasArrived | (IsOutOfSteps & !LastLegWasLoose);
+
+    public Cond IsOutOfSteps => this[kernels.Orbit.StepCount] >= MostSteps;
+
+    /// <summary>
+    /// Whether the last leg was taken in the chaotic mode, so that its growth is still to be confirmed.
+    /// </summary>
+    public Cond LastLegWasLoose => pass.Is(fields.Legs[0].WasLoose);
+
+    /// <summary>
+    /// The largest difference in any present state within the range that the last run of a pass covered.
+    /// </summary>
+    public Sym ExtentOfEnvelope =>
+        Separation(Levels(this[kernels.Section.Lowest]), Levels(this[kernels.Section.Highest]));
+
+    private Sym MostSteps => kernels.Study switch
+    {
+        { Solver.MaxSteps: { } budget } => budget,
+        { Time.End: not null } => Thresholds.Legs.StepsWithAnEnd,
+        _ => Select(
+            pass.Is(kernels.Orbit.IsStiff), Thresholds.Legs.StiffStepsWithoutAnEnd, Thresholds.Legs.StepsWithoutAnEnd),
+    };
+
+    public Sym this[Field field] => pass.Read(field);
+
+    public Sym[] this[Field[] many] => pass.Read(many);
+
+    public Cond IsLost(int state) => pass.Is(fields.Lost[state]);
+
+    public Cond IsFading(int state) => kernels.IsSpecies(state) ? pass.Is(fields.Fading[state]) : false;
+
+    public Cond AnyFading(Func<int, Cond> test) => Cond.Any(Each(kernels.Size, i => IsFading(i) & test(i)));
+
+    public Cond AllFading(Func<int, Cond> test) => !AnyFading(i => !test(i));
+
+    /// <summary>How far a species' level stayed below its best over the whole of the last leg.</summary>
+    public Sym Depth(int state) => this[fields.PeakLevel[state]] - this[fields.Legs[0].Highest[state]];
+
+    public Sym Level(int state, Sym coordinate) =>
+        kernels.IsPlainDensity(state) ? Max(Log(coordinate), LowestLevel) : coordinate;
+
+    public Sym[] Levels(Sym[] coordinates) => Each(kernels.Size, i => Level(i, coordinates[i]));
+
+    public Sym Density(int state, Sym coordinate) =>
+        kernels.IsLogarithmic(state) ? this[kernels.Orbit.Units[state]] * Exp(coordinate) : coordinate;
+
+    /// <summary>The largest difference in any present state between two sets of levels, as a distance.</summary>
+    public Sym Separation(Sym[] first, Sym[] second) => MaxAbs(Each(kernels.Size, i =>
+        Select(Metric[i] > 0, (second[i] - first[i]) * (kernels.IsSpecies(i) ? 1 : Metric[i]), 0)));
+
+    /// <summary>A vector in scaled coordinates: each component times its weight, and 0 where there is none.</summary>
+    public Sym[] Scaled(Func<int, Sym> component) =>
+        Each(kernels.Size, i => Select(Metric[i] > 0, Metric[i] * component(i), 0));
+
+    /// <summary>
+    /// Whether motion of this extent could be the solver's own, as where an orbit is thrown to and fro across a jump.
+    /// </summary>
+    public Cond MayBeChatter(Sym extent) => !IsForced & extent < Thresholds.Tolerances.Chatter * kernels.Solvers.Noise;
+
+    /// <summary>The gradient of each conserved sum in scaled coordinates. A change along one keeps its size.</summary>
+    public IEnumerable<Sym[]> ConservedGradients()
+    {
+        Sym Slope(int i) => kernels.IsLogarithmic(i) ? Density(i, Coordinates[i]) : 1;
+        return kernels.Equilibria.Laws.Weights.Select(weights =>
+            Each(kernels.Size, i => Select(Metric[i] > 0, weights[i] * Slope(i) / Metric[i], 0)));
+    }
+
+    public void Settle(Cond when, Sym regime, Sym? lyapunov = null)
+    {
+        pass.WriteWhen(when, fields.Status, SearchStatus.Settled);
+        pass.WriteWhen(when, kernels.Result.Regime, regime);
+        pass.WriteWhen(when, kernels.Result.Lyapunov, lyapunov ?? double.NaN);
+    }
+
+    /// <summary>Keeps the orbit in double precision from here on. A study in double pays nothing for this.</summary>
+    public void RequireDouble(Cond when)
+    {
+        if (kernels.Solvers.UsesSingle)
+        {
+            pass.WriteWhen(when, kernels.Orbit.NeedsDouble, MixedIntegrator.ByChoice);
+        }
+    }
+
+    /// <summary>Puts the orbit at some coordinates, without its lost species and those named.</summary>
+    public void MoveTo(Cond when, Sym[] coordinates, Func<int, Cond> isRemoved)
+    {
+        for (var i = 0; i < kernels.Size; i++)
+        {
+            var removed = IsLost(i) | isRemoved(i);
+            pass.WriteWhen(when, kernels.Orbit.Coordinates[i], Select(removed, 0, coordinates[i]));
+            pass.WriteWhen(when & removed, kernels.Orbit.Units[i], 0);
+
+            // At 0, the tangent of a plain density stands for an invader, so it must keep a weight.
+            var weight = kernels.IsLogarithmic(i) ? 0 : (!IsLost(i)).ToNumber();
+            pass.WriteWhen(when & removed, kernels.Section.Metric[i], weight);
+        }
+    }
+
+    /// <summary>Has the stretch from an earlier place up to now measured. No orbit then runs beyond the end.</summary>
+    public void MeasureFrom(Cond when, Sym time, Sym[] coordinates, Func<int, Cond> isRemoved)
+    {
+        MoveTo(when, coordinates, isRemoved);
+        pass.WriteWhen(when, kernels.Orbit.Until, this[kernels.Orbit.Time]);
+        pass.WriteWhen(when, kernels.Orbit.Time, time);
+        pass.WriteWhen(when, kernels.Orbit.StepSize, 0);
+        pass.WriteWhen(when, fields.NeedsMeasuring, 1);
+    }
+}
