@@ -1,7 +1,6 @@
 using SweepEngine.Analyses.Results;
 using SweepEngine.Plots.Kinds;
 using SweepEngine.Plots.Reading;
-using SweepEngine.Studies;
 using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Plots;

@@ -26,8 +26,12 @@ internal static class Pictures
             var source = new Source(run, cancellation);
             var requests = Requests(source);
             var sample = new ReportSample(source);
-            var drawn = Draw(source, requests, folder, [sample], warn, cancellation);
-            var chart = ReportData.Json(source, sample, requests[0]);
+            var pictures = Read(source, requests, sample);
+            var chart = "";
+            string[] drawn = [];
+            Parallel.Invoke(
+                () => drawn = Write(pictures, folder, warn, cancellation),
+                () => chart = ReportData.Json(source, sample, requests[0]));
             ReportPage.Write(source, chart, drawn, Path.Combine(folder, "report.html"));
         }
         catch (AggregateException error)
@@ -52,20 +56,18 @@ internal static class Pictures
         return [.. all.DistinctBy(request => request.Name, byName)];
     }
 
-    /// <summary>
-    /// Draws pictures and gives a file of each. The points are read once, for them and the other readers.
-    /// </summary>
-    public static string[] Draw(
-        Source source,
-        IEnumerable<PlotRequest> requests,
-        string folder,
-        IPointReader[] others,
-        Action<string> warn,
-        CancellationToken cancellation)
+    /// <summary>Reads the points once, for the pictures and for any other readers.</summary>
+    public static Picture[] Read(Source source, IEnumerable<PlotRequest> requests, params IPointReader[] others)
     {
         Picture[] pictures = [.. requests.Select(request => Picture.For(source, request))];
         source.Scan([.. pictures, .. others]);
         SpentMemory.Release(source.Study.Plan.Count);
+        return pictures;
+    }
+
+    /// <summary>Writes each picture in all its formats, and returns one file of each.</summary>
+    public static string[] Write(Picture[] pictures, string folder, Action<string> warn, CancellationToken cancellation)
+    {
         string PathOf(Picture picture, string format) => Path.Combine(folder, $"{picture.Request.Name}.{format}");
 
         var options = new ParallelOptions { CancellationToken = cancellation, MaxDegreeOfParallelism = MostAtOnce };

@@ -20,19 +20,12 @@ internal sealed class MapBatch(MapResults map, ReadOnlyMemory<int> cells) : IHan
     public void Compute(Plan plan, IPassRunner runner)
     {
         var batch = map.Engine.Batch(plan, cells.Span, runner.Results);
-        if (map.Engine.Analysis is IGradualAnalysis gradual)
-        {
-            gradual.Run(batch, runner, this);
-        }
-        else
-        {
-            map.Add(cells.Span, map.Engine.Analysis.Run(batch, runner));
-        }
+        map.Engine.Analysis.Run(batch, runner, this);
     }
 
-    public void Give(int[] points, ResultRows[] results)
+    public void Give(int[]? points, ResultRows[] results)
     {
-        map.Add(Array.ConvertAll(points, point => cells.Span[point]), results);
+        map.Add(points is null ? cells.Span : Array.ConvertAll(points, point => cells.Span[point]), results);
         waited.Restart();
     }
 }

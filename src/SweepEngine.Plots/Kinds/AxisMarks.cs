@@ -4,7 +4,6 @@ using SweepEngine.Plots.Drawing;
 using SweepEngine.Plots.Kinds.Diagrams;
 using SweepEngine.Plots.Reading;
 using SweepEngine.Storage;
-using SweepEngine.Studies;
 using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Plots.Kinds;

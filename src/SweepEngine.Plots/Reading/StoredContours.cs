@@ -1,7 +1,6 @@
 using ScottPlot;
 using SweepEngine.Continuation.Tables;
 using SweepEngine.Plots.Drawing;
-using SweepEngine.Studies;
 
 namespace SweepEngine.Plots.Reading;
 

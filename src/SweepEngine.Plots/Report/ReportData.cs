@@ -152,7 +152,10 @@ internal static class ReportData
             json.WriteString("text", kind.Text);
             json.WriteString("colour", kind.Colour.ToStringRGB());
         });
-        if (!colouring.HasBar || column.Axis is not null || kept.Slicing.X is null)
+
+        // Along a single axis a value is a height, and needs no colour bar.
+        var isColoured = kept.Slicing is { Y: not null } or { X.IsScattered: true };
+        if (!isColoured || !colouring.HasBar || column.Axis is not null)
         {
             return;
         }

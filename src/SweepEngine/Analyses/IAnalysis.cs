@@ -49,4 +49,7 @@ internal interface IAnalysis
         using var answer = Compute(points);
         return answer.Download(Tables);
     }
+
+    /// <summary>Gives or carries each point once. Its rows are those that the other <c>Run</c> would give it.</summary>
+    void Run(PointBatch batch, IPassRunner runner, IHandover handover) => handover.Give(null, Run(batch, runner));
 }

@@ -7,8 +7,7 @@ namespace SweepEngine.Analyses;
 /// <summary>An analysis whose points take very different times, and that can give up the quick ones first.</summary>
 internal interface IGradualAnalysis : IAnalysis
 {
-    /// <summary>Gives or carries each point once. Its rows are those that the other <c>Run</c> would give it.</summary>
-    void Run(PointBatch batch, IPassRunner runner, IHandover handover);
+    abstract void IAnalysis.Run(PointBatch batch, IPassRunner runner, IHandover handover);
 }
 
 /// <summary>
@@ -23,9 +22,9 @@ internal interface IHandover
     /// <summary>What an earlier batch has done for the last points of this one, if it carried any.</summary>
     Sheet? Carried => null;
 
-    /// <param name="points">Their positions in the batch, rising.</param>
+    /// <param name="points">Their positions in the batch, rising, or null for all of them.</param>
     /// <param name="results">As for a batch of those points alone. They must not change while the batch lasts.</param>
-    void Give(int[] points, ResultRows[] results);
+    void Give(int[]? points, ResultRows[] results);
 
     /// <summary>Whether so many unfinished points no longer fill the back end.</summary>
     bool AreFew(int unfinished) => false;

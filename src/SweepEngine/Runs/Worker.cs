@@ -1,4 +1,3 @@
-using SweepEngine.Analyses;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
@@ -136,15 +135,7 @@ internal sealed class Worker(
             HasNextBatch = () => queue.Remaining >= participant.Sizer.Fewest,
             Inherited = inherited,
         };
-        if (shape.Analysis is IGradualAnalysis gradual)
-        {
-            gradual.Run(batch, runner, handover);
-        }
-        else
-        {
-            handover.Give(null, shape.Analysis.Run(batch, runner));
-        }
-
+        shape.Analysis.Run(batch, runner, handover);
         limit.CancelAfter(Timeout.InfiniteTimeSpan);
         if (handover.Taken != batch.Count)
         {

@@ -17,7 +17,8 @@ internal static class Paper
         var source = new Source(run.Stored, CancellationToken.None);
         Assert.DoesNotContain(source.Census.Outcomes, outcome => outcome.IsUnsettled);
         Assert.Contains(source.Study.Plots, plot => plot.Name == "figure");
-        var pictures = Pictures.Draw(source, source.Study.Plots, run.Folder, [], Assert.Fail, CancellationToken.None);
+        var pictures = Pictures.Write(
+            Pictures.Read(source, source.Study.Plots), run.Folder, Assert.Fail, CancellationToken.None);
         foreach (var picture in pictures)
         {
             var svg = new Svg(Path.ChangeExtension(picture, "svg"));

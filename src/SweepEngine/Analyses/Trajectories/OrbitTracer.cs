@@ -1,7 +1,6 @@
 using SweepEngine.Dynamics;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Observers;
-using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
 using SweepEngine.Studies;
