@@ -33,6 +33,8 @@ internal sealed record DiagramRequest(double[] Point, SweptRange[] Ranges)
     /// <summary>Of one range with more steps than this, only every few values get a vertex.</summary>
     public int MostOutputPoints { get; init; } = int.MaxValue;
 
-    /// <summary>Whether only the bifurcations behind <see cref="Changes"/> are wanted, which is far less work.</summary>
+    /// <summary>
+    /// Whether only the bifurcations behind <see cref="Changes"/> are wanted, which is far less work.
+    /// </summary>
     public bool BoundariesOnly { get; init; }
 }

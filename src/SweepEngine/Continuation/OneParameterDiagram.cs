@@ -19,13 +19,17 @@ internal sealed class OneParameterDiagram(ParameterSlice line, StartingSolutions
     /// <summary>A small model gets so many more seeds, evenly spread, since they may find a small isola.</summary>
     private const int ExtraSeeds = 47;
 
-    /// <summary>With more states than this, the search for every equilibrium costs too much for the extra seeds.</summary>
+    /// <summary>
+    /// With more states than this, the search for every equilibrium costs too much for the extra seeds.
+    /// </summary>
     private const int MostStatesForExtraSeeds = 8;
 
     /// <summary>The golden ratio's fraction, which keeps the extra seeds off round values.</summary>
     private const double ExtraSeedOffset = 0.618034;
 
-    /// <summary>The seed inside an edge lies at this fraction of it, since a bifurcation may lie at its middle.</summary>
+    /// <summary>
+    /// The seed inside an edge lies at this fraction of it, since a bifurcation may lie at its middle.
+    /// </summary>
     private const double EdgeSeedOffset = 0.4142;
 
     /// <summary>Bifurcations that agree to this, the corrector's tolerance, are one point of the diagram.</summary>

@@ -19,7 +19,8 @@ internal sealed class StartingSolutions(IAnalysis analysis, EquilibriumSearch ev
     {
         var search = withInvadable ? everyEquilibrium : analysis.Equilibria ?? everyEquilibrium;
         var found = search.Find(line.BatchAt(parameters.Chunk(1)), runner);
-        return parameters.SelectMany((parameter, i) => found[i].Select(one => new EquilibriumSeed(parameter, one.State)));
+        return parameters.SelectMany((parameter, i) =>
+            found[i].Select(one => new EquilibriumSeed(parameter, one.State)));
     }
 
     /// <summary>

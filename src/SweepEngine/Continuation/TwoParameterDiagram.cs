@@ -17,13 +17,13 @@ internal sealed class TwoParameterDiagram
     /// <summary>The curves of equilibria that can be invaded change nothing stable, and a web has hundreds.</summary>
     private const int MostInvadableCurves = 64;
 
-    /// <summary>For each group of seeds, so that a diagram ends within a minute or so.</summary>
+    /// <summary>For each group of seeds, so that a costly group leaves time for the others.</summary>
     private const double MostWork = 20 * WorkCounter.Second;
 
-    /// <summary>A line is only searched for seeds of curves, so a sample of its observed cycles will do...</summary>
+    /// <summary>A line is only searched for seeds of curves, so a sample of its observed cycles will do.</summary>
     private const int MostObservedCyclesOnLine = 32;
 
-    /// <summary>...and its branches of cycles get a fifth of the usual work, since there are eight lines.</summary>
+    /// <summary>A line's branches of cycles get a fifth of the usual work, since there are eight lines.</summary>
     private const double MostCycleWorkOnLine = 2 * WorkCounter.Second;
 
     /// <summary>An edge that is searched gives a curve as a rule, so more than this are not bifurcations.</summary>
@@ -68,7 +68,8 @@ internal sealed class TwoParameterDiagram
     public static double[] WholeLines(SweptRange range)
     {
         var steps = range.GridSteps;
-        long[] lines = [1, (long)Math.Round(LowerInnerLine * steps), (long)Math.Round(UpperInnerLine * steps), steps - 1];
+        long Nearest(double parameter) => (long)Math.Round(parameter * steps);
+        long[] lines = [1, Nearest(LowerInnerLine), Nearest(UpperInnerLine), steps - 1];
         return [.. lines.Distinct().Select(line => (double)line / steps)];
     }
 

@@ -9,16 +9,18 @@ namespace SweepEngine.Contours;
 /// </summary>
 internal sealed class ContourGrid
 {
-    /// <summary>Refining gives one range more steps than this, since a region narrower than a step can be missed.</summary>
+    /// <summary>
+    /// Refining gives one range more steps than this, since a region narrower than a step can be missed.
+    /// </summary>
     private const int LeastStepsOfLine = 1024;
 
     /// <summary>The same for each of two ranges, which also makes curves look smooth.</summary>
     private const int LeastStepsOfPlane = 128;
 
-    /// <summary>A contour is placed to this fraction of the swept value, near the accuracy of an equilibrium...</summary>
+    /// <summary>A contour is placed to this fraction of the swept value, near the accuracy of an equilibrium.</summary>
     private const double ValueResolution = 1e-11;
 
-    /// <summary>...and always to this fraction of its edge, so that a jump can be told from a root.</summary>
+    /// <summary>It is always placed to this fraction of its edge, so that a jump can be told from a root.</summary>
     private const double EdgeResolution = 1e-8;
 
     private readonly long[] axisStrides;
@@ -152,7 +154,9 @@ internal sealed class ContourGrid
         return new PointBatch(places.Count, columns);
     }
 
-    /// <summary>A place as the axis columns of a table show it. A case has one column, which holds its number.</summary>
+    /// <summary>
+    /// A place as the axis columns of a table show it. A case has one column, which holds its number.
+    /// </summary>
     public List<double> AxisValues(EdgePoint place)
     {
         var values = new List<double>();
@@ -191,7 +195,8 @@ internal sealed class ContourGrid
 
     private RangeAxis Range(int direction) => (RangeAxis)Plan.Axes[axisOfDirection[direction]];
 
-    private long PositionOnAxis(EdgePoint place, int axis) => place.Edge.Start / axisStrides[axis] % Plan.Axes[axis].Count;
+    private long PositionOnAxis(EdgePoint place, int axis) =>
+        place.Edge.Start / axisStrides[axis] % Plan.Axes[axis].Count;
 
     private double ValueAlong(EdgePoint place) =>
         Range(place.Edge.Direction).At(Position(place.Edge.Start, place.Edge.Direction) + place.Fraction);

@@ -23,7 +23,9 @@ internal static class ContourTable
     /// <summary>The points that may be computed afresh to refine a coarse grid, in a fraction of a second.</summary>
     private const long MostRefinedPoints = 1 << 17;
 
-    /// <summary>A point costs about as much as its Jacobian has entries, so a larger one than this gets fewer.</summary>
+    /// <summary>
+    /// A point costs about as much as its Jacobian has entries, so a larger one than this gets fewer.
+    /// </summary>
     private const int EntriesOfSmallJacobian = 16;
 
     /// <exception cref="InputException">The study asks for isoclines that cannot be made.</exception>
@@ -88,7 +90,11 @@ internal static class ContourTable
     private static bool Fits(ContourGrid grid) => grid.Directions is 1 or 2 && grid.Stride(0) <= LongestRow;
 
     private static ContourTracer[] Tracers(
-        StudyDefinition study, Prober prober, GridResults results, bool solvesBetweenPoints, List<ContourCurve> boundaries)
+        StudyDefinition study,
+        Prober prober,
+        GridResults results,
+        bool solvesBetweenPoints,
+        List<ContourCurve> boundaries)
     {
         var tracers = new List<ContourTracer>();
         foreach (var request in study.Hydra)

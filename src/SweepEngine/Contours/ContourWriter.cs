@@ -33,8 +33,10 @@ internal sealed class ContourWriter : IDisposable
     /// <param name="endCell">The one after the last.</param>
     public void Add(IEnumerable<ContourCurve> whole, IEnumerable<Vertex> vertices, long firstCell, long endCell)
     {
+        CurveSet SetOf(Vertex vertex) => new(grid.SliceOf(vertex.Place.Edge.Start), vertex.Family);
+
         List<ContourCurve> all = [.. whole];
-        foreach (var set in vertices.GroupBy(vertex => new CurveSet(grid.SliceOf(vertex.Place.Edge.Start), vertex.Family)))
+        foreach (var set in vertices.GroupBy(SetOf))
         {
             Vertex[] ordered = [.. set.OrderBy(vertex => vertex.Place)];
             var joined = grid.Directions == 1

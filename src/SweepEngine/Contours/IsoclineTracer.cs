@@ -17,14 +17,17 @@ internal sealed class IsoclineTracer(
     /// <summary>Without the model, a change this many times those on the edges beside it is taken for a jump.</summary>
     private const double JumpRatio = 3;
 
-    /// <summary>A plateau on a level wavers about it by this fraction through rounding, and counts as below it.</summary>
+    /// <summary>
+    /// A plateau on a level wavers about it by this fraction through rounding, and counts as below it.
+    /// </summary>
     private const double PlateauTolerance = 1e-12;
 
     private readonly double[] thresholds = [.. families.Select(family => family.Level + Slack(family))];
 
     public override IEnumerable<int> Columns => onGrid.Columns;
 
-    public static IsoclineTracer For(ContourRequest request, Prober prober, GridResults results, bool solvesBetweenPoints)
+    public static IsoclineTracer For(
+        ContourRequest request, Prober prober, GridResults results, bool solvesBetweenPoints)
     {
         var position = prober.Column(request.Column);
         int? mask = request.StableOnly ? prober.Column("regime") : null;
@@ -33,7 +36,8 @@ internal sealed class IsoclineTracer(
             ? request.Levels
             : Levels.Spread(request.LevelCount, results.Stored(column), results.ReadStored([.. column.Columns]));
         var quantity = results.StoredName(position);
-        var families = levels.Distinct().Order().Select(level => new ContourFamily(ContourKind.Isocline, quantity, level));
+        var families = levels.Distinct().Order()
+            .Select(level => new ContourFamily(ContourKind.Isocline, quantity, level));
         return new IsoclineTracer(prober, results.OnGrid(column), solvesBetweenPoints ? column : null, [.. families]);
     }
 
@@ -107,6 +111,7 @@ internal sealed class IsoclineTracer(
     /// <summary>An edge whose ends lie on either side of a level.</summary>
     private sealed record LevelCrossing(CrossedEdge Crossed, ContourFamily Family)
     {
-        public Vertex VertexAt(double fraction, bool isGap) => new(Family, new EdgePoint(Crossed.Edge, fraction), isGap);
+        public Vertex VertexAt(double fraction, bool isGap) =>
+            new(Family, new EdgePoint(Crossed.Edge, fraction), isGap);
     }
 }

@@ -9,7 +9,9 @@ internal static class Levels
     /// <summary>Levels that would be a smaller fraction of their size apart would only trace rounding.</summary>
     private const double LeastRelativeSpacing = 1e-11;
 
-    /// <summary>Levels are rounded to a power of ten that fits so often into their spacing, which stays nearly even.</summary>
+    /// <summary>
+    /// Levels are rounded to a power of ten that fits so often into their spacing, which stays nearly even.
+    /// </summary>
     private const double UnitsInSpacing = 4;
 
     /// <summary>Evenly spaced inside the column's span, and rounded for labels. A constant column has none.</summary>

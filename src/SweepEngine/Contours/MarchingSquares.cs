@@ -3,10 +3,14 @@ namespace SweepEngine.Contours;
 /// <summary>Joins the vertices of one family in one slice into ordered curves, cell by cell.</summary>
 internal sealed class MarchingSquares(ContourGrid grid, IReadOnlyList<Vertex> vertices)
 {
-    /// <summary>Keeps a vertex at the very end of its edge just inside, so it has its own angle round the cell.</summary>
+    /// <summary>
+    /// Keeps a vertex at the very end of its edge just inside, so it has its own angle round the cell.
+    /// </summary>
     private const double CornerMargin = 1e-9;
 
-    /// <summary>In widths of a cell. No segment is longer than 2, so vertices are paired wherever they can be.</summary>
+    /// <summary>
+    /// In widths of a cell. No segment is longer than 2, so vertices are paired wherever they can be.
+    /// </summary>
     private const double UnpairedCost = 10;
 
     private readonly List<int>[] neighbours = [.. vertices.Select(_ => new List<int>(2))];

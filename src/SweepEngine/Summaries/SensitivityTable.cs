@@ -77,7 +77,8 @@ internal sealed class SensitivityTable
                     var first = sums.FirstOrder;
                     var total = sums.Total;
                     double[] measures = [first.Value, first.Low, first.High, total.Value, total.Low, total.High];
-                    table.AppendRow([point, .. position, quantity, parameter, .. measures, sums.Count, estimate.Missing]);
+                    double[] counts = [sums.Count, estimate.Missing];
+                    table.AppendRow([point, .. position, quantity, parameter, .. measures, .. counts]);
                 }
             }
         }
@@ -85,7 +86,9 @@ internal sealed class SensitivityTable
         table.Commit();
     }
 
-    /// <summary>Names are resolved as in pictures, but for resilience, which is drawn from a column and is none.</summary>
+    /// <summary>
+    /// Names are resolved as in pictures, but for resilience, which is drawn from a column and is none.
+    /// </summary>
     private static string? ColumnOf(string name, List<string> columns) =>
         columns.Contains(name) ? name
         : name == Studies.Plots.PlotRequest.Resilience ? null
@@ -122,6 +125,8 @@ internal sealed class SensitivityTable
         [.. batch.Columns.Skip(quantities.Length).Take(axes.Length).Select(values => values[row])],
         Array.ConvertAll(quantities, _ => new SobolEstimate(sample.Names.Count)));
 
-    /// <summary>One combination of the other axes: its first point, their values, and each quantity's estimate.</summary>
+    /// <summary>
+    /// One combination of the other axes: its first point, their values, and each quantity's estimate.
+    /// </summary>
     private sealed record Stratum(long Point, double[] Position, SobolEstimate[] Estimates);
 }

@@ -11,7 +11,8 @@ public class BranchTests
     {
         using var run = Run("V' = V*(1 - V/10) - c*V^2/(1 + V^2)", "V = 5", $"c = {Range(1, 3, 11)}");
         var curve = Assert.Single(run.Paths("branches", "present = 'V'"));
-        Assert.All(curve, row => Close((1 - row["V_eq"] / 10) * (1 + row["V_eq"] * row["V_eq"]) / row["V_eq"], row["c"]));
+        Assert.All(curve, row =>
+            Close((1 - row["V_eq"] / 10) * (1 + row["V_eq"] * row["V_eq"]) / row["V_eq"], row["c"]));
         Assert.Equal(curve.Select(row => row["V_eq"]).OrderDescending(), curve.Select(row => row["V_eq"]));
         Assert.Equal(
             [1, 1, 1, 1, 3, 3, 3, 3, 3, 1, 1], run.Rows().Select(point => curve.Count(row => row["c"] == point["c"])));
@@ -22,15 +23,19 @@ public class BranchTests
         Assert.Equal(2, run.Rows("bifurcations").Count);
         Assert.All(folds, row => Close(5 * Math.Pow(row["V_at"], 2), Math.Pow(row["V_at"], 3) + 5));
         Assert.All(curve.Where(row => row.Text("stability") != "neutral"), row =>
-            Assert.Equal(row["V_eq"] > folds[0]["V_at"] && row["V_eq"] < folds[1]["V_at"], row.Text("stability") == "unstable"));
+        {
+            var isBetweenFolds = row["V_eq"] > folds[0]["V_at"] && row["V_eq"] < folds[1]["V_at"];
+            Assert.Equal(isBetweenFolds, row.Text("stability") == "unstable");
+        });
     }
 
     [Fact]
     public void AFoldBesideAnInvasionIsNotLost()
     {
         using var run = Run(
-            "F' = 3*F*(1 - F) - F*S - q*(1 - exp(-5*F)); S' = -S + g*F*S", "F = 0.4, S = 0.5",
-                $"q = {Range(0, 1, 201)}, g = [2.35, 3]");
+            "F' = 3*F*(1 - F) - F*S - q*(1 - exp(-5*F)); S' = -S + g*F*S",
+            "F = 0.4, S = 0.5",
+            $"q = {Range(0, 1, 201)}, g = [2.35, 3]");
         static double Invasion(double g) => 3 / g * (1 - 1 / g) / (1 - Math.Exp(-5 / g));
         Close([Invasion(2.35)], run.Places("q", "quantity = 'S' and g = 2.35"));
         Close([0.8329293], run.Places("q", "kind = 'fold' and g = 2.35"), 1e-7);
@@ -65,7 +70,9 @@ public class BranchTests
     public void APitchforkHasACurveInTwoRanges()
     {
         using var run = Run(
-            "u = x - a*b; x' = u*(1 - a^2 - b^2 - u^2)", "x = -1", $"a = {Range(-1.5, 1.4, 5)}, b = {Range(-1.3, 1.6, 5)}");
+            "u = x - a*b; x' = u*(1 - a^2 - b^2 - u^2)",
+            "x = -1",
+            $"a = {Range(-1.5, 1.4, 5)}, b = {Range(-1.3, 1.6, 5)}");
         var circle = Assert.Single(run.Paths("bifurcations"));
         Assert.Equal(("pitchfork", ("closed", "closed")), (circle[0].Text("kind"), circle.Ends()));
         Assert.All(circle, row => Close(1, double.Hypot(row["a"], row["b"])));
@@ -87,7 +94,9 @@ public class BranchTests
     public void AClosedEpidemicKeepsItsSweptTotalAndTakesItsStagesAlong()
     {
         using var run = Run(
-            "S' = 0.5*R - S*I; E' = S*I - E; I' = E - 2*I; R' = 2*I - 0.5*R", $"S = {Range(1, 9, 5)}, E = 0, I = 0.5, R = 0", "");
+            "S' = 0.5*R - S*I; E' = S*I - E; I' = E - 2*I; R' = 2*I - 0.5*R",
+            $"S = {Range(1, 9, 5)}, E = 0, I = 0.5, R = 0",
+            "");
         Close([1.5], run.Found("transcritical", "S_init").Select(row => row["S_init"]));
         var endemic = Assert.Single(run.Paths("branches", "branch in (select branch from branches where I_eq > 0)"));
         Assert.Equal(("species-lost", "range"), endemic.Ends());
@@ -98,8 +107,11 @@ public class BranchTests
     public void AMapsFixedPointIsInvadedAndThenDoubles()
     {
         using var run = Run(
-            "N(t+1) = (1 - h)*N*exp(r*(1 - (1 - h)*N))", "N = 0.5", $"r = {Range(0.1, 3, 4)}, h = {Range(0.15, 0.6, 4)}");
-        Assert.All(Assert.Single(run.Curves("kind = 'period-doubling'")), row => Close(2, row["r"] + Math.Log(1 - row["h"])));
+            "N(t+1) = (1 - h)*N*exp(r*(1 - (1 - h)*N))",
+            "N = 0.5",
+            $"r = {Range(0.1, 3, 4)}, h = {Range(0.15, 0.6, 4)}");
+        Assert.All(Assert.Single(run.Curves("kind = 'period-doubling'")), row =>
+            Close(2, row["r"] + Math.Log(1 - row["h"])));
         Assert.All(Assert.Single(run.Curves("quantity = 'N'")), row => Close(-Math.Log(1 - row["h"]), row["r"]));
         Assert.Equal(2, run.Curves().Count);
     }
@@ -129,8 +141,10 @@ public class BranchTests
     public void AStudyOfManySlicesStillGetsItsBoundaries()
     {
         using var run = Run(
-            "x' = x*(r - m - x)", "x = 1", $"r = {Range(0, 1, 3)}, m = {{ from = 0.1, to = 0.9 }}",
-                "sampling = { count = 1100 }");
+            "x' = x*(r - m - x)",
+            "x = 1",
+            $"r = {Range(0, 1, 3)}, m = {{ from = 0.1, to = 0.9 }}",
+            "sampling = { count = 1100 }");
         var boundaries = run.Rows("contours");
         Assert.Equal(1100, boundaries.Count);
         Assert.All(boundaries, row => Close(row["m"], row["r"]));

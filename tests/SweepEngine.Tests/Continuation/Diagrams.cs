@@ -14,12 +14,12 @@ internal static class Diagrams
     public const string Bautin = "q = x^2 + y^2; x' = x*(mu + b*q - q^2) - y; y' = y*(mu + b*q - q^2) + x";
 
     /// <summary>Runs equations that semicolons separate.</summary>
-    public static TestRun Run(string equations, string start, string parameters, string more = "",
-        string analysis = "equilibrium") =>
+    public static TestRun Run(
+        string equations, string start, string parameters, string more = "", string analysis = "equilibrium") =>
         TestRun.Of(Study(equations, start, parameters, more, analysis));
 
-    public static string Study(string equations, string start, string parameters, string more = "",
-        string analysis = "equilibrium") =>
+    public static string Study(
+        string equations, string start, string parameters, string more = "", string analysis = "equilibrium") =>
         $"analysis = '{analysis}'\nequations = \"\"\"\n{equations.Replace("; ", "\n")}\n\"\"\"\n"
         + $"initial = {{ {start} }}\nparameters = {{ {parameters} }}\n{more}\n";
 
@@ -36,7 +36,8 @@ internal static class Diagrams
         var number = table == "bifurcations" ? "curve" : "branch";
         var paths = run.Query($"select * from {table} where {condition}")
             .GroupBy(row => row[number], (_, rows) => rows.ToList()).ToList();
-        Assert.All(paths, path => Assert.Equal(Enumerable.Range(0, path.Count), path.Select(row => (int)row["vertex"])));
+        Assert.All(paths, path =>
+            Assert.Equal(Enumerable.Range(0, path.Count), path.Select(row => (int)row["vertex"])));
         return paths;
     }
 

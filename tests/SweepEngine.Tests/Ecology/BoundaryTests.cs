@@ -19,7 +19,9 @@ public class BoundaryTests
     public void PredatorAndPreyHaveExactCurvesOnALogAxis(string backend)
     {
         var study = Study(
-            Predation, "R = 0.05, C = 0.1", "K = { from = 0.001, to = 10, count = 4, scale = \"log\" }, m = [0.01, 0.05, 0.16]");
+            Predation,
+            "R = 0.05, C = 0.1",
+            "K = { from = 0.001, to = 10, count = 4, scale = \"log\" }, m = [0.01, 0.05, 0.16]");
         using var run = new TestRun(StudyLoader.Parse(study), new RunOptions { Backend = backend });
         double[] deathRates = [0.01, 0.05, 0.16];
         Close([.. deathRates.Select(PreyLeft)], run.Places("K", "kind = 'transcritical' and quantity = 'C'"));
@@ -30,9 +32,13 @@ public class BoundaryTests
     public void TwoRangesGiveOneCurveForEachBoundaryEvenWhereThePreyRunOffToInfinity()
     {
         using var run = Run(
-            Predation, "R = 0.05, C = 0.1", "K = { from = 0.01, to = 3, count = 5 }, m = { from = 0.01, to = 0.2, count = 4 }");
-        Assert.All(Assert.Single(run.Curves("kind = 'hopf'")), row => Close(2 * PreyLeft(row["m"]) + 1.0 / 15, row["K"], 1e-8));
-        Assert.All(Assert.Single(run.Curves("kind = 'transcritical'")), row => Close(PreyLeft(row["m"]), row["K"], 1e-8));
+            Predation,
+            "R = 0.05, C = 0.1",
+            "K = { from = 0.01, to = 3, count = 5 }, m = { from = 0.01, to = 0.2, count = 4 }");
+        Assert.All(Assert.Single(run.Curves("kind = 'hopf'")), row =>
+            Close(2 * PreyLeft(row["m"]) + 1.0 / 15, row["K"], 1e-8));
+        Assert.All(Assert.Single(run.Curves("kind = 'transcritical'")), row =>
+            Close(PreyLeft(row["m"]), row["K"], 1e-8));
         Assert.Equal(2, run.Curves().Count);
     }
 
@@ -62,7 +68,8 @@ public class BoundaryTests
         // The folds are the double roots of N^3 - K N^2 + (1 + K/r) N - K.
         Assert.All(run.Rows("contours"), row =>
         {
-            var (k, c) = (row["K"], 1 + row["K"] / row["r"]);
+            var k = row["K"];
+            var c = 1 + k / row["r"];
             Close(18 * k * k * c + k * k * c * c, 4 * Math.Pow(k, 4) + 4 * c * c * c + 27 * k * k);
         });
     }
@@ -85,7 +92,8 @@ public class BoundaryTests
     [InlineData("dx/dt = p*x - y - x^3\ndy/dt = x + p*y", "x = 0.1, y = 0.1", "hopf", null)]
     public void ABoundaryAlongALineOfTheGridIsDrawnOnce(string equations, string start, string kind, string? quantity)
     {
-        using var run = Run(equations, start, "q = { from = 0, to = 1, count = 3 }, p = { from = -0.25, to = 0.25, count = 3 }");
+        using var run = Run(
+            equations, start, "q = { from = 0, to = 1, count = 3 }, p = { from = -0.25, to = 0.25, count = 3 }");
         var line = Assert.Single(run.Curves());
         Assert.Equal((kind, quantity), (line[0].Text("kind"), line[0].Text("quantity")));
         Assert.All(line, row => Assert.Equal(0, row["p"]));
@@ -96,7 +104,9 @@ public class BoundaryTests
     public void ABoundaryThroughTheCornersOfCellsIsOneCurve()
     {
         using var run = Run(
-            "dx/dt = x*(r - m - x)", "x = 1", "r = { from = 1, to = 2, count = 3 }, m = { from = 1, to = 2, count = 3 }");
+            "dx/dt = x*(r - m - x)",
+            "x = 1",
+            "r = { from = 1, to = 2, count = 3 }, m = { from = 1, to = 2, count = 3 }");
         var line = Assert.Single(run.Curves());
         Assert.All(line, row => Assert.Equal(row["r"], row["m"]));
         Assert.Equal(129, line.Count);
@@ -108,7 +118,8 @@ public class BoundaryTests
     public void CompetitorsHaveUnbrokenInvasionLinesThroughTheBistableQuarter(double end)
     {
         var range = FormattableString.Invariant($"{{ from = 0, to = {end}, count = 3 }}");
-        using var run = Run("dA/dt = A*(1 - A - a*B)\ndB/dt = B*(1 - B - b*A)", "A = 0.3, B = 0.5", $"a = {range}, b = {range}");
+        using var run = Run(
+            "dA/dt = A*(1 - A - a*B)\ndB/dt = B*(1 - B - b*A)", "A = 0.3, B = 0.5", $"a = {range}, b = {range}");
         Assert.Equal(2, run.Curves().Count);
         foreach (var (invader, across, along) in new[] { ("A", "a", "b"), ("B", "b", "a") })
         {
@@ -131,7 +142,8 @@ public class BoundaryTests
     public void ThreeInvasionsBetweenTwoNeighbouringPointsAreAllFound()
     {
         using var run = Run(
-            "dA/dt = A*(p - 0.50011 - A)\ndB/dt = B*(p - 0.50012 - B)\ndC/dt = C*(p - 0.50013 - C)", "A = 1, B = 1, C = 1",
+            "dA/dt = A*(p - 0.50011 - A)\ndB/dt = B*(p - 0.50012 - B)\ndC/dt = C*(p - 0.50013 - C)",
+            "A = 1, B = 1, C = 1",
             "p = { from = 0, to = 1, count = 2 }");
         Assert.Equal(["A", "B", "C"], run.Rows("contours").Select(row => row.Text("quantity")));
         Close([0.50011, 0.50012, 0.50013], run.Places("p"));
@@ -151,7 +163,9 @@ public class BoundaryTests
     public void AnEpidemicInAClosedPopulationHasItsThreshold()
     {
         using var run = Run(
-            "dS/dt = g*I - b*S*I\ndI/dt = b*S*I - g*I", "S = 2.9, I = 0.1", "b = { from = 0.01, to = 1, count = 3 }, g = 1");
+            "dS/dt = g*I - b*S*I\ndI/dt = b*S*I - g*I",
+            "S = 2.9, I = 0.1",
+            "b = { from = 0.01, to = 1, count = 3 }, g = 1");
         Close([1.0 / 3], run.Places("b", "quantity = 'I'"));
         Assert.Single(run.Curves());
     }

@@ -15,7 +15,8 @@ public class ContourCostTests
     [Fact]
     public void ContoursOfAFourMillionPointMapAskLittleOfTheModelAndInSmallBatches()
     {
-        var study = StudyLoader.Load(Repository.PathOf("configs/foraging-map.toml"), ["K=0.1:10:2000", "theta=0:5:2000"]);
+        var path = Repository.PathOf("configs/foraging-map.toml");
+        var study = StudyLoader.Load(path, ["K=0.1:10:2000", "theta=0:5:2000"]);
         using var run = new TestRun(study, new RunOptions { Backend = "cpu", PointsOnly = true });
         using var counter = new CountingBackend();
         ContourTable.Write(run.Stored, AnalysisCatalog.Create(study), new Lazy<IBackend>(counter), default);

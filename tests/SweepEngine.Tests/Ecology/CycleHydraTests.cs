@@ -32,7 +32,8 @@ public class CycleHydraTests
             row.AssertClose("R_wrt_K", expected["dR_dK"], 0.001);
             Assert.Equal(expected["dC_dm"] > 0 ? 1 : 0, row["C_hydra_m"]);
 
-            // Over a cycle the prey's risk balances its growth, 0.5 (1 - R/K). The table's last digit is worth 2e-5 of its slope.
+            // Over a cycle the prey's risk balances its growth, 0.5 (1 - R/K).
+            // The table's last digit is worth 2e-5 of its slope.
             var risk = 0.5 * (expected["R_mean"] / row["K"] - expected["dR_dK"]) / row["K"];
             row.AssertClose("risk_wrt_K", risk, 0.001, 2e-5);
             Assert.Equal(risk * expected["dR_dK"] > 0 ? 1 : 0, row["R_hydra_risk"]);
@@ -91,7 +92,11 @@ public class CycleHydraTests
             equations = "dR/dt = (2 - h)*R - 0.5*R*C\ndC/dt = 0.2*R*C - m*C"
             parameters = { h = 0.1, m = 0.6 }
             initial = { R = 5, C = 2 }
-            hydra = [{ species = "C", mortality = "m" }, { species = "R", mortality = "m" }, { species = "C", mortality = "h" }]
+            hydra = [
+                { species = "C", mortality = "m" },
+                { species = "R", mortality = "m" },
+                { species = "C", mortality = "h" },
+            ]
             """).Only;
         Assert.Equal((0, 0), (neutral["C_wrt_m"], neutral["C_hydra_m"]));
         neutral.AssertClose("R_wrt_m", 5, 1e-3);

@@ -31,7 +31,8 @@ public class EffectsTests
         // R = (mC + lambdaP P) exp(alpha P)/(eC lambdaC).
         Assert.All(rows, row =>
         {
-            var (fear, killing) = (Math.Exp(0.2 * row["P"]) - 1, 0.05 * row["P"] / 0.08);
+            var fear = Math.Exp(0.2 * row["P"]) - 1;
+            var killing = 0.05 * row["P"] / 0.08;
             var expected = row.Text("case") switch
             {
                 "fear" => fear,
@@ -52,7 +53,8 @@ public class EffectsTests
     [Fact]
     public void TwoPatchResponsesMatchTheirTable()
     {
-        var (settings, table) = (ReferenceTable.Read("two_patch_attractors"), ReferenceTable.Read("two_patch_tables"));
+        var settings = ReferenceTable.Read("two_patch_attractors");
+        var table = ReferenceTable.Read("two_patch_tables");
         settings.RemoveAll(setting => !table.Exists(row => row.Text["case"] == setting.Text["case"]));
         string Case(string name) => $"row{settings.FindIndex(setting => setting.Text["case"] == name)}";
         using var run = TestRun.Of($$"""
@@ -71,7 +73,8 @@ public class EffectsTests
             var quantity = row.Text["quantity"];
             var wanted = $"\"case\" = '{Case(row.Text["case"])}' and quantity = '{quantity.Split('_')[1]}_mean'";
             var response = Assert.Single(run.Query($"select * from effects where {wanted}"))["response"];
-            Close(row["value"], control.TryGetValue(quantity, out var total) ? total * (1 + response) : response, 0, row["tol"]);
+            var value = control.TryGetValue(quantity, out var total) ? total * (1 + response) : response;
+            Close(row["value"], value, 0, row["tol"]);
         });
     }
 

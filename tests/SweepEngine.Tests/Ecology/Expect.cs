@@ -6,22 +6,26 @@ internal static class Expect
 {
     public static void Close(double expected, double actual, double relative = 1e-9, double absolute = 1e-12) =>
         Assert.True(
-            Math.Abs(actual - expected) <= relative * Math.Abs(expected) + absolute, $"Expected {expected:R}, not {actual:R}.");
+            Math.Abs(actual - expected) <= relative * Math.Abs(expected) + absolute,
+            $"Expected {expected:R}, not {actual:R}.");
 
     public static void Close(IReadOnlyList<double> expected, IEnumerable<double> actual, double relative = 1e-9)
     {
         double[] found = [.. actual];
         Assert.True(
-            expected.Count == found.Length, $"Expected [{string.Join(", ", expected)}], not [{string.Join(", ", found)}].");
+            expected.Count == found.Length,
+            $"Expected [{string.Join(", ", expected)}], not [{string.Join(", ", found)}].");
         Assert.All(expected.Zip(found), pair => Close(pair.First, pair.Second, relative));
     }
 
     /// <summary>The run's curves that meet a condition in SQL, each checked to have its vertices in order.</summary>
     public static List<List<DuckRow>> Curves(this TestRun run, string condition = "true")
     {
-        List<List<DuckRow>> curves =
-            [.. run.Query($"select * from contours where {condition}").GroupBy(row => row["curve"]).Select(g => g.ToList())];
-        Assert.All(curves, curve => Assert.Equal(Enumerable.Range(0, curve.Count), curve.Select(row => (int)row["vertex"])));
+        var curves = run.Query($"select * from contours where {condition}")
+            .GroupBy(row => row["curve"], (_, rows) => rows.ToList())
+            .ToList();
+        Assert.All(curves, curve =>
+            Assert.Equal(Enumerable.Range(0, curve.Count), curve.Select(row => (int)row["vertex"])));
         return curves;
     }
 

@@ -10,8 +10,11 @@ public class HydraTests
         model = "sensory-stress"
         analysis = "equilibrium"
         hydra = [
-            { species = "H", mortality = "dH" }, { species = "H", mortality = "b" }, { species = "P", mortality = "dP" },
-            { species = "H", mortality = "w", along = "s" }, { species = "B", mortality = "w", along = "s" },
+            { species = "H", mortality = "dH" },
+            { species = "H", mortality = "b" },
+            { species = "P", mortality = "dP" },
+            { species = "H", mortality = "w", along = "s" },
+            { species = "B", mortality = "w", along = "s" },
             { species = "P", mortality = "s" },
         ]
 
@@ -22,7 +25,8 @@ public class HydraTests
     {
         var table = ReferenceTable.Read("sensory_stress_equilibria");
         using var run = TestRun.Of(SensoryStress + Cases(table, "m", "n", "s"));
-        (string, string)[] slopes = [("H", "dH"), ("H", "b"), ("P", "dP"), ("B", "s"), ("H", "s"), ("P", "s"), ("w", "s")];
+        (string, string)[] slopes =
+            [("H", "dH"), ("H", "b"), ("P", "dP"), ("B", "s"), ("H", "s"), ("P", "s"), ("w", "s")];
         Assert.Equal(table.Count, run.Rows().Count);
         Assert.All(table.Zip(run.Rows()), pair =>
         {
@@ -42,9 +46,9 @@ public class HydraTests
     public void ZonesMatchTheirTable()
     {
         var scenarios = ReferenceTable.Read("sensory_stress_thresholds");
+        var withoutPredators = $"contours = {{ H_eq = [{Number((1 - 0.056 / 2.17) / 2.17)}] }}";
         using var run = TestRun.Of(
-            SensoryStress + "contours = { H_eq = [" + Number((1 - 0.056 / 2.17) / 2.17) + "] }" + Cases(scenarios, "m", "n"),
-                "s=0.0001:2000:9:log");
+            SensoryStress + withoutPredators + Cases(scenarios, "m", "n"), "s=0.0001:2000:9:log");
         var columns = new Dictionary<string, string>
         {
             ["dH_ddH>0"] = "H_hydra_dH",
@@ -82,20 +86,26 @@ public class HydraTests
         Assert.All(rows.Where(row => row.Text("regime") == "stable" && row["C_eq"] > 0), row =>
         {
             // The consumer lies on C = (1 - R/K)(1 + R), and R/(1 + R) = m + q C.
-            var (r, hump) = (row["R_eq"], (row["K"] - 1 - 2 * row["R_eq"]) / row["K"]);
+            var r = row["R_eq"];
+            var hump = (row["K"] - 1 - 2 * r) / row["K"];
             Close(hump / (1 / Math.Pow(1 + r, 2) - 0.1 * hump), row["C_wrt_m"], 1e-8);
             Assert.Equal(hump > 0, row.Flag("C_hydra_m"));
         });
         Assert.InRange(rows.Count(row => row.Flag("C_hydra_m") == true), 50, 450);
 
         // The outline is the top of the hump, and the boundary at which the equilibrium stops being stable.
-        var hopf = run.Query("select * from contours where kind = 'hopf'").Select(row => (row["m"], row["K"])).ToHashSet();
+        var hopf = run.Query("select * from contours where kind = 'hopf'")
+            .Select(row => (row["m"], row["K"]))
+            .ToHashSet();
         var outline = run.Query("select * from contours where kind = 'hydra'").ToLookup(row =>
             hopf.Contains((row["m"], row["K"])));
         Assert.NotEmpty(outline[true]);
         Assert.NotEmpty(outline[false]);
         Assert.All(outline[false], row =>
-            Close((row["K"] - 1) / (row["K"] + 1) - 0.1 * Math.Pow(row["K"] + 1, 2) / (4 * row["K"]), row["m"], 1e-9, 1e-10));
+        {
+            var k = row["K"];
+            Close((k - 1) / (k + 1) - 0.1 * Math.Pow(k + 1, 2) / (4 * k), row["m"], 1e-9, 1e-10);
+        });
     }
 
     [Fact]
@@ -108,7 +118,8 @@ public class HydraTests
             hydra = [{ species = "C", mortality = "mC" }, { species = "P", mortality = "mP" }]
             """, "theta=0", "K=0.1:8:40", "w=0.5:3:40");
         var counts = run.Query("""
-            select count(*) filter (present = 'R+C+P' and C_wrt_mC = 0) as fixed, count(*) filter (present = 'R+C+P') as chains,
+            select count(*) filter (present = 'R+C+P' and C_wrt_mC = 0) as fixed,
+                count(*) filter (present = 'R+C+P') as chains,
                 count(*) filter (present <> 'R+C+P' and (P_wrt_mP <> 0 or P_hydra_mP)) as absent
             from points where regime = 'stable'
             """)[0];

@@ -19,7 +19,8 @@ public class IsoclineTests
         using var run = Surface("x^2 + y^2", Square, "[1]", $"x=-2:2:{count}", $"y=-2:2:{count}");
         var circle = Assert.Single(run.Curves());
         Assert.All(circle, row => Close(1, double.Hypot(row["x"], row["y"]), 1e-11));
-        Assert.Equal(("isocline", "f_value", 1), (circle[0].Text("kind"), circle[0].Text("quantity"), circle[0]["level"]));
+        Assert.Equal(
+            ("isocline", "f_value", 1), (circle[0].Text("kind"), circle[0].Text("quantity"), circle[0]["level"]));
         Assert.Equal((circle[0]["x"], circle[0]["y"]), (circle[^1]["x"], circle[^1]["y"]));
         Assert.All(Steps(circle), step => Assert.InRange(step, 1e-15, 0.05));
         Close(2 * Math.PI, Steps(circle).Sum(), 1e-4);
@@ -39,7 +40,8 @@ public class IsoclineTests
             half = { c = 0.5 }
             """, "[0.3]");
         var curves = run.Curves();
-        Assert.Equal(8, curves.Select(curve => (curve[0]["a"], curve[0]["b"], curve[0].Text("case"))).Distinct().Count());
+        var slices = curves.Select(curve => (curve[0]["a"], curve[0]["b"], curve[0].Text("case")));
+        Assert.Equal(8, slices.Distinct().Count());
         Assert.Equal(8, curves.Count);
         Assert.All(curves, curve =>
         {
@@ -62,7 +64,8 @@ public class IsoclineTests
     {
         using var run = Surface("(x - 0.01)*(y - 0.02)", Square, "[-1e-6, 1e-6]");
         Assert.Equal(4, run.Curves().Count);
-        Assert.All(run.Curves(), curve => Assert.Single(curve.Select(row => (row["x"] > 0.01, row["y"] > 0.02)).Distinct()));
+        Assert.All(run.Curves(), curve =>
+            Assert.Single(curve.Select(row => (row["x"] > 0.01, row["y"] > 0.02)).Distinct()));
     }
 
     [Theory]
@@ -104,7 +107,8 @@ public class IsoclineTests
         var whole = run.Curves();
         var stored = run.Stored;
         using var backend = new CpuBackend(2);
-        ContourTable.Write(stored, AnalysisCatalog.Create(stored.Study), new Lazy<IBackend>(backend), default, mostCrossings: 10);
+        var analysis = AnalysisCatalog.Create(stored.Study);
+        ContourTable.Write(stored, analysis, new Lazy<IBackend>(backend), default, mostCrossings: 10);
         var pieces = run.Curves();
 
         static IEnumerable<(double, double)> Middles(List<List<DuckRow>> curves) =>
@@ -135,7 +139,8 @@ public class IsoclineTests
     {
         using var folder = new ScratchFolder();
         var study = folder.Write(
-            "study.toml", $"analysis = \"evaluate\"\nequations = \"f = x*y\"\n[parameters]\n{Square}\n[contours]\n{column} = 3");
+            "study.toml",
+            $"analysis = \"evaluate\"\nequations = \"f = x*y\"\n[parameters]\n{Square}\n[contours]\n{column} = 3");
         var error = Outcome.OfSweep("run", study, "--out", folder["out"]).Expect(2).Error;
         Assert.Contains(column, error);
         Assert.Contains(advice, error);
@@ -145,7 +150,16 @@ public class IsoclineTests
     private static IEnumerable<double> Steps(List<DuckRow> curve) =>
         curve.Zip(curve.Skip(1), (a, b) => double.Hypot(a["x"] - b["x"], a["y"] - b["y"]));
 
-    private static TestRun Surface(string formula, string parameters, string levels, params string[] overrides) => TestRun.Of(
-        $"analysis = \"evaluate\"\nequations = \"f = {formula}\"\n[parameters]\n{parameters}\n[contours]\nf_value = {levels}",
-            overrides);
+    private static TestRun Surface(string formula, string parameters, string levels, params string[] overrides)
+    {
+        var study = $"""
+            analysis = "evaluate"
+            equations = "f = {formula}"
+            [parameters]
+            {parameters}
+            [contours]
+            f_value = {levels}
+            """;
+        return TestRun.Of(study, overrides);
+    }
 }

@@ -55,7 +55,8 @@ public class OptimumTests
     public void TheRatioRuleHasNoOptimumWithoutRiskOrWhereItFallsAllTheWayToNoGrowth()
     {
         using var run = TestRun.Of(Displacement + "[optimum]\nrule = \"ratio\"", "P=0,0.9", "v=0,0.2");
-        Assert.Equal(["no-convergence", "no-convergence", "no-convergence", "ok"], run.Rows().Select(row => row.Text("status")));
+        Assert.Equal(
+            ["no-convergence", "no-convergence", "no-convergence", "ok"], run.Rows().Select(row => row.Text("status")));
         Assert.Equal([true, true, true, false], run.Rows().Select(row => row.IsNull("s_opt")));
     }
 
@@ -119,10 +120,12 @@ public class OptimumTests
         double[] Optima(string shape) =>
             [.. run.Query($"select * from points where \"case\" = '{shape}'").Select(row => row["defence_opt"])];
 
-        // Full defence pays once 0.9 risk exceeds its cost of 0.5. For the curves, the tables' formulas give the optima.
+        // Full defence pays once 0.9 risk exceeds its cost of 0.5.
+        // For the curves, the tables' formulas give the optima.
         Assert.Equal([0, 1, 1], Optima("linear"));
         Assert.Equal([0, 1, 1], Optima("accelerating"));
-        Assert.All(Optima("decelerating").Zip([0.4, 0.6, 1]), pair => Close(1 - 0.5 / (1.8 * pair.Second), pair.First, 0, 0.003));
+        Assert.All(Optima("decelerating").Zip([0.4, 0.6, 1]), pair =>
+            Close(1 - 0.5 / (1.8 * pair.Second), pair.First, 0, 0.003));
         Close(0.7784, Optima("sigmoid")[2], 0, 0.003);
         Assert.InRange(Optima("logit")[0], 0.02, 0.12);
         Assert.Equal(1, Optima("logit")[2]);

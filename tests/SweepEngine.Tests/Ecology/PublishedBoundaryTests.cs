@@ -70,10 +70,13 @@ public class PublishedBoundaryTests
         Close([Chain("3B: P at which consumers are lost (K=80)"), Chain("3A: P at which consumers are lost (K=80)")],
             run.Places("P", "kind = 'transcritical'"));
         Close([Chain("3B: P_max (K=80)")], run.Places("P", "quantity = 'C_hydra_P'"));
-        Close([Chain("3: P at which dR/dP is equal in A and B")], run.Places("P", "quantity = 'R_wrt_P' and \"case\" = 'B'"));
-        Close([Chain("3: P at which R is equal in A and B"), 14.4], run.Places("P", "quantity = 'aboveA_eq' and \"case\" = 'B'"));
+        Close([Chain("3: P at which dR/dP is equal in A and B")],
+            run.Places("P", "quantity = 'R_wrt_P' and \"case\" = 'B'"));
+        Close([Chain("3: P at which R is equal in A and B"), 14.4],
+            run.Places("P", "quantity = 'aboveA_eq' and \"case\" = 'B'"));
 
-        using var peak = TestRun.Of(Study("risk-chain") + Panels, $"P={Number(run.Places("P", "quantity = 'C_hydra_P'")[0])}");
+        var atPeak = run.Places("P", "quantity = 'C_hydra_P'")[0];
+        using var peak = TestRun.Of(Study("risk-chain") + Panels, $"P={Number(atPeak)}");
         Close(Chain("3B: C at P_max"), peak.Rows()[1]["C_eq"]);
     }
 
@@ -105,8 +108,10 @@ public class PublishedBoundaryTests
         Assert.All(table.Index(), row =>
         {
             var scenario = $"\"case\" = 'row{row.Index}'";
-            Close([row.Item["s_transcritical"]], run.Places("s", $"kind = 'transcritical' and quantity = 'P' and {scenario}"));
-            Close(double.IsNaN(row.Item["s_fold"]) ? [] : [row.Item["s_fold"]], run.Places("s", $"kind = 'fold' and {scenario}"));
+            Close([row.Item["s_transcritical"]],
+                run.Places("s", $"kind = 'transcritical' and quantity = 'P' and {scenario}"));
+            Close(double.IsNaN(row.Item["s_fold"]) ? [] : [row.Item["s_fold"]],
+                run.Places("s", $"kind = 'fold' and {scenario}"));
         });
         Assert.Equal(5, run.Curves().Count);
     }
@@ -121,8 +126,8 @@ public class PublishedBoundaryTests
         // With predators C = mP/((sP - mP betaP) aP), so without fear its isoclines are circles.
         using var folder = new ScratchFolder();
         var vertices = curves.SelectMany(curve => curve).ToList();
-        var table = folder.Write(
-            "vertices.csv", "w,gamma\n" + string.Concat(vertices.Select(row => $"{Number(row["w"])},{Number(row["gamma"])}\n")));
+        var lines = vertices.Select(row => $"{Number(row["w"])},{Number(row["gamma"])}\n");
+        var table = folder.Write("vertices.csv", "w,gamma\n" + string.Concat(lines));
         using var check = TestRun.Of($"{Study("foraging-mode")}points = '{table}'", "theta=0");
         Assert.All(check.Rows().Zip(vertices), pair =>
         {

@@ -13,7 +13,9 @@ internal sealed class CollocationIntegrator
     /// <summary>The relative error of a step. That is enough for a guess, from which Newton's method goes on.</summary>
     private const double Tolerance = 1e-6;
 
-    /// <summary>Steps grow or shrink to the right size within a few attempts, so the first need only be small.</summary>
+    /// <summary>
+    /// Steps grow or shrink to the right size within a few attempts, so the first need only be small.
+    /// </summary>
     private const double FirstStep = 1e-3;
 
     /// <summary>A step that is a smaller fraction of the time hardly changes it, so the orbit has blown up.</summary>
@@ -31,7 +33,9 @@ internal sealed class CollocationIntegrator
     /// <summary>A shorter step is cheaper than more iterations than these.</summary>
     private const int MostIterations = 8;
 
-    /// <summary>The error left by a correction is about its square, and must be this fraction of the tolerance.</summary>
+    /// <summary>
+    /// The error left by a correction is about its square, and must be this fraction of the tolerance.
+    /// </summary>
     private const double NewtonFraction = 0.01;
 
     private readonly IntervalCollocation collocation;
@@ -59,7 +63,9 @@ internal sealed class CollocationIntegrator
 
     public double Time { get; private set; }
 
-    /// <summary>The steps since the last <see cref="ClearHistory"/>, as a mesh over their time and an orbit on it.</summary>
+    /// <summary>
+    /// The steps since the last <see cref="ClearHistory"/>, as a mesh over their time and an orbit on it.
+    /// </summary>
     public (Mesh Mesh, double[] Orbit) History()
     {
         double[] edges = [.. times.Select(time => (time - times[0]) / (Time - times[0]))];

@@ -8,7 +8,9 @@ internal sealed class CollocationScheme
 {
     public const int Stages = 6;
 
-    /// <summary>Gauss-Legendre: of order 12 at the ends of intervals, and symmetric in time. It solves cycles.</summary>
+    /// <summary>
+    /// Gauss-Legendre: of order 12 at the ends of intervals, and symmetric in time. It solves cycles.
+    /// </summary>
     public static readonly CollocationScheme Gauss = new(x => Legendre(Stages, x));
 
     /// <summary>Radau IIA, whose last stage is the end. It lets a fast decay vanish, so it finds multipliers.</summary>
@@ -39,7 +41,9 @@ internal sealed class CollocationScheme
     /// <summary>The start, and then the stages: 0 and the tableau's c.</summary>
     public double[] Nodes { get; }
 
-    /// <summary>The tableau's a, by rows: the weight of each stage's rate in the way from the start to a stage.</summary>
+    /// <summary>
+    /// The tableau's a, by rows: the weight of each stage's rate in the way from the start to a stage.
+    /// </summary>
     public double[] Coefficients { get; }
 
     /// <summary>The tableau's b: the weight of each stage in a mean.</summary>

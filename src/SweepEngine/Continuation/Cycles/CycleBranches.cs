@@ -22,13 +22,19 @@ internal sealed class CycleBranches(
     /// <summary>Two bifurcations of cycles that agree to this, the corrector's tolerance, are the same.</summary>
     private const double SamePointTolerance = 1e-6;
 
-    /// <summary>A branch stops short of a Hopf point or period doubling, where it is singular, but within this.</summary>
+    /// <summary>
+    /// A branch stops short of a Hopf point or period doubling, where it is singular, but within this.
+    /// </summary>
     private const double StoppedShortTolerance = 1e-3;
 
-    /// <summary>The end at which a species is lost is extrapolated, and is within this of its transcritical point.</summary>
+    /// <summary>
+    /// The end at which a species is lost is extrapolated, and is within this of its transcritical point.
+    /// </summary>
     private const double ExtrapolatedTolerance = 1e-4;
 
-    /// <summary>Periods and means move faster than the parameter near a bifurcation, so they get more tolerance.</summary>
+    /// <summary>
+    /// Periods and means move faster than the parameter near a bifurcation, so they get more tolerance.
+    /// </summary>
     private const double PeriodFactor = 10, MeanFactor = 100;
 
     /// <summary>The part of the tolerance that is absolute, for a quantity that is 0 all round the cycle.</summary>
@@ -53,6 +59,7 @@ internal sealed class CycleBranches(
     /// <summary>A cascade has no end, and each doubling doubles the work.</summary>
     public int MostDoublings { get; init; } = 3;
 
+    /// <summary>For all branches together, which is about as long as a user will wait for one diagram.</summary>
     public double MostWork { get; init; } = 10 * WorkCounter.Second;
 
     public List<CurvePoint> Bifurcations { get; } = [];
@@ -128,7 +135,9 @@ internal sealed class CycleBranches(
         return points.Where(Matches).MinBy(Distance);
     }
 
-    /// <summary>The rank is in the priority's high bits and the arrival in its low ones, so ties keep their order.</summary>
+    /// <summary>
+    /// The rank is in the priority's high bits and the arrival in its low ones, so ties keep their order.
+    /// </summary>
     private void Enqueue(int rank, Action work) => waiting.Enqueue(work, (rank << 24) + enqueued++);
 
     /// <summary>Follows the branch that is born at a bifurcation, unless one begins or ends there already.</summary>
@@ -172,7 +181,9 @@ internal sealed class CycleBranches(
             .SelectMany(branch => branch.Vertices)
             .Where(vertex => vertex.Parameters[0] == parameter)
             .ToList();
-        var focus = equilibria.Where(vertex => vertex.Leading.Imaginary != 0).MaxBy(vertex => long.PopCount(vertex.Face));
+        var focus = equilibria
+            .Where(vertex => vertex.Leading.Imaginary != 0)
+            .MaxBy(vertex => long.PopCount(vertex.Face));
         var cycles = follower.Known.At(0, parameter);
         if (focus is null
             || equilibria.Exists(vertex => vertex.Stability != Stability.Unstable)
@@ -240,7 +251,8 @@ internal sealed class CycleBranches(
             }
             else if (point.Invaders != 0 && point.Solution.IsUninvadable)
             {
-                Enqueue(RankOf(point), () => SwitchAt(point, CycleBranchSwitching.AtInvasion, Ending.SpeciesLost, doublings));
+                Enqueue(RankOf(point), () =>
+                    SwitchAt(point, CycleBranchSwitching.AtInvasion, Ending.SpeciesLost, doublings));
             }
         }
 

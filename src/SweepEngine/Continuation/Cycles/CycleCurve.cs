@@ -10,7 +10,9 @@ internal sealed class CycleCurve : Curve
     /// <summary>Convergence is quadratic, so what is left after this is far below the error of the mesh.</summary>
     private const double NewtonTolerance = 1e-6;
 
-    /// <summary>The relative error inside an interval that a mesh is adapted to, for extremes to eight digits.</summary>
+    /// <summary>
+    /// The relative error inside an interval that a mesh is adapted to, for extremes to eight digits.
+    /// </summary>
     private const double TargetError = 3e-9;
 
     /// <summary>A first cycle's mesh is good enough at this error, since the first step adapts it again.</summary>
@@ -70,7 +72,8 @@ internal sealed class CycleCurve : Curve
         var curve = this;
         for (var round = 0; round < MostAdaptations; round++)
         {
-            var point = curve.CorrectDamped(guess, direction is null ? curve.ParameterRow(0) : curve.RowAlong(direction));
+            var row = direction is null ? curve.ParameterRow(0) : curve.RowAlong(direction);
+            var point = curve.CorrectDamped(guess, row);
             if (point is null || curve.Errors(point.Unknowns).MaxNorm() < StartingError)
             {
                 return point?.Spectrum is null ? null : point;
@@ -113,7 +116,8 @@ internal sealed class CycleCurve : Curve
 
     public override bool AllowsStep(double[] from, double[] to)
     {
-        static bool Keeps(double[] before, double[] after) => after.Dot(before) >= LeastKeptFraction * before.Dot(before);
+        static bool Keeps(double[] before, double[] after) =>
+            after.Dot(before) >= LeastKeptFraction * before.Dot(before);
         return Keeps(Amplitude(from), Amplitude(to))
             && Keeps(Asymmetry(from), Asymmetry(to))
             && Errors(to).MaxNorm() < LargestError;
@@ -134,7 +138,9 @@ internal sealed class CycleCurve : Curve
         return Math.Max(PointwiseWeight * largest, Length(correction));
     }
 
-    /// <summary>The orbit less its mean, which is 0 at a Hopf point. A forced cycle has no such end, so it is empty.</summary>
+    /// <summary>
+    /// The orbit less its mean, which is 0 at a Hopf point. A forced cycle has no such end, so it is empty.
+    /// </summary>
     public double[] Amplitude(double[] unknowns)
     {
         if (Slice.IsForced)

@@ -42,7 +42,9 @@ internal sealed class CycleEquations
     /// <summary>Under forcing, how many of its periods make one of the cycle's.</summary>
     public int ForcingPeriods { get; }
 
-    /// <summary>Goes to the parameters of some unknowns, counts the work to be done there, and gives the period.</summary>
+    /// <summary>
+    /// Goes to the parameters of some unknowns, counts the work to be done there, and gives the period.
+    /// </summary>
     /// <param name="mesh">The mesh.</param>
     /// <param name="unknowns">The cycle.</param>
     /// <param name="cost">The work, as a multiple of a Newton iteration's.</param>
@@ -53,7 +55,9 @@ internal sealed class CycleEquations
         return Slice.IsForced ? ForcingPeriods * Slice.ForcingPeriod(unknowns) : Math.Exp(unknowns[mesh.OrbitLength]);
     }
 
-    /// <summary>As <see cref="Paths.Curve.Solve"/>, with the phase condition added unless a forcing sets the phase.</summary>
+    /// <summary>
+    /// As <see cref="Paths.Curve.Solve"/>, with the phase condition added unless a forcing sets the phase.
+    /// </summary>
     public double[][]? Solve(Mesh mesh, double[] guess, double[][] rows, int directions, double[] weights)
     {
         if (Slice.IsForced)
@@ -74,12 +78,14 @@ internal sealed class CycleEquations
         {
             var nodes = mesh.Nodes(guess, j);
             var ofStages = stageTerms.AsSpan(j * stageBlock, stageBlock);
-            if (!collocation.Condense(nodes, period * mesh.Phase(j), period * mesh.Length(j), logPeriodSlopes, ofStages))
+            var duration = period * mesh.Length(j);
+            if (!collocation.Condense(nodes, period * mesh.Phase(j), duration, logPeriodSlopes, ofStages))
             {
                 return null;
             }
 
-            WriteContinuity(nodes, mesh.Start(guess, j + 1), ofStages, continuityTerms.AsSpan(j * startBlock, startBlock));
+            var ofNextStart = continuityTerms.AsSpan(j * startBlock, startBlock);
+            WriteContinuity(nodes, mesh.Start(guess, j + 1), ofStages, ofNextStart);
         }
 
         var borders = Slice.IsForced ? rows : [PhaseCondition(mesh, guess, weights), .. rows];
@@ -135,7 +141,9 @@ internal sealed class CycleEquations
         return row;
     }
 
-    /// <summary>The differences go towards the middle of each range, since there may be no value beyond its ends.</summary>
+    /// <summary>
+    /// The differences go towards the middle of each range, since there may be no value beyond its ends.
+    /// </summary>
     private void FindLogPeriodSlopes(double[] parameters)
     {
         for (var k = 0; k < parameters.Length; k++)

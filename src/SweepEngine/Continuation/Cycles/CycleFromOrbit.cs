@@ -13,7 +13,7 @@ internal static class CycleFromOrbit
     /// <summary>Stands in for a species that has underflowed to 0 in a trough, so that it has a logarithm.</summary>
     private const double LeastDensity = 1e-300;
 
-    /// <summary>From the initial state, so many steps are dropped as a transient: some fifty turns.</summary>
+    /// <summary>From the initial state, so many steps are dropped as a transient: dozens of turns.</summary>
     private const int TransientSteps = 800;
 
     /// <summary>So many more are searched for a return, which is enough for a cycle of many turns.</summary>
@@ -25,10 +25,14 @@ internal static class CycleFromOrbit
     /// <summary>A return counts if it is within this fraction of the furthest that the orbit has been since.</summary>
     private const double NearReturn = 0.05;
 
-    /// <summary>It is sought at so many places in each step, which gives the period to a fraction of a percent.</summary>
+    /// <summary>
+    /// It is sought at so many places in each step, which gives the period to a fraction of a percent.
+    /// </summary>
     private const int SamplesInStep = 40;
 
-    /// <summary>The integrator's steps are taken to have this many times the error that a cycle's mesh should.</summary>
+    /// <summary>
+    /// The integrator's steps are taken to have this many times the error that a cycle's mesh should.
+    /// </summary>
     private const double StepError = 10;
 
     /// <summary>An amplitude or asymmetry that is below the corrector's tolerance is not there.</summary>
@@ -62,7 +66,8 @@ internal static class CycleFromOrbit
                 return null;
             }
 
-            if (Close(orbit, period, forcingPeriods, observed.Parameters) is { } cycle && observed.Matches(cycle.Solution))
+            var cycle = Close(orbit, period, forcingPeriods, observed.Parameters);
+            if (cycle is not null && observed.Matches(cycle.Solution))
             {
                 return cycle;
             }
@@ -72,8 +77,8 @@ internal static class CycleFromOrbit
     }
 
     /// <summary>
-    /// The cycle that an unforced orbit from the initial state comes close to. It serves studies of equilibria, which
-    /// have no attractor search, and would take longer to build one than to make their whole diagram.
+    /// The cycle that an unforced orbit from the initial state comes close to. It serves studies of equilibria,
+    /// which have no attractor search whose answer could be used.
     /// </summary>
     public static CurvePoint? FromInitialState(ParameterSlice slice, double parameter)
     {
@@ -97,7 +102,8 @@ internal static class CycleFromOrbit
     }
 
     /// <summary>The cycle near an orbit's history, which must be one period of it.</summary>
-    private static CurvePoint? Close(CollocationIntegrator orbit, double period, int forcingPeriods, double[] parameters)
+    private static CurvePoint? Close(
+        CollocationIntegrator orbit, double period, int forcingPeriods, double[] parameters)
     {
         var (steps, nodes) = orbit.History();
         var equations = new CycleEquations(orbit.VectorField.Face, forcingPeriods);

@@ -5,10 +5,12 @@ namespace SweepEngine.Continuation.Cycles;
 /// <summary>For each coordinate of a cycle, what its error is relative to, and how far a step may move it.</summary>
 internal sealed class CycleScales
 {
-    /// <summary>The longest step moves any coordinate by this fraction of its span on the cycle, and a little more.</summary>
+    /// <summary>
+    /// The longest step moves any coordinate by this fraction of its span on the cycle, and a little more.
+    /// </summary>
     private const double StepOfSpan = 0.15;
 
-    /// <summary>That little more for a logarithm, which lets a cycle grow from nothing at a Hopf point.</summary>
+    /// <summary>What is added for a logarithm, which lets a cycle grow from nothing at a Hopf point.</summary>
     private const double LeastLogStep = 0.1;
 
     /// <summary>
@@ -17,16 +19,18 @@ internal sealed class CycleScales
     /// </summary>
     private const double StepPerRarity = 0.2, LongestRarityStep = 0.7;
 
-    /// <summary>That little more for any other state, as a fraction of its size...</summary>
+    /// <summary>What is added for any other state, as a fraction of its size.</summary>
     private const double StepOfSize = 0.03;
 
-    /// <summary>...with this fraction of its typical size added, for a small cycle round 0.</summary>
+    /// <summary>That size includes this fraction of the typical size, so that a cycle round 0 can grow too.</summary>
     private const double StepSizeFloor = 0.1;
 
     /// <summary>The error of a logarithm is absolute, but relative to this fraction of a span of hundreds.</summary>
     private const double ErrorOfLogSpan = 0.01;
 
-    /// <summary>Any other error is relative to the state's size, with this fraction of its typical size added.</summary>
+    /// <summary>
+    /// Any other error is relative to the state's size, with this fraction of its typical size added.
+    /// </summary>
     private const double ErrorSizeFloor = 1e-3;
 
     public CycleScales(Face face, Mesh mesh, double[] orbit)

@@ -23,10 +23,10 @@ internal sealed class CycleStatistics(CycleEquations equations, Mesh mesh, doubl
     /// <summary>The first parabolas are too wide to be believed, so they cannot end the search.</summary>
     private const int LeastPeakIterations = 2;
 
-    /// <summary>Parabolas crawl at a corner, so every so many iterations the wider side is halved instead...</summary>
+    /// <summary>Parabolas crawl at a corner, so every so many iterations the wider side is halved instead.</summary>
     private const int IterationsToBisection = 3;
 
-    /// <summary>...and this many bring even a corner within a ten-thousandth of the samples' spacing.</summary>
+    /// <summary>This many iterations bring even a corner within a ten-thousandth of the samples' spacing.</summary>
     private const int MostPeakIterations = 40;
 
     private readonly double period = equations.Prepare(mesh, unknowns, Cost);
@@ -73,7 +73,9 @@ internal sealed class CycleStatistics(CycleEquations equations, Mesh mesh, doubl
         };
     }
 
-    /// <summary>The maximum between two phases, by successive parabolic interpolation from a higher one between.</summary>
+    /// <summary>
+    /// The maximum between two phases, by successive parabolic interpolation from a higher one between.
+    /// </summary>
     private static double Maximise(Func<double, double> height, double leftPhase, double middlePhase, double rightPhase)
     {
         var left = (Phase: leftPhase, Height: height(leftPhase));
@@ -134,7 +136,9 @@ internal sealed class CycleStatistics(CycleEquations equations, Mesh mesh, doubl
         return equations.VectorField.Report(coordinates, period * (phase - Math.Floor(phase)));
     }
 
-    /// <summary>A doubled cycle has peaks of nearly one height, so every one that could be the highest is found.</summary>
+    /// <summary>
+    /// A doubled cycle has peaks of nearly one height, so every one that could be the highest is found.
+    /// </summary>
     private double Highest(int quantity, int sign)
     {
         double Sampled(int at) => sign * samples[(at + samples.Length) % samples.Length][quantity];

@@ -24,19 +24,23 @@ internal sealed class CycleTestFunctions : TestFunctions
     /// </summary>
     private const double ShapeOfAmplitude = 0.02, ShapeOfSize = 1e-6;
 
-    /// <summary>An amplitude or asymmetry is vanishing if a step multiplies its square by less than this...</summary>
+    /// <summary>A step multiplies the square of a vanishing amplitude or asymmetry by less than this.</summary>
     private const double VanishingRatio = 0.8;
 
-    /// <summary>...and it is below this fraction of its greatest on the branch...</summary>
+    /// <summary>It must also be below this fraction of its greatest on the branch, so a dip does not count.</summary>
     private const double SmallFraction = 0.05;
 
-    /// <summary>...and the parameter is this near to where it is 0, so that no output point is missed...</summary>
+    /// <summary>The branch then ends once the parameter is this near its limit, so no output point is missed.</summary>
     private const double RemainingParameter = 1e-6;
 
-    /// <summary>...or else it is below this fraction, where the equations are too nearly singular to go on.</summary>
+    /// <summary>
+    /// Below this fraction it ends in any case, since the equations are too nearly singular to go on.
+    /// </summary>
     private const double NegligibleFraction = 1e-3;
 
-    /// <summary>At a Hopf point the asymmetry vanishes too. At a doubling it is below this part of the amplitude.</summary>
+    /// <summary>
+    /// At a Hopf point the asymmetry vanishes too. At a doubling it is below this part of the amplitude.
+    /// </summary>
     private const double DoublingAsymmetry = 0.1;
 
     private readonly List<Solution> passed = [];

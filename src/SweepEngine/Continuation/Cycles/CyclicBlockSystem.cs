@@ -21,7 +21,9 @@ internal sealed class CyclicBlockSystem
     private readonly int constantColumn;
     private readonly int width;
 
-    /// <summary>Its first rows are the equations carried so far. Those of the next interval follow, then these.</summary>
+    /// <summary>
+    /// Its first rows are the equations carried so far. Those of the next interval follow, then these.
+    /// </summary>
     private readonly int borderRow;
     private readonly double[] work;
 

@@ -18,13 +18,19 @@ internal sealed class FloquetMultipliers(CycleEquations equations, Mesh mesh, do
     /// <summary>A multiplier's logarithm is not known better than this.</summary>
     private const double Noise = 1e-8;
 
-    /// <summary>The most that a mode may grow or turn in a substep for the scheme to follow it to that accuracy.</summary>
+    /// <summary>
+    /// The most that a mode may grow or turn in a substep for the scheme to follow it to that accuracy.
+    /// </summary>
     private const double LongestSubstep = 2;
 
-    /// <summary>Bounds the work of an interval. A mode that needs more has a multiplier far from the unit circle.</summary>
+    /// <summary>
+    /// Bounds the work of an interval. A mode that needs more has a multiplier far from the unit circle.
+    /// </summary>
     private const int MostSubsteps = 64;
 
-    /// <summary>A mode whose logarithm falls by more in a period vanishes anyway, and need not be followed closely.</summary>
+    /// <summary>
+    /// A mode whose logarithm falls by more in a period vanishes anyway, and need not be followed closely.
+    /// </summary>
     private const double NegligibleDecay = -20;
 
     /// <summary>A multiplier's logarithm is cut off here, just short of overflow.</summary>

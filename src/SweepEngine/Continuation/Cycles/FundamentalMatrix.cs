@@ -18,7 +18,9 @@ internal sealed class FundamentalMatrix
     /// <summary>The factor's logarithm is cut off here, which leaves room for the norm short of overflow.</summary>
     private const double LargestLogFactor = 600;
 
-    /// <summary>An eigenvalue below this fraction of the largest is lost in that one's error, and counts as 0.</summary>
+    /// <summary>
+    /// An eigenvalue below this fraction of the largest is lost in that one's error, and counts as 0.
+    /// </summary>
     private const double LeastRelativeModulus = 1e-10;
 
     private readonly int size;

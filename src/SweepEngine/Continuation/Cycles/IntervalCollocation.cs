@@ -6,7 +6,7 @@ namespace SweepEngine.Continuation.Cycles;
 
 /// <summary>
 /// The collocation equations of one interval, x_i = x_0 + h Σ a_ij f(x_j), linearised and solved for the stages in
-/// terms of the start x_0 and the free parameters. That is the condensation of parameters, which leaves only the starts.
+/// terms of the start x_0 and the free parameters. This condensation of parameters leaves only the starts.
 /// </summary>
 internal sealed class IntervalCollocation
 {

@@ -15,7 +15,9 @@ internal sealed class LogVectorField(Face face)
     private readonly double[] free = new double[face.Size];
     private readonly bool[] isLogarithm = [.. face.Free.Select((_, i) => face.IsSpecies(i))];
 
-    /// <summary>A logarithm's rate is the per-capita rate. A species that has none as a formula gets it by division.</summary>
+    /// <summary>
+    /// A logarithm's rate is the per-capita rate. A species that has none as a formula gets it by division.
+    /// </summary>
     private readonly bool[] needsDivision = [.. face.Free.Select((_, i) => face.IsSpecies(i) && !face.IsPerCapita(i))];
 
     public Face Face => face;

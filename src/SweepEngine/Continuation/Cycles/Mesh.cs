@@ -12,7 +12,9 @@ internal sealed class Mesh(double[] edges, int size)
     /// <summary>Bounds the work of a step. A cycle that needs more ends its branch.</summary>
     public const int MostIntervals = 1500;
 
-    /// <summary>Rates at an interval's ends are taken this far inside it, since a forcing may jump on the edge.</summary>
+    /// <summary>
+    /// Rates at an interval's ends are taken this far inside it, since a forcing may jump on the edge.
+    /// </summary>
     public const double JustInside = 1e-9;
 
     /// <summary>Enough for a sine to meet the target error, and for the norms, which see only the starts.</summary>
@@ -25,17 +27,19 @@ internal sealed class Mesh(double[] edges, int size)
 
     /// <summary>
     /// An interval gets at least this fraction of its neighbours' density, because its own estimate can be small by
-    /// chance, and a front may move into it...
+    /// chance, and a front may move into it.
     /// </summary>
     private const double NeighbourFraction = 0.7;
 
-    /// <summary>...but a neighbour splits it into no more than this, or fine intervals would spread everywhere.</summary>
+    /// <summary>A neighbour splits an interval into no more than this, or fine ones would spread everywhere.</summary>
     private const double MostSplitByNeighbour = 1.2;
 
     /// <summary>Keeps rounding from adding an interval where a whole number is needed.</summary>
     private const double CountSlack = 1e-9;
 
-    /// <summary>Halving drops the edges from here on, since one just short of the middle would leave a sliver.</summary>
+    /// <summary>
+    /// Halving drops the edges from here on, since one just short of the middle would leave a sliver.
+    /// </summary>
     private const double NearlyHalf = 0.4999;
 
     public int Count => edges.Length - 1;

@@ -9,7 +9,9 @@ internal static class BranchPoints
     /// <summary>A branch whose parameter moves at less than this fraction of the full pace turns there.</summary>
     private const double TurningPace = 1e-3;
 
-    /// <summary>The other branch is sought this far away, in steps: clear of the singular point, and still straight.</summary>
+    /// <summary>
+    /// The other branch is sought this far away, in steps: clear of the singular point, and still straight.
+    /// </summary>
     private const double SwitchingDistance = 0.03;
 
     /// <summary>

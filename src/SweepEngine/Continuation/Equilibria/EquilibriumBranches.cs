@@ -28,10 +28,14 @@ internal sealed class EquilibriumBranches(ParameterSlice slice, OutputPoints out
     /// <summary>The end of a branch where a species is lost is extrapolated, so it matches only this well.</summary>
     private const double LimitTolerance = 1e-5;
 
-    /// <summary>The smaller face's branch is taken up this far before that end, so that it passes the invasion.</summary>
+    /// <summary>
+    /// The smaller face's branch is taken up this far before that end, so that it passes the invasion.
+    /// </summary>
     private const double BeforeLimit = 1e-7;
 
-    /// <summary>Invaders start at this fraction of their typical size, and are made rarer until the start is near.</summary>
+    /// <summary>
+    /// Invaders start at this fraction of their typical size, and are made rarer until the start is near.
+    /// </summary>
     private const double FirstRarity = 1e-6, RarityFactor = 1e-3, LeastRarity = 1e-16;
 
     /// <summary>A start this near its transcritical point leaves hardly any output point between them.</summary>
@@ -67,7 +71,8 @@ internal sealed class EquilibriumBranches(ParameterSlice slice, OutputPoints out
                 || slice.Work.Spent - spentBefore > allowance * MostWork;
             if (isOverLimit && uninvadable.Count + invadable.Count > 0)
             {
-                diagram.Notes.Add(owesUninvadable ? DiagramNotes.TooManyBranches : DiagramNotes.TooManyInvadableBranches);
+                var note = owesUninvadable ? DiagramNotes.TooManyBranches : DiagramNotes.TooManyInvadableBranches;
+                diagram.Notes.Add(note);
                 break;
             }
         }
@@ -87,8 +92,11 @@ internal sealed class EquilibriumBranches(ParameterSlice slice, OutputPoints out
             }
         }
 
+        bool IsAtSeed(Solution found) =>
+            KnownSolutions.AreSame(slice, found, found with { Values = seed.State }, SeedTolerance);
+
         if (EquilibriumCurve.StartNear(slice, seed.State, seed.Parameter) is not { Spectrum: { } spectrum } start
-            || !KnownSolutions.AreSame(slice, start.Solution, start.Solution with { Values = seed.State }, SeedTolerance))
+            || !IsAtSeed(start.Solution))
         {
             Reject(slice.Model.RatesMayJump ? DiagramNotes.RestsOnSwitch : DiagramNotes.Continuum);
             return;

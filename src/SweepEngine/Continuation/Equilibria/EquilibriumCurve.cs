@@ -11,13 +11,17 @@ internal sealed class EquilibriumCurve : Curve
     /// <summary>Convergence is quadratic, so after a correction of this size only rounding is left.</summary>
     private const double NewtonTolerance = 1e-9;
 
-    /// <summary>The longest step changes a state by this fraction of itself, so a species never turns negative.</summary>
+    /// <summary>
+    /// The longest step changes a state by this fraction of itself, so a species never turns negative.
+    /// </summary>
     private const double StepOfSize = 0.5;
 
-    /// <summary>Nor by more than this fraction of its span on the branch, or it could step over a narrow S...</summary>
+    /// <summary>
+    /// It also keeps within this fraction of the state's span on the branch, or it could pass a narrow S.
+    /// </summary>
     private const double StepOfSpan = 0.25;
 
-    /// <summary>...but always by this fraction of itself, since the span is 0 at the start.</summary>
+    /// <summary>This fraction of the state itself is always allowed, since the span is 0 at the start.</summary>
     private const double LeastStepOfSize = 0.003;
 
     /// <summary>A state that may pass through 0 has this fraction of its greatest size added to its size.</summary>

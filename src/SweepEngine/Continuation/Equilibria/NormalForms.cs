@@ -77,7 +77,7 @@ internal sealed class NormalForms
     /// l₁ = Re ⟨p, C(q, q, q̄) - 2 B(q, A⁻¹ B(q, q̄)) + B(q̄, (2iω - A)⁻¹ B(q, q))⟩ / 2ω, with ⟨q, q⟩ = ⟨p, q⟩ = 1.
     /// </summary>
     /// <param name="frequency">ω.</param>
-    /// <param name="roundsToZero">Whether it is 0 where its terms cancel. A search for its root wants no such gap.</param>
+    /// <param name="roundsToZero">Whether it is 0 where its terms cancel, which would hide its root.</param>
     public double FirstLyapunovCoefficient(double frequency, bool roundsToZero = true)
     {
         var q = HopfEigenvector(frequency);

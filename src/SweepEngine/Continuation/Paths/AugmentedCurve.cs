@@ -27,7 +27,9 @@ internal sealed class AugmentedCurve(Curve inner, DefiningCondition condition, d
     /// <summary>The length of a finite difference, which is well above the error of the inner solutions.</summary>
     private const double DifferenceStep = 1e-5;
 
-    /// <summary>With differences Newton's method no longer converges quadratically, and eigenvalues add noise.</summary>
+    /// <summary>
+    /// With differences Newton's method no longer converges quadratically, and eigenvalues add noise.
+    /// </summary>
     private const double ToleranceFactor = 10;
 
     private readonly double[][] transversalRows = Array.ConvertAll(transversals, inner.RowAlong);

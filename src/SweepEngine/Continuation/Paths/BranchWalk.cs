@@ -26,13 +26,15 @@ internal sealed class BranchWalk(CurvePoint start, OutputPoints[] outputPoints, 
     /// <summary>At the start, a parameter that moves at less than this fraction of the other's pace is held.</summary>
     private const double LeastRelativePace = 1e-6;
 
-    /// <summary>A parameter that changes by less over a step is held: the curve runs along a line of the grid.</summary>
+    /// <summary>
+    /// A parameter that changes by less over a step is held: the curve runs along a line of the grid.
+    /// </summary>
     private const double LeastParameterChange = 1e-10;
 
-    /// <summary>Neighbouring vertices are merged if their parameters agree to rounding...</summary>
+    /// <summary>Neighbouring vertices may be merged only if their parameters agree to rounding.</summary>
     private const double SameVertexParameter = 1e-13;
 
-    /// <summary>...and their states agree to this, as when a bifurcation lies on an output point.</summary>
+    /// <summary>Their states must then agree to this, as they do when a bifurcation lies on an output point.</summary>
     private const double SameVertexTolerance = 1e-7;
 
     /// <summary>A return within so many vertices is no loop, but the other side of a fold at an output point.</summary>

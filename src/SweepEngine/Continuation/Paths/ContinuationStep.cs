@@ -8,7 +8,9 @@ namespace SweepEngine.Continuation.Paths;
 /// </summary>
 internal sealed class ContinuationStep
 {
-    /// <summary>A parameter with smaller quadratic and cubic terms is straight, and any turn would be rounding.</summary>
+    /// <summary>
+    /// A parameter with smaller quadratic and cubic terms is straight, and any turn would be rounding.
+    /// </summary>
     private const double LeastCurvature = 1e-10;
 
     /// <summary>A turning point this near an end of the step is that end, which is a vertex already.</summary>
@@ -20,13 +22,17 @@ internal sealed class ContinuationStep
     /// <summary>A correction of more than this fraction of the step has slid onto another branch.</summary>
     private const double LargestCorrection = 0.01;
 
-    /// <summary>If a function has this fraction of its other end's value, it is 0, with either sign by rounding.</summary>
+    /// <summary>
+    /// If a function has this fraction of its other end's value, it is 0, with either sign by rounding.
+    /// </summary>
     private const double RootAtEndRatio = 1e-6;
 
-    /// <summary>A root is bracketed to this fraction of the curve's tolerance, so that it adds no error...</summary>
+    /// <summary>A root is bracketed to this fraction of the curve's tolerance, so that it adds no error.</summary>
     private const double RootResolution = 0.01;
 
-    /// <summary>...or until the function, relative to its change in the step, is this fraction of it.</summary>
+    /// <summary>
+    /// The search ends sooner if the function, relative to its change, falls to this fraction of the tolerance.
+    /// </summary>
     private const double RootResidual = 1e-4;
 
     /// <summary>A function that never comes below this fraction of its change has a jump or a pole there.</summary>
@@ -76,7 +82,9 @@ internal sealed class ContinuationStep
     public double[] Direction(double position) =>
         linear.Plus(quadratic, 2 * position).Plus(cubic, 3 * position * position);
 
-    /// <summary>The solution at a position. Where the corrector fails, as at a branch point, it is interpolated.</summary>
+    /// <summary>
+    /// The solution at a position. Where the corrector fails, as at a branch point, it is interpolated.
+    /// </summary>
     public CurvePoint At(double position, bool withTangent = false)
     {
         var guess = Interpolate(position);

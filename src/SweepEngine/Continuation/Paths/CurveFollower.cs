@@ -8,7 +8,9 @@ namespace SweepEngine.Continuation.Paths;
 /// <param name="Ends">The ends that its test functions found.</param>
 internal sealed record FollowedBranch(Branch Branch, List<CurvePoint> Bifurcations, List<BranchEnd> Ends);
 
-/// <summary>Follows curves of one kind to their ends, with a vertex at each output point, and each curve once.</summary>
+/// <summary>
+/// Follows curves of one kind to their ends, with a vertex at each output point, and each curve once.
+/// </summary>
 /// <param name="slice">The model.</param>
 /// <param name="outputPoints">For each parameter.</param>
 /// <param name="newTestFunctions">Called for each direction of each curve, since they remember the way.</param>

@@ -26,7 +26,9 @@ internal sealed record CurvePoint(Curve Curve, double[] Unknowns, double[]? Tang
 
     public CurvePoint Reversed() => this with { Tangent = Tangent!.Times(-1) };
 
-    /// <summary>The same solution as the start of a step: its curve adapted to it, and its tangent of length 1.</summary>
+    /// <summary>
+    /// The same solution as the start of a step: its curve adapted to it, and its tangent of length 1.
+    /// </summary>
     public CurvePoint Adapted()
     {
         double[][] vectors = [Unknowns, Tangent!];
@@ -53,7 +55,8 @@ internal sealed record CurvePoint(Curve Curve, double[] Unknowns, double[]? Tang
         Solution.IsUninvadable = absent <= margin;
         Solution.ChangesStability = Solution.IsUninvadable && resident <= margin;
         Solution.Stability = Solution.ChangesStability ? Stability.Neutral : Stability.Unstable;
-        if (kind is Bifurcation.Hopf or Bifurcation.GeneralisedHopf && Spectrum.CriticalPair() is (var i, var j) && i >= 0)
+        var isHopf = kind is Bifurcation.Hopf or Bifurcation.GeneralisedHopf;
+        if (isHopf && Spectrum.CriticalPair() is (var i, var j) && i >= 0)
         {
             Solution.Period = 2 * Math.PI / Math.Sqrt(Spectrum.SquaredFrequency(i, j));
         }

@@ -14,7 +14,9 @@ internal static class NewtonCorrector
     /// </summary>
     public const double NoiseFloor = 300;
 
-    /// <summary>From a good prediction convergence takes three or four, and a shorter step is cheaper than more.</summary>
+    /// <summary>
+    /// From a good prediction convergence takes three or four, and a shorter step is cheaper than more.
+    /// </summary>
     private const int MostIterations = 8;
 
     /// <summary>A rough guess has no shorter step to fall back on, so it gets more.</summary>

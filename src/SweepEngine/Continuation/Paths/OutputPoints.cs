@@ -8,7 +8,9 @@ namespace SweepEngine.Continuation.Paths;
 /// </summary>
 internal sealed class OutputPoints
 {
-    /// <summary>A solution this near an output point is put on it, since Newton's method cannot tell them apart.</summary>
+    /// <summary>
+    /// A solution this near an output point is put on it, since Newton's method cannot tell them apart.
+    /// </summary>
     public const double SnapDistance = 2e-12;
 
     /// <summary>A branch that is followed a second time is recognised within a sixteenth of the range.</summary>

@@ -30,10 +30,12 @@ internal sealed class PseudoArclengthStepper(OutputPoints[] outputPoints)
     /// <summary>The next step aims at this fraction of what the limits would allow, so that few are rejected.</summary>
     private const double SafetyFactor = 0.7;
 
-    /// <summary>An accepted step changes the length by no less, since one estimate of curvature is noisy...</summary>
+    /// <summary>
+    /// An accepted step shrinks the next by at most this factor, since one estimate of curvature is noisy.
+    /// </summary>
     private const double LeastLengthFactor = 0.6;
 
-    /// <summary>...and by no more.</summary>
+    /// <summary>It lengthens the next by at most this factor, for the same reason.</summary>
     private const double MostLengthFactor = 2;
 
     /// <summary>
@@ -48,7 +50,9 @@ internal sealed class PseudoArclengthStepper(OutputPoints[] outputPoints)
     /// <summary>A parameter whose part of the unit tangent is smaller runs along an edge, and not out of it.</summary>
     private const double LeastOutwardPace = 1e-8;
 
-    /// <summary>A curve that runs along an edge may stray over it by this much, through its corrector's error.</summary>
+    /// <summary>
+    /// A curve that runs along an edge may stray over it by this much, through its corrector's error.
+    /// </summary>
     private const double EdgeTolerance = 1e-7;
 
     /// <summary>A corner is within a few of the shortest steps, so this far ahead lies beyond it.</summary>
@@ -151,7 +155,9 @@ internal sealed class PseudoArclengthStepper(OutputPoints[] outputPoints)
         return Math.Min(Math.Min(1, length * factor), Math.Max(ShortestBeforeCrossing, pastCrossing));
     }
 
-    /// <summary>A step that would leave a range lands on its end, since the equations may have no value beyond.</summary>
+    /// <summary>
+    /// A step that would leave a range lands on its end, since the equations may have no value beyond.
+    /// </summary>
     private CurvePoint? PredictAndCorrect(CurvePoint from, double[] direction, double distance)
     {
         var curve = from.Curve;
@@ -241,6 +247,8 @@ internal sealed class PseudoArclengthStepper(OutputPoints[] outputPoints)
         return isNear && hasTurned ? new ContinuationStep(from, to, isCorner: true) : null;
     }
 
-    /// <summary>A parameter, the end of its range that it passes, and the fraction of the way at which it does.</summary>
+    /// <summary>
+    /// A parameter, the end of its range that it passes, and the fraction of the way at which it does.
+    /// </summary>
     private sealed record RangeExit(int Parameter, double Edge, double Fraction);
 }

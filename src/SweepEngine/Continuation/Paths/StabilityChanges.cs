@@ -115,7 +115,9 @@ internal static class StabilityChanges
         }
     }
 
-    /// <summary>Any branch point is called a pitchfork here. Its normal form may show later that it is not one.</summary>
+    /// <summary>
+    /// Any branch point is called a pitchfork here. Its normal form may show later that it is not one.
+    /// </summary>
     private static Bifurcation Classify(ContinuationStep step, CurvePoint root, int critical, Bifurcation fold)
     {
         var spectrum = root.Spectrum!;

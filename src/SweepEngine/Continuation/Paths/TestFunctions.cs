@@ -16,25 +16,31 @@ internal sealed record BranchEnd(Ending Reason, CurvePoint Last, Solution? Limit
 /// </summary>
 internal abstract class TestFunctions
 {
-    /// <summary>A falling species is taken to be on its way out below this fraction of its peak on the branch.</summary>
+    /// <summary>
+    /// A falling species is taken to be on its way out below this fraction of its peak on the branch.
+    /// </summary>
     private const double FadingFraction = 1e-5;
 
-    /// <summary>It is lost if a straight line reaches 0 within so many more steps, unlike a long tail...</summary>
+    /// <summary>
+    /// It is lost only if a straight line reaches 0 within so many more steps, which a long tail does not.
+    /// </summary>
     private const double MostStepsToLoss = 100;
 
-    /// <summary>...and within so small a change of the parameter that the line is as good as the curve.</summary>
+    /// <summary>That line may change the parameter by this much, so little that it is as good as the curve.</summary>
     private const double MostParameterToLoss = 1e-8;
 
     /// <summary>Species that fall below this fraction on that line vanish together, as the stages of one do.</summary>
     private const double LostTogetherFraction = 0.75;
 
-    /// <summary>A branch has a vertical asymptote if a step changes the parameters by less than this...</summary>
+    /// <summary>On a vertical asymptote, a step changes the parameters by less than this.</summary>
     private const double AsymptoteParameterChange = 1e-7;
 
-    /// <summary>...while a state is this many times its first size, which a fold would not explain...</summary>
+    /// <summary>A state there is this many times its first size, which tells the asymptote from a fold.</summary>
     private const double AsymptoteSize = 1e5;
 
-    /// <summary>...and still grows by this factor in the step.</summary>
+    /// <summary>
+    /// That state still grows by this factor in a step, which tells it from one that is merely large.
+    /// </summary>
     private const double AsymptoteGrowth = 1.05;
 
     private double[]? peaks;

@@ -128,7 +128,9 @@ internal sealed class ParameterSlice
         return period;
     }
 
-    /// <summary>The points at some values of the parameters, for an analysis. It stands at the last afterwards.</summary>
+    /// <summary>
+    /// The points at some values of the parameters, for an analysis. It stands at the last afterwards.
+    /// </summary>
     public PointBatch BatchAt(IEnumerable<double[]> places) => PointBatch.Of([.. places.Select(PointAt)]);
 
     /// <summary>The slice in which one of two parameters moves, with the other held.</summary>

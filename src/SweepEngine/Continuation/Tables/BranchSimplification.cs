@@ -14,7 +14,9 @@ internal static class BranchSimplification
     /// </summary>
     private const double Tolerance = 5e-4;
 
-    /// <summary>A quantity with a smaller span, relative and absolute, is constant but for the solver's error.</summary>
+    /// <summary>
+    /// A quantity with a smaller span, relative and absolute, is constant but for the solver's error.
+    /// </summary>
     private const double ConstantRelative = 1e-7, ConstantAbsolute = 1e-11;
 
     /// <summary>Keeps the projection onto the chord of a closed curve, whose length is 0, finite.</summary>
@@ -58,7 +60,8 @@ internal static class BranchSimplification
         return vertex.IsAtStudyValue || isSpecial || Differ(before, vertex) || Differ(vertex, after);
     }
 
-    private static double[] Coordinates(Solution vertex) => [.. vertex.Parameters, .. vertex.Minimum, .. vertex.Maximum];
+    private static double[] Coordinates(Solution vertex) =>
+        [.. vertex.Parameters, .. vertex.Minimum, .. vertex.Maximum];
 
     /// <summary>For each coordinate, the factor that brings its span to 1, or 0 if it is constant.</summary>
     private static double[] Scales(List<Solution> vertices)

@@ -31,7 +31,9 @@ internal sealed class BifurcationCurves(ParameterSlice plane, Diagram diagram)
     /// <summary>A point of codimension two is located on each curve through it, and these agree this well.</summary>
     private const double SamePointTolerance = 1e-5;
 
-    /// <summary>A seed that moves by more of a step was a jump in the equations, which has no root to return to.</summary>
+    /// <summary>
+    /// A seed that moves by more of a step was a jump in the equations, which has no root to return to.
+    /// </summary>
     private const double LargestSeedCorrection = 1e-2;
 
     /// <summary>
@@ -139,8 +141,8 @@ internal sealed class BifurcationCurves(ParameterSlice plane, Diagram diagram)
         else
         {
             var alongLine = seed.InPlane(seed.Point.Tangent!, 0);
-            var condition = new SpectralCondition(kind.Bifurcation, kind.Invaders).AdaptedTo(solutions, guess, alongLine);
-            curve = new AugmentedCurve(solutions, condition, [alongLine]);
+            var condition = new SpectralCondition(kind.Bifurcation, kind.Invaders);
+            curve = new AugmentedCurve(solutions, condition.AdaptedTo(solutions, guess, alongLine), [alongLine]);
         }
 
         var start = curve.Correct(guess, [curve.ParameterRow(1 - seed.Along)], withTangent: true);

@@ -21,7 +21,7 @@ internal sealed class CodimensionTwoTestFunctions(Bifurcation kind, long invader
     private const double NoiseMargin = 1000;
 
     /// <summary>
-    /// The first Lyapunov coefficient is infinite at a Bogdanov-Takens point, so it is taken at this fraction of the way.
+    /// The first Lyapunov coefficient is infinite at a Bogdanov-Takens point, so it is taken just short of one.
     /// </summary>
     private const double BeforeBogdanovTakens = 0.99;
 

@@ -8,7 +8,9 @@ namespace SweepEngine.Contours.Boundaries;
 /// <summary>Gathers, slice by slice, what the points of a grid say about where bifurcations and cycles lie.</summary>
 internal sealed class DiagramRequests(ContourGrid grid, Plan ofStudy)
 {
-    /// <summary>At so many changes in a slice every other one is dropped, since each of a line's costs a search.</summary>
+    /// <summary>
+    /// At so many changes in a slice every other one is dropped, since each of a line's costs a search.
+    /// </summary>
     private const int MostChangesOnLine = 1 << 9;
 
     /// <summary>The same in a plane, where one curve accounts for hundreds.</summary>
@@ -62,10 +64,12 @@ internal sealed class DiagramRequests(ContourGrid grid, Plan ofStudy)
             {
                 var point = (long)points[row];
                 double[] parameters = [.. wholeLines.Select((_, direction) => grid.Parameter(point, direction))];
-                if (grid.Directions == 1 || wholeLines[0].Contains(parameters[0]) || wholeLines[1].Contains(parameters[1]))
+                bool IsOnWholeLine(int direction) => wholeLines[direction].Contains(parameters[direction]);
+                if (grid.Directions == 1 || IsOnWholeLine(0) || IsOnWholeLine(1))
                 {
-                    var statistics = batch.Columns.Skip(head.Length).Select(column => column[row]).Chunk(states.Length).ToArray();
-                    var cycle = new ObservedCycle(parameters, periods[row], statistics[0], statistics[1], statistics[2]);
+                    var values = batch.Columns.Skip(head.Length).Select(column => column[row]);
+                    var ofStates = values.Chunk(states.Length).ToArray();
+                    var cycle = new ObservedCycle(parameters, periods[row], ofStates[0], ofStates[1], ofStates[2]);
                     FindingsAt(point).Cycles.Add(cycle);
                 }
             }

@@ -18,13 +18,15 @@ internal sealed record MapBoundary(ContourFamily Family, List<Solution> Vertices
     /// <summary>The second parameter moves by this fraction less, so the move runs along no simple line.</summary>
     private const double SideSkew = 0.618;
 
-    /// <summary>Beside a fold a state moves as the root of that distance, so it is the same within this fraction.</summary>
+    /// <summary>
+    /// Beside a fold a state moves as the root of that distance, so it is the same within this fraction.
+    /// </summary>
     private const double SameStateTolerance = 0.02;
 
-    /// <summary>Two boundaries are one if their parameters agree to this, the corrector's tolerance...</summary>
+    /// <summary>Two boundaries are one if their parameters agree to this, the corrector's tolerance.</summary>
     private const double SamePlaceTolerance = 1e-9;
 
-    /// <summary>...at so many lines of the grid, which different curves would not.</summary>
+    /// <summary>They are compared at so many lines of the grid, since different curves may cross at one.</summary>
     private const int ComparedVertices = 8;
 
     /// <summary>
@@ -42,10 +44,12 @@ internal sealed record MapBoundary(ContourFamily Family, List<Solution> Vertices
 
         var slice = new ParameterSlice(maker.Functions, request.Point, request.Ranges, new WorkCounter(default));
         var unstableShown = Shown([.. curves.SelectMany(MayShow)], slice, maker.Analysis.Equilibria!, runner);
+        bool Shows(Solution vertex) => vertex.ChangesStability || unstableShown.Contains(vertex);
+
         var boundaries = new List<MapBoundary>();
         foreach (var curve in curves)
         {
-            foreach (var stretch in Stretches(curve, vertex => vertex.ChangesStability || unstableShown.Contains(vertex)))
+            foreach (var stretch in Stretches(curve, Shows))
             {
                 var boundary = new MapBoundary(FamilyOf(curve, slice.Model), stretch);
                 if (!boundaries.Exists(boundary.Repeats))

@@ -8,16 +8,22 @@ using SweepEngine.Storage;
 
 namespace SweepEngine.Contours.Boundaries;
 
-/// <summary>Makes the diagram of every slice of a stored run, writes their tables, and gives their boundaries.</summary>
+/// <summary>
+/// Makes the diagram of every slice of a stored run, writes their tables, and gives their boundaries.
+/// </summary>
 internal sealed class RunDiagrams
 {
     /// <summary>With more slices of one or two ranges, only boundaries are traced, or it would take minutes.</summary>
     private const int MostWholeLines = 1024, MostWholePlanes = 64;
 
-    /// <summary>With more slices, cycles are followed only if the study asks, since each may take ten seconds.</summary>
+    /// <summary>
+    /// With more slices, cycles are followed only if the study asks, since each may take ten seconds.
+    /// </summary>
     private const int MostSlicesWithCycles = 32;
 
-    /// <summary>The output points of a branch of equilibria over all slices, and in one, which bound the table.</summary>
+    /// <summary>
+    /// The output points of a branch of equilibria over all slices, and in one, which bound the table.
+    /// </summary>
     private const int MostOutputPointsInRun = 1 << 20, MostOutputPointsInSlice = 1 << 17;
 
     /// <summary>So many diagrams are held in memory before they are written: whole ones, or only boundaries.</summary>
@@ -165,5 +171,6 @@ internal sealed class RunDiagrams
         }
     }
 
-    private sealed record SliceDiagram(long Slice, DiagramRequest Request, Diagram Diagram, List<MapBoundary> Boundaries);
+    private sealed record SliceDiagram(
+        long Slice, DiagramRequest Request, Diagram Diagram, List<MapBoundary> Boundaries);
 }
