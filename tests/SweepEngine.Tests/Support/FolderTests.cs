@@ -9,6 +9,34 @@ namespace SweepEngine.Tests.Support;
 public sealed partial class FolderTests
 {
     [Theory]
+    [InlineData("kernels", "SweepEngine.Kernels")]
+    [InlineData("src/SweepEngine", "SweepEngine")]
+    [InlineData("src/SweepEngine.Symbolic", "SweepEngine.Symbolic")]
+    [InlineData("src/SweepEngine.Plots", "SweepEngine.Plots")]
+    [InlineData("src/SweepEngine.Explorer", "SweepEngine.Explorer")]
+    [InlineData("src/SweepEngine.Cli", "SweepEngine.Cli")]
+    [InlineData("tests/SweepEngine.Tests", "SweepEngine.Tests")]
+    public void AFilesNamespaceIsItsFolders(string project, string rootNamespace)
+    {
+        string Expected(SourceFile file) =>
+            file.Folder == "." ? rootNamespace : $"{rootNamespace}.{file.Folder.Replace('/', '.')}";
+
+        // The namespace of a type in the library's API stays for good, wherever its file moves.
+        var api = Path.Combine(Repository.PathOf(project), "PublicAPI.Shipped.txt");
+        var shipped = File.Exists(api) ? File.ReadAllLines(api) : [];
+        bool IsPublic(SourceFile file) => shipped.Contains($"{file.Namespace}.{file.Name}");
+
+        // The program's entry point and files of assembly attributes have no namespace.
+        var files = Files(project).FindAll(file => file.Namespace != "" && !IsPublic(file));
+        var strays = files.Where(file => file.Namespace != Expected(file))
+            .Select(file => $"{file.Folder}/{file.Name}.cs is in {file.Namespace}, not {Expected(file)}")
+            .ToList();
+
+        Assert.NotEmpty(files);
+        Assert.True(strays.Count == 0, string.Join('\n', strays));
+    }
+
+    [Theory]
     [InlineData("kernels")]
     [InlineData("src/SweepEngine")]
     public void NoTwoFoldersUseEachOtherEvenThroughOthers(string project)
