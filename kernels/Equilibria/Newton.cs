@@ -30,14 +30,6 @@ internal sealed class Newton
     /// </summary>
     private const double FinalMove = 1e-8;
 
-    /// <summary>The same in single precision.</summary>
-    private const double RoughFinalMove = 1e-3;
-
-    /// <summary>
-    /// As a share of a species' size, how far below 0 a move must aim for single precision to be sure of it.
-    /// </summary>
-    private const double ClearlyBelow = 1e-2;
-
     /// <summary>
     /// How far a conserved total may be from its value, as a share of the states' sum. A root that is further off is
     /// one at which the pull towards the total balances the rates, and is no equilibrium of the model.
@@ -88,7 +80,7 @@ internal sealed class Newton
 
     public SheetPass Build()
     {
-        var iteration = Iterate(FinalMove);
+        var iteration = Iterate();
         var (solution, isSettled) = Polish(iteration.State);
         var check = new RootCheck(face, solution);
         var allowedExcess = ConservationTolerance * Sum(solution.Select(Abs));
@@ -103,23 +95,6 @@ internal sealed class Newton
         return pass.Until(iteration.Done);
     }
 
-    /// <summary>The iteration alone, in single precision, for a <see cref="MixedPrecisionNewton"/>.</summary>
-    public SheetPass BuildSinglePrecision()
-    {
-        var (x, move, aimedBelowZero, done) = Iterate(RoughFinalMove);
-        Cond HasCollapsed(int i) => system.IsSpecies[i]
-            ? x[i] < ClearlyBelow * ClearlyBelow * guess[i] & move[i] < -ClearlyBelow * Max(guess[i], face.Typical[i])
-            : false;
-        var converged = Cond.All(Each(x.Length, i => Abs(move[i]) <= RoughFinalMove * face.Size(i, x[i])));
-        var hasClearlyFailed = Cond.Any(Each(x.Length, HasCollapsed)) & IsFinite(Sum(move));
-        var failure = Select(hasClearlyFailed, NewtonVerdict.Failed, MixedPrecisionNewton.Doubtful);
-
-        pass.Write(fields.Solution, x);
-        pass.Write(fields.Verdict, Select(converged, MixedPrecisionNewton.Converged, failure));
-        pass.Write(fields.Unsettled, aimedBelowZero);
-        return pass.Until(done);
-    }
-
     private static Sym Bits(Cond[] flags) => Sum(flags.Select((flag, i) => Select(flag, Math.ScaleB(1, i), 0)));
 
     private static Sym Rounded(Sym value)
@@ -128,26 +103,24 @@ internal sealed class Newton
         return Precision.Leading(value + halfOfLastBit, PolishedBits);
     }
 
-    /// <summary>Lays out the loop, which ends at a relative move of the given size.</summary>
-    private Iteration Iterate(double finalMove)
+    /// <summary>Lays out the loop.</summary>
+    private Iteration Iterate()
     {
         var state = Array.ConvertAll(guess, pass.Carry);
-        var lastMove = Each(guess.Length, _ => pass.Carry(0));
         var iterationsLeft = pass.Carry(MostIterations);
         var movesBelowZero = pass.Carry(0);
         var aimedBelowZero = pass.Carry(0);
         var x = state.Values();
 
         var move = face.Move(x);
-        lastMove.SetWhen(true, move);
         state.SetWhen(true, Each(x.Length, i => Limited(i, x[i], move[i])));
 
         Cond AimsBelowZero(int i) => system.IsSpecies[i] ? face.Present[i] & x[i] + move[i] <= 0 : false;
         aimedBelowZero.Next = Bits(Each(x.Length, AimsBelowZero));
         movesBelowZero.Next = movesBelowZero.Value + (aimedBelowZero.Next > 0).ToNumber();
-        var isMoving = Cond.Any(Each(x.Length, i => Abs(move[i]) > finalMove * face.Size(i, x[i])));
+        var isMoving = Cond.Any(Each(x.Length, i => Abs(move[i]) > FinalMove * face.Size(i, x[i])));
         iterationsLeft.Next = Select(isMoving & movesBelowZero.Next < MostMovesBelowZero, iterationsLeft.Value - 1, 0);
-        return new Iteration(x, lastMove.Values(), aimedBelowZero, iterationsLeft.Value <= 0);
+        return new Iteration(x, aimedBelowZero, iterationsLeft.Value <= 0);
     }
 
     private Sym Limited(int state, Sym value, Sym move)
@@ -177,8 +150,7 @@ internal sealed class Newton
     }
 
     /// <param name="State">The last iterate.</param>
-    /// <param name="LastMove">The move that led to it, before it was limited.</param>
-    /// <param name="AimedBelowZero">A bit for each species that this move aimed below 0.</param>
+    /// <param name="AimedBelowZero">A bit for each species that the last move aimed below 0.</param>
     /// <param name="Done">Ends the loop.</param>
-    private sealed record Iteration(Sym[] State, Sym[] LastMove, Sym AimedBelowZero, Cond Done);
+    private sealed record Iteration(Sym[] State, Sym AimedBelowZero, Cond Done);
 }

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using SweepEngine.Storage;
+using SweepEngine.Studies;
 using SweepEngine.Summaries;
 
 namespace SweepEngine.Runs;
@@ -68,7 +69,7 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
             [
                 .. effort?.Checks ?? [], .. shape.Analysis.Notes, .. Advice.For(shape.Study, inventory.Counts),
                 .. manifest.Notes, .. SensitivityNotes.Of(new StoredRun(files, manifest, shape.Study)),
-                .. Mixture(inventory.Sources),
+                .. Mixture(inventory.Sources), .. SinglePrecision.Notes(shape.Study),
             ],
         };
     }

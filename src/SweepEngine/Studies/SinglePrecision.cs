@@ -5,59 +5,101 @@ using SweepEngine.Symbolic;
 
 namespace SweepEngine.Studies;
 
-/// <summary>Which studies can make use of <c>precision = "single"</c>. The others run in double, with a warning.</summary>
+/// <summary>Which studies gain from <c>precision = "single"</c>. The others run in double, with a warning.</summary>
 internal static class SinglePrecision
 {
+    /// <summary>About a hundred roundings of a float, so that a step's error is the method's own.</summary>
     public const double DefaultRtol = 1e-5;
 
-    /// <summary>Just short of where single precision stops counting.</summary>
+    /// <summary>Just short of 2^24, where single precision stops counting.</summary>
     public const long MostSteps = 16_000_000;
 
-    private const double TightestRtol = 1e-6;
+    /// <summary>Below this, rounding adds about as much to the error of an orbit as the method does.</summary>
+    private const double TightestAttainableRtol = 1e-6;
+
+    /// <summary>
+    /// Steps can be held to a tolerance somewhat below a float's own rounding, because states are kept with their
+    /// remainders. Below this, the estimate of a step's error is mostly rounding, and steps shrink for nothing.
+    /// </summary>
+    private const double TightestRtol = 1e-8;
 
     /// <summary>A product of three such inputs stays within the range of single precision, which is 1e±38.</summary>
-    private const double SmallestInput = 1e-12, LargestInput = 1e12;
-
-    /// <summary>A set of states is a number with a bit for each.</summary>
-    private const int MostStatesInASet = 24;
+    private const double SmallestInput = 1e-12;
+    private const double LargestInput = 1e12;
 
     public static bool IsUsed(StudyDefinition study) => study.Solver.SinglePrecision && Obstacle(study) is null;
 
     /// <summary>Whether an input is moderate enough for products of a few such to stay in range.</summary>
-    public static bool Holds(double value) => Math.Abs(value) is 0 or (>= SmallestInput and <= LargestInput);
-
-    /// <inheritdoc cref="Holds(double)"/>
     public static Cond Holds(Sym value) =>
         SymMath.Equal(value, 0) | (SymMath.Abs(value) >= SmallestInput & SymMath.Abs(value) <= LargestInput);
 
-    /// <summary>Why a study runs in double precision all the same, or null if it need not.</summary>
-    public static string? Obstacle(StudyDefinition study) => study.Analysis switch
+    /// <summary>What a study that asks for single precision should be told about it, if anything.</summary>
+    public static string? Warning(StudyDefinition study) => study.Solver switch
     {
-        { Integrates: true } => ObstacleToIntegration(study),
-        { IsSteadyState: true } =>
-            study.Model.States.Length > MostStatesInASet ? $"it has more than {MostStatesInASet} states" : null,
+        { SinglePrecision: false } => null,
+        _ when Obstacle(study) is { } obstacle => $"This study runs in double precision, because {obstacle}.",
+        { Rtol: < TightestAttainableRtol } =>
+            $"At an rtol below {Numbers.Brief(TightestAttainableRtol)}, the rounding of single precision limits the "
+            + "accuracy. Remove `precision` to get all that rtol asks for.",
+        _ => null,
+    };
+
+    /// <summary>For a run's summary, since the warning may be long out of sight by then.</summary>
+    public static IEnumerable<string> Notes(StudyDefinition study)
+    {
+        if (study.Solver.SinglePrecision && !IsUsed(study))
+        {
+            yield return "Every point was computed in double precision, although the study asks for single.";
+        }
+    }
+
+    /// <summary>Why a study runs in double precision all the same, or null if it need not.</summary>
+    private static string? Obstacle(StudyDefinition study) => study.Analysis switch
+    {
+        { Integrates: true } => ObstacleInSolver(study) ?? ObstacleInModel(study),
+        { IsSteadyState: true } => "polishing roots and finding eigenvalues need it, and are most of the work",
         _ => $"the {study.Analysis.Name} analysis needs it",
     };
 
-    private static string? ObstacleToIntegration(StudyDefinition study)
+    private static string? ObstacleInSolver(StudyDefinition study) => study.Solver switch
     {
-        var (model, solver) = (study.Model, study.Solver);
-        Sym[] formulas = [.. model.Rates, .. study.Observe.Select(name => model.Find(name)!)];
-        var nodes = Graph.Order(formulas);
-        var numbers = nodes.Where(node => node.IsConstant).Select(node => node.Value).Concat(study.Plan.Fixed.Values);
-        return solver switch
+        { Rtol: < TightestRtol } => $"an rtol below {Numbers.Brief(TightestRtol)} needs it",
+        { Method: SolverMethod.Rodas5 } => "the stiff method needs it",
+        { Method: SolverMethod.Taylor } when Graph.Uses(Formulas(study), study.Model.Time) =>
+            "the Taylor method needs it to keep the time",
+        { Step: { } step } when study.Time.End / step > MostSteps =>
+            $"it takes more than {Numbers.Grouped(MostSteps)} steps",
+        _ => null,
+    };
+
+    private static string? ObstacleInModel(StudyDefinition study)
+    {
+        var model = study.Model;
+        if (model.IsMap)
         {
-            _ when model.IsMap => "a map has no tolerance to hold its rounding to",
-            _ when model.Events.Length > 0 || (solver.Step is null && SwitchFinder.Find(formulas, model.States, []).Count > 0) =>
-                "placing events, and switches on a state, needs it",
-            { Rtol: < TightestRtol } => $"an rtol below {Numbers.Brief(TightestRtol)} needs it",
-            { Method: SolverMethod.Rodas5 } => "the stiff method needs it",
-            _ when study.Time.End / solver.Step > MostSteps => $"it takes more than {Numbers.Grouped(MostSteps)} steps",
-            { Method: SolverMethod.Taylor } when nodes.Contains(model.Time) => "the Taylor method needs it to keep the time",
-            _ when !Clock.CanKeep(formulas, model.States, model.Time) => "placing switches in time needs it",
-            _ when numbers.Where(number => double.IsFinite(number) && !Holds(number)).ToList() is [var extreme, ..] =>
-                $"the number {Numbers.Brief(extreme)} is too far from 1",
-            _ => null,
-        };
+            return "a map has no tolerance to hold its rounding to";
+        }
+
+        var formulas = Formulas(study);
+        var locatesSwitches = study.Solver.Step is null && SwitchFinder.Find(formulas, model.States, []).Count > 0;
+        if (model.Events.Length > 0 || locatesSwitches)
+        {
+            return "placing events, and switches on a state, needs it";
+        }
+
+        if (!Clock.CanKeep(formulas, model.States, model.Time))
+        {
+            return "placing switches in time needs it";
+        }
+
+        var literals = Graph.Order(formulas).Where(node => node.IsConstant).Select(node => node.Value);
+        var extremes = literals.Concat(study.Plan.Fixed.Values).Where(IsExtreme).ToList();
+        return extremes.Count > 0 ? $"the number {Numbers.Brief(extremes[0])} is too far from 1" : null;
     }
+
+    private static bool IsExtreme(double number) =>
+        double.IsFinite(number) && Math.Abs(number) is (> 0 and < SmallestInput) or > LargestInput;
+
+    private static Sym[] Formulas(StudyDefinition study) =>
+        [.. study.Model.Rates, .. study.Observe.Select(name => study.Model.Find(name)!)];
 }

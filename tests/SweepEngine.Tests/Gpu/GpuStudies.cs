@@ -38,8 +38,7 @@ internal static class GpuStudies
             time = { end = 1, samples = [0.5] }
             solver.precision = "single"
             """,
-        ["equilibrium"] =
-            $"analysis = 'equilibrium'\nobserve = ['eaten']\n{PredatorAndPrey}solver.precision = 'single'",
+        ["equilibrium"] = $"analysis = 'equilibrium'\nobserve = ['eaten']\n{PredatorAndPrey}",
         ["eigenvalues"] = """
             analysis = "equilibrium"
             model = "foraging-mode"

@@ -1,8 +1,6 @@
-using SweepEngine.Analyses;
-using SweepEngine.Kernels.Cpu;
-using SweepEngine.Kernels.Passes;
 using SweepEngine.Studies;
 using SweepEngine.Tests.Analyses;
+using SweepEngine.Tests.Support;
 
 namespace SweepEngine.Tests.Gpu;
 
@@ -58,7 +56,9 @@ public class SinglePrecisionTests
         const string Clock = """
             equations = "x' = 1"
             initial.x = -100000
-            time = { end = 100000.004, window = [100000.001, 100000.003], samples = [100000.001, 100000.002, 100000.004] }
+            time.end = 100000.004
+            time.window = [100000.001, 100000.003]
+            time.samples = [100000.001, 100000.002, 100000.004]
             """;
         var study = Single("trajectory", Clock, "longest_step = 10");
         var run = new Computed(study);
@@ -83,8 +83,7 @@ public class SinglePrecisionTests
     [InlineData("x' = p", 1e-40, "")]
     public void APointThatSingleCannotResolveGetsTheResultOfDouble(string equation, double hard, string solver)
     {
-        var model =
-            FormattableString.Invariant($"equations = \"{equation}\"\nparameters.p = [{hard:R}]\ninitial.x = 1\ntime.end = 1");
+        var model = $"{Models.Typed(equation)}parameters.p = [{Computed.Number(hard)}]\ninitial.x = 1\ntime.end = 1";
         var inDouble = new Computed(Single("trajectory", model, solver).Replace("single", "double")).Only;
         Assert.Equal(inDouble.Values, new Computed(Single("trajectory", model, solver)).Only.Values);
     }
@@ -104,21 +103,29 @@ public class SinglePrecisionTests
             """;
         var study = Single("trajectory", Forced, solver);
         var run = new Computed(study);
-        Assert.All(run["samples"], row => row.AssertClose("wave_t", Math.Cos(2 * Math.PI * 2999.77 / row["p"]), 0, 1e-5));
+        Assert.All(run["samples"], row =>
+            row.AssertClose("wave_t", Math.Cos(2 * Math.PI * 2999.77 / row["p"]), 0, 1e-5));
         Assert.All(run.Points, row =>
         {
-            var (w, t) = (2 * Math.PI / row["p"], 3000.3);
-            var expected = (Math.Cos(w * t) + w * Math.Sin(w * t)) / (1 + w * w) + (Math.Sin(3 * t) - 3 * Math.Cos(3 * t)) / 10;
-            row.AssertClose("x_final", expected, 0, 1e-5);
+            const double End = 3000.3;
+            var w = 2 * Math.PI / row["p"];
+            var toWave = (Math.Cos(w * End) + w * Math.Sin(w * End)) / (1 + w * w);
+            var toSine = (Math.Sin(3 * End) - 3 * Math.Cos(3 * End)) / 10;
+            row.AssertClose("x_final", toWave + toSine, 0, 1e-5);
         });
         Assert.Equal(0, RowsRun(study).InDouble);
     }
 
     [Fact]
-    public void ALateNarrowPulseIsLeftToDouble() =>
-        new Computed(
-            Single("trajectory", "equations = \"x' = 1e4*exp(-(1e4*(t - 617))^2)/sqrt(pi)\"\ninitial.x = 0\ntime.end = 1000"))
-            .Only.AssertClose("x_final", 1, 1e-6);
+    public void ALateNarrowPulseIsLeftToDouble()
+    {
+        const string Pulse = """
+            equations = "x' = 1e4*exp(-(1e4*(t - 617))^2)/sqrt(pi)"
+            initial.x = 0
+            time.end = 1000
+            """;
+        new Computed(Single("trajectory", Pulse)).Only.AssertClose("x_final", 1, 1e-6);
+    }
 
     [Fact]
     public void RedonePointsTakeTheirOwnRowsAmongTheOthers()
@@ -136,7 +143,7 @@ public class SinglePrecisionTests
     }
 
     [Fact]
-    public void EquilibriaArePolishedAndClassifiedInDouble()
+    public void EquilibriaAreFoundInDoubleAndTheRunSaysSo()
     {
         // The consumer enters at K = 1/35 and cycles from K = 13/105; a single cannot tell these pairs apart.
         double[] capacities = [0.01, (1 - 1e-9) / 35, (1 + 1e-9) / 35, 0.1, (13 - 1e-8) / 105, (13 + 1e-8) / 105, 1];
@@ -149,20 +156,50 @@ public class SinglePrecisionTests
             row.AssertText("present", row["K"] > 1.0 / 35 ? "R+C" : "R");
             row.AssertText("regime", row["K"] > 13.0 / 105 ? "unstable" : "stable");
         });
-        Assert.NotEqual(0, RowsRun(study).InSingle);
+        Assert.Equal(0, RowsRun(study).InSingle);
+        Assert.Contains("double precision", Assert.Single(StudyLoader.Parse(study).Warnings));
+
+        using var scratch = new ScratchFolder();
+        var options = new RunOptions { Backend = "cpu" };
+        Assert.Contains(Study.Parse(study).Run(scratch["out"], options).Notes, note => note.Contains("double"));
+    }
+
+    /// <summary>Rounding is checked once in several steps, and these do not fill their last round.</summary>
+    [Theory]
+    [InlineData(0.004)]
+    [InlineData(0.03)]
+    [InlineData(0.37)]
+    [InlineData(0.375)]
+    public void FixedStepsEndOnTimeWhateverTheirNumber(double end)
+    {
+        var model = $"equations = \"x' = -3 * x\"\ninitial.x = 1\ntime.end = {Computed.Number(end)}";
+        var study = Single("trajectory", model, Rk4);
+
+        new Computed(study).Only.AssertClose("x_final", Math.Exp(-3 * end), 2e-7);
+        Assert.Equal(0, RowsRun(study).InDouble);
     }
 
     [Fact]
-    public void AStabilityMapIsTheSameInBothPrecisions()
+    public void FixedStepsNoticeATroughThatIsOverBeforeTheEnd()
     {
-        var study = Single("equilibrium", """
-            model = "foraging-mode"
-            parameters = { K = { from = 1, to = 10, count = 60 }, theta = { from = 0, to = 5, count = 60 } }
-            """);
-        foreach (var (expected, actual) in new Computed(study.Replace("single", "double")).Points.Zip(new Computed(study).Points))
-        {
-            Assert.All(expected.Columns, column => actual.AssertClose(column.Name, expected[column.Name], 1e-9, 1e-12));
-        }
+        // x falls to e^-125 at time 5, which is below any float, and is 1 again at time 10.
+        const string Trough = """
+            equations = "x' = 10 * s * x; s' = 1"
+            initial = { x = 1, s = -5 }
+            time.end = 10
+            """;
+        new Computed(Single("trajectory", Trough, "method = 'rk4'\nstep = 0.001")).Only.AssertClose("x_final", 1, 1e-4);
+    }
+
+    [Fact]
+    public void AToleranceThatRoundingWouldSpoilGetsAWarning()
+    {
+        var study = Single("trajectory", Logistic, "rtol = 1e-8");
+
+        Assert.Contains("rounding", Assert.Single(StudyLoader.Parse(study).Warnings));
+        Assert.All(new Computed(study).Points, row =>
+            row.AssertClose("x_final", 1 / (1 + 99 * Math.Exp(-10 * row["r"])), 2e-6));
+        Assert.Equal((40, 0), RowsRun(study));
     }
 
     [Theory]
@@ -178,59 +215,15 @@ public class SinglePrecisionTests
         Assert.Equal(0, RowsRun(study).InSingle);
     }
 
-    [Fact]
-    public void ACycleThatIsFoundInSingleIsClosedInDouble()
-    {
-        var study = Single("attractor", $"{PredatorAndPrey}parameters.K = 0.2");
-
-        Assert.Empty(StudyLoader.Parse(study).Warnings);
-        Assert.NotEqual(0, RowsRun(study).InSingle);
-        new Computed(study).Only.AssertClose("period", 73.4705, 1e-5);
-    }
-
-    [Fact]
-    public void ANeutralCycleIsSearchedAgainInDouble() => new Computed(
-        Single("attractor", $"{Models.LotkaVolterra}initial = {{ R = 50, C = 4 }}")).Only.AssertClose("R_max", 50, 1e-6);
-
-    [Fact]
-    public void ChaosKeepsItsExponentInSingle()
-    {
-        var point = new Computed(Single("attractor", $"{Models.Lorenz}parameters.rho = 28\ninitial = {{ x = 1, y = 1, z = 1 }}"))
-            .Only;
-
-        point.AssertClose("lyapunov", 0.906, 0, 0.02);
-        point.AssertClose("z_mean", 23.55, 0, 0.1);
-    }
-
     private static string Single(string analysis, string model, string solver = "") =>
         $"analysis = '{analysis}'\n{model}\n[solver]\nprecision = 'single'\n{solver}";
 
-    private static (int InSingle, int InDouble) RowsRun(string text)
+    /// <summary>How many rows went through a loop in each precision.</summary>
+    private static (long InSingle, long InDouble) RowsRun(string text)
     {
-        var study = StudyLoader.Parse(text);
-        using var backend = new CpuBackend(1);
-        using var runner = new CountingRunner((HostRunner)backend.CreateRunner(0, CancellationToken.None));
-        AnalysisCatalog.Create(study).Run(study.Plan.Batch(0, (int)study.Plan.Count), runner);
-        return (runner.InSingle, runner.InDouble);
-    }
-
-    private sealed class CountingRunner(HostRunner inner) : HostRunner
-    {
-        public int InSingle { get; private set; }
-
-        public int InDouble { get; private set; }
-
-        public override void Run(Pass pass, double[][] inputs, double[][] outputs, ReadOnlySpan<int> rows)
-        {
-            InSingle += pass.Precision.IsSingle ? rows.Length : 0;
-            InDouble += pass.Precision.IsSingle || pass.Repeats == 0 ? 0 : rows.Length;
-            inner.Run(pass, inputs, outputs, rows);
-        }
-
-        public override void Dispose()
-        {
-            inner.Dispose();
-            base.Dispose();
-        }
+        using var counter = OperationCountTests.Count(StudyLoader.Parse(text));
+        var loops = counter.Usages.Where(usage => usage.Pass.Precision.IsSingle || usage.Pass.Repeats != 0);
+        var byPrecision = loops.ToLookup(usage => usage.Pass.Precision.IsSingle, usage => usage.Rows);
+        return (byPrecision[true].Sum(), byPrecision[false].Sum());
     }
 }

@@ -36,13 +36,13 @@ internal sealed class ActiveSetMethod
     /// <summary>
     /// Starts from the solver's guess, and leaves its columns as they are on the last face of each row.
     /// </summary>
-    public void Run(RowSet rows, bool mayBeRough)
+    public void Run(RowSet rows)
     {
         var open = rows;
         var mostMoves = BlockMoves + MovesPerState * kernels.Dynamics.Size;
         for (var moves = 0; moves < mostMoves && open.Count > 0; moves++)
         {
-            kernels.Solve(open, mayBeRough);
+            kernels.Solver.Run(open);
             using var spent = open == rows ? null : open;
             open = open.Where(kernels.Fields.Unsettled);
             open.Fill(changesAll, moves < BlockMoves ? 1 : 0);

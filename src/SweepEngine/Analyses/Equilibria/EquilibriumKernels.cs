@@ -16,7 +16,6 @@ namespace SweepEngine.Analyses.Equilibria;
 /// </summary>
 internal sealed class EquilibriumKernels
 {
-    private readonly MixedPrecisionNewton? rough;
     private readonly LazyPass? totals;
 
     /// <param name="dynamics">The model.</param>
@@ -32,13 +31,8 @@ internal sealed class EquilibriumKernels
             totals = AtStart("totals", (pass, start) => pass.Write(Fields.Totals, Laws.Totals(start)));
         }
 
-        Solver = NewNewton("newton", Precision.Double).Build();
-        if (Study.Analysis.IsSteadyState && SinglePrecision.IsUsed(Study))
-        {
-            var inSingle = NewNewton("rough_newton", Precision.Single).BuildSinglePrecision();
-            rough = new MixedPrecisionNewton(inSingle, Solver, Fields);
-        }
-
+        var (newton, system) = Begin("newton");
+        Solver = new Newton(newton, system, Faces.CanVanish, Laws, Fields).Build();
         Spectrum = NewSpectrum(ignored);
         Description =
         [
@@ -67,26 +61,10 @@ internal sealed class EquilibriumKernels
     /// </summary>
     public Field[] Description { get; }
 
-    public IEnumerable<Pass> Passes =>
-        new[] { totals?.Pass, rough?.Pass, Solver.Pass }.OfType<Pass>().Concat(Spectrum.Passes);
+    public IEnumerable<Pass> Passes => new[] { totals?.Pass, Solver.Pass }.OfType<Pass>().Concat(Spectrum.Passes);
 
     /// <summary>Gives some points the totals that their starts conserve, which the solver keeps to.</summary>
     public void WriteTotals(RowSet points) => totals?.Run(points);
-
-    /// <summary>
-    /// Does the work of <see cref="Solver"/>, mostly in single precision if that may be and the study asks for it.
-    /// </summary>
-    public void Solve(RowSet rows, bool mayBeRough)
-    {
-        if (mayBeRough && rough is not null)
-        {
-            rough.Run(rows);
-        }
-        else
-        {
-            Solver.Run(rows);
-        }
-    }
 
     /// <summary>What Newton's method reaches from one guess at each point, with the same species present.</summary>
     /// <param name="batch">The points.</param>
@@ -114,9 +92,9 @@ internal sealed class EquilibriumKernels
     }
 
     /// <summary>A builder for another pass on the same sheets, with the model as that pass sees it.</summary>
-    public (SheetPassBuilder Pass, OdeSystem System) Begin(string name, Precision? precision = null)
+    public (SheetPassBuilder Pass, OdeSystem System) Begin(string name)
     {
-        var pass = new PassBuilder(name, precision);
+        var pass = new PassBuilder(name);
         return (new SheetPassBuilder(pass), Dynamics.EquilibriumEquationsAt(new PointInputs(pass, Study)));
     }
 
@@ -129,12 +107,6 @@ internal sealed class EquilibriumKernels
         write(pass, point.Start);
         return pass.Map();
     });
-
-    private Newton NewNewton(string name, Precision precision)
-    {
-        var (pass, system) = Begin(name, precision);
-        return new Newton(pass, system, Faces.CanVanish, Laws, Fields);
-    }
 
     private Spectrum NewSpectrum(Field[]? ignored)
     {

@@ -29,7 +29,7 @@ internal sealed class EquilibriumSet
     /// <summary>Gives each point its first member from its own guess, with nothing moved.</summary>
     public void SolveInPlace()
     {
-        kernels.Solve(Sheet.All, mayBeRough: true);
+        kernels.Solver.Run(Sheet.All);
         using var found = Wanted(Sheet.All);
         kernels.Spectrum.Run(found);
         found.Fill(passes.Count, 1);

@@ -139,7 +139,7 @@ internal sealed class FullSearch
         if (unsure.Count > 0)
         {
             using var trials = Governing.Approach(unsure);
-            activeSet.Run(trials.All, mayBeRough: false);
+            activeSet.Run(trials.All);
             set.TakeSolved(trials.All);
             set.Rank(unsure);
         }
@@ -147,11 +147,11 @@ internal sealed class FullSearch
 
     private void SearchFewFaces(EquilibriumSet set, RowSet points)
     {
-        Round(set, points, StartingGuesses.On(faces, 0, firstStarts), mayBeRough: true, movesCentre: true);
+        Round(set, points, StartingGuesses.On(faces, 0, firstStarts), movesCentre: true);
         var start = StartingGuesses.PlainStarts;
         if (secondStarts > 0)
         {
-            Round(set, points, StartingGuesses.On(faces, start, secondStarts), mayBeRough: true, movesCentre: false);
+            Round(set, points, StartingGuesses.On(faces, start, secondStarts), movesCentre: false);
             start += secondStarts;
         }
 
@@ -164,10 +164,10 @@ internal sealed class FullSearch
                 return;
             }
 
-            // The plain starts are tried once more too, since single precision may have lost their roots.
+            // The plain starts are tried once more too, so that their roots can supply the next centre.
             var attempts = StartingGuesses.On(faces, start + round * FurtherStarts, FurtherStarts);
             var again = round == 0 ? StartingGuesses.On(faces, 0, StartingGuesses.PlainStarts) : [];
-            Round(set, open, [.. attempts, .. again], mayBeRough: false, movesCentre: true);
+            Round(set, open, [.. attempts, .. again], movesCentre: true);
             if (round > 0)
             {
                 open = open.Where(isFruitful);
@@ -184,18 +184,18 @@ internal sealed class FullSearch
         var together = StartingGuesses.On([~0L], 0, StartingGuesses.PlainStarts);
         guesses.Spread(points, [.. together, .. StartingGuesses.On(singleSpecies, 0, 1)], trials =>
         {
-            activeSet.Run(trials, mayBeRough: true);
+            activeSet.Run(trials);
             set.TakeSolved(trials);
         });
-        Round(set, points, StartingGuesses.On(faces, 0, 1), mayBeRough: true, movesCentre: false);
+        Round(set, points, StartingGuesses.On(faces, 0, 1), movesCentre: false);
     }
 
-    private void Round(EquilibriumSet set, RowSet points, Attempt[] attempts, bool mayBeRough, bool movesCentre)
+    private void Round(EquilibriumSet set, RowSet points, Attempt[] attempts, bool movesCentre)
     {
         points.Copy([Sets.Count], [countBefore]);
         guesses.Spread(points, attempts, trials =>
         {
-            Kernels.Solve(trials, mayBeRough);
+            Kernels.Solver.Run(trials);
             if (movesCentre)
             {
                 NoteRichest(trials.Where(Kernels.Fields.Verdict));

@@ -49,7 +49,7 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         EqualityCheck.Warn(draft, model, problems);
         LabelCheck.Warn(draft.Table("labels"), study, problems);
         checks.WarnOfUnusedParameters(study, parameters, formulas.Compiled);
-        WarnOfDoublePrecision(study);
+        WarnOfPrecision(study);
         return study with { Warnings = problems.Warnings };
     }
 
@@ -95,12 +95,12 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         return study;
     }
 
-    private void WarnOfDoublePrecision(StudyDefinition study)
+    private void WarnOfPrecision(StudyDefinition study)
     {
-        if (study.Solver.SinglePrecision && SinglePrecision.Obstacle(study) is { } obstacle)
+        if (SinglePrecision.Warning(study) is { } warning)
         {
             var place = draft.Table("solver").Keyword("precision")!.Place;
-            problems.Warn(place, $"This study runs in double precision, because {obstacle}.");
+            problems.Warn(place, warning);
         }
     }
 

@@ -92,7 +92,7 @@ internal sealed class SeededSearch
                 trials.Swap([Next], [row]);
                 open.Gather(seeds, row, seed, seed);
                 aim.Run(open);
-                full.Kernels.Solve(open, mayBeRough: true);
+                full.Kernels.Solver.Run(open);
                 set.TakeSolved(open);
             }
         }
