@@ -23,7 +23,7 @@ internal static class DefaultPictures
     public static int Rank(PlotRequest request) =>
         Array.IndexOf(Headlines, request.Name) is >= 0 and var place ? place : Headlines.Length;
 
-    public static IEnumerable<PlotRequest> For(Source source)
+    public static IEnumerable<PlotRequest> For(PlotSource source)
     {
         var plan = source.Study.Plan;
         var overAxes = PlotAxes.Main(plan).Length switch
@@ -40,12 +40,12 @@ internal static class DefaultPictures
         new(name, kind) { Show = [.. columns.Select(column => new[] { column })] };
 
     /// <summary>The columns that the analysis is about. An empty list stands for the model's variables.</summary>
-    private static string[] Headline(Source source) => source.Study.Analysis.HeadlineColumns(source.Study);
+    private static string[] Headline(PlotSource source) => source.Study.Analysis.HeadlineColumns(source.Study);
 
-    private static IEnumerable<string> Results(Source source) =>
+    private static IEnumerable<string> Results(PlotSource source) =>
         Headline(source) is [_, ..] headline ? headline : source.Variables;
 
-    private static IEnumerable<PlotRequest> Maps(Source source)
+    private static IEnumerable<PlotRequest> Maps(PlotSource source)
     {
         var census = source.Census;
         var flags = source.Run.Points.Columns.Where(column => column.Kind == ColumnKind.Flag);
@@ -64,7 +64,7 @@ internal static class DefaultPictures
             .Concat(Diagnostics(source, PlotKind.Map));
     }
 
-    private static IEnumerable<PlotRequest> Lines(Source source)
+    private static IEnumerable<PlotRequest> Lines(PlotSource source)
     {
         var main = source.Census.HasRegimes || source.Study.Time.Window is not null
             ? Showing("bifurcation", PlotKind.Bifurcation)
@@ -72,7 +72,7 @@ internal static class DefaultPictures
         return Diagnostics(source, PlotKind.Line).Prepend(main);
     }
 
-    private static IEnumerable<PlotRequest> Diagnostics(Source source, PlotKind kind)
+    private static IEnumerable<PlotRequest> Diagnostics(PlotSource source, PlotKind kind)
     {
         // The periods of a map double again and again, which a logarithmic scale shows as even steps.
         string[] logarithmic = source.Study.Model.IsMap ? ["period"] : [];
@@ -80,7 +80,7 @@ internal static class DefaultPictures
             .Select(pair => Showing(pair.Column, kind, pair.Column) with { Log = [.. logarithmic] });
     }
 
-    private static IEnumerable<PlotRequest> Scatters(Source source)
+    private static IEnumerable<PlotRequest> Scatters(PlotSource source)
     {
         if (PlotAxes.Scattered(source.Study.Plan)!.Names.Count > 1)
         {
@@ -95,7 +95,7 @@ internal static class DefaultPictures
     }
 
     /// <summary>Pictures with a curve for each point show the ends and the middle of the first range.</summary>
-    private static IEnumerable<PlotRequest> OfSinglePoints(Source source)
+    private static IEnumerable<PlotRequest> OfSinglePoints(PlotSource source)
     {
         var study = source.Study;
         var swept = source.Dimensions.Where(axis => axis.Count > 1).ToList();
@@ -127,7 +127,7 @@ internal static class DefaultPictures
         }
     }
 
-    private static IEnumerable<PlotRequest> OfManySpecies(Source source)
+    private static IEnumerable<PlotRequest> OfManySpecies(PlotSource source)
     {
         var study = source.Study;
         var axes = PlotAxes.Main(study.Plan).Length;
@@ -146,7 +146,7 @@ internal static class DefaultPictures
         }
     }
 
-    private static IEnumerable<PlotRequest> OfSummaries(Source source)
+    private static IEnumerable<PlotRequest> OfSummaries(PlotSource source)
     {
         if (source.Run.Table("sensitivity") is not null)
         {

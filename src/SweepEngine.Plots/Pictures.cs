@@ -23,7 +23,7 @@ internal static class Pictures
     {
         try
         {
-            var source = new Source(run, cancellation);
+            var source = new PlotSource(run, cancellation);
             var requests = Requests(source);
             var sample = new ReportSample(source);
             var pictures = Read(source, requests, sample);
@@ -44,7 +44,7 @@ internal static class Pictures
     /// <summary>
     /// The study's own pictures and then the default ones that they do not replace. The main one is first.
     /// </summary>
-    public static PlotRequest[] Requests(Source source)
+    public static PlotRequest[] Requests(PlotSource source)
     {
         var byName = StringComparer.OrdinalIgnoreCase;
         var defaults = DefaultPictures.For(source).ToDictionary(request => request.Name, byName);
@@ -57,7 +57,7 @@ internal static class Pictures
     }
 
     /// <summary>Reads the points once, for the pictures and for any other readers.</summary>
-    public static Picture[] Read(Source source, IEnumerable<PlotRequest> requests, params IPointReader[] others)
+    public static Picture[] Read(PlotSource source, IEnumerable<PlotRequest> requests, params IPointReader[] others)
     {
         Picture[] pictures = [.. requests.Select(request => Picture.For(source, request))];
         source.Scan([.. pictures, .. others]);

@@ -11,7 +11,7 @@ namespace SweepEngine.Explorer.Maps;
 /// </summary>
 internal sealed class MapResults : ITables
 {
-    private readonly Held[] held;
+    private readonly HeldTable[] held;
     private readonly int[] rows;
     private readonly int width;
     private double[]? position;
@@ -21,7 +21,7 @@ internal sealed class MapResults : ITables
         Engine = engine;
         width = (int)engine.X.Count;
         rows = new int[engine.X.Count * engine.Y.Count];
-        held = [.. engine.Analysis.Tables.Select((table, index) => new Held(table, index > 0, Labels))];
+        held = [.. engine.Analysis.Tables.Select((table, index) => new HeldTable(table, index > 0, Labels))];
         Tables = Array.ConvertAll(held, table => table.Stored);
     }
 
@@ -103,7 +103,7 @@ internal sealed class MapResults : ITables
     /// <summary>
     /// One table. All but <c>points</c> end with the column <c>point</c>, which is a row of <c>points</c>.
     /// </summary>
-    private sealed class Held(ResultTable table, bool hasPoint, LabelCodes labels)
+    private sealed class HeldTable(ResultTable table, bool hasPoint, LabelCodes labels)
     {
         private readonly Dictionary<(int Column, double Code), double> codes = [];
 

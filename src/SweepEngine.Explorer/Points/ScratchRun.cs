@@ -42,7 +42,7 @@ internal sealed class ScratchRun : IDisposable
     /// <param name="mark">Adds to each of its panels.</param>
     public byte[] Picture(Action<Panel, Key>? mark = null)
     {
-        var source = new Source(Stored, cancellation);
+        var source = new PlotSource(Stored, cancellation);
         var picture = Plots.Kinds.Picture.For(source, Stored.Study.Plots[0]);
         source.Scan([picture]);
         var figure = picture.Draw();

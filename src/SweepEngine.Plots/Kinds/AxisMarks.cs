@@ -30,7 +30,7 @@ internal sealed class AxisMarks : IPointReader
     private static readonly Color[] ZoneColours = [Hue.Orange, Hue.Sky, Hue.Vermilion, Hue.Yellow, Hue.Brown];
     private static readonly Color[] StateColours = [Hue.Green, Hue.Purple, Hue.Brown, Hue.Undecided];
 
-    private readonly Source source;
+    private readonly PlotSource source;
     private readonly Slicing slicing;
     private readonly Look look;
     private readonly Trace[] outcomes;
@@ -38,7 +38,7 @@ internal sealed class AxisMarks : IPointReader
     private readonly Dictionary<string, Zone> namedZones = [];
     private List<StoredContour>? curves;
 
-    public AxisMarks(Source source, Slicing slicing, Scale x, Look look)
+    public AxisMarks(PlotSource source, Slicing slicing, Scale x, Look look)
     {
         this.source = source;
         this.slicing = slicing;

@@ -13,7 +13,7 @@ internal sealed class BarsPicture : Picture
     private readonly SinglePoints points;
     private readonly PointOutcome[] outcomes;
 
-    public BarsPicture(Source source, PlotRequest request)
+    public BarsPicture(PlotSource source, PlotRequest request)
         : base(source, request)
     {
         slicing = new Slicing(source, request, mostPanels: PlotRequest.MostPanels);

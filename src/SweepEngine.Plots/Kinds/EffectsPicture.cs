@@ -24,7 +24,7 @@ internal sealed class EffectsPicture : Picture
     /// <summary>The points whose numbers are no result, and so give no response.</summary>
     private readonly HashSet<long> undecided = [];
 
-    public EffectsPicture(Source source, PlotRequest request)
+    public EffectsPicture(PlotSource source, PlotRequest request)
         : base(source, request)
     {
         cases = source.Dimensions[^1];

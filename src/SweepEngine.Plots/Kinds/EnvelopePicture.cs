@@ -15,18 +15,18 @@ internal sealed class EnvelopePicture : LinePicture
     /// <summary>Other attractors are marked at about so many values of the axis, beyond which markers merge.</summary>
     private const int MarkedValues = 1000;
 
-    private readonly Envelope[] variables;
+    private readonly VariableRange[] variables;
     private readonly bool minima;
     private readonly bool maxima;
     private readonly bool band;
     private readonly bool means;
 
-    public EnvelopePicture(Source source, PlotRequest request)
+    public EnvelopePicture(PlotSource source, PlotRequest request)
         : base(source, request)
     {
         Quantity Extreme(Quantity mean, string suffix) => source.Find($"{mean.Name}_{suffix}", request.Where);
         variables = [.. Shown(shared: false).Select(group => group[0])
-            .Select(mean => new Envelope(mean.Name, Extreme(mean, "min"), Extreme(mean, "max"), mean))];
+            .Select(mean => new VariableRange(mean.Name, Extreme(mean, "min"), Extreme(mean, "max"), mean))];
         foreach (var variable in variables)
         {
             Follow(variable.Low);
@@ -221,7 +221,7 @@ internal sealed class EnvelopePicture : LinePicture
         where slice >= 0
         select new ShownRow(part.Batch, row, slice);
 
-    private sealed record Envelope(string Name, Quantity Low, Quantity High, Quantity Mean);
+    private sealed record VariableRange(string Name, Quantity Low, Quantity High, Quantity Mean);
 
     /// <summary>A row of a batch that has the point, the axis, and then the columns that were asked for.</summary>
     private readonly record struct ShownRow(ColumnBatch Batch, int Row, int Slice)

@@ -12,7 +12,7 @@ internal class LinePicture : SeriesPicture
 {
     private readonly Dictionary<Quantity, Trace[]> traces = [];
 
-    public LinePicture(Source source, PlotRequest request)
+    public LinePicture(PlotSource source, PlotRequest request)
         : base(source, request)
     {
         Slicing = new Slicing(source, request, source.Across(request));

@@ -17,7 +17,7 @@ internal sealed class MapPicture : Picture
     private readonly Scale x;
     private readonly Scale y;
 
-    public MapPicture(Source source, PlotRequest request)
+    public MapPicture(PlotSource source, PlotRequest request)
         : base(source, request)
     {
         var up = source.Of(PlotAxes.Up(source.Study.Plan, request));

@@ -37,7 +37,7 @@ internal sealed class PatchesPicture : Picture
     /// <summary>By family and slice.</summary>
     private readonly Strips[][] strips;
 
-    public PatchesPicture(Source source, PlotRequest request)
+    public PatchesPicture(PlotSource source, PlotRequest request)
         : base(source, request)
     {
         var study = source.Study;

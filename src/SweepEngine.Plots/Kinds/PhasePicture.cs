@@ -61,7 +61,7 @@ internal sealed class PhasePicture : Picture
     private readonly bool showsField;
     private readonly bool showsEquilibria;
 
-    public PhasePicture(Source source, PlotRequest request)
+    public PhasePicture(PlotSource source, PlotRequest request)
         : base(source, request)
     {
         var study = source.Study;

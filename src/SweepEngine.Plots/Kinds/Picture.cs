@@ -9,7 +9,7 @@ namespace SweepEngine.Plots.Kinds;
 /// <summary>
 /// A picture of one kind. It first reads the points, together with all the others, and then makes its figure.
 /// </summary>
-internal abstract class Picture(Source source, PlotRequest request) : IPointReader
+internal abstract class Picture(PlotSource source, PlotRequest request) : IPointReader
 {
     /// <summary>Unless asked for more, a picture shows so many of a model's variables.</summary>
     public const int DefaultVariables = 6;
@@ -28,12 +28,12 @@ internal abstract class Picture(Source source, PlotRequest request) : IPointRead
 
     public virtual IEnumerable<StoredColumn> Columns => [];
 
-    protected Source Source => source;
+    protected PlotSource Source => source;
 
     protected IReadOnlyList<PointOutcome> Outcomes =>
         outcomes ??= PointOutcome.Recoloured(source.Census.Outcomes, Look, inOrder: false);
 
-    public static Picture For(Source source, PlotRequest request) => request.Kind switch
+    public static Picture For(PlotSource source, PlotRequest request) => request.Kind switch
     {
         PlotKind.Map => new MapPicture(source, request),
         PlotKind.Bifurcation when HasExtremes(source) => new EnvelopePicture(source, request),
@@ -122,7 +122,7 @@ internal abstract class Picture(Source source, PlotRequest request) : IPointRead
     protected static string Titled(string slice, string quantity) =>
         slice == "" || quantity == "" ? slice + quantity : $"{slice}: {quantity}";
 
-    private static bool HasExtremes(Source source) =>
+    private static bool HasExtremes(PlotSource source) =>
         source.Variables.Any(name => source.Run.Points.Result($"{name}_min") is not null);
 
     private Scale Limited(Scale scale, IEnumerable<string> names) =>

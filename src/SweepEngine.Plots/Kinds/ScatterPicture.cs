@@ -33,7 +33,7 @@ internal sealed class ScatterPicture : Picture
     private readonly List<StoredColumn> columns;
     private readonly List<KeptPoint>[] kept;
 
-    public ScatterPicture(Source source, PlotRequest request)
+    public ScatterPicture(PlotSource source, PlotRequest request)
         : base(source, request)
     {
         var sample = source.Of(PlotAxes.Scattered(source.Study.Plan)!);

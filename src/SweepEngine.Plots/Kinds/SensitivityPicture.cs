@@ -7,7 +7,7 @@ using SweepEngine.Summaries;
 namespace SweepEngine.Plots.Kinds;
 
 /// <summary>Sobol indices with their intervals, the most important parameter first.</summary>
-internal sealed class SensitivityPicture(Source source, PlotRequest request) : Picture(source, request)
+internal sealed class SensitivityPicture(PlotSource source, PlotRequest request) : Picture(source, request)
 {
     private const int MostParameters = 15;
 

@@ -8,7 +8,7 @@ namespace SweepEngine.Plots.Kinds;
 /// <summary>
 /// Lines over one scale: a panel for each group of quantities, and a colour for each quantity or series.
 /// </summary>
-internal abstract class SeriesPicture(Source source, PlotRequest request) : Picture(source, request)
+internal abstract class SeriesPicture(PlotSource source, PlotRequest request) : Picture(source, request)
 {
     private const float UsualWidth = 1.9f;
 

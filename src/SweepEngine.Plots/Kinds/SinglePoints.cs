@@ -6,7 +6,7 @@ using SweepEngine.Storage;
 namespace SweepEngine.Plots.Kinds;
 
 /// <summary>The results of a picture whose every slice is one point.</summary>
-internal sealed class SinglePoints(Source source, Slicing slicing, IEnumerable<StoredColumn> columns) : IPointReader
+internal sealed class SinglePoints(PlotSource source, Slicing slicing, IEnumerable<StoredColumn> columns) : IPointReader
 {
     private readonly Dictionary<StoredColumn, double[]> values =
         columns.Distinct().ToDictionary(column => column, _ => new double[slicing.Slices.Count]);

@@ -5,7 +5,7 @@ using SweepEngine.Studies.Plots;
 namespace SweepEngine.Plots.Kinds;
 
 /// <summary>Time series, from the <c>samples</c> table.</summary>
-internal sealed class TimePicture(Source source, PlotRequest request) : SeriesPicture(source, request)
+internal sealed class TimePicture(PlotSource source, PlotRequest request) : SeriesPicture(source, request)
 {
     private readonly SinglePoints points = new(source, new Slicing(source, request), []);
 

@@ -25,7 +25,7 @@ internal sealed class TraitPicture : Picture
     private readonly SinglePoints points;
     private readonly StoredColumn[] results;
 
-    public TraitPicture(Source source, PlotRequest request)
+    public TraitPicture(PlotSource source, PlotRequest request)
         : base(source, request)
     {
         optimum = source.Study.Optimum!;

@@ -8,7 +8,7 @@ namespace SweepEngine.Plots.Reading;
 /// Names the other stable equilibria of a run that stores only the governing one, by searching again at both ends and
 /// the middle of each stretch of like points. A stretch whose three answers differ is cut in two.
 /// </summary>
-internal sealed class AlternativeEquilibria(Source source)
+internal sealed class AlternativeEquilibria(PlotSource source)
 {
     /// <summary>In one part. Where outcomes change from point to point, naming them all would repeat the run.</summary>
     private const int MostSearches = 1 << 14;

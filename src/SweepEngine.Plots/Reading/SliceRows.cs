@@ -17,16 +17,16 @@ internal readonly record struct SliceRow(int Slice, double X, double Y, double[]
 internal static class SliceRows
 {
     /// <summary>Whether a table's curves run along just the ranges that are drawn.</summary>
-    public static bool Spans(Source source, Slicing slicing, string table) =>
+    public static bool Spans(PlotSource source, Slicing slicing, string table) =>
         source.Run.Table(table) is not null && CanPlace(source, slicing)
         && !slicing.Others.Any(other => other.Dimension is { IsRange: true, Count: > 1 });
 
-    public static bool CanPlace(Source source, Slicing slicing) =>
+    public static bool CanPlace(PlotSource source, Slicing slicing) =>
         slicing is { X.IsRange: true, Y: null or { IsRange: true } }
             && !source.Dimensions.Any(dimension => dimension.IsScattered);
 
     /// <summary>The rows of the slices shown.</summary>
-    public static IEnumerable<SliceRow> Read(Source source, Slicing slicing, string name, params string[] columns)
+    public static IEnumerable<SliceRow> Read(PlotSource source, Slicing slicing, string name, params string[] columns)
     {
         var table = source.Run.Table(name)!;
         StoredColumn AxisColumn(Dimension dimension) =>

@@ -32,7 +32,7 @@ internal sealed class Slicing
     /// The notes leave out <paramref name="unstated"/>, an axis that the picture covers in its own way.
     /// </summary>
     public Slicing(
-        Source source,
+        PlotSource source,
         PlotRequest request,
         Dimension? x = null,
         Dimension? y = null,

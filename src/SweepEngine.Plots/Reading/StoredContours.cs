@@ -48,7 +48,7 @@ internal sealed class StoredContours(Slicing slicing)
     private readonly List<StoredContour> curves = [];
     private int vertices;
 
-    public static List<StoredContour> Read(Source source, Slicing slicing, List<string> notes)
+    public static List<StoredContour> Read(PlotSource source, Slicing slicing, List<string> notes)
     {
         if (!SliceRows.CanPlace(source, slicing))
         {
@@ -72,7 +72,7 @@ internal sealed class StoredContours(Slicing slicing)
         return reader.curves;
     }
 
-    private void ReadContours(Source source, bool withHopf)
+    private void ReadContours(PlotSource source, bool withHopf)
     {
         if (source.Run.Table("contours") is null)
         {
@@ -105,7 +105,7 @@ internal sealed class StoredContours(Slicing slicing)
     /// Reads the stretches of bifurcation curves on which a stable state changes, and their points of codimension two.
     /// Of an equilibrium run's, <c>contours</c> has those of equilibria already, but cannot tell the two kinds of Hopf.
     /// </summary>
-    private void ReadBifurcations(Source source)
+    private void ReadBifurcations(PlotSource source)
     {
         var labels = source.Run.Labels;
         var hasContours = source.Study.Analysis.IsSteadyState;

@@ -39,12 +39,12 @@ internal sealed class StoredDiagram
 
     public List<SpecialPoint> Points { get; } = [];
 
-    public static bool Exists(Source source, Slicing slicing, IEnumerable<string> variables) =>
+    public static bool Exists(PlotSource source, Slicing slicing, IEnumerable<string> variables) =>
         SliceRows.Spans(source, slicing, DiagramTables.Branches)
         && variables.All(name => source.Run.Table(DiagramTables.Branches)!.Result($"{name}_eq") is not null);
 
     /// <summary>One for each slice.</summary>
-    public static StoredDiagram[] Read(Source source, Slicing slicing, string[] variables)
+    public static StoredDiagram[] Read(PlotSource source, Slicing slicing, string[] variables)
     {
         StoredDiagram[] diagrams = [.. slicing.Slices.Select(_ => new StoredDiagram())];
         var labels = source.Run.Labels;

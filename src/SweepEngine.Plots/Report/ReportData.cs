@@ -20,7 +20,7 @@ internal static class ReportData
     /// <summary>Of one column. Further texts are shown as an ellipsis.</summary>
     private const int MostTexts = 2000;
 
-    public static string Json(Source source, ReportSample kept, PlotRequest main)
+    public static string Json(PlotSource source, ReportSample kept, PlotRequest main)
     {
         using var text = new MemoryStream();
         using (var json = new Utf8JsonWriter(text))
@@ -68,7 +68,7 @@ internal static class ReportData
         return Encoding.UTF8.GetString(text.GetBuffer().AsSpan(0, (int)text.Length));
     }
 
-    private static List<StoredContour> CurvesThatFit(Source source, ReportSample kept)
+    private static List<StoredContour> CurvesThatFit(PlotSource source, ReportSample kept)
     {
         // A curve's own keys take about as much room as three vertices.
         var curves = StoredContours.Read(source, kept.Slicing, []);
@@ -107,7 +107,7 @@ internal static class ReportData
         json.WriteEndObject();
     }
 
-    private static void WriteColumn(Utf8JsonWriter json, Source source, ReportSample kept, int index)
+    private static void WriteColumn(Utf8JsonWriter json, PlotSource source, ReportSample kept, int index)
     {
         var column = kept.Kept[index];
         json.WriteString("name", column.Name);
@@ -138,7 +138,7 @@ internal static class ReportData
     /// The different palettes so far, each as red, green and blue bytes in base 64, and their places.
     /// </param>
     private static void WriteColouring(
-        Utf8JsonWriter json, Source source, ReportSample kept, int index, OrderedDictionary<string, int> palettes)
+        Utf8JsonWriter json, PlotSource source, ReportSample kept, int index, OrderedDictionary<string, int> palettes)
     {
         var column = kept.Kept[index];
         var label = Wording.Column(source.Study, column.Wanted);

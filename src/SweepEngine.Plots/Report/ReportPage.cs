@@ -17,7 +17,7 @@ internal static partial class ReportPage
     /// <summary>A study can hold large tables of data, so its texts and settings are cut to these sizes.</summary>
     private const int LongestText = 100_000, LongestSetting = 200, MostSettings = 500, MostListed = 100;
 
-    public static void Write(Source source, string chartData, string[] pictures, string path)
+    public static void Write(PlotSource source, string chartData, string[] pictures, string path)
     {
         var study = source.Study;
         var manifest = source.Run.Manifest;
@@ -59,7 +59,7 @@ internal static partial class ReportPage
     private static string Row(params string[] cells) =>
         $"<tr>{string.Concat(cells.Select(cell => $"<td>{cell}</td>"))}</tr>\n";
 
-    private static string Outcomes(Source source) => string.Concat(source.Census.Outcomes.Select(outcome => Row(
+    private static string Outcomes(PlotSource source) => string.Concat(source.Census.Outcomes.Select(outcome => Row(
         $"<span class=\"swatch\" style=\"background:{outcome.Colour.ToStringRGB()}\"></span>{Text(outcome.Text)}",
         Numerals.Count(outcome.Count),
         Share(outcome.Count, source.Study.Plan.Count))));
@@ -78,7 +78,7 @@ internal static partial class ReportPage
         return census.Failures.Count == 0 ? "No point failed." : Text($"Failed points: {string.Join(", ", counts)}.");
     }
 
-    private static string Settings(Source source)
+    private static string Settings(PlotSource source)
     {
         var study = source.Study;
         string Described(string name) =>

@@ -37,7 +37,7 @@ internal sealed class ReportSample : IPointReader
     private readonly byte[] outcomes;
     private readonly uint[][] values;
 
-    public ReportSample(Source source)
+    public ReportSample(PlotSource source)
     {
         var plan = source.Study.Plan;
         var sample = PlotAxes.Scattered(plan);

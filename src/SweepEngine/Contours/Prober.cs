@@ -1,4 +1,3 @@
-using System.Runtime.ExceptionServices;
 using SweepEngine.Analyses;
 using SweepEngine.Analyses.Results;
 using SweepEngine.Kernels.Backends;
@@ -17,7 +16,7 @@ internal sealed class Prober(
     /// <summary>The whole grid is computed so many points at a time, which gives every worker several blocks.</summary>
     private const int Block = 1 << 12;
 
-    private IPassRunner?[] runners = [];
+    private WorkerPool? workers;
 
     public ContourGrid Grid => grid;
 
@@ -54,32 +53,13 @@ internal sealed class Prober(
             return [];
         }
 
-        Array.Resize(ref runners, backend.Value.Workers);
-        var evenBatch = Math.Min(all.Length / runners.Length + 1, backend.Value.BatchSize);
+        workers ??= new WorkerPool(backend.Value, cancellation);
+        var evenBatch = Math.Min(all.Length / backend.Value.Workers + 1, backend.Value.BatchSize);
         var batches = all.Chunk(Math.Max(leastBatch, evenBatch)).ToArray();
         var results = new TResult[batches.Length][];
-        var taken = -1;
-        void Work(int worker)
-        {
-            for (var i = Interlocked.Increment(ref taken); i < batches.Length; i = Interlocked.Increment(ref taken))
-            {
-                cancellation.ThrowIfCancellationRequested();
-                var runner = runners[worker] ??= backend.Value.CreateRunner(worker, cancellation);
-                results[i] = [.. work(batches[i], runner)];
-            }
-        }
-
-        try
-        {
-            Parallel.For(0, Math.Min(runners.Length, batches.Length), Work);
-        }
-        catch (AggregateException error)
-        {
-            ExceptionDispatchInfo.Throw(error.InnerExceptions[0]);
-        }
-
+        workers.Run(batches.Length, (batch, runner) => results[batch] = [.. work(batches[batch], runner)]);
         return [.. results.SelectMany(batch => batch)];
     }
 
-    public void Dispose() => Array.ForEach(runners, runner => runner?.Dispose());
+    public void Dispose() => workers?.Dispose();
 }

@@ -14,7 +14,7 @@ internal static class Paper
     public static TestRun Run(string name, params string[] overrides)
     {
         var run = TestRun.OfFile(Repository.PathOf($"configs/papers/{name.Split('-')[0]}/{name}.toml"), overrides);
-        var source = new Source(run.Stored, CancellationToken.None);
+        var source = new PlotSource(run.Stored, CancellationToken.None);
         Assert.DoesNotContain(source.Census.Outcomes, outcome => outcome.IsUnsettled);
         Assert.Contains(source.Study.Plots, plot => plot.Name == "figure");
         var pictures = Pictures.Write(

@@ -17,7 +17,7 @@ public class ReductionTests
             parameters = { a = [1, 2, 3], b = [1, 2], c = [1, 2, 3, 4, 5] }
             cases = { one = { d = 1 }, two = { d = 2 } }
             """);
-        var source = new Source(run.Stored, CancellationToken.None);
+        var source = new PlotSource(run.Stored, CancellationToken.None);
         var random = new Random(1);
         var axes = source.Dimensions.Take(3).ToArray();
         foreach (var (x, y) in axes.SelectMany(x => axes.Where(y => y != x).Append(null).Select(y => (x, y))))

@@ -7,7 +7,7 @@ namespace SweepEngine.Plots.Kinds.Diagrams;
 /// <summary>
 /// The bifurcation diagram of an <c>equilibrium</c> run over one range, from the tables of continuation.
 /// </summary>
-internal sealed class DiagramPicture(Source source, PlotRequest request) : LinePicture(source, request)
+internal sealed class DiagramPicture(PlotSource source, PlotRequest request) : LinePicture(source, request)
 {
     /// <summary>
     /// The scale spans the stable branches and the points' own equilibria. It also takes in each unstable segment that

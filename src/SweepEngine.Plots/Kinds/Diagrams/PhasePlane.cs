@@ -36,7 +36,7 @@ internal sealed class PhasePlane
     public double[] Start { get; }
 
     /// <exception cref="InputException">The equilibria of this model cannot be searched for.</exception>
-    public static PhasePlane[] At(Source source, IEnumerable<long> points)
+    public static PhasePlane[] At(PlotSource source, IEnumerable<long> points)
     {
         var search = new EquilibriumSearch(source.Study, keepsInvadable: true);
         double[][] places = [.. points.Select(source.ColumnsAt)];
@@ -86,7 +86,7 @@ internal sealed class PhasePlane
     /// <summary>What the planes of one picture share. Each formula takes the states, the time and a point.</summary>
     private sealed class SharedFormulas
     {
-        public SharedFormulas(Source source)
+        public SharedFormulas(PlotSource source)
         {
             Source = source;
             Dynamics = ModelDynamics.Of(source.Study);
@@ -102,7 +102,7 @@ internal sealed class PhasePlane
             ForcingPeriods = new Interpreter(variables, Dynamics.IsForced ? Dynamics.ForcingAt(point).Waves : []);
         }
 
-        public Source Source { get; }
+        public PlotSource Source { get; }
 
         public ModelDynamics Dynamics { get; }
 

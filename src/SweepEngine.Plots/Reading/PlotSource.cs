@@ -9,7 +9,7 @@ using SweepEngine.Studies.Plots;
 namespace SweepEngine.Plots.Reading;
 
 /// <summary>A stored run, with what every picture needs to know of it.</summary>
-internal sealed class Source(StoredRun run, CancellationToken cancellation)
+internal sealed class PlotSource(StoredRun run, CancellationToken cancellation)
 {
     public StoredRun Run => run;
 
