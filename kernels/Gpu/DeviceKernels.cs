@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using ILGPU;
 using ILGPU.Runtime;
 using ILGPU.Runtime.OpenCL;
+using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Gpu.Compilation;
 using SweepEngine.Kernels.Passes;
 
@@ -19,25 +20,23 @@ internal sealed class DeviceKernels : IDisposable
 {
     private readonly GpuDevice device;
     private readonly KernelLoader loader;
-    private readonly ConcurrentDictionary<UInt128, Lazy<LoadedKernel<Launch>>> byFingerprint = [];
+    private readonly ConcurrentDictionary<UInt128, Lazy<Delegate>> byFingerprint = [];
     private readonly ConcurrentDictionary<Pass, LoadedKernel<Launch>> byPass = [];
-    private readonly Lazy<LoadedKernel<Movement>> move;
-    private readonly Lazy<LoadedKernel<Selection>> select;
     private readonly bool isOpenCL;
 
     public DeviceKernels(GpuDevice device, KernelCache cache)
     {
         this.device = device;
-        loader = new KernelLoader(device.Accelerator, cache);
+        loader = new KernelLoader(device.Accelerator, cache, device.Processor.Cores);
         isOpenCL = device.Accelerator is CLAccelerator;
         SelectGroupSize = Allowed(isOpenCL ? SharedMemorySums.GroupSize : WarpSums.GroupSize);
-        move = new(() => Load<Movement>(KernelSource.Move, Allowed(GpuLimits.GroupSize)));
-        select = new(() => Load<Selection>(KernelSource.Select(isOpenCL), SelectGroupSize));
     }
 
-    public LoadedKernel<Movement> Move => Awaited(move);
+    public LoadedKernel<Movement> Move =>
+        field ??= Once(KernelSource.Move, source => Load<Movement>(source, Allowed(GpuLimits.GroupSize)));
 
-    public LoadedKernel<Selection> Select => Awaited(select);
+    public LoadedKernel<Selection> Select =>
+        field ??= Once(KernelSource.Select(isOpenCL), source => Load<Selection>(source, SelectGroupSize));
 
     public int SelectGroupSize { get; }
 
@@ -51,21 +50,25 @@ internal sealed class DeviceKernels : IDisposable
         }
 
         using var timed = CompileClock.Start();
-        var source = KernelSource.Of(pass);
-        return byPass[pass] = byFingerprint.GetOrAdd(source.Fingerprint, _ => new(() => LoadPass(source))).Value;
+        return byPass[pass] = Once(KernelSource.Of(pass), LoadPass);
     }
 
     public void Dispose() => loader.Dispose();
 
-    private static T Awaited<T>(Lazy<T> kernel)
+    private LoadedKernel<T> Once<T>(KernelSource source, Func<KernelSource, LoadedKernel<T>> load)
     {
-        if (kernel.IsValueCreated)
-        {
-            return kernel.Value;
-        }
-
         using var timed = CompileClock.Start();
-        return kernel.Value;
+        var kernel = byFingerprint.GetOrAdd(source.Fingerprint, _ => new Lazy<Delegate>(() => load(source)));
+        try
+        {
+            return (LoadedKernel<T>)kernel.Value;
+        }
+        catch (DeviceException error) when (error.Fault == DeviceFault.OutOfMemory)
+        {
+            // Any other failure would only happen again, and stays on record.
+            byFingerprint.TryRemove(KeyValuePair.Create(source.Fingerprint, kernel));
+            throw;
+        }
     }
 
     private int Allowed(int groupSize) => Math.Min(groupSize, device.Accelerator.MaxNumThreadsPerGroup);
@@ -86,7 +89,6 @@ internal sealed class DeviceKernels : IDisposable
     /// </summary>
     private void LaunchOnNoRows(LoadedKernel<Launch> kernel)
     {
-        using var claim = device.Processor.Cores.Claim();
         using var stream = device.Accelerator.CreateStream();
         using var memory = device.Accelerator.Allocate1D<double>(1);
         using var table = device.Accelerator.Allocate1D<int>(1);
@@ -97,7 +99,6 @@ internal sealed class DeviceKernels : IDisposable
 
     private LoadedKernel<T> Load<T>(KernelSource source, int groupSize)
     {
-        using var claim = device.Processor.Cores.Claim();
         var launcher = device.Try($"compiling {source.Name}", () => loader.Load(source))
             .CreateLauncherDelegate<Action<AcceleratorStream, KernelConfig, T, ArrayView<double>, ArrayView<int>>>();
         var queueing = new Lock();

@@ -23,7 +23,6 @@ internal sealed class GpuDevice : IDisposable
     {
         this.device = device;
         Processor = processor;
-        Limits = limits ?? GpuLimits.For(device, processor.Workers);
         Accelerator = Try("starting", () => device switch
         {
             CPUDevice simulated => simulated.CreateCPUAccelerator(context, CPUAcceleratorMode.Parallel),
@@ -32,6 +31,7 @@ internal sealed class GpuDevice : IDisposable
             CudaDevice card => card.CreateCudaAccelerator(context, CudaAcceleratorFlags.ScheduleBlockingSync),
             _ => device.CreateAccelerator(context),
         });
+        Limits = limits ?? GpuLimits.For(device, Try("starting", FreeMemory), processor.Workers);
         Kernels = new DeviceKernels(this, new KernelCache(KernelCache.UsualFolder));
     }
 
@@ -39,7 +39,8 @@ internal sealed class GpuDevice : IDisposable
 
     public DeviceKernels Kernels { get; }
 
-    public GpuLimits Limits { get; }
+    /// <summary>Each time that the device runs out of memory, later runners get half as much.</summary>
+    public GpuLimits Limits { get; private set; }
 
     /// <summary>Takes the stragglers.</summary>
     public IBackend Processor { get; }
@@ -131,6 +132,9 @@ internal sealed class GpuDevice : IDisposable
         }
     }
 
+    /// <summary>OpenCL does not say how much other programs hold.</summary>
+    private long FreeMemory() => Accelerator is CudaAccelerator card ? card.GetFreeMemory() : device.MemorySize;
+
     private void Leave()
     {
         lock (gate)
@@ -141,7 +145,7 @@ internal sealed class GpuDevice : IDisposable
             }
         }
 
-        Release(Accelerator, Kernels, context);
+        Release(Kernels, Accelerator, context);
     }
 
     private DeviceException Failure(string activity, Exception error, string log = "")
@@ -150,6 +154,11 @@ internal sealed class GpuDevice : IDisposable
             or CLException { Error: CLError.CL_MEM_OBJECT_ALLOCATION_FAILURE or CLError.CL_OUT_OF_HOST_MEMORY }
             or CLException { Error: CLError.CL_INVALID_BUFFER_SIZE }
             or CudaException { Error: nameof(CudaError.CUDA_ERROR_OUT_OF_MEMORY) };
+        if (isFull && Limits is not null)
+        {
+            Limits = Limits with { Memory = Limits.Memory / 2 };
+        }
+
         var isRefused = error
             is CLException { Error: CLError.CL_BUILD_PROGRAM_FAILURE or CLError.CL_INVALID_BUILD_OPTIONS }
             or CudaException { Error: nameof(CudaError.CUDA_ERROR_INVALID_PTX) };

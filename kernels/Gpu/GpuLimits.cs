@@ -49,11 +49,11 @@ internal sealed record GpuLimits(long Memory, TimeSpan LaunchTime, int MostStrag
         Math.Clamp(1 << BitOperations.Log2((uint)(WavesInABatch * Width)), SmallestBatch, LargestBatch);
 
     /// <summary>
-    /// The runners together take a quarter of the memory, and leave the rest to the display and other programs. Windows
-    /// resets a card whose launch lasts two seconds. Without a screen only Ctrl-C waits for a launch to end.
+    /// The runners together take a quarter of the free memory, and leave the rest to the display and other programs.
+    /// Windows resets a card whose launch lasts two seconds. Without a screen only Ctrl-C waits for a launch to end.
     /// </summary>
-    public static GpuLimits For(Device device, int cores) => new(
-        Math.Min(device.MemorySize / 4 / RunnersPerDevice, MostMemory),
+    public static GpuLimits For(Device device, long freeMemory, int cores) => new(
+        Math.Min(freeMemory / 4 / RunnersPerDevice, MostMemory),
         TimeSpan.FromSeconds(DeviceSearch.MayDriveScreen(device) ? 0.1 : 0.5),
         StragglersOfACore * Math.Min(cores, 32))
     {

@@ -81,7 +81,7 @@ internal static class Simplifier
     private static bool IsUnit(Sym x) => x.Is(1) || x.Is(-1);
 
     private static bool SameConstant(Sym a, Sym b) =>
-        a.IsConstant && b.IsConstant && a.IsFixedValue == b.IsFixedValue
+        a.IsConstant && b.IsConstant
         && BitConverter.DoubleToInt64Bits(a.Value) == BitConverter.DoubleToInt64Bits(b.Value);
 
     /// <summary>Small whole powers as products, which stay within a few ulp and cost far less than pow.</summary>

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.InteropServices;
 using SweepEngine.Kernels.Backends;
 
@@ -8,37 +9,82 @@ namespace SweepEngine.Kernels.Gpu.Compilation;
 /// <c>cuModuleLoadDataEx</c>, compiles under a lock. The library calls of CUDA 12 do not, and they fill the driver's
 /// own cache, from which ILGPU's call then takes the machine code.
 /// </summary>
-internal static unsafe class CudaDriverCache
+internal sealed unsafe class CudaDriverCache : IDisposable
 {
     private const int Success = 0;
 
-    private static readonly nint Driver = Drivers.Load(BackendCatalog.Cuda);
+    private readonly delegate* unmanaged<nint*, nint, nint, nint, uint, nint, nint, uint, int> load;
+    private readonly delegate* unmanaged<nint*, nint, int> getModule;
+    private readonly delegate* unmanaged<nint, int> unload;
+
+    /// <summary>They stay loaded, since unloading one may wait for all the kernels that are running.</summary>
+    private readonly ConcurrentBag<nint> libraries = [];
+
+    private CudaDriverCache(nint load, nint getModule, nint unload)
+    {
+        this.load = (delegate* unmanaged<nint*, nint, nint, nint, uint, nint, nint, uint, int>)load;
+        this.getModule = (delegate* unmanaged<nint*, nint, int>)getModule;
+        this.unload = (delegate* unmanaged<nint, int>)unload;
+    }
 
     /// <summary>
-    /// Needs the card's context on this thread. If it fails, loading the kernel compiles it, or says why not.
+    /// Null if the driver is too old, or would keep nothing, so that each kernel would be compiled twice.
     /// </summary>
-    public static void Warm(string ptx)
+    public static CudaDriverCache? Open()
     {
-        if (Environment.GetEnvironmentVariable("CUDA_CACHE_DISABLE") is "1"
-            || !NativeLibrary.TryGetExport(Driver, "cuLibraryLoadData", out var loadExport)
-            || !NativeLibrary.TryGetExport(Driver, "cuLibraryGetModule", out var getModuleExport)
-            || !NativeLibrary.TryGetExport(Driver, "cuLibraryUnload", out var unloadExport))
-        {
-            return;
-        }
+        var driver = Drivers.Load(BackendCatalog.Cuda);
+        return NativeLibrary.TryGetExport(driver, "cuLibraryLoadData", out var load)
+            && NativeLibrary.TryGetExport(driver, "cuLibraryGetModule", out var getModule)
+            && NativeLibrary.TryGetExport(driver, "cuLibraryUnload", out var unload)
+            && CanKeepCode()
+            ? new CudaDriverCache(load, getModule, unload)
+            : null;
+    }
 
-        var load = (delegate* unmanaged<nint*, nint, nint, nint, uint, nint, nint, uint, int>)loadExport;
-        var getModule = (delegate* unmanaged<nint*, nint, int>)getModuleExport;
-        var unload = (delegate* unmanaged<nint, int>)unloadExport;
+    /// <summary>Needs the card's context. If it fails, loading the kernel compiles it, or says why not.</summary>
+    public void Warm(string ptx)
+    {
         var text = Marshal.StringToCoTaskMemUTF8(ptx);
         nint library, module;
         if (load(&library, text, 0, 0, 0, 0, 0, 0) == Success)
         {
             // The driver loads libraries lazily: asking for the module is what compiles.
             _ = getModule(&module, library);
-            _ = unload(library);
+            libraries.Add(library);
         }
 
         Marshal.FreeCoTaskMem(text);
+    }
+
+    public void Dispose()
+    {
+        while (libraries.TryTake(out var library))
+        {
+            _ = unload(library);
+        }
+    }
+
+    private static bool CanKeepCode()
+    {
+        var usual = OperatingSystem.IsWindows()
+            ? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.ApplicationData), "NVIDIA")
+            : Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".nv");
+        var folder = Environment.GetEnvironmentVariable("CUDA_CACHE_PATH") is { Length: > 0 } named ? named : usual;
+        var hasNoHome = folder == usual && !Path.IsPathRooted(usual);
+        if (hasNoHome || Environment.GetEnvironmentVariable("CUDA_CACHE_DISABLE") is "1")
+        {
+            return false;
+        }
+
+        try
+        {
+            var probe = Path.Combine(Directory.CreateDirectory(folder).FullName, Path.GetRandomFileName());
+            File.Create(probe, bufferSize: 1, FileOptions.DeleteOnClose).Dispose();
+            return true;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return false;
+        }
     }
 }

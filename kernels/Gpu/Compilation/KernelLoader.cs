@@ -10,6 +10,7 @@ using ILGPU.IR.Types;
 using ILGPU.Runtime;
 using ILGPU.Runtime.Cuda;
 using ILGPU.Runtime.OpenCL;
+using SweepEngine.Kernels.Backends;
 
 namespace SweepEngine.Kernels.Gpu.Compilation;
 
@@ -26,6 +27,8 @@ internal sealed class KernelLoader : IDisposable
     private readonly KernelCache cache;
     private readonly KernelLanguage? language;
     private readonly KernelCompiler? compiler;
+    private readonly CudaDriverCache? driverCache;
+    private readonly CoreShare cores;
     private readonly Lock simulating = new();
 
     /// <summary>
@@ -33,12 +36,14 @@ internal sealed class KernelLoader : IDisposable
     /// </summary>
     private readonly ConcurrentDictionary<MethodInfo, MethodInfo> launchers = [];
 
-    public KernelLoader(Accelerator accelerator, KernelCache cache)
+    public KernelLoader(Accelerator accelerator, KernelCache cache, CoreShare cores)
     {
+        this.cores = cores;
         this.accelerator = accelerator;
         this.cache = cache;
         language = KernelLanguage.Of(accelerator);
         compiler = language is null ? null : new KernelCompiler(language);
+        driverCache = accelerator is CudaAccelerator ? CudaDriverCache.Open() : null;
     }
 
     /// <exception cref="RefusedKernelException">The driver would not take it.</exception>
@@ -53,12 +58,14 @@ internal sealed class KernelLoader : IDisposable
             }
         }
 
-        var text = cache.GetOrAdd(language, source.Fingerprint, () => compiler!.Compile(source));
-        if (accelerator is CudaAccelerator)
+        string text;
+        using (cores.Claim())
         {
-            CudaDriverCache.Warm(text);
+            text = cache.GetOrAdd(language, source.Fingerprint, () => compiler!.Compile(source));
+            driverCache?.Warm(text);
         }
 
+        // No core is claimed from here on, since a thread may only be waiting for the driver's lock.
         var compiled = Wrap(source.Signature, text);
         try
         {
@@ -70,7 +77,12 @@ internal sealed class KernelLoader : IDisposable
         }
     }
 
-    public void Dispose() => compiler?.Dispose();
+    public void Dispose()
+    {
+        compiler?.Dispose();
+        using var binding = accelerator.BindScoped();
+        driverCache?.Dispose();
+    }
 
     [UnsafeAccessor(UnsafeAccessorKind.Constructor)]
     private static extern PTXCompiledKernel NewPtxKernel(

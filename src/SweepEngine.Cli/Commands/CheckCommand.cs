@@ -24,7 +24,7 @@ internal static class CheckCommand
             var study = arguments.Load(parsed, terminal);
             var shape = new RunShape(study);
             using var choice = new BackendChoice(run.Options(parsed, terminal.Warn));
-            choice.Expect(study, shard: null);
+            choice.Expect(study, study.Plan.Count);
             Describe(terminal, shape);
             Estimate(terminal, shape, choice.Backend.Value);
         });

@@ -22,6 +22,9 @@ internal sealed class BackendChoice : IDisposable
     /// </summary>
     private const int MostStatesOfAQuickKernel = 6;
 
+    /// <summary>A large model's kernels take minutes to compile, which only many points repay.</summary>
+    private const int FewestOrbitsOfALargeModel = 1 << 14;
+
     private readonly Lazy<BackendSet> backends;
     private readonly Action<string>? warn;
     private Lazy<bool> isTooSmall = new(() => false);
@@ -51,10 +54,12 @@ internal sealed class BackendChoice : IDisposable
     /// <summary>
     /// Says what is to be computed, so that a study too small for the named device goes to the processor.
     /// </summary>
-    public void Expect(StudyDefinition study, Shard? shard)
+    public void Expect(StudyDefinition study, long points)
     {
-        var points = (study.Plan.Count - 1) / (shard?.Count ?? 1) + 1;
-        isTooSmall = new(() => IsTooSmall(study, points));
+        if (!Backend.IsValueCreated)
+        {
+            isTooSmall = new(() => IsTooSmall(study, points));
+        }
     }
 
     /// <exception cref="InputException">The options name no back end, or an impossible number of threads.</exception>
@@ -101,16 +106,17 @@ internal sealed class BackendChoice : IDisposable
         var device = backends.Value.First;
         var isSlowForFew = device.IsGpu
             || (device.Name == BackendCatalog.OpenCL && study.Model.States.Length > MostStatesOfAQuickKernel);
+        var isLarge = study.Model.States.Length > Preparation.MostStates;
         if (!isSlowForFew
-            || (double)points * study.Starts >= JoiningDevices.FewestOrbits
+            || (double)points * study.Starts >= (isLarge ? FewestOrbitsOfALargeModel : JoiningDevices.FewestOrbits)
             || Environment.GetEnvironmentVariable(AlwaysVariable) is "1")
         {
             return false;
         }
 
         warn?.Invoke(
-            $"With {Amounts.Count(points, "point")} this study is too small for {device.Description}, so the "
-            + $"processor computes it, which is faster. {AlwaysVariable}=1 keeps it on the device.");
+            $"With {Amounts.Count(points, "point")} to compute, this study is too small for {device.Description}, "
+            + $"so the processor takes it, which is faster. {AlwaysVariable}=1 keeps it on the device.");
         return true;
     }
 }

@@ -49,7 +49,9 @@ internal sealed class BatchSizer
 
             // More than half of a batch is soon finished, and the rest should still fill the device.
             Fewest = Math.Min(Most, Math.Max(2 * backend.Width, SmallestDeviceBatch));
-            First = Most;
+
+            // Nothing is saved until a batch ends, unless its analysis gives up the quick points early.
+            First = shape.Analysis is IGradualAnalysis ? Most : Fewest;
         }
         else
         {

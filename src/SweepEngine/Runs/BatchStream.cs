@@ -14,7 +14,7 @@ internal sealed class BatchStream(RunShape shape, RunOptions options)
         var layout = PartLayout.For(shape.Study, shape.ValuesPerPoint, options.Shard?.Count ?? 1);
         var parts = layout.PartsOf(options.Shard);
         using var choice = new BackendChoice(options);
-        choice.Expect(shape.Study, options.Shard);
+        choice.Expect(shape.Study, layout.Count(parts));
         using var reading = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         using var group = new ThreadGroup(reading.Token);
         using var sink = new OrderedSink(shape.Stored(layout.Parts), parts, group.Token);

@@ -94,14 +94,15 @@ internal static class DeviceTest
             """));
         var layout = new PartLayout(Side * Side, Side);
         var whole = new WorkClock();
+        var ample = Math.Max(1 << 16, 4 * backend.Width);
         for (var lines = 1; ; lines *= 4)
         {
             var clock = new WorkClock();
             int[] parts = [.. Enumerable.Range(0, lines).Select(line => (2 * line + 1) * Side / (2 * lines))];
             new RunLoop(shape, layout, parts, backend, new DiscardingSink()).Run(cancellation);
 
-            // The first line only compiles, and a card is idle on few.
-            if (lines == Side || (lines > 1 && clock.Working >= (lines < 64 ? 4 : 1) * leastSeconds))
+            // The first line only compiles, and on few lines a card mostly waits for its slowest orbits.
+            if (lines == Side || (lines > 1 && clock.Working >= (lines * Side < ample ? 4 : 1) * leastSeconds))
             {
                 return new MapSpeed(lines * Side / clock.Working, lines * Side, whole.Compiling);
             }

@@ -18,7 +18,7 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
     public RunSummary Run(CancellationToken cancellation)
     {
         var clock = Stopwatch.StartNew();
-        choice.Expect(shape.Study, options.Shard);
+        choice.Expect(shape.Study, Math.Max(1, shape.Study.Plan.Count / (options.Shard?.Count ?? 1)));
         var started = false;
         shape = options.Force ? shape : shape.Continuing(files);
         RunManifest Start(long reclaimed)
@@ -30,14 +30,17 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
         }
 
         // Shards that were all given --force must not clear away each other's parts.
-        var replace = !options.Force ? Replace.Nothing : options.Shard is null ? Replace.Anything : Replace.AnotherStudy;
+        var forced = options.Shard is null ? Replace.Anything : Replace.AnotherStudy;
+        var replace = options.Force ? forced : Replace.Nothing;
         using var claim = FolderClaim.Take(files, shape, replace, Start, cancellation);
-        var (manifest, layout) = (claim.Manifest, claim.Manifest.Layout);
+        var manifest = claim.Manifest;
+        var layout = manifest.Layout;
         var inventory = new PartInventory(files, manifest);
         var own = layout.PartsOf(options.Shard);
         var missing = inventory.Missing(own);
         if (!started)
         {
+            choice.Expect(shape.Study, layout.Count(missing));
             DiskNeed.Check(shape, layout.Count(missing), folder, 0, options.Report);
         }
 
@@ -77,7 +80,7 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
     private static IEnumerable<string> Mixture(IReadOnlyList<PartSource> sources) => sources.Count < 2 ? [] :
     [
         "The parts have several sources, whose last digits may differ: " +
-        string.Join(", ", sources.Select(source => $"{source.Parts} from {source.Backend} in release {source.Engine}")) + ".",
+        string.Join(", ", sources.Select(one => $"{one.Parts} from {one.Backend} in release {one.Engine}")) + ".",
     ];
 
     private Effort Compute(
@@ -108,7 +111,8 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
         foreach (var column in renamed.Distinct())
         {
             options.Report(
-                $"The column {column.Wanted} is stored as {column.Name}: an earlier column has that name, letter case aside.");
+                $"The column {column.Wanted} is stored as {column.Name}: "
+                + "an earlier column has that name, letter case aside.");
         }
     }
 }

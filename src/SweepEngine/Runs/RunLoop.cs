@@ -46,10 +46,25 @@ internal sealed class RunLoop(
         using var run = new ThreadGroup(cancellation);
         var writers = new PartWriters(queue, sink, run);
         using var waking = run.Token.Register(writers.Wake);
-        Thread[] Start(IBackend where, ThreadGroup threads) => StartWorkers(where, queue, writers, threads);
+        var clock = new WorkClock();
+        var leastSeconds = shape.Analysis is IGradualAnalysis ? LeastSecondsToSettle : LeastSecondsToStore;
+        RunPace Pace() => new(
+            (backend.Host ?? backend).Workers, clock.Working, queue.Computed, queue.HandedOut, queue.Remaining,
+            leastSeconds);
+        Thread[] Start(IBackend where, ThreadGroup threads)
+        {
+            var started = StartWorkers(where, queue, writers, threads);
+            if (where.Host is { } processor)
+            {
+                var cores = Joining?.CoresToCompile(Pace()) ?? processor.Workers;
+                Preparation.Start(shape.Study, shape.Analysis, where, cores, threads);
+            }
+
+            return started;
+        }
 
         var workers = Start(backend, run);
-        run.Attempt(() => Supervise(queue, run, Start));
+        run.Attempt(() => Supervise(queue, run, Pace, Start));
         run.Stop();
 
         // Parts are still open only if the run was cut short. The process may end before a compiling worker notices.
@@ -86,27 +101,18 @@ internal sealed class RunLoop(
 
         // At least two, so that one can encode while the other waits for the disk. A device can keep all cores writing.
         writers.Grow(2 + (where.Host?.Workers ?? where.Workers / 4));
-        if (participant.IsDevice)
-        {
-            Preparation.Start(shape.Study, shape.Analysis, where, threads);
-        }
-
         return workers;
     }
 
     /// <summary>Returns when every part is written.</summary>
-    private void Supervise(PartQueue queue, ThreadGroup run, Func<IBackend, ThreadGroup, Thread[]> start)
+    private void Supervise(
+        PartQueue queue, ThreadGroup run, Func<RunPace> pace, Func<IBackend, ThreadGroup, Thread[]> start)
     {
-        var clock = new WorkClock();
-        var leastSeconds = shape.Analysis is IGradualAnalysis ? LeastSecondsToSettle : LeastSecondsToStore;
-        RunPace Pace() =>
-            new(backend.Workers, clock.Working, queue.Computed, queue.HandedOut, queue.Remaining, leastSeconds);
-
         var joining = Joining;
         do
         {
             Save(queue, SaveEvery);
-            if (joining is not null && joining.AreWorthCalling(Pace()))
+            if (joining is not null && joining.AreWorthCalling(pace()))
             {
                 joining.Call(run, start);
                 joining = null;

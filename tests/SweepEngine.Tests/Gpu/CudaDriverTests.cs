@@ -60,7 +60,7 @@ public sealed class CudaDriverTests : IDisposable
 
         var outcome = Run("good", Grid).Expect();
 
-        Assert.Contains("With 300 points this study is too small for Stand-in good", outcome.Error);
+        Assert.Contains("With 300 points to compute, this study is too small for Stand-in good", outcome.Error);
         Assert.Matches("back end +cpu", outcome.Out);
         Assert.Contains("driver: good ran 0 launches", outcome.Error);
     }
@@ -171,6 +171,7 @@ public sealed class CudaDriverTests : IDisposable
             [StandInDriver.CardsVariable] = cards,
             [BackendChoice.AlwaysVariable] = isAlwaysOnDevice ? "1" : "",
             [KernelCache.FolderVariable] = scratch["kernels"],
+            ["CUDA_CACHE_PATH"] = scratch["driver-cache"],
             ["OCL_ICD_VENDORS"] = Directory.CreateDirectory(scratch["no-opencl"]).FullName,
         });
         var outcome = child.Wait();

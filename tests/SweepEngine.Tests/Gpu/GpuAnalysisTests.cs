@@ -53,7 +53,7 @@ public class GpuAnalysisTests
         using var backend = TestDevices.Open("opencl");
         using var threads = new ThreadGroup(CancellationToken.None);
 
-        ThreadGroup.Join(Preparation.Start(shape.Study, shape.Analysis, backend, threads));
+        ThreadGroup.Join(Preparation.Start(shape.Study, shape.Analysis, backend, cores: 2, threads));
 
         Assert.Equal([isPrepared], shape.Analysis.Passes.Select(backend.Device.Kernels.HasLoaded).Distinct());
         AssertSameAsCpu(shape.Study, backend);

@@ -16,6 +16,9 @@ internal sealed class JoiningDevices(Func<IEnumerable<IBackend>> open, Action<st
     /// <summary>Compiling a study's kernels for the first time can take this much from the cores.</summary>
     private const double LeastCoreSeconds = 16;
 
+    /// <summary>With this much work left, a card that has all cores compile for it still ends the run sooner.</summary>
+    private const double CoreSecondsWorthCompiling = 3 * LeastCoreSeconds;
+
     /// <summary>The pace is measured over at least this long.</summary>
     private const double SecondsToJudge = 0.1;
 
@@ -30,19 +33,17 @@ internal sealed class JoiningDevices(Func<IEnumerable<IBackend>> open, Action<st
     /// <summary>Whether enough work is left to pay for starting a card. Ask often, so that none starts late.</summary>
     public bool AreWorthCalling(RunPace pace)
     {
-        if (pace.Computed > 0 || pace.Seconds >= LongestStartUp)
-        {
-            startUp ??= Math.Min(pace.Seconds, LongestStartUp);
-        }
-
-        // Points count once they are handed out, which flatters the cores, so no card is called on a false alarm.
-        var measured = pace.Seconds - (startUp ?? pace.Seconds);
-        var secondsLeft = Math.Max(
-            pace.Remaining * pace.LeastSecondsPerPoint / pace.Cores,
-            measured < SecondsToJudge ? 0 : measured * pace.Remaining / Math.Max(1, pace.HandedOut));
-        return AtOnce
-            || (pace.Remaining >= FewestOrbits && secondsLeft >= Math.Max(LeastSeconds, LeastCoreSeconds / pace.Cores));
+        var isLong = SecondsLeft(pace) >= Math.Max(LeastSeconds, LeastCoreSeconds / pace.Cores);
+        return AtOnce || (isLong && pace.Remaining >= FewestOrbits);
     }
+
+    /// <summary>
+    /// How many cores may compile for a card that has just started. If the cores would end the run before its kernels
+    /// were ready, they keep nearly all of their time.
+    /// </summary>
+    public int CoresToCompile(RunPace pace) => AtOnce || SecondsLeft(pace) * pace.Cores >= CoreSecondsWorthCompiling
+        ? pace.Cores
+        : Math.Max(1, pace.Cores / 16);
 
     /// <summary>Returns at once.</summary>
     /// <param name="run">Stops the devices, and is stopped by one whose results are wrong.</param>
@@ -61,6 +62,20 @@ internal sealed class JoiningDevices(Func<IEnumerable<IBackend>> open, Action<st
             run.Token.ThrowIfCancellationRequested();
         }
     });
+
+    private double SecondsLeft(RunPace pace)
+    {
+        if (pace.Computed > 0 || pace.Seconds >= LongestStartUp)
+        {
+            startUp ??= Math.Min(pace.Seconds, LongestStartUp);
+        }
+
+        // Points count once they are handed out, which flatters the cores, so no card is called on a false alarm.
+        var measured = pace.Seconds - (startUp ?? pace.Seconds);
+        return Math.Max(
+            pace.Remaining * pace.LeastSecondsPerPoint / pace.Cores,
+            measured < SecondsToJudge ? 0 : measured * pace.Remaining / Math.Max(1, pace.HandedOut));
+    }
 
     private void Detach(ThreadGroup run, Action work)
     {

@@ -16,13 +16,14 @@ internal static class Preparation
     private const int FewestPoints = 4096;
 
     /// <summary>Beyond these, a pass that may never run takes too long to build or to compile.</summary>
-    private const int MostStates = 10, MostOperations = 6000;
+    public const int MostStates = 10, MostOperations = 6000;
 
     /// <summary>Each thread's compiler takes some 100 MB, and a study has some 50 kernels.</summary>
     private const int MostThreads = 16;
 
     /// <summary>Returns at once, with threads that end when all is compiled or their group is stopped.</summary>
-    public static Thread[] Start(StudyDefinition study, IAnalysis analysis, IBackend device, ThreadGroup threads)
+    public static Thread[] Start(
+        StudyDefinition study, IAnalysis analysis, IBackend device, int cores, ThreadGroup threads)
     {
         var isWorthwhile = study.Plan.Count >= FewestPoints && study.Model.States.Length <= MostStates;
         var jobs = device.Preparations(isWorthwhile ? Passes(analysis) : []).GetEnumerator();
@@ -35,7 +36,7 @@ internal static class Preparation
             }
         }
 
-        return threads.Start("compile", Math.Min(device.Host!.Workers, MostThreads), _ =>
+        return threads.Start("compile", Math.Min(cores, MostThreads), _ =>
         {
             CompileClock.IsAside = true;
             while (Next() is { } compile)

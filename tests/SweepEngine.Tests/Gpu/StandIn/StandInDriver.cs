@@ -82,6 +82,7 @@ internal static class StandInDriver
     {
         ("cuCtxGetCacheConfig" or "cuCtxGetSharedMemConfig", _) => Put(a[0], 0),
         ("cuCtxSynchronize", _) => Do(Context.WaitForAll),
+        ("cuMemGetInfo_v2", _) => Put(a[0], 1L << 30) + Put(a[1], 8L << 30),
         ("cuMemAlloc_v2", "full") => OutOfMemory,
         ("cuMemAlloc_v2", _) => Put(a[0], Add(Context.Memory, Enumerable.Repeat((byte)0x7B, (int)a[1]).ToArray())),
         ("cuMemFree_v2", _) => Do(Context.WaitForAll) + Remove(Context.Memory, a[0]),
