@@ -11,43 +11,43 @@ internal sealed class OrbitFields(int size)
     /// <summary>The time to stop at. The last step is shortened to land on it.</summary>
     public Field Until { get; } = new();
 
-    public Field Time { get; } = new();
+    public Field Time { get; } = Field.Zeroed();
 
     /// <summary>The state, in the terms of a <see cref="LogTransform"/>.</summary>
-    public Field[] Coordinates { get; } = Field.Many(size);
+    public Field[] Coordinates { get; } = Field.Zeroed(size);
 
     /// <summary>For a logarithmic coordinate, the value of its state where the coordinate is 0.</summary>
-    public Field[] Units { get; } = Field.Many(size);
+    public Field[] Units { get; } = Field.Zeroed(size);
 
     /// <summary>The size of the next step; 0 lets the pass choose.</summary>
-    public Field StepSize { get; } = new();
+    public Field StepSize { get; } = Field.Zeroed();
 
-    public Field StepCount { get; } = new();
+    public Field StepCount { get; } = Field.Scratch();
 
     /// <summary>The logarithm of the last step's error, in tolerances, which the step control remembers.</summary>
-    public Field LastLogError { get; } = new();
+    public Field LastLogError { get; } = Field.Scratch();
 
     /// <summary>Rises with each step that stability kept short. Setting it below 0 delays the next switch.</summary>
-    public Field StiffnessScore { get; } = new();
+    public Field StiffnessScore { get; } = Field.Scratch();
 
     /// <summary>1 once the point has been handed to the stiff method.</summary>
-    public Field IsStiff { get; } = new();
+    public Field IsStiff { get; } = Field.Zeroed();
 
     /// <summary>Above 0 where a <see cref="MixedIntegrator"/> is to keep the orbit in double precision.</summary>
-    public Field NeedsDouble { get; } = new();
+    public Field NeedsDouble { get; } = Field.Zeroed();
 
     /// <summary>The step that the explicit method was held to when it gave up.</summary>
-    public Field LastExplicitStep { get; } = new();
+    public Field LastExplicitStep { get; } = Field.Scratch();
 
     /// <summary>1 for each species that has reached the floor of <see cref="DeepTroughs"/>.</summary>
-    public Field[] HasSunk { get; } = Field.Many(size);
+    public Field[] HasSunk { get; } = Field.Scratch(size);
 
     /// <summary>1 where only the orbit's fate matters, so that it may go on after rising from that floor.</summary>
-    public Field MayRevive { get; } = new();
+    public Field MayRevive { get; } = Field.Scratch();
 
     /// <summary>For a <see cref="Clock"/>: the leading bits of each period, and the rest.</summary>
     public Field[] Periods { get; } = Field.Many(2 * Clock.MostFrequencies);
 
     /// <summary>Why the last pass stopped: a constant of <see cref="Integration.StopReason"/>.</summary>
-    public Field StopReason { get; } = new();
+    public Field StopReason { get; } = Field.Scratch();
 }

@@ -10,7 +10,7 @@ internal sealed class ReturnFields
     public Field SquaredDistance { get; } = new();
 
     /// <summary>The time since the anchor.</summary>
-    public Field Elapsed { get; } = new();
+    public Field Elapsed { get; } = Field.Zeroed();
 
     /// <summary>Which crossing of the section it was, from 1; 0 if there has been none.</summary>
     public Field Crossing { get; } = new();
@@ -28,7 +28,7 @@ internal sealed class SectionFields(int size)
     public Field[] Metric { get; } = Field.Many(size);
 
     /// <summary>If above 0, the section is stroboscopic: the orbit is looked at once in each such period.</summary>
-    public Field Strobe { get; } = new();
+    public Field Strobe { get; } = Field.Zeroed();
 
     /// <summary>The step count at which to pause.</summary>
     public Field LastStep { get; } = new();
@@ -51,9 +51,9 @@ internal sealed class SectionFields(int size)
     public ReturnFields Best { get; } = new();
 
     /// <summary>The columns of an <see cref="Envelope"/> since the anchor.</summary>
-    public Field[] Lowest { get; } = Field.Many(size);
+    public Field[] Lowest { get; } = Field.Scratch(size);
 
-    public Field[] Highest { get; } = Field.Many(size);
+    public Field[] Highest { get; } = Field.Scratch(size);
 
     /// <summary>Lays a new section through a time and place.</summary>
     public void Reset(SheetPassBuilder pass, Sym time, Sym[] coordinates, Sym lastStep, Sym near)

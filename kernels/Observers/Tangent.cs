@@ -19,7 +19,7 @@ internal sealed class TangentFields(int size)
     public Field Goal { get; } = Field.Scratch();
 
     /// <summary>The orbit's own rates where it stopped.</summary>
-    public Field[] Slope { get; } = Field.Many(size);
+    public Field[] Slope { get; } = Field.Scratch(size);
 }
 
 /// <summary>

@@ -179,7 +179,7 @@ internal sealed class Sheet : IDisposable
         var found = new Column[fields.Length];
         for (var i = 0; i < found.Length; i++)
         {
-            found[i] = columns.TryGetValue(fields[i], out var column) ? column : Zeros();
+            found[i] = columns.TryGetValue(fields[i], out var column) ? column : ZerosFor(fields[i]);
         }
 
         return found;
@@ -256,8 +256,13 @@ internal sealed class Sheet : IDisposable
 
     private Column[] Allocate(Field[] fields) => Array.ConvertAll(fields, field => columns[field] = Runner.Rent(Count));
 
-    private Column Zeros()
+    private Column ZerosFor(Field unwritten)
     {
+        if (!unwritten.StartsAtZero)
+        {
+            throw new InvalidOperationException($"The field '{unwritten}' is read before anything has written it.");
+        }
+
         if (zeros is null)
         {
             Runner.Fill([zeros = Runner.Rent(Count)], 0, new RowList(Count));

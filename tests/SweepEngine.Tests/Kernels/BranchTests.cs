@@ -16,6 +16,31 @@ public class BranchTests
 
     [SkippableTheory]
     [MemberData(nameof(Backends))]
+    public void ReadingAnUnwrittenFieldIsAnErrorUnlessItStartsAtZero(string name)
+    {
+        using var backend = Open(name);
+        using var runner = backend.CreateRunner(0, default);
+        using var sheet = Filled(runner);
+        using var fresh = sheet.All.Spread(1, Rate);
+        var pass = new SheetPassBuilder("grow");
+        pass.Write(Result, pass.Read(Rate) * pass.Read(Density));
+        Action[] readings =
+        [
+            () => pass.Map().Run(fresh.All),
+            () => fresh.All.Where(Density),
+            () => fresh.All.Return([Density], [Result]),
+            () => fresh.All.Spread(2, Density),
+            () => fresh.All.Download(Density),
+        ];
+
+        Assert.All(readings, read =>
+            Assert.Contains("'Density'", Assert.Throws<InvalidOperationException>(read).Message));
+        Assert.Equal([0, 0, 0, 0], Read(fresh.All, Field.Zeroed()));
+        Assert.Equal([0, 0, 0, 0], Read(fresh.All, Steps));
+    }
+
+    [SkippableTheory]
+    [MemberData(nameof(Backends))]
     public void ABranchTakesWhatItsPassesReadAndNothingElse(string name)
     {
         using var backend = Open(name);

@@ -9,7 +9,7 @@ namespace SweepEngine.Tests.Kernels;
 /// <summary>One contract for every back end.</summary>
 public class SheetTests
 {
-    private static readonly Field Value = new(), Other = new();
+    private static readonly Field Value = new(), Other = Field.Zeroed();
 
     public static TheoryData<string> Backends => ["cpu", "opencl", "ilgpu-cpu"];
 

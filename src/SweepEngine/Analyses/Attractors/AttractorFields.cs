@@ -27,16 +27,16 @@ internal sealed class AttractorFields(int states, int quantities)
     /// <summary>A constant of <see cref="PointStatus"/>.</summary>
     public Field Status { get; } = new();
 
-    public Field Regime { get; } = new();
+    public Field Regime { get; } = Field.Zeroed();
 
     /// <summary>A bit for each state that is not at 0 throughout.</summary>
-    public Field Present { get; } = new();
+    public Field Present { get; } = Field.Zeroed();
 
-    public Field[] Minimum { get; } = Field.Many(quantities);
+    public Field[] Minimum { get; } = Field.Zeroed(quantities);
 
-    public Field[] Maximum { get; } = Field.Many(quantities);
+    public Field[] Maximum { get; } = Field.Zeroed(quantities);
 
-    public Field[] Mean { get; } = Field.Many(quantities);
+    public Field[] Mean { get; } = Field.Zeroed(quantities);
 
     public Field Period { get; } = new();
 

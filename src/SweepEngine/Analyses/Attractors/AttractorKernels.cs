@@ -62,7 +62,7 @@ internal sealed class AttractorKernels
     /// <summary>A jump can fold the states back on each other, which a flow needs one more dimension to do.</summary>
     public int DimensionsOfJumps => IsMap || Dynamics.HasRecurringEvents ? 1 : 0;
 
-    /// <summary>The columns from which a stretch of an orbit can be integrated on a sheet of its own.</summary>
+    /// <summary>Where an orbit is: the columns from which its integration can go on.</summary>
     public Field[] Position
     {
         get

@@ -86,7 +86,11 @@ internal sealed class AttractorSearch
 
         BeginLegs(again.All);
         again.All.Iterate(open => FollowLeg(open, doubting: null, afterLeg: null));
-        Field[] found = [fields.Status, .. Measurer.Inputs];
+        Field[] found =
+        [
+            fields.Status, .. Kernels.Position, .. Kernels.Result.All,
+            fields.NeedsMeasuring, fields.HasStatistics, fields.Extent, fields.Turns, fields.Rebounds,
+        ];
         again.All.Return(found, found);
     }
 

@@ -35,34 +35,34 @@ internal static class IntegrationMode
 /// <summary>The columns that describe one leg: a stretch of an orbit between two tests for an attractor.</summary>
 internal sealed class LegFields(int states, int quantities)
 {
-    public Field StartTime { get; } = new();
+    public Field StartTime { get; } = Field.Zeroed();
 
-    public Field Duration { get; } = new();
+    public Field Duration { get; } = Field.Zeroed();
 
     /// <summary>The coordinates that it began at.</summary>
-    public Field[] Start { get; } = Field.Many(states);
+    public Field[] Start { get; } = Field.Zeroed(states);
 
     /// <summary>Each state's lowest level.</summary>
-    public Field[] Lowest { get; } = Field.Many(states);
+    public Field[] Lowest { get; } = Field.Zeroed(states);
 
-    public Field[] Highest { get; } = Field.Many(states);
+    public Field[] Highest { get; } = Field.Zeroed(states);
 
-    public Field Crossings { get; } = new();
+    public Field Crossings { get; } = Field.Zeroed();
 
     /// <summary>The growth of the tangent vector. This and the rest are set only by legs that carry one.</summary>
-    public Field Growth { get; } = new();
+    public Field Growth { get; } = Field.Zeroed();
 
     /// <summary>Whether it came back as near as an orbit on a torus does.</summary>
-    public Field Recurs { get; } = new();
+    public Field Recurs { get; } = Field.Zeroed();
 
     /// <summary>Whether it was taken in the chaotic mode, and so has the statistics below.</summary>
-    public Field WasLoose { get; } = new();
+    public Field WasLoose { get; } = Field.Zeroed();
 
-    public Field[] Minimum { get; } = Field.Many(quantities);
+    public Field[] Minimum { get; } = Field.Zeroed(quantities);
 
-    public Field[] Maximum { get; } = Field.Many(quantities);
+    public Field[] Maximum { get; } = Field.Zeroed(quantities);
 
-    public Field[] Integral { get; } = Field.Many(quantities);
+    public Field[] Integral { get; } = Field.Zeroed(quantities);
 
     public Field[] All => field ??=
     [
@@ -78,28 +78,28 @@ internal sealed class HistoryFields(int states, int quantities)
     public Field[] Initial { get; } = Field.Many(states);
 
     /// <summary>A constant of <see cref="SearchStatus"/>.</summary>
-    public Field Status { get; } = new();
+    public Field Status { get; } = Field.Zeroed();
 
     /// <summary>A constant of <see cref="IntegrationMode"/>.</summary>
-    public Field Mode { get; } = new();
+    public Field Mode { get; } = Field.Zeroed();
 
     /// <summary>The last legs, the latest first.</summary>
     public LegFields[] Legs { get; } =
         LoopVariables.Each(Thresholds.Legs.Window, _ => new LegFields(states, quantities));
 
-    public Field LegCount { get; } = new();
+    public Field LegCount { get; } = Field.Zeroed();
 
     /// <summary>How many legs have carried a tangent vector.</summary>
-    public Field TangentLegs { get; } = new();
+    public Field TangentLegs { get; } = Field.Zeroed();
 
     /// <summary>Its growth over all of them.</summary>
-    public Field TotalGrowth { get; } = new();
+    public Field TotalGrowth { get; } = Field.Zeroed();
 
     /// <summary>The steps allowed in the latest leg.</summary>
     public Field LegSteps { get; } = new();
 
     /// <summary>Whether the latest leg began with the stiff method.</summary>
-    public Field BeganStiff { get; } = new();
+    public Field BeganStiff { get; } = Field.Zeroed();
 
     /// <summary>The size of the region that the last leg covered, or of the cycle that was closed.</summary>
     public Field Extent { get; } = new();
@@ -118,9 +118,9 @@ internal sealed class HistoryFields(int states, int quantities)
     /// <summary>
     /// The deepest trough that a species has come back from, and how often that record has clearly been broken.
     /// </summary>
-    public Field DeepestRebound { get; } = new();
+    public Field DeepestRebound { get; } = Field.Zeroed();
 
-    public Field Rebounds { get; } = new();
+    public Field Rebounds { get; } = Field.Zeroed();
 
     /// <summary>
     /// Whether Newton's method, started from the orbit, has just found an equilibrium that has eigenvalues.
@@ -133,7 +133,7 @@ internal sealed class HistoryFields(int states, int quantities)
     /// <summary>
     /// Whether shooting has found it all but closed after a few turns, as a slow drift is and a torus is not.
     /// </summary>
-    public Field NearlyCloses { get; } = new();
+    public Field NearlyCloses { get; } = Field.Scratch();
 
     /// <summary>Whether forcing has periods with no small common multiple, or a trend.</summary>
     public Field NeverRepeats { get; } = new();
@@ -141,16 +141,16 @@ internal sealed class HistoryFields(int states, int quantities)
     public Field HasTrend { get; } = new();
 
     /// <summary>Whether a settled orbit's position is the start of a stretch that is still to be measured.</summary>
-    public Field NeedsMeasuring { get; } = new();
+    public Field NeedsMeasuring { get; } = Field.Zeroed();
 
     /// <summary>Whether its statistics were gathered on the way, so that only its peaks are missing.</summary>
-    public Field HasStatistics { get; } = new();
+    public Field HasStatistics { get; } = Field.Zeroed();
 
     /// <summary>For a forced cycle, how many of the forcing's periods it lasts.</summary>
-    public Field Turns { get; } = new();
+    public Field Turns { get; } = Field.Zeroed();
 
     /// <summary>
     /// Whether a neighbouring start would have ended elsewhere, so that every error on the way counts.
     /// </summary>
-    public Field IsNeutral { get; } = new();
+    public Field IsNeutral { get; } = Field.Scratch();
 }

@@ -18,11 +18,11 @@ internal sealed class CycleTest
     private readonly Shooting shooting;
     private readonly Field triesFirst = new();
     private readonly Field triesBest = new();
+    private readonly Inheritance inheritance = new();
     private readonly LazyPass choose;
     private readonly LazyPass load;
 
-    /// <summary>What an attempt takes from its orbit, and what one that closes gives back.</summary>
-    private readonly Field[] taken;
+    /// <summary>What an attempt that closes gives back to its orbit.</summary>
     private readonly Field[] given;
 
     public CycleTest(AttractorKernels kernels)
@@ -33,14 +33,7 @@ internal sealed class CycleTest
         choose = kernels.Decision("choose_return", Choose);
         load = kernels.Decision("load_return", Load);
 
-        var section = kernels.Section;
         var result = kernels.Result;
-        taken =
-        [
-            .. kernels.Position, .. fields.Initial, .. fields.Lost, .. fields.Fading, .. result.State, fields.LegCount,
-            section.First.Elapsed, section.First.Crossing, section.Best.Elapsed, section.Best.Crossing,
-            section.LastTurn, section.Strobe, triesFirst, shooting.Fields.IsNotNeutral,
-        ];
         given =
         [
             .. kernels.Position, result.Period, result.Lyapunov, fields.Extent, fields.Turns, fields.IsNeutral,
@@ -70,7 +63,7 @@ internal sealed class CycleTest
             return;
         }
 
-        using var attempts = rows.Spread(1, taken);
+        using var attempts = rows.Branch(1, inheritance);
         load.Run(attempts.All);
         shooting.Run(attempts);
 

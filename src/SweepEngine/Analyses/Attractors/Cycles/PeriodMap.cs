@@ -25,6 +25,7 @@ internal sealed class PeriodMap
     private readonly Field isFirstDirection = new();
     private readonly Field needsExactEnd = new();
     private readonly Field[] exactEnd;
+    private readonly Inheritance inheritance = new();
     private readonly Integrator withTangent;
     private readonly Integrator strictWithTangent;
     private readonly Integrator strict;
@@ -93,7 +94,7 @@ internal sealed class PeriodMap
         }
 
         var tangent = kernels.Tangent;
-        using (var trial = attempts.Spread(kernels.Size, [.. kernels.Position, kernels.Result.Period, fields.IsStrict]))
+        using (var trial = attempts.Branch(kernels.Size, inheritance))
         {
             aim.Run(trial.All);
             integrate(trial.All.Where(isDirection));
@@ -123,7 +124,7 @@ internal sealed class PeriodMap
     /// </summary>
     private void FindEnd(RowSet attempts, Integrator integrator, Field[] end)
     {
-        using var trial = attempts.Spread(1, [.. kernels.Position, kernels.Result.Period]);
+        using var trial = attempts.Branch(1, inheritance);
         aim.Run(trial.All);
         integrator.Run(trial.All);
         trial.All.WhereIs(kernels.Orbit.StopReason, StopReason.Arrived).Return(kernels.Orbit.Coordinates, end);

@@ -29,24 +29,24 @@ internal sealed class ShootingFields(int size)
     /// <summary>The time of the return that suggested a period.</summary>
     public Field GuessedPeriod { get; } = new();
 
-    public Field Iterations { get; } = new();
+    public Field Iterations { get; } = Field.Zeroed();
 
     /// <summary>The sum of the corrections so far.</summary>
-    public Field Corrected { get; } = new();
+    public Field Corrected { get; } = Field.Zeroed();
 
-    public Field HasMoved { get; } = new();
+    public Field HasMoved { get; } = Field.Zeroed();
 
     /// <summary>Whether it is known not to be one of a family of closed orbits. This outlasts a drift.</summary>
-    public Field IsNotNeutral { get; } = new();
+    public Field IsNotNeutral { get; } = Field.Zeroed();
 
     /// <summary>Whether it has gone over to the tightest tolerance, since the usual one hid its drift.</summary>
-    public Field IsStrict { get; } = new();
+    public Field IsStrict { get; } = Field.Zeroed();
 
     /// <summary>The logarithm of the largest Floquet multiplier's modulus, at the last iteration.</summary>
-    public Field LogMultiplier { get; } = new();
+    public Field LogMultiplier { get; } = Field.Zeroed();
 
     /// <summary>Where the last period ended.</summary>
-    public Field[] End { get; } = Field.Many(size);
+    public Field[] End { get; } = Field.Zeroed(size);
 
     /// <summary>
     /// Whether that end comes from single precision, which can guide a move but cannot close an orbit.

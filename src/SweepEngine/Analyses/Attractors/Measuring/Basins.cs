@@ -19,7 +19,7 @@ internal sealed class Basins
     private readonly double[][] factorsOfState;
     private readonly Field[] factors;
     private readonly Field place = new();
-    private readonly Field leads = new();
+    private readonly Field leads = Field.Zeroed();
     private readonly Field isGrouped = new();
     private readonly LazyPass spread;
     private readonly LazyPass match;
@@ -39,13 +39,13 @@ internal sealed class Basins
     }
 
     /// <summary>For a point, how many attractors were established.</summary>
-    public Field Count { get; } = new();
+    public Field Count { get; } = Field.Zeroed();
 
     /// <summary>For an attractor, its number among those of its point.</summary>
     public Field Number { get; } = new();
 
     /// <summary>For an attractor, how many starts reached it.</summary>
-    public Field Size { get; } = new();
+    public Field Size { get; } = Field.Zeroed();
 
     /// <summary>
     /// What a start reached, and the time at which it was at its state, which gives a forcing's phase.

@@ -15,8 +15,9 @@ internal sealed class Measurer
     private readonly AttractorFields result;
     private readonly PeakFields found;
     private readonly ShortestPeriod shortest;
-    private readonly Field duration = new();
+    private readonly Field duration = Field.Zeroed();
     private readonly Field goesOn = new();
+    private readonly Inheritance inheritance = new();
     private readonly Integrator inDouble;
     private readonly MixedIntegrator measure;
     private readonly LazyPass runUp;
@@ -39,22 +40,17 @@ internal sealed class Measurer
         aim = kernels.Decision("aim_measure", Aim);
         sift = kernels.Decision("sift", Sift);
         describe = kernels.WithModel("describe", Describe);
-        Inputs =
-        [
-            .. kernels.Position, .. result.All, kernels.Section.Strobe,
-            fields.NeedsMeasuring, fields.HasStatistics, fields.Extent, fields.Turns, fields.Rebounds,
-        ];
     }
-
-    /// <summary>All that the search leaves for a settled orbit.</summary>
-    public Field[] Inputs { get; }
 
     public PeakLists Peaks { get; }
 
-    /// <summary>A new sheet with a row for each of these, which holds its attractor and its peaks.</summary>
+    /// <summary>
+    /// A new sheet with a row for each of these, which holds its attractor and its peaks. It inherits from theirs,
+    /// which must outlive it.
+    /// </summary>
     public Sheet Run(RowSet settled)
     {
-        var sheet = settled.Spread(1, Inputs);
+        var sheet = settled.Branch(1, inheritance);
         var measured = sheet.All.Where(fields.NeedsMeasuring);
         var cycles = measured.WhereIs(result.Regime, Regime.Cycle);
         runUp.Run(cycles);

@@ -29,8 +29,8 @@ internal sealed class PeakLists
     /// </summary>
     private readonly Field[] pendingKind;
     private readonly Field[] pendingValue;
-    private readonly Field seen = new();
-    private readonly Field isExtreme = new();
+    private readonly Field seen = Field.Zeroed();
+    private readonly Field isExtreme = Field.Zeroed();
     private readonly Field place = new();
     private readonly Field listLength = new();
     private readonly Field quantity = new();
@@ -47,9 +47,9 @@ internal sealed class PeakLists
         this.kernels = kernels;
         this.turns = turns;
         lists = Each(2 * kernels.Quantities, number => new PeakList(number / 2, isOfMaxima: number % 2 == 0));
-        pendingKind = Field.Many(kernels.Quantities);
-        pendingValue = Field.Many(kernels.Quantities);
-        Maxima = Field.Many(kernels.Size);
+        pendingKind = Field.Zeroed(kernels.Quantities);
+        pendingValue = Field.Zeroed(kernels.Quantities);
+        Maxima = Field.Zeroed(kernels.Size);
         flush = kernels.Decision("flush", history => Offer(history, _ => true));
         offerExtremes = kernels.Decision("extremes", OfferExtremes);
         describe = kernels.Decision("peaks", Describe);
@@ -226,9 +226,9 @@ internal sealed class PeakLists
 
         public bool IsOfMaxima => isOfMaxima;
 
-        public Field[] Values { get; } = Field.Many(Most);
+        public Field[] Values { get; } = Field.Zeroed(Most);
 
-        public Field Count { get; } = new();
+        public Field Count { get; } = Field.Zeroed();
 
         public Field IsOffered { get; } = new();
 

@@ -27,6 +27,7 @@ internal sealed class ShortestPeriod
     private readonly Field highestTried = new();
     private readonly Field isLikely = new();
     private readonly Field closes = new();
+    private readonly Inheritance inheritance = new();
     private readonly Integrator advance;
     private readonly LazyPass count;
     private readonly LazyPass aim;
@@ -57,16 +58,11 @@ internal sealed class ShortestPeriod
     public void Run(RowSet cycles)
     {
         count.Run(cycles);
-        Field[] taken =
-        [
-            .. kernels.Position, .. start, .. maxima, startTime, wholePeriod,
-            kernels.Section.Strobe, kernels.History.Extent, kernels.History.Turns,
-        ];
         var fewestRounds = 2;
         var groupSize = 1;
         while ((cycles = cycles.WhereWithin(mostRounds, fewestRounds, double.PositiveInfinity)).Count > 0)
         {
-            using var trials = cycles.Spread(groupSize, taken);
+            using var trials = cycles.Branch(groupSize, inheritance);
             trials.All.Fill(highestTried, fewestRounds + groupSize - 1);
             aim.Run(trials.All);
             var likely = trials.All.Where(isLikely);
