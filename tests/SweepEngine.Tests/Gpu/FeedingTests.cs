@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using SweepEngine.Analyses;
-using SweepEngine.Analyses.Results;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Sheets;

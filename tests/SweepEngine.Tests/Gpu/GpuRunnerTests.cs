@@ -131,7 +131,7 @@ public class GpuRunnerTests
         var kept = numbers.Where(row => draws[(int)row] is >= 2 and <= 4).ToArray();
         Assert.Equal((kept.Length, 0), (some.Count, none.Count));
         Assert.Equal(waitsBefore + 1, backend.Device.Usage.Waits);
-        Assert.True(kept.SequenceEqual(some.Download(sheet.Point[0])[0][..some.Count]));
+        Assert.True(kept.SequenceEqual(some.Download(sheet.Point[0])[0].Take(some.Count)));
         var changes = kept.Where((row, i) => i == 0 || draws[(int)row] != draws[(int)kept[i - 1]]);
         Assert.True(changes.SequenceEqual(firsts.Download(sheet.Point[0])[0][..firsts.Count]));
     }
@@ -191,10 +191,12 @@ public class GpuRunnerTests
     {
         using var backend = TestDevices.Open("opencl");
         using var runner = backend.CreateRunner(0, CancellationToken.None);
+        var budget = backend.Device.Limits.Memory;
 
         var error = Assert.Throws<DeviceException>(() => (runner.Rent(1 << 30), runner.Rent(1 << 30)));
 
         Assert.EndsWith("failed while making room: it ran out of memory.", error.Message);
+        Assert.InRange(backend.Device.Limits.Memory, 1, budget / 2);
     }
 
     /// <summary>The last budget is more than OpenCL gives one buffer, as when other programs hold the memory.</summary>
