@@ -16,7 +16,7 @@ internal static class Drivers
     public static bool AreBusy => Volatile.Read(ref threadsInside) > 0;
 
     /// <summary>Counts as <see cref="AreBusy"/> until the result is disposed of.</summary>
-    public static Visit Enter()
+    public static BusyScope Enter()
     {
         Interlocked.Increment(ref threadsInside);
         return default;
@@ -77,7 +77,7 @@ internal static class Drivers
         ? OperatingSystem.IsWindows() ? "nvcuda.dll" : "libcuda.so.1"
         : OperatingSystem.IsWindows() ? "OpenCL.dll" : "libOpenCL.so.1";
 
-    internal readonly struct Visit : IDisposable
+    internal readonly struct BusyScope : IDisposable
     {
         public void Dispose() => Interlocked.Decrement(ref threadsInside);
     }

@@ -79,7 +79,7 @@ internal sealed class JoiningDevices(Func<IEnumerable<IBackend>> open, Action<st
 
     private void Detach(ThreadGroup run, Action work)
     {
-        var visit = Drivers.Enter();
+        var busy = Drivers.Enter();
         run.Start("device", 1, _ =>
         {
             try
@@ -96,7 +96,7 @@ internal sealed class JoiningDevices(Func<IEnumerable<IBackend>> open, Action<st
             }
             finally
             {
-                visit.Dispose();
+                busy.Dispose();
             }
         });
     }
