@@ -17,6 +17,9 @@ internal sealed class PointCost(double guess)
 /// <summary>The analysis of one view, built so that it serves wherever that view's sliders are moved.</summary>
 internal sealed class MapEngine
 {
+    /// <summary>A first guess for a small model, until some points have been timed.</summary>
+    private const double PreviewSecondsPerPoint = 2e-5;
+
     private readonly OpenModel model;
     private readonly string shape;
     private readonly string[] sliders;
@@ -56,7 +59,7 @@ internal sealed class MapEngine
     public PointCost Cost { get; }
 
     /// <summary>Of a search for equilibria that has no seeds.</summary>
-    public PointCost PreviewCost { get; } = new(2e-5);
+    public PointCost PreviewCost { get; } = new(PreviewSecondsPerPoint);
 
     /// <summary>
     /// Whether the view differs from this one's in nothing but where its sliders stand and what it shows.

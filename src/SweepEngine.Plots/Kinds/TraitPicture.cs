@@ -59,7 +59,10 @@ internal sealed class TraitPicture : Picture
         foreach (var slice in slicing.Slices.Select(slice => slice.Index))
         {
             var values = Array.ConvertAll(results, column => points.Value(column, slice));
-            var (best, ce, fitness, nce) = (values[0], values[1], values[2], values[3]);
+            var best = values[0];
+            var ce = values[1];
+            var fitness = values[2];
+            var nce = values[3];
             var found = double.IsNaN(best)
                 ? ""
                 : $"optimum {Short(best)}, fitness {Short(fitness)}\nCE {Short(ce)}, NCE {Short(nce)}";

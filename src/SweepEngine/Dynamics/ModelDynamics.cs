@@ -175,5 +175,12 @@ internal sealed class ModelDynamics
         return new ForcingPeriod(Bind(LastingFormulas), Model.States, Model.Time, Bind([.. intervals]));
     }
 
+    /// <summary>
+    /// The periods of the waves that move the vector field of a system from <see cref="At"/>. Those in events, or in
+    /// running totals alone, do not.
+    /// </summary>
+    public Sym[] WavesInRates(OdeSystem system) =>
+        HasForcedRates ? [.. new ForcingPeriod(system.Rates, system.States, system.Time).Waves] : [];
+
     private static IEnumerable<Sym> FormulasOf(ModelEvent one) => one.After.Append((one.When ?? false).Node);
 }

@@ -1,4 +1,6 @@
 using SweepEngine.Plots.Drawing;
+using SweepEngine.Plots.Kinds.Diagrams;
+using SweepEngine.Plots.Reading;
 using SweepEngine.Studies;
 using static SweepEngine.Tests.Continuation.Diagrams;
 
@@ -48,6 +50,36 @@ public class DiagramPictureTests
         var line = drawn["lines"].Shapes("stroke", Hue.Orange)[0].Points.SkipLast(2).ToArray();
         Assert.Equal(0.35 * 560, line.Max(point => point.X) - line.Min(point => point.X), 0.5);
         Assert.Equal(0.7 * 448, line.Max(point => point.Y) - line.Min(point => point.Y), 0.5);
+    }
+
+    [Fact]
+    public void ARunningTotalThatIsHeldStillGetsNoOrbit()
+    {
+        using var drawn = new DrawnRun("""
+            analysis = "equilibrium"
+            equations = "N' = N*(1 - N) - 0.2*N; caught' = 0.2*N"
+            initial = { N = 0.1, caught = 1 }
+            """);
+        var plane = PhasePlane.At(new PlotSource(drawn.Run.Stored, CancellationToken.None), [0])[0];
+
+        var orbit = Assert.Single(PhasePlane.Trace([(plane, plane.Start)], samples: 50));
+
+        Assert.InRange(orbit[^1][0], 0.7, 0.8);
+        Assert.All(orbit.Append(plane.Report(plane.Start)), reported => Assert.Equal(double.NaN, reported[1]));
+    }
+
+    [Fact]
+    public void ASeasonalEventLeavesTheNullclinesBetweenTheEvents()
+    {
+        using var drawn = new DrawnRun("""
+            analysis = "trajectory"
+            equations = "A' = A*(1 - A - 2*B); B' = B*(1 - B - 2*A)"
+            initial = { A = 0.3, B = 0.5 }
+            event = [{ every = 1, set = { A = "A * (0.8 + 0.1*sin(t))" } }]
+            time.end = 10
+            plot = [{ name = "plane", kind = "phase" }]
+            """);
+        drawn["plane"].AssertHas("A nullcline", "B nullcline");
     }
 
     [Theory]

@@ -57,7 +57,8 @@ internal sealed class PhasePlane
 
         var points = PointBatch.Of([.. orbits.Select(orbit => orbit.Plane.point)]);
         double[][] starts = [.. orbits.Select(orbit => orbit.Start)];
-        return first.model.Source.Compute(runner => first.model.Tracer.Trace(points, starts, samples, runner));
+        var traced = first.model.Source.Compute(runner => first.model.Tracer.Trace(points, starts, samples, runner));
+        return Array.ConvertAll(traced, orbit => orbit.ConvertAll(first.WithoutRunningTotals));
     }
 
     public static Coordinates Project(double[] reported, (int Across, int Up) axes) =>
@@ -71,15 +72,14 @@ internal sealed class PhasePlane
 
     public double Rate(double[] state, int of) => Growth(state, of) * (IsPerCapita(of) ? state[of] : 1);
 
-    /// <summary>The states and observed expressions. A running total has no value at an equilibrium.</summary>
-    public double[] Report(FoundEquilibrium equilibrium)
-    {
-        double[] state = [.. equilibrium.State.Select((value, i) => Dynamics.IsRunningTotal[i] ? double.NaN : value)];
-        return Report(state);
-    }
+    public double[] Report(FoundEquilibrium equilibrium) => Report(equilibrium.State);
 
     /// <summary>The states and observed expressions.</summary>
-    public double[] Report(double[] state) => [.. state, .. Evaluate(model.Observed, state)];
+    public double[] Report(double[] state) => WithoutRunningTotals([.. state, .. Evaluate(model.Observed, state)]);
+
+    /// <summary>The analysis holds running totals still, so they and whatever uses them have no true value.</summary>
+    private double[] WithoutRunningTotals(double[] reported) =>
+        [.. reported.Select((value, quantity) => model.UsesRunningTotal[quantity] ? double.NaN : value)];
 
     private double[] Evaluate(Interpreter formulas, double[] state) => formulas.Evaluate([.. state, 0, .. point]);
 
@@ -96,15 +96,19 @@ internal sealed class PhasePlane
             Sym GrowthOf(Sym rate, int state) => Dynamics.IsPerCapita[state] ? system.PerCapita[state]! : rate;
             Sym[] growths = [.. system.Rates.Select(GrowthOf)];
             Sym[] observed = [.. source.Study.Observe.Select(name => Dynamics.Model.Find(name)!)];
+            UsesRunningTotal = [.. Dynamics.Model.States.Concat(observed).Select(Dynamics.UsesRunningTotal)];
             Growths = new Interpreter(variables, growths);
             Starts = new Interpreter(variables, point.Start);
             Observed = new Interpreter(variables, point.Bind(observed));
-            ForcingPeriods = new Interpreter(variables, Dynamics.IsForced ? Dynamics.ForcingAt(point).Waves : []);
+            ForcingPeriods = new Interpreter(variables, Dynamics.WavesInRates(system));
         }
 
         public PlotSource Source { get; }
 
         public ModelDynamics Dynamics { get; }
+
+        /// <summary>For each state and observed expression.</summary>
+        public bool[] UsesRunningTotal { get; }
 
         public Interpreter Growths { get; }
 

@@ -40,10 +40,7 @@ internal sealed class ModelFunctions
         Linearisation = Prepare([.. variables, .. directions], [.. growth, .. jacobian, .. ByParameters(growth)]);
         InitialState = Prepare([.. variables, .. directions], [.. point.Start, .. ByParameters(point.Start)]);
         IsLeftOut = Prepare(variables, [.. system.IsLeftOut.Select(isLeftOut => isLeftOut.ToNumber())]);
-
-        // The system's running totals stand still, so a forcing that acts on them alone has no waves here.
-        var waves = dynamics.HasForcedRates ? new ForcingPeriod(system.Rates, states, time).Waves : [];
-        WavePeriods = Prepare(variables, [.. waves]);
+        WavePeriods = Prepare(variables, dynamics.WavesInRates(system));
         ForcingSwitches = Prepare(variables, [.. Forcing.Terms(rates, states, time).Select(SwitchOf).OfType<Sym>()]);
         Observed = Prepare(variables, point.Bind([.. study.Observe.Select(name => study.Model.Find(name)!)]));
         higherDerivatives = new(() =>
