@@ -19,7 +19,7 @@ internal static class SinglePrecision
 
     /// <summary>
     /// Steps can be held to a tolerance somewhat below a float's own rounding, because states are kept with their
-    /// remainders. Below this, the estimate of a step's error is mostly rounding, and steps shrink for nothing.
+    /// remainders. A study that asks for less than this, a tenth of a rounding, is after digits that only double has.
     /// </summary>
     private const double TightestRtol = 1e-8;
 

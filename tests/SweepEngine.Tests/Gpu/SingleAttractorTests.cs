@@ -108,6 +108,15 @@ public class SingleAttractorTests
         new Computed(study).Only.AssertClose("period", (3 - 2 * Math.Log(2)) * 1000 + 0.70143, 1e-5);
     }
 
+    /// <summary>The exposed and the infectious are not logarithms, and spend several legs below any float.</summary>
+    [Fact]
+    public void AnInfectionThatUnderflowsIsNotTakenForEradicated()
+    {
+        var point = new Computed(Single(Measles, "parameters.v = 0", "initial = { S = 100, E = 0, I = 1 }")).Only;
+
+        point.AssertClose("S_mean", 1e6 * 45.6125 * 73.0125 / (686 * 45.6), 1e-9);
+    }
+
     [Fact]
     public void AParameterBeyondTheRangeOfAFloatIsLeftToDouble()
     {

@@ -58,12 +58,15 @@ internal static class Thresholds
         /// </summary>
         public const double NearlyNeutral = 0.01;
 
-        /// <summary>An orbit that closes this well may pass for a cycle, so its gap is measured in double.</summary>
+        /// <summary>
+        /// As a share of the extent, or of 1 if that is less. An orbit that closes this well may pass for a cycle, so
+        /// its gap is measured in double.
+        /// </summary>
         public const double NearlyClosed = 10 * Cycles.FinalCorrection;
 
         /// <summary>
-        /// As a share of the extent, or of 1 if that is less. If the two precisions end a period further apart than
-        /// this, the monodromy matrix from single precision belongs to another orbit.
+        /// In the same terms. If the two precisions end a period further apart than this, the monodromy matrix from
+        /// single precision belongs to another orbit.
         /// </summary>
         public const double MostDisagreement = 3e-3;
     }

@@ -6,7 +6,9 @@ using SweepEngine.Symbolic;
 
 namespace SweepEngine.Analyses.Precisions;
 
-/// <summary>Computes every point in single precision, and again in double each one that leaves any value null.</summary>
+/// <summary>
+/// Computes every point in single precision, and again in double each one that leaves any value null.
+/// </summary>
 internal sealed class SingleFirstAnalysis : StagedAnalysis
 {
     private readonly IAnalysis inSingle;

@@ -158,7 +158,8 @@ internal sealed class PeriodMap
     {
         var turn = new Monodromy(history, kernels, fields);
         var multiplier = Exp(turn.LogMultiplier(history[Radius]));
-        var mayClose = multiplier < 1 & turn.GapSize <= Math.Max(InSingle.NearlyClosed, kernels.Solvers.Noise);
+        var nearlyClosed = InSingle.NearlyClosed * Min(history.ExtentOfEnvelope, 1) + kernels.Solvers.NoiseInSingle;
+        var mayClose = multiplier < 1 & turn.GapSize <= nearlyClosed;
 
         // The multiplier is NaN if single precision failed. That of a forced cycle is reported, as its exponent.
         var needsMatrix = !(Abs(multiplier - 1) > InSingle.NearlyNeutral) | (history.IsForced & mayClose);

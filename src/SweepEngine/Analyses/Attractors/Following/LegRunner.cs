@@ -133,7 +133,7 @@ internal sealed class LegRunner
         if (kernels.Solvers.UsesSingle)
         {
             var point = history[Field.Point(kernels.Study.Plan.Varied.Count)];
-            history.RequireDouble(!Cond.All(point.Select(SinglePrecision.Holds)));
+            history.RequireDouble(!Cond.All(point.Concat(initial).Select(SinglePrecision.Holds)));
         }
     }
 
@@ -318,7 +318,12 @@ internal sealed class LegRunner
     {
         var orbit = kernels.Orbit;
         var hasFailed = Equal(history[orbit.NeedsDouble], MixedIntegrator.AfterFailure);
-        history.Pass.WriteWhen(hasFailed & Equal(history.Pass.Latest(orbit.IsStiff), 0), orbit.NeedsDouble, 0);
+        var isExplicit = Equal(history.Pass.Latest(orbit.IsStiff), 0);
+
+        // A density that a float cannot hold would be lost in reading it, before any check could see it.
+        var densities = history.Coordinates.Where((_, i) => !kernels.IsLogarithmic(i));
+        var fits = Cond.All(densities.Select(SinglePrecision.Holds));
+        history.Pass.WriteWhen(hasFailed & isExplicit & fits, orbit.NeedsDouble, 0);
 
         var mayBeNoise = history[fields.Extent] < Tolerances.Chatter * kernels.Solvers.NoiseInSingle;
         history.RequireDouble(mayBeNoise & history[fields.LegCount] >= Legs.Transient);
