@@ -45,6 +45,7 @@ internal static class GpuStudies
             parameters = { K = [2, 8], theta = [0, 3] }
             """,
         ["attractor"] = $"analysis = 'attractor'\n{PredatorAndPrey}solver.rtol = 1e-6\nattractor.starts = 2",
+        ["single-attractor"] = $"analysis = 'attractor'\n{PredatorAndPrey}solver.precision = 'single'",
         ["hydra"] = $$"""
             analysis = "equilibrium"
             {{PredatorAndPrey.Replace("0.4", "m").Replace("[0.5, 1.5, 4]", "1.5")}}
