@@ -15,7 +15,7 @@ internal sealed class Field([CallerMemberName] string name = "")
     /// <summary>Whether it reads as 0 until it is written.</summary>
     public bool StartsAtZero { get; private init; }
 
-    /// <summary>Whether each sheet has its own, which no <see cref="RowSet.Branch"/> takes from its parent.</summary>
+    /// <summary>Whether each sheet has its own, which no <see cref="RowSet.Subsheet"/> takes from its parent.</summary>
     public bool IsScratch { get; private init; }
 
     public static Field[] Many(int count, [CallerMemberName] string name = "") =>

@@ -1,9 +1,9 @@
 namespace SweepEngine.Kernels.Sheets;
 
 /// <summary>
-/// The fields that the sheets made by one call of <see cref="RowSet.Branch"/> have taken from their parents so far. The
-/// next sheet copies them all when it is made, in one operation, where the first had to fetch them pass by pass. That
-/// changes no value. One instance serves all threads.
+/// The fields that the sheets made by one call of <see cref="RowSet.Subsheet"/> have taken from their parents so far.
+/// The next sheet copies them all when it is made, in one operation, where the first had to fetch them pass by pass.
+/// That changes no value. One instance serves all threads.
 /// </summary>
 internal sealed class Inheritance
 {

@@ -124,7 +124,7 @@ internal sealed class RowSet(Sheet sheet, RowList rows) : IDisposable
     /// </summary>
     /// <param name="copies">How many rows each of these becomes.</param>
     /// <param name="inheritance">The same for every call that does the same work.</param>
-    public Sheet Branch(int copies, Inheritance inheritance)
+    public Sheet Subsheet(int copies, Inheritance inheritance)
     {
         var part = Spread(copies, Array.FindAll(inheritance.Fields, sheet.Holds));
         part.InheritFrom(this, inheritance);

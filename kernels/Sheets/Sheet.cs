@@ -237,7 +237,7 @@ internal sealed class Sheet : IDisposable
         // A copy that is made late must equal one that is made with the sheet.
         if (Array.Find(lacking, source.Changed.Contains) is { } changed)
         {
-            throw new InvalidOperationException($"The field '{changed}' was written before a branch could inherit it.");
+            throw new InvalidOperationException($"The field '{changed}' was written before a subsheet took it.");
         }
 
         var parent = source.Rows.Sheet;

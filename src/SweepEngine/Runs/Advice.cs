@@ -22,7 +22,7 @@ internal static class Advice
         Explain(Tally.Status, "no-convergence", NoConvergence(study));
         Explain(Tally.Status, "pile-up", PileUp);
         Explain(Tally.Regime, "undecided", Undecided);
-        Explain(Tally.Regime, "chaos", Chaos);
+        Explain(Tally.Regime, "chaos", SinglePrecision.IsUsed(study) ? Chaos + ChaosInSingle : Chaos);
         Explain(Tally.Regime, "quasiperiodic", Torus);
         return advice;
     }
@@ -36,6 +36,9 @@ internal static class Advice
     private const string Chaos = "stayed irregular over the time followed. To outlast longer transients, raise "
         + "`[attractor] chaos_growth`. Where a cycle coexists with chaos, rounding can decide which is reached: "
         + "`starts` shows both.";
+
+    private const string ChaosInSingle = " They were judged in single precision, whose rounding can keep an orbit off "
+        + "a very long cycle. Check those with a small `lyapunov` in double.";
 
     private const string Torus = "neither closed nor spread over the time followed. A lone one at the edge of chaos "
         + "may be a cycle that is very long or about to double, or very weak chaos.";

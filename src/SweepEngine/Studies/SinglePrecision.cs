@@ -14,9 +14,6 @@ internal static class SinglePrecision
     /// <summary>Just short of 2^24, where single precision stops counting.</summary>
     public const long MostSteps = 16_000_000;
 
-    /// <summary>Below this, rounding adds about as much to the error of an orbit as the method does.</summary>
-    private const double TightestAttainableRtol = 1e-6;
-
     /// <summary>
     /// Steps can be held to a tolerance somewhat below a float's own rounding, because states are kept with their
     /// remainders. A study that asks for less than this, a tenth of a rounding, is after digits that only double has.
@@ -38,8 +35,8 @@ internal static class SinglePrecision
     {
         { SinglePrecision: false } => null,
         _ when Obstacle(study) is { } obstacle => $"This study runs in double precision, because {obstacle}.",
-        { Rtol: < TightestAttainableRtol } =>
-            $"At an rtol below {Numbers.Brief(TightestAttainableRtol)}, the rounding of single precision limits the "
+        { Rtol: < DefaultRtol } =>
+            $"At an rtol below {Numbers.Brief(DefaultRtol)}, the rounding of single precision may limit the "
             + "accuracy. Remove `precision` to get all that rtol asks for.",
         _ => null,
     };
@@ -50,6 +47,10 @@ internal static class SinglePrecision
         if (study.Solver.SinglePrecision && !IsUsed(study))
         {
             yield return "Every point was computed in double precision, although the study asks for single.";
+        }
+        else if (Warning(study) is { } warning)
+        {
+            yield return warning;
         }
     }
 

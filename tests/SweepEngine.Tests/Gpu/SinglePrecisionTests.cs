@@ -202,6 +202,16 @@ public class SinglePrecisionTests
         Assert.Equal((40, 0), RowsRun(study));
     }
 
+    /// <summary>The solution is 1 / (1 - t), and a float's rounding moves its pole by more than 1e-7.</summary>
+    [Fact]
+    public void ATightToleranceDoesNotVouchForAValueCloseToABlowUp()
+    {
+        const string Pole = "equations = \"x' = x^2\"\ninitial.x = 1\ntime.end = 0.9999995";
+        var study = Single("trajectory", Pole, "rtol = 1e-8");
+
+        new Computed(study).Only.AssertClose("x_final", 2e6, 0.02);
+    }
+
     [Theory]
     [InlineData("x' = mod(t, 2) > 1", "", "switches in time")]
     [InlineData("x' = x > 2", "", "switches on a state")]

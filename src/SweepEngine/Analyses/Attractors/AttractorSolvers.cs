@@ -69,7 +69,12 @@ internal sealed class AttractorSolvers
 
     public OrbitSolver? SingleTangent => Single(InSingle.Rtol);
 
-    public OrbitSolver? SingleChaotic => Single(InSingle.Rtol, watchesStiffness: false)?.WithCheapestMethod();
+    /// <summary>
+    /// Observed expressions take their extremes from it, and need densities that have not underflowed.
+    /// </summary>
+    public OrbitSolver? SingleChaotic =>
+        Single(InSingle.Rtol, watchesStiffness: false, allowsUnderflow: dynamics.Study.Observe.Count == 0)
+            ?.WithCheapestMethod();
 
     /// <summary>For one period of an orbit that has not proved stiff, however quiet some of its phases are.</summary>
     public OrbitSolver? SingleShooting => Single(InSingle.Rtol, watchesStiffness: false);

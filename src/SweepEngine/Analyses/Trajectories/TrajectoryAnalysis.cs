@@ -204,7 +204,10 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
             var growth = loop.Transform.IsLogarithmic[i] ? rates[i] : rates[i] / coordinate;
             var startSize = Max(Abs(loop.Transform.System.Start[i]), 1);
             var isLarge = Abs(loop.Transform.State(i, coordinate)) > BlowUpSize * startSize;
-            return isLarge & growth * loop.Time * loop.Options.Rtol > BlowUpError;
+
+            // In single precision, rounding shifts the orbit in time by more than a tighter tolerance would.
+            var stepError = Math.Max(loop.Options.Rtol, loop.Pass.Precision.IsSingle ? SinglePrecision.DefaultRtol : 0);
+            return isLarge & growth * loop.Time * stepError > BlowUpError;
         }));
     }
 

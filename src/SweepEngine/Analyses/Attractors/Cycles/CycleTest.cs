@@ -63,7 +63,7 @@ internal sealed class CycleTest
             return;
         }
 
-        using var attempts = rows.Branch(1, inheritance);
+        using var attempts = rows.Subsheet(1, inheritance);
         load.Run(attempts.All);
         shooting.Run(attempts);
 

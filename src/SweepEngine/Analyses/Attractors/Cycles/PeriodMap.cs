@@ -94,7 +94,7 @@ internal sealed class PeriodMap
         }
 
         var tangent = kernels.Tangent;
-        using (var trial = attempts.Branch(kernels.Size, inheritance))
+        using (var trial = attempts.Subsheet(kernels.Size, inheritance))
         {
             aim.Run(trial.All);
             integrate(trial.All.Where(isDirection));
@@ -124,7 +124,7 @@ internal sealed class PeriodMap
     /// </summary>
     private void FindEnd(RowSet attempts, Integrator integrator, Field[] end)
     {
-        using var trial = attempts.Branch(1, inheritance);
+        using var trial = attempts.Subsheet(1, inheritance);
         aim.Run(trial.All);
         integrator.Run(trial.All);
         trial.All.WhereIs(kernels.Orbit.StopReason, StopReason.Arrived).Return(kernels.Orbit.Coordinates, end);

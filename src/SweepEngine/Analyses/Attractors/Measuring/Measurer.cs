@@ -50,7 +50,7 @@ internal sealed class Measurer
     /// </summary>
     public Sheet Run(RowSet settled)
     {
-        var sheet = settled.Branch(1, inheritance);
+        var sheet = settled.Subsheet(1, inheritance);
         var measured = sheet.All.Where(fields.NeedsMeasuring);
         var cycles = measured.WhereIs(result.Regime, Regime.Cycle);
         runUp.Run(cycles);

@@ -62,7 +62,7 @@ internal sealed class ShortestPeriod
         var groupSize = 1;
         while ((cycles = cycles.WhereWithin(mostRounds, fewestRounds, double.PositiveInfinity)).Count > 0)
         {
-            using var trials = cycles.Branch(groupSize, inheritance);
+            using var trials = cycles.Subsheet(groupSize, inheritance);
             trials.All.Fill(highestTried, fewestRounds + groupSize - 1);
             aim.Run(trials.All);
             var likely = trials.All.Where(isLikely);

@@ -7,7 +7,7 @@ using SweepEngine.Tests.Gpu;
 namespace SweepEngine.Tests.Kernels;
 
 /// <summary>What a sheet reads where nothing on it has written a field.</summary>
-public class BranchTests
+public class SubsheetTests
 {
     private static readonly Field Density = new(), Rate = new(), Unused = new(), Result = new();
     private static readonly Field Steps = Field.Scratch();
@@ -41,7 +41,7 @@ public class BranchTests
 
     [SkippableTheory]
     [MemberData(nameof(Backends))]
-    public void ABranchTakesWhatItsPassesReadAndNothingElse(string name)
+    public void ASubsheetTakesWhatItsPassesReadAndNothingElse(string name)
     {
         using var backend = Open(name);
         using var runner = backend.CreateRunner(0, default);
@@ -50,9 +50,9 @@ public class BranchTests
         pass.Write(Result, pass.Read(Density) * pass.Read(Rate) + pass.Read(Steps));
         var inheritance = new Inheritance();
 
-        using var first = sheet.All.Where(sheet.Point[0]).Branch(2, inheritance);
+        using var first = sheet.All.Where(sheet.Point[0]).Subsheet(2, inheritance);
         pass.Map().Run(first.All);
-        using var second = sheet.All.Branch(1, inheritance);
+        using var second = sheet.All.Subsheet(1, inheritance);
 
         Assert.Equal([12, 12, 32, 32], Read(first.All, Result));
         Assert.DoesNotContain(Unused, first.Written);
@@ -61,13 +61,13 @@ public class BranchTests
 
     [SkippableTheory]
     [MemberData(nameof(Backends))]
-    public void TheRowsThatABranchDoesNotWriteKeepTheirAncestorsValues(string name)
+    public void TheRowsThatASubsheetDoesNotWriteKeepTheirAncestorsValues(string name)
     {
         using var backend = Open(name);
         using var runner = backend.CreateRunner(0, default);
         using var sheet = Filled(runner);
-        using var child = sheet.All.Where(sheet.Point[0]).Branch(1, new Inheritance());
-        using var grandchild = child.All.Branch(2, new Inheritance());
+        using var child = sheet.All.Where(sheet.Point[0]).Subsheet(1, new Inheritance());
+        using var grandchild = child.All.Subsheet(2, new Inheritance());
 
         grandchild.CopiesNumbered(1).Fill(Density, -1);
 
@@ -76,17 +76,18 @@ public class BranchTests
     }
 
     [Fact]
-    public void ABranchRefusesAFieldThatChangedAfterItWasMade()
+    public void ASubsheetRefusesAFieldThatChangedAfterItWasMade()
     {
         using var backend = new CpuBackend(1);
         using var runner = backend.CreateRunner(0, default);
         using var sheet = Filled(runner);
-        using var branch = sheet.All.Branch(1, new Inheritance());
+        using var subsheet = sheet.All.Subsheet(1, new Inheritance());
 
         sheet.All.Fill(Density, 0);
 
-        Assert.Contains("'Density'", Assert.Throws<InvalidOperationException>(() => Read(branch.All, Density)).Message);
-        Assert.Equal([5, 6, 7, 8], Read(branch.All, Rate));
+        var error = Assert.Throws<InvalidOperationException>(() => Read(subsheet.All, Density));
+        Assert.Contains("'Density'", error.Message);
+        Assert.Equal([5, 6, 7, 8], Read(subsheet.All, Rate));
     }
 
     [SkippableFact]
@@ -98,13 +99,13 @@ public class BranchTests
         double[] marks = [.. Enumerable.Range(0, 1000).Select(row => row % 400 == 7 ? 1.0 : 0)];
         using var sheet = new Sheet(runner, marks.Length, [marks]);
         sheet.Number(Density, new Numbering(First: 100));
-        using var branch = sheet.All.Branch(1, new Inheritance());
+        using var subsheet = sheet.All.Subsheet(1, new Inheritance());
 
         // Rows count as few against those that a loop has had.
         var loop = new SheetPassBuilder("loop");
         loop.Write(Rate, loop.Read(sheet.Point[0]));
-        loop.Repeat(1).Run(branch.All);
-        var few = branch.All.Where(Rate);
+        loop.Repeat(1).Run(subsheet.All);
+        var few = subsheet.All.Where(Rate);
         few.Finish([], [Result], rows =>
         {
             Assert.IsAssignableFrom<HostRunner>(rows.Sheet.Runner);
