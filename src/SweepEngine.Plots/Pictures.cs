@@ -1,4 +1,5 @@
 using System.Runtime.ExceptionServices;
+using SweepEngine.Continuation;
 using SweepEngine.Plots.Drawing;
 using SweepEngine.Plots.Kinds;
 using SweepEngine.Plots.Reading;
@@ -18,21 +19,47 @@ internal static class Pictures
     /// <summary>Each picture in progress holds a bitmap, so their number is bounded.</summary>
     private const int MostAtOnce = 4;
 
-    /// <summary>Writes each picture, and report.html, into a folder.</summary>
+    /// <summary>A note that has these words is about a picture, and holds only until they are drawn again.</summary>
+    private const string NotDrawn = "could not be drawn";
+
+    /// <summary>
+    /// Writes each picture, and report.html, into a folder. One that fails is left out, with a warning that is also
+    /// kept among the run's notes.
+    /// </summary>
     public static void Draw(StoredRun run, string folder, Action<string> warn, CancellationToken cancellation)
     {
-        try
+        var source = new PlotSource(run, cancellation);
+        var failures = new List<string>();
+        var chart = "null";
+        string[] drawn = [];
+        void Fail(string note)
         {
-            var source = new PlotSource(run, cancellation);
+            warn(note);
+            failures.Add(note);
+        }
+
+        void DrawAll()
+        {
             var requests = Requests(source);
-            var sample = new ReportSample(source);
+            var sample = new GuardedReader<ReportSample>("The report's chart", () => new ReportSample(source));
             var pictures = Read(source, requests, sample);
-            var chart = "";
-            string[] drawn = [];
             Parallel.Invoke(
                 () => drawn = Write(pictures, folder, warn, cancellation),
-                () => chart = ReportData.Json(source, sample, requests[0]));
-            ReportPage.Write(source, chart, drawn, Path.Combine(folder, "report.html"));
+                () => sample.Use(points => chart = ReportData.Json(source, points, requests[0])));
+            failures.AddRange(pictures.Select(picture => picture.Failure).OfType<string>());
+            if (sample.Failure is { } failure)
+            {
+                Fail(failure);
+            }
+        }
+
+        try
+        {
+            Mishap.Survives(DrawAll, $"The pictures {NotDrawn}", Fail);
+            KeepNotes(run, failures);
+            var report = Path.Combine(folder, "report.html");
+            Mishap.Survives(() => ReportPage.Write(source, chart, drawn, report), $"The report {NotDrawn}", Fail);
+            KeepNotes(run, failures);
         }
         catch (AggregateException error)
         {
@@ -57,38 +84,60 @@ internal static class Pictures
     }
 
     /// <summary>Reads the points once, for the pictures and for any other readers.</summary>
-    public static Picture[] Read(PlotSource source, IEnumerable<PlotRequest> requests, params IPointReader[] others)
+    public static GuardedReader<Picture>[] Read(
+        PlotSource source, IEnumerable<PlotRequest> requests, params IPointReader[] others)
     {
-        Picture[] pictures = [.. requests.Select(request => Picture.For(source, request))];
+        GuardedReader<Picture> Guarded(PlotRequest request) =>
+            new($"The picture '{request.Name}'", () => Picture.For(source, request));
+
+        GuardedReader<Picture>[] pictures = [.. requests.Select(Guarded)];
         source.Scan([.. pictures, .. others]);
         SpentMemory.Release(source.Study.Plan.Count);
         return pictures;
     }
 
-    /// <summary>Writes each picture in all its formats, and returns one file of each.</summary>
-    public static string[] Write(Picture[] pictures, string folder, Action<string> warn, CancellationToken cancellation)
+    /// <summary>Writes each picture in all its formats, and returns one file of each that did not fail.</summary>
+    public static string[] Write(
+        GuardedReader<Picture>[] pictures, string folder, Action<string> warn, CancellationToken cancellation)
     {
-        string PathOf(Picture picture, string format) => Path.Combine(folder, $"{picture.Request.Name}.{format}");
-
         var options = new ParallelOptions { CancellationToken = cancellation, MaxDegreeOfParallelism = MostAtOnce };
-        var warnings = pictures.ToDictionary(picture => picture, _ => new List<string>());
-        Parallel.ForEach(pictures, options, picture =>
+        var warnings = Array.ConvertAll(pictures, _ => new List<string>());
+        var files = new string?[pictures.Length];
+        Parallel.For(0, pictures.Length, options, i =>
+            pictures[i].Use(picture => files[i] = Write(picture, folder, warnings[i])));
+        foreach (var (picture, own) in pictures.Zip(warnings))
         {
-            var page = new PrintedPage(picture.Draw(), picture.Look, warnings[picture].Add);
-            foreach (var format in picture.Request.Style.Formats)
-            {
-                using var file = File.Create(PathOf(picture, format));
-                PictureFormats.Write(page, format, file);
-            }
-        });
-        foreach (var picture in pictures)
-        {
-            warnings[picture].AddRange(picture.Look.Unused());
-            warnings[picture].ForEach(warning => warn($"The picture '{picture.Request.Name}': {warning}"));
+            (picture.Failure is { } failure ? [failure] : own).ForEach(warn);
         }
 
-        string MainFile(Picture picture) =>
-            PathOf(picture, PictureStyleReader.Formats.First(picture.Request.Style.Formats.Contains));
-        return Array.ConvertAll(pictures, MainFile);
+        return [.. files.OfType<string>()];
+    }
+
+    private static string Write(Picture picture, string folder, List<string> warnings)
+    {
+        var request = picture.Request;
+        string PathOf(string format) => Path.Combine(folder, $"{request.Name}.{format}");
+        void Warn(string warning) => warnings.Add($"The picture '{request.Name}': {warning}");
+
+        var page = new PrintedPage(picture.Draw(), picture.Look, Warn);
+        foreach (var format in request.Style.Formats)
+        {
+            // Drawing goes on as it is encoded, so a failure then must not leave half a file.
+            using var encoded = new MemoryStream();
+            PictureFormats.Write(page, format, encoded);
+            File.WriteAllBytes(PathOf(format), encoded.ToArray());
+        }
+
+        picture.Look.Unused().ToList().ForEach(Warn);
+        return PathOf(PictureStyleReader.Formats.First(request.Style.Formats.Contains));
+    }
+
+    private static void KeepNotes(StoredRun run, List<string> failures)
+    {
+        string[] notes = [.. run.Manifest.Notes.Where(note => !note.Contains(NotDrawn)), .. failures];
+        if (!notes.SequenceEqual(run.Manifest.Notes))
+        {
+            run.Save(run.Manifest with { Notes = notes });
+        }
     }
 }

@@ -18,6 +18,7 @@ internal enum Ending
     Stalled,
     MeshLimit,
     WorkLimit,
+    Failed,
 }
 
 /// <summary>Solutions in order, and why there are none before the first and after the last.</summary>
@@ -30,6 +31,9 @@ internal sealed record Branch(List<Solution> Vertices, Ending First = Ending.Ran
 
     /// <summary>For a curve in two parameters, whether it is cycles that bifurcate.</summary>
     public bool IsOfCycles { get; init; }
+
+    /// <summary>What ended it, if an end is <see cref="Ending.Failed"/>.</summary>
+    public Exception? Failure { get; init; }
 
     /// <summary>Each of some bifurcations as a curve of one vertex, in the order of the first parameter.</summary>
     public static IEnumerable<Branch> OfPoints(IEnumerable<Solution> points) =>
@@ -47,6 +51,9 @@ internal sealed record Branch(List<Solution> Vertices, Ending First = Ending.Ran
     public Branch Reversed() => this with { Vertices = [.. Enumerable.Reverse(Vertices)], First = Last, Last = First };
 }
 
+/// <summary>A note from <see cref="DiagramNotes"/>, and the parameters of the bifurcation that it is about.</summary>
+internal sealed record Omission(string Note, double[] Parameters);
+
 /// <summary>Everything that continuation found in one slice of a study.</summary>
 internal sealed class Diagram
 {
@@ -62,4 +69,13 @@ internal sealed class Diagram
 
     /// <summary>What is missing from it and why, from <see cref="DiagramNotes"/>.</summary>
     public SortedSet<string> Notes { get; } = new(StringComparer.Ordinal);
+
+    /// <summary>More notes, each on a branch that is left out at some parameters.</summary>
+    public List<Omission> Omissions { get; } = [];
+
+    public void Omit(string note, Solution at) => Omissions.Add(new Omission(note, at.Parameters));
+
+    /// <summary>Does a piece of its work, so that a <see cref="Mishap"/> costs only that piece.</summary>
+    public void Attempt(Action work) =>
+        Mishap.Survives(work, "Some branches or curves of bifurcations are missing", note => Notes.Add(note));
 }

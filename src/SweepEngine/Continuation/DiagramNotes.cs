@@ -1,5 +1,6 @@
 using SweepEngine.Continuation.Cycles;
 using SweepEngine.Continuation.Equilibria;
+using SweepEngine.Continuation.Paths;
 
 namespace SweepEngine.Continuation;
 
@@ -30,6 +31,9 @@ internal static class DiagramNotes
     public const string CurveNotFollowed =
         "Some bifurcations could not be followed in two ranges, and have no curve. They show over one range.";
 
+    public const string UnstableCurveNotFollowed =
+        "Some bifurcations of unstable solutions could not be followed in two ranges, and have no curve.";
+
     public const string TooManyCurves =
         "There are too many curves of bifurcations to follow them all. Those at which stability changes came first.";
 
@@ -51,6 +55,24 @@ internal static class DiagramNotes
     public const string CyclesOfMaps =
         "The cycles of a map are not followed. Use `analysis = \"attractor\"` to see those that attract.";
 
+    public const string MultipleBifurcation =
+        "Several modes change stability at once at some bifurcations, as they do in a symmetric model. More branches "
+        + "may be born there than were followed, such as standing waves beside rotating ones. "
+        + "`analysis = \"attractor\"` with several starts shows those that attract.";
+
+    public const string NoCrossingBranch =
+        "At some branch points the crossing branch of equilibria could not be started, so it may be missing.";
+
+    public const string BranchPointOfCycles =
+        "The cycles that split from another at a pitchfork, as when a symmetry breaks, are not followed from there. "
+        + "`analysis = \"attractor\"` with several starts shows those that attract.";
+
+    public const string InvadableCycles =
+        "Cycles that are born at an invasion are not followed where yet another species can invade them.";
+
+    public const string HomoclinicCurves =
+        "Some cycles end at a homoclinic orbit. Such ends have no curve over two ranges, but show over one.";
+
     public static readonly string TooManyInvadableBranches =
         $"Only about {EquilibriumBranches.MostBranches} branches of equilibria are followed, or fewer in a large "
         + "model. Those that are left out can be invaded wherever they were met.";
@@ -68,12 +90,29 @@ internal static class DiagramNotes
             {
                 string?[] notes = [Unfinished(what, branch.First), Unfinished(what, branch.Last)];
                 diagram.Notes.UnionWith(notes.OfType<string>());
+                if (branch.Failure is { } failure)
+                {
+                    diagram.Notes.Add(Mishap.Note($"{what} ends early (`ends` is `failed`)", failure));
+                }
             }
         }
 
         Add(diagram.Equilibria, "A branch of equilibria");
         Add(diagram.Cycles, "A branch of cycles");
         Add(diagram.Curves, "A curve of bifurcations");
+    }
+
+    /// <summary>Notes each bifurcation with several critical modes, of which branch switching takes only one.</summary>
+    public static void AddMultiple(Diagram diagram, IEnumerable<CurvePoint> bifurcations)
+    {
+        foreach (var point in bifurcations.Where(point => point.Invaders == 0))
+        {
+            var usual = point.Kind is Bifurcation.Hopf or Bifurcation.Torus ? 2 : 1;
+            if (point.Spectrum!.CriticalCount() > usual)
+            {
+                diagram.Omit(MultipleBifurcation, point.Solution);
+            }
+        }
     }
 
     private static string? Unfinished(string what, Ending reason) => reason switch

@@ -12,8 +12,12 @@ namespace SweepEngine.Continuation;
 /// </param>
 internal sealed record OutcomeChange(int Along, long Line, double Across, bool ChangesStableCount)
 {
-    /// <summary>The parameter at some steps of the grid from the edge's start, so that 1 gives its end.</summary>
-    public double ParameterAt(SweptRange range, double steps) => Math.Clamp((Line + steps) / range.GridSteps, 0, 1);
+    /// <summary>Its length in steps of the grid, which is more than 1 for an edge of the study's coarser one.</summary>
+    public long Steps { get; init; } = 1;
+
+    /// <summary>The parameter at some lengths of the edge from its start, so that 1 gives its end.</summary>
+    public double ParameterAt(SweptRange range, double lengths) =>
+        Math.Clamp((Line + lengths * Steps) / range.GridSteps, 0, 1);
 
     /// <summary>The edge with its neighbour on each side, for a bifurcation that lies on a point of the grid.</summary>
     public (double Low, double High) Surroundings(SweptRange range) => (ParameterAt(range, -1), ParameterAt(range, 2));
@@ -25,6 +29,9 @@ internal sealed record OutcomeChange(int Along, long Line, double Across, bool C
 internal sealed record DiagramRequest(double[] Point, SweptRange[] Ranges)
 {
     public List<OutcomeChange> Changes { get; init; } = [];
+
+    /// <summary>The edges at whose ends the table <c>equilibria</c> lists different numbers of them.</summary>
+    public List<OutcomeChange> ListChanges { get; init; } = [];
 
     public List<ObservedCycle> Cycles { get; init; } = [];
 

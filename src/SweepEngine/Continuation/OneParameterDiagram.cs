@@ -45,28 +45,31 @@ internal sealed class OneParameterDiagram(ParameterSlice line, StartingSolutions
     public static Diagram Of(ParameterSlice line, DiagramRequest request, StartingSolutions starts)
     {
         var maker = new OneParameterDiagram(line, starts);
+        var diagram = maker.Diagram;
         if (request.BoundariesOnly)
         {
-            request.Changes.ForEach(maker.FollowAround);
+            request.Changes.ForEach(change => diagram.Attempt(() => maker.FollowAround(change)));
         }
         else
         {
-            maker.FollowEquilibria(maker.SeedParameters(request.Changes), request.MostOutputPoints);
+            var seeds = maker.SeedParameters([.. request.Changes, .. request.ListChanges]);
+            diagram.Attempt(() => maker.FollowEquilibria(seeds, request.MostOutputPoints));
         }
 
         if (request.FollowsCycles)
         {
             var outputPoints = new OutputPoints(maker.range, maker.range.Steps, MostCycleOutputPoints, []);
             var observed = request.Cycles.Where(cycle => outputPoints.IsOutputLine(cycle.Parameters[0]));
-            maker.FollowCycles(new CycleBranches(line, outputPoints, starts, maker.Diagram), observed);
+            diagram.Attempt(() => maker.FollowCycles(new CycleBranches(line, outputPoints, starts, diagram), observed));
         }
 
         if (request.Changes.Exists(change => change.ChangesStableCount && !maker.HasBifurcationNear(change)))
         {
-            maker.Diagram.Notes.Add(DiagramNotes.Unexplained);
+            diagram.Notes.Add(DiagramNotes.Unexplained);
         }
 
-        return maker.Diagram;
+        DiagramNotes.AddMultiple(diagram, maker.Bifurcations);
+        return diagram;
     }
 
     /// <summary>Over the whole range, with a vertex at the seeds and at up to so many of the study's values.</summary>
@@ -83,15 +86,15 @@ internal sealed class OneParameterDiagram(ParameterSlice line, StartingSolutions
         Keep(branches.Bifurcations);
     }
 
-    /// <summary>Only the equilibria that matter to the map, and only near one edge of the grid.</summary>
-    public void FollowAround(OutcomeChange change)
+    /// <summary>Only near one edge of the grid, and as a rule only the equilibria that matter to the map.</summary>
+    public void FollowAround(OutcomeChange change, bool withInvadable = false)
     {
         double[] seeds =
             [change.ParameterAt(range, 0), change.ParameterAt(range, EdgeSeedOffset), change.ParameterAt(range, 1)];
         var (low, high) = change.Surroundings(range);
         var outputPoints = new OutputPoints(range, range.Steps, mostLines: 1, seeds) { Low = low, High = high };
-        var branches = new EquilibriumBranches(line, outputPoints, Diagram) { SkipsInvadable = true };
-        branches.Follow(starts.Equilibria(line, seeds, withInvadable: false));
+        var branches = new EquilibriumBranches(line, outputPoints, Diagram) { SkipsInvadable = !withInvadable };
+        branches.Follow(starts.Equilibria(line, seeds, withInvadable));
         Keep(branches.Bifurcations);
     }
 

@@ -55,8 +55,9 @@ internal sealed class TwoParameterDiagram
 
         // What shows on the map comes first, in case the work runs out.
         maker.Follow(ofEquilibria.Where(seed => seed.Point.Solution.IsUninvadable));
-        maker.Explain(request.Changes);
+        maker.Explain(request.Changes, withInvadable: false);
         maker.Follow(ofEquilibria.Where(seed => !seed.Point.Solution.IsUninvadable), MostInvadableCurves);
+        maker.Explain(request.ListChanges, withInvadable: true);
         maker.Follow(seeds.Where(seed => seed.IsOfCycles), CycleBranches.MostBranches);
         return maker.diagram;
     }
@@ -80,7 +81,7 @@ internal sealed class TwoParameterDiagram
         {
             foreach (var across in WholeLines(plane.Ranges[1 - along]))
             {
-                seeds.AddRange(SearchLine(along, across, request));
+                diagram.Attempt(() => seeds.AddRange(SearchLine(along, across, request)));
             }
         }
 
@@ -111,9 +112,29 @@ internal sealed class TwoParameterDiagram
             maker.FollowCycles(branches, observed);
         }
 
+        return SeedsOf(maker, along, across);
+    }
+
+    /// <summary>The bifurcations of a line. Those of its notes that tell of missing curves go to the plane.</summary>
+    private IEnumerable<CurveSeed> SeedsOf(OneParameterDiagram maker, int along, double across)
+    {
+        var line = maker.Diagram;
+        DiagramNotes.AddUnfinished(line);
+        DiagramNotes.AddMultiple(line, maker.Bifurcations);
+
         // The line's other notes are about its own branches, which are not stored.
         string[] ofPlane = [DiagramNotes.CyclesOfMaps, DiagramNotes.ForcingNeverRepeats, DiagramNotes.CycleNotSolved];
-        diagram.Notes.UnionWith(maker.Diagram.Notes.Intersect(ofPlane));
+        diagram.Notes.UnionWith(line.Notes.Where(note => ofPlane.Contains(note) || note.Contains(Mishap.Cause)));
+        foreach (var (note, at) in line.Omissions)
+        {
+            diagram.Omissions.Add(new Omission(note, along == 0 ? [at[0], across] : [across, at[0]]));
+        }
+
+        if (line.Points.Exists(point => point.Kind == Bifurcation.Homoclinic))
+        {
+            diagram.Notes.Add(DiagramNotes.HomoclinicCurves);
+        }
+
         return maker.Bifurcations.Select(point => new CurveSeed(point, along, across));
     }
 
@@ -129,15 +150,23 @@ internal sealed class TwoParameterDiagram
                 break;
             }
 
-            if (!curves.Follow(seed) && seed.Point.Solution.ChangesStability)
-            {
-                diagram.Notes.Add(DiagramNotes.CurveNotFollowed);
-            }
+            diagram.Attempt(() => Follow(seed));
+        }
+    }
+
+    private void Follow(CurveSeed seed)
+    {
+        if (!curves.Follow(seed))
+        {
+            diagram.Notes.Add(
+                seed.Point.Solution.ChangesStability
+                    ? DiagramNotes.CurveNotFollowed
+                    : DiagramNotes.UnstableCurveNotFollowed);
         }
     }
 
     /// <summary>Looks for a bifurcation on each edge with a change of outcome that no curve accounts for.</summary>
-    private void Explain(List<OutcomeChange> changes)
+    private void Explain(List<OutcomeChange> changes, bool withInvadable)
     {
         static bool AreNear(double[] a, double[] b) =>
             Math.Abs(a[0] - b[0]) < BarrenRadius && Math.Abs(a[1] - b[1]) < BarrenRadius;
@@ -146,7 +175,7 @@ internal sealed class TwoParameterDiagram
         var searched = 0;
         foreach (var change in changes)
         {
-            if (IsCrossed(change))
+            if (IsCrossed(change, withInvadable))
             {
                 continue;
             }
@@ -165,9 +194,9 @@ internal sealed class TwoParameterDiagram
             }
 
             var maker = new OneParameterDiagram(plane.Line(change.Along, change.Across), starts);
-            maker.FollowAround(change);
-            Follow(maker.Bifurcations.Select(point => new CurveSeed(point, change.Along, change.Across)));
-            if (IsCrossed(change))
+            diagram.Attempt(() => maker.FollowAround(change, withInvadable));
+            Follow(SeedsOf(maker, change.Along, change.Across));
+            if (IsCrossed(change, withInvadable))
             {
                 continue;
             }
@@ -181,11 +210,11 @@ internal sealed class TwoParameterDiagram
         }
     }
 
-    private bool IsCrossed(OutcomeChange change)
+    private bool IsCrossed(OutcomeChange change, bool withInvadable)
     {
         var range = plane.Ranges[change.Along];
         var low = change.ParameterAt(range, -EdgeMargin);
         var high = change.ParameterAt(range, 1 + EdgeMargin);
-        return curves.Crosses(change.Along, change.Across, low, high);
+        return curves.Crosses(change.Along, change.Across, low, high, withInvadable);
     }
 }

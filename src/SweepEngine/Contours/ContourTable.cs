@@ -1,6 +1,7 @@
 using SweepEngine.Analyses;
 using SweepEngine.Analyses.Results;
 using SweepEngine.Analyses.Slopes;
+using SweepEngine.Continuation;
 using SweepEngine.Contours.Boundaries;
 using SweepEngine.Input;
 using SweepEngine.Kernels.Backends;
@@ -75,13 +76,31 @@ internal static class ContourTable
 
         using var prober = new Prober(grid, analysis, backend, cancellation);
         var results = new GridResults(run, prober, cancellation);
-        var boundaries = hasDiagrams ? new RunDiagrams(run, analysis, prober).Write(results, cancellation) : [];
-        if (hasContours)
+        var notes = new SortedSet<string>(StringComparer.Ordinal);
+        List<ContourCurve> boundaries = [];
+        void WriteDiagrams() => boundaries = new RunDiagrams(run, analysis, prober, notes).Write(results, cancellation);
+
+        void WriteContours()
         {
             using var writer = new ContourWriter(run, grid);
             var tracers = Tracers(study, prober, results, solvesBetweenPoints, boundaries);
-            Trace(tracers, boundaries, grid, results, writer, mostCrossings);
+            Trace(tracers, boundaries, grid, results, writer, mostCrossings, notes);
             writer.Commit();
+        }
+
+        if (hasDiagrams)
+        {
+            Mishap.Survives(WriteDiagrams, "The bifurcation diagrams are missing", note => notes.Add(note));
+        }
+
+        if (hasContours)
+        {
+            Mishap.Survives(WriteContours, "The table `contours` is missing", note => notes.Add(note));
+        }
+
+        if (!notes.SequenceEqual(run.Manifest.Notes))
+        {
+            run.Save(run.Manifest with { Notes = [.. notes] });
         }
     }
 
@@ -128,7 +147,8 @@ internal static class ContourTable
         ContourGrid grid,
         GridResults results,
         ContourWriter writer,
-        int mostCrossings)
+        int mostCrossings,
+        SortedSet<string> notes)
     {
         var scanners = Array.ConvertAll(tracers, tracer => new EdgeScanner(grid, tracer));
         var firstCell = 0L;
@@ -140,7 +160,8 @@ internal static class ContourTable
             var vertices = new List<Vertex>();
             for (var i = 0; i < tracers.Length; i++)
             {
-                vertices.AddRange(tracers[i].Trace(scanners[i].Crossings));
+                void Place() => vertices.AddRange(tracers[i].Trace(scanners[i].Crossings));
+                Mishap.Survives(Place, "Some curves are missing from `contours`", note => notes.Add(note));
                 scanners[i].Crossings.RemoveAll(crossing => crossing.Edge.Start < endCell);
             }
 

@@ -1,3 +1,4 @@
+using SweepEngine.Continuation;
 using SweepEngine.Plots;
 using SweepEngine.Tests.Support;
 
@@ -23,6 +24,7 @@ internal sealed class DrawnRun : IDisposable
     {
         Run = TestRun.Of(study, overrides);
         Pictures.Draw(Run.Stored, Run.Folder, Warnings.Add, CancellationToken.None);
+        Assert.DoesNotContain(Warnings, warning => warning.Contains(Mishap.Cause));
         Array.ForEach(Names, name => this[name].AssertLegible());
     }
 

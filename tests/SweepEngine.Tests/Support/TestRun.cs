@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using SweepEngine.Continuation;
 using SweepEngine.Runs;
 using SweepEngine.Storage;
 using SweepEngine.Studies;
@@ -17,6 +18,9 @@ internal sealed class TestRun : IDisposable
         {
             using var choice = new BackendChoice(options);
             Summary = new FolderRun(new RunShape(study), Folder, options, choice).Run(CancellationToken.None);
+
+            // A run survives a fault in its curves, but no test may.
+            Assert.DoesNotContain(Summary.Notes, note => note.Contains(Mishap.Cause));
         }
         catch
         {

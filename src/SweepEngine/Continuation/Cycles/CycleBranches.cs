@@ -96,7 +96,7 @@ internal sealed class CycleBranches(
                 break;
             }
 
-            next();
+            diagram.Attempt(next);
         }
     }
 
@@ -254,6 +254,14 @@ internal sealed class CycleBranches(
                 Enqueue(RankOf(point), () =>
                     SwitchAt(point, CycleBranchSwitching.AtInvasion, Ending.SpeciesLost, doublings));
             }
+            else if (point.Invaders != 0)
+            {
+                diagram.Omit(DiagramNotes.InvadableCycles, point.Solution);
+            }
+            else if (point.Kind == Bifurcation.Pitchfork)
+            {
+                diagram.Omit(DiagramNotes.BranchPointOfCycles, point.Solution);
+            }
         }
 
         followed.Ends.ForEach(end => JoinEnd(branch.Vertices, end));
@@ -297,6 +305,10 @@ internal sealed class CycleBranches(
         if (CycleBranchSwitching.Halved(doubled) is { } start)
         {
             Add(follower.Follow(start), MostDoublings);
+        }
+        else
+        {
+            diagram.Notes.Add(DiagramNotes.NoFirstCycle);
         }
     }
 

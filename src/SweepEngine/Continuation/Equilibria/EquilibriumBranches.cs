@@ -45,8 +45,12 @@ internal sealed class EquilibriumBranches(ParameterSlice slice, OutputPoints out
 
     /// <summary>Where a branch of more species is known to meet one of fewer, with the larger face.</summary>
     private readonly List<(long Face, Solution Limit)> junctions = [];
+
+    /// <summary>Likewise, the invasions at which no branch of more species could be started.</summary>
+    private readonly List<(long Face, Solution Limit)> unstarted = [];
     private readonly Queue<Action> uninvadable = [];
     private readonly Queue<Action> invadable = [];
+    private double spentBefore;
 
     /// <summary>Each bifurcation once.</summary>
     public List<CurvePoint> Bifurcations { get; } = [];
@@ -54,21 +58,23 @@ internal sealed class EquilibriumBranches(ParameterSlice slice, OutputPoints out
     /// <summary>Whether to leave out the branches that can be invaded wherever they are met.</summary>
     public bool SkipsInvadable { get; init; }
 
+    private double Spent => slice.Work.Spent - spentBefore;
+
     public void Follow(IEnumerable<EquilibriumSeed> seeds)
     {
-        var spentBefore = slice.Work.Spent;
+        spentBefore = slice.Work.Spent;
         foreach (var seed in seeds)
         {
-            Consider(seed);
+            diagram.Attempt(() => Consider(seed));
         }
 
         while (uninvadable.TryDequeue(out var next) || (!SkipsInvadable && invadable.TryDequeue(out next)))
         {
-            next();
+            diagram.Attempt(next);
             var owesUninvadable = uninvadable.Count > 0;
             var allowance = owesUninvadable ? UninvadableAllowance : 1;
             var isOverLimit = diagram.Equilibria.Count >= allowance * MostBranches
-                || slice.Work.Spent - spentBefore > allowance * MostWork;
+                || Spent > allowance * MostWork;
             if (isOverLimit && uninvadable.Count + invadable.Count > 0)
             {
                 var note = owesUninvadable ? DiagramNotes.TooManyBranches : DiagramNotes.TooManyInvadableBranches;
@@ -76,7 +82,15 @@ internal sealed class EquilibriumBranches(ParameterSlice slice, OutputPoints out
                 break;
             }
         }
+
+        foreach (var (_, origin) in unstarted.Where(one => !IsJunction(one.Face, one.Limit)))
+        {
+            diagram.Omit(DiagramNotes.NoCrossingBranch, origin);
+        }
     }
+
+    private bool IsJunction(long face, Solution origin) => junctions.Exists(other =>
+        other.Face == face && KnownSolutions.AreSame(slice, other.Limit, origin, LimitTolerance));
 
     private void Enqueue(bool isUninvadable, Action work) => (isUninvadable ? uninvadable : invadable).Enqueue(work);
 
@@ -147,12 +161,28 @@ internal sealed class EquilibriumBranches(ParameterSlice slice, OutputPoints out
             {
                 Enqueue(point.Solution.IsUninvadable, () => FollowWithInvaders(point));
             }
-            else if (diagram.Equilibria.Count < MostBranches
-                && BranchPoints.SwitchBranch(point) is { Spectrum: not null } start
-                && IsInside(start.Parameter(0), margin: 0))
+            else
             {
-                Add(follower.Follow(start));
+                diagram.Attempt(() => FollowCrossing(point));
             }
+        }
+    }
+
+    /// <summary>Takes up the other branch of the same face at a branch point.</summary>
+    private void FollowCrossing(CurvePoint point)
+    {
+        if (diagram.Equilibria.Count >= MostBranches || Spent > UninvadableAllowance * MostWork)
+        {
+            diagram.Notes.Add(
+                point.Solution.IsUninvadable ? DiagramNotes.TooManyBranches : DiagramNotes.TooManyInvadableBranches);
+        }
+        else if (BranchPoints.SwitchBranch(point) is not { Spectrum: not null } start)
+        {
+            diagram.Omit(DiagramNotes.NoCrossingBranch, point.Solution);
+        }
+        else if (IsInside(start.Parameter(0), margin: 0))
+        {
+            Add(follower.Follow(start));
         }
     }
 
@@ -187,9 +217,7 @@ internal sealed class EquilibriumBranches(ParameterSlice slice, OutputPoints out
         var proportions = LinearSystem.NullVector(InvaderGroups.Jacobian(smaller, newcomers), newcomers.Length);
         var face = new Face(slice, smaller.Members | StateSet.Of(newcomers));
         var held = Array.FindIndex(face.Free, newcomers.Contains);
-        var isKnown = junctions.Exists(other =>
-            other.Face == face.Members && KnownSolutions.AreSame(slice, other.Limit, origin, LimitTolerance));
-        if (held < 0 || isKnown)
+        if (held < 0 || IsJunction(face.Members, origin))
         {
             return;
         }
@@ -216,5 +244,8 @@ internal sealed class EquilibriumBranches(ParameterSlice slice, OutputPoints out
                 return;
             }
         }
+
+        // Seeds may have found that branch, or may yet. By the end of the queue it is known whether they have.
+        unstarted.Add((face.Members, origin));
     }
 }

@@ -53,11 +53,28 @@ internal sealed class BranchWalk(CurvePoint start, OutputPoints[] outputPoints, 
     /// <summary>Whether it met an earlier branch at its very first checkpoint, and so is that branch.</summary>
     public bool IsRepeat { get; private set; }
 
+    /// <summary>The <see cref="Mishap"/> that ended it in some direction, if any.</summary>
+    public Exception? Failure { get; private set; }
+
     /// <summary>Adds a vertex at which the branch's own equations are singular, such as its birth.</summary>
     public void AddLimit(Solution limit) => Vertices.Add(Snapped(limit, _ => true));
 
     /// <summary>Follows the branch along a point's tangent, and says why it goes no further.</summary>
     public Ending Run(CurvePoint at, TestFunctions tests)
+    {
+        try
+        {
+            return Walk(at, tests);
+        }
+        catch (Exception error) when (Vertices.Count > 1 && Mishap.Is(error))
+        {
+            // The vertices so far are sound. With fewer there is no branch to end, and the caller leaves the note.
+            Failure = error;
+            return Ending.Failed;
+        }
+    }
+
+    private Ending Walk(CurvePoint at, TestFunctions tests)
     {
         var paces = at.Curve.Parameters(at.Tangent!);
         bool Moves(int parameter) => Math.Abs(paces[parameter]) > LeastRelativePace * paces.MaxNorm();

@@ -136,7 +136,9 @@ internal sealed class ContinuationStep
         return found;
     }
 
-    /// <summary>The root of a test function between two points. Null if it has none, or jumps over 0.</summary>
+    /// <summary>
+    /// The root of a test function between two points, with a tangent. Null if it has none, or jumps over 0.
+    /// </summary>
     /// <param name="low">The earlier point.</param>
     /// <param name="high">The later one.</param>
     /// <param name="function">The test function.</param>
@@ -148,9 +150,10 @@ internal sealed class ContinuationStep
         var atHigh = function(high);
         if ((atLow > 0) == (atHigh > 0) || double.IsNaN(atLow + atHigh))
         {
-            return Math.Abs(atLow) < RootAtEndRatio * Math.Abs(atHigh) ? low
+            var end = Math.Abs(atLow) < RootAtEndRatio * Math.Abs(atHigh) ? low
                 : Math.Abs(atHigh) < RootAtEndRatio * Math.Abs(atLow) ? high
                 : null;
+            return end is { Tangent: null } ? end with { Tangent = Direction(end.Position) } : end;
         }
 
         var resolution = RootResolution * Curve.Tolerance / Math.Sqrt(Length);

@@ -43,6 +43,7 @@ internal sealed class CurveFollower(
             walk.Vertices.Reverse();
         }
 
-        return walk.IsRepeat ? null : new(new Branch(walk.Vertices, first, last), walk.Bifurcations, walk.Ends);
+        var branch = new Branch(walk.Vertices, first, last) { Failure = walk.Failure };
+        return walk.IsRepeat ? null : new(branch, walk.Bifurcations, walk.Ends);
     }
 }

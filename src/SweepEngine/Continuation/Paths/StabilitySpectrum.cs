@@ -17,6 +17,11 @@ internal sealed class StabilitySpectrum
     /// </summary>
     public const double CriticalMargin = 100;
 
+    /// <summary>
+    /// A bifurcation is placed with some error, so values up to this many times as far from it are critical too.
+    /// </summary>
+    private const double TwinFactor = 2;
+
     /// <summary>Keeps the logarithm of a multiplier of 0 finite, so that roots can be bracketed.</summary>
     private const double LeastModulus = 1e-300;
 
@@ -85,6 +90,14 @@ internal sealed class StabilitySpectrum
     {
         var nearest = NearestTo(FoldValue);
         return nearest < 0 ? double.NaN : (Resident[nearest] - FoldValue).Magnitude;
+    }
+
+    /// <summary>At a bifurcation within the face, how many values neither grow nor decay.</summary>
+    public int CriticalCount()
+    {
+        var distances = Array.ConvertAll(Resident, value => Math.Abs(GrowthRate(value)));
+        var margin = TwinFactor * distances.DefaultIfEmpty().Min() + CriticalMargin * Noise;
+        return distances.Count(distance => distance <= margin);
     }
 
     /// <summary>

@@ -44,10 +44,11 @@ internal sealed class BifurcationCurves(ParameterSlice plane, Diagram diagram)
 
     private readonly Dictionary<CurveKind, CurveFollower> followers = [];
 
-    /// <summary>Whether a curve of an uninvadable equilibrium crosses a line of the grid between two values.</summary>
-    public bool Crosses(int along, double across, double low, double high)
+    /// <summary>Whether a curve of equilibria crosses a line of the grid between two values.</summary>
+    public bool Crosses(int along, double across, double low, double high, bool withInvadable)
     {
-        bool IsBetween(Solution at) => at.IsUninvadable && at.Parameters[along] >= low && at.Parameters[along] <= high;
+        bool IsBetween(Solution at) =>
+            (withInvadable || at.IsUninvadable) && at.Parameters[along] >= low && at.Parameters[along] <= high;
         return followers.Any(entry => !entry.Key.IsOfCycles && entry.Value.Known.At(1 - along, across).Any(IsBetween));
     }
 

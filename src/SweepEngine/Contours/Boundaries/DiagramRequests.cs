@@ -27,8 +27,23 @@ internal sealed class DiagramRequests(ContourGrid grid, Plan ofStudy)
         Cycles = slices.GetValueOrDefault(slice)?.Cycles ?? [],
     };
 
+    /// <summary>The changes in a slice, as edges of a grid that refines this one.</summary>
+    public List<OutcomeChange> ChangesOn(ContourGrid finer, long slice)
+    {
+        if (!slices.TryGetValue(slice, out var findings))
+        {
+            return [];
+        }
+
+        return findings.Changes.ConvertAll(change =>
+        {
+            var steps = (finer.Count(change.Along) - 1) / (grid.Count(change.Along) - 1);
+            return change with { Line = change.Line * steps, Steps = steps };
+        });
+    }
+
     /// <summary>Reads results, in the order of the points, for the edges whose ends differ.</summary>
-    public void FindChanges(IEnumerable<ColumnBatch> results, OutcomeClassifier outcomes)
+    public void FindChanges(IEnumerable<ColumnBatch> results, PointClassifier outcomes)
     {
         var scanner = new EdgeScanner(grid, outcomes);
         foreach (var batch in results)

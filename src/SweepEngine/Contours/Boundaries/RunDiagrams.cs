@@ -35,6 +35,7 @@ internal sealed class RunDiagrams
     private readonly StoredRun run;
     private readonly IAnalysis analysis;
     private readonly Prober prober;
+    private readonly ISet<string> notes;
     private readonly ContourGrid grid;
     private readonly bool isLine;
     private readonly bool isOfEquilibria;
@@ -47,8 +48,10 @@ internal sealed class RunDiagrams
     /// <param name="run">An <c>equilibrium</c> or <c>attractor</c> run with all its points.</param>
     /// <param name="analysis">Its analysis.</param>
     /// <param name="prober">The grid and its workers.</param>
-    public RunDiagrams(StoredRun run, IAnalysis analysis, Prober prober)
+    /// <param name="notes">Gets what the diagrams lack.</param>
+    public RunDiagrams(StoredRun run, IAnalysis analysis, Prober prober, ISet<string> notes)
     {
+        this.notes = notes;
         this.run = run;
         this.analysis = analysis;
         this.prober = prober;
@@ -71,7 +74,7 @@ internal sealed class RunDiagrams
 
         if (!isOfEquilibria && study.Model.Events.Length > 0)
         {
-            run.Save(run.Manifest with { Notes = [DiagramNotes.Events] });
+            notes.Add(DiagramNotes.Events);
             return [];
         }
 
@@ -87,16 +90,24 @@ internal sealed class RunDiagrams
             requests.FindCycles(run, cancellation);
         }
 
+        var listChanges = ListChanges(cancellation);
         SliceDiagram Make(long slice, IPassRunner runner)
         {
             var request = requests.For(slice) with
             {
+                ListChanges = listChanges.GetValueOrDefault(slice) ?? [],
                 FollowsCycles = followsCycles,
                 BoundariesOnly = !isWhole,
                 MostOutputPoints = mostOutputPoints,
             };
             var diagram = maker.Make(request, runner, cancellation);
-            return new(slice, request, diagram, isOfEquilibria ? MapBoundary.Of(diagram, request, maker, runner) : []);
+            List<MapBoundary> boundaries = [];
+            if (isOfEquilibria)
+            {
+                diagram.Attempt(() => boundaries = MapBoundary.Of(diagram, request, maker, runner));
+            }
+
+            return new(slice, request, diagram, boundaries);
         }
 
         var groups = isWhole
@@ -106,12 +117,27 @@ internal sealed class RunDiagrams
             prober.Map(slices, (some, runner) => some.Select(slice => Make(slice, runner)), leastBatch: 1)));
     }
 
+    /// <summary>For each slice, where the table <c>equilibria</c> shows that some branch begins or ends.</summary>
+    private Dictionary<long, List<OutcomeChange>> ListChanges(CancellationToken cancellation)
+    {
+        if (!isWhole || run.Table("equilibria") is not { } table)
+        {
+            return [];
+        }
+
+        var stored = new ContourGrid(run.Study.Plan);
+        var found = new DiagramRequests(stored, run.Study.Plan);
+        found.FindChanges(ListedEquilibria.Counts(run, table, cancellation), new ListedEquilibria());
+        return grid.SliceStarts().Zip(stored.SliceStarts())
+            .ToDictionary(slice => slice.First, slice => found.ChangesOn(grid, slice.Second));
+    }
+
     private List<ContourCurve> Store(IEnumerable<SliceDiagram> diagrams)
     {
         var withBranches = isLine && isWhole && (isOfEquilibria || followsCycles);
         using var tables = new DiagramTables(run, withBranches, withCycles: isLine && followsCycles);
         var curves = new List<ContourCurve>();
-        var notes = new SortedSet<string>(StringComparer.Ordinal);
+        var omissions = new OmissionNotes();
         var hasCycles = false;
         foreach (var (slice, request, diagram, boundaries) in diagrams)
         {
@@ -122,12 +148,12 @@ internal sealed class RunDiagrams
             var onGrid = boundaries.Select(boundary => OnGrid(slice, boundary));
             curves.AddRange(onGrid.Where(curve => curve.Places.Count >= grid.Directions));
             notes.UnionWith(diagram.Notes);
+            diagram.Omissions.ForEach(omission => omissions.Add(omission, request.Ranges));
             hasCycles |= diagram.Cycles.Count > 0;
         }
 
-        notes.UnionWith(LimitNotes(hasCycles));
+        notes.UnionWith(omissions.Notes.Concat(LimitNotes(hasCycles)));
         tables.Commit();
-        run.Save(run.Manifest with { Notes = [.. notes] });
         return curves;
     }
 
