@@ -44,6 +44,8 @@ public sealed class ArrayFileTests : IDisposable
     [InlineData("\"x\"\n\"1\" 0.5\n\"2\" 3\n")]
     [InlineData(",0\n0,0.5\n1,3\n")]
     [InlineData("water_flea,algae\n3,0.5\n")]
+    [InlineData("\"\",\"species\",\"A\"\n\"1\",\"water flea\",3\n\"2\",\"algae\",0.5\n")]
+    [InlineData("guild,species,A\ngrazer,water flea,3\nproducer,algae,0.5\n")]
     [InlineData("species,mass,A\nwater flea,9,3\nalgae,8,0.5\n")]
     public void AVectorReadsTheSameHoweverItWasSaved(string csv) =>
         Assert.Equal([0.5, 3], Values(Load(Vector, Named, csv)));
@@ -66,6 +68,45 @@ public sealed class ArrayFileTests : IDisposable
     [Fact]
     public void AStoredStudyHoldsTheNumbersOfItsFiles() =>
         Assert.Equal([1, 0.5, -2, 4], Values(Parse(Load(Matrix, "2", "1,0.5\n-2,4\n").ResolvedText)));
+
+    [Theory]
+    [InlineData("species,r\nfish,3\nalgae,1\ndaphnia,2\n", "the elements from 1 on are algae, daphnia, fish")]
+    [InlineData("species,r\nChlorella,1\nCladocera,2\nPerca,3\n", "no name in common")]
+    [InlineData("id,r\n3,1\n1,2\n2,3\n", "column 'id' seems to number them")]
+    [InlineData(",r\n3,3\n1,1\n2,2\n", "are numbered 3, 1, 2")]
+    [InlineData("species,r\nalgae,1\ndaphnia,2\nfish,3\n", null)]
+    public void ASecondFileIsMatchedToTheFirstOrElseWarnedOf(string traits, string? warning)
+    {
+        var study = LoadWeb(traits);
+        Assert.Equal([1011, 2022, 3033], Values(study));
+        Assert.Equal(warning is null ? [] : [true], study.Warnings.Select(given => given.Contains(warning ?? "")));
+    }
+
+    [Theory]
+    [InlineData("species,r\nfish,3\nalgae,1\ndafnia,2\n", "agree on dafnia")]
+    [InlineData("species,r\nfish,3\nalgae,1\nalgae,2\n", "agree on algae")]
+    public void FilesWhoseNamesAgreeInPartAreRefused(string traits, string message) =>
+        Assert.Contains(message, Refusal(() => LoadWeb(traits)));
+
+    [Fact]
+    public void AVeryWideTableIsRead()
+    {
+        int[] numbers = [.. Enumerable.Range(1, 4160)];
+        var csv = $"{string.Join(',', numbers.Select(n => $"species_{n}"))}\n{string.Join(',', numbers)}\n";
+        Assert.Equal([4160 * 4161 / 2], Values(Load("y = sum(i, A[i])", "4160", csv)));
+    }
+
+    private StudyDefinition LoadWeb(string traits)
+    {
+        folder.Write("web.csv", ",algae,daphnia,fish\nalgae,11,12,13\ndaphnia,21,22,23\nfish,31,32,33\n");
+        folder.Write("traits.csv", traits);
+        return StudyLoader.Load(folder.Write("study.toml", """
+            analysis = "evaluate"
+            equations = "y[i] = 1000*r[i] + A[i, i]"
+            indices.i = 3
+            arrays = { A = "web.csv", r = "traits.csv" }
+            """));
+    }
 
     private static double[] Values(StudyDefinition study) => study.Evaluate([.. study.Model.Expressions.Values]);
 

@@ -14,9 +14,7 @@ internal sealed class CsvDataFile : DataFile
         this.stream = stream;
         this.path = path;
         this.problems = problems;
-        var start = new char[CsvLayout.SampledCharacters];
-        var sample = new string(start, 0, TextFile.Reader(stream, path).ReadBlock(start));
-        layout = CsvLayout.Of(CsvLayout.Sample(sample), leastColumns);
+        layout = CsvLayout.Of(CsvLayout.Sample(TextFile.Reader(stream, path), path), leastColumns);
         Headings = layout.Headings;
         line = layout.HeadingLine;
         if (!layout.Data.Any())

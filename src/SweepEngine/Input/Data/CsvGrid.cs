@@ -24,7 +24,7 @@ internal sealed class CsvGrid
     {
         this.path = path;
         var text = Text(namedAt);
-        var layout = CsvLayout.Of(CsvLayout.Sample(text), columns > 1 ? 2 : 1);
+        var layout = CsvLayout.Of(CsvLayout.Sample(new StringReader(text), path), columns > 1 ? 2 : 1);
         ReadRows(text, layout, namedAt);
         var heading = TakeHeading(layout);
         if (rows.Count == 0)
@@ -51,7 +51,10 @@ internal sealed class CsvGrid
             throw At(0).Error($"The heading above has {heading.Length} names, but the rows have up to {width} cells.");
         }
 
-        RowNames = names < 0 ? null : [.. rows.Select(row => row[names])];
+        // Names may follow R's row numbers, and a first column of classes such as 0, 1, 2+ has few words.
+        int[] first = rows.Exists(row => IsWord(row[0])) ? [0] : [];
+        int[] naming = [names, .. first, .. words];
+        RowNames = [.. naming.Where(column => column >= 0).Distinct().Select(Cells)];
         ColumnNames = heading is null ? null : Array.ConvertAll(data, column => titles[column]);
         numbers = new CellNumbers(rows.SelectMany(row => data.Select(column => row[column])), layout.Separator);
     }
@@ -60,7 +63,18 @@ internal sealed class CsvGrid
 
     public int Columns => data.Length;
 
-    public string[]? RowNames { get; }
+    /// <summary>Every column that may name the rows, the likeliest first.</summary>
+    public string[][] RowNames { get; }
+
+    /// <summary>Whether the first column could be the numbers of rows that have been put in another order.</summary>
+    public bool StartsWithUnsortedWholeNumbers
+    {
+        get
+        {
+            var wholes = Array.ConvertAll(Cells(data[0]), cell => long.TryParse(cell, out var whole) ? whole : -1);
+            return wholes.Min() >= 0 && wholes.Distinct().Count() == Rows && !wholes.SequenceEqual(wholes.Order());
+        }
+    }
 
     public string[]? ColumnNames { get; }
 
@@ -88,6 +102,8 @@ internal sealed class CsvGrid
 
     private static string[] Trimmed(string[] cells) =>
         cells[..(Array.FindLastIndex(cells, cell => cell.Length > 0) + 1)];
+
+    private string[] Cells(int column) => [.. rows.Select(row => row[column])];
 
     private Place At(int row) => new SourceText($"{path}:{rows[row].Line}", "").Whole;
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 using CsvHelper;
 using CsvHelper.Configuration;
 
@@ -9,7 +10,13 @@ namespace SweepEngine.Input.Data;
 /// </summary>
 internal sealed class CsvLayout
 {
-    public const int SampledCharacters = 1 << 15;
+    private const int SampledCharacters = 1 << 15;
+
+    /// <summary>Enough for titles, a heading and some rows, in a table whose every line is long.</summary>
+    private const int FewestSampledLines = 16;
+
+    /// <summary>Several times a heading and a row with a column for each parameter that a study may have.</summary>
+    private const int MostSampledCharacters = 1 << 21;
 
     private const int LongestCell = 1 << 16;
     private const int LongestShown = 40;
@@ -82,9 +89,29 @@ internal sealed class CsvLayout
         ?? new CsvLayout(sample, "\t");
 
     /// <summary>The whole lines at the start of a text.</summary>
-    public static string Sample(string text) => text.Length < SampledCharacters
-        ? text
-        : text[..(text.AsSpan(0, SampledCharacters).LastIndexOfAny('\n', '\r') + 1)];
+    public static string Sample(TextReader reader, string path)
+    {
+        var sample = new StringBuilder();
+        var block = new char[SampledCharacters];
+        for (var lines = 0; lines < FewestSampledLines && sample.Length < MostSampledCharacters;)
+        {
+            var read = block.AsSpan(0, reader.ReadBlock(block));
+            sample.Append(read);
+            if (read.Length < block.Length)
+            {
+                return sample.ToString();
+            }
+
+            lines += Math.Max(read.Count('\n'), read.Count('\r'));
+        }
+
+        var text = sample.ToString();
+        return text.AsSpan().LastIndexOfAny('\n', '\r') is >= 0 and var end
+            ? text[..(end + 1)]
+            : throw new SourceText(path, "").Whole.Error(
+                $"Its first line has more than {Numbers.Grouped(MostSampledCharacters)} characters. "
+                + "Give each row a line of its own, or use fewer columns.");
+    }
 
     /// <summary>Reads the next row, if there is one. <paramref name="last"/> is where the one before it was.</summary>
     public static bool Advance(CsvParser parser, Func<Place> last)

@@ -6,9 +6,11 @@ using SweepEngine.Input.Toml;
 namespace SweepEngine.Studies.Reading.Arrays;
 
 /// <summary>Reads a vector or a matrix from a CSV file into the lists that the study could have held instead.</summary>
-internal sealed class ArrayFile(string name, TomlText path, FamilySurvey survey)
+internal sealed class ArrayFile(string name, TomlText path, FamilySurvey survey, ElementNames elements)
 {
-    public TomlList Read()
+    /// <param name="arrays">The names of all the study's arrays, which may share the file.</param>
+    /// <param name="problems">Where warnings go.</param>
+    public TomlList Read(IReadOnlyList<string> arrays, Problems problems)
     {
         var required = survey.RequiredSizes(name);
         if (required is { Length: > 2 })
@@ -20,36 +22,15 @@ internal sealed class ArrayFile(string name, TomlText path, FamilySurvey survey)
         var expectedColumns = required is [_, var width] ? width : 1;
         var grid = new CsvGrid(TextFile.Locate(path.Value, path.Place), path.Place, expectedColumns);
         var isVector = required is null ? grid.Rows == 1 || grid.Columns == 1 : required.Length == 1;
+        if (isVector && grid is { RowNames: [], Columns: > 1, Rows: > 1, ColumnNames: [var first, ..] }
+            && !arrays.Contains(Names.Plain(first)) && grid.StartsWithUnsortedWholeNumbers)
+        {
+            problems.Warn(path.Place,
+                $"The rows of '{path.Value}' are taken in turn, though its column '{first}' seems to number them in "
+                + "another order. If it does, sort the rows by it. If not, move it from the first place.");
+        }
+
         return isVector ? Vector(grid) : Matrix(grid);
-    }
-
-    /// <summary>
-    /// Letters and digits alone, so that "Daphnia magna" matches the Daphnia.magna of R's make.names.
-    /// </summary>
-    private static string Normalised(string text) =>
-        string.Concat(Names.Plain(text).Where(char.IsLetterOrDigit)).ToUpperInvariant();
-
-    /// <summary>Whether names only count, as the V1, V2 of R and the 0, 1 of pandas do.</summary>
-    private static bool AreSerialNumbers(string[] names)
-    {
-        var endInDigits = names.All(name => char.IsAsciiDigit(name.TrimEnd(']', ',', '.').LastOrDefault()));
-        var stems = names.Select(name => Normalised(name).TrimEnd("0123456789".ToCharArray())).Distinct().ToList();
-        return endInDigits && stems is ["" or "V" or "X"];
-    }
-
-    private static bool IsNamed(string[]? names) => names is not null && !AreSerialNumbers(names);
-
-    /// <summary>
-    /// The position among the names of each label that is wanted. Null unless each has one of its own.
-    /// </summary>
-    private static int[]? Matching(string[] names, IReadOnlyList<string> wanted)
-    {
-        var similar = names.Index().ToLookup(one => Normalised(one.Item), one => one.Index);
-        int PositionOf(string label) => Array.IndexOf(names, label) is >= 0 and var exact
-            ? exact
-            : similar[Normalised(label)].FirstOrDefault(-1);
-        int[] order = [.. wanted.Select(PositionOf)];
-        return order.Contains(-1) || order.Distinct().Count() < order.Length ? null : order;
     }
 
     private TomlList Vector(CsvGrid grid)
@@ -57,12 +38,12 @@ internal sealed class ArrayFile(string name, TomlText path, FamilySurvey survey)
         var own = Array.FindIndex(grid.ColumnNames ?? [], heading => Names.Plain(heading) == name);
         if (own >= 0 || grid.Columns == 1)
         {
-            return List(Order(grid.RowNames, Shape(grid.Rows)[0], "row"), row => Number(grid[row, Math.Max(own, 0)]));
+            return List(Order(Rows(grid), Shape(grid.Rows)[0]), row => Number(grid[row, Math.Max(own, 0)]));
         }
 
         if (grid.Rows == 1)
         {
-            return List(Order(grid.ColumnNames, Shape(grid.Columns)[0], "column"), column => Number(grid[0, column]));
+            return List(Order(Columns(grid), Shape(grid.Columns)[0]), column => Number(grid[0, column]));
         }
 
         throw path.Place.Error(
@@ -74,20 +55,19 @@ internal sealed class ArrayFile(string name, TomlText path, FamilySurvey survey)
     private TomlList Matrix(CsvGrid grid)
     {
         var shape = Shape(grid.Rows, grid.Columns);
-        var rows = Order(grid.RowNames, shape[0], "row");
-        var columns = Order(grid.ColumnNames, shape[1], "column");
-        var isSquare = shape[0] == shape[1];
-        if (isSquare && shape[0].IsNamed)
+        var rowsByName = elements.Order(Rows(grid), shape[0]);
+        var columnsByName = elements.Order(Columns(grid), shape[1]);
+
+        // With names on one side only, the other side of a square matrix is in the same order.
+        int[] Unnamed(FileSide side, IndexSet set, int[]? otherSide)
         {
-            // With names on one side only, the other side of a square matrix is in the same order.
-            (rows, columns) = (IsNamed(grid.RowNames) ? rows : columns, IsNamed(grid.ColumnNames) ? columns : rows);
-        }
-        else if (isSquare && grid is { RowNames: { } down, ColumnNames: { } across })
-        {
-            // The index has only numbers, but the file's own names still say which column goes with which row.
-            columns = Matching(across, down) ?? columns;
+            var counted = elements.Counted(side, set);
+            var follows = otherSide is not null && elements.AreAlike(shape[0], shape[1]);
+            return follows ? Array.ConvertAll(otherSide!, position => counted[position]) : counted;
         }
 
+        var rows = rowsByName ?? Unnamed(Rows(grid), shape[0], columnsByName);
+        var columns = columnsByName ?? Unnamed(Columns(grid), shape[1], rowsByName);
         return List(rows, row => List(columns, column => Number(grid[row, column])));
     }
 
@@ -108,25 +88,12 @@ internal sealed class ArrayFile(string name, TomlText path, FamilySurvey survey)
         throw path.Place.Error($"{family.General} needs {family.Size} numbers, but '{path.Value}' has {found}.{hint}");
     }
 
-    /// <summary>
-    /// Where the file has each element: by name if both it and the index have names, and otherwise in turn.
-    /// </summary>
-    private int[] Order(string[]? names, IndexSet set, string side)
-    {
-        if (names is not null && set.IsNamed && Matching(names, set.Labels) is { } order)
-        {
-            return order;
-        }
+    private FileSide Rows(CsvGrid grid) => new(path, "rows", grid.RowNames);
 
-        if (set.IsNamed && IsNamed(names))
-        {
-            throw path.Place.Error(
-                $"The {side}s of '{path.Value}' are called {Spelling.List(names!)}, but the index runs over {set}. "
-                + "Make the two agree. Their order does not matter.");
-        }
+    private FileSide Columns(CsvGrid grid) => new(path, "columns", grid.ColumnNames is { } names ? [names] : []);
 
-        return [.. Enumerable.Range(0, set.Count)];
-    }
+    /// <summary>Where the file has each element.</summary>
+    private int[] Order(FileSide side, IndexSet set) => elements.Order(side, set) ?? elements.Counted(side, set);
 
     private TomlNumber Number(double value) => new(value, path.Place);
 

@@ -14,6 +14,7 @@ internal sealed class IndexExpansion(StudyDraft draft, Problems problems)
     private readonly int errorsBefore = problems.ErrorCount;
     private readonly OrderedDictionary<string, Family> families = [];
     private readonly OrderedDictionary<string, ArrayElement> elements = [];
+    private readonly ElementNames elementNames = new(problems);
 
     public static bool IsNeeded(StudyDraft draft) =>
         draft.Table("indices").Entries.Count + draft.Table("arrays").Entries.Count > 0
@@ -146,7 +147,7 @@ internal sealed class IndexExpansion(StudyDraft draft, Problems problems)
 
         if (value is TomlText path && NamesFile(path))
         {
-            value = new ArrayFile(name, path, survey).Read();
+            value = new ArrayFile(name, path, survey, elementNames).Read(draft.Table("arrays").Keys, problems);
             draft.Table("arrays").Set(entry with { Value = value });
         }
 

@@ -66,8 +66,10 @@ internal sealed class ValueExpansion(StudyDraft draft, IndexScope scope, Formula
         if (values.Count > Limits.Parameters)
         {
             throw problems.Fatal(draft.Table("arrays").Place,
-                $"The arrays have {Numbers.Grouped(values.Count)} elements that "
-                + $"vary, and a study may have at most {Numbers.Grouped(Limits.Parameters)} parameters.");
+                $"The arrays have {Numbers.Grouped(values.Count)} elements that are formulas, ranges or set elsewhere. "
+                + $"Each is a parameter, and a study may have at most {Numbers.Grouped(Limits.Parameters)}. "
+                + "Only plain numbers do not count, so move a formula to the equations, as in A[i, j] = ..., "
+                + "or give its numbers in a file.");
         }
 
         foreach (var (name, element) in elements.Where(element => values.ContainsKey(element.Key)))
