@@ -32,6 +32,12 @@ internal sealed class RootCheck
     /// <summary>Keeps the elimination from dividing by 0, and is too small to count beside any other pivot.</summary>
     private const double SmallestPivot = 1e-200;
 
+    /// <summary>
+    /// A divisor that has cancelled to this share of its terms leaves no digit in its quotient's slopes. The noise
+    /// there is so large that any state would pass for a root.
+    /// </summary>
+    private const double LeastDivisor = 1e-7;
+
     private readonly FaceEquations face;
     private readonly Sym[] values;
     private readonly Sym[][] slopes;
@@ -51,7 +57,10 @@ internal sealed class RootCheck
         var magnitudes = Magnitude.Of(values);
         noise = Each(x.Length, i => RelativeNoise * (magnitudes[i] + Sum(effects[i])));
 
-        IsEquilibrium = Cond.All([.. Each(x.Length, IsBalanced), .. Each(x.Length, Matters), IsFinite(Sum(x))]);
+        var rates = Graph.Substitute(face.System.Rates, face.System.States, x);
+        var areRounding = Magnitude.DivideByRounding(rates, LeastDivisor);
+        var isKnown = IsFinite(Sum(x)) & !Cond.Any(Each(x.Length, i => face.Present[i] & areRounding[i]));
+        IsEquilibrium = Cond.All([.. Each(x.Length, IsBalanced), .. Each(x.Length, Matters), isKnown]);
         var groupInvades = GroupInvades();
         Invades = Each(x.Length, i => MayEnter(i) & (GrowsAlone(i) | (face.IsInGroup(i) ? groupInvades : false)));
     }

@@ -67,6 +67,29 @@ internal sealed class ModelChecks(StudyDraft draft, Model model, Problems proble
         }
     }
 
+    /// <summary>
+    /// An optimum holds every state at its start. That misleads if the score reads a state that would move, as a
+    /// stock does under fishing.
+    /// </summary>
+    public void WarnOfHeldStates(StudyDefinition study)
+    {
+        if (study.Optimum is not { } optimum)
+        {
+            return;
+        }
+
+        var read = Graph.Order([model.Find(optimum.Growth)!, model.Find(optimum.Mortality)!]).ToHashSet();
+        var held = model.States.Where((state, i) => read.Contains(state) && !model.Rates[i].IsZero).ToList();
+        if (held.Count > 0)
+        {
+            problems.Warn(draft.Top.PlaceOf("analysis"),
+                $"An optimum does not follow the rates, so it holds {Spelling.List(held.Select(one => one.Name!))} at "
+                + $"the start, whatever '{optimum.Trait}' is. For the best '{optimum.Trait}' in the long run, sweep it "
+                + "with analysis = \"equilibrium\" or \"attractor\", observe the payoff, and take the best point. "
+                + "To hold a state on purpose, make it a parameter.");
+        }
+    }
+
     /// <summary>The expressions and parameters that the results depend on directly.</summary>
     private static List<string> Reported(StudyDefinition study)
     {

@@ -1,9 +1,11 @@
 using SweepEngine.Equations;
+using SweepEngine.Equations.Singularities;
 using SweepEngine.Input;
 using SweepEngine.Input.Toml;
 using SweepEngine.Planning;
 using SweepEngine.Studies.Plots;
 using SweepEngine.Studies.Reading.Arrays;
+using SweepEngine.Symbolic;
 
 namespace SweepEngine.Studies.Reading;
 
@@ -50,7 +52,26 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         LabelCheck.Warn(draft.Table("labels"), study, problems);
         checks.WarnOfUnusedParameters(study, parameters, formulas.Compiled);
         WarnOfPrecision(study);
-        return study with { Warnings = problems.Warnings };
+        checks.WarnOfHeldStates(study);
+        var mended = RemovableSingularities.Removed(model, variable => ExpectedRange(study, variable));
+        return study with { Model = mended, Warnings = problems.Warnings };
+    }
+
+    /// <summary>A state is expected to keep the sign that it starts with, and a parameter to keep to the plan.</summary>
+    private static Interval ExpectedRange(StudyDefinition study, Sym variable)
+    {
+        if (Array.IndexOf(study.Model.States, variable) is >= 0 and var state)
+        {
+            return study.BoundsOfStart(state).Low >= 0 ? Interval.NotNegative : Interval.Any;
+        }
+
+        if (!study.Plan.Sets(variable.Name!))
+        {
+            return Interval.Any;
+        }
+
+        var (min, max) = study.Plan.Bounds(variable.Name!);
+        return new Interval(min, max);
     }
 
     /// <summary>Reads the tables that need only the analysis, the model and the plan.</summary>
