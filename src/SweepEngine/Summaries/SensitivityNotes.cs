@@ -33,7 +33,8 @@ internal static class SensitivityNotes
 
         foreach (var (name, _) in quantities.Where(entry => entry.Value.IsEverConstant))
         {
-            notes.Add($"Where {name} does not vary over the sample, its Sobol indices are null.");
+            notes.Add($"Where {name} does not vary over the sample, or only by rounding or the solver's error, "
+                + "its Sobol indices are null.");
         }
 
         return notes;

@@ -53,8 +53,10 @@ internal sealed class SensitivityTable
 
     public void Write(CancellationToken cancellation)
     {
-        ReadPoints((estimate, member, value) => estimate.AddToScale(member, value), cancellation);
-        ReadPoints((estimate, member, value) => estimate.AddToSums(member, value), cancellation);
+        ReadPoints((estimate, point, member, value) => estimate.AddToScale(point, member, value), cancellation);
+        var samples = strata.OfType<Stratum>().Select(stratum => stratum.Estimates);
+        SolverNoise.Mark(run.Study, [.. quantities.Select(column => column.Wanted)], samples, cancellation);
+        ReadPoints((estimate, _, member, value) => estimate.AddToSums(member, value), cancellation);
 
         ResultColumn Copied(StoredColumn axis) =>
             new(axis.Wanted, axis.Kind, code => run.Labels.Text(code)!) { Axis = axis.Axis };
@@ -94,8 +96,10 @@ internal sealed class SensitivityTable
         : name == Studies.Plots.PlotRequest.Resilience ? null
         : PlotColumns.Resolve(name, columns);
 
-    /// <summary>Gives each value to its estimate, with its place in its group of draws. A missing one is NaN.</summary>
-    private void ReadPoints(Action<SobolEstimate, int, double> add, CancellationToken cancellation)
+    /// <summary>
+    /// Gives each value to its estimate, with its point and its place in its group of draws. A missing one is NaN.
+    /// </summary>
+    private void ReadPoints(Action<SobolEstimate, long, int, double> add, CancellationToken cancellation)
     {
         StoredColumn[] regime = run.Points.Result(Tally.Regime) is { } column ? [column] : [];
         var undecided = run.Labels.Code("undecided");
@@ -114,7 +118,8 @@ internal sealed class SensitivityTable
                 for (var quantity = 0; quantity < quantities.Length; quantity++)
                 {
                     var value = batch.Columns[quantity][row];
-                    add(stratum.Estimates[quantity], member, isDecided && double.IsFinite(value) ? value : double.NaN);
+                    var isKnown = isDecided && double.IsFinite(value);
+                    add(stratum.Estimates[quantity], point, member, isKnown ? value : double.NaN);
                 }
             }
         }
