@@ -79,7 +79,9 @@ internal sealed class EventLocator : ILoopPart
             var range = values.Aggregate(Max) - values.Aggregate(Min);
             var allowed = ErrorOfLeast * values.Select(Abs).Aggregate(Min) + ErrorOfRange * range + atNodes[0].Band;
             var misfit = Abs(quartic.Coefficients[4]) / (QuarticOverCubicError * allowed);
-            var error = Select(isWatched, Max(misfit, 0), 0);
+
+            // No cubic fits at a multiple root, however short the step.
+            var error = Select(isWatched & loop.Span > ShortestRetry * loop.Time, Max(misfit, 0), 0);
             SquaredError += error * error;
         }
 

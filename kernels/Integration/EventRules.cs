@@ -29,7 +29,6 @@ internal sealed class EventRules
     private readonly LogTransform transform;
     private readonly ModelEvent[] events;
     private readonly double? extinctBelow;
-    private readonly Sym[] tests;
 
     public EventRules(LogTransform transform, SolverOptions options, Precision precision)
     {
@@ -45,7 +44,6 @@ internal sealed class EventRules
         var rounding = Rounding * EventLocator.BandShare(options, precision);
         Sides = Frozen.AsWritten(surface =>
             Select(Abs(surface.Gap) <= rounding * surface.Scale(system), 0, surface.Gap));
-        tests = Graph.Substitute(Frozen.Values, Sides);
     }
 
     /// <summary>The tests, one for each event.</summary>
@@ -54,25 +52,37 @@ internal sealed class EventRules
     /// <summary>What they are frozen at, in terms of the states and time.</summary>
     public Dictionary<Sym, Sym> Sides { get; }
 
-    public Cond[] Tests(Sym time, Sym[] coordinates) =>
-        [.. transform.Exactly(tests, time, coordinates).Select(node => new Cond(node))];
+    /// <summary>Each event's test at a place.</summary>
+    /// <param name="time">The instant.</param>
+    /// <param name="coordinates">The place.</param>
+    /// <param name="given">The sides of some surfaces. The others are as written.</param>
+    public Cond[] Tests(Sym time, Sym[] coordinates, Dictionary<Sym, Sym> given)
+    {
+        var tests = Graph.Substitute(Graph.Substitute(Frozen.Values, given), Sides);
+        return [.. transform.Exactly(tests, time, coordinates).Select(node => new Cond(node))];
+    }
 
     /// <summary>
     /// What happens before an orbit's first step. A test that is true from the start sets nothing off.
     /// </summary>
     public AppliedEvents AtStart(Sym[] coordinates) =>
-        Apply(0, coordinates, Tests(0, coordinates), one => (EventTimes.AtStart(one), 0));
+        Apply(0, coordinates, Tests(0, coordinates, []), one => (EventTimes.AtStart(one), 0), _ => []);
 
     /// <param name="time">The instant.</param>
     /// <param name="coordinates">Before the events.</param>
     /// <param name="wasTrue">Each test just before.</param>
     /// <param name="due">For an event with set times: how many of them have just come, and exactly when.</param>
+    /// <param name="sidesAt">The sides of some surfaces, for the coordinates before or after any jump.</param>
     public AppliedEvents Apply(
-        Sym time, Sym[] coordinates, Cond[] wasTrue, Func<ModelEvent, (Sym Count, Sym Moment)> due)
+        Sym time,
+        Sym[] coordinates,
+        Cond[] wasTrue,
+        Func<ModelEvent, (Sym Count, Sym Moment)> due,
+        Func<Sym[], Dictionary<Sym, Sym>> sidesAt)
     {
         var timed = Array.ConvertAll(events, one => one.When is null ? due(one) : (Count: Sym.Zero, Moment: time));
         var counts = Each(events.Length, _ => Sym.Zero);
-        var isTrue = Tests(time, coordinates);
+        var isTrue = Tests(time, coordinates, sidesAt(coordinates));
         for (var round = 0; round < Math.Min(events.Length, MostRounds); round++)
         {
             for (var e = 0; e < events.Length; e++)
@@ -85,7 +95,7 @@ internal sealed class EventRules
             }
 
             wasTrue = isTrue;
-            isTrue = Tests(time, coordinates);
+            isTrue = Tests(time, coordinates, sidesAt(coordinates));
         }
 
         var isPending = Cond.Any(Each(events.Length, e => isTrue[e] & !wasTrue[e]));

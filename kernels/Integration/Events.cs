@@ -15,18 +15,37 @@ internal sealed class Events : ILoopPart
     private readonly ModelEvent[] events;
     private readonly EventRules rules;
     private readonly Dictionary<Sym, Sym> sides;
+    private readonly Dictionary<SwitchingSurface, Grazing> grazings = [];
 
     /// <summary>Carried, so that the end of one step and the start of the next cannot disagree by rounding.</summary>
     private readonly LoopVariable[] wasTrue;
     private AppliedEvents? applied;
 
-    public Events(IntegrationLoop loop)
+    /// <summary>The coordinates just before the events.</summary>
+    private Sym[] arrival = [];
+
+    /// <summary>For each of <see cref="grazings"/>, its side after them.</summary>
+    private Dictionary<Sym, Sym> landedSides = [];
+
+    /// <param name="loop">The integration, before its step is laid out.</param>
+    /// <param name="rates">The rates of the coordinates throughout the step.</param>
+    public Events(IntegrationLoop loop, Func<Sym, Sym[], Sym[]> rates)
     {
         this.loop = loop;
         events = loop.Transform.System.Events;
         rules = new EventRules(loop.Transform, loop.Options, loop.Pass.Precision);
         sides = Graph.Pair(rules.Sides.Keys, loop.Transform.Exactly([.. rules.Sides.Values], loop.Time, loop.Start));
-        var first = rules.Tests(loop.Pass.Read(loop.Fields.Time), loop.Pass.Read(loop.Fields.Coordinates));
+        foreach (var (index, surface) in rules.Frozen.Surfaces.Index())
+        {
+            if (Grazing.Concerns(loop, rules, surface))
+            {
+                grazings[surface] = new Grazing(loop, rules, index, rates);
+                sides[surface.Side] = grazings[surface].Side;
+            }
+        }
+
+        var firstSides = grazings.ToDictionary(entry => entry.Key.Side, entry => entry.Value.FirstSide);
+        var first = rules.Tests(loop.Pass.Read(loop.Fields.Time), loop.Pass.Read(loop.Fields.Coordinates), firstSides);
         wasTrue = Array.ConvertAll(first, test => loop.Pass.Carry(test.ToNumber()));
     }
 
@@ -42,8 +61,19 @@ internal sealed class Events : ILoopPart
         : events.Where(one => one.When is null).Select(Wait).DefaultIfEmpty(double.PositiveInfinity).Aggregate(Min);
 
     public IEnumerable<EventFunction> EventFunctions => rules.Frozen.Surfaces
-        .SelectMany(surface => Switches.FloorLimits(surface).Prepend(new(surface.Clearance(), Band(surface))))
-        .Select(OnFrozenSides);
+        .SelectMany(surface => Switches.FloorLimits(surface).Select(OnFrozenSides).Prepend(Crossing(surface)));
+
+    /// <summary>Whether a jump changes any of some coordinates.</summary>
+    public static Cond Moves(IEnumerable<int> states, Sym[] before, Sym[] after) =>
+        Cond.Any(states.Where(i => before[i] != after[i]).Select(i => !Equal(before[i], after[i])));
+
+    /// <summary>Whether the step ends beyond a threshold of an event, but too little for its test to change.</summary>
+    public Cond Grazes(int index) => Cond.Any(
+        grazings.Where(entry => Reads(index, entry.Key)).Select(entry => entry.Value.EndsHeld));
+
+    /// <summary>Whether the step takes an event's test to another side of one of its thresholds.</summary>
+    public Cond Crosses(int index) => Cond.Any(
+        grazings.Where(entry => Reads(index, entry.Key)).Select(entry => entry.Value.Crosses));
 
     /// <summary>When an event at the end of the step happens.</summary>
     public Sym MomentOf(ModelEvent one) => one.When is null ? EventTimes.Next(one, loop.Time) : loop.EndTime;
@@ -52,7 +82,13 @@ internal sealed class Events : ILoopPart
     {
         Cond[] before = [.. wasTrue.Select((test, e) => events[e].When is null ? Cond.False : test.Value > 0)];
         Sym TimesDue(ModelEvent one) => EventTimes.Count(one, loop.EndTime) - EventTimes.Count(one, loop.Time);
-        applied = rules.Apply(loop.EndTime, end, before, one => (TimesDue(one), MomentOf(one)));
+        var sideAfter = grazings.ToDictionary(entry => entry.Key.Side, entry => entry.Value.Land(end));
+        Dictionary<Sym, Sym> SidesAt(Sym[] place) =>
+            sideAfter.ToDictionary(entry => entry.Key, entry => entry.Value(place));
+
+        applied = rules.Apply(loop.EndTime, end, before, one => (TimesDue(one), MomentOf(one)), SidesAt);
+        arrival = end;
+        landedSides = SidesAt(applied.Coordinates);
         return applied.Coordinates;
     }
 
@@ -64,17 +100,56 @@ internal sealed class Events : ILoopPart
         }
 
         wasTrue.SetWhen(taken, Array.ConvertAll(applied!.IsTrue, test => test.ToNumber()));
-        var chatters = Cond.Any(
-            from e in Enumerable.Range(0, events.Length)
-            from surface in rules.Frozen.Surfaces
-            where Graph.Uses([rules.Frozen.Values[e]], surface.Side)
-            select Chatters(surface, Counts[e] > 0, taken));
+        var chatters = Cond.False;
+        foreach (var surface in rules.Frozen.Surfaces)
+        {
+            // An event that leaves the gap's course as it is, such as one that only counts, cannot set itself off.
+            var isDeflected = Moves(Influences(surface), arrival, applied.Coordinates);
+            var own = Enumerable.Range(0, events.Length).Where(e => Reads(e, surface));
+            Cond[] bounces = [.. own.Select(e => isDeflected & Counts[e] > 0)];
+            chatters |= Cond.Any(bounces.Select(bounce => Chatters(surface, bounce, taken)));
+            grazings.GetValueOrDefault(surface)?.Record(taken, landedSides[surface.Side], Cond.Any(bounces));
+        }
+
         var stops = Cond.Any(events.Select((one, e) => one.Stops ? Counts[e] > 0 : false));
         var isRepresentable = loop.Transform.IsRepresentable(applied.Coordinates);
         loop.Stop(taken & (applied.PilesUp | chatters), StopReason.PiledUp);
         loop.Stop(taken & stops, StopReason.Stopped);
         loop.Stop(taken & !isRepresentable & Sum(Counts) > 0, StopReason.NotFinite);
         loop.Stop(loop.Pass.Precision.IsSingle, StopReason.Unresolved);
+    }
+
+    private bool Reads(int index, SwitchingSurface surface) => Graph.Uses([rules.Frozen.Values[index]], surface.Side);
+
+    /// <summary>The states that a surface's gap reads, those that their rates read, and so on.</summary>
+    private List<int> Influences(SwitchingSurface surface)
+    {
+        var system = loop.Transform.System;
+        IEnumerable<int> StatesOf(Sym formula) =>
+            Graph.Order([formula]).Select(node => Array.IndexOf(system.States, node)).Where(state => state >= 0);
+
+        List<int> found = [.. StatesOf(Graph.Substitute(surface.Gap, rules.Sides))];
+        for (var next = 0; next < found.Count; next++)
+        {
+            found.AddRange([.. StatesOf(system.Rates[found[next]]).Except(found)]);
+        }
+
+        return found;
+    }
+
+    private EventFunction Crossing(SwitchingSurface surface)
+    {
+        var exact = OnFrozenSides(new EventValue(surface.Clearance(), Band(surface)));
+        if (!grazings.TryGetValue(surface, out var grazing))
+        {
+            return exact;
+        }
+
+        return (time, coordinates) =>
+        {
+            var (clearance, band) = exact(time, coordinates);
+            return new EventValue(clearance + grazing.Leeway(time, coordinates), band);
+        };
     }
 
     /// <summary>The step ends a little early, so that a sample at the event's own time falls in the next.</summary>

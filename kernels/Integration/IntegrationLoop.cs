@@ -76,11 +76,11 @@ internal sealed class IntegrationLoop
         tolerance = new Tolerance(Transform, options);
         forcing = new Forcing(this, observed, clock);
         switches = new Switches(this, forcing, observed);
-        Events = new Events(this);
+        Events = new Events(this, switches.Rates);
         parts =
         [
             forcing, switches, new Extinction(this), new TroughFloor(this), Events,
-            new StiffnessDetector(this), new RoundingGuard(this),
+            new StiffnessDetector(this), new RoundingGuard(this), new NarrowFeatures(this, observed),
         ];
 
         var firstState = pass.Read(fields.Coordinates);

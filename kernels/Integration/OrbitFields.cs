@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Kernels.Integration;
@@ -8,6 +9,8 @@ namespace SweepEngine.Kernels.Integration;
 /// </summary>
 internal sealed class OrbitFields(int size)
 {
+    private readonly ConcurrentDictionary<int, (Field Side, Field IsBouncing)> thresholds = [];
+
     /// <summary>The time to stop at. The last step is shortened to land on it.</summary>
     public Field Until { get; } = new();
 
@@ -50,4 +53,8 @@ internal sealed class OrbitFields(int size)
 
     /// <summary>Why the last pass stopped: a constant of <see cref="Integration.StopReason"/>.</summary>
     public Field StopReason { get; } = Field.Scratch();
+
+    /// <summary>What <see cref="Grazing"/> remembers of one of the events' surfaces.</summary>
+    public (Field Side, Field IsBouncing) OfThreshold(int surface) =>
+        thresholds.GetOrAdd(surface, _ => (Field.Scratch(), Field.Scratch()));
 }

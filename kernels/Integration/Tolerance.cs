@@ -28,6 +28,13 @@ internal sealed class Tolerance(LogTransform transform, SolverOptions options)
         return Weight(i, floor, Max(Abs(start[i]), Abs(end[i])));
     });
 
+    /// <summary>The error allowed in each coordinate at one place. A species at 0 is exactly there.</summary>
+    public Sym[] Errors(Sym[] place) => Each(place.Length, i =>
+    {
+        var error = (IsRelative(i) ? 0 : Absolute(i)) + options.Rtol * Abs(place[i]);
+        return transform.IsLogarithmic[i] ? options.Rtol : Select(system.IsSpecies[i] & Equal(place[i], 0), 0, error);
+    });
+
     /// <summary>Weights that make the row of an absent species the pivot, so that rounding cannot revive it.</summary>
     public Sym[] PivotWeights(Sym[] start) =>
         Each(start.Length, i => Weight(i, system.IsSpecies[i] ? SmallestDensity : Absolute(i), Abs(start[i])));

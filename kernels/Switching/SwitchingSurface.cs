@@ -11,6 +11,9 @@ internal sealed class SwitchingSurface(Sym gap)
     /// <summary>A surface at 0 has no size of its own, and takes this share of its states' usual size.</summary>
     private const double ScaleAtZero = 1e-3;
 
+    /// <summary>The share of that size that is kept where the gap is flat, so that the scale is never 0.</summary>
+    private const double LeastShareAtZero = 1e-100;
+
     public Sym Gap => gap;
 
     /// <summary>Stands for the gap in the tests that read it, so that a step can keep to one side throughout.</summary>
@@ -37,7 +40,10 @@ internal sealed class SwitchingSurface(Sym gap)
         var usualSizes = used.Select(i => CanReachZero(i) ? Min(system.Typical(i), 1) : 0);
         var atZero = Graph.Substitute([gap], states, used.Select(_ => Sym.Zero))[0];
         var usual = Graph.Substitute([magnitude], states, usualSizes)[0];
-        return magnitude + sensitivity + Select(Equal(atZero, 0), ScaleAtZero * usual, 0);
+
+        // A gap such as h^9 is flat at its root, and is tiny long before its state is. Its slope then sets the scale.
+        var bySlope = Max(Dot(gradient[..^1].Select(Abs), usualSizes), LeastShareAtZero * usual);
+        return magnitude + sensitivity + Select(Equal(atZero, 0), ScaleAtZero * Min(bySlope, usual), 0);
     }
 
     /// <summary>

@@ -63,7 +63,7 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
         report = BuildReport();
     }
 
-    public override IEnumerable<string> Notes => Stocks.Notes(ModelDynamics.Of(study));
+    public override IEnumerable<string> Notes => Stocks.Notes(ModelDynamics.Of(study)).Concat(events.Notes);
 
     protected override IEnumerable<Pass> OwnPasses =>
     [
@@ -92,6 +92,7 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
         }
 
         report.Run(points.All);
+        events.Review(points.All);
         return samples is null ? new Answer(points) : new Answer(points, samples.Finish(sampleSheet!));
     }
 

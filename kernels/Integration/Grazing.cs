@@ -1,0 +1,148 @@
+using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Switching;
+using SweepEngine.Symbolic;
+using static SweepEngine.Kernels.Passes.LoopVariables;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Kernels.Integration;
+
+/// <summary>
+/// Tells crossing a threshold of an event's test from grazing it. An orbit that settles on the threshold, or turns
+/// back at it, is carried across by the solver's error alone. So within that error of the threshold, the test keeps
+/// its last side unless the orbit is clearly on its way through.
+/// </summary>
+internal sealed class Grazing
+{
+    /// <summary>
+    /// The error of an orbit, in tolerances. Around an equilibrium, long steps and their interpolants stray by several.
+    /// </summary>
+    private const double OrbitError = 20;
+
+    private readonly IntegrationLoop loop;
+    private readonly OdeSystem system;
+    private readonly Func<Sym, Sym[], Sym[]> rates;
+
+    /// <summary>Variables that stand for any place and time, in which the next three are written.</summary>
+    private readonly Sym[] place;
+    private readonly Sym time = Sym.Variable("moment");
+    private readonly Sym gap;
+    private readonly Sym writtenSide;
+    private readonly Sym gapError;
+
+    /// <summary>The side that the test has when the step starts: 1, -1, or 0 on the surface.</summary>
+    private readonly LoopVariable side;
+
+    /// <summary>
+    /// 1 while the orbit stays near the threshold that an event has pushed it off. However small the bounce that
+    /// follows, it counts, or a ball that comes to rest would fall through the floor.
+    /// </summary>
+    private readonly LoopVariable isBouncing;
+
+    /// <param name="loop">The integration, before its step is laid out.</param>
+    /// <param name="rules">The events.</param>
+    /// <param name="index">Which of their surfaces.</param>
+    /// <param name="rates">The rates of the coordinates throughout the step.</param>
+    public Grazing(IntegrationLoop loop, EventRules rules, int index, Func<Sym, Sym[], Sym[]> rates)
+    {
+        this.loop = loop;
+        this.rates = rates;
+        system = loop.Transform.System;
+        var surface = rules.Frozen.Surfaces[index];
+        place = Each(system.Size, _ => Sym.Variable("place"));
+        Sym[] formulas = [Graph.Substitute(surface.Gap, rules.Sides), Sign(rules.Sides[surface.Side])];
+        var inCoordinates = loop.Transform.Exactly(formulas, time, place);
+        gap = inCoordinates[0];
+        writtenSide = inCoordinates[1];
+        gapError = ErrorOf(gap);
+
+        var (sideField, bouncingField) = loop.Fields.OfThreshold(index);
+        var firstTime = loop.Pass.Read(loop.Fields.Time);
+        var firstPlace = loop.Pass.Read(loop.Fields.Coordinates);
+        var kept = loop.Pass.Read(sideField);
+        var isKept = !Equal(kept, 0) & IsNear(firstTime, firstPlace);
+        side = loop.Pass.Keep(sideField, Select(isKept, kept, At(writtenSide, firstTime, firstPlace)));
+        isBouncing = loop.Pass.Keep(bouncingField);
+    }
+
+    /// <summary>The side where this run of the pass begins.</summary>
+    public Sym FirstSide => side.Start;
+
+    /// <summary>The side throughout the step.</summary>
+    public Sym Side => Select(StartsHeld, side, At(writtenSide, loop.Time, loop.Start));
+
+    /// <summary>Whether the step ends on another side than the test keeps. Known after <see cref="Land"/>.</summary>
+    public Cond EndsHeld { get; private set; } = false;
+
+    /// <summary>Whether the step ends on a new side that the test takes. Known after <see cref="Land"/>.</summary>
+    public Cond Crosses { get; private set; } = false;
+
+    private Cond StartsHeld => field ??=
+        !Equal(side, At(writtenSide, loop.Time, loop.Start)) & IsNear(loop.Time, loop.Start);
+
+    /// <summary>Whether a surface is a threshold that the states move across, and that is located on its own.</summary>
+    public static bool Concerns(IntegrationLoop loop, EventRules rules, SwitchingSurface surface)
+    {
+        var system = loop.Transform.System;
+        var isNested = rules.Frozen.Surfaces.Exists(other => Graph.Uses([other.Gap], surface.Side));
+
+        // Fixed steps meet a switch where it falls, so the rates at their ends do not tell how the orbit came there.
+        var ratesMislead = loop.Options.FixedStep is not null && Graph.Order(system.Rates).Exists(SwitchFinder.IsJump);
+        return surface.Jumps && !isNested && !ratesMislead && Graph.Order([surface.Gap]).Intersect(system.States).Any();
+    }
+
+    /// <summary>How far beyond the surface the step may go. An orbit that is held crosses at its error.</summary>
+    public Sym Leeway(Sym at, Sym[] coordinates) => Select(StartsHeld, At(gapError, at, coordinates), 0);
+
+    /// <summary>Judges the end of the step, and gives the side that the test has after any jump from there.</summary>
+    public Func<Sym[], Sym> Land(Sym[] end)
+    {
+        var written = At(writtenSide, loop.EndTime, end);
+        var outwards = Select(Equal(side, 0), written, -side.Value);
+        var isDoubtful = IsNear(loop.EndTime, end) & Equal(isBouncing, 0) & !IsPassingThrough(outwards, end);
+        EndsHeld = !Equal(written, side) & isDoubtful;
+        Crosses = !Equal(written, side) & !isDoubtful;
+
+        int[] read = [.. Enumerable.Range(0, system.Size).Where(i => Graph.Uses([gap], place[i]))];
+        return landing =>
+            Select(EndsHeld & !Events.Moves(read, end, landing), side, At(writtenSide, loop.EndTime, landing));
+    }
+
+    /// <param name="taken">The loop moves past the step.</param>
+    /// <param name="landedSide">The side after any jump.</param>
+    /// <param name="bounces">An event of this threshold has changed the orbit's course.</param>
+    public void Record(Cond taken, Sym landedSide, Cond bounces)
+    {
+        side.SetWhen(taken, landedSide);
+        isBouncing.SetWhen(taken, ((bounces | isBouncing.Value > 0) & IsNear(loop.EndTime, loop.Landing)).ToNumber());
+    }
+
+    private static Sym Sign(Sym value) => Select(value > 0, 1, Select(value < 0, -1, value));
+
+    private Cond IsNear(Sym at, Sym[] coordinates) => new(At((Abs(gap) < gapError).Node, at, coordinates));
+
+    /// <summary>
+    /// Whether the orbit's speed across the surface is more than its error, and is not used up within the gap's.
+    /// </summary>
+    private Cond IsPassingThrough(Sym outwards, Sym[] end)
+    {
+        Sym[] variables = [.. place, time];
+        Sym[] flow = [.. rates(time, place), Sym.One];
+        var speed = Derivative.Along([gap], variables, flow)[0];
+        var braking = -outwards * Derivative.Along([speed], variables, flow)[0];
+
+        // A curvature with no value, as under a root at 0, decides nothing.
+        var turnsBack = speed * speed <= 2 * braking * gapError;
+        var isClear = outwards * speed > Max(ErrorOf(speed), 0) & !turnsBack;
+        return new Cond(At(isClear.Node, loop.Inside(loop.EndTime), end));
+    }
+
+    /// <summary>The error of a function of the place, to first order.</summary>
+    private Sym ErrorOf(Sym function)
+    {
+        var gradient = Derivative.Jacobian([function], place)[0];
+        return OrbitError * Dot(gradient.Select(Abs), new Tolerance(loop.Transform, loop.Options).Errors(place));
+    }
+
+    private Sym At(Sym formula, Sym at, Sym[] coordinates) =>
+        Graph.Substitute([formula], [time, .. place], [at, .. coordinates])[0];
+}

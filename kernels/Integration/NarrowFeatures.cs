@@ -1,0 +1,127 @@
+using SweepEngine.Kernels.Switching;
+using SweepEngine.Symbolic;
+using SweepEngine.Symbolic.Rewriting;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Kernels.Integration;
+
+/// <summary>
+/// The bells, sigmoids and measured curves of the states. From afar a narrow one looks flat, and an error estimate
+/// cannot see it between its stages. So a step that passes the centre of one must start and end close to it.
+/// </summary>
+internal sealed class NarrowFeatures(IntegrationLoop loop, Sym[] observed) : ILoopPart
+{
+    /// <summary>
+    /// The furthest that such a step's ends may be, as the change in the feature's argument from its centre. For
+    /// exp(-x^2) that is x = 2, where the bell still has a fiftieth of its height.
+    /// </summary>
+    private const double MostRemoteness = 4;
+
+    /// <summary>A spike in a measured curve has three rows, so a step that passes no more has an end on it.</summary>
+    private const double MostKnots = 2;
+
+    /// <summary>Halving closes in on the feature by bisection.</summary>
+    private const double Shortening = 0.5;
+
+    /// <summary>As a share of the time. A feature that is passed more quickly is a jump to any step.</summary>
+    private const double ShortestRetry = 1e-12;
+
+    private readonly OdeSystem system = loop.Transform.System;
+
+    public Sym RetryShare
+    {
+        get
+        {
+            if (loop.Options.FixedStep is not null)
+            {
+                return Sym.One;
+            }
+
+            var roots = Interner.Share([.. system.Rates, .. observed]);
+            var moving = Graph.Dependents(roots, system.States);
+            var operations = Graph.Order(roots).FindAll(moving.Contains);
+            var features = operations.SelectMany(node => Features(node, moving)).Distinct();
+            var curves = operations.Where(SwitchFinder.IsAtKnot).GroupBy(test => test.Operands.First(moving.Contains));
+            var skips = Cond.Any([.. features.Select(Skips), .. curves.Select(SkipsRows)]);
+            return Select(skips & loop.Size > ShortestRetry * loop.Time + IntegrationLoop.TinyTime, Shortening, 1);
+        }
+    }
+
+    /// <summary>What an operation makes a power or a magnitude of, which is least where that is 0.</summary>
+    private static Sym? Base(Sym node) => node switch
+    {
+        { Op: Op.Multiply, Operands: [var one, var other] } when one == other => one,
+        { Op: Op.Pow or Op.Abs } => node.Operands[0],
+        _ => null,
+    };
+
+    private IEnumerable<Feature> Features(Sym node, HashSet<Sym> moving)
+    {
+        List<Sym> Parts(Sym root) => Graph.Order([root]).FindAll(moving.Contains);
+        bool CanChangeSign(Sym value) => Parts(value).Exists(IsSigned);
+        Feature[] Sigmoid(Sym argument) => CanChangeSign(argument) ? [new(argument, argument)] : [];
+        IEnumerable<Feature> Bells(Sym argument, Func<Sym, Sym> remoteness) =>
+            from offset in Parts(argument).Select(Base).OfType<Sym>()
+            where CanChangeSign(offset)
+            select new Feature(offset, remoteness(Graph.Substitute([argument], [offset], [Sym.Zero])[0]));
+
+        switch (node)
+        {
+            case { Op: Op.Exp, Operands: [var exponent] }:
+                return Bells(exponent, atCentre => exponent - atCentre);
+            case { Op: Op.Tanh or Op.Atan or Op.Cosh, Operands: [var argument] }:
+                return [.. Sigmoid(argument), .. Bells(argument, atCentre => argument - atCentre)];
+            case { Op: Op.Pow, Operands: [var root, var exponent] }:
+                var bellsOfRoot = Bells(root, atCentre => root / atCentre - 1);
+                return [.. bellsOfRoot, .. Bells(exponent, atCentre => (exponent - atCentre) * Log(root))];
+            case { Op: Op.Divide, Operands: [_, var divisor] }:
+                var logistics = Parts(divisor).Where(part => part.Op == Op.Exp).Select(part => part.Operands[0]);
+                return [.. logistics.SelectMany(Sigmoid), .. Bells(divisor, atCentre => divisor / atCentre - 1)];
+            default:
+                return [];
+        }
+    }
+
+    /// <summary>Whether a part of a formula can take it through 0 while the species stay positive.</summary>
+    private bool IsSigned(Sym part)
+    {
+        var state = Array.IndexOf(system.States, part);
+        return state >= 0 ? !system.IsSpecies[state] : part.Op switch
+        {
+            Op.Subtract or Op.Log or Op.Log10 or Op.Sin or Op.Cos => true,
+            Op.Add => part.Operands.Any(term => term.Op is Op.Constant or Op.Known && term.Value < 0),
+            _ => false,
+        };
+    }
+
+    private Cond Skips(Feature feature)
+    {
+        Sym[] formulas = [feature.Offset, Abs(feature.Remoteness)];
+        var start = AtStart(formulas);
+        var end = AtEnd(formulas);
+        var middle = loop.Transform.Exactly(
+            formulas,
+            loop.Time + 0.5 * loop.Size,
+            Array.ConvertAll(loop.Trial.CoarseInterpolants, path => path.At(0.5)));
+        var passesCentre = start[0] * end[0] <= 0 | start[0] * middle[0] < 0;
+
+        // A divisor that is 0 at its centre has no width to measure by.
+        var remoteness = Max(start[1], end[1]);
+        var leavesCentre = Equal(start[0], 0);
+        return passesCentre & !leavesCentre & remoteness > MostRemoteness & IsFinite(remoteness);
+    }
+
+    private Cond SkipsRows(IEnumerable<Sym> comparisons)
+    {
+        Sym[] tests = [.. comparisons.Select(test => new Cond(test).ToNumber())];
+        return Sum(AtStart(tests).Zip(AtEnd(tests), (before, after) => Abs(after - before))) > MostKnots;
+    }
+
+    private Sym[] AtStart(Sym[] formulas) => loop.Transform.Exactly(formulas, loop.Inside(loop.Time), loop.Start);
+
+    private Sym[] AtEnd(Sym[] formulas) => loop.Transform.Exactly(formulas, loop.Inside(loop.EndTime), loop.Trial.End);
+
+    /// <param name="Offset">Changes sign at the feature's centre.</param>
+    /// <param name="Remoteness">0 at the centre, and about 1 in size where the feature has mostly passed.</param>
+    private sealed record Feature(Sym Offset, Sym Remoteness);
+}

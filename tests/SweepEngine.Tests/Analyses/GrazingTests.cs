@@ -1,0 +1,88 @@
+using static SweepEngine.Tests.Analyses.Models;
+
+namespace SweepEngine.Tests.Analyses;
+
+/// <summary>Events whose threshold an orbit reaches without crossing it squarely.</summary>
+public class GrazingTests
+{
+    private static readonly string Logistic = Typed("N' = N*(1 - N/100)");
+
+    [Theory]
+    [InlineData("N > 100", "")]
+    [InlineData("N >= 100", "solver = { method = 'dopri5', rtol = 1e-5, atol = 1e-6 }")]
+    [InlineData("N >= 100", "solver = { method = 'rk4', step = 0.1 }")]
+    [InlineData("N > 100 & t > 150", "solver.method = 'rodas5'")]
+    public void LogisticGrowthNeverPassesItsCapacity(string test, string solver)
+    {
+        var run = new Computed(Study(
+            "trajectory", Logistic, "initial.N = 5", solver,
+            "time = { end = 200, window = [100, 200], samples = [50, 70, 90, 160] }",
+            $"event = [{{ when = '{test}', set = {{ N = 'N/2' }} }}]"));
+        Assert.Equal(0, run.Only["event_count"]);
+        run.Only.AssertClose("N_min", 100, 1e-4);
+    }
+
+    [Fact]
+    public void ThatOrbitsAttractorIsItsCapacity()
+    {
+        var point = new Computed(Study(
+            "attractor", Logistic, "initial.N = 5", "event = [{ when = 'N > 100', set = { N = 'N/2' } }]")).Only;
+        point.AssertText("regime", "equilibrium");
+        point.AssertClose("N_min", 100, 1e-9);
+    }
+
+    [Fact]
+    public void AnOrbitThatHasSettledOnAThresholdCanStillBePushedAcross()
+    {
+        var point = new Computed(Study(
+            "trajectory", Typed("N' = N*(1 - N/100) + if(t > 150, 1, 0)"), "initial.N = 5",
+            "time = { end = 200, samples = [60, 80, 100, 120] }", "event = [{ when = 'N > 100' }]")).Only;
+        Assert.Equal(1, point["event_count"]);
+        point.AssertClose("event_first", 150, 1e-6);
+    }
+
+    /// <summary>
+    /// By SciPy, the first crossing is at 3.8731338. They come every 10.5 time units while the swing decays at the rate
+    /// 1/8, so 10 are above 1e-6, and 48 fall before the end.
+    /// </summary>
+    [Fact]
+    public void CountingTheCrossingsOfADampedOscillationLeavesItAlone()
+    {
+        var run = new Computed(Study(
+            "trajectory", Typed("R' = R*(1 - R/2) - R*C", "C' = (R - 0.5)*C", "n' = 0"),
+            "initial = { R = 1, C = 0.2, n = 0 }", "time.end = 500",
+            "event = [{ when = 'R < 0.5', set = { n = 'n + 1' } }]"));
+        run.Only.AssertClose("R_final", 0.5, 1e-8);
+        run.Only.AssertClose("event_first", 3.8731338, 1e-7);
+        Assert.InRange(run.Only["n_final"], 10, 28);
+        Assert.Contains(run.Notes, note => note.Contains("only to within the solver's error"));
+    }
+
+    [Theory]
+    [InlineData("h^n < 0", 50)]
+    [InlineData("(h - 1)^n < 0", 49)]
+    public void AMultipleRootIsFoundOnTime(string test, double fall)
+    {
+        var run = new Computed(Study(
+            "trajectory", Typed("h' = v", "v' = -9.8"), "parameters.n = [1, 3, 5, 9]", "initial = { h = 50, v = 0 }",
+            "time.end = 5", $"event = [{{ when = '{test}', stop = true }}]"));
+        Assert.All(run.Points, point => point.AssertClose("event_first", Math.Sqrt(fall / 4.9), 1e-8));
+        Assert.Empty(run.Notes);
+    }
+
+    [Theory]
+    [InlineData("N' = if(N > 0, -0.5, 0)", "N <= 0", "", 2)]
+    [InlineData("N' = if(N < 3, 1, 0)", "N >= 3", "", 2)]
+    [InlineData("N' = -sqrt(N)", "N <= 0", "solver.atol = 1e-12", 2)]
+    public void ArrivingInFiniteTimeIsNoGrazing(string rate, string test, string solver, double time) =>
+        new Computed(Study(
+            "trajectory", Typed(rate), "initial.N = 1", "time.end = 5", solver, $"event = [{{ when = '{test}' }}]"))
+            .Only.AssertClose("event_first", time, 1e-5);
+
+    [Fact]
+    public void ABallDoesNotFallThroughTheFloorAtALooseTolerance() =>
+        new Computed(Study(
+            "trajectory", Typed("x' = v", "v' = -2"), "initial = { x = 2, v = 0 }", "time.end = 4",
+            "solver.rtol = 1e-4", "event = [{ when = 'x < 1', set = { v = '-v/2' } }]"))
+            .Only.AssertText("status", "pile-up");
+}

@@ -1,0 +1,36 @@
+using static SweepEngine.Tests.Analyses.Models;
+
+namespace SweepEngine.Tests.Analyses;
+
+/// <summary>Bumps in a state that are far narrower than the steps around them.</summary>
+public class NarrowFeatureTests
+{
+    /// <summary>One state cannot pass a root of its rate. The first above the start is from bisection.</summary>
+    [Fact]
+    public void ADipInTheRateHoldsTheOrbit() => new Computed(Study(
+        "attractor", Typed("N' = N*(1 - N/10) - 4*exp(-((N - 5)/0.1)^2)"), "initial.N = 0.1"))
+        .Only.AssertClose("N_mean", 4.93142947, 1e-8);
+
+    /// <summary>
+    /// N grows exponentially from 0.001 to 22, and A gathers the bump's area, since its rate is N' times the bump.
+    /// </summary>
+    [Theory]
+    [InlineData("exp(-(N - 5)^2/w^2)", 1.7724538509055159, "auto")]
+    [InlineData("exp(-abs(N - 5)/w)", 2, "dopri5")]
+    [InlineData("exp(-(5*log(N/5)/w)^2)*5/N", 1.7724538509055159, "rodas5")]
+    [InlineData("1/(1 + ((N - 5)/w)^6)", 2 * Math.PI / 3, "dop853")]
+    [InlineData("tanh((N - 5)/w + 1) - tanh((N - 5)/w - 1)", 4, "auto")]
+    [InlineData("1/(1 + exp((5 - N)/w)) - 1/(1 + exp((5 - N)/w + 3))", 3, "dop853")]
+    public void ABumpGivesItsWholeArea(string bump, double area, string method) => Assert.All(
+        new Computed(Study(
+            "trajectory", Typed("N' = N", $"A' = N*({bump})/w"), "parameters.w = [0.1, 0.01, 1e-4]",
+            "initial = { N = 0.001, A = 1 }", "time.end = 10", $"solver.method = '{method}'")).Points,
+        point => point.AssertClose("A_final", 1 + area, 1e-6));
+
+    /// <summary>Each side of the spike is a cubic with level ends, whose mean is half its height.</summary>
+    [Fact]
+    public void OneRowThatStandsOutOfAMeasuredCurveGivesItsArea() => new Computed(Study(
+        "trajectory", Typed("N' = N", "A' = N*g(N)"),
+        "tables.g = { x = [0, 4.99, 5, 5.01, 30], y = [0, 0, 100, 0, 0] }", "initial = { N = 0.001, A = 1 }",
+        "time.end = 10")).Only.AssertClose("A_final", 2, 1e-6);
+}
