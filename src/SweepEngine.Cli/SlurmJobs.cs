@@ -11,6 +11,9 @@ namespace SweepEngine.Cli;
 internal sealed record SlurmJobs(
     string Name, string Folder, int Shards, IReadOnlyList<string> Run, IReadOnlyList<string> Options)
 {
+    /// <summary>The script's exit code if it waited for the finishing job, and that failed.</summary>
+    public const int JobFailed = 3;
+
     /// <summary>The most tasks that may run at once. Null leaves that to the cluster.</summary>
     public int? AtOnce { get; init; }
 
@@ -31,7 +34,11 @@ internal sealed record SlurmJobs(
 
         // With --quiet or an abbreviation of it, sbatch would not print the id that the second job needs.
         string[] options = [.. Options.Where(option => option is not ("-Q" or "--qui" or "--quie" or "--quiet"))];
-        var own = options.Length > 0 ? $" \\\n  {Words(options)}" : "";
+        static string Own(string[] words) => words.Length > 0 ? $" \\\n  {Words(words)}" : "";
+
+        // Only the second job is waited for, so that it is in the queue whatever becomes of the tasks or of this shell.
+        var ofArray = Own([.. options.Where(option => option is not ("-W" or "--wait"))]);
+        var ofFinish = Own(options);
         const string NoId =
             "sbatch gave no job id. If squeue shows the shards, finish with sweep run once they have ended.";
         return $$"""
@@ -40,31 +47,38 @@ internal sealed record SlurmJobs(
             mkdir -p {{Quote(Logs)}}
 
             # sbatch ends with ID, or with ID;CLUSTER where it had a choice. An id means something only on its cluster.
+            # Where it waits, it gives the id and then fails if the job does.
             read_job() {
               line=$(printf '%s\n' "$1" | tail -n 1)
               job=${line%%;*} cluster=
               case $line in *';'*) cluster=${line#*;} ;; esac
               case $job in '' | *[!0-9]*)
-                echo "{{NoId}}" >&2
+                [ $status -ne 0 ] || echo "{{NoId}}" >&2
                 exit 1 ;;
               esac
             }
 
             # A task that is requeued goes on from the parts that it had finished.
-            printed=$(sbatch {{common}} \
-              --job-name={{Quote(Name)}} --output={{Log("shard-%A-%a")}}{{own}} \
+            status=0
+            printed=$(unset SBATCH_WAIT; sbatch {{common}} \
+              --job-name={{Quote(Name)}} --output={{Log("shard-%A-%a")}}{{ofArray}} \
               --array=0-{{Shards - 1}}{{(AtOnce is null ? "" : $"%{AtOnce}")}} \
-              --wrap={{Quote($"{run} --shard \"$SLURM_ARRAY_TASK_ID/{Shards}\"")}})
+              --wrap={{Quote($"{run} --shard \"$SLURM_ARRAY_TASK_ID/{Shards}\"")}}) || status=$?
             read_job "$printed"
             echo "Submitted job $job${cluster:+ on $cluster}: an array of {{Shards}} shards."
 
             # However the tasks end, this job computes what they left, and then makes the contours, pictures and report.
+            status=0
             printed=$(sbatch {{common}} \
-              --job-name={{Quote(Name + "-finish")}} --output={{Log("finish-%j")}}{{own}} \
+              --job-name={{Quote(Name + "-finish")}} --output={{Log("finish-%j")}}{{ofFinish}} \
               --dependency="afterany:$job" ${cluster:+"--clusters=$cluster"} \
-              --wrap={{Quote(run)}})
+              --wrap={{Quote(run)}}) || status=$?
             read_job "$printed"
             echo "Submitted job $job${cluster:+ on $cluster}: it finishes the run when the array has ended."
+            if [ $status -ne 0 ]; then
+              printf 'Job %s failed. Its log is in %s.\n' "$job" {{Quote(Logs)}} >&2
+              exit {{JobFailed}}
+            fi
 
             """;
     }

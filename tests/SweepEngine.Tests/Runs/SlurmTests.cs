@@ -93,6 +93,20 @@ public sealed class SlurmTests : IDisposable
         Assert.Matches("^called\nsbatch gave no job id[^\n]*\n$", shell.Wait().Expect(1).Error);
     }
 
+    [SkippableTheory]
+    [InlineData("--wait")]
+    [InlineData("-vW")]
+    public void TheFinishingJobIsSubmittedThoughTheJobsThatAreWaitedForFail(string wait)
+    {
+        Requires.That(!OperatingSystem.IsWindows(), "a POSIX shell");
+        var script = new SlurmJobs("study", scratch["out"], 4, ["false"], [wait]).Script();
+        var sbatch = $"sbatch() {{ echo 77; case \" $* \" in *' {wait} '*) return 1;; esac; }}\n";
+        using var shell = new ChildProcess("/bin/sh", ["-c", sbatch + script], scratch.Root);
+        var outcome = shell.Wait().Expect(SlurmJobs.JobFailed);
+        Assert.Contains("it finishes the run", outcome.Out);
+        Assert.Contains("Job 77 failed", outcome.Error);
+    }
+
     [Theory]
     [InlineData("8%0", "--comment=x", "at least 1 task")]
     [InlineData("8%", "--comment=x", "whole number")]
