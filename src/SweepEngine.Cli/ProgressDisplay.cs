@@ -16,6 +16,9 @@ internal sealed class ProgressDisplay : IProgress<RunProgress>, IDisposable
 
     private const double BarRefreshSeconds = 0.2;
 
+    /// <summary>Writing the last parts may take this long.</summary>
+    private const double OverdueSeconds = 2;
+
     private readonly Terminal terminal;
     private readonly Thread thread;
     private readonly TaskCompletionSource ended = new();
@@ -53,6 +56,11 @@ internal sealed class ProgressDisplay : IProgress<RunProgress>, IDisposable
         ended.TrySetResult();
         thread.Join();
     }
+
+    /// <summary>An estimate that has run out was wrong, and nothing is known of the points in hand.</summary>
+    public static string TimeLeft(double estimate, double sinceReport) => sinceReport > estimate + OverdueSeconds
+        ? $", time left unknown: the points in hand have taken {Amounts.Time(sinceReport)} so far"
+        : $", {Amounts.Time(Math.Max(1, estimate - sinceReport))} left";
 
     private void Show()
     {
@@ -115,6 +123,6 @@ internal sealed class ProgressDisplay : IProgress<RunProgress>, IDisposable
         }
 
         var sinceReport = (Environment.TickCount64 - reportedAt) / 1000.0;
-        return $", {Amounts.Time(Math.Max(1, left.TotalSeconds - sinceReport))} left";
+        return TimeLeft(left.TotalSeconds, sinceReport);
     }
 }

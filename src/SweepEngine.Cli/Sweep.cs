@@ -17,6 +17,7 @@ internal static class Sweep
 
     public static int Run(string[] arguments, Terminal terminal)
     {
+        terminal = terminal.IsInteractive ? terminal : terminal with { Error = new MessageWriter(terminal.Error) };
         var root = new RootCommand("Maps how a model's dynamics depend on its parameters.")
         {
             RunCommand.Create(terminal),
@@ -55,21 +56,24 @@ internal static class Sweep
         catch (Exception error)
         {
             var cause = error is AggregateException several ? several.Flatten().InnerExceptions[0] : error;
-            var (status, message) = Explain(cause);
+            var (status, message) = Explain(cause, arguments);
             terminal.Error.WriteLine(message);
             return status;
         }
     }
 
-    private static (int Status, string Message) Explain(Exception error) => error switch
+    /// <summary>Only a run can be resumed.</summary>
+    private static string Kept(string[] arguments, string gap) => arguments is ["run", ..] ? gap + HowToGoOn : "";
+
+    private static (int Status, string Message) Explain(Exception error, string[] arguments) => error switch
     {
         InputException => (ExitCode.BadInput, error.Message),
-        OperationCanceledException => (ExitCode.Interrupted, Interrupted),
+        OperationCanceledException => (ExitCode.Interrupted, $"Interrupted.{Kept(arguments, " ")}"),
         IOException full when SystemError.IsFull(full) =>
-            (ExitCode.Failed, $"The disk is full, so make room. {error.Message}\n{HowToGoOn}"),
+            (ExitCode.Failed, $"The disk is full, so make room. {error.Message}{Kept(arguments, "\n")}"),
         DeviceException or IOException or UnauthorizedAccessException => (ExitCode.Failed, error.Message),
         OutOfMemoryException =>
-            (ExitCode.Failed, $"The memory ran out, so allow more or use fewer --threads.\n{HowToGoOn}"),
+            (ExitCode.Failed, $"The memory ran out, so allow more or use fewer --threads.{Kept(arguments, "\n")}"),
         _ => (ExitCode.Failed, $"sweep has a fault. Please report it with the study and these lines:\n{error}"),
     };
 }

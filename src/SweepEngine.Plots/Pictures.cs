@@ -32,6 +32,13 @@ internal static class Pictures
         var failures = new List<string>();
         var chart = "null";
         string[] drawn = [];
+        var warnings = RunNotes.Warnings(run);
+        void Warn(string warning)
+        {
+            warn(warning);
+            warnings.Add(warning);
+        }
+
         void Fail(string note)
         {
             warn(note);
@@ -44,7 +51,7 @@ internal static class Pictures
             var sample = new GuardedReader<ReportSample>("The report's chart", () => new ReportSample(source));
             var pictures = Read(source, requests, sample);
             Parallel.Invoke(
-                () => drawn = Write(pictures, folder, warn, cancellation),
+                () => drawn = Write(pictures, folder, Warn, cancellation),
                 () => sample.Use(points => chart = ReportData.Json(source, points, requests[0])));
             failures.AddRange(pictures.Select(picture => picture.Failure).OfType<string>());
             if (sample.Failure is { } failure)
@@ -57,8 +64,9 @@ internal static class Pictures
         {
             Mishap.Survives(DrawAll, $"The pictures {NotDrawn}", Fail);
             KeepNotes(run, failures);
-            var report = Path.Combine(folder, "report.html");
-            Mishap.Survives(() => ReportPage.Write(source, chart, drawn, report), $"The report {NotDrawn}", Fail);
+            var report = Path.Combine(folder, PictureFiles.Report);
+            void WriteReport() => ReportPage.Write(source, chart, drawn, [.. warnings.Except(failures)], report);
+            Mishap.Survives(WriteReport, $"The report {NotDrawn}", Fail);
             KeepNotes(run, failures);
         }
         catch (AggregateException error)

@@ -1,3 +1,4 @@
+using SweepEngine.Runs;
 using SweepEngine.Storage;
 
 namespace SweepEngine;
@@ -17,7 +18,7 @@ public sealed class RunResults
 
     /// <summary>Opens a folder that this or an earlier release wrote.</summary>
     /// <exception cref="InputException">It holds no results, or parts are missing.</exception>
-    public static RunResults Open(string folder) => new(StoredRun.OpenWhole(folder));
+    public static RunResults Open(string folder) => new(ManifestRepair.Open(folder).RequireWhole());
 
     /// <summary>The names of a table's columns.</summary>
     /// <exception cref="InputException">There is no such table.</exception>

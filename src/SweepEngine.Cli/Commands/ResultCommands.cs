@@ -48,19 +48,21 @@ internal static class ResultCommands
 
     private static void Redraw(string folder, Terminal terminal)
     {
+        ManifestRepair.Mend(new RunFolder(folder), points: null, terminal.Warn, terminal.Cancellation);
         var files = StoredRun.Open(folder).Files;
         using var use = FolderLock.Wait(files, FolderLock.Use, alone: false, terminal.Cancellation);
         using var alone = FolderLock.Wait(files, FolderLock.Finish, alone: true, terminal.Cancellation);
-        var run = StoredRun.OpenWhole(files.Root, everyPage: true);
+        var run = StoredRun.Open(folder).RequireWhole(everyPage: true);
         using var claim = FolderClaim.Join(run, use);
+        Findings.Collect(run);
+        RunNotes.Warnings(run).ForEach(terminal.Warn);
         if (!run.Manifest.Derived)
         {
-            terminal.Warn(
-                "Any contours are missing from the pictures. "
-                + "A `sweep run` without --shard or --points-only makes them.");
+            terminal.Warn(RunNotes.NotDerived);
         }
 
         PictureFiles.Replace(run, into => Drawing.Draw(run, into, terminal.Warn, terminal.Cancellation), terminal.Warn);
+        RunNotes.Notes(run).ForEach(terminal.Error.WriteLine);
         foreach (var name in run.Manifest.Files)
         {
             terminal.Out.WriteLine(Path.Combine(run.Folder, name));

@@ -56,6 +56,7 @@ internal sealed class SubmitCommand
         }
 
         RequireSlurm();
+        ManifestRepair.Mend(new RunFolder(jobs.Folder), shape.Study.Plan.Count, terminal.Warn, terminal.Cancellation);
         shape = options.Force ? shape : shape.Continuing(new RunFolder(jobs.Folder));
         PrepareFolder(jobs, shape, options, terminal.Cancellation);
         terminal.Out.Write(Execute(script));
@@ -137,8 +138,11 @@ internal sealed class SubmitCommand
         var errors = shell.StandardError.ReadToEndAsync();
         var output = shell.StandardOutput.ReadToEnd();
         shell.WaitForExit();
-        return shell.ExitCode == 0
-            ? errors.Result + output
-            : throw new IOException($"{output}Slurm refused a job:\n{errors.Result.TrimEnd()}");
+        return shell.ExitCode switch
+        {
+            0 => errors.Result + output,
+            SlurmJobs.JobFailed => throw new IOException(output + errors.Result.TrimEnd()),
+            _ => throw new IOException($"{output}Slurm refused a job:\n{errors.Result.TrimEnd()}"),
+        };
     }
 }

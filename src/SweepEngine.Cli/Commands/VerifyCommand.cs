@@ -20,12 +20,19 @@ internal sealed class VerifyCommand(StoredRun run, Terminal terminal)
             folder,
         };
         command.SetAction(
-            parsed => new VerifyCommand(StoredRun.Open(parsed.GetRequiredValue(folder)), terminal).Verify());
+            parsed => new VerifyCommand(ManifestRepair.Open(parsed.GetRequiredValue(folder)), terminal).Verify());
         return command;
     }
 
     private int Verify()
     {
+        var isRebuilt = ManifestRepair.Rebuilt(run.Files) is not null;
+        if (isRebuilt)
+        {
+            terminal.Out.WriteLine(
+                $"{run.Files.Manifest}: It is missing or damaged. `sweep run` makes it again from the parts.");
+        }
+
         foreach (var table in run.Manifest.Tables)
         {
             var wasWritten = table.Derived ? run.Manifest.Derived : run.Manifest.Complete;
@@ -59,7 +66,7 @@ internal sealed class VerifyCommand(StoredRun run, Terminal terminal)
                 "Run the study again with `sweep run`: it computes only the damaged and missing parts.");
         }
 
-        return damaged + strays.Count > 0 ? ExitCode.Failed : ExitCode.Finished;
+        return isRebuilt || damaged + strays.Count > 0 ? ExitCode.Failed : ExitCode.Finished;
     }
 
     private void Count(string path, PartCheck check, bool wasWritten)

@@ -5,6 +5,8 @@ using System.Text.RegularExpressions;
 using SweepEngine.Planning;
 using SweepEngine.Plots.Drawing;
 using SweepEngine.Plots.Reading;
+using SweepEngine.Runs;
+using SweepEngine.Storage;
 
 namespace SweepEngine.Plots.Report;
 
@@ -17,7 +19,8 @@ internal static partial class ReportPage
     /// <summary>A study can hold large tables of data, so its texts and settings are cut to these sizes.</summary>
     private const int LongestText = 100_000, LongestSetting = 200, MostSettings = 500, MostListed = 100;
 
-    public static void Write(PlotSource source, string chartData, string[] pictures, string path)
+    public static void Write(
+        PlotSource source, string chartData, string[] pictures, List<string> warnings, string path)
     {
         var study = source.Study;
         var manifest = source.Run.Manifest;
@@ -30,6 +33,7 @@ internal static partial class ReportPage
                 $"{study.Analysis.Title} analysis",
                 $"{manifest.Backend} ({manifest.Device})",
                 $"SweepEngine {manifest.Engine}")),
+            ["notes"] = Notes(source.Run, warnings),
             ["outcomes"] = Outcomes(source),
             ["failures"] = Failures(source.Census),
             ["equations"] = Text(study.Equations.Trim()),
@@ -55,6 +59,14 @@ internal static partial class ReportPage
 
     private static string Text(string text) =>
         WebUtility.HtmlEncode(text.Length > LongestText ? text[..LongestText] + "… (run.json has the rest)" : text);
+
+    private static string Notes(StoredRun run, List<string> warnings)
+    {
+        string[] lacking = run.Manifest.Derived ? [] : [RunNotes.NotDerived];
+        var items = warnings.Concat(lacking).Select(warning => $"<strong>Warning:</strong> {Text(warning)}")
+            .Concat(RunNotes.Notes(run).Select(Text));
+        return string.Concat(items.Distinct().Select(item => $"<li>{item}</li>\n"));
+    }
 
     private static string Row(params string[] cells) =>
         $"<tr>{string.Concat(cells.Select(cell => $"<td>{cell}</td>"))}</tr>\n";

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Choice;
 using SweepEngine.Runs.Devices;
@@ -26,22 +27,33 @@ internal sealed class BackendChoice : IDisposable
     private const int FewestOrbitsOfALargeModel = 1 << 14;
 
     private readonly Lazy<BackendSet> backends;
-    private readonly Action<string>? warn;
+    private readonly Action<string> warn;
     private Lazy<bool> isTooSmall = new(() => false);
 
     public BackendChoice(RunOptions options)
-        : this(
-            () => BackendSets.Choose(options.Backend, options.Threads ?? AllottedCores(), options.Warn), options.Warn)
+        : this(warn => BackendSets.Choose(options.Backend, options.Threads ?? AllottedCores(), warn), options.Warn)
     {
         Check(options);
     }
 
     public BackendChoice(Func<BackendSet> choose, Action<string>? warn = null)
+        : this(_ => choose(), warn)
     {
-        this.warn = warn;
-        backends = new(choose);
+    }
+
+    private BackendChoice(Func<Action<string>, BackendSet> choose, Action<string>? listener)
+    {
+        warn = warning =>
+        {
+            Warnings.Enqueue(warning);
+            listener?.Invoke(warning);
+        };
+        backends = new(() => choose(warn));
         Backend = new(() => isTooSmall.Value ? backends.Value.First.Host! : backends.Value.First);
     }
+
+    /// <summary>Those that have been given so far, such as of a device that failed.</summary>
+    public ConcurrentQueue<string> Warnings { get; } = [];
 
     /// <summary>The one that a run starts with. Under <c>auto</c> it is the processor.</summary>
     public Lazy<IBackend> Backend { get; }
@@ -114,7 +126,7 @@ internal sealed class BackendChoice : IDisposable
             return false;
         }
 
-        warn?.Invoke(
+        warn(
             $"With {Amounts.Count(points, "point")} to compute, this study is too small for {device.Description}, "
             + $"so the processor takes it, which is faster. {AlwaysVariable}=1 keeps it on the device.");
         return true;

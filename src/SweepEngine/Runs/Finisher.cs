@@ -12,7 +12,7 @@ internal delegate void DrawPictures(StoredRun run, string folder, CancellationTo
 /// nothing where they already are.
 /// </summary>
 internal sealed class Finisher(
-    RunShape shape, RunOptions options, Lazy<IBackend> backend, DrawPictures? draw, Timings timings)
+    RunShape shape, RunOptions options, Lazy<IBackend> backend, DrawPictures? draw, Timings timings, Findings findings)
 {
     /// <param name="files">The folder.</param>
     /// <param name="inventory">Its parts.</param>
@@ -33,6 +33,7 @@ internal sealed class Finisher(
             run.Save(manifest);
         }
 
+        Findings.Collect(run);
         if (!run.Manifest.Derived)
         {
             var clock = Begin(RunStage.Deriving);
@@ -44,6 +45,8 @@ internal sealed class Finisher(
             }
         }
 
+        // The analysis may have found more while it served the derived tables.
+        Findings.Store(run, findings.AddedTo(run.Manifest.Findings));
         if (!options.PointsOnly && draw is not null && !PictureFiles.AreCurrent(run))
         {
             var clock = Begin(RunStage.Drawing);
@@ -84,6 +87,11 @@ internal sealed class Finisher(
         if (manifest.Study != shape.Study.ResolvedText)
         {
             manifest = manifest with { Study = shape.Study.ResolvedText, Drawn = false };
+        }
+
+        if (shape.Warnings is var warnings && !warnings.SequenceEqual(manifest.Warnings ?? []))
+        {
+            manifest = manifest with { Warnings = warnings, Drawn = false };
         }
 
         var intact = manifest.Tables.Where(table => table.Derived).All(run.IsWhole);

@@ -1,7 +1,6 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 using SweepEngine.Storage;
-using SweepEngine.Studies;
-using SweepEngine.Summaries;
 
 namespace SweepEngine.Runs;
 
@@ -13,6 +12,9 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
     private readonly RunFolder files = new(folder);
     private readonly Timings timings = new();
 
+    /// <summary>This process's warnings and checks, as they are stored among the findings.</summary>
+    private readonly ConcurrentQueue<string> remarks = [];
+
     public DrawPictures? Draw { get; init; }
 
     public RunSummary Run(CancellationToken cancellation)
@@ -20,11 +22,12 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
         var clock = Stopwatch.StartNew();
         choice.Expect(shape.Study, Math.Max(1, shape.Study.Plan.Count / (options.Shard?.Count ?? 1)));
         var started = false;
+        ManifestRepair.Mend(files, shape.Study.Plan.Count, options.Report, cancellation);
         shape = options.Force ? shape : shape.Continuing(files);
         RunManifest Start(long reclaimed)
         {
             var shards = options.Shard?.Count ?? 1;
-            DiskNeed.Check(shape, shape.Study.Plan.Count / shards, folder, reclaimed, options.Report);
+            DiskNeed.Check(shape, shape.Study.Plan.Count / shards, folder, reclaimed, Warn);
             started = true;
             return shape.NewManifest(shards, choice.Backend.Value.Name, choice.Backend.Value.Description);
         }
@@ -41,20 +44,33 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
         if (!started)
         {
             choice.Expect(shape.Study, layout.Count(missing));
-            DiskNeed.Check(shape, layout.Count(missing), folder, 0, options.Report);
+            DiskNeed.Check(shape, layout.Count(missing), folder, 0, Warn);
         }
 
-        AnnounceWarnings(manifest);
-        var effort = missing.Count == 0 ? null : Compute(manifest, inventory, missing, layout.Count(own), cancellation);
+        foreach (var warning in RunNotes.WarningsAtStart(shape))
+        {
+            options.Report(warning);
+        }
+
+        var findings = new Findings(files, () => shape.Analysis.Notes, Remarks);
+        var effort = missing.Count == 0
+            ? null
+            : Compute(manifest, inventory, missing, layout.Count(own), findings, cancellation);
         if (options.Shard is null)
         {
-            var finisher = new Finisher(shape, options, choice.Backend, Draw, timings);
+            var finisher = new Finisher(shape, options, choice.Backend, Draw, timings, findings);
             manifest = finisher.Finish(
                 files, inventory, effort is { Points: > 0 } ? (effort, clock.Elapsed) : null, cancellation);
             claim.Dispose();
             files.Tidy();
         }
+        else
+        {
+            // A shard speaks of its own points.
+            manifest = manifest with { Findings = findings.AddedTo([]) };
+        }
 
+        var summed = manifest with { Counts = inventory.Counts, Sources = inventory.Sources };
         return new RunSummary
         {
             Folder = folder,
@@ -68,25 +84,28 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
             Tables = [.. manifest.Tables.Select(table => table.Name)],
             Files = manifest.Files,
             Timings = timings.End(),
-            Notes =
-            [
-                .. effort?.Checks ?? [], .. shape.Analysis.Notes, .. Advice.For(shape.Study, inventory.Counts),
-                .. manifest.Notes, .. SensitivityNotes.Of(new StoredRun(files, manifest, shape.Study)),
-                .. Mixture(inventory.Sources), .. SinglePrecision.Notes(shape.Study),
-            ],
+            Notes = RunNotes.Notes(new StoredRun(files, summed, shape.Study)),
         };
     }
 
-    private static IEnumerable<string> Mixture(IReadOnlyList<PartSource> sources) => sources.Count < 2 ? [] :
-    [
-        "The parts have several sources, whose last digits may differ: " +
-        string.Join(", ", sources.Select(one => $"{one.Parts} from {one.Backend} in release {one.Engine}")) + ".",
-    ];
+    private void Warn(string warning)
+    {
+        remarks.Enqueue(Findings.WarningMark + warning);
+        options.Report(warning);
+    }
+
+    private IEnumerable<string> Remarks() =>
+        choice.Warnings.Select(warning => Findings.WarningMark + warning).Concat(remarks);
 
     private Effort Compute(
-        RunManifest manifest, PartInventory inventory, List<int> parts, long total, CancellationToken cancellation)
+        RunManifest manifest,
+        PartInventory inventory,
+        List<int> parts,
+        long total,
+        Findings findings,
+        CancellationToken cancellation)
     {
-        var store = new PartStore(new StoredRun(files, manifest), inventory);
+        var store = new PartStore(new StoredRun(files, manifest), inventory) { BeforeWriting = findings.SaveIfDue };
         var meter = new ProgressMeter(options.Progress, total, total - manifest.Layout.Count(parts));
         var loop = new RunLoop(shape, manifest.Layout, parts, choice.Backend.Value, store)
         {
@@ -94,25 +113,21 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
             Joining = choice.Joining,
         };
         timings.Begin(Timings.Computing);
-        var participants = loop.Run(cancellation);
+        Effort effort;
+        try
+        {
+            effort = Effort.Of(loop.Run(cancellation));
+        }
+        catch (OperationCanceledException)
+        {
+            findings.Save(hasAllPoints: false);
+            throw;
+        }
+
         timings.Begin(Timings.Writing);
         timings.Move(loop.Writing, Timings.Computing, Timings.Writing);
-        return Effort.Of(participants);
-    }
-
-    private void AnnounceWarnings(RunManifest manifest)
-    {
-        foreach (var warning in shape.Analysis.Warnings)
-        {
-            options.Report(warning);
-        }
-
-        var renamed = manifest.Tables.SelectMany(table => table.Columns).Where(column => column.Name != column.Wanted);
-        foreach (var column in renamed.Distinct())
-        {
-            options.Report(
-                $"The column {column.Wanted} is stored as {column.Name}: "
-                + "an earlier column has that name, letter case aside.");
-        }
+        Array.ForEach(effort.Checks, remarks.Enqueue);
+        findings.Save(hasAllPoints: effort.Points == manifest.Layout.Points);
+        return effort;
     }
 }

@@ -8,6 +8,9 @@ internal sealed class PartStore(StoredRun run, PartInventory inventory) : IPartS
 {
     private readonly string origin = $"{RunManifest.CurrentEngine}\n{run.Manifest.Study}";
 
+    /// <summary>Called before any rows reach the disk.</summary>
+    public Action? BeforeWriting { get; init; }
+
     public bool Begin(OpenPart part)
     {
         if (inventory.Look(part.Number))
@@ -23,11 +26,15 @@ internal sealed class PartStore(StoredRun run, PartInventory inventory) : IPartS
         return true;
     }
 
-    public void Save(OpenPart part) =>
+    public void Save(OpenPart part)
+    {
+        BeforeWriting?.Invoke();
         run.Files.Write(CheckpointPath(part), stream => Checkpoint.Write(stream, origin, part));
+    }
 
     public void Accept(OpenPart part)
     {
+        BeforeWriting?.Invoke();
         part.Sources.Sort(StringComparer.Ordinal);
         var backends = string.Join('+', part.Sources);
         var stamp = new PartStamp(

@@ -10,9 +10,21 @@ internal sealed class ProgressMeter(IProgress<RunProgress>? listener, long total
 {
     private readonly Stopwatch clock = Stopwatch.StartNew();
 
+    /// <summary>Two earlier reports. The older is from at most half as long into the run as the newer.</summary>
+    private (double Seconds, long Computed) older, newer;
+
     public void Report(long done, long computed)
     {
-        var seconds = clock.Elapsed.TotalSeconds / computed * (total - stored - done);
+        var now = clock.Elapsed.TotalSeconds;
+        if (now > 2 * newer.Seconds && computed > newer.Computed)
+        {
+            older = newer;
+            newer = (now, computed);
+        }
+
+        // Costly points often come last, and the mean over the cheap ones before them says nothing of their pace.
+        var pace = Math.Max(now / computed, (now - older.Seconds) / (computed - older.Computed));
+        var seconds = pace * (total - stored - done);
         var remaining = seconds < TimeSpan.MaxValue.TotalSeconds / 2 ? TimeSpan.FromSeconds(seconds) : (TimeSpan?)null;
         listener?.Report(new RunProgress(RunStage.Computing, stored + done, total, remaining));
     }

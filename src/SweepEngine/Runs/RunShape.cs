@@ -71,6 +71,9 @@ internal sealed class RunShape
     /// <summary>Roughly what an analysis holds for a point while it works, such as Jacobians.</summary>
     public long WorkingValues => 60 + Study.Model.States.Length * (40 + 3L * Study.Model.States.Length);
 
+    /// <summary>All that are known before any point is computed.</summary>
+    public string[] Warnings => [.. Study.Warnings, .. RunNotes.WarningsAtStart(this)];
+
     public StoredTable[] Stored(int parts) =>
         [.. Tables.Select(table => StoredTable.For(table.Name, table.Columns, parts))];
 
@@ -102,6 +105,7 @@ internal sealed class RunShape
             Tables = Stored(layout.Parts),
             Backend = backend,
             Device = device,
+            Warnings = Warnings,
         };
     }
 

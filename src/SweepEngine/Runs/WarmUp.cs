@@ -34,7 +34,7 @@ internal static class WarmUp
         new RunLoop(shape, manifest.Layout, manifest.Layout.PartsOf(null), new CpuBackend(1), new Discard(manifest))
             .Run(CancellationToken.None);
         json.Position = 0;
-        ManifestJson.Read(json, "");
+        ManifestJson.TryRead(json, "");
     }
 
     private sealed class Discard(RunManifest manifest) : IPartSink

@@ -49,6 +49,12 @@ internal static class ManifestJson
             json.WriteString("backend", source.Backend);
             json.WriteNumber("parts", source.Parts);
         });
+        if (run.Warnings is not null)
+        {
+            WriteTexts(json, "warnings", run.Warnings);
+        }
+
+        WriteTexts(json, "findings", run.Findings);
         WriteTexts(json, "notes", run.Notes);
         WriteTexts(json, "files", run.Files);
         WriteObjects(json, "tables", run.Tables, table =>
@@ -64,13 +70,17 @@ internal static class ManifestJson
     /// <exception cref="InputException">
     /// The file is not one of ours, is damaged, or comes from a later release.
     /// </exception>
-    public static RunManifest Read(string path)
+    public static RunManifest Read(string path) => TryRead(path) ?? throw Damaged(path);
+
+    /// <summary>Null if the file cannot be understood.</summary>
+    /// <exception cref="InputException">It comes from a later release, or names a file outside its folder.</exception>
+    public static RunManifest? TryRead(string path)
     {
         using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete);
-        return Read(stream, path);
+        return TryRead(stream, path);
     }
 
-    public static RunManifest Read(Stream stream, string path)
+    public static RunManifest? TryRead(Stream stream, string path)
     {
         try
         {
@@ -86,10 +96,16 @@ internal static class ManifestJson
         catch (Exception error)
             when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
-            throw new InputException(
-                $"{path} is damaged, or sweep did not write it. Run the study into another folder.");
+            return null;
+        }
+        catch (InvalidDataException)
+        {
+            throw Damaged(path);
         }
     }
+
+    private static InputException Damaged(string path) => new(
+        $"{path} is damaged, or sweep did not write it. Move it away, or run the study into another folder.");
 
     private static RunManifest Read(JsonElement json) => new()
     {
@@ -106,7 +122,9 @@ internal static class ManifestJson
         Timings = [.. json.GetProperty("timings").EnumerateObject().Select(ReadStage)],
         Sources = Items(json, "sources", source =>
             new PartSource(Text(source, "engine_version"), Text(source, "backend"), Positive(source, "parts"))),
-        Notes = json.TryGetProperty("notes", out _) ? Items(json, "notes", note => note.GetString() ?? "") : [],
+        Notes = Texts(json, "notes") ?? [],
+        Warnings = Texts(json, "warnings"),
+        Findings = Texts(json, "findings") ?? [],
         Files = Items(json, "files", FileName),
         Tables = Items(json, "tables", ReadTable) is [_, ..] tables ? tables : throw new FormatException(),
     };
@@ -170,6 +188,9 @@ internal static class ManifestJson
     private static T[] Items<T>(JsonElement json, string key, Func<JsonElement, T> read) =>
         [.. json.GetProperty(key).EnumerateArray().Select(read)];
 
+    private static string[]? Texts(JsonElement json, string key) =>
+        json.TryGetProperty(key, out _) ? Items(json, key, text => text.GetString() ?? "") : null;
+
     private static string Text(JsonElement json, string key) =>
         json.GetProperty(key).GetString() ?? throw new FormatException();
 
@@ -180,5 +201,5 @@ internal static class ManifestJson
     private static string FileName(JsonElement json) =>
         json.GetString() is { } name and not ("" or "." or "..") && Path.GetFileName(name) == name
             ? name
-            : throw new FormatException();
+            : throw new InvalidDataException();
 }

@@ -1,4 +1,5 @@
 using System.Buffers;
+using SweepEngine.Analyses.Results;
 using SweepEngine.Storage.Pages;
 using static SweepEngine.Storage.Pages.ParquetThrift;
 
@@ -12,6 +13,7 @@ internal sealed class PartReader : IDisposable
 {
     private readonly FileStream file;
     private readonly Dictionary<string, ColumnChunk> chunks = [];
+    private readonly ThriftStruct fields;
 
     /// <exception cref="InvalidDataException">
     /// The file is damaged, or is not one of ours. The message says how.
@@ -22,7 +24,7 @@ internal sealed class PartReader : IDisposable
         try
         {
             var footer = new Footer(file);
-            var fields = footer.Fields;
+            fields = footer.Fields;
             var creator = fields.Has(FileMetaData.CreatedBy) ? fields.Text(FileMetaData.CreatedBy) : "";
             if (!creator.StartsWith(ParquetEncoder.Creator, StringComparison.Ordinal))
             {
@@ -60,6 +62,12 @@ internal sealed class PartReader : IDisposable
 
     public int Rows { get; }
 
+    public (string Name, ColumnKind Kind)[] Columns =>
+    [
+        .. fields.List<ThriftStruct>(FileMetaData.Schema).Skip(1).Select(column =>
+            (column.Text(SchemaElement.Name), KindOf(column.Number(SchemaElement.Type)))),
+    ];
+
     public bool HasChecksums => Metadata.ContainsKey(Footer.ChecksumKey);
 
     /// <exception cref="InvalidDataException">The column is missing or its pages are damaged.</exception>
@@ -80,6 +88,9 @@ internal sealed class PartReader : IDisposable
     }
 
     public void Dispose() => file.Dispose();
+
+    private static ColumnKind KindOf(long type) =>
+        Array.Find(Enum.GetValues<ColumnKind>(), kind => ParquetEncoder.PhysicalType(kind) == type);
 
     private static InvalidDataException Inconsistent() => new("Its footer contradicts itself.");
 

@@ -1,3 +1,6 @@
+using System.Text.RegularExpressions;
+using SweepEngine.Studies.Plots;
+
 namespace SweepEngine.Storage;
 
 /// <summary>
@@ -5,8 +8,31 @@ namespace SweepEngine.Storage;
 /// </summary>
 internal static class PictureFiles
 {
+    public const string Report = "report.html";
+
+    /// <summary>A run's pictures are put in place within this time of its report.</summary>
+    private static readonly TimeSpan Together = TimeSpan.FromMinutes(1);
+
     public static bool AreCurrent(StoredRun run) =>
-        run.Manifest.Drawn && run.Manifest.Files.All(name => File.Exists(Path.Combine(run.Folder, name)));
+        run.Manifest.Drawn && run.Manifest.Files.All(name => IsWhole(Path.Combine(run.Folder, name)));
+
+    /// <summary>For a folder that has lost run.json: its report, and the pictures that were drawn with it.</summary>
+    public static string[] NamedInReport(RunFolder files)
+    {
+        var report = new FileInfo(Path.Combine(files.Root, Report));
+        var page = report.Exists ? File.ReadAllText(report.FullName) : "";
+        if (!page.Contains(" · SweepEngine</title>", StringComparison.Ordinal))
+        {
+            return [];
+        }
+
+        var stems = Regex.Matches(page, "<figcaption><a href=\"([^\"]+)\"")
+            .Select(link => Path.GetFileNameWithoutExtension(Uri.UnescapeDataString(link.Groups[1].Value)));
+        bool IsDrawnWithIt(string name) => new FileInfo(Path.Combine(files.Root, name)) is { Exists: true } file
+            && (file.LastWriteTimeUtc - report.LastWriteTimeUtc).Duration() < Together;
+        var names = stems.SelectMany(stem => PictureStyleReader.Formats.Select(format => $"{stem}.{format}"));
+        return [.. names.Where(IsDrawnWithIt), Report];
+    }
 
     /// <summary>
     /// Has <paramref name="draw"/> fill an empty folder, and then swaps its files for the earlier ones.
@@ -46,5 +72,27 @@ internal static class PictureFiles
         {
             BusyFiles.DeleteFolder(staging.FullName);
         }
+    }
+
+    /// <summary>Whether a file is there with its format's closing mark, which one that is cut short lacks.</summary>
+    private static bool IsWhole(string path)
+    {
+        if (!File.Exists(path))
+        {
+            return false;
+        }
+
+        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        Span<byte> tail = stackalloc byte[16];
+        file.Position = Math.Max(0, file.Length - tail.Length);
+        tail = tail[..file.ReadAtLeast(tail, tail.Length, throwOnEndOfStream: false)];
+        var mark = Path.GetExtension(path) switch
+        {
+            ".html" => "</html>"u8,
+            ".svg" => "</svg>"u8,
+            ".png" => "IEND"u8,
+            _ => "%%EOF"u8,
+        };
+        return tail.IndexOf(mark) >= 0;
     }
 }

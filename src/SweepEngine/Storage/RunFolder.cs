@@ -6,6 +6,7 @@ namespace SweepEngine.Storage;
 internal sealed class RunFolder(string path)
 {
     public const string CheckpointExtension = ".saved";
+    public const string FindingsExtension = ".notes";
 
     private const string StagingExtension = ".run";
 
@@ -105,6 +106,10 @@ internal sealed class RunFolder(string path)
 
     public bool HasParts(string table) => Parts(Path.Combine(path, table)).Any();
 
+    public IEnumerable<string> PartsIn(string table) => Parts(Path.Combine(path, table))
+        .Where(file => file.Name.StartsWith("part-", StringComparison.Ordinal))
+        .Select(file => file.FullName);
+
     public long BytesOfParts() =>
         File.Exists(Manifest) ? Directory.GetDirectories(path).SelectMany(Parts).Sum(file => file.Length) : 0;
 
@@ -179,7 +184,7 @@ internal sealed class RunFolder(string path)
             {
                 BusyFiles.DeleteFolder(entry.FullName);
             }
-            else if (entry.Extension is ".tmp" or CheckpointExtension)
+            else if (entry.Extension is ".tmp" or CheckpointExtension or FindingsExtension)
             {
                 BusyFiles.Delete(entry.FullName);
             }

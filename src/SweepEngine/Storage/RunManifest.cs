@@ -59,6 +59,12 @@ internal sealed record RunManifest
     /// <summary>What the derived tables lack and why, worded for the summary.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 
+    /// <summary>Those about the study and its columns. Null in a folder from a release that stored none.</summary>
+    public IReadOnlyList<string>? Warnings { get; init; }
+
+    /// <summary>The notes and warnings of the processes that computed the points.</summary>
+    public IReadOnlyList<string> Findings { get; init; } = [];
+
     public Tally Counts { get; init; } = new();
 
     /// <summary>Who computed the parts.</summary>

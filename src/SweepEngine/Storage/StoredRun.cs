@@ -30,24 +30,22 @@ internal sealed class StoredRun(RunFolder files, RunManifest manifest, StudyDefi
                 $"{folder} holds no results: it has no run.json. Give the folder that `sweep run` wrote.");
     }
 
-    /// <summary>Opens a folder that has all its points, whether or not a run has finished it.</summary>
-    /// <param name="folder">The results folder.</param>
+    /// <summary>Makes sure that the folder has all its points, whether or not a run has finished it.</summary>
     /// <param name="everyPage">Check all of it now. Otherwise a damaged page is refused when it is read.</param>
     /// <exception cref="InputException">It has not; the message lists what is missing.</exception>
-    public static StoredRun OpenWhole(string folder, bool everyPage = false)
+    public StoredRun RequireWhole(bool everyPage = false)
     {
-        var run = Open(folder);
-        var inventory = new PartInventory(run.Files, run.Manifest, everyPage);
+        var inventory = new PartInventory(files, Manifest, everyPage);
         inventory.RequireAll();
-        var derived = run.Manifest.Tables.Where(table => table.Derived);
-        if (everyPage && derived.FirstOrDefault(table => !run.IsWhole(table)) is { } damaged)
+        var derived = Manifest.Tables.Where(table => table.Derived);
+        if (everyPage && derived.FirstOrDefault(table => !IsWhole(table)) is { } damaged)
         {
-            throw new InputException($"{Path.Combine(folder, damaged.Name)} has missing or damaged parts. "
+            throw new InputException($"{Path.Combine(Folder, damaged.Name)} has missing or damaged parts. "
                 + "Run the study again to mend them.");
         }
 
-        run.Manifest = inventory.Complete(run.Manifest);
-        return run;
+        Manifest = inventory.Complete(Manifest);
+        return this;
     }
 
     public StoredTable? Table(string name) => Manifest.Table(name);

@@ -3,6 +3,8 @@ namespace SweepEngine.Storage;
 /// <summary>Writes a stored table as one file.</summary>
 internal static class TableExport
 {
+    private const string TemporaryEnding = ".sweep-export";
+
     /// <summary>Returns the number of rows.</summary>
     public static long Write(StoredRun run, StoredTable table, string file, bool force, CancellationToken cancellation)
     {
@@ -43,7 +45,8 @@ internal static class TableExport
         }
 
         Directory.CreateDirectory(folder);
-        RunFolder.WriteWhole(target, Path.Combine(folder, $".{Guid.NewGuid():N}.tmp"), stream =>
+        DeleteAbandoned(folder);
+        RunFolder.WriteWhole(target, Path.Combine(folder, $".{Guid.NewGuid():N}{TemporaryEnding}"), stream =>
         {
             if (isCsv)
             {
@@ -55,6 +58,44 @@ internal static class TableExport
             }
         });
         return rows;
+    }
+
+    /// <summary>
+    /// Deletes what killed exports left. One that is still at work holds a lock on its file, and where locks do nothing
+    /// it has written to the file within the last day.
+    /// </summary>
+    private static void DeleteAbandoned(string folder)
+    {
+        foreach (var path in Directory.GetFiles(folder, $".*{TemporaryEnding}"))
+        {
+            try
+            {
+                using var alone = File.OpenHandle(path, FileMode.Open, FileAccess.ReadWrite, FileShare.None);
+                if (!IsLockedOnlyInName(path) || File.GetLastWriteTimeUtc(alone).AddDays(1) < DateTime.UtcNow)
+                {
+                    alone.Dispose();
+                    File.Delete(path);
+                }
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+            {
+                // It is in use, already gone, or another user's.
+            }
+        }
+    }
+
+    /// <summary>Whether a file that this process has locked can be locked again.</summary>
+    private static bool IsLockedOnlyInName(string path)
+    {
+        try
+        {
+            File.OpenHandle(path, FileMode.Open, FileAccess.ReadWrite, FileShare.None).Dispose();
+            return true;
+        }
+        catch (IOException error) when (SystemError.IsLocked(error))
+        {
+            return false;
+        }
     }
 
     private static bool IsExport(string path, bool isCsv)

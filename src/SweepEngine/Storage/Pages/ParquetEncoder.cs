@@ -47,7 +47,7 @@ internal sealed class ParquetEncoder
         stream.Write(new ParquetEncoder(columns, rows.Count).Describe(chunks, metadata));
     }
 
-    private static int PhysicalType(ColumnKind kind) => kind switch
+    public static int PhysicalType(ColumnKind kind) => kind switch
     {
         ColumnKind.Flag => 0, // BOOLEAN
         ColumnKind.Integer => 2, // INT64

@@ -19,7 +19,9 @@ internal static class TablesReader
     {
         var tables = draft.Table("tables");
         var functions = new Dictionary<string, Function>();
-        var calls = draft.Statements.SelectMany(statement => statement.Body.Parts()).OfType<Call>();
+        var formulas = draft.Statements.Select(statement => statement.Body)
+            .Concat(tables.Entries.Count == 0 ? [] : draft.Formulas());
+        var calls = formulas.SelectMany(formula => formula.Parts()).OfType<Call>();
         var called = tables.Entries.Count == 0 ? [] : calls.Select(call => call.Name).ToHashSet();
         if (tables.Entries.Count > Limits.Tables)
         {
