@@ -20,6 +20,18 @@ internal sealed class Key
         ScottPlot.Drawing.DrawRectangle(canvas, box, paint, new LineStyle(0.5f, Hue.Undecided));
     });
 
+    public void Hatch(string text, Pen pen) => Add(text, (canvas, paint, left) =>
+    {
+        var box = new PixelRect(left.X, left.X + SampleWidth, left.Y + 6.5f, left.Y - 6.5f);
+        var stroke = pen.Strokes().Last();
+        for (var x = box.Left; x + box.Height <= box.Right; x += box.Height / 3)
+        {
+            stroke.Render(canvas, new PixelLine(x, box.Bottom, x + box.Height, box.Top), paint);
+        }
+
+        ScottPlot.Drawing.DrawRectangle(canvas, box, paint, new LineStyle(0.5f, Hue.Undecided));
+    });
+
     public void Line(string text, Pen pen) => Add(text, (canvas, paint, left) =>
     {
         foreach (var stroke in pen.Strokes())

@@ -27,6 +27,9 @@ internal sealed class AxisMarks : IPointReader
     /// <summary>How strong a zone's colour is: pale enough for any line to be seen over it.</summary>
     private const double ZoneTint = 0.28;
 
+    /// <summary>The classes of a zone's trace.</summary>
+    private const int Outside = 0, Inside = 1, Unknown = 2;
+
     private static readonly Color[] ZoneColours = [Hue.Orange, Hue.Sky, Hue.Vermilion, Hue.Yellow, Hue.Brown];
     private static readonly Color[] StateColours = [Hue.Green, Hue.Purple, Hue.Brown, Hue.Undecided];
 
@@ -65,8 +68,11 @@ internal sealed class AxisMarks : IPointReader
         foreach (var zone in zones)
         {
             var values = rows.Values[zone.Column];
-            bool Holds(int row) => values[row] >= zone.Least && !source.Census.Outcomes[rows.Outcomes[row]].IsUnsettled;
-            slicing.Visit(rows, (slice, row, x) => zone.Traces[slice].Add(x, 0, Holds(row) ? 1 : 0));
+            int ClassOf(int row) =>
+                double.IsNaN(values[row]) || source.Census.Outcomes[rows.Outcomes[row]].IsUnsettled ? Unknown
+                : values[row] >= zone.Least ? Inside
+                : Outside;
+            slicing.Visit(rows, (slice, row, x) => zone.Traces[slice].Add(x, 0, ClassOf(row)));
         }
     }
 
@@ -85,11 +91,18 @@ internal sealed class AxisMarks : IPointReader
         var counted = from zone in zones
                       where named is null || zone.Column.Kind == ColumnKind.Flag
                       from band in zone.Traces[place].Bands()
-                      where band.Class == 1
+                      where band.Class == Inside
                       select (Zone: zone, Ends: Widened(band.From, band.To));
         var coexisting = (named ?? []).Select(one => (Zone: ZoneOf(one.Text), Ends: Widened(one.From, one.To)));
         var stretches = counted.Concat(coexisting).ToArray();
-        if (stretches.Length == 0 || !look.Shows(Layer.Zones))
+
+        // An unknown count of stable states is a point that failed, which the strip shows.
+        var unknown = zones.Where(zone => zone.Column.Kind == ColumnKind.Flag)
+            .SelectMany(zone => zone.Traces[place].Bands())
+            .Where(band => band.Class == Unknown)
+            .Select(band => Widened(band.From, band.To))
+            .ToArray();
+        if ((stretches.Length == 0 && unknown.Length == 0) || !look.Shows(Layer.Zones))
         {
             return;
         }
@@ -109,6 +122,12 @@ internal sealed class AxisMarks : IPointReader
                 panel.Box(from, to, (double)stripe / stripes, 1, colour);
                 figure.Key.Patch(zone.Text, colour);
             }
+        }
+
+        if (unknown.Length > 0)
+        {
+            bool Covers(double x, double y) => Array.Exists(unknown, band => band.From <= x && x <= band.To);
+            Hatching.Draw(panel, figure.Key, Colouring.UnknownHydra, Covers);
         }
     }
 

@@ -14,6 +14,8 @@ internal sealed class Colouring
     /// <summary>The class of a flag that is set.</summary>
     public const int Flagged = 1;
 
+    public const string UnknownHydra = "hydra effect unknown";
+
     /// <summary>Higher counts share one colour.</summary>
     private const int MostCounted = 5;
 
@@ -40,7 +42,7 @@ internal sealed class Colouring
             Classes[place] = (text, look.Named(text) ?? look.Listed(place) ?? usual);
         }
 
-        Missing = Add(kind == ColumnKind.Flag ? "not defined" : "no value", look.Blank);
+        Missing = Add(kind == ColumnKind.Flag ? UnknownHydra : "no value", look.Blank);
         var filtered = Add($"not {quantity.Regime}", look.Blank);
         byOutcome = new int[outcomes.Count];
         foreach (var (place, outcome) in outcomes.Index())

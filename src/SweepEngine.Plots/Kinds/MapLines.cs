@@ -75,7 +75,8 @@ internal sealed class MapLines(Panel panel, Key key, Look look, Quantity shown)
     /// </summary>
     public void Isoclines(IEnumerable<StoredContour> curves, Raster raster, Scale? colours)
     {
-        if (colours is null)
+        // A count or a flag has no colour bar, and only the curves that are stored.
+        if (colours is null && !curves.Any(curve => curve.Kind == StoredContour.Isocline))
         {
             return;
         }
@@ -91,7 +92,7 @@ internal sealed class MapLines(Panel panel, Key key, Look look, Quantity shown)
 
         // A Lyapunov exponent is an estimate, and is 0 on every cycle, so traced lines would show only its scatter.
         var isSmooth = shown.Column.Name != "lyapunov" && panel is { X.Names: null, Y.Names: null };
-        if (showsTraced && levels.Count == 0 && isSmooth)
+        if (showsTraced && levels.Count == 0 && isSmooth && colours is not null)
         {
             var ticks = Ticks.Along(colours, 250, upright: true)
                 .Where(tick => tick.Text != "" && colours.Position(tick.Value) is > BarEnd and < 1 - BarEnd)

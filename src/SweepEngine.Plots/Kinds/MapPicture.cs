@@ -61,14 +61,22 @@ internal sealed class MapPicture : Picture
             var shading = shadings[group];
             var raster = shading.Rasters[slice];
             var name = IsTitled(shading) ? LabelOf(group, shading.Quantity.Label) : "";
-            if (shading.Quantity.Column.Kind == ColumnKind.Flag && !raster.Classes.Contains(Colouring.Flagged))
+            if (shading.IsFlag && !raster.Classes.Contains(Colouring.Flagged))
             {
-                name = Wording.NoHydra(Source.Study, shading.Quantity.Column.Wanted, name);
+                var isAllKnown = raster.Classes.All(kind => kind < shading.Colouring.Missing);
+                name = isAllKnown
+                    ? Wording.NoHydra(Source.Study, shading.Quantity.Column.Wanted, name)
+                    : $"No zone where known: {name}";
             }
 
             var bar = EndsGroup(figure, order, place) ? colours[group] : null;
             var panel = new Panel(Titled(slicing.Panels[slice], name), x, y) { Colours = bar };
             Paint(panel, raster, shading.Colouring, colours[group]);
+            if (shading.IsFlag && raster.Classes.Contains(shading.Colouring.Missing))
+            {
+                HatchUnknown(panel, figure.Key, raster, shading.Colouring);
+            }
+
             var lines = new MapLines(panel, figure.Key, Look, shading.Quantity);
             lines.Isoclines(curves[slice], raster, colours[group]?.Scale);
             lines.Boundaries(curves[slice]);
@@ -86,7 +94,8 @@ internal sealed class MapPicture : Picture
     private static void Explain(Shading shading, Key key)
     {
         var used = shading.Rasters.SelectMany(raster => raster.Classes).Distinct().Order()
-            .Where(kind => !shading.Colouring.IsMeasured(kind));
+            .Where(kind => !shading.Colouring.IsMeasured(kind))
+            .Where(kind => !shading.IsFlag || kind != shading.Colouring.Missing);
         foreach (var (text, colour) in used.Select(kind => shading.Colouring.Classes[kind]))
         {
             key.Patch(text, colour);
@@ -109,8 +118,22 @@ internal sealed class MapPicture : Picture
         panel.Cells(pixels, width, new CoordinateRect(-across, 1 + across, -up, 1 + up));
     }
 
+    private static void HatchUnknown(Panel panel, Key key, Raster raster, Colouring colouring)
+    {
+        static int CellAt(Binning cells, double position) =>
+            Math.Min(cells.Count - 1, (int)((position + cells.Overhang) / (1 + 2 * cells.Overhang) * cells.Count));
+
+        bool Covers(double across, double up)
+        {
+            var cell = CellAt(raster.Y, up) * raster.X.Count + CellAt(raster.X, across);
+            return raster.ClassAt(cell, colouring.Urgent) == colouring.Missing;
+        }
+
+        Hatching.Draw(panel, key, Colouring.UnknownHydra, Covers);
+    }
+
     // Between two maps, the label of one's colour bar would be read as the other's axis.
-    private bool IsTitled(Shading shading) => shading.Quantity.Column.Kind == ColumnKind.Flag
+    private bool IsTitled(Shading shading) => shading.IsFlag
         || (shading.Colouring.HasBar && shadings.Length > 1 && slicing.Panels.Count is 1 or > MostColumns);
 
     private ColourScale? ColoursOf(Shading shading, int group, Figure figure)
@@ -133,6 +156,8 @@ internal sealed class MapPicture : Picture
 
     private sealed record Shading(Quantity Quantity, Colouring Colouring, Raster[] Rasters)
     {
+        public bool IsFlag => Quantity.Column.Kind == ColumnKind.Flag;
+
         public void Add(Raster raster, PointRows rows, RowRun run)
         {
             var values = rows.Values[Quantity.Column];

@@ -1,4 +1,5 @@
 using SweepEngine.Analyses.Results;
+using SweepEngine.Contours;
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
@@ -117,11 +118,14 @@ internal sealed class PlotSource(StoredRun run, CancellationToken cancellation)
         }
     }
 
-    /// <summary>Reads <c>points</c> once for all the readers.</summary>
+    /// <summary>Reads <c>points</c> once for all the readers. Hydra flags include the neighbours' trend.</summary>
     public void Scan(IReadOnlyList<IPointReader> readers)
     {
         var wanted = readers.SelectMany(reader => reader.Columns).ToList();
         StoredColumn[] columns = [.. Census.Columns.Union(wanted).Except([PresentCounts.Column])];
+        var trends = Study.Hydra.Select(request => new HydraTrend(run, request, cancellation))
+            .Where(trend => columns.Contains(trend.Flag))
+            .ToList();
         var first = 0L;
         var outcomes = Array.Empty<byte>();
         foreach (var (part, batch) in Read(run.Points, columns).Index())
@@ -129,6 +133,7 @@ internal sealed class PlotSource(StoredRun run, CancellationToken cancellation)
             outcomes = outcomes.Length >= batch.Count ? outcomes : new byte[batch.Count];
             Census.Classify(part, batch, outcomes);
             var values = columns.Zip(batch.Columns).ToDictionary();
+            trends.ForEach(trend => trend.Complete(first, values[trend.Flag].AsSpan(0, batch.Count)));
             if (wanted.Contains(PresentCounts.Column))
             {
                 values[PresentCounts.Column] =

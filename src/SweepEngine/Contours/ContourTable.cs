@@ -66,9 +66,8 @@ internal static class ContourTable
             return;
         }
 
-        // Integrating costs too much, and is too rough, to be repeated between the points.
-        var solvesBetweenPoints = !study.Analysis.Integrates;
-        if (solvesBetweenPoints)
+        // Integrating costs too much, and is too rough, to be repeated on a finer grid.
+        if (!study.Analysis.Integrates)
         {
             var states = study.Model.States.Length;
             grid = grid.Refined(MostRefinedPoints / Math.Max(1, states * states / EntriesOfSmallJacobian));
@@ -83,9 +82,10 @@ internal static class ContourTable
         void WriteContours()
         {
             using var writer = new ContourWriter(run, grid);
-            var tracers = Tracers(study, prober, results, solvesBetweenPoints, boundaries);
+            var tracers = Tracers(run, prober, results, boundaries, cancellation);
             Trace(tracers, boundaries, grid, results, writer, mostCrossings, notes);
             writer.Commit();
+            notes.UnionWith(tracers.SelectMany(tracer => tracer.Notes));
         }
 
         if (hasDiagrams)
@@ -104,17 +104,19 @@ internal static class ContourTable
         }
     }
 
-    private static bool IsNumeric(ResultColumn column) => column.Kind is ColumnKind.Number or ColumnKind.Integer;
+    private static bool IsNumeric(ResultColumn column) => column.Kind != ColumnKind.Label;
 
     private static bool Fits(ContourGrid grid) => grid.Directions is 1 or 2 && grid.Stride(0) <= LongestRow;
 
     private static ContourTracer[] Tracers(
-        StudyDefinition study,
+        StoredRun run,
         Prober prober,
         GridResults results,
-        bool solvesBetweenPoints,
-        List<ContourCurve> boundaries)
+        List<ContourCurve> boundaries,
+        CancellationToken cancellation)
     {
+        var study = run.Study;
+        var solvesBetweenPoints = !study.Analysis.Integrates;
         var tracers = new List<ContourTracer>();
         foreach (var request in study.Hydra)
         {
@@ -128,7 +130,7 @@ internal static class ContourTable
             else
             {
                 int[] slopes = [.. Slope.For(request).Select(slope => prober.Column(slope.Column))];
-                tracers.Add(new InterpolatedHydraTracer(slopes, family));
+                tracers.Add(new InterpolatedHydraTracer(slopes, new HydraTrend(run, request, cancellation), family));
             }
         }
 

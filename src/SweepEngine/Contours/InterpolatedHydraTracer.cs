@@ -2,18 +2,25 @@ namespace SweepEngine.Contours;
 
 /// <summary>
 /// The outline of a hydra zone from the points alone: where the product of its slopes passes through 0, or midway to a
-/// point at which a slope is null or 0.
+/// point at which a slope is null or 0. A point without slopes of its own takes its neighbours' trend.
 /// </summary>
-internal sealed class InterpolatedHydraTracer(int[] slopes, ContourFamily family) : ContourTracer
+internal sealed class InterpolatedHydraTracer(int[] slopes, HydraTrend trend, ContourFamily family) : ContourTracer
 {
+    /// <summary>The points come once each, in order.</summary>
+    private long point;
+
+    public override IEnumerable<string> Notes => trend.Note is { } note ? [note] : [];
+
     public override IEnumerable<int> Columns => slopes;
 
     public override void Classify(double[][] columns, int start, Span<double> values, Span<int> zones)
     {
-        for (var i = 0; i < values.Length; i++)
+        for (var i = 0; i < values.Length; i++, point++)
         {
             values[i] = columns[slopes[0]][start + i] * (slopes.Length > 1 ? columns[slopes[1]][start + i] : 1);
-            zones[i] = values[i] > 0 ? 1 : 0;
+
+            // A trend gives a side and nothing to interpolate by, so its value stays null.
+            zones[i] = values[i] > 0 || trend.ProductAt(point) > 0 ? 1 : 0;
         }
     }
 

@@ -1,7 +1,10 @@
 using System.Runtime.CompilerServices;
 using SweepEngine.Analyses.Equilibria;
+using SweepEngine.Analyses.Results;
 using SweepEngine.Continuation.Algebra;
+using SweepEngine.Input;
 using SweepEngine.Kernels.Sheets;
+using SweepEngine.Storage;
 using SweepEngine.Studies;
 
 namespace SweepEngine.Contours;
@@ -11,8 +14,10 @@ namespace SweepEngine.Contours;
 /// <param name="onGrid">The column, as it comes on the grid.</param>
 /// <param name="betweenPoints">The column, as the model gives it elsewhere; null to interpolate instead.</param>
 /// <param name="families">One for each level, rising.</param>
+/// <param name="steps">For a count or a flag, whose curves are its steps. Null for any other column.</param>
 internal sealed class IsoclineTracer(
-    Prober prober, MaskedColumn onGrid, MaskedColumn? betweenPoints, ContourFamily[] families) : ContourTracer
+    Prober prober, MaskedColumn onGrid, MaskedColumn? betweenPoints, ContourFamily[] families, StepLocator? steps)
+    : ContourTracer
 {
     /// <summary>Without the model, a change this many times those on the edges beside it is taken for a jump.</summary>
     private const double JumpRatio = 3;
@@ -23,8 +28,41 @@ internal sealed class IsoclineTracer(
     private const double PlateauTolerance = 1e-12;
 
     private readonly double[] thresholds = [.. families.Select(family => family.Level + Slack(family))];
+    private readonly HashSet<ContourFamily> passed = [];
+    private bool hasGaps;
 
     public override IEnumerable<int> Columns => onGrid.Columns;
+
+    public override IEnumerable<string> Notes
+    {
+        get
+        {
+            var name = $"`{prober.Columns[onGrid.Column].Name}`";
+            var missed = families.Except(passed).Select(family => Numbers.Brief(family.Level)).ToArray();
+            if (families.Length == 0)
+            {
+                yield return $"{name} does not vary, so it has no contours.";
+            }
+
+            if (missed.Length > 0)
+            {
+                yield return $"{name} has no contour at {string.Join(", ", missed)}, since no two neighbouring points "
+                    + "lie on either side of that." + (steps is null ? "" : " Use a level between two of its values.");
+            }
+
+            if (hasGaps)
+            {
+                yield return $"In places {name} jumps over a level, or has no value there, so its contours stop short. "
+                    + "For the place of a jump, ask for the contour of a count or a flag.";
+            }
+
+            if (steps?.ShortHalvings is { } halvings)
+            {
+                yield return $"{name} changes between too many points to locate each change in full, so its contours "
+                    + $"are placed only to 1/{1 << (halvings + 1)} of a step of the grid.";
+            }
+        }
+    }
 
     public static IsoclineTracer For(
         ContourRequest request, Prober prober, GridResults results, bool solvesBetweenPoints)
@@ -32,13 +70,23 @@ internal sealed class IsoclineTracer(
         var position = prober.Column(request.Column);
         int? mask = request.StableOnly ? prober.Column("regime") : null;
         var column = new MaskedColumn(position, mask, EquilibriumAnalysis.Stable);
+        var onGrid = results.OnGrid(column);
+        var isStepwise = prober.Columns[position].Kind != ColumnKind.Number
+            || IsWhole(onGrid, results.Read([.. column.Columns]));
         var levels = request.Levels.Count > 0
             ? request.Levels
             : Levels.Spread(request.LevelCount, results.Stored(column), results.ReadStored([.. column.Columns]));
+        if (isStepwise && request.Levels.Count == 0)
+        {
+            // All the levels between two whole numbers have the same curve.
+            levels = [.. levels.Select(level => Math.Floor(level) + 0.5)];
+        }
+
         var quantity = results.StoredName(position);
         var families = levels.Distinct().Order()
             .Select(level => new ContourFamily(ContourKind.Isocline, quantity, level));
-        return new IsoclineTracer(prober, results.OnGrid(column), solvesBetweenPoints ? column : null, [.. families]);
+        var steps = isStepwise ? new StepLocator(prober, column, integrates: !solvesBetweenPoints) : null;
+        return new IsoclineTracer(prober, onGrid, solvesBetweenPoints ? column : null, [.. families], steps);
     }
 
     /// <summary>A point's zone is the number of levels below its value.</summary>
@@ -70,11 +118,21 @@ internal sealed class IsoclineTracer(
 
     public override List<Vertex> Trace(IReadOnlyList<CrossedEdge> crossings)
     {
-        var crossed = crossings.SelectMany(edge => families
-            .Where((_, level) => (edge.AtStart > thresholds[level]) != (edge.AtEnd > thresholds[level]))
-            .Select(family => new LevelCrossing(edge, family)));
-        return betweenPoints is null ? [.. crossed.Select(Interpolate)] : prober.Map(crossed, Solve);
+        var crossed = crossings
+            .SelectMany(edge => families.Select((family, level) => new LevelCrossing(edge, family, thresholds[level])))
+            .Where(one => (one.Crossed.AtStart > one.Threshold) != (one.Crossed.AtEnd > one.Threshold))
+            .ToArray();
+        var vertices = steps is not null ? steps.Locate(crossed)
+            : betweenPoints is null ? [.. crossed.Select(Interpolate)]
+            : prober.Map(crossed, Solve);
+        passed.UnionWith(vertices.Select(vertex => vertex.Family));
+        hasGaps |= vertices.Exists(vertex => vertex.IsGap);
+        return vertices;
     }
+
+    /// <summary>Whether a column holds only whole numbers, as does a comparison that the model writes out.</summary>
+    private static bool IsWhole(MaskedColumn column, IEnumerable<ColumnBatch> batches) => batches.All(batch =>
+        Enumerable.Range(0, batch.Count).All(row => !(Math.Abs(column.Value(batch.Columns, row) % 1) > 0)));
 
     private static double Slack(ContourFamily family) => PlateauTolerance * Math.Abs(family.Level);
 
@@ -86,7 +144,7 @@ internal sealed class IsoclineTracer(
 
     private Bracket Around(LevelCrossing crossing)
     {
-        var (crossed, family) = crossing;
+        var (crossed, family, _) = crossing;
         var resolution = prober.Grid.Resolution(crossed.Edge);
         return new Bracket(0, crossed.AtStart - family.Level, 1, crossed.AtEnd - family.Level, resolution);
     }
@@ -106,12 +164,5 @@ internal sealed class IsoclineTracer(
 
         Bracket.Close(brackets, Heights, (i, height) => height > Slack(crossings[i].Family));
         return crossings.Select((crossing, i) => crossing.VertexAt(brackets[i].Root, isGap: !brackets[i].IsContinuous));
-    }
-
-    /// <summary>An edge whose ends lie on either side of a level.</summary>
-    private sealed record LevelCrossing(CrossedEdge Crossed, ContourFamily Family)
-    {
-        public Vertex VertexAt(double fraction, bool isGap) =>
-            new(Family, new EdgePoint(Crossed.Edge, fraction), isGap);
     }
 }

@@ -35,6 +35,15 @@ public class OmissionTests
         Assert.All(circle, row => Close(0.06, double.Hypot(row["p"] - 0.2, row["q"] - 0.8), 1e-7));
     }
 
+    [Fact]
+    public void ALoopThatReachesNoOutputPointCloses()
+    {
+        var line = Lines.Of("x' = 1 - (x + 3)^2 - ((p - 0.555)/0.002)^2", "x = -3");
+        var loop = line.Follower().Follow(EquilibriumCurve.StartNear(line, [-2], 0.555));
+        Assert.Equal((Ending.Closed, Ending.Closed), (loop.Branch.First, loop.Branch.Last));
+        Close([0.553, 0.557], loop.Bifurcations.Select(fold => fold.Parameter(0)).Order());
+    }
+
     /// <summary>Two oscillators that do not touch start at mu = 0 and at mu = lag.</summary>
     [Theory]
     [InlineData(0, true)]

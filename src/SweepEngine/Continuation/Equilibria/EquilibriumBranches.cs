@@ -161,9 +161,14 @@ internal sealed class EquilibriumBranches(ParameterSlice slice, OutputPoints out
             {
                 Enqueue(point.Solution.IsUninvadable, () => FollowWithInvaders(point));
             }
-            else
+            else if (Spent < MostWork)
             {
                 diagram.Attempt(() => FollowCrossing(point));
+            }
+            else
+            {
+                // Branch points beget each other without end in a symmetric model, and must not starve the seeds.
+                Enqueue(point.Solution.IsUninvadable, () => FollowCrossing(point));
             }
         }
     }
@@ -171,7 +176,7 @@ internal sealed class EquilibriumBranches(ParameterSlice slice, OutputPoints out
     /// <summary>Takes up the other branch of the same face at a branch point.</summary>
     private void FollowCrossing(CurvePoint point)
     {
-        if (diagram.Equilibria.Count >= MostBranches || Spent > UninvadableAllowance * MostWork)
+        if (diagram.Equilibria.Count >= MostBranches)
         {
             diagram.Notes.Add(
                 point.Solution.IsUninvadable ? DiagramNotes.TooManyBranches : DiagramNotes.TooManyInvadableBranches);

@@ -196,6 +196,14 @@ internal sealed class BranchWalk(CurvePoint start, OutputPoints[] outputPoints, 
         var solution = Snapped(point.Solution, moves);
         if (point.Kind is not null)
         {
+            if (EarlierPassage(point) is { } earlier && CloseLoopAt(earlier.Solution))
+            {
+                // The bifurcation before this one was a repeat too.
+                Vertices.Add(solution);
+                Bifurcations.RemoveAt(Bifurcations.Count - 1);
+                return Ending.Closed;
+            }
+
             Bifurcations.Add(point);
         }
 
@@ -212,6 +220,20 @@ internal sealed class BranchWalk(CurvePoint start, OutputPoints[] outputPoints, 
 
         Vertices.Add(solution);
         return Register(solution, moves);
+    }
+
+    /// <summary>
+    /// A loop too small to reach an output point is known by its bifurcations, which come round again. It takes two in
+    /// a row, since a branch that crosses itself passes one point twice.
+    /// </summary>
+    private CurvePoint? EarlierPassage(CurvePoint point)
+    {
+        bool AreSame(CurvePoint a, CurvePoint b) => KnownSolutions.AreSame(slice, a.Solution, b.Solution);
+
+        return Bifurcations is [.., var last] && !AreSame(last, point)
+            ? Bifurcations.Skip(1).Where((next, i) => AreSame(next, point) && AreSame(Bifurcations[i], last))
+                .FirstOrDefault()
+            : null;
     }
 
     /// <summary>Makes a solution known, and says if it closes the branch or joins it to another.</summary>

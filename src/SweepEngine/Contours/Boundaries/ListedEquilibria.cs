@@ -19,7 +19,7 @@ internal sealed class ListedEquilibria : PointClassifier
             cancellation.ThrowIfCancellationRequested();
             var first = (long)part * partPoints;
             var counts = new double[Math.Min(partPoints, run.Study.Plan.Count - first)];
-            foreach (var point in batch[0][..batch.Count])
+            foreach (var point in batch[0])
             {
                 counts[(long)point - first]++;
             }
