@@ -12,8 +12,13 @@ if (args is ["run", ..])
 var output = Writer(Console.OpenStandardOutput(), Console.IsOutputRedirected) ?? Console.Out;
 var errors = Writer(Console.OpenStandardError(), Console.IsErrorRedirected) ?? Console.Error;
 using var interruption = new CancellationTokenSource();
-using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
-using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
+using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal);
+using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal);
+if (Environment.GetEnvironmentVariable("SWEEP_STOP_FILE") is { Length: > 0 } stopFile)
+{
+    new Thread(() => StopOnceThereIs(stopFile)) { IsBackground = true }.Start();
+}
+
 return Leave(Sweep.Run(args, new Terminal(output, errors, !Console.IsErrorRedirected, interruption.Token)));
 
 // A run does not wait for a GPU driver that is still compiling on another thread. On Linux, an ordinary exit would run
@@ -36,10 +41,27 @@ static TextWriter? Writer(Stream stream, bool redirected) => redirected
     ? TextWriter.Synchronized(new StreamWriter(stream, new UTF8Encoding(false)) { AutoFlush = true })
     : null;
 
-// Asks the run to save what it has and end.
-void Stop(PosixSignalContext signal)
+void OnSignal(PosixSignalContext signal)
 {
     signal.Cancel = true;
+    Stop();
+}
+
+// On Windows a signal needs a console, which a notebook's kernel does not share with the programs that it starts.
+void StopOnceThereIs(string file)
+{
+    const double SecondsBetweenLooks = 0.2;
+    while (!File.Exists(file))
+    {
+        Thread.Sleep(TimeSpan.FromSeconds(SecondsBetweenLooks));
+    }
+
+    Stop();
+}
+
+// Asks the run to save what it has and end.
+void Stop()
+{
     interruption.Cancel();
     new Thread(LeaveAfterGrace) { IsBackground = true }.Start();
 }

@@ -1,11 +1,14 @@
 """Finding and running the ``sweep`` command. Arguments go to it as a list, never through a shell."""
 
+import contextlib
 import os
+import queue
 import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Sequence
+import threading
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from ._errors import StudyError, SweepError, warn
@@ -15,6 +18,12 @@ INTERRUPTED = 130
 
 # The engine promises to save its work and end within two seconds.
 SECONDS_TO_STOP = 10
+
+# On Windows terminate() kills, and a notebook has no console that would pass Ctrl-C to the engine.
+CAN_SIGNAL = os.name != "nt"
+
+# On Windows an interrupt does not end a wait, so waits are this short.
+SECONDS_TO_WAIT = 0.1
 
 HOW_TO_GET = (
     "With the .NET 10 SDK, in a checkout of SweepEngine, run `dotnet pack src/SweepEngine.Cli` and then "
@@ -34,14 +43,15 @@ def find() -> str:
 
 def call(arguments: Sequence[str], folder: Path | None = None, *, warnings: bool = True) -> str:
     """Runs the command and returns what it printed. Its progress, warnings and errors become Python's."""
-    with tempfile.TemporaryFile() as printed, subprocess.Popen(
-        [find(), *arguments], cwd=folder, env={**os.environ, "SWEEP_PROGRESS": "lines"},
+    with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile() as printed, subprocess.Popen(
+        [find(), *arguments], cwd=folder,
+        env={**os.environ, "SWEEP_PROGRESS": "lines", "SWEEP_STOP_FILE": str(stop_file := Path(scratch, "stop"))},
         stdin=subprocess.DEVNULL, stdout=printed, stderr=subprocess.PIPE, encoding="utf-8", errors="replace",
     ) as process:
         try:
-            complaints = _follow(process.stderr or [], warnings)
+            complaints = _follow(_interruptibly(process.stderr or []), warnings)
         except BaseException:
-            _stop(process)
+            _stop(process, stop_file)
             raise
         status = process.wait()
         printed.seek(0)
@@ -54,6 +64,30 @@ def call(arguments: Sequence[str], folder: Path | None = None, *, warnings: bool
     if complaints and warnings:
         warn(complaints)
     return output
+
+
+def _interruptibly(lines: Iterable[str]) -> Iterator[str]:
+    """The same lines, read by another thread."""
+    waiting: queue.SimpleQueue[str | None] = queue.SimpleQueue()
+
+    def read() -> None:
+        try:
+            # The pipe is closed once the engine has been stopped.
+            with contextlib.suppress(ValueError):
+                for line in lines:
+                    waiting.put(line)
+        finally:
+            waiting.put(None)
+
+    threading.Thread(target=read, daemon=True).start()
+    while True:
+        try:
+            line = waiting.get(timeout=SECONDS_TO_WAIT)
+        except queue.Empty:
+            continue
+        if line is None:
+            return
+        yield line
 
 
 def _follow(lines: Iterable[str], warnings: bool) -> str:
@@ -82,10 +116,11 @@ def _erase(width: int) -> int:
     return 0
 
 
-def _stop(process: "subprocess.Popen[str]") -> None:
-    # On Windows terminate() kills, but there the console has already passed Ctrl-C to the engine.
-    if os.name != "nt":
+def _stop(process: "subprocess.Popen[str]", stop_file: Path) -> None:
+    if CAN_SIGNAL:
         process.terminate()
+    else:
+        stop_file.touch()
     try:
         process.wait(SECONDS_TO_STOP)
     except subprocess.TimeoutExpired:

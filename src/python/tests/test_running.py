@@ -152,3 +152,25 @@ def test_an_interrupt_stops_the_engine_and_keeps_its_work(tmp_path, capsys):
         Run(tmp_path).table()
     # The engine has let go of the folder, or this would be refused.
     LOGISTIC.run("equilibrium", out=tmp_path, force=True, points_only=True)
+
+
+@pytest.mark.usefixtures("interruptible")
+def test_an_interrupt_reaches_a_silent_engine_without_a_signal(tmp_path, monkeypatch):
+    """As in a notebook on Windows, where an interrupt is only a flag in Python."""
+    study = LOGISTIC.study("trajectory", {"m": Range(0, 0.5, 65536)}, time={"end": 40000}, solver={"method": "rk4", "step": 0.01})
+    started = []
+    start = subprocess.Popen
+    monkeypatch.setattr(subprocess, "Popen", lambda *args, **options: started.append(start(*args, **options)) or started[0])
+    monkeypatch.setattr(_command, "CAN_SIGNAL", False)
+
+    def interrupt():
+        deadline = time.monotonic() + 120
+        while time.monotonic() < deadline and not (tmp_path / "run.json").exists():
+            time.sleep(0.05)
+        _thread.interrupt_main()
+
+    threading.Thread(target=interrupt).start()
+    with pytest.raises(KeyboardInterrupt):
+        study.run(tmp_path, threads=1, backend="cpu", points_only=True, quiet=True)
+
+    assert started[0].returncode == _command.INTERRUPTED
