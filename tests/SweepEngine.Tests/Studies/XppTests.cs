@@ -134,8 +134,8 @@ public sealed class XppTests : IDisposable
     [InlineData("wiener w", "Noise")]
     [InlineData("y'=normal(0,1)", "Noise")]
     [InlineData("y'=ran(1)", "Noise")]
-    [InlineData("global 1 x-1 {k=0}\npar k=1", "only states")]
-    [InlineData("global 0 x-1 {x=0}", "sign 0")]
+    [InlineData("global 1 x-1 {k=0}\n!k=1", "only states and parameters")]
+    [InlineData("global 1 x-1 {x=0;x=f(1)}\nf(u)=f(u+x)", "build on each other")]
     [InlineData("global 1 x-1", "Write an event as")]
     [InlineData("markov z 2\n{0} {1}\n{1} {0}", "Markov")]
     [InlineData("y(t)=int{exp(-t)#x}", "Integral equations")]
@@ -191,6 +191,54 @@ public sealed class XppTests : IDisposable
         Assert.Equal(3, row["global1_count"]);
         Assert.Equal(0.5, row["x_final"], 1e-7);
         Assert.Equal(0.75, row["y_final"], 1e-7);
+    }
+
+    /// <summary>XPPAUT 6.11 gives these values too, to the error of its steps.</summary>
+    [Theory]
+    [InlineData("f(u)=u+x\nglobal 1 x-1.005 {x=0;y=f(10)}", 10)]
+    [InlineData("f(u)=u*x\ng(x)=f(x+1)+x\nglobal 1 x-1.005 {x=-2;y=g(10)}", -12)]
+    [InlineData("w=2*x\nf(u)=u+w+x\nglobal 1 x-1.005 {x=0;y=f(1)+shift(x,0)}", 3.01)]
+    [InlineData("par k=1\n!d=10*k\nglobal 1 x-1.005 {k=2;y=k+d}", 11)]
+    [InlineData("par k=1\n!d=10*k\nf(k)=k\nglobal 1 x-1.105 {y=k+d+f(100)}\nglobal 1 x-1.005 {K=-2}", 78)]
+    [InlineData("par a=3\nglobal 0 t {x=a;y=2*x}", 6)]
+    [InlineData("par a=3,b=0\nglobal 0 t-b {y=a}\nglobal 0 x-1.005 {y=7}", 3)]
+    public void AGlobalSetsWhatXppautSets(string lines, double expected)
+    {
+        var study = Load($"x'=1\ny'=0\n{lines}", "analysis = 'trajectory'\ntime.end = 1.5");
+        using var run = new TestRun(Parse(study.ResolvedText));
+
+        Assert.Equal(expected, run.Rows()[0]["y_final"], 1e-7);
+    }
+
+    [Fact]
+    public void AParameterThatAGlobalSetsCanBeSweptAndArretMayBeAFormula()
+    {
+        // The speed doubles at each whole x, and the third doubling ends the run.
+        using var run = new TestRun(Load(
+            "par k=1\nx'=k\nn'=0\nclock'=1\nglobal 1 x-1 {x=0;k=2*k;n=n+1;arret=n>2}",
+            "analysis = 'trajectory'\ntime.end = 9\nparameters.K = [1, 4]"));
+
+        Assert.All(run.Rows(), row =>
+        {
+            Assert.Equal(1.75 / row["k"], row["clock_final"], 1e-7);
+            Assert.Equal(8 * row["k"], row["k_now_final"], 1e-7);
+        });
+    }
+
+    [Theory]
+    [InlineData("x(t+1)=x+k\npar k=1\nglobal 1 x-2.5 {k=0}", "iterates once more")]
+    [InlineData("x'=1\nw=f(1)\nf(u)=u*x\nglobal 1 w-3 {x=1}\n@ fold=X,tor_per=3", "wraps only after a step")]
+    [InlineData("x'=1\nglobal 0 x-1 {x=0}", "only at the start")]
+    public void AGlobalThatXppautTreatsOtherwiseGetsAWarning(string file, string warning) =>
+        Assert.Contains(Load(file).Warnings, given => given.Contains(warning));
+
+    /// <summary>XPPAUT 6.11 gives these values.</summary>
+    [Fact]
+    public void AShiftCountsDerivedParametersAndGoesOnFromStatesToFixedQuantities()
+    {
+        var study = Load("par a=1\n!d=20\npar b=3\nnumber n=4\nw=7\nx[1..3]'=shift(a,[j])\ny'=shift(y,1)*shift(d,1)");
+
+        Assert.Equal([20, 3, 4, 21], study.Rates());
     }
 
     private StudyDefinition Load(

@@ -1,104 +1,184 @@
 using System.Text.RegularExpressions;
+using SweepEngine.Input;
 using SweepEngine.Input.Toml;
 
 namespace SweepEngine.Equations.Xpp;
 
 /// <summary>Reads <c>global sign condition {x=...;y=...}</c> as the <c>[[event]]</c> that a study could hold.</summary>
 /// <param name="names">The file's names.</param>
-/// <param name="states">Those that an event may set.</param>
-/// <param name="parse">Reads a formula from its tokens, in which the given names stand for formulas.</param>
+/// <param name="statements">Its equations.</param>
+/// <param name="added">The states that events need and the file lacks.</param>
+/// <param name="parse">Reads a formula from its tokens.</param>
+/// <param name="problems">Where mistakes and warnings go.</param>
 internal sealed partial class XppEvents(
-    XppNames names, HashSet<string> states, Func<List<Token>, IReadOnlyDictionary<string, Formula>, Formula> parse)
+    XppNames names, List<Statement> statements, XppEventStates added, Func<List<Token>, Formula> parse,
+    Problems problems)
 {
     /// <summary>As in XPPAUT.</summary>
     private const int MostAssignments = 20;
 
-    /// <summary>
-    /// Each assignment can multiply the size of the next, so a bound on that product keeps it in check.
-    /// </summary>
-    private const int MostParts = 100_000;
+    private readonly XppSubstitution substitution = new(statements);
 
-    public TomlTable Read(XppLine line, int number)
+    private readonly HashSet<string> states =
+        [.. statements.Where(one => one.Kind == StatementKind.Rate).Select(one => one.Name)];
+
+    /// <summary>All are read before any is written, since one may read a parameter that a later one sets.</summary>
+    public List<TomlValue> Read(List<XppLine> lines)
+    {
+        var globals = lines.ConvertAll(line => problems.Attempt(() => Read(line))).OfType<Global>().ToList();
+        List<TomlValue> events = [.. globals.Select((one, index) => Table(one, $"global{index + 1}"))];
+        if (added.Halt is { } halt)
+        {
+            // The flag is 0 or 1.
+            var isRaised = new Chain([halt, new Literal(0.5, halt.Place)], [">"], halt.Place);
+            events.Add(Table(new Global(isRaised, [], Stops: true, halt.Place), "stop"));
+        }
+
+        return events;
+    }
+
+    private Global Read(XppLine line)
     {
         // A formula is read from its second token, so the sign's digit stays before the condition.
         var head = Head().Match(line.Text);
         var tokens = head.Success ? line.Tokens(head.Length - 1) : [];
         var opening = tokens.FindLastIndex(token => token.Text == "{");
+        var place = line.Place;
         if (opening < 2 || tokens[^1].Text != "}")
         {
-            throw line.Place.Error(
+            throw place.Error(
                 "Write an event as 'global 1 condition {x=...;y=...}', with 1 for rising and -1 for falling.");
         }
 
-        var place = line.Place;
+        var condition = parse(tokens[..opening]);
+        var (set, halt) = Assignments(tokens[(opening + 1)..^1], place);
         var sign = head.Groups["sign"].Value;
-        var condition = parse(tokens[..opening], new Dictionary<string, Formula>());
-        var table = new TomlTable(place);
-        table.Set("name", new TomlText($"global{number}", place));
+        var comparison = sign switch { "0" => "==", "-1" => "<=", _ => ">=" };
+        var test = new Chain([condition, new Literal(0, place)], [comparison], place);
+        var stopsAlways = halt is Literal { Value: > 0 } && sign != "0";
+        if (halt is not (null or Literal { Value: <= 0 }) && !stopsAlways)
+        {
+            var flag = added.HaltFlag(place);
+            set[flag.Name] = new Chain([new Chain([halt, new Literal(0, place)], [">"], place), flag], ["|"], place);
+        }
+
         if (sign == "0")
         {
-            throw place.Error("With the sign 0, XPPAUT acts only where a step ends exactly on the condition. "
-                + "Write 1 for a rising one or -1 for a falling one. "
-                + "To work out a start, give it a formula in the study's [initial].");
+            return AtStart(test, set, place);
         }
 
-        var test = new Chain([condition, new Literal(0, place)], [sign == "-1" ? "<=" : ">="], place);
-        table.Set("when", new TomlText(EquationPrinter.Print(test), place));
-        var set = new TomlTable(place);
-        foreach (var (state, value) in Assignments(tokens[(opening + 1)..^1], table))
+        WarnOfDifferences(condition, place);
+        return new Global(test, set, stopsAlways, place);
+    }
+
+    /// <summary>The sign 0 asks for a condition of exactly 0, and files use it to work out their starts.</summary>
+    private Global AtStart(Chain isZero, OrderedDictionary<string, Formula> set, Place place)
+    {
+        if (isZero.Operands[0] is Reference { Name: "t" })
         {
-            set.Set(state, new TomlText(EquationPrinter.Print(value), place));
-            table.Set("set", set);
+            return new Global(null, set, Stops: false, place);
         }
 
-        return table;
+        problems.Warn(place, "With the sign 0, this acts only at the start, if its condition is exactly 0 there. "
+            + "XPPAUT acts later only if a step or another event happens to meet the condition. "
+            + "For a crossing, write 1 if it rises or -1 if it falls.");
+        foreach (var (name, value) in set.ToList())
+        {
+            set[name] = new Call(BuiltInFunctions.If, [isZero, value, new Reference(name, place)], place);
+        }
+
+        return new Global(null, set, Stops: false, place);
+    }
+
+    private void WarnOfDifferences(Formula condition, Place place)
+    {
+        if (statements.Exists(statement => statement.IsNextState))
+        {
+            problems.Warn(place, "In a map, this acts on the first generation that is past its condition. XPPAUT acts "
+                + "on a state between two generations and then iterates once more, so its results differ.");
+        }
+
+        if (substitution.Inputs(condition).FirstOrDefault(names.Folded.Contains) is { } folded)
+        {
+            problems.Warn(place, $"This condition sees '{folded}' wrapped at every moment, so it never meets "
+                + $"{Numbers.Brief(names.Circumference)} or passes 0. XPPAUT wraps only after a step, so its events "
+                + "there differ. To act on each turn, remove the 'fold' and have the event turn the state back.");
+        }
     }
 
     /// <summary>
-    /// XPPAUT assigns in turn, and an event all at once, so each formula gets the earlier ones written in.
+    /// XPPAUT assigns states in turn, and an event all at once, so each formula gets the earlier ones written in. It
+    /// changes parameters only after the last formula.
     /// </summary>
-    private OrderedDictionary<string, Formula> Assignments(List<Token> tokens, TomlTable table)
+    private (OrderedDictionary<string, Formula> Set, Formula? Halt) Assignments(List<Token> tokens, Place line)
     {
-        var assigned = new OrderedDictionary<string, Formula>();
-        var largest = 1L;
+        var set = new OrderedDictionary<string, Formula>();
+        var newStates = new Dictionary<string, Formula>();
+        Formula? halt = null;
         var count = 0;
         for (var start = 0; start < tokens.Count;)
         {
             var end = tokens.FindIndex(start, token => token.Text == ";") is >= 0 and var found ? found : tokens.Count;
             var one = tokens[start..end];
             start = end + 1;
-            if (one is not [{ Kind: TokenKind.Name } name, { Text: "=" }, ..])
+            if (one is not [{ Kind: TokenKind.Name } target, { Text: "=" }, ..])
             {
-                var place = one.FirstOrDefault()?.Place ?? table.Place;
-                throw place.Error("Write each part of an event as name=formula.");
+                throw (one.FirstOrDefault()?.Place ?? line).Error("Write each part of an event as name=formula.");
             }
 
-            if (++count > MostAssignments || largest * one.Count > MostParts)
+            if (++count > MostAssignments)
             {
-                throw name.Place.Error(
-                    $"An event may have {MostAssignments} parts, which may not build on each other this far.");
+                throw target.Place.Error($"An event may have at most {MostAssignments} parts.");
             }
 
-            var value = parse(one[1..], assigned);
-            largest = Math.Max(largest, value.Parts().Count);
-            if (names.Spelling(name.Text) is { } state && states.Contains(state))
+            var value = substitution.Apply(parse(one[1..]), newStates);
+            var name = names.Spelling(target.Text) ?? target.Text.ToLowerInvariant();
+            if (states.Contains(name))
             {
-                assigned[state] = value;
+                set[name] = newStates[name] = value;
             }
-            else if (name.Text.Equals("arret", StringComparison.OrdinalIgnoreCase) && value is Literal flag)
+            else if (added.TryFollow(name, target.Place))
             {
-                table.Set("stop", new TomlFlag(flag.Value > 0, name.Place));
+                set[name] = value;
             }
-            else if (name.Text.ToLowerInvariant() is not ("out_put" or "no_interp"))
+            else if (name == "arret")
             {
-                throw name.Place.Error($"An event can set only states, and '{name.Text}' is not one. "
-                    + $"To let it change a parameter, make that a state with {name.Text}'=0.");
+                halt = value;
+            }
+            else if (name is not ("out_put" or "no_interp"))
+            {
+                throw target.Place.Error($"An event sets only states and parameters, and '{target.Text}' is neither.");
             }
         }
 
-        return assigned;
+        return (set, halt);
+    }
+
+    private TomlTable Table(Global one, string name)
+    {
+        var place = one.Place;
+        TomlText Text(Formula formula) => new(EquationPrinter.Print(added.Rewrite(formula, [])), place);
+        var table = new TomlTable(place);
+        table.Set("name", new TomlText(name, place));
+        table.Set(one.When is null ? "times" : "when", one.When is null ? new TomlNumber(0, place) : Text(one.When));
+        if (one.Stops)
+        {
+            table.Set("stop", new TomlFlag(true, place));
+        }
+
+        var set = new TomlTable(place);
+        foreach (var (target, value) in one.Set)
+        {
+            set.Set(added.StateFor(target), Text(value));
+            table.Set("set", set);
+        }
+
+        return table;
     }
 
     [GeneratedRegex(@"^\s*\w+\s+\+?(?<sign>-1|1|0)(?=[\s{(])")]
     private static partial Regex Head();
+
+    /// <summary>An event in the file's own names. One with no test happens at the start.</summary>
+    private sealed record Global(Formula? When, OrderedDictionary<string, Formula> Set, bool Stops, Place Place);
 }

@@ -13,9 +13,6 @@ internal sealed class XppFormulaParser(
     /// <summary>The comparison just read, if it had no brackets of its own.</summary>
     private Formula? bareComparison;
 
-    /// <summary>Names that stand for formulas, as the states that an event has already set do.</summary>
-    public IReadOnlyDictionary<string, Formula>? Assigned { get; init; }
-
     /// <summary>The value of <c>i'</c>, within a sum.</summary>
     private int? Index { get; init; }
 
@@ -64,8 +61,7 @@ internal sealed class XppFormulaParser(
         return new Call(BuiltInFunctions.If, parts, name.Place);
     }
 
-    private Formula Value(Token name) =>
-        Assigned?.GetValueOrDefault(names.Spelling(name.Text) ?? "") ?? names.Value(name, arguments);
+    private Formula Value(Token name) => names.Value(name, arguments);
 
     /// <summary>Reads the term, whose bracket has just been taken, once for each value of the index.</summary>
     private Formula Sum(Token name, int first, int last)
@@ -86,7 +82,7 @@ internal sealed class XppFormulaParser(
         }
 
         Formula TermAt(int index) =>
-            new XppFormulaParser(term, names, sums, arguments, problems) { Index = index, Assigned = Assigned }.Parse();
+            new XppFormulaParser(term, names, sums, arguments, problems) { Index = index }.Parse();
         Formula[] terms = [.. Enumerable.Range(first, Math.Max(0, last - first + 1)).Select(TermAt)];
         return terms.Length > 1
             ? new Chain(terms, [.. Enumerable.Repeat("+", terms.Length - 1)], name.Place.Through(Last.Place))

@@ -19,6 +19,9 @@ internal sealed partial class XppReader
     private readonly List<Pending> starts = [];
     private readonly List<XppLine> globals = [];
 
+    /// <summary>Parameters and derived parameters, which XPPAUT keeps in one list, in the order of the file.</summary>
+    private readonly List<string> constants = [];
+
     public XppReader(SourceText source, Problems problems)
     {
         this.source = source;
@@ -29,7 +32,7 @@ internal sealed partial class XppReader
 
     /// <summary>For use once every line has been declared.</summary>
     private XppSums Sums => field ??= new XppSums(
-        names, parameters, [States, NamesOf(one => one.IsFixed), [.. parameters.Keys]], problems);
+        names, parameters, [[.. States, .. NamesOf(one => one.IsFixed)], constants], problems);
 
     private List<string> States => NamesOf(one => one.Head.Kind == StatementKind.Rate);
 
@@ -47,7 +50,8 @@ internal sealed partial class XppReader
         var reported = auxiliaries.Select(auxiliary => Auxiliary(auxiliary, statements)).OfType<TomlText>().ToList();
         var given = starts.ConvertAll(
             start => Parse(start) with { Name = names.Spelling(start.Head.Name) ?? start.Head.Name });
-        var events = Events();
+        var added = new XppEventStates(names, parameters);
+        var events = new XppEvents(names, statements, added, EventFormula, problems).Read(globals);
 
         // These define the functions that XPPAUT has and our language lacks.
         var translations = new Lexer(names.Definitions, (_, _) => source.Whole).Read();
@@ -63,17 +67,11 @@ internal sealed partial class XppReader
         }
 
         var initial = XppStarts.Evaluate(given, statements, parameters, problems);
+        added.AddTo(statements, initial);
         return new XppModel(statements, parameters, initial, reported, options.Total) { Events = events };
     }
 
-    private List<TomlValue> Events()
-    {
-        Formula ParseFormula(List<Token> tokens, IReadOnlyDictionary<string, Formula> assigned) =>
-            new XppFormulaParser(tokens, names, Sums, [], problems) { Assigned = assigned }.Parse();
-        var reader = new XppEvents(names, [.. States], ParseFormula);
-        var events = globals.Select((line, index) => problems.Attempt(() => reader.Read(line, index + 1)));
-        return [.. events.OfType<TomlValue>()];
-    }
+    private Formula EventFormula(List<Token> tokens) => new XppFormulaParser(tokens, names, Sums, [], problems).Parse();
 
     private List<string> NamesOf(Predicate<Pending> chosen) =>
         definitions.FindAll(chosen).ConvertAll(one => one.Head.Name);
@@ -125,6 +123,10 @@ internal sealed partial class XppReader
                 Head = pending.Head with { IsNextState = definition.Groups["step"].Success },
                 IsFixed = kind == StatementKind.Expression && !definition.Groups["derived"].Success,
             });
+            if (kind == StatementKind.Expression && !definitions[^1].IsFixed)
+            {
+                constants.Add(pending.Head.Name);
+            }
         }
     }
 
@@ -211,6 +213,7 @@ internal sealed partial class XppReader
         var value = Number(line, item);
         var name = item.Groups["name"];
         Claim(name.Value, line.PlaceOf(name));
+        constants.Add(Names.Plain(name.Value));
         parameters.Set(Names.Plain(name.Value), new TomlNumber(value, line.PlaceOf(name)));
     }
 

@@ -6,7 +6,7 @@ namespace SweepEngine.Equations.Xpp;
 /// <summary>What XPPAUT's <c>sum(a,b)of(...)</c> and <c>shift(x,n)</c> need in order to be written out.</summary>
 /// <param name="names">The file's names.</param>
 /// <param name="parameters">Its parameters, whose values a limit may use.</param>
-/// <param name="orders">The lists along which a name can be shifted: states, fixed quantities and parameters.</param>
+/// <param name="orders">The lists along which a name can be shifted.</param>
 /// <param name="problems">Where warnings go.</param>
 internal sealed class XppSums(
     XppNames names, TomlTable parameters, IReadOnlyList<List<string>> orders, Problems problems)
