@@ -16,7 +16,7 @@ public sealed class DeviceCommandTests : IDisposable
         var printed = Outcome.OfSweep("kernel", Study("single"), "--target", target).Expect().Out;
         Assert.Contains(expected, printed);
         Assert.Matches(
-            "(?s)// Pass: advance_dopri5, in single precision.*// Pass: advance_rodas5, in double precision", printed);
+            "(?s)// Pass: advance_taylor, in single precision.*// Pass: advance_rodas5, in double precision", printed);
     }
 
     [Fact]
