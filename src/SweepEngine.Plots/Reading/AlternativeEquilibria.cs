@@ -1,4 +1,5 @@
 using SweepEngine.Analyses.Equilibria;
+using SweepEngine.Dynamics;
 using SweepEngine.Planning;
 using SweepEngine.Storage;
 
@@ -13,7 +14,9 @@ internal sealed class AlternativeEquilibria(PlotSource source)
     /// <summary>In one part. Where outcomes change from point to point, naming them all would repeat the run.</summary>
     private const int MostSearches = 1 << 14;
 
-    private readonly Lazy<EquilibriumSearch> search = new(() => new EquilibriumSearch(source.Study));
+    private readonly Lazy<EquilibriumSearch> search =
+        new(() => new EquilibriumSearch(ModelDynamics.Of(source.Study).Logarithms.InDensities));
+
     private readonly Dictionary<int, List<RowInterval>> named = [];
 
     /// <summary>

@@ -24,6 +24,7 @@ internal sealed class ModelDynamics
     private readonly Lazy<Community> community;
     private readonly Lazy<ConservationLaws> laws;
     private readonly Lazy<Faces> faces;
+    private readonly Lazy<Logarithms> logarithms;
 
     private ModelDynamics(StudyDefinition study)
     {
@@ -32,6 +33,7 @@ internal sealed class ModelDynamics
         community = new(() => new Community(study, Probe));
         laws = new(() => ConservedSums.Find(study, community.Value));
         faces = new(() => new Faces(Model, community.Value));
+        logarithms = new(() => new Logarithms(this));
 
         var recurringEvents = Array.FindAll(Model.Events, one => one.Every is not null || one.When is not null);
         HasRecurringEvents = recurringEvents.Length > 0;
@@ -80,6 +82,9 @@ internal sealed class ModelDynamics
     /// <summary>The sets of species that may make up an equilibrium.</summary>
     public Faces Faces => faces.Value;
 
+    /// <summary>The states that are written as logarithms of densities.</summary>
+    public Logarithms Logarithms => logarithms.Value;
+
     /// <summary>
     /// Whether time drives the model for ever, through its formulas or an event that repeats. The generations of a map
     /// do not count. At some points the forcing may still have no effect, which <see cref="ForcingAt"/> tells.
@@ -105,7 +110,7 @@ internal sealed class ModelDynamics
 
     /// <summary>What an analysis of the long run leaves out, worded for the user.</summary>
     public IEnumerable<string> Notes =>
-        RunningTotals.Notes(this).Concat(Stocks.Notes(this)).Concat(NegativeSide.Notes(this));
+        RunningTotals.Notes(this).Concat(Stocks.Notes(this)).Concat(NegativeSide.Notes(this)).Concat(Logarithms.Notes());
 
     /// <summary>The formulas that still act once the events with listed times are over.</summary>
     private Sym[] LastingFormulas { get; }

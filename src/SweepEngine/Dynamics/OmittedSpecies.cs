@@ -72,7 +72,8 @@ internal sealed class OmittedSpecies
 
     private int[] CasesAtZero(int state)
     {
-        var name = community.IsSpecies[state] && cases is not null ? cases.Names.ToList().IndexOf(NameOf(state)) : -1;
+        var canStartAtZero = community.IsSpecies[state] && study.BoundsOfStart(state).Low <= 0;
+        var name = canStartAtZero && cases is not null ? cases.Names.ToList().IndexOf(NameOf(state)) : -1;
         return name < 0 ? [] : [.. Enumerable.Range(0, (int)cases!.Count).Where(one => Value(name, one) == 0)];
     }
 

@@ -31,6 +31,29 @@ public class EquilibriumSearchTests
         });
     }
 
+    /// <summary>
+    /// (u, v) covers the plane once, and each has two stable roots, so there are four stable nodes. No start of
+    /// Newton's method reaches one of them.
+    /// </summary>
+    [Theory]
+    [InlineData(
+        "a1 = -1.6361, a2 = -0.0492, a3 = 1.1577, b1 = -0.9465, b2 = 0.1911, b3 = 1.2294",
+        "s = 0.901, w = 0.503, q = 0.1032, k = 2.4276",
+        "x = 0.8836, y = -0.8085")]
+    [InlineData(
+        "a1 = -1.664, a2 = -0.3248, a3 = 0.9927, b1 = -1.2657, b2 = -0.4473, b3 = 1.5237",
+        "s = 0.7868, w = 0.9179, q = -0.1283, k = 7.7705",
+        "x = -1.6861, y = 1.3269")]
+    public void ANodeIsFoundFromTheSaddleBesideIt(string roots, string shape, string start)
+    {
+        var model = Typed(
+            "u = x - s*y", "v = y - q*u^2 - w*u",
+            "du = -(u - a1)*(u - a2)*(u - a3)", "dv = -k*(v - b1)*(v - b2)*(v - b3)",
+            "dy = dv + (2*q*u + w)*du", "x' = du + s*dy", "y' = dy");
+        var run = Solve(model, $"parameters = {{ {roots}, {shape} }}", $"initial = {{ {start} }}");
+        run.Only.AssertClose("stable_count", 4, 0);
+    }
+
     [Fact]
     public void EveryOctantIsSearchedOnceAStartIsNegative()
     {

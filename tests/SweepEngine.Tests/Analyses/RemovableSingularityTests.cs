@@ -113,7 +113,7 @@ public class RemovableSingularityTests(ITestOutputHelper output)
         Assert.All(points, point => point.AssertClose("N_eq", 10 * Math.Exp(-0.5), 1e-10));
     }
 
-    /// <summary>This quotient is 0/0 only because two parameters happen to be equal, and otherwise has a pole.</summary>
+    /// <summary>This quotient has a pole unless two parameters happen to be equal, as they are here.</summary>
     [Fact]
     public void RoundingIsNotTakenForARoot()
     {

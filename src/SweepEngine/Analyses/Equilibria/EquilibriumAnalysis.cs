@@ -1,4 +1,5 @@
 using SweepEngine.Analyses.Results;
+using SweepEngine.Dynamics;
 using SweepEngine.Input;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
@@ -24,6 +25,7 @@ internal sealed class EquilibriumAnalysis : StagedAnalysis
         + "be missed, the governing one included; analysis = \"attractor\" shows where a start leads.";
 
     private readonly StudyDefinition study;
+    private readonly Logarithms logarithms;
     private readonly EquilibriumSearch search;
     private readonly EquilibriumReport report;
 
@@ -31,7 +33,11 @@ internal sealed class EquilibriumAnalysis : StagedAnalysis
     public EquilibriumAnalysis(StudyDefinition study)
     {
         this.study = study;
-        search = new EquilibriumSearch(study, study.KeepsEveryEquilibrium, isSeeded: true);
+        logarithms = ModelDynamics.Of(study).Logarithms;
+        search = new EquilibriumSearch(logarithms.InDensities, study.KeepsEveryEquilibrium, isSeeded: true)
+        {
+            AsWritten = ReferenceEquals(logarithms.InDensities, study) ? null : logarithms.AsWritten,
+        };
         if (study.KeepsEveryEquilibrium && search.Full is not { TriesEveryFace: true, FaceCount: <= MostFacesKept })
         {
             throw study.ErrorAt(
@@ -51,7 +57,8 @@ internal sealed class EquilibriumAnalysis : StagedAnalysis
 
     public override IEnumerable<string> Warnings => search.Full.TriesEveryFace ? [] : [TooManyFaces];
 
-    public override IEnumerable<string> Notes => search.Kernels.Dynamics.Notes.Concat(Doubts());
+    public override IEnumerable<string> Notes =>
+        search.Kernels.Dynamics.Notes.Union(logarithms.Notes()).Concat(Doubts());
 
     protected override IEnumerable<Pass> OwnPasses => search.Passes.Concat(report.Passes);
 

@@ -31,6 +31,11 @@ internal sealed class EquilibriumSearch
 
     public FullSearch Full { get; }
 
+    /// <summary>
+    /// If the study was rewritten, turns a state back for <see cref="Find"/>, or gives null for one to be left out.
+    /// </summary>
+    public Func<double[], double[]?>? AsWritten { get; init; }
+
     public EquilibriumKernels Kernels => Full.Kernels;
 
     /// <summary>The columns of the first point that <see cref="Run"/> met whose equilibria do not add up.</summary>
@@ -81,7 +86,12 @@ internal sealed class EquilibriumSearch
         using var points = new Sheet(runner, batch.Count, batch.Columns);
         var set = new EquilibriumSet(Full.Sets, points);
         Fill(set);
-        return set.Download();
+        var found = set.Download();
+        FoundEquilibrium? TurnedBack(FoundEquilibrium one) =>
+            AsWritten!(one.State) is { } state ? one with { State = state } : null;
+        return AsWritten is null
+            ? found
+            : Array.ConvertAll(found, all => all.Select(TurnedBack).OfType<FoundEquilibrium>().ToList());
     }
 
     /// <returns>Some rows, among which are all that seem to lack an equilibrium.</returns>

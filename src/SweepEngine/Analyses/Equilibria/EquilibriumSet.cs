@@ -110,6 +110,27 @@ internal sealed class EquilibriumSet
         return slots;
     }
 
+    /// <summary>
+    /// For each layer in turn, a new sheet with some copies of each of these points whose member there is a saddle
+    /// between basins. The solver's solution holds that saddle.
+    /// </summary>
+    public IEnumerable<Sheet> Saddles(RowSet points, int copies)
+    {
+        var fields = kernels.Fields;
+        var flag = Array.IndexOf(passes.Member, kernels.Spectrum.IsSaddle);
+        for (var layer = 0; layer < layers.Count; layer++)
+        {
+            using var deep = points.WhereWithin(passes.Count, layer + 1, double.PositiveInfinity);
+            using var saddles = deep.Where(layers[layer][flag]);
+            if (saddles.Count > 0)
+            {
+                using var sheet = saddles.Spread(copies, fields.Totals);
+                sheet.All.Gather(Sheet, Sheet.Origin, layers[layer][..fields.Solution.Length], fields.Solution);
+                yield return sheet;
+            }
+        }
+    }
+
     /// <summary>Every point's members, on the host.</summary>
     public List<FoundEquilibrium>[] Download()
     {

@@ -67,6 +67,9 @@ internal sealed class FullSearch
     /// </summary>
     private readonly Field needsRound = new(), lacksOne = new();
 
+    /// <summary>1 where a stable equilibrium may still hide beyond one of the saddles.</summary>
+    private readonly Field mayLackNeighbour = new();
+
     /// <param name="dynamics">The model.</param>
     /// <param name="keepsInvadable">Whether to look for equilibria that can be invaded too.</param>
     public FullSearch(ModelDynamics dynamics, bool keepsInvadable)
@@ -128,6 +131,7 @@ internal sealed class FullSearch
         if (hasFewFaces)
         {
             SearchFewFaces(set, points);
+            SearchBeyondSaddles(set, points.Where(mayLackNeighbour));
         }
         else
         {
@@ -173,6 +177,28 @@ internal sealed class FullSearch
                 open = open.Where(isFruitful);
             }
         }
+    }
+
+    /// <summary>
+    /// A saddle between basins has an attractor on each side, however small the region from which Newton's method
+    /// reaches it. So orbits leave each saddle in two opposite directions, and their ends are solved from.
+    /// </summary>
+    private void SearchBeyondSaddles(EquilibriumSet set, RowSet points)
+    {
+        if (points.Count == 0)
+        {
+            return;
+        }
+
+        foreach (var orbits in set.Saddles(points, copies: 2))
+        {
+            Governing.Descend(orbits);
+            activeSet.Run(orbits.All);
+            set.TakeSolved(orbits.All);
+        }
+
+        set.Rank(points);
+        review.Run(points);
     }
 
     /// <summary>
@@ -238,6 +264,9 @@ internal sealed class FullSearch
         pass.Write(needsRound, canGrow & (!Equal(index, 1) | mayHidePairs));
         pass.Write(lacksOne, canGrow & index < 1);
         pass.Write(hasGrown, grew);
+
+        var stable = Sets.StableCount(pass);
+        pass.Write(mayLackNeighbour, canGrow & secondStarts > 0 & (stable > FewEquilibria | (stable > 0 & index < 1)));
         return pass.Map();
     }
 }

@@ -18,6 +18,9 @@ internal sealed class GoverningEquilibrium
     /// <summary>The steps for an orbit that gives a guess, and for one whose end is the answer.</summary>
     private const int ApproachSteps = 3000, ArrivalSteps = 10_000;
 
+    /// <summary>The steps for an orbit from beside a saddle, which has only the next basin to cross.</summary>
+    private const int DescentSteps = 200;
+
     /// <summary>
     /// The steps for an orbit from beside a repeller, whose troughs may deepen over a thousand turns.
     /// </summary>
@@ -62,6 +65,9 @@ internal sealed class GoverningEquilibrium
     /// A new sheet with a row for each point, whose guess is where a short orbit from its start ends.
     /// </summary>
     public Sheet Approach(RowSet points) => FromStart(points, rough, ApproachSteps, ApproachSpans);
+
+    /// <summary>Gives each row the guess where a short orbit from beside its solution ends.</summary>
+    public void Descend(Sheet orbits) => rough.FromBeside(orbits, DescentSteps, firstSide: 0);
 
     /// <param name="set">What the search found.</param>
     /// <param name="points">Points whose members are ranked.</param>

@@ -1,5 +1,4 @@
 using SweepEngine.Analyses.Equilibria;
-using SweepEngine.Dynamics;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Studies;
@@ -16,7 +15,7 @@ internal sealed class EquilibriumSlopes : SlopeStage
         : base(study, analysis.Tables[0])
     {
         regime = analysis.Tables[0]["regime"];
-        slopes = new ImplicitSlopes(ModelDynamics.Of(study), analysis.State, Slopes, Fields);
+        slopes = new ImplicitSlopes(analysis.Equilibria.Kernels.Dynamics, analysis.State, Slopes, Fields);
     }
 
     protected override IEnumerable<Pass> OwnPasses => [slopes.Pass];

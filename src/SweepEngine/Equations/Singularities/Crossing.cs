@@ -4,7 +4,7 @@ namespace SweepEngine.Equations.Singularities;
 
 /// <summary>How some formulas behave on both sides of one zero of a divisor.</summary>
 /// <param name="walk">The formulas.</param>
-/// <param name="sides">The value at each of their places, at each of <see cref="Bridge.Offsets"/> from the zero.</param>
+/// <param name="sides">The value at each of their places, for each of <see cref="Bridge.Offsets"/>.</param>
 internal sealed class Crossing(Walk walk, double[][] sides)
 {
     /// <summary>
@@ -13,7 +13,7 @@ internal sealed class Crossing(Walk walk, double[][] sides)
     /// </summary>
     private const double ClearRatio = 1.5;
 
-    /// <summary>A formula is smooth if its roughness is below this share of it. A pole or a jump has far more.</summary>
+    /// <summary>A smooth formula's roughness is below this share of it. A pole or a jump has far more.</summary>
     private const double MostRoughness = 1e-7;
 
     public bool Vanishes(Sym node) => walk.PlaceOf(node) >= 0 && Growth(ValuesOf([new(node, false)])) < 1 / ClearRatio;

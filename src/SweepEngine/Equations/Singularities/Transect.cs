@@ -5,7 +5,7 @@ namespace SweepEngine.Equations.Singularities;
 /// <summary>The values of some formulas as one node under them, the pivot, is moved and all else is held.</summary>
 internal sealed class Transect
 {
-    /// <summary>Zeros are looked for between powers of two up to this, and down to its inverse, of both signs.</summary>
+    /// <summary>Zeros of both signs are looked for within so many octaves on each side of 1.</summary>
     private const int MostOctaves = 24;
 
     /// <summary>Enough to take an octave down to its last digit.</summary>

@@ -1,0 +1,148 @@
+using SweepEngine.Equations;
+using SweepEngine.Equations.Singularities;
+using SweepEngine.Studies;
+using SweepEngine.Symbolic;
+using static SweepEngine.Kernels.Passes.LoopVariables;
+using static SweepEngine.Symbolic.SymMath;
+
+namespace SweepEngine.Dynamics;
+
+/// <summary>
+/// The states that are logarithms of densities, which the rates read only through exp(u) or 10^u. An absent species is
+/// then at minus infinity, where no search could find it, so equilibria are found from the densities' own equations.
+/// </summary>
+internal sealed class Logarithms
+{
+    private readonly Model model;
+
+    /// <summary>For each state, the natural logarithm of its base, or 0 if it is no logarithm.</summary>
+    private readonly double[] scales;
+
+    public Logarithms(ModelDynamics dynamics)
+    {
+        model = dynamics.Model;
+        InDensities = dynamics.Study;
+        var formulas = model.Next ?? model.Rates;
+        scales = Each(dynamics.Size, state => dynamics.IsSpecies[state] ? 0 : ScaleOf(formulas, model.States[state]));
+        if (!Names.Any())
+        {
+            return;
+        }
+
+        var trial = new DensitySubstitution(model.States, scales);
+        var left = Graph.Order(Moves(trial)).ToHashSet();
+        scales = Each(scales.Length, i => trial.IsRead[i] && !left.Contains(trial.Written[i]) ? scales[i] : 0);
+        if (Names.Any())
+        {
+            InDensities = dynamics.Study with { Model = WithDensities() };
+        }
+    }
+
+    /// <summary>
+    /// The study with a density in the place of each logarithm, or itself if it has none. The logarithm's name becomes
+    /// that of an expression too, so results are reported as they were written.
+    /// </summary>
+    public StudyDefinition InDensities { get; }
+
+    private IEnumerable<string> Names => model.States.Where((_, i) => scales[i] != 0).Select(state => state.Name!);
+
+    /// <summary>Says what becomes of an absent species, for the user.</summary>
+    public IEnumerable<string> Notes()
+    {
+        if (!Names.Any())
+        {
+            yield break;
+        }
+
+        var consequence = InDensities.Analysis.Integrates
+            ? "One whose species dies out falls without end, so its point stays `undecided` whatever `[time] end` is. "
+                + "`analysis = \"equilibrium\"` finds such states."
+            : "Where a species is absent its logarithm is null, and no branch or boundary is followed there.";
+        yield return $"These states are logarithms of densities: {string.Join(", ", Names)}. {consequence} "
+            + "Equations for the densities themselves have no such limit, and are as accurate.";
+    }
+
+    /// <summary>A state of <see cref="InDensities"/> as it was written. Null if a logarithm has no value.</summary>
+    public double[]? AsWritten(double[] state)
+    {
+        var written = Each(state.Length, i => scales[i] == 0 ? state[i] : Math.Log(state[i]) / scales[i]);
+        return Array.Exists(written, double.IsNegativeInfinity) ? null : written;
+    }
+
+    /// <summary>That of the first power whose exponent has the state in it, or 0 if there is none.</summary>
+    private static double ScaleOf(Sym[] formulas, Sym state)
+    {
+        var moving = Graph.Dependents(formulas, [state]);
+        var powers = Graph.Order(formulas).Where(moving.Contains).Select(DensitySubstitution.ScaleOfPower);
+        return powers.FirstOrDefault(scale => scale != 0);
+    }
+
+    /// <summary>A product in which x cancels a division by x, so that an inflow stays finite at x = 0.</summary>
+    private static Sym Times(Sym x, Sym formula)
+    {
+        var moving = Graph.Dependents([formula], [x]);
+        Dictionary<Sym, Sym?> known = [];
+
+        // Null where nothing cancels.
+        Sym? Cancelled(Sym node)
+        {
+            if (!known.TryGetValue(node, out var product))
+            {
+                known[node] = product = !moving.Contains(node) ? null : node.Op switch
+                {
+                    Op.Add or Op.Subtract or Op.Select => OfTerms(node),
+                    Op.Multiply or Op.Divide or Op.Negate => OfFactors(Factor.Of(node, _ => false)),
+                    _ => null,
+                };
+            }
+
+            return product;
+        }
+
+        Sym? OfTerms(Sym node) => Array.Exists(node.Operands, term => Cancelled(term) is not null)
+            ? node.With(Array.ConvertAll(node.Operands, term => term.IsCondition ? term : Cancelled(term) ?? x * term))
+            : null;
+
+        Sym? OfFactors(List<Factor> factors)
+        {
+            if (factors.Remove(new Factor(x, Divides: true)))
+            {
+                return Factor.Product(factors);
+            }
+
+            var inner = factors.Find(factor => !factor.Divides && Cancelled(factor.Node) is not null);
+            return inner is not null && factors.Remove(inner) ? Cancelled(inner.Node)! * Factor.Product(factors) : null;
+        }
+
+        return Cancelled(formula) ?? x * formula;
+    }
+
+    /// <summary>The rates or, for a map, the next states, with a density's in the place of each logarithm's.</summary>
+    private Sym[] Moves(DensitySubstitution substitution)
+    {
+        if (model.Next is { } next)
+        {
+            return substitution.Apply(Each(next.Length, i => scales[i] == 0 ? next[i] : Exp(scales[i] * next[i])));
+        }
+
+        var rates = substitution.Apply(model.Rates);
+        return Each(rates.Length, i => scales[i] == 0 ? rates[i] : scales[i] * Times(model.States[i], rates[i]));
+    }
+
+    private Model WithDensities()
+    {
+        var states = model.States;
+        var substitution = new DensitySubstitution(states, scales);
+        var moves = Moves(substitution);
+        var reported = substitution.Apply([.. model.Expressions.Values, .. states.Where((_, i) => scales[i] != 0)]);
+        var logarithms = Each(states.Length, i => scales[i] == 0 ? states[i] : Log(states[i]) / scales[i]);
+        reported = Graph.Substitute(reported, substitution.Written, logarithms);
+        return model with
+        {
+            Rates = model.IsMap ? Each(states.Length, i => moves[i] - states[i]) : moves,
+            Next = model.IsMap ? moves : null,
+            Starts = Each(states.Length, i => scales[i] == 0 ? model.Starts[i] : Exp(scales[i] * model.Starts[i])),
+            Expressions = model.Expressions.Keys.Concat(Names).Zip(reported).ToDictionary(),
+        };
+    }
+}
