@@ -23,7 +23,7 @@ public class KnownAnswerTests(ITestOutputHelper output)
     /// between three roots, of which the outer two attract, so exactly four of the nine equilibria are stable.
     /// </summary>
     [Fact]
-    public void PlanarPolynomialsHaveAllTheirRoots() => Trials.Hold(output, 0.01, random =>
+    public void PlanarPolynomialsHaveAllTheirRoots() => Trials.Hold(output, 0.001, random =>
     {
         var model = Typed(
             "u = x - s*y", "v = y - q*u^2 - w*u",

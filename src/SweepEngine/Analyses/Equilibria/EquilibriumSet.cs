@@ -125,7 +125,8 @@ internal sealed class EquilibriumSet
             if (saddles.Count > 0)
             {
                 using var sheet = saddles.Spread(copies, fields.Totals);
-                sheet.All.Gather(Sheet, Sheet.Origin, layers[layer][..fields.Solution.Length], fields.Solution);
+                var state = layers[layer][..fields.Solution.Length];
+                sheet.All.Gather(Sheet, Sheet.Origin, state, fields.Solution);
                 yield return sheet;
             }
         }
