@@ -14,6 +14,7 @@ from ._errors import StudyError
 from ._run import Run, StrPath
 from ._study import Study
 from ._tracing import translate
+from ._tracing.ranges import Leaving
 
 
 class Model:
@@ -31,12 +32,13 @@ class Model:
     ) -> None:
         """A model typed as text: ``Model("dN/dt = r*N*(1 - N/K)", {"N": 0.1}, {"r": 1, "K": 10})``."""
         self.equations = equations
-        self.initial = dict(initial or {})
-        self.parameters = dict(parameters or {})
+        self.initial = dict({} if initial is None else initial)
+        self.parameters = dict({} if parameters is None else parameters)
         self.names: dict[str, str] = {}
         self.fixed: dict[str, str] = {}
         self._source: str | Path | None = None
         self._traced = False
+        self._leaving: Leaving | None = None
 
     @classmethod
     def load(cls, source: StrPath) -> "Model":
@@ -48,24 +50,27 @@ class Model:
     @classmethod
     def from_function(
         cls, function: Callable[..., Any], initial: Mapping[str, Any] | Sequence[float],
-        parameters: Mapping[str, Any] | None = None, *, args: Sequence[Any] = (), tfirst: bool = True, discrete: bool = False,
+        parameters: Mapping[str, Any] | None = None, *, args: Sequence[Any] = (), tfirst: bool | None = None,
+        discrete: bool = False,
     ) -> "Model":
-        """Translates a function written for ``solve_ivp``, and compares the result with it at seeded points.
+        """Translates a function written for ``solve_ivp`` or ``odeint``, and compares the result with it at seeded points.
 
         initial: The starts by name, in the order of ``y``. An array ``N`` gives the states ``N_1``, ``N_2`` and so on.
         parameters: Values by the names of the function's further arguments. If it has one such argument, and the names
-            are others, that one receives them all: as ``p["r"]``, ``p.r`` or ``r, K = p``. The elements of an array
-            ``A`` are the parameters ``A_1_1``, ``A_1_2`` and so on, counted from 1.
+            are others, that one receives them all: as ``p["r"]``, ``p.r`` or ``r, K = p``, in their order. The elements
+            of an array ``A`` are the parameters ``A_1_1``, ``A_1_2`` and so on, counted from 1.
         args: The further arguments by position, as for ``solve_ivp``, in place of `parameters`.
-        tfirst: False for ``f(y, t, ...)``, as written for ``odeint``.
+        tfirst: True for ``f(t, y, ...)``, and False for ``f(y, t, ...)``. By default the function's own names for them
+            decide, or else the one order in which it works.
         discrete: The function gives the next generation's states, and not rates.
 
         Global variables are taken as they are now. Raises `TranslationError`, with the expression and the remedy, for
         what cannot be translated.
         """
-        translation = translate(function, initial, parameters or {}, args, tfirst, discrete)
+        translation = translate(function, initial, {} if parameters is None else parameters, args, tfirst, discrete)
         model = cls(translation.equations, translation.initial, translation.parameters)
         model.names, model.fixed, model._traced = translation.names, translation.fixed, True
+        model._leaving = translation.leaving
         return model
 
     def study(self, analysis: str, over: Mapping[str, Any] | None = None, **parts: Any) -> Study:
@@ -84,6 +89,9 @@ class Model:
                 given[name] = value
         equations = "\n".join(text for text in (self.equations, parts.pop("equations", None)) if text)
         head = {"analysis": analysis, "model": self._source, "equations": equations or None}
+        if self._leaving is not None:
+            time = parts.get("time")
+            self._leaving.warn_if_reached(analysis, time.get("end") if isinstance(time, Mapping) else None)
         defaults = self.parameters
         if self._traced:
             # Scripts often share one set of parameters among models, and the engine would warn of each unused one.
@@ -128,7 +136,7 @@ class Model:
         return name
 
     def _keys(self, values: Mapping[str, Any] | None) -> dict[str, Any]:
-        return {self._name(name): value for name, value in (values or {}).items()}
+        return {self._name(name): value for name, value in ({} if values is None else values).items()}
 
     def _renamed(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The parts with the engine's names, and with full paths."""

@@ -1,13 +1,15 @@
 """Each function is translated, which compares it with itself at seeded points, or is refused with a remedy."""
 
+import contextlib
 import dataclasses
 import functools
 import math
 from math import exp
 
 import numpy as np
+import pandas as pd
 import pytest
-from scipy import special
+from scipy import interpolate, special
 from scipy.integrate import solve_ivp
 
 from sweepengine import Model, StudyError, SweepWarning, TranslationError
@@ -75,9 +77,11 @@ def test_array_idioms_and_brackets():
             [a - (b - c), a / (b * c), -(a + b), (-a) ** 2, -a**2, (a**2) ** 0.1, 2 ** -a, a - -1, (a < b) < c, round(a, 1)],
             [np.linalg.norm(x), np.prod(x), np.max(x), min(x), np.min([a, 2]), sum(x), np.any(x > 2) * 1, math.log(a, 2)],
             [np.select([a < 1, a < 2], [b, c], k), np.interp(t, SEASONS, [1, k, 0, 2], period=12), x[x > 1].sum(), 4],
+            x.clip(0.5, k), x.clip(min=0.5), np.ones(3).clip(max=k), np.isin(np.floor(x), [0, 2]),
+            [a.clip(max=2), math.fmod(a - 1, 0.3), math.fmod(5, b), math.remainder(a, 0.3), math.atan2(a, -1), *divmod(t, 7)],
         ])
 
-    Model.from_function(idioms, np.ones(67), {"A": MATRIX, "k": 2})
+    Model.from_function(idioms, np.ones(86), {"A": MATRIX, "k": 2})
 
 
 @dataclasses.dataclass
@@ -93,6 +97,14 @@ class Rates:
     (lambda t, y, p: p["r"] * y * (1 - y / p.K) + 0 * p[0], {"parameters": {"r": 2, "K": 3}}),
     (lambda t, y, p: p.r * y * (1 - y / p.K), {"args": (Rates(2, 3),)}),
     (lambda y, t, *p: p[0] * y * (1 - y / p[1]), {"parameters": {"r": 2, "K": 3}, "tfirst": False}),
+    (lambda t, y, r, K: r * y * (1 - y / K), {"parameters": pd.Series({"K": 3, "r": 2})}),
+    (lambda t, y, p: p.loc["r"] * y * (1 - y / p.K), {"parameters": pd.Series({"K": 3, "r": 2})}),
+    (lambda t, y, p: p["r"] * y * (1 - y / p.iloc[0]), {"args": (pd.Series({"K": 3, "r": 2}),)}),
+    (lambda y, t, r, K: r * y * (1 - y / K), {"args": (2, 3)}),
+    (lambda N, s, r, K: r * N * (1 - N / K), {"args": (2, 3)}),
+    (lambda x, _, r, K: r * x * (1 - x / K), {"args": (2, 3)}),
+    (lambda x, s, r, K: r * x[0] * (1 - x[0] / K), {"args": (2, 3)}),
+    (lambda s, x, r, K: r * x * (1 - x / K), {"args": (2, 3)}),
 ])
 def test_parameters_arrive_as_the_function_expects_them(function, given):
     model = Model.from_function(function, {"N": 0.1}, **given)
@@ -101,10 +113,96 @@ def test_parameters_arrive_as_the_function_expects_them(function, given):
     assert model.parameters == {"r": 2, "K": 3}
 
 
+@pytest.mark.parametrize("function, tfirst, message", [
+    (lambda x, s: x * (1 - x), None, "do not tell which is the time"),
+    (lambda x, s: x * np.cos(s), None, "do not tell which is the time"),
+    (lambda y, t: -y, True, "would exchange"),
+    (lambda t, y: -y, False, "would exchange"),
+])
+def test_time_and_state_are_never_exchanged(function, tfirst, message):
+    with pytest.raises(TranslationError, match=message):
+        Model.from_function(function, {"N": 1}, tfirst=tfirst)
+
+
+def grazed(t, y, p):
+    r, K = p
+    R, C = np.maximum(y, 0)
+    R = R + 0.1 * C
+    return [r * R * (1 - R / K) - C, R - C]
+
+
+@pytest.mark.parametrize("function, initial, parameters, message", [
+    (grazed, "R C", "K r", "its K is given the value of r, and its r is given the value of K.*`parameters`"),
+    (grazed, "R C", "capacity r", "its r is given the value of capacity"),
+    (grazed, "R C", "k r", "its k is given the value of r"),
+    (grazed, "C R", "r K", "its C is given the value of R.*`initial`"),
+    (lambda t, y, *p: grazed(t, y, p), "R C", "K r", "its K is given the value of r"),
+])
+def test_a_value_that_gets_the_name_of_another_is_reported(function, initial, parameters, message):
+    with pytest.warns(SweepWarning, match=message):
+        Model.from_function(function, dict.fromkeys(initial.split(), 1), dict.fromkeys(parameters.split(), 2))
+
+
+def test_a_helper_may_use_a_name_for_other_values():
+    def share(R, C, K):
+        return R / (K + R + C)
+
+    Model.from_function(lambda t, y, p: [share(*y, p.h), share(*y[::-1], p.h) / p.K], {"R": 1, "C": 2}, {"K": 1, "h": 2})
+
+
+def test_interpolants_agree_with_scipy_at_their_knots_between_and_beyond():
+    x, y = np.array([1.0, 2, 4, 5, 8]), np.array([1.0, 3, 0, 2, 1])
+    kinds = "linear previous next nearest nearest-up zero slinear quadratic cubic".split()
+    curves = [
+        *(interpolate.interp1d(x, y, kind, fill_value="extrapolate") for kind in kinds),
+        *(interpolate.interp1d(x, y[::-1] + x, kind, bounds_error=False, fill_value=(7, 9)) for kind in kinds),
+        interpolate.CubicSpline(x, y, bc_type="periodic"), interpolate.PchipInterpolator(x, y, extrapolate=False),
+        interpolate.make_interp_spline(x, y), *(interpolate.UnivariateSpline(x, y, s=0, ext=ext) for ext in (0, 1, 3)),
+    ]
+
+    def readings(t, y):
+        made_here = interpolate.interp1d([0, 20], np.array([0.0, 40]))
+        return [curve(y[0]) for curve in curves] + [made_here(y[0].clip(0, 20))]
+
+    model = Model.from_function(readings, np.full(len(curves) + 1, 3))
+    places = np.arange(0, 10, 0.5)
+    text = model.equations.replace("/dt", "")
+    names = [f"dy_{index + 1}" for index in range(len(curves))]
+    points = Model(text).run("evaluate", {"y_1": places}, observe=names, points_only=True).table()
+
+    for name, curve in zip(names, curves):
+        assert list(points[f"{name}_value"]) == pytest.approx(list(curve(places)), abs=1e-12, nan_ok=True), name
+
+
+@pytest.mark.parametrize("rate, end, message", [
+    (lambda t: np.interp(t, SEASONS + 1970, SEASONS), 9, "From t = 0 .*1970 to 1979"),
+    (lambda t: np.interp(t / 365, SEASONS, SEASONS), 4000, "From t = 3285 .*0 to 9"),
+    (interpolate.CubicSpline(SEASONS, SEASONS**2), 10, "From t = 9 "),
+    (lambda t: np.interp(t + 1970, SEASONS + 1970, SEASONS), 9, None),
+    (lambda t: np.where(t < 9, np.interp(t, SEASONS, SEASONS), 0), 20, None),
+])
+def test_a_study_that_leaves_the_range_of_its_data_gets_a_warning(rate, end, message):
+    model = Model.from_function(lambda t, y: rate(t) * y, {"N": 1})
+
+    with pytest.warns(SweepWarning, match=message) if message else contextlib.nullcontext():
+        model.study("trajectory", time={"end": end})
+
+
 def test_methods_and_partial_functions():
     model = Model.from_function(functools.partial(Rates(2, 3).logistic, m=0.5), {"N": 0.1})
 
     assert model.equations == "dN/dt = 2*N*(1 - N/3) - m*N"
+
+
+def test_an_object_may_hold_an_interpolant():
+    class Lake:
+        def __init__(self):
+            self.light = interpolate.interp1d([0, 1], [0, 2], fill_value="extrapolate")
+
+        def rates(self, y, t):
+            return self.light(t) * y
+
+    assert Model.from_function(Lake().rates, {"N": 1}).equations == "dN/dt = 2*t*N"
 
 
 def test_a_helper_sees_a_global_variable_that_the_function_sets():

@@ -2,9 +2,13 @@
 
 terms       The numbers that record, and what each operation means for them.
 arrays      NumPy arrays of them.
+curves      SciPy's interpolants for them.
 standins    The function again, with versions of ``np``, ``math`` and the built-ins that accept them.
 arguments   Which states and parameters there are, and how the function receives them.
 paths       One call for each way through the function's branches.
+order       Whether it takes the time or the states first.
+misnaming   Values that get another's name inside it.
+ranges      When it leaves the range of its data.
 printing    What was recorded, as equations.
 comparison  The engine's values of those equations, against the function's own.
 """
@@ -16,8 +20,10 @@ from typing import Any
 from .._errors import warn
 from .arguments import Arguments
 from .comparison import compare, rates_at_start
+from .order import settle_order
 from .paths import trace
 from .printing import statements
+from .ranges import Leaving, leaving_data
 
 
 @dataclass(frozen=True)
@@ -27,19 +33,23 @@ class Translation:
     parameters: dict[str, float]
     names: dict[str, str]
     fixed: dict[str, str]
+    leaving: Leaving | None
 
 
 def translate(
     function: Callable[..., Any], initial: Mapping[str, Any] | Sequence[float], parameters: Mapping[str, Any],
-    args: Sequence[Any], tfirst: bool, discrete: bool,
+    args: Sequence[Any], tfirst: bool | None, discrete: bool,
 ) -> Translation:
-    arguments = Arguments(function, initial, parameters, args, tfirst)
+    arguments = Arguments(function, initial, parameters, args)
+    settle_order(function, arguments, tfirst)
     rates_at_start(function, arguments)
     traced = trace(function, arguments)
     free = {name: value for name, value in arguments.parameters.items() if name not in traced.fixed}
     compare(function, arguments, traced, free)
     for failure in traced.failures:
         warn(f"{failure} The model has no value there.")
+    for complaint in traced.misnamed:
+        warn(complaint)
     heads = [f"{state}(t+1)" if discrete else f"d{state}/dt" for state in arguments.states]
     equations = statements(heads, traced.rates, arguments.taken)
-    return Translation(equations, arguments.states, free, arguments.renamed, traced.fixed)
+    return Translation(equations, arguments.states, free, arguments.renamed, traced.fixed, leaving_data(function, arguments))

@@ -11,6 +11,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._errors import TranslationError
 from .arrays import has_terms, traced
@@ -39,9 +40,9 @@ class Arguments:
 
     def __init__(
         self, function: Callable[..., Any], initial: Mapping[str, Any] | Sequence[float], parameters: Mapping[str, Any],
-        args: Sequence[Any], tfirst: bool,
+        args: Sequence[Any],
     ) -> None:
-        self._tfirst = tfirst
+        self.tfirst = True
         self._positional, self._keywords = _bound(getattr(function, "py_func", function), parameters, args)
         self.taken = {"t", "if"}
         self.renamed: dict[str, str] = {}
@@ -58,7 +59,7 @@ class Arguments:
         names = iter(self.parameters)
         positional, keywords = self._rebuilt(lambda _, value: values.get(next(names), value), others)
         y = _array([values[name] for name in self.states], (len(self.states),))
-        result = function(*((values["t"], y) if self._tfirst else (y, values["t"])), *positional, **keywords)
+        result = function(*((values["t"], y) if self.tfirst else (y, values["t"])), *positional, **keywords)
         if result is None:
             raise TypeError("The function returns nothing")
         rates = _flat(result)
@@ -91,6 +92,8 @@ def _bound(
     function: Callable[..., Any], parameters: Mapping[str, Any], args: Sequence[Any]
 ) -> tuple[list[tuple[str, Any]], dict[str, Any]]:
     """What to pass by position, with names, and what by keyword."""
+    whole = parameters if isinstance(parameters, pd.Series) else Bundle(parameters)
+    parameters = dict(parameters)
     if parameters and len(args):
         raise TranslationError("Give either parameters or args, not both.")
     accepted = list(inspect.signature(function).parameters.values())
@@ -105,7 +108,7 @@ def _bound(
         if rest is not None and not further:
             positional, keywords = list(parameters.items()), {}
         elif len(unknown) == len(parameters) and 1 in (len(further), len(required)):
-            positional, keywords = [("", Bundle(parameters))], {}
+            positional, keywords = [("", whole)], {}
         else:
             raise TranslationError(
                 f"The function has no argument {unknown[0]!r}; after the time and the states it has: "
@@ -126,6 +129,10 @@ def _walk(value: Any, name: str, visit: Visit, others: Callable[[Any], Any] = la
         return _array([_walk(item, name + place, visit) for item, place in zip(value.flat, places)], value.shape)
     if isinstance(value, Bundle):
         return Bundle(fields(vars(value)))
+    # A series without names is data.
+    if isinstance(value, pd.Series) and all(isinstance(key, str) for key in value.index):
+        items = list(fields(value).values())
+        return pd.Series(items, value.index, dtype=object if has_terms(items) else None)
     if isinstance(value, Mapping):
         return fields(value)
     if isinstance(value, tuple) and hasattr(value, "_asdict"):
@@ -144,6 +151,6 @@ def _array(items: list[Any], shape: tuple[int, ...]) -> Any:
 
 
 def _flat(value: Any) -> list[Any]:
-    if isinstance(value, np.ndarray):
+    if isinstance(value, (np.ndarray, pd.Series)):
         value = np.asarray(value).ravel().tolist()
     return [leaf for item in value for leaf in _flat(item)] if isinstance(value, (list, tuple)) else [value]

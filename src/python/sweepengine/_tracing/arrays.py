@@ -1,5 +1,6 @@
 """NumPy arrays that can hold terms. NumPy itself moves their items about; only arithmetic comes here."""
 
+import functools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -22,13 +23,17 @@ class Traced(np.ndarray):  # type: ignore[type-arg]
 
     def __setitem__(self, key: Any, value: Any) -> None:
         if _is_mask(key) and np.ndim(value) == 0 and key.shape == self.shape:
-            key, value = ..., _each(where, key, value, self)
+            key, value = ..., each(where, key, value, self)
         elif _is_mask(key):
             key = np.asarray(key).astype(bool)
         elif isinstance(value, np.ndarray) and value.size == 1:
             # An array of objects would take the array itself as its item.
             value = value.item()
         np.asarray(self)[key] = value
+
+    def clip(self, *limits: Any, **named: Any) -> Any:
+        return call_function(np.clip, (self, *limits), named) if has_terms([self, limits, *named.values()]) else (
+            traced(_plain(self).clip(*limits, **named)))
 
     def astype(self, dtype: Any, *others: Any, **options: Any) -> Any:
         return self.copy() if np.dtype(dtype).kind == "f" else np.asarray(self).astype(dtype, *others, **options)
@@ -66,14 +71,14 @@ def call_ufunc(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: dic
     elif ufunc is np.matmul:
         result = np.matmul(*map(_objects, inputs))
     elif method == "__call__":
-        result = _each(_rule(ufunc, inputs), *inputs)
+        result = each(_rule(ufunc, inputs), *inputs)
     else:
         pairwise = np.frompyfunc(_rule(ufunc, inputs), 2, 1, identity=ufunc.identity)
         result = getattr(pairwise, method)(*map(_objects, inputs), **options)
     if isinstance(result, np.ndarray) and result.dtype == object and all(isinstance(item, bool) for item in result.flat):
         result = result.astype(bool)
     if chosen is not True:
-        result = _each(where, chosen, result, out)
+        result = each(where, chosen, result, out)
     # An array of floats cannot take terms, but `a += b` goes on with what is returned.
     if out is None or (out.dtype != object and has_terms(result)):
         return traced(result)
@@ -109,7 +114,7 @@ def _plain(value: Any) -> Any:
     return type(value)(map(_plain, value)) if type(value) in (list, tuple) else value
 
 
-def _each(rule: Callable[..., Any], *values: Any) -> Any:
+def each(rule: Callable[..., Any], *values: Any) -> Any:
     return np.frompyfunc(rule, len(values), 1)(*map(_objects, values))
 
 
@@ -122,6 +127,18 @@ def _rule(ufunc: np.ufunc, inputs: Sequence[Any]) -> Callable[..., Any]:
     return lambda *items: known(*items) if has_terms(items) else ufunc(*items).item()
 
 
+def in_pieces(at: Any, breaks: Any, piece: Callable[[int], Any], closed_above: bool = False) -> Any:
+    """The piece, counted from 0, that `at` lies in. Halves the breaks, so that the nesting stays shallow."""
+    def among(first: int, last: int) -> Any:
+        if first == last:
+            return piece(first)
+        middle = (first + last - 1) // 2
+        is_below = at <= breaks[middle] if closed_above else at < breaks[middle]
+        return where(is_below, among(first, middle), among(middle + 1, last))
+
+    return among(0, len(breaks))
+
+
 def _interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None, period: float | None = None) -> Any:
     knots, values = np.array([float(knot) for knot in xp]), list(fp)
     if period is not None:
@@ -129,26 +146,34 @@ def _interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None, perio
         knots = np.concatenate([knots[-1:] - period, knots, knots[:1] + period])
         x, values = x % period, [values[index] for index in (order[-1], *order, order[0])]
 
-    def between(at: Any, first: int, last: int) -> Any:
-        """Halves the knots, so that the nesting stays shallow."""
-        if last - first > 1:
-            middle = (first + last) // 2
-            return where(at < knots[middle], between(at, first, middle), between(at, middle, last))
+    def line(at: Any, first: int) -> Any:
+        last = min(first + 1, len(knots) - 1)
         width = knots[last] - knots[first]
         return values[first] + (values[last] - values[first]) / width * (at - knots[first]) if width else values[last]
 
+    def inside(at: Any) -> Any:
+        return in_pieces(at, knots[1:-1], lambda first: line(at, first))
+
     before, after = values[0] if left is None else left, values[-1] if right is None else right
-    return _each(lambda at: where(at < knots[0], before, where(at > knots[-1], after, between(at, 0, len(knots) - 1))), x)
+    return each(lambda at: where(at < knots[0], before, where(at > knots[-1], after, inside(at))), x)
 
 
-def _clip(a: Any, a_min: Any = None, a_max: Any = None) -> Any:
-    a = a if a_min is None else np.maximum(a, a_min)
-    return a if a_max is None else np.minimum(a, a_max)
+def _clip(a: Any, a_min: Any = None, a_max: Any = None, out: Any = None, *, min: Any = None, max: Any = None) -> Any:
+    low, high = min if a_min is None else a_min, max if a_max is None else a_max
+    a = a if low is None else np.maximum(a, low)
+    a = a if high is None else np.minimum(a, high)
+    if out is not None:
+        out[...] = a
+    return a
+
+
+def _isin(element: Any, test_elements: Any) -> Any:
+    return each(lambda item: functools.reduce(np.logical_or, [item == one for one in np.ravel(test_elements)], False), element)
 
 
 def _select(condlist: Sequence[Any], choicelist: Sequence[Any], default: Any = 0) -> Any:
     for test, choice in reversed(list(zip(condlist, choicelist))):
-        default = _each(where, test, choice, default)
+        default = each(where, test, choice, default)
     return default
 
 
@@ -174,12 +199,13 @@ def _einsum(subscripts: str, *operands: Any, optimize: Any = None) -> Any:
 _IN_PLACE = (np.fill_diagonal, np.copyto, np.put)
 
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
-    np.where: lambda test, *choices: _each(where, test, *choices) if choices else np.nonzero(_objects(test).astype(bool)),
+    np.where: lambda test, *choices: each(where, test, *choices) if choices else np.nonzero(_objects(test).astype(bool)),
     np.clip: _clip,
+    np.isin: _isin,
     np.select: _select,
     np.interp: _interp,
     np.einsum: _einsum,
     np.linalg.norm: _norm,
-    np.nan_to_num: lambda x, **_: _each(lambda item: RULES["nan_to_num"](item) if has_terms(item) else np.nan_to_num(item), x),
-    np.round: lambda a, decimals=0: _each(round, a, decimals),
+    np.nan_to_num: lambda x, **_: each(lambda item: RULES["nan_to_num"](item) if has_terms(item) else np.nan_to_num(item), x),
+    np.round: lambda a, decimals=0: each(round, a, decimals),
 }

@@ -39,8 +39,8 @@ def rates_at_start(function: Callable[..., Any], arguments: Arguments) -> None:
             first, second = (np.array(arguments.call(function, start), float) for _ in range(2))
     except Exception as error:
         raise TranslationError(
-            f"The function fails at the given starts and parameters, with {error!r}. It should work as f(t, y, ...) does "
-            "in solve_ivp; for f(y, t, ...), give tfirst=False.") from error
+            f"The function fails at the given starts and parameters, with {error!r}. It should work at t = 0, where the "
+            "engine's time starts, as f(t, y, ...) does in solve_ivp; for f(y, t, ...), give tfirst=False.") from error
     if not np.array_equal(first, second, equal_nan=True):
         raise TranslationError(
             "The function gives other values when it is called again. Noise, and memory between calls, are not supported. "

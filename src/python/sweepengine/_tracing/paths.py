@@ -10,6 +10,7 @@ import numpy as np
 
 from .._errors import TranslationError
 from .arguments import Arguments
+from .misnaming import Variables
 from .printing import brief
 from .standins import LIBRARIES, StandIns
 from .terms import NeedsValue, Term, Trace, opposite, operand, where
@@ -24,6 +25,7 @@ class Result:
 
     # Of the ways on which the function raises an error, as one may on purpose where a state is negative.
     failures: list[str]
+    misnamed: list[str]
 
 
 def trace(function: Callable[..., Any], arguments: Arguments) -> Result:
@@ -44,7 +46,7 @@ def trace(function: Callable[..., Any], arguments: Arguments) -> Result:
             continue
         if len(explorer.failures) == explorer.trace.ways:
             raise TranslationError(f"Cannot translate the function. {explorer.failures[0]} {GENERAL_REMEDY}")
-        return Result(rates, fixed, explorer.failures)
+        return Result(rates, fixed, explorer.failures, list(explorer.variables.complaints()))
 
 
 class _Explorer:
@@ -54,6 +56,7 @@ class _Explorer:
         names = ["t", *arguments.states, *arguments.parameters]
         self._inputs = {name: self.trace.term(name) for name in names if name not in fixed}
         self.failures: list[str] = []
+        self.variables = Variables(arguments.states, arguments.parameters)
 
     def explore(self, script: list[bool]) -> list[Term | float]:
         """The rates over all ways that begin with these decisions."""
@@ -67,7 +70,8 @@ class _Explorer:
     def _call(self, script: list[bool]) -> list[Term | float]:
         self.trace.begin(script)
         try:
-            results = self._arguments.call(self._stand_ins.of(self._function), self._inputs, self._stand_ins.of)
+            with self.variables.watched():
+                results = self._arguments.call(self._stand_ins.of(self._function), self._inputs, self._stand_ins.of)
             rates = [operand(result) for result in results]
         except Exception as error:
             tests = " and ".join(brief(test if outcome else opposite(test)) for test, outcome in self.trace.decisions)

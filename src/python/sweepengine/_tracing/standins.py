@@ -6,6 +6,7 @@ The user's own function and the modules are left as they are, and other threads 
 
 import builtins
 import contextlib
+import copy
 import functools
 import math
 import sys
@@ -15,10 +16,14 @@ from typing import Any
 
 import numpy as np
 
+from . import curves
 from .arrays import has_terms, traced
 from .terms import RULES, Term
 
 LIBRARIES = {"numpy", "scipy", "pandas", "sweepengine", *sys.stdlib_module_names}
+
+# The libraries' modules in which something has a stand-in.
+ENTERED = {"numpy", "math", "scipy", "scipy.interpolate"}
 
 
 class _AnyFloat(type):
@@ -69,10 +74,13 @@ def _wrapped(wrap: Callable[[Any], Any], names: str) -> list[tuple[Any, Any]]:
 
 
 def _math_rules() -> dict[str, Callable[..., Any]]:
-    renamed = {"atan": "arctan", "asin": "arcsin", "acos": "arccos", "pow": "power"}
+    renamed = {"pow": "power", **{f"a{name}": f"arc{name}" for name in "sin cos tan tan2 sinh cosh tanh".split()}}
     rules = {name: RULES[renamed.get(name, name)] for name in dir(math) if renamed.get(name, name) in RULES}
-    del rules["remainder"]
-    return rules | {"log": lambda x, *base: np.log(x) / np.log(*base) if base else np.log(x)}
+    return rules | {
+        "log": lambda x, *base: np.log(x) / np.log(*base) if base else np.log(x),
+        # NumPy's function of this name is %.
+        "remainder": lambda a, b: a - b * np.rint(a / b),
+    }
 
 
 _REPLACEMENTS: list[tuple[Any, Any]] = [
@@ -81,7 +89,7 @@ _REPLACEMENTS: list[tuple[Any, Any]] = [
     (np.full, lambda shape, value, dtype=None: traced(np.ones(shape)) * value),
     *_wrapped(_creating, "zeros ones empty eye identity zeros_like ones_like empty_like copy"),
     *_wrapped(_converting, "array asarray asanyarray ascontiguousarray"),
-    *_wrapped(_lifting, "max min amax amin interp where clip"),
+    *_wrapped(_lifting, "max min amax amin interp where clip isin"),
     *((getattr(math, name), _elementary(getattr(math, name), rule)) for name, rule in _math_rules().items()),
 ]
 _BY_IDENTITY = {id(original): replacement for original, replacement in _REPLACEMENTS}
@@ -100,19 +108,38 @@ class StandIns:
         if id(value) in _BY_IDENTITY:
             return _BY_IDENTITY[id(value)]
         if isinstance(value, types.ModuleType):
-            return _Module(value, self) if value in (np, math) or not _is_library(value.__name__) else value
+            is_entered = value.__name__ in ENTERED or not is_library(value.__name__)
+            return _Module(value, self) if is_entered else value
         if isinstance(value, types.MethodType):
-            return types.MethodType(self.of(value.__func__), value.__self__)
+            return types.MethodType(self.of(value.__func__), self._with_curves(value.__self__))
         if isinstance(value, functools.partial):
             return functools.partial(self.of(value.func), *value.args, **value.keywords)
         if isinstance(value, types.FunctionType):
-            return value if _is_library(value.__module__) else self._copy(value)
+            return self.curve(value) if is_library(value.__module__) else self._copy(value)
         if callable(value) and not isinstance(value, type):
             # Numba keeps the function that it compiled.
             inner = getattr(value, "py_func", None)
             if isinstance(inner, types.FunctionType):
                 return self.of(inner)
-        return value
+        return self.curve(value) if callable(value) else self._with_curves(value)
+
+    def curve(self, value: Any) -> Any:
+        return curves.stand_in(value)
+
+    def _with_curves(self, values: Any) -> Any:
+        """A copy of a collection or an object that holds interpolants. Others stay, since the function may change them."""
+        if type(values) not in (list, tuple, dict):
+            fields = {} if is_library(type(values).__module__) else getattr(values, "__dict__", {})
+            changed_fields = self._with_curves(fields)
+            if changed_fields is not fields:
+                values = copy.copy(values)
+                vars(values).update(changed_fields)
+            return values
+        items = list(values.values() if isinstance(values, dict) else values)
+        changed = [self.curve(item) if callable(item) else item for item in items]
+        if all(new is old for new, old in zip(changed, items)):
+            return values
+        return dict(zip(values, changed)) if isinstance(values, dict) else type(values)(changed)
 
     def _copy(self, function: types.FunctionType) -> types.FunctionType:
         if function not in self._functions:
@@ -120,9 +147,9 @@ class StandIns:
             own = function.__globals__
             scope = self._scopes.setdefault(id(own), {**own, "__builtins__": self._builtins})
             cells = tuple(types.CellType() for _ in function.__closure__ or ())
-            copy = types.FunctionType(function.__code__, scope, function.__name__, function.__defaults__, cells)
-            copy.__kwdefaults__ = function.__kwdefaults__
-            self._functions[function] = copy
+            twin = types.FunctionType(function.__code__, scope, function.__name__, function.__defaults__, cells)
+            twin.__kwdefaults__ = function.__kwdefaults__
+            self._functions[function] = twin
             scope.update({name: self.of(own[name]) for name in _names(function.__code__) if name in own})
             for cell, original in zip(cells, function.__closure__ or ()):
                 # A variable of the enclosing function may have no value yet.
@@ -139,7 +166,7 @@ class _Module:
         return self._stand_ins.of(getattr(self._module, name))
 
 
-def _is_library(module: str | None) -> bool:
+def is_library(module: str | None) -> bool:
     return (module or "").partition(".")[0] in LIBRARIES
 
 

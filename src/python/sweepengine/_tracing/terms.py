@@ -110,6 +110,13 @@ def _round(x: "Term") -> Any:
     return above - ((above - x == 0.5) & (above % 2 == 1))
 
 
+def _angle(y: Any, x: Any) -> Any:
+    half_turn = where(y < 0, -math.pi, math.pi)
+    if not isinstance(x, Term) and x == 0:
+        return np.sign(y) * math.pi / 2
+    return where(x == 0, np.sign(y) * math.pi / 2, apply("atan", apply("/", y, x)) + where(x < 0, half_turn, 0))
+
+
 def _if_finite(answer: Callable[["Term"], Any]) -> Callable[["Term"], Any]:
     """Inputs are finite. Whether a result is cannot be asked of the engine, where what is undefined stays so."""
     def rule(x: "Term") -> Any:
@@ -149,6 +156,16 @@ RULES: dict[str, Callable[..., Any]] = {
     "log1p": lambda x: where(abs(x) < 1e-4, x * (1 - x * (1 / 2 - x * (1 / 3 - x / 4))), apply("log", 1 + x)),
     "arcsin": lambda x: 2 * apply("atan", x / (1 + apply("sqrt", 1 - x**2))),
     "arccos": lambda x: math.pi / 2 - RULES["arcsin"](x),
+    "arctan2": _angle,
+    "arcsinh": lambda x: apply("sign", x) * RULES["log1p"](abs(x) + x**2 / (1 + apply("sqrt", 1 + x**2))),
+    "arccosh": lambda x: apply("log", x + apply("sqrt", x**2 - 1)),
+    "arctanh": lambda x: RULES["log1p"](2 * x / (1 - x)) / 2,
+    "logaddexp": lambda a, b: apply("max", a, b) + RULES["log1p"](apply("exp", -abs(a - b))),
+    # Unlike %, it has the sign of the dividend.
+    "fmod": lambda a, b: np.sign(a) * apply("mod", abs(a), abs(b)),
+    "copysign": lambda a, b: where(b < 0, -abs(a), abs(a)),
+    "logical_xor": lambda a, b: apply("!=", truth(a), truth(b)),
+    **dict.fromkeys(("rad2deg", "degrees"), lambda x: x * (180 / math.pi)),
     "deg2rad": lambda x: x * (math.pi / 180),
     "radians": lambda x: x * (math.pi / 180),
     "heaviside": lambda x, at_zero: where(x == 0, at_zero, x > 0),
@@ -195,6 +212,15 @@ class Term:
 
     def __round__(self, digits: int = 0) -> Any:
         return _round(self * 10**digits) / 10**digits
+
+    def __divmod__(self, other: Any) -> Any:
+        return self // other, self % other
+
+    def clip(self, min: Any = None, max: Any = None) -> Any:
+        return np.clip(self, min, max)
+
+    def item(self) -> "Term":
+        return self
 
     def __bool__(self) -> bool:
         return self.trace.decide(truth(self))

@@ -1,0 +1,88 @@
+"""The time from which a function's results rest on interpolated data being held or extended beyond their range."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._errors import warn
+from . import curves
+from .arguments import Arguments
+from .standins import StandIns
+
+# The times that are tried, before the first that fails is narrowed down to a millionth.
+TRIAL_TIMES = [0.0, *np.logspace(-3, 7, 41)]
+HALVINGS = 20
+
+
+@dataclass(frozen=True)
+class Leaving:
+    time: float
+    first: float
+    last: float
+
+    def warn_if_reached(self, analysis: str, end: Any) -> None:
+        if self.time == 0 or analysis == "attractor" or (isinstance(end, (int, float, np.number)) and self.time <= end):
+            advice = " The engine's time starts at 0, so add the first time to t within the function." if self.time == 0 else ""
+            warn(
+                f"From t = {self.time:.4g} the function reads data beyond their range, {self.first:g} to {self.last:g}, "
+                f"where they are held or extended.{advice}")
+
+
+def leaving_data(function: Callable[..., Any], arguments: Arguments) -> Leaving | None:
+    """With the states at their starts."""
+    strict = _Strict()
+
+    def finite_results(called: Callable[..., Any], time: float, others: Callable[[Any], Any]) -> int:
+        try:
+            with np.errstate(all="ignore"), warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                values: dict[str, Any] = {"t": np.float64(time), **arguments.states}
+                return int(np.isfinite(np.array(arguments.call(called, values, others), float)).sum())
+        except Exception:
+            return 0
+
+    def leaving(time: float) -> Leaving | None:
+        strict.left.clear()
+        found = finite_results(strict.of(function), time, strict.of)
+        matters = strict.left and found < finite_results(function, time, lambda other: other)
+        return Leaving(time, *strict.left[0]) if matters else None
+
+    inside = 0.0
+    for time in TRIAL_TIMES:
+        if outside := leaving(time):
+            for _ in range(HALVINGS if time else 0):
+                middle = (inside + outside.time) / 2
+                found = leaving(middle)
+                inside, outside = (inside, found) if found else (middle, outside)
+            return outside
+        inside = time
+    return None
+
+
+class _Strict(StandIns):
+    """Its interpolants give no value beyond their data, and note the ranges that were left."""
+
+    def __init__(self) -> None:
+        self.left: list[tuple[float, float]] = []
+        super().__init__()
+
+    def of(self, value: Any) -> Any:
+        return self._interp if value is np.interp else super().of(value)
+
+    def curve(self, value: Any) -> Any:
+        return curves.stand_in(value, self._within)
+
+    def _interp(self, x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None, period: Any = None) -> Any:
+        x, xp, fp = (np.array(item, float) for item in (x, xp, fp))
+        if period is None:
+            self._within(x, xp[0], xp[-1])
+        return np.interp(x, xp, fp, np.nan if left is None else left, np.nan if right is None else right, period)
+
+    def _within(self, x: Any, first: float, last: float) -> Any:
+        is_outside = (np.asarray(x) < first) | (np.asarray(x) > last)
+        if is_outside.any():
+            self.left.append((first, last))
+        return ~is_outside
