@@ -5,7 +5,7 @@ sweep_model <- function(func, y = NULL, parms = NULL, ..., discrete = FALSE, fro
     refuse("Give either func, which is a function or equations as text, or from, which names a built-in model or a file.")
   }
   model <- if (is.null(from) && is.function(func)) {
-    translate(func, y, parms, list(...), discrete)
+    translate(func, y, parms, solver_arguments(func, y, list(...), discrete))
   } else if (is.null(from) && !is.character(func)) {
     refuse("func must be a function, as for deSolve::ode(), or equations as text.")
   } else if (...length() > 0L || discrete) {
@@ -20,7 +20,7 @@ sweep_model <- function(func, y = NULL, parms = NULL, ..., discrete = FALSE, fro
 }
 
 print.sweep_model <- function(x, ...) {
-  writeLines(toml_document(list(model = x$source, equations = x$equations, parameters = x$parameters, initial = x$initial)))
+  writeLines(toml_document(c(list(model = x$source), x[intersect(c("equations", "parameters", "initial", "event"), names(x))])))
   if (length(x$fixed) > 0L) writeLines(c("", paste("# Part of the equations, and not to be swept:", toString(names(x$fixed)))))
   invisible(x)
 }

@@ -17,6 +17,9 @@ sweep_study <- function(model, analysis, over = list(), ...) {
   equations <- c(model$equations, parts[["equations"]])
   others <- parts[setdiff(names(parts), c("equations", names(values), if (!is.null(points)) "points"))]
   others[["observe"]] <- others[["observe"]] %||% if (length(model$outputs) > 0L) I(model$outputs)
+  others[["event"]] <- c(model[["event"]], others[["event"]])
+  if (identical(analysis, "trajectory")) others[["time"]] <- with_model_time(model[["time"]], others[["time"]])
+  warn_of_leaving(model[["leaving"]], analysis, as.list(others[["time"]])[["end"]])
   defaults <- default_parameters(model, c(equations, toml_document(c(values, others))))
   filled <- function(own, rest) c(own, rest[setdiff(names(rest), names(own))])
   new_study(c(
@@ -24,6 +27,11 @@ sweep_study <- function(model, analysis, over = list(), ...) {
     list(parameters = filled(values$parameters, defaults), initial = filled(values$initial, model$initial)),
     others
   ), points)
+}
+
+# The `times` that came with a function serve unless the study has an end of its own.
+with_model_time <- function(model_time, own) {
+  if (is.null(model_time) || "end" %in% names(own)) own else utils::modifyList(model_time, as.list(own))
 }
 
 new_study <- function(parts, points = NULL) structure(list(parts = parts, points = points), class = "sweep_study")

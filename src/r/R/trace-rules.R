@@ -47,6 +47,7 @@ outer_product <- function(...) {
 # Halves the knots, so that the nesting stays shallow.
 interpolated <- function(at, x, y, is_linear, left, right, share) {
   x <- plain_or_stop(x, quote(approx()))
+  tracer$has_data <- TRUE
   between <- function(first, last) {
     middle <- (first + last) %/% 2L
     if (middle > first) {
@@ -121,6 +122,10 @@ rules <- c(
   lapply(list(
     `%/%` = function(a, b) floor(a / b),
     xor = function(x, y) (x | y) & !(x & y),
+    `%in%` = function(x, table) {
+      if (length(table) == 0L) logical(length(x)) else unlist(lapply(unname(x), function(item) any(item == table)))
+    },
+    is.element = function(el, table) el %in% table,
     isFALSE = function(x) !x,
     ceiling = function(x) -floor(-x),
     trunc = function(x) sign(x) * floor(abs(x)),
@@ -135,6 +140,10 @@ rules <- c(
     log1p = function(x) ifelse(abs(x) < 1e-4, x * (1 - x * (1 / 2 - x * (1 / 3 - x / 4))), log(1 + x)),
     asin = function(x) 2 * atan(x / (1 + sqrt(1 - x^2))),
     acos = function(x) pi / 2 - asin(x),
+    atan2 = function(y, x) ifelse(x == 0, sign(y) * pi / 2, atan(y / x) + ifelse(x < 0, ifelse(y < 0, -pi, pi), 0)),
+    asinh = function(x) sign(x) * log1p(abs(x) + x^2 / (1 + sqrt(1 + x^2))),
+    acosh = function(x) log(x + sqrt(x^2 - 1)),
+    atanh = function(x) log1p(2 * x / (1 - x)) / 2,
     sinpi = function(x) sin(pi * x),
     cospi = function(x) cos(pi * x),
     plogis = function(q, location = 0, scale = 1) 1 / (1 + exp((location - q) / scale)),

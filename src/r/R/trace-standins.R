@@ -60,6 +60,8 @@ own_stand_in <- function(original) {
   name <- c(names(which(vapply(tracer$originals, identical, TRUE, original))), "")[1]
   if (name %in% names(unconditional)) {
     unconditional[[name]]
+  } else if (name %in% names(without_held_ends) && isFALSE(tracer$holds_ends)) {
+    without_held_ends[[name]](original)
   } else if (name %in% shaping) {
     shaper(original, name)
   } else if (name %in% names(rules) || (name == "" && typeof(original) != "special")) {
@@ -139,7 +141,7 @@ rewritten <- function(code) {
   if (head %in% c("<-", "=") && is_plain_subscript(code[[2]])) {
     return(rewritten_assignment(code))
   }
-  result <- code
+  result <- with_ifelse_that_assigns(code)
   for (i in which(vapply(as.list(code), is.call, TRUE))) result[[i]] <- rewritten(code[[i]])
   through <- switch(head, `if` = , `while` = branch, `[` = , `[[` = , switch = index)
   places <- switch(head, `if` = , `while` = , switch = 2L, `[` = , `[[` = seq_along(code)[-(1:2)])
@@ -156,6 +158,17 @@ rewritten_assignment <- function(code) {
   call("<-", name, as.call(list(
     assigned, name, rewritten(if (is_which) at[[2]] else at), rewritten(code[[3]]), call("quote", code), is_which
   )))
+}
+
+with_ifelse_that_assigns <- function(code) {
+  if (is_call_of(code, "ifelse") && any(c("<-", "<<-", "=") %in% all.names(code))) code[[1]] <- assigning_ifelse
+  code
+}
+
+# R works out a side only if some element takes it, which matters once a side assigns.
+assigning_ifelse <- function(test, yes, no) {
+  is_taken <- function(tests) !isFALSE(decide(rules$any(tests), quote(ifelse())))
+  rules$ifelse(test, if (is_taken(test)) yes else NA, if (is_taken(rules$`!`(test))) no else NA)
 }
 
 is_blank <- function(code) is.name(code) && as.character(code) %in% c("", "...")

@@ -17,6 +17,7 @@ start_trace <- function() {
   tracer$known <- new.env()
   tracer$count <- tracer$ways <- 0L
   tracer$failures <- character()
+  tracer$has_data <- FALSE
 }
 
 handle <- function(serial) complex(real = serial, imaginary = sqrt(serial + 0.5))

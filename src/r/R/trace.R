@@ -4,28 +4,44 @@
 # trace-rules.R       What R's functions mean for them.
 # trace-standins.R    The function again, with those meanings in place of R's own.
 # trace-arguments.R   Which states and parameters there are, and how the function receives them.
+# trace-misnaming.R   Names in it that do not fit their order.
+# trace-ranges.R      When it leaves the range of its data.
 # trace-printing.R    What was recorded, as equations.
 # trace-comparison.R  The engine's values of those equations, against the function's own.
 
 general_remedy <- "Use arithmetic, elementary functions, ifelse() and approxfun(), or give the equations as text."
 
-translate <- function(func, y, parms, extras, discrete) {
+translate <- function(func, y, parms, solver) {
   for (delay in intersect(c("lagvalue", "lagderiv"), all.names(body(func)))) {
     refuse_translation("Cannot translate `", delay, "()`: delays are not supported. A chain of stages can stand in for one.")
   }
-  arguments <- find_arguments(func, y, parms, extras)
+  arguments <- find_arguments(func, y, parms, solver$extras)
+  warn_of_misnaming(func, arguments)
   start <- results_at_start(func, arguments)
   states <- names(arguments$states)
   outputs <- engine_names_for(output_names(start[-seq_along(states)]), arguments$taken)
+  after <- character()
+  if (!is.null(solver$events)) {
+    func <- with_event(func, solver$events$func)
+    start <- results_at_start(func, arguments)
+    after <- unname(engine_names_for(paste0(states, "_after_event"), c(arguments$taken, outputs)))
+  }
   traced <- trace_function(func, arguments, length(start))
   free <- arguments$parameters[setdiff(names(arguments$parameters), names(traced$fixed))]
-  compare(func, arguments, traced, free, c(paste("the result for", states), outputs))
+  compare(func, arguments, traced, free, c(paste("the result for", states), outputs, after))
   for (failure in traced$failures) warn(failure, " The model has no value there.")
-  heads <- c(sprintf(if (discrete) "%s(t+1)" else "d%s/dt", states), outputs)
+  heads <- c(sprintf(if (solver$discrete) "%s(t+1)" else "d%s/dt", states), outputs, after)
+  jumping <- states[seq_along(after)]
+  is_changed <- !(utils::tail(traced$results, length(after)) == vapply(jumping, new_term, 0i)) %in% TRUE
+  written <- c(rep(TRUE, length(heads) - length(after)), is_changed)
+  set <- as.list(stats::setNames(after, jumping)[is_changed])
   renamed <- c(arguments$renamed, outputs[!names(outputs) %in% c(arguments$taken, names(arguments$renamed), outputs)])
   list(
-    equations = statements(heads, traced$results, c(arguments$taken, outputs)), initial = as.list(arguments$states),
-    parameters = as.list(free), outputs = unname(outputs), names = renamed, fixed = traced$fixed, traced = TRUE
+    equations = statements(heads[written], traced$results[written], c(arguments$taken, outputs, after)),
+    initial = as.list(arguments$states), parameters = as.list(free), outputs = unname(outputs), names = renamed,
+    fixed = traced$fixed, traced = TRUE, time = solver$time,
+    event = if (length(set) > 0L) list(list(times = I(solver$events$times), set = set)),
+    leaving = if (tracer$has_data) leaving_data(func, arguments)
   )
 }
 

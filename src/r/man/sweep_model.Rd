@@ -13,7 +13,8 @@ sweep_model(func, y = NULL, parms = NULL, ..., discrete = FALSE, from = NULL)
   reported beside the states. Or equations as text, such as \code{"dN/dt = r*N*(1 - N/K)"}.}
 \item{y}{The starts of the states.}
 \item{parms}{The parameters, as a vector or a list.}
-\item{...}{Further arguments for the function. Their numbers are parameters too.}
+\item{...}{Further arguments for the function. Their numbers are parameters too. Also \code{times}, \code{method} and
+  \code{events}, as for \code{ode()}: see below.}
 \item{discrete}{Whether the function returns the next generation's states, as for \code{method = "iteration"}.}
 \item{from}{In place of \code{func}, the name of a built-in model, or the path of a study file or an XPPAUT file.}
 }
@@ -24,6 +25,14 @@ ways, up to 64 ways through the function. Global variables are taken as they are
 
 Anything else that depends on the time or a state is refused, with the expression and a remedy. A parameter that is needed as a
 plain number, as \code{n} is in \code{1:n}, becomes part of the equations and cannot be swept.
+}
+\section{The arguments of ode()}{
+\code{times}, which must start at 0, gives a trajectory its end and its samples, unless the study has an end of its own.
+\code{method = "iteration"} makes a map, and the adaptive methods leave the choice to the engine. \code{events} may have
+\code{data}, or \code{func} and \code{time}. At an event's own time results are those after it, where deSolve gives those before.
+
+The solvers' other arguments, such as \code{rootfunc} and \code{rtol}, are refused by name, with what to give
+\code{\link{sweep_run}} in their place.
 }
 \section{Names}{
 A character other than a letter, a digit or \code{_} becomes \code{_}, so \code{t.start} is \code{t_start} in tables and

@@ -52,9 +52,10 @@ test_that("every rule agrees with R", {
     m[1, ] <- c(0, x[-1])
     unary <- c(
       exp, log, log10, log2, log1p, expm1, sqrt, abs, sign, floor, ceiling, trunc, round, sin, cos, tan, sinh, cosh, tanh, asin,
-      acos, atan, sinpi, cospi, plogis, qlogis, stats::dnorm, as.numeric, as.integer, as.logical, `-`, `+`, `!`
+      acos, atan, asinh, atanh, sinpi, cospi, plogis, qlogis, stats::dnorm, as.numeric, as.integer, as.logical,
+      `-`, `+`, `!`
     )
-    binary <- c(`%%`, `%/%`, `^`, `>`, `>=`, `==`, `!=`, `&`, `|`, xor, log, max, min, pmax, pmin)
+    binary <- c(`%%`, `%/%`, `^`, `>`, `>=`, `==`, `!=`, `&`, `|`, xor, log, max, min, pmax, pmin, atan2)
     list(
       x, sapply(unary, function(f) f(a - 0.7)), vapply(binary, function(f) f(a, b), 0),
       p$A %*% x, x %*% p$A, t(x) %*% x, crossprod(p$A, x), tcrossprod(x), x %o% x, outer(x, 1:2, "+"), m %*% x,
@@ -62,6 +63,7 @@ test_that("every rule agrees with R", {
       cumsum(x), cumprod(x), diff(x), mean(x), rep(x, each = 2), head(x, -1), rev(x), sum(x[x > 1]), replace(x, x > 1, k),
       a - (b - k), a / (b * k), -(a + b), (-a)^2, -a^2, (a^2)^0.1, 2^-a, a - -1, (a < b) < k, round(a, 1), Reduce("+", x),
       a > 1 && b > 1, a > 1 || b > 1, any(x > 2), all(x > 0.5), isTRUE(a > 1), isFALSE(a > 1), max(x, NA, na.rm = TRUE),
+      acosh(1 + a^2), floor(x) %in% c(0, 2), is.element(1, floor(x)), floor(t) %in% NULL,
       p$steps(t), approx(0:2, c(1, 5, 2), xout = a)$y, eval(quote(a * k)), switch(p$shape, linear = a, a^2), gamma(p$order)
     )
   }
@@ -106,6 +108,47 @@ test_that("a schedule and a floor take no more ways than they need", {
   }
 
   expect_silent(sweep_model(schedule, rep(1, 10)))
+})
+
+test_that("an assignment within ifelse() happens only where R would make it", {
+  switched <- function(t, y, p) {
+    rate <- 5
+    ifelse(t < 2, rate <- 1, ifelse(t < 3, rate <- 2, 0))
+    list(rate * y)
+  }
+
+  expect_equal(sweep_model(switched, c(N = 1))$equations, "dN/dt = if(t < 2, N, if(t < 3, 2*N, 5*N))")
+})
+
+test_that("names that do not fit their positions are reported", {
+  grazed <- function(t, y, p) {
+    r <- p[1]
+    k <- p[[2]]
+    prey <- max(0, y[1])
+    dprey <- r * prey * (1 - prey / k)
+    dtop.dt <- -y[2] # nolint: object_name_linter.
+    list(c(dprey, dtop.dt))
+  }
+
+  expect_silent(sweep_model(grazed, c(prey = 1, top = 1), c(r = 1, k = 10)))
+  expect_warning(sweep_model(grazed, c(prey = 1, top = 1), c(k = 10, r = 1)), "its r is given the value of k, and its k")
+  expect_warning(
+    expect_warning(sweep_model(grazed, c(top = 1, prey = 1), c(r = 1, k = 10)), "its prey is given the value of top"),
+    "order of y, which is top, prey"
+  )
+  expect_error(sweep_model(function(y, t, p) list(-y), c(N = 1)), "time must come first")
+})
+
+test_that("a study that leaves the range of its data gets a warning", {
+  study <- function(rate, end) {
+    sweep_study(sweep_model(function(t, y, p) list(rate(t) * y), c(N = 1)), "trajectory", time = list(end = end))
+  }
+  yearly <- stats::approxfun(1970:1973, c(1, 3, 0, 2), rule = 2)
+
+  expect_warning(study(yearly, 3), "From t = 0 .*1970 to 1973")
+  expect_warning(study(function(t) approx(0:1, 1:2, t / 365, rule = 2)$y, 366), "From t = 365 .*0 to 1")
+  expect_silent(study(function(t) yearly(t + 1970), 3))
+  expect_silent(study(function(t) ifelse(t < 9, season(t), 0), 20))
 })
 
 test_that("the user's random numbers and variables are left alone", {

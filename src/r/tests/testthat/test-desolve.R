@@ -1,0 +1,45 @@
+# The arguments of ode() itself are honoured as deSolve honours them, or refused by name.
+skip_without_sweep()
+
+growth <- function(time, y, parms, ...) list(parms[["r"]] * y * (1 - y / 10))
+starts <- c(a = 1, b.c = 2, d = 3)
+
+expect_as_in_desolve <- function(...) {
+  testthat::skip_if_not_installed("deSolve")
+  model <- sweep_model(growth, starts, c(r = 0.5, h = 0.3), ...)
+  samples <- sweep_table(sweep_run(model, "trajectory", list(r = 2.5), points_only = TRUE), "samples")
+  solved <- suppressWarnings(deSolve::ode(y = starts, func = growth, parms = c(r = 2.5, h = 0.3), ...))
+  expected <- solved[match(samples$t, solved[, 1]), -1]
+  testthat::expect_equal(unname(as.matrix(samples[c("a_t", "b_c_t", "d_t")])), unname(expected), tolerance = 1e-4)
+}
+
+test_that("times, an iteration and both kinds of timed events agree with deSolve", {
+  data <- data.frame(
+    var = c("a", "b.c", "a", "a"), time = c(0.5, 0.5, 1.5, 2.9), value = c(0.5, 3, 1, 4), method = c("mult", "add", "rep", "add")
+  )
+  cull <- function(t, y, parms) {
+    y["b.c"] <- if (t == 0.5) y[["a"]] else y[["b.c"]] * (1 - parms[["h"]])
+    y
+  }
+
+  expect_as_in_desolve(times = 0:6, method = "iteration")
+  expect_as_in_desolve(times = 0:3, events = list(data = data), method = "lsoda")
+  expect_as_in_desolve(time = 0:3, event = list(func = cull, time = c(2.9, 0.5)))
+  expect_warning(sweep_model(growth, starts, c(r = 1), times = c(0, 1.5), events = list(data = data)), "those before it")
+})
+
+test_that("the others are refused by name", {
+  refused <- function(message, ...) {
+    expect_error(sweep_model(growth, starts, c(r = 1), ...), message, class = "sweep_translation_error")
+  }
+
+  refused("`times` starts at 1970", times = 1970:2000)
+  refused("`times` must be 0, 1, 2", times = c(0, 0.5, 1), method = "iteration")
+  refused("`method` can be", method = "euler")
+  refused("`rootfunc` is an argument.*when", rootfun = function(t, y, p) y - 1)
+  refused("`rtol` is an argument.*solver = ", rtol = 1e-3)
+  refused("`events` at roots", events = list(func = identity, root = TRUE))
+  refused("Row 1 ", events = list(data = data.frame(var = "z", time = 1, value = 1, method = "add")))
+  refused("`harvest` goes to the function's `...`", harvest = 1)
+  refused("without a name goes to", 0:10)
+})
