@@ -88,6 +88,9 @@ internal sealed class AxisMarks : IPointReader
     /// </remarks>
     public void DrawZones(Figure figure, Panel panel, int place, List<Coexistence>? named = null)
     {
+        figure.NoteIf(
+            slicing.Series.Count > 1 && source.Study.Hydra.Count > 0 && look.Shows(Layer.Zones),
+            "Hydra zones are not shaded where series are overlaid.");
         var counted = from zone in zones
                       where named is null || zone.Column.Kind == ColumnKind.Flag
                       from band in zone.Traces[place].Bands()
