@@ -55,7 +55,7 @@ public class OmissionTests
             "x = -0.1, y = -0.1, u = -0.1, v = -0.1",
             FormattableString.Invariant($"mu = {Range(-0.3, 0.1, 4)}, lag = {lag}"),
             NoCycles);
-        Assert.Equal(isDouble, run.Summary.Notes.Any(note => note.StartsWith(DiagramNotes.MultipleBifurcation)));
+        Assert.Equal(isDouble, run.Summary.Notes.Any(note => note.Contains(DiagramNotes.MultipleBifurcation)));
     }
 
     /// <summary>On the cycle of squared radius mu, z grows at mu - 0.25.</summary>

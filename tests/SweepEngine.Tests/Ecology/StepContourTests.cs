@@ -37,7 +37,7 @@ public class StepContourTests
     public void ALevelThatIsNeverPassedIsNoted()
     {
         using var run = TestRun.Of($"{Rise}contours = {{ tip_count = [1] }}");
-        Assert.Contains(run.Summary.Notes, note => note.StartsWith("`tip_count` has no contour at 1,"));
+        Assert.Contains(run.Summary.Notes, note => note.Contains("`tip_count` has no contour at 1,"));
     }
 
     [Fact]

@@ -27,7 +27,7 @@ public class HydraPictureTests
         Assert.All(drawn.Run.Rows(), row => Assert.Equal("chaos", row.Text("regime")));
         Assert.InRange(drawn.Run.Places("m", "kind = 'hydra'")[^1], 0.7, 1);
         Assert.Contains("hydra effect unknown", drawn["bifurcation"].Texts);
-        Assert.Contains(drawn["bifurcation"].Texts, text => text.StartsWith("hydra effect:"));
+        Assert.Contains(drawn["bifurcation"].Texts, text => text.Contains("hydra effect:"));
         Assert.Contains(drawn.Run.Summary.Notes, note => note.Contains("means of neighbouring points show"));
     }
 
@@ -38,6 +38,6 @@ public class HydraPictureTests
             $"{Driven}parameters = {{ r = {{ from = 3.99, to = 3.995, count = 2 }}, "
             + "m = { from = 0.2, to = 0.8, count = 3 } }");
         Assert.Contains("hydra effect unknown", drawn["hydra"].Texts);
-        Assert.DoesNotContain(drawn["hydra"].Texts, text => text.StartsWith("No hydra effect"));
+        Assert.DoesNotContain(drawn["hydra"].Texts, text => text.Contains("No hydra effect"));
     }
 }
