@@ -25,6 +25,7 @@ internal static class CheckCommand
             var shape = new RunShape(study);
             using var choice = new BackendChoice(run.Options(parsed, terminal.Warn));
             choice.Expect(study, study.Plan.Count);
+            RunNotes.WarningsAtStart(shape).ToList().ForEach(terminal.Warn);
             Describe(terminal, shape);
             Estimate(terminal, shape, choice.Backend.Value);
         });

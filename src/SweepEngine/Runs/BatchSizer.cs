@@ -14,7 +14,13 @@ internal sealed class BatchSizer
     /// <summary>The batches of all the processor's workers hold at most 256 MiB.</summary>
     private const long MostValues = 1 << 25;
 
-    /// <summary>Each batch of a device may hold that much, and on a machine with the memory up to 1 GiB.</summary>
+    /// <summary>
+    /// A core's samples are held twice over, in a pool that keeps every size that it has lent. Beyond these 4 MiB, a
+    /// batch that fills the lanes only takes more memory, and is no faster.
+    /// </summary>
+    private const long MostSampleValues = 1 << 19;
+
+    /// <summary>Each batch of a device may hold 256 MiB, and on a machine with the memory up to 1 GiB.</summary>
     private const long MostDeviceValues = 1 << 27;
 
     /// <summary>
@@ -64,6 +70,7 @@ internal sealed class BatchSizer
             var depth = shape.Analysis is IGradualAnalysis ? 4 : 1;
             Fewest = Math.Min(Most, depth * lanes);
             First = Math.Min(Most, Math.Max(2, depth) * Fewest);
+            Most = (int)Math.Clamp(MostSampleValues / Math.Max(1, shape.SampleValuesPerPoint), First, Most);
         }
 
         size = First;

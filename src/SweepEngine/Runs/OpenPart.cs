@@ -1,4 +1,6 @@
+using System.Buffers;
 using System.Collections.Concurrent;
+using SweepEngine.Analyses.Results;
 using SweepEngine.Storage;
 
 namespace SweepEngine.Runs;
@@ -22,7 +24,7 @@ internal sealed class OpenPart(RunShape shape, int number, PointRange range, Con
     /// </summary>
     public TableBuffer[] Tables => field ??= spare.TryPop(out var used)
         ? used
-        : [.. shape.Tables.Select(table => new TableBuffer(table.Columns, range.Count))];
+        : [.. shape.Tables.Select(table => new TableBuffer(table.Columns, ExpectedRows(table)))];
 
     /// <summary>Held while the part is changed or saved.</summary>
     public Lock Gate { get; } = new();
@@ -103,6 +105,9 @@ internal sealed class OpenPart(RunShape shape, int number, PointRange range, Con
         return tally;
     }
 
+    /// <summary>Buffers that grew by doubling would take up to four times the room of their rows.</summary>
+    private int ExpectedRows(ResultTable table) => range.Count * (table.Name == "samples" ? table.RowsPerPoint : 1);
+
     /// <summary>A point's rows are together, so whole runs of rows are moved.</summary>
     private void Sort(TableBuffer table)
     {
@@ -127,7 +132,7 @@ internal sealed class OpenPart(RunShape shape, int number, PointRange range, Con
             row += lengths[point];
         }
 
-        var unsorted = GC.AllocateUninitializedArray<double>(table.Count);
+        var unsorted = ArrayPool<double>.Shared.Rent(table.Count);
         for (var column = 0; column < table.Columns.Count; column++)
         {
             var values = table[column];
@@ -137,5 +142,7 @@ internal sealed class OpenPart(RunShape shape, int number, PointRange range, Con
                 unsorted.AsSpan(starts[point], lengths[point]).CopyTo(values[row..]);
             }
         }
+
+        ArrayPool<double>.Shared.Return(unsorted);
     }
 }

@@ -68,6 +68,9 @@ internal sealed class RunShape
     public long UsualValuesPerPoint => Tables.Sum(table =>
         (long)table.Columns.Count * (table.Name == "samples" ? table.RowsPerPoint : (table.RowsPerPoint + 7) / 8));
 
+    public long SampleValuesPerPoint => Tables.Where(table => table.Name == "samples")
+        .Sum(table => (long)table.Columns.Count * table.RowsPerPoint);
+
     /// <summary>Roughly what an analysis holds for a point while it works, such as Jacobians.</summary>
     public long WorkingValues => 60 + Study.Model.States.Length * (40 + 3L * Study.Model.States.Length);
 

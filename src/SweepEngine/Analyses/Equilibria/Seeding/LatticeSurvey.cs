@@ -35,6 +35,9 @@ internal sealed class LatticeSurvey
     /// <summary>With leaps, so many rounds carry an equilibrium across the longest axis.</summary>
     private const int MostRounds = 200;
 
+    /// <summary>A smaller lattice leaves too little behind to be worth a pause of the whole process.</summary>
+    private const int FewestNodesToCollect = 1 << 14;
+
     private readonly FullSearch search;
     private readonly Lattice lattice;
     private readonly BranchMatcher matcher;
@@ -68,7 +71,28 @@ internal sealed class LatticeSurvey
         SearchShares(runner, Timeout.Infinite);
         lock (following)
         {
-            return table ??= new SeedTable(lattice, Followed(runner), matcher, search.Kernels.Dynamics.Size);
+            if (table is null)
+            {
+                table = MakeTable(runner);
+                ReleaseNodes();
+            }
+
+            return table;
+        }
+    }
+
+    private SeedTable MakeTable(IPassRunner runner) =>
+        new(lattice, Followed(runner), matcher, search.Kernels.Dynamics.Size);
+
+    /// <summary>
+    /// The nodes' own equilibria take several times the room of the seeds, and the run's buffers would come on top.
+    /// </summary>
+    private void ReleaseNodes()
+    {
+        Array.Fill(found, []);
+        if (found.Length >= FewestNodesToCollect)
+        {
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         }
     }
 
