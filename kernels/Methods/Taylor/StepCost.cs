@@ -37,7 +37,9 @@ internal sealed record StepCost(int States, double Linear, double Convolutions, 
     /// <param name="logarithms">How many states are held as logarithms, and so need an exponential.</param>
     public static StepCost Of(Sym[] rates, Sym[] states, Sym time, int logarithms)
     {
-        var walk = new Walk(Factoring.Apply(rates, [.. states, time]));
+        // A seam costs both its formulas, and its test is no kink.
+        Sym WithoutSeam(Sym node, Sym[] operands) => Seam.Is(node) ? operands[1] + operands[2] : node.With(operands);
+        var walk = new Walk(Factoring.Apply(Graph.Rewrite(rates, WithoutSeam), [.. states, time]));
         var varies = walk.Dependents([.. states, time]);
         double linear = 0;
         double convolutions = logarithms;

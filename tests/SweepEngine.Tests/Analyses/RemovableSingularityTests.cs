@@ -56,6 +56,15 @@ public class RemovableSingularityTests(ITestOutputHelper output)
     }
 
     [Fact]
+    public void TheTaylorMethodComesToRestOnTheSingularity()
+    {
+        var model = Typed("x' = 1 - x/(1 - exp(-x))");
+        string[] settings = ["initial.x = [-3, 2]", "time.end = 200", "solver.method = 'taylor'"];
+        var points = new Computed(Study("trajectory", model, settings)).Points;
+        Assert.All(points, point => point.AssertClose("x_final", 0, 0, 1e-10));
+    }
+
+    [Fact]
     public void RandomBiomassModelsMatchTheirClosedForm() => Trials.Hold(output, 0, random =>
     {
         var draws = Enumerable.Range(0, 60).Select(_ => new Dictionary<string, double>

@@ -1,3 +1,4 @@
+using SweepEngine.Kernels;
 using SweepEngine.Kernels.Switching;
 using SweepEngine.Symbolic;
 using static SweepEngine.Symbolic.SymMath;
@@ -49,17 +50,25 @@ internal static class Bridge
         var bend = Sum(between.Select(node => Bend(node, pivot, vanishes)));
         var ofPolynomial = vanishes(pivot) ? Sym.One : Abs(pivot);
         var step = StepShare * (bend.IsZero ? ofPolynomial : 1 / (bend + LeastBend));
-        Sym[] Shifted(double offset) => Graph.Substitute([quotient, divisor], [pivot], [pivot + offset * step]);
+        var exponentials = between.FindAll(node => node.Op == Op.Exp && !Graph.Uses([Slope(node, pivot)], pivot));
+        Sym[] Shifted(double offset)
+        {
+            // An exponential of what is linear in the pivot only gains a factor, which seldom changes along an orbit.
+            var shift = offset * step;
+            var scaled = exponentials.Select(node => node * Exp(shift * Slope(node, pivot)));
+            return Graph.Substitute([quotient, divisor], [pivot, .. exponentials], [pivot + shift, .. scaled]);
+        }
+
         var sides = Array.ConvertAll(Offsets, Shifted);
         var values = Array.ConvertAll(sides, side => side[0]);
-
-        // The two formulas meet smoothly, so these tests are no switches that an orbit would have to locate.
-        var zero = SwitchFinder.Knot(0);
-        var isNear = Abs(divisor) - Min(Abs(sides[1][1]), Abs(sides[2][1])) < zero;
-        var isSmooth = Roughness(values) - MostRoughness * Sum(values.Select(Abs)) <= zero;
         var cubic = (4 * (values[1] + values[2]) - (values[0] + values[3])) * (1.0 / 6);
-        return Select(isNear & isSmooth, cubic, quotient);
+        var tooFar = Abs(divisor) - Min(Abs(sides[1][1]), Abs(sides[2][1]));
+        var tooRough = Roughness(values) - MostRoughness * Sum(values.Select(Abs));
+        return Seam.Between(tooFar, tooRough, cubic, quotient);
     }
+
+    /// <summary>That of a function's argument.</summary>
+    private static Sym Slope(Sym function, Sym pivot) => Derivative.Of([function.Operands[0]], pivot)[0];
 
     /// <summary>One over the distance that the pivot must move for an operation to be far from linear.</summary>
     private static Sym Bend(Sym node, Sym pivot, Predicate<Sym> vanishes)
