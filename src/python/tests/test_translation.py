@@ -113,15 +113,32 @@ def test_parameters_arrive_as_the_function_expects_them(function, given):
     assert model.parameters == {"r": 2, "K": 3}
 
 
-@pytest.mark.parametrize("function, tfirst, message", [
-    (lambda x, s: x * (1 - x), None, "do not tell which is the time"),
-    (lambda x, s: x * np.cos(s), None, "do not tell which is the time"),
-    (lambda y, t: -y, True, "would exchange"),
-    (lambda t, y: -y, False, "would exchange"),
-])
-def test_time_and_state_are_never_exchanged(function, tfirst, message):
-    with pytest.raises(TranslationError, match=message):
+@pytest.mark.parametrize("function, tfirst", [(lambda y, t: -y, True), (lambda t, y: -y, False)])
+def test_time_and_state_are_never_exchanged(function, tfirst):
+    with pytest.raises(TranslationError, match="would exchange"):
         Model.from_function(function, {"N": 1}, tfirst=tfirst)
+
+
+@pytest.mark.parametrize("function, rate", [(lambda x, u: u * np.cos(x), "N*cos(t)"), (lambda x, s: x * (1 - x), "t*(1 - t)")])
+def test_where_nothing_tells_the_order_the_time_comes_first_with_a_warning(function, rate):
+    with pytest.warns(SweepWarning, match="first argument is taken for the time"):
+        assert Model.from_function(function, {"N": 1}).equations == f"dN/dt = {rate}"
+
+
+def test_the_only_order_that_works_outweighs_a_likely_name():
+    model = Model.from_function(lambda y, n: [n[1], y], {"A": 1, "B": 1})
+
+    assert model.equations == "dA/dt = B\ndB/dt = t"
+
+
+def test_a_slope_or_a_column_of_an_interpolant_fixes_the_parameter_that_it_is_read_at():
+    x = np.arange(4.0)
+    square, both = interpolate.CubicSpline(x, x**2), interpolate.CubicSpline(x, np.c_[x, x**2])
+    model = Model.from_function(lambda t, y, a, b: round(float(square(a, 1) + both(b)[1]), 9) * y, {"N": 1}, {"a": 1, "b": 3})
+
+    assert (model.equations, set(model.fixed)) == ("dN/dt = 11*N", {"a", "b"})
+    with pytest.raises(TranslationError):
+        Model.from_function(lambda t, y: square(t, 1) * y, {"N": 1})
 
 
 def grazed(t, y, p):

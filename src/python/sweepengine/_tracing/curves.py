@@ -42,14 +42,16 @@ class _Curve:
         return getattr(self._curve, name)
 
     def __call__(self, x: Any, *others: Any, **options: Any) -> Any:
-        if not has_terms(x):
+        # Only the value of a single curve has a rule. For the rest, x must be a plain number.
+        if not has_terms(x) or others or options or self._has_columns():
             values = self._curve(_numbers(x), *others, **options)
             if self._within is None or getattr(self._curve, "extrapolate", None) == "periodic":
                 return values
             return np.where(self._within(_numbers(x), *self._range()), values, math.nan)
-        if others or options:
-            raise TypeError("An interpolant can be traced only with one argument")
         return traced(each(self._rule(), x))
+
+    def _has_columns(self) -> bool:
+        return np.ndim(self._curve(self._range()[0])) > 0
 
     def _range(self) -> Any:
         curve = self._curve
@@ -75,8 +77,6 @@ class _Curve:
     def _interp1d(self) -> Rule:
         curve = self._curve
         x, y, kind = curve.x.astype(float), curve.y.astype(float), curve._kind
-        if y.ndim != 1:
-            raise TypeError("An interpolant can be traced only with one column of values")
         middles = (x[1:] + x[:-1]) / 2
         rules: dict[str, Rule] = {
             "linear": _polynomials(self._scipy.PPoly(np.array([np.diff(y) / _widths(x), y[:-1]]), x)),
@@ -105,8 +105,6 @@ def _widths(knots: Any) -> Any:
 
 def _polynomials(pieces: Any) -> Rule:
     """The first and last go on for ever."""
-    if pieces.c.ndim != 2:
-        raise TypeError("An interpolant can be traced only with one column of values")
     has_width = np.diff(pieces.x) > 0
     starts, coefficients = pieces.x[:-1][has_width], pieces.c.T[has_width].tolist()
 

@@ -6,7 +6,7 @@ With one state most functions work either way, and agree with their translation 
 import inspect
 from collections.abc import Callable
 
-from .._errors import TranslationError
+from .._errors import TranslationError, warn
 from .arguments import Arguments
 from .comparison import rates_at_start
 from .paths import trace
@@ -15,7 +15,7 @@ from .terms import Term
 TIME_NAMES = {"t", "time"}
 
 # Weaker signs, since a state may be called T, and an independent variable x. They are compared in lower case.
-LIKELY_TIMES = {"", "t", "tt", "ts", "times", "day", "year"}
+LIKELY_TIMES = {"", "t", "tt", "ts", "times", "tau", "day", "year", "age"}
 LIKELY_STATES = {"y", "ys", "state", "states"}
 
 
@@ -28,13 +28,8 @@ def settle_order(function: Callable[..., object], arguments: Arguments, given: b
         raise TranslationError(
             f"The function's arguments begin ({', '.join(names)}), so tfirst={given} would exchange the time and the "
             f"states. Give tfirst={not given}, or leave it out.")
-    signs = (
-        given, time_is_first,
-        _only_first(names[::-1], lambda name: name in arguments.states or name.lower() in LIKELY_STATES),
-        _only_first(names, lambda name: name.lower() in LIKELY_TIMES),
-    )
-    known = next((sign for sign in signs if sign is not None), None)
-    arguments.tfirst = _from_behaviour(function, arguments) if known is None else known
+    known = time_is_first if given is None else given
+    arguments.tfirst = _inferred(function, arguments, names) if known is None else known
 
 
 def _only_first(names: list[str], fits: Callable[[str], bool]) -> bool | None:
@@ -42,15 +37,22 @@ def _only_first(names: list[str], fits: Callable[[str], bool]) -> bool | None:
     return fits(names[0]) if len(names) == 2 and fits(names[0]) != fits(names[1]) else None
 
 
-def _from_behaviour(function: Callable[..., object], arguments: Arguments) -> bool:
+def _inferred(function: Callable[..., object], arguments: Arguments, names: list[str]) -> bool:
     if not _works(function, arguments, tfirst=False):
         return True
     if not _works(function, arguments, tfirst=True):
         return False
+    signs = (
+        _only_first(names[::-1], lambda name: name in arguments.states or name.lower() in LIKELY_STATES),
+        _only_first(names, lambda name: name.lower() in LIKELY_TIMES),
+    )
+    for sign in signs:
+        if sign is not None:
+            return sign
     if any(isinstance(rate, Term) and "t" in rate.inputs for rate in trace(function, arguments).rates):
-        raise TranslationError(
-            "The names of the function's first two arguments do not tell which is the time, and it works either way. Give "
-            "tfirst=True for f(t, y, ...), as in solve_ivp, or tfirst=False for f(y, t, ...), as in odeint.")
+        warn(
+            "The function's first argument is taken for the time, as in solve_ivp, though the names do not tell and it works "
+            "either way. Give tfirst=True if that is right, or tfirst=False for f(y, t, ...), as in odeint.")
     return True
 
 
