@@ -1,5 +1,5 @@
 # The arguments that deSolve's ode() keeps for itself. A function that has `...` would take them without complaint, so each
-# is either honoured or refused by name.
+# is honoured, or else named in a refusal or a warning.
 
 honoured_arguments <- c("times", "method", "events")
 
@@ -11,36 +11,43 @@ adaptive_methods <- c(
 
 root_remedy <- 'Give sweep_run() an event such as event = list(when = "N > 1", set = list(N = "N/2")), or with stop = TRUE.'
 
-refused_arguments <- local({
-  remedy <- function(text, names) stats::setNames(rep(text, length(names)), names)
-  c(
-    remedy("Give sweep_run() solver = list(rtol = ..., atol = ...).", c("rtol", "atol")),
-    hmax = "Give sweep_run() solver = list(longest_step = ...).",
-    maxsteps = "Give sweep_run() solver = list(max_steps = ...).",
-    remedy(root_remedy, c("rootfunc", "nroot")),
-    remedy("Interpolate the data within the function, with approxfun().", c("forcings", "initforc", "fcontrol")),
-    remedy("Algebraic equations are not supported. Have the function return the rates themselves.", c("mass", "res", "nind")),
-    lags = "Delays are not supported. A chain of stages can stand in for one.",
-    remedy("Compiled models cannot be translated.", c("dllname", "initfunc", "initpar", "rpar", "ipar", "nout", "outnames")),
-    remedy("The engine has no use for it, so leave it out.", c(
-      "hini", "hmin", "tcrit", "jacfunc", "jactype", "jacvec", "mf", "bandup", "banddown", "maxord", "maxordn", "maxords",
-      "verbose", "ynames", "sparsetype", "nnz", "inz", "lrw", "liw", "nspec", "dimens"
-    ))
-  )
-})
+remedy_for <- function(text, names) stats::setNames(rep(text, length(names)), names)
+
+# These change the model.
+refused_arguments <- c(
+  remedy_for(root_remedy, c("rootfunc", "nroot")),
+  remedy_for("Interpolate the data within the function, with approxfun().", c("forcings", "initforc", "fcontrol")),
+  remedy_for("Algebraic equations are not supported. Have the function return the rates themselves.", c("mass", "res", "nind")),
+  lags = "Delays are not supported. A chain of stages can stand in for one.",
+  remedy_for("Compiled models cannot be translated.", c("dllname", "initfunc", "initpar", "rpar", "ipar", "nout", "outnames"))
+)
+
+# These change only how deSolve would solve it.
+ignored_arguments <- c(
+  remedy_for("Give sweep_run() solver = list(rtol = ..., atol = ...).", c("rtol", "atol")),
+  hmax = "Give sweep_run() solver = list(longest_step = ...).",
+  maxsteps = "Give sweep_run() solver = list(max_steps = ...).",
+  remedy_for("The engine has no use for it, so leave it out.", c(
+    "hini", "hmin", "tcrit", "jacfunc", "jactype", "jacvec", "mf", "bandup", "banddown", "maxord", "maxordn", "maxords",
+    "verbose", "ynames", "sparsetype", "nnz", "inz", "lrw", "liw", "nspec", "dimens"
+  ))
+)
 
 # Sorts the further arguments of sweep_model() into the function's own `extras`, and `discrete`, `time` and `events`.
 solver_arguments <- function(func, y, further, discrete) {
   written <- names(further) %||% character(length(further))
-  known <- c(honoured_arguments, names(refused_arguments))
+  known <- c(honoured_arguments, names(refused_arguments), names(ignored_arguments))
   # R completes a name, so that ode() takes time = and event = too. A short name is more likely the user's own.
   meant <- known[ifelse(nchar(written) >= 4L, pmatch(written, known, duplicates.ok = TRUE), match(written, known))]
-  meant[written %in% names(formals(func))[-(1:3)]] <- NA
+  meant[is_own_argument(func, further, written)] <- NA
   for (name in intersect(meant, names(refused_arguments))) {
     refuse_translation("`", name, "` is an argument of deSolve's solvers, and not of the model. ", refused_arguments[[name]])
   }
+  for (name in intersect(meant, names(ignored_arguments))) {
+    warn("`", name, "` is an argument of deSolve's solvers, and is ignored. ", ignored_arguments[[name]])
+  }
   extras <- further[is.na(meant)]
-  refuse_unread(func, extras)
+  warn_of_unread(func, extras)
   solver <- stats::setNames(further[!is.na(meant)], meant[!is.na(meant)])
   discrete <- is_iteration(solver[["method"]], discrete)
   if (discrete && !is.null(solver[["events"]])) {
@@ -50,18 +57,29 @@ solver_arguments <- function(func, y, further, discrete) {
   if (any(events$times %in% solver[["times"]])) {
     warn("At the very time of one of the `events`, results are those after it. deSolve gives those before it.")
   }
-  list(extras = extras, discrete = discrete, time = time_section(solver[["times"]], discrete), events = events)
+  list(extras = extras, discrete = discrete, times = solver[["times"]], events = events)
 }
 
-refuse_unread <- function(func, extras) {
-  if (!"..." %in% names(formals(func)) || any(grepl("^[.][.]|^(match|sys)[.]call$", all.names(body(func))))) {
+reads_dots <- function(func) any(grepl("^[.][.]|^(match|sys)[.]call$", all.names(body(func))))
+
+# The function may have a use of its own for a solver's name, as for the mass of a body.
+is_own_argument <- function(func, further, written) {
+  formal <- names(formals(func))
+  words <- setdiff(unlist(strsplit(deparse(body(func)), "[^[:alnum:]._]+")), c(formal[1:3], honoured_arguments))
+  # deSolve's own are a matrix, a function and a list.
+  is_plain <- written %in% c("mass", "res", "lags") & vapply(further, is.vector, TRUE, "numeric")
+  written %in% formal[-(1:3)] | (reads_dots(func) & (written %in% words | is_plain))
+}
+
+warn_of_unread <- function(func, extras) {
+  if (!"..." %in% names(formals(func)) || reads_dots(func)) {
     return()
   }
   call <- as.call(c(list(func, 0, 0, 0), lapply(extras, function(value) 0)))
   unread <- tryCatch(match.call(func, call, expand.dots = FALSE)[["..."]], error = function(error) NULL)
   if (length(unread) > 0L) {
     name <- c(names(unread), "")[1]
-    refuse_translation(
+    warn(
       if (nzchar(name)) paste0("`", name, "`") else "An argument without a name", " goes to the function's `...`, which it ",
       "never reads. Leave it out, or give it to sweep_run() if it is a part of the study."
     )
@@ -72,7 +90,7 @@ is_iteration <- function(method, discrete) {
   if (is.null(method)) {
     return(discrete)
   }
-  methods <- c(adaptive_methods, "iteration")
+  methods <- c(adaptive_methods, "iteration", "rk4")
   name <- if (is.character(method) && length(method) == 1L) methods[pmatch(method, methods)] else NA
   if (is.na(name)) {
     refuse_translation(
@@ -81,12 +99,21 @@ is_iteration <- function(method, discrete) {
     )
   }
   if (discrete && name != "iteration") refuse_translation('`method` = "', name, '" is for rates, and discrete = TRUE is not.')
+  if (name == "rk4") {
+    warn('`method` = "rk4" is ignored. For fixed steps, give sweep_run() solver = list(method = "rk4", step = ...).')
+  }
   name == "iteration"
 }
 
 are_numbers <- function(values) is.numeric(values) && all(is.finite(values))
 
-time_section <- function(times, discrete) {
+# Where the time plays no part in the model, `times` that cannot be used spoil nothing.
+time_section <- function(times, discrete, time_matters) {
+  unusable <- function(...) {
+    if (time_matters) refuse_translation(...)
+    warn("`times` is ignored, so a trajectory needs an end of its own. ", ...)
+    NULL
+  }
   if (is.null(times)) {
     return(NULL)
   }
@@ -94,13 +121,13 @@ time_section <- function(times, discrete) {
     refuse_translation("`times` must be two or more rising numbers. Time runs only forwards.")
   }
   if (times[1] != 0) {
-    refuse_translation(
+    return(unusable(
       "`times` starts at ", times[1], ", and the engine's time starts at 0. Give times - ", times[1], ", and if the function ",
       "reads the time, begin it with t <- t + ", times[1], "."
-    )
+    ))
   }
   if (discrete && any(diff(times) != 1)) {
-    refuse_translation("Time counts the generations of an iteration, so `times` must be 0, 1, 2 and so on.")
+    return(unusable("Time counts the generations of an iteration, so `times` must be 0, 1, 2 and so on."))
   }
   list(end = as.double(max(times)), samples = as.double(times))
 }

@@ -31,7 +31,9 @@ unconditional <- list(
     eval(call, parent.frame())
   },
   eval = function(expr, envir = parent.frame(), enclos = parent.frame()) {
-    eval(if (is.expression(expr)) as.expression(lapply(expr, rewritten)) else rewritten(expr), envir, enclos)
+    # Any name in it may be read elsewhere.
+    prepared <- function(code) rewritten(with_assigning_ifelse(code, rep(all.names(code), 2L)))
+    eval(if (is.expression(expr)) as.expression(lapply(expr, prepared)) else prepared(expr), envir, enclos)
   }
 )
 
@@ -115,7 +117,8 @@ copy_of <- function(f) {
     bind(name, tryCatch(get0(name, home, "function"), error = function(error) NULL))
     if (name %in% used && exists(name, home)) makeActiveBinding(name, variable(name, home), variables)
   }
-  as.function(c(formals(f), list(rewritten(body(f)))), variables)
+  code <- with_assigning_ifelse(body(f), c(names(formals(f)), all.names(body(f))))
+  as.function(c(formals(f), list(rewritten(code))), variables)
 }
 
 # What `<<-` assigns is seen by the helpers for the rest of the call, but never reaches the user's variable.
@@ -141,7 +144,7 @@ rewritten <- function(code) {
   if (head %in% c("<-", "=") && is_plain_subscript(code[[2]])) {
     return(rewritten_assignment(code))
   }
-  result <- with_ifelse_that_assigns(code)
+  result <- code
   for (i in which(vapply(as.list(code), is.call, TRUE))) result[[i]] <- rewritten(code[[i]])
   through <- switch(head, `if` = , `while` = branch, `[` = , `[[` = , switch = index)
   places <- switch(head, `if` = , `while` = , switch = 2L, `[` = , `[[` = seq_along(code)[-(1:2)])
@@ -160,9 +163,21 @@ rewritten_assignment <- function(code) {
   )))
 }
 
-with_ifelse_that_assigns <- function(code) {
-  if (is_call_of(code, "ifelse") && any(c("<-", "<<-", "=") %in% all.names(code))) code[[1]] <- assigning_ifelse
-  code
+# `mentions` has every use of a name in the function. An ifelse() whose assignments nothing else reads needs no ways.
+with_assigning_ifelse <- function(code, mentions) {
+  if (!is.call(code) || !"ifelse" %in% all.names(code)) {
+    return(code)
+  }
+  result <- code
+  for (i in which(vapply(as.list(code), is.call, TRUE))) result[[i]] <- with_assigning_ifelse(code[[i]], mentions)
+  if (is_call_of(code, "ifelse")) {
+    is_seen_outside <- function(call) {
+      is_call_of(call, "<<-") || (is_call_of(call, c("<-", "=")) &&
+        sum(mentions == all.vars(call[[2]])[1]) > sum(all.names(code) == all.vars(call[[2]])[1]))
+    }
+    if (!all(vapply(calls_in(code), is_seen_outside, TRUE) %in% FALSE)) result[[1]] <- assigning_ifelse
+  }
+  result
 }
 
 # R works out a side only if some element takes it, which matters once a side assigns.

@@ -35,11 +35,13 @@ translate <- function(func, y, parms, solver) {
   is_changed <- !(utils::tail(traced$results, length(after)) == vapply(jumping, new_term, 0i)) %in% TRUE
   written <- c(rep(TRUE, length(heads) - length(after)), is_changed)
   set <- as.list(stats::setNames(after, jumping)[is_changed])
+  inputs <- unlist(lapply(terms_in(traced$results), function(value) term(value)$inputs))
+  time_matters <- "t" %in% inputs || !is.null(solver$events)
   renamed <- c(arguments$renamed, outputs[!names(outputs) %in% c(arguments$taken, names(arguments$renamed), outputs)])
   list(
     equations = statements(heads[written], traced$results[written], c(arguments$taken, outputs, after)),
     initial = as.list(arguments$states), parameters = as.list(free), outputs = unname(outputs), names = renamed,
-    fixed = traced$fixed, traced = TRUE, time = solver$time,
+    fixed = traced$fixed, traced = TRUE, time = time_section(solver$times, solver$discrete, time_matters),
     event = if (length(set) > 0L) list(list(times = I(solver$events$times), set = set)),
     leaving = if (tracer$has_data) leaving_data(func, arguments)
   )

@@ -31,8 +31,8 @@ plain number, as \code{n} is in \code{1:n}, becomes part of the equations and ca
 \code{method = "iteration"} makes a map, and the adaptive methods leave the choice to the engine. \code{events} may have
 \code{data}, or \code{func} and \code{time}. At an event's own time results are those after it, where deSolve gives those before.
 
-The solvers' other arguments, such as \code{rootfunc} and \code{rtol}, are refused by name, with what to give
-\code{\link{sweep_run}} in their place.
+The solvers' other arguments are refused if they change the model, as \code{rootfunc} does, and ignored with a warning if they
+only tune the solver, as \code{rtol} does. The message says what to give \code{\link{sweep_run}} in their place.
 }
 \section{Names}{
 A character other than a letter, a digit or \code{_} becomes \code{_}, so \code{t.start} is \code{t_start} in tables and

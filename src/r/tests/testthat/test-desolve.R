@@ -1,4 +1,4 @@
-# The arguments of ode() itself are honoured as deSolve honours them, or refused by name.
+# The arguments of ode() itself are honoured as deSolve honours them, or named in a refusal or a warning.
 skip_without_sweep()
 
 growth <- function(time, y, parms, ...) list(parms[["r"]] * y * (1 - y / 10))
@@ -28,18 +28,33 @@ test_that("times, an iteration and both kinds of timed events agree with deSolve
   expect_warning(sweep_model(growth, starts, c(r = 1), times = c(0, 1.5), events = list(data = data)), "those before it")
 })
 
-test_that("the others are refused by name", {
+test_that("those that would change the model are refused by name", {
   refused <- function(message, ...) {
-    expect_error(sweep_model(growth, starts, c(r = 1), ...), message, class = "sweep_translation_error")
+    seasonal <- function(t, y, p, ...) list(sin(t) * y)
+    expect_error(sweep_model(seasonal, starts, c(r = 1), ...), message, class = "sweep_translation_error")
   }
 
   refused("`times` starts at 1970", times = 1970:2000)
   refused("`times` must be 0, 1, 2", times = c(0, 0.5, 1), method = "iteration")
   refused("`method` can be", method = "euler")
   refused("`rootfunc` is an argument.*when", rootfun = function(t, y, p) y - 1)
-  refused("`rtol` is an argument.*solver = ", rtol = 1e-3)
   refused("`events` at roots", events = list(func = identity, root = TRUE))
   refused("Row 1 ", events = list(data = data.frame(var = "z", time = 1, value = 1, method = "add")))
-  refused("`harvest` goes to the function's `...`", harvest = 1)
-  refused("without a name goes to", 0:10)
+})
+
+test_that("those that leave the model as it is get a warning", {
+  warned <- function(message, ...) expect_warning(sweep_model(growth, starts, c(r = 1), ...), message, class = "sweep_warning")
+
+  warned("`rtol` is an argument.*solver = ", rtol = 1e-3)
+  warned('"rk4" is ignored', method = "rk4")
+  warned("`times` is ignored.*starts at 1,", times = 1:100)
+  warned("`harvest` goes to the function's `...`", harvest = 1)
+  warned("without a name goes to", 0:10)
+})
+
+test_that("a function may read a solver's name from its dots", {
+  loss <- function(mass, ...) mass / 2
+  model <- sweep_model(function(t, y, p, ...) list(list(...)$hmax - loss(...) * y), c(N = 1), NULL, mass = 2, hmax = 3)
+
+  expect_equal(model$parameters, list(mass = 2, hmax = 3))
 })

@@ -120,6 +120,15 @@ test_that("an assignment within ifelse() happens only where R would make it", {
   expect_equal(sweep_model(switched, c(N = 1))$equations, "dN/dt = if(t < 2, N, if(t < 3, 2*N, 5*N))")
 })
 
+test_that("an ifelse() that assigns only for itself takes no ways", {
+  saturating <- function(t, y, p) {
+    for (i in seq_along(y)) y[i] <- ifelse(y[i] > 0, (square <- y[i]^2) / (1 + square), 0)
+    list(y)
+  }
+
+  expect_silent(sweep_model(saturating, rep(1, 8)))
+})
+
 test_that("names that do not fit their positions are reported", {
   grazed <- function(t, y, p) {
     r <- p[1]
