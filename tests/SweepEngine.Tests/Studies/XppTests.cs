@@ -193,7 +193,10 @@ public sealed class XppTests : IDisposable
         Assert.Equal(0.75, row["y_final"], 1e-7);
     }
 
-    /// <summary>XPPAUT 6.11 gives these values too, to the error of its steps.</summary>
+    /// <summary>
+    /// XPPAUT 6.11b gives these values with dt = 0.01, except that it takes a fixed quantity from the end of the step.
+    /// So for 3.01 it gives 3.02, and 3.0104 with dt = 0.0007.
+    /// </summary>
     [Theory]
     [InlineData("f(u)=u+x\nglobal 1 x-1.005 {x=0;y=f(10)}", 10)]
     [InlineData("f(u)=u*x\ng(x)=f(x+1)+x\nglobal 1 x-1.005 {x=-2;y=g(10)}", -12)]
