@@ -25,6 +25,8 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
     private readonly LazyPass start;
     private readonly LazyPass report;
     private long heteroclinic;
+    private long nudged;
+    private long held;
 
     public AttractorAnalysis(StudyDefinition study)
     {
@@ -51,13 +53,23 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
     public AttractorKernels Kernels => search.Kernels;
 
     public override IEnumerable<string> Notes =>
-        heteroclinic == 0 ? Kernels.Dynamics.Notes : Kernels.Dynamics.Notes.Append(HeteroclinicNote);
+        Kernels.Dynamics.Notes.Concat(new[] { HeteroclinicNote, NudgedNote, HeldNote }.OfType<string>());
 
     public override AttractorAnalysis Attractors => this;
 
     protected override IEnumerable<Pass> OwnPasses => search.Passes;
 
-    private string HeteroclinicNote =>
+    private string? NudgedNote => nudged == 0 ? null :
+        $"{nudged:N0} of the points just computed kept to a line of symmetry, or to a state that repels. Each was "
+        + "nudged, and reports where it went from there. Another nudge might lead elsewhere: `[attractor] starts` "
+        + "shows what else attracts.";
+
+    private string? HeldNote => held == 0 ? null :
+        $"{held:N0} of the undecided points just computed came back to a state that repels after every nudge, so they "
+        + "will never settle. Rounding does that where a map's slope is a power of 2: change such a parameter "
+        + "slightly, as from 2 to 1.999999.";
+
+    private string? HeteroclinicNote => heteroclinic == 0 ? null :
         $"{heteroclinic:N0} of the undecided points just computed seem to follow a heteroclinic cycle: species take "
         + "turns, and each comes back from a deeper trough than the last. Their means have no limit, so more time "
         + "cannot help. Set `[solver] extinct_below`, or add a little immigration.";
@@ -144,9 +156,7 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
     private Answer Measure(RowSet settled)
     {
         var reached = search.Measurer.Run(settled);
-        var undecided = reached.All.WhereIs(Kernels.Result.Regime, Regime.Undecided);
-        var rebounding = undecided.WhereWithin(Kernels.History.Rebounds, Thresholds.Species.Rebounds, double.MaxValue);
-        Interlocked.Add(ref heteroclinic, rebounding.Count);
+        CountForNotes(reached.All);
 
         var attractors = basins?.Run(reached);
         report.Run(reached.All);
@@ -158,6 +168,18 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
 
         report.Run(attractors);
         return new Answer(reached, peaks, new TableRows(attractors, Sheet.Origin));
+    }
+
+    private void CountForNotes(RowSet reached)
+    {
+        var history = Kernels.History;
+        var undecided = reached.WhereIs(Kernels.Result.Regime, Regime.Undecided);
+        var rebounding = undecided.WhereWithin(history.Rebounds, Thresholds.Species.Rebounds, double.MaxValue);
+        var notRebounding = undecided.WhereWithin(history.Rebounds, 0, Thresholds.Species.Rebounds - 1);
+        var known = reached.WhereWithin(Kernels.Result.Regime, Regime.Equilibrium, Regime.Unbounded);
+        Interlocked.Add(ref heteroclinic, rebounding.Count);
+        Interlocked.Add(ref held, notRebounding.Where(history.IsOnRepeller).Count);
+        Interlocked.Add(ref nudged, known.Where(history.Nudges).Count);
     }
 
     private void Report(OrbitHistory history)

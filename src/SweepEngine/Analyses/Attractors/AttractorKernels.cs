@@ -5,6 +5,7 @@ using SweepEngine.Kernels.Observers;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Studies;
+using SweepEngine.Symbolic;
 
 namespace SweepEngine.Analyses.Attractors;
 
@@ -28,6 +29,7 @@ internal sealed class AttractorKernels
         Statistics = new StatisticsFields(Quantities);
         Equilibria = new EquilibriumKernels(Dynamics, History.Lost);
         KeepTotals = ConservedTotals.Keeper(this);
+        CanWipeOut = IsMap && CutsToZero(Dynamics);
     }
 
     public StudyDefinition Study => Dynamics.Study;
@@ -58,6 +60,12 @@ internal sealed class AttractorKernels
     public LazyPass? KeepTotals { get; }
 
     public bool IsMap => Dynamics.IsMap;
+
+    /// <summary>
+    /// Whether a map takes a whole range of densities to exactly 0, as <c>max(0, ...)</c> does. An extinction then
+    /// stands, even if a few survivors would have recovered.
+    /// </summary>
+    public bool CanWipeOut { get; }
 
     /// <summary>A jump can fold the states back on each other, which a flow needs one more dimension to do.</summary>
     public int DimensionsOfJumps => IsMap || Dynamics.HasRecurringEvents ? 1 : 0;
@@ -132,4 +140,16 @@ internal sealed class AttractorKernels
 
     public Tangent NewTangent(IntegrationLoop loop, bool mayBeRough = false) =>
         new(loop, Tangent, Section.Metric, mayBeRough);
+
+    private static bool CutsToZero(ModelDynamics dynamics)
+    {
+        Sym[] next = [.. dynamics.Model.Next!.Where((_, i) => dynamics.IsSpecies[i])];
+
+        // A smooth formula gives 0 only by underflow.
+        var hasCorner = Graph.Order(next).Exists(node => node.IsCondition || node.Op is Op.Max or Op.Min or Op.Floor);
+        var interpreter = new Interpreter(dynamics.Probe.Variables, next);
+        bool GivesZero(double[] sample) => interpreter.Evaluate(sample).Contains(0);
+        var samples = dynamics.Probe.Sample(dynamics.IsSpecies);
+        return dynamics.Model.Events is not [] || (hasCorner && samples.Any(GivesZero));
+    }
 }

@@ -16,6 +16,7 @@ internal sealed class AttractorSearch
     private readonly LegRunner legs;
     private readonly EquilibriumTest equilibria;
     private readonly CycleTest cycles;
+    private readonly Nudger nudger;
     private readonly LyapunovTest lyapunov;
     private readonly LazyPass? forcingPeriod;
     private readonly LazyPass? doubt;
@@ -29,6 +30,7 @@ internal sealed class AttractorSearch
         legs = new LegRunner(Kernels);
         equilibria = new EquilibriumTest(Kernels);
         cycles = new CycleTest(Kernels);
+        nudger = new Nudger(Kernels);
         lyapunov = new LyapunovTest(Kernels);
         Measurer = new Measurer(Kernels);
         doubt = Kernels.Solvers.MayBeRough ? Kernels.Decision("doubt", legs.Doubt) : null;
@@ -90,6 +92,7 @@ internal sealed class AttractorSearch
         [
             fields.Status, .. Kernels.Position, .. Kernels.Result.All,
             fields.NeedsMeasuring, fields.HasStatistics, fields.Extent, fields.Turns, fields.Rebounds,
+            fields.Nudges, fields.IsOnRepeller,
         ];
         again.All.Return(found, found);
     }
@@ -136,6 +139,7 @@ internal sealed class AttractorSearch
         equilibria.Run(open);
         using var moving = open.WhereIs(fields.Status, SearchStatus.Open);
         cycles.Run(moving);
+        nudger.Run(moving);
         lyapunov.Judge(withTangent);
         legs.Proceed(moving);
         doubting?.Run(open);

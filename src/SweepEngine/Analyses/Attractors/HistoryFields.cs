@@ -135,6 +135,12 @@ internal sealed class HistoryFields(int states, int quantities)
     /// </summary>
     public Field NearlyCloses { get; } = Field.Scratch();
 
+    /// <summary>Whether it has just been found to stay on an equilibrium or a cycle that repels.</summary>
+    public Field IsOnRepeller { get; } = Field.Zeroed();
+
+    /// <summary>How often it has been nudged, to see whether what it follows attracts.</summary>
+    public Field Nudges { get; } = Field.Zeroed();
+
     /// <summary>Whether forcing has periods with no small common multiple, or a trend.</summary>
     public Field NeverRepeats { get; } = new();
 

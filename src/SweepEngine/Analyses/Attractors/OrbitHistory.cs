@@ -62,6 +62,27 @@ internal sealed class OrbitHistory(SheetPassBuilder pass, AttractorKernels kerne
     public Sym ExtentOfEnvelope =>
         Separation(Levels(this[kernels.Section.Lowest]), Levels(this[kernels.Section.Highest]));
 
+    /// <summary>
+    /// Whether it seems to lie in a subspace of symmetry: two states are alike but for their signs, or have changed by
+    /// the same factor, or one that can take either sign is 0.
+    /// </summary>
+    public Cond IsSymmetric
+    {
+        get
+        {
+            var states = this[kernels.Result.State];
+            var coordinates = Coordinates;
+            Cond AreTied(Sym a, Sym b) => Abs(Abs(a) - Abs(b)) <= Thresholds.Nudges.Tie * Abs(a);
+            Cond AreAlike(int i, int j) => Metric[j] > 0 & (AreTied(states[i], states[j])
+                | (kernels.IsLogarithmic(i) & kernels.IsLogarithmic(j) & AreTied(coordinates[i], coordinates[j])));
+
+            var moving = Enumerable.Range(0, kernels.Size).Where(i => !kernels.Dynamics.IsRunningTotal[i]).ToList();
+            Cond HasMirror(int i) => Cond.Any(moving.Where(j => j > i).Select(j => AreAlike(i, j)))
+                | (!kernels.IsSpecies(i) & Equal(states[i], 0));
+            return Cond.Any(moving.Select(i => Metric[i] > 0 & HasMirror(i)));
+        }
+    }
+
     private Sym MostSteps => kernels.Study switch
     {
         { Solver.MaxSteps: { } budget } => budget,
@@ -77,6 +98,11 @@ internal sealed class OrbitHistory(SheetPassBuilder pass, AttractorKernels kerne
     public Cond IsLost(int state) => pass.Is(fields.Lost[state]);
 
     public Cond IsFading(int state) => kernels.IsSpecies(state) ? pass.Is(fields.Fading[state]) : false;
+
+    /// <summary>Whether a species of a map is at 0 by a coincidence or a rounding, and not by any rule.</summary>
+    public Cond HasLandedOnZero(int state) => kernels.IsMap && kernels.IsPlainDensity(state) && !kernels.CanWipeOut
+        ? Equal(Coordinates[state], 0) & !IsLost(state)
+        : false;
 
     public Cond AnyFading(Func<int, Cond> test) => Cond.Any(Each(kernels.Size, i => IsFading(i) & test(i)));
 

@@ -352,6 +352,37 @@ internal static class Thresholds
         public const double CrossingsOfCycle = 2;
     }
 
+    /// <summary>For orbits that symmetry or rounding may be holding on something that repels.</summary>
+    internal static class Nudges
+    {
+        /// <summary>A nudge is so many tolerances, so that the step control follows its growth.</summary>
+        public const double InTolerances = 100;
+
+        /// <summary>Even a weak instability soon shows from this, which single precision can hold too.</summary>
+        public const double Smallest = 1e-4;
+
+        /// <summary>More could leave the basin of a true attractor.</summary>
+        public const double Largest = 1e-2;
+
+        /// <summary>Each state is moved by a seeded share of a nudge, from this to 1.</summary>
+        public const double LeastShare = 0.1;
+
+        /// <summary>An orbit that comes back after so many is taken to do so always.</summary>
+        public const int Most = 4;
+
+        /// <summary>States that agree to this share are equal but for rounding, and not by chance.</summary>
+        public const double Tie = 1e-10;
+
+        /// <summary>An orbit within this of an equilibrium or a cycle is on it, to the loosest tolerance.</summary>
+        public const double OnRepeller = 1e-5;
+
+        /// <summary>An orbit rests if its leg covers less than this, which allows for the solver's chatter.</summary>
+        public const double AtRest = 1e-3;
+
+        /// <summary>Growth that would have carried even a single rounding far away.</summary>
+        public const double EscapeGrowth = 40;
+    }
+
     internal static class Peaks
     {
         /// <summary>Of each kind, for each quantity.</summary>

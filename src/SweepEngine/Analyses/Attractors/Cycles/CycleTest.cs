@@ -70,6 +70,7 @@ internal sealed class CycleTest
         Field[] drifted = [.. kernels.Orbit.Coordinates, shooting.Fields.IsNotNeutral];
         attempts.All.WhereIs(shooting.Fields.Result, ShootingResult.Drifted).Return(drifted, drifted);
         attempts.All.Where(fields.NearlyCloses).Return([fields.NearlyCloses], [fields.NearlyCloses]);
+        attempts.All.Where(fields.IsOnRepeller).Return([fields.IsOnRepeller], [fields.IsOnRepeller]);
         attempts.All.WhereIs(shooting.Fields.Result, ShootingResult.Closed).Return(given, given);
     }
 

@@ -97,6 +97,8 @@ internal sealed class ShootingStep
         var nearlyCloses = mayBeInFamily & isNeutral & turn.GapSize < NearlyClosed * extent;
         pass.WriteWhen(nearlyCloses, kernels.History.NearlyCloses, 1);
 
+        pass.WriteWhen(IsHeldOnRepeller(), kernels.History.IsOnRepeller, 1);
+
         // Deep in a spiral, a turn closes as well as one of a family does.
         var isDeep = extent < Thresholds.Equilibria.Near;
         pass.WriteWhen(Equal(result, ShootingResult.Drifted), fields.IsNotNeutral, isDeep.ToNumber());
@@ -115,6 +117,17 @@ internal sealed class ShootingStep
         var wouldHelp = !pass.Is(fields.IsStrict) & !IsResolved(ClearOfNoise * Noise) & IsResolved(StrictNoise);
         var matters = Equal(result, ShootingResult.Closed) | (drifts & !Equal(result, ShootingResult.Failed));
         return wouldHelp & multiplier > SlowContraction & matters;
+    }
+
+    /// <summary>Whether the orbit itself follows a cycle that repels, exactly or by its symmetry.</summary>
+    private Cond IsHeldOnRepeller()
+    {
+        var gapAcross = MaxAbs(turn.Neutral(alongFlowToo: true).RemovedFrom(turn.Gap));
+        var isHeldBySymmetry = history.IsSymmetric & gapAcross <= Thresholds.Nudges.OnRepeller * extent;
+
+        // A species that has been left out may be all that repels, and needs no nudge to come back.
+        return !pass.Is(fields.HasMoved) & multiplier > 1 + Neutral & !history.AnyFading(_ => true)
+            & (isHeldBySymmetry | Equal(turn.GapSize, 0));
     }
 
     /// <summary>Whether a closed orbit here would be no attractor of the whole model.</summary>

@@ -120,12 +120,28 @@ internal sealed class EquilibriumTest
         var allLost = Cond.All(Each(kernels.Size, history.IsLost));
         history.Settle(settles, Regime.Equilibrium, Select(allLost, double.NaN, Select(isAttracted, exponent, 0)));
         pass.WriteWhen(settles & isOnNeutral, fields.IsNeutral, 1);
+        pass.WriteWhen(sign > 0 & IsHeld(history, solution, distance, exponent), fields.IsOnRepeller, 1);
         for (var i = 0; i < solution.Length; i++)
         {
             pass.WriteWhen(settles, kernels.Result.State[i], solution[i]);
         }
 
         return pass.Map();
+    }
+
+    /// <summary>Whether an orbit stays on an unstable equilibrium, where one that only passes would have left.</summary>
+    private Cond IsHeld(OrbitHistory history, Sym[] solution, Sym distance, Sym exponent)
+    {
+        var fields = kernels.History;
+        var rests = history[fields.Extent] < Thresholds.Nudges.AtRest | history.HasArrived;
+        var hadTime = exponent * history[fields.Legs[0].Duration] > Thresholds.Nudges.EscapeGrowth;
+
+        // A rare invader is on its way back, however long that takes, unless it is at exactly 0.
+        var isUninvadable = Equal(history[kernels.Equilibria.Fields.Verdict], NewtonVerdict.Uninvadable);
+        Cond IsStillThere(int i) => kernels.IsSpecies(i) & Equal(solution[i], 0)
+            & !history.IsLost(i) & !history.HasLandedOnZero(i);
+        var hasLanded = history.AnyFading(history.HasLandedOnZero) & !Cond.Any(Each(kernels.Size, IsStillThere));
+        return distance <= Thresholds.Nudges.OnRepeller & ((rests & hadTime & isUninvadable) | hasLanded);
     }
 
     /// <summary>
