@@ -34,6 +34,8 @@ static const struct point POINTS[] = {
     {"edge-of-chaos", 3.359928443649374, 0.013463087248322148},
     {"edge-of-chaos", 3.495169946332737, 0.012961968680089484},
     {"edge-of-chaos", 4.494454382826476, 0.009829977628635347},
+    {"after-doubling", 3.435445037974683, 0.0098481012658227854},
+    {"after-doubling", 3.9309481216457964, 0.013767337807606266},
 };
 
 static double peak_times[MOST_PEAKS];

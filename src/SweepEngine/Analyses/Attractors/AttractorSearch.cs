@@ -15,6 +15,7 @@ internal sealed class AttractorSearch
     private readonly HistoryFields fields;
     private readonly LegRunner legs;
     private readonly EquilibriumTest equilibria;
+    private readonly Shooting shooting;
     private readonly CycleTest cycles;
     private readonly Nudger nudger;
     private readonly LyapunovTest lyapunov;
@@ -29,10 +30,11 @@ internal sealed class AttractorSearch
         fields = Kernels.History;
         legs = new LegRunner(Kernels);
         equilibria = new EquilibriumTest(Kernels);
-        cycles = new CycleTest(Kernels);
+        shooting = new Shooting(Kernels);
+        cycles = new CycleTest(Kernels, shooting);
         nudger = new Nudger(Kernels);
         lyapunov = new LyapunovTest(Kernels);
-        Measurer = new Measurer(Kernels);
+        Measurer = new Measurer(Kernels, shooting);
         doubt = Kernels.Solvers.MayBeRough ? Kernels.Decision("doubt", legs.Doubt) : null;
         opening = study.Model.Events is [] ? null : Kernels.WithModel("opening", (history, point) =>
         {
@@ -51,7 +53,7 @@ internal sealed class AttractorSearch
 
     public Measurer Measurer { get; }
 
-    public IEnumerable<Pass> Passes => Kernels.Passes.Concat(cycles.Passes);
+    public IEnumerable<Pass> Passes => Kernels.Passes.Concat(shooting.Passes);
 
     /// <summary>
     /// Settles every row of a sheet that holds <see cref="HistoryFields.Initial"/> and is not searched yet.
@@ -92,7 +94,7 @@ internal sealed class AttractorSearch
         [
             fields.Status, .. Kernels.Position, .. Kernels.Result.All,
             fields.NeedsMeasuring, fields.HasStatistics, fields.Extent, fields.Turns, fields.Rebounds,
-            fields.Nudges, fields.IsOnRepeller,
+            fields.Nudges, fields.IsOnRepeller, .. fields.Lost, .. fields.Fading,
         ];
         again.All.Return(found, found);
     }

@@ -272,13 +272,46 @@ internal static class Thresholds
         /// <summary>Enough modest moves to follow a spiral through several powers of ten.</summary>
         public const int MostDriftIterations = 24;
 
-        /// <summary>Two turns that agree to this share of a cycle's extent are one.</summary>
+        /// <summary>
+        /// Two turns that agree to this share of a cycle's extent are one, if a cycle of one turn attracts there.
+        /// </summary>
         public const double SameTurn = 1e-4;
 
         /// <summary>
-        /// A map squeezes two turns together far more at some generations, and has no solver's error.
+        /// The last move may have changed a long cycle's multiplier by this share of its distance from 1. What the next
+        /// would change is then far too little to decide whether it attracts.
         /// </summary>
-        public const double SameTurnOfMap = SameTurn * 1e-2;
+        public const double SteadyMultiplier = 0.25;
+
+        /// <summary>The same in a map, which has no solver's error and reports the multiplier as its exponent.</summary>
+        public const double SteadyMultiplierOfMap = 1e-3;
+
+        /// <summary>
+        /// The usual tolerance can move a long cycle's multiplier by a good part of this, so one that is nearer to 1 is
+        /// found again at the strict tolerance.
+        /// </summary>
+        public const double DoubtfulMultiplier = 0.1;
+
+        /// <summary>From a near return, so many iterations steady a multiplier unless noise prevents it.</summary>
+        public const int IterationsToSteady = 3;
+
+        /// <summary>With a multiplier above this, an orbit leaves a cycle soon enough by itself.</summary>
+        public const double SlowRepulsion = 1 / SlowContraction;
+
+        /// <summary>As a share of the extent. Within this, an orbit leaves a cycle along a straight line.</summary>
+        public const double Lingering = 0.01;
+
+        /// <summary>
+        /// The factor on a lingering orbit's distance from the cycle. Newton's method falls back on the parent of a
+        /// doubled cycle from up to 0.58 of the way between them, so this overshoots little.
+        /// </summary>
+        public const double Hastening = 2;
+
+        /// <summary>A leading multiplier is real if its real part is its modulus, to this share.</summary>
+        public const double RealMultiplier = 1e-9;
+
+        /// <summary>A correction this small is a few roundings, and can change no multiplier.</summary>
+        public const double RoundingCorrection = 1e-13;
     }
 
     internal static class Chaos
@@ -347,6 +380,9 @@ internal static class Thresholds
         /// As a share of the extent: how near an orbit returns on a torus, and how little its range moves.
         /// </summary>
         public const double NearShare = 0.02;
+
+        /// <summary>As a share of the extent. A torus would need millions of turns to return so near.</summary>
+        public const double TooNear = 1e-7;
 
         /// <summary>A closest return within so many crossings suggests a cycle instead.</summary>
         public const double CrossingsOfCycle = 2;

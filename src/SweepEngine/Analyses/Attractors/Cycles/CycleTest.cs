@@ -1,5 +1,4 @@
 using SweepEngine.Kernels.Observers;
-using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
 using static SweepEngine.Analyses.Attractors.Thresholds.Cycles;
@@ -25,11 +24,11 @@ internal sealed class CycleTest
     /// <summary>What an attempt that closes gives back to its orbit.</summary>
     private readonly Field[] given;
 
-    public CycleTest(AttractorKernels kernels)
+    public CycleTest(AttractorKernels kernels, Shooting shooting)
     {
         this.kernels = kernels;
         fields = kernels.History;
-        shooting = new Shooting(kernels);
+        this.shooting = shooting;
         choose = kernels.Decision("choose_return", Choose);
         load = kernels.Decision("load_return", Load);
 
@@ -40,8 +39,6 @@ internal sealed class CycleTest
             fields.Status, result.Regime, fields.NeedsMeasuring,
         ];
     }
-
-    public IEnumerable<Pass> Passes => shooting.Passes;
 
     public void Run(RowSet rows)
     {
@@ -69,6 +66,8 @@ internal sealed class CycleTest
 
         Field[] drifted = [.. kernels.Orbit.Coordinates, shooting.Fields.IsNotNeutral];
         attempts.All.WhereIs(shooting.Fields.Result, ShootingResult.Drifted).Return(drifted, drifted);
+        Field[] hastened = [.. kernels.Orbit.Coordinates, fields.Legs[0].Recurs];
+        attempts.All.WhereIs(shooting.Fields.Result, ShootingResult.Hastened).Return(hastened, hastened);
         attempts.All.Where(fields.NearlyCloses).Return([fields.NearlyCloses], [fields.NearlyCloses]);
         attempts.All.Where(fields.IsOnRepeller).Return([fields.IsOnRepeller], [fields.IsOnRepeller]);
         attempts.All.WhereIs(shooting.Fields.Result, ShootingResult.Closed).Return(given, given);
@@ -127,6 +126,9 @@ internal sealed class CycleTest
         pass.Write(kernels.Result.Period, period);
         pass.Write(shooting.Fields.GuessedPeriod, period);
         pass.Write(fields.Turns, turns);
+
+        // This is given back if the orbit lingers beside a cycle, whose near returns are no sign of a torus.
+        pass.Write(fields.Legs[0].Recurs, 0);
 
         // These are given back only if the orbit closes.
         pass.Write(fields.Status, SearchStatus.Settled);

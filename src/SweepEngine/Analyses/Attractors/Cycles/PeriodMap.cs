@@ -58,6 +58,9 @@ internal sealed class PeriodMap
     /// <summary>The largest multiplier's modulus, divided as <see cref="Monodromy.CommonLogScale"/> says.</summary>
     public Field Radius => multipliers.Value.Radius;
 
+    /// <summary>The largest real part of a multiplier, divided in the same way.</summary>
+    public Field LeadingReal => multipliers.Value.LeadingReal;
+
     public IEnumerable<Pass> Passes => multipliers.Value.Passes;
 
     public void Linearise(RowSet attempts)

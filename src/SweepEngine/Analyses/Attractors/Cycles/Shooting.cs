@@ -20,7 +20,7 @@ internal sealed class Shooting
         Fields = new ShootingFields(kernels.Size);
         periodMap = new PeriodMap(kernels, Fields);
         correct = kernels.Register(() =>
-            new ShootingStep(kernels.NewPass("correct"), kernels, Fields, periodMap.Radius).Build());
+            new ShootingStep(kernels.NewPass("correct"), kernels, Fields, periodMap).Build());
         confirm = kernels.Register(() => ConfirmNeutral(kernels.NewPass("confirm")));
     }
 

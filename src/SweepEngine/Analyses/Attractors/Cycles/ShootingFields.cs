@@ -18,6 +18,9 @@ internal static class ShootingResult
 
     /// <summary>It seems to be one of a family of closed orbits, unless it drifts along that family.</summary>
     public const double Neutral = 4;
+
+    /// <summary>The orbit lingers beside a cycle that barely repels, and has been moved further on its way.</summary>
+    public const double Hastened = 5;
 }
 
 /// <summary>The columns of an attempt to close an orbit, beside its position and its history.</summary>
@@ -33,6 +36,9 @@ internal sealed class ShootingFields(int size)
 
     /// <summary>The sum of the corrections so far.</summary>
     public Field Corrected { get; } = Field.Zeroed();
+
+    /// <summary>The change of each coordinate so far.</summary>
+    public Field[] Moved { get; } = Field.Zeroed(size);
 
     public Field HasMoved { get; } = Field.Zeroed();
 

@@ -29,18 +29,21 @@ internal sealed class ShootingStep
     private readonly Sym iterations;
     private readonly Cond drifts;
 
+    /// <summary>Whether the largest multiplier is real and just above 1.</summary>
+    private readonly Cond barelyRepels;
+
     /// <param name="history">The attempt's row.</param>
     /// <param name="kernels">The search.</param>
     /// <param name="fields">The attempt's columns.</param>
-    /// <param name="radius">From <see cref="PeriodMap.Radius"/>.</param>
-    public ShootingStep(OrbitHistory history, AttractorKernels kernels, ShootingFields fields, Field radius)
+    /// <param name="periodMap">Has found the multipliers.</param>
+    public ShootingStep(OrbitHistory history, AttractorKernels kernels, ShootingFields fields, PeriodMap periodMap)
     {
         this.history = history;
         this.kernels = kernels;
         this.fields = fields;
         pass = history.Pass;
         turn = new Monodromy(history, kernels, fields);
-        logMultiplier = turn.LogMultiplier(history[radius]);
+        logMultiplier = turn.LogMultiplier(history[periodMap.Radius]);
         multiplier = Exp(logMultiplier);
         extent = history.ExtentOfEnvelope;
         period = history[kernels.Result.Period];
@@ -51,7 +54,12 @@ internal sealed class ShootingStep
             & !history.AnyFading(_ => true)
             & multiplier > SlowContraction
             & multiplier < 1;
+        barelyRepels = multiplier > 1 & multiplier < SlowRepulsion
+            & history[periodMap.LeadingReal] >= (1 - RealMultiplier) * history[periodMap.Radius];
     }
+
+    /// <summary>The turns of a long cycle may pass so near each other that tiny errors change its multiplier.</summary>
+    private Cond IsLong => history[kernels.History.Turns] > FewCrossings;
 
     private double Noise => kernels.Solvers.Noise;
 
@@ -79,9 +87,10 @@ internal sealed class ShootingStep
 
         // Here Newton's equations are singular, or their right side is noise: the orbit must close by itself.
         var isSingular = mayBeInFamily & (offNeutral < SingularWithin * Noise | (isNeutral & turn.GapSize <= Noise));
-        var result = Correct(!closesAsItIs & !retimes & !isSingular, solution);
+        var (result, isClosedButInDoubt) = Correct(!closesAsItIs & !retimes & !isSingular, solution);
 
-        var tightens = NeedsStrictTolerance(result);
+        var tightens = NeedsStrictTolerance(result) | isClosedButInDoubt;
+        Hasten(Equal(result, ShootingResult.Hastened) & !tightens);
         result = Select(tightens, ShootingResult.Open, result);
         pass.WriteWhen(tightens, fields.IsStrict, 1);
         history.RequireDouble(tightens);
@@ -142,8 +151,22 @@ internal sealed class ShootingStep
         return isInvaded | Cond.Any(Each(kernels.Size, HasDwindled)) | history.MayBeChatter(extent);
     }
 
-    /// <summary>Makes Newton's move, and gives the <see cref="ShootingResult"/>.</summary>
-    private Sym Correct(Cond isWanted, Sym[] solution)
+    /// <summary>
+    /// Puts an orbit further from the cycle that it is slowly leaving, as it does the parent of a doubled cycle.
+    /// </summary>
+    private void Hasten(Cond when)
+    {
+        foreach (var (coordinate, moved) in kernels.Orbit.Coordinates.Zip(fields.Moved))
+        {
+            pass.WriteWhen(when, coordinate, pass.Latest(coordinate) - Hastening * pass.Latest(moved));
+        }
+    }
+
+    /// <summary>
+    /// Makes Newton's move. Gives the <see cref="ShootingResult"/>, and whether the orbit closes with a multiplier that
+    /// only the strict tolerance can settle.
+    /// </summary>
+    private (Sym Result, Cond IsInDoubt) Correct(Cond isWanted, Sym[] solution)
     {
         var metric = history.Metric;
         var move = Each(kernels.Size, i => Select(history.IsFading(i) | Equal(metric[i], 0), 0, solution[i]));
@@ -157,6 +180,7 @@ internal sealed class ShootingStep
             var change = share * move[i] / metric[i];
             change = kernels.IsPlainDensity(i) ? Max(change, -MostLoss * coordinate) : change;
             pass.WriteWhen(moves & metric[i] > 0, kernels.Orbit.Coordinates[i], coordinate + change);
+            pass.WriteWhen(moves & metric[i] > 0, fields.Moved[i], history[fields.Moved[i]] + change);
         }
 
         var newPeriod = period + share * periodChange;
@@ -169,7 +193,8 @@ internal sealed class ShootingStep
         var slide = Abs(periodChange) * turn.Speed;
         var isNear = corrected <= MostCorrection * extent + Noise
             & Abs(newPeriod / history[fields.GuessedPeriod] - 1) < MostPeriodChange;
-        return Select(moves & isNear, Judge(Max(correction, slide)), ShootingResult.Failed);
+        var (result, isInDoubt) = Judge(Max(correction, slide), corrected);
+        return (Select(moves & isNear, result, ShootingResult.Failed), moves & isNear & isInDoubt);
     }
 
     /// <summary>How far one move of a drift may go, as a share of the extent.</summary>
@@ -183,7 +208,19 @@ internal sealed class ShootingStep
     /// <summary>The solver's own error, magnified by weak attraction, must not be able to pass for the cycle.</summary>
     private Cond IsResolved(Sym noise) => history.IsForced | noise < extent * Abs(1 - multiplier);
 
-    private Sym Judge(Sym correction)
+    /// <summary>
+    /// Whether the moves have ceased to change the multiplier. Until then the parent of a doubled cycle may seem to
+    /// attract.
+    /// </summary>
+    private Cond IsMultiplierKnown(Sym correction)
+    {
+        var change = Abs(multiplier - Exp(history[fields.LogMultiplier]));
+        var allowed = (kernels.IsMap ? SteadyMultiplierOfMap : SteadyMultiplier) * Abs(1 - multiplier);
+        var isSteady = pass.Is(fields.HasMoved) & iterations > 1 & change <= allowed;
+        return isSteady | !IsLong | correction <= RoundingCorrection;
+    }
+
+    private (Sym Result, Cond IsInDoubt) Judge(Sym correction, Sym corrected)
     {
         var attraction = Abs(1 - multiplier);
         var isResolved = IsResolved(TurnNoise);
@@ -192,12 +229,20 @@ internal sealed class ShootingStep
 
         // Single precision may say that a cycle repels, but only double that one is closed.
         var awaitsDouble = kernels.Solvers.UsesSingle ? pass.Is(fields.EndIsSingle) & multiplier < 1 : false;
-        var hasConverged = (isFinal | isInNoise) & isResolved & !awaitsDouble;
-        var ifConverged = Select(multiplier < 1, ShootingResult.Closed, ShootingResult.Failed);
+        var closes = (isFinal | isInNoise) & isResolved & !awaitsDouble;
+        var isKnown = IsMultiplierKnown(correction);
+        var isInDoubt = closes & IsLong & !kernels.IsMap & !pass.Is(fields.IsStrict)
+            & ((isKnown & attraction < DoubtfulMultiplier) | (!isKnown & iterations >= IterationsToSteady));
+
+        var lingers = barelyRepels & corrected < Lingering * extent & !history.AnyFading(_ => true)
+            & history[kernels.History.LegCount] >= Thresholds.Legs.Transient;
+        var ifRepels = Select(lingers, ShootingResult.Hastened, ShootingResult.Failed);
+        var ifConverged = Select(multiplier < 1, ShootingResult.Closed, ifRepels);
 
         var nearsCentre = drifts & (!isResolved | extent < EquilibriumTest.Reach(attraction / (2 * Math.PI)));
         var goesOn = iterations < Select(drifts, MostDriftIterations, MostIterations);
         var otherwise = Select(goesOn, ShootingResult.Open, ShootingResult.Failed);
-        return Select(hasConverged, ifConverged, Select(nearsCentre, ShootingResult.Drifted, otherwise));
+        otherwise = Select(nearsCentre, ShootingResult.Drifted, otherwise);
+        return (Select(closes & isKnown, ifConverged, otherwise), isInDoubt);
     }
 }

@@ -44,7 +44,9 @@ internal sealed class LyapunovTest
         pass.Write(fields.TangentLegs, history[fields.TangentLegs] + 1);
 
         var best = kernels.Section.Best;
-        var comesNear = Sqrt(history[best.SquaredDistance]) < Tori.NearShare * history[fields.Extent];
+        var distance = Sqrt(history[best.SquaredDistance]);
+        var extent = history[fields.Extent];
+        var comesNear = distance < Tori.NearShare * extent & distance > Tori.TooNear * extent;
         pass.Write(leg.Recurs, history[best.Crossing] > Tori.CrossingsOfCycle & comesNear);
         pass.Write(leg.WasLoose, Equal(history[fields.Mode], IntegrationMode.Chaotic));
 

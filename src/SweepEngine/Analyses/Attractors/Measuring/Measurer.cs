@@ -1,3 +1,4 @@
+using SweepEngine.Analyses.Attractors.Cycles;
 using SweepEngine.Dynamics;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Observers;
@@ -25,7 +26,7 @@ internal sealed class Measurer
     private readonly LazyPass sift;
     private readonly LazyPass describe;
 
-    public Measurer(AttractorKernels kernels)
+    public Measurer(AttractorKernels kernels, Shooting shooting)
     {
         this.kernels = kernels;
         fields = kernels.History;
@@ -35,7 +36,7 @@ internal sealed class Measurer
         inDouble = kernels.Integrator(kernels.Solvers.Plain, "measure", Observers);
         var inSingle = kernels.SingleIntegrator(kernels.Solvers.SingleMeasuring, "measure", Observers);
         measure = new MixedIntegrator(inSingle, inDouble, kernels.Orbit);
-        shortest = new ShortestPeriod(kernels, Peaks.Maxima, inDouble);
+        shortest = new ShortestPeriod(kernels, Peaks.Maxima, inDouble, shooting);
         runUp = kernels.Decision("run_up", RunUp);
         aim = kernels.Decision("aim_measure", Aim);
         sift = kernels.Decision("sift", Sift);

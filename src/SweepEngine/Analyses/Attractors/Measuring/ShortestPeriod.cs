@@ -1,3 +1,4 @@
+using SweepEngine.Analyses.Attractors.Cycles;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
@@ -8,7 +9,8 @@ namespace SweepEngine.Analyses.Attractors.Measuring;
 
 /// <summary>
 /// Finds a cycle's minimal period. The orbit that was closed may go round it several times, so each likely number of
-/// rounds is tried.
+/// rounds is tried. Soon after a period doubling two rounds differ by next to nothing, so a shorter period counts only
+/// if shooting finds that its cycle attracts.
 /// </summary>
 internal sealed class ShortestPeriod
 {
@@ -27,17 +29,23 @@ internal sealed class ShortestPeriod
     private readonly Field highestTried = new();
     private readonly Field isLikely = new();
     private readonly Field closes = new();
+    private readonly Field gap = new();
     private readonly Inheritance inheritance = new();
+    private readonly Inheritance ofAttempts = new();
+    private readonly Shooting shooting;
     private readonly Integrator advance;
     private readonly LazyPass count;
     private readonly LazyPass aim;
     private readonly LazyPass judge;
+    private readonly LazyPass confirm;
 
     /// <param name="kernels">The search.</param>
     /// <param name="maxima">How many maxima each state has on the closed orbit.</param>
     /// <param name="advance">Integrates at the full tolerance.</param>
-    public ShortestPeriod(AttractorKernels kernels, Field[] maxima, Integrator advance)
+    /// <param name="shooting">Closes the shorter orbits.</param>
+    public ShortestPeriod(AttractorKernels kernels, Field[] maxima, Integrator advance, Shooting shooting)
     {
+        this.shooting = shooting;
         this.kernels = kernels;
         this.maxima = maxima;
         this.advance = advance;
@@ -45,6 +53,7 @@ internal sealed class ShortestPeriod
         count = kernels.Decision("count_maxima", Count);
         aim = kernels.Decision("aim_round", Aim);
         judge = kernels.Decision("judge_round", Judge);
+        confirm = kernels.Decision("confirm_round", Confirm);
     }
 
     /// <summary>Notes where a closed orbit starts, before it is measured.</summary>
@@ -68,12 +77,26 @@ internal sealed class ShortestPeriod
             var likely = trials.All.Where(isLikely);
             advance.Run(likely);
             judge.Run(likely);
+            Shoot(likely.Where(closes));
 
             // A cycle's first trial has the most rounds, and so the shortest period.
             Groups.Firsts(likely.Where(closes)).Return([kernels.Result.Period], [kernels.Result.Period]);
             fewestRounds += groupSize;
             groupSize = Math.Min(GroupGrowth * groupSize, LargestGroup);
         }
+    }
+
+    private void Shoot(RowSet trials)
+    {
+        if (trials.Count == 0)
+        {
+            return;
+        }
+
+        using var attempts = trials.Subsheet(1, ofAttempts);
+        shooting.Run(attempts);
+        confirm.Run(attempts.All);
+        attempts.All.Return([closes], [closes]);
     }
 
     /// <summary>
@@ -111,9 +134,23 @@ internal sealed class ShortestPeriod
 
     private void Judge(OrbitHistory history)
     {
-        var gap = MaxAbs(history.Scaled(i => history.Coordinates[i] - history[start[i]]));
-        var share = kernels.IsMap ? Thresholds.Cycles.SameTurnOfMap : Thresholds.Cycles.SameTurn;
-        var allowed = share * history[kernels.History.Extent] + kernels.Solvers.Noise;
-        history.Pass.Write(closes, history.HasArrived & gap <= allowed);
+        var pass = history.Pass;
+        var distance = MaxAbs(history.Scaled(i => history.Coordinates[i] - history[start[i]]));
+        var allowed = Thresholds.Cycles.SameTurn * history[kernels.History.Extent] + kernels.Solvers.Noise;
+        pass.Write(gap, distance);
+        pass.Write(closes, history.HasArrived & distance <= allowed);
+
+        // Shooting starts from where the closed orbit does.
+        pass.Write(kernels.Orbit.Time, history[startTime]);
+        pass.Write(kernels.Orbit.Coordinates, history[start]);
+        pass.Write(shooting.Fields.GuessedPeriod, history[kernels.Result.Period]);
+    }
+
+    /// <summary>Where Newton's method is singular, a round that closes by itself and does not repel will do.</summary>
+    private void Confirm(OrbitHistory history)
+    {
+        var attracts = Equal(history[shooting.Fields.Result], ShootingResult.Closed);
+        var repels = history[shooting.Fields.LogMultiplier] > Thresholds.Cycles.Neutral;
+        history.Pass.Write(closes, attracts | (!repels & history[gap] <= kernels.Solvers.Noise));
     }
 }
