@@ -94,7 +94,7 @@ internal sealed class AttractorSearch
         [
             fields.Status, .. Kernels.Position, .. Kernels.Result.All,
             fields.NeedsMeasuring, fields.HasStatistics, fields.Extent, fields.Turns, fields.Rebounds,
-            fields.Nudges, fields.IsOnRepeller, .. fields.Lost, .. fields.Fading,
+            fields.Nudges, fields.IsOnRepeller, .. fields.Lost, .. fields.Fading, .. fields.Intermittent,
         ];
         again.All.Return(found, found);
     }

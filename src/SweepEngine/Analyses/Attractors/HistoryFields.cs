@@ -116,6 +116,11 @@ internal sealed class HistoryFields(int states, int quantities)
     public Field[] Fading { get; } = Field.Many(states);
 
     /// <summary>
+    /// Species of a map that keep falling to 0, or as good as 0, and coming back, like a stage that is sometimes empty.
+    /// </summary>
+    public Field[] Intermittent { get; } = Field.Zeroed(states);
+
+    /// <summary>
     /// The deepest trough that a species has come back from, and how often that record has clearly been broken.
     /// </summary>
     public Field DeepestRebound { get; } = Field.Zeroed();

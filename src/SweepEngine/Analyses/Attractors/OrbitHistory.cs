@@ -99,6 +99,13 @@ internal sealed class OrbitHistory(SheetPassBuilder pass, AttractorKernels kerne
 
     public Cond IsFading(int state) => kernels.IsSpecies(state) ? pass.Is(fields.Fading[state]) : false;
 
+    /// <summary>Such a species' range is measured against its peak, since its logarithm has no bound.</summary>
+    public Cond IsIntermittent(int state) =>
+        kernels.IsMap && kernels.IsPlainDensity(state) ? pass.Latest(fields.Intermittent[state]) > 0 : false;
+
+    /// <summary>Whether an intermittent species is at 0 just now, or too rare to be followed.</summary>
+    public Cond IsEmpty(int state) => IsIntermittent(state) & Coordinates[state] <= DeepTroughs.Negligible;
+
     /// <summary>Whether a species of a map is at 0 by a coincidence or a rounding, and not by any rule.</summary>
     public Cond HasLandedOnZero(int state) => kernels.IsMap && kernels.IsPlainDensity(state) && !kernels.CanWipeOut
         ? Equal(Coordinates[state], 0) & !IsLost(state)
@@ -121,7 +128,11 @@ internal sealed class OrbitHistory(SheetPassBuilder pass, AttractorKernels kerne
 
     /// <summary>The largest difference in any present state between two sets of levels, as a distance.</summary>
     public Sym Separation(Sym[] first, Sym[] second) => MaxAbs(Each(kernels.Size, i =>
-        Select(Metric[i] > 0, (second[i] - first[i]) * (kernels.IsSpecies(i) ? 1 : Metric[i]), 0)));
+    {
+        var difference = (second[i] - first[i]) * (kernels.IsSpecies(i) ? 1 : Metric[i]);
+        var asDensities = (Exp(second[i]) - Exp(first[i])) / Exp(pass.Latest(fields.Legs[0].Highest[i]));
+        return Select(IsIntermittent(i), asDensities, Select(Metric[i] > 0, difference, 0));
+    }));
 
     /// <summary>A vector in scaled coordinates: each component times its weight, and 0 where there is none.</summary>
     public Sym[] Scaled(Func<int, Sym> component) =>

@@ -2,6 +2,7 @@ using SweepEngine.Kernels.Observers;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
 using static SweepEngine.Analyses.Attractors.Thresholds.Cycles;
+using static SweepEngine.Kernels.Passes.LoopVariables;
 using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Analyses.Attractors.Cycles;
@@ -122,7 +123,8 @@ internal sealed class CycleTest
         var lastTurn = history[section.LastTurn];
         var lastIsBetter = Equal(turns, 1) & Abs(lastTurn / elapsed - 1) < MostPeriodChange;
         var period = Select(history.IsForced, turns * history.ForcingPeriod, Select(lastIsBetter, lastTurn, elapsed));
-        history.MoveTo(true, history.Coordinates, history.IsFading);
+        var start = Each(kernels.Size, i => Select(history.IsEmpty(i), 0, history.Coordinates[i]));
+        history.MoveTo(true, start, history.IsFading);
         pass.Write(kernels.Result.Period, period);
         pass.Write(shooting.Fields.GuessedPeriod, period);
         pass.Write(fields.Turns, turns);

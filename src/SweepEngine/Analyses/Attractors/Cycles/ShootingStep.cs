@@ -146,7 +146,7 @@ internal sealed class ShootingStep
         var isInvaded = history.AnyFading(i => kernels.IsPlainDensity(i) ? false : !(history[fields.End[i]] < 0));
 
         // Newton's method may also take a dying species most of the way to 0, which is no cycle of that species.
-        Cond HasDwindled(int i) => kernels.IsPlainDensity(i) & !history.IsFading(i)
+        Cond HasDwindled(int i) => kernels.IsPlainDensity(i) & !history.IsFading(i) & !history.IsEmpty(i)
             & history.Metric[i] > 0 & history.Metric[i] * history.Coordinates[i] < Dwindled;
         return isInvaded | Cond.Any(Each(kernels.Size, HasDwindled)) | history.MayBeChatter(extent);
     }
@@ -169,7 +169,9 @@ internal sealed class ShootingStep
     private (Sym Result, Cond IsInDoubt) Correct(Cond isWanted, Sym[] solution)
     {
         var metric = history.Metric;
-        var move = Each(kernels.Size, i => Select(history.IsFading(i) | Equal(metric[i], 0), 0, solution[i]));
+        Cond StaysEmpty(int i) => history.IsEmpty(i) & Equal(turn.Gap[i], 0);
+        Cond IsFixed(int i) => history.IsFading(i) | Equal(metric[i], 0) | StaysEmpty(i);
+        var move = Each(kernels.Size, i => Select(IsFixed(i), 0, solution[i]));
         var periodChange = solution[^1];
         var correction = MaxAbs(move);
         var moves = isWanted & multiplier < Repelling & IsFinite(Sum(solution));

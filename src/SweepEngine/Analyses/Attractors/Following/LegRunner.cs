@@ -187,9 +187,9 @@ internal sealed class LegRunner
         pass.Write(leg.Lowest, lowest);
         pass.Write(leg.Highest, highest);
         pass.Write(leg.Crossings, history[section.Crossings]);
-        pass.Write(fields.Extent, history.Separation(lowest, highest));
         pass.Write(fields.LegCount, history[fields.LegCount] + 1);
         ReviewSpecies(history, lowest, highest, isCutShort);
+        pass.Write(fields.Extent, history.Separation(lowest, highest));
         SettleFailure(history);
     }
 
@@ -208,6 +208,10 @@ internal sealed class LegRunner
             var wasStocked = kernels.Dynamics.CanJumpToZero[i] & highest[i] > OrbitHistory.LowestLevel;
             var largestLevel = Max(-lowest[i], highest[i]);
             Weigh(pass, i, history[fields.Initial[i]], history.Coordinates[i], largestLevel, isFading, wasStocked);
+            if (kernels.IsMap && kernels.IsPlainDensity(i))
+            {
+                ReviewStage(history, i, lowest[i], highest[i]);
+            }
 
             var hasRecovered = kernels.IsSpecies(i) & !history.IsLost(i) & highest[i] > peak - Species.Recovered;
             rebound = Max(Select(hasRecovered, peak - lowest[i], 0), rebound);
@@ -216,6 +220,22 @@ internal sealed class LegRunner
         var isRecord = rebound > Max(Species.DeeperTrough * history[fields.DeepestRebound], Species.Gone);
         pass.WriteWhen(isRecord, fields.DeepestRebound, rebound);
         pass.WriteWhen(isRecord, fields.Rebounds, history[fields.Rebounds] + 1);
+    }
+
+    /// <summary>A species that comes back from 0 is not fading. While it is at 0, its peak gives its weight.</summary>
+    private void ReviewStage(OrbitHistory history, int state, Sym lowest, Sym highest)
+    {
+        var pass = history.Pass;
+        var previous = fields.Legs[1];
+        var emptiesInBothLegs = Max(lowest, history[previous.Lowest[state]]) <= OrbitHistory.LowestLevel;
+        var holdsItsPeaks = highest > history[previous.Highest[state]] - Species.ClearFall
+            & highest > OrbitHistory.LowestLevel + Species.Gone;
+        var isIntermittent = emptiesInBothLegs & holdsItsPeaks;
+        pass.Write(fields.Intermittent[state], isIntermittent);
+        pass.WriteWhen(isIntermittent, fields.Fading[state], 0);
+        pass.WriteWhen(isIntermittent, fields.Lost[state], 0);
+        var weight = Select(history.IsEmpty(state), Exp(-highest), 1 / history.Coordinates[state]);
+        pass.WriteWhen(isIntermittent, kernels.Section.Metric[state], weight);
     }
 
     private Cond IsFading(OrbitHistory history, int state, Sym lowest, Sym highest)
