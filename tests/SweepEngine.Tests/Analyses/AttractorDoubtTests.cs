@@ -60,17 +60,28 @@ public class AttractorDoubtTests
     }
 
     /// <summary>
-    /// These cycles attract very weakly, and most have hundreds of peaks. A period is the shortest time after which the
-    /// orbit repeats to 1e-4 of its size, so it may leave out the last doublings.
+    /// These cycles attract very weakly, or have turns that all but coincide, and some have hundreds of peaks.
     /// </summary>
-    [Fact]
-    public void ACycleAtTheEdgeOfChaosIsNoTorus()
+    [Theory]
+    [InlineData("edge-of-chaos")]
+    [InlineData("after-doubling")]
+    public void ADoubledCycleIsNeitherItsParentNorATorus(string group)
     {
-        foreach (var (point, period) in ChainCycles("edge-of-chaos", ChainStart))
+        foreach (var (point, period) in ChainCycles(group, ChainStart))
         {
             point.AssertText("regime", "cycle");
-            var doublings = Math.Max(0, Math.Round(Math.Log2(period / point["period"])));
-            point.AssertClose("period", period / Math.Pow(2, doublings), 1e-6);
+            point.AssertClose("period", period, 1e-6);
+        }
+    }
+
+    /// <summary>The period and the exponent are from iteration with 40 digits.</summary>
+    [Fact]
+    public void AMapsDoubledCycleHasOnePeriodFromEveryStart()
+    {
+        foreach (var point in Solve(Typed("x(t+1) = 3.5699*x*(1 - x)"), "initial.x = [0.3, 0.5]").Points)
+        {
+            point.AssertClose("period", 128, 0);
+            point.AssertClose("lyapunov", -0.0037866, 2e-5);
         }
     }
 

@@ -292,6 +292,12 @@ internal static class Thresholds
         /// </summary>
         public const double DoubtfulMultiplier = 0.1;
 
+        /// <summary>
+        /// The periods for which an orbit is followed at the strict tolerance, to reach a doubled cycle whose turns the
+        /// usual one blurs. They cost as much as a few of Newton's steps. A power of 2 keeps a forced period exact.
+        /// </summary>
+        public const double PeriodsToRelax = 32;
+
         /// <summary>From a near return, so many iterations steady a multiplier unless noise prevents it.</summary>
         public const int IterationsToSteady = 3;
 
@@ -309,6 +315,12 @@ internal static class Thresholds
 
         /// <summary>A leading multiplier is real if its real part is its modulus, to this share.</summary>
         public const double RealMultiplier = 1e-9;
+
+        /// <summary>Two multipliers may agree by chance, so the correction must shrink by this factor too.</summary>
+        public const double Converging = 0.1;
+
+        /// <summary>Below this, or the usual tolerance while that is in use, a correction cannot shrink.</summary>
+        public const double LeastCorrection = 1e-10;
 
         /// <summary>A correction this small is a few roundings, and can change no multiplier.</summary>
         public const double RoundingCorrection = 1e-13;

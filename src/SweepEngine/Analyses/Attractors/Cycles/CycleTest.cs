@@ -37,7 +37,7 @@ internal sealed class CycleTest
         given =
         [
             .. kernels.Position, result.Period, result.Lyapunov, fields.Extent, fields.Turns, fields.IsNeutral,
-            fields.Status, result.Regime, fields.NeedsMeasuring,
+            fields.Status, result.Regime, fields.NeedsMeasuring, shooting.Fields.IsStrict,
         ];
     }
 

@@ -88,6 +88,9 @@ internal sealed class PeriodMap
     /// <summary>Finds the end again at the tightest tolerance.</summary>
     public void FindEndStrictly(RowSet attempts) => FindEnd(attempts, strict, fields.End);
 
+    /// <summary>Moves the start on by its period, at the tightest tolerance.</summary>
+    public void AdvanceStrictly(RowSet attempts) => FindEnd(attempts, strict, kernels.Orbit.Coordinates);
+
     /// <summary>Integrates with one row for each column of the monodromy matrix.</summary>
     private void Linearise(RowSet attempts, Action<RowSet> integrate)
     {

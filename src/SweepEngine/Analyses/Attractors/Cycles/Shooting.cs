@@ -13,6 +13,8 @@ internal sealed class Shooting
     private readonly PeriodMap periodMap;
     private readonly LazyPass correct;
     private readonly LazyPass confirm;
+    private readonly LazyPass relax;
+    private readonly LazyPass redouble;
 
     public Shooting(AttractorKernels kernels)
     {
@@ -22,6 +24,8 @@ internal sealed class Shooting
         correct = kernels.Register(() =>
             new ShootingStep(kernels.NewPass("correct"), kernels, Fields, periodMap).Build());
         confirm = kernels.Register(() => ConfirmNeutral(kernels.NewPass("confirm")));
+        relax = kernels.Decision("relax", Relax);
+        redouble = kernels.Decision("double_period", DoublePeriod);
     }
 
     public ShootingFields Fields { get; }
@@ -32,6 +36,7 @@ internal sealed class Shooting
     {
         periodMap.Linearise(open);
         correct.Run(open);
+        TryTwiceThePeriod(open);
         kernels.KeepTotals?.Run(open);
 
         // A slow drift looks like a family of closed orbits until the solver's error is far below it.
@@ -40,6 +45,40 @@ internal sealed class Shooting
         confirm.Run(neutral);
         return open.WhereIs(Fields.Result, ShootingResult.Open);
     });
+
+    private void TryTwiceThePeriod(RowSet attempts)
+    {
+        using var doubling = attempts.WhereIs(Fields.Result, ShootingResult.Doubles);
+        if (doubling.Count > 0)
+        {
+            relax.Run(doubling);
+            periodMap.AdvanceStrictly(doubling);
+            redouble.Run(doubling);
+        }
+    }
+
+    /// <summary>Goes back to the orbit's own place, because the parent cycle would take too long to leave.</summary>
+    private void Relax(OrbitHistory history)
+    {
+        foreach (var (coordinate, moved) in kernels.Orbit.Coordinates.Zip(Fields.Moved))
+        {
+            history.Pass.Write(coordinate, history[coordinate] - history[moved]);
+            history.Pass.Write(moved, 0);
+        }
+
+        history.Pass.Write(kernels.Result.Period, PeriodsToRelax * history[kernels.Result.Period]);
+    }
+
+    private void DoublePeriod(OrbitHistory history)
+    {
+        var pass = history.Pass;
+        var period = 2 / PeriodsToRelax * history[kernels.Result.Period];
+        pass.Write([kernels.Result.Period, Fields.GuessedPeriod], [period, period]);
+        pass.Write(kernels.History.Turns, 2 * history[kernels.History.Turns]);
+        pass.Write(Fields.KeepsItsTurns, 1);
+        pass.Write(Fields.Iterations, 0);
+        pass.Write(Fields.Result, ShootingResult.Open);
+    }
 
     /// <summary>
     /// Whether an orbit with a multiplier of 1 closes as it is. The matrix is applied to the gap until only its neutral

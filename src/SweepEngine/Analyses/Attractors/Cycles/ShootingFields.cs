@@ -21,6 +21,9 @@ internal static class ShootingResult
 
     /// <summary>The orbit lingers beside a cycle that barely repels, and has been moved further on its way.</summary>
     public const double Hastened = 5;
+
+    /// <summary>A long cycle repels at the strict tolerance, so the attractor may have twice its period.</summary>
+    public const double Doubles = 6;
 }
 
 /// <summary>The columns of an attempt to close an orbit, beside its position and its history.</summary>
@@ -37,6 +40,8 @@ internal sealed class ShootingFields(int size)
     /// <summary>The sum of the corrections so far.</summary>
     public Field Corrected { get; } = Field.Zeroed();
 
+    public Field LastCorrection { get; } = Field.Zeroed();
+
     /// <summary>The change of each coordinate so far.</summary>
     public Field[] Moved { get; } = Field.Zeroed(size);
 
@@ -45,8 +50,14 @@ internal sealed class ShootingFields(int size)
     /// <summary>Whether it is known not to be one of a family of closed orbits. This outlasts a drift.</summary>
     public Field IsNotNeutral { get; } = Field.Zeroed();
 
-    /// <summary>Whether it has gone over to the tightest tolerance, since the usual one hid its drift.</summary>
+    /// <summary>
+    /// Whether it has gone over to the tightest tolerance, since the usual one hid its drift or blurred its turns. A
+    /// closed orbit keeps this, for the search for its shortest period.
+    /// </summary>
     public Field IsStrict { get; } = Field.Zeroed();
+
+    /// <summary>Whether twice the period is not to be tried, or not again.</summary>
+    public Field KeepsItsTurns { get; } = Field.Zeroed();
 
     /// <summary>The logarithm of the largest Floquet multiplier's modulus, at the last iteration.</summary>
     public Field LogMultiplier { get; } = Field.Zeroed();

@@ -92,6 +92,7 @@ internal sealed class ShootingStep
         var tightens = NeedsStrictTolerance(result) | isClosedButInDoubt;
         Hasten(Equal(result, ShootingResult.Hastened) & !tightens);
         result = Select(tightens, ShootingResult.Open, result);
+        result = Select(Equal(result, ShootingResult.Failed) & MayHaveDoubled(), ShootingResult.Doubles, result);
         pass.WriteWhen(tightens, fields.IsStrict, 1);
         history.RequireDouble(tightens);
 
@@ -127,6 +128,10 @@ internal sealed class ShootingStep
         var matters = Equal(result, ShootingResult.Closed) | (drifts & !Equal(result, ShootingResult.Failed));
         return wouldHelp & multiplier > SlowContraction & matters;
     }
+
+    /// <summary>Whether a long orbit that closed at the usual tolerance proves to repel at the strict one.</summary>
+    private Cond MayHaveDoubled() => pass.Is(fields.IsStrict) & !pass.Is(fields.KeepsItsTurns) & IsLong & multiplier > 1
+        & history[fields.Corrected] <= Thresholds.Nudges.OnRepeller * extent;
 
     /// <summary>Whether the orbit itself follows a cycle that repels, exactly or by its symmetry.</summary>
     private Cond IsHeldOnRepeller()
@@ -195,6 +200,7 @@ internal sealed class ShootingStep
         var slide = Abs(periodChange) * turn.Speed;
         var isNear = corrected <= MostCorrection * extent + Noise
             & Abs(newPeriod / history[fields.GuessedPeriod] - 1) < MostPeriodChange;
+        pass.Write(fields.LastCorrection, Max(correction, slide));
         var (result, isInDoubt) = Judge(Max(correction, slide), corrected);
         return (Select(moves & isNear, result, ShootingResult.Failed), moves & isNear & isInDoubt);
     }
@@ -218,7 +224,10 @@ internal sealed class ShootingStep
     {
         var change = Abs(multiplier - Exp(history[fields.LogMultiplier]));
         var allowed = (kernels.IsMap ? SteadyMultiplierOfMap : SteadyMultiplier) * Abs(1 - multiplier);
-        var isSteady = pass.Is(fields.HasMoved) & iterations > 1 & change <= allowed;
+        var isExact = pass.Is(fields.IsStrict) | kernels.IsMap;
+        var least = Select(isExact, LeastCorrection, kernels.Solvers.Full.Options.Rtol);
+        var converges = correction <= Max(Converging * history[fields.LastCorrection], least);
+        var isSteady = pass.Is(fields.HasMoved) & iterations > 1 & change <= allowed & converges;
         return isSteady | !IsLong | correction <= RoundingCorrection;
     }
 

@@ -144,6 +144,7 @@ internal sealed class ShortestPeriod
         pass.Write(kernels.Orbit.Time, history[startTime]);
         pass.Write(kernels.Orbit.Coordinates, history[start]);
         pass.Write(shooting.Fields.GuessedPeriod, history[kernels.Result.Period]);
+        pass.Write(shooting.Fields.KeepsItsTurns, 1);
     }
 
     /// <summary>Where Newton's method is singular, a round that closes by itself and does not repel will do.</summary>
