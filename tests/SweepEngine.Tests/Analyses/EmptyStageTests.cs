@@ -25,7 +25,7 @@ public class EmptyStageTests
         Assert.Empty(run.Notes);
     }
 
-    /// <summary>Each class can invade the one ahead of it, which does it no harm, and is then invaded in turn.</summary>
+    /// <summary>Each class invades another, which does it no harm, and is then invaded in turn.</summary>
     [Fact]
     public void YearClassesThatReplaceEachOtherAreHeteroclinic()
     {

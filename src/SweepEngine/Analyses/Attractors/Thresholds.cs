@@ -283,7 +283,7 @@ internal static class Thresholds
         /// </summary>
         public const double SteadyMultiplier = 0.25;
 
-        /// <summary>The same in a map, which has no solver's error and reports the multiplier as its exponent.</summary>
+        /// <summary>The same in a map, which has no solver's error and reports its multiplier's exponent.</summary>
         public const double SteadyMultiplierOfMap = 1e-3;
 
         /// <summary>
@@ -316,7 +316,7 @@ internal static class Thresholds
         /// <summary>A leading multiplier is real if its real part is its modulus, to this share.</summary>
         public const double RealMultiplier = 1e-9;
 
-        /// <summary>Two multipliers may agree by chance, so the correction must shrink by this factor too.</summary>
+        /// <summary>Two multipliers may agree by chance, so the correction must also shrink by this.</summary>
         public const double Converging = 0.1;
 
         /// <summary>Below this, or the usual tolerance while that is in use, a correction cannot shrink.</summary>

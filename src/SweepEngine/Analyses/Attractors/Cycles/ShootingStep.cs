@@ -200,8 +200,8 @@ internal sealed class ShootingStep
         var slide = Abs(periodChange) * turn.Speed;
         var isNear = corrected <= MostCorrection * extent + Noise
             & Abs(newPeriod / history[fields.GuessedPeriod] - 1) < MostPeriodChange;
-        pass.Write(fields.LastCorrection, Max(correction, slide));
-        var (result, isInDoubt) = Judge(Max(correction, slide), corrected);
+        pass.Write(fields.LastCorrection, correction);
+        var (result, isInDoubt) = Judge(Max(correction, slide), corrected, IsMultiplierKnown(correction));
         return (Select(moves & isNear, result, ShootingResult.Failed), moves & isNear & isInDoubt);
     }
 
@@ -231,7 +231,7 @@ internal sealed class ShootingStep
         return isSteady | !IsLong | correction <= RoundingCorrection;
     }
 
-    private (Sym Result, Cond IsInDoubt) Judge(Sym correction, Sym corrected)
+    private (Sym Result, Cond IsInDoubt) Judge(Sym correction, Sym corrected, Cond isKnown)
     {
         var attraction = Abs(1 - multiplier);
         var isResolved = IsResolved(TurnNoise);
@@ -241,7 +241,6 @@ internal sealed class ShootingStep
         // Single precision may say that a cycle repels, but only double that one is closed.
         var awaitsDouble = kernels.Solvers.UsesSingle ? pass.Is(fields.EndIsSingle) & multiplier < 1 : false;
         var closes = (isFinal | isInNoise) & isResolved & !awaitsDouble;
-        var isKnown = IsMultiplierKnown(correction);
         var isInDoubt = closes & IsLong & !kernels.IsMap & !pass.Is(fields.IsStrict)
             & ((isKnown & attraction < DoubtfulMultiplier) | (!isKnown & iterations >= IterationsToSteady));
 

@@ -129,7 +129,7 @@ internal sealed class EquilibriumTest
         return pass.Map();
     }
 
-    /// <summary>Whether an orbit stays on an unstable equilibrium, where one that only passes would have left.</summary>
+    /// <summary>Whether an orbit stays on an unstable equilibrium, which a passing one would have left.</summary>
     private Cond IsHeld(OrbitHistory history, Sym[] solution, Sym distance, Sym exponent)
     {
         var fields = kernels.History;
