@@ -54,7 +54,8 @@ internal sealed class CsvGrid
         // Names may follow R's row numbers, and a first column of classes such as 0, 1, 2+ has few words.
         int[] first = rows.Exists(row => IsWord(row[0])) ? [0] : [];
         int[] naming = [names, .. first, .. words];
-        RowNames = [.. naming.Where(column => column >= 0).Distinct().Select(Cells)];
+        var lists = naming.Where(column => column >= 0).Distinct().Select(Cells);
+        RowNames = [.. lists.Where(cells => !cells.All(string.IsNullOrEmpty))];
         ColumnNames = heading is null ? null : Array.ConvertAll(data, column => titles[column]);
         numbers = new CellNumbers(rows.SelectMany(row => data.Select(column => row[column])), layout.Separator);
     }
