@@ -1,0 +1,15 @@
+# shellcheck shell=bash
+# Has NVIDIA's assembler check the gallery's kernels. It needs no card.
+# background
+source .ci/common.sh
+
+if ! command -v ptxas >/dev/null; then
+  command -v micromamba >/dev/null || { echo "Put ptxas on the PATH, or micromamba to install it."; exit 1; }
+  micromamba create --yes --quiet --prefix "$work/cuda" --channel conda-forge cuda-nvcc-tools=13.2 >/dev/null
+  PATH=$work/cuda/bin:$PATH
+fi
+
+# Later stages build again. The web of 20 species is left out: its kernels alone take as long as all the others'.
+cp -r "$(dirname "$sweep")" "$work/bin"
+git ls-files configs/foraging-map.toml 'configs/examples/*.toml' 'configs/papers/*.toml' | grep -v allometric-web |
+  SWEEP_CACHE=$work/kernels xargs benchmarks/gpu/assemble --quick "$work/bin/sweep"
