@@ -10,7 +10,9 @@ if (args is ["run", ..])
 }
 
 var output = Writer(Console.OpenStandardOutput(), Console.IsOutputRedirected) ?? Console.Out;
-var errors = Writer(Console.OpenStandardError(), Console.IsErrorRedirected) ?? Console.Error;
+var errors = Writer(Console.OpenStandardError(), Console.IsErrorRedirected) is { } log
+    ? new MessageWriter(log)
+    : Console.Error;
 using var interruption = new CancellationTokenSource();
 using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal);
 using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal);
@@ -72,6 +74,6 @@ void LeaveAfterGrace()
 {
     const double GraceSeconds = 1.5;
     Thread.Sleep(TimeSpan.FromSeconds(GraceSeconds));
-    errors.WriteLine(Sweep.Interrupted);
+    errors.WriteLine(Sweep.Interrupted(args));
     Environment.Exit(Leave(ExitCode.Interrupted));
 }

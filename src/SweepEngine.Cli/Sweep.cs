@@ -11,13 +11,12 @@ namespace SweepEngine.Cli;
 /// </summary>
 internal static class Sweep
 {
-    public const string Interrupted = $"Interrupted. {HowToGoOn}";
-
     private const string HowToGoOn = "Finished work is kept: run the same command again, without --force, to go on.";
+
+    public static string Interrupted(string[] arguments) => $"Interrupted.{Kept(arguments, " ")}";
 
     public static int Run(string[] arguments, Terminal terminal)
     {
-        terminal = terminal.IsInteractive ? terminal : terminal with { Error = new MessageWriter(terminal.Error) };
         var root = new RootCommand("Maps how a model's dynamics depend on its parameters.")
         {
             RunCommand.Create(terminal),
@@ -68,7 +67,7 @@ internal static class Sweep
     private static (int Status, string Message) Explain(Exception error, string[] arguments) => error switch
     {
         InputException => (ExitCode.BadInput, error.Message),
-        OperationCanceledException => (ExitCode.Interrupted, $"Interrupted.{Kept(arguments, " ")}"),
+        OperationCanceledException => (ExitCode.Interrupted, Interrupted(arguments)),
         IOException full when SystemError.IsFull(full) =>
             (ExitCode.Failed, $"The disk is full, so make room. {error.Message}{Kept(arguments, "\n")}"),
         DeviceException or IOException or UnauthorizedAccessException => (ExitCode.Failed, error.Message),

@@ -109,8 +109,8 @@ internal sealed class ModelDynamics
     public bool DependsOnTime => IsForced || IsMap || HasTimedEvents;
 
     /// <summary>What an analysis of the long run leaves out, worded for the user.</summary>
-    public IEnumerable<string> Notes =>
-        RunningTotals.Notes(this).Concat(Stocks.Notes(this)).Concat(NegativeSide.Notes(this)).Concat(Logarithms.Notes());
+    public IEnumerable<string> Notes => field ??=
+        [.. RunningTotals.Notes(this), .. Stocks.Notes(this), .. NegativeSide.Notes(this), .. Logarithms.Notes()];
 
     /// <summary>The formulas that still act once the events with listed times are over.</summary>
     private Sym[] LastingFormulas { get; }
