@@ -33,6 +33,9 @@ internal sealed class EventLocator : ILoopPart
     /// </summary>
     private const double QuarticOverCubicError = 128;
 
+    /// <summary>A search that ends with this share of the value that the step starts with has got nowhere.</summary>
+    private const double StalledValue = 0.9;
+
     /// <summary>A cut keeps at least this share of its step, so that the step's length is never 0.</summary>
     private const double LeastCut = 1e-17;
 
@@ -255,6 +258,9 @@ internal sealed class EventLocator : ILoopPart
             share = Select(Abs(value) <= CloseEnough * here.Band, share, Safeguarded(share - move, share));
         }
 
-        return Select(high <= 1, share, 1);
+        // At a flat root the quartic's slope misleads, and the search stays where it began. A cut that is surely too
+        // late then has the step tried again far shorter, where the fit is better.
+        var hasStalled = lastValue > StalledValue * values[0];
+        return Select(high <= 1, Select(hasStalled, Max(share, LeastRetryShare), share), 1);
     }
 }

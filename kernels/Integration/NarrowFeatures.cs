@@ -55,7 +55,7 @@ internal sealed class NarrowFeatures(IntegrationLoop loop, Sym[] observed) : ILo
         _ => null,
     };
 
-    private IEnumerable<Feature> Features(Sym node, HashSet<Sym> moving)
+    private Feature[] Features(Sym node, HashSet<Sym> moving)
     {
         List<Sym> Parts(Sym root) => Graph.Order([root]).FindAll(moving.Contains);
         bool CanChangeSign(Sym value) => Parts(value).Exists(IsSigned);
@@ -68,7 +68,8 @@ internal sealed class NarrowFeatures(IntegrationLoop loop, Sym[] observed) : ILo
         switch (node)
         {
             case { Op: Op.Exp, Operands: [var exponent] }:
-                return Bells(exponent, atCentre => exponent - atCentre);
+                Feature[] bells = [.. Bells(exponent, atCentre => exponent - atCentre)];
+                return bells is [] && CanChangeSign(exponent) ? Parabola(exponent, moving) : bells;
             case { Op: Op.Tanh or Op.Atan or Op.Cosh, Operands: [var argument] }:
                 return [.. Sigmoid(argument), .. Bells(argument, atCentre => argument - atCentre)];
             case { Op: Op.Pow, Operands: [var root, var exponent] }:
@@ -80,6 +81,20 @@ internal sealed class NarrowFeatures(IntegrationLoop loop, Sym[] observed) : ILo
             default:
                 return [];
         }
+    }
+
+    /// <summary>The summit of an exponent in one state that is written out, as (N - 4)*(6 - N) is.</summary>
+    private Feature[] Parabola(Sym exponent, HashSet<Sym> moving)
+    {
+        var parts = Graph.Order([exponent]);
+        var isCurved = parts.Exists(part => part.Op == Op.Multiply && part.Operands.All(moving.Contains));
+        if (!isCurved || parts.Intersect(system.States).ToList() is not [var state])
+        {
+            return [];
+        }
+
+        var slope = Derivative.Of([exponent], state)[0];
+        return [new(slope, slope * slope / (2 * Derivative.Of([slope], state)[0]))];
     }
 
     /// <summary>Whether a part of a formula can take it through 0 while the species stay positive.</summary>

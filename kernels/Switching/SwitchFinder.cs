@@ -1,4 +1,5 @@
 using SweepEngine.Symbolic;
+using static System.StringComparison;
 
 namespace SweepEngine.Kernels.Switching;
 
@@ -8,7 +9,9 @@ internal static class SwitchFinder
     private const string KnotName = "knot";
 
     /// <summary>A number to compare with where the pieces of a curve meet smoothly, so nothing is located.</summary>
-    public static Sym Knot(double value) => new(Op.Constant, [], value, KnotName);
+    /// <param name="value">The number.</param>
+    /// <param name="tag">Keeps it apart from equal knots when equal nodes are merged.</param>
+    public static Sym Knot(double value, string tag = "") => new(Op.Constant, [], value, KnotName + tag);
 
     /// <summary>
     /// The comparisons and floors that move with the variables, and two kinds of kink: those within what is located,
@@ -53,7 +56,7 @@ internal static class SwitchFinder
     public static bool IsKink(Sym node) => node.Op is Op.Min or Op.Max or Op.Abs;
 
     public static bool IsAtKnot(Sym node) =>
-        node.Operands.Any(operand => operand.IsConstant && operand.Name == KnotName);
+        node.Operands.Any(operand => operand.IsFixedValue && operand.Name!.StartsWith(KnotName, Ordinal));
 
     /// <summary>
     /// The choice by which <c>mod</c> keeps its sign under rounding. With its floor frozen, it must not be made.

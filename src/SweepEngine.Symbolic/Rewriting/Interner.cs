@@ -32,7 +32,7 @@ internal static class Interner
 
     private static bool AreAlike(Sym x, Sym y)
     {
-        if (x.Op != y.Op || x.Op == Op.Variable || x.IsFixedValue != y.IsFixedValue)
+        if (x.Op != y.Op || x.Op == Op.Variable || x.Name != y.Name)
         {
             return x == y;
         }

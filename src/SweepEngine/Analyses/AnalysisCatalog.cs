@@ -28,6 +28,11 @@ internal static class AnalysisCatalog
             analysis.Add(new Elasticities(study, analysis.Tables[0]));
         }
 
+        if (study.Analysis.IsAsymptotic && TableRangeWatch.IsNeeded(study))
+        {
+            analysis.Add(new TableRangeWatch(study, analysis.Tables[0]));
+        }
+
         return analysis;
     }
 

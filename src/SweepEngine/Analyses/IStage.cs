@@ -15,6 +15,9 @@ internal interface IStage
     /// <summary>Every pass that it may run. Enumerating them builds them.</summary>
     IEnumerable<Pass> Passes { get; }
 
+    /// <summary>For the run's summary, about the points computed so far.</summary>
+    IEnumerable<string> Notes => [];
+
     /// <summary>Writes its columns in every row of <see cref="Answer.Points"/>.</summary>
     void Run(Answer answer);
 }

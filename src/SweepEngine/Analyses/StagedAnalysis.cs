@@ -18,13 +18,15 @@ internal abstract class StagedAnalysis : IAnalysis
 
     public virtual IEnumerable<string> Warnings => [];
 
-    public virtual IEnumerable<string> Notes => [];
+    public IEnumerable<string> Notes => OwnNotes.Concat(stages.SelectMany(stage => stage.Notes));
 
     public virtual EquilibriumSearch? Equilibria => null;
 
     public virtual AttractorAnalysis? Attractors => null;
 
     protected abstract IEnumerable<Pass> OwnPasses { get; }
+
+    protected virtual IEnumerable<string> OwnNotes => [];
 
     /// <summary>
     /// Puts a stage after those so far, whose columns it may read. Call it before any point is computed.

@@ -86,7 +86,11 @@ internal sealed record OrbitSolver
 
     /// <param name="name">Begins the names of its passes.</param>
     /// <param name="observe">Adds to the loop whatever is to watch the orbit.</param>
-    public Integrator Integrator(string name, Func<IntegrationLoop, IStepObserver[]> observe)
+    public Integrator Integrator(string name, Func<IntegrationLoop, IStepObserver[]> observe) =>
+        Integrator(name, (loop, _) => observe(loop));
+
+    /// <summary>The same, for observers that need the point's parameters.</summary>
+    public Integrator Integrator(string name, Func<IntegrationLoop, PointInputs, IStepObserver[]> observe)
     {
         SheetPass Build(IStepper stepper)
         {
@@ -96,7 +100,7 @@ internal sealed record OrbitSolver
             var point = new PointInputs(builder, dynamics.Study);
             var pass = new SheetPassBuilder(builder);
             var loop = new IntegrationLoop(pass, dynamics.At(point), point.Bind(Observed), stepper, Options, Fields);
-            return loop.Build(observe(loop));
+            return loop.Build(observe(loop, point));
         }
 
         return new(Options, Fields, Build, NeedsClock ? new LazyPass(BuildPeriods) : null);

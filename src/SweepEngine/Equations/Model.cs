@@ -32,6 +32,10 @@ internal sealed record Model(
     /// <summary>The values of the parameters that the study gives formulas. The rates have them written in.</summary>
     public IReadOnlyDictionary<string, Sym> Formulas { get; init; } = new Dictionary<string, Sym>();
 
+    /// <summary>The curves of <c>[tables]</c>. The formulas have them written in.</summary>
+    public IReadOnlyDictionary<string, PchipInterpolant> Tables { get; init; } =
+        new Dictionary<string, PchipInterpolant>();
+
     /// <summary>The state, parameter or expression of this name.</summary>
     public Sym? Find(string name) => Expressions.GetValueOrDefault(name)
         ?? States.Concat(Parameters).FirstOrDefault(variable => variable.Name == name);

@@ -14,14 +14,19 @@ internal sealed class PchipInterpolant
 
     private readonly double[] xs;
 
+    /// <summary>Every use compares its argument with this one node, by which the uses can be found again.</summary>
+    private readonly Sym firstKnot;
+
     /// <summary>For each row: its x, and the cubic in the distance from there. The last row's is a constant.</summary>
     private readonly Sym[][] pieces;
 
     /// <param name="xs">At least two, rising.</param>
     /// <param name="ys">One for each.</param>
-    public PchipInterpolant(double[] xs, double[] ys)
+    /// <param name="name">Tells it from the model's other curves.</param>
+    public PchipInterpolant(double[] xs, double[] ys, string name = "")
     {
         this.xs = xs;
+        firstKnot = Knot(xs[0], $" of {name}");
         double[] widths = [.. xs.Skip(1).Select((x, i) => x - xs[i])];
         double[] secants = [.. widths.Select((width, i) => (ys[i + 1] - ys[i]) / width)];
         var slopes = Slopes(widths, secants);
@@ -34,7 +39,16 @@ internal sealed class PchipInterpolant
         }
     }
 
+    public double First => xs[0];
+
+    public double Last => xs[^1];
+
     public Function AsFunction() => new(1, arguments => At(arguments[0]), OperationsPerRow * xs.Length);
+
+    /// <summary>What some formulas call the curve with.</summary>
+    public IEnumerable<Sym> ArgumentsIn(Sym[] formulas) => Graph.Order(formulas)
+        .Where(node => node.Op == Op.Less && node.Operands[1] == firstKnot)
+        .Select(node => node.Operands[0]);
 
     /// <summary>
     /// Choosing the coefficients and then evaluating one cubic costs less than evaluating every piece.
@@ -42,7 +56,7 @@ internal sealed class PchipInterpolant
     private Sym At(Sym argument)
     {
         // Selects rather than min and max, so that the slope at either end is the curve's and a NaN comes through.
-        var x = Select(argument < Knot(xs[0]), xs[0], Select(argument > Knot(xs[^1]), xs[^1], argument));
+        var x = Select(argument < firstKnot, xs[0], Select(argument > Knot(xs[^1]), xs[^1], argument));
         var piece = PieceAt(x, 0, xs.Length - 1);
         var distance = x - piece[0];
         return piece[1] + distance * (piece[2] + distance * (piece[3] + distance * piece[4]));

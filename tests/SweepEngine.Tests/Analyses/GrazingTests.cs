@@ -70,6 +70,16 @@ public class GrazingTests
         Assert.Empty(run.Notes);
     }
 
+    /// <summary>x = sin(t), which turns positive at once, and then after each whole turn.</summary>
+    [Theory]
+    [InlineData("x*x*x > 0", "auto")]
+    [InlineData("x^9 > 0", "dopri5")]
+    [InlineData("x*abs(x) > 0", "rodas5")]
+    public void AMultipleRootIsPassedAgainAndAgain(string test, string method) => Assert.Equal(4, new Computed(Study(
+        "trajectory", Typed("x' = v", "v' = -x"), "initial = { x = 0, v = 1 }", "time.end = 20",
+        $"solver = {{ method = '{method}', max_steps = 20000 }}", $"event = [{{ when = '{test}' }}]"))
+        .Only["event_count"]);
+
     [Theory]
     [InlineData("N' = if(N > 0, -0.5, 0)", "N <= 0", "", 2)]
     [InlineData("N' = if(N < 3, 1, 0)", "N >= 3", "", 2)]

@@ -1,3 +1,6 @@
+using SweepEngine.Dynamics;
+using SweepEngine.Kernels.Integration;
+using SweepEngine.Studies;
 using static SweepEngine.Tests.Analyses.Models;
 
 namespace SweepEngine.Tests.Analyses;
@@ -16,6 +19,7 @@ public class NarrowFeatureTests
     /// </summary>
     [Theory]
     [InlineData("exp(-(N - 5)^2/w^2)", 1.7724538509055159, "auto")]
+    [InlineData("exp((N - 5 + w)*(5 + w - N)/w^2 - 1)", 1.7724538509055159, "auto")]
     [InlineData("exp(-abs(N - 5)/w)", 2, "dopri5")]
     [InlineData("exp(-(5*log(N/5)/w)^2)*5/N", 1.7724538509055159, "rodas5")]
     [InlineData("1/(1 + ((N - 5)/w)^6)", 2 * Math.PI / 3, "dop853")]
@@ -26,6 +30,24 @@ public class NarrowFeatureTests
             "trajectory", Typed("N' = N", $"A' = N*({bump})/w"), "parameters.w = [0.1, 0.01, 1e-4]",
             "initial = { N = 0.001, A = 1 }", "time.end = 10", $"solver.method = '{method}'")).Points,
         point => point.AssertClose("A_final", 1 + area, 1e-6));
+
+    [Theory]
+    [InlineData("N' = N*(1 - N) - N*P*exp(-a*P)/(1 + N*exp(-a*P))", false)]
+    [InlineData("N' = N*(1 - N) - P*N^a/(0.5^a + N^a + P^2)", false)]
+    [InlineData("N' = N*(1 - N) - P*N*exp(-(N - a)^2)", true)]
+    public void OnlyAModelWithSuchAFeaturePaysForIt(string rate, bool pays)
+    {
+        var study = StudyLoader.Parse(Study(
+            "trajectory", Typed(rate, "P' = P*(N - 0.5)"), "parameters.a = [1.2, 2]", "initial = { N = 1, P = 1 }",
+            "time.end = 1"));
+        var solver = new OrbitSolver(ModelDynamics.Of(study), study.Solver, new SolverDefaults(1, 1e-9, 100));
+        var integrator = solver.Integrator("features", loop =>
+        {
+            Assert.Equal(pays, !new NarrowFeatures(loop, []).RetryShare.IsConstant);
+            return [];
+        });
+        Assert.NotNull(integrator.Usual);
+    }
 
     /// <summary>Each side of the spike is a cubic with level ends, whose mean is half its height.</summary>
     [Fact]

@@ -52,7 +52,7 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
     /// </summary>
     public AttractorKernels Kernels => search.Kernels;
 
-    public override IEnumerable<string> Notes =>
+    protected override IEnumerable<string> OwnNotes =>
         Kernels.Dynamics.Notes.Concat(new[] { HeteroclinicNote, NudgedNote, HeldNote }.OfType<string>());
 
     public override AttractorAnalysis Attractors => this;

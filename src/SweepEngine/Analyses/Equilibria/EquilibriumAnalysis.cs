@@ -57,7 +57,7 @@ internal sealed class EquilibriumAnalysis : StagedAnalysis
 
     public override IEnumerable<string> Warnings => search.Full.TriesEveryFace ? [] : [TooManyFaces];
 
-    public override IEnumerable<string> Notes =>
+    protected override IEnumerable<string> OwnNotes =>
         search.Kernels.Dynamics.Notes.Union(logarithms.Notes()).Concat(Doubts());
 
     protected override IEnumerable<Pass> OwnPasses => search.Passes.Concat(report.Passes);

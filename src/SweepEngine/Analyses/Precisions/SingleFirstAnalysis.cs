@@ -35,7 +35,7 @@ internal sealed class SingleFirstAnalysis : StagedAnalysis
         locate = [.. Tables.Skip(1).Select(table => new LazyPass(() => BuildLocate(table)))];
     }
 
-    public override IEnumerable<string> Notes => inDouble.Notes;
+    protected override IEnumerable<string> OwnNotes => inDouble.Notes.Union(inSingle.Notes);
 
     protected override IEnumerable<Pass> OwnPasses =>
         inSingle.Passes.Concat(inDouble.Passes).Concat(doubt.Concat(locate).Select(pass => pass.Pass));

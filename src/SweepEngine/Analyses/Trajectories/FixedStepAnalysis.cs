@@ -34,6 +34,7 @@ internal sealed class FixedStepAnalysis : StagedAnalysis
         if (study.Solver is not { Step: { } step, ExtinctBelow: null }
             || study.Time is not { Window: null, Samples: null or [], End: { } end }
             || model.Events is not []
+            || TableRangeWatch.IsNeeded(study)
             || end / step > study.Solver.MaxSteps)
         {
             return false;

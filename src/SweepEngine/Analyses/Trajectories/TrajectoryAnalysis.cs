@@ -36,6 +36,7 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
     private readonly List<(double Until, Integrator Integrator)> stretches = [];
     private readonly WindowColumns? window;
     private readonly EventLog events;
+    private readonly TableRangeWatch tableRanges;
     private readonly Field[] finals;
     private readonly Field sampleTime = new();
     private readonly Field isBlowingUp = Field.Zeroed();
@@ -54,6 +55,7 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
         var count = study.Reported().Length;
         window = study.Time.Window is var (from, to) ? new WindowColumns(count, from, to, study.Model) : null;
         events = new EventLog(study.Model.Events);
+        tableRanges = new TableRangeWatch(study);
         finals = Field.Many(count);
         AddStretches(end);
         samples = sampleTimes.Count == 0 ? null : new SampleTable(study, sampleTimes);
@@ -63,7 +65,8 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
         report = BuildReport();
     }
 
-    public override IEnumerable<string> Notes => Stocks.Notes(ModelDynamics.Of(study)).Concat(events.Notes);
+    protected override IEnumerable<string> OwnNotes =>
+        [.. Stocks.Notes(ModelDynamics.Of(study)), .. events.Notes, .. tableRanges.Notes];
 
     protected override IEnumerable<Pass> OwnPasses =>
     [
@@ -93,6 +96,7 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
 
         report.Run(points.All);
         events.Review(points.All);
+        tableRanges.Review(points.All);
         return samples is null ? new Answer(points) : new Answer(points, samples.Finish(sampleSheet!));
     }
 
@@ -124,7 +128,7 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
 
     private void AddStretches(double end)
     {
-        var plain = solver.Integrator("advance", loop => Observe(loop));
+        var plain = solver.Integrator("advance", (loop, point) => Observe(loop, point));
         if (study.Time.Window is var (from, to))
         {
             if (from > 0)
@@ -132,7 +136,8 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
                 stretches.Add((from, plain));
             }
 
-            stretches.Add((to, solver.Integrator("window", loop => Observe(loop, window!.Observer(loop)))));
+            var measuring = solver.Integrator("window", (loop, point) => Observe(loop, point, window!.Observer(loop)));
+            stretches.Add((to, measuring));
         }
 
         if (study.Time.Window?.To != end)
@@ -149,12 +154,12 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
         return samples is null ? [points] : [points, samples.Table];
     }
 
-    private IStepObserver[] Observe(IntegrationLoop loop, params IStepObserver[] observers)
+    private IStepObserver[] Observe(IntegrationLoop loop, PointInputs point, params IStepObserver[] observers)
     {
         Sym[] reported = [.. study.Model.States, .. loop.Observed];
         loop.Pass.Write(finals, loop.Transform.Evaluate(reported, loop.Time, loop.Start));
         loop.Pass.Write(isBlowingUp, IsBlowingUp(loop).ToNumber());
-        observers = [.. observers, events.Observer(loop)];
+        observers = [.. observers, events.Observer(loop), tableRanges.Observer(loop, point)];
         return samples is null ? observers : [.. observers, new Sampler(loop, sampleTime, samples.Values)];
     }
 

@@ -31,7 +31,8 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
 
         // Then the model: its equations, and whatever other tables add to them.
         var compiler = new ModelCompiler(problems);
-        var model = compiler.Compile(draft.Statements, parameters, TablesReader.Read(draft, problems));
+        var (functions, curves) = TablesReader.Read(draft, problems);
+        var model = compiler.Compile(draft.Statements, parameters, functions) with { Tables = curves };
         model = planning.Formulas.Complete(compiler, model);
         model = Richness.AddTo(model, draft, plan, analysis, problems);
         var formulas = new FormulaReader(compiler, model, problems);
@@ -51,6 +52,7 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         EqualityCheck.Warn(draft, model, problems);
         LabelCheck.Warn(draft.Table("labels"), study, problems);
         checks.WarnOfUnusedParameters(study, parameters, formulas.Compiled);
+        TableRangeCheck.Warn(draft, study, problems);
         WarnOfPrecision(study);
         checks.WarnOfHeldStates(study);
         var mended = RemovableSingularities.Removed(model, variable => ExpectedRange(study, variable));

@@ -15,10 +15,12 @@ internal static class TablesReader
     /// <summary>Stands for a table that could not be read, so that its uses raise no more errors.</summary>
     private static readonly Function Unread = new(1, _ => double.NaN);
 
-    public static Dictionary<string, Function> Read(StudyDraft draft, Problems problems)
+    public static (Dictionary<string, Function> Functions, Dictionary<string, PchipInterpolant> Curves) Read(
+        StudyDraft draft, Problems problems)
     {
         var tables = draft.Table("tables");
         var functions = new Dictionary<string, Function>();
+        var curves = new Dictionary<string, PchipInterpolant>();
         var formulas = draft.Statements.Select(statement => statement.Body)
             .Concat(tables.Entries.Count == 0 ? [] : draft.Formulas());
         var calls = formulas.SelectMany(formula => formula.Parts()).OfType<Call>();
@@ -43,13 +45,16 @@ internal static class TablesReader
 
             var data = problems.Attempt(
                 () => entry.Value is TomlText file ? FromFile(entry.Key, file, problems) : Inline(entry, problems));
-            functions[entry.Key] = data is null
-                ? Unread
-                : new PchipInterpolant([.. data.Xs], [.. data.Ys]).AsFunction();
+            if (data is not null)
+            {
+                curves[entry.Key] = new PchipInterpolant([.. data.Xs], [.. data.Ys], entry.Key);
+            }
+
+            functions[entry.Key] = curves.GetValueOrDefault(entry.Key)?.AsFunction() ?? Unread;
             tables.Set(data is null ? entry : entry with { Value = data.AsToml(entry.Value.Place) });
         }
 
-        return functions;
+        return (functions, curves);
     }
 
     private static Measurements FromFile(string name, TomlText path, Problems problems)
