@@ -1,3 +1,4 @@
+using System.Globalization;
 using SweepEngine.Storage;
 using SweepEngine.Studies;
 
@@ -6,7 +7,10 @@ namespace SweepEngine.Runs;
 /// <summary>Says why points have no answer or no certain one, and which setting helps.</summary>
 internal static class Advice
 {
-    public static List<string> For(StudyDefinition study, Tally counts)
+    /// <param name="study">The study.</param>
+    /// <param name="counts">Its points by status and regime.</param>
+    /// <param name="findings">The analysis's own notes, which know better why some points are undecided.</param>
+    public static List<string> For(StudyDefinition study, Tally counts, IEnumerable<string> findings)
     {
         var advice = new List<string>();
         void Explain(string column, string label, string remedy)
@@ -21,7 +25,13 @@ internal static class Advice
         Explain(Tally.Status, "not-finite", NotFinite(study));
         Explain(Tally.Status, "no-convergence", NoConvergence(study));
         Explain(Tally.Status, "pile-up", PileUp);
-        Explain(Tally.Regime, "undecided", Undecided);
+        var explained = findings.Sum(UndecidedPointsIn);
+        if (explained < counts[Tally.Regime].GetValueOrDefault("undecided"))
+        {
+            var exception = explained == 0 ? "" : " That is only for those that no note above explains.";
+            Explain(Tally.Regime, "undecided", Undecided + exception);
+        }
+
         Explain(Tally.Regime, "chaos", SinglePrecision.IsUsed(study) ? Chaos + ChaosInSingle : Chaos);
         Explain(Tally.Regime, "quasiperiodic", Torus);
         return advice;
@@ -42,6 +52,11 @@ internal static class Advice
 
     private const string Torus = "neither closed nor spread over the time followed. A lone one at the edge of chaos "
         + "may be a cycle that is very long or about to double, or very weak chaos.";
+
+    /// <summary>A note that explains some starts with their number, as in "12 of the undecided points".</summary>
+    private static long UndecidedPointsIn(string note) =>
+        note.Split(" of the undecided points") is [var count, _]
+            && long.TryParse(count, NumberStyles.AllowThousands, provider: null, out var points) ? points : 0;
 
     private static string StepLimit(SolverMethod method) =>
         $"ran out of steps. Raise `[solver] max_steps`, {OtherRemedy(method)}";

@@ -23,7 +23,7 @@ internal static class RunNotes
     public static List<string> Notes(StoredRun run) =>
     [
         .. run.Manifest.Findings.Where(line => !Findings.IsWarning(line)),
-        .. Advice.For(run.Study, run.Manifest.Counts),
+        .. Advice.For(run.Study, run.Manifest.Counts, run.Manifest.Findings),
         .. run.Manifest.Notes,
         .. SensitivityNotes.Of(run),
         .. Mixture(run.Manifest.Sources),

@@ -84,6 +84,17 @@ public sealed class RunNotesTests : IDisposable
     }
 
     [Fact]
+    public void PointsThatWillNeverSettleAreNotToldToWaitLonger()
+    {
+        using var run = TestRun.Of("""
+            analysis = "attractor"
+            equations = "x(t+1) = 2*min(x, 1 - x)"
+            initial.x = 0.25
+            """);
+        Assert.DoesNotContain(run.Summary.Notes, note => note.Contains("Raise `[time] end`"));
+    }
+
+    [Fact]
     public void AnEstimateThatHasRunOutIsNotRepeated()
     {
         Assert.Equal(", 20 s left", ProgressDisplay.TimeLeft(estimate: 30, sinceReport: 10));
