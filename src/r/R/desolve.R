@@ -107,6 +107,8 @@ is_iteration <- function(method, discrete) {
 
 are_numbers <- function(values) is.numeric(values) && all(is.finite(values))
 
+are_rising <- function(values) are_numbers(values) && length(values) > 1L && all(diff(values) > 0)
+
 # Where the time plays no part in the model, `times` that cannot be used spoil nothing.
 time_section <- function(times, discrete, time_matters) {
   unusable <- function(...) {
@@ -117,9 +119,7 @@ time_section <- function(times, discrete, time_matters) {
   if (is.null(times)) {
     return(NULL)
   }
-  if (!are_numbers(times) || length(times) < 2L || any(diff(times) <= 0)) {
-    refuse_translation("`times` must be two or more rising numbers. Time runs only forwards.")
-  }
+  if (!are_rising(times)) refuse_translation("`times` must be two or more rising numbers. Time runs only forwards.")
   if (times[1] != 0) {
     return(unusable(
       "`times` starts at ", times[1], ", and the engine's time starts at 0. Give times - ", times[1], ", and if the function ",
