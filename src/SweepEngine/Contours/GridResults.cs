@@ -8,7 +8,10 @@ namespace SweepEngine.Contours;
 /// </summary>
 internal sealed class GridResults(StoredRun run, Prober prober, CancellationToken cancellation)
 {
-    private readonly StoredColumn[] stored = [.. run.Points.Columns.TakeLast(prober.Columns.Count)];
+    /// <summary>Any text from a table of points comes after the results, and counts as an axis.</summary>
+    private readonly StoredColumn[] stored =
+        [.. run.Points.Columns.Where(column => column.Axis is null).TakeLast(prober.Columns.Count)];
+
     private List<ColumnBatch>? fresh;
 
     private bool AreStored => prober.Grid.Plan == run.Study.Plan;
