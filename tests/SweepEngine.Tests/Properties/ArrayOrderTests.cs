@@ -31,6 +31,22 @@ public sealed class ArrayOrderTests(ITestOutputHelper output) : IDisposable
         from columns in Orders
         select Trial(random, spelling.Index, rows, columns));
 
+    [Theory]
+    [InlineData("site", "lake", "lake")]
+    [InlineData("\"\"", "\"2\"", "\"3\"")]
+    public void AColumnThatAgreesByChanceDoesNotHideTheNames(string heading, string first, string second)
+    {
+        folder.Write("r.csv", $"{heading},species,r\n{first},algae,1\n{second},fish,2\n");
+        folder.Write("K.csv", $"{heading},species,K\n{first},fish,20\n{second},algae,10\n");
+        var study = StudyLoader.Load(folder.Write("study.toml", """
+            analysis = "evaluate"
+            equations = "error[i] = K[i] - 10*r[i]"
+            indices.i = 2
+            arrays = { r = "r.csv", K = "K.csv" }
+            """));
+        Assert.Equal(new double[2], study.Evaluate([.. study.Model.Expressions.Values]));
+    }
+
     private string? Trial(Random random, int spelling, int[] rows, int[] columns)
     {
         var (names, headings) = Spellings[spelling];

@@ -38,6 +38,10 @@ internal sealed class ElementNames(Problems problems)
             return set.IsNamed ? Matched(side, side.Names, set) : null;
         }
 
+        // A column that repeats itself, such as a site or a guild, may agree between files whose rows do not.
+        lists = Array.FindAll(lists, names => names.Distinct().Count() == names.Length) is [_, ..] unique
+            ? unique
+            : lists;
         var order = Matched(side, lists, set) ?? Unmatched(side, lists, set);
         foreach (var list in lists)
         {
@@ -79,6 +83,9 @@ internal sealed class ElementNames(Problems problems)
     {
         // The equations pair numbered indices by number, so one without names of its own follows the others.
         var namings = Of(set).Any() ? Of(set) : known.Where(naming => !naming.Set.IsNamed);
+
+        // The row numbers that R leaves on a subset may agree by chance, so words are tried first.
+        namings = namings.OrderBy(naming => naming.Side is not null && NameMatching.AreNumbers(naming.Names));
         foreach (var (naming, names) in namings.SelectMany(naming => lists.Select(names => (naming, names))))
         {
             var positions = NameMatching.Positions(names, naming.Names);
