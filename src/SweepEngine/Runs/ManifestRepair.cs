@@ -73,7 +73,17 @@ internal static class ManifestRepair
             .GroupBy(voter => (voter.Stamp.Study, voter.Stamp.Format, voter.PartPoints))
             .MaxBy(group => group.Count())!
             .ToList();
-        var rebuilt = FromParts(files, majority[0], found);
+        RunManifest rebuilt;
+        try
+        {
+            rebuilt = FromParts(files, majority[0], found);
+        }
+        catch (InputException) when (found is not null)
+        {
+            // Another release wrote a study that this one cannot load, which must not stop --force from replacing it.
+            return null;
+        }
+
         string[] paths = [.. majority.Select(voter => voter.Path)];
         var isNoBetter = found?.Layout.Points == rebuilt.Layout.Points
             && paths.Any(path => Describes(found, files, [path]));

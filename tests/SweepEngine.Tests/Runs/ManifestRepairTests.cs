@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using SweepEngine.Runs;
 using SweepEngine.Tests.Support;
 
 namespace SweepEngine.Tests.Runs;
@@ -85,6 +86,21 @@ public sealed class ManifestRepairTests : IDisposable
         Outcome.OfSweep("run", study, "--out", Out, "--points-only").Expect();
         File.Delete(Manifest);
         Assert.Contains("already computed", Outcome.OfSweep("run", study, "--out", Out, "--points-only").Expect().Out);
+    }
+
+    [Fact]
+    public void ResultsWhoseStudyThisReleaseCannotLoadAreReplacedByForce()
+    {
+        var study = Studies.Loading.Parse(Study);
+        var shape = new RunShape(study with { ResolvedText = study.ResolvedText + "\n[later]\nkey = 1\n" });
+        var options = new RunOptions { PointsOnly = true };
+        using (var choice = BackendChoice.Cpu(options))
+        {
+            new FolderRun(shape, Out, options, choice).Run(default);
+        }
+
+        Assert.Contains("another study", Run("--set", "r=1").Expect(2).Error);
+        Run("--set", "r=1", "--force", "--points-only").Expect();
     }
 
     public void Dispose() => scratch.Dispose();
