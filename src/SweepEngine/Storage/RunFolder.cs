@@ -25,11 +25,12 @@ internal sealed class RunFolder(string path)
     public string Work => Path.Combine(path, ".sweep");
 
     /// <summary>Writes under a temporary name, waits for the disk, and renames.</summary>
-    public static void WriteWhole(string target, string temporary, Action<Stream> write)
+    public static void WriteWhole(
+        string target, string temporary, Action<Stream> write, FileShare share = FileShare.Read)
     {
         try
         {
-            using (var stream = new FileStream(temporary, FileMode.CreateNew, FileAccess.Write, FileShare.Read))
+            using (var stream = new FileStream(temporary, FileMode.CreateNew, FileAccess.Write, share))
             {
                 write(stream);
                 stream.Flush(flushToDisk: true);

@@ -46,6 +46,8 @@ internal static class TableExport
 
         Directory.CreateDirectory(folder);
         DeleteAbandoned(folder);
+
+        // On NFS and SMB, .NET locks a file that is being written only if it is not shared at all.
         RunFolder.WriteWhole(target, Path.Combine(folder, $".{Guid.NewGuid():N}{TemporaryEnding}"), stream =>
         {
             if (isCsv)
@@ -56,7 +58,7 @@ internal static class TableExport
             {
                 ParquetFile.Write(stream, run, table, Batches());
             }
-        });
+        }, FileShare.None);
         return rows;
     }
 
