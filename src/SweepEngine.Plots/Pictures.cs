@@ -19,9 +19,6 @@ internal static class Pictures
     /// <summary>Each picture in progress holds a bitmap, so their number is bounded.</summary>
     private const int MostAtOnce = 4;
 
-    /// <summary>A note that has these words is about a picture, and holds only until they are drawn again.</summary>
-    private const string NotDrawn = "could not be drawn";
-
     /// <summary>
     /// Writes each picture, and report.html, into a folder. One that fails is left out, with a warning that is also
     /// kept among the run's notes.
@@ -62,11 +59,11 @@ internal static class Pictures
 
         try
         {
-            Mishap.Survives(DrawAll, $"The pictures {NotDrawn}", Fail);
+            Mishap.Survives(DrawAll, $"The pictures {PictureFiles.NotDrawn}", Fail);
             KeepNotes(run, failures);
             var report = Path.Combine(folder, PictureFiles.Report);
             void WriteReport() => ReportPage.Write(source, chart, drawn, [.. warnings.Except(failures)], report);
-            Mishap.Survives(WriteReport, $"The report {NotDrawn}", Fail);
+            Mishap.Survives(WriteReport, $"The report {PictureFiles.NotDrawn}", Fail);
             KeepNotes(run, failures);
         }
         catch (AggregateException error)
@@ -142,7 +139,7 @@ internal static class Pictures
 
     private static void KeepNotes(StoredRun run, List<string> failures)
     {
-        string[] notes = [.. run.Manifest.Notes.Where(note => !note.Contains(NotDrawn)), .. failures];
+        string[] notes = [.. run.Manifest.Notes.Where(note => !note.Contains(PictureFiles.NotDrawn)), .. failures];
         if (!notes.SequenceEqual(run.Manifest.Notes))
         {
             run.Save(run.Manifest with { Notes = notes });

@@ -41,7 +41,7 @@ internal sealed class Finisher(
             if (!options.PointsOnly)
             {
                 var time = new StageTime("derived", clock.Elapsed.TotalSeconds);
-                run.Save(run.Manifest.With(time) with { Derived = true });
+                run.Save(run.Manifest.With(time) with { Derived = true, Drawn = false });
             }
         }
 

@@ -10,11 +10,16 @@ internal static class PictureFiles
 {
     public const string Report = "report.html";
 
+    /// <summary>A note that has these words is about a picture, and holds only until they are drawn again.</summary>
+    public const string NotDrawn = "could not be drawn";
+
     /// <summary>A run's pictures are put in place within this time of its report.</summary>
     private static readonly TimeSpan Together = TimeSpan.FromMinutes(1);
 
-    public static bool AreCurrent(StoredRun run) =>
-        run.Manifest.Drawn && run.Manifest.Files.All(name => IsWhole(Path.Combine(run.Folder, name)));
+    /// <summary>One that failed is tried again, since the cause may have been that machine's.</summary>
+    public static bool AreCurrent(StoredRun run) => run.Manifest.Drawn
+        && !run.Manifest.Notes.Any(note => note.Contains(NotDrawn))
+        && run.Manifest.Files.All(name => IsWhole(Path.Combine(run.Folder, name)));
 
     /// <summary>For a folder that has lost run.json: its report, and the pictures that were drawn with it.</summary>
     public static string[] NamedInReport(RunFolder files)

@@ -45,6 +45,20 @@ public sealed class RunNotesTests : IDisposable
     }
 
     [Fact]
+    public void ARunDrawsAgainWhatWasDrawnTooSoonOrFailed()
+    {
+        Run("--points-only").Expect();
+        Outcome.OfSweep("plot", Out).Expect();
+        Assert.Contains("contours are missing", File.ReadAllText(Report));
+        Run().Expect();
+        Assert.DoesNotContain("contours are missing", File.ReadAllText(Report));
+
+        var stored = StoredRun.Open(Out);
+        stored.Save(stored.Manifest with { Notes = ["The pictures could not be drawn."] });
+        Assert.DoesNotContain("could not be drawn", Run().Expect().Out);
+    }
+
+    [Fact]
     public void WhatOnlyAnEarlierProcessFoundIsToldByTheOneThatFinishes()
     {
         Run("--shard", "0/2").Expect();
