@@ -1,3 +1,4 @@
+using MathNet.Numerics;
 using SweepEngine.Symbolic;
 using SweepEngine.Tests.Properties;
 using SweepEngine.Tests.Studies;
@@ -113,6 +114,18 @@ public class RemovableSingularityTests(ITestOutputHelper output)
     [InlineData("1/(1 + 1/x)", 0, 0)]
     public void PolesAndJumpsStay(string formula, double at, double expected) =>
         Assert.Equal(expected, Evaluate(formula, at).Value, 1e-9 * Math.Abs(expected));
+
+    [Fact]
+    public void AStartOnTheSingularityIsAnOrdinaryOne()
+    {
+        var text = Study("trajectory", Typed("x' = x/(exp(x) - 1)"), "initial.x = 0", "time.end = 1");
+        Assert.Empty(Loading.Parse(text).Warnings);
+
+        // The time taken is the integral of (exp(x) - 1)/x, whose series has the terms x^k / (k k!).
+        var x = new Computed(text).Only["x_final"];
+        var terms = Enumerable.Range(1, 20).Select(k => Math.Pow(x, k) / k / SpecialFunctions.Factorial(k));
+        Assert.Equal(1, terms.Sum(), 1e-6);
+    }
 
     [Fact]
     public void ThetaLogisticGrowthBecomesGompertzGrowth()

@@ -35,6 +35,11 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         var model = compiler.Compile(draft.Statements, parameters, functions) with { Tables = curves };
         model = planning.Formulas.Complete(compiler, model);
         model = Richness.AddTo(model, draft, plan, analysis, problems);
+        if (plan is not null && problems.ErrorCount == 0)
+        {
+            model = RemovableSingularities.Removed(model, variable => ExpectedRange(variable, model, plan));
+        }
+
         var formulas = new FormulaReader(compiler, model, problems);
         model = model with { Events = new EventReader(draft, model, plan, formulas, problems).Read(analysis) };
 
@@ -55,25 +60,20 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         TableRangeCheck.Warn(draft, study, problems);
         WarnOfPrecision(study);
         checks.WarnOfHeldStates(study);
-        var mended = RemovableSingularities.Removed(model, variable => ExpectedRange(study, variable));
-        return study with { Model = mended, Warnings = problems.Warnings };
+        return study with { Warnings = problems.Warnings };
     }
 
-    /// <summary>A state is expected to keep the sign that it starts with, and a parameter to keep to the plan.</summary>
-    private static Interval ExpectedRange(StudyDefinition study, Sym variable)
+    /// <summary>A parameter keeps to the plan, and a state that starts at 0 or above is expected to stay so.</summary>
+    private static Interval ExpectedRange(Sym variable, Model model, Plan plan)
     {
-        if (Array.IndexOf(study.Model.States, variable) is >= 0 and var state)
-        {
-            return study.BoundsOfStart(state).Low >= 0 ? Interval.NotNegative : Interval.Any;
-        }
-
-        if (!study.Plan.Sets(variable.Name!))
+        if (!plan.Sets(variable.Name!))
         {
             return Interval.Any;
         }
 
-        var (min, max) = study.Plan.Bounds(variable.Name!);
-        return new Interval(min, max);
+        var (min, max) = plan.Bounds(variable.Name!);
+        var ofState = min >= 0 ? Interval.NotNegative : Interval.Any;
+        return model.States.Contains(variable) ? ofState : new Interval(min, max);
     }
 
     /// <summary>Reads the tables that need only the analysis, the model and the plan.</summary>
