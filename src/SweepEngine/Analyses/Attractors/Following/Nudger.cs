@@ -47,7 +47,10 @@ internal sealed class Nudger
         var stretches = history[fields.TotalGrowth] > Tori.BoundedGrowth;
 
         // A tangent vector that grows along an orbit which repeats exactly shows a cycle that repels, and no chaos.
-        var repeats = history[kernels.Section.Best.Crossing] > 0
+        // In single precision a distance of 0 may be only rounding.
+        var isInDouble = kernels.Solvers.UsesSingle ? history.Pass.Is(kernels.Orbit.NeedsDouble) : true;
+        var repeats = isInDouble
+            & history[kernels.Section.Best.Crossing] > 0
             & Equal(history[kernels.Section.Best.SquaredDistance], 0)
             & history[fields.Legs[0].Growth] > Tori.BoundedGrowth;
         var isOnRepeller = history.IsOpen & (history.Pass.Is(fields.IsOnRepeller) | repeats);
