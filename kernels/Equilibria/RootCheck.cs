@@ -57,9 +57,11 @@ internal sealed class RootCheck
         var magnitudes = Magnitude.Of(values);
         noise = Each(x.Length, i => RelativeNoise * (magnitudes[i] + Sum(effects[i])));
 
-        var rates = Graph.Substitute(face.System.Rates, face.System.States, x);
-        var areRounding = Magnitude.DivideByRounding(rates, LeastDivisor);
-        var isKnown = IsFinite(Sum(x)) & !Cond.Any(Each(x.Length, i => face.Present[i] & areRounding[i]));
+        var states = face.System.States;
+        var areRounding = Magnitude.DivideByRounding(face.System.Rates, states, LeastDivisor);
+        var atX = Graph.Substitute([.. areRounding.Select(one => one.Node)], states, x);
+        Cond IsUnknown(int i) => face.Present[i] & (new Cond(atX[i]) | !IsFinite(values[i]));
+        var isKnown = IsFinite(Sum(x)) & !Cond.Any(Each(x.Length, IsUnknown));
         IsEquilibrium = Cond.All([.. Each(x.Length, IsBalanced), .. Each(x.Length, Matters), isKnown]);
         var groupInvades = GroupInvades();
         Invades = Each(x.Length, i => MayEnter(i) & (GrowsAlone(i) | (face.IsInGroup(i) ? groupInvades : false)));

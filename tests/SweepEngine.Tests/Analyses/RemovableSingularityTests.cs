@@ -144,6 +144,19 @@ public class RemovableSingularityTests(ITestOutputHelper output)
         new Computed(Study("equilibrium", model, parameters)).Only.AssertText("status", "no-convergence");
     }
 
+    /// <summary>Each term is 0 at the pole, and within rounding of it.</summary>
+    [Theory]
+    [InlineData("min(2, 3/(1 - p)) - 2")]
+    [InlineData("min(2, 3*N/(1 - p)) - 2")]
+    [InlineData("exp(-2/(1 - p))")]
+    [InlineData("1/(1 + 3/(1 - p))")]
+    public void AHarmlessPoleLeavesARootStanding(string term)
+    {
+        var model = Typed($"N' = N*(4 - N + {term})");
+        var run = new Computed(Study("equilibrium", model, "initial.N = 1", "parameters.p = [0.9999999999999999, 1]"));
+        Assert.Equal([4, 4], run.Points.Select(point => Math.Round(point["N_eq"], 9)));
+    }
+
     private static (double Value, double Slope) Evaluate(string formula, double x)
     {
         var text = $"analysis = 'evaluate'\nequations = 'f = {formula}'\nparameters.x = [{Computed.Number(x)}, 0.5]";
