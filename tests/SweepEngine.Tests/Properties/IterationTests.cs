@@ -12,6 +12,9 @@ public class IterationTests(ITestOutputHelper output)
     private const int Generations = 200_000;
     private const int LongestPeriod = 2048;
 
+    /// <summary>Iteration fails to settle only just beside a doubling, so most draws must have a period.</summary>
+    private const double LeastSettledShare = 0.8;
+
     /// <summary>Where the period doublings of each map accumulate.</summary>
     private const double LogisticLimit = 3.569945672, RickerLimit = 2.692368853;
 
@@ -29,8 +32,8 @@ public class IterationTests(ITestOutputHelper output)
         var draws = Draws(40, () => new() { ["a"] = 1.058049 - random.Decades(-4.5, -1) });
         var run = Trials.Run(
             "attractor", Typed("x(t+1) = 1 - a*x^2 + y", "y(t+1) = 0.3*x"), draws, "initial = { x = -0.1, y = 0 }");
-        return run.Points.Zip(draws, (point, draw) =>
-            ComparePeriod(point, PeriodOf((-0.1, 0), s => (1 - draw["a"] * s.X * s.X + s.Y, 0.3 * s.X))));
+        return ComparePeriods(
+            run, draws.ConvertAll(draw => PeriodOf((-0.1, 0), s => (1 - draw["a"] * s.X * s.X + s.Y, 0.3 * s.X))));
     });
 
     /// <summary>Several attractors may lie beside the diagonal, so the answer must be that of some nudge.</summary>
@@ -87,8 +90,12 @@ public class IterationTests(ITestOutputHelper output)
     };
 
     /// <summary>Where iteration has not settled, it has no period to compare with.</summary>
-    private static string? ComparePeriod(ComputedRow point, double period) =>
-        period == 0 || ReportedPeriod(point) == period ? null : $"The period is {period} in {point}";
+    private static IEnumerable<string?> ComparePeriods(Computed run, List<double> periods)
+    {
+        Assert.InRange(periods.Count(period => period > 0), LeastSettledShare * periods.Count, periods.Count);
+        return run.Points.Zip(periods, (point, period) =>
+            period == 0 || ReportedPeriod(point) == period ? null : $"The period is {period} in {point}");
+    }
 
     /// <summary>The fewest generations after which a late stretch repeats throughout, or 0.</summary>
     private static double PeriodOf((double X, double Y) state, Func<(double X, double Y), (double, double)> next)
@@ -116,7 +123,7 @@ public class IterationTests(ITestOutputHelper output)
                 ["x"] = random.Between(0.1, 0.9),
             });
             var run = Trials.Run("attractor", Typed($"x(t+1) = {formula}"), draws);
-            return run.Points.Zip(draws, (point, draw) =>
-                ComparePeriod(point, PeriodOf((draw["x"], 0), s => (next(draw["r"], s.X), 0))));
+            return ComparePeriods(
+                run, draws.ConvertAll(draw => PeriodOf((draw["x"], 0), s => (next(draw["r"], s.X), 0))));
         });
 }
