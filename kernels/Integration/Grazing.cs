@@ -18,16 +18,25 @@ internal sealed class Grazing
     /// </summary>
     private const double OrbitError = 20;
 
+    /// <summary>
+    /// The most that the error counts for, as a share of a threshold that is not 0. Orbits are usually far better than
+    /// a loose tolerance promises, and one that goes this far beyond a threshold is taken to have crossed it.
+    /// </summary>
+    private const double WidestBand = 1e-3;
+
     private readonly IntegrationLoop loop;
     private readonly OdeSystem system;
     private readonly Func<Sym, Sym[], Sym[]> rates;
 
-    /// <summary>Variables that stand for any place and time, in which the next three are written.</summary>
+    /// <summary>Variables that stand for any place and time, in which the next four are written.</summary>
     private readonly Sym[] place;
     private readonly Sym time = Sym.Variable("moment");
     private readonly Sym gap;
     private readonly Sym writtenSide;
     private readonly Sym gapError;
+
+    /// <summary>The share of the orbit's error that counts, which <see cref="WidestBand"/> can hold below 1.</summary>
+    private readonly Sym errorShare;
 
     /// <summary>The side that the test has when the step starts: 1, -1, or 0 on the surface.</summary>
     private readonly LoopVariable side;
@@ -49,11 +58,17 @@ internal sealed class Grazing
         system = loop.Transform.System;
         var surface = rules.Frozen.Surfaces[index];
         place = Each(system.Size, _ => Sym.Variable("place"));
-        Sym[] formulas = [Graph.Substitute(surface.Gap, rules.Sides), Sign(rules.Sides[surface.Side])];
+        var writtenGap = Graph.Substitute(surface.Gap, rules.Sides);
+        var threshold = Graph.Substitute([writtenGap], system.States, Each(system.Size, _ => Sym.Zero))[0];
+        Sym[] formulas = [writtenGap, Sign(rules.Sides[surface.Side]), WidestBand * Abs(threshold)];
         var inCoordinates = loop.Transform.Exactly(formulas, time, place);
         gap = inCoordinates[0];
         writtenSide = inCoordinates[1];
-        gapError = ErrorOf(gap);
+        var widest = inCoordinates[2];
+        var fullError = ErrorOf(gap);
+        var isCapped = widest > 0 & fullError > widest;
+        gapError = Select(isCapped, widest, fullError);
+        errorShare = Select(isCapped, widest / fullError, 1);
 
         var (sideField, bouncingField) = loop.Fields.OfThreshold(index);
         var firstTime = loop.Pass.Read(loop.Fields.Time);
@@ -132,7 +147,7 @@ internal sealed class Grazing
 
         // A curvature with no value, as under a root at 0, decides nothing.
         var turnsBack = speed * speed <= 2 * braking * gapError;
-        var isClear = outwards * speed > Max(ErrorOf(speed), 0) & !turnsBack;
+        var isClear = outwards * speed > Max(errorShare * ErrorOf(speed), 0) & !turnsBack;
         return new Cond(At(isClear.Node, loop.Inside(loop.EndTime), end));
     }
 

@@ -31,6 +31,51 @@ public class GrazingTests
         point.AssertClose("N_min", 100, 1e-9);
     }
 
+    /// <summary>The times are ln(1e5) and ln(19 * 99).</summary>
+    [Theory]
+    [InlineData("N' = -N", 1, "N < 1e-5", "solver.atol = 1e-6", 11.512925)]
+    [InlineData("N' = N*(1 - N/100)", 5, "N > 99", "solver.rtol = 1e-3", 7.539559)]
+    public void ALooseToleranceDoesNotHideAThresholdShortOfTheLimit(
+        string rate, double start, string test, string solver, double time)
+    {
+        var run = new Computed(Study(
+            "trajectory", Typed(rate), $"initial.N = {start}", "time.end = 50", solver,
+            $"event = [{{ when = '{test}' }}]"));
+        Assert.Equal(1, run.Only["event_count"]);
+        run.Only.AssertClose("event_first", time, 1e-2);
+        Assert.Empty(run.Notes);
+    }
+
+    /// <summary>Logistic growth takes ln((2K - L) / (K - L)) from L/2 to L.</summary>
+    [Fact]
+    public void ACullJustBelowTheCapacityMakesACycle()
+    {
+        var run = new Computed(Study(
+            "attractor", Logistic, "initial.N = 5", "event = [{ when = 'N > 99.999', set = { N = 'N/2' } }]"));
+        run.Only.AssertText("regime", "cycle");
+        run.Only.AssertClose("period", Math.Log(100001), 1e-4);
+        Assert.Empty(run.Notes);
+    }
+
+    /// <summary>The tolerance is too loose to confirm the cycle, but its range is known.</summary>
+    [Fact]
+    public void ACullGoesOnForEverAtALooseTolerance()
+    {
+        var point = new Computed(Study(
+            "attractor", Logistic, "initial.N = 5", "solver.rtol = 1e-3",
+            "event = [{ when = 'N > 99', set = { N = 'N/2' } }]")).Only;
+        Assert.NotEqual("equilibrium", point.Text("regime"));
+        point.AssertClose("N_min", 49.5, 1e-3);
+        point.AssertClose("N_max", 99, 1e-3);
+    }
+
+    [Fact]
+    public void AnAttractorTellsOfACullThatItsToleranceCannotResolve() => Assert.Contains(
+        new Computed(Study(
+            "attractor", Logistic, "initial.N = 5", "solver.rtol = 1e-5",
+            "event = [{ when = 'N > 99.995', set = { N = 'N/2' } }]")).Notes,
+        note => note.Contains("only to within the solver's error") && note.Contains("atol"));
+
     [Fact]
     public void AnOrbitThatHasSettledOnAThresholdCanStillBePushedAcross()
     {

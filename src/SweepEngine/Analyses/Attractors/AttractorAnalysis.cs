@@ -53,7 +53,10 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
     public AttractorKernels Kernels => search.Kernels;
 
     protected override IEnumerable<string> OwnNotes =>
-        Kernels.Dynamics.Notes.Concat(new[] { HeteroclinicNote, NudgedNote, HeldNote }.OfType<string>());
+    [
+        .. Kernels.Dynamics.Notes, .. Kernels.Grazing.Notes,
+        .. new[] { HeteroclinicNote, NudgedNote, HeldNote }.OfType<string>(),
+    ];
 
     public override AttractorAnalysis Attractors => this;
 

@@ -27,6 +27,7 @@ internal sealed class AttractorKernels
         Section = new SectionFields(Size);
         Tangent = new TangentFields(Size);
         Statistics = new StatisticsFields(Quantities);
+        Grazing = new GrazingLog(study.Model.Events);
         Equilibria = new EquilibriumKernels(Dynamics, History.Lost);
         KeepTotals = ConservedTotals.Keeper(this);
         CanWipeOut = IsMap && CutsToZero(Dynamics);
@@ -54,6 +55,8 @@ internal sealed class AttractorKernels
     public TangentFields Tangent { get; }
 
     public StatisticsFields Statistics { get; }
+
+    public GrazingLog Grazing { get; }
 
     public EquilibriumKernels Equilibria { get; }
 

@@ -146,7 +146,17 @@ internal sealed class AttractorSearch
         lyapunov.Judge(withTangent);
         legs.Proceed(moving);
         doubting?.Run(open);
+        ReviewGrazing(open);
         afterLeg?.Invoke();
         return moving.WhereIs(fields.Status, SearchStatus.Open);
+    }
+
+    private void ReviewGrazing(RowSet rows)
+    {
+        if (Kernels.Study.Model.Events is not [])
+        {
+            using var settled = rows.WhereIs(fields.Status, SearchStatus.Settled);
+            Kernels.Grazing.Review(settled);
+        }
     }
 }

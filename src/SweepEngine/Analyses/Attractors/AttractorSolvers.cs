@@ -82,8 +82,13 @@ internal sealed class AttractorSolvers
     /// <summary>Densities are reported from it, so it gives up where one leaves its range.</summary>
     public OrbitSolver? SingleMeasuring => Single(InSingle.Rtol, allowsUnderflow: false)?.WithCheapestMethod();
 
-    /// <summary>A tolerance or a step that the study names is kept to.</summary>
-    private bool MayLoosen => settings is { Rtol: null, Step: null } && !dynamics.IsMap;
+    /// <summary>
+    /// A tolerance or a step that the study names is kept to. So is the default where an event has a test: the
+    /// tolerance decides what counts as crossing its threshold, and an attractor does not forget a lost event.
+    /// </summary>
+    private bool MayLoosen => settings is { Rtol: null, Step: null }
+        && !dynamics.IsMap
+        && dynamics.Model.Events.All(one => one.When is null);
 
     private OrbitSolver Loosened(SolverOptions options) =>
         MayLoosen ? (Full with { Options = options }).WithCheapestMethod() : Plain;

@@ -36,6 +36,7 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
     private readonly List<(double Until, Integrator Integrator)> stretches = [];
     private readonly WindowColumns? window;
     private readonly EventLog events;
+    private readonly GrazingLog grazing;
     private readonly TableRangeWatch tableRanges;
     private readonly Field[] finals;
     private readonly Field sampleTime = new();
@@ -55,6 +56,7 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
         var count = study.Reported().Length;
         window = study.Time.Window is var (from, to) ? new WindowColumns(count, from, to, study.Model) : null;
         events = new EventLog(study.Model.Events);
+        grazing = new GrazingLog(study.Model.Events);
         tableRanges = new TableRangeWatch(study);
         finals = Field.Many(count);
         AddStretches(end);
@@ -66,7 +68,7 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
     }
 
     protected override IEnumerable<string> OwnNotes =>
-        [.. Stocks.Notes(ModelDynamics.Of(study)), .. events.Notes, .. tableRanges.Notes];
+        [.. Stocks.Notes(ModelDynamics.Of(study)), .. grazing.Notes, .. tableRanges.Notes];
 
     protected override IEnumerable<Pass> OwnPasses =>
     [
@@ -95,7 +97,7 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
         }
 
         report.Run(points.All);
-        events.Review(points.All);
+        grazing.Review(points.All);
         tableRanges.Review(points.All);
         return samples is null ? new Answer(points) : new Answer(points, samples.Finish(sampleSheet!));
     }
@@ -159,7 +161,7 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
         Sym[] reported = [.. study.Model.States, .. loop.Observed];
         loop.Pass.Write(finals, loop.Transform.Evaluate(reported, loop.Time, loop.Start));
         loop.Pass.Write(isBlowingUp, IsBlowingUp(loop).ToNumber());
-        observers = [.. observers, events.Observer(loop), tableRanges.Observer(loop, point)];
+        observers = [.. observers, events.Observer(loop), grazing.Observer(loop), tableRanges.Observer(loop, point)];
         return samples is null ? observers : [.. observers, new Sampler(loop, sampleTime, samples.Values)];
     }
 

@@ -98,7 +98,7 @@ internal sealed class LegRunner
     }
 
     private IStepObserver[] CommonObservers(IntegrationLoop loop) =>
-        [kernels.NewEnvelope(loop), new StepBudget(loop, kernels.Section.LastStep)];
+        [kernels.NewEnvelope(loop), new StepBudget(loop, kernels.Section.LastStep), kernels.Grazing.Observer(loop)];
 
     private IStepObserver[] PlainObservers(IntegrationLoop loop) =>
         [.. CommonObservers(loop), new PoincareSection(loop, kernels.Section)];
