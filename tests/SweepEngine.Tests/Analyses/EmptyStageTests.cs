@@ -49,4 +49,32 @@ public class EmptyStageTests
         point.AssertClose("period", 6, 0);
         point.AssertClose("L_max", 182, 1e-12);
     }
+
+    /// <summary>A lone year class follows Ricker's map every second year, so it has twice that map's periods.</summary>
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2048)]
+    public void ThePeriodOfALoneClassDoesNotDependOnItsBatch(int batchSize)
+    {
+        var study = Study(
+            "attractor",
+            Typed("a(t+1) = b*exp(r*(1 - (b + 3*a)/1e6))", "b(t+1) = a"),
+            "initial = { a = 3e5, b = 0 }",
+            "parameters.r = [1.99, 2.001, 2.52, 2.527, 2.657, 2.6925]");
+        var points = new Computed(study, batchSize: batchSize).Points;
+
+        // The last point is only there to be followed for longer than the others.
+        Assert.Equal([2, 4, 4, 8, 16], points.SkipLast(1).Select(point => point["period"]));
+    }
+
+    /// <summary>The missing class would grow by e^r in each generation, until both rest at 1.</summary>
+    [Fact]
+    public void AYearClassThatCouldInvadeIsNoSignOfChaos()
+    {
+        var model = Typed("a(t+1) = b*exp(1.5*(1 - b))", "b(t+1) = a");
+        var point = new Computed(Study("attractor", model, "initial = { a = 0.3, b = 0 }")).Only;
+
+        point.AssertText("regime", "equilibrium");
+        point.AssertClose("b_mean", 1, 1e-9);
+    }
 }

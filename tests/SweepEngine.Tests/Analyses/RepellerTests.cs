@@ -68,4 +68,26 @@ public class RepellerTests
     [Fact]
     public void AnOvershootThatTheModelCutsToZeroIsAnExtinction() =>
         Solve(Typed("x(t+1) = max(0, 2.5*x*(1 - x))"), "initial.x = 2").Only.AssertText("present", "none");
+
+    [Fact]
+    public void ConstantStatesAreNoSignOfSymmetry()
+    {
+        var model = Typed("x(t+1) = x*exp(a*(1 - x/b))", "a(t+1) = a", "b(t+1) = b");
+        var run = Solve(model, "initial = { x = 0.3, a = 3, b = 3 }");
+
+        run.Only.AssertText("regime", "chaos");
+        run.Only.AssertClose("x_max", Math.Exp(2), 1e-3);
+        Assert.False(Mentions(run, "nudged"));
+    }
+
+    [Fact]
+    public void ANudgeLeavesAFlagAsItsEventSetIt()
+    {
+        var model = Typed(
+            "f(n) = n*exp(3*(on - n))", "a(t+1) = 0.6*f(a) + 0.4*f(b)", "b(t+1) = 0.6*f(b) + 0.4*f(a)", "on(t+1) = on");
+        var run = Solve(model, "initial = { a = 0.3, b = 0.3, on = 0.5 }", "event = [{ times = [1], set.on = 1 }]");
+
+        Assert.True(Mentions(run, "nudged"));
+        run.Only.AssertClose("on_mean", 1, 1e-9);
+    }
 }

@@ -95,7 +95,7 @@ internal sealed class AttractorSearch
             fields.Status, .. Kernels.Position, .. Kernels.Result.All,
             fields.NeedsMeasuring, fields.HasStatistics, fields.Extent, fields.Turns, fields.Rebounds,
             fields.Nudges, fields.IsOnRepeller, .. fields.Lost, .. fields.Fading, .. fields.Intermittent,
-            shooting.Fields.IsStrict,
+            .. fields.IntermittentPeak, shooting.Fields.IsStrict,
         ];
         again.All.Return(found, found);
     }

@@ -121,6 +121,11 @@ internal sealed class HistoryFields(int states, int quantities)
     public Field[] Intermittent { get; } = Field.Zeroed(states);
 
     /// <summary>
+    /// Such a species' highest level in its last leg. The legs' own columns move on while other orbits are followed.
+    /// </summary>
+    public Field[] IntermittentPeak { get; } = Field.Zeroed(states);
+
+    /// <summary>
     /// The deepest trough that a species has come back from, and how often that record has clearly been broken.
     /// </summary>
     public Field DeepestRebound { get; } = Field.Zeroed();

@@ -64,7 +64,7 @@ internal sealed class OrbitHistory(SheetPassBuilder pass, AttractorKernels kerne
 
     /// <summary>
     /// Whether it seems to lie in a subspace of symmetry: two states are alike but for their signs, or have changed by
-    /// the same factor, or one that can take either sign is 0.
+    /// the same factor, one that can take either sign is 0, or a stage is empty.
     /// </summary>
     public Cond IsSymmetric
     {
@@ -76,9 +76,11 @@ internal sealed class OrbitHistory(SheetPassBuilder pass, AttractorKernels kerne
             Cond AreAlike(int i, int j) => Metric[j] > 0 & (AreTied(states[i], states[j])
                 | (kernels.IsLogarithmic(i) & kernels.IsLogarithmic(j) & AreTied(coordinates[i], coordinates[j])));
 
-            var moving = Enumerable.Range(0, kernels.Size).Where(i => !kernels.Dynamics.IsRunningTotal[i]).ToList();
+            var isPassive = PassiveStates.Find(kernels.Dynamics);
+            var moving = Enumerable.Range(0, kernels.Size).Where(i => !isPassive[i]).ToList();
             Cond HasMirror(int i) => Cond.Any(moving.Where(j => j > i).Select(j => AreAlike(i, j)))
-                | (!kernels.IsSpecies(i) & Equal(states[i], 0));
+                | (!kernels.IsSpecies(i) & Equal(states[i], 0))
+                | IsEmpty(i);
             return Cond.Any(moving.Select(i => Metric[i] > 0 & HasMirror(i)));
         }
     }
@@ -130,7 +132,7 @@ internal sealed class OrbitHistory(SheetPassBuilder pass, AttractorKernels kerne
     public Sym Separation(Sym[] first, Sym[] second) => MaxAbs(Each(kernels.Size, i =>
     {
         var difference = (second[i] - first[i]) * (kernels.IsSpecies(i) ? 1 : Metric[i]);
-        var asDensities = (Exp(second[i]) - Exp(first[i])) / Exp(pass.Latest(fields.Legs[0].Highest[i]));
+        var asDensities = (Exp(second[i]) - Exp(first[i])) / Exp(pass.Latest(fields.IntermittentPeak[i]));
         return Select(IsIntermittent(i), asDensities, Select(Metric[i] > 0, difference, 0));
     }));
 

@@ -232,6 +232,7 @@ internal sealed class LegRunner
             & highest > OrbitHistory.LowestLevel + Species.Gone;
         var isIntermittent = emptiesInBothLegs & holdsItsPeaks;
         pass.Write(fields.Intermittent[state], isIntermittent);
+        pass.Write(fields.IntermittentPeak[state], highest);
         pass.WriteWhen(isIntermittent, fields.Fading[state], 0);
         pass.WriteWhen(isIntermittent, fields.Lost[state], 0);
         var weight = Select(history.IsEmpty(state), Exp(-highest), 1 / history.Coordinates[state]);

@@ -71,13 +71,14 @@ internal sealed class Nudger
         pass.WriteWhen(goesBack, orbit.Time, history[kernels.Section.AnchorTime]);
         pass.WriteWhen(goesBack, orbit.StopReason, StopReason.Paused);
 
+        var isPassive = PassiveStates.Find(kernels.Dynamics);
         var random = new Random(1);
         for (var i = 0; i < kernels.Size; i++)
         {
             // Unequal shares break every symmetry.
             var share = Nudges.LeastShare + (1 - Nudges.LeastShare) * random.NextDouble();
             var coordinate = Select(goesBack, history[kernels.Section.Anchor[i]], history.Coordinates[i]);
-            Move(history, i, coordinate, kernels.Dynamics.IsRunningTotal[i] ? 0 : share * Size);
+            Move(history, i, coordinate, isPassive[i] ? 0 : share * Size);
         }
 
         // A long implicit step would damp the nudge, however unstable its direction.
