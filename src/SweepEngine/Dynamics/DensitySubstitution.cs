@@ -21,7 +21,9 @@ internal sealed class DensitySubstitution(Sym[] states, double[] scales)
     /// <summary>Whether each density has appeared as itself, and not only as its inverse or another power.</summary>
     public bool[] IsRead { get; } = new bool[states.Length];
 
-    /// <summary>The natural logarithm of the base of exp(u) or of the likes of 10^u, and 0 for any other node.</summary>
+    /// <summary>
+    /// The natural logarithm of the base of exp(u) or of the likes of 10^u, and 0 for any other node.
+    /// </summary>
     public static double ScaleOfPower(Sym node) => node switch
     {
         { Op: Op.Exp } => 1,
