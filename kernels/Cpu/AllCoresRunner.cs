@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Runtime.ExceptionServices;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Passes;
 
@@ -13,9 +12,6 @@ internal sealed class AllCoresRunner(IBackend processor, CancellationToken cance
 {
     /// <summary>Two vectors. A core takes as long for fewer rows.</summary>
     private const int FewestRows = 16;
-
-    /// <summary>Passes are compiled on these threads, by recursion over expressions that may be deep.</summary>
-    private const int StackBytes = 64 << 20;
 
     /// <summary>Starting a thread takes about a tenth of this.</summary>
     private static readonly TimeSpan WorthAThread = TimeSpan.FromMilliseconds(0.5);
@@ -36,67 +32,32 @@ internal sealed class AllCoresRunner(IBackend processor, CancellationToken cance
 
         var worthwhile = costs.TryGetValue(pass, out var cost) ? cost * rows.Length / WorthAThread : double.MaxValue;
         var shares = (int)Math.Clamp(Math.Min(worthwhile, rows.Length / FewestRows), 1, processor.Workers);
-        var others = new Share[shares - 1];
-        for (var number = 1; number < shares; number++)
-        {
-            var part = rows[(rows.Length * number / shares)..(rows.Length * (number + 1) / shares)].ToArray();
-            others[number - 1] = new Share(() => RunOnNewRunner(pass, inputs, outputs, part));
-        }
+        var all = rows.ToArray();
+        ReadOnlySpan<int> Share(int number) =>
+            all.AsSpan((all.Length * number / shares)..(all.Length * (number + 1) / shares));
 
-        try
+        var isAside = CompileClock.IsAside;
+        using var group = new ThreadGroup(cancellation);
+        var others = group.Start("stragglers", shares - 1, number =>
+        {
+            CompileClock.IsAside = isAside;
+            using var core = processor.Cores.Claim();
+            using var runner = (HostRunner)processor.CreateRunner(0, group.Token);
+            runner.Run(pass, inputs, outputs, Share(1 + number));
+        });
+        group.Attempt(() =>
         {
             var started = Stopwatch.GetTimestamp();
-            own.Run(pass, inputs, outputs, rows[..(rows.Length / shares)]);
-            costs[pass] = Stopwatch.GetElapsedTime(started) / (rows.Length / shares);
-        }
-        finally
-        {
-            Array.ForEach(others, share => share.Join());
-        }
-
-        Array.ForEach(others, share => share.Rethrow());
+            own.Run(pass, inputs, outputs, Share(0));
+            costs[pass] = Stopwatch.GetElapsedTime(started) / Share(0).Length;
+        });
+        ThreadGroup.Join(others);
+        group.Rethrow();
     }
 
     public override void Dispose()
     {
         own.Dispose();
         base.Dispose();
-    }
-
-    private void RunOnNewRunner(Pass pass, double[][] inputs, double[][] outputs, int[] rows)
-    {
-        using var claim = processor.Cores.Claim();
-        using var runner = (HostRunner)processor.CreateRunner(0, cancellation);
-        runner.Run(pass, inputs, outputs, rows);
-    }
-
-    private sealed class Share
-    {
-        private readonly Thread thread;
-        private ExceptionDispatchInfo? fault;
-
-        public Share(Action work)
-        {
-            var isAside = CompileClock.IsAside;
-            thread = new Thread(() => Attempt(work, isAside), StackBytes) { Name = "stragglers", IsBackground = true };
-            thread.Start();
-        }
-
-        public void Join() => thread.Join();
-
-        public void Rethrow() => fault?.Throw();
-
-        private void Attempt(Action work, bool isAside)
-        {
-            CompileClock.IsAside = isAside;
-            try
-            {
-                work();
-            }
-            catch (Exception error)
-            {
-                fault = ExceptionDispatchInfo.Capture(error);
-            }
-        }
     }
 }
