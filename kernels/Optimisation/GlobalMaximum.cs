@@ -17,9 +17,6 @@ internal readonly record struct Objective(Sym Value, Sym Slope, Sym Noise);
 /// </summary>
 internal sealed class GlobalMaximum
 {
-    /// <summary>A peak can hide only if neither the values nor the slopes at the ends of its cell show it.</summary>
-    public const int Cells = 256;
-
     /// <summary>Takes a cell to below the spacing of doubles across the interval.</summary>
     private const int Bisections = 48;
 
@@ -39,8 +36,10 @@ internal sealed class GlobalMaximum
 
     /// <summary>
     /// Of equally high points, <paramref name="preferred"/> wins, and then the nearest to <paramref name="from"/>.
+    /// A peak can hide only in one of the <paramref name="cells"/> whose ends show it in neither value nor slope.
     /// </summary>
-    public GlobalMaximum(PassBuilder pass, Func<Sym, Objective> function, double from, double to, double preferred)
+    public GlobalMaximum(
+        PassBuilder pass, Func<Sym, Objective> function, double from, double to, double preferred, int cells)
     {
         this.pass = pass;
         best = pass.Carry(preferred);
@@ -59,7 +58,7 @@ internal sealed class GlobalMaximum
 
         // Each step evaluates either the next node of the scan or the middle of the bracket.
         var scanning = bisectionsLeft.Value <= 0;
-        var scanned = Select(node.Value < Cells, from + node.Value * ((to - from) / Cells), to);
+        var scanned = Select(node.Value < cells, from + node.Value * ((to - from) / cells), to);
         var x = Select(scanning, scanned, 0.5 * (anchor.Value + limit));
         var (raw, slope, noise) = function(x);
         var value = OrLowest(raw);
@@ -74,7 +73,7 @@ internal sealed class GlobalMaximum
 
         // Near its top a peak ties with the node beside it, and is the better answer unless it is that node.
         var distance = Abs(anchor.Next - best) * (1 / width);
-        var refines = anchorValue.Next >= bestValue.Value - noise & distance > SamePoint & distance < 1.0 / Cells;
+        var refines = anchorValue.Next >= bestValue.Value - noise & distance > SamePoint & distance < 1.0 / cells;
         var isHigher = anchorValue.Next > bestValue.Value + noise;
         Keep(Equal(bisectionsLeft, 1) & (isHigher | refines), anchor.Next, anchorValue.Next);
         Keep(scanning & value > bestValue.Value + noise, x, value);
@@ -95,7 +94,7 @@ internal sealed class GlobalMaximum
         limit.SetWhen(peak, Select(peakBeforeHere, last, x));
         bisectionsLeft.SetWhen(peak, Bisections);
         node.SetWhen(scanning, node.Value + 1);
-        Done = scanning & node.Value > Cells;
+        Done = scanning & node.Value > cells;
     }
 
     public Cond Done { get; }

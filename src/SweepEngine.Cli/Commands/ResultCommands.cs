@@ -46,7 +46,7 @@ internal static class ResultCommands
 
     public static Argument<string> Folder() => new("DIR") { Description = "A results folder." };
 
-    private static void Redraw(string folder, Terminal terminal)
+    private static int Redraw(string folder, Terminal terminal)
     {
         ManifestRepair.Mend(new RunFolder(folder), points: null, terminal.Warn, terminal.Cancellation);
         var files = StoredRun.Open(folder).Files;
@@ -67,5 +67,7 @@ internal static class ResultCommands
         {
             terminal.Out.WriteLine(Path.Combine(run.Folder, name));
         }
+
+        return PictureFiles.HaveFailed(run) ? ExitCode.Failed : ExitCode.Finished;
     }
 }

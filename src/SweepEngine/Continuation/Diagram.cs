@@ -73,6 +73,9 @@ internal sealed class Diagram
     /// <summary>More notes, each on a branch that is left out at some parameters.</summary>
     public List<Omission> Omissions { get; } = [];
 
+    /// <summary>Whether every equilibrium was sought at each of the study's values, which shows any isola.</summary>
+    public bool IsScannedAtEveryValue { get; set; }
+
     public void Omit(string note, Solution at) => Omissions.Add(new Omission(note, at.Parameters));
 
     /// <summary>Does a piece of its work, so that a <see cref="Mishap"/> costs only that piece.</summary>

@@ -73,6 +73,14 @@ internal static class DiagramNotes
     public const string HomoclinicCurves =
         "Some cycles end at a homoclinic orbit. Such ends have no curve over two ranges, but show over one.";
 
+    public const string Isolas =
+        "Some equilibria lie on a closed branch, and this model may have narrower ones that were passed over. "
+        + "`[equilibrium] keep = \"all\"` looks for them at every point.";
+
+    public const string IsolatedCycles =
+        "Cycles are followed from bifurcations and from attractors, so an isolated ring of unstable ones is not found. "
+        + "This model may have such rings, since it has a closed branch of cycles, a period doubling or a torus.";
+
     public static readonly string TooManyInvadableBranches =
         $"Only about {EquilibriumBranches.MostBranches} branches of equilibria are followed, or fewer in a large "
         + "model. Those that are left out can be invaded wherever they were met.";
@@ -100,6 +108,25 @@ internal static class DiagramNotes
         Add(diagram.Equilibria, "A branch of equilibria");
         Add(diagram.Cycles, "A branch of cycles");
         Add(diagram.Curves, "A curve of bifurcations");
+    }
+
+    /// <summary>Notes the isolated branches that nothing leads to, where those found make them likely.</summary>
+    public static void AddIsolated(Diagram diagram, bool listsEveryEquilibrium)
+    {
+        static bool IsClosed(Branch branch) => branch.Last == Ending.Closed;
+        var hasIsola = diagram.Equilibria.Exists(IsClosed)
+            || diagram.Curves.Exists(curve => curve.Kind == Bifurcation.Fold && IsClosed(curve));
+        if (hasIsola && !listsEveryEquilibrium && !diagram.IsScannedAtEveryValue)
+        {
+            diagram.Notes.Add(Isolas);
+        }
+
+        var vertices = diagram.Cycles.SelectMany(branch => branch.Vertices);
+        if (diagram.Cycles.Exists(IsClosed)
+            || vertices.Any(cycle => cycle.Kind is Bifurcation.PeriodDoubling or Bifurcation.Torus))
+        {
+            diagram.Notes.Add(IsolatedCycles);
+        }
     }
 
     /// <summary>Notes each bifurcation with several critical modes, of which branch switching takes only one.</summary>

@@ -35,6 +35,9 @@ internal sealed record DiagramRequest(double[] Point, SweptRange[] Ranges)
 
     public List<ObservedCycle> Cycles { get; init; } = [];
 
+    /// <summary>Over one range, the runs of Newton's method that may be spent on looking for narrow isolas.</summary>
+    public int SolvesForIsolas { get; init; }
+
     public bool FollowsCycles { get; init; }
 
     /// <summary>Of one range with more steps than this, only every few values get a vertex.</summary>

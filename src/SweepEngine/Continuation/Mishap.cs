@@ -1,8 +1,8 @@
 namespace SweepEngine.Continuation;
 
 /// <summary>
-/// An unforeseen failure in a curve or a picture. The points are stored by then, so it costs only that curve or
-/// picture, and leaves a note.
+/// An unforeseen failure in a table, a curve or a picture. The points are stored by then, so it costs only that
+/// one, and leaves a note.
 /// </summary>
 internal static class Mishap
 {
@@ -26,7 +26,7 @@ internal static class Mishap
     /// <param name="error">The failure.</param>
     public static string Note(string loss, Exception error) =>
         $"{loss}, {Cause} ({error.GetBaseException().Message.ReplaceLineEndings(" ").TrimEnd('.')}). "
-        + "The points are not affected. Please report it with the study.";
+        + "The points are not affected, and `sweep run` tries again. Please report it with the study.";
 
     /// <summary>Does some work, and says whether it came to its end. If not, it hands over a note.</summary>
     public static bool Survives(Action work, string loss, Action<string> note)

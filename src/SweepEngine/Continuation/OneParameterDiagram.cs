@@ -53,7 +53,7 @@ internal sealed class OneParameterDiagram(ParameterSlice line, StartingSolutions
         else
         {
             var seeds = maker.SeedParameters([.. request.Changes, .. request.ListChanges]);
-            diagram.Attempt(() => maker.FollowEquilibria(seeds, request.MostOutputPoints));
+            diagram.Attempt(() => maker.FollowEquilibria(seeds, request.MostOutputPoints, request.SolvesForIsolas));
         }
 
         if (request.FollowsCycles)
@@ -73,7 +73,7 @@ internal sealed class OneParameterDiagram(ParameterSlice line, StartingSolutions
     }
 
     /// <summary>Over the whole range, with a vertex at the seeds and at up to so many of the study's values.</summary>
-    public void FollowEquilibria(double[] seeds, int mostOutputPoints)
+    public void FollowEquilibria(double[] seeds, int mostOutputPoints, int solvesForIsolas = 0)
     {
         if (line.IsForced)
         {
@@ -83,6 +83,13 @@ internal sealed class OneParameterDiagram(ParameterSlice line, StartingSolutions
         var outputPoints = new OutputPoints(range, range.Steps, mostOutputPoints, seeds);
         var branches = new EquilibriumBranches(line, outputPoints, Diagram);
         branches.Follow(starts.Equilibria(line, seeds, withInvadable: true));
+        var scanned = ScannedValues(outputPoints, solvesForIsolas / Math.Max(1, starts.SolvesPerPoint));
+        if (scanned.Length > 0 && Diagram.Equilibria.Count < EquilibriumBranches.MostBranches)
+        {
+            branches.FollowUnknown(starts.Equilibria(line, scanned, withInvadable: true));
+            Diagram.IsScannedAtEveryValue = scanned.Length == range.Steps - 1;
+        }
+
         Keep(branches.Bifurcations);
     }
 
@@ -133,6 +140,19 @@ internal sealed class OneParameterDiagram(ParameterSlice line, StartingSolutions
         }
 
         return [.. seeds];
+    }
+
+    /// <summary>Up to so many of the study's values at which branches have vertices, evenly spread.</summary>
+    private double[] ScannedValues(OutputPoints outputPoints, int most)
+    {
+        if (most == 0)
+        {
+            return [];
+        }
+
+        double[] all = [.. outputPoints.Between(0, 1).Where(outputPoints.IsOutputLine)];
+        var spacing = (all.Length - 1) / most + 1;
+        return [.. all.Where((_, i) => i % spacing == 0)];
     }
 
     private bool HasBifurcationNear(OutcomeChange change)

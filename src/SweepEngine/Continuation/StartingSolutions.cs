@@ -14,6 +14,9 @@ namespace SweepEngine.Continuation;
 /// <param name="runner">Runs both.</param>
 internal sealed class StartingSolutions(IAnalysis analysis, EquilibriumSearch everyEquilibrium, IPassRunner runner)
 {
+    /// <summary>What the search for every equilibrium costs at one place, in runs of Newton's method.</summary>
+    public int SolvesPerPoint => everyEquilibrium.Full.SolvesPerPoint;
+
     /// <summary>The equilibria of a slice with one range, at some values of its parameter.</summary>
     public IEnumerable<EquilibriumSeed> Equilibria(ParameterSlice line, double[] parameters, bool withInvadable)
     {

@@ -50,7 +50,8 @@ internal static class ContourTable
         }
     }
 
-    public static void Write(
+    /// <returns>Notes on what the tables lack.</returns>
+    public static SortedSet<string> Write(
         StoredRun run,
         IAnalysis analysis,
         Lazy<IBackend> backend,
@@ -63,7 +64,7 @@ internal static class ContourTable
         var hasContours = study.Analysis.IsSteadyState || study.Contours.Count + study.Hydra.Count > 0;
         if (!Fits(grid) || !(hasDiagrams || hasContours))
         {
-            return;
+            return hasContours && grid.Directions > 0 ? [Unfit(grid)] : [];
         }
 
         // Integrating costs too much, and is too rough, to be repeated on a finer grid.
@@ -98,11 +99,13 @@ internal static class ContourTable
             Mishap.Survives(WriteContours, "The table `contours` is missing", note => notes.Add(note));
         }
 
-        if (!notes.SequenceEqual(run.Manifest.Notes))
-        {
-            run.Save(run.Manifest with { Notes = [.. notes] });
-        }
+        return notes;
     }
+
+    private static string Unfit(ContourGrid grid) => "No boundaries or outlines are traced " + (grid.Directions > 2
+        ? $"over {grid.Directions} ranges. To have them, give all but two as lists."
+        : $"where each value of the first range has more than {Numbers.Grouped(LongestRow)} points. "
+            + "To have them, write the lists and the longer range first.");
 
     private static bool IsNumeric(ResultColumn column) => column.Kind != ColumnKind.Label;
 

@@ -57,7 +57,18 @@ internal sealed class Prober(
         var evenBatch = Math.Min(all.Length / backend.Value.Workers + 1, backend.Value.BatchSize);
         var batches = all.Chunk(Math.Max(leastBatch, evenBatch)).ToArray();
         var results = new TResult[batches.Length][];
-        workers.Run(batches.Length, (batch, runner) => results[batch] = [.. work(batches[batch], runner)]);
+        try
+        {
+            workers.Run(batches.Length, (batch, runner) => results[batch] = [.. work(batches[batch], runner)]);
+        }
+        catch
+        {
+            // A pool that has failed refuses all further work, and the other curves are still wanted.
+            workers.Dispose();
+            workers = null;
+            throw;
+        }
+
         return [.. results.SelectMany(batch => batch)];
     }
 

@@ -1,4 +1,5 @@
 using SweepEngine.Analyses;
+using SweepEngine.Continuation;
 using SweepEngine.Continuation.Tables;
 using SweepEngine.Contours;
 using SweepEngine.Kernels.Backends;
@@ -17,6 +18,9 @@ internal static class DerivedTables
         DiagramTables.Branches, DiagramTables.Cycles, DiagramTables.Bifurcations,
     ];
 
+    private const string NoEffects = $"The table `{EffectsTable.Name}` could not be made";
+    private const string NoSensitivity = $"The table `{SensitivityTable.Name}` could not be made";
+
     /// <summary>Runs before any point is computed.</summary>
     /// <exception cref="InputException">The study asks for something that its analysis cannot give.</exception>
     public static void Check(StudyDefinition study, IAnalysis analysis)
@@ -25,7 +29,7 @@ internal static class DerivedTables
         SensitivityTable.Check(study, analysis.Tables[0]);
     }
 
-    /// <summary>Writes the study's tables with <see cref="StoredRun.CreateTable"/>.</summary>
+    /// <summary>Writes the study's tables, and the notes on what they lack. One that fails costs only itself.</summary>
     /// <param name="run">A run with all its points.</param>
     /// <param name="analysis">The analysis that computed them.</param>
     /// <param name="backend">Opened when first asked for.</param>
@@ -34,19 +38,36 @@ internal static class DerivedTables
     public static void Write(
         StoredRun run, IAnalysis analysis, Lazy<IBackend> backend, bool pointsOnly, CancellationToken cancellation)
     {
+        // Without contours, the notes of those that were made earlier still hold.
+        var notes = run.Manifest.Notes.Where(note => pointsOnly && !IsOfSummary(note)).ToList();
         if (run.Study.Effects is { } effects)
         {
-            EffectsTable.Write(run, effects, cancellation);
+            Mishap.Survives(() => EffectsTable.Write(run, effects, cancellation), NoEffects, notes.Add);
         }
 
         if (run.Study.Sensitivity is { BySobol: true })
         {
-            new SensitivityTable(run).Write(cancellation);
+            Mishap.Survives(() => new SensitivityTable(run).Write(backend, cancellation), NoSensitivity, notes.Add);
         }
 
         if (!pointsOnly)
         {
-            ContourTable.Write(run, analysis, backend, cancellation);
+            void CheckPoints() => notes.AddRange(SpotCheck.Notes(run, backend, cancellation));
+            void WriteContours() => notes.AddRange(ContourTable.Write(run, analysis, backend, cancellation));
+            Mishap.Survives(CheckPoints, "No points were computed again as a check", notes.Add);
+            Mishap.Survives(WriteContours, "Any contours and diagrams are missing", notes.Add);
+        }
+
+        if (!notes.SequenceEqual(run.Manifest.Notes))
+        {
+            run.Save(run.Manifest with { Notes = notes });
         }
     }
+
+    /// <summary>Whether making them met a <see cref="Mishap"/>, which another machine or release may not.</summary>
+    public static bool HaveFailed(RunManifest run) =>
+        run.Notes.Any(note => note.Contains(Mishap.Cause) && !note.Contains(PictureFiles.NotDrawn));
+
+    private static bool IsOfSummary(string note) => note.StartsWith(NoEffects, StringComparison.Ordinal)
+        || note.StartsWith(NoSensitivity, StringComparison.Ordinal);
 }

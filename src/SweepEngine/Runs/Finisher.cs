@@ -95,7 +95,8 @@ internal sealed class Finisher(
         }
 
         var intact = manifest.Tables.Where(table => table.Derived).All(run.IsWhole);
-        return intact ? manifest : manifest with { Derived = false };
+        var triesAgain = !options.PointsOnly && DerivedTables.HaveFailed(manifest);
+        return intact && !triesAgain ? manifest : manifest with { Derived = false };
     }
 
     private Stopwatch Begin(RunStage stage)

@@ -12,7 +12,7 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
     private readonly RunFolder files = new(folder);
     private readonly Timings timings = new();
 
-    /// <summary>This process's warnings and checks, as they are stored among the findings.</summary>
+    /// <summary>This process's checks of its devices, as they are stored among the findings.</summary>
     private readonly ConcurrentQueue<string> remarks = [];
 
     public DrawPictures? Draw { get; init; }
@@ -27,7 +27,7 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
         RunManifest Start(long reclaimed)
         {
             var shards = options.Shard?.Count ?? 1;
-            DiskNeed.Check(shape, shape.Study.Plan.Count / shards, folder, reclaimed, Warn);
+            DiskNeed.Check(shape, shape.Study.Plan.Count / shards, folder, reclaimed, options.Report);
             started = true;
             return shape.NewManifest(shards, choice.Backend.Value.Name, choice.Backend.Value.Description);
         }
@@ -44,7 +44,7 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
         if (!started)
         {
             choice.Expect(shape.Study, layout.Count(missing));
-            DiskNeed.Check(shape, layout.Count(missing), folder, 0, Warn);
+            DiskNeed.Check(shape, layout.Count(missing), folder, 0, options.Report);
         }
 
         foreach (var warning in RunNotes.WarningsAtStart(shape))
@@ -86,12 +86,6 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
             Timings = timings.End(),
             Notes = RunNotes.Notes(new StoredRun(files, summed, shape.Study)),
         };
-    }
-
-    private void Warn(string warning)
-    {
-        remarks.Enqueue(Findings.WarningMark + warning);
-        options.Report(warning);
     }
 
     private IEnumerable<string> Remarks() =>

@@ -1,3 +1,4 @@
+using SweepEngine.Dynamics;
 using SweepEngine.Storage;
 using SweepEngine.Studies;
 using SweepEngine.Summaries;
@@ -26,6 +27,7 @@ internal static class RunNotes
         .. Advice.For(run.Study, run.Manifest.Counts, run.Manifest.Findings),
         .. run.Manifest.Notes,
         .. SensitivityNotes.Of(run),
+        .. UnseenFeatures.Notes(run.Study),
         .. Mixture(run.Manifest.Sources),
         .. SinglePrecision.Notes(run.Study),
     ];

@@ -18,8 +18,10 @@ internal static class PictureFiles
 
     /// <summary>One that failed is tried again, since the cause may have been that machine's.</summary>
     public static bool AreCurrent(StoredRun run) => run.Manifest.Drawn
-        && !run.Manifest.Notes.Any(note => note.Contains(NotDrawn))
+        && !HaveFailed(run)
         && run.Manifest.Files.All(name => IsWhole(Path.Combine(run.Folder, name)));
+
+    public static bool HaveFailed(StoredRun run) => run.Manifest.Notes.Any(note => note.Contains(NotDrawn));
 
     /// <summary>For a folder that has lost run.json: its report, and the pictures that were drawn with it.</summary>
     public static string[] NamedInReport(RunFolder files)
@@ -40,7 +42,8 @@ internal static class PictureFiles
     }
 
     /// <summary>
-    /// Has <paramref name="draw"/> fill an empty folder, and then swaps its files for the earlier ones.
+    /// Has <paramref name="draw"/> fill an empty folder, and then swaps its files for the earlier ones. If a
+    /// picture has failed, those that have no successor stay until all are drawn.
     /// </summary>
     public static void Replace(StoredRun run, Action<string> draw, Action<string> warn)
     {
@@ -58,9 +61,16 @@ internal static class PictureFiles
                 drawn.Remove(name);
             }
 
+            bool Stays(string name) => HaveFailed(run) && File.Exists(Path.Combine(run.Folder, name));
+            var kept = earlier.Except(drawn).Where(Stays).ToList();
+            if (kept.Count > 0)
+            {
+                warn($"These are kept from an earlier drawing, and may be out of date: {string.Join(", ", kept)}.");
+            }
+
             // Old and new are both on record while they change places, in case the process dies meanwhile.
             run.Save(run.Manifest with { Files = [.. earlier.Union(drawn)], Drawn = false });
-            foreach (var name in earlier.Except(drawn))
+            foreach (var name in earlier.Except(drawn).Except(kept))
             {
                 BusyFiles.Delete(Path.Combine(run.Folder, name));
             }
@@ -71,7 +81,7 @@ internal static class PictureFiles
                 run.Files.Write(Path.Combine(run.Folder, name), source.CopyTo);
             }
 
-            run.Save(run.Manifest with { Files = drawn, Drawn = foreign.Count == 0 });
+            run.Save(run.Manifest with { Files = [.. drawn, .. kept], Drawn = foreign.Count == 0 });
         }
         finally
         {

@@ -56,4 +56,8 @@ internal sealed record EffectsRequest(string Control, string? Both, string? Trai
 
 /// <summary><c>[optimum]</c>. Fitness is growth less mortality, or their ratio.</summary>
 internal sealed record OptimumRequest(
-    string Trait, double From, double To, double NoResponse, string Growth, string Mortality, bool ByRatio);
+    string Trait, double From, double To, double NoResponse, string Growth, string Mortality, bool ByRatio)
+{
+    /// <summary>The trait's interval is scanned in so many cells.</summary>
+    public int Cells { get; init; } = 256;
+}

@@ -1,5 +1,6 @@
 using SweepEngine.Analyses.Results;
 using SweepEngine.Input;
+using SweepEngine.Kernels.Backends;
 using SweepEngine.Planning;
 using SweepEngine.Storage;
 using SweepEngine.Studies;
@@ -51,11 +52,11 @@ internal sealed class SensitivityTable
         }
     }
 
-    public void Write(CancellationToken cancellation)
+    public void Write(Lazy<IBackend> backend, CancellationToken cancellation)
     {
         ReadPoints((estimate, point, member, value) => estimate.AddToScale(point, member, value), cancellation);
         var samples = strata.OfType<Stratum>().Select(stratum => stratum.Estimates);
-        SolverNoise.Mark(run.Study, [.. quantities.Select(column => column.Wanted)], samples, cancellation);
+        SolverNoise.Mark(run.Study, [.. quantities.Select(column => column.Wanted)], samples, backend, cancellation);
         ReadPoints((estimate, _, member, value) => estimate.AddToSums(member, value), cancellation);
 
         ResultColumn Copied(StoredColumn axis) =>

@@ -1,6 +1,6 @@
 using SweepEngine.Analyses;
-using SweepEngine.Kernels.Cpu;
-using SweepEngine.Kernels.Sheets;
+using SweepEngine.Kernels.Backends;
+using SweepEngine.Planning;
 using SweepEngine.Studies;
 
 namespace SweepEngine.Summaries;
@@ -18,7 +18,7 @@ internal static class SolverNoise
     private const double StepShortening = 3;
 
     /// <summary>Stands for a tolerance that the study leaves to its analysis. No default is tighter.</summary>
-    private const double UsualRtol = 1e-9;
+    public const double UsualRtol = 1e-9;
 
     /// <summary>Rounding leaves nothing to gain beyond this.</summary>
     private const double TightestRtol = 1e-14;
@@ -30,9 +30,14 @@ internal static class SolverNoise
     /// <param name="study">The study that was run.</param>
     /// <param name="columns">The result that each of a sample's estimates is of.</param>
     /// <param name="samples">The estimates of each sample, after their first reading.</param>
+    /// <param name="backend">Its workers share the samples.</param>
     /// <param name="cancellation">Stops the work.</param>
     public static void Mark(
-        StudyDefinition study, string[] columns, IEnumerable<SobolEstimate[]> samples, CancellationToken cancellation)
+        StudyDefinition study,
+        string[] columns,
+        IEnumerable<SobolEstimate[]> samples,
+        Lazy<IBackend> backend,
+        CancellationToken cancellation)
     {
         if (!study.Analysis.Integrates || study.Model.IsMap)
         {
@@ -40,35 +45,38 @@ internal static class SolverNoise
         }
 
         var analysis = AnalysisCatalog.Create(study with { Solver = Tightened(study.Solver) });
-        using var backend = new CpuBackend(1);
-        using IPassRunner runner = backend.CreateRunner(0, cancellation);
-        foreach (var estimates in samples)
+        var varying = samples.Where(estimates => Array.Exists(estimates, one => one.Varies)).ToList();
+        using var workers = new WorkerPool(backend.Value, cancellation);
+        workers.Run(varying.Count, (sample, runner) =>
         {
-            var points = estimates.Where(one => one.Varies).SelectMany(one => one.Witnesses).Distinct().ToList();
-            if (points.Count == 0)
-            {
-                continue;
-            }
-
-            var batch = study.Plan.NewBatch(points.Count);
-            foreach (var (row, point) in points.Index())
-            {
-                study.Plan.Fill(batch, row, point, 1);
-            }
-
-            var results = analysis.Run(batch, runner)[0].Columns;
+            var estimates = varying[sample];
+            long[] points = [.. estimates.Where(one => one.Varies).SelectMany(one => one.Witnesses).Distinct()];
+            var results = analysis.Run(BatchOf(study.Plan, points), runner)[0].Columns;
             foreach (var (estimate, column) in estimates.Zip(columns).Where(pair => pair.First.Varies))
             {
                 var all = results[analysis.Tables[0].IndexOf(column)];
-                double[] values = [.. estimate.Witnesses.Select(point => all[points.IndexOf(point)])];
+                double[] values = [.. estimate.Witnesses.Select(point => all[Array.IndexOf(points, point)])];
 
                 // The least of values that include NaN is NaN, so a point that fails now proves nothing.
                 estimate.IsNoise = values.Max() - values.Min() < LeastRemainder * estimate.Range;
             }
-        }
+        });
     }
 
-    private static SolverSettings Tightened(SolverSettings solver) => solver with
+    /// <summary>Some points of a plan, by their numbers.</summary>
+    public static PointBatch BatchOf(Plan plan, long[] points)
+    {
+        var batch = plan.NewBatch(points.Length);
+        for (var row = 0; row < points.Length; row++)
+        {
+            plan.Fill(batch, row, points[row], 1);
+        }
+
+        return batch;
+    }
+
+    /// <summary>The settings that make about a hundredth of the error.</summary>
+    public static SolverSettings Tightened(SolverSettings solver) => solver with
     {
         Rtol = Math.Max((solver.Rtol ?? UsualRtol) / Tightening, TightestRtol),
         Atol = solver.Atol / Tightening,

@@ -1,6 +1,7 @@
 """A results folder: its tables and pictures."""
 
 import base64
+import contextlib
 import html
 import json
 import os
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Union
 
 import pandas as pd
 
-from . import _tables
+from . import _command, _tables
 from ._errors import StudyError
 
 if TYPE_CHECKING:
@@ -31,8 +32,19 @@ class Run:
         self.folder = Path(folder).expanduser().absolute()
         self.study: "Study | None" = None
         self.summary = ""
-        if not (self.folder / "run.json").is_file():
-            raise StudyError(f"{self.folder} holds no results: it has no run.json. Give the folder that a run wrote.")
+        if not self._has_manifest() and any(self.folder.glob("points/part-*.parquet")):
+            # The command makes run.json again from the parts, even if it then refuses to draw an unfinished run.
+            with contextlib.suppress(StudyError):
+                _command.call(["plot", str(self.folder)])
+        if not self._has_manifest():
+            raise StudyError(
+                f"{self.folder} holds no results: it has no run.json that can be read. Give the folder that a run wrote.")
+
+    def _has_manifest(self) -> bool:
+        try:
+            return "tables" in self.info
+        except (OSError, ValueError, TypeError):
+            return False
 
     @property
     def info(self) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import _thread
 import os
+import shutil
 import signal
 import subprocess
 import threading
@@ -51,6 +52,15 @@ def test_pictures_show_in_a_notebook_and_in_matplotlib(run):
     assert Run(run.folder)._repr_html_().count("data:image/png;base64,iVBOR") == len(run.pictures)
     pytest.importorskip("matplotlib").use("agg")
     assert len(run.plot("stock")[0].axes[0].images) == 1
+
+
+@pytest.mark.parametrize("damage", [lambda file: file.unlink(), lambda file: file.write_text("{")])
+def test_a_folder_opens_without_a_sound_manifest(run, tmp_path, damage):
+    folder = shutil.copytree(run.folder, tmp_path / "copy")
+    damage(folder / "run.json")
+    with pytest.warns(SweepWarning):
+        opened = Run(folder)
+    assert opened.table().equals(run.table())
 
 
 def test_what_a_run_lacks_is_refused(run, tmp_path):

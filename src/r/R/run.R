@@ -35,10 +35,19 @@ sweep_check <- function(study) {
 }
 
 sweep_open <- function(folder) {
-  if (!file.exists(file.path(folder, "run.json"))) {
-    refuse(folder, " holds no results: it has no run.json. Give the folder that a run wrote.")
+  if (!has_manifest(folder) && length(list.files(file.path(folder, "points"), "^part-[0-9]+[.]parquet$")) > 0L) {
+    # The command makes run.json again from the parts, even if it then refuses to draw an unfinished run.
+    tryCatch(call_sweep(c("plot", full_path(folder))), sweep_study_error = function(condition) NULL)
+  }
+  if (!has_manifest(folder)) {
+    refuse(folder, " holds no results: it has no run.json that can be read. Give the folder that a run wrote.")
   }
   structure(list(folder = normalizePath(folder)), class = "sweep_run")
+}
+
+has_manifest <- function(folder) {
+  file <- file.path(folder, "run.json")
+  file.exists(file) && tryCatch("tables" %in% names(jsonlite::read_json(file)), error = function(condition) FALSE)
 }
 
 print.sweep_run <- function(x, ...) {

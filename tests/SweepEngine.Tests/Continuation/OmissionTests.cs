@@ -11,14 +11,16 @@ public class OmissionTests
 {
     private const string KeepsAll = "equilibrium = { keep = 'all' }";
 
-    [Fact]
-    public void AnInvadableIsolaThatTheRunListsGetsItsFolds()
+    [Theory]
+    [InlineData(KeepsAll)]
+    [InlineData("")]
+    public void ANarrowInvadableIsolaGetsItsFolds(string keep)
     {
         using var run = Run(
             "x' = (1 - x)*((x - 3)^2 + ((p - 5.08)/0.05)^2 - 1); y' = y*(x - 2)",
             "x = 1, y = 1",
             $"p = {Range(0, 10, 1001)}",
-            KeepsAll);
+            keep);
         Close([5.03, 5.13], run.Found("fold", "p").Select(row => row["p"]));
     }
 
@@ -33,6 +35,29 @@ public class OmissionTests
         var circle = Assert.Single(run.Paths("bifurcations", "kind = 'fold'"));
         Assert.Equal(("closed", "closed"), circle.Ends());
         Assert.All(circle, row => Close(0.06, double.Hypot(row["p"] - 0.2, row["q"] - 0.8), 1e-7));
+    }
+
+    /// <summary>The cycles' squared radius q lies on the circle (q - 2)^2 + mu^2 = 1.</summary>
+    [Fact]
+    public void AModelWithOneRingOfCyclesIsSaidToHaveOthersPerhaps()
+    {
+        using var run = Run(
+            "g = 1 - (x^2 + y^2 - 2)^2 - mu^2; x' = g*x - y; y' = g*y + x",
+            "x = -1.5, y = -0.1",
+            $"mu = {Range(-1.5, 1.5, 4)}",
+            WithCycles,
+            "attractor");
+        Assert.Contains(DiagramNotes.IsolatedCycles, run.Summary.Notes);
+    }
+
+    /// <summary>The disease, whose prevalence is exp(u), can invade once b exceeds 2.</summary>
+    [Fact]
+    public void ASpeciesWrittenAsItsLogarithmHasItsBoundary()
+    {
+        using var run = Run("S' = 1 - S - b*S*exp(u); u' = b*S - 2", "S = 0.5, u = -2", $"b = {Range(1, 4, 5)}");
+        var boundary = Assert.Single(run.Rows("contours"));
+        Assert.Equal(("transcritical", "u"), (boundary.Text("kind"), boundary.Text("quantity")));
+        Close(2, boundary["b"], 1e-8);
     }
 
     [Fact]

@@ -1,5 +1,6 @@
 using System.Net;
 using SweepEngine.Cli;
+using SweepEngine.Continuation;
 using SweepEngine.Runs;
 using SweepEngine.Storage;
 using SweepEngine.Tests.Support;
@@ -56,6 +57,30 @@ public sealed class RunNotesTests : IDisposable
         var stored = StoredRun.Open(Out);
         stored.Save(stored.Manifest with { Notes = ["The pictures could not be drawn."] });
         Assert.DoesNotContain("could not be drawn", Run().Expect().Out);
+    }
+
+    [Fact]
+    public void ARunDerivesAgainWhatFailed()
+    {
+        Run().Expect();
+        var stored = StoredRun.Open(Out);
+        stored.Save(stored.Manifest with { Notes = [Mishap.Note("Curves are missing", new ArgumentException("odd"))] });
+        Assert.Contains("Curves are missing", Run("--points-only").Expect().Out);
+        Assert.DoesNotContain("Curves are missing", Run().Expect().Out);
+    }
+
+    [Fact]
+    public void APictureThatFailsLeavesItsEarlierFile()
+    {
+        Run().Expect();
+        var stored = StoredRun.Open(Out);
+        var earlier = stored.Manifest.Files;
+        List<string> warnings = [];
+        void Fail(string folder) => stored.Save(stored.Manifest with { Notes = [$"It {PictureFiles.NotDrawn}."] });
+        PictureFiles.Replace(stored, Fail, warnings.Add);
+        Assert.Equal(earlier, stored.Manifest.Files);
+        Assert.All(earlier, name => Assert.True(File.Exists(Path.Combine(Out, name))));
+        Assert.Contains("earlier drawing", Assert.Single(warnings));
     }
 
     [Fact]

@@ -218,7 +218,7 @@ public sealed class XppTests : IDisposable
     {
         // The speed doubles at each whole x, and the third doubling ends the run.
         using var run = new TestRun(Load(
-            "par k=1\nx'=k\nn'=0\nclock'=1\nglobal 1 x-1 {x=0;k=2*k;n=n+1;arret=n>2}",
+            "par k=1\nx'=k\nn'=0\nclock'=1\nglobal 1 x-1 {x=0;k=2*k;n=n+1;arret=n>2;arret=0}",
             "analysis = 'trajectory'\ntime.end = 9\nparameters.K = [1, 4]"));
 
         Assert.All(run.Rows(), row =>

@@ -41,7 +41,8 @@ internal sealed class OptimumAnalysis(StudyDefinition study) : SinglePassAnalysi
 
         // Ties go to the smallest response, so the scan starts from the end nearer to none.
         var (from, to) = request.NoResponse <= (Low + High) / 2 ? (Low, High) : (High, Low);
-        var best = new GlobalMaximum(pass, scoreAt, from, to, Math.Clamp(request.NoResponse, Low, High));
+        var preferred = Math.Clamp(request.NoResponse, Low, High);
+        var best = new GlobalMaximum(pass, scoreAt, from, to, preferred, request.Cells);
 
         var atBest = Graph.Substitute(curves, [trait], [best.Argument]);
         var withoutResponse = Graph.Substitute(curves, [trait], [request.NoResponse]);

@@ -89,6 +89,21 @@ internal sealed class EquilibriumBranches(ParameterSlice slice, OutputPoints out
         }
     }
 
+    /// <summary>Follows the seeds at those output points that have more of them than branches.</summary>
+    public void FollowUnknown(IEnumerable<EquilibriumSeed> seeds)
+    {
+        var unknown = seeds.GroupBy(seed => seed.Parameter)
+            .Where(here => here.Count() > follower.Known.At(0, here.Key).Count)
+            .SelectMany(here => here)
+            .ToList();
+
+        // Whatever is still waiting was left for want of time.
+        if (unknown.Count > 0 && uninvadable.Count + invadable.Count == 0)
+        {
+            Follow(unknown);
+        }
+    }
+
     private bool IsJunction(long face, Solution origin) => junctions.Exists(other =>
         other.Face == face && KnownSolutions.AreSame(slice, other.Limit, origin, LimitTolerance));
 

@@ -1,4 +1,5 @@
 using SweepEngine.Analyses;
+using SweepEngine.Analyses.Equilibria;
 using SweepEngine.Continuation;
 using SweepEngine.Continuation.Tables;
 using SweepEngine.Dynamics;
@@ -25,6 +26,9 @@ internal sealed class RunDiagrams
     /// The output points of a branch of equilibria over all slices, and in one, which bound the table.
     /// </summary>
     private const int MostOutputPointsInRun = 1 << 20, MostOutputPointsInSlice = 1 << 17;
+
+    /// <summary>Over all slices. It covers some hundreds of values of a small model, in milliseconds.</summary>
+    private const int SolvesForIsolas = 1 << 15;
 
     /// <summary>So many diagrams are held in memory before they are written: whole ones, or only boundaries.</summary>
     private const int WholeDiagramsTogether = 32, BoundariesTogether = 1024;
@@ -90,6 +94,11 @@ internal sealed class RunDiagrams
             requests.FindCycles(run, cancellation);
         }
 
+        // A logarithm has no value where its species is lost, so such a map's boundaries come from the densities.
+        var densities = isOfEquilibria ? ModelDynamics.Of(study).Logarithms.InDensities : study;
+        var ofDensities = ReferenceEquals(densities, study)
+            ? null
+            : new DiagramMaker(densities, new EquilibriumAnalysis(densities), grid.Directions);
         var listChanges = ListChanges(cancellation);
         SliceDiagram Make(long slice, IPassRunner runner)
         {
@@ -99,15 +108,30 @@ internal sealed class RunDiagrams
                 FollowsCycles = followsCycles,
                 BoundariesOnly = !isWhole,
                 MostOutputPoints = mostOutputPoints,
+                SolvesForIsolas = study.KeepsEveryEquilibrium ? 0 : (int)(SolvesForIsolas / grid.Slices),
             };
             var diagram = maker.Make(request, runner, cancellation);
+            DiagramNotes.AddIsolated(diagram, study.KeepsEveryEquilibrium);
             List<MapBoundary> boundaries = [];
             if (isOfEquilibria)
             {
-                diagram.Attempt(() => boundaries = MapBoundary.Of(diagram, request, maker, runner));
+                diagram.Attempt(() => boundaries = Boundaries(diagram, request, runner));
             }
 
             return new(slice, request, diagram, boundaries);
+        }
+
+        List<MapBoundary> Boundaries(Diagram diagram, DiagramRequest request, IPassRunner runner)
+        {
+            if (ofDensities is null)
+            {
+                return MapBoundary.Of(diagram, request, maker, runner);
+            }
+
+            var onMap = request with { BoundariesOnly = true, FollowsCycles = false, ListChanges = [] };
+            var inDensities = ofDensities.Make(onMap, runner, cancellation);
+            diagram.Notes.UnionWith(inDensities.Notes);
+            return MapBoundary.Of(inDensities, onMap, ofDensities, runner);
         }
 
         var groups = isWhole

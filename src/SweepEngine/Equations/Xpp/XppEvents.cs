@@ -143,7 +143,8 @@ internal sealed partial class XppEvents(
             }
             else if (name == "arret")
             {
-                halt = value;
+                // XPPAUT stops if any of them is above 0, so a later one does not undo an earlier one.
+                halt = halt is null ? value : new Call("max", [halt, value], target.Place);
             }
             else if (name is not ("out_put" or "no_interp"))
             {

@@ -50,6 +50,12 @@ internal sealed class CsvLayout
             heading = !rows[i - 1].HasNumber && rows[i].HasNumber ? i - 1 : -1;
         }
 
+        while (heading > 0
+            && LacksItsNumbers(rows[heading], rows[heading - 1], rows.Skip(heading).First(row => row.HasNumber)))
+        {
+            heading--;
+        }
+
         firstData = heading >= 0 ? heading + 1 : rows.TakeWhile(row => !row.HasNumber).Count();
     }
 
@@ -154,6 +160,22 @@ internal sealed class CsvLayout
     /// </summary>
     public static bool IsComment(string[] cells) =>
         cells[0] is ['#', ..] and not ([.., '!' or '?'] or ['#', '#', '#', '#', ..] or "#N/A");
+
+    /// <summary>
+    /// Whether a row that seems a heading is data with missing values, such as "algae,NA". The row above must be fit
+    /// to head it, since a column may be called NA.
+    /// </summary>
+    private static bool LacksItsNumbers(SampledRow row, SampledRow above, SampledRow withNumbers)
+    {
+        var width = withNumbers.Cells.Length;
+        var lacksCorner = above.StartsQuoted && row.StartsQuoted && above.Cells.Length == width - 1;
+        bool IsMissingAt(int column) =>
+            !CellNumbers.LooksNumeric(withNumbers.Cells[column]) || CellNumbers.IsMissing(row.Cells[column]);
+        return width > 1 && row.Cells.Length == width
+            && !above.HasNumber
+            && ((above.Cells.Length == width && above.Cells[^1] != "") || lacksCorner)
+            && Enumerable.Range(0, width).All(IsMissingAt);
+    }
 
     private static int Merit(string cell) => CellNumbers.IsMissing(cell) ? 0 : CellNumbers.LooksNumeric(cell) ? 1 : -1;
 

@@ -41,6 +41,13 @@ test_that("plot() draws the pictures", {
   expect_length(grepRaw("/Subtype /Image", readBin(file, "raw", file.size(file))), 1)
 })
 
+test_that("a folder opens without its manifest", {
+  folder <- tempfile()
+  dir.create(folder)
+  file.copy(file.path(run$folder, "points"), folder, recursive = TRUE)
+  expect_identical(sweep_table(suppressWarnings(sweep_open(folder))), sweep_table(run))
+})
+
 test_that("what a run lacks is refused", {
   expect_error(sweep_table(run, "peaks"), "no table 'peaks'. It has: points")
   expect_error(sweep_table(run, columns = "N"), "no column 'N'")

@@ -1,0 +1,146 @@
+using SweepEngine.Analyses;
+using SweepEngine.Input;
+using SweepEngine.Kernels.Backends;
+using SweepEngine.Storage;
+using SweepEngine.Studies;
+
+namespace SweepEngine.Summaries;
+
+/// <summary>
+/// Computes a few of a run's points again with more care, and notes those whose answers change. That shows what no
+/// single step or cell can: errors that add up or are magnified, a fixed step that is too long, and a narrow peak.
+/// </summary>
+internal static class SpotCheck
+{
+    /// <summary>So many fill the vectors of one core, and cost little more than one.</summary>
+    private const int MostPoints = 8;
+
+    /// <summary>The golden ratio's fraction, whose multiples spread over every axis of a grid.</summary>
+    private const double Spacing = 0.6180339887498949;
+
+    /// <summary>A value that changes by this share has two correct digits at most.</summary>
+    private const double MostChange = 0.01;
+
+    /// <summary>A change within this share of the largest value checked is that of a state that is near 0.</summary>
+    private const double NearZero = 1e-4;
+
+    /// <summary>The absolute errors of many steps may add up to so many tolerances.</summary>
+    private const double AbsoluteErrors = 100;
+
+    /// <summary>An optimum's scan gets so many times the cells.</summary>
+    private const int ScanRefinement = 64;
+
+    /// <summary>The note, if any answer changes.</summary>
+    public static IEnumerable<string> Notes(StoredRun run, Lazy<IBackend> backend, CancellationToken cancellation)
+    {
+        var study = run.Study;
+        if (CheckOf(study) is not { } check)
+        {
+            return [];
+        }
+
+        var points = PointsOf(study.Plan.Count);
+        var stored = Stored(run, points, check.Columns);
+        var again = Computed(check, points, backend.Value, cancellation);
+        bool Changes(int column, int row)
+        {
+            var largest = stored[column].Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max();
+            var allowed = check.AllowedChange(Math.Abs(stored[column][row]), largest);
+            return Math.Abs(again[column][row] - stored[column][row]) > allowed;
+        }
+
+        int FirstChange(int row) => Enumerable.Range(0, stored.Length).FirstOrDefault(one => Changes(one, row), -1);
+        var changed = Enumerable.Range(0, points.Length).Where(row => FirstChange(row) >= 0).ToList();
+        if (changed is not [var first, ..])
+        {
+            return [];
+        }
+
+        var named = FirstChange(first);
+        var example = $"at point {points[first]}, {run.Points.Result(check.Columns[named])!.Name} is "
+            + $"{Numbers.Brief(again[named][first])} in place of {Numbers.Brief(stored[named][first])}";
+        return [$"Computed again {check.Care}, {changed.Count} of {points.Length} sampled points changed: {example}. "
+            + check.Advice];
+    }
+
+    /// <summary>Null for a study that has no tolerance, or whose analysis checks its own answers.</summary>
+    private static Check? CheckOf(StudyDefinition study)
+    {
+        if (study.Optimum is { } optimum && !study.Analysis.UsesRates)
+        {
+            return new Check(
+                study with { Optimum = optimum with { Cells = ScanRefinement * optimum.Cells } },
+                [$"{optimum.Trait}_opt"],
+                (_, _) => Math.Abs(optimum.To - optimum.From) / optimum.Cells,
+                "with a finer scan of the trait",
+                "The study's scan passes over a narrow peak. Bring `[optimum] from` and `to` closer to it.");
+        }
+
+        if (!study.Analysis.IsTransient || study.Model.IsMap)
+        {
+            return null;
+        }
+
+        var solver = study.Solver;
+        var rtol = solver.Rtol ?? (SinglePrecision.IsUsed(study) ? SinglePrecision.DefaultRtol : SolverNoise.UsualRtol);
+        var absolute = AbsoluteErrors * solver.Atol ?? rtol;
+        var finals = new TimeSettings(study.Time.End);
+        return new Check(
+            study with { Solver = SolverNoise.Tightened(solver), Time = finals, Sensitivity = null, Observe = [] },
+            Array.ConvertAll(study.Model.States, state => $"{state.Name}_final"),
+            (value, largest) => MostChange * value + NearZero * largest + absolute,
+            solver.Step is null ? "with a tighter tolerance" : "with a shorter step",
+            "Their values at late times have few correct digits. "
+            + (solver.Step is null ? "Lower `[solver] rtol`, and remove any `atol`. " : "Shorten `[solver] step`. ")
+            + "In chaos that helps only for a while, and `analysis = \"attractor\"` gives what is reproducible.");
+    }
+
+    private static long[] PointsOf(long count) =>
+    [
+        .. Enumerable.Range(1, (int)Math.Min(count, MostPoints))
+            .Select(i => count <= MostPoints ? i - 1 : (long)(i * Spacing % 1 * count))
+            .Distinct()
+            .Order(),
+    ];
+
+    private static double[][] Stored(StoredRun run, long[] points, string[] names)
+    {
+        var columns = Array.ConvertAll(names, name => run.Points.Result(name)!);
+        var values = Array.ConvertAll(names, _ => new double[points.Length]);
+        ColumnBatch? batch = null;
+        var partRead = -1L;
+        for (var row = 0; row < points.Length; row++)
+        {
+            var (part, place) = Math.DivRem(points[row], run.Manifest.Layout.PartPoints);
+            if (part != partRead)
+            {
+                batch = run.ReadPart(run.Points, (int)part, columns, batch);
+                partRead = part;
+            }
+
+            for (var column = 0; column < columns.Length; column++)
+            {
+                values[column][row] = batch!.Columns[column][place];
+            }
+        }
+
+        return values;
+    }
+
+    private static double[][] Computed(Check check, long[] points, IBackend backend, CancellationToken cancellation)
+    {
+        var analysis = AnalysisCatalog.Create(check.Careful);
+        using var runner = backend.CreateRunner(0, cancellation);
+        var results = analysis.Run(SolverNoise.BatchOf(check.Careful.Plan, points), runner)[0].Columns;
+        return Array.ConvertAll(check.Columns, name => results[analysis.Tables[0].IndexOf(name)][..points.Length]);
+    }
+
+    /// <param name="Careful">The study that checks the one that was run.</param>
+    /// <param name="Columns">The results that are compared.</param>
+    /// <param name="AllowedChange">From a value's size, and the largest size in its column.</param>
+    /// <param name="Care">How the two studies differ, in words.</param>
+    /// <param name="Advice">What a change means, and the remedy.</param>
+    private sealed record Check(
+        StudyDefinition Careful, string[] Columns, Func<double, double, double> AllowedChange, string Care,
+        string Advice);
+}

@@ -1,0 +1,55 @@
+using SweepEngine.Tests.Support;
+using static SweepEngine.Tests.Continuation.Diagrams;
+
+namespace SweepEngine.Tests.Runs;
+
+/// <summary>A run notes the limits of its methods where they bite, and nowhere else.</summary>
+public class BlindSpotTests
+{
+    private const string Lorenz = "x' = 10*(y - x); y' = x*(p - z) - y; z' = x*y - 8/3*z";
+    private const string Logistic = "x' = p*x*(1 - x); y' = -y; z' = -z";
+
+    [Theory]
+    [InlineData(Lorenz, "time.end = 100", "with a tighter tolerance, 2 of 2")]
+    [InlineData(Lorenz, "time.end = 5", null)]
+    [InlineData("x' = p*y; y' = -p*x; z' = -z", "time.end = 9\nsolver = { method = 'rk4', step = 0.03 }", "shorter")]
+    [InlineData(Logistic, "time.end = 50\nsolver = { method = 'rk4', step = 0.01 }", null)]
+    [InlineData(Logistic, "time.end = 50\nsolver.atol = 1e-6", null)]
+    [InlineData("x' = heav(p - t); y' = -y; z' = 0", "time.end = 1\nsolver = { method = 'rk4', step=0.1 }", "switch")]
+    [InlineData("x' = 1 + sin(x)^p; y' = -y; z' = -z", "time.end = 1", "high power of a wave")]
+    [InlineData("x' = 1 + sin(x)^p; y' = -y; z' = -z", "time.end = 1\nsolver.longest_step = 0.01", null)]
+    public void ATrajectoryIsDoubtedOnlyWithCause(string equations, string settings, string? words)
+    {
+        using var run = Run(equations, "x = 0.5, y = 1, z = 1", "p = [28, 30]", settings, "trajectory");
+        AssertNote(run, words);
+    }
+
+    /// <summary>The scan's nodes lie 0.0039 apart, and the bell is the highest point at either width.</summary>
+    [Theory]
+    [InlineData("0.0001", "finer scan")]
+    [InlineData("0.05", null)]
+    public void APeakBetweenTheScannedValuesIsNoted(string width, string? words)
+    {
+        using var run = TestRun.Of($$"""
+            analysis = "optimum"
+            equations = "g = 1 - v + 2*exp(-((v - 0.502)/w)^2); m = 0.1*(1 - v)"
+            parameters.w = {{width}}
+            optimum = { trait = "v", from = 0, to = 1, no_response = 0, growth = "g", mortality = "m" }
+            """);
+        AssertNote(run, words);
+    }
+
+    [Fact]
+    public void AMapOverThreeRangesSaysThatItHasNoBoundaries()
+    {
+        var range = Range(1, 2, 2);
+        using var run = Run("x' = x*(a*b - c - x)", "x = 1", $"a = {range}, b = {range}, c = {range}");
+        AssertNote(run, "over 3 ranges");
+    }
+
+    private static void AssertNote(TestRun run, string? words)
+    {
+        Assert.Equal(words is null ? 0 : 1, run.Summary.Notes.Count);
+        Assert.All(run.Summary.Notes, note => Assert.Contains(words!, note));
+    }
+}
