@@ -57,7 +57,7 @@ internal sealed class Logarithms
         var consequence = InDensities.Analysis.Integrates
             ? "One whose species dies out falls without end, so its point stays `undecided` whatever `[time] end` is. "
                 + "`analysis = \"equilibrium\"` finds such states."
-            : "Where a species is absent its logarithm is null, and no branch or boundary is followed there.";
+            : "Where a species is absent its logarithm is null, and no branch is followed there.";
         yield return $"These states are logarithms of densities: {string.Join(", ", Names)}. {consequence} "
             + "Equations for the densities themselves have no such limit, and are as accurate.";
     }

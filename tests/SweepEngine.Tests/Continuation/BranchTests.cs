@@ -137,6 +137,22 @@ public class BranchTests
         Assert.Equal(note is not null, run.Summary.Notes.Any(text => text.Contains(note ?? "followed")));
     }
 
+    /// <summary>A branch turns where it meets one that has a mirror symmetry, and that is no fold.</summary>
+    [Fact]
+    public void NoPitchforkOfARingIsAlsoCalledAFold()
+    {
+        using var run = Run(
+            "dx[i]/dt = p*x[i] - x[i]^3 + 0.1*(x[wrap(i+1)] + x[wrap(i-1)] - 2*x[i])",
+            "x = -0.1",
+            $"p = {Range(-0.1, 0.7, 12)}",
+            $"indices.i = 6\n{NoCycles}");
+        var pitchforks = run.Found("pitchfork", "p");
+        var folds = run.Found("fold", "p");
+        Assert.NotEmpty(pitchforks);
+        Assert.NotEmpty(folds);
+        Assert.All(folds, fold => Assert.DoesNotContain(pitchforks, other => Math.Abs(other["p"] - fold["p"]) < 1e-7));
+    }
+
     [Fact]
     public void AStudyOfManySlicesStillGetsItsBoundaries()
     {

@@ -59,6 +59,8 @@ public sealed class ArrayFileTests : IDisposable
     [InlineData(Matrix, "1,2\n3,4 kg\n", "a.csv:2: '4 kg'")]
     [InlineData(Matrix, ",algae,cod\nalgae,1,2\ncod,3,4\n", "are called algae, cod")]
     [InlineData(Vector, "1\n2\n3\n", "needs 2 numbers")]
+    [InlineData(Vector, "species,A\nalgae,NA\nwater_flea,2\n", "a.csv:2: This row has no value in column 2")]
+    [InlineData(Vector, "species,A\nalgae,\nwater_flea,2\n", "a.csv:2: This row has no value in column 2")]
     [InlineData(Vector, "1,2\n3,4\n", "is a vector")]
     [InlineData(Vector, "0,5\n3,5\n", "decimal commas")]
     [InlineData(Vector, "", "no rows of numbers")]

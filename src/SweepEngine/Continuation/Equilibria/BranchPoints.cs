@@ -14,6 +14,29 @@ internal static class BranchPoints
     /// </summary>
     private const double SwitchingDistance = 0.03;
 
+    /// <summary>The share of its terms to which ⟨p, ∂f/∂α⟩ cancels at a branch point that is roughly placed.</summary>
+    private const double CancelledShare = 1e-4;
+
+    /// <summary>
+    /// Whether a point with an eigenvalue of 0 is a branch point, at which the parameter's effect ∂f/∂α has no part
+    /// along the left null vector p. At a fold it has. A branch turns at a pitchfork too, so its shape cannot tell.
+    /// </summary>
+    public static bool IsAt(CurvePoint point, ContinuationStep step)
+    {
+        var curve = (EquilibriumCurve)point.Curve;
+        var face = curve.Face;
+        double[] SlopesAt(CurvePoint place) =>
+            curve.Evaluate(place.Unknowns) ? face.ParameterSlopes[..face.Size] : new double[face.Size];
+
+        // The terms may all vanish at the point, so the step's ends give their size too.
+        var before = SlopesAt(step.From);
+        var after = SlopesAt(step.To);
+        var slopes = SlopesAt(point);
+        var left = LinearSystem.NullVector(face.Jacobian, face.Size, transposed: true);
+        var size = left.Select((weight, i) => Math.Abs(weight) * (Math.Abs(before[i]) + Math.Abs(after[i]))).Sum();
+        return Math.Abs(left.Dot(slopes)) < CancelledShare * size;
+    }
+
     /// <summary>
     /// Solves for a branch point that has been placed only roughly, since the branch's own equations are singular
     /// there, and tells a pitchfork from a transcritical point.

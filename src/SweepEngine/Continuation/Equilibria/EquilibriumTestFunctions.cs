@@ -17,7 +17,10 @@ internal sealed class EquilibriumTestFunctions : TestFunctions
             found.Add(pitchfork);
         }
 
-        return found.Select(point => point.Kind == Bifurcation.Pitchfork ? BranchPoints.Refine(point) : point);
+        bool IsBranchPoint(CurvePoint point) =>
+            point.Kind == Bifurcation.Pitchfork || (point.Kind == Bifurcation.Fold && BranchPoints.IsAt(point, step));
+
+        return found.Select(point => IsBranchPoint(point) ? BranchPoints.Refine(point) : point);
     }
 
     public override void Annotate(CurvePoint point)
