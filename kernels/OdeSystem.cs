@@ -30,6 +30,9 @@ internal sealed record OdeSystem(Sym[] States, Sym Time, Sym[] Rates, Sym?[] Per
     /// </summary>
     public bool[] CanJumpToZero { get; init; } = new bool[States.Length];
 
+    /// <summary>The arguments of steep sigmoids that only the study's ranges reveal, such as Hill's.</summary>
+    public Sym[] Sigmoids { get; init; } = [];
+
     /// <summary>The rates whose Jacobian judges an equilibrium, if they are not the system's own.</summary>
     public Sym[]? JudgedRates { get; init; }
 

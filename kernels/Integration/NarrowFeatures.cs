@@ -40,7 +40,8 @@ internal sealed class NarrowFeatures(IntegrationLoop loop, Sym[] observed) : ILo
             var roots = Interner.Share([.. system.Rates, .. observed]);
             var moving = Graph.Dependents(roots, system.States);
             var operations = Graph.Order(roots).FindAll(moving.Contains);
-            var features = operations.SelectMany(node => Features(node, moving)).Distinct();
+            var sigmoids = Interner.Share(system.Sigmoids).Select(argument => new Feature(argument, argument));
+            var features = operations.SelectMany(node => Features(node, moving)).Concat(sigmoids).Distinct();
             var curves = operations.Where(SwitchFinder.IsAtKnot).GroupBy(test => test.Operands.First(moving.Contains));
             var skips = Cond.Any([.. features.Select(Skips), .. curves.Select(SkipsRows)]);
             return Select(skips & loop.Size > ShortestRetry * loop.Time + IntegrationLoop.TinyTime, Shortening, 1);

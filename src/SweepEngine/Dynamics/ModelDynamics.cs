@@ -112,6 +112,9 @@ internal sealed class ModelDynamics
     public IEnumerable<string> Notes => field ??=
         [.. RunningTotals.Notes(this), .. Stocks.Notes(this), .. NegativeSide.Notes(this), .. Logarithms.Notes()];
 
+    /// <inheritdoc cref="SteepPowers.Arguments"/>
+    public Sym[] Sigmoids => field ??= SteepPowers.Arguments(this);
+
     /// <summary>The formulas that still act once the events with listed times are over.</summary>
     private Sym[] LastingFormulas { get; }
 

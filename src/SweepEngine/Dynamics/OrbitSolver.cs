@@ -99,7 +99,8 @@ internal sealed record OrbitSolver
                 : new PassBuilder($"{name}_{stepper.Name}", precision) { Tolerance = Options.Rtol / FunctionMargin };
             var point = new PointInputs(builder, dynamics.Study);
             var pass = new SheetPassBuilder(builder);
-            var loop = new IntegrationLoop(pass, dynamics.At(point), point.Bind(Observed), stepper, Options, Fields);
+            var system = dynamics.At(point) with { Sigmoids = point.Bind(dynamics.Sigmoids) };
+            var loop = new IntegrationLoop(pass, system, point.Bind(Observed), stepper, Options, Fields);
             return loop.Build(observe(loop, point));
         }
 

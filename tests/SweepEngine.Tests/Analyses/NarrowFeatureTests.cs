@@ -31,7 +31,23 @@ public class NarrowFeatureTests
             "initial = { N = 0.001, A = 1 }", "time.end = 10", $"solver.method = '{method}'")).Points,
         point => point.AssertClose("A_final", 1 + area, 1e-6));
 
+    /// <summary>
+    /// With u = n ln(N/5), A gathers the integral over u: 1 for the slope of a logistic or of Gompertz's curve.
+    /// </summary>
     [Theory]
+    [InlineData("n/(1 + (5/N)^n)/(1 + (N/5)^n)", "auto")]
+    [InlineData("n*N^n/(5^n + N^n)*(1 - N^n/(5^n + N^n))", "dop853")]
+    [InlineData("n*(1 + (N/5)^-n)^-1*(1 + (N/5)^n)^-1", "dopri5")]
+    [InlineData("n*(N/5)^n*exp(-(N/5)^n)", "rodas5")]
+    public void AWindowBetweenSteepPowersGivesItsWholeArea(string window, string method) => Assert.All(
+        new Computed(Study(
+            "trajectory", Typed("N' = N", $"A' = {window}"), "parameters.n = [10, 11, 30, 100, 200]",
+            "initial = { N = 0.2, A = 1 }", "time.end = 4.8", $"solver.method = '{method}'")).Points,
+        point => point.AssertClose("A_final", 2, 1e-6));
+
+    [Theory]
+    [InlineData("N' = N*(1 - N) - P*N^(6*a)/(1 + N^(6*a))", true)]
+    [InlineData("N' = N*(1 - N) - P*N^(5*a)/(1 + N^(5*a))", false)]
     [InlineData("N' = N*(1 - N) - N*P*exp(-a*P)/(1 + N*exp(-a*P))", false)]
     [InlineData("N' = N*(1 - N) - P*N^a/(0.5^a + N^a + P^2)", false)]
     [InlineData("N' = N*(1 - N) - P*N*exp(-(N - a)^2)", true)]
