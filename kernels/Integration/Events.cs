@@ -75,6 +75,10 @@ internal sealed class Events : ILoopPart
     public Cond Crosses(int index) => Cond.Any(
         grazings.Where(entry => Reads(index, entry.Key)).Select(entry => entry.Value.Crosses));
 
+    /// <summary>Whether an event happens at a crossing that may be only the solver's error.</summary>
+    public Cond IsUncertain(int index) => Counts[index] > 0 & Cond.Any(
+        grazings.Where(entry => Reads(index, entry.Key)).Select(entry => entry.Value.CrossesUncertainly));
+
     /// <summary>When an event at the end of the step happens.</summary>
     public Sym MomentOf(ModelEvent one) => one.When is null ? EventTimes.Next(one, loop.Time) : loop.EndTime;
 

@@ -24,6 +24,12 @@ internal sealed class Grazing
     /// </summary>
     private const double WidestBand = 1e-3;
 
+    /// <summary>
+    /// The error that an orbit may well have, in tolerances or in a fixed step's estimates. A crossing that counts is
+    /// still uncertain if so much could explain it.
+    /// </summary>
+    private const double LikelyError = 4;
+
     private readonly IntegrationLoop loop;
     private readonly OdeSystem system;
     private readonly Func<Sym, Sym[], Sym[]> rates;
@@ -34,6 +40,9 @@ internal sealed class Grazing
     private readonly Sym gap;
     private readonly Sym writtenSide;
     private readonly Sym gapError;
+
+    /// <summary>The error allowed in each coordinate of <see cref="place"/>.</summary>
+    private readonly Sym[] tolerances;
 
     /// <summary>The share of the orbit's error that counts, which <see cref="WidestBand"/> can hold below 1.</summary>
     private readonly Sym errorShare;
@@ -58,16 +67,18 @@ internal sealed class Grazing
         system = loop.Transform.System;
         var surface = rules.Frozen.Surfaces[index];
         place = Each(system.Size, _ => Sym.Variable("place"));
+        tolerances = new Tolerance(loop.Transform, loop.Options).Errors(place);
         var writtenGap = Graph.Substitute(surface.Gap, rules.Sides);
         var threshold = Graph.Substitute([writtenGap], system.States, Each(system.Size, _ => Sym.Zero))[0];
-        Sym[] formulas = [writtenGap, Sign(rules.Sides[surface.Side]), WidestBand * Abs(threshold)];
+        var rounding = CurvesInTime(system, rules, surface) ? loop.BandShare * surface.Scale(system) : 0;
+        Sym[] formulas = [writtenGap, Sign(rules.Sides[surface.Side]), WidestBand * Abs(threshold), rounding];
         var inCoordinates = loop.Transform.Exactly(formulas, time, place);
         gap = inCoordinates[0];
         writtenSide = inCoordinates[1];
         var widest = inCoordinates[2];
-        var fullError = ErrorOf(gap);
+        var fullError = OrbitError * ErrorOf(gap, tolerances);
         var isCapped = widest > 0 & fullError > widest;
-        gapError = Select(isCapped, widest, fullError);
+        gapError = Select(isCapped, widest, fullError) + inCoordinates[3];
         errorShare = Select(isCapped, widest / fullError, 1);
 
         var (sideField, bouncingField) = loop.Fields.OfThreshold(index);
@@ -91,18 +102,19 @@ internal sealed class Grazing
     /// <summary>Whether the step ends on a new side that the test takes. Known after <see cref="Land"/>.</summary>
     public Cond Crosses { get; private set; } = false;
 
+    /// <summary>Whether an error beyond the band could explain that. Known after <see cref="Land"/>.</summary>
+    public Cond CrossesUncertainly { get; private set; } = false;
+
     private Cond StartsHeld => field ??=
         !Equal(side, At(writtenSide, loop.Time, loop.Start)) & IsNear(loop.Time, loop.Start);
 
-    /// <summary>Whether a surface is a threshold that the states move across, and that is located on its own.</summary>
+    /// <summary>Whether a surface is a threshold that an orbit could graze, and that is located on its own.</summary>
     public static bool Concerns(IntegrationLoop loop, EventRules rules, SwitchingSurface surface)
     {
         var system = loop.Transform.System;
         var isNested = rules.Frozen.Surfaces.Exists(other => Graph.Uses([other.Gap], surface.Side));
-
-        // Fixed steps meet a switch where it falls, so the rates at their ends do not tell how the orbit came there.
-        var ratesMislead = loop.Options.FixedStep is not null && Graph.Order(system.Rates).Exists(SwitchFinder.IsJump);
-        return surface.Jumps && !isNested && !ratesMislead && Graph.Order([surface.Gap]).Intersect(system.States).Any();
+        var readsStates = Graph.Order([surface.Gap]).Intersect(system.States).Any();
+        return surface.Jumps && !isNested && (readsStates || CurvesInTime(system, rules, surface));
     }
 
     /// <summary>How far beyond the surface the step may go. An orbit that is held crosses at its error.</summary>
@@ -113,9 +125,20 @@ internal sealed class Grazing
     {
         var written = At(writtenSide, loop.EndTime, end);
         var outwards = Select(Equal(side, 0), written, -side.Value);
-        var isDoubtful = IsNear(loop.EndTime, end) & Equal(isBouncing, 0) & !IsPassingThrough(outwards, end);
+        var mayGraze = Equal(isBouncing, 0) & !MeetsSwitch(end);
+        var passes = IsPassingThrough(outwards, end, gapError, Scaled(tolerances, errorShare * OrbitError));
+        var isDoubtful = IsNear(loop.EndTime, end) & mayGraze & !passes;
         EndsHeld = !Equal(written, side) & isDoubtful;
         Crosses = !Equal(written, side) & !isDoubtful;
+
+        var stepErrors = loop.Options.FixedStep is null ? tolerances : Array.ConvertAll(loop.Whole.Error, Abs);
+        var likely = Scaled(stepErrors, LikelyError);
+        var likelyGapError = ErrorOf(gap, likely);
+        var exceedsBand = new Cond(At((likelyGapError > Max(gapError, Abs(gap))).Node, loop.EndTime, end));
+
+        // An orbit that starts on the surface has come to it by no error.
+        CrossesUncertainly = Crosses & !Equal(side, 0) & mayGraze & exceedsBand
+            & !IsPassingThrough(outwards, end, likelyGapError, likely);
 
         int[] read = [.. Enumerable.Range(0, system.Size).Where(i => Graph.Uses([gap], place[i]))];
         return landing =>
@@ -133,12 +156,40 @@ internal sealed class Grazing
 
     private static Sym Sign(Sym value) => Select(value > 0, 1, Select(value < 0, -1, value));
 
+    private static Sym[] Scaled(Sym[] errors, Sym factor) => Array.ConvertAll(errors, error => factor * error);
+
+    /// <summary>Whether a gap curves smoothly in time, so that rounding can take it to a level it only nears.</summary>
+    private static bool CurvesInTime(OdeSystem system, EventRules rules, SwitchingSurface surface) =>
+        surface.Whole is null
+        && !rules.Frozen.Surfaces.Exists(other => Graph.Uses([surface.Gap], other.Whole ?? other.Side))
+        && Graph.Uses(Derivative.Of([surface.Gap], system.Time), system.Time);
+
+    /// <summary>
+    /// Whether a fixed step has a jump of the rates in it. The rates at its end then do not tell how it came there.
+    /// </summary>
+    private Cond MeetsSwitch(Sym[] end)
+    {
+        if (loop.Options.FixedStep is null)
+        {
+            return false;
+        }
+
+        Sym[] jumps =
+        [
+            .. Graph.Order(system.Rates).Where(SwitchFinder.IsJump)
+                .Select(node => node.IsCondition ? new Cond(node).ToNumber() : node),
+        ];
+        var before = loop.Transform.Exactly(jumps, loop.Inside(loop.Time), loop.Start);
+        var after = loop.Transform.Exactly(jumps, loop.Inside(loop.EndTime), end);
+        return Cond.Any(before.Zip(after, (one, other) => !Equal(one, other)));
+    }
+
     private Cond IsNear(Sym at, Sym[] coordinates) => new(At((Abs(gap) < gapError).Node, at, coordinates));
 
     /// <summary>
     /// Whether the orbit's speed across the surface is more than its error, and is not used up within the gap's.
     /// </summary>
-    private Cond IsPassingThrough(Sym outwards, Sym[] end)
+    private Cond IsPassingThrough(Sym outwards, Sym[] end, Sym band, Sym[] errors)
     {
         Sym[] variables = [.. place, time];
         Sym[] flow = [.. rates(time, place), Sym.One];
@@ -146,17 +197,14 @@ internal sealed class Grazing
         var braking = -outwards * Derivative.Along([speed], variables, flow)[0];
 
         // A curvature with no value, as under a root at 0, decides nothing.
-        var turnsBack = speed * speed <= 2 * braking * gapError;
-        var isClear = outwards * speed > Max(errorShare * ErrorOf(speed), 0) & !turnsBack;
+        var turnsBack = speed * speed <= 2 * braking * band;
+        var isClear = outwards * speed > Max(ErrorOf(speed, errors), 0) & !turnsBack;
         return new Cond(At(isClear.Node, loop.Inside(loop.EndTime), end));
     }
 
     /// <summary>The error of a function of the place, to first order.</summary>
-    private Sym ErrorOf(Sym function)
-    {
-        var gradient = Derivative.Jacobian([function], place)[0];
-        return OrbitError * Dot(gradient.Select(Abs), new Tolerance(loop.Transform, loop.Options).Errors(place));
-    }
+    private Sym ErrorOf(Sym function, Sym[] errors) =>
+        Dot(Derivative.Jacobian([function], place)[0].Select(Abs), errors);
 
     private Sym At(Sym formula, Sym at, Sym[] coordinates) =>
         Graph.Substitute([formula], [time, .. place], [at, .. coordinates])[0];

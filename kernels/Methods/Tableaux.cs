@@ -9,6 +9,9 @@ internal static class Tableaux
         Name = "rk4",
         StabilityLimit = 2.78,
         Stages = [[0.5], [0, 0.5], [0, 0, 1], [1 / 6.0, 1 / 3.0, 1 / 3.0, 1 / 6.0]],
+
+        // From the embedded method of order 3. It controls no step, and only casts doubt on an event.
+        Error = [0, 0, 0, 1 / 6.0, -1 / 6.0],
     };
 
     /// <summary>Dormand and Prince's pair of orders 5 and 4, with an interpolant of order 4.</summary>

@@ -6,7 +6,7 @@ using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Analyses;
 
-/// <summary>Tells the user of events that did not happen because orbits only grazed their thresholds.</summary>
+/// <summary>Tells the user of events that orbits came to, or set off, only within the solver's error.</summary>
 internal sealed class GrazingLog(ModelEvent[] events)
 {
     /// <summary>The spells in which an orbit has grazed each event's threshold, and whether it is in one.</summary>
@@ -16,7 +16,17 @@ internal sealed class GrazingLog(ModelEvent[] events)
     /// <summary>Whether any orbit so far has grazed each event's threshold. Threads only ever set them.</summary>
     private readonly bool[] wasGrazed = new bool[events.Length];
 
-    public IEnumerable<string> Notes => events.Where((_, e) => wasGrazed[e]).Select(one =>
+    /// <summary>Whether an orbit, and any so far, has set each event off by a crossing that may be an error.</summary>
+    private readonly Field[] isUncertain = Field.Zeroed(events.Length);
+    private readonly bool[] wasUncertain = new bool[events.Length];
+
+    public IEnumerable<string> Notes => [.. GrazedNotes, .. UncertainNotes];
+
+    private IEnumerable<string> UncertainNotes => events.Where((_, e) => wasUncertain[e]).Select(one =>
+        $"Some orbits set '{one.Name}' off as they settled on its threshold or turned back at it, so the solver's "
+        + "error may be all that took them across. Run again with a smaller `[solver] rtol`, `atol` or `step`.");
+
+    private IEnumerable<string> GrazedNotes => events.Where((_, e) => wasGrazed[e]).Select(one =>
         $"Some orbits reached the threshold of '{one.Name}' only to within the solver's error, as when they settle on "
         + "it or turn back at it. That is no crossing, and did not set the event off. A smaller `[solver] rtol`, and "
         + "`atol` if it is set, tells finer crossings apart.");
@@ -26,12 +36,18 @@ internal sealed class GrazingLog(ModelEvent[] events)
     /// <summary>Gathers the <see cref="Notes"/> from orbits that have ended.</summary>
     public void Review(RowSet orbits)
     {
-        foreach (var e in Enumerable.Range(0, events.Length).Where(e => events[e].When is not null && !wasGrazed[e]))
+        Gather(orbits, grazes, wasGrazed);
+        Gather(orbits, isUncertain, wasUncertain);
+    }
+
+    private void Gather(RowSet orbits, Field[] marks, bool[] wasMarked)
+    {
+        foreach (var e in Enumerable.Range(0, events.Length).Where(e => events[e].When is not null && !wasMarked[e]))
         {
-            using var grazed = orbits.Where(grazes[e]);
-            if (grazed.Count > 0)
+            using var marked = orbits.Where(marks[e]);
+            if (marked.Count > 0)
             {
-                wasGrazed[e] = true;
+                wasMarked[e] = true;
             }
         }
     }
@@ -50,6 +66,7 @@ internal sealed class GrazingLog(ModelEvent[] events)
                     spells.SetWhen(taken & isHeld & Equal(wasHeld, 0), spells.Value + 1);
                     spells.SetWhen(taken & wasHeld.Value > 0 & loop.Events.Crosses(e), spells.Value - 1);
                     wasHeld.SetWhen(taken, isHeld.ToNumber());
+                    loop.Pass.Keep(log.isUncertain[e]).SetWhen(taken & loop.Events.IsUncertain(e), 1);
                 }
             }
         }

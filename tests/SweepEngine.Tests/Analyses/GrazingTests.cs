@@ -23,6 +23,37 @@ public class GrazingTests
     }
 
     [Fact]
+    public void NorDoesItWithFixedStepsAndASwitch() => Assert.Equal(0, new Computed(Study(
+        "trajectory", Typed("N' = if(t < 3, 2, 1)*N*(1 - N/100)"), "initial.N = 5", "time.end = 200",
+        "solver = { method = 'rk4', step = 0.1 }", "event = [{ when = 'N >= 100' }]")).Only["event_count"]);
+
+    [Theory]
+    [InlineData("1 - exp(-t) >= 1", 0)]
+    [InlineData("tanh(t) >= 1", 0)]
+    [InlineData("1 - exp(-t) >= 0.999999", 1)]
+    [InlineData("sin(t) > 0.5", 16)]
+    [InlineData("(t - 5)^3 > 0", 1)]
+    [InlineData("mod(t, 30) < 1", 3)]
+    public void RoundingTakesNoCurveInTimeToItsLimit(string test, int count) => Assert.Equal(count, new Computed(Study(
+        "trajectory", Logistic, "initial.N = 5", "time.end = 100", $"event = [{{ when = '{test}' }}]"))
+        .Only["event_count"]);
+
+    /// <summary>x = sin(t) never passes 1, and passes 0.5 squarely.</summary>
+    [Theory]
+    [InlineData("x > 1", "solver = { method = 'dopri5', rtol = 0.01 }", true)]
+    [InlineData("x > 0.9999", "solver = { method = 'rk4', step = 0.3 }", true)]
+    [InlineData("x > 0.5", "solver.rtol = 1e-2", false)]
+    [InlineData("x > 0.5", "solver = { method = 'rk4', step = 0.3 }", false)]
+    public void ACrossingThatACoarseSolverCannotVouchForGetsANote(string test, string solver, bool isUncertain)
+    {
+        var run = new Computed(Study(
+            "trajectory", Typed("x' = v", "v' = -x"), "initial = { x = 0, v = 1 }", "time.end = 30", solver,
+            $"event = [{{ when = '{test}' }}]"));
+        Assert.NotEqual(0, run.Only["event_count"]);
+        Assert.Equal(isUncertain, run.Notes.Any(note => note.Contains("may be all that took them across")));
+    }
+
+    [Fact]
     public void ThatOrbitsAttractorIsItsCapacity()
     {
         var point = new Computed(Study(
@@ -128,6 +159,7 @@ public class GrazingTests
     [Theory]
     [InlineData("N' = if(N > 0, -0.5, 0)", "N <= 0", "", 2)]
     [InlineData("N' = if(N < 3, 1, 0)", "N >= 3", "", 2)]
+    [InlineData("N' = if(N < 3, 1, 0)", "N >= 3", "solver = { method = 'rk4', step = 1e-5 }", 2)]
     [InlineData("N' = -sqrt(N)", "N <= 0", "solver.atol = 1e-12", 2)]
     public void ArrivingInFiniteTimeIsNoGrazing(string rate, string test, string solver, double time) =>
         new Computed(Study(
