@@ -70,6 +70,20 @@ public class ConsistencyTests(ITestOutputHelper output)
             return Points(analysis, Web, draws).Zip(Points(analysis, Enumerable.Reverse(Web), draws), Difference);
         });
 
+    /// <summary>
+    /// In these two draws, plain RK4 shows every orbit from beside the three species' equilibrium losing the predator,
+    /// some after a long chaotic transient.
+    /// </summary>
+    [Theory]
+    [InlineData(2, 66)]
+    [InlineData(8, 21)]
+    public void ATransientIsNoAttractorInEitherOrder(int seed, int draw)
+    {
+        var draws = Draws(new Random(seed), draw + 1)[draw..];
+        Points("equilibrium", Web, draws)[0].AssertText("present", "R+C");
+        Points("equilibrium", Enumerable.Reverse(Web), draws)[0].AssertText("present", "C+R");
+    }
+
     /// <summary>The points of a study, nearly all of which must have a verdict.</summary>
     private static List<ComputedRow> Points(
         string analysis, IEnumerable<string> equations, IEnumerable<Dictionary<string, double>> draws)

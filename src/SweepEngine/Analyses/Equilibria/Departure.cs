@@ -17,6 +17,9 @@ internal sealed class DepartureFields(int size)
     /// <summary>The number of steps after which the orbit pauses.</summary>
     public Field Budget { get; } = new();
 
+    /// <summary>1 where another orbit has left the same equilibrium, so that this one may only linger.</summary>
+    public Field IsDoubted { get; } = Field.Zeroed();
+
     /// <summary>The logarithm of the largest factor by which a species has been below its value at home.</summary>
     public Field Deepest { get; } = Field.Zeroed();
 
@@ -42,6 +45,9 @@ internal sealed class Departure : IStepObserver
     /// <summary>The troughs must deepen by this factor within so many steps, which are some thirty turns.</summary>
     private const double Progress = 1.02, Patience = 500;
 
+    /// <summary>The steps for a doubted orbit. A chaotic transient can stay for hundreds of turns.</summary>
+    private const double DoubtedPatience = 8000;
+
     /// <summary>
     /// Deep troughs come ever more slowly, so the wait also grows with the steps that the last one took.
     /// </summary>
@@ -66,7 +72,8 @@ internal sealed class Departure : IStepObserver
         depth = -Log(Max(species.Select(ShareOfHome).Aggregate(Sym.One, Min), SmallestShare));
 
         var hasHome = Cond.Any(species.Select(i => home[i] > 0));
-        var hasSettled = hasHome & loop.StepCount > Slowing * stepsAtDeepest.Value + Patience;
+        var patience = Select(loop.Pass.Is(fields.IsDoubted), DoubtedPatience, Patience);
+        var hasSettled = hasHome & loop.StepCount > Slowing * stepsAtDeepest.Value + patience;
         PausesAfter = depth > LostDepth | hasSettled | loop.StepCount >= loop.Pass.Read(fields.Budget);
     }
 

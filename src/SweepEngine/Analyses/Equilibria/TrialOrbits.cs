@@ -112,22 +112,26 @@ internal sealed class TrialOrbits
     }
 
     /// <summary>From beside the solver's solution, each copy on the next of its <see cref="Sides"/>.</summary>
+    /// <remarks>Sides after the first are for an equilibrium that the first orbit has left.</remarks>
     public void FromBeside(Sheet orbits, int steps, int firstSide)
     {
         orbits.Repeat(side, Each<double>(orbits.Copies, copy => firstSide + copy));
         orbits.All.Copy(kernels.Fields.Solution, departure.Home);
+        orbits.All.Fill(departure.IsDoubted, firstSide > 0 ? 1 : 0);
         fromBeside.Run(orbits.All);
         Advance(orbits.All, steps, EndlessSpan);
     }
 
     /// <summary>
     /// A state's part, from -1 to 1, in the push to one side. The multiples of an irrational number differ for every
-    /// state, and so break any symmetry.
+    /// state, and so break any symmetry. They go by the states' names, so the order of the equations changes no push.
     /// </summary>
-    private static double Direction(int state, int side)
+    private double Direction(int state, int side)
     {
         var irrational = Math.Sqrt(side < 2 ? 0.5 : 5);
-        var part = 1 - 2 * ((state + 1) * irrational % 1);
+        var states = kernels.Dynamics.Model.States;
+        var rank = states.Count(other => string.CompareOrdinal(other.Name, states[state].Name) <= 0);
+        var part = 1 - 2 * (rank * irrational % 1);
         return side % 2 == 0 ? part : -part;
     }
 
