@@ -30,7 +30,7 @@ internal static class AnalysisCatalog
 
         if (study.Analysis.IsAsymptotic && TableRangeWatch.IsNeeded(study))
         {
-            analysis.Add(new TableRangeWatch(study, analysis.Tables[0]));
+            analysis.Add(new TableRangeWatch(study, analysis.Tables));
         }
 
         return analysis;

@@ -18,7 +18,7 @@ internal abstract class StagedAnalysis : IAnalysis
 
     public virtual IEnumerable<string> Warnings => [];
 
-    public IEnumerable<string> Notes => OwnNotes.Concat(stages.SelectMany(stage => stage.Notes));
+    public IEnumerable<string> Notes => OwnNotes.Union(stages.SelectMany(stage => stage.Notes));
 
     public virtual EquilibriumSearch? Equilibria => null;
 

@@ -9,31 +9,33 @@ using SweepEngine.Symbolic;
 namespace SweepEngine.Analyses;
 
 /// <summary>
-/// Notes where the states take a function from <c>[tables]</c> beyond its rows. A trajectory is watched in every step.
-/// In the long run only the answer matters, so there it is a stage that looks at the states' columns.
+/// Notes where the states take a curve through data beyond its rows. A trajectory is watched in every step. In the long
+/// run only the answer matters: an attractor is watched while it is measured, and a stage looks at the states' columns.
 /// </summary>
 internal sealed class TableRangeWatch : IStage
 {
-    /// <summary>The columns that hold a state at an equilibrium, or bound it on an attractor.</summary>
     private static readonly string[] Suffixes = ["eq", "min", "max"];
 
     private readonly StudyDefinition study;
     private readonly List<End> ends;
-    private readonly LazyPass? atAnswer;
+
+    /// <summary>For each result table, or null if it holds no states.</summary>
+    private readonly LazyPass?[] atAnswer;
 
     /// <param name="study">The study.</param>
-    /// <param name="points">For a stage: the columns so far.</param>
-    public TableRangeWatch(StudyDefinition study, ResultTable? points = null)
+    /// <param name="results">For a stage: the tables so far.</param>
+    public TableRangeWatch(StudyDefinition study, IReadOnlyList<ResultTable>? results = null)
     {
         this.study = study;
-        var tables = TableUse.In(study).Where(use => use.FollowsStates).GroupBy(use => use.Name);
+        var tables = TableUse.In(study).Where(use => use.FollowsStates).GroupBy(use => use.Coverage);
         ends = [.. tables.SelectMany(uses => new End[] { new([.. uses], true), new([.. uses], false) })];
-        atAnswer = points is null ? null : new LazyPass(() => BuildAtAnswer(points));
+        LazyPass? For(ResultTable table) => StatesIn(table) is [] ? null : new LazyPass(() => BuildAtAnswer(table));
+        atAnswer = [.. (results ?? []).Select(For)];
     }
 
     public IReadOnlyList<ResultColumn> Columns => [];
 
-    public IEnumerable<Pass> Passes => atAnswer is null ? [] : [atAnswer.Pass];
+    public IEnumerable<Pass> Passes => atAnswer.OfType<LazyPass>().Select(pass => pass.Pass);
 
     public IEnumerable<string> Notes => ends.Where(end => end.WasPassed).Select(end =>
         $"{end.Uses[0].Coverage}, but at some points the states take it {(end.IsFirst ? "below" : "above")} that. "
@@ -45,8 +47,15 @@ internal sealed class TableRangeWatch : IStage
 
     public void Run(Answer answer)
     {
-        atAnswer!.Run(answer.Points.All);
-        Review(answer.Points.All);
+        RowSet[] rows = [answer.Points.All, .. answer.Further.Select(table => table.Rows)];
+        for (var table = 0; table < rows.Length; table++)
+        {
+            if (atAnswer[table] is { } pass)
+            {
+                pass.Run(rows[table]);
+                Review(rows[table]);
+            }
+        }
     }
 
     /// <summary>Gathers the <see cref="Notes"/> from points that are solved.</summary>
@@ -62,22 +71,37 @@ internal sealed class TableRangeWatch : IStage
         }
     }
 
-    private SheetPass BuildAtAnswer(ResultTable points)
+    /// <summary>The sets of columns that hold the states at an equilibrium, or bound them on an attractor.</summary>
+    private Field[][] StatesIn(ResultTable table) =>
+    [
+        .. from suffix in Suffixes
+        where table.Columns.Any(column => column.Name == $"{study.Model.States[0].Name}_{suffix}")
+        select Array.ConvertAll(study.Model.States, state => table[$"{state.Name}_{suffix}"]),
+    ];
+
+    private SheetPass BuildAtAnswer(ResultTable table)
     {
         var builder = new PassBuilder("table_ranges");
         var point = new PointInputs(builder, study);
         var pass = new SheetPassBuilder(builder);
-        var model = study.Model;
-        var places =
-            from suffix in Suffixes
-            where points.Columns.Any(column => column.Name == $"{model.States[0].Name}_{suffix}")
-            select Array.ConvertAll(model.States, state => pass.Read(points[$"{state.Name}_{suffix}"]));
+        Sym[] variables = [study.Model.Time, .. study.Model.States];
+        var places = Array.ConvertAll(StatesIn(table), pass.Read);
+
+        // The extremes of several states are not reached together, and a running total has none.
+        var isAtRest = !Cond.Any(places[0].Zip(places[^1], (least, greatest) => least < greatest));
+        Cond IsPassed(End end, TableUse use)
+        {
+            var test = point.Bind([end.IsPassedBy(use).Node]);
+            Cond At(Sym[] states) => new(Graph.Substitute(test, variables, [0, .. states])[0]);
+            var readsOneState = Graph.Order([use.Argument]).Intersect(variables).Count() == 1;
+            return (isAtRest | readsOneState) & Cond.Any(places.Select(At));
+        }
+
         foreach (var end in ends)
         {
             // What an event reads cannot be told from the extremes.
-            var test = point.Bind([Cond.Any(end.Uses.Where(use => use.Event is null).Select(end.IsPassedBy)).Node]);
-            Cond At(Sym[] states) => new(Graph.Substitute(test, [model.Time, .. model.States], [0, .. states])[0]);
-            pass.Write(end.IsPassed, Cond.Any(places.Select(At)));
+            var outsideEvents = end.Uses.Where(use => use.Event is null);
+            pass.Write(end.IsPassed, Cond.Any(outsideEvents.Select(use => IsPassed(end, use))));
         }
 
         return pass.Map();

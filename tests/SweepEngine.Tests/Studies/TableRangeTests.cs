@@ -40,6 +40,49 @@ public class TableRangeTests
         Assert.Equal(notes, run.Notes.Count(note => note.Contains("The table 'g' covers 1 to 3")));
     }
 
+    /// <summary>The cycle is the unit circle, on which x + y and x - y reach the square root of 2.</summary>
+    [Theory]
+    [InlineData("g(2 + x - y)", 2)]
+    [InlineData("g(2 + 0.6*(x + y))", 0)]
+    public void ACycleIsWatchedAllTheWayRound(string reading, int notes)
+    {
+        var model = Typed("s = 1 - x^2 - y^2", "x' = s*x - y", "y' = s*y + x", $"A' = {reading} - A");
+        var run = new Computed(Study("attractor", model, Table, "initial = { x = 3, y = 0, A = 1 }"));
+        Assert.Equal(notes, run.Notes.Count(note => note.Contains("The table 'g' covers 1 to 3")));
+    }
+
+    /// <summary>The start leads to N = 2. The other stable state, N = 5, is beyond the table.</summary>
+    [Theory]
+    [InlineData("equilibrium", "", false)]
+    [InlineData("equilibrium", "equilibrium.keep = 'all'", true)]
+    [InlineData("attractor", "", false)]
+    [InlineData("attractor", "attractor.starts = 16", true)]
+    public void EveryStateThatIsReportedCounts(string analysis, string keys, bool isAbove)
+    {
+        var model = Typed("N' = g(a*N)*(2 - N)*(N - 2.5)*(N - 5)");
+        var run = new Computed(Study(analysis, model, Table, "initial.N = 2.1", "parameters.a = [1, 1.1]", keys));
+        Assert.Equal(isAbove, run.Notes.Any(note => note.Contains("take it above")));
+    }
+
+    [Fact]
+    public void WhatAnEventReadsOnAnAttractorCounts() => Assert.Contains(
+        new Computed(Study(
+            "attractor", Typed("N' = 8 - N"), Table, "initial.N = 2",
+            "event = [{ every = 1, set = { N = 'g(N)' } }]")).Notes,
+        note => note.Contains("take it above"));
+
+    /// <summary>As np.interp and approxfun are translated, and then two ramps as people write them.</summary>
+    [Theory]
+    [InlineData("if(N < 1, 1, if(3 < N, 5, if(N < 2, N, 3*N - 4)))", true)]
+    [InlineData("if(N < 1, 1, if(N < 3, if(N < 2, N, 3*N - 4), if(3 < N, 5, 5)))", true)]
+    [InlineData("if(N < 1, 1, if(N > 3, 3, N))", false)]
+    [InlineData("if(N < 1, 1, if(N < 2, N, if(N < 3, 3*N - 4, 5)))", false)]
+    public void ATranslatedCurveIsWatchedToo(string curve, bool isNoted)
+    {
+        var run = new Computed(Study("trajectory", Typed($"N' = {curve}"), "initial.N = 1.5", "time.end = 2"));
+        Assert.Equal(isNoted ? 1 : 0, run.Notes.Count(note => note.Contains("curve covers 1 to 3")));
+    }
+
     /// <summary>N rests where N + g(N) = a, which is a / 2 within the table and a - 3 above it.</summary>
     [Theory]
     [InlineData("equilibrium", 6, false)]

@@ -28,6 +28,7 @@ internal sealed class AttractorKernels
         Tangent = new TangentFields(Size);
         Statistics = new StatisticsFields(Quantities);
         Grazing = new GrazingLog(study.Model.Events);
+        TableRanges = new TableRangeWatch(study);
         Equilibria = new EquilibriumKernels(Dynamics, History.Lost);
         KeepTotals = ConservedTotals.Keeper(this);
         CanWipeOut = IsMap && CutsToZero(Dynamics);
@@ -57,6 +58,8 @@ internal sealed class AttractorKernels
     public StatisticsFields Statistics { get; }
 
     public GrazingLog Grazing { get; }
+
+    public TableRangeWatch TableRanges { get; }
 
     public EquilibriumKernels Equilibria { get; }
 
@@ -124,12 +127,17 @@ internal sealed class AttractorKernels
     }
 
     /// <summary>Integration that also writes the state where it stops.</summary>
-    public Integrator Integrator(OrbitSolver solver, string name, Func<IntegrationLoop, IStepObserver[]> observe)
+    public Integrator Integrator(OrbitSolver solver, string name, Func<IntegrationLoop, IStepObserver[]> observe) =>
+        Integrator(solver, name, (loop, _) => observe(loop));
+
+    /// <summary>The same, for observers that need the point's parameters.</summary>
+    public Integrator Integrator(
+        OrbitSolver solver, string name, Func<IntegrationLoop, PointInputs, IStepObserver[]> observe)
     {
-        integrators.Add(solver.Integrator(name, loop =>
+        integrators.Add(solver.Integrator(name, (loop, point) =>
         {
             loop.Pass.Write(Result.State, loop.Transform.Evaluate(loop.Transform.System.States, loop.Time, loop.Start));
-            return observe(loop);
+            return observe(loop, point);
         }));
         return integrators[^1];
     }

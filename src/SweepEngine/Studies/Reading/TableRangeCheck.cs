@@ -32,7 +32,7 @@ internal static class TableRangeCheck
 
             if (values.Exists(value => value < table.Lowest))
             {
-                var shifted = $"{table.Name}(t + {Numbers.Brief(table.Curve.First)})";
+                var shifted = $"{table.Name}(t + {Numbers.Brief(table.First)})";
                 Report(values.Min(), $"Time starts at 0: to start at the first row, write {shifted}.");
             }
 
@@ -58,7 +58,8 @@ internal static class TableRangeCheck
         }
 
         // A map's last generation is computed from the one before.
-        var drivesMap = study.Model.Next is { } next && use.Curve.ArgumentsIn(next).Contains(argument);
+        var curve = study.Model.Tables[use.Name!];
+        var drivesMap = study.Model.Next is { } next && curve.ArgumentsIn(next).Contains(argument);
         return Sample(
             study, drivesMap ? Graph.Substitute([argument], [time], [SymMath.Max(time - 1, 0)])[0] : argument);
     }

@@ -34,7 +34,8 @@ internal sealed class Measurer
         found = new PeakFields(kernels.Quantities);
         Peaks = new PeakLists(kernels, found);
         inDouble = kernels.Integrator(kernels.Solvers.Plain, "measure", Observers);
-        var inSingle = kernels.SingleIntegrator(kernels.Solvers.SingleMeasuring, "measure", Observers);
+        var single = kernels.Solvers.SingleMeasuring;
+        var inSingle = single is null ? null : kernels.Integrator(single, "single_measure", Observers);
         measure = new MixedIntegrator(inSingle, inDouble, kernels.Orbit);
         shortest = new ShortestPeriod(kernels, Peaks.Maxima, inDouble, shooting);
         runUp = kernels.Decision("run_up", RunUp);
@@ -69,15 +70,16 @@ internal sealed class Measurer
         Peaks.Flush(measured);
         measure.Run(measured.Where(goesOn));
 
+        kernels.TableRanges.Review(measured);
         describe.Run(sheet.All);
         shortest.Run(cycles.WhereIs(result.Regime, Regime.Cycle));
         return sheet;
     }
 
-    private IStepObserver[] Observers(IntegrationLoop loop)
+    private IStepObserver[] Observers(IntegrationLoop loop, PointInputs point)
     {
         var statistics = new Statistics(loop, kernels.Statistics);
-        return [statistics, new PeakFinder(loop, statistics, found)];
+        return [statistics, new PeakFinder(loop, statistics, found), kernels.TableRanges.Observer(loop, point)];
     }
 
     private void RunUp(OrbitHistory history)
