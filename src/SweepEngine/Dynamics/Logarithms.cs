@@ -13,6 +13,9 @@ namespace SweepEngine.Dynamics;
 /// </summary>
 internal sealed class Logarithms
 {
+    /// <summary>A density that has fallen by e to this power is far below the troughs of any usual cycle.</summary>
+    private const double LostDepth = 100;
+
     private readonly Model model;
 
     /// <summary>For each state, the natural logarithm of its base, or 0 if it is no logarithm.</summary>
@@ -44,6 +47,8 @@ internal sealed class Logarithms
     /// </summary>
     public StudyDefinition InDensities { get; }
 
+    public bool HasAny => Names.Any();
+
     private IEnumerable<string> Names => model.States.Where((_, i) => scales[i] != 0).Select(state => state.Name!);
 
     /// <summary>Says what becomes of an absent species, for the user.</summary>
@@ -61,6 +66,10 @@ internal sealed class Logarithms
         yield return $"These states are logarithms of densities: {string.Join(", ", Names)}. {consequence} "
             + "Equations for the densities themselves have no such limit, and are as accurate.";
     }
+
+    /// <summary>Whether some logarithm has fallen so far from its start that its species seems to be gone.</summary>
+    public Cond HasLostOne(Sym[] start, Sym[] state) =>
+        Cond.Any(scales.Select((scale, i) => scale * (start[i] - state[i]) > LostDepth));
 
     /// <summary>A state of <see cref="InDensities"/> as it was written. Null if a logarithm has no value.</summary>
     public double[]? AsWritten(double[] state)

@@ -66,4 +66,14 @@ public class LogarithmicStateTests
         var run = new Computed(Study("attractor", Typed("u' = -1 - exp(u)"), "initial.u = -1", "time.end = 10"));
         Assert.Contains(run.Notes, note => note.Contains("falls without end"));
     }
+
+    /// <summary>Those points are counted, so that the run does not advise a later end for them.</summary>
+    [Fact]
+    public void ThePointsThatLoseASpeciesAreToldFromThoseThatAreSlow()
+    {
+        var model = Typed("u' = 0.1*exp(-u) - 0.1 - b*exp(v)", "v' = b*exp(u) - 1");
+        var run = new Computed(Study(
+            "attractor", model, "initial = { u = -0.5, v = -4 }", "parameters.b = [0.5, 0.9, 2]"));
+        Assert.Contains(run.Notes, note => note.StartsWith("2 of the undecided points", StringComparison.Ordinal));
+    }
 }

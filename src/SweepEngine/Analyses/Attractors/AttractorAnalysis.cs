@@ -1,5 +1,6 @@
 using SweepEngine.Analyses.Attractors.Measuring;
 using SweepEngine.Analyses.Results;
+using SweepEngine.Dynamics;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Planning;
@@ -24,9 +25,12 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
     private readonly ResultColumn basin = new("basin");
     private readonly LazyPass start;
     private readonly LazyPass report;
+    private readonly Field hasLostLogarithm = new();
+    private readonly LazyPass? findLostLogarithms;
     private long heteroclinic;
     private long nudged;
     private long held;
+    private long lostLogarithms;
 
     public AttractorAnalysis(StudyDefinition study)
     {
@@ -44,6 +48,11 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
             return history.Pass.Map();
         });
         report = Kernels.Decision("report", Report);
+        var logarithms = Kernels.Dynamics.Logarithms;
+        findLostLogarithms = !logarithms.HasAny ? null : Kernels.Decision("lost_logarithms", history =>
+            history.Pass.Write(
+                hasLostLogarithm,
+                logarithms.HasLostOne(history[Kernels.History.Initial], history[Kernels.Result.State])));
         Tables = [.. DescribeTables()];
     }
 
@@ -54,8 +63,8 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
 
     protected override IEnumerable<string> OwnNotes =>
     [
-        .. Kernels.Dynamics.Notes, .. Kernels.Grazing.Notes,
-        .. new[] { HeteroclinicNote, NudgedNote, HeldNote }.OfType<string>(),
+        .. Kernels.Dynamics.Notes, .. Kernels.Grazing.Notes, .. Kernels.TableRanges.Notes,
+        .. new[] { HeteroclinicNote, NudgedNote, HeldNote, LostLogarithmNote }.OfType<string>(),
     ];
 
     public override AttractorAnalysis Attractors => this;
@@ -71,6 +80,10 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
         $"{held:N0} of the undecided points just computed came back to a state that repels after every nudge, so they "
         + "will never settle. Rounding does that where a map's slope is a power of 2: change such a parameter "
         + "slightly, as from 2 to 1.999999.";
+
+    private string? LostLogarithmNote => lostLogarithms == 0 ? null :
+        $"{lostLogarithms:N0} of the undecided points just computed seem to have lost a species whose state is a "
+        + "logarithm, so more time cannot help.";
 
     private string? HeteroclinicNote => heteroclinic == 0 ? null :
         $"{heteroclinic:N0} of the undecided points just computed seem to follow a heteroclinic cycle: species take "
@@ -183,6 +196,12 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
         Interlocked.Add(ref heteroclinic, rebounding.Count);
         Interlocked.Add(ref held, notRebounding.Where(history.IsOnRepeller).Count);
         Interlocked.Add(ref nudged, known.Where(history.Nudges).Count);
+        if (findLostLogarithms is not null)
+        {
+            var unexplained = notRebounding.WhereNot(history.IsOnRepeller);
+            findLostLogarithms.Run(unexplained);
+            Interlocked.Add(ref lostLogarithms, unexplained.Where(hasLostLogarithm).Count);
+        }
     }
 
     private void Report(OrbitHistory history)
@@ -192,11 +211,9 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
         var regime = history[result.Regime];
         var statistics = result.Mean.SelectMany((mean, i) => history[[result.Minimum[i], result.Maximum[i], mean]]);
         var established = basins is null ? Regime.IsKnown(regime).ToNumber() : history[basins.Count];
-        Sym[] values =
-        [
-            regime, history[result.Present], .. statistics, history[result.Period], history[result.Lyapunov],
-            established,
-        ];
+        var isOnLattice = WholeNumbers.Hold(study.Model, history[result.Minimum], history[result.Maximum]);
+        var lyapunov = SymMath.Select(isOnLattice, double.NaN, history[result.Lyapunov]);
+        Sym[] values = [regime, history[result.Present], .. statistics, history[result.Period], lyapunov, established];
         Field[] columns = [.. description.Select(column => column.Field), count.Field];
         pass.Write(columns, StudyColumns.WithStatus(history[result.Status], values)[1..]);
         if (basins is not null)
