@@ -24,7 +24,7 @@ internal static class RunCommand
             var folder = run.Folder(parsed, study);
             var work = new FolderRun(new RunShape(study), folder, options, choice)
             {
-                Draw = (stored, into, cancellation) => Drawing.Draw(stored, into, options.Report, cancellation),
+                Draw = (stored, cancellation) => Drawing.Start(stored, options.Report, cancellation),
             };
             var summary = work.Run(terminal.Cancellation);
             progress?.Dispose();

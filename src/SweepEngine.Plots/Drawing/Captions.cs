@@ -19,9 +19,6 @@ internal sealed class Captions
     /// <summary>From a curve to the middle of a name beside it.</summary>
     private const float Offset = Height / 2 + 4.5f;
 
-    /// <summary>A text beside a curve plainly belongs to it only if other curves keep this much further away.</summary>
-    private const float Clearance = 8;
-
     /// <summary>A curve that turns by less than this many radians along a text is straight there.</summary>
     private const float Straight = 0.2f;
 
@@ -29,10 +26,6 @@ internal sealed class Captions
     /// Text at a steeper angle than this, in radians, is turned over, so that upright text reads upwards.
     /// </summary>
     private const float NearlyUpright = 1.45f;
-
-    /// <summary>The spacing of the points that stand for a text's box. Even when turned, they miss no cell of
-    /// <see cref="Occupancy"/>.</summary>
-    private const float CoverStep = 1.3f;
 
     /// <summary>From a point to its name, nearest first.</summary>
     private static readonly float[] Gaps = [7, 12, 18];
@@ -71,24 +64,26 @@ internal sealed class Captions
     /// <summary>Keeps texts off a line that has no name.</summary>
     public void Avoid(Coordinates[] line) => avoided.Add(line);
 
-    public void Draw(SKCanvas canvas, SKRect area, bool nameCurves)
+    /// <summary>Finds the texts their places, once for all formats, and returns what draws each.</summary>
+    public List<Action<SKCanvas>> Place(SKRect area, bool nameCurves)
     {
+        var placed = new List<Action<SKCanvas>>();
         if (wanted.Count == 0)
         {
-            return;
+            return placed;
         }
 
         var room = new Occupancy(area);
         foreach (var line in avoided)
         {
-            room.Block(Along(line, area).Select(spot => spot.Centre));
+            Along(line, area).ForEach(spot => room.Block(spot.X, spot.Y));
         }
 
         var curves = wanted.ConvertAll(
             caption => caption.Anchor == Anchor.AlongCurve ? Along(caption.Places, area) : []);
         foreach (var (owner, curve) in curves.Index())
         {
-            curve.ForEach(spot => room.Claim(spot.Centre, owner));
+            curve.ForEach(spot => room.Claim(spot.X, spot.Y, owner));
         }
 
         foreach (var (owner, caption) in wanted.Index())
@@ -101,14 +96,15 @@ internal sealed class Captions
                 Anchor.AtPlaces => caption.Places.Select(place => new Placement(OnPage(place, area) + shift, 0)),
                 _ => ForCurve(nameCurves ? curves[owner] : [], width, caption.IsTurned, area),
             };
-            bool Fits(Placement spot) =>
-                spot.Cover(width, Height + spot.Spare).All(point => room.IsOpenTo(point, owner));
-            if (tries.FirstOrDefault(Fits) is { } free)
+            bool IsOpen(float x, float y) => room.IsOpenTo(x, y, owner);
+            if (tries.FirstOrDefault(spot => spot.HoldsAllOver(width, Height + spot.Spare, IsOpen)) is { } free)
             {
-                room.Block(free.Cover(width + 4, Height + 4));
-                Write(canvas, caption.Text, width, free);
+                free.Cover(width + 4, Height + 4, room.Block);
+                placed.Add(canvas => Write(canvas, caption.Text, width, free));
             }
         }
+
+        return placed;
     }
 
     private static SKPoint OnPage(Coordinates place, SKRect area) =>
@@ -123,18 +119,18 @@ internal sealed class Captions
     /// <summary>Where a curve's text could go, best first.</summary>
     private static IEnumerable<Placement> ForCurve(List<Placement> curve, float width, bool turned, SKRect area)
     {
-        float Bend(Placement spot) => curve
-            .Where(other => SKPoint.Distance(other.Centre, spot.Centre) < width / 2 + Height)
-            .Max(other => MathF.Abs(MathF.Sin(other.Angle - spot.Angle)));
+        bool IsStraight(Placement spot) => !curve.Exists(other =>
+            other.DistanceTo(spot.X, spot.Y) < width / 2 + Height
+            && MathF.Abs(MathF.Sin(other.Angle - spot.Angle)) >= Straight);
 
         IEnumerable<Placement> Beside(IEnumerable<Placement> feet) => feet
             .SelectMany(foot => foot.Beside(Offset))
-            .Where(place => !curve.Exists(other => place.Covers(other.Centre, width + 2, Height + 4)));
+            .Where(place => !place.CoversAny(curve, width + 2, Height + 4));
 
         var ranked = curve.Where((_, step) => step % (1 + curve.Count / MostTries) == 0)
-            .OrderBy(spot => SKPoint.Distance(spot.Centre, new(area.MidX, area.MidY)))
+            .OrderBy(spot => spot.DistanceTo(area.MidX, area.MidY))
             .ToList();
-        var straight = ranked.Where(spot => Bend(spot) < Straight);
+        var straight = ranked.Where(IsStraight);
         return turned
             ? Beside(straight).Concat(Beside(ranked)).Concat(straight)
             : straight.Select(spot => spot with { Angle = 0 });
@@ -143,10 +139,11 @@ internal sealed class Captions
     /// <summary>Places along a curve, about one unit of the page apart, each with the curve's angle there.</summary>
     private static List<Placement> Along(Coordinates[] curve, SKRect area)
     {
-        var vertices = Array.ConvertAll(curve, place => OnPage(place, area));
         var spots = new List<Placement>();
-        foreach (var (from, to) in vertices.Zip(vertices.Skip(1)).Where(ends => ends.First != ends.Second))
+        for (var vertex = 1; vertex < curve.Length; vertex++)
         {
+            var from = OnPage(curve[vertex - 1], area);
+            var to = OnPage(curve[vertex], area);
             var way = to - from;
             var steps = MathF.Min(MathF.Ceiling(SKPoint.Distance(from, to)), area.Width + area.Height);
             var slope = MathF.Atan(way.Y / way.X);
@@ -171,38 +168,4 @@ internal sealed class Captions
 
     private sealed record Caption(
         string Text, Anchor Anchor, Coordinates[] Places, float Shift = 0, bool IsTurned = false);
-
-    /// <summary>Where a text could go, and how much more height than its own must be free there.</summary>
-    private sealed record Placement(SKPoint Centre, float Angle, float Spare = 0)
-    {
-        public SKMatrix Frame => SKMatrix.CreateRotation(Angle) with { TransX = Centre.X, TransY = Centre.Y };
-
-        /// <summary>The places on either side of this one.</summary>
-        public Placement[] Beside(float distance) =>
-        [
-            new(Frame.MapPoint(0, -distance), Angle, Clearance),
-            new(Frame.MapPoint(0, distance), Angle, Clearance),
-        ];
-
-        public bool Covers(SKPoint point, float width, float height)
-        {
-            var way = point - Centre;
-            var (sin, cos) = MathF.SinCos(Angle);
-            return MathF.Abs(way.X * cos + way.Y * sin) < width / 2
-                && MathF.Abs(way.Y * cos - way.X * sin) < height / 2;
-        }
-
-        /// <summary>Points all over a box that is centred here and turned by the angle.</summary>
-        public IEnumerable<SKPoint> Cover(float width, float height)
-        {
-            var (sin, cos) = MathF.SinCos(Angle);
-            for (var up = -height / 2; up <= height / 2; up += CoverStep)
-            {
-                for (var along = -width / 2; along <= width / 2; along += CoverStep)
-                {
-                    yield return new SKPoint(Centre.X + along * cos - up * sin, Centre.Y + along * sin + up * cos);
-                }
-            }
-        }
-    }
 }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using ScottPlot;
 using ScottPlot.Colormaps;
 using SweepEngine.Studies.Plots;
@@ -91,6 +92,24 @@ internal sealed class ColourScale
         return hasOutliers ? whole with { Min = low, Max = high } : whole;
     }
 
+    /// <summary>The least low, the greatest high, and the least low above zero. Neither may hold NaN.</summary>
+    public static double[] Extremes(ReadOnlySpan<double> lows, ReadOnlySpan<double> highs)
+    {
+        if (lows.IsEmpty)
+        {
+            return [];
+        }
+
+        var least = TensorPrimitives.Min(lows);
+        var leastPositive = least > 0 ? least : double.PositiveInfinity;
+        foreach (var low in least > 0 ? [] : lows)
+        {
+            leastPositive = low > 0 && low < leastPositive ? low : leastPositive;
+        }
+
+        return [least, TensorPrimitives.Max(highs), leastPositive];
+    }
+
     /// <summary>The colours of the bar that a study asks for, if it does.</summary>
     public static Color[]? Chosen(PictureStyle style) => (style.ColourMap, style.Palette) switch
     {
@@ -111,10 +130,30 @@ internal sealed class ColourScale
 
     public Color Of(double value) => table[ShadeOf(value)];
 
+    /// <summary>The ARGB colour of each of a column's values, which are overwritten.</summary>
+    public uint[] Paint(Span<double> values)
+    {
+        var palette = new uint[Shades];
+        for (var shade = 0; shade < Shades; shade++)
+        {
+            palette[shade] = table[shade].ARGB;
+        }
+
+        Scale.ToPositions(values);
+        var colours = new uint[values.Length];
+        for (var row = 0; row < colours.Length; row++)
+        {
+            colours[row] = palette[ShadeAt(values[row])];
+        }
+
+        return colours;
+    }
+
     /// <summary>A value's place in <see cref="Colours"/>.</summary>
     public int ShadeOf(double value) => ShadeAt(Scale.Position(value));
 
-    private static int ShadeAt(double position) => position > 0 ? (int)(Math.Min(position, 1) * (Shades - 1) + 0.5) : 0;
+    private static int ShadeAt(double position) =>
+        position is > 0 and < double.PositiveInfinity ? (int)(Math.Min(position, 1) * (Shades - 1) + 0.5) : 0;
 
     private static Color[] Table(IColormap map) => Table(position => map.GetColor(position));
 

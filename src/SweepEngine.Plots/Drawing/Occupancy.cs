@@ -14,25 +14,33 @@ internal sealed class Occupancy(SKRect area)
     /// <summary>Each cell is free, blocked, or kept for the caption whose number is one less than the cell's.</summary>
     private readonly int[,] owners = new int[(int)area.Width / 2 + 1, (int)area.Height / 2 + 1];
 
+    private readonly float left = area.Left;
+    private readonly float top = area.Top;
+    private readonly float right = area.Right;
+    private readonly float bottom = area.Bottom;
+
     /// <summary>Keeps a place for one caption alone, or for none if another has claimed it too.</summary>
-    public void Claim(SKPoint point, int owner)
+    public void Claim(float x, float y, int owner)
     {
-        if (area.Contains(point))
+        if (IsInside(x, y, 0))
         {
-            At(point) = IsOpenTo(point, owner) ? owner + 1 : Blocked;
+            At(x, y) = IsOpenTo(x, y, owner) ? owner + 1 : Blocked;
         }
     }
 
-    public void Block(IEnumerable<SKPoint> points)
+    public void Block(float x, float y)
     {
-        foreach (var point in points.Where(area.Contains))
+        if (IsInside(x, y, 0))
         {
-            At(point) = Blocked;
+            At(x, y) = Blocked;
         }
     }
 
-    public bool IsOpenTo(SKPoint point, int owner) =>
-        SKRect.Inflate(area, -Inset, -Inset).Contains(point) && (At(point) == Free || At(point) == owner + 1);
+    public bool IsOpenTo(float x, float y, int owner) =>
+        IsInside(x, y, Inset) && (At(x, y) == Free || At(x, y) == owner + 1);
 
-    private ref int At(SKPoint point) => ref owners[(int)(point.X - area.Left) / 2, (int)(point.Y - area.Top) / 2];
+    private bool IsInside(float x, float y, float inset) =>
+        x >= left + inset && x < right - inset && y >= top + inset && y < bottom - inset;
+
+    private ref int At(float x, float y) => ref owners[(int)(x - left) / 2, (int)(y - top) / 2];
 }

@@ -29,7 +29,9 @@ internal sealed class Page
     private readonly Look look;
     private readonly int columns;
     private readonly float margin;
-    private readonly List<(PanelFrame Frame, SKRect Area, float Left)> placed = [];
+    private readonly List<PlacedPanel> placed = [];
+    private readonly Lazy<List<Action<SKCanvas>>[]> captions;
+    private readonly bool hasLegend;
     private string[] title = [];
     private string[] notes = [];
     private float textLeft;
@@ -40,6 +42,9 @@ internal sealed class Page
     {
         this.figure = figure;
         this.look = look;
+        hasLegend = look.Shows(Layer.Legend);
+        var nameCurves = look.Shows(Layer.Labels);
+        captions = new(() => [.. placed.Select(one => one.Frame.Panel.Captions.Place(one.Area, nameCurves))]);
         columns = Math.Min(figure.Columns, figure.Panels.Count);
         var rows = (figure.Panels.Count + columns - 1) / columns;
         var isSized = width is not null || height is not null;
@@ -72,6 +77,7 @@ internal sealed class Page
 
     private float NotesTop => margin * 0.75f + title.Length * (TextStyle.Title.LineHeight + 2);
 
+    /// <summary>Safe on several threads at once, each with its own canvas.</summary>
     /// <param name="canvas">Where to draw.</param>
     /// <param name="forSmoothingViewers">Whether maps must stay sharp in a viewer that blurs an enlarged image.</param>
     public void Draw(SKCanvas canvas, bool forSmoothingViewers = false)
@@ -80,13 +86,13 @@ internal sealed class Page
         canvas.DrawRect(0, 0, Size.Width, Size.Height, paper);
         TextStyle.Title.Draw(canvas, title, textLeft, margin * 0.75f);
         TextStyle.Small.Draw(canvas, notes, textLeft, NotesTop);
-        foreach (var (frame, area, left) in placed)
+        foreach (var (index, (frame, area, left)) in placed.Index())
         {
             frame.Draw(canvas, area, left, forSmoothingViewers);
-            frame.Panel.Captions.Draw(canvas, area, look.Shows(Layer.Labels));
+            captions.Value[index].ForEach(write => write(canvas));
         }
 
-        if (look.Shows(Layer.Legend))
+        if (hasLegend)
         {
             figure.Key.Draw(canvas, textLeft, keyTop, textWidth);
         }
@@ -139,14 +145,16 @@ internal sealed class Page
             var top = MathF.Ceiling(bottom + row.Max(frame => frame.Top));
             foreach (var (column, frame) in row.Index())
             {
-                placed.Add((frame, SKRect.Create(new(areaLefts[column], top), size), labelLefts[column]));
+                placed.Add(new(frame, SKRect.Create(new(areaLefts[column], top), size), labelLefts[column]));
             }
 
             bottom = top + size.Height + row.Max(frame => frame.Bottom) + Gap;
         }
 
         keyTop = bottom;
-        var key = look.Shows(Layer.Legend) ? figure.Key.Height(textWidth) : 0;
+        var key = hasLegend ? figure.Key.Height(textWidth) : 0;
         return new SKSize((int)(right + margin), (int)(keyTop + key + margin / 2));
     }
+
+    private sealed record PlacedPanel(PanelFrame Frame, SKRect Area, float Left);
 }

@@ -20,8 +20,9 @@ internal sealed class Panel(string title, Scale x, Scale y)
     /// <summary>Skia works in single precision, and drops a path that goes much further off the panel.</summary>
     private const double Farthest = 1e3;
 
-    private readonly List<Action<Plot>> marks = [];
-    private bool enlargeCells;
+    private readonly List<AddMark> marks = [];
+
+    private delegate void AddMark(Plot plot, bool enlargeCells);
 
     public string Title => title;
 
@@ -39,7 +40,7 @@ internal sealed class Panel(string title, Scale x, Scale y)
     /// <summary>A line through values, broken wherever one is NaN.</summary>
     public void Line(IEnumerable<Coordinates> values, Pen pen) => PlacedLine(Places(values), pen);
 
-    public void PlacedLine(Coordinates[] places, Pen pen) => marks.Add(plot =>
+    public void PlacedLine(Coordinates[] places, Pen pen) => marks.Add((plot, _) =>
     {
         foreach (var stroke in pen.Strokes())
         {
@@ -54,7 +55,7 @@ internal sealed class Panel(string title, Scale x, Scale y)
             .Where(place => place.AreReal)
             .DistinctBy(place => ((int)(place.X * MarkerColumns), (int)(place.Y * MarkerRows)))
             .ToArray();
-        marks.Add(plot => plot.Add.Markers(places, shape, size, colour).MarkerLineWidth = 1.3f);
+        marks.Add((plot, _) => plot.Add.Markers(places, shape, size, colour).MarkerLineWidth = 1.3f);
     }
 
     public void Area(IEnumerable<Coordinates> outline, Color colour) =>
@@ -65,7 +66,7 @@ internal sealed class Panel(string title, Scale x, Scale y)
         PlacedArea([new(left, bottom), new(right, bottom), new(right, top), new(left, top)], colour);
 
     /// <summary>Cells, row by row from the top, that fill a rectangle given in positions.</summary>
-    public void Cells(uint[] argb, int width, CoordinateRect area) => marks.Add(plot =>
+    public void Cells(uint[] argb, int width, CoordinateRect area) => marks.Add((plot, enlargeCells) =>
     {
         using var bitmap = new SKBitmap(width, argb.Length / width, SKColorType.Bgra8888, SKAlphaType.Premul);
         MemoryMarshal.AsBytes(argb.AsSpan()).CopyTo(bitmap.GetPixelSpan());
@@ -78,13 +79,12 @@ internal sealed class Panel(string title, Scale x, Scale y)
 
     public void Draw(SKCanvas canvas, SKRect area, TickMark[] xTicks, TickMark[] yTicks, bool forSmoothingViewers)
     {
-        enlargeCells = forSmoothingViewers;
         using var plot = new Plot();
         plot.RenderManager.ClearCanvasBeforeEachRender = false;
         plot.RenderManager.Remove<ScottPlot.Rendering.RenderActions.RenderFigureBackground>();
         plot.HideGrid();
         plot.HideLegend();
-        marks.ForEach(mark => mark(plot));
+        marks.ForEach(mark => mark(plot, forSmoothingViewers));
         plot.Axes.SetLimits(0, 1, 0, 1);
         Mark(plot.Axes.Bottom, x, xTicks);
         Mark(plot.Axes.Left, y, yTicks);
@@ -117,7 +117,7 @@ internal sealed class Panel(string title, Scale x, Scale y)
     {
         if (outline.Length > 2)
         {
-            marks.Add(plot =>
+            marks.Add((plot, _) =>
             {
                 var polygon = plot.Add.Polygon(outline);
                 polygon.FillColor = colour;

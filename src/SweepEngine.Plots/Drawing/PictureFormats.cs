@@ -1,13 +1,12 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
 using System.Text;
-using System.Text.RegularExpressions;
 using SkiaSharp;
 
 namespace SweepEngine.Plots.Drawing;
 
 /// <summary>Encodes a page as PNG, SVG or PDF.</summary>
-internal static partial class PictureFormats
+internal static class PictureFormats
 {
     /// <summary>The signature and the header, which must come first in a PNG.</summary>
     private const int PngHeaderBytes = 33;
@@ -84,14 +83,13 @@ internal static partial class PictureFormats
             : FormattableString.Invariant($"width=\"{width}\" height=\"{height}\"");
         var viewBox = FormattableString.Invariant($"viewBox=\"0 0 {width} {height}\"");
         var svg = Encoding.UTF8.GetString(drawn.ToArray());
-        svg = SvgSize().Replace(svg, $"{size} {viewBox} style=\"image-rendering:pixelated\"", 1);
+        var sizeStart = svg.IndexOf("width=", StringComparison.Ordinal);
+        var sizeEnd = svg.IndexOf('>', sizeStart);
+        svg = $"{svg[..sizeStart]}{size} {viewBox} style=\"image-rendering:pixelated\"{svg[sizeEnd..]}";
         const string Font = "font-family=\"DejaVu Sans";
         svg = svg.Replace(Font, $"{Font}, Verdana, sans-serif", StringComparison.Ordinal);
 
         // It also ends lists of letter positions with a comma, which the SVG grammar does not allow.
         output.Write(Encoding.UTF8.GetBytes(svg.Replace(", \"", "\"", StringComparison.Ordinal)));
     }
-
-    [GeneratedRegex("width=\"[^\"]*\" height=\"[^\"]*\"")]
-    private static partial Regex SvgSize();
 }

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace SweepEngine.Plots.Drawing;
 
 /// <summary>An axis or a colour bar: takes values to positions from 0 to 1.</summary>
@@ -62,6 +64,19 @@ internal sealed record Scale(string Label, double Min, double Max, bool Logarith
     {
         var position = (Stretch(value) - Stretch(Min)) / (Stretch(Max) - Stretch(Min));
         return double.IsFinite(position) ? position : double.NaN;
+    }
+
+    /// <summary>Replaces a column of values by their positions. One that has no place is then not finite.</summary>
+    public void ToPositions(Span<double> values)
+    {
+        if (Logarithmic)
+        {
+            TensorPrimitives.Multiply(values, Math.Sign(Min), values);
+            TensorPrimitives.Log10(values, values);
+        }
+
+        TensorPrimitives.Subtract(values, Stretch(Min), values);
+        TensorPrimitives.Divide(values, Stretch(Max) - Stretch(Min), values);
     }
 
     public double ValueAt(double position) => Logarithmic

@@ -77,6 +77,9 @@ internal sealed class Colouring
 
     public bool IsMeasured(int kind) => HasBar && kind == Measured;
 
+    /// <summary>Whether the points of an outcome may differ in class.</summary>
+    public bool DependsOnValue(byte outcome) => byOutcome[outcome] == ByValue;
+
     public int ClassOf(byte outcome, double value)
     {
         if (byOutcome[outcome] != ByValue)

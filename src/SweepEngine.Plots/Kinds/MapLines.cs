@@ -9,24 +9,6 @@ namespace SweepEngine.Plots.Kinds;
 /// <summary>Draws and names the boundaries and isoclines on a map.</summary>
 internal sealed class MapLines(Panel panel, Key key, Look look, Quantity shown)
 {
-    /// <summary>Isoclines are traced on at most so many cells a side.</summary>
-    private const int Mesh = 140;
-
-    /// <summary>
-    /// A change of this share of the colour bar between neighbours is a jump, which no isocline crosses.
-    /// </summary>
-    private const double Jump = 0.25;
-
-    /// <summary>
-    /// Isoclines closer together than this share of the panel would hide the map, so they are left out there.
-    /// </summary>
-    private const double Crowded = 0.018;
-
-    /// <summary>
-    /// A flat region on a level wavers by less than this share of the bar, and must count as one side.
-    /// </summary>
-    private const double Plateau = 1e-6;
-
     /// <summary>An isocline nearer than this share to an end of the colour bar would only outline an extreme.</summary>
     private const double BarEnd = 0.01;
 
@@ -97,7 +79,11 @@ internal sealed class MapLines(Panel panel, Key key, Look look, Quantity shown)
             var ticks = Ticks.Along(colours, 250, upright: true)
                 .Where(tick => tick.Text != "" && colours.Position(tick.Value) is > BarEnd and < 1 - BarEnd)
                 .ToArray();
-            levels.AddRange(ticks.Select(tick => (tick.Text, Traced(raster, colours, tick.Value, 1.0 / ticks.Length))));
+            var mesh = new IsoclineMesh(raster, colours);
+            foreach (var tick in ticks)
+            {
+                levels.Add((tick.Text, mesh.Trace(tick.Value, 1.0 / ticks.Length)));
+            }
         }
 
         foreach (var (text, places) in levels.Where(level => level.Places.Length > 0))
@@ -110,57 +96,4 @@ internal sealed class MapLines(Panel panel, Key key, Look look, Quantity shown)
 
     private Coordinates[] Joined(IEnumerable<StoredContour> curves) =>
         [.. curves.SelectMany(curve => curve.Vertices.Select(at => panel.Place(at.X, at.Y)).Append(Coordinates.NaN))];
-
-    /// <summary>An isocline by marching squares, as separate segments.</summary>
-    /// <param name="raster">The map.</param>
-    /// <param name="colours">Its colour bar.</param>
-    /// <param name="level">The value on the isocline.</param>
-    /// <param name="spacing">From one isocline to the next, as a share of the bar.</param>
-    private static Coordinates[] Traced(Raster raster, Scale colours, double level, double spacing)
-    {
-        var columns = Nodes(raster.X);
-        var rows = Nodes(raster.Y);
-        var target = colours.Position(level) + Plateau;
-        var side = Math.Min(columns.Length, rows.Length);
-
-        // On a coarse mesh even a smooth map changes by much between neighbours.
-        var steepest = Math.Min(Math.Max(Jump, 4.0 / side), spacing / side / Crowded);
-        var crossings = new List<Coordinates>();
-        Span<(int X, int Y, double Height)> corners = stackalloc (int, int, double)[4];
-        for (var square = 0; square < (columns.Length - 1) * (rows.Length - 1); square++)
-        {
-            var (j, i) = Math.DivRem(square, columns.Length - 1);
-            var (low, high) = (double.PositiveInfinity, double.NegativeInfinity);
-            for (var corner = 0; corner < 4; corner++)
-            {
-                var x = columns[corner is 1 or 2 ? i + 1 : i];
-                var y = rows[corner < 2 ? j : j + 1];
-                var height = colours.Position(raster.Middle(y * raster.X.Count + x)) - target;
-                corners[corner] = (x, y, height);
-                low = Math.Min(low, height);
-                high = Math.Max(high, height);
-            }
-
-            for (var edge = 0; edge < 4 && high - low < steepest; edge++)
-            {
-                var (a, b) = (corners[edge], corners[(edge + 1) % 4]);
-                if (a.Height < 0 != b.Height < 0)
-                {
-                    var share = a.Height / (a.Height - b.Height);
-                    var across = raster.X.Place(a.X + share * (b.X - a.X));
-                    var up = raster.Y.Place(a.Y + share * (b.Y - a.Y));
-                    crossings.Add(new Coordinates(across, up));
-                }
-            }
-        }
-
-        return [.. crossings.Chunk(2).SelectMany(segment => segment.Append(Coordinates.NaN))];
-    }
-
-    /// <summary>The cells along a side that are the nodes of the mesh.</summary>
-    private static int[] Nodes(Binning cells)
-    {
-        var nodes = Enumerable.Range(0, Mesh).Select(node => (int)Math.Round(node * (cells.Count - 1.0) / (Mesh - 1)));
-        return [.. nodes.Distinct()];
-    }
 }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using ScottPlot;
 using SweepEngine.Analyses.Results;
 using SweepEngine.Plots.Drawing;
@@ -105,13 +106,21 @@ internal sealed class MapPicture : Picture
     private static void Paint(Panel panel, Raster raster, Colouring colouring, ColourScale? colours)
     {
         var (width, height) = (raster.X.Count, raster.Y.Count);
-        var values = raster.Standouts();
-        var pixels = new uint[width * height];
-        for (var cell = 0; cell < pixels.Length; cell++)
+        var shades = colours?.Paint(raster.Standouts());
+        var byClass = new uint[colouring.Classes.Count];
+        for (var kind = 0; kind < byClass.Length; kind++)
         {
-            var kind = raster.ClassAt(cell, colouring.Urgent);
-            var colour = colouring.IsMeasured(kind) ? colours!.Of(values[cell]) : colouring.Classes[kind].Colour;
-            pixels[(height - 1 - cell / width) * width + cell % width] = colour.ARGB;
+            byClass[kind] = colouring.Classes[kind].Colour.ARGB;
+        }
+
+        var pixels = new uint[width * height];
+        for (int row = height - 1, cell = 0; row >= 0; row--)
+        {
+            for (var column = 0; column < width; column++, cell++)
+            {
+                var kind = raster.ClassAt(cell, colouring.Urgent);
+                pixels[row * width + column] = colouring.IsMeasured(kind) ? shades![cell] : byClass[kind];
+            }
         }
 
         var (across, up) = (raster.X.Overhang, raster.Y.Overhang);
@@ -160,17 +169,40 @@ internal sealed class MapPicture : Picture
 
         public void Add(Raster raster, PointRows rows, RowRun run)
         {
-            var values = rows.Values[Quantity.Column];
-            var outcomes = rows.Outcomes;
-            for (int step = 0, row = run.Row; step < run.Count; step++, row += run.Step)
+            var values = run.In(rows.Values[Quantity.Column]);
+            var pieces = new CellPieces(raster.X, raster.Y, run, rows.Outcomes);
+            while (pieces.MoveNext())
             {
-                var cell = raster.Cell(run, step);
-                var kind = Colouring.ClassOf(outcomes[row], values[row]);
-                raster.Add(cell, kind);
-                if (Colouring.IsMeasured(kind))
+                Add(raster, pieces.Cell, pieces.Outcome, values.Slice(pieces.Start, pieces.Length));
+            }
+        }
+
+        private void Add(Raster raster, int cell, byte outcome, ReadOnlySpan<double> values)
+        {
+            if (!Colouring.DependsOnValue(outcome))
+            {
+                raster.Add(cell, Colouring.ClassOf(outcome, double.NaN), values.Length);
+                return;
+            }
+
+            // One NaN makes both ends NaN. If both are finite and of one class, so is every value between them.
+            var low = TensorPrimitives.Min(values);
+            var high = TensorPrimitives.Max(values);
+            var kind = Colouring.ClassOf(outcome, low);
+            if (values.Length > 1 && (kind == Colouring.Missing || kind != Colouring.ClassOf(outcome, high)))
+            {
+                for (var row = 0; row < values.Length; row++)
                 {
-                    raster.AddValue(cell, Quantity.Factor * values[row]);
+                    Add(raster, cell, outcome, values.Slice(row, 1));
                 }
+
+                return;
+            }
+
+            raster.Add(cell, kind, values.Length);
+            if (Colouring.IsMeasured(kind))
+            {
+                raster.AddValues(cell, Quantity.Factor * low, Quantity.Factor * high);
             }
         }
     }

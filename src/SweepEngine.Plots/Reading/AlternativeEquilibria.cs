@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using SweepEngine.Analyses.Equilibria;
 using SweepEngine.Dynamics;
 using SweepEngine.Planning;
@@ -17,7 +18,7 @@ internal sealed class AlternativeEquilibria(PlotSource source)
     private readonly Lazy<EquilibriumSearch> search =
         new(() => new EquilibriumSearch(ModelDynamics.Of(source.Study).Logarithms.InDensities));
 
-    private readonly Dictionary<int, List<RowInterval>> named = [];
+    private readonly ConcurrentDictionary<int, List<RowInterval>> named = [];
 
     /// <summary>
     /// For each point of a part, the code of a text that names its other states, or NaN. Null if none has any.

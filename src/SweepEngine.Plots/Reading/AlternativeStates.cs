@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using SweepEngine.Storage;
 
 namespace SweepEngine.Plots.Reading;
@@ -13,7 +14,7 @@ internal sealed class AlternativeStates(ITables tables, StoredTable table, Store
     private static readonly string[] Attracting = ["stable", "equilibrium", "cycle", "quasiperiodic", "chaos"];
 
     private readonly double[] attracting = Array.ConvertAll(Attracting, name => tables.Labels.Code(name));
-    private readonly Dictionary<State, string> names = [];
+    private readonly ConcurrentDictionary<State, string> names = [];
 
     /// <summary>Null if the run has neither table.</summary>
     public static AlternativeStates? Of(ITables tables, CycleOrders? orders) =>

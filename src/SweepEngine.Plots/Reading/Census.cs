@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using SweepEngine.Storage;
 using SweepEngine.Studies;
 
@@ -21,7 +20,7 @@ internal sealed class Census
     private readonly CycleOrders? orders;
     private readonly AlternativeStates? alternatives;
     private readonly AlternativeEquilibria? searched;
-    private readonly Dictionary<Codes, byte> places;
+    private readonly Dictionary<Codes, Tallied> counts;
 
     /// <param name="tables">The results.</param>
     /// <param name="study">Their study.</param>
@@ -37,25 +36,32 @@ internal sealed class Census
         this.searched = searched;
         orders = CycleOrders.Of(tables, study);
         alternatives = AlternativeStates.Of(tables, orders);
-        var counts = CountCodes(points);
+        counts = CountCodes(points);
+        var tallies = counts.Values.ToList();
 
-        var communities = counts.Keys.Select(codes => tables.Labels.Text(codes.Present))
+        var communities = tallies.Select(tally => tables.Labels.Text(tally.Codes.Present))
             .OfType<string>()
             .Distinct()
             .ToList();
         HasManyCommunities = study.Model.States.Length > FewStates
             && (communities.Count > MostCommunities || communities.Exists(one => PresentCounts.In(one) > FewStates));
-        Alternatives = counts.Keys.Any(codes => codes.Count > 1) ? counter!.Wanted : null;
-        Failures = [.. counts.GroupBy(entry => tables.Labels.Text(entry.Key.Status)!, entry => entry.Value)
+        Alternatives = tallies.Exists(tally => tally.Codes.Count > 1) ? counter!.Wanted : null;
+        Failures = [.. tallies.GroupBy(tally => tables.Labels.Text(tally.Codes.Status)!)
             .Where(same => same.Key != PointOutcome.Plain)
             .OrderBy(same => same.Key, StringComparer.Ordinal)
-            .Select(same => (same.Key, same.Sum()))];
-        var byKind = counts.GroupBy(entry => KindOf(entry.Key), entry => entry.Value)
-            .ToDictionary(same => same.Key, Enumerable.Sum);
+            .Select(same => (same.Key, same.Sum(tally => tally.Points)))];
+
+        var byKind = new Dictionary<OutcomeKind, long>();
+        foreach (var tally in tallies)
+        {
+            var kind = KindOf(tally.Codes);
+            byKind[kind] = byKind.GetValueOrDefault(kind) + tally.Points;
+        }
+
         var failed = $"failed ({string.Join(", ", Failures.Select(failure => failure.Status))})";
         var list = new OutcomeList(byKind, failed, orders, colours);
         Outcomes = list.Outcomes;
-        places = counts.Keys.ToDictionary(codes => codes, codes => list.PlaceOf(KindOf(codes)));
+        tallies.ForEach(tally => tally.Place = list.PlaceOf(KindOf(tally.Codes)));
     }
 
     /// <summary>A batch that is to be classified starts with these.</summary>
@@ -81,10 +87,7 @@ internal sealed class Census
     /// <summary>Gives each point of a part its place in <see cref="Outcomes"/>.</summary>
     public void Classify(int part, ColumnBatch batch, byte[] outcomes)
     {
-        foreach (var (codes, start, length) in Stretches(part, batch))
-        {
-            outcomes.AsSpan(start, length).Fill(places[codes]);
-        }
+        VisitStretches(part, batch, (codes, start, length) => outcomes.AsSpan(start, length).Fill(counts[codes].Place));
     }
 
     /// <summary>How many of so many rows have the same values as the first in all the columns.</summary>
@@ -101,20 +104,35 @@ internal sealed class Census
         return length;
     }
 
-    private Dictionary<Codes, long> CountCodes(StoredTable points)
+    private static void Add(Dictionary<Codes, Tallied> tallies, Codes codes, long points)
     {
-        var counts = new Dictionary<Codes, long>();
-        ColumnBatch? batch = null;
-        for (var part = 0; part < points.Parts; part++)
+        if (!tallies.TryGetValue(codes, out var tally))
         {
-            batch = tables.Read(points, part, Columns, batch);
-            foreach (var (codes, _, length) in Stretches(part, batch))
+            tallies[codes] = tally = new Tallied(codes);
+        }
+
+        tally.Points += points;
+    }
+
+    private Dictionary<Codes, Tallied> CountCodes(StoredTable points)
+    {
+        CountedPart Count(int part, CountedPart? spent)
+        {
+            var counted = new CountedPart(tables.Read(points, part, Columns, spent?.Batch), []);
+            VisitStretches(part, counted.Batch, (codes, _, length) => Add(counted.Tallies, codes, length));
+            return counted;
+        }
+
+        var all = new Dictionary<Codes, Tallied>();
+        foreach (var parts in PartWindow.Read<CountedPart>(points.Parts, tables.FirstPoint(1) * Columns.Count, Count))
+        {
+            foreach (var tally in parts.SelectMany(part => part.Tallies.Values))
             {
-                CollectionsMarshal.GetValueRefOrAddDefault(counts, codes, out _) += length;
+                Add(all, tally.Codes, tally.Points);
             }
         }
 
-        return counts;
+        return all;
     }
 
     private OutcomeKind KindOf(Codes codes)
@@ -137,7 +155,7 @@ internal sealed class Census
     }
 
     // Neighbouring points mostly agree, so a dictionary is consulted only where they stop.
-    private IEnumerable<(Codes Codes, int Start, int Length)> Stretches(int part, ColumnBatch batch)
+    private void VisitStretches(int part, ColumnBatch batch, Action<Codes, int, int> visit)
     {
         // One for each member of Codes, or null if the run has no such column.
         var columns = new double[]?[6];
@@ -148,12 +166,24 @@ internal sealed class Census
         {
             double Code(int column) => columns[column]?[start] ?? double.NaN;
             var length = Agreeing(columns, start, Math.Min(batch.Count - start, LongestStretch));
-            yield return (new Codes(Code(0), Code(1), Code(2), Code(3), Code(4), Code(5)), start, length);
+            visit(new Codes(Code(0), Code(1), Code(2), Code(3), Code(4), Code(5)), start, length);
             start += length;
         }
     }
 
     /// <summary>The stored values that set a point's outcome, with NaN for those that the run does not have.</summary>
-    private readonly record struct Codes(
+    private sealed record Codes(
         double Status, double Regime, double Present, double Count, double Order, double Others);
+
+    private sealed record CountedPart(ColumnBatch Batch, Dictionary<Codes, Tallied> Tallies);
+
+    /// <summary>How many points have some codes, and their place in <see cref="Outcomes"/>.</summary>
+    private sealed class Tallied(Codes codes)
+    {
+        public Codes Codes => codes;
+
+        public long Points { get; set; }
+
+        public byte Place { get; set; }
+    }
 }

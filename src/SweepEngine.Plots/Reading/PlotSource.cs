@@ -1,3 +1,4 @@
+using SweepEngine.Analyses.Slopes;
 using SweepEngine.Analyses.Results;
 using SweepEngine.Contours;
 using SweepEngine.Kernels.Cpu;
@@ -123,16 +124,23 @@ internal sealed class PlotSource(StoredRun run, CancellationToken cancellation)
     {
         var wanted = readers.SelectMany(reader => reader.Columns).ToList();
         StoredColumn[] columns = [.. Census.Columns.Union(wanted).Except([PresentCounts.Column])];
-        var trends = Study.Hydra.Select(request => new HydraTrend(run, request, cancellation))
-            .Where(trend => columns.Contains(trend.Flag))
+        var trends = Study.Hydra.Where(request => columns.Contains(run.Points.Result(HydraEffects.FlagOf(request))))
+            .Select(request => new HydraTrend(run, request, cancellation))
             .ToList();
-        var first = 0L;
-        var outcomes = Array.Empty<byte>();
-        foreach (var (part, batch) in Read(run.Points, columns).Index())
+        var partPoints = run.Manifest.Layout.PartPoints;
+        ScannedPart ReadPart(int part, ScannedPart? spent)
         {
-            outcomes = outcomes.Length >= batch.Count ? outcomes : new byte[batch.Count];
+            cancellation.ThrowIfCancellationRequested();
+            var batch = run.ReadPart(run.Points, part, columns, spent?.Batch);
+            var outcomes = spent?.Rows.Outcomes ?? new byte[batch.Count];
+            var first = (long)part * partPoints;
             Census.Classify(part, batch, outcomes);
-            var values = columns.Zip(batch.Columns).ToDictionary();
+            var values = new Dictionary<StoredColumn, double[]>();
+            for (var column = 0; column < columns.Length; column++)
+            {
+                values[columns[column]] = batch.Columns[column];
+            }
+
             trends.ForEach(trend => trend.Complete(first, values[trend.Flag].AsSpan(0, batch.Count)));
             if (wanted.Contains(PresentCounts.Column))
             {
@@ -140,9 +148,15 @@ internal sealed class PlotSource(StoredRun run, CancellationToken cancellation)
                     PresentCounts.Of(values[run.Points.Result("present")!].AsSpan(0, batch.Count), run.Labels);
             }
 
-            var rows = new PointRows(first, batch.Count, outcomes, values);
-            Parallel.ForEach(readers, reader => reader.Add(rows));
-            first += batch.Count;
+            return new ScannedPart(batch, new PointRows(first, batch.Count, outcomes, values));
+        }
+
+        var valuesPerPart = (long)partPoints * columns.Length;
+        foreach (var parts in PartWindow.Read<ScannedPart>(run.Points.Parts, valuesPerPart, ReadPart))
+        {
+            SideBySide.For(readers.Count, reader => Array.ForEach(parts, part => readers[reader].Add(part.Rows)));
         }
     }
+
+    private sealed record ScannedPart(ColumnBatch Batch, PointRows Rows);
 }

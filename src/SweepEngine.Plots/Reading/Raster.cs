@@ -1,3 +1,4 @@
+using SweepEngine.Plots.Drawing;
 using System.Numerics;
 
 namespace SweepEngine.Plots.Reading;
@@ -9,9 +10,11 @@ namespace SweepEngine.Plots.Reading;
 internal sealed class Raster
 {
     private readonly ulong[] classes;
+    private readonly long[] totals = new long[64];
+
+    // In a cell with no value, the low is infinity and the high is minus infinity.
     private readonly double[] lows;
     private readonly double[] highs;
-    private readonly long[] totals = new long[64];
 
     public Raster(Binning x, Binning y, bool withValues)
     {
@@ -20,8 +23,8 @@ internal sealed class Raster
         classes = new ulong[x.Count * y.Count];
         lows = new double[withValues ? classes.Length : 0];
         highs = new double[lows.Length];
-        Array.Fill(lows, double.NaN);
-        Array.Fill(highs, double.NaN);
+        Array.Fill(lows, double.PositiveInfinity);
+        Array.Fill(highs, double.NegativeInfinity);
     }
 
     public Binning X { get; }
@@ -31,21 +34,17 @@ internal sealed class Raster
     /// <summary>The classes, from 0 to 63, that some point has.</summary>
     public IEnumerable<int> Classes => Enumerable.Range(0, totals.Length).Where(kind => totals[kind] > 0);
 
-    public int Cell(in RowRun run, int step) => run.AlongX
-        ? Y.Cell(run.Y) * X.Count + X.Cell(run.X + step)
-        : Y.Cell(run.Y + step) * X.Count + X.Cell(run.X);
-
-    public void Add(int cell, int kind)
+    public void Add(int cell, int kind, int points)
     {
         classes[cell] |= 1UL << kind;
-        totals[kind]++;
+        totals[kind] += points;
     }
 
-    public void AddValue(int cell, double value)
+    /// <summary>Widens a cell's range to two finite values, in either order.</summary>
+    public void AddValues(int cell, double one, double other)
     {
-        // Written so that the first value replaces NaN.
-        lows[cell] = lows[cell] <= value ? lows[cell] : value;
-        highs[cell] = highs[cell] >= value ? highs[cell] : value;
+        lows[cell] = double.MinNative(lows[cell], double.MinNative(one, other));
+        highs[cell] = double.MaxNative(highs[cell], double.MaxNative(one, other));
     }
 
     /// <summary>
@@ -60,64 +59,66 @@ internal sealed class Raster
             return BitOperations.TrailingZeroCount(candidates);
         }
 
-        var shownNearby = Around(cell).Select(other => classes[other])
-            .Where(BitOperations.IsPow2)
-            .Aggregate(0UL, (all, one) => all | one);
+        var shownNearby = FillingAround(cell);
         var thin = (candidates & ~shownNearby) != 0 ? candidates & ~shownNearby : candidates;
-        return Classes.Where(kind => (thin >> kind & 1) != 0).MinBy(kind => totals[kind]);
+        var rarest = BitOperations.TrailingZeroCount(thin);
+        for (var kind = rarest + 1; kind < totals.Length; kind++)
+        {
+            rarest = (thin >> kind & 1) != 0 && totals[kind] < totals[rarest] ? kind : rarest;
+        }
+
+        return rarest;
     }
 
     /// <summary>
-    /// For each cell, the extreme that stands out more from its neighbours. NaN where no point had a value.
+    /// For each cell, the extreme that stands out more from its neighbours. Infinite where no point had a value.
     /// </summary>
     public double[] Standouts()
     {
         var values = new double[lows.Length];
-        for (var cell = 0; cell < values.Length; cell++)
+        var width = X.Count;
+        for (var start = 0; start < values.Length; start += width)
         {
-            var (row, column) = Math.DivRem(cell, X.Count);
-            var around = Middle(column - 1, row, cell) + Middle(column + 1, row, cell)
-                + Middle(column, row - 1, cell) + Middle(column, row + 1, cell);
-            values[cell] = around / 4 > Middle(cell) ? lows[cell] : highs[cell];
+            for (var cell = start; cell < start + width; cell++)
+            {
+                var own = Middle(cell);
+                var around = (cell > start ? MiddleOr(cell - 1, own) : own)
+                    + (cell + 1 < start + width ? MiddleOr(cell + 1, own) : own)
+                    + MiddleOr(cell - width, own)
+                    + MiddleOr(cell + width, own);
+                values[cell] = around / 4 > own ? lows[cell] : highs[cell];
+            }
         }
 
         return values;
     }
 
+    /// <summary>NaN where no point had a value.</summary>
     public double Middle(int cell) => lows[cell] / 2 + highs[cell] / 2;
 
     /// <summary>The values of about so many cells from all over the map.</summary>
-    public IEnumerable<double> Sample(int count) =>
-        Enumerable.Range(0, lows.Length).Where(cell => Subsampling.Keeps(cell, lows.Length, count)).Select(Middle);
+    public double[] Sample(int count) => Array.ConvertAll(Subsampling.Kept(lows.Length, count), Middle);
 
-    /// <summary>The least and the greatest value, and the least above zero.</summary>
-    public double[] Extremes()
+    public double[] Extremes() => ColourScale.Extremes(lows, highs);
+
+    /// <summary>The middle value of a cell, unless it is off the map or has none.</summary>
+    private double MiddleOr(int cell, double otherwise) =>
+        (uint)cell < (uint)lows.Length && lows[cell] <= highs[cell] ? Middle(cell) : otherwise;
+
+    /// <summary>The set of classes that have one of the nine cells around here to themselves.</summary>
+    private ulong FillingAround(int cell)
     {
-        var low = double.PositiveInfinity;
-        var lowPositive = double.PositiveInfinity;
-        var high = double.NegativeInfinity;
-        for (var cell = 0; cell < lows.Length; cell++)
+        var (y, x) = Math.DivRem(cell, X.Count);
+        var filling = 0UL;
+        for (var row = Math.Max(0, y - 1); row < Math.Min(Y.Count, y + 2); row++)
         {
-            low = lows[cell] < low ? lows[cell] : low;
-            lowPositive = lows[cell] > 0 && lows[cell] < lowPositive ? lows[cell] : lowPositive;
-            high = highs[cell] > high ? highs[cell] : high;
+            for (var column = Math.Max(0, x - 1); column < Math.Min(X.Count, x + 2); column++)
+            {
+                var other = classes[row * X.Count + column];
+                filling |= BitOperations.IsPow2(other) ? other : 0;
+            }
         }
 
-        return [low, high, lowPositive];
+        return filling;
     }
-
-    /// <summary>The middle value of a cell, or of the cell <paramref name="otherwise"/> if it has none.</summary>
-    private double Middle(int column, int row, int otherwise)
-    {
-        var cell = row * X.Count + column;
-        return Middle(Inside(column, row) && !double.IsNaN(lows[cell]) ? cell : otherwise);
-    }
-
-    private bool Inside(int column, int row) => (uint)column < X.Count && (uint)row < Y.Count;
-
-    private IEnumerable<int> Around(int cell) =>
-        from row in Enumerable.Range(cell / X.Count - 1, 3)
-        from column in Enumerable.Range(cell % X.Count - 1, 3)
-        where Inside(column, row)
-        select row * X.Count + column;
 }

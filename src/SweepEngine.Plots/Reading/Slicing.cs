@@ -15,7 +15,25 @@ internal sealed record Cut(Dimension Dimension, long[] Positions)
 }
 
 /// <summary>Rows of one slice that follow one another along a drawn axis, from position X, Y.</summary>
-internal readonly record struct RowRun(int Row, int Step, int Count, long X, long Y, bool AlongX);
+internal readonly record struct RowRun(int Row, int Step, int Count, long X, long Y, bool AlongX)
+{
+    /// <summary>These rows of a column, side by side.</summary>
+    public ReadOnlySpan<T> In<T>(T[] column)
+    {
+        if (Step == 1)
+        {
+            return new ReadOnlySpan<T>(column, Row, Count);
+        }
+
+        var gathered = new T[Count];
+        for (var step = 0; step < gathered.Length; step++)
+        {
+            gathered[step] = column[Row + step * Step];
+        }
+
+        return gathered;
+    }
+}
 
 /// <summary>
 /// Divides a grid's other axes among panels and overlaid series, and fixes the rest at stated values.

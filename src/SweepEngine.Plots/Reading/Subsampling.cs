@@ -14,4 +14,19 @@ internal static class Subsampling
 
     /// <summary>True for about <paramref name="wanted"/> of so many rows, or for all if there are no more.</summary>
     public static bool Keeps(long row, long rows, int wanted) => Hash(row) % (ulong)rows < (ulong)wanted;
+
+    /// <summary>The rows that <see cref="Keeps"/> chooses.</summary>
+    public static int[] Kept(int rows, int wanted)
+    {
+        var kept = new List<int>();
+        for (var row = 0; row < rows; row++)
+        {
+            if (Keeps(row, rows, wanted))
+            {
+                kept.Add(row);
+            }
+        }
+
+        return [.. kept];
+    }
 }

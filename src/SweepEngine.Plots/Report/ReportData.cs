@@ -120,9 +120,10 @@ internal static class ReportData
         if (column.Kind == ColumnKind.Label)
         {
             json.WriteStartObject("texts");
-            foreach (var code in kept.Distinct(index).Where(double.IsFinite).Take(MostTexts))
+            var texts = kept.Renumber(index, source.Run.Labels);
+            for (var code = 0; code < Math.Min(texts.Count, MostTexts); code++)
             {
-                json.WriteString(Numerals.Fixed(code, 0), source.Run.Labels.Text(code));
+                json.WriteString(Numerals.Fixed(code, 0), texts[code]);
             }
 
             json.WriteEndObject();

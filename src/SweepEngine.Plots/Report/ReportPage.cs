@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Net;
 using System.Text;
-using System.Text.RegularExpressions;
 using SweepEngine.Planning;
 using SweepEngine.Plots.Drawing;
 using SweepEngine.Plots.Reading;
@@ -11,13 +10,15 @@ using SweepEngine.Storage;
 namespace SweepEngine.Plots.Report;
 
 /// <summary>Fills in report.html. Everything that comes from a study passes through <see cref="Text"/>.</summary>
-internal static partial class ReportPage
+internal static class ReportPage
 {
     /// <summary>Pictures are embedded while the page stays below this many bytes, and linked after that.</summary>
     private const int MostBytes = 19_000_000;
 
     /// <summary>A study can hold large tables of data, so its texts and settings are cut to these sizes.</summary>
     private const int LongestText = 100_000, LongestSetting = 200, MostSettings = 500, MostListed = 100;
+
+    private const int BufferSize = 1 << 16;
 
     public static void Write(
         PlotSource source, string chartData, string[] pictures, List<string> warnings, string path)
@@ -50,12 +51,17 @@ internal static partial class ReportPage
         long Room() => MostBytes - parts.Values.Sum(Encoding.UTF8.GetByteCount);
         parts["main"] = Gallery(pictures.Take(1), Room());
         parts["pictures"] = Gallery(pictures.Skip(1), Room());
-        var page = Placeholder().Replace(Embedded.Text("report.html"), match => parts[match.Groups[1].Value]);
-        File.WriteAllText(path, page);
-    }
 
-    [GeneratedRegex(@"\{\{(\w+)\}\}")]
-    private static partial Regex Placeholder();
+        // The template's own text and the names of its parts alternate.
+        var pieces = Embedded.Text("report.html").Split(["{{", "}}"], StringSplitOptions.None);
+        for (var piece = 1; piece < pieces.Length; piece += 2)
+        {
+            pieces[piece] = parts[pieces[piece]];
+        }
+
+        using var page = new StreamWriter(path, append: false, new UTF8Encoding(false), BufferSize);
+        Array.ForEach(pieces, page.Write);
+    }
 
     private static string Text(string text) =>
         WebUtility.HtmlEncode(text.Length > LongestText ? text[..LongestText] + "… (run.json has the rest)" : text);

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.IO.Compression;
 using System.Runtime.InteropServices;
 using SweepEngine.Plots.Drawing;
@@ -37,6 +38,12 @@ internal sealed class ReportSample : IPointReader
     private readonly byte[] outcomes;
     private readonly uint[][] values;
 
+    /// <summary>The cells from which outliers are judged.</summary>
+    private readonly int[] sampledCells;
+
+    /// <summary>The cells that have taken a point from the rows at hand.</summary>
+    private readonly List<int> changed = [];
+
     public ReportSample(PlotSource source)
     {
         var plan = source.Study.Plan;
@@ -59,6 +66,7 @@ internal sealed class ReportSample : IPointReader
         outcomes = new byte[cells];
         values = [.. Kept.Select(_ => new uint[cells])];
         Array.Fill(scores, int.MaxValue);
+        sampledCells = Subsampling.Kept(cells, ColourScale.SampleSize);
 
         // In a sample, favouring the rare would misstate the shares that the eye takes from it.
         listed = source.Census.Outcomes;
@@ -79,64 +87,79 @@ internal sealed class ReportSample : IPointReader
 
     public void Add(PointRows rows)
     {
-        double[][] columns = [.. Kept.Select(column => rows.Values[column])];
-        var scattered = Slicing.X is { IsScattered: true };
         foreach (var slice in Slicing.Slices)
         {
             foreach (var run in Slicing.Runs(slice, rows))
             {
-                for (int step = 0, row = run.Row; step < run.Count; step++, row += run.Step)
-                {
-                    var (x, y) = run.AlongX ? (run.X + step, run.Y) : (run.X, run.Y + step);
-                    var cell = (slice.Index * Y.Count + Y.Cell(y)) * X.Count + X.Cell(x);
-                    var distance = scattered
-                        ? (int)(Subsampling.Hash(x) & 0xffff)
-                        : (int)(0x7fff * (X.OffCentre(x) + Y.OffCentre(y)));
-                    var score = ranks[rows.Outcomes[row]] << 16 | distance;
-                    if (score < scores[cell])
-                    {
-                        scores[cell] = score;
-                        points[cell] = rows.First + row;
-                        outcomes[cell] = rows.Outcomes[row];
-                        for (var column = 0; column < columns.Length; column++)
-                        {
-                            values[column][cell] = Shorten(columns[column][row]);
-                        }
-                    }
-                }
+                Choose(rows, run, firstCell: slice.Index * Y.Count * X.Count);
             }
         }
+
+        // A cell may change hands many times within these rows, so only its last point's values are copied.
+        for (var column = 0; column < values.Length; column++)
+        {
+            var from = rows.Values[Kept[column]];
+            var to = values[column];
+            foreach (var cell in CollectionsMarshal.AsSpan(changed))
+            {
+                to[cell] = Shorten(from[(long)points[cell] - rows.First]);
+            }
+        }
+
+        changed.Clear();
     }
 
-    /// <summary>The different values that are kept of a column.</summary>
-    public IEnumerable<double> Distinct(int column) => values[column].ToHashSet().Select(Lengthen);
+    /// <summary>
+    /// Gives a column of text new codes, in the order of its cells, and returns the texts of 0, 1, 2 and so on. The
+    /// run's own codes depend on which thread met a text first.
+    /// </summary>
+    public List<string> Renumber(int column, LabelCodes labels)
+    {
+        var texts = new List<string>();
+        var own = new LabelCodes();
+        var cells = values[column].AsSpan();
+        while (!cells.IsEmpty)
+        {
+            var same = cells.IndexOfAnyExcept(cells[0]) is >= 0 and var length ? length : cells.Length;
+            if (labels.Text(Lengthen(cells[0])) is { } text)
+            {
+                var code = own.Code(text);
+                cells[..same].Fill(Shorten(code));
+                if (code == texts.Count)
+                {
+                    texts.Add(text);
+                }
+            }
+
+            cells = cells[same..];
+        }
+
+        return texts;
+    }
 
     /// <summary>What <see cref="ColourScale.Range"/> needs to know of a column's results, in all slices.</summary>
     public (double[] Extremes, List<double> Sample) Spread(int column)
     {
-        var least = double.PositiveInfinity;
-        var leastPositive = double.PositiveInfinity;
-        var greatest = double.NegativeInfinity;
-        var sample = new List<double>();
         bool[] isResult = [.. listed.Select(outcome => !outcome.IsUnsettled)];
-        for (var cell = 0; cell < outcomes.Length; cell++)
+        var cells = values[column];
+        bool HasResult(int cell) => double.IsFinite(Lengthen(cells[cell])) && isResult[outcomes[cell]];
+        var results = ArrayPool<double>.Shared.Rent(cells.Length);
+        var count = 0;
+        for (var cell = 0; cell < cells.Length; cell++)
         {
-            var value = Lengthen(values[column][cell]);
-            if (!double.IsFinite(value) || !isResult[outcomes[cell]])
-            {
-                continue;
-            }
-
-            least = Math.Min(least, value);
-            leastPositive = value > 0 ? Math.Min(leastPositive, value) : leastPositive;
-            greatest = Math.Max(greatest, value);
-            if (Subsampling.Keeps(cell, outcomes.Length, ColourScale.SampleSize))
-            {
-                sample.Add(value);
-            }
+            results[count] = Lengthen(cells[cell]);
+            count += HasResult(cell) ? 1 : 0;
         }
 
-        return ([least, greatest, leastPositive], sample);
+        var extremes = ColourScale.Extremes(results.AsSpan(0, count), results.AsSpan(0, count));
+        ArrayPool<double>.Shared.Return(results);
+        var sample = new List<double>();
+        foreach (var cell in Array.FindAll(sampledCells, HasResult))
+        {
+            sample.Add(Lengthen(cells[cell]));
+        }
+
+        return (extremes, sample);
     }
 
     /// <summary>Gzipped: every cell's point number, then each kept column, then every cell's outcome.</summary>
@@ -184,5 +207,45 @@ internal sealed class ReportSample : IPointReader
         }
 
         return choices;
+    }
+
+    /// <summary>Offers each cell that a run of rows crosses the best of its points.</summary>
+    private void Choose(PointRows rows, in RowRun run, int firstCell)
+    {
+        var along = run.AlongX ? X : Y;
+        var first = run.AlongX ? run.X : run.Y;
+        var lineOffCentre = run.AlongX ? Y.OffCentre(run.Y) : X.OffCentre(run.X);
+        var scattered = Slicing.X is { IsScattered: true };
+        var pieces = new CellPieces(X, Y, run, rows.Outcomes);
+        while (pieces.MoveNext())
+        {
+            var cell = firstCell + pieces.Cell;
+            var (from, to) = (pieces.Start, pieces.Start + pieces.Length - 1);
+            if (!scattered)
+            {
+                from = to = (int)Math.Clamp(along.Central(pieces.CellAlong) - first, from, to);
+            }
+
+            for (var step = from; step <= to; step++)
+            {
+                var distance = scattered
+                    ? (int)(Subsampling.Hash(first + step) & 0xffff)
+                    : (int)(0x7fff * (lineOffCentre + along.OffCentre(first + step)));
+                var score = ranks[pieces.Outcome] << 16 | distance;
+                if (score >= scores[cell])
+                {
+                    continue;
+                }
+
+                if (scores[cell] == int.MaxValue || points[cell] < rows.First)
+                {
+                    changed.Add(cell);
+                }
+
+                scores[cell] = score;
+                points[cell] = rows.First + run.Row + step * run.Step;
+                outcomes[cell] = pieces.Outcome;
+            }
+        }
     }
 }

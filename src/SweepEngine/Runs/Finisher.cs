@@ -4,9 +4,6 @@ using SweepEngine.Storage;
 
 namespace SweepEngine.Runs;
 
-/// <summary>Writes pictures of a whole run into an empty folder.</summary>
-internal delegate void DrawPictures(StoredRun run, string folder, CancellationToken cancellation);
-
 /// <summary>
 /// For a run that has all its points, brings run.json, the derived tables and the pictures up to date. It writes
 /// nothing where they already are.
@@ -34,9 +31,11 @@ internal sealed class Finisher(
         }
 
         Findings.Collect(run);
-        if (!run.Manifest.Derived)
+        IDrawing? StartDrawing() => options.PointsOnly ? null : draw?.Invoke(run, cancellation);
+        var clock = run.Manifest.Derived ? null : Begin(RunStage.Deriving);
+        using var early = clock is null ? null : StartDrawing();
+        if (clock is not null)
         {
-            var clock = Begin(RunStage.Deriving);
             Derive(run, cancellation);
             if (!options.PointsOnly)
             {
@@ -49,8 +48,9 @@ internal sealed class Finisher(
         Findings.Store(run, findings.AddedTo(run.Manifest.Findings));
         if (!options.PointsOnly && draw is not null && !PictureFiles.AreCurrent(run))
         {
-            var clock = Begin(RunStage.Drawing);
-            PictureFiles.Replace(run, into => draw(run, into, cancellation), options.Report);
+            clock = Begin(RunStage.Drawing);
+            using var late = early is null ? StartDrawing() : null;
+            PictureFiles.Replace(run, (early ?? late)!.Finish, options.Report);
             run.Save(run.Manifest.With(new StageTime("pictures", clock.Elapsed.TotalSeconds)));
         }
 

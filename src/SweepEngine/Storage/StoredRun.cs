@@ -6,11 +6,20 @@ namespace SweepEngine.Storage;
 /// <summary>A results folder, for reading. Reading is safe on several threads at once.</summary>
 internal sealed class StoredRun(RunFolder files, RunManifest manifest, StudyDefinition? study = null)
 {
+    /// <summary>The run whose manifest this one shares.</summary>
+    private StoredRun? origin;
+
+    private RunManifest manifest = manifest;
+
     public string Folder => files.Root;
 
     public RunFolder Files => files;
 
-    public RunManifest Manifest { get; private set; } = manifest;
+    public RunManifest Manifest
+    {
+        get => (origin ?? this).manifest;
+        private set => (origin ?? this).manifest = value;
+    }
 
     /// <summary>The study that was run, loaded from the results alone.</summary>
     public StudyDefinition Study => study ??= StudyLoader.Parse(Manifest.Study, Manifest.Name, Folder);
@@ -47,6 +56,9 @@ internal sealed class StoredRun(RunFolder files, RunManifest manifest, StudyDefi
         Manifest = inventory.Complete(Manifest);
         return this;
     }
+
+    /// <summary>The same run, for reading beside other work whose codes must not depend on which comes first.</summary>
+    public StoredRun WithOwnLabels() => new(files, Manifest, Study) { origin = origin ?? this };
 
     public StoredTable? Table(string name) => Manifest.Table(name);
 
