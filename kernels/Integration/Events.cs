@@ -185,7 +185,13 @@ internal sealed class Events : ILoopPart
         return stays & firesHere;
     }
 
-    private Sym Band(SwitchingSurface surface) => loop.BandShare * surface.Scale(loop.Transform.System);
+    /// <summary>A gap in time alone, such as sin(t), can have no scale at time 0, and still needs a band.</summary>
+    private Sym Band(SwitchingSurface surface)
+    {
+        var system = loop.Transform.System;
+        var readsStates = Graph.Order([Graph.Substitute(surface.Gap, rules.Sides)]).Intersect(system.States).Any();
+        return loop.BandShare * surface.Scale(system) + (readsStates ? 0 : IntegrationLoop.TinyTime);
+    }
 
     private EventFunction OnFrozenSides(EventValue formula)
     {

@@ -38,6 +38,20 @@ public class GrazingTests
         "trajectory", Logistic, "initial.N = 5", "time.end = 100", $"event = [{{ when = '{test}' }}]"))
         .Only["event_count"]);
 
+    /// <summary>A fixed step is not tried again, so it places the event only to a hundredth of its length.</summary>
+    [Theory]
+    [InlineData("t > 0", "", 1e-8)]
+    [InlineData("sin(t) > 0", "", 1e-8)]
+    [InlineData("sin(t) > 0", "solver = { method = 'rk4', step = 0.01 }", 1e-4)]
+    public void ATestOfTimeThatStartsOnItsThresholdTurnsTrueAtOnce(string test, string solver, double error)
+    {
+        var point = new Computed(Study(
+            "trajectory", Typed("N' = -N"), "initial.N = 1", "time.end = 2", solver,
+            $"event = [{{ when = '{test}', set = {{ N = 'N + 1' }} }}]")).Only;
+        point.AssertClose("event_first", 0, 0, error);
+        point.AssertClose("N_final", 2 * Math.Exp(-2), error);
+    }
+
     /// <summary>x = sin(t) never passes 1, and passes 0.5 squarely.</summary>
     [Theory]
     [InlineData("x > 1", "solver = { method = 'dopri5', rtol = 0.01 }", true)]
