@@ -1,4 +1,5 @@
 using SweepEngine.Symbolic;
+using SweepEngine.Symbolic.Rewriting;
 
 namespace SweepEngine.Studies;
 
@@ -11,7 +12,13 @@ internal static class HeldCurves
 {
     public static IEnumerable<Curve> In(Sym[] formulas)
     {
-        foreach (var node in Graph.Order(formulas))
+        if (!Graph.Order(formulas).Exists(node => node.Op == Op.Select))
+        {
+            yield break;
+        }
+
+        // Each test spells the argument out again.
+        foreach (var node in Graph.Order(Interner.Share(formulas)))
         {
             if (Choice.Of(node) is { Greater.IsConstant: true } outer
                 && Choice.Of(outer.No) is { } inner
@@ -29,7 +36,8 @@ internal static class HeldCurves
         var asksIfBelow = inner.Lesser == x;
         var last = asksIfBelow ? inner.Greater : inner.Lesser;
         var pieces = Choice.Of(asksIfBelow ? inner.Yes : inner.No);
-        var beyond = asksIfBelow ? Choice.Of(inner.No)?.Yes ?? inner.No : inner.Yes;
+        var rest = Choice.Of(inner.No) is { } above && above.Greater == x ? above.Yes : inner.No;
+        var beyond = asksIfBelow ? rest : inner.Yes;
         var hasKnots = (asksIfBelow || inner.Greater == x)
             && last.IsConstant
             && pieces is { Greater: { IsConstant: true, Value: var knot } }

@@ -75,6 +75,7 @@ public class TableRangeTests
     [Theory]
     [InlineData("if(N < 1, 1, if(3 < N, 5, if(N < 2, N, 3*N - 4)))", true)]
     [InlineData("if(N < 1, 1, if(N < 3, if(N < 2, N, 3*N - 4), if(3 < N, 5, 5)))", true)]
+    [InlineData("if(2*N < 1, 1, if(2*N < 3, if(2*N < 2, N, 3*N - 2), 2.5))", true)]
     [InlineData("if(N < 1, 1, if(N > 3, 3, N))", false)]
     [InlineData("if(N < 1, 1, if(N < 2, N, if(N < 3, 3*N - 4, 5)))", false)]
     public void ATranslatedCurveIsWatchedToo(string curve, bool isNoted)
