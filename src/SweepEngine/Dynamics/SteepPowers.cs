@@ -4,13 +4,13 @@ using static SweepEngine.Symbolic.SymMath;
 namespace SweepEngine.Dynamics;
 
 /// <summary>
-/// Finds the sigmoids that are written with high powers of the states, as Hill's N^n / (K^n + N^n) and Weibull's
-/// exp(-(N/K)^n) are. Each is a sigmoid of n ln(N/K), so two of them can enclose a window that a step would miss.
+/// Finds the sigmoids that are written with high powers of a state or time, as Hill's N^n / (K^n + N^n) and
+/// Weibull's exp(-(N/K)^n) are. Each is a sigmoid of n ln(N/K), so two can enclose a window that a step would miss.
 /// </summary>
 internal static class SteepPowers
 {
     /// <summary>Up to this degree, the tails of a sigmoid reach the stages of the steps around it.</summary>
-    private const double GentleDegree = 10;
+    private const double GentleDegree = 4;
 
     /// <summary>Above the logarithm of any double. It stands for a power that has overflowed or vanished.</summary>
     private const double FurthestArgument = 1000;
@@ -20,7 +20,7 @@ internal static class SteepPowers
     {
         var model = dynamics.Model;
         Sym[] formulas = [.. model.Rates, .. dynamics.Study.ReportedExpressions.Select(name => model.Find(name)!)];
-        var moving = Graph.Dependents(formulas, model.States);
+        var moving = Graph.Dependents(formulas, [.. model.States, model.Time]);
         var operations = Graph.Order(formulas).FindAll(moving.Contains);
         var divisors = operations.FindAll(node => node.Op is Op.Divide or Op.Pow)
             .ConvertAll(node => node.Operands[node.Op == Op.Divide ? 1 : 0]);
@@ -46,7 +46,7 @@ internal static class SteepPowers
         return [.. arguments];
     }
 
-    /// <summary>The highest power of the states in a formula, from those in its operands.</summary>
+    /// <summary>The highest power of the states and time in a formula, from those in its operands.</summary>
     private static Sym Degree(Sym node, Sym[] below) => node.Op switch
     {
         Op.Variable => 1,

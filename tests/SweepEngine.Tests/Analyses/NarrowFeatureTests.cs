@@ -45,9 +45,19 @@ public class NarrowFeatureTests
             "initial = { N = 0.2, A = 1 }", "time.end = 4.8", $"solver.method = '{method}'")).Points,
         point => point.AssertClose("A_final", 2, 1e-6));
 
+    /// <summary>The steps have grown long by the time that they reach the window.</summary>
     [Theory]
-    [InlineData("N' = N*(1 - N) - P*N^(6*a)/(1 + N^(6*a))", true)]
-    [InlineData("N' = N*(1 - N) - P*N^(5*a)/(1 + N^(5*a))", false)]
+    [InlineData("n/(1 + (5/N)^n)/(1 + (N/5)^n)", "[3, 4, 5, 10, 30]")]
+    [InlineData("n/(t + 1)*((t + 1)/9)^n/(1 + ((t + 1)/9)^n)^2", "[30, 200]")]
+    public void SoDoesOneThatIsFarFromTheStart(string window, string powers) => Assert.All(
+        new Computed(Study(
+            "trajectory", Typed("N' = N", $"A' = {window}"), $"parameters.n = {powers}",
+            "initial = { N = 1e-6, A = 1 }", "time.end = 22")).Points,
+        point => point.AssertClose("A_final", 2, 1e-6));
+
+    [Theory]
+    [InlineData("N' = N*(1 - N) - P*N^(3*a)/(1 + N^(3*a))", true)]
+    [InlineData("N' = N*(1 - N) - P*N^(2*a)/(1 + N^(2*a))", false)]
     [InlineData("N' = N*(1 - N) - N*P*exp(-a*P)/(1 + N*exp(-a*P))", false)]
     [InlineData("N' = N*(1 - N) - P*N^a/(0.5^a + N^a + P^2)", false)]
     [InlineData("N' = N*(1 - N) - P*N*exp(-(N - a)^2)", true)]
