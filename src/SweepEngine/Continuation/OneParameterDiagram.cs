@@ -143,7 +143,7 @@ internal sealed class OneParameterDiagram(ParameterSlice line, StartingSolutions
     }
 
     /// <summary>Up to so many of the study's values at which branches have vertices, evenly spread.</summary>
-    private double[] ScannedValues(OutputPoints outputPoints, int most)
+    private static double[] ScannedValues(OutputPoints outputPoints, int most)
     {
         if (most == 0)
         {

@@ -1,4 +1,5 @@
 using SweepEngine.Analyses;
+using SweepEngine.Analyses.Results;
 using SweepEngine.Input;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Storage;
@@ -30,6 +31,9 @@ internal static class SpotCheck
     /// <summary>An optimum's scan gets so many times the cells.</summary>
     private const int ScanRefinement = 64;
 
+    /// <summary>The attractor search keeps its verdicts up to this tolerance, that of its first legs.</summary>
+    private const double LoosestSafeRtol = 1e-6;
+
     /// <summary>The note, if any answer changes.</summary>
     public static IEnumerable<string> Notes(StoredRun run, Lazy<IBackend> backend, CancellationToken cancellation)
     {
@@ -41,9 +45,17 @@ internal static class SpotCheck
 
         var points = PointsOf(study.Plan.Count);
         var stored = Stored(run, points, check.Columns);
-        var again = Computed(check, points, backend.Value, cancellation);
+        var again = Computed(check, points, run.Labels, backend.Value, cancellation);
+        var columns = Array.ConvertAll(check.Columns, name => run.Points.Result(name)!);
+        var undecided = run.Labels.Code("undecided");
         bool Changes(int column, int row)
         {
+            if (columns[column].Kind == ColumnKind.Label)
+            {
+                // A check that comes to no verdict proves nothing.
+                return Math.Abs(again[column][row] - stored[column][row]) > 0 && again[column][row] != undecided;
+            }
+
             var largest = stored[column].Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max();
             var allowed = check.AllowedChange(Math.Abs(stored[column][row]), largest);
             return Math.Abs(again[column][row] - stored[column][row]) > allowed;
@@ -57,13 +69,15 @@ internal static class SpotCheck
         }
 
         var named = FirstChange(first);
-        var example = $"at point {points[first]}, {run.Points.Result(check.Columns[named])!.Name} is "
-            + $"{Numbers.Brief(again[named][first])} in place of {Numbers.Brief(stored[named][first])}";
+        string Shown(double value) =>
+            columns[named].Kind == ColumnKind.Label ? run.Labels.Text(value)! : Numbers.Brief(value);
+        var example = $"at point {points[first]}, {columns[named].Name} is {Shown(again[named][first])} "
+            + $"in place of {Shown(stored[named][first])}";
         return [$"Computed again {check.Care}, {changed.Count} of {points.Length} sampled points changed: {example}. "
             + check.Advice];
     }
 
-    /// <summary>Null for a study that has no tolerance, or whose analysis checks its own answers.</summary>
+    /// <summary>Null for a study that has no tolerance, or whose analysis confirms its own answers.</summary>
     private static Check? CheckOf(StudyDefinition study)
     {
         if (study.Optimum is { } optimum && !study.Analysis.UsesRates)
@@ -76,22 +90,35 @@ internal static class SpotCheck
                 "The study's scan passes over a narrow peak. Bring `[optimum] from` and `to` closer to it.");
         }
 
-        if (!study.Analysis.IsTransient || study.Model.IsMap)
+        if (!study.Analysis.Integrates || study.Model.IsMap)
         {
             return null;
         }
 
         var solver = study.Solver;
+        var tightened = SolverNoise.Tightened(solver);
+        var careful = study with { Solver = tightened, Sensitivity = null, Hydra = [], Observe = [] };
+        var care = solver.Step is null ? "with a tighter tolerance" : "with a shorter step";
+        var remedy = solver.Step is null ? "Lower `[solver] rtol`, and remove any `atol`." : "Shorten `[solver] step`.";
+        if (study.Analysis.IsAsymptotic)
+        {
+            // Densities below an absolute tolerance have no correct digits, and a trough may decide an orbit's fate.
+            return solver is { Step: null, Atol: null, Rtol: null or <= LoosestSafeRtol } ? null : new Check(
+                careful with { Starts = 1, Solver = tightened with { Atol = null } },
+                ["regime", "present", "period"],
+                (value, _) => MostChange * value,
+                care,
+                remedy);
+        }
+
         var rtol = solver.Rtol ?? (SinglePrecision.IsUsed(study) ? SinglePrecision.DefaultRtol : SolverNoise.UsualRtol);
         var absolute = AbsoluteErrors * solver.Atol ?? rtol;
-        var finals = new TimeSettings(study.Time.End);
         return new Check(
-            study with { Solver = SolverNoise.Tightened(solver), Time = finals, Sensitivity = null, Observe = [] },
+            careful with { Time = new TimeSettings(study.Time.End) },
             Array.ConvertAll(study.Model.States, state => $"{state.Name}_final"),
             (value, largest) => MostChange * value + NearZero * largest + absolute,
-            solver.Step is null ? "with a tighter tolerance" : "with a shorter step",
-            "Their values at late times have few correct digits. "
-            + (solver.Step is null ? "Lower `[solver] rtol`, and remove any `atol`. " : "Shorten `[solver] step`. ")
+            care,
+            $"Their values at late times have few correct digits. {remedy} "
             + "In chaos that helps only for a while, and `analysis = \"attractor\"` gives what is reproducible.");
     }
 
@@ -127,12 +154,20 @@ internal static class SpotCheck
         return values;
     }
 
-    private static double[][] Computed(Check check, long[] points, IBackend backend, CancellationToken cancellation)
+    /// <summary>Labels come in the codes of the stored ones.</summary>
+    private static double[][] Computed(
+        Check check, long[] points, LabelCodes labels, IBackend backend, CancellationToken cancellation)
     {
         var analysis = AnalysisCatalog.Create(check.Careful);
         using var runner = backend.CreateRunner(0, cancellation);
         var results = analysis.Run(SolverNoise.BatchOf(check.Careful.Plan, points), runner)[0].Columns;
-        return Array.ConvertAll(check.Columns, name => results[analysis.Tables[0].IndexOf(name)][..points.Length]);
+        return Array.ConvertAll(check.Columns, name =>
+        {
+            var index = analysis.Tables[0].IndexOf(name);
+            var text = analysis.Tables[0].Columns[index].Text;
+            double Recoded(double code) => text is null || double.IsNaN(code) ? code : labels.Code(text((long)code));
+            return Array.ConvertAll(results[index][..points.Length], Recoded);
+        });
     }
 
     /// <param name="Careful">The study that checks the one that was run.</param>

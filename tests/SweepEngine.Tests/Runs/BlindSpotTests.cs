@@ -24,6 +24,21 @@ public class BlindSpotTests
         AssertNote(run, words);
     }
 
+    /// <summary>A focus that grows at 0.01 leads to a cycle, but rk4 damps it by about step^5 / 144.</summary>
+    [Theory]
+    [InlineData("1.5", true)]
+    [InlineData("0.1", false)]
+    public void ACycleThatALongStepHidesIsNoted(string step, bool isHidden)
+    {
+        using var run = Run(
+            "g = mu - x^2 - y^2; x' = g*x - y; y' = g*y + x",
+            "x = -0.1, y = -0.1",
+            "mu = 0.01",
+            $"solver = {{ method = 'rk4', step = {step} }}",
+            "attractor");
+        Assert.Equal(isHidden, run.Summary.Notes.Any(note => note.Contains("regime is cycle in place of")));
+    }
+
     /// <summary>The scan's nodes lie 0.0039 apart, and the bell is the highest point at either width.</summary>
     [Theory]
     [InlineData("0.0001", "finer scan")]
