@@ -34,11 +34,13 @@ internal interface IBackend : IDisposable
     /// <summary>The most rows that one worker's sheets have room for.</summary>
     int RowsThatFit(long valuesPerRow) => int.MaxValue;
 
-    /// <summary>
-    /// The compiling that these passes need, as jobs that any threads may do side by side. Whatever has not been done
-    /// when a runner needs it is done then.
-    /// </summary>
-    IEnumerable<Action> Preparations(IEnumerable<Pass> passes) => [];
+    /// <summary>The compiling that every study needs, as jobs that any threads may do side by side.</summary>
+    IEnumerable<Action> Preparations => [];
+
+    /// <summary>Gets a pass ready, on any thread. Otherwise that is done when a runner needs it.</summary>
+    void Prepare(Pass pass)
+    {
+    }
 
     IPassRunner CreateRunner(int worker, CancellationToken cancellation);
 }

@@ -56,13 +56,15 @@ internal sealed class CpuBackend(int threads, VectorWidth? width = null, Tiers t
 
     public bool HasSpareCore() => Volatile.Read(ref runners) < Environment.ProcessorCount;
 
+    public void Prepare(Pass pass) => ProgramOf(pass);
+
     public VectorProgram ProgramOf(Pass pass) => programs.TryGetValue(pass, out var program)
         ? program.Value
-        : programs.GetValue(pass, key => new(() => Prepare(key))).Value;
+        : programs.GetValue(pass, key => new(() => Translate(key))).Value;
 
     public void Dispose() => programs.Clear();
 
-    private VectorProgram Prepare(Pass pass)
+    private VectorProgram Translate(Pass pass)
     {
         using var timed = CompileClock.Start();
         return new(pass, VectorInstructions.For((int)(width ?? Widest), pass.Precision), tiers);

@@ -32,19 +32,15 @@ internal sealed class GpuBackend(Device device, IBackend host, GpuLimits? limits
 
     public int RowsThatFit(long valuesPerRow) => Device.Limits.RowsThatFit(valuesPerRow);
 
-    public IEnumerable<Action> Preparations(IEnumerable<Pass> passes)
-    {
-        Action Loading(Func<Delegate> kernel) => () => Device.KeepOpenFor(() => kernel());
-        yield return Loading(() => Device.Kernels.Move);
-        yield return Loading(() => Device.Kernels.Select);
-        foreach (var pass in passes)
-        {
-            yield return Loading(() => Device.Kernels.Of(pass));
-        }
-    }
+    public IEnumerable<Action> Preparations =>
+        [() => Load(() => Device.Kernels.Move), () => Load(() => Device.Kernels.Select)];
+
+    public void Prepare(Pass pass) => Load(() => Device.Kernels.Of(pass));
 
     public IPassRunner CreateRunner(int worker, CancellationToken cancellation) =>
         Device.Try("starting", () => new GpuRunner(Device, cancellation));
 
     public void Dispose() => Device.Dispose();
+
+    private void Load(Func<Delegate> kernel) => Device.KeepOpenFor(() => kernel());
 }

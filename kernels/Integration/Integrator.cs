@@ -15,15 +15,14 @@ namespace SweepEngine.Kernels.Integration;
 internal sealed class Integrator(
     SolverOptions options, OrbitFields orbit, Func<IStepper, SheetPass> build, LazyPass? prelude = null)
 {
-    private readonly Lazy<SheetPass> usual = new(() => build(options.Stepper));
-    private readonly Lazy<SheetPass> stiff = new(() => build(options.StiffStepper!));
+    private readonly LazyPass stiff = new(() => build(options.StiffStepper!));
 
-    public Pass Usual => usual.Value.Pass;
+    public LazyPass Usual { get; } = new(() => build(options.Stepper));
 
     public IEnumerable<Pass> Passes =>
-        prelude is not null ? [prelude.Pass, Usual]
-        : options.StiffStepper is null || Usual.Precision.IsSingle ? [Usual]
-        : [Usual, stiff.Value.Pass];
+        prelude is not null ? [prelude.Pass, Usual.Pass]
+        : options.StiffStepper is null || Usual.Pass.Precision.IsSingle ? [Usual.Pass]
+        : [Usual.Pass, stiff.Pass];
 
     /// <summary>Advances the rows until each arrives, is paused or fails.</summary>
     public void Run(RowSet rows)
@@ -38,7 +37,7 @@ internal sealed class Integrator(
         {
             if (usualRows.Count > 0)
             {
-                usual.Value.Run(usualRows);
+                Usual.Run(usualRows);
             }
 
             using var turned = usualRows.WhereIs(orbit.StopReason, StopReason.Stiff);
@@ -51,6 +50,6 @@ internal sealed class Integrator(
         }
 
         using var stiffRows = rows.Where(orbit.IsStiff);
-        stiff.Value.Run(stiffRows);
+        stiff.Run(stiffRows);
     }
 }

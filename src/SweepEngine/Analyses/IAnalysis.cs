@@ -16,6 +16,9 @@ internal interface IAnalysis
     /// <summary>Every pass that it may run. Enumerating them builds them.</summary>
     IEnumerable<Pass> Passes { get; }
 
+    /// <summary>Some that are likely to be needed, not built yet, so that threads can share the work.</summary>
+    IEnumerable<LazyPass> DeferredPasses => [];
+
     /// <summary>What the user should know about the limits of these results.</summary>
     IEnumerable<string> Warnings => [];
 

@@ -16,6 +16,8 @@ internal abstract class StagedAnalysis : IAnalysis
 
     public IEnumerable<Pass> Passes => OwnPasses.Concat(stages.SelectMany(stage => stage.Passes));
 
+    public virtual IEnumerable<LazyPass> DeferredPasses => [];
+
     public virtual IEnumerable<string> Warnings => [];
 
     public IEnumerable<string> Notes => OwnNotes.Union(stages.SelectMany(stage => stage.Notes));

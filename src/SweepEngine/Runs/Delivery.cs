@@ -24,7 +24,7 @@ internal sealed class Delivery(Participant participant, PartQueue queue, PartWri
         var offset = 0;
         for (var first = 0; first < ranges.Count;)
         {
-            var rows = new BatchRows(batch, results, offset, AreLent: false);
+            var rows = new BatchRows(batch, results, offset, AreLent: participant.IsDevice);
             var end = first;
             while (end < ranges.Count && ranges[end].Part == ranges[first].Part)
             {
@@ -82,19 +82,14 @@ internal sealed class Delivery(Participant participant, PartQueue queue, PartWri
     /// <summary>Puts some ranges into their one part, and says whether that made it whole.</summary>
     private bool Place(List<PartRange> ranges, BatchRows rows)
     {
-        var part = ranges[0].Part;
         var added = 0;
-        bool isWhole;
-        lock (part.Gate)
+        var isWhole = false;
+        foreach (var (part, range) in ranges)
         {
-            foreach (var (_, range) in ranges)
-            {
-                var lends = participant.IsDevice && range == part.Range && part.Finished.Count == 0;
-                added += part.Add(range, rows with { AreLent = lends }, participant.Backend.Name);
-                rows = rows with { Offset = rows.Offset + range.Count };
-            }
-
-            isWhole = part.IsWhole;
+            var (count, completes) = part.Add(range, rows, participant.Backend.Name);
+            added += count;
+            isWhole |= completes;
+            rows = rows with { Offset = rows.Offset + range.Count };
         }
 
         if (added > 0)
@@ -102,7 +97,7 @@ internal sealed class Delivery(Participant participant, PartQueue queue, PartWri
             queue.Credit(participant, added);
         }
 
-        return added > 0 && isWhole;
+        return isWhole;
     }
 
     private void EndJob()

@@ -14,6 +14,9 @@ namespace SweepEngine.Runs;
 /// <param name="spare">The tables of closed parts. A card opens many parts long before it fills the first.</param>
 internal sealed class OpenPart(RunShape shape, int number, PointRange range, ConcurrentStack<TableBuffer[]> spare)
 {
+    /// <summary>The points that some thread has begun to copy in.</summary>
+    private readonly PointSet claimed = new();
+
     public int Number => number;
 
     public PointRange Range => range;
@@ -39,28 +42,51 @@ internal sealed class OpenPart(RunShape shape, int number, PointRange range, Con
     /// <summary>The <see cref="Environment.TickCount64"/> since which it has held unsaved points, if it does.</summary>
     public long? UnsavedSince { get; set; }
 
-    /// <summary>Takes the results of some points, and says how many were new.</summary>
-    public int Add(PointRange points, BatchRows rows, string source)
+    /// <summary>
+    /// Takes the results of some points. Their rows of <c>points</c> are copied outside the lock, since on a quick
+    /// analysis that is a sixth of the work, and all cores fill the same part.
+    /// </summary>
+    /// <param name="points">Which they are.</param>
+    /// <param name="rows">Their rows. Lent ones are borrowed if they are the whole part, and else copied.</param>
+    /// <param name="source">The name of their back end.</param>
+    /// <returns>How many were new, and whether those made the part whole.</returns>
+    public (int Added, bool Completes) Add(PointRange points, BatchRows rows, string source)
     {
-        var before = Finished.Count;
-        foreach (var fresh in Finished.Gaps(points))
+        var fresh = Claim(points, rows.AreLent);
+        if (fresh is [])
         {
-            var freshRows = rows with { Offset = rows.Offset + (int)(fresh.First - points.First) };
-            for (var index = 0; index < Tables.Length; index++)
+            return (0, false);
+        }
+
+        var areLent = rows.AreLent && fresh[0] == range;
+        BatchRows RowsOf(PointRange some) =>
+            rows with { Offset = rows.Offset + (int)(some.First - points.First), AreLent = areLent };
+        foreach (var some in fresh)
+        {
+            shape.Place(Tables[0], (int)(some.First - range.First), RowsOf(some), index: 0, some);
+        }
+
+        lock (Gate)
+        {
+            var before = Finished.Count;
+            foreach (var some in fresh)
             {
-                var first = index == 0 ? (int)(fresh.First - range.First) : Tables[index].Count;
-                shape.Place(Tables[index], first, freshRows, index, fresh);
+                for (var index = 1; index < Tables.Length; index++)
+                {
+                    shape.Place(Tables[index], Tables[index].Count, RowsOf(some), index, some);
+                }
+
+                Finished.Add(some);
             }
 
-            Finished.Add(fresh);
             UnsavedSince ??= Environment.TickCount64;
             if (!Sources.Contains(source))
             {
                 Sources.Add(source);
             }
-        }
 
-        return Finished.Count - before;
+            return (Finished.Count - before, IsWhole);
+        }
     }
 
     /// <summary>Puts the rows of a whole part in the order of their points.</summary>
@@ -103,6 +129,31 @@ internal sealed class OpenPart(RunShape shape, int number, PointRange range, Con
         }
 
         return tally;
+    }
+
+    /// <summary>Those of some points that nobody has stored or is storing. Makes room that will not move.</summary>
+    private List<PointRange> Claim(PointRange points, bool areLent)
+    {
+        lock (Gate)
+        {
+            List<PointRange> fresh = [];
+            foreach (var unfinished in Finished.Gaps(points))
+            {
+                fresh.AddRange(claimed.Gaps(unfinished));
+            }
+
+            if (fresh is not [])
+            {
+                claimed.Add(points);
+                Tables[0].Extend(range.Count - Tables[0].Count);
+                if (!areLent || fresh[0] != range)
+                {
+                    Tables[0].Allocate();
+                }
+            }
+
+            return fresh;
+        }
     }
 
     /// <summary>Buffers that grew by doubling would take up to four times the room of their rows.</summary>

@@ -54,12 +54,10 @@ internal sealed class RunLoop(
         Thread[] Start(IBackend where, ThreadGroup threads)
         {
             var started = StartWorkers(where, queue, writers, threads);
-            if (where.Host is { } processor)
-            {
-                var cores = Joining?.CoresToCompile(Pace()) ?? processor.Workers;
-                Preparation.Start(shape.Study, shape.Analysis, where, cores, threads);
-            }
-
+            var cores = where.Host is { } processor
+                ? Joining?.CoresToCompile(Pace()) ?? processor.Workers
+                : Preparation.CoresToSpare(shape.Analysis, where);
+            Preparation.Start(shape.Study, shape.Analysis, where, cores, threads);
             return started;
         }
 
@@ -99,8 +97,9 @@ internal sealed class RunLoop(
             new Worker(shape, participant, queue, writers, LongestBatch).Run(number, threads.Token);
         });
 
-        // At least two, so that one can encode while the other waits for the disk. A device can keep all cores writing.
-        writers.Grow(2 + (where.Host?.Workers ?? where.Workers / 4));
+        // At least two, so that one can encode while the other waits for the disk. A disk is fastest with many files at
+        // once, and a device can keep all cores writing.
+        writers.Grow(2 + (where.Host?.Workers ?? (where.Workers - 1) / 2));
         return workers;
     }
 

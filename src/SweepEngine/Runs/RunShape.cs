@@ -130,7 +130,11 @@ internal sealed class RunShape
         }
 
         var room = first..(first + end - start);
-        table.Extend(Math.Max(0, room.End.Value - table.Count));
+        if (room.End.Value > table.Count)
+        {
+            table.Extend(room.End.Value - table.Count);
+        }
+
         var owners = rows.Owners is null ? [] : rows.Owners.AsSpan(start..end);
         var points = table[0][room];
         Number(points, owners, range.First - (owners.IsEmpty ? 0 : offset));

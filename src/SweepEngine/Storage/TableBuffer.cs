@@ -22,6 +22,15 @@ internal sealed class TableBuffer(IReadOnlyList<ResultColumn> columns, int expec
         return Count - rows;
     }
 
+    /// <summary>Makes room for all rows now, so that several threads can fill different ones.</summary>
+    public void Allocate()
+    {
+        for (var column = 0; column < values.Length; column++)
+        {
+            Room(column);
+        }
+    }
+
     /// <summary>
     /// Takes all of a column's rows from where they are, which must stay as it is until <see cref="Clear"/>.
     /// </summary>

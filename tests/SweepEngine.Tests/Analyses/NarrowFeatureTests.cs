@@ -72,7 +72,7 @@ public class NarrowFeatureTests
             Assert.Equal(pays, !new NarrowFeatures(loop, []).RetryShare.IsConstant);
             return [];
         });
-        Assert.NotNull(integrator.Usual);
+        Assert.NotNull(integrator.Usual.Pass);
     }
 
     /// <summary>Each side of the spike is a cubic with level ends, whose mean is half its height.</summary>

@@ -69,6 +69,8 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
 
     public override AttractorAnalysis Attractors => this;
 
+    public override IEnumerable<LazyPass> DeferredPasses => Kernels.DeferredPasses;
+
     protected override IEnumerable<Pass> OwnPasses => search.Passes;
 
     private string? NudgedNote => nudged == 0 ? null :

@@ -94,6 +94,9 @@ internal sealed class AttractorKernels
         .Concat(Equilibria.Passes)
         .Concat(decisions.Select(decision => decision.Pass));
 
+    /// <summary>The integrations come first, as they take longest to build.</summary>
+    public IEnumerable<LazyPass> DeferredPasses => integrators.Select(integrator => integrator.Usual).Concat(decisions);
+
     public bool IsSpecies(int state) => Dynamics.IsSpecies[state];
 
     public bool IsLogarithmic(int state) => Solvers.Full.IsLogarithmic(state);

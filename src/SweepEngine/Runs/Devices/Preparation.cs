@@ -7,8 +7,8 @@ using SweepEngine.Symbolic;
 namespace SweepEngine.Runs.Devices;
 
 /// <summary>
-/// Compiles a study's kernels on all cores while the device starts on its first batch. Nobody waits for these threads:
-/// a worker waits only for the kernel that it needs next, so one that no point needs costs the run no time.
+/// Builds and compiles a study's passes side by side while a back end starts on its first batch. Nobody waits for these
+/// threads: a worker waits only for the pass that it needs next, so one that no point needs costs the run no time.
 /// </summary>
 internal static class Preparation
 {
@@ -21,12 +21,27 @@ internal static class Preparation
     /// <summary>Each thread's compiler takes some 100 MB, and a study has some 50 kernels.</summary>
     private const int MostThreads = 16;
 
+    /// <summary>With fewer cores, the passes that no point needs would delay those that all do.</summary>
+    private const int FewestCoresToSpare = 4;
+
+    /// <summary>
+    /// How many threads may prepare passes for the processor itself. Its workers all want the same pass at the same
+    /// time, and are idle while one of them builds it.
+    /// </summary>
+    public static int CoresToSpare(IAnalysis analysis, IBackend processor) =>
+        processor.Workers >= FewestCoresToSpare && analysis.DeferredPasses.Any() ? processor.Workers - 1 : 0;
+
     /// <summary>Returns at once, with threads that end when all is compiled or their group is stopped.</summary>
     public static Thread[] Start(
-        StudyDefinition study, IAnalysis analysis, IBackend device, int cores, ThreadGroup threads)
+        StudyDefinition study, IAnalysis analysis, IBackend backend, int cores, ThreadGroup threads)
     {
+        if (cores == 0)
+        {
+            return [];
+        }
+
         var isWorthwhile = study.Plan.Count >= FewestPoints && study.Model.States.Length <= MostStates;
-        var jobs = device.Preparations(isWorthwhile ? Passes(analysis) : []).GetEnumerator();
+        var jobs = backend.Preparations.Concat(isWorthwhile ? Jobs(analysis, backend) : []).GetEnumerator();
         var gate = new Lock();
         Action? Next()
         {
@@ -54,15 +69,29 @@ internal static class Preparation
         });
     }
 
-    /// <summary>An iterator, so that the passes are built on the compiling threads too.</summary>
-    private static IEnumerable<Pass> Passes(IAnalysis analysis)
+    /// <summary>
+    /// An iterator, so that the passes are built on the compiling threads too: first those that can be built side by
+    /// side, and then the rest in turn. A pass that comes twice is compiled once.
+    /// </summary>
+    private static IEnumerable<Action> Jobs(IAnalysis analysis, IBackend backend)
     {
-        foreach (var pass in analysis.Passes)
+        void Prepare(Pass pass)
         {
             if (new Walk([.. pass.State.Select(state => state.Next), .. pass.Outputs]).Count <= MostOperations)
             {
-                yield return pass;
+                backend.Prepare(pass);
             }
+        }
+
+        foreach (var deferred in analysis.DeferredPasses)
+        {
+            yield return () => Prepare(deferred.Pass);
+        }
+
+        // The processor has a pass ready in milliseconds, so the rare ones are not worth its while.
+        foreach (var pass in backend.Host is null ? [] : analysis.Passes)
+        {
+            yield return () => Prepare(pass);
         }
     }
 }
