@@ -3,43 +3,36 @@ using System.Numerics;
 namespace SweepEngine.Symbolic.Emission.Vectors;
 
 /// <summary>
-/// Software pipelining of several vectors through the same code. On a model of the processor's execution units, it
-/// always takes the operation that can start soonest. The vectors drift apart, so that one is at the divider while
-/// another is at the multipliers, and a large model's independent chains overlap. The processor itself cannot look far
-/// enough ahead to do either.
+/// Software pipelining of several vectors through the same code. The vectors drift apart, so that one is at the divider
+/// while another is at the multipliers, and a large model's independent chains overlap. The processor itself cannot
+/// look far enough ahead to do either. This class knows which operations are ready, and a subclass chooses among them.
 /// </summary>
-internal sealed class Interleaving
+internal abstract class Interleaving
 {
-    /// <summary>
-    /// How far beyond the first waiting operation a single vector may reach. More would keep too many values live.
-    /// Several vectors get less each, since they supply each other with independent work.
-    /// </summary>
-    private const int Lookahead = 512;
+    /// <summary>A value used within so many operations is taken to be in one of 16 registers still.</summary>
+    private const int RecentOperations = 24;
 
-    private readonly DependenceGraph dependences;
-
-    /// <summary>The order that each vector follows where nothing stalls, and each operation's place in it.</summary>
-    private readonly int[] order;
+    private readonly Listing listing;
     private readonly int[] places;
-    private readonly Timing[] timings;
-    private readonly Progress[] progress;
 
-    /// <summary>The cycle at which each execution unit can take another operation.</summary>
-    private readonly double[] freeAt = new double[Timing.Units];
-    private readonly int window;
-    private double now;
+    /// <summary>For each vector and value, the number of operations issued at which it stops being recent.</summary>
+    private readonly int[][] recentUntil;
+    private readonly Turn[] turns;
+    private int issued;
 
-    public Interleaving(Listing listing, int vectors)
+    /// <summary>How many operands were not recent when they were read.</summary>
+    private int loads;
+
+    protected Interleaving(Listing listing, DependenceGraph dependences, int[] order, int vectors)
     {
-        var scheduler = new ListScheduler(listing);
-        dependences = scheduler.Dependences;
-        order = scheduler.TopDown(listing.Order);
-        window = Math.Max(1, Lookahead / (vectors * vectors));
-        timings = new Timing[order.Length];
+        this.listing = listing;
+        Dependences = dependences;
+        Order = order;
+        Timings = new Timing[order.Length];
         places = new int[listing.Values];
         for (var place = 0; place < order.Length; place++)
         {
-            timings[place] = Timing.Of(listing.OperationOf(order[place]).Op);
+            Timings[place] = Timing.Of(listing.OperationOf(order[place]).Op);
             places[order[place]] = place;
         }
 
@@ -52,53 +45,84 @@ internal sealed class Interleaving
             }
         }
 
-        progress = new Progress[vectors];
+        turns = new Turn[order.Length * vectors];
+        Vectors = new Progress[vectors];
+        recentUntil = new int[vectors][];
         for (var vector = 0; vector < vectors; vector++)
         {
-            progress[vector] = new Progress((int[])awaited.Clone());
+            Vectors[vector] = new Progress((int[])awaited.Clone());
+            recentUntil[vector] = new int[listing.Values];
         }
     }
 
-    /// <summary>
-    /// The next operation, as the number of its value, and the vector it is for. Each pair comes once.
-    /// </summary>
-    public (int Value, int Vector) Next()
+    protected DependenceGraph Dependences { get; }
+
+    /// <summary>The order that each vector follows where nothing stalls. A place is an index into it.</summary>
+    protected int[] Order { get; }
+
+    /// <summary>For each place.</summary>
+    protected Timing[] Timings { get; }
+
+    protected Progress[] Vectors { get; }
+
+    /// <summary>Each of the listing's operations, once for each vector.</summary>
+    public static Turn[] Of(Listing listing, int vectors)
     {
-        var chosen = 0;
-        var owner = 0;
-        var soonest = double.PositiveInfinity;
-        for (var vector = 0; vector < progress.Length && soonest > now; vector++)
+        var scheduler = new ListScheduler(listing);
+        var eager = new EagerInterleaving(listing, scheduler, vectors).Finish();
+        if (!VectorInstructions.HasFewRegisters)
         {
-            var own = progress[vector];
-            var end = Math.Min(own.Head + window, timings.Length);
-            var place = own.NextReady(own.Head, end);
-            while (place < end && soonest > now)
-            {
-                var unitFreeAt = freeAt[(int)timings[place].Unit];
-                if (own.OperandsAt[place] < soonest && unitFreeAt < soonest)
-                {
-                    chosen = place;
-                    owner = vector;
-                    soonest = Math.Max(own.OperandsAt[place], unitFreeAt);
-                }
-
-                place = own.NextReady(place + 1, end);
-            }
+            return eager.turns;
         }
 
-        now = Math.Max(now, soonest);
-        freeAt[(int)timings[chosen].Unit] = now + timings[chosen].Busy;
-        progress[owner].Issue(chosen);
-        foreach (var reader in dependences.ReadersOf(order[chosen]))
-        {
-            progress[owner].Supply(places[reader], now + timings[chosen].Latency);
-        }
-
-        return (order[chosen], owner);
+        // The eager order loads less for a dense matrix, whose rows it happens to keep in step.
+        var sparing = new SparingInterleaving(listing, scheduler, vectors).Finish();
+        return sparing.loads < eager.loads ? sparing.turns : eager.turns;
     }
+
+    /// <summary>Chooses an operation that is ready, and passes it to <see cref="Issue"/>.</summary>
+    protected abstract void IssueNext();
+
+    protected bool IsRecent(int value, int vector) => RecentUntil(value, vector) > issued;
+
+    /// <summary>Notes that the operation at a place starts at this cycle.</summary>
+    protected void Issue(int place, int vector, double start)
+    {
+        var value = Order[place];
+        foreach (var operand in Dependences.OperandsOf(value))
+        {
+            loads += IsRecent(operand, vector) ? 0 : 1;
+            RecentUntil(operand, vector) = issued + 1 + RecentOperations;
+        }
+
+        RecentUntil(value, vector) = issued + 1 + RecentOperations;
+        turns[issued++] = new Turn(value, vector);
+        Vectors[vector].Issue(place);
+        foreach (var reader in Dependences.ReadersOf(value))
+        {
+            Vectors[vector].Supply(places[reader], start + Timings[place].Latency);
+        }
+    }
+
+    private Interleaving Finish()
+    {
+        while (issued < turns.Length)
+        {
+            IssueNext();
+        }
+
+        return this;
+    }
+
+    /// <summary>The vectors share their constants.</summary>
+    private ref int RecentUntil(int value, int vector) =>
+        ref recentUntil[value >= listing.Slots && value < listing.FirstOperation ? 0 : vector][value];
+
+    /// <summary>An operation, as the number of its value, and the vector that it is for.</summary>
+    internal readonly record struct Turn(int Value, int Vector);
 
     /// <summary>How far one vector has come.</summary>
-    private sealed class Progress
+    protected sealed class Progress
     {
         private const int Issued = -1;
 

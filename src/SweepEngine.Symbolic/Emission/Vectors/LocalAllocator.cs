@@ -1,5 +1,3 @@
-using System.Reflection.Emit;
-
 namespace SweepEngine.Symbolic.Emission.Vectors;
 
 /// <summary>
@@ -9,84 +7,232 @@ namespace SweepEngine.Symbolic.Emission.Vectors;
 /// </summary>
 internal sealed class LocalAllocator(VectorInstructions vectors)
 {
-    /// <summary>Left to the JIT for its temporaries.</summary>
-    private const int SpareRegisters = 3;
-
     /// <summary>
     /// More than there are mask registers: the JIT spills a mask for less than a conversion to a vector costs.
     /// </summary>
     private const int MaskLocals = 96;
 
-    /// <summary>A value in memory is kept in a local only if it is read again within this many instructions.</summary>
-    private const int ReuseDistance = 8;
+    /// <summary>
+    /// To evict a value that has no copy in memory takes a store as well as a load, so its next use counts as this
+    /// many times nearer.
+    /// </summary>
+    private const double UnsavedWeight = 3;
 
-    private readonly Stack<int> freeScratch = new();
-    private ILGenerator il = null!;
-    private Pool numbers = null!;
-    private Pool conditions = null!;
+    /// <summary>
+    /// The JIT stops optimising a method at 8,000 references to locals and arguments. The rest of those are left for
+    /// the last spills and for <see cref="BaseRegisters"/>.
+    /// </summary>
+    private const int MostReferences = 6600;
+    private const int ReferencesOfCall = 16;
+
+    /// <summary>The lowest comes last and is taken first, so that few places are busy.</summary>
+    private readonly List<int> freeScratch = [];
+
+    // The JIT gives a local a mask register only if it holds nothing but conditions.
+    private readonly Pool numbers = new();
+    private readonly Pool masks = new();
+
+    /// <summary>The operands of this instruction that are loaded and then stay in a local.</summary>
+    private readonly List<VectorValue> kept = [];
+    private List<Move> moves = [];
+    private int locals;
+    private int references;
+
+    /// <summary>How many instructions have been allocated.</summary>
+    public int Position { get; private set; }
 
     /// <summary>In vectors.</summary>
     public int ScratchSize { get; private set; }
 
-    public void BeginMethod(ILGenerator generator)
-    {
-        il = generator;
-        numbers = new Pool(VectorInstructions.Registers - SpareRegisters);
-        conditions = vectors.HasMasks ? new Pool(MaskLocals) : numbers;
-    }
+    /// <summary>The rest are left to the JIT, for masks and for operations that take it two instructions.</summary>
+    private static int Capacity => VectorInstructions.Registers - (VectorInstructions.HasFewRegisters ? 1 : 2);
 
-    /// <summary>Moves what later methods will need to memory.</summary>
-    public void EndMethod()
+    /// <summary>
+    /// One method's moves for the next instructions, up to the end given if they fit. It leaves what later methods need
+    /// in memory.
+    /// </summary>
+    public List<Move> NextMethod(List<Instruction> instructions, int end)
     {
-        foreach (var value in numbers.Held.Union(conditions.Held).ToArray())
+        moves = [];
+        locals = 0;
+        references = 0;
+        numbers.Free.Clear();
+        masks.Free.Clear();
+        for (; Position < end && references < MostReferences; Position++)
+        {
+            var instruction = instructions[Position];
+            MakeRoom(instruction);
+            if (instruction.Operation is { } operation)
+            {
+                Compute(instruction, operation);
+            }
+            else
+            {
+                Store(instruction.Operands[0], instruction.Result);
+            }
+        }
+
+        foreach (var value in numbers.Held.Concat(masks.Held).ToArray())
         {
             Evict(value);
         }
+
+        return moves;
     }
 
-    /// <summary>Pushes an operand of the instruction at this position.</summary>
-    public void Push(VectorValue value, int position)
+    private void Add(Move move)
     {
-        value.PassUse();
-        if (value.Local is not null)
+        moves.Add(move);
+        references += move.Kind switch
         {
-            il.Emit(OpCodes.Ldloc, value.Local);
-            return;
-        }
-
-        Load(value.Area, value.Place);
-        if (value.NextUse - position <= ReuseDistance && PoolOf(value).HasRoom)
-        {
-            Pop(value);
-            il.Emit(OpCodes.Ldloc, value.Local!);
-        }
+            MoveKind.Compute or MoveKind.Store => 0,
+            MoveKind.Call => ReferencesOfCall,
+            _ => 1,
+        };
     }
 
-    /// <summary>
-    /// Frees locals before an instruction's operands go on the stack, for its result and for those about to be reused.
-    /// </summary>
-    public void MakeRoom(Instruction instruction)
+    private void Compute(Instruction instruction, in Operation operation)
     {
-        var wanted = 1;
+        var isCall = operation.Routine is not null;
+        for (var turn = 0; turn < instruction.Operands.Length; turn++)
+        {
+            Push(instruction.Operands[isCall ? turn : vectors.OperandAt(operation.Op, turn)]);
+        }
+
+        Add(isCall
+            ? new Move(MoveKind.Call, Area.Scratch, ReserveScratch(), instruction)
+            : new Move(MoveKind.Compute, Area.None, 0, instruction));
         foreach (var operand in instruction.Operands)
         {
-            wanted += operand.Local is null && operand.Area == Area.Constants ? 1 : 0;
+            ReleaseIfDead(operand);
         }
 
-        numbers.EvictUntil(wanted, this);
-        conditions.EvictUntil(1, this);
+        Pop(instruction.Result);
     }
 
-    /// <summary>Takes the value on the stack into a local.</summary>
-    public void Pop(VectorValue value)
+    private void Store(VectorValue value, VectorValue overwritten)
     {
-        var pool = PoolOf(value);
-        value.Local = pool.Free.TryPop(out var local) ? local : il.DeclareLocal(vectors.Numbers);
-        pool.Held.Add(value);
-        il.Emit(OpCodes.Stloc, value.Local);
+        // The slot's old value may still be needed.
+        if (!overwritten.IsDead)
+        {
+            if (!overwritten.IsInLocal)
+            {
+                Add(new Move(MoveKind.Load, overwritten.Area, overwritten.Place));
+                Pop(overwritten);
+            }
+
+            overwritten.Area = Area.None;
+        }
+
+        Add(new Move(MoveKind.Address, Area.Frame, overwritten.FramePlace));
+        Push(value);
+        Add(new Move(MoveKind.Store));
+        ReleaseIfDead(value);
     }
 
-    public void ReleaseIfDead(VectorValue value)
+    /// <summary>Frees the registers that an instruction needs, and chooses which of its loads to keep.</summary>
+    private void MakeRoom(Instruction instruction)
+    {
+        var operands = instruction.Operands;
+        var loads = 0;
+        var needsResult = instruction.Operation is not null || !instruction.Result.IsDead;
+        for (var i = 0; i < operands.Length; i++)
+        {
+            var isRepeat = i > 0 && (operands[i] == operands[0] || operands[i] == operands[i - 1]);
+            loads += isRepeat || operands[i].IsInLocal ? 0 : 1;
+
+            // The result takes over the register of an operand that is read for the last time.
+            needsResult &= !operands[i].IsInLocal || operands[i].UseAfter(Position) != VectorValue.Never;
+        }
+
+        bool IsFull()
+        {
+            var temporaries = loads - kept.Count - (vectors.HasMemoryOperands ? 1 : 0);
+            return numbers.Held.Count + kept.Count + Math.Max(temporaries, needsResult ? 1 : 0) > Capacity;
+        }
+
+        kept.Clear();
+        while (IsFull())
+        {
+            Evict(LeastNeeded(numbers));
+        }
+
+        foreach (var operand in operands)
+        {
+            var reuse = operand.UseAfter(Position);
+            if (operand.IsInLocal || reuse == VectorValue.Never || kept.Contains(operand))
+            {
+                continue;
+            }
+
+            kept.Add(operand);
+            if (!IsFull())
+            {
+                continue;
+            }
+
+            var rival = LeastNeeded(numbers);
+            if (Remoteness(rival) > reuse - Position)
+            {
+                Evict(rival);
+            }
+            else
+            {
+                kept.Remove(operand);
+            }
+        }
+
+        while (masks.Held.Count >= MaskLocals)
+        {
+            Evict(LeastNeeded(masks));
+        }
+    }
+
+    private double Remoteness(VectorValue value) =>
+        (value.NextUse - Position) / (value.Area == Area.None ? UnsavedWeight : 1);
+
+    private VectorValue LeastNeeded(Pool pool)
+    {
+        var least = pool.Held[0];
+        double remotest = 0;
+        foreach (var value in pool.Held)
+        {
+            var remoteness = Remoteness(value);
+            if (remoteness > remotest)
+            {
+                least = value;
+                remotest = remoteness;
+            }
+        }
+
+        return least;
+    }
+
+    private void Push(VectorValue value)
+    {
+        value.PassUse();
+        if (!value.IsInLocal)
+        {
+            Add(new Move(MoveKind.Load, value.Area, value.Place));
+            if (!kept.Contains(value))
+            {
+                return;
+            }
+
+            Pop(value);
+        }
+
+        Add(new Move(MoveKind.PushLocal, Area.None, value.Local));
+    }
+
+    private void Pop(VectorValue value)
+    {
+        value.Local = PoolOf(value).Free.TryPop(out var local) ? local : locals++;
+        PoolOf(value).Held.Add(value);
+        Add(new Move(MoveKind.PopLocal, Area.None, value.Local));
+    }
+
+    private void ReleaseIfDead(VectorValue value)
     {
         if (!value.IsDead)
         {
@@ -96,44 +242,34 @@ internal sealed class LocalAllocator(VectorInstructions vectors)
         ReleaseLocal(value);
         if (value.Area == Area.Scratch)
         {
-            freeScratch.Push(value.Place);
+            FreeScratch(value.Place);
             value.Area = Area.None;
         }
     }
 
-    /// <summary>Keeps a frame value that is still needed, although its place is about to be overwritten.</summary>
-    public void Rescue(VectorValue value)
+    private void FreeScratch(int place)
     {
-        if (value.IsDead)
+        var index = freeScratch.Count;
+        while (index > 0 && freeScratch[index - 1] < place)
         {
-            return;
+            index--;
         }
 
-        if (value.Local is null)
+        freeScratch.Insert(index, place);
+    }
+
+    private int ReserveScratch()
+    {
+        if (freeScratch is not [.., var lowest])
         {
-            Load(value.Area, value.Place);
-            Pop(value);
+            return ScratchSize++;
         }
 
-        value.Area = Area.None;
+        freeScratch.RemoveAt(freeScratch.Count - 1);
+        return lowest;
     }
 
-    public int ReserveScratch() => freeScratch.TryPop(out var place) ? place : ScratchSize++;
-
-    public void PushAddress(Area area, int place)
-    {
-        il.Emit(OpCodes.Ldarg, (short)area);
-        il.Emit(OpCodes.Ldc_I4, place * vectors.Bytes);
-        il.Emit(OpCodes.Add);
-    }
-
-    public void Load(Area area, int place)
-    {
-        PushAddress(area, place);
-        il.Emit(OpCodes.Ldobj, vectors.Numbers);
-    }
-
-    private Pool PoolOf(VectorValue value) => value.IsCondition ? conditions : numbers;
+    private Pool PoolOf(VectorValue value) => value.IsCondition && vectors.HasMasks ? masks : numbers;
 
     private void Evict(VectorValue value)
     {
@@ -141,9 +277,9 @@ internal sealed class LocalAllocator(VectorInstructions vectors)
         {
             value.Area = Area.Scratch;
             value.Place = ReserveScratch();
-            PushAddress(value.Area, value.Place);
-            il.Emit(OpCodes.Ldloc, value.Local!);
-            il.Emit(OpCodes.Stobj, vectors.Numbers);
+            Add(new Move(MoveKind.Address, value.Area, value.Place));
+            Add(new Move(MoveKind.PushLocal, Area.None, value.Local));
+            Add(new Move(MoveKind.Store));
         }
 
         ReleaseLocal(value);
@@ -151,35 +287,19 @@ internal sealed class LocalAllocator(VectorInstructions vectors)
 
     private void ReleaseLocal(VectorValue value)
     {
-        if (value.Local is not null)
+        if (value.IsInLocal)
         {
             PoolOf(value).Free.Push(value.Local);
             PoolOf(value).Held.Remove(value);
-            value.Local = null;
+            value.Local = VectorValue.NoLocal;
         }
     }
 
-    private sealed class Pool(int capacity)
+    private sealed class Pool
     {
         public List<VectorValue> Held { get; } = [];
 
-        public Stack<LocalBuilder> Free { get; } = new();
-
-        /// <summary>Whether a value can be taken in and still leave a local for the instruction's result.</summary>
-        public bool HasRoom => Held.Count + 2 <= capacity;
-
-        public void EvictUntil(int free, LocalAllocator owner)
-        {
-            while (Held.Count + free > capacity)
-            {
-                var latest = Held[0];
-                foreach (var value in Held)
-                {
-                    latest = value.NextUse > latest.NextUse ? value : latest;
-                }
-
-                owner.Evict(latest);
-            }
-        }
+        /// <summary>The numbers of this method's locals that hold nothing.</summary>
+        public Stack<int> Free { get; } = new();
     }
 }

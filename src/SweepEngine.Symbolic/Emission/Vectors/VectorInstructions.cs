@@ -66,6 +66,18 @@ internal sealed class VectorInstructions
 
     public static int Registers => Avx512F.IsSupported || AdvSimd.IsSupported ? 32 : 16;
 
+    /// <summary>So it is on x86 before AVX-512.</summary>
+    public static bool HasFewRegisters => Registers < 32;
+
+    /// <summary>Whether an instruction can take one operand straight from memory.</summary>
+    public bool HasMemoryOperands => x86 is not null;
+
+    /// <summary>
+    /// How many vectors to each side of a register the shortest form of address reaches. Its signed byte counts bytes
+    /// in AVX2, and vectors in AVX-512. ARM has only one form.
+    /// </summary>
+    public int ShortReach => x86 is null ? int.MaxValue : HasMasks ? 128 : 128 / Bytes;
+
     public TapeMachine Machine => machine.Value;
 
     /// <summary>

@@ -1,5 +1,3 @@
-using System.Reflection.Emit;
-
 namespace SweepEngine.Symbolic.Emission.Vectors;
 
 /// <summary>The memory that emitted code can reach, numbered as its arguments are.</summary>
@@ -15,12 +13,17 @@ internal enum Area
 /// <summary>One vector's worth of one node, and where it currently is.</summary>
 internal sealed class VectorValue(bool isCondition)
 {
+    public const int NoLocal = -1;
+    public const int Never = int.MaxValue;
+
     private readonly List<int> uses = [];
     private int usesPassed;
 
     public bool IsCondition => isCondition;
 
-    public LocalBuilder? Local { get; set; }
+    public int Local { get; set; } = NoLocal;
+
+    public bool IsInLocal => Local != NoLocal;
 
     public Area Area { get; set; } = Area.None;
 
@@ -30,8 +33,8 @@ internal sealed class VectorValue(bool isCondition)
     /// <summary>Where in the frame it began, if it is a slot's old value. It may have moved since.</summary>
     public int FramePlace { get; private init; }
 
-    /// <summary>The position of the next instruction that reads it; the largest integer if none does.</summary>
-    public int NextUse => usesPassed < uses.Count ? uses[usesPassed] : int.MaxValue;
+    /// <summary>The position of the next instruction that reads it, or <see cref="Never"/>.</summary>
+    public int NextUse => usesPassed < uses.Count ? uses[usesPassed] : Never;
 
     public bool IsDead => usesPassed == uses.Count;
 
@@ -41,6 +44,18 @@ internal sealed class VectorValue(bool isCondition)
     public void AddUse(int position) => uses.Add(position);
 
     public void PassUse() => usesPassed++;
+
+    /// <summary>As <see cref="NextUse"/> will be once the instruction at this position has read it.</summary>
+    public int UseAfter(int position)
+    {
+        var index = usesPassed;
+        while (index < uses.Count && uses[index] <= position)
+        {
+            index++;
+        }
+
+        return index < uses.Count ? uses[index] : Never;
+    }
 }
 
 /// <summary>
