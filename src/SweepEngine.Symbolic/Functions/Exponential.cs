@@ -16,6 +16,12 @@ internal static class Exponential
     /// </summary>
     private const double LeastTolerance = 3e-13;
 
+    /// <summary>
+    /// Added to 1/2, this rounds half of an odd exponent away from 0, and taken from it, towards 0. Times any exponent
+    /// it is less than 1/2, and the products are exact in either precision.
+    /// </summary>
+    private const double TieBreak = 1.0 / 4096;
+
     /// <summary>1 + r + r^2 times the Chebyshev fit of what remains.</summary>
     private static readonly Sym[] Coefficients =
     [
@@ -40,8 +46,9 @@ internal static class Exponential
 
         // Two half-sized factors reach the subnormal numbers and infinity, which one exponent field cannot.
         var shifter = precision.Rounder + precision.Bias;
-        var half = MultiplyAdd(n, 0.5, shifter);
-        return reduced * ShiftToExponent(half) * precision.PowerOfTwo(n - (half - shifter));
+        var largerHalf = ShiftToExponent(MultiplyAdd(n, 0.5 + TieBreak, shifter));
+        var smallerHalf = ShiftToExponent(MultiplyAdd(n, 0.5 - TieBreak, shifter));
+        return reduced * largerHalf * smallerHalf;
     }
 
     public static Sym BoundedExp(Sym x, Target target)
