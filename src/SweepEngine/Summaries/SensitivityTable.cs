@@ -75,12 +75,12 @@ internal sealed class SensitivityTable
         {
             foreach (var (quantity, estimate) in estimates.Index())
             {
-                foreach (var (parameter, sums) in estimate.Sums.Index())
+                for (var parameter = 0; parameter < sample.Names.Count; parameter++)
                 {
-                    var first = sums.FirstOrder;
-                    var total = sums.Total;
+                    var first = estimate.Sums.FirstOrder(parameter);
+                    var total = estimate.Sums.Total(parameter);
                     double[] measures = [first.Value, first.Low, first.High, total.Value, total.Low, total.High];
-                    double[] counts = [sums.Count, estimate.Missing];
+                    double[] counts = [estimate.Sums.Count(parameter), estimate.Missing];
                     table.AppendRow([point, .. position, quantity, parameter, .. measures, .. counts]);
                 }
             }

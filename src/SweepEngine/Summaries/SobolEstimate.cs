@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using SweepEngine.Planning;
 
 namespace SweepEngine.Summaries;
@@ -26,8 +27,7 @@ internal sealed class SobolEstimate(int parameters)
     private double least = double.PositiveInfinity;
     private double most = double.NegativeInfinity;
 
-    /// <summary>For each parameter.</summary>
-    public SobolSums[] Sums { get; } = new SobolSums[parameters];
+    public SobolSums Sums { get; } = new(parameters);
 
     /// <summary>The number of points that have no value.</summary>
     public long Missing { get; private set; }
@@ -69,16 +69,23 @@ internal sealed class SobolEstimate(int parameters)
     /// <summary>The second reading.</summary>
     public void AddToSums(int member, double value)
     {
-        // Multiplying by 0 keeps a missing value NaN.
-        group[member] = Varies ? (value - mean) / Range : 0 * value;
+        group[member] = value;
         if (member < group.Length - 1)
         {
             return;
         }
 
-        for (var parameter = 0; parameter < parameters; parameter++)
+        if (Varies)
         {
-            Sums[parameter].Add(group[MemberA], group[MemberB], group[FirstMixedMember + parameter]);
+            TensorPrimitives.Subtract(group, mean, group);
+            TensorPrimitives.Divide(group, Range, group);
         }
+        else
+        {
+            // Multiplying by 0 keeps a missing value NaN.
+            TensorPrimitives.Multiply(group, 0, group);
+        }
+
+        Sums.Add(group[MemberA], group[MemberB], group.AsSpan(FirstMixedMember));
     }
 }
