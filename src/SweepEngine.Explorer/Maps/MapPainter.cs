@@ -1,3 +1,5 @@
+using System.Buffers;
+using System.Numerics.Tensors;
 using SweepEngine.Analyses.Results;
 using SweepEngine.Plots.Drawing;
 using SweepEngine.Plots.Kinds;
@@ -74,24 +76,19 @@ internal sealed class MapPainter(MapResults results, OutcomeColours colours)
 
     private static (ColourScale?, Bar?) BarFor(Quantity quantity, double[] values, byte[] classes)
     {
-        var (low, high) = (double.PositiveInfinity, double.NegativeInfinity);
-        var sample = new List<double>();
+        var measured = ArrayPool<double>.Shared.Rent(classes.Length);
+        var count = 0;
         for (var row = 0; row < classes.Length; row++)
         {
-            if (classes[row] == Colouring.Measured)
-            {
-                var value = quantity.Factor * values[row];
-                low = Math.Min(low, value);
-                high = Math.Max(high, value);
-
-                // The first points are the coarse ones, which cover the map evenly.
-                if (sample.Count < ColourScale.SampleSize)
-                {
-                    sample.Add(value);
-                }
-            }
+            measured[count] = quantity.Factor * values[row];
+            count += classes[row] == Colouring.Measured ? 1 : 0;
         }
 
+        // The first points are the coarse ones, which cover the map evenly.
+        var sample = measured[..Math.Min(count, ColourScale.SampleSize)];
+        var low = TensorPrimitives.Min<double>(measured.AsSpan(0, count));
+        var high = TensorPrimitives.Max<double>(measured.AsSpan(0, count));
+        ArrayPool<double>.Shared.Return(measured);
         var scale = ColourScale.Range(quantity.Label, [low, high], sample);
         var ticks = Ticks.Along(scale, BarLength, upright: false)
             .Where(tick => tick.Text != "")

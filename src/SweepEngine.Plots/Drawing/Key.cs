@@ -11,7 +11,7 @@ internal sealed class Key
     private const float Gap = 20;
     private const float RowHeight = 21;
 
-    private readonly List<(string Text, Action<SKCanvas, Paint, Pixel> DrawSample)> entries = [];
+    private readonly List<Entry> entries = [];
 
     public void Patch(string text, Color colour) => Add(text, (canvas, paint, left) =>
     {
@@ -51,11 +51,12 @@ internal sealed class Key
 
     public void Draw(SKCanvas canvas, float left, float top, float width)
     {
-        foreach (var ((text, drawSample), place) in entries.Zip(Places(width)))
+        var places = Places(width);
+        foreach (var (index, (text, drawSample)) in entries.Index())
         {
             using var paint = Paint.NewDisposablePaint();
-            var x = left + place.X;
-            var y = top + place.Y;
+            var x = left + places[index].X;
+            var y = top + places[index].Y;
             drawSample(canvas, paint, new Pixel(x, y + TextStyle.Small.LineHeight / 2));
             TextStyle.Small.Draw(canvas, [TextStyle.Small.Fit(text, width - TextIndent)], x + TextIndent, y);
         }
@@ -65,26 +66,37 @@ internal sealed class Key
     {
         if (text != "" && entries.TrueForAll(entry => entry.Text != text))
         {
-            entries.Add((text, drawSample));
+            entries.Add(new Entry(text, drawSample));
         }
     }
 
     // A table with as few rows as fit, evenly filled.
     private SKPoint[] Places(float width)
     {
-        var widths = entries.ConvertAll(entry => TextIndent + TextStyle.Small.Width(entry.Text) + Gap);
         for (var rows = 1; ; rows++)
         {
             var columns = Math.Max(1, (entries.Count + rows - 1) / rows);
-            var columnWidths = widths.Index()
-                .GroupBy(entry => entry.Index % columns, entry => entry.Item)
-                .Select(Enumerable.Max)
-                .ToArray();
-            if (columns == 1 || columnWidths.Sum() - Gap <= width)
+            var widths = new float[columns];
+            for (var index = 0; index < entries.Count; index++)
             {
-                return [.. widths.Select((_, index) =>
-                    new SKPoint(columnWidths[..(index % columns)].Sum(), index / columns * RowHeight))];
+                widths[index % columns] = Math.Max(widths[index % columns], entries[index].Width);
+            }
+
+            if (columns == 1 || widths.Sum() - Gap <= width)
+            {
+                var places = new SKPoint[entries.Count];
+                for (var index = 0; index < places.Length; index++)
+                {
+                    places[index] = new SKPoint(widths[..(index % columns)].Sum(), index / columns * RowHeight);
+                }
+
+                return places;
             }
         }
+    }
+
+    private sealed record Entry(string Text, Action<SKCanvas, Paint, Pixel> DrawSample)
+    {
+        public float Width { get; } = TextIndent + TextStyle.Small.Width(Text) + Gap;
     }
 }

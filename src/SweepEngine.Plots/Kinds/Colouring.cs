@@ -5,6 +5,9 @@ using SweepEngine.Plots.Reading;
 
 namespace SweepEngine.Plots.Kinds;
 
+/// <summary>A colour, and what a legend says of it.</summary>
+internal sealed record ColourClass(string Text, Color Colour);
+
 /// <summary>Sorts points into the classes that a quantity is coloured by, and says what each colour means.</summary>
 internal sealed class Colouring
 {
@@ -32,14 +35,14 @@ internal sealed class Colouring
         Classes = kind switch
         {
             ColumnKind.Label => [],
-            ColumnKind.Flag => [("no hydra effect", Hue.Tint(Hue.Sky, 0.3)), ("hydra effect", Hue.Vermilion)],
+            ColumnKind.Flag => [new("no hydra effect", Hue.Tint(Hue.Sky, 0.3)), new("hydra effect", Hue.Vermilion)],
             ColumnKind.Integer => [.. Enumerable.Range(0, MostCounted + 1).Select(n => Counted(quantity.Label, n))],
-            _ => [("", Hue.Paper)],
+            _ => [new("", Hue.Paper)],
         };
         for (var place = 0; place < Classes.Count && !HasBar; place++)
         {
             var (text, usual) = Classes[place];
-            Classes[place] = (text, look.Named(text) ?? look.Listed(place) ?? usual);
+            Classes[place] = new(text, look.Named(text) ?? look.Listed(place) ?? usual);
         }
 
         Missing = Add(kind == ColumnKind.Flag ? UnknownHydra : "no value", look.Blank);
@@ -63,7 +66,7 @@ internal sealed class Colouring
         }
     }
 
-    public List<(string Text, Color Colour)> Classes { get; }
+    public List<ColourClass> Classes { get; }
 
     /// <summary>
     /// The class of a point that has no value. The classes before it stand for the values 0, 1, 2 and so on.
@@ -95,7 +98,7 @@ internal sealed class Colouring
         return HasBar ? Measured : Math.Min((int)value, MostCounted);
     }
 
-    private static (string, Color) Counted(string label, int count) => (
+    private static ColourClass Counted(string label, int count) => new(
         $"{label}: {count}{(count == MostCounted ? " or more" : "")}",
         count switch
         {
@@ -109,7 +112,7 @@ internal sealed class Colouring
 
     private int Add(string text, Color colour)
     {
-        Classes.Add((text, colour));
+        Classes.Add(new(text, colour));
         return Classes.Count - 1;
     }
 }

@@ -31,7 +31,9 @@ internal sealed class MapLines(Panel panel, Key key, Look look, Quantity shown)
             .Where(curve => curve.Kind != "hydra" || curve.Quantity == shown.Column.Wanted);
 
         // A hydra zone often ends at another boundary, which must stay on top.
-        foreach (var same in boundaries.OrderBy(curve => curve.Kind != "hydra").GroupBy(curve => curve.Name))
+        var zones = boundaries.Where(curve => curve.Kind == "hydra");
+        var others = boundaries.Where(curve => curve.Kind != "hydra");
+        foreach (var same in zones.Concat(others).GroupBy(curve => curve.Name))
         {
             var first = same.First();
             var places = Joined(same);
@@ -45,10 +47,10 @@ internal sealed class MapLines(Panel panel, Key key, Look look, Quantity shown)
             }
         }
 
-        foreach (var same in points.GroupBy(point => point.Kind, point => point.Vertices[0]))
+        foreach (var same in points.GroupBy(point => point.Kind))
         {
             var colour = look.Named(Wording.Boundary(same.Key, null), "boundaries") ?? Hue.Ink;
-            SpecialPointMarks.Mark(panel, key, same.Key, null, colour, [.. same]);
+            SpecialPointMarks.Mark(panel, key, same.Key, null, colour, [.. same.Select(point => point.Vertices[0])]);
         }
     }
 
@@ -66,34 +68,47 @@ internal sealed class MapLines(Panel panel, Key key, Look look, Quantity shown)
         var showsStored = look.Shows(Layer.Isoclines);
         var showsTraced = look.Shows(Layer.AutoIsoclines);
         var pen = look.Named("isocline", "isoclines") is { } colour ? new Pen(colour, IsoclinePen.Width) : IsoclinePen;
+        void Draw(string text, Coordinates[] places)
+        {
+            if (places.Length > 0)
+            {
+                panel.PlacedLine(places, pen);
+                panel.Captions.AddAlong(text, places, turned: false);
+                key.Line("isocline", pen);
+            }
+        }
+
         var levels = curves
             .Where(curve => showsStored && curve.Kind == StoredContour.Isocline && shown.Factor == 1)
             .Where(curve => curve.Quantity == shown.Column.Name || curve.Quantity == shown.Column.Wanted)
-            .GroupBy(curve => curve.Name, (name, same) => (Text: name, Places: Joined(same)))
+            .GroupBy(curve => curve.Name)
             .ToList();
+        levels.ForEach(same => Draw(same.Key, Joined(same)));
 
         // A Lyapunov exponent is an estimate, and is 0 on every cycle, so traced lines would show only its scatter.
         var isSmooth = shown.Column.Name != "lyapunov" && panel is { X.Names: null, Y.Names: null };
         if (showsTraced && levels.Count == 0 && isSmooth && colours is not null)
         {
-            var ticks = Ticks.Along(colours, 250, upright: true)
-                .Where(tick => tick.Text != "" && colours.Position(tick.Value) is > BarEnd and < 1 - BarEnd)
-                .ToArray();
+            var ticks = Array.FindAll(
+                Ticks.Along(colours, 250, upright: true),
+                tick => tick.Text != "" && colours.Position(tick.Value) is > BarEnd and < 1 - BarEnd);
             var mesh = new IsoclineMesh(raster, colours);
             foreach (var tick in ticks)
             {
-                levels.Add((tick.Text, mesh.Trace(tick.Value, 1.0 / ticks.Length)));
+                Draw(tick.Text, mesh.Trace(tick.Value, 1.0 / ticks.Length));
             }
-        }
-
-        foreach (var (text, places) in levels.Where(level => level.Places.Length > 0))
-        {
-            panel.PlacedLine(places, pen);
-            panel.Captions.AddAlong(text, places, turned: false);
-            key.Line("isocline", pen);
         }
     }
 
-    private Coordinates[] Joined(IEnumerable<StoredContour> curves) =>
-        [.. curves.SelectMany(curve => curve.Vertices.Select(at => panel.Place(at.X, at.Y)).Append(Coordinates.NaN))];
+    private Coordinates[] Joined(IEnumerable<StoredContour> curves)
+    {
+        var places = new List<Coordinates>();
+        foreach (var curve in curves)
+        {
+            curve.Vertices.ForEach(at => places.Add(panel.Place(at.X, at.Y)));
+            places.Add(Coordinates.NaN);
+        }
+
+        return [.. places];
+    }
 }

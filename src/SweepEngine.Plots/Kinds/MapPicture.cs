@@ -62,7 +62,7 @@ internal sealed class MapPicture : Picture
             var shading = shadings[group];
             var raster = shading.Rasters[slice];
             var name = IsTitled(shading) ? LabelOf(group, shading.Quantity.Label) : "";
-            if (shading.IsFlag && !raster.Classes.Contains(Colouring.Flagged))
+            if (shading.IsFlag && !raster.Has(Colouring.Flagged))
             {
                 var isAllKnown = raster.Classes.All(kind => kind < shading.Colouring.Missing);
                 name = isAllKnown
@@ -73,7 +73,7 @@ internal sealed class MapPicture : Picture
             var bar = EndsGroup(figure, order, place) ? colours[group] : null;
             var panel = new Panel(Titled(slicing.Panels[slice], name), x, y) { Colours = bar };
             Paint(panel, raster, shading.Colouring, colours[group]);
-            if (shading.IsFlag && raster.Classes.Contains(shading.Colouring.Missing))
+            if (shading.IsFlag && raster.Has(shading.Colouring.Missing))
             {
                 HatchUnknown(panel, figure.Key, raster, shading.Colouring);
             }
@@ -94,12 +94,14 @@ internal sealed class MapPicture : Picture
 
     private static void Explain(Shading shading, Key key)
     {
-        var used = shading.Rasters.SelectMany(raster => raster.Classes).Distinct().Order()
-            .Where(kind => !shading.Colouring.IsMeasured(kind))
-            .Where(kind => !shading.IsFlag || kind != shading.Colouring.Missing);
-        foreach (var (text, colour) in used.Select(kind => shading.Colouring.Classes[kind]))
+        var colouring = shading.Colouring;
+        for (var kind = 0; kind < colouring.Classes.Count; kind++)
         {
-            key.Patch(text, colour);
+            var isPatch = !colouring.IsMeasured(kind) && !(shading.IsFlag && kind == colouring.Missing);
+            if (isPatch && Array.Exists(shading.Rasters, raster => raster.Has(kind)))
+            {
+                key.Patch(colouring.Classes[kind].Text, colouring.Classes[kind].Colour);
+            }
         }
     }
 

@@ -41,23 +41,19 @@ internal sealed class OutcomeList
     public OutcomeList(
         IReadOnlyDictionary<OutcomeKind, long> counts, string failed, CycleOrders? orders, OutcomeColours colours)
     {
-        var ranked = counts.Keys.OrderByDescending(kind => counts[kind])
-            .ThenBy(kind => kind.ToString(), StringComparer.Ordinal)
-            .ToArray();
+        // Sorting and grouping by numbers or tuples would have the runtime compile much of LINQ in every run.
+        List<OutcomeKind> ranked = [.. counts.Keys];
+        ranked.Sort((one, other) =>
+            counts[one] == counts[other] ? ByText(one, other) : counts[other].CompareTo(counts[one]));
 
         // A rare kind that would be lumped with no other may as well keep its name.
         var alone = ranked.Skip(MostNamed).GroupBy(kind => kind.Lumped()).Where(same => same.Count() == 1);
         named = [.. ranked.Take(MostNamed), .. alone.Select(same => same.First())];
-        listed = [.. ranked.Select(Listing)
-            .Distinct()
-            .OrderBy(kind => PointOutcome.Hues.IndexOf(kind.Regime))
-            .ThenBy(kind => kind.HasAlternatives)
-            .ThenBy(kind => !named.Contains(kind))
-            .ThenBy(kind => kind.Order)
-            .ThenBy(kind => PresentCounts.In(kind.Present ?? ""))
-            .ThenBy(kind => kind.ToString(), StringComparer.Ordinal)];
+        listed = [.. ranked.Select(Listing).Distinct()];
+        Array.Sort(listed, InLegend);
 
-        var hasSeveralOrders = listed.Where(kind => kind.Order > 0).DistinctBy(kind => kind.Order).Count() > 1;
+        var someOrder = Array.Find(listed, kind => kind.Order > 0)?.Order;
+        var hasSeveralOrders = Array.Exists(listed, kind => kind.Order > 0 && kind.Order != someOrder);
         string TextOf(OutcomeKind kind) => kind.Regime == PointOutcome.Failure
             ? failed
             : Words(kind, hasSeveralOrders && kind.Order > 0 ? orders!.Describe(kind.Order) : "");
@@ -65,21 +61,23 @@ internal sealed class OutcomeList
             kind.IsUnsettled ? PointOutcome.Hues[kind.Regime] : colours.Of(TextOf(kind), kind.IsAtRest);
 
         // The communities of one regime ask for tints of its hue, with the full hue for the richest.
-        var alike = listed.Where(named.Contains).GroupBy(kind => (kind.Regime, kind.Order, kind.HasAlternatives));
-        foreach (var same in alike.OrderBy(same => same.Key.HasAlternatives))
+        // Those without alternatives come first.
+        var own = Array.FindAll(listed, named.Contains);
+        var alike = own.Where(kind => !kind.HasAlternatives).Concat(own.Where(kind => kind.HasAlternatives));
+        foreach (var same in alike.GroupBy(kind => kind.Lumped() with { Order = kind.Order }).Select(Enumerable.ToList))
         {
-            var hue = HueOf(same.First(), hasSeveralOrders);
-            var count = same.Count();
-            var tinted = count > MostTints || same.Key.HasAlternatives ? 1 : count;
-            foreach (var (rank, kind) in same.Index().Reverse().Take(tinted))
+            var hue = HueOf(same[0], hasSeveralOrders);
+            var tinted = same.Count > MostTints || same[0].HasAlternatives ? 1 : same.Count;
+            for (var rank = same.Count - 1; rank >= same.Count - tinted; rank--)
             {
-                colours.Prefer(TextOf(kind), Hue.Tint(hue, (rank + 1.0) / count));
+                colours.Prefer(TextOf(same[rank]), Hue.Tint(hue, (rank + 1.0) / same.Count));
             }
         }
 
-        var totals = counts.GroupBy(entry => Listing(entry.Key), entry => entry.Value)
-            .ToDictionary(same => same.Key, Enumerable.Sum);
-        Outcomes = [.. listed.Select(one => new PointOutcome(one.Regime, TextOf(one), ColourOf(one), totals[one]))];
+        var totals = new long[listed.Length];
+        ranked.ForEach(kind => totals[PlaceOf(kind)] += counts[kind]);
+        Outcomes =
+            [.. listed.Select((one, at) => new PointOutcome(one.Regime, TextOf(one), ColourOf(one), totals[at]))];
     }
 
     public List<PointOutcome> Outcomes { get; }
@@ -93,6 +91,22 @@ internal sealed class OutcomeList
         { Order: > 0 } when byOrder && kind.Order <= ByOrder.Length => ByOrder[kind.Order - 1],
         _ => PointOutcome.Hues.GetValueOrDefault(kind.Regime, Hue.Brown),
     };
+
+    private static int ByText(OutcomeKind one, OutcomeKind other) =>
+        string.CompareOrdinal(one.ToString(), other.ToString());
+
+    private int InLegend(OutcomeKind one, OutcomeKind other)
+    {
+        int[] Keys(OutcomeKind kind) =>
+        [
+            PointOutcome.Hues.IndexOf(kind.Regime),
+            kind.HasAlternatives ? 1 : 0,
+            named.Contains(kind) ? 0 : 1,
+            kind.Order,
+            PresentCounts.In(kind.Present ?? ""),
+        ];
+        return Keys(one).SequenceCompareTo(Keys(other)) is not 0 and var order ? order : ByText(one, other);
+    }
 
     private OutcomeKind Listing(OutcomeKind kind) => named.Contains(kind) ? kind : kind.Lumped();
 

@@ -1,5 +1,5 @@
-using SweepEngine.Plots.Drawing;
 using System.Numerics;
+using SweepEngine.Plots.Drawing;
 
 namespace SweepEngine.Plots.Reading;
 
@@ -32,7 +32,9 @@ internal sealed class Raster
     public Binning Y { get; }
 
     /// <summary>The classes, from 0 to 63, that some point has.</summary>
-    public IEnumerable<int> Classes => Enumerable.Range(0, totals.Length).Where(kind => totals[kind] > 0);
+    public IEnumerable<int> Classes => Enumerable.Range(0, totals.Length).Where(Has);
+
+    public bool Has(int kind) => kind < totals.Length && totals[kind] > 0;
 
     public void Add(int cell, int kind, int points)
     {

@@ -41,13 +41,13 @@ internal static class ReportData
                 json.WriteString("colour", outcome.Colour.ToStringRGB());
                 json.WriteBoolean("unsettled", outcome.IsUnsettled);
             });
-            var palettes = new OrderedDictionary<string, int>();
+            var palettes = new List<string>();
             WriteObjects(json, "columns", Enumerable.Range(0, kept.Kept.Count), column =>
             {
                 WriteColumn(json, source, kept, column);
                 WriteColouring(json, source, kept, column, palettes);
             });
-            WriteArray(json, "palettes", palettes.Keys, json.WriteStringValue);
+            WriteArray(json, "palettes", palettes, json.WriteStringValue);
             json.WriteString("clippedNote", ColourScale.ClippedNote);
             WriteObjects(json, "curves", CurvesThatFit(source, kept), curve =>
             {
@@ -135,11 +135,9 @@ internal static class ReportData
     /// <param name="source">The run.</param>
     /// <param name="kept">The report's points.</param>
     /// <param name="index">Which of their columns.</param>
-    /// <param name="palettes">
-    /// The different palettes so far, each as red, green and blue bytes in base 64, and their places.
-    /// </param>
+    /// <param name="palettes">The different palettes so far, as <see cref="Encoded"/> gives them.</param>
     private static void WriteColouring(
-        Utf8JsonWriter json, PlotSource source, ReportSample kept, int index, OrderedDictionary<string, int> palettes)
+        Utf8JsonWriter json, PlotSource source, ReportSample kept, int index, List<string> palettes)
     {
         var column = kept.Kept[index];
         var label = Wording.Column(source.Study, column.Wanted);
@@ -162,19 +160,41 @@ internal static class ReportData
         }
 
         var (extremes, sample) = kept.Spread(index);
-        foreach (var (key, logarithmic) in new[] { ("bar", false), ("logBar", true) })
+        void WriteBar(string key, bool logarithmic)
         {
             var bar = new ColourScale(ColourScale.Range(label, extremes, sample, logarithmic));
-            var palette = Convert.ToBase64String([.. bar.Colours.SelectMany(one => new[] { one.R, one.G, one.B })]);
-            palettes.TryAdd(palette, palettes.Count);
+            var palette = Encoded(bar);
+            if (!palettes.Contains(palette))
+            {
+                palettes.Add(palette);
+            }
+
             json.WriteStartObject(key);
             json.WriteNumber("min", bar.Scale.Min);
             json.WriteNumber("max", bar.Scale.Max);
-            json.WriteNumber("palette", palettes[palette]);
+            json.WriteNumber("palette", palettes.IndexOf(palette));
             var placed = extremes.Where(value => !double.IsNaN(bar.Scale.Position(value)));
             json.WriteBoolean("isClipped", !placed.All(bar.Scale.Holds));
             json.WriteEndObject();
         }
+
+        WriteBar("bar", logarithmic: false);
+        WriteBar("logBar", logarithmic: true);
+    }
+
+    /// <summary>A bar's colours as red, green and blue bytes, in base 64.</summary>
+    private static string Encoded(ColourScale bar)
+    {
+        var bytes = new byte[3 * ColourScale.Shades];
+        for (var shade = 0; shade < ColourScale.Shades; shade++)
+        {
+            var colour = bar.Colours[shade];
+            bytes[3 * shade] = colour.R;
+            bytes[3 * shade + 1] = colour.G;
+            bytes[3 * shade + 2] = colour.B;
+        }
+
+        return Convert.ToBase64String(bytes);
     }
 
     private static void WriteArray<T>(Utf8JsonWriter json, string key, IEnumerable<T> items, Action<T> write)

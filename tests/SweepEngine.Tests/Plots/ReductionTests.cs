@@ -45,6 +45,36 @@ public class ReductionTests
         }
     }
 
+    [Theory]
+    [InlineData("from = 0, to = 1, count = 1000", 300)]
+    [InlineData("from = 1, to = 0, count = 1000", 448)]
+    [InlineData("from = 0, to = 1, count = 241", 240)]
+    [InlineData("from = 1, to = 0, count = 7", 300)]
+    [InlineData("from = 1, to = 0, count = 3000", 3)]
+    public void PiecesGiveEachPointItsOwnCellAndOutcome(string range, int cells)
+    {
+        using var run = TestRun.Of($$"""
+            analysis = "evaluate"
+            equations = "z = a"
+            parameters.a = { {{range}} }
+            """);
+        var axis = new Dimension(run.Stored.Study, 0);
+        var along = new Binning(axis, cells);
+
+        // Every other row is the run's, from its axis's third position.
+        var rows = new RowRun(Row: 1, Step: 2, Count: (int)axis.Count - 2, X: 2, Y: 0, AlongX: true);
+        byte[] outcomes = [.. Enumerable.Range(0, 2 * rows.Count).Select(row => (byte)(row % 2 * (row / 23 % 3)))];
+        var found = new List<(int Cell, byte Outcome)>();
+        for (var pieces = new CellPieces(along, new Binning(null, 1), rows, outcomes); pieces.MoveNext();)
+        {
+            Assert.False(found.Count > 0 && found[^1] == (pieces.Cell, pieces.Outcome), "A piece was cut short.");
+            found.AddRange(Enumerable.Repeat((pieces.Cell, pieces.Outcome), pieces.Length));
+        }
+
+        var expected = Enumerable.Range(0, rows.Count).Select(step => (along.Cell(2 + step), outcomes[1 + 2 * step]));
+        Assert.Equal(expected, found);
+    }
+
     [Fact]
     public void ALineKeepsItsExtremesAndItsRarestClassInBoundedSpace()
     {
