@@ -79,7 +79,7 @@ internal static class DiagramNotes
 
     public const string IsolatedCycles =
         "Cycles are followed from bifurcations and from attractors, so an isolated ring of unstable ones is not found. "
-        + "This model may have such rings, since it has a closed branch of cycles, a period doubling or a torus.";
+        + "This model may have such rings, since it has a closed branch of cycles.";
 
     public static readonly string TooManyInvadableBranches =
         $"Only about {EquilibriumBranches.MostBranches} branches of equilibria are followed, or fewer in a large "
@@ -121,9 +121,7 @@ internal static class DiagramNotes
             diagram.Notes.Add(Isolas);
         }
 
-        var vertices = diagram.Cycles.SelectMany(branch => branch.Vertices);
-        if (diagram.Cycles.Exists(IsClosed)
-            || vertices.Any(cycle => cycle.Kind is Bifurcation.PeriodDoubling or Bifurcation.Torus))
+        if (diagram.Cycles.Exists(IsClosed))
         {
             diagram.Notes.Add(IsolatedCycles);
         }
