@@ -1,7 +1,6 @@
 """A results folder: its tables and pictures."""
 
 import base64
-import contextlib
 import html
 import json
 import os
@@ -12,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Union
 import pandas as pd
 
 from . import _command, _tables
-from ._errors import StudyError
+from ._errors import StudyError, SweepError
 
 if TYPE_CHECKING:
     from ._study import Study
@@ -33,12 +32,20 @@ class Run:
         self.study: "Study | None" = None
         self.summary = ""
         if not self._has_manifest() and any(self.folder.glob("points/part-*.parquet")):
-            # The command makes run.json again from the parts, even if it then refuses to draw an unfinished run.
-            with contextlib.suppress(StudyError):
-                _command.call(["plot", str(self.folder)])
+            self._mend_manifest()
         if not self._has_manifest():
             raise StudyError(
                 f"{self.folder} holds no results: it has no run.json that can be read. Give the folder that a run wrote.")
+
+    def _mend_manifest(self) -> None:
+        """The command makes run.json again from the parts, even if it then cannot draw the run."""
+        try:
+            _command.call(["plot", str(self.folder)])
+        except SweepError as error:
+            if not self._has_manifest():
+                raise StudyError(
+                    f"{self.folder} has no run.json that can be read, and it could not be made again. "
+                    f"If the folder is read-only, open a copy of it.\n{error}") from error
 
     def _has_manifest(self) -> bool:
         try:

@@ -36,13 +36,24 @@ sweep_check <- function(study) {
 
 sweep_open <- function(folder) {
   if (!has_manifest(folder) && length(list.files(file.path(folder, "points"), "^part-[0-9]+[.]parquet$")) > 0L) {
-    # The command makes run.json again from the parts, even if it then refuses to draw an unfinished run.
-    tryCatch(call_sweep(c("plot", full_path(folder))), sweep_study_error = function(condition) NULL)
+    mend_manifest(folder)
   }
   if (!has_manifest(folder)) {
     refuse(folder, " holds no results: it has no run.json that can be read. Give the folder that a run wrote.")
   }
   structure(list(folder = normalizePath(folder)), class = "sweep_run")
+}
+
+# The command makes run.json again from the parts, even if it then cannot draw the run.
+mend_manifest <- function(folder) {
+  tryCatch(call_sweep(c("plot", full_path(folder))), sweep_error = function(condition) {
+    if (!has_manifest(folder)) {
+      refuse(
+        folder, " has no run.json that can be read, and it could not be made again. ",
+        "If the folder is read-only, open a copy of it.\n", conditionMessage(condition)
+      )
+    }
+  })
 }
 
 has_manifest <- function(folder) {
