@@ -52,7 +52,8 @@ internal static class DerivedTables
 
         if (!pointsOnly)
         {
-            void CheckPoints() => notes.AddRange(SpotCheck.Notes(run, backend, cancellation));
+            var wait = SpotCheck.LongestWait(run.Manifest);
+            void CheckPoints() => notes.AddRange(SpotCheck.Notes(run, backend, wait, cancellation));
             void WriteContours() => notes.AddRange(ContourTable.Write(run, analysis, backend, cancellation));
             Mishap.Survives(CheckPoints, "No points were computed again as a check", notes.Add);
             Mishap.Survives(WriteContours, "Any contours and diagrams are missing", notes.Add);

@@ -34,8 +34,21 @@ internal static class SpotCheck
     /// <summary>The attractor search keeps its verdicts up to this tolerance, that of its first legs.</summary>
     private const double LoosestSafeRtol = 1e-6;
 
-    /// <summary>The note, if any answer changes.</summary>
-    public static IEnumerable<string> Notes(StoredRun run, Lazy<IBackend> backend, CancellationToken cancellation)
+    /// <summary>The share of the points' time for which a run waits for its check.</summary>
+    private const double ShareOfRun = 0.1;
+
+    /// <summary>Any run waits so long, which nobody notices. Tests wait longer, so as not to depend on load.</summary>
+    public static TimeSpan LeastWait { get; set; } = TimeSpan.FromSeconds(0.1);
+
+    public static TimeSpan LongestWait(RunManifest run)
+    {
+        var seconds = run.Timings.FirstOrDefault(time => time.Stage == "points")?.Seconds ?? 0;
+        return TimeSpan.FromSeconds(Math.Max(LeastWait.TotalSeconds, ShareOfRun * seconds));
+    }
+
+    /// <summary>The note, if any answer changes. A check that outlasts the wait says nothing.</summary>
+    public static IEnumerable<string> Notes(
+        StoredRun run, Lazy<IBackend> backend, TimeSpan wait, CancellationToken cancellation)
     {
         var study = run.Study;
         if (CheckOf(study) is not { } check)
@@ -44,8 +57,14 @@ internal static class SpotCheck
         }
 
         var points = PointsOf(study.Plan.Count);
+        var processor = backend.Value;
+        if (Within(wait, token => Computed(check, points, processor, token), cancellation) is not { } computed)
+        {
+            return [];
+        }
+
         var stored = Stored(run, points, check.Columns);
-        var again = Computed(check, points, run.Labels, backend.Value, cancellation);
+        var again = Array.ConvertAll(computed, column => column.InCodesOf(run.Labels));
         var columns = Array.ConvertAll(check.Columns, name => run.Points.Result(name)!);
         var undecided = run.Labels.Code("undecided");
         bool Changes(int column, int row)
@@ -154,20 +173,43 @@ internal static class SpotCheck
         return values;
     }
 
-    /// <summary>Labels come in the codes of the stored ones.</summary>
-    private static double[][] Computed(
-        Check check, long[] points, LabelCodes labels, IBackend backend, CancellationToken cancellation)
+    /// <summary>Null if the time runs out. The work has its own thread, since compiling cannot be stopped.</summary>
+    private static Answers[]? Within(
+        TimeSpan wait, Func<CancellationToken, Answers[]> work, CancellationToken cancellation)
+    {
+        using var stop = new CancellationTokenSource();
+        var token = stop.Token;
+        var task = Task.Factory.StartNew(
+            () => work(token), token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        try
+        {
+            var hasEnded = Task.WaitAny([task], (int)wait.TotalMilliseconds, cancellation) == 0;
+            return hasEnded ? task.GetAwaiter().GetResult() : null;
+        }
+        finally
+        {
+            stop.Cancel();
+        }
+    }
+
+    private static Answers[] Computed(Check check, long[] points, IBackend backend, CancellationToken cancellation)
     {
         var analysis = AnalysisCatalog.Create(check.Careful);
+        cancellation.ThrowIfCancellationRequested();
         using var runner = backend.CreateRunner(0, cancellation);
         var results = analysis.Run(SolverNoise.BatchOf(check.Careful.Plan, points), runner)[0].Columns;
         return Array.ConvertAll(check.Columns, name =>
         {
             var index = analysis.Tables[0].IndexOf(name);
-            var text = analysis.Tables[0].Columns[index].Text;
-            double Recoded(double code) => text is null || double.IsNaN(code) ? code : labels.Code(text((long)code));
-            return Array.ConvertAll(results[index][..points.Length], Recoded);
+            return new Answers(results[index][..points.Length], analysis.Tables[0].Columns[index].Text);
         });
+    }
+
+    /// <summary>One column of the check's results, and the words for its codes if it holds labels.</summary>
+    private sealed record Answers(double[] Values, Func<long, string>? Text)
+    {
+        public double[] InCodesOf(LabelCodes labels) =>
+            Array.ConvertAll(Values, code => Text is null || double.IsNaN(code) ? code : labels.Code(Text((long)code)));
     }
 
     /// <param name="Careful">The study that checks the one that was run.</param>

@@ -1,3 +1,8 @@
+using System.Runtime.CompilerServices;
+using SweepEngine.Runs;
+using SweepEngine.Storage;
+using SweepEngine.Studies;
+using SweepEngine.Summaries;
 using SweepEngine.Tests.Support;
 using static SweepEngine.Tests.Continuation.Diagrams;
 
@@ -8,6 +13,21 @@ public class BlindSpotTests
 {
     private const string Lorenz = "x' = 10*(y - x); y' = x*(p - z) - y; z' = x*y - 8/3*z";
     private const string Logistic = "x' = p*x*(1 - x); y' = -y; z' = -z";
+
+    /// <summary>No test's notes may depend on how busy the machine is.</summary>
+    [ModuleInitializer]
+    internal static void WaitForEveryCheck() => SpotCheck.LeastWait = TimeSpan.FromHours(1);
+
+    /// <summary>The check is of an orbit that would take hours, so this ends only if it is given up.</summary>
+    [Fact]
+    public void ACheckThatOutlastsItsWaitSaysNothing()
+    {
+        using var run = Run(Lorenz, "x = 0.5, y = 1, z = 1", "p = [28, 30]", "time.end = 1", "trajectory");
+        var stored = run.Stored;
+        var endless = new StoredRun(stored.Files, stored.Manifest, stored.Study with { Time = new TimeSettings(1e10) });
+        using var choice = BackendChoice.Cpu(new RunOptions());
+        Assert.Empty(SpotCheck.Notes(endless, choice.Backend, TimeSpan.FromSeconds(0.1), CancellationToken.None));
+    }
 
     [Theory]
     [InlineData(Lorenz, "time.end = 100", "with a tighter tolerance, 2 of 2")]
