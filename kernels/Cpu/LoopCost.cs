@@ -32,6 +32,12 @@ internal sealed record LoopCost(int Operations, double Throughput, double Latenc
     /// <summary>Steps are unrolled up to this many instructions, which still fit one compiled method.</summary>
     private const int UnrolledInstructions = 1300;
 
+    /// <summary>
+    /// With 16 registers, unrolling saves only the call. This many, with their spills, still fit the cache of decoded
+    /// instructions while a second thread shares the core.
+    /// </summary>
+    private const int UnrolledWithFewRegisters = 400;
+
     // The cycles that a tape takes for each call, for each run of one kind of operation, and to apply one to a vector.
     private const double TapeCallCycles = 30;
     private const double TapeRunCycles = 8;
@@ -64,7 +70,8 @@ internal sealed record LoopCost(int Operations, double Throughput, double Latenc
     /// </summary>
     public int StepsAtOnce(long repeats)
     {
-        var room = UnrolledInstructions / (VectorsInFlight * (Operations + 1));
+        var most = VectorInstructions.HasFewRegisters ? UnrolledWithFewRegisters : UnrolledInstructions;
+        var room = most / (VectorsInFlight * (Operations + 1));
         var steps = (int)Math.Clamp(room, 1, Math.Max(repeats, 1));
         while (repeats % steps != 0)
         {
