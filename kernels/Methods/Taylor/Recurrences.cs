@@ -99,6 +99,13 @@ internal sealed class Recurrences
             return a.IsConstant ? b.Scaled(value, a.Value) : a.Scaled(value, b.Value);
         }
 
+        if (a == b)
+        {
+            // The factor of 2 is left to the series' readers, which can mostly merge it with one of their own.
+            Sym Half(Tail _, int order) => MultiplyAdd(a.Value, left[order], a.Factor * left.HalfSquare(order));
+            return Define(value, Half).Scaled(value, 2 * a.Factor);
+        }
+
         return Combined(value, left, a.Factor * b.Value, right, b.Factor * a.Value, (_, order) => left == right
             ? 2 * a.Factor * b.Factor * left.HalfSquare(order)
             : a.Factor * b.Factor * Tail.Convolve(order, j => left[j], right));

@@ -38,7 +38,9 @@ internal static class Exponential
         // Beyond these bounds the result is 0 or infinite anyway.
         var precision = target.Precision;
         var held = precision.IsSingle ? Clamp(x, -105, 90) : Clamp(x, -746, 711);
-        var (n, reduced) = Reduce(held, correction ?? 0, precision);
+        correction ??= 0;
+        var n = precision.RoundProduct(held + correction, Log2E);
+        var reduced = Reduce(held, correction, n, precision);
         if (target.HasScale)
         {
             return Scale(reduced, n);
@@ -57,10 +59,14 @@ internal static class Exponential
         var held = precision.IsSingle
             ? Clamp(x, -70, 85)
             : Clamp(x, Arithmetic.BoundedExpLow, Arithmetic.BoundedExpHigh);
-        var (n, reduced) = target.Tolerance > LeastTolerance
-            ? ReduceRoughly(held, target)
-            : Reduce(held, 0, precision);
-        return target.HasScale ? Scale(reduced, n) : reduced * precision.PowerOfTwo(n);
+
+        // This sum is rounded to a whole number, and its low bits are already the exponent field of 2^n.
+        var shifter = precision.Rounder + precision.Bias;
+        var shifted = MultiplyAdd(held, Log2E, shifter);
+        var n = shifted - shifter;
+        var isRough = target.Tolerance > LeastTolerance;
+        var reduced = isRough ? ReduceRoughly(held, n, target) : Reduce(held, 0, n, precision);
+        return target.HasScale ? Scale(reduced, n) : reduced * ShiftToExponent(shifted);
     }
 
     /// <summary>2^x to two digits, from a parabola through the fraction of x.</summary>
@@ -70,15 +76,15 @@ internal static class Exponential
         return Polynomial(x - n, 1, 0.7036, 0.2402) * precision.PowerOfTwo(n);
     }
 
-    private static (Sym Power, Sym Reduced) ReduceRoughly(Sym x, Target target)
+    /// <summary>e^x / 2^n, to the target's tolerance.</summary>
+    private static Sym ReduceRoughly(Sym x, Sym n, Target target)
     {
         var precision = target.Precision;
         var tolerance = Math.Max(target.Tolerance, precision.Epsilon);
-        var n = precision.RoundProduct(x, Log2E);
         var rest = precision.IsSingle
             ? MultiplyAdd(n, -precision.Ln2.Low, MultiplyAdd(n, -precision.Ln2.High, x))
             : MultiplyAdd(n, -Ln2, x);
-        return (n, Polynomial(rest, Array.ConvertAll(Economised(tolerance / 2), Sym.Constant)));
+        return Polynomial(rest, Array.ConvertAll(Economised(tolerance / 2), Sym.Constant));
     }
 
     /// <summary>
@@ -112,10 +118,10 @@ internal static class Exponential
         return terms;
     }
 
-    private static (Sym Power, Sym Reduced) Reduce(Sym x, Sym correction, Precision precision)
+    /// <summary>e^(x + correction) / 2^n.</summary>
+    private static Sym Reduce(Sym x, Sym correction, Sym n, Precision precision)
     {
-        var n = precision.RoundProduct(x + correction, Log2E);
         var rest = MultiplyAdd(n, -precision.Ln2.Low, MultiplyAdd(n, -precision.Ln2.High, x) + correction);
-        return (n, Polynomial(rest, precision.Terms(Coefficients, inSingle: 8)));
+        return Polynomial(rest, precision.Terms(Coefficients, inSingle: 8));
     }
 }
