@@ -16,16 +16,15 @@ internal sealed record StepCost(int States, double Linear, double Convolutions, 
     /// </summary>
     private const double LongerStep = 1.3;
 
+    /// <summary>
+    /// So it is up to this order, which rtol = 1e-8 asks for. At tighter tolerances the series keeps its step and gains
+    /// orders, while the Runge-Kutta step shrinks by a factor for each of those. It measured 1.2 to 1.3 on food webs.
+    /// </summary>
+    private const int MeasuredOrder = 10;
+    private const double ShrinkingPerOrder = 1.2;
+
     /// <summary>A convolution waits for memory, since neither factor of a term is in a register.</summary>
     private const double Loading = 1.5;
-
-    /// <summary>
-    /// Measured for gfx1100: the coefficients that fit a thread's registers beside an attractor's observers.
-    /// </summary>
-    private const double CoefficientsInRegisters = 110;
-
-    /// <summary>With more, the stages of a Runge-Kutta method do not fit either.</summary>
-    private const int StatesInRegisters = 3;
 
     // An elementary function and a division cost about as much as so many multiply-adds.
     private const double FunctionCost = 20;
@@ -70,17 +69,12 @@ internal sealed record StepCost(int States, double Linear, double Convolutions, 
         return new StepCost(states.Length, linear, convolutions, evaluation, isSmooth);
     }
 
-    /// <summary>
-    /// The highest order of the Taylor method at which a GPU spills no more registers than it otherwise would.
-    /// </summary>
-    public int HighestOrderInRegisters =>
-        States > StatesInRegisters ? int.MaxValue : 2 + (int)(CoefficientsInRegisters / (States + Convolutions));
-
     public double OfRungeKutta(int stages) => stages * (Evaluation + States * (stages + 1) / 2.0);
 
     public double OfTaylor(int order)
     {
         var ofConvolutions = Loading * Convolutions * order * (order - 1) / 2;
-        return (2 * Evaluation + order * (Linear + 3 * States) + ofConvolutions) / LongerStep;
+        var longerStep = LongerStep * Math.Pow(ShrinkingPerOrder, Math.Max(order - MeasuredOrder, 0));
+        return (2 * Evaluation + order * (Linear + 3 * States) + ofConvolutions) / longerStep;
     }
 }

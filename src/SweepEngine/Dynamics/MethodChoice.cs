@@ -12,14 +12,6 @@ internal static class MethodChoice
     private const double HighOrderRtol = 1e-6;
 
     /// <summary>
-    /// About how many times as many steps a Taylor method takes for each order that it falls short by.
-    /// </summary>
-    private const double StepsPerOrder = 1.2;
-
-    /// <summary>The estimate of those extra steps is trusted for a shortfall of up to so many orders.</summary>
-    private const int MostOrdersShort = 2;
-
-    /// <summary>
     /// The method named; for <see cref="SolverMethod.Auto"/>, the Runge-Kutta method for the tolerance.
     /// </summary>
     public static IStepper Named(SolverMethod method, double rtol) => method switch
@@ -50,13 +42,11 @@ internal static class MethodChoice
         var hasLogarithms = settings is { Atol: null, ExtinctBelow: null };
         var logarithms = hasLogarithms ? dynamics.PerCapita.Count(rate => rate is not null) : 0;
         var cost = StepCost.Of(dynamics.Rates, model.States, model.Time, logarithms);
-        var bestOrder = TaylorMethod.For(rtol).ErrorOrder;
-        var order = isLongRun ? Math.Min(bestOrder, cost.HighestOrderInRegisters) : bestOrder;
-        var extraSteps = Math.Pow(StepsPerOrder, bestOrder - order);
+        var taylor = TaylorMethod.For(rtol);
 
         // At the tolerances of single precision, the fifth order takes about twice as many steps as the series.
         var rival = precision.IsSingle ? Tableaux.Dop853() : rungeKutta;
-        var isCheaper = cost.OfTaylor(order) * extraSteps < cost.OfRungeKutta(rival.Stages.Length);
-        return cost.IsSmooth && order >= bestOrder - MostOrdersShort && isCheaper ? new TaylorMethod(order) : usual;
+        var isCheaper = cost.OfTaylor(taylor.ErrorOrder) < cost.OfRungeKutta(rival.Stages.Length);
+        return cost.IsSmooth && isCheaper ? taylor : usual;
     }
 }

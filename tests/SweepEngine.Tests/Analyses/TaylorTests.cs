@@ -15,6 +15,7 @@ public class TaylorTests
     private static readonly Dictionary<string, Func<Sym, Sym, Sym>> Rates = new()
     {
         ["products"] = (x, y) => x * y + (2 - 3 * x) * (1 + x) + MultiplyAdd(y, y, x),
+        ["squares"] = (x, y) => Pow(2 - 3 * x, 2) * y + Pow(x * y, 4) + Sqrt(1 + y * y),
         ["quotients"] = (x, y) => x / (1 + 2 * x) - 3 / y + (1 - y) / (x + y) + x / Sym.Known(4),
         ["roots"] = (x, y) => Sqrt(1 + 3 * x * y),
         ["exponentials"] = (x, y) => Exp(-2 * x) + BoundedExp(x * y),
@@ -104,6 +105,17 @@ public class TaylorTests
         var study = Study(analysis, model, "parameters.a = [0.1, 0.3]", "initial.x = 1", "time.end = 9");
         var passes = AnalysisCatalog.Create(StudyLoader.Parse(study)).Passes;
         Assert.Equal(isTaken, passes.Any(pass => pass.Name.EndsWith("taylor", StringComparison.Ordinal)));
+    }
+
+    [Theory]
+    [InlineData("trajectory")]
+    [InlineData("attractor")]
+    public void ATightToleranceDoesNotTurnTheAutomaticChoiceAway(string analysis)
+    {
+        // Here dop853 takes three times as many steps, at about the same cost for each.
+        var study = Study(analysis, BuiltIn("foraging-mode"), "time.end = 9", "solver.rtol = 1e-11");
+        var passes = AnalysisCatalog.Create(StudyLoader.Parse(study)).Passes;
+        Assert.Contains(passes, pass => pass.Name.EndsWith("taylor", StringComparison.Ordinal));
     }
 
     /// <summary>
