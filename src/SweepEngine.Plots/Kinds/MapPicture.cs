@@ -39,16 +39,17 @@ internal sealed class MapPicture : Picture
 
     public override IEnumerable<StoredColumn> Columns => shadings.Select(shading => shading.Quantity.Column);
 
-    public override void Add(PointRows rows)
+    public override void Add(PointRows rows) => SideBySide.For(shadings.Length, group =>
     {
+        var shading = shadings[group];
         foreach (var slice in slicing.Slices)
         {
             foreach (var run in slicing.Runs(slice, rows))
             {
-                Array.ForEach(shadings, shading => shading.Add(shading.Rasters[slice.Index], rows, run));
+                shading.Add(shading.Rasters[slice.Index], rows, run);
             }
         }
-    }
+    });
 
     public override Figure Draw()
     {
