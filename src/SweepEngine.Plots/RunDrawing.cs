@@ -36,8 +36,8 @@ internal sealed class RunDrawing : IDrawing
         {
             // Summaries have pictures only if their tables come to be, so the list of pictures must wait for those.
             var awaitsSummaries = run.Study.Effects is not null || run.Study.Sensitivity is not null;
-            var reading = awaitsSummaries ? Task.CompletedTask : Task.Run(() => readers.Value);
-            ahead = Task.WhenAll(reading, Task.Run(Rehearsal.Run));
+            var reading = awaitsSummaries ? Task.CompletedTask : Task.Run(() => readers.Value, stop.Token);
+            ahead = Task.WhenAll(reading, Task.Run(Rehearsal.Run, stop.Token));
         }
     }
 
