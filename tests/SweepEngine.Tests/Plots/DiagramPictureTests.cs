@@ -21,6 +21,20 @@ public class DiagramPictureTests
         Assert.Equal(390 / 4.0, picture.Shapes("fill", Hue.Tint(Hue.Green, 0.28))[0].Bounds.Width, 0.1);
     }
 
+    [Theory]
+    [InlineData(2, 2, "bistable: two equilibria of N_1 + N_2")]
+    [InlineData(12, 12, "bistable: two equilibria of 12 species")]
+    [InlineData(12, 1, "bistable: N_1, or 12 species")]
+    public void ALegendCountsSpeciesThatAreTooManyToName(int one, int other, string expected)
+    {
+        static BranchSegment Stable(int species) => new(
+            "stable",
+            string.Join('+', Enumerable.Range(1, species).Select(i => $"N_{i}")),
+            [new(0, [], []), new(1, [], [])]);
+        var diagram = new StoredDiagram { Segments = { Stable(one), Stable(other) } };
+        Assert.Equal(expected, Assert.Single(Coexistence.In(diagram, new Scale("", 0, 1))).Text);
+    }
+
     [Fact]
     public void AMapTellsItsSubcriticalStretchApartAndNamesBothStatesWhereTwoAreStable()
     {

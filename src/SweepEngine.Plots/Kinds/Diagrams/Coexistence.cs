@@ -14,6 +14,11 @@ internal sealed record Coexistence(string Text, double From, double To)
     /// <summary>More names than this would not fit in a legend.</summary>
     private const int MostNamed = 3;
 
+    /// <summary>So many letters fit under a single panel. A longer text counts the species instead.</summary>
+    private const int LongestText = 80;
+
+    private const string Unnamed = "several stable states";
+
     public static List<Coexistence> In(StoredDiagram diagram, Scale x)
     {
         var stable = diagram.Segments.Where(segment => segment.IsStable).Select(segment =>
@@ -38,13 +43,24 @@ internal sealed record Coexistence(string Text, double From, double To)
     /// <param name="states">The species of each equilibrium, and null for a cycle.</param>
     private static string Named(List<string?> states)
     {
-        var names = states.GroupBy(state => state)
-            .OrderBy(same => same.Key is null)
-            .ThenBy(same => same.Key, StringComparer.Ordinal)
-            .Select(same => Named(same.Key?.Replace("+", " + ", StringComparison.Ordinal), same.Count()))
+        string?[] texts =
+        [
+            Listed(states, present => present.Replace("+", " + ", StringComparison.Ordinal)),
+            Listed(states, present => present.Contains('+') ? $"{PresentCounts.In(present)} species" : present),
+        ];
+        return texts[0] is null ? Unnamed : Array.Find(texts, text => text?.Length <= LongestText) ?? Unnamed;
+    }
+
+    /// <summary>Null if there are too many names.</summary>
+    private static string? Listed(List<string?> states, Func<string, string> describe)
+    {
+        var names = states.OrderBy(state => state is null)
+            .ThenBy(state => state, StringComparer.Ordinal)
+            .GroupBy(state => state is null ? null : describe(state))
+            .Select(same => Named(same.Key, same.Count()))
             .ToArray();
         return names.Length > MostNamed
-            ? "several stable states"
+            ? null
             : $"{(states.Count == 2 ? "bistable" : "multistable")}: {string.Join(", or ", names)}";
     }
 
