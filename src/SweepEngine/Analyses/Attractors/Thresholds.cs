@@ -324,6 +324,12 @@ internal static class Thresholds
 
         /// <summary>A correction this small is a few roundings, and can change no multiplier.</summary>
         public const double RoundingCorrection = 1e-13;
+
+        /// <summary>
+        /// The flow stands in for a column of the monodromy matrix only where it is so many times its own error. The
+        /// multipliers are then far more accurate than <see cref="Neutral"/> needs.
+        /// </summary>
+        public const double ClearFlow = 1e6;
     }
 
     internal static class Chaos

@@ -13,11 +13,13 @@ internal sealed class Monodromy
 {
     private readonly OrbitHistory history;
     private readonly ShootingFields fields;
+    private readonly bool mayLackColumn;
 
     public Monodromy(OrbitHistory history, AttractorKernels kernels, ShootingFields fields)
     {
         this.history = history;
         this.fields = fields;
+        mayLackColumn = FlowColumn.Suits(kernels);
         Gap = history.Scaled(i => history[fields.End[i]] - history.Coordinates[i]);
         Flow = history.Scaled(i => Select(history.IsForced, 0, history[kernels.Tangent.Slope[i]]));
     }
@@ -58,10 +60,17 @@ internal sealed class Monodromy
             var scale = Select(hasArrived, Exp(history[fields.LogScale[k]] - logDivisor), double.NaN);
             var weight = history.Metric[k];
             Sym Entry(int row) => Select(weight > 0, history[fields.Response[k][row]] * (scale / weight), 0);
-            return neutral.RemovedFrom(history.Scaled(Entry));
+            return history.Scaled(Entry);
         }
 
         var columns = Each(Gap.Length, Column);
+        if (mayLackColumn)
+        {
+            var endFlow = Array.ConvertAll(Flow, rate => rate * Exp(-logDivisor));
+            columns = FlowColumn.Completed(columns, history[fields.KnownColumn], history[fields.StartFlow], endFlow);
+        }
+
+        columns = Array.ConvertAll(columns, neutral.RemovedFrom);
         return Each(Gap.Length, row => Each(Gap.Length, k => columns[k][row]));
     }
 

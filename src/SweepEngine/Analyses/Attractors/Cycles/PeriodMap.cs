@@ -1,3 +1,4 @@
+using SweepEngine.Dynamics;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.LinearAlgebra;
 using SweepEngine.Kernels.Passes;
@@ -43,7 +44,7 @@ internal sealed class PeriodMap
         withTangent = kernels.Integrator(solvers.Full, "shoot", Observers);
         strictWithTangent = kernels.Integrator(solvers.Strict, "strict_shoot", Observers);
         strict = kernels.Integrator(solvers.Strict, "strict", _ => []);
-        aim = kernels.Decision("aim", Aim);
+        aim = kernels.WithModel("aim", Aim);
         multipliers = new(BuildMultipliers);
         if (kernels.SingleIntegrator(solvers.SingleShooting, "shoot", Observers) is { } inSingle)
         {
@@ -91,7 +92,7 @@ internal sealed class PeriodMap
     /// <summary>Moves the start on by its period, at the tightest tolerance.</summary>
     public void AdvanceStrictly(RowSet attempts) => FindEnd(attempts, strict, kernels.Orbit.Coordinates);
 
-    /// <summary>Integrates with one row for each column of the monodromy matrix.</summary>
+    /// <summary>Integrates with one row for each unknown column of the monodromy matrix.</summary>
     private void Linearise(RowSet attempts, Action<RowSet> integrate)
     {
         if (attempts.Count == 0)
@@ -107,7 +108,8 @@ internal sealed class PeriodMap
 
             Field[] column = [.. tangent.Vector, tangent.LogScale, kernels.Orbit.StopReason];
             attempts.Collect(trial, column, k => [.. fields.Response[k], fields.LogScale[k], fields.StopReason[k]]);
-            Field[] common = [.. tangent.Slope, .. kernels.Section.Lowest, .. kernels.Section.Highest];
+            Field[] known = FlowColumn.Suits(kernels) ? [fields.KnownColumn, .. fields.StartFlow] : [];
+            Field[] common = [.. tangent.Slope, .. kernels.Section.Lowest, .. kernels.Section.Highest, .. known];
             var first = trial.All.Where(isFirstDirection);
             first.Return([.. kernels.Orbit.Coordinates, .. common], [.. fields.End, .. common]);
         }
@@ -137,18 +139,21 @@ internal sealed class PeriodMap
     }
 
     /// <summary>Gives each copy of an attempt its own unit vector, and one period to run for.</summary>
-    private void Aim(OrbitHistory history)
+    private SheetPass Aim(OrbitHistory history, PointInputs point)
     {
         var pass = history.Pass;
         var copy = history[Sheet.CopyNumber];
-        var hasWeight = Cond.Any(Each(kernels.Size, i => Equal(copy, i) & history.Metric[i] > 0));
-        var followsAnother = Cond.Any(Each(kernels.Size, i => copy > i & history.Metric[i] > 0));
+        var known = FlowColumn.Suits(kernels) ? FlowColumn.Choose(history, point, kernels, fields) : -1;
+        Cond IsNeeded(int i) => history.Metric[i] > 0 & !Equal(known, i);
+        var isNeeded = Cond.Any(Each(kernels.Size, i => Equal(copy, i) & IsNeeded(i)));
+        var followsAnother = Cond.Any(Each(kernels.Size, i => copy > i & IsNeeded(i)));
         pass.Write(kernels.Tangent.Vector, Each(kernels.Size, i => Equal(copy, i).ToNumber()));
-        pass.Write(isDirection, hasWeight);
-        pass.Write(isFirstDirection, hasWeight & !followsAnother);
+        pass.Write(isDirection, isNeeded);
+        pass.Write(isFirstDirection, isNeeded & !followsAnother);
         pass.Write(kernels.Orbit.Until, history[kernels.Orbit.Time] + history[kernels.Result.Period]);
         pass.Write(kernels.Section.Lowest, history.Coordinates);
         pass.Write(kernels.Section.Highest, history.Coordinates);
+        return pass.Map();
     }
 
     private Spectrum BuildMultipliers()

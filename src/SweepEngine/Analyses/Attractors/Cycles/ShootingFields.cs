@@ -76,4 +76,10 @@ internal sealed class ShootingFields(int size)
     public Field[] LogScale { get; } = Field.Many(size);
 
     public Field[] StopReason { get; } = Field.Many(size);
+
+    /// <summary>The column that follows from the others and was not integrated, or -1.</summary>
+    public Field KnownColumn { get; } = Field.Scratch();
+
+    /// <summary>The rates at the start, in scaled coordinates, if there can be such a column.</summary>
+    public Field[] StartFlow { get; } = Field.Scratch(size);
 }
