@@ -27,6 +27,9 @@ internal sealed record SolverOptions(
     /// <summary>False keeps each point with the method that earlier passes found it to need.</summary>
     public bool WatchesStiffness { get; init; } = true;
 
+    /// <summary>Whether steps close in on kinks, which pays on a long orbit that crosses many.</summary>
+    public bool ApproachesKinks { get; init; }
+
     /// <summary>
     /// True lets single precision go on where a logarithmic species falls below its range, provided that no rate
     /// depends on how small it is. Its coordinate stays accurate, but the pass gives its density as 0.

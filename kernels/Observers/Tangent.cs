@@ -32,8 +32,14 @@ internal sealed class Tangent : IStepObserver
     /// <summary>Loose, because it only has to catch a direction that the orbit itself does not excite.</summary>
     private const double Tolerance = 1e-3;
 
-    /// <summary>The rough estimate is an order too cautious. At this, exponents stay within 1% of the exact.</summary>
-    private const double RoughTolerance = 1e-2;
+    /// <summary>The rough estimate is an order too cautious. At this, exponents are off by 1% or less.</summary>
+    private const double RoughTolerance = 2e-2;
+
+    /// <summary>
+    /// RK4 is stable up to a step of 2.8 times the fastest decay, which would hold back the orbit's own method. A third
+    /// stage at the middle keeps the order at any weight. At this one the limit is 4.4, and the error less than half.
+    /// </summary>
+    private const double ExtraStageWeight = 0.25;
 
     /// <summary>
     /// The vector is rescaled by this power of 2, which is exact, when it has grown or shrunk as much. Its square
@@ -105,7 +111,7 @@ internal sealed class Tangent : IStepObserver
         return (changes[..vector.Length], changes[vector.Length..]);
     }
 
-    /// <summary>One step of RK4 on the Jacobians at three places, at a small share of a high order's cost.</summary>
+    /// <summary>One step of order 4 on the Jacobians at three places, far cheaper than a high order.</summary>
     private static (Sym[] End, Sym[] Error) RoughStep(IntegrationLoop loop, Sym[] vector)
     {
         var h = loop.Size;
@@ -124,7 +130,9 @@ internal sealed class Tangent : IStepObserver
         var first = Slope(0, loop.Start, vector);
         var second = Slope(0.5, waypoints.Middle, Moved(0.5 * h, first));
         var third = Slope(0.5, waypoints.Middle, Moved(0.5 * h, second));
-        var fourth = Slope(1, waypoints.End, Moved(h, third));
+        var again = Slope(0.5, waypoints.Middle, Moved(0.5 * h, third));
+        var blended = LoopVariables.Each(vector.Length, i => third[i] + ExtraStageWeight * (again[i] - third[i]));
+        var fourth = Slope(1, waypoints.End, Moved(h, blended));
         var weighted = LoopVariables.Each(vector.Length, i => first[i] + fourth[i] + 2 * (second[i] + third[i]));
         var end = Moved(h * (1 / 6.0), weighted);
 

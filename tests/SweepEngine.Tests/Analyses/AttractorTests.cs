@@ -31,7 +31,10 @@ public class AttractorTests
     [Fact]
     public void LorenzRestsIsChaoticAndCycles()
     {
-        var result = Solve(Lorenz, "parameters.rho = [10, 28, 350]", "initial = { x = 1, y = 1, z = 1 }");
+        // The statistics of chaos are a sample. At this length they scatter by a sixth of what is allowed below.
+        var result = Solve(
+            Lorenz, "parameters.rho = [10, 28, 350]", "initial = { x = 1, y = 1, z = 1 }",
+            "attractor.chaos_growth = 5000");
         Assert.Equal(["equilibrium", "chaos", "cycle"], Regimes(result.Points));
         result.Points[0].AssertClose("z_mean", 9, 1e-12);
         result.Points[1].AssertClose("lyapunov", 0.906, 0, 0.02);

@@ -1,5 +1,6 @@
 using SweepEngine.Dynamics;
 using SweepEngine.Kernels.Integration;
+using SweepEngine.Kernels.Methods.Taylor;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
 using static SweepEngine.Analyses.Attractors.Thresholds;
@@ -15,6 +16,12 @@ internal sealed class AttractorSolvers
     private const double DefaultEnd = 1e6;
     private const long DefaultMaxSteps = 100_000_000;
 
+    /// <summary>
+    /// Chaos is followed at the order that suits a tolerance this much tighter, which is one higher. With the steps of
+    /// the next, the rough tangent vector would put the exponent of Gilpin's model off by 4%.
+    /// </summary>
+    private const double LongerSeries = 10;
+
     private readonly ModelDynamics dynamics;
     private readonly SolverSettings settings;
     private readonly SolverDefaults defaults;
@@ -25,7 +32,7 @@ internal sealed class AttractorSolvers
         settings = dynamics.Study.Solver;
         defaults = new SolverDefaults(dynamics.Study.Time.End ?? DefaultEnd, Tolerances.Default, DefaultMaxSteps);
         UsesSingle = SinglePrecision.IsUsed(dynamics.Study);
-        Full = new OrbitSolver(dynamics, settings, defaults);
+        Full = ApproachingKinks(new OrbitSolver(dynamics, settings, defaults));
     }
 
     public bool UsesSingle { get; }
@@ -50,7 +57,8 @@ internal sealed class AttractorSolvers
     /// <summary>
     /// Its long steps often reach the limit of stability, where the stiff method would still be slower.
     /// </summary>
-    public OrbitSolver Chaotic => Loosened(Full.Options with { Rtol = Tolerances.Chaotic, WatchesStiffness = false });
+    public OrbitSolver Chaotic =>
+        WithLongerSeries(Loosened(Full.Options with { Rtol = Tolerances.Chaotic, WatchesStiffness = false }));
 
     /// <summary>At the tightest tolerance, in the same coordinates as the study's own method.</summary>
     public OrbitSolver Strict => Sharing(
@@ -90,8 +98,22 @@ internal sealed class AttractorSolvers
         && !dynamics.IsMap
         && dynamics.Model.Events.All(one => one.When is null);
 
+    private static OrbitSolver ApproachingKinks(OrbitSolver solver) =>
+        solver with { Options = solver.Options with { ApproachesKinks = true } };
+
     private OrbitSolver Loosened(SolverOptions options) =>
         MayLoosen ? (Full with { Options = options }).WithCheapestMethod() : Plain;
+
+    /// <summary>
+    /// A rough tangent vector and the averages cost the same at any order, so fewer and longer steps pay sooner.
+    /// </summary>
+    private OrbitSolver WithLongerSeries(OrbitSolver solver)
+    {
+        var tighter = Full with { Options = Full.Options with { Rtol = solver.Options.Rtol / LongerSeries } };
+        var stepper = tighter.WithCheapestMethod().Options.Stepper;
+        var areSeries = solver.Options.Stepper is TaylorMethod && stepper is TaylorMethod;
+        return areSeries ? solver with { Options = solver.Options with { Stepper = stepper } } : solver;
+    }
 
     private OrbitSolver? Single(double rtol, bool watchesStiffness = true, bool allowsUnderflow = true)
     {
@@ -106,5 +128,5 @@ internal sealed class AttractorSolvers
     }
 
     private OrbitSolver Sharing(SolverSettings own, Precision precision) =>
-        new(dynamics, own, defaults, precision) { Fields = Full.Fields };
+        ApproachingKinks(new OrbitSolver(dynamics, own, defaults, precision) { Fields = Full.Fields });
 }
