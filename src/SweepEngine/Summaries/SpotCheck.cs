@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using SweepEngine.Analyses;
 using SweepEngine.Analyses.Results;
 using SweepEngine.Input;
@@ -36,6 +37,9 @@ internal static class SpotCheck
 
     /// <summary>The share of the points' time for which a run waits for its check.</summary>
     private const double ShareOfRun = 0.1;
+
+    /// <summary>A small part of the shortest wait.</summary>
+    private const int MillisecondsBetweenLooks = 10;
 
     /// <summary>Any run waits so long, which nobody notices. Tests wait longer, so as not to depend on load.</summary>
     public static TimeSpan LeastWait { get; set; } = TimeSpan.FromSeconds(0.1);
@@ -183,8 +187,18 @@ internal static class SpotCheck
             () => work(token), token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         try
         {
-            var hasEnded = Task.WaitAny([task], (int)wait.TotalMilliseconds, cancellation) == 0;
-            return hasEnded ? task.GetAwaiter().GetResult() : null;
+            // Time that a busy machine gives to other programs does not count.
+            var clock = Stopwatch.StartNew();
+            var usedBefore = Environment.CpuUsage.TotalTime;
+            while (Task.WaitAny([task], MillisecondsBetweenLooks, cancellation) < 0)
+            {
+                if (clock.Elapsed > wait && Environment.CpuUsage.TotalTime - usedBefore > wait)
+                {
+                    return null;
+                }
+            }
+
+            return task.GetAwaiter().GetResult();
         }
         finally
         {
