@@ -91,16 +91,18 @@ internal sealed class IntegrationLoop
         CarriedSlope = isFirstSameAsLast ? Array.ConvertAll(firstSlope, pass.Carry) : [];
 
         Func<StepProblem, TrialStep> stepOf = stepper.Step;
+        Sym[]? ownSlope = null;
         if (stepper is ISelfPacedStepper selfPaced)
         {
             var outset = Problem((at, state) => switches.Rates(forcing.JustAfter(at), state), controller.Proposal);
             var weights = tolerance.Weights(Start, Start, Proposal < TinyStep * Time);
-            (var length, stepOf) = selfPaced.Expand(outset, weights);
+            (var length, ownSlope, stepOf) = selfPaced.Expand(outset, weights);
             ownLength = Min(options.Horizon, length);
         }
 
         (Span, var reachesEnd) = ChooseSpan();
         var problem = Problem((at, state) => switches.Rates(Inside(at), state), Span);
+        problem = problem with { Slope = ownSlope ?? problem.Slope };
         Whole = system.IsMap ? MapStep.Of(Transform, Time, Start) : stepOf(problem);
         Slope = problem.Slope;
         Weights = tolerance.Weights(Start, Whole.End, Span < TinyStep * Time);

@@ -11,7 +11,8 @@ internal interface ISelfPacedStepper : IStepper
     /// <param name="problem">Where the step starts. Its size is the longest that the step may be.</param>
     /// <param name="weights">The reciprocal of the error allowed in each component.</param>
     /// <returns>
-    /// The longest accurate step, which has no derivative, and the step from the same start of any size.
+    /// The longest accurate step, which has no derivative; the slopes at the start, which then need no second
+    /// evaluation; and the step from the same start of any size.
     /// </returns>
-    (Sym Length, Func<StepProblem, TrialStep> StepOf) Expand(StepProblem problem, Sym[] weights);
+    (Sym Length, Sym[] Slope, Func<StepProblem, TrialStep> StepOf) Expand(StepProblem problem, Sym[] weights);
 }

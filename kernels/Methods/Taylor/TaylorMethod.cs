@@ -53,11 +53,11 @@ internal sealed class TaylorMethod(int order) : ISelfPacedStepper
         return new TaylorMethod(Math.Max(cheapest, LowestOrder));
     }
 
-    public TrialStep Step(StepProblem problem) => Finish(problem, Coefficients(problem), Sym.One);
+    public TrialStep Step(StepProblem problem) => Finish(problem, SeriesOf(problem).Coefficients, Sym.One);
 
-    public (Sym Length, Func<StepProblem, TrialStep> StepOf) Expand(StepProblem problem, Sym[] weights)
+    public (Sym Length, Sym[] Slope, Func<StepProblem, TrialStep> StepOf) Expand(StepProblem problem, Sym[] weights)
     {
-        var coefficients = Coefficients(problem);
+        var (coefficients, slope) = SeriesOf(problem);
 
         // Logarithms are to base 2 and need little accuracy: that of a square is taken as its exponent plus a half.
         Sym LogNorm(int power) => 0.5 * Exponent(SquaredNorm(coefficients, power, weights)) + 0.25;
@@ -66,14 +66,14 @@ internal sealed class TaylorMethod(int order) : ISelfPacedStepper
         // Two coefficients decide, since every other one may vanish, as a sine's do.
         var reach = RoughExp2(Max(Min(LogReach(Degree), LogReach(Degree - 1)), LeastLogReach));
         var inverseSize = 1 / problem.Size;
-        return (problem.Size * reach, step => Finish(step, coefficients, step.Size * inverseSize));
+        return (problem.Size * reach, slope, step => Finish(step, coefficients, step.Size * inverseSize));
     }
 
     private static Sym SquaredNorm(Sym[][] coefficients, int power, Sym[] weights) =>
         TrialStep.SquaredNorm(coefficients.Select(series => series[power]), weights);
 
-    /// <summary>Of each component, with time in units of the problem's size, so that they do not overflow.</summary>
-    private Sym[][] Coefficients(StepProblem problem)
+    /// <summary>The coefficients have time in units of the problem's size, so that they do not overflow.</summary>
+    private (Sym[][] Coefficients, Sym[] Slope) SeriesOf(StepProblem problem)
     {
         var size = problem.Start.Length;
         var variables = Each(size + 1, _ => Sym.Variable("at"));
@@ -106,7 +106,8 @@ internal sealed class TaylorMethod(int order) : ISelfPacedStepper
             }
         }
 
-        return Each(size, i => Each(Degree + 1, power => series[i][power]));
+        var slope = Each(size, i => series[walk.Roots[size + 1 + i]].Value);
+        return (Each(size, i => Each(Degree + 1, power => series[i][power])), slope);
     }
 
     /// <param name="problem">The step.</param>
