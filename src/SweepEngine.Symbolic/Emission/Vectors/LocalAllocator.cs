@@ -25,6 +25,9 @@ internal sealed class LocalAllocator(VectorInstructions vectors)
     private const int MostReferences = 6600;
     private const int ReferencesOfCall = 16;
 
+    /// <summary>The other registers are left to the JIT, for operations that take it two instructions.</summary>
+    private readonly int capacity = VectorInstructions.Registers - (VectorInstructions.HasFewRegisters ? 1 : 2);
+
     /// <summary>The lowest comes last and is taken first, so that few places are busy.</summary>
     private readonly List<int> freeScratch = [];
 
@@ -43,9 +46,6 @@ internal sealed class LocalAllocator(VectorInstructions vectors)
 
     /// <summary>In vectors.</summary>
     public int ScratchSize { get; private set; }
-
-    /// <summary>The rest are left to the JIT, for masks and for operations that take it two instructions.</summary>
-    private static int Capacity => VectorInstructions.Registers - (VectorInstructions.HasFewRegisters ? 1 : 2);
 
     /// <summary>
     /// One method's moves for the next instructions, up to the end given if they fit. It leaves what later methods need
@@ -148,7 +148,7 @@ internal sealed class LocalAllocator(VectorInstructions vectors)
         bool IsFull()
         {
             var temporaries = loads - kept.Count - (vectors.HasMemoryOperands ? 1 : 0);
-            return numbers.Held.Count + kept.Count + Math.Max(temporaries, needsResult ? 1 : 0) > Capacity;
+            return numbers.Held.Count + kept.Count + Math.Max(temporaries, needsResult ? 1 : 0) > capacity;
         }
 
         kept.Clear();
