@@ -2,7 +2,6 @@ using MathNet.Numerics;
 using SweepEngine.Symbolic;
 using SweepEngine.Tests.Properties;
 using SweepEngine.Tests.Studies;
-using Xunit.Abstractions;
 using static SweepEngine.Tests.Analyses.Models;
 
 namespace SweepEngine.Tests.Analyses;

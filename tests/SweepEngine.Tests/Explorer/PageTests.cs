@@ -10,7 +10,7 @@ public class PageTests(ReportBrowser browser)
 {
     private const string Orange = "230,159,0,255";
 
-    [SkippableFact]
+    [Fact]
     public async Task AUserCanSlideZoomChooseAPointAndSaveByKeyboard()
     {
         using var explored = new Explored(Explored.PredatorPrey);
@@ -43,7 +43,7 @@ public class PageTests(ReportBrowser browser)
         Assert.Empty(browser.Complaints);
     }
 
-    [SkippableFact]
+    [Fact]
     public async Task MistakesShowAtTheirLineAndAnEditedFileShowsItsTextAsText()
     {
         const string Markup = "<b>bold</b> <img src=x> &amp;";

@@ -49,7 +49,7 @@ public class CompiledFunctionTests
         Assert.InRange(worst, tolerance / 200, tolerance);
     }
 
-    [SkippableTheory]
+    [Theory]
     [InlineData("opencl")]
     [InlineData("ilgpu-cpu")]
     [InlineData("ptx")]

@@ -32,7 +32,7 @@ public class BackendCatalogTests
         Assert.Matches("^The cuda back end cannot be used: .*(NVIDIA|macOS)", error.Message);
     }
 
-    [SkippableFact]
+    [Fact]
     public void ACardWithoutDoublesIsPassedOverWithItsReason()
     {
         var device = (CLDevice)TestDevices.Find("opencl");
@@ -45,7 +45,7 @@ public class BackendCatalogTests
         Assert.EndsWith("it has no double-precision arithmetic. Going on without it.", Assert.Single(notes));
     }
 
-    [SkippableFact]
+    [Fact]
     public void AllCardsAreUsedAndNothingSlower()
     {
         FoundDevice Pretend(DeviceKind kind) => new(TestDevices.Find("opencl"), kind, null);

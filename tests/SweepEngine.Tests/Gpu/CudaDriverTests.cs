@@ -37,7 +37,7 @@ public sealed class CudaDriverTests : IDisposable
 
     public void Dispose() => scratch.Dispose();
 
-    [SkippableFact]
+    [Fact]
     public void ACardGivesTheBitsOfTheProcessorAndKeepsTheDriversRules()
     {
         var outcome = Run("good", Grid).Expect();
@@ -53,7 +53,7 @@ public sealed class CudaDriverTests : IDisposable
         }
     }
 
-    [SkippableFact]
+    [Fact]
     public void AStudyTooSmallForACardGoesToTheProcessorAndSaysSo()
     {
         isAlwaysOnDevice = false;
@@ -68,7 +68,7 @@ public sealed class CudaDriverTests : IDisposable
     /// <summary>
     /// Enough rows for several groups of threads to choose from. In a third of them the species dies out.
     /// </summary>
-    [SkippableFact]
+    [Fact]
     public void TheWholeCardChoosesRows()
     {
         const string Study = """
@@ -85,7 +85,7 @@ public sealed class CudaDriverTests : IDisposable
         Assert.Empty(Duck.Query($"from {points} where not coalesce(abs(x_eq - greatest(r, 0)) < 1e-9, false)"));
     }
 
-    [SkippableFact]
+    [Fact]
     public void ASecondRunWithAnotherFixedValueCompilesNothingAndUsesThatValue()
     {
         static string Decay(double rate) => FormattableString.Invariant($$"""
@@ -109,7 +109,7 @@ public sealed class CudaDriverTests : IDisposable
         Assert.Equal(2, Duck.Query($"from {points} where abs(x_final - 3 * exp(-0.7 * a)) < 1e-8").Count);
     }
 
-    [SkippableFact]
+    [Fact]
     public void ABusyCardCostsOnlyItself()
     {
         var outcome = Run("busy old", Doubling).Expect();
@@ -120,7 +120,7 @@ public sealed class CudaDriverTests : IDisposable
         Assert.Contains("driver: .target sm_75", outcome.Error);
     }
 
-    [SkippableTheory]
+    [Theory]
     [InlineData("updated", "error 803 (stand-in error 803). It has probably been updated, so restart the machine.")]
     [InlineData("fussy", "its driver would not compile a kernel.\n    ptxas line 9; error: not today\n    ptxas fatal")]
     [InlineData("full", "it ran out of memory.")]
@@ -132,7 +132,7 @@ public sealed class CudaDriverTests : IDisposable
         Assert.Empty(Directory.GetFiles(scratch["."], "*.parquet", SearchOption.AllDirectories));
     }
 
-    [SkippableFact]
+    [Fact]
     public void AutoLeavesTheDriverAloneInAShortRun()
     {
         var outcome = Run("good", Doubling, "auto").Expect();
@@ -141,7 +141,7 @@ public sealed class CudaDriverTests : IDisposable
         Assert.DoesNotContain("driver:", outcome.Error);
     }
 
-    [SkippableFact]
+    [Fact]
     public void AutoCountsNoIntegratedGpuAndTheListNamesWhatEachIsGiven()
     {
         var printed = Sweep("integrated good", "devices").Expect().Out;
@@ -151,7 +151,7 @@ public sealed class CudaDriverTests : IDisposable
         Assert.Matches("(?m)^auto +takes cpu, and in a long run also Stand-in good$", printed);
     }
 
-    [SkippableFact]
+    [Fact]
     public void AutoSaysWhenTheDriverWillNotStart() =>
         Assert.Contains(
             "warning: CUDA cannot be used: the NVIDIA driver failed", Sweep("updated", "devices").Expect().Error);

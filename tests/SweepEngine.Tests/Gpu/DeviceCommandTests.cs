@@ -23,16 +23,16 @@ public sealed class DeviceCommandTests : IDisposable
     public void AnUnknownTargetIsBadInput() =>
         Assert.Contains("ptx", Outcome.OfSweep("kernel", Study("rk4"), "--target", "metal").Expect(2).Error);
 
-    [SkippableFact]
+    [Fact]
     public void ANamedBackEndWithNoDriverExitsWithItsReasonAndAutoTakesTheCpu()
     {
-        Skip.If(TestDevices.MayIncludeACard, "This machine may have a GPU.");
+        Assert.SkipWhen(TestDevices.MayIncludeACard, "This machine may have a GPU.");
         Assert.StartsWith("The cuda back end cannot be used: ", Run("cuda", []).Expect(1).Error);
         Assert.False(Directory.Exists(scratch["out"]));
         Assert.Matches(@"(?s)cuda +cannot be used: \w.*auto +takes cpu", Outcome.OfSweep("devices").Expect().Out);
     }
 
-    [SkippableFact]
+    [Fact]
     public void ACompilerThatComputesWronglyFailsTheRunAndTheDeviceTest()
     {
         var faulty = PoclBuildFlags("-D_cl_floor=_cl_ceil");
@@ -44,7 +44,7 @@ public sealed class DeviceCommandTests : IDisposable
             Sweep(faulty, "devices", "--test").Expect(1).Out);
     }
 
-    [SkippableFact]
+    [Fact]
     public void AKernelThatWillNotCompileGivesAPlainReasonAndTheDriversLog()
     {
         var error = Run("opencl", PoclBuildFlags("-Dgoto=cannot_compile")).Expect(1).Error;

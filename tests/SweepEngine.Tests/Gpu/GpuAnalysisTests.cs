@@ -16,7 +16,7 @@ public class GpuAnalysisTests
 {
     public static TheoryData<string> Studies => GpuStudies.Names;
 
-    [SkippableTheory]
+    [Theory]
     [MemberData(nameof(Studies))]
     public void AWholeRunThroughOpenCLIsCheckedAndStoresWhatTheCpuDoes(string name)
     {
@@ -29,7 +29,7 @@ public class GpuAnalysisTests
         Assert.Equal(Stored(onCpu), Stored(onDevice));
     }
 
-    [SkippableTheory]
+    [Theory]
     [InlineData("window")]
     [InlineData("single")]
     public void LaunchesOfOneStepOnOnePointChangeNoBit(string name)
@@ -38,7 +38,7 @@ public class GpuAnalysisTests
         AssertSameAsCpu(GpuStudies.Load(name), backend);
     }
 
-    [SkippableTheory]
+    [Theory]
     [InlineData(4096, true)]
     [InlineData(4095, false)]
     public void ALargeStudyHasAllItsKernelsCompiledInTheBackground(int points, bool isPrepared)

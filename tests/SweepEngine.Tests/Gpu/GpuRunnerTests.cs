@@ -15,7 +15,7 @@ public class GpuRunnerTests
     /// </summary>
     private static readonly Pass Collatz = BuildCollatz();
 
-    [SkippableTheory]
+    [Theory]
     [InlineData("opencl", 1 << 24, 500_000)]
     [InlineData("opencl", 100_000, 0)]
     [InlineData("ilgpu-cpu", 20_000, 200)]
@@ -35,7 +35,7 @@ public class GpuRunnerTests
         Assert.Equal(expected, column);
     }
 
-    [SkippableFact]
+    [Fact]
     public void TheLastFewRowsOfALoopGoToTheProcessor()
     {
         using var backend = TestDevices.Open("opencl", new GpuLimits(1 << 24, TimeSpan.Zero, MostStragglers: 4));
@@ -48,7 +48,7 @@ public class GpuRunnerTests
         Assert.Equal(launchesNeeded.ElementAt(4), backend.Device.Usage.PassLaunches);
     }
 
-    [SkippableFact]
+    [Fact]
     public void FinishedPointsTakeNoThreadInLaterLaunches()
     {
         using var backend = TestDevices.Open("opencl", new GpuLimits(1 << 24, TimeSpan.Zero));
@@ -60,7 +60,7 @@ public class GpuRunnerTests
         Assert.Equal((steps.Max(), steps.Sum()), (backend.Device.Usage.PassLaunches, backend.Device.Usage.PassThreads));
     }
 
-    [SkippableTheory]
+    [Theory]
     [InlineData("opencl", 0)]
     [InlineData("opencl", 500_000)]
     [InlineData("ilgpu-cpu", 500_000)]
@@ -78,7 +78,7 @@ public class GpuRunnerTests
         Assert.Equal([2, 3, 1, 102_334_155], results.Select(column => column[0]));
     }
 
-    [SkippableTheory]
+    [Theory]
     [InlineData("opencl")]
     [InlineData("ilgpu-cpu")]
     [InlineData("ptx")]
@@ -107,7 +107,7 @@ public class GpuRunnerTests
         }
     }
 
-    [SkippableTheory]
+    [Theory]
     [InlineData("opencl", 1)]
     [InlineData("opencl", 2049)]
     [InlineData("opencl", 2_500_001)]
@@ -136,7 +136,7 @@ public class GpuRunnerTests
         Assert.True(changes.SequenceEqual(firsts.Download(sheet.Point[0])[0][..firsts.Count]));
     }
 
-    [SkippableFact]
+    [Fact]
     public void MoreCountsMayBePendingThanTheDeviceHasRoomFor()
     {
         using var backend = TestDevices.Open("opencl");
@@ -161,7 +161,7 @@ public class GpuRunnerTests
         Assert.Equal(starts.Select(n => n * CollatzSteps((long)n)), runner.Run(Collatz, starts, starts)[0]);
     }
 
-    [SkippableFact]
+    [Fact]
     public void CancellingStopsAPassThatWouldNeverEnd()
     {
         using var backend = TestDevices.Open("opencl");
@@ -170,7 +170,7 @@ public class GpuRunnerTests
         Assert.Throws<OperationCanceledException>(() => runner.Run(Collatz, [0.0], [1.0]));
     }
 
-    [SkippableFact]
+    [Fact]
     public void WorkersShareADevice()
     {
         using var backend = TestDevices.Open("opencl");
@@ -186,7 +186,7 @@ public class GpuRunnerTests
         });
     }
 
-    [SkippableFact]
+    [Fact]
     public void RunningOutOfMemoryGivesAPlainReason()
     {
         using var backend = TestDevices.Open("opencl");
@@ -200,7 +200,7 @@ public class GpuRunnerTests
     }
 
     /// <summary>The last budget is more than OpenCL gives one buffer, as when other programs hold the memory.</summary>
-    [SkippableTheory]
+    [Theory]
     [InlineData(1L)]
     [InlineData(1L << 25)]
     [InlineData(1L << 40)]
@@ -222,7 +222,7 @@ public class GpuRunnerTests
     }
 
     /// <summary>The lists overlap and recur, and are together longer than the device's table.</summary>
-    [SkippableFact]
+    [Fact]
     public void ALaunchFindsItsOwnColumnsHoweverManyListsCameBefore()
     {
         using var backend = TestDevices.Open("opencl");
@@ -240,7 +240,7 @@ public class GpuRunnerTests
         }
     }
 
-    [SkippableFact]
+    [Fact]
     public void StragglersAmongChosenRowsComeBackToTheirOwnRows()
     {
         using var backend = TestDevices.Open("opencl", new GpuLimits(1 << 24, TimeSpan.Zero, MostStragglers: 4));

@@ -13,7 +13,7 @@ public class SheetTests
 
     public static TheoryData<string> Backends => ["cpu", "opencl", "ilgpu-cpu"];
 
-    [SkippableTheory]
+    [Theory]
     [MemberData(nameof(Backends))]
     public void ChosenRowsStayInOrderThroughSeveralChoices(string name)
     {
@@ -34,7 +34,7 @@ public class SheetTests
         }
     }
 
-    [SkippableTheory]
+    [Theory]
     [MemberData(nameof(Backends))]
     public void SpreadRowsKnowTheirOriginAndReturnToIt(string name)
     {
@@ -52,7 +52,7 @@ public class SheetTests
         Assert.Equal([7, 0, 7, 0, 7], Read(sheet.All));
     }
 
-    [SkippableTheory]
+    [Theory]
     [MemberData(nameof(Backends))]
     public void EachCopyIsCollectedIntoColumnsOfItsOwn(string name)
     {
@@ -70,7 +70,7 @@ public class SheetTests
         Assert.All(homes, home => Assert.Equal([0, 20, 0, 40], Read(sheet.All, home[1])));
     }
 
-    [SkippableTheory]
+    [Theory]
     [MemberData(nameof(Backends))]
     public void EachGroupHasOneFirstRowWhichLearnsItsSize(string name)
     {
@@ -94,7 +94,7 @@ public class SheetTests
         }
     }
 
-    [SkippableTheory]
+    [Theory]
     [MemberData(nameof(Backends))]
     public void AChoiceOfAllRowsOutlastsTheSetThatItWasMadeFrom(string name)
     {
@@ -110,7 +110,7 @@ public class SheetTests
         Assert.Equal([2, 4], Read(same, sheet.Point[0]));
     }
 
-    [SkippableTheory]
+    [Theory]
     [MemberData(nameof(Backends))]
     public void ANewSheetHoldsZerosThoughItsMemoryWasUsedBefore(string name)
     {
@@ -128,7 +128,7 @@ public class SheetTests
         Assert.Equal([0, 0, 0], Read(sheet.All, Other));
     }
 
-    [SkippableTheory]
+    [Theory]
     [MemberData(nameof(Backends))]
     public void APassReadsAllItsColumnsBeforeItWritesAny(string name)
     {
@@ -143,7 +143,7 @@ public class SheetTests
         Assert.Equal([3, 1, 2], sheet.All.Download(ring).Select(column => column[0]));
     }
 
-    [SkippableFact]
+    [Fact]
     public void AFewRowsAreFinishedOnTheProcessorAndComeBack()
     {
         using var backend =

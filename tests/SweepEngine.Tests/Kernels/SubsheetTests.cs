@@ -14,7 +14,7 @@ public class SubsheetTests
 
     public static TheoryData<string> Backends => ["cpu", "ilgpu-cpu"];
 
-    [SkippableTheory]
+    [Theory]
     [MemberData(nameof(Backends))]
     public void ReadingAnUnwrittenFieldIsAnErrorUnlessItStartsAtZero(string name)
     {
@@ -39,7 +39,7 @@ public class SubsheetTests
         Assert.Equal([0, 0, 0, 0], Read(fresh.All, Steps));
     }
 
-    [SkippableTheory]
+    [Theory]
     [MemberData(nameof(Backends))]
     public void ASubsheetTakesWhatItsPassesReadAndNothingElse(string name)
     {
@@ -59,7 +59,7 @@ public class SubsheetTests
         Assert.Equal([Density, Rate], second.Written.Intersect([Density, Rate, Unused, Steps]));
     }
 
-    [SkippableTheory]
+    [Theory]
     [MemberData(nameof(Backends))]
     public void TheRowsThatASubsheetDoesNotWriteKeepTheirAncestorsValues(string name)
     {
@@ -90,7 +90,7 @@ public class SubsheetTests
         Assert.Equal([5, 6, 7, 8], Read(subsheet.All, Rate));
     }
 
-    [SkippableFact]
+    [Fact]
     public void RowsThatAreFinishedOnTheProcessorStillInherit()
     {
         var limits = new GpuLimits(1 << 24, TimeSpan.FromSeconds(1), MostStragglers: 8);

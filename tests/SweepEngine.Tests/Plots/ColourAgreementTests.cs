@@ -33,7 +33,7 @@ public class ColourAgreementTests(ReportBrowser browser)
         }
         """;
 
-    [SkippableTheory]
+    [Theory]
     [InlineData("z = p + 3*q^2")]
     [InlineData("z = q^2 - 0.3*p")]
     [InlineData("z = p + q + 1e-6/((p - 0.1)^2 + (q - 0.1)^2 + 1e-12)")]
@@ -41,7 +41,7 @@ public class ColourAgreementTests(ReportBrowser browser)
     public async Task OfOneSignOrBothAndWithAPoleOrFailures(string equation) =>
         await AssertAgree($"analysis = 'evaluate'\nequations = '{equation}'\n{Grid}", "z_value", leastColours: 50);
 
-    [SkippableTheory]
+    [Theory]
     [InlineData("regime")]
     [InlineData("stable_count")]
     [InlineData("x_hydra_p")]
@@ -59,7 +59,7 @@ public class ColourAgreementTests(ReportBrowser browser)
         column,
         leastColours: 2);
 
-    [SkippableFact]
+    [Fact]
     public async Task OnALogarithmicBar()
     {
         const string Plot = "[[plot]]\nname = 'map'\nshow = 'z'\nlog = 'z'";

@@ -82,7 +82,7 @@ public class PlotKeyTests
         new Svg(scratch["out/bifurcation.svg"]).AssertHas("Mine", "Capacity κ");
     }
 
-    [SkippableFact]
+    [Fact]
     public void PicturesAreTheSameOnAMachineWithoutFonts()
     {
         var unshare = Requires.Program("unshare");

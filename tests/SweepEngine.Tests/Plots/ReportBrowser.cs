@@ -17,9 +17,9 @@ public sealed class ReportBrowser : IAsyncLifetime
     /// </summary>
     public ConcurrentQueue<string> Complaints { get; } = [];
 
-    public Task InitializeAsync() => Task.CompletedTask;
+    public ValueTask InitializeAsync() => ValueTask.CompletedTask;
 
-    public Task DisposeAsync() => browser?.CloseAsync() ?? Task.CompletedTask;
+    public ValueTask DisposeAsync() => new(browser?.CloseAsync() ?? Task.CompletedTask);
 
     /// <summary>Opens a copy of the report that has no other file beside it, with the network off.</summary>
     public async Task<IPage> Open(string report)

@@ -7,7 +7,7 @@ namespace SweepEngine.Tests.Plots;
 [Collection(nameof(ReportBrowser))]
 public class ReportTests(ReportBrowser browser)
 {
-    [SkippableFact]
+    [Fact]
     public async Task AReaderCanHoverChooseAndZoomOffline()
     {
         var model = DrawnRun.PredatorPrey.Replace("0.5*R*", "r*R*");
@@ -54,7 +54,7 @@ public class ReportTests(ReportBrowser browser)
         Assert.Empty(browser.Complaints);
     }
 
-    [SkippableFact]
+    [Fact]
     public async Task HoveringFindsTheRightPointOnLogarithmicAndFallingAxes()
     {
         using var drawn = new DrawnRun("""
@@ -71,7 +71,7 @@ public class ReportTests(ReportBrowser browser)
         Assert.Equal(("100", "4", "104"), (point["p"], point["q"], point["z_value"]));
     }
 
-    [SkippableFact]
+    [Fact]
     public async Task NamesAndLabelsStayText()
     {
         const string Markup = "</script><b>bold</b> <a href='x'>&amp; {{data}}";
@@ -93,7 +93,7 @@ public class ReportTests(ReportBrowser browser)
         Assert.Contains(Markup, drawn["values"].Texts);
     }
 
-    [SkippableFact]
+    [Fact]
     public async Task AReducedLineKeepsItsOneFailureAndItsTinyValues()
     {
         using var drawn = new DrawnRun("""
@@ -112,7 +112,7 @@ public class ReportTests(ReportBrowser browser)
         Assert.Equal(Math.Sqrt(last[0] - 30001.5), last[1] * 1e60, 1e-3);
     }
 
-    [SkippableTheory]
+    [Theory]
     [InlineData("parameters = { p = 1, q = 2 }", "#point")]
     [InlineData("parameters = { p = { from = 0, to = 1 }, q = { from = 0, to = 1 } }\nsampling.count = 64", "#chart")]
     [InlineData(

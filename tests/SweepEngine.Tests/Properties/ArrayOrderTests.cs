@@ -1,7 +1,6 @@
 using SweepEngine.Studies;
 using SweepEngine.Tests.Studies;
 using SweepEngine.Tests.Support;
-using Xunit.Abstractions;
 
 namespace SweepEngine.Tests.Properties;
 

@@ -1,4 +1,3 @@
-using Xunit.Abstractions;
 using static SweepEngine.Tests.Analyses.Models;
 
 namespace SweepEngine.Tests.Properties;

@@ -1,5 +1,4 @@
 using SweepEngine.Tests.Analyses;
-using Xunit.Abstractions;
 using static SweepEngine.Tests.Analyses.Models;
 
 using Draw = System.Collections.Generic.Dictionary<string, double>;

@@ -1,6 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
 using SweepEngine.Tests.Analyses;
-using Xunit.Abstractions;
 using static SweepEngine.Tests.Analyses.Models;
 
 namespace SweepEngine.Tests.Properties;

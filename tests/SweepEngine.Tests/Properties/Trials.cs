@@ -1,6 +1,5 @@
 using System.Globalization;
 using SweepEngine.Tests.Analyses;
-using Xunit.Abstractions;
 
 namespace SweepEngine.Tests.Properties;
 

@@ -47,7 +47,7 @@ public sealed class InterruptionTests : IDisposable
         Assert.All(Directory.GetFileSystemEntries(scratch["out/.sweep"]), entry => Assert.EndsWith(".lock", entry));
     }
 
-    [SkippableTheory]
+    [Theory]
     [InlineData("INT")]
     [InlineData("TERM")]
     public void ASignalEndsAnEndlessRunAndSaysHowToGoOn(string signal)
@@ -71,7 +71,7 @@ public sealed class InterruptionTests : IDisposable
         Assert.Equal(Unbroken.Value, Examples.Parts(Out));
     }
 
-    [SkippableFact]
+    [Fact]
     public void AFullDiskStopsTheRunAndLosesNothing()
     {
         Requires.That(ChildProcess.Run(Requires.Program("unshare"), "-rm", "true").ExitCode == 0, "a mount namespace");

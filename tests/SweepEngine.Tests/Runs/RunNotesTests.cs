@@ -112,7 +112,7 @@ public sealed class RunNotesTests : IDisposable
         Assert.Equal((false, true), (File.Exists(abandoned), File.Exists(atWork.Name)));
     }
 
-    [SkippableFact]
+    [Fact]
     public void AFullDeviceEndsACommandWithCodeOneAndOnlyARunPromisesToResume()
     {
         Requires.That(OperatingSystem.IsLinux(), "/dev/full");

@@ -11,7 +11,7 @@ public sealed class SlurmTests : IDisposable
 
     private readonly ScratchFolder scratch = new();
 
-    [SkippableFact]
+    [Fact]
     public void AStudyComesThroughARealClusterThatCancelsOneTaskAndRequeuesAnother()
     {
         using var cluster = new SlurmCluster();
@@ -54,7 +54,7 @@ public sealed class SlurmTests : IDisposable
         Examples.AssertSameRows(whole.Folder, folder);
     }
 
-    [SkippableFact]
+    [Fact]
     public void EveryWordReachesItsProgramUnchanged()
     {
         Requires.That(!OperatingSystem.IsWindows(), "a POSIX shell");
@@ -83,7 +83,7 @@ public sealed class SlurmTests : IDisposable
         Assert.Equal([scratch[word]], Directory.GetFileSystemEntries(scratch.Root));
     }
 
-    [SkippableFact]
+    [Fact]
     public void NoJobWaitsForAnIdThatSbatchDidNotGive()
     {
         Requires.That(!OperatingSystem.IsWindows(), "a POSIX shell");
@@ -93,7 +93,7 @@ public sealed class SlurmTests : IDisposable
         Assert.Matches("^called\nsbatch gave no job id[^\n]*\n$", shell.Wait().Expect(1).Error);
     }
 
-    [SkippableTheory]
+    [Theory]
     [InlineData("--wait")]
     [InlineData("-vW")]
     public void TheFinishingJobIsSubmittedThoughTheJobsThatAreWaitedForFail(string wait)

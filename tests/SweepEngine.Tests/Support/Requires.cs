@@ -1,15 +1,14 @@
 namespace SweepEngine.Tests.Support;
 
 /// <summary>
-/// For tests marked <c>[SkippableFact]</c> that need more than the SDK. CI provides everything, so there they fail
-/// instead.
+/// Skips tests that need more than the SDK. CI provides everything, so there they fail instead.
 /// </summary>
 internal static class Requires
 {
     public static void That(bool available, string what)
     {
         Assert.True(available || Environment.GetEnvironmentVariable("CI") != "true", $"CI must provide {what}.");
-        Skip.IfNot(available, $"Needs {what}.");
+        Assert.SkipUnless(available, $"Needs {what}.");
     }
 
     /// <summary>The full path of a program on the PATH or among the system's.</summary>
