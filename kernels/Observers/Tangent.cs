@@ -18,6 +18,9 @@ internal sealed class TangentFields(int size)
     /// <summary>If above 0, the loop pauses as soon as <see cref="LogScale"/> reaches it.</summary>
     public Field Goal { get; } = Field.Scratch();
 
+    /// <summary>If above 0, the loop pauses after the step that reaches this time.</summary>
+    public Field PauseTime { get; } = Field.Scratch();
+
     /// <summary>The orbit's own rates where it stopped.</summary>
     public Field[] Slope { get; } = Field.Scratch(size);
 }
@@ -87,7 +90,9 @@ internal sealed class Tangent : IStepObserver
         var longest = rescaling * rescaling;
         shift = (squaredLength > longest).ToNumber() - (squaredLength < 1 / longest).ToNumber();
         var goal = loop.Pass.Read(fields.Goal);
-        PausesAfter = goal > 0 & logScale.Value + shift * Math.Log(rescaling) >= goal;
+        var pauseTime = loop.Pass.Read(fields.PauseTime);
+        PausesAfter = (goal > 0 & logScale.Value + shift * Math.Log(rescaling) >= goal)
+            | loop.EndTime >= Select(pauseTime > 0, pauseTime, double.PositiveInfinity);
     }
 
     public Cond PausesAfter { get; }

@@ -27,6 +27,20 @@ public class AttractorEffortTests
         new Computed(study).Only.AssertClose("period", Math.PI, 1e-7);
     }
 
+    /// <summary>Time is up at a growth of about 800, before the evidence is complete.</summary>
+    [Fact]
+    public void ChaosIsFollowedLooselyUntilShortlyBeforeTheEnd()
+    {
+        var study = Study(
+            "attractor", Lorenz, "parameters.rho = 28", "initial = { x = 1, y = 1, z = 1 }", "time.end = 900");
+        using var counter = OperationCountTests.Count(StudyLoader.Parse(study));
+        var point = new Computed(study).Only;
+
+        Assert.InRange(Usage(counter, "tangent_dop853").Steps, 1, Usage(counter, "chaotic_taylor").Steps / 4);
+        Assert.Equal("chaos", point.Text("regime"));
+        point.AssertClose("lyapunov", 0.906, 0, 0.04);
+    }
+
     /// <summary>Each turns at 1 + |sin(angle)|, which takes a time of 4, and has two kinks on the way.</summary>
     [Theory]
     [InlineData("1 + abs(y)")]

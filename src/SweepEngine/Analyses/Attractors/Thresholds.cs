@@ -363,6 +363,18 @@ internal static class Thresholds
         public const double ConfirmingGrowth = 20;
 
         /// <summary>
+        /// The growth expected in an exact leg after a loose one, and in the time that loose legs leave before the end.
+        /// A leg of that length which keeps the least pace has also grown enough to confirm.
+        /// </summary>
+        public const double ReservedGrowth = ConfirmingGrowth / LeastPace;
+
+        /// <summary>
+        /// An exact leg that follows a loose one near the end may take so many times its steps. It would otherwise
+        /// leave a sliver of time, whose pace means nothing and yet decides the verdict.
+        /// </summary>
+        public const double StepsToTheEnd = 3;
+
+        /// <summary>
         /// A flow conserves volume if the terms of its divergence cancel to this share of their size.
         /// </summary>
         public const double ConservedVolume = 1e-9;

@@ -293,7 +293,11 @@ internal sealed class LegRunner
         }
 
         var orbit = kernels.Orbit;
-        var steps = -Floor(-Legs.Growth * history[fields.LegSteps]);
+        var timeLeft = history[orbit.Until] - history[orbit.Time];
+        var runsToEnd = history.LastLegWasLoose
+            & Equal(history[fields.Mode], IntegrationMode.Tangent)
+            & timeLeft <= Chaos.NextLegAtMost * history[fields.Legs[0].Duration];
+        var steps = -Floor(-Legs.Growth * history[fields.LegSteps]) * Select(runsToEnd, Chaos.StepsToTheEnd, 1);
         LaySection(
             pass, history[orbit.Time], history.Coordinates, steps, history[orbit.StepCount], history[fields.Extent]);
     }

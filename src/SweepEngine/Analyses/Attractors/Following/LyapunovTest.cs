@@ -110,7 +110,7 @@ internal sealed class LyapunovTest
 
     /// <summary>
     /// A plainly chaotic orbit is followed loosely until its tangent vector has grown enough. No verdict rests on that
-    /// alone: a short leg with the exact tangent follows, and a leg that may reach the end of time is never loose.
+    /// alone: a short leg with the exact tangent follows, and the last stretch before the end of time is never loose.
     /// </summary>
     private void ChooseMode(OrbitHistory history, LyapunovEstimate estimate, Cond isDissipative)
     {
@@ -120,8 +120,20 @@ internal sealed class LyapunovTest
         var isPlainlyChaotic = estimate.Growth > Chaos.LooseGrowth
             & estimate.Pace > Chaos.LoosePace
             & history[last.Growth] > Tori.BoundedGrowth;
-        var latestEnd = history[kernels.Orbit.Time] + Chaos.NextLegAtMost * history[last.Duration];
-        var goesLoosely = isPlainlyChaotic & isDissipative & latestEnd < history[kernels.Orbit.Until] & !confirms;
+        var end = history[kernels.Orbit.Until];
+        var timeLeft = end - history[kernels.Orbit.Time];
+        var staysClearOfEnd = Chaos.NextLegAtMost * history[last.Duration] < timeLeft;
+
+        // A loose leg that must stop early is still as long as the time that it leaves.
+        var reserve = Chaos.ReservedGrowth / estimate.Exponent;
+        var hasTime = staysClearOfEnd | 2 * reserve < timeLeft;
+        var goesLoosely = isPlainlyChaotic & isDissipative & hasTime & !confirms;
+
+        // An orbit that has just fallen on to a cycle would never reach a goal, and needs no long leg to show that.
+        var looksBriefly = history.LastLegWasLoose & reserve > 0 & 2 * reserve < timeLeft & !history.IsOutOfSteps;
+        var pauseIfLoose = Select(staysClearOfEnd, 0, end - reserve);
+        var pauseIfExact = Select(looksBriefly, history[kernels.Orbit.Time] + reserve, 0);
+        history.Pass.Write(kernels.Tangent.PauseTime, Select(goesLoosely, pauseIfLoose, pauseIfExact));
         history.Pass.Write(fields.Mode, Select(goesLoosely, IntegrationMode.Chaotic, IntegrationMode.Tangent));
 
         // The loop sees the growth along the flow too, which is bounded and does not count.
