@@ -22,7 +22,7 @@ internal sealed class DeviceReport(Terminal terminal, bool test, bool all)
         var cpu = choice.Backend.Value;
         if (test)
         {
-            Line("sweep", $"{RunManifest.CurrentEngine} on {RuntimeInformation.OSDescription}, " +
+            Line("sweep", $"{RunManifest.CurrentBuild} on {RuntimeInformation.OSDescription}, " +
                 $"{RuntimeInformation.RuntimeIdentifier}, {RuntimeInformation.FrameworkDescription}");
         }
 

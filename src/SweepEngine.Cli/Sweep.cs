@@ -32,6 +32,7 @@ internal static class Sweep
             VerifyCommand.Create(terminal),
             SubmitCommand.Create(terminal),
         };
+        root.Options.OfType<VersionOption>().Single().Action = new VersionAction();
 
         // Without a replacer, an argument that starts with @ is a path and not a file of more arguments.
         var parser = new ParserConfiguration { ResponseFileTokenReplacer = null };

@@ -149,7 +149,7 @@ internal static class ManifestRepair
         return new RunManifest
         {
             Format = stamp.Format,
-            Engine = stamp.Engine,
+            Engine = stamp.Engine.Split('+')[0],
             Name = name,
             Study = stamp.Study,
             Layout = layout,

@@ -37,6 +37,12 @@ internal sealed class OpenPart(RunShape shape, int number, PointRange range, Con
     /// <summary>The names of the back ends that computed them.</summary>
     public List<string> Sources { get; } = [];
 
+    /// <summary>The releases that computed the points of its checkpoint, if it had one.</summary>
+    public string[] SavedBy { get; set; } = [];
+
+    /// <summary>Those and this release, joined by +.</summary>
+    public string Releases => string.Join('+', SavedBy.Union([RunManifest.CurrentEngine]));
+
     public bool IsWhole => Finished.Count == range.Count;
 
     /// <summary>The <see cref="Environment.TickCount64"/> since which it has held unsaved points, if it does.</summary>

@@ -6,8 +6,6 @@ namespace SweepEngine.Runs;
 /// <summary>Writes computed parts into a results folder.</summary>
 internal sealed class PartStore(StoredRun run, PartInventory inventory) : IPartSink
 {
-    private readonly string origin = $"{RunManifest.CurrentEngine}\n{run.Manifest.Study}";
-
     /// <summary>Called before any rows reach the disk.</summary>
     public Action? BeforeWriting { get; init; }
 
@@ -20,7 +18,7 @@ internal sealed class PartStore(StoredRun run, PartInventory inventory) : IPartS
 
         if (File.Exists(CheckpointPath(part)))
         {
-            Checkpoint.Restore(CheckpointPath(part), origin, part);
+            Checkpoint.Restore(CheckpointPath(part), run.Manifest.Study, part);
         }
 
         return true;
@@ -29,7 +27,7 @@ internal sealed class PartStore(StoredRun run, PartInventory inventory) : IPartS
     public void Save(OpenPart part)
     {
         BeforeWriting?.Invoke();
-        run.Files.Write(CheckpointPath(part), stream => Checkpoint.Write(stream, origin, part));
+        run.Files.Write(CheckpointPath(part), stream => Checkpoint.Write(stream, run.Manifest.Study, part));
     }
 
     public void Accept(OpenPart part)
@@ -38,7 +36,7 @@ internal sealed class PartStore(StoredRun run, PartInventory inventory) : IPartS
         part.Sources.Sort(StringComparer.Ordinal);
         var backends = string.Join('+', part.Sources);
         var stamp = new PartStamp(
-            RunManifest.CurrentEngine, backends, run.Manifest.Study, part.Range.First, part.Range.Count, part.Count());
+            part.Releases, backends, run.Manifest.Study, part.Range.First, part.Range.Count, part.Count());
         var metadata = (stamp with { Format = run.Manifest.Format }).ToMetadata();
 
         // Points come last, so a reader that sees a point also finds its samples and peaks.

@@ -42,9 +42,12 @@ internal static class RunNotes
         return shape.Analysis.Warnings.Concat(renamed);
     }
 
-    private static IEnumerable<string> Mixture(IReadOnlyList<PartSource> sources) => sources.Count < 2 ? [] :
-    [
-        "The parts have several sources, whose last digits may differ: " +
-        string.Join(", ", sources.Select(one => $"{one.Parts} from {one.Backend} in release {one.Engine}")) + ".",
-    ];
+    private static IEnumerable<string> Mixture(IReadOnlyList<PartSource> sources)
+    {
+        if (sources.Count > 1 || sources.Any(one => one.Engine.Contains('+')))
+        {
+            var each = sources.Select(one => $"{one.Parts} from {one.Backend} in release {one.Engine}");
+            yield return $"The parts have several sources, whose last digits may differ: {string.Join(", ", each)}.";
+        }
+    }
 }

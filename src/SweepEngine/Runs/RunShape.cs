@@ -102,6 +102,7 @@ internal sealed class RunShape
         var layout = PartLayout.For(Study, ValuesPerPoint, shards);
         return new RunManifest
         {
+            Commit = RunManifest.CurrentCommit,
             Name = Study.Name,
             Study = Study.ResolvedText,
             Layout = layout,

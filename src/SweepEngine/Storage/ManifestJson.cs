@@ -25,6 +25,11 @@ internal static class ManifestJson
         json.WriteNumber("format_version", run.Format);
         json.WriteString("id", run.Id);
         json.WriteString("engine_version", run.Engine);
+        if (run.Commit is not null)
+        {
+            json.WriteString("engine_commit", run.Commit);
+        }
+
         json.WriteString("name", run.Name);
         json.WriteString("study", run.Study);
         json.WriteString("backend", run.Backend);
@@ -110,6 +115,7 @@ internal static class ManifestJson
     private static RunManifest Read(JsonElement json) => new()
     {
         Engine = Text(json, "engine_version"),
+        Commit = json.TryGetProperty("engine_commit", out var commit) ? commit.GetString() : null,
         Name = Text(json, "name"),
         Study = Text(json, "study"),
         Backend = Text(json, "backend"),

@@ -6,7 +6,7 @@ using SweepEngine.Storage.Pages;
 namespace SweepEngine.Storage;
 
 /// <summary>What a part says about itself in its Parquet metadata.</summary>
-/// <param name="Engine">The release that computed it.</param>
+/// <param name="Engine">The release that computed it, or several joined by +.</param>
 /// <param name="Backend">The back end that computed it.</param>
 /// <param name="Study">The resolved study.</param>
 /// <param name="First">The first point that it covers.</param>

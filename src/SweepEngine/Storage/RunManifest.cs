@@ -13,6 +13,12 @@ internal sealed record RunManifest
 
     public static readonly string CurrentEngine = typeof(RunManifest).Assembly.GetName().Version!.ToString(3);
 
+    /// <summary>Set by tools/Commit.targets. Null in a program that refers to our projects directly.</summary>
+    public static readonly string? CurrentCommit = AppContext.GetData("SweepEngine.Commit") as string;
+
+    /// <summary>The release and its commit, as one semantic version. Parts hold only the release.</summary>
+    public static string CurrentBuild => CurrentCommit is null ? CurrentEngine : $"{CurrentEngine}+{CurrentCommit}";
+
     /// <summary>That of the release which started the run. Format 2 brought deltas, and requires checksums.</summary>
     public int Format { get; init; } = CurrentFormat;
 
@@ -28,6 +34,9 @@ internal sealed record RunManifest
 
     /// <summary>The release that started the run.</summary>
     public string Engine { get; init; } = CurrentEngine;
+
+    /// <summary>That release's commit. Null if it stored none, or if the manifest was made again from parts.</summary>
+    public string? Commit { get; init; }
 
     public required string Name { get; init; }
 

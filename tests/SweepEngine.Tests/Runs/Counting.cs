@@ -22,7 +22,7 @@ internal class Counting(Action<PointBatch, IPassRunner>? begin = null) : IAnalys
 
     public int Points => Batches.Sum(batch => batch.Length);
 
-    public IReadOnlyList<ResultTable> Tables { get; } =
+    public IReadOnlyList<ResultTable> Tables { get; init; } =
         [new("points", [PointStatus.Column]), new("peaks", [new("i")], 2)];
 
     public IEnumerable<Pass> Passes => [];

@@ -1,4 +1,5 @@
 using SweepEngine.Analyses;
+using SweepEngine.Analyses.Results;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Sheets;
@@ -124,6 +125,31 @@ public sealed class RunLoopTests : IDisposable
         bytes[^20] ^= flipped;
         File.WriteAllBytes(saved, bytes[..^cut]);
         AssertResumesWith(Points);
+    }
+
+    [Theory]
+    [InlineData(1, "ok", "failed")]
+    [InlineData(0, "failed", "ok")]
+    [InlineData(0, "ok")]
+    public void ASavedPartIsTakenUpOnlyIfItsLabelsMeanTheSame(int kept, params string[] labels)
+    {
+        OpenPart Part(params string[] texts)
+        {
+            var analysis = new Counting { Tables = [new("points", [ResultColumn.Labels("status", texts)])] };
+            return new OpenPart(Shape(analysis, 2), 0, new PointRange(0, 2), []);
+        }
+
+        var saved = Part("ok", "failed");
+        saved.Tables[0].Append([[0], [0], [1]], 0, 1);
+        saved.Finished.Add(new PointRange(0, 1));
+        using (var file = File.Create(scratch["saved"]))
+        {
+            Checkpoint.Write(file, "study", saved);
+        }
+
+        var restored = Part(labels);
+        Checkpoint.Restore(scratch["saved"], "study", restored);
+        Assert.Equal(kept, restored.Finished.Count);
     }
 
     [Fact]
