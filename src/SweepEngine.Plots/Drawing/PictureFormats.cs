@@ -1,5 +1,3 @@
-using System.Buffers.Binary;
-using System.IO.Hashing;
 using System.Text;
 using SkiaSharp;
 
@@ -8,9 +6,6 @@ namespace SweepEngine.Plots.Drawing;
 /// <summary>Encodes a page as PNG, SVG or PDF.</summary>
 internal static class PictureFormats
 {
-    /// <summary>The signature and the header, which must come first in a PNG.</summary>
-    private const int PngHeaderBytes = 33;
-
     public static void Write(PrintedPage printed, string format, Stream output)
     {
         Action<PrintedPage, Stream> write = format switch
@@ -30,29 +25,7 @@ internal static class PictureFormats
         using var canvas = new SKCanvas(bitmap);
         canvas.Scale(bitmap.Width / printed.Page.Size.Width, bitmap.Height / printed.Page.Size.Height);
         printed.Page.Draw(canvas);
-
-        // Trying every filter on every row, the default, takes several times as long and gains little on flat colours.
-        using var pixels = bitmap.PeekPixels();
-        using var encoded = pixels.Encode(new SKPngEncoderOptions(SKPngEncoderFilterFlags.Up, 4))!;
-        output.Write(encoded.AsSpan()[..PngHeaderBytes]);
-        output.Write(ResolutionChunk(printed.Dpi));
-        output.Write(encoded.AsSpan()[PngHeaderBytes..]);
-    }
-
-    /// <summary>
-    /// The PNG chunk that gives the resolution. Skia cannot write it, and without it a word processor or a journal
-    /// takes the picture to have 72 dots an inch.
-    /// </summary>
-    private static byte[] ResolutionChunk(double dpi)
-    {
-        // Its fields are the length of the data, the type, the pixels per unit across and down, the unit, and a CRC.
-        const byte Metre = 1;
-        byte[] chunk = [0, 0, 0, 9, .. "pHYs"u8, .. new byte[8], Metre, .. new byte[4]];
-        var perMetre = (int)Math.Round(dpi / 0.0254);
-        BinaryPrimitives.WriteInt32BigEndian(chunk.AsSpan(8), perMetre);
-        BinaryPrimitives.WriteInt32BigEndian(chunk.AsSpan(12), perMetre);
-        BinaryPrimitives.WriteUInt32BigEndian(chunk.AsSpan(^4), Crc32.HashToUInt32(chunk.AsSpan(4..^4)));
-        return chunk;
+        PngEncoder.Write(bitmap.GetPixelSpan(), bitmap.Width, printed.Dpi, output);
     }
 
     private static void WritePdf(PrintedPage printed, Stream output)
