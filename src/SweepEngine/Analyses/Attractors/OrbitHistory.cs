@@ -49,7 +49,9 @@ internal sealed class OrbitHistory(SheetPassBuilder pass, AttractorKernels kerne
 
     public Cond IsLastLeg => HasArrived | (IsOutOfSteps & !LastLegWasLoose);
 
-    public Cond IsOutOfSteps => this[kernels.Orbit.StepCount] >= MostSteps;
+    public Cond IsOutOfSteps => StepsLeft <= 0;
+
+    public Sym StepsLeft => MostSteps - this[kernels.Orbit.StepCount];
 
     /// <summary>
     /// Whether the last leg was taken in the chaotic mode, so that its growth is still to be confirmed.

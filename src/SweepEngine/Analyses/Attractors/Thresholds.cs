@@ -374,6 +374,9 @@ internal static class Thresholds
         /// </summary>
         public const double StepsToTheEnd = 3;
 
+        /// <summary>The share of its steps that a loose leg keeps, however few the orbit has left.</summary>
+        public const double ShortestLooseLeg = 0.5;
+
         /// <summary>
         /// A flow conserves volume if the terms of its divergence cancel to this share of their size.
         /// </summary>

@@ -298,6 +298,10 @@ internal sealed class LegRunner
             & Equal(history[fields.Mode], IntegrationMode.Tangent)
             & timeLeft <= Chaos.NextLegAtMost * history[fields.Legs[0].Duration];
         var steps = -Floor(-Legs.Growth * history[fields.LegSteps]) * Select(runsToEnd, Chaos.StepsToTheEnd, 1);
+
+        // A loose leg stops where the orbit's steps run out, but is never a sliver, whose pace would mean nothing.
+        var isLoose = Equal(history[fields.Mode], IntegrationMode.Chaotic);
+        steps = Select(isLoose, Clamp(history.StepsLeft, Floor(Chaos.ShortestLooseLeg * steps), steps), steps);
         LaySection(
             pass, history[orbit.Time], history.Coordinates, steps, history[orbit.StepCount], history[fields.Extent]);
     }
