@@ -23,12 +23,21 @@ internal sealed class ExplorerServer : IDisposable
     /// <param name="port">0 for any free one.</param>
     /// <param name="backend">Where points are computed.</param>
     /// <param name="warn">Told of faults.</param>
+    /// <param name="keptIn">The folder in which the page's work is kept from one start to the next.</param>
+    /// <param name="mapTime">How long a map may take, if not the usual time.</param>
     /// <exception cref="InputException">The study has mistakes, or the port cannot be used.</exception>
-    public ExplorerServer(string study, string[] overrides, int port, IBackend backend, Action<string> warn)
+    public ExplorerServer(
+        string study,
+        string[] overrides,
+        int port,
+        IBackend backend,
+        Action<string> warn,
+        string keptIn,
+        TimeSpan? mapTime = null)
     {
         var file = new StudyFile(study, overrides);
         var guard = new RequestGuard();
-        session = new Session(file, backend);
+        session = new Session(file, backend, new KeptWork(keptIn, study), mapTime ?? RequestLimits.MapTime);
         Warnings = file.Current.Study.Warnings;
         var options = new KestrelServerOptions { AddServerHeader = false };
         options.Limits.MaxRequestBodySize = RequestLimits.RequestBytes;

@@ -17,6 +17,10 @@ internal static class RequestLimits
     public const int Sliders = 64;
 
     public const int AddedNames = 64;
+
+    /// <summary>A longer list of columns is searched, not sent.</summary>
+    public const int Listed = 200;
+
     public const double LongestTime = 1e6;
 
     public static readonly TimeSpan MapTime = TimeSpan.FromMinutes(15);

@@ -38,7 +38,7 @@ internal static class ExploreCommand
         }
 
         using var backend = new CpuBackend(Environment.ProcessorCount);
-        using var server = new ExplorerServer(study, overrides, port, backend, terminal.Warn);
+        using var server = new ExplorerServer(study, overrides, port, backend, terminal.Warn, KeptWork.UsualFolder);
         terminal.Out.WriteLine(server.Address);
         terminal.Out.WriteLine("The explorer is at that address until you press Ctrl-C.");
         foreach (var warning in server.Warnings)

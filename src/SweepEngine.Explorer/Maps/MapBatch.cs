@@ -26,6 +26,11 @@ internal sealed class MapBatch(MapResults map, ReadOnlyMemory<int> cells) : IHan
     public void Give(int[]? points, ResultRows[] results)
     {
         map.Add(points is null ? cells.Span : Array.ConvertAll(points, point => cells.Span[point]), results);
+        if (points is not null)
+        {
+            map.MarkSlow(cells.Span);
+        }
+
         waited.Restart();
     }
 }

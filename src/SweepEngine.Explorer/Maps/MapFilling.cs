@@ -36,30 +36,31 @@ internal sealed class MapFilling(MapResults results, Plan plan, IBackend backend
     private static readonly TimeSpan BetweenPictures = TimeSpan.FromSeconds(0.6);
 
     private readonly MapEngine engine = results.Engine;
-    private bool isShown;
 
     /// <summary>Whether every cell has its own point.</summary>
     public bool IsWhole => results.Count == results.Rows.Length;
 
     /// <summary>Fills the map as far as memory allows.</summary>
     /// <param name="sliders">Where they stand.</param>
-    /// <param name="show">Given the stride of the round under way, and whether that round is finished.</param>
-    public void Run(double[] sliders, Action<int, bool> show)
+    /// <param name="show">Called when there is something new to see.</param>
+    public void Run(double[] sliders, Action show)
     {
-        var stride = results.IsAt(sliders) ? FirstStride(engine.Cost) : Begin(sliders, show);
+        // Points that are there already are shown at once, however long the next one takes.
+        var isResumed = results.IsAt(sliders) && results.Count > 0;
+        if (isResumed)
+        {
+            show();
+        }
+
+        var stride = isResumed ? results.Round : Begin(sliders, show);
         while (true)
         {
-            var cells = Missing(stride);
-            Compute(cells, engine.Cost, () => show(stride, false));
-            var isLast = stride == 1 || !Fits(stride / 2);
-
-            // A round with nothing to compute is shown only if no picture has been, and the next round is not whole.
-            if (cells.Length > 0 || isLast || (!isShown && results.Count < CellsAt(stride / 2)))
+            if (Round(stride, engine.Cost, show))
             {
-                show(stride, true);
+                show();
             }
 
-            if (isLast)
+            if (stride == 1 || !Fits(stride / 2))
             {
                 return;
             }
@@ -72,9 +73,9 @@ internal sealed class MapFilling(MapResults results, Plan plan, IBackend backend
     /// Equilibria are seeded from a survey of the whole map, as in a run. That takes too long for a first picture,
     /// which is therefore made without seeds and not kept.
     /// </summary>
-    private int Begin(double[] sliders, Action<int, bool> show)
+    private int Begin(double[] sliders, Action show)
     {
-        results.Restart(engine.Equilibria is null ? sliders : null);
+        results.Restart(sliders, forPreview: engine.Equilibria is not null);
         if (engine.Equilibria is not { } equilibria)
         {
             return FirstStride(engine.Cost);
@@ -82,16 +83,32 @@ internal sealed class MapFilling(MapResults results, Plan plan, IBackend backend
 
         var stride = Math.Max(FinestPreview, FirstStride(engine.PreviewCost));
         equilibria.Reseed(null);
-        Compute(Missing(stride), engine.PreviewCost, () => show(stride, false));
-        isShown = true;
-        show(stride, true);
+        Round(stride, engine.PreviewCost, show);
+        show();
 
         equilibria.Reseed(plan);
-        results.Restart(sliders);
+        results.Restart(sliders, forPreview: false);
         var cheapest = engine.PreviewCost.SecondsPerPoint / MostGain;
         engine.Cost.SecondsPerPoint = Math.Max(engine.Cost.SecondsPerPoint, cheapest);
-        Compute(Missing(stride), new PointCost(engine.Cost.SecondsPerPoint), () => { });
+        Round(stride, new PointCost(engine.Cost.SecondsPerPoint), () => { });
+
+        // The preview is replaced at once if memory allows no finer round to do so.
+        if (!Fits(stride / 2))
+        {
+            show();
+        }
+
         return stride;
+    }
+
+    /// <summary>Computes what a round lacks. False if that was nothing.</summary>
+    private bool Round(int stride, PointCost cost, Action showProgress)
+    {
+        results.Round = stride;
+        var cells = Missing(stride);
+        Compute(cells, cost, showProgress);
+        results.Finished = stride;
+        return cells.Length > 0;
     }
 
     private int FirstStride(PointCost cost)

@@ -1,15 +1,11 @@
 using System.Buffers;
 using System.Numerics.Tensors;
-using SweepEngine.Analyses.Results;
 using SweepEngine.Plots.Drawing;
 using SweepEngine.Plots.Kinds;
 using SweepEngine.Plots.Reading;
 using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Explorer.Maps;
-
-/// <summary>A column that a map can show.</summary>
-internal sealed record ColumnChoice(string Name, string Label);
 
 internal sealed record LegendEntry(string Text, string Colour);
 
@@ -24,12 +20,20 @@ internal sealed record Bar(string Label, BarTick[] Ticks, bool IsClipped);
 /// <param name="Stride">A power of two.</param>
 /// <param name="Width">In cells.</param>
 /// <param name="Show">The column that is shown.</param>
-/// <param name="Choices">Those that could be.</param>
+/// <param name="Choices">The first so many of those that could be.</param>
 /// <param name="Palette">The colour bar's 256 colours, and then those of the classes.</param>
 /// <param name="Legend">The classes that occur.</param>
 /// <param name="Bar">Null if no cell has a number.</param>
+/// <param name="Columns">How many could be shown.</param>
 internal sealed record MapFrame(
-    int Stride, int Width, string Show, ColumnChoice[] Choices, string[] Palette, LegendEntry[] Legend, Bar? Bar);
+    int Stride,
+    int Width,
+    string Show,
+    ColumnChoice[] Choices,
+    string[] Palette,
+    LegendEntry[] Legend,
+    Bar? Bar,
+    int Columns);
 
 /// <summary>Colours a live map by the rules of a stored one's picture.</summary>
 internal sealed class MapPainter(MapResults results, OutcomeColours colours)
@@ -37,21 +41,22 @@ internal sealed class MapPainter(MapResults results, OutcomeColours colours)
     /// <summary>The width of the page's colour bar, in pixels.</summary>
     private const int BarLength = 300;
 
-    /// <summary>The cell of a picture that has no point yet.</summary>
+    /// <summary>The cell of a picture that has no point yet. It is left clear, and the page's hatching shows.</summary>
     private const ushort Empty = ushort.MaxValue;
 
     /// <summary>The picture, and each cell's place in its palette, row by row from the bottom.</summary>
-    public (MapFrame Frame, ushort[] Cells) Paint(string? show, int stride)
+    public (MapFrame Frame, ushort[] Cells) Paint(string? show)
     {
         var points = results.Tables[0];
-        var choices = Choices();
-        var shown = Array.Find(choices, choice => choice.Name == show) ?? choices[0];
+        var stride = results.Round;
+        var shown = results.Choices.Shown(show);
         var quantity = points.Result(shown.Name) is { } column
             ? new Quantity(shown.Name, column, shown.Label, shown.Label)
             : Quantity.Resilience(points.Result("eig_re")!, shown.Label);
 
         // The array holds each point's outcome first, and then its class.
         var census = new Census(results, results.Engine.Study, colours);
+        results.Legend = census;
         var classes = GC.AllocateUninitializedArray<byte>(results.Count);
         census.Classify(0, results.Read(points, 0, census.Columns), classes);
         var colouring = new Colouring(quantity, census.Outcomes, new Look(PictureStyle.Default));
@@ -70,7 +75,9 @@ internal sealed class MapPainter(MapResults results, OutcomeColours colours)
         var legend = colouring.Classes.Where((_, kind) => (used >> kind & 1) != 0 && !colouring.IsMeasured(kind))
             .Select(kind => new LegendEntry(kind.Text, kind.Colour.ToStringRGB()));
         var width = (int)(results.Engine.X.Count - 1) / stride + 1;
-        var frame = new MapFrame(stride, width, shown.Name, choices, [.. palette], [.. legend], bar);
+        var choices = results.Choices.Listed(show);
+        var frame =
+            new MapFrame(stride, width, shown.Name, choices, [.. palette], [.. legend], bar, results.Choices.Count);
         return (frame, Cells(stride, classes, values, quantity.Factor, scale));
     }
 
@@ -95,20 +102,6 @@ internal sealed class MapPainter(MapResults results, OutcomeColours colours)
             .Select(tick => new BarTick(scale.Position(tick.Value), tick.Text));
         var isClipped = !scale.Holds(low) || !scale.Holds(high);
         return (new ColourScale(scale), new Bar(quantity.Label, [.. ticks], isClipped));
-    }
-
-    private ColumnChoice[] Choices()
-    {
-        var points = results.Tables[0];
-        var numbers = points.Columns.Where(column => column.Kind != ColumnKind.Label).Select(column => column.Wanted);
-        if (points.Result("eig_re") is not null)
-        {
-            numbers = numbers.Append(PlotRequest.Resilience);
-        }
-
-        var study = results.Engine.Study;
-        var choices = numbers.Distinct().Select(name => new ColumnChoice(name, Wording.Column(study, name)));
-        return points.Result("regime") is null ? [.. choices] : [new("regime", "Regime and species"), .. choices];
     }
 
     private ushort[] Cells(int stride, byte[] classes, double[] values, double factor, ColourScale? scale)

@@ -11,10 +11,14 @@ namespace SweepEngine.Explorer.Maps;
 /// </summary>
 internal sealed class MapResults : ITables
 {
+    /// <summary>In <see cref="Rows"/>: a cell without a point, and one whose point is taking long.</summary>
+    private const int Absent = -1, Slow = -2;
+
     private readonly HeldTable[] held;
     private readonly int[] rows;
     private readonly int width;
     private double[]? position;
+    private bool isPreview;
 
     public MapResults(MapEngine engine)
     {
@@ -23,6 +27,7 @@ internal sealed class MapResults : ITables
         rows = new int[engine.X.Count * engine.Y.Count];
         held = [.. engine.Analysis.Tables.Select((table, index) => new HeldTable(table, index > 0, Labels))];
         Tables = Array.ConvertAll(held, table => table.Stored);
+        Choices = new MapColumns(Tables[0], engine.Study);
     }
 
     public Lock Gate { get; } = new();
@@ -33,12 +38,23 @@ internal sealed class MapResults : ITables
 
     public LabelCodes Labels { get; } = new();
 
+    public MapColumns Choices { get; }
+
+    /// <summary>The stride of the round under way, or of the last one.</summary>
+    public int Round { get; set; } = 1;
+
+    /// <summary>The stride of the finest round that has ended, if one has.</summary>
+    public int? Finished { get; set; }
+
+    /// <summary>The words and colours of the last picture.</summary>
+    public Census? Legend { get; set; }
+
     public int Count => held[0].Count;
 
     /// <summary>How many numbers it holds.</summary>
     public long Values => held.Sum(table => (long)table.Count * table.Columns.Length);
 
-    /// <summary>The row of each cell's point, or -1.</summary>
+    /// <summary>The row of each cell's point, which is negative if it has none.</summary>
     public ReadOnlySpan<int> Rows => rows;
 
     public long FirstPoint(int part) => 0;
@@ -46,27 +62,31 @@ internal sealed class MapResults : ITables
     public ColumnBatch Read(StoredTable table, int part, IReadOnlyList<StoredColumn> columns, ColumnBatch? spent = null)
     {
         var source = Array.Find(held, one => one.Stored.Name == table.Name)!;
-        var all = source.Stored.Columns.ToList();
-        return new ColumnBatch(source.Count, [.. columns.Select(column => source.Columns[all.IndexOf(column)])]);
+        return new ColumnBatch(source.Count, [.. columns.Select(source.ValuesOf)]);
     }
 
-    public bool IsAt(double[] sliders) => position?.SequenceEqual(sliders) == true;
+    /// <summary>Whether the points are of this position of the sliders.</summary>
+    public bool IsFor(double[] sliders) => position?.SequenceEqual(sliders) == true;
+
+    /// <summary>Whether they also are to be kept.</summary>
+    public bool IsAt(double[] sliders) => !isPreview && IsFor(sliders);
 
     /// <summary>
-    /// The cell whose point is shown for a cell: itself, or while it has no point, the corner of the smallest block
-    /// around it that has one. It is -1 if none has.
+    /// The cell whose point is shown for a cell: itself, or else the corner of the smallest block around it that has
+    /// one, in this round or the last that ended. It is -1 if there is none. A slow point never gives way to a
+    /// coarser one, since what makes it slow, such as chaos, is just what its quick neighbours lack.
     /// </summary>
     /// <param name="x">Across, from 0.</param>
     /// <param name="y">Up, from 0.</param>
     /// <param name="stride">The side of the smallest block to try, which is a power of two.</param>
     public int ShownFor(int x, int y, int stride = 1)
     {
-        for (var block = stride; block <= RequestLimits.Side; block *= 2)
+        for (var block = stride; block <= Math.Max(Round, Finished ?? 0); block *= 2)
         {
             var corner = (y & -block) * width + (x & -block);
-            if (rows[corner] >= 0)
+            if (rows[corner] != Absent)
             {
-                return corner;
+                return rows[corner] == Slow ? -1 : corner;
             }
         }
 
@@ -74,14 +94,28 @@ internal sealed class MapResults : ITables
     }
 
     /// <summary>Forgets the points.</summary>
-    /// <param name="sliders">Where they stand for the next points, or null if those are not to be kept.</param>
-    public void Restart(double[]? sliders)
+    /// <param name="sliders">Where they stand for the next points.</param>
+    /// <param name="forPreview">Whether those are not to be kept.</param>
+    public void Restart(double[] sliders, bool forPreview)
     {
         lock (Gate)
         {
             position = sliders;
-            Array.Fill(rows, -1);
+            isPreview = forPreview;
+            Finished = null;
+            Legend = null;
+            Array.Fill(rows, Absent);
             Array.ForEach(held, table => table.Count = 0);
+        }
+    }
+
+    /// <summary>Marks those of some cells that have no point yet as taking long.</summary>
+    public void MarkSlow(ReadOnlySpan<int> cells)
+    {
+        using var alone = Gate.EnterScope();
+        foreach (var cell in cells)
+        {
+            rows[cell] = rows[cell] == Absent ? Slow : rows[cell];
         }
     }
 
@@ -114,6 +148,11 @@ internal sealed class MapResults : ITables
             [.. Enumerable.Repeat(Array.Empty<double>(), table.Columns.Count + (hasPoint ? 1 : 0))];
 
         public int Count { get; set; }
+
+        private Dictionary<StoredColumn, int> Places =>
+            field ??= Stored.Columns.Index().ToDictionary(column => column.Item, column => column.Index);
+
+        public double[] ValuesOf(StoredColumn column) => Columns[Places[column]];
 
         public void Add(ResultRows added, int firstPoint, int cells)
         {

@@ -32,6 +32,8 @@ internal sealed record Knob(string Name, string Label, bool IsStart, double Valu
             axis is RangeAxis { Logarithmic: true } && min > 0);
     }
 
-    public static double Rounded(double value) =>
-        double.Parse(value.ToString("G4", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+    public static double Rounded(double value) => Math.Clamp(
+        double.Parse(value.ToString("G4", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture),
+        double.MinValue,
+        double.MaxValue);
 }

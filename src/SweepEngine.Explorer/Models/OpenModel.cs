@@ -1,11 +1,9 @@
-using System.Collections.Concurrent;
 using SweepEngine.Input;
 using SweepEngine.Input.Toml;
 using SweepEngine.Planning;
 using SweepEngine.Plots.Reading;
 using SweepEngine.Studies;
 using SweepEngine.Studies.Plots;
-using SweepEngine.Studies.Reading;
 
 namespace SweepEngine.Explorer.Models;
 
@@ -17,14 +15,15 @@ internal sealed class OpenModel
     /// <summary>What messages call the text in which the page's equations start on the second line.</summary>
     public const string SourceName = "equations";
 
-    private const double UsualEnd = 200;
+    /// <summary>Of a time series, where the study has none.</summary>
+    public const double UsualEnd = 200;
 
     private static readonly string[] Dynamics = ["equilibrium", "attractor", "trajectory"];
 
     private readonly StudyDefinition file;
-    private readonly ConcurrentDictionary<string, OutcomeColours> colours = [];
 
     /// <exception cref="InputException">The edits have mistakes.</exception>
+    /// <exception cref="EquationsException">The equations have.</exception>
     public OpenModel(StudyDefinition file, ModelEdit edit)
     {
         this.file = file;
@@ -39,28 +38,19 @@ internal sealed class OpenModel
             text.Remove("sensitivity");
         }
 
-        Study = StudyLoader.Parse(edit.Equations is null ? text.ToString() : Edited(text, edit), SourceName);
-        var swept = PlotAxes.Drawable(file.Plan).Select(PlotAxes.NameOf).Concat(file.Plan.Varied).ToList();
-        var all = Study.Model.Parameters.Concat(Study.Model.States)
-            .Select(variable => variable.Name!)
-            .Where(name => Study.Plan.Fixed.ContainsKey(name) && !Study.Model.Formulas.ContainsKey(name))
-            .Select(name => Knob.For(name, Study.Plan.Fixed[name], Study, file.Plan))
-            .OrderBy(knob => swept.Contains(knob.Name) ? swept.IndexOf(knob.Name) : int.MaxValue)
-            .ToList();
-        if (all.Count < 2)
+        var isEdited = edit is { Equations: not null } or { Added.Count: > 0 } or { WithoutEvents: true };
+        var edited = isEdited ? new EditedStudy(file, text, edit) : null;
+        Study = edited?.Study ?? StudyLoader.Parse(text.ToString(), SourceName);
+        Notes.AddRange(edited?.Notes ?? []);
+        var isAnother = edited is { IsAnotherModel: true };
+        var withEvents = edit.WithoutEvents && !isAnother ? file : Study;
+        var added = edit.Added ?? [];
+        Events = withEvents.Written!.Keyword("event")?.Value.AsItems().Count ?? 0;
+        Knobs = ChooseKnobs(isAnother ? Study.Plan : file.Plan, added);
+        Unused = [.. added.Keys.Where(name => !Study.Plan.Sets(name) && !Study.Families.ContainsKey(name))];
+        if (isAnother)
         {
-            throw new InputException(
-                $"{file.Name}: a map needs two parameters or starts, and this model has {all.Count}.");
-        }
-
-        Knobs = [.. all.Take(RequestLimits.Sliders)];
-        if (all.Count > Knobs.Count)
-        {
-            Notes =
-            [
-                $"Only the first {Knobs.Count} of {all.Count} parameters and starts can be set here. "
-                + "Sweep another to reach it.",
-            ];
+            Cases = [];
         }
     }
 
@@ -75,20 +65,23 @@ internal sealed class OpenModel
 
     public string? Case { get; }
 
-    public IReadOnlyList<string> Notes { get; } = [];
+    public List<string> Notes { get; } = [];
+
+    /// <summary>How many events the file has that these equations could take.</summary>
+    public int Events { get; }
+
+    /// <summary>The page's names that the model does not have.</summary>
+    public string[] Unused { get; }
 
     /// <summary>The file's own is first.</summary>
     public string[] Analyses =>
-        [.. (IsDynamic ? Dynamics : []).Prepend(file.Analysis.Name).Distinct()];
+        [.. (IsDynamic ? Dynamics : []).Prepend(Study.Analysis.Name).Distinct()];
 
-    public bool IsDynamic => Study.Model.States.Length > 0 && file.Optimum is null;
+    public bool IsDynamic => Study.Model.States.Length > 0 && Study.Optimum is null;
 
     /// <summary>How long a time series is at first.</summary>
     public double End =>
-        Math.Min(RequestLimits.LongestTime, file.Analysis.IsTransient ? file.Time.End!.Value : UsualEnd);
-
-    /// <summary>Shared by all maps of an analysis, so that a region keeps its colour as a slider moves.</summary>
-    public OutcomeColours ColoursOf(string analysis) => colours.GetOrAdd(analysis, _ => new OutcomeColours());
+        Math.Min(RequestLimits.LongestTime, Study.Analysis.IsTransient ? Study.Time.End!.Value : UsualEnd);
 
     /// <summary>The study of the view's chosen point, with only the sections that an analysis has a use for.</summary>
     public StudyText At(View view, string analysis)
@@ -129,40 +122,31 @@ internal sealed class OpenModel
     private static string SectionOf(StudyDefinition study, string name) =>
         Wording.IsState(study, name) ? "initial" : "parameters";
 
-    // The equations come first, so that a mistake's line in the study tells its line in the page's editor.
-    private static string Edited(StudyText text, ModelEdit edit)
+    /// <summary>Of too many, those that are swept or that the page has named are sure of a place.</summary>
+    private Knob[] ChooseKnobs(Plan written, Dictionary<string, double> added)
     {
-        text.Remove("equations");
-        var equations = TomlWriter.Document(text.Table(("equations", edit.Equations + "\n")).Entries);
-        var draft = DraftReader.Read(new SourceText(SourceName, equations + text), new Problems());
-        HashSet<string> states = [.. draft.Rates.Select(rate => rate.Name)];
-        HashSet<string> defined = [.. draft.Statements.Select(one => one.Name)];
-
-        // An element of an indexed variable, such as N_1, goes with the variable, and the variable with its elements.
-        static bool IsElement(string name, string of) => name.StartsWith(of + "_", StringComparison.Ordinal);
-        static bool Among(HashSet<string> names, string? name) =>
-            name is not null && names.Any(known => known == name || IsElement(known, name) || IsElement(name, known));
-        static string? SpeciesOf(TomlValue hydra) =>
-            ((hydra as TomlTable)?.Keyword("species")?.Value as TomlText)?.Value;
-
-        // What the equations no longer have must go, or the page would show a mistake that it has no way to mend.
-        text["initial"].Keys.Where(name => !Among(states, name)).ToList().ForEach(text["initial"].Remove);
-        text["parameters"].Keys.Where(defined.Contains).ToList().ForEach(text["parameters"].Remove);
-        text.Filter("observe", name =>
-            name is TomlText { Value: var observed } && (observed == "richness" || Among(defined, observed)));
-        text.Filter("hydra", entry => Among(defined, SpeciesOf(entry)));
-        if (edit.Added is { } added && (added.Count > RequestLimits.AddedNames || !added.Keys.All(Names.IsValid)))
+        var swept = PlotAxes.Drawable(written).Select(PlotAxes.NameOf).Concat(written.Varied).ToList();
+        var all = Study.Model.Parameters.Concat(Study.Model.States)
+            .Select(variable => variable.Name!)
+            .Where(name => Study.Plan.Fixed.ContainsKey(name) && !Study.Model.Formulas.ContainsKey(name))
+            .OrderBy(name => swept.Contains(name) ? swept.IndexOf(name) : int.MaxValue)
+            .ToList();
+        if (all.Count < 2)
         {
             throw new InputException(
-                $"Up to {RequestLimits.AddedNames} names can be added, each of letters, digits and '_'.");
+                $"{file.Name}: a map needs two parameters or starts, and this model has {all.Count}.");
         }
 
-        foreach (var (name, value) in edit.Added ?? [])
+        var chosen = all.OrderBy(name => swept.Contains(name) ? 0 : added.ContainsKey(name) ? 1 : 2)
+            .Take(RequestLimits.Sliders)
+            .ToHashSet();
+        if (all.Count > chosen.Count)
         {
-            text.Set(states.Contains(name) ? "initial" : "parameters", name, value);
+            Notes.Add($"Only {chosen.Count} of {Numbers.Grouped(all.Count)} parameters and starts are listed. "
+                + "To reach another, set it in the box below.");
         }
 
-        return equations + text;
+        return [.. all.Where(chosen.Contains).Select(name => Knob.For(name, Study.Plan.Fixed[name], Study, written))];
     }
 
     /// <summary>

@@ -5,9 +5,13 @@ namespace SweepEngine.Explorer.Models;
 /// <summary>What the page has changed of the study file's model.</summary>
 /// <param name="Equations">In place of the file's.</param>
 /// <param name="Case">One of the file's cases. The default is the first.</param>
-/// <param name="Added">Values for the parameters and states that only these equations have.</param>
+/// <param name="Added">Values for the parameters and states that the page sets in place of the file.</param>
+/// <param name="WithoutEvents">Whether the file's events are left out.</param>
 internal sealed record ModelEdit(
-    string? Equations = null, string? Case = null, Dictionary<string, double>? Added = null);
+    string? Equations = null,
+    string? Case = null,
+    Dictionary<string, double>? Added = null,
+    bool WithoutEvents = false);
 
 /// <summary>The range of a parameter or a start that runs along a side of the map.</summary>
 internal sealed record Side(string Name, double From, double To, int Count, bool Log);
@@ -56,6 +60,14 @@ internal sealed record View(
         Require(
             End is > 0 and <= RequestLimits.LongestTime,
             $"Time must run from 0 to at most {Numbers.Grouped(RequestLimits.LongestTime)}.");
+    }
+
+    /// <summary>The same view with one point for every so many in each direction.</summary>
+    public View Coarsened(int stride)
+    {
+        Require(stride >= 1, "A stride is at least 1.");
+        Side Of(Side side) => side with { Count = Math.Max(2, (side.Count - 1) / stride + 1) };
+        return this with { X = Of(X), Y = Of(Y) };
     }
 
     private void Check(Side side)

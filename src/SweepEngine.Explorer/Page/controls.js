@@ -1,10 +1,13 @@
 /** @import {Knob, Model, View} from "./types.js" */
-import { find, make, offer } from "./dom.js";
+import { find, make, matcher, offer } from "./dom.js";
 import { roundValueAt, shareOf, wholeSide } from "./sides.js";
 
 /** @type {("x" | "y")[]} */
 const directions = ["x", "y"];
 const notches = 1000;
+
+/** More sliders and starts than this get a box to search them. */
+const fewKnobs = 12;
 
 /** A label that does not hold the name is followed by it, since the equations use the name. @param {Knob} knob */
 const captionOf = knob => knob.label.includes(knob.name) ? knob.label : `${knob.label} (${knob.name})`;
@@ -20,7 +23,10 @@ function knobRow(knob, view, changed) {
   const named = { name: knob.name, ariaLabel: captionOf(knob) };
   const box = make("input", { type: "number", step: "any", ...named });
   const slider = make("input", { type: "range", min: 0, max: notches, step: 1, ...named });
+  const title = `Back to ${knob.value}, between ${knob.min} and ${knob.max}`;
+  const reset = make("button", { className: "reset", title, ariaLabel: `${knob.name}: ${title}` }, "↺");
   const show = () => {
+    reset.disabled = setting.value === knob.value && setting.min === knob.min && setting.max === knob.max;
     box.value = sweepChart.digits(setting.value, 12);
     slider.ariaValueText = box.value;
     slider.title = `${setting.min} to ${setting.max}. Type a value to go further.`;
@@ -40,8 +46,13 @@ function knobRow(knob, view, changed) {
     place();
     changed();
   });
+  reset.addEventListener("click", () => {
+    Object.assign(setting, { value: knob.value, min: knob.min, max: knob.max });
+    place();
+    changed();
+  });
   place();
-  const row = make("div", { className: "knob" }, make("span", {}, captionOf(knob)), box);
+  const row = make("div", { className: "knob" }, make("span", {}, captionOf(knob), reset), box);
   if (!knob.isStart) row.append(slider);
   return row;
 }
@@ -75,8 +86,12 @@ export function showSides(view) {
 export function showControls(model, view, changed) {
   const showKnobs = () => {
     const free = model.knobs.filter(knob => directions.every(direction => view[direction].name !== knob.name));
+    const search = find("#find-knob");
+    search.hidden = free.length <= fewKnobs;
+    const matches = matcher(search.hidden ? "" : search.value, free.map(knob => knob.name));
+    const found = free.filter(knob => matches(knob.name) || matches(knob.label));
     for (const [selector, isStart] of Object.entries({ "#sliders": false, "#starts": true })) {
-      const rows = free.filter(knob => knob.isStart === isStart).map(knob => knobRow(knob, view, changed));
+      const rows = found.filter(knob => knob.isStart === isStart).map(knob => knobRow(knob, view, changed));
       find(`${selector} div`).replaceChildren(...rows);
       find(selector).hidden = rows.length === 0;
     }
@@ -90,6 +105,7 @@ export function showControls(model, view, changed) {
     };
   };
 
+  find("#find-knob").oninput = showKnobs;
   offer(find("#analysis"), model.analyses, view.analysis);
   bind("#analysis", select => { view.analysis = select.value; });
   bind("#show", select => { view.show = select.value; });

@@ -1,6 +1,8 @@
-/** @import {Model, View} from "./types.js" */
+/** @import {Model, PointAnswer, PointChoices, View} from "./types.js" */
 import { find, make, offer } from "./dom.js";
+import { listEquilibria } from "./equilibria.js";
 import { explain, post } from "./server.js";
+import { StatePicker } from "./states.js";
 
 /** @type {Record<string, string>} */
 const pictures = { time: "Time series", phase: "Phase plane", bifurcation: "Bifurcation diagram" };
@@ -11,6 +13,9 @@ const parts = ["time", "phase", "equilibria", "bifurcation"];
 /** @param {string} part @returns {HTMLSelectElement[]} */
 const choicesOf = part => [...find(`#part-${part}`).querySelectorAll("select")];
 
+/** @param {string} text */
+const remark = text => make("p", { className: "quiet" }, text);
+
 /** What happens at the chosen point. */
 export class Details {
   isChosen = false;
@@ -20,14 +25,40 @@ export class Details {
   /** The request that each part is the answer to. @type {Record<string, string>} */
   shown = {};
 
-  /** @param {() => void} refresh */
-  constructor(refresh) {
-    find("#details").addEventListener("change", refresh);
-    find("#show-equations").addEventListener("click", () => this.open(false));
-    find("#show-point").addEventListener("click", () => {
-      this.open(true);
-      refresh();
-    });
+  /** What the user has picked in each part's lists. @type {Record<string, string[]>} */
+  picked = {};
+
+  /** Rises with each new model. */
+  models = 0;
+
+  /** @param {() => void} changed */
+  constructor(changed) {
+    this.states = new StatePicker(changed);
+    for (const part of parts) {
+      find(`#part-${part}`).addEventListener("change", () => {
+        this.picked[part] = choicesOf(part).map(select => select.value);
+        changed();
+      });
+    }
+    for (const [selector, isOpen] of Object.entries({ "#show-equations": false, "#show-point": true })) {
+      find(selector).addEventListener("click", () => {
+        this.open(isOpen);
+        changed();
+      });
+    }
+  }
+
+  /** @returns {PointChoices} */
+  get choices() {
+    const { isChosen, picked, states } = this;
+    return { isChosen, isOpen: !find("#details").hidden, picked, find: states.box.value, first: states.first };
+  }
+
+  set choices({ isChosen, isOpen, picked, find, first }) {
+    Object.assign(this, { isChosen, picked });
+    this.states.box.value = find;
+    this.states.first = first;
+    this.open(isOpen);
   }
 
   /** Shows either this panel or the equations. @param {boolean} isOpen */
@@ -42,21 +73,25 @@ export class Details {
   outdate(model, view) {
     this.running?.abort();
     this.running = null;
+    const sides = [view.x.name, view.y.name];
+    const place = sides.map(name => `${name} = ${view.settings[name].value}`).join(", ");
+    const caveat = model.states.length === 0 ? ". This study has no dynamics to show." : "";
+    find("#where").textContent = this.isChosen ? place + caveat : "Choose a point of the map.";
+    find("#parts").hidden = !this.isChosen;
     if (!this.isChosen) return;
-    const [x, y] = [view.x.name, view.y.name];
-    find("#where").textContent = [x, y].map(name => `${name} = ${view.settings[name].value}`).join(", ")
-      + (model.states.length === 0 ? ". This study has no dynamics to show." : "");
-    const [up, across] = choicesOf("phase");
+
+    this.states.show(model.states);
+    const stateAt = (/** @type {string} */ part, /** @type {number} */ at) =>
+      model.states.find(state => state === this.picked[part]?.[at]);
+    const [up, across] = [stateAt("phase", 0) ?? model.states[1], stateAt("phase", 1) ?? model.states[0]];
+    choicesOf("phase").forEach((select, at) => offer(select, this.states.listed(up, across), [up, across][at]));
     const [state, along] = choicesOf("bifurcation");
-    const keep = (/** @type {HTMLSelectElement} */ select, /** @type {string} */ usual) =>
-      offer(select, model.states, model.states.includes(select.value) ? select.value : usual);
-    keep(across, model.states[0]);
-    keep(up, model.states[1]);
-    keep(state, model.states[model.states.length - 1]);
-    offer(along, [x, y]);
+    const followed = stateAt("bifurcation", 0);
+    offer(state, [{ name: "", label: "survivor" }, ...this.states.listed(followed)], followed);
+    offer(along, sides, this.picked.bifurcation?.[1]);
     for (const part of parts) {
       find(`#part-${part}`).hidden = model.states.length < (part === "phase" ? 2 : 1);
-      find(`#part-${part} > div`).ariaBusy = String(this.shown[part] !== this.identify(model, view, part));
+      find(`#part-${part} > div`).ariaBusy = String(this.shown[part] !== this.identify(view, part));
     }
   }
 
@@ -68,37 +103,37 @@ export class Details {
     const { signal } = this.running;
     for (const part of parts) {
       const holder = find(`#part-${part} > div`);
-      const identity = this.identify(model, view, part);
+      const identity = this.identify(view, part);
       if (holder.parentElement.hidden || this.shown[part] === identity) continue;
-      const [up, across] = choicesOf(part).map(select => select.value);
-      const contents = await post("point", { view, part, across, up }, signal)
+      const [up, across] = choicesOf(part).map(select => select.value || null);
+      const answer = await post("point", { view, part, across, up, states: this.states.page() }, { signal })
         .then(response => response.json())
-        .then(answer => this.present(part, answer), error => [make("p", { className: "quiet" }, explain(error))]);
+        .catch(error => ({ notes: [explain(error)] }));
       if (signal.aborted) return;
-      holder.replaceChildren(...contents);
+      holder.replaceChildren(...this.present(part, answer));
       holder.ariaBusy = "false";
-      this.shown[part] = identity;
+
+      // A failure is tried again, as its cause may have passed.
+      this.shown[part] = answer.picture || answer.table ? identity : "";
     }
   }
 
   /**
    * All that a part depends on, so that a zoom leaves the time series alone.
-   * @param {Model} model @param {View} view @param {string} part
+   * @param {View} view @param {string} part
    */
-  identify(model, view, part) {
+  identify(view, part) {
     const values = Object.values(view.settings).map(setting => setting.value);
     const sides = [view.x, view.y].map(side => ({ ...side, count: 0 }));
     const choices = choicesOf(part).map(select => select.value);
     const extent = part === "bifurcation" ? [view.analysis, sides] : view.end;
-    return JSON.stringify([model, view.model, values, choices, extent]);
+    return JSON.stringify([this.models, values, choices.length > 0 ? choices : this.states.page(), extent]);
   }
 
-  /** @param {string} part @param {{picture: string | null, table: unknown[][] | null, notes: string[]}} answer */
-  present(part, { picture, table, notes }) {
-    const remarks = notes.map(note => make("p", { className: "quiet" }, note));
-    if (picture) return [make("img", { src: `data:image/png;base64,${picture}`, alt: pictures[part] }), ...remarks];
-    const body = make("table");
-    sweepChart.fillTable(body, table && table.length > 1 ? table : [["None was found."]]);
-    return [body, ...remarks];
+  /** @param {string} part @param {PointAnswer} answer */
+  present(part, { picture, closeUp, table, notes }) {
+    const images = [picture, closeUp].filter(Boolean)
+      .map(png => make("img", { src: `data:image/png;base64,${png}`, alt: pictures[part] }));
+    return [...images, ...table ? [listEquilibria(table)] : [], ...notes.map(remark)];
   }
 }

@@ -26,7 +26,19 @@ export function offer(select, items, chosen = select.value) {
   select.selectedIndex = Math.max(0, options.findIndex(option => option.value === chosen));
 }
 
-/** Runs the action once the calls have paused. @param {number} milliseconds @param {() => void} action */
+/**
+ * A test for the names that hold any of the words in a search. A word that is a whole name finds that name alone, as
+ * N_1 would otherwise bring N_10 to N_19.
+ * @param {string} search @param {string[]} names
+ */
+export function matcher(search, names) {
+  const words = search.split(/[\s,]+/).filter(Boolean);
+  const pieces = words.filter(word => !names.includes(word)).map(word => word.toLowerCase());
+  return (/** @type {string} */ name) =>
+    words.length === 0 || words.includes(name) || pieces.some(piece => name.toLowerCase().includes(piece));
+}
+
+/** Runs the action once the calls have paused. @param {number} milliseconds @param {() => unknown} action */
 export function afterPause(milliseconds, action) {
   let timer = 0;
   return () => {

@@ -1,15 +1,20 @@
-/** @import {MapCurve, MapFrame, MapUpdate, Model, ModelEdit, View} from "./types.js" */
+/** @import {MapCurve, MapFrame, MapUpdate, Model, ModelEdit, Progress, Snapshot, View} from "./types.js" */
+import { Columns } from "./columns.js";
 import { knobOf, set, showControls, showSides } from "./controls.js";
 import { Details } from "./details.js";
-import { afterPause, download, find, make, offer } from "./dom.js";
-import { Editor } from "./editor.js";
+import { afterPause, find, make } from "./dom.js";
+import { Editor, emptyDraft } from "./editor.js";
 import { Feed } from "./feed.js";
 import { drawLegend } from "./legend.js";
 import { MapView } from "./map.js";
+import { complain, inform } from "./messages.js";
 import { navigate } from "./navigation.js";
-import { explain, post, Refusal } from "./server.js";
-import { between, roundValueAt, shareOf, wholeSide } from "./sides.js";
+import { Reader } from "./reader.js";
+import { Saving } from "./saving.js";
+import { explain, Refusal } from "./server.js";
+import { between, roundValueAt, shareOf, sizeOf, wholeSide } from "./sides.js";
 import { viewOf } from "./view.js";
+import { Keeper } from "./work.js";
 
 /** @type {Model} */
 let model;
@@ -19,38 +24,73 @@ let view;
 let frame;
 /** Undefined until this view's have come. @type {MapCurve[] | undefined} */
 let curves;
-let revision = 0;
-let loads = 0;
+/** @type {Progress} */
+let progress = { stage: "waiting", finished: null };
 
-/** The stride of the finest round of this view that has ended. */
-let sharpness = Infinity;
-
-/** What is wrong, by where it was found. @type {Record<string, string | null>} */
-const troubles = {};
+/** What the next model's view is to be made from, in place of the present one. @type {Partial<Snapshot> | null} */
+let restored = null;
 
 const map = new MapView();
-const editor = new Editor(() => load());
-const details = new Details(() => details.refresh(model, view));
-const refreshDetails = afterPause(300, () => details.refresh(model, view));
+const keeper = new Keeper();
+const columns = new Columns(() => view);
+const editor = new Editor(keep, isTyping => {
+  complain("saving", null);
+  reader.changed(isTyping);
+  keep();
+});
+/** @type {Reader} */
+const reader = new Reader(editor, { lastGood: () => (restored ?? { view }).view?.model, take });
+const saving = new Saving({
+  settle: () => reader.settle(), view: () => view, name: () => model.name, progress: () => progress,
+});
+const details = new Details(refreshDetails);
+const refreshDetailsSoon = afterPause(300, refreshDetails);
 const feed = new Feed(showNews, error => {
-  map.painted = null;
-  map.redraw(view.x, view.y);
+  if (error instanceof Refusal && error.overtaken) return giveWay();
+  if (progress.stage === "waiting") map.clear();
   setStatus("failed", "");
-  const isOvertaken = error instanceof Refusal && error.overtaken;
-  complain("map", isOvertaken ? "Another page is using this explorer." : explain(error));
+  complain("map", explain(error));
 });
 
-/** @param {string} source @param {string | null} message */
-function complain(source, message) {
-  troubles[source] = message;
-  const all = [...new Set(Object.values(troubles).filter(Boolean))].join("\n\n");
-  if (find("#trouble").textContent !== all) Object.assign(find("#trouble"), { textContent: all, hidden: !all });
+/** @returns {Snapshot} */
+function snapshot() {
+  const basis = model && { knobs: model.knobs, analyses: model.analyses, end: model.end };
+  const shown = restored ?? { view, basis };
+  return { draft: editor.draft, view: shown.view, basis: shown.basis, point: details.choices };
 }
 
-/** @param {"waiting" | "coarse" | "sharp" | "done" | "failed"} stage @param {string} text */
-function setStatus(stage, text) {
+function keep() {
+  keeper.keep(snapshot());
+  find("#undo").hidden = keeper.undone.length === 0;
+}
+
+/** Goes back to what was kept, and to the file for what was not. @param {Partial<Snapshot>} earlier */
+function restore(earlier) {
+  restored = earlier;
+  editor.replace(earlier.draft ?? emptyDraft());
+  details.choices = earlier.point ?? { isChosen: false, isOpen: false, picked: {}, find: "", first: 0 };
+  reader.revision = 0;
+  return reader.read();
+}
+
+function refreshDetails() {
+  if (!model) return;
+  details.refresh(model, view);
+  keep();
+}
+
+/** Another page has had the server make its own map. */
+function giveWay() {
+  if (progress.stage !== "done") setStatus("failed", "Interrupted");
+  find("#elsewhere").hidden = false;
+}
+
+/** @param {Progress["stage"]} stage @param {string} text @param {number | null} finished */
+function setStatus(stage, text, finished = progress.finished) {
+  progress = { stage, finished };
   document.body.dataset.map = stage;
   find("#status").textContent = text;
+  saving.follow();
 }
 
 /** @param {View} of */
@@ -63,28 +103,29 @@ function markChosen() {
 
 /** @param {View} of @param {MapUpdate} news @param {Uint16Array} cells @param {boolean} isLatest */
 function showNews(of, news, cells, isLatest) {
-  const size = () => [of.x, of.y].map(side => Math.ceil(side.count / frame.stride)).join(" × ");
   if (news.frame) {
     frame = news.frame;
     map.paint(of, frame, cells, view);
-    drawLegend(frame, []);
+    drawLegend(frame, [], map.hasGaps);
   }
   if (!isLatest) return;
   if (news.frame) {
-    sharpness = news.finished ?? sharpness;
     view.show = frame.show;
-    offer(find("#show"), frame.choices, frame.show);
-    setStatus(news.finished === 1 ? "sharp" : "coarse", `Computing: ${Math.floor(100 * (news.share ?? 0))}%`);
-    complain("map", null);
+    columns.show(frame);
+
+    // A share of the whole map would stay at 0% for minutes, so this counts the round under way.
+    const state = news.points === cells.length ? "sharpening" : `${news.points} of ${cells.length} computed`;
+    const stage = news.finished === 1 ? "sharp" : "coarse";
+    setStatus(stage, `${sizeOf(of, frame.stride)}: ${state}`, news.finished ?? null);
 
     // A quick map is finished first, and a slow one shares the processor.
-    if (!details.running) refreshDetails();
+    if (!details.running) refreshDetailsSoon();
   } else {
     curves = sweepChart.curvesFor(news.curves ?? [], frame.show);
     if (map.axes) map.drawAxes(view, labelsOf(view), curves);
-    find("#notes").replaceChildren(...[...model.notes, ...news.notes ?? []].map(note => make("li", {}, note)));
-    drawLegend(frame, curves);
-    setStatus("done", `${size()} points`);
+    find("#notes").replaceChildren(...(news.notes ?? []).map(note => make("li", {}, note)));
+    drawLegend(frame, curves, map.hasGaps);
+    setStatus("done", progress.finished ? `${sizeOf(of, progress.finished)} points` : "Stopped");
   }
 }
 
@@ -92,13 +133,20 @@ function update() {
   const [across, up] = map.resolution(view);
   view.x = { ...view.x, count: across };
   view.y = { ...view.y, count: up };
-  sharpness = Infinity;
   curves = undefined;
   feed.ask(view);
-  setStatus("waiting", "Computing");
+
+  // These were about the view before.
+  ["map", "saving"].forEach(source => complain(source, null));
+  ["saved", "values", "restored"].forEach(source => inform(source, null));
+  find("#notes").replaceChildren();
+  find("#elsewhere").hidden = true;
+
+  setStatus("waiting", "Computing", null);
   map.outdate();
   details.outdate(model, view);
   markChosen();
+  keep();
   return map.drawAxes(view, labelsOf(view));
 }
 
@@ -108,71 +156,23 @@ function home() {
   update();
 }
 
-/** Reads the model again, after a change to the equations, the case or the file. @param {ModelEdit | null} edit */
-async function load(edit = editor.edit()) {
-  if (!edit) return false;
-  const number = ++loads;
-  const request = { ...edit, case: find("#case").value || null };
-  const answer = await post("model", request)
-    .then(response => response.json())
-    .catch(error => ({ mistakes: [{ text: explain(error) }] }));
-  if (number !== loads) return false;
-  revision = answer.revision ?? revision;
-  if (answer.model) editor.show(answer.model.equations);
-  editor.showMistakes(answer.mistakes);
-  if (!answer.model) return false;
-  view = viewOf(answer.model, request, model, view);
-  model = answer.model;
+/** Shows a model that has just been read. @param {Model} next @param {ModelEdit} edit */
+async function take(next, edit) {
+  const isFirst = !model;
+  const before = snapshot();
+  view = viewOf(next, edit, before.basis, before.view);
+  model = next;
+  restored = null;
+  details.models++;
   find("#name").textContent = model.name;
   document.title = `${model.name} · SweepEngine`;
-  offer(find("#case"), model.cases, model.case);
-  find("#case").parentElement.hidden = model.cases.length === 0;
   showControls(model, view, update);
   await update();
-  return true;
+  if (isFirst) listen();
 }
 
-async function watchFile() {
-  try {
-    const { number, mistakes } = await (await fetch("revision")).json();
-    complain("file", mistakes && `The study file has mistakes, so this is its last good version.\n\n${mistakes}`);
-    if (number > revision) {
-      find("#shadowed").hidden = !editor.isEdited;
-      await load();
-    }
-  } catch (error) {
-    complain("file", explain(error));
-  }
-  setTimeout(watchFile, 500);
-}
-
-/**
- * @param {string} selector
- * @param {() => [string, object, string]} wanted The request, its body and the file's name.
- */
-function saveOn(selector, wanted) {
-  find(selector).addEventListener("click", async () => {
-    const [name, body, file] = wanted();
-    find(selector).disabled = true;
-    await post(name, body).then(response => response.blob())
-      .then(contents => download(contents, file))
-      .then(() => complain("saving", null), error => complain("saving", explain(error)));
-    find(selector).disabled = false;
-  });
-}
-
-saveOn("#save-study", () => ["study", view, `${model.name}-view.toml`]);
-saveOn("#save-figure", () => {
-  // The figure is computed again, so that of a slow map is only as sharp as the map has become.
-  const stride = Math.min(sharpness, 64);
-  const [x, y] = [view.x, view.y].map(side => ({ ...side, count: Math.max(2, Math.ceil(side.count / stride)) }));
-  const format = find("#format").value;
-  return ["figure", { view: { ...view, x, y }, format }, `${model.name}-map.${format}`];
-});
-find("#case").addEventListener("change", () => load());
-find("#home").addEventListener("click", home);
-
-if (await load()) {
+/** Lets the map be used, once it has axes. */
+function listen() {
   navigate(map, {
     view: () => view,
     home,
@@ -189,12 +189,31 @@ if (await load()) {
       details.isChosen = true;
       details.open(true);
       markChosen();
-      details.refresh(model, view);
+      refreshDetails();
     },
+    isDone: () => progress.stage === "done",
+    unread: giveWay,
   });
   new ResizeObserver(afterPause(50, () => {
     if (map.resolution(view).join() !== [view.x.count, view.y.count].join()) update();
     else map.drawAxes(view, labelsOf(view), curves);
   })).observe(map.frame);
-  watchFile();
+  find("#home").addEventListener("click", home);
+  find("#elsewhere button").addEventListener("click", update);
 }
+
+find("#revert").addEventListener("click", () => {
+  const now = snapshot();
+  keeper.setAside(now);
+  restore({ ...now, draft: { ...emptyDraft(), case: now.draft.case } });
+});
+find("#afresh").addEventListener("click", () => {
+  keeper.setAside(snapshot());
+  restore({});
+});
+find("#undo").addEventListener("click", () => restore(keeper.takeBack(snapshot())));
+
+const earlier = await keeper.restore();
+await restore(earlier ?? {});
+if (earlier) inform("restored", "This is where you left off. Start afresh shows the file as it is.");
+reader.watchFile();

@@ -9,8 +9,11 @@ const patterns = {
   dot: "currentcolor 0 3px, #fff 0 6px",
 };
 
-/** Says what the map's colours and lines mean. @param {MapFrame} frame @param {MapCurve[]} curves */
-export function drawLegend(frame, curves) {
+/**
+ * Says what the map's colours and lines mean.
+ * @param {MapFrame} frame @param {MapCurve[]} curves @param {boolean} hasGaps
+ */
+export function drawLegend(frame, curves, hasGaps) {
   /** @param {string} text @param {string} className @param {Partial<CSSStyleDeclaration>} style */
   const entry = (text, className, style) => {
     const sample = make("span", { className });
@@ -23,6 +26,7 @@ export function drawLegend(frame, curves) {
     return entry(nameWithoutSpecies, "line", { color: curve.colour, background });
   });
   const swatches = frame.legend.map(({ text, colour }) => entry(text, "swatch", { background: colour }));
+  if (hasGaps) swatches.push(entry("not computed yet", "swatch pending", {}));
   find("#legend").replaceChildren(...swatches, ...lines);
 
   find("#bar").hidden = !frame.bar;

@@ -8,6 +8,9 @@ const margin = { l: 68, r: 18, t: 30, b: 60 };
 const mostCells = 1 << 20;
 const longestSide = 2048;
 
+/** A cell that has no point yet, from MapPainter.cs. */
+const gap = 0xffff;
+
 /** The map on the screen. Plotly draws the axes and the curves. The cells are on a canvas, which is far faster. */
 export class MapView {
   frame = find("#map");
@@ -18,6 +21,9 @@ export class MapView {
 
   /** The view that the image is of. @type {{x: Side, y: Side, stride: number} | null} */
   painted = null;
+
+  /** Whether some cells of the image have no point yet. */
+  hasGaps = false;
 
   /** The view that the axes show, with their labels. Empty while the user is moving them. */
   axes = "";
@@ -38,6 +44,11 @@ export class MapView {
     const wanted = [width, height].map(pixels => Math.max(2, Math.floor(pixels * scale)));
     const own = [view.x.count, view.y.count];
     return own.every((count, index) => count > 0.9 * wanted[index] && count < 1.4 * wanted[index]) ? own : wanted;
+  }
+
+  clear() {
+    this.painted = null;
+    this.canvas.getContext("2d")?.reset();
   }
 
   /** Says that the cells are being replaced, and hides the curves, which belong to the old ones. */
@@ -88,7 +99,7 @@ export class MapView {
    * @param {View} shown The view that the axes have.
    */
   paint(view, frame, cells, shown) {
-    // Entries beyond the frame's palette stay transparent, for the cells that have no point yet.
+    // Entries beyond the frame's palette stay transparent, so that hatching shows where there is no point yet.
     const palette = new Uint32Array(1 << 16);
     frame.palette.forEach((colour, index) => {
       const rgb = [1, 3, 5].map(at => parseInt(colour.slice(at, at + 2), 16));
@@ -97,6 +108,7 @@ export class MapView {
     const pixels = new ImageData(frame.width, cells.length / frame.width);
     const words = new Uint32Array(pixels.data.buffer);
     for (let cell = 0; cell < cells.length; cell++) words[cell] = palette[cells[cell]];
+    this.hasGaps = cells.includes(gap);
     this.image.width = pixels.width;
     this.image.height = pixels.height;
     this.image.getContext("2d")?.putImageData(pixels, 0, 0);

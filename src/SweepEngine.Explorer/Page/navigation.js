@@ -12,14 +12,12 @@ const zooms = { "+": 0.5, "=": 0.5, "-": 2 };
 /** A button that comes up within so many pixels of where it went down is a click, and not a drag. */
 const clickSlack = 4;
 
-/** More of a point's values would not fit over the map. */
-const mostRowsRead = 24;
-
 /**
  * Lets the mouse and the keyboard pan, zoom, read the map and choose a point. Places are shares across and up the view.
  * @param {MapView} map
  * @param {{view: () => View, look: (x: number[], y: number[]) => void, choose: (shares: number[]) => void,
- *   home: () => void}} page
+ *   home: () => void, isDone: () => boolean, unread: () => void}} page
+ *   Its `unread` is called when the server no longer holds the map.
  */
 export function navigate(map, page) {
   const reading = find("#reading");
@@ -36,11 +34,16 @@ export function navigate(map, page) {
     isReading = true;
     const view = page.view();
     const [x, y] = [view.x, view.y].map((side, index) => Math.round(shares[index] * (side.count - 1)));
-    const rows = await post("cell", { view, x, y }).then(response => response.json()).catch(() => []);
+    const wasDone = page.isDone();
+    const asked = JSON.stringify(view);
+    const rows = await post("cell", { view, x, y, brief: true, find: find("#find-column").value.trim() })
+      .then(response => response.json()).catch(() => null);
     isReading = false;
-    sweepChart.fillTable(reading, rows.slice(0, mostRowsRead));
+    if (rows?.length === 0 && wasDone && asked === JSON.stringify(page.view())) page.unread();
+    sweepChart.fillTable(reading, rows ?? []);
+    for (const row of reading.rows) row.cells[0].colSpan = 3 - row.cells.length;
     reading.classList.toggle("left", shares[0] > 0.5);
-    reading.hidden = !wanted || rows.length === 0;
+    reading.hidden = !wanted || !rows?.length;
     if (wanted !== shares) read(wanted);
   }
 

@@ -15,10 +15,10 @@ export const explain = error =>
 
 /**
  * Addresses are relative, so each carries the secret of the page's own.
- * @param {string} name @param {object} body @param {AbortSignal} [signal]
+ * @param {string} name @param {object | string} body @param {RequestInit} [options]
  */
-export async function post(name, body, signal) {
-  const response = await fetch(name, { method: "POST", body: JSON.stringify(body), signal });
+export async function post(name, body, options) {
+  const response = await fetch(name, { method: "POST", body: JSON.stringify(body), ...options });
   if (!response.ok) throw new Refusal(await response.text(), response.status === 409);
   return response;
 }
@@ -29,7 +29,8 @@ export async function post(name, body, signal) {
  * @returns {AsyncGenerator<[MapUpdate, Uint16Array]>}
  */
 export async function* mapNews(view, signal) {
-  const reader = /** @type {ReadableStream<Uint8Array>} */ ((await post("map", view, signal)).body).getReader();
+  const response = await post("map", view, { signal });
+  const reader = /** @type {ReadableStream<Uint8Array>} */ (response.body).getReader();
   /** @type {Uint8Array} */
   let rest = new Uint8Array();
 

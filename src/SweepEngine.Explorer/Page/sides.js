@@ -1,4 +1,4 @@
-/** @import {Knob, Side} from "./types.js" */
+/** @import {Knob, Side, View} from "./types.js" */
 
 /** @param {Side} side @param {number} value */
 export const stretched = (side, value) => side.log ? Math.log10(value) : value;
@@ -32,6 +32,9 @@ export function between(side, low, high, least) {
   // Past this, neighbouring cells would be the same number.
   return to - from > 1e-10 * Math.abs(to) && Number.isFinite(to - from) ? { ...side, from, to } : side;
 }
+
+/** A view's points across and up, if one in so many is taken. @param {View} view @param {number} stride */
+export const sizeOf = (view, stride) => [view.x, view.y].map(side => Math.ceil(side.count / stride)).join(" × ");
 
 /** @param {Knob} knob @returns {Side} */
 export const wholeSide = knob => ({ name: knob.name, from: knob.min, to: knob.max, count: 2, log: knob.log });

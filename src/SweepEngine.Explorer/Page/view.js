@@ -1,10 +1,10 @@
-/** @import {Knob, Model, ModelEdit, Side, View} from "./types.js" */
+/** @import {Basis, Knob, Model, ModelEdit, Side, View} from "./types.js" */
 import { wholeSide } from "./sides.js";
 
 /**
  * The view of a model that has just been read. The user's settings carry over, except where the file or the case now
  * says something new.
- * @param {Model} model @param {ModelEdit} edit @param {Model} [before] @param {View} [view] @returns {View}
+ * @param {Model} model @param {ModelEdit} edit @param {Basis} [before] @param {View} [view] @returns {View}
  */
 export function viewOf(model, edit, before, view) {
   /** @param {Knob} knob @param {(keyof Knob)[]} keys */

@@ -1,5 +1,7 @@
+using SweepEngine.Explorer.Maps;
 using SweepEngine.Explorer.Models;
 using SweepEngine.Plots.Drawing;
+using SweepEngine.Plots.Reading;
 using SweepEngine.Runs;
 using SweepEngine.Storage;
 using SweepEngine.Studies;
@@ -13,16 +15,23 @@ namespace SweepEngine.Explorer.Points;
 /// <param name="Across">
 /// For a phase plane, a state. For a bifurcation diagram, the side of the map that it follows.
 /// </param>
-/// <param name="Up">For a phase plane, another state.</param>
-internal sealed record PointRequest(View View, string Part, string? Across = null, string? Up = null);
+/// <param name="Up">For a phase plane, another state. For a diagram, its state, or null for one that survives.</param>
+/// <param name="States">Those that a time series or a list of equilibria shows. The default is the first ones.</param>
+internal sealed record PointRequest(
+    View View, string Part, string? Across = null, string? Up = null, string[]? States = null);
 
 /// <summary>A PNG, or a table whose first row is its headings.</summary>
-internal sealed record PointAnswer(IEnumerable<string> Notes, byte[]? Picture = null, object?[][]? Table = null);
+/// <param name="Notes">What a run's summary would have said.</param>
+/// <param name="Picture">A PNG.</param>
+/// <param name="Table">A row for each equilibrium.</param>
+/// <param name="CloseUp">A PNG of the end of a time series whose swings are too many to tell apart.</param>
+internal sealed record PointAnswer(
+    IEnumerable<string> Notes, byte[]? Picture = null, object?[][]? Table = null, byte[]? CloseUp = null);
 
 /// <summary>Answers each question about a point with a small study, so that it gets what a study file would.</summary>
-internal sealed class PointDetails(OpenModel model, PointRequest request, CancellationToken cancellation)
+internal sealed class PointDetails(
+    OpenModel model, PointRequest request, LiveMap map, RegimeColours colours, CancellationToken cancellation)
 {
-    private const int Samples = 2001;
     private const int DiagramPoints = 200;
 
     /// <summary>Makes text of the usual size on a screen when the picture fills the page's side panel.</summary>
@@ -33,19 +42,33 @@ internal sealed class PointDetails(OpenModel model, PointRequest request, Cancel
     /// <summary>The names of more states than this would not fit along an axis.</summary>
     private const int MostInLabel = 3;
 
+    private const int MostEquilibria = 32;
+
+    /// <summary>Each is up to a hundred times shorter than the last, so these reach any length of series.</summary>
+    private const int MostCloseUps = 4;
+
     private readonly View view = request.View;
     private readonly string[] states = [.. model.Study.Model.States.Select(state => state.Name!)];
+
+    private string[] Shown => [.. (request.States ?? states).Intersect(states).Take(PlotRequest.MostSeries)];
 
     public PointAnswer Answer() => request.Part switch
     {
         _ when !model.IsDynamic => throw new InputException("This study has no dynamics to show."),
         "time" => TimeSeries(),
-        "phase" => Drawn(Orbit(), [("kind", "phase"), ("x", request.Across), ("y", request.Up)]),
+        "phase" => Phase(),
         "equilibria" => Equilibria(),
         "bifurcation" => Diagram(),
         _ => throw new InputException(
             "A point has a time series, a phase plane, equilibria and a bifurcation diagram."),
     };
+
+    private static StudyDefinition WithPlot(StudyText text, params (string, object?)[] keys)
+    {
+        var plot = text.Table([.. keys, ("width", Millimetres), ("dpi", Dpi), ("formats", "png")]);
+        text.Set("plot", new[] { plot });
+        return text.Read();
+    }
 
     private StudyText Plain(string analysis)
     {
@@ -54,64 +77,123 @@ internal sealed class PointDetails(OpenModel model, PointRequest request, Cancel
         return text;
     }
 
-    private StudyText Orbit()
+    /// <summary>The orbit, drawn over so long a stretch before its end.</summary>
+    private ScratchRun Orbit(double length, (string, object?)[] plot)
     {
-        var (end, count) = (view.End, Samples);
-        if (model.Study.Model.IsMap)
+        var times = OrbitSamples.Between(view.End - length, view.End, model.Study.Model.IsMap);
+        var text = Plain("trajectory");
+        text.Set("time", text.Table(("end", times[^1]), ("samples", times)));
+        return Run(WithPlot(text, plot));
+    }
+
+    /// <summary>The end of the orbit, over a stretch short enough for each swing of some states to be seen.</summary>
+    private byte[]? CloseUp(int turns, string[] watched, (string, object?)[] plot)
+    {
+        byte[]? picture = null;
+        var length = view.End;
+        for (var tries = 0; tries < MostCloseUps && OrbitSamples.CloseUp(length, turns) is { } shorter; tries++)
         {
-            // A map has a state only at whole generations.
-            var step = Math.Ceiling(view.End / (Samples - 1));
-            count = (int)Math.Max(1, view.End / step) + 1;
-            end = step * (count - 1);
+            length = shorter;
+            using var run = Orbit(length, [.. plot, ("title", "The end of the series")]);
+            turns = OrbitSamples.Turns(run.Stored, watched);
+            picture = run.Picture();
         }
 
-        var text = Plain("trajectory");
-        var samples = text.Table(("from", 0), ("to", end), ("count", count));
-        text.Set("time", text.Table(("end", end), ("samples", samples)));
-        return text;
+        return picture;
     }
 
     private PointAnswer TimeSeries()
     {
-        string[][] shown = [[.. states.Take(PlotRequest.MostSeries)]];
-        var title = shown[0].Length < states.Length ? $"The first {shown[0].Length} of {states.Length} states" : null;
+        var shown = Shown is [_, ..] some ? some : throw new InputException("No state has such a name.");
         var label = states.Length > MostInLabel ? "State" : null;
-        return Drawn(Orbit(), [("kind", "time"), ("show", shown), ("show_labels", label), ("title", title)]);
+        (string, object?)[] plot = [("kind", "time"), ("show", new[] { shown }), ("show_labels", label)];
+        using var run = Orbit(view.End, plot);
+        var closeUp = CloseUp(OrbitSamples.Turns(run.Stored, shown), shown, plot);
+        return new PointAnswer(run.Notes, run.Picture(), CloseUp: closeUp);
+    }
+
+    private PointAnswer Phase()
+    {
+        (string, object?)[] plot = [("kind", "phase"), ("x", request.Across), ("y", request.Up)];
+        using var run = Orbit(view.End, plot);
+        string[] watched = [.. new[] { request.Across, request.Up }.OfType<string>()];
+        var turns = OrbitSamples.Turns(run.Stored, watched);
+        var missesSwings = !model.Study.Model.IsMap && OrbitSamples.MissSwings(turns);
+        return new PointAnswer(run.Notes, missesSwings ? CloseUp(turns, watched, plot) : run.Picture());
     }
 
     private PointAnswer Diagram()
     {
-        var text = Plain(view.Analysis == "equilibrium" ? view.Analysis : "attractor");
+        var analysis = view.Analysis == "equilibrium" ? view.Analysis : "attractor";
+        var text = Plain(analysis);
         var side = request.Across == view.Y.Name ? view.Y : view.X;
+        var value = view.Settings[side.Name].Value;
         model.Sweep(text, side with { Count = DiagramPoints });
-        return Drawn(text, [("kind", "bifurcation"), ("show", request.Up ?? states[^1])], (panel, key) =>
+        using var run = Run(WithPlot(text, ("kind", "bifurcation"), ("show", request.Up ?? states[^1])));
+        var state = request.Up ?? Survivor(run.Stored, side.Name, value);
+        var source = run.Source(analysis == view.Analysis ? map.LegendOf(model, view) : null);
+        var picture = run.Picture(source, plot => plot with { Show = [[state]] }, (panel, key) =>
         {
-            var at = panel.X.Position(view.Settings[side.Name].Value);
+            var at = panel.X.Position(value);
             var pen = new Pen(Hue.Green, 1.2f, Pen.Dotted);
             panel.PlacedLine([new(at, 0), new(at, 1)], pen);
             key.Line("this point", pen);
         });
+        colours.Remember(source.Census.Outcomes);
+        return new PointAnswer(run.Notes, picture);
+    }
+
+    /// <summary>The last state that is present at the chosen point, or else at the nearest that has any.</summary>
+    private string Survivor(StoredRun run, string along, double value)
+    {
+        if (run.Points.Result("present") is not { } present)
+        {
+            return states[^1];
+        }
+
+        var communities = from batch in run.Read(run.Points, [run.Points.Axis(along)!, present])
+                          from row in Enumerable.Range(0, batch.Count)
+                          select (Distance: Math.Abs(batch[0][row] - value), Text: run.Labels.Text(batch[1][row]));
+        var nearest = communities.Where(one => !string.IsNullOrEmpty(one.Text)).OrderBy(one => one.Distance);
+        return states.Intersect(nearest.FirstOrDefault().Text?.Split('+') ?? []).LastOrDefault(states[^1]);
     }
 
     private PointAnswer Equilibria()
     {
-        using var run = Run(Plain("equilibrium").Read() with { KeepsEveryEquilibrium = true });
-        var table = run.Stored.Table("equilibria")!;
-        var columns = table.Columns.Where(column => column.Axis is null && column.Name != "point").ToArray();
+        using var run = EveryEquilibrium();
+        var table = run.Stored.Table("equilibria") ?? run.Stored.Points;
+        var hidden = states.Except(Shown).Select(state => $"{state}_eq").Append("point").ToHashSet();
+        var columns = table.Columns.Where(column => column.Axis is null && !hidden.Contains(column.Name)).ToArray();
         object?[] Cells(ColumnBatch batch, int row) =>
             [.. columns.Select((column, at) => JsonCell.Of(column.Kind, batch[at][row], run.Stored.Labels.Text))];
-        var rows = from batch in run.Stored.Read(table, columns)
-                   from row in Enumerable.Range(0, batch.Count)
-                   select Cells(batch, row);
-        return new PointAnswer(run.Notes, Table: [[.. columns.Select(column => column.Name)], .. rows]);
+        var rows = run.Stored.Read(table, columns)
+            .SelectMany(batch => Enumerable.Range(0, batch.Count).Select(row => Cells(batch, row)))
+            .OrderBy(row => row.Contains("stable") ? 0 : 1)
+            .ToList();
+        if (rows.Count > MostEquilibria)
+        {
+            run.Notes.Add($"These are {MostEquilibria} of {rows.Count} equilibria, stable ones first.");
+        }
+
+        object?[] headings = [.. columns.Select(column => column.Name)];
+        return new PointAnswer(run.Notes, Table: [headings, .. rows.Take(MostEquilibria)]);
     }
 
-    private PointAnswer Drawn(StudyText text, (string, object?)[] keys, Action<Panel, Key>? mark = null)
+    /// <summary>Where they are too many to list, only the governing one.</summary>
+    private ScratchRun EveryEquilibrium()
     {
-        var plot = text.Table([.. keys, ("width", Millimetres), ("dpi", Dpi), ("formats", "png")]);
-        text.Set("plot", new[] { plot });
-        using var run = Run(text.Read());
-        return new PointAnswer(run.Notes, run.Picture(mark));
+        var study = Plain("equilibrium").Read();
+        try
+        {
+            return Run(study with { KeepsEveryEquilibrium = true });
+        }
+        catch (InputException refusal) when (refusal.Message.Contains("'keep'", StringComparison.Ordinal))
+        {
+            var run = Run(study);
+            run.Notes.Insert(0, "Too many combinations of species may have an equilibrium to list them all, "
+                + "so this is only the one that the equilibrium analysis reports.");
+            return run;
+        }
     }
 
     private ScratchRun Run(StudyDefinition study) => new(new RunShape(study), cancellation);

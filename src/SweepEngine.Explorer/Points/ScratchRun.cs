@@ -3,6 +3,7 @@ using SweepEngine.Plots.Drawing;
 using SweepEngine.Plots.Reading;
 using SweepEngine.Runs;
 using SweepEngine.Storage;
+using SweepEngine.Studies.Plots;
 
 namespace SweepEngine.Explorer.Points;
 
@@ -38,12 +39,19 @@ internal sealed class ScratchRun : IDisposable
     /// <summary>What the run's summary and warnings would have said.</summary>
     public List<string> Notes { get; } = [];
 
+    /// <summary>The results, to be drawn in the words and colours of a map if one is given.</summary>
+    public PlotSource Source(Census? like) => new(Stored, cancellation) { Like = like };
+
     /// <summary>The study's first picture, in its first format.</summary>
+    /// <param name="source">From <see cref="Source"/>.</param>
+    /// <param name="change">Alters what is asked for, now that the results are known.</param>
     /// <param name="mark">Adds to each of its panels.</param>
-    public byte[] Picture(Action<Panel, Key>? mark = null)
+    public byte[] Picture(
+        PlotSource? source = null, Func<PlotRequest, PlotRequest>? change = null, Action<Panel, Key>? mark = null)
     {
-        var source = new PlotSource(Stored, cancellation);
-        var picture = Plots.Kinds.Picture.For(source, Stored.Study.Plots[0]);
+        source ??= Source(like: null);
+        var request = Stored.Study.Plots[0];
+        var picture = Plots.Kinds.Picture.For(source, change?.Invoke(request) ?? request);
         source.Scan([picture]);
         var figure = picture.Draw();
         figure.Panels.ForEach(panel => mark?.Invoke(panel, figure.Key));

@@ -28,16 +28,24 @@ internal sealed class RequestGuard
     }
 
     /// <summary>What follows the secret in the path, or null if the request is refused.</summary>
-    public string? Admit(HttpRequest request)
+    public string? Admit(HttpRequest request) =>
+        IsForThisServer(request) && IsFromOwnPage(request) ? AfterSecret(request) : null;
+
+    /// <summary>Why a request was refused. Only one with the secret learns more than that it was.</summary>
+    public string Advice(HttpRequest request)
     {
-        var isAdmitted = IsForThisServer(request) && IsFromOwnPage(request);
-        return isAdmitted && request.Path.Value?.Split('/', 3) is ["", var secret, var rest] && IsSecret(secret)
-            ? rest
-            : null;
+        var port = request.HttpContext.Connection.LocalPort;
+        return IsLocal(request) && !IsForThisServer(request) && AfterSecret(request) is not null
+            ? $"This address has port {request.Host.Port ?? 80}, and the explorer listens on port {port}. "
+                + $"A tunnel must have the same port at both ends, as in `ssh -L {port}:127.0.0.1:{port} HOST`. "
+                + "If that port is taken on your own machine, start `sweep explore` with another --port."
+            : "Open the whole address that `sweep explore` printed.";
     }
 
-    private static bool IsForThisServer(HttpRequest request) => request.Host.Host is "127.0.0.1" or "localhost"
-        && (request.Host.Port ?? 80) == request.HttpContext.Connection.LocalPort;
+    private static bool IsLocal(HttpRequest request) => request.Host.Host is "127.0.0.1" or "localhost";
+
+    private static bool IsForThisServer(HttpRequest request) =>
+        IsLocal(request) && (request.Host.Port ?? 80) == request.HttpContext.Connection.LocalPort;
 
     private static bool IsFromOwnPage(HttpRequest request)
     {
@@ -49,6 +57,9 @@ internal sealed class RequestGuard
     // The address may have been printed in a terminal that is itself a web page.
     private static bool IsLinkFollowed(HttpRequest request) =>
         HttpMethods.IsGet(request.Method) && request.Headers["Sec-Fetch-Dest"] == "document";
+
+    private string? AfterSecret(HttpRequest request) =>
+        request.Path.Value?.Split('/', 3) is ["", var secret, var rest] && IsSecret(secret) ? rest : null;
 
     private bool IsSecret(string text) =>
         CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(text), Encoding.UTF8.GetBytes(Secret));

@@ -21,6 +21,7 @@ internal sealed class Routes(RequestGuard guard, Session session, Action<string>
         RespectNullableAnnotations = true,
         RespectRequiredConstructorParameters = true,
         NumberHandling = JsonNumberHandling.Strict,
+        Converters = { new FiniteNumbers() },
     };
 
     private static readonly string[] SharedWithReport = ["plotly-cartesian.min.js", "chart.js", "report.css"];
@@ -39,8 +40,7 @@ internal sealed class Routes(RequestGuard guard, Session session, Action<string>
             var method = context.Request.Method;
             await (guard.Admit(context.Request) switch
             {
-                null => Refuse(
-                    context, StatusCodes.Status403Forbidden, "Open the whole address that `sweep explore` printed."),
+                null => Refuse(context, StatusCodes.Status403Forbidden, guard.Advice(context.Request)),
                 var name when HttpMethods.IsGet(method) => Get(context, name),
                 var name when HttpMethods.IsPost(method) => Post(context, name),
                 _ => Refuse(context, StatusCodes.Status405MethodNotAllowed, "Only GET and POST are served."),
@@ -99,7 +99,7 @@ internal sealed class Routes(RequestGuard guard, Session session, Action<string>
                 // Its lines are those of a study that was made here, which the user has never seen.
                 var texts = Mistake.In(report, equations: null).Select(mistake => mistake.Text);
                 return (StatusCodes.Status422UnprocessableEntity, string.Join('\n', texts));
-            case IOException or UnauthorizedAccessException:
+            case EquationsException or IOException or UnauthorizedAccessException:
                 return (StatusCodes.Status422UnprocessableEntity, error.Message);
             default:
                 warn($"sweep has a fault. Please report it with the study and these lines:\n{error}");
@@ -116,9 +116,12 @@ internal sealed class Routes(RequestGuard guard, Session session, Action<string>
             : typeof(Routes).Assembly.GetManifestResourceStream(name);
         if (built is null)
         {
-            await (name == "revision"
-                ? Write(context, session.Revision())
-                : Refuse(context, StatusCodes.Status404NotFound, "Not found."));
+            await (name switch
+            {
+                "revision" => Write(context, session.Revision()),
+                "work" => Write(context, session.Work),
+                _ => Refuse(context, StatusCodes.Status404NotFound, "Not found."),
+            });
             return;
         }
 
@@ -126,6 +129,8 @@ internal sealed class Routes(RequestGuard guard, Session session, Action<string>
         context.Response.ContentType = $"text/{type}; charset=utf-8";
         await built.CopyToAsync(context.Response.Body, context.RequestAborted);
     }
+
+    private async Task Keep(HttpContext context) => session.Work = await Read<string>(context);
 
     private async Task Post(HttpContext context, string name)
     {
@@ -143,6 +148,8 @@ internal sealed class Routes(RequestGuard guard, Session session, Action<string>
             "model" => Write(context, await session.Describe(await Read<ModelEdit>(context), aborted)),
             "map" => session.Draw(await Read<View>(context), Tell, aborted),
             "cell" => Write(context, session.Read(await Read<CellRequest>(context))),
+            "columns" => Write(context, session.Columns(await Read<ColumnsRequest>(context))),
+            "work" => Keep(context),
             "point" => Write(context, await session.Detail(await Read<PointRequest>(context), aborted)),
             "study" => response.WriteAsync(await session.StudyOf(await Read<View>(context), aborted), aborted),
             "figure" => Send(await session.Figure(await Read<FigureRequest>(context), aborted)),

@@ -21,12 +21,19 @@ internal sealed class Census
     private readonly AlternativeStates? alternatives;
     private readonly AlternativeEquilibria? searched;
     private readonly Dictionary<Codes, Tallied> counts;
+    private readonly OutcomeList list;
 
     /// <param name="tables">The results.</param>
     /// <param name="study">Their study.</param>
-    /// <param name="colours">Shared by results that are to be compared.</param>
+    /// <param name="colours">Where colours come from.</param>
     /// <param name="searched">Names the other stable states if no table does.</param>
-    public Census(ITables tables, StudyDefinition study, OutcomeColours colours, AlternativeEquilibria? searched = null)
+    /// <param name="like">Of results that are shown beside these, whose words and colours hold here too.</param>
+    public Census(
+        ITables tables,
+        StudyDefinition study,
+        OutcomeColours colours,
+        AlternativeEquilibria? searched = null,
+        Census? like = null)
     {
         var points = tables.Tables[0];
         var counter = points.Result("stable_count") ?? points.Result("attractor_count");
@@ -34,7 +41,7 @@ internal sealed class Census
         Columns = [.. wanted.OfType<StoredColumn>()];
         this.tables = tables;
         this.searched = searched;
-        orders = CycleOrders.Of(tables, study);
+        orders = CycleOrders.Of(tables, study, like?.orders);
         alternatives = AlternativeStates.Of(tables, orders);
         counts = CountCodes(points);
         var tallies = counts.Values.ToList();
@@ -43,8 +50,9 @@ internal sealed class Census
             .OfType<string>()
             .Distinct()
             .ToList();
-        HasManyCommunities = study.Model.States.Length > FewStates
+        var swampsLegend = study.Model.States.Length > FewStates
             && (communities.Count > MostCommunities || communities.Exists(one => PresentCounts.In(one) > FewStates));
+        HasManyCommunities = like?.HasManyCommunities ?? swampsLegend;
         Alternatives = tallies.Exists(tally => tally.Codes.Count > 1) ? counter!.Wanted : null;
         Failures = [.. tallies.GroupBy(tally => tables.Labels.Text(tally.Codes.Status)!)
             .Where(same => same.Key != PointOutcome.Plain)
@@ -59,7 +67,7 @@ internal sealed class Census
         }
 
         var failed = $"failed ({string.Join(", ", Failures.Select(failure => failure.Status))})";
-        var list = new OutcomeList(byKind, failed, orders, colours);
+        list = new OutcomeList(byKind, failed, orders, colours, like?.list);
         Outcomes = list.Outcomes;
         tallies.ForEach(tally => tally.Place = list.PlaceOf(KindOf(tally.Codes)));
     }

@@ -31,19 +31,20 @@ internal sealed class CycleOrders
     private readonly StoredColumn period;
     private readonly double[] states;
     private readonly double? unit;
+    private bool hasCycles = true;
 
-    private CycleOrders(ITables tables, StoredColumn period, StudyDefinition study)
+    private CycleOrders(ITables tables, StoredColumn period, StudyDefinition study, CycleOrders? like)
     {
         this.tables = tables;
         this.period = period;
         states = [.. study.Model.States.Select(state => tables.Labels.Code(state.Name))];
-        unit = SweepsForcingPeriod(study) ? null : CommonUnit();
+        unit = like is { hasCycles: true, unit: null } || SweepsForcingPeriod(study) ? null : CommonUnit(like?.unit);
     }
 
-    /// <summary>Null if the analysis finds no cycles.</summary>
-    public static CycleOrders? Of(ITables tables, StudyDefinition study) =>
+    /// <summary>Null if the analysis finds no cycles. It counts as <paramref name="like"/> does, if it can.</summary>
+    public static CycleOrders? Of(ITables tables, StudyDefinition study, CycleOrders? like = null) =>
         tables.Tables[0].Result("period") is { } period && tables.Tables[0].Result("regime") is not null
-            ? new CycleOrders(tables, period, study)
+            ? new CycleOrders(tables, period, study, like)
             : null;
 
     /// <summary>The order of each point of a part, which is 0 if it has no cycle.</summary>
@@ -103,12 +104,18 @@ internal sealed class CycleOrders
     }
 
     /// <summary>The period of which all the run's are multiples, if there is one.</summary>
-    private double? CommonUnit()
+    private double? CommonUnit(double? preferred)
     {
         var different = new HashSet<float>();
         for (var part = 0; part < tables.Tables[0].Parts && different.Count <= MostPeriods; part++)
         {
             different.UnionWith(Periods(part).Where(period => period > 0).Select(period => (float)period));
+        }
+
+        hasCycles = different.Count > 0;
+        if (preferred is { } step && different.All(period => IsMultiple(period, step)))
+        {
+            return step;
         }
 
         for (var order = 1; order <= HighestShortest && different.Count is > 0 and <= MostPeriods; order++)

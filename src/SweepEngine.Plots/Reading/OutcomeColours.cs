@@ -3,8 +3,9 @@ using SweepEngine.Plots.Drawing;
 
 namespace SweepEngine.Plots.Reading;
 
-/// <summary>Hands out colours that can be told apart. An outcome keeps its colour for as long as this lives.</summary>
-internal sealed class OutcomeColours
+/// <summary>Hands out colours that can be told apart.</summary>
+/// <param name="earlier">The colours that outcomes have had in other pictures, by their words.</param>
+internal sealed class OutcomeColours(IReadOnlyDictionary<string, Color>? earlier = null)
 {
     /// <summary>
     /// Colours this far apart in CIELAB can be told apart. It is a little less than the step between three tints of one
@@ -39,6 +40,18 @@ internal sealed class OutcomeColours
             given.TryAdd(outcome, colour);
         }
     }
+
+    /// <summary>Lets an outcome have its earlier colour, if it had one.</summary>
+    public void Recall(string outcome)
+    {
+        if (earlier is not null && earlier.TryGetValue(outcome, out var colour))
+        {
+            Prefer(outcome, colour);
+        }
+    }
+
+    /// <summary>Gives an outcome a colour, whatever others have.</summary>
+    public void Fix(string outcome, Color colour) => given[outcome] = colour;
 
     public Color Of(string outcome, bool atRest)
     {

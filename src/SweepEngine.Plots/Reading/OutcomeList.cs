@@ -37,9 +37,19 @@ internal sealed class OutcomeList
 
     private readonly HashSet<OutcomeKind> named;
     private readonly OutcomeKind[] listed;
+    private readonly bool hasSeveralOrders;
 
+    /// <param name="counts">How many points are of each kind.</param>
+    /// <param name="failed">The words for failed points.</param>
+    /// <param name="orders">Null if there are no cycles.</param>
+    /// <param name="colours">Where colours come from.</param>
+    /// <param name="like">Another legend, whose words and colours hold here too.</param>
     public OutcomeList(
-        IReadOnlyDictionary<OutcomeKind, long> counts, string failed, CycleOrders? orders, OutcomeColours colours)
+        IReadOnlyDictionary<OutcomeKind, long> counts,
+        string failed,
+        CycleOrders? orders,
+        OutcomeColours colours,
+        OutcomeList? like = null)
     {
         // Sorting and grouping by numbers or tuples would have the runtime compile much of LINQ in every run.
         List<OutcomeKind> ranked = [.. counts.Keys];
@@ -53,12 +63,20 @@ internal sealed class OutcomeList
         Array.Sort(listed, InLegend);
 
         var someOrder = Array.Find(listed, kind => kind.Order > 0)?.Order;
-        var hasSeveralOrders = Array.Exists(listed, kind => kind.Order > 0 && kind.Order != someOrder);
-        string TextOf(OutcomeKind kind) => kind.Regime == PointOutcome.Failure
-            ? failed
-            : Words(kind, hasSeveralOrders && kind.Order > 0 ? orders!.Describe(kind.Order) : "");
+        hasSeveralOrders = like is { hasSeveralOrders: true }
+            || Array.Exists(listed, kind => kind.Order > 0 && kind.Order != someOrder);
+        string TextOf(OutcomeKind kind) => kind switch
+        {
+            { Regime: PointOutcome.Failure } => failed,
+            _ when like is not null && named.Contains(kind) && like.named.Contains(kind) =>
+                like.Outcomes[like.PlaceOf(kind)].Text,
+            _ => Words(kind, hasSeveralOrders && kind.Order > 0 ? orders!.Describe(kind.Order) : ""),
+        };
         Color ColourOf(OutcomeKind kind) =>
             kind.IsUnsettled ? PointOutcome.Hues[kind.Regime] : colours.Of(TextOf(kind), kind.IsAtRest);
+
+        like?.Outcomes.ForEach(outcome => colours.Fix(outcome.Text, outcome.Colour));
+        Array.ForEach(listed, kind => colours.Recall(TextOf(kind)));
 
         // The communities of one regime ask for tints of its hue, with the full hue for the richest.
         // Those without alternatives come first.
@@ -76,8 +94,11 @@ internal sealed class OutcomeList
 
         var totals = new long[listed.Length];
         ranked.ForEach(kind => totals[PlaceOf(kind)] += counts[kind]);
-        Outcomes =
-            [.. listed.Select((one, at) => new PointOutcome(one.Regime, TextOf(one), ColourOf(one), totals[at]))];
+        PointOutcome OutcomeOf(OutcomeKind kind, int at) => new(kind.Regime, TextOf(kind), ColourOf(kind), totals[at])
+        {
+            HasUnnamedAlternatives = kind.Others == "",
+        };
+        Outcomes = [.. listed.Select(OutcomeOf)];
     }
 
     public List<PointOutcome> Outcomes { get; }

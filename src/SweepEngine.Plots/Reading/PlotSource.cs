@@ -1,5 +1,5 @@
-using SweepEngine.Analyses.Slopes;
 using SweepEngine.Analyses.Results;
+using SweepEngine.Analyses.Slopes;
 using SweepEngine.Contours;
 using SweepEngine.Kernels.Cpu;
 using SweepEngine.Kernels.Sheets;
@@ -20,11 +20,15 @@ internal sealed class PlotSource(StoredRun run, CancellationToken cancellation)
     public IReadOnlyList<Dimension> Dimensions { get; } =
         [.. run.Study.Plan.Axes.Select((_, index) => new Dimension(run.Study, index))];
 
+    /// <summary>Of other results, whose words and colours the pictures are to share.</summary>
+    public Census? Like { get; init; }
+
     public Census Census => field ??= new(
         new StoredTables(run, cancellation),
         Study,
         new OutcomeColours(),
-        Study.Analysis.IsSteadyState && CanRecompute ? new AlternativeEquilibria(this) : null);
+        Like is null && Study.Analysis.IsSteadyState && CanRecompute ? new AlternativeEquilibria(this) : null,
+        Like);
 
     /// <summary>Whether the stored study gives each point's values, as it does unless they came from a file.</summary>
     public bool CanRecompute => Study.Plan.Axes.All(axis => axis.IsAtHand);

@@ -32,6 +32,9 @@ internal sealed record PointOutcome(string Regime, string Text, Color Colour, lo
         [Failure] = Hue.Failed,
     };
 
+    /// <summary>Whether there are other stable states, which the text does not name.</summary>
+    public bool HasUnnamedAlternatives { get; init; }
+
     /// <summary>The engine has no answer here, which every picture must make plain.</summary>
     public bool IsUnsettled => Regime is Failure or Undecided;
 

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Diagnostics.CodeAnalysis;
 using System.Net.Http.Json;
 using System.Text.Json.Nodes;
 using SweepEngine.Explorer;
@@ -21,15 +22,15 @@ internal sealed class Explored : IDisposable
 
         """;
 
-    private readonly ExplorerServer server;
     private readonly ConcurrentQueue<string> faults = [];
+    private readonly TimeSpan? mapTime;
+    private ExplorerServer server;
 
-    public Explored(string study)
+    public Explored(string study, TimeSpan? mapTime = null)
     {
+        this.mapTime = mapTime;
         File = Scratch.Write("study.toml", study);
-        server = new ExplorerServer(File, [], 0, Backend, faults.Enqueue);
-        var handler = new SocketsHttpHandler { UseProxy = false, Expect100ContinueTimeout = ChildProcess.Patience };
-        Client = new HttpClient(handler) { BaseAddress = Address, Timeout = ChildProcess.Patience };
+        Start();
     }
 
     public ScratchFolder Scratch { get; } = new();
@@ -40,7 +41,7 @@ internal sealed class Explored : IDisposable
 
     public Uri Address => server.Address;
 
-    public HttpClient Client { get; }
+    public HttpClient Client { get; private set; }
 
     public static double Hopf(double m, double a) => 2 * m / (a / 2 - 15 * m) + 1.0 / 15;
 
@@ -127,6 +128,14 @@ internal sealed class Explored : IDisposable
         return (frame, colours, messages[^1].News["curves"].AsArray());
     }
 
+    /// <summary>Stops the explorer and starts another, which has its own port and secret.</summary>
+    public void Restart()
+    {
+        Client.Dispose();
+        server.Dispose();
+        Start();
+    }
+
     public void Dispose()
     {
         Client.Dispose();
@@ -134,5 +143,13 @@ internal sealed class Explored : IDisposable
         Backend.Dispose();
         Scratch.Dispose();
         Assert.Empty(faults);
+    }
+
+    [MemberNotNull(nameof(server), nameof(Client))]
+    private void Start()
+    {
+        server = new ExplorerServer(File, [], 0, Backend, faults.Enqueue, Scratch["kept"], mapTime);
+        var handler = new SocketsHttpHandler { UseProxy = false, Expect100ContinueTimeout = ChildProcess.Patience };
+        Client = new HttpClient(handler) { BaseAddress = Address, Timeout = ChildProcess.Patience };
     }
 }

@@ -106,6 +106,33 @@ public sealed class GuardTests : IDisposable
     }
 
     [Fact]
+    public async Task ATunnelOnAnotherPortIsExplainedOnlyToThoseWithTheSecret()
+    {
+        explored.Client.DefaultRequestHeaders.Host = "localhost:9000";
+
+        using var own = await explored.Client.GetAsync("");
+        using var other = await explored.Client.GetAsync("/guess/");
+
+        var port = explored.Address.Port;
+        Assert.Equal(HttpStatusCode.Forbidden, own.StatusCode);
+        Assert.Contains($"ssh -L {port}:127.0.0.1:{port}", await own.Content.ReadAsStringAsync());
+        Assert.DoesNotContain("ssh", await other.Content.ReadAsStringAsync());
+    }
+
+    [Fact]
+    public async Task ANumberTooLargeIsRefusedWithItsReason()
+    {
+        using StringContent infinite = new("""{ "added": { "a": 1e999 } }""");
+
+        using var refusal = await explored.Client.PostAsync("model", infinite);
+        var answer = await explored.Ask("model", new ModelEdit(Added: new() { ["a"] = 1e308 }));
+
+        Assert.Equal(HttpStatusCode.UnprocessableEntity, refusal.StatusCode);
+        Assert.Contains("too large", await refusal.Content.ReadAsStringAsync());
+        Assert.Contains("at most 1e300", (string)answer["mistakes"][0]["text"]);
+    }
+
+    [Fact]
     public void APortInUseIsNamed()
     {
         var port = $"{explored.Address.Port}";

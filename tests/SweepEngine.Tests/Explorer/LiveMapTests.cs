@@ -1,7 +1,7 @@
 using System.Net.Http.Json;
+using SweepEngine.Explorer.Maps;
 using SweepEngine.Explorer.Models;
 using SweepEngine.Explorer.Points;
-using SweepEngine.Explorer.Serving;
 using SweepEngine.Tests.Support;
 
 namespace SweepEngine.Tests.Explorer;

@@ -12,6 +12,9 @@ internal sealed class WatchedBackend : IBackend
     private readonly CpuBackend cpu = new(2);
     private readonly ConcurrentDictionary<Pass, bool> passes = new(ReferenceEqualityComparer.Instance);
 
+    /// <summary>While this is reset, no point gets any further, which makes a map as slow as a test needs.</summary>
+    public ManualResetEventSlim Open { get; } = new(initialState: true);
+
     public Pass[] Passes => [.. passes.Keys];
 
     public string Name => cpu.Name;
@@ -23,15 +26,20 @@ internal sealed class WatchedBackend : IBackend
     public int BatchSize => cpu.BatchSize;
 
     public IPassRunner CreateRunner(int worker, CancellationToken cancellation) =>
-        new Runner((HostRunner)cpu.CreateRunner(worker, cancellation), passes);
+        new Runner((HostRunner)cpu.CreateRunner(worker, cancellation), this, cancellation);
 
-    public void Dispose() => cpu.Dispose();
+    public void Dispose()
+    {
+        cpu.Dispose();
+        Open.Dispose();
+    }
 
-    private sealed class Runner(HostRunner real, ConcurrentDictionary<Pass, bool> passes) : HostRunner
+    private sealed class Runner(HostRunner real, WatchedBackend owner, CancellationToken cancellation) : HostRunner
     {
         public override void Run(Pass pass, double[][] inputs, double[][] outputs, ReadOnlySpan<int> rows)
         {
-            passes.TryAdd(pass, true);
+            owner.Open.Wait(cancellation);
+            owner.passes.TryAdd(pass, true);
             real.Run(pass, inputs, outputs, rows);
         }
 

@@ -7,10 +7,11 @@ namespace SweepEngine.Tests.Plots;
 [CollectionDefinition(nameof(ReportBrowser))]
 public sealed class BrowserTests : ICollectionFixture<ReportBrowser>;
 
-/// <summary>One headless Chromium for the tests of the report and the explorer, started when first needed.</summary>
+/// <summary>Headless browsers for the tests of the report and the explorer, each started when first needed.</summary>
 public sealed class ReportBrowser : IAsyncLifetime
 {
     private IBrowser? browser;
+    private IBrowser? firefox;
 
     /// <summary>
     /// Script errors, refusals and requests for anything other than the page and what lies under its address.
@@ -19,7 +20,8 @@ public sealed class ReportBrowser : IAsyncLifetime
 
     public ValueTask InitializeAsync() => ValueTask.CompletedTask;
 
-    public ValueTask DisposeAsync() => new(browser?.CloseAsync() ?? Task.CompletedTask);
+    public ValueTask DisposeAsync() =>
+        new(Task.WhenAll(new[] { browser, firefox }.OfType<IBrowser>().Select(started => started.CloseAsync())));
 
     /// <summary>Opens a copy of the report that has no other file beside it, with the network off.</summary>
     public async Task<IPage> Open(string report)
@@ -59,6 +61,26 @@ public sealed class ReportBrowser : IAsyncLifetime
         string[] own = [address, "data:", "blob:"];
         bool IsOwn(string url) => own.Any(start => url.StartsWith(start, StringComparison.Ordinal));
         page.Request += (_, sent) => ComplainIf(!IsOwn(sent.Request.Url), sent.Request.Url);
+        return page;
+    }
+
+    /// <summary>A blank page in Firefox, where no host's name resolves. Only script errors are complaints.</summary>
+    public async Task<IPage> NewFirefoxPage()
+    {
+        var patience = (int)ChildProcess.Patience.TotalMilliseconds;
+        firefox ??= await Puppeteer.LaunchAsync(new LaunchOptions
+        {
+            Browser = SupportedBrowser.Firefox,
+            Protocol = ProtocolType.WebdriverBiDi,
+            ExecutablePath = Requires.Program("firefox-esr"),
+            ExtraPrefsFirefox = new() { ["network.dns.disabled"] = true, ["network.proxy.type"] = 0 },
+            Timeout = patience,
+        });
+        var page = await firefox.NewPageAsync();
+        page.DefaultTimeout = patience;
+        page.DefaultNavigationTimeout = patience;
+        Complaints.Clear();
+        page.PageError += (_, error) => Complaints.Enqueue(error.Message);
         return page;
     }
 

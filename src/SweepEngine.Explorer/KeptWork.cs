@@ -1,0 +1,57 @@
+using System.Security.Cryptography;
+using System.Text;
+
+namespace SweepEngine.Explorer;
+
+/// <summary>
+/// Keeps texts about one study in a folder of the user's. A browser's own storage belongs to one port, so it would be
+/// lost when the explorer is started again.
+/// </summary>
+/// <param name="folder">Made when first needed.</param>
+/// <param name="study">A study file, or a built-in model.</param>
+internal sealed class KeptWork(string folder, string study)
+{
+    private readonly Lock gate = new();
+
+    private readonly string stem = Convert.ToHexStringLower(
+        SHA256.HashData(Encoding.UTF8.GetBytes(File.Exists(study) ? Path.GetFullPath(study) : study)), 0, 16);
+
+    public static string UsualFolder => Path.Combine(
+        Environment.GetFolderPath(
+            Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify),
+        "SweepEngine",
+        "explorer");
+
+    /// <summary>Null if none is kept, or if it cannot be read.</summary>
+    public string? Read(string kind)
+    {
+        try
+        {
+            return File.ReadAllText(PathOf(kind));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>Replaces the text whole, so that a crash leaves the last one.</summary>
+    public void Write(string kind, string text)
+    {
+        using var alone = gate.EnterScope();
+        if (OperatingSystem.IsWindows())
+        {
+            Directory.CreateDirectory(folder);
+        }
+        else
+        {
+            Directory.CreateDirectory(folder, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+        }
+
+        var draft = $"{PathOf(kind)}.{Environment.ProcessId}";
+        File.WriteAllText(draft, text);
+        File.Move(draft, PathOf(kind), overwrite: true);
+    }
+
+    private string PathOf(string kind) => Path.Combine(folder, $"{stem}.{kind}.json");
+}

@@ -1,0 +1,41 @@
+using SweepEngine.Analyses.Results;
+using SweepEngine.Plots.Reading;
+using SweepEngine.Storage;
+using SweepEngine.Studies;
+using SweepEngine.Studies.Plots;
+
+namespace SweepEngine.Explorer.Maps;
+
+/// <summary>A column that a map can show.</summary>
+internal sealed record ColumnChoice(string Name, string Label);
+
+/// <summary>The columns that a map can show, of which a large model has thousands.</summary>
+internal sealed class MapColumns
+{
+    private readonly ColumnChoice[] all;
+
+    public MapColumns(StoredTable points, StudyDefinition study)
+    {
+        var numbers = points.Columns.Where(column => column.Kind != ColumnKind.Label).Select(column => column.Wanted);
+        if (points.Result("eig_re") is not null)
+        {
+            numbers = numbers.Append(PlotRequest.Resilience);
+        }
+
+        var choices = numbers.Distinct().Select(name => new ColumnChoice(name, Wording.Column(study, name)));
+        all = points.Result("regime") is null ? [.. choices] : [new("regime", "Regime and species"), .. choices];
+    }
+
+    public int Count => all.Length;
+
+    /// <summary>The column of a name, or else the first.</summary>
+    public ColumnChoice Shown(string? name) => Array.Find(all, choice => choice.Name == name) ?? all[0];
+
+    /// <summary>The first so many whose name or label holds a text, and the one that is shown.</summary>
+    public ColumnChoice[] Listed(string? show, string text = "")
+    {
+        bool Holds(string words) => words.Contains(text, StringComparison.OrdinalIgnoreCase);
+        var found = all.Where(choice => Holds(choice.Name) || Holds(choice.Label)).Take(RequestLimits.Listed);
+        return [.. found.Union([Shown(show)])];
+    }
+}

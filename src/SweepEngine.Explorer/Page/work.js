@@ -1,0 +1,97 @@
+/** @import {Snapshot, Work} from "./types.js" */
+import { afterPause } from "./dom.js";
+import { inform } from "./messages.js";
+import { post, Refusal } from "./server.js";
+
+/** Work of another version is ignored. */
+const version = 1;
+
+/** The tab's storage belongs to the port, which the explorer of another study may have had before. */
+const key = `work ${location.pathname}`;
+
+/** Browsers refuse a request of more than 64 KiB that is to outlive its page, and a character can take four bytes. */
+const longestFarewell = 16_000;
+
+const mostUndone = 5;
+
+/** @param {string | null} text @returns {Work | null} */
+function parse(text) {
+  try {
+    const work = JSON.parse(text ?? "null");
+    return work?.version === version ? work : null;
+  } catch {
+    return null;
+  }
+}
+
+/** The tab's storage, which the user may have turned off or filled. @param {(storage: Storage) => any} use */
+function inTab(use) {
+  try {
+    return use(sessionStorage);
+  } catch {
+    return null;
+  }
+}
+
+/**
+ * Keeps all that the user has done. The tab's own copy is written at once, and serves a reload or going back. The
+ * server's follows after a pause, and serves a new tab or a new start.
+ */
+export class Keeper {
+  /** What was set aside, the latest last. @type {Snapshot[]} */
+  undone = [];
+  text = "";
+  sent = "";
+  sendSoon = afterPause(250, () => this.send());
+
+  constructor() {
+    addEventListener("pagehide", () => this.send());
+  }
+
+  /** @returns {Promise<Snapshot | null>} */
+  async restore() {
+    const work = parse(inTab(storage => storage.getItem(key)))
+      ?? parse(await fetch("work").then(response => response.json()).catch(() => null));
+    this.undone = work?.undone ?? [];
+
+    // Merely opening a tab must not replace what another has kept since.
+    this.text = this.sent = JSON.stringify(work);
+    return work?.now ?? null;
+  }
+
+  /** @param {Snapshot} now */
+  keep(now) {
+    const text = JSON.stringify({ version, now, undone: this.undone });
+    if (text === this.text) return;
+    this.text = text;
+    inTab(storage => storage.setItem(key, text));
+    document.body.dataset.work = "changed";
+    this.sendSoon();
+  }
+
+  /** @param {Snapshot} now */
+  setAside(now) {
+    this.undone = [...this.undone, structuredClone(now)].slice(-mostUndone);
+  }
+
+  /** What was last set aside. Equations that were typed since go to the back of the line. @param {Snapshot} now */
+  takeBack(now) {
+    const last = this.undone.pop() ?? now;
+    if (now.draft.equations !== null) this.undone.unshift(structuredClone(now));
+    return last;
+  }
+
+  async send() {
+    const { text } = this;
+    if (text === this.sent) return;
+    try {
+      await post("work", text, { keepalive: text.length < longestFarewell });
+      this.sent = text;
+      if (text === this.text) document.body.dataset.work = "kept";
+      inform("work", null);
+    } catch (error) {
+      const reason = error instanceof Refusal ? ` ${error.message}` : "";
+      inform("work", `Your latest changes are kept only in this tab.${reason}`);
+    }
+  }
+}

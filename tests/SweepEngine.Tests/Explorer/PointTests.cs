@@ -1,0 +1,81 @@
+using System.Net.Http.Json;
+using SweepEngine.Explorer.Models;
+using SweepEngine.Explorer.Points;
+using SweepEngine.Explorer.Serving;
+
+namespace SweepEngine.Tests.Explorer;
+
+/// <summary>The pictures beside the map, and those that are saved, tell what the map does.</summary>
+public class PointTests
+{
+    private const string Ricker = """
+        analysis = "attractor"
+        equations = "N(t+1) = (1 - h)*N*exp(r*(1 - (1 - h)*N))"
+        initial = { N = 0.3 }
+        parameters = { h = { from = 0, to = 0.2, count = 2 }, r = { from = 1, to = 2.4, count = 2 } }
+        """;
+
+    [Theory]
+    [InlineData(3000, true, 2)]
+    [InlineData(4000, true, 2)]
+    [InlineData(1e6, true, 4)]
+    [InlineData(2000, false, 1)]
+    public void SamplesNeverKeepStepWithACycle(double end, bool isMap, int period)
+    {
+        var times = OrbitSamples.Between(0, end, isMap);
+
+        var inFirstHalf = times.Count(time => time % period < period / 2.0);
+        Assert.InRange((double)inFirstHalf / times.Length, 0.4, 0.6);
+        Assert.Equal((0, end), (times[0], times[^1]));
+    }
+
+    [Fact]
+    public async Task ALongSeriesGetsACloseUpOnlyIfItSwings()
+    {
+        using var explored = new Explored(Ricker);
+        var view = Explored.With(await explored.FirstView(2, 2), "h", 0.1) with { End = 3000 };
+
+        var cycle = await explored.Ask("point", new PointRequest(Explored.With(view, "r", 2.4), "time"));
+        var rest = await explored.Ask("point", new PointRequest(Explored.With(view, "r", 1), "time"));
+
+        Assert.NotNull(cycle["closeUp"]);
+        Assert.Null(rest["closeUp"]);
+    }
+
+    [Fact]
+    public async Task ARegimeKeepsItsColourInOtherViewsInWhatIsSavedAndAfterANewStart()
+    {
+        using var explored = new Explored(Explored.PredatorPrey);
+        var whole = await explored.FirstView(8, 8);
+
+        // Consumers are lost where m = 0.1 and K < 0.1. Their absence is a tint beside other regimes, and alone is not.
+        var corner = whole with { X = whole.X with { To = 0.02 }, Y = whole.Y with { From = 0.09 }, Show = "regime" };
+        var tint = (await explored.Colours(whole)).Colours[7 * 8];
+        explored.Restart();
+        var (frame, colours, _) = await explored.Colours(corner);
+        using var study = await explored.Client.PostAsJsonAsync("study", corner);
+        using var figure = await explored.Client.PostAsJsonAsync("figure", new FigureRequest(corner, "svg"));
+
+        Assert.NotEqual("#0072B2", tint, StringComparer.OrdinalIgnoreCase);
+        Assert.Equal("stable: R", (string)Assert.Single(frame["legend"].AsArray())["text"]);
+        Assert.All(colours, colour => Assert.Equal(tint, colour));
+        Assert.Contains($"\"stable: R\" = \"{tint}\"", await study.Content.ReadAsStringAsync());
+        Assert.Contains(tint, await figure.Content.ReadAsStringAsync(), StringComparison.OrdinalIgnoreCase);
+    }
+
+    [Fact]
+    public async Task ADiagramFollowsAStateThatSurvives()
+    {
+        using var explored = new Explored("""
+            analysis = "equilibrium"
+            equations = "X' = X*(a - X)\nY' = -b*Y"
+            initial = { X = 1, Y = 1 }
+            parameters = { a = 1, b = 1 }
+            """);
+        var view = await explored.FirstView(2, 2);
+        async Task<string> Diagram(string? state) =>
+            (string)(await explored.Ask("point", new PointRequest(view, "bifurcation", "a", state)))["picture"];
+
+        Assert.Equal(await Diagram("X"), await Diagram(null));
+    }
+}
