@@ -45,7 +45,8 @@ internal sealed class KeptWork(string folder, string study)
         }
         else
         {
-            Directory.CreateDirectory(folder, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+            const UnixFileMode Private = UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute;
+            Directory.CreateDirectory(folder, Private);
         }
 
         var draft = $"{PathOf(kind)}.{Environment.ProcessId}";

@@ -6,8 +6,8 @@ using SweepEngine.Plots.Reading;
 namespace SweepEngine.Explorer.Maps;
 
 /// <summary>
-/// The colour of each regime of a study, by its words. A regime gets the one that <c>sweep run</c> gives it in the first
-/// finished picture that has it, and keeps that in every later map, diagram and figure, also after a new start.
+/// The colour of each regime of a study, by its words. A regime gets the one that <c>sweep run</c> gives it in the
+/// first finished picture that has it, and keeps that in every later map, diagram and figure, and after a restart.
 /// </summary>
 internal sealed class RegimeColours(KeptWork kept)
 {

@@ -11,7 +11,7 @@ namespace SweepEngine.Explorer.Models;
 /// </summary>
 internal sealed class EditedStudy
 {
-    /// <summary>Leaving out one entry can leave another without a meaning, but not in chains longer than this.</summary>
+    /// <summary>Leaving out one entry can leave another without a meaning, but only in short chains.</summary>
     private const int MostReadings = 12;
 
     /// <summary>Larger values would overflow at the end of their slider.</summary>

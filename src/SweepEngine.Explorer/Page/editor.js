@@ -21,6 +21,8 @@ export class Editor {
   mistakes = [];
   /** The names that have just come from the box, and may be misspelt. @type {string[]} */
   boxed = [];
+  /** The names that were given a value since the last model, whose sliders must go there. @type {Set<string>} */
+  given = new Set();
 
   /**
    * @param {() => void} kept Called at every change of the draft.
@@ -54,6 +56,7 @@ export class Editor {
   /** @param {Draft} draft */
   replace(draft) {
     this.draft = draft;
+    this.given.clear();
     this.text.value = draft.equations ?? this.fileEquations;
     this.box.value = draft.box;
     find("#unread").textContent = "";
@@ -71,7 +74,9 @@ export class Editor {
   /** Gives a name a value, or takes it away if that is NaN. @param {string} name @param {number} value */
   add(name, value) {
     this.draft.added = this.draft.added.filter(entry => entry.name !== name);
-    if (!Number.isNaN(value)) this.draft.added.push({ name, value, inFile: null });
+    if (Number.isNaN(value)) return;
+    this.draft.added.push({ name, value, inFile: null });
+    this.given.add(name);
   }
 
   /** Moves the values in the box to the model. False if they cannot be read. */

@@ -161,6 +161,7 @@ async function take(next, edit) {
   const isFirst = !model;
   const before = snapshot();
   view = viewOf(next, edit, before.basis, before.view);
+  next.knobs.filter(knob => editor.given.delete(knob.name)).forEach(knob => set(view, knob.name, knob.value));
   model = next;
   restored = null;
   details.models++;

@@ -2,12 +2,12 @@ using SweepEngine.Storage;
 
 namespace SweepEngine.Explorer.Points;
 
-/// <summary>Chooses the times at which an orbit is drawn, and tells whether they are close enough to follow it.</summary>
+/// <summary>Chooses the times at which an orbit is drawn, and tells whether they can follow it.</summary>
 internal static class OrbitSamples
 {
     private const int Count = 2001;
 
-    /// <summary>With more peaks and troughs than this, the swings of a series run together in the page's panel.</summary>
+    /// <summary>With more peaks and troughs than this, the swings of a series run together on the page.</summary>
     private const int MostTurns = 100;
 
     /// <summary>A close-up has about so many.</summary>
@@ -25,7 +25,7 @@ internal static class OrbitSamples
     /// </summary>
     /// <param name="from">The first.</param>
     /// <param name="to">The last.</param>
-    /// <param name="isMap">A map has a state only at whole generations, and gets all of them if they are few enough.</param>
+    /// <param name="isMap">A map has only whole generations, and gets all of them if they are few enough.</param>
     public static double[] Between(double from, double to, bool isMap)
     {
         var (first, last) = isMap ? (Math.Floor(from), Math.Max(1, Math.Floor(to))) : (from, to);

@@ -1,7 +1,6 @@
 using SweepEngine.Explorer.Maps;
 using SweepEngine.Explorer.Models;
 using SweepEngine.Plots.Drawing;
-using SweepEngine.Plots.Reading;
 using SweepEngine.Runs;
 using SweepEngine.Storage;
 using SweepEngine.Studies;
