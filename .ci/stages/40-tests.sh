@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # Runs the .NET tests, in which a missing tool is a failure.
-# apt: pocl-opencl-icd ocl-icd-opencl-dev chromium slurmctld slurmd slurm-client munge
+# apt: pocl-opencl-icd ocl-icd-opencl-dev chromium firefox-esr slurmctld slurmd slurm-client munge
 source .ci/common.sh
 
 counter() {

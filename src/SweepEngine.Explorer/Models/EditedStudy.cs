@@ -24,7 +24,7 @@ internal sealed class EditedStudy
     private readonly Dictionary<string, double> added;
 
     /// <summary>Analyses to try if the file's cannot take the model. Each takes more models than the last.</summary>
-    private readonly Queue<string> fallbacks = new(["attractor", "trajectory"]);
+    private readonly Queue<string> fallbacks;
 
     /// <param name="file">The study as it is on disk.</param>
     /// <param name="text">One point of it, which is changed.</param>
@@ -46,7 +46,8 @@ internal sealed class EditedStudy
             text.Remove("event");
         }
 
-        var names = ReadNames();
+        var names = ReadNames(withEvents: false);
+        fallbacks = new(names.HasStates ? ["attractor", "trajectory"] : ["evaluate"]);
         IsAnotherModel = edit.Equations is not null && SharesLittle(file, names);
         if (IsAnotherModel)
         {
@@ -74,6 +75,9 @@ internal sealed class EditedStudy
         !file.Model.States.Any(state => names.IsState(state.Name!))
         && !file.Model.Parameters.All(parameter => names.IsParameter(parameter.Name!));
 
+    private static bool AdvisesAnotherAnalysis(Mistake mistake) =>
+        mistake.Line is not null && mistake.Text.Contains("analysis = ", StringComparison.Ordinal);
+
     /// <summary>The entry of a study that has a line: a top-level key, and a key or a numbered table in it.</summary>
     private static Entry? EntryAt(string study, int line)
     {
@@ -94,8 +98,16 @@ internal sealed class EditedStudy
     // The equations come first, so that a mistake's line in the study tells its line in the page's editor.
     private string Whole() => TomlWriter.Document(text.Table(("equations", equations + "\n")).Entries) + text;
 
-    private ModelNames ReadNames() =>
-        new(DraftReader.Read(new SourceText(OpenModel.SourceName, Whole()), new Problems()));
+    private ModelNames ReadNames(bool withEvents = true)
+    {
+        var draft = DraftReader.Read(new SourceText(OpenModel.SourceName, Whole()), new Problems());
+        if (!withEvents)
+        {
+            draft.Root.Remove("event");
+        }
+
+        return new ModelNames(draft);
+    }
 
     private void SuitAnalysis(StudyDefinition file, ModelNames names)
     {
@@ -186,7 +198,7 @@ internal sealed class EditedStudy
                       select (Entry: entry, mistake.Text);
         var misfits = entries.DistinctBy(misfit => misfit.Entry).ToList();
         var ofAnalysis = misfits.Find(misfit => misfit.Entry.Section is "analysis" or "optimum").Text
-            ?? Array.Find(mistakes, mistake => mistake.Text.Contains("analysis = ", StringComparison.Ordinal))?.Text;
+            ?? Array.Find(mistakes, AdvisesAnotherAnalysis)?.Text;
         var inEquations = Array.FindAll(mistakes, mistake => mistake.Line is not null && mistake.Text != ofAnalysis);
 
         // A mistake in the equations can make sound entries seem wrong, so it is reported alone.

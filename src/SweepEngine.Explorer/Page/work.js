@@ -50,12 +50,10 @@ export class Keeper {
 
   /** @returns {Promise<Snapshot | null>} */
   async restore() {
-    const work = parse(inTab(storage => storage.getItem(key)))
-      ?? parse(await fetch("work").then(response => response.json()).catch(() => null));
+    const own = parse(inTab(storage => storage.getItem(key)));
+    const work = own ?? parse(await fetch("work").then(response => response.json()).catch(() => null));
     this.undone = work?.undone ?? [];
-
-    // Merely opening a tab must not replace what another has kept since.
-    this.text = this.sent = JSON.stringify(work);
+    if (!own) this.sent = JSON.stringify(work);
     return work?.now ?? null;
   }
 
@@ -83,9 +81,8 @@ export class Keeper {
 
   async send() {
     const { text } = this;
-    if (text === this.sent) return;
     try {
-      await post("work", text, { keepalive: text.length < longestFarewell });
+      if (text && text !== this.sent) await post("work", text, { keepalive: text.length < longestFarewell });
       this.sent = text;
       if (text === this.text) document.body.dataset.work = "kept";
       inform("work", null);

@@ -1,34 +1,31 @@
+using System.Diagnostics;
 using System.Text.Json;
-using PuppeteerSharp;
 using SweepEngine.Tests.Plots;
+using SweepEngine.Tests.Support;
 
 namespace SweepEngine.Tests.Explorer;
 
 /// <summary>The explorer in a tab of Chromium or Firefox, and the things that a user does there.</summary>
-internal sealed class ExplorerTab(IPage page) : IAsyncDisposable
+internal sealed class ExplorerTab(ITab tab) : IAsyncDisposable
 {
     /// <summary>Keeps what would be downloaded, as each browser has its own way to name a folder for that.</summary>
     private const string CatchDownloads = """
-        () => {
-          const blobs = new Map();
-          const address = URL.createObjectURL;
-          window.saved = [];
-          URL.createObjectURL = blob => { const url = address(blob); blobs.set(url, blob); return url; };
-          HTMLAnchorElement.prototype.click = function () { saved.push(blobs.get(this.href)); };
-        }
+        const blobs = new Map();
+        const address = URL.createObjectURL;
+        window.saved = [];
+        URL.createObjectURL = blob => { const url = address(blob); blobs.set(url, blob); return url; };
+        HTMLAnchorElement.prototype.click = function () { saved.push(blobs.get(this.href)); };
         """;
 
-    public IPage Page => page;
+    public ITab Page => tab;
 
     public static async Task<ExplorerTab> Open(ReportBrowser browsers, string browser, Explored explored)
     {
-        var address = explored.Address.AbsoluteUri;
-        var page = await (browser == "firefox" ? browsers.NewFirefoxPage() : browsers.NewPage(address));
+        var tab = new ExplorerTab(await browsers.NewTab(browser, explored.Address.AbsoluteUri));
 
         // A small window has a small map, which is quick.
-        await page.SetViewportAsync(new ViewPortOptions { Width = 920, Height = 420 });
-        var tab = new ExplorerTab(page);
-        await page.GoToAsync(address);
+        await tab.Page.Resize(920, 420);
+        await tab.Page.Go(explored.Address.AbsoluteUri);
         await tab.Loaded();
         return tab;
     }
@@ -36,14 +33,20 @@ internal sealed class ExplorerTab(IPage page) : IAsyncDisposable
     public async Task Loaded()
     {
         await Finished();
-        await page.EvaluateFunctionAsync(CatchDownloads);
+        await Run(CatchDownloads);
     }
 
     public Task Finished() => Until("document.body?.dataset.map === 'done'");
 
-    /// <summary>A tab behind another draws no frames, so the condition is looked at on a timer.</summary>
-    public Task Until(string condition) =>
-        page.WaitForExpressionAsync(condition, new WaitForFunctionOptions { PollingInterval = 30 });
+    public async Task Until(string condition)
+    {
+        var clock = Stopwatch.StartNew();
+        while (await tab.Evaluate($"String(Boolean({condition}))") != "true")
+        {
+            Assert.True(clock.Elapsed < ChildProcess.Patience, $"Gave up waiting until {condition}.");
+            await Task.Delay(30);
+        }
+    }
 
     public Task Shows(string selector, string text = "") =>
         Until($"{Find(selector)}?.checkVisibility() && {Find(selector)}.textContent.includes({Quoted(text)})");
@@ -52,22 +55,27 @@ internal sealed class ExplorerTab(IPage page) : IAsyncDisposable
 
     public Task Holds(string selector, string value) => Until($"{Find(selector)}?.value === {Quoted(value)}");
 
-    public Task<string> Text(string selector) => page.EvaluateExpressionAsync<string>($"{Find(selector)}.textContent");
+    public Task<string> Text(string selector) => tab.Evaluate($"{Find(selector)}.textContent");
 
-    public Task<string> Value(string selector) => page.EvaluateExpressionAsync<string>($"{Find(selector)}.value");
+    public Task<string> Value(string selector) => tab.Evaluate($"{Find(selector)}.value");
 
-    public Task Click(string selector) => page.EvaluateExpressionAsync($"{Find(selector)}.click()");
+    public Task Click(string selector) => Run($"{Find(selector)}.click()");
+
+    public Task Select(string selector, string value) =>
+        Run($"{Find(selector)}.value = {Quoted(value)}; {Find(selector)}.dispatchEvent(new Event('change'))");
 
     /// <summary>Types over what a box holds, and leaves the caret in it.</summary>
     public async Task Type(string selector, string text)
     {
-        await page.FocusAsync(selector);
-        await page.EvaluateExpressionAsync($"{Find(selector)}.select()");
-        await page.Keyboard.TypeAsync(text);
+        await Run($"{Find(selector)}.focus(); {Find(selector)}.select()");
+        foreach (var character in text)
+        {
+            await tab.Press($"{character}");
+        }
     }
 
     /// <summary>Pastes over the equations, and clicks a button before any pause can follow.</summary>
-    public Task Paste(string equations, string? thenClick = null) => page.EvaluateExpressionAsync($"""
+    public Task Paste(string equations, string? thenClick = null) => Run($"""
         {Find("#equations")}.value = {Quoted(equations)};
         {Find("#equations")}.dispatchEvent(new Event("input"));
         {(thenClick is null ? "" : $"{Find(thenClick)}.click();")}
@@ -75,22 +83,24 @@ internal sealed class ExplorerTab(IPage page) : IAsyncDisposable
 
     public async Task Press(string selector, string key)
     {
-        await page.FocusAsync(selector);
-        await page.Keyboard.PressAsync(key);
+        await Run($"{Find(selector)}.focus()");
+        await tab.Press(key);
     }
 
-    public Task<int> Downloads() => page.EvaluateExpressionAsync<int>("saved.length");
+    public async Task<bool> HasDownloaded() => await tab.Evaluate("String(saved.length)") != "0";
 
     /// <summary>The next file that is saved.</summary>
     public async Task<string> Download()
     {
         await Until("saved.length > 0");
-        return await page.EvaluateFunctionAsync<string>("() => saved.shift().text()");
+        return await tab.Evaluate("saved.shift().text()");
     }
 
-    public async ValueTask DisposeAsync() => await page.CloseAsync();
+    public ValueTask DisposeAsync() => tab.DisposeAsync();
 
     private static string Quoted(string text) => JsonSerializer.Serialize(text);
 
     private static string Find(string selector) => $"document.querySelector({Quoted(selector)})";
+
+    private Task<string> Run(string statements) => tab.Evaluate($"{{ {statements} }} ''");
 }

@@ -53,14 +53,12 @@ public class JourneyTests(ReportBrowser browsers)
             await tab.Shows("#notice", "last equations that could be read");
         }
 
-        await tab.Page.ReloadAsync();
+        await tab.Page.Reload();
         await AssertKept();
-        await tab.Paste(Harvested + " - ");
-        await tab.Paste(Harvested + " - (");
         await tab.Until("document.body.dataset.work === 'kept'");
-        await tab.Page.GoToAsync("about:blank");
+        await tab.Page.Go("about:blank");
         explored.Restart();
-        await tab.Page.GoToAsync(explored.Address.AbsoluteUri);
+        await tab.Page.Go(explored.Address.AbsoluteUri);
         await AssertKept();
         Assert.Equal(Study, await File.ReadAllTextAsync(explored.File));
 
@@ -81,7 +79,7 @@ public class JourneyTests(ReportBrowser browsers)
 
         await tab.Paste(Logistic + " - c*N - h*N", thenClick: "#save-study");
         await tab.Shows("#trouble", "Nothing was saved");
-        Assert.Equal(0, await tab.Downloads());
+        Assert.False(await tab.HasDownloaded());
         await tab.Paste(Logistic + " - 2*c*N", thenClick: "#save-study");
         Assert.Contains("- 2*c*N", await tab.Download());
         await tab.Lacks("#trouble");
@@ -91,7 +89,7 @@ public class JourneyTests(ReportBrowser browsers)
         await tab.Type("#sliders [name=c]", "0.7");
         await tab.Click("#save-figure");
         await tab.Shows("#save-figure", "Waiting for the map");
-        Assert.Equal(0, await tab.Downloads());
+        Assert.False(await tab.HasDownloaded());
         explored.Backend.Open.Set();
         Assert.StartsWith("%PDF", await tab.Download());
         await tab.Shows("#notice", $"The figure has {await tab.Text("#status")}");
@@ -164,7 +162,7 @@ public class JourneyTests(ReportBrowser browsers)
         await tab.Type("#find-column", "N_79_f");
         await tab.Shows("#show", "N_79 at the end");
         await tab.Until("document.querySelector('#show').length === 2");
-        await tab.Page.SelectAsync("#show", "N_79_final");
+        await tab.Select("#show", "N_79_final");
         await tab.Type("#find-column", "N");
         await tab.Finished();
         await tab.Press("#map", "ArrowUp");

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using PuppeteerSharp;
+using SweepEngine.Tests.Explorer;
 using SweepEngine.Tests.Support;
 
 namespace SweepEngine.Tests.Plots;
@@ -11,7 +12,7 @@ public sealed class BrowserTests : ICollectionFixture<ReportBrowser>;
 public sealed class ReportBrowser : IAsyncLifetime
 {
     private IBrowser? browser;
-    private IBrowser? firefox;
+    private Firefox? firefox;
 
     /// <summary>
     /// Script errors, refusals and requests for anything other than the page and what lies under its address.
@@ -20,8 +21,11 @@ public sealed class ReportBrowser : IAsyncLifetime
 
     public ValueTask InitializeAsync() => ValueTask.CompletedTask;
 
-    public ValueTask DisposeAsync() =>
-        new(Task.WhenAll(new[] { browser, firefox }.OfType<IBrowser>().Select(started => started.CloseAsync())));
+    public ValueTask DisposeAsync()
+    {
+        firefox?.Dispose();
+        return new(browser?.CloseAsync() ?? Task.CompletedTask);
+    }
 
     /// <summary>Opens a copy of the report that has no other file beside it, with the network off.</summary>
     public async Task<IPage> Open(string report)
@@ -64,24 +68,18 @@ public sealed class ReportBrowser : IAsyncLifetime
         return page;
     }
 
-    /// <summary>A blank page in Firefox, where no host's name resolves. Only script errors are complaints.</summary>
-    public async Task<IPage> NewFirefoxPage()
+    /// <summary>A blank tab that is to load an address. In Firefox only script errors are complaints.</summary>
+    public async Task<ITab> NewTab(string name, string address)
     {
-        var patience = (int)ChildProcess.Patience.TotalMilliseconds;
-        firefox ??= await Puppeteer.LaunchAsync(new LaunchOptions
+        if (name != "firefox")
         {
-            Browser = SupportedBrowser.Firefox,
-            Protocol = ProtocolType.WebdriverBiDi,
-            ExecutablePath = Requires.Program("firefox-esr"),
-            ExtraPrefsFirefox = new() { ["network.dns.disabled"] = true, ["network.proxy.type"] = 0 },
-            Timeout = patience,
-        });
-        var page = await firefox.NewPageAsync();
-        page.DefaultTimeout = patience;
-        page.DefaultNavigationTimeout = patience;
+            return new ChromiumTab(await NewPage(address));
+        }
+
+        firefox ??= await Firefox.Start(Complaints.Enqueue);
+        var tab = await firefox.NewTab();
         Complaints.Clear();
-        page.PageError += (_, error) => Complaints.Enqueue(error.Message);
-        return page;
+        return tab;
     }
 
     private void ComplainIf(bool wrong, string complaint)
