@@ -37,6 +37,7 @@ internal static class ReportPage
             ["notes"] = Notes(source.Run, warnings),
             ["outcomes"] = Outcomes(source),
             ["failures"] = Failures(source.Census),
+            ["bifurcations"] = Bifurcations(source),
             ["equations"] = Text(study.Equations.Trim()),
             ["settings"] = Settings(source),
             ["study"] = Text(study.ResolvedText),
@@ -81,6 +82,18 @@ internal static class ReportPage
         $"<span class=\"swatch\" style=\"background:{outcome.Colour.ToStringRGB()}\"></span>{Text(outcome.Text)}",
         Numerals.Count(outcome.Count),
         Share(outcome.Count, source.Study.Plan.Count))));
+
+    private static string Bifurcations(PlotSource source)
+    {
+        if (BifurcationList.Of(source) is not { } list)
+        {
+            return "";
+        }
+
+        var headings = string.Concat(list.Headings.Select(heading => $"<th>{Text(Brief(heading))}</th>"));
+        var rows = string.Concat(list.Rows.Select(row => Row(Array.ConvertAll(row, cell => Text(Brief(cell))))));
+        return $"<p class=\"quiet\">{Text(list.Note)}</p>\n<table><tr>{headings}</tr>\n{rows}</table>";
+    }
 
     // A share is never rounded to 0% or to 100%, which would be read as none or all.
     private static string Share(long count, long total) => (100.0 * count / total) switch

@@ -9,6 +9,7 @@ const { plain, digits, axisLayout } = sweepChart;
 const sequence = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 const decode = base64 => Uint8Array.from(atob(base64), letter => letter.charCodeAt(0));
 const outcomeOf = cell => run.outcomes[run.outcomeAt[cell]];
+const hasNoLog = (column, cell) => !outcomeOf(cell).unsettled && column.at(cell) !== null && column.at(cell) <= 0;
 
 async function unpack() {
   const unzipped = new Blob([decode(run.packed)]).stream().pipeThrough(new DecompressionStream("gzip"));
@@ -145,10 +146,11 @@ function dotTraces(cells, colours, x, y) {
 }
 
 // Along one axis the column is the height, and points that have none sit on a rug of their own below.
-function lineTraces(cells, column) {
+function lineTraces(cells, column, logarithmic) {
   const outcomes = { classes: run.outcomes, classOf: outcomeOf };
   const x = cell => axisValue(run.x, cell);
-  const height = cell => column.kind === "Label" || outcomeOf(cell).unsettled ? null : column.at(cell);
+  const hasNone = cell => column.kind === "Label" || outcomeOf(cell).unsettled || (logarithmic && hasNoLog(column, cell));
+  const height = cell => hasNone(cell) ? null : column.at(cell);
   const rug = dotTraces(cells.filter(cell => height(cell) === null), outcomes, x, () => 0);
   const dots = dotTraces(cells.filter(cell => height(cell) !== null), outcomes, x, height);
   const isListed = trace => dots.some(other => other.name === trace.name);
@@ -210,6 +212,17 @@ function addControls() {
   return controls;
 }
 
+// What a logarithmic scale cannot show of a column, and where those points are instead.
+function droppedNote(cells, column, hasBar) {
+  const dropped = cells.filter(cell => hasNoLog(column, cell));
+  if (dropped.length === 0) return "";
+  const zeros = dropped.filter(cell => column.at(cell) === 0).length;
+  const what = zeros === dropped.length ? "0" : zeros === 0 ? "negative" : "0 or negative";
+  const [count, total] = [dropped, cells].map(some => some.length.toLocaleString("en"));
+  const instead = hasBar ? `They have the colour of "${column.classes.at(-1).text}".` : "They are marked along the bottom.";
+  return `${column.name} is ${what} at ${count} of these ${total} points, which a logarithmic scale cannot show. ${instead}`;
+}
+
 // The chart's traces and axes.
 function contents(controls, cells) {
   const column = controls.column();
@@ -217,6 +230,7 @@ function contents(controls, cells) {
   const colours = colouring(column, logarithmic);
   const hasBar = run.y || run.x.scattered;
   document.getElementById("clipped").textContent = hasBar && colours.isClipped ? run.clippedNote : "";
+  document.getElementById("dropped").textContent = logarithmic ? droppedNote(cells, column, hasBar) : "";
   if (run.x.scattered) {
     const across = controls.across();
     const up = controls.up();
@@ -230,7 +244,7 @@ function contents(controls, cells) {
     return { data, xaxis: mapAxis(run.x), yaxis: mapAxis(run.y), uirevision: "map" };
   }
   return {
-    data: [...lineTraces(cells, column), ...curves],
+    data: [...lineTraces(cells, column, logarithmic), ...curves],
     xaxis: { ...axisLayout(run.x), uirevision: "line" },
     yaxis: axisLayout({ label: column.label, log: logarithmic }),
     yaxis2: { overlaying: "y", range: [-0.015, 1], visible: false, fixedrange: true },

@@ -72,6 +72,30 @@ public class ReportTests(ReportBrowser browser)
     }
 
     [Fact]
+    public async Task BifurcationsAreListedAndALogarithmicChartCountsItsZeros()
+    {
+        using var drawn = new DrawnRun(DrawnRun.PredatorPrey + """
+            analysis = "equilibrium"
+            parameters = { K = { from = 0.01, to = 0.3, count = 30 }, m = 0.05 }
+            """);
+        await using var page = await browser.Open(drawn.Report);
+
+        // The consumer enters at K = 1/35, and starts to cycle at K = 13/105.
+        var list = await Text(page, "#bifurcations");
+        Assert.Contains("transcritical\t0.0285714\t", list);
+        Assert.Contains("Hopf\t0.12381\tsupercritical", list);
+
+        await page.EvaluateExpressionAsync(
+            "column.selectedIndex = [...column.options].findIndex(option => option.text.startsWith('C_eq'))");
+        Assert.Equal("", await Text(page, "#dropped"));
+        await page.ClickAsync("#log");
+        Assert.StartsWith("C_eq is 0 at 2 of these 30 points", await Text(page, "#dropped"));
+        var marked = await page.EvaluateExpressionAsync<double[]>(
+            "chart.data.find(trace => trace.yaxis === 'y2' && trace.mode === 'markers').x");
+        Assert.Equal([0.01, 0.02], marked.Select(place => Math.Round(place, 9)));
+    }
+
+    [Fact]
     public async Task NamesAndLabelsStayText()
     {
         const string Markup = "</script><b>bold</b> <a href='x'>&amp; {{data}}";
