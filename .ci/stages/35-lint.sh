@@ -33,7 +33,7 @@ r() {
 javascript() {
   # Debian's ESLint cannot parse today's JavaScript.
   cp .ci/eslint.config.mjs "$work" &&
-    npm install --silent --prefix "$work" eslint@9.39.1 @eslint/js@9.39.1 globals@16.5.0 typescript@7.1.2 &&
+    npm install --silent --prefix "$work" eslint@10.17.0 @eslint/js@10.0.1 globals@17.14.0 typescript@7.1.2 &&
     "$work/node_modules/.bin/tsc" --project src/SweepEngine.Explorer/jsconfig.json &&
     files 'js|mjs' | xargs "$work/node_modules/.bin/eslint" --max-warnings 0 --config "$work/eslint.config.mjs"
 }

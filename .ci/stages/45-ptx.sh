@@ -4,8 +4,7 @@
 source .ci/common.sh
 
 if ! command -v ptxas >/dev/null; then
-  command -v micromamba >/dev/null || { echo "Put ptxas on the PATH, or micromamba to install it."; exit 1; }
-  micromamba create --yes --quiet --prefix "$work/cuda" --channel conda-forge cuda-nvcc-tools=13.2 >/dev/null
+  from_conda_forge "$work/cuda" cuda-nvcc-tools=13.2
   PATH=$work/cuda/bin:$PATH
 fi
 

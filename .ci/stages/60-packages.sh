@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # Packs a fresh clone, installs and runs the tool elsewhere, and builds a program against the packed library.
-# apt: curl
+# apt: curl jq
 source .ci/common.sh
 
 git clone --quiet "$root" "$work/clone"
@@ -12,6 +12,9 @@ dotnet tool install SweepEngine.Cli --source "$work/feed" --tool-path tool
 tool/sweep new foraging-mode >study.toml
 tool/sweep run study.toml
 has_pictures out/study
+commit=$(git -C "$root" rev-parse --short=10 HEAD)
+[[ $(tool/sweep --version) == *"+$commit" ]]
+has_notices "$(dirname "$(find tool -name sweep.deps.json)")"
 
 # The installed tool serves the explorer at the address that it prints first, and ends well when it is told to.
 coproc tool/sweep explore study.toml --no-open
@@ -30,3 +33,4 @@ cp "$root/tests/SweepEngine.Example/Program.cs" .
 dotnet add package SweepEngine --version "$(sed -n 's:.*<Version>\(.*\)</Version>:\1:p' "$root/Directory.Build.props")" --no-restore
 dotnet run -p:RestoreAdditionalProjectSources="$work/feed" -p:NuGetAudit=false | tee printed
 grep -q 'hopf at K = 0.123810' printed
+grep -q "$commit" bin/*/*/program.runtimeconfig.json

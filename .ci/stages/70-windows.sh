@@ -1,9 +1,10 @@
 # shellcheck shell=bash
 # Unpacks the win-x64 archive and runs it under Wine, which is not Windows.
-# apt: wine wine64 zip unzip numdiff
+# apt: wine wine64 zip unzip numdiff jq
 source .ci/platform/check.sh
 
 unzip -q "$(tools/archives --output "$work" win-x64 | tail -n 1)" -d "$work/Program Files"
+has_notices "$work/Program Files"/*
 
 # Wine would hand PoCL to the program, and then often hangs. It needs a UTF-8 locale to pass accents on.
 mkdir "$work/no-opencl"

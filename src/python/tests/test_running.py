@@ -36,15 +36,19 @@ def test_tables_keep_their_values_types_and_labels(run):
     assert run.table(columns=list(types)).dtypes.astype(str).to_dict() == types
 
 
-def test_a_parquet_reader_gives_the_same_table(run, monkeypatch):
-    exported = run.table()
-    if not _tables.has_parquet_reader():
-        # This checks all but the reader itself, which gives text as objects and whole numbers without a mask.
-        untyped = exported.astype({"case": object, "regime": object, "stable_count": "int64", "N_hydra_m": object})
-        monkeypatch.setattr(pd, "read_parquet", lambda part, columns: untyped[columns])
-    for direct in (True, False):
-        monkeypatch.setattr(_tables, "has_parquet_reader", lambda: direct)
-        pd.testing.assert_frame_equal(run.table(), exported)
+@pytest.mark.filterwarnings("ignore:.*not finite at the start")
+def test_a_parquet_reader_gives_the_same_table(run, monkeypatch, tmp_path):
+    pytest.importorskip("pyarrow")
+    # This one has several parts, and nulls among its numbers, counts and labels.
+    failing = Model("dN/dt = N*(sqrt(r) - N)", {"N": 0.1}, {"r": 1}).run(
+        "equilibrium", {"r": Range(-1, 1, 140_000)}, out=tmp_path, quiet=True)
+    assert len(list(failing.folder.glob("points/*.parquet"))) > 1
+    tables = [(run, "points"), (run, "contours"), (failing, "points")]
+    direct = [one.table(name) for one, name in tables]
+
+    monkeypatch.setattr(_tables, "has_parquet_reader", lambda: False)
+    for (one, name), frame in zip(tables, direct):
+        pd.testing.assert_frame_equal(frame, one.table(name), check_exact=True)
 
 
 def test_pictures_show_in_a_notebook_and_in_matplotlib(run):

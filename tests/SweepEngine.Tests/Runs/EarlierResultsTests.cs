@@ -1,4 +1,6 @@
+using SweepEngine.Analyses;
 using SweepEngine.Storage;
+using SweepEngine.Studies;
 using SweepEngine.Tests.Support;
 
 namespace SweepEngine.Tests.Runs;
@@ -73,6 +75,41 @@ public sealed class EarlierResultsTests : IDisposable
         Assert.Empty(Duck.Query($"from parquet_metadata({Duck.Table(folder)}) where encodings like '%DELTA%'"));
         Assert.Equal(60, Duck.Query($"from {Duck.Table(folder)}").Count);
         Outcome.OfSweep("verify", folder).Expect();
+    }
+
+    [Fact]
+    public void ThePointsThatAnInterruptedReleaseSavedAreKept()
+    {
+        var folder = Copy("Format2/interrupted");
+        var study = Path.Combine(Kept, "Format2/interrupted.toml");
+        var summary = Outcome.OfSweep("run", study, "--out", folder, "--points-only").Expect();
+
+        Assert.Contains($"in release 0.1.0+{RunManifest.CurrentEngine}", summary.Out + summary.Error);
+        Assert.Equal(9, Duck.Query($"""
+            from {Duck.Table(folder)} where status = 'ok' and present = if(rho < 1, 'none', 'x+y+z')
+            and regime = if(rho < 24, 'equilibrium', if(rho < 313, 'chaos', 'cycle'))
+            and (rho > 24 or abs(z_max - greatest(rho - 1, 0)) < 1e-6)
+            """).Count);
+        Outcome.OfSweep("verify", folder).Expect();
+    }
+
+    /// <summary>The points that release 0.2.0 saved hold these codes without their texts.</summary>
+    [Theory]
+    [InlineData("attractor", "points", "status", "ok step-limit not-finite no-convergence pile-up")]
+    [InlineData("attractor", "points", "regime", "equilibrium cycle quasiperiodic chaos unbounded undecided")]
+    [InlineData("attractor", "peaks", "kind", "max min")]
+    [InlineData("attractor", "peaks", "variable", "x y")]
+    [InlineData("equilibrium", "points", "regime", "stable unstable neutral")]
+    public void ReleasedLabelCodesKeepTheirMeanings(string analysis, string table, string column, string labels)
+    {
+        var study = StudyLoader.Parse($$"""
+            analysis = "{{analysis}}"
+            equations = "x' = -x\ny' = -y"
+            initial = { x = 1, y = 1 }
+            """);
+        var columns = AnalysisCatalog.Create(study).Tables.Single(one => one.Name == table).Columns;
+        var text = columns.Single(one => one.Name == column).Text;
+        Assert.Equal(labels.Split(' '), labels.Split(' ').Select((_, code) => text(code)));
     }
 
     public void Dispose() => scratch.Dispose();

@@ -21,13 +21,17 @@ test_that("tables keep their values, types and labels", {
 })
 
 test_that("a Parquet reader gives the same table", {
-  table <- manifest(run)$tables$points
-  names(table$columns) <- wanted <- vapply(table$columns, `[[`, "", "name")
-  exported <- from_export(run, table, wanted)
-  # Without a reader, this checks all but the reader itself.
-  reader <- parquet_reader() %||% function(file) list2DF(exported)
+  skip_if(is.null(parquet_reader()), "neither arrow nor nanoparquet is installed")
+  # This one has several parts, and nulls among its numbers, counts and labels.
+  model <- sweep_model("dN/dt = N*(sqrt(r) - N)", c(N = 0.1), c(r = 1))
+  failing <- suppressWarnings(sweep_run(model, "equilibrium", list(r = sweep_range(-1, 1, 140000)), quiet = TRUE))
+  expect_gt(manifest(failing)$tables$points$parts, 1)
 
-  expect_equal(from_parquet(run, table, wanted, reader), exported)
+  for (one in list(run, failing)) {
+    table <- manifest(one)$tables$points
+    names(table$columns) <- wanted <- vapply(table$columns, `[[`, "", "name")
+    expect_equal(from_parquet(one, table, wanted, parquet_reader()), from_export(one, table, wanted))
+  }
 })
 
 test_that("plot() draws the pictures", {
