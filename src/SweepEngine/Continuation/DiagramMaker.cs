@@ -1,5 +1,6 @@
 using SweepEngine.Analyses;
 using SweepEngine.Analyses.Equilibria;
+using SweepEngine.Continuation.Equilibria;
 using SweepEngine.Continuation.Slices;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Studies;
@@ -13,13 +14,14 @@ namespace SweepEngine.Continuation;
 internal sealed class DiagramMaker
 {
     private readonly EquilibriumSearch everyEquilibrium;
+    private readonly bool isLargeWeb;
 
     /// <param name="study">The study.</param>
     /// <param name="analysis">Its analysis, whose answers the branches start from.</param>
     /// <param name="ranges">The most that a request will have.</param>
     public DiagramMaker(StudyDefinition study, IAnalysis analysis, int ranges)
     {
-        everyEquilibrium = new EquilibriumSearch(study, keepsInvadable: true);
+        (everyEquilibrium, isLargeWeb) = SearchForSeeds(study, analysis);
         Functions = new ModelFunctions(everyEquilibrium.Kernels.Dynamics, ranges);
         Analysis = analysis;
     }
@@ -31,12 +33,30 @@ internal sealed class DiagramMaker
     /// <exception cref="OperationCanceledException">It was cancelled.</exception>
     public Diagram Make(DiagramRequest request, IPassRunner runner, CancellationToken cancellation)
     {
-        var starts = new StartingSolutions(Analysis, everyEquilibrium, runner);
+        var starts = new StartingSolutions(Analysis, everyEquilibrium, runner) { IsLargeWeb = isLargeWeb };
         var slice = new ParameterSlice(Functions, request.Point, request.Ranges, new WorkCounter(cancellation));
         var diagram = request.Ranges.Length == 1
             ? OneParameterDiagram.Of(slice, request, starts)
             : TwoParameterDiagram.Of(slice, request, starts);
         DiagramNotes.AddUnfinished(diagram);
         return diagram;
+    }
+
+    /// <summary>
+    /// A web with more faces than branches can be followed would spend its time on seeds that are never used. So if its
+    /// analysis has a search, that gives the seeds, and invadable branches are reached by branch switching.
+    /// </summary>
+    private static (EquilibriumSearch Search, bool IsLargeWeb) SearchForSeeds(StudyDefinition study, IAnalysis analysis)
+    {
+        static bool HasManyFaces(EquilibriumSearch search) =>
+            !search.Full.TriesEveryFace || search.Full.FaceCount > EquilibriumBranches.MostBranches;
+
+        if (study.Model.States.Length <= DiagramLimits.MostSmallStates || analysis.Equilibria is not { } uninvadable)
+        {
+            return (new EquilibriumSearch(study, keepsInvadable: true), false);
+        }
+
+        var every = HasManyFaces(uninvadable) ? uninvadable : new EquilibriumSearch(study, keepsInvadable: true);
+        return HasManyFaces(every) ? (uninvadable, true) : (every, false);
     }
 }

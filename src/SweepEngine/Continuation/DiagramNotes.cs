@@ -85,6 +85,10 @@ internal static class DiagramNotes
         $"Only about {EquilibriumBranches.MostBranches} branches of equilibria are followed, or fewer in a large "
         + "model. Those that are left out can be invaded wherever they were met.";
 
+    public static readonly string TooManyStates =
+        $"A model of more than {DiagramLimits.MostStates} states gets no bifurcation diagram and no boundaries. "
+        + "The points show where its outcome changes.";
+
     public static readonly string TooManyCycles =
         $"Not every branch of cycles was followed: the limit is {CycleBranches.MostBranches} branches, "
         + "or about ten seconds of work. Narrow the range to see more of them.";

@@ -19,11 +19,6 @@ internal sealed class OneParameterDiagram(ParameterSlice line, StartingSolutions
     /// <summary>A small model gets so many more seeds, evenly spread, since they may find a small isola.</summary>
     private const int ExtraSeeds = 47;
 
-    /// <summary>
-    /// With more states than this, the search for every equilibrium costs too much for the extra seeds.
-    /// </summary>
-    private const int MostStatesForExtraSeeds = 8;
-
     /// <summary>The golden ratio's fraction, which keeps the extra seeds off round values.</summary>
     private const double ExtraSeedOffset = 0.618034;
 
@@ -81,8 +76,14 @@ internal sealed class OneParameterDiagram(ParameterSlice line, StartingSolutions
         }
 
         var outputPoints = new OutputPoints(range, range.Steps, mostOutputPoints, seeds);
-        var branches = new EquilibriumBranches(line, outputPoints, Diagram);
+        var branches = new EquilibriumBranches(line, outputPoints, Diagram) { IsLargeWeb = starts.IsLargeWeb };
         branches.Follow(starts.Equilibria(line, seeds, withInvadable: true));
+        if (starts.IsLargeWeb)
+        {
+            Diagram.Notes.Add(DiagramNotes.TooManyInvadableBranches);
+            solvesForIsolas = 0;
+        }
+
         var scanned = ScannedValues(outputPoints, solvesForIsolas / Math.Max(1, starts.SolvesPerPoint));
         if (scanned.Length > 0 && Diagram.Equilibria.Count < EquilibriumBranches.MostBranches)
         {
@@ -128,7 +129,7 @@ internal sealed class OneParameterDiagram(ParameterSlice line, StartingSolutions
     private double[] SeedParameters(List<OutcomeChange> changes)
     {
         List<double> seeds = [.. OutputPoints.Checkpoints, EndSeedDistance, 1 - EndSeedDistance];
-        if (line.Model.Size <= MostStatesForExtraSeeds)
+        if (line.Model.Size <= DiagramLimits.MostSmallStates)
         {
             seeds.AddRange(Enumerable.Range(0, ExtraSeeds).Select(i => (i + ExtraSeedOffset) / ExtraSeeds));
         }
@@ -139,7 +140,7 @@ internal sealed class OneParameterDiagram(ParameterSlice line, StartingSolutions
             seeds.Add(change.ParameterAt(range, 1));
         }
 
-        return [.. seeds];
+        return starts.IsLargeWeb ? [.. seeds.Distinct()] : [.. seeds];
     }
 
     /// <summary>Up to so many of the study's values at which branches have vertices, evenly spread.</summary>

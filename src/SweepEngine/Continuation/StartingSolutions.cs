@@ -10,10 +10,13 @@ namespace SweepEngine.Continuation;
 
 /// <summary>Asks the analyses for the equilibria and cycles from which branches start. It is for one thread.</summary>
 /// <param name="analysis">The study's.</param>
-/// <param name="everyEquilibrium">A search that also keeps the equilibria that can be invaded.</param>
+/// <param name="everyEquilibrium">A search that also keeps the equilibria that can be invaded, if it may.</param>
 /// <param name="runner">Runs both.</param>
 internal sealed class StartingSolutions(IAnalysis analysis, EquilibriumSearch everyEquilibrium, IPassRunner runner)
 {
+    /// <summary>Whether the model has too many faces for the equilibria that can be invaded to be sought.</summary>
+    public bool IsLargeWeb { get; init; }
+
     /// <summary>What the search for every equilibrium costs at one place, in runs of Newton's method.</summary>
     public int SolvesPerPoint => everyEquilibrium.Full.SolvesPerPoint;
 

@@ -29,6 +29,9 @@ internal sealed class TwoParameterDiagram
     /// <summary>An edge that is searched gives a curve as a rule, so more than this are not bifurcations.</summary>
     private const int MostEdges = 300;
 
+    /// <summary>For all those edges and their curves together. In a large model it comes before their number.</summary>
+    private const double MostWorkOnEdges = 3 * MostWork;
+
     /// <summary>A curve counts as crossing an edge if it misses by this fraction, as it may at a grid point.</summary>
     private const double EdgeMargin = 1e-3;
 
@@ -173,6 +176,7 @@ internal sealed class TwoParameterDiagram
 
         var barren = new List<double[]>();
         var searched = 0;
+        var spentBefore = plane.Work.Spent;
         foreach (var change in changes)
         {
             if (IsCrossed(change, withInvadable))
@@ -187,7 +191,7 @@ internal sealed class TwoParameterDiagram
                 continue;
             }
 
-            if (++searched > MostEdges)
+            if (++searched > MostEdges || plane.Work.Spent - spentBefore > MostWorkOnEdges)
             {
                 diagram.Notes.Add(DiagramNotes.TooManyCurves);
                 break;

@@ -71,7 +71,9 @@ internal static class ContourTable
         if (!study.Analysis.Integrates)
         {
             var states = study.Model.States.Length;
-            grid = grid.Refined(MostRefinedPoints / Math.Max(1, states * states / EntriesOfSmallJacobian));
+            var mostPoints = MostRefinedPoints / Math.Max(1, states * states / EntriesOfSmallJacobian);
+            var affordable = analysis.Equilibria is { } search ? DiagramLimits.AffordablePoints(search) : mostPoints;
+            grid = grid.Refined(Math.Min(mostPoints, affordable));
         }
 
         using var prober = new Prober(grid, analysis, backend, cancellation);

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace SweepEngine.Continuation.Algebra;
 
@@ -223,14 +224,35 @@ internal static class Eigenvalues
         var length = Math.CopySign(Math.Sqrt(tail + householder[0] * householder[0]), householder[0]);
         householder[0] += length;
         var weight = 1 / (length * householder[0]);
-        for (var column = Math.Max(first, k - 1); column <= last; column++)
+        var column = Math.Max(first, k - 1);
+        ReflectLines(a, k * n + column, n, last - column + 1, 1, householder, weight);
+        ReflectLines(a, first * n + k, 1, Math.Min(last, k + householder.Length) - first + 1, n, householder, weight);
+    }
+
+    /// <remarks>Nearly all reflections are those of a sweep, with three components, so these are written out.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void ReflectLines(
+        double[] a, int start, int stride, int lines, int spacing, Span<double> householder, double weight)
+    {
+        if (householder is not [var u, var v, var w])
         {
-            ReflectLine(a, k * n + column, n, householder, weight);
+            for (var line = 0; line < lines; line++)
+            {
+                ReflectLine(a, start + line * spacing, stride, householder, weight);
+            }
+
+            return;
         }
 
-        for (var row = first; row <= Math.Min(last, k + householder.Length); row++)
+        for (var at = start; lines-- > 0; at += spacing)
         {
-            ReflectLine(a, row * n + k, 1, householder, weight);
+            ref var x = ref a[at];
+            ref var y = ref a[at + stride];
+            ref var z = ref a[at + 2 * stride];
+            var along = (0.0 + u * x + v * y + w * z) * weight;
+            x -= along * u;
+            y -= along * v;
+            z -= along * w;
         }
     }
 

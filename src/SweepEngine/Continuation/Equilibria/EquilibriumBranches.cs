@@ -19,6 +19,9 @@ internal sealed class EquilibriumBranches(ParameterSlice slice, OutputPoints out
     /// <summary>In a large model this limit comes before that on the number.</summary>
     private const double MostWork = 4 * WorkCounter.Second;
 
+    /// <summary>In a large web no amount of work would reach a noticeable share of the invadable branches.</summary>
+    private const double MostInvadableWorkInLargeWeb = WorkCounter.Second;
+
     /// <summary>Branches that cannot be invaded make the map, so they get this many times both limits.</summary>
     private const int UninvadableAllowance = 8;
 
@@ -58,6 +61,9 @@ internal sealed class EquilibriumBranches(ParameterSlice slice, OutputPoints out
     /// <summary>Whether to leave out the branches that can be invaded wherever they are met.</summary>
     public bool SkipsInvadable { get; init; }
 
+    /// <inheritdoc cref="StartingSolutions.IsLargeWeb"/>
+    public bool IsLargeWeb { get; init; }
+
     private double Spent => slice.Work.Spent - spentBefore;
 
     public void Follow(IEnumerable<EquilibriumSeed> seeds)
@@ -73,8 +79,8 @@ internal sealed class EquilibriumBranches(ParameterSlice slice, OutputPoints out
             diagram.Attempt(next);
             var owesUninvadable = uninvadable.Count > 0;
             var allowance = owesUninvadable ? UninvadableAllowance : 1;
-            var isOverLimit = diagram.Equilibria.Count >= allowance * MostBranches
-                || Spent > allowance * MostWork;
+            var mostWork = IsLargeWeb && !owesUninvadable ? MostInvadableWorkInLargeWeb : allowance * MostWork;
+            var isOverLimit = diagram.Equilibria.Count >= allowance * MostBranches || Spent > mostWork;
             if (isOverLimit && uninvadable.Count + invadable.Count > 0)
             {
                 var note = owesUninvadable ? DiagramNotes.TooManyBranches : DiagramNotes.TooManyInvadableBranches;

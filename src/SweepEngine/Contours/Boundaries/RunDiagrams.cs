@@ -62,8 +62,10 @@ internal sealed class RunDiagrams
         grid = prober.Grid;
         isLine = grid.Directions == 1;
         isOfEquilibria = analysis.Equilibria is not null;
-        isWhole = run.Study.FollowsCycles is true || grid.Slices <= (isLine ? MostWholeLines : MostWholePlanes);
-        followsCycles = run.Study.FollowsCycles ?? (isOfEquilibria && isLine && grid.Slices <= MostSlicesWithCycles);
+        var mostWhole = DiagramLimits.Scaled(isLine ? MostWholeLines : MostWholePlanes, run.Study.Model.States.Length);
+        isWhole = run.Study.FollowsCycles is true || grid.Slices <= mostWhole;
+        var mostWithCycles = Math.Min(mostWhole, MostSlicesWithCycles);
+        followsCycles = run.Study.FollowsCycles ?? (isOfEquilibria && isLine && grid.Slices <= mostWithCycles);
         mostOutputPoints = (int)Math.Clamp(MostOutputPointsInRun / grid.Slices, 1, MostOutputPointsInSlice);
     }
 
@@ -79,6 +81,12 @@ internal sealed class RunDiagrams
         if (!isOfEquilibria && study.Model.Events.Length > 0)
         {
             notes.Add(DiagramNotes.Events);
+            return [];
+        }
+
+        if (study.Model.States.Length > DiagramLimits.MostStates)
+        {
+            notes.Add(DiagramNotes.TooManyStates);
             return [];
         }
 

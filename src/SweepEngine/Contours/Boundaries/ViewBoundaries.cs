@@ -15,7 +15,9 @@ internal sealed record Polyline(ContourKind Kind, string? Quantity, double[] Fir
 /// <param name="analysis">Its analysis.</param>
 internal sealed class ViewBoundaries(StudyDefinition study, IAnalysis analysis)
 {
-    private readonly DiagramMaker maker = new(study, analysis, ranges: 2);
+    /// <summary>Null for a model that is too large to have boundaries.</summary>
+    private readonly DiagramMaker? maker =
+        study.Model.States.Length > DiagramLimits.MostStates ? null : new(study, analysis, ranges: 2);
 
     /// <summary>
     /// The plan's points are computed to find where curves begin, and each curve gets a vertex on each of its lines.
@@ -25,6 +27,11 @@ internal sealed class ViewBoundaries(StudyDefinition study, IAnalysis analysis)
     /// <param name="cancellation">Stops the work.</param>
     public List<Polyline> Trace(Plan plan, IBackend backend, CancellationToken cancellation)
     {
+        if (maker is null)
+        {
+            return [];
+        }
+
         var grid = new ContourGrid(plan);
         using var prober = new Prober(grid, analysis, new Lazy<IBackend>(backend), cancellation);
         var requests = new DiagramRequests(grid, plan);

@@ -1,0 +1,30 @@
+using SweepEngine.Analyses.Equilibria;
+
+namespace SweepEngine.Continuation;
+
+/// <summary>How diagrams are scaled down as models grow, since each solve costs the cube of the states.</summary>
+internal static class DiagramLimits
+{
+    /// <summary>
+    /// A larger model gets no diagram: one would take minutes, and a set of states must fit the digits of a double.
+    /// </summary>
+    public const int MostStates = 48;
+
+    /// <summary>Up to this size nothing is scaled down, and there are no more faces than branches allowed.</summary>
+    public const int MostSmallStates = 8;
+
+    /// <summary>Runs of Newton's method, times the cube of the states, that take about a second.</summary>
+    private const double SearchWork = 4e8;
+
+    /// <summary>What is left for a model of a limit on the number of diagrams.</summary>
+    public static int Scaled(int limit, int states) =>
+        Math.Clamp((int)(limit * Math.Pow((double)MostSmallStates / Math.Max(1, states), 3)), 1, limit);
+
+    /// <summary>How many points may be searched beyond the study's own, to refine its grid.</summary>
+    public static long AffordablePoints(EquilibriumSearch search)
+    {
+        var states = search.Kernels.Dynamics.Size;
+        var work = Math.Max(1, search.Full.SolvesPerPoint) * Math.Pow(states, 3);
+        return states <= MostSmallStates ? long.MaxValue : (long)(SearchWork / work);
+    }
+}
