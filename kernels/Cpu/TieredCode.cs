@@ -7,7 +7,7 @@ namespace SweepEngine.Kernels.Cpu;
 /// is there from the start. Each compiled form is made once the time that it would have saved is a good part of the
 /// time that making it takes, and takes over at the next call, even in the middle of a loop.
 /// </summary>
-internal sealed unsafe class TieredCode
+internal sealed unsafe class TieredCode : IStageCode
 {
     /// <summary>
     /// Losses are reported in lumps of this many cycles, so that threads seldom write to shared memory.
@@ -24,6 +24,11 @@ internal sealed unsafe class TieredCode
     /// gone on for a while usually goes on much longer.
     /// </summary>
     private const double ShareToEarn = 0.3;
+
+    /// <summary>
+    /// Longer code takes the JIT half a second and more, and fetching it holds it to about the speed of the tape.
+    /// </summary>
+    private const int MostOperationsCompiled = 60_000;
 
     private readonly VectorStage stage;
     private readonly Tape tape;
@@ -45,7 +50,8 @@ internal sealed unsafe class TieredCode
         tape = new Tape(stage.Vectors, stage.Listing, slotVectors);
         choices = new Form?[slotVectors + 1];
         losses = new double[slotVectors + 1];
-        forms = stage.IsEmpty || tiers == Tiers.Interpreted ? [] : Forms(together, stepsAtOnce);
+        var isTooLong = stage.Cost.Operations > MostOperationsCompiled && stage.Listing.Places is not null;
+        forms = stage.IsEmpty || isTooLong || tiers == Tiers.Interpreted ? [] : Forms(together, stepsAtOnce);
         if (tiers == Tiers.Compiled && forms is [.., var widest])
         {
             Compile(widest);
@@ -58,15 +64,12 @@ internal sealed unsafe class TieredCode
         }
     }
 
-    /// <summary>How many slots the frame must have room for.</summary>
     public int Slots => tape.Slots;
 
     public bool IsCompiled => Array.Exists(forms, form => form.Code is not null);
 
     private int SlotVectors { get; }
 
-    /// <summary>Works on the first few vectors of each slot, and perhaps on those after them.</summary>
-    /// <returns>How many times the stage was applied: at least once, and at most as often as allowed.</returns>
     public int Run(Frame frame, int count, long mostSteps = 1)
     {
         if (losses[count] > 0)

@@ -30,7 +30,7 @@ internal sealed class VectorLoop(Frame frame, CancellationToken cancellation)
         // Lanes that never get a point still compute, and leftovers in them could be slow subnormal numbers.
         if (rows.Length < code.SlotVectors * vectorLanes)
         {
-            frame.Clear(0, code.Slots);
+            frame.Clear(0, code.UsedSlots);
         }
 
         if (code.Repeats is { } repeats)

@@ -1,3 +1,4 @@
+using SweepEngine.Kernels.Arrays;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Symbolic;
 using SweepEngine.Symbolic.Emission.Vectors;
@@ -23,6 +24,9 @@ internal sealed class VectorProgram
 
     /// <summary>The tape is faster with two vectors, even where compiled code has enough to do with one.</summary>
     private const int FewestVectors = 2;
+
+    /// <summary>With calls and more slots than this, four vectors of each would not stay in the second cache.</summary>
+    private const int SlotsInCache = 3000;
 
     // A refill takes these cycles, one for each slot, and so many times the throughput of the start and the finish.
     private const double RefillCycles = 40;
@@ -51,29 +55,46 @@ internal sealed class VectorProgram
             steps = Keep(done > 0, stepped, [.. steps, isDoneAfterStep]);
         }
 
-        var start = new VectorStage($"{pass.Name}_start", vectors, slots, started, starts);
-        var step = new VectorStage($"{pass.Name}_step", vectors, slots, stepped, steps, mayUnroll: pass.Repeats > 1);
-        var finish = new VectorStage($"{pass.Name}_finish", vectors, slots, outputs, program.Finish);
-
         Vectors = vectors;
         Slots = slots.Length;
         Repeats = pass.Repeats;
-        var vectorsWithoutLoop = Slots <= FewSlots ? LoopCost.MostInFlight : VectorsWithManySlots;
-        SlotVectors = pass.Repeats == 0 ? vectorsWithoutLoop : Math.Max(step.Cost.VectorsInFlight, FewestVectors);
-        Step = Tiered(step, step.Cost.StepsAtOnce(pass.Repeats ?? 1), tiers);
-        Start = Tiered(start, stepsAtOnce: 1, tiers);
-        Finish = Tiered(finish, stepsAtOnce: 1, tiers);
-        FrameBytes = Math.Max(Step.Slots, Math.Max(Start.Slots, Finish.Slots)) * SlotVectors * vectors.Bytes;
-
         IsRead = new bool[pass.Inputs.Length];
-        for (var input = 0; input < IsRead.Length; input++)
+        if (program.HasCalls)
         {
-            var slot = FirstInputSlot + input;
-            IsRead[input] = start.Listing.ReadsSlot[slot] || finish.Listing.ReadsSlot[slot];
+            var plan = new FramePlan(slots, program.Target);
+            List<PlanStep>[] stages =
+                [plan.Stage(started, starts), plan.Stage(stepped, steps), plan.Stage(outputs, program.Finish)];
+            SlotVectors = plan.Slots <= SlotsInCache ? VectorsWithManySlots : FewestVectors;
+            (Start, Step, Finish) = Cut(pass.Name, stages, plan.Slots, tiers);
+            UsedSlots = plan.Slots;
+            Array.Fill(IsRead, true);
+
+            // Starting and finishing call the rates a few times, and a step does so several times.
+            StepsPerRefill = 1;
+        }
+        else
+        {
+            var start = new VectorStage($"{pass.Name}_start", vectors, slots, started, starts);
+            var step = new VectorStage($"{pass.Name}_step", vectors, slots, stepped, steps, pass.Repeats > 1);
+            var finish = new VectorStage($"{pass.Name}_finish", vectors, slots, outputs, program.Finish);
+            var vectorsWithoutLoop = Slots <= FewSlots ? LoopCost.MostInFlight : VectorsWithManySlots;
+            SlotVectors = pass.Repeats == 0 ? vectorsWithoutLoop : Math.Max(step.Cost.VectorsInFlight, FewestVectors);
+            Step = Tiered(step, step.Cost.StepsAtOnce(pass.Repeats ?? 1), tiers);
+            Start = Tiered(start, stepsAtOnce: 1, tiers);
+            Finish = Tiered(finish, stepsAtOnce: 1, tiers);
+            UsedSlots = Slots;
+            for (var input = 0; input < IsRead.Length; input++)
+            {
+                var slot = FirstInputSlot + input;
+                IsRead[input] = start.Listing.ReadsSlot[slot] || finish.Listing.ReadsSlot[slot];
+            }
+
+            var refillCycles = RefillCycles + RefillSlowdown * (start.Cost.Throughput + finish.Cost.Throughput) + Slots;
+            StepsPerRefill = refillCycles / step.Cost.Throughput;
         }
 
-        var refillCycles = RefillCycles + RefillSlowdown * (start.Cost.Throughput + finish.Cost.Throughput) + Slots;
-        StepsPerRefill = refillCycles / step.Cost.Throughput;
+        var frameSlots = Math.Max(Math.Max(UsedSlots, Step.Slots), Math.Max(Start.Slots, Finish.Slots));
+        FrameBytes = checked(frameSlots * SlotVectors * vectors.Bytes);
     }
 
     public VectorInstructions Vectors { get; }
@@ -83,6 +104,9 @@ internal sealed class VectorProgram
     /// <summary>Those that last from one stage to the next.</summary>
     public int Slots { get; }
 
+    /// <summary>Those, and the slots of calls.</summary>
+    public int UsedSlots { get; }
+
     /// <summary>How many vectors a slot holds.</summary>
     public int SlotVectors { get; }
 
@@ -91,11 +115,11 @@ internal sealed class VectorProgram
     /// <summary>For each input, whether anything needs it.</summary>
     public bool[] IsRead { get; }
 
-    public TieredCode Start { get; }
+    public IStageCode Start { get; }
 
-    public TieredCode Step { get; }
+    public IStageCode Step { get; }
 
-    public TieredCode Finish { get; }
+    public IStageCode Finish { get; }
 
     /// <summary>How many steps take as much time as refilling the lanes does.</summary>
     public double StepsPerRefill { get; }
@@ -126,6 +150,20 @@ internal sealed class VectorProgram
         }
 
         return kept;
+    }
+
+    /// <summary>The code of three stages, which share the blocks of the procedures that they call.</summary>
+    private (CutStage, CutStage, CutStage) Cut(string name, List<PlanStep>[] stages, int frameSlots, Tiers tiers)
+    {
+        TieredCode CodeOf(Block block) => Tiered(
+            new VectorStage($"{name}_block", Vectors, block.List(Vectors.FoldsSigns, frameSlots)), 1, tiers);
+        var blocks = stages.SelectMany(stage => stage).OfType<Block>().Distinct().ToDictionary(one => one, CodeOf);
+        var code = Array.ConvertAll(stages, steps => new CutStage(
+            steps.ConvertAll(step => step as RoutineCall),
+            [.. steps.Select(step => step is Block block ? blocks[block] : null)],
+            Vectors.Bytes,
+            SlotVectors));
+        return (code[0], code[1], code[2]);
     }
 
     /// <summary>

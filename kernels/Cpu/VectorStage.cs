@@ -8,22 +8,27 @@ namespace SweepEngine.Kernels.Cpu;
 internal sealed class VectorStage
 {
     private readonly string name;
-    private readonly Sym[] slots;
-    private readonly Sym[] assigned;
+    private readonly Sym[] slots = [];
+    private readonly Sym[] assigned = [];
 
     /// <summary>Kept only for a stage that may be unrolled, as a large graph is a burden to the collector.</summary>
     private readonly Sym[]? values;
 
     public VectorStage(
         string name, VectorInstructions vectors, Sym[] slots, Sym[] assigned, Sym[] values, bool mayUnroll = false)
+        : this(name, vectors, new Listing(slots, assigned, values, vectors.FoldsSigns))
     {
-        this.name = name;
         this.slots = slots;
         this.assigned = assigned;
         this.values = mayUnroll ? values : null;
+    }
+
+    public VectorStage(string name, VectorInstructions vectors, Listing listing)
+    {
+        this.name = name;
         Vectors = vectors;
-        Listing = new Listing(slots, assigned, values, vectors.FoldsSigns);
-        Cost = LoopCost.Of(Listing);
+        Listing = listing;
+        Cost = LoopCost.Of(listing);
     }
 
     public VectorInstructions Vectors { get; }

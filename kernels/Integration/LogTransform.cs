@@ -1,4 +1,5 @@
 using SweepEngine.Symbolic;
+using SweepEngine.Symbolic.Calls;
 using SweepEngine.Symbolic.Rewriting;
 using static SweepEngine.Kernels.Passes.LoopVariables;
 using static SweepEngine.Symbolic.SymMath;
@@ -22,6 +23,7 @@ internal sealed class LogTransform
     private readonly Sym[] timeVariables;
     private readonly Sym[] coordinateVariables;
     private readonly Clock? clock;
+    private readonly bool isLarge;
     private readonly Func<Sym, Sym[]> readings;
 
     /// <summary>The states of each denominator that is 0 when they all are, as in ratio-dependent predation.</summary>
@@ -38,6 +40,7 @@ internal sealed class LogTransform
         System = system;
         Units = units;
         this.clock = clock;
+        isLarge = ModelSize.IsLarge(system.Rates);
         this.readings = readings ?? (time => [time]);
         timeVariables = clock?.Variables ?? [system.Time];
         coordinateVariables = Array.ConvertAll(system.States, _ => Sym.Variable("coordinate"));
@@ -130,6 +133,12 @@ internal sealed class LogTransform
         Sym[] variables = [.. timeVariables, .. coordinateVariables];
         var states = StatesAt(coordinates, BoundedExp);
         var inCoordinates = Graph.Substitute(WithReducedTimes(expressions), System.States, states);
+        if (isLarge)
+        {
+            var call = Procedure.Of(Regrouping.Apply(inCoordinates), variables);
+            return (time, at) => call([.. readings(time), .. at]);
+        }
+
         var factored = Factoring.Apply(inCoordinates, variables);
         return (time, at) => Graph.Substitute(factored, variables, [.. readings(time), .. at]);
     }

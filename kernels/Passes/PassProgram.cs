@@ -1,4 +1,5 @@
 using SweepEngine.Symbolic;
+using SweepEngine.Symbolic.Calls;
 using SweepEngine.Symbolic.Rewriting;
 
 namespace SweepEngine.Kernels.Passes;
@@ -15,15 +16,15 @@ internal sealed class PassProgram
         var state = NeededState(pass);
         Sym[] variables = [.. state.Select(variable => variable.Value)];
         Sym[] roots = [.. state.Select(v => v.Start), .. state.Select(v => v.Next), pass.Done.Node, .. pass.Outputs];
-        roots = Interner.Share(roots);
-        roots = Contraction.Fuse(roots, variables);
-        roots = Lowering.Lower(roots, target with { Precision = pass.Precision, Tolerance = pass.Tolerance });
+        Target = target with { Precision = pass.Precision, Tolerance = pass.Tolerance };
+        roots = Lowered(roots, variables, Target);
 
         var count = state.Length;
         var walk = new Walk(roots[count..]);
-        var hoisted = Invariants(walk, count + 1, variables);
+        var hoisted = walk.Unchanging(walk.Roots.AsSpan(0, count + 1), walk.Dependents(variables));
         Sym[] invariants = [.. hoisted.Select(_ => Sym.Variable("invariant"))];
         var body = hoisted.Length == 0 ? roots[count..] : walk.Substitute(hoisted, invariants);
+        HasCalls = SymArray.HasCalls(walk) || SymArray.HasCalls(new Walk(roots[..count]));
         Slots = [.. variables, .. invariants];
         Start = [.. roots[..count], .. hoisted];
         Step = body[..count];
@@ -32,6 +33,11 @@ internal sealed class PassProgram
     }
 
     public Pass Pass { get; }
+
+    public Target Target { get; }
+
+    /// <summary>Whether it calls subroutines, so that its stages are not straight-line code.</summary>
+    public bool HasCalls { get; }
 
     /// <summary>The variables kept for each point: first the state, then the invariants.</summary>
     public Sym[] Slots { get; }
@@ -47,6 +53,10 @@ internal sealed class PassProgram
 
     /// <summary>The outputs, from the slots and the inputs.</summary>
     public Sym[] Finish { get; }
+
+    /// <summary>A graph in the operations that emitters know, given the variables that change most often.</summary>
+    public static Sym[] Lowered(Sym[] roots, Sym[] variables, Target target) =>
+        Lowering.Lower(Contraction.Fuse(Interner.Share(roots), variables), target);
 
     private static LoopVariable[] NeededState(Pass pass)
     {
@@ -75,40 +85,5 @@ internal sealed class PassProgram
         }
 
         return [.. state.Where((_, index) => isNeeded[index])];
-    }
-
-    /// <summary>
-    /// The numbers that the loop reads and never changes. Conditions are cheaper to recompute than to store.
-    /// </summary>
-    private static Sym[] Invariants(Walk walk, int loopRoots, Sym[] state)
-    {
-        var inLoop = walk.Dependents(state);
-        var isRead = new bool[walk.Count];
-        foreach (var root in walk.Roots.AsSpan(0, loopRoots))
-        {
-            isRead[root] = true;
-        }
-
-        var invariants = new List<Sym>();
-        for (var place = walk.Count - 1; place >= 0; place--)
-        {
-            if (!isRead[place] || walk[place].IsConstant)
-            {
-                continue;
-            }
-
-            if (!inLoop[place] && !walk[place].IsCondition)
-            {
-                invariants.Add(walk[place]);
-                continue;
-            }
-
-            foreach (var operand in walk.OperandsOf(place))
-            {
-                isRead[operand] = true;
-            }
-        }
-
-        return [.. invariants];
     }
 }

@@ -1,6 +1,11 @@
+using System.Numerics;
+using SweepEngine.Symbolic.Calls;
 using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Symbolic;
+
+/// <summary>An entry of a Jacobian that is not always 0.</summary>
+internal sealed record JacobianEntry(int Row, int Column, Sym Value);
 
 /// <summary>
 /// Exact derivatives, by automatic differentiation in forward mode: the chain rule, from the leaves up. At a kink, the
@@ -20,39 +25,88 @@ internal static class Derivative
     public static Sym[] Of(IReadOnlyList<Sym> roots, Sym variable) => Along(roots, [variable], [Sym.One]);
 
     /// <summary>The rate of change of the roots as the variables move at the given rates.</summary>
-    public static Sym[] Along(IReadOnlyList<Sym> roots, IEnumerable<Sym> variables, IEnumerable<Sym> direction) =>
-        Along(new Walk(roots), variables, direction);
+    public static Sym[] Along(IReadOnlyList<Sym> roots, IEnumerable<Sym> variables, IEnumerable<Sym> direction)
+    {
+        var walk = new Walk(roots);
+        var sweep = new Sweep(walk, walk.Spread(variables, direction));
+        for (var place = 0; place < walk.Count; place++)
+        {
+            sweep.Visit(place);
+        }
+
+        return Array.ConvertAll(walk.Roots, root => sweep.Slopes[root] ?? Sym.Zero);
+    }
 
     /// <summary>Rows by root and columns by variable. An entry that is always zero is the constant 0.</summary>
     public static Sym[][] Jacobian(IReadOnlyList<Sym> roots, IReadOnlyList<Sym> variables)
     {
-        var walk = new Walk(roots);
-        var columns = variables.Select(variable => Along(walk, [variable], [Sym.One])).ToArray();
-        return [.. roots.Select((_, row) => Array.ConvertAll(columns, column => column[row]))];
+        var rows = new Sym[roots.Count][];
+        for (var row = 0; row < rows.Length; row++)
+        {
+            rows[row] = new Sym[variables.Count];
+            Array.Fill(rows[row], Sym.Zero);
+        }
+
+        SparseJacobian(roots, variables).ForEach(entry => rows[entry.Row][entry.Column] = entry.Value);
+        return rows;
     }
 
-    private static Sym[] Along(Walk walk, IEnumerable<Sym> variables, IEnumerable<Sym> direction)
+    /// <summary>The other entries, by columns. Each column visits only the nodes that its variable moves.</summary>
+    public static List<JacobianEntry> SparseJacobian(IReadOnlyList<Sym> roots, IReadOnlyList<Sym> variables)
     {
-        // A slope of null is 0 whatever the values, and adds no node.
-        var slopes = walk.Spread(variables, direction);
-        for (var place = 0; place < slopes.Length; place++)
+        var walk = new Walk(roots);
+        walk = SymArray.HasCalls(walk) ? new Walk(Procedure.Inline(roots)) : walk;
+        var readers = new Readers(walk);
+        var sweep = new Sweep(walk, new Sym?[walk.Count]);
+        var isDue = new ulong[walk.Count / 64 + 1];
+        var visited = new List<int>();
+        List<JacobianEntry> entries = [];
+        for (var column = 0; column < variables.Count; column++)
         {
-            var operands = walk.OperandsOf(place);
-            if (slopes[place] is not null || operands.IsEmpty || walk[place].IsCondition)
+            var first = walk.PlaceOf(variables[column]);
+            if (first < 0)
             {
                 continue;
             }
 
-            var da = slopes[operands[0]];
-            var db = slopes[operands[Math.Min(1, operands.Length - 1)]];
-            var dc = slopes[operands[^1]];
-            if (da is not null || db is not null || dc is not null)
+            sweep.Slopes[first] = Sym.One;
+            isDue[first / 64] = 1UL << first;
+            for (var word = first / 64; word < isDue.Length; word++)
             {
-                slopes[place] = Slope(walk[place], da ?? Sym.Zero, db ?? Sym.Zero, dc ?? Sym.Zero);
+                while (isDue[word] != 0)
+                {
+                    var place = 64 * word + BitOperations.TrailingZeroCount(isDue[word]);
+                    isDue[word] &= isDue[word] - 1;
+                    visited.Add(place);
+                    sweep.Visit(place);
+                    if (sweep.Slopes[place] is not { } slope)
+                    {
+                        continue;
+                    }
+
+                    foreach (var reader in readers.Of(place))
+                    {
+                        if (reader < walk.Count)
+                        {
+                            isDue[reader / 64] |= 1UL << reader;
+                        }
+                        else if (!slope.IsZero)
+                        {
+                            entries.Add(new JacobianEntry(reader - walk.Count, column, slope));
+                        }
+                    }
+                }
             }
+
+            foreach (var place in visited)
+            {
+                sweep.Slopes[place] = null;
+            }
+
+            visited.Clear();
         }
 
-        return Array.ConvertAll(walk.Roots, root => slopes[root] ?? Sym.Zero);
+        return entries;
     }
 
     private static Sym Slope(Sym node, Sym da, Sym db, Sym dc)
@@ -92,4 +146,57 @@ internal static class Derivative
     }
 
     private static Sym Finite(Sym slope) => Clamp(slope, -SteepestSlope, SteepestSlope);
+
+    /// <summary>The chain rule along one direction.</summary>
+    /// <param name="walk">The graph.</param>
+    /// <param name="slopes">Null is 0 whatever the values, and adds no node. An array that moves has a 1.</param>
+    private sealed class Sweep(Walk walk, Sym?[] slopes)
+    {
+        /// <summary>The slopes of the result of each call that moves.</summary>
+        private Dictionary<Sym, Sym[]>? ofCalls;
+
+        public Sym?[] Slopes => slopes;
+
+        /// <summary>Finds a node's slope, once its operands have theirs.</summary>
+        public void Visit(int place)
+        {
+            var node = walk[place];
+            var operands = walk.OperandsOf(place);
+            if (slopes[place] is not null || operands.IsEmpty || node.IsCondition)
+            {
+                return;
+            }
+
+            var da = slopes[operands[0]];
+            var db = slopes[operands[Math.Min(1, operands.Length - 1)]];
+            var dc = slopes[operands[^1]];
+            if (da is null && db is null && dc is null)
+            {
+                return;
+            }
+
+            if (node.Payload is Subroutine subroutine)
+            {
+                (ofCalls ??= [])[node] = subroutine.Slopes(node, Array.ConvertAll(node.Operands, OfArray));
+            }
+
+            slopes[place] = node.Op switch
+            {
+                Op.Pack or Op.Call => Sym.One,
+                Op.Element => ofCalls![node.Operands[0]][(int)node.Value],
+                _ => Slope(node, da ?? Sym.Zero, db ?? Sym.Zero, dc ?? Sym.Zero),
+            };
+        }
+
+        /// <summary>A call that does not move has none.</summary>
+        private Sym[] OfArray(Sym array)
+        {
+            if (array.Op == Op.Call)
+            {
+                return slopes[walk.PlaceOf(array)] is null ? [] : ofCalls![array];
+            }
+
+            return [.. SymArray.Numbers(array).Select(number => slopes[walk.PlaceOf(number)] ?? Sym.Zero)];
+        }
+    }
 }

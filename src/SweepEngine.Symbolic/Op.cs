@@ -87,4 +87,15 @@ internal enum Op
     /// 2^a to two digits, for an a that gives a normal number. For choosing steps: it has no derivative.
     /// </summary>
     RoughExp2,
+
+    // These make and take apart arrays. They stay through lowering, and a stage is cut where they stand.
+
+    /// <summary>An array of its operands, which are numbers or further packs, one after another.</summary>
+    Pack,
+
+    /// <summary>The array that a <see cref="Calls.Subroutine"/> makes of other arrays.</summary>
+    Call,
+
+    /// <summary>One number of a call's result. The node's value says which.</summary>
+    Element,
 }

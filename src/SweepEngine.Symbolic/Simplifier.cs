@@ -16,7 +16,7 @@ internal static class Simplifier
     {
         Op.False => operands[2],
         Op.True => Graph.Substitute(routine.Result, new Dictionary<Sym, Sym> { [routine.Argument] = operands[1] }),
-        _ => new Sym(Op.Rarely, operands, routine: routine),
+        _ => new Sym(Op.Rarely, operands, payload: routine),
     };
 
     private static Sym? Fold(Op op, Sym[] operands)

@@ -23,13 +23,13 @@ internal sealed class Sym
     /// </summary>
     private readonly uint hash = ++made * 0x9E3779B1;
 
-    internal Sym(Op op, Sym[] operands, double value = 0, string? name = null, Routine? routine = null)
+    internal Sym(Op op, Sym[] operands, double value = 0, string? name = null, object? payload = null)
     {
         Op = op;
         Operands = operands;
         Value = value;
         Name = name;
-        Routine = routine;
+        Payload = payload;
     }
 
     public Op Op { get; }
@@ -42,8 +42,14 @@ internal sealed class Sym
     /// <summary>A variable's name. Two variables with one name are still two variables.</summary>
     public string? Name { get; }
 
+    /// <summary>What an operation needs beside its operands. Nodes with different ones are different.</summary>
+    public object? Payload { get; }
+
     /// <summary>What an <see cref="Op.Rarely"/> node evaluates.</summary>
-    public Routine? Routine { get; }
+    public Routine? Routine => Payload as Routine;
+
+    /// <summary>Whether it stands for several numbers.</summary>
+    public bool IsArray => Op is Op.Pack or Op.Call;
 
     public bool IsConstant => Op == Op.Constant;
 
@@ -99,7 +105,12 @@ internal sealed class Sym
         {
             if (operands[i] != Operands[i])
             {
-                return Routine is null ? Simplifier.Make(Op, operands) : Simplifier.Rarely(Routine, operands);
+                return Op switch
+                {
+                    Op.Rarely => Simplifier.Rarely(Routine!, operands),
+                    Op.Pack or Op.Call or Op.Element => new Sym(Op, operands, Value, payload: Payload),
+                    _ => Simplifier.Make(Op, operands),
+                };
             }
         }
 

@@ -137,6 +137,42 @@ internal sealed class Walk
         return depends;
     }
 
+    /// <summary>
+    /// The largest parts under some places that do not change, other than literals. They are numbers, since a condition
+    /// is cheaper to recompute than to store.
+    /// </summary>
+    public Sym[] Unchanging(ReadOnlySpan<int> under, bool[] changes)
+    {
+        var isRead = new bool[Count];
+        foreach (var root in under)
+        {
+            isRead[root] = true;
+        }
+
+        var parts = new List<Sym>();
+        for (var place = Count - 1; place >= 0; place--)
+        {
+            var node = nodes[place];
+            if (!isRead[place] || node.IsConstant)
+            {
+                continue;
+            }
+
+            if (!changes[place] && !node.IsCondition && !node.IsArray)
+            {
+                parts.Add(node);
+                continue;
+            }
+
+            foreach (var operand in OperandsOf(place))
+            {
+                isRead[operand] = true;
+            }
+        }
+
+        return [.. parts];
+    }
+
     /// <summary>Written out, because the framework's ways to copy an array take longer for so few elements.</summary>
     private static Sym[] Copy(Sym[] few) => few.Length switch
     {

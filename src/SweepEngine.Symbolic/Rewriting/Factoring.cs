@@ -31,19 +31,13 @@ internal static class Factoring
     }
 
     /// <summary>A consumer's saturation divides the term of each of its prey, and is better inverted once.</summary>
-    private static Sym[] ShareDivisions(Sym[] roots)
+    public static Sym[] ShareDivisions(Sym[] roots)
     {
         var walk = new Walk(roots);
         var divisionsBy = new int[walk.Count];
-        var isExact = new bool[walk.Count];
-        for (var place = walk.Count - 1; place >= 0; place--)
+        var isExact = Exact(walk);
+        for (var place = 0; place < walk.Count; place++)
         {
-            isExact[place] |= MustBeExact(walk[place]);
-            foreach (var operand in walk.OperandsOf(place))
-            {
-                isExact[operand] |= isExact[place];
-            }
-
             if (walk[place].Op == Op.Divide)
             {
                 divisionsBy[walk.OperandsOf(place)[1]]++;
@@ -73,6 +67,22 @@ internal static class Factoring
         }
 
         return walk.RootsFrom(rebuilt);
+    }
+
+    /// <summary>For each place, whether it must keep its rounding, because a jump depends on it.</summary>
+    public static bool[] Exact(Walk walk)
+    {
+        var isExact = new bool[walk.Count];
+        for (var place = walk.Count - 1; place >= 0; place--)
+        {
+            isExact[place] |= MustBeExact(walk[place]);
+            foreach (var operand in walk.OperandsOf(place))
+            {
+                isExact[operand] |= isExact[place];
+            }
+        }
+
+        return isExact;
     }
 
     /// <summary>

@@ -38,7 +38,7 @@ internal static class Interner
         }
 
         var isSameValue = BitConverter.DoubleToInt64Bits(x.Value) == BitConverter.DoubleToInt64Bits(y.Value);
-        return isSameValue && x.Routine == y.Routine && (SameOperands(x, y) || AreCommuted(x, y));
+        return isSameValue && x.Payload == y.Payload && (SameOperands(x, y) || AreCommuted(x, y));
     }
 
     private static ulong Hash(Sym node)

@@ -86,6 +86,16 @@ internal sealed class Listing : IStraightLineCode
 
     public int Slots { get; }
 
+    /// <summary>Where its slots lie in the frame, if they are only some of the frame's.</summary>
+    public int[]? Places { get; init; }
+
+    /// <summary>How many the whole frame has.</summary>
+    public int FrameSlots
+    {
+        get => Math.Max(field, Slots);
+        init;
+    }
+
     public double[] Constants { get; }
 
     /// <summary>Operands first.</summary>
@@ -102,6 +112,8 @@ internal sealed class Listing : IStraightLineCode
     public int FirstOperation => Slots + Constants.Length;
 
     public int Values => FirstOperation + Operations.Length;
+
+    public int PlaceOf(int slot) => Places?[slot] ?? slot;
 
     public ref readonly Operation OperationOf(int value) => ref Operations[value - FirstOperation];
 

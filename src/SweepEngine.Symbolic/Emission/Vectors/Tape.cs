@@ -23,12 +23,14 @@ internal sealed unsafe class Tape
         this.vectors = vectors;
         this.listing = listing;
         slotBytes = slotVectors * vectors.Bytes;
-        Slots = listing.Slots;
+        Slots = listing.FrameSlots;
         words = new List<int>((TapeMachine.InstructionInts + 1) * (listing.Values + 1));
         homes = new int[listing.Values];
         for (var value = 0; value < listing.FirstOperation; value++)
         {
-            homes[value] = value < listing.Slots ? value : WriteConstant(listing.Constants[value - listing.Slots]);
+            homes[value] = value < listing.Slots
+                ? listing.PlaceOf(value)
+                : WriteConstant(listing.Constants[value - listing.Slots]);
         }
 
         // A result goes straight to its slot if nothing reads what was there. The other stores wait for the end.
@@ -40,7 +42,7 @@ internal sealed unsafe class Tape
             isKept[store.Value] = true;
             if (homes[store.Value] == NoSlot && !listing.ReadsSlot[store.Slot])
             {
-                homes[store.Value] = store.Slot;
+                homes[store.Value] = listing.PlaceOf(store.Slot);
             }
             else
             {
@@ -164,19 +166,22 @@ internal sealed unsafe class Tape
 
     private void WriteStores(List<Listing.Store> stores)
     {
-        // A slot that is copied to another may be overwritten first, so it is put aside.
+        // A slot that is copied to another and is itself overwritten is put aside first.
+        var isOverwritten = new bool[listing.Values];
+        stores.ForEach(store => isOverwritten[store.Slot] = true);
         foreach (var store in stores)
         {
-            if (store.Value < listing.Slots && homes[store.Value] == store.Value)
+            if (isOverwritten[store.Value])
             {
+                isOverwritten[store.Value] = false;
+                Write(TapeMachine.Copy, [Slots * slotBytes, homes[store.Value] * slotBytes, 0, 0]);
                 homes[store.Value] = Slots++;
-                Write(TapeMachine.Copy, [homes[store.Value] * slotBytes, store.Value * slotBytes, 0, 0]);
             }
         }
 
         foreach (var store in stores)
         {
-            Write(TapeMachine.Copy, [store.Slot * slotBytes, homes[store.Value] * slotBytes, 0, 0]);
+            Write(TapeMachine.Copy, [listing.PlaceOf(store.Slot) * slotBytes, homes[store.Value] * slotBytes, 0, 0]);
         }
     }
 

@@ -31,7 +31,7 @@ internal sealed class VectorEmitter
                 // The vectors in flight share their constants.
                 values[vector][value] = value switch
                 {
-                    _ when value < listing.Slots => VectorValue.InFrame(value * slotVectors + vector),
+                    _ when value < listing.Slots => VectorValue.InFrame(listing.PlaceOf(value) * slotVectors + vector),
                     _ when value >= listing.FirstOperation => new VectorValue(listing.OperationOf(value).IsCondition),
                     _ when vector > 0 => values[0][value],
                     _ => new VectorValue(isCondition: false) { Area = Area.Constants, Place = value - listing.Slots },
