@@ -1,4 +1,5 @@
 using SweepEngine.Symbolic;
+using SweepEngine.Symbolic.Calls;
 using static SweepEngine.Kernels.Passes.LoopVariables;
 using static SweepEngine.Symbolic.SymMath;
 
@@ -78,6 +79,11 @@ internal sealed class TaylorMethod(int order) : ISelfPacedStepper
         var size = problem.Start.Length;
         var variables = Each(size + 1, _ => Sym.Variable("at"));
         var walk = new Walk([.. variables, .. problem.Rates(variables[size], variables[..size])]);
+        if (SymArray.HasCalls(walk))
+        {
+            walk = new Walk(Procedure.Inline(Array.ConvertAll(walk.Roots, root => walk[root])));
+        }
+
         var series = new Series[walk.Count];
         var recurrences = new Recurrences();
         for (var place = 0; place <= size; place++)
