@@ -61,6 +61,11 @@ internal static class ExplorerReport
                 await page.SetViewportAsync(viewport);
                 await page.GoToAsync(address);
                 await page.WaitForSelectorAsync("body[data-map=done]");
+
+                // The page has taken up the last window's view, and with it that map's size.
+                await page.EvaluateExpressionAsync(
+                    "delete document.body.dataset.map; document.getElementById('afresh').click()");
+                await page.WaitForSelectorAsync("body[data-map=done]");
                 var moves = new List<double[]>();
                 for (var move = 0; move < Moves; move++)
                 {

@@ -30,6 +30,9 @@ let progress = { stage: "waiting", finished: null };
 /** What the next model's view is to be made from, in place of the present one. @type {Partial<Snapshot> | null} */
 let restored = null;
 
+/** Undefined until the map can be read. @type {(() => void) | undefined} */
+let readAgain;
+
 const map = new MapView();
 const keeper = new Keeper();
 const columns = new Columns(() => view);
@@ -112,6 +115,7 @@ function showNews(of, news, cells, isLatest) {
   if (news.frame) {
     view.show = frame.show;
     columns.show(frame);
+    readAgain?.();
 
     // A share of the whole map would stay at 0% for minutes, so this counts the round under way.
     const state = news.points === cells.length ? "sharpening" : `${news.points} of ${cells.length} computed`;
@@ -174,7 +178,7 @@ async function take(next, edit) {
 
 /** Lets the map be used, once it has axes. */
 function listen() {
-  navigate(map, {
+  readAgain = navigate(map, {
     view: () => view,
     home,
     look(across, up) {
@@ -216,5 +220,5 @@ find("#undo").addEventListener("click", () => restore(keeper.takeBack(snapshot()
 
 const earlier = await keeper.restore();
 await restore(earlier ?? {});
-if (earlier) inform("restored", "This is where you left off. Start afresh shows the file as it is.");
+if (earlier) inform("restored", "This is where you left off.");
 reader.watchFile();

@@ -18,6 +18,7 @@ const clickSlack = 4;
  * @param {{view: () => View, look: (x: number[], y: number[]) => void, choose: (shares: number[]) => void,
  *   home: () => void, isDone: () => boolean, unread: () => void}} page
  *   Its `unread` is called when the server no longer holds the map.
+ * @returns {() => void} Reads the same place again, for when the map has new points.
  */
 export function navigate(map, page) {
   const reading = find("#reading");
@@ -117,4 +118,7 @@ export function navigate(map, page) {
     map.mark("#cursor", cursor);
     event.preventDefault();
   });
+
+  // A copy counts as a new place, so it is read even if a request is under way.
+  return () => read(wanted && [...wanted]);
 }

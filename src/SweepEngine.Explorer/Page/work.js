@@ -12,6 +12,9 @@ const key = `work ${location.pathname}`;
 /** Browsers refuse a request of more than 64 KiB that is to outlive its page, and a character can take four bytes. */
 const longestFarewell = 16_000;
 
+/** The server takes 512 KiB. Longer work leaves what was set aside to the tab alone. */
+const longestWhole = 200_000;
+
 const mostUndone = 5;
 
 /** @param {string | null} text @returns {Work | null} */
@@ -82,7 +85,8 @@ export class Keeper {
   async send() {
     const { text } = this;
     try {
-      if (text && text !== this.sent) await post("work", text, { keepalive: text.length < longestFarewell });
+      const body = text.length > longestWhole ? JSON.stringify({ ...JSON.parse(text), undone: [] }) : text;
+      if (text && text !== this.sent) await post("work", body, { keepalive: body.length < longestFarewell });
       this.sent = text;
       if (text === this.text) document.body.dataset.work = "kept";
       inform("work", null);

@@ -1,5 +1,4 @@
 using System.Net.Http.Json;
-using SweepEngine.Explorer.Models;
 using SweepEngine.Explorer.Points;
 using SweepEngine.Explorer.Serving;
 
