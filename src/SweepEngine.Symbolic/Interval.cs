@@ -33,6 +33,10 @@ internal readonly record struct Interval(double Low, double High)
         return bounds;
     }
 
+    /// <summary>Bounds on one operation, given those on its first, second and last operands.</summary>
+    public static Interval Of(Sym node, Interval a, Interval b, Interval c) =>
+        Apply(node, a, b, c) is var bound && bound.Low <= bound.High ? bound : Any;
+
     /// <summary>Conditions lie within 0 and 1.</summary>
     private static Interval Apply(Sym node, Interval a, Interval b, Interval c) => node.Op switch
     {

@@ -10,6 +10,9 @@ internal static class CheckCommand
     /// <summary>A longer list of values is cut short, so that an axis takes one line.</summary>
     private const int MostListed = 8;
 
+    /// <summary>Names are worth a few lines, since pictures and queries need them spelt right.</summary>
+    private const int MostNames = 100;
+
     public static Command Create(Terminal terminal)
     {
         var run = new RunArguments();
@@ -35,9 +38,9 @@ internal static class CheckCommand
     private static void Describe(Terminal terminal, RunShape shape)
     {
         var study = shape.Study;
-        var states = study.Model.States.Select(state => state.Name);
+        var states = Array.ConvertAll(study.Model.States, state => state.Name!);
         terminal.Out.WriteLine($"{study.Name}: a valid {study.Analysis.Name} study");
-        terminal.Line("states", study.Model.States is [] ? "none" : string.Join(", ", states));
+        terminal.Line("states", study.Model.States is [] ? "none" : Abridged(states, MostNames));
         foreach (var axis in study.Plan.Axes)
         {
             terminal.Line("axis", Describe(axis));
@@ -46,7 +49,8 @@ internal static class CheckCommand
         terminal.Line("points", $"{study.Plan.Count:N0}");
         foreach (var table in shape.Stored(1))
         {
-            terminal.Line("table", $"{table.Name}: {string.Join(", ", table.Columns.Select(column => column.Name))}");
+            var columns = table.Columns.Select(column => column.Name).ToList();
+            terminal.Line("table", $"{table.Name}: {Abridged(columns, MostNames)}");
         }
     }
 
@@ -74,10 +78,10 @@ internal static class CheckCommand
             + (range.Logarithmic ? ", log scale" : ""),
         ListAxis list => $"{axis.Names[0]}: {Abridged([.. list.Values.Select(value => $"{value}")])}",
         CaseAxis cases => $"case: {Abridged(cases.Cases)}",
-        _ => $"{string.Join(", ", axis.Names)}: {Amounts.Count(axis.Count, "combination")}",
+        _ => $"{Abridged(axis.Names, MostNames)}: {Amounts.Count(axis.Count, "combination")}",
     };
 
-    private static string Abridged(IReadOnlyList<string> items) => items.Count <= MostListed
+    private static string Abridged(IReadOnlyList<string> items, int most = MostListed) => items.Count <= most
         ? string.Join(", ", items)
         : $"{string.Join(", ", items.Take(MostListed - 2))}, ... ({items.Count:N0} in all)";
 }

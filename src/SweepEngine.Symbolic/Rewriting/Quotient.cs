@@ -19,13 +19,8 @@ internal static class Quotient
     public static Sym Of(Sym root, Sym variable, Predicate<Sym> vanishes)
     {
         var quotients = new Dictionary<Sym, Sym> { [variable] = Sym.One };
-        foreach (var node in Graph.Order([root]))
+        foreach (var node in Vanishing(root, part => part != variable && !part.IsCondition && vanishes(part)))
         {
-            if (node == variable || node.IsCondition || !vanishes(node))
-            {
-                continue;
-            }
-
             var parts = Array.ConvertAll(node.Operands, quotients.GetValueOrDefault);
             quotients[node] = (node.Op, parts) switch
             {
@@ -41,6 +36,27 @@ internal static class Quotient
         }
 
         return quotients[root];
+    }
+
+    /// <summary>
+    /// The nodes that can be reached from the root through vanishing ones alone, operands first. The rest of a rate
+    /// may be as large as the whole model, and is not looked at.
+    /// </summary>
+    private static IEnumerable<Sym> Vanishing(Sym root, Predicate<Sym> vanishes)
+    {
+        HashSet<Sym> met = [root];
+        Stack<Sym> path = new(vanishes(root) ? [root] : []);
+        while (path.TryPeek(out var node))
+        {
+            if (Array.Find(node.Operands, operand => vanishes(operand) && met.Add(operand)) is { } next)
+            {
+                path.Push(next);
+            }
+            else
+            {
+                yield return path.Pop();
+            }
+        }
     }
 
     /// <summary>

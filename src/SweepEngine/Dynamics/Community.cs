@@ -13,22 +13,13 @@ namespace SweepEngine.Dynamics;
 /// </summary>
 internal sealed class Community
 {
-    /// <summary>A quota that is switched off at 0 has a per-capita rate there, and none at a density of this.</summary>
-    private const double JustAboveZero = 1e-250;
-
-    /// <summary>A pole at 0 shows at nearly any sample, so a few are enough.</summary>
-    private const int PoleSamples = 24;
-
-    /// <summary>A sample whose per-capita rate is this large away from 0 says nothing about a pole at 0.</summary>
-    private const double LargestOrdinaryRate = 1e30;
-
-    /// <summary>Far above any ordinary rate, and far below a constant divided by <see cref="JustAboveZero"/>.</summary>
-    private const double LeastPole = 1e150;
-
     private readonly StudyDefinition study;
     private readonly InvariantSimplex[] simplices;
     private readonly OmittedSpecies omitted;
     private readonly Jumps jumps;
+
+    /// <summary>On every node of the model's rates.</summary>
+    private readonly GraphBounds bounds;
 
     public Community(StudyDefinition study, ModelProbe probe)
     {
@@ -36,12 +27,18 @@ internal sealed class Community
         Probe = probe;
         jumps = new Jumps(study, probe);
         IsSpecies = Each(Size, state => study.BoundsOfStart(state).Low >= 0);
+        bounds = new GraphBounds(new Walk(Model.Rates), variable => probe.Range(variable, IsSpecies));
         DropStatesThatCrossZero();
 
         IsRunningTotal = study.Analysis.IsAsymptotic ? FindRunningTotals() : new bool[Size];
-        IsSpecies = Each(Size, i => IsSpecies[i] && !IsRunningTotal[i]);
+        foreach (var state in Enumerable.Range(0, Size).Where(state => IsRunningTotal[state]))
+        {
+            DropSpecies(state);
+        }
+
         Rates = Each(Size, i => IsRunningTotal[i] ? Sym.Zero : Model.Rates[i]);
-        PerCapita = Each(Size, i => IsRunningTotal[i] ? null : FindPerCapita(i));
+        var quotients = Each(Size, i => IsRunningTotal[i] ? null : RateOverState(i));
+        PerCapita = PoleSearch.WithoutPoles(quotients, probe, IsSpecies);
         IsPerCapita = Each(Size, i => IsSpecies[i] && PerCapita[i] is not null);
         CanJumpToZero = Each(Size, i => (Model.IsMap || jumps.Moves(i)) && jumps.CanReachZero(i, IsSpecies));
 
@@ -137,23 +134,27 @@ internal sealed class Community
     }
 
     /// <summary>
-    /// A state that can change sign may drag others below 0 with it, so each find starts the search anew.
+    /// A state that can change sign may drag others below 0 with it, so the search goes on until it finds none. It
+    /// turns round each time, and so follows a chain of states in either direction at once.
     /// </summary>
     private void DropStatesThatCrossZero()
     {
-        var state = 0;
-        while (state < Size)
+        int[] states = [.. Enumerable.Range(0, Size)];
+        for (var found = true; found; Array.Reverse(states))
         {
-            if (IsSpecies[state] && CanCrossZero(state))
+            found = false;
+            foreach (var state in states.Where(state => IsSpecies[state] && CanCrossZero(state)))
             {
-                IsSpecies[state] = false;
-                state = 0;
-            }
-            else
-            {
-                state++;
+                DropSpecies(state);
+                found = true;
             }
         }
+    }
+
+    private void DropSpecies(int state)
+    {
+        IsSpecies[state] = false;
+        bounds.Set(Model.States[state], Interval.Any);
     }
 
     private bool CanCrossZero(int state)
@@ -164,14 +165,8 @@ internal sealed class Community
         }
 
         var rate = Model.Rates[state];
-        var interpreter = new Interpreter(Probe.Variables, [rate]);
-        bool FallsAtZero(double[] sample)
-        {
-            sample[state] = 0;
-            return interpreter.Evaluate(sample)[0] < 0;
-        }
-
-        return BoundsAtZero(state)[rate].Low < 0 && Probe.Sample(IsSpecies).Any(FallsAtZero);
+        return AtZero(state, () => bounds[rate].Low < 0)
+            && Probe.Sampled(rate).Values(IsSpecies, held: state..(state + 1)).Any(value => value < 0);
     }
 
     private bool[] FindRunningTotals()
@@ -181,34 +176,21 @@ internal sealed class Community
         return RunningTotals.Find(Model, jumps.Watched, IsSpecies, Laws);
     }
 
-    private Sym? FindPerCapita(int state)
+    /// <summary>Null unless the rate vanishes with its state.</summary>
+    private Sym? RateOverState(int state)
     {
         var rate = Model.Rates[state];
-        var bounds = BoundsAtZero(state);
-        if (!bounds[rate].IsZero)
-        {
-            return null;
-        }
-
-        var perCapita = Quotient.Of(rate, Model.States[state], node => bounds[node].IsZero);
-        var interpreter = new Interpreter(Probe.Variables, [perCapita]);
-        bool IsBelow(double limit, double[] sample, double density)
-        {
-            sample[state] = density;
-            return Math.Abs(interpreter.Evaluate(sample)[0]) < limit;
-        }
-
-        bool ShowsPole(double[] sample) => IsBelow(LargestOrdinaryRate, sample, sample[state])
-            && !(IsBelow(LeastPole, sample, 0) && IsBelow(LeastPole, sample, JustAboveZero));
-
-        return Probe.Sample(IsSpecies).Take(PoleSamples).Any(ShowsPole) ? null : perCapita;
+        bool Vanishes(Sym node) => bounds[node].IsZero;
+        return AtZero(state, () => Vanishes(rate) ? Quotient.Of(rate, Model.States[state], Vanishes) : null);
     }
 
-    /// <summary>Bounds on every node of a state's rate while that state is 0.</summary>
-    private Dictionary<Sym, Interval> BoundsAtZero(int state)
+    /// <summary>Asks something of <see cref="bounds"/> while a state is 0.</summary>
+    private T AtZero<T>(int state, Func<T> question)
     {
-        var variables = Probe.Bounds(IsSpecies);
-        variables[Model.States[state]] = Interval.Point(0);
-        return Interval.Evaluate(Graph.Order([Model.Rates[state]]), variables);
+        var variable = Model.States[state];
+        bounds.Set(variable, Interval.Point(0));
+        var answer = question();
+        bounds.Set(variable, Probe.Range(variable, IsSpecies));
+        return answer;
     }
 }

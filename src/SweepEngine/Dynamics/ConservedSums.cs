@@ -112,7 +112,16 @@ internal static class ConservedSums
     }
 
     // Summed in order: a vectorised sum would make the weights' last bits depend on the processor.
-    private static double Dot(double[] a, double[] b) => a.Zip(b, (x, y) => x * y).Sum();
+    private static double Dot(double[] a, double[] b)
+    {
+        double sum = 0;
+        for (var i = 0; i < a.Length; i++)
+        {
+            sum += a[i] * b[i];
+        }
+
+        return sum;
+    }
 
     /// <summary>Adds the part of a vector that is orthogonal to the basis, if it is long enough.</summary>
     private static void Extend(List<double[]> basis, double[] vector, double shortest)

@@ -33,7 +33,7 @@ internal sealed class DensitySubstitution(Sym[] states, double[] scales)
 
     public Sym[] Apply(Sym[] formulas) => Graph.Rewrite(formulas, (node, operands) =>
     {
-        if (Array.IndexOf(states, node) is >= 0 and var state && scales[state] != 0)
+        if (node.Op == Op.Variable && Array.IndexOf(states, node) is >= 0 and var state && scales[state] != 0)
         {
             withLogarithm.Add(Written[state]);
             return Written[state];
@@ -62,7 +62,7 @@ internal sealed class DensitySubstitution(Sym[] states, double[] scales)
             return Exp(weight * exponent);
         }
 
-        if (Array.IndexOf(Written, exponent) is >= 0 and var state)
+        if (exponent.Op == Op.Variable && Array.IndexOf(Written, exponent) is >= 0 and var state)
         {
             var power = weight / scales[state];
             IsRead[state] |= power.Is(1);

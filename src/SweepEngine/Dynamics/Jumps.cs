@@ -47,13 +47,8 @@ internal sealed class Jumps(StudyDefinition study, ModelProbe probe)
 
     public bool CanTurnNegative(int state, bool[] isSpecies)
     {
-        bool MayBeNegative(Sym after) =>
-            Interval.Evaluate(Graph.Order([after]), probe.Bounds(isSpecies))[after].Low < 0;
-        bool IsEverNegative(Sym after)
-        {
-            var interpreter = new Interpreter(probe.Variables, [after]);
-            return probe.Sample(isSpecies).Any(sample => interpreter.Evaluate(sample)[0] < 0);
-        }
+        bool MayBeNegative(Sym after) => Bounds(Graph.Order([after]), isSpecies)[after].Low < 0;
+        bool IsEverNegative(Sym after) => probe.Sampled(after).Values(isSpecies).Any(value => value < 0);
 
         if (model.Events.Any(one => MayBeNegative(one.After[state]) && IsEverNegative(one.After[state])))
         {
@@ -88,10 +83,13 @@ internal sealed class Jumps(StudyDefinition study, ModelProbe probe)
         return onlyAdds ? Graph.Substitute([after], [before], [Sym.Zero])[0] : after + before;
     }
 
+    private Dictionary<Sym, Interval> Bounds(List<Sym> order, bool[] isSpecies) =>
+        Interval.Evaluate(order, probe.Bounds(order, isSpecies));
+
     private bool IsPositive(Sym factor, bool[] isSpecies)
     {
         var order = Graph.Order([factor]);
-        var bounds = Interval.Evaluate(order, probe.Bounds(isSpecies));
+        var bounds = Bounds(order, isSpecies);
         HashSet<Sym> positive = [];
         bool IsProved(Sym node) => bounds[node].Low > 0 || node.Op switch
         {
@@ -119,13 +117,14 @@ internal sealed class Jumps(StudyDefinition study, ModelProbe probe)
     {
         var size = isSpecies.Length;
         var found = new bool[size];
+        Interval[] starts = [.. Enumerable.Range(0, size).Select(study.BoundsOfStart)];
         var next = new Interpreter(probe.Variables, model.Next!);
         foreach (var (number, sample) in probe.Sample(isSpecies).Take(Orbits).Index())
         {
             var wasNegative = new bool[size];
             for (var i = 0; i < size; i++)
             {
-                var start = study.BoundsOfStart(i);
+                var start = starts[i];
                 var share = (number + i) % StartsPerState / (StartsPerState - 1.0);
                 sample[i] = start.Low + (start.High - start.Low) * share;
             }

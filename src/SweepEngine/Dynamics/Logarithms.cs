@@ -1,5 +1,6 @@
 using SweepEngine.Equations;
 using SweepEngine.Equations.Singularities;
+using SweepEngine.Input;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
 using static SweepEngine.Kernels.Passes.LoopVariables;
@@ -26,7 +27,8 @@ internal sealed class Logarithms
         model = dynamics.Model;
         InDensities = dynamics.Study;
         var formulas = model.Next ?? model.Rates;
-        scales = Each(dynamics.Size, state => dynamics.IsSpecies[state] ? 0 : ScaleOf(formulas, model.States[state]));
+        var ofNodes = Scales(formulas);
+        scales = Each(dynamics.Size, i => dynamics.IsSpecies[i] ? 0 : ofNodes.GetValueOrDefault(model.States[i]));
         if (!Names.Any())
         {
             return;
@@ -63,7 +65,7 @@ internal sealed class Logarithms
             ? "One whose species dies out falls without end, so its point stays `undecided` whatever `[time] end` is. "
                 + "`analysis = \"equilibrium\"` finds such states."
             : "Where a species is absent its logarithm is null, and no branch is followed there.";
-        yield return $"These states are logarithms of densities: {string.Join(", ", Names)}. {consequence} "
+        yield return $"These states are logarithms of densities: {Spelling.List(Names)}. {consequence} "
             + "Equations for the densities themselves have no such limit, and are as accurate.";
     }
 
@@ -78,12 +80,23 @@ internal sealed class Logarithms
         return Array.Exists(written, double.IsNegativeInfinity) ? null : written;
     }
 
-    /// <summary>That of the first power whose exponent has the state in it, or 0 if there is none.</summary>
-    private static double ScaleOf(Sym[] formulas, Sym state)
+    /// <summary>For each node within the exponent of a power, the scale of the first such power.</summary>
+    private static Dictionary<Sym, double> Scales(Sym[] formulas)
     {
-        var moving = Graph.Dependents(formulas, [state]);
-        var powers = Graph.Order(formulas).Where(moving.Contains).Select(DensitySubstitution.ScaleOfPower);
-        return powers.FirstOrDefault(scale => scale != 0);
+        var found = new Dictionary<Sym, double>();
+        foreach (var power in Graph.Order(formulas).Where(node => DensitySubstitution.ScaleOfPower(node) != 0))
+        {
+            var waiting = new Stack<Sym>(power.Operands);
+            while (waiting.TryPop(out var node))
+            {
+                if (found.TryAdd(node, DensitySubstitution.ScaleOfPower(power)))
+                {
+                    Array.ForEach(node.Operands, waiting.Push);
+                }
+            }
+        }
+
+        return found;
     }
 
     /// <summary>A product in which x cancels a division by x, so that an inflow stays finite at x = 0.</summary>

@@ -1,3 +1,4 @@
+using SweepEngine.Input;
 using SweepEngine.Symbolic;
 
 namespace SweepEngine.Dynamics;
@@ -10,7 +11,10 @@ namespace SweepEngine.Dynamics;
 internal sealed class NegativeSide
 {
     /// <summary>The finding is only a note to the user, so it is worth few samples.</summary>
-    private const int Samples = 6;
+    private const int MostSamples = 6;
+
+    /// <summary>A sample evaluates all the rates for each species, so a large model gets fewer.</summary>
+    private const double MostOperations = 2e7;
 
     /// <summary>Depths are tried over so many powers of ten on each side of 1, in half decades.</summary>
     private const int Decades = 6;
@@ -28,7 +32,9 @@ internal sealed class NegativeSide
         this.dynamics = dynamics;
         species = [.. Enumerable.Range(0, dynamics.Size).Where(state => dynamics.IsSpecies[state])];
         rates = new Interpreter(dynamics.Probe.Variables, dynamics.Rates);
-        samples = [.. dynamics.Probe.ModerateSample(dynamics.IsSpecies).Take(Samples)];
+        var operations = 1 + (double)species.Length * rates.OperationCount;
+        var affordable = (int)Math.Clamp(MostOperations / operations, 1, MostSamples);
+        samples = [.. dynamics.Probe.ModerateSample(dynamics.IsSpecies).Take(affordable)];
     }
 
     /// <summary>Names such states, for the user.</summary>
@@ -36,7 +42,7 @@ internal sealed class NegativeSide
     {
         if (new NegativeSide(dynamics).Find() is [_, ..] states)
         {
-            var names = string.Join(", ", states.Select(state => dynamics.Model.States[state].Name));
+            var names = Spelling.List(states.Select(state => dynamics.Model.States[state].Name!));
             yield return $"Negative values of {names} were not searched, since no orbit from `[initial]` goes below 0, "
                 + "but there may be stable states among them. To search both signs, start it below 0.";
         }
@@ -68,10 +74,10 @@ internal sealed class NegativeSide
     private bool HasPole(int[] negative)
     {
         var states = dynamics.Model.States;
-        var bounds = dynamics.Probe.Bounds(dynamics.IsSpecies);
+        var order = Graph.Order(negative.Select(state => dynamics.Rates[state]));
+        var bounds = dynamics.Probe.Bounds(order, dynamics.IsSpecies);
         Array.ForEach(species, state => bounds[states[state]] = OrdinaryDensities);
         Array.ForEach(negative, state => bounds[states[state]] = Depths);
-        var order = Graph.Order(negative.Select(state => dynamics.Rates[state]));
         var values = Interval.Evaluate(order, bounds);
         var moving = Graph.Dependents(order, negative.Select(state => states[state]));
         bool CanChangeSign(Sym divisor) => moving.Contains(divisor) && values[divisor] is { Low: < 0, High: > 0 };

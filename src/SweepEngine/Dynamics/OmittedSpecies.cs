@@ -41,7 +41,9 @@ internal sealed class OmittedSpecies
     {
         var size = community.Size;
         var isNamed = Each(size, state => CanBeOmitted[state] ? IsNamed(point, state) : Cond.False);
-        if (!CanBeOmitted.Contains(true))
+
+        // A trajectory leaves a species out by its start alone, and is spared the rounds below.
+        if (!CanBeOmitted.Contains(true) || study.Analysis.IsTransient)
         {
             return isNamed;
         }

@@ -1,4 +1,5 @@
 using SweepEngine.Equations;
+using SweepEngine.Input;
 using SweepEngine.Symbolic;
 
 namespace SweepEngine.Dynamics;
@@ -12,27 +13,36 @@ internal static class RunningTotals
     /// <summary>The weights of a conserved sum have a length of 1, and one below this is taken for 0.</summary>
     private const double Rounding = 1e-9;
 
+    private const int NoReader = -1, ManyReaders = -2;
+
     /// <param name="model">The equations.</param>
     /// <param name="watched">Anything besides the rates that acts on the states.</param>
     /// <param name="isSpecies">For each state.</param>
     /// <param name="laws">Gives the weights of the sums that the model conserves.</param>
     public static bool[] Find(Model model, IEnumerable<Sym> watched, bool[] isSpecies, Func<double[][]> laws)
     {
-        var reads = Array.ConvertAll(model.Rates, rate => Graph.Order([rate]).ToHashSet());
+        var walk = new Walk(model.Rates);
         var readElsewhere = Graph.Order(watched).ToHashSet();
         HashSet<int> idle = [];
+        int[] readers = [];
         bool Feeds(int state)
         {
             var variable = model.States[state];
-            var byOthers = reads.Where((_, other) => other != state && !idle.Contains(other));
+            var place = walk.PlaceOf(variable);
             return readElsewhere.Contains(variable)
-                || byOthers.Any(read => read.Contains(variable))
-                || (reads[state].Contains(variable) && FeedsItself(model.Rates[state], variable));
+                || (place >= 0 && readers[place] != NoReader && readers[place] != state)
+                || FeedsItself(model.Rates[state], variable);
+        }
+
+        int[] states = [.. Enumerable.Range(0, model.States.Length)];
+        int[] Misplaced()
+        {
+            readers = Readers(walk, idle);
+            return Array.FindAll(states, state => idle.Contains(state) == Feeds(state));
         }
 
         // A total may feed another.
-        int[] states = [.. Enumerable.Range(0, reads.Length)];
-        while (Array.FindAll(states, state => !idle.Contains(state) && !Feeds(state)) is [_, ..] more)
+        while (Misplaced().Where(state => !idle.Contains(state)).ToList() is [_, ..] more)
         {
             idle.UnionWith(more);
         }
@@ -43,7 +53,7 @@ internal static class RunningTotals
         }
 
         idle.ExceptWith(Bounded([.. idle.Order()], isSpecies, laws()));
-        while (idle.RemoveWhere(Feeds) > 0)
+        while (idle.RemoveWhere(Misplaced().Contains) > 0)
         {
             // What feeds a state that is kept must be kept too.
         }
@@ -54,12 +64,34 @@ internal static class RunningTotals
     /// <summary>Names the running totals, for the user.</summary>
     public static IEnumerable<string> Notes(ModelDynamics dynamics)
     {
-        var names = dynamics.Model.States.Where((_, i) => dynamics.IsRunningTotal[i]).Select(state => state.Name);
+        var names = dynamics.Model.States.Where((_, i) => dynamics.IsRunningTotal[i]).Select(state => state.Name!);
         if (names.Any())
         {
-            yield return $"No rate depends on {string.Join(", ", names)}. Such a running total has no long-run value, "
+            yield return $"No rate depends on {Spelling.List(names)}. Such a running total has no long-run value, "
                 + "and is null. Observe its rate instead, or use `analysis = \"trajectory\"`.";
         }
+    }
+
+    /// <summary>For each place, the one state whose rate reads it, leaving the idle ones aside.</summary>
+    private static int[] Readers(Walk rates, HashSet<int> idle)
+    {
+        int[] readers = [.. Enumerable.Repeat(NoReader, rates.Count)];
+        void Add(int place, int reader) =>
+            readers[place] = readers[place] == NoReader || readers[place] == reader ? reader : ManyReaders;
+        foreach (var state in Enumerable.Range(0, rates.Roots.Length).Except(idle))
+        {
+            Add(rates.Roots[state], state);
+        }
+
+        for (var place = rates.Count - 1; place >= 0; place--)
+        {
+            foreach (var operand in readers[place] == NoReader ? [] : rates.OperandsOf(place))
+            {
+                Add(operand, readers[place]);
+            }
+        }
+
+        return readers;
     }
 
     /// <summary>

@@ -24,6 +24,12 @@ internal sealed class SimplexFinder
     /// <summary>A start at rest makes every sum a candidate, and each trial evaluates the model.</summary>
     private const int MostTrials = 300;
 
+    /// <summary>A large model gets fewer trials: as many as these operations allow, or else the fewest.</summary>
+    private const int MostOperations = 10_000_000, FewestTrials = 8;
+
+    /// <summary>So many parameters that happen to equal a sum are tried as its level.</summary>
+    private const int MostLevels = 16;
+
     /// <summary>A sum's rate is 0 within this share of the magnitude of its terms.</summary>
     private const double Rounding = 1e-9;
 
@@ -51,7 +57,7 @@ internal sealed class SimplexFinder
 
     /// <summary>What <see cref="rates"/> gives at each of those.</summary>
     private readonly double[][] atStarts;
-    private int trials;
+    private int trialsLeft;
 
     private SimplexFinder(StudyDefinition study, ModelProbe probe)
     {
@@ -59,6 +65,7 @@ internal sealed class SimplexFinder
         this.probe = probe;
         size = study.Model.States.Length;
         rates = new Interpreter(probe.Variables, [.. study.Model.Rates, .. Magnitude.Of(study.Model.Rates)]);
+        trialsLeft = Math.Clamp(MostOperations / (1 + rates.OperationCount), FewestTrials, MostTrials);
         points = SomePoints();
         atStarts = Array.ConvertAll(points, point => rates.Evaluate(point));
     }
@@ -94,7 +101,7 @@ internal sealed class SimplexFinder
     {
         List<InvariantSimplex> found = [];
         var isTaken = new bool[size];
-        foreach (var members in Candidates().TakeWhile(_ => trials < MostTrials))
+        foreach (var members in Candidates().TakeWhile(_ => trialsLeft > 0))
         {
             if (Array.Exists(members, state => isTaken[state]) || InvariantLevel(members) is not var (level, point))
             {
@@ -117,7 +124,7 @@ internal sealed class SimplexFinder
     {
         if (size > FewStates)
         {
-            return BalancedRuns().Order().Select(run => Enumerable.Range(run.First, run.Length).ToArray());
+            return BalancedRuns();
         }
 
         return Enumerable.Range(1, (1 << size) - 1)
@@ -126,29 +133,50 @@ internal sealed class SimplexFinder
             .Select(set => Enumerable.Range(0, size).Where(state => Faces.Has(set, state)).ToArray());
     }
 
-    /// <summary>The runs of neighbouring states whose sum has a rate of 0 at some start.</summary>
-    private HashSet<(int Length, int First)> BalancedRuns()
+    /// <summary>
+    /// The runs of neighbouring states whose sum has a rate of 0 at some start, shortest first. A start at rest has
+    /// millions of them in a large model, so they are given as they are found.
+    /// </summary>
+    private IEnumerable<int[]> BalancedRuns()
     {
-        HashSet<(int Length, int First)> runs = [];
-        foreach (var values in atStarts.Take(PointsForRuns))
+        // For each start, the rate and the magnitude of the run that begins at each state.
+        var sums = atStarts.Take(PointsForRuns).Select(values => (double[])values.Clone()).ToArray();
+
+        // A run that is empty at every start is no simplex.
+        var filledBefore = new int[size + 1];
+        for (var state = 0; state < size; state++)
         {
-            for (var first = 0; first < size; first++)
+            filledBefore[state + 1] = filledBefore[state] + (Array.Exists(points, point => point[state] > 0) ? 1 : 0);
+        }
+
+        var isBalanced = new bool[size];
+        for (var length = 2; length <= size; length++)
+        {
+            Array.Clear(isBalanced);
+            for (var start = 0; start < sums.Length; start++)
             {
-                var sum = values[first];
-                var magnitude = values[size + first];
-                for (var last = first + 1; last < size; last++)
+                Lengthen(sums[start], atStarts[start], length, isBalanced);
+            }
+
+            for (var first = 0; first + length <= size; first++)
+            {
+                if (isBalanced[first] && filledBefore[first + length] > filledBefore[first])
                 {
-                    sum += values[last];
-                    magnitude += values[size + last];
-                    if (Math.Abs(sum) <= Rounding * magnitude)
-                    {
-                        runs.Add((last - first + 1, first));
-                    }
+                    yield return [.. Enumerable.Range(first, length)];
                 }
             }
         }
+    }
 
-        return runs;
+    /// <summary>Adds the last state to every run of a length, and marks those that it balances.</summary>
+    private void Lengthen(double[] sums, double[] values, int length, bool[] isBalanced)
+    {
+        for (var first = 0; first + length <= size; first++)
+        {
+            sums[first] += values[first + length - 1];
+            sums[size + first] += values[size + first + length - 1];
+            isBalanced[first] |= Math.Abs(sums[first]) <= Rounding * sums[size + first];
+        }
     }
 
     /// <summary>The first level that these states' sum starts at and keeps, and the point that starts there.</summary>
@@ -163,14 +191,14 @@ internal sealed class SimplexFinder
                 continue;
             }
 
-            if (++trials > MostTrials)
+            if (--trialsLeft < 0)
             {
                 return null;
             }
 
             // The level is either that number or a parameter that equals it here.
             var parameters = study.Model.Parameters.Where((_, k) => AreEqual(point[size + k], total));
-            if (parameters.Prepend(total).FirstOrDefault(level => IsKept(members, level)) is { } kept)
+            if (parameters.Take(MostLevels).Prepend(total).FirstOrDefault(level => IsKept(members, level)) is { } kept)
             {
                 return (kept, point);
             }
@@ -186,7 +214,7 @@ internal sealed class SimplexFinder
         Math.Abs(Sum(members, values)) <= Rounding * Sum(members, values.AsSpan(size));
 
     private double ValueOf(Sym level, double[] point) =>
-        level.IsConstant ? level.Value : point[Array.IndexOf(probe.Variables, level)];
+        level.IsConstant ? level.Value : point[probe.PositionOf(level)];
 
     /// <summary>Whether the sum stays at a level for any shares and parameters.</summary>
     private bool IsKept(int[] members, Sym level)

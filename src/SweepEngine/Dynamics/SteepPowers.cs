@@ -30,7 +30,8 @@ internal static class SteepPowers
 
         Sym[] candidates = [.. sums, .. saturated];
         var degrees = Graph.Rewrite(candidates, (node, below) => moving.Contains(node) ? Degree(node, below) : 0);
-        var bounds = Interval.Evaluate(Graph.Order(degrees), dynamics.Probe.Bounds(dynamics.IsSpecies));
+        var order = Graph.Order(degrees);
+        var bounds = Interval.Evaluate(order, dynamics.Probe.Bounds(order, dynamics.IsSpecies));
         List<Sym> arguments = [];
         for (var i = 0; i < candidates.Length; i++)
         {

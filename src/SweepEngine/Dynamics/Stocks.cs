@@ -1,3 +1,4 @@
+using SweepEngine.Input;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
 using static SweepEngine.Kernels.Passes.LoopVariables;
@@ -42,7 +43,7 @@ internal static class Stocks
         var signed = dynamics.Model.States.Where((_, i) => !dynamics.IsSpecies[i] && !dynamics.IsRunningTotal[i]);
         if (HasExtinction(dynamics.Study) && signed.Any())
         {
-            var names = string.Join(", ", signed.Select(state => state.Name));
+            var names = Spelling.List(signed.Select(state => state.Name!));
             yield return $"`extinct_below` was not applied to {names}, which can move through 0 both ways. "
                 + "To end a density at 0, use an [[event]], or multiply its losses by a test such as if(N > 0, 1, 0).";
         }
@@ -64,12 +65,8 @@ internal static class Stocks
             return false;
         }
 
-        var interpreter = new Interpreter(dynamics.Probe.Variables, [dynamics.Model.Rates[state]]);
-        double[] RatesWithout(Range states) => [.. dynamics.Probe.Sample(dynamics.IsSpecies).Select(sample =>
-        {
-            sample.AsSpan(states).Clear();
-            return interpreter.Evaluate(sample)[0];
-        })];
+        var sampled = dynamics.Probe.Sampled(dynamics.Model.Rates[state]);
+        double[] RatesWithout(Range states) => [.. sampled.Values(dynamics.IsSpecies, held: states)];
 
         var atZero = RatesWithout(state..(state + 1));
         var isPushedBothWays = atZero.Any(rate => rate > 0) && atZero.Any(rate => rate < 0);

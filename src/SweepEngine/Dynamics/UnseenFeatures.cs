@@ -1,3 +1,4 @@
+using SweepEngine.Equations;
 using SweepEngine.Kernels.Switching;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
@@ -18,14 +19,14 @@ internal static class UnseenFeatures
         }
 
         var model = study.Model;
-        var operations = Graph.Order(model.Rates);
-        if (study.Solver.Step is not null && operations.Exists(node => IsJump(node, [.. model.States, model.Time])))
+        if (study.Solver.Step is not null && Graph.Dependents(model.Rates, [.. model.States, model.Time]).Any(IsJump))
         {
             yield return "The rates have a switch, which rk4's fixed steps meet where they fall. Each crossing adds an "
                 + "error in proportion to the step, and a briefer pulse may be missed. `method = \"auto\"` locates it.";
         }
 
-        if (study.Solver is { Step: null, LongestStep: null } && operations.Exists(node => IsSpike(node, study)))
+        var choosesSteps = study.Solver is { Step: null, LongestStep: null };
+        if (choosesSteps && Graph.Order(model.Rates).Exists(node => IsSpike(node, study)))
         {
             yield return "A rate has a high power of a wave in a state. Its spikes are narrow, and a step can pass "
                 + "over one unseen. Set `[solver] longest_step` below the time that one takes.";
@@ -33,10 +34,12 @@ internal static class UnseenFeatures
     }
 
     /// <summary>The rows of a measured curve are tests too, but the curve is smooth across them.</summary>
-    private static bool IsJump(Sym node, Sym[] variables) =>
+    private static bool IsJump(Sym node) =>
         (node.Op == Op.Floor || (node.IsCondition && !node.Operands.Any(part => part.IsCondition)))
-        && !SwitchFinder.IsAtKnot(node)
-        && Array.Exists(variables, variable => Graph.Uses([node], variable));
+        && !SwitchFinder.IsAtKnot(node);
+
+    private static bool IsParameter(Sym node, Model model) =>
+        node.Op == Op.Variable && node != model.Time && model.StateNamed(node.Name!) is null;
 
     private static bool IsSpike(Sym node, StudyDefinition study)
     {
@@ -47,7 +50,7 @@ internal static class UnseenFeatures
 
         var model = study.Model;
         var highest = exponent.IsConstant ? exponent.Value
-            : Array.IndexOf(model.Parameters, exponent) >= 0 ? study.Plan.Bounds(exponent.Name!).Max
+            : IsParameter(exponent, model) ? study.Plan.Bounds(exponent.Name!).Max
             : 0;
         return highest >= LeastSpikePower
             && Graph.Dependents([root], model.States).Any(part => part.Op is Op.Sin or Op.Cos);

@@ -54,10 +54,12 @@ internal static class DefinitionOrder
     private static IEnumerable<Statement> UsedBy(Statement definition, Dictionary<string, Statement> byName) =>
         definition.References()
             .Select(reference => reference.Name)
-            .Concat(definition.Body.Parts().OfType<Call>().Select(call => call.Name).Except(BuiltInFunctions.Names))
+            .Concat(definition.Body.Parts().OfType<Call>().Select(call => call.Name).Where(IsOwn))
             .Distinct()
             .Where(byName.ContainsKey)
             .Select(name => byName[name]);
+
+    private static bool IsOwn(string function) => !BuiltInFunctions.Names.Contains(function);
 
     private static void ReportCircle(Statement first, Stack<PathEntry> path, Problems problems)
     {

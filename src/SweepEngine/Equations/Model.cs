@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using SweepEngine.Kernels;
 using SweepEngine.Symbolic;
 
@@ -14,6 +15,9 @@ namespace SweepEngine.Equations;
 internal sealed record Model(
     Sym[] States, Sym[] Rates, Sym[] Parameters, Sym Time, IReadOnlyDictionary<string, Sym> Expressions)
 {
+    /// <summary>Kept for each array of variables, since a copy of a model may have other ones.</summary>
+    private static readonly ConditionalWeakTable<Sym[], Dictionary<string, Sym>> ByName = [];
+
     /// <summary>Each state a generation later. Null unless the model is a map.</summary>
     public Sym[]? Next { get; init; }
 
@@ -37,6 +41,12 @@ internal sealed record Model(
         new Dictionary<string, PchipInterpolant>();
 
     /// <summary>The state, parameter or expression of this name.</summary>
-    public Sym? Find(string name) => Expressions.GetValueOrDefault(name)
-        ?? States.Concat(Parameters).FirstOrDefault(variable => variable.Name == name);
+    public Sym? Find(string name) =>
+        Expressions.GetValueOrDefault(name) ?? StateNamed(name) ?? Named(Parameters, name);
+
+    public Sym? StateNamed(string name) => Named(States, name);
+
+    private static Sym? Named(Sym[] variables, string name) =>
+        ByName.GetValue(variables, all => all.DistinctBy(one => one.Name).ToDictionary(one => one.Name ?? ""))
+            .GetValueOrDefault(name);
 }

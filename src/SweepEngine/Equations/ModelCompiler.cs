@@ -150,28 +150,31 @@ internal sealed class ModelCompiler(Problems problems)
         Sym[] body = [Value(definition.Body)];
         arguments = [];
         var size = Graph.Order(body).Count;
+        if (size > Limits.FunctionOperations)
+        {
+            throw problems.Fatal(definition.Place,
+                $"'{definition.Name}' comes to more than {Numbers.Grouped(Limits.FunctionOperations)} operations once "
+                + "the functions that it calls are written out. Make a repeated call once, and pass on its value.");
+        }
+
         Spend(size, definition.Place);
         functions[definition.Name] = new Function(own.Length, given => Graph.Substitute(body, own, given)[0], size);
     }
 
     /// <summary>After <see cref="Compile"/>, any formula of the model's names can be compiled.</summary>
-    public Sym Value(Formula formula)
+    public Sym Value(Formula formula) => formula switch
     {
-        Spend(1, formula.Place);
-        return formula switch
-        {
-            Literal literal => literal.Value,
-            Reference reference => arguments.GetValueOrDefault(reference.Name)
-                ?? values.GetValueOrDefault(reference.Name)
-                ?? Unknown(reference),
-            Negation negation => -Value(negation.Operand),
-            Call { Name: BuiltInFunctions.If, Arguments: [var test, var yes, var no] } =>
-                Test(test).Choose(Value(yes), Value(no)),
-            Call call => StateAtTime(call) ?? Apply(call),
-            Chain chain when Operators.PrecedenceOf(chain.Operators[0]) > Precedence.Comparison => Calculate(chain),
-            _ => Test(formula).Choose(1, 0),
-        };
-    }
+        Literal literal => literal.Value,
+        Reference reference => arguments.GetValueOrDefault(reference.Name)
+            ?? values.GetValueOrDefault(reference.Name)
+            ?? Unknown(reference),
+        Negation negation => -Value(negation.Operand),
+        Call { Name: BuiltInFunctions.If, Arguments: [var test, var yes, var no] } =>
+            Test(test).Choose(Value(yes), Value(no)),
+        Call call => StateAtTime(call) ?? Apply(call),
+        Chain chain when Operators.PrecedenceOf(chain.Operators[0]) > Precedence.Comparison => Calculate(chain),
+        _ => Test(formula).Choose(1, 0),
+    };
 
     /// <summary>
     /// A state that is written with a time, as in <c>N(t)</c>. Null for any other call. Only a map's present state may

@@ -6,24 +6,29 @@ namespace SweepEngine.Input;
 internal static class Limits
 {
     public const long Points = 1_000_000_000_000;
-    public const int FileBytes = 1 << 20;
+    public const int FileBytes = 16 << 20;
 
     /// <summary>Larger than a file, because a resolved study also holds its model and its tables.</summary>
     public const int StudyCharacters = 4 * FileBytes;
 
     public const int EquationCharacters = 250_000;
-    public const int States = 256;
+    public const int States = 4096;
 
     /// <summary>For the analyses that factorise the Jacobian and find its eigenvalues in unrolled code.</summary>
     public const int StatesWithEigenvalues = 48;
 
-    public const int Parameters = 4096;
+    /// <summary>Room for two matrices among 256 species whose elements all vary.</summary>
+    public const int Parameters = 150_000;
+
     public const int NameLength = 100;
     public const int Arguments = 100;
     public const int Nesting = 100;
 
-    /// <summary>Of all equations together, with every function and table written out at each use.</summary>
-    public const int Operations = 200_000;
+    /// <summary>Of all calls of functions and tables together, with each written out where it is used.</summary>
+    public const int Operations = 4_000_000;
+
+    /// <summary>Of one function, with those that it calls written out.</summary>
+    public const int FunctionOperations = 100_000;
 
     public const int Arrays = 200;
     public const int Indices = 100;
@@ -31,12 +36,12 @@ internal static class Limits
     public const int Subscripts = 4;
 
     /// <summary>Of all arrays together, and also of all statements together.</summary>
-    public const int Elements = 100_000;
+    public const int Elements = 1_000_000;
 
     /// <summary>Of all equations with every index written out, before the zeros of arrays are dropped.</summary>
-    public const int IndexedParts = 2_000_000;
+    public const int IndexedParts = 10_000_000;
 
-    public const int ArrayFileBytes = 4 * FileBytes;
+    public const int ArrayFileBytes = 2 * FileBytes;
 
     public const int ModelChain = 16;
     public const int Samples = 1_000_000;

@@ -9,6 +9,9 @@ internal static class Spelling
     /// <summary>With more slips than one in so many letters, a word is another word and not a misspelling.</summary>
     private const int LettersPerSlip = 3;
 
+    /// <summary>Each comparison takes a microsecond or so, and a file may have many mistakes.</summary>
+    private const int MostCompared = 8192;
+
     /// <summary>A sentence, with a space before it, that suggests the nearest word or else lists them all.</summary>
     public static string Hint(string word, IEnumerable<string> known)
     {
@@ -34,7 +37,7 @@ internal static class Spelling
     {
         string? nearest = null;
         var least = int.MaxValue;
-        foreach (var candidate in known.Take(Limits.Parameters))
+        foreach (var candidate in known.Take(MostCompared))
         {
             var longer = Math.Max(word.Length, candidate.Length);
             var allowed = longer == 1 ? 0 : Math.Max(1, longer / LettersPerSlip);

@@ -6,6 +6,9 @@ namespace SweepEngine.Planning;
 /// </summary>
 internal sealed class Plan(IReadOnlyList<Axis> axes, IReadOnlyDictionary<string, double> fixedValues)
 {
+    /// <summary>For each varied name, the axis that sets it.</summary>
+    private readonly Dictionary<string, Owner> owners = Owners(axes);
+
     public IReadOnlyList<Axis> Axes => axes;
 
     public IReadOnlyDictionary<string, double> Fixed => fixedValues;
@@ -18,7 +21,7 @@ internal sealed class Plan(IReadOnlyList<Axis> axes, IReadOnlyDictionary<string,
     /// <summary>How far apart in number two points are that are neighbours along an axis.</summary>
     public long Stride(int axis) => axis + 1 >= axes.Count ? 1 : axes[axis + 1].Count * Stride(axis + 1);
 
-    public bool Sets(string name) => fixedValues.ContainsKey(name) || Varied.Contains(name);
+    public bool Sets(string name) => fixedValues.ContainsKey(name) || owners.ContainsKey(name);
 
     public (double Min, double Max) Bounds(string name)
     {
@@ -27,8 +30,8 @@ internal sealed class Plan(IReadOnlyList<Axis> axes, IReadOnlyDictionary<string,
             return (value, value);
         }
 
-        var owner = axes.Single(axis => axis.Names.Contains(name));
-        return owner.Bounds(owner.Names.ToList().IndexOf(name));
+        var owner = owners[name];
+        return owner.Axis.Bounds(owner.Position);
     }
 
     public PointBatch Batch(long first, int count)
@@ -54,6 +57,20 @@ internal sealed class Plan(IReadOnlyList<Axis> axes, IReadOnlyDictionary<string,
         }
     }
 
+    private static Dictionary<string, Owner> Owners(IReadOnlyList<Axis> axes)
+    {
+        var owners = new Dictionary<string, Owner>();
+        foreach (var axis in axes)
+        {
+            for (var position = 0; position < axis.Names.Count; position++)
+            {
+                owners[axis.Names[position]] = new Owner(axis, position);
+            }
+        }
+
+        return owners;
+    }
+
     private static void Fill(Span<double> column, Axis axis, int name, long stride, long first)
     {
         var count = column.Length;
@@ -73,4 +90,7 @@ internal sealed class Plan(IReadOnlyList<Axis> axes, IReadOnlyDictionary<string,
             row += run;
         }
     }
+
+    /// <summary>An axis, and the position of a name among those that it sets.</summary>
+    private sealed record Owner(Axis Axis, int Position);
 }

@@ -40,8 +40,8 @@ internal sealed class RunShape
         Study = study;
         Analysis = analysis;
         axes = AxisColumns.Of(study);
-        var varied = study.Plan.Varied.ToList();
-        sources = Array.ConvertAll(axes, column => varied.IndexOf(column.Axis!));
+        var nextSource = 0;
+        sources = Array.ConvertAll(axes, column => column.Axis == AxisColumns.Cases ? -1 : nextSource++);
         var words = Array.ConvertAll(
             texts, text => new ResultColumn(text.Name, ColumnKind.Label, text.Text) { Axis = AxisColumns.Text });
         Tables =

@@ -46,7 +46,7 @@ public class StateLimitTests
     public void ACohortPassesThroughEveryStage()
     {
         const int End = 240;
-        var stages = Enumerable.Range(0, Limits.States).ToList();
+        var stages = Enumerable.Range(0, 256).ToList();
         var model = Typed(stages.Select(k => k == 0 ? "N0' = -N0" : $"N{k}' = N{k - 1} - N{k}"));
         var starts = stages.Select(k => $"initial.N{k} = {(k == 0 ? 1 : 0)}");
         var point = new Computed(
@@ -58,7 +58,7 @@ public class StateLimitTests
     [Fact]
     public void AMapCarriesEachAgeClassRoundARing()
     {
-        const int Ages = Limits.States;
+        const int Ages = 256;
         var ages = Enumerable.Range(0, Ages).ToList();
         var model = Typed(ages.Select(k => $"N{k}(t+1) = N{(k + Ages - 1) % Ages}"));
         var starts = ages.Select(k => $"initial.N{k} = {k + 1}");

@@ -88,14 +88,16 @@ public class IndexTests
 
     [Theory]
     [InlineData("dN[i]/dt = 1", "defines 10,000 states")]
-    [InlineData("y = sum(i, sum(j, sum(i, i*j)))", "the limit is 2,000,000")]
-    [InlineData("y[i, j] = 1", "the limit is 100,000")]
-    [InlineData("y = sum(i, sum(j, A[i, j]))", "more than 100,000")]
+    [InlineData("y = sum(i, sum(j, sum(i, i*j)))", "the limit is 10,000,000")]
+    [InlineData("dN[k]/dt = 1\ndP[k]/dt = 1\ndP[1]/dt = 0\ndQ[k]/dt = 1", "brings the model to 6,000 states")]
+    [InlineData("y[k, m] = 1", "the limit is 1,000,000")]
+    [InlineData("y = sum(i, A[i, i])", "more than 1,000,000")]
     public void SizesAreCheckedBeforeAnythingIsWrittenOut(string equations, string limit)
     {
         var before = GC.GetAllocatedBytesForCurrentThread();
 
-        Assert.Contains(limit, Refusal(Evaluating(equations) + "[indices]\ni = 10000\nj = 'i'\n[arrays]\nA = 1"));
+        var sizes = "[indices]\ni = 10000\nj = 'i'\nk = 2000\nm = 'k'\n[arrays]\nA = 1";
+        Assert.Contains(limit, Refusal(Evaluating(equations) + sizes));
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 10 << 20);
     }
 

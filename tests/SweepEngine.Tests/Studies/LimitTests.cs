@@ -17,11 +17,11 @@ public class LimitTests
         ["lists"] = () => $"observe = {new string('[', 100_000)}",
         ["dotted keys"] = () => $"a{Repeat(".a", 10_000)} = 1",
         ["states"] = () => Chain("equilibrium", 49),
-        ["states of a trajectory"] = () => Chain("trajectory", 257),
+        ["states of a trajectory"] = () => Chain("trajectory", 4097),
         ["points"] = () =>
             Logistic + "[parameters]\nr = { from = 1, to = 2, count = 1e11 }\nK = { from = 1, to = 2, count = 1e11 }",
         ["samples"] = () => Chain("trajectory", 1) + "\n[time.samples]\nfrom = 0\nto = 1\nstep = 1e-11",
-        ["parameters"] = () => Logistic + "[parameters]\n" + Lines(5000, i => $"p{i} = 1"),
+        ["parameters"] = () => Logistic + "[parameters]\n" + Lines(150_001, i => $"p{i} = 1"),
         ["cases"] = () => Logistic
             + "[parameters]\n" + Lines(2000, i => $"p{i} = 1")
             + "\n[cases]\n" + Lines(2000, i => $"c{i}.p{i} = 1"),
@@ -29,7 +29,7 @@ public class LimitTests
     };
 
     [Theory]
-    [InlineData("functions that double", "200,000 operations")]
+    [InlineData("functions that double", "100,000 operations")]
     [InlineData("brackets", "100 deep")]
     [InlineData("signs", "100 deep")]
     [InlineData("powers", "100 deep")]
@@ -37,10 +37,10 @@ public class LimitTests
     [InlineData("lists", "depth")]
     [InlineData("dotted keys", "100 parts")]
     [InlineData("states", "limit is 48")]
-    [InlineData("states of a trajectory", "256 for the other")]
+    [InlineData("states of a trajectory", "4,096 for the other")]
     [InlineData("points", "limit is 1,000,000,000,000")]
     [InlineData("samples", "1,000,000 times")]
-    [InlineData("parameters", "4,096 parameters")]
+    [InlineData("parameters", "150,000 parameters")]
     [InlineData("cases", "1,000,000 values")]
     [InlineData("unknown names", "there may be more")]
     public void InputBeyondALimitIsRefusedBrieflyAndInLittleMemory(string excess, string limit)
@@ -61,9 +61,9 @@ public class LimitTests
     public void AnOversizedFileIsRefused()
     {
         using var folder = new ScratchFolder();
-        var path = folder.Write("big.toml", new string('#', 3 << 20));
+        var path = folder.Write("big.toml", new string('#', 17 << 20));
 
-        Assert.Contains("at most 1 MiB", Refusal(() => StudyLoader.Load(path)));
+        Assert.Contains("at most 16 MiB", Refusal(() => StudyLoader.Load(path)));
     }
 
     [Theory]
@@ -84,7 +84,7 @@ public class LimitTests
     public void LargeModelsWithinTheLimitsLoad()
     {
         Assert.Equal(48, Parse(Chain("attractor", 48)).Model.States.Length);
-        Assert.Equal(256, Parse(Chain("trajectory", 256)).Model.States.Length);
+        Assert.Equal(4096, Parse(Chain("trajectory", 4096)).Model.States.Length);
         Assert.Equal(5 * 20_001, Parse(Evaluating($"y = x{Repeat("+x", 20_000)}")).Value("y"));
 
         var chain = Lines(10_000, i => $"y{i} = y{i + 1} + 1") + "\ny10000 = x";

@@ -30,7 +30,7 @@ internal static class AxisColumns
 
     public static ResultColumn Of(StudyDefinition study, string variable)
     {
-        var isStart = study.Model.States.Any(state => state.Name == variable);
+        var isStart = study.Model.StateNamed(variable) is not null;
         return new ResultColumn(isStart ? variable + "_init" : variable) { Axis = variable };
     }
 }

@@ -17,9 +17,6 @@ internal sealed partial class FormulaExpander(IndexScope scope, Problems problem
     /// <summary>The element whose value is being written out, if any.</summary>
     private (Family Family, string[] Labels)? owner;
 
-    /// <summary>The parts of all the results so far.</summary>
-    private long kept;
-
     /// <param name="formula">As it was written.</param>
     /// <param name="labels">The label that each bound index stands for.</param>
     /// <param name="arguments">A function's own names, which hide indices.</param>
@@ -28,15 +25,7 @@ internal sealed partial class FormulaExpander(IndexScope scope, Problems problem
         bound = labels;
         hidden = arguments;
         var result = Expand(formula);
-        var parts = result.Parts();
-        kept += parts.Count;
-        if (kept > Limits.Operations)
-        {
-            throw problems.Fatal(formula.Place, "With every index written out, the equations come to more than "
-                + $"{Numbers.Grouped(Limits.Operations)} operations. Use fewer elements, or name a repeated sum once.");
-        }
-
-        var faults = parts.OfType<Fault>().ToList();
+        var faults = result.Parts().OfType<Fault>().ToList();
         foreach (var fault in faults)
         {
             if (reported.Add(fault.Place))

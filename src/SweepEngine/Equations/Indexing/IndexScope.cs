@@ -18,13 +18,14 @@ internal sealed record IndexScope(
     public static readonly string[] Reductions = ["sum", "prod", "minimum", "maximum"];
 
     /// <summary>The index that a call such as <c>sum(j, ...)</c> runs over.</summary>
-    public string? ReducedIndex(Call call) =>
-        call.Arguments is [Reference index, _] && Indices.ContainsKey(index.Name) && Reductions.Contains(call.Name)
+    public string? ReducedIndex(Call call) => ReducedIndex(call, Indices);
+
+    /// <inheritdoc cref="ReducedIndex(Call)"/>
+    public static string? ReducedIndex(Call call, OrderedDictionary<string, IndexSet> indices) =>
+        call.Arguments is [Reference index, _] && indices.ContainsKey(index.Name) && Reductions.Contains(call.Name)
             ? index.Name
             : null;
 
     /// <summary>How many parts writing a formula out takes, before any zero is dropped.</summary>
-    public double Cost(Formula formula) => formula is Call call && ReducedIndex(call) is { } index
-        ? 1 + Indices[index].Count * Cost(call.Arguments[1])
-        : 1 + formula.Inner.Sum(Cost);
+    public double Cost(Formula formula) => ExpandedSize.Parts(formula, Indices);
 }

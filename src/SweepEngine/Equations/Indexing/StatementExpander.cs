@@ -9,7 +9,6 @@ internal sealed class StatementExpander(IndexScope scope, FormulaExpander formul
 {
     public List<Statement> Expand(IReadOnlyList<Statement> statements)
     {
-        CheckSize(statements);
         var candidates = new OrderedDictionary<string, List<Instance>>();
         foreach (var statement in statements)
         {
@@ -30,40 +29,6 @@ internal sealed class StatementExpander(IndexScope scope, FormulaExpander formul
         return [.. candidates.Select(element => Written(element.Key, Narrowest(element.Key, element.Value, compared)))];
     }
 
-    private void CheckSize(IReadOnlyList<Statement> statements)
-    {
-        var parts = 0.0;
-        var elements = 0.0;
-        foreach (var statement in statements)
-        {
-            var count = IndicesOf(statement).Aggregate(1.0, (product, index) => product * scope.Indices[index].Count);
-            parts += count * scope.Cost(statement.Body);
-            elements += count;
-            if (statement.Kind == StatementKind.Rate && count > Limits.States)
-            {
-                throw problems.Fatal(statement.Place, $"This defines {Numbers.Grouped(count)} states. "
-                    + $"The limit is {Limits.StatesWithEigenvalues} for equilibrium and attractor, "
-                    + $"and {Limits.States} for the others.");
-            }
-
-            if (parts > Limits.IndexedParts || elements > Limits.Elements)
-            {
-                var excess = parts > Limits.IndexedParts
-                    ? $"{Numbers.Grouped(parts)} parts, and the limit is {Numbers.Grouped(Limits.IndexedParts)}"
-                    : $"{Numbers.Grouped(elements)} statements, and the limit is {Numbers.Grouped(Limits.Elements)}";
-                throw problems.Fatal(statement.Place,
-                    $"With every index written out, the equations up to here would have {excess}. "
-                    + "Use fewer elements, or give an inner sum a name of its own.");
-            }
-        }
-    }
-
-    private string[] IndicesOf(Statement statement)
-    {
-        var names = statement.Subscripts.OfType<Reference>().Select(index => index.Name);
-        return [.. names.Where(scope.Indices.ContainsKey).Distinct()];
-    }
-
     private IEnumerable<(string Name, Dictionary<string, string> Bound)> Instances(Statement statement)
     {
         if (statement.Subscripts.Length == 0)
@@ -72,7 +37,7 @@ internal sealed class StatementExpander(IndexScope scope, FormulaExpander formul
         }
 
         var family = scope.Families[statement.Name];
-        var indices = IndicesOf(statement);
+        var indices = ExpandedSize.IndicesOf(statement, scope.Indices);
         string?[] written = [.. statement.Subscripts.Select((subscript, at) =>
             subscript is Reference index && indices.Contains(index.Name)
                 ? index.Name

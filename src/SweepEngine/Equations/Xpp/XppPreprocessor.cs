@@ -12,7 +12,8 @@ namespace SweepEngine.Equations.Xpp;
 internal sealed partial class XppPreprocessor(SourceText source, Problems problems)
 {
     /// <summary>Even a short statement takes some ten operations.</summary>
-    private const int MostStatements = Limits.Operations / 10;
+    private const int MostStatements = 20_000;
+    private const int MostCharacters = 1 << 20;
 
     private readonly List<XppLine> statements = [];
     private long characters;
@@ -102,7 +103,7 @@ internal sealed partial class XppPreprocessor(SourceText source, Problems proble
             foreach (var line in lines)
             {
                 characters += line.Text.Length;
-                if (characters > Limits.FileBytes || statements.Count > MostStatements)
+                if (characters > MostCharacters || statements.Count > MostStatements)
                 {
                     throw problems.Fatal(line.Place,
                         "With its arrays written out, this model is too large. Shorten their ranges.");

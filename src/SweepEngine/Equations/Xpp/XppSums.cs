@@ -12,7 +12,7 @@ internal sealed class XppSums(
     XppNames names, TomlTable parameters, IReadOnlyList<List<string>> orders, Problems problems)
 {
     /// <summary>A term takes about two tokens for each operation.</summary>
-    private const int MostTokens = 2 * Limits.Operations;
+    private const int MostTokens = 400_000;
 
     /// <summary>Small enough that the difference of two limits fits an <see cref="int"/>.</summary>
     private const double LargestLimit = 1e9;

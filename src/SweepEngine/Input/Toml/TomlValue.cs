@@ -63,6 +63,14 @@ internal sealed record TomlTable(Place Place) : TomlValue(Place)
 
     public void Remove(string key) => entries.Remove(key);
 
+    /// <summary>In one sweep, since each single removal moves all the entries after it.</summary>
+    public void RemoveAll(IReadOnlySet<string> keys)
+    {
+        var kept = Entries.Where(entry => !keys.Contains(entry.Key)).ToList();
+        entries.Clear();
+        kept.ForEach(Set);
+    }
+
     /// <summary>Another table, with each entry changed.</summary>
     public TomlTable Copy(Func<TomlEntry, TomlEntry> change)
     {

@@ -14,6 +14,11 @@ internal static class EqualityCheck
     /// <summary>Warns of the first one in the equations that the rates depend on.</summary>
     public static void Warn(StudyDraft draft, Model model, Problems problems)
     {
+        if (!HoldsOnlyForAnInstant(model.Rates, model))
+        {
+            return;
+        }
+
         foreach (var statement in draft.Statements)
         {
             var test = statement.Body.Parts().OfType<Chain>()
@@ -45,10 +50,11 @@ internal static class EqualityCheck
             return false;
         }
 
-        var slopes = Derivative.Jacobian([a - b], [model.Time, .. model.States])[0];
-        var movesWithTime = !slopes[0].IsZero;
-        var movesWithState = model.Rates.Where((rate, i) => !rate.IsZero && !slopes[i + 1].IsZero).Any();
-        return movesWithTime || (movesWithState && !a.IsZero && !b.IsZero);
+        bool MovesWith(Sym variable) => !Derivative.Of([a - b], variable)[0].IsZero;
+        bool Changes(Sym variable) => Array.IndexOf(model.States, variable) is >= 0 and var i && !model.Rates[i].IsZero;
+        var variables = Graph.Order([node]).FindAll(part => part.Op == Op.Variable);
+        var movesWithTime = variables.Contains(model.Time) && MovesWith(model.Time);
+        return movesWithTime || (!a.IsZero && !b.IsZero && variables.Where(Changes).Any(MovesWith));
     }
 
     /// <summary>

@@ -16,15 +16,29 @@ internal sealed class ModelChecks(StudyDraft draft, Model model, Problems proble
             RefuseUnsupported(analysis);
         }
 
-        var limit = analysis?.MostStates ?? Limits.States;
-        if (model.States.Length > limit)
+        if (TooManyStates(model.States.Length, analysis) is { } reason)
         {
-            var lower = limit < Limits.States ? limit : Limits.StatesWithEigenvalues;
-            var limited = AnalysisDescriptions.List(other => other.MostStates == lower);
             throw problems.Fatal(draft.Top.PlaceOf("analysis"),
-                $"The model has {model.States.Length} states. The limit is {lower} for {limited}, "
-                + $"and {Limits.States} for the other analyses.");
+                $"The model has {Numbers.Grouped(model.States.Length)} states. {reason}");
         }
+    }
+
+    /// <summary>The limit that so many states pass, and a remedy. Null if they pass none.</summary>
+    public static string? TooManyStates(double count, AnalysisDescription? analysis)
+    {
+        var limit = analysis?.MostStates ?? Limits.States;
+        if (count <= limit)
+        {
+            return null;
+        }
+
+        var lower = limit < Limits.States ? limit : Limits.StatesWithEigenvalues;
+        var limited = AnalysisDescriptions.List(other => other.MostStates == lower);
+        var remedy = count > Limits.States
+            ? "Use fewer species or cells."
+            : "Use analysis = \"trajectory\", with a [time] window for the long run.";
+        return $"The limit is {lower} for {limited}, and {Numbers.Grouped(Limits.States)} for the other analyses. "
+            + remedy;
     }
 
     /// <param name="study">The whole study.</param>

@@ -14,6 +14,11 @@ internal sealed class StudyDraft(TomlTable root, Section top)
     private readonly Dictionary<string, TomlValue> asWritten = [];
     private readonly Dictionary<TomlValue, Formula> parsed = new(ReferenceEqualityComparer.Instance);
 
+    /// <summary>The names in the statements that have been surveyed. A list of statements only grows.</summary>
+    private readonly HashSet<string> usedByStatements = [];
+    private List<Statement>? surveyed;
+    private int surveyedCount;
+
     public TomlTable Root => root;
 
     public Section Top => top;
@@ -138,9 +143,8 @@ internal sealed class StudyDraft(TomlTable root, Section top)
     }
 
     /// <summary>The names that the equations and the other formulas use, and that no equation defines.</summary>
-    public HashSet<string> FreeNames() => [.. Statements.SelectMany(statement => statement.References())
-        .Concat(Formulas().SelectMany(formula => formula.Parts()).OfType<Reference>())
-        .Select(reference => reference.Name)
+    public HashSet<string> FreeNames() => [.. UsedByStatements()
+        .Concat(Formulas().SelectMany(formula => formula.Parts()).OfType<Reference>().Select(used => used.Name))
         .Concat(Mentioned)
         .Except(Statements.Where(statement => !statement.IsParameter).Select(statement => statement.Name).Append("t"))];
 
@@ -195,5 +199,22 @@ internal sealed class StudyDraft(TomlTable root, Section top)
             .Select(key => new TomlEntry(key, root.Place, asWritten.GetValueOrDefault(key) ?? top[key]!));
         var text = TomlWriter.Document(entries);
         return text.Length <= Limits.StudyCharacters ? text : throw TextFile.TooLarge(root.Place.Source.Name);
+    }
+
+    private HashSet<string> UsedByStatements()
+    {
+        if (surveyed != Statements)
+        {
+            usedByStatements.Clear();
+            surveyed = Statements;
+            surveyedCount = 0;
+        }
+
+        for (; surveyedCount < Statements.Count; surveyedCount++)
+        {
+            usedByStatements.UnionWith(Statements[surveyedCount].References().Select(reference => reference.Name));
+        }
+
+        return usedByStatements;
     }
 }

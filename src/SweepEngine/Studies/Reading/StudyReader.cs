@@ -20,7 +20,7 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         ConstantValues.Fold(draft);
         if (IndexExpansion.IsNeeded(draft))
         {
-            new IndexExpansion(draft, problems).Run();
+            new IndexExpansion(draft, problems).Run(analysis);
         }
 
         // The points come first, because they decide which names are parameters.
@@ -37,7 +37,8 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         model = Richness.AddTo(model, draft, plan, analysis, problems);
         if (plan is not null && problems.ErrorCount == 0)
         {
-            model = RemovableSingularities.Removed(model, variable => ExpectedRange(variable, model, plan));
+            var states = model.States.ToHashSet();
+            model = RemovableSingularities.Removed(model, variable => ExpectedRange(variable, states, plan));
         }
 
         var formulas = new FormulaReader(compiler, model, problems);
@@ -64,7 +65,7 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
     }
 
     /// <summary>A parameter keeps to the plan, and a state that starts at 0 or above is expected to stay so.</summary>
-    private static Interval ExpectedRange(Sym variable, Model model, Plan plan)
+    private static Interval ExpectedRange(Sym variable, HashSet<Sym> states, Plan plan)
     {
         if (!plan.Sets(variable.Name!))
         {
@@ -73,7 +74,7 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
 
         var (min, max) = plan.Bounds(variable.Name!);
         var ofState = min >= 0 ? Interval.NotNegative : Interval.Any;
-        return model.States.Contains(variable) ? ofState : new Interval(min, max);
+        return states.Contains(variable) ? ofState : new Interval(min, max);
     }
 
     /// <summary>Reads the tables that need only the analysis, the model and the plan.</summary>

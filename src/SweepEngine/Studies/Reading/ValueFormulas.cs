@@ -19,6 +19,9 @@ internal sealed class ValueFormulas(StudyDraft draft, Problems problems)
     /// <summary>By state: its formula, and the test for where that holds if it does not hold everywhere.</summary>
     private readonly OrderedDictionary<string, (Formula Value, Formula? Where)> starts = [];
 
+    /// <summary>The names whose formulas hold at every point, so that the plan needs no number for them.</summary>
+    private readonly HashSet<string> leavingParameters = [], leavingStarts = [];
+
     public IEnumerable<string> Starts => starts.Keys;
 
     /// <param name="names">What may be set.</param>
@@ -64,6 +67,9 @@ internal sealed class ValueFormulas(StudyDraft draft, Problems problems)
                 Add(name, entry.Place, isStart, formula, null, keepsVariable: slopes.Contains(name));
             }
         }
+
+        draft.Parameters.RemoveAll(leavingParameters);
+        draft.Initial.RemoveAll(leavingStarts);
     }
 
     /// <summary>The model with its starts, once the compiler has been through the equations.</summary>
@@ -77,6 +83,7 @@ internal sealed class ValueFormulas(StudyDraft draft, Problems problems)
         // A start may use other starts, which are written into it. The path holds those being worked out.
         var resolved = new Dictionary<Sym, Sym>();
         var path = new List<Sym>();
+        var states = model.States.ToHashSet();
         Sym Resolve(Sym state)
         {
             if (!written.TryGetValue(state, out var value) || resolved.ContainsKey(state))
@@ -95,7 +102,7 @@ internal sealed class ValueFormulas(StudyDraft draft, Problems problems)
             }
 
             path.Add(state);
-            var others = Graph.Order([value]).Intersect(model.States).ToDictionary(other => other, Resolve);
+            var others = Graph.Order([value]).Where(states.Contains).ToDictionary(other => other, Resolve);
             path.Remove(state);
             value = Graph.Substitute(value, others);
             return resolved[state] = where is null ? value : compiler.Test(where).Choose(value, state);
@@ -195,7 +202,7 @@ internal sealed class ValueFormulas(StudyDraft draft, Problems problems)
 
         if (where is null && (isStart || !keepsVariable))
         {
-            (isStart ? draft.Initial : draft.Parameters).Remove(name);
+            (isStart ? leavingStarts : leavingParameters).Add(name);
         }
     }
 }

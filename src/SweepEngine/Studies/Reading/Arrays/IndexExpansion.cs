@@ -25,7 +25,7 @@ internal sealed class IndexExpansion(StudyDraft draft, Problems problems)
     /// <summary>
     /// Throws at the end of a stage that found mistakes, since each would make many names seem unknown.
     /// </summary>
-    public void Run()
+    public void Run(AnalysisDescription? analysis)
     {
         if (draft.Table("arrays").Entries.Count > Limits.Arrays)
         {
@@ -33,6 +33,7 @@ internal sealed class IndexExpansion(StudyDraft draft, Problems problems)
         }
 
         var indices = IndexReader.Read(draft, problems);
+        ExpandedSize.Check(draft.Statements, indices, count => ModelChecks.TooManyStates(count, analysis), problems);
         var survey = new FamilySurvey(indices, problems);
         draft.Statements.ForEach(survey.Add);
         draft.Formulas().ForEach(survey.Add);
