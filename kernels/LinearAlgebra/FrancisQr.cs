@@ -13,11 +13,11 @@ internal static class FrancisQr
     /// <summary>
     /// The spacing of doubles at 1, rounded up. Dropping a smaller share of an entry adds no more than rounding.
     /// </summary>
-    private const double Epsilon = 2.3e-16;
+    public const double Epsilon = 2.3e-16;
 
     // The customary exceptional shifts, as multiples of the size of the last two subdiagonal entries.
-    private const double ExceptionalOffset = 0.75;
-    private const double ExceptionalProduct = -0.4375;
+    public const double ExceptionalOffset = 0.75;
+    public const double ExceptionalProduct = -0.4375;
 
     /// <param name="h">Changed in place.</param>
     /// <param name="exceptionalShift">Whether to break out of a cycle that the usual shifts may be caught in.</param>

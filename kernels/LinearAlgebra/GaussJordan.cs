@@ -11,11 +11,19 @@ namespace SweepEngine.Kernels.LinearAlgebra;
 /// </summary>
 internal static class GaussJordan
 {
+    /// <summary>With more equations even that is much code, and <see cref="Lu"/> solves them with no loop.</summary>
+    private const int MostEquations = 24;
+
     /// <summary>The solution, once the pass has been repeated as often as there are equations.</summary>
     /// <param name="pass">The pass whose loop this is.</param>
     /// <param name="equations">By rows, each ending in its right side.</param>
     public static Sym[] Solve(SheetPassBuilder pass, Sym[][] equations)
     {
+        if (equations.Length > MostEquations)
+        {
+            return new Lu(Array.ConvertAll(equations, row => row[..^1])).Solve(equations.Select(row => row[^1]));
+        }
+
         var variables = Array.ConvertAll(equations, row => Array.ConvertAll(row, pass.Carry));
         var unusedRows = pass.Carry(equations.Length);
         var rows = Array.ConvertAll(variables, row => row.Values());

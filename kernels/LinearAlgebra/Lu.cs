@@ -1,18 +1,17 @@
 using SweepEngine.Symbolic;
-using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Kernels.LinearAlgebra;
 
 /// <summary>
-/// An unrolled LU factorisation with partial pivoting, the row exchanges being selects. Entries that are the constant
-/// 0 cost nothing, so a food chain's banded matrix takes time in proportion to its size.
+/// An LU factorisation with partial pivoting. It is written out where that is cheap, as for a small or a banded matrix,
+/// and is otherwise a call, whose code does not grow with the matrix.
 /// </summary>
 internal sealed class Lu
 {
-    private readonly Sym[][] upper;
-    private readonly Sym[] inversePivots;
-    private readonly List<RowSwap>[] exchanges;
-    private readonly List<(int Row, Sym Factor)>[] eliminations;
+    /// <summary>About those of a dense matrix of 22 rows. Beyond, loops are as fast and need no compiling.</summary>
+    private const int MostUnrolledOperations = 16_000;
+
+    private readonly Func<Sym[], Sym[]> solve;
 
     /// <param name="matrix">By rows.</param>
     /// <param name="rowWeights">Scales for comparing the rows' pivots, where the rows are in different units.</param>
@@ -21,95 +20,34 @@ internal sealed class Lu
     /// </param>
     public Lu(Sym[][] matrix, Sym[]? rowWeights = null, double zeroPivotInverse = double.PositiveInfinity)
     {
-        var size = matrix.Length;
-        upper = Array.ConvertAll(matrix, row => (Sym[])[.. row]);
         Sym[] weights = rowWeights is null ? [.. matrix.Select(_ => Sym.One)] : [.. rowWeights];
-        inversePivots = new Sym[size];
-        exchanges = new List<RowSwap>[size];
-        eliminations = new List<(int, Sym)>[size];
-        for (var k = 0; k < size; k++)
-        {
-            ChoosePivot(k, weights);
-            var pivot = upper[k][k];
-            inversePivots[k] = double.IsInfinity(zeroPivotInverse)
-                ? 1 / pivot
-                : Select(Equal(pivot, 0), zeroPivotInverse, 1 / pivot);
-            Eliminate(k);
-        }
+        solve = IsUnrolled(matrix)
+            ? new UnrolledLu(matrix, weights, zeroPivotInverse).Solve
+            : DenseLu.Of(matrix, weights, zeroPivotInverse);
     }
 
-    public Sym[] Solve(IEnumerable<Sym> rightSide)
+    /// <summary>Counts the operations of <see cref="UnrolledLu"/> on the pattern of entries alone.</summary>
+    public static bool IsUnrolled(Sym[][] matrix)
     {
-        Sym[] x = [.. rightSide];
-        for (var k = 0; k < x.Length; k++)
+        var isFilled = Array.ConvertAll(matrix, row => Array.ConvertAll(row, entry => !entry.IsZero));
+        var operations = 0;
+        for (var k = 0; k < matrix.Length && operations <= MostUnrolledOperations; k++)
         {
-            foreach (var (row, swap) in exchanges[k])
+            // Any row with an entry in this column may become the pivot's, so all of them end with the same pattern.
+            var rows = Array.FindAll(isFilled[k..], row => row == isFilled[k] || row[k]);
+            for (var column = k; column < matrix.Length; column++)
             {
-                Exchange(swap, ref x[k], ref x[row]);
-            }
-
-            foreach (var (row, factor) in eliminations[k])
-            {
-                x[row] -= factor * x[k];
+                if (Array.Exists(rows, row => row[column]))
+                {
+                    // Two selects, a product and a difference.
+                    operations += 4 * (rows.Length - 1);
+                    Array.ForEach(rows, row => row[column] = true);
+                }
             }
         }
 
-        for (var k = x.Length - 1; k >= 0; k--)
-        {
-            for (var column = x.Length - 1; column > k; column--)
-            {
-                x[k] -= upper[k][column] * x[column];
-            }
-
-            x[k] *= inversePivots[k];
-        }
-
-        return x;
+        return operations <= MostUnrolledOperations;
     }
 
-    private static void Exchange(Cond swap, ref Sym a, ref Sym b) =>
-        (a, b) = (Select(swap, b, a), Select(swap, a, b));
-
-    private void ChoosePivot(int k, Sym[] weights)
-    {
-        exchanges[k] = [];
-        for (var row = k + 1; row < upper.Length; row++)
-        {
-            if (upper[row][k].IsZero)
-            {
-                continue;
-            }
-
-            var swap = upper[k][k].IsZero
-                ? Cond.True
-                : Abs(upper[row][k]) * weights[row] > Abs(upper[k][k]) * weights[k];
-            exchanges[k].Add(new(row, swap));
-            Exchange(swap, ref weights[k], ref weights[row]);
-            for (var column = k; column < upper.Length; column++)
-            {
-                Exchange(swap, ref upper[k][column], ref upper[row][column]);
-            }
-        }
-    }
-
-    private void Eliminate(int k)
-    {
-        eliminations[k] = [];
-        for (var row = k + 1; row < upper.Length; row++)
-        {
-            if (upper[row][k].IsZero)
-            {
-                continue;
-            }
-
-            var factor = upper[row][k] * inversePivots[k];
-            eliminations[k].Add((row, factor));
-            for (var column = k + 1; column < upper.Length; column++)
-            {
-                upper[row][column] -= factor * upper[k][column];
-            }
-        }
-    }
-
-    private sealed record RowSwap(int Row, Cond When);
+    public Sym[] Solve(IEnumerable<Sym> rightSide) => solve([.. rightSide]);
 }

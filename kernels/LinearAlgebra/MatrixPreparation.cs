@@ -10,11 +10,11 @@ internal static class MatrixPreparation
     /// <summary>
     /// A row and its column within this factor of each other are balanced well enough to lose no digit.
     /// </summary>
-    private const double BalancedRatio = 8;
+    public const double BalancedRatio = 8;
 
     // One sweep corrects a ratio only within these, so that no entry overflows.
-    private const double SmallestRatio = 1e-200;
-    private const double LargestRatio = 1e200;
+    public const double SmallestRatio = 1e-200;
+    public const double LargestRatio = 1e200;
 
     /// <summary>
     /// One sweep of Osborne's balancing, which removes the effect of the states' units. Where a row or its column is

@@ -7,7 +7,8 @@ using static SweepEngine.Symbolic.SymMath;
 namespace SweepEngine.Kernels.LinearAlgebra;
 
 /// <summary>
-/// What a matrix's eigenvalues say, as a chain of passes: balancing, reduction to Hessenberg form, and QR.
+/// What a matrix's eigenvalues say, as a chain of passes: balancing, reduction to Hessenberg form, and QR. Their
+/// code grows as the square of the size, so a large matrix takes one pass that calls <see cref="EigenvalueRoutine"/>.
 /// </summary>
 internal sealed class Spectrum
 {
@@ -23,33 +24,39 @@ internal sealed class Spectrum
     /// <summary>Up to this size the reduction is unrolled into the end of the balancing pass.</summary>
     private const int LargestUnrolled = 5;
 
+    /// <summary>Above this size, compiling the passes costs more than their code gains over loops.</summary>
+    private const int LargestInPasses = 20;
+
+    /// <summary>The same for a matrix that needs no reduction, such as a food chain's.</summary>
+    private const int LargestHessenbergInPasses = 32;
+
     // Balancing takes at most so many sweeps, since a correction passes along a chain one state at a time.
     private const int BalancingSweepsPerRow = 2;
     private const int FurtherBalancingSweeps = 12;
 
     /// <summary>Keeps the zero matrix from being divided by 0.</summary>
-    private const double SmallestNorm = 1e-300;
+    public const double SmallestNorm = 1e-300;
 
     /// <summary>
     /// A subdiagonal entry is judged against its neighbours on the diagonal, so that small eigenvalues keep their
     /// digits. This share of the norm is added to them, in case they are 0.
     /// </summary>
-    private const double DeflationFloor = 1e-24;
+    public const double DeflationFloor = 1e-24;
 
     /// <summary>
     /// A defective eigenvalue may never converge beyond the rounding of the whole matrix. So after this many sweeps
     /// without a deflation, the floor is the whole norm.
     /// </summary>
-    private const int SweepsBeforeCoarseDeflation = 12;
+    public const int SweepsBeforeCoarseDeflation = 12;
 
     /// <summary>Of so many sweeps without a deflation, the last takes the exceptional shifts.</summary>
-    private const int ExceptionalShiftInterval = 10;
+    public const int ExceptionalShiftInterval = 10;
 
     /// <summary>A deflation usually takes two or three sweeps. After this many, the iteration has failed.</summary>
-    private const int MostSweepsWithoutDeflation = 200;
+    public const int MostSweepsWithoutDeflation = 200;
 
     private readonly List<SheetPass> passes = [];
-    private readonly Field[][] entries;
+    private readonly Field[][] entries = [];
     private readonly Field norm = new();
     private readonly int size;
     private readonly bool ofMap;
@@ -65,6 +72,14 @@ internal sealed class Spectrum
     {
         size = matrix.Length;
         this.ofMap = ofMap;
+        if (size > LargestInPasses && (size > LargestHessenbergInPasses || !IsHessenberg(matrix)))
+        {
+            var (values, total, failed) = EigenvalueRoutine.Of(matrix);
+            Summarise(first, values, total, failed);
+            passes.Add(first.Map());
+            return;
+        }
+
         entries = Each(size, _ => Field.Many(size));
         var needsReduction = size > LargestUnrolled && !IsHessenberg(matrix);
         passes.Add(Balance(first, matrix, needsReduction));
@@ -103,6 +118,8 @@ internal sealed class Spectrum
 
     public IEnumerable<Pass> Passes => passes.Select(pass => pass.Pass);
 
+    public static int MostBalancingSweeps(int size) => BalancingSweepsPerRow * size + FurtherBalancingSweeps;
+
     public void Run(RowSet rows) => passes.ForEach(pass => pass.Run(rows));
 
     private static bool IsHessenberg(Sym[][] matrix) =>
@@ -129,7 +146,7 @@ internal sealed class Spectrum
     {
         LoopVariable? CarryUnlessZero(Sym entry) => entry.IsZero ? null : pass.Carry(entry);
         var variables = Array.ConvertAll(matrix, row => Array.ConvertAll(row, CarryUnlessZero));
-        var sweepsLeft = pass.Carry(size > 1 ? BalancingSweepsPerRow * size + FurtherBalancingSweeps : 0);
+        var sweepsLeft = pass.Carry(size > 1 ? MostBalancingSweeps(size) : 0);
         var swept = Values(variables);
         sweepsLeft.Next = Select(MatrixPreparation.Balance(swept), sweepsLeft.Value - 1, 0);
         Assign(variables, swept);
@@ -175,13 +192,13 @@ internal sealed class Spectrum
         unreduced.Next = FrancisQr.Unreduced(swept);
         stalled.Next = Select(unreduced.Next < unreduced, 0, stalled.Value + 1);
 
-        Summarise(pass, FrancisQr.Eigenvalues(Values(variables)), unreduced.Value > 0);
+        Summarise(pass, FrancisQr.Eigenvalues(Values(variables)), pass.Read(norm), unreduced.Value > 0);
         return pass.Until(unreduced.Value <= 0 | stalled.Value > MostSweepsWithoutDeflation);
     }
 
-    private void Summarise(SheetPassBuilder pass, (Sym Real, Sym Imaginary)[] values, Cond failed)
+    private void Summarise(SheetPassBuilder pass, (Sym Real, Sym Imaginary)[] values, Sym total, Cond failed)
     {
-        var scale = Select(failed | !IsFinite(pass.Read(norm)), double.NaN, pass.Read(norm));
+        var scale = Select(failed | !IsFinite(total), double.NaN, total);
         var squaredModuli = Array.ConvertAll(values, z => z.Real * z.Real + z.Imaginary * z.Imaginary);
 
         // The eigenvalue that means no change is 0 for a flow, and for a map 1, divided by the norm as the matrix was.
