@@ -54,6 +54,9 @@ internal sealed class FaceEquations
     /// <summary>Whether a species can vanish only together with others that feed it.</summary>
     public bool IsInGroup(int state) => CanVanish[state] && !IsPerCapita(state);
 
+    /// <summary>Whether a state is an absent species that the point does not leave out.</summary>
+    public Cond MayEnter(int state) => !Present[state] & !System.IsLeftOut[state];
+
     /// <summary>What a state's error is measured against.</summary>
     public Sym Size(int state, Sym value) => System.IsSpecies[state] ? value : Abs(value) + SizeFloor * Typical[state];
 
@@ -67,14 +70,20 @@ internal sealed class FaceEquations
     public Sym[] Move(Sym[] x)
     {
         var (values, slopes) = At(x);
-        var rates = Graph.Substitute(Factoring.Apply(System.Rates, System.States), System.States, x);
-        foreach (var i in Enumerable.Range(0, x.Length).Where(IsInGroup))
-        {
-            // The same as dividing the rate by its state.
-            slopes[i][i] -= rates[i] / x[i];
-        }
+        return Move(x, values, slopes);
+    }
 
-        Sym Entry(int i, int j) => Select(Present[i] & Present[j], slopes[i][j], i == j ? 1 : 0);
+    /// <summary>The same, given what <see cref="At"/> says of that state.</summary>
+    public Sym[] Move(Sym[] x, Sym[] values, Sym[][] slopes)
+    {
+        var hasGroups = Enumerable.Range(0, x.Length).Any(IsInGroup);
+        var rates = hasGroups ? Graph.Substitute(Factoring.Apply(System.Rates, System.States), System.States, x) : [];
+
+        // In a group, the same as dividing the rate by its state.
+        Sym Diagonal(int i) => IsInGroup(i) ? slopes[i][i] - rates[i] / x[i] : slopes[i][i];
+        Sym Entry(int i, int j) => i == j ? Select(Present[i], Diagonal(i), 1)
+            : slopes[i][j].IsZero ? Sym.Zero
+            : Select(Present[i] & Present[j], slopes[i][j], 0);
         var matrix = Each(x.Length, i => Each(x.Length, j => Entry(i, j)));
         var rightSide = Each(x.Length, i => Select(Present[i], -values[i], 0));
         return new Lu(matrix, zeroPivotInverse: 0).Solve(rightSide);

@@ -61,7 +61,7 @@ internal sealed class Newton
     private readonly ConservationLaws laws;
     private readonly NewtonFields fields;
     private readonly FaceEquations face;
-    private readonly Sym[] guess;
+    private readonly LoopVariable[] state;
 
     /// <param name="pass">The pass to build.</param>
     /// <param name="system">A model that does not depend on time.</param>
@@ -74,28 +74,55 @@ internal sealed class Newton
         this.system = system;
         this.laws = laws;
         this.fields = fields;
-        guess = Each(system.Size, i => Select(system.IsLeftOut[i], 0, pass.Read(fields.Guess[i])));
+        var guess = Each(system.Size, i => Select(system.IsLeftOut[i], 0, pass.Read(fields.Guess[i])));
         face = new FaceEquations(system, canVanish, laws, pass.Read(fields.Totals), guess);
+        state = Array.ConvertAll(guess, pass.Carry);
     }
 
+    /// <summary>A pass that polishes each root and then checks it.</summary>
     public SheetPass Build()
     {
-        var iteration = Iterate();
-        var (solution, isSettled) = Polish(iteration.State);
+        var x = state.Values();
+        var move = face.Move(x);
+        var (sinking, done) = Advance(move, IsMoving(move), Each(x.Length, i => AimsBelowZero(i, move)));
+        var (solution, isSettled) = Polish(x);
         var check = new RootCheck(face, solution);
-        var allowedExcess = ConservationTolerance * Sum(solution.Select(Abs));
-        var excesses = laws.Excess(solution, pass.Read(fields.Totals));
-        var conserves = Cond.All(excesses.Select(excess => Abs(excess) <= allowedExcess));
-        var isEquilibrium = isSettled & check.IsEquilibrium & conserves;
-        var verdict = Select(Cond.Any(check.Invades), NewtonVerdict.Invadable, NewtonVerdict.Uninvadable);
-
-        pass.Write(fields.Solution, solution);
-        pass.Write(fields.Verdict, Select(isEquilibrium, verdict, NewtonVerdict.Failed));
-        pass.Write(fields.Unsettled, Select(isEquilibrium, Bits(check.Invades), iteration.AimedBelowZero));
-        return pass.Until(iteration.Done);
+        Write(solution, isSettled & check.IsEquilibrium, check.Invades, sinking);
+        return pass.Until(done);
     }
 
-    private static Sym Bits(Cond[] flags) => Sum(flags.Select((flag, i) => Select(flag, Math.ScaleB(1, i), 0)));
+    /// <summary>
+    /// A pass for a large model, whose equations it traces only once: each iterate is checked as its move is found.
+    /// </summary>
+    public SheetPass BuildCompact()
+    {
+        var x = state.Values();
+        var (values, slopes) = face.At(x);
+        var move = face.Move(x, values, slopes);
+        var check = new IterateCheck(face, x, values, slopes);
+        var vanished = Each(x.Length, check.HasVanished);
+        var isMoving = IsMoving(move);
+        var isSettled = IsSettled(move) & !Cond.Any(vanished);
+
+        // Where rounding keeps the moves of a rare species from shrinking, the residuals alone end the iteration.
+        var stays = isMoving & isSettled & check.IsRoot;
+        var sinks = Each(x.Length, i => AimsBelowZero(i, move) | vanished[i]);
+        var (sinking, done) = Advance(Array.ConvertAll(move, one => Select(stays, 0, one)), isMoving & !stays, sinks);
+        var isRoot = pass.Carry(0);
+        isRoot.Next = (stays | (!isMoving & isSettled & check.IsWithin(2 * FinalMove))).ToNumber();
+
+        var invaders = Remembered(Each(x.Length, check.GrowsAlone));
+        var invades = StateBits.Unpack(invaders, x.Length);
+        var solution = Each(x.Length, i => ZeroIfTiny(i, x[i]));
+        if (Enumerable.Range(0, x.Length).Any(face.IsInGroup))
+        {
+            var groupInvades = GroupInvasion.ByInflow(face, slopes);
+            invades = Each(x.Length, i => invades[i] | (face.IsInGroup(i) & face.MayEnter(i) & groupInvades));
+        }
+
+        Write(solution, isRoot.Value > 0 & IsFinite(Sum(x)), invades, sinking);
+        return pass.Until(done);
+    }
 
     private static Sym Rounded(Sym value)
     {
@@ -103,30 +130,60 @@ internal sealed class Newton
         return Precision.Leading(value + halfOfLastBit, PolishedBits);
     }
 
-    /// <summary>Lays out the loop.</summary>
-    private Iteration Iterate()
+    private void Write(Sym[] solution, Cond isRoot, Cond[] invades, Sym[] sinking)
     {
-        var state = Array.ConvertAll(guess, pass.Carry);
-        var iterationsLeft = pass.Carry(MostIterations);
-        var movesBelowZero = pass.Carry(0);
-        var aimedBelowZero = pass.Carry(0);
-        var x = state.Values();
+        var allowedExcess = ConservationTolerance * Sum(solution.Select(Abs));
+        var excesses = laws.Excess(solution, pass.Read(fields.Totals));
+        var isEquilibrium = isRoot & Cond.All(excesses.Select(excess => Abs(excess) <= allowedExcess));
+        var verdict = Select(Cond.Any(invades), NewtonVerdict.Invadable, NewtonVerdict.Uninvadable);
+        Sym[] unsettled = [.. StateBits.Pack(invades).Zip(sinking, (one, other) => Select(isEquilibrium, one, other))];
 
-        var move = face.Move(x);
-        state.SetWhen(true, Each(x.Length, i => Limited(i, x[i], move[i])));
-
-        Cond AimsBelowZero(int i) => system.IsSpecies[i] ? face.Present[i] & x[i] + move[i] <= 0 : false;
-        aimedBelowZero.Next = Bits(Each(x.Length, AimsBelowZero));
-        movesBelowZero.Next = movesBelowZero.Value + (aimedBelowZero.Next > 0).ToNumber();
-        var isMoving = Cond.Any(Each(x.Length, i => Abs(move[i]) > FinalMove * face.Size(i, x[i])));
-        iterationsLeft.Next = Select(isMoving & movesBelowZero.Next < MostMovesBelowZero, iterationsLeft.Value - 1, 0);
-        return new Iteration(x, aimedBelowZero, iterationsLeft.Value <= 0);
+        pass.Write(fields.Solution, solution);
+        pass.Write(fields.Verdict, Select(isEquilibrium, verdict, NewtonVerdict.Failed));
+        pass.Write(fields.UnsettledWords, unsettled);
+        pass.Write(fields.Unsettled, Sum(unsettled));
     }
 
-    private Sym Limited(int state, Sym value, Sym move)
+    /// <summary>Lays out the loop.</summary>
+    /// <returns>The words of the species that sank in the last move, and the condition that ends the loop.</returns>
+    private (Sym[] Sinking, Cond Done) Advance(Sym[] move, Cond isMoving, Cond[] sinks)
     {
-        var reach = MostGrowth * Abs(value) + face.Typical[state];
-        return value + Clamp(move, system.IsSpecies[state] ? (MostShrinking - 1) * value : -reach, reach);
+        var iterationsLeft = pass.Carry(MostIterations);
+        var movesBelowZero = pass.Carry(0);
+        state.SetWhen(true, Each(move.Length, i => Limited(i, state[i], move[i])));
+        movesBelowZero.Next = movesBelowZero.Value + (Sum(StateBits.Pack(sinks)) > 0).ToNumber();
+        iterationsLeft.Next = Select(isMoving & movesBelowZero.Next < MostMovesBelowZero, iterationsLeft.Value - 1, 0);
+        return (Remembered(sinks), iterationsLeft.Value <= 0);
+    }
+
+    /// <summary>The words of a set of states, as it was in the last iteration.</summary>
+    private Sym[] Remembered(Cond[] isMember)
+    {
+        var words = Each(StateBits.Words(isMember.Length), _ => pass.Carry(0));
+        words.SetWhen(true, StateBits.Pack(isMember));
+        return words.Values();
+    }
+
+    private Cond AimsBelowZero(int i, Sym[] move) =>
+        system.IsSpecies[i] ? face.Present[i] & state[i].Value + move[i] <= 0 : false;
+
+    private Cond IsMoving(Sym[] move) =>
+        Cond.Any(Each(move.Length, i => Abs(move[i]) > FinalMove * face.Size(i, state[i])));
+
+    /// <summary>Whether a move shows that no species is still on its way to 0.</summary>
+    private Cond IsSettled(Sym[] move) =>
+        Cond.All(Each(move.Length, i => face.CanVanish[i] ? Stays(i, move, LargestSettledMove) : true));
+
+    private Cond Stays(int i, Sym[] move, double share) =>
+        !face.Present[i] | Abs(move[i]) <= share * face.Size(i, state[i]);
+
+    private Sym ZeroIfTiny(int i, Sym value) =>
+        system.IsSpecies[i] ? value : Select(Abs(value) < ZeroShare * face.Typical[i], 0, value);
+
+    private Sym Limited(int i, Sym value, Sym move)
+    {
+        var reach = MostGrowth * Abs(value) + face.Typical[i];
+        return value + Clamp(move, system.IsSpecies[i] ? (MostShrinking - 1) * value : -reach, reach);
     }
 
     /// <summary>
@@ -136,21 +193,10 @@ internal sealed class Newton
     /// <returns>The root, and whether none of its species is still on its way to 0.</returns>
     private (Sym[] Root, Cond IsSettled) Polish(Sym[] x)
     {
-        Sym ZeroIfTiny(int i, Sym value) =>
-            system.IsSpecies[i] ? value : Select(Abs(value) < ZeroShare * face.Typical[i], 0, value);
-
         var rounded = Each(x.Length, i => ZeroIfTiny(i, Rounded(x[i])));
         var move = face.Move(rounded);
-        Cond Stays(int i, double share) => !face.Present[i] | Abs(move[i]) <= share * face.Size(i, x[i]);
-
-        var isSound = Cond.All(Each(x.Length, i => Stays(i, LargestPolishingMove)));
+        var isSound = Cond.All(Each(x.Length, i => Stays(i, move, LargestPolishingMove)));
         var root = Each(x.Length, i => ZeroIfTiny(i, Select(isSound & face.Present[i], rounded[i] + move[i], x[i])));
-        var isSettled = Cond.All(Each(x.Length, i => face.CanVanish[i] ? Stays(i, LargestSettledMove) : true));
-        return (root, isSettled);
+        return (root, IsSettled(move));
     }
-
-    /// <param name="State">The last iterate.</param>
-    /// <param name="AimedBelowZero">A bit for each species that the last move aimed below 0.</param>
-    /// <param name="Done">Ends the loop.</param>
-    private sealed record Iteration(Sym[] State, Sym AimedBelowZero, Cond Done);
 }

@@ -2,9 +2,11 @@ using SweepEngine.Kernels.Sheets;
 
 namespace SweepEngine.Kernels.Equilibria;
 
-/// <summary>The columns of the <see cref="Newton"/> pass. Sets of states are numbers with a bit for each.</summary>
+/// <summary>The columns of the <see cref="Newton"/> pass.</summary>
 internal sealed class NewtonFields(int size, int conservationLaws)
 {
+    private readonly Field sumOfWords = Field.Zeroed();
+
     /// <summary>
     /// Where to start. A species that starts at exactly 0 stays there, which is how a face is chosen.
     /// </summary>
@@ -20,8 +22,12 @@ internal sealed class NewtonFields(int size, int conservationLaws)
 
     /// <summary>
     /// At an equilibrium, the absent species that can invade; otherwise, the present ones that were heading below 0.
+    /// They are words of <see cref="StateBits"/>.
     /// </summary>
-    public Field Unsettled { get; } = Field.Zeroed();
+    public Field[] UnsettledWords { get; } = Field.Zeroed(StateBits.Words(size));
+
+    /// <summary>The sum of those words, which is 0 if there is no such species.</summary>
+    public Field Unsettled => UnsettledWords is [var only] ? only : sumOfWords;
 }
 
 internal static class NewtonVerdict

@@ -29,9 +29,6 @@ internal sealed class RootCheck
     /// </summary>
     private const double SmallestEffect = 0.01;
 
-    /// <summary>Keeps the elimination from dividing by 0, and is too small to count beside any other pivot.</summary>
-    private const double SmallestPivot = 1e-200;
-
     /// <summary>
     /// A divisor that has cancelled to this share of its terms leaves no digit in its quotient's slopes. The noise
     /// there is so large that any state would pass for a root.
@@ -63,8 +60,8 @@ internal sealed class RootCheck
         Cond IsUnknown(int i) => face.Present[i] & (new Cond(atX[i]) | !IsFinite(values[i]));
         var isKnown = IsFinite(Sum(x)) & !Cond.Any(Each(x.Length, IsUnknown));
         IsEquilibrium = Cond.All([.. Each(x.Length, IsBalanced), .. Each(x.Length, Matters), isKnown]);
-        var groupInvades = GroupInvades();
-        Invades = Each(x.Length, i => MayEnter(i) & (GrowsAlone(i) | (face.IsInGroup(i) ? groupInvades : false)));
+        var groupInvades = GroupInvasion.ByPivots(face, slopes);
+        Invades = Each(x.Length, i => face.MayEnter(i) & (GrowsAlone(i) | (face.IsInGroup(i) ? groupInvades : false)));
     }
 
     public Cond IsEquilibrium { get; }
@@ -91,39 +88,10 @@ internal sealed class RootCheck
             return true;
         }
 
-        Cond Affects(int i) => face.Present[i] & effects[i][state] > SmallestEffect * noise[i];
+        Cond Affects(int i) =>
+            effects[i][state].IsZero ? false : face.Present[i] & effects[i][state] > SmallestEffect * noise[i];
         return !face.Present[state] | Cond.Any(Each(values.Length, Affects));
     }
 
-    private Cond MayEnter(int state) => !face.Present[state] & !face.System.IsLeftOut[state];
-
     private Cond GrowsAlone(int i) => !(values[i] <= (face.IsPerCapita(i) ? noise[i] : 0));
-
-    /// <summary>
-    /// Absent species that feed each other, such as two patches of one prey, invade or die out together. Their block of
-    /// the Jacobian is a Metzler matrix, with nothing negative off its diagonal, so it is stable exactly if Gaussian
-    /// elimination meets only negative pivots.
-    /// </summary>
-    private Cond GroupInvades()
-    {
-        int[] members = [.. Enumerable.Range(0, values.Length).Where(face.IsInGroup)];
-        Sym Entry(int i, int j) => Select(MayEnter(i) & MayEnter(j), slopes[i][j], i == j ? -1 : 0);
-        var block = Array.ConvertAll(members, i => Array.ConvertAll(members, j => Entry(i, j)));
-        var roundings = Each(members.Length, k => RelativeNoise * Abs(block[k][k]));
-        var grows = Cond.False;
-        for (var k = 0; k < members.Length; k++)
-        {
-            grows |= block[k][k] > roundings[k];
-            for (var i = k + 1; i < members.Length; i++)
-            {
-                var factor = block[i][k] / Min(block[k][k], -roundings[k] - SmallestPivot);
-                for (var j = k + 1; j < members.Length; j++)
-                {
-                    block[i][j] -= factor * block[k][j];
-                }
-            }
-        }
-
-        return grows;
-    }
 }

@@ -1,4 +1,6 @@
 using SweepEngine.Analyses.Results;
+using SweepEngine.Kernels.Equilibria;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
 using static SweepEngine.Symbolic.SymMath;
@@ -20,16 +22,38 @@ internal static class StudyColumns
     public static IEnumerable<ResultColumn> Columns(this StudyDefinition study, params string[] suffixes) =>
         study.Reported().SelectMany(name => suffixes.Select(suffix => new ResultColumn($"{name}_{suffix}")));
 
-    /// <summary>The column <c>present</c>, whose code has a bit for each state that is not at 0.</summary>
+    /// <summary>
+    /// The column <c>present</c>: the states that are not at 0. Its code is their word of <see cref="StateBits"/> or,
+    /// if they take several, comes from <see cref="SetCodes"/>.
+    /// </summary>
     public static ResultColumn PresentColumn(this StudyDefinition study)
     {
-        string Text(long mask)
+        var states = study.Model.States;
+        var wordCount = StateBits.Words(states.Length);
+        string Text(long code)
         {
-            var present = study.Model.States.Where((_, state) => (mask >> state & 1) != 0);
-            return mask == 0 ? "none" : string.Join('+', present.Select(state => state.Name));
+            var words = wordCount == 1 ? [code] : SetCodes.WordsOf(code);
+            var present = states.Where((_, i) => (words[i / StateBits.PerWord] >> (i % StateBits.PerWord) & 1) != 0);
+            return present.Any() ? string.Join('+', present.Select(state => state.Name)) : "none";
         }
 
-        return new ResultColumn("present", ColumnKind.Label, Text);
+        void Learn(string text)
+        {
+            var names = text.Split('+').ToHashSet();
+            var words = new long[wordCount];
+            for (var i = 0; i < states.Length; i++)
+            {
+                words[i / StateBits.PerWord] |= names.Contains(states[i].Name!) ? 1L << (i % StateBits.PerWord) : 0;
+            }
+
+            SetCodes.Of(words);
+        }
+
+        return new ResultColumn("present", ColumnKind.Label, Text)
+        {
+            FurtherWords = Field.Many(wordCount - 1),
+            Learn = wordCount == 1 ? null : Learn,
+        };
     }
 
     public static Sym FiniteOrNull(Sym value) => Select(IsFinite(value), value, double.NaN);

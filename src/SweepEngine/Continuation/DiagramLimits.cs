@@ -1,20 +1,23 @@
 using SweepEngine.Analyses.Equilibria;
+using SweepEngine.Dynamics;
+using SweepEngine.Studies;
 
 namespace SweepEngine.Continuation;
 
 /// <summary>How diagrams are scaled down as models grow, since each solve costs the cube of the states.</summary>
 internal static class DiagramLimits
 {
-    /// <summary>
-    /// A larger model gets no diagram: one would take minutes, and a set of states must fit the digits of a double.
-    /// </summary>
-    public const int MostStates = 48;
-
     /// <summary>Up to this size nothing is scaled down, and there are no more faces than branches allowed.</summary>
     public const int MostSmallStates = 8;
 
     /// <summary>Runs of Newton's method, times the cube of the states, that take about a second.</summary>
     private const double SearchWork = 4e8;
+
+    /// <summary>
+    /// A model that is too large to search gets no diagram: one would take minutes, and its faces may not fit the bits
+    /// of one number.
+    /// </summary>
+    public static bool Allow(StudyDefinition study) => ModelDynamics.Of(study).Faces.AreSearched;
 
     /// <summary>What is left for a model of a limit on the number of diagrams.</summary>
     public static int Scaled(int limit, int states) =>

@@ -85,8 +85,8 @@ internal static class DiagramNotes
         $"Only about {EquilibriumBranches.MostBranches} branches of equilibria are followed, or fewer in a large "
         + "model. Those that are left out can be invaded wherever they were met.";
 
-    public static readonly string TooManyStates =
-        $"A model of more than {DiagramLimits.MostStates} states gets no bifurcation diagram and no boundaries. "
+    public const string TooManyStates =
+        "A model that is too large to search for all its equilibria gets no bifurcation diagram and no boundaries. "
         + "The points show where its outcome changes.";
 
     public static readonly string TooManyCycles =

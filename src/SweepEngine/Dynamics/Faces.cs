@@ -16,6 +16,17 @@ internal sealed class Faces
     /// <summary>Each visit bounds every rate, so this keeps a large web from delaying the start of a run.</summary>
     private const int MostVisits = 10_000;
 
+    /// <summary>Up to this size a model is searched even if its faces are too many to list.</summary>
+    private const int MostAlwaysSearched = 24;
+
+    /// <summary>
+    /// Beyond this size none is: a search takes dozens of solves on each face, and a face is the bits of one number.
+    /// </summary>
+    private const int MostSearched = 48;
+
+    /// <summary>Between those sizes, the visits may bound so many nodes in all, in tenths of a second.</summary>
+    private const int MostBounds = 4_000_000;
+
     private readonly Model model;
     private readonly Community community;
     private readonly Dictionary<Sym, Interval> bounds;
@@ -24,6 +35,7 @@ internal sealed class Faces
     private readonly Dictionary<Sym, Interval> leastInflow;
     private readonly List<Sym> growthOrder;
     private readonly List<Sym> inflowOrder;
+    private readonly Lazy<long[]?> uninvadable;
 
     public Faces(Model model, Community community)
     {
@@ -40,13 +52,17 @@ internal sealed class Faces
             leastInflow[parameter] = Interval.Point(0);
         }
 
-        var whenEmpty = Evaluate(inflowOrder, leastInflow, absent: ~0L);
+        var whenEmpty = Evaluate(inflowOrder, leastInflow, isAbsent: _ => true);
         bool LacksInflow(int i) => community.PerCapita[i] is not null || whenEmpty[community.Rates[i]].IsZero;
         CanVanish = [.. Enumerable.Range(0, community.Size).Select(i => community.IsSpecies[i] && LacksInflow(i))];
+        uninvadable = new(() => Find(invadableToo: false));
     }
 
     /// <summary>Whether each state is a species that may be at 0 for good.</summary>
     public bool[] CanVanish { get; }
+
+    /// <summary>Whether the model is small enough to look for all its equilibria, and not only one.</summary>
+    public bool AreSearched => community.Size <= MostAlwaysSearched || uninvadable.Value is not null;
 
     /// <summary>
     /// Whether every state is a species whose growth is linear in the states, as in Lotka and Volterra's webs.
@@ -73,15 +89,24 @@ internal sealed class Faces
 
     /// <summary>Largest first, or null if there are too many to try one by one.</summary>
     /// <param name="invadableToo">Whether to keep the faces that some species can always invade.</param>
-    public long[]? List(bool invadableToo)
+    public long[]? List(bool invadableToo) => invadableToo && AreSearched ? Find(invadableToo) : uninvadable.Value;
+
+    private long[]? Find(bool invadableToo)
     {
+        if (community.Size > MostSearched)
+        {
+            return null;
+        }
+
         List<long> found = [];
         var visits = 0;
+        var affordable = MostBounds / Math.Max(1, growthOrder.Count + inflowOrder.Count);
+        var mostVisits = community.Size <= MostAlwaysSearched ? MostVisits : Math.Min(MostVisits, affordable);
 
         // Decides the states one by one, and gives false once there are too many visits or faces.
         bool Visit(int decided, long present)
         {
-            if (++visits > MostVisits || found.Count > MostFaces)
+            if (++visits > mostVisits || found.Count > MostFaces)
             {
                 return false;
             }
@@ -117,8 +142,8 @@ internal sealed class Faces
 
     private bool IsRuledOut(long present, long absent, bool invadableToo)
     {
-        var growth = Evaluate(growthOrder, bounds, absent);
-        var inflow = Evaluate(inflowOrder, leastInflow, ~present);
+        var growth = Evaluate(growthOrder, bounds, state => Has(absent, state));
+        var inflow = Evaluate(inflowOrder, leastInflow, state => !Has(present, state));
         bool CannotRest(int state)
         {
             if (community.PerCapita[state] is not { } rate)
@@ -138,12 +163,13 @@ internal sealed class Faces
         return Enumerable.Range(0, community.Size).Any(state => community.IsSpecies[state] && CannotRest(state));
     }
 
-    private Dictionary<Sym, Interval> Evaluate(List<Sym> order, Dictionary<Sym, Interval> others, long absent)
+    private Dictionary<Sym, Interval> Evaluate(
+        List<Sym> order, Dictionary<Sym, Interval> others, Predicate<int> isAbsent)
     {
         var variables = new Dictionary<Sym, Interval>(others);
         for (var i = 0; i < community.Size; i++)
         {
-            var asSpecies = Has(absent, i) ? Interval.Point(0) : Interval.NotNegative;
+            var asSpecies = isAbsent(i) ? Interval.Point(0) : Interval.NotNegative;
             variables[model.States[i]] = community.IsSpecies[i] ? asSpecies : Interval.Any;
         }
 

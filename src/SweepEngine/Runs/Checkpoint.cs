@@ -83,7 +83,10 @@ internal static class Checkpoint
         while (reader.BaseStream.Position < reader.BaseStream.Length)
         {
             var column = part.Tables[reader.ReadInt32()].Columns[reader.ReadInt32()];
-            Require(column.Text?.Invoke(reader.ReadInt64()) == reader.ReadString());
+            var code = reader.ReadInt64();
+            var text = reader.ReadString();
+            column.Learn?.Invoke(text);
+            Require(column.Text?.Invoke(code) == text);
         }
 
         Require(part.Tables[0].Count <= part.Range.Count && ranges.Sum(range => range.Count) < part.Range.Count);

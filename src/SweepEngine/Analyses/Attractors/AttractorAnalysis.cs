@@ -21,6 +21,7 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
 
     /// <summary>The columns that <c>points</c> and <c>attractors</c> share.</summary>
     private readonly ResultColumn[] description;
+    private readonly ResultColumn present;
     private readonly ResultColumn count = new("attractor_count", ColumnKind.Integer);
     private readonly ResultColumn basin = new("basin");
     private readonly LazyPass start;
@@ -37,10 +38,11 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
         this.study = study;
         search = new AttractorSearch(study);
         basins = study.Starts > 1 ? new Basins(search) : null;
+        present = study.PresentColumn();
         description =
         [
             ResultColumn.Labels("regime", "equilibrium", "cycle", "quasiperiodic", "chaos", "unbounded", "undecided"),
-            study.PresentColumn(), .. study.Columns("min", "max", "mean"), new("period"), new("lyapunov"),
+            present, .. study.Columns("min", "max", "mean"), new("period"), new("lyapunov"),
         ];
         start = Kernels.WithModel("start", (history, point) =>
         {
@@ -215,7 +217,9 @@ internal sealed class AttractorAnalysis : StagedAnalysis, IGradualAnalysis
         var established = basins is null ? Regime.IsKnown(regime).ToNumber() : history[basins.Count];
         var isOnLattice = WholeNumbers.Hold(study.Model, history[result.Minimum], history[result.Maximum]);
         var lyapunov = SymMath.Select(isOnLattice, double.NaN, history[result.Lyapunov]);
-        Sym[] values = [regime, history[result.Present], .. statistics, history[result.Period], lyapunov, established];
+        var words = history[result.Present];
+        pass.Write(present.FurtherWords, words[1..]);
+        Sym[] values = [regime, words[0], .. statistics, history[result.Period], lyapunov, established];
         Field[] columns = [.. description.Select(column => column.Field), count.Field];
         pass.Write(columns, StudyColumns.WithStatus(history[result.Status], values)[1..]);
         if (basins is not null)

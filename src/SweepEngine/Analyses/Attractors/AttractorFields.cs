@@ -1,3 +1,4 @@
+using SweepEngine.Kernels.Equilibria;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
 using static SweepEngine.Analyses.Attractors.Thresholds.Matching;
@@ -29,8 +30,8 @@ internal sealed class AttractorFields(int states, int quantities)
 
     public Field Regime { get; } = Field.Zeroed();
 
-    /// <summary>A bit for each state that is not at 0 throughout.</summary>
-    public Field Present { get; } = Field.Zeroed();
+    /// <summary>The states that are not at 0 throughout, as words of <see cref="StateBits"/>.</summary>
+    public Field[] Present { get; } = Field.Zeroed(StateBits.Words(states));
 
     public Field[] Minimum { get; } = Field.Zeroed(quantities);
 
@@ -46,7 +47,7 @@ internal sealed class AttractorFields(int states, int quantities)
     /// <summary>A state on it.</summary>
     public Field[] State { get; } = Field.Many(states);
 
-    public Field[] All => [Status, Regime, Present, .. Minimum, .. Maximum, .. Mean, Period, Lyapunov, .. State];
+    public Field[] All => [Status, Regime, .. Present, .. Minimum, .. Maximum, .. Mean, Period, Lyapunov, .. State];
 
     public static Cond IsConstant(Sym minimum, Sym maximum, Sym mean) =>
         maximum - minimum <= Thresholds.Constancy * Abs(mean);
@@ -65,7 +66,7 @@ internal sealed class AttractorFields(int states, int quantities)
 
         // The tests are written so that two nulls agree.
         var period = pass.Read(Period);
-        var alike = Equal(pass.Read(Present), pass.Read(other.Present))
+        var alike = Cond.All(pass.Read(Present).Zip(pass.Read(other.Present), Equal))
             & !(Abs(period - pass.Read(other.Period)) > Regular * period);
         for (var i = 0; i < states; i++)
         {

@@ -40,6 +40,9 @@ internal sealed class AttractorKernels
 
     public int Size => Dynamics.Size;
 
+    /// <summary>Whether whatever grows faster than the model's equations has to be kept in check.</summary>
+    public bool IsLarge => !Dynamics.Faces.AreSearched;
+
     /// <summary>The number of states and observed expressions.</summary>
     public int Quantities { get; }
 

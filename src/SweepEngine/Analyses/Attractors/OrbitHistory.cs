@@ -74,16 +74,13 @@ internal sealed class OrbitHistory(SheetPassBuilder pass, AttractorKernels kerne
         {
             var states = this[kernels.Result.State];
             var coordinates = Coordinates;
-            Cond AreTied(Sym a, Sym b) => Abs(Abs(a) - Abs(b)) <= Thresholds.Nudges.Tie * Abs(a);
-            Cond AreAlike(int i, int j) => Metric[j] > 0 & (AreTied(states[i], states[j])
-                | (kernels.IsLogarithmic(i) & kernels.IsLogarithmic(j) & AreTied(coordinates[i], coordinates[j])));
-
+            var metric = Metric;
             var isPassive = PassiveStates.Find(kernels.Dynamics);
             var moving = Enumerable.Range(0, kernels.Size).Where(i => !isPassive[i]).ToList();
-            Cond HasMirror(int i) => Cond.Any(moving.Where(j => j > i).Select(j => AreAlike(i, j)))
-                | (!kernels.IsSpecies(i) & Equal(states[i], 0))
-                | IsEmpty(i);
-            return Cond.Any(moving.Select(i => Metric[i] > 0 & HasMirror(i)));
+            Cond IsOwnMirror(int i) => (!kernels.IsSpecies(i) & Equal(states[i], 0)) | IsEmpty(i);
+            return Ties.Among(moving, i => states[i], i => metric[i] > 0)
+                | Ties.Among(moving.FindAll(kernels.IsLogarithmic), i => coordinates[i], i => metric[i] > 0)
+                | Cond.Any(moving.Select(i => metric[i] > 0 & IsOwnMirror(i)));
         }
     }
 

@@ -179,6 +179,9 @@ internal static class Thresholds
         /// <summary>Shooting costs several periods, so a leg must have held so many before it is worth that.</summary>
         public const double PeriodsInALeg = 3;
 
+        /// <summary>In a large model, so many for each state that is present.</summary>
+        public const double PeriodsPerState = 0.5;
+
         /// <summary>A period of up to so many crossings is short enough to try at once.</summary>
         public const double FewCrossings = 2;
 

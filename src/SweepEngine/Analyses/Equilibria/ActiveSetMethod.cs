@@ -36,16 +36,18 @@ internal sealed class ActiveSetMethod
     /// <summary>
     /// Starts from the solver's guess, and leaves its columns as they are on the last face of each row.
     /// </summary>
-    public void Run(RowSet rows)
+    public void Run(RowSet rows) => Run(rows, BlockMoves, BlockMoves + MovesPerState * kernels.Dynamics.Size);
+
+    /// <summary>The same, with so many moves of all unsettled species at once, and so many in all.</summary>
+    public void Run(RowSet rows, int blockMoves, int mostMoves)
     {
         var open = rows;
-        var mostMoves = BlockMoves + MovesPerState * kernels.Dynamics.Size;
         for (var moves = 0; moves < mostMoves && open.Count > 0; moves++)
         {
             kernels.Solver.Run(open);
             using var spent = open == rows ? null : open;
             open = open.Where(kernels.Fields.Unsettled);
-            open.Fill(changesAll, moves < BlockMoves ? 1 : 0);
+            open.Fill(changesAll, moves < blockMoves ? 1 : 0);
             move.Run(open);
         }
     }
@@ -55,17 +57,13 @@ internal sealed class ActiveSetMethod
         var fields = kernels.Fields;
         var failed = Equal(pass.Read(fields.Verdict), NewtonVerdict.Failed);
         var hasChanged = Cond.False;
-
-        // The set of unsettled species is a number, whose bits are taken off from the lowest.
-        var bits = pass.Read(fields.Unsettled);
+        var isUnsettled = StateBits.Unpack(pass.Read(fields.UnsettledWords), start.Length);
         for (var i = 0; i < start.Length; i++)
         {
-            var higherBits = Floor(0.5 * bits);
-            var changes = bits > 2 * higherBits & (pass.Is(changesAll) | !hasChanged);
+            var changes = isUnsettled[i] & (pass.Is(changesAll) | !hasChanged);
             var kept = Select(failed, pass.Read(fields.Guess[i]), pass.Read(fields.Solution[i]));
             var asInvader = Select(Equal(start[i], 0), 1, start[i]);
             pass.Write(fields.Guess[i], Select(changes, Select(Equal(kept, 0), asInvader, 0), kept));
-            bits = higherBits;
             hasChanged |= changes;
         }
     }

@@ -24,6 +24,11 @@ internal sealed class EquilibriumAnalysis : StagedAnalysis
         "This web has too many combinations of species to try each. Where it has alternative stable states, some may "
         + "be missed, the governing one included; analysis = \"attractor\" shows where a start leads.";
 
+    private const string OnlyFollowed =
+        "This model is too large to search for all its equilibria. Each point reports the one that its start leads to, "
+        + "or an unstable one if the orbit does not settle. Others were not sought, so `stable_count` is 0 or 1. "
+        + "analysis = \"attractor\" with several starts shows what else attracts.";
+
     private readonly StudyDefinition study;
     private readonly Logarithms logarithms;
     private readonly EquilibriumSearch search;
@@ -38,6 +43,13 @@ internal sealed class EquilibriumAnalysis : StagedAnalysis
         {
             AsWritten = ReferenceEquals(logarithms.InDensities, study) ? null : logarithms.AsWritten,
         };
+        if (study.KeepsEveryEquilibrium && !search.Kernels.Faces.AreSearched)
+        {
+            throw study.ErrorAt(
+                ["equilibrium", "keep"],
+                "This model is too large to search for every equilibrium. Remove 'keep', or use fewer species.");
+        }
+
         if (study.KeepsEveryEquilibrium && search.Full is not { TriesEveryFace: true, FaceCount: <= MostFacesKept })
         {
             throw study.ErrorAt(
@@ -55,7 +67,8 @@ internal sealed class EquilibriumAnalysis : StagedAnalysis
     /// <summary>The fields in which an answer holds the governing equilibrium of each point that has one.</summary>
     public Field[] State => search.Kernels.Fields.Solution;
 
-    public override IEnumerable<string> Warnings => search.Full.TriesEveryFace ? [] : [TooManyFaces];
+    public override IEnumerable<string> Warnings =>
+        !search.Kernels.Faces.AreSearched ? [OnlyFollowed] : search.Full.TriesEveryFace ? [] : [TooManyFaces];
 
     protected override IEnumerable<string> OwnNotes =>
         search.Kernels.Dynamics.Notes.Union(logarithms.Notes()).Concat(Doubts());

@@ -32,7 +32,8 @@ internal sealed class EquilibriumKernels
         }
 
         var (newton, system) = Begin("newton");
-        Solver = new Newton(newton, system, Faces.CanVanish, Laws, Fields).Build();
+        var method = new Newton(newton, system, Faces.CanVanish, Laws, Fields);
+        Solver = Faces.AreSearched ? method.Build() : method.BuildCompact();
         Spectrum = NewSpectrum(ignored);
         Description =
         [

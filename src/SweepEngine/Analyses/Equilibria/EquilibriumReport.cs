@@ -1,5 +1,6 @@
 using SweepEngine.Analyses.Results;
 using SweepEngine.Dynamics;
+using SweepEngine.Kernels.Equilibria;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
@@ -16,6 +17,7 @@ internal sealed class EquilibriumReport
 
     private readonly SetKernels sets;
     private readonly EquilibriumKernels kernels;
+    private readonly ResultColumn present;
     private readonly Field isListed = new();
     private readonly LazyPass points;
     private readonly LazyPass members;
@@ -24,7 +26,7 @@ internal sealed class EquilibriumReport
     {
         this.sets = sets;
         kernels = sets.Kernels;
-        var present = kernels.Study.PresentColumn();
+        present = kernels.Study.PresentColumn();
         ResultColumn[] values = [.. kernels.Study.Columns("eq"), new("eig_re"), new("eig_im")];
         ResultColumn[] ofPoint =
         [
@@ -61,20 +63,20 @@ internal sealed class EquilibriumReport
 
     private SheetPass BuildPoints()
     {
-        var (pass, regime, present, values) = Describe("report");
+        var (pass, regime, species, values) = Describe("report");
 
         // Of a continuum that the start does not lead to, any member would be an arbitrary answer.
         var isOnContinuum = sets.IsContinuum(pass) & pass.Is(kernels.Spectrum.IsSingular);
         var isArbitrary = isOnContinuum & !pass.Is(sets.HasDestination);
         var status = Select(sets.HasAnswer(pass) & !isArbitrary, PointStatus.Ok, PointStatus.NoConvergence);
-        Sym[] results = [regime, present, .. values, sets.StableCount(pass)];
+        Sym[] results = [regime, species, .. values, sets.StableCount(pass)];
         pass.Write(Tables[0].Fields, StudyColumns.WithStatus(status, results));
         return pass.Map();
     }
 
     private SheetPass BuildMembers()
     {
-        var (pass, regime, present, values) = Describe("members");
+        var (pass, regime, species, values) = Describe("members");
         var layer = pass.Read(Sheet.CopyNumber);
         var spectrum = kernels.Spectrum;
 
@@ -84,18 +86,19 @@ internal sealed class EquilibriumReport
 
         Sym IfKnown(Sym value) => Select(IsFinite(pass.Read(spectrum.LeadingReal)), value, double.NaN);
         Sym[] stability = [IfKnown(regime), IfKnown(pass.Read(spectrum.UnstableCount))];
-        pass.Write(Tables[1].Fields, [present, .. stability, .. values.Select(StudyColumns.FiniteOrNull)]);
+        pass.Write(Tables[1].Fields, [species, .. stability, .. values.Select(StudyColumns.FiniteOrNull)]);
         return pass.Map();
     }
 
-    /// <summary>What both tables say of an equilibrium.</summary>
+    /// <summary>What both tables say of an equilibrium, with the first word of its species.</summary>
     private (SheetPassBuilder Pass, Sym Regime, Sym Present, Sym[] Values) Describe(string name)
     {
         var builder = new PassBuilder(name);
         var point = new PointInputs(builder, kernels.Study);
         var pass = new SheetPassBuilder(builder);
         var state = pass.Read(kernels.Fields.Solution);
-        Sym BitOf(Sym value, int i) => kernels.Dynamics.IsRunningTotal[i] ? 0 : Select(Equal(value, 0), 0, 1L << i);
+        var words = StateBits.Pack([.. state.Select((x, i) => !kernels.Dynamics.IsRunningTotal[i] & !Equal(x, 0))]);
+        pass.Write(present.FurtherWords, words[1..]);
 
         var sign = pass.Read(kernels.Spectrum.Sign);
         var unlessStable = Select(sign > 0, EquilibriumAnalysis.Unstable, EquilibriumAnalysis.Neutral);
@@ -104,7 +107,7 @@ internal sealed class EquilibriumReport
         // A real part of -0 is stored as 0.
         var real = pass.Read(kernels.Spectrum.LeadingReal);
         Sym[] eigenvalue = [Select(Equal(real, 0), 0, real), pass.Read(kernels.Spectrum.LeadingImaginary)];
-        return (pass, regime, Sum(state.Select(BitOf)), [.. Quantities(point, state), .. eigenvalue]);
+        return (pass, regime, words[0], [.. Quantities(point, state), .. eigenvalue]);
     }
 
     /// <summary>The states and the observed expressions at an equilibrium.</summary>

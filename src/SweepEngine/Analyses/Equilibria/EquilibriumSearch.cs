@@ -10,6 +10,8 @@ namespace SweepEngine.Analyses.Equilibria;
 /// <summary>Finds the equilibria of some points, and the one that governs each.</summary>
 internal sealed class EquilibriumSearch
 {
+    /// <summary>Takes the place of all other searches in a model that is too large for them.</summary>
+    private readonly FollowedSearch? followed;
     private SeededSearch? seeded;
 
     /// <summary>The last one that <see cref="Reseed"/> made, whose passes may serve again.</summary>
@@ -23,7 +25,11 @@ internal sealed class EquilibriumSearch
     public EquilibriumSearch(StudyDefinition study, bool keepsInvadable = false, bool isSeeded = false)
     {
         Full = new FullSearch(ModelDynamics.Of(study), keepsInvadable);
-        if (isSeeded && Lattice.For(study.Plan, Full.SolvesPerPoint) is { } lattice)
+        if (!Kernels.Faces.AreSearched)
+        {
+            followed = new FollowedSearch(Full.Sets, Full.Governing);
+        }
+        else if (isSeeded && Lattice.For(study.Plan, Full.SolvesPerPoint) is { } lattice)
         {
             seeded = new SeededSearch(Full, lattice);
         }
@@ -41,7 +47,7 @@ internal sealed class EquilibriumSearch
     /// <summary>The columns of the first point that <see cref="Run"/> met whose equilibria do not add up.</summary>
     public double[]? IncompletePoint { get; private set; }
 
-    public IEnumerable<Pass> Passes => Full.Passes.Concat(seeded?.Passes ?? []);
+    public IEnumerable<Pass> Passes => followed?.Passes ?? Full.Passes.Concat(seeded?.Passes ?? []);
 
     /// <summary>
     /// Seeds from another plan over the same names from now on, or from none. Only that plan's points may then be asked
@@ -52,7 +58,8 @@ internal sealed class EquilibriumSearch
     {
         IncompletePoint = null;
         seeded = null;
-        if (plan is null || Lattice.For(plan, Full.SolvesPerPoint, isView: true) is not { } lattice)
+        if (plan is null || followed is not null
+            || Lattice.For(plan, Full.SolvesPerPoint, isView: true) is not { } lattice)
         {
             return;
         }
@@ -97,6 +104,12 @@ internal sealed class EquilibriumSearch
     /// <returns>Some rows, among which are all that seem to lack an equilibrium.</returns>
     private RowSet Fill(EquilibriumSet set)
     {
+        if (followed is not null)
+        {
+            followed.Run(set);
+            return set.Sheet.First(0);
+        }
+
         var unusual = seeded?.Run(set) ?? set.Sheet.All;
         if (seeded is null)
         {

@@ -2,7 +2,9 @@ namespace SweepEngine.Analyses.Equilibria;
 
 /// <summary>An equilibrium on the host, for the few places that continuation and seeding look at.</summary>
 /// <param name="State">Absent species are exactly 0.</param>
-/// <param name="Invaders">A bit for each absent species that can invade.</param>
+/// <param name="Invaders">
+/// A bit for each absent species that can invade. In a model too large to search, it tells only whether any can.
+/// </param>
 /// <param name="Sign">-1 if stable, 0 if neutral, 1 if unstable.</param>
 /// <param name="UnstableCount">The number of unstable directions.</param>
 /// <param name="Real">

@@ -84,6 +84,28 @@ internal sealed class GoverningEquilibrium
         }
     }
 
+    /// <summary>Where the orbit from the start comes to rest, that place becomes the governing equilibrium.</summary>
+    public void FollowStart(EquilibriumSet set, RowSet points)
+    {
+        if (points.Count == 0)
+        {
+            return;
+        }
+
+        var fields = sets.Kernels.Fields;
+        using var ends = FromStart(points, exact, ArrivalSteps, ArrivalSpans);
+        var resting = ends.All.Where(hasRested);
+        resting.Copy(fields.Guess, fields.Solution);
+        sets.Kernels.Spectrum.Run(resting);
+        adopt.Run(resting);
+
+        var adopted = resting.Where(sets.HasDestination);
+        adopted.Return([.. fields.Solution, sets.HasDestination], [.. sets.Destination, sets.HasDestination]);
+        set.Take(adopted, isDestination: true);
+        set.Rank(points);
+        review.Run(points);
+    }
+
     /// <summary>
     /// One orbit that stays is enough. Few points get past the first side, so their other sides go together.
     /// </summary>
@@ -122,28 +144,6 @@ internal sealed class GoverningEquilibrium
         var ends = points.Spread(1, [.. reached, hasRested, .. fields.Totals]);
         ends.Swap(reached, fields.Guess);
         return ends;
-    }
-
-    /// <summary>Where the orbit from the start comes to rest, that place becomes the governing equilibrium.</summary>
-    private void FollowStart(EquilibriumSet set, RowSet points)
-    {
-        if (points.Count == 0)
-        {
-            return;
-        }
-
-        var fields = sets.Kernels.Fields;
-        using var ends = FromStart(points, exact, ArrivalSteps, ArrivalSpans);
-        var resting = ends.All.Where(hasRested);
-        resting.Copy(fields.Guess, fields.Solution);
-        sets.Kernels.Spectrum.Run(resting);
-        adopt.Run(resting);
-
-        var adopted = resting.Where(sets.HasDestination);
-        adopted.Return([.. fields.Solution, sets.HasDestination], [.. sets.Destination, sets.HasDestination]);
-        set.Take(adopted, isDestination: true);
-        set.Rank(points);
-        review.Run(points);
     }
 
     private SheetPass BuildAdopt()

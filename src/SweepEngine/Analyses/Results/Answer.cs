@@ -35,6 +35,11 @@ internal sealed class Answer(Sheet points, params TableRows[] further) : IDispos
             results[table] = Download(tables[table], further[table - 1]);
         }
 
+        for (var table = 0; table < results.Length; table++)
+        {
+            EncodeSets(tables[table], table == 0 ? points.All : further[table - 1].Rows, results[table]);
+        }
+
         return results;
     }
 
@@ -62,6 +67,17 @@ internal sealed class Answer(Sheet points, params TableRows[] further) : IDispos
 
         var columns = source.Rows.Download([source.Owner, .. table.Fields]);
         return new ResultRows(count, columns[1..], ToIntegers(columns[0], count));
+    }
+
+    private static void EncodeSets(ResultTable table, RowSet source, ResultRows rows)
+    {
+        for (var column = 0; column < table.Columns.Count; column++)
+        {
+            if (table.Columns[column].FurtherWords is [_, ..] words)
+            {
+                SetCodes.Encode(rows.Columns[column], source.Download(words), rows.Count);
+            }
+        }
     }
 
     // A plain loop, since a card's batch has millions of peaks, and a delegate would be called for each.

@@ -29,6 +29,15 @@ internal sealed record ResultColumn(string Name, ColumnKind Kind = ColumnKind.Nu
     /// <summary>Where it is on the sheets of an <see cref="Answer"/>.</summary>
     public Field Field { get; init; } = new();
 
+    /// <summary>
+    /// For a set of states that <see cref="Field"/> cannot hold alone, the rest of it. <see cref="SetCodes"/> makes one
+    /// code of them all as they are downloaded.
+    /// </summary>
+    public Field[] FurtherWords { get; init; } = [];
+
+    /// <summary>For such a column, makes the code of a text known, as computing a point with it would.</summary>
+    public Action<string>? Learn { get; init; }
+
     public static ResultColumn Labels(string name, params IReadOnlyList<string> texts) =>
         new(name, ColumnKind.Label, code => texts[(int)code]);
 }

@@ -84,7 +84,7 @@ internal sealed class RunDiagrams
             return [];
         }
 
-        if (study.Model.States.Length > DiagramLimits.MostStates)
+        if (!DiagramLimits.Allow(study))
         {
             notes.Add(DiagramNotes.TooManyStates);
             return [];

@@ -16,8 +16,7 @@ internal sealed record Polyline(ContourKind Kind, string? Quantity, double[] Fir
 internal sealed class ViewBoundaries(StudyDefinition study, IAnalysis analysis)
 {
     /// <summary>Null for a model that is too large to have boundaries.</summary>
-    private readonly DiagramMaker? maker =
-        study.Model.States.Length > DiagramLimits.MostStates ? null : new(study, analysis, ranges: 2);
+    private readonly DiagramMaker? maker = DiagramLimits.Allow(study) ? new(study, analysis, ranges: 2) : null;
 
     /// <summary>
     /// The plan's points are computed to find where curves begin, and each curve gets a vertex on each of its lines.

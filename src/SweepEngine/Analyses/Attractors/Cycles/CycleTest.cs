@@ -82,6 +82,13 @@ internal sealed class CycleTest
 
         // Shooting costs several times its period, so a late return waits for a longer leg.
         var mostCrossings = Max(FewCrossings, history[fields.Legs[0].Crossings] / PeriodsInALeg);
+        if (kernels.IsLarge)
+        {
+            // It integrates once for each dimension, so in a large model even an early return has to wait.
+            var periods = Max(PeriodsInALeg, PeriodsPerState * history.Dimensions);
+            mostCrossings = Select(history.IsLastLeg, mostCrossings, history[fields.Legs[0].Crossings] / periods);
+        }
+
         var near = NearShare * history[fields.Extent] + kernels.Solvers.Noise;
         Cond IsWorthTrying(ReturnFields guess) => mayCycle
             & history[guess.Crossing] > 0

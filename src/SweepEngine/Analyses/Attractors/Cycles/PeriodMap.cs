@@ -20,8 +20,12 @@ namespace SweepEngine.Analyses.Attractors.Cycles;
 /// </remarks>
 internal sealed class PeriodMap
 {
+    /// <summary>About how many values a row with a tangent vector holds for each state.</summary>
+    private const int ValuesPerState = 16;
+
     private readonly AttractorKernels kernels;
     private readonly ShootingFields fields;
+    private readonly Field place = new();
     private readonly Field isDirection = new();
     private readonly Field isFirstDirection = new();
     private readonly Field needsExactEnd = new();
@@ -100,21 +104,39 @@ internal sealed class PeriodMap
             return;
         }
 
-        var tangent = kernels.Tangent;
-        using (var trial = attempts.Subsheet(kernels.Size, inheritance))
+        // The rows of a large model hold many times its matrix, so only some attempts get theirs at once.
+        var sheet = attempts.Sheet;
+        var atOnce = kernels.IsLarge ? sheet.Runner.AmpleRows(ValuesPerState * kernels.Size) / kernels.Size : 0;
+        if (atOnce == 0 || attempts.Count <= atOnce)
         {
-            aim.Run(trial.All);
-            integrate(trial.All.Where(isDirection));
-
-            Field[] column = [.. tangent.Vector, tangent.LogScale, kernels.Orbit.StopReason];
-            attempts.Collect(trial, column, k => [.. fields.Response[k], fields.LogScale[k], fields.StopReason[k]]);
-            Field[] known = FlowColumn.Suits(kernels) ? [fields.KnownColumn, .. fields.StartFlow] : [];
-            Field[] common = [.. tangent.Slope, .. kernels.Section.Lowest, .. kernels.Section.Highest, .. known];
-            var first = trial.All.Where(isFirstDirection);
-            first.Return([.. kernels.Orbit.Coordinates, .. common], [.. fields.End, .. common]);
+            FindColumns(attempts, integrate);
+        }
+        else
+        {
+            sheet.Number(place, new Numbering(Hold: 1));
+            for (var first = 0; first < sheet.Count; first += atOnce)
+            {
+                using var some = attempts.WhereWithin(place, first, first + atOnce - 1);
+                FindColumns(some, integrate);
+            }
         }
 
         multipliers.Value.Run(attempts);
+    }
+
+    private void FindColumns(RowSet attempts, Action<RowSet> integrate)
+    {
+        var tangent = kernels.Tangent;
+        using var trial = attempts.Subsheet(kernels.Size, inheritance);
+        aim.Run(trial.All);
+        integrate(trial.All.Where(isDirection));
+
+        Field[] column = [.. tangent.Vector, tangent.LogScale, kernels.Orbit.StopReason];
+        attempts.Collect(trial, column, k => [.. fields.Response[k], fields.LogScale[k], fields.StopReason[k]]);
+        Field[] known = FlowColumn.Suits(kernels) ? [fields.KnownColumn, .. fields.StartFlow] : [];
+        Field[] common = [.. tangent.Slope, .. kernels.Section.Lowest, .. kernels.Section.Highest, .. known];
+        var first = trial.All.Where(isFirstDirection);
+        first.Return([.. kernels.Orbit.Coordinates, .. common], [.. fields.End, .. common]);
     }
 
     private void IntegrateInDouble(RowSet directions)

@@ -48,15 +48,15 @@ internal sealed class EquilibriumTest
     /// largest relative rate of change of a state that is present. A species that the equilibrium lacks has no gap once
     /// it is so rare that it declines as the linearisation says. Until then its gap is infinite.
     /// </summary>
-    private static (Sym Distance, Sym Drift) Proximity(OdeSystem system, Sym[] state, Sym[] equilibrium)
+    private (Sym Distance, Sym Drift) Proximity(OdeSystem system, Sym[] state, Sym[] equilibrium)
     {
         var rates = Graph.Substitute(system.FactoredRates, system.States, state);
-        var jacobian = system.JacobianAt(equilibrium);
+        var linearTerms = LinearTerms(system, state, equilibrium);
         var distance = Sym.Zero;
         var drift = Sym.Zero;
         for (var i = 0; i < system.Size; i++)
         {
-            var terms = Each(system.Size, j => jacobian[i][j] * (state[j] - equilibrium[j]));
+            var terms = linearTerms[i];
             var isLinear = Abs(rates[i] - Sum(terms)) <= Nonlinearity * Sum(terms.Select(Abs)) + LeastRate;
             var isAbsent = system.IsSpecies[i] ? Equal(equilibrium[i], 0) : false;
             var scale = Abs(equilibrium[i]) + (system.IsSpecies[i] ? 0 : SignedScale * system.Typical(i));
@@ -66,6 +66,23 @@ internal sealed class EquilibriumTest
         }
 
         return (distance, drift);
+    }
+
+    /// <summary>The terms of each rate's linearisation at an equilibrium, for the species that it lacks.</summary>
+    private Sym[][] LinearTerms(OdeSystem system, Sym[] state, Sym[] equilibrium)
+    {
+        var offsets = Each(system.Size, j => state[j] - equilibrium[j]);
+        var canVanish = kernels.Equilibria.Faces.CanVanish;
+        bool NeedsRow(int i) => canVanish[i] && system.PerCapita[i] is null;
+        if (!kernels.IsLarge || system.JudgedRates is not null || Enumerable.Range(0, system.Size).Any(NeedsRow))
+        {
+            return Array.ConvertAll(system.JacobianAt(equilibrium), row => Each(row.Length, j => row[j] * offsets[j]));
+        }
+
+        // The row of an absent species holds only its invasion rate, so a large web can do without its Jacobian.
+        Sym[] growth = [.. system.PerCapita.Select(rate => rate ?? Sym.Zero)];
+        var invasionRates = Graph.Substitute(growth, system.States, equilibrium);
+        return Each<Sym[]>(system.Size, i => [invasionRates[i] * offsets[i]]);
     }
 
     private void Try(RowSet rows)

@@ -12,6 +12,9 @@ internal sealed class Basins
     /// <summary>How many orbits are followed together: enough to fill the lanes, and little memory.</summary>
     private const int OrbitsTogether = 8192;
 
+    /// <summary>Each holds a few matrices, so those of a large model are as many as have so many entries.</summary>
+    private const int EntriesTogether = 1 << 23;
+
     private readonly AttractorSearch search;
     private readonly AttractorFields result;
     private readonly AttractorFields leader;
@@ -57,7 +60,8 @@ internal sealed class Basins
     public RowSet Run(Sheet points)
     {
         var orbits = points.All.Spread(starts, Reached);
-        Follow(orbits, Math.Max(OrbitsTogether, points.Count));
+        var size = search.Kernels.Size;
+        Follow(orbits, Math.Max(Math.Min(OrbitsTogether, EntriesTogether / (size * size)), points.Count));
 
         // In each round, a point's first loose start leads a new group, which those that match it join.
         var loose = orbits.All;

@@ -1,7 +1,9 @@
 using SweepEngine.Analyses.Attractors.Cycles;
 using SweepEngine.Dynamics;
+using SweepEngine.Kernels.Equilibria;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Observers;
+using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
 using static SweepEngine.Symbolic.SymMath;
@@ -126,7 +128,7 @@ internal sealed class Measurer
         var atRest = Graph.Substitute(formulas, [model.Time, .. model.States], [0, .. history[result.State]]);
 
         var isConstant = Cond.True;
-        var present = Sym.Zero;
+        var isPresent = LoopVariables.Each(kernels.Size, _ => Cond.False);
         for (var i = 0; i < kernels.Quantities; i++)
         {
             // A running total has no long-run value.
@@ -142,7 +144,7 @@ internal sealed class Measurer
             if (i < kernels.Size)
             {
                 isConstant &= AttractorFields.IsConstant(minimum, maximum, mean);
-                present += Select(Equal(minimum, 0) & Equal(maximum, 0), 0, Math.ScaleB(1, i));
+                isPresent[i] = !(Equal(minimum, 0) & Equal(maximum, 0));
             }
         }
 
@@ -153,7 +155,7 @@ internal sealed class Measurer
         pass.WriteWhen(failed, result.Status, PointStatus.Of(reason));
         pass.WriteWhen(failed, result.Lyapunov, double.NaN);
         pass.WriteWhen(failed | isConstant, result.Period, double.NaN);
-        pass.Write(result.Present, Select(isKnown, present, double.NaN));
+        pass.Write(result.Present, [.. StateBits.Pack(isPresent).Select(word => Select(isKnown, word, double.NaN))]);
         return pass.Map();
     }
 
