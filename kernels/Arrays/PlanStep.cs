@@ -13,8 +13,18 @@ internal abstract class PlanStep;
 /// <param name="values">Their new values, lowered.</param>
 internal sealed class Block(Sym[] slots, int[] places, Sym[] assigned, Sym[] values) : PlanStep
 {
+    /// <summary>The same with its rare cases written out, for a machine that cannot call them.</summary>
+    public Block WithRareCasesInline() => new(slots, places, assigned, Graph.Rewrite(values, Inlined));
+
     public Listing List(bool foldsSigns, int frameSlots) =>
         new(slots, assigned, values, foldsSigns) { Places = places, FrameSlots = frameSlots };
+
+    private static Sym Inlined(Sym node, Sym[] operands) => node.Routine is { } routine
+        ? SymMath.Select(
+            new Cond(operands[0]),
+            Graph.Substitute([routine.Result], [routine.Argument], [operands[1]])[0],
+            operands[2])
+        : node.With(operands);
 }
 
 internal sealed class RoutineCall(LoopRoutine routine, CallPlaces places) : PlanStep

@@ -37,6 +37,11 @@ internal interface IBackend : IDisposable
     /// <summary>The compiling that every study needs, as jobs that any threads may do side by side.</summary>
     IEnumerable<Action> Preparations => [];
 
+    /// <summary>Says, before any pass runs, that the model's passes are long ones.</summary>
+    void ExpectLargeModel()
+    {
+    }
+
     /// <summary>Gets a pass ready, on any thread. Otherwise that is done when a runner needs it.</summary>
     void Prepare(Pass pass)
     {

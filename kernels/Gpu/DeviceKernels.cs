@@ -38,9 +38,14 @@ internal sealed class DeviceKernels : IDisposable
     public LoadedKernel<Selection> Select =>
         field ??= Once(KernelSource.Select(isOpenCL), source => Load<Selection>(source, SelectGroupSize));
 
+    public LoadedKernel<Launch> Tape => field ??= Once(KernelSource.Tape, LoadPass);
+
     public int SelectGroupSize { get; }
 
     public bool HasLoaded(Pass pass) => byPass.ContainsKey(pass);
+
+    /// <summary>Whether an earlier run has compiled it.</summary>
+    public bool IsCached(Pass pass) => loader.IsCached(KernelSource.Of(pass));
 
     public LoadedKernel<Launch> Of(Pass pass)
     {

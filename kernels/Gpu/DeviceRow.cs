@@ -15,5 +15,8 @@ internal readonly struct SavedRow(ArrayView<double> memory, int first, int strid
 {
     public double Read(int slot) => memory[first + slot * stride];
 
+    /// <summary>A number that all rows share, at a place of the device's memory.</summary>
+    public double Shared(int place) => memory[place];
+
     public void Write(int slot, double value) => memory[first + slot * stride] = value;
 }

@@ -1,5 +1,6 @@
 using ILGPU.Runtime;
 using SweepEngine.Kernels.Backends;
+using SweepEngine.Kernels.Gpu.Compilation;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 
@@ -35,7 +36,15 @@ internal sealed class GpuBackend(Device device, IBackend host, GpuLimits? limits
     public IEnumerable<Action> Preparations =>
         [() => Load(() => Device.Kernels.Move), () => Load(() => Device.Kernels.Select)];
 
-    public void Prepare(Pass pass) => Load(() => Device.Kernels.Of(pass));
+    public void ExpectLargeModel() => Device.HasLargeModel = true;
+
+    public void Prepare(Pass pass)
+    {
+        if (!DeviceProgram.Of(pass).Program.HasCalls)
+        {
+            Load(() => Device.Kernels.Of(pass));
+        }
+    }
 
     public IPassRunner CreateRunner(int worker, CancellationToken cancellation) =>
         Device.Try("starting", () => new GpuRunner(Device, cancellation));

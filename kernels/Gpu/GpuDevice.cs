@@ -45,6 +45,9 @@ internal sealed class GpuDevice : IDisposable
     /// <summary>Takes the stragglers.</summary>
     public IBackend Processor { get; }
 
+    /// <summary>Whether the study's kernels take so long to compile that its passes should start as tapes.</summary>
+    public bool HasLargeModel { get; set; }
+
     public DeviceUsage Usage { get; } = new();
 
     /// <summary>

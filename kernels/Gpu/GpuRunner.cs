@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using ILGPU.Runtime;
 using SweepEngine.Kernels.Cpu;
-using SweepEngine.Kernels.Gpu.Compilation;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using static SweepEngine.Kernels.Gpu.DeviceColumn;
@@ -37,7 +36,7 @@ internal sealed class GpuRunner : IPassRunner
     private readonly DeviceMemory memory;
     private readonly DeviceCounts counts;
     private readonly Lazy<IPassRunner> processor;
-    private readonly Dictionary<Pass, LaunchPace> paces = [];
+    private readonly PassCodes codes;
     private double[] staged = [];
     private int stagedRoom;
     private int rounds;
@@ -52,6 +51,7 @@ internal sealed class GpuRunner : IPassRunner
         stream = device.Accelerator.CreateStream();
         memory = new DeviceMemory(stream, device.Limits.Memory / sizeof(double), device.Usage);
         counts = new DeviceCounts(device, memory);
+        codes = new PassCodes(device, memory);
         Results = new(memory.Host.Allocate<double>);
         processor = new(() => new AllCoresRunner(device.Processor, cancellation));
     }
@@ -91,7 +91,7 @@ internal sealed class GpuRunner : IPassRunner
             }
             else
             {
-                RunInRounds(pass, inputs, outputs, rows);
+                RunOnDevice(pass, inputs, outputs, rows);
             }
         });
     }
@@ -232,20 +232,47 @@ internal sealed class GpuRunner : IPassRunner
         }
     });
 
-    private void RunInRounds(Pass pass, Column[] inputs, Column[] outputs, RowList rows)
+    private void RunOnDevice(Pass pass, Column[] inputs, Column[] outputs, RowList rows)
     {
-        var kernel = device.Kernels.Of(pass);
-        var program = DeviceProgram.Of(pass);
-        if (!paces.TryGetValue(pass, out var pace))
+        if (codes.TimeLeftOnTape(pass) <= TimeSpan.Zero)
         {
-            paces[pass] = pace = new LaunchPace(program.StepCost, program.FixedCost, device.Limits.LaunchTime);
+            RunInRounds(pass, codes.Compiled(pass), inputs, outputs, rows, TimeSpan.MaxValue);
+            return;
         }
 
-        var loopRows = pass.Repeats == 0 ? 0 : rows.Count;
+        // A tape keeps all of a row's values in memory, so it may take only some of the rows at a time.
+        var tape = codes.Tape(pass);
+        var atOnce = (int)Math.Clamp(memory.Spare / tape.Slots, 1, rows.Count);
+        if (atOnce == rows.Count)
+        {
+            var started = Stopwatch.GetTimestamp();
+            RunInRounds(pass, tape, inputs, outputs, rows, codes.TimeLeftOnTape(pass));
+            codes.RecordTape(pass, Stopwatch.GetElapsedTime(started));
+            return;
+        }
+
+        var some = Rent(atOnce);
+        for (var first = 0; first < rows.Count; first += atOnce)
+        {
+            var count = Math.Min(atOnce, rows.Count - first);
+            Number(some, new Numbering(First: first), count, rows.List);
+            RunOnDevice(pass, inputs, outputs, new RowList(count, some));
+        }
+
+        Return(some);
+    }
+
+    /// <summary>Tasks that are unfinished after the time allowed start again in the pass's own kernel.</summary>
+    private void RunInRounds(
+        Pass pass, PassCode code, Column[] inputs, Column[] outputs, RowList rows, TimeSpan allowed)
+    {
+        var started = Stopwatch.GetTimestamp();
+        var (kernel, pace) = (code.Kernel, code.Pace);
+        var loopRows = code.Repeats == 0 ? 0 : rows.Count;
         var running = Rent(loopRows);
-        var saved = Rent(checked(program.Program.Slots.Length * loopRows));
+        var saved = Rent(checked(code.Slots * loopRows));
         var tasks = new RowList(rows.Count);
-        var stepsLeft = pass.Repeats ?? long.MaxValue;
+        var stepsLeft = code.Repeats ?? long.MaxValue;
         for (var isFirst = true; tasks.Count > 0; isFirst = false)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -255,11 +282,17 @@ internal sealed class GpuRunner : IPassRunner
                 break;
             }
 
-            var mostSteps = AreFew(tasks.Count) ? 1 + OperationsBeforeHandingOver / program.StepCost : int.MaxValue;
+            if (!isFirst && Stopwatch.GetElapsedTime(started) > allowed)
+            {
+                RunInRounds(pass, codes.Compiled(pass), inputs, outputs, RowsOf(tasks, rows), TimeSpan.MaxValue);
+                break;
+            }
+
+            var mostSteps = AreFew(tasks.Count) ? 1 + OperationsBeforeHandingOver / code.StepCost : int.MaxValue;
             var steps = (int)Math.Min(Math.Min(pace.Steps(tasks.Count), mostSteps), stepsLeft);
             stepsLeft -= steps;
             var entry = memory.Table.Enter(inputs, outputs);
-            var round = new Launch(program.Values, DeviceRows.Of(rows))
+            var round = new Launch(code.Values, DeviceRows.Of(rows))
             {
                 Inputs = entry,
                 Outputs = entry + inputs.Length,
@@ -323,18 +356,23 @@ internal sealed class GpuRunner : IPassRunner
     /// <summary>The processor does some tasks from their start. Their inputs are untouched until they finish.</summary>
     private void HandOver(Pass pass, Column[] inputs, Column[] outputs, RowList rows, RowList tasks)
     {
-        // A task is a position among the rows. Its list is spent anyway, so it becomes that of the rows themselves.
-        if (tasks.List is not null && rows.List is not null)
-        {
-            Copy([rows.List], [tasks.List], new RowList(tasks.Count), fromIndex: tasks.List);
-        }
-
-        var index = tasks.List ?? rows.List;
+        var index = RowsOf(tasks, rows).List;
         var results = Field.Many(outputs.Length);
         var values = inputs.Length == 0 ? [] : DownloadShort(inputs, tasks.Count, index);
         using var away = new Sheet(processor.Value, tasks.Count, values);
         away.All.Run(pass, away.Point, results);
         UploadShort(outputs, away.All.Download(results), tasks.Count, index);
+    }
+
+    /// <summary>A task is a position among the rows. Its list is spent, and becomes that of the rows.</summary>
+    private RowList RowsOf(RowList tasks, RowList rows)
+    {
+        if (tasks.List is not null && rows.List is not null)
+        {
+            Copy([rows.List], [tasks.List], new RowList(tasks.Count), fromIndex: tasks.List);
+        }
+
+        return new RowList(tasks.Count, tasks.List ?? rows.List);
     }
 
     /// <summary>Room for some columns, one after another.</summary>

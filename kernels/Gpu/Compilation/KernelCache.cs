@@ -52,8 +52,8 @@ internal sealed class KernelCache(string? folder, long mostBytes = KernelCache.U
             return compile();
         }
 
-        var key = XxHash128.Hash(Encoding.UTF8.GetBytes($"{Builds} {language.Description} {fingerprint}"));
-        var path = Path.Combine(folder, Convert.ToHexStringLower(key) + Extension);
+        var key = KeyOf(language, fingerprint);
+        var path = PathOf(key);
         string? text = null;
         Attempt(() => text = Read(path, key));
         if (text is not null)
@@ -66,6 +66,14 @@ internal sealed class KernelCache(string? folder, long mostBytes = KernelCache.U
         Attempt(() => Write(path, key, Encoding.UTF8.GetBytes(text)));
         return text;
     }
+
+    public bool Has(KernelLanguage language, UInt128 fingerprint) =>
+        folder is not null && File.Exists(PathOf(KeyOf(language, fingerprint)));
+
+    private static byte[] KeyOf(KernelLanguage language, UInt128 fingerprint) =>
+        XxHash128.Hash(Encoding.UTF8.GetBytes($"{Builds} {language.Description} {fingerprint}"));
+
+    private string PathOf(byte[] key) => Path.Combine(folder!, Convert.ToHexStringLower(key) + Extension);
 
     private static string? SystemFolder()
     {

@@ -46,6 +46,8 @@ internal sealed class KernelLoader : IDisposable
         driverCache = accelerator is CudaAccelerator ? CudaDriverCache.Open() : null;
     }
 
+    public bool IsCached(KernelSource source) => language is not null && cache.Has(language, source.Fingerprint);
+
     /// <exception cref="RefusedKernelException">The driver would not take it.</exception>
     public Kernel Load(KernelSource source)
     {

@@ -1,6 +1,7 @@
 using System.IO.Hashing;
 using System.Reflection;
 using System.Text;
+using SweepEngine.Kernels.Gpu.Tapes;
 using SweepEngine.Kernels.Passes;
 
 namespace SweepEngine.Kernels.Gpu.Compilation;
@@ -19,6 +20,12 @@ internal sealed record KernelSource(string Name, UInt128 Fingerprint, Func<Metho
 
     public static KernelSource Move => Of("move", typeof(MoveKernel).GetMethod(nameof(MoveKernel.Move))!);
 
+    public static KernelSource Tape => new(
+        "tape",
+        XxHash128.HashToUInt128("tape"u8),
+        () => typeof(PassKernel).GetMethod(nameof(PassKernel.Advance))!.MakeGenericMethod(typeof(TapePass)),
+        AnyPass);
+
     /// <summary>Whether it calls ILGPU.Algorithms, which makes a compiler slower to start.</summary>
     public bool UsesAlgorithms { get; private init; }
 
@@ -32,7 +39,9 @@ internal sealed record KernelSource(string Name, UInt128 Fingerprint, Func<Metho
     public static KernelSource Of(Pass pass)
     {
         var program = DeviceProgram.Of(pass);
-        return new KernelSource(pass.Name, program.Fingerprint, () => DevicePass.Emit(program), AnyPass);
+        return program.Program.HasCalls
+            ? Tape
+            : new KernelSource(pass.Name, program.Fingerprint, () => DevicePass.Emit(program), AnyPass);
     }
 
     private static KernelSource Of(string name, MethodInfo method) =>

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.CommandLine;
 using SweepEngine.Kernels.Gpu.Compilation;
 using SweepEngine.Runs;
+using SweepEngine.Runs.Devices;
 
 namespace SweepEngine.Cli.Commands;
 
@@ -49,7 +50,8 @@ internal static class DeviceCommands
             + cache.GetOrAdd(language, source.Fingerprint, () => compiler.Compile(source));
 
         // Without buffering, a thread takes one pass at a time, so a large one holds up no others.
-        var passes = Partitioner.Create(shape.Analysis.Passes.ToList(), EnumerablePartitionerOptions.NoBuffering);
+        var byCalls = shape.Analysis.Passes.ToLookup(pass => DeviceProgram.Of(pass).Program.HasCalls);
+        var passes = Partitioner.Create(byCalls[false].ToList(), EnumerablePartitionerOptions.NoBuffering);
         var listings = passes.AsParallel().AsOrdered().WithCancellation(terminal.Cancellation).Select(pass =>
         {
             var inMemory = ColdSlots.Of(DeviceProgram.Of(pass).Program).Count;
@@ -58,6 +60,12 @@ internal static class DeviceCommands
         foreach (var listing in listings)
         {
             terminal.Out.WriteLine(listing);
+        }
+
+        // Those with calls have no kernel of their own, and those of a large model start without theirs.
+        if (byCalls.Contains(true) || shape.Study.Model.States.Length > Preparation.MostStates)
+        {
+            terminal.Out.WriteLine(Listing(KernelSource.Tape));
         }
 
         terminal.Out.WriteLine(Listing(KernelSource.Move));

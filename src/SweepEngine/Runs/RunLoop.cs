@@ -53,6 +53,11 @@ internal sealed class RunLoop(
             leastSeconds);
         Thread[] Start(IBackend where, ThreadGroup threads)
         {
+            if (shape.Study.Model.States.Length > Preparation.MostStates)
+            {
+                where.ExpectLargeModel();
+            }
+
             var started = StartWorkers(where, queue, writers, threads);
             var cores = where.Host is { } processor
                 ? Joining?.CoresToCompile(Pace()) ?? processor.Workers
