@@ -1,8 +1,15 @@
+using SweepEngine.Kernels.LinearAlgebra;
+
 namespace SweepEngine.Kernels.Arrays;
 
 internal enum RoutineKind
 {
     MatrixProduct,
+    DenseLu,
+    DenseSolve,
+    SparseLu,
+    SparseSolve,
+    Eigenvalues,
 }
 
 /// <summary>The code of every <see cref="LoopRoutine"/>. A device's kernel can make no virtual call.</summary>
@@ -13,6 +20,15 @@ internal static class Routines
         where T : struct, ILanes<T>
         where TMemory : struct, IRowMemory<T>
     {
-        return kind == RoutineKind.MatrixProduct && MatrixProduct.Run<T, TMemory>(places, memory, memory, round);
+        return kind switch
+        {
+            RoutineKind.MatrixProduct => MatrixProduct.Run<T, TMemory>(places, memory, memory, round),
+            RoutineKind.DenseLu => DenseLu.Factor<T, TMemory>(places, memory, round),
+            RoutineKind.DenseSolve => DenseLu.Solve<T, TMemory>(places, memory),
+            RoutineKind.SparseLu => SparseLu.Factor<T, TMemory>(places, memory, round),
+            RoutineKind.SparseSolve => SparseLu.Solve<T, TMemory>(places, memory, round),
+            RoutineKind.Eigenvalues => EigenvalueRoutine.Run<T, TMemory>(places, memory, round),
+            _ => false,
+        };
     }
 }
