@@ -48,25 +48,22 @@ internal sealed class DeepTroughs
     /// <summary>Whether each state is a species without a per-capita rate that lies on a loop of inflows.</summary>
     private static bool[] FeedsItself(OdeSystem system)
     {
-        var candidates = Enumerable.Range(0, system.Size)
-            .Where(i => system.IsSpecies[i] && system.PerCapita[i] is null)
-            .ToList();
-        HashSet<int> DirectSources(int i)
+        Dictionary<Sym, int> candidates = [];
+        for (var i = 0; i < system.Size; i++)
         {
-            var inflow = Graph.Order(Graph.Substitute([system.Rates[i]], [system.States[i]], [Sym.Zero]));
-            return [.. candidates.Where(j => inflow.Contains(system.States[j]))];
-        }
-
-        // Warshall's transitive closure of who feeds whom.
-        var sources = candidates.ToDictionary(i => i, DirectSources);
-        foreach (var through in candidates)
-        {
-            foreach (var fed in candidates.Where(i => i != through && sources[i].Contains(through)))
+            if (system.IsSpecies[i] && system.PerCapita[i] is null)
             {
-                sources[fed].UnionWith(sources[through]);
+                candidates[system.States[i]] = i;
             }
         }
 
-        return LoopVariables.Each(system.Size, i => sources.TryGetValue(i, out var own) && own.Contains(i));
+        List<int> Sources(int i)
+        {
+            var inflow = Graph.Order(Graph.Substitute([system.Rates[i]], [system.States[i]], [Sym.Zero]));
+            return inflow.FindAll(candidates.ContainsKey).ConvertAll(source => candidates[source]);
+        }
+
+        return Cycles.Through(LoopVariables.Each(
+            system.Size, i => candidates.ContainsKey(system.States[i]) ? Sources(i) : []));
     }
 }

@@ -53,7 +53,7 @@ internal sealed class KinkApproach(IntegrationLoop loop) : ILoopPart
         }
     }
 
-    /// <summary>The formulas of which a kink takes the least, or minus that. A nest of one kind is one choice.</summary>
+    /// <summary>The formulas of which a kink takes the least, or minus that. A nest of one kind is one.</summary>
     private static Sym[] Branches(Sym kink)
     {
         IEnumerable<Sym> Leaves(Sym node) => node.Op == kink.Op ? node.Operands.SelectMany(Leaves) : [node];

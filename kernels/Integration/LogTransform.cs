@@ -158,9 +158,11 @@ internal sealed class LogTransform
             return rates;
         }
 
-        var guarded = Array.ConvertAll(species, state => Max(state, 0));
+        var guards = Graph.Pair(species, Array.ConvertAll(species, state => Max(state, 0)));
+        Sym Guarded(Sym radicand) =>
+            Graph.Rewrite([radicand], (node, operands) => guards.GetValueOrDefault(node) ?? node.With(operands))[0];
         return Graph.Rewrite(rates, (node, operands) => node.Op is Op.Sqrt or Op.Pow
-            ? node.With([Graph.Substitute([operands[0]], species, guarded)[0], .. operands[1..]])
+            ? node.With([Guarded(operands[0]), .. operands[1..]])
             : node.With(operands));
     }
 
@@ -170,7 +172,9 @@ internal sealed class LogTransform
         Sym[] divisors = [.. Graph.Order(rates).Where(node => node.Op == Op.Divide).Select(node => node.Operands[1])];
         var atZero = Graph.Substitute(divisors, logarithmic.ToDictionary(i => System.States[i], _ => Sym.Zero));
         return divisors.Where((_, k) => atZero[k].IsZero)
-            .Select(divisor => Array.FindAll(logarithmic, i => Graph.Uses([divisor], System.States[i])))
+            .Distinct()
+            .Select(divisor => new Walk([divisor]))
+            .Select(divisor => Array.FindAll(logarithmic, i => divisor.PlaceOf(System.States[i]) >= 0))
             .Where(states => states.Length > 1);
     }
 
