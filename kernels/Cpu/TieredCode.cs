@@ -25,11 +25,6 @@ internal sealed unsafe class TieredCode : IStageCode
     /// </summary>
     private const double ShareToEarn = 0.3;
 
-    /// <summary>
-    /// Longer code takes the JIT half a second and more, and fetching it holds it to about the speed of the tape.
-    /// </summary>
-    private const int MostOperationsCompiled = 60_000;
-
     private readonly VectorStage stage;
     private readonly Tape tape;
     private readonly Form[] forms;
@@ -50,8 +45,7 @@ internal sealed unsafe class TieredCode : IStageCode
         tape = new Tape(stage.Vectors, stage.Listing, slotVectors);
         choices = new Form?[slotVectors + 1];
         losses = new double[slotVectors + 1];
-        var isTooLong = stage.Cost.Operations > MostOperationsCompiled && stage.Listing.Places is not null;
-        forms = stage.IsEmpty || isTooLong || tiers == Tiers.Interpreted ? [] : Forms(together, stepsAtOnce);
+        forms = stage.IsEmpty || tiers == Tiers.Interpreted ? [] : Forms(together, stepsAtOnce);
         if (tiers == Tiers.Compiled && forms is [.., var widest])
         {
             Compile(widest);

@@ -28,6 +28,12 @@ internal sealed class VectorProgram
     /// <summary>With calls and more slots than this, four vectors of each would not stay in the second cache.</summary>
     private const int SlotsInCache = 3000;
 
+    /// <summary>
+    /// A block is compiled only if it has at most so many operations for each time that a step runs it. Longer ones
+    /// would take the JIT seconds in all, and fetching their code would hold them to about the speed of the tape.
+    /// </summary>
+    private const int MostOperationsCompiled = 8000;
+
     // A refill takes these cycles, one for each slot, and so many times the throughput of the start and the finish.
     private const double RefillCycles = 40;
     private const double RefillSlowdown = 1.5;
@@ -155,8 +161,13 @@ internal sealed class VectorProgram
     /// <summary>The code of three stages, which share the blocks of the procedures that they call.</summary>
     private (CutStage, CutStage, CutStage) Cut(string name, List<PlanStep>[] stages, int frameSlots, Tiers tiers)
     {
-        TieredCode CodeOf(Block block) => Tiered(
-            new VectorStage($"{name}_block", Vectors, block.List(Vectors.FoldsSigns, frameSlots)), 1, tiers);
+        TieredCode CodeOf(Block block)
+        {
+            var stage = new VectorStage($"{name}_block", Vectors, block.List(Vectors.FoldsSigns, frameSlots));
+            var isTooLong = stage.Cost.Operations > MostOperationsCompiled * Math.Max(1, stages[1].Count(block.Equals));
+            return Tiered(stage, stepsAtOnce: 1, isTooLong ? Tiers.Interpreted : tiers);
+        }
+
         var blocks = stages.SelectMany(stage => stage).OfType<Block>().Distinct().ToDictionary(one => one, CodeOf);
         var code = Array.ConvertAll(stages, steps => new CutStage(
             steps.ConvertAll(step => step as RoutineCall),

@@ -47,9 +47,7 @@ internal sealed class LogTransform
         IsLogarithmic = Each(system.Size, i => useLogarithms && system.HasLogarithm(i));
         Troughs = new DeepTroughs(system, useLogarithms && !system.IsMap);
 
-        var rates = OwnRates(system);
-        vanishingDenominators = useLogarithms ? [.. VanishingDenominators(rates)] : [];
-        Rates = VectorField(rates);
+        vanishingDenominators = useLogarithms ? [.. VanishingDenominators(OwnRates(system))] : [];
     }
 
     public OdeSystem System { get; }
@@ -61,7 +59,7 @@ internal sealed class LogTransform
     public DeepTroughs Troughs { get; }
 
     /// <summary>The rates of the coordinates, as a function of time and coordinates.</summary>
-    public Func<Sym, Sym[], Sym[]> Rates { get; }
+    public Func<Sym, Sym[], Sym[]> Rates => field ??= VectorField(OwnRates(System));
 
     private IEnumerable<int> LogarithmicStates => Enumerable.Range(0, System.Size).Where(i => IsLogarithmic[i]);
 

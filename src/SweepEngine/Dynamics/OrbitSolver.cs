@@ -23,6 +23,12 @@ internal sealed record OrbitSolver
     /// </summary>
     private const double FunctionMargin = 100;
 
+    /// <summary>
+    /// More states are the cells of a lattice, whose steps diffusion limits at any order. The eighth order would only
+    /// take twice as long to build.
+    /// </summary>
+    private const int MostStatesAtHighOrder = 512;
+
     private readonly ModelDynamics dynamics;
     private readonly SolverSettings settings;
     private readonly Precision precision;
@@ -45,7 +51,8 @@ internal sealed record OrbitSolver
             maxSteps = Math.Min(maxSteps, SinglePrecision.MostSteps);
         }
 
-        var stepper = MethodChoice.Named(settings.Method, rtol);
+        var isHuge = settings.Method == SolverMethod.Auto && dynamics.Size > MostStatesAtHighOrder;
+        var stepper = MethodChoice.Named(isHuge ? SolverMethod.Dopri5 : settings.Method, rtol);
         var stiffStepper = settings.Method == SolverMethod.Auto && step is null ? new Rodas5() : null;
         Options = new SolverOptions(stepper, stiffStepper, defaults.Horizon, rtol, maxSteps)
         {
