@@ -15,6 +15,9 @@ internal sealed record ModelEvent(string Name, Sym[] After)
     /// <summary>When it happens, in any order. For one that repeats, only the first time.</summary>
     public Sym[] Times { get; init; } = [];
 
+    /// <summary>Further times, which are too many to test one by one. They rise, and none is below 0.</summary>
+    public SharedArray? Schedule { get; init; }
+
     /// <summary>The test, if it has no set times.</summary>
     public Cond? When { get; init; }
 

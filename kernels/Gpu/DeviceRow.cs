@@ -10,13 +10,20 @@ internal readonly struct DeviceRow(ArrayView<double> memory, ArrayView<int> tabl
     public void Write(int column, double value) => memory[table[firstEntry + column] + row] = value;
 }
 
-/// <summary>One thread's saved state. Neighbouring threads touch neighbouring memory.</summary>
-internal readonly struct SavedRow(ArrayView<double> memory, int first, int stride)
+/// <summary>
+/// One thread's saved state, and the arrays that all threads share. Neighbouring threads touch neighbouring memory.
+/// </summary>
+internal readonly struct SavedRow(ArrayView<double> memory, int first, int stride, int directory)
 {
+    /// <summary><see cref="Symbolic.Op.Lookup"/>, for the array with a number in the launch's directory.</summary>
+    public static double Lookup(double array, double index, SavedRow row) => row.Element((int)array, index);
+
     public double Read(int slot) => memory[first + slot * stride];
 
     /// <summary>A number that all rows share, at a place of the device's memory.</summary>
     public double Shared(int place) => memory[place];
 
     public void Write(int slot, double value) => memory[first + slot * stride] = value;
+
+    private double Element(int array, double index) => DeviceArrays.Element(memory, memory[directory + array], index);
 }

@@ -305,6 +305,7 @@ internal sealed class GpuRunner : IPassRunner
                 Steps = steps,
                 Starts = isFirst ? 1 : 0,
                 Finishes = stepsLeft == 0 ? 1 : 0,
+                Arrays = code.Arrays,
             };
             var unfinished = RunRound(kernel, pace, round, tasks, running);
             Release(tasks);

@@ -10,7 +10,7 @@ internal interface IDevicePass
 
     void Load(FixedValues values, SavedRow slots);
 
-    bool IsDone(FixedValues values);
+    bool IsDone(FixedValues values, SavedRow slots);
 
     void Step(FixedValues values, SavedRow slots);
 

@@ -20,6 +20,7 @@ namespace SweepEngine.Kernels.Gpu;
 /// <param name="Steps">The most steps that a task may take.</param>
 /// <param name="Starts">Whether the tasks come from the inputs rather than from an earlier launch.</param>
 /// <param name="Finishes">Whether these are the last steps of a pass that takes a fixed number.</param>
+/// <param name="Arrays">The directory of the arrays that the pass looks up.</param>
 /// <param name="Zero">A 0 that the kernel's compiler does not know.</param>
 internal readonly record struct Launch(
     FixedValues Values,
@@ -36,4 +37,5 @@ internal readonly record struct Launch(
     int Steps = 0,
     int Starts = 1,
     int Finishes = 0,
+    int Arrays = -1,
     int Zero = 0);

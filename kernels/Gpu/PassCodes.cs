@@ -16,6 +16,7 @@ internal sealed class PassCodes(GpuDevice device, DeviceMemory memory)
     /// <summary>A tape's instruction waits for memory, and takes about as long as so many in registers.</summary>
     private const int InstructionCost = 30;
 
+    private readonly DeviceArrays arrays = new(memory);
     private readonly Dictionary<Pass, PassCode> kernels = [];
     private readonly Dictionary<Pass, PassCode> tapes = [];
     private readonly Dictionary<Pass, TimeSpan> timeOnTape = [];
@@ -48,8 +49,9 @@ internal sealed class PassCodes(GpuDevice device, DeviceMemory memory)
             var program = DeviceProgram.Of(pass);
             var pace = new LaunchPace(program.StepCost, program.FixedCost, device.Limits.LaunchTime);
             var slots = program.Program.Slots.Length;
-            kernels[pass] = code =
-                new PassCode(device.Kernels.Of(pass), program.Values, slots, program.StepCost, pass.Repeats, pace);
+            var directory = arrays.Directory(program.Arrays);
+            kernels[pass] = code = new PassCode(
+                device.Kernels.Of(pass), program.Values, directory, slots, program.StepCost, pass.Repeats, pace);
         }
 
         return code;
@@ -68,7 +70,9 @@ internal sealed class PassCodes(GpuDevice device, DeviceMemory memory)
             var columns = pass.Inputs.Length + pass.Outputs.Length;
             var pace = new LaunchPace(StepCost, columns + 1, device.Limits.LaunchTime);
             var values = tape.Layout.At(DeviceColumn.Place(words));
-            tapes[pass] = code = new PassCode(device.Kernels.Tape, values, tape.Slots, StepCost, Repeats: null, pace);
+            var directory = arrays.Directory(tape.Arrays);
+            tapes[pass] = code =
+                new PassCode(device.Kernels.Tape, values, directory, tape.Slots, StepCost, Repeats: null, pace);
         }
 
         return code;

@@ -20,7 +20,7 @@ internal static class PassKernel
         var row = launch.Rows.At(memory, task);
         var values = launch.Values;
         var inputs = new DeviceRow(memory, table, launch.Inputs, row);
-        var saved = new SavedRow(memory, launch.Saved + task, launch.Rows.Most);
+        var saved = new SavedRow(memory, launch.Saved + task, launch.Rows.Most, launch.Arrays);
         var pass = default(TPass);
         if (launch.Starts != 0)
         {
@@ -32,10 +32,11 @@ internal static class PassKernel
         }
 
         var steps = 0;
-        while (steps < launch.Steps && !pass.IsDone(values))
+        while (steps < launch.Steps && !pass.IsDone(values, saved))
         {
             // An address that seems to move keeps the compiler from bringing cold slots back into registers.
-            pass.Step(values, new SavedRow(memory, launch.Saved + task, launch.Rows.Most + (steps & launch.Zero)));
+            var stride = launch.Rows.Most + (steps & launch.Zero);
+            pass.Step(values, new SavedRow(memory, launch.Saved + task, stride, launch.Arrays));
             steps++;
         }
 

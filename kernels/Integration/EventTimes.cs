@@ -16,7 +16,8 @@ internal static class EventTimes
     {
         if (timed.Every is not { } every)
         {
-            return Sum(timed.Times.Select(moment => (moment <= time + Margin * time).ToNumber()));
+            var scheduled = timed.Schedule?.Rank(time + Margin * time) ?? Sym.Zero;
+            return Sum(timed.Times.Select(moment => (moment <= time + Margin * time).ToNumber())) + scheduled;
         }
 
         var first = timed.Times[0];
@@ -28,7 +29,7 @@ internal static class EventTimes
     {
         if (timed.Every is not { } every)
         {
-            return Sum(timed.Times.Select(moment => Equal(moment, 0).ToNumber()));
+            return Sum(timed.Times.Select(moment => Equal(moment, 0).ToNumber())) + (timed.Schedule?.Rank(0) ?? 0);
         }
 
         var first = timed.Times[0];
@@ -38,7 +39,7 @@ internal static class EventTimes
 
     /// <summary>Whether nothing is still to come of an event but its repeats.</summary>
     public static Cond HasBecomeRegular(ModelEvent one, Sym time) =>
-        one.When is not null ? true : Count(one, time) >= one.Times.Length;
+        one.When is not null ? true : Count(one, time) >= one.Times.Length + (one.Schedule?.Length ?? 0);
 
     /// <summary>The first that has not come by a time, or infinity.</summary>
     public static Sym Next(ModelEvent timed, Sym time)
@@ -49,6 +50,9 @@ internal static class EventTimes
         }
 
         Sym IfToCome(Sym moment) => Select(moment > time + Margin * time, moment, double.PositiveInfinity);
-        return timed.Times.Select(IfToCome).Aggregate(Min);
+
+        // Once the schedule has run out, this is its last time, which has come.
+        Sym[] scheduled = timed.Schedule is { } schedule ? [schedule[schedule.Rank(time + Margin * time)]] : [];
+        return timed.Times.Concat(scheduled).Select(IfToCome).Aggregate(Min);
     }
 }

@@ -1,5 +1,6 @@
 using SweepEngine.Kernels.Switching;
 using SweepEngine.Symbolic;
+using SweepEngine.Symbolic.Rewriting;
 using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Kernels.Integration;
@@ -13,6 +14,9 @@ internal sealed class Forcing : ILoopPart
     /// <summary>As a share of the time. Some tens of roundings, which is enough to be clearly past a jump.</summary>
     private const double JumpMargin = 1e-14;
 
+    /// <summary>The share of <see cref="origin"/> that is added to the time for a margin: a few roundings.</summary>
+    private const double OriginShare = 0.1;
+
     /// <summary>In tolerances, how far single precision may misplace a feature, as a share of its width.</summary>
     private const double MostBlur = 10;
 
@@ -21,6 +25,12 @@ internal sealed class Forcing : ILoopPart
 
     /// <summary>The longest step that passes over no feature, in terms of the time.</summary>
     private readonly Sym reach = double.PositiveInfinity;
+
+    /// <summary>
+    /// How long before time 0 the argument of a table of steps was 0. One that counts years from 1970 is rounded far
+    /// more coarsely than the time, and needs a wider margin.
+    /// </summary>
+    private readonly Sym origin;
 
     /// <summary>Where single precision cannot tell the time finely enough for some feature.</summary>
     private readonly Cond isBlurred = false;
@@ -31,6 +41,7 @@ internal sealed class Forcing : ILoopPart
         this.loop = loop;
         time = system.Time;
         var isAdaptive = loop.Options.FixedStep is null;
+        origin = MaxAbs(Terms([.. system.Rates, .. observed], system.States, time).SelectMany(Origins));
 
         // A state with a constant rate is a timer, and is written in terms of the time.
         var moving = Graph.Dependents(system.Rates, [time, .. system.States]);
@@ -121,10 +132,29 @@ internal sealed class Forcing : ILoopPart
         loop.Stop(new Cond(isBlurredNow), StopReason.Unresolved);
     }
 
-    private static Sym Margin(Sym time) => JumpMargin * time + IntegrationLoop.TinyTime;
-
     /// <summary>The time in which a timer with this rate surely changes its reading.</summary>
     private static Sym Tick(Sym rate) => Select(Equal(rate, 0), 0, 2 * IntegrationLoop.Grain / Abs(rate));
+
+    private Sym Margin(Sym moment) => JumpMargin * (moment + OriginShare * origin) + IntegrationLoop.TinyTime;
+
+    /// <summary>The <see cref="origin"/> of a node, if it is a table of steps that is read at a steady rate.</summary>
+    private IEnumerable<Sym> Origins(Sym node)
+    {
+        if (node is not { Op: Op.Lookup, Operands: [_, { Op: Op.Floor } row] })
+        {
+            yield break;
+        }
+
+        foreach (var test in Graph.Order([row]).Where(SwitchFinder.IsAtKnot))
+        {
+            var argument = test.Operands[test.Operands[0].IsConstant ? 1 : 0];
+            if (Slope(argument) is var slope && !Graph.Uses([slope], time))
+            {
+                var span = Graph.Substitute(Magnitude.Of([argument]), [time], [Sym.Zero])[0] / slope;
+                yield return Select(IsFinite(span), span, 0);
+            }
+        }
+    }
 
     /// <summary>How far ahead a function of time may switch or turn, or null if it does neither.</summary>
     private Sym? TimeToFeature(Sym node) => node.Op switch
@@ -132,6 +162,7 @@ internal sealed class Forcing : ILoopPart
         Op.Less or Op.LessOrEqual or Op.Min or Op.Max => UntilZero(node.Operands[0] - node.Operands[1]),
         Op.Abs => UntilZero(node.Operands[0]),
         Op.Floor => UntilZero(node.Operands[0] - node - (Slope(node.Operands[0]) > 0).ToNumber()),
+        Op.Rank => UntilKnot(node),
         Op.Sin or Op.Cos => 1 / Abs(Slope(node.Operands[0])),
         Op.Exp or Op.Tanh or Op.Atan or Op.Cosh => UntilJustPastZero(node.Operands[0]),
         Op.Pow => UntilJustPastZero(node.Operands[1] * Log(Abs(node.Operands[0]))),
@@ -140,6 +171,14 @@ internal sealed class Forcing : ILoopPart
         Op.Divide when IsAlgebraic(node.Operands[1]) => 2 * UntilZero(node.Operands[1]),
         _ => null,
     };
+
+    /// <summary>The nearest knot on each side counts, and one more below for an argument that is on a knot.</summary>
+    private Sym UntilKnot(Sym rank)
+    {
+        var knots = (SharedArray)rank.Operands[0].Payload!;
+        Sym Until(int back) => UntilZero(rank.Operands[1] - knots[rank - back]);
+        return Min(Until(0), Min(Until(1), Until(2)));
+    }
 
     private bool IsAlgebraic(Sym expression)
     {

@@ -43,7 +43,10 @@ internal sealed class NarrowFeatures(IntegrationLoop loop, Sym[] observed) : ILo
             var sigmoids = Interner.Share(system.Sigmoids).Select(argument => new Feature(argument, argument));
             var features = operations.SelectMany(node => Features(node, moving)).Concat(sigmoids).Distinct();
             var curves = operations.Where(SwitchFinder.IsAtKnot).GroupBy(test => test.Operands.First(moving.Contains));
-            var skips = Cond.Any([.. features.Select(Skips), .. curves.Select(SkipsRows)]);
+            var rows = curves.Select(tests => tests.Select(test => new Cond(test).ToNumber()).ToArray());
+            var ranks = Graph.Order(roots).Where(node => node.Op == Op.Rank && IsUnforeseen(node.Operands[1], moving));
+            var skips = Cond.Any(
+                [.. features.Select(Skips), .. rows.Select(SkipsRows), .. ranks.Select(rank => SkipsRows([rank]))]);
             return Select(skips & loop.Size > ShortestRetry * loop.Time + IntegrationLoop.TinyTime, Shortening, 1);
         }
     }
@@ -127,11 +130,13 @@ internal sealed class NarrowFeatures(IntegrationLoop loop, Sym[] observed) : ILo
         return passesCentre & !leavesCentre & remoteness > MostRemoteness & IsFinite(remoteness);
     }
 
-    private Cond SkipsRows(IEnumerable<Sym> comparisons)
-    {
-        Sym[] tests = [.. comparisons.Select(test => new Cond(test).ToNumber())];
-        return Sum(AtStart(tests).Zip(AtEnd(tests), (before, after) => Abs(after - before))) > MostKnots;
-    }
+    /// <summary>Steps already end on the knots of a table whose argument moves steadily with the time.</summary>
+    private bool IsUnforeseen(Sym argument, HashSet<Sym> moving) =>
+        moving.Contains(argument) || !Derivative.Of(Derivative.Of([argument], system.Time), system.Time)[0].IsZero;
+
+    /// <param name="counts">Each changes by 1 at a knot, or at each of several.</param>
+    private Cond SkipsRows(Sym[] counts) =>
+        Sum(AtStart(counts).Zip(AtEnd(counts), (before, after) => Abs(after - before))) > MostKnots;
 
     private Sym[] AtStart(Sym[] formulas) => loop.Transform.Exactly(formulas, loop.Inside(loop.Time), loop.Start);
 

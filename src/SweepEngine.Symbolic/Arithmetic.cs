@@ -37,6 +37,8 @@ internal static class Arithmetic
         Op.ShiftToExponent => FromBits(Bits(a) << FractionBits),
         Op.ShiftFromExponent => FromBits(Bits(a) >> FractionBits),
         Op.Scale => Math.ScaleB(a, (int)b),
+        Op.Lookup => SharedArray.Element(a, b),
+        Op.Rank => SharedArray.Count(a, b),
         Op.Exp => Math.Exp(a),
         Op.BoundedExp => Math.Exp(Math.Clamp(a, BoundedExpLow, BoundedExpHigh)),
         Op.Log => Math.Log(a),

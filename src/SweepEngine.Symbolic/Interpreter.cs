@@ -16,6 +16,10 @@ internal sealed class Interpreter
 
     private readonly ScalarInstruction[] instructions;
     private readonly double[] constants;
+
+    /// <summary>The constants have only the addresses of these.</summary>
+    private readonly List<SharedArray> arrays = [];
+
     private readonly int variableCount;
     private readonly bool callsRoutines;
     private Action<double[]>? compiled;
@@ -38,6 +42,11 @@ internal sealed class Interpreter
 
             registerOf[node] = register;
             constants[register] = node.Value;
+            if (node.Payload is SharedArray array)
+            {
+                arrays.Add(array);
+            }
+
             if (node.Operands.Length > 0)
             {
                 // An operation with fewer than three operands ignores the others, so any register will do for them.
@@ -84,6 +93,7 @@ internal sealed class Interpreter
         if (compiled is { } code)
         {
             code(registers);
+            GC.KeepAlive(arrays);
             return;
         }
 

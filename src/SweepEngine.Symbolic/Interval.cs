@@ -51,6 +51,8 @@ internal readonly record struct Interval(double Low, double High)
         Op.Max or Op.Or => new(Math.Max(a.Low, b.Low), Math.Max(a.High, b.High)),
         Op.Sqrt or Op.Log or Op.Log10 => OfIncreasing(node.Op, new(Math.Max(a.Low, 0), a.High)),
         Op.Floor or Op.Exp or Op.Atan or Op.Sinh or Op.Tanh => OfIncreasing(node.Op, a),
+        Op.Lookup => ((SharedArray)node.Operands[0].Payload!).BoundsAt(b),
+        Op.Rank => new(SharedArray.Count(a.Low, b.Low), SharedArray.Count(a.Low, b.High)),
         Op.Cosh => OfIncreasing(node.Op, Magnitude(a)),
         Op.Pow when a.Low >= 0 =>
             Hull(Math.Pow(a.Low, b.Low), Math.Pow(a.Low, b.High), Math.Pow(a.High, b.Low), Math.Pow(a.High, b.High)),

@@ -57,6 +57,12 @@ internal enum Op
     Scale,
 
     /// <summary>
+    /// The element of the <see cref="SharedArray"/> a at the whole index b, which is held within the array. It has no
+    /// derivative, and needs double precision.
+    /// </summary>
+    Lookup,
+
+    /// <summary>
     /// a ? routine(b) : c, where the routine is evaluated only if some lane needs it. For costly cases that are almost
     /// never met, such as the sine of a huge angle.
     /// </summary>
@@ -87,6 +93,9 @@ internal enum Op
     /// 2^a to two digits, for an a that gives a normal number. For choosing steps: it has no derivative.
     /// </summary>
     RoughExp2,
+
+    /// <summary>How many elements of the rising <see cref="SharedArray"/> a are at most b.</summary>
+    Rank,
 
     // These make and take apart arrays. They stay through lowering, and a stage is cut where they stand.
 

@@ -66,6 +66,7 @@ internal static class Simplifier
             Op.Abs when a.Op == Op.Negate => SymMath.Abs(a.Operands[0]),
             Op.Min or Op.Max when a == b => a,
             Op.Pow when b.IsConstant => LiteralPower(a, b.Value),
+            Op.Lookup or Op.Rank when b.IsConstant => Arithmetic.Apply(op, a.Value, b.Value, 0),
             Op.Not when a.Op == Op.Not => a.Operands[0],
             Op.And when a.Op == Op.True || b.Op == Op.False || a == b => b,
             Op.And when b.Op == Op.True || a.Op == Op.False => a,

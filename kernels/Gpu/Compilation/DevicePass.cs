@@ -24,6 +24,9 @@ internal sealed class DevicePass
     /// <summary>A variable for each of the program's arguments.</summary>
     private readonly Sym[] arguments;
 
+    /// <summary>One for each of its arrays.</summary>
+    private readonly Sym[] arrays;
+
     private DevicePass(DeviceProgram source)
     {
         const TypeAttributes Struct = TypeAttributes.Public | TypeAttributes.Sealed | TypeAttributes.SequentialLayout;
@@ -31,6 +34,7 @@ internal sealed class DevicePass
         slots = source.Program.Slots;
         number = source.Program.Pass.Precision.Number;
         arguments = Array.ConvertAll(source.Arguments, _ => Sym.Variable("fixed"));
+        arrays = Array.ConvertAll(source.Arrays, _ => Sym.Variable("array"));
         type = AssemblyBuilder.DefineDynamicAssembly(new AssemblyName(AssemblyName), AssemblyBuilderAccess.Run)
             .DefineDynamicModule(AssemblyName)
             .DefineType("Pass", Struct, typeof(ValueType));
@@ -78,8 +82,9 @@ internal sealed class DevicePass
         var declared = typeof(IDevicePass).GetMethod(name)!;
         Type[] parameters = [.. declared.GetParameters().Select(parameter => parameter.ParameterType)];
         var il = type.DefineMethod(name, Attributes, declared.ReturnType, parameters).GetILGenerator();
-        new ScalarEmitter(il, number, Instruction).Emit(
-            new Walk(roots).Substitute(source.Arguments, arguments),
+        var given = source.Arguments.Concat(source.Arrays.Select(array => array.LoweredNode));
+        new ScalarEmitter(il, number, op => CarryOut(il, op)).Emit(
+            new Walk(roots).Substitute(given, [.. arguments, .. arrays]),
             variable => Load(il, variable, fromSaved),
             (position, push) => store(il, position, push));
         il.Emit(OpCodes.Ret);
@@ -95,6 +100,10 @@ internal sealed class DevicePass
         else if (Array.IndexOf(arguments, variable) is >= 0 and var argument)
         {
             FromArguments(il, argument);
+        }
+        else if (Array.IndexOf(arrays, variable) is >= 0 and var array)
+        {
+            il.Emit(OpCodes.Ldc_R8, (double)array);
         }
         else if (Array.IndexOf(slots, variable) is >= 0 and var slot)
         {
@@ -146,9 +155,16 @@ internal sealed class DevicePass
     private void ToSaved(ILGenerator il, Sym slot, Action push) =>
         ToColumn(il, typeof(SavedRow), SavedArgument, Array.IndexOf(slots, slot), push);
 
-    private MethodInfo Instruction(Op op)
+    private void CarryOut(ILGenerator il, Op op)
     {
+        if (op == Op.Lookup)
+        {
+            il.Emit(OpCodes.Ldarg_S, SavedArgument);
+            il.Emit(OpCodes.Call, typeof(SavedRow).GetMethod(nameof(SavedRow.Lookup))!);
+            return;
+        }
+
         var method = typeof(Instructions).GetMethod($"{op}")!;
-        return method.IsGenericMethod ? method.MakeGenericMethod(number) : method;
+        il.Emit(OpCodes.Call, method.IsGenericMethod ? method.MakeGenericMethod(number) : method);
     }
 }

@@ -19,14 +19,19 @@ internal sealed class DeviceProgram
         Program = new PassProgram(pass, Target.Portable with { MarksFixedValues = true });
         var walk = new Walk([.. Program.Step, Program.Done.Node, .. Program.Start, .. Program.Finish]);
 
+        var nodes = walk.Nodes.ToArray();
+        Arrays = [.. nodes.Select(node => node.Payload).OfType<SharedArray>()];
+
         // A large model has more of them than a launch can pass. The rest stay literals.
-        Arguments = [.. walk.Nodes.ToArray().Where(node => node.IsFixedValue).Take(FixedValues.Capacity)];
+        Arguments = [.. nodes.Where(node => node is { IsFixedValue: true, Payload: null }).Take(FixedValues.Capacity)];
         Values = FixedValues.Of([.. Arguments.Select(node => node.Value)], pass.Precision.IsSingle);
         StepCost = new Walk([.. Program.Step, Program.Done.Node]).Count;
         FixedCost = new Walk([.. Program.Start, .. Program.Finish]).Count + 1;
 
         List<long> shape = [pass.Precision.Bytes, Program.Step.Length, Program.Start.Length, Program.Finish.Length];
-        Describe(walk, [.. Program.Slots, .. pass.Inputs, .. Arguments], shape);
+        var arrayNodes = Arrays.Select(array => array.LoweredNode);
+        Describe(walk, [.. Program.Slots, .. pass.Inputs, .. Arguments, .. arrayNodes], shape);
+        shape.Add(Arguments.Length);
         shape.Add(pass.Inputs.Length);
         Fingerprint = XxHash128.HashToUInt128(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(shape)));
     }
@@ -38,6 +43,9 @@ internal sealed class DeviceProgram
 
     /// <summary>Their values.</summary>
     public FixedValues Values { get; }
+
+    /// <summary>What the pass looks up. The kernel knows each only by its position here.</summary>
+    public SharedArray[] Arrays { get; }
 
     /// <summary>A hash of all that the kernel's code depends on.</summary>
     public UInt128 Fingerprint { get; }

@@ -57,7 +57,7 @@ internal sealed record KernelSource(string Name, UInt128 Fingerprint, Func<Metho
         {
         }
 
-        public bool IsDone(FixedValues values) => true;
+        public bool IsDone(FixedValues values, SavedRow slots) => true;
 
         public void Step(FixedValues values, SavedRow slots)
         {

@@ -69,6 +69,9 @@ internal sealed class DeviceTape
     /// <summary>The memory that each row needs.</summary>
     public int Slots { get; private set; }
 
+    /// <summary>What it looks up. An instruction names each by its position here.</summary>
+    public List<SharedArray> Arrays { get; } = [];
+
     private int Position => code.Count / 2;
 
     public static DeviceTape Of(Pass pass) =>
@@ -90,6 +93,16 @@ internal sealed class DeviceTape
         }
 
         return constants[BitConverter.DoubleToInt64Bits(value)];
+    }
+
+    private int NumberOf(SharedArray array)
+    {
+        if (!Arrays.Contains(array))
+        {
+            Arrays.Add(array);
+        }
+
+        return Arrays.IndexOf(array);
     }
 
     /// <summary>Each step is one instruction.</summary>
@@ -149,7 +162,8 @@ internal sealed class DeviceTape
 
             homes[value] = free.TryPop(out var slot) ? slot : used++;
             var second = homes[operands[Math.Min(1, operands.Length - 1)]];
-            Write((int)listing.OperationOf(value).Op, homes[value], homes[operands[0]], second, homes[operands[^1]]);
+            var first = listing.OperationOf(value).Array is { } array ? Constant(NumberOf(array)) : homes[operands[0]];
+            Write((int)listing.OperationOf(value).Op, homes[value], first, second, homes[operands[^1]]);
         }
 
         // A slot that is copied to another may be overwritten first, so it is put aside.

@@ -45,7 +45,7 @@ internal struct TapePass : IDevicePass
         owed = (int)slots.Read(3);
     }
 
-    public readonly bool IsDone(FixedValues values) => next == Ended;
+    public readonly bool IsDone(FixedValues values, SavedRow slots) => next == Ended;
 
     public void Step(FixedValues values, SavedRow slots)
     {
@@ -89,7 +89,7 @@ internal struct TapePass : IDevicePass
     private static OneLane Operand(TapeLayout layout, SavedRow slots, int operand) =>
         new(operand < 0 ? slots.Shared(layout.Data + ~operand) : slots.Read(operand));
 
-    private static OneLane Apply(Op op, OneLane a, OneLane b, OneLane c) => op switch
+    private static OneLane Apply(Op op, OneLane a, OneLane b, OneLane c, SavedRow slots) => op switch
     {
         Op.MultiplyAdd => OneLane.MultiplyAdd(a, b, c),
         Op.Multiply => a * b,
@@ -113,6 +113,7 @@ internal struct TapePass : IDevicePass
         Op.BitOr => new(Instructions.BitOr(a.Value, b.Value)),
         Op.ShiftToExponent => new(Instructions.ShiftToExponent(a.Value)),
         Op.ShiftFromExponent => new(Instructions.ShiftFromExponent(a.Value)),
+        Op.Lookup => new(SavedRow.Lookup(a.Value, b.Value, slots)),
         _ => a,
     };
 
@@ -126,7 +127,7 @@ internal struct TapePass : IDevicePass
         next++;
         if (kind < TapeCode.Enter)
         {
-            var result = Apply((Op)kind, a, Operand(layout, slots, b), Operand(layout, slots, (int)second));
+            var result = Apply((Op)kind, a, Operand(layout, slots, b), Operand(layout, slots, (int)second), slots);
             Store(slots, (int)(first >> 32) / TapeCode.Count, result.Value);
         }
         else if (kind == TapeCode.Enter)

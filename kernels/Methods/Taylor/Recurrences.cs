@@ -26,7 +26,8 @@ internal sealed class Recurrences
     public Series Of(Sym node, Series[] operands)
     {
         var value = node.With(Array.ConvertAll(operands, operand => operand.Value));
-        if (node.IsCondition || node.Op == Op.Floor || Array.TrueForAll(operands, operand => operand.IsConstant))
+        var isStepped = node.IsCondition || node.Op is Op.Floor or Op.Rank;
+        if (isStepped || Array.TrueForAll(operands, operand => operand.IsConstant))
         {
             return Series.Constant(value);
         }

@@ -1,4 +1,3 @@
-using System.Reflection;
 using System.Reflection.Emit;
 
 namespace SweepEngine.Symbolic.Emission;
@@ -8,8 +7,8 @@ namespace SweepEngine.Symbolic.Emission;
 /// </summary>
 /// <param name="il">The method being written.</param>
 /// <param name="number">The type of the numbers.</param>
-/// <param name="implementation">The static method that carries out an operation.</param>
-internal sealed class ScalarEmitter(ILGenerator il, Type number, Func<Op, MethodInfo> implementation)
+/// <param name="carryOut">Writes IL that replaces the operands on the stack by an operation's result.</param>
+internal sealed class ScalarEmitter(ILGenerator il, Type number, Action<Op> carryOut)
 {
     private readonly Stack<LocalBuilder> freeNumbers = [];
     private readonly Stack<LocalBuilder> freeConditions = [];
@@ -73,7 +72,7 @@ internal sealed class ScalarEmitter(ILGenerator il, Type number, Func<Op, Method
         if (node.Routine is not { } routine)
         {
             Array.ForEach(node.Operands, operand => Push(operand, locals));
-            il.Emit(OpCodes.Call, implementation(node.Op));
+            carryOut(node.Op);
             il.Emit(OpCodes.Stloc, result);
             return;
         }

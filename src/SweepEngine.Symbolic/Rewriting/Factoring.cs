@@ -89,7 +89,7 @@ internal static class Factoring
     /// Whether the node jumps, so that one ulp in its operands could change it wholly. For example, floor(49 / 49) is
     /// 1, but floor(49 * (1 / 49)) is 0.
     /// </summary>
-    private static bool MustBeExact(Sym node) => node.Op == Op.Floor || node.IsCondition;
+    private static bool MustBeExact(Sym node) => node.Op is Op.Floor or Op.Rank || node.IsCondition;
 
     private static Term Split(Sym node, Term[] operands) => node.Op switch
     {

@@ -22,8 +22,8 @@ internal static class Lowering
     private static Sym[] FoldKnowns(IReadOnlyList<Sym> roots, Target target) =>
         Graph.Rewrite(roots, (node, operands) => node.Op == Op.Known ? ValueOf(node, target) : node.With(operands));
 
-    private static Sym ValueOf(Sym known, Target target) =>
-        target.MarksFixedValues ? Sym.FixedValue(known.Value) : known.Value;
+    private static Sym ValueOf(Sym known, Target target) => (known.Payload as SharedArray)?.LoweredNode
+        ?? (target.MarksFixedValues ? Sym.FixedValue(known.Value) : known.Value);
 
     private static Sym Expand(Sym node, Sym[] operands, Target target) => node.Op switch
     {
@@ -40,6 +40,7 @@ internal static class Lowering
         Op.Sinh => Hyperbolic.Sinh(operands[0], target),
         Op.Cosh => Hyperbolic.Cosh(operands[0], target),
         Op.Tanh => Hyperbolic.Tanh(operands[0], target.Precision),
+        Op.Rank => ((SharedArray)operands[0].Payload!).LoweredRank(operands[1]),
         Op.Exponent => target.Precision.ExponentOf(operands[0]),
         Op.RoughExp2 => Exponential.RoughExp2(operands[0], target.Precision),
         _ => node.With(operands),

@@ -15,6 +15,9 @@ internal readonly struct Operation(Sym node, OperandPlaces operands, Signs signs
 
     public Routine? Routine { get; } = node.Routine;
 
+    /// <summary>What a lookup reads.</summary>
+    public SharedArray? Array { get; } = node.Op == Op.Lookup ? (SharedArray?)node.Operands[0].Payload : null;
+
     public bool IsCondition { get; } = node.IsCondition;
 
     public Signs Signs => signs;

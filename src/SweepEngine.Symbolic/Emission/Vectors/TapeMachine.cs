@@ -101,6 +101,7 @@ internal sealed unsafe class TapeMachine
     {
         Op.Known or Op.True or Op.False or Op.MultiplyAdd or Op.Rarely => false,
         Op.Scale => vectors.Target.HasScale,
+        Op.Lookup => !vectors.Target.Precision.IsSingle,
         _ => code <= FirstSigned || vectors.FoldsSigns,
     };
 

@@ -23,6 +23,7 @@ internal readonly record struct Timing(Unit Unit, double Busy, double Latency)
         Op.Constant or Op.Variable or Op.Negate => new(Unit.Adder, 0, 0),
         Op.Multiply or Op.MultiplyAdd or Op.Scale => new(Unit.Multiplier, 0.5, 4),
         Op.Divide => new(Unit.Divider, 5, 14),
+        Op.Lookup => new(Unit.Adder, 6, 25),
         Op.Sqrt => new(Unit.Divider, 9, 21),
         _ => new(Unit.Adder, 0.5, 2.5),
     };

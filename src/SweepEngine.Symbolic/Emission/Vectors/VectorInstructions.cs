@@ -152,6 +152,7 @@ internal sealed class VectorInstructions
         Op.Or or Op.BitOr => Find(Numbers, "op_BitwiseOr", 2),
         Op.Not => Find(Numbers, "op_OnesComplement", 1),
         Op.Select => x86 is null ? Find(portable, "ConditionalSelect", 3) : Find(x86, "BlendVariable", 3),
+        Op.Lookup => Find(typeof(Gathers), nameof(Gathers.Lookup), 2),
         Op.Scale => Find(typeof(Avx512F), "Scale", 2),
         _ => throw new ArgumentOutOfRangeException(nameof(op), op, "Lower the graph before emitting it."),
     };
