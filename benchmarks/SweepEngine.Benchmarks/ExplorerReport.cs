@@ -39,9 +39,13 @@ internal static class ExplorerReport
     /// <param name="chromium">The browser's executable.</param>
     public static async Task Print(string sweep, string study, string chromium)
     {
-        using var server =
-            Process.Start(
-                new ProcessStartInfo(sweep, ["explore", study, "--no-open"]) { RedirectStandardOutput = true })!;
+        // In the usual folder, this would take up the user's own work on the study, and then replace it.
+        var kept = Directory.CreateTempSubdirectory("sweep-benchmark-");
+        using var server = Process.Start(new ProcessStartInfo(sweep, ["explore", study, "--no-open"])
+        {
+            RedirectStandardOutput = true,
+            Environment = { ["XDG_DATA_HOME"] = kept.FullName },
+        })!;
         try
         {
             var address = await server.StandardOutput.ReadLineAsync();
@@ -82,6 +86,8 @@ internal static class ExplorerReport
         finally
         {
             server.Kill();
+            await server.WaitForExitAsync();
+            kept.Delete(recursive: true);
         }
     }
 }

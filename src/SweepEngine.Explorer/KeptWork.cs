@@ -16,11 +16,14 @@ internal sealed class KeptWork(string folder, string study)
     private readonly string stem = Convert.ToHexStringLower(
         SHA256.HashData(Encoding.UTF8.GetBytes(File.Exists(study) ? Path.GetFullPath(study) : study)), 0, 16);
 
-    public static string UsualFolder => Path.Combine(
-        Environment.GetFolderPath(
-            Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify),
-        "SweepEngine",
-        "explorer");
+    public static string UsualFolder => Path.Combine(DataFolder, "SweepEngine", "explorer");
+
+    /// <summary>The variable counts on every system, so that a script can leave the user's work alone.</summary>
+    private static string DataFolder =>
+        Environment.GetEnvironmentVariable("XDG_DATA_HOME") is { } named && Path.IsPathFullyQualified(named)
+            ? named
+            : Environment.GetFolderPath(
+                Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify);
 
     /// <summary>Null if none is kept, or if it cannot be read.</summary>
     public string? Read(string kind)
@@ -50,8 +53,15 @@ internal sealed class KeptWork(string folder, string study)
         }
 
         var draft = $"{PathOf(kind)}.{Environment.ProcessId}";
-        File.WriteAllText(draft, text);
-        File.Move(draft, PathOf(kind), overwrite: true);
+        try
+        {
+            File.WriteAllText(draft, text);
+            File.Move(draft, PathOf(kind), overwrite: true);
+        }
+        finally
+        {
+            File.Delete(draft);
+        }
     }
 
     private string PathOf(string kind) => Path.Combine(folder, $"{stem}.{kind}.json");

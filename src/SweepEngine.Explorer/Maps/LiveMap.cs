@@ -89,6 +89,15 @@ internal sealed class LiveMap(IBackend backend, RegimeColours colours, TimeSpan 
     public ColumnChoice[] Columns(OpenModel model, View view, string text) =>
         Serving(model, view)?.Choices.Listed(view.Show, text) ?? [];
 
+    /// <summary>
+    /// The view with the column that its map shows. Until the map's first picture, a page may still name a column of
+    /// the model or the analysis before.
+    /// </summary>
+    public View AsShown(OpenModel model, View view) => view.Show is null ? view : view with
+    {
+        Show = (Serving(model, view) ?? new MapResults(new MapEngine(model, view))).Choices.Shown(view.Show).Name,
+    };
+
     /// <summary>The words and colours of the view's map, if it is on the screen. They are fixed from now on.</summary>
     public Census? LegendOf(OpenModel model, View view)
     {

@@ -34,7 +34,7 @@ let restored = null;
 let readAgain;
 
 const map = new MapView();
-const keeper = new Keeper();
+const keeper = new Keeper(keep);
 const columns = new Columns(() => view);
 const editor = new Editor(keep, isTyping => {
   complain("saving", null);
@@ -162,7 +162,6 @@ function home() {
 
 /** Shows a model that has just been read. @param {Model} next @param {ModelEdit} edit */
 async function take(next, edit) {
-  const isFirst = !model;
   const before = snapshot();
   view = viewOf(next, edit, before.basis, before.view);
   next.knobs.filter(knob => editor.given.delete(knob.name)).forEach(knob => set(view, knob.name, knob.value));
@@ -173,7 +172,7 @@ async function take(next, edit) {
   document.title = `${model.name} · SweepEngine`;
   showControls(model, view, update);
   await update();
-  if (isFirst) listen();
+  if (!readAgain) listen();
 }
 
 /** Lets the map be used, once it has axes. */
@@ -219,6 +218,13 @@ find("#afresh").addEventListener("click", () => {
 find("#undo").addEventListener("click", () => restore(keeper.takeBack(snapshot())));
 
 const earlier = await keeper.restore();
-await restore(earlier ?? {});
-if (earlier) inform("restored", "This is where you left off.");
+try {
+  await restore(earlier ?? {});
+  if (earlier) inform("restored", "This is where you left off.");
+} catch {
+  // What was kept is a file that anything may have changed, and it must not block the page at every start.
+  const equations = earlier?.draft.equations;
+  await restore({ draft: { ...emptyDraft(), equations: typeof equations === "string" ? equations : null } });
+  inform("restored", "The values and the view that were kept are damaged, so these are the file's.");
+}
 reader.watchFile();

@@ -21,11 +21,14 @@ const mostUndone = 5;
 function parse(text) {
   try {
     const work = JSON.parse(text ?? "null");
-    return work?.version === version ? work : null;
+    return work?.version === version && [work.now, ...work.undone].every(snapshot => snapshot.draft) ? work : null;
   } catch {
     return null;
   }
 }
+
+/** @returns {Promise<Work | null>} */
+const onServer = () => fetch("work").then(response => response.json()).then(parse).catch(() => null);
 
 /** The tab's storage, which the user may have turned off or filled. @param {(storage: Storage) => any} use */
 function inTab(use) {
@@ -45,17 +48,22 @@ export class Keeper {
   undone = [];
   text = "";
   sent = "";
-  sendSoon = afterPause(250, () => this.send());
+  /** The equations that this tab last took up or sent. @type {string | null | undefined} */
+  known = null;
+  sendSoon = afterPause(250, () => this.rescue().finally(() => this.send()));
 
-  constructor() {
+  /** @param {() => void} rescued Called when there is more to undo. */
+  constructor(rescued) {
+    this.rescued = rescued;
     addEventListener("pagehide", () => this.send());
   }
 
   /** @returns {Promise<Snapshot | null>} */
   async restore() {
     const own = parse(inTab(storage => storage.getItem(key)));
-    const work = own ?? parse(await fetch("work").then(response => response.json()).catch(() => null));
+    const work = own ?? await onServer();
     this.undone = work?.undone ?? [];
+    this.known = work?.now.draft.equations;
     if (!own) this.sent = JSON.stringify(work);
     return work?.now ?? null;
   }
@@ -75,11 +83,24 @@ export class Keeper {
     this.undone = [...this.undone, structuredClone(now)].slice(-mostUndone);
   }
 
-  /** What was last set aside. Equations that were typed since go to the back of the line. @param {Snapshot} now */
+  /** What was last set aside. What was typed since goes to the back of the line. @param {Snapshot} now */
   takeBack(now) {
     const last = this.undone.pop() ?? now;
-    if (now.draft.equations !== null) this.undone.unshift(structuredClone(now));
+    if (now.draft.equations !== null || now.draft.added.length > 0) this.undone.unshift(structuredClone(now));
     return last;
+  }
+
+  /** Sets aside the equations that another tab or explorer has kept, as this tab's work is about to replace them. */
+  async rescue() {
+    const theirs = (await onServer())?.now;
+    const equations = theirs?.draft.equations;
+    /** @type {Snapshot[]} */
+    const ours = [JSON.parse(this.text).now, ...this.undone];
+    if (!theirs || !equations || equations === this.known) return;
+    if (ours.some(snapshot => snapshot.draft.equations === equations)) return;
+    this.known = equations;
+    this.undone = [theirs, ...this.undone.slice(1 - mostUndone)];
+    this.rescued();
   }
 
   async send() {
@@ -88,6 +109,7 @@ export class Keeper {
       const body = text.length > longestWhole ? JSON.stringify({ ...JSON.parse(text), undone: [] }) : text;
       if (text && text !== this.sent) await post("work", body, { keepalive: body.length < longestFarewell });
       this.sent = text;
+      this.known = parse(text)?.now.draft.equations;
       if (text === this.text) document.body.dataset.work = "kept";
       inform("work", null);
     } catch (error) {

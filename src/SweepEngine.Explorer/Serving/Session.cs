@@ -102,7 +102,7 @@ internal sealed class Session
         _ =>
         {
             var model = Checked(view);
-            return ViewStudy.WithPicture(model, view, legend: map.LegendOf(model, view)).ToString();
+            return ViewStudy.WithPicture(model, map.AsShown(model, view), legend: map.LegendOf(model, view)).ToString();
         },
         cancellation);
 

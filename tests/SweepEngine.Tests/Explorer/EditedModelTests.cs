@@ -1,3 +1,4 @@
+using System.Net.Http.Json;
 using System.Text.Json.Nodes;
 using SweepEngine.Explorer.Models;
 
@@ -47,6 +48,20 @@ public sealed class EditedModelTests : IDisposable
         var model = (await atRest.Ask("model", new ModelEdit("R' = R*(K + m*sin(t) - R)")))["model"];
 
         Assert.Equal("attractor", (string)model["analyses"][0]);
+    }
+
+    [Fact]
+    public async Task AStudyThatIsSavedBeforeItsMapNamesNoColumnOfTheModelBefore()
+    {
+        var view = await explored.FirstView(2, 2, new ModelEdit("R' = R*(K - m*R)"));
+        async Task<string> Saved(string show)
+        {
+            using var response = await explored.Client.PostAsJsonAsync("study", view with { Show = show });
+            return await response.Content.ReadAsStringAsync();
+        }
+
+        Assert.Contains("show = \"regime\"", await Saved("C_mean"));
+        Assert.Contains("show = \"R_mean\"", await Saved("R_mean"));
     }
 
     public void Dispose() => explored.Dispose();

@@ -1,3 +1,4 @@
+using System.Net.Http.Json;
 using SweepEngine.Tests.Plots;
 
 namespace SweepEngine.Tests.Explorer;
@@ -68,6 +69,29 @@ public class JourneyTests(ReportBrowser browsers)
         await File.WriteAllTextAsync(explored.File, Study + "h = 0.5");
         await tab.Holds("#sliders [name=h]", "0.5");
         await tab.Shows("#notice", "new value of h");
+    }
+
+    [Fact]
+    public async Task DamagedWorkKeepsItsEquationsAndAnotherTabsAreNotOverwritten()
+    {
+        using var explored = new Explored(Study);
+        Task Keep(string snapshot) =>
+            explored.Client.PostAsJsonAsync("work", $$"""{ "version": 1, "undone": [], "now": {{snapshot}} }""");
+        await Keep($$"""{ "draft": { "equations": "{{Logistic}}" }, "view": 7 }""");
+
+        await using var tab = await ExplorerTab.Open(browsers, "chromium", explored);
+        await tab.Holds("#equations", Logistic);
+
+        // The click has the finished view kept now, and not in the midst of what follows.
+        await tab.Click("#show-equations");
+        await tab.Until("document.body.dataset.work === 'kept'");
+
+        const string Theirs = Logistic + " - 3*c*N";
+        await Keep($$"""{ "draft": { "equations": "{{Theirs}}", "added": [], "box": "" } }""");
+        await tab.Paste(Logistic + " - 2*c*N");
+        await tab.Shows("#undo");
+        await tab.Click("#undo");
+        await tab.Holds("#equations", Theirs);
     }
 
     [Theory]
