@@ -82,7 +82,7 @@ internal static class DefaultPictures
 
     private static IEnumerable<PlotRequest> Scatters(PlotSource source)
     {
-        if (PlotAxes.Scattered(source.Study.Plan)!.Names.Count > 1)
+        if (PlotAxes.Scattered(source.Study.Plan)!.Reported.Count > 1)
         {
             var colouredBy = source.Census.HasRegimes ? "regime" : Results(source).First();
             yield return Showing("scatter", PlotKind.Scatter, colouredBy);

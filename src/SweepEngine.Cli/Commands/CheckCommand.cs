@@ -76,6 +76,8 @@ internal static class CheckCommand
     {
         RangeAxis range => $"{axis.Names[0]}: {axis.Count:N0} values from {range.From} to {range.To}"
             + (range.Logarithmic ? ", log scale" : ""),
+        EnsembleAxis ensemble => $"{EnsembleAxis.Row}: {Amounts.Count(axis.Count, "file")} for "
+            + $"{string.Join(", ", ensemble.Stacks.Keys)}, in which {ensemble.Elements.Count:N0} elements differ",
         ListAxis list => $"{axis.Names[0]}: {Abridged([.. list.Values.Select(value => $"{value}")])}",
         CaseAxis cases => $"case: {Abridged(cases.Cases)}",
         _ => $"{Abridged(axis.Names, MostNames)}: {Amounts.Count(axis.Count, "combination")}",

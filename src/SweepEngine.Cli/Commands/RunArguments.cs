@@ -33,8 +33,9 @@ internal sealed class RunArguments
             ? number
             : throw new InputException($"{option} takes a whole number, not '{text}'.");
 
-    public string Folder(ParseResult parsed, StudyDefinition study) => parsed.GetValue(Out) switch
+    public string Folder(ParseResult parsed, string given, StudyDefinition study) => parsed.GetValue(Out) switch
     {
+        null when StudyArguments.IsResults(given) => given,
         null => Path.Combine("out", study.Name),
         "" => throw new InputException("--out needs the name of a folder."),
         var folder => folder,

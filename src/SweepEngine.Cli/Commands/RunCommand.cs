@@ -21,7 +21,7 @@ internal static class RunCommand
             using var progress = parsed.GetValue(quiet) ? null : new ProgressDisplay(terminal);
             var options = run.Options(parsed, progress is null ? terminal.Warn : progress.Warn, progress);
             using var choice = new BackendChoice(options);
-            var folder = run.Folder(parsed, study);
+            var folder = run.Folder(parsed, parsed.GetRequiredValue(arguments.Path), study);
             var work = new FolderRun(new RunShape(study), folder, options, choice)
             {
                 Draw = (stored, cancellation) => Drawing.Start(stored, options.Report, cancellation),

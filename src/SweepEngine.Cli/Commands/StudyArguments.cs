@@ -1,4 +1,5 @@
 using System.CommandLine;
+using SweepEngine.Storage;
 using SweepEngine.Studies;
 
 namespace SweepEngine.Cli.Commands;
@@ -14,7 +15,7 @@ internal sealed class StudyArguments
         command.Add(Settings);
     }
 
-    public Argument<string> Path { get; } = new("STUDY") { Description = "A study file." };
+    public Argument<string> Path { get; } = new("STUDY") { Description = "A study file, or a results folder." };
 
     public Option<string[]> Settings { get; } = new("--set")
     {
@@ -24,12 +25,27 @@ internal sealed class StudyArguments
 
     public StudyDefinition Load(ParseResult parsed, Terminal terminal)
     {
-        var study = StudyLoader.Load(parsed.GetRequiredValue(Path), parsed.GetValue(Settings) ?? []);
+        var path = parsed.GetRequiredValue(Path);
+        var settings = parsed.GetValue(Settings) ?? [];
+        var study = IsResults(path) ? Stored(path, settings) : StudyLoader.Load(path, settings);
         foreach (var warning in study.Warnings)
         {
             terminal.Warn(warning);
         }
 
         return study;
+    }
+
+    /// <summary>Whether a path is that of a results folder, which holds its study.</summary>
+    public static bool IsResults(string path) => Directory.Exists(path) && File.Exists(new RunFolder(path).Manifest);
+
+    private static StudyDefinition Stored(string folder, string[] settings)
+    {
+        var manifest = StoredRun.Open(folder).Manifest;
+        var study = StudyLoader.Parse(manifest.Study, manifest.Name, folder, settings);
+        return study.Plan.Axes.All(axis => axis.IsAtHand)
+            ? study
+            : throw new InputException(
+                $"{folder} has no copy of the points or the arrays that its study reads. Give the study file instead.");
     }
 }

@@ -66,7 +66,7 @@ internal sealed class SubmitCommand
 
     private SlurmJobs Jobs(ParseResult parsed, StudyDefinition study, RunOptions options)
     {
-        var folder = Path.GetFullPath(run.Folder(parsed, study));
+        var folder = Path.GetFullPath(run.Folder(parsed, parsed.GetRequiredValue(arguments.Path), study));
         var given = common.Where(option => parsed.GetValue(option) is not null)
             .Select(option => $"{option.Name}={parsed.GetValue(option)}");
         string[] sbatch = [.. given, .. parsed.GetValue(others) ?? []];
@@ -80,7 +80,9 @@ internal sealed class SubmitCommand
     private List<string> RunWords(ParseResult parsed, string folder, RunOptions options)
     {
         var fileOrModel = parsed.GetRequiredValue(arguments.Path);
-        var study = File.Exists(fileOrModel) ? Path.GetFullPath(fileOrModel) : fileOrModel;
+        var study = File.Exists(fileOrModel) || StudyArguments.IsResults(fileOrModel)
+            ? Path.GetFullPath(fileOrModel)
+            : fileOrModel;
         List<string> words = [.. Executable(), "run", study, run.Out.Name, folder, run.Backend.Name, options.Backend];
         foreach (var setting in parsed.GetValue(arguments.Settings) ?? [])
         {

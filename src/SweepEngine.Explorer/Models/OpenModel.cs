@@ -4,6 +4,7 @@ using SweepEngine.Planning;
 using SweepEngine.Plots.Reading;
 using SweepEngine.Studies;
 using SweepEngine.Studies.Plots;
+using SweepEngine.Studies.Reading.Arrays;
 
 namespace SweepEngine.Explorer.Models;
 
@@ -31,6 +32,7 @@ internal sealed class OpenModel
         Cases = file.Plan.Axes.OfType<CaseAxis>().FirstOrDefault()?.Cases ?? [];
         Case = Cases.Contains(edit.Case) ? edit.Case : Cases.ElementAtOrDefault(0);
         FixSweeps(text);
+        FixEnsemble(text);
         FixCase(text);
         text.Remove("points", "sampling", "effects", "contours", "continuation", "plot");
         if (text["sensitivity"].Keyword("method") is not null)
@@ -154,7 +156,7 @@ internal sealed class OpenModel
     /// </summary>
     private void FixSweeps(StudyText text)
     {
-        foreach (var axis in file.Plan.Axes.Where(axis => axis is not CaseAxis))
+        foreach (var axis in file.Plan.Axes.Where(axis => axis is not (CaseAxis or EnsembleAxis)))
         {
             foreach (var name in axis.Names.Where(name => file.Model.Find(name) is not null))
             {
@@ -164,11 +166,23 @@ internal sealed class OpenModel
                 var otherwise = axis switch
                 {
                     ListAxis list => list.Values[0],
+                    SampleAxis sample when sample.Ranges.First(one => one.Name == name) is NormalDistribution normal =>
+                        Knob.Rounded(normal.Median),
                     RangeAxis range => Math.Clamp(Knob.Rounded(range.At((range.Count - 1) / 2.0)), min, max),
                     _ => Math.Clamp(Knob.Rounded(min / 2 + max / 2), min, max),
                 };
                 text.Set(section, name, (object?)usual ?? otherwise);
             }
+        }
+    }
+
+    private void FixEnsemble(StudyText text)
+    {
+        foreach (var (name, stack) in file.Plan.Axes.OfType<EnsembleAxis>().SelectMany(axis => axis.Stacks))
+        {
+            var record = (TomlTable)text["arrays"].Named(name)!.Value;
+            text.Set("arrays", name, EnsembleRecord.Row(record, stack.Rows[0]).ToList(record.Place));
+            Notes.Add($"'{name}' is that of '{stack.Names[0]}', the first of {Numbers.Grouped(stack.Count)} files.");
         }
     }
 

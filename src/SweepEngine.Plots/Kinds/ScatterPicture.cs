@@ -38,7 +38,7 @@ internal sealed class ScatterPicture : Picture
     {
         var sample = source.Of(PlotAxes.Scattered(source.Study.Plan)!);
         slicing = new Slicing(source, request, sample, mostPanels: MostColumns);
-        pairs = [.. NamedPairs([.. sample.Axis.Names.Take(MostNames)]).Select(pair => (Find(pair.X), Find(pair.Y)))];
+        pairs = [.. NamedPairs([.. sample.Axis.Reported.Take(MostNames)]).Select(pair => (Find(pair.X), Find(pair.Y)))];
         colour = source.Find(request.Show is [[var shown, ..], ..] ? shown : "status", request.Where);
         colouring = new Colouring(colour, Outcomes, Look);
         var placing = pairs.SelectMany(pair => new[] { pair.X.Column, pair.Y.Column });
@@ -71,7 +71,7 @@ internal sealed class ScatterPicture : Picture
     {
         var (figure, order) = Arrange(pairs.Length, slicing, aspect: 0.85f);
         var count = slicing.X!.Count;
-        var names = slicing.X.Axis.Names.Count;
+        var names = slicing.X.Axis.Reported.Count;
         figure.NoteIf(
             count > MostPoints, $"Shows about {Numerals.Count(MostPoints)} of {Numerals.Count(count)} points.");
         figure.NoteIf(names > MostNames && Request.X is null, $"Shows the first {MostNames} of {names} parameters.");
@@ -148,7 +148,7 @@ internal sealed class ScatterPicture : Picture
             : ScaleFor(quantity.Label, [quantity.Name], values);
     }
 
-    private Quantity Find(string name) => slicing.X!.Axis.Names.Contains(name)
+    private Quantity Find(string name) => slicing.X!.Axis.Reported.Contains(name)
         ? new Quantity(name, Source.Run.Points.Axis(name)!, Wording.Axis(Source.Study, name), name)
         : Source.Find(name);
 

@@ -118,12 +118,15 @@ internal sealed class TraitPicture : Picture
 
     private double ValueOf(string name, GridSlice slice)
     {
-        if (Source.Dimensions is [.., { Axis: CaseAxis cases }]
-            && cases.Names.ToList().IndexOf(name) is >= 0 and var index)
+        // What these axes set has no column.
+        foreach (var dimension in Source.Dimensions.Where(one => one.Axis is CaseAxis or EnsembleAxis))
         {
-            Span<double> value = [0];
-            cases.Read(index, slice.First % cases.Count, value);
-            return value[0];
+            if (dimension.Axis.Names.ToList().IndexOf(name) is >= 0 and var index)
+            {
+                var value = 0.0;
+                dimension.Axis.Read(index, dimension.PositionOf(slice.First), new Span<double>(ref value));
+                return value;
+            }
         }
 
         return Source.Run.Points.Axis(name) is { } column

@@ -168,7 +168,7 @@ internal sealed class ContourGrid
                 continue;
             }
 
-            for (var name = 0; name < Plan.Axes[axis].Names.Count; name++)
+            for (var name = 0; name < Plan.Axes[axis].Reported.Count; name++)
             {
                 values.Add(Value(place, axis, name));
             }
@@ -184,7 +184,7 @@ internal sealed class ContourGrid
         for (var direction = 0; direction < Directions; direction++)
         {
             var earlier = Plan.Axes.Take(axisOfDirection[direction]);
-            columns[earlier.Sum(axis => axis is CaseAxis ? 1 : axis.Names.Count)] = values[direction];
+            columns[earlier.Sum(axis => axis is CaseAxis ? 1 : axis.Reported.Count)] = values[direction];
         }
 
         return columns;

@@ -11,7 +11,9 @@ internal static class Limits
     /// <summary>Larger than a file, because a resolved study also holds its model and its tables.</summary>
     public const int StudyCharacters = 4 * FileBytes;
 
-    public const int EquationCharacters = 250_000;
+    /// <summary>Room for a large model that a program has written out, as the R and Python packages do.</summary>
+    public const int EquationCharacters = 5_000_000;
+
     public const int States = 4096;
 
     /// <summary>For the analyses that factorise the Jacobian and find its eigenvalues in unrolled code.</summary>
@@ -42,6 +44,11 @@ internal static class Limits
     public const int IndexedParts = 10_000_000;
 
     public const int ArrayFileBytes = 2 * FileBytes;
+
+    public const int EnsembleFiles = 100_000;
+
+    /// <summary>In all the files of an ensemble. Those that are not 0 are kept in memory, in 8 bytes each.</summary>
+    public const int EnsembleNumbers = 250_000_000;
 
     public const int ModelChain = 16;
     public const int Samples = 1_000_000;

@@ -8,6 +8,12 @@ internal abstract class Axis
     /// <summary>The parameters and states that it sets.</summary>
     public abstract IReadOnlyList<string> Names { get; }
 
+    /// <summary>The first of <see cref="Names"/>, or all, which get columns in the results.</summary>
+    public virtual IReadOnlyList<string> Reported => Names;
+
+    /// <summary>The words that go with each position into the results.</summary>
+    public IReadOnlyList<TextColumn> Texts { get; init; } = [];
+
     /// <summary>
     /// False while reading it would mean opening a data file, which a stored study may no longer have.
     /// </summary>

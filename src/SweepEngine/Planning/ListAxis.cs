@@ -1,7 +1,7 @@
 namespace SweepEngine.Planning;
 
 /// <summary>Values as the user listed them.</summary>
-internal sealed class ListAxis(string variable, double[] listed) : Axis
+internal class ListAxis(string variable, double[] listed) : Axis
 {
     public override long Count => listed.Length;
 

@@ -1,13 +1,13 @@
 namespace SweepEngine.Planning;
 
 /// <summary>Points spread over several ranges at once. Each can be computed from its number alone.</summary>
-internal sealed class SampleAxis(IReadOnlyList<SampledRange> ranges, long count, IUnitSequence sequence) : Axis
+internal sealed class SampleAxis(IReadOnlyList<Distribution> ranges, long count, IUnitSequence sequence) : Axis
 {
     public override long Count => count;
 
     public override IReadOnlyList<string> Names { get; } = [.. ranges.Select(range => range.Name)];
 
-    public IReadOnlyList<SampledRange> Ranges => ranges;
+    public IReadOnlyList<Distribution> Ranges => ranges;
 
     public override void Read(int name, long first, Span<double> values)
     {

@@ -10,8 +10,6 @@ internal sealed class TableAxis(string[] names, long count, (double Min, double 
 
     public override IReadOnlyList<string> Names => names;
 
-    public IReadOnlyList<TextColumn> Texts { get; init; } = [];
-
     public override bool IsAtHand => rows.IsValueCreated;
 
     public override void Read(int name, long first, Span<double> values) => rows.Value.Read(name, first, values);

@@ -1,7 +1,7 @@
 namespace SweepEngine.Planning;
 
 /// <summary>
-/// A column of text in the table of points, such as sites' names. It sets nothing, and goes into the results.
+/// A column of text along an axis, such as the names of sites or files. It sets nothing, and goes into the results.
 /// </summary>
 /// <param name="name">Its heading.</param>
 /// <param name="content">A stored study knows the heading without the file.</param>
@@ -16,7 +16,7 @@ internal sealed class TextColumn(string name, Lazy<TextSpool> content)
     /// <summary>The code of the text of each point, given by its number. Safe to call from any thread.</summary>
     public void Fill(Plan plan, ReadOnlySpan<double> points, Span<double> codes)
     {
-        var axis = plan.Axes.ToList().FindIndex(one => one is TableAxis);
+        var axis = plan.Axes.ToList().FindIndex(one => one.Texts.Contains(this));
         var stride = plan.Stride(axis);
         var count = plan.Axes[axis].Count;
         Span<double> window = stackalloc double[(int)Math.Min(RowsRead, count)];

@@ -1,4 +1,6 @@
+using SweepEngine.Planning;
 using SweepEngine.Storage;
+using SweepEngine.Studies.Reading.Arrays;
 
 namespace SweepEngine.Runs;
 
@@ -68,6 +70,7 @@ internal sealed class FolderClaim(RunFolder files, RunManifest manifest, IDispos
                     files.Clear(found!);
                 }
 
+                KeepEnsemble(files, shape, replaces ? found : null);
                 if (!Joins(found))
                 {
                     files.Write(manifest);
@@ -87,6 +90,24 @@ internal sealed class FolderClaim(RunFolder files, RunManifest manifest, IDispos
     {
         files.Leave();
         use.Dispose();
+    }
+
+    /// <summary>Copies each array's files into the folder, and deletes the copies of a replaced run.</summary>
+    private static void KeepEnsemble(RunFolder files, RunShape shape, RunManifest? replaced)
+    {
+        var stacks = shape.Study.Plan.Axes.OfType<EnsembleAxis>().SelectMany(axis => axis.Stacks.Values).ToList();
+        foreach (var stack in stacks.Where(stack => !File.Exists(Path.Combine(files.Root, stack.CopyName))))
+        {
+            files.Write(Path.Combine(files.Root, stack.CopyName), stack.WriteCopy);
+        }
+
+        if (replaced is not null)
+        {
+            foreach (var name in EnsembleRecord.CopiesOf(replaced.Study).Except(stacks.Select(one => one.CopyName)))
+            {
+                BusyFiles.Delete(Path.Combine(files.Root, name));
+            }
+        }
     }
 
     private static InputException InUse(RunFolder files) =>

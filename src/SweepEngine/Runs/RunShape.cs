@@ -28,7 +28,7 @@ internal sealed class RunShape
     }
 
     public RunShape(StudyDefinition study, IAnalysis analysis)
-        : this(study, analysis, [.. study.Plan.Axes.OfType<TableAxis>().SelectMany(table => table.Texts)])
+        : this(study, analysis, [.. study.Plan.Axes.SelectMany(axis => axis.Texts)])
     {
     }
 
@@ -40,8 +40,7 @@ internal sealed class RunShape
         Study = study;
         Analysis = analysis;
         axes = AxisColumns.Of(study);
-        var nextSource = 0;
-        sources = Array.ConvertAll(axes, column => column.Axis == AxisColumns.Cases ? -1 : nextSource++);
+        sources = Sources(study.Plan);
         var words = Array.ConvertAll(
             texts, text => new ResultColumn(text.Name, ColumnKind.Label, text.Text) { Axis = AxisColumns.Text });
         Tables =
@@ -85,7 +84,7 @@ internal sealed class RunShape
     /// </summary>
     public RunShape Continuing(RunFolder files)
     {
-        if (texts.Length == 0 || !File.Exists(files.Manifest))
+        if (!Study.Plan.Axes.Any(axis => axis is TableAxis { Texts.Count: > 0 }) || !File.Exists(files.Manifest))
         {
             return this;
         }
@@ -176,6 +175,19 @@ internal sealed class RunShape
         {
             texts[text].Fill(Study.Plan, points, table[table.Columns.Count - texts.Length + text][room]);
         }
+    }
+
+    private static int[] Sources(Plan plan)
+    {
+        var sources = new List<int>();
+        var first = 0;
+        foreach (var axis in plan.Axes)
+        {
+            sources.AddRange(axis is CaseAxis ? [-1] : Enumerable.Range(first, axis.Reported.Count));
+            first += axis.Names.Count;
+        }
+
+        return [.. sources];
     }
 
     private static void Number(Span<double> points, ReadOnlySpan<int> owners, double first)

@@ -12,7 +12,7 @@ internal static class AxisColumns
     public const string Cases = "[cases]";
 
     /// <summary>
-    /// The <see cref="ResultColumn.Axis"/> of every column of text that comes from the table of points.
+    /// The <see cref="ResultColumn.Axis"/> of every column of text that comes from the table of points or an ensemble.
     /// </summary>
     public const string Text = "[text]";
 
@@ -25,7 +25,7 @@ internal static class AxisColumns
     [
         .. study.Plan.Axes.SelectMany(axis => axis is CaseAxis cases
             ? [ResultColumn.Labels("case", cases.Cases) with { Axis = Cases }]
-            : axis.Names.Select(name => Of(study, name))),
+            : axis.Reported.Select(name => Of(study, name))),
     ];
 
     public static ResultColumn Of(StudyDefinition study, string variable)

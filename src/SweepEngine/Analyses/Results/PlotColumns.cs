@@ -51,7 +51,7 @@ internal static class PlotColumns
     /// <summary>Why a picture cannot show a name, or null if it can.</summary>
     private static string? Fault(StudyDefinition study, PlotRequest request, ResultTable table, string name)
     {
-        var sampled = request.Kind == PlotKind.Scatter ? PlotAxes.Scattered(study.Plan)!.Names : [];
+        var sampled = request.Kind == PlotKind.Scatter ? PlotAxes.Scattered(study.Plan)!.Reported : [];
         var isColour = request.Kind == PlotKind.Map
             || (request.Kind == PlotKind.Scatter && name != request.X && name != request.Y);
         if (!isColour && sampled.Contains(name))

@@ -19,13 +19,13 @@ internal static class PlotAxes
     public static Axis[] Drawable(Plan plan) =>
     [
         .. plan.Axes.Where(axis => axis is RangeAxis or ListAxis && axis.Count > 1)
-            .OrderByDescending(axis => axis is RangeAxis ? long.MaxValue : axis.Count),
+            .OrderByDescending(axis => axis switch { RangeAxis => long.MaxValue, EnsembleAxis => 0, _ => axis.Count }),
     ];
 
     /// <summary>The none, one or two axes that default pictures are drawn along.</summary>
     public static Axis[] Main(Plan plan)
     {
-        var drawable = Drawable(plan);
+        var drawable = Drawable(plan) is not [EnsembleAxis] and var all ? all : [];
         Axis[] dense = [.. drawable.Where(axis => axis is RangeAxis || axis.Count > LongestPanelList).Take(2)];
         return dense.Length > 0 || Scattered(plan) is not null ? dense : [.. drawable.Take(1)];
     }
@@ -45,9 +45,10 @@ internal static class PlotAxes
 
     public static bool IsSampledByLogarithm(Plan plan, string name) =>
         Scattered(plan) is SampleAxis sample
-            && sample.Ranges.Any(one => one.Name == name && one is { Logarithmic: true, From: > 0 });
+            && sample.Ranges.Any(one => one.Name == name && one is { Logarithmic: true, Bounds.Min: > 0 });
 
-    /// <summary>The sample or table of points, if there is one.</summary>
+    /// <summary>The sample or table of points, or else an ensemble that has no range or list beside it.</summary>
     public static Axis? Scattered(Plan plan) =>
-        plan.Axes.FirstOrDefault(axis => axis is not (RangeAxis or ListAxis or CaseAxis));
+        plan.Axes.FirstOrDefault(axis => axis is not (RangeAxis or ListAxis or CaseAxis))
+            ?? (Drawable(plan) is [EnsembleAxis ensemble] ? ensemble : null);
 }

@@ -7,13 +7,14 @@ namespace SweepEngine.Studies.Reading;
 /// <summary>What a parameter or a start is given: one of the three, or none after a mistake.</summary>
 /// <param name="Fixed">A number.</param>
 /// <param name="Axis">A list, or a range with a count or a step.</param>
-/// <param name="Range">A range with only its ends, for <c>[sampling]</c> to fill.</param>
-internal sealed record GivenValues(double? Fixed = null, Axis? Axis = null, SampledRange? Range = null);
+/// <param name="Range">A distribution, or a range with only its ends, for <c>[sampling]</c> to fill.</param>
+internal sealed record GivenValues(double? Fixed = null, Axis? Axis = null, Distribution? Range = null);
 
-/// <summary>Reads a number, a list or a range.</summary>
+/// <summary>Reads a number, a list, a range or a distribution.</summary>
 internal static class GivenValuesReader
 {
     public static readonly string[] RangeKeys = ["from", "to", "count", "step", "scale", "default"];
+    public static readonly string[] DistributionKeys = ["distribution", "mean", "sd", "default"];
 
     /// <summary>
     /// How far the number of steps may be from a whole number, relative to it. That allows for the rounding of a step
@@ -23,10 +24,36 @@ internal static class GivenValuesReader
 
     public static GivenValues Read(string name, TomlValue value, Problems problems) => value switch
     {
+        TomlTable table when (table.Keyword("distribution") ?? table.Keyword("sd")) is not null =>
+            new(Range: Normal(name, table, problems)),
         TomlTable range => Range(name, range, problems),
         TomlList => new(Axis: value.AsNumbers(name, problems) is { } listed ? new ListAxis(name, listed) : null),
         _ => new(Fixed: value.AsNumber(name, problems)),
     };
+
+    private static NormalDistribution? Normal(string name, TomlTable table, Problems problems)
+    {
+        var keys = new Section(table, "this distribution", problems, DistributionKeys);
+        keys.Require("distribution", "mean", "sd");
+        keys.Number("default");
+        var kind = keys.Choice("distribution", "normal", "lognormal");
+        var mean = keys.Number("mean");
+        if (keys.Positive("sd") is not { } deviation || kind is null || mean is null)
+        {
+            return null;
+        }
+
+        var normal = new NormalDistribution(name, mean.Value, deviation, Logarithmic: kind == "lognormal");
+        var (min, max) = normal.Bounds;
+        if (double.IsFinite(max - min) && (min > 0 || !normal.Logarithmic))
+        {
+            return normal;
+        }
+
+        var hint = normal.Logarithmic ? " 'mean' and 'sd' are those of the natural logarithm of the values." : "";
+        keys.Error("mean", $"This distribution reaches values too large or small to calculate with.{hint}");
+        return null;
+    }
 
     private static GivenValues Range(string name, TomlTable table, Problems problems)
     {

@@ -1,5 +1,6 @@
 using SweepEngine.Equations;
 using SweepEngine.Input;
+using SweepEngine.Planning;
 using SweepEngine.Symbolic;
 
 namespace SweepEngine.Studies.Reading;
@@ -53,7 +54,9 @@ internal sealed class ModelChecks(StudyDraft draft, Model model, Problems proble
         var used = Graph.Order(roots).Select(node => node.Name).OfType<string>().ToHashSet();
         var mentioned = draft.FreeNames();
 
-        var unused = parameters.Where(one => !used.Contains(one.Name) && one.Name != ValueFormulas.CaseNumber);
+        var ofFiles = study.Plan.Axes.OfType<EnsembleAxis>().SelectMany(axis => axis.Names).ToHashSet();
+        var unused = parameters.Where(one => !used.Contains(one.Name) && !ofFiles.Contains(one.Name))
+            .Where(one => one.Name != ValueFormulas.CaseNumber);
         foreach (var (name, place) in unused.Take(Problems.MostShown))
         {
             var isMentioned = mentioned.Contains(name);

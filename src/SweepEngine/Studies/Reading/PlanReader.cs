@@ -2,6 +2,7 @@ using SweepEngine.Equations;
 using SweepEngine.Input;
 using SweepEngine.Input.Toml;
 using SweepEngine.Planning;
+using SweepEngine.Studies.Reading.Arrays;
 
 namespace SweepEngine.Studies.Reading;
 
@@ -45,7 +46,8 @@ internal sealed class PlanReader
         var before = problems.ErrorCount;
         CheckStarts();
         var axes = new List<Axis?>();
-        var sampled = new List<SampledRange>();
+        var sampled = new List<Distribution>();
+        var ofFiles = new List<EnsembleElement>();
         var fixedValues = new Dictionary<string, double>();
         foreach (var section in (string[])["parameters", "initial"])
         {
@@ -54,6 +56,12 @@ internal sealed class PlanReader
                 if (GivesWay(entry))
                 {
                     draft.Remove(section, entry.Key);
+                    continue;
+                }
+
+                if (entry.Value is EnsembleValue varying)
+                {
+                    ofFiles.Add(varying.Element);
                     continue;
                 }
 
@@ -78,9 +86,27 @@ internal sealed class PlanReader
         }
 
         var sample = SamplingReader.Read(draft, sampled, problems);
+        axes.Insert(0, Ensemble(ofFiles));
         axes.AddRange(table, sample, cases.Axis(fixedValues, draft.Parameters, draft.Initial));
         var plan = Assemble([.. axes.OfType<Axis>()], fixedValues);
         return problems.ErrorCount > before ? null : plan;
+    }
+
+    private EnsembleAxis? Ensemble(List<EnsembleElement> elements)
+    {
+        if (draft.Stacks.Count == 0)
+        {
+            return null;
+        }
+
+        var rival = Parameters().Concat(draft.Statements.Select(statement => statement.Declaration))
+            .FirstOrDefault(one => one.Name == EnsembleAxis.Row);
+        if (rival is not null)
+        {
+            problems.Add(rival.Place, $"'{EnsembleAxis.Row}' numbers the files of an ensemble. Choose another name.");
+        }
+
+        return new EnsembleAxis(draft.Stacks, elements);
     }
 
     private Plan? Assemble(List<Axis> axes, Dictionary<string, double> fixedValues)
@@ -116,7 +142,7 @@ internal sealed class PlanReader
         }
 
         var replaced = Columns.Contains(name) || cases.AllSet(name);
-        var swept = entry.Value is TomlTable or TomlList;
+        var swept = entry.Value is TomlTable or TomlList or EnsembleValue;
         if (swept && replaced && (draft.IsInherited(entry) || draft.Elements.Contains(name)))
         {
             return true;

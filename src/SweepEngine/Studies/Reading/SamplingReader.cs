@@ -8,18 +8,20 @@ namespace SweepEngine.Studies.Reading;
 internal static class SamplingReader
 {
     /// <param name="draft">The study.</param>
-    /// <param name="ranges">Those that have only their ends.</param>
+    /// <param name="ranges">The distributions, and the ranges that have only their ends.</param>
     /// <param name="problems">Where mistakes go.</param>
-    public static SampleAxis? Read(StudyDraft draft, List<SampledRange> ranges, Problems problems)
+    public static SampleAxis? Read(StudyDraft draft, List<Distribution> ranges, Problems problems)
     {
         TomlTable[] tables = [draft.Parameters, draft.Initial];
         if (!draft.Top.Has("sampling"))
         {
-            var unfilled = ranges.SelectMany(range => tables.Select(table => table.Named(range.Name)));
-            foreach (var entry in unfilled.OfType<TomlEntry>())
+            // The elements of an array share one place, and are one mistake.
+            Place PlaceOf(Distribution one) => (tables[0].Named(one.Name) ?? tables[1].Named(one.Name))!.Value.Place;
+            foreach (var range in ranges.DistinctBy(PlaceOf))
             {
-                problems.Add(entry.Value.Place,
-                    $"The range of '{entry.Key}' needs a 'count' or a 'step', or a [sampling] section to fill it.");
+                problems.Add(PlaceOf(range), range is SampledRange
+                    ? $"The range of '{range.Name}' needs a 'count' or a 'step', or a [sampling] section to fill it."
+                    : "A distribution needs a [sampling] section, whose 'count' says how many points to draw.");
             }
 
             return null;

@@ -22,7 +22,7 @@ internal sealed class StartCheck(StudyDraft draft, Model model, Plan plan, Probl
     {
         var inStarts = Graph.Order(model.Starts).Where(node => node.Op == Op.Variable);
         var allGiven = model.Parameters.Concat(inStarts).All(variable => plan.Sets(variable.Name!));
-        if (!allGiven || plan.Axes.Any(axis => !axis.IsAtHand))
+        if (!allGiven || plan.Axes.Any(axis => !axis.IsAtHand || axis is EnsembleAxis { IsLoaded: false }))
         {
             return;
         }

@@ -3,6 +3,7 @@ using SweepEngine.Equations.Indexing;
 using SweepEngine.Equations.Xpp;
 using SweepEngine.Input;
 using SweepEngine.Input.Toml;
+using SweepEngine.Planning;
 
 namespace SweepEngine.Studies.Reading;
 
@@ -11,6 +12,9 @@ namespace SweepEngine.Studies.Reading;
 /// </summary>
 internal sealed class StudyDraft(TomlTable root, Section top)
 {
+    /// <summary>A table with one of these says where values come from, and its texts are not formulas.</summary>
+    private static readonly string[] SourceKeys = ["from", "distribution", "files", "checksum"];
+
     private readonly Dictionary<string, TomlValue> asWritten = [];
     private readonly Dictionary<TomlValue, Formula> parsed = new(ReferenceEqualityComparer.Instance);
 
@@ -40,6 +44,9 @@ internal sealed class StudyDraft(TomlTable root, Section top)
 
     /// <summary>The parameters that are there because an array has them.</summary>
     public HashSet<string> Elements { get; } = [];
+
+    /// <summary>The arrays that have a file for each row of an ensemble.</summary>
+    public OrderedDictionary<string, ArrayStack> Stacks { get; } = [];
 
     /// <summary>Names that were used before a rewriting, which may have dropped them.</summary>
     public HashSet<string> Mentioned { get; } = [];
@@ -120,7 +127,7 @@ internal sealed class StudyDraft(TomlTable root, Section top)
         {
             TomlText or TomlFormula => [value],
             TomlList list => list.Items.SelectMany(Quoted),
-            TomlTable table when table.Keyword("from") is null =>
+            TomlTable table when !Array.Exists(SourceKeys, key => table.Keyword(key) is not null) =>
                 table.Entries.SelectMany(entry => Quoted(entry.Value)),
             _ => [],
         };

@@ -34,6 +34,8 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         var (functions, curves) = TablesReader.Read(draft, problems);
         var model = compiler.Compile(draft.Statements, parameters, functions) with { Tables = curves };
         model = planning.Formulas.Complete(compiler, model);
+        var zeros = ZeroFactorsOf(model);
+        model = zeros.Drop(model);
         model = Richness.AddTo(model, draft, plan, analysis, problems);
         if (plan is not null && problems.ErrorCount == 0)
         {
@@ -42,7 +44,8 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         }
 
         var formulas = new FormulaReader(compiler, model, problems);
-        model = model with { Events = new EventReader(draft, model, plan, formulas, problems).Read(analysis) };
+        var events = new EventReader(draft, model, plan, formulas, problems).Read(analysis);
+        model = model with { Events = zeros.Drop(events) };
 
         var checks = new ModelChecks(draft, model, problems);
         checks.SuitsAnalysis(analysis);
@@ -75,6 +78,20 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         var (min, max) = plan.Bounds(variable.Name!);
         var ofState = min >= 0 ? Interval.NotNegative : Interval.Any;
         return states.Contains(variable) ? ofState : new Interval(min, max);
+    }
+
+    private ZeroFactors ZeroFactorsOf(Model model)
+    {
+        var data = new Dictionary<Sym, Interval>();
+        foreach (var parameter in model.Parameters)
+        {
+            if (draft.Parameters.Named(parameter.Name!)?.Value is EnsembleValue { IsData: true, Element: var element })
+            {
+                data[parameter] = new Interval(element.Min, element.Max);
+            }
+        }
+
+        return new ZeroFactors(data);
     }
 
     /// <summary>Reads the tables that need only the analysis, the model and the plan.</summary>

@@ -160,6 +160,6 @@ internal sealed class Lattice
     }
 
     /// <summary>Whether an axis is taken to sample a continuous range, with cells between its nodes.</summary>
-    private static bool IsLong(Axis axis) =>
-        axis.Count > ShortAxis && (axis is RangeAxis range ? range.From != range.To : axis is ListAxis);
+    private static bool IsLong(Axis axis) => axis.Count > ShortAxis
+        && (axis is RangeAxis range ? range.From != range.To : axis is ListAxis and not EnsembleAxis);
 }

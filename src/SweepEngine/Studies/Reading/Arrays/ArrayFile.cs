@@ -5,14 +5,17 @@ using SweepEngine.Input.Toml;
 
 namespace SweepEngine.Studies.Reading.Arrays;
 
-/// <summary>Reads a vector or a matrix from a CSV file into the lists that the study could have held instead.</summary>
+/// <summary>Reads a vector or a matrix from a CSV file, with its elements in the order of the indices.</summary>
 internal sealed class ArrayFile(string name, TomlText path, FamilySurvey survey, ElementNames elements)
 {
+    /// <summary>The array as an earlier file has shaped it, if one has.</summary>
+    public Family? Known { get; init; }
+
     /// <param name="arrays">The names of all the study's arrays, which may share the file.</param>
     /// <param name="problems">Where warnings go.</param>
-    public TomlList Read(IReadOnlyList<string> arrays, Problems problems)
+    public ArrayNumbers Read(IReadOnlyList<string> arrays, Problems problems)
     {
-        var required = survey.RequiredSizes(name);
+        var required = Known?.Shape.Select(set => (int?)set.Count).ToArray() ?? survey.RequiredSizes(name);
         if (required is { Length: > 2 })
         {
             throw path.Place.Error(
@@ -33,17 +36,17 @@ internal sealed class ArrayFile(string name, TomlText path, FamilySurvey survey,
         return isVector ? Vector(grid) : Matrix(grid);
     }
 
-    private TomlList Vector(CsvGrid grid)
+    private ArrayNumbers Vector(CsvGrid grid)
     {
         var own = Array.FindIndex(grid.ColumnNames ?? [], heading => Names.Plain(heading) == name);
         if (own >= 0 || grid.Columns == 1)
         {
-            return List(Order(Rows(grid), Shape(grid.Rows)[0]), row => Number(grid[row, Math.Max(own, 0)]));
+            return List(Order(Rows(grid), Shape(grid.Rows)[0]), row => grid[row, Math.Max(own, 0)]);
         }
 
         if (grid.Rows == 1)
         {
-            return List(Order(Columns(grid), Shape(grid.Columns)[0]), column => Number(grid[0, column]));
+            return List(Order(Columns(grid), Shape(grid.Columns)[0]), column => grid[0, column]);
         }
 
         throw path.Place.Error(
@@ -52,7 +55,7 @@ internal sealed class ArrayFile(string name, TomlText path, FamilySurvey survey,
             + (grid.Columns == 2 ? " One column with decimal commas needs a heading." : ""));
     }
 
-    private TomlList Matrix(CsvGrid grid)
+    private ArrayNumbers Matrix(CsvGrid grid)
     {
         var shape = Shape(grid.Rows, grid.Columns);
         var rowsByName = elements.Order(Rows(grid), shape[0]);
@@ -68,13 +71,19 @@ internal sealed class ArrayFile(string name, TomlText path, FamilySurvey survey,
 
         var rows = rowsByName ?? Unnamed(Rows(grid), shape[0], columnsByName);
         var columns = columnsByName ?? Unnamed(Columns(grid), shape[1], rowsByName);
-        return List(rows, row => List(columns, column => Number(grid[row, column])));
+        var values = new double[rows.Length * columns.Length];
+        for (var at = 0; at < values.Length; at++)
+        {
+            values[at] = grid[rows[at / columns.Length], columns[at % columns.Length]];
+        }
+
+        return new ArrayNumbers([rows.Length, columns.Length], values);
     }
 
     /// <summary>What each subscript runs over. Throws unless the file has those sizes.</summary>
     private IndexSet[] Shape(params int[] sizes)
     {
-        var family = survey.FamilyOf(name, sizes);
+        var family = Known ?? survey.FamilyOf(name, sizes);
         if (family.Shape.Select(set => set.Count).SequenceEqual(sizes))
         {
             return family.Shape;
@@ -95,7 +104,6 @@ internal sealed class ArrayFile(string name, TomlText path, FamilySurvey survey,
     /// <summary>Where the file has each element.</summary>
     private int[] Order(FileSide side, IndexSet set) => elements.Order(side, set) ?? elements.Counted(side, set);
 
-    private TomlNumber Number(double value) => new(value, path.Place);
-
-    private TomlList List(int[] order, Func<int, TomlValue> item) => new([.. order.Select(item)], path.Place);
+    private static ArrayNumbers List(int[] order, Converter<int, double> item) =>
+        new([order.Length], Array.ConvertAll(order, item));
 }

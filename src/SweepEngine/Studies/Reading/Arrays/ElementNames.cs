@@ -23,6 +23,14 @@ internal sealed class ElementNames(Problems problems)
 
     private readonly List<Naming> known = [];
 
+    /// <summary>One that knows what this one does, and keeps to itself what it learns from now on.</summary>
+    public ElementNames Copy(Problems warnings)
+    {
+        var copy = new ElementNames(warnings);
+        copy.known.AddRange(known);
+        return copy;
+    }
+
     /// <summary>Where a side has each element, by name. Null if it has no names, or only counts.</summary>
     public int[]? Order(FileSide side, IndexSet set)
     {

@@ -40,14 +40,16 @@ internal sealed class IndexExpansion(StudyDraft draft, Problems problems)
         InferShapesOfBareArrays(survey);
         StopAtMistakes();
 
+        var ensemble = new EnsembleReader(draft, survey, elementNames, problems);
         foreach (var entry in draft.Table("arrays").Entries.ToList())
         {
-            problems.Attempt(() => ReadArray(entry, survey));
+            problems.Attempt(() => ReadArray(entry, survey, ensemble));
         }
 
         StopAtMistakes();
 
         var given = new GivenNames(draft);
+        problems.Attempt(() => ensemble.Finish(families, elements, given));
         foreach (var name in survey.Names.Except(families.Keys).ToList())
         {
             problems.Attempt(() => families[name] = Defined(name, survey, given));
@@ -131,7 +133,7 @@ internal sealed class IndexExpansion(StudyDraft draft, Problems problems)
         .. draft.Parameters.Keys,
     ];
 
-    private void ReadArray(TomlEntry entry, FamilySurvey survey)
+    private void ReadArray(TomlEntry entry, FamilySurvey survey, EnsembleReader ensemble)
     {
         var (name, place, value) = entry;
         var rival = draft.Statements.Find(one => one.Name == name)?.Place ?? draft.Parameters.Named(name)?.Place;
@@ -148,8 +150,18 @@ internal sealed class IndexExpansion(StudyDraft draft, Problems problems)
 
         if (value is TomlText path && NamesFile(path))
         {
-            value = new ArrayFile(name, path, survey, elementNames).Read(draft.Table("arrays").Keys, problems);
+            if (path.Value.Contains('*'))
+            {
+                throw path.Place.Error($"For a point with each of these files, write {{ files = \"{path.Value}\" }}.");
+            }
+
+            var file = new ArrayFile(name, path, survey, elementNames);
+            value = file.Read(draft.Table("arrays").Keys, problems).ToList(path.Place);
             draft.Table("arrays").Set(entry with { Value = value });
+        }
+        else if (value is TomlTable table && EnsembleReader.Reads(table))
+        {
+            value = ensemble.Add(entry, table);
         }
 
         var sizes = ElementValues.Sizes(value);
