@@ -50,8 +50,8 @@ internal interface IRowMemory<T>
 
     void Store(int slot, T value);
 
-    /// <summary>One of <see cref="LoopRoutine.Numbers"/>.</summary>
-    double Number(int position);
+    /// <summary>One of <see cref="LoopRoutine.Numbers"/>. An offset to a long folds into the address.</summary>
+    double Number(long position);
 
     /// <summary>One of <see cref="LoopRoutine.Indices"/>.</summary>
     int Index(int position);

@@ -54,17 +54,29 @@ internal sealed class MatrixProduct : LoopRoutine
         var zero = T.Of(0);
         T left0 = zero, left1 = zero, left2 = zero, left3 = zero, left4 = zero, left5 = zero;
         T right0 = zero, right1 = zero, right2 = zero, right3 = zero, right4 = zero, right5 = zero;
-        var entries = band * columns * Band;
+        long entries = band * columns * Band;
         for (var slot = places.A; slot < places.A + columns; slot++, entries += Band)
         {
             var x = left.Load(slot);
             var y = right.Load(slot);
-            Add(T.Of(left.Number(entries)), x, y, ref left0, ref right0);
-            Add(T.Of(left.Number(entries + 1)), x, y, ref left1, ref right1);
-            Add(T.Of(left.Number(entries + 2)), x, y, ref left2, ref right2);
-            Add(T.Of(left.Number(entries + 3)), x, y, ref left3, ref right3);
-            Add(T.Of(left.Number(entries + 4)), x, y, ref left4, ref right4);
-            Add(T.Of(left.Number(entries + 5)), x, y, ref left5, ref right5);
+            var entry = T.Of(left.Number(entries));
+            left0 = T.MultiplyAdd(x, entry, left0);
+            right0 = T.MultiplyAdd(y, entry, right0);
+            entry = T.Of(left.Number(entries + 1));
+            left1 = T.MultiplyAdd(x, entry, left1);
+            right1 = T.MultiplyAdd(y, entry, right1);
+            entry = T.Of(left.Number(entries + 2));
+            left2 = T.MultiplyAdd(x, entry, left2);
+            right2 = T.MultiplyAdd(y, entry, right2);
+            entry = T.Of(left.Number(entries + 3));
+            left3 = T.MultiplyAdd(x, entry, left3);
+            right3 = T.MultiplyAdd(y, entry, right3);
+            entry = T.Of(left.Number(entries + 4));
+            left4 = T.MultiplyAdd(x, entry, left4);
+            right4 = T.MultiplyAdd(y, entry, right4);
+            entry = T.Of(left.Number(entries + 5));
+            left5 = T.MultiplyAdd(x, entry, left5);
+            right5 = T.MultiplyAdd(y, entry, right5);
         }
 
         var result = places.Result + band * Band;
@@ -86,12 +98,4 @@ internal sealed class MatrixProduct : LoopRoutine
     public Sym[] Times(IEnumerable<Sym> vector) => SymArray.Unpack(Call(SymArray.Pack(vector)), 0, rows);
 
     public override Sym[] Slopes(Sym call, Sym[][] slopes) => Times(slopes[0]);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Add<T>(T entry, T x, T y, ref T leftSum, ref T rightSum)
-        where T : struct, ILanes<T>
-    {
-        leftSum = T.MultiplyAdd(entry, x, leftSum);
-        rightSum = T.MultiplyAdd(entry, y, rightSum);
-    }
 }

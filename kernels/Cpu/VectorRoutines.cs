@@ -50,17 +50,19 @@ internal static unsafe class VectorRoutines
         }
     }
 
-    private readonly struct Memory<T>(T* first, nint stride, double* numbers, int* indices) : IRowMemory<T>
+    private readonly struct Memory<T>(T* first, int stride, double* numbers, int* indices) : IRowMemory<T>
         where T : unmanaged
     {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public T Load(int slot) => first[slot * stride];
+        private readonly nint slotBytes = stride * sizeof(T);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Store(int slot, T value) => first[slot * stride] = value;
+        public T Load(int slot) => *(T*)((byte*)first + slot * slotBytes);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public double Number(int position) => numbers[position];
+        public void Store(int slot, T value) => *(T*)((byte*)first + slot * slotBytes) = value;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public double Number(long position) => numbers[position];
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public int Index(int position) => indices[position];

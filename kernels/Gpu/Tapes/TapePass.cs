@@ -177,7 +177,7 @@ internal struct TapePass : IDevicePass
 
         public void Store(int slot, OneLane value) => TapePass.Store(slots, slot, value.Value);
 
-        public double Number(int position) => slots.Shared(numbers + position);
+        public double Number(long position) => slots.Shared(numbers + (int)position);
 
         public int Index(int position) => (int)slots.Shared(indices + position);
     }
