@@ -1,3 +1,4 @@
+using SweepEngine.Kernels.LinearAlgebra;
 using SweepEngine.Kernels.Methods;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
@@ -15,14 +16,28 @@ namespace SweepEngine.Kernels.Integration;
 internal sealed class Integrator(
     SolverOptions options, OrbitFields orbit, Func<IStepper, SheetPass> build, LazyPass? prelude = null)
 {
-    private readonly LazyPass stiff = new(() => build(options.StiffStepper!));
+    /// <summary>Null if the model's Jacobian is too dense for its size.</summary>
+    private readonly Lazy<SheetPass?> stiff = new(() =>
+    {
+        try
+        {
+            return build(options.StiffStepper!);
+        }
+        catch (DenseJacobianException)
+        {
+            return null;
+        }
+    });
 
     public LazyPass Usual { get; } = new(() => build(options.Stepper));
 
+    /// <summary>Whether some point has proved stiff, and had to go on with the usual method.</summary>
+    public bool HasLackedStiffMethod { get; private set; }
+
     public IEnumerable<Pass> Passes =>
         prelude is not null ? [prelude.Pass, Usual.Pass]
-        : options.StiffStepper is null || Usual.Pass.Precision.IsSingle ? [Usual.Pass]
-        : [Usual.Pass, stiff.Pass];
+        : options.StiffStepper is null || Usual.Pass.Precision.IsSingle || stiff.Value is null ? [Usual.Pass]
+        : [Usual.Pass, stiff.Value.Pass];
 
     /// <summary>Advances the rows until each arrives, is paused or fails.</summary>
     public void Run(RowSet rows)
@@ -41,6 +56,12 @@ internal sealed class Integrator(
             }
 
             using var turned = usualRows.WhereIs(orbit.StopReason, StopReason.Stiff);
+            if (orbit.Coordinates.Length > ShiftedJacobian.MostDenseStates && turned.Count > 0 && stiff.Value is null)
+            {
+                GoOnAsUsual(turned);
+                return;
+            }
+
             turned.Fill(orbit.IsStiff, 1);
             turned.Copy([orbit.StepSize], [orbit.LastExplicitStep]);
             if (usualRows.Count == rows.Count && turned.Count == 0)
@@ -50,6 +71,19 @@ internal sealed class Integrator(
         }
 
         using var stiffRows = rows.Where(orbit.IsStiff);
-        stiff.Run(stiffRows);
+        if (stiff.IsValueCreated ? stiffRows.MayHaveAny : stiffRows.Count > 0)
+        {
+            stiff.Value?.Run(stiffRows);
+        }
+    }
+
+    /// <summary>Rows that ask for the stiff method once more do so because the usual one has stalled.</summary>
+    private void GoOnAsUsual(RowSet rows)
+    {
+        HasLackedStiffMethod = true;
+        rows.Fill(orbit.StiffnessScore, double.NegativeInfinity);
+        Usual.Run(rows);
+        using var stalled = rows.WhereIs(orbit.StopReason, StopReason.Stiff);
+        stalled.Fill(orbit.StopReason, StopReason.NotFinite);
     }
 }

@@ -77,15 +77,15 @@ internal sealed class Rodas5 : IStepper
 
     public double StabilityLimit => double.PositiveInfinity;
 
+    /// <exception cref="DenseJacobianException">The model is too large for its Jacobian.</exception>
     public TrialStep Step(StepProblem problem)
     {
         var start = problem.Start;
         var h = problem.Size;
         var size = start.Length;
-        var jacobian = Differentiate(problem);
+        var (jacobian, timeSlopes) = Differentiate(problem);
         var inverseStep = 1 / h;
-        Sym Diagonal(int i, int j) => i == j ? inverseStep * (1 / Gamma) : Sym.Zero;
-        var lu = new Lu(Each(size, i => Each(size, j => Diagonal(i, j) - jacobian[i][j])), problem.PivotWeights);
+        var solve = ShiftedJacobian.Factor(inverseStep * (1 / Gamma), jacobian, problem.PivotWeights);
 
         var stages = new List<Sym[]>();
         Sym[] Combine(double[] weights) =>
@@ -100,8 +100,8 @@ internal sealed class Rodas5 : IStepper
             var rates = stage == 0 ? problem.Slope : problem.Rates(problem.Time + Times[stage] * h, StartPlus(change));
             var coupling = Combine(Couplings[stage]);
             var timeWeight = TimeSlopeWeights[stage] * h;
-            var rightSide = Each(size, i => rates[i] + inverseStep * coupling[i] + timeWeight * jacobian[i][size]);
-            stages.Add(lu.Solve(rightSide));
+            var rightSide = Each(size, i => rates[i] + inverseStep * coupling[i] + timeWeight * timeSlopes[i]);
+            stages.Add(solve(rightSide));
         }
 
         change = PlusLastStage(change);
@@ -120,13 +120,34 @@ internal sealed class Rodas5 : IStepper
         };
     }
 
-    /// <summary>The Jacobian at the start, with the derivatives by time as a last column.</summary>
-    private static Sym[][] Differentiate(StepProblem problem)
+    /// <summary>The Jacobian at the start, and the derivatives by time.</summary>
+    private static (List<JacobianEntry> Jacobian, Sym[] TimeSlopes) Differentiate(StepProblem problem)
     {
-        var variables = Each(problem.Start.Length + 1, _ => Sym.Variable("at"));
-        var jacobian = Derivative.Jacobian(problem.Rates(variables[^1], variables[..^1]), variables);
-        Sym[] entries = [.. jacobian.SelectMany(row => row)];
-        entries = Graph.Substitute(entries, variables, [.. problem.Start, problem.Time]);
-        return [.. entries.Chunk(variables.Length)];
+        var size = problem.Start.Length;
+        var variables = Each(size + 1, _ => Sym.Variable("at"));
+        var rates = problem.Rates(variables[^1], variables[..^1]);
+        var entries = Derivative.SparseJacobian(rates, variables, ShiftedJacobian.MostEntries);
+        if (entries.Count > ShiftedJacobian.MostEntries)
+        {
+            throw new DenseJacobianException();
+        }
+
+        Sym[] values = [.. entries.Select(entry => entry.Value)];
+        values = Graph.Substitute(values, variables, [.. problem.Start, problem.Time]);
+        List<JacobianEntry> jacobian = [];
+        var timeSlopes = Each(size, _ => Sym.Zero);
+        for (var i = 0; i < values.Length; i++)
+        {
+            if (entries[i].Column == size)
+            {
+                timeSlopes[entries[i].Row] = values[i];
+            }
+            else if (!values[i].IsZero)
+            {
+                jacobian.Add(entries[i] with { Value = values[i] });
+            }
+        }
+
+        return (jacobian, timeSlopes);
     }
 }

@@ -52,7 +52,11 @@ internal static class Derivative
     }
 
     /// <summary>The other entries, by columns. Each column visits only the nodes that its variable moves.</summary>
-    public static List<JacobianEntry> SparseJacobian(IReadOnlyList<Sym> roots, IReadOnlyList<Sym> variables)
+    /// <param name="roots">The rows.</param>
+    /// <param name="variables">The columns.</param>
+    /// <param name="most">Once there are more entries than this, no further column is begun.</param>
+    public static List<JacobianEntry> SparseJacobian(
+        IReadOnlyList<Sym> roots, IReadOnlyList<Sym> variables, int most = int.MaxValue)
     {
         var walk = new Walk(roots);
         walk = SymArray.HasCalls(walk) ? new Walk(Procedure.Inline(roots)) : walk;
@@ -61,7 +65,7 @@ internal static class Derivative
         var isDue = new ulong[walk.Count / 64 + 1];
         var visited = new List<int>();
         List<JacobianEntry> entries = [];
-        for (var column = 0; column < variables.Count; column++)
+        for (var column = 0; column < variables.Count && entries.Count <= most; column++)
         {
             var first = walk.PlaceOf(variables[column]);
             if (first < 0)

@@ -1,6 +1,7 @@
 using SweepEngine.Continuation;
 using SweepEngine.Continuation.Equilibria;
 using SweepEngine.Continuation.Paths;
+using SweepEngine.Tests.Support;
 using static SweepEngine.Tests.Continuation.Diagrams;
 using static SweepEngine.Tests.Ecology.Expect;
 
@@ -127,4 +128,29 @@ public class OmissionTests
         public override IEnumerable<CurvePoint> FindBifurcations(ContinuationStep step, List<CurvePoint> points) =>
             step.To.Parameter(0) > parameter ? throw new InvalidOperationException("too far") : [];
     }
+
+    [Fact]
+    public void ALargeWebKeepsTheBifurcationsOfItsMap()
+    {
+        using var run = Web(species: 9);
+        var stable = run.Query("select distinct round(p, 8) as p from bifurcations where changes_stability");
+        Close([0.3], stable.Select(row => row["p"]));
+        Assert.Contains(DiagramNotes.TooManyInvadableBranches, run.Summary.Notes);
+    }
+
+    [Fact]
+    public void AStillLargerOneGetsANoteInPlaceOfItsDiagram()
+    {
+        using var run = Web(species: 49);
+        Assert.Contains(DiagramNotes.TooManyStates, run.Summary.Notes);
+    }
+
+    /// <summary>A chain of weak competitors. The first is on its own, and invades where p passes 0.3.</summary>
+    private static TestRun Web(int species) => TestRun.Of($"""
+        analysis = "equilibrium"
+        equations = "dN[i]/dt = N[i]*(if(i == 1, p - 0.3, 1 - 0.2*N[i - 1] - 0.1*N[wrap(i + 1)]) - N[i])"
+        indices.i = {species}
+        initial.N = 0.5
+        parameters.p = {Range(0, 1, 3)}
+        """);
 }

@@ -10,7 +10,7 @@ public class SpectrumTests
 {
     private static readonly MatrixBuilder<double> Build = Matrix<double>.Build;
 
-    public static TheoryData<int> Sizes => [1, 2, 3, 4, 5, 6, 10];
+    public static TheoryData<int> Sizes => [1, 2, 3, 4, 5, 6, 10, 21];
 
     private static Found[] Solve(List<Matrix<double>> matrices)
     {
@@ -95,10 +95,48 @@ public class SpectrumTests
         Assert.Equal(1, Solve([Build.Dense(size, size, (i, j) => i == (j + 1) % size ? 1 : 0)])[0].Real, 1e-13);
 
     [Fact]
-    public void AMatrixThatIsNotFiniteGivesNaNAndTheZeroMatrixZero()
+    public void SymmetricCompetitorsAndARingHaveTheirClosedForms()
     {
-        var found = Solve(
-            [Build.Dense(3, 3, double.NaN), Build.Dense(3, 3, double.PositiveInfinity), Build.Dense(3, 3)]);
+        const int Size = 100;
+        var competition = Build.Dense(Size, Size, (i, j) => i == j ? -1 : -0.4);
+        var ring = Build.Dense(Size, Size, (i, j) => j == (i + 1) % Size ? 1 : i == j ? -0.5 : 0);
+        var found = Solve([competition, ring]);
+
+        Assert.Equal(-0.6, found[0].Real, 1e-11);
+        Assert.Equal(1 + 0.4 * (Size - 1), found[0].Radius, 1e-11);
+        Assert.Equal(0.5, found[1].Real, 1e-12);
+
+        // The roots of unity whose real part is above 0.5.
+        Assert.Equal(1 + 2 * (Size / 6), found[1].Unstable);
+    }
+
+    [Fact]
+    public void ALargeMatrixGetsTheSameBitsBesideAnyOthers()
+    {
+        var random = new Random(5);
+        var matrices = Enumerable.Range(0, 24).Select(k =>
+        {
+            // An absent species has only its invasion rate in its row.
+            var isAbsent = LoopVariables.Each(25, _ => random.Next(6) < k % 6);
+            var web = RandomMatrix(random, 25, k % 4 == 0 ? 0.1 : 1);
+            return k == 7 ? web * double.NaN : web.MapIndexed((i, j, entry) => isAbsent[i] && i != j ? 0 : entry);
+        }).ToList();
+        var found = Solve(matrices);
+
+        int[] order = [.. Enumerable.Range(0, matrices.Count)];
+        random.Shuffle(order);
+        Assert.Equal(order.Select(k => found[k]), Solve([.. order.Select(k => matrices[k])]));
+        Assert.All(order.Where(k => k != 7), k =>
+            Assert.Equal(matrices[k].Evd().EigenValues.Max(value => value.Real), found[k].Real, 1e-11));
+    }
+
+    [Theory]
+    [InlineData(3)]
+    [InlineData(21)]
+    public void AMatrixThatIsNotFiniteGivesNaNAndTheZeroMatrixZero(int size)
+    {
+        double[] entries = [double.NaN, double.PositiveInfinity, 0];
+        var found = Solve([.. entries.Select(entry => Build.Dense(size, size, entry))]);
         Assert.Equal([double.NaN, double.NaN, 0], found.Select(value => value.Real));
     }
 

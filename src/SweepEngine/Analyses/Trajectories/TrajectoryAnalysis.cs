@@ -1,6 +1,7 @@
 using SweepEngine.Analyses.Results;
 using SweepEngine.Dynamics;
 using SweepEngine.Kernels.Integration;
+using SweepEngine.Kernels.LinearAlgebra;
 using SweepEngine.Kernels.Observers;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
@@ -65,10 +66,15 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
         lastSample = samples is not null && study.Model.Events.Any(one => one.Stops) ? BuildLastSample() : null;
         begin = BuildBegin();
         report = BuildReport();
+        RequireSparseJacobian();
     }
 
     protected override IEnumerable<string> OwnNotes =>
-        [.. Stocks.Notes(ModelDynamics.Of(study)), .. grazing.Notes, .. tableRanges.Notes];
+        [.. Stocks.Notes(ModelDynamics.Of(study)), .. grazing.Notes, .. tableRanges.Notes, .. StiffNotes];
+
+    private IEnumerable<string> StiffNotes => stretches.Exists(stretch => stretch.Integrator.HasLackedStiffMethod)
+        ? [$"Some points are stiff, but kept the explicit method and its short steps. {DenseJacobianException.Limits}"]
+        : [];
 
     protected override IEnumerable<Pass> OwnPasses =>
     [
@@ -100,6 +106,24 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
         grazing.Review(points.All);
         tableRanges.Review(points.All);
         return samples is null ? new Answer(points) : new Answer(points, samples.Finish(sampleSheet!));
+    }
+
+    /// <summary>Only building its pass shows whether a large model can have the stiff method.</summary>
+    private void RequireSparseJacobian()
+    {
+        if (study.Solver.Method != SolverMethod.Rodas5 || study.Model.States.Length <= ShiftedJacobian.MostDenseStates)
+        {
+            return;
+        }
+
+        try
+        {
+            _ = stretches[0].Integrator.Usual.Pass;
+        }
+        catch (DenseJacobianException error)
+        {
+            throw study.ErrorAt(["solver", "method"], $"{error.Message} Use `method = \"auto\"`, or fewer states.");
+        }
     }
 
     private RowSet Running(RowSet rows) =>
