@@ -141,7 +141,7 @@ public class OmissionTests
     [Fact]
     public void AStillLargerOneGetsANoteInPlaceOfItsDiagram()
     {
-        using var run = Web(species: 49);
+        using var run = Web(species: 30);
         Assert.Contains(DiagramNotes.TooManyStates, run.Summary.Notes);
     }
 
