@@ -1,3 +1,4 @@
+using SweepEngine.Kernels.LinearAlgebra;
 using SweepEngine.Kernels.Methods;
 using SweepEngine.Symbolic;
 using static SweepEngine.Symbolic.SymMath;
@@ -23,6 +24,9 @@ internal sealed class StiffnessDetector(IntegrationLoop loop) : ILoopPart
 
     /// <summary>With fewer explicit steps than this to go, the stiff method could not repay its compiling.</summary>
     private const double StepsWorthSwitching = 1000;
+
+    /// <summary>The same for a large model. On a lattice, one stiff step costs as much as dozens of others.</summary>
+    private const double StepsWorthSwitchingWhenLarge = 10_000;
 
     /// <summary>
     /// A step is limited if the square of its share of the stability limit is above the first of these, and the
@@ -55,8 +59,9 @@ internal sealed class StiffnessDetector(IntegrationLoop loop) : ILoopPart
         score.SetWhen(taken, Select(isLimited, score.Value + 1, Max(score.Value - Forgiveness, Min(score, 0))));
 
         var isSingle = loop.Pass.Precision.IsSingle;
+        var isLarge = loop.Start.Length > ShiftedJacobian.MostDenseStates;
         var isStiff = score.Next >= (isSingle ? StiffScoreInSingle : StiffScore)
-            & options.Horizon - loop.Time > StepsWorthSwitching * loop.Proposal;
+            & options.Horizon - loop.Time > (isLarge ? StepsWorthSwitchingWhenLarge : StepsWorthSwitching) * loop.Proposal;
         loop.Stop(isStiff, isSingle ? StopReason.Unresolved : StopReason.Stiff);
     }
 
