@@ -81,7 +81,7 @@ internal sealed class IntegrationLoop
         [
             forcing, switches, new Extinction(this), new TroughFloor(this), Events,
             new StiffnessDetector(this), new RoundingGuard(this), new NarrowFeatures(this, observed),
-            new KinkApproach(this),
+            new KinkApproach(this), new TableCorners(this),
         ];
 
         var firstState = pass.Read(fields.Coordinates);

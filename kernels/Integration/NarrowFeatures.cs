@@ -42,7 +42,8 @@ internal sealed class NarrowFeatures(IntegrationLoop loop, Sym[] observed) : ILo
             var operations = Graph.Order(roots).FindAll(moving.Contains);
             var sigmoids = Interner.Share(system.Sigmoids).Select(argument => new Feature(argument, argument));
             var features = operations.SelectMany(node => Features(node, moving)).Concat(sigmoids).Distinct();
-            var curves = operations.Where(SwitchFinder.IsAtKnot).GroupBy(test => test.Operands.First(moving.Contains));
+            var curves = operations.Where(node => node.IsCondition && SwitchFinder.IsAtKnot(node))
+                .GroupBy(test => test.Operands.First(moving.Contains));
             var rows = curves.Select(tests => tests.Select(test => new Cond(test).ToNumber()).ToArray());
             var ranks = Graph.Order(roots).Where(node => node.Op == Op.Rank && IsUnforeseen(node.Operands[1], moving));
             var skips = Cond.Any(

@@ -8,6 +8,9 @@ internal static class SwitchFinder
 {
     private const string KnotName = "knot";
 
+    /// <summary>Begins the tag of a knot at which only the values of the pieces meet, and not their slopes.</summary>
+    public const string CornerTag = " at a corner";
+
     /// <summary>A number to compare with where the pieces of a curve meet smoothly, so nothing is located.</summary>
     /// <param name="value">The number.</param>
     /// <param name="tag">Keeps it apart from equal knots when equal nodes are merged.</param>
@@ -55,8 +58,10 @@ internal static class SwitchFinder
 
     public static bool IsKink(Sym node) => node.Op is Op.Min or Op.Max or Op.Abs;
 
-    public static bool IsAtKnot(Sym node) =>
-        node.Operands.Any(operand => operand.IsFixedValue && operand.Name!.StartsWith(KnotName, Ordinal));
+    public static bool IsAtKnot(Sym node) => Reads(node, KnotName);
+
+    /// <summary>Whether the node chooses among the straight lines of a table.</summary>
+    public static bool IsAtCorner(Sym node) => Reads(node, KnotName + CornerTag);
 
     /// <summary>
     /// The choice by which <c>mod</c> keeps its sign under rounding. With its floor frozen, it must not be made.
@@ -74,6 +79,9 @@ internal static class SwitchFinder
             && (test.Operands[0] == rest || test.Operands[0].Operands.Contains(rest));
         return isRemainder && testsItsSign && raised.Operands[0] == rest;
     }
+
+    private static bool Reads(Sym node, string name) =>
+        node.Operands.Any(operand => operand.IsFixedValue && operand.Name!.StartsWith(name, Ordinal));
 
     /// <summary>Operations that look like switches, but whose value does not jump along any orbit.</summary>
     private static HashSet<Sym> NeverSwitching(List<Sym> operations, IEnumerable<Sym> positiveVariables)

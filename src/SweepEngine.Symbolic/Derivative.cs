@@ -127,7 +127,7 @@ internal static class Derivative
             Op.Negate => -da,
             Op.Abs => Select(a < 0, -da, da),
             Op.Sqrt => da * (0.5 / Max(SmallestRoot, node)),
-            Op.Floor or Op.Exponent or Op.RoughExp2 => Sym.Zero,
+            Op.Floor or Op.Exponent or Op.RoughExp2 or Op.Lookup or Op.Rank => Sym.Zero,
             Op.Min => Select(a < b, da, db),
             Op.Max => Select(a > b, da, db),
             Op.Select => Select(new Cond(a), db, dc),

@@ -39,7 +39,7 @@ internal sealed class TableRangeWatch : IStage
 
     public IEnumerable<string> Notes => ends.Where(end => end.WasPassed).Select(end =>
         $"{end.Uses[0].Coverage}, but at some points the states take it {(end.IsFirst ? "below" : "above")} that. "
-        + $"{TableUse.Consequence(end.IsFirst)} Add rows if it should go on rising or falling.");
+        + $"{end.Uses[0].Consequence(end.IsFirst)} Add rows if it should go on rising or falling.");
 
     public static bool IsNeeded(StudyDefinition study) => TableUse.In(study).Exists(use => use.FollowsStates);
 

@@ -37,8 +37,7 @@ internal sealed record Model(
     public IReadOnlyDictionary<string, Sym> Formulas { get; init; } = new Dictionary<string, Sym>();
 
     /// <summary>The curves of <c>[tables]</c>. The formulas have them written in.</summary>
-    public IReadOnlyDictionary<string, PchipInterpolant> Tables { get; init; } =
-        new Dictionary<string, PchipInterpolant>();
+    public IReadOnlyDictionary<string, DataCurve> Tables { get; init; } = new Dictionary<string, DataCurve>();
 
     /// <summary>The state, parameter or expression of this name.</summary>
     public Sym? Find(string name) =>

@@ -54,8 +54,8 @@ internal static class Limits
     public const int Samples = 1_000_000;
     public const int Events = 64;
 
-    /// <summary>In one event's <c>times</c>. Every step looks at each of them.</summary>
-    public const int EventTimes = 1000;
+    /// <summary>In one event's <c>times</c>.</summary>
+    public const int EventTimes = 1_000_000;
 
     public const int Starts = 10_000;
 
@@ -76,7 +76,14 @@ internal static class Limits
     public const int TextCharacters = 32_000_000;
 
     public const int Tables = 100;
-    public const int TableRows = 1000;
+    public const int TableRows = 1_000_000;
+
+    /// <summary>A row takes up to 72 bytes of memory. The times of all events have the same limit.</summary>
+    public const int RowsOfAllTables = 10_000_000;
+
+    /// <summary>A longer table or list of times is stored beside a resolved study, and may not have formulas.</summary>
+    public const int RowsInStudyText = 1000;
+
     public const int SobolDimensions = 256;
     public const int Slopes = 1000;
 

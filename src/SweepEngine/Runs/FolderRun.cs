@@ -36,6 +36,7 @@ internal sealed class FolderRun(RunShape shape, string folder, RunOptions option
         var forced = options.Shard is null ? Replace.Anything : Replace.AnotherStudy;
         var replace = options.Force ? forced : Replace.Nothing;
         using var claim = FolderClaim.Take(files, shape, replace, Start, cancellation);
+        files.Keep(shape.Study.LongInputs);
         var manifest = claim.Manifest;
         var layout = manifest.Layout;
         var inventory = new PartInventory(files, manifest);

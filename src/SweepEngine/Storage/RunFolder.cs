@@ -1,3 +1,5 @@
+using SweepEngine.Input.Data;
+
 namespace SweepEngine.Storage;
 
 /// <summary>
@@ -105,6 +107,15 @@ internal sealed class RunFolder(string path)
 
     public void Write(RunManifest manifest) => Write(Manifest, stream => ManifestJson.Write(stream, manifest));
 
+    /// <summary>Writes those that the folder has no sound copy of, so that it opens without their files.</summary>
+    public void Keep(IEnumerable<LongInput> inputs)
+    {
+        foreach (var input in inputs.Where(input => !input.IsIn(path)))
+        {
+            Write(input.PathIn(path), input.Write);
+        }
+    }
+
     public bool HasParts(string table) => Parts(Path.Combine(path, table)).Any();
 
     public IEnumerable<string> PartsIn(string table) => Parts(Path.Combine(path, table))
@@ -124,6 +135,7 @@ internal sealed class RunFolder(string path)
 
         PartCheck.Strays(this, run).ToList().ForEach(BusyFiles.Delete);
         run.Tables.ToList().ForEach(Delete);
+        DeleteInputs(run);
         DeleteLeftovers();
     }
 
@@ -165,6 +177,18 @@ internal sealed class RunFolder(string path)
 
     private static IEnumerable<FileInfo> Parts(string folder) =>
         Directory.Exists(folder) ? new DirectoryInfo(folder).EnumerateFiles("*.parquet") : [];
+
+    private void DeleteInputs(RunManifest run)
+    {
+        var folder = Path.Combine(path, LongInput.Folder);
+        foreach (var file in Directory.Exists(folder) ? Directory.GetFiles(folder, "*" + LongInput.Extension) : [])
+        {
+            if (run.Study.Contains($"\"{Path.GetFileName(file)[..^LongInput.Extension.Length]}\""))
+            {
+                BusyFiles.Delete(file);
+            }
+        }
+    }
 
     private void DeleteStagingFolders(Func<string, bool> chosen)
     {

@@ -88,6 +88,11 @@ internal static class SinglePrecision
             return "placing events, and switches on a state, needs it";
         }
 
+        if (model.Tables.Count > 0 && Graph.Order([.. formulas, .. model.Starts]).Exists(node => node.Op == Op.Lookup))
+        {
+            return "a long table, or one of steps, needs it";
+        }
+
         if (!Clock.CanKeep(formulas, model.States, model.Time))
         {
             return "placing switches in time needs it";

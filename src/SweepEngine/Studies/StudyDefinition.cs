@@ -1,5 +1,6 @@
 using SweepEngine.Equations;
 using SweepEngine.Equations.Indexing;
+using SweepEngine.Input.Data;
 using SweepEngine.Input.Toml;
 using SweepEngine.Planning;
 using SweepEngine.Studies.Plots;
@@ -77,6 +78,10 @@ internal sealed record StudyDefinition
 
     /// <summary>The keys and values of the study, each with its place in the user's files.</summary>
     public TomlTable? Written { get; init; }
+
+    /// <summary>The data that <see cref="ResolvedText"/> only has a record of.</summary>
+    public IEnumerable<LongInput> LongInputs =>
+        LongInput.In(Written?.Keyword("tables")?.Value).Concat(LongInput.In(Written?.Keyword("event")?.Value));
 
     /// <summary>
     /// An error that points at a key, such as <c>["contours", "C_eq"]</c>, or at as much of its path as was written.

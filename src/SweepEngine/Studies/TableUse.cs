@@ -1,34 +1,38 @@
+using SweepEngine.Equations;
 using SweepEngine.Input;
 using SweepEngine.Symbolic;
 
 namespace SweepEngine.Studies;
 
-/// <summary>One call of a curve through data on which a study's results depend.</summary>
-/// <param name="Name">The one in <c>[tables]</c>, or null for one of the <see cref="HeldCurves"/>.</param>
-/// <param name="First">The argument in its first row.</param>
-/// <param name="Last">That in its last.</param>
-/// <param name="Argument">In the model's variables.</param>
+/// <summary>One call of a curve through data on which a study's results depend, and which can leave its rows.</summary>
+/// <param name="Name">The one in <c>[tables]</c>.</param>
+/// <param name="Curve">The table.</param>
+/// <param name="Argument">In the model's variables. It is NaN where an <c>if</c> leaves the call out.</param>
 /// <param name="Event">The place of the event whose <c>set</c> makes the call, if that is where it is.</param>
-internal sealed record TableUse(string? Name, double First, double Last, Sym Argument, int? Event)
+internal sealed record TableUse(string Name, DataCurve Curve, Sym Argument, int? Event)
 {
-    /// <summary>As a share of the table's range. An orbit that settles on an end row passes it by its error.</summary>
-    private const double Slack = 1e-6;
-
     /// <summary>The least argument that counts as within the table.</summary>
-    public double Lowest => First - Slack * (Last - First);
+    public double Lowest => Curve.First - Curve.Slack;
 
-    public double Highest => Last + Slack * (Last - First);
+    public double Highest => Curve.Last + Curve.Slack;
 
     /// <summary>Begins a message.</summary>
-    public string Coverage => (Name is null ? "An interpolated curve" : $"The table '{Name}'")
-        + $" covers {Numbers.Brief(First)} to {Numbers.Brief(Last)}";
+    public string Coverage => $"The table '{Name}' covers {Numbers.Brief(Curve.First)} to {Numbers.Brief(Curve.Last)}";
 
     /// <summary>Whether the argument is known only once a point is solved.</summary>
     public bool FollowsStates { get; private init; }
 
+    /// <summary>Whether the call is part of what gives a map's next generation.</summary>
+    public bool DrivesMap { get; private init; }
+
     public static List<TableUse> In(StudyDefinition study)
     {
         var model = study.Model;
+        if (model.Tables.Count == 0)
+        {
+            return [];
+        }
+
         string[] optimised = study.Optimum is { } optimum ? [optimum.Growth, optimum.Mortality] : [];
         Sym[] formulas = [.. study.ReportedExpressions.Concat(optimised).Select(name => model.Find(name)!)];
 
@@ -37,26 +41,24 @@ internal sealed record TableUse(string? Name, double First, double Last, Sym Arg
             ? [.. formulas, .. model.Rates, .. model.Starts, .. model.Events.Select(one => (one.When ?? false).Node)]
             : Graph.Substitute(formulas, model.States, model.Starts);
 
-        HashSet<Sym> solved = study.Analysis.UsesRates ? [.. model.States] : [];
-        bool Follows(Sym argument) => Graph.Order([argument]).Exists(solved.Contains);
+        Sym[] solved = study.Analysis.UsesRates ? model.States : [];
+        var generation = new Walk(model.Next ?? []);
         List<TableUse> uses = [];
         void AddThoseIn(Sym[] roots, int? inEvent)
         {
+            var walk = new Walk(roots);
+            var followsStates = walk.Dependents(solved);
+            var isRead = WhereRead(walk, followsStates);
             foreach (var (name, curve) in model.Tables)
             {
-                uses.AddRange(curve.ArgumentsIn(roots).Select(argument =>
-                    new TableUse(name, curve.First, curve.Last, argument, inEvent)
-                    {
-                        FollowsStates = Follows(argument),
-                    }));
-            }
-
-            // Whoever translated such a curve has tried its times already.
-            foreach (var (argument, first, last) in HeldCurves.In(roots))
-            {
-                if (Follows(argument))
+                foreach (var place in Enumerable.Range(0, walk.Count).Where(place => curve.IsUsedAt(walk[place])))
                 {
-                    uses.Add(new TableUse(null, first, last, argument, inEvent) { FollowsStates = true });
+                    var argument = SymMath.Select(isRead[place], walk[place].Operands[0], double.NaN);
+                    uses.Add(new TableUse(name, curve, argument, inEvent)
+                    {
+                        FollowsStates = followsStates[place],
+                        DrivesMap = generation.PlaceOf(walk[place]) >= 0,
+                    });
                 }
             }
         }
@@ -70,7 +72,30 @@ internal sealed record TableUse(string? Name, double First, double Last, Sym Arg
         return uses;
     }
 
-    /// <summary>What happens beyond one end of a table, for a message.</summary>
-    public static string Consequence(bool isBelow) =>
-        $"There it holds the value of its {(isBelow ? "first" : "last")} row.";
+    /// <summary>What happens beyond one end of the table, for a message.</summary>
+    public string Consequence(bool isBelow) => Curve.Beyond == Beyond.Error
+        ? "It has beyond = \"error\", so a point that reads it there fails."
+        : $"There it holds the value of its {(isBelow ? "first" : "last")} row.";
+
+    /// <summary>
+    /// For each node, a condition without which its value cannot reach a root. Tests of the states count as true.
+    /// </summary>
+    private static Cond[] WhereRead(Walk walk, bool[] followsStates)
+    {
+        var isRead = new Cond[walk.Count];
+        Array.Fill(isRead, Cond.False);
+        Array.ForEach(walk.Roots, root => isRead[root] = Cond.True);
+        for (var place = walk.Count - 1; place >= 0; place--)
+        {
+            var operands = walk.OperandsOf(place);
+            for (var i = 0; i < operands.Length; i++)
+            {
+                var isBranch = walk[place].Op == Op.Select && i > 0 && !followsStates[operands[0]];
+                var test = isBranch ? new Cond(walk[operands[0]]) : Cond.True;
+                isRead[operands[i]] |= isRead[place] & (isBranch && i == 2 ? !test : test);
+            }
+        }
+
+        return isRead;
+    }
 }

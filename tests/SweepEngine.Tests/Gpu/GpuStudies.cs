@@ -16,6 +16,8 @@ internal static class GpuStudies
 
         """;
 
+    private static readonly string Squares = string.Join(", ", Enumerable.Range(0, 40).Select(i => i * i));
+
     private static readonly Dictionary<string, string> Texts = new()
     {
         ["rk4"] =
@@ -60,6 +62,16 @@ internal static class GpuStudies
             event = [{ every = 4, set = { N = "N / 2" } }, { when = "N > 0.9", set = { N = 0.2 } }]
             time.end = 10
             solver.rtol = 1e-6
+            """,
+        ["tables"] = $$"""
+            analysis = "trajectory"
+            equations = "N' = g(p * t) - N"
+            parameters.p = [1, 300]
+            initial.N = 1
+            tables.g = { x = [{{Squares}}], y = [{{Squares}}], between = "linear" }
+            event = [{ times = [{{Squares}}], set = { N = "N / 2" } }]
+            time.end = 5
+            solver.rtol = 1e-5
             """,
         ["map"] = """
             analysis = "attractor"

@@ -54,6 +54,17 @@ internal sealed class PtxBackend : IBackend
                 Buffer<int>(2)[column] = column;
             }
 
+            // The directory of shared arrays, and then the arrays, are in the second half of buffer 1.
+            const int Directory = BufferBytes / sizeof(double) / 2;
+            var arrays = DeviceProgram.Of(pass).Arrays;
+            var free = Directory + arrays.Length;
+            foreach (var (number, array) in arrays.Index())
+            {
+                Buffer<double>(1)[Directory + number] = free + 1;
+                array.Storage.CopyTo(Buffer<double>(1)[free..]);
+                free += array.Storage.Length;
+            }
+
             foreach (var row in rows)
             {
                 for (var i = 0; i < inputs.Length; i++)
@@ -68,7 +79,8 @@ internal sealed class PtxBackend : IBackend
                     left -= steps;
                     Buffer<Launch>(0)[0] = new Launch(
                         DeviceProgram.Of(pass).Values, new DeviceRows(1), 0, inputs.Length, running + 1, running,
-                        Signal: running, Round: 1, End: 1, Steps: steps, Starts: starts, Finishes: left == 0 ? 1 : 0);
+                        Signal: running, Round: 1, End: 1, Steps: steps, Starts: starts, Finishes: left == 0 ? 1 : 0,
+                        Arrays: Directory);
                     program.Run(memory, (address, bytes) => memory.AsSpan((int)address, bytes));
                 }
 

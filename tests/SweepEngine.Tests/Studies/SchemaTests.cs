@@ -26,6 +26,10 @@ public class SchemaTests
                 { "properties/solver/properties/method/enum", SettingsReader.Methods },
                 { "properties/points/anyOf/1/properties", PointsReader.RecordKeys },
                 { "properties/plot/items/properties/kind/enum", [.. PlotReader.Kinds.Keys] },
+                { "properties/tables/additionalProperties/anyOf/1/properties", TablesReader.Keys },
+                { "properties/tables/additionalProperties/anyOf/1/properties/between/enum", TablesReader.Betweens },
+                { "properties/tables/additionalProperties/anyOf/1/properties/beyond/enum", TablesReader.Beyonds },
+                { "properties/event/items/properties/times/properties", EventTimesReader.Keys },
                 { "definitions/range/properties", GivenValuesReader.RangeKeys },
             };
             foreach (var table in StudyFormat.All.Where(table => table.Keys.Length > 0))

@@ -13,6 +13,8 @@ public class TableRangeTests
     [InlineData("trajectory", "N' = g(t)", "time.end = 3", "reads it at 0. There it holds the value of its first row")]
     [InlineData("trajectory", "N' = g(t + 1)", "time.end = 2", null)]
     [InlineData("trajectory", "N' = g(t + 1)", "time.end = 2.5", "reads it at 3.5")]
+    [InlineData("trajectory", "N' = if(t < 2, g(t + 1), 0)", "time.end = 9", null)]
+    [InlineData("trajectory", "N' = if(t < 2, 0, g(t + 1))", "time.end = 9", "reads it at 10")]
     [InlineData("attractor", "N' = g(1 + mod(t, 2)) - N", "", null)]
     [InlineData("trajectory", "N(t+1) = N*g(t + 1)", "time.end = 3", null)]
     [InlineData("trajectory", "N(t+1) = N*g(t + 1)", "time.end = 4", "reads it at 4")]
@@ -70,19 +72,6 @@ public class TableRangeTests
             "attractor", Typed("N' = 8 - N"), Table, "initial.N = 2",
             "event = [{ every = 1, set = { N = 'g(N)' } }]")).Notes,
         note => note.Contains("take it above"));
-
-    /// <summary>As np.interp and approxfun are translated, and then two ramps as people write them.</summary>
-    [Theory]
-    [InlineData("if(N < 1, 1, if(3 < N, 5, if(N < 2, N, 3*N - 4)))", true)]
-    [InlineData("if(N < 1, 1, if(N < 3, if(N < 2, N, 3*N - 4), if(3 < N, 5, 5)))", true)]
-    [InlineData("if(2*N < 1, 1, if(2*N < 3, if(2*N < 2, N, 3*N - 2), 2.5))", true)]
-    [InlineData("if(N < 1, 1, if(N > 3, 3, N))", false)]
-    [InlineData("if(N < 1, 1, if(N < 2, N, if(N < 3, 3*N - 4, 5)))", false)]
-    public void ATranslatedCurveIsWatchedToo(string curve, bool isNoted)
-    {
-        var run = new Computed(Study("trajectory", Typed($"N' = {curve}"), "initial.N = 1.5", "time.end = 2"));
-        Assert.Equal(isNoted ? 1 : 0, run.Notes.Count(note => note.Contains("curve covers 1 to 3")));
-    }
 
     /// <summary>N rests where N + g(N) = a, which is a / 2 within the table and a - 3 above it.</summary>
     [Theory]

@@ -87,7 +87,7 @@ internal sealed class ModelFunctions
     {
         Op.Less or Op.LessOrEqual or Op.Min or Op.Max => (node.Operands[0] < node.Operands[1]).ToNumber(),
         Op.Abs => (node.Operands[0] < 0).ToNumber(),
-        Op.Floor => node,
+        Op.Floor or Op.Rank => node,
         _ => null,
     };
 

@@ -31,8 +31,13 @@ internal sealed partial class CellNumbers
     /// <summary>NaN for a missing value, and null for a cell that cannot be read without guessing.</summary>
     public double? Read(string cell)
     {
-        // Groups of digits are beyond doubt when spaces part them, or when the decimal mark follows.
         var other = mark == '.' ? ',' : '.';
+        if (!cell.Contains(other) && Numbers.TryParse(cell.Replace(',', '.'), out var plain))
+        {
+            return plain;
+        }
+
+        // Groups of digits are beyond doubt when spaces part them, or when the decimal mark follows.
         if (cell.Length > 4 && (cell.Contains(mark) || !cell.Contains(other))
             && Grouped().Match(cell) is { Success: true } grouped
             && grouped.Groups["gap"].Value is var gap && gap[0] != mark)

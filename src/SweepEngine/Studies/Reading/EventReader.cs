@@ -1,5 +1,6 @@
 using SweepEngine.Equations;
 using SweepEngine.Input;
+using SweepEngine.Input.Data;
 using SweepEngine.Input.Toml;
 using SweepEngine.Kernels;
 using SweepEngine.Planning;
@@ -15,6 +16,9 @@ namespace SweepEngine.Studies.Reading;
 /// <param name="problems">Where mistakes go.</param>
 internal sealed class EventReader(StudyDraft draft, Model model, Plan? plan, FormulaReader formulas, Problems problems)
 {
+    /// <summary>A step tests so many times one by one about as quickly as it looks one up.</summary>
+    private const int MostTimesWrittenOut = 16;
+
     /// <summary>The keys that say when an event happens. It must have exactly one.</summary>
     private static readonly string[] Triggers = ["every", "times", "when"];
 
@@ -79,7 +83,7 @@ internal sealed class EventReader(StudyDraft draft, Model model, Plan? plan, For
         return triggers switch
         {
             ["every", ..] => Repeated(section, one),
-            ["times", ..] => one with { Times = Times(section) },
+            ["times", ..] => Listed(section, one),
             ["when", ..] => one with { When = Test(section["when"]!) },
             _ => one with { When = false },
         };
@@ -145,13 +149,38 @@ internal sealed class EventReader(StudyDraft draft, Model model, Plan? plan, For
         return one with { Every = every, Times = [first] };
     }
 
+    private ModelEvent Listed(Section section, ModelEvent one)
+    {
+        if (LongInput.In(section["times"]).FirstOrDefault()?.Columns is [var many])
+        {
+            if (model.IsMap && !Array.TrueForAll(many, double.IsInteger))
+            {
+                section.Error("times", NotWhole("times"));
+            }
+
+            return one with { Schedule = new SharedArray(many) };
+        }
+
+        var times = Times(section);
+        static bool IsNumber(Sym time) => time is { IsConstant: true, Value: >= 0 and < double.PositiveInfinity };
+        var numbers = Array.FindAll(times, IsNumber);
+        return numbers.Length <= MostTimesWrittenOut ? one with { Times = times } : one with
+        {
+            Times = Array.FindAll(times, time => !IsNumber(time)),
+            Schedule = new SharedArray([.. numbers.Select(time => time.Value).Order()]),
+        };
+    }
+
+    private static string NotWhole(string key) => $"Time counts generations in a map, so '{key}' takes whole numbers.";
+
     private Sym[] Times(Section section)
     {
         var items = section["times"]!.AsItems();
-        if (items.Count is 0 or > Limits.EventTimes)
+        if (items.Count is 0 or > Limits.RowsInStudyText)
         {
             section.Error("times",
-                $"'times' takes from 1 to {Limits.EventTimes} times. For regular ones, use 'every'.");
+                $"'times' takes from 1 to {Limits.RowsInStudyText} times, or more if all are plain numbers. "
+                + "For regular ones, use 'every'.");
             return [Sym.One];
         }
 
@@ -159,7 +188,7 @@ internal sealed class EventReader(StudyDraft draft, Model model, Plan? plan, For
         var counts = times.Where(time => time.IsConstant).CountBy(time => time.Value);
         if (counts.FirstOrDefault(count => count.Value > 1) is { Value: > 1, Key: var twice and not double.NaN })
         {
-            section.Error("times", $"The time {Numbers.Brief(twice)} is listed twice.");
+            section.Error("times", EventTimesReader.Repeated(twice));
         }
 
         return times;
@@ -170,11 +199,11 @@ internal sealed class EventReader(StudyDraft draft, Model model, Plan? plan, For
         var moment = formulas.OfParameters(value, key) ?? double.NaN;
         if (key != "every" && Bounds(moment).High < 0)
         {
-            problems.Add(value.Place, "Time runs forwards from 0, so an event cannot come before 0.");
+            problems.Add(value.Place, EventTimesReader.BeforeStart);
         }
         else if (model.IsMap && Bounds(moment) is var (low, high) && low == high && low != Math.Floor(low))
         {
-            problems.Add(value.Place, $"Time counts generations in a map, so '{key}' takes whole numbers.");
+            problems.Add(value.Place, NotWhole(key));
         }
 
         return moment;

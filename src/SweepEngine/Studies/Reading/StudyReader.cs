@@ -18,6 +18,7 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
     {
         var analysis = Analysis();
         ConstantValues.Fold(draft);
+        EventTimesReader.Read(draft, problems);
         if (IndexExpansion.IsNeeded(draft))
         {
             new IndexExpansion(draft, problems).Run(analysis);
@@ -56,12 +57,12 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
 
         var study = WithRequests(ReadSettings(name, analysis, model, plan, optimum));
         problems.ThrowIfAny();
+        TableRangeCheck.Run(draft, study, problems);
 
         // These warnings assume a study without mistakes.
         EqualityCheck.Warn(draft, model, problems);
         LabelCheck.Warn(draft.Table("labels"), study, problems);
         checks.WarnOfUnusedParameters(study, parameters, formulas.Compiled);
-        TableRangeCheck.Warn(draft, study, problems);
         WarnOfPrecision(study);
         checks.WarnOfHeldStates(study);
         return study with { Warnings = problems.Warnings };

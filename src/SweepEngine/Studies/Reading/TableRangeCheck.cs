@@ -1,11 +1,12 @@
+using SweepEngine.Equations;
 using SweepEngine.Input;
 using SweepEngine.Symbolic;
 
 namespace SweepEngine.Studies.Reading;
 
 /// <summary>
-/// Warns where time or the parameters take a function from <c>[tables]</c> beyond its rows. It tries values rather
-/// than bounding them, since bounds cannot see that <c>mod(t, 365)</c> stays below 365.
+/// Warns where time or the parameters take a function from <c>[tables]</c> beyond its rows, or refuses the study if the
+/// table asks for that. It tries values, since bounds cannot see that <c>mod(t, 365)</c> stays below 365.
 /// </summary>
 internal static class TableRangeCheck
 {
@@ -15,7 +16,7 @@ internal static class TableRangeCheck
     /// <summary>Stands for the span of an analysis of the long run that has no end of its own.</summary>
     private const double LongRun = 1e6;
 
-    public static void Warn(StudyDraft draft, StudyDefinition study, Problems problems)
+    public static void Run(StudyDraft draft, StudyDefinition study, Problems problems)
     {
         foreach (var uses in TableUse.In(study).Where(use => !use.FollowsStates).GroupBy(use => use.Name))
         {
@@ -25,23 +26,37 @@ internal static class TableRangeCheck
             var readsTime = uses.Any(use => Graph.Uses([use.Argument], study.Model.Time));
             void Report(double value, string remedyForTime)
             {
-                problems.Warn(place, $"{table.Coverage}, but the study reads it at {Numbers.Brief(value)}. "
-                    + $"{TableUse.Consequence(value < table.Lowest)} "
-                    + (readsTime ? remedyForTime : "Add rows, or narrow the range of its argument."));
+                var message = $"{table.Coverage}, but the study reads it at {Numbers.Brief(value)}. "
+                    + $"{table.Consequence(value < table.Lowest)} "
+                    + (readsTime ? remedyForTime : "Add rows, or narrow the range of its argument.");
+                if (table.Curve.Beyond == Beyond.Error && uses.All(use => IsSure(study, use)))
+                {
+                    throw problems.Fatal(place, message);
+                }
+
+                problems.Warn(place, message);
             }
 
             if (values.Exists(value => value < table.Lowest))
             {
-                var shifted = $"{table.Name}(t + {Numbers.Brief(table.First)})";
+                var shifted = $"{table.Name}(t + {Numbers.Brief(table.Curve.First)})";
                 Report(values.Min(), $"Time starts at 0: to start at the first row, write {shifted}.");
             }
 
             if (values.Exists(value => value > table.Highest))
             {
-                Report(values.Max(), "Add rows, shorten `[time] end`, or repeat the table with mod(t, period).");
+                Report(values.Max(), "Add rows, shorten `[time] end`, or give the table beyond = \"repeat\".");
             }
         }
     }
+
+    /// <summary>
+    /// Whether a value that was tried is really read. The points may not combine the extremes of several parameters,
+    /// and an event may stop an orbit before its end.
+    /// </summary>
+    private static bool IsSure(StudyDefinition study, TableUse use) =>
+        study.Plan.Varied.Count(name => Graph.Order([use.Argument]).Exists(node => node.Name == name)) <= 1
+        && !study.Model.Events.Any(one => one.Stops);
 
     private static IEnumerable<double> Arguments(StudyDefinition study, TableUse use)
     {
@@ -52,16 +67,15 @@ internal static class TableRangeCheck
             // The last of the event's times that has come. Before the first, nothing is read.
             var moments = timed.Every is { } every
                 ? [timed.Times[0] + every * SymMath.Max(SymMath.Floor((time - timed.Times[0]) / every), 0)]
+                : timed.Schedule is { } schedule ? [.. timed.Times, schedule[schedule.Rank(time) - 1]]
                 : timed.Times;
             return moments.SelectMany(moment => Sample(
                 study, SymMath.Select(moment <= time, Graph.Substitute([argument], [time], [moment])[0], double.NaN)));
         }
 
         // A map's last generation is computed from the one before.
-        var curve = study.Model.Tables[use.Name!];
-        var drivesMap = study.Model.Next is { } next && curve.ArgumentsIn(next).Contains(argument);
         return Sample(
-            study, drivesMap ? Graph.Substitute([argument], [time], [SymMath.Max(time - 1, 0)])[0] : argument);
+            study, use.DrivesMap ? Graph.Substitute([argument], [time], [SymMath.Max(time - 1, 0)])[0] : argument);
     }
 
     private static IEnumerable<double> Sample(StudyDefinition study, Sym formula)

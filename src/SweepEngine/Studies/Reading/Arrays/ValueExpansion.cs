@@ -128,6 +128,7 @@ internal sealed class ValueExpansion(StudyDraft draft, IndexScope scope, Formula
     private TomlValue EventValue(TomlEntry entry) => entry.Value switch
     {
         _ when entry.Key.Equals("name", StringComparison.OrdinalIgnoreCase) => entry.Value,
+        TomlTable when entry.Key.Equals("times", StringComparison.OrdinalIgnoreCase) => entry.Value,
         TomlTable set => Settings(set, states.Contains),
         TomlList times => new TomlList(times.Items.ConvertAll(Formulas), times.Place),
         _ => Formulas(entry.Value),

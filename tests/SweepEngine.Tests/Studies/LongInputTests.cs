@@ -1,0 +1,59 @@
+using SweepEngine.Studies;
+using SweepEngine.Tests.Support;
+using static SweepEngine.Tests.Studies.Loading;
+
+namespace SweepEngine.Tests.Studies;
+
+/// <summary>Tables and event times from the columns of a file, and how a run keeps those that are long.</summary>
+public sealed class LongInputTests : IDisposable
+{
+    private const string Model = "analysis = 'trajectory'\nequations = \"A' = g(t)\"\ninitial.A = 0\ntime.end = 9\n";
+    private const string Table = "tables.g = { file = 'data.csv', x = 'Day', y = 'rain', between = 'step' }\n";
+
+    private readonly ScratchFolder folder = new();
+
+    public void Dispose() => folder.Dispose();
+
+    /// <summary>The second process has only the results folder, which is where it finds the study's record.</summary>
+    [Fact]
+    public void AFolderKeepsLongDataOnceAndIsReadWithoutTheirFile()
+    {
+        Duck.Query("copy (select 'a' as site, i % 2 as rain, i as day, 7 as wind from range(50000) t(i)) "
+            + $"to {Duck.Quote(folder["data.parquet"])}");
+        var events = "event = [{ times = { file = 'data.parquet', column = 'day' } }]";
+        var study = StudyLoader.Parse(Model + Table.Replace("csv", "parquet") + events, folder: folder.Root);
+        using var run = new TestRun(study);
+        File.Delete(folder["data.parquet"]);
+        var stored = Path.Combine(run.Folder, "stored.toml");
+        File.WriteAllText(stored, run.Stored.Manifest.Study);
+
+        Assert.Single(run.Query("select * from points where abs(A_final - 4) < 1e-9 and event_count = 10"));
+        Assert.InRange(study.ResolvedText.Length, 0, 1000);
+        Assert.Equal([true, true], study.LongInputs.Select(input => input.IsIn(run.Folder)));
+        Assert.Equal(study.ResolvedText, StudyLoader.Load(stored).ResolvedText);
+        ChildProcess.Sweep("check", stored).Expect();
+    }
+
+    [Theory]
+    [InlineData("tables.g = { file = 'data.csv', x = 'day', y = 'rian' }", "Did you mean 'rain'?")]
+    [InlineData("tables.g = { file = 'data.csv', x = 'date', y = 'rain' }", "Give dates as numbers")]
+    [InlineData("tables.g = { file = 'data.csv', x = 'day' }", "both 'x' and 'y'")]
+    [InlineData("tables.g = 'data.csv'", "Choose them")]
+    [InlineData("tables.g = { x = [0, 9], y = [1, 2], between = 'lineer' }", "Did you mean 'linear'?")]
+    [InlineData("tables.g = { x = [0, 8], y = [1, 2], beyond = 'error' }", "reads it at 9")]
+    [InlineData("tables.g = { rows = 2000, checksum = '0123456789abcdef' }", "missing or damaged")]
+    [InlineData(Table + "event = [{ times = { file = 'data.csv' } }]", "column = ")]
+    [InlineData(Table + "event = [{ times = { file = 'data.csv', column = 'rain' } }]", "listed twice")]
+    [InlineData(Table + "event = [{ times = { file = 'data.csv', column = 'wind' } }]", "data.csv:3: Time runs")]
+    public void AMistakeIsRefusedWithItsCause(string keys, string cause)
+    {
+        folder.Write("data.csv", "date,day,rain,wind\n2020-01-01,0,1,2\n2020-01-10,9,1,-2\n");
+        Assert.Contains(cause, Refusal(() => StudyLoader.Parse(Model + keys, folder: folder.Root)));
+    }
+
+    [Theory]
+    [InlineData("[1, 2, 1]", 0)]
+    [InlineData("[1, 2, 3]", 1)]
+    public void ATableThatRepeatsShouldEndAsItBegins(string values, int warnings) => Assert.Equal(
+        warnings, Parse(Model + $"tables.g = {{ x = [1, 2, 3], y = {values}, beyond = 'repeat' }}").Warnings.Count);
+}
