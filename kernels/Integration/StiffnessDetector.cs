@@ -60,8 +60,9 @@ internal sealed class StiffnessDetector(IntegrationLoop loop) : ILoopPart
 
         var isSingle = loop.Pass.Precision.IsSingle;
         var isLarge = loop.Start.Length > ShiftedJacobian.MostDenseStates;
+        var worthwhile = isLarge ? StepsWorthSwitchingWhenLarge : StepsWorthSwitching;
         var isStiff = score.Next >= (isSingle ? StiffScoreInSingle : StiffScore)
-            & options.Horizon - loop.Time > (isLarge ? StepsWorthSwitchingWhenLarge : StepsWorthSwitching) * loop.Proposal;
+            & options.Horizon - loop.Time > worthwhile * loop.Proposal;
         loop.Stop(isStiff, isSingle ? StopReason.Unresolved : StopReason.Stiff);
     }
 
