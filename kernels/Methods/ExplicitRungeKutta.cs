@@ -57,8 +57,21 @@ internal sealed class ExplicitRungeKutta : IStepper
         var size = start.Length;
         List<Sym[]> slopes = [problem.Slope];
         List<Sym[]> states = [start];
-        Sym[] Combine(double[] weights) =>
-            Each(size, i => Sum(weights.Select((weight, stage) => weight * slopes[stage][i])));
+        Sym[] Combine(double[] weights)
+        {
+            // One node for each weight serves all states.
+            var sums = Each(size, _ => Sym.Zero);
+            for (var stage = 0; stage < weights.Length; stage++)
+            {
+                Sym weight = weights[stage];
+                for (var i = 0; i < size; i++)
+                {
+                    sums[i] += weight * slopes[stage][i];
+                }
+            }
+
+            return sums;
+        }
 
         foreach (var weights in Stages.Concat(InterpolationStages))
         {

@@ -11,6 +11,9 @@ internal sealed class Walk
 {
     private const int FirstBits = 6;
 
+    /// <summary>A larger table is outside the cache and slow to fill again, so it grows in larger steps.</summary>
+    private const int ManyNodes = 1 << 16;
+
     private Sym[] nodes = new Sym[1 << (FirstBits - 1)];
     private OperandPlaces[] operands = new OperandPlaces[1 << (FirstBits - 1)];
 
@@ -220,10 +223,11 @@ internal sealed class Walk
     {
         if (Count == nodes.Length)
         {
-            Array.Resize(ref nodes, 2 * Count);
-            Array.Resize(ref operands, 2 * Count);
-            table = new int[4 * Count];
-            shift--;
+            var bits = Count < ManyNodes ? 1 : 2;
+            Array.Resize(ref nodes, Count << bits);
+            Array.Resize(ref operands, Count << bits);
+            table = new int[2 * Count << bits];
+            shift -= bits;
             for (var place = 0; place < Count; place++)
             {
                 table[Find(nodes[place])] = place + 1;

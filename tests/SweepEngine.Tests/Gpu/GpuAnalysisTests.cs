@@ -118,7 +118,7 @@ public class GpuAnalysisTests
                 : string.Join(' ', batch.Numbers(column).ToArray())))];
     }
 
-    private static IAnalysis AssertSameAsCpu(StudyDefinition study, IBackend backend)
+    internal static IAnalysis AssertSameAsCpu(StudyDefinition study, IBackend backend)
     {
         var analysis = AnalysisCatalog.Create(study);
         List<double[]> Columns(IBackend where)
