@@ -23,7 +23,7 @@ internal sealed class BackendChoice : IDisposable
     /// </summary>
     private const int MostStatesOfAQuickKernel = 6;
 
-    /// <summary>A large model's kernels take minutes to compile, which only many points repay.</summary>
+    /// <summary>A large model runs as a tape, whose waits for memory only many rows hide.</summary>
     private const int FewestOrbitsOfALargeModel = 1 << 14;
 
     private readonly Lazy<BackendSet> backends;

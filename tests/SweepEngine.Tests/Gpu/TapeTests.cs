@@ -11,7 +11,7 @@ public class TapeTests
 {
     private const string Web = """
         equations = "dN[i]/dt = N[i]*(1 - N[i] - s*sum(j, (0.5 + 0.5*sin(i*j + 3*i))*N[j]))"
-        indices = { i = 50, j = "i" }
+        indices = { i = 48, j = "i" }
         parameters.s = [0.02, 0.1, 0.3]
         initial.N = 0.1
 
