@@ -9,6 +9,9 @@ internal abstract class HostRunner : IPassRunner
     private const int ShortestRun = 8, MostRuns = 512;
 
     private readonly ColumnPool<HostColumn> pool = new(length => new HostColumn(length));
+
+    /// <summary>0, 1, 2 and so on. Most passes run on all rows, which then need not be listed again.</summary>
+    private int[] firstRows = [];
     private int[] listed = [];
     private int[] sources = [];
     private int[] targets = [];
@@ -25,8 +28,7 @@ internal abstract class HostRunner : IPassRunner
     public abstract void Run(Pass pass, double[][] inputs, double[][] outputs, ReadOnlySpan<int> rows);
 
     public void Run(Pass pass, Column[] inputs, Column[] outputs, RowList rows) => Run(
-        pass, Array.ConvertAll(inputs, Values), Array.ConvertAll(outputs, Values),
-        Resolve(rows, null, ref listed).AsSpan(0, rows.Count));
+        pass, Array.ConvertAll(inputs, Values), Array.ConvertAll(outputs, Values), Listed(rows).AsSpan(0, rows.Count));
 
     public RowList Select(RowList rows, Column values, RowTest test)
     {
@@ -172,6 +174,22 @@ internal abstract class HostRunner : IPassRunner
             index is null ? null : Values(index),
             room.AsSpan(0, rows.Count));
         return room;
+    }
+
+    private int[] Listed(RowList rows)
+    {
+        if (rows.List is not null)
+        {
+            return Resolve(rows, null, ref listed);
+        }
+
+        if (firstRows.Length < rows.Count)
+        {
+            Resolve(rows, null, ref firstRows);
+            firstRows = firstRows[..rows.Count];
+        }
+
+        return firstRows;
     }
 
     private sealed class HostColumn(int capacity) : Column(capacity)
