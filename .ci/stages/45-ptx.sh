@@ -8,9 +8,9 @@ if ! command -v ptxas >/dev/null; then
   PATH=$work/cuda/bin:$PATH
 fi
 
-# Later stages build again. The three studies of many species are left out: each takes minutes to assemble, and has
+# Later stages build again. The studies of many species are left out: each takes minutes to assemble, and has
 # too few points for a run to use a card.
 cp -r "$(dirname "$sweep")" "$work/bin"
 git ls-files configs/foraging-map.toml 'configs/examples/*.toml' 'configs/papers/*.toml' |
-  grep -vE '/(allometric-web|plankton|ring)\.toml$' |
+  grep -vE '/(allometric-web|plankton|ring|web-persistence)\.toml$' |
   SWEEP_CACHE=$work/kernels xargs benchmarks/gpu/assemble --quick "$work/bin/sweep"
