@@ -1,6 +1,7 @@
 using MathNet.Numerics.LinearAlgebra;
 using SweepEngine.Kernels.LinearAlgebra;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Kernels.Sheets;
 using SweepEngine.Symbolic;
 using static SweepEngine.Kernels.Passes.LoopVariables;
 
@@ -68,6 +69,20 @@ public class LoopedLuTests
 
         Assert.Equal(0, found[4]);
         Assert.Equal(Each(Size, i => i == 4 ? 0.0 : 1), a * found, (one, other) => Math.Abs(one - other) < 1e-11);
+    }
+
+    [Fact]
+    public void GaussJordanHandsALargeSystemOverAndItsPassStillEnds()
+    {
+        var a = Random(1, (_, _) => true);
+        var builder = new PassBuilder("shooting");
+        var p = builder.Input();
+        var equations = Each(Size, i => Each(Size + 1, j => j < Size ? p * a[i, j] : 1));
+        var x = GaussJordan.Solve(new SheetPassBuilder(builder), equations);
+        var found = Cpu.Run(builder.Repeat(Size, x), [[1]]).Select(column => column[0]);
+
+        var exact = a.Solve(Vector<double>.Build.Dense(Size, 1));
+        Assert.Equal(exact, found, (one, other) => Math.Abs(one - other) < 1e-10);
     }
 
     [Fact]
