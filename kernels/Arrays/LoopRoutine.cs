@@ -9,7 +9,7 @@ namespace SweepEngine.Kernels.Arrays;
 /// </summary>
 internal abstract class LoopRoutine : Subroutine
 {
-    /// <summary>Tells <see cref="Routines"/> which code to run.</summary>
+    /// <summary>Tells <c>Routines</c> which code to run.</summary>
     public abstract RoutineKind Kind { get; }
 
     public abstract int[] Indices { get; }

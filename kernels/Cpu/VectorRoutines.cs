@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using SweepEngine.Kernels.Arrays;
+using SweepEngine.Kernels.LinearAlgebra;
 
 namespace SweepEngine.Kernels.Cpu;
 

@@ -1,6 +1,7 @@
 using ILGPU;
 using SweepEngine.Kernels.Arrays;
 using SweepEngine.Kernels.Gpu.Compilation;
+using SweepEngine.Kernels.LinearAlgebra;
 using SweepEngine.Symbolic;
 
 namespace SweepEngine.Kernels.Gpu.Tapes;

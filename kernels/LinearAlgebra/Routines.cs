@@ -1,16 +1,6 @@
-using SweepEngine.Kernels.LinearAlgebra;
+using SweepEngine.Kernels.Arrays;
 
-namespace SweepEngine.Kernels.Arrays;
-
-internal enum RoutineKind
-{
-    MatrixProduct,
-    DenseLu,
-    DenseSolve,
-    SparseLu,
-    SparseSolve,
-    Eigenvalues,
-}
+namespace SweepEngine.Kernels.LinearAlgebra;
 
 /// <summary>The code of every <see cref="LoopRoutine"/>. A device's kernel can make no virtual call.</summary>
 internal static class Routines
