@@ -11,6 +11,7 @@ import pandas as pd
 
 from . import _toml
 from ._errors import StudyError
+from ._long_data import move_out
 from ._run import Run, StrPath
 from ._study import Study
 from ._tracing import translate
@@ -22,6 +23,7 @@ class Model:
 
     equations: The text that the engine reads.
     initial, parameters: Values by name.
+    tables: The data that a function interpolates, by the names that the equations call them.
     names: The engine's name for each of a function's names that it would not accept, such as ``prey_1`` for ``"prey 1"``.
     fixed: The parameters that a function needs as plain numbers, such as a count of species, each with the reason.
         They are part of the equations, and cannot be swept.
@@ -34,6 +36,7 @@ class Model:
         self.equations = equations
         self.initial = dict({} if initial is None else initial)
         self.parameters = dict({} if parameters is None else parameters)
+        self.tables: dict[str, Any] = {}
         self.names: dict[str, str] = {}
         self.fixed: dict[str, str] = {}
         self._source: str | Path | None = None
@@ -70,7 +73,7 @@ class Model:
         translation = translate(function, initial, {} if parameters is None else parameters, args, tfirst, discrete)
         model = cls(translation.equations, translation.initial, translation.parameters)
         model.names, model.fixed, model._traced = translation.names, translation.fixed, True
-        model._leaving = translation.leaving
+        model._leaving, model.tables = translation.leaving, translation.tables
         return model
 
     def study(self, analysis: str, over: Mapping[str, Any] | None = None, **parts: Any) -> Study:
@@ -92,10 +95,13 @@ class Model:
         if self._leaving is not None:
             time = parts.get("time")
             self._leaving.warn_if_reached(analysis, time.get("end") if isinstance(time, Mapping) else None)
+        if self.tables:
+            parts["tables"] = self.tables | parts.get("tables", {})
         defaults = self.parameters
         if self._traced:
             # Scripts often share one set of parameters among models, and the engine would warn of each unused one.
-            used = set(re.findall(r"\w+", equations + _toml.document({**parts, "points": None, "values": [parameters, initial]})))
+            others = {**parts, "points": None, "tables": None, "values": [parameters, initial]}
+            used = set(re.findall(r"\w+", equations + _toml.document(others)))
             defaults = {name: value for name, value in defaults.items() if name in used}
         parameters |= {name: value for name, value in defaults.items() if name not in parameters}
         initial |= {name: value for name, value in self.initial.items() if name not in initial}
@@ -119,8 +125,8 @@ class Model:
             out, force=force, backend=backend, threads=threads, points_only=points_only, quiet=quiet)
 
     def __repr__(self) -> str:
-        return _toml.document(
-            {"model": self._source, "equations": self.equations or None, "parameters": self.parameters, "initial": self.initial})
+        parts = {"model": self._source, "equations": self.equations or None, "parameters": self.parameters}
+        return _toml.document(move_out({**parts, "initial": self.initial, "tables": self.tables}, "study")[0])
 
     def _is_start(self, name: str) -> bool:
         """N_1 is an element of the state N[i]."""
@@ -152,10 +158,18 @@ class Model:
             elif name in ("tables", "arrays"):
                 parts[name] = {
                     key: dict(zip("xy", value.to_numpy().T)) if name == "tables" and isinstance(value, pd.DataFrame)
-                    else _anchored(value) for key, value in part.items()}
-            elif name in ("hydra", "event", "plot") and isinstance(part, Mapping):
+                    else _anchored_in(_anchored(value)) for key, value in part.items()}
+            elif name == "event":
+                events = [part] if isinstance(part, Mapping) else part
+                parts[name] = [{**event, "times": _anchored_in(event.get("times"))} for event in events]
+            elif name in ("hydra", "plot") and isinstance(part, Mapping):
                 parts[name] = [part]
         return parts
+
+
+def _anchored_in(value: Any) -> Any:
+    """The same keys, with the full path of their ``file``."""
+    return {**value, "file": _anchored(value["file"])} if isinstance(value, Mapping) and "file" in value else value
 
 
 def _anchored(value: Any) -> Any:

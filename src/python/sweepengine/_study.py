@@ -13,6 +13,7 @@ from typing import Any
 import pandas as pd
 
 from . import _command, _toml
+from ._long_data import move_out
 from ._run import Run, StrPath
 
 
@@ -39,9 +40,14 @@ class Study:
         return self._text("study")
 
     def save(self, file: StrPath) -> Path:
-        """Writes the study for ``sweep run``. Points from a DataFrame go beside it, to ``<name>-points.csv``."""
+        """Writes the study for ``sweep run``.
+
+        Points from a DataFrame go beside it, to ``<name>-points.csv``, and so do long tables and lists of event times.
+        """
         path = Path(file)
         path.write_text(self._text(path.stem), encoding="utf-8", newline="\n")
+        for name, data in move_out(self._parts, path.stem)[1].items():
+            data.to_csv(path.with_name(name), index=False, lineterminator="\n")
         if self._points is not None:
             path.with_name(f"{path.stem}-points.csv").write_text(self._points, encoding="utf-8", newline="\n")
         return path
@@ -85,13 +91,18 @@ class Study:
     def _text(self, name: str) -> str:
         if self._file is not None:
             return self._file.read_text(encoding="utf-8-sig")
-        return _toml.document(self._parts if self._points is None else {**self._parts, "points": f"{name}-points.csv"})
+        parts = move_out(self._parts, name)[0]
+        return _toml.document(parts if self._points is None else {**parts, "points": f"{name}-points.csv"})
 
     def _temporary_folder(self) -> Path:
         """The same for the same study, so that repeating a call resumes it, and another once a file that it names is edited."""
         named = [value for part in self._parts.values() for value in (part.values() if isinstance(part, Mapping) else [part])]
+        named += [event.get("times") for event in self._parts.get("event") or [] if isinstance(event, Mapping)]
+        named += [value.get("file") for value in named if isinstance(value, Mapping)]
         edits = [os.stat(file).st_mtime_ns for file in [self._file, *named] if isinstance(file, Path) and file.exists()]
         digest = hashlib.sha256(repr((self._file or str(self), self._points, edits)).encode())
+        for data in move_out(self._parts, "study")[1].values():
+            digest.update(data.to_numpy().tobytes())
         return Path(_session_folder().name, digest.hexdigest()[:16])
 
     @contextmanager

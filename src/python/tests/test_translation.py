@@ -185,7 +185,8 @@ def test_interpolants_agree_with_scipy_at_their_knots_between_and_beyond():
     places = np.arange(0, 10, 0.5)
     text = model.equations.replace("/dt", "")
     names = [f"dy_{index + 1}" for index in range(len(curves))]
-    points = Model(text).run("evaluate", {"y_1": places}, observe=names, points_only=True).table()
+    with pytest.warns(SweepWarning, match="covers 1 to 8"):
+        points = Model(text).run("evaluate", {"y_1": places}, observe=names, tables=model.tables, points_only=True).table()
 
     for name, curve in zip(names, curves):
         assert list(points[f"{name}_value"]) == pytest.approx(list(curve(places)), abs=1e-12, nan_ok=True), name
@@ -203,6 +204,20 @@ def test_a_study_that_leaves_the_range_of_its_data_gets_a_warning(rate, end, mes
 
     with pytest.warns(SweepWarning, match=message) if message else contextlib.nullcontext():
         model.study("trajectory", time={"end": end})
+
+
+@pytest.mark.parametrize("kind", ["periodic", "next"])
+def test_ten_years_of_days_become_a_table(kind):
+    days = np.arange(3653.0)
+    rain = 2 + np.sin(days)
+    curve = interpolate.interp1d(days, rain, kind) if kind == "next" else lambda t: np.interp(t + 3653, days, rain, period=3653)
+
+    model = Model.from_function(lambda t, y: [curve(t)], {"A": 0})
+    points = model.run("trajectory", time={"end": 3652}, event={"times": days}, points_only=True, quiet=True).table()
+
+    assert len(model.equations) < 100
+    heights = rain[1:] if kind == "next" else (rain[:-1] + rain[1:]) / 2
+    assert (points.A_final[0], points.event_count[0]) == pytest.approx((heights.sum(), 3653), rel=1e-9)
 
 
 def test_methods_and_partial_functions():

@@ -92,7 +92,7 @@ temporary_results <- function(study, place) {
   named <- if (is.character(study)) {
     place$name
   } else {
-    texts <- rapply(study$parts[c("model", "points", "tables", "arrays")], identity, "character", how = "unlist")
+    texts <- rapply(study$parts[c("model", "points", "tables", "arrays", "event")], identity, "character", how = "unlist")
     c(list.files(place$folder, full.names = TRUE), texts)
   }
   sums <- tempfile()

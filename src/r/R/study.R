@@ -18,9 +18,11 @@ sweep_study <- function(model, analysis, over = list(), ...) {
   others <- parts[setdiff(names(parts), c("equations", names(values), if (!is.null(points)) "points"))]
   others[["observe"]] <- others[["observe"]] %||% if (length(model$outputs) > 0L) I(model$outputs)
   others[["event"]] <- c(model[["event"]], others[["event"]])
+  tables <- model[["tables"]][setdiff(names(model[["tables"]]), names(others[["tables"]]))]
+  if (length(tables) > 0L) others[["tables"]] <- c(tables, others[["tables"]])
   if (identical(analysis, "trajectory")) others[["time"]] <- with_model_time(model[["time"]], others[["time"]])
   warn_of_leaving(model[["leaving"]], analysis, as.list(others[["time"]])[["end"]])
-  defaults <- default_parameters(model, c(equations, toml_document(c(values, others))))
+  defaults <- default_parameters(model, c(equations, toml_document(move_out(c(values, others), "")$parts)))
   filled <- function(own, rest) c(own, rest[setdiff(names(rest), names(own))])
   new_study(c(
     list(analysis = analysis, model = model$source, equations = equations),
@@ -39,18 +41,23 @@ new_study <- function(parts, points = NULL) structure(list(parts = parts, points
 sweep_save <- function(study, file) {
   if (inherits(study, "sweep_run")) study <- study$study
   if (!inherits(study, "sweep_study")) refuse("Only a result of sweep_study(), or of sweep_run() on a model, can be saved.")
-  points <- paste0(tools::file_path_sans_ext(basename(file)), "-points.csv")
-  write_utf8(study_lines(study, points), file)
+  stem <- tools::file_path_sans_ext(basename(file))
+  points <- paste0(stem, "-points.csv")
+  write_utf8(study_lines(study, stem), file)
+  long <- move_out(study$parts, stem)$files
+  for (name in names(long)) write_utf8(csv_lines(long[[name]]), file.path(dirname(file), name))
   if (!is.null(study$points)) write_utf8(csv_lines(study$points), file.path(dirname(file), points))
   invisible(file)
 }
 
 print.sweep_study <- function(x, ...) {
-  writeLines(study_lines(x, "study-points.csv"))
+  writeLines(study_lines(x, "study"))
   invisible(x)
 }
 
-study_lines <- function(study, points) toml_document(c(study$parts, if (!is.null(study$points)) list(points = points)))
+study_lines <- function(study, stem) {
+  toml_document(c(move_out(study$parts, stem)$parts, if (!is.null(study$points)) list(points = paste0(stem, "-points.csv"))))
+}
 
 # Sorts `over` into parameters and starts. One value is still an axis, so that it has its column.
 axes <- function(model, over) {
@@ -102,9 +109,13 @@ engine_part <- function(model, part, name) {
     points = if (is.character(part)) anchored(part) else frame(rekeyed(frame(part))),
     arrays = lapply(named_values(part, name), anchored),
     tables = lapply(part, function(curve) {
-      if (is.null(dim(curve))) anchored(curve) else list(x = frame(curve)[[1]], y = frame(curve)[[2]])
+      if (is.null(dim(curve))) anchored_in(anchored(curve)) else list(x = frame(curve)[[1]], y = frame(curve)[[2]])
     }),
-    hydra = , event = , plot = if (is_table(part)) list(part) else part,
+    event = lapply(if (is_table(part)) list(part) else part, function(keys) {
+      if (is.list(keys)) keys[["times"]] <- anchored_in(keys[["times"]])
+      keys
+    }),
+    hydra = , plot = if (is_table(part)) list(part) else part,
     part
   )
 }

@@ -88,7 +88,9 @@ engine_results <- function(results, points) {
   study <- new_study(
     list(
       analysis = "evaluate", equations = statements(heads, results, heads, inputs), observe = I(heads),
-      parameters = stats::setNames(numeric(length(used)), inputs)
+      parameters = stats::setNames(numeric(length(used)), inputs),
+      # The engine would refuse a point beyond such a table, where the function has no value to compare.
+      tables = lapply(tracer$tables, utils::modifyList, list(beyond = "hold"))
     ),
     stats::setNames(as.data.frame(points[, used, drop = FALSE]), inputs)
   )

@@ -44,24 +44,6 @@ outer_product <- function(...) {
   eval(call)
 }
 
-# Halves the knots, so that the nesting stays shallow.
-interpolated <- function(at, x, y, is_linear, left, right, share) {
-  x <- plain_or_stop(x, quote(approx()))
-  tracer$has_data <- TRUE
-  between <- function(first, last) {
-    middle <- (first + last) %/% 2L
-    if (middle > first) {
-      rules$ifelse(rules$`<`(at, x[middle]), between(first, middle), between(middle, last))
-    } else if (is_linear) {
-      derived(function() y[first] + (y[last] - y[first]) / (x[last] - x[first]) * (at - x[first]))()
-    } else {
-      derived(function() (1 - share) * y[first] + share * y[last])()
-    }
-  }
-  n <- length(x)
-  derived(function(inside) ifelse(at < x[1], left, ifelse(at < x[n], inside, ifelse(at > x[n], right, y[n]))))(between(1L, n))
-}
-
 approximated <- function(x, y = NULL, xout, method = "linear", rule = 1L, ...) {
   data <- plain_or_stop(list(x, y, ...), quote(approx()))
   curve <- do.call(stats::approxfun, c(data, list(method = method, rule = rule)))

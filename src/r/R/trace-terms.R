@@ -18,6 +18,7 @@ start_trace <- function() {
   tracer$count <- tracer$ways <- 0L
   tracer$failures <- character()
   tracer$has_data <- FALSE
+  tracer$tables <- list()
 }
 
 handle <- function(serial) complex(real = serial, imaginary = sqrt(serial + 0.5))

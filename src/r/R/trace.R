@@ -2,6 +2,7 @@
 #
 # trace-terms.R       The numbers that record.
 # trace-rules.R       What R's functions mean for them.
+# trace-tables.R      Interpolated data, as the engine's tables.
 # trace-standins.R    The function again, with those meanings in place of R's own.
 # trace-arguments.R   Which states and parameters there are, and how the function receives them.
 # trace-misnaming.R   Names in it that do not fit their order.
@@ -38,8 +39,9 @@ translate <- function(func, y, parms, solver) {
   inputs <- unlist(lapply(terms_in(traced$results), function(value) term(value)$inputs))
   time_matters <- "t" %in% inputs || !is.null(solver$events)
   renamed <- c(arguments$renamed, outputs[!names(outputs) %in% c(arguments$taken, names(arguments$renamed), outputs)])
+  equations <- statements(heads[written], traced$results[written], c(arguments$taken, outputs, after))
   list(
-    equations = statements(heads[written], traced$results[written], c(arguments$taken, outputs, after)),
+    equations = equations, tables = tables_in(equations),
     initial = as.list(arguments$states), parameters = as.list(free), outputs = unname(outputs), names = renamed,
     fixed = traced$fixed, traced = TRUE, time = time_section(solver$times, solver$discrete, time_matters),
     event = if (length(set) > 0L) list(list(times = I(solver$events$times), set = set)),

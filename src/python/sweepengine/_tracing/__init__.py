@@ -3,6 +3,7 @@
 terms       The numbers that record, and what each operation means for them.
 arrays      NumPy arrays of them.
 curves      SciPy's interpolants for them.
+tables      Interpolated data, as the engine's tables.
 standins    The function again, with versions of ``np``, ``math`` and the built-ins that accept them.
 arguments   Which states and parameters there are, and how the function receives them.
 paths       One call for each way through the function's branches.
@@ -34,6 +35,7 @@ class Translation:
     names: dict[str, str]
     fixed: dict[str, str]
     leaving: Leaving | None
+    tables: dict[str, dict[str, Any]]
 
 
 def translate(
@@ -52,4 +54,6 @@ def translate(
         warn(complaint)
     heads = [f"{state}(t+1)" if discrete else f"d{state}/dt" for state in arguments.states]
     equations = statements(heads, traced.rates, arguments.taken)
-    return Translation(equations, arguments.states, free, arguments.renamed, traced.fixed, leaving_data(function, arguments))
+    tables = {name: table for name, table in traced.tables.items() if f"{name}(" in equations}
+    leaving = leaving_data(function, arguments)
+    return Translation(equations, arguments.states, free, arguments.renamed, traced.fixed, leaving, tables)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .tables import tabled
 from .terms import RULES, Term, where
 
 NO_FUNCTION = "Write it with arithmetic and elementary functions, or give its values to np.interp."
@@ -141,10 +142,12 @@ def in_pieces(at: Any, breaks: Any, piece: Callable[[int], Any], closed_above: b
 
 def _interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None, period: float | None = None) -> Any:
     knots, values = np.array([float(knot) for knot in xp]), list(fp)
+    rows = knots, values
     if period is not None:
         knots, order = np.unique(knots % period, return_index=True)
         knots = np.concatenate([knots[-1:] - period, knots, knots[:1] + period])
-        x, values = x % period, [values[index] for index in (order[-1], *order, order[0])]
+        values = [values[index] for index in (order[-1], *order, order[0])]
+        rows = knots[1:], values[1:]
 
     def line(at: Any, first: int) -> Any:
         last = min(first + 1, len(knots) - 1)
@@ -155,7 +158,12 @@ def _interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None, perio
         return in_pieces(at, knots[1:-1], lambda first: line(at, first))
 
     before, after = values[0] if left is None else left, values[-1] if right is None else right
-    return each(lambda at: where(at < knots[0], before, where(at > knots[-1], after, inside(at))), x)
+
+    def written_out(at: Any) -> Any:
+        at = at if period is None else at % period
+        return where(at < knots[0], before, where(at > knots[-1], after, inside(at)))
+
+    return each(tabled(written_out, *rows, "linear", left, right, repeats=period is not None), x)
 
 
 def _clip(a: Any, a_min: Any = None, a_max: Any = None, out: Any = None, *, min: Any = None, max: Any = None) -> Any:

@@ -102,6 +102,8 @@ def _engine_rates(arguments: Arguments, traced: Result, points: list[dict[str, f
     study = Study({
         "analysis": "evaluate", "equations": statements(heads, traced.rates, set(), inputs), "observe": heads,
         "parameters": dict.fromkeys(inputs.values(), 0),
+        # The engine would refuse a point beyond such a table, where the function has no value to compare.
+        "tables": {name: {**table, "beyond": table["beyond"].replace("error", "hold")} for name, table in traced.tables.items()},
         "points": {column: [point[name] for point in points] for name, column in inputs.items()},
     })
     with tempfile.TemporaryDirectory() as folder:

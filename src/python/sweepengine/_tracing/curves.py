@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 
 from .arrays import each, has_terms, in_pieces, traced
+from .tables import Rule, tabled
 from .terms import where
-
-# Gives a curve's value at one term.
-Rule = Callable[[Any], Any]
 
 # Tells which of some plain numbers lie between a first and a last knot.
 Within = Callable[[Any, float, float], Any]
@@ -87,9 +85,33 @@ class _Curve:
         }
         inside = rules.get(kind) or self._spline_of_interp1d()
         if isinstance(curve.fill_value, str):
-            return inside
-        ends = (math.nan, math.nan) if curve.bounds_error else (curve(-math.inf), curve(math.inf))
-        return _bounded(inside, x[0], x[-1], *ends)
+            return self._extended(inside, x, y)
+        ends = (math.nan, math.nan) if curve.bounds_error else (float(curve(-math.inf)), float(curve(math.inf)))
+        return self._as_table(_bounded(inside, x[0], x[-1], *ends), x, y, *ends)
+
+    def _as_table(self, written_out: Rule, x: Any, y: Any, before: float | None = None, after: float | None = None) -> Rule:
+        kind = self._curve._kind
+        if kind == "spline":
+            kind = {0: "previous", 1: "linear"}.get(self._curve._spline.k, kind)
+        if kind.startswith("nearest"):
+            x = np.concatenate([x[:1], (x[1:] + x[:-1]) / 2, x[-1:]])
+            y = np.concatenate([y[:1], y] if kind == "nearest" else [y, y[-1:]])
+        between = "linear" if kind == "linear" else "step"
+        backwards = kind in ("next", "nearest")
+        return written_out if kind == "spline" else tabled(written_out, x, y, between, before, after, backwards=backwards)
+
+    def _extended(self, written_out: Rule, x: Any, y: Any) -> Rule:
+        """With fill_value="extrapolate", lines and steps go on as the straight line through two values beyond an end."""
+        inside = self._as_table(written_out, x, y)
+        if inside is written_out or len(x) == 2:
+            return written_out
+
+        def line(at: Any, end: float, width: float) -> Any:
+            near, far = self._curve([end + width, end + 2 * width]).tolist()
+            return near if math.isnan(near) else 2 * near - far + (far - near) / width * (at - end)
+
+        span = x[-1] - x[0]
+        return lambda at: where(at < x[0], line(at, x[0], -span), where(at > x[-1], line(at, x[-1], span), inside(at)))
 
     def _spline_of_interp1d(self) -> Rule:
         spline = self._curve._spline

@@ -26,6 +26,7 @@ class Result:
     # Of the ways on which the function raises an error, as one may on purpose where a state is negative.
     failures: list[str]
     misnamed: list[str]
+    tables: dict[str, dict[str, Any]]
 
 
 def trace(function: Callable[..., Any], arguments: Arguments) -> Result:
@@ -46,7 +47,7 @@ def trace(function: Callable[..., Any], arguments: Arguments) -> Result:
             continue
         if len(explorer.failures) == explorer.trace.ways:
             raise TranslationError(f"Cannot translate the function. {explorer.failures[0]} {GENERAL_REMEDY}")
-        return Result(rates, fixed, explorer.failures, list(explorer.variables.complaints()))
+        return Result(rates, fixed, explorer.failures, list(explorer.variables.complaints()), explorer.trace.tables)
 
 
 class _Explorer:

@@ -30,6 +30,8 @@ class Trace:
         self.ways = 0
         self.decisions: list[tuple[Term, bool]] = []
         self.stopped: NeedsValue | None = None
+        self.tables: dict[str, dict[str, Any]] = {}
+        self._table_names: dict[tuple[Any, ...], str] = {}
 
     def term(self, operation: str, *operands: "Term | float") -> "Term":
         """Without operands, the input of that name."""
@@ -37,6 +39,12 @@ class Trace:
         if key not in self._known:
             self._known[key] = Term(self, len(self._known), operation, operands)
         return self._known[key]
+
+    def table(self, x: Any, y: Any, between: str, beyond: str) -> str:
+        """The name by which the equations call these data."""
+        name = self._table_names.setdefault((x.tobytes(), y.tobytes(), between, beyond), f"table_{len(self.tables) + 1}")
+        self.tables[name] = {"x": x, "y": y, "between": between, "beyond": beyond}
+        return name
 
     def begin(self, script: list[bool]) -> None:
         self._script, self.decisions = script, []

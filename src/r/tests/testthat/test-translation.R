@@ -160,6 +160,21 @@ test_that("a study that leaves the range of its data gets a warning", {
   expect_silent(study(function(t) ifelse(t < 9, season(t), 0), 20))
 })
 
+test_that("ten years of days become a table", {
+  days <- 0:3652
+  rain <- 2 + sin(days)
+  check <- function(curve, share) {
+    model <- sweep_model(function(t, y, p) list(curve(t)), c(A = 0))
+    run <- sweep_run(model, "trajectory", time = list(end = 3652), event = list(times = days), points_only = TRUE, quiet = TRUE)
+    expect_lt(nchar(model$equations), 100L)
+    expect_equal(sweep_table(run)$A_final, (1 - share) * sum(rain[-3653]) + share * sum(rain[-1]), tolerance = 1e-9)
+    expect_equal(sweep_table(run)$event_count, 3653)
+  }
+
+  check(stats::approxfun(days, rain), 0.5)
+  check(stats::approxfun(days, rain, method = "constant", yleft = 0, yright = 9, f = 0.25), 0.25)
+})
+
 test_that("the user's random numbers and variables are left alone", {
   rate <- NULL
   growth <- function(y) rate * y

@@ -1,0 +1,31 @@
+# Long tables and lists of event times, which go into files beside a study because its text has a limit.
+
+most_rows_in_text <- 1000L
+
+# The `parts` of a study with the names of files in place of long data, and the data frames of those `files`.
+move_out <- function(parts, stem) {
+  files <- list()
+  is_long <- function(keys, key) is.list(keys) && is.numeric(keys[[key]]) && length(keys[[key]]) > most_rows_in_text
+  for (i in seq_along(parts[["tables"]])) {
+    keys <- parts[["tables"]][[i]]
+    if (is_long(keys, "x") && is_long(keys, "y") && length(keys[["x"]]) == length(keys[["y"]])) {
+      name <- paste0(stem, "-table-", i, ".csv")
+      files[[name]] <- data.frame(x = as.double(keys[["x"]]), y = as.double(keys[["y"]]))
+      parts[["tables"]][[i]][c("file", "x", "y")] <- list(name, "x", "y")
+    }
+  }
+  for (i in seq_along(parts[["event"]])) {
+    if (is_long(parts[["event"]][[i]], "times")) {
+      name <- paste0(stem, "-times-", i, ".csv")
+      files[[name]] <- data.frame(time = as.double(parts[["event"]][[i]][["times"]]))
+      parts[["event"]][[i]][["times"]] <- list(file = name)
+    }
+  }
+  list(parts = parts, files = files)
+}
+
+# The same keys, with the full path of their `file`.
+anchored_in <- function(keys) {
+  if (is.list(keys) && "file" %in% names(keys)) keys[["file"]] <- anchored(keys[["file"]])
+  keys
+}
