@@ -17,6 +17,8 @@ keep map/densities foraging-densities
 keep ring/patches ring-patches
 "$sweep" run configs/examples/web-persistence.toml --out "$scratch/webs" --quiet
 keep webs/persistence web-persistence
+"$sweep" run configs/examples/daily-temperature.toml --out "$scratch/daily" --quiet
+keep daily/time daily-temperature
 "$sweep" run configs/examples/ishigami.toml --out "$scratch/ishigami" --quiet
 keep ishigami/sensitivity sobol
 
