@@ -1,4 +1,5 @@
 using SweepEngine.Analyses.Results;
+using SweepEngine.Equations.Indexing;
 using SweepEngine.Plots.Kinds;
 using SweepEngine.Plots.Reading;
 using SweepEngine.Studies.Plots;
@@ -10,7 +11,7 @@ internal static class DefaultPictures
 {
     /// <summary>What a study that has these is most likely about, in that order.</summary>
     private static readonly string[] Headlines =
-        ["sensitivity", "effects", "hydra", "patches", "regime", "bifurcation", "time", "phase"];
+        ["sensitivity", "effects", "hydra", "lattice", "patches", "regime", "bifurcation", "time", "phase"];
 
     /// <summary>More scatter plots of single results than this would crowd the folder.</summary>
     private const int MostScatters = 3;
@@ -33,7 +34,11 @@ internal static class DefaultPictures
             _ when PlotAxes.Scattered(plan) is not null => Scatters(source),
             _ => [Showing("values", PlotKind.Bars, Headline(source))],
         };
-        return [.. overAxes, .. OfSinglePoints(source), .. OfManySpecies(source), .. OfSummaries(source)];
+        return
+        [
+            .. overAxes, .. OfSinglePoints(source), .. OfManySpecies(source), .. OfLattices(source),
+            .. OfSummaries(source),
+        ];
     }
 
     private static PlotRequest Showing(string name, PlotKind kind, params IEnumerable<string> columns) =>
@@ -131,7 +136,7 @@ internal static class DefaultPictures
     {
         var study = source.Study;
         var axes = PlotAxes.Main(study.Plan).Length;
-        var large = ReportedFamilies.Of(study).Where(family => family.Count > Picture.DefaultVariables).ToList();
+        var large = ReportedFamilies.Of(study).Where(family => IsLarge(family) && !IsWideLattice(family)).ToList();
         if (large.Count > 0 && (axes == 1 || ReportedFamilies.IsOverTime(study, null)))
         {
             var names = large.Take(Picture.DefaultVariables).Select(family => family.Name);
@@ -143,6 +148,37 @@ internal static class DefaultPictures
         {
             var kind = axes switch { 2 => PlotKind.Map, 1 => PlotKind.Line, _ => PlotKind.Scatter };
             yield return Showing(PlotRequest.Richness, kind, PlotRequest.Richness);
+        }
+    }
+
+    private static bool IsLarge(Family family) => family.Count > Picture.DefaultVariables;
+
+    /// <summary>Its rows, laid end to end as patches, would show nothing of its pattern.</summary>
+    private static bool IsWideLattice(Family family) =>
+        family.Shape is [{ Count: > Picture.DefaultVariables }, { Count: > Picture.DefaultVariables }];
+
+    /// <summary>Lattices at a few values of the first range and, if there are samples, at a few times.</summary>
+    private static IEnumerable<PlotRequest> OfLattices(PlotSource source)
+    {
+        var families = ReportedFamilies.Lattices(source.Study).Where(IsLarge).Take(Picture.DefaultVariables).ToList();
+        if (families.Count == 0)
+        {
+            yield break;
+        }
+
+        var lattice = Showing("lattice", PlotKind.Lattice, families.Select(family => family.Name));
+        var swept = source.Dimensions.Where(axis => axis.Count > 1).ToList();
+        var at = new Dictionary<int, long[]>();
+        if (swept.Count > 0 && swept.TrueForAll(axis => axis.IsRange || axis.IsScattered))
+        {
+            at[swept[0].Index] = swept[0].Spread(LatticePicture.UsualPanels);
+        }
+
+        yield return lattice with { At = at };
+        if (swept.Count > 0 && ReportedFamilies.IsOverTime(source.Study, null))
+        {
+            var onePoint = swept.ToDictionary(axis => axis.Index, axis => axis.Spread(1));
+            yield return lattice with { Name = "lattice-time", At = onePoint };
         }
     }
 

@@ -45,6 +45,7 @@ internal abstract class Picture(PlotSource source, PlotRequest request) : IPoint
         PlotKind.Scatter => new ScatterPicture(source, request),
         PlotKind.Bars => new BarsPicture(source, request),
         PlotKind.Patches => new PatchesPicture(source, request),
+        PlotKind.Lattice => new LatticePicture(source, request),
         PlotKind.Sensitivity => new SensitivityPicture(source, request),
         _ => new EffectsPicture(source, request),
     };

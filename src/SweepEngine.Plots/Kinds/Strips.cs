@@ -4,10 +4,13 @@ using SweepEngine.Plots.Reading;
 
 namespace SweepEngine.Plots.Kinds;
 
-/// <summary>Rows of values along one scale, averaged into a fixed number of columns.</summary>
-internal sealed class Strips(int rows, int width)
+/// <summary>
+/// The values of some elements along one scale, averaged into a fixed number of columns, and into rows if need be.
+/// </summary>
+internal sealed class Strips(int elements, int mostRows, int width)
 {
-    private readonly double[] sums = new double[rows * width];
+    private readonly int rows = Math.Min(elements, mostRows);
+    private readonly double[] sums = new double[Math.Min(elements, mostRows) * width];
     private readonly int[] counts = new int[width];
     private readonly PointOutcome?[] unsettled = new PointOutcome?[width];
 
@@ -17,7 +20,7 @@ internal sealed class Strips(int rows, int width)
         .SelectMany(column => Enumerable.Range(0, rows).Select(row => Mean(row, column)));
 
     /// <param name="position">From 0 to 1.</param>
-    /// <param name="value">By row.</param>
+    /// <param name="value">By element.</param>
     /// <param name="outcome">Set if there is no result here, which then colours the whole column.</param>
     public void Add(double position, Func<int, double> value, PointOutcome? outcome)
     {
@@ -28,7 +31,11 @@ internal sealed class Strips(int rows, int width)
             unsettled[column] ??= outcome;
             for (var row = 0; row < rows; row++)
             {
-                sums[row * width + column] += value(row);
+                var (first, end) = (row * elements / rows, (row + 1) * elements / rows);
+                for (var element = first; element < end; element++)
+                {
+                    sums[row * width + column] += value(element) / (end - first);
+                }
             }
         }
     }
@@ -43,19 +50,26 @@ internal sealed class Strips(int rows, int width)
             var nearest = filled.MinBy(other => Math.Abs(other - column));
             for (var row = 0; row < rows; row++)
             {
-                var (text, colour) = Mean(row, nearest) switch
-                {
-                    _ when unsettled[nearest] is { } outcome => (outcome.Text, outcome.Colour),
-                    double.NaN => ("no value", blank),
-                    0 when colours.Scale.Logarithmic => ("absent", Hue.Paper),
-                    var mean => ("", colours.Of(mean)),
-                };
-                key.Patch(text, colour);
+                var colour = ColourOf(Mean(row, nearest), unsettled[nearest], colours, blank, key);
                 pixels[(rows - 1 - row) * width + column] = colour.ARGB;
             }
         }
 
         return pixels;
+    }
+
+    /// <summary>The colour of one cell. The key gets it too, unless it is on the bar.</summary>
+    public static Color ColourOf(double value, PointOutcome? unsettled, ColourScale colours, Color blank, Key key)
+    {
+        var (text, colour) = value switch
+        {
+            _ when unsettled is not null => (unsettled.Text, unsettled.Colour),
+            double.NaN => ("no value", blank),
+            0 when colours.Scale.Logarithmic => ("absent", Hue.Paper),
+            _ => ("", colours.Of(value)),
+        };
+        key.Patch(text, colour);
+        return colour;
     }
 
     private double Mean(int row, int column) => sums[row * width + column] / counts[column];

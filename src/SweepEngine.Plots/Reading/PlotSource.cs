@@ -30,6 +30,8 @@ internal sealed class PlotSource(StoredRun run, CancellationToken cancellation)
         Like is null && Study.Analysis.IsSteadyState && CanRecompute ? new AlternativeEquilibria(this) : null,
         Like);
 
+    public ListedColumns Listed => field ??= new(this);
+
     /// <summary>Whether the stored study gives each point's values, as it does unless they came from a file.</summary>
     public bool CanRecompute => Study.Plan.Axes.All(axis => axis.IsAtHand);
 
@@ -76,15 +78,14 @@ internal sealed class PlotSource(StoredRun run, CancellationToken cancellation)
     public Quantity Find(string name, string? regime = null, StoredTable? table = null)
     {
         table ??= run.Points;
-        var isModels = Study.Observe.Contains(name) || Wording.IsState(Study, name);
-        if (name == PlotRequest.Richness && !isModels && table.Result("present") is not null)
+        bool IsModels() => Study.Observe.Contains(name) || Wording.IsState(Study, name);
+        if (name == PlotRequest.Richness && !IsModels() && table.Result("present") is not null)
         {
             var words = Study.Labels.GetValueOrDefault(name, "States present");
             return new Quantity(name, PresentCounts.Column, words, words, Regime: regime);
         }
 
-        var results = table.Columns.Where(column => column.Axis is null).Select(column => column.Wanted);
-        var wanted = PlotColumns.Resolve(name, results)
+        var wanted = PlotColumns.Resolve(name, table.ResultNames)
             ?? throw new InputException($"The results in {run.Folder} have no column for '{name}' to draw.");
         if (name == PlotRequest.Resilience && wanted == "eig_re")
         {

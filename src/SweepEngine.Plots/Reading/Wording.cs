@@ -33,8 +33,7 @@ internal static class Wording
         ("_final", " at the end"), ("_opt", " at the optimum"), ("_value", ""), ("_t", ""),
     ];
 
-    public static bool IsState(StudyDefinition study, string name) =>
-        study.Model.States.Any(state => state.Name == name);
+    public static bool IsState(StudyDefinition study, string name) => study.Model.StateNamed(name) is not null;
 
     public static string Variable(StudyDefinition study, string name) => study.Labels.GetValueOrDefault(name, name);
 

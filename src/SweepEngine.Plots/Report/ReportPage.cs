@@ -34,7 +34,7 @@ internal static class ReportPage
                 $"{study.Analysis.Title} analysis",
                 $"{manifest.Backend} ({manifest.Device})",
                 $"SweepEngine {manifest.Engine}")),
-            ["notes"] = Notes(source.Run, warnings),
+            ["notes"] = Notes(source, warnings),
             ["outcomes"] = Outcomes(source),
             ["failures"] = Failures(source.Census),
             ["bifurcations"] = Bifurcations(source),
@@ -67,11 +67,12 @@ internal static class ReportPage
     private static string Text(string text) =>
         WebUtility.HtmlEncode(text.Length > LongestText ? text[..LongestText] + "… (run.json has the rest)" : text);
 
-    private static string Notes(StoredRun run, List<string> warnings)
+    private static string Notes(PlotSource source, List<string> warnings)
     {
+        var run = source.Run;
         string[] lacking = run.Manifest.Derived ? [] : [RunNotes.NotDerived];
         var items = warnings.Concat(lacking).Select(warning => $"<strong>Warning:</strong> {Text(warning)}")
-            .Concat(RunNotes.Notes(run).Select(Text));
+            .Concat(RunNotes.Notes(run).Concat(source.Listed.Notes).Select(Text));
         return string.Concat(items.Distinct().Select(item => $"<li>{item}</li>\n"));
     }
 
@@ -119,6 +120,7 @@ internal static class ReportPage
         var swept = source.Dimensions
             .Select(axis => (Name: axis.IsNumeric ? Described(axis.Name) : axis.Name, Value: Span(axis)));
         var held = study.Plan.Fixed.Where(entry => !study.Model.Formulas.ContainsKey(entry.Key))
+            .Where(entry => source.Listed.Includes(entry.Key))
             .Select(entry => (Name: Described(entry.Key), Value: Precise(entry.Value)));
         var rows = swept.Concat(held).Take(MostSettings);
         return string.Concat(rows.Select(row => Row(Text(Brief(row.Name)), Text(Brief(row.Value)))));

@@ -52,9 +52,7 @@ internal sealed class ReportSample : IPointReader
         var drawn = Array.ConvertAll(main, source.Of);
         var request = new PlotRequest("", PlotKind.Map) { At = Choices(source.Dimensions.Except(drawn)) };
         Slicing = new Slicing(source, request, drawn.ElementAtOrDefault(0), drawn.ElementAtOrDefault(1));
-        var sampled = sample?.Names ?? [];
-        bool IsKept(StoredColumn column) => column.Axis is { } axis ? sampled.Contains(axis) : column.Name != "point";
-        Kept = [.. source.Run.Points.Columns.Where(IsKept)];
+        Kept = source.Listed.Columns;
 
         var bytesPerCell = sizeof(double) + sizeof(byte) + sizeof(uint) * Kept.Count;
         var room = Math.Max(1, MostBytes / bytesPerCell / Slicing.Slices.Count);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using SweepEngine.Analyses.Results;
 
 namespace SweepEngine.Storage;
@@ -14,8 +15,17 @@ internal sealed record StoredTable(string Name, IReadOnlyList<StoredColumn> Colu
 {
     private const int FewestDigits = 5;
 
+    /// <summary>A picture of a lattice looks up thousands of columns among thousands.</summary>
+    private static readonly ConditionalWeakTable<object, Dictionary<string, StoredColumn>> Results = [];
+
     /// <summary>Made from the whole run's points, so its parts do not line up with theirs.</summary>
     public bool Derived { get; init; }
+
+    /// <summary>The names that the columns other than axes asked for. It is quick to search.</summary>
+    public ICollection<string> ResultNames => ByWantedName.Keys;
+
+    private Dictionary<string, StoredColumn> ByWantedName => Results.GetValue(Columns, _ =>
+        Columns.Where(column => column.Axis is null).DistinctBy(one => one.Wanted).ToDictionary(one => one.Wanted));
 
     /// <summary>Gives the columns names that differ by more than letter case, which several readers ignore.</summary>
     public static StoredTable For(string name, IReadOnlyList<ResultColumn> columns, int parts)
@@ -47,8 +57,7 @@ internal sealed record StoredTable(string Name, IReadOnlyList<StoredColumn> Colu
     public StoredColumn? Find(string name) => Columns.FirstOrDefault(column => column.Name == name);
 
     /// <summary>The column, other than an axis, that asked for this name.</summary>
-    public StoredColumn? Result(string wanted) =>
-        Columns.FirstOrDefault(column => column.Axis is null && column.Wanted == wanted);
+    public StoredColumn? Result(string wanted) => ByWantedName.GetValueOrDefault(wanted);
 
     /// <summary>The column of a swept parameter or state, or of <see cref="AxisColumns.Cases"/>.</summary>
     public StoredColumn? Axis(string variable) => Columns.FirstOrDefault(column => column.Axis == variable);

@@ -24,6 +24,36 @@ public class ManySpeciesPictureTests
     }
 
     [Fact]
+    public void ALatticeHasItsFirstIndexAcrossAndIsDrawnAtSomePointsAndTimes()
+    {
+        // The one cell that grows is at the right of the bottom row.
+        using var run = new DrawnRun("""
+            analysis = "trajectory"
+            equations = "dN[i, j]/dt = r*(i == 30)*(j == 1); total = sum(i, sum(j, N[i, j]))"
+            observe = ["total"]
+            indices = { i = 30, j = 20 }
+            parameters.r = { from = 1, to = 2, count = 2 }
+            initial.N = 0
+            time = { end = 3, samples = { from = 0, to = 3, count = 7 } }
+            solver = { method = "rk4", step = 0.5 }
+            """);
+
+        var map = run["lattice"].Maps[1];
+        var (right, bottom) = (map.Width - 1, map.Height - 1);
+        Assert.Equal(map.GetPixel(0, 0), map.GetPixel(right, 0));
+        Assert.Equal(map.GetPixel(0, 0), map.GetPixel(0, bottom));
+        Assert.NotEqual(map.GetPixel(0, 0), map.GetPixel(right, bottom));
+        run["lattice-time"].AssertHas("Time 0", "Time 1", "Time 2", "Time 3");
+        Assert.Single(run["lattice-time"].Maps[0].Pixels.Distinct());
+        Assert.DoesNotContain("patches", run.Names);
+
+        var report = File.ReadAllText(run.Report);
+        Assert.Contains("total_final", report);
+        Assert.DoesNotContain("N_30_20", report);
+        Assert.Contains("of the 602 columns", report);
+    }
+
+    [Fact]
     public void ARichnessMapTakesThePlaceOfALongLegend()
     {
         // The species i persists where a exceeds i, so the richness runs from 1 to 7.
@@ -73,6 +103,7 @@ public class ManySpeciesPictureTests
     [InlineData("plankton", 10)]
     [InlineData("allometric-web", 20)]
     [InlineData("ring", 120)]
+    [InlineData("vegetation", 2304)]
     public void TheExamplesLoadWithNoWarningAndAgainWithoutTheirFiles(string name, int states)
     {
         var study = StudyLoader.Load(Repository.PathOf($"configs/examples/{name}.toml"));

@@ -31,6 +31,7 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
         ["effects"] = ["x", "show", "show_labels", "log", "limits"],
         ["patches"] = ["x", "show", "show_labels", "log", "limits"],
         ["sensitivity"] = ["show", "show_labels"],
+        ["lattice"] = ["show", "show_labels", "log", "limits"],
     };
 
     private const int MostGroups = 12;
@@ -99,13 +100,15 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
         }
 
         var show = Show();
-        if (kind == PlotKind.Patches)
+        if (kind is PlotKind.Patches or PlotKind.Lattice)
         {
             // These name whole families, which have no column.
-            var families = ReportedFamilies.Of(study).Select(family => family.Name).ToList();
+            var suitable = kind == PlotKind.Lattice ? ReportedFamilies.Lattices(study) : ReportedFamilies.Of(study);
+            var families = suitable.Select(family => family.Name).ToList();
+            var what = kind == PlotKind.Lattice ? "a variable with two indices" : "an indexed variable";
             foreach (var (family, place) in mentions)
             {
-                new TomlText(family, place).AsName("show", "an indexed variable", families, problems);
+                new TomlText(family, place).AsName("show", what, families, problems);
             }
 
             mentions.Clear();
@@ -144,6 +147,8 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
         PlotKind.Patches when !ReportedFamilies.Of(study).Any() => "a state or an observed expression with an index",
         PlotKind.Patches when !ReportedFamilies.IsOverTime(study, null) && PlotAxes.Drawable(study.Plan) is [] =>
             "'samples' in [time], or a range or a list to draw along",
+        PlotKind.Lattice when !ReportedFamilies.Lattices(study).Any() =>
+            "a state or an observed expression with two indices",
         PlotKind.Sensitivity when study.Sensitivity is not { BySobol: true } => "method = \"sobol\" in [sensitivity]",
         PlotKind.Scatter when PlotAxes.Scattered(study.Plan) is null => "[sampling] or a table of points",
         PlotKind.Trait or PlotKind.Scatter => null,
@@ -224,7 +229,7 @@ internal sealed class PlotReader(Section plot, StudyDefinition study, Problems p
         var shown = Shown(request);
         IEnumerable<string?> across = request.Kind switch
         {
-            PlotKind.Map => [],
+            PlotKind.Map or PlotKind.Lattice => [],
             PlotKind.Time => ["t"],
             PlotKind.Patches when ReportedFamilies.IsOverTime(study, request.X) => ["t"],
             PlotKind.Trait => [study.Optimum?.Trait],

@@ -16,6 +16,7 @@ internal enum PlotKind
     Effects,
     Patches,
     Sensitivity,
+    Lattice,
 }
 
 /// <summary>
