@@ -193,6 +193,9 @@ internal sealed class IntegrationLoop
     /// <summary>The interpolated coordinates, with no species below 0.</summary>
     public Sym[] At(Sym share) => tolerance.NotNegative(Trial.At(share));
 
+    /// <summary>One of them.</summary>
+    public Sym At(Sym share, int index) => tolerance.NotNegative(index, Trial.Interpolants[index].At(share));
+
     /// <summary>Ends the run with a <see cref="StopReason"/>. Only a failure outranks a pause or an arrival.</summary>
     public void Stop(Cond when, double reason) => stops.Add((when, reason));
 

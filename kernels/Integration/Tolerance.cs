@@ -49,8 +49,9 @@ internal sealed class Tolerance(LogTransform transform, SolverOptions options)
         return Cond.Any(Each(end.Length, i => IsBounded(i) ? end[i] < Lowest(i) : false));
     }
 
-    public Sym[] NotNegative(Sym[] coordinates) =>
-        Each(coordinates.Length, i => IsBounded(i) ? Max(0, coordinates[i]) : coordinates[i]);
+    public Sym[] NotNegative(Sym[] coordinates) => Each(coordinates.Length, i => NotNegative(i, coordinates[i]));
+
+    public Sym NotNegative(int index, Sym coordinate) => IsBounded(index) ? Max(0, coordinate) : coordinate;
 
     private Sym Weight(int index, Sym floor, Sym size) =>
         transform.IsLogarithmic[index] ? 1 / options.Rtol : 1 / (floor + options.Rtol * size);

@@ -50,6 +50,9 @@ internal sealed class Statistics : IStepObserver
     /// </summary>
     private const double ErrorOfWholeMean = 1e-3;
 
+    /// <summary>Room for what goes on in one cell of a lattice and its neighbours.</summary>
+    private const int MostNodesAlone = 200;
+
     private readonly IntegrationLoop loop;
     private readonly LoopVariable[] lowest;
     private readonly LoopVariable[] highest;
@@ -71,9 +74,13 @@ internal sealed class Statistics : IStepObserver
         var magnitudes = Magnitude.Of(atNodes[nodes.Length / 2]);
 
         StepExtremes OfCoordinate(int i) =>
-            new(loop.Trial.Interpolants[i], share => loop.At(share)[i], Array.ConvertAll(places, place => place[i]));
+            new(loop.Trial.Interpolants[i], share => loop.At(share, i), Array.ConvertAll(places, place => place[i]));
+        var states = loop.Observed.Length > 1 && ModelSize.IsLarge(loop.Transform.System.Rates) ? StateNumbers() : null;
+        Sym ObservedAt(int i, Sym share) =>
+            (states is null ? null : Alone(loop.Observed[i - loop.Start.Length], share, states))
+            ?? QuantitiesAt(share, loop.At(share))[i];
         StepExtremes OfObserved(int i, Sym[] values) =>
-            new(Interpolant.Through(nodes, values), share => QuantitiesAt(share, loop.At(share))[i], values);
+            new(Interpolant.Through(nodes, values), share => ObservedAt(i, share), values);
 
         increments = new Sym[integral.Length];
         Extremes = new StepExtremes[integral.Length];
@@ -119,6 +126,27 @@ internal sealed class Statistics : IStepObserver
         var rtol = loop.Options.Rtol;
         var allowedTime = Math.Sqrt(rtol) * loop.Size + ErrorOfWholeMean * rtol * loop.EndTime;
         return loop.Size * Abs(mean - simpson) / (largest * allowedTime + rtol * Abs(integralSoFar));
+    }
+
+    private Dictionary<Sym, int> StateNumbers() =>
+        loop.Transform.System.States.Index().ToDictionary(state => state.Item, state => state.Index);
+
+    /// <summary>
+    /// An expression at a share of the step, from only the states that it reads, or null if it is long. Each has its
+    /// extreme at a share of its own, so evaluating them all there would cost the square of a lattice's size.
+    /// </summary>
+    private Sym? Alone(Sym expression, Sym share, Dictionary<Sym, int> states)
+    {
+        var walk = new Walk([expression]);
+        if (walk.Count > MostNodesAlone)
+        {
+            return null;
+        }
+
+        var read = Array.FindAll([.. walk.Nodes], states.ContainsKey);
+        var values = read.Select(state => loop.Transform.State(states[state], loop.At(share, states[state])));
+        var time = loop.Inside(loop.Time + share * loop.Size);
+        return walk.Substitute([loop.Transform.System.Time, .. read], [time, .. values])[0];
     }
 
     private void WriteExtremes(StatisticsFields fields, int i)

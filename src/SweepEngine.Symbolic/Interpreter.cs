@@ -27,41 +27,31 @@ internal sealed class Interpreter
 
     public Interpreter(IReadOnlyList<Sym> variables, IReadOnlyList<Sym> roots)
     {
-        var nodes = Graph.Order([.. variables, .. roots]);
-        var registerOf = new Dictionary<Sym, int>();
-        var listed = new List<ScalarInstruction>();
+        var walk = new Walk([.. variables, .. roots]);
+        var listed = 0;
         variableCount = variables.Count;
-        constants = new double[nodes.Count];
-        for (var register = 0; register < nodes.Count; register++)
+        constants = new double[walk.Count];
+        instructions = new ScalarInstruction[walk.Count];
+        for (var register = 0; register < walk.Count; register++)
         {
-            var node = nodes[register];
+            var node = walk[register];
             if (node.Op == Op.Variable && register >= variableCount)
             {
                 throw new ArgumentException($"The variable {node} has no value.", nameof(variables));
             }
 
-            registerOf[node] = register;
             constants[register] = node.Value;
-            if (node.Payload is SharedArray array)
-            {
-                arrays.Add(array);
-            }
-
-            if (node.Operands.Length > 0)
+            if (walk.OperandsOf(register) is [var first, ..] operands)
             {
                 // An operation with fewer than three operands ignores the others, so any register will do for them.
-                int Operand(int number) => number < node.Operands.Length ? registerOf[node.Operands[number]] : 0;
-                listed.Add(new ScalarInstruction(register, node.Op, node.Routine, Operand(0), Operand(1), Operand(2)));
+                var second = operands[Math.Min(1, operands.Length - 1)];
+                instructions[listed++] = new(register, node.Op, node.Routine, first, second, operands[^1]);
                 callsRoutines |= node.Routine is not null;
             }
         }
 
-        instructions = [.. listed];
-        RootRegisters = new int[roots.Count];
-        for (var i = 0; i < roots.Count; i++)
-        {
-            RootRegisters[i] = registerOf[roots[i]];
-        }
+        Array.Resize(ref instructions, listed);
+        RootRegisters = walk.Roots[variableCount..];
     }
 
     /// <summary>Where <see cref="Run"/> leaves the value of each root.</summary>
@@ -178,5 +168,5 @@ internal sealed class Interpreter
     };
 
     /// <summary>Sets the register Result to an operation on the registers A, B and C.</summary>
-    private sealed record ScalarInstruction(int Result, Op Op, Routine? Routine, int A, int B, int C);
+    private readonly record struct ScalarInstruction(int Result, Op Op, Routine? Routine, int A, int B, int C);
 }

@@ -27,7 +27,7 @@ internal sealed class Community
         Probe = probe;
         jumps = new Jumps(study, probe);
         IsSpecies = Each(Size, state => study.BoundsOfStart(state).Low >= 0);
-        bounds = new GraphBounds(new Walk(Model.Rates), variable => probe.Range(variable, IsSpecies));
+        bounds = new GraphBounds(Model.RateNodes(), variable => probe.Range(variable, IsSpecies));
         DropStatesThatCrossZero();
 
         IsRunningTotal = study.Analysis.IsAsymptotic ? FindRunningTotals() : new bool[Size];

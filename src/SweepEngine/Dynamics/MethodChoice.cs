@@ -1,3 +1,4 @@
+using SweepEngine.Kernels;
 using SweepEngine.Kernels.Methods;
 using SweepEngine.Kernels.Methods.Taylor;
 using SweepEngine.Studies;
@@ -35,6 +36,12 @@ internal static class MethodChoice
         var isLongRun = dynamics.Study.Analysis.IsAsymptotic;
         var suitsModel = !dynamics.IsMap && !(isLongRun && model.Events is not []);
         if (settings.Method != SolverMethod.Auto || !suitsModel || usual is not ExplicitRungeKutta rungeKutta)
+        {
+            return usual;
+        }
+
+        // A series has no call of the rates, so its code would grow with the model.
+        if (ModelSize.IsLarge(model.Rates))
         {
             return usual;
         }

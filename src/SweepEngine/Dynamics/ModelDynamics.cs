@@ -38,7 +38,9 @@ internal sealed class ModelDynamics
         var recurringEvents = Array.FindAll(Model.Events, one => one.Every is not null || one.When is not null);
         HasRecurringEvents = recurringEvents.Length > 0;
         LastingFormulas = [.. Model.Rates, .. recurringEvents.SelectMany(FormulasOf)];
-        IsForced = Model.Events.Any(one => one.Every is not null) || Graph.Uses(LastingFormulas, Model.Time);
+        HasForcedRates = Model.RateNodes().PlaceOf(Model.Time) >= 0;
+        IsForced = HasForcedRates || Model.Events.Any(one => one.Every is not null)
+            || Graph.Uses(recurringEvents.SelectMany(FormulasOf), Model.Time);
     }
 
     public StudyDefinition Study { get; }
@@ -92,7 +94,7 @@ internal sealed class ModelDynamics
     public bool IsForced { get; }
 
     /// <summary>Whether the rates themselves use time, whatever the events do.</summary>
-    public bool HasForcedRates => IsForced && Graph.Uses(Model.Rates, Model.Time);
+    public bool HasForcedRates { get; }
 
     /// <summary>Whether a rate has a test or a floor in it, at which it may jump.</summary>
     public bool RatesMayJump => Graph.Order(Model.Rates).Exists(node => node.IsCondition || node.Op == Op.Floor);

@@ -21,7 +21,7 @@ internal static class RunningTotals
     /// <param name="laws">Gives the weights of the sums that the model conserves.</param>
     public static bool[] Find(Model model, IEnumerable<Sym> watched, bool[] isSpecies, Func<double[][]> laws)
     {
-        var walk = new Walk(model.Rates);
+        var walk = model.RateNodes();
         var readElsewhere = Graph.Order(watched).ToHashSet();
         HashSet<int> idle = [];
         int[] readers = [];

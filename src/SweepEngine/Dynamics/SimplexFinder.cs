@@ -1,4 +1,6 @@
+using SweepEngine.Equations;
 using SweepEngine.Kernels.Passes;
+using SweepEngine.Planning;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
 using SweepEngine.Symbolic.Rewriting;
@@ -45,6 +47,9 @@ internal sealed class SimplexFinder
     /// <summary>Rates of relaxation that agree to this share are one constant.</summary>
     private const double SameRate = 1e-6;
 
+    /// <summary>The magnitudes of a model's terms have four times its nodes, which matters beyond so many.</summary>
+    private const int MostNodesUnscreened = 10_000;
+
     private readonly StudyDefinition study;
     private readonly ModelProbe probe;
     private readonly int size;
@@ -59,14 +64,14 @@ internal sealed class SimplexFinder
     private readonly double[][] atStarts;
     private int trialsLeft;
 
-    private SimplexFinder(StudyDefinition study, ModelProbe probe)
+    private SimplexFinder(StudyDefinition study, ModelProbe probe, double[][] points)
     {
         this.study = study;
         this.probe = probe;
         size = study.Model.States.Length;
         rates = new Interpreter(probe.Variables, [.. study.Model.Rates, .. Magnitude.Of(study.Model.Rates)]);
         trialsLeft = Math.Clamp(MostOperations / (1 + rates.OperationCount), FewestTrials, MostTrials);
-        points = SomePoints();
+        this.points = points;
         atStarts = Array.ConvertAll(points, point => rates.Evaluate(point));
     }
 
@@ -74,8 +79,44 @@ internal sealed class SimplexFinder
 
     public static InvariantSimplex[] Find(StudyDefinition study, ModelProbe probe)
     {
-        var canLook = study.Model.States.Length > 1 && study.Plan.Axes.All(axis => axis.IsAtHand);
-        return canLook ? new SimplexFinder(study, probe).Find() : [];
+        if (study.Model.States.Length < 2 || !study.Plan.Axes.All(axis => axis.IsAtHand))
+        {
+            return [];
+        }
+
+        var points = SomePoints(study);
+        var isWorthLooking = study.Model.RateNodes().Count <= MostNodesUnscreened
+            || study.Model.States.Length <= FewStates
+            || MayHaveBalancedRun(new Interpreter(probe.Variables, study.Model.Rates), points);
+        return isWorthLooking ? new SimplexFinder(study, probe, points).Find() : [];
+    }
+
+    /// <summary>
+    /// A run is balanced where two partial sums of the rates agree. The largest value that arises on the way to the
+    /// rates stands in for the magnitude of its terms.
+    /// </summary>
+    private static bool MayHaveBalancedRun(Interpreter rates, double[][] points)
+    {
+        foreach (var point in points.Take(PointsForRuns))
+        {
+            var registers = rates.NewRegisters();
+            point.CopyTo(registers, 0);
+            rates.Run(registers);
+            var sums = new double[rates.RootRegisters.Length + 1];
+            for (var state = 1; state < sums.Length; state++)
+            {
+                sums[state] = sums[state - 1] + registers[rates.RootRegisters[state - 1]];
+            }
+
+            Array.Sort(sums);
+            var tolerance = Rounding * Math.Max(registers.Max(), -registers.Min());
+            if (Enumerable.Range(1, sums.Length - 1).Any(k => !(sums[k] - sums[k - 1] > tolerance)))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private static double Sum(int[] members, ReadOnlySpan<double> values)
@@ -247,7 +288,7 @@ internal sealed class SimplexFinder
     /// <summary>
     /// All of a small plan's points, and of a large one's a seeded choice, which no stride can fall in step with.
     /// </summary>
-    private double[][] SomePoints()
+    private static double[][] SomePoints(StudyDefinition study)
     {
         var plan = study.Plan;
         var pass = new PassBuilder("start");
@@ -258,12 +299,11 @@ internal sealed class SimplexFinder
         var count = (int)Math.Min(plan.Count, hasOneStart ? PointsWithOneStart : MostPoints);
         var random = new Random(1);
         long NumberOf(int k) => count == plan.Count ? k : random.NextInt64(plan.Count);
-        return LoopVariables.Each(count, k => sampleAt.Evaluate(ColumnsAt(NumberOf(k))));
+        return LoopVariables.Each(count, k => sampleAt.Evaluate(ColumnsAt(plan, NumberOf(k))));
     }
 
-    private double[] ColumnsAt(long number)
+    private static double[] ColumnsAt(Plan plan, long number)
     {
-        var plan = study.Plan;
         var columns = new double[plan.Varied.Count];
         var column = 0;
         for (var place = 0; place < plan.Axes.Count; place++)

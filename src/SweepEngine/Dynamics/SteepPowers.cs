@@ -1,3 +1,4 @@
+using SweepEngine.Equations;
 using SweepEngine.Symbolic;
 using static SweepEngine.Symbolic.SymMath;
 
@@ -20,16 +21,18 @@ internal static class SteepPowers
     {
         var model = dynamics.Model;
         Sym[] formulas = [.. model.Rates, .. dynamics.Study.ReportedExpressions.Select(name => model.Find(name)!)];
-        var moving = Graph.Dependents(formulas, [.. model.States, model.Time]);
-        var operations = Graph.Order(formulas).FindAll(moving.Contains);
+        var walk = formulas.Length == model.Rates.Length ? model.RateNodes() : new Walk(formulas);
+        var depends = walk.Dependents([.. model.States, model.Time]);
+        bool Moves(Sym node) => depends[walk.PlaceOf(node)];
+        List<Sym> operations = [.. Enumerable.Range(0, walk.Count).Where(at => depends[at]).Select(at => walk[at])];
         var divisors = operations.FindAll(node => node.Op is Op.Divide or Op.Pow)
             .ConvertAll(node => node.Operands[node.Op == Op.Divide ? 1 : 0]);
-        var sums = Graph.Order(divisors).FindAll(node => node.Op == Op.Add && moving.Contains(node));
+        var sums = Graph.Order(divisors).FindAll(node => node.Op == Op.Add && Moves(node));
         var saturated = operations.FindAll(node => node.Op is Op.Exp or Op.Tanh or Op.Atan)
             .ConvertAll(node => node.Operands[0]);
 
         Sym[] candidates = [.. sums, .. saturated];
-        var degrees = Graph.Rewrite(candidates, (node, below) => moving.Contains(node) ? Degree(node, below) : 0);
+        var degrees = Graph.Rewrite(candidates, (node, below) => Moves(node) ? Degree(node, below) : 0);
         var order = Graph.Order(degrees);
         var bounds = Interval.Evaluate(order, dynamics.Probe.Bounds(order, dynamics.IsSpecies));
         List<Sym> arguments = [];

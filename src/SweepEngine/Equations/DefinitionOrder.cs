@@ -17,13 +17,16 @@ internal static class DefinitionOrder
         var entered = new HashSet<string>();
         var finished = new HashSet<string>();
 
+        // A definition may use a name many times, and closes its circle only once.
+        var circles = new HashSet<string>();
+
         // A stack of our own, since a chain of definitions may be thousands long.
         var path = new Stack<PathEntry>();
         void Enter(Statement definition)
         {
             if (entered.Add(definition.Name))
             {
-                path.Push(new PathEntry(definition, new Queue<Statement>(UsedBy(definition, byName))));
+                path.Push(new PathEntry(definition, UsedBy(definition, byName)));
             }
         }
 
@@ -37,9 +40,16 @@ internal static class DefinitionOrder
                     order.Add(path.Pop().Definition);
                     finished.Add(entry.Definition.Name);
                 }
-                else if (entered.Contains(used.Name) && !finished.Contains(used.Name))
+                else if (finished.Contains(used.Name))
                 {
-                    ReportCircle(used, path, problems);
+                    continue;
+                }
+                else if (entered.Contains(used.Name))
+                {
+                    if (circles.Add($"{entry.Definition.Name} {used.Name}"))
+                    {
+                        ReportCircle(used, path, problems);
+                    }
                 }
                 else
                 {
@@ -51,15 +61,21 @@ internal static class DefinitionOrder
         return order;
     }
 
-    private static IEnumerable<Statement> UsedBy(Statement definition, Dictionary<string, Statement> byName) =>
-        definition.References()
-            .Select(reference => reference.Name)
-            .Concat(definition.Body.Parts().OfType<Call>().Select(call => call.Name).Where(IsOwn))
-            .Distinct()
-            .Where(byName.ContainsKey)
-            .Select(name => byName[name]);
-
-    private static bool IsOwn(string function) => !BuiltInFunctions.Names.Contains(function);
+    private static Queue<Statement> UsedBy(Statement definition, Dictionary<string, Statement> byName)
+    {
+        var used = new Queue<Statement>();
+        definition.Body.Visit(part =>
+        {
+            var name = part is Call call && !BuiltInFunctions.Names.Contains(call.Name)
+                ? call.Name
+                : definition.ValueUsedBy(part);
+            if (name is not null && byName.TryGetValue(name, out var other))
+            {
+                used.Enqueue(other);
+            }
+        });
+        return used;
+    }
 
     private static void ReportCircle(Statement first, Stack<PathEntry> path, Problems problems)
     {

@@ -51,9 +51,17 @@ internal sealed class ModelCompiler(Problems problems)
 
         // Everything is known by name from the start, for the sake of suggestions and of definitions that form a
         // circle.
+        Sym unknown = double.NaN;
         foreach (var definition in definitions)
         {
-            Define(definition with { Body = new Literal(double.NaN, definition.Place) });
+            if (definition.Kind == StatementKind.Expression)
+            {
+                values[definition.Name] = unknown;
+            }
+            else
+            {
+                Define(definition with { Body = new Literal(double.NaN, definition.Place) });
+            }
         }
 
         DefinitionOrder.Of(definitions, problems).ForEach(Define);
@@ -131,10 +139,12 @@ internal sealed class ModelCompiler(Problems problems)
             var name when tables.ContainsKey(name) => $"'{name}' is already defined in [tables].",
             var name when statement.Kind == StatementKind.Function && BuiltInFunctions.Names.Contains(name) =>
                 $"'{name}' is a built-in function. Choose another name.",
-            _ when statement.Arguments.Distinct().Count() < statement.Arguments.Length =>
+            _ when statement.Arguments is [_, _, ..] && HasRepeats(statement.Arguments) =>
                 "Two arguments have the same name.",
             _ => null,
         };
+
+    private static bool HasRepeats(string[] names) => names.Distinct().Count() < names.Length;
 
     private void Define(Statement definition)
     {
@@ -218,7 +228,8 @@ internal sealed class ModelCompiler(Problems problems)
         var function = functions.GetValueOrDefault(call.Name) ?? BuiltInFunctions.Find(call.Name);
         if (function is not null && function.Accepts(given.Length))
         {
-            Spend(function.Size, call.Place);
+            // A built-in function is no larger than it was written.
+            Spend(functions.ContainsKey(call.Name) ? function.Size : 0, call.Place);
             return function.Apply(given);
         }
 

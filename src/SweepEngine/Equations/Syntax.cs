@@ -32,6 +32,16 @@ internal abstract record Formula(Place Place)
         return parts;
     }
 
+    /// <summary>Shows this formula and all those inside it to a visitor, without making a list of them.</summary>
+    public void Visit(Action<Formula> visit)
+    {
+        visit(this);
+        foreach (var part in Inner)
+        {
+            part.Visit(visit);
+        }
+    }
+
     /// <summary>The depth of a formula that is made of these parts.</summary>
     protected static int Above(Formula[] parts)
     {
@@ -118,6 +128,10 @@ internal sealed record Statement(StatementKind Kind, string Name, string[] Argum
     /// <summary>A statement that defines its name as NaN until its right-hand side is read.</summary>
     public static Statement Unread(StatementKind kind, string name, string[] arguments, Place place) =>
         new(kind, name, arguments, new Literal(double.NaN, place), place);
+
+    /// <summary>What a part of its body takes from outside it: a value, or nothing.</summary>
+    public string? ValueUsedBy(Formula part) =>
+        part is Reference { Name: var name } && Array.IndexOf(Arguments, name) < 0 ? name : null;
 
     /// <summary>The names whose values it takes from outside itself.</summary>
     public IEnumerable<Reference> References() =>

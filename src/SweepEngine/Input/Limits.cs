@@ -52,6 +52,13 @@ internal static class Limits
 
     public const int ModelChain = 16;
     public const int Samples = 1_000_000;
+
+    /// <summary>The times of one point's samples, times their columns. They are in memory together.</summary>
+    public const int SampledValues = 300_000_000;
+
+    /// <summary>Of one table of results. A part's footer describes each, and must be read whole.</summary>
+    public const int Columns = 250_000;
+
     public const int Events = 64;
 
     /// <summary>In one event's <c>times</c>.</summary>

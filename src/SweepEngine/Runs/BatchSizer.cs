@@ -11,7 +11,7 @@ namespace SweepEngine.Runs;
 /// </summary>
 internal sealed class BatchSizer
 {
-    /// <summary>The batches of all the processor's workers hold at most 256 MiB.</summary>
+    /// <summary>The batches of all the processor's workers usually hold at most 256 MiB.</summary>
     private const long MostValues = 1 << 25;
 
     /// <summary>
@@ -27,6 +27,12 @@ internal sealed class BatchSizer
     /// A device's batches take one part in so many of the machine's memory, between those two limits.
     /// </summary>
     private const int DeviceShareOfMemory = 32;
+
+    /// <summary>To fill one vector each, the processor's workers may take one part in so many of the memory.</summary>
+    private const int ShareOfMemoryForLanes = 4;
+
+    /// <summary>Results are on a sheet, in arrays whose sizes are rounded up, and in their parts.</summary>
+    private const int CopiesOfResults = 4;
 
     /// <summary>Doubles in the widest vector.</summary>
     private const int Vector = 8;
@@ -61,8 +67,7 @@ internal sealed class BatchSizer
         }
         else
         {
-            Most = (int)Math.Clamp(
-                MostValues / workers / (shape.ValuesPerPoint + shape.WorkingValues), 1, backend.BatchSize);
+            Most = Math.Min(MostOnCore(shape, workers), backend.BatchSize);
 
             // The larger a model, the fewer vectors its loop keeps in flight. Points that end at very different times
             // need several to a lane, and can afford them, since the quick ones do not wait.
@@ -125,6 +130,20 @@ internal sealed class BatchSizer
         Fewest = Math.Min(Fewest, Most);
         size = Math.Min(size, Most);
         return points > 1024;
+    }
+
+    private static int MostOnCore(RunShape shape, int workers)
+    {
+        var usual = MostValues / workers / (shape.ValuesPerPoint + shape.WorkingValues);
+        if (usual >= Vector)
+        {
+            return (int)usual;
+        }
+
+        // One point takes as long as a vector of them, so lanes are worth more memory where the machine has it.
+        var values = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / ShareOfMemoryForLanes / sizeof(double);
+        var affordable = values / workers / (CopiesOfResults * shape.ValuesPerPoint + shape.WorkingValues);
+        return (int)Math.Clamp(Math.Max(usual, affordable), 1, Vector);
     }
 
     private static int MostOnDevice(IBackend device, RunShape shape)

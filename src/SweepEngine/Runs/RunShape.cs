@@ -70,8 +70,17 @@ internal sealed class RunShape
     public long SampleValuesPerPoint => Tables.Where(table => table.Name == "samples")
         .Sum(table => (long)table.Columns.Count * table.RowsPerPoint);
 
-    /// <summary>Roughly what an analysis holds for a point while it works, such as Jacobians.</summary>
-    public long WorkingValues => 60 + Study.Model.States.Length * (40 + 3L * Study.Model.States.Length);
+    /// <summary>
+    /// Roughly what an analysis holds for a point while it works. Only one of the long run keeps Jacobians.
+    /// </summary>
+    public long WorkingValues
+    {
+        get
+        {
+            long states = Study.Model.States.Length;
+            return 60 + states * (40 + (Study.Analysis.IsAsymptotic ? 3 * states : 0));
+        }
+    }
 
     /// <summary>All that are known before any point is computed.</summary>
     public string[] Warnings => [.. Study.Warnings, .. RunNotes.WarningsAtStart(this)];

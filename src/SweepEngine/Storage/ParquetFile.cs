@@ -14,6 +14,9 @@ internal static class ParquetFile
     /// <summary>Sharded runs have small parts, and readers are slow on small row groups.</summary>
     private const int FewestRows = 1 << 16;
 
+    /// <summary>A group of a wide table ends sooner, at about 128 MiB.</summary>
+    private const int EnoughValues = 1 << 24;
+
     public static void Write(Stream stream, StoredRun run, StoredTable table, IEnumerable<ColumnBatch> batches) =>
         // On another thread, so that the library's continuations do not wait for a caller's blocked context.
         Task.Run(() => WriteAsync(stream, run, table, batches)).GetAwaiter().GetResult();
@@ -40,7 +43,7 @@ internal static class ParquetFile
         foreach (var batch in batches)
         {
             rows.Append(batch.Columns, 0, batch.Count);
-            if (rows.Count >= FewestRows)
+            if (rows.Count >= Math.Min(FewestRows, EnoughValues / fields.Length))
             {
                 await WriteGroup(file, fields, rows, run.Labels);
             }

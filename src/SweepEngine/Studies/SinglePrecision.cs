@@ -1,4 +1,5 @@
 using SweepEngine.Input;
+using SweepEngine.Kernels;
 using SweepEngine.Kernels.Integration;
 using SweepEngine.Kernels.Switching;
 using SweepEngine.Symbolic;
@@ -79,6 +80,11 @@ internal static class SinglePrecision
         if (model.IsMap)
         {
             return "a map has no tolerance to hold its rounding to";
+        }
+
+        if (ModelSize.IsLarge(model.Rates))
+        {
+            return "its model is large";
         }
 
         var formulas = Formulas(study);

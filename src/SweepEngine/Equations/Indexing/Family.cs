@@ -30,5 +30,5 @@ internal sealed record Family(string Name, IndexSet[] Shape, string?[] Indices)
         (IEnumerable<string[]>)[[]],
         (earlier, set) => earlier.SelectMany(start => set.Labels.Select(string[] (label) => [.. start, label])));
 
-    public string Element(IEnumerable<string> labels) => $"{Name}_{string.Join('_', labels)}";
+    public string Element(string[] labels) => string.Concat(Name, "_", string.Join('_', labels));
 }

@@ -145,13 +145,13 @@ internal sealed partial class FormulaExpander
     /// <summary>
     /// Named indices are equal where their labels are, whatever their positions, as in <c>i == algae</c>.
     /// </summary>
-    private Literal? SameLabel(Chain chain)
-    {
-        if (chain is not { Operators: ["==" or "!="], Operands: [Reference left, Reference right] })
-        {
-            return null;
-        }
+    private Literal? SameLabel(Chain chain) =>
+        chain is { Operators: ["==" or "!="], Operands: [Reference left, Reference right] }
+            ? SameLabel(chain, left, right)
+            : null;
 
+    private Literal? SameLabel(Chain chain, Reference left, Reference right)
+    {
         bool IsNamedIndex(Reference one) => bound.ContainsKey(one.Name) && SetIn(one) is { IsNamed: true };
         bool IsLabel(Reference one) => scope.Indices.Values.Any(set => set.PositionOf(one.Name) > 0);
         string? LabelOf(Reference one, Reference other) =>

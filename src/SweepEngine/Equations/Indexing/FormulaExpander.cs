@@ -8,6 +8,8 @@ namespace SweepEngine.Equations.Indexing;
 /// </summary>
 internal sealed partial class FormulaExpander(IndexScope scope, Problems problems)
 {
+    private readonly ConstantFormula constants = new();
+
     /// <summary>The label that each index stands for at present.</summary>
     private Dictionary<string, string> bound = [];
 
@@ -25,8 +27,12 @@ internal sealed partial class FormulaExpander(IndexScope scope, Problems problem
         bound = labels;
         hidden = arguments;
         var result = Expand(formula);
-        var faults = result.Parts().OfType<Fault>().ToList();
-        foreach (var fault in faults)
+        if (!HasFault(result))
+        {
+            return result;
+        }
+
+        foreach (var fault in result.Parts().OfType<Fault>())
         {
             if (reported.Add(fault.Place))
             {
@@ -34,7 +40,7 @@ internal sealed partial class FormulaExpander(IndexScope scope, Problems problem
             }
         }
 
-        return faults.Count == 0 ? result : new Literal(double.NaN, formula.Place);
+        return new Literal(double.NaN, formula.Place);
     }
 
     /// <summary>
@@ -61,16 +67,13 @@ internal sealed partial class FormulaExpander(IndexScope scope, Problems problem
         return result;
     }
 
+    private static bool HasFault(Formula formula) => formula is Fault || Array.Exists(formula.Inner, HasFault);
+
     private static bool IsZero(Formula formula) => formula is Literal { Value: 0 };
 
     /// <summary>Constant folding of one operation, whose operands have been folded already.</summary>
-    private static Formula Folded(Formula formula)
-    {
-        var isConstant = Array.TrueForAll(formula.Inner, part => part is Literal);
-        return isConstant && ConstantFormula.Value(formula, knowsPi: false) is { } value
-            ? new Literal(value, formula.Place)
-            : formula;
-    }
+    private Formula Folded(Formula formula) =>
+        constants.OfLiterals(formula) is { } value ? new Literal(value, formula.Place) : formula;
 
     private Formula Expand(Formula formula) => formula switch
     {
@@ -82,7 +85,16 @@ internal sealed partial class FormulaExpander(IndexScope scope, Problems problem
         _ => formula,
     };
 
-    private Formula[] Each(Formula[] formulas) => Array.ConvertAll(formulas, Expand);
+    private Formula[] Each(Formula[] formulas)
+    {
+        var expanded = new Formula[formulas.Length];
+        for (var i = 0; i < expanded.Length; i++)
+        {
+            expanded[i] = Expand(formulas[i]);
+        }
+
+        return expanded;
+    }
 
     private Formula Expand(Reference reference)
     {
@@ -121,7 +133,8 @@ internal sealed partial class FormulaExpander(IndexScope scope, Problems problem
 
     private Formula Expand(Call call)
     {
-        var isFree = !scope.Plain.Contains($"{call.Name}()");
+        var isSpecial = call.Name == Wrap || IndexScope.Reductions.Contains(call.Name);
+        var isFree = isSpecial && !scope.Plain.Contains($"{call.Name}()");
         if (isFree && scope.ReducedIndex(call) is { } index)
         {
             return Reduce(call, index);
@@ -174,14 +187,23 @@ internal sealed partial class FormulaExpander(IndexScope scope, Problems problem
     }
 
     /// <summary>A zero factor decides a product or an "and", and a true operand decides an "or".</summary>
-    private static Formula Simplified(Chain chain)
+    private Formula Simplified(Chain chain) => chain.Operators[0] switch
     {
-        var factors = chain.Operands.Where((_, at) => at == 0 || chain.Operators[at - 1] != "/");
-        return chain.Operators[0] switch
+        "*" or "/" or "&" when HasZeroFactor(chain) => new Literal(0, chain.Place),
+        "|" when chain.Operands.Any(one => one is Literal { Value: > 0 or < 0 }) => new Literal(1, chain.Place),
+        _ => Folded(chain),
+    };
+
+    private static bool HasZeroFactor(Chain chain)
+    {
+        for (var at = 0; at < chain.Operands.Length; at++)
         {
-            "*" or "/" or "&" when factors.Any(IsZero) => new Literal(0, chain.Place),
-            "|" when chain.Operands.Any(one => one is Literal { Value: > 0 or < 0 }) => new Literal(1, chain.Place),
-            _ => Folded(chain),
-        };
+            if (IsZero(chain.Operands[at]) && (at == 0 || chain.Operators[at - 1] != "/"))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 }

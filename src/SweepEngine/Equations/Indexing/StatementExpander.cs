@@ -7,16 +7,23 @@ namespace SweepEngine.Equations.Indexing;
 /// </summary>
 internal sealed class StatementExpander(IndexScope scope, FormulaExpander formulas, Problems problems)
 {
+    /// <summary>The label of each index, for the element that is being written.</summary>
+    private readonly Dictionary<string, string> bound = [];
+
     public List<Statement> Expand(IReadOnlyList<Statement> statements)
     {
         var candidates = new OrderedDictionary<string, List<Instance>>();
         foreach (var statement in statements)
         {
-            var template = new Template(statement, []);
-            foreach (var (name, bound) in Instances(statement))
+            var template = new Template(statement, ExpandedSize.IndicesOf(statement, scope.Indices));
+            foreach (var (name, labels) in Instances(statement, template.Indices))
             {
-                candidates.TryAdd(name, []);
-                candidates[name].Add(new Instance(template, bound));
+                var instance = new Instance(template, labels);
+                if (!candidates.TryAdd(name, [instance]))
+                {
+                    candidates[name].Add(instance);
+                }
+
                 if (!template.Elements.Add(name))
                 {
                     throw problems.Fatal(
@@ -29,7 +36,7 @@ internal sealed class StatementExpander(IndexScope scope, FormulaExpander formul
         return [.. candidates.Select(element => Written(element.Key, Narrowest(element.Key, element.Value, compared)))];
     }
 
-    private IEnumerable<(string Name, Dictionary<string, string> Bound)> Instances(Statement statement)
+    private IEnumerable<(string Name, string[] Labels)> Instances(Statement statement, string[] indices)
     {
         if (statement.Subscripts.Length == 0)
         {
@@ -37,7 +44,6 @@ internal sealed class StatementExpander(IndexScope scope, FormulaExpander formul
         }
 
         var family = scope.Families[statement.Name];
-        var indices = ExpandedSize.IndicesOf(statement, scope.Indices);
         string?[] written = [.. statement.Subscripts.Select((subscript, at) =>
             subscript is Reference index && indices.Contains(index.Name)
                 ? index.Name
@@ -47,9 +53,17 @@ internal sealed class StatementExpander(IndexScope scope, FormulaExpander formul
             return [];
         }
 
-        return Family.Combinations(indices.Select(index => scope.Indices[index]))
-            .Select(labels => indices.Zip(labels).ToDictionary())
-            .Select(bound => (family.Element(written.Select(one => bound.GetValueOrDefault(one!, one!))), bound));
+        var sources = Array.ConvertAll(written, one => Array.IndexOf(indices, one));
+        return Family.Combinations(indices.Select(index => scope.Indices[index])).Select(labels =>
+        {
+            var own = new string[sources.Length];
+            for (var at = 0; at < own.Length; at++)
+            {
+                own[at] = sources[at] < 0 ? written[at]! : labels[sources[at]];
+            }
+
+            return (family.Element(own), labels);
+        });
     }
 
     /// <summary>
@@ -57,7 +71,12 @@ internal sealed class StatementExpander(IndexScope scope, FormulaExpander formul
     /// </summary>
     private Instance Narrowest(string name, List<Instance> rivals, HashSet<(Template, Template)> compared)
     {
-        var best = rivals.MinBy(rival => (rival.Template.Elements.Count, rival.Bound.Count))!;
+        if (rivals is [var only])
+        {
+            return only;
+        }
+
+        var best = rivals.MinBy(rival => (rival.Template.Elements.Count, rival.Labels.Length))!;
         foreach (var other in rivals.Where(rival => !ReferenceEquals(rival, best)))
         {
             var (narrow, wide) = (best.Template, other.Template);
@@ -74,30 +93,39 @@ internal sealed class StatementExpander(IndexScope scope, FormulaExpander formul
     private static bool MayReplace(Instance narrow, Instance wide)
     {
         var (few, many) = (narrow.Template.Elements, wide.Template.Elements);
-        var isMoreSpecific = few.Count != many.Count || narrow.Bound.Count != wide.Bound.Count;
+        var isMoreSpecific = few.Count != many.Count || narrow.Labels.Length != wide.Labels.Length;
         return narrow.Template.Statement.Kind == wide.Template.Statement.Kind && few.IsSubsetOf(many) && isMoreSpecific;
     }
 
     private Statement Written(string name, Instance instance)
     {
         var statement = instance.Template.Statement;
+        bound.Clear();
+        for (var at = 0; at < instance.Labels.Length; at++)
+        {
+            bound[instance.Template.Indices[at]] = instance.Labels[at];
+        }
+
         return statement with
         {
             Name = name,
             Subscripts = [],
-            Body = formulas.Expand(statement.Body, instance.Bound, statement.Arguments),
+            Body = formulas.Expand(statement.Body, bound, statement.Arguments),
         };
     }
 
     /// <summary>
     /// A statement as it was written, and all the elements that it would define. Each is equal only to itself.
     /// </summary>
-    private sealed class Template(Statement statement, HashSet<string> elements)
+    private sealed class Template(Statement statement, string[] indices)
     {
         public Statement Statement => statement;
 
-        public HashSet<string> Elements => elements;
+        /// <summary>Those on its left.</summary>
+        public string[] Indices => indices;
+
+        public HashSet<string> Elements { get; } = [];
     }
 
-    private sealed record Instance(Template Template, Dictionary<string, string> Bound);
+    private sealed record Instance(Template Template, string[] Labels);
 }

@@ -45,6 +45,15 @@ internal sealed class RemovableSingularities
     /// <param name="rangeOf">The values that a variable is expected to take.</param>
     public static Model Removed(Model model, Func<Sym, Interval> rangeOf)
     {
+        bool IsOutsideRates(Sym node) => node.Operands.Length > 0 && model.RateNodes().PlaceOf(node) < 0;
+
+        // Merging equal nodes costs more than this first look, and only narrows the bounds.
+        var others = Graph.Order([.. model.Next ?? [], .. model.Expressions.Values.Where(IsOutsideRates)]);
+        if (DivisionsByZero([.. model.RateNodes().Nodes, .. others], rangeOf).Count == 0)
+        {
+            return model;
+        }
+
         var names = model.Expressions.Keys.ToArray();
         var roots = Interner.Share([.. model.Rates, .. model.Next ?? [], .. model.Expressions.Values]);
         var nodes = Graph.Order(roots);

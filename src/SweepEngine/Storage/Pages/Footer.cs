@@ -13,7 +13,7 @@ internal sealed class Footer
     public const string ChecksumKey = "sweep.footer_crc32";
     public const string BlankChecksum = "00000000";
 
-    private const int MostBytes = 64 << 20;
+    private const int MostBytes = 192 << 20;
 
     /// <exception cref="InvalidDataException">The file is cut short, is damaged, or is not Parquet.</exception>
     public Footer(Stream file)

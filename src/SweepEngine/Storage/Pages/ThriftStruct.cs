@@ -10,8 +10,8 @@ internal sealed class ThriftStruct
 {
     private const int DeepestNesting = 16;
 
-    /// <summary>Many times what the widest table's footer has.</summary>
-    private const int MostValues = 1 << 21;
+    /// <summary>More than the widest table's footer has, at some 25 for each column.</summary>
+    private const int MostValues = 1 << 23;
 
     private readonly List<(int Number, object Value)> fields = [];
 

@@ -14,7 +14,7 @@ internal static class EqualityCheck
     /// <summary>Warns of the first one in the equations that the rates depend on.</summary>
     public static void Warn(StudyDraft draft, Model model, Problems problems)
     {
-        if (!HoldsOnlyForAnInstant(model.Rates, model))
+        if (!Array.Exists([.. model.RateNodes().Nodes], node => IsFleeting(node, model)))
         {
             return;
         }
@@ -50,9 +50,14 @@ internal static class EqualityCheck
             return false;
         }
 
+        return Moves(a, b, model);
+    }
+
+    private static bool Moves(Sym a, Sym b, Model model)
+    {
         bool MovesWith(Sym variable) => !Derivative.Of([a - b], variable)[0].IsZero;
         bool Changes(Sym variable) => Array.IndexOf(model.States, variable) is >= 0 and var i && !model.Rates[i].IsZero;
-        var variables = Graph.Order([node]).FindAll(part => part.Op == Op.Variable);
+        var variables = Graph.Order([a, b]).FindAll(part => part.Op == Op.Variable);
         var movesWithTime = variables.Contains(model.Time) && MovesWith(model.Time);
         return movesWithTime || (!a.IsZero && !b.IsZero && variables.Where(Changes).Any(MovesWith));
     }

@@ -24,6 +24,29 @@ internal sealed class ModelChecks(StudyDraft draft, Model model, Problems proble
         }
     }
 
+    /// <summary>Refuses results that are too wide to store, before anything is built to compute them.</summary>
+    public void FitsTables(StudyDefinition study)
+    {
+        // A window gives each quantity four columns. An attractor gives as many, and other analyses fewer.
+        var quantities = model.States.Length + study.ReportedExpressions.Count();
+        var axes = study.Plan.Varied.Count;
+        var columns = axes + quantities * (study.Time.Window is not null || study.Analysis.IsAsymptotic ? 4 : 1);
+        if (columns > Limits.Columns)
+        {
+            problems.Add(draft.Top.PlaceOf(draft.Top.Has("observe") ? "observe" : "analysis"),
+                $"The results would have some {Numbers.Grouped(columns)} columns, and the limit is "
+                + $"{Numbers.Grouped(Limits.Columns)}. Name a few sums in 'observe', in place of every element.");
+        }
+
+        var sampled = (double)(study.Time.Samples?.Count ?? 0) * (axes + quantities);
+        if (sampled > Limits.SampledValues)
+        {
+            problems.Add(draft.Table("time").Keyword("samples")!.Place,
+                $"These samples come to {Numbers.Grouped(sampled)} values at each point, and the limit is "
+                + $"{Numbers.Grouped(Limits.SampledValues)}. Sample at fewer times.");
+        }
+    }
+
     /// <summary>The limit that so many states pass, and a remedy. Null if they pass none.</summary>
     public static string? TooManyStates(double count, AnalysisDescription? analysis)
     {
@@ -49,9 +72,9 @@ internal sealed class ModelChecks(StudyDraft draft, Model model, Problems proble
         StudyDefinition study, IEnumerable<Reference> parameters, IEnumerable<Sym> otherFormulas)
     {
         var reported = Reported(study);
-        var rates = study.Analysis.UsesRates ? model.Rates : [];
-        Sym[] roots = [.. rates, .. model.Starts, .. otherFormulas, .. reported.Select(name => model.Find(name)!)];
-        var used = Graph.Order(roots).Select(node => node.Name).OfType<string>().ToHashSet();
+        Sym[] roots = [.. model.Starts, .. otherFormulas, .. reported.Select(name => model.Find(name)!)];
+        Sym[] nodes = [.. study.Analysis.UsesRates ? model.RateNodes().Nodes : [], .. new Walk(roots).Nodes];
+        var used = nodes.Select(node => node.Name).OfType<string>().ToHashSet();
         var mentioned = draft.FreeNames();
 
         var ofFiles = study.Plan.Axes.OfType<EnsembleAxis>().SelectMany(axis => axis.Names).ToHashSet();

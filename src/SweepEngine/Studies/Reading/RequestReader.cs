@@ -25,14 +25,15 @@ internal sealed class RequestReader(StudyDraft draft, AnalysisDescription? analy
         }
 
         var observed = new List<string>();
+        var met = new HashSet<string>();
         foreach (var item in draft.Top["observe"]?.AsItems() ?? [])
         {
-            if (item is TomlText text && States.Contains(text.Value))
+            if (item is TomlText text && model.StateNamed(text.Value) is not null)
             {
                 problems.Warn(item.Place, $"'{text.Value}' is a state, and states are always reported.");
             }
             else if (item.AsName("observe", "an expression of the equations", Expressions, problems) is { } name
-                && !observed.Contains(name))
+                && met.Add(name))
             {
                 observed.Add(name);
                 if (!CanReport(name))

@@ -19,7 +19,7 @@ internal sealed class StudyDraft(TomlTable root, Section top)
     private readonly Dictionary<TomlValue, Formula> parsed = new(ReferenceEqualityComparer.Instance);
 
     /// <summary>The names in the statements that have been surveyed. A list of statements only grows.</summary>
-    private readonly HashSet<string> usedByStatements = [];
+    private readonly HashSet<string> usedByStatements = [], definedByStatements = [];
     private List<Statement>? surveyed;
     private int surveyedCount;
 
@@ -150,10 +150,13 @@ internal sealed class StudyDraft(TomlTable root, Section top)
     }
 
     /// <summary>The names that the equations and the other formulas use, and that no equation defines.</summary>
-    public HashSet<string> FreeNames() => [.. UsedByStatements()
-        .Concat(Formulas().SelectMany(formula => formula.Parts()).OfType<Reference>().Select(used => used.Name))
-        .Concat(Mentioned)
-        .Except(Statements.Where(statement => !statement.IsParameter).Select(statement => statement.Name).Append("t"))];
+    public HashSet<string> FreeNames()
+    {
+        SurveyStatements();
+        var inFormulas = Formulas().SelectMany(formula => formula.Parts()).OfType<Reference>();
+        var used = usedByStatements.Concat(inFormulas.Select(reference => reference.Name)).Concat(Mentioned);
+        return [.. used.Where(name => name != "t" && !definedByStatements.Contains(name))];
+    }
 
     /// <summary>
     /// The names that slopes are taken along, and, unless <paramref name="alongOnly"/>, all mortalities.
@@ -208,20 +211,28 @@ internal sealed class StudyDraft(TomlTable root, Section top)
         return text.Length <= Limits.StudyCharacters ? text : throw TextFile.TooLarge(root.Place.Source.Name);
     }
 
-    private HashSet<string> UsedByStatements()
+    private void SurveyStatements()
     {
         if (surveyed != Statements)
         {
             usedByStatements.Clear();
+            definedByStatements.Clear();
             surveyed = Statements;
             surveyedCount = 0;
         }
 
-        for (; surveyedCount < Statements.Count; surveyedCount++)
+        var fresh = Statements[surveyedCount..];
+        surveyedCount = Statements.Count;
+        definedByStatements.UnionWith(fresh.Where(one => !one.IsParameter).Select(one => one.Name));
+        foreach (var statement in fresh)
         {
-            usedByStatements.UnionWith(Statements[surveyedCount].References().Select(reference => reference.Name));
+            statement.Body.Visit(part =>
+            {
+                if (statement.ValueUsedBy(part) is { } name && !definedByStatements.Contains(name))
+                {
+                    usedByStatements.Add(name);
+                }
+            });
         }
-
-        return usedByStatements;
     }
 }

@@ -56,6 +56,11 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         }
 
         var study = WithRequests(ReadSettings(name, analysis, model, plan, optimum));
+        if (plan is not null)
+        {
+            checks.FitsTables(study);
+        }
+
         problems.ThrowIfAny();
         TableRangeCheck.Run(draft, study, problems);
 
