@@ -17,7 +17,7 @@ internal sealed record Knob(string Name, string Label, bool IsStart, double Valu
         var axis = written.Axes.FirstOrDefault(axis => axis is not CaseAxis && axis.Names.Contains(name));
         var (min, max) = value switch
         {
-            _ when axis is SampleAxis sample => sample.Ranges.First(one => one.Name == name).UsualRange,
+            _ when axis is SampleAxis sample => sample.DistributionOf(name)!.UsualRange,
             _ when axis is not null && written.Bounds(name) is var swept && swept.Min < swept.Max => swept,
             0 => (0, 1),
             > 0 => (Rounded(value / 10), Rounded(3 * value)),

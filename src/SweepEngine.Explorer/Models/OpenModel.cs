@@ -166,7 +166,7 @@ internal sealed class OpenModel
                 var otherwise = axis switch
                 {
                     ListAxis list => list.Values[0],
-                    SampleAxis sample when sample.Ranges.First(one => one.Name == name) is NormalDistribution normal =>
+                    SampleAxis sample when sample.DistributionOf(name) is NormalDistribution normal =>
                         Knob.Rounded(normal.Median),
                     RangeAxis range => Math.Clamp(Knob.Rounded(range.At((range.Count - 1) / 2.0)), min, max),
                     _ => Math.Clamp(Knob.Rounded(min / 2 + max / 2), min, max),

@@ -3,11 +3,14 @@ namespace SweepEngine.Planning;
 /// <summary>Points spread over several ranges at once. Each can be computed from its number alone.</summary>
 internal sealed class SampleAxis(IReadOnlyList<Distribution> ranges, long count, IUnitSequence sequence) : Axis
 {
+    private readonly Dictionary<string, Distribution> byName = ranges.ToDictionary(range => range.Name);
+
     public override long Count => count;
 
     public override IReadOnlyList<string> Names { get; } = [.. ranges.Select(range => range.Name)];
 
-    public IReadOnlyList<Distribution> Ranges => ranges;
+    /// <summary>Null for a name that is not sampled.</summary>
+    public Distribution? DistributionOf(string name) => byName.GetValueOrDefault(name);
 
     public override void Read(int name, long first, Span<double> values)
     {

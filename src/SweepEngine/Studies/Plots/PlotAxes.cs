@@ -44,8 +44,7 @@ internal static class PlotAxes
         .First(axis => request.Y is null ? axis != Across(plan, request) : NameOf(axis) == request.Y);
 
     public static bool IsSampledByLogarithm(Plan plan, string name) =>
-        Scattered(plan) is SampleAxis sample
-            && sample.Ranges.Any(one => one.Name == name && one is { Logarithmic: true, Bounds.Min: > 0 });
+        Scattered(plan) is SampleAxis sample && sample.DistributionOf(name) is { Logarithmic: true, Bounds.Min: > 0 };
 
     /// <summary>The sample or table of points, or else an ensemble that has no range or list beside it.</summary>
     public static Axis? Scattered(Plan plan) =>
