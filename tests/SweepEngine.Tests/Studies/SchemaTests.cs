@@ -6,6 +6,7 @@ using SweepEngine.Input.Toml;
 using SweepEngine.Studies;
 using SweepEngine.Studies.Plots;
 using SweepEngine.Studies.Reading;
+using SweepEngine.Studies.Reading.Arrays;
 using SweepEngine.Tests.Support;
 
 namespace SweepEngine.Tests.Studies;
@@ -31,6 +32,9 @@ public class SchemaTests
                 { "properties/tables/additionalProperties/anyOf/1/properties/beyond/enum", TablesReader.Beyonds },
                 { "properties/event/items/properties/times/properties", EventTimesReader.Keys },
                 { "definitions/range/properties", GivenValuesReader.RangeKeys },
+                { "definitions/distribution/properties", GivenValuesReader.DistributionKeys },
+                { "properties/arrays/additionalProperties/anyOf/1/properties", EnsembleReader.Keys },
+                { "properties/arrays/additionalProperties/anyOf/2/properties", EnsembleRecord.Keys },
             };
             foreach (var table in StudyFormat.All.Where(table => table.Keys.Length > 0))
             {
