@@ -69,7 +69,6 @@ internal static class GpuStudies
             parameters.p = [1, 300]
             initial.N = 1
             tables.g = { x = [{{Squares}}], y = [{{Squares}}], between = "linear" }
-            event = [{ times = [{{Squares}}], set = { N = "N / 2" } }]
             time.end = 5
             solver.rtol = 1e-5
             """,
