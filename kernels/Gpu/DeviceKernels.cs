@@ -4,6 +4,7 @@ using ILGPU.Runtime;
 using ILGPU.Runtime.OpenCL;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Kernels.Gpu.Compilation;
+using SweepEngine.Kernels.Gpu.Tapes;
 using SweepEngine.Kernels.Passes;
 
 namespace SweepEngine.Kernels.Gpu;
@@ -38,7 +39,7 @@ internal sealed class DeviceKernels : IDisposable
     public LoadedKernel<Selection> Select =>
         field ??= Once(KernelSource.Select(isOpenCL), source => Load<Selection>(source, SelectGroupSize));
 
-    public LoadedKernel<Launch> Tape => field ??= Once(KernelSource.Tape, LoadPass);
+    public LoadedKernel<Launch> Tape => field ??= Once(DeviceTape.Player, LoadPass);
 
     public int SelectGroupSize { get; }
 

@@ -1,7 +1,6 @@
 using System.IO.Hashing;
 using System.Reflection;
 using System.Text;
-using SweepEngine.Kernels.Gpu.Tapes;
 using SweepEngine.Kernels.Passes;
 
 namespace SweepEngine.Kernels.Gpu.Compilation;
@@ -20,12 +19,6 @@ internal sealed record KernelSource(string Name, UInt128 Fingerprint, Func<Metho
 
     public static KernelSource Move => Of("move", typeof(MoveKernel).GetMethod(nameof(MoveKernel.Move))!);
 
-    public static KernelSource Tape => new(
-        "tape",
-        XxHash128.HashToUInt128("tape"u8),
-        () => typeof(PassKernel).GetMethod(nameof(PassKernel.Advance))!.MakeGenericMethod(typeof(TapePass)),
-        AnyPass);
-
     /// <summary>Whether it calls ILGPU.Algorithms, which makes a compiler slower to start.</summary>
     public bool UsesAlgorithms { get; private init; }
 
@@ -39,9 +32,15 @@ internal sealed record KernelSource(string Name, UInt128 Fingerprint, Func<Metho
     public static KernelSource Of(Pass pass)
     {
         var program = DeviceProgram.Of(pass);
-        return program.Program.HasCalls
-            ? Tape
-            : new KernelSource(pass.Name, program.Fingerprint, () => DevicePass.Emit(program), AnyPass);
+        return new KernelSource(pass.Name, program.Fingerprint, () => DevicePass.Emit(program), AnyPass);
+    }
+
+    /// <summary>The kernel of a pass that is written by hand.</summary>
+    public static KernelSource Of<TPass>(string name)
+        where TPass : struct, IDevicePass
+    {
+        var method = typeof(PassKernel).GetMethod(nameof(PassKernel.Advance))!.MakeGenericMethod(typeof(TPass));
+        return new KernelSource(name, XxHash128.HashToUInt128(Encoding.UTF8.GetBytes(name)), () => method, AnyPass);
     }
 
     private static KernelSource Of(string name, MethodInfo method) =>

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using SweepEngine.Kernels.Arrays;
+using SweepEngine.Kernels.Gpu.Compilation;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Symbolic;
 using SweepEngine.Symbolic.Emission.Vectors;
@@ -59,6 +60,9 @@ internal sealed class DeviceTape
         data = [];
         code = [];
     }
+
+    /// <summary>The kernel that plays every tape.</summary>
+    public static KernelSource Player => KernelSource.Of<TapePass>("tape");
 
     /// <summary>Numbers, and instructions as the bits of numbers.</summary>
     public double[] Words { get; }

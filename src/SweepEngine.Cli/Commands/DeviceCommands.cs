@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.CommandLine;
 using SweepEngine.Kernels.Gpu.Compilation;
+using SweepEngine.Kernels.Gpu.Tapes;
 using SweepEngine.Runs;
 using SweepEngine.Runs.Devices;
 
@@ -65,7 +66,7 @@ internal static class DeviceCommands
         // Those with calls have no kernel of their own, and those of a large model start without theirs.
         if (byCalls.Contains(true) || shape.Study.Model.States.Length > Preparation.MostStates)
         {
-            terminal.Out.WriteLine(Listing(KernelSource.Tape));
+            terminal.Out.WriteLine(Listing(DeviceTape.Player));
         }
 
         terminal.Out.WriteLine(Listing(KernelSource.Move));
