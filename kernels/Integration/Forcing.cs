@@ -30,7 +30,7 @@ internal sealed class Forcing : ILoopPart
     /// How long before time 0 the argument of a table of steps was 0. One that counts years from 1970 is rounded far
     /// more coarsely than the time, and needs a wider margin.
     /// </summary>
-    private readonly Sym origin;
+    private readonly Sym origin = Sym.Zero;
 
     /// <summary>Where single precision cannot tell the time finely enough for some feature.</summary>
     private readonly Cond isBlurred = false;
@@ -41,7 +41,6 @@ internal sealed class Forcing : ILoopPart
         this.loop = loop;
         time = system.Time;
         var isAdaptive = loop.Options.FixedStep is null;
-        origin = MaxAbs(Terms([.. system.Rates, .. observed], system.States, time).SelectMany(Origins));
 
         // A state with a constant rate is a timer, and is written in terms of the time.
         var moving = Graph.Dependents(system.Rates, [time, .. system.States]);
@@ -58,6 +57,11 @@ internal sealed class Forcing : ILoopPart
         foreach (var node in Terms(roots, system.States, time).Where(node => !IsLocated(node)))
         {
             BreaksSlope |= isAdaptive && SwitchFinder.IsJump(node);
+            if (node.Op == Op.Lookup && !onTimers.Contains(node))
+            {
+                origin = MaxAbs(Origins(node).Append(origin));
+            }
+
             if (TimeToFeature(node) is not { } distance)
             {
                 continue;
@@ -105,6 +109,9 @@ internal sealed class Forcing : ILoopPart
         var onStates = Graph.Dependents(roots, states);
         return Graph.Order(roots).Where(node => onTime.Contains(node) && !onStates.Contains(node));
     }
+
+    /// <summary>Whether a formula of time alone is piecewise linear, so that steps end just on its knots.</summary>
+    public static bool IsSteady(Sym formula, Sym time) => Derivative.Of(Derivative.Of([formula], time), time)[0].IsZero;
 
     /// <summary>A time at the start of a step, moved past any jump there.</summary>
     public Sym JustAfter(Sym start) => BreaksSlope ? start + Margin(start) : start;

@@ -45,7 +45,8 @@ internal sealed class NarrowFeatures(IntegrationLoop loop, Sym[] observed) : ILo
             var curves = operations.Where(node => node.IsCondition && SwitchFinder.IsAtKnot(node))
                 .GroupBy(test => test.Operands.First(moving.Contains));
             var rows = curves.Select(tests => tests.Select(test => new Cond(test).ToNumber()).ToArray());
-            var ranks = Graph.Order(roots).Where(node => node.Op == Op.Rank && IsUnforeseen(node.Operands[1], moving));
+            var ranks = Graph.Order(roots).Where(node => node.Op == Op.Rank
+                && (moving.Contains(node) || !Forcing.IsSteady(node.Operands[1], system.Time)));
             var skips = Cond.Any(
                 [.. features.Select(Skips), .. rows.Select(SkipsRows), .. ranks.Select(rank => SkipsRows([rank]))]);
             return Select(skips & loop.Size > ShortestRetry * loop.Time + IntegrationLoop.TinyTime, Shortening, 1);
@@ -130,10 +131,6 @@ internal sealed class NarrowFeatures(IntegrationLoop loop, Sym[] observed) : ILo
         var leavesCentre = Equal(start[0], 0);
         return passesCentre & !leavesCentre & remoteness > MostRemoteness & IsFinite(remoteness);
     }
-
-    /// <summary>Steps already end on the knots of a table whose argument moves steadily with the time.</summary>
-    private bool IsUnforeseen(Sym argument, HashSet<Sym> moving) =>
-        moving.Contains(argument) || !Derivative.Of(Derivative.Of([argument], system.Time), system.Time)[0].IsZero;
 
     /// <param name="counts">Each changes by 1 at a knot, or at each of several.</param>
     private Cond SkipsRows(Sym[] counts) =>

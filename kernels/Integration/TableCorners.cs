@@ -6,8 +6,9 @@ using static SweepEngine.Symbolic.SymMath;
 namespace SweepEngine.Kernels.Integration;
 
 /// <summary>
-/// The rows of linear tables of the states. A method's own estimate can miss most of the error of a step across such a
-/// corner. So the rates at the step's end are compared with those that the lines in force at its start would give.
+/// The rows of linear tables that steps cannot be made to end on, as in a table of a state. A method's own estimate can
+/// miss most of the error of a step across such a corner. So the rates at the step's end are compared with those that
+/// the lines in force at its start would give.
 /// </summary>
 internal sealed class TableCorners(IntegrationLoop loop) : ILoopPart
 {
@@ -25,8 +26,10 @@ internal sealed class TableCorners(IntegrationLoop loop) : ILoopPart
             }
 
             var rates = loop.Transform.OwnRates(system);
-            Sym[] choices = [.. Graph.Order(rates).Where(SwitchFinder.IsAtCorner)];
-            choices = Array.FindAll(choices, Graph.Dependents(rates, system.States).Contains);
+            var moving = Graph.Dependents(rates, system.States);
+            bool IsUnforeseen(Sym choice) =>
+                moving.Contains(choice) || !Forcing.IsSteady(Compared(choice), system.Time);
+            Sym[] choices = [.. Graph.Order(rates).Where(SwitchFinder.IsAtCorner).Where(IsUnforeseen)];
             var atStart = loop.Transform.Exactly(choices, loop.Inside(loop.Time), loop.Start);
             var continued = Graph.Substitute(rates, choices, atStart);
             Sym[] differences = [.. rates.Zip(continued, (rate, other) => rate == other ? Sym.Zero : rate - other)];
@@ -37,4 +40,9 @@ internal sealed class TableCorners(IntegrationLoop loop) : ILoopPart
             return TrialStep.SquaredNorm(Array.ConvertAll(atEnd, Error), loop.Weights);
         }
     }
+
+    /// <summary>What is compared with the knots, by a short table's test or a long one's rank.</summary>
+    private static Sym Compared(Sym choice) => choice.Operands[0] is { Op: Op.Rank } rank
+        ? rank.Operands[1]
+        : choice.Operands[0] - choice.Operands[1];
 }

@@ -29,6 +29,20 @@ public class LongTableTests
         run.Only.AssertClose("A_final", beyond == "repeat" ? 3 * once : once + 2 * period * ys[^1], tolerance);
     }
 
+    /// <summary>With x = t^2, this is the integral of the table over x.</summary>
+    [Theory]
+    [InlineData(20)]
+    [InlineData(100)]
+    public void ACornerCostsNoAccuracyWhereItsTimeIsNotForeseen(int rows)
+    {
+        var (xs, ys) = Rows(rows, first: 0);
+        var run = new Computed(Study(
+            "trajectory", Typed("A' = 2*t*g(t^2)"), Table(xs, ys, "linear"), "initial.A = 0",
+            $"time.end = {Computed.Number(Math.Sqrt(xs[^1]))}"));
+        var area = Enumerable.Range(0, rows - 1).Sum(i => (ys[i] + ys[i + 1]) / 2 * (xs[i + 1] - xs[i]));
+        run.Only.AssertClose("A_final", area, 1e-7);
+    }
+
     /// <summary>Each of the three shapes gives the spike an area of 1.</summary>
     [Theory]
     [InlineData("smooth", "t")]
