@@ -15,17 +15,21 @@ internal sealed class IterateCheck
     /// </summary>
     private const double RelativeNoise = 1e-12;
 
-    /// <summary>
-    /// A species below this share of its typical size is a rounded 0, as where it is just able to invade.
-    /// </summary>
-    private const double VanishedShare = 1e-12;
+    /// <summary>A species that adds less than this share to every rate cannot be told from an absent one.</summary>
+    private const double SmallestShare = 1e-14;
+
+    /// <summary>One that adds this share is too far above the noise to be on its way to 0.</summary>
+    private const double ClearShare = 1e3 * RelativeNoise;
 
     private readonly FaceEquations face;
     private readonly Sym[] x;
     private readonly Sym[] values;
 
     /// <summary>For each equation, the sum of what it would change by without each state, to first order.</summary>
-    private readonly Sym[] effects;
+    private readonly Sym[] totals;
+
+    /// <summary>For each state, its largest share in such a sum.</summary>
+    private readonly Sym[] shares;
 
     public IterateCheck(FaceEquations face, Sym[] x, Sym[] values, Sym[][] slopes)
     {
@@ -34,11 +38,20 @@ internal sealed class IterateCheck
         this.values = values;
         var sizes = Each(x.Length, j => face.Size(j, x[j]));
         Sym Effect(Sym slope, int j) => slope.IsZero ? Sym.Zero : Select(face.Present[j], Abs(slope), 0) * sizes[j];
-        effects = Array.ConvertAll(slopes, row => Sum(row.Select(Effect)));
+        var effects = Array.ConvertAll(slopes, row => row.Select(Effect).ToArray());
+        totals = Array.ConvertAll(effects, Sum);
+        var weights = Each(x.Length, i => Select(face.Present[i] & totals[i] > 0, 1 / totals[i], 0));
+        Sym Larger(Sym share, Sym other) => other.IsZero ? share : Max(other, share);
+        shares = Each(x.Length, j => Each(x.Length, i => effects[i][j] * weights[i]).Aggregate(Sym.Zero, Larger));
     }
 
+    /// <summary>
+    /// Whether the residuals alone show a root, whatever the move. On a continuum, the move is rounding over rounding.
+    /// </summary>
+    public Cond IsClearRoot => IsRoot & !Cond.Any(Each(x.Length, i => AddsLess(i, ClearShare)));
+
     /// <summary>Whether every residual is only noise.</summary>
-    public Cond IsRoot => IsWithin(RelativeNoise);
+    public Cond IsRoot => field ??= IsWithin(RelativeNoise);
 
     /// <summary>Whether a relative change of the states by this share is enough to explain every residual.</summary>
     public Cond IsWithin(double share)
@@ -47,17 +60,20 @@ internal sealed class IterateCheck
         {
             var residual = Abs(values[i]);
             var staysAbsent = face.IsPerCapita(i) ? Cond.True : residual <= 0;
-            return (face.Present[i] & residual <= share * effects[i] & IsFinite(effects[i]))
+            return (face.Present[i] & residual <= share * totals[i] & IsFinite(totals[i]))
                 | (!face.Present[i] & staysAbsent);
         }
 
         return Cond.All(Each(x.Length, IsBalanced)) & IsFinite(Sum(x));
     }
 
-    public Cond HasVanished(int state) =>
-        face.IsPerCapita(state) ? face.Present[state] & x[state] < VanishedShare * face.Typical[state] : false;
+    /// <summary>Whether a species affects no rate, and so is a rounded 0, as where it is just able to invade.</summary>
+    public Cond HasVanished(int state) => AddsLess(state, SmallestShare);
 
     /// <summary>Whether a state is an absent species that would grow by itself.</summary>
     public Cond GrowsAlone(int state) =>
-        face.MayEnter(state) & !(values[state] <= (face.IsPerCapita(state) ? RelativeNoise * effects[state] : 0));
+        face.MayEnter(state) & !(values[state] <= (face.IsPerCapita(state) ? RelativeNoise * totals[state] : 0));
+
+    private Cond AddsLess(int state, double share) =>
+        face.IsPerCapita(state) ? face.Present[state] & shares[state] < share : false;
 }

@@ -20,6 +20,12 @@ internal sealed class Newton
     /// <summary>After this many moves aimed below 0, the face is taken to hold no equilibrium within reach.</summary>
     private const int MostMovesBelowZero = 10;
 
+    /// <summary>
+    /// In a large web only moves aimed so many times a species below 0 count. Under a loss that goes as a small power
+    /// of its density, a species may rest at 1e-30, and every move on the way there overshoots by a few times.
+    /// </summary>
+    private const double Plunge = 30;
+
     // A move leaves at least this share of a species, and adds at most this many times a state to it. The two factors
     // differ, so that a state thrown back and forth across a steep stretch does not land on the same two values.
     private const double MostShrinking = 0.1;
@@ -84,7 +90,9 @@ internal sealed class Newton
     {
         var x = state.Values();
         var move = face.Move(x);
-        var (sinking, done) = Advance(move, IsMoving(move), Each(x.Length, i => AimsBelowZero(i, move)));
+        var sinks = Each(x.Length, i => AimsBelow(0, i, move));
+        var done = Advance(move, IsMoving(move), sinks);
+        var sinking = Remembered(sinks);
         var (solution, isSettled) = Polish(x);
         var check = new RootCheck(face, solution);
         Write(solution, isSettled & check.IsEquilibrium, check.Invades, sinking);
@@ -104,10 +112,11 @@ internal sealed class Newton
         var isMoving = IsMoving(move);
         var isSettled = IsSettled(move) & !Cond.Any(vanished);
 
-        // Where rounding keeps the moves of a rare species from shrinking, the residuals alone end the iteration.
-        var stays = isMoving & isSettled & check.IsRoot;
-        var sinks = Each(x.Length, i => AimsBelowZero(i, move) | vanished[i]);
-        var (sinking, done) = Advance(Array.ConvertAll(move, one => Select(stays, 0, one)), isMoving & !stays, sinks);
+        // Where rounding keeps the moves from shrinking, the residuals alone end the iteration.
+        var stays = isMoving & ((isSettled & check.IsRoot) | check.IsClearRoot);
+        var plunges = Each(x.Length, i => AimsBelow(-Plunge * x[i], i, move));
+        var done = Advance(Array.ConvertAll(move, one => Select(stays, 0, one)), isMoving & !stays, plunges);
+        var sinking = Remembered(Each(x.Length, i => AimsBelow(0, i, move) | vanished[i]));
         var isRoot = pass.Carry(0);
         isRoot.Next = (stays | (!isMoving & isSettled & check.IsWithin(2 * FinalMove))).ToNumber();
 
@@ -144,16 +153,15 @@ internal sealed class Newton
         pass.Write(fields.Unsettled, Sum(unsettled));
     }
 
-    /// <summary>Lays out the loop.</summary>
-    /// <returns>The words of the species that sank in the last move, and the condition that ends the loop.</returns>
-    private (Sym[] Sinking, Cond Done) Advance(Sym[] move, Cond isMoving, Cond[] sinks)
+    /// <summary>Lays out the loop, and gives the condition that ends it.</summary>
+    private Cond Advance(Sym[] move, Cond isMoving, Cond[] sinks)
     {
         var iterationsLeft = pass.Carry(MostIterations);
         var movesBelowZero = pass.Carry(0);
         state.SetWhen(true, Each(move.Length, i => Limited(i, state[i], move[i])));
         movesBelowZero.Next = movesBelowZero.Value + (Sum(StateBits.Pack(sinks)) > 0).ToNumber();
         iterationsLeft.Next = Select(isMoving & movesBelowZero.Next < MostMovesBelowZero, iterationsLeft.Value - 1, 0);
-        return (Remembered(sinks), iterationsLeft.Value <= 0);
+        return iterationsLeft.Value <= 0;
     }
 
     /// <summary>The words of a set of states, as it was in the last iteration.</summary>
@@ -164,8 +172,8 @@ internal sealed class Newton
         return words.Values();
     }
 
-    private Cond AimsBelowZero(int i, Sym[] move) =>
-        system.IsSpecies[i] ? face.Present[i] & state[i].Value + move[i] <= 0 : false;
+    private Cond AimsBelow(Sym level, int i, Sym[] move) =>
+        system.IsSpecies[i] ? face.Present[i] & state[i].Value + move[i] <= level : false;
 
     private Cond IsMoving(Sym[] move) =>
         Cond.Any(Each(move.Length, i => Abs(move[i]) > FinalMove * face.Size(i, state[i])));

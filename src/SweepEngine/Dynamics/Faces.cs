@@ -24,17 +24,12 @@ internal sealed class Faces
     /// </summary>
     private const int MostSearched = 48;
 
-    /// <summary>Between those sizes, the visits may bound so many nodes in all, in tenths of a second.</summary>
-    private const int MostBounds = 4_000_000;
-
     private readonly Model model;
     private readonly Community community;
     private readonly Dictionary<Sym, Interval> bounds;
 
     /// <summary>The same, but with every parameter at 0 whose range allows that.</summary>
     private readonly Dictionary<Sym, Interval> leastInflow;
-    private readonly List<Sym> growthOrder;
-    private readonly List<Sym> inflowOrder;
     private readonly Lazy<long[]?> uninvadable;
 
     public Faces(Model model, Community community)
@@ -42,8 +37,6 @@ internal sealed class Faces
         this.model = model;
         this.community = community;
         bounds = community.Probe.Bounds(community.IsSpecies);
-        growthOrder = Graph.Order(community.PerCapita.OfType<Sym>());
-        inflowOrder = Graph.Order(community.Rates.Where((_, i) => community.PerCapita[i] is null));
 
         // A sweep of migration that includes 0 cuts the patches apart at those points.
         leastInflow = new(bounds);
@@ -52,7 +45,7 @@ internal sealed class Faces
             leastInflow[parameter] = Interval.Point(0);
         }
 
-        var whenEmpty = Evaluate(inflowOrder, leastInflow, isAbsent: _ => true);
+        var whenEmpty = Inflow();
         bool LacksInflow(int i) => community.PerCapita[i] is not null || whenEmpty[community.Rates[i]].IsZero;
         CanVanish = [.. Enumerable.Range(0, community.Size).Select(i => community.IsSpecies[i] && LacksInflow(i))];
         uninvadable = new(() => Find(invadableToo: false));
@@ -81,7 +74,7 @@ internal sealed class Faces
 
             // A step has a derivative of 0, and would pass for a constant.
             static bool IsStep(Sym node) => node.IsCondition || node.Op == Op.Floor;
-            return isConstant && !Graph.Dependents(growthOrder, model.States).Any(IsStep);
+            return isConstant && !Graph.Dependents(community.PerCapita.OfType<Sym>(), model.States).Any(IsStep);
         }
     }
 
@@ -100,18 +93,20 @@ internal sealed class Faces
 
         List<long> found = [];
         var visits = 0;
-        var affordable = MostBounds / Math.Max(1, growthOrder.Count + inflowOrder.Count);
-        var mostVisits = community.Size <= MostAlwaysSearched ? MostVisits : Math.Min(MostVisits, affordable);
+
+        // Both follow the decisions so far. A species that is still undecided may compete, but feeds nothing.
+        var growth = Growth();
+        var inflow = Inflow();
 
         // Decides the states one by one, and gives false once there are too many visits or faces.
         bool Visit(int decided, long present)
         {
-            if (++visits > mostVisits || found.Count > MostFaces)
+            if (++visits > MostVisits || found.Count > MostFaces)
             {
                 return false;
             }
 
-            if (IsRuledOut(present, absent: ~present & ((1L << decided) - 1), invadableToo))
+            if (IsRuledOut(present, absent: ~present & ((1L << decided) - 1), growth, inflow, invadableToo))
             {
                 return true;
             }
@@ -122,8 +117,19 @@ internal sealed class Faces
                 return true;
             }
 
-            return Visit(decided + 1, present | 1L << decided)
-                && (!CanVanish[decided] || Visit(decided + 1, present));
+            var state = model.States[decided];
+            var isSpecies = community.IsSpecies[decided];
+            inflow.Set(state, isSpecies ? Interval.NotNegative : Interval.Any);
+            var isListed = Visit(decided + 1, present | 1L << decided);
+            inflow.Set(state, isSpecies ? Interval.Point(0) : Interval.Any);
+            if (isListed && CanVanish[decided])
+            {
+                growth.Set(state, Interval.Point(0));
+                isListed = Visit(decided + 1, present);
+                growth.Set(state, Interval.NotNegative);
+            }
+
+            return isListed;
         }
 
         if (!Visit(0, 0))
@@ -140,10 +146,8 @@ internal sealed class Faces
         return [.. largestFirst];
     }
 
-    private bool IsRuledOut(long present, long absent, bool invadableToo)
+    private bool IsRuledOut(long present, long absent, GraphBounds growth, GraphBounds inflow, bool invadableToo)
     {
-        var growth = Evaluate(growthOrder, bounds, state => Has(absent, state));
-        var inflow = Evaluate(inflowOrder, leastInflow, state => !Has(present, state));
         bool CannotRest(int state)
         {
             if (community.PerCapita[state] is not { } rate)
@@ -163,16 +167,21 @@ internal sealed class Faces
         return Enumerable.Range(0, community.Size).Any(state => community.IsSpecies[state] && CannotRest(state));
     }
 
-    private Dictionary<Sym, Interval> Evaluate(
-        List<Sym> order, Dictionary<Sym, Interval> others, Predicate<int> isAbsent)
+    /// <summary>Bounds on the per-capita rates, with every species at any density.</summary>
+    private GraphBounds Growth() => Bounds(community.PerCapita.OfType<Sym>(), Interval.NotNegative, bounds);
+
+    /// <summary>Bounds on the other rates, with every species absent.</summary>
+    private GraphBounds Inflow() =>
+        Bounds(community.Rates.Where((_, i) => community.PerCapita[i] is null), Interval.Point(0), leastInflow);
+
+    private GraphBounds Bounds(IEnumerable<Sym> rates, Interval ofSpecies, Dictionary<Sym, Interval> others)
     {
         var variables = new Dictionary<Sym, Interval>(others);
         for (var i = 0; i < community.Size; i++)
         {
-            var asSpecies = isAbsent(i) ? Interval.Point(0) : Interval.NotNegative;
-            variables[model.States[i]] = community.IsSpecies[i] ? asSpecies : Interval.Any;
+            variables[model.States[i]] = community.IsSpecies[i] ? ofSpecies : Interval.Any;
         }
 
-        return Interval.Evaluate(order, variables);
+        return new GraphBounds(new Walk(rates), variable => variables[variable]);
     }
 }

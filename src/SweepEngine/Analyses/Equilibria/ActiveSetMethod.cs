@@ -22,11 +22,15 @@ internal sealed class ActiveSetMethod
     private const int MovesPerState = 3;
 
     private readonly EquilibriumKernels kernels;
+    private readonly Field[]? entry;
     private readonly Field changesAll = new();
     private readonly LazyPass move;
 
-    public ActiveSetMethod(EquilibriumKernels kernels)
+    /// <param name="kernels">The solver.</param>
+    /// <param name="entry">Columns with the density at which each species is added, where that is not 0.</param>
+    public ActiveSetMethod(EquilibriumKernels kernels, Field[]? entry = null)
     {
+        this.entry = entry;
         this.kernels = kernels;
         move = kernels.AtStart("walk", WriteMove);
     }
@@ -63,6 +67,11 @@ internal sealed class ActiveSetMethod
             var changes = isUnsettled[i] & (pass.Is(changesAll) | !hasChanged);
             var kept = Select(failed, pass.Read(fields.Guess[i]), pass.Read(fields.Solution[i]));
             var asInvader = Select(Equal(start[i], 0), 1, start[i]);
+            if (entry is not null)
+            {
+                asInvader = Select(pass.Is(entry[i]), pass.Read(entry[i]), asInvader);
+            }
+
             pass.Write(fields.Guess[i], Select(changes, Select(Equal(kept, 0), asInvader, 0), kept));
             hasChanged |= changes;
         }

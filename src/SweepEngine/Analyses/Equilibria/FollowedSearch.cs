@@ -86,10 +86,10 @@ internal sealed class FollowedSearch
         this.sets = sets;
         this.governing = governing;
         kernels = sets.Kernels;
-        activeSet = new ActiveSetMethod(kernels);
         integral = Field.Zeroed(kernels.Dynamics.Size);
         mean = Field.Many(kernels.Dynamics.Size);
         survivors = Field.Zeroed(kernels.Dynamics.Size);
+        activeSet = new ActiveSetMethod(kernels, entry: mean);
 
         var defaults = new SolverDefaults(Horizon, Rtol, MostSteps);
         solver = new OrbitSolver(kernels.Dynamics, settings: new(), defaults) { Observed = [] };
@@ -226,6 +226,7 @@ internal sealed class FollowedSearch
     {
         var isSpecies = kernels.Dynamics.IsSpecies;
         pass.Write(kernels.Fields.Guess, Each(start.Length, i => isSpecies[i] ? Typical(start[i]) : start[i]));
+        pass.Write(mean, start);
     }
 
     private void EndLeg(SheetPassBuilder pass, Sym[] start)

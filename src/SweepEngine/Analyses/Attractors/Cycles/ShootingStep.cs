@@ -147,8 +147,10 @@ internal sealed class ShootingStep
     /// <summary>Whether a closed orbit here would be no attractor of the whole model.</summary>
     private Cond IsSpurious()
     {
-        // A removed species' logarithm has gone on adding up the growth that it would have as an invader.
-        var isInvaded = history.AnyFading(i => kernels.IsPlainDensity(i) ? false : !(history[fields.End[i]] < 0));
+        // A removed species' logarithm has gone on adding up the growth that it would have as an invader. In a
+        // large web that is often exactly 0, for one that has lost to a rival with the same diet and no enemy.
+        var least = kernels.IsLarge ? Noise : 0;
+        var isInvaded = history.AnyFading(i => kernels.IsPlainDensity(i) ? false : !(history[fields.End[i]] < least));
 
         // Newton's method may also take a dying species most of the way to 0, which is no cycle of that species.
         Cond HasDwindled(int i) => kernels.IsPlainDensity(i) & !history.IsFading(i) & !history.IsEmpty(i)

@@ -48,11 +48,16 @@ internal sealed class EquilibriumTest
     /// largest relative rate of change of a state that is present. A species that the equilibrium lacks has no gap once
     /// it is so rare that it declines as the linearisation says. Until then its gap is infinite.
     /// </summary>
-    private (Sym Distance, Sym Drift) Proximity(OdeSystem system, Sym[] state, Sym[] equilibrium)
+    /// <remarks>
+    /// Large webs often have a species whose invasion rate is exactly 0, because a rival has the same diet and no
+    /// enemy. It dies out as a power of time, never linearly, so beside a neutral equilibrium its gap is its density.
+    /// </remarks>
+    private (Sym Distance, Sym DistanceIfNeutral, Sym Drift) Proximity(OdeSystem system, Sym[] state, Sym[] equilibrium)
     {
         var rates = Graph.Substitute(system.FactoredRates, system.States, state);
         var linearTerms = LinearTerms(system, state, equilibrium);
         var distance = Sym.Zero;
+        var distanceIfNeutral = Sym.Zero;
         var drift = Sym.Zero;
         for (var i = 0; i < system.Size; i++)
         {
@@ -61,11 +66,14 @@ internal sealed class EquilibriumTest
             var isAbsent = system.IsSpecies[i] ? Equal(equilibrium[i], 0) : false;
             var scale = Abs(equilibrium[i]) + (system.IsSpecies[i] ? 0 : SignedScale * system.Typical(i));
             var gapIfAbsent = Select(isLinear, 0, double.PositiveInfinity);
-            distance = Max(distance, Select(isAbsent, gapIfAbsent, Abs(state[i] - equilibrium[i]) / scale));
+            var gap = Select(isAbsent, gapIfAbsent, Abs(state[i] - equilibrium[i]) / scale);
+            var dwindles = isAbsent & !isLinear & rates[i] <= 0;
+            distance = Max(distance, gap);
+            distanceIfNeutral = Max(distanceIfNeutral, Select(dwindles, state[i] / system.Typical(i), gap));
             drift = Max(drift, Select(isAbsent, 0, Abs(rates[i]) / scale));
         }
 
-        return (distance, drift);
+        return (distance, distanceIfNeutral, drift);
     }
 
     /// <summary>The terms of each rate's linearisation at an equilibrium, for the species that it lacks.</summary>
@@ -122,7 +130,8 @@ internal sealed class EquilibriumTest
         var fields = kernels.History;
         var solution = history[kernels.Equilibria.Fields.Solution];
         var state = history[kernels.Result.State];
-        var (distance, drift) = Proximity(kernels.Dynamics.EquilibriumEquationsAt(point), state, solution);
+        var system = kernels.Dynamics.EquilibriumEquationsAt(point);
+        var (distance, distanceIfNeutral, drift) = Proximity(system, state, solution);
         var isClear = SwitchedSystem.IsClearAround(kernels.Dynamics.At(point), solution, state, distance);
         var (exponent, frequency) = LeadingMode(history);
         var sign = history[kernels.Equilibria.Spectrum.Sign];
@@ -130,7 +139,10 @@ internal sealed class EquilibriumTest
         pass.Write(fields.SeesStableEquilibrium, sign < 0 & (isClear | kernels.DimensionsOfJumps == 0));
 
         var isAttracted = sign < 0 & distance <= Reach(-exponent / frequency) & isClear;
-        var isOnNeutral = Equal(sign, 0) & Max(drift * history[kernels.Orbit.Time], distance) <= OnNeutral;
+
+        // Among the rates of a large model, one always has enough rounding in it to pass for a drift.
+        var offNeutral = kernels.IsLarge ? distanceIfNeutral : Max(drift * history[kernels.Orbit.Time], distance);
+        var isOnNeutral = Equal(sign, 0) & offNeutral <= OnNeutral;
         var settles = (isAttracted | isOnNeutral) & IsFinite(exponent);
 
         // With every species lost for good, there is no direction left for an exponent.
