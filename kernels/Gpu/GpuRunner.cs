@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using ILGPU.Runtime;
 using SweepEngine.Kernels.Cpu;
+using SweepEngine.Kernels.Gpu.Compilation;
 using SweepEngine.Kernels.Passes;
 using SweepEngine.Kernels.Sheets;
 using static SweepEngine.Kernels.Gpu.DeviceColumn;
@@ -85,7 +86,9 @@ internal sealed class GpuRunner : IPassRunner
 
         device.Try($"running {pass.Name}", () =>
         {
-            if (!isLoaded && AreFew(rows.Count))
+            // Calls need a tape, which plays only doubles.
+            var cannotRun = pass.Precision.IsSingle && DeviceProgram.Of(pass).Program.HasCalls;
+            if (cannotRun || (!isLoaded && AreFew(rows.Count)))
             {
                 HandOver(pass, inputs, outputs, rows, new RowList(rows.Count));
             }

@@ -42,7 +42,10 @@ internal sealed class KinkApproach(IntegrationLoop loop) : ILoopPart
                 return double.PositiveInfinity;
             }
 
-            var urgency = kinks.SelectMany(Urgencies).Aggregate(Sym.Zero, (most, one) => Max(one, most));
+            var slope = loop.CarriedSlope is [] ? loop.SlopeFrom(loop.Time, loop.Start) : loop.CarriedSlope.Values();
+            var eulerStep = Each(slope.Length, i => loop.Start[i] + loop.Proposal * slope[i]);
+            var urgency = kinks.SelectMany(branches => Urgencies(branches, slope, eulerStep))
+                .Aggregate(Sym.Zero, (most, one) => Max(one, most));
             var shareToKink = 1 / (urgency * loop.Proposal);
 
             // No step is made shorter than this share, so that rounding cannot keep an orbit in front of a kink.
@@ -78,10 +81,9 @@ internal sealed class KinkApproach(IntegrationLoop loop) : ILoopPart
     }
 
     /// <summary>For each branch, 1 over the time until it takes over, or at most 0 if it will not soon.</summary>
-    private IEnumerable<Sym> Urgencies(Sym[] branches)
+    private IEnumerable<Sym> Urgencies(Sym[] branches, Sym[] slope, Sym[] eulerStep)
     {
         var valuesAt = loop.Transform.Express(branches);
-        var slope = loop.CarriedSlope is [] ? loop.SlopeFrom(loop.Time, loop.Start) : loop.CarriedSlope.Values();
         var values = valuesAt(loop.Time, loop.Start);
         var rates = Derivative.Along(values, [loop.Time, .. loop.Start], [Sym.One, .. slope]);
         var least = values.Aggregate(Min);
@@ -89,7 +91,6 @@ internal sealed class KinkApproach(IntegrationLoop loop) : ILoopPart
             all.Zip(values).Aggregate(all[0], (other, one) => Select(Equal(one.Second, least), one.First, other));
 
         // A gap that only decays, as a dying species does, would seem to be about to close for ever.
-        var eulerStep = Each(slope.Length, i => loop.Start[i] + loop.Proposal * slope[i]);
         var ahead = valuesAt(loop.Time + loop.Proposal, eulerStep);
         var changes = InForce(ahead) > ahead.Aggregate(Min);
 

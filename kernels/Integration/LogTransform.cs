@@ -61,6 +61,8 @@ internal sealed class LogTransform
     /// <summary>The rates of the coordinates, as a function of time and coordinates.</summary>
     public Func<Sym, Sym[], Sym[]> Rates => field ??= VectorField(OwnRates(System));
 
+    private Sym[] LoopStates => field ??= BoundedStates(coordinateVariables);
+
     private IEnumerable<int> LogarithmicStates => Enumerable.Range(0, System.Size).Where(i => IsLogarithmic[i]);
 
     /// <summary>The rates of the coordinates in terms of the states, for this model or another form of it.</summary>
@@ -73,7 +75,7 @@ internal sealed class LogTransform
 
     /// <summary>Such rates as a function of time and coordinates.</summary>
     public Func<Sym, Sym[], Sym[]> VectorField(Sym[] rates) =>
-        Express(WithRootsGuarded(rates), Lifted(coordinateVariables));
+        Express(WithRootsGuarded(rates), BoundedStates(Lifted(coordinateVariables)), isCalled: isLarge);
 
     /// <summary>
     /// A map's coordinates a generation later. A density is computed directly: as the last one plus its change, it
@@ -92,9 +94,10 @@ internal sealed class LogTransform
         At(expressions, time, StatesAt(coordinates, FullExp));
 
     /// <summary>
-    /// Expressions of the model as a function of time and coordinates, rearranged to be cheap in a loop.
+    /// Expressions of the model as a function of time and coordinates, rearranged to be cheap in a loop. They are
+    /// written out at any size, so a user of one pays for no other, and can see the terms that it is made of.
     /// </summary>
-    public Func<Sym, Sym[], Sym[]> Express(Sym[] expressions) => Express(expressions, coordinateVariables);
+    public Func<Sym, Sym[], Sym[]> Express(Sym[] expressions) => Express(expressions, LoopStates, isCalled: false);
 
     /// <summary>Expressions of the model exactly as written, for results.</summary>
     public Sym[] Evaluate(Sym[] expressions, Sym time, Sym[] coordinates) =>
@@ -126,12 +129,11 @@ internal sealed class LogTransform
     private Sym[] At(Sym[] expressions, Sym time, Sym[] states) => Graph.Substitute(
         WithReducedTimes(expressions), [.. timeVariables, .. System.States], [.. readings(time), .. states]);
 
-    private Func<Sym, Sym[], Sym[]> Express(Sym[] expressions, Sym[] coordinates)
+    private Func<Sym, Sym[], Sym[]> Express(Sym[] expressions, Sym[] states, bool isCalled)
     {
         Sym[] variables = [.. timeVariables, .. coordinateVariables];
-        var states = StatesAt(coordinates, BoundedExp);
         var inCoordinates = Graph.Substitute(WithReducedTimes(expressions), System.States, states);
-        if (isLarge)
+        if (isCalled)
         {
             var call = Procedure.Of(Regrouping.Apply(inCoordinates), variables);
             return (time, at) => call([.. readings(time), .. at]);
@@ -140,6 +142,13 @@ internal sealed class LogTransform
         var factored = Factoring.Apply(inCoordinates, variables);
         return (time, at) => Graph.Substitute(factored, variables, [.. readings(time), .. at]);
     }
+
+    /// <summary>
+    /// In a large web an absent invader is common. The square of its exponential would overflow in time, and that
+    /// times its unit of 0 is no number.
+    /// </summary>
+    private Sym[] BoundedStates(Sym[] coordinates) => StatesAt(
+        isLarge ? Each(System.Size, i => Select(IsAbsent(i), 0, coordinates[i])) : coordinates, BoundedExp);
 
     private Sym[] WithReducedTimes(Sym[] expressions) => clock?.WithReducedTimes(expressions) ?? expressions;
 

@@ -59,6 +59,43 @@ public class LargeTrajectoryTests
         Assert.All(points, point => point.AssertClose($"u_{Cells}_final", 2 + Math.Exp(-2 * rate * point["D"]), 1e-8));
     }
 
+    /// <summary>At the equilibrium the net growth is only rounding, which no step could resolve.</summary>
+    [Fact]
+    public void AnObservedSumThatCancelsIsMeasuredAgainstItsTerms()
+    {
+        var points = new Computed(Study(
+            "trajectory",
+            Typed([.. Competitors, "net = r - sum(j, A[1, j]*N[j])", "squared = N[2]^2"]),
+            $"indices = {{ i = {Species}, j = 'i' }}",
+            "observe = ['net', 'squared']",
+            "parameters.r = [1, 2]",
+            $"initial.N = {Start}",
+            "time = { end = 60, window = [50, 60] }",
+            "solver.max_steps = 500")).Points;
+
+        Assert.All(points, point =>
+        {
+            Assert.Equal(0, point["net_mean"], 1e-7);
+            point.AssertClose("squared_max", Math.Pow(point["r"] / Crowding, 2), 1e-6);
+        });
+    }
+
+    [Fact]
+    public void AnAbsentSpeciesThatCouldInvadeStaysHarmlessInASquare()
+    {
+        var points = new Computed(Study(
+            "trajectory",
+            Typed("dN[i]/dt = N[i]*(1 - N[i] - 0.25*N[wrap(i + 1)]^2)"),
+            "indices.i = 260",
+            "parameters.seed = [0, 0.5]",
+            "initial.N = 'if(i == 2, seed, 0.5)'",
+            "time.end = 500")).Points;
+
+        var without = points.Single(point => point["seed"] == 0);
+        without.AssertClose("N_1_final", 1, 1e-6);
+        without.AssertClose("N_260_final", 0.75, 1e-6);
+    }
+
     private static double Logistic(double r, double start, double time) =>
         r / (Crowding + (r / start - Crowding) * Math.Exp(-r * time));
 
