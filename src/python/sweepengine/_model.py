@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from . import _toml
+from ._arrays import declared, gathered, given_array
 from ._errors import StudyError
 from ._long_data import move_out
 from ._run import Run, StrPath
@@ -98,11 +99,11 @@ class Model:
         if self.tables:
             parts["tables"] = self.tables | parts.get("tables", {})
         defaults = self.parameters
+        if "arrays" in parts:
+            source = self._source.read_text(encoding="utf-8", errors="replace") if isinstance(self._source, Path) else ""
+            parts["arrays"] = {name: given_array(name, value, equations + source) for name, value in parts["arrays"].items()}
         if self._traced:
-            # Scripts often share one set of parameters among models, and the engine would warn of each unused one.
-            others = {**parts, "points": None, "tables": None, "values": [parameters, initial]}
-            used = set(re.findall(r"\w+", equations + _toml.document(others)))
-            defaults = {name: value for name, value in defaults.items() if name in used}
+            defaults = self._used_defaults(head, parts, [parameters, initial])
         parameters |= {name: value for name, value in defaults.items() if name not in parameters}
         initial |= {name: value for name, value in self.initial.items() if name not in initial}
         return Study({**head, "parameters": parameters, "initial": initial, **parts})
@@ -117,7 +118,8 @@ class Model:
         over: A `Range` or a list of values for each parameter or start to sweep. The last varies fastest.
         parts: Any other key or section of a study file, such as ``time={"end": 100}``, ``parameters={"r": 2}``,
             ``cases={"warm": {"r": 2}}`` or ``hydra=[{"species": "C", "mortality": "m"}]``. ``equations`` adds to the
-            model's. ``points``, and each of ``tables``, may be a DataFrame. Paths start from the working folder.
+            model's. ``points``, and each of ``tables``, may be a DataFrame. One of ``arrays`` may be a list or a
+            dict of matrices, which gives a point for each. Paths start from the working folder.
 
         `Study.run` describes the other arguments.
         """
@@ -127,6 +129,26 @@ class Model:
     def __repr__(self) -> str:
         parts = {"model": self._source, "equations": self.equations or None, "parameters": self.parameters}
         return _toml.document(move_out({**parts, "initial": self.initial, "tables": self.tables}, "study")[0])
+
+    def _used_defaults(self, head: dict[str, Any], parts: dict[str, Any], values: Any) -> dict[str, Any]:
+        """Scripts often share one set of parameters among models, and the engine would warn of each unused one.
+
+        The elements of large arrays, and of those that the study gives, move from the parameters to its parts.
+        """
+        given = parts.get("arrays", {})
+        for name in self.fixed:
+            if any(name.startswith(f"{array}_") for array in given):
+                self._name(name)
+        formulas = {name: value for name, value in given.items() if isinstance(value, str)}
+        others = {**parts, "points": None, "tables": None, "arrays": formulas, "values": values}
+        used = set(re.findall(r"\w+", head["equations"] + _toml.document(others)))
+        separate, arrays, shapes = gathered(self.parameters, used, given)
+        parts["arrays"] = arrays | given or None
+        if shapes:
+            statements, indices = declared(shapes)
+            head["equations"] += statements
+            parts["indices"] = indices | parts.get("indices", {})
+        return separate
 
     def _is_start(self, name: str) -> bool:
         """N_1 is an element of the state N[i]."""

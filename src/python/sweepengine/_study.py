@@ -1,6 +1,7 @@
 """A study file: making, saving, checking and running one."""
 
 import functools
+import glob
 import hashlib
 import os
 import sys
@@ -13,6 +14,7 @@ from typing import Any
 import pandas as pd
 
 from . import _command, _toml
+from ._arrays import Ensemble
 from ._long_data import move_out
 from ._run import Run, StrPath
 
@@ -28,6 +30,8 @@ class Study:
         self._points: str | None = None
         if isinstance(points, (pd.DataFrame, Mapping)):
             self._points = pd.DataFrame(points).to_csv(index=False, lineterminator="\n")
+        arrays = parts.get("arrays") or {}
+        self._ensembles = {name: array.texts() for name, array in arrays.items() if isinstance(array, Ensemble)}
 
     @classmethod
     def load(cls, file: StrPath) -> "Study":
@@ -43,6 +47,7 @@ class Study:
         """Writes the study for ``sweep run``.
 
         Points from a DataFrame go beside it, to ``<name>-points.csv``, and so do long tables and lists of event times.
+        The matrices of an ensemble go to the folder ``<name>-<array>``.
         """
         path = Path(file)
         path.write_text(self._text(path.stem), encoding="utf-8", newline="\n")
@@ -50,6 +55,10 @@ class Study:
             data.to_csv(path.with_name(name), index=False, lineterminator="\n")
         if self._points is not None:
             path.with_name(f"{path.stem}-points.csv").write_text(self._points, encoding="utf-8", newline="\n")
+        for array, texts in self._ensembles.items():
+            path.with_name(f"{path.stem}-{array}").mkdir(exist_ok=True)
+            for file, text in zip(self._files(path.stem, array), texts.values()):
+                (path.parent / file).write_text(text, encoding="utf-8", newline="\n")
         return path
 
     def check(self) -> str:
@@ -92,15 +101,25 @@ class Study:
         if self._file is not None:
             return self._file.read_text(encoding="utf-8-sig")
         parts = move_out(self._parts, name)[0]
+        if self._ensembles:
+            parts["arrays"] = parts["arrays"] | {array: {"files": self._files(name, array)} for array in self._ensembles}
         return _toml.document(parts if self._points is None else {**parts, "points": f"{name}-points.csv"})
+
+    def _files(self, name: str, array: str) -> list[str]:
+        """They are listed, so that their order is kept, and files from an earlier saving are not taken."""
+        return [f"{name}-{array}/{row}.csv" for row in self._ensembles[array]]
 
     def _temporary_folder(self) -> Path:
         """The same for the same study, so that repeating a call resumes it, and another once a file that it names is edited."""
         named = [value for part in self._parts.values() for value in (part.values() if isinstance(part, Mapping) else [part])]
         named += [event.get("times") for event in self._parts.get("event") or [] if isinstance(event, Mapping)]
         named += [value.get("file") for value in named if isinstance(value, Mapping)]
+        for files in [value["files"] for value in named if isinstance(value, Mapping) and "files" in value]:
+            patterns = [files, files / "*"] if isinstance(files, Path) else []
+            matches = [Path(file) for pattern in patterns for file in sorted(glob.glob(str(pattern)))]
+            named += files if isinstance(files, list) else matches
         edits = [os.stat(file).st_mtime_ns for file in [self._file, *named] if isinstance(file, Path) and file.exists()]
-        digest = hashlib.sha256(repr((self._file or str(self), self._points, edits)).encode())
+        digest = hashlib.sha256(repr((self._file or str(self), self._points, self._ensembles, edits)).encode())
         for data in move_out(self._parts, "study")[1].values():
             digest.update(data.to_numpy().tobytes())
         return Path(_session_folder().name, digest.hexdigest()[:16])

@@ -92,8 +92,10 @@ temporary_results <- function(study, place) {
   named <- if (is.character(study)) {
     place$name
   } else {
-    texts <- rapply(study$parts[c("model", "points", "tables", "arrays", "event")], identity, "character", how = "unlist")
-    c(list.files(place$folder, full.names = TRUE), texts)
+    arrays <- Filter(Negate(is_ensemble), study$parts[["arrays"]])
+    texts <- rapply(c(study$parts[c("model", "points", "tables", "event")], arrays), identity, "character", how = "unlist")
+    patterns <- as.character(unlist(lapply(Filter(is_table, arrays), function(array) as.list(array)[["files"]])))
+    c(list.files(place$folder, full.names = TRUE, recursive = TRUE), texts, Sys.glob(c(patterns, file.path(patterns, "*"))))
   }
   sums <- tempfile()
   on.exit(unlink(sums))

@@ -22,11 +22,16 @@ sweep_study <- function(model, analysis, over = list(), ...) {
   if (length(tables) > 0L) others[["tables"]] <- c(tables, others[["tables"]])
   if (identical(analysis, "trajectory")) others[["time"]] <- with_model_time(model[["time"]], others[["time"]])
   warn_of_leaving(model[["leaving"]], analysis, as.list(others[["time"]])[["end"]])
-  defaults <- default_parameters(model, c(equations, toml_document(move_out(c(values, others), "")$parts)))
+  arrays <- given_arrays(others[["arrays"]], equations, model$source)
+  others[["arrays"]] <- Filter(is.character, arrays)
+  defaults <- default_values(model, c(equations, toml_document(move_out(c(values, others), "")$parts)), names(arrays))
+  others[["arrays"]] <- c(defaults$arrays, arrays)
+  equations <- c(equations, shape_statements(defaults$shapes))
+  others[["indices"]] <- c(shape_indices(defaults$shapes), others[["indices"]])
   filled <- function(own, rest) c(own, rest[setdiff(names(rest), names(own))])
   new_study(c(
     list(analysis = analysis, model = model$source, equations = equations),
-    list(parameters = filled(values$parameters, defaults), initial = filled(values$initial, model$initial)),
+    list(parameters = filled(values$parameters, defaults$parameters), initial = filled(values$initial, model$initial)),
     others
   ), points)
 }
@@ -47,6 +52,12 @@ sweep_save <- function(study, file) {
   long <- move_out(study$parts, stem)$files
   for (name in names(long)) write_utf8(csv_lines(long[[name]]), file.path(dirname(file), name))
   if (!is.null(study$points)) write_utf8(csv_lines(study$points), file.path(dirname(file), points))
+  files <- ensemble_files(study, stem)
+  for (name in names(files)) {
+    paths <- file.path(dirname(file), files[[name]])
+    dir.create(dirname(paths[1]), showWarnings = FALSE)
+    Map(write_utf8, study$parts[["arrays"]][[name]], paths)
+  }
   invisible(file)
 }
 
@@ -56,7 +67,10 @@ print.sweep_study <- function(x, ...) {
 }
 
 study_lines <- function(study, stem) {
-  toml_document(c(move_out(study$parts, stem)$parts, if (!is.null(study$points)) list(points = paste0(stem, "-points.csv"))))
+  parts <- move_out(study$parts, stem)$parts
+  files <- ensemble_files(study, stem)
+  for (name in names(files)) parts[["arrays"]][[name]] <- list(files = I(files[[name]]))
+  toml_document(c(parts, if (!is.null(study$points)) list(points = paste0(stem, "-points.csv"))))
 }
 
 # Sorts `over` into parameters and starts. One value is still an axis, so that it has its column.
@@ -66,7 +80,7 @@ axes <- function(model, over) {
   known <- wanted %in% c(names(model$parameters), names(model$initial))
   names(over) <- ifelse(known, wanted, engine_names(model, sub("_init$", "", wanted)))
   is_start <- names(over) %in% names(model$initial) | names(over) != wanted
-  for (start in names(model$initial)) {
+  for (start in Filter(function(start) any(startsWith(wanted, start)), names(model$initial))) {
     # N_1 is an element of the state N[i].
     is_indexed <- any(grepl(paste0(start, "["), model$equations, fixed = TRUE))
     is_start <- is_start | (is_indexed & !known & startsWith(wanted, paste0(start, "_")))
@@ -75,11 +89,14 @@ axes <- function(model, over) {
 }
 
 # Scripts often share one set of parameters among functions, and the engine would warn of each unused one.
-default_parameters <- function(model, text) {
+default_values <- function(model, text, given_arrays) {
   if (!isTRUE(model$traced)) {
-    return(model$parameters)
+    return(list(parameters = model$parameters))
   }
-  model$parameters[names(model$parameters) %in% unlist(strsplit(text, "[^\\p{L}\\p{Nd}_]+", perl = TRUE))]
+  # This refuses an array with an element that the function needs as a plain number.
+  for (name in given_arrays) engine_names(model, Filter(function(fixed) startsWith(fixed, paste0(name, "_")), names(model$fixed)))
+  lines <- unlist(strsplit(text, "\n", fixed = TRUE))
+  gathered(model$parameters, unique(unlist(strsplit(lines, "[^\\p{L}\\p{Nd}_]+", perl = TRUE))), given_arrays)
 }
 
 engine_names <- function(model, wanted) {

@@ -36,9 +36,8 @@ from_export <- function(run, table, wanted) {
   file <- tempfile(fileext = ".csv")
   on.exit(unlink(file))
   call_sweep(c("export", run$folder, file, paste0("--table=", table$name)))
-  kinds <- lapply(table$columns, function(column) {
-    if (column$name %in% wanted) switch(column$type, string = character(), boolean = logical(), double())
-  })
+  kinds <- lapply(table$columns, function(column) switch(column$type, string = character(), boolean = logical(), double()))
+  kinds[!names(kinds) %in% wanted] <- list(NULL)
   values <- scan(file, kinds, sep = ",", quote = '"', skip = 1L, na.strings = character(), quiet = TRUE, encoding = "UTF-8")
   for (name in wanted[vapply(kinds[wanted], is.character, TRUE)]) {
     texts <- unique(values[[name]])

@@ -60,7 +60,9 @@ toml_items <- function(values, name) {
 number_text <- function(values) {
   values <- as.double(values)
   short <- sprintf("%.15g", values)
-  ifelse(is.na(values) | suppressWarnings(as.double(short)) == values, short, sprintf("%.17g", values))
+  inexact <- which(suppressWarnings(as.double(short)) != values)
+  short[inexact] <- sprintf("%.17g", values[inexact])
+  short
 }
 
 escaped <- function(texts) {
@@ -82,11 +84,12 @@ write_utf8 <- function(lines, path) {
   writeLines(as_utf8(lines), connection, useBytes = TRUE)
 }
 
+csv_quoted <- function(texts) paste0('"', gsub('"', '""', as_utf8(as.character(texts)), fixed = TRUE), '"')
+
 # write.csv() would round to 15 digits.
 csv_lines <- function(frame) {
-  quoted <- function(texts) paste0('"', gsub('"', '""', as_utf8(as.character(texts)), fixed = TRUE), '"')
   cells <- lapply(unname(frame), function(column) {
-    ifelse(is.na(column), "", if (is.numeric(column) || is.logical(column)) number_text(column) else quoted(column))
+    ifelse(is.na(column), "", if (is.numeric(column) || is.logical(column)) number_text(column) else csv_quoted(column))
   })
-  c(paste(quoted(names(frame)), collapse = ","), do.call(paste, c(cells, sep = ",")))
+  c(paste(csv_quoted(names(frame)), collapse = ","), do.call(paste, c(cells, sep = ",")))
 }

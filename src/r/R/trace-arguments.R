@@ -1,5 +1,8 @@
 # The states and parameters of a function, and calls of it with other values in their places.
 
+# The engine's arrays hold no more.
+most_numbers <- 1000000L
+
 find_arguments <- function(func, y, parms, extras) {
   if (!is.numeric(y) || length(y) == 0L || !all(is.finite(y))) {
     refuse_translation("y needs a number for each state, as in c(R = 0.05, C = 0.1).")
@@ -8,6 +11,12 @@ find_arguments <- function(func, y, parms, extras) {
   arguments <- list(y = c(y), parms = parms, extras = extras, name = if (formal[3] %in% c("", "...")) "parms" else formal[3])
   found <- list()
   note <- function(values, names) {
+    if (length(values) > most_numbers) {
+      refuse_translation(
+        "An argument has more than ", format(most_numbers, big.mark = ","), " numbers. ",
+        "A matrix that is a global variable does not count, and its zeros are left out."
+      )
+    }
     found[[length(found) + 1L]] <<- stats::setNames(as.double(values), names)
     values
   }
@@ -40,8 +49,8 @@ engine_names_for <- function(wanted, taken) {
 call_with <- function(func, arguments, values, others = identity) {
   done <- 0L
   parameters <- arguments$parameters
-  changed <- intersect(names(parameters), names(values))
-  parameters[changed] <- values[changed]
+  at <- match(names(values), names(parameters), 0L)
+  parameters[at] <- values[at > 0L]
   rest <- rebuilt(arguments, others = others, visit = function(own, names) {
     done <<- done + length(own)
     plain(parameters[done - length(own) + seq_along(own)])
@@ -65,7 +74,9 @@ walk <- function(value, name, visit, others = identity, bare = FALSE) {
   if (!holds_parameters) {
     return(others(value))
   }
-  labels <- element_names(value, name, bare)
+  # Only the first walk needs them, and a large matrix has many.
+  given <- value
+  delayedAssign("labels", element_names(given, name, bare))
   if (is.list(value)) {
     value[] <- Map(function(item, label) walk(item, label, visit, others), value, labels)
   } else {
@@ -77,7 +88,8 @@ walk <- function(value, name, visit, others = identity, bare = FALSE) {
 
 element_names <- function(value, name, bare) {
   own <- names(value) %||% character(length(value))
-  places <- apply(arrayInd(seq_along(value), attr(value, "dim") %||% length(value)), 1L, paste, collapse = "_")
+  subscripts <- arrayInd(seq_along(value), attr(value, "dim") %||% length(value))
+  places <- do.call(paste, c(asplit(subscripts, 2L), sep = "_"))
   if (length(value) == 1L && !(bare && nzchar(own)) && !is.list(value)) {
     name
   } else {

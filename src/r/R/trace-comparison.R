@@ -6,6 +6,9 @@ point_count <- 96L
 # max(0, NaN, na.rm = TRUE), and that is no fault.
 ordinary_count <- 80L
 
+# With more parameters than this, the points share two sets of values, since a table of them all would take minutes.
+most_varied <- 1000L
+
 relative_error <- 1e-9
 
 # A rate that is zero by cancellation keeps the rounding errors of the others.
@@ -33,16 +36,23 @@ results_at_start <- function(func, arguments) {
 }
 
 compare <- function(func, arguments, traced, parameters, labels) {
-  points <- seeded_points(arguments$states, parameters)
+  are_many <- length(parameters) > most_varied
+  points <- seeded_points(arguments$states, if (are_many) numeric() else parameters)
+  shared <- if (are_many) list(parameters, seeded_points(1, parameters, 2L)[2L, -(1:2)]) else list(numeric())
+  set_of <- rep_len(seq_along(shared), point_count)
+  settings <- lapply(shared, function(values) {
+    arguments$parameters[names(values)] <- values
+    arguments
+  })
   expected <- do.call(rbind, lapply(seq_len(point_count), function(row) {
-    own <- tryCatch(suppressWarnings(call_with(func, arguments, points[row, ])), error = function(error) NA)
+    own <- tryCatch(suppressWarnings(call_with(func, settings[[set_of[row]]], points[row, ])), error = function(error) NA)
     own[seq_along(labels)]
   }))
   defined <- is.finite(expected)
   if (!all(colSums(defined)[seq_along(arguments$states)] > 0L)) {
     refuse_translation("The function has no finite value near the given y and parms, so it cannot be checked.")
   }
-  found <- engine_results(traced$results, points)
+  found <- engine_results(traced$results, points, shared, set_of)
   size <- ifelse(defined, abs(expected), NA)
   usual <- rep(apply(size, 2L, stats::median, na.rm = TRUE), each = point_count)
   allowed <- relative_error * (size + usual) + share_of_largest * apply(size, 1L, max, 0, na.rm = TRUE)
@@ -61,17 +71,22 @@ compare <- function(func, arguments, traced, parameters, labels) {
 }
 
 # Near the given values and far from them. Half keep the parameters, which may be switches that are 0 or 1.
-seeded_points <- function(states, parameters) {
+seeded_points <- function(states, parameters, count = point_count) {
   # Park and Miller's generator, so that the user's random numbers are left alone.
   seed <- 20261
   draw <- function(along, from, to) {
-    from + (to - from) * vapply(seq_along(along), function(i) (seed <<- (seed * 48271) %% 2147483647) / 2147483647, 0)
+    state <- seed
+    draws <- numeric(length(along))
+    for (i in seq_along(along)) draws[i] <- state <- (state * 48271) %% 2147483647
+    seed <<- state
+    from + (to - from) * (draws / 2147483647)
   }
   near <- function(values, otherwise, reach) {
-    ifelse(values == 0, otherwise * draw(values, 0, 1), values) * 10^draw(values, -reach, reach)
+    # Few digits are quicker to write.
+    signif(ifelse(values == 0, otherwise * draw(values, 0, 1), values) * 10^draw(values, -reach, reach), 8L)
   }
   largest <- if (any(states != 0)) max(abs(states)) else 1
-  t(vapply(seq_len(point_count), function(row) {
+  t(vapply(seq_len(count), function(row) {
     signs <- if (row > ordinary_count) sign(draw(states, -1, 1)) else 1
     c(
       t = 10^draw(1, -1, 3.5), signs * near(states, largest, if (row %% 4L < 2L) 0.3 else 2),
@@ -80,20 +95,30 @@ seeded_points <- function(states, parameters) {
   }, c(t = 0, states, parameters)))
 }
 
-engine_results <- function(results, points) {
+engine_results <- function(results, points, shared, set_of) {
   # Plain names keep the columns of the table of points and of the results clear of each other.
-  used <- unique(c("t", unlist(lapply(terms_in(results), function(value) term(value)$inputs))))
-  inputs <- stats::setNames(paste0("x", seq_along(used)), used)
+  used <- union("t", inputs_of(results))
+  held <- intersect(used, names(shared[[1]]))
+  varied <- setdiff(used, held)
+  columns <- paste0("x", seq_along(varied))
   heads <- paste0("result", seq_along(results))
-  study <- new_study(
-    list(
-      analysis = "evaluate", equations = statements(heads, results, heads, inputs), observe = I(heads),
-      parameters = stats::setNames(numeric(length(used)), inputs),
-      # The engine would refuse a point beyond such a table, where the function has no value to compare.
-      tables = lapply(tracer$tables, utils::modifyList, list(beyond = "hold"))
-    ),
-    stats::setNames(as.data.frame(points[, used, drop = FALSE]), inputs)
+  renamed <- stats::setNames(c(columns, sprintf("p_%d", seq_along(held))), c(varied, held))
+  parts <- list(
+    analysis = "evaluate", equations = statements(heads, results, heads, renamed), observe = I(heads),
+    parameters = stats::setNames(numeric(length(varied)), columns),
+    # The engine would refuse a point beyond such a table, where the function has no value to compare.
+    tables = lapply(tracer$tables, utils::modifyList, list(beyond = "hold"))
   )
+  found <- matrix(NA_real_, nrow(points), length(results))
+  for (set in seq_along(shared)) {
+    parts$arrays <- if (length(held) > 0L) list(p = I(unname(shared[[set]][held])))
+    table <- stats::setNames(as.data.frame(points[set_of == set, varied, drop = FALSE]), columns)
+    found[set_of == set, ] <- evaluated(new_study(parts, table), heads)
+  }
+  found
+}
+
+evaluated <- function(study, heads) {
   place <- on_disk(study)
   on.exit(unlink(place$folder, recursive = TRUE))
   call_sweep(c("run", place$name, "--out=out", "--backend=cpu", "--points-only", "--quiet"), place$folder, warnings = FALSE)

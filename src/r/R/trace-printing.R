@@ -10,68 +10,60 @@ long_text <- 160L
 # `head = value` for each, after the expressions that they share.
 statements <- function(heads, values, taken, renamed = NULL) {
   lines <- character()
-  texts <- texts_of(values, renamed, function(text, uses) {
-    if (nchar(text$text) <= if (uses > 1L) short_text else long_text) {
-      return(text)
-    }
-    name <- unname(engine_names_for(paste0("term_", length(lines) + 1L), taken))
-    lines[length(lines) + 1L] <<- paste(name, "=", text$text)
-    list(text = name, binding = atom)
+  taken <- taken[startsWith(taken, "term_")]
+  texts <- texts_of(values, renamed, short_text, function(text) {
+    name <- paste0("term_", length(lines) + 1L)
+    while (name %in% taken) name <- paste0(name, "_")
+    lines[length(lines) + 1L] <<- paste(name, "=", text)
+    name
   })
   paste(c(lines, paste(heads, "=", texts)), collapse = "\n")
 }
 
 # For a message.
-brief <- function(value) {
-  texts_of(value, NULL, function(text, uses) {
-    if (nchar(text$text) > long_text) text$text <- paste0(substr(text$text, 1L, long_text), "...")
-    text
-  })
-}
+brief <- function(value) texts_of(value, NULL, long_text, function(text) paste0(substr(text, 1L, long_text), "..."))
 
-texts_of <- function(values, renamed, shorten) {
+# `shortened` gives what stands for a text that is too long, which for a shared one is beyond `longest_shared`.
+texts_of <- function(values, renamed, longest_shared, shortened) {
   uses <- count_uses(values)
-  texts <- vector("list", length(uses))
-  text_of <- function(value) if (is_term(value)) texts[[Re(value)]] else constant_text(Re(value))
-  for (serial in which(uses > 0L)) {
-    made <- term(handle(serial))
-    texts[[serial]] <- if (length(made$operands) == 0L) {
-      list(text = if (is.null(renamed)) made$operation else renamed[[made$operation]], binding = atom)
-    } else {
-      shorten(operation_text(made$operation, lapply(made$operands, text_of)), uses[serial])
+  operations <- tracer$operations
+  arities <- tracer$arities
+  count <- length(uses)
+
+  # The texts of the constants follow those of the terms, so that one number tells where any operand's is.
+  operands <- c(tracer$first, tracer$second, tracer$third, as.complex(values))
+  constants <- unique(Re(operands[!is_term(operands)]))
+  places <- ifelse(is_term(operands), Re(operands), count + match(Re(operands), constants))
+  texts <- c(operations, constant_texts(constants))
+  if (!is.null(renamed)) texts[which(arities == 0L)] <- renamed[operations[arities == 0L]]
+  is_negative <- is.finite(constants) & constants < 0
+  binds <- c(ifelse(arities > 0L, unname(bindings[operations]), NA), ifelse(is_negative, bindings[["neg"]], NA))
+  binds[is.na(binds)] <- atom
+
+  longest <- ifelse(uses > 1L, longest_shared, long_text)
+  for (serial in which(uses > 0L & arities > 0L)) {
+    at <- places[serial + count * (seq_len(arities[serial]) - 1L)]
+    text <- operation_text(operations[serial], binds[serial], texts[at], binds[at])
+    if (nchar(text) > longest[serial]) {
+      text <- shortened(text)
+      binds[serial] <- atom
     }
+    texts[serial] <- text
   }
-  vapply(values, function(value) text_of(value)$text, "")
+  texts[places[3L * count + seq_along(values)]]
 }
 
-# Operands come before their uses, since they were made first.
-count_uses <- function(values) {
-  uses <- tabulate(Re(as.complex(terms_in(values))), tracer$count)
-  for (serial in rev(seq_along(uses))) {
-    if (uses[serial] > 0L) for (operand in Re(terms_in(term(handle(serial))$operands))) uses[operand] <- uses[operand] + 1L
-  }
-  uses
+constant_texts <- function(values) {
+  ifelse(is.finite(values), number_text(values + 0), ifelse(is.na(values), "log(-1)", ifelse(values > 0, "(1/0)", "(-1/0)")))
 }
 
-constant_text <- function(value) {
-  if (is.finite(value)) {
-    list(text = number_text(value + 0), binding = if (value < 0) bindings[["neg"]] else atom)
-  } else {
-    list(text = if (is.na(value)) "log(-1)" else if (value > 0) "(1/0)" else "(-1/0)", binding = atom)
+operation_text <- function(operation, binding, texts, binds) {
+  if (binding == atom) {
+    return(paste0(operation, "(", paste(texts, collapse = ", "), ")"))
   }
-}
-
-operation_text <- function(operation, operands) {
-  binding <- if (operation %in% names(bindings)) bindings[[operation]] else atom
-  within <- function(operand, least) if (operand$binding >= least) operand$text else paste0("(", operand$text, ")")
-  text <- if (binding == atom) {
-    paste0(operation, "(", toString(vapply(operands, `[[`, "", "text")), ")")
-  } else if (operation == "neg") {
-    paste0("-", within(operands[[1]], binding + 1))
-  } else {
-    chains <- operation %in% c("|", "&", "+", "-", "*", "/")
-    sides <- c(within(operands[[1]], binding + !chains), operation, within(operands[[2]], binding + 1))
-    paste(sides, collapse = if (binding < bindings[["*"]]) " " else "")
-  }
-  list(text = text, binding = binding)
+  chains <- switch(operation, `|` = , `&` = , `+` = , `-` = , `*` = , `/` = TRUE, FALSE)
+  loose <- binds < binding + c(!chains, 1)[seq_along(binds)]
+  if (any(loose)) texts[loose] <- paste0("(", texts[loose], ")")
+  gap <- if (binding < bindings[["*"]]) " " else ""
+  if (operation == "neg") paste0("-", texts) else paste(texts[1], operation, texts[2], sep = gap)
 }

@@ -2,9 +2,19 @@
 
 # The engine's operation of this name, element by element. Between constants R's own function serves.
 operation <- function(name, original) {
-  function(...) {
-    each(function(...) if (any(is_term(c(...)))) record(name, ...) else do.call(original, as.list(Re(c(...)))), ...)
+  rule <- function(...) {
+    values <- list(...)
+    traced <- FALSE
+    for (value in values) traced <- traced | is_term(value)
+    if (all(traced)) {
+      return(record(name, ...))
+    }
+    result <- complex(length(traced))
+    result[!traced] <- do.call(original, lapply(values, function(value) Re(value[!traced])))
+    result[traced] <- do.call(record, c(name, lapply(values, `[`, traced)))
+    result
   }
+  function(...) each(rule, ...)
 }
 
 # A rule that is written in terms of other rules.
@@ -17,7 +27,8 @@ reduction <- function(name, original, first = identity) {
     drops_missing <- isTRUE(values[["na.rm"]])
     values[["na.rm"]] <- NULL
     values <- unname(unlist(values))
-    Reduce(pairwise, first(values[!(drops_missing & is.na(values))]))
+    values <- first(values[!(drops_missing & is.na(values))])
+    if (name == "+") summed(values, pairwise) else Reduce(pairwise, values)
   }
 }
 
@@ -27,14 +38,26 @@ parallel <- function(name, original) {
 
 margins <- function(margin, summary) function(x, ...) apply(x, margin, rules[[summary]])
 
-truths <- function(values) each(truth, values)
+truths <- function(values) {
+  each(function(values) {
+    open <- is_term(values) & !is_test(values)
+    values[!is_term(values)] <- as.logical(Re(values[!is_term(values)]))
+    values[open] <- record("!=", values[open], numeric(sum(open)))
+    values
+  }, values)
+}
 
 matrix_product <- function(x, y) {
   # R decides whether a vector is a row or a column.
   result <- is.na(x) %*% is.na(y)
   x <- matrix(x, nrow(result))
   y <- matrix(y, ncol = ncol(result))
-  result[] <- mapply(function(i, j) rules$sum(rules$`*`(x[i, ], y[, j])), row(result), col(result))
+  cell <- function(i, j) {
+    # A plain 0 takes a term with it, and a lattice's matrix has little else.
+    kept <- !(x[i, ] %in% 0 & is_term(y[, j]))
+    if (any(kept)) rules$sum(rules$`*`(x[i, kept], y[kept, j])) else 0
+  }
+  result[] <- mapply(cell, row(result), col(result))
   plain(result)
 }
 
@@ -54,7 +77,7 @@ approximated <- function(x, y = NULL, xout, method = "linear", rule = 1L, ...) {
 finiteness <- function(name) {
   force(name)
   function(x) {
-    results <- Filter(function(value) length(term(value)$operands) > 0L, terms_in(x))
+    results <- terms_in(x)[tracer$arities[serials_of(as.complex(terms_in(x)))] > 0L]
     if (length(results) > 0L) {
       remedy <- "Test its cause instead, as in ifelse(x > 0, a / x, 0)."
       need_value(sys.call(-1L), "the test for an undefined value", results, remedy)
@@ -80,20 +103,20 @@ rules <- c(
     `>=` = function(a, b) rules$`<=`(b, a),
     `&` = function(a, b) operation("&", `&`)(truths(a), truths(b)),
     `|` = function(a, b) operation("|", `|`)(truths(a), truths(b)),
-    `!` = function(x) each(function(value) if (is_term(value)) opposite(value) else !Re(value), x),
+    `!` = function(x) each(function(x) lapply(x, function(value) if (is_term(value)) opposite(value) else !Re(value)), x),
     `%*%` = matrix_product,
     `%o%` = outer_product,
     outer = outer_product,
     crossprod = function(x, y = x) matrix_product(t(x), y),
     tcrossprod = function(x, y = x) matrix_product(x, t(y)),
     log = function(x, base) if (missing(base)) operation("log", log)(x) else derived(function() log(x) / log(base))(),
-    ifelse = function(test, yes, no) each(choose_one, test, rep_len(yes, length(test)), rep_len(no, length(test))),
-    sum = reduction("+", `+`), prod = reduction("*", `*`), max = reduction("max", max), min = reduction("min", min),
+    ifelse = function(test, yes, no) each(chosen, test, rep_len(yes, length(test)), rep_len(no, length(test))),
+    sum = reduction("+", `+`), prod = reduction("*", `*`), max = reduction("max", pmax), min = reduction("min", pmin),
     any = reduction("|", `|`, truths), all = reduction("&", `&`, truths),
-    pmax = parallel("max", max), pmin = parallel("min", min),
+    pmax = parallel("max", pmax), pmin = parallel("min", pmin),
     rowSums = margins(1L, "sum"), colSums = margins(2L, "sum"), rowMeans = margins(1L, "mean"), colMeans = margins(2L, "mean"),
     as.double = as.vector, as.vector = function(x, mode = "any") as.vector(x, if (mode == "list") mode else "any"),
-    as.integer = function(x) as.vector(if (all(vapply(terms_in(x), is_test, TRUE))) x else rules$trunc(x)),
+    as.integer = function(x) as.vector(if (all(is_test(terms_in(x)))) x else rules$trunc(x)),
     as.logical = truths, isTRUE = truths, is.numeric = is.complex, is.double = is.complex,
     which = function(x, ...) which(index(x, quote(which())), ...),
     approx = approximated,

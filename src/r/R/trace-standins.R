@@ -194,7 +194,7 @@ is_plain_subscript <- function(code) {
 
 branch <- function(test, expression) if (is.complex(test) && length(test) == 1L) decide(test, expression) else test
 
-is_mask <- function(value) any(is_term(value)) && all(vapply(terms_in(value), is_test, TRUE))
+is_mask <- function(value) any(is_term(value)) && all(is_test(terms_in(value)))
 
 index <- function(value, expression) {
   if (is_mask(value)) {
@@ -209,7 +209,7 @@ index <- function(value, expression) {
 # x[x < 0] <- 0 needs no branches, with or without which().
 assigned <- function(x, at, value, expression, is_which) {
   if (is_mask(at) && length(at) == length(x) && length(value) == 1L) {
-    x[] <- each(choose_one, at, unname(value), x)
+    x[] <- each(chosen, at, unname(value), x)
   } else {
     at <- index(at, expression)
     x[if (is_which) which(at) else at] <- value

@@ -3,7 +3,7 @@
 # A term is a complex number: its real part is a serial number, and its imaginary part a check on that. A constant has
 # no imaginary part. So c(), `[<-`, matrix(), as.list() and all else that only moves values about work as they are,
 # which no class could achieve: c(0, x) and numeric(2)[1] <- x do not dispatch on x. Arithmetic that escapes the rules
-# spoils the check, and is noticed.
+# spoils the check, and is noticed. The terms are kept as columns, by their serial numbers, and made a vector at a time.
 
 tracer <- new.env()
 
@@ -13,7 +13,9 @@ tests <- c("<", "<=", "==", "!=", "&", "|")
 most_ways <- 64L
 
 start_trace <- function() {
-  tracer$terms <- new.env()
+  tracer$operations <- character()
+  tracer$arities <- integer()
+  tracer$first <- tracer$second <- tracer$third <- complex()
   tracer$known <- new.env()
   tracer$count <- tracer$ways <- 0L
   tracer$failures <- character()
@@ -40,50 +42,130 @@ plain <- function(value) {
   }
 }
 
-term <- function(value) {
-  found <- tracer$terms[[sprintf("%.0f", Re(value))]]
-  if (is.null(found) || value != handle(found$serial)) {
+serials_of <- function(terms) {
+  serials <- Re(terms)
+  if (!isTRUE(all(serials >= 1 & serials <= tracer$count & serials == floor(serials))) || any(terms != handle(serials))) {
     stop("A value went through code that tracing cannot enter, such as a method or a function kept in an environment")
   }
-  found
+  serials
 }
 
-# Without operands, the input of that name.
-new_term <- function(operation, operands = complex()) {
-  key <- paste(c(charToRaw(operation), sprintf("%a", c(Re(operands), Im(operands)))), collapse = " ")
-  if (is.null(tracer$known[[key]])) {
-    inputs <- if (length(operands) == 0L) operation else unique(unlist(lapply(terms_in(operands), function(x) term(x)$inputs)))
-    serial <- tracer$known[[key]] <- tracer$count <- tracer$count + 1L
-    tracer$terms[[sprintf("%d", serial)]] <- list(serial = serial, operation = operation, operands = operands, inputs = inputs)
+term <- function(value) {
+  at <- serials_of(value)
+  operands <- c(tracer$first[at], tracer$second[at], tracer$third[at])
+  list(operation = tracer$operations[at], operands = operands[seq_len(tracer$arities[at])])
+}
+
+# `operands` has a vector for each of the operation's places. Returns the new serial numbers.
+appended <- function(operations, operands) {
+  at <- tracer$count + seq_along(operations)
+  added <- c(list(operations, length(operands)), operands, list(0i, 0i, 0i))[1:5]
+  names(added) <- c("operations", "arities", "first", "second", "third")
+  for (name in names(added)) {
+    # R would copy a column that the environment still held.
+    column <- tracer[[name]]
+    tracer[[name]] <- NULL
+    column[at] <- added[[name]]
+    tracer[[name]] <- column
   }
-  handle(tracer$known[[key]])
+  tracer$count <- tracer$count + length(at)
+  at
 }
 
-# Records an operation of the engine on single values, of which one at least is a term.
+new_inputs <- function(names) stats::setNames(handle(appended(names, list())), names)
+
+# A term for each element of the operands, and the same one wherever that was made before.
+new_terms <- function(operation, operands) {
+  keys <- operation
+  for (operand in operands) keys <- sprintf("%s %a %d", keys, Re(operand), is_term(operand))
+  serials <- unlist(mget(keys, tracer$known, ifnotfound = 0L), use.names = FALSE)
+  is_new <- serials == 0L
+  if (any(is_new)) {
+    fresh <- is_new & !duplicated(keys)
+    made <- appended(rep.int(operation, sum(fresh)), lapply(operands, `[`, fresh))
+    list2env(stats::setNames(as.list(made), keys[fresh]), tracer$known)
+    serials[is_new] <- made[match(keys[is_new], keys[fresh])]
+  }
+  handle(serials)
+}
+
+# Records an operation of the engine on equally long vectors. For each element, one of them at least has a term.
 record <- function(operation, ...) {
-  operands <- unname(as.complex(c(...)))
+  operands <- lapply(list(...), as.complex)
+  for (operand in operands) serials_of(operand[is_term(operand)])
+  result <- operands[[1]]
   neutral <- switch(operation, `+` = , `-` = 0i, `*` = , `/` = , `^` = 1 + 0i)
-  if (identical(operands[2], neutral)) {
-    operands[1]
-  } else if (identical(operands[1], neutral) && operation %in% c("+", "*")) {
-    operands[2]
-  } else if (operation == "*" && 0i %in% operands) {
-    0i
-  } else {
-    new_term(operation, operands)
+  open <- rep.int(TRUE, length(result))
+  if (!is.null(neutral)) {
+    is_second <- operands[[1]] %in% neutral & operation %in% c("+", "*")
+    is_zero <- operation == "*" & (operands[[1]] %in% 0i | operands[[2]] %in% 0i)
+    open <- !(operands[[2]] %in% neutral | is_second | is_zero)
+    result[is_second] <- operands[[2]][is_second]
+    result[is_zero] <- 0i
   }
+  if (any(open)) result[open] <- new_terms(operation, lapply(operands, `[`, open))
+  result
 }
 
-# Applies a rule for single values, with the recycling, names and dimensions of R's arithmetic.
+# Adds values from the left. Once a partial sum is a term, the others are made, or found, all at once.
+summed <- function(values, add) {
+  values <- c(values[1L], values[-1L][!values[-1L] %in% 0])
+  total <- values[1L]
+  for (done in seq_along(values)[-1L]) {
+    total <- add(total, values[done])
+    if (is_term(total) && done < length(values)) {
+      rest <- as.complex(values[-seq_len(done)])
+      at <- Re(total) + seq_along(rest)
+      before <- handle(at - 1)
+      is_known <- all(tracer$operations[at] == "+" & tracer$first[at] == before & tracer$second[at] == rest)
+      if (Re(total) == tracer$count || isTRUE(is_known)) {
+        serials_of(rest[is_term(rest)])
+        return(new_terms("+", list(before, rest))[length(rest)])
+      }
+    }
+  }
+  total
+}
+
+# Applies a rule for equally long complex vectors, with the recycling, names and dimensions of R's arithmetic.
 each <- function(rule, ...) {
   values <- list(...)
-  result <- Reduce(`+`, lapply(values, function(value) is.na(value) * 0))
-  values <- lapply(values, function(value) rep_len(as.complex(value), length(result)))
-  result[] <- as.complex(unlist(.mapply(rule, values, NULL)))
+  result <- 0
+  for (value in values) result <- result + is.na(value)
+  result[] <- as.complex(do.call(rule, lapply(unname(values), function(value) rep_len(as.complex(value), length(result)))))
   plain(result)
 }
 
-is_test <- function(value) is_term(value) && term(value)$operation %in% tests
+# For each term so far, the serial numbers of its operands, with 0 for a constant or none.
+operand_serials <- function() {
+  operands <- cbind(tracer$first, tracer$second, tracer$third)
+  ifelse(is_term(operands), Re(operands), 0)
+}
+
+# How often each term is needed for these values. Operands come before their uses, since they were made first.
+count_uses <- function(values) {
+  operands <- operand_serials()
+  is_needed <- tabulate(Re(as.complex(terms_in(values))), tracer$count) > 0L
+  for (serial in rev(which(tracer$arities > 0L))) if (is_needed[serial]) is_needed[operands[serial, ]] <- TRUE
+  tabulate(c(Re(as.complex(terms_in(values))), operands[is_needed, ]), tracer$count)
+}
+
+# The names of the inputs that any of the values is made from.
+inputs_of <- function(values) tracer$operations[count_uses(values) > 0L & tracer$arities == 0L]
+
+# Whether each of the terms is made from no inputs but these.
+is_made_from <- function(terms, names) {
+  operands <- operand_serials()
+  is_within <- tracer$operations %in% names
+  for (serial in which(tracer$arities > 0L)) is_within[serial] <- all(is_within[operands[serial, ]])
+  is_within[serials_of(terms)]
+}
+
+is_test <- function(values) {
+  found <- is_term(values)
+  if (any(found)) found[found] <- tracer$operations[serials_of(values[found])] %in% tests
+  found
+}
 
 truth <- function(value) {
   if (!is_term(value)) as.logical(value) else if (is_test(value)) value else record("!=", value, 0)
@@ -92,16 +174,20 @@ truth <- function(value) {
 opposite <- function(test) {
   sides <- term(test)$operands
   switch(term(test)$operation,
-    `<` = record("<=", rev(sides)),
-    `<=` = record("<", rev(sides)),
-    `==` = record("!=", sides),
-    `!=` = record("==", sides),
+    `<` = record("<=", sides[2], sides[1]),
+    `<=` = record("<", sides[2], sides[1]),
+    `==` = record("!=", sides[1], sides[2]),
+    `!=` = record("==", sides[1], sides[2]),
     record("==", test, 0)
   )
 }
 
-choose_one <- function(test, yes, no) {
-  if (!is_term(test)) ifelse(as.logical(test), yes, no) else if (identical(yes, no)) yes else record("if", test, yes, no)
+chosen <- function(test, yes, no) {
+  result <- as.complex(ifelse(as.logical(Re(test)), yes, no))
+  are_same <- (yes == no) %in% TRUE | (is.na(yes) & is.na(no))
+  open <- is_term(test) & !are_same
+  result[open] <- record("if", test[open], yes[open], no[open])
+  result
 }
 
 begin_way <- function(script) {

@@ -33,11 +33,10 @@ translate <- function(func, y, parms, solver) {
   for (failure in traced$failures) warn(failure, " The model has no value there.")
   heads <- c(sprintf(if (solver$discrete) "%s(t+1)" else "d%s/dt", states), outputs, after)
   jumping <- states[seq_along(after)]
-  is_changed <- !(utils::tail(traced$results, length(after)) == vapply(jumping, new_term, 0i)) %in% TRUE
+  is_changed <- !(utils::tail(traced$results, length(after)) == traced$inputs[jumping]) %in% TRUE
   written <- c(rep(TRUE, length(heads) - length(after)), is_changed)
   set <- as.list(stats::setNames(after, jumping)[is_changed])
-  inputs <- unlist(lapply(terms_in(traced$results), function(value) term(value)$inputs))
-  time_matters <- "t" %in% inputs || !is.null(solver$events)
+  time_matters <- "t" %in% inputs_of(traced$results) || !is.null(solver$events)
   renamed <- c(arguments$renamed, outputs[!names(outputs) %in% c(arguments$taken, names(arguments$renamed), outputs)])
   equations <- statements(heads[written], traced$results[written], c(arguments$taken, outputs, after))
   list(
@@ -63,11 +62,10 @@ trace_function <- function(func, arguments, count) {
   repeat {
     start_trace()
     symbols <- setdiff(c("t", names(arguments$states), names(arguments$parameters)), names(fixed))
-    inputs <- vapply(symbols, new_term, 0i)
+    inputs <- new_inputs(symbols)
     outcome <- tryCatch(explore(function() call_with(stand_in(func), arguments, inputs, stand_in), count), sweep_need = identity)
     if (!inherits(outcome, "sweep_need")) break
-    sources <- lapply(outcome$terms, function(value) term(value)$inputs)
-    constant <- unique(unlist(Filter(function(names) all(names %in% names(arguments$parameters)), sources)))
+    constant <- inputs_of(outcome$terms[is_made_from(outcome$terms, names(arguments$parameters))])
     if (length(constant) == 0L) {
       refuse_translation(
         "Cannot translate ", outcome$place, ": ", outcome$use, " depends on the time or a state, through `",
@@ -79,7 +77,7 @@ trace_function <- function(func, arguments, count) {
   if (length(tracer$failures) == tracer$ways) {
     refuse_translation("Cannot translate the function. ", tracer$failures[1], " ", general_remedy)
   }
-  list(results = outcome, fixed = fixed, failures = tracer$failures)
+  list(results = outcome, inputs = inputs, fixed = fixed, failures = tracer$failures)
 }
 
 # One call for each way through the branches that begins with these decisions, so that no branch is missed.
@@ -90,14 +88,14 @@ explore <- function(call, count, script = logical()) {
   outcomes <- tracer$outcomes
   for (depth in rev(setdiff(seq_along(tests), seq_along(script)))) {
     others <- explore(call, count, c(outcomes[seq_len(depth - 1L)], FALSE))
-    results <- as.complex(each(choose_one, tests[depth], results, others))
+    results <- as.complex(each(chosen, tests[depth], results, others))
   }
   results
 }
 
 checked <- function(results, count) {
   if (length(results) != count) stop("The function returns another number of values")
-  lapply(terms_in(results), term)
+  serials_of(terms_in(results))
   results
 }
 

@@ -30,13 +30,15 @@ sweep_check(study)
 \item{points_only}{Whether to leave out contours, pictures and the report.}
 \item{quiet}{Whether to hide the progress.}
 \item{study}{From \code{sweep_study}. \code{sweep_save} also takes a run, and \code{sweep_check} the path of a study file.}
-\item{file}{Where to write. Points from a data frame go beside it, to \file{<name>-points.csv}.}
+\item{file}{Where to write. Points from a data frame go beside it, to \file{<name>-points.csv}, and a list of matrices
+to the folder \file{<name>-<array>}.}
 }
 \details{
 A section is a named list, as in \code{time = list(end = 100)}, \code{parameters = list(r = 2)} or
 \code{cases = list(warm = list(r = 2), cold = list(r = 1))}. Give several of \code{plot}, \code{hydra} or \code{event} as a
 list of lists, and a list of one number as \code{I(0.5)}. \code{equations} adds to the model's. \code{points}, and each of
-\code{tables}, may be a data frame. Paths start from the working folder. SweepEngine's \file{docs/study-files.md} has every key.
+\code{tables}, may be a data frame. One of \code{arrays} may be a list of matrices, which gives a point for each.
+Paths start from the working folder. SweepEngine's \file{docs/study-files.md} has every key.
 
 An interrupt stops the engine and keeps its work, and the same call then goes on from there. The engine's notes on the
 results, such as advice on points that failed, arrive as messages.

@@ -3,6 +3,7 @@
 import copy
 import dataclasses
 import inspect
+import itertools
 import math
 import numbers
 import types
@@ -16,8 +17,11 @@ import pandas as pd
 from .._errors import TranslationError
 from .arrays import has_terms, traced
 
-# Takes a leaf's name and value, and gives what stands in its place.
-Visit = Callable[[str, float], Any]
+# Of states, and of parameters. The engine's arrays hold no more.
+MOST_NUMBERS = 1_000_000
+
+# Takes a number or an array, with its name. Gives what stands in the place of each finite number, or None if they stay.
+Visit = Callable[[str, Any], list[Any] | None]
 
 
 class Bundle(tuple[Any, ...]):
@@ -49,15 +53,22 @@ class Arguments:
         self.states: dict[str, float] = {}
         self.parameters: dict[str, float] = {}
         starts: Any = initial if hasattr(initial, "keys") else {"y": initial}
-        _walk(dict(starts), "", lambda name, value: self._add(self.states, name, value))
+        _walk(dict(starts), "", lambda name, found: self._add_all(self.states, name, found))
         if not self.states:
             raise TranslationError("initial needs a number for each state, as in {'R': 0.05, 'C': 0.1}.")
-        self._rebuilt(lambda name, value: self._add(self.parameters, name, value), lambda other: other)
+        self._rebuilt(lambda name, found: self._add_all(self.parameters, name, found), lambda other: other)
 
     def call(self, function: Callable[..., Any], values: Mapping[str, Any], others: Callable[[Any], Any] = lambda x: x) -> Any:
         """The results as a flat list. A parameter that has no value keeps its own; `others` maps what is not a number."""
         names = iter(self.parameters)
-        positional, keywords = self._rebuilt(lambda _, value: values.get(next(names), value), others)
+
+        def changed(_: str, found: Any) -> list[Any] | None:
+            own = list(itertools.islice(names, np.count_nonzero(np.isfinite(found))))
+            if values.keys().isdisjoint(own):
+                return None
+            return [values.get(name, value) for name, value in zip(own, found[np.isfinite(found)].tolist())]
+
+        positional, keywords = self._rebuilt(changed, others)
         y = _array([values[name] for name in self.states], (len(self.states),))
         result = function(*((values["t"], y) if self.tfirst else (y, values["t"])), *positional, **keywords)
         if result is None:
@@ -71,15 +82,25 @@ class Arguments:
         positional = [_walk(value, name, visit, others) for name, value in self._positional]
         return positional, {name: _walk(value, name, visit, others) for name, value in self._keywords.items()}
 
-    def _add(self, values: dict[str, float], wanted: str, value: float) -> float:
-        letters = unicodedata.normalize("NFKC", wanted)
-        name = "".join(letter if letter.isalpha() or letter.isdecimal() else "_" for letter in letters)
+    def _add_all(self, values: dict[str, float], name: str, found: Any) -> None:
+        if len(values) + found.size > MOST_NUMBERS:
+            raise TranslationError(
+                f"With {name}, there are more than {MOST_NUMBERS:,} numbers to name. A matrix that is a global variable "
+                "does not count, and its zeros are left out.")
+        places = itertools.product(*([f"_{index + 1}" for index in range(size)] for size in found.shape))
+        for place, value in zip(places, found.ravel().tolist()):
+            if math.isfinite(value):
+                self._add(values, name + "".join(place), value)
+
+    def _add(self, values: dict[str, float], wanted: str, value: float) -> None:
+        name = unicodedata.normalize("NFKC", wanted)
+        if not (name.isascii() and name.isidentifier()):
+            name = "".join(letter if letter.isalpha() or letter.isdecimal() else "_" for letter in name)
         name = unused(name if name and not name[0].isdecimal() else f"_{name}", self.taken)
         if name != wanted and wanted not in self.states and wanted not in self.parameters:
             self.renamed[wanted] = name
         self.taken.add(name)
         values[name] = float(value)
-        return value
 
 
 def unused(name: str, taken: set[str]) -> str:
@@ -123,10 +144,16 @@ def _walk(value: Any, name: str, visit: Visit, others: Callable[[Any], Any] = la
         return {key: _walk(item, str(key), visit, others) for key, item in items.items()}
 
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        return visit(name, value) if math.isfinite(value) else value  # type: ignore[arg-type]
+        return (visit(name, np.array(float(value))) or [value])[0]
     if isinstance(value, np.ndarray) and value.dtype.kind in "fiu":
-        places = ("".join(f"_{index + 1}" for index in place) for place in np.ndindex(value.shape))
-        return _array([_walk(item, name + place, visit) for item, place in zip(value.flat, places)], value.shape)
+        plain = np.array(value)
+        changed_items = visit(name, plain)
+        if changed_items is None:
+            return plain
+        all_items = plain.ravel().tolist()
+        for place, item in zip(np.flatnonzero(np.isfinite(plain)).tolist(), changed_items):
+            all_items[place] = item
+        return _array(all_items, plain.shape)
     if isinstance(value, Bundle):
         return Bundle(fields(vars(value)))
     # A series without names is data.

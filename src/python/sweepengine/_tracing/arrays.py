@@ -54,7 +54,10 @@ def terms_in(value: Any) -> Iterator[Term]:
         yield from terms_in(value.ravel().tolist())
     elif isinstance(value, (list, tuple)):
         for item in value:
-            yield from terms_in(item)
+            if isinstance(item, Term):
+                yield item
+            elif not isinstance(item, float):
+                yield from terms_in(item)
 
 
 def has_terms(value: Any) -> bool:
@@ -70,7 +73,7 @@ def call_ufunc(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: dic
     if not has_terms(inputs):
         result = getattr(ufunc, method)(*_plain(inputs), **options)
     elif ufunc is np.matmul:
-        result = np.matmul(*map(_objects, inputs))
+        result = _matmul(*inputs)
     elif method == "__call__":
         result = each(_rule(ufunc, inputs), *inputs)
     else:
@@ -99,6 +102,15 @@ def call_function(function: Any, args: Sequence[Any], kwargs: Mapping[str, Any])
     if np.dtype(kwargs.get("dtype") or object).kind == "f":
         kwargs = {**kwargs, "dtype": object}
     return traced(np.ndarray.__array_function__(np.empty(0), function, (np.ndarray,), tuple(args), dict(kwargs)))
+
+
+def _matmul(left: Any, right: Any) -> Any:
+    """Passes over the zeros of a plain matrix, which for a lattice are nearly all of it."""
+    if isinstance(left, np.ndarray) and left.ndim == 2 and np.shape(right) == left.shape[1:] and not has_terms(left):
+        vector = _objects(right)
+        sums = [np.matmul(_objects(row[row != 0]), vector[row != 0]) if row.any() else 0.0 for row in np.asarray(_plain(left))]
+        return np.array(sums, dtype=object)
+    return np.matmul(_objects(left), _objects(right))
 
 
 def _is_mask(key: Any) -> bool:
@@ -185,6 +197,10 @@ def _select(condlist: Sequence[Any], choicelist: Sequence[Any], default: Any = 0
     return default
 
 
+def _dot(a: Any, b: Any) -> Any:
+    return _matmul(a, b) if (np.ndim(a), np.ndim(b)) == (2, 1) else np.dot(_objects(a), _objects(b))
+
+
 def _norm(x: Any, ord: None = None, axis: int | None = None) -> Any:
     if ord is not None:
         raise TypeError("Only the default norm can be traced")
@@ -208,6 +224,7 @@ _IN_PLACE = (np.fill_diagonal, np.copyto, np.put)
 
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.where: lambda test, *choices: each(where, test, *choices) if choices else np.nonzero(_objects(test).astype(bool)),
+    np.dot: _dot,
     np.clip: _clip,
     np.isin: _isin,
     np.select: _select,

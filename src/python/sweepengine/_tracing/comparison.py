@@ -17,13 +17,16 @@ from .._study import Study
 from .arguments import Arguments
 from .paths import GENERAL_REMEDY, Result
 from .printing import statements
-from .terms import Term
+from .terms import inputs_of
 
 POINTS = 96
 
 # The last points have states of the other sign. There Python may give a number where the engine gives none, as for
 # max(0, nan), and that is no fault.
 ORDINARY = 80
+
+# With more parameters than this, the points share two sets of values, since a table of them all would take minutes.
+MOST_VARIED = 1000
 
 RELATIVE_ERROR = 1e-9
 
@@ -48,12 +51,20 @@ def rates_at_start(function: Callable[..., Any], arguments: Arguments) -> None:
 
 
 def compare(function: Callable[..., Any], arguments: Arguments, traced: Result, parameters: Mapping[str, float]) -> None:
-    points = _points(arguments.states, parameters)
-    expected = np.array([_own_rates(function, arguments, point) for point in points])
+    are_many = len(parameters) > MOST_VARIED
+    points = _points(arguments.states, {} if are_many else parameters)
+    draw = random.Random(2).uniform
+    shared: list[dict[str, Any]] = [{}]
+    if are_many:
+        shared.append({name: np.float64(_near(value, draw)) for name, value in parameters.items()})
+    expected = np.array([_own_rates(function, arguments, point, shared[row % len(shared)]) for row, point in enumerate(points)])
     defined = np.isfinite(expected)
     if not defined.any(axis=0).all():
         raise TranslationError("The function has no finite value near the given starts and parameters, so it cannot be checked.")
-    found = _engine_rates(arguments, traced, points)
+    found = np.empty_like(expected)
+    for first, changed in enumerate(shared):
+        rows = slice(first, None, len(shared))
+        found[rows] = _engine_rates(arguments, traced, points[rows], {**parameters, **changed} if are_many else {})
     size = np.where(defined, abs(expected), np.nan)
     allowed = RELATIVE_ERROR * (size + np.nanmedian(size, axis=0)) + SHARE_OF_LARGEST * np.nan_to_num(size).max(axis=1)[:, None]
     wrong = defined & ~(abs(np.nan_to_num(expected) - found) <= allowed)
@@ -80,27 +91,38 @@ def _points(states: Mapping[str, float], parameters: Mapping[str, float]) -> lis
             sign = -1 if index >= ORDINARY and draw(0, 1) < 0.5 else 1
             point[name] = sign * (value or largest * draw(0, 1)) * 10 ** draw(-reach, reach)
         for name, value in parameters.items():
-            point[name] = (value or draw(0, 1)) * 10 ** draw(-0.3, 0.3) if index % 2 else value
+            point[name] = _near(value, draw) if index % 2 else value
         points.append(point)
     return points
 
 
-def _own_rates(function: Callable[..., Any], arguments: Arguments, point: Mapping[str, float]) -> list[float]:
+def _near(value: float, draw: Callable[[float, float], float]) -> float:
+    return float((value or draw(0, 1)) * 10 ** draw(-0.3, 0.3))
+
+
+def _own_rates(
+    function: Callable[..., Any], arguments: Arguments, point: Mapping[str, float], shared: Mapping[str, Any]
+) -> list[float]:
     try:
         with np.errstate(all="ignore"), warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return [float(rate) for rate in arguments.call(function, {name: np.float64(point[name]) for name in point})]
+            values = {**shared, **{name: np.float64(point[name]) for name in point}}
+            return [float(rate) for rate in arguments.call(function, values)]
     except Exception:
         return [np.nan] * len(arguments.states)
 
 
-def _engine_rates(arguments: Arguments, traced: Result, points: list[dict[str, float]]) -> npt.NDArray[np.float64]:
+def _engine_rates(
+    arguments: Arguments, traced: Result, points: list[dict[str, float]], shared: Mapping[str, float]
+) -> npt.NDArray[np.float64]:
     # Plain names keep the columns of the table of points and of the results clear of each other.
-    used = {"t"}.union(*(rate.inputs for rate in traced.rates if isinstance(rate, Term)))
-    inputs = {name: f"x{index}" for index, name in enumerate(sorted(used))}
+    used = sorted({"t"} | inputs_of(traced.rates))
+    inputs = {name: f"x{index}" for index, name in enumerate(used) if name not in shared}
+    held = {name: f"p_{index + 1}" for index, name in enumerate(name for name in used if name in shared)}
     heads = [f"rate{index}" for index in range(len(arguments.states))]
     study = Study({
-        "analysis": "evaluate", "equations": statements(heads, traced.rates, set(), inputs), "observe": heads,
+        "analysis": "evaluate", "equations": statements(heads, traced.rates, set(), inputs | held), "observe": heads,
+        "arrays": {"p": [shared[name] for name in held]} if held else None,
         "parameters": dict.fromkeys(inputs.values(), 0),
         # The engine would refuse a point beyond such a table, where the function has no value to compare.
         "tables": {name: {**table, "beyond": table["beyond"].replace("error", "hold")} for name, table in traced.tables.items()},

@@ -9,6 +9,9 @@ from typing import Any
 from .arrays import terms_in
 from .standins import is_library
 
+# An array is read at each line, since it may be filled in place. A longer one than this is read only once.
+MOST_READ_AGAIN = 16
+
 
 class Variables:
     """Watches a traced call for the inputs that the variables of the user's functions hold."""
@@ -18,6 +21,7 @@ class Variables:
         self._names = {name for given in (*states, *parameters) for name in _wholes(given)}
         self._by_lower_case = {name.lower(): name for name in sorted(self._names)}
         self._held: dict[str, set[str]] = {}
+        self._read: dict[str, Any] = {}
         self._outermost: FrameType | None = None
         self._outer_names: set[str] = set()
 
@@ -54,8 +58,10 @@ class Variables:
             if frame is self._outermost and name == variable:
                 self._outer_names.add(name)
             # A term of one input still stands for it, as in `R, C = np.maximum(y, 0)`.
-            held = [term.inputs for term in terms_in(value) if len(term.inputs) == 1]
-            self._held.setdefault(name, set()).update(*held)
+            if self._read.get(name) is not value:
+                terms = list(terms_in(value))
+                self._held.setdefault(name, set()).update(term.source for term in terms if term.source is not None)
+                self._read[name] = value if len(terms) > MOST_READ_AGAIN else None
         return self._look
 
 
@@ -66,5 +72,5 @@ def _wholes(name: str) -> set[str]:
 
 
 def _is_misnamed(name: str, held: set[str], given: Collection[str]) -> bool:
-    own = {one for one in given if name in _wholes(one)}
+    own = {one for one in given if one.startswith(name) and name in _wholes(one)}
     return bool(own and held and not own & held and held.issubset(given))

@@ -10,7 +10,7 @@ from .._errors import TranslationError, warn
 from .arguments import Arguments
 from .comparison import rates_at_start
 from .paths import trace
-from .terms import Term
+from .terms import inputs_of
 
 TIME_NAMES = {"t", "time"}
 
@@ -49,7 +49,7 @@ def _inferred(function: Callable[..., object], arguments: Arguments, names: list
     for sign in signs:
         if sign is not None:
             return sign
-    if any(isinstance(rate, Term) and "t" in rate.inputs for rate in trace(function, arguments).rates):
+    if "t" in inputs_of(trace(function, arguments).rates):
         warn(
             "The function's first argument is taken for the time, as in solve_ivp, though the names do not tell and it works "
             "either way. Give tfirst=True if that is right, or tfirst=False for f(y, t, ...), as in odeint.")

@@ -13,7 +13,7 @@ from .arguments import Arguments
 from .misnaming import Variables
 from .printing import brief
 from .standins import LIBRARIES, StandIns
-from .terms import NeedsValue, Term, Trace, opposite, operand, where
+from .terms import NeedsValue, Term, Trace, inputs_of, opposite, operand, where
 
 GENERAL_REMEDY = "Use arithmetic, NumPy's elementary functions, np.where and np.interp, or give the equations as text."
 
@@ -38,12 +38,12 @@ def trace(function: Callable[..., Any], arguments: Arguments) -> Result:
             with np.errstate(all="ignore"):
                 rates = explorer.explore([])
         except NeedsValue as need:
-            of_parameters = [term for term in need.terms if term.inputs <= arguments.parameters.keys()]
+            of_parameters = [names for term in need.terms if (names := inputs_of([term])) <= arguments.parameters.keys()]
             if not of_parameters:
                 raise TranslationError(
                     f"Cannot translate {_place(need)}: {need.use} depends on the time or a state, through "
                     f"`{brief(next(iter(need.terms)))}`. {need.remedy}") from None
-            fixed |= {name: f"{need.use} in {_place(need)}" for term in of_parameters for name in term.inputs}
+            fixed |= dict.fromkeys(set().union(*of_parameters), f"{need.use} in {_place(need)}")
             continue
         if len(explorer.failures) == explorer.trace.ways:
             raise TranslationError(f"Cannot translate the function. {explorer.failures[0]} {GENERAL_REMEDY}")

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from typing import Any, NoReturn
 
 import numpy as np
@@ -35,10 +35,11 @@ class Trace:
 
     def term(self, operation: str, *operands: "Term | float") -> "Term":
         """Without operands, the input of that name."""
-        key = (operation, *(item.serial if isinstance(item, Term) else repr(item) for item in operands))
-        if key not in self._known:
-            self._known[key] = Term(self, len(self._known), operation, operands)
-        return self._known[key]
+        key = (operation, *[item.serial if isinstance(item, Term) else repr(item) for item in operands])
+        found = self._known.get(key)
+        if found is None:
+            found = self._known[key] = Term(self, len(self._known), operation, operands)
+        return found
 
     def table(self, x: Any, y: Any, between: str, beyond: str) -> str:
         """The name by which the equations call these data."""
@@ -74,6 +75,18 @@ def operand(value: Any) -> "Term | float":
     if isinstance(value, np.ndarray) and value.size == 1:
         value = value.item()
     return value if isinstance(value, Term) else float(value)
+
+
+def inputs_of(values: Iterable[Any]) -> set[str]:
+    """The names of the inputs that any of the values is made from."""
+    found: dict[int, Term] = {}
+    waiting = list(values)
+    while waiting:
+        term = waiting.pop()
+        if isinstance(term, Term) and term.serial not in found:
+            found[term.serial] = term
+            waiting += term.operands
+    return {term.operation for term in found.values() if not term.operands}
 
 
 def apply(operation: str, *values: Any) -> Any:
@@ -200,8 +213,9 @@ class Term:
 
     def __init__(self, trace: Trace, serial: int, operation: str, operands: tuple["Term | float", ...]) -> None:
         self.trace, self.serial, self.operation, self.operands = trace, serial, operation, operands
-        inputs = [item.inputs for item in operands if isinstance(item, Term)]
-        self.inputs: frozenset[str] = frozenset().union(*inputs) if operands else frozenset([operation])
+        # The name of its input, if it has only one. A set of them all would grow with each term of a long sum.
+        sources = {item.source for item in operands if isinstance(item, Term)} or {operation}
+        self.source: str | None = sources.pop() if len(sources) == 1 else None
 
     __add__, __radd__ = _operator("add"), _operator("add", True)
     __sub__, __rsub__ = _operator("subtract"), _operator("subtract", True)
