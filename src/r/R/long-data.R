@@ -5,23 +5,28 @@ most_rows_in_text <- 1000L
 # The `parts` of a study with the names of files in place of long data, and the data frames of those `files`.
 move_out <- function(parts, stem) {
   files <- list()
-  is_long <- function(keys, key) is.list(keys) && is.numeric(keys[[key]]) && length(keys[[key]]) > most_rows_in_text
   for (i in seq_along(parts[["tables"]])) {
     keys <- parts[["tables"]][[i]]
-    if (is_long(keys, "x") && is_long(keys, "y") && length(keys[["x"]]) == length(keys[["y"]])) {
+    if (are_long(keys, c("x", "y"))) {
       name <- paste0(stem, "-table-", i, ".csv")
       files[[name]] <- data.frame(x = as.double(keys[["x"]]), y = as.double(keys[["y"]]))
       parts[["tables"]][[i]][c("file", "x", "y")] <- list(name, "x", "y")
     }
   }
   for (i in seq_along(parts[["event"]])) {
-    if (is_long(parts[["event"]][[i]], "times")) {
+    if (are_long(parts[["event"]][[i]], "times")) {
       name <- paste0(stem, "-times-", i, ".csv")
       files[[name]] <- data.frame(time = as.double(parts[["event"]][[i]][["times"]]))
       parts[["event"]][[i]][["times"]] <- list(file = name)
     }
   }
   list(parts = parts, files = files)
+}
+
+# Whether these of the keys are many numbers, and equally many.
+are_long <- function(keys, wanted) {
+  columns <- if (is.list(keys)) keys[wanted] else list(NULL)
+  all(vapply(columns, is.numeric, TRUE), lengths(columns) > most_rows_in_text, lengths(columns) == length(columns[[1]]))
 }
 
 # The same keys, with the full path of their `file`.
