@@ -70,6 +70,7 @@ internal sealed class EventLocator : ILoopPart
         this.loop = loop;
         var inner = Array.ConvertAll(Lobatto.Nodes[1..^1], share => loop.Whole.At(share));
         Sym[][] states = [loop.Start, .. inner, loop.Whole.End];
+        var anyPlace = Array.ConvertAll(loop.Start, _ => Sym.Variable("place"));
         foreach (var function in functions)
         {
             var atNodes = Each(states.Length, k => function(loop.Time + Lobatto.Nodes[k] * loop.Span, states[k]));
@@ -77,7 +78,7 @@ internal sealed class EventLocator : ILoopPart
             var quartic = Interpolant.Through(Lobatto.Nodes, values);
             var isWatched = values[0] > 0;
             watches.Add((function, isWatched));
-            Cut = Min(Select(isWatched, FirstRoot(function, quartic, values), 1), Cut);
+            Cut = Min(Select(isWatched, FirstRoot(AlongTheStep(function, anyPlace), quartic, values), 1), Cut);
 
             var range = values.Aggregate(Max) - values.Aggregate(Min);
             var allowed = ErrorOfLeast * values.Select(Abs).Aggregate(Min) + ErrorOfRange * range + atNodes[0].Band;
@@ -207,13 +208,27 @@ internal sealed class EventLocator : ILoopPart
 
     private EventValue AtEnd(EventFunction function) => function(loop.EndTime, loop.Trial.End);
 
-    private EventValue At(EventFunction function, Sym share) =>
-        function(loop.Time + share * loop.Span, loop.Whole.At(share));
+    /// <summary>
+    /// A function at any share of the whole step. Only the coordinates that it reads are interpolated: with a function
+    /// for each species, all of them would be the square of the model's size.
+    /// </summary>
+    private Func<Sym, EventValue> AlongTheStep(EventFunction function, Sym[] anyPlace)
+    {
+        var (clearance, band) = function(loop.Time, anyPlace);
+        var walk = new Walk([clearance, band]);
+        int[] read = [.. Enumerable.Range(0, anyPlace.Length).Where(i => walk.PlaceOf(anyPlace[i]) >= 0)];
+        return share =>
+        {
+            Sym[] place = [.. anyPlace];
+            Array.ForEach(read, i => place[i] = loop.Whole.Interpolants[i].At(share));
+            return function(loop.Time + share * loop.Span, place);
+        };
+    }
 
     /// <summary>
     /// Shares of the step that enclose a function's first root. The second is above 1 if there is none.
     /// </summary>
-    private (Sym Low, Sym High) Bracket(EventFunction function, Interpolant quartic, Sym[] values)
+    private (Sym Low, Sym High) Bracket(Func<Sym, EventValue> at, Interpolant quartic, Sym[] values)
     {
         Sym low = 0;
         Sym high = 2;
@@ -225,14 +240,14 @@ internal sealed class EventLocator : ILoopPart
 
         // The function may also dip below 0 and come back between two nodes.
         var trough = Trough(quartic);
-        var dips = At(function, trough).FromMiddle < 0 & trough < high;
+        var dips = at(trough).FromMiddle < 0 & trough < high;
         return (Select(dips & trough <= low, 0, low), Select(dips, trough, high));
     }
 
     /// <summary>The share of the step at which a function reaches the middle of its band, or 1.</summary>
-    private Sym FirstRoot(EventFunction function, Interpolant quartic, Sym[] values)
+    private Sym FirstRoot(Func<Sym, EventValue> at, Interpolant quartic, Sym[] values)
     {
-        var (low, high) = Bracket(function, quartic, values);
+        var (low, high) = Bracket(at, quartic, values);
 
         // An iterate that leaves the bracket is replaced by bisection towards the end that it passed.
         Sym Safeguarded(Sym next, Sym last) =>
@@ -250,7 +265,7 @@ internal sealed class EventLocator : ILoopPart
         var lastValue = Sym.Zero;
         for (var step = 0; step < SecantSteps; step++)
         {
-            var here = At(function, share);
+            var here = at(share);
             var value = here.FromMiddle;
             var move = step == 0 ? value / slope.At(share) : value * (share - lastShare) / (value - lastValue);
             lastShare = share;

@@ -91,7 +91,7 @@ internal sealed class LogTransform
 
     /// <summary>Expressions of the model with their own rounding, on which the side of a switch may depend.</summary>
     public Sym[] Exactly(Sym[] expressions, Sym time, Sym[] coordinates) =>
-        At(expressions, time, StatesAt(coordinates, FullExp));
+        At(expressions, time, i => StateAt(i, coordinates[i], FullExp));
 
     /// <summary>
     /// Expressions of the model as a function of time and coordinates, rearranged to be cheap in a loop. They are
@@ -101,7 +101,7 @@ internal sealed class LogTransform
 
     /// <summary>Expressions of the model exactly as written, for results.</summary>
     public Sym[] Evaluate(Sym[] expressions, Sym time, Sym[] coordinates) =>
-        At(expressions, time, Each(System.Size, i => State(i, coordinates[i])));
+        At(expressions, time, i => State(i, coordinates[i]));
 
     /// <summary>A state as it is reported, from its coordinate.</summary>
     public Sym State(int index, Sym coordinate) => IsLogarithmic[index]
@@ -126,8 +126,14 @@ internal sealed class LogTransform
     private static Sym FullExp(Sym coordinate) =>
         Exp(Clamp(coordinate, Arithmetic.BoundedExpLow, Arithmetic.BoundedExpHigh));
 
-    private Sym[] At(Sym[] expressions, Sym time, Sym[] states) => Graph.Substitute(
-        WithReducedTimes(expressions), [.. timeVariables, .. System.States], [.. readings(time), .. states]);
+    /// <summary>Only the states that are read are made, since each cell of a lattice may have a switch.</summary>
+    private Sym[] At(Sym[] expressions, Sym time, Func<int, Sym> state)
+    {
+        var walk = new Walk(WithReducedTimes(expressions));
+        int[] read = [.. Enumerable.Range(0, System.Size).Where(i => walk.PlaceOf(System.States[i]) >= 0)];
+        return walk.Substitute(
+            [.. timeVariables, .. read.Select(i => System.States[i])], [.. readings(time), .. read.Select(state)]);
+    }
 
     private Func<Sym, Sym[], Sym[]> Express(Sym[] expressions, Sym[] states, bool isCalled)
     {
@@ -147,13 +153,13 @@ internal sealed class LogTransform
     /// In a large web an absent invader is common. The square of its exponential would overflow in time, and that
     /// times its unit of 0 is no number.
     /// </summary>
-    private Sym[] BoundedStates(Sym[] coordinates) => StatesAt(
-        isLarge ? Each(System.Size, i => Select(IsAbsent(i), 0, coordinates[i])) : coordinates, BoundedExp);
+    private Sym[] BoundedStates(Sym[] coordinates) => Each(System.Size, i =>
+        StateAt(i, isLarge ? Select(IsAbsent(i), 0, coordinates[i]) : coordinates[i], BoundedExp));
 
     private Sym[] WithReducedTimes(Sym[] expressions) => clock?.WithReducedTimes(expressions) ?? expressions;
 
-    private Sym[] StatesAt(Sym[] coordinates, Func<Sym, Sym> exp) =>
-        Each(System.Size, i => IsLogarithmic[i] ? Units[i] * exp(coordinates[i]) : coordinates[i]);
+    private Sym StateAt(int index, Sym coordinate, Func<Sym, Sym> exp) =>
+        IsLogarithmic[index] ? Units[index] * exp(coordinate) : coordinate;
 
     /// <summary>A species can run out in finite time under a root, and a stage may then look just below 0.</summary>
     private Sym[] WithRootsGuarded(Sym[] rates)

@@ -28,7 +28,8 @@ internal sealed class SwitchingSurface(Sym gap)
     /// <summary>The size against which the gap counts as small: that of its terms, and of its rounding.</summary>
     public Sym Scale(OdeSystem system)
     {
-        int[] used = [.. Enumerable.Range(0, system.Size).Where(i => Graph.Uses([gap], system.States[i]))];
+        var walk = new Walk([gap]);
+        int[] used = [.. Enumerable.Range(0, system.Size).Where(i => walk.PlaceOf(system.States[i]) >= 0)];
         var states = Array.ConvertAll(used, i => system.States[i]);
         Sym[] variables = [.. states, system.Time];
         var magnitude = Magnitude.Of([gap])[0];
