@@ -12,5 +12,5 @@ fi
 # too few points for a run to use a card.
 cp -r "$(dirname "$sweep")" "$work/bin"
 git ls-files configs/foraging-map.toml 'configs/examples/*.toml' 'configs/papers/*.toml' |
-  grep -vE '/(allometric-web|plankton|ring|web-persistence)\.toml$' |
+  grep -vE '/(allometric-web|plankton|ring|vegetation|web-persistence)\.toml$' |
   SWEEP_CACHE=$work/kernels xargs benchmarks/gpu/assemble --quick "$work/bin/sweep"

@@ -15,6 +15,8 @@ keep map/densities foraging-densities
 
 "$sweep" run configs/examples/ring.toml --out "$scratch/ring" --quiet
 keep ring/patches ring-patches
+"$sweep" run configs/examples/vegetation.toml --out "$scratch/vegetation" --quiet
+keep vegetation/lattice vegetation-lattice
 "$sweep" run configs/examples/web-persistence.toml --out "$scratch/webs" --quiet
 keep webs/persistence web-persistence
 "$sweep" run configs/examples/daily-temperature.toml --out "$scratch/daily" --quiet

@@ -25,6 +25,9 @@ internal sealed class Interpreter
     private Action<double[]>? compiled;
     private int runs;
 
+    /// <summary>The registers of the last evaluation. A large model's take longer to allocate than to fill.</summary>
+    private double[]? spare;
+
     public Interpreter(IReadOnlyList<Sym> variables, IReadOnlyList<Sym> roots)
     {
         var walk = new Walk([.. variables, .. roots]);
@@ -62,7 +65,7 @@ internal sealed class Interpreter
     /// <summary>The roots' values, given the variables' values in the order they were listed.</summary>
     public double[] Evaluate(params ReadOnlySpan<double> arguments)
     {
-        var registers = NewRegisters();
+        var registers = Interlocked.Exchange(ref spare, null) ?? NewRegisters();
         arguments[..variableCount].CopyTo(registers);
         Run(registers);
         var results = new double[RootRegisters.Length];
@@ -71,6 +74,7 @@ internal sealed class Interpreter
             results[i] = registers[RootRegisters[i]];
         }
 
+        Volatile.Write(ref spare, registers);
         return results;
     }
 

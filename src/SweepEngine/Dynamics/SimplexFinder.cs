@@ -29,6 +29,11 @@ internal sealed class SimplexFinder
     /// <summary>A large model gets fewer trials: as many as these operations allow, or else the fewest.</summary>
     private const int MostOperations = 10_000_000, FewestTrials = 8;
 
+    /// <summary>
+    /// Runs are given up once they come to so many states together. All the runs of 256 states come to fewer.
+    /// </summary>
+    private const int MostMembers = 3_000_000;
+
     /// <summary>So many parameters that happen to equal a sum are tried as its level.</summary>
     private const int MostLevels = 16;
 
@@ -191,7 +196,8 @@ internal sealed class SimplexFinder
         }
 
         var isBalanced = new bool[size];
-        for (var length = 2; length <= size; length++)
+        var given = 0L;
+        for (var length = 2; length <= size && given < MostMembers; length++)
         {
             Array.Clear(isBalanced);
             for (var start = 0; start < sums.Length; start++)
@@ -203,6 +209,7 @@ internal sealed class SimplexFinder
             {
                 if (isBalanced[first] && filledBefore[first + length] > filledBefore[first])
                 {
+                    given += length;
                     yield return [.. Enumerable.Range(first, length)];
                 }
             }

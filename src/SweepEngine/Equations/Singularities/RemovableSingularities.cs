@@ -134,6 +134,7 @@ internal sealed class RemovableSingularities
     private void Mend(Sym divisor, List<Sym> divisions)
     {
         var above = Above(divisions);
+        var byDivisor = divisions.ToHashSet();
         var walk = new Walk(above);
         above.Sort((one, other) => walk.PlaceOf(one) - walk.PlaceOf(other));
         var random = new Random(1);
@@ -142,7 +143,7 @@ internal sealed class RemovableSingularities
         {
             foreach (var crossing in Crossings(walk, divisor, pivot, samples))
             {
-                foreach (var node in WherePolesCancel(above, divisions, crossing))
+                foreach (var node in WherePolesCancel(above, byDivisor, crossing))
                 {
                     if (WithBridge(node, divisor, pivot, crossing) is { } bridged)
                     {
@@ -167,7 +168,7 @@ internal sealed class RemovableSingularities
     }
 
     /// <summary>The lowest nodes at which a pole is gone, unless they are mended already.</summary>
-    private IEnumerable<Sym> WherePolesCancel(List<Sym> above, List<Sym> divisions, Crossing crossing)
+    private IEnumerable<Sym> WherePolesCancel(List<Sym> above, HashSet<Sym> divisions, Crossing crossing)
     {
         bool HasPole(Sym node) => crossing.HasPole(new Factor(node, Divides: false));
         HashSet<Sym> poles = [];
