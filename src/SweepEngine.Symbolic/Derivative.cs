@@ -188,6 +188,9 @@ internal static class Derivative
             {
                 Op.Pack or Op.Call => Sym.One,
                 Op.Element => ofCalls![node.Operands[0]][(int)node.Value],
+
+                // A term's slope passes through every later addition of its sum, which is most of a dense Jacobian.
+                Op.Add when da is null || db is null => da ?? db,
                 _ => Slope(node, da ?? Sym.Zero, db ?? Sym.Zero, dc ?? Sym.Zero),
             };
         }

@@ -16,8 +16,8 @@ internal static class Limits
 
     public const int States = 4096;
 
-    /// <summary>For the analyses that factorise the Jacobian and find its eigenvalues in unrolled code.</summary>
-    public const int StatesWithEigenvalues = 48;
+    /// <summary>For the analyses that find the eigenvalues of the Jacobian, at the cube of its size.</summary>
+    public const int StatesWithEigenvalues = 256;
 
     /// <summary>Room for two matrices among 256 species whose elements all vary.</summary>
     public const int Parameters = 150_000;

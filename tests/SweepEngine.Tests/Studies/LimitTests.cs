@@ -16,7 +16,7 @@ public class LimitTests
         ["characters"] = () => Evaluating($"y = x{Repeat("+x", 2_500_000)}"),
         ["lists"] = () => $"observe = {new string('[', 100_000)}",
         ["dotted keys"] = () => $"a{Repeat(".a", 10_000)} = 1",
-        ["states"] = () => Chain("equilibrium", 49),
+        ["states"] = () => Chain("equilibrium", 257),
         ["states of a trajectory"] = () => Chain("trajectory", 4097),
         ["points"] = () =>
             Logistic + "[parameters]\nr = { from = 1, to = 2, count = 1e11 }\nK = { from = 1, to = 2, count = 1e11 }",
@@ -36,7 +36,7 @@ public class LimitTests
     [InlineData("characters", "5,000,000 characters")]
     [InlineData("lists", "depth")]
     [InlineData("dotted keys", "100 parts")]
-    [InlineData("states", "limit is 48")]
+    [InlineData("states", "limit is 256")]
     [InlineData("states of a trajectory", "4,096 for the other")]
     [InlineData("points", "limit is 1,000,000,000,000")]
     [InlineData("samples", "1,000,000 times")]
@@ -83,7 +83,7 @@ public class LimitTests
     [Fact]
     public void LargeModelsWithinTheLimitsLoad()
     {
-        Assert.Equal(48, Parse(Chain("attractor", 48)).Model.States.Length);
+        Assert.Equal(256, Parse(Chain("attractor", 256)).Model.States.Length);
         Assert.Equal(4096, Parse(Chain("trajectory", 4096)).Model.States.Length);
         Assert.Equal(5 * 20_001, Parse(Evaluating($"y = x{Repeat("+x", 20_000)}")).Value("y"));
 

@@ -31,9 +31,9 @@ internal sealed class FollowedSearch
     private const int FirstLegSteps = 50, LastLegSteps = 3200;
 
     /// <summary>
-    /// Any orbit looks stiff as it comes to rest. Most are done within so many steps, without the stiff method's code.
+    /// Any orbit looks stiff as it comes to rest. With so many more steps, most are done without the stiff method.
     /// </summary>
-    private const int ExplicitSteps = 800;
+    private const int StiffDelay = 700;
 
     /// <summary>A species that starts at 0 is let in at this share of the largest start, in case it invades.</summary>
     private const double SeedShare = 1e-6;
@@ -53,6 +53,12 @@ internal sealed class FollowedSearch
     /// <summary>An orbit within this distance of a stable equilibrium is taken to be bound for it.</summary>
     private const double Near = 0.02;
 
+    /// <summary>
+    /// So is one within the first of these, if the last leg has cut its distance to the second share. The slowest modes
+    /// of hundreds of species would take many times as long to come near.
+    /// </summary>
+    private const double Approaching = 0.2, Approach = 0.8;
+
     /// <summary>A start within this distance of an equilibrium is on it, and means it even if it is unstable.</summary>
     private const double OnEquilibrium = 1e-6;
 
@@ -67,7 +73,7 @@ internal sealed class FollowedSearch
     private readonly GoverningEquilibrium governing;
     private readonly ActiveSetMethod activeSet;
     private readonly OrbitSolver solver;
-    private readonly Integrator explicitOnly, mayTurnStiff;
+    private readonly Integrator integrator;
     private readonly LazyPass begin, endLeg, measure, guessStart;
 
     /// <summary>Each state's integral over the leg so far, and its mean over the last whole leg.</summary>
@@ -78,7 +84,8 @@ internal sealed class FollowedSearch
     private readonly Field legStart = Field.Zeroed(), lastStep = new();
 
     /// <summary>The distance of the mean from that of the leg before, and from the solver's solution.</summary>
-    private readonly Field drift = Field.Zeroed(), gap = new();
+    private readonly Field drift = Field.Zeroed(), gap = Field.Zeroed();
+    private readonly Field isBound = new();
     private readonly Field seemsAtRest = Field.Zeroed();
 
     public FollowedSearch(SetKernels sets, GoverningEquilibrium governing)
@@ -93,23 +100,19 @@ internal sealed class FollowedSearch
 
         var defaults = new SolverDefaults(Horizon, Rtol, MostSteps);
         solver = new OrbitSolver(kernels.Dynamics, settings: new(), defaults) { Observed = [] };
-        var unwatched = solver with { Options = solver.Options with { WatchesStiffness = false } };
-        IStepObserver[] Observers(IntegrationLoop loop) =>
-            [new StepBudget(loop, lastStep), new StateIntegrals(loop, integral)];
-        explicitOnly = unwatched.Integrator("follow", Observers);
-        mayTurnStiff = solver.Integrator("follow_on", Observers);
+        integrator = solver.Integrator(
+            "follow", loop => [new StepBudget(loop, lastStep), new StateIntegrals(loop, integral)]);
 
         begin = kernels.AtStart("follow_start", Begin);
         endLeg = kernels.AtStart("follow_mean", EndLeg);
-        measure = kernels.AtStart("follow_gap", (pass, start) =>
-            pass.Write(gap, Distance(pass.Read(kernels.Fields.Solution), pass.Read(mean), start)));
+        measure = kernels.AtStart("follow_gap", Measure);
         guessStart = kernels.AtStart("follow_guess", GuessEverySpecies);
     }
 
     public IEnumerable<Pass> Passes =>
     [
-        .. kernels.Passes, begin.Pass, explicitOnly.Usual.Pass, .. mayTurnStiff.Passes, endLeg.Pass, measure.Pass,
-        guessStart.Pass, activeSet.Pass, .. sets.Passes, .. governing.Passes,
+        .. kernels.Passes, begin.Pass, .. integrator.Passes, endLeg.Pass, measure.Pass, guessStart.Pass,
+        activeSet.Pass, .. sets.Passes, .. governing.Passes,
     ];
 
     /// <summary>Gives each point of an empty set its equilibrium, if one is found.</summary>
@@ -118,13 +121,14 @@ internal sealed class FollowedSearch
         using var orbits = set.Sheet.All.Spread(1, kernels.Fields.Totals);
         begin.Run(orbits.All);
         kernels.Solver.Run(orbits.All);
-        Keep(Classified(Within(orbits.All, OnEquilibrium)));
+        Keep(Classified(Measured(orbits.All).WhereWithin(gap, 0, OnEquilibrium)));
+        orbits.All.Fill(gap, 0);
 
         var moving = orbits.All.WhereNot(sets.Count);
         for (var steps = FirstLegSteps; steps <= LastLegSteps && moving.Count > 0; steps *= 2)
         {
             moving.Fill(lastStep, steps);
-            (steps <= ExplicitSteps ? explicitOnly : mayTurnStiff).Run(moving);
+            integrator.Run(moving);
             endLeg.Run(moving);
             moving = moving.WhereIs(solver.Fields.StopReason, StopReason.Paused);
             if (steps < LastLegSteps)
@@ -134,10 +138,15 @@ internal sealed class FollowedSearch
             }
         }
 
-        // What is left oscillates, lingers, or has run away. Any equilibrium that cannot be invaded will do.
+        // What is left rests, oscillates, or has run away. Any equilibrium that cannot be invaded will do.
         var open = orbits.All.WhereNot(sets.Count);
         var bounded = open.WhereWithin(solver.Fields.StopReason, StopReason.Arrived, StopReason.Paused);
         bounded.Copy(survivors, kernels.Fields.Guess);
+        KeepAny(bounded);
+
+        // A patch that its neighbours feed may only have seemed to die.
+        bounded = bounded.WhereNot(sets.Count);
+        bounded.Copy(mean, kernels.Fields.Guess);
         KeepAny(bounded);
         open = open.WhereNot(sets.Count);
         guessStart.Run(open);
@@ -175,7 +184,7 @@ internal sealed class FollowedSearch
         activeSet.Run(rows, EarlyMoves, EarlyMoves);
 
         // An orbit beside an unstable equilibrium may only be passing it.
-        Keep(Classified(Within(rows, Near)).WhereWithin(kernels.Spectrum.Sign, -1, 0));
+        Keep(Classified(Measured(rows).Where(isBound)).WhereWithin(kernels.Spectrum.Sign, -1, 0));
     }
 
     private void KeepAny(RowSet rows)
@@ -186,12 +195,12 @@ internal sealed class FollowedSearch
 
     private RowSet Uninvadable(RowSet rows) => rows.WhereIs(kernels.Fields.Verdict, NewtonVerdict.Uninvadable);
 
-    /// <summary>The rows whose mean is within some distance of an equilibrium that the solver has found.</summary>
-    private RowSet Within(RowSet rows, double distance)
+    /// <summary>The rows on which the solver has found an equilibrium, with the mean's gap from it.</summary>
+    private RowSet Measured(RowSet rows)
     {
         var solved = Uninvadable(rows);
         measure.Run(solved);
-        return solved.WhereWithin(gap, 0, distance);
+        return solved;
     }
 
     private RowSet Classified(RowSet rows)
@@ -218,6 +227,7 @@ internal sealed class FollowedSearch
         pass.Write(solver.Fields.Until, Horizon);
         pass.Write(solver.Fields.StepSize, kernels.Dynamics.IsMap ? 0 : FirstStep);
         pass.Write(solver.Fields.MayRevive, 1);
+        pass.Write(solver.Fields.StiffnessScore, -StiffDelay);
         pass.Write(mean, start);
         pass.Write(kernels.Fields.Guess, start);
     }
@@ -244,6 +254,13 @@ internal sealed class FollowedSearch
         pass.Write(mean, now);
         pass.Write(integral, Each(now.Length, _ => Sym.Zero));
         pass.Write(legStart, time);
+    }
+
+    private void Measure(SheetPassBuilder pass, Sym[] start)
+    {
+        var distance = Distance(pass.Read(kernels.Fields.Solution), pass.Read(mean), start);
+        pass.Write(isBound, distance <= Near | distance <= Min(Approaching, Approach * pass.Read(gap)));
+        pass.Write(gap, distance);
     }
 
     /// <summary>Integrates the states by the rectangle rule, which is enough for a guess.</summary>

@@ -82,7 +82,7 @@ internal sealed class FullSearch
         TriesEveryFace = wanted is not null;
 
         // Linear equations have one root on a face, and any start leads to it.
-        var isLinear = dynamics.Laws.Count == 0 && dynamics.Faces.AreLinear;
+        var isLinear = hasFewFaces && dynamics.Laws.Count == 0 && dynamics.Faces.AreLinear;
         var hasOneStart = isLinear || !hasFewFaces;
         firstStarts = hasOneStart ? 1 : StartingGuesses.PlainStarts;
         secondStarts = hasOneStart ? 0 : Math.Max(FewestSecondStarts, SecondRoundStarts / Math.Max(1, faces.Length));
