@@ -12,7 +12,7 @@ internal static class Limits
     public const int StudyCharacters = 4 * FileBytes;
 
     /// <summary>Room for a large model that a program has written out, as the R and Python packages do.</summary>
-    public const int EquationCharacters = 5_000_000;
+    public const int EquationCharacters = 9_000_000;
 
     public const int States = 4096;
 

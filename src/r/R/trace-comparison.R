@@ -6,6 +6,10 @@ point_count <- 96L
 # max(0, NaN, na.rm = TRUE), and that is no fault.
 ordinary_count <- 80L
 
+# With more states than this, all keep their signs. Otherwise every sum in a divisor could be 0, and the engine would
+# search each for a removable singularity.
+most_signed <- 64L
+
 # With more parameters than this, the points share two sets of values, since a table of them all would take minutes.
 most_varied <- 1000L
 
@@ -87,7 +91,7 @@ seeded_points <- function(states, parameters, count = point_count) {
   }
   largest <- if (any(states != 0)) max(abs(states)) else 1
   t(vapply(seq_len(count), function(row) {
-    signs <- if (row > ordinary_count) sign(draw(states, -1, 1)) else 1
+    signs <- if (row > ordinary_count && length(states) <= most_signed) sign(draw(states, -1, 1)) else 1
     c(
       t = 10^draw(1, -1, 3.5), signs * near(states, largest, if (row %% 4L < 2L) 0.3 else 2),
       if (row %% 2L == 0L) near(parameters, 1, 0.3) else parameters

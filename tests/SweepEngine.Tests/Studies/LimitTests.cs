@@ -13,7 +13,7 @@ public class LimitTests
         ["brackets"] = () => Evaluating($"y = {new string('(', 100_000)}x"),
         ["signs"] = () => Evaluating($"y = {new string('-', 100_000)}x"),
         ["powers"] = () => Evaluating($"y = x{Repeat("^x", 100_000)}"),
-        ["characters"] = () => Evaluating($"y = x{Repeat("+x", 2_500_000)}"),
+        ["characters"] = () => Evaluating($"y = x{Repeat("+x", 4_500_000)}"),
         ["lists"] = () => $"observe = {new string('[', 100_000)}",
         ["dotted keys"] = () => $"a{Repeat(".a", 10_000)} = 1",
         ["states"] = () => Chain("equilibrium", 257),
@@ -33,7 +33,7 @@ public class LimitTests
     [InlineData("brackets", "100 deep")]
     [InlineData("signs", "100 deep")]
     [InlineData("powers", "100 deep")]
-    [InlineData("characters", "5,000,000 characters")]
+    [InlineData("characters", "9,000,000 characters")]
     [InlineData("lists", "depth")]
     [InlineData("dotted keys", "100 parts")]
     [InlineData("states", "limit is 256")]

@@ -25,6 +25,10 @@ POINTS = 96
 # max(0, nan), and that is no fault.
 ORDINARY = 80
 
+# With more states than this, all keep their signs. Otherwise every sum in a divisor could be 0, and the engine would
+# search each for a removable singularity.
+MOST_SIGNED = 64
+
 # With more parameters than this, the points share two sets of values, since a table of them all would take minutes.
 MOST_VARIED = 1000
 
@@ -88,7 +92,7 @@ def _points(states: Mapping[str, float], parameters: Mapping[str, float]) -> lis
         reach = 0.3 if index % 4 < 2 else 2
         point = {"t": 10 ** draw(-1, 3.5)}
         for name, value in states.items():
-            sign = -1 if index >= ORDINARY and draw(0, 1) < 0.5 else 1
+            sign = -1 if index >= ORDINARY and len(states) <= MOST_SIGNED and draw(0, 1) < 0.5 else 1
             point[name] = sign * (value or largest * draw(0, 1)) * 10 ** draw(-reach, reach)
         for name, value in parameters.items():
             point[name] = _near(value, draw) if index % 2 else value
