@@ -92,7 +92,8 @@ public sealed class EnsembleTests : IDisposable
         Array.ForEach([1, 3, 10], number => Write($"v/traits{number}.csv", "1\n2\n"));
 
         Assert.Contains(
-            "'v/traits3.csv' goes with 'webs/web2.csv'", Assert.Single(Load(Product + "arrays.v.files = 'v'").Warnings));
+            "'v/traits3.csv' goes with 'webs/web2.csv'",
+            Assert.Single(Load(Product + "arrays.v.files = 'v'").Warnings));
     }
 
     /// <summary>In the last web the second species eats nothing that varies, and every divisor below is 0.</summary>

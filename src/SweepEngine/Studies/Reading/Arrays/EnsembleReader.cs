@@ -40,7 +40,9 @@ internal sealed class EnsembleReader(StudyDraft draft, FamilySurvey survey, Elem
 
     /// <summary>Reads the other files. An element that is not the same in all of them gets them as its value.</summary>
     public void Finish(
-        IReadOnlyDictionary<string, Family> families, OrderedDictionary<string, ArrayElement> elements, GivenNames given)
+        IReadOnlyDictionary<string, Family> families,
+        OrderedDictionary<string, ArrayElement> elements,
+        GivenNames given)
     {
         var unread = sources.FindAll(source => source.Stored is null);
         var stacks = unread.Count == 0 ? [] : ReadRows(unread, families);
@@ -52,7 +54,8 @@ internal sealed class EnsembleReader(StudyDraft draft, FamilySurvey survey, Elem
             draft.Stacks[array] = record.Stack;
             foreach (var (at, name) in families[array].Elements.Index())
             {
-                var element = new EnsembleElement(name, record.Stack, at, record.Least.Values[at], record.Most.Values[at]);
+                var element =
+                    new EnsembleElement(name, record.Stack, at, record.Least.Values[at], record.Most.Values[at]);
                 if (element.Min < element.Max)
                 {
                     var isData = !given.Includes(name) && !given.Includes(array);
@@ -69,8 +72,9 @@ internal sealed class EnsembleReader(StudyDraft draft, FamilySurvey survey, Elem
         var place = source.Entry.Value.Place;
         if (sources is [var first, ..] && first.Count != source.Count)
         {
-            throw place.Error($"'{source.Entry.Key}' has {Numbers.Grouped(source.Count)} files, and '{first.Entry.Key}' "
-                + $"has {Numbers.Grouped(first.Count)}. They go together, a file of each to a row, so they need as many.");
+            throw place.Error($"'{source.Entry.Key}' has {Numbers.Grouped(source.Count)} files, "
+                + $"and '{first.Entry.Key}' has {Numbers.Grouped(first.Count)}. "
+                + "They go together, a file of each to a row, so they need as many.");
         }
 
         var elements = sources.Append(source).Sum(one => one.First.Values.Length);
