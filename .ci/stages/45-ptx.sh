@@ -8,9 +8,9 @@ if ! command -v ptxas >/dev/null; then
   PATH=$work/cuda/bin:$PATH
 fi
 
-# Later stages build again. The studies of many species are left out: each takes minutes to assemble, and has
-# too few points for a run to use a card.
+# Later stages build again. The studies of many species are left out, since each takes minutes to assemble, and a run
+# plays their passes as tapes. The web of a hundred brings the kernel that does that.
 cp -r "$(dirname "$sweep")" "$work/bin"
-git ls-files configs/foraging-map.toml 'configs/examples/*.toml' 'configs/papers/*.toml' |
+git ls-files configs/foraging-map.toml 'configs/examples/*.toml' 'configs/papers/*.toml' '*/web-hundred.toml' |
   grep -vE '/(allometric-web|plankton|ring|vegetation|web-persistence)\.toml$' |
   SWEEP_CACHE=$work/kernels xargs benchmarks/gpu/assemble --quick "$work/bin/sweep"

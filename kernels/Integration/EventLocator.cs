@@ -228,7 +228,7 @@ internal sealed class EventLocator : ILoopPart
     /// <summary>
     /// Shares of the step that enclose a function's first root. The second is above 1 if there is none.
     /// </summary>
-    private (Sym Low, Sym High) Bracket(Func<Sym, EventValue> at, Interpolant quartic, Sym[] values)
+    private static (Sym Low, Sym High) Bracket(Func<Sym, EventValue> at, Interpolant quartic, Sym[] values)
     {
         Sym low = 0;
         Sym high = 2;

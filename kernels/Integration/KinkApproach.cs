@@ -81,7 +81,7 @@ internal sealed class KinkApproach(IntegrationLoop loop) : ILoopPart
     }
 
     /// <summary>For each branch, 1 over the time until it takes over, or at most 0 if it will not soon.</summary>
-    private IEnumerable<Sym> Urgencies(Sym[] branches, Sym[] slope, Sym[] eulerStep)
+    private Sym[] Urgencies(Sym[] branches, Sym[] slope, Sym[] eulerStep)
     {
         var valuesAt = loop.Transform.Express(branches);
         var values = valuesAt(loop.Time, loop.Start);

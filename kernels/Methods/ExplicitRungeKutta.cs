@@ -1,6 +1,5 @@
 using SweepEngine.Symbolic;
 using static SweepEngine.Kernels.Passes.LoopVariables;
-using static SweepEngine.Symbolic.SymMath;
 
 namespace SweepEngine.Kernels.Methods;
 

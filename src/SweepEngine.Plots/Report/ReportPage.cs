@@ -5,7 +5,6 @@ using SweepEngine.Planning;
 using SweepEngine.Plots.Drawing;
 using SweepEngine.Plots.Reading;
 using SweepEngine.Runs;
-using SweepEngine.Storage;
 
 namespace SweepEngine.Plots.Report;
 

@@ -107,7 +107,7 @@ internal sealed class Procedure : Subroutine
     {
         Sym[] moving = [.. Variables.Where((_, i) => isMoving[i] == '1')];
         var directions = Array.ConvertAll(moving, _ => Sym.Variable("direction"));
-        Sym[] arguments = [.. Arguments, .. directions[..isMoving[..Arguments.Length].Count('1')]];
+        Sym[] arguments = [.. Arguments, .. directions[..isMoving.AsSpan(0, Arguments.Length).Count('1')]];
         return new Tangent(directions, Of(Derivative.Along(Results, moving, directions), arguments)(arguments));
     }
 
