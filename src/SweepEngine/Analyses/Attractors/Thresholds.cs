@@ -106,6 +106,12 @@ internal static class Thresholds
         public const double StiffDelay = 8;
 
         /// <summary>
+        /// A large model first takes so many such steps. They cost less than building the stiff method, and bring most
+        /// orbits that only look stiff to their equilibrium.
+        /// </summary>
+        public const double StiffDelayWhenLarge = 3000;
+
+        /// <summary>
         /// For this many, waiting for a good guess at the period costs less than shooting from a poor one.
         /// </summary>
         public const int BeforePoorGuesses = 4;

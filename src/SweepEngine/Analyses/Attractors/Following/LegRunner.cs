@@ -32,7 +32,10 @@ internal sealed class LegRunner
         var tangent = kernels.Integrator(solvers.Full, "tangent", TangentObservers);
         var chaotic = kernels.Integrator(solvers.Chaotic, "chaotic", ChaoticObservers);
         var plain = kernels.Integrator(solvers.Plain, "plain", PlainObservers);
-        var transient = solvers.MayBeRough ? kernels.Integrator(solvers.Transient, "transient", PlainObservers) : plain;
+
+        // Building another pass for a large model would take longer than its first legs do.
+        var loosens = solvers.MayBeRough && !kernels.IsLarge;
+        var transient = loosens ? kernels.Integrator(solvers.Transient, "transient", PlainObservers) : plain;
         exact = [plain, plain, tangent, chaotic];
 
         Integrator?[] inSingle =
@@ -127,6 +130,11 @@ internal sealed class LegRunner
 
         pass.Write(orbit.Until, kernels.Solvers.Full.Options.Horizon);
         pass.Write(orbit.MayRevive, 1);
+        if (kernels.IsLarge)
+        {
+            pass.Write(orbit.StiffnessScore, -Legs.StiffDelayWhenLarge);
+        }
+
         pass.Write(kernels.Result.Period, double.NaN);
         pass.Write(kernels.Result.Lyapunov, double.NaN);
         LaySection(pass, time: 0, coordinates, Legs.FirstSteps, stepsSoFar: 0, extent: 0);
