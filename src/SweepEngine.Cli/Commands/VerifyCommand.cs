@@ -1,4 +1,5 @@
 using System.CommandLine;
+using SweepEngine.Input.Data;
 using SweepEngine.Runs;
 using SweepEngine.Storage;
 
@@ -46,6 +47,9 @@ internal sealed class VerifyCommand(StoredRun run, Terminal terminal)
 
         var strays = PartCheck.Strays(run.Files, run.Manifest).Order(StringComparer.Ordinal).ToList();
         strays.ForEach(path => terminal.Out.WriteLine($"{path}: It is a part of another run. Move it away."));
+        var inputs = LongInput.Unsound(run.Files.Root, run.Manifest.Study).ToList();
+        inputs.ForEach(path => terminal.Out.WriteLine(
+            $"{path}: This copy of the study's data is missing or damaged. `sweep run` on the study makes another."));
         terminal.Out.WriteLine(
             $"{run.Folder}: {Amounts.Count(sound + damaged, "part")} checked, {damaged:N0} damaged.");
         if (withoutChecksums > 0)
@@ -66,7 +70,7 @@ internal sealed class VerifyCommand(StoredRun run, Terminal terminal)
                 "Run the study again with `sweep run`: it computes only the damaged and missing parts.");
         }
 
-        return isRebuilt || damaged + strays.Count > 0 ? ExitCode.Failed : ExitCode.Finished;
+        return isRebuilt || damaged + strays.Count + inputs.Count > 0 ? ExitCode.Failed : ExitCode.Finished;
     }
 
     private void Count(string path, PartCheck check, bool wasWritten)

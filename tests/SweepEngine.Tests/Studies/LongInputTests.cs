@@ -32,6 +32,11 @@ public sealed class LongInputTests : IDisposable
         Assert.Equal([true, true], study.LongInputs.Select(input => input.IsIn(run.Folder)));
         Assert.Equal(study.ResolvedText, StudyLoader.Load(stored).ResolvedText);
         ChildProcess.Sweep("check", stored).Expect();
+
+        Outcome.OfSweep("verify", run.Folder).Expect();
+        var copy = study.LongInputs.First().PathIn(run.Folder);
+        File.WriteAllBytes(copy, File.ReadAllBytes(copy)[..100]);
+        Assert.Contains(Path.GetFileName(copy), Outcome.OfSweep("verify", run.Folder).Expect(1).Out);
     }
 
     [Theory]

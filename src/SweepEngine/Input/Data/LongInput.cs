@@ -1,7 +1,9 @@
 using System.Collections.Concurrent;
+using System.Globalization;
 using System.IO.Compression;
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
+using System.Text.RegularExpressions;
 using SweepEngine.Input.Toml;
 
 namespace SweepEngine.Input.Data;
@@ -10,7 +12,7 @@ namespace SweepEngine.Input.Data;
 /// Columns of numbers that are too long to write into a resolved study, of which every part of the results has a copy.
 /// The study has only a record of their length and checksum, and the results folder keeps them once, in a file.
 /// </summary>
-internal sealed class LongInput
+internal sealed partial class LongInput
 {
     /// <summary>Within a results folder.</summary>
     public const string Folder = "inputs";
@@ -21,6 +23,9 @@ internal sealed class LongInput
     public static readonly string[] RecordKeys = ["rows", "checksum"];
 
     private const int ChecksumDigits = 16;
+
+    /// <summary>A table has two, and a list of times one.</summary>
+    private const int MostColumns = 2;
 
     /// <summary>Those that some study still uses. The explorer reads a study's text again for each view.</summary>
     private static readonly ConcurrentDictionary<string, WeakReference<LongInput>> InUse = [];
@@ -79,6 +84,15 @@ internal sealed class LongInput
                 + "Run the original study into that folder again, which mends it, or name the data's file here.");
     }
 
+    /// <summary>The files that a resolved study records, and that are missing or damaged in its folder.</summary>
+    public static IEnumerable<string> Unsound(string folder, string resolved) =>
+        from record in Written().Matches(resolved).DistinctBy(match => match.Value)
+        let checksum = record.Groups["checksum"].Value
+        let rows = int.Parse(record.Groups["rows"].Value, CultureInfo.InvariantCulture)
+        let path = PathIn(folder, checksum)
+        where Enumerable.Range(1, MostColumns).All(columns => Read(path, checksum, columns, rows) is null)
+        select path;
+
     public string PathIn(string folder) => PathIn(folder, Checksum);
 
     /// <summary>Whether a results folder has a sound copy.</summary>
@@ -100,6 +114,9 @@ internal sealed class LongInput
             packed.Write(MemoryMarshal.AsBytes(column.AsSpan()));
         }
     }
+
+    [GeneratedRegex("""\{ rows = (?<rows>[0-9]{1,7}), checksum = "(?<checksum>[0-9a-f]{16})["]""")]
+    private static partial Regex Written();
 
     private static string PathIn(string folder, string checksum) => Path.Combine(folder, Folder, checksum + Extension);
 
@@ -143,5 +160,5 @@ internal sealed class LongInput
     }
 }
 
-/// <summary>The checksum in a record that has been read. It is written as a text.</summary>
-internal sealed record TomlChecksum(LongInput Input, Place Place) : TomlValue(Place);
+/// <summary>The checksum in a record that has been read.</summary>
+internal sealed record TomlChecksum(LongInput Input, Place Place) : TomlReference(Input.Checksum, Place);

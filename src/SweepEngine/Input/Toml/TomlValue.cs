@@ -37,6 +37,9 @@ internal sealed record TomlText(string Value, Place Place) : TomlValue(Place)
     }
 }
 
+/// <summary>Stands for data that are kept elsewhere. It is written as a text.</summary>
+internal abstract record TomlReference(string Text, Place Place) : TomlValue(Place);
+
 /// <summary>A key, where it was written, and its value.</summary>
 internal sealed record TomlEntry(string Key, Place Place, TomlValue Value);
 

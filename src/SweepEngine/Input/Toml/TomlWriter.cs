@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text;
-using SweepEngine.Input.Data;
 
 namespace SweepEngine.Input.Toml;
 
@@ -46,7 +45,7 @@ internal static class TomlWriter
         TomlNumber { Value: var number } => number > 0 ? "inf" : number < 0 ? "-inf" : "nan",
         TomlFlag flag => flag.Value ? "true" : "false",
         TomlText text => Quote(text.Value, text.Value.Contains('\n')),
-        TomlChecksum checksum => Quote(checksum.Input.Checksum, onSeveralLines: false),
+        TomlReference reference => Quote(reference.Text, onSeveralLines: false),
         TomlList list => $"[{string.Join(", ", list.Items.Select(Value))}]",
         _ => $"{{ {string.Join(", ", ((TomlTable)value).Entries.Select(Pair))} }}",
     };
