@@ -151,6 +151,27 @@ public class LargeWebTests
         centre.AssertClose("eig_im", 1, 1e-10);
     }
 
+    /// <summary>
+    /// In Bautin's normal form, the centre has the eigenvalues -0.1 ± i, but the start leads to a cycle around it.
+    /// </summary>
+    [Fact]
+    public void AStableCentreThatTheStartNeverReachesIsWarnedOf()
+    {
+        var run = new Computed(Study(
+            "equilibrium",
+            Typed(
+                "growth = -0.1 + (x^2 + y^2) - (x^2 + y^2)^2",
+                "x' = x*growth - y",
+                "y' = y*growth + x",
+                "dF[i]/dt = (1 + i/50)*(x - F[i])"),
+            "indices.i = 50",
+            "initial = { x = 1, y = 0.1, F = 0 }"));
+
+        run.Only.AssertText("regime", "stable");
+        run.Only.AssertClose("eig_re", -0.1, 1e-10);
+        Assert.Contains(run.Analysis.Warnings, text => text.Contains("may even be stable"));
+    }
+
     /// <summary>Lorenz's model has the exponent 0.906, and followers that relax to x add only negative ones.</summary>
     [Fact]
     public void ChaosIsToldAmongManyStates()

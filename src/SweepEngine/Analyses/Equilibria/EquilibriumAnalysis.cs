@@ -25,9 +25,10 @@ internal sealed class EquilibriumAnalysis : StagedAnalysis
         + "be missed, the governing one included; analysis = \"attractor\" shows where a start leads.";
 
     private const string OnlyFollowed =
-        "This model is too large to search for all its equilibria. Each point reports the one that its start leads to, "
-        + "or an unstable one if the orbit does not settle. Others were not sought, so `stable_count` is 0 or 1. "
-        + "analysis = \"attractor\" with several starts shows what else attracts.";
+        "This model is too large to search for all its equilibria. Each point reports the one that its start leads to. "
+        + "If the orbit does not settle, it reports any that cannot be invaded, which may even be stable. Others were "
+        + "not sought, so `stable_count` is 0 or 1. analysis = \"attractor\" shows whether a start settles and, with "
+        + "several starts, what else attracts.";
 
     private readonly StudyDefinition study;
     private readonly Logarithms logarithms;

@@ -106,8 +106,10 @@ internal sealed class PeriodMap
 
         // The rows of a large model hold many times its matrix, so only some attempts get theirs at once.
         var sheet = attempts.Sheet;
-        var atOnce = kernels.IsLarge ? sheet.Runner.AmpleRows(ValuesPerState * kernels.Size) / kernels.Size : 0;
-        if (atOnce == 0 || attempts.Count <= atOnce)
+        var atOnce = kernels.IsLarge
+            ? Math.Max(1, sheet.Runner.AmpleRows(ValuesPerState * kernels.Size) / kernels.Size)
+            : attempts.Count;
+        if (attempts.Count <= atOnce)
         {
             FindColumns(attempts, integrate);
         }
