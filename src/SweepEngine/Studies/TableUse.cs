@@ -48,12 +48,16 @@ internal sealed record TableUse(string Name, DataCurve Curve, Sym Argument, int?
         {
             var walk = new Walk(roots);
             var followsStates = walk.Dependents(solved);
-            var isRead = WhereRead(walk, followsStates);
+
+            // An argument of time and parameters is tried before the run, when tests of the states cannot be made.
+            var isRead = WhereRead(walk, test => !followsStates[test]);
+            var isReadAtStates = WhereRead(walk, _ => true);
             foreach (var (name, curve) in model.Tables)
             {
                 foreach (var place in Enumerable.Range(0, walk.Count).Where(place => curve.IsUsedAt(walk[place])))
                 {
-                    var argument = SymMath.Select(isRead[place], walk[place].Operands[0], double.NaN);
+                    var where = followsStates[place] ? isReadAtStates[place] : isRead[place];
+                    var argument = SymMath.Select(where, walk[place].Operands[0], double.NaN);
                     uses.Add(new TableUse(name, curve, argument, inEvent)
                     {
                         FollowsStates = followsStates[place],
@@ -78,9 +82,9 @@ internal sealed record TableUse(string Name, DataCurve Curve, Sym Argument, int?
         : $"There it holds the value of its {(isBelow ? "first" : "last")} row.";
 
     /// <summary>
-    /// For each node, a condition without which its value cannot reach a root. Tests of the states count as true.
+    /// For each node, a condition without which its value cannot reach a root. Tests that are not heeded count as true.
     /// </summary>
-    private static Cond[] WhereRead(Walk walk, bool[] followsStates)
+    private static Cond[] WhereRead(Walk walk, Predicate<int> isHeeded)
     {
         var isRead = new Cond[walk.Count];
         Array.Fill(isRead, Cond.False);
@@ -90,7 +94,7 @@ internal sealed record TableUse(string Name, DataCurve Curve, Sym Argument, int?
             var operands = walk.OperandsOf(place);
             for (var i = 0; i < operands.Length; i++)
             {
-                var isBranch = walk[place].Op == Op.Select && i > 0 && !followsStates[operands[0]];
+                var isBranch = walk[place].Op == Op.Select && i > 0 && isHeeded(operands[0]);
                 var test = isBranch ? new Cond(walk[operands[0]]) : Cond.True;
                 isRead[operands[i]] |= isRead[place] & (isBranch && i == 2 ? !test : test);
             }

@@ -46,6 +46,7 @@ public class TableRangeTests
     [Theory]
     [InlineData("g(2 + x - y)", 2)]
     [InlineData("g(2 + 0.6*(x + y))", 0)]
+    [InlineData("if(2 + x - y > 3, 0, g(2 + x - y))", 1)]
     public void ACycleIsWatchedAllTheWayRound(string reading, int notes)
     {
         var model = Typed("s = 1 - x^2 - y^2", "x' = s*x - y", "y' = s*y + x", $"A' = {reading} - A");
