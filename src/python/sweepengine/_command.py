@@ -41,7 +41,9 @@ def find() -> str:
     return os.path.abspath(found)
 
 
-def call(arguments: Sequence[str], folder: Path | None = None, *, warnings: bool = True) -> str:
+def call(
+    arguments: Sequence[str], folder: Path | None = None, *, warnings: bool = True, already_said: Sequence[str] = ()
+) -> str:
     """Runs the command and returns what it printed. Its progress, warnings and errors become Python's."""
     with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile() as printed, subprocess.Popen(
         [find(), *arguments], cwd=folder,
@@ -49,7 +51,7 @@ def call(arguments: Sequence[str], folder: Path | None = None, *, warnings: bool
         stdin=subprocess.DEVNULL, stdout=printed, stderr=subprocess.PIPE, encoding="utf-8", errors="replace",
     ) as process:
         try:
-            complaints = _follow(_interruptibly(process.stderr or []), warnings)
+            complaints = _follow(_interruptibly(process.stderr or []), warnings, already_said)
         except BaseException:
             _stop(process, stop_file)
             raise
@@ -90,7 +92,7 @@ def _interruptibly(lines: Iterable[str]) -> Iterator[str]:
         yield line
 
 
-def _follow(lines: Iterable[str], warnings: bool) -> str:
+def _follow(lines: Iterable[str], warnings: bool, already_said: Sequence[str]) -> str:
     """Passes on progress and warnings as they come, and returns the other lines."""
     others: list[str] = []
     shown = 0
@@ -102,7 +104,7 @@ def _follow(lines: Iterable[str], warnings: bool) -> str:
                 shown = len(text)
             elif kind != "warning":
                 others.append(line)
-            elif warnings:
+            elif warnings and not any(part in text for part in already_said):
                 shown = _erase(shown)
                 warn(text)
     finally:

@@ -17,6 +17,7 @@ from ._run import Run, StrPath
 from ._study import Study
 from ._tracing import translate
 from ._tracing.ranges import Leaving
+from ._written_tables import with_definitions, with_tables
 
 
 class Model:
@@ -24,7 +25,8 @@ class Model:
 
     equations: The text that the engine reads.
     initial, parameters: Values by name.
-    tables: The data that a function interpolates, by the names that the equations call them.
+    tables: The data that a function interpolates, by the names that the equations call them. The equations also
+        define each that is not too long, and a study has the table in place of that definition.
     names: The engine's name for each of a function's names that it would not accept, such as ``prey_1`` for ``"prey 1"``.
     fixed: The parameters that a function needs as plain numbers, such as a count of species, each with the reason.
         They are part of the equations, and cannot be swept.
@@ -72,7 +74,7 @@ class Model:
         what cannot be translated.
         """
         translation = translate(function, initial, {} if parameters is None else parameters, args, tfirst, discrete)
-        model = cls(translation.equations, translation.initial, translation.parameters)
+        model = cls(with_definitions(translation.equations, translation.tables), translation.initial, translation.parameters)
         model.names, model.fixed, model._traced = translation.names, translation.fixed, True
         model._leaving, model.tables = translation.leaving, translation.tables
         return model
@@ -91,13 +93,14 @@ class Model:
                 if name in given:
                     raise StudyError(f"{name} is given both in over and in {section}. Leave it out of one.")
                 given[name] = value
-        equations = "\n".join(text for text in (self.equations, parts.pop("equations", None)) if text)
+        own_equations, tables = with_tables(self.equations, self.tables)
+        equations = "\n".join(text for text in (own_equations, parts.pop("equations", None)) if text)
         head = {"analysis": analysis, "model": self._source, "equations": equations or None}
-        if self._leaving is not None:
-            time = parts.get("time")
-            self._leaving.warn_if_reached(analysis, time.get("end") if isinstance(time, Mapping) else None)
-        if self.tables:
-            parts["tables"] = self.tables | parts.get("tables", {})
+        time = parts.get("time")
+        end = time.get("end") if isinstance(time, Mapping) else None
+        left = self._leaving.warn_if_reached(analysis, end, tables) if self._leaving is not None else []
+        if tables:
+            parts["tables"] = tables | parts.get("tables", {})
         defaults = self.parameters
         if "arrays" in parts:
             source = self._source.read_text(encoding="utf-8", errors="replace") if isinstance(self._source, Path) else ""
@@ -106,7 +109,9 @@ class Model:
             defaults = self._used_defaults(head, parts, [parameters, initial])
         parameters |= {name: value for name, value in defaults.items() if name not in parameters}
         initial |= {name: value for name, value in self.initial.items() if name not in initial}
-        return Study({**head, "parameters": parameters, "initial": initial, **parts})
+        study = Study({**head, "parameters": parameters, "initial": initial, **parts})
+        study._already_said = [f"The table '{name}' covers" for name in left]
+        return study
 
     def run(
         self, analysis: str, over: Mapping[str, Any] | None = None, *, out: StrPath | None = None, force: bool = False,
@@ -127,8 +132,9 @@ class Model:
             out, force=force, backend=backend, threads=threads, points_only=points_only, quiet=quiet)
 
     def __repr__(self) -> str:
-        parts = {"model": self._source, "equations": self.equations or None, "parameters": self.parameters}
-        return _toml.document(move_out({**parts, "initial": self.initial, "tables": self.tables}, "study")[0])
+        equations, tables = with_tables(self.equations, self.tables)
+        parts = {"model": self._source, "equations": equations or None, "parameters": self.parameters}
+        return _toml.document(move_out({**parts, "initial": self.initial, "tables": tables}, "study")[0])
 
     def _used_defaults(self, head: dict[str, Any], parts: dict[str, Any], values: Any) -> dict[str, Any]:
         """Scripts often share one set of parameters among models, and the engine would warn of each unused one.

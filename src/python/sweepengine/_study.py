@@ -26,6 +26,8 @@ class Study:
         """Takes the keys and sections of a study file, as they are."""
         self._file: Path | None = None
         self._parts = dict(parts)
+        # Parts of the engine's warnings that would repeat one given when the study was made.
+        self._already_said: list[str] = []
         points = parts.get("points")
         self._points: str | None = None
         if isinstance(points, (pd.DataFrame, Mapping)):
@@ -64,7 +66,7 @@ class Study:
     def check(self) -> str:
         """Refuses the study if it has mistakes, and otherwise describes it, with estimates of its time and disk."""
         with self._on_disk() as (name, folder):
-            return _command.call(["check", name], folder)
+            return _command.call(["check", name], folder, already_said=self._already_said)
 
     def run(
         self, out: StrPath | None = None, *, force: bool = False, backend: str | None = None, threads: int | None = None,
@@ -85,9 +87,10 @@ class Study:
         values = {"--out": results, "--backend": backend, "--threads": threads}
         flags = {"--force": force, "--points-only": points_only, "--quiet": quiet}
         options = [f"{name}={value}" for name, value in values.items() if value is not None]
+        options += [flag for flag in flags if flags[flag]]
         with self._on_disk() as (name, folder):
             try:
-                summary = _command.call(["run", name, *options, *(flag for flag in flags if flags[flag])], folder)
+                summary = _command.call(["run", name, *options], folder, already_said=self._already_said)
             except KeyboardInterrupt:
                 print(f"Finished work is kept in {results}. Make the same call, without force, to go on.", file=sys.stderr)
                 raise

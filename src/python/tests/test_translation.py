@@ -185,11 +185,44 @@ def test_interpolants_agree_with_scipy_at_their_knots_between_and_beyond():
     places = np.arange(0, 10, 0.5)
     text = model.equations.replace("/dt", "")
     names = [f"dy_{index + 1}" for index in range(len(curves))]
+    points = Model(text).run("evaluate", {"y_1": places}, observe=names, points_only=True).table()
+    model.equations = text
+    model.initial = {}
     with pytest.warns(SweepWarning, match="covers 1 to 8"):
-        points = Model(text).run("evaluate", {"y_1": places}, observe=names, tables=model.tables, points_only=True).table()
+        from_tables = model.run("evaluate", {"y_1": places}, observe=names, points_only=True).table()
 
     for name, curve in zip(names, curves):
         assert list(points[f"{name}_value"]) == pytest.approx(list(curve(places)), abs=1e-12, nan_ok=True), name
+        assert list(from_tables[f"{name}_value"]) == pytest.approx(list(curve(places)), abs=1e-12, nan_ok=True), name
+
+
+def test_the_equations_of_a_periodic_curve_stand_alone():
+    model = Model.from_function(lambda t, y: [np.interp(t, [-1, 1], [2, -4], period=3)], {"A": 0})
+    places = np.arange(-4, 7, 0.25)
+
+    alone = Model(model.equations.replace("dA/dt", "rate").replace("(t)", "(day)"))
+    points = alone.run("evaluate", {"day": places}, observe=["rate"], points_only=True).table()
+
+    assert list(points.rate_value) == pytest.approx(list(np.interp(places, [-1, 1], [2, -4], period=3)), abs=1e-12)
+
+
+def test_a_run_that_leaves_the_range_of_its_data_is_warned_once():
+    model = Model.from_function(lambda t, y: [np.interp(t, [0, 1, 2], [0, 1, 2])], {"A": 0})
+
+    with pytest.warns(SweepWarning) as warnings:
+        points = model.run("trajectory", time={"end": 3}, points_only=True, quiet=True).table()
+
+    assert (len(warnings), points.A_final[0]) == (1, pytest.approx(4))
+
+
+def test_only_the_points_beyond_data_with_no_ends_fail():
+    growth = interpolate.interp1d([0, 10, 20], [0, 1, 3])
+    model = Model.from_function(lambda t, y, heat: [growth(heat)], {"A": 0}, {"heat": 5})
+
+    with pytest.warns(SweepWarning, match="not finite at the start"):
+        points = model.run("trajectory", {"heat": [15, 25]}, time={"end": 1}, points_only=True, quiet=True).table()
+
+    assert (list(points.status), points.A_final[0]) == (["ok", "not-finite"], pytest.approx(2))
 
 
 @pytest.mark.parametrize("rate, end, message", [
@@ -215,7 +248,7 @@ def test_ten_years_of_days_become_a_table(kind):
     model = Model.from_function(lambda t, y: [curve(t)], {"A": 0})
     points = model.run("trajectory", time={"end": 3652}, event={"times": days}, points_only=True, quiet=True).table()
 
-    assert len(model.equations) < 100
+    assert len(str(model)) < 300
     heights = rain[1:] if kind == "next" else (rain[:-1] + rain[1:]) / 2
     assert (points.A_final[0], points.event_count[0]) == pytest.approx((heights.sum(), 3653), rel=1e-9)
 

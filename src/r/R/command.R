@@ -29,14 +29,14 @@ require_command <- function() {
 }
 
 # Returns the lines that the command printed. Its progress, warnings and errors become R's.
-call_sweep <- function(arguments, folder = NULL, warnings = TRUE) {
+call_sweep <- function(arguments, folder = NULL, warnings = TRUE, already_said = NULL) {
   printed <- tempfile()
   process <- start_process(arguments, folder, printed)
   on.exit({
     stop_process(process)
     unlink(printed)
   })
-  complaints <- paste(follow(process, warnings), collapse = "\n")
+  complaints <- paste(follow(process, warnings, already_said), collapse = "\n")
   process$wait()
   status <- process$get_exit_status()
   output <- readLines(printed, encoding = "UTF-8")
@@ -60,7 +60,7 @@ start_process <- function(arguments, folder, printed) {
 }
 
 # Passes on progress and warnings as they come, and returns the other lines.
-follow <- function(process, warnings) {
+follow <- function(process, warnings, already_said) {
   others <- character()
   show <- status_line()
   on.exit(show(""))
@@ -70,7 +70,7 @@ follow <- function(process, warnings) {
     marked <- function(mark) substring(lines[startsWith(lines, mark)], nchar(mark) + 1L)
     for (warning in if (warnings) marked("warning: ")) {
       show("")
-      warn(warning)
+      if (!any(vapply(already_said, grepl, TRUE, warning, fixed = TRUE))) warn(warning)
     }
     lapply(marked("progress: "), show)
     others <- c(others, grep("^(progress|warning): ", lines, value = TRUE, invert = TRUE))

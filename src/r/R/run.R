@@ -15,7 +15,7 @@ sweep_run <- function(model, analysis, over = list(), ..., out = NULL, force = F
     c("--force", "--points-only", "--quiet")[c(force, points_only, quiet)]
   )
   summary <- withCallingHandlers(
-    call_sweep(c("run", place$name, options), place$folder),
+    call_sweep(c("run", place$name, options), place$folder, already_said = attr(study, "already_said")),
     interrupt = function(condition) message("\nFinished work is kept in ", out, ". Make the same call, without force, to go on.")
   )
   run <- sweep_open(out)
@@ -29,7 +29,7 @@ sweep_run <- function(model, analysis, over = list(), ..., out = NULL, force = F
 sweep_check <- function(study) {
   place <- on_disk(study)
   on.exit(unlink(place$folder, recursive = TRUE))
-  description <- call_sweep(c("check", place$name), place$folder)
+  description <- call_sweep(c("check", place$name), place$folder, already_said = attr(study, "already_said"))
   writeLines(description)
   invisible(description)
 }

@@ -2,6 +2,7 @@
 
 sweep_study <- function(model, analysis, over = list(), ...) {
   if (!inherits(model, "sweep_model")) refuse("model must come from sweep_model().")
+  model <- with_tables(model)
   parts <- given(list(...))
   if (length(parts) > 0L && (is.null(names(parts)) || !all(nzchar(names(parts))))) {
     refuse("Every part of a study needs a name, as in time = list(end = 100).")
@@ -21,7 +22,7 @@ sweep_study <- function(model, analysis, over = list(), ...) {
   tables <- model[["tables"]][setdiff(names(model[["tables"]]), names(others[["tables"]]))]
   if (length(tables) > 0L) others[["tables"]] <- c(tables, others[["tables"]])
   if (identical(analysis, "trajectory")) others[["time"]] <- with_model_time(model[["time"]], others[["time"]])
-  warn_of_leaving(model[["leaving"]], analysis, as.list(others[["time"]])[["end"]])
+  left <- warn_of_leaving(model[["leaving"]], analysis, as.list(others[["time"]])[["end"]], tables)
   arrays <- given_arrays(others[["arrays"]], equations, model$source)
   others[["arrays"]] <- Filter(is.character, arrays)
   defaults <- default_values(model, c(equations, toml_document(move_out(c(values, others), "")$parts)), names(arrays))
@@ -29,11 +30,14 @@ sweep_study <- function(model, analysis, over = list(), ...) {
   equations <- c(equations, shape_statements(defaults$shapes))
   others[["indices"]] <- c(shape_indices(defaults$shapes), others[["indices"]])
   filled <- function(own, rest) c(own, rest[setdiff(names(rest), names(own))])
-  new_study(c(
+  study <- new_study(c(
     list(analysis = analysis, model = model$source, equations = equations),
     list(parameters = filled(values$parameters, defaults$parameters), initial = filled(values$initial, model$initial)),
     others
   ), points)
+  # Parts of the engine's warnings that would repeat the one given here.
+  attr(study, "already_said") <- if (length(left) > 0L) paste0("The table '", left, "' covers")
+  study
 }
 
 # The `times` that came with a function serve unless the study has an end of its own.

@@ -110,8 +110,7 @@ engine_results <- function(results, points, shared, set_of) {
   parts <- list(
     analysis = "evaluate", equations = statements(heads, results, heads, renamed), observe = I(heads),
     parameters = stats::setNames(numeric(length(varied)), columns),
-    # The engine would refuse a point beyond such a table, where the function has no value to compare.
-    tables = lapply(tracer$tables, utils::modifyList, list(beyond = "hold"))
+    tables = tracer$tables
   )
   found <- matrix(NA_real_, nrow(points), length(results))
   for (set in seq_along(shared)) {

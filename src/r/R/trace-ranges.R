@@ -39,7 +39,8 @@ without_held_ends <- list(
   approx = function(original) approximated
 )
 
-warn_of_leaving <- function(leaving, analysis, end) {
+# Returns the names of the tables that the warning was about.
+warn_of_leaving <- function(leaving, analysis, end, tables) {
   last <- if (identical(analysis, "attractor")) Inf else if (is.numeric(end)) end[1] else 0
   if (isTRUE(leaving$time <= last)) {
     warn(
@@ -47,5 +48,6 @@ warn_of_leaving <- function(leaving, analysis, end) {
       sprintf("%g to %g, where they are held at their first or last value.", leaving$range[1], leaving$range[2]),
       if (leaving$time == 0) " The engine's time starts at 0, so add the first time to t within the function."
     )
+    names(Filter(function(table) all(range(table$x) == leaving$range), tables))
   }
 }

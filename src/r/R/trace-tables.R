@@ -12,13 +12,12 @@ interpolated <- function(at, x, y, is_linear, left, right, share) {
 
   # The later row's value comes from a table that is read at -x. Its ends are tested here, so no message cites that range.
   is_backward <- share > 0
-  beyond <- if (all(is.na(c(left, right)), !is_backward)) "error" else "hold"
-  read <- function(at, x, y) read_table(at, x, y, is_linear, beyond)
+  read <- function(at, x, y) read_table(at, x, y, is_linear)
   earlier <- if (share < 1) read(at, x, y) else 0
   later <- if (is_backward) read(derived(function() -at)(), -rev(x), rev(y)) else 0
   value <- derived(function() (1 - share) * earlier + share * later)()
   n <- length(x)
-  is_tested <- function(end, held) beyond == "hold" & (is_backward | !end %in% held)
+  is_tested <- function(end, held) is_backward | !end %in% held
   if (is_tested(right, y[n])) value <- derived(function() ifelse(at > x[n], right, value))()
   if (is_tested(left, y[1])) value <- derived(function() ifelse(at < x[1], left, value))()
   value
@@ -28,10 +27,11 @@ fits_table <- function(x, y, share) {
   !is.complex(y) && length(x) > 1L && all(is.finite(c(x, y))) && !is.unsorted(x, strictly = TRUE) && !is_term(share)
 }
 
-read_table <- function(at, x, y, is_linear, beyond) {
-  name <- table_name(list(x = x, y = y, between = if (is_linear) "linear" else "step", beyond = beyond))
+# With beyond = "error" the engine would refuse a whole study, of which only some points may leave the rows.
+read_table <- function(at, x, y, is_linear) {
+  name <- table_name(list(x = x, y = y, between = if (is_linear) "linear" else "step"))
   method <- if (is_linear) "linear" else "constant"
-  operation(name, function(numbers) stats::approx(x, y, numbers, method, rule = if (beyond == "hold") 2L else 1L)$y)(at)
+  operation(name, function(numbers) stats::approx(x, y, numbers, method, rule = 2L)$y)(at)
 }
 
 # The same data have the same name.

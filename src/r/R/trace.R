@@ -39,8 +39,9 @@ translate <- function(func, y, parms, solver) {
   time_matters <- "t" %in% inputs_of(traced$results) || !is.null(solver$events)
   renamed <- c(arguments$renamed, outputs[!names(outputs) %in% c(arguments$taken, names(arguments$renamed), outputs)])
   equations <- statements(heads[written], traced$results[written], c(arguments$taken, outputs, after))
+  tables <- tables_in(equations)
   list(
-    equations = equations, tables = tables_in(equations),
+    equations = with_definitions(equations, tables), tables = tables,
     initial = as.list(arguments$states), parameters = as.list(free), outputs = unname(outputs), names = renamed,
     fixed = traced$fixed, traced = TRUE, time = time_section(solver$times, solver$discrete, time_matters),
     event = if (length(set) > 0L) list(list(times = I(solver$events$times), set = set)),

@@ -128,8 +128,7 @@ def _engine_rates(
         "analysis": "evaluate", "equations": statements(heads, traced.rates, set(), inputs | held), "observe": heads,
         "arrays": {"p": [shared[name] for name in held]} if held else None,
         "parameters": dict.fromkeys(inputs.values(), 0),
-        # The engine would refuse a point beyond such a table, where the function has no value to compare.
-        "tables": {name: {**table, "beyond": table["beyond"].replace("error", "hold")} for name, table in traced.tables.items()},
+        "tables": traced.tables,
         "points": {column: [point[name] for point in points] for name, column in inputs.items()},
     })
     with tempfile.TemporaryDirectory() as folder:

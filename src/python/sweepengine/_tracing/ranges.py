@@ -1,7 +1,7 @@
 """The time from which a function's results rest on interpolated data being held or extended beyond their range."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,12 +23,15 @@ class Leaving:
     first: float
     last: float
 
-    def warn_if_reached(self, analysis: str, end: Any) -> None:
+    def warn_if_reached(self, analysis: str, end: Any, tables: Mapping[str, Any]) -> list[str]:
+        """Returns the names of the tables that the warning was about."""
         if self.time == 0 or analysis == "attractor" or (isinstance(end, (int, float, np.number)) and self.time <= end):
             advice = " The engine's time starts at 0, so add the first time to t within the function." if self.time == 0 else ""
             warn(
                 f"From t = {self.time:.4g} the function reads data beyond their range, {self.first:g} to {self.last:g}, "
                 f"where they are held or extended.{advice}")
+            return [name for name, table in tables.items() if (table["x"][0], table["x"][-1]) == (self.first, self.last)]
+        return []
 
 
 def leaving_data(function: Callable[..., Any], arguments: Arguments) -> Leaving | None:

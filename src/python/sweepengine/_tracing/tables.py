@@ -1,6 +1,5 @@
 """Interpolated data as the engine's tables, whose cost does not grow with their rows."""
 
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -26,8 +25,9 @@ def tabled(
     x, y = np.array(x, float), np.array(y, float)
     if len(x) < 2 or not (np.isfinite([x, y]).all() and (np.diff(x) > 0).all()):
         return written_out
-    has_no_ends = all(isinstance(end, float) and math.isnan(end) for end in (before, after))
-    beyond = "repeat" if repeats else "error" if has_no_ends and not backwards else "hold"
+
+    # With "error" the engine would refuse a whole study, of which only some points may leave the rows.
+    beyond = "repeat" if repeats else "hold"
 
     # A backward table is read at -x. Both its ends are then tested here, so that no message cites its negated range.
     rows = (-x[::-1], y[::-1]) if backwards else (x, y)

@@ -160,13 +160,33 @@ test_that("a study that leaves the range of its data gets a warning", {
   expect_silent(study(function(t) ifelse(t < 9, season(t), 0), 20))
 })
 
+test_that("a run that leaves the range of its data is warned once, and its equations stand alone", {
+  curve <- stats::approxfun(c(-1, 1, 2), c(-1, 1, -2), rule = 2)
+  model <- sweep_model(function(t, y, p) list(curve(t)), c(A = 0))
+  run <- function(model) sweep_table(sweep_run(model, "trajectory", time = list(end = 3), points_only = TRUE, quiet = TRUE))
+
+  expect_length(capture_warnings(points <- run(model)), 1L)
+  expect_equal(points$A_final, -2, tolerance = 1e-6)
+  expect_equal(run(sweep_model(model$equations, c(A = 0)))$A_final, -2, tolerance = 1e-6)
+})
+
+test_that("only the points beyond data with no ends fail", {
+  growth <- stats::approxfun(c(0, 10, 20), c(0, 1, 3))
+  model <- sweep_model(function(t, y, p) list(growth(p[["heat"]])), c(A = 0), c(heat = 5))
+  study <- sweep_study(model, "trajectory", list(heat = c(15, 25)), time = list(end = 1))
+
+  expect_warning(run <- suppressMessages(sweep_run(study, points_only = TRUE, quiet = TRUE)), "not finite at the start")
+  expect_equal(as.character(sweep_table(run)$status), c("ok", "not-finite"))
+  expect_equal(sweep_table(run)$A_final[1], 2)
+})
+
 test_that("ten years of days become a table", {
   days <- 0:3652
   rain <- 2 + sin(days)
   check <- function(curve, share) {
     model <- sweep_model(function(t, y, p) list(curve(t)), c(A = 0))
     run <- sweep_run(model, "trajectory", time = list(end = 3652), event = list(times = days), points_only = TRUE, quiet = TRUE)
-    expect_lt(nchar(model$equations), 100L)
+    expect_lt(sum(nchar(capture.output(print(model)))), 500L)
     expect_equal(sweep_table(run)$A_final, (1 - share) * sum(rain[-3653]) + share * sum(rain[-1]), tolerance = 1e-9)
     expect_equal(sweep_table(run)$event_count, 3653)
   }
