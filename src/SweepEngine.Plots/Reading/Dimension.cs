@@ -40,10 +40,11 @@ internal sealed class Dimension(StudyDefinition study, int index)
         _ => position,
     };
 
-    /// <summary>Such as "theta = 0.69", or a case's name.</summary>
+    /// <summary>Such as "theta = 0.69", or the name of a case or a file.</summary>
     public string Describe(long position) => Axis switch
     {
         CaseAxis cases => Wording.Case(study, cases.Cases[(int)position]),
+        EnsembleAxis { IsAtHand: true } ensemble => ensemble.FileNames[position],
         _ when IsScattered => $"row {position + 1}",
         _ => $"{(Wording.IsState(study, Name) ? "initial " : "")}{Name} = {Numerals.Text(Value(position), 6)}",
     };

@@ -34,6 +34,8 @@ internal sealed class EnsembleAxis : ListAxis
 
     public IReadOnlyList<EnsembleElement> Elements { get; }
 
+    public string[] FileNames => Stacks.GetAt(0).Value.Names;
+
     public override IReadOnlyList<string> Names { get; }
 
     public override IReadOnlyList<string> Reported => [Row];
@@ -65,7 +67,7 @@ internal sealed class EnsembleAxis : ListAxis
     private TextSpool RowNames()
     {
         var spool = new TextSpool();
-        Array.ForEach(Stacks.GetAt(0).Value.Names, spool.Append);
+        Array.ForEach(FileNames, spool.Append);
         return spool;
     }
 }

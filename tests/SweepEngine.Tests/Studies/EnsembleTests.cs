@@ -1,4 +1,5 @@
 using SweepEngine.Explorer.Models;
+using SweepEngine.Plots.Reading;
 using SweepEngine.Studies;
 using SweepEngine.Tests.Support;
 using static SweepEngine.Tests.Studies.Loading;
@@ -84,6 +85,17 @@ public sealed class EnsembleTests : IDisposable
         Write("v.csv", "1\n2\n");
 
         Assert.Contains(message, Refusal(() => Load(Product + more)));
+    }
+
+    [Fact]
+    public void PicturesNameEachFileAndTellApartThoseOfOneName()
+    {
+        Write("erie/links.csv", "1,0\n2,7\n");
+        Write("mead/links.csv", "1,0\n3,7\n");
+
+        var study = Load(Product.Replace("'webs/*.csv'", "['erie/links.csv', 'mead/links.csv']") + Weights);
+
+        Assert.Equal("mead/links", new Dimension(study, 0).Describe(1));
     }
 
     [Fact]

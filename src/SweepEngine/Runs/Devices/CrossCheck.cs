@@ -1,5 +1,6 @@
 using SweepEngine.Analyses;
 using SweepEngine.Analyses.Results;
+using SweepEngine.Input;
 using SweepEngine.Kernels.Backends;
 using SweepEngine.Planning;
 using SweepEngine.Studies;
@@ -91,11 +92,13 @@ internal sealed class CrossCheck
 
     private DeviceException Disagreement(PointBatch sample, int point, string difference)
     {
-        var values = study.Plan.Varied
-            .Zip(sample.Columns, (name, column) => FormattableString.Invariant($"{name} = {column[point]}"))
+        var reported = study.Plan.Axes.SelectMany(axis => axis.Reported).ToHashSet();
+        var values = study.Plan.Varied.Zip(sample.Columns)
+            .Where(varied => reported.Contains(varied.First))
+            .Select(varied => FormattableString.Invariant($"{varied.First} = {varied.Second[point]}"))
             .DefaultIfEmpty("the only point");
         return new DeviceException(
-            $"{device.Description} and the CPU disagree at {string.Join(", ", values)}: {difference}. " +
+            $"{device.Description} and the CPU disagree at {Spelling.List(values)}: {difference}. " +
             "Neither the tolerance nor chaos explains this, so the device's results cannot be trusted. " +
             "Run again with --backend cpu --force, and try `sweep devices --test`.")
         {

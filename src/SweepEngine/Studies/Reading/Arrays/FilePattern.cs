@@ -21,7 +21,7 @@ internal static partial class FilePattern
         {
             TomlText pattern => Matching(pattern),
             TomlList { Items: [_, ..] items } when items.TrueForAll(item => item is TomlText) =>
-                [.. items.Cast<TomlText>().Select(path => new NamedFile(path, Stem(path.Value)))],
+                Listed([.. items.Cast<TomlText>()]),
             _ => throw written.Place.Error("'files' must be a pattern such as \"webs/*.csv\", or a list of paths."),
         };
         return files.Length <= Limits.EnsembleFiles ? files : throw TooMany(written.Place);
@@ -34,6 +34,14 @@ internal static partial class FilePattern
         place.Error($"An ensemble may have at most {Numbers.Grouped(Limits.EnsembleFiles)} files. Run it in parts.");
 
     private static string Stem(string path) => Path.GetFileNameWithoutExtension(path.Trim().Replace('\\', '/'));
+
+    /// <summary>Files of one name in several folders are told apart by their paths.</summary>
+    private static NamedFile[] Listed(TomlText[] paths)
+    {
+        var areDistinct = paths.DistinctBy(path => Stem(path.Value)).Count() == paths.Length;
+        string NameOf(string path) => areDistinct ? Stem(path) : Path.ChangeExtension(path.Replace('\\', '/'), null);
+        return Array.ConvertAll(paths, path => new NamedFile(path, NameOf(path.Value.Trim())));
+    }
 
     private static bool IsWild(string part) => part.AsSpan().ContainsAny('*', '?');
 
