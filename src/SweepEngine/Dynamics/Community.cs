@@ -1,4 +1,5 @@
 using SweepEngine.Equations;
+using SweepEngine.Input;
 using SweepEngine.Kernels;
 using SweepEngine.Studies;
 using SweepEngine.Symbolic;
@@ -15,6 +16,7 @@ internal sealed class Community
 {
     private readonly StudyDefinition study;
     private readonly InvariantSimplex[] simplices;
+    private readonly int[]? untriedSimplex;
     private readonly OmittedSpecies omitted;
     private readonly Jumps jumps;
 
@@ -43,7 +45,8 @@ internal sealed class Community
         CanJumpToZero = Each(Size, i => (Model.IsMap || jumps.Moves(i)) && jumps.CanReachZero(i, IsSpecies));
 
         bool FollowsItsRate(int state) => !IsRunningTotal[state] && !jumps.Moves(state);
-        simplices = Array.FindAll(SimplexFinder.Find(study, probe), simplex => simplex.Members.All(FollowsItsRate));
+        (var found, untriedSimplex) = SimplexFinder.Find(study, probe);
+        simplices = Array.FindAll(found, simplex => simplex.Members.All(FollowsItsRate));
         foreach (var simplex in simplices.Where(simplex => simplex.HoldsEveryStart))
         {
             Withdraw(simplex, simplex.Drift(Model.States, Model.Rates), Rates, PerCapita);
@@ -85,6 +88,14 @@ internal sealed class Community
 
     /// <summary>Rates that conserve a sum only if the events do too.</summary>
     public Sym[] RatesWithJumps => jumps.AddedTo(Rates, IsRunningTotal);
+
+    /// <summary>Says so if the search for simplices was cut short.</summary>
+    public IEnumerable<string> SimplexNotes => untriedSimplex is null ? [] :
+    [
+        $"{Spelling.List(untriedSimplex.Select(state => Model.States[state].Name!))} may be shares of a fixed total, "
+        + "but this model has too many such sums to try them all. This one and the later ones are not held at their "
+        + "totals, so rounding may carry them off. In a replicator equation, divide the mean fitness by the total.",
+    ];
 
     private Model Model => study.Model;
 

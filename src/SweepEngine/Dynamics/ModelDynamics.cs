@@ -112,7 +112,13 @@ internal sealed class ModelDynamics
 
     /// <summary>What an analysis of the long run leaves out, worded for the user.</summary>
     public IEnumerable<string> Notes => field ??=
-        [.. RunningTotals.Notes(this), .. Stocks.Notes(this), .. NegativeSide.Notes(this), .. Logarithms.Notes()];
+    [
+        .. RunningTotals.Notes(this), .. Stocks.Notes(this), .. NegativeSide.Notes(this), .. Logarithms.Notes(),
+        .. SimplexNotes,
+    ];
+
+    /// <inheritdoc cref="Community.SimplexNotes"/>
+    public IEnumerable<string> SimplexNotes => community.Value.SimplexNotes;
 
     /// <inheritdoc cref="SteepPowers.Arguments"/>
     public Sym[] Sigmoids => field ??= SteepPowers.Arguments(this);

@@ -82,18 +82,19 @@ internal sealed class SimplexFinder
 
     private bool[] AllPositive => [.. Enumerable.Repeat(true, size)];
 
-    public static InvariantSimplex[] Find(StudyDefinition study, ModelProbe probe)
+    /// <summary>The simplices, and the first sum that looks like another but was left untried, if any.</summary>
+    public static (InvariantSimplex[] Found, int[]? Untried) Find(StudyDefinition study, ModelProbe probe)
     {
         if (study.Model.States.Length < 2 || !study.Plan.Axes.All(axis => axis.IsAtHand))
         {
-            return [];
+            return ([], null);
         }
 
         var points = SomePoints(study);
         var isWorthLooking = study.Model.RateNodes().Count <= MostNodesUnscreened
             || study.Model.States.Length <= FewStates
             || MayHaveBalancedRun(new Interpreter(probe.Variables, study.Model.Rates), points);
-        return isWorthLooking ? new SimplexFinder(study, probe, points).Find() : [];
+        return isWorthLooking ? new SimplexFinder(study, probe, points).Find() : ([], null);
     }
 
     /// <summary>
@@ -143,14 +144,19 @@ internal sealed class SimplexFinder
         return sample;
     }
 
-    private InvariantSimplex[] Find()
+    private (InvariantSimplex[] Found, int[]? Untried) Find()
     {
         List<InvariantSimplex> found = [];
         var isTaken = new bool[size];
-        foreach (var members in Candidates().TakeWhile(_ => trialsLeft > 0))
+        foreach (var members in Candidates().Where(members => !Array.Exists(members, state => isTaken[state])))
         {
-            if (Array.Exists(members, state => isTaken[state]) || InvariantLevel(members) is not var (level, point))
+            if (trialsLeft <= 0 || InvariantLevel(members) is not var (level, point))
             {
+                if (trialsLeft <= 0 && LooksLikeShares(members, hasPrecedent: found.Count > 0))
+                {
+                    return ([.. found], members);
+                }
+
                 continue;
             }
 
@@ -162,8 +168,15 @@ internal sealed class SimplexFinder
             }
         }
 
-        return [.. found];
+        return ([.. found], null);
     }
+
+    /// <summary>
+    /// A start at rest balances every sum, so unless the model has shown a simplex, only a total of 1 is a sign of one.
+    /// </summary>
+    private bool LooksLikeShares(int[] members, bool hasPrecedent) => Enumerable.Range(0, points.Length)
+        .Take(PointsForRuns)
+        .Any(k => (hasPrecedent || AreEqual(Sum(members, points[k]), 1)) && IsBalanced(members, atStarts[k]));
 
     /// <summary>Smallest first, so that two populations' simplices are not taken for one.</summary>
     private IEnumerable<int[]> Candidates()

@@ -1,5 +1,6 @@
 using SweepEngine.Dynamics;
 using SweepEngine.Studies;
+using SweepEngine.Symbolic;
 using static SweepEngine.Tests.Studies.Loading;
 
 namespace SweepEngine.Tests.Analyses;
@@ -64,6 +65,36 @@ public class LargeModelReadingTests
             """);
 
         Assert.Equal(1, dynamics.Laws.Count);
+    }
+
+    [Theory]
+    [InlineData(20, false)]
+    [InlineData(310, true)]
+    public void ReplicatorEquationsThatAreTooManyToHoldGetANote(int patches, bool hasNote)
+    {
+        var dynamics = Examined($"i = {patches}, k = 2, l = 'k'", "x = 0.5", """
+            mean[i] = sum(l, x[i, l]*(l + i))
+            dx[i, k]/dt = x[i, k]*(k + i - mean[i])*(2 + sin(i))
+            """);
+
+        Assert.Equal(hasNote, dynamics.SimplexNotes.Any(note => note.Contains("not held")));
+    }
+
+    [Fact]
+    public void AWebTooLargeToSearchThroughItsSumsSaysSoAndStillHasItsQuotientsMended()
+    {
+        var study = StudyLoader.Parse("""
+            analysis = "trajectory"
+            equations = "dx[i]/dt = sum(j, cos(i*j + i)*x[i]*x[j]/(1 - exp(-x[j])))"
+            indices = { i = 60, j = "i" }
+            initial.x = 1
+            time.end = 1
+            """);
+        var rates = new Interpreter(study.Model.States, [study.Model.Rates[0]]);
+
+        Assert.Contains(study.Warnings, warning => warning.Contains("poles cancel"));
+        var expected = Enumerable.Range(1, 59).Sum(j => Math.Cos(j + 1)) / (1 - Math.Exp(-1)) + Math.Cos(61);
+        Assert.Equal(expected, rates.Evaluate([.. Enumerable.Repeat(1.0, 59), 0])[0], 1e-9);
     }
 
     [Fact]

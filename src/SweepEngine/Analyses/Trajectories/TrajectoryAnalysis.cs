@@ -70,7 +70,10 @@ internal sealed class TrajectoryAnalysis : StagedAnalysis
     }
 
     protected override IEnumerable<string> OwnNotes =>
-        [.. Stocks.Notes(ModelDynamics.Of(study)), .. grazing.Notes, .. tableRanges.Notes, .. StiffNotes];
+    [
+        .. Stocks.Notes(ModelDynamics.Of(study)), .. ModelDynamics.Of(study).SimplexNotes, .. grazing.Notes,
+        .. tableRanges.Notes, .. StiffNotes,
+    ];
 
     private IEnumerable<string> StiffNotes => stretches.Exists(stretch => stretch.Integrator.HasLackedStiffMethod)
         ? [$"Some points are stiff, but kept the explicit method and its short steps. {DenseJacobianException.Limits}"]

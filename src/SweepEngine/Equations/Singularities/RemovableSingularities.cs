@@ -15,6 +15,12 @@ internal sealed class RemovableSingularities
     /// <summary>A pole cancels within a few operations, so only this many above its divisions are looked at.</summary>
     private const int MostOperationsAbove = 64;
 
+    /// <summary>
+    /// A sum brings in all its other terms, which in a web are the whole model again for each divisor. Searches of more
+    /// than the first number of nodes may come to the second together, and later ones keep to products.
+    /// </summary>
+    private const int FewNodes = 2_000, MostNodesUnderSums = 200_000;
+
     /// <summary>So many of the operations under a divisor are tried as pivots, and then as many variables.</summary>
     private const int MostPivots = 8;
 
@@ -35,6 +41,8 @@ internal sealed class RemovableSingularities
     /// <summary>Each formula that has been mended, and what takes its place.</summary>
     private readonly Dictionary<Sym, Sym> mended = [];
 
+    private int nodesLeft = MostNodesUnderSums;
+
     private RemovableSingularities(List<Sym> nodes) => users = nodes
         .Where(node => node.Op is Op.Add or Op.Subtract or Op.Multiply or Op.Divide or Op.Negate)
         .SelectMany(node => node.Operands.Take(node.Op == Op.Divide ? 1 : 2), (user, operand) => (user, operand))
@@ -43,7 +51,8 @@ internal sealed class RemovableSingularities
     /// <summary>The model with its rates and expressions mended, or itself if they need nothing.</summary>
     /// <param name="model">The equations.</param>
     /// <param name="rangeOf">The values that a variable is expected to take.</param>
-    public static Model Removed(Model model, Func<Sym, Interval> rangeOf)
+    /// <param name="warn">Is told if the search was cut short.</param>
+    public static Model Removed(Model model, Func<Sym, Interval> rangeOf, Action<string> warn)
     {
         bool IsOutsideRates(Sym node) => node.Operands.Length > 0 && model.RateNodes().PlaceOf(node) < 0;
 
@@ -64,9 +73,17 @@ internal sealed class RemovableSingularities
         }
 
         var finder = new RemovableSingularities(nodes);
+        var isCutShort = false;
         foreach (var (divisor, byIt) in divisions)
         {
+            isCutShort = finder.nodesLeft < 0;
             finder.Mend(divisor, byIt);
+        }
+
+        if (isCutShort)
+        {
+            warn("This model is too large to look in all its sums for terms whose poles cancel, as those of "
+                + "1/x - 1/(exp(x) - 1) do at 0. If it has such terms, write them as one quotient.");
         }
 
         if (finder.mended.Count == 0)
@@ -136,6 +153,7 @@ internal sealed class RemovableSingularities
         var above = Above(divisions);
         var byDivisor = divisions.ToHashSet();
         var walk = new Walk(above);
+        nodesLeft -= walk.Count > FewNodes && nodesLeft >= 0 ? walk.Count : 0;
         above.Sort((one, other) => walk.PlaceOf(one) - walk.PlaceOf(other));
         var random = new Random(1);
         double[][] samples = [.. Enumerable.Range(0, Samples).Select(_ => Transect.Sample(walk, random))];
@@ -157,11 +175,12 @@ internal sealed class RemovableSingularities
     /// <summary>The divisions, and the sums and products that they enter, nearest first.</summary>
     private List<Sym> Above(List<Sym> divisions)
     {
+        bool IsFollowed(Sym user) => nodesLeft >= 0 || user.Op is not (Op.Add or Op.Subtract);
         HashSet<Sym> met = [.. divisions];
         List<Sym> above = [.. met];
         for (var i = 0; i < above.Count && above.Count < divisions.Count + MostOperationsAbove; i++)
         {
-            above.AddRange(users[above[i]].Where(met.Add));
+            above.AddRange(users[above[i]].Where(IsFollowed).Where(met.Add));
         }
 
         return above;

@@ -41,7 +41,10 @@ internal sealed class StudyReader(StudyDraft draft, Problems problems)
         if (plan is not null && problems.ErrorCount == 0)
         {
             var states = model.States.ToHashSet();
-            model = RemovableSingularities.Removed(model, variable => ExpectedRange(variable, states, plan));
+            model = RemovableSingularities.Removed(
+                model,
+                variable => ExpectedRange(variable, states, plan),
+                warning => problems.Warn(draft.Statements[0].Place, warning));
         }
 
         var formulas = new FormulaReader(compiler, model, problems);
