@@ -16,7 +16,7 @@ internal sealed class Community
 {
     private readonly StudyDefinition study;
     private readonly InvariantSimplex[] simplices;
-    private readonly int[]? untriedSimplex;
+    private readonly int[]? unheldSimplex;
     private readonly OmittedSpecies omitted;
     private readonly Jumps jumps;
 
@@ -45,7 +45,7 @@ internal sealed class Community
         CanJumpToZero = Each(Size, i => (Model.IsMap || jumps.Moves(i)) && jumps.CanReachZero(i, IsSpecies));
 
         bool FollowsItsRate(int state) => !IsRunningTotal[state] && !jumps.Moves(state);
-        (var found, untriedSimplex) = SimplexFinder.Find(study, probe);
+        (var found, unheldSimplex) = SimplexFinder.Find(study, probe);
         simplices = Array.FindAll(found, simplex => simplex.Members.All(FollowsItsRate));
         foreach (var simplex in simplices.Where(simplex => simplex.HoldsEveryStart))
         {
@@ -89,12 +89,13 @@ internal sealed class Community
     /// <summary>Rates that conserve a sum only if the events do too.</summary>
     public Sym[] RatesWithJumps => jumps.AddedTo(Rates, IsRunningTotal);
 
-    /// <summary>Says so if the search for simplices was cut short.</summary>
-    public IEnumerable<string> SimplexNotes => untriedSimplex is null ? [] :
+    /// <summary>Says so if what looks like a simplex is not held.</summary>
+    public IEnumerable<string> SimplexNotes => unheldSimplex is null ? [] :
     [
-        $"{Spelling.List(untriedSimplex.Select(state => Model.States[state].Name!))} may be shares of a fixed total, "
-        + "but this model has too many such sums to try them all. This one and the later ones are not held at their "
-        + "totals, so rounding may carry them off. In a replicator equation, divide the mean fitness by the total.",
+        $"{Spelling.List(unheldSimplex.Select(state => Model.States[state].Name!))} may be shares of a fixed total, "
+        + "but this model's sums of that kind are too many, or depend on each other. This one and the later ones are "
+        + "not held at their totals, so rounding may carry them off. In a replicator equation, divide the mean "
+        + "fitness by the total.",
     ];
 
     private Model Model => study.Model;

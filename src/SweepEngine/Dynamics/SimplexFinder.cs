@@ -82,8 +82,8 @@ internal sealed class SimplexFinder
 
     private bool[] AllPositive => [.. Enumerable.Repeat(true, size)];
 
-    /// <summary>The simplices, and the first sum that looks like another but was left untried, if any.</summary>
-    public static (InvariantSimplex[] Found, int[]? Untried) Find(StudyDefinition study, ModelProbe probe)
+    /// <summary>The simplices, and the first sum that looks like another but cannot be held, if any.</summary>
+    public static (InvariantSimplex[] Found, int[]? Unheld) Find(StudyDefinition study, ModelProbe probe)
     {
         if (study.Model.States.Length < 2 || !study.Plan.Axes.All(axis => axis.IsAtHand))
         {
@@ -144,9 +144,10 @@ internal sealed class SimplexFinder
         return sample;
     }
 
-    private (InvariantSimplex[] Found, int[]? Untried) Find()
+    private (InvariantSimplex[] Found, int[]? Unheld) Find()
     {
         List<InvariantSimplex> found = [];
+        List<int[]> shares = [];
         var isTaken = new bool[size];
         foreach (var members in Candidates().Where(members => !Array.Exists(members, state => isTaken[state])))
         {
@@ -155,6 +156,11 @@ internal sealed class SimplexFinder
                 if (trialsLeft <= 0 && LooksLikeShares(members, hasPrecedent: found.Count > 0))
                 {
                     return ([.. found], members);
+                }
+
+                if (LooksLikeShares(members, hasPrecedent: false) && !shares.Exists(one => one.Any(members.Contains)))
+                {
+                    shares.Add(members);
                 }
 
                 continue;
@@ -168,7 +174,18 @@ internal sealed class SimplexFinder
             }
         }
 
-        return ([.. found], null);
+        shares.RemoveAll(members => Array.Exists(members, state => isTaken[state]));
+        return ([.. found], shares.Count > 1 && AreKeptTogether(shares) ? shares[0] : null);
+    }
+
+    /// <summary>Whether these sums stay at 1 while all are there, as in patches that exchange migrants.</summary>
+    private bool AreKeptTogether(List<int[]> sums)
+    {
+        var onLevel = probe.Sample(AllPositive)
+            .Take(SamplesOnLevel)
+            .Select(sample => rates.Evaluate(sums.Aggregate(sample, (scaled, members) => Scaled(scaled, members, 1))))
+            .Where(values => values.All(double.IsFinite));
+        return onLevel.Any() && onLevel.All(values => sums.TrueForAll(members => IsBalanced(members, values)));
     }
 
     /// <summary>

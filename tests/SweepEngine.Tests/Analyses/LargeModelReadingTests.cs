@@ -68,13 +68,14 @@ public class LargeModelReadingTests
     }
 
     [Theory]
-    [InlineData(20, false)]
-    [InlineData(310, true)]
-    public void ReplicatorEquationsThatAreTooManyToHoldGetANote(int patches, bool hasNote)
+    [InlineData(20, 0, false)]
+    [InlineData(310, 0, true)]
+    [InlineData(6, 1, true)]
+    public void ReplicatorEquationsThatCannotBeHeldGetANote(int patches, int migration, bool hasNote)
     {
-        var dynamics = Examined($"i = {patches}, k = 2, l = 'k'", "x = 0.5", """
+        var dynamics = Examined($"i = {patches}, k = 2, l = 'k'", "x = 0.5", $"""
             mean[i] = sum(l, x[i, l]*(l + i))
-            dx[i, k]/dt = x[i, k]*(k + i - mean[i])*(2 + sin(i))
+            dx[i, k]/dt = x[i, k]*(k + i - mean[i])*(2 + sin(i)) + {migration}*(x[wrap(i + 1), k] - x[i, k])
             """);
 
         Assert.Equal(hasNote, dynamics.SimplexNotes.Any(note => note.Contains("not held")));
