@@ -50,9 +50,10 @@ public sealed class LongInputTests : IDisposable
     [InlineData(Table + "event = [{ times = { file = 'data.csv' } }]", "column = ")]
     [InlineData(Table + "event = [{ times = { file = 'data.csv', column = 'rain' } }]", "listed twice")]
     [InlineData(Table + "event = [{ times = { file = 'data.csv', column = 'wind' } }]", "data.csv:3: Time runs")]
+    [InlineData(Table + "event = [{ times = { file = 'data.csv', column = 'snow' } }]", "3: This time is missing")]
     public void AMistakeIsRefusedWithItsCause(string keys, string cause)
     {
-        folder.Write("data.csv", "date,day,rain,wind\n2020-01-01,0,1,2\n2020-01-10,9,1,-2\n");
+        folder.Write("data.csv", "date,day,rain,wind,snow\n2020-01-01,0,1,2,3\n2020-01-10,9,1,-2,NA\n");
         Assert.Contains(cause, Refusal(() => StudyLoader.Parse(Model + keys, folder: folder.Root)));
     }
 
