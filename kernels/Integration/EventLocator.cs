@@ -245,7 +245,7 @@ internal sealed class EventLocator : ILoopPart
     }
 
     /// <summary>The share of the step at which a function reaches the middle of its band, or 1.</summary>
-    private Sym FirstRoot(Func<Sym, EventValue> at, Interpolant quartic, Sym[] values)
+    private static Sym FirstRoot(Func<Sym, EventValue> at, Interpolant quartic, Sym[] values)
     {
         var (low, high) = Bracket(at, quartic, values);
 
