@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using SweepEngine.Kernels.Arrays;
-using static SweepEngine.Kernels.LinearAlgebra.EigenvalueRoutine;
 using static System.Runtime.CompilerServices.MethodImplOptions;
+using static SweepEngine.Kernels.LinearAlgebra.EigenvalueRoutine;
 
 namespace SweepEngine.Kernels.LinearAlgebra;
 
