@@ -57,6 +57,15 @@ public sealed class LongInputTests : IDisposable
         Assert.Contains(cause, Refusal(() => StudyLoader.Parse(Model + keys, folder: folder.Root)));
     }
 
+    [Fact]
+    public void ASiteWithNoValuesIsNotLeftOutInSilence()
+    {
+        folder.Write("sites.csv", "site,r\nnorth,1\neast,NA\nsouth,3\n");
+        var study = StudyLoader.Parse(
+            "analysis = 'evaluate'\nequations = 'y = 2*r'\npoints = 'sites.csv'", folder: folder.Root);
+        Assert.Contains("sites.csv:3", Assert.Single(study.Warnings).ToString());
+    }
+
     [Theory]
     [InlineData("[1, 2, 1]", 0)]
     [InlineData("[1, 2, 3]", 1)]

@@ -81,7 +81,7 @@ internal sealed class CsvDataFile : DataFile
                 Texts[i] = Cell(cells, texts[i]);
             }
 
-            if (!Array.TrueForAll(values, double.IsNaN))
+            if (HasValues(values))
             {
                 yield return values;
             }

@@ -12,6 +12,9 @@ internal abstract class DataFile : IDisposable
     /// <summary>The cells of the row last read, in the columns of text that <see cref="Rows"/> was asked for.</summary>
     public string[] Texts { get; protected set; } = [];
 
+    /// <summary>The first row that <see cref="Rows"/> left out because all its chosen cells are missing.</summary>
+    public Place? FirstWithoutValues { get; private set; }
+
     /// <param name="path">CSV or Parquet; the content decides, not the extension.</param>
     /// <param name="namedAt">Where the study names it.</param>
     /// <param name="problems">Where warnings go.</param>
@@ -56,6 +59,13 @@ internal abstract class DataFile : IDisposable
     public abstract IEnumerable<double[]> Rows(int[] columns, params int[] texts);
 
     public abstract void Dispose();
+
+    protected bool HasValues(double[] row)
+    {
+        var none = Array.TrueForAll(row, double.IsNaN);
+        FirstWithoutValues ??= none ? Here : null;
+        return !none;
+    }
 
     protected static Place Named(string position) => new SourceText(position, "").Whole;
 }

@@ -65,7 +65,7 @@ internal sealed class ParquetDataFile : DataFile
                     Texts[i] = words[i][at] ?? "";
                 }
 
-                if (!Array.TrueForAll(values, double.IsNaN))
+                if (HasValues(values))
                 {
                     yield return values;
                 }

@@ -87,11 +87,6 @@ internal static class EventTimesReader
         List<double> times = [];
         foreach (var row in file.Rows(columns))
         {
-            if (double.IsNaN(row[0]))
-            {
-                throw file.Here.Error("This time is missing. Fill it in, or delete its row.");
-            }
-
             if (row[0] < 0 || times.Count == Limits.EventTimes)
             {
                 throw file.Here.Error(row[0] < 0
@@ -100,6 +95,11 @@ internal static class EventTimesReader
             }
 
             times.Add(row[0]);
+        }
+
+        if (file.FirstWithoutValues is { } gap)
+        {
+            throw gap.Error("This time is missing. Fill it in, or delete its row.");
         }
 
         return times is [] ? throw file.Here.Error("This file has no times in it.") : [.. times];

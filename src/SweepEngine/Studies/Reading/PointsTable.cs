@@ -45,6 +45,11 @@ internal sealed record PointsTable(string[] Columns, RowSpool Rows, OrderedDicti
             KeepTexts(file, headings, spools, problems);
         }
 
+        if (file.FirstWithoutValues is { } gap)
+        {
+            problems.Warn(gap, "This row has no value for any parameter. It and any others like it are left out.");
+        }
+
         var texts = new OrderedDictionary<string, TextSpool>();
         foreach (var (heading, spool) in headings.Zip(spools).Where(column => column.Second is { Texts.Count: > 0 }))
         {
